@@ -1,0 +1,69 @@
+/**
+ * Between components, addresses and prefixes are strings in YANG's canonical form (RFC 6991), so that equal values
+ * are equal keys. This file turns them into bytes and numbers, and back.
+ */
+import ipaddr from 'ipaddr.js';
+
+export type Family = 4 | 6;
+
+export interface Prefix {
+  readonly family: Family;
+  readonly address: bigint;
+  readonly length: number;
+}
+
+export const familyOf = (addressOrPrefix: string): Family => (addressOrPrefix.includes(':') ? 6 : 4);
+export const bitsOf = (family: Family): number => (family === 4 ? 32 : 128);
+
+export function ipv4ToNumber(address: string): number {
+  let value = 0;
+  for (const octet of address.split('.')) value = value * 256 + Number(octet);
+  return value;
+}
+
+export function ipv4FromNumber(value: number): string {
+  return `${value >>> 24}.${(value >>> 16) & 255}.${(value >>> 8) & 255}.${value & 255}`;
+}
+
+/** 4 or 16 bytes. A zone, as in fe80::1%eth0, is left out. */
+export function addressToBytes(address: string): Buffer {
+  return Buffer.from(ipaddr.parse(address.replace(/%.*/s, '')).toByteArray());
+}
+
+export function addressFromBytes(bytes: Uint8Array): string {
+  if (bytes.length === 4) return bytes.join('.');
+  const address = new ipaddr.IPv6([...bytes]);
+  // RFC 5952 §5, as inet_ntop and so libyang print it.
+  return address.isIPv4MappedAddress() ? `::ffff:${bytes.subarray(12).join('.')}` : address.toRFC5952String();
+}
+
+export function addressToBigInt(address: string): bigint {
+  return familyOf(address) === 4
+    ? BigInt(ipv4ToNumber(address))
+    : BigInt(`0x${addressToBytes(address).toString('hex')}`);
+}
+
+export function addressFromBigInt(family: Family, value: bigint): string {
+  if (family === 4) return ipv4FromNumber(Number(value));
+  return addressFromBytes(Buffer.from(value.toString(16).padStart(32, '0'), 'hex'));
+}
+
+/** Host bits are cleared, and an address without a length is a host prefix. */
+export function parsePrefix(text: string): Prefix {
+  const family = familyOf(text);
+  const slash = text.indexOf('/');
+  const length = slash < 0 ? bitsOf(family) : Number(text.slice(slash + 1));
+  const hostBits = BigInt(bitsOf(family) - length);
+  const address = addressToBigInt(slash < 0 ? text : text.slice(0, slash));
+  return { family, address: (address >> hostBits) << hostBits, length };
+}
+
+export function formatPrefix(prefix: Prefix): string {
+  return `${addressFromBigInt(prefix.family, prefix.address)}/${prefix.length}`;
+}
+
+export function prefixContains(prefix: Prefix, address: string): boolean {
+  if (familyOf(address) !== prefix.family) return false;
+  const hostBits = BigInt(bitsOf(prefix.family) - prefix.length);
+  return addressToBigInt(address) >> hostBits === prefix.address >> hostBits;
+}

@@ -1,0 +1,25 @@
+/** Every limit, with its default. `serve --limit NAME=VALUE` changes one; docs/limits.md explains each. */
+export const DEFAULT_LIMITS = {
+  'message-bytes': 64 * 2 ** 20,
+  'nesting-depth': 128,
+  'xpath-bytes': 4096,
+  'xpath-seconds': 5,
+
+  sessions: 1024,
+  'login-seconds': 30,
+  'login-tries': 6,
+  'subscriber-queue-bytes': 16 * 2 ** 20,
+
+  'reverse-path-sub-tlvs': 128,
+  'remote-bfd-sessions': 10_000,
+
+  'pending-sid-notifications': 1000,
+};
+
+export type LimitName = keyof typeof DEFAULT_LIMITS;
+export type Limits = Readonly<Record<LimitName, number>>;
+
+/** The words for input that is past a limit. They name the limit, so that the user can raise it. */
+export function pastLimit(what: string, limits: Limits, name: LimitName): string {
+  return `${what} exceeds the limit ${name}=${limits[name]}`;
+}

@@ -1,0 +1,113 @@
+/**
+ * How YANG data gets a meaning. The datastore knows nothing of what it stores: a binding says which nodes it wants,
+ * hears of their changes, and supplies state. All data here is RFC 7951 JSON with canonical values.
+ */
+
+/** `/module:top/child/other-module:child`: no keys, choices or cases, and a module name only where it changes. */
+export type SchemaPath = string;
+
+/** The canonical values of the keys of every list from the root down to a node, its own included. */
+export type Keys = readonly string[];
+
+/**
+ * A container or a list entry. Its members are named as they would be inside it, so only those of other modules
+ * have a prefix. An entry holds its own keys. Identities always have their module's name. As RFC 7951 has it, 64-bit
+ * numbers are strings and an empty leaf is `[null]`.
+ */
+export interface Instance<Value = object> {
+  readonly keys: Keys;
+  readonly value: Value;
+}
+
+/** A container or list of configuration. Each of its instances is delivered whole, with its defaults. */
+export interface Watch {
+  readonly path: SchemaPath;
+  /**
+   * Descendants to leave out, relative to `path`. Name every list here that can grow large, and watch it by itself,
+   * so that the cost of an edit does not grow with it.
+   */
+  readonly except?: readonly string[];
+}
+
+/**
+ * An instance that was created or changed at any depth, or deleted. Deleting an ancestor deletes each instance.
+ * A container without presence that holds only defaults may be reported as absent, or never be reported.
+ * The order of a user-ordered list shows only in its parent's value: watch the parent.
+ */
+export interface Change<Value = object> {
+  readonly keys: Keys;
+  /** Undefined if it was deleted. */
+  readonly value: Value | undefined;
+}
+
+/** What one commit changes. At start-up it is the whole stored configuration. */
+export interface Commit {
+  /** `Value` is the caller's description of the node. libyang has validated the data against the schema. */
+  changes<Value = object>(watch: Watch): readonly Change<Value>[];
+  /** The instance path of a watched instance, for an error. */
+  pathOf(watch: Watch, keys: Keys): string;
+  /** Stores a value that the agent chose, such as an allocated SID, in this commit's flush. Undefined deletes it. */
+  remember(key: string, value: string | undefined): void;
+  /** The remembered values whose keys start so, as of the commit before. Only start-up needs to ask. */
+  recall(prefix: string): Iterable<readonly [key: string, value: string]>;
+  /** True while the stored configuration is loaded. */
+  readonly startingUp: boolean;
+}
+
+/** What a filter pins down. A provider may return more than this, but should not compute much more. */
+export interface StateQuery {
+  /** Parallel to `Keys`; undefined where any value will do. */
+  readonly keys: readonly (string | undefined)[];
+  /** Other leaves of the instance that the filter matches by value. */
+  readonly leaves: Readonly<Record<string, string>>;
+}
+
+/**
+ * The state at one container or list. It is asked only when a filter can select something in it. Instances are merged
+ * with the configuration and with other providers' instances; missing ancestors are created from the keys.
+ */
+export interface StateProvider {
+  readonly path: SchemaPath;
+  /** The members that it supplies, if the node has others: a filter for those others then does not wake it. */
+  readonly members?: readonly string[];
+  read(query: StateQuery): Iterable<Instance> | Promise<Iterable<Instance>>;
+}
+
+/** An RPC or an action. Its input is validated and has its defaults; `keys` say which instance an action is on. */
+export interface Operation {
+  readonly path: SchemaPath;
+  /** Throws an RpcError to refuse. `signal` aborts when the session ends. */
+  invoke(input: object, keys: Keys, signal: AbortSignal): object | undefined | Promise<object | undefined>;
+}
+
+export interface Binding {
+  readonly watches?: readonly Watch[];
+  /**
+   * Judges a commit that changes a watched node, and returns the function that applies it. This is the last step
+   * that may refuse, by throwing an RpcError. It must change nothing: the commit may be a mere `<validate>`, or fail
+   * later. Applying cannot fail. Commits never overlap, and bindings are prepared and applied in their given order.
+   */
+  prepare?(commit: Commit): () => void;
+  /** Runs after every binding has applied a commit and before `<ok/>`: the place to recompute once. */
+  settle?(): void;
+  readonly state?: readonly StateProvider[];
+  readonly operations?: readonly Operation[];
+}
+
+/** Where bindings send what happens. */
+export interface Reporter {
+  /** `keys` are those of the lists above a nested notification. */
+  notify(path: SchemaPath, value: object, keys?: Keys): void;
+  /**
+   * State under a provider's path changed, other than a counter. Cheap unless an on-change subscription covers it,
+   * which then reads it again. Fewer keys than the path has lists mean any instance below them.
+   */
+  stateChanged(path: SchemaPath, keys?: Keys): void;
+}
+
+/** A module to implement. Its imports are found by name. */
+export interface ModuleSpec {
+  readonly name: string;
+  /** The features that are on. */
+  readonly features?: readonly string[];
+}
