@@ -10,6 +10,11 @@ export const DEFAULT_LIMITS = {
   'login-tries': 6,
   'subscriber-queue-bytes': 16 * 2 ** 20,
 
+  subscriptions: 4096,
+  'replay-log-events': 10_000,
+  'datastore-seconds': 120,
+
+  'igp-database-entries': 100_000,
   'reverse-path-sub-tlvs': 128,
   'remote-bfd-sessions': 10_000,
 
