@@ -1,0 +1,68 @@
+/**
+ * The packet thread owns every socket and timer that must not wait for an edit, a read or an SPF run. On it, each node
+ * has services (bfd/, mpls/, oam/, igp/), which thread/ drives and io/ connects to the kernel. This file is the main
+ * thread's view: a channel to each service of one node.
+ */
+import { Signal } from '../common/signal.js';
+import type { PacketThread } from './packet-thread.js';
+import type { CommandOf, EventOf, QueriesOf, ServiceName } from './services.js';
+
+export { PacketThread } from './packet-thread.js';
+
+type ParametersOf<Query> = Query extends (...parameters: infer List) => unknown ? List : never;
+type AnswerOf<Query> = Query extends (...parameters: never) => infer Result
+  ? Result extends Generator<infer Item>
+    ? Item[]
+    : Result
+  : never;
+
+/** Commands and queries of all of a node's services run in the order in which they were given. */
+export interface Channel<Name extends ServiceName> {
+  /** Starts the thread if need be. The command is copied later, so do not change it. Dropped if there is a `fault`. */
+  send(command: CommandOf<Name>): void;
+  /** Calls one of the service's `queries`. It starts the thread too, and rejects if there is a `fault`. */
+  ask<Query extends keyof QueriesOf<Name> & string>(
+    query: Query,
+    ...parameters: ParametersOf<QueriesOf<Name>[Query]>
+  ): Promise<AnswerOf<QueriesOf<Name>[Query]>>;
+  readonly events: Signal<EventOf<Name>>;
+}
+
+/** One node's share of a packet thread. */
+export class Dataplane {
+  /** The thread could not start, or has died. */
+  readonly failed = new Signal<string>();
+
+  private readonly node: number;
+  private readonly signals = new Map<ServiceName, Signal<unknown>>();
+  private readonly stopListening: () => void;
+  private closed = false;
+
+  constructor(private readonly thread: PacketThread) {
+    this.node = thread.attach((service, event) => this.signals.get(service)?.emit(event));
+    this.stopListening = thread.failed.on((fault) => this.failed.emit(fault));
+  }
+
+  /** Why this node has no packet I/O, in words for the user. */
+  get fault(): string | undefined {
+    return this.closed ? 'the node has stopped' : this.thread.fault;
+  }
+
+  channel<Name extends ServiceName>(service: Name): Channel<Name> {
+    const events = this.signals.get(service) ?? new Signal<unknown>();
+    this.signals.set(service, events);
+    const send = (command: unknown): void => {
+      if (!this.closed) this.thread.send(this.node, service, command);
+    };
+    const ask = (query: string, ...parameters: unknown[]): Promise<unknown> =>
+      this.closed ? Promise.reject(new Error(this.fault)) : this.thread.ask(this.node, service, query, parameters);
+    return { send, ask, events } as Channel<Name>;
+  }
+
+  /** Resolves when the node's sockets are closed. The thread is its creator's to close. */
+  async close(): Promise<void> {
+    this.closed = true;
+    this.stopListening();
+    await this.thread.detach(this.node);
+  }
+}

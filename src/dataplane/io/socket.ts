@@ -1,0 +1,116 @@
+/** Sockets as a service sees them. */
+
+/** Bytes that belong to someone else, and are valid only until the present call returns. */
+export interface Span {
+  readonly bytes: Buffer;
+  readonly offset: number;
+  readonly length: number;
+}
+
+/** A received payload. One object serves every packet, so copy what you keep. A raw IPv4 packet has its IP header. */
+export interface Packet extends Span {
+  /** The TTL or hop limit; -1 on Ethernet. */
+  readonly ttl: number;
+  readonly ifindex: number;
+  readonly sourcePort: number;
+  /** Where in `bytes` the sender's address is: 4, 16 or, on Ethernet, 6 bytes. */
+  readonly sourceOffset: number;
+  sourceIs(address: Uint8Array): boolean;
+  destinationIs(address: Uint8Array): boolean;
+  /** These two allocate. Addresses have no zone; a MAC address is in lower case, with colons. */
+  source(): string;
+  destination(): string;
+}
+
+/** A classic BPF instruction. */
+export type FilterStep = readonly [code: number, ifTrue: number, ifFalse: number, operand: number];
+
+interface CommonSpec {
+  /** Receive and send on this host interface only. */
+  readonly interface?: string;
+  /** Groups to join on `interface`: IP addresses or, on Ethernet, MAC addresses. Our own packets do not come back. */
+  readonly multicast?: readonly string[];
+  readonly filter?: readonly FilterStep[];
+}
+
+interface IpOptions extends CommonSpec {
+  /** The address to bind, which gives the family: `0.0.0.0` or `::` for any. A link-local one needs `interface`. */
+  readonly address: string;
+  /** For what is sent. Cheaper here than on each destination. */
+  readonly ttl?: number;
+  readonly tos?: number;
+}
+
+export interface UdpSpec extends IpOptions {
+  readonly kind: 'udp';
+  /** A port, 0 for any, or a range in which to find a free one. */
+  readonly port: number | readonly [first: number, last: number];
+  /** SO_REUSEADDR: lets a bind to one address stand beside another program's bind to any. */
+  readonly reuseAddress?: boolean;
+}
+
+/** Needs CAP_NET_RAW. With protocol 255 the sender writes the IP header too. */
+export interface RawIpSpec extends IpOptions {
+  readonly kind: 'ip';
+  readonly protocol: number;
+}
+
+/** Needs CAP_NET_RAW. Payloads come and go without the Ethernet header; frames for other hosts are not delivered. */
+export interface EthernetSpec extends CommonSpec {
+  readonly kind: 'ethernet';
+  readonly interface: string;
+  /** The EtherType, or 4 for 802.2 frames, whose payload starts with the LLC header. */
+  readonly protocol: number;
+}
+
+export type SocketSpec = UdpSpec | RawIpSpec | EthernetSpec;
+
+export interface SocketListener {
+  /** Without it the socket only sends. */
+  receive?(packet: Packet): void;
+  /** `fault` has changed. Never called from within `open`: read `fault` after it. */
+  statusChanged?(fault: string | undefined): void;
+  /** Packets may wait up to 1 ms so that a busy thread reads many at once, which halves their cost. */
+  readonly patient?: boolean;
+}
+
+export interface DestinationSpec {
+  /** An IP address or, on Ethernet, a MAC address. */
+  readonly address: string;
+  readonly port?: number;
+  /** On Ethernet, an EtherType other than the socket's. */
+  readonly protocol?: number;
+  /** For a socket that is bound to any address. */
+  readonly source?: string;
+  /** The outgoing interface, and the zone of a link-local address. */
+  readonly ifindex?: number;
+  readonly ttl?: number;
+  /** An IPv6 routing header, such as an SRH, for the kernel to insert. */
+  readonly routingHeader?: Uint8Array;
+  /** `fault` has changed. */
+  statusChanged?(fault: string | undefined): void;
+}
+
+/** Made once and used for many packets. It needs no closing, and outlives a fault of its socket. */
+export interface Destination {
+  /** Copies the bytes; they leave in one system call with the rest of the batch. Dropped while the socket has a fault. */
+  send(bytes: Uint8Array, offset?: number, length?: number): void;
+  /** Why the last packet could not be sent. */
+  readonly fault: string | undefined;
+}
+
+export interface Socket {
+  /** Why it is not open, in words for the user. It is tried again every second, and when the host's interfaces change. */
+  readonly fault: string | undefined;
+  /** The bound UDP port. */
+  readonly port: number;
+  to(destination: DestinationSpec): Destination;
+  close(): void;
+}
+
+export interface Sockets {
+  /** Never throws for the state of the host: see `Socket.fault`. */
+  open(spec: SocketSpec, listener?: SocketListener): Socket;
+  /** The host's index of an interface, or 0 if it has none of that name. */
+  ifindexOf(name: string): number;
+}

@@ -1,0 +1,17 @@
+/** The services of a node. Only the packet thread loads this file; the main thread takes its types. */
+import { BfdService } from './bfd/service.js';
+import { IgpService } from './igp/service.js';
+import { MplsService } from './mpls/service.js';
+import { OamService } from './oam/service.js';
+import type { ServiceContext } from './service.js';
+
+export const SERVICES = { bfd: BfdService, igp: IgpService, mpls: MplsService, oam: OamService };
+
+type Classes = typeof SERVICES;
+
+export type ServiceName = keyof Classes;
+export type ServiceOf<Name extends ServiceName> = InstanceType<Classes[Name]>;
+export type CommandOf<Name extends ServiceName> = Parameters<ServiceOf<Name>['apply']>[0];
+export type QueriesOf<Name extends ServiceName> = ServiceOf<Name> extends { queries: infer Queries } ? Queries : never;
+export type EventOf<Name extends ServiceName> =
+  ConstructorParameters<Classes[Name]>[0] extends ServiceContext<infer Event> ? Event : never;

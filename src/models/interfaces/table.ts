@@ -1,0 +1,36 @@
+/** What the other areas know of interfaces. */
+import type { Signal } from '../../common/signal.js';
+import type { LinkSpec } from '../../dataplane/mpls/link-spec.js';
+
+export type OperStatus = 'up' | 'down' | 'not-present' | 'lower-layer-down';
+
+export interface HostInterface {
+  readonly index: number;
+  /** Up, and with a carrier. */
+  readonly running: boolean;
+  readonly mtu: number;
+  readonly mac: string | undefined;
+  /** As `address/length`, link-local ones too. */
+  readonly addresses: readonly string[];
+}
+
+export interface Interface {
+  readonly name: string;
+  /** An identity of iana-if-type, with its module's name. */
+  readonly type: string;
+  readonly enabled: boolean;
+  /** As `address/length`: those configured in ietf-ip, then the host's, of the families that are not disabled. */
+  readonly addresses: readonly string[];
+  /** The host's interface of this name. It becomes known a moment after the commit, with a change. */
+  readonly host: HostInterface | undefined;
+  readonly link: LinkSpec | undefined;
+  /** Whether the agent can use it. A BFD session on it has no say here. */
+  readonly operStatus: OperStatus;
+}
+
+export interface InterfaceTable {
+  get(name: string): Interface | undefined;
+  all(): Iterable<Interface>;
+  /** The name of an interface that was added, changed or deleted, by a commit as it is applied or by the host. */
+  readonly changed: Signal<string>;
+}
