@@ -1,0 +1,75 @@
+/** The inputs as Debian packages them, through the machine's apt. Its state is private, so it needs no root. */
+import fs from 'node:fs';
+import path from 'node:path';
+
+import { type Origin, run, unpack } from './origin.js';
+
+const SUITE = 'trixie';
+const KEYRING = '/usr/share/keyrings/debian-archive-keyring.gpg';
+const DEBIAN_SUITE = /^(bullseye|bookworm|trixie|forky|duke|sid|(old)*stable|testing|unstable)$/;
+
+/**
+ * Picks Debian's main archive among the machine's sources, given as lines of `URI SUITE COMPONENT`. Other vendors
+ * name their suites after Debian's too, so an archive that also serves `SUITE-updates`, or is called debian, wins.
+ */
+export function pickMirror(targets: string): string | undefined {
+  const sources = targets.split('\n').map((line) => line.split(' '));
+  const mirrors = sources.filter(([, suite = '', component]) => DEBIAN_SUITE.test(suite) && component === 'main');
+  const withUpdates = mirrors.find(([uri, suite]) => sources.some((s) => s[0] === uri && s[1] === `${suite}-updates`));
+  return (withUpdates ?? mirrors.find(([uri = '']) => /\/debian\/?$/.test(uri)) ?? mirrors[0])?.[0];
+}
+
+/** Returns a way to run apt-get in `scratch`, which knows one component of the suite and nothing else. */
+async function privateApt(
+  scratch: string,
+  type: string,
+  component: string,
+): Promise<(args: string[]) => Promise<string>> {
+  // apt itself reads its configuration, in either of its formats.
+  const format = '$(REPO_URI) $(RELEASE) $(COMPONENT)';
+  const mirror = pickMirror(await run('apt-get', ['indextargets', '--no-release-info', '--format', format]));
+  if (mirror === undefined) throw new Error("apt's sources name no Debian mirror");
+
+  const at = (name: string): string => path.join(scratch, name);
+  for (const folder of ['parts', 'lists/partial', 'cache/archives/partial'])
+    fs.mkdirSync(at(folder), { recursive: true });
+  fs.writeFileSync(at('sources.list'), `${type} [signed-by=${KEYRING}] ${mirror} ${SUITE} ${component}\n`);
+  fs.writeFileSync(at('status'), '');
+  const options = [
+    `Dir::Etc::SourceList=${at('sources.list')}`,
+    `Dir::Etc::SourceParts=${at('parts')}`,
+    `Dir::State::Lists=${at('lists')}`,
+    `Dir::State::status=${at('status')}`,
+    `Dir::Cache=${at('cache')}`,
+    'Acquire::Languages=none',
+  ].flatMap((option) => ['-o', option]);
+  const aptGet = (args: string[]): Promise<string> => run('apt-get', ['-qq', ...options, ...args], scratch);
+  await aptGet(['update']);
+  return aptGet;
+}
+
+function filesIn(folder: string, pattern: RegExp): string[] {
+  return fs.readdirSync(folder).filter((name) => pattern.test(name));
+}
+
+/** apt's own decompressor serves where xz is not installed, as in the slim images. */
+const DECOMPRESS = '/usr/lib/apt/apt-helper cat-file "$1" > source.tar';
+const EXTRACT_RFCS = 'dpkg-deb --fsys-tarfile "$1" | tar -x --wildcards --exclude=links --transform="s,.*/,," "$2"';
+
+export const debianOrigin: Origin = {
+  name: `Debian ${SUITE}`,
+  async library({ name }, scratch) {
+    const aptGet = await privateApt(scratch, 'deb-src', 'main');
+    await aptGet(['source', '--download-only', '--tar-only', name]);
+    const [archive] = filesIn(scratch, /\.orig\.tar\.\w+$/);
+    if (archive === undefined) throw new Error(`the source package ${name} has no upstream archive`);
+    await run('sh', ['-c', DECOMPRESS, 'sh', path.join(scratch, archive)], scratch);
+    return unpack(path.join(scratch, 'source.tar'), scratch);
+  },
+  async rfcs({ debianPackages }, scratch) {
+    const aptGet = await privateApt(scratch, 'deb', 'non-free');
+    await aptGet(['download', ...debianPackages]);
+    for (const deb of filesIn(scratch, /\.deb$/)) await run('sh', ['-c', EXTRACT_RFCS, 'sh', deb, '*.txt.gz'], scratch);
+    return scratch;
+  },
+};

@@ -1,0 +1,61 @@
+/**
+ * Builds assets/: libyang as WebAssembly, the standard YANG modules, and their licences. Nothing of it is committed.
+ * inputs.ts says what is fetched, sources.ts from where, and recipe.ts how it is compiled. See docs/building.md.
+ */
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+import { InputError } from '../../common/errors.js';
+import { Cache, writeAtomically } from './cache.js';
+import { LIBYANG, PCRE2, STANDARDS } from './inputs.js';
+import { under } from './recipe.js';
+import { originsFor, readFiles, Sources } from './sources.js';
+import { buildWasm } from './wasm.js';
+
+const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
+
+function report(line: string): void {
+  process.stderr.write(`${line}\n`);
+}
+
+function compilerVersion(): string {
+  const manifest = fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8');
+  return (JSON.parse(manifest) as { devDependencies: { '@yowasp/clang': string } }).devDependencies['@yowasp/clang'];
+}
+
+/** Makes `folder` hold exactly `assets`. A file that is already right is left alone. */
+function install(folder: string, assets: Readonly<Record<string, string | Uint8Array>>): void {
+  for (const [name, contents] of Object.entries(assets)) {
+    const file = path.join(folder, name);
+    if (!fs.existsSync(file) || !fs.readFileSync(file).equals(Buffer.from(contents))) writeAtomically(file, contents);
+  }
+  for (const name of fs.readdirSync(path.join(folder, 'yang'))) {
+    if (name.endsWith('.yang') && !(`yang/${name}` in assets)) fs.rmSync(path.join(folder, 'yang', name));
+  }
+}
+
+async function build(): Promise<void> {
+  const cache = Cache.ofUser(process.env);
+  const sources = new Sources(cache, originsFor(process.env), report);
+  const licences: Record<string, string> = {};
+  for (const library of [LIBYANG, PCRE2]) {
+    licences[`${library.name}.txt`] = (await sources.library(library))[library.licence] ?? '';
+  }
+  const modules = await sources.modules(STANDARDS);
+  const glue = readFiles(path.join(ROOT, 'src/libyang-wasm/c'), /\.(c|h|txt)$/);
+  const wasm = await buildWasm({ cache, sources, compilerVersion: compilerVersion(), glue, report });
+  install(path.join(ROOT, 'assets'), {
+    'libyang.wasm': wasm,
+    ...under('yang', modules),
+    ...under('licenses', licences),
+  });
+}
+
+try {
+  await build();
+} catch (error) {
+  if (!(error instanceof InputError)) throw error;
+  report(error.message);
+  process.exitCode = 1;
+}
