@@ -1,0 +1,87 @@
+/** What a source, be it static configuration or an IGP, says about the network. */
+import type { Label, SidIndex } from '../../common/units.js';
+
+/** What the neighbour of a prefix's originator does with the prefix's label (RFC 8667 §2.1.1, the P and E flags). */
+export type LastHop = 'php' | 'no-php' | 'explicit-null';
+
+export interface AdvertisedRange {
+  readonly first: Label;
+  readonly size: number;
+}
+
+export interface AdjacencySid {
+  /** One of `label` and `index` is set. An index counts in the SRGB of the router that has the link. */
+  readonly label?: Label;
+  readonly index?: SidIndex;
+  /** The B flag: the SID is protected. */
+  readonly backup?: boolean;
+  /** The S or G flag: the SID stands for a set of links. */
+  readonly group?: boolean;
+  readonly weight?: number;
+  /** On a link to a LAN: the id of the router that the SID leads to. */
+  readonly lanNeighbor?: string;
+}
+
+/** One direction of a link. It is used only if the other end has a link back. */
+export interface Link {
+  /** The id of the other end in the same source. */
+  readonly to: string;
+  readonly metric: number;
+  /** The interface's name on the router that has the link. Our own links must have one. */
+  readonly interface?: string;
+  readonly localAddress?: string;
+  readonly remoteAddress?: string;
+  readonly adjacencySids?: readonly AdjacencySid[];
+}
+
+/** Its SID is in the SID database. */
+export interface AdvertisedPrefix {
+  readonly prefix: string;
+  readonly metric: number;
+  /** `php` if left out. */
+  readonly lastHop?: LastHop;
+  /** The N flag: the prefix identifies this router. If left out, host prefixes that no other router has do. */
+  readonly node?: boolean;
+  /** It comes from another area, level or protocol, so this router is not where its segment ends. */
+  readonly readvertised?: boolean;
+  /** RFC 9088 §3. The router's capability if left out. */
+  readonly entropyCapable?: boolean;
+}
+
+export interface Capabilities {
+  /** RFC 8662 §5: how many labels the router can push. */
+  readonly maxSidDepth?: number;
+  /** RFC 8662 §4: how deep it looks for an entropy label. */
+  readonly readableLabelDepth?: number;
+  readonly entropyCapable?: boolean;
+  /** It carries no transit traffic. */
+  readonly overload?: boolean;
+  /** Set if it forwards on the red and blue trees: its GADAG root selection priority (RFC 7812 §8.3). */
+  readonly mrtPriority?: number;
+}
+
+/** A router, or the pseudonode of a LAN. Routers of different sources are one router if their router ids are equal. */
+export interface Router extends Capabilities {
+  /** This agent. Its capabilities, SRGB and prefixes come from its configuration, so only the links are read. */
+  readonly local?: boolean;
+  readonly pseudonode?: boolean;
+  readonly routerId?: string;
+  /** The IS-IS system id, as in 0000.0000.0001. */
+  readonly systemId?: string;
+  readonly name?: string;
+  /** Left out or empty if it does not do segment routing. */
+  readonly srgb?: readonly AdvertisedRange[];
+  readonly srlb?: readonly AdvertisedRange[];
+  readonly links: readonly Link[];
+  readonly prefixes: readonly AdvertisedPrefix[];
+}
+
+export type Protocol = 'static' | 'isis' | 'ospf';
+
+/** One feed of the database. Setting a router again costs only what differs. Paths follow a moment later. */
+export interface TopologySource {
+  setRouter(id: string, router: Router): void;
+  removeRouter(id: string): void;
+  /** Removes all of its routers. */
+  close(): void;
+}
