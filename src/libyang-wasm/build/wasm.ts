@@ -25,7 +25,9 @@ interface Job extends Unit {
 }
 
 function jobsFor(units: readonly Unit[], tree: Files, compilerVersion: string): Job[] {
-  const headers = Object.fromEntries(Object.entries(tree).filter(([name]) => name.endsWith('.h')));
+  // Whatever is not compiled by itself can be included, as some of PCRE2's .c files are.
+  const compiled = new Set(units.map((unit) => unit.file));
+  const headers = Object.fromEntries(Object.entries(tree).filter(([name]) => !compiled.has(name)));
   const headersHash = hashFiles(headers);
   return units.map((unit) => {
     const text = tree[unit.file] ?? '';
