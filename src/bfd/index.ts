@@ -1,0 +1,13 @@
+/**
+ * Bidirectional Forwarding Detection (RFC 5880) without I/O. A `SessionTable` is one node's discriminator space: it
+ * checks each received packet and hands it to its `Session`, which sends through a `Transport` and wakes by an `Alarm`.
+ * Once a session is running, neither direction allocates, so the garbage collector cannot delay a timer.
+ */
+export * from './client.js';
+export * from './drops.js';
+export * from './environment.js';
+export * from './packet.js';
+export * from './parameters.js';
+export * from './session.js';
+export * from './status.js';
+export * from './table.js';
