@@ -1,0 +1,44 @@
+/** What can be asked of the read side. It is all plain data, so it crosses threads. */
+
+/** The namespaces in scope, by prefix. The default namespace has the prefix ''. */
+export type Namespaces = Readonly<Record<string, string>>;
+
+export type Filter =
+  /** The inside of `<filter>`. */
+  | { readonly type: 'subtree'; readonly xml: string; readonly namespaces: Namespaces }
+  | { readonly type: 'xpath'; readonly text: string; readonly namespaces: Namespaces };
+
+/** RFC 6243 §3. */
+export type WithDefaults = 'explicit' | 'trim' | 'report-all' | 'report-all-tagged';
+
+export type DatastoreName = 'running' | 'candidate' | 'startup' | 'intended' | 'operational';
+
+export interface ReadRequest {
+  /** `running-and-state` is what `<get>` reads. */
+  readonly source: DatastoreName | 'running-and-state';
+  /** Everything if left out. */
+  readonly filter?: Filter;
+  readonly withDefaults?: WithDefaults;
+  /** XML if left out: the top-level elements, without a wrapper. JSON is one RFC 7951 object. */
+  readonly format?: 'xml' | 'json';
+
+  // RFC 8526 §3.1.1. The read side refuses those that do not suit the source.
+  readonly configFilter?: boolean;
+  /** The origins are identities with their module's name, such as `ietf-origin:intended`. */
+  readonly originFilter?: { readonly origins: readonly string[]; readonly negated: boolean };
+  readonly maxDepth?: number;
+  readonly withOrigin?: boolean;
+}
+
+/** A reply, in pieces. The next piece is made only when it is asked for. Leaving the loop early frees the rest. */
+export interface ReadReply {
+  /** The whole of a small reply. */
+  readonly first: string;
+  readonly rest?: AsyncIterable<string>;
+}
+
+/** Whether one subscriber gets one notification. */
+export interface NotificationAudience {
+  readonly user: string;
+  readonly filter?: Filter;
+}
