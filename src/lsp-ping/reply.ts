@@ -1,0 +1,31 @@
+/** What an initiator reads from an echo reply (RFC 8029 §4.6). */
+import { TlvType, type CodePoints } from './codes.js';
+import { decodeDownstream, type DownstreamMapping } from './downstream.js';
+import type { Message } from './message.js';
+import { decodeReplyPath, decodeReturnPath, type ReturnPath } from './return-path.js';
+import { decodeTlvs, expectLength } from './tlv.js';
+
+export interface Reply {
+  readonly returnCode: number;
+  readonly returnSubcode: number;
+  readonly downstream: readonly DownstreamMapping[];
+  readonly discriminator: number | undefined;
+  readonly replyPath: { readonly code: number; readonly path: ReturnPath | undefined } | undefined;
+}
+
+export function decodeReply({ returnCode, returnSubcode, body }: Message, codePoints: CodePoints): Reply {
+  const tlvs = decodeTlvs(body);
+  const discriminator = tlvs.find((tlv) => tlv.type === TlvType.bfdDiscriminator);
+  const replyPathTlv = tlvs.find((tlv) => tlv.type === TlvType.replyPath);
+  const replyPath = replyPathTlv && decodeReplyPath(replyPathTlv.value);
+  return {
+    returnCode,
+    returnSubcode,
+    downstream: tlvs.filter((tlv) => tlv.type === TlvType.downstreamMapping).map((tlv) => decodeDownstream(tlv.value)),
+    discriminator: discriminator && expectLength(discriminator, 4).readUInt32BE(),
+    replyPath: replyPath && {
+      code: replyPath.code,
+      path: decodeReturnPath(decodeTlvs(replyPath.subTlvs), codePoints).path,
+    },
+  };
+}
