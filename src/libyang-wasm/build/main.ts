@@ -24,6 +24,19 @@ function compilerVersion(): string {
   return (JSON.parse(manifest) as { devDependencies: { '@yowasp/clang': string } }).devDependencies['@yowasp/clang'];
 }
 
+function notice(): string {
+  const modules = Object.entries(STANDARDS.modules).map(([rfc, names]) => `  RFC ${rfc}: ${names.join(', ')}`);
+  return [
+    `libyang.wasm holds libyang ${LIBYANG.version} (libyang.txt), PCRE2 ${PCRE2.version} (pcre2.txt), and parts of wasi-libc,`,
+    'which is offered under the MIT and Apache 2.0 licences (https://github.com/WebAssembly/wasi-libc).',
+    '',
+    'The modules in yang/ are code components of the RFCs below. Each carries its own copyright notice, and is under',
+    "the BSD licence in section 4.c of the IETF Trust's Legal Provisions (https://trustee.ietf.org/license-info).",
+    ...modules,
+    '',
+  ].join('\n');
+}
+
 /** Makes `folder` hold exactly `assets`. A file that is already right is left alone. */
 function install(folder: string, assets: Readonly<Record<string, string | Uint8Array>>): void {
   for (const [name, contents] of Object.entries(assets)) {
@@ -38,7 +51,7 @@ function install(folder: string, assets: Readonly<Record<string, string | Uint8A
 async function build(): Promise<void> {
   const cache = Cache.ofUser(process.env);
   const sources = new Sources(cache, originsFor(process.env), report);
-  const licences: Record<string, string> = {};
+  const licences: Record<string, string> = { 'NOTICE.txt': notice() };
   for (const library of [LIBYANG, PCRE2]) {
     licences[`${library.name}.txt`] = (await sources.library(library))[library.licence] ?? '';
   }
