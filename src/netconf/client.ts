@@ -1,0 +1,201 @@
+/**
+ * A NETCONF client over SSH, for the command line, tests and programs that embed the agent.
+ *
+ *     const client = await connect({ port: 2022, password });
+ *     await client.editConfig('<routing xmlns="...">...</routing>');
+ *     const reply = await client.get('/routing/segment-routing');
+ *     await client.close();
+ */
+import { dial, type DialOptions } from '../ssh/dial.js';
+import type { Reply } from './client/messages.js';
+import type { NotificationQueue } from './client/notification-queue.js';
+import { ClientSession } from './client/session.js';
+import { BASE, DATASTORES, MONITORING, NMDA, NOTIFICATION, WITH_DEFAULTS } from './namespaces.js';
+import { declarations, element, leaf } from './xml/print.js';
+import { childOf, type Namespaces } from './xml/tree.js';
+
+export { NetconfError, Notification, Reply } from './client/messages.js';
+export type { NotificationQueue } from './client/notification-queue.js';
+export type { Plain, XmlElement } from './xml/tree.js';
+
+export interface ConnectOptions extends DialOptions {
+  /** What the client's hello offers. Both versions of the base protocol if left out. */
+  readonly capabilities?: readonly string[];
+}
+
+/** XML is a subtree filter, and any other string an XPath. */
+export type Filter = string | { readonly xpath: string; readonly namespaces?: Namespaces };
+export type DatastoreName = 'running' | 'candidate' | 'startup';
+
+export interface ReadOptions {
+  readonly withDefaults?: 'report-all' | 'report-all-tagged' | 'trim' | 'explicit';
+}
+
+export interface GetDataOptions extends ReadOptions {
+  /** `operational` if left out. */
+  readonly datastore?: DatastoreName | 'intended' | 'operational';
+  readonly configFilter?: boolean;
+  readonly maxDepth?: number;
+  readonly withOrigin?: boolean;
+}
+
+export interface EditOptions {
+  /** `running` if left out. */
+  readonly target?: DatastoreName;
+  readonly defaultOperation?: 'merge' | 'replace' | 'none';
+  readonly testOption?: 'test-then-set' | 'set' | 'test-only';
+  readonly errorOption?: 'stop-on-error' | 'continue-on-error' | 'rollback-on-error';
+}
+
+export interface CommitOptions {
+  readonly confirmed?: boolean;
+  /** In seconds. */
+  readonly confirmTimeout?: number;
+  readonly persist?: string;
+  readonly persistId?: string;
+}
+
+export interface SubscribeOptions {
+  readonly filter?: Filter;
+  readonly stream?: string;
+  readonly startTime?: Date | string;
+  readonly stopTime?: Date | string;
+}
+
+export async function connect(options: ConnectOptions = {}): Promise<NetconfClient> {
+  const client = new NetconfClient(await dial(options));
+  try {
+    await client.exchangeHellos(options.capabilities);
+    return client;
+  } catch (error) {
+    await client.destroy();
+    throw error;
+  }
+}
+
+export class NetconfClient extends ClientSession {
+  get(filter?: Filter, options: ReadOptions = {}): Promise<Reply> {
+    return this.rpc(element('get', filterElement(filter) + withDefaults(options)));
+  }
+
+  getConfig(filter?: Filter, options: ReadOptions & { readonly source?: DatastoreName } = {}): Promise<Reply> {
+    const source = datastore('source', options.source ?? 'running');
+    return this.rpc(element('get-config', source + filterElement(filter) + withDefaults(options)));
+  }
+
+  getData(filter?: Filter, options: GetDataOptions = {}): Promise<Reply> {
+    const parameters = [
+      leaf('datastore', `ds:${options.datastore ?? 'operational'}`, { 'xmlns:ds': DATASTORES }),
+      nmdaFilterElement(filter),
+      leaf('config-filter', options.configFilter),
+      leaf('max-depth', options.maxDepth),
+      options.withOrigin ? element('with-origin') : '',
+      leaf('with-defaults', options.withDefaults),
+    ];
+    return this.rpc(element('get-data', parameters.join(''), { xmlns: NMDA }));
+  }
+
+  /** `config` is top-level data, with or without a `<config>` around it. The prefix `nc` is declared for it. */
+  editConfig(config: string, options: EditOptions = {}): Promise<Reply> {
+    const parameters = [
+      datastore('target', options.target ?? 'running'),
+      leaf('default-operation', options.defaultOperation),
+      leaf('test-option', options.testOption),
+      leaf('error-option', options.errorOption),
+      configElement(config),
+    ];
+    return this.rpc(element('edit-config', parameters.join('')));
+  }
+
+  /** `source` is a datastore, or configuration as for `editConfig`. */
+  copyConfig(source: string, target: DatastoreName): Promise<Reply> {
+    return this.rpc(element('copy-config', datastore('target', target) + sourceElement(source)));
+  }
+
+  deleteConfig(target: DatastoreName): Promise<Reply> {
+    return this.rpc(element('delete-config', datastore('target', target)));
+  }
+
+  /** `source` is a datastore, or configuration as for `editConfig`. */
+  validate(source = 'candidate'): Promise<Reply> {
+    return this.rpc(element('validate', sourceElement(source)));
+  }
+
+  commit(options: CommitOptions = {}): Promise<Reply> {
+    const parameters = [
+      options.confirmed ? element('confirmed') : '',
+      leaf('confirm-timeout', options.confirmTimeout),
+      leaf('persist', options.persist),
+      leaf('persist-id', options.persistId),
+    ];
+    return this.rpc(element('commit', parameters.join('')));
+  }
+
+  cancelCommit(persistId?: string): Promise<Reply> {
+    return this.rpc(element('cancel-commit', leaf('persist-id', persistId)));
+  }
+
+  discardChanges(): Promise<Reply> {
+    return this.rpc(element('discard-changes'));
+  }
+
+  lock(target: DatastoreName = 'running'): Promise<Reply> {
+    return this.rpc(element('lock', datastore('target', target)));
+  }
+
+  unlock(target: DatastoreName = 'running'): Promise<Reply> {
+    return this.rpc(element('unlock', datastore('target', target)));
+  }
+
+  killSession(sessionId: number): Promise<Reply> {
+    return this.rpc(element('kill-session', leaf('session-id', sessionId)));
+  }
+
+  /** The text of a module. */
+  async getSchema(identifier: string, version?: string): Promise<string> {
+    const parameters = leaf('identifier', identifier) + leaf('version', version);
+    const reply = await this.rpc(element('get-schema', parameters, { xmlns: MONITORING }));
+    return childOf(reply.root, 'data')?.text ?? '';
+  }
+
+  /** RFC 5277's create-subscription. The session goes on taking requests. */
+  async subscribe(options: SubscribeOptions = {}): Promise<NotificationQueue> {
+    const time = (value?: Date | string): string | undefined => (value instanceof Date ? value.toISOString() : value);
+    const parameters = [
+      leaf('stream', options.stream),
+      filterElement(options.filter),
+      leaf('startTime', time(options.startTime)),
+      leaf('stopTime', time(options.stopTime)),
+    ];
+    await this.rpc(element('create-subscription', parameters.join(''), { xmlns: NOTIFICATION }));
+    return this.notifications;
+  }
+}
+
+const datastore = (role: string, name: string): string => element(role, element(name));
+const withDefaults = (options: ReadOptions): string =>
+  leaf('with-defaults', options.withDefaults, { xmlns: WITH_DEFAULTS });
+const isXml = (text: string): boolean => /^\s*(<|$)/.test(text);
+
+function configElement(config: string): string {
+  const content = config.replace(/^\s*<\?xml[^>]*>/, '');
+  return element('config', content, { 'xmlns:nc': BASE });
+}
+
+function sourceElement(source: string): string {
+  return isXml(source) ? element('source', configElement(source)) : datastore('source', source);
+}
+
+function filterElement(filter: Filter | undefined): string {
+  if (filter === undefined) return '';
+  if (typeof filter !== 'string') {
+    return element('filter', '', { type: 'xpath', select: filter.xpath, ...declarations(filter.namespaces ?? {}) });
+  }
+  return isXml(filter) ? element('filter', filter, { type: 'subtree' }) : filterElement({ xpath: filter });
+}
+
+function nmdaFilterElement(filter: Filter | undefined): string {
+  if (filter === undefined) return '';
+  if (typeof filter !== 'string') return leaf('xpath-filter', filter.xpath, declarations(filter.namespaces ?? {}));
+  return isXml(filter) ? element('subtree-filter', filter) : leaf('xpath-filter', filter);
+}

@@ -1,0 +1,113 @@
+/** The client's end of a session: hellos, then requests and their replies in order, with notifications between. */
+import { InputError } from '../../common/errors.js';
+import type { Subsystem } from '../../ssh/dial.js';
+import { Deframer, END_OF_MESSAGE, frame } from '../framing.js';
+import { BASE, BASE_1_0, BASE_1_1 } from '../namespaces.js';
+import { element, leaf } from '../xml/print.js';
+import { childOf, childrenOf, parseXml } from '../xml/tree.js';
+import { NetconfError, Notification, Reply } from './messages.js';
+import { NotificationQueue } from './notification-queue.js';
+
+const STARTS_AS_NOTIFICATION = /^\s*(<\?xml[^>]*>\s*)?<([\w.-]+:)?notification[\s>]/;
+
+interface Awaited {
+  resolve(xml: string): void;
+  reject(error: Error): void;
+}
+
+export class ClientSession {
+  sessionId = 0;
+  /** The server's. */
+  capabilities: readonly string[] = [];
+  readonly notifications = new NotificationQueue();
+  /** Resolves, with the reason, once the session has ended and its socket is closed. */
+  readonly closed: Promise<Error>;
+  private readonly deframer = new Deframer();
+  /** RFC 6241 §4.5: replies come in the order of the requests. */
+  private readonly awaited: Awaited[] = [];
+  private pieces: Buffer[] = [];
+  private lastMessageId = 0;
+  private complaint = '';
+  private endedBy: Error | undefined;
+
+  constructor(private readonly subsystem: Subsystem) {
+    const { stream, socket } = subsystem;
+    stream.on('data', (bytes: Buffer) => this.receive(bytes));
+    stream.stderr.on('data', (bytes: Buffer) => (this.complaint = (this.complaint + bytes.toString()).slice(-1000)));
+    stream.on('error', (error: Error) => this.end(error)).on('close', () => this.end());
+    this.closed = new Promise((resolve) => socket.once('close', () => setImmediate(() => resolve(this.end()))));
+  }
+
+  /** For `connect`. */
+  async exchangeHellos(offered: readonly string[] = [BASE_1_0, BASE_1_1]): Promise<void> {
+    const capabilities = element('capabilities', offered.map((uri) => leaf('capability', uri)).join(''));
+    const hello = parseXml(await this.exchange(element('hello', capabilities, { xmlns: BASE })));
+    this.sessionId = Number(childOf(hello, 'session-id')?.text);
+    this.capabilities = childrenOf(childOf(hello, 'capabilities'), 'capability').map(({ text }) => text.trim());
+    const chunked = offered.includes(BASE_1_1) && this.capabilities.includes(BASE_1_1);
+    this.deframer.framing = chunked ? 'chunked' : 'end-of-message';
+  }
+
+  /** Sends an operation, such as `<get/>`. Throws a NetconfError if it is refused. Calls may overlap. */
+  rpc(operation: string): Promise<Reply> {
+    return this.send(`<rpc message-id="${++this.lastMessageId}" xmlns="${BASE}">${operation}</rpc>`);
+  }
+
+  /** Like `rpc`, for a whole message. */
+  async send(message: string): Promise<Reply> {
+    const reply = new Reply(await this.exchange(message));
+    const error = NetconfError.in(reply);
+    if (error) throw error;
+    return reply;
+  }
+
+  /** Ends the session politely. It is safe to call on a session that has ended. */
+  async close(): Promise<void> {
+    await this.rpc('<close-session/>').catch(() => undefined);
+    this.end();
+    await this.closed;
+  }
+
+  /** Drops the connection, as a crash would. */
+  async destroy(): Promise<void> {
+    this.subsystem.socket.destroy();
+    await this.closed;
+  }
+
+  private exchange(message: string): Promise<string> {
+    if (this.endedBy) return Promise.reject(this.endedBy);
+    return new Promise((resolve, reject) => {
+      this.awaited.push({ resolve, reject });
+      this.subsystem.stream.write(frame(this.deframer.framing ?? 'end-of-message', message));
+    });
+  }
+
+  private receive(bytes: Buffer): void {
+    this.deframer.push(bytes);
+    try {
+      for (let piece = this.deframer.next(); piece; piece = this.deframer.next()) {
+        if (piece === END_OF_MESSAGE) this.deliver();
+        else this.pieces.push(piece);
+      }
+    } catch (error) {
+      this.end(error as Error);
+    }
+  }
+
+  private deliver(): void {
+    const xml = Buffer.concat(this.pieces).toString();
+    this.pieces = [];
+    if (STARTS_AS_NOTIFICATION.test(xml)) this.notifications.push(new Notification(xml));
+    else this.awaited.shift()?.resolve(xml);
+  }
+
+  private end(cause?: Error): Error {
+    if (this.endedBy) return this.endedBy;
+    const complaint = this.complaint.trim().replace(/^sr-agent: /, '');
+    const reason = (this.endedBy = cause ?? new InputError(`the session has ended${complaint && `: ${complaint}`}`));
+    for (const awaited of this.awaited.splice(0)) awaited.reject(reason);
+    this.notifications.close(reason);
+    this.subsystem.hangUp();
+    return reason;
+  }
+}

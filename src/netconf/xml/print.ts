@@ -1,0 +1,43 @@
+/** Writing XML, so that text stays text. */
+
+const ENTITIES: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  '\t': '&#9;',
+  '\n': '&#10;',
+  '\r': '&#13;',
+};
+
+/** XML 1.0 has no way to write the other control characters. */
+const entityOf = (character: string): string => ENTITIES[character] ?? '\uFFFD';
+
+export const escapeText = (text: string): string => text.replace(/[&<>]|[^\t\n -\uFFFD]/g, entityOf);
+export const escapeAttribute = (text: string): string => text.replace(/[&<>"]|[^ -\uFFFD]/g, entityOf);
+
+export type Attributes = Readonly<Record<string, string | undefined>>;
+
+export function printAttributes(attributes: Attributes): string {
+  let xml = '';
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== undefined) xml += ` ${name}="${escapeAttribute(value)}"`;
+  }
+  return xml;
+}
+
+/** The attributes that declare these prefixes. */
+export function declarations(namespaces: Readonly<Record<string, string>>): Attributes {
+  return Object.fromEntries(Object.entries(namespaces).map(([prefix, uri]) => [`xmlns${prefix && ':'}${prefix}`, uri]));
+}
+
+/** `content` is XML already. */
+export function element(name: string, content = '', attributes: Attributes = {}): string {
+  const start = `<${name}${printAttributes(attributes)}`;
+  return content === '' ? `${start}/>` : `${start}>${content}</${name}>`;
+}
+
+/** Nothing if there is no value. */
+export function leaf(name: string, value: string | number | boolean | undefined, attributes?: Attributes): string {
+  return value === undefined ? '' : element(name, escapeText(String(value)), attributes);
+}

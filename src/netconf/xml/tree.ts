@@ -1,0 +1,99 @@
+/** XML as a tree, through xml2js. It is lenient and slow, so a client's input passes message-reader.ts first. */
+import xml2js from 'xml2js';
+
+/** Prefixes and their namespaces. The default namespace has the prefix ''. */
+export type Namespaces = Readonly<Record<string, string>>;
+
+export interface XmlAttribute {
+  /** As written, with its prefix. */
+  readonly name: string;
+  readonly local: string;
+  readonly uri: string;
+  readonly value: string;
+}
+
+export interface XmlElement {
+  /** Without its prefix. */
+  readonly name: string;
+  /** '' if it has none. */
+  readonly namespace: string;
+  /** The declarations in scope, its own included. */
+  readonly namespaces: Namespaces;
+  readonly attributes: readonly XmlAttribute[];
+  readonly children: readonly XmlElement[];
+  readonly text: string;
+}
+
+interface Parsed {
+  readonly $ns: { readonly uri: string; readonly local: string };
+  readonly $?: Readonly<Record<string, XmlAttribute>>;
+  readonly $$?: readonly Parsed[];
+  readonly _?: string;
+}
+
+const OPTIONS: xml2js.ParserOptions = {
+  xmlns: true,
+  explicitRoot: false,
+  explicitChildren: true,
+  preserveChildrenOrder: true,
+  // xml2js also files each child under its name, where `_` or `constructor` would do harm.
+  tagNameProcessors: [() => 'child'],
+};
+
+const XMLNS = 'http://www.w3.org/2000/xmlns/';
+
+export function parseXml(xml: string): XmlElement {
+  let outcome: Parsed | Error | undefined;
+  // Without the option `async`, the callback runs before parseString returns.
+  new xml2js.Parser(OPTIONS).parseString(
+    xml,
+    (error, parsed: Parsed | null) => (outcome ??= error ?? parsed ?? undefined),
+  );
+  if (outcome === undefined) throw new Error('there is no root element');
+  if (outcome instanceof Error) throw outcome;
+  return toElement(outcome, {});
+}
+
+function toElement(parsed: Parsed, inherited: Namespaces): XmlElement {
+  const attributes = parsed.$ ? Object.values(parsed.$) : [];
+  const declared = attributes.filter(isDeclaration).map(({ local, value }) => [local, value] as const);
+  const namespaces = declared.length > 0 ? { ...inherited, ...Object.fromEntries(declared) } : inherited;
+  return {
+    name: parsed.$ns.local,
+    namespace: parsed.$ns.uri,
+    namespaces,
+    attributes,
+    children: parsed.$$?.map((child) => toElement(child, namespaces)) ?? [],
+    text: parsed._ ?? '',
+  };
+}
+
+export const isDeclaration = (attribute: XmlAttribute): boolean => attribute.uri === XMLNS;
+
+export function childOf(parent: XmlElement | undefined, name: string): XmlElement | undefined {
+  return parent?.children.find((child) => child.name === name);
+}
+
+export function childrenOf(parent: XmlElement | undefined, name: string): XmlElement[] {
+  return parent?.children.filter((child) => child.name === name) ?? [];
+}
+
+export function attributeOf(element: XmlElement, name: string): string | undefined {
+  return element.attributes.find((each) => each.local === name && !isDeclaration(each))?.value;
+}
+
+/** Elements by their names without prefixes: text for a leaf, and an array where a name repeats. */
+export interface Plain {
+  [name: string]: string | Plain | (string | Plain)[] | undefined;
+}
+
+export function toPlain(parent: XmlElement): Plain {
+  const members = new Map<string, (string | Plain)[]>();
+  for (const child of parent.children) {
+    const value = child.children.length > 0 ? toPlain(child) : child.text;
+    const values = members.get(child.name);
+    if (values) values.push(value);
+    else members.set(child.name, [value]);
+  }
+  return Object.fromEntries([...members].map(([name, values]) => [name, values.length > 1 ? values : values[0]]));
+}

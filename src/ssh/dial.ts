@@ -1,0 +1,130 @@
+/** The client's side: logs in and opens the `netconf` subsystem. */
+import net from 'node:net';
+import ssh2, { type AnyAuthMethod, type ClientChannel, type ServerHostKeyAlgorithm } from 'ssh2';
+import { codeOf, InputError } from '../common/errors.js';
+import { formatEndpoint, type Endpoint } from './endpoint.js';
+import { fingerprintOf, formatPublicKey } from './keys.js';
+import { KnownHosts } from './known-hosts.js';
+
+export interface DialOptions {
+  /** 127.0.0.1 if left out. */
+  readonly host?: string;
+  /** 2022 if left out. */
+  readonly port?: number;
+  /** `admin` if left out. */
+  readonly user?: string;
+  /** A function is asked only when no key was accepted. */
+  readonly password?: string | (() => Promise<string | undefined>);
+  /** The text of a private key, or of several to try in turn. */
+  readonly privateKey?: string | Buffer | readonly (string | Buffer)[];
+  readonly passphrase?: string;
+  /** The socket of an ssh-agent. */
+  readonly agent?: string;
+  /**
+   * The server's public key as `TYPE BASE64`, or `any`, or a function that throws unless it trusts the key.
+   * If left out, a server on loopback is trusted, and any other must be in ~/.ssh/known_hosts.
+   */
+  readonly hostKey?: string | ((blob: Buffer) => Promise<void>);
+  /** Where the keys on record decide which type of host key to ask for. */
+  readonly knownHosts?: KnownHosts;
+  /** A connection that is open already, as after a call home. */
+  readonly socket?: net.Socket;
+}
+
+export interface Subsystem {
+  readonly stream: ClientChannel;
+  readonly socket: net.Socket;
+  /** Says goodbye to the server, and closes the socket. */
+  hangUp(): void;
+}
+
+/** Long enough for someone to check a fingerprint and type a password. */
+const LOGIN_TIMEOUT_MS = 120_000;
+const CONNECT_TIMEOUT_MS = 15_000;
+
+export function dial(options: DialOptions): Promise<Subsystem> {
+  const server = { host: options.host ?? '127.0.0.1', port: options.port ?? 2022 };
+  const username = options.user ?? 'admin';
+  const socket = (options.socket ?? net.connect(server)).setNoDelay(true).setKeepAlive(true, 30_000);
+  const client = new ssh2.Client();
+  const hangUp = (): void => {
+    client.end();
+    socket.destroySoon();
+  };
+  return new Promise((resolve, reject) => {
+    const fail = (error: Error): void => {
+      reject(error instanceof InputError ? error : explain(error, username, server));
+      socket.destroy();
+    };
+    if (socket.connecting) {
+      socket.setTimeout(CONNECT_TIMEOUT_MS, () => fail(new Error('no answer')));
+      socket.once('connect', () => socket.setTimeout(0));
+    }
+    client.on('error', (error) => error.level === 'agent' || fail(error));
+    client.on('close', () => fail(new Error('the server closed the connection')));
+    client.on('ready', () => {
+      client.subsys('netconf', (error, stream) => (error ? fail(error) : resolve({ stream, socket, hangUp })));
+    });
+    const attempts = loginAttempts(username, options);
+    client.connect({
+      sock: socket,
+      username,
+      readyTimeout: LOGIN_TIMEOUT_MS,
+      algorithms: { serverHostKey: hostKeyAlgorithms(server, options) },
+      hostVerifier: (blob: Buffer, accept: (trusted: boolean) => void) =>
+        void checkHostKey(server, blob, options).then(() => accept(true), fail),
+      authHandler: (_methods, _partial, next) =>
+        void attempts.next().then((step) => (step.done ? fail(new LoginRefused()) : next(step.value)), fail),
+    });
+  });
+}
+
+class LoginRefused extends Error {}
+
+async function* loginAttempts(username: string, options: DialOptions): AsyncGenerator<AnyAuthMethod, void> {
+  const { privateKey = [], passphrase, agent, password } = options;
+  for (const key of [privateKey].flat()) yield { type: 'publickey', username, key, passphrase };
+  if (agent) yield { type: 'agent', username, agent };
+  const given = typeof password === 'function' ? await password() : password;
+  if (given !== undefined) yield { type: 'password', username, password: given };
+}
+
+async function checkHostKey(server: Endpoint, blob: Buffer, options: DialOptions): Promise<void> {
+  const { hostKey, knownHosts = new KnownHosts() } = options;
+  if (typeof hostKey === 'function') return hostKey(blob);
+  const trusted =
+    hostKey === undefined
+      ? isLoopback(options.socket?.remoteAddress ?? server.host) || knownHosts.judge(server, blob) === 'known'
+      : hostKey === 'any' || hostKey.split(/\s+/, 2).join(' ') === formatPublicKey(blob);
+  if (trusted) return;
+  const where = hostKey === undefined ? `in ${knownHosts.file}` : 'the one expected';
+  throw new InputError(`the host key ${fingerprintOf(blob)} of ${formatEndpoint(server)} is not ${where}`);
+}
+
+/** A server has several host keys. Ask first for one that we can recognise. */
+function hostKeyAlgorithms(server: Endpoint, options: DialOptions): ServerHostKeyAlgorithm[] {
+  const { hostKey, knownHosts = new KnownHosts() } = options;
+  const known = typeof hostKey === 'string' ? [hostKey] : knownHosts.keysOf(server);
+  const isKnown = (algorithm: string): number =>
+    Number(known.some((key) => key.startsWith(algorithm.startsWith('rsa') ? 'ssh-rsa' : algorithm)));
+  const algorithms: ServerHostKeyAlgorithm[] = [
+    'ssh-ed25519',
+    'ecdsa-sha2-nistp256',
+    'ecdsa-sha2-nistp384',
+    'ecdsa-sha2-nistp521',
+    'rsa-sha2-512',
+    'rsa-sha2-256',
+  ];
+  return algorithms.sort((a, b) => isKnown(b) - isKnown(a));
+}
+
+function isLoopback(host: string): boolean {
+  return /^(localhost|::1|(::ffff:)?127\.\d+\.\d+\.\d+)$/.test(host);
+}
+
+function explain(error: Error, user: string, server: Endpoint): InputError {
+  const where = formatEndpoint(server);
+  if (error instanceof LoginRefused) return new InputError(`${where} accepted no key or password for ${user}`);
+  const cause = codeOf(error) === 'ECONNREFUSED' ? 'nothing listens there' : error.message;
+  return new InputError(`cannot connect to ${where}: ${cause}`, { cause: error });
+}
