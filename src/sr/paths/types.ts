@@ -1,6 +1,8 @@
 /** Segment lists, and what they resolve to. */
+import type { Signal } from '../../common/signal.js';
 import type { Label, SidIndex } from '../../common/units.js';
-import type { Protocol } from '../topology/types.js';
+import type { Route } from '../fib.js';
+import type { LastHop, Protocol } from '../topology/types.js';
 
 /** A node is named by its name or its router id. */
 export type Segment =
@@ -16,23 +18,30 @@ export type Segment =
   | { readonly type: 'srv6'; readonly sid: string };
 
 export interface NodeIdentity {
+  readonly name?: string;
   readonly routerId?: string;
   readonly systemId?: string;
 }
 
+export interface PrefixFec {
+  readonly type: 'prefix';
+  readonly prefix: string;
+  readonly protocol: Protocol;
+}
+
+export interface AdjacencyFec {
+  readonly type: 'adjacency';
+  readonly protocol: Protocol;
+  /** The SID stands for several parallel links. */
+  readonly parallel: boolean;
+  readonly localAddress?: string;
+  readonly remoteAddress?: string;
+  readonly advertising: NodeIdentity;
+  readonly receiving: NodeIdentity;
+}
+
 /** What a label stands for (RFC 8287 §5). */
-export type Fec =
-  | { readonly type: 'prefix'; readonly prefix: string; readonly protocol: Protocol }
-  | {
-      readonly type: 'adjacency';
-      readonly protocol: Protocol;
-      /** The SID stands for several parallel links. */
-      readonly parallel: boolean;
-      readonly localAddress?: string;
-      readonly remoteAddress?: string;
-      readonly advertising: NodeIdentity;
-      readonly receiving: NodeIdentity;
-    };
+export type Fec = PrefixFec | AdjacencyFec;
 
 /** Why a segment list carries no traffic. */
 export interface Failure {
@@ -54,21 +63,13 @@ export interface Failure {
 
 export type Protection = 'node' | 'link';
 
-export interface Hop {
-  readonly interface: string;
-  /** The neighbour's address on the link, or else its router id. */
-  readonly address?: string;
-  /** What goes on the wire, top first. Each ELI (7) is followed by a place for the entropy label. */
-  readonly labels: readonly Label[];
-  readonly weight: number;
-  /** Where the packets go when this link fails. */
-  readonly backup?: readonly Hop[];
+export interface ProtectedRoute extends Route {
+  /** What the backups avoid. */
   readonly protection?: Protection;
 }
 
-export interface ResolvedPath {
-  /** Equal-cost first hops. None for an SRv6 list. */
-  readonly hops: readonly Hop[];
+/** Each next hop has the whole stack that goes on the wire. An SRv6 list has no next hops. */
+export interface ResolvedPath extends ProtectedRoute {
   /** One for each segment, top first; undefined where a label's meaning is not known here. */
   readonly fecs: readonly (Fec | undefined)[];
   /** An address of the node where the path ends, if that is known: the last prefix if it is a host's, else its router id. */
@@ -91,10 +92,62 @@ export interface LabelStack {
 /** What a monitor says of a path. A path without a monitor counts as up. */
 export type Health = 'up' | 'down';
 
-/** Names a tunnel or one segment list of a policy, here and on the packet thread. */
+/** Names a tunnel or one segment list of a policy, here and as a `Path` of the forwarding table. */
 export type PathId = string;
 
 export const tunnelPathId = (tunnel: string): PathId => `tunnel:${tunnel}`;
 
 export const policyPathId = (policy: string, candidatePath: string, segmentList: string): PathId =>
   `policy:${JSON.stringify([policy, candidatePath, segmentList])}`;
+
+/** What monitors and LSP ping use. Every answer takes all changes so far into account. */
+export interface PathService {
+  /** Undefined if there is no such path. A monitor's verdict has no part in it. */
+  resolution(id: PathId): Resolution | undefined;
+  /** The paths that appeared, vanished or now resolve differently. The forwarding table has them by then. */
+  readonly changed: Signal<readonly PathId[]>;
+  /** Keeps a path of the caller's own resolved and in the forwarding table. Undefined removes it. */
+  setPath(id: PathId, segments: readonly Segment[] | undefined): void;
+  /** Undefined means that it has no monitor. Say `down` while a commit is applied, so that a new path starts down. */
+  setHealth(id: PathId, health: Health | undefined): void;
+  /** The ways back that a policy's segment list names. */
+  reverseOf(id: PathId): ReversePath | undefined;
+  /** Resolves a list once, from this node. */
+  resolve(segments: readonly Segment[]): Resolution;
+  /** The labels that the node with this name or address would look up; this node if it is left out. */
+  labelStack(segments: readonly Segment[], from?: string): LabelStack | Failure;
+  /** This node's label for a prefix. */
+  prefixBinding(prefix: string): PrefixBinding | undefined;
+  /** One of this node's incoming labels. */
+  labelBinding(label: Label): LabelBinding | undefined;
+  /** The links of any node that lead to this one, and this node's own. */
+  adjacencies(): Iterable<AdjacencyFec & { readonly interface?: string; readonly incoming: boolean }>;
+  /** The name and ids of the node that has this router id, link address or host prefix. */
+  nodeAt(address: string): NodeIdentity | undefined;
+  /** Something changed that `resolve` or `labelStack` may depend on. */
+  readonly routesChanged: Signal;
+}
+
+export interface ReversePath {
+  readonly bindingSid?: Label;
+  readonly segments: readonly Segment[];
+}
+
+export interface PrefixBinding {
+  readonly label: Label;
+  readonly local: boolean;
+  /** For a local prefix: what the neighbours do with its label. */
+  readonly lastHop: LastHop;
+  /** The sources that know the prefix. All that are in use, for a local one. */
+  readonly protocols: readonly Protocol[];
+}
+
+export interface LabelBinding extends ProtectedRoute {
+  readonly type: 'prefix' | 'adjacency' | 'binding' | 'topology';
+  /** The prefix, interfaces, path or tree, in words. */
+  readonly target: string;
+  readonly index?: SidIndex;
+  readonly fec?: Fec;
+  /** The segment ends here. */
+  readonly local: boolean;
+}
