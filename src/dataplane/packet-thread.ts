@@ -100,7 +100,8 @@ export class PacketThread {
       workerData: this.state,
       // Little is allocated there, and a small nursery keeps each collection short.
       resourceLimits: { maxYoungGenerationSizeMb: 6 },
-      execArgv: process.execArgv.filter((option) => option.startsWith('--cpu-prof')),
+      // Options meant for the main script, such as --input-type, would stop a worker.
+      execArgv: process.execArgv.filter((option) => option === '--cpu-prof'),
     });
     // Node joins its workers at exit, and cannot interrupt one that sleeps in a system call.
     const stopAtExit = (): void => {

@@ -1,5 +1,10 @@
 /** Sockets as a service sees them. */
 
+/** A jumbo frame. A larger packet is delivered with no bytes, so that it is counted with the truncated ones. */
+export const LARGEST_PACKET = 9216;
+/** The bytes before a received packet that its receiver may write to, to put headers on it without a copy. */
+export const HEADROOM = 384;
+
 /** Bytes that belong to someone else, and are valid only until the present call returns. */
 export interface Span {
   readonly bytes: Buffer;
@@ -108,9 +113,22 @@ export interface Socket {
   close(): void;
 }
 
+export interface HostInterface {
+  readonly index: number;
+  /** Up, and with a carrier. */
+  readonly running: boolean;
+  readonly mtu: number;
+  readonly mac: string | undefined;
+  /** As `address/length`, link-local ones too. */
+  readonly addresses: readonly string[];
+}
+
 export interface Sockets {
   /** Never throws for the state of the host: see `Socket.fault`. */
   open(spec: SocketSpec, listener?: SocketListener): Socket;
   /** The host's index of an interface, or 0 if it has none of that name. */
   ifindexOf(name: string): number;
+  hostInterface(name: string): HostInterface | undefined;
+  /** Hears the name of each interface of the host that comes, goes or changes, for as long as the node runs. */
+  onHostChange(listener: (name: string) => void): void;
 }

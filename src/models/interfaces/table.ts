@@ -1,18 +1,9 @@
 /** What the other areas know of interfaces. */
 import type { Signal } from '../../common/signal.js';
+import type { HostInterface } from '../../dataplane/io/socket.js';
 import type { LinkSpec } from '../../dataplane/mpls/link-spec.js';
 
 export type OperStatus = 'up' | 'down' | 'not-present' | 'lower-layer-down';
-
-export interface HostInterface {
-  readonly index: number;
-  /** Up, and with a carrier. */
-  readonly running: boolean;
-  readonly mtu: number;
-  readonly mac: string | undefined;
-  /** As `address/length`, link-local ones too. */
-  readonly addresses: readonly string[];
-}
 
 export interface Interface {
   readonly name: string;

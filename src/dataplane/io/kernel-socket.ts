@@ -1,0 +1,134 @@
+import { milliseconds } from '../../common/units.js';
+import type { Alarm } from '../service.js';
+import { BATCH } from './inbox.js';
+import { alignedTo8, libc, SystemError } from './linux.js';
+import type { NodeSockets } from './node-sockets.js';
+import { openFault, openSocket } from './open.js';
+import type { Envelope, Outbox } from './outbox.js';
+import type { PollSet } from './poller.js';
+import type { Destination, DestinationSpec, Socket, SocketListener, SocketSpec } from './socket.js';
+import { controlMessages, ipSocketAddress, linkSocketAddress } from './structs.js';
+
+/** A flooded socket gives way to the others, and to the timers, after this many batches. */
+const BATCHES_IN_A_TURN = 4;
+
+class KernelDestination implements Destination, Envelope {
+  readonly words: number[];
+  readonly nameLength: number;
+  error = 0;
+
+  constructor(
+    private readonly socket: KernelSocket,
+    private readonly outbox: Outbox,
+    private readonly spec: DestinationSpec,
+  ) {
+    const own = socket.spec;
+    const [name, control] =
+      own.kind === 'ethernet'
+        ? [linkSocketAddress(spec.protocol ?? own.protocol, 0, spec.address), Buffer.alloc(0)]
+        : [ipSocketAddress(spec.address, spec.port ?? 0, spec.ifindex ?? 0), controlMessages(spec)];
+    const bytes = Buffer.concat([Buffer.concat([name], alignedTo8(name.length)), control]);
+    this.nameLength = name.length;
+    this.words = Array.from({ length: bytes.length / 4 }, (_, i) => bytes.readInt32LE(i * 4));
+  }
+
+  get fault(): string | undefined {
+    return this.error === 0 ? undefined : `cannot send to ${this.spec.address}: ${new SystemError(this.error).message}`;
+  }
+
+  send(bytes: Uint8Array, offset = 0, length = bytes.length - offset): void {
+    const { socket } = this;
+    if (socket.fd < 0) return;
+    // sll_ifindex: an interface that is made again has a new one.
+    if (socket.spec.kind === 'ethernet') this.words[1] = socket.ifindex;
+    this.outbox.add(socket.fd, this, bytes, offset, length);
+  }
+
+  errorChanged(): void {
+    if (this.socket.fd >= 0) this.spec.statusChanged?.(this.fault);
+  }
+}
+
+/** A socket that keeps trying to be open. */
+export class KernelSocket implements Socket {
+  fd = -1;
+  port = 0;
+  ifindex = 0;
+  fault: string | undefined;
+
+  private readonly retry: Alarm;
+  private readonly pollSet: PollSet;
+
+  constructor(
+    readonly spec: SocketSpec,
+    private readonly listener: SocketListener,
+    private readonly owner: NodeSockets,
+  ) {
+    this.pollSet = listener.patient ? owner.io.poller.patient : owner.io.poller.urgent;
+    this.retry = owner.clock.alarm(() => this.reopen());
+    this.open();
+  }
+
+  to(spec: DestinationSpec): Destination {
+    return new KernelDestination(this, this.owner.io.outbox, spec);
+  }
+
+  close(): void {
+    this.retry.cancel();
+    this.release();
+    this.owner.forget(this);
+  }
+
+  /** The host's interface `name` has changed, which may cure this socket's fault or end its life. */
+  hostChanged(name: string, ifindex: number): void {
+    if (this.fd < 0) this.retry.start(milliseconds(Math.random() * 50));
+    else if (name === this.spec.interface && ifindex !== this.ifindex) this.reopen();
+  }
+
+  private open(): void {
+    const receives = this.listener.receive !== undefined;
+    try {
+      ({ fd: this.fd, port: this.port, ifindex: this.ifindex } = openSocket(this.spec, receives));
+      if (receives) this.pollSet.add(this.fd, () => this.read());
+      this.fault = undefined;
+    } catch (error) {
+      if (!(error instanceof SystemError)) throw error;
+      this.release();
+      this.fault = openFault(this.spec, error);
+      // Spread out, so that a thousand faulty sockets do not make one long turn.
+      this.retry.start(milliseconds(750 + Math.random() * 250));
+    }
+  }
+
+  private reopen(): void {
+    const before = this.fault;
+    this.release();
+    this.open();
+    if (this.fault !== before) this.listener.statusChanged?.(this.fault);
+  }
+
+  private release(): void {
+    if (this.fd < 0) return;
+    this.owner.io.outbox.transmit();
+    this.pollSet.remove(this.fd);
+    libc.close(this.fd);
+    this.fd = -1;
+  }
+
+  private read(): void {
+    const { inbox, outbox, timers, reportBug } = this.owner.io;
+    for (let batch = 0, count = BATCH; batch < BATCHES_IN_A_TURN && count === BATCH && this.fd >= 0; batch++) {
+      count = inbox.fill(this.fd);
+      // After the read, so that no packet seems older than it is and no timeout comes early.
+      timers.refresh();
+      for (let i = 0; i < count && this.fd >= 0; i++) {
+        try {
+          if (inbox.select(i)) this.listener.receive?.(inbox);
+        } catch (error) {
+          reportBug(error);
+        }
+      }
+    }
+    outbox.flush();
+  }
+}

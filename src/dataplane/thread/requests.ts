@@ -1,0 +1,106 @@
+import { isGeneratorObject } from 'node:util/types';
+import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import { messageOf } from '../../common/errors.js';
+import type { Io } from '../io/node-sockets.js';
+import type { Report, Request } from './messages.js';
+import { Node } from './node.js';
+
+/** In microseconds: how long requests may keep timers and sockets waiting. */
+const SLICE = 500;
+const ITEMS_IN_A_PART = 32;
+
+type Query = Extract<Request, { type: 'query' }>;
+/** Work that can be interrupted wherever it yields. */
+type Steps = Generator<void, void>;
+
+/** Carries out what the main thread asks, in order and a slice at a time. */
+export class Requests {
+  private readonly nodes = new Map<number, Node>();
+  private steps: Steps | undefined;
+
+  constructor(
+    private readonly port: MessagePort,
+    private readonly io: Io,
+    private readonly report: (report: Report) => void,
+  ) {}
+
+  get pending(): boolean {
+    return this.steps !== undefined;
+  }
+
+  /** There may be new messages. */
+  notify(): void {
+    this.steps ??= this.serveAll();
+  }
+
+  runSlice(): void {
+    const { timers } = this.io;
+    timers.refresh();
+    const end = timers.now + SLICE;
+    while (this.steps && timers.now < end) {
+      if (this.steps.next().done) this.steps = undefined;
+      timers.refresh();
+    }
+  }
+
+  close(): void {
+    for (const node of this.nodes.values()) node.close();
+  }
+
+  private *serveAll(): Steps {
+    for (let next; (next = receiveMessageOnPort(this.port));) {
+      const request = next.message as Request;
+      if (request.type === 'commands') {
+        for (const command of request.commands) {
+          this.guarded(() =>
+            this.node(request.node)
+              .service(request.service)
+              .apply(command as never),
+          );
+          yield;
+        }
+      } else if (request.type === 'query') {
+        yield* this.answer(request);
+      } else {
+        this.guarded(() => this.nodes.get(request.node)?.close());
+        this.nodes.delete(request.node);
+        this.report({ type: 'answer', id: request.id, value: undefined });
+      }
+      yield;
+    }
+  }
+
+  private *answer({ id, node, service, name, parameters }: Query): Steps {
+    try {
+      const queries = this.node(node).service(service).queries as Record<string, (...list: unknown[]) => unknown>;
+      const value = queries[name]!(...parameters);
+      if (!isGeneratorObject(value)) return this.report({ type: 'answer', id, value });
+      const items: unknown[] = [];
+      for (const item of value) {
+        if (items.push(item) < ITEMS_IN_A_PART) continue;
+        this.report({ type: 'part', id, items: items.splice(0) });
+        yield;
+      }
+      this.report({ type: 'answer', id, value: items });
+    } catch (error) {
+      this.report({ type: 'refusal', id, message: messageOf(error) });
+    }
+  }
+
+  private guarded(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.io.reportBug(error);
+    }
+  }
+
+  private node(id: number): Node {
+    let node = this.nodes.get(id);
+    if (!node) {
+      node = new Node(this.io, (service, event) => this.report({ type: 'event', node: id, service, event }));
+      this.nodes.set(id, node);
+    }
+    return node;
+  }
+}
