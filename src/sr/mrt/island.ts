@@ -1,0 +1,108 @@
+/** The routers and links that take part in MRT, in the order that all of them agree on (RFC 7811 §5.1 to §5.3). */
+import { ipv4ToNumber } from '../../common/address.js';
+import type { Edge, Vertex } from '../topology/graph.js';
+
+/** A vertex of the island, with all that the lowpoint algorithm finds out about it. */
+export interface IslandNode {
+  readonly vertex: Vertex;
+  readonly links: IslandLink[];
+  dfsNumber: number;
+  lowpoint: number;
+  toDfsParent?: IslandLink;
+  toLowpointParent?: IslandLink;
+  inGadag: boolean;
+  /** The cut-vertex of its block that is nearest to the root. The root itself has none. */
+  localRoot?: IslandNode;
+  block: number;
+  topologicalOrder: number;
+}
+
+export class IslandLink {
+  reverse: IslandLink = this;
+  /** The GADAG has it in this direction. A cut-link is outgoing from both ends. */
+  outgoing = false;
+
+  constructor(
+    readonly edge: Edge,
+    readonly to: IslandNode,
+  ) {}
+
+  get incoming(): boolean {
+    return this.reverse.outgoing;
+  }
+
+  get undirected(): boolean {
+    return !this.outgoing && !this.reverse.outgoing;
+  }
+}
+
+export interface Island {
+  readonly root: IslandNode;
+  readonly nodes: ReadonlyMap<Vertex, IslandNode>;
+  /** By the index of their edge. */
+  readonly links: readonly (IslandLink | undefined)[];
+}
+
+/** RFC 7812 §7.3.1: a router that turns transit traffic away is left out. */
+export const takesPart = ({ attributes }: Vertex): boolean =>
+  attributes.pseudonode === true || (attributes.mrtPriority !== undefined && !attributes.overload);
+
+/** The metrics by which OSPF (RFC 6987) and IS-IS keep traffic off a link. */
+const isLastResort = ({ metric, source }: Edge): boolean => metric >= (source.protocol === 'ospf' ? 0xffff : 0xfffffe);
+
+const isEligible = (edge: Edge): boolean =>
+  edge.reverse !== undefined && takesPart(edge.to) && !isLastResort(edge) && !isLastResort(edge.reverse);
+
+export function islandAround(start: Vertex, edgeCount: number): Island {
+  const first = islandNode(start);
+  const nodes = new Map([[start, first]]);
+  const links = new Array<IslandLink | undefined>(edgeCount);
+  for (const node of nodes.values()) {
+    for (const edge of node.vertex.edges.filter(isEligible)) {
+      const to = nodes.get(edge.to) ?? islandNode(edge.to);
+      nodes.set(edge.to, to);
+      const link = (links[edge.index] = new IslandLink(edge, to));
+      const reverse = edge.reverse && links[edge.reverse.index];
+      if (reverse) [link.reverse, reverse.reverse] = [reverse, link];
+      node.links.push(link);
+    }
+  }
+  let root = first;
+  for (const node of nodes.values()) {
+    node.links.sort((a, b) => a.edge.metric - b.edge.metric || compareIds(a.edge.to, b.edge.to));
+    if (isBetterRoot(node.vertex, root.vertex)) root = node;
+  }
+  return { root, nodes, links };
+}
+
+function islandNode(vertex: Vertex): IslandNode {
+  return {
+    vertex,
+    links: [],
+    dfsNumber: -1,
+    lowpoint: -1,
+    toDfsParent: undefined,
+    toLowpointParent: undefined,
+    inGadag: false,
+    localRoot: undefined,
+    block: 0,
+    topologicalOrder: 0,
+  };
+}
+
+/** RFC 7812 §8.3: the lowest priority value, and then the highest router id. */
+function isBetterRoot(candidate: Vertex, best: Vertex): boolean {
+  if (candidate.attributes.pseudonode) return false;
+  const difference = (candidate.attributes.mrtPriority ?? 0) - (best.attributes.mrtPriority ?? 0);
+  return difference < 0 || (difference === 0 && compareIds(candidate, best) > 0);
+}
+
+/** RFC 7811 figure 15: the system id in IS-IS, and the router id elsewhere, as unsigned numbers. */
+function compareIds(a: Vertex, b: Vertex): number {
+  return numericId(a) - numericId(b) || (a.id < b.id ? -1 : Number(a.id > b.id));
+}
+
+function numericId({ attributes: { systemId, routerId } }: Vertex): number {
+  if (systemId !== undefined) return Number.parseInt(systemId.replaceAll('.', '').slice(0, 12), 16);
+  return routerId === undefined ? 0 : ipv4ToNumber(routerId);
+}

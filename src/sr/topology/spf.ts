@@ -1,0 +1,103 @@
+/** Dijkstra's algorithm, with every equal-cost first hop. */
+import type { Edge, Graph, Vertex } from './graph.js';
+import { Heap } from './heap.js';
+
+const NO_HOPS: readonly Edge[] = [];
+
+export class ShortestPaths {
+  private readonly distances: Float64Array;
+  /** Vertices with the same first hops share one array. */
+  private readonly hops: (readonly Edge[])[];
+
+  /** Only `usable` edges are followed, and no path passes through an overloaded router. */
+  constructor(
+    graph: Graph,
+    readonly root: Vertex,
+    private readonly usable: (edge: Edge) => boolean = () => true,
+  ) {
+    this.distances = new Float64Array(graph.vertices.length).fill(Infinity);
+    this.hops = new Array<readonly Edge[]>(graph.vertices.length).fill(NO_HOPS);
+    this.distances[root.index] = 0;
+    const done = new Uint8Array(graph.vertices.length);
+    const queue = new Heap<Vertex>();
+    for (let vertex: Vertex | undefined = root; vertex; vertex = queue.pop()) {
+      if (done[vertex.index]) continue;
+      done[vertex.index] = 1;
+      if (!this.passesThrough(vertex)) continue;
+      for (const edge of vertex.edges) {
+        if (!done[edge.to.index] && usable(edge)) this.relax(edge, queue);
+      }
+    }
+  }
+
+  /** Infinity if there is no path. */
+  distance(vertex: Vertex): number {
+    return this.distances[vertex.index] ?? Infinity;
+  }
+
+  reaches(vertex: Vertex): boolean {
+    return this.distance(vertex) < Infinity;
+  }
+
+  firstHops(vertex: Vertex): readonly Edge[] {
+    return this.hops[vertex.index] ?? NO_HOPS;
+  }
+
+  lastHops(vertex: Vertex): Edge[] {
+    const distance = this.distance(vertex);
+    if (vertex === this.root || distance === Infinity) return [];
+    return vertex.incoming.filter(
+      (edge) =>
+        this.distance(edge.from) + edge.metric === distance && this.passesThrough(edge.from) && this.usable(edge),
+    );
+  }
+
+  /** The edges of one shortest path, in order. */
+  pathTo(vertex: Vertex): Edge[] {
+    const path: Edge[] = [];
+    // Links of metric 0 can form a circle, so the walk back remembers where it has been.
+    const seen = new Set([vertex]);
+    for (let at = vertex; ;) {
+      const edge = this.lastHops(at).find((last) => !seen.has(last.from));
+      if (!edge) return at === this.root ? path.reverse() : [];
+      path.push(edge);
+      at = edge.from;
+      seen.add(at);
+    }
+  }
+
+  /** Every vertex that forwards on some shortest path to one of `ends`, the root included. */
+  forwardersTo(ends: readonly Vertex[]): Set<Vertex> {
+    const forwarders = new Set(ends.flatMap((end) => this.lastHops(end)).map((edge) => edge.from));
+    for (const vertex of forwarders) {
+      for (const edge of this.lastHops(vertex)) forwarders.add(edge.from);
+    }
+    return forwarders;
+  }
+
+  private passesThrough(vertex: Vertex): boolean {
+    return vertex === this.root || !vertex.attributes.overload;
+  }
+
+  private relax(edge: Edge, queue: Heap<Vertex>): void {
+    const { from, to } = edge;
+    const distance = this.distance(from) + edge.metric;
+    const known = this.distance(to);
+    if (distance > known) return;
+    const hops = from === this.root ? [edge] : this.firstHops(from);
+    if (distance === known) {
+      this.hops[to.index] = union(this.firstHops(to), hops);
+      return;
+    }
+    this.distances[to.index] = distance;
+    this.hops[to.index] = hops;
+    // RFC 2328 §16.1: a LAN goes before routers at the same distance, or their paths across it would be missed.
+    queue.push(2 * distance + (to.attributes.pseudonode ? 0 : 1), to);
+  }
+}
+
+export function union(a: readonly Edge[], b: readonly Edge[]): readonly Edge[] {
+  if (a.length === 0) return b;
+  const added = a === b ? NO_HOPS : b.filter((edge) => !a.includes(edge));
+  return added.length === 0 ? a : [...a, ...added];
+}
