@@ -114,7 +114,7 @@ export function partHeader(framing: Framing, bytes: number): string {
   return framing === 'chunked' && bytes > 0 ? `\n#${bytes}\n` : '';
 }
 
-export function trailer(framing: Framing): string {
+function trailer(framing: Framing): string {
   return framing === 'chunked' ? '\n##\n' : ']]>]]>';
 }
 

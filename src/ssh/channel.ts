@@ -13,7 +13,7 @@ export class Channel {
   /** Fires once, whoever closed it. */
   readonly closed = new Signal();
   private open = true;
-  private waiting: (() => void)[] = [];
+  private readonly waiting = new Map<() => void, number>();
 
   constructor(
     readonly user: string,
@@ -29,11 +29,7 @@ export class Channel {
 
   /** Bytes not yet taken by the kernel. A client can stall us by SSH's window or by TCP's. */
   get backlog(): number {
-    return this.stream.writableLength + this.socket.writableLength;
-  }
-
-  get congested(): boolean {
-    return this.open && this.backlog > BACKLOG_BYTES;
+    return this.stream.writableLength + (this.socket.writableNeedDrain ? this.socket.writableLength : 0);
   }
 
   /** Bytes that have arrived while the channel was paused. */
@@ -45,9 +41,10 @@ export class Channel {
     if (this.open) this.stream.write(data, this.wake);
   }
 
-  /** Resolves when the channel is no longer congested, or is closed. */
-  drained(): Promise<void> {
-    return this.congested ? new Promise((resolve) => this.waiting.push(resolve)) : Promise.resolve();
+  /** Resolves when the channel is closed, or its backlog is down to `bytes`. */
+  drained(bytes = BACKLOG_BYTES): Promise<void> {
+    if (!this.open || this.backlog <= bytes) return Promise.resolve();
+    return new Promise((resolve) => this.waiting.set(resolve, bytes));
   }
 
   pause(): void {
@@ -85,6 +82,10 @@ export class Channel {
 
   /** For the connection: there may be room to write again. */
   readonly wake = (): void => {
-    if (this.waiting.length > 0 && !this.congested) for (const resolve of this.waiting.splice(0)) resolve();
+    for (const [resolve, bytes] of this.waiting) {
+      if (this.open && this.backlog > bytes) continue;
+      this.waiting.delete(resolve);
+      resolve();
+    }
   };
 }

@@ -22,6 +22,14 @@ export interface XmlElement {
   readonly attributes: readonly XmlAttribute[];
   readonly children: readonly XmlElement[];
   readonly text: string;
+  /** Of an element whose content was cut out before parsing. It then has no children and no text. */
+  readonly source?: Source;
+}
+
+/** An element as it was written. */
+export interface Source {
+  readonly outer: string;
+  readonly inner: string;
 }
 
 interface Parsed {
@@ -42,7 +50,8 @@ const OPTIONS: xml2js.ParserOptions = {
 
 const XMLNS = 'http://www.w3.org/2000/xmlns/';
 
-export function parseXml(xml: string): XmlElement {
+/** `sources` has a place for each element, in document order. */
+export function parseXml(xml: string, sources: readonly (Source | undefined)[] = []): XmlElement {
   let outcome: Parsed | Error | undefined;
   // Without the option `async`, the callback runs before parseString returns.
   new xml2js.Parser(OPTIONS).parseString(
@@ -51,10 +60,14 @@ export function parseXml(xml: string): XmlElement {
   );
   if (outcome === undefined) throw new Error('there is no root element');
   if (outcome instanceof Error) throw outcome;
-  return toElement(outcome, {});
+  return toElement(outcome, {}, sources.values());
 }
 
-function toElement(parsed: Parsed, inherited: Namespaces): XmlElement {
+function toElement(
+  parsed: Parsed,
+  inherited: Namespaces,
+  sources: Iterator<Source | undefined, undefined>,
+): XmlElement {
   const attributes = parsed.$ ? Object.values(parsed.$) : [];
   const declared = attributes.filter(isDeclaration).map(({ local, value }) => [local, value] as const);
   const namespaces = declared.length > 0 ? { ...inherited, ...Object.fromEntries(declared) } : inherited;
@@ -63,7 +76,8 @@ function toElement(parsed: Parsed, inherited: Namespaces): XmlElement {
     namespace: parsed.$ns.uri,
     namespaces,
     attributes,
-    children: parsed.$$?.map((child) => toElement(child, namespaces)) ?? [],
+    source: sources.next().value,
+    children: parsed.$$?.map((child) => toElement(child, namespaces, sources)) ?? [],
     text: parsed._ ?? '',
   };
 }
