@@ -18,6 +18,7 @@ export const DEFAULT_LIMITS = {
   'reverse-path-sub-tlvs': 128,
   'remote-bfd-sessions': 10_000,
 
+  'mapping-range': 2 ** 20,
   'pending-sid-notifications': 1000,
 };
 

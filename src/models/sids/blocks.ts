@@ -1,0 +1,84 @@
+/** Reads label blocks from configuration, and refuses those that cannot be used. */
+import type { Commit, Keys, Watch } from '../../datastore/binding.js';
+import { RpcError } from '../../datastore/rpc-error.js';
+import {
+  formatBlock,
+  formatRange,
+  labelRange,
+  overlap,
+  rangeFault,
+  sameBlock,
+  type LabelRange,
+} from '../../sr/sids/label-block.js';
+
+export interface Bounds {
+  readonly 'lower-bound': number;
+  readonly 'upper-bound': number;
+}
+
+/** A range that knows where it was configured. */
+export interface ConfiguredRange extends LabelRange {
+  readonly block: 'SRGB' | 'SRLB';
+  readonly path: string;
+}
+
+export const GLOBAL_BLOCK: Watch = { path: '/ietf-spring:global-block' };
+
+/** `parent` is the path of the node that holds the list. */
+export function readRanges(block: 'SRGB' | 'SRLB', parent: string, list: readonly Bounds[] = []): ConfiguredRange[] {
+  return list.map(({ 'lower-bound': lower, 'upper-bound': upper }) => ({
+    ...labelRange(lower, upper),
+    block,
+    path: `${parent}/${block.toLowerCase()}[lower-bound='${lower}'][upper-bound='${upper}']`,
+  }));
+}
+
+/** The ranges in a container that holds one list, if the commit changes it. */
+export function changedRanges(
+  commit: Commit,
+  watch: Watch,
+  block: 'SRGB' | 'SRLB',
+  keys: Keys = [],
+): ConfiguredRange[] | undefined {
+  const [change] = commit.changes<{ srgb?: Bounds[]; srlb?: Bounds[] }>(watch);
+  return change && readRanges(block, commit.pathOf(watch, keys), change.value?.[block === 'SRGB' ? 'srgb' : 'srlb']);
+}
+
+export function changedGlobalBlock(commit: Commit): ConfiguredRange[] | undefined {
+  const [change] = commit.changes<{ min?: number; max?: number }>(GLOBAL_BLOCK);
+  if (!change) return undefined;
+  const { min, max } = change.value ?? {};
+  if (min === undefined && max === undefined) return [];
+  if (min === undefined || max === undefined) {
+    const info = [{ name: 'bad-element', value: min === undefined ? 'min' : 'max' }];
+    throw new RpcError({
+      tag: 'missing-element',
+      path: GLOBAL_BLOCK.path,
+      message: 'the global block needs both min and max',
+      info,
+    });
+  }
+  return [{ ...labelRange(min, max), block: 'SRGB', path: GLOBAL_BLOCK.path }];
+}
+
+const refusal = (range: ConfiguredRange, fault: string): RpcError =>
+  new RpcError({ tag: 'invalid-value', path: range.path, message: `${range.block} ${formatRange(range)} ${fault}` });
+
+/** RFC 8660 §2.3. Only the state that a commit leaves is judged, so two blocks may swap their ranges. */
+export function checkRanges(ranges: readonly ConfiguredRange[]): void {
+  for (const [at, range] of ranges.entries()) {
+    const fault = rangeFault(range);
+    if (fault) throw refusal(range, fault);
+    const other = ranges.find((earlier, earlierAt) => earlierAt < at && overlap(earlier, range));
+    if (other) throw refusal(range, `overlaps ${other.block} ${formatRange(other)}; label blocks must be disjoint`);
+  }
+}
+
+export function checkAgreement(globalBlock: readonly ConfiguredRange[], srgb: readonly ConfiguredRange[]): void {
+  if (globalBlock[0] && srgb.length > 0 && !sameBlock(globalBlock, srgb)) {
+    throw refusal(
+      globalBlock[0],
+      `of global-block differs from the srgb list, ${formatBlock(srgb)}; make them equal or remove one`,
+    );
+  }
+}

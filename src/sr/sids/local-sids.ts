@@ -1,0 +1,217 @@
+/**
+ * The labels of the SRLB and who holds them: local segments, adjacency SIDs and binding SIDs. An owner's name starts
+ * with its kind, as in `adjacency:eth0`, and is shown as the target in the SID database.
+ */
+import { Signal } from '../../common/signal.js';
+import { FIRST_UNRESERVED_LABEL, LAST_LABEL, sidIndex, type Label, type SidIndex } from '../../common/units.js';
+import { formatBlock, indexOf, labelAt, sameBlock, sizeOf, type LabelBlock } from './label-block.js';
+
+/** `any` keeps the label it has, unless another owner asks for that very label or the SRLB ceases to hold it. */
+export type LocalSidRequest = 'any' | { readonly label: Label } | { readonly index: SidIndex };
+
+export interface Holding {
+  readonly request: LocalSidRequest;
+  /** Undefined while there is no SRLB to take it from. */
+  readonly label: Label | undefined;
+}
+
+export class LocalSidError extends Error {
+  constructor(
+    readonly owner: string,
+    message: string,
+    readonly exhausted = false,
+  ) {
+    super(message);
+  }
+}
+
+interface Ledger {
+  srlb: LabelBlock;
+  srgb: LabelBlock;
+  readonly holdings: Map<string, Holding>;
+  readonly owners: Map<Label, string>;
+  /** No index below this is free. */
+  lowestFree: number;
+}
+
+/** Changes that are judged, but that nobody sees until `LocalSids.apply`. */
+export class LocalSidPlan {
+  /** Undefined where the owner lets go. */
+  readonly holdings = new Map<string, Holding | undefined>();
+  private readonly owners = new Map<Label, string | undefined>();
+  srlb: LabelBlock;
+  srgb: LabelBlock;
+  lowestFree: number;
+
+  constructor(
+    private readonly ledger: Ledger,
+    /** The label that an owner had before a restart. */
+    private readonly formerLabel: (owner: string) => Label | undefined,
+    private readonly formerlyTaken: (label: Label) => boolean,
+  ) {
+    ({ srlb: this.srlb, srgb: this.srgb, lowestFree: this.lowestFree } = ledger);
+  }
+
+  /** Undefined lets go. Throws a LocalSidError. New blocks have every holding judged again. */
+  change(requests: ReadonlyMap<string, LocalSidRequest | undefined>, srlb = this.srlb, srgb = this.srgb): void {
+    const pending = new Map(requests);
+    if (!sameBlock(srlb, this.srlb) || !sameBlock(srgb, this.srgb)) {
+      [this.srlb, this.srgb, this.lowestFree] = [srlb, srgb, 0];
+      for (const owner of [...this.ledger.holdings.keys(), ...this.holdings.keys()]) {
+        if (!pending.has(owner)) pending.set(owner, this.holdingOf(owner)?.request);
+      }
+    }
+    const former = new Map([...pending.keys()].map((owner) => [owner, this.release(owner) ?? this.formerLabel(owner)]));
+    const flexible: string[] = [];
+    for (const [owner, request] of pending) {
+      if (request === 'any') flexible.push(owner);
+      else if (request) flexible.push(...this.grant(owner, request));
+    }
+    const homeless = flexible.filter((owner) => !this.keep(owner, former.get(owner)));
+    for (const owner of homeless) this.hold(owner, { request: 'any', label: this.freeLabel(owner) });
+  }
+
+  holdingOf(owner: string): Holding | undefined {
+    return this.holdings.has(owner) ? this.holdings.get(owner) : this.ledger.holdings.get(owner);
+  }
+
+  private ownerOf(label: Label): string | undefined {
+    return this.owners.has(label) ? this.owners.get(label) : this.ledger.owners.get(label);
+  }
+
+  private hold(owner: string, holding: Holding): void {
+    this.holdings.set(owner, holding);
+    if (holding.label !== undefined) this.owners.set(holding.label, owner);
+  }
+
+  private release(owner: string): Label | undefined {
+    const label = this.holdingOf(owner)?.label;
+    this.holdings.set(owner, undefined);
+    if (label === undefined) return undefined;
+    this.owners.set(label, undefined);
+    this.lowestFree = Math.min(this.lowestFree, indexOf(this.srlb, label) ?? Infinity);
+    return label;
+  }
+
+  private keep(owner: string, label: Label | undefined): boolean {
+    if (label === undefined || this.ownerOf(label) !== undefined || indexOf(this.srlb, label) === undefined)
+      return false;
+    this.hold(owner, { request: 'any', label });
+    return true;
+  }
+
+  /** Returns the owner that has to move, if one has. */
+  private grant(owner: string, request: Exclude<LocalSidRequest, 'any'>): string[] {
+    const label = this.labelFor(owner, request);
+    const rival = this.ownerOf(label);
+    if (rival !== undefined && this.holdingOf(rival)?.request !== 'any') {
+      throw new LocalSidError(owner, `label ${label} is asked for by both ${rival} and ${owner}`);
+    }
+    if (rival !== undefined) this.release(rival);
+    this.hold(owner, { request, label });
+    return rival === undefined ? [] : [rival];
+  }
+
+  private labelFor(owner: string, request: Exclude<LocalSidRequest, 'any'>): Label {
+    const srlb = this.srlb.length > 0 ? `the SRLB ${formatBlock(this.srlb)}` : 'the SRLB, which is not configured';
+    if ('index' in request) {
+      const label = labelAt(this.srlb, request.index);
+      if (label === undefined) throw new LocalSidError(owner, `index ${request.index} of ${owner} is beyond ${srlb}`);
+      return label;
+    }
+    const { label } = request;
+    if (this.srlb.length > 0 && indexOf(this.srlb, label) === undefined) {
+      throw new LocalSidError(owner, `label ${label} of ${owner} is outside ${srlb}`);
+    }
+    if (label < FIRST_UNRESERVED_LABEL || label > LAST_LABEL || indexOf(this.srgb, label) !== undefined) {
+      const usable = `${FIRST_UNRESERVED_LABEL}-${LAST_LABEL}`;
+      throw new LocalSidError(owner, `label ${label} of ${owner} must be within ${usable} and outside the SRGB`);
+    }
+    return label;
+  }
+
+  private freeLabel(owner: string): Label | undefined {
+    if (this.srlb.length === 0) return undefined;
+    for (; this.lowestFree < sizeOf(this.srlb); this.lowestFree++) {
+      const label = labelAt(this.srlb, sidIndex(this.lowestFree))!;
+      if (this.ownerOf(label) === undefined && !this.formerlyTaken(label)) return label;
+    }
+    throw new LocalSidError(owner, `the SRLB ${formatBlock(this.srlb)} has no label left for ${owner}; widen it`, true);
+  }
+}
+
+export class LocalSids {
+  /** The owners whose labels changed. */
+  readonly changed = new Signal<readonly string[]>();
+  private readonly ledger: Ledger = { srlb: [], srgb: [], holdings: new Map(), owners: new Map(), lowestFree: 0 };
+  /** Labels for what comes and goes at run time. They give way to configuration, and are not stored. */
+  private readonly leases = new Map<string, Label | undefined>();
+  private readonly lessees = new Map<Label, string>();
+
+  get srlb(): LabelBlock {
+    return this.ledger.srlb;
+  }
+
+  labelOf(owner: string): Label | undefined {
+    return this.ledger.holdings.get(owner)?.label ?? this.leases.get(owner);
+  }
+
+  ownerOf(label: Label): string | undefined {
+    return this.ledger.owners.get(label) ?? this.lessees.get(label);
+  }
+
+  labels(): [Label, string][] {
+    return [...this.ledger.owners, ...this.lessees];
+  }
+
+  /** `stored` has the labels that owners had before a restart. */
+  plan(stored: ReadonlyMap<string, Label> = new Map()): LocalSidPlan {
+    const taken = new Set(stored.values());
+    return new LocalSidPlan(
+      this.ledger,
+      (owner) => stored.get(owner),
+      (label) => taken.has(label),
+    );
+  }
+
+  apply(plan: LocalSidPlan): void {
+    const { holdings, owners } = this.ledger;
+    const moved = [...plan.holdings.keys()].filter(
+      (owner) => plan.holdingOf(owner)?.label !== holdings.get(owner)?.label,
+    );
+    const blockChanged = !sameBlock(plan.srlb, this.srlb);
+    for (const owner of moved) owners.delete(holdings.get(owner)?.label as Label);
+    for (const [owner, holding] of plan.holdings) {
+      if (holding) holdings.set(owner, holding);
+      else holdings.delete(owner);
+      if (holding?.label !== undefined) owners.set(holding.label, owner);
+    }
+    Object.assign(this.ledger, { srlb: plan.srlb, srgb: plan.srgb, lowestFree: plan.lowestFree });
+    for (const [owner, label] of this.leases) {
+      const lost = label === undefined || owners.has(label) || indexOf(this.srlb, label) === undefined;
+      if (lost && this.renew(owner) !== label) moved.push(owner);
+    }
+    if (moved.length > 0 || blockChanged) this.changed.emit(moved);
+  }
+
+  /** A label for a learned adjacency. It is undefined until the SRLB has room, and `changed` tells when it moves. */
+  lease(owner: string): Label | undefined {
+    return this.leases.get(owner) ?? this.renew(owner);
+  }
+
+  endLease(owner: string): void {
+    this.lessees.delete(this.leases.get(owner) as Label);
+    this.leases.delete(owner);
+  }
+
+  /** Leases come from the top of the SRLB, away from the labels that configuration takes. */
+  private renew(owner: string): Label | undefined {
+    this.lessees.delete(this.leases.get(owner) as Label);
+    let index = sizeOf(this.srlb) - 1;
+    while (index >= 0 && this.ownerOf(labelAt(this.srlb, sidIndex(index))!) !== undefined) index--;
+    const label = index < 0 ? undefined : labelAt(this.srlb, sidIndex(index));
+    this.leases.set(owner, label);
+    if (label !== undefined) this.lessees.set(label, owner);
+    return label;
+  }
+}

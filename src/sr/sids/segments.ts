@@ -1,0 +1,25 @@
+import type { Label } from '../../common/units.js';
+import type { LastHop } from './binding.js';
+
+/** A named segment of ietf-spring, with the SID that it was given. */
+export interface Segment {
+  readonly name: string;
+  readonly type: 'prefix' | 'node' | 'adjacency' | 'anycast';
+  readonly scope: 'global' | 'local';
+  /** Its target in the SID database if it is global, and its owner among the local SIDs if not. */
+  readonly target: string;
+  /** What a prefix, node or anycast segment leads to. */
+  readonly prefix?: string;
+  /** The links of an adjacency segment. Several make a set (the S flag), which shares load. */
+  readonly interfaces: readonly string[];
+  readonly lastHop: LastHop;
+  /** The letters of its prefix-flag or adjacency-flag. */
+  readonly flags: ReadonlySet<string>;
+}
+
+export interface Segments {
+  get(name: string): Segment | undefined;
+  all(): Iterable<Segment>;
+  /** Undefined if it has no SID yet, lost a conflict, or is out of range. */
+  labelOf(segment: Segment): Label | undefined;
+}
