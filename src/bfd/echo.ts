@@ -1,6 +1,6 @@
 /** The Echo function (RFC 5880 §6.4, §6.8.5, §6.8.9): packets that the peer's forwarding sends back to us. */
 import { randomBytes } from 'node:crypto';
-import type { Alarm } from './environment.js';
+import { Pacer, Watchdog } from './timers.js';
 import { writeWord } from './packet.js';
 import type { Workspace } from './workspace.js';
 
@@ -26,19 +26,19 @@ export class EchoFunction {
   /** Zero while it is stopped. */
   interval = 0;
   private multiplier = 0;
-  private readonly alarm: Alarm;
+  private readonly pacer: Pacer;
+  private readonly watchdog: Watchdog;
   /** Random, so that only a system on the path can forge a packet. */
   private readonly cookie = randomBytes(4).readInt32BE();
   private sent = 0;
   private returned = 0;
-  private sendAt = Infinity;
-  private failAt = Infinity;
 
   constructor(
     private readonly workspace: Workspace,
     private readonly owner: EchoOwner,
   ) {
-    this.alarm = workspace.scheduler.alarm(() => this.wake());
+    this.pacer = new Pacer(workspace, () => this.send());
+    this.watchdog = new Watchdog(workspace.scheduler, () => owner.failed());
   }
 
   /** An interval of zero stops it. */
@@ -46,10 +46,13 @@ export class EchoFunction {
     if (interval === this.interval && multiplier === this.multiplier) return;
     this.interval = interval;
     this.multiplier = multiplier;
-    if (interval === 0) return this.alarm.cancel();
-    this.failAt = Infinity;
-    this.sendAt = this.workspace.scheduler.now();
-    this.alarm.set(this.sendAt);
+    if (interval === 0) {
+      this.pacer.stop();
+      this.watchdog.stop();
+    } else {
+      this.pacer.run(interval, multiplier);
+      this.watchdog.restart(interval * multiplier);
+    }
   }
 
   /** Whether this is a packet that we sent, newer than any that came back before. */
@@ -58,24 +61,14 @@ export class EchoFunction {
     const awaited = ((sequence - this.returned) | 0) > 0 && ((this.sent - sequence) | 0) >= 0;
     if (!awaited || bytes.readInt32BE(offset + COOKIE) !== this.cookie) return false;
     this.returned = sequence;
-    this.failAt = this.workspace.scheduler.now() + this.interval * this.multiplier;
+    if (this.interval > 0) this.watchdog.restart(this.interval * this.multiplier);
     return true;
-  }
-
-  private wake(): void {
-    const now = this.workspace.scheduler.now();
-    if (now >= this.sendAt) {
-      // Time in which we were late to send is no sign of a broken path.
-      this.failAt = Math.min(this.failAt + (now - this.sendAt), now + this.interval * this.multiplier);
-      this.sendAt = now + this.workspace.jitter(this.interval, this.multiplier);
-      if (now < this.failAt) this.send();
-    }
-    if (now >= this.failAt) this.owner.failed();
-    else this.alarm.set(Math.min(this.sendAt, this.failAt));
   }
 
   private send(): void {
     const { bytes } = this.workspace;
+    this.watchdog.postpone(this.pacer.stall());
+    this.pacer.sent();
     this.sent = (this.sent + 1) | 0;
     writeWord(bytes, 0, 0);
     writeWord(bytes, DISCRIMINATOR, this.owner.discriminator | 0);

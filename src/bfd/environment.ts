@@ -3,10 +3,10 @@ import type { DropReason } from './drops.js';
 import type { ControlPacket } from './packet.js';
 import type { Session } from './session.js';
 
-/** A timer that can be set again and again without allocating. */
+/** A timer that can be started again and again without allocating. It is never early, and up to 1 ms late. */
 export interface Alarm {
-  /** Replaces any earlier setting. `due` is on the scheduler's clock, and the alarm never rings before it. */
-  set(due: number): void;
+  /** Replaces the pending time, if there is one. */
+  start(delay: number): void;
   cancel(): void;
 }
 
@@ -16,6 +16,8 @@ export interface Scheduler {
   /** Milliseconds since 1970. */
   wallTime(): number;
   alarm(action: () => void): Alarm;
+  /** An alarm for silence. Before it rings, other due alarms ring and the packets that have arrived are read. */
+  timeout(action: () => void): Alarm;
 }
 
 /** How a packet came: over IP to port 3784, 4784 or 3785, in a link's control channel, or out of a label stack. */
@@ -33,12 +35,16 @@ export interface Arrival {
   select(packet: ControlPacket): Session | undefined;
 }
 
+export interface EchoTransport {
+  sendEcho(bytes: Buffer, length: number): void;
+}
+
 /** The encapsulation of one session. Buffers and packets are reused: they are valid only during the call. */
 export interface Transport {
   /** Sends the first `packet.length` bytes. Returns false if it could not. */
   send(bytes: Buffer, packet: ControlPacket): boolean;
   /** Why a packet for this session cannot have come over its path, if so. Runs before authentication. */
   check(arrival: Arrival, packet: ControlPacket): DropReason | undefined;
-  /** Sends an Echo packet. Without this method, the Echo function stays off. */
-  sendEcho?(bytes: Buffer, length: number): boolean;
+  /** Sends Echo packets. Without it the Echo function stays off. After changing it, retune the session. */
+  readonly echo?: EchoTransport;
 }

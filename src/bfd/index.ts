@@ -3,6 +3,7 @@
  * checks each received packet and hands it to its `Session`, which sends through a `Transport` and wakes by an `Alarm`.
  * Once a session is running, neither direction allocates, so the garbage collector cannot delay a timer.
  */
+export { faultOfKey } from './authentication.js';
 export * from './client.js';
 export * from './drops.js';
 export * from './environment.js';

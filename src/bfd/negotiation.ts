@@ -3,40 +3,54 @@
 /** The least interval of a session that is not Up, and of Control packets beside the Echo function. */
 export const SLOW_INTERVAL = 1_000_000;
 
+export interface Proposal {
+  readonly desiredMinTx: number;
+  readonly requiredMinRx: number;
+  readonly demand: boolean;
+}
+
 export class Negotiation {
   /** What our packets say. */
-  desiredMinTx = SLOW_INTERVAL;
-  requiredMinRx = SLOW_INTERVAL;
-  demand = false;
+  proposal: Proposal;
   /** What our timers use: until the Final, the safer of the old value and the new. */
-  activeMinTx = SLOW_INTERVAL;
-  activeMinRx = SLOW_INTERVAL;
+  activeMinTx: number;
+  activeMinRx: number;
 
   polling = false;
+  /** The peer must acknowledge a packet, even if the proposal stays as it is. */
+  pollWanted = false;
   /** When the Poll bit was first and last sent in this sequence. */
   firstPollAt = Infinity;
   lastPollAt = -Infinity;
-  endedAt = -Infinity;
+  private endedAt = -Infinity;
   /** A Final that arrives before this time may still answer the sequence before. */
-  quietAt = -Infinity;
+  private quietAt = -Infinity;
 
-  differs(desiredMinTx: number, requiredMinRx: number, demand: boolean): boolean {
-    return desiredMinTx !== this.desiredMinTx || requiredMinRx !== this.requiredMinRx || demand !== this.demand;
+  constructor(proposal: Proposal) {
+    this.proposal = proposal;
+    this.activeMinTx = proposal.desiredMinTx;
+    this.activeMinRx = proposal.requiredMinRx;
   }
 
-  /** `up` says that the peer's timers depend on the old values. */
-  propose(desiredMinTx: number, requiredMinRx: number, demand: boolean, up: boolean): void {
-    this.desiredMinTx = desiredMinTx;
-    this.requiredMinRx = requiredMinRx;
-    this.demand = demand;
-    this.activeMinTx = up ? Math.min(this.activeMinTx, desiredMinTx) : desiredMinTx;
-    this.activeMinRx = up ? Math.max(this.activeMinRx, requiredMinRx) : requiredMinRx;
+  /** For a session that is not Up, or has just come Up: no timer of the peer's depends on the old values. */
+  impose(proposal: Proposal): void {
+    if (this.pollWanted || this.differs(proposal)) this.start(proposal);
+    this.activate();
   }
 
-  startPoll(): void {
-    this.polling = true;
-    this.firstPollAt = Infinity;
-    this.lastPollAt = -Infinity;
+  /**
+   * For a session that is Up. One sequence runs at a time, or a Final would be ambiguous. `pause` is the longest time
+   * to go without a sequence. Returns when to propose again if no packet comes first.
+   */
+  propose(proposal: Proposal, now: number, pause: number): number {
+    if (this.polling) return Infinity;
+    const wanted = this.pollWanted || this.differs(proposal);
+    const startAt = Math.max(this.quietAt, wanted ? now : this.endedAt + pause);
+    if (startAt > now) return startAt;
+    this.start(proposal);
+    this.activeMinTx = Math.min(this.activeMinTx, proposal.desiredMinTx);
+    this.activeMinRx = Math.max(this.activeMinRx, proposal.requiredMinRx);
+    return Infinity;
   }
 
   pollSent(now: number): void {
@@ -48,10 +62,29 @@ export class Negotiation {
   finalReceived(now: number): void {
     if (!this.polling || this.firstPollAt > now) return;
     this.polling = false;
-    this.activeMinTx = this.desiredMinTx;
-    this.activeMinRx = this.requiredMinRx;
+    this.activate();
     this.endedAt = now;
     // The sequence took at least a round trip, so after as long again none of its Finals is under way.
     this.quietAt = now + Math.min(now - this.firstPollAt, SLOW_INTERVAL);
+  }
+
+  private differs({ desiredMinTx, requiredMinRx, demand }: Proposal): boolean {
+    const { proposal } = this;
+    return (
+      desiredMinTx !== proposal.desiredMinTx || requiredMinRx !== proposal.requiredMinRx || demand !== proposal.demand
+    );
+  }
+
+  private start(proposal: Proposal): void {
+    this.proposal = proposal;
+    this.polling = true;
+    this.pollWanted = false;
+    this.firstPollAt = Infinity;
+    this.lastPollAt = -Infinity;
+  }
+
+  private activate(): void {
+    this.activeMinTx = this.proposal.desiredMinTx;
+    this.activeMinRx = this.proposal.requiredMinRx;
   }
 }

@@ -1,15 +1,16 @@
-/** One session: its state, its timers and the packets it sends (RFC 5880 §6.8, RFC 9747). */
+/** One session: its state, its timers and the packets it sends (RFC 5880 §6.8). */
 import { Authenticator, AuthType } from './authentication.js';
 import type { Liveness } from './client.js';
 import type { DropReason } from './drops.js';
 import { EchoFunction } from './echo.js';
 import type { Alarm, Transport } from './environment.js';
-import { Negotiation, SLOW_INTERVAL } from './negotiation.js';
+import { Negotiation, SLOW_INTERVAL, type Proposal } from './negotiation.js';
 import { Diagnostic, HEADER_LENGTH, State, type ControlPacket } from './packet.js';
 import type { Parameters } from './parameters.js';
 import { Remote } from './remote.js';
-import { nextState } from './state-machine.js';
-import { newStatistics, type SessionStatus, type Statistics } from './status.js';
+import { diagnosticOnReceipt, livenessOnEntry, nextState } from './state-machine.js';
+import { countEntry, newStatistics, type SessionStatus, type Statistics } from './status.js';
+import { Pacer, Watchdog } from './timers.js';
 import type { Workspace } from './workspace.js';
 
 export interface SessionOptions {
@@ -17,9 +18,11 @@ export interface SessionOptions {
   readonly transport: Transport;
   /** Runs after the state or the liveness has changed. It may retune or close the session. */
   readonly onChange: (session: Session) => void;
+  /** Runs when the session leaves its table: from then on it does not use its transport. */
+  readonly onEnd?: (session: Session) => void;
   /** The peer's discriminator, where it was learned out of band: see `Session.bootstrap`. */
   readonly remoteDiscriminator?: number;
-  /** RFC 9747: the packets that arrive are our own, looped back by a system that need not know BFD. */
+  /** Makes it an Unaffiliated Echo session (RFC 9747). */
   readonly unaffiliated?: boolean;
 }
 
@@ -32,56 +35,52 @@ export class Session {
   readonly remote = new Remote();
   readonly statistics: Statistics;
 
-  private readonly onChange: (session: Session) => void;
-  private readonly unaffiliated: boolean;
-  private readonly negotiation = new Negotiation();
-  private readonly alarm: Alarm;
+  protected heardAt = -Infinity;
+  private life: 'open' | 'closing' | 'ended' = 'open';
+  private bootstrapped: number;
+  private demandActive = false;
+  private detectionTime = 0;
+  private readonly negotiation: Negotiation;
+  private readonly pacer: Pacer;
+  private readonly watchdog: Watchdog;
   private authenticator: Authenticator | undefined = undefined;
   private echo: EchoFunction | undefined = undefined;
-  private bootstrapped: number;
-
-  // Derived from all of the above by `update`, so that a packet that changes nothing costs little.
-  private multiplier = 0;
-  private requiredMinEchoRx = 0;
-  private txInterval = 0;
-  private detectionTime = 0;
-  private demandActive = false;
-
-  private sentAt = -Infinity;
-  private heardAt = -Infinity;
-  private sendAt = Infinity;
-  /** When the Detection Time ends, unless a packet comes. */
-  private expireAt = Infinity;
-  /** When `update` has something to do that no packet will prompt. */
-  private updateAt = Infinity;
-  private endAt = Infinity;
-  /** The peer must acknowledge our next packet, though no interval has changed. */
-  private pollWanted = false;
+  private nextPoll: Alarm | undefined = undefined;
 
   /** Sessions are made by `SessionTable.create`. */
   constructor(
     private readonly workspace: Workspace,
     readonly discriminator: number,
-    options: SessionOptions,
-    private readonly onEnd: (session: Session) => void,
+    private readonly options: SessionOptions,
+    private readonly leaveTable: (session: Session) => void,
   ) {
     this.parameters = options.parameters;
     this.transport = options.transport;
-    this.onChange = options.onChange;
-    this.unaffiliated = options.unaffiliated ?? false;
     this.remote.discriminator = this.bootstrapped = options.remoteDiscriminator ?? 0;
     this.statistics = newStatistics(workspace.scheduler.wallTime());
-    this.alarm = workspace.scheduler.alarm(() => this.wake());
-    this.adopt(options.parameters);
-    this.proposeValues();
+    this.negotiation = new Negotiation(this.proposal());
+    this.pacer = new Pacer(workspace, () => this.sendPeriodic());
+    this.watchdog = new Watchdog(workspace.scheduler, () => this.expire());
+    this.adoptKeys();
     if (options.parameters.adminDown) this.enter(State.AdminDown, Diagnostic.AdminDown);
     this.update();
+  }
+
+  get closed(): boolean {
+    return this.life !== 'open';
   }
 
   /** Changes the parameters of a live session, without a change of state unless `adminDown` asks for one. */
   retune(parameters: Parameters): void {
     if (this.closed) return;
-    this.adopt(parameters);
+    const { multiplier, requiredMinEchoRx } = this.parameters;
+    // RFC 5880 §6.6: in Demand mode, only a Poll Sequence makes sure that a change arrives.
+    if (this.demandActive || this.remoteDemandActive()) {
+      this.negotiation.pollWanted ||=
+        parameters.multiplier !== multiplier || parameters.requiredMinEchoRx !== requiredMinEchoRx;
+    }
+    this.parameters = parameters;
+    this.adoptKeys();
     if (parameters.adminDown) this.moveTo(State.AdminDown, Diagnostic.AdminDown);
     else if (this.state === State.AdminDown) this.moveTo(State.Down, Diagnostic.None);
     this.update();
@@ -95,7 +94,7 @@ export class Session {
 
   /** Checks the path with a Poll Sequence (RFC 5880 §6.6). */
   poll(): void {
-    this.pollWanted ||= !this.negotiation.polling;
+    this.negotiation.pollWanted ||= !this.negotiation.polling;
     this.update();
   }
 
@@ -107,22 +106,22 @@ export class Session {
   /** Says AdminDown for a Detection Time, so that the peer sees no failure (RFC 5880 §6.8.16), and then ends. */
   close(): void {
     if (this.closed) return;
-    this.endAt = this.now() + this.multiplier * Math.max(this.txInterval, SLOW_INTERVAL);
+    this.life = 'closing';
     this.moveTo(State.AdminDown, Diagnostic.AdminDown);
-    this.update();
+    this.workspace.scheduler.alarm(() => this.destroy()).start(this.parameters.multiplier * this.txInterval());
   }
 
   /** Ends at once and without a word. */
   destroy(): void {
-    this.endAt = -Infinity;
+    if (this.life === 'ended') return;
+    this.life = 'ended';
     this.state = State.AdminDown;
-    this.alarm.cancel();
+    this.pacer.stop();
+    this.watchdog.stop();
+    this.nextPoll?.cancel();
     this.echo?.tune(0, 0);
-    this.onEnd(this);
-  }
-
-  get closed(): boolean {
-    return this.endAt !== Infinity;
+    this.leaveTable(this);
+    this.options.onEnd?.(this);
   }
 
   /** RFC 5880 §6.8.6, from the authentication checks on. The table has done the rest. */
@@ -131,16 +130,9 @@ export class Session {
     if (fault) return fault;
     this.heardAt = this.now();
     const next = nextState(this.state, packet.state);
-    if (
-      next === this.state &&
-      !packet.poll &&
-      !packet.final &&
-      this.remote.repeats(packet) &&
-      this.expireAt !== Infinity
-    ) {
-      if (!this.demandActive) this.expireAt = this.heardAt + this.detectionTime;
-    } else this.react(packet, next);
-    return this.state === State.AdminDown && next === State.AdminDown ? 'admin-down' : undefined;
+    if (next !== this.state || packet.poll || packet.final || !this.remote.repeats(packet)) this.react(packet, next);
+    else if (!this.demandActive && !this.wantsSilence()) this.watchdog.restart(this.detectionTime);
+    return next === State.AdminDown ? 'admin-down' : undefined;
   }
 
   receiveEcho(bytes: Buffer, offset: number): DropReason | undefined {
@@ -164,27 +156,22 @@ export class Session {
       remoteAuthType: authenticator?.remoteType ?? AuthType.None,
       lacksKey: authenticator !== undefined && !authenticator.key,
       demandActive: this.demandActive,
-      txInterval: this.txInterval,
+      txInterval: this.txInterval(),
       rxInterval: this.rxInterval(),
-      detectionTime: this.demandActive ? this.pollTimeout() : this.detectionTime,
-      echoInterval: this.echo?.interval ?? 0,
+      detectionTime: this.demandActive ? this.detectionTimeOfPoll() : this.detectionTime,
+      echoInterval: this.echoInterval(),
       statistics: { ...this.statistics },
     };
   }
 
-  private now(): number {
+  protected now(): number {
     return this.workspace.scheduler.now();
   }
 
-  private adopt(parameters: Parameters): void {
-    const { multiplier, authentication } = parameters;
-    const requiredMinEchoRx = parameters.requiredMinEchoRx ?? 0;
-    // RFC 5880 §6.6: in Demand mode, only a Poll Sequence makes sure that a change arrives.
-    const changed = multiplier !== this.multiplier || requiredMinEchoRx !== this.requiredMinEchoRx;
-    if (changed && (this.demandActive || this.remoteDemandActive())) this.pollWanted = true;
-    this.parameters = parameters;
-    this.multiplier = multiplier;
-    this.requiredMinEchoRx = requiredMinEchoRx;
+  // Reception and changes of state
+
+  private adoptKeys(): void {
+    const { authentication } = this.parameters;
     if (authentication && this.authenticator) this.authenticator.settings = authentication;
     else this.authenticator = authentication && new Authenticator(this.workspace, authentication);
   }
@@ -200,15 +187,26 @@ export class Session {
 
   private react(packet: ControlPacket, next: State): void {
     const { state, liveness } = this;
-    const mustAnswer = packet.poll && state !== State.AdminDown;
     this.remote.learn(packet);
     if (packet.final) this.negotiation.finalReceived(this.heardAt);
     if (next !== state) this.enter(next, diagnosticOnReceipt(next, this.diagnostic));
     if (packet.state === State.AdminDown) this.liveness = 'unknown';
     this.update();
-    if (mustAnswer) this.transmit(true);
+    if (packet.poll && next !== State.AdminDown) this.transmit(true);
     else if (next !== state) this.announce();
-    if (next !== state || this.liveness !== liveness) this.report();
+    if (next !== state || this.liveness !== liveness) this.options.onChange(this);
+  }
+
+  private expire(): void {
+    // A peer in Demand mode expects no packet, so it must acknowledge this news (RFC 5880 §6.6).
+    this.negotiation.pollWanted ||= this.remoteDemandActive();
+    this.remote.forget(this.bootstrapped);
+    if (this.state > State.Down) this.moveTo(State.Down, this.diagnosticOfSilence());
+    else this.update();
+  }
+
+  protected diagnosticOfSilence(): Diagnostic {
+    return Diagnostic.DetectionTimeExpired;
   }
 
   private moveTo(state: State, diagnostic: Diagnostic): void {
@@ -216,137 +214,96 @@ export class Session {
     this.enter(state, diagnostic);
     this.update();
     this.announce();
-    this.report();
+    if (!this.closed) this.options.onChange(this);
   }
 
   private enter(state: State, diagnostic: Diagnostic): void {
-    const { statistics } = this;
-    const wasUp = this.state === State.Up;
+    this.liveness = livenessOnEntry(state, this.liveness);
     this.state = state;
     this.diagnostic = diagnostic;
-    if (state === State.Up) {
-      this.liveness = 'up';
-      statistics.lastUpAt = this.workspace.scheduler.wallTime();
-    } else if (state === State.AdminDown) {
-      this.liveness = 'unknown';
-      statistics.adminDowns++;
-    } else if (state === State.Down) {
-      if (wasUp) this.liveness = 'failed';
-      statistics.downs++;
-      statistics.lastDownAt = this.workspace.scheduler.wallTime();
-    }
-    // These changes cannot wait for a sequence that is under way, and no Final can make them unsafe.
-    if (wasUp || state === State.Up) {
-      if (this.proposeValues() || (wasUp && this.remote.demand)) this.startPoll();
-    }
+    countEntry(this.statistics, state, this.workspace.scheduler.wallTime());
+    if (state === State.Up) this.negotiate(true);
   }
 
-  private report(): void {
-    if (!this.closed) this.onChange(this);
-  }
-
-  /** Returns whether any value is new. With `dryRun`, that is all it does. */
-  private proposeValues(dryRun = false): boolean {
-    const { parameters, negotiation } = this;
-    const up = this.state === State.Up;
-    const tx = up ? parameters.desiredMinTx : Math.max(parameters.desiredMinTx, SLOW_INTERVAL);
-    const rx = this.echoInterval() > 0 ? Math.max(parameters.requiredMinRx, SLOW_INTERVAL) : parameters.requiredMinRx;
-    const demand = up && parameters.demand === true && this.remote.state === State.Up && !this.unaffiliated;
-    if (!negotiation.differs(tx, rx, demand)) return false;
-    if (!dryRun) negotiation.propose(tx, rx, demand, up && !this.unaffiliated);
-    return true;
-  }
-
-  private startPoll(): void {
-    this.pollWanted = false;
-    if (!this.unaffiliated) this.negotiation.startPoll();
-  }
-
-  /** Starts a Poll Sequence if one is due. Returns when to look again. */
-  private negotiate(now: number): number {
-    const { negotiation } = this;
-    if (this.state !== State.Up) {
-      if (this.proposeValues()) this.startPoll();
-      return Infinity;
-    }
-    if (negotiation.polling) return Infinity;
-    const pause = this.demandActive ? (this.parameters.demandPoll?.interval ?? Infinity) : Infinity;
-    const wanted = this.pollWanted || this.proposeValues(true);
-    const startAt = Math.max(negotiation.quietAt, wanted ? now : negotiation.endedAt + pause);
-    if (startAt > now) return startAt;
-    this.proposeValues();
-    this.startPoll();
-    return Infinity;
-  }
+  // Timers
 
   /** Brings the negotiation and every timer into line with the state, the parameters and the peer's values. */
   private update(): void {
-    if (this.endAt === -Infinity) return;
+    if (this.life === 'ended') return;
     const { negotiation, remote } = this;
-    const now = this.now();
-    this.updateAt = this.negotiate(now);
-
-    const demandActive = negotiation.demand && remote.state === State.Up;
+    this.negotiate(this.state !== State.Up);
+    const demandActive = negotiation.proposal.demand && remote.state === State.Up;
     // The peer was silent at our request, so its Detection Time starts now.
-    if (this.demandActive && !demandActive && this.state === State.Up) this.heardAt = now;
+    if (this.demandActive && !demandActive && this.state === State.Up) this.heardAt = this.now();
     this.demandActive = demandActive;
 
-    const txInterval = Math.max(negotiation.activeMinTx, this.unaffiliated ? 0 : remote.requiredMinRx);
-    const retimed = txInterval !== this.txInterval;
-    this.txInterval = txInterval;
-    if (!this.sendsPeriodically()) this.sendAt = Infinity;
-    else if (retimed || this.sendAt === Infinity) this.sendAt = Math.max(now, this.sentAt + this.nextInterval());
+    const silenced = remote.requiredMinRx === 0 || (this.remoteDemandActive() && !negotiation.polling);
+    if (this.maySend() && !silenced) this.pacer.run(this.txInterval(), this.parameters.multiplier);
+    else this.pacer.stop();
 
-    const detectionTime = this.rxInterval() * (this.unaffiliated ? this.multiplier : remote.multiplier);
-    if (this.unaffiliated && detectionTime < this.detectionTime && this.state === State.Up) this.heardAt = now;
-    this.detectionTime = detectionTime;
-    if (!demandActive) this.expireAt = this.expiryOfSilence(now);
-    else this.expireAt = negotiation.polling ? negotiation.firstPollAt + this.pollTimeout() : Infinity;
-
+    this.detectionTime = this.detectionTimeOfSilence();
+    this.watchdog.expireAt(this.expiry());
     this.tuneEcho();
-    this.setAlarm();
   }
 
-  private expiryOfSilence(now: number): number {
-    const expireAt = this.heardAt + this.detectionTime;
-    return expireAt > now || this.state > State.Down || this.remote.discriminator !== this.bootstrapped
-      ? expireAt
-      : Infinity;
+  protected negotiate(atOnce: boolean): void {
+    if (atOnce) return this.negotiation.impose(this.proposal());
+    const pause = this.demandActive ? (this.parameters.demandPoll?.interval ?? Infinity) : Infinity;
+    const delay = this.negotiation.propose(this.proposal(), this.now(), pause) - this.now();
+    if (delay !== Infinity) (this.nextPoll ??= this.workspace.scheduler.alarm(() => this.update())).start(delay);
   }
 
-  private rxInterval(): number {
-    return this.unaffiliated ? this.txInterval : Math.max(this.negotiation.activeMinRx, this.remote.desiredMinTx);
+  /** RFC 5880 §6.8.3. */
+  private proposal(): Proposal {
+    const { desiredMinTx, requiredMinRx, demand = false } = this.parameters;
+    const up = this.state === State.Up;
+    return {
+      desiredMinTx: up ? desiredMinTx : Math.max(desiredMinTx, SLOW_INTERVAL),
+      requiredMinRx: this.echoInterval() > 0 ? Math.max(requiredMinRx, SLOW_INTERVAL) : requiredMinRx,
+      demand: demand && up && this.remote.state === State.Up,
+    };
   }
 
-  private pollTimeout(): number {
-    const { interval = 0, tries } = this.parameters.demandPoll ?? {};
-    return tries === undefined ? this.multiplier * this.txInterval : tries * interval;
+  private expiry(): number {
+    const { polling, firstPollAt } = this.negotiation;
+    if (this.demandActive) return polling ? firstPollAt + this.detectionTimeOfPoll() : Infinity;
+    const expiry = this.heardAt + this.detectionTime;
+    // A session that is Down has only the peer's values to forget, and only once.
+    const awaited = this.state > State.Down || expiry > this.now() || this.watchdog.running;
+    return awaited && !this.wantsSilence() ? expiry : Infinity;
   }
 
-  private nextInterval(): number {
-    // RFC 9747 §2: at most one packet a second until the session is Up.
-    if (this.unaffiliated && this.state !== State.Up) return this.txInterval;
-    return this.workspace.jitter(this.txInterval, this.multiplier);
+  /** With a Required Min RX of zero we have asked for no periodic packets, so their absence is no failure. */
+  private wantsSilence(): boolean {
+    return this.state === State.Up && this.negotiation.proposal.requiredMinRx === 0;
+  }
+
+  protected txInterval(): number {
+    return Math.max(this.negotiation.activeMinTx, this.remote.requiredMinRx);
+  }
+
+  protected rxInterval(): number {
+    return Math.max(this.negotiation.activeMinRx, this.remote.desiredMinTx);
+  }
+
+  protected detectionTimeOfSilence(): number {
+    return this.remote.multiplier * this.rxInterval();
+  }
+
+  private detectionTimeOfPoll(): number {
+    const { multiplier, demandPoll } = this.parameters;
+    return demandPoll?.tries ? demandPoll.tries * demandPoll.interval : multiplier * this.txInterval();
   }
 
   private remoteDemandActive(): boolean {
     return this.remote.demand && this.state === State.Up && this.remote.state === State.Up;
   }
 
-  private maySend(): boolean {
-    if (this.unaffiliated) return this.state !== State.AdminDown;
-    return !this.parameters.passive || this.remote.discriminator !== 0;
-  }
-
-  private sendsPeriodically(): boolean {
-    if (!this.maySend() || this.remote.requiredMinRx === 0) return false;
-    return !this.remoteDemandActive() || this.negotiation.polling;
-  }
-
+  /** RFC 5880 §6.8.9. Zero if the Echo function is not active. */
   private echoInterval(): number {
     const desired = this.parameters.desiredMinEchoTx ?? 0;
     const allowed = this.remote.requiredMinEchoRx;
-    return this.state === State.Up && desired > 0 && allowed > 0 && this.transport.sendEcho
+    return this.state === State.Up && desired > 0 && allowed > 0 && this.transport.echo
       ? Math.max(desired, allowed)
       : 0;
   }
@@ -356,87 +313,71 @@ export class Session {
     if (interval > 0) {
       this.echo ??= new EchoFunction(this.workspace, {
         discriminator: this.discriminator,
-        send: (bytes, length) => void (this.transport.sendEcho?.(bytes, length) && this.statistics.echoesSent++),
+        send: (bytes, length) => {
+          this.statistics.echoesSent++;
+          this.transport.echo?.sendEcho(bytes, length);
+        },
         failed: () => this.fail(Diagnostic.EchoFailed),
       });
     }
-    this.echo?.tune(interval, this.multiplier);
+    this.echo?.tune(interval, this.parameters.multiplier);
   }
 
-  private setAlarm(): void {
-    const due = Math.min(this.sendAt, this.expireAt, this.updateAt, this.endAt);
-    if (due === Infinity) this.alarm.cancel();
-    else this.alarm.set(due);
+  // Transmission (RFC 5880 §6.8.7)
+
+  protected maySend(): boolean {
+    return !this.parameters.passive || this.remote.discriminator !== 0;
   }
 
-  /** A received packet only moves `expireAt`, so the alarm may ring with nothing due. */
-  private wake(): void {
-    const now = this.now();
-    if (now >= this.endAt) return this.destroy();
-    // Where only our own packets prompt the answers, time in which we were late to send says nothing of the path.
-    if ((this.unaffiliated || this.demandActive) && now > this.sendAt) this.expireAt += now - this.sendAt;
-    if (now >= this.expireAt) return this.expire();
-    if (now >= this.updateAt) this.update();
-    if (now >= this.sendAt) this.transmit(false);
-    else this.setAlarm();
+  protected dependsOnOwnPackets(): boolean {
+    return this.demandActive;
   }
 
-  private expire(): void {
-    const wasInDemand = this.remoteDemandActive();
-    this.remote.forget(this.bootstrapped);
-    if (this.state <= State.Down) return this.update();
-    // The peer expects no periodic packet, so it must acknowledge this news (RFC 5880 §6.6).
-    if (wasInDemand) this.startPoll();
-    this.moveTo(State.Down, this.unaffiliated ? Diagnostic.EchoFailed : Diagnostic.DetectionTimeExpired);
+  /** A new state goes out at once. */
+  protected announce(): void {
+    if (this.maySend()) this.transmit(false);
   }
 
-  /** RFC 5880 §6.8.7: a new state goes out at once. */
-  private announce(): void {
-    if (!this.unaffiliated && this.maySend()) this.transmit(false);
+  private sendPeriodic(): void {
+    if (this.dependsOnOwnPackets()) this.watchdog.postpone(this.pacer.stall());
+    this.transmit(false);
   }
 
-  private pollIsDue(now: number): boolean {
-    const { negotiation } = this;
+  private takePoll(): boolean {
+    const { negotiation, demandActive } = this;
     if (!negotiation.polling) return false;
-    const spaced = this.demandActive ? this.parameters.demandPoll : undefined;
-    return spaced?.tries === undefined || now >= negotiation.lastPollAt + spaced.interval;
+    const { demandPoll } = this.parameters;
+    if (demandActive && demandPoll?.tries && this.now() < negotiation.lastPollAt + demandPoll.interval) return false;
+    negotiation.pollSent(this.now());
+    if (demandActive && !this.watchdog.running) this.watchdog.expireAt(this.expiry());
+    return true;
+  }
+
+  protected advertise(packet: ControlPacket): void {
+    packet.desiredMinTx = this.negotiation.proposal.desiredMinTx;
+    packet.requiredMinRx = this.negotiation.proposal.requiredMinRx;
+    packet.requiredMinEchoRx = this.parameters.requiredMinEchoRx ?? 0;
   }
 
   private transmit(final: boolean): void {
+    const { authenticator } = this;
     const { packet, bytes } = this.workspace;
-    const { negotiation, authenticator } = this;
-    const now = this.now();
     packet.diagnostic = this.diagnostic;
     packet.state = this.state;
-    packet.poll = !final && this.pollIsDue(now);
+    packet.poll = !final && this.takePoll();
     packet.final = final;
     packet.authenticated = authenticator !== undefined;
     packet.demand = this.demandActive;
-    packet.multiplier = this.multiplier;
+    packet.multiplier = this.parameters.multiplier;
     packet.length = HEADER_LENGTH;
     packet.myDiscriminator = this.discriminator;
     packet.yourDiscriminator = this.remote.discriminator;
-    packet.desiredMinTx = this.unaffiliated ? SLOW_INTERVAL : negotiation.desiredMinTx;
-    packet.requiredMinRx = this.unaffiliated ? SLOW_INTERVAL : negotiation.requiredMinRx;
-    packet.requiredMinEchoRx = this.requiredMinEchoRx;
-
-    if (packet.poll) negotiation.pollSent(now);
-    if (packet.poll && this.demandActive) this.expireAt = Math.min(this.expireAt, now + this.pollTimeout());
-    if (!final) {
-      this.sentAt = now;
-      if (this.sendAt !== Infinity) this.sendAt = now + this.nextInterval();
-      this.setAlarm();
-    }
+    this.advertise(packet);
+    if (!final) this.pacer.sent();
 
     if (!authenticator) packet.encode(bytes);
     const encoded = !authenticator || authenticator.encode(packet, bytes);
     if (encoded && this.transport.send(bytes, packet)) this.statistics.sent++;
     else this.statistics.sendFailed++;
   }
-}
-
-/** The reason for a failure stays through Init, so that the peer can still learn it. */
-function diagnosticOnReceipt(state: State, previous: Diagnostic): Diagnostic {
-  if (state === State.Down) return Diagnostic.NeighborDown;
-  return state === State.Up ? Diagnostic.None : previous;
 }

@@ -1,4 +1,5 @@
-import { State } from './packet.js';
+import type { Liveness } from './client.js';
+import { Diagnostic, State } from './packet.js';
 
 const { AdminDown, Down, Init, Up } = State;
 
@@ -13,3 +14,16 @@ const TRANSITIONS = [
 ] as const;
 
 export const nextState = (local: State, received: State): State => TRANSITIONS[local][received];
+
+/** The reason for a failure stays through Init, so that the peer can still learn it. */
+export function diagnosticOnReceipt(next: State, previous: Diagnostic): Diagnostic {
+  if (next === Down) return Diagnostic.NeighborDown;
+  return next === Up ? Diagnostic.None : previous;
+}
+
+/** RFC 5882 §3: only the fall of a session that was Up is a failure of the path. */
+export function livenessOnEntry(next: State, previous: Liveness): Liveness {
+  if (next === Up) return 'up';
+  if (next === AdminDown) return 'unknown';
+  return previous === 'up' ? 'failed' : previous;
+}

@@ -1,7 +1,7 @@
 /** What a session shows of itself, as plain data that crosses threads. */
 import type { Liveness } from './client.js';
 import type { DropReason } from './drops.js';
-import type { State } from './packet.js';
+import { State } from './packet.js';
 
 /** Times are milliseconds since 1970. */
 export interface Statistics {
@@ -35,6 +35,15 @@ export function newStatistics(createdAt: number): Statistics {
     echoesSent: 0,
     echoesReceived: 0,
   };
+}
+
+export function countEntry(statistics: Statistics, state: State, time: number): void {
+  if (state === State.Up) statistics.lastUpAt = time;
+  if (state === State.AdminDown) statistics.adminDowns++;
+  if (state === State.Down) {
+    statistics.downs++;
+    statistics.lastDownAt = time;
+  }
 }
 
 /** Intervals are in microseconds. */

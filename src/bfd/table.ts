@@ -5,6 +5,7 @@ import { discriminatorOfEcho, isEchoPacket } from './echo.js';
 import type { Arrival, Scheduler } from './environment.js';
 import { ControlPacket } from './packet.js';
 import { Session, type SessionOptions } from './session.js';
+import { UnaffiliatedEchoSession } from './unaffiliated-echo.js';
 import { Workspace } from './workspace.js';
 
 /** Below this, V8 stores an integer without boxing it. */
@@ -28,7 +29,8 @@ export class SessionTable {
     let discriminator: number;
     do discriminator = randomInt(1, DISCRIMINATOR_LIMIT);
     while (this.sessions.has(discriminator));
-    const session = new Session(this.workspace, discriminator, options, this.remove);
+    const Kind = options.unaffiliated ? UnaffiliatedEchoSession : Session;
+    const session = new Kind(this.workspace, discriminator, options, this.remove);
     this.sessions.set(discriminator, session);
     return session;
   }

@@ -3,8 +3,6 @@ import { BlockHasher } from './digest.js';
 import type { Scheduler } from './environment.js';
 import { ControlPacket, LONGEST_PACKET } from './packet.js';
 
-/** An alarm may ring this late. Jitter leaves room for it, so that no interval exceeds the negotiated one. */
-const ALARM_LATENESS = 1000;
 const WALL_CLOCK_READ_INTERVAL = 1_000_000;
 
 /** What the sessions of one table share, so that none of them allocates for a packet. */
@@ -18,13 +16,6 @@ export class Workspace {
 
   constructor(readonly scheduler: Scheduler) {}
 
-  /** RFC 5880 §6.8.7: 75% to 100% of the interval, or to 90% when one lost packet would end the session. */
-  jitter(interval: number, multiplier: number): number {
-    const least = interval * 0.75;
-    const most = interval * (multiplier === 1 ? 0.9 : 1) - ALARM_LATENESS;
-    return Math.ceil(least + (Math.max(0, most - least) * this.random()) / 0x10000);
-  }
-
   /** Follows a step of the host's clock within a second. */
   wallTime(): number {
     const now = this.scheduler.now();
@@ -36,7 +27,7 @@ export class Workspace {
   }
 
   /** 16 bits of xorshift32. Math.random() would box its result. */
-  private random(): number {
+  random(): number {
     let x = this.randomState;
     x ^= x << 13;
     x ^= x >>> 17;

@@ -1,0 +1,102 @@
+/** The two timers of BFD: one that paces what is sent, and one that notices silence. */
+import type { Alarm, Scheduler } from './environment.js';
+import type { Workspace } from './workspace.js';
+
+/** An alarm may ring this late. Jitter leaves room for it, so that no interval exceeds the negotiated one. */
+const ALARM_LATENESS = 1000;
+
+export class Pacer {
+  private readonly alarm: Alarm;
+  private running = false;
+  private least = 0;
+  private spread = 0;
+  private sentAt = -Infinity;
+  private dueAt = Infinity;
+
+  /** `send` must call `sent`. */
+  constructor(
+    private readonly workspace: Workspace,
+    send: () => void,
+  ) {
+    this.alarm = workspace.scheduler.alarm(send);
+  }
+
+  /**
+   * RFC 5880 §6.8.7: each gap is 75% to 100% of the interval, or to 90% when one lost packet would end the session.
+   * A new interval counts from the last packet, so a shorter one takes effect at once (§6.8.3).
+   */
+  run(interval: number, multiplier: number): void {
+    const least = Math.ceil(interval * 0.75);
+    const spread = Math.max(0, Math.floor(interval * (multiplier === 1 ? 0.9 : 1)) - ALARM_LATENESS - least);
+    if (this.running && least === this.least && spread === this.spread) return;
+    this.running = true;
+    this.least = least;
+    this.spread = spread;
+    this.start(Math.max(0, this.sentAt + this.gap() - this.workspace.scheduler.now()));
+  }
+
+  stop(): void {
+    this.running = false;
+    this.alarm.cancel();
+  }
+
+  sent(): void {
+    this.sentAt = this.workspace.scheduler.now();
+    if (this.running) this.start(this.gap());
+  }
+
+  /** For how long this thread was kept from sending the packet that is due. */
+  stall(): number {
+    const late = this.workspace.scheduler.now() - this.dueAt;
+    return late > 2 * ALARM_LATENESS ? Math.ceil(late) : 0;
+  }
+
+  private gap(): number {
+    return this.least + Math.floor((this.spread * this.workspace.random()) / 0x10000);
+  }
+
+  private start(delay: number): void {
+    this.dueAt = this.workspace.scheduler.now() + delay;
+    this.alarm.start(delay);
+  }
+}
+
+export class Watchdog {
+  private readonly alarm: Alarm;
+  private dueAt = Infinity;
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    expire: () => void,
+  ) {
+    this.alarm = scheduler.timeout(() => {
+      this.dueAt = Infinity;
+      expire();
+    });
+  }
+
+  get running(): boolean {
+    return this.dueAt !== Infinity;
+  }
+
+  restart(delay: number): void {
+    this.dueAt = this.scheduler.now() + delay;
+    this.alarm.start(delay);
+  }
+
+  /** Infinity stops it. */
+  expireAt(time: number): void {
+    if (time === Infinity) this.stop();
+    else this.restart(Math.max(0, time - this.scheduler.now()));
+  }
+
+  /** Where only our own packets prompt the answers, a stall of ours says nothing of the path. */
+  postpone(stall: number): void {
+    if (stall > 0) this.expireAt(this.dueAt + stall);
+  }
+
+  stop(): void {
+    this.dueAt = Infinity;
+    this.alarm.cancel();
+  }
+}

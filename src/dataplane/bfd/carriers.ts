@@ -1,0 +1,43 @@
+import type { SessionTable } from '../../bfd/index.js';
+import { familyOf } from '../../common/address.js';
+import type { ServiceContext } from '../service.js';
+import { noCarrier, type Carrier } from './carrier.js';
+import { EchoCarrier } from './echo-carrier.js';
+import { EchoPort } from './echo-port.js';
+import { IpCarrier } from './ip-carrier.js';
+import { LinkChannel } from './link-carrier.js';
+import type { SessionSpec, SingleHopRoute } from './messages.js';
+import { share, type User } from './shared.js';
+import { UdpSockets } from './udp.js';
+
+/** Opens routes, on sockets that the sessions of one node share. */
+export class Carriers {
+  readonly udp: UdpSockets;
+  private readonly echoPorts = new Map<string, EchoPort>();
+  private links: LinkChannel | undefined;
+
+  constructor(
+    private readonly context: ServiceContext<never>,
+    private readonly table: SessionTable,
+  ) {
+    this.udp = new UdpSockets(context.sockets, table);
+  }
+
+  open({ route, unaffiliated }: SessionSpec, owner: User): Carrier {
+    if (route.type === 'none') return noCarrier(route.cause);
+    if (route.type === 'link') {
+      if (unaffiliated) return noCarrier('an MPLS-in-UDP link does not loop Echo packets back');
+      this.links ??= new LinkChannel(this.context.service('mpls'), this.table);
+      return this.links.open(route.interface);
+    }
+    if (route.type === 'single-hop' && unaffiliated) return this.openEcho(route, false, owner);
+    return new IpCarrier(this.udp, route, owner);
+  }
+
+  openEcho(route: SingleHopRoute, loop: boolean, owner: User): EchoCarrier {
+    const family = familyOf(route.destination);
+    const make = (forget: () => void): EchoPort =>
+      new EchoPort(this.context, this.table, route.interface, family, forget);
+    return new EchoCarrier(share(this.echoPorts, `${family} ${route.interface}`, make), route, loop, owner);
+  }
+}

@@ -1,0 +1,134 @@
+/**
+ * Echo packets on one interface (RFC 5881 §4). They leave by a raw socket that names the peer as their next hop, so
+ * the kernel finds its MAC address, and return on a packet socket, since IPv4 discards packets from its own address.
+ */
+import { readFileSync } from 'node:fs';
+import type { Arrival, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
+import { addressToBytes, type Family } from '../../common/address.js';
+import { milliseconds } from '../../common/units.js';
+import { matchesAt } from '../io/bytes.js';
+import type { Destination, Packet, Socket } from '../io/socket.js';
+import type { Alarm, ServiceContext } from '../service.js';
+import { echoFilter, LAYOUTS, UDP_HEADER } from './echo-datagram.js';
+import { Shared } from './shared.js';
+import { anyAddress } from './udp.js';
+
+const RAW_PROTOCOL = 255;
+const IPV4_WITHOUT_OPTIONS = 0x45;
+const FORWARDING_CHECK_INTERVAL = milliseconds(1000);
+
+/** An address that Echo packets go to: one of ours or, with the way back to it, a peer's. */
+interface Target {
+  readonly address: Buffer;
+  readonly peer: Destination | undefined;
+}
+
+export class EchoPort extends Shared implements Arrival {
+  readonly channel = 'echo';
+  ttl = 0;
+  /** Whether the host sends the peers' Echo packets back. If not, we do. */
+  hostForwards = false;
+  private readonly receiver: Socket;
+  private readonly sender: Socket;
+  private readonly forwardingCheck: Alarm;
+  /** By the last four bytes of the address. */
+  private readonly targets = new Map<number, Target[]>();
+
+  constructor(
+    { sockets, clock }: ServiceContext<never>,
+    private readonly table: SessionTable,
+    private readonly name: string,
+    private readonly family: Family,
+    forget: () => void,
+  ) {
+    super(forget);
+    const statusChanged = (): void => this.tellUsers();
+    this.receiver = sockets.open(
+      { kind: 'ethernet', interface: name, protocol: LAYOUTS[family].etherType, filter: echoFilter(family) },
+      { receive: (packet) => this.receive(packet), statusChanged },
+    );
+    this.sender = sockets.open(
+      { kind: 'ip', interface: name, address: anyAddress(family), protocol: RAW_PROTOCOL },
+      { statusChanged },
+    );
+    this.forwardingCheck = clock.alarm(() => this.checkForwarding());
+    this.checkForwarding();
+  }
+
+  get fault(): string | undefined {
+    return this.receiver.fault ?? this.sender.fault;
+  }
+
+  /** Takes whole IP packets, whatever their destination. */
+  via(neighbor: string, ifindex: number): Destination {
+    return this.sender.to({ address: neighbor, ifindex });
+  }
+
+  /** Packets to this address go to the session table or, with `peer`, back there. Returns the function that ends it. */
+  expect(text: string, peer?: Destination): () => void {
+    const target = { address: addressToBytes(text), peer };
+    const key = target.address.readInt32BE(target.address.length - 4);
+    this.targets.set(key, [...(this.targets.get(key) ?? []), target]);
+    return () => {
+      const rest = this.targets.get(key)!.filter((other) => other !== target);
+      if (rest.length > 0) this.targets.set(key, rest);
+      else this.targets.delete(key);
+    };
+  }
+
+  isFrom(): boolean {
+    return false;
+  }
+
+  /** What comes back is our own packet, so it names the session in My Discriminator. */
+  select(packet: ControlPacket): Session | undefined {
+    return this.table.get(packet.myDiscriminator);
+  }
+
+  protected close(): void {
+    this.forwardingCheck.cancel();
+    this.receiver.close();
+    this.sender.close();
+  }
+
+  private receive({ bytes, offset, length }: Packet): void {
+    const { ttl, udp } = LAYOUTS[this.family];
+    if (length < udp + UDP_HEADER || (this.family === 4 && bytes[offset] !== IPV4_WITHOUT_OPTIONS)) return;
+    const target = this.targetOf(bytes, offset);
+    if (!target) return;
+    // A short frame is padded.
+    const end = Math.min(length, udp + bytes.readUInt16BE(offset + udp + 4));
+    this.ttl = bytes[offset + ttl]!;
+    if (!target.peer) {
+      this.table.receive(bytes, offset + udp + UDP_HEADER, end - udp - UDP_HEADER, this);
+    } else if (!this.hostForwards && this.ttl > 1) {
+      bytes[offset + ttl] = this.ttl - 1;
+      target.peer.send(bytes, offset, end);
+    }
+  }
+
+  private targetOf(bytes: Buffer, offset: number): Target | undefined {
+    const { destination, udp } = LAYOUTS[this.family];
+    const targets = this.targets.get(bytes.readInt32BE(offset + udp - 4));
+    if (targets)
+      for (const target of targets) if (matchesAt(bytes, offset + destination, target.address)) return target;
+    return undefined;
+  }
+
+  private checkForwarding(): void {
+    this.forwardingCheck.start(FORWARDING_CHECK_INTERVAL);
+    const before = this.hostForwards;
+    this.hostForwards = isOn(
+      `/proc/sys/net/ipv${this.family}/conf/${this.family === 4 ? this.name : 'all'}/forwarding`,
+    );
+    if (this.hostForwards !== before) this.tellUsers();
+  }
+}
+
+function isOn(setting: string): boolean {
+  try {
+    return Number(readFileSync(setting, 'ascii')) > 0;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,75 @@
+/** What the main thread and the BFD service say to each other. */
+import type { Liveness, Parameters, SessionStatus, State } from '../../bfd/index.js';
+
+export interface SingleHopRoute {
+  readonly type: 'single-hop';
+  readonly interface: string;
+  readonly ifindex: number;
+  readonly source: string;
+  readonly destination: string;
+  /** The peer's packets may come from any address (RFC 5881 §6). */
+  readonly pointToPoint: boolean;
+  /** The addresses in our Echo packets. Undefined if the interface has none that the peer would forward to. */
+  readonly echo: { readonly source: string; readonly destination: string } | undefined;
+}
+
+export interface MultihopRoute {
+  readonly type: 'multihop';
+  readonly source: string;
+  readonly destination: string;
+  readonly txTtl: number;
+  readonly rxTtl: number;
+}
+
+/** The way that a session's packets take. */
+export type Route =
+  | SingleHopRoute
+  | MultihopRoute
+  /** The control channel of an MPLS-in-UDP link. */
+  | { readonly type: 'link'; readonly interface: string }
+  | { readonly type: 'none'; readonly cause: string };
+
+export interface SessionSpec {
+  /** Names the path. A new session takes the place of a deleted one on its path that is still saying AdminDown. */
+  readonly key: string;
+  readonly route: Route;
+  readonly parameters: Parameters;
+  readonly unaffiliated: boolean;
+  /** The link, or the neighbour on it, that forwarding must avoid while the session has failed. */
+  readonly guards: { readonly interface: string; readonly address: string | undefined } | undefined;
+}
+
+/** Creates, changes or, without a spec, deletes the session with this index. */
+export interface Command {
+  readonly index: number;
+  readonly spec: SessionSpec | undefined;
+}
+
+export interface Transition {
+  readonly type: 'transition';
+  readonly index: number;
+  /** Milliseconds since 1970. */
+  readonly time: number;
+  readonly state: State;
+  readonly diagnostic: number;
+  readonly liveness: Liveness;
+  readonly localDiscriminator: number;
+  readonly remoteDiscriminator: number;
+}
+
+/** What keeps a session from sending or receiving has changed. */
+export interface FaultChange {
+  readonly type: 'fault';
+  readonly index: number;
+  readonly fault: string | undefined;
+}
+
+export type Event = Transition | FaultChange;
+
+export interface Report {
+  readonly index: number;
+  readonly status: SessionStatus;
+  readonly sourcePort: number | undefined;
+  /** Why the Echo function cannot run, though it is configured. */
+  readonly echoFault: string | undefined;
+}

@@ -1,0 +1,161 @@
+/** A session that the main thread asked for, joined to the carrier of its present route. */
+import { isDeepStrictEqual } from 'node:util';
+import { Diagnostic } from '../../bfd/index.js';
+import type {
+  Arrival,
+  ControlPacket,
+  DropReason,
+  Parameters,
+  Session,
+  SessionTable,
+  Transport,
+} from '../../bfd/index.js';
+import { microseconds } from '../../common/units.js';
+import type { ServiceContext } from '../service.js';
+import type { Carrier } from './carrier.js';
+import type { Carriers } from './carriers.js';
+import type { EchoCarrier } from './echo-carrier.js';
+import type { Event, Report, SessionSpec } from './messages.js';
+import type { User } from './shared.js';
+
+export interface Host {
+  readonly context: ServiceContext<Event>;
+  readonly table: SessionTable;
+  readonly carriers: Carriers;
+  ended(session: RoutedSession): void;
+}
+
+const sendsEcho = ({ parameters }: SessionSpec): boolean => Boolean(parameters.desiredMinEchoTx);
+const loopsEcho = ({ parameters }: SessionSpec): boolean => Boolean(parameters.requiredMinEchoRx);
+const socketNeeds = (spec: SessionSpec): unknown => [spec.route, sendsEcho(spec), loopsEcho(spec)];
+
+export class RoutedSession implements Transport, User {
+  readonly session: Session;
+  private carrier: Carrier;
+  private echoCarrier: EchoCarrier | undefined;
+  private reportedFault: string | undefined = undefined;
+  /** What forwarding has been told to avoid. */
+  private blocked: SessionSpec['guards'] = undefined;
+
+  constructor(
+    private readonly host: Host,
+    readonly index: number,
+    public spec: SessionSpec,
+  ) {
+    this.carrier = host.carriers.open(spec, this);
+    this.echoCarrier = this.openEcho();
+    this.session = host.table.create({
+      parameters: this.parameters(),
+      transport: this,
+      unaffiliated: spec.unaffiliated,
+      onChange: () => this.changed(),
+      onEnd: () => this.ended(),
+    });
+    this.carrier.attach(this.session);
+    this.reportFault();
+  }
+
+  get echo(): EchoCarrier | undefined {
+    return this.echoCarrier?.fault === undefined ? this.echoCarrier : undefined;
+  }
+
+  send(bytes: Buffer, packet: ControlPacket): boolean {
+    return this.carrier.send(bytes, packet);
+  }
+
+  check(arrival: Arrival): DropReason | undefined {
+    return this.carrier.check(arrival);
+  }
+
+  change(spec: SessionSpec): void {
+    const moved = !isDeepStrictEqual(socketNeeds(spec), socketNeeds(this.spec));
+    this.spec = spec;
+    if (moved) this.reopen();
+    this.faultChanged();
+    if (spec.route.type === 'none') this.session.fail(Diagnostic.PathDown);
+    this.guardLink();
+  }
+
+  close(): void {
+    this.session.close();
+    this.guardLink();
+  }
+
+  faultChanged(): void {
+    if (this.session.closed) return;
+    this.session.retune(this.parameters());
+    this.reportFault();
+  }
+
+  report(): Report {
+    const { index, carrier } = this;
+    return { index, status: this.session.status(), sourcePort: carrier.sourcePort, echoFault: this.echoFault() };
+  }
+
+  /** The new carriers open first, so that a socket that both use stays open. */
+  private reopen(): void {
+    const { carrier, echoCarrier } = this;
+    this.carrier = this.host.carriers.open(this.spec, this);
+    this.echoCarrier = this.openEcho();
+    carrier.close();
+    echoCarrier?.close();
+    this.carrier.attach(this.session);
+  }
+
+  private openEcho(): EchoCarrier | undefined {
+    const { spec } = this;
+    if (spec.route.type !== 'single-hop' || !(sendsEcho(spec) || loopsEcho(spec))) return undefined;
+    return this.host.carriers.openEcho(spec.route, loopsEcho(spec), this);
+  }
+
+  /** We must not invite Echo packets that would be lost: the peer would take that for a failure. */
+  private parameters(): Parameters {
+    const { spec, echoCarrier } = this;
+    const lost = loopsEcho(spec) && (!echoCarrier || echoCarrier.loopFault !== undefined);
+    return lost ? { ...spec.parameters, requiredMinEchoRx: microseconds(0) } : spec.parameters;
+  }
+
+  private echoFault(): string | undefined {
+    const { spec, echoCarrier } = this;
+    if (!sendsEcho(spec) && !loopsEcho(spec)) return undefined;
+    if (spec.route.type === 'link') return 'an MPLS-in-UDP link does not carry Echo packets';
+    return (sendsEcho(spec) ? echoCarrier?.fault : undefined) ?? (loopsEcho(spec) ? echoCarrier?.loopFault : undefined);
+  }
+
+  private reportFault(): void {
+    const { fault } = this.carrier;
+    if (fault !== this.reportedFault) this.host.context.emit({ type: 'fault', index: this.index, fault });
+    this.reportedFault = fault;
+  }
+
+  private changed(): void {
+    const { session, index } = this;
+    const { context } = this.host;
+    this.guardLink();
+    context.emit({
+      type: 'transition',
+      index,
+      time: context.clock.wallTime(),
+      state: session.state,
+      diagnostic: session.diagnostic,
+      liveness: session.liveness,
+      localDiscriminator: session.discriminator,
+      remoteDiscriminator: session.remote.discriminator,
+    });
+  }
+
+  private guardLink(): void {
+    const { blocked, host } = this;
+    const wanted = this.session.liveness === 'failed' ? this.spec.guards : undefined;
+    if (isDeepStrictEqual(wanted, blocked)) return;
+    if (blocked) host.context.service('mpls').setLinkAlive(blocked.interface, true, blocked.address);
+    if (wanted) host.context.service('mpls').setLinkAlive(wanted.interface, false, wanted.address);
+    this.blocked = wanted;
+  }
+
+  private ended(): void {
+    this.carrier.close();
+    this.echoCarrier?.close();
+    this.host.ended(this);
+  }
+}
