@@ -27,7 +27,8 @@ export function ntpTime(wallTime: number): bigint {
   return BigInt.asUintN(64, (NTP_SECONDS_AT_1970 << 32n) + (BigInt(Math.floor(wallTime)) << 32n) / 1000n);
 }
 
-export function decodeMessage(bytes: Buffer): Message {
+export function decodeMessage(payload: Uint8Array): Message {
+  const bytes = Buffer.from(payload.buffer, payload.byteOffset, payload.length);
   if (bytes.length < HEADER_BYTES) throw new Malformed(`${bytes.length} octets are too few for an echo message`);
   return {
     version: bytes.readUInt16BE(0),

@@ -10,6 +10,15 @@ export class Malformed extends Error {
   override readonly name = 'Malformed';
 }
 
+export function unlessMalformed<Value>(decode: () => Value): Value | undefined {
+  try {
+    return decode();
+  } catch (error) {
+    if (error instanceof Malformed) return undefined;
+    throw error;
+  }
+}
+
 const HEADER_BYTES = 4;
 const FIRST_OPTIONAL_TYPE = 0x8000;
 

@@ -1,0 +1,64 @@
+/** What LSP ping asks of its node, and the packets that it takes and gives. */
+import type { Label } from '../common/units.js';
+import type { DownstreamMapping } from './downstream.js';
+import type { AdjacencyFec, Fec, Protocol } from './fec.js';
+import type { Tunnel } from './return-path.js';
+
+export interface PrefixSid {
+  /** In this node's SRGB. */
+  readonly label: Label;
+  /** The segment ends at this node. */
+  readonly local: boolean;
+  /** Its neighbours were told to pop the label. */
+  readonly php: boolean;
+}
+
+/** One way on for a label. The mapping's labels take its place: Implicit Null for a pop. */
+export type Downstream = Omit<DownstreamMapping, 'fecChanges'>;
+
+export interface ControlPlane {
+  /** Undefined if the label has no entry, and `ends-here` if it is popped so that the next one is looked at. */
+  switching(label: Label): readonly Downstream[] | 'ends-here' | undefined;
+  prefixSid(prefix: string, protocol: Protocol): PrefixSid | undefined;
+  /** Whether the adjacency is known, leads to this node and, unless it is a parallel one, to this interface. */
+  receives(adjacency: AdjacencyFec, interfaceName: string): boolean;
+  runs(protocol: Protocol, interfaceName: string): boolean;
+  addressesOf(interfaceName: string): readonly string[];
+  /** The stack, as this node's own table reads it, that takes a packet along these segments. */
+  labelsFor(fecs: readonly Fec[]): readonly Label[] | undefined;
+}
+
+/** An echo request or reply that has come in. */
+export interface Datagram {
+  readonly message: Uint8Array;
+  readonly source: string;
+  readonly sourcePort: number;
+  readonly destination: string;
+  /** Empty if it came over IP. */
+  readonly interface: string;
+  /** The label stack entries as they arrived, top first. */
+  readonly stack: readonly number[];
+}
+
+/** An echo reply that is to go out. */
+export interface Response {
+  readonly message: Uint8Array;
+  readonly destination: string;
+  readonly destinationPort: number;
+  /** IP routing if undefined. */
+  readonly tunnel: Tunnel | undefined;
+  readonly tos: number | undefined;
+  readonly trafficClass: number | undefined;
+  /** The egress session whose discriminator the reply should carry. */
+  readonly session: number | undefined;
+}
+
+/** How echo requests, and the BFD packets that they set up, leave the ingress. The same route gives the same stack. */
+export interface Route {
+  readonly via: { readonly path: string } | { readonly prefix: string };
+  /** Gives the entropy labels and the choice among equal next hops. */
+  readonly flow: number;
+  readonly source: string;
+  /** In 127/8, so that no node forwards what falls out of a broken path (RFC 8029 §2.1). */
+  readonly destination: string;
+}

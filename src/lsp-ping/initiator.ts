@@ -1,0 +1,142 @@
+/** Sends echo requests, and matches the replies to them (RFC 8029 §4.3 and §4.6, RFC 7110 §5.4). */
+import { randomInt } from 'node:crypto';
+import { familyOf, ipv4FromNumber } from '../common/address.js';
+import type { Clock, Timer } from '../common/clock.js';
+import { microseconds, type Microseconds } from '../common/units.js';
+import { ReplyMode, ReplyPathCode, ReturnCode, type CodePoints } from './codes.js';
+import type { ControlPlane, Datagram, Route } from './control-plane.js';
+import { decodeMessage, encodeMessage, GlobalFlag, MessageType, ntpTime, VERSION } from './message.js';
+import { decodeReply, type Reply } from './reply.js';
+import { encodeRequest, type Request } from './request.js';
+import { unlessMalformed } from './tlv.js';
+import { validate } from './validation.js';
+
+export interface Probe {
+  readonly route: Route;
+  readonly request: Request;
+  /** Of the top label. */
+  readonly ttl?: number;
+  readonly timeout: Microseconds;
+}
+
+/** An echo request that is to go out. */
+export interface Transmission {
+  readonly route: Route;
+  readonly message: Uint8Array;
+  readonly ttl: number;
+  /** Names the request to `Initiator.unsent`. */
+  readonly ticket: string;
+}
+
+export type ReplyPathResult = 'verified' | 'not-found' | 'not-understood' | 'misrouted';
+
+export interface Answer extends Reply {
+  readonly kind: 'answer';
+  readonly responder: string;
+  readonly roundTrip: Microseconds;
+  /** Set if the request had a reply path. */
+  readonly replyPathResult: ReplyPathResult | undefined;
+}
+
+export type Result = Answer | { readonly kind: 'timeout' } | { readonly kind: 'unsent'; readonly cause: string };
+
+interface Pending {
+  readonly request: Request;
+  readonly sentAt: Microseconds;
+  readonly timer: Timer;
+  readonly done: (result: Result) => void;
+}
+
+const FULL_TTL = 255;
+const LOOPBACK_NETWORK = 0x7f000000;
+
+const ticketOf = (handle: number, sequence: number): string => `${handle}/${sequence}`;
+
+/** An address in 127/8, or in its IPv6 form, that differs with the flow (RFC 5884 §7). */
+export function loopbackFor(source: string, flow: number): string {
+  const address = ipv4FromNumber(LOOPBACK_NETWORK + 1 + (flow % 0xfffffe));
+  return familyOf(source) === 4 ? address : `::ffff:${address}`;
+}
+
+/** The requests of one ping, trace or monitor: one Sender's Handle, and rising Sequence Numbers. */
+export class Series {
+  readonly handle = randomInt(2 ** 32);
+  sequence = 0;
+}
+
+export class Initiator {
+  private readonly pending = new Map<string, Pending>();
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly plane: ControlPlane,
+    private readonly transmit: (transmission: Transmission) => void,
+    public codePoints: CodePoints,
+  ) {}
+
+  /** `done` runs once, unless the request is cancelled. */
+  send(series: Series, { route, request, ttl = FULL_TTL, timeout }: Probe, done: (result: Result) => void): Timer {
+    series.sequence = (series.sequence + 1) >>> 0;
+    const ticket = ticketOf(series.handle, series.sequence);
+    const message = encodeMessage({
+      version: VERSION,
+      flags: GlobalFlag.validateFecStack,
+      type: MessageType.request,
+      replyMode: request.replyPath ? ReplyMode.specifiedPath : ReplyMode.udp,
+      returnCode: ReturnCode.none,
+      returnSubcode: 0,
+      handle: series.handle,
+      sequence: series.sequence,
+      sentAt: ntpTime(this.clock.wallTime()),
+      receivedAt: 0n,
+      body: encodeRequest(request, this.codePoints),
+    });
+    const timer = this.clock.after(timeout, () => this.take(ticket)?.done({ kind: 'timeout' }));
+    this.pending.set(ticket, { request, sentAt: this.clock.now(), timer, done });
+    this.transmit({ route, message, ttl, ticket });
+    return { cancel: () => void this.take(ticket) };
+  }
+
+  /** What is malformed, or answers nothing, is dropped. */
+  receive(datagram: Datagram): void {
+    const message = unlessMalformed(() => decodeMessage(datagram.message));
+    if (message?.type !== MessageType.reply) return;
+    const reply = unlessMalformed(() => decodeReply(message, this.codePoints));
+    const pending = reply && this.take(ticketOf(message.handle, message.sequence));
+    if (!reply || !pending) return;
+    pending.done({
+      ...reply,
+      kind: 'answer',
+      responder: datagram.source,
+      roundTrip: microseconds(Math.round(this.clock.now() - pending.sentAt)),
+      replyPathResult: pending.request.replyPath && this.checkReplyPath(reply, datagram),
+    });
+  }
+
+  unsent(ticket: string, cause: string): void {
+    this.take(ticket)?.done({ kind: 'unsent', cause });
+  }
+
+  /** Ends every request that is under way. */
+  abandon(cause: string): void {
+    for (const ticket of [...this.pending.keys()]) this.unsent(ticket, cause);
+  }
+
+  private take(ticket: string): Pending | undefined {
+    const pending = this.pending.get(ticket);
+    this.pending.delete(ticket);
+    pending?.timer.cancel();
+    return pending;
+  }
+
+  private checkReplyPath({ replyPath }: Reply, datagram: Datagram): ReplyPathResult {
+    if (replyPath?.code === ReplyPathCode.sentOverIp || replyPath?.code === ReplyPathCode.sentOnOtherLsp) {
+      return 'not-found';
+    }
+    if (replyPath?.code !== ReplyPathCode.followed || !replyPath.path) return 'not-understood';
+    if (replyPath.path.kind === 'srv6') return 'verified';
+    if (datagram.interface === '') return 'misrouted';
+    const fecs = replyPath.path.kind === 'fecs' ? replyPath.path.fecs : [];
+    return validate(this.plane, datagram, fecs).code === ReturnCode.egress ? 'verified' : 'misrouted';
+  }
+}
