@@ -1,0 +1,63 @@
+/**
+ * The data tree. It never changes: an edit makes new branches along its paths and shares all the rest. So a datastore
+ * is one pointer, a reader has a snapshot, undoing is forgetting, and a comparison skips whatever two trees share.
+ */
+import { textOf, type Scalar } from '../../libyang-wasm/values.js';
+import type { SchemaNode } from '../schema/node.js';
+import type { Entries } from './entries.js';
+
+export { EMPTY, textOf, type Scalar } from '../../libyang-wasm/values.js';
+
+/**
+ * By the kind of the schema node: a leaf has a Scalar, anydata its XML as a string, a leaf-list an array, a container a
+ * Branch, and a list Entries. Empty arrays, Entries and containers without presence are not kept.
+ */
+export type Value = Scalar | readonly Scalar[] | Branch | Entries;
+
+const NO_NODES: readonly SchemaNode[] = [];
+
+/** The root, a container, a list entry, or the input of an operation. */
+export class Branch {
+  constructor(
+    readonly schema: SchemaNode,
+    /** What was set, by the `index` of each child. Defaults are not here: see defaults.ts. */
+    readonly values: readonly (Value | undefined)[] = [],
+    /**
+     * The nodes with a `when` that exist here without being set, as validation found: defaults and containers without
+     * presence, among the children and within such containers.
+     */
+    readonly active: readonly SchemaNode[] = NO_NODES,
+  ) {}
+
+  get(child: SchemaNode): Value | undefined {
+    return this.values[child.index];
+  }
+
+  container(child: SchemaNode): Branch | undefined {
+    return this.values[child.index] as Branch | undefined;
+  }
+
+  entries(child: SchemaNode): Entries | undefined {
+    return this.values[child.index] as Entries | undefined;
+  }
+
+  /** The values of a leaf or a leaf-list. */
+  scalars(child: SchemaNode): readonly Scalar[] {
+    const value = this.values[child.index];
+    if (value === undefined) return [];
+    return child.kind === 'leaf-list' ? (value as readonly Scalar[]) : [value as Scalar];
+  }
+
+  /** The canonical text of its own keys. */
+  get keys(): string[] {
+    return this.schema.keys.map((key) => textOf(this.values[key.index] as Scalar));
+  }
+
+  get isEmpty(): boolean {
+    return this.values.every((value) => value === undefined);
+  }
+}
+
+export function sameItems<Item>(a: readonly Item[], b: readonly Item[]): boolean {
+  return a.length === b.length && a.every((item, index) => item === b[index]);
+}

@@ -1,0 +1,194 @@
+/** The entries of one list. Like the rest of the tree, they never change. */
+import type { SchemaNode } from '../schema/node.js';
+import { sameItems, textOf, type Branch, type Scalar } from './branch.js';
+import { compareKeys } from './order.js';
+
+export interface Entries extends Iterable<Branch> {
+  readonly size: number;
+  /** Takes all the keys, as values or as their canonical text. */
+  find(keys: readonly Scalar[]): Branch | undefined;
+}
+
+/** An entry before and after. One side is undefined if it was created or deleted. */
+export type EntryChange = readonly [before: Branch | undefined, after: Branch | undefined];
+
+/** Tells the entries of one list apart. No value holds a NUL. */
+export function entryId(keys: readonly Scalar[]): string {
+  return keys.length === 1 ? textOf(keys[0]!) : keys.map(textOf).join('\0');
+}
+
+/** In the order that was given. A change copies the array. */
+export class OrderedEntries implements Entries {
+  private byId: Map<string, Branch> | undefined;
+
+  constructor(readonly items: readonly Branch[]) {}
+
+  get size(): number {
+    return this.items.length;
+  }
+
+  [Symbol.iterator](): Iterator<Branch> {
+    return this.items[Symbol.iterator]();
+  }
+
+  find(keys: readonly Scalar[]): Branch | undefined {
+    this.byId ??= new Map(this.items.map((entry) => [entryId(entry.keys), entry]));
+    return this.byId.get(entryId(keys));
+  }
+}
+
+const CHUNK_SIZE = 256;
+
+type Chunk = readonly Branch[];
+
+/** In the order of the keys, in chunks. A change copies one chunk and the short array of chunks, and shares the rest. */
+export class SortedEntries implements Entries {
+  static readonly none = new SortedEntries([], 0);
+
+  private constructor(
+    readonly chunks: readonly Chunk[],
+    readonly size: number,
+  ) {}
+
+  *[Symbol.iterator](): Iterator<Branch> {
+    for (const chunk of this.chunks) yield* chunk;
+  }
+
+  find(keys: readonly Scalar[]): Branch | undefined {
+    const chunk = this.chunks[this.chunkFor(keys, keys.length)];
+    const entry = chunk?.[countBelow(chunk.length, (at) => compareKeys(chunk[at]!.values, keys, keys.length) < 0)];
+    return entry && compareKeys(entry.values, keys, keys.length) === 0 ? entry : undefined;
+  }
+
+  /** Takes at most one change for each key, in any order. */
+  with(changes: readonly EntryChange[]): SortedEntries {
+    if (changes.length === 0) return this;
+    const sorted = changes.toSorted((a, b) => compareEntries(subjectOf(a), subjectOf(b)));
+    const chunks: Chunk[] = [];
+    let kept = 0;
+    for (let first = 0, end = 0; first < sorted.length; first = end) {
+      const subject = subjectOf(sorted[first]!);
+      const at = this.chunkFor(subject.values, subject.schema.keys.length);
+      const bound = this.chunks[at + 1]?.[0];
+      while (end < sorted.length && (!bound || compareEntries(subjectOf(sorted[end]!), bound) < 0)) end++;
+      while (kept < at) chunks.push(this.chunks[kept++]!);
+      pushChunks(chunks, merge(this.chunks[kept++] ?? [], sorted.slice(first, end)));
+    }
+    const all = chunks.concat(this.chunks.slice(kept));
+    return new SortedEntries(
+      all,
+      all.reduce((size, chunk) => size + chunk.length, 0),
+    );
+  }
+
+  /** The last chunk that does not start after the keys, or else the first. */
+  private chunkFor(keys: readonly unknown[], count: number): number {
+    return Math.max(
+      0,
+      countBelow(this.chunks.length, (at) => compareKeys(this.chunks[at]![0]!.values, keys, count) <= 0) - 1,
+    );
+  }
+}
+
+const subjectOf = (change: EntryChange): Branch => (change[1] ?? change[0])!;
+
+const compareEntries = (a: Branch, b: Branch): number => compareKeys(a.values, b.values, a.schema.keys.length);
+
+/** Binary search: how many of the first places are `below`. */
+function countBelow(length: number, below: (at: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (below(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function merge(chunk: Chunk, changes: readonly EntryChange[]): Branch[] {
+  const merged: Branch[] = [];
+  let kept = 0;
+  for (const change of changes) {
+    const subject = subjectOf(change);
+    const place = countBelow(chunk.length, (at) => compareEntries(chunk[at]!, subject) < 0);
+    while (kept < place) merged.push(chunk[kept++]!);
+    if (kept < chunk.length && compareEntries(chunk[kept]!, subject) === 0) kept++;
+    if (change[1]) merged.push(change[1]);
+  }
+  return merged.concat(chunk.slice(kept));
+}
+
+/** Splits what has grown too large, and joins what has shrunk to the chunk before it. */
+function pushChunks(chunks: Chunk[], entries: Chunk): void {
+  if (entries.length === 0) return;
+  const joined = entries.length < CHUNK_SIZE / 4 ? [...(chunks.pop() ?? []), ...entries] : entries;
+  const size = Math.ceil(joined.length / Math.ceil(joined.length / CHUNK_SIZE));
+  for (let start = 0; start < joined.length; start += size) chunks.push(joined.slice(start, start + size));
+}
+
+/** The entries must differ in their keys. */
+export function entriesOf(list: SchemaNode, entries: readonly Branch[]): Entries | undefined {
+  if (entries.length === 0) return undefined;
+  return list.userOrdered
+    ? new OrderedEntries(entries)
+    : SortedEntries.none.with(entries.map((entry) => [undefined, entry]));
+}
+
+/** Puts each new entry in the place of the old one, or else last. */
+export function withChanges(
+  list: SchemaNode,
+  entries: Entries | undefined,
+  changes: readonly EntryChange[],
+): Entries | undefined {
+  if (changes.length === 0) return entries;
+  if (!list.userOrdered) {
+    const changed = ((entries as SortedEntries | undefined) ?? SortedEntries.none).with(changes);
+    return changed.size > 0 ? changed : undefined;
+  }
+  const replaced = new Map(changes);
+  const kept = [...(entries ?? [])].flatMap((entry) => (replaced.has(entry) ? (replaced.get(entry) ?? []) : entry));
+  return entriesOf(list, [...kept, ...changes.flatMap(([before, after]) => (!before && after ? after : []))]);
+}
+
+/** The entries that differ, found without visiting the chunks that both sides share. */
+export function changedEntries(before: Entries | undefined, after: Entries | undefined): EntryChange[] {
+  if (before === after) return [];
+  if (!before) return Array.from(after!, (entry) => [undefined, entry]);
+  if (!after) return Array.from(before, (entry) => [entry, undefined]);
+  if (before instanceof SortedEntries && after instanceof SortedEntries)
+    return changedChunks(before.chunks, after.chunks);
+  const deleted = [...before].filter((entry) => !after.find(entry.keys));
+  return [
+    ...deleted.map((entry): EntryChange => [entry, undefined]),
+    ...Array.from(after, (entry): EntryChange => [before.find(entry.keys), entry]).filter(
+      ([old, entry]) => old !== entry,
+    ),
+  ];
+}
+
+function changedChunks(before: readonly Chunk[], after: readonly Chunk[]): EntryChange[] {
+  const changes: EntryChange[] = [];
+  let [oldChunk, oldAt, newChunk, newAt] = [0, 0, 0, 0];
+  while (oldChunk < before.length || newChunk < after.length) {
+    if (oldAt === 0 && newAt === 0 && before[oldChunk] === after[newChunk]) {
+      oldChunk++;
+      newChunk++;
+      continue;
+    }
+    const old = before[oldChunk]?.[oldAt];
+    const entry = after[newChunk]?.[newAt];
+    const order = old === entry ? 0 : !old ? 1 : !entry ? -1 : compareEntries(old, entry);
+    if (old !== entry) changes.push([order <= 0 ? old : undefined, order >= 0 ? entry : undefined]);
+    if (order <= 0 && ++oldAt === before[oldChunk]!.length) [oldChunk, oldAt] = [oldChunk + 1, 0];
+    if (order >= 0 && ++newAt === after[newChunk]!.length) [newChunk, newAt] = [newChunk + 1, 0];
+  }
+  return changes;
+}
+
+/** Whether the entries that both sides have are in another order. */
+export function isReordered(before: Entries | undefined, after: Entries | undefined): boolean {
+  if (before === after || !(before instanceof OrderedEntries) || !after) return false;
+  const shared = (entries: Entries, other: Entries): string[] =>
+    [...entries].filter((entry) => other.find(entry.keys)).map((entry) => entryId(entry.keys));
+  return !sameItems(shared(before, after), shared(after, before));
+}

@@ -1,0 +1,84 @@
+/** The requests that change a datastore, and the events that follow. All of it is plain data, so it crosses threads. */
+import type { Keys, SchemaPath } from './binding.js';
+
+export type DatastoreName = 'running' | 'candidate' | 'startup';
+
+/** Who asks. Locks belong to the session, and access control goes by the user. */
+export interface Requester {
+  readonly sessionId: number;
+  /** Undefined for the agent itself, which no access rule binds. */
+  readonly user: string | undefined;
+  readonly sourceHost?: string;
+}
+
+export const SYSTEM: Requester = { sessionId: 0, user: undefined };
+
+/** Any number of elements. A `<config>`, `<data>` or `<rpc-reply>` around them is unwrapped. */
+export interface XmlPayload {
+  readonly xml: string;
+  /** The declarations in scope around it, by prefix. The default namespace has the empty prefix. */
+  readonly namespaces?: Readonly<Record<string, string>>;
+}
+
+/** RFC 7951 text. */
+export interface JsonPayload {
+  readonly json: string;
+}
+
+export type Payload = XmlPayload | JsonPayload;
+
+/** The payload that a file's text is. */
+export function payloadOf(text: string): Payload {
+  return /^\s*[{[]/.test(text) ? { json: text } : { xml: text };
+}
+
+/** RFC 6241 §7.2. */
+export interface EditRequest {
+  readonly target: DatastoreName;
+  readonly payload: Payload;
+  readonly defaultOperation?: 'merge' | 'replace' | 'none';
+  /** Running is validated even with `set`, and the candidate only with `test-only` (RFC 7950 §8.3.3). */
+  readonly testOption?: 'test-then-set' | 'set' | 'test-only';
+  /** With `continue-on-error` the sound part is applied, if it is valid. Otherwise an error changes nothing. */
+  readonly errorOption?: 'stop-on-error' | 'continue-on-error' | 'rollback-on-error';
+}
+
+/** RFC 6241 §8.4.5.1. */
+export interface CommitRequest {
+  readonly confirmed?: boolean;
+  /** In seconds. 600 if left out. */
+  readonly confirmTimeout?: number;
+  readonly persist?: string;
+  readonly persistId?: string;
+}
+
+/** An `edit` of RFC 6470's netconf-config-change. */
+export interface EditedNode {
+  readonly operation: 'create' | 'delete' | 'replace' | 'merge';
+  /** An instance path. `qualifyPath` gives its form in XML. */
+  readonly target: string;
+  readonly path: SchemaPath;
+  readonly keys: Keys;
+}
+
+export interface CommitEvent {
+  readonly by: Requester;
+  readonly datastore: 'running' | 'startup';
+  /** The topmost nodes that changed. A very large change is summed up as a `merge` of their common ancestors. */
+  readonly edits: readonly EditedNode[];
+}
+
+/** RFC 6470's netconf-confirmed-commit. */
+export interface ConfirmEvent {
+  readonly event: 'start' | 'cancel' | 'timeout' | 'extend' | 'complete';
+  /** Undefined for a timeout. */
+  readonly by?: Requester;
+  /** In seconds, for `start` and `extend`. */
+  readonly timeout?: number;
+}
+
+export interface Lock {
+  readonly sessionId: number;
+  /** Milliseconds since 1970. */
+  readonly since: number;
+}

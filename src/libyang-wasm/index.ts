@@ -1,0 +1,126 @@
+/**
+ * libyang in WebAssembly, behind a typed API that owns every allocation. It keeps the compiled modules and no data: it
+ * checks values and scratch trees, and returns what it finds wrong as values. So an instance can be thrown away at any
+ * time, and is, after a trap or a missed deadline.
+ */
+import vm from 'node:vm';
+
+import { codeOf, InputError } from '../common/errors.js';
+import { compileWasm, Instance } from './instance.js';
+import { ModuleFiles } from './module-files.js';
+import { ScratchTree } from './scratch-tree.js';
+import { ValueChecker } from './values.js';
+
+export type { Glue, Instance, Pointer, YangError } from './instance.js';
+export * from './schema-description.js';
+export { TOP, type NodeHandle, type ScratchTree } from './scratch-tree.js';
+export { EMPTY, textOf, type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';
+
+export interface ModuleSelection {
+  /** The feature `*` turns on all of a module's. */
+  readonly modules: readonly { readonly name: string; readonly features?: readonly string[] }[];
+  /** Where modules and their imports are. The first directory that has one wins. */
+  readonly directories: readonly string[];
+}
+
+/** A guarded task was cut short. */
+export class Interrupted extends Error {
+  override readonly name = 'Interrupted';
+
+  constructor(
+    readonly reason: 'deadline' | 'trap',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** V8 can stop a script at a deadline, also inside WebAssembly, so guarded tasks are called from this one. */
+const CALL_TASK = new vm.Script('task()');
+
+export class Libyang {
+  readonly files: ModuleFiles;
+  /** A SchemaDescription, as JSON text. */
+  readonly description: string;
+  private readonly wasm = compileWasm();
+  private readonly caller = vm.createContext({ task: undefined });
+  private current: { readonly instance: Instance; readonly values: ValueChecker } | undefined;
+
+  /** Throws an InputError if a module is missing or does not compile. */
+  constructor(private readonly selection: ModuleSelection) {
+    this.files = new ModuleFiles(selection.directories);
+    this.description = this.start();
+  }
+
+  get instance(): Instance {
+    return this.started().instance;
+  }
+
+  get values(): ValueChecker {
+    return this.started().values;
+  }
+
+  withTree<Result>(use: (tree: ScratchTree) => Result): Result {
+    const tree = new ScratchTree(this.instance);
+    try {
+      const result = use(tree);
+      tree.free();
+      return result;
+    } catch (error) {
+      if (!isTrap(error)) tree.free();
+      throw error;
+    }
+  }
+
+  /**
+   * Runs a task that uses libyang. Past the deadline it is stopped wherever it is, without running `finally` blocks.
+   * That and a trap throw Interrupted, and discard the instance, which may look healthy and is not.
+   */
+  guard<Result>(seconds: number, task: () => Result): Result {
+    this.started();
+    this.caller['task'] = task;
+    try {
+      return CALL_TASK.runInContext(this.caller, {
+        timeout: Math.ceil(seconds * 1000),
+        displayErrors: false,
+      }) as Result;
+    } catch (error) {
+      const late = codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+      if (!late && !isTrap(error)) throw error;
+      this.current = undefined;
+      throw new Interrupted(late ? 'deadline' : 'trap', (error as Error).message);
+    } finally {
+      this.caller['task'] = undefined;
+    }
+  }
+
+  private started(): NonNullable<Libyang['current']> {
+    if (!this.current) this.start();
+    return this.current!;
+  }
+
+  /** Describing the schema also numbers its nodes, the same way in every instance. */
+  private start(): string {
+    const instance = new Instance(this.wasm, (name, revision) => this.files.find(name, revision));
+    const require = (succeeded: number, what: string): void => {
+      if (succeeded) return;
+      const causes = instance.takeErrors().map(({ message, path, line }) => {
+        return message + (path ? ` (${path})` : '') + (line ? ` (line ${line})` : '');
+      });
+      throw new InputError(`cannot ${what}: ${causes.join(' ')}`);
+    };
+    require(instance.glue('context_create')(), 'start libyang');
+    for (const { name, features = [] } of this.selection.modules) {
+      require(instance.glue('context_load')(instance.argument([name, ...features].join(' '))), `load module ${name}`);
+    }
+    require(instance.glue('context_compile')(), 'compile the YANG modules');
+    const description = instance.take(instance.glue('schema_describe')());
+    this.current = { instance, values: new ValueChecker(instance) };
+    return description;
+  }
+}
+
+/** A RangeError is V8's stack overflowing. */
+function isTrap(error: unknown): boolean {
+  return error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
+}

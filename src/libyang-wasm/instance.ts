@@ -1,0 +1,111 @@
+/** One instance of libyang.wasm and its memory. It has no files, no environment and no output. */
+import fs from 'node:fs';
+
+/** An address in the instance's memory. */
+export type Pointer = number;
+
+/** A function of the glue. Pointers, ids and truth values are all numbers. */
+export type Glue = (...parameters: number[]) => number;
+
+export interface YangError {
+  readonly message: string;
+  /** An instance path, or else a schema path. */
+  readonly path?: string;
+  readonly appTag?: string;
+  readonly line?: number;
+}
+
+export type ModuleFinder = (name: string, revision: string | undefined) => string | undefined;
+
+const EBADF = 8;
+const ENOSYS = 52;
+
+export function compileWasm(): WebAssembly.Module {
+  return new WebAssembly.Module(fs.readFileSync(new URL('../../assets/libyang.wasm', import.meta.url)));
+}
+
+export class Instance {
+  private readonly exports: WebAssembly.Exports;
+  private readonly memory: WebAssembly.Memory;
+  private view = Buffer.alloc(0);
+  private input: Pointer = 0;
+  private inputSize = 0;
+
+  constructor(wasm: WebAssembly.Module, findModule: ModuleFinder) {
+    const find_module = (name: Pointer, revision: Pointer): Pointer => {
+      const text = findModule(this.string(name), revision ? this.string(revision) : undefined);
+      return text === undefined ? 0 : this.write(this.allocate(Buffer.byteLength(text) + 1), text);
+    };
+    const imports = { wasi_snapshot_preview1: this.wasi(), host: { find_module } };
+    this.exports = new WebAssembly.Instance(wasm, imports).exports;
+    this.memory = this.exports['memory'] as WebAssembly.Memory;
+    this.glue('_initialize')();
+  }
+
+  glue(name: string): Glue {
+    return this.exports[name] as Glue;
+  }
+
+  /** Growing the memory detaches the view, so ask again after every call. */
+  get bytes(): Buffer {
+    if (this.view.length === 0) this.view = Buffer.from(this.memory.buffer);
+    return this.view;
+  }
+
+  /** Copies a text in, for one call: the next `argument` overwrites it. */
+  argument(text: string): Pointer {
+    const size = text.length * 3 + 1;
+    if (size > this.inputSize) {
+      this.glue('free')(this.input);
+      this.inputSize = Math.max(size, 4096);
+      this.input = this.allocate(this.inputSize);
+    }
+    return this.write(this.input, text);
+  }
+
+  string(pointer: Pointer): string {
+    const { bytes } = this;
+    const start = pointer >>> 0;
+    return bytes.toString('utf8', start, bytes.indexOf(0, start));
+  }
+
+  /** Reads a text that the glue allocated, and frees it. */
+  take(pointer: Pointer): string {
+    const text = this.string(pointer);
+    this.glue('free')(pointer);
+    return text;
+  }
+
+  /** The errors since the last call. */
+  takeErrors(): YangError[] {
+    return JSON.parse(this.take(this.glue('take_errors')())) as YangError[];
+  }
+
+  private allocate(size: number): Pointer {
+    const pointer = this.glue('malloc')(size) >>> 0;
+    if (pointer === 0) throw new WebAssembly.RuntimeError('out of memory');
+    return pointer;
+  }
+
+  private write(pointer: Pointer, text: string): Pointer {
+    const { bytes } = this;
+    bytes[pointer + bytes.write(text, pointer, text.length * 3)] = 0;
+    return pointer;
+  }
+
+  private wasi(): WebAssembly.ModuleImports {
+    const calls: Record<string, Glue> = {
+      environ_sizes_get: (count, size) => {
+        this.bytes.writeUInt32LE(0, count >>> 0);
+        this.bytes.writeUInt32LE(0, size >>> 0);
+        return 0;
+      },
+      // "No directory is open". wasi-libc exits on any other answer.
+      fd_prestat_get: () => EBADF,
+      proc_exit: (status) => {
+        throw new WebAssembly.RuntimeError(`exit(${status})`);
+      },
+    };
+    return new Proxy(calls, { get: (_, name: string) => calls[name] ?? (() => ENOSYS) });
+  }
+}

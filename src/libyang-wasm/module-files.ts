@@ -1,0 +1,41 @@
+import fs from 'node:fs';
+import path from 'node:path';
+
+import { InputError, messageOf } from '../common/errors.js';
+
+/** Finds the text of modules in directories of `NAME.yang` and `NAME@REVISION.yang`. The first directory wins. */
+export class ModuleFiles {
+  private readonly listings: readonly (readonly [directory: string, files: readonly string[]])[];
+  /** By file. Texts are kept so that a new instance gets the same modules, whatever has happened to the files. */
+  readonly texts = new Map<string, string>();
+
+  constructor(directories: readonly string[]) {
+    this.listings = directories.map((directory) => [directory, reading(() => fs.readdirSync(directory)).sort()]);
+  }
+
+  find(name: string, revision?: string): string | undefined {
+    const file =
+      this.locate((file) => file === `${name}@${revision}.yang`) ??
+      this.locate((file) => file === `${name}.yang` || (file.startsWith(`${name}@`) && file.endsWith('.yang')));
+    if (file === undefined) return undefined;
+    const text = this.texts.get(file) ?? reading(() => fs.readFileSync(file, 'utf8')).replace(/^\uFEFF/, '');
+    this.texts.set(file, text);
+    return text;
+  }
+
+  private locate(matches: (file: string) => boolean): string | undefined {
+    for (const [directory, files] of this.listings) {
+      const latest = files.findLast(matches);
+      if (latest) return path.join(directory, latest);
+    }
+    return undefined;
+  }
+}
+
+function reading<Result>(read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw new InputError(`cannot read YANG modules: ${messageOf(error)}`);
+  }
+}

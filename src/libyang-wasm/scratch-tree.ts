@@ -1,0 +1,75 @@
+import type { Glue, Instance, Pointer, YangError } from './instance.js';
+import { hintsOf, textOf, type Scalar } from './values.js';
+
+/** A node of a ScratchTree. It is valid as long as the tree. */
+export type NodeHandle = number;
+
+/** The parent of the top-level nodes. */
+export const TOP: NodeHandle = 0;
+
+/**
+ * A libyang data tree that lives for one `Libyang.withTree`. Add the children of a node in schema order, keys first,
+ * and top-level nodes in the order of their modules' names. Schema nodes are given by their ids.
+ */
+export class ScratchTree {
+  /** A `struct lyd_node **`, for other glue. */
+  readonly pointer: Pointer;
+  private readonly inner: Glue;
+  private readonly term: Glue;
+
+  constructor(readonly instance: Instance) {
+    this.pointer = instance.glue('tree_create')();
+    this.inner = instance.glue('tree_add_inner');
+    this.term = instance.glue('tree_add_term');
+  }
+
+  /** Adds a container, a list entry, an operation, or an anydata node without its content. */
+  addInner(parent: NodeHandle, id: number): NodeHandle {
+    return this.inner(this.pointer, parent, id) || this.fail();
+  }
+
+  /** The value must be one of the leaf's type. */
+  addTerm(parent: NodeHandle, id: number, value: Scalar): NodeHandle {
+    return this.term(this.pointer, parent, id, this.instance.argument(textOf(value)), hintsOf(value)) || this.fail();
+  }
+
+  instances(parent: NodeHandle, id: number): NodeHandle[] {
+    const next = this.instance.glue('tree_next');
+    const found = [];
+    for (let node = this.call('tree_first', parent, id); node; node = next(node)) found.push(node);
+    return found;
+  }
+
+  /** Adds the defaults and removes the nodes whose `when` is false. `modules` holds a top-level node of each. */
+  resolveConditions(modules: readonly number[]): YangError[] {
+    for (const id of modules) this.call('tree_add_module', id);
+    this.call('tree_resolve_conditions');
+    return this.instance.takeErrors();
+  }
+
+  /** Checks every other constraint on configuration. It follows `resolveConditions`. */
+  validate(modules: readonly number[]): YangError[] {
+    this.call('tree_check_references');
+    for (const id of modules) this.call('tree_check_module', id);
+    return this.instance.takeErrors();
+  }
+
+  /** Checks the input of an RPC or action. It follows `resolveConditions`. */
+  validateOperation(operation: NodeHandle): YangError[] {
+    this.instance.glue('tree_check_operation')(operation);
+    return this.instance.takeErrors();
+  }
+
+  free(): void {
+    this.call('tree_free');
+  }
+
+  private call(name: string, ...parameters: number[]): number {
+    return this.instance.glue(name)(this.pointer, ...parameters);
+  }
+
+  private fail(): never {
+    const [error] = this.instance.takeErrors();
+    throw new Error(`${error?.path}: ${error?.message}`);
+  }
+}
