@@ -1,0 +1,41 @@
+/** Joins the areas of the models into one node's engine. Each area may use those that are bound before it. */
+import type { Sample } from '../common/metrics.js';
+import type { Dataplane } from '../dataplane/index.js';
+import type { Binding, ModuleSpec } from '../datastore/binding.js';
+import type { Area, AreaContext, ModelSet } from '../models/area.js';
+import * as routingArea from '../models/routing/index.js';
+import * as sidsArea from '../models/sids/index.js';
+
+export function engineModules(set: ModelSet): ModuleSpec[] {
+  const areas = [routingArea, sidsArea];
+  return areas.flatMap((area) => area.modules(set));
+}
+
+export class Engine {
+  readonly sids: sidsArea.SidConfig;
+  private readonly areas: Area[] = [];
+
+  constructor(context: AreaContext & { readonly dataplane: Dataplane }) {
+    const { routing } = this.add(routingArea.bindRouting(context));
+    const { sids } = this.add(sidsArea.bindSids({ ...context, routing }));
+    this.sids = sids;
+  }
+
+  get bindings(): Binding[] {
+    return this.areas.flatMap((area) => area.bindings);
+  }
+
+  async samples(): Promise<Sample[]> {
+    const samples = await Promise.all(this.areas.map(async (area) => [...((await area.metrics?.()) ?? [])]));
+    return samples.flat();
+  }
+
+  async close(): Promise<void> {
+    for (const area of this.areas.toReversed()) await area.close?.();
+  }
+
+  private add<Bound extends Area>(area: Bound): Bound {
+    this.areas.push(area);
+    return area;
+  }
+}

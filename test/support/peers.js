@@ -1,0 +1,92 @@
+/** Debian's BIRD, FRR and tshark on a host of namespaces.js. A program that is missing fails the test. */
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { tempDir } from './temp-dir.js';
+import { until } from './until.js';
+
+const appears = (file, child) =>
+  until(() => assert.ok(fs.existsSync(file), `${child.process.spawnargs.join(' ')} did not start\n${child.stderr}`));
+
+export async function startBird(host, config) {
+  const directory = tempDir();
+  const [file, socket] = [path.join(directory, 'bird.conf'), path.join(directory, 'bird.ctl')];
+  fs.writeFileSync(file, config);
+  const child = host.start(['bird', '-f', '-c', file, '-s', socket]);
+  await appears(socket, child);
+  const command = (text) => host.run(['birdc', '-s', socket, text]);
+  return {
+    child,
+    command,
+    reconfigure(text) {
+      fs.writeFileSync(file, text);
+      assert.match(command('configure'), /Reconfigur/);
+    },
+  };
+}
+
+/** `configs` has the configuration of each daemon, such as `{ isisd: '...' }`. zebra always runs. */
+export async function startFrr(host, configs) {
+  const directory = tempDir();
+  const inside = (name) => path.join(directory, name);
+  const daemons = {};
+  execFileSync('chown', ['frr:frr', directory]);
+  async function start(daemon) {
+    fs.rmSync(inside(`${daemon}.vty`), { force: true });
+    daemons[daemon] = host.start([
+      `/usr/lib/frr/${daemon}`,
+      ...['-f', inside(`${daemon}.conf`), '-i', inside(`${daemon}.pid`), '-z', inside('zserv.api')],
+      ...['--vty_socket', directory, '-P', '0', '--log', 'stdout'],
+      ...(daemon === 'bfdd' ? ['--bfdctl', inside('bfdd.sock')] : []),
+    ]);
+    await appears(inside(`${daemon}.vty`), daemons[daemon]);
+  }
+  for (const [daemon, config] of Object.entries({ zebra: '', ...configs })) {
+    fs.writeFileSync(inside(`${daemon}.conf`), `hostname ${host.name}\n${config}\n`);
+    await start(daemon);
+  }
+  const vtysh = (...commands) =>
+    host.run(['vtysh', '--vty_socket', directory, ...commands.flatMap((command) => ['-c', command])]);
+  return {
+    daemons,
+    vtysh,
+    json: (command) => JSON.parse(vtysh(`${command} json`)),
+    configure: (...commands) => vtysh('configure terminal', ...commands),
+    /** Kills a daemon, and starts it again from its first configuration. */
+    restart: (daemon) => daemons[daemon].stop('SIGKILL').then(() => start(daemon)),
+  };
+}
+
+/** Captures on one interface. What has been captured so far can be decoded at any time. */
+export async function capture(host, name, filter = '') {
+  const file = path.join(tempDir(), 'capture.pcap');
+  const output = fs.openSync(file, 'w');
+  // On its standard output, dumpcap writes each packet at once.
+  const argv = ['dumpcap', '-q', '-P', '-i', name, '-f', filter, '-w', '-'];
+  const child = host.start(argv, { stdio: ['ignore', output, 'pipe'] });
+  fs.closeSync(output);
+  await until(() => assert.ok(fs.statSync(file).size > 0, `dumpcap did not start\n${child.stderr}`));
+  const tshark = (...args) => {
+    try {
+      return host.run(['tshark', '-n', '-r', file, ...args]);
+    } catch (error) {
+      if (/cut short/.test(error.stderr)) return error.stdout;
+      throw error;
+    }
+  };
+  const lines = (text) => text.split('\n').filter((line) => line !== '');
+  return {
+    file,
+    tshark,
+    stop: () => child.stop(),
+    /** One row for each packet that a display filter matches. A field that occurs twice is joined by commas. */
+    fields: (display, names) =>
+      lines(tshark('-Y', display, '-T', 'fields', ...names.flatMap((field) => ['-e', field]))).map((line) =>
+        line.split('\t'),
+      ),
+    /** The summaries of the packets that tshark finds fault with. */
+    malformed: (display = 'frame') =>
+      lines(tshark('-Y', `(${display}) && (_ws.malformed || _ws.expert.severity == error)`)),
+  };
+}
