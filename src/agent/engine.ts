@@ -25,13 +25,23 @@ export class Engine {
     return this.areas.flatMap((area) => area.bindings);
   }
 
-  async samples(): Promise<Sample[]> {
-    const samples = await Promise.all(this.areas.map(async (area) => [...((await area.metrics?.()) ?? [])]));
-    return samples.flat();
+  samples(): Promise<Sample[]> {
+    return this.gather((area) => area.metrics?.());
+  }
+
+  waitingFor(): Promise<string[]> {
+    return this.gather((area) => area.waitingFor?.());
   }
 
   async close(): Promise<void> {
     for (const area of this.areas.toReversed()) await area.close?.();
+  }
+
+  private async gather<Item>(
+    ask: (area: Area) => Iterable<Item> | Promise<Iterable<Item>> | undefined,
+  ): Promise<Item[]> {
+    const answers = await Promise.all(this.areas.map(async (area) => [...((await ask(area)) ?? [])]));
+    return answers.flat();
   }
 
   private add<Bound extends Area>(area: Bound): Bound {

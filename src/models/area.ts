@@ -22,6 +22,8 @@ export interface AreaContext {
 export interface Area {
   readonly bindings: readonly Binding[];
   metrics?(): Iterable<Sample> | Promise<Iterable<Sample>>;
+  /** The sessions and adjacencies that should be up and are not, in words. A lab is ready when there are none. */
+  waitingFor?(): Iterable<string> | Promise<Iterable<string>>;
   /** Leaves no timer or socket behind. Areas close in the reverse of the order they were bound in. */
   close?(): void | Promise<void>;
 }

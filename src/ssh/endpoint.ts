@@ -1,4 +1,6 @@
-import { InputError } from '../common/errors.js';
+import { once } from 'node:events';
+import type net from 'node:net';
+import { codeOf, InputError, messageOf } from '../common/errors.js';
 
 export interface Endpoint {
   readonly host: string;
@@ -17,4 +19,23 @@ export function parseEndpoint(text: string): Endpoint {
     throw new InputError(`${JSON.stringify(text)} is not HOST:PORT, such as 127.0.0.1:2022 or [::1]:2022`);
   }
   return { host, port: Number(port) };
+}
+
+const LISTEN_FAILURES: Readonly<Record<string, string>> = {
+  EADDRINUSE: 'the port is in use',
+  EADDRNOTAVAIL: 'this host has no such address',
+  EACCES: 'the port needs privileges',
+  ENOTFOUND: 'the name is not known',
+};
+
+/** Returns where the server listens, with the port that was picked. */
+export async function listenOn(server: net.Server, endpoint: Endpoint, backlog?: number): Promise<Endpoint> {
+  try {
+    await once(server.listen({ ...endpoint, backlog }), 'listening');
+  } catch (error) {
+    const cause = LISTEN_FAILURES[codeOf(error) ?? ''] ?? messageOf(error);
+    throw new InputError(`cannot listen on ${formatEndpoint(endpoint)}: ${cause}`);
+  }
+  const { address, port } = server.address() as net.AddressInfo;
+  return { host: address, port };
 }

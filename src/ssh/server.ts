@@ -1,8 +1,7 @@
-import { once } from 'node:events';
 import net from 'node:net';
 import path from 'node:path';
 import type { Clock, Timer } from '../common/clock.js';
-import { codeOf, InputError, messageOf } from '../common/errors.js';
+import { messageOf } from '../common/errors.js';
 import { pastLimit, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
@@ -12,7 +11,7 @@ import { CallHome } from './call-home.js';
 import type { Channel } from './channel.js';
 import { Connection, type ConnectionContext } from './connection.js';
 import { Credentials } from './credentials.js';
-import { formatEndpoint, type Endpoint } from './endpoint.js';
+import { formatEndpoint, listenOn, type Endpoint } from './endpoint.js';
 import { loadHostKeys } from './host-keys.js';
 import { generateKeyPair } from './keys.js';
 import { leaveCardInDataDir, leaveCardInList, type LocalNode } from './local-nodes.js';
@@ -137,20 +136,7 @@ export class SshServer {
 
   private async listen(): Promise<void> {
     const { listen, limits, log } = this.options;
-    try {
-      await once(this.listener.listen({ ...listen, backlog: Math.max(511, limits.sessions) }), 'listening');
-    } catch (error) {
-      const causes: Record<string, string> = {
-        EADDRINUSE: 'the port is in use',
-        EADDRNOTAVAIL: 'this host has no such address',
-        EACCES: 'the port needs privileges',
-        ENOTFOUND: 'the name is not known',
-      };
-      const cause = causes[codeOf(error) ?? ''] ?? messageOf(error);
-      throw new InputError(`cannot listen on ${formatEndpoint(listen)}: ${cause}`);
-    }
-    const { address, port } = this.listener.address() as net.AddressInfo;
-    this.bound = { host: address, port };
+    this.bound = await listenOn(this.listener, listen, Math.max(511, limits.sessions));
     this.listener.on('error', (error) => log.error({ reason: error.message }, 'connection not accepted'));
   }
 
