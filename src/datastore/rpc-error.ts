@@ -52,3 +52,8 @@ export class RpcError extends Error {
     this.details = [first, ...more];
   }
 }
+
+/** Does nothing if there are no faults. */
+export function throwAll([first, ...more]: readonly ErrorDetail[]): void {
+  if (first) throw new RpcError(first, ...more);
+}

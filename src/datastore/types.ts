@@ -82,3 +82,25 @@ export interface Lock {
   /** Milliseconds since 1970. */
   readonly since: number;
 }
+
+/** The input of an RPC or action, validated and with its defaults. anydata is its XML, as a string. */
+export interface OperationCall {
+  readonly path: SchemaPath;
+  readonly keys: Keys;
+  readonly input: object;
+}
+
+export interface NotificationEvent {
+  readonly path: SchemaPath;
+  readonly keys: Keys;
+  readonly value: object;
+  /** What goes beside `<eventTime>`. */
+  readonly xml: string;
+}
+
+/** A configuration to start with, if the data directory has none. */
+export interface FirstConfiguration {
+  readonly payload: Payload;
+  /** What errors call it, such as its file. */
+  readonly name: string;
+}

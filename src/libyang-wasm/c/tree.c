@@ -6,6 +6,7 @@
 #include "parser_internal.h"
 #include "tree_data_internal.h"
 #include "validation.h"
+#include "xpath.h"
 
 /* A tree is the address of the pointer to its first top-level node. */
 struct lyd_node **EXPORT(tree_create)(void)

@@ -1,0 +1,89 @@
+/** The engine's part in a commit: the bindings prepare it, and then apply it. */
+import type { Logger } from '../../common/log.js';
+import type { Binding, Change, Commit, Operation, SchemaPath, StateProvider, Watch } from '../binding.js';
+import { instancePath } from '../schema/paths.js';
+import type { Schema } from '../schema/schema.js';
+import type { Remembered } from '../storage/storage.js';
+import type { WatchChanges } from './watches.js';
+
+export interface Prepared {
+  readonly remembered: Remembered;
+  apply(): void;
+}
+
+const NO_CHANGES: readonly Change[] = [];
+
+export class Bindings {
+  /** Those that differ in what they ask for. A change is given by its watch's place here. */
+  readonly watches: Watch[] = [];
+  readonly providers: StateProvider[] = [];
+  readonly operations = new Map<SchemaPath, Operation>();
+  private readonly bindings: Binding[] = [];
+  private readonly places = new Map<string, number>();
+  private readonly remembered = new Map<string, string>();
+
+  constructor(
+    private readonly schema: Schema,
+    private readonly log: Logger,
+  ) {}
+
+  add(binding: Binding): void {
+    this.bindings.push(binding);
+    this.providers.push(...(binding.state ?? []));
+    for (const operation of binding.operations ?? []) this.operations.set(operation.path, operation);
+    for (const watch of binding.watches ?? []) {
+      if (this.places.has(nameOf(watch))) continue;
+      this.places.set(nameOf(watch), this.watches.push({ path: watch.path, except: watch.except }) - 1);
+    }
+  }
+
+  remember(values: Remembered): void {
+    for (const [key, value] of values) {
+      if (value === undefined) this.remembered.delete(key);
+      else this.remembered.set(key, value);
+    }
+  }
+
+  /** Throws what a binding throws to refuse. */
+  prepare(changed: WatchChanges, startingUp: boolean): Prepared {
+    const remembered = new Map<string, string | undefined>();
+    const changes = new Map(
+      changed.map(([place, pieces]) => [place, pieces.flatMap((json) => JSON.parse(json) as Change[])]),
+    );
+    const changesOf = (watch: Watch): readonly Change[] => changes.get(this.placeOf(watch)) ?? NO_CHANGES;
+    const commit: Commit = {
+      changes: changesOf as Commit['changes'],
+      pathOf: (watch, keys) => instancePath(this.schema.node(watch.path), keys),
+      remember: (key, value) => void remembered.set(key, value),
+      recall: (prefix) => [...this.remembered].filter(([key]) => key.startsWith(prefix)),
+      startingUp,
+    };
+    const steps = this.bindings
+      .filter(({ watches }) => startingUp || watches?.some((watch) => changesOf(watch).length > 0))
+      .map((binding) => binding.prepare?.(commit));
+    const apply = (): void => {
+      this.remember(remembered);
+      for (const step of steps) this.run(() => step?.());
+      if (steps.length > 0) for (const binding of this.bindings) this.run(() => binding.settle?.());
+    };
+    return { remembered, apply };
+  }
+
+  private placeOf(watch: Watch): number {
+    const place = this.places.get(nameOf(watch));
+    if (place === undefined) throw new Error(`no binding watches ${watch.path} in this way`);
+    return place;
+  }
+
+  /** The commit is stored by now, so a fault in one binding must not keep it from the others. */
+  private run(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.log.error({ err: error }, 'a binding failed to apply a commit');
+      process.emitWarning(error as Error);
+    }
+  }
+}
+
+const nameOf = ({ path, except }: Watch): string => (except ? `${path} ${except.join(' ')}` : path);

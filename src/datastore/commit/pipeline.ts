@@ -1,0 +1,52 @@
+/**
+ * The one way in which running changes: the thread stages and validates a tree, the bindings prepare, the thread
+ * flushes, the bindings apply, and listeners hear. A refusal at any step leaves tree, disk and engine as they were.
+ */
+import { Signal } from '../../common/signal.js';
+import type { Remote } from '../thread/messages.js';
+import type { Adoption, Staged, Store } from '../thread/store.js';
+import type { CommitEvent, Requester } from '../types.js';
+import type { Bindings } from './bindings.js';
+
+export class Pipeline {
+  readonly committed = new Signal<CommitEvent>();
+  /** The thread has been told to flush and has not answered. */
+  flushing = false;
+  private last: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly store: Remote<Store>,
+    private readonly bindings: Bindings,
+  ) {}
+
+  /** Tasks run one at a time, in the order they came. */
+  inTurn<Result>(task: () => Result | Promise<Result>): Promise<Result> {
+    const result = this.last.then(task);
+    this.last = result.then(ignore, ignore);
+    return result;
+  }
+
+  /** Asks the bindings, and stops there. */
+  test(staged: Staged): void {
+    this.bindings.prepare(staged.changes, false);
+  }
+
+  async commit(by: Requester, staged: Staged, adoption: Adoption, startingUp = false): Promise<void> {
+    const prepared = this.bindings.prepare(staged.changes, startingUp);
+    this.flushing = true;
+    try {
+      await this.store.adopt(prepared.remembered, adoption);
+    } finally {
+      this.flushing = false;
+    }
+    prepared.apply();
+    if (!startingUp) this.announce({ by, datastore: 'running', edits: staged.edits });
+  }
+
+  /** Listeners run on the next turn of the event loop, so that the reply is not kept waiting for them. */
+  announce(event: CommitEvent): void {
+    if (event.edits.length > 0) setImmediate(() => this.committed.emit(event));
+  }
+}
+
+const ignore = (): void => undefined;

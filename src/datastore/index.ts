@@ -1,0 +1,357 @@
+/**
+ * The datastores of one agent: running, the candidate and startup. This is the main thread's view of them. The data,
+ * libyang and the disk are on the datastore thread (thread/), and bindings give the data its meaning (binding.ts).
+ * Methods refuse by rejecting with an RpcError; `open` and `start` reject with an InputError.
+ */
+import { systemClock } from '../common/clock.js';
+import { InputError, messageOf } from '../common/errors.js';
+import { silentLogger, type Logger } from '../common/log.js';
+import { Signal } from '../common/signal.js';
+import type { Binding, Keys, Reporter, SchemaPath } from './binding.js';
+import { Bindings } from './commit/bindings.js';
+import { Confirmation } from './commit/confirmation.js';
+import { inUse, lockDenied, Locks } from './commit/locks.js';
+import { Pipeline } from './commit/pipeline.js';
+import type { DatastoreOptions, StoreOptions } from './options.js';
+import { Reader } from './read/index.js';
+import type { ReadReply, ReadRequest } from './read/request.js';
+import type { ReadService } from './read/service.js';
+import { RpcError, throwAll, type ErrorDetail } from './rpc-error.js';
+import type { Schema } from './schema/schema.js';
+import { claimDirectory } from './storage/directory.js';
+import { DatastoreThread } from './thread/client.js';
+import type { Remote } from './thread/messages.js';
+import type { Store } from './thread/store.js';
+import { fromJson } from './tree/json.js';
+import { childrenXml, nestedXml } from './tree/xml.js';
+import {
+  SYSTEM,
+  type CommitEvent,
+  type CommitRequest,
+  type ConfirmEvent,
+  type DatastoreName,
+  type EditRequest,
+  type FirstConfiguration,
+  type Lock,
+  type NotificationEvent,
+  type OperationCall,
+  type Payload,
+  type Requester,
+  type XmlPayload,
+} from './types.js';
+
+export type { DatastoreOptions, Models } from './options.js';
+export { storedModelSet } from './storage/directory.js';
+export { DatastoreThread } from './thread/client.js';
+export * from './types.js';
+
+export class Datastore implements Reporter {
+  readonly reader: Reader;
+  /** Running or startup changed. */
+  readonly committed: Signal<CommitEvent>;
+  readonly confirmEvents: Signal<ConfirmEvent>;
+  readonly notifications = new Signal<NotificationEvent>();
+  readonly stateChanges = new Signal<{ readonly path: SchemaPath; readonly keys: Keys }>();
+  /** The thread died with configuration that the disk does not hold. The agent has to stop. */
+  readonly failed = new Signal<Error>();
+
+  private readonly store: Remote<Store>;
+  private readonly bindings: Bindings;
+  private readonly pipeline: Pipeline;
+  private readonly locks: Locks;
+  private readonly confirmation: Confirmation;
+  private readonly log: Logger;
+  private readonly stopWatching: () => void;
+  private closing: Promise<void> | undefined;
+
+  /** Claims the data directory, compiles the modules and reads what is stored. Call `start` next. */
+  static async open({ thread: shared, log, clock, ...options }: DatastoreOptions): Promise<Datastore> {
+    const thread = shared ?? new DatastoreThread();
+    let unclaim: (() => void) | undefined;
+    const release = async (): Promise<void> => {
+      if (!shared) await thread.close();
+      unclaim?.();
+    };
+    try {
+      if (options.dataDir !== undefined && !options.readOnly) unclaim = await claimDirectory(options.dataDir);
+      const { id, schema } = await thread.openStore(options);
+      return new Datastore(schema, options, thread, id, release, { log, clock });
+    } catch (error) {
+      await release();
+      throw error;
+    }
+  }
+
+  private constructor(
+    readonly schema: Schema,
+    readonly options: StoreOptions,
+    private readonly thread: DatastoreThread,
+    private readonly id: number,
+    private readonly release: () => Promise<void>,
+    { log = silentLogger, clock = systemClock }: Pick<DatastoreOptions, 'log' | 'clock'>,
+  ) {
+    this.log = log;
+    this.store = thread.remote<Store>(id, 'store');
+    this.bindings = new Bindings(schema, log);
+    this.pipeline = new Pipeline(this.store, this.bindings);
+    this.locks = new Locks(clock);
+    this.confirmation = new Confirmation(clock, (commit) => {
+      void this.unattended(() => (this.confirmation.pending === commit ? this.rollBack('timeout') : undefined));
+    });
+    this.committed = this.pipeline.committed;
+    this.confirmEvents = this.confirmation.events;
+    const {
+      committed,
+      stateChanges,
+      bindings: { providers },
+    } = this;
+    const service = thread.remote<ReadService>(id, 'read');
+    this.reader = new Reader({ service, schema, options, clock, log, providers, committed, stateChanges });
+    this.stopWatching = thread.died.on((cause) => this.recover(cause));
+  }
+
+  /** Gives the bindings the stored configuration, or else `first`, which is then stored. Says which it was. */
+  start(bindings: readonly Binding[], first?: FirstConfiguration): Promise<'stored' | 'first' | 'empty'> {
+    for (const binding of bindings) this.bindings.add(binding);
+    return this.pipeline.inTurn(async () => {
+      const { remembered, isNew } = await this.store.begin(this.bindings.watches);
+      this.bindings.remember(remembered);
+      const given = isNew ? first : undefined;
+      try {
+        await this.pipeline.commit(
+          SYSTEM,
+          await this.store.stageStart(given?.payload),
+          { save: !isNew || !!given },
+          true,
+        );
+      } catch (error) {
+        if (!(error instanceof RpcError)) throw error;
+        const details = given ? await this.store.locate(given.payload, error.details) : error.details;
+        throw startFailure(given?.name ?? `the configuration in ${this.options.dataDir ?? 'memory'}`, details);
+      }
+      return given ? 'first' : isNew ? 'empty' : 'stored';
+    });
+  }
+
+  read(by: Requester, request: ReadRequest): Promise<ReadReply> {
+    return this.reader.read(by, request);
+  }
+
+  /** RFC 6241 §7.2. */
+  edit(by: Requester, request: EditRequest): Promise<void> {
+    return this.pipeline.inTurn(async () => {
+      const { target, testOption } = request;
+      if (target === 'startup') throw invalid('Startup cannot be edited; copy a configuration to it');
+      if (testOption !== 'test-only') this.locks.checkWritable(by, target);
+      if (target === 'candidate' && testOption !== 'test-only')
+        return throwAll(await this.store.editCandidate(by, request));
+      const staged = await this.store.stageEdit(by, request);
+      if (testOption === 'test-only') this.pipeline.test(staged);
+      else await this.pipeline.commit(by, staged, { save: this.savesRunning });
+      throwAll(staged.skipped);
+    });
+  }
+
+  /** RFC 6241 §7.3. */
+  copy(by: Requester, source: DatastoreName | Payload, target: DatastoreName): Promise<void> {
+    return this.pipeline.inTurn(async () => {
+      if (source === target) throw invalid('The source and the target of a copy must differ');
+      this.locks.checkWritable(by, target);
+      if (target === 'candidate') return this.store.copyToCandidate(by, source);
+      if (target === 'startup') this.checkNothingPending();
+      const staged = await this.store.stageCopy(by, source, target);
+      if (target === 'running') return this.pipeline.commit(by, staged, { save: this.savesRunning });
+      // What the engine would refuse must not be left for the next start to find.
+      this.pipeline.test(staged);
+      this.pipeline.announce({ by, datastore: target, edits: await this.store.adoptAsStartup() });
+    });
+  }
+
+  /** RFC 6241 §7.4. */
+  delete(by: Requester, target: DatastoreName): Promise<void> {
+    if (target !== 'startup') return Promise.reject(invalid(`Only startup can be deleted, not ${target}`));
+    return this.copy(by, { xml: '' }, target);
+  }
+
+  /** RFC 6241 §8.6. The bindings are asked too. */
+  validate(source: DatastoreName | Payload): Promise<void> {
+    return this.pipeline.inTurn(async () => this.pipeline.test(await this.store.stageCopy(SYSTEM, source, 'running')));
+  }
+
+  /** RFC 6241 §8.3.4.1 and §8.4. */
+  commit(by: Requester, request: CommitRequest = {}): Promise<void> {
+    return this.pipeline.inTurn(async () => {
+      this.confirmation.check(by, request.persistId);
+      this.locks.checkWritable(by, 'running');
+      this.locks.checkWritable(by, 'candidate');
+      const confirmed = request.confirmed ?? false;
+      const adoption = {
+        save: !confirmed && !this.options.startup,
+        checkpoint: confirmed ? 'keep' : 'drop',
+        fromCandidate: true,
+      } as const;
+      await this.pipeline.commit(by, await this.store.stageCommit(by), adoption);
+      this.confirmation.committed(by, request);
+    });
+  }
+
+  cancelCommit(by: Requester, persistId?: string): Promise<void> {
+    return this.pipeline.inTurn(() => {
+      this.confirmation.check(by, persistId);
+      if (!this.confirmation.pending)
+        throw new RpcError({ type: 'protocol', tag: 'operation-failed', message: 'No confirmed commit is pending' });
+      this.locks.checkWritable(by, 'running');
+      return this.rollBack('cancel', by);
+    });
+  }
+
+  discardChanges(by: Requester): Promise<void> {
+    return this.pipeline.inTurn(() => {
+      this.locks.checkWritable(by, 'candidate');
+      return this.store.discard();
+    });
+  }
+
+  /** RFC 6241 §7.5. */
+  lock(by: Requester, target: DatastoreName): Promise<void> {
+    return this.pipeline.inTurn(async () => {
+      this.locks.checkFree(target);
+      const owner = this.confirmation.pending?.by.sessionId ?? by.sessionId;
+      if (target === 'running' && owner !== by.sessionId)
+        throw lockDenied(`Session ${owner} has a confirmed commit pending`, owner);
+      if (await this.store.hasUncommittedChanges(target))
+        throw lockDenied('The candidate has changes; commit or discard them first', 0);
+      this.locks.take(by, target);
+    });
+  }
+
+  /** RFC 6241 §8.3.5.2: the candidate's changes go with its lock. */
+  unlock(by: Requester, target: DatastoreName): Promise<void> {
+    return this.pipeline.inTurn(async () => {
+      this.locks.release(by, target);
+      if (target === 'candidate') await this.store.discard();
+    });
+  }
+
+  lockOn(target: DatastoreName): Lock | undefined {
+    return this.locks.of(target);
+  }
+
+  /** Releases the session's locks, and rolls back its confirmed commit unless that persists. It never rejects. */
+  endSession(sessionId: number): Promise<void> {
+    return this.unattended(async () => {
+      if (this.locks.releaseAll(sessionId).includes('candidate')) await this.store.discard();
+      const { pending } = this.confirmation;
+      if (pending?.by.sessionId === sessionId && pending.persist === undefined)
+        await this.rollBack('cancel', pending.by);
+    });
+  }
+
+  /** Checks access to an RPC or action, and its input. The payload is the RPC's element, or the inside of `<action>`. */
+  parseOperation(by: Requester, payload: XmlPayload): Promise<OperationCall> {
+    return this.store.parseOperation(by, payload);
+  }
+
+  /** Runs an RPC or action of a binding. Returns the elements of its output, or the empty string. */
+  async invoke(by: Requester, payload: XmlPayload, signal: AbortSignal): Promise<string> {
+    const { path, keys, input } = await this.parseOperation(by, payload);
+    const operation = this.bindings.operations.get(path);
+    if (!operation)
+      throw new RpcError({ type: 'protocol', tag: 'operation-not-supported', message: `Nothing implements ${path}` });
+    const output = await operation.invoke(input, keys, signal);
+    return output ? childrenXml(this.schema, fromJson(this.schema.node(path).events[0]!, output)) : '';
+  }
+
+  /** Makes a whole configuration the running one if it is sound. Otherwise returns every fault, with its line. */
+  load(payload: Payload): Promise<readonly ErrorDetail[]> {
+    return this.pipeline.inTurn(async () => {
+      try {
+        await this.pipeline.commit(SYSTEM, await this.store.stageLoad(payload), { save: this.savesRunning });
+        return [];
+      } catch (error) {
+        if (!(error instanceof RpcError)) throw error;
+        return this.locate(payload, error.details);
+      }
+    });
+  }
+
+  /** Gives each item that has a `path` the `line` of that node in the payload, or of its nearest ancestor there. */
+  locate<Item extends { readonly path?: string; readonly line?: number }>(
+    payload: Payload,
+    items: readonly Item[],
+  ): Promise<Item[]> {
+    return this.store.locate(payload, items) as Promise<Item[]>;
+  }
+
+  notify(path: SchemaPath, value: object, keys: Keys = []): void {
+    const xml = nestedXml(this.schema, fromJson(this.schema.node(path), value), keys);
+    this.notifications.emit({ path, keys, value, xml });
+  }
+
+  stateChanged(path: SchemaPath, keys: Keys = []): void {
+    this.stateChanges.emit({ path, keys });
+  }
+
+  /** Waits for the commits under way. One that is unconfirmed was never stored, so the next start is without it. */
+  close(): Promise<void> {
+    return (this.closing ??= this.pipeline.inTurn(async () => {
+      this.stopWatching();
+      this.confirmation.pending?.timer.cancel();
+      this.confirmation.pending = undefined;
+      this.reader.close();
+      await this.thread.closeStore(this.id).finally(this.release);
+    }));
+  }
+
+  /** While a commit is unconfirmed the disk keeps what came before it, so a restart rolls it back. */
+  private get savesRunning(): boolean {
+    return !this.options.startup && !this.confirmation.pending;
+  }
+
+  private checkNothingPending(): void {
+    if (this.confirmation.pending) throw inUse('A confirmed commit is pending; confirm or cancel it first');
+  }
+
+  private async rollBack(event: 'cancel' | 'timeout', by?: Requester): Promise<void> {
+    try {
+      await this.pipeline.commit(by ?? SYSTEM, await this.store.stageRollback(), { save: false, checkpoint: 'drop' });
+    } catch (error) {
+      throw new RpcError({
+        tag: 'rollback-failed',
+        message: `The confirmed commit was not rolled back: ${messageOf(error)}`,
+      });
+    }
+    this.confirmation.end(event, by);
+  }
+
+  /** For work that no client waits for. */
+  private async unattended(task: () => Promise<void> | undefined): Promise<void> {
+    if (this.closing) return;
+    await this.pipeline
+      .inTurn(task)
+      .catch((error: unknown) => this.log.error({ err: error }, 'the datastore failed to clean up'));
+  }
+
+  /** A new thread reads the disk again. That is enough if the disk holds what the engine runs. */
+  private recover(cause: string): void {
+    const isStored = this.options.dataDir !== undefined && this.savesRunning && !this.pipeline.flushing;
+    this.log.error({ cause }, 'the datastore thread stopped');
+    void this.pipeline
+      .inTurn(async () => {
+        if (!isStored) throw new Error(`the datastore thread stopped: ${cause}`);
+        await this.thread.openStore(this.options, this.id);
+        await this.store.resume(this.bindings.watches);
+      })
+      .catch((error: Error) => this.failed.emit(error));
+  }
+}
+
+function invalid(message: string): RpcError {
+  return new RpcError({ type: 'protocol', tag: 'invalid-value', message });
+}
+
+function startFailure(source: string, [first, ...more]: readonly ErrorDetail[]): InputError {
+  const { line, path, message } = first!;
+  const others = more.length > 0 ? ` (and ${more.length} more)` : '';
+  return new InputError(`${source}${line ? `:${line}` : ''}: ${path ? `${path}: ` : ''}${message}${others}`);
+}

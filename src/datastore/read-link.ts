@@ -1,0 +1,22 @@
+import type { Clock } from '../common/clock.js';
+import type { Logger } from '../common/log.js';
+import type { Signal } from '../common/signal.js';
+import type { Keys, SchemaPath, StateProvider } from './binding.js';
+import type { StoreOptions } from './options.js';
+import type { ReadService } from './read/service.js';
+import type { Schema } from './schema/schema.js';
+import type { Remote } from './thread/messages.js';
+import type { CommitEvent } from './types.js';
+
+/** What the read side gets of one datastore, on the main thread. */
+export interface ReadLink {
+  readonly service: Remote<ReadService>;
+  readonly schema: Schema;
+  readonly options: StoreOptions;
+  readonly clock: Clock;
+  readonly log: Logger;
+  /** Those of every binding. It is filled when the datastore starts. */
+  readonly providers: readonly StateProvider[];
+  readonly committed: Signal<CommitEvent>;
+  readonly stateChanges: Signal<{ readonly path: SchemaPath; readonly keys: Keys }>;
+}

@@ -1,0 +1,21 @@
+/** The entry point of the datastore thread. It runs each call from the main thread and sends back the outcome. */
+import { parentPort } from 'node:worker_threads';
+
+import { Host } from './host.js';
+import { toFailure, type Call, type Outcome } from './messages.js';
+
+type Methods = Record<string, (...parameters: unknown[]) => unknown>;
+
+const port = parentPort!;
+const host = new Host();
+
+async function answer([id, store, service, method, parameters]: Call): Promise<void> {
+  try {
+    const result = await (host.service(store, service) as Methods)[method]!(...parameters);
+    port.postMessage([id, result] satisfies Outcome);
+  } catch (error) {
+    port.postMessage([id, undefined, toFailure(error)] satisfies Outcome);
+  }
+}
+
+port.on('message', (call: Call) => void answer(call));
