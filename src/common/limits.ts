@@ -17,6 +17,7 @@ export const DEFAULT_LIMITS = {
   'igp-database-entries': 100_000,
   'reverse-path-sub-tlvs': 128,
   'remote-bfd-sessions': 10_000,
+  'probe-sources': 10_000,
 
   'mapping-range': 2 ** 20,
   'pending-sid-notifications': 1000,

@@ -92,6 +92,12 @@ export type FibKey =
   | { readonly kind: 'fec'; readonly prefix: string; readonly topology?: number }
   | { readonly kind: 'path' | 'steering'; readonly name: string };
 
+/** Another candidate, or none, now carries a steering's traffic: after a failure, or because it was installed again. */
+export interface Switchover {
+  readonly steering: string;
+  readonly candidate: string | undefined;
+}
+
 /** The forwarding plane as the control plane sees it. It costs no thread until the node has a link. */
 export interface Fib {
   update(changes: Iterable<FibChange>): void;

@@ -18,6 +18,8 @@ export const DROP_REASONS = [
   'no-route',
   'no-listener',
   'too-big',
+  'send-failed',
+  'overrun',
 ] as const;
 
 export type DropReason = (typeof DROP_REASONS)[number];
@@ -81,7 +83,10 @@ export interface Forwarding {
   sendOnLink(name: string, channel: number, bytes: Uint8Array, offset?: number, length?: number): boolean;
   labelEntry(label: Label, topology?: number): LabelEntry | undefined;
   fecEntry(prefix: string): FecEntry | undefined;
-  /** A monitor's verdict. A monitored path is not alive until this says so. Traffic moves before it returns. */
+  /**
+   * A monitor's verdict. A monitored path is not alive until this says so; say false when the monitor is deleted.
+   * Traffic moves before it returns.
+   */
   setPathAlive(path: string, alive: boolean): void;
   /**
    * A BFD session's verdict on a link or, on Ethernet, on the neighbour at `address`. It is alive until this says

@@ -5,6 +5,8 @@ export interface UdpLinkSpec {
   readonly localPort: number;
   readonly remoteAddress: string;
   readonly remotePort: number;
+  /** How many source ports carry the flows' entropy; 1 if left out. */
+  readonly sourcePorts?: number;
 }
 
 /** MPLS on the host's interface of the same name. Next hops may name more neighbours than the one given here. */
@@ -15,4 +17,11 @@ export interface EthernetLinkSpec {
   readonly neighborAddress?: string;
 }
 
-export type LinkSpec = UdpLinkSpec | EthernetLinkSpec;
+/** The host's TUN device of the same name. It carries IP packets to and from the host, and has no neighbour. */
+export interface TunLinkSpec {
+  readonly kind: 'tun';
+  /** Prefixes whose packets go to the host, besides those for the device's addresses. */
+  readonly deliver: readonly string[];
+}
+
+export type LinkSpec = UdpLinkSpec | EthernetLinkSpec | TunLinkSpec;

@@ -1,0 +1,72 @@
+/** What the main thread and the forwarding service say to each other. */
+import type { FibChange, Switchover, Traffic } from '../../sr/fib.js';
+import type { HostInterface } from '../io/socket.js';
+import type { LinkSpec } from './link-spec.js';
+
+export interface InterfaceSpec {
+  readonly enabled: boolean;
+  readonly link?: LinkSpec;
+}
+
+export interface UdpEndpoint {
+  readonly address: string;
+  readonly port: number;
+}
+
+/** Where an application's datagrams enter, and where they go: into a steering, or by the FEC of a destination. */
+export interface IngressSpec extends UdpEndpoint {
+  readonly target: { readonly steering: string } | { readonly destination: string };
+  readonly destinationPort: number;
+}
+
+/** An undefined entry removes. */
+export type Command =
+  | FibChange
+  | { readonly kind: 'interface'; readonly name: string; readonly entry?: InterfaceSpec }
+  | { readonly kind: 'ingress'; readonly name: string; readonly entry?: IngressSpec }
+  | { readonly kind: 'egress'; readonly port: number; readonly entry?: UdpEndpoint }
+  | { readonly kind: 'limits'; readonly probeSources: number };
+
+export interface InterfaceStatus {
+  readonly name: string;
+  readonly host: HostInterface | undefined;
+  /** Why its link cannot be used. */
+  readonly fault: string | undefined;
+}
+
+/** Each `interface` command is answered with a status, and so is each change after it. */
+export type Event = ({ readonly kind: 'interface' } & InterfaceStatus) | ({ readonly kind: 'switched' } & Switchover);
+
+export interface LinkCounters {
+  inPackets: number;
+  inOctets: number;
+  /** Well-formed packets that arrived here and were dropped. */
+  inDiscards: number;
+  inErrors: number;
+  outPackets: number;
+  outOctets: number;
+  outDiscards: number;
+  outErrors: number;
+}
+
+export interface LinkReport {
+  readonly name: string;
+  readonly counters: LinkCounters;
+  readonly neighbors: readonly { readonly address: string; readonly mac: string | undefined }[];
+}
+
+export interface GatewayReport extends Traffic {
+  /** The name of an ingress, or the port of an egress. */
+  readonly key: string;
+  readonly fault: string | undefined;
+}
+
+export interface ProbeReport {
+  readonly source: string;
+  readonly name: string;
+  readonly received: number;
+  readonly lost: number;
+  /** Milliseconds since 1970. */
+  readonly lastReceived: number;
+  readonly interface: string;
+}
