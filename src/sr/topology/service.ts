@@ -13,7 +13,12 @@ export interface AdjacencySettings {
   readonly groups: readonly number[];
   /** `advertise-protection` is `dual`. */
   readonly dual: boolean;
+  /** The link has a backup. Only our own model can say so. */
+  readonly protected?: boolean;
 }
+
+/** The targets of the multi-topology SIDs in the SID database. */
+export const TOPOLOGY_TARGETS = { red: 'topology:red', blue: 'topology:blue' } as const;
 
 export interface MultiTopologySids {
   readonly red: number;
@@ -29,6 +34,7 @@ export interface TopologyService {
     readonly capabilities: Capabilities;
     /** Those configured here, if any. Learned ones go straight into the SID database. */
     readonly multiTopologySids: MultiTopologySids | undefined;
+    /** Those of an interface that has settings. They stay the same across restarts. */
     adjacencySids(interfaceName: string): readonly AdjacencySid[];
   };
   /** Something in `local` changed. */

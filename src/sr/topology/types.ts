@@ -32,6 +32,8 @@ export interface Link {
   readonly localAddress?: string;
   readonly remoteAddress?: string;
   readonly adjacencySids?: readonly AdjacencySid[];
+  /** On our own link to a LAN: the address of each router there, by its id. */
+  readonly lanAddresses?: Readonly<Record<string, string>>;
 }
 
 /** Its SID is in the SID database. */
