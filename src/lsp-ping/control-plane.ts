@@ -1,5 +1,6 @@
 /** What LSP ping asks of its node, and the packets that it takes and gives. */
 import type { Label } from '../common/units.js';
+import type { NextHop } from '../sr/fib.js';
 import type { DownstreamMapping } from './downstream.js';
 import type { AdjacencyFec, Fec, Protocol } from './fec.js';
 import type { Tunnel } from './return-path.js';
@@ -40,6 +41,8 @@ export interface Datagram {
   readonly stack: readonly number[];
 }
 
+export const cameOverIp = (arrival: Pick<Datagram, 'interface'>): boolean => arrival.interface === '';
+
 /** An echo reply that is to go out. */
 export interface Response {
   readonly message: Uint8Array;
@@ -47,6 +50,8 @@ export interface Response {
   readonly destinationPort: number;
   /** IP routing if undefined. */
   readonly tunnel: Tunnel | undefined;
+  /** For a tunnel: that of the BFD session, if there is one, so that a reply tests the way its packets take. */
+  readonly flow: number;
   readonly tos: number | undefined;
   readonly trafficClass: number | undefined;
   /** The egress session whose discriminator the reply should carry. */
@@ -55,10 +60,12 @@ export interface Response {
 
 /** How echo requests, and the BFD packets that they set up, leave the ingress. The same route gives the same stack. */
 export interface Route {
-  readonly via: { readonly path: string } | { readonly prefix: string };
+  /** A path of the forwarding table, one next hop, or SRv6 SIDs. */
+  readonly via:
+    { readonly path: string } | NextHop | { readonly sids: readonly string[]; readonly bestEffort?: boolean };
   /** Gives the entropy labels and the choice among equal next hops. */
   readonly flow: number;
   readonly source: string;
-  /** In 127/8, so that no node forwards what falls out of a broken path (RFC 8029 §2.1). */
+  /** In 127/8, so that no node forwards what falls out of a broken path (RFC 8029 §2.1). On SRv6, the endpoint. */
   readonly destination: string;
 }

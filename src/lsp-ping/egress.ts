@@ -1,7 +1,8 @@
 /** The BFD sessions that pings set up at the end of a path (RFC 5884 §6, RFC 7726, RFC 9612 §3.1). */
+import { isDeepStrictEqual } from 'node:util';
 import type { Clock, Timer } from '../common/clock.js';
 import type { Microseconds } from '../common/units.js';
-import type { ControlPlane } from './control-plane.js';
+import { cameOverIp, type ControlPlane } from './control-plane.js';
 import type { Fec } from './fec.js';
 import type { ReturnPath, Tunnel } from './return-path.js';
 import { endsHere } from './validation.js';
@@ -85,10 +86,12 @@ export class Egress {
     if (!found && !this.settings.fallBackToIp) return { session: known, pathFound: false };
 
     const session = known ?? { id: ++this.lastId, bootstrap, wayBack: { kind: 'lost' }, up: false };
+    // A path that has moved between MPLS and SRv6 needs the session to be run anew.
+    const moved = cameOverIp(session.bootstrap) !== cameOverIp(bootstrap);
     session.bootstrap = bootstrap;
     this.byIngress.set(keyOf(bootstrap), session);
     this.byId.set(session.id, session);
-    this.direct(session, found);
+    this.direct(session, found, moved);
     this.watch(session);
     return { session, pathFound: found !== undefined };
   }
@@ -120,9 +123,9 @@ export class Egress {
     return path ? tunnelFor(this.plane, path) : { kind: 'ip' };
   }
 
-  private direct(session: EgressSession, found: WayBack | undefined): void {
+  private direct(session: EgressSession, found: WayBack | undefined, force = false): void {
     const wayBack = found ?? { kind: this.settings.fallBackToIp ? 'ip' : 'lost' };
-    if (JSON.stringify(wayBack) === JSON.stringify(session.wayBack)) return;
+    if (!force && isDeepStrictEqual(wayBack, session.wayBack)) return;
     session.wayBack = wayBack;
     this.host.run(session);
   }

@@ -13,11 +13,18 @@ import {
 } from '../bfd/index.js';
 import { addressToBytes } from '../common/address.js';
 
-/** Sends a BFD packet one way. Returns false if it could not. */
-export type Carrier = (bytes: Buffer, length: number) => boolean;
+/** Sends the first `length` bytes one way. Returns false if it could not. */
+export interface Carrier {
+  send(bytes: Buffer, length: number): boolean;
+}
 
 export type FailureCause =
-  'detection-time-expired' | 'egress-detected-failure' | 'egress-unresponsive' | 'egress-signaled-down' | 'echo-failed';
+  | 'detection-time-expired'
+  | 'egress-detected-failure'
+  | 'egress-unresponsive'
+  | 'egress-signaled-down'
+  | 'echo-failed'
+  | 'path-unresolved';
 
 /** How an egress that was told to be silent reports that the path is broken. */
 const isFailurePoll = (packet: ControlPacket): boolean =>
@@ -25,6 +32,7 @@ const isFailurePoll = (packet: ControlPacket): boolean =>
 
 /** Why a session at the ingress has just left the Up state. */
 export function causeOfFailure({ diagnostic, remote, parameters }: Session): FailureCause {
+  if (diagnostic === Diagnostic.PathDown) return 'path-unresolved';
   if (diagnostic === Diagnostic.EchoFailed) return 'echo-failed';
   if (diagnostic === Diagnostic.DetectionTimeExpired) {
     return parameters.demand ? 'egress-unresponsive' : 'detection-time-expired';
@@ -36,13 +44,12 @@ export class IngressEnd implements Transport {
   /** Set by the owner, since a session is made with its transport. */
   session: Session | undefined = undefined;
   /** The source of the packets of the egress. */
-  egress: string | undefined = undefined;
-  private egressBytes: Buffer | undefined = undefined;
+  private egress: { readonly address: string; readonly bytes: Buffer } | undefined = undefined;
   private answersFailure = false;
 
   constructor(
     public onPath: Carrier,
-    private readonly overIp: (destination: string, bytes: Buffer, length: number) => boolean,
+    private readonly overIp: (egress: string) => Carrier,
   ) {}
 
   /**
@@ -50,59 +57,77 @@ export class IngressEnd implements Transport {
    * host, so it goes to where the Poll came from.
    */
   send(bytes: Buffer, packet: ControlPacket): boolean {
-    return packet.final && this.answersFailure && this.egress !== undefined
-      ? this.overIp(this.egress, bytes, packet.length)
-      : this.onPath(bytes, packet.length);
+    const carrier = packet.final && this.answersFailure && this.egress ? this.overIp(this.egress.address) : this.onPath;
+    return carrier.send(bytes, packet.length);
   }
 
   check(arrival: Arrival, packet: ControlPacket): DropReason | undefined {
     if (arrival.channel !== 'lsp' && arrival.channel !== 'multihop') return 'wrong-path';
     const up = this.session?.state === State.Up;
     if (up && packet.myDiscriminator !== this.session?.remote.discriminator) return 'wrong-path';
-    if (!this.egressBytes || !arrival.isFrom(this.egressBytes)) {
-      const source = arrival.source();
-      if (source !== undefined && up && this.egressBytes) return 'wrong-path';
-      if (source !== undefined) [this.egress, this.egressBytes] = [source, addressToBytes(source)];
+    const address = this.egress && arrival.isFrom(this.egress.bytes) ? undefined : arrival.source?.();
+    if (address !== undefined) {
+      if (up && this.egress) return 'wrong-path';
+      this.egress = { address, bytes: addressToBytes(address) };
     }
-    this.answersFailure = isFailurePoll(packet);
+    this.answersFailure =
+      this.session?.parameters.demand === true && arrival.channel === 'multihop' && isFailurePoll(packet);
     return undefined;
-  }
-
-  provesPath(_arrival: Arrival, packet: ControlPacket): boolean {
-    return !isFailurePoll(packet);
   }
 }
 
+export interface WaysBack<Way extends Carrier = Carrier> {
+  readonly overIp: Way;
+  /** The reverse path, or IP routing if there is none. */
+  readonly directed: Way;
+  /** The same labels with the associated channel, for an ingress that uses it (RFC 6428). */
+  readonly withoutIp?: Way;
+}
+
+export interface Peer {
+  readonly ingress: string;
+  readonly ingressDiscriminator: number;
+  /** Its packets come over IP, and not out of a label stack. */
+  readonly routed: boolean;
+}
+
 export class EgressEnd implements Transport {
-  /** The ingress sends without IP (RFC 6428), so a labelled way back does too. */
-  withoutIp = false;
   private readonly ingress: Buffer;
+  private withoutIp = false;
+  /** The last packet on the path asked for silence. */
+  private silenced = false;
 
   constructor(
-    ingress: string,
-    private readonly ingressDiscriminator: number,
-    public wayBack: Carrier,
-    private readonly overIp: Carrier,
+    private readonly peer: Peer,
+    public ways: WaysBack,
   ) {
-    this.ingress = addressToBytes(ingress);
+    this.ingress = addressToBytes(peer.ingress);
   }
 
   send(bytes: Buffer, packet: ControlPacket): boolean {
-    return (isFailurePoll(packet) ? this.overIp : this.wayBack)(bytes, packet.length);
+    const { overIp, directed, withoutIp = directed } = this.ways;
+    const carrier = this.silenced && isFailurePoll(packet) ? overIp : this.withoutIp ? withoutIp : directed;
+    return carrier.send(bytes, packet.length);
   }
 
   check(arrival: Arrival, packet: ControlPacket): DropReason | undefined {
-    if (packet.myDiscriminator !== this.ingressDiscriminator) return 'wrong-path';
+    if (packet.myDiscriminator !== this.peer.ingressDiscriminator) return 'wrong-path';
     const fromIngress = arrival.isFrom(this.ingress);
-    if (arrival.channel === 'multihop') return fromIngress && packet.final ? undefined : 'wrong-path';
-    if (arrival.channel !== 'lsp' || (!fromIngress && arrival.source() !== undefined)) return 'wrong-path';
+    if (!fromIngress && arrival.source?.() !== undefined) return 'wrong-path';
+    if (this.endsFailurePoll(arrival, packet)) return undefined;
+    if (arrival.channel !== (this.peer.routed ? 'multihop' : 'lsp')) return 'wrong-path';
     this.withoutIp = !fromIngress;
+    this.silenced = packet.demand;
     return undefined;
   }
 
-  /** A Final over IP ends the failure Poll, and says nothing about the path. */
-  provesPath(arrival: Arrival): boolean {
-    return arrival.channel === 'lsp';
+  /** The Final over IP says nothing about the path, so it must not begin to bring the session up. */
+  provesPath(arrival: Arrival, packet: ControlPacket): boolean {
+    return !this.endsFailurePoll(arrival, packet);
+  }
+
+  private endsFailurePoll(arrival: Arrival, packet: ControlPacket): boolean {
+    return this.silenced && arrival.channel === 'multihop' && packet.final && packet.state !== State.Up;
   }
 }
 
@@ -115,7 +140,7 @@ export class EchoEnd implements Transport {
   ) {}
 
   send(bytes: Buffer, packet: ControlPacket): boolean {
-    return this.onPath(bytes, packet.length);
+    return this.onPath.send(bytes, packet.length);
   }
 
   check(arrival: Arrival, packet: ControlPacket): DropReason | undefined {

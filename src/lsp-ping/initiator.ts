@@ -1,10 +1,9 @@
 /** Sends echo requests, and matches the replies to them (RFC 8029 §4.3 and §4.6, RFC 7110 §5.4). */
 import { randomInt } from 'node:crypto';
-import { familyOf, ipv4FromNumber } from '../common/address.js';
 import type { Clock, Timer } from '../common/clock.js';
 import { microseconds, type Microseconds } from '../common/units.js';
 import { ReplyMode, ReplyPathCode, ReturnCode, type CodePoints } from './codes.js';
-import type { ControlPlane, Datagram, Route } from './control-plane.js';
+import { cameOverIp, type ControlPlane, type Datagram, type Route } from './control-plane.js';
 import { decodeMessage, encodeMessage, GlobalFlag, MessageType, ntpTime, VERSION } from './message.js';
 import { decodeReply, type Reply } from './reply.js';
 import { encodeRequest, type Request } from './request.js';
@@ -48,15 +47,8 @@ interface Pending {
 }
 
 const FULL_TTL = 255;
-const LOOPBACK_NETWORK = 0x7f000000;
 
 const ticketOf = (handle: number, sequence: number): string => `${handle}/${sequence}`;
-
-/** An address in 127/8, or in its IPv6 form, that differs with the flow (RFC 5884 §7). */
-export function loopbackFor(source: string, flow: number): string {
-  const address = ipv4FromNumber(LOOPBACK_NETWORK + 1 + (flow % 0xfffffe));
-  return familyOf(source) === 4 ? address : `::ffff:${address}`;
-}
 
 /** The requests of one ping, trace or monitor: one Sender's Handle, and rising Sequence Numbers. */
 export class Series {
@@ -135,7 +127,7 @@ export class Initiator {
     }
     if (replyPath?.code !== ReplyPathCode.followed || !replyPath.path) return 'not-understood';
     if (replyPath.path.kind === 'srv6') return 'verified';
-    if (datagram.interface === '') return 'misrouted';
+    if (cameOverIp(datagram)) return 'misrouted';
     const fecs = replyPath.path.kind === 'fecs' ? replyPath.path.fecs : [];
     return validate(this.plane, datagram, fecs).code === ReturnCode.egress ? 'verified' : 'misrouted';
   }

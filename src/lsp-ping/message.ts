@@ -1,5 +1,6 @@
 /** RFC 8029 §3: the fixed part of an echo request or reply. Its TLVs stay bytes, so a faulty request can be answered. */
-import { Malformed } from './tlv.js';
+import { TlvType } from './codes.js';
+import { encodeTlvs, Malformed, words } from './tlv.js';
 
 export const MessageType = { request: 1, reply: 2 } as const;
 export const GlobalFlag = { validateFecStack: 1, onlyIfTtlExpired: 2 } as const;
@@ -26,6 +27,14 @@ export interface Message {
 export function ntpTime(wallTime: number): bigint {
   return BigInt.asUintN(64, (NTP_SECONDS_AT_1970 << 32n) + (BigInt(Math.floor(wallTime)) << 32n) / 1000n);
 }
+
+/** These two let the packet thread sort messages without decoding them. */
+export const isReply = (bytes: Uint8Array): boolean => bytes.length >= HEADER_BYTES && bytes[4] === MessageType.reply;
+export const handleOf = (bytes: Uint8Array): number => new DataView(bytes.buffer, bytes.byteOffset).getUint32(8);
+
+/** To append to a reply. */
+export const discriminatorTlv = (discriminator: number): Buffer =>
+  encodeTlvs([{ type: TlvType.bfdDiscriminator, value: words(discriminator) }]);
 
 export function decodeMessage(payload: Uint8Array): Message {
   const bytes = Buffer.from(payload.buffer, payload.byteOffset, payload.length);

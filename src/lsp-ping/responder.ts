@@ -2,9 +2,10 @@
 import { familyOf } from '../common/address.js';
 import type { Clock } from '../common/clock.js';
 import { ReplyMode, ReplyPathCode, ReturnCode, TlvType } from './codes.js';
-import type { ControlPlane, Datagram, Response } from './control-plane.js';
+import { cameOverIp, type ControlPlane, type Datagram, type Response } from './control-plane.js';
 import { encodeArrival, encodeDownstream } from './downstream.js';
 import { tunnelFor, type Egress } from './egress.js';
+import { flowOf, loopbackFor } from './flow.js';
 import { isMulticast } from './fec.js';
 import { decodeMessage, encodeMessage, GlobalFlag, MessageType, ntpTime, VERSION, type Message } from './message.js';
 import { decodeRequest, type Dialect, type ReceivedRequest } from './request.js';
@@ -112,6 +113,8 @@ export class Responder {
       tlvs.push({ type: TlvType.replyPath, value });
     }
     if (request?.padToCopy) tlvs.push(request.padToCopy);
+    const flow = flowOf(request?.discriminator ?? message.handle);
+    const loopback = cameOverIp(datagram) ? loopbackFor(datagram.source, flow) : datagram.destination;
     return {
       message: encodeMessage({
         ...message,
@@ -123,9 +126,10 @@ export class Responder {
         receivedAt: ntpTime(this.clock.wallTime()),
         body: encodeTlvs(tlvs),
       }),
-      destination: way?.tunnel?.kind === 'labels' ? datagram.destination : datagram.source,
+      destination: way?.tunnel?.kind === 'labels' ? loopback : datagram.source,
       destinationPort: datagram.sourcePort,
       tunnel: way?.tunnel,
+      flow,
       tos: request?.replyTos,
       trafficClass: request?.replyTrafficClass,
       session: outcome.session,

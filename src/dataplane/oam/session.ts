@@ -1,0 +1,60 @@
+/** What the sessions at the two ends of a path have in common on the packet thread. */
+import { MULTIHOP_PORT, type Session, type SessionTable } from '../../bfd/index.js';
+import { MAX_TTL, NETWORK_CONTROL, SOURCE_PORTS, type Sender, type UdpSockets } from '../bfd/udp.js';
+import type { Forwarding } from '../mpls/api.js';
+import type { ServiceContext } from '../service.js';
+import type { Header } from './datagram.js';
+import type { Event, Transition } from './messages.js';
+import { Holdings, type Ports } from './ports.js';
+import type { Way, Ways } from './ways.js';
+
+export interface Host {
+  readonly context: ServiceContext<Event>;
+  readonly forwarding: Forwarding;
+  readonly table: SessionTable;
+  readonly udp: UdpSockets;
+  readonly ways: Ways;
+  readonly echoPorts: Ports;
+}
+
+/** The sockets of one session. Its packets have the same source port whichever way they take (RFC 5881 §4). */
+export class SessionSockets extends Holdings {
+  private readonly sender: Sender;
+
+  constructor(
+    private readonly host: Host,
+    private readonly source: string,
+    listensFor: 'bfd' | 'echo',
+  ) {
+    super();
+    this.sender = this.add((user) => host.udp.sender(source, user));
+    if (listensFor === 'echo') this.add((user) => host.echoPorts.hold(source, user));
+    else this.add((user) => host.udp.listener({ address: source, port: MULTIHOP_PORT }, user));
+  }
+
+  get sourcePort(): number {
+    return this.sender.socket.port || SOURCE_PORTS[0];
+  }
+
+  header(destination: string, port: number, ttl = MAX_TTL): Header {
+    return { source: this.source, destination, sourcePort: this.sourcePort, port, ttl, tos: NETWORK_CONTROL };
+  }
+
+  /** RFC 5883. */
+  overIp(destination: string): Way {
+    return this.host.ways.routed(this.sender.socket, this.header(destination, MULTIHOP_PORT));
+  }
+}
+
+export function transitionOf(host: Host, type: Transition['type'], id: number, session: Session): Transition {
+  return {
+    type,
+    id,
+    time: host.context.clock.wallTime(),
+    state: session.state,
+    remoteState: session.remote.state,
+    diagnostic: session.diagnostic,
+    localDiscriminator: session.discriminator,
+    remoteDiscriminator: session.remote.discriminator,
+  };
+}

@@ -1,0 +1,121 @@
+/** The ways that an OAM packet can leave on: a label stack with or without IP, SRv6, or a UDP socket. */
+import { familyOf } from '../../common/address.js';
+import type { Label } from '../../common/units.js';
+import type { Carrier } from '../../lsp-ping/index.js';
+import type { Destination, Socket, Sockets } from '../io/socket.js';
+import type { DropReason, Forwarding, Via } from '../mpls/api.js';
+import { DatagramWriter, type Header } from './datagram.js';
+import { MOST_SIDS, Srv6Writer, type Srv6Path } from './srv6.js';
+
+/** RFC 6428 §3.3: a BFD Control packet for continuity check. */
+export const CONTINUITY_CHECK = 0x0022;
+const WHOLE_PACKETS = 255;
+
+export interface Way extends Carrier {
+  /** Why the last packet could not be sent. */
+  readonly fault: string | undefined;
+}
+
+export interface Stack {
+  readonly via: Via;
+  readonly flow: number;
+  readonly ttl?: number;
+  readonly trafficClass?: number;
+  readonly inner?: readonly Label[];
+}
+
+export const noWay = (fault: string): Way => ({ fault, send: () => false });
+
+class LabelledWay implements Way {
+  private dropped: DropReason | undefined = undefined;
+  private readonly via: Via;
+  private readonly departure;
+
+  constructor(
+    private readonly forwarding: Forwarding,
+    { via, flow, ttl, trafficClass, inner }: Stack,
+    private readonly writer: DatagramWriter | undefined,
+  ) {
+    this.via = via;
+    const channel = writer ? undefined : CONTINUITY_CHECK;
+    this.departure = {
+      bytes: Buffer.alloc(0) as Buffer,
+      offset: 0,
+      length: 0,
+      flow,
+      ttl,
+      trafficClass,
+      inner,
+      channel,
+    };
+  }
+
+  get fault(): string | undefined {
+    return this.dropped && `forwarding dropped the packet: ${this.dropped}`;
+  }
+
+  send(bytes: Buffer, length: number): boolean {
+    const { departure, writer } = this;
+    departure.bytes = writer ? writer.bytes : bytes;
+    departure.length = writer ? writer.wrap(bytes, length) : length;
+    this.dropped = this.forwarding.originate(this.via, departure);
+    return this.dropped === undefined;
+  }
+}
+
+class SocketWay implements Way {
+  constructor(
+    private readonly socket: Socket,
+    private readonly destination: Destination,
+    private readonly writers: readonly (DatagramWriter | Srv6Writer)[],
+  ) {}
+
+  get fault(): string | undefined {
+    return this.socket.fault ?? this.destination.fault;
+  }
+
+  send(bytes: Buffer, length: number): boolean {
+    for (const writer of this.writers) {
+      length = writer.wrap(bytes, length);
+      bytes = writer.bytes;
+    }
+    this.destination.send(bytes, 0, length);
+    return this.socket.fault === undefined;
+  }
+}
+
+/** `largest` is the longest payload that a way is made for. */
+export class Ways {
+  /** For the outer header of an IPv4 packet on SRv6. */
+  ipv6Source: string | undefined = undefined;
+  private raw: Socket | undefined = undefined;
+
+  constructor(
+    private readonly forwarding: Forwarding,
+    private readonly sockets: Sockets,
+  ) {}
+
+  labelled(stack: Stack, header: Header, largest: number): Way {
+    return new LabelledWay(this.forwarding, stack, new DatagramWriter(header, largest));
+  }
+
+  /** RFC 6428 §3.4. */
+  associatedChannel(stack: Stack): Way {
+    return new LabelledWay(this.forwarding, stack, undefined);
+  }
+
+  srv6(path: Srv6Path, header: Header, largest: number): Way {
+    const family = familyOf(header.source);
+    const source = family === 6 ? header.source : this.ipv6Source;
+    if (source === undefined) return noWay('SRv6 needs an IPv6 source address');
+    if (path.sids.length > MOST_SIDS) return noWay(`a segment routing header holds at most ${MOST_SIDS} SIDs`);
+    const inner = new DatagramWriter(header, largest);
+    const outer = new Srv6Writer(source, path, family, inner.bytes.length);
+    this.raw ??= this.sockets.open({ kind: 'ip', address: '::', protocol: WHOLE_PACKETS });
+    return new SocketWay(this.raw, this.raw.to({ address: outer.firstSid }), [inner, outer]);
+  }
+
+  routed(socket: Socket, { source, destination, port, ttl, tos }: Omit<Header, 'sourcePort'>): Way {
+    return new SocketWay(socket, socket.to({ address: destination, port, source, ttl, tos }), []);
+  }
+}
