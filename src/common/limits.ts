@@ -1,6 +1,7 @@
 /** Every limit, with its default. `serve --limit NAME=VALUE` changes one; docs/limits.md explains each. */
 export const DEFAULT_LIMITS = {
   'message-bytes': 64 * 2 ** 20,
+  'incoming-bytes': 512 * 2 ** 20,
   'nesting-depth': 128,
   'xpath-bytes': 4096,
   'xpath-seconds': 5,

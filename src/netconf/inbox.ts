@@ -1,5 +1,5 @@
 /** Turns a client's bytes into its messages, one at a time. No I/O here. */
-import type { Limits } from '../common/limits.js';
+import { pastLimit, type Limits } from '../common/limits.js';
 import { RpcError } from '../datastore/rpc-error.js';
 import { Deframer, END_OF_MESSAGE } from './framing.js';
 import { MessageReader, type PayloadTest } from './xml/message-reader.js';
@@ -12,14 +12,25 @@ export interface BadMessage {
   readonly attributes: readonly XmlAttribute[];
 }
 
+/** What the inboxes of all sessions share. */
+export interface Intake {
+  readonly isPayload: PayloadTest;
+  /** The bytes of the messages that have begun and not ended. */
+  unfinishedBytes: number;
+}
+
+/** A message up to this size is taken even when large ones have used up the shared room. */
+const SMALL_MESSAGE_BYTES = 64 * 1024;
+
 export class Inbox {
   readonly deframer = new Deframer();
   private reader: MessageReader | undefined;
+  private bytes = 0;
   private skipping = false;
 
   constructor(
     private readonly limits: Limits,
-    private readonly isPayload: PayloadTest,
+    private readonly intake: Intake,
   ) {}
 
   /** True between the first byte of a message and its end. */
@@ -40,18 +51,36 @@ export class Inbox {
     return undefined;
   }
 
-  private read(piece: Buffer | typeof END_OF_MESSAGE): XmlElement | BadMessage | undefined {
-    const reader = this.reader ?? new MessageReader(this.limits, this.isPayload);
+  /** Forgets the message that has begun. */
+  discard(): void {
     this.reader = undefined;
+    this.intake.unfinishedBytes -= this.bytes;
+    this.bytes = 0;
+  }
+
+  private read(piece: Buffer | typeof END_OF_MESSAGE): XmlElement | BadMessage | undefined {
+    const reader = (this.reader ??= new MessageReader(this.limits, this.intake.isPayload));
     try {
-      if (piece === END_OF_MESSAGE) return reader.end();
+      if (piece === END_OF_MESSAGE) {
+        this.discard();
+        return reader.end();
+      }
       reader.write(piece, this.deframer.promised);
-      this.reader = reader;
+      this.reserve(piece.length);
       return undefined;
     } catch (error) {
+      this.discard();
       if (!(error instanceof RpcError)) throw error;
       this.skipping = piece !== END_OF_MESSAGE;
       return { error, attributes: reader.rootAttributes ?? [] };
     }
+  }
+
+  private reserve(bytes: number): void {
+    this.bytes += bytes;
+    this.intake.unfinishedBytes += bytes;
+    if (this.bytes <= SMALL_MESSAGE_BYTES || this.intake.unfinishedBytes <= this.limits['incoming-bytes']) return;
+    const message = pastLimit('the size of all messages now arriving', this.limits, 'incoming-bytes');
+    throw new RpcError({ type: 'rpc', tag: 'resource-denied', message });
   }
 }

@@ -6,6 +6,7 @@ export const YANG = 'urn:ietf:params:xml:ns:yang:1';
 
 export const DATASTORES = 'urn:ietf:params:xml:ns:yang:ietf-datastores';
 export const MONITORING = 'urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring';
+export const NETCONF_NOTIFICATIONS = 'urn:ietf:params:xml:ns:yang:ietf-netconf-notifications';
 export const NMDA = 'urn:ietf:params:xml:ns:yang:ietf-netconf-nmda';
 export const ORIGIN = 'urn:ietf:params:xml:ns:yang:ietf-origin';
 export const SUBSCRIBED_NOTIFICATIONS = 'urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications';

@@ -2,9 +2,9 @@
 import { InputError } from '../../common/errors.js';
 import type { Subsystem } from '../../ssh/dial.js';
 import { Deframer, END_OF_MESSAGE, frame } from '../framing.js';
+import { capabilitiesIn, printHello } from '../hello.js';
 import { BASE, BASE_1_0, BASE_1_1 } from '../namespaces.js';
-import { element, leaf } from '../xml/print.js';
-import { childOf, childrenOf, parseXml } from '../xml/tree.js';
+import { childOf, parseXml } from '../xml/tree.js';
 import { NetconfError, Notification, Reply } from './messages.js';
 import { NotificationQueue } from './notification-queue.js';
 
@@ -40,10 +40,9 @@ export class ClientSession {
 
   /** For `connect`. */
   async exchangeHellos(offered: readonly string[] = [BASE_1_0, BASE_1_1]): Promise<void> {
-    const capabilities = element('capabilities', offered.map((uri) => leaf('capability', uri)).join(''));
-    const hello = parseXml(await this.exchange(element('hello', capabilities, { xmlns: BASE })));
+    const hello = parseXml(await this.exchange(printHello(offered)));
     this.sessionId = Number(childOf(hello, 'session-id')?.text);
-    this.capabilities = childrenOf(childOf(hello, 'capabilities'), 'capability').map(({ text }) => text.trim());
+    this.capabilities = capabilitiesIn(hello);
     const chunked = offered.includes(BASE_1_1) && this.capabilities.includes(BASE_1_1);
     this.deframer.framing = chunked ? 'chunked' : 'end-of-message';
   }

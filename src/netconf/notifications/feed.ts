@@ -32,6 +32,8 @@ export interface Feed {
   resume?(): void;
   /** For resync-subscription. Throws an RpcError to refuse; what it returns runs after the reply. */
   resync?(): () => void;
+  /** Told its stop time, or Infinity, before `start` and after each `modify`. */
+  stopAt?(time: number): void;
   /** The stop time has come: resolves when all that happened before it has been sent. */
   flush?(): Promise<void>;
   /** Also called on a feed that was never started. */

@@ -56,8 +56,8 @@ export class ReplayLog {
     this.saveAfter(WRITE_DELAY);
   }
 
-  between(start: number, stop = Infinity): Event[] {
-    return this.events.filter(({ time }, index) => index >= this.first && time >= start && time <= stop);
+  since(start: number): Event[] {
+    return this.events.filter(({ time }, index) => index >= this.first && time >= start);
   }
 
   close(): void {

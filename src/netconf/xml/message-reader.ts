@@ -9,8 +9,8 @@ import { RpcError } from '../../datastore/rpc-error.js';
 import { parseXml, type Source, type XmlAttribute, type XmlElement } from './tree.js';
 import { Utf8Decoder } from './utf8.js';
 
-/** Says whether an element's content is a payload. The root has depth 1. */
-export type PayloadTest = (name: string, namespace: string, depth: number) => boolean;
+/** Says whether an element's content is a payload. `root` is the name of the element at depth 1. */
+export type PayloadTest = (name: string, namespace: string, depth: number, root: string) => boolean;
 
 /** xml2js runs in one go on the main thread, so what it gets is bounded, far above any real envelope. */
 const ENVELOPE_NODES = 5000;
@@ -33,6 +33,7 @@ export class MessageReader {
   private readonly decoder = new Utf8Decoder();
   private readonly cuts: Cut[] = [];
   private openCut: Cut | undefined;
+  private root: string | undefined;
   private text = '';
   private bytes = 0;
   private depth = 0;
@@ -85,6 +86,7 @@ export class MessageReader {
   }
 
   private open(tag: SaxesTagNS): void {
+    this.root ??= tag.local;
     this.rootAttributes ??= Object.values(tag.attributes);
     if (++this.depth > this.limits['nesting-depth']) {
       throw tooBig(pastLimit(`the nesting at ${this.position}`, this.limits, 'nesting-depth'));
@@ -96,7 +98,7 @@ export class MessageReader {
     if (this.elements + this.attributes > ENVELOPE_NODES) {
       throw envelopeTooBig(`${ENVELOPE_NODES} elements and attributes`);
     }
-    if (this.isPayload(tag.local, tag.uri, this.depth)) {
+    if (this.isPayload(tag.local, tag.uri, this.depth, this.root)) {
       this.openCut = { ordinal, depth: this.depth, startTagEnd: this.parser.position, end: 0 };
       this.cuts.push(this.openCut);
     }

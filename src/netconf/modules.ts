@@ -1,0 +1,21 @@
+import type { ModuleSpec } from '../datastore/binding.js';
+
+const BASE_FEATURES = ['writable-running', 'candidate', 'confirmed-commit', 'rollback-on-error', 'validate', 'xpath'];
+
+/** The modules of the protocol itself. The capabilities in the hello follow from them. */
+export function netconfModules({ startup = false }: { readonly startup?: boolean } = {}): ModuleSpec[] {
+  return [
+    { name: 'ietf-netconf', features: startup ? [...BASE_FEATURES, 'startup'] : BASE_FEATURES },
+    { name: 'ietf-netconf-with-defaults' },
+    { name: 'ietf-datastores' },
+    { name: 'ietf-origin' },
+    { name: 'ietf-netconf-nmda', features: ['origin', 'with-defaults'] },
+    { name: 'ietf-netconf-monitoring' },
+    { name: 'ietf-netconf-acm' },
+    { name: 'notifications' },
+    { name: 'nc-notifications' },
+    { name: 'ietf-netconf-notifications' },
+    { name: 'ietf-subscribed-notifications', features: ['encode-xml', 'replay', 'subtree', 'xpath'] },
+    { name: 'sr-agent-netconf-deviations' },
+  ];
+}

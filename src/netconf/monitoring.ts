@@ -1,0 +1,114 @@
+/** RFC 6022: `/netconf-state` and get-schema. */
+import type { Instance, StateProvider } from '../datastore/binding.js';
+import { RpcError } from '../datastore/rpc-error.js';
+import type { Schema } from '../datastore/schema/schema.js';
+import type { DatastoreName } from '../datastore/types.js';
+import type { Datastore } from './backend.js';
+import { MONITORING } from './namespaces.js';
+import type { StandardOperation } from './operations/operation.js';
+import { refuseElement, type Parameters } from './operations/parameters.js';
+import type { Session } from './session.js';
+import type { Sessions } from './sessions.js';
+import { dateAndTime, leaf } from './xml/print.js';
+
+const MODULE = 'ietf-netconf-monitoring';
+export const SESSION_STATE = `/${MODULE}:netconf-state/sessions/session`;
+
+export interface Monitored {
+  readonly datastore: Datastore;
+  readonly datastores: readonly DatastoreName[];
+  readonly sessions: Sessions;
+  readonly capabilities: readonly string[];
+  readonly startTime: number;
+}
+
+/** The providers exist before the server has started, so they are given a way to reach it later. */
+export function monitoringState(server: () => Monitored): StateProvider[] {
+  const provide = (path: string, read: (monitored: Monitored) => Instance[] | Promise<Instance[]>): StateProvider => ({
+    path: `/${MODULE}:netconf-state/${path}`,
+    read: () => read(server()),
+  });
+  return [
+    provide('capabilities', ({ capabilities }) => [{ keys: [], value: { capability: capabilities } }]),
+    provide('datastores/datastore', datastoreState),
+    provide('schemas/schema', ({ datastore }) => schemasOf(datastore.schema).map(schemaState)),
+    provide('sessions/session', ({ sessions }) => [...sessions].map(sessionState)),
+    provide('statistics', ({ sessions, startTime }) => [
+      { keys: [], value: { 'netconf-start-time': dateAndTime(startTime), ...asCounter32(sessions.statistics) } },
+    ]),
+  ];
+}
+
+export function getSchema(datastore: Datastore): StandardOperation {
+  return {
+    module: MODULE,
+    name: 'get-schema',
+    parameters: ['identifier', 'version', 'format'],
+    async run(parameters) {
+      parameters.identity('format', MONITORING, ['yang']);
+      const { identifier, version } = findSchema(datastore.schema, parameters);
+      return { first: leaf('data', await datastore.moduleText(identifier, version || undefined), { xmlns: MONITORING }) };
+    },
+  };
+}
+
+interface SchemaEntry {
+  readonly identifier: string;
+  /** Empty if it has no revision. */
+  readonly version: string;
+  readonly namespace: string;
+}
+
+/** Every module, implemented or only imported, and every submodule. */
+function schemasOf(schema: Schema): SchemaEntry[] {
+  return schema.modules.flatMap((module) =>
+    [module, ...module.submodules].map(({ name, revision = '' }) => ({
+      identifier: name,
+      version: revision,
+      namespace: module.namespace,
+    })),
+  );
+}
+
+function findSchema(schema: Schema, parameters: Parameters): SchemaEntry {
+  const identifier = parameters.token('identifier') ?? parameters.missing('identifier');
+  const version = parameters.token('version');
+  const named = schemasOf(schema).filter((entry) => entry.identifier === identifier);
+  if (named.length === 0) throw refuseElement('invalid-value', 'identifier', `there is no module "${identifier}"`);
+  const [found, another] = named.filter((entry) => !version || entry.version === version);
+  if (found && !another) return found;
+  const message = `the versions of ${identifier} are ${named.map((entry) => `"${entry.version}"`).join(', ')}`;
+  throw found
+    ? new RpcError({ type: 'protocol', tag: 'operation-failed', appTag: 'data-not-unique', message })
+    : refuseElement('invalid-value', 'version', message);
+}
+
+function schemaState(entry: SchemaEntry): Instance {
+  const format = `${MODULE}:yang`;
+  return { keys: [entry.identifier, entry.version, format], value: { ...entry, format, location: ['NETCONF'] } };
+}
+
+async function datastoreState({ datastore, datastores }: Monitored): Promise<Instance[]> {
+  const locks = await datastore.locks();
+  return datastores.map((name) => {
+    const lock = locks[name];
+    const held = lock && { 'locked-by-session': lock.sessionId, 'locked-time': dateAndTime(lock.since) };
+    return { keys: [name], value: held ? { name, locks: { 'global-lock': held } } : { name } };
+  });
+}
+
+function sessionState({ id, user, requester, loginTime, counters }: Session): Instance {
+  const value = {
+    'session-id': id,
+    transport: `${MODULE}:netconf-ssh`,
+    username: user,
+    'source-host': requester.sourceHost,
+    'login-time': dateAndTime(loginTime),
+    ...asCounter32(counters),
+  };
+  return { keys: [String(id)], value };
+}
+
+function asCounter32(counters: Readonly<Record<string, number>>): Record<string, number> {
+  return Object.fromEntries(Object.entries(counters).map(([name, value]) => [name, value % 2 ** 32]));
+}

@@ -1,0 +1,64 @@
+/** The parameters that name a datastore: `<target><running/></target>`, or RFC 8526's `<datastore>ds:running`. */
+import { RpcError } from '../../datastore/rpc-error.js';
+import type { DatastoreName, XmlPayload } from '../../datastore/types.js';
+import { DATASTORES } from '../namespaces.js';
+import { refuseElement, type Parameters } from './parameters.js';
+
+const CONVENTIONAL = ['running', 'candidate', 'startup'] as const;
+
+export class DatastoreNames {
+  /** Those that this server offers. */
+  readonly conventional: readonly DatastoreName[];
+
+  constructor(startup: boolean) {
+    this.conventional = CONVENTIONAL.filter((name) => startup || name !== 'startup');
+  }
+
+  /** `<source>` or `<target>`, which must name one of `allowed`. */
+  named(parameters: Parameters, role: string, allowed = this.conventional): DatastoreName {
+    return this.choose(this.container(parameters, role), allowed, parameters);
+  }
+
+  /** A `<source>` that may also be a whole configuration. */
+  namedOrInline(parameters: Parameters): DatastoreName | XmlPayload {
+    const source = this.container(parameters, 'source', 'config');
+    return source.payload('config') ?? this.choose(source, this.conventional, parameters);
+  }
+
+  private container(parameters: Parameters, role: string, ...more: string[]): Parameters {
+    const cases = [...CONVENTIONAL, 'datastore', ...more];
+    const container = parameters.container(role, cases) ?? parameters.missing(role);
+    if (!container.oneOf(...cases)) {
+      throw refuseElement('missing-element', role, `<${role}> needs a datastore, such as <running/>`);
+    }
+    return container;
+  }
+
+  private choose(container: Parameters, allowed: readonly DatastoreName[], operation: Parameters): DatastoreName {
+    const name = CONVENTIONAL.find((each) => container.flag(each)) ?? this.identity(container);
+    const found = allowed.find((each) => each === name);
+    if (found && this.conventional.includes(found)) return found;
+    throw this.unsuitable(name, allowed, operation);
+  }
+
+  /** The `<datastore>` of get-data or edit-data. */
+  identified<Name extends string>(parameters: Parameters, allowed: readonly Name[]): Name {
+    const name = this.identity(parameters);
+    const found = allowed.find((each) => each === name);
+    if (found) return found;
+    throw this.unsuitable(name, allowed, parameters);
+  }
+
+  private identity(parameters: Parameters): string {
+    const names = [...CONVENTIONAL, 'intended', 'operational'];
+    return parameters.identity('datastore', DATASTORES, names) ?? parameters.missing('datastore');
+  }
+
+  private unsuitable(name: string, allowed: readonly string[], { element }: Parameters): RpcError {
+    const message =
+      name === 'startup' && !this.conventional.includes(name)
+        ? 'there is no startup datastore: running itself survives a restart, unless the agent is run with --startup'
+        : `<${element.name}> works on ${allowed.join(' or ')}, not on ${name}`;
+    return new RpcError({ type: 'protocol', tag: 'invalid-value', message });
+  }
+}

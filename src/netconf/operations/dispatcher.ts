@@ -1,0 +1,70 @@
+/** Finds the operation that a request names, asks access control, and runs it. */
+import { RpcError } from '../../datastore/rpc-error.js';
+import type { Datastore } from '../backend.js';
+import { BASE, YANG } from '../namespaces.js';
+import { OK } from '../reply.js';
+import type { Session } from '../session.js';
+import type { PayloadTest } from '../xml/message-reader.js';
+import type { XmlElement } from '../xml/tree.js';
+import type { Answer, StandardOperation } from './operation.js';
+import { Parameters } from './parameters.js';
+
+const OPERATION_DEPTH = 2;
+const PAYLOAD_PARAMETER = /^(config|filter|(\w+-)?subtree-filter)$/;
+
+export class Dispatcher {
+  private readonly standard = new Map<string, { operation: StandardOperation; namespace: string }>();
+
+  constructor(
+    private readonly datastore: Datastore,
+    operations: readonly StandardOperation[],
+  ) {
+    for (const operation of operations) {
+      const module = datastore.schema.module(operation.module);
+      if (module?.implemented) this.standard.set(operation.name, { operation, namespace: module.namespace });
+    }
+  }
+
+  /** Configuration, filters and the operations of the data models are cut out of a message as text. */
+  readonly isPayload: PayloadTest = (name, namespace, depth, root) => {
+    if (root !== 'rpc' || depth < OPERATION_DEPTH) return false;
+    return depth === OPERATION_DEPTH ? !this.find(name, namespace) : PAYLOAD_PARAMETER.test(name);
+  };
+
+  async perform(request: XmlElement, session: Session): Promise<Answer> {
+    const found = this.find(request.name, request.namespace);
+    if (!found) return this.invoke(request, session);
+    const { operation, namespace } = found;
+    await this.datastore.checkExecute(session.requester, `/${operation.module}:${operation.name}`);
+    session.signal.throwIfAborted();
+    // What the operation causes is notified after its reply.
+    session.outbox.hold();
+    return (await operation.run(new Parameters(request, operation.parameters, namespace), session)) ?? OK;
+  }
+
+  /** Clients often leave an operation in no namespace, or in that of the `<rpc>` around it. */
+  private find(name: string, namespace: string): { operation: StandardOperation; namespace: string } | undefined {
+    const found = this.standard.get(name);
+    return namespace === found?.namespace || namespace === BASE || namespace === '' ? found : undefined;
+  }
+
+  /** An RPC of a data model, or an action (RFC 7950 §7.15.2). */
+  private async invoke(request: XmlElement, session: Session): Promise<Answer> {
+    const { name, namespace, namespaces, source } = request;
+    const isAction = name === 'action' && [YANG, BASE, ''].includes(namespace);
+    if (!source || (!isAction && !this.hasRpc(name, namespace))) {
+      const message = `there is no operation <${name}> ${namespace ? `in the namespace ${namespace}` : 'in any module'}`;
+      throw new RpcError({ type: 'protocol', tag: 'operation-not-supported', message });
+    }
+    const payload = { xml: isAction ? source.inner : source.outer, namespaces };
+    const output = await this.datastore.invoke(session.requester, payload, session.signal);
+    return output ? { first: output } : OK;
+  }
+
+  private hasRpc(name: string, namespace: string): boolean {
+    const anywhere = namespace === BASE || namespace === '';
+    return this.datastore.schema.root.events.some(
+      (node) => node.kind === 'rpc' && node.name === name && (anywhere || node.module.namespace === namespace),
+    );
+  }
+}
