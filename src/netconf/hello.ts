@@ -14,10 +14,6 @@ const VERSIONS: Readonly<Record<string, readonly string[]>> = {
   validate: ['1.0', '1.1'],
 };
 
-export function hasStartup(schema: Schema): boolean {
-  return schema.module('ietf-netconf')?.features.includes('startup') ?? false;
-}
-
 /** `contentId` is yang-library's. */
 export function capabilitiesOf(schema: Schema, contentId: string): string[] {
   const features = schema.module('ietf-netconf')?.features ?? [];

@@ -11,6 +11,7 @@ export function netconfModules({ startup = false }: { readonly startup?: boolean
     { name: 'ietf-origin' },
     { name: 'ietf-netconf-nmda', features: ['origin', 'with-defaults'] },
     { name: 'ietf-netconf-monitoring' },
+    { name: 'ietf-yang-library' },
     { name: 'ietf-netconf-acm' },
     { name: 'notifications' },
     { name: 'nc-notifications' },

@@ -2,8 +2,8 @@
 import type { Instance, StateProvider } from '../datastore/binding.js';
 import { RpcError } from '../datastore/rpc-error.js';
 import type { Schema } from '../datastore/schema/schema.js';
-import type { DatastoreName } from '../datastore/types.js';
-import type { Datastore } from './backend.js';
+import type { DatastoreName, Lock } from '../datastore/types.js';
+import type { Datastore } from '../datastore/index.js';
 import { MONITORING } from './namespaces.js';
 import type { StandardOperation } from './operations/operation.js';
 import { refuseElement, type Parameters } from './operations/parameters.js';
@@ -22,18 +22,23 @@ export interface Monitored {
   readonly startTime: number;
 }
 
-/** The providers exist before the server has started, so they are given a way to reach it later. */
-export function monitoringState(server: () => Monitored): StateProvider[] {
-  const provide = (path: string, read: (monitored: Monitored) => Instance[] | Promise<Instance[]>): StateProvider => ({
+export function monitoringState({
+  datastore,
+  datastores,
+  sessions,
+  capabilities,
+  startTime,
+}: Monitored): StateProvider[] {
+  const provide = (path: string, read: () => Instance[]): StateProvider => ({
     path: `/${MODULE}:netconf-state/${path}`,
-    read: () => read(server()),
+    read,
   });
   return [
-    provide('capabilities', ({ capabilities }) => [{ keys: [], value: { capability: capabilities } }]),
-    provide('datastores/datastore', datastoreState),
-    provide('schemas/schema', ({ datastore }) => schemasOf(datastore.schema).map(schemaState)),
-    provide('sessions/session', ({ sessions }) => [...sessions].map(sessionState)),
-    provide('statistics', ({ sessions, startTime }) => [
+    provide('capabilities', () => [{ keys: [], value: { capability: capabilities } }]),
+    provide('datastores/datastore', () => datastores.map((name) => datastoreState(name, datastore.lockOn(name)))),
+    provide('schemas/schema', () => schemasOf(datastore.schema).map(schemaState)),
+    provide('sessions/session', () => [...sessions].map(sessionState)),
+    provide('statistics', () => [
       { keys: [], value: { 'netconf-start-time': dateAndTime(startTime), ...asCounter32(sessions.statistics) } },
     ]),
   ];
@@ -47,7 +52,9 @@ export function getSchema(datastore: Datastore): StandardOperation {
     async run(parameters) {
       parameters.identity('format', MONITORING, ['yang']);
       const { identifier, version } = findSchema(datastore.schema, parameters);
-      return { first: leaf('data', await datastore.moduleText(identifier, version || undefined), { xmlns: MONITORING }) };
+      return {
+        first: leaf('data', await datastore.reader.moduleText(identifier, version || undefined), { xmlns: MONITORING }),
+      };
     },
   };
 }
@@ -88,13 +95,9 @@ function schemaState(entry: SchemaEntry): Instance {
   return { keys: [entry.identifier, entry.version, format], value: { ...entry, format, location: ['NETCONF'] } };
 }
 
-async function datastoreState({ datastore, datastores }: Monitored): Promise<Instance[]> {
-  const locks = await datastore.locks();
-  return datastores.map((name) => {
-    const lock = locks[name];
-    const held = lock && { 'locked-by-session': lock.sessionId, 'locked-time': dateAndTime(lock.since) };
-    return { keys: [name], value: held ? { name, locks: { 'global-lock': held } } : { name } };
-  });
+function datastoreState(name: DatastoreName, lock: Lock | undefined): Instance {
+  const held = lock && { 'locked-by-session': lock.sessionId, 'locked-time': dateAndTime(lock.since) };
+  return { keys: [name], value: held ? { name, locks: { 'global-lock': held } } : { name } };
 }
 
 function sessionState({ id, user, requester, loginTime, counters }: Session): Instance {

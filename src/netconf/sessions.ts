@@ -1,8 +1,6 @@
 /** The open sessions, and RFC 6022's statistics of all that there have been. */
-import { messageOf } from '../common/errors.js';
 import { pastLimit } from '../common/limits.js';
 import { Signal } from '../common/signal.js';
-import type { Requester } from '../datastore/types.js';
 import type { Channel } from '../ssh/index.js';
 import { newCounters, Session, type Ending, type SessionContext } from './session.js';
 
@@ -10,7 +8,7 @@ const LARGEST_SESSION_ID = 2 ** 32 - 1;
 
 export interface SessionsOptions extends Omit<SessionContext, 'totals'> {
   /** Frees a session's locks, and undoes what it had not confirmed. */
-  release(by: Requester): Promise<void>;
+  release(session: Session): Promise<void>;
 }
 
 export class Sessions implements Iterable<Session> {
@@ -83,10 +81,7 @@ export class Sessions implements Iterable<Session> {
     const level = ending.complaint === undefined || this.closing ? 'debug' : 'warn';
     log[level]({ session: session.id, user: session.user, ...ending }, 'session ended');
     if (!session.hasStarted) return;
-    const release = this.options
-      .release(session.requester)
-      .catch((error: unknown) => log.error({ session: session.id, reason: messageOf(error) }, 'locks not released'))
-      .finally(() => this.releasing.delete(release));
+    const release = this.options.release(session).finally(() => this.releasing.delete(release));
     this.releasing.add(release);
     this.ended.emit({ session, ending });
   }

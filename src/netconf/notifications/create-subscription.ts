@@ -1,6 +1,5 @@
 /** RFC 5277 §2.1.1. */
 import { RpcError } from '../../datastore/rpc-error.js';
-import type { Datastore } from '../backend.js';
 import { NETMOD_NOTIFICATION } from '../namespaces.js';
 import type { StandardOperation } from '../operations/operation.js';
 import { refuseElement, type Parameters } from '../operations/parameters.js';
@@ -13,25 +12,19 @@ import type { Subscriptions } from './subscriptions.js';
 
 const REPLAY_COMPLETE = element('replayComplete', '', { xmlns: NETMOD_NOTIFICATION });
 
-export function createSubscription(
-  datastore: Datastore,
-  subscriptions: Subscriptions,
-  context: StreamFeedContext,
-): StandardOperation {
+export function createSubscription(subscriptions: Subscriptions, context: StreamFeedContext): StandardOperation {
   return {
     module: 'notifications',
     name: 'create-subscription',
     parameters: ['stream', 'filter', 'startTime', 'stopTime'],
-    async run(parameters, session) {
+    run(parameters, session) {
       refuseSecond(subscriptions.of(session)[0]);
       checkStream(parameters.token('stream') ?? STREAM);
       const { start, stop } = timesOf(parameters, subscriptions.context.clock.wallTime());
-      const filter = parameters.filter();
-      if (filter) await datastore.checkFilter(filter);
-      await context.stream.settled();
+      const selects = context.stream.selectionFor(session.user, parameters.filter());
       const subscription = subscriptions.add(session, CreatedSubscription);
       const replay = start === undefined ? undefined : { start, marker: REPLAY_COMPLETE };
-      subscription.feed = new StreamFeed(subscription, context, filter, replay);
+      subscription.feed = new StreamFeed(subscription, context, selects, replay);
       return { ...OK, afterwards: () => subscription.start(stop) };
     },
   };

@@ -47,5 +47,5 @@ export interface DatastoreTarget {
   /** The children that it adds to establish-subscription and modify-subscription. */
   readonly parameters: readonly string[];
   /** Throws an RpcError to refuse. `stop-time` and `encoding` have been dealt with. */
-  establish(parameters: Parameters, receiver: Receiver): Promise<Feed>;
+  establish(parameters: Parameters, receiver: Receiver): Promise<Feed> | Feed;
 }

@@ -1,7 +1,9 @@
 /** Filters as data: those that are configured by name in `/filters`, and those shown in `/subscriptions`. */
+import { messageOf } from '../../common/errors.js';
 import { Signal } from '../../common/signal.js';
 import type { Binding, Watch } from '../../datastore/binding.js';
 import type { Filter } from '../../datastore/read/request.js';
+import { RpcError } from '../../datastore/rpc-error.js';
 import type { Schema } from '../../datastore/schema/schema.js';
 import { declarations, element, leaf } from '../xml/print.js';
 import { parseXml, type Namespaces, type XmlElement } from '../xml/tree.js';
@@ -19,10 +21,13 @@ const STREAM_FILTERS: Watch = { path: '/ietf-subscribed-notifications:filters/st
 export class NamedFilters {
   /** A filter was changed or deleted. */
   readonly changed = new Signal<string>();
-  private readonly stored = new Map<string, StoredFilter>();
+  private readonly stored = new Map<string, Filter | undefined>();
 
-  /** The stored configuration is loaded before the schema can be had. */
-  constructor(private readonly schema: () => Schema) {}
+  /** `check` throws an RpcError for a filter that cannot be used. */
+  constructor(
+    private readonly schema: Schema,
+    private readonly check: (filter: Filter) => void,
+  ) {}
 
   readonly binding: Binding = {
     watches: [STREAM_FILTERS],
@@ -30,11 +35,26 @@ export class NamedFilters {
       type Entry = { 'stream-subtree-filter'?: Members; 'stream-xpath-filter'?: string };
       const changes = commit.changes<Entry>(STREAM_FILTERS).map(({ keys: [name = ''], value }) => ({
         name,
-        filter: value && { subtree: value['stream-subtree-filter'], xpath: value['stream-xpath-filter'] },
+        exists: value !== undefined,
+        filter: filterOf(
+          { subtree: value?.['stream-subtree-filter'], xpath: value?.['stream-xpath-filter'] },
+          this.schema,
+        ),
       }));
+      for (const { name, filter } of changes) {
+        try {
+          if (filter) this.check(filter);
+        } catch (error) {
+          throw new RpcError({
+            tag: 'invalid-value',
+            path: commit.pathOf(STREAM_FILTERS, [name]),
+            message: messageOf(error),
+          });
+        }
+      }
       return () => {
-        for (const { name, filter } of changes) {
-          if (filter) this.stored.set(name, filter);
+        for (const { name, exists, filter } of changes) {
+          if (exists) this.stored.set(name, filter);
           else this.stored.delete(name);
           this.changed.emit(name);
         }
@@ -48,7 +68,7 @@ export class NamedFilters {
 
   /** An entry may hold no filter, and then lets everything through. */
   find(name: string): Filter | undefined {
-    return filterOf(this.stored.get(name) ?? {}, this.schema());
+    return this.stored.get(name);
   }
 }
 
@@ -61,7 +81,8 @@ export function filterOf({ subtree, xpath }: StoredFilter, schema: Schema): Filt
 /** The member `PREFIXsubtree-filter` or `PREFIXxpath-filter` of a subscription's state. */
 export function filterState(prefix: string, filter: Filter | undefined, schema: Schema): object {
   if (!filter) return {};
-  if (filter.type === 'xpath') return { [`${prefix}xpath-filter`]: withModuleNames(filter.text, filter.namespaces, schema) };
+  if (filter.type === 'xpath')
+    return { [`${prefix}xpath-filter`]: withModuleNames(filter.text, filter.namespaces, schema) };
   const root = parseXml(element('filter', filter.xml, declarations(filter.namespaces)));
   return { [`${prefix}subtree-filter`]: childrenAsJson(root, undefined, schema) };
 }
@@ -70,11 +91,13 @@ function membersAsXml(members: Members, namespaces: Namespaces): string {
   const elements = Object.entries(members).flatMap(([member, values]) => {
     const [name = '', module] = member.split(':').reverse();
     const attributes = { xmlns: module && namespaces[module] };
-    return [values].flat().map((value) =>
-      typeof value === 'object' && value !== null
-        ? element(name, membersAsXml(value as Members, namespaces), attributes)
-        : leaf(name, (value ?? '') as string, attributes),
-    );
+    return [values]
+      .flat()
+      .map((value) =>
+        typeof value === 'object' && value !== null
+          ? element(name, membersAsXml(value as Members, namespaces), attributes)
+          : leaf(name, (value ?? '') as string, attributes),
+      );
   });
   return elements.join('');
 }

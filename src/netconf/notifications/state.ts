@@ -8,16 +8,17 @@ import type { Subscriptions } from './subscriptions.js';
 
 export const SUBSCRIPTION_STATE = '/ietf-subscribed-notifications:subscriptions/subscription';
 
-export function notificationState(replayLog: () => ReplayLog, subscriptions: Subscriptions): StateProvider[] {
+export function notificationState(replayLog: ReplayLog, subscriptions: Subscriptions): StateProvider[] {
   const stream = (members: (created: string, aged: string | undefined) => object): Instance[] => {
-    const { created, aged } = replayLog();
+    const { created, aged } = replayLog;
     const times = members(dateAndTime(created), aged === undefined ? aged : dateAndTime(aged));
     return [{ keys: [STREAM], value: { name: STREAM, description: 'Every event of this node', ...times } }];
   };
   return [
     {
       path: '/nc-notifications:netconf/streams/stream',
-      read: () => stream((created, aged) => ({ replaySupport: true, replayLogCreationTime: created, replayLogAgedTime: aged })),
+      read: () =>
+        stream((created, aged) => ({ replaySupport: true, replayLogCreationTime: created, replayLogAgedTime: aged })),
     },
     {
       path: '/ietf-subscribed-notifications:streams/stream',
@@ -30,7 +31,8 @@ export function notificationState(replayLog: () => ReplayLog, subscriptions: Sub
     },
     {
       path: SUBSCRIPTION_STATE,
-      read: () => subscriptions.all.flatMap((each) => (each instanceof DynamicSubscription && each.feed ? stateOf(each) : [])),
+      read: () =>
+        subscriptions.all.flatMap((each) => (each instanceof DynamicSubscription && each.feed ? stateOf(each) : [])),
     },
   ];
 }

@@ -1,16 +1,14 @@
 /** Feeds a subscription from the event stream: first the logged events that it asked for, then the new ones. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
-import type { Filter } from '../../datastore/read/request.js';
 import type { Receiver } from './feed.js';
 import type { Event } from './replay-log.js';
-import type { Selection, Selector } from './selector.js';
-import type { EventStream } from './stream.js';
+import type { EventStream, Selection } from './stream.js';
 
 export interface StreamFeedContext {
   readonly stream: EventStream;
-  readonly selector: Selector;
   readonly limits: Limits;
   readonly log: Logger;
 }
@@ -21,13 +19,16 @@ export interface Replay {
   readonly marker: string;
 }
 
+/** A long replay takes turns with the other sessions. */
+const EVENTS_A_TURN = 64;
+
 export class StreamFeed {
   private stopTime = Infinity;
-  private selects: Selection;
   private replayed: Event[] | undefined;
   /** Events wait here while the subscriber is slow. They are shared with all others, where its own output is not. */
   private waiting: Event[] = [];
   private waitingBytes = 0;
+  private offered = 0;
   private sending: Promise<void> | undefined;
   private phase: 'new' | 'active' | 'suspended' | 'stopped' = 'new';
   private readonly stopListening: () => void;
@@ -35,17 +36,12 @@ export class StreamFeed {
   constructor(
     private readonly receiver: Receiver,
     private readonly context: StreamFeedContext,
-    filter: Filter | undefined,
+    public selects: Selection,
     private readonly replay?: Replay,
   ) {
-    this.selects = context.selector.selectionFor(receiver.user, filter);
     // In one step, so that no event falls between the log and the stream, and none is in both.
     this.replayed = replay && context.stream.replayLog.since(replay.start);
     this.stopListening = context.stream.events.on((event) => this.take(event));
-  }
-
-  setFilter(filter: Filter | undefined): void {
-    this.selects = this.context.selector.selectionFor(this.receiver.user, filter);
   }
 
   stopAt(time: number): void {
@@ -67,7 +63,6 @@ export class StreamFeed {
   }
 
   async flush(): Promise<void> {
-    await this.context.stream.settled();
     await this.sending;
   }
 
@@ -104,7 +99,7 @@ export class StreamFeed {
       this.replayed = undefined;
       this.receiver.announce(this.replay.marker);
     }
-    for (let event; (event = this.waiting.shift()); ) {
+    for (let event; (event = this.waiting.shift());) {
       this.waitingBytes -= event.xml.length;
       await this.offer(event);
     }
@@ -113,8 +108,9 @@ export class StreamFeed {
 
   private async offer(event: Event): Promise<void> {
     if (this.phase !== 'active') return;
-    if (!(await this.selects(event))) return this.receiver.excluded(1);
-    this.receiver.send(event.xml, event.time);
+    if (this.selects(event)) this.receiver.send(event.xml, event.time);
+    else this.receiver.excluded(1);
+    if (++this.offered % EVENTS_A_TURN === 0) await nextTurn();
     await this.receiver.drained();
   }
 }

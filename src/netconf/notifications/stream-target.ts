@@ -3,7 +3,7 @@ import type { Clock } from '../../common/clock.js';
 import { messageOf } from '../../common/errors.js';
 import type { Filter } from '../../datastore/read/request.js';
 import { RpcError } from '../../datastore/rpc-error.js';
-import type { Datastore } from '../backend.js';
+import type { Schema } from '../../datastore/schema/schema.js';
 import { SUBSCRIBED_NOTIFICATIONS } from '../namespaces.js';
 import { refuseElement, type Parameters } from '../operations/parameters.js';
 import { dateAndTime, leaf } from '../xml/print.js';
@@ -11,7 +11,7 @@ import { checkStream } from './create-subscription.js';
 import type { Feed } from './feed.js';
 import { filterState, type NamedFilters } from './filters.js';
 import { StreamFeed, type Replay, type StreamFeedContext } from './stream-feed.js';
-import { STREAM } from './stream.js';
+import { STREAM, type Selection } from './stream.js';
 import type { DynamicSubscription } from './subscription.js';
 
 export const STREAM_FILTER_PARAMETERS = ['stream-filter-name', 'stream-subtree-filter', 'stream-xpath-filter'];
@@ -21,6 +21,7 @@ interface Terms {
   readonly filter: Filter | undefined;
   /** Its name in `/filters`, if it is from there. */
   readonly name?: string;
+  readonly selects: Selection;
 }
 
 interface Fed {
@@ -34,7 +35,7 @@ export class StreamTarget {
   private readonly fed = new Map<number, Fed>();
 
   constructor(
-    private readonly datastore: Datastore,
+    private readonly schema: Schema,
     private readonly filters: NamedFilters,
     private readonly context: StreamFeedContext,
     private readonly clock: Clock,
@@ -48,16 +49,20 @@ export class StreamTarget {
     return this.fed.has(id);
   }
 
-  async establish(parameters: Parameters, subscription: DynamicSubscription): Promise<Feed> {
+  establish(parameters: Parameters, subscription: DynamicSubscription): Feed {
     checkStream(parameters.token('stream') ?? parameters.missing('stream'));
     const start = parameters.time('replay-start-time');
     if (start !== undefined && start > this.clock.wallTime()) {
       throw refuseElement('invalid-value', 'replay-start-time', '<replay-start-time> must be in the past');
     }
-    const terms = (await this.termsOf(parameters)) ?? { filter: undefined };
-    await this.context.stream.settled();
+    const terms = this.termsOf(parameters, subscription.user);
     const replay = start === undefined ? undefined : { start, marker: subscription.stateChange('replay-completed') };
-    const fed = { subscription, replay, terms, feed: new StreamFeed(subscription, this.context, terms.filter, replay) };
+    const fed = {
+      subscription,
+      replay,
+      terms,
+      feed: new StreamFeed(subscription, this.context, terms.selects, replay),
+    };
     this.fed.set(subscription.id, fed);
     return this.feedOf(fed);
   }
@@ -80,28 +85,27 @@ export class StreamTarget {
         feed.stop();
         this.fed.delete(subscription.id);
       },
-      modify: async (parameters) => {
-        fed.terms = (await this.termsOf(parameters)) ?? fed.terms;
-        feed.setFilter(fed.terms.filter);
+      modify: (parameters) => {
+        if (parameters.oneOf(...STREAM_FILTER_PARAMETERS)) fed.terms = this.termsOf(parameters, subscription.user);
+        feed.selects = fed.terms.selects;
       },
       state: () => ({
         stream: STREAM,
         'replay-start-time': replay && dateAndTime(replay.start),
         ...(fed.terms.name === undefined
-          ? filterState('stream-', fed.terms.filter, this.datastore.schema)
+          ? filterState('stream-', fed.terms.filter, this.schema)
           : { 'stream-filter-name': fed.terms.name }),
       }),
     };
   }
 
-  private async termsOf(parameters: Parameters): Promise<Terms | undefined> {
-    if (!parameters.oneOf(...STREAM_FILTER_PARAMETERS)) return undefined;
+  private termsOf(parameters: Parameters, user: string): Terms {
+    parameters.oneOf(...STREAM_FILTER_PARAMETERS);
     const name = parameters.string('stream-filter-name');
     try {
       if (name !== undefined && !this.filters.has(name)) throw new Error(`/filters has no stream-filter "${name}"`);
       const filter = name === undefined ? parameters.filterSpec('stream-') : this.filters.find(name);
-      if (filter) await this.datastore.checkFilter(filter);
-      return { filter, name };
+      return { filter, name, selects: this.context.stream.selectionFor(user, filter) };
     } catch (error) {
       throw unsupportedFilter(parameters.element.name, messageOf(error));
     }
@@ -111,8 +115,9 @@ export class StreamTarget {
   private followNamedFilter(fed: Fed, name: string): void {
     const { subscription, feed, replay } = fed;
     if (!this.filters.has(name)) return subscription.terminate('filter-unavailable');
-    fed.terms = { name, filter: this.filters.find(name) };
-    feed.setFilter(fed.terms.filter);
+    const filter = this.filters.find(name);
+    feed.selects = this.context.stream.selectionFor(subscription.user, filter);
+    fed.terms = { name, filter, selects: feed.selects };
     const time = (value: number | undefined): string | undefined => (value === undefined ? value : dateAndTime(value));
     const members = [
       leaf('stream-filter-name', name),

@@ -1,43 +1,41 @@
-/** The NETCONF stream: every event, in the order it happened, into the replay log and on to the subscriptions. */
+/** The NETCONF stream: every event goes into the replay log, and on to the subscriptions. */
 import type { Clock } from '../../common/clock.js';
-import { messageOf } from '../../common/errors.js';
-import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
+import type { Datastore } from '../../datastore/index.js';
+import type { Filter } from '../../datastore/read/request.js';
 import type { Event, ReplayLog } from './replay-log.js';
 
 export const STREAM = 'NETCONF';
 
+/** Whether a subscriber gets an event. Throws an RpcError if its filter is too costly. */
+export type Selection = (event: Event) => boolean;
+
 export class EventStream {
   readonly events = new Signal<Event>();
   published = 0;
-  private queue: Promise<void> = Promise.resolve();
+  /** Subscribers that keep up ask about the same event in turn, so it is parsed once for all of them. */
+  private latest: { event: Event; parsed: ReturnType<Datastore['reader']['event']> } | undefined;
 
   constructor(
     readonly replayLog: ReplayLog,
+    private readonly reader: Datastore['reader'],
     private readonly clock: Clock,
-    private readonly log: Logger,
   ) {}
 
-  /** An event keeps its time and its place while the datastore's thread writes its XML. */
-  publish(xml: string | Promise<string>): void {
-    const time = this.clock.wallTime();
-    const written = Promise.resolve(xml).catch((error: unknown) => {
-      this.log.error({ reason: messageOf(error) }, 'notification not sent');
-    });
-    this.queue = this.queue.then(async () => {
-      const text = await written;
-      if (text !== undefined) this.deliver({ time, xml: text });
-    });
-  }
-
-  /** Resolves when all that has been published so far is in the log. */
-  settled(): Promise<void> {
-    return this.queue;
-  }
-
-  private deliver(event: Event): void {
+  publish(xml: string): void {
+    const event = { time: this.clock.wallTime(), xml };
     this.published++;
     this.replayLog.append(event);
     this.events.emit(event);
+  }
+
+  /** By access control and the filter. Throws an RpcError if the filter is not valid. */
+  selectionFor(user: string, filter: Filter | undefined): Selection {
+    const compiled = filter && this.reader.compileFilter(filter);
+    return (event) => {
+      if (!this.reader.event) return true;
+      if (this.latest?.event !== event) this.latest = { event, parsed: this.reader.event(event.xml) };
+      return this.latest.parsed.admits(user, compiled);
+    };
   }
 }

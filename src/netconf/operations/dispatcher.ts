@@ -1,6 +1,6 @@
 /** Finds the operation that a request names, asks access control, and runs it. */
 import { RpcError } from '../../datastore/rpc-error.js';
-import type { Datastore } from '../backend.js';
+import type { Datastore } from '../../datastore/index.js';
 import { BASE, YANG } from '../namespaces.js';
 import { OK } from '../reply.js';
 import type { Session } from '../session.js';
@@ -15,12 +15,11 @@ const PAYLOAD_PARAMETER = /^(config|filter|(\w+-)?subtree-filter)$/;
 export class Dispatcher {
   private readonly standard = new Map<string, { operation: StandardOperation; namespace: string }>();
 
-  constructor(
-    private readonly datastore: Datastore,
-    operations: readonly StandardOperation[],
-  ) {
+  constructor(private readonly datastore: Datastore) {}
+
+  add(operations: readonly StandardOperation[]): void {
     for (const operation of operations) {
-      const module = datastore.schema.module(operation.module);
+      const module = this.datastore.schema.module(operation.module);
       if (module?.implemented) this.standard.set(operation.name, { operation, namespace: module.namespace });
     }
   }
@@ -35,8 +34,7 @@ export class Dispatcher {
     const found = this.find(request.name, request.namespace);
     if (!found) return this.invoke(request, session);
     const { operation, namespace } = found;
-    await this.datastore.checkExecute(session.requester, `/${operation.module}:${operation.name}`);
-    session.signal.throwIfAborted();
+    this.datastore.reader.access?.checkRpc(session.user, operation.module, operation.name);
     // What the operation causes is notified after its reply.
     session.outbox.hold();
     return (await operation.run(new Parameters(request, operation.parameters, namespace), session)) ?? OK;

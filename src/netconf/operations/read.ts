@@ -1,6 +1,6 @@
 /** get and get-config (RFC 6241, RFC 6243), and get-data (RFC 8526). */
 import type { ReadRequest, WithDefaults } from '../../datastore/read/request.js';
-import type { Datastore } from '../backend.js';
+import type { Datastore } from '../../datastore/index.js';
 import { NMDA, ORIGIN } from '../namespaces.js';
 import type { Session } from '../session.js';
 import type { DatastoreNames } from './datastore-names.js';
@@ -25,7 +25,8 @@ export function readOperations(datastore: Datastore, names: DatastoreNames): Sta
       module: 'ietf-netconf',
       name: 'get-config',
       parameters: ['source', 'filter', 'with-defaults'],
-      run: (parameters, session) => read(session, { source: names.named(parameters, 'source'), ...selection(parameters) }),
+      run: (parameters, session) =>
+        read(session, { source: names.named(parameters, 'source'), ...selection(parameters) }),
     },
     {
       module: 'ietf-netconf-nmda',

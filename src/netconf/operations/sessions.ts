@@ -1,5 +1,5 @@
 /** RFC 6241 §7.8 and §7.9. Both answer only once the session's locks are free. */
-import type { Datastore } from '../backend.js';
+import type { Datastore } from '../../datastore/index.js';
 import { OK } from '../reply.js';
 import type { Sessions } from '../sessions.js';
 import type { StandardOperation } from './operation.js';
@@ -12,7 +12,7 @@ export function sessionOperations(datastore: Datastore, sessions: Sessions): Sta
       name: 'close-session',
       parameters: [],
       async run(_parameters, session) {
-        await datastore.endSession(session.requester);
+        await datastore.endSession(session.id);
         return { ...OK, afterwards: () => session.end({ reason: 'closed' }) };
       },
     },

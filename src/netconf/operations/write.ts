@@ -1,7 +1,6 @@
 /** The operations that change or lock a datastore (RFC 6241 §7 and §8, RFC 8526). The rules are the datastore's. */
-import { RpcError } from '../../datastore/rpc-error.js';
 import type { DatastoreName, EditRequest } from '../../datastore/types.js';
-import type { Datastore } from '../backend.js';
+import type { Datastore } from '../../datastore/index.js';
 import type { DatastoreNames } from './datastore-names.js';
 import type { StandardOperation } from './operation.js';
 import type { Parameters } from './parameters.js';
@@ -16,37 +15,34 @@ export function writeOperations(datastore: Datastore, names: DatastoreNames): St
       name: 'edit-config',
       parameters: ['target', 'default-operation', 'test-option', 'error-option', 'config'],
       run: (parameters, { requester }) =>
-        datastore.editConfig(requester, edit(parameters, names.named(parameters, 'target', EDITABLE))),
+        datastore.edit(requester, edit(parameters, names.named(parameters, 'target', EDITABLE))),
     },
     {
       module: 'ietf-netconf-nmda',
       name: 'edit-data',
       parameters: ['datastore', 'default-operation', 'config'],
       run: (parameters, { requester }) =>
-        datastore.editConfig(requester, edit(parameters, names.identified(parameters, EDITABLE))),
+        datastore.edit(requester, edit(parameters, names.identified(parameters, EDITABLE))),
     },
     {
       module,
       name: 'copy-config',
       // RFC 6243 §4.5.1: with-defaults changes nothing when the target is one of the server's own datastores.
       parameters: ['target', 'source', 'with-defaults'],
-      run(parameters, { requester }) {
-        const [source, target] = [names.namedOrInline(parameters), names.named(parameters, 'target')];
-        if (source !== target) return datastore.copyConfig(requester, source, target);
-        throw new RpcError({ type: 'protocol', tag: 'invalid-value', message: `${target} cannot be copied to itself` });
-      },
+      run: (parameters, { requester }) =>
+        datastore.copy(requester, names.namedOrInline(parameters), names.named(parameters, 'target')),
     },
     {
       module,
       name: 'delete-config',
       parameters: ['target'],
-      run: (parameters, { requester }) => datastore.deleteConfig(requester, names.named(parameters, 'target', ['startup'])),
+      run: (parameters, { requester }) => datastore.delete(requester, names.named(parameters, 'target', ['startup'])),
     },
     {
       module,
       name: 'validate',
       parameters: ['source'],
-      run: (parameters, { requester }) => datastore.validate(requester, names.namedOrInline(parameters)),
+      run: (parameters) => datastore.validate(names.namedOrInline(parameters)),
     },
     {
       module,
