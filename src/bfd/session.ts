@@ -18,6 +18,8 @@ export interface SessionOptions {
   readonly transport: Transport;
   /** Runs after the state or the liveness has changed. It may retune or close the session. */
   readonly onChange: (session: Session) => void;
+  /** Runs when anything in its status but a counter may have changed. It must not call the session. */
+  readonly onUpdate?: () => void;
   /** Runs when the session leaves its table: from then on it does not use its transport. */
   readonly onEnd?: (session: Session) => void;
   /** The peer's discriminator, where it was learned out of band: see `Session.bootstrap`. */
@@ -244,6 +246,7 @@ export class Session {
     this.detectionTime = this.detectionTimeOfSilence();
     this.watchdog.expireAt(this.expiry());
     this.tuneEcho();
+    this.options.onUpdate?.();
   }
 
   protected negotiate(atOnce: boolean): void {

@@ -3,7 +3,7 @@ import { MULTIHOP_PORT, SINGLE_HOP_PORT } from '../../bfd/index.js';
 import type { Arrival, ControlPacket, DropReason, Session } from '../../bfd/index.js';
 import { addressToBytes } from '../../common/address.js';
 import type { Destination } from '../io/socket.js';
-import { isLinkLocal } from './addresses.js';
+import { isLinkLocal } from './link-local.js';
 import type { Carrier } from './carrier.js';
 import type { MultihopRoute, SingleHopRoute } from './messages.js';
 import type { User } from './shared.js';

@@ -64,7 +64,13 @@ export interface FaultChange {
   readonly fault: string | undefined;
 }
 
-export type Event = Transition | FaultChange;
+/** The session's next report may differ from its last, in more than counters. Sent once between two reports. */
+export interface Outdated {
+  readonly type: 'outdated';
+  readonly index: number;
+}
+
+export type Event = Transition | FaultChange | Outdated;
 
 export interface Report {
   readonly index: number;

@@ -34,6 +34,7 @@ export class RoutedSession implements Transport, User {
   private carrier: Carrier;
   private echoCarrier: EchoCarrier | undefined;
   private reportedFault: string | undefined = undefined;
+  private reportIsCurrent = false;
   /** What forwarding has been told to avoid. */
   private blocked: SessionSpec['guards'] = undefined;
 
@@ -49,6 +50,7 @@ export class RoutedSession implements Transport, User {
       transport: this,
       unaffiliated: spec.unaffiliated,
       onChange: () => this.changed(),
+      onUpdate: () => this.outdate(),
       onEnd: () => this.ended(),
     });
     this.carrier.attach(this.session);
@@ -89,6 +91,7 @@ export class RoutedSession implements Transport, User {
 
   report(): Report {
     const { index, carrier } = this;
+    this.reportIsCurrent = true;
     return { index, status: this.session.status(), sourcePort: carrier.sourcePort, echoFault: this.echoFault() };
   }
 
@@ -126,6 +129,11 @@ export class RoutedSession implements Transport, User {
     const { fault } = this.carrier;
     if (fault !== this.reportedFault) this.host.context.emit({ type: 'fault', index: this.index, fault });
     this.reportedFault = fault;
+  }
+
+  private outdate(): void {
+    if (this.reportIsCurrent) this.host.context.emit({ type: 'outdated', index: this.index });
+    this.reportIsCurrent = false;
   }
 
   private changed(): void {

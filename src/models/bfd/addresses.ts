@@ -1,9 +1,7 @@
 /** Which of an interface's addresses a single-hop session uses. */
 import { familyOf, parsePrefix, prefixContains } from '../../common/address.js';
+import { isLinkLocal } from '../../dataplane/bfd/link-local.js';
 
-const LINK_LOCAL = parsePrefix('fe80::/10');
-
-export const isLinkLocal = (address: string): boolean => prefixContains(LINK_LOCAL, address);
 export const withoutZone = (address: string): string => address.replace(/%.*/s, '');
 const withoutLength = (prefix: string): string => prefix.replace(/\/.*/s, '');
 

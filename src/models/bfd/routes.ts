@@ -1,0 +1,43 @@
+/** The way that a session's packets take, from its path and the present state of its interface. */
+import type { Path, SingleHopPath } from '../../bfd/index.js';
+import { familyOf } from '../../common/address.js';
+import type { Route } from '../../dataplane/bfd/messages.js';
+import type { Interface, InterfaceTable } from '../interfaces/table.js';
+import { echoAddressFor, sourceFor, withoutZone } from './addresses.js';
+import type { Settings } from './request.js';
+
+const POINT_TO_POINT = ['ppp', 'tunnel', 'propPointToPointSerial'].map((type) => `iana-if-type:${type}`);
+
+const none = (cause: string): Route => ({ type: 'none', cause });
+
+export function routeOf(path: Path, settings: Settings | undefined, interfaces: InterfaceTable): Route {
+  if (path.type === 'multihop') return { ...path, txTtl: settings?.txTtl ?? 255, rxTtl: settings?.rxTtl ?? 1 };
+  const name = path.interface;
+  const via = interfaces.get(name);
+  if (!via) return none(`the interface ${name} is not configured`);
+  if (!via.enabled) return none(`the interface ${name} is disabled`);
+  if (via.operStatus === 'not-present') return none(`the host has no interface ${name}`);
+  if (via.operStatus !== 'up') return none(`the interface ${name} is ${via.operStatus}`);
+  return via.link?.kind === 'udp' ? { type: 'link', interface: name } : overIp(path, settings, via);
+}
+
+function overIp(path: SingleHopPath, settings: Settings | undefined, via: Interface): Route {
+  const { name, host, addresses } = via;
+  if (!host) return none(`the host has no interface ${name}`);
+  if (path.destination === undefined) return none(`the address of the neighbor on ${name} is not known`);
+  const destination = withoutZone(path.destination);
+  // ietf-ip may list addresses that the host lacks. Such a one is the last choice, and then the fault names it.
+  const present = addresses.filter((address) => host.addresses.includes(address));
+  const source = path.source ?? sourceFor(destination, present) ?? sourceFor(destination, addresses);
+  if (source === undefined) return none(`${name} has no IPv${familyOf(destination)} address to reach ${destination}`);
+  const echoAddress = echoAddressFor(withoutZone(source), present);
+  return {
+    type: 'single-hop',
+    interface: name,
+    ifindex: host.index,
+    source: withoutZone(source),
+    destination,
+    pointToPoint: POINT_TO_POINT.includes(via.type),
+    echo: echoAddress === undefined ? undefined : { source: settings?.echoSource ?? echoAddress, destination: echoAddress },
+  };
+}
