@@ -1,6 +1,7 @@
 /** What a session needs from the world around it. */
 import type { DropReason } from './drops.js';
 import type { ControlPacket } from './packet.js';
+import type { Parameters } from './parameters.js';
 import type { Session } from './session.js';
 
 /** A timer that can be started again and again without allocating. It is never early, and up to 1 ms late. */
@@ -31,6 +32,8 @@ export interface Arrival {
   readonly interfaceIndex?: number;
   /** Whether the IP source address is these 4 or 16 bytes. */
   isFrom(address: Uint8Array): boolean;
+  /** The IP source address, where there is one. It allocates. */
+  source?(): string;
   /** The session of a packet whose Your Discriminator is zero (RFC 5880 §6.8.6). */
   select(packet: ControlPacket): Session | undefined;
 }
@@ -45,6 +48,26 @@ export interface Transport {
   send(bytes: Buffer, packet: ControlPacket): boolean;
   /** Why a packet for this session cannot have come over its path, if so. Runs before authentication. */
   check(arrival: Arrival, packet: ControlPacket): DropReason | undefined;
+  /**
+   * False for a packet that came some other way than the path under test. If it is a Final it ends our Poll Sequence,
+   * and nothing else follows from it (draft-mirsky-bfd-mpls-demand-04 §3).
+   */
+  provesPath?(arrival: Arrival, packet: ControlPacket): boolean;
   /** Sends Echo packets. Without it the Echo function stays off. After changing it, retune the session. */
   readonly echo?: EchoTransport;
+}
+
+export interface SessionOptions {
+  readonly parameters: Parameters;
+  readonly transport: Transport;
+  /** Runs after the state or the liveness has changed. It may retune or close the session. */
+  readonly onChange: (session: Session) => void;
+  /** Runs when anything in its status but a counter may have changed. It must not call the session. */
+  readonly onUpdate?: () => void;
+  /** Runs when the session leaves its table: from then on it does not use its transport. */
+  readonly onEnd?: (session: Session) => void;
+  /** The peer's discriminator, where it was learned out of band: see `Session.bootstrap`. */
+  readonly remoteDiscriminator?: number;
+  /** Makes it an Unaffiliated Echo session (RFC 9747). */
+  readonly unaffiliated?: boolean;
 }

@@ -3,7 +3,7 @@ import { Authenticator, AuthType } from './authentication.js';
 import type { Liveness } from './client.js';
 import type { DropReason } from './drops.js';
 import { EchoFunction } from './echo.js';
-import type { Alarm, Transport } from './environment.js';
+import type { Alarm, Arrival, SessionOptions, Transport } from './environment.js';
 import { Negotiation, SLOW_INTERVAL, type Proposal } from './negotiation.js';
 import { Diagnostic, HEADER_LENGTH, State, type ControlPacket } from './packet.js';
 import type { Parameters } from './parameters.js';
@@ -12,21 +12,6 @@ import { diagnosticOnReceipt, livenessOnEntry, nextState } from './state-machine
 import { countEntry, newStatistics, type SessionStatus, type Statistics } from './status.js';
 import { Pacer, Watchdog } from './timers.js';
 import type { Workspace } from './workspace.js';
-
-export interface SessionOptions {
-  readonly parameters: Parameters;
-  readonly transport: Transport;
-  /** Runs after the state or the liveness has changed. It may retune or close the session. */
-  readonly onChange: (session: Session) => void;
-  /** Runs when anything in its status but a counter may have changed. It must not call the session. */
-  readonly onUpdate?: () => void;
-  /** Runs when the session leaves its table: from then on it does not use its transport. */
-  readonly onEnd?: (session: Session) => void;
-  /** The peer's discriminator, where it was learned out of band: see `Session.bootstrap`. */
-  readonly remoteDiscriminator?: number;
-  /** Makes it an Unaffiliated Echo session (RFC 9747). */
-  readonly unaffiliated?: boolean;
-}
 
 export class Session {
   state: State = State.Down;
@@ -127,9 +112,13 @@ export class Session {
   }
 
   /** RFC 5880 §6.8.6, from the authentication checks on. The table has done the rest. */
-  receive(packet: ControlPacket, bytes: Buffer, offset: number): DropReason | undefined {
+  receive(packet: ControlPacket, bytes: Buffer, offset: number, arrival: Arrival): DropReason | undefined {
     const fault = this.authenticate(packet, bytes, offset);
     if (fault) return fault;
+    if (this.transport.provesPath?.(arrival, packet) === false) {
+      if (packet.final) this.negotiation.finalReceived(this.now());
+      return void this.update();
+    }
     this.heardAt = this.now();
     const next = nextState(this.state, packet.state);
     if (next !== this.state || packet.poll || packet.final || !this.remote.repeats(packet)) this.react(packet, next);

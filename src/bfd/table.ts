@@ -2,9 +2,9 @@
 import { randomInt } from 'node:crypto';
 import { noDrops, type DropReason } from './drops.js';
 import { discriminatorOfEcho, isEchoPacket } from './echo.js';
-import type { Arrival, Scheduler } from './environment.js';
+import type { Arrival, Scheduler, SessionOptions } from './environment.js';
 import { ControlPacket } from './packet.js';
-import { Session, type SessionOptions } from './session.js';
+import { Session } from './session.js';
 import { UnaffiliatedEchoSession } from './unaffiliated-echo.js';
 import { Workspace } from './workspace.js';
 
@@ -70,9 +70,9 @@ export class SessionTable {
     const session = addressed ? this.sessions.get(packet.yourDiscriminator | 0) : arrival.select(packet);
     if (!session) return addressed ? 'unknown-discriminator' : 'no-session';
 
-    const { statistics } = session;
+    const { statistics, transport } = session;
     statistics.received++;
-    const reason = session.transport.check(arrival, packet) ?? session.receive(packet, bytes, offset);
+    const reason = transport.check(arrival, packet) ?? session.receive(packet, bytes, offset, arrival);
     if (reason && reason !== 'admin-down') {
       statistics.receivedInvalid++;
       statistics.lastDrop = reason;

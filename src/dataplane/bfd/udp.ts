@@ -54,8 +54,12 @@ export class Listener extends Shared implements Arrival {
     return this.packet!.sourceIs(address);
   }
 
+  source(): string {
+    return this.packet!.source();
+  }
+
   select(): Session | undefined {
-    const source = this.packet!.source();
+    const source = this.source();
     if (this.channel === 'multihop') return this.peers.get(peerKey(source, 0));
     return this.peers.get(peerKey(source, this.interfaceIndex)) ?? this.peers.get(peerKey('', this.interfaceIndex));
   }

@@ -2,7 +2,7 @@
  * BFD over IP and on links. The configuration (RFC 9314) and the clients (RFC 5882) both make requests; `Sessions`
  * gives the requests for one path one session, which runs on the packet thread. The draft set has clients only.
  */
-import { DROP_REASONS, type BfdClients, type State } from '../../bfd/index.js';
+import { DROP_REASONS, State, type BfdClients } from '../../bfd/index.js';
 import type { Sample } from '../../common/metrics.js';
 import type { Binding, Keys, ModuleSpec } from '../../datastore/binding.js';
 import type { Area, AreaContext, ModelSet } from '../area.js';
@@ -62,6 +62,7 @@ export function bindBfd(context: AreaContext & Surroundings): BfdArea {
     instance: rfc?.instance,
     bindings: [...(rfc?.bindings ?? []), { state: own.providers }],
     metrics: () => samples(sessions, transitions),
+    waitingFor: () => notUp(sessions),
   };
 }
 
@@ -81,6 +82,14 @@ function bindRfc(
     },
   };
   return { bindings: [config, { state: state.providers }], state, instance };
+}
+
+function* notUp(sessions: Sessions): Iterable<string> {
+  for (const session of sessions.all()) {
+    if (session.state === State.Up || session.settings?.parameters.adminDown) continue;
+    const where = session.interface === undefined ? `to ${session.destination}` : `on ${session.interface}`;
+    yield `the BFD session ${where}: ${sessions.faultOf(session) ?? STATES[session.state]}`;
+  }
 }
 
 async function samples(sessions: Sessions, transitions: readonly number[]): Promise<Sample[]> {

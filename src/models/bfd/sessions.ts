@@ -131,7 +131,8 @@ export class Sessions implements BfdClients {
       const ends = { source: link.localAddress, destination: link.remoteAddress };
       return { key: `link ${path.interface}`, path: { ...path, ...ends }, onLink: true };
     }
-    const full = { ...path, destination: path.destination ?? link?.neighborAddress };
+    const neighbor = link?.kind === 'ethernet' ? link.neighborAddress : undefined;
+    const full = { ...path, destination: path.destination ?? neighbor };
     return { key: keyOfPath(full), path: full, onLink: false };
   }
 
