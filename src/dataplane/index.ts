@@ -48,6 +48,11 @@ export class Dataplane {
     return this.closed ? 'the node has stopped' : this.thread.fault;
   }
 
+  /** Until then every counter is zero, and there is no need to ask. */
+  get started(): boolean {
+    return this.thread.started;
+  }
+
   channel<Name extends ServiceName>(service: Name): Channel<Name> {
     const events = this.signals.get(service) ?? new Signal<unknown>();
     this.signals.set(service, events);
