@@ -3,11 +3,12 @@ import type { Sample } from '../common/metrics.js';
 import type { Dataplane } from '../dataplane/index.js';
 import type { Binding, ModuleSpec } from '../datastore/binding.js';
 import type { Area, AreaContext, ModelSet } from '../models/area.js';
+import * as interfacesArea from '../models/interfaces/index.js';
 import * as routingArea from '../models/routing/index.js';
 import * as sidsArea from '../models/sids/index.js';
 
 export function engineModules(set: ModelSet): ModuleSpec[] {
-  const areas = [routingArea, sidsArea];
+  const areas = [interfacesArea, routingArea, sidsArea];
   return areas.flatMap((area) => area.modules(set));
 }
 
@@ -16,6 +17,7 @@ export class Engine {
   private readonly areas: Area[] = [];
 
   constructor(context: AreaContext & { readonly dataplane: Dataplane }) {
+    this.add(interfacesArea.bindInterfaces(context));
     const { routing } = this.add(routingArea.bindRouting(context));
     const { sids } = this.add(sidsArea.bindSids({ ...context, routing }));
     this.sids = sids;

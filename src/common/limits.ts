@@ -1,3 +1,5 @@
+import { InputError } from './errors.js';
+
 /** Every limit, with its default. `serve --limit NAME=VALUE` changes one; docs/limits.md explains each. */
 export const DEFAULT_LIMITS = {
   'message-bytes': 64 * 2 ** 20,
@@ -30,4 +32,24 @@ export type Limits = Readonly<Record<LimitName, number>>;
 /** The words for input that is past a limit. They name the limit, so that the user can raise it. */
 export function pastLimit(what: string, limits: Limits, name: LimitName): string {
   return `${what} exceeds the limit ${name}=${limits[name]}`;
+}
+
+/** Node's timers take no more than about 24 days. */
+const MOST_SECONDS = 1_000_000;
+
+export function limitsWith(changes: Readonly<Record<string, number | undefined>> = {}): Limits {
+  const limits: Record<string, number> = { ...DEFAULT_LIMITS };
+  for (const [name, value] of Object.entries(changes)) {
+    if (!Object.hasOwn(limits, name)) {
+      throw new InputError(`there is no limit ${JSON.stringify(name)}, only ${Object.keys(limits).join(', ')}`);
+    }
+    if (value === undefined) continue;
+    const fractional = name.endsWith('-seconds');
+    if (!(value > 0 && (fractional ? value <= MOST_SECONDS : Number.isSafeInteger(value)))) {
+      const wanted = fractional ? `above 0 and at most ${MOST_SECONDS}` : 'a whole number above 0';
+      throw new InputError(`the limit ${name} must be ${wanted}`);
+    }
+    limits[name] = value;
+  }
+  return limits as Limits;
 }

@@ -9,7 +9,10 @@
  */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import path from 'node:path';
 import { Child } from './child.js';
+import { RELAY, relayTo } from './relay.js';
+import { tempDir } from './temp-dir.js';
 
 export class Host {
   #holder;
@@ -46,6 +49,17 @@ export class Host {
     const child = new Child(this.wrap(argv), options);
     this.#children.push(child);
     return child;
+  }
+
+  /** Returns a port of this process's loopback that leads to a TCP port of the host's. A socket file joins the two. */
+  async forward(port) {
+    const file = path.join(tempDir(), 'relay');
+    const relay = this.start([process.execPath, RELAY, file, String(port)]);
+    await relay.printed(/ready/);
+    const server = relayTo({ path: file }).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    this.cleanups.push(() => server.close());
+    return server.address().port;
   }
 
   async close() {

@@ -25,6 +25,9 @@ const TUNNEL_LEAVES_OF_IETF_SPRING = [
 ];
 
 export class Additions {
+  /** The texts of the files that have been read. */
+  readonly files: string[] = [];
+
   constructor(
     private readonly nodes: readonly NodePlan[],
     /** Where the files that the lab names are looked for. */
@@ -44,7 +47,10 @@ export class Additions {
   private text(source: Field): Addition {
     let text = source.text();
     try {
-      if (!text.trimStart().startsWith('<')) text = readTextFile(path.resolve(this.folder, text));
+      if (!text.trimStart().startsWith('<')) {
+        text = readTextFile(path.resolve(this.folder, text));
+        this.files.push(text);
+      }
     } catch (error) {
       source.fail(messageOf(error));
     }

@@ -38,7 +38,7 @@ export class AddressBlock {
     return `127.${this.number}.${lane}.${node}`;
   }
 
-  release(): Promise<void> {
+  close(): Promise<void> {
     return new Promise((resolve) => this.claim.close(resolve));
   }
 }

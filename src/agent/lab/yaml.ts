@@ -108,6 +108,12 @@ export class Field {
     return own ?? children.map((child) => child.find(name)).find((found) => found);
   }
 
+  /** What it says, without its comments and its layout. */
+  toJSON(): unknown {
+    if (this.isMap) return this.entries().map((entry) => [entry.name, entry]);
+    return this.isList ? this.items() : this.scalar;
+  }
+
   private child(node: unknown, name: string, start: unknown): Field {
     const offset = (start as Node | null)?.range?.[0];
     return new Field(

@@ -1,0 +1,12 @@
+/**
+ * The library: start an agent or a whole lab inside your own process, talk NETCONF to it, and close it. This folder
+ * wires the other parts together, and the command line is a thin layer over it. See docs/library.md.
+ */
+export { InputError } from '../common/errors.js';
+export type { Limits } from '../common/limits.js';
+export type { Logger } from '../common/log.js';
+export { connect, NetconfError } from '../netconf/client.js';
+export type { ConnectOptions, NetconfClient, Notification, NotificationQueue, Reply } from '../netconf/client.js';
+export { startLab } from './lab/index.js';
+export { startAgent } from './node.js';
+export type { Agent, AgentOptions, Lab, LabNode, LabOptions } from './types.js';

@@ -1,0 +1,123 @@
+/**
+ * A lab: a YAML file becomes a plan (file.ts), the plan becomes each node's configuration (node-config.ts and
+ * additions.ts), and the nodes run as full agents that share this process and its threads. See docs/labs.md.
+ */
+import { createHash, randomBytes } from 'node:crypto';
+import path from 'node:path';
+import { InputError } from '../../common/errors.js';
+import { readTextFile } from '../../common/text-file.js';
+import { storedModelSet, SYSTEM, type Datastore } from '../../datastore/index.js';
+import { RpcError } from '../../datastore/rpc-error.js';
+import type { Engine } from '../engine.js';
+import { startNode, startThreads } from '../node.js';
+import { Resources } from '../resources.js';
+import type { Lab, LabNode, LabOptions } from '../types.js';
+import { Additions, type Addition } from './additions.js';
+import { AddressBlock } from './addresses.js';
+import { planLab } from './file.js';
+import { nodeConfig } from './node-config.js';
+import type { LabPlan, NodePlan } from './plan.js';
+import { untilReady } from './readiness.js';
+import { readRecord, writeRecord } from './record.js';
+import { parseYaml } from './yaml.js';
+
+/** Resolves when every node takes sessions; `ready` waits for the network. A mistake in the file is an InputError. */
+export function startLab({ file, yaml, ...options }: LabOptions): Promise<Lab> {
+  return Resources.acquire(async (resources) => {
+    if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
+    const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
+    const threads = startThreads(resources, options.log);
+    const dataDir = options.dataDir ?? resources.temporaryDirectory();
+    const record = readRecord(dataDir);
+    const addresses = resources.own(await AddressBlock.claim(record?.block));
+    const plan = planLab(source, addresses);
+    const additions = new Additions(plan.nodes, path.dirname(file ?? '.'));
+    const edits = plan.nodes.map((node) => [...generatedFor(plan, node), ...additions.of(node)]);
+    const hash = createHash('sha256')
+      .update(JSON.stringify([source, additions.files]))
+      .digest('hex');
+    const isStored = (node: NodePlan): boolean => storedModelSet(path.join(dataDir, node.name)) !== undefined;
+    const isConfigured = record?.source !== undefined;
+    if (record ? isConfigured && record.source !== hash : plan.nodes.some(isStored)) {
+      throw new InputError(
+        `${dataDir} holds configuration that is not from this lab file as it is now; remove it, or give another --data-dir`,
+      );
+    }
+    if (!isConfigured) writeRecord(dataDir, { format: 1, block: addresses.number });
+
+    const generatedPassword = isConfigured || options.adminPassword ? undefined : randomBytes(12).toString('base64url');
+    const engines = new Map<NodePlan, Engine>();
+    const start = async (node: NodePlan, at: number): Promise<LabNode> => {
+      const nodeDir = path.join(dataDir, node.name);
+      const needsConfiguration = !isConfigured || !isStored(node);
+      const { agent, datastore, engine } = await startNode(own[at]!, threads, {
+        ...options,
+        name: node.name,
+        dataDir: nodeDir,
+        listen: `127.0.0.1:${node.port}`,
+        models: plan.models,
+        adminPassword: options.adminPassword ?? generatedPassword,
+        log: options.log?.child({ node: node.name }),
+      });
+      void agent.stopped.then((cause) => resources.release(cause));
+      engines.set(node, engine);
+      if (needsConfiguration) await configure(datastore, node, edits[at]!);
+      const { address, hostKeys } = agent;
+      return {
+        name: node.name,
+        routerId: node.address,
+        address,
+        hostKeys,
+        dataDir: nodeDir,
+        connect: () => agent.connect(),
+      };
+    };
+    const own = plan.nodes.map(() => new Resources());
+    resources.own({ close: () => Promise.all(own.map((each) => each.release())) });
+    const nodes = await allOrFirstFailure(plan.nodes.map(start));
+    if (!isConfigured) writeRecord(dataDir, { format: 1, block: addresses.number, source: hash });
+
+    return {
+      nodes,
+      generatedPassword,
+      stopped: resources.released,
+      node(name) {
+        const node = nodes.find((each) => each.name === name);
+        if (!node) throw new InputError(`the lab has no node ${JSON.stringify(name)}`);
+        return node;
+      },
+      ready: (timeout = 30_000) => untilReady(engines, timeout, resources),
+      close: () => resources.release(),
+    };
+  });
+}
+
+function generatedFor(plan: LabPlan, node: NodePlan): Addition[] {
+  return [{ source: node.source, payload: { json: JSON.stringify(nodeConfig(plan, node)) } }];
+}
+
+/** The first edit replaces whatever a start that failed has left. */
+async function configure(datastore: Datastore, node: NodePlan, edits: readonly Addition[]): Promise<void> {
+  for (const [at, { source, payload }] of edits.entries()) {
+    try {
+      await (at === 0
+        ? datastore.copy(SYSTEM, payload, 'running')
+        : datastore.edit(SYSTEM, { target: 'running', payload }));
+    } catch (error) {
+      if (!(error instanceof RpcError)) throw error;
+      const [{ info, path = '' }] = error.details;
+      const element = info?.find(({ name }) => name === 'bad-element')?.value;
+      const name = typeof element === 'string' ? element : /[\w.-]*$/.exec(path)![0];
+      (source.find(name.replace(/.*:/, '')) ?? source).fail(`node ${node.name}: ${error.message}`);
+    }
+  }
+}
+
+/** Unlike Promise.all, it lets every start finish, so that all there is to release is known. */
+async function allOrFirstFailure<Value>(promises: readonly Promise<Value>[]): Promise<Value[]> {
+  const outcomes = await Promise.allSettled(promises);
+  return outcomes.map((outcome) => {
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  });
+}

@@ -1,0 +1,38 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Engine } from '../engine.js';
+import type { Resources } from '../resources.js';
+import type { NodePlan } from './plan.js';
+
+const POLL_MS = 50;
+const NAMED = 5;
+
+/** Waits until no node waits for a session, and each knows the SID of every node that links lead it to. */
+export async function untilReady(
+  engines: ReadonlyMap<NodePlan, Engine>,
+  timeout: number,
+  resources: Resources,
+): Promise<void> {
+  const deadline = performance.now() + timeout;
+  for (;;) {
+    if (resources.closed) {
+      await resources.released;
+      throw new Error('the lab has stopped');
+    }
+    const missing = (await Promise.all([...engines].map(([node, engine]) => missingAt(node, engine)))).flat();
+    if (missing.length === 0) return;
+    if (performance.now() > deadline) {
+      const more = missing.length > NAMED ? `; and ${missing.length - NAMED} more` : '';
+      throw new Error(`the lab is still waiting for ${missing.slice(0, NAMED).join('; ')}${more}`);
+    }
+    await sleep(POLL_MS);
+  }
+}
+
+async function missingAt(node: NodePlan, engine: Engine): Promise<string[]> {
+  const reachable = new Set([node]);
+  for (const each of reachable) for (const { neighbor } of each.links) reachable.add(neighbor);
+  const isKnown = ({ address }: NodePlan): boolean =>
+    [...engine.sids.database.rows({ target: `${address}/32` })].length > 0;
+  const sids = [...reachable].filter((other) => !isKnown(other)).map(({ name }) => `the SID of ${name}`);
+  return [...(await engine.waitingFor()), ...sids].map((what) => `${what}, on ${node.name}`);
+}

@@ -1,0 +1,98 @@
+/** One node, put together: datastore, engine, NETCONF and SSH. */
+import { systemClock } from '../common/clock.js';
+import { InputError } from '../common/errors.js';
+import { limitsWith } from '../common/limits.js';
+import { silentLogger, type Logger } from '../common/log.js';
+import type { Sample } from '../common/metrics.js';
+import { readTextFile } from '../common/text-file.js';
+import { Dataplane, PacketThread } from '../dataplane/index.js';
+import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
+import { NetconfServer } from '../netconf/index.js';
+import { localNodesDirectory, parseEndpoint, startSshServer } from '../ssh/index.js';
+import { Engine } from './engine.js';
+import { chooseModelSet, modelOptions } from './models.js';
+import { Resources } from './resources.js';
+import type { Agent, AgentOptions } from './types.js';
+
+/** The nodes of a lab share these. */
+export interface Threads {
+  readonly datastore: DatastoreThread;
+  readonly packet: PacketThread;
+}
+
+export interface RunningNode {
+  readonly agent: Agent;
+  readonly datastore: Datastore;
+  readonly engine: Engine;
+}
+
+/** Resolves when the agent takes sessions. A fault in the options or the configuration is an InputError. */
+export function startAgent(options: AgentOptions = {}): Promise<Agent> {
+  return Resources.acquire(async (resources) => {
+    const { agent } = await startNode(resources, startThreads(resources, options.log), options);
+    return agent;
+  });
+}
+
+export function startThreads(resources: Resources, log: Logger | undefined): Threads {
+  return { datastore: resources.own(new DatastoreThread()), packet: resources.own(new PacketThread(log)) };
+}
+
+export async function startNode(
+  resources: Resources,
+  threads: Threads,
+  options: AgentOptions & { readonly name?: string },
+): Promise<RunningNode> {
+  const { log = silentLogger, startup, yangDirs, adminPassword, authorizedKeys } = options;
+  const listen = parseEndpoint(options.listen ?? '127.0.0.1:0');
+  const callHome = options.callHome?.map(parseEndpoint);
+  const metricsAt = options.metrics === undefined ? undefined : parseEndpoint(options.metrics);
+  const first = firstConfiguration(options);
+  const dataDir = options.dataDir ?? resources.temporaryDirectory();
+  const set = chooseModelSet(options.models, dataDir);
+  const common = { limits: limitsWith(options.limits), clock: systemClock, log, dataDir };
+
+  const datastore = resources.own(
+    await Datastore.open({ ...common, ...modelOptions(set, startup), thread: threads.datastore, startup, yangDirs }),
+  );
+  datastore.failed.on((cause) => void resources.release(cause));
+  const dataplane = resources.own(new Dataplane(threads.packet));
+  const engine = resources.own(new Engine({ ...common, set, reporter: datastore, dataplane }));
+  // No commit may be under way when the engine stops.
+  resources.own(datastore);
+  const netconf = resources.own(new NetconfServer({ ...common, datastore }));
+  const loaded = await datastore.start([...netconf.bindings, ...engine.bindings], first);
+  if (first && loaded === 'stored') log.info({ dataDir, unused: first.name }, 'the stored configuration is used');
+
+  const samples = async (): Promise<Sample[]> => [...ssh.samples(), ...netconf.samples(), ...(await engine.samples())];
+  // Before SSH, whose start makes the password that only a start that succeeds can show.
+  const metrics =
+    metricsAt && resources.own(await (await import('./metrics.js')).serveMetrics(metricsAt, samples, log));
+  const ssh = resources.own(
+    await startSshServer({
+      ...{ ...common, listen, callHome, adminPassword, authorizedKeys },
+      announce: options.announce ? { directory: localNodesDirectory(), name: options.name } : undefined,
+      onChannel: (channel) => netconf.accept(channel),
+    }),
+  );
+  // Sessions get an orderly end before their connections go.
+  resources.own(netconf);
+
+  const agent: Agent = {
+    address: ssh.address,
+    metricsAddress: metrics?.address,
+    dataDir,
+    generatedPassword: ssh.generatedPassword,
+    hostKeys: ssh.hostKeys,
+    stopped: resources.released,
+    connect: async () => (await import('../netconf/client.js')).connect(ssh.login),
+    close: () => resources.release(),
+  };
+  return { agent, datastore, engine };
+}
+
+function firstConfiguration({ config, configFile }: AgentOptions): FirstConfiguration | undefined {
+  if (config !== undefined && configFile !== undefined) throw new InputError('give config or configFile, not both');
+  if (configFile !== undefined) return { name: configFile, payload: payloadOf(readTextFile(configFile)) };
+  return config === undefined ? undefined : { name: 'config', payload: payloadOf(config.replace(/^\uFEFF/, '')) };
+}

@@ -1,0 +1,81 @@
+/** What the library takes and gives. These names are a promise to programs: add to them, but never change one. */
+import type { Limits } from '../common/limits.js';
+import type { Logger } from '../common/log.js';
+import type { ModelSet } from '../models/area.js';
+import type { NetconfClient } from '../netconf/client.js';
+import type { Endpoint } from '../ssh/endpoint.js';
+
+export interface CommonOptions {
+  /** Without one, a temporary directory is used, and removed by `close`. */
+  readonly dataDir?: string;
+  /** Becomes the password of `admin`. Without it, the first start makes one: see `generatedPassword`. */
+  readonly adminPassword?: string;
+  /** A file of OpenSSH keys for `admin`. */
+  readonly authorizedKeys?: string;
+  readonly limits?: Partial<Limits>;
+  /** A pino logger, or any with the same methods. Nothing is logged without one. */
+  readonly log?: Logger;
+  /** Lets `sr-agent show` and `sr-agent ping` find the node unaided. */
+  readonly announce?: boolean;
+}
+
+export interface AgentOptions extends CommonOptions {
+  /** `HOST:PORT`. A free port of 127.0.0.1 if left out. */
+  readonly listen?: string;
+  /** What the data directory holds if left out, and else `rfc`. */
+  readonly models?: ModelSet;
+  /** The first configuration, as XML or JSON text. It is used when the data directory has none. */
+  readonly config?: string;
+  /** The same from a file. */
+  readonly configFile?: string;
+  /** Directories of more modules, which are validated and stored only. */
+  readonly yangDirs?: readonly string[];
+  /** Offer a distinct startup datastore. */
+  readonly startup?: boolean;
+  /** RFC 8071: the `HOST:PORT` of each client to call. */
+  readonly callHome?: readonly string[];
+  /** The `HOST:PORT` at which to serve `/metrics`. */
+  readonly metrics?: string;
+}
+
+export interface Agent {
+  /** Where NETCONF listens. */
+  readonly address: Endpoint;
+  readonly metricsAddress: Endpoint | undefined;
+  readonly dataDir: string;
+  /** The password of `admin`, if this start made it. It cannot be found out later. */
+  readonly generatedPassword: string | undefined;
+  /** The public host keys, as known_hosts holds them. */
+  readonly hostKeys: readonly string[];
+  /** Resolves when the agent has stopped: with the cause if that was a failure. */
+  readonly stopped: Promise<Error | undefined>;
+  /** A NETCONF session over SSH, as `admin`. */
+  connect(): Promise<NetconfClient>;
+  /** Ends its sessions, and leaves no thread, timer or socket behind. */
+  close(): Promise<void>;
+}
+
+export interface LabOptions extends CommonOptions {
+  /** The lab's YAML file. */
+  readonly file?: string;
+  /** Or its text. */
+  readonly yaml?: string;
+}
+
+export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPassword' | 'metricsAddress'> {
+  readonly name: string;
+  /** The node's address within the lab. */
+  readonly routerId: string;
+}
+
+export interface Lab {
+  readonly nodes: readonly LabNode[];
+  /** The password of `admin` on every node, if this start made it. */
+  readonly generatedPassword: string | undefined;
+  readonly stopped: Promise<Error | undefined>;
+  /** Throws if there is none of that name. */
+  node(name: string): LabNode;
+  /** Resolves once every BFD session and adjacency is up. After `timeout` ms, 30 s if left out, it names the rest. */
+  ready(timeout?: number): Promise<void>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,71 @@
+/** What `serve` and `lab` share: their common options, and running until a signal comes. */
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { createLogger, LOG_FORMATS, LOG_LEVELS, type LogOptions } from '../agent/logs.js';
+import type { CommonOptions } from '../agent/types.js';
+import { InputError, messageOf } from '../common/errors.js';
+import { limitsWith } from '../common/limits.js';
+
+/** How long a stop waits for the reader of the log. */
+const LINGER_MS = 1000;
+
+export interface DaemonFlags {
+  readonly dataDir?: string;
+  readonly authorizedKeys?: string;
+  readonly limit?: Record<string, number>;
+  readonly logLevel: LogOptions['level'];
+  readonly logFormat?: LogOptions['format'];
+}
+
+interface Daemon {
+  readonly stopped: Promise<Error | undefined>;
+  close(): Promise<void>;
+}
+
+/** Makes what `check` throws an error of usage. */
+export function checked<Value>(value: Value, check: (value: Value) => unknown): Value {
+  try {
+    check(value);
+    return value;
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+}
+
+function addLimit(text: string, limits: Record<string, number> = {}): Record<string, number> {
+  const [name, value] = text.split(/=(.*)/s);
+  return checked({ ...limits, [name!]: Number(value) }, limitsWith);
+}
+
+export function addDaemonOptions(command: Command, logLevel: LogOptions['level']): Command {
+  return command
+    .option('--authorized-keys <file>', 'OpenSSH public keys for the user admin')
+    .option('--limit <name=value>', 'change a limit, such as sessions=64; may be repeated', addLimit)
+    .addOption(new Option('--log-level <level>', 'the least that is logged').choices(LOG_LEVELS).default(logLevel))
+    .addOption(new Option('--log-format <format>', 'default: text on a terminal, else json').choices(LOG_FORMATS));
+}
+
+export function commonOptions(flags: DaemonFlags): CommonOptions {
+  const format = flags.logFormat ?? (process.stderr.isTTY ? 'text' : 'json');
+  return {
+    dataDir: flags.dataDir,
+    authorizedKeys: flags.authorizedKeys,
+    adminPassword: process.env.SR_AGENT_ADMIN_PASSWORD || undefined,
+    limits: flags.limit,
+    log: createLogger({ level: flags.logLevel, format }, process.stderr),
+    announce: true,
+  };
+}
+
+export function showPassword(password: string | undefined): void {
+  if (password !== undefined) process.stderr.write(`password for admin, shown only this once: ${password}\n`);
+}
+
+/** The first signal stops it cleanly, even while it starts. A second one ends the process at once. */
+export async function runUntilSignal(start: () => Promise<Daemon>): Promise<void> {
+  const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
+  const daemon = await start();
+  void signalled.then(() => daemon.close());
+  const failure = await daemon.stopped;
+  setTimeout(() => process.exit(), LINGER_MS).unref();
+  if (failure) throw new InputError(failure.message);
+}

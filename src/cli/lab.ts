@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import type { Lab } from '../agent/types.js';
+import { messageOf } from '../common/errors.js';
+import type { Logger } from '../common/log.js';
+import { formatEndpoint } from '../ssh/endpoint.js';
+import { addDaemonOptions, commonOptions, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
+
+const REMINDER_MS = 15_000;
+
+const HELP = `
+Example, with a file that says:
+  nodes: [A, B, C]
+  links: [[A, B], [B, C]]
+
+  sr-agent lab line.yaml
+  sr-agent show labels --node B`;
+
+export function registerLab(program: Command): void {
+  const command = program
+    .command('lab')
+    .description('run a whole network on loopback, without root')
+    .argument('<file>', 'the topology, in YAML')
+    .option('--data-dir <dir>', "keep the nodes' configuration here; without it, nothing outlives the lab");
+  addDaemonOptions(command, 'warn').addHelpText('after', HELP).action(lab);
+}
+
+function lab(file: string, flags: DaemonFlags): Promise<void> {
+  return runUntilSignal(async () => {
+    const { startLab } = await import('../agent/lab/index.js');
+    const options = commonOptions(flags);
+    const running = await startLab({ ...options, file });
+    showPassword(running.generatedPassword);
+    for (const { name, address } of running.nodes) {
+      process.stdout.write(`node ${name} listening on ${formatEndpoint(address)}\n`);
+    }
+    void announceWhenReady(running, options.log);
+    return running;
+  });
+}
+
+async function announceWhenReady(running: Lab, log: Logger | undefined): Promise<void> {
+  let stopped = false;
+  void running.stopped.then(() => (stopped = true));
+  while (!stopped) {
+    try {
+      await running.ready(REMINDER_MS);
+      return void process.stdout.write('lab ready\n');
+    } catch (error) {
+      if (!stopped) log?.warn({ reason: messageOf(error) }, 'the lab is not ready');
+    }
+  }
+}

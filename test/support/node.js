@@ -1,0 +1,61 @@
+/** Agents and labs for tests. Each is closed when the test, or the suite whose `before` started it, is over. */
+import { fileURLToPath } from 'node:url';
+import { connect, startAgent, startLab } from '#dist/agent/index.js';
+import { createLogger } from '#dist/agent/logs.js';
+import { Child } from './child.js';
+import { tempDir } from './temp-dir.js';
+
+export const PASSWORD = 'correct horse';
+export const CLI = [process.execPath, fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url))];
+export const fixture = (name) => fileURLToPath(new URL(`../../fixtures/${name}`, import.meta.url));
+
+/** TEST_LOG=debug shows what the agents log. */
+const log = process.env.TEST_LOG && createLogger({ level: process.env.TEST_LOG, format: 'text' }, process.stderr);
+
+/**
+ * Call it in a `describe`. With `after` in place of `afterEach`, what a `before` starts lasts for the whole suite.
+ *
+ *     const start = starter();
+ *     it('...', async () => { const { client } = await start.node({ config }); });
+ */
+export function starter(hook = afterEach) {
+  const started = [];
+  hook(() => Promise.all(started.splice(0).map((each) => each.close())));
+  const keep =
+    (start) =>
+    async (...args) => {
+      const running = await start(...args);
+      started.push(running);
+      return running;
+    };
+  return { node: keep(startNode), lab: keep(startTestLab), process: keep(spawnNode) };
+}
+
+/** An agent in this process, with `client` connected to it. The options are startAgent's. */
+export async function startNode(options = {}) {
+  const agent = await startAgent({ adminPassword: PASSWORD, log, ...options });
+  return { ...agent, client: await agent.connect() };
+}
+
+/** A lab that is ready, from the name of a file in fixtures/labs or from YAML. `client(NAME)` keeps its session. */
+export async function startTestLab(source, options = {}) {
+  const from = source.endsWith('.yaml') ? { file: fixture(`labs/${source}`) } : { yaml: source };
+  const lab = await startLab({ adminPassword: PASSWORD, log, ...from, ...options });
+  const clients = {};
+  await lab.ready().catch((error) => lab.close().then(() => Promise.reject(error)));
+  return { ...lab, client: (name) => (clients[name] ??= lab.node(name).connect()) };
+}
+
+/**
+ * `sr-agent serve` as a process of its own, with `client` connected to it. With a `host` of namespaces.js it runs
+ * there, and the client reaches it through that host's loopback.
+ */
+export async function spawnNode({ args = [], host, dataDir = tempDir(), env } = {}) {
+  const argv = [...CLI, 'serve', '--listen', '127.0.0.1:0', '--data-dir', dataDir, ...args];
+  const options = { env: { SR_AGENT_ADMIN_PASSWORD: PASSWORD, SR_AGENT_RUNTIME_DIR: tempDir(), ...env } };
+  const child = host ? host.start(argv, options) : new Child(argv, options);
+  const port = Number((await child.printed(/^listening on .*:(\d+)$/m))[1]);
+  const login = { host: '127.0.0.1', port: host ? await host.forward(port) : port, user: 'admin', password: PASSWORD };
+  const client = await connect(login);
+  return { child, port, login, dataDir, client, connect: () => connect(login), close: () => child.stop() };
+}
