@@ -3,12 +3,14 @@ import type { Sample } from '../common/metrics.js';
 import type { Dataplane } from '../dataplane/index.js';
 import type { Binding, ModuleSpec } from '../datastore/binding.js';
 import type { Area, AreaContext, ModelSet } from '../models/area.js';
+import * as bfdArea from '../models/bfd/index.js';
 import * as interfacesArea from '../models/interfaces/index.js';
+import * as keyChainArea from '../models/key-chain/index.js';
 import * as routingArea from '../models/routing/index.js';
 import * as sidsArea from '../models/sids/index.js';
 
 export function engineModules(set: ModelSet): ModuleSpec[] {
-  const areas = [interfacesArea, routingArea, sidsArea];
+  const areas = [interfacesArea, routingArea, sidsArea, keyChainArea, bfdArea];
   return areas.flatMap((area) => area.modules(set));
 }
 
@@ -17,9 +19,11 @@ export class Engine {
   private readonly areas: Area[] = [];
 
   constructor(context: AreaContext & { readonly dataplane: Dataplane }) {
-    this.add(interfacesArea.bindInterfaces(context));
+    const { interfaces } = this.add(interfacesArea.bindInterfaces(context));
     const { routing } = this.add(routingArea.bindRouting(context));
     const { sids } = this.add(sidsArea.bindSids({ ...context, routing }));
+    const { keyChains } = this.add(keyChainArea.bindKeyChains(context));
+    this.add(bfdArea.bindBfd({ ...context, interfaces, keyChains }));
     this.sids = sids;
   }
 

@@ -15,6 +15,8 @@ export class Negotiation {
   /** What our timers use: until the Final, the safer of the old value and the new. */
   activeMinTx: number;
   activeMinRx: number;
+  /** The peer may be silent at our request. */
+  activeDemand = false;
 
   polling = false;
   /** The peer must acknowledge a packet, even if the proposal stays as it is. */
@@ -50,6 +52,7 @@ export class Negotiation {
     this.start(proposal);
     this.activeMinTx = Math.min(this.activeMinTx, proposal.desiredMinTx);
     this.activeMinRx = Math.max(this.activeMinRx, proposal.requiredMinRx);
+    this.activeDemand ||= proposal.demand;
     return Infinity;
   }
 
@@ -86,5 +89,6 @@ export class Negotiation {
   private activate(): void {
     this.activeMinTx = this.proposal.desiredMinTx;
     this.activeMinRx = this.proposal.requiredMinRx;
+    this.activeDemand = this.proposal.demand;
   }
 }

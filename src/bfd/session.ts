@@ -223,7 +223,7 @@ export class Session {
     if (this.life === 'ended') return;
     const { negotiation, remote } = this;
     this.negotiate(this.state !== State.Up);
-    const demandActive = negotiation.proposal.demand && remote.state === State.Up;
+    const demandActive = negotiation.activeDemand && remote.state === State.Up;
     // The peer was silent at our request, so its Detection Time starts now.
     if (this.demandActive && !demandActive && this.state === State.Up) this.heardAt = this.now();
     this.demandActive = demandActive;
@@ -359,7 +359,7 @@ export class Session {
     packet.poll = !final && this.takePoll();
     packet.final = final;
     packet.authenticated = authenticator !== undefined;
-    packet.demand = this.demandActive;
+    packet.demand = this.demandActive && this.negotiation.proposal.demand;
     packet.multiplier = this.parameters.multiplier;
     packet.length = HEADER_LENGTH;
     packet.myDiscriminator = this.discriminator;

@@ -207,6 +207,14 @@ describe('BFD Demand mode (RFC 5880 §6.6)', () => {
     assert.equal(a.session.state, DOWN);
   });
 
+  it('expects no periodic packets until the peer has acknowledged the end of Demand mode', () => {
+    const { clock, a, b } = pair({ demand: true, desiredMinTx: 2 * SECOND }, {});
+    clock.advance(10 * SECOND);
+    a.retune({ demand: false });
+    clock.advance(10 * SECOND);
+    assert.deepEqual([falls(a), a.status.demandActive, b.status.remoteDemand], [[], false, false]);
+  });
+
   it('carries a new multiplier in a Poll Sequence', () => {
     const { clock, a, b } = pair({ demand: true });
     clock.advance(2 * SECOND);
