@@ -1,0 +1,77 @@
+/**
+ * Nothing is accepted and then ignored. The files in fixtures/schema set every configuration leaf that is advertised,
+ * and each leaf must then be read by the engine. What the engine does with it is for each area's own tests.
+ */
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { Bindings } from '#dist/datastore/commit/bindings.js';
+import { subtree } from '#dist/datastore/schema/node.js';
+import { fixture, starter } from '../support/node.js';
+
+/** Words for people: their whole effect is to be read back. */
+const isRemark = (node) => ['description', 'comment'].includes(node.name);
+
+/** A copy of RFC 7951 data that adds each node to `read` when its value is asked for. */
+function traced(value, node, read) {
+  if (Array.isArray(value)) return value.map((entry) => traced(entry, node, read));
+  if (typeof value !== 'object' || value === null) return value;
+  const copy = {};
+  for (const [member, content] of Object.entries(value)) {
+    const child = node.members.get(member);
+    const inner = traced(content, child, read);
+    Object.defineProperty(copy, member, { enumerable: true, get: () => (read.add(child.path), inner) });
+  }
+  return copy;
+}
+
+function tracedCommit(commit, schema, read) {
+  const changes = (watch) => {
+    const node = schema.node(watch.path);
+    return commit.changes(watch).map(({ keys, value }) => {
+      if (value) for (const each of [node, ...node.lists.flatMap((list) => list.keys)]) read.add(each.path);
+      return { keys, value: traced(value, node, read) };
+    });
+  };
+  return { ...commit, changes };
+}
+
+describe('the advertised schema', () => {
+  const start = starter();
+  const { add } = Bindings.prototype;
+  let schema, read;
+
+  beforeEach(() => {
+    read = new Set();
+    Bindings.prototype.add = function (binding) {
+      schema = this.schema;
+      const prepare = binding.prepare?.bind(binding);
+      if (prepare) binding.prepare = (commit) => prepare(tracedCommit(commit, schema, read));
+      add.call(this, binding);
+    };
+  });
+
+  afterEach(() => (Bindings.prototype.add = add));
+
+  for (const models of ['rfc', 'draft']) {
+    it(`has no configuration node that the engine ignores, in the ${models} models`, async () => {
+      const { client } = await start.node({ models });
+      for (const name of fs.readdirSync(fixture('schema')).filter((file) => file.endsWith(`.${models}.xml`))) {
+        const config = fs.readFileSync(fixture(`schema/${name}`), 'utf8');
+        await client
+          .copyConfig(config, 'running')
+          .catch((error) => assert.fail(`${name}: ${error.path}: ${error.message}`));
+        await client.get();
+        await client.copyConfig('', 'running');
+      }
+      const settable = subtree(schema.root).filter(
+        (node) => node.config && (node.type || node.presence || node.kind.startsWith('any')),
+      );
+      assert.ok(settable.length > 100);
+      const ignored = settable.filter((node) => !read.has(node.path) && !isRemark(node));
+      assert.deepEqual(
+        ignored.map((node) => node.path),
+        [],
+      );
+    });
+  }
+});
