@@ -112,7 +112,7 @@ export class Datastore implements Reporter {
 
   /** Gives the bindings the stored configuration, or else `first`, which is then stored. Says which it was. */
   start(bindings: readonly Binding[], first?: FirstConfiguration): Promise<'stored' | 'first' | 'empty'> {
-    for (const binding of bindings) this.bindings.add(binding);
+    for (const binding of [...this.reader.bindings, ...bindings]) this.bindings.add(binding);
     return this.pipeline.inTurn(async () => {
       const { remembered, isNew } = await this.store.begin(this.bindings.watches);
       this.bindings.remember(remembered);

@@ -1,15 +1,123 @@
-/** The read side of one datastore, on the main thread. */
+/**
+ * The read side of one datastore, on the main thread. A read runs on the datastore thread (service.ts), on a snapshot:
+ * its filter says which state it can select (demand.ts), the providers here answer, their instances join the
+ * configuration (state.ts), the filter marks nodes in a view of that tree, and reply.ts prints them piece by piece.
+ */
+import { messageOf } from '../../common/errors.js';
+import { NacmBinding } from '../access/binding.js';
+import type { AccessControl } from '../access/index.js';
+import { NACM } from '../access/policy.js';
+import type { Binding } from '../binding.js';
 import type { ReadLink } from '../read-link.js';
-import type { DatastoreName, Requester } from '../types.js';
-import type { ReadReply, ReadRequest } from './request.js';
+import { RpcError } from '../rpc-error.js';
+import type { Requester } from '../types.js';
+import { OutgoingEvent, type EventFilter } from './events.js';
+import { compileFilter } from './filter.js';
+import { Library } from './library.js';
+import type { Answers, Piece, Questions, Waiting } from './messages.js';
+import type { Filter, ReadReply, ReadRequest } from './request.js';
 
 export class Reader {
-  constructor(private readonly link: ReadLink) {}
+  readonly access: AccessControl;
+  readonly library: Library;
+  readonly bindings: readonly Binding[];
+  /** Frees a reply that was dropped without being read to its end. */
+  private readonly dropped = new FinalizationRegistry<number>((id) => this.forget(id));
+  private closed = false;
 
-  async read(_by: Requester, request: ReadRequest): Promise<ReadReply> {
-    const source = ['candidate', 'startup'].includes(request.source) ? request.source : 'running';
-    return { first: await this.link.service.read(source as DatastoreName) };
+  constructor(private readonly link: ReadLink) {
+    const { schema, service, options } = link;
+    const nacm = new NacmBinding(schema, () => service.denials());
+    this.access = nacm.access;
+    this.library = new Library(schema, options.startup ?? false);
+    this.bindings = schema.find(NACM) ? [nacm, this.library] : [this.library];
   }
 
-  close(): void {}
+  async read({ user }: Pick<Requester, 'user'>, request: ReadRequest): Promise<ReadReply> {
+    const { service } = this.link;
+    const begun = await this.introduced(() => service.begin(user, request));
+    const { text, id } = 'questions' in begun ? await service.supply(begun.id, await this.answerFor(begun)) : begun;
+    return { first: text, rest: id === undefined ? undefined : this.rest(id) };
+  }
+
+  /** The text of a module or submodule in the library. */
+  moduleText(name: string, revision?: string): Promise<string | undefined> {
+    return this.link.service.moduleText(name, revision);
+  }
+
+  /** For notifications. Throws an RpcError if the filter is at fault. `everyMatch` is for `<create-subscription>`. */
+  compileFilter(filter: Filter, { everyMatch = false } = {}): EventFilter {
+    return { selector: compileFilter(this.link.schema, this.link.options.limits, filter), everyMatch };
+  }
+
+  /** Takes the element of a notification. */
+  event(xml: string): OutgoingEvent {
+    return new OutgoingEvent(xml, this.link.schema, this.access, this.link.options.limits);
+  }
+
+  close(): void {
+    this.closed = true;
+  }
+
+  private async introduced<Result>(call: () => Promise<Result | undefined>): Promise<Result> {
+    const result = await call();
+    if (result) return result;
+    await this.link.service.introduce(this.link.providers.map(({ path, members }) => ({ path, members })));
+    return this.introduced(call);
+  }
+
+  private async answerFor({ id, questions }: Waiting): Promise<Answers> {
+    try {
+      return await this.answer(questions);
+    } catch (error) {
+      this.forget(id);
+      throw error;
+    }
+  }
+
+  private answer(questions: Questions): Promise<Answers> {
+    const answers = questions.map(async ([index, query]) => {
+      const provider = this.link.providers[index]!;
+      try {
+        const instances = provider.read(query);
+        // A generator is run at once, before what it walks can change.
+        return JSON.stringify([...(instances instanceof Promise ? await instances : instances)]);
+      } catch (error) {
+        if (error instanceof RpcError) throw error;
+        this.link.log.error({ err: error, path: provider.path }, 'state could not be read');
+        const message = `the state at ${provider.path} could not be read: ${messageOf(error)}`;
+        throw new RpcError({ tag: 'operation-failed', message });
+      }
+    });
+    return Promise.all(answers);
+  }
+
+  /** One piece is made ahead, so that the two threads work at the same time. */
+  private rest(id: number): AsyncIterable<string> {
+    const ahead = (): Promise<Piece> => {
+      const piece = this.link.service.more(id);
+      piece.catch(() => undefined);
+      return piece;
+    };
+    let coming: Promise<Piece> | undefined = ahead();
+    const iterator: AsyncIterableIterator<string, undefined> = {
+      next: async () => {
+        const piece = await coming;
+        coming = coming && piece?.id !== undefined ? ahead() : undefined;
+        return piece ? { value: piece.text } : { done: true, value: undefined };
+      },
+      return: () => {
+        coming = undefined;
+        this.forget(id);
+        return Promise.resolve({ done: true, value: undefined });
+      },
+      [Symbol.asyncIterator]: () => iterator,
+    };
+    this.dropped.register(iterator, id);
+    return iterator;
+  }
+
+  private forget(id: number): void {
+    if (!this.closed) this.link.service.forget(id).catch(() => undefined);
+  }
 }

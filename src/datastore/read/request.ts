@@ -21,6 +21,8 @@ export interface ReadRequest {
   readonly withDefaults?: WithDefaults;
   /** XML if left out: the top-level elements, without a wrapper. JSON is one RFC 7951 object. */
   readonly format?: 'xml' | 'json';
+  /** A line for each node. */
+  readonly indented?: boolean;
 
   // RFC 8526 §3.1.1. The read side refuses those that do not suit the source.
   readonly configFilter?: boolean;
@@ -35,10 +37,4 @@ export interface ReadReply {
   /** The whole of a small reply. */
   readonly first: string;
   readonly rest?: AsyncIterable<string>;
-}
-
-/** Whether one subscriber gets one notification. */
-export interface NotificationAudience {
-  readonly user: string;
-  readonly filter?: Filter;
 }

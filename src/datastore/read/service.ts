@@ -1,26 +1,128 @@
 /** The read side of one store, on the datastore thread. The main thread calls its methods through `Reader`. */
-import type { Keys } from '../binding.js';
+import { readablePart } from '../access/data.js';
+import { AccessControl, type Denials } from '../access/index.js';
+import { NACM, Policy } from '../access/policy.js';
+import type { Instance, Keys } from '../binding.js';
+import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { StoreView } from '../thread/view.js';
 import type { Branch } from '../tree/branch.js';
-import { childrenXml } from '../tree/xml.js';
-import type { DatastoreName } from '../types.js';
+import { toJson } from '../tree/json.js';
+import { Annotations } from './annotations.js';
+import { Deadline } from './deadline.js';
+import { questionsFor, type Source } from './demand.js';
+import { compileFilter } from './filter.js';
+import type { Answers, Piece, SourceList, Waiting } from './messages.js';
+import { Reply } from './reply.js';
+import type { ReadRequest } from './request.js';
+import { Grafter } from './state.js';
+import { defaultsOf, View } from './view.js';
+import { JsonWriter, XmlWriter } from './writers.js';
 
 export class ReadService {
-  constructor(private readonly store: StoreView) {}
+  private readonly access: AccessControl;
+  private policy: { readonly of: Branch | undefined; readonly rules: Policy } | undefined;
+  private sources: readonly Source[] | undefined;
+  private readonly waiting = new Map<number, (answers: Answers) => Piece>();
+  private readonly replies = new Map<number, Reply>();
+  private lastId = 0;
 
-  read(source: DatastoreName): string {
-    return childrenXml(this.store.schema, this.store.tree(source));
+  constructor(private readonly store: StoreView) {
+    this.access = new AccessControl(store.schema, () => this.currentPolicy());
+  }
+
+  introduce(sources: SourceList): void {
+    this.sources = sources.map(({ path, members }, index) => ({ index, members, node: this.store.schema.node(path) }));
+  }
+
+  /** Undefined if the read has state in it, and `introduce` has not been called on this thread. */
+  begin(user: string | undefined, request: ReadRequest): Piece | Waiting | undefined {
+    const { schema, limits, libyang } = this.store;
+    const { source, filter, configFilter, format, indented, maxDepth } = request;
+    const withState = source === 'operational' || source === 'running-and-state';
+    if (withState && !this.sources) return undefined;
+    const config = this.store.tree(withState || source === 'intended' ? 'running' : source);
+    const rights = this.access.rightsOf(user);
+    const annotations = new Annotations(schema, request, config);
+    const selector = compileFilter(schema, limits, filter, libyang.values);
+    const finish = (tree: Branch): Piece => {
+      const { root } = new View(tree, defaultsOf(request), rights);
+      selector.select(root, new Deadline(limits));
+      const writer = format === 'json' ? new JsonWriter(indented) : new XmlWriter(schema, annotations, indented);
+      return this.pieceOf(new Reply(root, writer, annotations, maxDepth), ++this.lastId);
+    };
+    if (!withState) return finish(config);
+
+    // A filter may test state even where only configuration is to be returned.
+    const wanted = ({ node }: Source): boolean =>
+      (node.config || configFilter !== true || filter !== undefined) && !rights?.deniesAll('read', node);
+    const questions = questionsFor(this.sources!.filter(wanted), selector.needs(new Deadline(limits)));
+    if (questions.length === 0) return finish(config);
+    const grafter = new Grafter(source === 'operational');
+    const graft = (tree: Branch, answer: string, at: number): Branch =>
+      grafter.graft(tree, questions[at]!.source.node, JSON.parse(answer) as Instance[]);
+    this.waiting.set(++this.lastId, (answers) => finish(answers.reduce(graft, config)));
+    return { id: this.lastId, questions: questions.map(({ source, query }) => [source.index, query]) };
+  }
+
+  supply(id: number, answers: Answers): Piece {
+    const resume = this.waiting.get(id) ?? lost();
+    this.waiting.delete(id);
+    return resume(answers);
+  }
+
+  more(id: number): Piece {
+    return this.pieceOf(this.replies.get(id) ?? lost(), id);
+  }
+
+  forget(id: number): void {
+    this.waiting.delete(id);
+    this.replies.delete(id);
+  }
+
+  moduleText(name: string, revision: string | undefined): string | undefined {
+    return this.store.libyang.files.find(name, revision);
+  }
+
+  denials(): Denials {
+    return this.access.denied;
   }
 
   /** Throws an RpcError unless the user may make this change. */
-  checkWrite(_user: string, _before: Branch, _after: Branch): void {}
+  checkWrite(user: string, before: Branch, after: Branch): void {
+    this.access.checkWrite(user, before, after);
+  }
 
   /** Throws an RpcError unless the user may invoke this RPC or action. */
-  checkExecute(_user: string, _operation: SchemaNode, _keys: Keys): void {}
+  checkExecute(user: string, operation: SchemaNode, keys: Keys): void {
+    this.access.checkOperation(user, operation, keys);
+  }
 
   /** The part of a tree that the user may read, as the source of a copy. */
-  readable(_user: string, tree: Branch): Branch {
-    return tree;
+  readable(user: string, tree: Branch): Branch {
+    const rights = this.access.rightsOf(user);
+    return rights ? readablePart(rights, tree) : tree;
   }
+
+  private pieceOf(reply: Reply, id: number): Piece {
+    this.replies.delete(id);
+    const text = reply.next();
+    if (reply.done) return { text };
+    this.replies.set(id, reply);
+    return { text, id };
+  }
+
+  private currentPolicy(): Policy {
+    const { schema } = this.store;
+    const node = schema.find(NACM);
+    const nacm = node && this.store.tree('running').container(node);
+    if (!this.policy || this.policy.of !== nacm) {
+      this.policy = { of: nacm, rules: new Policy(schema, nacm && toJson(nacm)) };
+    }
+    return this.policy.rules;
+  }
+}
+
+function lost(): never {
+  throw new RpcError({ tag: 'operation-failed', message: 'the read was lost when the datastore thread restarted' });
 }

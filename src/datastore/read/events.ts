@@ -1,0 +1,100 @@
+/** Decides who gets a notification: access control first (RFC 8341 §3.4.6), then the subscriber's filter. */
+import type { Limits } from '../../common/limits.js';
+import type { AccessControl } from '../access/index.js';
+import type { Keys } from '../binding.js';
+import type { SchemaNode } from '../schema/node.js';
+import type { Schema } from '../schema/schema.js';
+import { Branch, type Value } from '../tree/branch.js';
+import { OrderedEntries } from '../tree/entries.js';
+import { DataNode } from './data-node.js';
+import { Deadline } from './deadline.js';
+import { parseElements, type Element } from './elements.js';
+import type { Selector } from './filter.js';
+import { Names } from './names.js';
+import { View } from './view.js';
+
+export interface EventFilter {
+  readonly selector: Selector;
+  /** It is of an RFC 5277 subscription: see `Selector.matches`. */
+  readonly everyMatch: boolean;
+}
+
+/** Filters of notifications run on the main thread, and a notification is small. */
+const SHARE_OF_LIMIT = 1 / 10;
+
+interface Parsed {
+  /** The ancestors of the notification, which has no place among the values of a Branch. */
+  readonly tree: Branch;
+  readonly notification: Branch;
+  readonly keys: Keys;
+}
+
+class EventView extends View {
+  constructor(private readonly parsed: Parsed) {
+    super(parsed.tree);
+  }
+
+  override members(schema: SchemaNode): readonly SchemaNode[] {
+    const event = this.parsed.notification.schema;
+    return schema === event.parent ? [...schema.children, event] : schema.children;
+  }
+
+  override instances(parent: DataNode, child: SchemaNode): readonly DataNode[] {
+    const { notification } = this.parsed;
+    if (child !== notification.schema) return super.instances(parent, child);
+    return [new DataNode(this, child, notification, parent, false)];
+  }
+}
+
+/** It is parsed once, and only if a rule or a filter has to look into it. */
+export class OutgoingEvent {
+  private parsed: Parsed | undefined;
+
+  constructor(
+    private readonly xml: string,
+    private readonly schema: Schema,
+    private readonly access: AccessControl,
+    private readonly limits: Limits,
+  ) {}
+
+  /** Throws an RpcError if the filter takes too long. */
+  admits(user: string | undefined, filter?: EventFilter): boolean {
+    if (!filter && !this.access.rightsOf(user)) return true;
+    const parsed = (this.parsed ??= parse(this.schema, this.xml));
+    // The replay log may hold an event of a module that is no longer served.
+    if (!parsed || !this.access.admitsNotification(user, parsed.notification.schema, parsed.keys)) return false;
+    if (!filter) return true;
+    const deadline = new Deadline(this.limits, SHARE_OF_LIMIT);
+    return filter.selector.matches(new EventView(parsed).root, deadline, filter.everyMatch);
+  }
+}
+
+function parse(schema: Schema, xml: string): Parsed | undefined {
+  let notification: Branch | undefined;
+  const keys: string[] = [];
+  const scalar = (leaf: SchemaNode, { text, namespaces }: Element): string =>
+    new Names(schema, namespaces).canonical(leaf, text) ?? text;
+  const branch = (node: SchemaNode, element: Element): Branch => {
+    const named = (child: SchemaNode): Element[] =>
+      element.children.filter(({ name, namespace }) => name === child.name && namespace === child.module.namespace);
+    for (const event of node.events) for (const each of named(event)) notification = branch(event, each);
+    const made = new Branch(
+      node,
+      node.children.map((child) => value(child, named(child))),
+    );
+    if (!isInNotification(node)) keys.unshift(...made.keys);
+    return made;
+  };
+  const value = (node: SchemaNode, elements: Element[]): Value | undefined => {
+    const [first] = elements;
+    if (!first) return undefined;
+    if (node.kind === 'list') return new OrderedEntries(elements.map((each) => branch(node, each)));
+    if (node.kind === 'leaf-list') return elements.map((each) => scalar(node, each));
+    return node.kind === 'container' ? branch(node, first) : scalar(node, first);
+  };
+  const tree = branch(schema.root, parseElements(xml));
+  return notification && { tree, notification, keys };
+}
+
+const isInNotification = (node: SchemaNode | undefined): boolean =>
+  node !== undefined && (node.kind === 'notification' || isInNotification(node.parent));

@@ -1,0 +1,59 @@
+/** The YANG library (RFC 8525), in its present form and as `modules-state`. */
+import { createHash } from 'node:crypto';
+
+import type { Binding, StateProvider } from '../binding.js';
+import type { Module } from '../schema/node.js';
+import type { Schema } from '../schema/schema.js';
+
+/** libyang puts this module of its own into every context. No published module imports it. */
+const INTERNAL = 'yang';
+const SET = 'complete';
+
+export class Library implements Binding {
+  /** Implemented and imported ones, by name. */
+  readonly modules: readonly Module[];
+  /** Also the `module-set-id`. The same modules give the same id after a restart. */
+  readonly contentId: string;
+  readonly state: readonly StateProvider[];
+
+  constructor(schema: Schema, startup: boolean) {
+    this.modules = schema.modules.filter(({ name }) => name !== INTERNAL).sort((a, b) => (a.name < b.name ? -1 : 1));
+    const library = this.library(['running', 'candidate', ...(startup ? ['startup'] : []), 'intended', 'operational']);
+    this.contentId = createHash('sha256').update(JSON.stringify(library)).digest('hex').slice(0, 16);
+    const values = {
+      '/ietf-yang-library:yang-library': { ...library, 'content-id': this.contentId },
+      '/ietf-yang-library:modules-state': { 'module-set-id': this.contentId, module: this.legacyModules(schema) },
+    };
+    this.state = Object.entries(values)
+      .filter(([path]) => schema.find(path))
+      .map(([path, value]) => ({ path, read: () => [{ keys: [], value }] }));
+  }
+
+  private library(datastores: readonly string[]): object {
+    const module = this.modules
+      .filter(({ implemented }) => implemented)
+      .map(({ name, revision, namespace, submodules, features, deviations }) => {
+        return { name, revision, namespace, submodule: submodules, feature: features, deviation: deviations };
+      });
+    const imported = this.modules
+      .filter(({ implemented }) => !implemented)
+      .map(({ name, revision = '', namespace, submodules }) => ({ name, revision, namespace, submodule: submodules }));
+    return {
+      'module-set': [{ name: SET, module, 'import-only-module': imported }],
+      schema: [{ name: SET, 'module-set': [SET] }],
+      datastore: datastores.map((name) => ({ name: `ietf-datastores:${name}`, schema: SET })),
+    };
+  }
+
+  private legacyModules(schema: Schema): object[] {
+    return this.modules.map(({ name, revision = '', namespace, features, deviations, implemented, submodules }) => ({
+      name,
+      revision,
+      namespace,
+      feature: features,
+      deviation: deviations.map((other) => ({ name: other, revision: schema.module(other)?.revision ?? '' })),
+      'conformance-type': implemented ? 'implement' : 'import',
+      submodule: submodules.map((submodule) => ({ name: submodule.name, revision: submodule.revision ?? '' })),
+    }));
+  }
+}
