@@ -69,11 +69,16 @@ export class Egress {
     return this.byId.values();
   }
 
+  get(id: number): EgressSession | undefined {
+    return this.byId.get(id);
+  }
+
   configure(settings: EgressSettings): void {
+    const retimed = settings.staleTime !== this.settings.staleTime;
     this.settings = settings;
     for (const session of this.sessions()) {
-      if (settings.enabled) this.watch(session);
-      else this.remove(session);
+      if (!settings.enabled) this.remove(session);
+      else if (retimed) this.watch(session);
     }
     this.revalidate();
   }

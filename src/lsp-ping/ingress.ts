@@ -37,6 +37,7 @@ export interface IngressOwner {
   redirected(redirect: Redirect): void;
   /** The session is Up, and a ping has begun to say otherwise. */
   verificationFailed(problem: string): void;
+  problemChanged(): void;
   /** A reply has named the discriminator of the egress. */
   egressKnown(discriminator: number): void;
 }
@@ -76,6 +77,9 @@ export class Ingress {
     this.reversePath = target.reversePaths.find(({ name }) => name === before?.name) ?? target.reversePaths[0];
     if (before && !this.reversePath) this.withdrawal = { path: undefined, nonFec: before.nonFec };
     this.later(delay, () => this.bootstrap());
+    if (before && this.reversePath && before.name !== this.reversePath.name) {
+      this.owner.redirected({ from: before.name, to: this.reversePath.name, reason: 'not-found' });
+    }
   }
 
   sessionChanged(up: boolean): void {
@@ -131,7 +135,9 @@ export class Ingress {
   }
 
   private conclude(result: Result, startedAt: Microseconds): void {
+    const before = this.problem;
     this.problem = this.problemOf(result);
+    if (this.problem !== before) this.owner.problemChanged();
     this.failures = this.problem ? this.failures + 1 : 0;
     if (result.kind === 'answer' && result.returnCode === ReturnCode.egress) {
       this.withdrawal = undefined;

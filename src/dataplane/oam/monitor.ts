@@ -11,7 +11,7 @@ import {
 import { causeOfFailure, EchoEnd, IngressEnd } from '../../lsp-ping/index.js';
 import type { MonitorSpec, Report } from './messages.js';
 import { SessionSockets, transitionOf, type Host } from './session.js';
-import { noWay, type Way } from './ways.js';
+import { departureOf, noWay, type Way } from './ways.js';
 
 export class Monitor {
   private readonly sockets: SessionSockets;
@@ -67,7 +67,7 @@ export class Monitor {
 
   report(): Report {
     const { route, method } = this.spec;
-    const departure = route && !('sids' in route.via) ? this.host.forwarding.resolve(route.via, route.flow) : undefined;
+    const departure = route && departureOf(this.host.forwarding, route);
     const inner = method.kind === 'echo' ? method.inner : [];
     return {
       id: this.id,

@@ -63,7 +63,7 @@ export class Reflector {
     return this.sockets.open(
       { kind: 'ip', address, protocol: IPV6_IN_IP },
       {
-        receive: (packet) => inner.read(packet) && inner.port === ECHO_PORT && this.reflect(inner, inner.destination()),
+        receive: (packet) => inner.read(packet) && inner.isFor(ECHO_PORT) && this.reflect(inner, inner.destination()),
       },
     );
   }

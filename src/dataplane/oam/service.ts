@@ -3,9 +3,9 @@
  * at both ends of monitored paths, sends other nodes' echoes back, and passes LSP pings to and from the main thread.
  */
 import { ECHO_PORT, SINGLE_HOP_PORT, type SessionTable } from '../../bfd/index.js';
-import { LSP_PING_PORT } from '../../lsp-ping/index.js';
+import { LSP_PING_PORT, type Route } from '../../lsp-ping/index.js';
 import type { UdpSockets } from '../bfd/udp.js';
-import type { Arrival, Forwarding } from '../mpls/api.js';
+import type { Arrival, Forwarding, Resolution } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
 import { Inlet } from './arrivals.js';
 import { DatagramReader } from './datagram.js';
@@ -17,7 +17,7 @@ import { Pings } from './pings.js';
 import { Ports } from './ports.js';
 import { Reflector } from './reflector.js';
 import type { Host } from './session.js';
-import { CONTINUITY_CHECK, Ways } from './ways.js';
+import { CONTINUITY_CHECK, departureOf, Ways } from './ways.js';
 
 function* reports(sessions: ReadonlyMap<number, { report(): Report }>, ids: readonly number[]): Generator<Report> {
   for (const id of ids) {
@@ -47,6 +47,7 @@ export class OamService implements Service<Command>, Host {
   readonly queries = {
     monitors: (ids: readonly number[]): Generator<Report> => reports(this.monitors, ids),
     egresses: (ids: readonly number[]): Generator<Report> => reports(this.egresses, ids),
+    departure: (route: Route): Resolution | undefined => departureOf(this.forwarding, route),
     responder: (): Counts & { fault: string | undefined } => ({ ...this.guard.counts, fault: this.pings.fault }),
   };
 
@@ -129,21 +130,21 @@ export class OamService implements Service<Command>, Host {
   private takePing(packet: Arrival): boolean {
     const { datagram } = this;
     // A reply on a reply path goes to the port that the request came from, and ours come from this one.
-    if (datagram.port !== LSP_PING_PORT || !datagram.isForLoopback()) return false;
+    if (!datagram.isFor(LSP_PING_PORT) || !datagram.isToLoopback) return false;
     this.pings.receive(datagram, packet);
     return true;
   }
 
   private takeBfd(): boolean {
     const { datagram } = this;
-    if (datagram.port !== SINGLE_HOP_PORT || !datagram.isForLoopback()) return false;
+    if (!datagram.isFor(SINGLE_HOP_PORT) || !datagram.isToLoopback) return false;
     this.fromPaths.receive(datagram, datagram);
     return true;
   }
 
   private takeEcho(): boolean {
     const { datagram } = this;
-    if (datagram.port !== ECHO_PORT) return false;
+    if (!datagram.isFor(ECHO_PORT)) return false;
     const address = datagram.destination();
     if (this.echoPorts.has(address)) this.echoes.receive(datagram, datagram);
     else this.reflector.reflect(datagram, address);

@@ -2,7 +2,8 @@
 import { addressToBytes, type Family } from '../../common/address.js';
 import { MAX_TTL, NETWORK_CONTROL } from '../bfd/udp.js';
 import { copyBytes } from '../io/bytes.js';
-import { IPV6_HEADER } from './datagram.js';
+import { LAYOUTS } from '../ip/ip-header.js';
+import { ipHeaderOf } from '../ip/udp-headers.js';
 
 export const IPV6_IN_IP = 41;
 const IPV4_IN_IP = 4;
@@ -32,12 +33,10 @@ export class Srv6Writer {
   constructor(source: string, { sids, bestEffort }: Srv6Path, inner: Family, largestPacket: number) {
     this.firstSid = sids.at(bestEffort ? -1 : 0)!;
     const payload = inner === 4 ? IPV4_IN_IP : IPV6_IN_IP;
-    const headers = Buffer.concat([
-      Buffer.of(0x60 | (NETWORK_CONTROL >> 4), 0, 0, 0, 0, 0, bestEffort ? payload : ROUTING_HEADER, MAX_TTL),
-      addressToBytes(source),
-      addressToBytes(this.firstSid),
-      ...(bestEffort ? [] : [routingHeader(sids, payload)]),
-    ]);
+    const spec = { source, destination: this.firstSid, ttl: MAX_TTL, tos: NETWORK_CONTROL };
+    const headers = bestEffort
+      ? ipHeaderOf(spec, payload, 0)
+      : Buffer.concat([ipHeaderOf(spec, ROUTING_HEADER, 0), routingHeader(sids, payload)]);
     this.headers = headers.length;
     this.bytes = Buffer.concat([headers], headers.length + largestPacket);
   }
@@ -45,7 +44,7 @@ export class Srv6Writer {
   /** Returns the length with the outer headers. */
   wrap(packet: Uint8Array, length: number): number {
     copyBytes(packet, 0, length, this.bytes, this.headers);
-    this.bytes.writeUInt16BE(this.headers - IPV6_HEADER + length, 4);
+    this.bytes.writeUInt16BE(this.headers - LAYOUTS[6].size + length, 4);
     return this.headers + length;
   }
 }

@@ -1,9 +1,9 @@
 /** The ways that an OAM packet can leave on: a label stack with or without IP, SRv6, or a UDP socket. */
 import { familyOf } from '../../common/address.js';
 import type { Label } from '../../common/units.js';
-import type { Carrier } from '../../lsp-ping/index.js';
+import type { Carrier, Route } from '../../lsp-ping/index.js';
 import type { Destination, Socket, Sockets } from '../io/socket.js';
-import type { DropReason, Forwarding, Via } from '../mpls/api.js';
+import type { DropReason, Forwarding, Resolution, Via } from '../mpls/api.js';
 import { DatagramWriter, type Header } from './datagram.js';
 import { MOST_SIDS, Srv6Writer, type Srv6Path } from './srv6.js';
 
@@ -25,6 +25,9 @@ export interface Stack {
 }
 
 export const noWay = (fault: string): Way => ({ fault, send: () => false });
+
+export const departureOf = (forwarding: Forwarding, { via, flow }: Route): Resolution | undefined =>
+  'sids' in via ? undefined : forwarding.resolve(via, flow);
 
 class LabelledWay implements Way {
   private dropped: DropReason | undefined = undefined;

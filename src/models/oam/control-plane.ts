@@ -1,0 +1,90 @@
+/** Answers the questions of LSP ping from the label table, the topology and the interfaces. */
+import { label, type Label } from '../../common/units.js';
+import {
+  IMPLICIT_NULL,
+  LabelProtocol,
+  type AdjacencyFec,
+  type ControlPlane,
+  type Downstream,
+  type Fec,
+  type PrefixSid,
+  type Protocol,
+} from '../../lsp-ping/index.js';
+import type { NextHop } from '../../sr/fib.js';
+import { failed, type PathService } from '../../sr/paths/types.js';
+import type { InterfaceTable } from '../interfaces/table.js';
+import { isSameAdjacency, segmentOf } from './fecs.js';
+
+/** RFC 8029 §3.4: the address of a neighbour that is not known. */
+const UNKNOWN_NEIGHBOR = '127.0.0.1';
+const USUAL_MTU = 1500;
+const IP_AND_UDP_HEADERS = 28;
+/** An entropy label has no value until there is a packet. */
+const ENTROPY_PAIR = [label(7), label(0)];
+
+export class NodeControlPlane implements ControlPlane {
+  constructor(
+    private readonly paths: PathService,
+    private readonly interfaces: InterfaceTable,
+  ) {}
+
+  switching(incoming: Label): readonly Downstream[] | 'ends-here' | undefined {
+    const binding = this.paths.labelBinding(incoming);
+    if (!binding || binding.local) return binding && 'ends-here';
+    const protocol = LabelProtocol[binding.fec?.protocol ?? 'unknown'];
+    const hops = binding.nextHops.length > 0 ? binding.nextHops : (binding.backups ?? []);
+    return hops.map((hop) => this.downstreamOf(hop, protocol));
+  }
+
+  downstreamOf(hop: NextHop, protocol: number = LabelProtocol.unknown): Downstream {
+    const { link, host } = this.interfaces.get(hop.interface ?? '') ?? {};
+    const address = link?.kind === 'udp' ? link.remoteAddress : (hop.address ?? link?.neighborAddress);
+    const labels = hop.labels.flatMap((item) => (item === 'entropy' ? ENTROPY_PAIR : [item]));
+    return {
+      mtu: link?.kind === 'udp' ? USUAL_MTU - IP_AND_UDP_HEADERS : (host?.mtu ?? USUAL_MTU),
+      address: address ?? UNKNOWN_NEIGHBOR,
+      ...(address !== undefined && { interfaceAddress: address }),
+      labels: (labels.length > 0 ? labels : [IMPLICIT_NULL]).map((each) => ({ label: each, protocol })),
+    };
+  }
+
+  prefixSid(prefix: string, protocol: Protocol): PrefixSid | undefined {
+    const binding = this.paths.prefixBinding(prefix);
+    if (!binding || (protocol !== 'any' && !binding.protocols.includes(protocol))) return undefined;
+    return { label: binding.label, local: binding.local, php: binding.lastHop !== 'no-php' };
+  }
+
+  receives(adjacency: AdjacencyFec, interfaceName: string): boolean {
+    for (const known of this.paths.adjacencies()) {
+      const isOnLink = adjacency.link === 'parallel' || known.interface === interfaceName;
+      if (known.incoming && isOnLink && isSameAdjacency(known, adjacency)) return true;
+    }
+    return false;
+  }
+
+  runs(protocol: Protocol, interfaceName: string): boolean {
+    if (protocol === 'any' || interfaceName === '') return true;
+    for (const known of this.paths.adjacencies()) {
+      if (known.protocol === protocol && known.interface === interfaceName) return true;
+    }
+    return false;
+  }
+
+  addressesOf(interfaceName: string): readonly string[] {
+    const { link, addresses = [] } = this.interfaces.get(interfaceName) ?? {};
+    return [...(link?.kind === 'udp' ? [link.localAddress] : []), ...addresses.map((each) => each.split('/')[0]!)];
+  }
+
+  labelsFor(fecs: readonly Fec[]): readonly Label[] | undefined {
+    const segments = fecs.map(segmentOf).filter((segment) => segment !== undefined);
+    if (segments.length < fecs.length) return undefined;
+    const stack = this.paths.labelStack(segments);
+    if (failed(stack)) return undefined;
+    const found = stack.fecs.filter((fec) => fec?.type === 'adjacency');
+    const fits = (fec: Fec): boolean =>
+      fec.kind === 'adjacency'
+        ? found.some((known) => isSameAdjacency(known, fec))
+        : fec.kind !== 'prefix' || fec.protocol === 'any' || this.prefixSid(fec.prefix, fec.protocol) !== undefined;
+    return fecs.every(fits) ? stack.labels : undefined;
+  }
+}

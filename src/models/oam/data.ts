@@ -1,0 +1,49 @@
+/** The state groupings of sr-agent-oam. */
+import { State } from '../../bfd/index.js';
+import type { Report } from '../../dataplane/oam/messages.js';
+import { describeFec, type ReturnPath } from '../../lsp-ping/index.js';
+import { dateAndTime, uint32 } from '../bfd/all-session.js';
+import type { Monitor } from './monitor.js';
+
+export const SESSION_STATES = ['admin-down', 'down', 'init', 'up'] as const;
+
+export function sessionData(report: Report | undefined, isEcho = false): object {
+  if (!report) return { 'session-state': SESSION_STATES[State.Down] };
+  const { state, demandActive, remoteDemand, statistics, ...status } = report.status;
+  const inDemandMode = demandActive || (remoteDemand && state === State.Up);
+  return {
+    'session-state': SESSION_STATES[state],
+    mode: isEcho ? 'echo' : inDemandMode ? 'demand' : 'asynchronous',
+    'local-discriminator': status.localDiscriminator,
+    'remote-discriminator': status.remoteDiscriminator,
+    'transmit-interval': status.txInterval,
+    'detection-time': Number.isFinite(status.detectionTime) ? uint32(status.detectionTime) : undefined,
+    'sent-packets': String(statistics.sent),
+    'received-packets': String(statistics.received - statistics.receivedInvalid),
+    'down-count': statistics.downs,
+  };
+}
+
+export function wayBackData(path: ReturnPath | undefined): object {
+  if (!path) return { type: 'ip' };
+  const segments =
+    path.kind === 'fecs' ? path.fecs.map(describeFec) : path.kind === 'srv6' ? path.sids : path.labels.map(String);
+  return { type: path.kind, segments };
+}
+
+export function monitorData(monitor: Monitor, report: Report | undefined): object {
+  const { plan, reversePath, lastFailure } = monitor;
+  const isEcho = plan.spec?.method.kind === 'echo';
+  const hasWayBack = isEcho ? plan.spec?.route : (reversePath ?? plan.pings);
+  return {
+    ...sessionData(report, isEcho),
+    problem: plan.problem ?? report?.fault ?? monitor.problem,
+    'forward-path': {
+      interface: report?.departure?.interface,
+      labels: report?.departure?.labels,
+      segments: plan.segments,
+    },
+    'reverse-path': hasWayBack && { name: reversePath?.name, ...wayBackData(reversePath?.path ?? plan.echoPath) },
+    'last-failure': lastFailure && { time: dateAndTime(lastFailure.time), cause: lastFailure.cause },
+  };
+}

@@ -1,0 +1,56 @@
+/** What pings and monitors share: the route of their packets on a resolved path, and the names of ways back. */
+import { familyOf } from '../../common/address.js';
+import { describeFec, loopbackFor, type Fec, type ReturnPath, type Route } from '../../lsp-ping/index.js';
+import { failed, type PathService, type ResolvedPath, type Segment } from '../../sr/paths/types.js';
+import type { Encoding } from './config.js';
+import { fecOf, NIL_FEC, segmentOf } from './fecs.js';
+import type { OamNode } from './node.js';
+
+/** Why something cannot be done, in words for the user. */
+export class Problem {
+  constructor(readonly text: string) {}
+}
+
+export const fecsOf = (path: ResolvedPath): Fec[] =>
+  path.srv6 ? [NIL_FEC] : path.fecs.map((fec) => fecOf(fec) ?? NIL_FEC);
+
+export const describePath = (path: ResolvedPath): readonly string[] =>
+  path.srv6 ?? fecsOf(path).map((fec) => (fec === NIL_FEC ? 'unknown' : describeFec(fec)));
+
+export function sourceOn(node: OamNode, path: ResolvedPath | undefined, chosen: string | undefined): string | Problem {
+  const source = chosen ?? node.sourceFor(path?.srv6 ? 6 : undefined);
+  return (
+    source ?? new Problem(`this node has no ${path?.srv6 ? 'IPv6 ' : ''}address to send from; set /oam/source-address`)
+  );
+}
+
+/** On SRv6 the packet inside is addressed to the policy's endpoint, or else to the last SID. */
+export function routeOn(
+  path: ResolvedPath,
+  { via, source, flow }: Omit<Route, 'destination'>,
+  endpoint: string | undefined,
+): Route | Problem {
+  if (!path.srv6) return { via, source, flow, destination: loopbackFor(source, flow) };
+  const destination = [endpoint, path.srv6.at(-1)].find((each) => each && familyOf(each) === familyOf(source));
+  if (destination === undefined) return new Problem(`the path has no endpoint that ${source} can reach`);
+  return { via: { sids: path.srv6 }, source, flow, destination };
+}
+
+/** The segments from the end of a path to this node, as that end is to be told them. */
+export function returnPathOf(
+  paths: PathService,
+  segments: readonly Segment[],
+  from: string | undefined,
+  encoding: Encoding,
+): ReturnPath | Problem {
+  if (segments.every((each) => each.type === 'srv6')) return { kind: 'srv6', sids: segments.map(({ sid }) => sid) };
+  if (segments.every((each) => each.type === 'label')) {
+    return { kind: 'labels', labels: segments.map(({ label }) => label) };
+  }
+  if (from === undefined) return new Problem('the node where the path ends is not known, so only labels can be given');
+  const stack = paths.labelStack(segments, from);
+  if (failed(stack)) return new Problem(stack.detail);
+  const fecs = stack.fecs.map(fecOf).filter((fec): fec is Fec => fec !== undefined && segmentOf(fec) !== undefined);
+  const asFecs = encoding === 'fecs' && fecs.length === stack.fecs.length;
+  return asFecs ? { kind: 'fecs', fecs } : { kind: 'labels', labels: stack.labels };
+}
