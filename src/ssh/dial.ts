@@ -38,12 +38,14 @@ export interface Subsystem {
   hangUp(): void;
 }
 
+export const DEFAULT_SERVER: Endpoint = { host: '127.0.0.1', port: 2022 };
+
 /** Long enough for someone to check a fingerprint and type a password. */
 const LOGIN_TIMEOUT_MS = 120_000;
 const CONNECT_TIMEOUT_MS = 15_000;
 
 export function dial(options: DialOptions): Promise<Subsystem> {
-  const server = { host: options.host ?? '127.0.0.1', port: options.port ?? 2022 };
+  const server = { host: options.host ?? DEFAULT_SERVER.host, port: options.port ?? DEFAULT_SERVER.port };
   const username = options.user ?? 'admin';
   const socket = (options.socket ?? net.connect(server)).setNoDelay(true).setKeepAlive(true, 30_000);
   const client = new ssh2.Client();
@@ -118,7 +120,7 @@ function hostKeyAlgorithms(server: Endpoint, options: DialOptions): ServerHostKe
   return algorithms.sort((a, b) => isKnown(b) - isKnown(a));
 }
 
-function isLoopback(host: string): boolean {
+export function isLoopback(host: string): boolean {
   return /^(localhost|::1|(::ffff:)?127\.\d+\.\d+\.\d+)$/.test(host);
 }
 

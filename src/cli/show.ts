@@ -1,0 +1,65 @@
+/** `sr-agent show`: tables of a running node's state, read over NETCONF. */
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { NetconfClient } from '../netconf/client.js';
+import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js';
+import { Entry } from './show/entry.js';
+import { registerEvents } from './show/events.js';
+import { labels, policies, tunnels } from './show/paths.js';
+import { bfd, neighbors } from './show/sessions.js';
+import { conflicts, sids } from './show/sids.js';
+import { filterFor, type View } from './show/view.js';
+import { watch } from './show/watch.js';
+import { formatTable } from './table.js';
+import { formatJson } from './terminal.js';
+
+interface TableOptions extends NodeChoice {
+  readonly json?: boolean;
+  readonly watch?: number;
+}
+
+const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, neighbors];
+
+export function registerShow(program: Command): void {
+  const show = program
+    .command('show')
+    .description('print tables from a running node')
+    .addHelpText(
+      'after',
+      examples(
+        'sr-agent show sids',
+        'sr-agent show tunnels --node PE1 --watch',
+        'sr-agent show conflicts --host pe1.example.net --user noc --json',
+      ),
+    );
+  for (const view of VIEWS) registerView(show, view);
+  registerEvents(show);
+}
+
+function registerView(show: Command, view: View): Command {
+  const start = `sr-agent show ${view.name}`;
+  const command = show
+    .command(view.name)
+    .description(view.summary)
+    .option('--json', 'print the rows as JSON')
+    .addOption(new Option('-w, --watch [seconds]', 'read again, and print each change').preset('1').argParser(parseSeconds));
+  return addNodeOptions(command)
+    .addHelpText('after', examples(start, `${start} --node PE1 --watch`, `${start} --host 192.0.2.1 -i ~/.ssh/noc --json`))
+    .action((options: TableOptions) =>
+      withNode(options, async (client) => {
+        const read = (): Promise<string> => render(client, view, options);
+        if (options.watch === undefined) console.log(await read());
+        else await watch(read, options.watch, options.json ? undefined : start);
+      }),
+    );
+}
+
+async function render(client: NetconfClient, view: View, options: TableOptions): Promise<string> {
+  const rows = view.rows(Entry.of(await client.get(filterFor(view.paths), { withDefaults: 'report-all' })));
+  if (options.json) return formatJson(rows, options.watch === undefined ? 2 : undefined);
+  return rows.length > 0 ? formatTable(view.columns, rows) : view.none;
+}
+
+function parseSeconds(text: string): number {
+  if (Number(text) >= 0.1 && Number(text) <= 86400) return Number(text);
+  throw new InvalidArgumentError('It must be a number of seconds from 0.1 to 86400.');
+}

@@ -1,0 +1,80 @@
+/** `show events`: a line for each notification, as it happens. */
+import { InvalidArgumentError, type Command } from 'commander';
+import type { NetconfClient, Notification, XmlElement } from '../../netconf/client.js';
+import { addNodeOptions, examples, wholeNumber, withNode, type NodeChoice } from '../remote.js';
+import { paint, printable, formatJson } from '../terminal.js';
+
+interface EventOptions extends NodeChoice {
+  readonly since?: Date;
+  readonly follow: boolean;
+  readonly count?: number;
+  readonly filter?: string;
+  readonly sessions?: boolean;
+  readonly json?: boolean;
+}
+
+const UNIT_SECONDS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86400 };
+
+function parseSince(text: string): Date {
+  const [, amount, unit = ''] = /^(\d{1,5})([smhd])$/.exec(text) ?? [];
+  if (amount !== undefined) return new Date(Date.now() - Number(amount) * (UNIT_SECONDS[unit] ?? 0) * 1000);
+  if (/^\d{4}-\d\d-\d\d/.test(text) && !Number.isNaN(Date.parse(text))) return new Date(text);
+  throw new InvalidArgumentError('It must be an age such as 90s, 10m, 2h or 1d, or a time such as 2026-01-31T12:00:00Z.');
+}
+
+export function registerEvents(show: Command): void {
+  const command = show
+    .command('events')
+    .description('follow the notifications')
+    .option('--since <when>', 'begin with the logged events from then on: an age such as 10m, or a time', parseSince)
+    .option('--no-follow', 'print the logged events, and stop')
+    .option('-c, --count <n>', 'stop after this many', wholeNumber(1, 2 ** 31))
+    .option('--filter <xpath>', 'only the events that this XPath selects')
+    .option('--sessions', 'include the start and end of NETCONF sessions')
+    .option('--json', 'print a JSON object a line');
+  addNodeOptions(command)
+    .addHelpText(
+      'after',
+      examples(
+        'sr-agent show events',
+        'sr-agent show events --since 1h --no-follow',
+        'sr-agent show events --node PE1 --filter /tunnels-event --json',
+      ),
+    )
+    .action((options: EventOptions) => withNode(options, (client) => follow(client, options)));
+}
+
+async function follow(client: NetconfClient, options: EventOptions): Promise<void> {
+  const startTime = options.since ?? (options.follow ? undefined : new Date(0));
+  const filter = options.filter === undefined ? undefined : { xpath: options.filter };
+  let left = options.count ?? Infinity;
+  for await (const notification of await client.subscribe({ filter, startTime })) {
+    const { name } = notification;
+    if (name === 'replayComplete' && !options.follow) return;
+    if (name === 'replayComplete' || (name.startsWith('netconf-session-') && !options.sessions && !filter)) continue;
+    print(notification, options.json);
+    if (--left === 0) return;
+  }
+  throw await client.closed;
+}
+
+function print({ eventTime, name, event, data }: Notification, json: boolean | undefined): void {
+  if (json) console.log(formatJson({ time: eventTime, event: name, data }));
+  else console.log(`${printable(eventTime)}  ${paint(name, 'heading')}  ${printable(describe(event))}`.trimEnd());
+}
+
+function describe(parent: XmlElement): string {
+  const members = parent.children.map((child) => {
+    if (child.children.length > 0) return `${child.name}={${describe(child)}}`;
+    const text = withoutPrefixes(child);
+    return text === '' ? child.name : `${child.name}=${/\s/.test(text) ? `"${text}"` : text}`;
+  });
+  return members.join(' ');
+}
+
+/** Paths and identities read better without the prefixes that XML needs. */
+function withoutPrefixes({ text, namespaces }: XmlElement): string {
+  return text.replace(/'[^']*'|([A-Za-z_][\w.-]*):/g, (written, prefix?: string) =>
+    prefix !== undefined && Object.hasOwn(namespaces, prefix) ? '' : written,
+  );
+}

@@ -1,0 +1,155 @@
+/** `show labels`, `show tunnels` and `show policies`. */
+import type { Column } from '../table.js';
+import type { Entry } from './entry.js';
+import { defineView, stateTone } from './view.js';
+
+interface Hop {
+  readonly interface: string | undefined;
+  readonly address: string | undefined;
+  readonly labels: readonly number[];
+}
+
+interface Forwarding {
+  readonly 'next-hops': readonly Hop[];
+  readonly backups: readonly Hop[];
+  readonly protection: string | undefined;
+}
+
+function forwardingOf(entry: Entry, prefix = ''): Forwarding {
+  const hops = (list: string): Hop[] =>
+    entry.all(prefix + list).map((hop) => ({
+      interface: hop.text('interface'),
+      address: hop.text('address'),
+      labels: hop.numbers('labels'),
+    }));
+  return { 'next-hops': hops('next-hop'), backups: hops('backup'), protection: entry.text(`${prefix}protection`) };
+}
+
+const describeLabels = ({ labels }: Hop): string => labels.join('/');
+
+const FORWARDING_COLUMNS: readonly Column<Forwarding>[] = [
+  { heading: 'OUT LABELS', cell: (row) => row['next-hops'].map(describeLabels) },
+  { heading: 'INTERFACE', cell: (row) => row['next-hops'].map((hop) => hop.interface) },
+  { heading: 'NEXT HOP', cell: (row) => row['next-hops'].map((hop) => hop.address) },
+  {
+    heading: 'BACKUP',
+    cell: (row) => row.backups.map((hop) => `${describeLabels(hop)} ${hop.interface ?? ''}`.trim()),
+    optional: true,
+  },
+];
+
+function pathOf(entry: Entry): Forwarding & Record<'state' | 'down-reason' | 'down-detail', string | undefined> {
+  return {
+    state: entry.text('state/oper-state'),
+    'down-reason': entry.text('state/down-reason'),
+    'down-detail': entry.text('state/down-detail'),
+    ...forwardingOf(entry, 'state/'),
+  };
+}
+
+type Path = ReturnType<typeof pathOf> & { readonly bfd: string | undefined };
+
+const STATE_COLUMN: Column<Path> = { heading: 'STATE', cell: (row) => row.state, tone: (row) => stateTone(row.state) };
+
+const PATH_COLUMNS: readonly Column<Path>[] = [
+  { heading: 'BFD', cell: (row) => row.bfd, tone: (row) => stateTone(row.bfd), optional: true },
+  ...FORWARDING_COLUMNS,
+  { heading: 'WHY DOWN', cell: (row) => row['down-detail'] ?? row['down-reason'], optional: true },
+];
+
+export const labels = defineView({
+  name: 'labels',
+  none: 'No labels.',
+  summary: 'the MPLS label table',
+  paths: ['label-table'],
+  rows: (data) =>
+    data
+      .all('label-table/entry')
+      .map((entry) => ({
+        label: entry.number('label') ?? 0,
+        type: entry.text('type'),
+        target: entry.text('target'),
+        index: entry.number('index'),
+        operation: entry.text('operation'),
+        local: entry.boolean('local'),
+        ...forwardingOf(entry),
+      }))
+      .sort((a, b) => a.label - b.label),
+  columns: [
+    { heading: 'LABEL', cell: (row) => row.label },
+    { heading: 'TYPE', cell: (row) => row.type },
+    { heading: 'TARGET', cell: (row) => row.target },
+    { heading: 'OPERATION', cell: (row) => (row.local ? `${row.operation} (local)` : row.operation) },
+    ...FORWARDING_COLUMNS,
+  ],
+});
+
+export const tunnels = defineView({
+  name: 'tunnels',
+  none: 'No tunnels.',
+  summary: 'tunnels: their state, their role, and the labels that they push',
+  paths: ['tunnel/state', 'tunnel/monitoring/state'],
+  rows: (data) =>
+    data.all('tunnel').map((tunnel) => ({
+      name: tunnel.text('name'),
+      endpoint: tunnel.text('state/endpoint'),
+      role: tunnel.text('state/role'),
+      active: tunnel.boolean('state/active'),
+      bfd: tunnel.text('monitoring/state/session-state'),
+      ...pathOf(tunnel),
+    })),
+  columns: [
+    { heading: 'NAME', cell: (row) => row.name },
+    { heading: 'ENDPOINT', cell: (row) => row.endpoint },
+    STATE_COLUMN,
+    { heading: 'ROLE', cell: (row) => row.role },
+    { heading: 'ACTIVE', cell: (row) => row.active },
+    ...PATH_COLUMNS,
+  ],
+});
+
+/** A row for each segment list. A policy or a candidate path without any has a row too. */
+function policyRows(policy: Entry) {
+  const orNone = (entries: Entry[]): (Entry | undefined)[] => (entries.length > 0 ? entries : [undefined]);
+  return orNone(policy.all('candidate-path')).flatMap((candidate) =>
+    orNone(candidate?.all('segment-list') ?? []).map((list) => {
+      const names = { 'candidate-path': candidate?.text('name'), 'segment-list': list?.text('name') };
+      const session = policy
+        .all('monitoring/state/session')
+        .find((each) => Object.entries(names).every(([key, name]) => each.text(key) === name));
+      return {
+        name: policy.text('name'),
+        color: policy.number('color'),
+        endpoint: policy.text('endpoint'),
+        'binding-sid': policy.number('binding-sid'),
+        'policy-state': policy.text('state/oper-state'),
+        ...names,
+        preference: candidate?.number('preference'),
+        active: candidate !== undefined && policy.text('state/active-candidate-path') === names['candidate-path'],
+        bfd: session?.text('session-state'),
+        ...pathOf(list ?? policy),
+        ...(candidate && !list && { state: 'down' }),
+      };
+    }),
+  );
+}
+
+export const policies = defineView({
+  name: 'policies',
+  none: 'No policies.',
+  summary: 'SR policies, with a row for each segment list',
+  paths: ['policies'],
+  rows: (data) => data.all('policies/policy').flatMap(policyRows),
+  columns: [
+    { heading: 'NAME', cell: (row) => row.name },
+    { heading: 'COLOR', cell: (row) => row.color },
+    { heading: 'ENDPOINT', cell: (row) => row.endpoint },
+    { heading: 'BSID', cell: (row) => row['binding-sid'], optional: true },
+    { heading: 'CANDIDATE', cell: (row) => row['candidate-path'] },
+    { heading: 'PREF', cell: (row) => row.preference },
+    { heading: 'LIST', cell: (row) => row['segment-list'] },
+    STATE_COLUMN,
+    { heading: 'ACTIVE', cell: (row) => row.active },
+    ...PATH_COLUMNS,
+  ],
+});

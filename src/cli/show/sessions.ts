@@ -1,0 +1,141 @@
+/** `show bfd` and `show neighbors`. */
+import type { Entry } from './entry.js';
+import { defineView, stateTone } from './view.js';
+
+/** Times are in microseconds, as in the models. */
+interface BfdRow {
+  readonly type: string | undefined;
+  /** An address, a tunnel, or a segment list of a policy. */
+  readonly target: string | undefined;
+  readonly source?: string;
+  readonly interface?: string;
+  readonly state: string | undefined;
+  readonly 'local-discriminator': number | undefined;
+  readonly 'remote-discriminator': number | undefined;
+  readonly 'tx-interval': number | undefined;
+  readonly 'detection-time': number | undefined;
+  readonly 'down-count': number | undefined;
+  readonly note?: string;
+}
+
+function sessionOf(entry: Entry): Omit<BfdRow, 'type' | 'target'> {
+  return {
+    state: entry.text('state') ?? entry.text('session-state'),
+    'local-discriminator': entry.number('local-discriminator'),
+    'remote-discriminator': entry.number('remote-discriminator'),
+    'tx-interval': entry.number('tx-interval') ?? entry.number('transmit-interval'),
+    'detection-time': entry.number('detection-time'),
+    'down-count': entry.number('down-count'),
+  };
+}
+
+function ipSession(entry: Entry): BfdRow {
+  const session = sessionOf(entry);
+  const diagnostic = session.state === 'up' ? undefined : entry.text('diagnostic');
+  return {
+    type: entry.text('type'),
+    target: entry.text('destination'),
+    source: entry.text('source'),
+    interface: entry.text('interface'),
+    ...session,
+    note: entry.text('fault') ?? entry.text('echo-fault') ?? (diagnostic === 'none' ? undefined : diagnostic),
+  };
+}
+
+function pathMonitor(type: string, target: string | undefined, entry: Entry): BfdRow {
+  return { type, target, interface: entry.text('forward-path/interface'), ...sessionOf(entry), note: entry.text('problem') };
+}
+
+function policyMonitors(policy: Entry): BfdRow[] {
+  return policy.all('monitoring/state/session').map((session) => {
+    const names = [policy.text('name'), session.text('candidate-path'), session.text('segment-list')];
+    return pathMonitor('policy', names.join('/'), session);
+  });
+}
+
+const inMilliseconds = (microseconds: number | undefined): number | undefined => microseconds && microseconds / 1000;
+
+export const bfd = defineView<BfdRow>({
+  name: 'bfd',
+  none: 'No BFD sessions.',
+  summary: 'BFD sessions: over IP, along our tunnels and policies, and at the far end of those of others',
+  paths: ['bfd/session', 'tunnel/monitoring/state', 'policies/policy/monitoring/state', 'oam/egress/session'],
+  rows: (data) => [
+    ...data.all('bfd/session').map(ipSession),
+    ...data
+      .all('tunnel')
+      .flatMap((tunnel) => tunnel.all('monitoring/state').map((state) => pathMonitor('tunnel', tunnel.text('name'), state))),
+    ...data.all('policies/policy').flatMap(policyMonitors),
+    ...data.all('oam/egress/session').map((entry) => ({ type: 'egress', target: entry.text('ingress'), ...sessionOf(entry) })),
+  ],
+  columns: [
+    { heading: 'TYPE', cell: (row) => row.type },
+    { heading: 'TARGET', cell: (row) => row.target },
+    { heading: 'SOURCE', cell: (row) => row.source, optional: true },
+    { heading: 'INTERFACE', cell: (row) => row.interface, optional: true },
+    { heading: 'STATE', cell: (row) => row.state, tone: (row) => stateTone(row.state) },
+    { heading: 'LOCAL DISC', cell: (row) => row['local-discriminator'] },
+    { heading: 'REMOTE DISC', cell: (row) => row['remote-discriminator'] },
+    { heading: 'TX MS', cell: (row) => inMilliseconds(row['tx-interval']) },
+    { heading: 'DETECT MS', cell: (row) => inMilliseconds(row['detection-time']) },
+    { heading: 'DOWNS', cell: (row) => row['down-count'] },
+    { heading: 'NOTE', cell: (row) => row.note, optional: true },
+  ],
+});
+
+interface NeighborRow {
+  readonly protocol: string | undefined;
+  readonly instance?: string;
+  readonly interface: string | undefined;
+  readonly id?: string;
+  readonly name: string | undefined;
+  readonly address: string | undefined;
+  readonly state: string | undefined;
+  /** In seconds. */
+  readonly 'hold-time'?: number;
+}
+
+function igpNeighbors(instance: Entry): NeighborRow[] {
+  return instance.all('neighbors/neighbor').map((neighbor) => ({
+    protocol: instance.text('protocol'),
+    instance: instance.text('name'),
+    interface: neighbor.text('interface'),
+    id: neighbor.text('id'),
+    name: neighbor.text('hostname'),
+    address: neighbor.text('address'),
+    state: neighbor.text('state'),
+    'hold-time': neighbor.number('hold-time'),
+  }));
+}
+
+/** A static neighbour is up while its interface is, and the BFD session on it, if there is one. */
+function staticNeighbors(data: Entry): NeighborRow[] {
+  const interfaces = new Map(data.all('interfaces/interface').map((each) => [each.text('name'), each]));
+  const sessions = new Map(data.all('bfd/session').map((each) => [each.text('interface'), each.text('state')]));
+  return data.all('topology/local-node/link').flatMap((link) => {
+    const [name, neighbor] = [link.text('interface'), link.text('neighbor')];
+    if (neighbor === undefined) return [];
+    const carrier = interfaces.get(name);
+    const address = carrier?.text('link/udp/remote-address') ?? carrier?.text('link/ethernet/neighbor-address');
+    const state = carrier?.text('oper-status') === 'up' ? (sessions.get(name) ?? 'up') : 'down';
+    return { protocol: 'static', interface: name, name: neighbor, address, state };
+  });
+}
+
+export const neighbors = defineView<NeighborRow>({
+  name: 'neighbors',
+  none: 'No neighbours.',
+  summary: 'IS-IS, OSPF and static neighbours',
+  paths: ['igp/instances/instance/neighbors', 'topology/local-node/link', 'interfaces', 'bfd/session'],
+  rows: (data) => [...data.all('igp/instances/instance').flatMap(igpNeighbors), ...staticNeighbors(data)],
+  columns: [
+    { heading: 'PROTOCOL', cell: (row) => row.protocol },
+    { heading: 'INSTANCE', cell: (row) => row.instance, optional: true },
+    { heading: 'INTERFACE', cell: (row) => row.interface },
+    { heading: 'ID', cell: (row) => row.id, optional: true },
+    { heading: 'NAME', cell: (row) => row.name },
+    { heading: 'ADDRESS', cell: (row) => row.address },
+    { heading: 'STATE', cell: (row) => row.state, tone: (row) => stateTone(row.state) },
+    { heading: 'HOLD S', cell: (row) => row['hold-time'], optional: true },
+  ],
+});

@@ -1,0 +1,79 @@
+/** `show sids` and `show conflicts`, in either model set. */
+import type { Entry } from './entry.js';
+import { defineView } from './view.js';
+
+const SR_MPLS = 'routing/segment-routing/sr-mpls';
+const DRAFT_INSTANCE = 'routing-state/routing-instance';
+
+function claimOf(entry: Entry) {
+  return {
+    target: entry.text('target'),
+    index: entry.number('sid'),
+    algorithm: entry.number('algorithm'),
+    source: entry.text('source'),
+    protocol: entry.text('source-protocol'),
+    type: entry.text('binding-type'),
+  };
+}
+
+function sidsIn(parent: Entry, list: string, instance?: string) {
+  return parent.all(list).map((sid) => ({
+    'routing-instance': instance,
+    ...claimOf(sid),
+    scope: sid.text('scope') ?? 'global',
+    used: sid.boolean('used'),
+  }));
+}
+
+export const sids = defineView({
+  name: 'sids',
+  none: 'No SIDs.',
+  summary: 'the SID database: each binding, where it is from, and whether it won its label',
+  paths: [`${SR_MPLS}/sid-db`, `${DRAFT_INSTANCE}/segment-routing/global-sid-list`],
+  rows: (data) =>
+    [
+      sidsIn(data, `${SR_MPLS}/sid-db/sid`),
+      ...data.all(DRAFT_INSTANCE).map((each) => sidsIn(each, 'segment-routing/global-sid-list/sid', each.text('name'))),
+    ].flatMap((rows) => rows.sort((a, b) => a.scope.localeCompare(b.scope) || (a.index ?? 0) - (b.index ?? 0))),
+  columns: [
+    { heading: 'INSTANCE', cell: (row) => row['routing-instance'], optional: true },
+    { heading: 'TARGET', cell: (row) => row.target },
+    { heading: 'INDEX', cell: (row) => row.index },
+    { heading: 'ALGO', cell: (row) => row.algorithm },
+    { heading: 'SCOPE', cell: (row) => row.scope },
+    { heading: 'TYPE', cell: (row) => row.type },
+    { heading: 'SOURCE', cell: (row) => row.source },
+    { heading: 'PROTOCOL', cell: (row) => row.protocol },
+    { heading: 'USED', cell: (row) => row.used, tone: (row) => (row.used ? 'good' : 'bad') },
+  ],
+});
+
+const describeClaim = (claim: ReturnType<typeof claimOf> | undefined): string | undefined =>
+  claim && `${claim.target} index ${claim.index} from ${claim.source}`;
+
+export const conflicts = defineView({
+  name: 'conflicts',
+  none: 'No conflicts.',
+  summary: 'SID collisions and indexes out of range, with winner and loser',
+  paths: ['sids/conflicts'],
+  rows: (data) =>
+    data.all('sids/conflicts/conflict').map((conflict) => ({
+      'routing-instance': conflict.text('routing-instance'),
+      kind: conflict.text('kind'),
+      winner: conflict.all('winner').map(claimOf)[0],
+      loser: conflict.all('loser').map(claimOf)[0],
+      count: conflict.number('count'),
+      router: conflict.text('router'),
+      reason: conflict.text('reason'),
+      description: conflict.text('description'),
+    })),
+  columns: [
+    { heading: 'INSTANCE', cell: (row) => row['routing-instance'], optional: true },
+    { heading: 'KIND', cell: (row) => row.kind },
+    { heading: 'WINNER', cell: (row) => describeClaim(row.winner), tone: (row) => row.winner && 'good' },
+    { heading: 'LOSER', cell: (row) => describeClaim(row.loser), tone: (row) => row.loser && 'bad' },
+    { heading: 'RANGE', cell: (row) => (row.count === 1 ? undefined : row.count), optional: true },
+    { heading: 'ROUTER', cell: (row) => row.router, optional: true },
+    { heading: 'REASON', cell: (row) => row.reason },
+  ],
+});

@@ -1,0 +1,32 @@
+import { element } from '../../netconf/xml/print.js';
+import type { Column } from '../table.js';
+import type { Tone } from '../terminal.js';
+import type { Entry } from './entry.js';
+
+/** One table of `show`. */
+export interface View<Row = unknown> {
+  readonly name: string;
+  readonly summary: string;
+  /** Printed in place of an empty table. */
+  readonly none: string;
+  /** What it reads: paths of names, in whichever module. One that the node's model set lacks selects nothing. */
+  readonly paths: readonly string[];
+  /** These are what `--json` prints, so their members are promises to users. */
+  readonly rows: (data: Entry) => Row[];
+  readonly columns: readonly Column<Row>[];
+}
+
+/** Infers the type of the rows for the columns, and then hides it. */
+export const defineView = <Row>(view: View<Row>): View => view;
+
+/** A subtree filter in no namespace matches in all (RFC 6241 §6.2.1). */
+export function filterFor(paths: readonly string[]): string {
+  const nest = (path: string): string =>
+    path.split('/').reduceRight((inner, name, depth) => element(name, inner, { xmlns: depth === 0 ? '' : undefined }), '');
+  return paths.map(nest).join('');
+}
+
+export function stateTone(state: string | undefined): Tone | undefined {
+  if (state === undefined) return undefined;
+  return /^(up|full)$/i.test(state) ? 'good' : /^down$/i.test(state) ? 'bad' : 'warning';
+}

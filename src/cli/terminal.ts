@@ -1,0 +1,46 @@
+/** Talking to whoever runs a command: questions, colour, and text that cannot take over the terminal. */
+import readline from 'node:readline';
+import { Writable } from 'node:stream';
+import type { Operator } from '../ssh/find-node.js';
+
+export type Tone = 'good' | 'bad' | 'warning' | 'heading';
+
+const STYLES: Readonly<Record<Tone, number>> = { good: 32, bad: 31, warning: 33, heading: 1 };
+
+/** In colour only on a terminal, and not with NO_COLOR. */
+export function paint(text: string, tone: Tone | undefined): string {
+  const { stdout, env } = process;
+  return tone && stdout.isTTY && !env.NO_COLOR && env.TERM !== 'dumb' ? `\x1b[${STYLES[tone]}m${text}\x1b[0m` : text;
+}
+
+/** Names come from configuration and from the network, so control characters are shown and not obeyed. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** JSON leaves some control characters as they are. Its own escapes mean the same, so they can stand in. */
+export function formatJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, undefined, indent).split('\n').map(printable).join('\n');
+}
+
+function question(prompt: string, hidden: boolean): Promise<string | undefined> {
+  if (!process.stdin.isTTY) return Promise.resolve(undefined);
+  const output = hidden ? new Writable({ write: (_text, _encoding, done) => done() }) : process.stderr;
+  const lines = readline.createInterface({ input: process.stdin, output, terminal: true });
+  if (hidden) process.stderr.write(prompt);
+  return new Promise<string | undefined>((resolve) => {
+    lines.once('close', () => resolve(undefined)).question(prompt, resolve);
+    lines.once('SIGINT', () => {
+      lines.close();
+      process.kill(process.pid, 'SIGINT');
+    });
+  }).finally(() => {
+    lines.close();
+    if (hidden) process.stderr.write('\n');
+  });
+}
+
+export const operator: Operator = {
+  ask: (prompt) => question(prompt, false),
+  askSecret: (prompt) => question(prompt, true),
+};
