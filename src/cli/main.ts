@@ -7,7 +7,10 @@ import fs from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { codeOf, InputError } from '../common/errors.js';
 import { registerLab } from './lab.js';
+import { registerPing } from './ping.js';
 import { registerServe } from './serve.js';
+import { registerShow } from './show.js';
+import { registerUser } from './user.js';
 
 const FAULTY_INPUT = 1;
 const WRONG_USAGE = 2;
@@ -19,6 +22,9 @@ program.showHelpAfterError('(--help shows the usage)');
 
 registerServe(program);
 registerLab(program);
+registerShow(program);
+registerPing(program);
+registerUser(program);
 
 // A reader that has gone, such as `head`, is no fault of ours.
 for (const stream of [process.stdout, process.stderr]) {

@@ -1,8 +1,8 @@
 /** What the commands that talk to a running node share: the options that choose it, and the session. */
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../common/errors.js';
-import { connect, NetconfError, type NetconfClient } from '../netconf/client.js';
-import { findNode, type NodeChoice } from '../ssh/find-node.js';
+import type { NetconfClient } from '../netconf/client.js';
+import type { NodeChoice } from '../ssh/find-node.js';
 import { operator, printable } from './terminal.js';
 
 export type { NodeChoice };
@@ -32,7 +32,11 @@ export async function withNode<Result>(
   choice: NodeChoice,
   task: (client: NetconfClient) => Promise<Result>,
 ): Promise<Result> {
+  const { connect, NetconfError } = await import('../netconf/client.js');
+  const { findNode } = await import('../ssh/find-node.js');
   const client = await connect(await findNode(choice, operator));
+  // A command that follows the node would go on for ever after its reader, such as `head`, has gone.
+  process.stdout.once('error', () => process.exit());
   try {
     return await task(client);
   } catch (error) {

@@ -5,7 +5,7 @@ import { defaultDataDir } from '../common/data-dir.js';
 import { InputError } from '../common/errors.js';
 import { decodeText } from '../common/text-file.js';
 import { generatePassword } from '../ssh/passwords.js';
-import { keysIn, Users, type UserSummary } from '../ssh/users.js';
+import type { Users, UserSummary } from '../ssh/users.js';
 import { examples } from './remote.js';
 import { formatTable, type Column } from './table.js';
 import { formatJson, operator } from './terminal.js';
@@ -22,7 +22,10 @@ interface UserOptions {
 const COLUMNS: readonly Column<UserSummary>[] = [
   { heading: 'NAME', cell: (user) => user.name },
   { heading: 'PASSWORD', cell: (user) => user.password },
-  { heading: 'KEYS', cell: (user) => user.keys.map((key) => `${key.fingerprint} ${key.type} ${key.comment}`.trimEnd()) },
+  {
+    heading: 'KEYS',
+    cell: (user) => user.keys.map((key) => `${key.fingerprint} ${key.type} ${key.comment}`.trimEnd()),
+  },
 ];
 
 export function registerUser(program: Command): void {
@@ -39,7 +42,10 @@ export function registerUser(program: Command): void {
       ),
     );
   const subcommand = (usage: string, description: string): Command =>
-    user.command(usage).description(description).option('--data-dir <dir>', "the node's data directory", defaultDataDir());
+    user
+      .command(usage)
+      .description(description)
+      .option('--data-dir <dir>', "the node's data directory", defaultDataDir());
   subcommand('add <name>', 'add an account, or more keys to one; a password is asked for, or read from stdin')
     .option('--key <file>', 'public keys, as in a .pub or authorized_keys file; the account then needs no password')
     .option('--password', 'with --key, set a password too')
@@ -55,25 +61,32 @@ export function registerUser(program: Command): void {
   subcommand('list', 'list the accounts').option('--json', 'print them as JSON').action(list);
 }
 
+async function usersIn(dataDir: string): Promise<Users> {
+  const { Users } = await import('../ssh/users.js');
+  return new Users(dataDir);
+}
+
 async function add(name: string, options: UserOptions): Promise<void> {
-  const users = new Users(options.dataDir);
+  const users = await usersIn(options.dataDir);
   const { key } = options;
   const wantsPassword = key === undefined || options.password || options.generate;
-  if (users.has(name) && wantsPassword) throw new InputError(`${name} exists already; use "user passwd" to set its password`);
-  const keys = key === undefined ? undefined : keysIn(key);
+  if (users.has(name) && wantsPassword)
+    throw new InputError(`${name} exists already; use "user passwd" to set its password`);
+  const keys = key === undefined ? undefined : users.keysIn(key);
   for (const reason of keys?.skipped ?? []) console.error(`${key}: skipped ${reason}`);
   const password = wantsPassword ? await newPassword(name, options) : undefined;
   await users.add(name, keys?.lines ?? [], password);
   if (options.generate) console.log(password);
 }
 
-function remove(name: string, { dataDir, key }: UserOptions): void {
-  if (key === undefined) new Users(dataDir).remove(name);
-  else new Users(dataDir).removeKeys(name, key);
+async function remove(name: string, { dataDir, key }: UserOptions): Promise<void> {
+  const users = await usersIn(dataDir);
+  if (key === undefined) users.remove(name);
+  else users.removeKeys(name, key);
 }
 
 async function passwd(name: string, options: UserOptions): Promise<void> {
-  const users = new Users(options.dataDir);
+  const users = await usersIn(options.dataDir);
   // An unknown name is refused before anything is typed.
   users.account(name);
   const password = options.delete ? undefined : await newPassword(name, options);
@@ -81,8 +94,8 @@ async function passwd(name: string, options: UserOptions): Promise<void> {
   if (options.generate && password !== undefined) console.log(password);
 }
 
-function list({ dataDir, json }: UserOptions): void {
-  const users = new Users(dataDir).list();
+async function list({ dataDir, json }: UserOptions): Promise<void> {
+  const users = (await usersIn(dataDir)).list();
   if (json) console.log(formatJson(users, 2));
   else console.log(users.length > 0 ? formatTable(COLUMNS, users) : `No accounts in ${dataDir}.`);
 }

@@ -58,8 +58,14 @@ export class Users {
   /** `key` is a fingerprint, or a file of public keys. */
   removeKeys(name: string, key: string): void {
     const account = this.account(name);
-    const unwanted = key.startsWith('SHA256:') ? [key] : keysIn(key).lines.flatMap(summarize).map((each) => each.fingerprint);
-    const keys = account.keys.filter((line) => !summarize(line).some(({ fingerprint }) => unwanted.includes(fingerprint)));
+    const unwanted = key.startsWith('SHA256:')
+      ? [key]
+      : this.keysIn(key)
+          .lines.flatMap(summarize)
+          .map((each) => each.fingerprint);
+    const keys = account.keys.filter(
+      (line) => !summarize(line).some(({ fingerprint }) => unwanted.includes(fingerprint)),
+    );
     if (keys.length === account.keys.length) throw new InputError(`${name} does not have the key ${key}`);
     this.accounts.save({ ...account, keys });
   }
@@ -70,12 +76,12 @@ export class Users {
     if (!account) throw new InputError(`there is no account ${JSON.stringify(name)} in ${this.dataDir}`);
     return account;
   }
-}
 
-/** The usable lines of a file of public keys, and why the others are not. */
-export function keysIn(file: string): { lines: string[]; skipped: readonly string[] } {
-  const { keys, skipped } = readAuthorizedKeys(file);
-  return { lines: keys.map(formatAuthorizedKey), skipped };
+  /** The usable lines of a file of public keys, and why the others are not. */
+  keysIn(file: string): { lines: string[]; skipped: readonly string[] } {
+    const { keys, skipped } = readAuthorizedKeys(file);
+    return { lines: keys.map(formatAuthorizedKey), skipped };
+  }
 }
 
 function summarize(line: string): KeySummary[] {

@@ -1,4 +1,4 @@
-import { childOf, childrenOf, type XmlElement } from '../../netconf/xml/tree.js';
+import type { XmlElement } from '../../netconf/client.js';
 
 /** An element of a reply, read by paths of names such as `state/oper-state`. */
 export class Entry {
@@ -6,7 +6,7 @@ export class Entry {
 
   /** What is inside a reply's `<data>`, or else inside the reply. */
   static of({ root }: { readonly root: XmlElement }): Entry {
-    return new Entry(childOf(root, 'data') ?? root);
+    return new Entry(root).all('data')[0] ?? new Entry(root);
   }
 
   all(path: string): Entry[] {
@@ -39,6 +39,8 @@ export class Entry {
   }
 
   private elements(path: string): XmlElement[] {
-    return path.split('/').reduce((parents, name) => parents.flatMap((parent) => childrenOf(parent, name)), [this.element]);
+    const step = (parents: XmlElement[], name: string): XmlElement[] =>
+      parents.flatMap(({ children }) => children.filter((child) => child.name === name));
+    return path.split('/').reduce(step, [this.element]);
   }
 }

@@ -13,7 +13,7 @@ export interface View<Row = unknown> {
   readonly paths: readonly string[];
   /** These are what `--json` prints, so their members are promises to users. */
   readonly rows: (data: Entry) => Row[];
-  readonly columns: readonly Column<Row>[];
+  readonly columns: readonly Column<NoInfer<Row>>[];
 }
 
 /** Infers the type of the rows for the columns, and then hides it. */
@@ -22,7 +22,9 @@ export const defineView = <Row>(view: View<Row>): View => view;
 /** A subtree filter in no namespace matches in all (RFC 6241 §6.2.1). */
 export function filterFor(paths: readonly string[]): string {
   const nest = (path: string): string =>
-    path.split('/').reduceRight((inner, name, depth) => element(name, inner, { xmlns: depth === 0 ? '' : undefined }), '');
+    path
+      .split('/')
+      .reduceRight((inner, name, depth) => element(name, inner, { xmlns: depth === 0 ? '' : undefined }), '');
   return paths.map(nest).join('');
 }
 

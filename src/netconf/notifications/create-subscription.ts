@@ -21,7 +21,7 @@ export function createSubscription(subscriptions: Subscriptions, context: Stream
       refuseSecond(subscriptions.of(session)[0]);
       checkStream(parameters.token('stream') ?? STREAM);
       const { start, stop } = timesOf(parameters, subscriptions.context.clock.wallTime());
-      const selects = context.stream.selectionFor(session.user, parameters.filter());
+      const selects = context.stream.selectionFor(session.user, parameters.filter(), { everyMatch: true });
       const subscription = subscriptions.add(session, CreatedSubscription);
       const replay = start === undefined ? undefined : { start, marker: REPLAY_COMPLETE };
       subscription.feed = new StreamFeed(subscription, context, selects, replay);

@@ -2,6 +2,7 @@
 import type { Clock } from '../../common/clock.js';
 import { Signal } from '../../common/signal.js';
 import type { Datastore } from '../../datastore/index.js';
+import type { OutgoingEvent } from '../../datastore/read/events.js';
 import type { Filter } from '../../datastore/read/request.js';
 import type { Event, ReplayLog } from './replay-log.js';
 
@@ -14,7 +15,7 @@ export class EventStream {
   readonly events = new Signal<Event>();
   published = 0;
   /** Subscribers that keep up ask about the same event in turn, so it is parsed once for all of them. */
-  private latest: { event: Event; parsed: ReturnType<Datastore['reader']['event']> } | undefined;
+  private latest: { event: Event; parsed: OutgoingEvent } | undefined;
 
   constructor(
     readonly replayLog: ReplayLog,
@@ -30,10 +31,9 @@ export class EventStream {
   }
 
   /** By access control and the filter. Throws an RpcError if the filter is not valid. */
-  selectionFor(user: string, filter: Filter | undefined): Selection {
-    const compiled = filter && this.reader.compileFilter(filter);
+  selectionFor(user: string, filter: Filter | undefined, options?: { everyMatch: boolean }): Selection {
+    const compiled = filter && this.reader.compileFilter(filter, options);
     return (event) => {
-      if (!this.reader.event) return true;
       if (this.latest?.event !== event) this.latest = { event, parsed: this.reader.event(event.xml) };
       return this.latest.parsed.admits(user, compiled);
     };

@@ -34,7 +34,7 @@ export class Dispatcher {
     const found = this.find(request.name, request.namespace);
     if (!found) return this.invoke(request, session);
     const { operation, namespace } = found;
-    this.datastore.reader.access?.checkRpc(session.user, operation.module, operation.name);
+    this.datastore.reader.access.checkRpc(session.user, operation.module, operation.name);
     // What the operation causes is notified after its reply.
     session.outbox.hold();
     return (await operation.run(new Parameters(request, operation.parameters, namespace), session)) ?? OK;
