@@ -33,7 +33,7 @@ export interface Arrival {
   /** Whether the IP source address is these 4 or 16 bytes. */
   isFrom(address: Uint8Array): boolean;
   /** The IP source address, where there is one. It allocates. */
-  source?(): string;
+  source?(): string | undefined;
   /** The session of a packet whose Your Discriminator is zero (RFC 5880 §6.8.6). */
   select(packet: ControlPacket): Session | undefined;
 }

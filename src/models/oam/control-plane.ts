@@ -38,7 +38,8 @@ export class NodeControlPlane implements ControlPlane {
 
   downstreamOf(hop: NextHop, protocol: number = LabelProtocol.unknown): Downstream {
     const { link, host } = this.interfaces.get(hop.interface ?? '') ?? {};
-    const address = link?.kind === 'udp' ? link.remoteAddress : (hop.address ?? link?.neighborAddress);
+    const configured = link?.kind === 'ethernet' ? link.neighborAddress : undefined;
+    const address = link?.kind === 'udp' ? link.remoteAddress : (hop.address ?? configured);
     const labels = hop.labels.flatMap((item) => (item === 'entropy' ? ENTROPY_PAIR : [item]));
     return {
       mtu: link?.kind === 'udp' ? USUAL_MTU - IP_AND_UDP_HEADERS : (host?.mtu ?? USUAL_MTU),
