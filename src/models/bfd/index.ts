@@ -6,9 +6,10 @@ import { DROP_REASONS, State, type BfdClients } from '../../bfd/index.js';
 import type { Sample } from '../../common/metrics.js';
 import type { Binding, Keys, ModuleSpec } from '../../datastore/binding.js';
 import type { Area, AreaContext, ModelSet } from '../area.js';
-import { DIAGNOSTICS, STATES } from './all-session.js';
+import { STATES } from './all-session.js';
 import { BfdConfig } from './config.js';
-import { identityOf, OwnState } from './own-state.js';
+import { logSessions } from './log.js';
+import { OwnState } from './own-state.js';
 import { isListed, RfcState, TOTAL_SUMMARY } from './rfc-state.js';
 import { Sessions, type Surroundings } from './sessions.js';
 
@@ -40,21 +41,15 @@ export interface BfdArea extends Area {
 }
 
 export function bindBfd(context: AreaContext & Surroundings): BfdArea {
-  const { set, log, reporter } = context;
+  const { set, reporter } = context;
   const sessions = new Sessions(context);
   const own = new OwnState(sessions, reporter);
   const rfc = set === 'rfc' ? bindRfc(context, sessions, own) : undefined;
   const transitions = STATES.map(() => 0);
 
   sessions.changed.on((session) => own.changed(session));
-  sessions.faultChanged.on((session) => {
-    if (session.fault !== undefined) log.warn({ ...identityOf(session), cause: session.fault }, 'BFD session cannot run');
-  });
   sessions.stateChanged.on(({ session, transition }) => {
-    const { state, diagnostic } = transition;
-    transitions[state]!++;
-    const fields = { ...identityOf(session), state: STATES[state], diagnostic: DIAGNOSTICS[diagnostic] };
-    log[STATES[state] === 'init' ? 'debug' : 'info'](fields, 'BFD session changed state');
+    transitions[transition.state]!++;
     (rfc && isListed(session) ? rfc.state : own).notify(session, transition);
   });
   return {
@@ -63,6 +58,7 @@ export function bindBfd(context: AreaContext & Surroundings): BfdArea {
     bindings: [...(rfc?.bindings ?? []), { state: own.providers }],
     metrics: () => samples(sessions, transitions),
     waitingFor: () => notUp(sessions),
+    close: logSessions(context, sessions),
   };
 }
 
