@@ -35,7 +35,8 @@ export type LabelEntry =
   /** A binding SID: popped, and the packet goes into the steering of this name. */
   | { readonly action: 'steer'; readonly steering: string };
 
-export type FecEntry = Exclude<LabelEntry, { action: 'pop' }>;
+/** A `local` prefix of the default topology ends here, in whichever topology its packets come. */
+export type FecEntry = Exclude<LabelEntry, { action: 'pop' }> | { readonly action: 'local' };
 
 /** One resolved segment list. OAM packets can be sent on it whether it is alive or not. */
 export interface Path extends Route {

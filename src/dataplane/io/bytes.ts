@@ -13,3 +13,18 @@ export function copyBytes(from: Uint8Array, offset: number, length: number, to: 
   else if (length <= SHORT) for (let i = 0; i < length; i++) to[at + i] = from[offset + i]!;
   else to.set(length === from.length ? from : from.subarray(offset, offset + length), at);
 }
+
+/** In network byte order. Buffer's own methods check their arguments at a cost that shows in the packet rate. */
+export const uint16At = (bytes: Uint8Array, at: number): number => (bytes[at]! << 8) | bytes[at + 1]!;
+
+export const int32At = (bytes: Uint8Array, at: number): number => (uint16At(bytes, at) << 16) | uint16At(bytes, at + 2);
+
+export function writeUint16(bytes: Uint8Array, at: number, value: number): void {
+  bytes[at] = value >> 8;
+  bytes[at + 1] = value;
+}
+
+export function writeInt32(bytes: Uint8Array, at: number, value: number): void {
+  writeUint16(bytes, at, value >> 16);
+  writeUint16(bytes, at + 2, value);
+}

@@ -20,6 +20,7 @@ export class Inbox implements Packet {
   readonly bytes: Buffer;
   offset = 0;
   length = 0;
+  truncated = false;
   ttl = -1;
   ifindex = 0;
   sourcePort = 0;
@@ -55,6 +56,19 @@ export class Inbox implements Packet {
     return this.used;
   }
 
+  /** The same for a descriptor that is no socket, and gives one packet for each call. */
+  fillFromDevice(fd: number): number {
+    const { address, bytes, words } = this.memory;
+    for (let i = 0; i < BATCH; i++) {
+      const length = libc.readAt(fd, address + slotAt(i) + SLOT.DATA, LARGEST_PACKET);
+      if (length <= 0) return i;
+      bytes[slotAt(i) + SLOT.NAME] = AF.UNSPEC;
+      words[(i * MMSGHDR.SIZE + MMSGHDR.FLAGS) >> 2] = 0;
+      words[(i * MMSGHDR.SIZE + MMSGHDR.LEN) >> 2] = length;
+    }
+    return BATCH;
+  }
+
   /** Returns false for a frame that is not for this host. */
   select(index: number): boolean {
     const { bytes, words } = this.memory;
@@ -62,8 +76,10 @@ export class Inbox implements Packet {
     const slot = slotAt(index);
     const name = slot + SLOT.NAME;
     this.offset = slot + SLOT.DATA;
-    this.length = words[(header + MMSGHDR.FLAGS) >> 2]! & MSG_TRUNC ? 0 : words[(header + MMSGHDR.LEN) >> 2]!;
+    this.truncated = (words[(header + MMSGHDR.FLAGS) >> 2]! & MSG_TRUNC) !== 0;
+    this.length = this.truncated ? 0 : words[(header + MMSGHDR.LEN) >> 2]!;
     this.ttl = -1;
+    if (bytes[name] === AF.UNSPEC) return true;
     if (bytes[name] === AF.PACKET) {
       this.addressLength = 6;
       this.sourceOffset = name + 12;

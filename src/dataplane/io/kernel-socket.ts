@@ -3,7 +3,7 @@ import type { Alarm } from '../service.js';
 import { BATCH } from './inbox.js';
 import { alignedTo8, libc, SystemError } from './linux.js';
 import type { NodeSockets } from './node-sockets.js';
-import { openFault, openSocket } from './open.js';
+import { openFault, openSocket, overrunsOf } from './open.js';
 import type { Envelope, Outbox } from './outbox.js';
 import type { PollSet } from './poller.js';
 import type { Destination, DestinationSpec, Socket, SocketListener, SocketSpec } from './socket.js';
@@ -12,9 +12,17 @@ import { controlMessages, ipSocketAddress, linkSocketAddress } from './structs.j
 /** A flooded socket gives way to the others, and to the timers, after this many batches. */
 const BATCHES_IN_A_TURN = 4;
 
+function addressingOf(own: SocketSpec, to: DestinationSpec): [name: Buffer, control: Buffer] {
+  const none = Buffer.alloc(0);
+  if (own.kind === 'tun') return [none, none];
+  if (own.kind === 'ethernet') return [linkSocketAddress(to.protocol ?? own.protocol, 0, to.address), none];
+  return [ipSocketAddress(to.address, to.port ?? 0, to.ifindex ?? 0), controlMessages(to)];
+}
+
 class KernelDestination implements Destination, Envelope {
   readonly words: number[];
   readonly nameLength: number;
+  readonly tally: DestinationSpec['tally'];
   error = 0;
 
   constructor(
@@ -22,12 +30,9 @@ class KernelDestination implements Destination, Envelope {
     private readonly outbox: Outbox,
     private readonly spec: DestinationSpec,
   ) {
-    const own = socket.spec;
-    const [name, control] =
-      own.kind === 'ethernet'
-        ? [linkSocketAddress(spec.protocol ?? own.protocol, 0, spec.address), Buffer.alloc(0)]
-        : [ipSocketAddress(spec.address, spec.port ?? 0, spec.ifindex ?? 0), controlMessages(spec)];
+    const [name, control] = addressingOf(socket.spec, spec);
     const bytes = Buffer.concat([Buffer.concat([name], alignedTo8(name.length)), control]);
+    this.tally = spec.tally;
     this.nameLength = name.length;
     this.words = Array.from({ length: bytes.length / 4 }, (_, i) => bytes.readInt32LE(i * 4));
   }
@@ -67,6 +72,10 @@ export class KernelSocket implements Socket {
     this.pollSet = listener.patient ? owner.io.poller.patient : owner.io.poller.urgent;
     this.retry = owner.clock.alarm(() => this.reopen());
     this.open();
+  }
+
+  get overruns(): number {
+    return this.fd < 0 ? 0 : overrunsOf(this.fd);
   }
 
   to(spec: DestinationSpec): Destination {
@@ -118,7 +127,7 @@ export class KernelSocket implements Socket {
   private read(): void {
     const { inbox, outbox, timers, reportBug } = this.owner.io;
     for (let batch = 0, count = BATCH; batch < BATCHES_IN_A_TURN && count === BATCH && this.fd >= 0; batch++) {
-      count = inbox.fill(this.fd);
+      count = this.spec.kind === 'tun' ? inbox.fillFromDevice(this.fd) : inbox.fill(this.fd);
       // After the read, so that no packet seems older than it is and no timeout comes early.
       timers.refresh();
       for (let i = 0; i < count && this.fd >= 0; i++) {

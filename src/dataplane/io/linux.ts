@@ -16,6 +16,13 @@ export const libc = {
   setsockopt: call<[fd: number, level: number, name: number, value: ArrayBufferView, length: number]>(
     'int setsockopt(int, int, int, const void *, uint32_t)',
   ),
+  getsockopt: call<[fd: number, level: number, name: number, value: ArrayBufferView, length: Int32Array]>(
+    'int getsockopt(int, int, int, void *, void *)',
+  ),
+  open: call<[path: string, flags: number]>('int open(const char *, int)'),
+  ioctl: call<[fd: number, request: number, argument: Buffer]>('int ioctl(int, unsigned long, void *)'),
+  readAt: call<[fd: number, address: number, length: number]>('long read(int, uintptr_t, size_t)'),
+  writeAt: call<[fd: number, address: number, length: number]>('long write(int, uintptr_t, size_t)'),
   close: call<[fd: number]>('int close(int)'),
   read: call<[fd: number, into: Buffer, length: number]>('long read(int, void *, size_t)'),
   write: call<[fd: number, from: Buffer, length: number]>('long write(int, const void *, size_t)'),
@@ -76,7 +83,7 @@ export class Memory {
   }
 }
 
-export const AF = { INET: 2, INET6: 10, NETLINK: 16, PACKET: 17 };
+export const AF = { UNSPEC: 0, INET: 2, INET6: 10, NETLINK: 16, PACKET: 17 };
 export const SOCK = { DGRAM: 2, RAW: 3, NONBLOCK: 0x800, CLOEXEC: 0x80000 };
 export const SOL = { IP: 0, SOCKET: 1, IPV6: 41, PACKET: 263 };
 export const SO = {
@@ -87,6 +94,7 @@ export const SO = {
   ATTACH_FILTER: 26,
   SNDBUFFORCE: 32,
   RCVBUFFORCE: 33,
+  MEMINFO: 55,
 };
 export const IP = {
   TOS: 1,
@@ -107,7 +115,6 @@ export const IPV6 = {
   PKTINFO: 50,
   RECVHOPLIMIT: 51,
   HOPLIMIT: 52,
-  RTHDR: 57,
   TCLASS: 67,
 };
 export const PACKET = { ADD_MEMBERSHIP: 1, OTHERHOST: 3 };

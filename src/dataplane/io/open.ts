@@ -6,11 +6,14 @@ import { macToBytes } from './mac.js';
 import type { EthernetSpec, FilterStep, RawIpSpec, SocketSpec, UdpSpec } from './socket.js';
 import { int32s, ipSocketAddress, linkSocketAddress } from './structs.js';
 
-const { EACCES, EADDRINUSE, EADDRNOTAVAIL, EMFILE, ENODEV, EPERM } = os.constants.errno;
+const { EACCES, EADDRINUSE, EADDRNOTAVAIL, EBUSY, EINVAL, EMFILE, ENODEV, EPERM } = os.constants.errno;
 
 /** The kernel doubles it. It then holds some 10,000 small packets, and costs memory only while it does. */
 const BUFFER_BYTES = 4 * 2 ** 20;
 const PORT_TRIES = 64;
+const O_RDWR = 2;
+const TUNSETIFF = 0x400454ca;
+const IFF_TUN_WITHOUT_PACKET_INFO = 0x1001;
 
 export interface OpenSocket {
   readonly fd: number;
@@ -86,8 +89,17 @@ function bindEthernet(fd: number, spec: EthernetSpec, ifindex: number, receives:
   }
 }
 
+function attachTun(fd: number, name: string): void {
+  // struct ifreq.
+  const request = Buffer.alloc(40);
+  request.write(name, 0, 15);
+  request.writeUInt16LE(IFF_TUN_WITHOUT_PACKET_INFO, 16);
+  checked(libc.ioctl(fd, TUNSETIFF, request));
+}
+
 function create(spec: SocketSpec): number {
   const flags = SOCK.NONBLOCK | SOCK.CLOEXEC;
+  if (spec.kind === 'tun') return libc.open('/dev/net/tun', O_RDWR | flags);
   // With no protocol until it is bound, it cannot receive from another interface or ahead of its filter.
   if (spec.kind === 'ethernet') return libc.socket(AF.PACKET, SOCK.DGRAM | flags, 0);
   const family = familyOf(spec.address) === 4 ? AF.INET : AF.INET6;
@@ -102,6 +114,10 @@ export function openSocket(spec: SocketSpec, receives: boolean): OpenSocket {
   if (spec.interface !== undefined && ifindex === 0) throw new SystemError(ENODEV);
   const fd = checked(create(spec));
   try {
+    if (spec.kind === 'tun') {
+      attachTun(fd, spec.interface);
+      return { fd, ifindex, port: 0 };
+    }
     setBuffer(fd, SO.RCVBUFFORCE, SO.RCVBUF, receives ? BUFFER_BYTES : 0);
     setBuffer(fd, SO.SNDBUFFORCE, SO.SNDBUF, BUFFER_BYTES);
     if (spec.filter) attachFilter(fd, spec.filter);
@@ -115,14 +131,27 @@ export function openSocket(spec: SocketSpec, receives: boolean): OpenSocket {
   }
 }
 
+export function overrunsOf(fd: number): number {
+  // SK_MEMINFO_DROPS is the last of nine words.
+  const info = new Uint32Array(9);
+  libc.getsockopt(fd, SOL.SOCKET, SO.MEMINFO, info, Int32Array.of(info.byteLength));
+  return info[8]!;
+}
+
 function describe(spec: SocketSpec): string {
   const on = spec.interface === undefined ? '' : ` on ${spec.interface}`;
+  if (spec.kind === 'tun') return `the TUN device ${spec.interface}`;
   if (spec.kind === 'ethernet') return `an Ethernet socket${on}`;
   if (spec.kind === 'ip') return `a raw IP socket at ${spec.address}${on}`;
   return `UDP port ${[spec.port].flat().join('-')} at ${spec.address}${on}`;
 }
 
 function remedy(spec: SocketSpec, error: number): string | undefined {
+  if (spec.kind === 'tun') {
+    if (error === EBUSY) return 'another program has it open';
+    if (error === EINVAL) return 'the interface is no single-queue TUN device';
+    if (error === EACCES || error === EPERM) return 'the device must belong to this user';
+  }
   switch (error) {
     case EADDRNOTAVAIL:
       return 'the host does not have this address';

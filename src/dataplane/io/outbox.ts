@@ -10,9 +10,11 @@ const DATA_SIZE = 192 * 1024;
 export interface Envelope {
   /** The socket address, padded to 8 bytes, and then the control messages. */
   readonly words: readonly number[];
+  /** Zero for a device. */
   readonly nameLength: number;
   /** The errno of the last packet, or 0. */
   error: number;
+  readonly tally: { failures: number } | undefined;
   errorChanged(): void;
 }
 
@@ -23,6 +25,7 @@ export class Outbox {
   private count = 0;
   private free: number;
   private readonly fds = new Int32Array(CAPACITY);
+  private readonly starts = new Int32Array(CAPACITY);
   private readonly envelopes: Envelope[] = [];
   private readonly changed = new Set<Envelope>();
 
@@ -60,6 +63,7 @@ export class Outbox {
     memory.words[(iovec + IOVEC.LEN) >> 2] = length;
 
     this.fds[this.count] = fd;
+    this.starts[this.count] = data;
     this.envelopes[this.count++] = envelope;
     this.free += size;
   }
@@ -79,6 +83,10 @@ export class Outbox {
   transmit(): void {
     for (let first = 0; first < this.count;) {
       const fd = this.fds[first]!;
+      if (this.envelopes[first]!.nameLength === 0) {
+        this.write(fd, first++);
+        continue;
+      }
       let end = first + 1;
       while (end < this.count && this.fds[end] === fd) end++;
       // The call stops before a packet that fails, and gives that packet's errno when it comes first in the next.
@@ -90,8 +98,15 @@ export class Outbox {
     this.free = this.base + DATA;
   }
 
+  private write(fd: number, index: number): void {
+    const { address, words } = this.memory;
+    const length = words[(this.base + IOVECS + index * IOVEC.SIZE + IOVEC.LEN) >> 2]!;
+    this.record(index, libc.writeAt(fd, address + this.starts[index]!, length) < 0 ? errno() : 0);
+  }
+
   private record(index: number, error: number): void {
     const envelope = this.envelopes[index]!;
+    if (error !== 0 && envelope.tally) envelope.tally.failures++;
     if (envelope.error === error) return;
     envelope.error = error;
     this.changed.add(envelope);

@@ -14,6 +14,8 @@ export interface Span {
 
 /** A received payload. One object serves every packet, so copy what you keep. A raw IPv4 packet has its IP header. */
 export interface Packet extends Span {
+  /** It was larger than `LARGEST_PACKET`. */
+  readonly truncated: boolean;
   /** The TTL or hop limit; -1 on Ethernet. */
   readonly ttl: number;
   readonly ifindex: number;
@@ -68,7 +70,13 @@ export interface EthernetSpec extends CommonSpec {
   readonly protocol: number;
 }
 
-export type SocketSpec = UdpSpec | RawIpSpec | EthernetSpec;
+/** A TUN device that exists already. Whole IP packets come and go, with no addresses around them. */
+export interface TunSpec {
+  readonly kind: 'tun';
+  readonly interface: string;
+}
+
+export type SocketSpec = UdpSpec | RawIpSpec | EthernetSpec | TunSpec;
 
 export interface SocketListener {
   /** Without it the socket only sends. */
@@ -80,7 +88,7 @@ export interface SocketListener {
 }
 
 export interface DestinationSpec {
-  /** An IP address or, on Ethernet, a MAC address. */
+  /** An IP address or, on Ethernet, a MAC address. For a TUN device it only names the destination in a fault. */
   readonly address: string;
   readonly port?: number;
   /** On Ethernet, an EtherType other than the socket's. */
@@ -90,8 +98,9 @@ export interface DestinationSpec {
   /** The outgoing interface, and the zone of a link-local address. */
   readonly ifindex?: number;
   readonly ttl?: number;
-  /** An IPv6 routing header, such as an SRH, for the kernel to insert. */
-  readonly routingHeader?: Uint8Array;
+  readonly tos?: number;
+  /** Counts the packets that the kernel refused. */
+  readonly tally?: { failures: number };
   /** `fault` has changed. */
   statusChanged?(fault: string | undefined): void;
 }
@@ -109,6 +118,8 @@ export interface Socket {
   readonly fault: string | undefined;
   /** The bound UDP port. */
   readonly port: number;
+  /** Packets that found the receive buffer full since it was last opened. Asking costs a system call. */
+  readonly overruns: number;
   to(destination: DestinationSpec): Destination;
   close(): void;
 }

@@ -33,7 +33,7 @@ function controlMessage(level: number, type: number, data: Uint8Array): Buffer {
 }
 
 /** What sendmsg needs, besides the address, to send an IP packet as the destination says. */
-export function controlMessages({ address, source, ifindex, ttl, routingHeader }: DestinationSpec): Buffer {
+export function controlMessages({ address, source, ifindex, ttl, tos }: DestinationSpec): Buffer {
   const isV4 = familyOf(address) === 4;
   const level = isV4 ? SOL.IP : SOL.IPV6;
   const messages: Buffer[] = [];
@@ -43,6 +43,6 @@ export function controlMessages({ address, source, ifindex, ttl, routingHeader }
     messages.push(controlMessage(level, isV4 ? IP.PKTINFO : IPV6.PKTINFO, Buffer.concat(info)));
   }
   if (ttl !== undefined) messages.push(controlMessage(level, isV4 ? IP.TTL : IPV6.HOPLIMIT, int32s(ttl)));
-  if (routingHeader) messages.push(controlMessage(SOL.IPV6, IPV6.RTHDR, routingHeader));
+  if (tos !== undefined) messages.push(controlMessage(level, isV4 ? IP.TOS : IPV6.TCLASS, int32s(tos)));
   return Buffer.concat(messages);
 }

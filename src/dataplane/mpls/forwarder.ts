@@ -1,0 +1,167 @@
+/** Where packets enter the forwarding plane, and where the verdict on each is counted. */
+import type { Label } from '../../common/units.js';
+import type { FecEntry, LabelEntry } from '../../sr/fib.js';
+import type { Span } from '../io/socket.js';
+import type { ServiceContext } from '../service.js';
+import { DROP_REASONS, type Departure, type DropReason, type Forwarding } from './api.js';
+import type { Listener, Resolution, Via } from './api.js';
+import { Endpoint } from './endpoint.js';
+import { flowOfIp } from './flow.js';
+import { Frame, RESERVED } from './frame.js';
+import { Gateways, type Network } from './gateways.js';
+import { Links } from './links/index.js';
+import type { Link, LinkListener } from './links/link.js';
+import type { Event } from './messages.js';
+import { classify, fill, Origin } from './origin.js';
+import { Probes } from './probes.js';
+import { Steerings, type LiveSteering } from './steering.js';
+import { Switch, type Verdict } from './switch.js';
+import { Table } from './table.js';
+
+/** A listener may send while its packet is still in use, and what it sends may end here in turn. */
+const MAX_NESTING = 4;
+/** These count as errors of their interface, and the others as discards. */
+const MALFORMED: readonly DropReason[] = ['truncated', 'stack-too-deep', 'bad-payload'];
+
+export class Forwarder implements Forwarding, LinkListener, Network {
+  protected readonly links: Links;
+  protected readonly steerings: Steerings;
+  protected readonly table: Table;
+  protected readonly probes: Probes;
+  protected readonly gateways: Gateways;
+  protected readonly drops = new Map(DROP_REASONS.map((reason) => [reason, { count: 0 }]));
+
+  private readonly endpoint: Endpoint;
+  private readonly switch: Switch;
+  private readonly origin: Origin;
+  /** For what sockets and timers bring, which never overlaps. */
+  private readonly frame = new Frame();
+  private readonly nested: Frame[] = [];
+  private nesting = 0;
+
+  constructor(context: ServiceContext<Event>) {
+    this.links = new Links(context, this);
+    this.steerings = new Steerings(this.links, (event) => context.emit({ kind: 'switched', ...event }));
+    this.table = new Table(this.links, this.steerings);
+    this.probes = new Probes(context.clock, (name, bytes, length) => this.sendProbe(name, bytes, length));
+    this.gateways = new Gateways(context.sockets, this);
+    this.endpoint = new Endpoint(this.table, this.links, this.probes, this.gateways);
+    this.switch = new Switch(this.table, this.endpoint);
+    this.origin = new Origin(this.table, this.steerings, this.links);
+  }
+
+  get addresses(): readonly string[] {
+    return this.table.addresses;
+  }
+
+  steering(name: string): LiveSteering | undefined {
+    return this.steerings.steerings.get(name);
+  }
+
+  receiveLabelled(link: Link, packet: Span): void {
+    const { frame } = this;
+    const fault = frame.parse(packet, link.name);
+    if (fault !== undefined) return this.drop(fault, link);
+    // A lone GAL has a TTL of 1 by design (RFC 5586 §4.2.1.2).
+    if (frame.ttl === 0 && frame.top !== RESERVED.GAL && this.endpoint.expired(frame)) return;
+    this.drop(this.switch.lookUp(frame), link);
+  }
+
+  /** The host has this packet too, so one that is not ours is no drop. */
+  receiveUnlabelled(link: Link, { bytes, offset, length }: Span): void {
+    const { frame, endpoint } = this;
+    frame.start(bytes, offset, length, link.name);
+    if (!frame.readIp()) return;
+    const taken = endpoint.offer(frame) || (this.table.endsHere(frame.ip) && endpoint.deliver(frame) === undefined);
+    if (taken) link.countReceived(frame.length);
+  }
+
+  receiveFromHost(link: Link, { bytes, offset, length }: Span): void {
+    this.frame.start(bytes, offset, length, link.name);
+    this.drop(this.enter(undefined), link);
+  }
+
+  inject(bytes: Buffer, offset: number, length: number, steering: LiveSteering | undefined): Verdict {
+    this.frame.start(bytes, offset, length, '');
+    return this.counted(this.enter(steering));
+  }
+
+  neighborsChanged(): void {
+    this.steerings.reviewAll();
+  }
+
+  drop(reason: Verdict, link?: Link): void {
+    if (reason === undefined) return;
+    this.drops.get(reason)!.count++;
+    if (link) link.counters[MALFORMED.includes(reason) ? 'inErrors' : 'inDiscards']++;
+  }
+
+  listen(listener: Listener): () => void {
+    return this.endpoint.listen(listener);
+  }
+
+  originate(via: Via, packet: Departure): Verdict {
+    if (this.nesting === MAX_NESTING) return this.counted('lookup-loop');
+    const frame = this.freeFrame();
+    this.nesting++;
+    try {
+      return this.counted(this.origin.send(this.switch, frame, via, packet));
+    } finally {
+      this.nesting--;
+    }
+  }
+
+  resolve(via: Via, flow: number): Resolution | undefined {
+    return this.origin.resolve(via, flow);
+  }
+
+  sendOnLink(name: string, channel: number, bytes: Uint8Array, offset = 0, length = bytes.length - offset): boolean {
+    const neighbor = this.links.get(name)?.defaultNeighbor;
+    if (!neighbor?.exit) return false;
+    const frame = this.freeFrame();
+    const fault = fill(frame, channel, bytes, offset, length);
+    frame.ttl = 1;
+    frame.flow = 0;
+    return this.counted(fault ?? neighbor.send(frame)) === undefined;
+  }
+
+  labelEntry(label: Label, topology?: number): LabelEntry | undefined {
+    return this.table.topology(topology)?.labels.get(label)?.spec;
+  }
+
+  fecEntry(prefix: string): FecEntry | undefined {
+    return this.table.topology()?.fecs.get(prefix)?.spec;
+  }
+
+  setPathAlive(path: string, alive: boolean): void {
+    this.steerings.setPathAlive(path, alive);
+  }
+
+  setLinkAlive(name: string, alive: boolean, address?: string): void {
+    this.links.setAlive(name, alive, address);
+  }
+
+  /** For an IP packet of this host, with no labels yet. */
+  private enter(steering: LiveSteering | undefined): Verdict {
+    const { frame } = this;
+    if (!frame.readIp()) return 'bad-payload';
+    classify(frame);
+    if (!steering) return this.switch.route(frame);
+    frame.ttl = frame.ip.ttl;
+    frame.flow = flowOfIp(frame.ip);
+    return this.switch.steer(frame, steering);
+  }
+
+  private sendProbe(name: string, bytes: Buffer, length: number): void {
+    this.drop(fill(this.frame, undefined, bytes, 0, length) ?? this.enter(this.steering(name)));
+  }
+
+  private freeFrame(): Frame {
+    return (this.nested[this.nesting] ??= new Frame());
+  }
+
+  private counted(verdict: Verdict): Verdict {
+    this.drop(verdict);
+    return verdict;
+  }
+}

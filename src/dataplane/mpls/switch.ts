@@ -1,0 +1,142 @@
+/**
+ * Label switching: looks up a frame's labels, and the IP packet below them, until it leaves, ends here or is dropped.
+ * Every method returns why the frame was dropped, if it was. TTLs follow the uniform model of RFC 3443.
+ */
+import { FIRST_UNRESERVED_LABEL } from '../../common/units.js';
+import { DEFAULT_TOPOLOGY, type StackItem } from '../../sr/fib.js';
+import type { DropReason } from './api.js';
+import { entropyLabelOf, flowOfIp, flowOfLabelled, mix } from './flow.js';
+import { MAX_DEPTH, RESERVED, type Frame } from './frame.js';
+import type { Neighbor } from './links/link.js';
+import type { LiveRoute } from './route.js';
+import type { LivePath, LiveSteering } from './steering.js';
+import type { LiveEntry, Table } from './table.js';
+
+/** How often one frame may be given labels that are then looked up here. */
+const MAX_TURNS = 16;
+
+export type Verdict = DropReason | undefined;
+
+/** Where a frame's way through the tables ends. */
+export interface Outlets {
+  /** Whether the entries on the way count it. */
+  readonly counts: boolean;
+  send(frame: Frame, neighbor: Neighbor): Verdict;
+  /** Its top label is a GAL. */
+  channel(frame: Frame): Verdict;
+  /** Its last label ended here, above an IP packet. Returns whether that is taken, whatever its destination. */
+  intercept(frame: Frame): boolean;
+  /** Its IP packet is for this node. */
+  deliver(frame: Frame): Verdict;
+}
+
+export class Switch {
+  constructor(
+    private readonly table: Table,
+    private readonly outlets: Outlets,
+  ) {}
+
+  /** By the frame's top label. */
+  lookUp(frame: Frame, turn = 0): Verdict {
+    let topology = DEFAULT_TOPOLOGY;
+    while (frame.height > 0) {
+      const label = frame.top;
+      if (label === RESERVED.GAL) return frame.height === 1 ? this.outlets.channel(frame) : 'reserved-label';
+      if (label < FIRST_UNRESERVED_LABEL) {
+        if (!popReserved(frame)) return 'reserved-label';
+        continue;
+      }
+      const entry = this.table.label(label, topology);
+      if (!entry) return frame.ttl === 0 ? 'ttl-expired' : 'unknown-label';
+      if (this.outlets.counts) entry.count(frame.size);
+      frame.height--;
+      if (!entry.endsHere) return this.follow(frame, entry, turn);
+      topology = entry.topology;
+    }
+    if (!frame.readIp()) return 'bad-payload';
+    return this.outlets.intercept(frame) ? undefined : this.route(frame, topology, turn);
+  }
+
+  /** By the destination of the IP packet that the frame has read. */
+  route(frame: Frame, topology = DEFAULT_TOPOLOGY, turn = 0): Verdict {
+    const { ip } = frame;
+    // RFC 1122 §3.2.1.3: such a packet never leaves a node. It is an OAM packet that nobody wanted.
+    if (ip.isToLoopback) return 'no-listener';
+    if (this.table.isOwn(ip)) return this.outlets.deliver(frame);
+    const entry = this.table.fec(ip, topology);
+    if (!entry) return 'no-route';
+    if (this.outlets.counts) entry.count(frame.size);
+    if (entry.endsHere) return this.outlets.deliver(frame);
+    // RFC 3032 §2.4.3. Taking the smaller ends a loop of FECs, whatever TTL the labels claim.
+    frame.ttl = Math.min(frame.ttl, frame.depth > 0 ? Math.max(0, ip.ttl - 1) : ip.ttl);
+    if (frame.ttl > 0 && frame.ttl < ip.ttl) ip.ttl = frame.ttl;
+    if (frame.flow < 0) frame.flow = flowOfIp(ip);
+    return this.follow(frame, entry, turn);
+  }
+
+  follow(frame: Frame, entry: LiveEntry, turn = 0): Verdict {
+    if (frame.ttl === 0) return 'ttl-expired';
+    if (entry.route) return this.takeRoute(frame, entry.route, turn);
+    return entry.steering ? this.steer(frame, entry.steering, turn) : 'no-path';
+  }
+
+  steer(frame: Frame, steering: LiveSteering, turn = 0): Verdict {
+    const path = steering.pathFor(this.hashOf(frame, ~turn));
+    if (!path) return 'no-path';
+    if (this.outlets.counts) {
+      steering.count(frame.size);
+      path.count(frame.size);
+    }
+    return this.takePath(frame, path, turn);
+  }
+
+  takePath(frame: Frame, { route }: LivePath, turn = 0): Verdict {
+    return route ? this.takeRoute(frame, route, turn) : 'no-path';
+  }
+
+  /** Without a neighbour, the labels are looked up here. */
+  takeHop(frame: Frame, labels: readonly StackItem[], neighbor: Neighbor | undefined, turn = 0): Verdict {
+    if (!this.push(frame, labels)) return 'stack-too-deep';
+    if (!neighbor) return turn < MAX_TURNS ? this.lookUp(frame, turn + 1) : 'lookup-loop';
+    // RFC 6790 §4.4: a pair that a pop brings to the top has done its work.
+    while (frame.height > 0 && frame.top === RESERVED.ELI) if (!popReserved(frame)) return 'reserved-label';
+    if (neighbor.spreadsFlows) this.flowOf(frame);
+    return this.outlets.send(frame, neighbor);
+  }
+
+  /** Returns false if there is no room. */
+  push(frame: Frame, labels: readonly StackItem[]): boolean {
+    for (let i = labels.length - 1; i >= 0; i--) {
+      const item = labels[i]!;
+      if (frame.height + (item === 'entropy' ? 2 : 1) > MAX_DEPTH) return false;
+      // RFC 6790 §4.2: the entropy label's TTL is zero, and its indicator's that of the label above.
+      if (item === 'entropy') frame.push(entropyLabelOf(this.flowOf(frame)), 0);
+      frame.push(item === 'entropy' ? RESERVED.ELI : item);
+    }
+    return true;
+  }
+
+  private takeRoute(frame: Frame, route: LiveRoute, turn: number): Verdict {
+    const hop = route.onlyHop ?? route.hopFor(this.hashOf(frame, turn));
+    return hop ? this.takeHop(frame, hop.labels, hop.neighbor, turn) : 'no-next-hop';
+  }
+
+  private flowOf(frame: Frame): number {
+    if (frame.flow < 0) frame.flow = flowOfLabelled(frame, this.table.readableDepth);
+    return frame.flow;
+  }
+
+  /** Each choice that a frame meets has its own number, so that none depends on another. */
+  private hashOf(frame: Frame, choice: number): number {
+    return mix(this.flowOf(frame), this.table.salt + choice);
+  }
+}
+
+/** An explicit null anywhere in the stack (RFC 4182), or an indicator with its entropy label (RFC 6790 §4.1). */
+function popReserved(frame: Frame): boolean {
+  const { top } = frame;
+  if (top === RESERVED.IPV4_NULL || top === RESERVED.IPV6_NULL) frame.height--;
+  else if (top === RESERVED.ELI && frame.height >= 2) frame.height -= 2;
+  else return false;
+  return true;
+}
