@@ -115,3 +115,13 @@ export class DataNode {
     return nodes;
   }
 }
+
+const depthOf = (node: DataNode): number => (node.parent ? depthOf(node.parent) + 1 : 0);
+
+export function documentOrder(a: DataNode, b: DataNode): number {
+  if (a === b) return 0;
+  if (a.parent === b.parent) return a.compareToSibling(b);
+  const deeper = depthOf(a) - depthOf(b);
+  if (deeper === 0) return documentOrder(a.parent!, b.parent!);
+  return deeper > 0 ? documentOrder(a.parent!, b) || 1 : documentOrder(a, b.parent!) || -1;
+}

@@ -11,10 +11,11 @@ import type { Binding } from '../binding.js';
 import type { ReadLink } from '../read-link.js';
 import { RpcError } from '../rpc-error.js';
 import type { Requester } from '../types.js';
+import { DataWatch } from './changes/watch.js';
 import { OutgoingEvent, type EventFilter } from './events.js';
 import { compileFilter } from './filter.js';
 import { Library } from './library.js';
-import type { Answers, Piece, Questions, Waiting } from './messages.js';
+import type { Answers, Piece, Questions, Waiting, WatchRequest } from './messages.js';
 import type { Filter, ReadReply, ReadRequest } from './request.js';
 
 export class Reader {
@@ -38,6 +39,20 @@ export class Reader {
     const begun = await this.introduced(() => service.begin(user, request));
     const { text, id } = 'questions' in begun ? await service.supply(begun.id, await this.answerFor(begun)) : begun;
     return { first: text, rest: id === undefined ? undefined : this.rest(id) };
+  }
+
+  /** Follows what a filter selects, for an on-change subscription. Throws an RpcError if the filter is at fault. */
+  async watch(user: string, request: WatchRequest): Promise<DataWatch> {
+    const observed = await this.introduced(() => this.link.service.observe(user, request));
+    const forget = (): void => this.forget(observed.id);
+    const watch = new DataWatch(this.link, observed, (questions) => this.answer(questions), forget);
+    try {
+      await watch.sample();
+      return watch;
+    } catch (error) {
+      watch.close();
+      throw error;
+    }
   }
 
   /** The text of a module or submodule in the library. */

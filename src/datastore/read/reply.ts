@@ -18,14 +18,16 @@ export class Reply {
   /** How many nodes of the stack have been printed. A node waits until something in it is. */
   private opened = 1;
 
-  /** Prints the children of `top`. */
+  /** Prints the children of `top`, or only those of a `part`, which are `whole` if what is above them is selected. */
   constructor(
     top: DataNode,
     private readonly writer: Writer,
     private readonly annotations?: Annotations,
     private readonly maxDepth = Infinity,
+    part?: { readonly nodes: readonly DataNode[]; readonly whole: boolean },
   ) {
-    this.push(top, top.selected ? maxDepth + 1 : 0);
+    if (part) this.stack.push({ node: top, levels: part.whole ? Infinity : 0, children: part.nodes.values() });
+    else this.push(top, top.selected ? maxDepth + 1 : 0);
   }
 
   get done(): boolean {
@@ -43,9 +45,10 @@ export class Reply {
     return writer.take();
   }
 
-  whole(): string {
+  /** All the rest, or as much as shows that it is longer than `most`. */
+  text(most = Infinity): string {
     let text = '';
-    while (!this.done) text += this.next();
+    while (!this.done && text.length <= most) text += this.next();
     return text;
   }
 

@@ -9,14 +9,15 @@ import type { StoreView } from '../thread/view.js';
 import type { Branch } from '../tree/branch.js';
 import { toJson } from '../tree/json.js';
 import { Annotations } from './annotations.js';
+import { Observer } from './changes/observer.js';
 import { Deadline } from './deadline.js';
-import { questionsFor, type Source } from './demand.js';
+import { questionsFor, type Question, type Source } from './demand.js';
 import { compileFilter } from './filter.js';
-import type { Answers, Piece, SourceList, Waiting } from './messages.js';
+import type { Answers, PatchEdit, Piece, Questions, Refresh, SourceList, Waiting, WatchRequest } from './messages.js';
 import { Reply } from './reply.js';
 import type { ReadRequest } from './request.js';
 import { Grafter } from './state.js';
-import { defaultsOf, View } from './view.js';
+import { defaultsOf, treeNameOf, View } from './view.js';
 import { JsonWriter, XmlWriter } from './writers.js';
 
 export class ReadService {
@@ -25,6 +26,7 @@ export class ReadService {
   private sources: readonly Source[] | undefined;
   private readonly waiting = new Map<number, (answers: Answers) => Piece>();
   private readonly replies = new Map<number, Reply>();
+  private readonly observers = new Map<number, Observer>();
   private lastId = 0;
 
   constructor(private readonly store: StoreView) {
@@ -41,7 +43,7 @@ export class ReadService {
     const { source, filter, configFilter, format, indented, maxDepth } = request;
     const withState = source === 'operational' || source === 'running-and-state';
     if (withState && !this.sources) return undefined;
-    const config = this.store.tree(withState || source === 'intended' ? 'running' : source);
+    const config = this.store.tree(treeNameOf(request));
     const rights = this.access.rightsOf(user);
     const annotations = new Annotations(schema, request, config);
     const selector = compileFilter(schema, limits, filter, libyang.values);
@@ -62,7 +64,7 @@ export class ReadService {
     const graft = (tree: Branch, answer: string, at: number): Branch =>
       grafter.graft(tree, questions[at]!.source.node, JSON.parse(answer) as Instance[]);
     this.waiting.set(++this.lastId, (answers) => finish(answers.reduce(graft, config)));
-    return { id: this.lastId, questions: questions.map(({ source, query }) => [source.index, query]) };
+    return { id: this.lastId, questions: numbered(questions) };
   }
 
   supply(id: number, answers: Answers): Piece {
@@ -78,6 +80,27 @@ export class ReadService {
   forget(id: number): void {
     this.waiting.delete(id);
     this.replies.delete(id);
+    this.observers.delete(id);
+  }
+
+  /** Starts to follow a selection. Its first `sample` brings the state that it asks for. Undefined as for `begin`. */
+  observe(user: string, request: WatchRequest): Waiting | undefined {
+    if (!this.sources) return undefined;
+    const observer = new Observer(this.store, this.sources, request, () => this.access.rightsOf(user));
+    this.observers.set(++this.lastId, observer);
+    return { id: this.lastId, questions: numbered(observer.questions) };
+  }
+
+  sample(id: number, refreshes: readonly Refresh[]): boolean {
+    return (this.observers.get(id) ?? lost()).sample(refreshes);
+  }
+
+  takeEdits(id: number): PatchEdit[] {
+    return (this.observers.get(id) ?? lost()).takeEdits();
+  }
+
+  takeContents(id: number, most: number): string {
+    return (this.observers.get(id) ?? lost()).takeContents(most);
   }
 
   moduleText(name: string, revision: string | undefined): string | undefined {
@@ -122,6 +145,9 @@ export class ReadService {
     return this.policy.rules;
   }
 }
+
+const numbered = (questions: readonly Question[]): Questions =>
+  questions.map(({ source, query }) => [source.index, query]);
 
 function lost(): never {
   throw new RpcError({ tag: 'operation-failed', message: 'the read was lost when the datastore thread restarted' });

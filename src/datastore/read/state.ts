@@ -40,7 +40,7 @@ export class Grafter {
       const old = entries?.find(keys.slice(used, end));
       return [old, this.below(old ?? withKeys(new Branch(step), keys, used), rest, end, group)];
     });
-    return withValue(branch, step, withChanges(step, entries, changes));
+    return withValue(branch, step, this.change(step, entries, changes));
   }
 
   merge(base: Branch, supplied: Branch): Branch {
@@ -68,7 +68,15 @@ export class Grafter {
       const base = changes.get(id)?.[1] ?? old;
       changes.set(id, [old, base ? this.merge(base, entry) : entry]);
     }
-    return withChanges(list, entries, [...changes.values()]);
+    return this.change(list, entries, [...changes.values()]);
+  }
+
+  protected change(
+    list: SchemaNode,
+    entries: Entries | undefined,
+    changes: readonly EntryChange[],
+  ): Entries | undefined {
+    return withChanges(list, entries, changes);
   }
 }
 

@@ -83,3 +83,8 @@ export function isDefault(node: SchemaNode, value: Value | undefined): boolean {
 export function defaultsOf({ source, withDefaults = 'explicit' }: ReadRequest): WithDefaults {
   return source === 'operational' && withDefaults === 'explicit' ? 'report-all' : withDefaults;
 }
+
+/** The tree that a source takes its configuration from. Intended is running, since nothing is inactive or a template. */
+export function treeNameOf({ source }: ReadRequest): 'running' | 'candidate' | 'startup' {
+  return source === 'candidate' || source === 'startup' ? source : 'running';
+}

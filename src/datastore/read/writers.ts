@@ -2,7 +2,7 @@
 import { perNode, type SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
 import type { Scalar } from '../tree/branch.js';
-import { escapeXml, leafXml, openTag } from '../tree/xml.js';
+import { declarationsXml, escapeXml, leafXml, openTag } from '../tree/xml.js';
 import type { Annotations } from './annotations.js';
 import type { DataNode } from './data-node.js';
 
@@ -45,7 +45,7 @@ export class XmlWriter extends Writer {
   }
 
   open(node: DataNode): void {
-    const attributes = this.annotations?.attributes(node);
+    const attributes = this.attributes(node);
     this.text += this.newLine() + (attributes ? `${openTag(node.schema)}${attributes}>` : tagsOf(node.schema).start);
     this.depth++;
   }
@@ -57,7 +57,7 @@ export class XmlWriter extends Writer {
 
   leaf(node: DataNode): void {
     const { schema, value } = node;
-    const attributes = this.annotations?.attributes(node);
+    const attributes = this.attributes(node);
     if (attributes || schema.hasPrefixes || !schema.type || typeof value === 'object') {
       this.text += this.newLine() + leafXml(this.schema, schema, value as Scalar, attributes);
     } else {
@@ -68,6 +68,13 @@ export class XmlWriter extends Writer {
 
   end(): void {
     this.text += this.newLine();
+  }
+
+  /** An outermost element has no parent to take its namespace from. */
+  private attributes(node: DataNode): string | undefined {
+    const { module, parent } = node.schema;
+    if (this.depth === 0 && module === parent?.module) return declarationsXml({ '': module.namespace });
+    return this.annotations?.attributes(node);
   }
 }
 

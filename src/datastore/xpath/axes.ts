@@ -1,5 +1,5 @@
 /** The axes and node tests of XPath 1.0 (§2.2, §2.3), over data nodes. */
-import { DataNode } from '../read/data-node.js';
+import { DataNode, documentOrder } from '../read/data-node.js';
 import type { Deadline } from '../read/deadline.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { Axis, NodeTest } from './syntax.js';
@@ -15,16 +15,6 @@ export function namesNode(test: NodeTest, node: SchemaNode): boolean {
 
 function passes(test: NodeTest, node: DataNode): boolean {
   return isText(node) ? test.type === 'text' || test.type === 'node' : namesNode(test, node.schema);
-}
-
-const depthOf = (node: DataNode): number => (node.parent ? depthOf(node.parent) + 1 : 0);
-
-function compare(a: DataNode, b: DataNode): number {
-  if (a === b) return 0;
-  if (a.parent === b.parent) return a.compareToSibling(b);
-  const deeper = depthOf(a) - depthOf(b);
-  if (deeper === 0) return compare(a.parent!, b.parent!);
-  return deeper > 0 ? compare(a.parent!, b) || 1 : compare(a, b.parent!) || -1;
 }
 
 export class Axes {
@@ -63,7 +53,7 @@ export class Axes {
   inDocumentOrder(nodes: Iterable<DataNode>): NodeSet {
     return [...new Set(nodes)].sort((a, b) => {
       this.deadline.spend();
-      return compare(a, b);
+      return documentOrder(a, b);
     });
   }
 
