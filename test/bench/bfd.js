@@ -1,0 +1,149 @@
+/**
+ * BFD beside BIRD and FRR's bfdd. Needs root. See docs/performance/bfd.md.
+ *
+ *     node test/bench/bfd.js [cost] [capacity] [detection] [memory] [--only NAME] [--sizes 500,1000] [--seconds N]
+ */
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { bfd, group, summaryOf } from '../bfd/netconf.js';
+import { cut } from '../support/namespaces.js';
+import { startNode } from '../support/node.js';
+import { capture } from '../support/peers.js';
+import { until } from '../support/until.js';
+import { withSessions } from './bfd-peers.js';
+import { liveHeaps } from './heaps.js';
+
+const options = { only: { type: 'string' }, sizes: { type: 'string' }, seconds: { type: 'string' } };
+const { values, positionals } = parseArgs({ options, allowPositionals: true });
+const among = (...names) => names.filter((name) => (values.only ?? name) === name);
+const sizesOr = (...sizes) => values.sizes?.split(',').map(Number) ?? sizes;
+const durationOr = (seconds) => Number(values.seconds ?? seconds) * 1000;
+
+/** Of all its threads, in user and kernel mode. */
+function cpuMicroseconds(pid) {
+  const threads = fs.readdirSync(`/proc/${pid}/task`);
+  const spent = (thread) => parseInt(fs.readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'ascii'));
+  return threads.reduce((sum, thread) => sum + spent(thread) / 1000, 0);
+}
+
+function packetsSent(host) {
+  const row = /to-.:(.*)/.exec(fs.readFileSync(`/proc/${host.pid}/net/dev`, 'ascii'))[1];
+  return Number(row.trim().split(/\s+/)[9]);
+}
+
+/** Starts to measure both ends. The function that it returns gives their mean. */
+function meter({ hosts, ends }) {
+  const read = () => [
+    performance.now() * 1000,
+    cpuMicroseconds(ends[0].pid) + cpuMicroseconds(ends[1].pid),
+    packetsSent(hosts[0]) + packetsSent(hosts[1]),
+  ];
+  const start = read();
+  return () => {
+    const [time, cpu, packets] = read().map((value, i) => value - start[i]);
+    return {
+      cost: cpu / packets,
+      text: `${(cpu / packets).toFixed(1)} us, ${Math.round((50 * cpu) / time)}% of a core`,
+    };
+  };
+}
+
+async function cost() {
+  console.log('CPU for a packet sent and one received, at 3 x 50 ms');
+  for (const size of sizesOr(500, 1000)) {
+    let ofBird;
+    for (const name of among('BIRD', 'FRR', 'sr-agent')) {
+      const line = await withSessions(name, size, 50, async (run) => {
+        await sleep(3000);
+        const before = run.falls();
+        const stop = meter(run);
+        await sleep(durationOr(8));
+        const { cost, text } = stop();
+        if (name === 'BIRD') ofBird = cost;
+        return `${text}, ${run.falls() - before} flaps${ofBird ? `, ${(cost / ofBird).toFixed(2)} x BIRD` : ''}`;
+      });
+      console.log(`  ${size} sessions, ${name}: ${line ?? 'did not all come up'}`);
+    }
+  }
+}
+
+/** Goes down a ladder of sizes, since a size that is too large shows it early. */
+async function capacity() {
+  const ladders = { BIRD: [4000, 3000, 2500, 2000, 1500, 1000], 'sr-agent': [8000, 6000, 5000, 4000, 3000, 2000] };
+  console.log(`Sessions of 3 x 50 ms held for ${durationOr(60) / 1000} s with no flap`);
+  for (const name of among('BIRD', 'sr-agent')) {
+    for (const size of sizesOr(...ladders[name])) {
+      const line = await withSessions(name, size, 50, async (run) => {
+        await sleep(2000);
+        const [before, stop, start] = [run.falls(), meter(run), Date.now()];
+        while (Date.now() - start < durationOr(60) && run.falls() === before) await sleep(1000);
+        const outcome = run.falls() === before ? 'held' : `flapped after ${Math.round((Date.now() - start) / 1000)} s`;
+        return `${outcome} (${stop().text}; ${before} flaps while coming up)`;
+      });
+      console.log(`  ${name}, ${size}: ${line ?? 'did not all come up'}`);
+      if (line?.startsWith('held')) break;
+    }
+  }
+}
+
+/** From the last packet that a session received to its first that says Down, in a capture at its interface. */
+function detectionTimes(packets) {
+  const [heard, states, times] = [new Map(), new Map(), []];
+  const fields = ['frame.time_relative', 'ip.src', 'ip.dst', 'bfd.sta', 'bfd.diag'];
+  for (const [time, source, destination, state, diagnostic] of packets.fields('bfd && !icmp', fields)) {
+    heard.set(destination, time);
+    const expired = states.get(source) === 3 && Number(state) === 1 && Number(diagnostic) === 1;
+    if (expired && source.startsWith('10.1.')) times.push((time - heard.get(source)) * 1000);
+    states.set(source, Number(state));
+  }
+  return times.sort((a, b) => a - b);
+}
+
+async function detection() {
+  console.log('Detection at 3 x 10 ms');
+  for (const name of among('BIRD', 'sr-agent')) {
+    const times = await withSessions(name, 20, 10, async ({ hosts, allUp }) => {
+      const packets = await capture(hosts[0], 'to-b', 'udp');
+      for (const end = Date.now() + durationOr(20); Date.now() < end; await allUp()) {
+        await sleep(300);
+        const mend = cut(hosts[1], 'to-a');
+        await sleep(100);
+        mend();
+      }
+      await packets.stop();
+      return detectionTimes(packets);
+    });
+    const at = (share) => times[Math.round(share * (times.length - 1))].toFixed(2);
+    console.log(`  ${name}: least ${at(0)}, median ${at(0.5)}, p99 ${at(0.99)}, most ${at(1)} ms, of ${times.length}`);
+  }
+}
+
+/** An agent in this process runs both ends of its sessions, on loopback. */
+async function memory() {
+  const { client, close } = await startNode();
+  let size = 0;
+  async function growTo(wanted) {
+    for (; size < wanted; size += 200) {
+      const ends = (i) => [16, 80].map((block) => `127.4.${block + (i >> 8)}.${i & 255}`);
+      const pairs = Array.from({ length: 100 }, (_, i) => ends(size / 2 + i));
+      const timers = { 'min-interval': 300_000 };
+      const multihop = pairs.flatMap(([a, b]) => [group(a, b, timers), group(b, a, timers)]);
+      await client.editConfig(bfd({ multihop }));
+    }
+    await until(async () => assert.equal((await summaryOf(client))[1], size));
+    return [...(await liveHeaps()), process.memoryUsage.rss()];
+  }
+  const [small, large] = sizesOr(1000, 9000);
+  const before = await growTo(small);
+  const bytes = (await growTo(large)).map((value, i) => Math.round((value - before[i]) / (large - small)));
+  const [main, datastore, packet, resident] = bytes;
+  console.log(`Bytes for each session added between ${small} and ${large}`);
+  console.log(`  alive: ${packet} on the packet thread, ${main} on the main thread, ${datastore} in the datastore`);
+  console.log(`  resident, the whole process: ${resident}`);
+  await close();
+}
+
+const PARTS = { cost, capacity, detection, memory };
+for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
