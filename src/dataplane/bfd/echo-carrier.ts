@@ -1,16 +1,24 @@
 /** One session's use of its interface's Echo port: beside Control packets, or in their place (RFC 9747). */
+import { ECHO_PORT, LONGEST_PACKET } from '../../bfd/index.js';
 import type { Arrival, ControlPacket, DropReason, EchoTransport } from '../../bfd/index.js';
+import { copyBytes } from '../io/bytes.js';
 import type { Destination } from '../io/socket.js';
+import { UdpHeaders } from '../ip/udp-headers.js';
 import type { Carrier } from './carrier.js';
-import { EchoDatagram } from './echo-datagram.js';
 import type { EchoPort } from './echo-port.js';
 import type { SingleHopRoute } from './messages.js';
 import type { User } from './shared.js';
-import { MAX_TTL } from './udp.js';
+import { MAX_TTL, NETWORK_CONTROL, SOURCE_PORTS } from './udp.js';
+
+const [SOURCE_PORT] = SOURCE_PORTS;
+/** Room for IPv6 and UDP headers. */
+const DATA = 48;
 
 export class EchoCarrier implements Carrier, EchoTransport, User {
   private readonly neighbor: Destination;
-  private readonly datagram: EchoDatagram | undefined;
+  /** We write them ourselves: the host would keep a packet to its own address. */
+  private readonly headers: UdpHeaders | undefined;
+  private readonly bytes = Buffer.alloc(DATA + LONGEST_PACKET);
   private readonly expectations: (() => void)[] = [];
 
   /** `loop` says to send the peer's Echo packets back, if the host does not. */
@@ -22,17 +30,17 @@ export class EchoCarrier implements Carrier, EchoTransport, User {
   ) {
     port.hold(this);
     this.neighbor = port.via(route.destination, route.ifindex);
-    this.datagram = route.echo && new EchoDatagram(route.echo.source, route.echo.destination);
+    this.headers = route.echo && new UdpHeaders({ ...route.echo, ttl: MAX_TTL, tos: NETWORK_CONTROL });
     if (route.echo) this.expectations.push(port.expect(route.echo.destination));
     if (loop) this.expectations.push(port.expect(route.destination, this.neighbor));
   }
 
   get fault(): string | undefined {
-    return this.datagram ? this.port.fault : `${this.route.interface} has only link-local addresses`;
+    return this.headers ? this.port.fault : `${this.route.interface} has only link-local addresses`;
   }
 
   get sourcePort(): number | undefined {
-    return this.datagram?.sourcePort;
+    return this.headers && SOURCE_PORT;
   }
 
   /** Why the peer's Echo packets would not get back to it. */
@@ -47,7 +55,10 @@ export class EchoCarrier implements Carrier, EchoTransport, User {
   attach(): void {}
 
   sendEcho(bytes: Buffer, length: number): void {
-    if (this.datagram) this.neighbor.send(this.datagram.bytes, 0, this.datagram.wrap(bytes, length));
+    if (!this.headers) return;
+    copyBytes(bytes, 0, length, this.bytes, DATA);
+    const start = this.headers.prepend(this.bytes, DATA, length, SOURCE_PORT, ECHO_PORT);
+    this.neighbor.send(this.bytes, start, DATA + length - start);
   }
 
   send(bytes: Buffer, packet: ControlPacket): boolean {

@@ -4,23 +4,23 @@
  */
 import { readFileSync } from 'node:fs';
 import type { Arrival, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
-import { addressToBytes, type Family } from '../../common/address.js';
+import type { Family } from '../../common/address.js';
 import { milliseconds } from '../../common/units.js';
-import { matchesAt } from '../io/bytes.js';
 import type { Destination, Packet, Socket } from '../io/socket.js';
+import { IpHeader, LAYOUTS } from '../ip/ip-header.js';
+import { PrefixMap } from '../ip/prefix-map.js';
 import type { Alarm, ServiceContext } from '../service.js';
-import { echoFilter, LAYOUTS, UDP_HEADER } from './echo-datagram.js';
+import { echoFilter } from './echo-filter.js';
 import { Shared } from './shared.js';
 import { anyAddress } from './udp.js';
 
 const RAW_PROTOCOL = 255;
-const IPV4_WITHOUT_OPTIONS = 0x45;
 const FORWARDING_CHECK_INTERVAL = milliseconds(1000);
 
 /** An address that Echo packets go to: one of ours or, with the way back to it, a peer's. */
 interface Target {
-  readonly address: Buffer;
-  readonly peer: Destination | undefined;
+  users: number;
+  peer: Destination | undefined;
 }
 
 export class EchoPort extends Shared implements Arrival {
@@ -31,8 +31,8 @@ export class EchoPort extends Shared implements Arrival {
   private readonly receiver: Socket;
   private readonly sender: Socket;
   private readonly forwardingCheck: Alarm;
-  /** By the last four bytes of the address. */
-  private readonly targets = new Map<number, Target[]>();
+  private readonly header = new IpHeader();
+  private readonly targets = new PrefixMap<Target>();
 
   constructor(
     { sockets, clock }: ServiceContext<never>,
@@ -65,14 +65,13 @@ export class EchoPort extends Shared implements Arrival {
   }
 
   /** Packets to this address go to the session table or, with `peer`, back there. Returns the function that ends it. */
-  expect(text: string, peer?: Destination): () => void {
-    const target = { address: addressToBytes(text), peer };
-    const key = target.address.readInt32BE(target.address.length - 4);
-    this.targets.set(key, [...(this.targets.get(key) ?? []), target]);
+  expect(address: string, peer?: Destination): () => void {
+    const target = this.targets.get(address) ?? { users: 0, peer };
+    target.users++;
+    target.peer = peer;
+    this.targets.set(address, target);
     return () => {
-      const rest = this.targets.get(key)!.filter((other) => other !== target);
-      if (rest.length > 0) this.targets.set(key, rest);
-      else this.targets.delete(key);
+      if (--target.users === 0) this.targets.delete(address);
     };
   }
 
@@ -92,27 +91,17 @@ export class EchoPort extends Shared implements Arrival {
   }
 
   private receive({ bytes, offset, length }: Packet): void {
-    const { ttl, udp } = LAYOUTS[this.family];
-    if (length < udp + UDP_HEADER || (this.family === 4 && bytes[offset] !== IPV4_WITHOUT_OPTIONS)) return;
-    const target = this.targetOf(bytes, offset);
+    const { header } = this;
+    if (!header.read(bytes, offset, length) || !header.isUdp) return;
+    const target = this.targets.longest(bytes, header.destinationOffset, header.addressLength);
     if (!target) return;
-    // A short frame is padded.
-    const end = Math.min(length, udp + bytes.readUInt16BE(offset + udp + 4));
-    this.ttl = bytes[offset + ttl]!;
+    this.ttl = header.ttl;
     if (!target.peer) {
-      this.table.receive(bytes, offset + udp + UDP_HEADER, end - udp - UDP_HEADER, this);
+      this.table.receive(bytes, header.dataOffset, header.dataLength, this);
     } else if (!this.hostForwards && this.ttl > 1) {
-      bytes[offset + ttl] = this.ttl - 1;
-      target.peer.send(bytes, offset, end);
+      header.ttl = this.ttl - 1;
+      target.peer.send(bytes, offset, header.length);
     }
-  }
-
-  private targetOf(bytes: Buffer, offset: number): Target | undefined {
-    const { destination, udp } = LAYOUTS[this.family];
-    const targets = this.targets.get(bytes.readInt32BE(offset + udp - 4));
-    if (targets)
-      for (const target of targets) if (matchesAt(bytes, offset + destination, target.address)) return target;
-    return undefined;
   }
 
   private checkForwarding(): void {
