@@ -129,8 +129,10 @@ class Validation {
     const { interfaceAddress, labels } = this.expected;
     const addresses = this.plane.addressesOf(this.arrival.interface);
     if (interfaceAddress !== undefined && !addresses.includes(interfaceAddress)) return false;
-    const announced = segmentLabels(labels.map((each) => each.label)).filter((each) => each !== IMPLICIT_NULL);
-    return labels.length === 0 || announced.join() === this.segments.join();
+    // MPLS-in-UDP puts an Explicit Null in the place of a stack that is all popped (RFC 8663 §3.2.1).
+    const significant = (stack: readonly Label[]): string => stack.filter((each) => each > IMPLICIT_NULL).join();
+    const announced = segmentLabels(labels.map((each) => each.label));
+    return labels.length === 0 || significant(announced) === significant(this.segments);
   }
 
   private fecAt(depth: number): Fec | undefined {

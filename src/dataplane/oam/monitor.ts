@@ -37,8 +37,9 @@ export class Monitor {
       transport: this.end,
       unaffiliated: method.kind === 'echo',
       onChange: () => this.changed(),
-      onEnd: () => sockets.release(),
+      onEnd: () => this.ended(),
     });
+    if (spec.guards !== undefined) host.guardians.set(spec.guards, this.session.discriminator);
     this.changed();
   }
 
@@ -86,6 +87,16 @@ export class Monitor {
     if (spec.guards !== undefined) host.forwarding.setPathAlive(spec.guards, this.up);
     const cause = failed ? causeOfFailure(session) : undefined;
     host.context.emit({ ...transitionOf(host, 'monitor', this.id, session), cause });
+  }
+
+  /** The verdict is withdrawn only now, so that a path that merely lost its monitor carries traffic throughout. */
+  private ended(): void {
+    const { guardians, forwarding } = this.host;
+    const { guards } = this.spec;
+    this.sockets.release();
+    if (guards === undefined || guardians.get(guards) !== this.session.discriminator) return;
+    guardians.delete(guards);
+    forwarding.setPathAlive(guards, false);
   }
 
   /** RFC 5884 §7 for BFD; an echo is addressed to its own source (RFC 9747 §2). */

@@ -1,7 +1,156 @@
+/**
+ * Path monitoring on the packet thread. It takes OAM packets out of the label stacks that end here, runs the sessions
+ * at both ends of monitored paths, sends other nodes' echoes back, and passes LSP pings to and from the main thread.
+ */
+import { ECHO_PORT, SINGLE_HOP_PORT, type SessionTable } from '../../bfd/index.js';
+import { LSP_PING_PORT, type Route } from '../../lsp-ping/index.js';
+import { MAX_TTL, type UdpSockets } from '../bfd/udp.js';
+import type { Arrival, Forwarding, Resolution } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
+import { Inlet } from './arrivals.js';
+import { DatagramReader } from './datagram.js';
+import { EgressSession } from './egress.js';
+import { Guard } from './guard.js';
+import type { Command, Counts, EgressSpec, Event, MonitorSpec, Report, Settings } from './messages.js';
+import { Monitor } from './monitor.js';
+import { Pings } from './pings.js';
+import { Ports } from './ports.js';
+import { Reflector } from './reflector.js';
+import type { Host } from './session.js';
+import { CONTINUITY_CHECK, departureOf, Ways } from './ways.js';
 
-export class OamService implements Service<never> {
-  constructor(readonly context: ServiceContext<never>) {}
+function* reports(sessions: ReadonlyMap<number, { report(): Report }>, ids: readonly number[]): Generator<Report> {
+  for (const id of ids) {
+    const session = sessions.get(id);
+    if (session) yield session.report();
+  }
+}
 
-  apply(_command: never): void {}
+export class OamService implements Service<Command>, Host {
+  readonly forwarding: Forwarding;
+  readonly table: SessionTable;
+  readonly udp: UdpSockets;
+  readonly ways: Ways;
+  readonly echoPorts: Ports;
+  readonly guardians = new Map<string, number>();
+
+  private readonly guard: Guard;
+  private readonly pings: Pings;
+  private readonly reflector: Reflector;
+  private readonly fromPaths: Inlet;
+  private readonly echoes: Inlet;
+  private readonly datagram = new DatagramReader();
+  private readonly monitors = new Map<number, Monitor>();
+  private readonly egresses = new Map<number, EgressSession>();
+  /** For an ingress that does not yet name our discriminator (RFC 7726 §2.2). */
+  private readonly byIngress = new Map<string, EgressSession>();
+
+  readonly queries = {
+    monitors: (ids: readonly number[]): Generator<Report> => reports(this.monitors, ids),
+    egresses: (ids: readonly number[]): Generator<Report> => reports(this.egresses, ids),
+    departure: (route: Route): Resolution | undefined => departureOf(this.forwarding, route),
+    responder: (): Counts & { fault: string | undefined } => ({ ...this.guard.counts, fault: this.pings.fault }),
+  };
+
+  constructor(readonly context: ServiceContext<Event>) {
+    const { sockets, clock } = context;
+    const { table, udp } = context.service('bfd');
+    this.table = table;
+    this.udp = udp;
+    this.forwarding = context.service('mpls');
+    this.ways = new Ways(this.forwarding, sockets);
+    this.guard = new Guard(clock);
+    this.pings = new Pings(context, this.ways, this.guard);
+    this.reflector = new Reflector(sockets, udp, this.guard);
+    this.fromPaths = new Inlet('lsp', table, (packet, source) => {
+      return this.byIngress.get(`${source} ${packet.myDiscriminator}`)?.session;
+    });
+    this.echoes = new Inlet('echo', table, (packet) => table.get(packet.myDiscriminator));
+    this.echoPorts = new Ports(sockets, ECHO_PORT, (packet) => this.echoes.receive(packet, packet));
+    this.forwarding.listen({
+      ttlExpired: (packet) => this.datagram.read(packet) && this.takePing(packet),
+      ip: (packet) => this.datagram.read(packet) && (this.takeBfd() || this.takeEcho(packet) || this.takePing(packet)),
+      channel: (type, packet) => {
+        if (type === CONTINUITY_CHECK) this.fromPaths.receive(packet, undefined);
+        return type === CONTINUITY_CHECK;
+      },
+    });
+  }
+
+  apply(command: Command): void {
+    switch (command.type) {
+      case 'settings':
+        return this.configure(command.settings);
+      case 'request':
+        return this.pings.request(command.transmission);
+      case 'reply':
+        return this.pings.reply(
+          command.response,
+          this.egresses.get(command.response.session ?? 0)?.session.discriminator,
+        );
+      case 'monitor':
+        return this.setMonitor(command.id, command.spec);
+      case 'bootstrap':
+        return this.monitors.get(command.id)?.bootstrap(command.discriminator);
+      case 'egress':
+        return this.setEgress(command.id, command.spec);
+    }
+  }
+
+  private configure(settings: Settings): void {
+    const served = settings.responds ? settings.sources : {};
+    this.ways.ipv6Source = settings.sources[6];
+    this.guard.configure(settings);
+    this.pings.listen(served);
+    this.reflector.listen(served);
+  }
+
+  private setMonitor(id: number, spec: MonitorSpec | undefined): void {
+    const existing = this.monitors.get(id);
+    if (spec && existing?.canBecome(spec)) return existing.change(spec);
+    existing?.close();
+    if (spec) this.monitors.set(id, new Monitor(this, id, spec));
+    else this.monitors.delete(id);
+  }
+
+  private setEgress(id: number, spec: EgressSpec | undefined): void {
+    const keyOf = ({ ingress, ingressDiscriminator }: EgressSpec): string => `${ingress} ${ingressDiscriminator}`;
+    const existing = this.egresses.get(id);
+    if (spec && existing?.canBecome(spec)) return existing.change(spec);
+    if (existing) {
+      existing.close();
+      this.egresses.delete(id);
+      this.byIngress.delete(keyOf(existing.spec));
+    }
+    if (!spec) return;
+    const egress = new EgressSession(this, id, spec);
+    this.egresses.set(id, egress);
+    this.byIngress.set(keyOf(spec), egress);
+  }
+
+  private takePing(packet: Arrival): boolean {
+    const { datagram } = this;
+    // A reply on a reply path goes to the port that the request came from, and ours come from this one.
+    if (!datagram.isFor(LSP_PING_PORT) || !datagram.isToLoopback) return false;
+    this.pings.receive(datagram, packet);
+    return true;
+  }
+
+  private takeBfd(): boolean {
+    const { datagram } = this;
+    if (!datagram.isFor(SINGLE_HOP_PORT) || !datagram.isToLoopback) return false;
+    this.fromPaths.receive(datagram, datagram);
+    return true;
+  }
+
+  private takeEcho({ depth }: Arrival): boolean {
+    const { datagram } = this;
+    if (!datagram.isFor(ECHO_PORT)) return false;
+    const address = datagram.destination();
+    if (this.echoPorts.has(address)) this.echoes.receive(datagram, datagram);
+    // What came without labels straight from its sender is a one-hop echo, which must go back on its link.
+    else if (depth === 0 && datagram.ttl === MAX_TTL) return false;
+    else this.reflector.reflect(datagram, address);
+    return true;
+  }
 }

@@ -15,6 +15,8 @@ export interface Host {
   readonly udp: UdpSockets;
   readonly ways: Ways;
   readonly echoPorts: Ports;
+  /** For each monitored path, the discriminator of its newest session. */
+  readonly guardians: Map<string, number>;
 }
 
 /** The sockets of one session. Its packets have the same source port whichever way they take (RFC 5881 §4). */
