@@ -60,11 +60,12 @@ export class Endpoint implements Outlets {
     return false;
   }
 
-  deliver(frame: Frame): Verdict {
+  /** The host has its own copy of a packet that came over Ethernet without a label. */
+  deliver(frame: Frame, hostHasIt = false): Verdict {
     const { ip } = frame;
     if (!ip.isUdp) return 'no-listener';
     if (!ip.udpChecksumIsRight) return 'bad-payload';
-    return this.probes.receive(frame) || this.gateways.deliver(ip) ? undefined : 'no-listener';
+    return this.probes.receive(frame) || this.gateways.deliver(ip, hostHasIt) ? undefined : 'no-listener';
   }
 
   /** A TUN device may have one of the node's addresses. Its probes and its egress ports stay the agent's. */

@@ -72,7 +72,8 @@ export class Forwarder implements Forwarding, LinkListener, Network {
     const { frame, endpoint } = this;
     frame.start(bytes, offset, length, link.name);
     if (!frame.readIp()) return;
-    const taken = endpoint.offer(frame) || (this.table.endsHere(frame.ip) && endpoint.deliver(frame) === undefined);
+    const taken =
+      endpoint.offer(frame) || (this.table.endsHere(frame.ip) && endpoint.deliver(frame, true) === undefined);
     if (taken) link.countReceived(frame.length);
   }
 

@@ -1,5 +1,6 @@
 /** The UDP ports through which the host's applications send into the network, and receive from it, without root. */
-import { familyOf } from '../../common/address.js';
+import { addressToBytes, familyOf } from '../../common/address.js';
+import { matchesAt } from '../io/bytes.js';
 import type { Destination, Packet, Socket, Sockets } from '../io/socket.js';
 import type { IpHeader } from '../ip/ip-header.js';
 import { UdpHeaders } from '../ip/udp-headers.js';
@@ -86,6 +87,8 @@ class Ingress extends Counter {
 class Egress extends Counter {
   private socket: Socket | undefined = undefined;
   private destination: Destination | undefined = undefined;
+  private address: Buffer = Buffer.alloc(0);
+  private port = 0;
 
   get fault(): string | undefined {
     return this.socket?.fault ?? this.destination?.fault;
@@ -95,6 +98,13 @@ class Egress extends Counter {
     this.close();
     this.socket = sockets.open({ kind: 'udp', address: familyOf(address) === 4 ? '0.0.0.0' : '::', port: 0 });
     this.destination = this.socket.to({ address, port, tally });
+    this.address = addressToBytes(address);
+    this.port = port;
+  }
+
+  isDestinationOf({ bytes, destinationOffset, addressLength, destinationPort }: IpHeader): boolean {
+    const fits = destinationPort === this.port && addressLength === this.address.length;
+    return fits && matchesAt(bytes, destinationOffset, this.address);
   }
 
   send({ bytes, dataOffset, dataLength }: IpHeader): void {
@@ -144,9 +154,10 @@ export class Gateways {
   }
 
   /** For a UDP datagram that ends here. Returns whether an application gets it. */
-  deliver(ip: IpHeader): boolean {
+  deliver(ip: IpHeader, hostHasIt: boolean): boolean {
     const egress = this.egresses.get(ip.destinationPort);
-    egress?.send(ip);
+    if (hostHasIt && egress?.isDestinationOf(ip)) egress.count(ip.dataLength);
+    else egress?.send(ip);
     return egress !== undefined;
   }
 
