@@ -1,0 +1,178 @@
+/** A point-to-point interface and its one neighbour: the hellos, the holding time, BFD and the counters. */
+import { isDeepStrictEqual } from 'node:util';
+import type { Guard, Liveness } from '../bfd/client.js';
+import type { Timing } from '../bfd/parameters.js';
+import { familyOf } from '../common/address.js';
+import type { KeyChain } from '../common/key-chain.js';
+import type { AdjacencySid, Link } from '../sr/topology/types.js';
+import { Alarm, SECOND } from './alarm.js';
+import { addressOf } from './bytes.js';
+import type { Environment, Received } from './environment.js';
+import type { DropReason, Rejection } from './rejection.js';
+
+export interface CircuitConfig {
+  readonly name: string;
+  /** It is enabled, and the link works. */
+  readonly up: boolean;
+  /** Its prefixes are advertised, but it has no neighbour. */
+  readonly passive: boolean;
+  readonly loopback: boolean;
+  /** As `address/length`. */
+  readonly addresses: readonly string[];
+  readonly mtu: number;
+  /** These three are in seconds. */
+  readonly helloInterval: number;
+  readonly holdTime: number;
+  readonly retransmitInterval: number;
+  /** For hellos in IS-IS, and for every packet in OSPF. Left out, nothing is signed or checked. */
+  readonly keys?: KeyChain;
+  readonly bfd?: Timing;
+  readonly adjacencySids: readonly AdjacencySid[];
+}
+
+export interface NeighborStatus {
+  readonly id: string;
+  readonly address?: string;
+  /** In the protocol's own words. */
+  readonly state: string;
+}
+
+/** A hold timer that is this late was held up by our own thread, and the hellos may be waiting to be read. */
+const STALL = SECOND / 4;
+/** The least gap between hellos that answer the neighbour's. */
+const PROMPT_HELLO = SECOND / 100;
+
+export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
+  readonly drops = new Map<DropReason, number>();
+  lastDrop: string | undefined;
+  /** How often an adjacency came up or went down. */
+  adjacencyChanges = 0;
+  readonly hello: Alarm;
+  readonly hold: Alarm;
+  private readonly linger: Alarm;
+  private guard: { readonly session: Guard; readonly address: string | undefined } | undefined;
+
+  constructor(
+    protected readonly environment: Environment,
+    private readonly protocol: string,
+    /** Unique on this node. */
+    readonly id: number,
+    public config: Config,
+  ) {
+    this.hello = new Alarm(environment.clock, () => {
+      // ISO 10589 §10.1: up to a quarter early, so that routers do not fall into step.
+      this.hello.start(this.config.helloInterval * SECOND * (1 - environment.random() / 4));
+      this.sendHello();
+    });
+    this.hold = new Alarm(environment.clock, (lateness) => {
+      if (lateness > STALL) this.hold.start(STALL);
+      else this.reset('the holding time ran out');
+    });
+    this.linger = new Alarm(environment.clock, () => this.releaseGuard());
+  }
+
+  abstract get neighbor(): NeighborStatus | undefined;
+  /** The neighbour is up in IS-IS, or full in OSPF. */
+  abstract get adjacent(): boolean;
+  /** Throws a Rejection. */
+  abstract receive(packet: Received): void;
+  /** Forgets the neighbour, if there is one. */
+  abstract reset(reason: string): void;
+  protected abstract sendHello(): void;
+
+  get name(): string {
+    return this.config.name;
+  }
+
+  get active(): boolean {
+    return this.config.up && !this.config.passive;
+  }
+
+  get ipv4Address(): string | undefined {
+    return this.config.addresses.map(addressOf).find((address) => familyOf(address) === 4);
+  }
+
+  start(): void {
+    if (this.active) this.helloSoon();
+  }
+
+  configure(config: Config): void {
+    const before = this.config;
+    if (isDeepStrictEqual(before, config)) return;
+    this.config = config;
+    if (before.up !== config.up) this.environment.report({ type: 'circuit', circuit: this, up: config.up });
+    if (!this.active) return this.halt(config.up ? 'the interface is passive' : 'the interface is down');
+    this.helloSoon();
+    if (!config.bfd) this.releaseGuard();
+    else if (this.guard) this.guard.session.retune(config.bfd);
+    else this.updateGuard();
+  }
+
+  /** A last hello that does not name the neighbour lets it end the adjacency at once. */
+  stop(reason: string): void {
+    const known = this.neighbor !== undefined;
+    this.halt(reason);
+    if (known) this.sendHello();
+  }
+
+  drop(rejection: Rejection, packet: Received): void {
+    this.drops.set(rejection.reason, (this.drops.get(rejection.reason) ?? 0) + 1);
+    this.lastDrop = rejection.message;
+    this.environment.report({ type: 'drop', circuit: this, rejection, packet });
+  }
+
+  /** The adjacency as a link of the topology. */
+  link(metric: number): Link {
+    const { id, address } = this.neighbor!;
+    const { name, adjacencySids } = this.config;
+    return { to: id, metric, interface: name, localAddress: this.ipv4Address, remoteAddress: address, adjacencySids };
+  }
+
+  /** RFC 5882 §4.1: there is no adjacency while a session that once worked is down. */
+  protected get barred(): boolean {
+    return this.guard?.session.liveness === 'failed';
+  }
+
+  protected helloSoon(): void {
+    if (this.active) this.hello.within(PROMPT_HELLO);
+  }
+
+  protected announce(neighbor: NeighborStatus, wasAdjacent: boolean, reason: string): void {
+    if (wasAdjacent !== this.adjacent) this.adjacencyChanges++;
+    this.updateGuard();
+    this.environment.report({ type: 'neighbor', circuit: this, neighbor, reason });
+  }
+
+  /**
+   * A session outlives its adjacency by the holding time. It then keeps a dead link out of forwarding until the paths
+   * have moved, and yet cannot shut out a neighbour that comes back without BFD.
+   */
+  protected updateGuard(): void {
+    const { name, bfd, holdTime } = this.config;
+    if (!this.adjacent) return this.guard && this.linger.within(holdTime * SECOND);
+    this.linger.cancel();
+    const address = this.neighbor?.address;
+    if (this.guard && this.guard.address !== address) this.releaseGuard();
+    if (!bfd || this.guard) return;
+    const path = { type: 'single-hop', interface: name, destination: address } as const;
+    const request = { client: this.protocol, path, timing: bfd, guardsLink: true };
+    this.guard = { address, session: this.environment.bfd.guard(request, (liveness) => this.hear(liveness)) };
+  }
+
+  private hear(liveness: Liveness): void {
+    if (liveness === 'failed') this.reset('its BFD session failed');
+    else if (!this.adjacent) this.helloSoon();
+  }
+
+  private releaseGuard(): void {
+    this.linger.cancel();
+    this.guard?.session.release();
+    this.guard = undefined;
+  }
+
+  private halt(reason: string): void {
+    this.reset(reason);
+    this.hello.cancel();
+    this.releaseGuard();
+  }
+}

@@ -1,0 +1,75 @@
+import sortedBtree from 'sorted-btree';
+import type { Clock } from '../common/clock.js';
+import { Alarm, SECOND } from './alarm.js';
+
+export interface Stored {
+  /** Starts with the router or LAN that it describes, so that its parts lie together. */
+  readonly key: string;
+  /** When it next needs attention: to be refreshed, to age out, or to be forgotten. */
+  deadline: number;
+}
+
+/** LSPs or LSAs in the order of their keys. Nothing counts down: ages are worked out from the clock. */
+export class LinkStateDatabase<Entry extends Stored> {
+  private readonly entries = new sortedBtree.default<string, Entry>(undefined, (a, b) => (a < b ? -1 : a > b ? 1 : 0));
+  private readonly ageing: Alarm;
+
+  /** `due` must replace the entry, delete it or postpone it. */
+  constructor(
+    private readonly clock: Clock,
+    private readonly due: (entry: Entry) => void,
+  ) {
+    this.ageing = new Alarm(clock, () => this.sweep());
+  }
+
+  get size(): number {
+    return this.entries.size;
+  }
+
+  get(key: string): Entry | undefined {
+    return this.entries.get(key);
+  }
+
+  set(entry: Entry): void {
+    this.entries.set(entry.key, entry);
+    this.postpone(entry, entry.deadline);
+  }
+
+  postpone(entry: Entry, deadline: number): void {
+    entry.deadline = deadline;
+    // Rounded up, so that there is at most one sweep a second.
+    this.ageing.within(Math.ceil(deadline / SECOND) * SECOND - this.clock.now());
+  }
+
+  delete(key: string): void {
+    this.entries.delete(key);
+  }
+
+  all(): Entry[] {
+    return this.entries.valuesArray();
+  }
+
+  /** Both ends are included. */
+  between(first: string, last: string): Entry[] {
+    return this.entries.getRange(first, last, true).map(([, entry]) => entry);
+  }
+
+  startingWith(prefix: string): Entry[] {
+    return this.between(prefix, `${prefix}\uffff`);
+  }
+
+  close(): void {
+    this.ageing.cancel();
+    this.entries.clear();
+  }
+
+  private sweep(): void {
+    const now = this.clock.now();
+    let next: Entry | undefined;
+    for (const entry of this.all()) {
+      if (entry.deadline <= now) this.due(entry);
+      else if (!next || entry.deadline < next.deadline) next = entry;
+    }
+    if (next) this.postpone(next, next.deadline);
+  }
+}

@@ -1,0 +1,126 @@
+/**
+ * The routers of one instance, and which of them can be reached. The LSPs of a router that has died stay in the
+ * database until they age out, but its SIDs must leave the audit at once.
+ */
+import { Signal } from '../common/signal.js';
+import type { SidBinding } from '../sr/sids/binding.js';
+import type { Router } from '../sr/topology/types.js';
+import type { MultiTopology } from './multi-topology.js';
+
+export type LearnedSid = Omit<SidBinding, 'source'>;
+
+export interface LearnedRouter extends Router {
+  readonly sids: readonly LearnedSid[];
+  readonly multiTopology?: MultiTopology;
+}
+
+/** An IS-IS level or an OSPF area. */
+class Scope {
+  readonly routers = new Map<string, LearnedRouter>();
+  reachable = new Set<string>();
+  private readonly neighbors = new Map<string, ReadonlySet<string>>();
+  /** Routers with new links. Unless a link was lost too, the search only needs to go on from these. */
+  private readonly grown = new Set<string>();
+  private shrunk = false;
+  private self: string | undefined;
+
+  set(id: string, router: LearnedRouter | undefined): void {
+    const before = this.neighbors.get(id) ?? [];
+    const after = new Set(router?.links.map((link) => link.to));
+    if (router) {
+      this.routers.set(id, router);
+      this.neighbors.set(id, after);
+    } else {
+      this.routers.delete(id);
+      this.neighbors.delete(id);
+    }
+    if (router?.local) this.self = id;
+    if (this.reachable.has(id) && [...before].some((neighbor) => !after.has(neighbor))) this.shrunk = true;
+    this.grown.add(id);
+  }
+
+  /** Adds the routers that became reachable or unreachable to `changed`. */
+  settle(changed: Set<string>): void {
+    const before = this.reachable;
+    if (this.shrunk) this.reachable = new Set();
+    const joins = (id: string): boolean =>
+      id === this.self || this.reachable.has(id) || this.twoWayNeighbors(id).some((far) => this.reachable.has(far));
+    const frontier = this.shrunk ? [this.self!] : [...this.grown].filter(joins);
+    const reach = (id: string): void => {
+      if (!before.has(id)) changed.add(id);
+      this.reachable.add(id);
+    };
+    frontier.forEach(reach);
+    for (const id of frontier) {
+      for (const far of this.twoWayNeighbors(id)) {
+        if (this.reachable.has(far)) continue;
+        reach(far);
+        frontier.push(far);
+      }
+    }
+    for (const id of this.shrunk ? before : []) if (!this.reachable.has(id)) changed.add(id);
+    this.grown.clear();
+    this.shrunk = false;
+  }
+
+  private twoWayNeighbors(id: string): string[] {
+    return [...(this.neighbors.get(id) ?? [])].filter((far) => this.neighbors.get(far)?.has(id));
+  }
+}
+
+export class Domain {
+  /** The ids of the routers that came, went or changed. */
+  readonly changed = new Signal<ReadonlySet<string>>();
+  private readonly scopes = new Map<string, Scope>();
+  private pending = new Set<string>();
+
+  /** Nobody hears of it until `settle`. */
+  set(scope: string, id: string, router: LearnedRouter | undefined): void {
+    if (!this.scopes.has(scope)) this.scopes.set(scope, new Scope());
+    this.scopes.get(scope)!.set(id, router);
+    this.pending.add(id);
+  }
+
+  settle(): void {
+    const changed = this.pending;
+    this.pending = new Set();
+    for (const scope of this.scopes.values()) scope.settle(changed);
+    if (changed.size > 0) this.changed.emit(changed);
+  }
+
+  clear(): void {
+    for (const { id } of this.reachable()) this.pending.add(id);
+    this.scopes.clear();
+    this.settle();
+  }
+
+  /** What each scope in which the router can be reached says of it, level 1 first. */
+  viewsOf(id: string): LearnedRouter[] {
+    return [...this.scopes.values()].flatMap((scope) => (scope.reachable.has(id) && scope.routers.get(id)) || []);
+  }
+
+  nameOf(id: string): string | undefined {
+    return [...this.scopes.values()].map((scope) => scope.routers.get(id)?.name).find((name) => name !== undefined);
+  }
+
+  *reachable(): Iterable<{ readonly scope: string; readonly id: string; readonly router: LearnedRouter }> {
+    for (const [scope, { reachable, routers }] of this.scopes) {
+      for (const id of reachable) {
+        const router = routers.get(id);
+        if (router) yield { scope, id, router };
+      }
+    }
+  }
+}
+
+/** Whether a router says that it takes entropy labels: RFC 9088 §3 has it say so with its host prefixes. */
+export const takesEntropyLabels = (prefixes: Router['prefixes']): boolean =>
+  prefixes.some((prefix) => prefix.entropyCapable && !prefix.readvertised);
+
+/** An adjacency SID that is an index takes a place in the SRGB, so it is audited like a prefix's. */
+export function globalAdjacencySids(id: string, links: Router['links']): LearnedSid[] {
+  const indexes = links.flatMap((link) => (link.adjacencySids ?? []).flatMap(({ index }) => index ?? []));
+  return [...new Set(indexes)].map((sid) => {
+    return { target: `adjacency:${id}/${sid}`, algorithm: 0, sid, count: 1, type: 'prefix-sid' };
+  });
+}

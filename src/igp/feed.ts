@@ -1,0 +1,135 @@
+/** Hands the reachable routers of a domain to the SID database and the topology. A change costs only that router. */
+import { Signal } from '../common/signal.js';
+import type { SidSource } from '../sr/sids/binding.js';
+import type { SidDatabase } from '../sr/sids/database.js';
+import { overlappingRanges, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
+import type { Router, TopologySource } from '../sr/topology/types.js';
+import type { Domain, LearnedRouter, LearnedSid } from './domain.js';
+import { elect, type Candidate, type MultiTopology } from './multi-topology.js';
+
+export interface FeedPolicy {
+  readonly segmentRouting: boolean;
+  /** Be a mapping client. */
+  readonly receiveBindings: boolean;
+  /** Left out, multi-topology SIDs are ignored. */
+  readonly multiTopology?: {
+    /** The router id of the node that was chosen by hand. */
+    readonly advertiser?: string;
+    /** This node, if it has SIDs to offer. */
+    readonly candidate?: Candidate;
+  };
+}
+
+interface Published {
+  readonly source: SidSource;
+  readonly keys: ReadonlySet<string>;
+}
+
+const TOPOLOGIES = ['red', 'blue'] as const;
+
+export class Feed {
+  /** The router id of the node whose multi-topology SIDs count. */
+  advertiser: string | undefined;
+  readonly advertiserChanged = new Signal();
+  private policy: FeedPolicy = { segmentRouting: false, receiveBindings: false };
+  private readonly published = new Map<string, Published>();
+  private readonly multiTopologies = new Map<string, MultiTopology & { readonly source: SidSource }>();
+
+  constructor(
+    /** Unique among the feeds of the SID database. */
+    private readonly key: string,
+    /** The instance's name, which a conflict gives as its routing protocol. */
+    private readonly name: string,
+    private readonly domain: Domain,
+    private readonly sids: SidDatabase,
+    private readonly topology: TopologySource,
+  ) {
+    domain.changed.on((ids) => this.publish(ids));
+  }
+
+  setPolicy(policy: FeedPolicy): void {
+    const { segmentRouting, receiveBindings } = this.policy;
+    this.policy = policy;
+    const same = segmentRouting === policy.segmentRouting && receiveBindings === policy.receiveBindings;
+    this.publish(same ? [] : [...this.published.keys()]);
+  }
+
+  private publish(ids: Iterable<string>): void {
+    for (const id of ids) {
+      const views = this.domain.viewsOf(id);
+      const router = views.length > 0 ? merge(views) : undefined;
+      if (router) this.topology.setRouter(id, this.forTopology(router));
+      else this.topology.removeRouter(id);
+      this.publishSids(id, router?.local ? undefined : router);
+    }
+    this.publishMultiTopology();
+    this.sids.flush();
+  }
+
+  private forTopology({ sids, multiTopology, ...router }: LearnedRouter): Router {
+    if (!this.policy.segmentRouting) return { ...router, srgb: undefined, srlb: undefined };
+    // RFC 8660 §2.3: a router with a faulty SRGB is treated as if it had none.
+    const srgb = router.srgb && isSound(router.srgb) ? router.srgb : undefined;
+    return { ...router, srgb, mrtPriority: multiTopology?.mrtPriority };
+  }
+
+  private publishSids(id: string, router: LearnedRouter | undefined): void {
+    const before = this.published.get(id);
+    const routerId = router?.routerId ?? '0.0.0.0';
+    const source =
+      before?.source.routerId === routerId ? before.source : { protocol: this.name, routerId, systemId: router?.systemId };
+    const used = this.policy.segmentRouting ? router : undefined;
+    const keys = new Set<string>();
+    for (const sid of used?.sids ?? []) {
+      if (sid.type === 'binding-tlv' && !this.policy.receiveBindings) continue;
+      const key = this.keyOf(id, sid);
+      // The same SID in both levels is one binding.
+      if (!keys.has(key)) this.sids.set(key, { ...sid, source });
+      keys.add(key);
+    }
+    for (const key of before?.keys ?? []) if (!keys.has(key)) this.sids.delete(key);
+    this.sids.setRemoteSrgb(`${this.key}\0${id}`, used?.srgb?.length ? { router: source, block: used.srgb } : undefined);
+
+    if (router) this.published.set(id, { source, keys });
+    else this.published.delete(id);
+    if (used?.multiTopology) this.multiTopologies.set(id, { ...used.multiTopology, source });
+    else this.multiTopologies.delete(id);
+  }
+
+  private keyOf(id: string, { type, target, algorithm, sid, count }: LearnedSid): string {
+    return [this.key, id, type, target, algorithm, sid, count].join('\0');
+  }
+
+  private publishMultiTopology(): void {
+    const policy = this.policy.multiTopology;
+    const others = [...this.multiTopologies.values()];
+    const candidates = others.flatMap(({ source, electionPriority: priority }) =>
+      priority === undefined ? [] : [{ routerId: source.routerId, priority }],
+    );
+    const advertiser = policy && (policy.advertiser ?? elect(candidates.concat(policy.candidate ?? [])));
+    const chosen = others.find(({ source }) => source.routerId === advertiser);
+    for (const topology of TOPOLOGIES) {
+      const target = `topology:${topology}`;
+      const binding = { target, algorithm: 0, count: 1, type: 'prefix-sid' } as const;
+      const learned = chosen?.sids && { ...binding, sid: chosen.sids[topology], source: chosen.source };
+      this.sids.set(`${this.key}\0${target}`, learned);
+    }
+    if (advertiser === this.advertiser) return;
+    this.advertiser = advertiser;
+    this.advertiserChanged.emit();
+  }
+}
+
+const isSound = (block: LabelBlock): boolean => !block.some(rangeFault) && overlappingRanges(block).length === 0;
+
+/** A router that is in both levels is one router, and a link that is in both is one link. */
+function merge([first, second]: readonly LearnedRouter[]): LearnedRouter {
+  if (!second) return first!;
+  const neighbors = new Set(first!.links.map((link) => link.interface ?? link.to));
+  return {
+    ...(first!.srgb?.length || !second.srgb?.length ? first! : second),
+    links: [...first!.links, ...second.links.filter((link) => !neighbors.has(link.interface ?? link.to))],
+    prefixes: [...first!.prefixes, ...second.prefixes],
+    sids: [...first!.sids, ...second.sids],
+  };
+}

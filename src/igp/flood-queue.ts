@@ -1,0 +1,88 @@
+import type { Clock } from '../common/clock.js';
+import { Alarm } from './alarm.js';
+
+/** In microseconds. */
+export interface Pace {
+  /** Between two LSPs or LSAs, on average. */
+  readonly gap: number;
+  readonly retransmit: number;
+}
+
+/** However fast the pace, a neighbour's socket must not overflow. */
+const LEAST_GAP = 20;
+const LEAST_BURST = 10;
+const BURST_DURATION = 4000;
+
+/**
+ * What one neighbour has yet to acknowledge, by key: the SRM flags of IS-IS and the retransmission list of OSPF. It is
+ * sent at a steady pace, and again until it is removed.
+ */
+export class FloodQueue {
+  private readonly unsent = new Set<string>();
+  /** When each was sent, the oldest first. */
+  private readonly unacknowledged = new Map<string, number>();
+  private readonly alarm: Alarm;
+  /** The time up to which the pace has been used. */
+  private spentUntil = -Infinity;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly pace: () => Pace,
+    private readonly transmit: (keys: string[]) => void,
+  ) {
+    this.alarm = new Alarm(clock, () => this.run());
+  }
+
+  get size(): number {
+    return this.unsent.size + this.unacknowledged.size;
+  }
+
+  has(key: string): boolean {
+    return this.unsent.has(key) || this.unacknowledged.has(key);
+  }
+
+  add(key: string): void {
+    this.unacknowledged.delete(key);
+    this.unsent.add(key);
+    this.alarm.within(0);
+  }
+
+  /** Like `add`, but leaves a copy that is on its way the time to arrive. */
+  ensure(key: string): void {
+    if (!this.has(key)) this.add(key);
+  }
+
+  remove(key: string): boolean {
+    return this.unsent.delete(key) || this.unacknowledged.delete(key);
+  }
+
+  clear(): void {
+    this.unsent.clear();
+    this.unacknowledged.clear();
+    this.alarm.cancel();
+  }
+
+  private run(): void {
+    const now = this.clock.now();
+    const { retransmit } = this.pace();
+    const gap = Math.max(this.pace().gap, LEAST_GAP);
+    for (const [key, sent] of this.unacknowledged) {
+      if (sent + retransmit > now) break;
+      this.unacknowledged.delete(key);
+      this.unsent.add(key);
+    }
+    this.spentUntil = Math.max(this.spentUntil, now - Math.max(gap * LEAST_BURST, BURST_DURATION));
+    const keys = [];
+    for (const key of this.unsent) {
+      if (this.spentUntil + gap > now) break;
+      this.spentUntil += gap;
+      this.unsent.delete(key);
+      this.unacknowledged.set(key, now);
+      keys.push(key);
+    }
+    const [oldest] = this.unacknowledged.values();
+    if (this.unsent.size > 0) this.alarm.within(Math.max(this.spentUntil + gap - now, 1000));
+    else if (oldest !== undefined) this.alarm.within(oldest + retransmit - now);
+    if (keys.length > 0) this.transmit(keys);
+  }
+}

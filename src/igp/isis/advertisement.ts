@@ -1,0 +1,126 @@
+/** The TLVs of our own LSP. */
+import { addressToBytes, familyOf } from '../../common/address.js';
+import { sidIndex } from '../../common/units.js';
+import type { LabelBlock } from '../../sr/sids/label-block.js';
+import type { AdjacencySid, Link } from '../../sr/topology/types.js';
+import { flag, ipv4, join, lengthOf, prefixBytes, u16, u24, u32, u8 } from '../bytes.js';
+import { ALGORITHMS, isHost, isLinkLocal } from '../local-node.js';
+import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
+import { encodeMultiTopology } from '../multi-topology.js';
+import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
+import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
+import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, SR_FLAG } from './codes.js';
+import type { IsisConfig } from './config.js';
+import { addressTlvs, areasTlv } from './hello.js';
+import { idBytes, LONGEST_VALUE, NLPID, TLV, tlv } from './pdu.js';
+
+/** What one capability TLV and one neighbour entry have room for. */
+export const MOST_RANGES = 30;
+export const MOST_ADJACENCY_SIDS = 25;
+
+export interface Advertisement {
+  /** What has to be in fragment zero. */
+  readonly head: Buffer;
+  /** Whole TLVs, each under a key that outlives a change of its content. */
+  readonly items: ReadonlyMap<string, Buffer>;
+}
+
+export function advertisementOf(
+  config: IsisConfig,
+  { hostname, sr }: LocalNode,
+  links: readonly Link[],
+  /** With their metrics. */
+  prefixes: ReadonlyMap<string, number>,
+): Advertisement {
+  const { routerId } = config;
+  const head = join(
+    areasTlv(config.areas),
+    tlv(TLV.protocols, u8(NLPID.ipv4, NLPID.ipv6)),
+    hostname !== undefined && tlv(TLV.hostname, Buffer.from(hostname).subarray(0, LONGEST_VALUE)),
+    routerId !== undefined && join(tlv(TLV.routerId, ipv4(routerId)), addressTlvs([routerId])),
+  );
+  const items = new Map<string, Buffer>();
+  if (sr) capabilityTlvs(config, sr).forEach((each, at) => items.set(`capability ${at}`, each));
+  for (const link of links) items.set(`link ${link.interface}`, neighborTlv(link, sr !== undefined));
+  for (const [prefix, metric] of prefixes) items.set(`prefix ${prefix}`, prefixTlv(prefix, metric, sr));
+  for (const mapping of sr?.mappings ?? []) {
+    items.set(`mapping ${mapping.prefix} ${mapping.algorithm} ${mapping.index} ${mapping.count}`, bindingTlv(mapping));
+  }
+  return { head, items };
+}
+
+function capabilityTlvs({ routerId = '0.0.0.0', multiTopologyCodePoint }: IsisConfig, sr: LocalSegmentRouting): Buffer[] {
+  const ranges = (block: LabelBlock): Buffer =>
+    join(...block.slice(0, MOST_RANGES).map(({ first, size }) => join(u24(size), tlv(PREFIX_SUB_TLV.sidLabel, u24(first)))));
+  const depths = depthBytes(sr.capabilities);
+  const subTlvs = [
+    tlv(CAPABILITY_SUB_TLV.srgb, u8(SR_FLAG.I | SR_FLAG.V), ranges(sr.srgb)),
+    tlv(CAPABILITY_SUB_TLV.algorithms, u8(...ALGORITHMS)),
+    sr.srlb.length > 0 && tlv(CAPABILITY_SUB_TLV.srlb, u8(0), ranges(sr.srlb)),
+    depths && tlv(CAPABILITY_SUB_TLV.depths, depths),
+    sr.mappingPreference !== undefined && tlv(CAPABILITY_SUB_TLV.mappingPreference, u8(sr.mappingPreference)),
+    sr.multiTopology && tlv(multiTopologyCodePoint!, encodeMultiTopology(sr.multiTopology)),
+  ];
+  const start = join(ipv4(routerId), u8(0));
+  const values = [start];
+  for (const subTlv of subTlvs) {
+    if (!subTlv) continue;
+    const fits = values.at(-1)!.length + subTlv.length <= LONGEST_VALUE;
+    values.push(join(fits ? values.pop() : start, subTlv));
+  }
+  return values.map((value) => tlv(TLV.capability, value));
+}
+
+function neighborTlv({ to, metric, localAddress, remoteAddress, adjacencySids = [] }: Link, sr: boolean): Buffer {
+  const address = (text: string | undefined, type4: number, type6: number): Buffer | false =>
+    text !== undefined && !isLinkLocal(text) && tlv(familyOf(text) === 4 ? type4 : type6, addressToBytes(text));
+  const ipv6Only = remoteAddress !== undefined && familyOf(remoteAddress) === 6;
+  const subTlvs = join(
+    address(localAddress, LINK_SUB_TLV.localIpv4, LINK_SUB_TLV.localIpv6),
+    address(remoteAddress, LINK_SUB_TLV.remoteIpv4, LINK_SUB_TLV.remoteIpv6),
+    ...adjacencySids.slice(0, sr ? MOST_ADJACENCY_SIDS : 0).map((sid) => adjacencySidTlv(sid, ipv6Only)),
+  );
+  return tlv(TLV.isReachability, idBytes(to), u8(0), u24(metric), u8(subTlvs.length), subTlvs);
+}
+
+/** Our labels are stored, so every SID is persistent. */
+function adjacencySidTlv(sid: AdjacencySid, ipv6Only: boolean): Buffer {
+  const { F, B, V, L, S, P } = ADJACENCY_SID_FLAG;
+  const flags = flag(F, ipv6Only) | flag(B, sid.backup) | flag(V | L, sid.label !== undefined) | flag(S, sid.group) | P;
+  return tlv(LINK_SUB_TLV.adjacencySid, u8(flags, sid.weight ?? 0), sidBytes(sid));
+}
+
+function prefixTlv(prefix: string, metric: number, sr: LocalSegmentRouting | undefined): Buffer {
+  const sids = sr?.sidsOf(prefix) ?? [];
+  const attributes =
+    flag(ATTRIBUTE_FLAG.E, sr?.capabilities.entropyCapable && isHost(prefix)) |
+    flag(ATTRIBUTE_FLAG.N, isHost(prefix) && sids.some((sid) => sid.node)) |
+    flag(ATTRIBUTE_FLAG.R, sids.some((sid) => sid.readvertised));
+  const subTlvs = join(
+    ...sids.map((sid) => prefixSidTlv({ ...sid, node: sid.node && isHost(prefix) })),
+    (attributes & ATTRIBUTE_FLAG.E) !== 0 && tlv(PREFIX_SUB_TLV.attributes, u8(attributes)),
+  );
+  const some = subTlvs.length > 0;
+  const [type, control] =
+    familyOf(prefix) === 4
+      ? [TLV.ipv4Reachability, u8(flag(REACHABILITY_FLAG.ipv4SubTlvs, some) | lengthOf(prefix))]
+      : [TLV.ipv6Reachability, u8(flag(REACHABILITY_FLAG.ipv6SubTlvs, some), lengthOf(prefix))];
+  return tlv(type, u32(metric), control, prefixBytes(prefix), some && join(u8(subTlvs.length), subTlvs));
+}
+
+function prefixSidTlv({ algorithm, index, lastHop, node, readvertised }: LocalPrefixSid): Buffer {
+  const { R, N, P, E } = PREFIX_SID_FLAG;
+  const flags = flag(R, readvertised) | flag(N, node) | lastHopFlags(lastHop, P, E);
+  return tlv(PREFIX_SUB_TLV.prefixSid, u8(flags, algorithm), u32(index));
+}
+
+/** RFC 8667 §2.4.4 and §2.4.5: a mirror context has a bare SID where a mapping has a prefix SID. */
+function bindingTlv({ prefix, count, algorithm, index, flags: letters }: LocalMapping): Buffer {
+  const chosen = (['M', 'S', 'D', 'A'] as const).reduce((bits, each) => bits | flag(BINDING_FLAG[each], letters?.has(each)), 0);
+  const flags = chosen | flag(BINDING_FLAG.F, familyOf(prefix) === 6);
+  const sid =
+    flags & BINDING_FLAG.M
+      ? tlv(PREFIX_SUB_TLV.sidLabel, sidBytes({ index: sidIndex(index) }))
+      : prefixSidTlv({ algorithm, index });
+  return tlv(TLV.binding, u8(flags, 0), u16(count), u8(lengthOf(prefix)), prefixBytes(prefix), sid);
+}

@@ -1,0 +1,167 @@
+/** The adjacency on a point-to-point circuit (ISO 10589 §8.2, RFC 5303). */
+import { familyOf } from '../../common/address.js';
+import { SECOND } from '../alarm.js';
+import { addressOf } from '../bytes.js';
+import { Circuit, type NeighborStatus } from '../circuit.js';
+import type { Received } from '../environment.js';
+import { usableSendKey } from '../hmac.js';
+import { isLinkLocal } from '../local-node.js';
+import { reject, Rejection } from '../rejection.js';
+import { verify } from './authentication.js';
+import type { IsisCircuitConfig } from './config.js';
+import { decodeHello, encodeHello, type Hello, type ThreeWayState } from './hello.js';
+import { decodePdu, NLPID, type Level, type Pdu, type PduKind } from './pdu.js';
+import type { IsisSpeaker } from './speaker.js';
+
+export interface Adjacency extends NeighborStatus {
+  readonly state: ThreeWayState;
+  /** The levels that we share, and those that the neighbour offers. */
+  readonly levels: readonly Level[];
+  readonly offered: readonly Level[];
+  readonly circuitId: number | undefined;
+  readonly snpa: string | undefined;
+}
+
+/** RFC 5303 §3.2: our next state, by our present state and the neighbour's. */
+const HANDSHAKE: Record<ThreeWayState, Record<ThreeWayState, ThreeWayState>> = {
+  down: { down: 'init', init: 'up', up: 'down' },
+  init: { down: 'init', init: 'up', up: 'up' },
+  up: { down: 'init', init: 'up', up: 'up' },
+};
+
+const LLC_LENGTH = 3;
+/** An 802.3 frame has its length where others have their EtherType, so it cannot be a jumbo frame. */
+const LONGEST_FRAME = 1500;
+
+type Counts = Record<PduKind, { in: number; out: number }>;
+const noCounts = (): Counts => ({ iih: { in: 0, out: 0 }, lsp: { in: 0, out: 0 }, csnp: { in: 0, out: 0 }, psnp: { in: 0, out: 0 } });
+
+export class IsisCircuit extends Circuit<IsisCircuitConfig> {
+  adjacency: Adjacency | undefined;
+  readonly counts: Record<Level, Counts> = { 1: noCounts(), 2: noCounts() };
+
+  constructor(
+    private readonly speaker: IsisSpeaker,
+    id: number,
+    config: IsisCircuitConfig,
+  ) {
+    super(speaker.environment, 'isis', id, config);
+  }
+
+  get neighbor(): Adjacency | undefined {
+    return this.adjacency;
+  }
+
+  get adjacent(): boolean {
+    return this.adjacency?.state === 'up';
+  }
+
+  get longestPdu(): number {
+    return Math.min(this.config.mtu, LONGEST_FRAME) - LLC_LENGTH;
+  }
+
+  override configure(config: IsisCircuitConfig): void {
+    if (config.levels.join() !== this.config.levels.join()) this.reset('the levels of the interface changed');
+    super.configure(config);
+  }
+
+  receive(packet: Received): void {
+    const pdu = decodePdu(packet.bytes);
+    this.count(pdu.kind, pdu.level, 'in');
+    if (pdu.kind === 'iih') return this.receiveHello(pdu, packet);
+    const level = this.speaker.levels.get(pdu.level);
+    if (!level) reject('level-mismatch', `a PDU of level ${pdu.level}, which this instance does not run`);
+    level.receive(this, pdu, packet);
+  }
+
+  send(kind: PduKind, level: Level, bytes: Buffer): void {
+    this.count(kind, level, 'out');
+    this.environment.send(this.name, bytes);
+  }
+
+  reset(reason: string): void {
+    this.hold.cancel();
+    if (this.adjacency) this.move({ ...this.adjacency, state: 'down' }, reason);
+  }
+
+  protected sendHello(): void {
+    const { keys, levels, holdTime, padHellos } = this.config;
+    const key = keys && usableSendKey(keys, this.environment.clock.wallTime());
+    // RFC 5310 §3.4: without a valid key, nothing is sent.
+    if (keys && !key) return;
+    const { systemId, areas } = this.speaker.config;
+    const { state = 'down', id: neighborId, circuitId: neighborCircuitId } = this.adjacency ?? {};
+    // RFC 5308 §3: of IPv6, only link-local addresses.
+    const addresses = this.config.addresses.map(addressOf).filter((each) => familyOf(each) === 4 || isLinkLocal(each));
+    const families = addresses.length > 0 ? new Set(addresses.map(familyOf)) : new Set([4, 6]);
+    const protocols = [...families].map((family) => (family === 4 ? NLPID.ipv4 : NLPID.ipv6));
+    const threeWay = { state, circuitId: this.id, neighborId, neighborCircuitId };
+    const hello = { levels, systemId, holdTime, areas, protocols, addresses, threeWay };
+    this.send('iih', 1, encodeHello(hello, key, padHellos ? this.longestPdu : 0));
+  }
+
+  private receiveHello(pdu: Pdu, packet: Received): void {
+    verify(pdu, this.config.keys, this.environment.clock.wallTime());
+    const { hello, malformed } = decodeHello(pdu);
+    if (malformed) this.drop(new Rejection('malformed-tlv', `a TLV of a hello has ${malformed.message}`), packet);
+    const known = this.adjacency?.id === hello.systemId;
+    // What is missing from a damaged hello may be what the adjacency rests on, so it only shows that the sender lives.
+    if (malformed && known && this.adjacent) return this.hold.start(hello.holdTime * SECOND);
+    this.checkSender(hello);
+    const levels = this.sharedLevels(hello);
+    if (this.barred) return this.reset('its BFD session is down');
+    if (!known) this.reset('another router took its place');
+    else if (levels.join() !== this.adjacency?.levels.join()) this.reset('its levels changed');
+    else if (hello.threeWay?.circuitId !== this.adjacency.circuitId) this.reset('its circuit id changed');
+
+    const state = hello.threeWay ? HANDSHAKE[this.adjacency?.state ?? 'down'][hello.threeWay.state] : 'up';
+    if (state !== 'up' || hello.threeWay?.state === 'init') this.helloSoon();
+    if (state === 'down') return;
+    this.hold.start(hello.holdTime * SECOND);
+    const { systemId: id, levels: offered, addresses, threeWay } = hello;
+    const address = addresses.find((each) => familyOf(each) === 6 || this.ipv4Address !== undefined);
+    const adjacency = { id, state, levels, offered, address, circuitId: threeWay?.circuitId, snpa: packet.source };
+    this.move(adjacency, state === 'up' ? 'the handshake is complete' : 'the neighbor does not hear us yet');
+  }
+
+  private checkSender({ systemId, threeWay, protocols }: Hello): void {
+    const own = this.speaker.config.systemId;
+    if (systemId === own) reject('duplicate-id', `a hello from our own system id, ${own}`);
+    const { neighborId = own, neighborCircuitId = this.id } = threeWay ?? {};
+    if (neighborId !== own || neighborCircuitId !== this.id) {
+      reject('wrong-neighbor', `a hello for circuit ${neighborCircuitId} of ${neighborId}`);
+    }
+    if (!protocols.includes(NLPID.ipv4) && !protocols.includes(NLPID.ipv6)) {
+      reject('protocols-mismatch', `${systemId} routes neither IPv4 nor IPv6`);
+    }
+  }
+
+  /** ISO 10589 §8.2.5.2, tables 5 to 8: level 1 needs an area in common. */
+  private sharedLevels({ systemId, levels, areas }: Hello): Level[] {
+    const common = this.config.levels.filter((level) => levels.includes(level));
+    const sameArea = areas.some((area) => this.speaker.config.areas.includes(area));
+    const shared = common.filter((level) => level === 2 || sameArea);
+    if (shared.length > 0) return shared;
+    if (this.adjacency?.id === systemId) this.reset('it no longer shares a level and an area with us');
+    if (common.length > 0) reject('area-mismatch', `${systemId} is in no area of ours, which level 1 needs`);
+    return reject('level-mismatch', `${systemId} runs level ${levels.join(' and ')} here, and we do not`);
+  }
+
+  private move(next: Adjacency, reason: string): void {
+    const [before, wasAdjacent] = [this.adjacency, this.adjacent];
+    this.adjacency = next.state === 'down' ? undefined : next;
+    if (before?.state === next.state) {
+      if (before.address === next.address) return;
+      this.updateGuard();
+    } else {
+      this.announce(next, wasAdjacent, reason);
+      this.helloSoon();
+    }
+    for (const [number, level] of this.speaker.levels) level.setAdjacent(this, this.adjacent && next.levels.includes(number));
+    this.speaker.changed();
+  }
+
+  private count(kind: PduKind, level: Level, direction: 'in' | 'out'): void {
+    for (const each of kind === 'iih' ? this.config.levels : [level]) this.counts[each][kind][direction]++;
+  }
+}

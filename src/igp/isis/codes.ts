@@ -1,0 +1,26 @@
+/** The sub-TLVs and flags of an LSP (RFC 5305, 5308, 7794, 8491, 8667 and 9088). */
+
+export const LINK_SUB_TLV = {
+  localIpv4: 6,
+  remoteIpv4: 8,
+  localIpv6: 12,
+  remoteIpv6: 13,
+  adjacencySid: 31,
+  lanAdjacencySid: 32,
+};
+export const PREFIX_SUB_TLV = { sidLabel: 1, prefixSid: 3, attributes: 4 };
+export const CAPABILITY_SUB_TLV = { srgb: 2, algorithms: 19, srlb: 22, depths: 23, mappingPreference: 24 };
+
+export const PREFIX_SID_FLAG = { R: 0x80, N: 0x40, P: 0x20, E: 0x10, V: 0x08, L: 0x04 };
+export const ADJACENCY_SID_FLAG = { F: 0x80, B: 0x40, V: 0x20, L: 0x10, S: 0x08, P: 0x04 };
+export const BINDING_FLAG = { F: 0x80, M: 0x40, S: 0x20, D: 0x10, A: 0x08 };
+export const ATTRIBUTE_FLAG = { X: 0x80, R: 0x40, N: 0x20, E: 0x10 };
+export const CAPABILITY_FLAG = { S: 0x01, D: 0x02 };
+export const SR_FLAG = { I: 0x80, V: 0x40 };
+export const REACHABILITY_FLAG = { down: 0x80, ipv4SubTlvs: 0x40, ipv6SubTlvs: 0x20 };
+
+/** RFC 5120 §7.5. */
+export const IPV6_TOPOLOGY = 2;
+/** RFC 5305 §3 and §4: a link with this metric, or a prefix above that one, is not for SPF. */
+export const UNUSABLE_LINK_METRIC = 0xffffff;
+export const MAX_PATH_METRIC = 0xfe000000;

@@ -1,0 +1,29 @@
+import type { KeyChain } from '../../common/key-chain.js';
+import type { CircuitConfig } from '../circuit.js';
+import type { SpeakerConfig } from '../speaker.js';
+import type { Level } from './pdu.js';
+
+export interface IsisCircuitConfig extends CircuitConfig {
+  /** Some of the instance's. */
+  readonly levels: readonly Level[];
+  readonly metrics: Readonly<Record<Level, number>>;
+  readonly padHellos: boolean;
+  /** In seconds. */
+  readonly csnpInterval: number;
+  /** In milliseconds. */
+  readonly lspPacing: number;
+}
+
+export interface IsisConfig extends SpeakerConfig<IsisCircuitConfig> {
+  /** In lower case, as 0000.0000.0001. */
+  readonly systemId: string;
+  readonly levels: readonly Level[];
+  /** In lower-case hexadecimal, without dots. */
+  readonly areas: readonly string[];
+  readonly lspMtu: number;
+  /** These two are in seconds. */
+  readonly lspLifetime: number;
+  readonly lspRefresh: number;
+  /** For the LSPs and sequence number PDUs of each level. */
+  readonly keys: Readonly<Partial<Record<Level, KeyChain>>>;
+}

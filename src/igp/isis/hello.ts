@@ -1,0 +1,107 @@
+/** The point-to-point hello (ISO 10589 §9.7), with the three-way option (RFC 5303). */
+import { addressToBytes, familyOf } from '../../common/address.js';
+import type { Key } from '../../common/key-chain.js';
+import { join, Reader, u16, u32, u8 } from '../bytes.js';
+import { attempt, reject, type Rejection } from '../rejection.js';
+import { authenticationTlv, sign } from './authentication.js';
+import { bodyOf, encodePdu, HEADER_LENGTH, idBytes, LONGEST_VALUE, readSystemId, TLV, tlv, tlvsOf } from './pdu.js';
+import type { Level, Pdu } from './pdu.js';
+
+/** In the order of their values on the wire. */
+const STATES = ['up', 'init', 'down'] as const;
+export type ThreeWayState = (typeof STATES)[number];
+
+export interface ThreeWay {
+  readonly state: ThreeWayState;
+  readonly circuitId?: number;
+  readonly neighborId?: string;
+  readonly neighborCircuitId?: number;
+}
+
+export interface Hello {
+  readonly levels: readonly Level[];
+  readonly systemId: string;
+  readonly holdTime: number;
+  /** In hexadecimal, without dots. */
+  readonly areas: readonly string[];
+  readonly protocols: readonly number[];
+  readonly addresses: readonly string[];
+  readonly threeWay?: ThreeWay;
+}
+
+const LEVELS: readonly Level[] = [1, 2];
+/** As many as one TLV holds of either family. */
+const MOST_ADDRESSES = 15;
+
+export const areasTlv = (areas: readonly string[]): Buffer =>
+  tlv(TLV.areas, ...areas.map((area) => join(u8(area.length / 2), idBytes(area))));
+
+export function addressTlvs(addresses: readonly string[]): Buffer {
+  const of = (family: number, type: number): Buffer | false => {
+    const own = addresses.filter((address) => familyOf(address) === family).slice(0, MOST_ADDRESSES);
+    return own.length > 0 && tlv(type, ...own.map(addressToBytes));
+  };
+  return join(of(4, TLV.ipv4Addresses), of(6, TLV.ipv6Addresses));
+}
+
+export function encodeHello(hello: Hello, key: Key | undefined, paddedLength: number): Buffer {
+  const circuitType = hello.levels.reduce((bits, level) => bits | level, 0);
+  const fields = join(u8(circuitType), idBytes(hello.systemId), u16(hello.holdTime), u16(0), u8(hello.threeWay?.circuitId ?? 0));
+  const tlvs = join(
+    authenticationTlv(key),
+    tlv(TLV.protocols, u8(...hello.protocols)),
+    areasTlv(hello.areas),
+    hello.threeWay && threeWayTlv(hello.threeWay),
+    addressTlvs(hello.addresses),
+  );
+  return sign('iih', encodePdu('iih', 1, fields, join(tlvs, padding(paddedLength - HEADER_LENGTH.iih - tlvs.length))), key);
+}
+
+function threeWayTlv({ state, circuitId = 0, neighborId, neighborCircuitId }: ThreeWay): Buffer {
+  const neighbor = neighborId !== undefined && neighborCircuitId !== undefined;
+  return tlv(TLV.threeWay, u8(STATES.indexOf(state)), u32(circuitId), neighbor && join(idBytes(neighborId), u32(neighborCircuitId)));
+}
+
+/** It may fall one byte short, as ISO 10589 §8.2.3 allows. */
+function padding(length: number): Buffer {
+  const bytes = Buffer.alloc(Math.max(0, length));
+  let at = 0;
+  while (length - at >= 2) {
+    const size = Math.min(LONGEST_VALUE, length - at - 2);
+    bytes.set([TLV.padding, size], at);
+    at += size + 2;
+  }
+  return bytes.subarray(0, at);
+}
+
+/** `malformed` tells of a TLV that was left out. The rest of the hello still keeps the adjacency alive. */
+export function decodeHello(pdu: Pdu): { hello: Hello; malformed: Rejection | undefined } {
+  const header = new Reader(pdu.bytes, 8);
+  const circuitType = header.u8();
+  const levels = LEVELS.filter((level) => circuitType & level);
+  const [systemId, holdTime] = [readSystemId(header), header.u16()];
+  if (levels.length === 0 || holdTime === 0) reject('bad-header', 'a hello without a level or a holding time');
+  const hello = { levels, systemId, holdTime, areas: [] as string[], protocols: [] as number[], addresses: [] as string[] };
+  let threeWay: Reader | undefined;
+  let malformed: Rejection | undefined;
+  const read = (type: number, value: Reader): void => {
+    if (type === TLV.areas) hello.areas.push(...value.all(() => value.take(value.u8()).toString('hex')));
+    else if (type === TLV.protocols) hello.protocols.push(...value.take());
+    else if (type === TLV.ipv4Addresses) hello.addresses.unshift(...value.all(() => value.ipv4()));
+    else if (type === TLV.ipv6Addresses) hello.addresses.push(...value.all(() => value.ipv6()));
+    else if (type === TLV.threeWay) threeWay ??= value;
+  };
+  const overrun = attempt(() => {
+    for (const [type, value] of tlvsOf(bodyOf(pdu))) malformed = attempt(() => read(type, value)) ?? malformed;
+  });
+  return { hello: { ...hello, threeWay: threeWay && readThreeWay(threeWay) }, malformed: overrun ?? malformed };
+}
+
+function readThreeWay(value: Reader): ThreeWay {
+  return {
+    state: STATES[value.u8()] ?? reject('bad-header', 'a three-way state that does not exist'),
+    circuitId: value.left > 0 ? value.u32() : undefined,
+    neighborId: value.left > 0 ? readSystemId(value) : undefined,
+    neighborCircuitId: value.left > 0 ? value.u32() : undefined,
+  };
+}

@@ -1,0 +1,143 @@
+/** The database of one level, and the update process that keeps it equal to the neighbours' (ISO 10589 §7.3.15). */
+import type { Clock } from '../../common/clock.js';
+import type { Key } from '../../common/key-chain.js';
+import { LinkStateDatabase } from '../database.js';
+import type { Received, SpeakerEvent } from '../environment.js';
+import { usableSendKey } from '../hmac.js';
+import { reject, Rejection } from '../rejection.js';
+import { verify } from './authentication.js';
+import type { IsisCircuit } from './circuit.js';
+import type { IsisConfig } from './config.js';
+import { checkedSummary, encodeLsp, Lsp } from './lsp.js';
+import { OwnLsps } from './own-lsps.js';
+import { compareLsps, LSP_FIELD, nodeOf, type Level, type LspSummary, type Pdu } from './pdu.js';
+import { Peer } from './peer.js';
+import { decodeSnp, type Snp } from './snp.js';
+import type { IsisSpeaker } from './speaker.js';
+
+export type LspEvent = Extract<SpeakerEvent, { lspId: string }>['type'];
+
+export class IsisLevel {
+  readonly clock: Clock;
+  readonly database: LinkStateDatabase<Lsp>;
+  readonly own: OwnLsps;
+  readonly peers = new Map<IsisCircuit, Peer>();
+  /** The routers and pseudonodes whose LSPs have changed since they were last put together. */
+  readonly changedNodes = new Set<string>();
+  /** How often each event happened, and each kind of PDU of this level was dropped. */
+  readonly counts = new Map<string, number>();
+
+  constructor(
+    private readonly speaker: IsisSpeaker,
+    readonly number: Level,
+  ) {
+    this.clock = speaker.environment.clock;
+    this.database = new LinkStateDatabase(this.clock, (lsp) => this.age(lsp));
+    this.own = new OwnLsps(this, speaker);
+  }
+
+  get config(): IsisConfig {
+    return this.speaker.config;
+  }
+
+  /** Undefined while there are keys but none is valid: then nothing may be sent (RFC 5310 §3.4). */
+  get signer(): { readonly key: Key | undefined } | undefined {
+    const keys = this.config.keys[this.number];
+    const key = keys && usableSendKey(keys, this.clock.wallTime());
+    return keys && !key ? undefined : { key };
+  }
+
+  setAdjacent(circuit: IsisCircuit, adjacent: boolean): void {
+    if (adjacent === this.peers.has(circuit)) return;
+    this.peers.get(circuit)?.close();
+    if (adjacent) this.peers.set(circuit, new Peer(this, circuit));
+    else this.peers.delete(circuit);
+  }
+
+  receive(circuit: IsisCircuit, pdu: Pdu, packet: Received): void {
+    try {
+      const peer = this.peers.get(circuit) ?? reject('no-adjacency', `a PDU of level ${this.number} without an adjacency`);
+      const summary = pdu.kind === 'lsp' ? checkedSummary(pdu.bytes) : undefined;
+      verify(pdu, this.config.keys[this.number], this.clock.wallTime());
+      if (summary) this.receiveLsp(peer, summary, pdu, packet);
+      else this.receiveSnp(peer, decodeSnp(pdu));
+    } catch (error) {
+      if (error instanceof Rejection) this.count(error.reason);
+      throw error;
+    }
+  }
+
+  /** Stores an LSP, and floods it to every neighbour but the one that it came from. */
+  install(lsp: Lsp, from?: Peer): void {
+    const before = this.database.get(lsp.key);
+    this.database.set(lsp);
+    for (const peer of this.peers.values()) if (peer !== from) peer.flood(lsp.key);
+    if (this.own.isOurs(lsp.key) || before?.saysTheSame(lsp)) return;
+    this.changedNodes.add(nodeOf(lsp.key));
+    this.speaker.learnSoon();
+  }
+
+  /** ISO 10589 §7.3.16.4: only the header is kept. */
+  purge({ key, sequence }: Pick<LspSummary, 'key' | 'sequence'>, flags = 0x03): Lsp {
+    const bytes = encodeLsp(this.number, { key, sequence, lifetime: 0 }, Buffer.of(flags), this.signer?.key);
+    const purge = new Lsp(bytes, this.clock.now());
+    this.install(purge);
+    return purge;
+  }
+
+  report(type: LspEvent, { key, sequence }: Pick<LspSummary, 'key' | 'sequence'>, circuit?: IsisCircuit): void {
+    this.count(type);
+    this.speaker.environment.report({ type, level: this.number, lspId: key, sequence, circuit });
+  }
+
+  close(): void {
+    for (const circuit of this.peers.keys()) this.setAdjacent(circuit, false);
+    this.database.close();
+  }
+
+  private receiveLsp(peer: Peer, summary: LspSummary, { bytes }: Pdu, packet: Received): void {
+    if (this.own.contest(summary, peer)) return;
+    const stored = this.database.get(summary.key);
+    const order = stored ? compareLsps(summary, stored.summary(this.clock.now())) : 1;
+    if (order < 0) return peer.offer(summary.key);
+    // The purge of an LSP that we never had is acknowledged, but not kept.
+    if (order > 0 && (stored || summary.lifetime > 0)) {
+      if (!stored) this.speaker.admit(`LSP ${summary.key}`);
+      const lsp = new Lsp(Buffer.from(bytes), this.clock.now());
+      this.install(lsp, peer);
+      if (lsp.content.malformed) {
+        this.count('malformed-tlv');
+        peer.circuit.drop(new Rejection('malformed-tlv', `LSP ${lsp.key}: ${lsp.content.malformed}`), packet);
+      }
+    }
+    peer.mention(summary);
+  }
+
+  private receiveSnp(peer: Peer, { systemId, range, entries }: Snp): void {
+    if (systemId !== peer.circuit.neighbor?.id) reject('wrong-neighbor', `a sequence number PDU from ${systemId}`);
+    const now = this.clock.now();
+    for (const entry of entries) {
+      if (this.own.contest(entry, peer)) continue;
+      const stored = this.database.get(entry.key)?.summary(now);
+      const order = stored && compareLsps(entry, stored);
+      if (order === undefined) {
+        if (entry.lifetime && entry.sequence && entry.checksum) peer.mention({ ...entry, sequence: 0 });
+      } else if (order > 0) peer.mention(stored!);
+      else if (order < 0) peer.offer(entry.key);
+      else peer.queue.remove(entry.key);
+    }
+    if (!range) return;
+    const listed = new Set(entries.map(({ key }) => key));
+    for (const lsp of this.database.between(...range)) if (!listed.has(lsp.key) && !lsp.purged) peer.offer(lsp.key);
+  }
+
+  private age(lsp: Lsp): void {
+    if (this.own.renew(lsp)) return;
+    if (lsp.purged) this.database.delete(lsp.key);
+    else this.purge(lsp, lsp.bytes[LSP_FIELD.flags]);
+  }
+
+  private count(what: string): void {
+    this.counts.set(what, (this.counts.get(what) ?? 0) + 1);
+  }
+}

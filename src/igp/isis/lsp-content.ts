@@ -1,0 +1,193 @@
+/** Decodes the TLVs of an LSP. Each stands alone: a malformed one is noted and left out, and the others count. */
+import type { Family } from '../../common/address.js';
+import type { LabelRange } from '../../sr/sids/label-block.js';
+import type { RawTlv, Reader } from '../bytes.js';
+import { attempt, reject } from '../rejection.js';
+import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
+import type { AdjacencySidTlv, Depth, PrefixSid, SidValue } from '../sids.js';
+import { ADJACENCY_SID_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, IPV6_TOPOLOGY, LINK_SUB_TLV } from './codes.js';
+import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG } from './codes.js';
+import { readNodeId, readSystemId, TLV, tlvsOf } from './pdu.js';
+
+export interface IsReachability {
+  readonly nodeId: string;
+  readonly metric: number;
+  localAddress?: string;
+  remoteAddress?: string;
+  readonly sids: AdjacencySidTlv[];
+}
+
+export interface IpReachability {
+  readonly prefix: string;
+  readonly metric: number;
+  /** It was leaked down from level 2. */
+  readonly down: boolean;
+  /** 0, or IPV6_TOPOLOGY. */
+  readonly topology: number;
+  attributes?: number;
+  readonly sids: PrefixSid[];
+}
+
+export interface BindingTlv {
+  readonly flags: number;
+  readonly prefix: string;
+  readonly range: number;
+  readonly topology: number;
+  readonly sids: PrefixSid[];
+  mirror?: SidValue;
+}
+
+export interface Capability {
+  readonly routerId: string;
+  readonly flags: number;
+  srFlags?: number;
+  srgb?: LabelRange[];
+  srlb?: LabelRange[];
+  algorithms?: number[];
+  depths?: Depth[];
+  mappingPreference?: number;
+  readonly unknown: RawTlv[];
+}
+
+export class LspContent {
+  hostname: string | undefined;
+  routerId: string | undefined;
+  readonly protocols: number[] = [];
+  readonly addresses: string[] = [];
+  readonly capabilities: Capability[] = [];
+  readonly neighbors: IsReachability[] = [];
+  readonly prefixes: IpReachability[] = [];
+  readonly bindings: BindingTlv[] = [];
+  readonly unknown: RawTlv[] = [];
+  /** What was wrong with the first malformed TLV. */
+  malformed: string | undefined;
+
+  constructor(body: Reader) {
+    const overrun = attempt(() => {
+      for (const [type, value] of tlvsOf(body)) {
+        const rejection = attempt(() => this.read(type, value));
+        if (rejection) this.malformed ??= `TLV ${type} has ${rejection.message}`;
+      }
+    });
+    if (overrun) this.malformed ??= 'its last TLV runs past its end';
+  }
+
+  private read(type: number, value: Reader): unknown {
+    switch (type) {
+      case TLV.areas:
+      case TLV.authentication:
+        return;
+      case TLV.hostname:
+        return (this.hostname ??= value.text() || undefined);
+      case TLV.routerId:
+        return (this.routerId ??= value.ipv4());
+      case TLV.protocols:
+        return this.protocols.push(...value.take());
+      case TLV.ipv4Addresses:
+        return this.addresses.push(...value.all(() => value.ipv4()));
+      case TLV.ipv6Addresses:
+        return this.addresses.push(...value.all(() => value.ipv6()));
+      case TLV.capability:
+        return this.capabilities.push(readCapability(value));
+      case TLV.isReachability:
+        return this.neighbors.push(...value.all(readNeighbor));
+      case TLV.ipv4Reachability:
+        return this.prefixes.push(...value.all(() => readPrefix(value, 4, 0)));
+      case TLV.ipv6Reachability:
+        return this.prefixes.push(...value.all(() => readPrefix(value, 6, 0)));
+      case TLV.binding:
+        return this.bindings.push(readBinding(value, 0));
+      case TLV.multiTopologyIpv6Reachability:
+      case TLV.multiTopologyBinding:
+        return this.readMultiTopology(type, value);
+      default:
+        return this.unknown.push({ type, value: value.take() });
+    }
+  }
+
+  /** Many networks keep IPv6 in a topology of its own, and its SIDs share the SRGB with all others. */
+  private readMultiTopology(type: number, value: Reader): void {
+    const start = value.offset;
+    if ((value.u16() & 0xfff) !== IPV6_TOPOLOGY) {
+      value.offset = start;
+      this.unknown.push({ type, value: value.take() });
+    } else if (type === TLV.multiTopologyBinding) {
+      this.bindings.push(readBinding(value, IPV6_TOPOLOGY));
+    } else {
+      this.prefixes.push(...value.all(() => readPrefix(value, 6, IPV6_TOPOLOGY)));
+    }
+  }
+}
+
+function readNeighbor(reader: Reader): IsReachability {
+  const neighbor: IsReachability = { nodeId: readNodeId(reader), metric: reader.u24(), sids: [] };
+  for (const [type, value] of tlvsOf(reader.part(reader.u8()))) {
+    if (type === LINK_SUB_TLV.localIpv4) neighbor.localAddress = value.ipv4();
+    else if (type === LINK_SUB_TLV.remoteIpv4) neighbor.remoteAddress = value.ipv4();
+    else if (type === LINK_SUB_TLV.localIpv6) neighbor.localAddress ??= value.ipv6();
+    else if (type === LINK_SUB_TLV.remoteIpv6) neighbor.remoteAddress ??= value.ipv6();
+    else if (type === LINK_SUB_TLV.adjacencySid || type === LINK_SUB_TLV.lanAdjacencySid) {
+      const [flags, weight] = [value.u8(), value.u8()];
+      const lanNeighbor = type === LINK_SUB_TLV.lanAdjacencySid ? readSystemId(value) : undefined;
+      const sid = readFlaggedSid(value, flags, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L);
+      if (sid) neighbor.sids.push({ flags, weight, lanNeighbor, ...sid });
+    }
+  }
+  return neighbor;
+}
+
+/** RFC 5305 §4 and RFC 5308 §2. */
+function readPrefix(reader: Reader, family: Family, topology: number): IpReachability {
+  const [metric, control] = [reader.u32(), reader.u8()];
+  const prefix = reader.prefix(family, family === 4 ? control & 0x3f : reader.u8());
+  const entry: IpReachability = { prefix, metric, down: (control & REACHABILITY_FLAG.down) !== 0, topology, sids: [] };
+  if (!(control & (family === 4 ? REACHABILITY_FLAG.ipv4SubTlvs : REACHABILITY_FLAG.ipv6SubTlvs))) return entry;
+  for (const [type, value] of tlvsOf(reader.part(reader.u8()))) {
+    if (type === PREFIX_SUB_TLV.prefixSid) entry.sids.push(...readPrefixSid(value));
+    else if (type === PREFIX_SUB_TLV.attributes) entry.attributes = value.left > 0 ? value.u8() : 0;
+  }
+  return entry;
+}
+
+function readPrefixSid(value: Reader): PrefixSid[] {
+  const [flags, algorithm] = [value.u8(), value.u8()];
+  const sid = readFlaggedSid(value, flags, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
+  return sid ? [{ flags, algorithm, ...sid }] : [];
+}
+
+/** RFC 8667 §2.4. */
+function readBinding(reader: Reader, topology: number): BindingTlv {
+  const flags = reader.u16() >> 8;
+  const range = reader.u16();
+  const prefix = reader.prefix(flags & BINDING_FLAG.F ? 6 : 4, reader.u8());
+  const binding: BindingTlv = { flags, prefix, range, topology, sids: [] };
+  for (const [type, value] of tlvsOf(reader)) {
+    if (type === PREFIX_SUB_TLV.prefixSid) binding.sids.push(...readPrefixSid(value));
+    else if (type === PREFIX_SUB_TLV.sidLabel) binding.mirror = readSid(value);
+  }
+  checkMappingRange(prefix, range, binding.sids);
+  return binding;
+}
+
+/** RFC 7981 §2, and RFC 8667 §3: of a sub-TLV that comes twice, the first counts. */
+function readCapability(reader: Reader): Capability {
+  const capability: Capability = { routerId: reader.ipv4(), flags: reader.u8(), unknown: [] };
+  for (const [type, value] of tlvsOf(reader)) {
+    if (type === CAPABILITY_SUB_TLV.srgb || type === CAPABILITY_SUB_TLV.srlb) {
+      const [flags, block] = [value.u8(), value.all(readRange)];
+      if (type === CAPABILITY_SUB_TLV.srlb) capability.srlb ??= block;
+      else if (!capability.srgb) [capability.srFlags, capability.srgb] = [flags, block];
+    } else if (type === CAPABILITY_SUB_TLV.algorithms) capability.algorithms ??= [...value.take()];
+    else if (type === CAPABILITY_SUB_TLV.depths) capability.depths ??= readDepths(value);
+    else if (type === CAPABILITY_SUB_TLV.mappingPreference) capability.mappingPreference ??= value.u8();
+    else capability.unknown.push({ type, value: value.take() });
+  }
+  return capability;
+}
+
+function readRange(reader: Reader): LabelRange {
+  const [size, type] = [reader.u24(), reader.u8()];
+  const first = readSid(reader.part(reader.u8())).label;
+  if (size === 0 || type !== PREFIX_SUB_TLV.sidLabel || first === undefined) reject('bad-length', 'a range without labels');
+  return { first, size };
+}

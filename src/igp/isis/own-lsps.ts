@@ -1,0 +1,117 @@
+/** Originates the LSPs of one level, refreshes them, and defends them against other copies (ISO 10589 §7.3.16.1). */
+import { isDeepStrictEqual } from 'node:util';
+import { untilNextChange } from '../../common/key-chain.js';
+import { SECOND } from '../alarm.js';
+import { flag, join, u8 } from '../bytes.js';
+import type { Advertisement } from './advertisement.js';
+import { authenticationRoom } from './authentication.js';
+import { Fragments } from './fragments.js';
+import type { IsisLevel } from './level.js';
+import { encodeLsp, Lsp, ZERO_AGE_LIFETIME } from './lsp.js';
+import { compareLsps, HEADER_LENGTH, LSP_FLAG, ownLspId, type LspSummary } from './pdu.js';
+import type { Peer } from './peer.js';
+import type { IsisSpeaker } from './speaker.js';
+
+const LAST_SEQUENCE = 0xffffffff;
+/** In seconds. A copy that is this much older than ours dates from before a restart, and would expire too soon. */
+const LIFETIME_SLACK = 60;
+
+export class OwnLsps {
+  readonly fragments = new Fragments();
+  /** The flags and TLVs of each LSP that we want in the network, by its id. */
+  private bodies = new Map<string, Buffer>();
+  /** What else our LSPs were made with. */
+  private terms: unknown;
+  /** The sequence numbers of other copies that we have yet to outbid. */
+  private readonly rivals = new Map<string, number>();
+  /** LSPs whose sequence numbers ran out. They start again at 1 when every copy is gone. */
+  private readonly resting = new Set<string>();
+
+  constructor(
+    private readonly level: IsisLevel,
+    private readonly speaker: IsisSpeaker,
+  ) {}
+
+  isOurs(key: string): boolean {
+    return key.startsWith(this.level.config.systemId);
+  }
+
+  originate(advertisement: Advertisement): void {
+    const { config, number, database } = this.level;
+    const room = config.lspMtu - HEADER_LENGTH.lsp - authenticationRoom(config.keys[number]);
+    const isType = config.levels.includes(2) ? 3 : 1;
+    const [before, terms] = [this.bodies, [this.level.signer, config.lspLifetime, config.lspRefresh]];
+    const sameTerms = isDeepStrictEqual(terms, this.terms);
+    [this.bodies, this.terms] = [new Map<string, Buffer>(), terms];
+    for (const [fragment, tlvs] of this.fragments.pack(advertisement, room)) {
+      const key = ownLspId(config.systemId, fragment);
+      const body = join(u8(isType | flag(LSP_FLAG.overload, fragment === 0 && this.speaker.overloaded)), tlvs);
+      this.bodies.set(key, body);
+      if (!sameTerms || !before.get(key)?.equals(body) || this.rivals.has(key) || !database.get(key)) this.issue(key);
+    }
+    for (const lsp of database.startingWith(config.systemId)) {
+      if (!this.bodies.has(lsp.key) && !lsp.purged) this.level.purge(lsp);
+    }
+    if (!this.level.signer) this.speaker.originateSoon(SECOND);
+  }
+
+  /** Deals with a copy of one of our LSPs that must not stand. Returns false for any other. */
+  contest(copy: LspSummary, peer: Peer): boolean {
+    if (!this.isOurs(copy.key)) return false;
+    const ours = this.level.database.get(copy.key)?.summary(this.level.clock.now());
+    const order = ours ? compareLsps(copy, ours) : 1;
+    if (!this.bodies.has(copy.key) || this.resting.has(copy.key)) {
+      if (order <= 0 || copy.lifetime === 0 || copy.sequence === 0) return false;
+      this.level.purge(copy);
+      return true;
+    }
+    const twin = copy.sequence === ours?.sequence && (order !== 0 || copy.lifetime < ours.lifetime - LIFETIME_SLACK);
+    if (order <= 0 && !twin) return false;
+    if (!this.rivals.has(copy.key)) {
+      this.level.report(copy.lifetime === 0 ? 'own-lsp-purge' : 'sequence-number-skipped', copy, peer.circuit);
+    }
+    // Through the speaker's back-off, so that a router with our system id cannot start a storm.
+    this.rivals.set(copy.key, Math.max(copy.sequence, this.rivals.get(copy.key) ?? 0));
+    this.speaker.originateSoon();
+    return true;
+  }
+
+  /** Refreshes an LSP whose time has come. Returns false if we do not want it. */
+  renew({ key }: Lsp): boolean {
+    if (this.resting.delete(key)) this.level.database.delete(key);
+    if (this.bodies.has(key)) this.issue(key);
+    return this.bodies.has(key);
+  }
+
+  /** Sends purges at once, as no timer of ours will run again. */
+  withdraw(): void {
+    for (const lsp of this.level.database.startingWith(this.level.config.systemId)) {
+      const purge = this.level.purge(lsp);
+      for (const peer of this.level.peers.values()) peer.transmit(purge);
+    }
+  }
+
+  private issue(key: string): void {
+    const { config, number, database, clock, signer } = this.level;
+    const stored = database.get(key);
+    if (this.resting.has(key)) return;
+    if (!signer) return stored && database.postpone(stored, clock.now() + SECOND);
+    const sequence = Math.max(stored?.sequence ?? 0, this.rivals.get(key) ?? 0) + 1;
+    this.rivals.delete(key);
+    if (sequence > LAST_SEQUENCE) return this.rest(key);
+    const bytes = encodeLsp(number, { key, sequence, lifetime: config.lspLifetime }, this.bodies.get(key)!, signer.key);
+    const lsp = new Lsp(bytes, clock.now());
+    const refresh = config.lspRefresh * SECOND * (1 - this.speaker.environment.random() / 4);
+    lsp.deadline = clock.now() + Math.min(refresh, untilNextChange(config.keys[number] ?? [], clock.wallTime()) * 1000);
+    this.level.install(lsp);
+    this.level.report('lsp-generation', lsp);
+  }
+
+  private rest(key: string): void {
+    const { config, database, clock } = this.level;
+    const purge = this.level.purge({ key, sequence: LAST_SEQUENCE });
+    database.postpone(purge, clock.now() + config.lspLifetime * SECOND + ZERO_AGE_LIFETIME);
+    this.resting.add(key);
+    this.level.report('max-sequence', purge);
+  }
+}

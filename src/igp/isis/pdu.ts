@@ -1,0 +1,130 @@
+/** The fixed parts of IS-IS PDUs (ISO 10589 §9), and their TLV framing. */
+import { join, Reader, u16, u32, u8 } from '../bytes.js';
+import { reject } from '../rejection.js';
+
+export type Level = 1 | 2;
+export type PduKind = 'iih' | 'lsp' | 'csnp' | 'psnp';
+
+export const TLV = {
+  areas: 1,
+  padding: 8,
+  lspEntries: 9,
+  authentication: 10,
+  purgeOriginator: 13,
+  isReachability: 22,
+  protocols: 129,
+  ipv4Addresses: 132,
+  routerId: 134,
+  ipv4Reachability: 135,
+  hostname: 137,
+  binding: 149,
+  multiTopologyBinding: 150,
+  ipv6Addresses: 232,
+  ipv6Reachability: 236,
+  multiTopologyIpv6Reachability: 237,
+  threeWay: 240,
+  capability: 242,
+};
+
+export const NLPID = { ipv4: 0xcc, ipv6: 0x8e };
+export const LONGEST_VALUE = 255;
+/** Where the fields of an LSP are. The checksum covers all from the id on. */
+export const LSP_FIELD = { lifetime: 10, id: 12, checksum: 24, flags: 26 };
+export const LSP_FLAG = { overload: 0x04 };
+export const HEADER_LENGTH: Record<PduKind, number> = { iih: 20, lsp: 27, csnp: 33, psnp: 17 };
+
+const DISCRIMINATOR = 0x83;
+const VERSION = 1;
+const LAN_HELLOS = [15, 16];
+/** The PDU types of level 1 and level 2. */
+const TYPES: Record<PduKind, readonly [number, number]> = { iih: [17, 17], lsp: [18, 20], csnp: [24, 25], psnp: [26, 27] };
+const KINDS = Object.keys(TYPES) as PduKind[];
+const lengthField = (kind: PduKind): number => (kind === 'iih' ? 17 : 8);
+
+export interface Pdu {
+  readonly kind: PduKind;
+  /** A hello serves both levels, and has 1 here. */
+  readonly level: Level;
+  /** Without the padding of its frame. */
+  readonly bytes: Buffer;
+}
+
+export function decodePdu(bytes: Buffer): Pdu {
+  const [discriminator, headerLength, extension, idLength, typeField, version, , maxAreas] = new Reader(bytes).take(8);
+  if (discriminator !== DISCRIMINATOR) reject('bad-header', `protocol discriminator ${discriminator} is not IS-IS`);
+  if (extension !== VERSION || version !== VERSION) reject('bad-version', `version ${extension}.${version}, not 1.1`);
+  if (idLength !== 0 && idLength !== 6) reject('id-length-mismatch', `system ids of ${idLength} bytes, not 6`);
+  if (maxAreas !== 0 && maxAreas !== 3) reject('max-area-addresses-mismatch', `up to ${maxAreas} areas, not 3`);
+  const type = typeField! & 0x1f;
+  if (LAN_HELLOS.includes(type)) reject('not-point-to-point', "a LAN hello; make the neighbor's end point-to-point");
+  const kind = KINDS.find((each) => TYPES[each].includes(type)) ?? reject('unknown-type', `PDU type ${type}`);
+  if (headerLength !== HEADER_LENGTH[kind] || bytes.length < headerLength) {
+    reject('bad-length', `a header of ${Math.min(headerLength!, bytes.length)} bytes in a PDU of type ${type}`);
+  }
+  const length = bytes.readUInt16BE(lengthField(kind));
+  if (length < headerLength || length > bytes.length) {
+    reject('bad-length', `a PDU length of ${length} in ${bytes.length} bytes`);
+  }
+  return { kind, level: TYPES[kind][0] === type ? 1 : 2, bytes: bytes.subarray(0, length) };
+}
+
+/** `fields` are the rest of the fixed header, with any value for the PDU length. */
+export function encodePdu(kind: PduKind, level: Level, fields: Buffer, tlvs: Buffer): Buffer {
+  const bytes = join(u8(DISCRIMINATOR, HEADER_LENGTH[kind], VERSION, 0, TYPES[kind][level - 1]!, VERSION, 0, 0), fields, tlvs);
+  bytes.writeUInt16BE(bytes.length, lengthField(kind));
+  return bytes;
+}
+
+export function tlv(type: number, ...parts: (Uint8Array | undefined | false)[]): Buffer {
+  const value = join(...parts);
+  return join(u8(type, value.length), value);
+}
+
+/** Rejects on coming to a TLV that runs past the end. Sub-TLVs have the same form. */
+export function* tlvsOf(reader: Reader): Iterable<[type: number, value: Reader]> {
+  while (reader.left > 0) yield [reader.u8(), reader.part(reader.u8())];
+}
+
+export const bodyOf = ({ kind, bytes }: Pdu): Reader => new Reader(bytes, HEADER_LENGTH[kind]);
+
+/** System ids, LSP ids and areas are kept as they are written. Ids sort as their bytes do. */
+export const idBytes = (id: string): Buffer => Buffer.from(id.replace(/[.-]/g, ''), 'hex');
+const hexByte = (value: number): string => value.toString(16).padStart(2, '0');
+
+export function readSystemId(reader: Reader): string {
+  const hex = reader.take(6).toString('hex');
+  return `${hex.slice(0, 4)}.${hex.slice(4, 8)}.${hex.slice(8)}`;
+}
+
+export const readNodeId = (reader: Reader): string => `${readSystemId(reader)}.${hexByte(reader.u8())}`;
+export const readLspId = (reader: Reader): string => `${readNodeId(reader)}-${hexByte(reader.u8())}`;
+export const ownLspId = (systemId: string, fragment: number): string => `${systemId}.00-${hexByte(fragment)}`;
+export const nodeOf = (lspId: string): string => lspId.slice(0, -3);
+/** In the domain a router goes by its system id, and a LAN by its pseudonode's id. */
+export const vertexOf = (nodeId: string): string => (nodeId.endsWith('.00') ? nodeId.slice(0, -3) : nodeId);
+
+/** What tells two copies of an LSP apart. It is in the LSP's header, and is an entry of a sequence number PDU. */
+export interface LspSummary {
+  readonly key: string;
+  readonly lifetime: number;
+  readonly sequence: number;
+  readonly checksum: number;
+}
+
+export function readSummary(reader: Reader): LspSummary {
+  return { lifetime: reader.u16(), key: readLspId(reader), sequence: reader.u32(), checksum: reader.u16() };
+}
+
+export function summaryBytes({ key, lifetime, sequence, checksum }: LspSummary): Buffer {
+  return join(u16(lifetime), idBytes(key), u32(sequence), u16(checksum));
+}
+
+/**
+ * Positive if `a` is newer (ISO 10589 §7.3.16). Copies that differ only in their checksum are ordered by it, so that
+ * one of them reaches the originator, which settles the matter. We never purge a living router's LSP.
+ */
+export function compareLsps(a: LspSummary, b: LspSummary): number {
+  if (a.sequence !== b.sequence) return a.sequence - b.sequence;
+  if (a.lifetime === 0 || b.lifetime === 0) return Number(a.lifetime === 0) - Number(b.lifetime === 0);
+  return a.checksum - b.checksum;
+}

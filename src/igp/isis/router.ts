@@ -1,0 +1,112 @@
+/** Puts the fragments of one router or pseudonode together. */
+import { familyOf } from '../../common/address.js';
+import type { AdvertisedPrefix, Link } from '../../sr/topology/types.js';
+import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../domain.js';
+import { isHost } from '../local-node.js';
+import { findMultiTopology } from '../multi-topology.js';
+import { depthCapabilities, lastHopOf, type PrefixSid } from '../sids.js';
+import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_FLAG, MAX_PATH_METRIC } from './codes.js';
+import { PREFIX_SID_FLAG, UNUSABLE_LINK_METRIC } from './codes.js';
+import type { Lsp } from './lsp.js';
+import type { BindingTlv, Capability, IpReachability, IsReachability } from './lsp-content.js';
+import { LSP_FIELD, LSP_FLAG, vertexOf } from './pdu.js';
+
+/** The fragments are in order. Without the first of them the others do not count (ISO 10589 §7.2.5). */
+export function routerOf(nodeId: string, lsps: readonly Lsp[], codePoint: number | undefined): LearnedRouter | undefined {
+  const living = lsps.filter((lsp) => !lsp.purged);
+  if (!living[0]?.key.endsWith('-00')) return undefined;
+  const contents = living.map((lsp) => lsp.content);
+  const neighbors = contents.flatMap((content) => content.neighbors);
+  const links = linksOf(neighbors.filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC));
+  const systemId = vertexOf(nodeId);
+  if (systemId === nodeId) return { pseudonode: true, links, prefixes: [], sids: [] };
+
+  const routerIdTlv = contents.find((content) => content.routerId)?.routerId;
+  const capabilities = ownCapabilities(contents.flatMap((content) => content.capabilities), routerIdTlv);
+  const first = <Field extends keyof Capability>(field: Field): Capability[Field] | undefined =>
+    capabilities.find((capability) => capability[field] !== undefined)?.[field];
+  const addresses = contents.flatMap((content) => content.addresses);
+  const ids = [routerIdTlv, first('routerId'), ...addresses.filter((address) => familyOf(address) === 4)];
+  // RFC 8667 §2.1: a SID of an algorithm that its router does not name is ignored.
+  const algorithms = first('algorithms') ?? [0];
+  const entries = contents.flatMap((content) => content.prefixes);
+  const prefixes = entries.filter(({ metric, topology }) => metric <= MAX_PATH_METRIC && topology === 0).map(prefixOf);
+  const sids = [
+    ...entries.flatMap(prefixSidsOf).filter(({ algorithm }) => algorithms.includes(algorithm)),
+    ...contents.flatMap(({ bindings }) => bindings.flatMap((each) => mappingsOf(each, first('mappingPreference')))),
+    ...globalAdjacencySids(systemId, links),
+  ];
+  return {
+    systemId,
+    routerId: ids.find((id) => id !== undefined && id !== '0.0.0.0'),
+    name: contents.find((content) => content.hostname)?.hostname,
+    overload: (living[0].bytes[LSP_FIELD.flags]! & LSP_FLAG.overload) !== 0,
+    srgb: first('srgb'),
+    srlb: first('srlb'),
+    ...depthCapabilities(first('depths')),
+    entropyCapable: takesEntropyLabels(prefixes),
+    multiTopology: findMultiTopology(capabilities.flatMap(({ unknown }) => unknown), codePoint),
+    links,
+    prefixes,
+    sids,
+  };
+}
+
+/** RFC 7981 §3: one with the S flag may have been leaked from another level, and be another router's. */
+function ownCapabilities(capabilities: readonly Capability[], routerId: string | undefined): Capability[] {
+  const isLocal = ({ flags }: Capability): boolean => !(flags & CAPABILITY_FLAG.S);
+  const id = routerId ?? capabilities.find(isLocal)?.routerId;
+  return capabilities.filter((capability) => isLocal(capability) || capability.routerId === id);
+}
+
+/** RFC 8667 §2.2.2: a router lists a LAN several times if the SIDs of its neighbours there do not fit one entry. */
+function linksOf(neighbors: readonly IsReachability[]): Link[] {
+  const links = new Map<unknown, Link>();
+  for (const neighbor of neighbors) {
+    const { nodeId, metric, localAddress, remoteAddress } = neighbor;
+    const to = vertexOf(nodeId);
+    const key = to === nodeId ? to : neighbor;
+    const sids = neighbor.sids.map(({ flags, ...sid }) => {
+      return { ...sid, backup: (flags & ADJACENCY_SID_FLAG.B) !== 0, group: (flags & ADJACENCY_SID_FLAG.S) !== 0 };
+    });
+    const before = links.get(key);
+    const adjacencySids = [...(before?.adjacencySids ?? []), ...sids];
+    links.set(key, { to, metric, localAddress, remoteAddress, ...before, adjacencySids });
+  }
+  return [...links.values()];
+}
+
+/** RFC 8667 §2.1.1.2: the prefix's attribute flags, where it has them, overrule those of its SID. */
+function flagsOf(entry: IpReachability, sid: PrefixSid | undefined): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
+  const { attributes, down, prefix } = entry;
+  const flags = sid?.flags ?? 0;
+  const node = attributes === undefined ? sid && flags & PREFIX_SID_FLAG.N : attributes & ATTRIBUTE_FLAG.N;
+  const foreign = attributes === undefined ? flags & PREFIX_SID_FLAG.R : attributes & (ATTRIBUTE_FLAG.R | ATTRIBUTE_FLAG.X);
+  return {
+    lastHop: lastHopOf(flags, PREFIX_SID_FLAG.P, PREFIX_SID_FLAG.E),
+    node: node === undefined ? undefined : node !== 0 && isHost(prefix),
+    readvertised: down || foreign !== 0,
+  };
+}
+
+function prefixOf(entry: IpReachability): AdvertisedPrefix {
+  const { prefix, metric, attributes = 0, sids } = entry;
+  const sid = sids.find(({ algorithm }) => algorithm === 0) ?? sids[0];
+  return { prefix, metric, ...flagsOf(entry, sid), entropyCapable: (attributes & ATTRIBUTE_FLAG.E) !== 0 };
+}
+
+/** A SID that is a label means something on its router alone, so it cannot collide. */
+function prefixSidsOf(entry: IpReachability): LearnedSid[] {
+  return entry.sids.flatMap((sid) => {
+    if (sid.index === undefined) return [];
+    const { algorithm, index } = sid;
+    return { target: entry.prefix, algorithm, sid: index, count: 1, type: 'prefix-sid', ...flagsOf(entry, sid) };
+  });
+}
+
+function mappingsOf({ flags, prefix, range, sids }: BindingTlv, preference: number | undefined): LearnedSid[] {
+  if (flags & BINDING_FLAG.M) return [];
+  return sids.flatMap(({ algorithm, index }) =>
+    index === undefined ? [] : { target: prefix, algorithm, sid: index, count: range, type: 'binding-tlv', preference },
+  );
+}

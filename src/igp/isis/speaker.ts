@@ -1,0 +1,97 @@
+/** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate: nothing is leaked from one to the other. */
+import type { Link } from '../../sr/topology/types.js';
+import type { Environment } from '../environment.js';
+import { prefixesOf, type LocalNode } from '../local-node.js';
+import { Speaker } from '../speaker.js';
+import { advertisementOf, MOST_ADJACENCY_SIDS, MOST_RANGES } from './advertisement.js';
+import { IsisCircuit } from './circuit.js';
+import { UNUSABLE_LINK_METRIC } from './codes.js';
+import type { IsisCircuitConfig, IsisConfig } from './config.js';
+import { MOST_FRAGMENTS } from './fragments.js';
+import { IsisLevel } from './level.js';
+import { nodeOf, vertexOf, type Level } from './pdu.js';
+import { routerOf } from './router.js';
+
+export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
+  readonly levels: ReadonlyMap<Level, IsisLevel>;
+
+  constructor(environment: Environment, config: IsisConfig) {
+    super(environment, config);
+    this.levels = new Map(config.levels.map((level) => [level, new IsisLevel(this, level)]));
+  }
+
+  get entries(): number {
+    return [...this.levels.values()].reduce((sum, level) => sum + level.database.size, 0);
+  }
+
+  accepts({ systemId, levels }: IsisConfig): boolean {
+    return systemId === this.config.systemId && levels.join() === this.config.levels.join();
+  }
+
+  protected createCircuit(id: number, config: IsisCircuitConfig): IsisCircuit {
+    return new IsisCircuit(this, id, config);
+  }
+
+  protected originate(node: LocalNode): void {
+    for (const level of this.levels.values()) {
+      const prefixes = this.prefixesIn(level.number, node);
+      level.own.originate(advertisementOf(this.config, node, this.linksIn(level), prefixes));
+    }
+    this.fault = this.faultOf(node);
+  }
+
+  protected learn(): void {
+    const { systemId, multiTopologyCodePoint } = this.config;
+    const { domain } = this.environment;
+    for (const level of this.levels.values()) {
+      const scope = `level-${level.number}`;
+      const links = this.linksIn(level).filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
+      domain.set(scope, systemId, { local: true, systemId, links, prefixes: [], sids: [] });
+      for (const node of level.changedNodes) {
+        domain.set(scope, vertexOf(node), routerOf(node, level.database.startingWith(node), multiTopologyCodePoint));
+      }
+      level.changedNodes.clear();
+    }
+  }
+
+  protected relearn(): void {
+    for (const { database, own, changedNodes } of this.levels.values()) {
+      for (const { key } of database.all()) if (!own.isOurs(key)) changedNodes.add(nodeOf(key));
+    }
+  }
+
+  protected withdraw(): void {
+    for (const level of this.levels.values()) {
+      level.own.withdraw();
+      level.close();
+    }
+  }
+
+  private linksIn({ peers, number }: IsisLevel): Link[] {
+    return [...peers.keys()].map((circuit) => circuit.link(circuit.config.metrics[number]));
+  }
+
+  private prefixesIn(level: Level, { sr }: LocalNode): Map<string, number> {
+    const prefixes = new Map<string, number>();
+    for (const { up, levels, addresses, metrics } of this.config.circuits) {
+      for (const prefix of up && levels.includes(level) ? prefixesOf(addresses) : []) {
+        prefixes.set(prefix, Math.min(metrics[level], prefixes.get(prefix) ?? Infinity));
+      }
+    }
+    for (const prefix of sr?.hostPrefixes ?? []) prefixes.set(prefix, prefixes.get(prefix) ?? 0);
+    return prefixes;
+  }
+
+  private faultOf({ sr }: LocalNode): string | undefined {
+    const levels = [...this.levels.values()];
+    if (levels.some((level) => !level.signer)) return 'no key is valid for sending, so no LSP is originated';
+    const leftOut = Math.max(...levels.map(({ own }) => own.fragments.leftOut));
+    if (leftOut > 0) return `${leftOut} prefixes or mappings do not fit the ${MOST_FRAGMENTS} fragments of our LSP`;
+    if (!sr) return undefined;
+    if (Math.max(sr.srgb.length, sr.srlb.length) > MOST_RANGES) {
+      return `only the first ${MOST_RANGES} ranges of a label block are advertised`;
+    }
+    const crowded = this.config.circuits.find(({ adjacencySids }) => adjacencySids.length > MOST_ADJACENCY_SIDS);
+    return crowded && `only the first ${MOST_ADJACENCY_SIDS} adjacency SIDs of ${crowded.name} are advertised`;
+  }
+}

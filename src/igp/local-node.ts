@@ -1,0 +1,55 @@
+/** What this node has to advertise, in the terms of neither protocol. */
+import { formatPrefix, parsePrefix } from '../common/address.js';
+import type { LastHop } from '../sr/sids/binding.js';
+import type { LabelBlock } from '../sr/sids/label-block.js';
+import type { Capabilities } from '../sr/topology/types.js';
+import { lengthOf } from './bytes.js';
+import type { MultiTopology } from './multi-topology.js';
+
+export interface LocalPrefixSid {
+  readonly algorithm: number;
+  readonly index: number;
+  readonly lastHop?: LastHop;
+  readonly node?: boolean;
+  readonly readvertised?: boolean;
+}
+
+export interface LocalMapping {
+  readonly prefix: string;
+  /** At most 65,535: the range field has 16 bits. */
+  readonly count: number;
+  readonly algorithm: number;
+  readonly index: number;
+  /** The letters of the IS-IS binding TLV's flags. */
+  readonly flags?: ReadonlySet<string>;
+}
+
+export interface LocalSegmentRouting {
+  readonly srgb: LabelBlock;
+  readonly srlb: LabelBlock;
+  readonly capabilities: Capabilities;
+  /** Host prefixes that are advertised for the sake of their SIDs, though no circuit has them. */
+  readonly hostPrefixes: readonly string[];
+  sidsOf(prefix: string): readonly LocalPrefixSid[];
+  readonly mappings: readonly LocalMapping[];
+  readonly mappingPreference?: number;
+  readonly multiTopology?: MultiTopology;
+}
+
+export interface LocalNode {
+  readonly hostname?: string;
+  /** Left out unless segment routing is enabled and there is an SRGB. */
+  readonly sr?: LocalSegmentRouting;
+}
+
+/** SPF and strict SPF, which are the same here: no local policy overrides a prefix SID's path. */
+export const ALGORITHMS = [0, 1];
+
+export const isHost = (prefix: string): boolean => lengthOf(prefix) === (prefix.includes(':') ? 128 : 32);
+export const isLinkLocal = (address: string): boolean => /^fe[89ab].:/.test(address);
+
+/** The prefixes of an interface's addresses, but for those that mean nothing to another router. */
+export function prefixesOf(addresses: readonly string[]): string[] {
+  const prefixes = addresses.map((address) => formatPrefix(parsePrefix(address)));
+  return [...new Set(prefixes)].filter((each) => !isLinkLocal(each) && each !== '127.0.0.0/8' && each !== '::1/128');
+}

@@ -1,0 +1,129 @@
+/** The bodies of our own LSAs. */
+import { familyOf, ipv4FromNumber } from '../../common/address.js';
+import type { LabelBlock } from '../../sr/sids/label-block.js';
+import type { AdjacencySid } from '../../sr/topology/types.js';
+import { addressOf, flag, ipv4, join, lengthOf, maskOf, u16, u24, u32, u8 } from '../bytes.js';
+import { ALGORITHMS, isHost, prefixesOf } from '../local-node.js';
+import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../local-node.js';
+import { encodeMultiTopology } from '../multi-topology.js';
+import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
+import type { OspfCircuit } from './circuit.js';
+import { ADJACENCY_SID_FLAG, INFORMATION_TLV, INFORMATIONAL_CAPABILITY, INTRA_AREA_ROUTE, LINK_TLV } from './codes.js';
+import { LINK_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE, PREFIX_FLAG, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
+import type { RouterLink } from './lsa-content.js';
+import type { OspfSpeaker } from './speaker.js';
+import { tlv } from './tlv.js';
+
+/** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
+export const MOST_ROUTER_LINKS = 700;
+
+export interface Opaque {
+  readonly opaqueType: number;
+  readonly body: Buffer;
+}
+
+export interface Advertisement {
+  readonly router: Buffer;
+  /** Links and prefixes that the router-LSA has no room for. */
+  readonly leftOut: number;
+  /** Each under a key that outlives a change of its content. */
+  readonly opaque: ReadonlyMap<string, Opaque>;
+}
+
+export function advertisementOf(speaker: OspfSpeaker, node: LocalNode): Advertisement {
+  const { sr } = node;
+  const circuits = [...speaker.circuits.values()];
+  const stubs = stubsOf(circuits, sr);
+  const links: RouterLink[] = [];
+  const opaque = new Map<string, Opaque>();
+  const add = (key: string, opaqueType: number, body: Buffer | undefined): unknown => body && opaque.set(key, { opaqueType, body });
+  add('information', OPAQUE_TYPE.information, informationBody(node, speaker.config.multiTopologyCodePoint));
+  for (const circuit of circuits.filter(({ adjacent }) => adjacent)) {
+    const link = linkOf(circuit, speaker.overloaded);
+    links.push(link);
+    add(`link ${circuit.name}`, OPAQUE_TYPE.link, sr && linkBody(link, circuit.config.adjacencySids));
+  }
+  for (const [prefix, metric] of stubs) {
+    links.push({ type: LINK_TYPE.stub, id: addressOf(prefix), data: ipv4FromNumber(maskOf(lengthOf(prefix))), metric });
+    add(`prefix ${prefix}`, OPAQUE_TYPE.prefix, sr && prefixBody(prefix, sr));
+  }
+  for (const mapping of sr?.mappings.filter(({ prefix }) => familyOf(prefix) === 4) ?? []) {
+    add(`range ${mapping.prefix} ${mapping.algorithm} ${mapping.index} ${mapping.count}`, OPAQUE_TYPE.prefix, rangeBody(mapping));
+  }
+  return { router: routerBody(links.slice(0, MOST_ROUTER_LINKS)), leftOut: Math.max(0, links.length - MOST_ROUTER_LINKS), opaque };
+}
+
+function linkOf({ neighbor, ipv4Address, id, config }: OspfCircuit, overloaded: boolean): RouterLink {
+  const metric = overloaded ? MAX_LINK_METRIC : config.cost;
+  return { type: LINK_TYPE.pointToPoint, id: neighbor!.id, data: ipv4Address ?? ipv4FromNumber(id), metric };
+}
+
+/** RFC 2328 §12.4.1: the subnet of each interface, or the address of a loopback. */
+function stubsOf(circuits: readonly OspfCircuit[], sr: LocalSegmentRouting | undefined): Map<string, number> {
+  const stubs = new Map<string, number>();
+  for (const { up, loopback, addresses, cost } of circuits.map(({ config }) => config)) {
+    const meant = addresses.filter((address) => up && familyOf(address) === 4 && prefixesOf([address]).length > 0);
+    for (const prefix of prefixesOf(loopback ? meant.map(addressOf) : meant)) {
+      stubs.set(prefix, Math.min(cost, stubs.get(prefix) ?? Infinity));
+    }
+  }
+  for (const prefix of sr?.hostPrefixes ?? []) if (familyOf(prefix) === 4) stubs.set(prefix, stubs.get(prefix) ?? 0);
+  return stubs;
+}
+
+function routerBody(links: readonly RouterLink[]): Buffer {
+  const entries = links.map(({ id, data, type, metric }) => join(ipv4(id), ipv4(data), u8(type, 0), u16(metric)));
+  return join(u16(0), u16(links.length), ...entries);
+}
+
+function informationBody({ hostname, sr }: LocalNode, codePoint: number | undefined): Buffer {
+  const { stubRouter, pointToPointOverLan } = INFORMATIONAL_CAPABILITY;
+  const general = join(
+    tlv(INFORMATION_TLV.capabilities, u32(stubRouter | pointToPointOverLan)),
+    hostname !== undefined && tlv(INFORMATION_TLV.hostname, Buffer.from(hostname)),
+  );
+  if (!sr) return general;
+  const ranges = (type: number, block: LabelBlock): Buffer[] =>
+    block.map(({ first, size }) => tlv(type, u24(size), u8(0), tlv(SUB_TLV.sidLabel, u24(first))));
+  const depths = depthBytes(sr.capabilities);
+  return join(
+    general,
+    tlv(INFORMATION_TLV.algorithms, u8(...ALGORITHMS)),
+    ...ranges(INFORMATION_TLV.srgb, sr.srgb),
+    ...ranges(INFORMATION_TLV.srlb, sr.srlb),
+    depths && tlv(INFORMATION_TLV.depths, depths),
+    sr.mappingPreference !== undefined && tlv(INFORMATION_TLV.mappingPreference, u8(sr.mappingPreference, 0, 0, 0)),
+    sr.multiTopology && tlv(codePoint!, encodeMultiTopology(sr.multiTopology)),
+  );
+}
+
+/** Our labels are stored, so every SID is persistent. */
+function linkBody({ type, id, data }: RouterLink, sids: readonly AdjacencySid[]): Buffer | undefined {
+  if (sids.length === 0) return undefined;
+  const { B, V, L, G, P } = ADJACENCY_SID_FLAG;
+  const subTlvs = sids.map((sid) => {
+    const flags = flag(B, sid.backup) | flag(V | L, sid.label !== undefined) | flag(G, sid.group) | P;
+    return tlv(SUB_TLV.adjacencySid, u8(flags, 0, 0, sid.weight ?? 0), sidBytes(sid));
+  });
+  return tlv(LINK_TLV.link, u8(type, 0, 0, 0), ipv4(id), ipv4(data), ...subTlvs);
+}
+
+const prefixSidTlv = (flags: number, algorithm: number, index: number): Buffer =>
+  tlv(SUB_TLV.prefixSid, u8(flags, 0, 0, algorithm), u32(index));
+
+function prefixBody(prefix: string, sr: LocalSegmentRouting): Buffer | undefined {
+  const sids = sr.sidsOf(prefix);
+  const flags = flag(PREFIX_FLAG.N, sids.some((sid) => sid.node)) | flag(PREFIX_FLAG.E, sr.capabilities.entropyCapable);
+  if (sids.length === 0 && !(flags && isHost(prefix))) return undefined;
+  const subTlvs = sids.map(({ lastHop, algorithm, index }) =>
+    prefixSidTlv(lastHopFlags(lastHop, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E), algorithm, index),
+  );
+  const start = u8(INTRA_AREA_ROUTE, lengthOf(prefix), 0, isHost(prefix) ? flags : 0);
+  return tlv(PREFIX_TLV.prefix, start, ipv4(addressOf(prefix)), ...subTlvs);
+}
+
+/** RFC 8665 §7.1: a mapping server uses the range TLV, even for one prefix. */
+function rangeBody({ prefix, count, algorithm, index }: LocalMapping): Buffer {
+  const start = join(u8(lengthOf(prefix), 0), u16(count), u32(0), ipv4(addressOf(prefix)));
+  return tlv(PREFIX_TLV.range, start, prefixSidTlv(PREFIX_SID_FLAG.M, algorithm, index));
+}

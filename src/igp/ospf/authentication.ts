@@ -1,0 +1,62 @@
+/** The checksum and the authentication of a packet (RFC 2328 appendix D, RFC 5709). */
+import { createHash } from 'node:crypto';
+import { acceptKeys, type Key, type KeyChain } from '../../common/key-chain.js';
+import { join, u16, u32, u8 } from '../bytes.js';
+import { apad, digestLength, hmacSha, isUsable, sameSecret } from '../hmac.js';
+import { reject } from '../rejection.js';
+
+const TYPE = { none: 0, password: 1, cryptographic: 2 };
+const FIELD = { checksum: 12, type: 14, authentication: 16, keyId: 18, sequence: 20, body: 24 };
+
+/** The field has one byte. Of a larger id in a key chain, the low byte is used. */
+const wireId = (key: Key): number => key.id % 256;
+const password = (key: Key): Buffer => Buffer.concat([key.secret], 8);
+
+function typeOf(key: Key | undefined): number {
+  if (!key) return TYPE.none;
+  return key.algorithm === 'cleartext' ? TYPE.password : TYPE.cryptographic;
+}
+
+/** Completes a packet whose checksum and authentication fields are zero. */
+export function seal(packet: Buffer, key: Key | undefined, sequence: number): Buffer {
+  packet.writeUInt16BE(typeOf(key), FIELD.type);
+  if (key && key.algorithm !== 'cleartext') {
+    join(u16(0), u8(wireId(key), digestLength(key)), u32(sequence)).copy(packet, FIELD.authentication);
+    return join(packet, digestOf(packet, key));
+  }
+  packet.writeUInt16BE(checksumOf(packet), FIELD.checksum);
+  if (key) password(key).copy(packet, FIELD.authentication);
+  return packet;
+}
+
+/** Returns the cryptographic sequence number, if there is one. */
+export function verify(bytes: Buffer, length: number, keys: KeyChain | undefined, time: number): number | undefined {
+  const packet = bytes.subarray(0, length);
+  const type = packet.readUInt16BE(FIELD.type);
+  if (type !== TYPE.cryptographic && checksumOf(packet) !== 0) reject('bad-checksum', 'a packet with a wrong checksum');
+  if (!keys && type === TYPE.none) return undefined;
+  const candidates = acceptKeys(keys ?? [], time).filter((key) => isUsable(key.algorithm) && typeOf(key) === type);
+  if (candidates.length === 0) reject('authentication-type', `authentication of type ${type}, which no valid key has`);
+  const fits = (key: Key): boolean =>
+    type === TYPE.password
+      ? sameSecret(packet.subarray(FIELD.authentication, FIELD.body), password(key))
+      : packet[FIELD.keyId] === wireId(key) &&
+        sameSecret(bytes.subarray(length, length + digestLength(key)), digestOf(packet, key));
+  if (!candidates.some(fits)) reject('authentication-failure', 'authentication that matches none of our keys');
+  return type === TYPE.cryptographic ? packet.readUInt32BE(FIELD.sequence) : undefined;
+}
+
+function digestOf(packet: Buffer, key: Key): Buffer {
+  if (key.algorithm !== 'md5') return hmacSha(key, packet, apad(key));
+  return createHash('md5').update(packet).update(Buffer.concat([key.secret], 16)).digest();
+}
+
+/** The Internet checksum, of all but the authentication field. */
+function checksumOf(packet: Buffer): number {
+  let sum = 0;
+  for (let at = 0; at < packet.length; at += 2) {
+    if (at < FIELD.authentication || at >= FIELD.body) sum += (packet[at]! << 8) | (packet[at + 1] ?? 0);
+  }
+  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >>> 16);
+  return sum ^ 0xffff;
+}

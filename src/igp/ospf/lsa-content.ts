@@ -1,0 +1,54 @@
+/** Decodes the body of an LSA (RFC 2328 A.4). What is malformed is noted and left out. */
+import type { Reader } from '../bytes.js';
+import { attempt } from '../rejection.js';
+import { isOpaque, LS_TYPE } from './codes.js';
+import type { LsaName } from './lsa.js';
+import { readOpaque, type OpaqueContent } from './opaque.js';
+
+export interface RouterLink {
+  readonly id: string;
+  readonly data: string;
+  readonly type: number;
+  readonly metric: number;
+}
+
+export interface LsaContent extends OpaqueContent {
+  router?: { readonly bits: number; readonly links: readonly RouterLink[] };
+  network?: { readonly mask: string; readonly attached: readonly string[] };
+  summary?: { readonly mask: string; readonly metric: number };
+  external?: {
+    readonly mask: string;
+    readonly type2: boolean;
+    readonly metric: number;
+    readonly forwardingAddress: string;
+    readonly tag: number;
+  };
+}
+
+export function decodeContent({ type, id }: LsaName, body: Reader): LsaContent {
+  const content: LsaContent = {};
+  const rejection = attempt(() => {
+    if (isOpaque(type)) readOpaque(Number.parseInt(id), body, content);
+    else if (type === LS_TYPE.router) content.router = readRouter(body);
+    else if (type === LS_TYPE.network) content.network = { mask: body.ipv4(), attached: body.all(() => body.ipv4()) };
+    else if (type <= LS_TYPE.asbrSummary) content.summary = { mask: body.ipv4(), metric: body.u32() & 0xffffff };
+    else content.external = readExternal(body);
+  });
+  if (rejection) content.malformed ??= `its body has ${rejection.message}`;
+  return content;
+}
+
+function readRouter(body: Reader): LsaContent['router'] {
+  const bits = body.u16() >> 8;
+  const links = [];
+  for (let left = body.u16(); left > 0; left--) {
+    const [id, data, type, otherMetrics, metric] = [body.ipv4(), body.ipv4(), body.u8(), body.u8(), body.u16()];
+    body.skip(4 * otherMetrics);
+    links.push({ id, data, type, metric });
+  }
+  return { bits, links };
+}
+
+function readExternal(body: Reader): LsaContent['external'] {
+  return { mask: body.ipv4(), type2: body.u8() >= 0x80, metric: body.u24(), forwardingAddress: body.ipv4(), tag: body.u32() };
+}

@@ -1,0 +1,184 @@
+/** The neighbour state machine (RFC 2328 §10.3), and the lists of what we ask of a neighbour and owe it. */
+import { Alarm, SECOND } from '../alarm.js';
+import { chunks, join, u32 } from '../bytes.js';
+import type { NeighborStatus } from '../circuit.js';
+import { FloodQueue } from '../flood-queue.js';
+import type { Area } from './area.js';
+import type { OspfCircuit } from './circuit.js';
+import { isOpaque, LS_TYPE } from './codes.js';
+import { Exchange } from './exchange.js';
+import { compareLsas, keyOf, LSA_HEADER_LENGTH, type Lsa, type LsaHeader, type LsaName } from './lsa.js';
+import { OPTION, requestBytes, type Description } from './packet.js';
+
+/** On a point-to-point link there is always an adjacency, so 2-Way is passed at once. */
+export type NeighborState = 'down' | 'init' | 'exstart' | 'exchange' | 'loading' | 'full';
+
+const ACKNOWLEDGEMENT_DELAY = SECOND / 50;
+const REQUEST_LENGTH = 12;
+const COUNT_LENGTH = 4;
+
+export class Neighbor implements NeighborStatus {
+  state: NeighborState = 'down';
+  address: string | undefined;
+  /** The last cryptographic sequence number that it used. */
+  cryptographicSequence = 0;
+  events = 0;
+  /** The link state retransmission list. */
+  readonly queue: FloodQueue;
+  private exchange: Exchange | undefined;
+  /** The link state request list, and the part of it that has been asked for. */
+  private readonly requests = new Map<string, LsaHeader>();
+  private readonly asked = new Set<string>();
+  private readonly asking: Alarm;
+  private readonly acknowledgements: Buffer[] = [];
+  private readonly acknowledging: Alarm;
+
+  constructor(
+    readonly circuit: OspfCircuit,
+    private readonly area: Area,
+    readonly id: string,
+  ) {
+    this.queue = new FloodQueue(
+      area.clock,
+      () => ({ gap: 0, retransmit: circuit.config.retransmitInterval * SECOND }),
+      (keys) => this.sendUpdates(keys.flatMap((key) => area.database.get(key) ?? [])),
+    );
+    this.asking = new Alarm(area.clock, () => this.ask());
+    this.acknowledging = new Alarm(area.clock, () => this.sendAcknowledgements());
+  }
+
+  get floods(): boolean {
+    return this.state === 'exchange' || this.state === 'loading' || this.state === 'full';
+  }
+
+  move(state: NeighborState, reason: string): void {
+    const wasFull = this.state === 'full';
+    this.state = state;
+    this.events++;
+    if (!this.floods) this.clear();
+    this.circuit.neighborMoved(this, wasFull, reason);
+  }
+
+  /** The events 2-WayReceived, SeqNumberMismatch and BadLSReq. */
+  restart(reason: string): void {
+    const sequence = this.exchange ? this.exchange.sequence + 1 : this.area.clock.wallTime();
+    this.move('exstart', reason);
+    this.exchange = new Exchange(this, this.area, sequence >>> 0);
+  }
+
+  receiveDescription(description: Description): void {
+    if (this.state === 'init') this.restart('it hears us');
+    this.exchange?.receive(description);
+  }
+
+  /** RFC 2328 §10.7. */
+  receiveRequests(names: readonly LsaName[]): void {
+    const lsas = names.map((name) => this.area.database.get(keyOf(name, this.circuit.name)));
+    if (lsas.every((lsa) => lsa !== undefined)) this.sendUpdates(lsas);
+    else this.restart('it asked for an LSA that we do not have');
+  }
+
+  /** RFC 2328 §13.7. */
+  receiveAcknowledgements(headers: readonly LsaHeader[]): void {
+    for (const header of headers) {
+      const stored = this.area.database.get(keyOf(header, this.circuit.name));
+      if (stored && compareLsas(header, stored.headerAt(this.area.clock.now())) === 0) this.queue.remove(stored.key);
+    }
+  }
+
+  /** Notes which of the LSAs that it has described we need. */
+  consider(headers: readonly LsaHeader[]): void {
+    const { capacity } = this.circuit;
+    for (const header of headers) {
+      const key = keyOf(header, this.circuit.name);
+      const stored = this.area.database.get(key)?.headerAt(this.area.clock.now());
+      // One more than the database holds is enough to find out that it is full.
+      if (stored ? compareLsas(header, stored) > 0 : this.requests.size <= capacity) this.requests.set(key, header);
+    }
+    if (this.asked.size === 0) this.asking.within(0);
+  }
+
+  /** The event ExchangeDone. */
+  load(): void {
+    this.move(this.requests.size > 0 ? 'loading' : 'full', 'the databases are described');
+  }
+
+  awaits(key: string): boolean {
+    return this.requests.has(key);
+  }
+
+  forget(key: string): void {
+    if (!this.requests.delete(key)) return;
+    if (this.asked.delete(key) && this.asked.size === 0) this.asking.within(0);
+    if (this.requests.size === 0 && this.state === 'loading') this.move('full', 'every LSA has arrived');
+  }
+
+  /** RFC 5250 §3.1: an opaque LSA goes only to those that know the kind, and within its scope. */
+  takes({ header, link }: Lsa): boolean {
+    if (!isOpaque(header.type)) return true;
+    return (this.exchange!.options & OPTION.O) !== 0 && (header.type !== LS_TYPE.linkOpaque || link === this.circuit.name);
+  }
+
+  /** RFC 2328 §13.3, step 1. */
+  flood(lsa: Lsa, isSender: boolean): void {
+    this.queue.remove(lsa.key);
+    const described = this.requests.get(lsa.key);
+    const order = described ? compareLsas(lsa.header, described) : 1;
+    if (order >= 0) this.forget(lsa.key);
+    if (order > 0 && !isSender && this.takes(lsa)) this.queue.add(lsa.key);
+  }
+
+  acknowledge(lsa: Buffer): void {
+    this.acknowledgements.push(Buffer.from(lsa.subarray(0, LSA_HEADER_LENGTH)));
+    this.acknowledging.within(ACKNOWLEDGEMENT_DELAY);
+  }
+
+  /** An LSA that is larger than the MTU goes alone, for IP to fragment. */
+  sendUpdates(lsas: readonly Lsa[]): void {
+    const now = this.area.clock.now();
+    const batch: Buffer[] = [];
+    let length = COUNT_LENGTH;
+    const send = (): void => {
+      if (batch.length > 0) this.circuit.send('link-state-update', join(u32(batch.length), ...batch.splice(0)));
+      length = COUNT_LENGTH;
+    };
+    for (const lsa of lsas) {
+      if (length + lsa.bytes.length > this.circuit.room) send();
+      batch.push(lsa.bytesAt(now + this.circuit.config.transmitDelay * SECOND));
+      length += lsa.bytes.length;
+      lsa.lastSent = now;
+    }
+    send();
+  }
+
+  /** RFC 2328 §10.9: one packet of requests is outstanding at a time. */
+  private ask(): void {
+    const names = [];
+    this.asked.clear();
+    for (const [key, header] of this.requests) {
+      if ((names.length + 1) * REQUEST_LENGTH > this.circuit.room) break;
+      this.asked.add(key);
+      names.push(requestBytes(header));
+    }
+    if (names.length === 0) return;
+    this.circuit.send('link-state-request', join(...names));
+    this.asking.start(this.circuit.config.retransmitInterval * SECOND);
+  }
+
+  private sendAcknowledgements(): void {
+    for (const headers of chunks(this.acknowledgements.splice(0), Math.floor(this.circuit.room / LSA_HEADER_LENGTH))) {
+      this.circuit.send('link-state-ack', join(...headers));
+    }
+  }
+
+  private clear(): void {
+    this.exchange?.close();
+    this.exchange = undefined;
+    this.queue.clear();
+    this.requests.clear();
+    this.asked.clear();
+    this.acknowledgements.length = 0;
+    this.asking.cancel();
+    this.acknowledging.cancel();
+  }
+}

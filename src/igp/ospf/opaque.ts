@@ -1,0 +1,121 @@
+/** Decodes the opaque LSAs of segment routing (RFC 7684, 7770, 8665). Each TLV stands alone. */
+import type { LabelRange } from '../../sr/sids/label-block.js';
+import { ipv4Prefix, type RawTlv, type Reader } from '../bytes.js';
+import { attempt, reject } from '../rejection.js';
+import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
+import type { AdjacencySidTlv, Depth, PrefixSid } from '../sids.js';
+import { ADJACENCY_SID_FLAG, INFORMATION_TLV, LINK_TLV, OPAQUE_TYPE, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
+import { tlvsOf } from './tlv.js';
+
+export interface Information {
+  hostname?: string;
+  algorithms?: number[];
+  srgb?: LabelRange[];
+  srlb?: LabelRange[];
+  depths?: Depth[];
+  mappingPreference?: number;
+  readonly unknown: RawTlv[];
+}
+
+export interface ExtendedPrefix {
+  readonly routeType: number;
+  readonly flags: number;
+  readonly prefix: string;
+  readonly sids: readonly PrefixSid[];
+}
+
+export interface PrefixRange {
+  readonly flags: number;
+  readonly prefix: string;
+  readonly size: number;
+  readonly sids: readonly PrefixSid[];
+}
+
+export interface ExtendedLink {
+  readonly type: number;
+  readonly id: string;
+  readonly data: string;
+  readonly sids: readonly AdjacencySidTlv[];
+}
+
+export interface OpaqueContent {
+  information?: Information;
+  prefixes?: ExtendedPrefix[];
+  ranges?: PrefixRange[];
+  link?: ExtendedLink;
+  /** What was wrong with the first malformed part. */
+  malformed?: string;
+}
+
+const IPV4_UNICAST = 0;
+
+export function readOpaque(opaqueType: number, body: Reader, content: OpaqueContent): void {
+  if (!Object.values(OPAQUE_TYPE).includes(opaqueType)) return;
+  for (const [type, value] of tlvsOf(body)) {
+    const rejection = attempt(() => {
+      if (opaqueType === OPAQUE_TYPE.information) readInformation(type, value, (content.information ??= { unknown: [] }));
+      else if (opaqueType === OPAQUE_TYPE.link) content.link ??= type === LINK_TLV.link ? readLink(value) : undefined;
+      else if (type === PREFIX_TLV.prefix) (content.prefixes ??= []).push(...readPrefix(value));
+      else if (type === PREFIX_TLV.range) (content.ranges ??= []).push(...readRange(value));
+    });
+    if (rejection) content.malformed ??= `TLV ${type} has ${rejection.message}`;
+  }
+}
+
+/** RFC 8665 §3: ranges add up in their order, and of any other TLV the first counts. */
+function readInformation(type: number, value: Reader, information: Information): void {
+  if (type === INFORMATION_TLV.hostname) information.hostname ??= value.text() || undefined;
+  else if (type === INFORMATION_TLV.algorithms) information.algorithms ??= [...value.take()];
+  else if (type === INFORMATION_TLV.srgb) (information.srgb ??= []).push(readLabelRange(value));
+  else if (type === INFORMATION_TLV.srlb) (information.srlb ??= []).push(readLabelRange(value));
+  else if (type === INFORMATION_TLV.depths) information.depths ??= readDepths(value);
+  else if (type === INFORMATION_TLV.mappingPreference) information.mappingPreference ??= value.u8();
+  else if (type !== INFORMATION_TLV.capabilities) information.unknown.push({ type, value: value.take() });
+}
+
+function readLabelRange(value: Reader): LabelRange {
+  const size = value.u32() >>> 8;
+  const sids = [...tlvsOf(value)].filter(([type]) => type === SUB_TLV.sidLabel).map(([, sid]) => readSid(sid));
+  const first = sids[0]?.label;
+  if (size === 0 || sids.length > 1 || first === undefined) reject('bad-length', 'a range without labels');
+  return { first, size };
+}
+
+function readPrefix(value: Reader): ExtendedPrefix[] {
+  const [routeType, length, family, flags] = [value.u8(), value.u8(), value.u8(), value.u8()];
+  return family === IPV4_UNICAST ? [{ routeType, flags, prefix: readAddress(value, length), sids: readPrefixSids(value) }] : [];
+}
+
+function readRange(value: Reader): PrefixRange[] {
+  const [length, family, size, flags] = [value.u8(), value.u8(), value.u16(), value.u32() >>> 24];
+  if (family !== IPV4_UNICAST) return [];
+  const range = { flags, size, prefix: readAddress(value, length), sids: readPrefixSids(value) };
+  checkMappingRange(range.prefix, size, range.sids);
+  return [range];
+}
+
+function readAddress(value: Reader, length: number): string {
+  return length > 32 ? reject('bad-length', `an IPv4 prefix of ${length} bits`) : ipv4Prefix(value.u32(), length);
+}
+
+/** Of the default topology only. */
+function readPrefixSids(subTlvs: Reader): PrefixSid[] {
+  return [...tlvsOf(subTlvs)].flatMap(([type, value]) => {
+    if (type !== SUB_TLV.prefixSid) return [];
+    const [flags, topology, algorithm] = [value.u16() >> 8, value.u8(), value.u8()];
+    const sid = readFlaggedSid(value, flags, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
+    return sid && topology === 0 ? { flags, algorithm, ...sid } : [];
+  });
+}
+
+function readLink(link: Reader): ExtendedLink {
+  const [type, id, data] = [link.u32() >>> 24, link.ipv4(), link.ipv4()];
+  const sids = [...tlvsOf(link)].flatMap(([subType, value]) => {
+    if (subType !== SUB_TLV.adjacencySid && subType !== SUB_TLV.lanAdjacencySid) return [];
+    const [flags, topology, weight] = [value.u16() >> 8, value.u8(), value.u8()];
+    const lanNeighbor = subType === SUB_TLV.lanAdjacencySid ? value.ipv4() : undefined;
+    const sid = readFlaggedSid(value, flags, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L);
+    return sid && topology === 0 ? { flags, weight, lanNeighbor, ...sid } : [];
+  });
+  return { type, id, data, sids };
+}

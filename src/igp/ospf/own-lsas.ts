@@ -1,0 +1,89 @@
+/** Originates our LSAs, refreshes them, and takes back those from an earlier life (RFC 2328 §12.4, §13.4). */
+import { ipv4FromNumber } from '../../common/address.js';
+import { SECOND } from '../alarm.js';
+import type { Advertisement } from './advertisement.js';
+import type { Area } from './area.js';
+import { LS_TYPE, OPAQUE_TYPE } from './codes.js';
+import { encodeLsa, INITIAL_SEQUENCE, keyOf, LS_REFRESH_TIME, Lsa, LSA_HEADER_LENGTH, MAX_SEQUENCE, MIN_LS_ARRIVAL } from './lsa.js';
+import type { LsaName } from './lsa.js';
+import type { OspfSpeaker } from './speaker.js';
+
+/**
+ * In place of RFC 2328's MinLSInterval of 5 s, as on today's routers. A neighbour drops an instance that follows the
+ * last within MinLSArrival, so the gap is a little longer than that, and counts from when the last was sent.
+ */
+const LEAST_GAP = 1.1 * MIN_LS_ARRIVAL;
+
+interface Wanted {
+  readonly name: LsaName;
+  readonly body: Buffer;
+}
+
+export class OwnLsas {
+  private wanted = new Map<string, Wanted>();
+  /** The opaque id of each item of the advertisement. */
+  private ids = new Map<string, number>();
+  private lastId = 0;
+  /** The instances that this run has made. Any other in the database came from the network. */
+  private readonly issued = new WeakSet<Lsa>();
+
+  constructor(
+    private readonly area: Area,
+    private readonly speaker: OspfSpeaker,
+  ) {}
+
+  /** A network-LSA is ours too if it has one of our addresses. */
+  isOurs({ type, id, router }: LsaName): boolean {
+    if (router === this.speaker.config.routerId) return true;
+    return type === LS_TYPE.network && [...this.speaker.circuits.values()].some(({ ipv4Address }) => ipv4Address === id);
+  }
+
+  originate(advertisement: Advertisement): void {
+    const { routerId: router } = this.speaker.config;
+    const wanted: Wanted[] = [{ name: { type: LS_TYPE.router, id: router, router }, body: advertisement.router }];
+    const ids = new Map<string, number>();
+    for (const [item, { opaqueType, body }] of advertisement.opaque) {
+      // RFC 7770 §2.1: the capabilities are in instance 0.
+      const opaqueId = this.ids.get(item) ?? (opaqueType === OPAQUE_TYPE.information ? 0 : this.nextId());
+      ids.set(item, opaqueId);
+      wanted.push({ name: { type: LS_TYPE.areaOpaque, id: ipv4FromNumber(opaqueType * 2 ** 24 + opaqueId), router }, body });
+    }
+    const before = this.wanted;
+    [this.ids, this.wanted] = [ids, new Map(wanted.map((each) => [keyOf(each.name, ''), each]))];
+    for (const key of new Set([...before.keys(), ...this.wanted.keys()])) {
+      const [stored, body] = [this.area.database.get(key), this.wanted.get(key)?.body];
+      const current = stored && this.issued.has(stored) && body?.equals(stored.bytes.subarray(LSA_HEADER_LENGTH));
+      if (!current) this.revise(key);
+    }
+  }
+
+  /** Replaces or flushes the instance in the database: now if the gap allows, and else when it is next due. */
+  revise(key: string): void {
+    const { database, clock } = this.area;
+    const [stored, wanted] = [database.get(key), this.wanted.get(key)];
+    if (stored) {
+      const earliest = Math.max(stored.installed, stored.lastSent) + LEAST_GAP;
+      // §12.1.6: the last sequence number is flushed, and gone, before the first is used again.
+      const ends = !wanted || stored.header.sequence === MAX_SEQUENCE;
+      if (ends && stored.flushed) return;
+      if (clock.now() < Math.min(earliest, stored.installed + 5 * SECOND)) return database.postpone(stored, earliest);
+      if (ends) return this.area.flush(stored);
+    }
+    if (!wanted) return;
+    const sequence = stored ? stored.header.sequence + 1 : INITIAL_SEQUENCE;
+    const lsa = new Lsa(encodeLsa(wanted.name, this.area.lsaOptions, sequence, wanted.body), clock.now(), '');
+    lsa.deadline = clock.now() + LS_REFRESH_TIME * SECOND * (1 - this.speaker.environment.random() / 10);
+    this.issued.add(lsa);
+    this.area.originated++;
+    this.area.install(lsa);
+  }
+
+  /** Whether an instance that is being flushed has a successor that need not wait until it is gone. */
+  succeeds({ key, header }: Lsa): boolean {
+    return this.wanted.has(key) && header.sequence !== MAX_SEQUENCE;
+  }
+
+  private nextId(): number {
+    return (this.lastId = (this.lastId % 0xffffff) + 1);
+  }
+}

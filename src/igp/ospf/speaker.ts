@@ -1,0 +1,84 @@
+/** An OSPFv2 instance (RFC 2328) inside one area. */
+import type { Environment } from '../environment.js';
+import type { LocalNode } from '../local-node.js';
+import { Speaker } from '../speaker.js';
+import { advertisementOf, MOST_ROUTER_LINKS } from './advertisement.js';
+import { Area } from './area.js';
+import { OspfCircuit } from './circuit.js';
+import type { OspfCircuitConfig, OspfConfig } from './config.js';
+import { Lsa, ownerOf } from './lsa.js';
+import { isInArea, lanOf, outsiderId, routerOf } from './router.js';
+
+export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
+  readonly area: Area;
+  /** For each AS boundary router of another area, the border routers that lead to it. */
+  private readonly borders = new Map<string, Set<string>>();
+
+  constructor(environment: Environment, config: OspfConfig) {
+    super(environment, config);
+    this.area = new Area(this);
+  }
+
+  get entries(): number {
+    return this.area.database.size;
+  }
+
+  accepts({ routerId, areaId, areaType }: OspfConfig): boolean {
+    return routerId === this.config.routerId && areaId === this.config.areaId && areaType === this.config.areaType;
+  }
+
+  /** Hears of each change of an ASBR-summary-LSA. */
+  noteBorder({ header: { id, router }, flushed }: Lsa): void {
+    const borders = this.borders.get(id) ?? new Set();
+    if (flushed) borders.delete(router);
+    else borders.add(router);
+    if (borders.size > 0) this.borders.set(id, borders);
+    else this.borders.delete(id);
+    this.area.changedOwners.add(id);
+  }
+
+  protected createCircuit(id: number, config: OspfCircuitConfig): OspfCircuit {
+    return new OspfCircuit(this, id, config);
+  }
+
+  protected originate(node: LocalNode): void {
+    const advertisement = advertisementOf(this, node);
+    this.area.own.originate(advertisement);
+    const { leftOut } = advertisement;
+    this.fault = leftOut > 0 ? `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA` : undefined;
+  }
+
+  protected learn(): void {
+    const { routerId, areaId } = this.config;
+    const adjacent = [...this.circuits.values()].filter((circuit) => circuit.adjacent);
+    const links = adjacent.map((circuit) => circuit.link(circuit.config.cost));
+    this.environment.domain.set(areaId, routerId, { local: true, routerId, links, prefixes: [], sids: [] });
+    for (const owner of this.area.changedOwners) if (owner !== routerId) this.learnOwner(owner);
+    this.area.changedOwners.clear();
+  }
+
+  protected relearn(): void {
+    for (const { header } of this.area.database.all()) this.area.changedOwners.add(ownerOf(header));
+  }
+
+  /** Sends the flushes at once, as no timer of ours will run again. */
+  protected withdraw(): void {
+    const { database, clock } = this.area;
+    const flushes = database.startingWith(`${this.config.routerId} `).map((lsa) => new Lsa(lsa.bytesAt(Infinity), clock.now(), lsa.link));
+    for (const neighbor of this.area.neighbors()) neighbor.sendUpdates(flushes.filter((lsa) => neighbor.takes(lsa)));
+    database.close();
+  }
+
+  private learnOwner(owner: string): void {
+    const { areaId, multiTopologyCodePoint } = this.config;
+    const { domain } = this.environment;
+    const lsas = this.area.database.startingWith(`${owner} `).filter(({ flushed }) => !flushed);
+    if (owner.startsWith('lan:')) return domain.set(areaId, owner, lanOf(lsas));
+    const [inArea, borders] = [isInArea(owner, lsas), this.borders.get(owner)];
+    const router = inArea || borders ? routerOf(owner, lsas, multiTopologyCodePoint) : undefined;
+    domain.set(areaId, owner, inArea ? router : undefined);
+    // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.
+    const links = [...(borders ?? [])].map((to) => ({ to, metric: 0 }));
+    domain.set(areaId, outsiderId(owner), router && !inArea ? { ...router, links, overload: true } : undefined);
+  }
+}

@@ -1,0 +1,50 @@
+export type DropReason =
+  | 'bad-length'
+  | 'bad-checksum'
+  | 'bad-version'
+  | 'bad-header'
+  | 'unknown-type'
+  | 'authentication-type'
+  | 'authentication-failure'
+  | 'id-length-mismatch'
+  | 'max-area-addresses-mismatch'
+  | 'area-mismatch'
+  | 'level-mismatch'
+  | 'protocols-mismatch'
+  | 'hello-interval-mismatch'
+  | 'dead-interval-mismatch'
+  | 'option-mismatch'
+  | 'mtu-mismatch'
+  | 'not-point-to-point'
+  | 'duplicate-id'
+  | 'wrong-neighbor'
+  | 'no-adjacency'
+  | 'database-full'
+  | 'malformed-tlv';
+
+/** Thrown by whatever finds fault with input, and counted by the circuit that it came on. */
+export class Rejection extends Error {
+  override readonly name = 'Rejection';
+
+  constructor(
+    readonly reason: DropReason,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function reject(reason: DropReason, message: string): never {
+  throw new Rejection(reason, message);
+}
+
+/** Runs `action`, and returns its rejection if it has one. */
+export function attempt(action: () => void): Rejection | undefined {
+  try {
+    action();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Rejection) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,77 @@
+/** The fields that segment routing encodes alike in both protocols. */
+import { label, sidIndex, type Label, type SidIndex } from '../common/units.js';
+import { roomAfter, type LastHop } from '../sr/sids/binding.js';
+import type { Capabilities } from '../sr/topology/types.js';
+import { join, u24, u32, u8, type Reader } from './bytes.js';
+import { reject } from './rejection.js';
+
+/** One of the two is set. */
+export interface SidValue {
+  readonly label?: Label;
+  readonly index?: SidIndex;
+}
+
+export interface PrefixSid extends SidValue {
+  readonly flags: number;
+  readonly algorithm: number;
+}
+
+export interface AdjacencySidTlv extends SidValue {
+  readonly flags: number;
+  readonly weight: number;
+  readonly lanNeighbor?: string;
+}
+
+/** RFC 8491 §6 and RFC 9088 §4. */
+export const MSD = { imposition: 1, readableDepth: 2 };
+
+export interface Depth {
+  readonly type: number;
+  readonly value: number;
+}
+
+export function readSid(reader: Reader): SidValue {
+  if (reader.left === 3) return { label: label(reader.u24() & 0xfffff) };
+  if (reader.left === 4) return { index: sidIndex(reader.u32()) };
+  return reject('bad-length', `a SID of ${reader.left} bytes`);
+}
+
+/** RFC 8667 §2.1.1.1, RFC 8665 §5: a label has both the V and the L flag, and an index neither. Others are ignored. */
+export function readFlaggedSid(reader: Reader, flags: number, valueAndLocal: number): SidValue | undefined {
+  const sid = readSid(reader);
+  return (flags & valueAndLocal) === (sid.label === undefined ? 0 : valueAndLocal) ? sid : undefined;
+}
+
+export const sidBytes = (sid: SidValue): Buffer => (sid.label === undefined ? u32(sid.index!) : u24(sid.label));
+
+/** The explicit-null flag counts only with the no-PHP flag. */
+export function lastHopOf(flags: number, noPhp: number, explicitNull: number): LastHop {
+  if (!(flags & noPhp)) return 'php';
+  return flags & explicitNull ? 'explicit-null' : 'no-php';
+}
+
+export function lastHopFlags(lastHop: LastHop | undefined, noPhp: number, explicitNull: number): number {
+  return { php: 0, 'no-php': noPhp, 'explicit-null': noPhp | explicitNull }[lastHop ?? 'php'];
+}
+
+export function checkMappingRange(prefix: string, count: number, sids: readonly PrefixSid[]): void {
+  if (count === 0 || count > roomAfter(prefix) || sids.some(({ index = 0 }) => index + count > 2 ** 32)) {
+    reject('bad-length', `a range of ${count} from ${prefix}`);
+  }
+}
+
+export const readDepths = (reader: Reader): Depth[] => reader.all(() => ({ type: reader.u8(), value: reader.u8() }));
+
+export function depthCapabilities(depths: readonly Depth[] = []): Capabilities {
+  const valueOf = (type: number): number | undefined => depths.find((depth) => depth.type === type)?.value;
+  return { maxSidDepth: valueOf(MSD.imposition), readableLabelDepth: valueOf(MSD.readableDepth) };
+}
+
+/** Undefined if there is nothing to say. */
+export function depthBytes({ maxSidDepth, readableLabelDepth }: Capabilities): Buffer | undefined {
+  const bytes = join(
+    maxSidDepth !== undefined && u8(MSD.imposition, maxSidDepth),
+    readableLabelDepth !== undefined && u8(MSD.readableDepth, readableLabelDepth),
+  );
+  return bytes.length > 0 ? bytes : undefined;
+}

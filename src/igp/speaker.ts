@@ -1,0 +1,141 @@
+/** One instance of a link-state protocol: its circuits, when it originates, and when it decodes what it has learned. */
+import { Alarm, SECOND } from './alarm.js';
+import type { Circuit, CircuitConfig } from './circuit.js';
+import type { Environment, Received } from './environment.js';
+import type { LocalNode } from './local-node.js';
+import { attempt, reject } from './rejection.js';
+
+export interface SpeakerConfig<Interface extends CircuitConfig = CircuitConfig> {
+  readonly routerId?: string;
+  /** Keep transit traffic away. */
+  readonly overload: boolean;
+  /** The type of the TLV of multi-topology SIDs, if they are switched on. */
+  readonly multiTopologyCodePoint?: number;
+  readonly circuits: readonly Interface[];
+}
+
+/** Gathers the changes of one event. */
+const ORIGINATION_DELAY = SECOND / 50;
+/** The gap between two originations doubles up to the longest while changes keep coming. */
+const ORIGINATION_GAP = { shortest: SECOND / 20, longest: SECOND };
+/** Lets the fragments of one change arrive together. */
+const LEARNING_DELAY = SECOND / 200;
+/** ISO 10589 §7.3.19, waitingTime. */
+const FULL_TIME = 60 * SECOND;
+
+export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own extends Circuit = Circuit> {
+  readonly circuits = new Map<string, Own>();
+  /** Why something of ours is not advertised. */
+  fault: string | undefined;
+  /** Something had to be refused in the last minute. */
+  full = false;
+
+  private readonly origination: Alarm;
+  private readonly learning: Alarm;
+  private readonly recovery: Alarm;
+  private lastOrigination = -Infinity;
+  private originationGap = ORIGINATION_GAP.shortest;
+  private lastCircuitId = 0;
+
+  constructor(
+    readonly environment: Environment,
+    public config: Config,
+  ) {
+    this.origination = new Alarm(environment.clock, () => this.originateNow());
+    this.recovery = new Alarm(environment.clock, () => this.setFull(false));
+    this.learning = new Alarm(environment.clock, () => {
+      this.learn();
+      environment.domain.settle();
+    });
+  }
+
+  /** LSPs or LSAs, ours included. */
+  abstract get entries(): number;
+  /** Whether `configure` can take this. A new identity needs a new speaker. */
+  abstract accepts(config: Config): boolean;
+  protected abstract createCircuit(id: number, config: Config['circuits'][number]): Own;
+  /** Brings our LSPs or LSAs in line with what there is to say. */
+  protected abstract originate(node: LocalNode): void;
+  /** Puts the routers that changed, and this one, into the domain. */
+  protected abstract learn(): void;
+  /** Marks every router as changed. */
+  protected abstract relearn(): void;
+  /** Takes back what we advertised, and stops the timers of flooding. */
+  protected abstract withdraw(): void;
+
+  /** Call it once to start, and again whenever the configuration, an interface or the local node changes. */
+  configure(config: Config): void {
+    const before = this.config;
+    this.config = config;
+    if (before.multiTopologyCodePoint !== config.multiTopologyCodePoint) this.relearn();
+    const names = new Set(config.circuits.map(({ name }) => name));
+    for (const [name, circuit] of this.circuits) {
+      if (names.has(name)) continue;
+      circuit.stop('the interface was removed');
+      this.circuits.delete(name);
+    }
+    for (const wanted of config.circuits) {
+      const circuit = this.circuits.get(wanted.name);
+      if (circuit) circuit.configure(wanted);
+      else this.circuits.set(wanted.name, this.createCircuit(++this.lastCircuitId, wanted)).get(wanted.name)!.start();
+    }
+    this.changed();
+  }
+
+  receive(name: string, packet: Received): void {
+    const circuit = this.circuits.get(name);
+    const rejection = circuit?.active && attempt(() => circuit.receive(packet));
+    if (rejection) circuit.drop(rejection, packet);
+  }
+
+  stop(): void {
+    this.withdraw();
+    for (const circuit of this.circuits.values()) circuit.stop('the instance stopped');
+    this.circuits.clear();
+    for (const alarm of [this.origination, this.learning, this.recovery]) alarm.cancel();
+    this.environment.domain.clear();
+  }
+
+  /** An adjacency, or something else that we advertise, has changed. */
+  changed(): void {
+    this.originateSoon();
+    this.learnSoon();
+  }
+
+  originateSoon(delay = ORIGINATION_DELAY): void {
+    this.origination.within(Math.max(delay, this.lastOrigination + this.originationGap - this.environment.clock.now()));
+  }
+
+  learnSoon(): void {
+    this.learning.within(LEARNING_DELAY);
+  }
+
+  /** Call it before storing another router's LSP or LSA under a new key. */
+  admit(what: string): void {
+    const { capacity } = this.environment;
+    if (this.entries < capacity) return;
+    this.recovery.start(FULL_TIME);
+    this.setFull(true);
+    reject('database-full', `${what} exceeds the limit igp-database-entries=${capacity}`);
+  }
+
+  /** A router with an incomplete database must not be used for transit (ISO 10589 §7.3.19). */
+  get overloaded(): boolean {
+    return this.config.overload || this.full;
+  }
+
+  private setFull(full: boolean): void {
+    if (this.full === full) return;
+    this.full = full;
+    this.environment.report({ type: 'database-full', full });
+    this.originateSoon();
+  }
+
+  private originateNow(): void {
+    const now = this.environment.clock.now();
+    const calm = now - this.lastOrigination > 2 * this.originationGap;
+    this.originationGap = calm ? ORIGINATION_GAP.shortest : Math.min(2 * this.originationGap, ORIGINATION_GAP.longest);
+    this.lastOrigination = now;
+    this.originate(this.environment.localNode());
+  }
+}
