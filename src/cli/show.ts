@@ -5,8 +5,10 @@ import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js
 import { Entry } from './show/entry.js';
 import { registerEvents } from './show/events.js';
 import { labels, policies, tunnels } from './show/paths.js';
+import { SCENE_PATHS, sceneIn } from './show/scene.js';
 import { bfd, neighbors } from './show/sessions.js';
 import { conflicts, sids } from './show/sids.js';
+import { topology } from './show/topology.js';
 import { filterFor, type View } from './show/view.js';
 import { watch } from './show/watch.js';
 import { formatTable } from './table.js';
@@ -14,6 +16,7 @@ import { formatJson } from './terminal.js';
 
 interface TableOptions extends NodeChoice {
   readonly json?: boolean;
+  readonly svg?: boolean;
   readonly watch?: number;
 }
 
@@ -32,6 +35,9 @@ export function registerShow(program: Command): void {
       ),
     );
   for (const view of VIEWS) registerView(show, view);
+  registerView(show, topology).addOption(
+    new Option('--svg', 'draw nodes, links, SIDs, paths and sessions').conflicts(['json', 'watch']),
+  );
   registerEvents(show);
 }
 
@@ -41,9 +47,14 @@ function registerView(show: Command, view: View): Command {
     .command(view.name)
     .description(view.summary)
     .option('--json', 'print the rows as JSON')
-    .addOption(new Option('-w, --watch [seconds]', 'read again, and print each change').preset('1').argParser(parseSeconds));
+    .addOption(
+      new Option('-w, --watch [seconds]', 'read again, and print each change').preset('1').argParser(parseSeconds),
+    );
   return addNodeOptions(command)
-    .addHelpText('after', examples(start, `${start} --node PE1 --watch`, `${start} --host 192.0.2.1 -i ~/.ssh/noc --json`))
+    .addHelpText(
+      'after',
+      examples(start, `${start} --node PE1 --watch`, `${start} --host 192.0.2.1 -i ~/.ssh/noc --json`),
+    )
     .action((options: TableOptions) =>
       withNode(options, async (client) => {
         const read = (): Promise<string> => render(client, view, options);
@@ -54,7 +65,10 @@ function registerView(show: Command, view: View): Command {
 }
 
 async function render(client: NetconfClient, view: View, options: TableOptions): Promise<string> {
-  const rows = view.rows(Entry.of(await client.get(filterFor(view.paths), { withDefaults: 'report-all' })));
+  const read = async (paths: readonly string[]): Promise<Entry> =>
+    Entry.of(await client.get(filterFor(paths), { withDefaults: 'report-all' }));
+  if (options.svg) return (await import('./show/picture.js')).drawScene(sceneIn(await read(SCENE_PATHS)));
+  const rows = view.rows(await read(view.paths));
   if (options.json) return formatJson(rows, options.watch === undefined ? 2 : undefined);
   return rows.length > 0 ? formatTable(view.columns, rows) : view.none;
 }

@@ -1,0 +1,72 @@
+/** `show topology`: the network as one node knows it. */
+import type { Entry } from './entry.js';
+import { defineView } from './view.js';
+
+export interface NetworkLink {
+  /** The id of the node at the other end. */
+  readonly neighbor: string;
+  readonly interface?: string;
+  readonly metric?: number;
+  readonly adjacencySids: readonly number[];
+}
+
+export interface NetworkNode {
+  readonly id: string;
+  readonly name: string;
+  readonly local: boolean;
+  readonly pseudonode: boolean;
+  readonly nodeSid?: number;
+  readonly srgb: readonly string[];
+  readonly distance?: number;
+  readonly links: readonly NetworkLink[];
+}
+
+export function nodesIn(data: Entry): NetworkNode[] {
+  const nodes = data.all('topology/database/node').map((node) => ({
+    id: node.text('id')!,
+    name: node.text('name') ?? node.text('id')!,
+    local: node.boolean('local'),
+    pseudonode: node.boolean('pseudonode'),
+    nodeSid: node.number('node-sid'),
+    srgb: node.texts('srgb'),
+    distance: node.number('distance'),
+    links: node.all('link').map((link) => ({
+      neighbor: link.text('neighbor')!,
+      interface: link.text('interface'),
+      metric: link.number('metric'),
+      adjacencySids: link.numbers('adjacency-sid/label'),
+    })),
+  }));
+  return nodes.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
+}
+
+export const topology = defineView({
+  name: 'topology',
+  summary: 'the nodes and links that this node knows of, as a table or a picture',
+  none: 'No topology.',
+  paths: ['topology/database'],
+  rows(data) {
+    const nodes = nodesIn(data);
+    const names = new Map(nodes.map(({ id, name }) => [id, name]));
+    return nodes.map(({ nodeSid, links, ...node }) => ({
+      ...node,
+      'node-sid': nodeSid,
+      links: links.map(({ adjacencySids, ...link }) => ({
+        ...link,
+        'neighbor-name': names.get(link.neighbor) ?? link.neighbor,
+        'adjacency-sids': adjacencySids,
+      })),
+    }));
+  },
+  columns: [
+    { heading: 'NODE', cell: (row) => (row.local ? `${row.name} (this)` : row.name) },
+    { heading: 'ID', cell: (row) => row.id },
+    { heading: 'SID', cell: (row) => row['node-sid'] },
+    { heading: 'SRGB', cell: (row) => row.srgb },
+    { heading: 'DISTANCE', cell: (row) => row.distance },
+    { heading: 'NEIGHBOR', cell: (row) => row.links.map((link) => link['neighbor-name']) },
+    { heading: 'INTERFACE', cell: (row) => row.links.map((link) => link.interface), optional: true },
+    { heading: 'METRIC', cell: (row) => row.links.map((link) => link.metric) },
+    { heading: 'ADJ-SIDS', cell: (row) => row.links.map((link) => link['adjacency-sids'].join(' ')), optional: true },
+  ],
+});
