@@ -25,6 +25,7 @@ export class RedundantTrees {
   private readonly decreasing: ShortestPaths;
   /** For each node, the one in a block of ours through which both of its trees pass. */
   private readonly proxies = new Map<IslandNode, IslandNode>();
+  private readonly lans = new Map<Vertex, RedundantTrees>();
 
   /** Undefined if the router takes no part. */
   static compute(graph: Graph, vertex: Vertex = graph.self): RedundantTrees | undefined {
@@ -35,16 +36,16 @@ export class RedundantTrees {
   }
 
   private constructor(
-    graph: Graph,
+    private readonly graph: Graph,
     readonly island: Island,
     private readonly self: IslandNode,
   ) {
     // Figure 23: the searches stay within our blocks, and do not pass through our local root.
     const search = (direction: 'outgoing' | 'incoming'): ShortestPaths =>
-      new ShortestPaths(graph, self.vertex, (edge) => {
+      new ShortestPaths(graph, self.vertex, { usable: (edge) => {
         const link = island.links[edge.index];
         return link?.[direction] === true && edge.from !== self.localRoot?.vertex && inCommonBlock(self, link.to);
-      });
+      }});
     this.increasing = search('outgoing');
     this.decreasing = search('incoming');
   }
@@ -64,6 +65,13 @@ export class RedundantTrees {
     return (against.reaches(vertex) ? along : against).firstHops(localRoot);
   }
 
+  /** The same, but across a LAN it is the edge from the LAN to the next router. */
+  nextRouters(destination: Vertex, color: Color): readonly Edge[] {
+    return this.nextHops(destination, color).flatMap((edge) =>
+      edge.to.attributes.pseudonode ? this.seenFrom(edge.to).nextHops(destination, color) : edge,
+    );
+  }
+
   /** §5.8: the way to `destination` when `primary` fails, around its far end too if there is one. */
   alternate(destination: Vertex, primary: Edge): Alternate | undefined {
     const node = this.island.nodes.get(destination);
@@ -75,6 +83,12 @@ export class RedundantTrees {
     // Neither tree touches a router outside the island.
     const color = failed ? this.colorAround(failed, proxy, primary) : 'red';
     return { color, hops: this.nextHops(destination, color), protection: 'node' };
+  }
+
+  private seenFrom(lan: Vertex): RedundantTrees {
+    const trees = this.lans.get(lan) ?? new RedundantTrees(this.graph, this.island, this.island.nodes.get(lan)!);
+    this.lans.set(lan, trees);
+    return trees;
   }
 
   private aroundLink(destination: Vertex, primary: Edge): Alternate | undefined {

@@ -61,7 +61,21 @@ export interface Failure {
   readonly detail: string;
 }
 
+export const failure = (reason: Failure['reason'], detail: string): Failure => ({ reason, detail });
+
 export type Protection = 'node' | 'link';
+
+export interface PathSpec {
+  readonly segments: readonly Segment[];
+  /** It must be a SID of this node. */
+  readonly ingress?: SidIndex;
+  /** Becomes the last segment, unless the list ends at its node anyway. */
+  readonly egress?: SidIndex;
+  /** True if left out. */
+  readonly entropy?: boolean;
+  /** What the backup should avoid. Left out, the path has the backup of its first segment. */
+  readonly protection?: Protection;
+}
 
 export interface ProtectedRoute extends Route {
   /** What the backups avoid. */
@@ -124,7 +138,9 @@ export interface PathService {
   adjacencies(): Iterable<AdjacencyFec & { readonly interface?: string; readonly incoming: boolean }>;
   /** The name and ids of the node that has this router id, link address or host prefix. */
   nodeAt(address: string): NodeIdentity | undefined;
-  /** Something changed that `resolve` or `labelStack` may depend on. */
+  /** The host prefixes, router ids and link addresses of all nodes. Ours come first, in that order. */
+  addresses(): Iterable<{ readonly address: string; readonly local: boolean }>;
+  /** Something changed that `resolve`, `labelStack` or `addresses` may depend on. */
   readonly routesChanged: Signal;
 }
 
@@ -148,6 +164,8 @@ export interface LabelBinding extends ProtectedRoute {
   readonly target: string;
   readonly index?: SidIndex;
   readonly fec?: Fec;
+  /** The segment of ietf-spring that has the label. */
+  readonly segment?: string;
   /** The segment ends here. */
   readonly local: boolean;
 }

@@ -12,7 +12,7 @@ export interface Advertisement extends AdvertisedPrefix {
 
 export interface TopologyListener {
   graphChanged(): void;
-  prefixChanged(prefix: string): void;
+  prefixChanged(prefix: string, report: Report): void;
 }
 
 export class TopologyDatabase {
@@ -82,7 +82,7 @@ export class TopologyDatabase {
     if (advertised) advertisers.push({ ...advertised, report });
     if (advertisers.length > 0) this.advertisements.set(prefix, advertisers);
     else this.advertisements.delete(prefix);
-    this.listener.prefixChanged(prefix);
+    this.listener.prefixChanged(prefix, report);
   }
 }
 

@@ -4,17 +4,28 @@ import { Heap } from './heap.js';
 
 const NO_HOPS: readonly Edge[] = [];
 
+export interface SearchOptions {
+  /** Only these edges are followed. */
+  readonly usable?: (edge: Edge) => boolean;
+  /** A first hop across a LAN is the edge from the LAN to the next router, and not the one into the LAN. */
+  readonly crossLans?: boolean;
+}
+
 export class ShortestPaths {
   private readonly distances: Float64Array;
   /** Vertices with the same first hops share one array. */
   private readonly hops: (readonly Edge[])[];
+  private readonly usable: (edge: Edge) => boolean;
+  private readonly crossLans: boolean;
 
-  /** Only `usable` edges are followed, and no path passes through an overloaded router. */
+  /** No path passes through an overloaded router. */
   constructor(
     graph: Graph,
     readonly root: Vertex,
-    private readonly usable: (edge: Edge) => boolean = () => true,
+    { usable = () => true, crossLans = false }: SearchOptions = {},
   ) {
+    this.usable = usable;
+    this.crossLans = crossLans;
     this.distances = new Float64Array(graph.vertices.length).fill(Infinity);
     this.hops = new Array<readonly Edge[]>(graph.vertices.length).fill(NO_HOPS);
     this.distances[root.index] = 0;
@@ -79,12 +90,19 @@ export class ShortestPaths {
     return vertex === this.root || !vertex.attributes.overload;
   }
 
+  private hopsThrough(edge: Edge): readonly Edge[] {
+    const { from } = edge;
+    if (from === this.root) return [edge];
+    const hops = this.firstHops(from);
+    return this.crossLans && from.attributes.pseudonode ? hops.map((hop) => (hop.to === from ? edge : hop)) : hops;
+  }
+
   private relax(edge: Edge, queue: Heap<Vertex>): void {
     const { from, to } = edge;
     const distance = this.distance(from) + edge.metric;
     const known = this.distance(to);
     if (distance > known) return;
-    const hops = from === this.root ? [edge] : this.firstHops(from);
+    const hops = this.hopsThrough(edge);
     if (distance === known) {
       this.hops[to.index] = union(this.firstHops(to), hops);
       return;
@@ -94,6 +112,22 @@ export class ShortestPaths {
     // RFC 2328 §16.1: a LAN goes before routers at the same distance, or their paths across it would be missed.
     queue.push(2 * distance + (to.attributes.pseudonode ? 0 : 1), to);
   }
+}
+
+/** The distance from every vertex to `target`, by index. Overload is ignored, so no real path is shorter. */
+export function distancesTo(graph: Graph, target: Vertex): Float64Array {
+  const distances = new Float64Array(graph.vertices.length).fill(Infinity);
+  const queue = new Heap<Vertex>();
+  distances[target.index] = 0;
+  for (let vertex: Vertex | undefined = target; vertex; vertex = queue.pop()) {
+    for (const { from, metric } of vertex.incoming) {
+      const distance = distances[vertex.index]! + metric;
+      if (distance >= distances[from.index]!) continue;
+      distances[from.index] = distance;
+      queue.push(distance, from);
+    }
+  }
+  return distances;
 }
 
 export function union(a: readonly Edge[], b: readonly Edge[]): readonly Edge[] {

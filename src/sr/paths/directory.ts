@@ -1,0 +1,244 @@
+/** All that paths are computed from: topology, SIDs and this node's own settings. Reading any of it is tracked. */
+import { bitsOf, familyOf } from '../../common/address.js';
+import type { Label, SidIndex } from '../../common/units.js';
+import type { Color } from '../mrt/index.js';
+import { isPrefix, targetsOf } from '../sids/binding.js';
+import type { ResolvedSid, SidChanges, SidDatabase } from '../sids/database.js';
+import type { Segment as NamedSegment, Segments } from '../sids/segments.js';
+import { TopologyDatabase, type Advertisement } from '../topology/database.js';
+import type { Attributes, Graph, Report, Vertex } from '../topology/graph.js';
+import { Network } from '../topology/network.js';
+import { TOPOLOGY_TARGETS } from '../topology/service.js';
+import type { AdjacencySid } from '../topology/types.js';
+import { Cells, same, type Tracker } from './dependencies.js';
+
+export interface Origin extends Advertisement {
+  readonly vertex: Vertex;
+}
+
+/** A prefix with its SID. */
+export interface Destination {
+  readonly sid: ResolvedSid;
+  /** This node has the prefix, though others may have it too. */
+  readonly local: boolean;
+  readonly origins: readonly Origin[];
+}
+
+export interface DirectoryListener {
+  networkChanged(): void;
+  /** Who has the prefix changed. */
+  prefixChanged(prefix: string): void;
+}
+
+/** RFC 8402 §3.1.1: SPF and strict SPF. */
+const ALGORITHMS = [0, 1];
+
+export const hostPrefix = (address: string): string => `${address}/${bitsOf(familyOf(address))}`;
+
+export function hostOf(prefix: string): string | undefined {
+  const address = prefix.slice(0, prefix.indexOf('/'));
+  return hostPrefix(address) === prefix ? address : undefined;
+}
+
+export class Directory {
+  readonly topology: TopologyDatabase;
+  private attributes: Attributes = {};
+  private graph: Graph | undefined;
+  private snapshot: Network | undefined;
+  private readonly links = { up: new Set<string>(), sids: new Map<string, readonly AdjacencySid[]>() };
+  /** How many reasons this node has to call each prefix its own. */
+  private readonly ownPrefixes = new Map<string, number>();
+  private readonly cells;
+
+  constructor(
+    tracker: Tracker,
+    readonly sids: SidDatabase,
+    segments: Segments,
+    private readonly listener: DirectoryListener,
+  ) {
+    this.topology = new TopologyDatabase({
+      graphChanged: () => this.graphChanged(),
+      prefixChanged: (prefix, report) => this.prefixChanged(prefix, report),
+    });
+    this.cells = {
+      network: new Cells<void, Network>(tracker, () => this.build()),
+      byTarget: new Cells(tracker, (target: string) => this.resolve(target)),
+      byIndex: new Cells(tracker, (index: SidIndex) => sids.atIndex(index)),
+      advertisers: new Cells(tracker, (prefix: string) => this.topology.advertisersOf(prefix)),
+      own: new Cells(tracker, (prefix: string) => this.ownPrefixes.has(prefix)),
+      prefixesOf: new Cells(tracker, (report: Report) => report.router.prefixes),
+      up: new Cells(tracker, (name: string) => this.links.up.has(name)),
+      segments: new Cells(tracker, (name: string) => segments.get(name)),
+      segmentLabels: new Cells(tracker, (name: string) => {
+        const segment = segments.get(name);
+        return segment && segments.labelOf(segment);
+      }),
+    };
+  }
+
+  get network(): Network {
+    return this.cells.network.get();
+  }
+
+  get local(): Attributes {
+    return this.attributes;
+  }
+
+  setLocal(attributes: Attributes): void {
+    if (same(attributes, this.attributes)) return;
+    this.attributes = attributes;
+    this.graphChanged();
+  }
+
+  /** Every claim is matched by a release. */
+  claimPrefix(prefix: string, step: 1 | -1): void {
+    const claims = (this.ownPrefixes.get(prefix) ?? 0) + step;
+    if (claims > 0) this.ownPrefixes.set(prefix, claims);
+    else this.ownPrefixes.delete(prefix);
+    this.cells.own.recheck([prefix]);
+    this.listener.prefixChanged(prefix);
+  }
+
+  setLinkUp(name: string, up: boolean): void {
+    if (up === this.links.up.has(name)) return;
+    if (up) this.links.up.add(name);
+    else this.links.up.delete(name);
+    this.cells.up.invalidate(name);
+    if (this.snapshot?.hasLinkOn(name)) this.networkChanged();
+  }
+
+  adjacencySids(name: string): readonly AdjacencySid[] {
+    return this.links.sids.get(name) ?? [];
+  }
+
+  /** Returns whether they changed. */
+  setAdjacencySids(name: string, sids: readonly AdjacencySid[]): boolean {
+    if (same(sids, this.adjacencySids(name))) return false;
+    if (sids.length > 0) this.links.sids.set(name, sids);
+    else this.links.sids.delete(name);
+    this.networkChanged();
+    return true;
+  }
+
+  segmentChanged(name: string): void {
+    this.cells.segments.invalidate(name);
+    this.cells.segmentLabels.invalidate(name);
+  }
+
+  /** Costs the lesser of the number of SIDs that changed and the number that anything depends on. */
+  sidsChanged({ slices, srgb }: SidChanges): void {
+    const { byTarget, byIndex } = this.cells;
+    let budget = srgb ? -1 : byTarget.size + byIndex.size;
+    for (const slice of slices) {
+      if ((budget -= slice.count) < 0) break;
+      byTarget.recheck(targetsOf(slice));
+      byIndex.recheck(Array.from({ length: slice.count }, (_, offset) => (slice.index + offset) as SidIndex));
+    }
+    if (budget >= 0) return;
+    byTarget.recheck();
+    byIndex.recheck();
+  }
+
+  isUp(interfaceName: string): boolean {
+    return this.cells.up.get(interfaceName);
+  }
+
+  isOwn(prefix: string): boolean {
+    return this.cells.own.get(prefix);
+  }
+
+  /** Whether any node has the prefix. This is not tracked: the listener hears when it changes. */
+  isKnown(prefix: string): boolean {
+    return this.ownPrefixes.has(prefix) || this.topology.advertisersOf(prefix).length > 0;
+  }
+
+  localPrefixes(): Iterable<string> {
+    return this.ownPrefixes.keys();
+  }
+
+  /** One for each algorithm that has a SID, SPF first. */
+  sidsOf(target: string): readonly ResolvedSid[] {
+    return this.cells.byTarget.get(target);
+  }
+
+  sidAt(index: SidIndex): ResolvedSid | undefined {
+    return this.cells.byIndex.get(index);
+  }
+
+  /** Undefined unless both colours have one. */
+  topologySids(): Record<Color, ResolvedSid> | undefined {
+    if (this.network.self.attributes.mrtPriority === undefined) return undefined;
+    const [[red], [blue]] = [this.sidsOf(TOPOLOGY_TARGETS.red), this.sidsOf(TOPOLOGY_TARGETS.blue)];
+    return red && blue && { red, blue };
+  }
+
+  segment(name: string): NamedSegment | undefined {
+    return this.cells.segments.get(name);
+  }
+
+  labelOf(segment: NamedSegment): Label | undefined {
+    if (segment.scope === 'local') return this.cells.segmentLabels.get(segment.name);
+    return this.sidsOf(segment.target)[0]?.label;
+  }
+
+  originsOf(prefix: string): Origin[] {
+    const advertisers = this.cells.advertisers.get(prefix);
+    if (advertisers.length === 0) return [];
+    const { graph } = this.network;
+    return advertisers.map((advertised) => ({ ...advertised, vertex: graph.vertexOf(advertised.report)! }));
+  }
+
+  destination(sid: ResolvedSid): Destination {
+    return { sid, local: this.isOwn(sid.target), origins: this.originsOf(sid.target) };
+  }
+
+  /** RFC 8402 §3.2: a SID that leads to this router and no other. That of its router id comes first. */
+  nodeSid(vertex: Vertex): Destination | undefined {
+    for (const prefix of this.hostPrefixesOf(vertex)) {
+      const [sid] = this.sidsOf(prefix);
+      const destination = sid && this.destination(sid);
+      if (!destination) continue;
+      const origins = destination.origins.filter((origin) => !origin.readvertised);
+      const owners = new Set(origins.map((origin) => origin.vertex));
+      if (destination.local) owners.add(this.network.self);
+      if (owners.size === 1 && owners.has(vertex) && origins.every(({ node }) => node !== false)) return destination;
+    }
+    return undefined;
+  }
+
+  private *hostPrefixesOf(vertex: Vertex): Iterable<string> {
+    const { routerId, local } = vertex.attributes;
+    if (routerId !== undefined) yield hostPrefix(routerId);
+    const prefixes = local
+      ? [...this.ownPrefixes.keys()]
+      : vertex.reports.flatMap((report) => this.cells.prefixesOf.get(report)).map(({ prefix }) => prefix);
+    yield* prefixes.filter(hostOf).sort((a, b) => familyOf(a) - familyOf(b) || (a < b ? -1 : 1));
+  }
+
+  private resolve(target: string): ResolvedSid[] {
+    const algorithms = isPrefix(target) ? ALGORITHMS : ALGORITHMS.slice(0, 1);
+    return algorithms.flatMap((algorithm) => this.sids.resolve(target, algorithm) ?? []);
+  }
+
+  private build(): Network {
+    this.graph ??= this.topology.graph(this.attributes);
+    return (this.snapshot ??= new Network(this.graph, this.links));
+  }
+
+  private graphChanged(): void {
+    this.graph = undefined;
+    this.networkChanged();
+  }
+
+  private networkChanged(): void {
+    this.snapshot = undefined;
+    this.cells.network.invalidate();
+    this.listener.networkChanged();
+  }
+
+  private prefixChanged(prefix: string, report: Report): void {
+    this.cells.advertisers.invalidate(prefix);
+    this.cells.prefixesOf.invalidate(report);
+    this.listener.prefixChanged(prefix);
+  }
+}

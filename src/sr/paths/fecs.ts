@@ -1,0 +1,32 @@
+/** What segments stand for, in the terms of RFC 8287. */
+import type { Adjacency } from '../topology/adjacencies.js';
+import type { Vertex } from '../topology/graph.js';
+import type { Destination } from './directory.js';
+import type { AdjacencyFec, NodeIdentity, PrefixFec } from './types.js';
+
+export const identityOf = ({ attributes: { name, routerId, systemId } }: Vertex): NodeIdentity => ({
+  name,
+  routerId,
+  systemId,
+});
+
+export function prefixFec({ sid, origins }: Destination): PrefixFec {
+  const protocols = origins.map(({ report }) => report.source.protocol).sort();
+  return { type: 'prefix', prefix: sid.target, protocol: protocols[0] ?? 'static' };
+}
+
+/** Undefined unless the links all lead to one known neighbour. */
+export function adjacencyFec(links: readonly Adjacency[]): AdjacencyFec | undefined {
+  const [first] = links;
+  if (!first?.edge || !first.neighbor || links.some(({ neighbor }) => neighbor !== first.neighbor)) return undefined;
+  const parallel = links.length > 1;
+  return {
+    type: 'adjacency',
+    protocol: first.edge.source.protocol,
+    parallel,
+    localAddress: parallel ? undefined : first.edge.link.localAddress,
+    remoteAddress: parallel ? undefined : first.remoteAddress,
+    advertising: identityOf(first.from),
+    receiving: identityOf(first.neighbor),
+  };
+}

@@ -1,0 +1,192 @@
+/**
+ * The SR control plane. From the topology and the SID database it derives the label table, and resolves the segment
+ * lists of tunnels, policies and FEC mappings. Changes are noted as they come, and worked off together in `settle`,
+ * which computes only what depends on them and hands the differences to the forwarding plane.
+ */
+import type { Clock, Timer } from '../../common/clock.js';
+import { Signal } from '../../common/signal.js';
+import { microseconds, type Label } from '../../common/units.js';
+import type { Fib } from '../fib.js';
+import type { SidDatabase } from '../sids/database.js';
+import type { Segments } from '../sids/segments.js';
+import { Derivations, Tracker } from './dependencies.js';
+import { Directory } from './directory.js';
+import { identityOf } from './fecs.js';
+import { addresses, adjacencies, findNode, prefixBinding } from './lookups.js';
+import { PathTable } from './path-table.js';
+import { Policies, type PolicyEvent } from './policies.js';
+import { Prefixes } from './prefixes.js';
+import { Resolver } from './resolve.js';
+import { adjacencyRows, segmentRows, topologyRows } from './rows.js';
+import { Steerings } from './steerings.js';
+import { ForwardingTable } from './table.js';
+import { Tunnels, type TunnelEvent } from './tunnels.js';
+import { failure, type PathId, type PathService } from './types.js';
+
+export interface ControlPlaneInputs {
+  readonly clock: Clock;
+  readonly sids: SidDatabase;
+  readonly segments: Segments;
+  readonly fib: Pick<Fib, 'update'>;
+}
+
+/** What happened since the last `settle`. */
+export class News {
+  readonly tunnelEvents: TunnelEvent[] = [];
+  readonly policyEvents: PolicyEvent[] = [];
+  readonly tunnels = new Set<string>();
+  readonly policies = new Set<string>();
+  readonly mappings = new Set<string>();
+  readonly labels = new Set<Label>();
+  topology = false;
+  sids = false;
+}
+
+export class ControlPlane {
+  readonly settled = new Signal<News>();
+  readonly directory: Directory;
+  readonly table: ForwardingTable;
+  readonly paths: PathTable;
+  readonly steerings: Steerings;
+  readonly prefixes: Prefixes;
+  readonly tunnels: Tunnels;
+  readonly policies: Policies;
+  readonly service: PathService;
+  private readonly tracker: Tracker;
+  private readonly resolver: Resolver;
+  private readonly segments: Derivations<string>;
+  private readonly unsubscribe: () => void;
+  private news = new News();
+  private timer: Timer | undefined;
+  private phase: 'idle' | 'settling' | 'closed' = 'idle';
+  private hasWork = false;
+
+  constructor(private readonly inputs: ControlPlaneInputs) {
+    const { clock, sids } = inputs;
+    const wake = (): void => this.wake();
+    const tracker = (this.tracker = new Tracker(wake));
+    const directory = (this.directory = new Directory(tracker, sids, inputs.segments, {
+      networkChanged: () => this.topologyChanged(),
+      prefixChanged: (prefix) => (this.prefixes.touch(prefix), this.topologyChanged()),
+    }));
+    const table = (this.table = new ForwardingTable(tracker, (label) => this.news.labels.add(label)));
+    this.resolver = new Resolver(directory, table);
+    this.paths = new PathTable(tracker, this.resolver, table);
+    this.steerings = new Steerings(tracker, this.paths, table, clock, wake);
+    this.prefixes = new Prefixes(tracker, directory, this.resolver, this.steerings, table, (prefix) =>
+      this.news.mappings.add(prefix),
+    );
+    this.tunnels = new Tunnels(this.paths, this.steerings, clock, {
+      event: (event) => this.news.tunnelEvents.push(event),
+      changed: (name) => this.news.tunnels.add(name),
+      wake,
+    });
+    this.policies = new Policies(tracker, this.paths, this.steerings, table, {
+      event: (event) => this.news.policyEvents.push(event),
+      changed: (name) => this.news.policies.add(name),
+      wake,
+    });
+    this.segments = new Derivations(tracker, (name) => this.deriveSegment(name));
+    for (const rowsOf of [adjacencyRows, topologyRows]) {
+      new Derivations<void>(tracker, () => (table.replace(rowsOf.name, rowsOf(directory)), true)).touch();
+    }
+    this.service = this.serve();
+    this.unsubscribe = sids.changed.on((changes) => {
+      directory.sidsChanged(changes);
+      this.news.sids = true;
+      this.wake();
+    });
+  }
+
+  /** A segment of ietf-spring, or its label, changed. */
+  segmentChanged(name: string): void {
+    this.directory.segmentChanged(name);
+    this.segments.touch(name);
+  }
+
+  /** Call it at the end of a commit. Other changes settle by themselves, a moment later. */
+  settle(): void {
+    if (this.phase !== 'idle') return;
+    this.phase = 'settling';
+    this.timer?.cancel();
+    this.timer = undefined;
+    try {
+      while (this.hasWork) this.round();
+    } finally {
+      this.phase = 'idle';
+    }
+  }
+
+  close(): void {
+    this.phase = 'closed';
+    this.unsubscribe();
+    this.timer?.cancel();
+    this.tunnels.close();
+    this.steerings.close();
+  }
+
+  /** A binding SID that comes or goes may change another path, and listeners may change more, so there can be several. */
+  private round(): void {
+    this.tracker.run();
+    this.hasWork = false;
+    this.tunnels.settle();
+    this.policies.settle();
+    this.refresh();
+    const [news, changed] = [this.news, this.paths.takeChanged()];
+    this.news = new News();
+    this.settled.emit(news);
+    if (changed.length > 0) this.service.changed.emit(changed);
+    if (news.topology || news.sids || news.labels.size > 0) this.service.routesChanged.emit();
+  }
+
+  /** Brings paths and labels up to date. Tunnels and policies wait, as a monitor may yet say that a new path is down. */
+  private refresh(): void {
+    this.tracker.run();
+    const changes = this.table.takeChanges();
+    if (changes.length > 0 && this.phase !== 'closed') this.inputs.fib.update(changes);
+  }
+
+  private wake(): void {
+    this.hasWork = true;
+    if (this.phase === 'idle') this.timer ??= this.inputs.clock.after(microseconds(0), () => this.settle());
+  }
+
+  private topologyChanged(): void {
+    this.news.topology = true;
+    this.wake();
+  }
+
+  private deriveSegment(name: string): boolean {
+    const segment = this.inputs.segments.get(name);
+    this.table.replace(`segment ${name}`, segment ? segmentRows(this.directory, segment) : []);
+    return segment !== undefined;
+  }
+
+  private serve(): PathService {
+    const { directory, paths, resolver } = this;
+    const fresh =
+      <Parameters extends unknown[], Answer>(ask: (...parameters: Parameters) => Answer) =>
+      (...parameters: Parameters): Answer => (this.refresh(), ask(...parameters));
+    return {
+      changed: new Signal<readonly PathId[]>(),
+      routesChanged: new Signal(),
+      setPath: (id, segments) => paths.set(id, segments && { segments }),
+      setHealth: (id, health) => (paths.setHealth(id, health), this.wake()),
+      reverseOf: (id) => this.policies.list(id)?.reverse,
+      resolution: fresh((id) => paths.resolution(id)),
+      resolve: fresh((segments) => resolver.resolve({ segments })),
+      labelStack: fresh((segments, from) => {
+        const start = from === undefined ? directory.network.self : findNode(directory, from);
+        return start ? resolver.labelStack(segments, start) : failure('unknown-node', `node ${from} is not in the topology`);
+      }),
+      labelBinding: fresh((label) => this.table.binding(label)),
+      prefixBinding: (prefix) => prefixBinding(directory, prefix),
+      adjacencies: () => adjacencies(directory),
+      addresses: () => addresses(directory),
+      nodeAt: (address) => {
+        const vertex = findNode(directory, address);
+        return vertex && identityOf(vertex);
+      },
+    };
+  }
+}

@@ -1,0 +1,85 @@
+/** The segment lists that are kept resolved and in the forwarding table, and what their monitors say of them. */
+import { Signal } from '../../common/signal.js';
+import { Cells, Derivations, same, type Tracker } from './dependencies.js';
+import type { Resolver } from './resolve.js';
+import type { ForwardingTable } from './table.js';
+import { failed, failure, type Health, type PathId, type PathSpec, type Resolution } from './types.js';
+
+const MONITOR_DOWN = failure('monitor-down', 'the BFD session is not up');
+
+export class PathTable {
+  /** A path's resolution or its health changed. */
+  readonly statusChanged = new Signal<PathId>();
+  private readonly specs = new Map<PathId, PathSpec>();
+  private readonly resolutions = new Map<PathId, Resolution>();
+  private readonly healths = new Map<PathId, Health>();
+  private readonly derivations: Derivations<PathId>;
+  private readonly cells: Cells<PathId, Resolution | undefined>;
+  private changed = new Set<PathId>();
+
+  constructor(
+    tracker: Tracker,
+    private readonly resolver: Resolver,
+    private readonly table: ForwardingTable,
+  ) {
+    this.derivations = new Derivations(tracker, (id) => this.compute(id));
+    this.cells = new Cells(tracker, (id) => this.resolutions.get(id));
+  }
+
+  set(id: PathId, spec: PathSpec | undefined): void {
+    if (same(this.specs.get(id), spec)) return;
+    if (spec) this.specs.set(id, spec);
+    else this.specs.delete(id);
+    this.derivations.touch(id);
+  }
+
+  setHealth(id: PathId, health: Health | undefined): void {
+    const former = this.healths.get(id);
+    if (health === former) return;
+    if (health) this.healths.set(id, health);
+    else this.healths.delete(id);
+    if ((!health || !former) && isInstalled(this.resolutions.get(id))) this.install(id);
+    this.statusChanged.emit(id);
+  }
+
+  /** Tracked. */
+  resolution(id: PathId): Resolution | undefined {
+    return this.cells.get(id);
+  }
+
+  /** The resolution of a path that is up, or why it is down. */
+  status(id: PathId): Resolution {
+    const resolution = this.resolutions.get(id) ?? failure('no-segments', 'there is no such path');
+    return !failed(resolution) && this.healths.get(id) === 'down' ? MONITOR_DOWN : resolution;
+  }
+
+  /** The paths whose resolution changed since the last call. */
+  takeChanged(): PathId[] {
+    const changed = [...this.changed];
+    if (changed.length > 0) this.changed = new Set();
+    return changed;
+  }
+
+  private compute(id: PathId): boolean {
+    const spec = this.specs.get(id);
+    const former = this.resolutions.get(id);
+    const resolution = spec && this.resolver.resolve(spec);
+    if (same(former, resolution)) return spec !== undefined;
+    if (resolution) this.resolutions.set(id, resolution);
+    else this.resolutions.delete(id);
+    if (isInstalled(former) || isInstalled(resolution)) this.install(id);
+    this.cells.invalidate(id);
+    this.changed.add(id);
+    this.statusChanged.emit(id);
+    return spec !== undefined;
+  }
+
+  private install(name: PathId): void {
+    const path = this.resolutions.get(name);
+    if (!path || failed(path)) return this.table.send({ kind: 'path', name });
+    const entry = { nextHops: path.nextHops, backups: path.backups, monitored: this.healths.has(name) };
+    this.table.send({ kind: 'path', name, entry });
+  }
+}
+
+const isInstalled = (resolution: Resolution | undefined): boolean => resolution !== undefined && !failed(resolution);

@@ -1,0 +1,69 @@
+/** The rows of each prefix: its labels, and the FEC that steers IP packets for it. */
+import { Derivations, type Tracker } from './dependencies.js';
+import type { Directory } from './directory.js';
+import type { Resolver } from './resolve.js';
+import { forward, prefixRows } from './rows.js';
+import type { Steerings } from './steerings.js';
+import type { FecEntry } from '../fib.js';
+import type { ForwardingTable, Row } from './table.js';
+import { failed, failure, type Failure, type ProtectedRoute, type Segment } from './types.js';
+
+/** Without segments, packets follow the SID of the prefix itself. */
+export type FecTarget = { readonly segments: readonly Segment[] } | { readonly steering: string };
+
+export class Prefixes {
+  private readonly mappings = new Map<string, FecTarget>();
+  private readonly derivations: Derivations<string>;
+
+  constructor(
+    tracker: Tracker,
+    private readonly directory: Directory,
+    private readonly resolver: Resolver,
+    private readonly steerings: Steerings,
+    private readonly table: ForwardingTable,
+    /** The state of a FEC mapping may have changed. */
+    private readonly mappingChanged: (prefix: string) => void,
+  ) {
+    this.derivations = new Derivations(tracker, (prefix) => this.compute(prefix));
+  }
+
+  touch(prefix: string): void {
+    this.derivations.touch(prefix);
+  }
+
+  map(prefix: string, target: FecTarget | undefined): void {
+    if (target) this.mappings.set(prefix, target);
+    else this.mappings.delete(prefix);
+    this.touch(prefix);
+  }
+
+  /** Where a mapping sends its packets, or why it cannot. */
+  routeOf(prefix: string, target: FecTarget): ProtectedRoute | Failure {
+    if ('steering' in target) {
+      const route = this.steerings.route(target.steering);
+      return route ?? failure('unreachable', `${target.steering.replace(':', ' ')} is down or does not exist`);
+    }
+    const segments = target.segments.length > 0 ? target.segments : [{ type: 'prefix', prefix } as const];
+    const route = this.resolver.resolve({ segments });
+    return !failed(route) && route.srv6 ? failure('mixed-data-planes', 'SRv6 segments carry no traffic') : route;
+  }
+
+  private compute(prefix: string): boolean {
+    const known = this.directory.isKnown(prefix);
+    const target = this.mappings.get(prefix);
+    const { rows, route } = known ? prefixRows(this.directory, prefix) : { rows: [] as Row[], route: undefined };
+    const own: FecEntry | undefined = known && this.directory.isOwn(prefix) ? { action: 'local' } : undefined;
+    // RFC 9256 §8.1: while a mapping's path is down, its packets take the way they would without it.
+    const entry = (target && this.mapped(prefix, target)) ?? own ?? (route && forward(route));
+    if (entry) rows.push({ kind: 'fec', prefix, entry });
+    this.table.replace(prefix, rows);
+    if (target) this.mappingChanged(prefix);
+    return known || target !== undefined;
+  }
+
+  private mapped(prefix: string, target: FecTarget): FecEntry | undefined {
+    const route = this.routeOf(prefix, target);
+    if (failed(route)) return undefined;
+    return 'steering' in target ? { action: 'steer', steering: target.steering } : forward(route);
+  }
+}

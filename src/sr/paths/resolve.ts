@@ -1,0 +1,134 @@
+/** Turns a segment list into next hops, each with the whole label stack that goes on the wire. */
+import type { SidIndex } from '../../common/units.js';
+import type { NextHop, StackItem } from '../fib.js';
+import { isPrefix } from '../sids/binding.js';
+import { nameOf, type Vertex } from '../topology/graph.js';
+import type { Network } from '../topology/network.js';
+import { hostOf, type Directory } from './directory.js';
+import { LEAST_USEFUL_DEPTH, placeEntropy, type EntropyNeeds } from './entropy.js';
+import { adjacencyFec, prefixFec } from './fecs.js';
+import { adjacencyWays, prefixWays } from './routes.js';
+import type { ForwardingTable } from './table.js';
+import { failure, type Failure, type Fec, type LabelStack, type PathSpec, type Resolution, type Segment } from './types.js';
+import { describe, Walk, type Step } from './walk.js';
+import { nextHopOf, NO_BACKUP, type Way, type Ways } from './ways.js';
+
+export const DEFAULT_MAX_SID_DEPTH = 16;
+
+export class Resolver {
+  constructor(
+    private readonly directory: Directory,
+    private readonly table: ForwardingTable,
+  ) {}
+
+  resolve(spec: PathSpec): Resolution {
+    const { segments, ingress, egress } = spec;
+    if (ingress !== undefined && !this.isOurs(ingress)) {
+      return failure('not-ingress', `the ingress, index ${ingress}, is not a SID of this node`);
+    }
+    const srv6 = segments.flatMap((segment) => (segment.type === 'srv6' ? segment.sid : []));
+    if (srv6.length > 0 && srv6.length === segments.length) return { nextHops: [], fecs: [], endpoint: srv6.at(-1), srv6 };
+    const walk = new Walk(this.directory, this.table);
+    const fault = walk.follow(segments) ?? (egress === undefined ? undefined : this.finish(walk, egress));
+    return fault ?? this.route(walk.steps, spec);
+  }
+
+  labelStack(segments: readonly Segment[], from: Vertex): LabelStack | Failure {
+    const walk = new Walk(this.directory, this.table, from);
+    const fault = walk.follow(segments);
+    if (fault) return fault;
+    const labels = walk.steps.flatMap(({ label }) => label ?? []);
+    if (labels.length < walk.steps.length) return failure('no-label', 'this node has no label for the first segment');
+    return { labels, fecs: walk.steps.map(fecOf), endpoint: endpointOf(walk.steps.at(-1)) };
+  }
+
+  private isOurs(index: SidIndex): boolean {
+    const target = this.directory.sidAt(index)?.target;
+    return target !== undefined && (isPrefix(target) ? this.directory.isOwn(target) : target.startsWith('segment:'));
+  }
+
+  private finish(walk: Walk, egress: SidIndex): Failure | undefined {
+    const sid = this.directory.sidAt(egress);
+    const last = walk.steps.at(-1);
+    if (last && (last.ends.length === 0 || last.destination?.sid.index === egress)) return undefined;
+    const owners = sid ? this.directory.originsOf(sid.target).map(({ vertex }) => vertex) : [];
+    if (last?.ends.every((end) => owners.includes(end))) return undefined;
+    const fault = walk.add({ type: 'index', index: egress });
+    return fault && failure(fault.reason, `the egress: ${fault.detail}`);
+  }
+
+  private route(steps: readonly Step[], spec: PathSpec): Resolution {
+    const [first] = steps;
+    if (!first) return failure('no-segments', 'there is no segment that leaves this node');
+    const { network } = this.directory;
+    const { primary, backups, protection } = this.waysOf(first, steps[1], spec);
+    if (primary.length === 0) return noWay(first);
+    const most = network.self.attributes.maxSidDepth ?? DEFAULT_MAX_SID_DEPTH;
+    const needs = steps.map((step) => (spec.entropy === false ? NO_ENTROPY : entropyNeeds(network, step)));
+    const hops = (ways: readonly Way[]): NextHop[] =>
+      ways.filter((way) => depthOf(way, steps) <= most).map((way) => nextHopOf(way, stackOf(way, steps, needs, most)));
+    const [nextHops, standby] = [hops(primary), hops(backups)];
+    if (nextHops.length === 0) {
+      const depth = Math.min(...primary.map((way) => depthOf(way, steps)));
+      return failure('stack-too-deep', `the stack has ${depth} labels, and max-sid-depth is ${most}`);
+    }
+    return {
+      nextHops,
+      backups: standby,
+      protection: standby.length > 0 || nextHops.length > 1 ? protection : undefined,
+      fecs: steps.map(fecOf),
+      endpoint: endpointOf(steps.at(-1)),
+    };
+  }
+
+  private waysOf({ destination, adjacency, label }: Step, second: Step | undefined, { protection }: PathSpec): Ways {
+    const wish = { protection, next: second?.destination };
+    if (destination) return prefixWays(this.directory, destination, wish);
+    if (adjacency) return adjacencyWays(this.directory, adjacency.members, adjacency.isProtected, wish);
+    return { primary: label === undefined ? [] : [{ labels: [label] }], ...NO_BACKUP };
+  }
+}
+
+function noWay({ destination, adjacency }: Step): Failure {
+  if (destination) return failure('no-label', `no next hop has a label for ${describe(destination.sid)}`);
+  const names = adjacency?.members.map(({ link }) => link.interface ?? nameOf(link.from)) ?? [];
+  return failure('unreachable', `the first link${names.length > 0 ? `, ${names.join(' and ')},` : ''} is down`);
+}
+
+const NO_ENTROPY: EntropyNeeds = { capable: false, readableDepth: Infinity };
+
+function entropyNeeds(network: Network, { starts, ends, destination }: Step): EntropyNeeds {
+  const accepts = (end: Vertex): boolean | undefined =>
+    destination?.origins.find(({ vertex }) => vertex === end)?.entropyCapable ?? end.attributes.entropyCapable;
+  if (ends.length === 0 || !ends.every(accepts)) return NO_ENTROPY;
+  if (!network.limitsDepth) return { capable: true, readableDepth: Infinity };
+  const readers = destination ? starts.flatMap((start) => [...network.shortestFrom(start).forwardersTo(ends)]) : starts;
+  const depths = readers
+    // The ingress balances on the flow itself.
+    .map((reader) => (reader === network.self ? Infinity : (reader.attributes.readableLabelDepth ?? Infinity)))
+    .filter((depth) => depth >= LEAST_USEFUL_DEPTH);
+  return { capable: true, readableDepth: depths.reduce((a, b) => Math.min(a, b), Infinity) };
+}
+
+/** The index of the step at whose end a way's labels are used up. */
+const covered = (way: Way): number => (way.skips ? 1 : 0);
+
+const depthOf = (way: Way, steps: readonly Step[]): number => way.labels.length + steps.length - covered(way) - 1;
+
+function stackOf(way: Way, steps: readonly Step[], needs: readonly EntropyNeeds[], most: number): StackItem[] {
+  const after = covered(way) + 1;
+  const labels: StackItem[] = [...way.labels, ...steps.slice(after).map(({ label }) => label!)];
+  const ofWay = way.labels.map((_, at) => (at === way.labels.length - 1 ? needs[after - 1]! : NO_ENTROPY));
+  const positions = placeEntropy([...ofWay, ...needs.slice(after)], most - labels.length);
+  for (const position of positions.reverse()) labels.splice(position + 1, 0, 'entropy');
+  return labels;
+}
+
+function fecOf({ destination, adjacency }: Step): Fec | undefined {
+  return destination ? prefixFec(destination) : adjacency && adjacencyFec(adjacency.members.map(({ link }) => link));
+}
+
+function endpointOf(last: Step | undefined): string | undefined {
+  const host = last?.destination && hostOf(last.destination.sid.target);
+  return host ?? (last?.ends.length === 1 ? last.ends[0]?.attributes.routerId : undefined);
+}

@@ -1,0 +1,146 @@
+/** The rows of the forwarding table for each kind of SID. */
+import type { Label } from '../../common/units.js';
+import type { LabelEntry, Route } from '../fib.js';
+import { COLORS } from '../mrt/index.js';
+import { isPrefix } from '../sids/binding.js';
+import type { Segment as NamedSegment } from '../sids/segments.js';
+import type { Adjacency } from '../topology/adjacencies.js';
+import type { Destination, Directory } from './directory.js';
+import { adjacencyFec, prefixFec } from './fecs.js';
+import { alongTree } from './repair.js';
+import { adjacencyWays, prefixWays } from './routes.js';
+import type { LabelRow, Row } from './table.js';
+import type { LabelBinding, ProtectedRoute } from './types.js';
+import { nextHopOf, routeOf, type Way } from './ways.js';
+
+/** The forwarding table's numbers for the two trees. */
+export const TOPOLOGIES = { red: 1, blue: 2 };
+
+type Meaning = Omit<LabelBinding, keyof ProtectedRoute | 'local'>;
+
+export const forward = ({ nextHops, backups }: Route): LabelEntry & { action: 'forward' } => ({
+  action: 'forward',
+  nextHops,
+  backups,
+});
+
+export function forwardingRow(label: Label | undefined, meaning: Meaning, route: ProtectedRoute): LabelRow[] {
+  if (label === undefined || route.nextHops.length === 0) return [];
+  const { nextHops, backups, protection } = route;
+  const binding = { ...meaning, nextHops, backups, protection, local: false };
+  return [{ kind: 'label', label, entry: forward(route), binding }];
+}
+
+function endingRow(label: Label | undefined, meaning: Meaning, topology?: number): LabelRow[] {
+  if (label === undefined) return [];
+  return [{ kind: 'label', label, entry: { action: 'pop', topology }, binding: { ...meaning, nextHops: [], local: true } }];
+}
+
+/** `route` is the way that packets for the prefix take, unless a FEC mapping says otherwise. */
+export function prefixRows(directory: Directory, prefix: string): { rows: Row[]; route?: ProtectedRoute } {
+  const rows: Row[] = [];
+  let first: ProtectedRoute | undefined;
+  for (const [rank, sid] of directory.sidsOf(prefix).entries()) {
+    const destination = directory.destination(sid);
+    const meaning = { type: 'prefix', target: prefix, index: sid.index, fec: prefixFec(destination) } as const;
+    if (destination.local) {
+      rows.push(...endingRow(sid.label, meaning));
+      continue;
+    }
+    const route = routeOf(prefixWays(directory, destination));
+    rows.push(...forwardingRow(sid.label, meaning, route));
+    if (directory.topologySids()) rows.push(...treeRows(directory, destination, rank === 0));
+    if (route.nextHops.length > 0) first ??= route;
+  }
+  return { rows, route: first };
+}
+
+/** In transit, the label of the colour has been popped. It is pushed again, above the prefix's label or a bare IP packet. */
+function treeRows(directory: Directory, destination: Destination, withFec: boolean): Row[] {
+  const { label, target: prefix } = destination.sid;
+  const rows: Row[] = [];
+  for (const color of COLORS) {
+    const ways = alongTree(directory, destination, color);
+    if (ways.length === 0) continue;
+    const topology = TOPOLOGIES[color];
+    const pushing = (depth: number): Route => ({ nextHops: ways.map((way) => nextHopOf(way, way.labels.slice(0, depth))) });
+    if (label !== undefined) rows.push({ kind: 'label', label, topology, entry: forward(pushing(2)) });
+    if (withFec) rows.push({ kind: 'fec', prefix, topology, entry: forward(pushing(1)) });
+  }
+  return rows;
+}
+
+export function topologyRows(directory: Directory): Row[] {
+  const sids = directory.topologySids();
+  if (!sids) return [];
+  return COLORS.flatMap((color) => {
+    const { label, index } = sids[color];
+    return endingRow(label, { type: 'topology', target: color, index }, TOPOLOGIES[color]);
+  });
+}
+
+export function adjacencyRows(directory: Directory): Row[] {
+  const { links } = directory.network;
+  const sids = new Map(links.flatMap((link) => link.sids).map((sid) => [sid.label, sid]));
+  return [...sids.values()].flatMap(({ label, index }) => {
+    // An index that a prefix has won is the prefix's.
+    if (index !== undefined && directory.sidAt(index)?.target !== adjacencyTarget(index)) return [];
+    const { members, isProtected } = sharersOf(links, label);
+    const meaning = { ...adjacencyMeaning(members), index };
+    return forwardingRow(label, meaning, routeOf(adjacencyWays(directory, members, isProtected)));
+  });
+}
+
+/** The target, in the SID database, of an adjacency SID of ours that is an index. */
+export const adjacencyTarget = (index: number): string => `adjacency:${index}`;
+
+export interface Member extends Way {
+  readonly link: Adjacency;
+}
+
+/** The links that have one adjacency SID. */
+export function sharersOf(links: readonly Adjacency[], label: Label): { members: Member[]; isProtected: boolean } {
+  const shares = links.flatMap((link) => link.sids.filter((sid) => sid.label === label).map((sid) => ({ link, sid })));
+  const members = shares.map(({ link, sid }) => ({ link, labels: [], weight: sid.weight || undefined }));
+  return { members, isProtected: shares.some(({ sid }) => sid.backup) };
+}
+
+/** The links of a named adjacency segment. Its interfaces need not be in the topology. */
+export function membersOf(directory: Directory, { interfaces }: NamedSegment): Member[] {
+  const { network } = directory;
+  return interfaces
+    .flatMap((name): Adjacency[] => {
+      const known = network.links.filter((link) => link.interface === name);
+      return known.length > 0 || !directory.isUp(name) ? known : [{ from: network.self, interface: name, sids: [] }];
+    })
+    .map((link) => ({ link, labels: [] }));
+}
+
+function adjacencyMeaning(members: readonly Member[]): Meaning {
+  const links = members.map(({ link }) => link);
+  return { type: 'adjacency', target: [...new Set(links.map((link) => link.interface))].join(' '), fec: adjacencyFec(links) };
+}
+
+/** A global segment with a prefix has the prefix's rows instead. */
+export function segmentRows(directory: Directory, segment: NamedSegment): Row[] {
+  if (isPrefix(segment.target)) return [];
+  const label = directory.labelOf(segment);
+  if (label === undefined) return [];
+  const index = segment.scope === 'global' ? directory.sidsOf(segment.target)[0]?.index : undefined;
+  if (segment.type === 'adjacency') {
+    const members = membersOf(directory, segment);
+    const route = routeOf(adjacencyWays(directory, members, segment.flags.has('B')));
+    return forwardingRow(label, { ...adjacencyMeaning(members), index, segment: segment.name }, route);
+  }
+  const meaning = { type: 'prefix', target: segment.prefix ?? segment.target, index, segment: segment.name } as const;
+  const destination = remoteDestinationOf(directory, segment);
+  if (!destination) return endingRow(label, meaning);
+  return forwardingRow(label, { ...meaning, fec: prefixFec(destination) }, routeOf(prefixWays(directory, destination)));
+}
+
+/** A local segment for another node's prefix is this node's private name for it. */
+export function remoteDestinationOf(directory: Directory, { prefix }: NamedSegment): Destination | undefined {
+  const [sid] = prefix === undefined ? [] : directory.sidsOf(prefix);
+  const destination = sid && directory.destination(sid);
+  return destination && !destination.local && destination.origins.length > 0 ? destination : undefined;
+}

@@ -1,0 +1,100 @@
+/** The control plane's copy of the label and FEC tables. The forwarding plane gets only what differs. */
+import type { Label } from '../../common/units.js';
+import type { FecEntry, FibChange, LabelEntry } from '../fib.js';
+import { Cells, same, type Tracker } from './dependencies.js';
+import type { LabelBinding } from './types.js';
+
+export interface LabelRow {
+  readonly kind: 'label';
+  readonly label: Label;
+  readonly topology?: number;
+  readonly entry: LabelEntry;
+  /** What it means. The rows of the red and blue topologies have none. */
+  readonly binding?: LabelBinding;
+}
+
+export interface FecRow {
+  readonly kind: 'fec';
+  readonly prefix: string;
+  readonly topology?: number;
+  readonly entry: FecEntry;
+}
+
+export type Row = LabelRow | FecRow;
+
+const keyOf = (row: Row): string => `${row.topology ?? ''} ${row.kind === 'label' ? row.label : row.prefix}`;
+
+export class ForwardingTable {
+  private readonly byOwner = new Map<string, readonly Row[]>();
+  /** A label that moves has two owners for a moment. The last one counts. */
+  private readonly installed = new Map<string, Row>();
+  private readonly bindings = new Map<Label, LabelBinding>();
+  private readonly cells: Cells<Label, LabelBinding | undefined>;
+  private pending: FibChange[] = [];
+
+  constructor(
+    tracker: Tracker,
+    private readonly labelChanged: (label: Label) => void,
+  ) {
+    this.cells = new Cells(tracker, (label) => this.bindings.get(label));
+  }
+
+  get labels(): ReadonlyMap<Label, LabelBinding> {
+    return this.bindings;
+  }
+
+  /** Tracked. */
+  binding(label: Label): LabelBinding | undefined {
+    return this.cells.get(label);
+  }
+
+  replace(owner: string, rows: readonly Row[]): void {
+    const former = this.byOwner.get(owner) ?? [];
+    if (rows.length > 0) this.byOwner.set(owner, rows);
+    else this.byOwner.delete(owner);
+    for (const row of rows) this.install(row);
+    for (const row of former) {
+      if (this.installed.get(keyOf(row)) === row) this.remove(row);
+    }
+  }
+
+  /** For paths and steerings, whose owners know when they change. */
+  send(change: FibChange): void {
+    this.pending.push(change);
+  }
+
+  takeChanges(): FibChange[] {
+    const changes = this.pending;
+    this.pending = [];
+    return changes;
+  }
+
+  private install(row: Row): void {
+    const key = keyOf(row);
+    const former = this.installed.get(key);
+    this.installed.set(key, row);
+    if (!same(former?.entry, row.entry)) this.send(changeOf(row, true));
+    if (row.kind === 'label' && row.binding) this.bind(row.label, row.binding);
+  }
+
+  private remove(row: Row): void {
+    this.installed.delete(keyOf(row));
+    this.send(changeOf(row, false));
+    if (row.kind === 'label' && row.binding) this.bind(row.label, undefined);
+  }
+
+  private bind(label: Label, binding: LabelBinding | undefined): void {
+    if (same(this.bindings.get(label), binding)) return;
+    if (binding) this.bindings.set(label, binding);
+    else this.bindings.delete(label);
+    this.cells.invalidate(label);
+    this.labelChanged(label);
+  }
+}
+
+function changeOf(row: Row, present: boolean): FibChange {
+  const { topology } = row;
+  return row.kind === 'label'
+    ? { kind: 'label', label: row.label, topology, entry: present ? row.entry : undefined }
+    : { kind: 'fec', prefix: row.prefix, topology, entry: present ? row.entry : undefined };
+}

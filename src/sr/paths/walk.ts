@@ -1,0 +1,223 @@
+/** Follows a segment list through the network. Each segment is read where the one before it ends. */
+import type { Label, SidIndex } from '../../common/units.js';
+import { isPrefix } from '../sids/binding.js';
+import type { ResolvedSid } from '../sids/database.js';
+import { indexOf, labelAt } from '../sids/label-block.js';
+import type { Adjacency, AdjacencyLabel } from '../topology/adjacencies.js';
+import { nameOf, type Vertex } from '../topology/graph.js';
+import type { Destination, Directory } from './directory.js';
+import { membersOf, remoteDestinationOf, sharersOf, type Member } from './rows.js';
+import type { ForwardingTable } from './table.js';
+import { failed, failure, type Failure, type Segment } from './types.js';
+import { nearest } from './ways.js';
+
+export interface Step {
+  /** The routers that read it. */
+  readonly starts: readonly Vertex[];
+  /** Those where it may end: several for anycast or a group of links, and none if that is not known. */
+  readonly ends: readonly Vertex[];
+  /** As its starts read it. A first segment can do without, because this node never sends it. */
+  readonly label: Label | undefined;
+  readonly destination?: Destination;
+  readonly adjacency?: { readonly members: readonly Member[]; readonly isProtected: boolean };
+}
+
+/** A segment of this node that ends here. At the head of a list it needs no label. */
+const STAY = 'stay';
+type Outcome = Step | typeof STAY | Failure;
+
+export class Walk {
+  readonly steps: Step[] = [];
+
+  constructor(
+    private readonly directory: Directory,
+    private readonly table: ForwardingTable,
+    /** This node if left out. */
+    private readonly start?: Vertex,
+  ) {}
+
+  get at(): readonly Vertex[] {
+    return this.steps.at(-1)?.ends ?? [this.start ?? this.directory.network.self];
+  }
+
+  follow(segments: readonly Segment[]): Failure | undefined {
+    for (const [position, segment] of segments.entries()) {
+      const fault = this.add(segment);
+      if (fault) return failure(fault.reason, `segment ${position + 1}: ${fault.detail}`);
+    }
+    return undefined;
+  }
+
+  add(segment: Segment): Failure | undefined {
+    const outcome = this.read(segment);
+    if (outcome === STAY) return undefined;
+    if (failed(outcome)) return outcome;
+    if (outcome.label === undefined && !this.isFirstHop) return this.withoutLabel(outcome);
+    this.steps.push(outcome);
+    return undefined;
+  }
+
+  private get isFirstHop(): boolean {
+    return this.steps.length === 0 && (this.start?.attributes.local ?? this.start === undefined);
+  }
+
+  private get isHere(): boolean {
+    return this.at.length === 1 && this.at[0] === this.directory.network.self;
+  }
+
+  private read(segment: Segment): Outcome {
+    const { directory } = this;
+    switch (segment.type) {
+      case 'index':
+        return this.index(segment.index);
+      case 'prefix': {
+        const [sid] = directory.sidsOf(segment.prefix);
+        return sid ? this.prefix(directory.destination(sid)) : failure('unknown-sid', `${segment.prefix} has no SID`);
+      }
+      case 'node':
+        return this.node(segment.node);
+      case 'adjacency':
+        return this.adjacency(segment.link, segment.protected);
+      case 'label':
+        return this.label(segment.label) ?? this.opaque(segment.label);
+      case 'named':
+        return this.named(segment.name);
+      case 'srv6':
+        return failure('mixed-data-planes', `${segment.sid} is an SRv6 SID, among MPLS segments`);
+    }
+  }
+
+  private index(index: SidIndex): Outcome {
+    const sid = this.directory.sidAt(index);
+    if (sid && isPrefix(sid.target)) return this.prefix(this.directory.destination(sid));
+    const label = this.labelFor(index);
+    const known = label === undefined ? undefined : this.label(label);
+    return known ?? failure('unknown-sid', `index ${index} leads to no prefix`);
+  }
+
+  private node(name: string): Outcome {
+    const vertex = this.directory.network.graph.find(name);
+    if (!vertex) return failure('unknown-node', `node ${name} is not in the topology`);
+    if (this.isFirstHop && vertex.attributes.local) return STAY;
+    const destination = this.directory.nodeSid(vertex);
+    return destination ? this.prefix(destination) : failure('unknown-sid', `node ${name} has no node SID`);
+  }
+
+  private prefix(destination: Destination): Outcome {
+    const { sid, local } = destination;
+    if (local && this.isFirstHop) return STAY;
+    if (!local && destination.origins.length === 0) return failure('unreachable', `no node has ${describe(sid)}`);
+    const { network } = this.directory;
+    const origins = this.isFirstHop
+      ? nearest(network.current, destination.origins)
+      : destination.origins.filter(({ vertex }) => network.current.reaches(vertex));
+    if (!local && origins.length === 0) return failure('unreachable', `no path leads to ${describe(sid)}`);
+    const owners = origins.filter(({ readvertised }) => !readvertised).map(({ vertex }) => vertex);
+    const ends = [...new Set(local ? [network.self, ...owners] : owners)];
+    return { starts: this.at, ends, label: this.labelFor(sid.index), destination };
+  }
+
+  private adjacency(name: string, wantsBackup: boolean | undefined): Outcome {
+    const [from, ...others] = this.at;
+    if (!from || others.length > 0) return failure('unknown-node', `it is not known on which node to look for ${name}`);
+    const { network } = this.directory;
+    const all = network.linksOf(from);
+    const named = all.filter((link) => goesBy(link, name));
+    const links = named.length > 0 ? named : all.filter(({ neighbor }) => neighbor === network.graph.find(name));
+    if (!links.some(({ neighbor }) => neighbor) && named.length === 0) {
+      return failure('unknown-adjacency', `${nameOf(from)} has no link ${name}`);
+    }
+    const usable = links.find((link) => network.isUp(link)) ?? links[0]!;
+    const sid = chooseSid(all, links, usable, wantsBackup);
+    if (sid) return this.over(sid.label, sharersOf(all, sid.label));
+    if (this.isFirstHop) {
+      const members = links.map((link) => ({ link, labels: [] }));
+      return this.over(undefined, { members, isProtected: wantsBackup ?? false });
+    }
+    const kind = wantsBackup === undefined ? '' : wantsBackup ? 'protected ' : 'unprotected ';
+    return failure('unknown-adjacency', `the link ${name} of ${nameOf(from)} has no ${kind}SID`);
+  }
+
+  private over(label: Label | undefined, adjacency: NonNullable<Step['adjacency']>): Outcome {
+    const { network } = this.directory;
+    const links = adjacency.members.map(({ link }) => link);
+    if (!this.isFirstHop && !adjacency.isProtected && !links.some((link) => network.isUp(link))) {
+      return failure('unreachable', `the link of label ${label} is down`);
+    }
+    const neighbors = links.flatMap(({ neighbor }) => neighbor ?? []);
+    return { starts: this.at, ends: neighbors.length < links.length ? [] : [...new Set(neighbors)], label, adjacency };
+  }
+
+  /** Undefined if the label's meaning is not known. */
+  private label(label: Label): Outcome | undefined {
+    const { directory } = this;
+    const [from, ...others] = this.at;
+    if (!from) return undefined;
+    const index = indexOf(directory.network.srgbOf(from), label);
+    const sid = index !== undefined && this.labelFor(index) === label ? directory.sidAt(index) : undefined;
+    if (sid && isPrefix(sid.target)) {
+      const outcome = this.prefix(directory.destination(sid));
+      // RFC 9256 §5.1: a later label need not be reachable from here, as it may be in another domain.
+      return outcome !== STAY && failed(outcome) && !this.isFirstHop ? undefined : outcome;
+    }
+    if (sid?.target.startsWith('topology:')) return { starts: this.at, ends: this.at, label };
+    const adjacency = sharersOf(others.length === 0 ? directory.network.linksOf(from) : [], label);
+    if (adjacency.members.length > 0) return this.over(label, adjacency);
+    const binding = this.isHere ? this.table.binding(label) : undefined;
+    if (binding?.segment !== undefined) return this.named(binding.segment);
+    return binding && { starts: this.at, ends: [], label };
+  }
+
+  private opaque(label: Label): Outcome {
+    if (this.isFirstHop) return failure('unknown-sid', `label ${label} is not in this node's label table`);
+    return { starts: this.at, ends: [], label };
+  }
+
+  private named(name: string): Outcome {
+    const { directory } = this;
+    const segment = directory.segment(name);
+    if (!segment) return failure('unknown-sid', `there is no segment ${name}`);
+    if (isPrefix(segment.target)) return this.read({ type: 'prefix', prefix: segment.target });
+    const destination = remoteDestinationOf(directory, segment);
+    if (destination) return this.prefix(destination);
+    const label = directory.labelOf(segment);
+    if (label === undefined) return failure('unknown-sid', `the segment ${name} has no label`);
+    if (!this.isHere) return failure('unknown-sid', `only this node knows the segment ${name}`);
+    if (segment.type !== 'adjacency') return this.isFirstHop ? STAY : { starts: this.at, ends: this.at, label };
+    return this.over(label, { members: membersOf(directory, segment), isProtected: segment.flags.has('B') });
+  }
+
+  /** RFC 8402 §3.3.1: after an anycast segment, it must be the same label on each of its routers. */
+  private labelFor(index: SidIndex): Label | undefined {
+    const [label, ...others] = this.at.map((vertex) => labelAt(this.directory.network.srgbOf(vertex), index));
+    return others.every((other) => other === label) ? label : undefined;
+  }
+
+  private withoutLabel({ destination }: Step): Failure {
+    const sid = destination ? describe(destination.sid) : 'the segment';
+    const readers = this.at.map(nameOf).join(', ');
+    if (this.at.length === 0) return failure('unknown-node', `it is not known which node reads ${sid}; give its label`);
+    if (this.at.length === 1) return failure('no-label', `the SRGB of ${readers} does not hold ${sid}`);
+    return failure('no-label', `the anycast nodes ${readers} have no common label for ${sid}`);
+  }
+}
+
+export const describe = ({ target, index }: ResolvedSid): string => `${target} (index ${index})`;
+
+const goesBy = (link: Adjacency, name: string): boolean =>
+  link.interface === name || link.remoteAddress === name || link.edge?.link.localAddress === name;
+
+/** A SID for exactly the links that were named, or else for one of them. Unless asked, one without a backup. */
+function chooseSid(
+  all: readonly Adjacency[],
+  named: readonly Adjacency[],
+  usable: Adjacency,
+  wantsBackup: boolean | undefined,
+): AdjacencyLabel | undefined {
+  const ranked = usable.sids
+    .filter(({ backup = false }) => backup === (wantsBackup ?? backup))
+    .map((sid) => ({ sid, links: sharersOf(all, sid.label).members.map(({ link }) => link) }))
+    .filter(({ links }) => links.every((link) => named.includes(link)))
+    .sort((a, b) => b.links.length - a.links.length || Number(a.sid.backup ?? 0) - Number(b.sid.backup ?? 0));
+  return ranked[0]?.sid;
+}

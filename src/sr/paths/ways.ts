@@ -1,0 +1,73 @@
+/** The ways out of this node, and the labels that the neighbour on each expects. */
+import { familyOf } from '../../common/address.js';
+import { label, type Label } from '../../common/units.js';
+import type { NextHop, StackItem } from '../fib.js';
+import { labelAt } from '../sids/label-block.js';
+import type { Adjacency } from '../topology/adjacencies.js';
+import type { Edge } from '../topology/graph.js';
+import type { Network } from '../topology/network.js';
+import { union, type ShortestPaths } from '../topology/spf.js';
+import type { Destination, Origin } from './directory.js';
+import type { ProtectedRoute, Protection } from './types.js';
+
+export interface Way {
+  /** Without one, the labels are looked up in this node's own table. */
+  readonly link?: Adjacency;
+  /** They lead to the end of the segment. */
+  readonly labels: readonly Label[];
+  readonly weight?: number;
+  /** They lead past it, to the end of the next segment. */
+  readonly skips?: boolean;
+}
+
+export interface Backup {
+  readonly backups: readonly Way[];
+  readonly protection?: Protection;
+}
+
+export interface Ways extends Backup {
+  readonly primary: readonly Way[];
+}
+
+export const NO_BACKUP: Backup = { backups: [] };
+
+/** RFC 3032 §2.1. */
+export const EXPLICIT_NULL = { 4: label(0), 6: label(2) };
+
+/** Those that the shortest paths to a prefix lead to. */
+export function nearest(shortest: ShortestPaths, origins: readonly Origin[]): Origin[] {
+  const costOf = (origin: Origin): number => shortest.distance(origin.vertex) + origin.metric;
+  const least = origins.reduce((cost, origin) => Math.min(cost, costOf(origin)), Infinity);
+  return least === Infinity ? [] : origins.filter((origin) => costOf(origin) === least);
+}
+
+export function shortestLinks(network: Network, shortest: ShortestPaths, { origins }: Destination): Adjacency[] {
+  const hops = nearest(shortest, origins).map(({ vertex }) => shortest.firstHops(vertex));
+  return network.linksFor(hops.reduce<readonly Edge[]>(union, []));
+}
+
+/** RFC 8660 §2.10. A neighbour whose SRGB does not hold the index is left out. */
+export function waysOver(network: Network, links: readonly Adjacency[], { sid, origins }: Destination): Way[] {
+  const ways: Way[] = [];
+  for (const link of links) {
+    const owner = origins.find(({ vertex }) => vertex === link.neighbor);
+    const lastHop = owner ? (owner.lastHop ?? 'php') : 'no-php';
+    if (lastHop === 'php') {
+      ways.push({ link, labels: [] });
+    } else if (lastHop === 'explicit-null') {
+      ways.push({ link, labels: [EXPLICIT_NULL[familyOf(sid.target)]] });
+    } else {
+      const theirs = link.neighbor && labelAt(network.srgbOf(link.neighbor), sid.index);
+      if (theirs !== undefined) ways.push({ link, labels: [theirs] });
+    }
+  }
+  return ways;
+}
+
+export function nextHopOf({ link, labels, weight }: Way, stack: readonly StackItem[] = labels): NextHop {
+  return { interface: link?.interface, address: link?.remoteAddress, labels: stack, weight };
+}
+
+export function routeOf({ primary, backups, protection }: Ways): ProtectedRoute {
+  return { nextHops: primary.map((way) => nextHopOf(way)), backups: backups.map((way) => nextHopOf(way)), protection };
+}

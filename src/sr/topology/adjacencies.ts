@@ -1,0 +1,60 @@
+/** Links as segments see them: from router to router, even across a LAN, and with labels for their SIDs. */
+import type { Label } from '../../common/units.js';
+import { labelAt, type LabelBlock } from '../sids/label-block.js';
+import type { Edge, Vertex } from './graph.js';
+import type { AdjacencySid } from './types.js';
+
+export interface AdjacencyLabel extends AdjacencySid {
+  readonly label: Label;
+}
+
+export interface Adjacency {
+  readonly from: Vertex;
+  /** This and the edges are undefined for an interface of ours that is not in the topology. */
+  readonly neighbor?: Vertex;
+  /** It leads to the neighbour, or to the LAN. */
+  readonly edge?: Edge;
+  /** It leads to the neighbour, from the router or from the LAN. */
+  readonly lastEdge?: Edge;
+  readonly interface?: string;
+  readonly remoteAddress?: string;
+  readonly sids: readonly AdjacencyLabel[];
+}
+
+/** `more` gives the SIDs of an interface that its links do not list. */
+export function adjacenciesOf(
+  from: Vertex,
+  srgb: LabelBlock,
+  more: (interfaceName: string | undefined) => readonly AdjacencySid[] = () => [],
+): Adjacency[] {
+  return from.edges.flatMap((edge) => {
+    const { link } = edge;
+    const isLan = edge.to.attributes.pseudonode === true;
+    const lastEdges = isLan ? edge.to.edges.filter(({ to }) => to !== from) : [edge];
+    const common = more(link.interface).map((sid) => (lastEdges.length > 1 ? { ...sid, group: true } : sid));
+    return lastEdges.map((lastEdge) => {
+      const neighborId = lastEdge.link.to;
+      const listed = (link.adjacencySids ?? []).filter((sid) => !isLan || sid.lanNeighbor === neighborId);
+      const reported = isLan ? link.lanAddresses?.[neighborId] : link.remoteAddress;
+      return {
+        from,
+        neighbor: lastEdge.to,
+        edge,
+        lastEdge,
+        interface: link.interface,
+        remoteAddress: reported ?? lastEdge.reverse?.link.localAddress,
+        sids: labelsOf([...common, ...listed], srgb),
+      };
+    });
+  });
+}
+
+/** Leaves out what has no label, and of two SIDs with one label the second. */
+export function labelsOf(sids: readonly AdjacencySid[], srgb: LabelBlock): AdjacencyLabel[] {
+  const labels = new Map<Label, AdjacencyLabel>();
+  for (const sid of sids) {
+    const label = sid.index === undefined ? sid.label : labelAt(srgb, sid.index);
+    if (label !== undefined && !labels.has(label)) labels.set(label, { ...sid, label });
+  }
+  return [...labels.values()];
+}
