@@ -6,11 +6,12 @@ import type { Area, AreaContext, ModelSet } from '../models/area.js';
 import * as bfdArea from '../models/bfd/index.js';
 import * as interfacesArea from '../models/interfaces/index.js';
 import * as keyChainArea from '../models/key-chain/index.js';
+import * as pathsArea from '../models/paths/index.js';
 import * as routingArea from '../models/routing/index.js';
 import * as sidsArea from '../models/sids/index.js';
 
 export function engineModules(set: ModelSet): ModuleSpec[] {
-  const areas = [interfacesArea, routingArea, sidsArea, keyChainArea, bfdArea];
+  const areas = [interfacesArea, routingArea, sidsArea, keyChainArea, bfdArea, pathsArea];
   return areas.flatMap((area) => area.modules(set));
 }
 
@@ -19,11 +20,12 @@ export class Engine {
   private readonly areas: Area[] = [];
 
   constructor(context: AreaContext & { readonly dataplane: Dataplane }) {
-    const { interfaces } = this.add(interfacesArea.bindInterfaces(context));
+    const { interfaces, fib, switched } = this.add(interfacesArea.bindInterfaces(context));
     const { routing } = this.add(routingArea.bindRouting(context));
     const { sids } = this.add(sidsArea.bindSids({ ...context, routing }));
     const { keyChains } = this.add(keyChainArea.bindKeyChains(context));
-    this.add(bfdArea.bindBfd({ ...context, interfaces, keyChains }));
+    const { clients: bfd } = this.add(bfdArea.bindBfd({ ...context, interfaces, keyChains }));
+    this.add(pathsArea.bindPaths({ ...context, routing, sids, interfaces, fib, switched, bfd }));
     this.sids = sids;
   }
 

@@ -1,5 +1,6 @@
 /** The segment lists that are kept resolved and in the forwarding table, and what their monitors say of them. */
 import { Signal } from '../../common/signal.js';
+import type { Edge } from '../topology/graph.js';
 import { Cells, Derivations, same, type Tracker } from './dependencies.js';
 import type { Resolver } from './resolve.js';
 import type { ForwardingTable } from './table.js';
@@ -38,7 +39,7 @@ export class PathTable {
     if (health === former) return;
     if (health) this.healths.set(id, health);
     else this.healths.delete(id);
-    if ((!health || !former) && isInstalled(this.resolutions.get(id))) this.install(id);
+    if ((!health || !former) && this.isInstalled(id)) this.install(id);
     this.statusChanged.emit(id);
   }
 
@@ -51,6 +52,15 @@ export class PathTable {
   status(id: PathId): Resolution {
     const resolution = this.resolutions.get(id) ?? failure('no-segments', 'there is no such path');
     return !failed(resolution) && this.healths.get(id) === 'down' ? MONITOR_DOWN : resolution;
+  }
+
+  traversed(id: PathId): Iterable<Edge> {
+    const spec = this.specs.get(id);
+    return spec && this.isInstalled(id) ? this.resolver.traversed(spec) : [];
+  }
+
+  isInstalled(id: PathId): boolean {
+    return resolves(this.resolutions.get(id));
   }
 
   /** The paths whose resolution changed since the last call. */
@@ -67,7 +77,7 @@ export class PathTable {
     if (same(former, resolution)) return spec !== undefined;
     if (resolution) this.resolutions.set(id, resolution);
     else this.resolutions.delete(id);
-    if (isInstalled(former) || isInstalled(resolution)) this.install(id);
+    if (resolves(former) || resolves(resolution)) this.install(id);
     this.cells.invalidate(id);
     this.changed.add(id);
     this.statusChanged.emit(id);
@@ -82,4 +92,4 @@ export class PathTable {
   }
 }
 
-const isInstalled = (resolution: Resolution | undefined): boolean => resolution !== undefined && !failed(resolution);
+const resolves = (resolution: Resolution | undefined): boolean => resolution !== undefined && !failed(resolution);

@@ -2,7 +2,7 @@
 import type { SidIndex } from '../../common/units.js';
 import type { NextHop, StackItem } from '../fib.js';
 import { isPrefix } from '../sids/binding.js';
-import { nameOf, type Vertex } from '../topology/graph.js';
+import { nameOf, type Edge, type Vertex } from '../topology/graph.js';
 import type { Network } from '../topology/network.js';
 import { hostOf, type Directory } from './directory.js';
 import { LEAST_USEFUL_DEPTH, placeEntropy, type EntropyNeeds } from './entropy.js';
@@ -11,7 +11,7 @@ import { adjacencyWays, prefixWays } from './routes.js';
 import type { ForwardingTable } from './table.js';
 import { failure, type Failure, type Fec, type LabelStack, type PathSpec, type Resolution, type Segment } from './types.js';
 import { describe, Walk, type Step } from './walk.js';
-import { nextHopOf, NO_BACKUP, type Way, type Ways } from './ways.js';
+import { nearest, nextHopOf, NO_BACKUP, type Way, type Ways } from './ways.js';
 
 export const DEFAULT_MAX_SID_DEPTH = 16;
 
@@ -40,6 +40,14 @@ export class Resolver {
     const labels = walk.steps.flatMap(({ label }) => label ?? []);
     if (labels.length < walk.steps.length) return failure('no-label', 'this node has no label for the first segment');
     return { labels, fecs: walk.steps.map(fecOf), endpoint: endpointOf(walk.steps.at(-1)) };
+  }
+
+  /** The links that the shortest paths of the segments cross. */
+  traversed({ segments, egress }: PathSpec): Set<Edge> {
+    const { network } = this.directory;
+    const walk = new Walk(this.directory, this.table);
+    if (!walk.follow(segments) && egress !== undefined) this.finish(walk, egress);
+    return new Set(walk.steps.flatMap((step) => edgesOf(network, step)));
   }
 
   private isOurs(index: SidIndex): boolean {
@@ -87,6 +95,17 @@ export class Resolver {
     if (adjacency) return adjacencyWays(this.directory, adjacency.members, adjacency.isProtected, wish);
     return { primary: label === undefined ? [] : [{ labels: [label] }], ...NO_BACKUP };
   }
+}
+
+function edgesOf(network: Network, { starts, destination, adjacency }: Step): Edge[] {
+  const links = (adjacency?.members ?? []).map(({ link }) => link).filter((link) => network.isUp(link));
+  if (!destination) return links.flatMap(({ edge, lastEdge }) => (edge && lastEdge ? [edge, lastEdge] : []));
+  return starts.flatMap((start) => {
+    const shortest = network.shortestFrom(start);
+    const owners = nearest(shortest, destination.origins).map(({ vertex }) => vertex);
+    const ends = destination.local && owners.length === 0 ? [network.self] : owners;
+    return [...ends, ...shortest.forwardersTo(ends)].flatMap((vertex) => shortest.lastHops(vertex)).reverse();
+  });
 }
 
 function noWay({ destination, adjacency }: Step): Failure {

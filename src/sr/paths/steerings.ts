@@ -1,6 +1,5 @@
 /** What tunnels and policies have in common: an entry in the forwarding table, a binding SID, and probes. */
-import type { Family } from '../../common/address.js';
-import { familyOf } from '../../common/address.js';
+import { familyOf, type Family } from '../../common/address.js';
 import type { Clock, Timer } from '../../common/clock.js';
 import { seconds, type Label } from '../../common/units.js';
 import type { Candidate, Steering, Switchover } from '../fib.js';
@@ -87,9 +86,10 @@ export class Steerings {
   switched({ steering: name, candidate }: Switchover): void {
     this.strayed.get(name)?.cancel();
     this.strayed.delete(name);
-    if (candidate === this.intents.get(name)?.candidates[0]?.name) return;
+    const intended = this.intents.get(name)?.candidates[0];
+    if (!intended || candidate === intended.name) return;
     const retry = (): void => {
-      this.install(name);
+      if (candidate !== this.intents.get(name)?.candidates[0]?.name) this.install(name);
       this.switched({ steering: name, candidate });
       this.wake();
     };
@@ -101,8 +101,6 @@ export class Steerings {
   }
 
   private install(name: string): void {
-    this.strayed.get(name)?.cancel();
-    this.strayed.delete(name);
     const intent = this.intents.get(name);
     if (!intent) return this.table.send({ kind: 'steering', name });
     const { candidates, endpoint = ANY_EGRESS, probe } = intent;

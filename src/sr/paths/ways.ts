@@ -65,7 +65,9 @@ export function waysOver(network: Network, links: readonly Adjacency[], { sid, o
 }
 
 export function nextHopOf({ link, labels, weight }: Way, stack: readonly StackItem[] = labels): NextHop {
-  return { interface: link?.interface, address: link?.remoteAddress, labels: stack, weight };
+  // The neighbour on a static link is the one that its interface names, perhaps by its MAC address alone.
+  const address = link?.edge?.source.protocol === 'static' ? undefined : link?.remoteAddress;
+  return { interface: link?.interface, address, labels: stack, weight };
 }
 
 export function routeOf({ primary, backups, protection }: Ways): ProtectedRoute {

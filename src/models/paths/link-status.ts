@@ -1,0 +1,63 @@
+/** Which interfaces the paths may use: those that are up, unless a BFD session that guards them has failed. */
+import type { BfdClients, Guard } from '../../bfd/client.js';
+import type { Timing } from '../../bfd/parameters.js';
+import type { Reporter, StateProvider } from '../../datastore/binding.js';
+import type { Directory } from '../../sr/paths/directory.js';
+import type { InterfaceTable } from '../interfaces/table.js';
+
+const BFD = '/sr-agent-topology:topology/local-node/link/bfd';
+
+interface Guarded {
+  readonly guard: Guard;
+  readonly timing: Timing;
+  readonly destination: string | undefined;
+}
+
+export class LinkStatus {
+  private readonly guarded = new Map<string, Guarded>();
+
+  readonly state: StateProvider = {
+    path: BFD,
+    members: ['state'],
+    read: () => [...this.guarded].map(([name, { guard }]) => ({ keys: [name], value: { state: guard.liveness } })),
+  };
+
+  constructor(
+    private readonly directory: Directory,
+    private readonly around: { readonly interfaces: InterfaceTable; readonly bfd: BfdClients; readonly reporter: Reporter },
+  ) {
+    around.interfaces.changed.on((name) => this.guard(name, this.guarded.get(name)?.timing));
+  }
+
+  /** Undefined ends the session. */
+  guard(name: string, timing: Timing | undefined): void {
+    const link = this.around.interfaces.get(name)?.link;
+    const destination = link?.kind === 'ethernet' ? link.neighborAddress : undefined;
+    const former = this.guarded.get(name);
+    if (timing && former && former.destination === destination) {
+      if (timing !== former.timing) former.guard.retune(timing);
+      this.guarded.set(name, { ...former, timing });
+    } else {
+      former?.guard.release();
+      this.guarded.delete(name);
+      if (timing) this.guarded.set(name, { guard: this.start(name, timing, destination), timing, destination });
+    }
+    this.update(name);
+  }
+
+  close(): void {
+    for (const { guard } of this.guarded.values()) guard.release();
+    this.guarded.clear();
+  }
+
+  private start(name: string, timing: Timing, destination: string | undefined): Guard {
+    const path = { type: 'single-hop', interface: name, destination } as const;
+    return this.around.bfd.guard({ client: 'link', path, timing, guardsLink: true }, () => this.update(name));
+  }
+
+  private update(name: string): void {
+    const failed = this.guarded.get(name)?.guard.liveness === 'failed';
+    this.directory.setLinkUp(name, !failed && this.around.interfaces.get(name)?.operStatus === 'up');
+    this.around.reporter.stateChanged(BFD, [name]);
+  }
+}

@@ -1,0 +1,97 @@
+/** Tells the control plane what other areas know of this node: its router id, label blocks, prefixes and segments. */
+import { familyOf, formatPrefix, parsePrefix } from '../../common/address.js';
+import type { Fib, NodeSettings } from '../../sr/fib.js';
+import { same } from '../../sr/paths/dependencies.js';
+import { hostOf, hostPrefix } from '../../sr/paths/directory.js';
+import type { ControlPlane } from '../../sr/paths/index.js';
+import { isPrefix, targetsOf } from '../../sr/sids/binding.js';
+import type { Capabilities } from '../../sr/topology/types.js';
+import type { InterfaceTable } from '../interfaces/table.js';
+import type { Routing } from '../routing/index.js';
+import type { SidConfig } from '../sids/index.js';
+
+export interface LocalSurroundings {
+  readonly routing: Routing;
+  readonly sids: SidConfig;
+  readonly interfaces: InterfaceTable;
+  readonly fib: Fib;
+}
+
+const SEGMENT_OWNER = 'segment:';
+const WHOLE_STACK = 255;
+
+export class LocalNode {
+  private identity: Capabilities & { readonly name?: string } = {};
+  /** The prefixes that each binding, each interface and the router id make this node's own. */
+  private readonly claims = new Map<string, readonly string[]>();
+  private readonly addresses = new Map<string, readonly string[]>();
+  private readonly ipv6Hosts = new Set<string>();
+  private settings: NodeSettings | undefined;
+
+  constructor(
+    private readonly plane: ControlPlane,
+    private readonly around: LocalSurroundings,
+  ) {
+    const { routing, sids, interfaces } = around;
+    routing.changed.on(() => this.update());
+    sids.database.changed.on(({ srgb }) => srgb && this.update());
+    sids.localSids.changed.on((owners) => {
+      const segments = owners.filter((owner) => owner.startsWith(SEGMENT_OWNER));
+      for (const owner of segments) plane.segmentChanged(owner.slice(SEGMENT_OWNER.length));
+      this.update();
+    });
+    sids.segments.changed.on((names) => names.forEach((name) => plane.segmentChanged(name)));
+    sids.ownChanged.on((changes) => {
+      for (const { key, binding } of changes) {
+        // A mapping server's entries are for the prefixes of others.
+        const isOurs = binding?.type === 'prefix-sid' && isPrefix(binding.target);
+        this.claim(key, isOurs ? [...targetsOf({ binding, offset: 0, count: binding.count })] : []);
+      }
+      this.update();
+    });
+    interfaces.changed.on((name) => this.interfaceChanged(name));
+  }
+
+  identify(identity: LocalNode['identity']): void {
+    this.identity = identity;
+    this.update();
+  }
+
+  private interfaceChanged(name: string): void {
+    const found = this.around.interfaces.get(name);
+    const addresses = found?.enabled ? found.addresses : [];
+    if (addresses.length > 0) this.addresses.set(name, addresses.map((address) => address.replace(/\/.*/, '')));
+    else if (!this.addresses.delete(name)) return;
+    this.claim(`interface ${name}`, addresses.map((address) => formatPrefix(parsePrefix(address))));
+    this.update();
+  }
+
+  private claim(reason: string, prefixes: readonly string[]): void {
+    const former = this.claims.get(reason) ?? [];
+    if (same(former, prefixes)) return;
+    if (prefixes.length > 0) this.claims.set(reason, prefixes);
+    else this.claims.delete(reason);
+    const { directory } = this.plane;
+    for (const prefix of prefixes) directory.claimPrefix(prefix, 1);
+    for (const prefix of former) directory.claimPrefix(prefix, -1);
+    for (const prefix of [...former, ...prefixes]) {
+      const host = familyOf(prefix) === 6 && prefix !== '::1/128' ? hostOf(prefix) : undefined;
+      if (host !== undefined && directory.isOwn(prefix)) this.ipv6Hosts.add(host);
+      else if (host !== undefined) this.ipv6Hosts.delete(host);
+    }
+  }
+
+  private update(): void {
+    const { routing, sids, fib } = this.around;
+    const { routerId } = routing;
+    const own = routerId === undefined ? [] : [routerId];
+    this.claim('router id', own.map(hostPrefix));
+    this.plane.directory.setLocal({ ...this.identity, routerId, srgb: sids.database.srgb, srlb: sids.localSids.srlb });
+    const [ipv6 = '::'] = this.ipv6Hosts;
+    this.plane.steerings.setSources({ 4: routerId ?? '0.0.0.0', 6: ipv6 });
+    const addresses = [...new Set([...own, ...[...this.addresses.values()].flat()])];
+    const entry = { addresses, readableDepth: this.identity.readableLabelDepth ?? WHOLE_STACK };
+    if (!same(entry, this.settings)) fib.update([{ kind: 'node', entry }]);
+    this.settings = entry;
+  }
+}

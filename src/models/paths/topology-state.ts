@@ -1,0 +1,75 @@
+/** The topology database as state. */
+import type { StateProvider } from '../../datastore/binding.js';
+import type { Color } from '../../sr/mrt/index.js';
+import type { Directory } from '../../sr/paths/directory.js';
+import { formatRange } from '../../sr/sids/label-block.js';
+import { nameOf, type Edge, type Vertex } from '../../sr/topology/graph.js';
+import type { Network } from '../../sr/topology/network.js';
+import type { StateKit } from './route-state.js';
+
+export const DATABASE = '/sr-agent-topology:topology/database';
+export const DATABASE_NODE = `${DATABASE}/node`;
+
+export function topologyState(kit: StateKit): StateProvider[] {
+  const { directory } = kit.plane;
+  return [
+    kit.provider(DATABASE, ['gadag-root'], () => {
+      const root = directory.network.trees?.island.root.vertex;
+      return root ? [{ keys: [], value: { 'gadag-root': nameOf(root) } }] : [];
+    }),
+    kit.provider(DATABASE_NODE, undefined, ({ keys: [id] }) =>
+      directory.network.graph.vertices
+        .filter((vertex) => id === undefined || vertex.id === id)
+        .map((vertex) => ({ keys: [vertex.id], value: nodeState(directory, vertex) })),
+    ),
+  ];
+}
+
+function nodeState(directory: Directory, vertex: Vertex): object {
+  const { network } = directory;
+  const { attributes, reports } = vertex;
+  const { current, trees } = network;
+  const interfaces = (hops: readonly Edge[] = []): string[] => [
+    ...new Set(network.linksFor(hops).flatMap((link) => link.interface ?? [])),
+  ];
+  const onTree = (color: Color): string[] => interfaces(trees?.nextRouters(vertex, color));
+  const prefixes = attributes.local
+    ? directory.localPrefixes()
+    : reports.flatMap(({ router }) => router.prefixes.map(({ prefix }) => prefix));
+  return {
+    id: vertex.id,
+    name: attributes.name,
+    local: attributes.local ?? false,
+    pseudonode: attributes.pseudonode ?? false,
+    'node-sid': directory.nodeSid(vertex)?.sid.index,
+    source: reports.map(({ source }) => source.name),
+    srgb: network.srgbOf(vertex).map(formatRange),
+    srlb: attributes.srlb?.map(formatRange),
+    'max-sid-depth': attributes.maxSidDepth,
+    'readable-label-depth': attributes.readableLabelDepth,
+    'entropy-capable': attributes.entropyCapable,
+    overload: attributes.overload,
+    distance: current.reaches(vertex) ? String(current.distance(vertex)) : undefined,
+    'next-hop': interfaces(current.firstHops(vertex)),
+    'red-next-hop': onTree('red'),
+    'blue-next-hop': onTree('blue'),
+    prefix: [...new Set(prefixes)],
+    link: vertex.edges.filter((edge) => network.carries(edge)).map((edge, at) => ({ position: at + 1, ...linkState(network, edge) })),
+  };
+}
+
+function linkState(network: Network, edge: Edge): object {
+  const { from, to, link, metric } = edge;
+  const own = (name: string | undefined): boolean => from === network.self && name === link.interface;
+  const sids = network.linksOf(from).flatMap((each) => (each.edge === edge || own(each.interface) ? each.sids : []));
+  return {
+    neighbor: nameOf(to),
+    interface: link.interface,
+    metric,
+    'adjacency-sid': [...new Map(sids.map((sid) => [sid.label, sid])).values()].map(({ label, backup, group }) => ({
+      label,
+      protected: backup ?? false,
+      group: group ?? false,
+    })),
+  };
+}
