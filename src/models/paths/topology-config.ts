@@ -145,7 +145,10 @@ export class TopologyConfig implements Binding, TopologyService {
     const ofLinks = links.map(({ keys, value }) => ({
       client: 'link',
       interface: keys[0]!,
-      settings: value && { ...readAdjacencySettings(value['segment-routing']?.['adjacency-sid']), protected: value.protected },
+      settings: value && {
+        ...readAdjacencySettings(value['segment-routing']?.['adjacency-sid']),
+        protected: value.protected,
+      },
       path: () => commit.pathOf(LINK, keys),
     }));
     const draft = this.parts.set === 'draft' ? commit.changes<AdjacencySidData>(DRAFT_SIDS) : [];
@@ -181,10 +184,12 @@ export class TopologyConfig implements Binding, TopologyService {
   }
 
   private reportLinks(): void {
-    const links = [...this.links.values()].sort(byInterface).flatMap(({ interface: name, neighbor, metric }): Link[] => {
-      if (neighbor === undefined) return [];
-      return [{ to: neighbor, metric, interface: name, ...addressesOf(this.parts.interfaces.get(name)) }];
-    });
+    const links = [...this.links.values()]
+      .sort(byInterface)
+      .flatMap(({ interface: name, neighbor, metric }): Link[] => {
+        if (neighbor === undefined) return [];
+        return [{ to: neighbor, metric, interface: name, ...addressesOf(this.parts.interfaces.get(name)) }];
+      });
     if (links.length > 0) this.staticSource.setRouter(LOCAL_ID, { local: true, links, prefixes: [] });
     else this.staticSource.removeRouter(LOCAL_ID);
   }
@@ -193,5 +198,8 @@ export class TopologyConfig implements Binding, TopologyService {
 export function addressesOf(found: Interface | undefined): Pick<Link, 'localAddress' | 'remoteAddress'> {
   const link = found?.link;
   if (link?.kind === 'udp') return { localAddress: link.localAddress, remoteAddress: link.remoteAddress };
-  return { localAddress: found?.addresses[0]?.replace(/\/.*/, ''), remoteAddress: link?.neighborAddress };
+  return {
+    localAddress: found?.addresses[0]?.replace(/\/.*/, ''),
+    remoteAddress: link?.kind === 'ethernet' ? link.neighborAddress : undefined,
+  };
 }
