@@ -1,6 +1,6 @@
 /** RFC 6241 §8.1: what we offer, and what a client's hello must hold. */
+import type { Library } from '../datastore/read/library.js';
 import type { Module } from '../datastore/schema/node.js';
-import type { Schema } from '../datastore/schema/schema.js';
 import type { Framing } from './framing.js';
 import { BASE, BASE_1_0, BASE_1_1 } from './namespaces.js';
 import { element, leaf } from './xml/print.js';
@@ -14,10 +14,10 @@ const VERSIONS: Readonly<Record<string, readonly string[]>> = {
   validate: ['1.0', '1.1'],
 };
 
-/** `contentId` is yang-library's. */
-export function capabilitiesOf(schema: Schema, contentId: string): string[] {
-  const features = schema.module('ietf-netconf')?.features ?? [];
-  const library = schema.module('ietf-yang-library')?.revision;
+export function capabilitiesOf({ modules, contentId }: Library): string[] {
+  const implemented = modules.filter((module) => module.implemented);
+  const features = implemented.find(({ name }) => name === 'ietf-netconf')?.features ?? [];
+  const library = implemented.find(({ name }) => name === 'ietf-yang-library')?.revision;
   const names = [
     ...features.flatMap((feature) => (VERSIONS[feature] ?? ['1.0']).map((version) => `${feature}:${version}`)),
     'with-defaults:1.0?basic-mode=explicit&also-supported=report-all,report-all-tagged,trim',
@@ -28,8 +28,8 @@ export function capabilitiesOf(schema: Schema, contentId: string): string[] {
     `yang-library:1.1?revision=${library}&content-id=${contentId}`,
   ];
   // RFC 7950 §5.6.4: YANG 1.1 modules are announced by yang-library alone.
-  const modules = schema.modules.filter(({ implemented, yangVersion }) => implemented && yangVersion === '1');
-  return [BASE_1_0, BASE_1_1, ...names.map((name) => CAPABILITY + name), ...modules.map(moduleCapability)];
+  const announced = implemented.filter(({ yangVersion }) => yangVersion === '1');
+  return [BASE_1_0, BASE_1_1, ...names.map((name) => CAPABILITY + name), ...announced.map(moduleCapability)];
 }
 
 /** RFC 6020 §5.6.4. */

@@ -45,7 +45,7 @@ export class NetconfServer {
     const { datastore, limits, clock, log } = options;
     const { schema } = datastore;
     const names = new DatastoreNames(datastore.options.startup ?? false);
-    const capabilities = capabilitiesOf(schema, datastore.reader.library.contentId);
+    const capabilities = capabilitiesOf(datastore.reader.library);
     const dispatcher = new Dispatcher(datastore);
     const sessions = (this.sessions = new Sessions({
       ...{ limits, clock, log, schema, capabilities },

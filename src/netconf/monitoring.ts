@@ -1,7 +1,6 @@
 /** RFC 6022: `/netconf-state` and get-schema. */
 import type { Instance, StateProvider } from '../datastore/binding.js';
 import { RpcError } from '../datastore/rpc-error.js';
-import type { Schema } from '../datastore/schema/schema.js';
 import type { DatastoreName, Lock } from '../datastore/types.js';
 import type { Datastore } from '../datastore/index.js';
 import { MONITORING } from './namespaces.js';
@@ -36,7 +35,7 @@ export function monitoringState({
   return [
     provide('capabilities', () => [{ keys: [], value: { capability: capabilities } }]),
     provide('datastores/datastore', () => datastores.map((name) => datastoreState(name, datastore.lockOn(name)))),
-    provide('schemas/schema', () => schemasOf(datastore.schema).map(schemaState)),
+    provide('schemas/schema', () => schemasOf(datastore).map(schemaState)),
     provide('sessions/session', () => [...sessions].map(sessionState)),
     provide('statistics', () => [
       { keys: [], value: { 'netconf-start-time': dateAndTime(startTime), ...asCounter32(sessions.statistics) } },
@@ -51,7 +50,7 @@ export function getSchema(datastore: Datastore): StandardOperation {
     parameters: ['identifier', 'version', 'format'],
     async run(parameters) {
       parameters.identity('format', MONITORING, ['yang']);
-      const { identifier, version } = findSchema(datastore.schema, parameters);
+      const { identifier, version } = findSchema(datastore, parameters);
       return {
         first: leaf('data', await datastore.reader.moduleText(identifier, version || undefined), { xmlns: MONITORING }),
       };
@@ -67,8 +66,8 @@ interface SchemaEntry {
 }
 
 /** Every module, implemented or only imported, and every submodule. */
-function schemasOf(schema: Schema): SchemaEntry[] {
-  return schema.modules.flatMap((module) =>
+function schemasOf(datastore: Datastore): SchemaEntry[] {
+  return datastore.reader.library.modules.flatMap((module) =>
     [module, ...module.submodules].map(({ name, revision = '' }) => ({
       identifier: name,
       version: revision,
@@ -77,10 +76,10 @@ function schemasOf(schema: Schema): SchemaEntry[] {
   );
 }
 
-function findSchema(schema: Schema, parameters: Parameters): SchemaEntry {
+function findSchema(datastore: Datastore, parameters: Parameters): SchemaEntry {
   const identifier = parameters.token('identifier') ?? parameters.missing('identifier');
   const version = parameters.token('version');
-  const named = schemasOf(schema).filter((entry) => entry.identifier === identifier);
+  const named = schemasOf(datastore).filter((entry) => entry.identifier === identifier);
   if (named.length === 0) throw refuseElement('invalid-value', 'identifier', `there is no module "${identifier}"`);
   const [found, another] = named.filter((entry) => !version || entry.version === version);
   if (found && !another) return found;

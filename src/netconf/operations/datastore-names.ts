@@ -22,6 +22,8 @@ export class DatastoreNames {
   /** A `<source>` that may also be a whole configuration. */
   namedOrInline(parameters: Parameters): DatastoreName | XmlPayload {
     const source = this.container(parameters, 'source', 'config');
+    // RFC 8342 §5.1.4: with no templates to expand, intended is running.
+    if (source.has('datastore') && this.identity(source) === 'intended') return 'running';
     return source.payload('config') ?? this.choose(source, this.conventional, parameters);
   }
 
