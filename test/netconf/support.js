@@ -93,3 +93,6 @@ export class RawSession {
     return message;
   }
 }
+
+/** The name of the list entry that a netconf-config-change tells of. */
+export const createdName = (notification) => /name='([^']*)'/.exec(notification.xml)?.[1];
