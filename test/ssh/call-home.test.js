@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import net from 'node:net';
 import { until } from '../support/until.js';
-import { VirtualClock } from '../support/virtual-clock.js';
 import { logIn, PASSWORD, sshServers } from './support.js';
 
 describe('call home', () => {
@@ -18,27 +17,28 @@ describe('call home', () => {
     listener.close();
     for (const socket of calls) socket.destroy();
   });
-  const call = (number) => until(() => calls[number - 1] ?? assert.fail(`call ${number} did not come`), { interval: 2 });
+  const call = (number) =>
+    until(() => calls[number - 1] ?? assert.fail(`call ${number} did not come`), { interval: 2 });
   const endings = (server, count) =>
-    until(() => {
-      const lines = server.lines.filter(({ message }) => message === 'call home ended');
-      assert.equal(lines.length, count);
-      return lines.map(({ retrySeconds }) => retrySeconds);
-    }, { interval: 2 });
+    until(
+      () => {
+        const lines = server.lines.filter(({ message }) => message === 'call home ended');
+        assert.equal(lines.length, count);
+        return lines.map(({ retrySeconds }) => retrySeconds);
+      },
+      { interval: 2 },
+    );
 
   it('waits twice as long after each failure, up to a minute, until a login succeeds', async () => {
-    const clock = new VirtualClock();
+    let latest;
+    const clock = { after: (delay, action) => (latest = { delay, action, cancel() {} }) };
     const server = await start({ callHome, clock });
     const delays = [1, 2, 4, 8, 16, 32, 60, 60];
     for (const [index, seconds] of delays.entries()) {
       (await call(index + 1)).resetAndDestroy();
       assert.equal((await endings(server, index + 1)).at(-1), seconds);
-      // In steps, so that the clock does not run out the time to dial as well.
-      const dialled = () => server.samples()[0].value > 0 || calls.length > index + 1;
-      for (let waited = 0; waited < seconds && !dialled(); waited++) {
-        clock.advance(1e6);
-        await new Promise((resolve) => setTimeout(resolve, 1));
-      }
+      assert.ok(latest.delay >= 0.75e6 * seconds && latest.delay <= 1e6 * seconds);
+      latest.action();
     }
     const { socket } = await logIn(server, { socket: await call(delays.length + 1), password: PASSWORD });
     assert.equal(server.samples().at(-1).value, 1);
