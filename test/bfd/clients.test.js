@@ -1,0 +1,111 @@
+import assert from 'node:assert/strict';
+import { systemClock } from '#dist/common/clock.js';
+import { DEFAULT_LIMITS } from '#dist/common/limits.js';
+import { silentLogger } from '#dist/common/log.js';
+import { Signal } from '#dist/common/signal.js';
+import { Dataplane, PacketThread } from '#dist/dataplane/index.js';
+import { bindBfd } from '#dist/models/bfd/index.js';
+import { bindKeyChains } from '#dist/models/key-chain/index.js';
+import { until } from '../support/until.js';
+
+const [A, B] = ['127.4.8.1', '127.4.8.2'];
+const TIMING = { multiplier: 30, desiredMinTx: 50_000, requiredMinRx: 50_000 };
+
+describe("BFD's clients (RFC 5882)", () => {
+  let thread, nodes;
+  beforeEach(() => ([thread, nodes] = [new PacketThread(), []]));
+  afterEach(async () => {
+    for (const { area } of nodes) area.close();
+    await thread.close();
+  });
+
+  /** The BFD area alone, on a host whose interface `lo` has this address. */
+  function nodeAt(address, set = 'draft') {
+    const addresses = [`${address}/24`];
+    const lo = { name: 'lo', enabled: true, operStatus: 'up', addresses, host: { index: 1, addresses } };
+    const interfaces = { get: () => lo, changed: new Signal() };
+    const [notifications, changes] = [[], []];
+    const reporter = {
+      notify: (path, value) => notifications.push({ path, ...value }),
+      stateChanged: (path, keys) => changes.push({ path, keys }),
+    };
+    const context = { set, clock: systemClock, log: silentLogger, limits: DEFAULT_LIMITS, reporter };
+    const dataplane = new Dataplane(thread);
+    const area = bindBfd({ ...context, dataplane, interfaces, keyChains: bindKeyChains(context).keyChains });
+    const providers = area.bindings.flatMap(({ state = [] }) => state);
+    const read = async (end) => await providers.find(({ path }) => path.endsWith(end)).read({ keys: [], leaves: {} });
+    function guard(client, destination, timing = TIMING) {
+      const heard = [];
+      const request = { client, path: { type: 'single-hop', interface: 'lo', destination }, timing };
+      return Object.assign(
+        area.clients.guard(request, (liveness) => heard.push(liveness)),
+        { heard },
+      );
+    }
+    const sessions = async () => (await read('sr-agent-bfd:bfd/session')).map(({ value }) => value);
+    return nodes[nodes.push({ area, lo, interfaces, notifications, changes, guard, read, sessions }) - 1];
+  }
+
+  const hears = (guard, story) => until(() => assert.deepEqual(guard.heard, story));
+
+  it('share one session, at the fastest timing that any of them asks for', async () => {
+    const [a, b] = [nodeAt(A), nodeAt(B)];
+    const isis = a.guard('isis', B);
+    b.guard('isis', A, { ...TIMING, requiredMinRx: 10_000 });
+    await hears(isis, ['up']);
+    const ospf = a.guard('ospf', B, { ...TIMING, desiredMinTx: 40_000 });
+    assert.equal(ospf.liveness, 'up');
+    const shows = (expected) =>
+      until(async () =>
+        assert.deepEqual(
+          (await a.sessions()).map((each) => [each.client, each['tx-interval']]),
+          expected,
+        ),
+      );
+    await shows([[['isis', 'ospf'], 40_000]]);
+    ospf.release();
+    await shows([[['isis'], 50_000]]);
+    isis.retune({ ...TIMING, desiredMinTx: 70_000 });
+    await shows([[['isis'], 70_000]]);
+    assert.deepEqual([isis.heard, ospf.heard], [['up'], []]);
+  });
+
+  it("hear of a failure and a recovery, but not of the peer's release as a failure", async () => {
+    const [a, b] = [nodeAt(A), nodeAt(B)];
+    const [ours, theirs] = [a.guard('isis', B), b.guard('isis', A)];
+    await hears(ours, ['up']);
+    for (const [enabled, story] of [
+      [false, ['up', 'failed']],
+      [true, ['up', 'failed', 'up']],
+    ]) {
+      b.lo.enabled = enabled;
+      b.interfaces.changed.emit('lo');
+      await hears(ours, story);
+    }
+    theirs.release();
+    await hears(ours, ['up', 'failed', 'up', 'unknown']);
+    assert.deepEqual(await b.sessions(), []);
+    const { path, state, diagnostic, source, destination } = a.notifications.at(-1);
+    const expected = ['/sr-agent-bfd:bfd-state-change', 'down', 'neighbor-down', A, B];
+    assert.deepEqual([path, state, diagnostic, source, destination], expected);
+  });
+
+  it("have their sessions in RFC 9314's list, its notifications and the metrics", async () => {
+    const [a, b] = [nodeAt(A, 'rfc'), nodeAt(B)];
+    const theirs = b.guard('ospf', A);
+    await hears(a.guard('ospf', B), ['up']);
+    const [{ keys, value }] = await a.read('ip-sh/sessions/session');
+    assert.deepEqual(keys, ['ietf-bfd-types:bfdv1', 'default', 'lo', B]);
+    assert.deepEqual([value['source-addr'], value['session-running']['local-state']], [A, 'up']);
+    assert.equal(a.notifications.at(-1).path, '/ietf-bfd-ip-sh:singlehop-notification');
+    const counted = (await a.area.metrics()).filter(({ labels, value }) => labels.state === 'up' && value === 1);
+    assert.deepEqual(
+      counted.map(({ name }) => name),
+      ['bfd_sessions', 'bfd_transitions_total'],
+    );
+
+    a.changes.length = 0;
+    theirs.retune({ ...TIMING, multiplier: 31 });
+    await until(() => assert.deepEqual(a.changes.find(({ path }) => path.endsWith('sessions/session'))?.keys, keys));
+  });
+});
