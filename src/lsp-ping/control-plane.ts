@@ -52,8 +52,8 @@ export interface Response {
   readonly tunnel: Tunnel | undefined;
   /** For a tunnel: that of the BFD session, if there is one, so that a reply tests the way its packets take. */
   readonly flow: number;
+  /** Its top three bits are also the traffic class of the labels. */
   readonly tos: number | undefined;
-  readonly trafficClass: number | undefined;
   /** The egress session whose discriminator the reply should carry. */
   readonly session: number | undefined;
 }

@@ -34,6 +34,7 @@ export interface ReceivedRequest {
   replyPath?: Buffer;
   padToCopy?: Tlv;
   replyTos?: number;
+  /** In the top three bits, as in a TOS byte. */
   replyTrafficClass?: number;
   readonly notUnderstood: Tlv[];
 }
@@ -116,7 +117,7 @@ function read(tlv: Tlv, request: ReceivedRequest, dialect: Dialect): boolean {
       request.replyTos = expectLength(tlv, 4).readUInt8();
       return true;
     case TlvType.replyTrafficClass:
-      request.replyTrafficClass = expectLength(tlv, 4).readUInt8() >> 5;
+      request.replyTrafficClass = expectLength(tlv, 4).readUInt8() & 0xe0;
       return true;
     case TlvType.vendorEnterpriseNumber:
       expectLength(tlv, 4);

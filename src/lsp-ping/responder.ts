@@ -130,8 +130,7 @@ export class Responder {
       destinationPort: datagram.sourcePort,
       tunnel: way?.tunnel,
       flow,
-      tos: request?.replyTos,
-      trafficClass: request?.replyTrafficClass,
+      tos: (way?.tunnel ? request?.replyTrafficClass : undefined) ?? request?.replyTos,
       session: outcome.session,
     };
   }

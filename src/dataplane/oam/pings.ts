@@ -114,11 +114,11 @@ export class Pings {
 
   /** RFC 8029 §4.5, and RFC 7110 §5.3 for a reply path. */
   private wayOf(response: Response, source: string, length: number): Way {
-    const { destination, destinationPort: port, tunnel, tos = NETWORK_CONTROL, trafficClass } = response;
+    const { destination, destinationPort: port, tunnel, tos = NETWORK_CONTROL } = response;
     const header = { source, destination, sourcePort: LSP_PING_PORT, port, ttl: MAX_TTL, tos };
     if (!tunnel) return this.ways.routed(this.listening.add((user) => this.ports.hold(source, user)).socket, header);
     if (tunnel.kind === 'srv6') return this.ways.srv6(tunnel, header, length);
-    const stack = { via: { labels: tunnel.labels }, flow: response.flow, trafficClass };
+    const stack = { via: { labels: tunnel.labels }, flow: response.flow };
     return this.ways.labelled(stack, { ...header, ttl: 1 }, length);
   }
 

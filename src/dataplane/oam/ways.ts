@@ -20,7 +20,6 @@ export interface Stack {
   readonly via: Via;
   readonly flow: number;
   readonly ttl?: number;
-  readonly trafficClass?: number;
   readonly inner?: readonly Label[];
 }
 
@@ -36,7 +35,7 @@ class LabelledWay implements Way {
 
   constructor(
     private readonly forwarding: Forwarding,
-    { via, flow, ttl, trafficClass, inner }: Stack,
+    { via, flow, ttl, inner }: Stack,
     private readonly writer: DatagramWriter | undefined,
   ) {
     this.via = via;
@@ -47,7 +46,6 @@ class LabelledWay implements Way {
       length: 0,
       flow,
       ttl,
-      trafficClass,
       inner,
       channel,
     };

@@ -1,0 +1,192 @@
+import assert from 'node:assert/strict';
+import dgram from 'node:dgram';
+import { once } from 'node:events';
+import * as wire from '../lsp-ping/wire.js';
+import { starter } from '../support/node.js';
+import { until } from '../support/until.js';
+import { assertHas, becomes, call, edit, egressSessions, list, oam, responderCounts, segments, setEnabled } from './support.js';
+
+const LAB = `
+nodes:
+  A:
+    tunnels:
+      loose: { segments: [C, E] }
+      strict: { segments: [B, to-C, to-D], egress: D }
+      bound: { segments: [B, { label: 15900 }], egress: E }
+      astray: { segments: [B, { label: 15777 }], egress: E }
+      nowhere: { segments: [999] }
+    policies:
+      gold:
+        color: 1
+        endpoint: E
+        candidate-path:
+          - { name: best, preference: 200, segment-list: [{ name: one, segments: [E] }] }
+          - { name: short, segment-list: [{ name: one, segments: [B] }] }
+  B:
+    tunnels:
+      on-to-E: { segments: [D, E], binding-sid: 15900 }
+  C: { srgb: 20000-20999 }
+  D: { last-hop-behavior: no-php }
+  E: { prefixes: { "2001:db8::5/128": 105 } }
+links: [[A, B], [B, C], [C, D], [D, E]]
+`;
+
+describe('ping and traceroute in a lab', () => {
+  const start = starter(after);
+  let lab, at, names;
+  const ping = async (xml) => (await call(lab.client('A'), 'ping', `<count>2</count><interval>1</interval>${xml}`)).data;
+  const trace = async (xml) => (await call(lab.client('A'), 'traceroute', xml)).data;
+  const hopsOf = ({ hop }) => list(hop).map((each) => `${names[each.responder] ?? '*'} ${each['return-code'] ?? ''}`.trim());
+
+  before(async () => {
+    lab = await start.lab(LAB);
+    at = Object.fromEntries(lab.nodes.map(({ name, routerId }) => [name, routerId]));
+    names = Object.fromEntries(lab.nodes.map(({ name, routerId }) => [routerId, name]));
+  });
+
+  it('pings along a tunnel, and shows the stack that it used', async () => {
+    const answer = { responder: at.E, 'return-code': '3', 'return-subcode': '1' };
+    assertHas(await ping('<tunnel>loose</tunnel>'), {
+      success: 'true',
+      sent: '2',
+      received: '2',
+      interface: 'to-B',
+      labels: ['16003', '20005'],
+      fec: [`prefix ${at.C}/32`, `prefix ${at.E}/32`],
+      request: [answer, answer],
+    });
+  });
+
+  for (const [what, target, node] of [
+    ['a tunnel that ends in an adjacency', () => '<tunnel>strict</tunnel>', 'D'],
+    ['a tunnel that ends in a binding SID', () => '<tunnel>bound</tunnel>', 'E'],
+    ['a neighbour', () => `<prefix>${at.B}/32</prefix>`, 'B'],
+    ['a node that keeps its label', () => `<prefix>${at.D}/32</prefix><padding>1000</padding>`, 'D'],
+    ['an IPv6 prefix', () => '<prefix>2001:db8::5/128</prefix>', 'E'],
+    ['the active path of a policy', () => '<policy>gold</policy>', 'E'],
+    ['another path of a policy', () => '<policy>gold</policy><candidate-path>short</candidate-path>', 'B'],
+  ]) {
+    it(`pings ${what}`, async () => {
+      assertHas(await ping(target()), { success: 'true', request: [{ responder: at[node] }, { responder: at[node] }] });
+    });
+  }
+
+  it('asks for the replies on a path', async () => {
+    const via = (...items) => ping(`<tunnel>loose</tunnel><reply-path>${segments(...items)}</reply-path>`);
+    const verified = { success: 'true', request: Array(2).fill({ 'reply-path': 'verified' }) };
+    assertHas(await via('<node>C</node>', '<adjacency>to-B</adjacency>', '<node>A</node>'), verified);
+    assertHas(await via('<label>16001</label>'), verified);
+    assertHas(await via('<label>15777</label>'), { success: 'false', request: Array(2).fill({ 'reply-path': 'not-found' }) });
+  });
+
+  it('traces each hop, and where each segment ends', async () => {
+    const result = await trace('<tunnel>loose</tunnel>');
+    assert.deepEqual([result.success, hopsOf(result)], ['true', ['B 8', 'C 15', 'D 8', 'E 3']]);
+    assertHas(result.hop[0].downstream, { address: at.C, labels: ['3', '20005'] });
+    assertHas(result.hop[1].downstream, { address: at.D, labels: '16005', 'fec-change': `pop prefix ${at.C}/32` });
+  });
+
+  it('traces adjacencies, binding SIDs and prefixes', async () => {
+    assert.deepEqual(hopsOf(await trace('<tunnel>strict</tunnel>')), ['B 15', 'C 15', 'D 3']);
+    assert.deepEqual(hopsOf(await trace('<tunnel>bound</tunnel>')), ['B 15', 'C 8', 'D 8', 'E 3']);
+    assert.deepEqual(hopsOf(await trace(`<prefix>${at.D}/32</prefix>`)), ['B 8', 'C 8', 'D 3']);
+  });
+
+  it('finds the node that does not know a label', async () => {
+    assertHas(await ping('<tunnel>astray</tunnel><timeout>50</timeout>'), { success: 'false', received: '0' });
+    const result = await trace('<tunnel>astray</tunnel>');
+    assert.deepEqual([result.success, hopsOf(result), result.hop.meaning], ['false', ['B 11'], 'no label entry']);
+  });
+
+  for (const [target, message] of [
+    ['<tunnel>absent</tunnel>', /no tunnel named "absent"/],
+    ['<tunnel>nowhere</tunnel>', /does not resolve.*999/],
+    ['<policy>gold</policy><segment-list>two</segment-list>', /no segment list named "two"/],
+    ['<tunnel>loose</tunnel><source-address>192.0.2.1</source-address>', /host does not have this address/],
+  ]) {
+    it(`says why it cannot ping ${target}`, () => assert.rejects(ping(target), message));
+  }
+
+  it('finds the last node before a cut', async () => {
+    await setEnabled(lab.client('D'), 'to-E', false);
+    const result = await trace('<tunnel>loose</tunnel>');
+    assert.deepEqual([result.success, hopsOf(result).slice(0, 2)], ['false', ['B 8', 'C 15']]);
+    assert.match(hopsOf(result).slice(2).join(), /^D (9|11)$/);
+  });
+});
+
+describe('the guards of the responder', () => {
+  const start = starter();
+  const [NODE, FRIEND, STRANGER] = ['127.7.0.1', '127.7.1.1', '127.7.2.1'];
+  const REQUEST = [wire.target(wire.nilFec(0))];
+  const sockets = [];
+  afterEach(() => sockets.splice(0).forEach((socket) => socket.close()));
+
+  async function responder(xml, { more = '', limits } = {}) {
+    const allowed = '<allowed-source>127.7.1.0/24</allowed-source>';
+    const config = oam(`<source-address>${NODE}</source-address><responder>${allowed}${xml}</responder>${more}`);
+    const { client } = await start.node({ config, limits });
+    await becomes(() => responderCounts(client), { requests: '0' });
+    return client;
+  }
+
+  async function peer(address) {
+    const socket = dgram.createSocket('udp4');
+    const replies = [];
+    sockets.push(socket.on('message', (bytes) => replies.push(wire.parse(bytes))));
+    await once(socket.bind(0, address), 'listening');
+    return { replies, send: (tlvs, header) => socket.send(wire.message(tlvs, header), 3503, NODE) };
+  }
+
+  it('answers only the allowed sources', async () => {
+    const client = await responder('');
+    const [friend, stranger] = [await peer(FRIEND), await peer(STRANGER)];
+    stranger.send(REQUEST);
+    friend.send(REQUEST);
+    friend.send([]);
+    await becomes(() => friend.replies, [{ code: 3 }, { code: 1 }]);
+    assertHas(await responderCounts(client), { requests: '2', malformed: '1', 'source-not-allowed': '1' });
+    assert.deepEqual(stranger.replies, []);
+  });
+
+  it('allows no source by default that is not in the topology', async () => {
+    const { client } = await start.node({ config: oam(`<source-address>${NODE}</source-address>`) });
+    await responderCounts(client);
+    (await peer(FRIEND)).send(REQUEST);
+    await becomes(() => responderCounts(client), { requests: '0', 'source-not-allowed': '1' });
+  });
+
+  it('drops the requests beyond its rate', async () => {
+    const client = await responder('<rate-limit>5</rate-limit>');
+    const friend = await peer(FRIEND);
+    for (let sequence = 0; sequence < 100; sequence++) friend.send(REQUEST, { sequence });
+    await until(async () => {
+      const counts = await responderCounts(client);
+      assert.equal(friend.replies.length + Number(counts['rate-limited']), 100);
+    });
+    assert.ok(friend.replies.length >= 5 && friend.replies.length < 50);
+  });
+
+  it('caps the sessions that others create, and removes them when they are stale', async () => {
+    const more = '<egress><enabled>true</enabled></egress>';
+    const client = await responder('', { more, limits: { 'remote-bfd-sessions': 2 } });
+    const friend = await peer(FRIEND);
+    for (const discriminator of [1, 2, 3]) friend.send([...REQUEST, wire.discriminator(discriminator)]);
+    await becomes(() => responderCounts(client), { 'sessions-refused': '1' });
+    const sessions = await egressSessions(client);
+    await until(() => {
+      const named = friend.replies.map((reply) => String(reply.tlv(15).readUInt32BE(4)));
+      assert.deepEqual([named.length, named], [2, sessions.map((session) => session['local-discriminator'])]);
+    });
+    await edit(client, oam('<egress><stale-time>2</stale-time></egress>'));
+    await becomes(() => egressSessions(client), []);
+  });
+
+  it('closes its port when it is disabled', async () => {
+    const client = await responder('');
+    await edit(client, oam('<responder><enabled>false</enabled></responder>'));
+    await responderCounts(client);
+    sockets.push(dgram.createSocket('udp4').bind(3503, NODE));
+    await once(sockets[0], 'listening');
+  });
+});
