@@ -6,12 +6,13 @@ import type { Area, AreaContext, ModelSet } from '../models/area.js';
 import * as bfdArea from '../models/bfd/index.js';
 import * as interfacesArea from '../models/interfaces/index.js';
 import * as keyChainArea from '../models/key-chain/index.js';
+import * as oamArea from '../models/oam/index.js';
 import * as pathsArea from '../models/paths/index.js';
 import * as routingArea from '../models/routing/index.js';
 import * as sidsArea from '../models/sids/index.js';
 
 export function engineModules(set: ModelSet): ModuleSpec[] {
-  const areas = [interfacesArea, routingArea, sidsArea, keyChainArea, bfdArea, pathsArea];
+  const areas = [interfacesArea, routingArea, sidsArea, keyChainArea, bfdArea, pathsArea, oamArea];
   return areas.flatMap((area) => area.modules(set));
 }
 
@@ -24,8 +25,9 @@ export class Engine {
     const { routing } = this.add(routingArea.bindRouting(context));
     const { sids } = this.add(sidsArea.bindSids({ ...context, routing }));
     const { keyChains } = this.add(keyChainArea.bindKeyChains(context));
-    const { clients: bfd } = this.add(bfdArea.bindBfd({ ...context, interfaces, keyChains }));
-    this.add(pathsArea.bindPaths({ ...context, routing, sids, interfaces, fib, switched, bfd }));
+    const { clients: bfd, instance: bfdInstance } = this.add(bfdArea.bindBfd({ ...context, interfaces, keyChains }));
+    const { paths } = this.add(pathsArea.bindPaths({ ...context, routing, sids, interfaces, fib, switched, bfd }));
+    this.add(oamArea.bindOam({ ...context, interfaces, keyChains, bfdInstance, paths }));
     this.sids = sids;
   }
 
