@@ -23,7 +23,7 @@ export class Carriers {
     this.udp = new UdpSockets(context.sockets, table);
   }
 
-  open({ route, unaffiliated }: SessionSpec, owner: User): Carrier {
+  open({ route, unaffiliated }: SessionSpec, owner: User, sourcePort?: number): Carrier {
     if (route.type === 'none') return noCarrier(route.cause);
     if (route.type === 'link') {
       if (unaffiliated) return noCarrier('an MPLS-in-UDP link does not loop Echo packets back');
@@ -31,7 +31,7 @@ export class Carriers {
       return this.links.open(route.interface);
     }
     if (route.type === 'single-hop' && unaffiliated) return this.openEcho(route, false, owner);
-    return new IpCarrier(this.udp, route, owner);
+    return new IpCarrier(this.udp, route, owner, sourcePort);
   }
 
   openEcho(route: SingleHopRoute, loop: boolean, owner: User): EchoCarrier {

@@ -24,6 +24,7 @@ export class IpCarrier implements Carrier, User {
     udp: UdpSockets,
     route: SingleHopRoute | MultihopRoute,
     private readonly owner: User,
+    sourcePort: number | undefined,
   ) {
     const { source, destination } = route;
     const oneHop = route.type === 'single-hop';
@@ -34,7 +35,7 @@ export class IpCarrier implements Carrier, User {
     this.peerKey = peerKey(oneHop && route.pointToPoint ? '' : destination, this.ifindex);
     const zone = oneHop && isLinkLocal(source) ? { interface: route.interface } : {};
     this.listener = udp.listener({ address: source, port, ...zone }, this);
-    this.sender = udp.sender(source, this);
+    this.sender = udp.sender(source, this, sourcePort);
     this.destination = this.sender.socket.to({
       address: destination,
       port,

@@ -98,7 +98,7 @@ export class RoutedSession implements Transport, User {
   /** The new carriers open first, so that a socket that both use stays open. */
   private reopen(): void {
     const { carrier, echoCarrier } = this;
-    this.carrier = this.host.carriers.open(this.spec, this);
+    this.carrier = this.host.carriers.open(this.spec, this, carrier.sourcePort);
     this.echoCarrier = this.openEcho();
     carrier.close();
     echoCarrier?.close();

@@ -109,9 +109,11 @@ export class UdpSockets {
     return share(this.listeners, key, (forget) => new Listener(this.sockets, this.table, at, forget)).hold(user);
   }
 
-  sender(source: string, user: User): Sender {
+  /** A session that has a source port keeps it (RFC 5881 §4). */
+  sender(source: string, user: User, port?: number): Sender {
     const family = familyOf(source);
     const senders = this.senders[family];
+    for (const sender of senders) if (sender.socket.port === port) return sender.hold(user);
     for (const sender of senders) if (sender.userCount < SESSIONS_PER_SENDER) return sender.hold(user);
     const sender: Sender = new Sender(this.sockets, family, () => senders.delete(sender));
     senders.add(sender);
