@@ -1,0 +1,127 @@
+/** LSP ping and BFD over SR-MPLS as tshark and scapy see them. */
+import assert from 'node:assert/strict';
+import { fileURLToPath } from 'node:url';
+import { connect } from '#dist/agent/index.js';
+import { configFile, configOf, udp } from '../oam/hosts.js';
+import {
+  becomes,
+  call,
+  edit,
+  monitoring,
+  monitorOf,
+  responderCounts,
+  setEnabled,
+  tunnel,
+  tunnelOf,
+} from '../oam/support.js';
+import { run } from '../support/child.js';
+import { Network } from '../support/namespaces.js';
+import { CLI, fixture, PASSWORD, starter } from '../support/node.js';
+import { capture } from '../support/peers.js';
+import { tempDir } from '../support/temp-dir.js';
+import { until } from '../support/until.js';
+
+const distinct = (rows) => [...new Set(rows.map((row) => row.join(' ')))].sort();
+const innermost = (field) => field.split(',').at(-1);
+
+describe('LSP ping and BFD over SR-MPLS, against independent programs', function () {
+  this.timeout(120_000);
+  const start = starter();
+  const network = new Network();
+  afterEach(() => network.close());
+
+  async function capturedLab(file) {
+    const host = await network.host('lab');
+    const wire = await capture(host, 'lo', 'udp');
+    const env = { SR_AGENT_ADMIN_PASSWORD: PASSWORD, SR_AGENT_RUNTIME_DIR: tempDir() };
+    const lab = host.start([...CLI, 'lab', file], { env });
+    await lab.printed(/^lab ready$/m);
+    async function client(name) {
+      const [, port] = await lab.printed(new RegExp(`^node ${name} listening on .*:(\\d+)$`, 'm'));
+      return connect({ host: '127.0.0.1', port: await host.forward(Number(port)), user: 'admin', password: PASSWORD });
+    }
+    return { wire, client };
+  }
+
+  it('tshark sees the bootstrap, Demand mode and the failure Poll in the lab of RFC 9612', async () => {
+    const { wire, client } = await capturedLab(fixture('labs/reverse-path.yaml'));
+    const [A, H] = ['127.100.0.1', '127.100.0.8'];
+    const a = await client('A');
+    await becomes(() => monitorOf(a, 'via-C-D'), { mode: 'demand' });
+    assert.equal((await call(a, 'traceroute', '<tunnel>via-C-D</tunnel>')).data.success, 'true');
+    await setEnabled(client('C'), 'to-D', false);
+    await becomes(() => tunnelOf(a, 'via-E-F'), { state: { role: 'master' } });
+    const bits = ['ip.src', 'ip.dst', 'bfd.sta', 'bfd.diag', 'bfd.flags.p', 'bfd.flags.f', 'bfd.flags.d'];
+    const overIp = await until(() => {
+      const rows = distinct(wire.fields('udp.dstport == 4784 && !mpls', bits));
+      assert.equal(rows.length, 2);
+      return rows;
+    });
+    await wire.stop();
+    assert.deepEqual(overIp, [`${A} ${H} 0x01 0x03 0 1 0`, `${H} ${A} 0x01 0x01 1 0 0`]);
+
+    const requests = wire.fields('mpls_echo.msg_type == 1 && mpls_echo.bfd_discriminator', [
+      'mpls_echo.tlv.type',
+      'mpls_echo.tlv.fec.igp_ipv4',
+    ]);
+    assert.ok(distinct(requests).includes(`1,15,16384 ${H}`), distinct(requests).join('\n'));
+    const demanding = wire.fields(`bfd.flags.d == 1 && mpls && ip.src == ${A}`, ['udp.dstport', 'ip.ttl', 'ip.dst']);
+    const inner = demanding.map(([port, ttl, to]) => [port, innermost(ttl), innermost(to).split('.')[0]]);
+    assert.deepEqual(distinct(inner), ['6635,3784 1 127']);
+    assert.deepEqual(wire.malformed(), []);
+  });
+
+  it('tshark sees one label stack, entropy label included, for the ping and for BFD in both encapsulations', async () => {
+    const lab = {
+      'node-defaults': { 'entropy-capable': true, 'readable-label-depth': 10 },
+      nodes: { A: { tunnels: { t: { segments: ['C', 'D'], monitoring: { multiplier: 20 } } } }, B: {}, C: {}, D: {} },
+      links: [
+        ['A', 'B'],
+        ['B', 'C'],
+        ['C', 'D'],
+      ],
+    };
+    const { wire, client } = await capturedLab(configFile(lab));
+    const a = await client('A');
+    const { labels } = (await monitorOf(a, 't'))['forward-path'];
+    assert.deepEqual(labels.slice(0, 3), ['16003', '16004', '7']);
+    await edit(a, tunnel('t', monitoring('<bfd><encapsulation>g-ach</encapsulation></bfd>')));
+    const stacksOf = (display) => distinct(wire.fields(`ip.dst == 127.100.0.2 && ${display}`, ['mpls.label']));
+    await until(() =>
+      assert.deepEqual(stacksOf('bfd && pwach.channel_type == 0x22 && mpls.label == 16003'), [`${labels},13`]),
+    );
+    await wire.stop();
+    assert.deepEqual(stacksOf('udp.dstport == 3784 && mpls.label == 16003'), [`${labels}`]);
+    assert.deepEqual(stacksOf('mpls_echo.bfd_discriminator && mpls.label == 16003'), [`${labels}`]);
+    assert.deepEqual(wire.malformed(), []);
+  });
+
+  it('answers the requests that scapy builds, and brings up its session', async () => {
+    const host = await network.host('both');
+    const [SCAPY, AGENT] = ['127.7.3.1', '127.7.3.2'];
+    const nodes = {
+      scapy: { address: SCAPY, links: { agent: {} } },
+      agent: { address: AGENT, links: { scapy: udp(AGENT, SCAPY) } },
+    };
+    const { client } = await start.process({ host, args: ['--config', configFile(configOf(nodes, 'agent'))] });
+    await becomes(() => responderCounts(client), { requests: '0' });
+    const script = fileURLToPath(new URL('lsp-ping.py', import.meta.url));
+    const scapy = await run(host.wrap(['/usr/bin/python3', script, SCAPY, AGENT]));
+    assert.equal(scapy.status, 0, scapy.stderr);
+    assert.deepEqual(JSON.parse(scapy.stdout), {
+      egress: [3, 1, []],
+      'unknown prefix': [4, 1, []],
+      'unknown label': [11, 1, []],
+      transit: [8, 1, []],
+      'no target': [1, 0, []],
+      'unknown TLV': [2, 0, [9]],
+      'reverse path without discriminator': [1, 0, []],
+      'multicast reverse path': [192, 0, [15, 16384]],
+      'unknown reverse path': [193, 0, [15, 16384]],
+      'two label stacks': [248, 0, [15, 31740]],
+      bootstrap: [3, 1, [15]],
+      'over IP': [1, 7],
+      'on the reverse path': [AGENT, '127', 1, 3784, 7],
+    });
+  });
+});
