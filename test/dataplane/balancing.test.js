@@ -51,8 +51,9 @@ describe('load balancing', () => {
   });
 
   it('keeps OAM packets to one address on one link, whatever their ports', () => {
-    const packetOf = (sourcePort) => labelled([100], datagram({ to: '127.0.0.1', sourcePort }));
-    assert.deepEqual(Object.values(shares(rig, packetOf)), [1200]);
+    const packetOf = (ttl) => (sourcePort) => labelled([100], datagram({ to: '127.0.0.1', sourcePort, ttl }));
+    assert.deepEqual(Object.values(shares(rig, packetOf(1))), [1200]);
+    assert.deepEqual(Object.values(shares(rig, packetOf(64))), [400, 400, 400]);
   });
 
   it('takes a backup the moment no next hop is left, and not before', () => {

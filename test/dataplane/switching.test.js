@@ -94,6 +94,11 @@ describe('label switching', () => {
       });
     }
 
+    it("follows a FEC in 127/8, where a lab's nodes are", () => {
+      fec('127.100.0.2/32', forwards(hop('east', 20)));
+      assert.deepEqual(rig.receive(labelled([0], datagram({ to: '127.100.0.2' }))).labels, [20]);
+    });
+
     it('is no open relay: nothing goes to a destination that only the packet names', () => {
       fec('0.0.0.0/0', forwards(hop('east', 20)));
       fec('203.0.113.0/24', { action: 'local' });

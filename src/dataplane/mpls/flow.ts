@@ -20,15 +20,15 @@ export const entropyLabelOf = (flow: number): number =>
   FIRST_UNRESERVED_LABEL + (flow % (LAST_LABEL + 1 - FIRST_UNRESERVED_LABEL));
 
 /**
- * The addresses, the protocol and the ports. An OAM packet picks its path with its destination in 127/8, so its ports
- * are left out: a BFD session then follows the ping that set it up.
+ * The addresses, the protocol and the ports. An OAM packet, which has a TTL of 1 and picks its path with a destination
+ * in 127/8, is hashed without its ports: a BFD session then follows the ping that set it up.
  */
 export function flowOfIp(ip: IpHeader): number {
   const { bytes, protocol, sourceOffset } = ip;
   let hash = protocol;
   for (let i = 0; i < 2 * ip.addressLength; i += 4) hash = mix(hash, int32At(bytes, sourceOffset + i));
   const hasPorts = protocol === PROTOCOL.UDP || protocol === PROTOCOL.TCP || protocol === PROTOCOL.SCTP;
-  if (!hasPorts || ip.isToLoopback || ip.transportOffset + 4 > ip.offset + ip.length) return hash;
+  if (!hasPorts || (ip.ttl === 1 && ip.isToLoopback) || ip.transportOffset + 4 > ip.offset + ip.length) return hash;
   return mix(hash, int32At(bytes, ip.transportOffset));
 }
 

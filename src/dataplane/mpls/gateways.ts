@@ -8,6 +8,9 @@ import type { DropReason } from './api.js';
 import type { GatewayReport, IngressSpec, UdpEndpoint } from './messages.js';
 import { Counter, type LiveSteering } from './steering.js';
 
+/** Addresses that mean nothing to another node. */
+const LOCAL_SCOPE = /^(127\.0\.0\.1$|::1$|fe80:)/;
+
 /** What an ingress needs of the forwarding plane. */
 export interface Network {
   readonly addresses: readonly string[];
@@ -79,7 +82,8 @@ class Ingress extends Counter {
     if ('steering' in target) {
       return steering?.spec && new UdpHeaders({ source: steering.spec.source, destination: steering.spec.endpoint });
     }
-    const source = this.network.addresses.find((address) => familyOf(address) === familyOf(target.destination));
+    const family = familyOf(target.destination);
+    const source = this.network.addresses.find((address) => familyOf(address) === family && !LOCAL_SCOPE.test(address));
     return source === undefined ? undefined : new UdpHeaders({ source, destination: target.destination });
   }
 }

@@ -60,10 +60,10 @@ export class Switch {
   /** By the destination of the IP packet that the frame has read. */
   route(frame: Frame, topology = DEFAULT_TOPOLOGY, turn = 0): Verdict {
     const { ip } = frame;
-    // RFC 1122 §3.2.1.3: such a packet never leaves a node. It is an OAM packet that nobody wanted.
-    if (ip.isToLoopback) return 'no-listener';
     if (this.table.isOwn(ip)) return this.outlets.deliver(frame);
     const entry = this.table.fec(ip, topology);
+    // An OAM packet that nobody wanted follows no default route (RFC 8029 §2.1). A lab's nodes have FECs in 127/8.
+    if (ip.isToLoopback && !entry?.inLoopback) return 'no-listener';
     if (!entry) return 'no-route';
     if (this.outlets.counts) entry.count(frame.size);
     if (entry.endsHere) return this.outlets.deliver(frame);

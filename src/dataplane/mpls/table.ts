@@ -14,6 +14,8 @@ export class LiveEntry<Spec extends LabelEntry | FecEntry = LabelEntry | FecEntr
   steering: LiveSteering | undefined = undefined;
   /** Where what a popped label exposes is looked up. */
   topology = DEFAULT_TOPOLOGY;
+  /** Its prefix lies within 127/8. */
+  inLoopback = false;
 
   constructor(public spec: Spec) {
     super();
@@ -90,7 +92,8 @@ export class Table {
   }
 
   setFec(prefix: string, topology: number | undefined, spec: FecEntry | undefined): void {
-    this.set(this.made(topology).fecs, prefix, spec);
+    const entry = this.set(this.made(topology).fecs, prefix, spec);
+    if (entry) entry.inLoopback = prefix.startsWith('127.');
   }
 
   private made(number = DEFAULT_TOPOLOGY): Topology {
@@ -103,13 +106,15 @@ export class Table {
     store: Store<Key, LiveEntry<Spec>>,
     key: Key,
     spec: Spec | undefined,
-  ): void {
+  ): LiveEntry | undefined {
     const existing = store.get(key);
     const { route, steering } = existing ?? {};
-    if (spec) store.set(key, this.joined(existing ?? new LiveEntry(spec), spec));
+    const entry = spec && this.joined(existing ?? new LiveEntry(spec), spec);
+    if (entry) store.set(key, entry);
     else store.delete(key);
     route?.release(this.links);
     if (steering) this.steerings.steerings.release(steering.name);
+    return entry;
   }
 
   private joined<Entry extends LiveEntry>(entry: Entry, spec: LabelEntry | FecEntry): Entry {
