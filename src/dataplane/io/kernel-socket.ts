@@ -43,7 +43,10 @@ class KernelDestination implements Destination, Envelope {
 
   send(bytes: Uint8Array, offset = 0, length = bytes.length - offset): void {
     const { socket } = this;
-    if (socket.fd < 0) return;
+    if (socket.fd < 0) {
+      if (this.tally) this.tally.failures++;
+      return;
+    }
     // sll_ifindex: an interface that is made again has a new one.
     if (socket.spec.kind === 'ethernet') this.words[1] = socket.ifindex;
     this.outbox.add(socket.fd, this, bytes, offset, length);

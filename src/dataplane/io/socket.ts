@@ -99,7 +99,7 @@ export interface DestinationSpec {
   readonly ifindex?: number;
   readonly ttl?: number;
   readonly tos?: number;
-  /** Counts the packets that the kernel refused. */
+  /** Counts the packets that could not be sent. */
   readonly tally?: { failures: number };
   /** `fault` has changed. */
   statusChanged?(fault: string | undefined): void;

@@ -34,5 +34,10 @@ export function bindInterfaces(context: AreaContext & { readonly dataplane: Data
     switched: plane.switched,
     bindings: [interfaces, { state }, forwardingBinding(plane)],
     metrics: () => forwardingMetrics(interfaces, plane),
+    async waitingFor() {
+      await plane.links();
+      const faulty = [...interfaces.all()].filter(({ enabled, fault }) => enabled && fault !== undefined);
+      return faulty.map(({ name, fault }) => `interface ${name}: ${fault}`);
+    },
   };
 }

@@ -69,7 +69,9 @@ export class EthernetCarrier implements Carrier {
     const { neighborAddress, neighborMac } = this.spec;
     this.addresses = new Set(this.pointToPoint ? [] : [neighborAddress ?? '', ...addresses].filter(Boolean));
     const unknown = [...this.addresses].filter((address) => address !== neighborAddress || neighborMac === undefined);
-    this.resolver.want(new Set(this.owner.enabled ? unknown : []));
+    // What was learned is forgotten with the carrier: another neighbour may be there when it returns.
+    const inUse = this.owner.enabled && this.context.sockets.hostInterface(this.owner.name)?.running;
+    this.resolver.want(new Set(inUse ? unknown : []));
     this.listMacs();
     if (!isDeepStrictEqual(this.ports, this.context.ports)) this.listenForIp(this.context.ports);
   }
