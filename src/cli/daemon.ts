@@ -31,7 +31,7 @@ export function checked<Value>(value: Value, check: (value: Value) => unknown): 
   }
 }
 
-function addLimit(text: string, limits: Record<string, number> = {}): Record<string, number> {
+export function addLimit(text: string, limits: Record<string, number> = {}): Record<string, number> {
   const [name, value] = text.split(/=(.*)/s);
   return checked({ ...limits, [name!]: Number(value) }, limitsWith);
 }

@@ -6,6 +6,8 @@
 import fs from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { codeOf, InputError } from '../common/errors.js';
+import { registerCheck } from './check.js';
+import { registerExport } from './export.js';
 import { registerLab } from './lab.js';
 import { registerPing } from './ping.js';
 import { registerServe } from './serve.js';
@@ -21,10 +23,12 @@ const program = new Command('sr-agent').description(description).version(version
 program.showHelpAfterError('(--help shows the usage)');
 
 registerServe(program);
+registerCheck(program);
 registerLab(program);
 registerShow(program);
 registerPing(program);
 registerUser(program);
+registerExport(program);
 
 // A reader that has gone, such as `head`, is no fault of ours.
 for (const stream of [process.stdout, process.stderr]) {

@@ -17,6 +17,7 @@ export function netconfModules({ startup = false }: { readonly startup?: boolean
     { name: 'nc-notifications' },
     { name: 'ietf-netconf-notifications' },
     { name: 'ietf-subscribed-notifications', features: ['encode-xml', 'replay', 'subtree', 'xpath'] },
+    { name: 'ietf-yang-push', features: ['on-change'] },
     { name: 'sr-agent-netconf-deviations' },
   ];
 }

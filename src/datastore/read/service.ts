@@ -50,7 +50,8 @@ export class ReadService {
     const finish = (tree: Branch): Piece => {
       const { root } = new View(tree, defaultsOf(request), rights);
       selector.select(root, new Deadline(limits));
-      const writer = format === 'json' ? new JsonWriter(indented) : new XmlWriter(schema, annotations, indented);
+      const writer =
+        format === 'json' ? new JsonWriter(schema, indented) : new XmlWriter(schema, annotations, indented);
       return this.pieceOf(new Reply(root, writer, annotations, maxDepth), ++this.lastId);
     };
     if (!withState) return finish(config);

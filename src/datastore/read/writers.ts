@@ -4,6 +4,7 @@ import type { Schema } from '../schema/schema.js';
 import type { Scalar } from '../tree/branch.js';
 import { declarationsXml, escapeXml, leafXml, openTag } from '../tree/xml.js';
 import type { Annotations } from './annotations.js';
+import { anydataJson } from './anydata.js';
 import type { DataNode } from './data-node.js';
 
 export abstract class Writer {
@@ -84,7 +85,10 @@ export class JsonWriter extends Writer {
   /** The last member of each object that is open. */
   private readonly members: (SchemaNode | undefined)[] = [];
 
-  constructor(indented?: boolean) {
+  constructor(
+    private readonly schema: Schema,
+    indented?: boolean,
+  ) {
     super(indented);
     this.openObject();
   }
@@ -102,7 +106,7 @@ export class JsonWriter extends Writer {
 
   leaf(node: DataNode): void {
     this.place(node.schema);
-    this.text += JSON.stringify(node.value);
+    this.text += JSON.stringify(node.schema.kind === 'anydata' ? anydataJson(this.schema, node.text) : node.value);
   }
 
   end(): void {

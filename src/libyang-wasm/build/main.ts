@@ -9,15 +9,12 @@ import { fileURLToPath } from 'node:url';
 import { InputError } from '../../common/errors.js';
 import { Cache, writeAtomically } from './cache.js';
 import { LIBYANG, PCRE2, STANDARDS } from './inputs.js';
+import { Progress } from './progress.js';
 import { under } from './recipe.js';
 import { originsFor, readFiles, Sources } from './sources.js';
 import { buildWasm } from './wasm.js';
 
 const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
-
-function report(line: string): void {
-  process.stderr.write(`${line}\n`);
-}
 
 function compilerVersion(): string {
   const manifest = fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8');
@@ -48,16 +45,16 @@ function install(folder: string, assets: Readonly<Record<string, string | Uint8A
   }
 }
 
-async function build(): Promise<void> {
+async function build(progress: Progress): Promise<void> {
   const cache = Cache.ofUser(process.env);
-  const sources = new Sources(cache, originsFor(process.env), report);
+  const sources = new Sources(cache, originsFor(process.env), (line) => progress.step(line));
   const licences: Record<string, string> = { 'NOTICE.txt': notice() };
   for (const library of [LIBYANG, PCRE2]) {
     licences[`${library.name}.txt`] = (await sources.library(library))[library.licence] ?? '';
   }
   const modules = await sources.modules(STANDARDS);
   const glue = readFiles(path.join(ROOT, 'src/libyang-wasm/c'), /\.(c|h|txt)$/);
-  const wasm = await buildWasm({ cache, sources, compilerVersion: compilerVersion(), glue, report });
+  const wasm = await buildWasm({ cache, sources, compilerVersion: compilerVersion(), glue, progress });
   install(path.join(ROOT, 'assets'), {
     'libyang.wasm': wasm,
     ...under('yang', modules),
@@ -65,10 +62,13 @@ async function build(): Promise<void> {
   });
 }
 
+const progress = new Progress(process.stderr);
 try {
-  await build();
+  await build(progress);
 } catch (error) {
   if (!(error instanceof InputError)) throw error;
-  report(error.message);
+  progress.line(error.message);
   process.exitCode = 1;
+} finally {
+  progress.clear();
 }

@@ -3,8 +3,9 @@ import os from 'node:os';
 import { type Cache, type Files, hashFiles, sha256 } from './cache.js';
 import { Clang } from './clang.js';
 import { LIBYANG, PCRE2 } from './inputs.js';
+import type { Progress } from './progress.js';
 import { libraryUnits, RECIPE, sourceTree, under, type Unit } from './recipe.js';
-import type { Report, Sources } from './sources.js';
+import type { Sources } from './sources.js';
 
 /** A compiler takes about half a GiB. */
 const MOST_COMPILERS = Math.max(1, Math.min(os.availableParallelism(), 4, Math.floor(os.totalmem() / 2 ** 30)));
@@ -15,7 +16,7 @@ export interface WasmBuild {
   readonly compilerVersion: string;
   /** Our C files, their headers, and exports.txt. */
   readonly glue: Files;
-  readonly report: Report;
+  readonly progress: Progress;
 }
 
 interface Job extends Unit {
@@ -36,24 +37,28 @@ function jobsFor(units: readonly Unit[], tree: Files, compilerVersion: string): 
   });
 }
 
-async function compile(jobs: readonly Job[], compilers: readonly Clang[], { cache, report }: WasmBuild): Promise<void> {
+async function compile(
+  jobs: readonly Job[],
+  compilers: readonly Clang[],
+  { cache, progress }: WasmBuild,
+): Promise<void> {
   // The largest go first, so that no compiler is left with a long one at the end.
   const size = (job: Job): number => job.inputs[job.file]?.length ?? 0;
   const queue = jobs.toSorted((a, b) => size(a) - size(b));
   const work = async (clang: Clang): Promise<void> => {
     for (let job = queue.pop(); job !== undefined; job = queue.pop()) {
       if (cache.has(job.object)) continue; // A concurrent build got there first.
-      report(`compiling ${jobs.length - queue.length}/${jobs.length} ${job.file}`);
+      progress.count('compiling libyang to WebAssembly', jobs.length - queue.length, jobs.length, job.file);
       const { output, diagnostics } = await clang.run([...job.flags, '-c', job.file], job.inputs);
-      if (diagnostics !== '') report(diagnostics);
+      if (diagnostics !== '') progress.line(diagnostics);
       cache.write(job.object, output);
     }
   };
   await Promise.all(compilers.map(work));
 }
 
-async function link(jobs: readonly Job[], clang: Clang, { cache, glue, report }: WasmBuild): Promise<Uint8Array> {
-  report('linking libyang.wasm');
+async function link(jobs: readonly Job[], clang: Clang, { cache, glue, progress }: WasmBuild): Promise<Uint8Array> {
+  progress.step('linking libyang.wasm');
   const objects = Object.fromEntries(jobs.map((job) => [`${job.file}.o`, cache.read(job.object)]));
   const names = glue['exports.txt']?.replace(/#.*/g, '').match(/\w+/g) ?? [];
   const args = [...Object.keys(objects), ...RECIPE.linkFlags, ...names.map((name) => `-Wl,--export=${name}`)];

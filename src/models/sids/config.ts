@@ -35,7 +35,7 @@ export class SidConfig implements Binding {
   readonly localSids = new LocalLabels();
   readonly segments: SegmentTable;
   /** Bindings of the main instance that were configured or, with undefined, removed. */
-  readonly ownChanged = new Signal<readonly { readonly key: string; readonly binding: SidBinding | undefined }[]>();
+  readonly ownChanged = new Signal<readonly BindingChange[]>();
   /** Another routing instance got a database. */
   readonly created = new Signal<SidDatabase>();
   readonly watches: readonly Watch[];

@@ -7,6 +7,7 @@ import type { Sample } from '../../common/metrics.js';
 import type { Binding } from '../../datastore/binding.js';
 import type { NetconfServerOptions } from '../index.js';
 import type { StandardOperation } from '../operations/operation.js';
+import { PushTarget } from '../push/index.js';
 import { configChange, confirmedCommit } from './base-events.js';
 import { createSubscription } from './create-subscription.js';
 import { DynamicSubscriptions } from './dynamic.js';
@@ -29,12 +30,17 @@ export class Notifications {
     const replayLog = new ReplayLog(path.join(dataDir, 'replay.jsonl'), limits['replay-log-events'], clock, log);
     const stream = (this.stream = new EventStream(replayLog, datastore.reader, clock));
     const subscriptions = (this.subscriptions = new Subscriptions({ clock, limits }));
-    const filters = new NamedFilters(schema, (filter) => datastore.reader.compileFilter(filter));
+    const filters = new NamedFilters(datastore, 'stream');
+    const selections = new NamedFilters(datastore, 'datastore');
     const context = { stream, limits, log };
     const streams = new StreamTarget(schema, filters, context, clock);
-    const dynamic = new DynamicSubscriptions(subscriptions, streams);
+    const dynamic = new DynamicSubscriptions(
+      subscriptions,
+      streams,
+      new PushTarget({ datastore, limits, clock, log }, selections),
+    );
     this.operations = [createSubscription(subscriptions, context), ...dynamic.operations];
-    this.bindings = [filters.binding, { state: notificationState(replayLog, subscriptions) }];
+    this.bindings = [filters, selections, { state: notificationState(replayLog, subscriptions) }];
     this.unsubscribe = [
       datastore.notifications.on(({ xml }) => stream.publish(xml)),
       datastore.committed.on((commit) => stream.publish(configChange(commit, schema))),

@@ -1,0 +1,130 @@
+/** `sr-agent check`: the faults of configuration files, each alone and all together, without a server. */
+import path from 'node:path';
+import { InputError } from '../common/errors.js';
+import { limitsWith, type Limits } from '../common/limits.js';
+import { readTextFile } from '../common/text-file.js';
+import { Datastore, payloadOf, type Payload } from '../datastore/index.js';
+import type { ErrorTag } from '../datastore/rpc-error.js';
+import type { ModelSet } from '../models/area.js';
+import { describeConflict, type Claim, type Conflict } from '../sr/sids/conflicts.js';
+import { domainConflicts, type DomainConflict, type Origin } from './check-domain.js';
+import { loadRouter, type Router, type Workbench } from './check-router.js';
+import { chooseModelSet, modelOptions } from './models.js';
+import { startThreads } from './node.js';
+import { Resources } from './resources.js';
+
+export interface CheckOptions {
+  readonly models?: ModelSet;
+  readonly yangDirs?: readonly string[];
+  readonly limits?: Partial<Limits>;
+  /** Audit the files' SIDs together. True if left out. */
+  readonly domain?: boolean;
+}
+
+export interface Place {
+  readonly file: string;
+  readonly line?: number;
+  /** An instance path, with module names as prefixes. */
+  readonly path?: string;
+}
+
+/** One side of a conflict. */
+export interface Side extends Place {
+  /** A prefix, or the name of a segment. */
+  readonly target: string;
+  readonly sid: number;
+}
+
+export interface Fault extends Place {
+  /** The error-tag that a server would give, or the kind of a conflict. */
+  readonly kind: ErrorTag | Conflict['kind'] | 'unreadable';
+  readonly message: string;
+  readonly winner?: Side;
+  readonly loser?: Side;
+}
+
+interface RouterFile extends Router {
+  readonly file: string;
+  readonly payload: Payload;
+}
+
+/** In the order of the files, and then of their lines. */
+export function checkFiles(files: readonly string[], options: CheckOptions = {}): Promise<Fault[]> {
+  return Resources.acquire(async (resources) => {
+    const [set, limits] = [chooseModelSet(options.models, undefined), limitsWith(options.limits)];
+    const threads = startThreads(resources, undefined);
+    const store = { ...modelOptions(set), thread: threads.datastore, yangDirs: options.yangDirs, limits };
+    const locator = resources.own(await Datastore.open(store));
+    const distinct = [...new Map(files.map((file) => [path.resolve(file), file])).values()];
+    const { routers, faults } = await loadAll({ set, limits, threads, store }, distinct);
+    const between = options.domain === false ? [] : domainConflicts(routers);
+    const all = faults.concat(await conflictFaults(locator, [...routers.flatMap(ownConflicts), ...between], routers));
+    await resources.release();
+    const rank = new Map(distinct.map((file, at) => [file, at]));
+    return all.sort((a, b) => rank.get(a.file)! - rank.get(b.file)! || (a.line ?? 0) - (b.line ?? 0));
+  });
+}
+
+async function loadAll(
+  bench: Workbench,
+  files: readonly string[],
+): Promise<{ routers: RouterFile[]; faults: Fault[] }> {
+  const routers: RouterFile[] = [];
+  const faults: Fault[] = [];
+  for (const file of files) {
+    const payload = payloadIn(file, faults);
+    if (!payload) continue;
+    const router = await loadRouter(bench, payload);
+    routers.push({ ...router, file, payload });
+    for (const { line, path, tag, message } of router.refusals) faults.push({ file, line, path, kind: tag, message });
+  }
+  return { routers, faults };
+}
+
+function payloadIn(file: string, faults: Fault[]): Payload | undefined {
+  try {
+    const text = readTextFile(file);
+    if (text.trim() === '') throw new InputError(`${file}: the file is empty`);
+    return payloadOf(text);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const [, line, message = ''] = /^:(?:(\d+):)? (.*)$/s.exec(error.message.slice(file.length)) ?? [];
+    faults.push({ file, line: line === undefined ? line : Number(line), kind: 'unreadable', message });
+    return undefined;
+  }
+}
+
+function ownConflicts(router: RouterFile): DomainConflict<RouterFile>[] {
+  return router.conflicts.map((conflict) => ({
+    conflict,
+    loser: { router, binding: conflict.loser.binding },
+    winner: 'winner' in conflict ? { router, binding: conflict.winner.binding } : undefined,
+  }));
+}
+
+/** A conflict is a fault of its loser. */
+async function conflictFaults(
+  locator: Datastore,
+  conflicts: readonly DomainConflict<RouterFile>[],
+  routers: readonly RouterFile[],
+): Promise<Fault[]> {
+  const origins = conflicts.flatMap(({ loser, winner }) => (winner ? [loser, winner] : [loser]));
+  const places = new Map<Origin<RouterFile>, Place>();
+  for (const router of routers) {
+    const own = origins.filter((origin) => origin.router === router);
+    const paths = own.map(({ binding }) => ({ file: router.file, path: router.pathOf(binding) }));
+    const located = own.length > 0 ? await locator.locate<Place>(router.payload, paths) : [];
+    own.forEach((origin, at) => places.set(origin, located[at]!));
+  }
+  const side = (origin: Origin<RouterFile>, { target, sid }: Claim): Side => ({ target, sid, ...places.get(origin)! });
+  return conflicts.map(({ conflict, loser, winner: rival, tooSmall }) => {
+    const winner = rival && 'winner' in conflict ? side(rival, conflict.winner) : undefined;
+    const where = winner ? `; the winner is at ${formatPlace(winner)}` : tooSmall ? ` (${tooSmall.file})` : '';
+    const message = describeConflict(conflict) + where;
+    return { ...places.get(loser)!, kind: conflict.kind, message, winner, loser: side(loser, conflict.loser) };
+  });
+}
+
+export function formatPlace({ file, line }: Place): string {
+  return line === undefined ? file : `${file}:${line}`;
+}

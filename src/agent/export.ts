@@ -1,0 +1,31 @@
+/** `sr-agent export`: the configuration that a data directory holds. It only reads, so the node may be running. */
+import { InputError } from '../common/errors.js';
+import { limitsWith } from '../common/limits.js';
+import { Datastore, storedModelSet, SYSTEM } from '../datastore/index.js';
+import { BASE } from '../netconf/namespaces.js';
+import { chooseModelSet, modelOptions } from './models.js';
+
+export interface ExportOptions {
+  readonly dataDir: string;
+  readonly format: 'xml' | 'json';
+  readonly yangDirs?: readonly string[];
+}
+
+/** One document, in pieces, that `--config` and `check` take. */
+export async function* exportConfiguration({ dataDir, format, yangDirs }: ExportOptions): AsyncGenerator<string> {
+  const stored = storedModelSet(dataDir);
+  if (stored === undefined)
+    throw new InputError(`${dataDir} holds no configuration; --data-dir names the directory of a node`);
+  const models = modelOptions(chooseModelSet(stored, dataDir));
+  const datastore = await Datastore.open({ ...models, dataDir, yangDirs, readOnly: true, limits: limitsWith({}) });
+  try {
+    await datastore.start([]);
+    const { first, rest = [] } = await datastore.read(SYSTEM, { source: 'running', format, indented: true });
+    if (format === 'xml') yield `<config xmlns="${BASE}">`;
+    yield first;
+    yield* rest;
+    if (format === 'xml') yield '</config>\n';
+  } finally {
+    await datastore.close();
+  }
+}
