@@ -32,6 +32,7 @@ import {
   type DatastoreName,
   type EditRequest,
   type FirstConfiguration,
+  type Located,
   type Lock,
   type NotificationEvent,
   type OperationCall,
@@ -126,7 +127,7 @@ export class Datastore implements Reporter {
         );
       } catch (error) {
         if (!(error instanceof RpcError)) throw error;
-        const details = given ? await this.store.locate(given.payload, error.details) : error.details;
+        const details = given ? await this.locate(given.payload, error.details) : error.details;
         throw startFailure(given?.name ?? `the configuration in ${this.options.dataDir ?? 'memory'}`, details);
       }
       return given ? 'first' : isNew ? 'empty' : 'stored';
@@ -276,11 +277,12 @@ export class Datastore implements Reporter {
   }
 
   /** Gives each item that has a `path` the `line` of that node in the payload, or of its nearest ancestor there. */
-  locate<Item extends { readonly path?: string; readonly line?: number }>(
-    payload: Payload,
-    items: readonly Item[],
-  ): Promise<Item[]> {
-    return this.store.locate(payload, items) as Promise<Item[]>;
+  async locate<Item extends Located>(payload: Payload, items: readonly Item[]): Promise<Item[]> {
+    const lines = await this.store.linesOf(
+      payload,
+      items.map(({ path, line }) => (line === undefined ? path : undefined)),
+    );
+    return items.map((item, index) => ({ ...item, line: item.line ?? lines[index] }));
   }
 
   notify(path: SchemaPath, value: object, keys: Keys = []): void {

@@ -104,3 +104,9 @@ export interface FirstConfiguration {
   /** What errors call it, such as its file. */
   readonly name: string;
 }
+
+/** Something that is said about a node of a payload. */
+export interface Located {
+  readonly path?: string;
+  readonly line?: number;
+}

@@ -12,6 +12,7 @@ import { ScratchTree } from './scratch-tree.js';
 import { ValueChecker } from './values.js';
 
 export type { Glue, Instance, Pointer, YangError } from './instance.js';
+export { modulesIn } from './module-files.js';
 export * from './schema-description.js';
 export { TOP, type NodeHandle, type ScratchTree } from './scratch-tree.js';
 export { EMPTY, textOf, type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';

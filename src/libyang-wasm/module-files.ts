@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 
 import { InputError, messageOf } from '../common/errors.js';
+import { readTextFile } from '../common/text-file.js';
 
 /** Finds the text of modules in directories of `NAME.yang` and `NAME@REVISION.yang`. The first directory wins. */
 export class ModuleFiles {
@@ -18,7 +19,7 @@ export class ModuleFiles {
       this.locate((file) => file === `${name}@${revision}.yang`) ??
       this.locate((file) => file === `${name}.yang` || (file.startsWith(`${name}@`) && file.endsWith('.yang')));
     if (file === undefined) return undefined;
-    const text = this.texts.get(file) ?? reading(() => fs.readFileSync(file, 'utf8')).replace(/^\uFEFF/, '');
+    const text = this.texts.get(file) ?? readTextFile(file);
     this.texts.set(file, text);
     return text;
   }
@@ -38,4 +39,16 @@ function reading<Result>(read: () => Result): Result {
   } catch (error) {
     throw new InputError(`cannot read YANG modules: ${messageOf(error)}`);
   }
+}
+
+const SUBMODULE = /^(?:\s|\/\/.*|\/\*[^]*?\*\/)*submodule\s/;
+
+/** The names of the modules in a directory. Submodules come with their modules. */
+export function modulesIn(directory: string): string[] {
+  const files = reading(() => fs.readdirSync(directory)).filter(
+    (file) => file.endsWith('.yang') && !file.startsWith('.'),
+  );
+  if (files.length === 0) throw new InputError(`${directory} holds no .yang files`);
+  const modules = files.sort().filter((file) => !SUBMODULE.test(readTextFile(path.join(directory, file))));
+  return modules.map((file) => file.replace(/(@.*)?\.yang$/, ''));
 }

@@ -56,7 +56,7 @@ export class ScratchTree {
 
   /** Checks the input of an RPC or action. It follows `resolveConditions`. */
   validateOperation(operation: NodeHandle): YangError[] {
-    this.instance.glue('tree_check_operation')(operation);
+    this.call('tree_check_operation', operation);
     return this.instance.takeErrors();
   }
 

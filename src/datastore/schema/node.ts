@@ -104,3 +104,8 @@ export function perNode<Value>(compute: (node: SchemaNode) => Value): (node: Sch
     return value;
   };
 }
+
+/** A leaf or a leaf-list. */
+export function isLeaf(node: SchemaNode): boolean {
+  return node.type !== undefined;
+}

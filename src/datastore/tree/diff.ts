@@ -1,8 +1,8 @@
 /** What differs between two trees. The cost follows the difference, since what they share is skipped. */
 import type { Keys } from '../binding.js';
 import { isStructural, type SchemaNode } from '../schema/node.js';
-import { textOf, type Branch, type Scalar, type Value } from './branch.js';
-import { changedEntries, isReordered } from './entries.js';
+import { sameItems, textOf, type Branch, type Scalar, type Value } from './branch.js';
+import { changedEntries, isReordered, type Entries } from './entries.js';
 
 /** A topmost node that differs. Nothing below a created or deleted node is listed. */
 export interface Difference {
@@ -73,4 +73,29 @@ function* itemDifferences(
   if (after.filter((item) => had.has(item)).some((item, index) => item !== kept[index])) {
     yield { kind: 'move', node, keys, before, after };
   }
+}
+
+/** Whether two instances differ other than in the nodes that `omit` names. `defaults` counts those in use, too. */
+export function differsBesides(
+  before: Branch | undefined,
+  after: Branch | undefined,
+  omit: (node: SchemaNode) => boolean,
+  defaults = false,
+): boolean {
+  if (before === after) return false;
+  if ((!before || !after) && !isStructural((before ?? after)!.schema)) return true;
+  if (defaults && !sameItems(before?.active ?? [], after?.active ?? [])) return true;
+  return (before ?? after)!.schema.children.some((node) => {
+    const [old, value] = [before?.get(node), after?.get(node)];
+    if (old === value || omit(node)) return false;
+    if (node.kind === 'container') {
+      const changesCase = (!old || !value) && node.cases.length > 0;
+      return changesCase || differsBesides(old as Branch, value as Branch, omit, defaults);
+    }
+    if (node.kind !== 'list') return true;
+    const lists = [old as Entries | undefined, value as Entries | undefined] as const;
+    return (
+      isReordered(...lists) || changedEntries(...lists).some(([was, is]) => differsBesides(was, is, omit, defaults))
+    );
+  });
 }

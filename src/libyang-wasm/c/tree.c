@@ -20,10 +20,10 @@ void EXPORT(tree_free)(struct lyd_node **tree)
     free(tree);
 }
 
-/* Nodes come in schema order, so each goes last. LYD_WHEN_TRUE has libyang remove one whose `when` is false. */
+/* Nodes come in schema order, so each goes last. */
 static struct lyd_node *append(struct lyd_node **tree, struct lyd_node *parent, struct lyd_node *node)
 {
-    node->flags = LYD_WHEN_TRUE;
+    node->flags = 0;
     lyd_insert_node(parent, parent ? NULL : tree, node, LYD_INSERT_NODE_LAST);
     return node;
 }
@@ -67,6 +67,8 @@ struct lyd_node *EXPORT(tree_next)(const struct lyd_node *node)
 static void add_defaults_below(struct lyd_node *first, struct ly_ht *cache)
 {
     for (struct lyd_node *node = first; node; node = node->next) {
+        /* libyang takes the `when` of a default to be true until it has looked. */
+        node->flags &= ~LYD_WHEN_TRUE;
         if (!(node->schema->nodetype & LYD_NODE_INNER)) continue;
         lyd_new_implicit(node, lyd_node_child_p(node), NULL, NULL, NULL, NULL, NULL, LYD_IMPLICIT_NO_STATE, cache, NULL);
         add_defaults_below(lyd_child(node), cache);
@@ -84,47 +86,84 @@ void EXPORT(tree_add_module)(struct lyd_node **tree, uint32_t id)
     if (*tree) *tree = lyd_first_sibling(*tree);
 }
 
-static int has_when(const struct lysc_node *schema)
+/* LY_ENOT if a `when` of the node or of its cases is false. LY_EINCOMPLETE if one reads a node that is undecided. */
+static LY_ERR evaluate_conditions(const struct lyd_node *tree, const struct lyd_node *node, uint32_t options)
 {
-    return lysc_has_when(schema) != NULL;
+    const struct lysc_node *schema = node->schema;
+    LY_ARRAY_COUNT_TYPE i;
+
+    do {
+        struct lysc_when **whens = lysc_node_when(schema);
+
+        LY_ARRAY_FOR(whens, i) {
+            const struct lyd_node *from = whens[i]->context == schema ? node : lyd_parent(node);
+            struct lyxp_set result = {0};
+            LY_ERR error = lyxp_eval(context, whens[i]->cond, schema->module, LY_VALUE_SCHEMA_RESOLVED, whens[i]->prefixes,
+                    from, from, tree, NULL, &result, LYXP_SCHEMA | options);
+
+            lyxp_set_cast(&result, LYXP_SET_BOOLEAN);
+            if (error || !result.val.bln) return error ? error : LY_ENOT;
+        }
+        schema = schema->parent;
+    } while (schema && (schema->nodetype & (LYS_CASE | LYS_CHOICE)));
+    return LY_SUCCESS;
 }
 
-static int has_reference(const struct lysc_node *schema)
-{
-    return (schema->nodetype & LYD_NODE_TERM) && ((const struct lysc_node_leaf *)schema)->type->plugin->validate;
-}
+struct progress {
+    uint32_t decided, waiting;
+};
 
-static void collect(struct lyd_node *first, int (*wanted)(const struct lysc_node *), struct ly_set *found)
+static void decide_conditions(struct lyd_node **tree, struct lyd_node *first, uint32_t options, struct progress *progress)
 {
-    for (struct lyd_node *node = first; node; node = node->next) {
-        if (wanted(node->schema)) ly_set_add(found, node, 1, NULL);
-        collect(lyd_child(node), wanted, found);
+    struct lyd_node *node, *next;
+
+    LY_LIST_FOR_SAFE(first, next, node) {
+        if (!(node->flags & LYD_WHEN_TRUE) && lysc_has_when(node->schema)) {
+            LY_ERR outcome = evaluate_conditions(*tree, node, options);
+
+            if (outcome == LY_EINCOMPLETE) {
+                progress->waiting++;
+                continue;
+            }
+            progress->decided++;
+            if (outcome == LY_ENOT) {
+                if (node == *tree) *tree = next;
+                lyd_free_tree(node);
+                continue;
+            }
+            node->flags |= LYD_WHEN_TRUE;
+        }
+        decide_conditions(tree, lyd_child(node), options, progress);
     }
 }
 
 /*
- * Adds the defaults, then removes each node whose `when` is false, until none is. lyd_validate_all() does this once
- * and module by module, which makes its result depend on the order of the nodes.
+ * Adds the defaults, then removes each node whose `when` is false. A `when` waits for those of the nodes that it reads
+ * (RFC 7950 section 7.21.5). lyd_validate_all() does not wait for defaults, so its result depends on their order.
  */
 void EXPORT(tree_resolve_conditions)(struct lyd_node **tree)
 {
-    uint32_t before = UINT32_MAX;
+    struct progress progress;
+    uint32_t options = 0;
     struct ly_ht *cache;
 
     if (lyd_val_getnext_ht_new(&cache)) abort();
     add_defaults_below(*tree, cache);
     lyd_val_getnext_ht_free(cache);
-    for (int settled = 0; !settled;) {
-        struct ly_set conditional = {0};
+    do {
+        progress = (struct progress){0};
+        decide_conditions(tree, *tree, options, &progress);
+        if (!progress.decided) options = LYXP_IGNORE_WHEN;
+    } while (progress.waiting);
+}
 
-        collect(*tree, has_when, &conditional);
-        settled = conditional.count == before;
-        before = conditional.count;
-        if (!settled) {
-            settled = lyd_validate_unres(tree, NULL, LYD_TYPE_DATA_YANG, &conditional, LYXP_IGNORE_WHEN, NULL, NULL, NULL,
-                    NULL, 0, NULL) != LY_SUCCESS;
-        }
-        ly_set_erase(&conditional, NULL);
+static void collect_references(struct lyd_node *first, struct ly_set *found)
+{
+    for (struct lyd_node *node = first; node; node = node->next) {
+        const struct lysc_node_leaf *leaf = (const void *)node->schema;
+
+        if ((leaf->nodetype & LYD_NODE_TERM) && leaf->type->plugin->validate) ly_set_add(found, node, 1, NULL);
+        collect_references(lyd_child(node), found);
     }
 }
 
@@ -132,7 +171,7 @@ void EXPORT(tree_check_references)(struct lyd_node **tree)
 {
     struct ly_set references = {0};
 
-    collect(*tree, has_reference, &references);
+    collect_references(*tree, &references);
     lyd_validate_unres(tree, NULL, LYD_TYPE_DATA_YANG, NULL, 0, &references, NULL, NULL, NULL, LYD_VALIDATE_MULTI_ERROR, NULL);
     ly_set_erase(&references, NULL);
 }
@@ -143,8 +182,14 @@ void EXPORT(tree_check_module)(struct lyd_node **tree, uint32_t id)
     lyd_validate_module_final(*tree, schema_node(id)->module, LYD_VALIDATE_NO_STATE | LYD_VALIDATE_MULTI_ERROR);
 }
 
-/* Checks the input of an RPC or action, a node of the tree whose conditions are resolved. */
-void EXPORT(tree_check_operation)(struct lyd_node *operation)
+/* Checks the input of an RPC or action, and takes it out of the tree. libyang wants the two apart. */
+void EXPORT(tree_check_operation)(struct lyd_node **tree, struct lyd_node *operation)
 {
-    lyd_validate_op(operation, NULL, LYD_TYPE_RPC_YANG, NULL);
+    struct lyd_node *apart;
+
+    if (lyd_dup_single(operation, NULL, LYD_DUP_RECURSIVE | LYD_DUP_WITH_PARENTS | LYD_DUP_WITH_FLAGS, &apart)) abort();
+    if (operation == *tree) *tree = operation->next;
+    lyd_free_tree(operation);
+    lyd_validate_op(apart, *tree, LYD_TYPE_RPC_YANG, NULL);
+    lyd_free_all(apart);
 }

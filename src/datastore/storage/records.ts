@@ -1,0 +1,76 @@
+/** How a tree is cut into records: one for the root, and one for each entry of a list that the system orders. */
+import type { Keys, SchemaPath } from '../binding.js';
+import { perNode, subtree, type SchemaNode } from '../schema/node.js';
+import type { Branch } from '../tree/branch.js';
+import { differsBesides } from '../tree/diff.js';
+import { changedEntries } from '../tree/entries.js';
+import { toJson, type JsonObject } from '../tree/json.js';
+
+/** A list that the user orders stays in its parent's record, with all that is in it, and so keeps its order. */
+const hasOwnRecords = perNode((node) => node.kind === 'list' && node.lists.every((list) => !list.userOrdered));
+const leadsToRecords = perNode((node) => subtree(node).some(hasOwnRecords));
+
+export interface StoredRecord {
+  /** The path of its list. The root has the empty path. */
+  readonly list: SchemaPath;
+  readonly keys: Keys;
+  /** RFC 7951 JSON, without the lists that have records of their own. Undefined deletes the record. */
+  readonly body: JsonObject | undefined;
+}
+
+/** Visits the records that differ between two trees. */
+export function changedRecords(
+  before: Branch | undefined,
+  after: Branch | undefined,
+  visit: (record: StoredRecord) => void,
+  keys: Keys = [],
+): void {
+  const { schema } = (before ?? after)!;
+  if (schema.kind !== 'container' && differsBesides(before, after, hasOwnRecords)) {
+    visit({ list: schema.path, keys, body: after && toJson(after, { omit: hasOwnRecords }) });
+  }
+  for (const child of schema.children) {
+    if (before?.get(child) === after?.get(child) || !leadsToRecords(child)) continue;
+    if (child.kind === 'container') changedRecords(before?.container(child), after?.container(child), visit, keys);
+    else
+      for (const [old, entry] of changedEntries(before?.entries(child), after?.entries(child))) {
+        changedRecords(old, entry, visit, keys.concat((old ?? entry)!.keys));
+      }
+  }
+}
+
+/** Puts records together as one RFC 7951 document. It needs no schema, since that may have changed. */
+export class Assembly {
+  private readonly byList = new Map<SchemaPath, StoredRecord[]>();
+
+  add(record: StoredRecord): void {
+    if (!this.byList.get(record.list)?.push(record)) this.byList.set(record.list, [record]);
+  }
+
+  finish(): JsonObject {
+    const root = this.byList.get('')?.[0]?.body ?? {};
+    for (const [list, records] of this.byList) {
+      if (list === '') continue;
+      const outer =
+        [...this.byList.keys()]
+          .filter((other) => list.startsWith(`${other}/`))
+          .sort()
+          .at(-1) ?? '';
+      const parents = outer ? this.byList.get(outer)! : [{ keys: [], body: root }];
+      const bodies = new Map(parents.map(({ keys, body }) => [keys.join('\0'), body!]));
+      const steps = list.slice(outer.length + 1).split('/');
+      for (const { keys, body } of records) {
+        const parent = bodies.get(keys.slice(0, parents[0]!.keys.length).join('\0'))!;
+        const holder = steps.slice(0, -1).reduce((object, step) => memberOf<JsonObject>(object, step, {}), parent);
+        memberOf<unknown[]>(holder, steps.at(-1)!, []).push(body);
+      }
+    }
+    return root;
+  }
+}
+
+/** A node may be called `constructor` or `__proto__`. */
+function memberOf<Member>(object: JsonObject, name: string, initial: Member): Member {
+  if (!Object.hasOwn(object, name)) Object.defineProperty(object, name, { value: initial, enumerable: true });
+  return object[name] as Member;
+}

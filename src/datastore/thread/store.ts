@@ -1,0 +1,277 @@
+/**
+ * The trees of one agent, on the datastore thread. The main thread calls the methods that change them one at a time:
+ * first one that stages a tree, and then, if the bindings agree, one that adopts it.
+ */
+import type { Limits } from '../../common/limits.js';
+import type { Libyang } from '../../libyang-wasm/index.js';
+import type { Watch } from '../binding.js';
+import { editedNodes } from '../commit/edited-nodes.js';
+import { Watches, type WatchChanges } from '../commit/watches.js';
+import type { StoreOptions } from '../options.js';
+import { ReadService } from '../read/service.js';
+import { RpcError, type ErrorDetail } from '../rpc-error.js';
+import type { Schema } from '../schema/schema.js';
+import type { Contents, Remembered, Storage } from '../storage/storage.js';
+import { Branch } from '../tree/branch.js';
+import { differences } from '../tree/diff.js';
+import { fromJson } from '../tree/json.js';
+import { rebase } from '../tree/rebase.js';
+import { share } from '../tree/share.js';
+import type {
+  DatastoreName,
+  EditedNode,
+  EditRequest,
+  OperationCall,
+  Payload,
+  Requester,
+  XmlPayload,
+} from '../types.js';
+import type { Compiled } from './compiled.js';
+import { Editor, type OtherModels } from './editor.js';
+import type { StoreView } from './view.js';
+
+/** What a staged tree would change in running. */
+export interface Staged {
+  readonly changes: WatchChanges;
+  readonly edits: readonly EditedNode[];
+  /** The faults that continue-on-error passed over. */
+  readonly skipped: readonly ErrorDetail[];
+}
+
+export interface Adoption {
+  /** It is to be what the next start finds. */
+  readonly save: boolean;
+  /** `keep` holds on to running as it was, for a rollback, unless an earlier tree is held. */
+  readonly checkpoint?: 'keep' | 'drop';
+  readonly fromCandidate?: boolean;
+}
+
+export class Store implements StoreView {
+  readonly schema: Schema;
+  readonly libyang: Libyang;
+  readonly limits: Limits;
+  readonly reads: ReadService;
+  private readonly editor: Editor;
+  private readonly storage: Storage | undefined;
+  /** What was read from the disk, until the first tree is staged. */
+  private contents: Contents | undefined;
+  private watches: Watches;
+
+  private running: Branch;
+  /** What the next start will find. With `--startup`, this is the startup datastore. */
+  private saved: Branch;
+  private staged: Branch;
+  private checkpoint: Branch | undefined;
+  /** The candidate's changes are the difference between these two. Without any, it is running. */
+  private candidate: { readonly base: Branch; readonly tree: Branch } | 'lost' | undefined;
+  /** The values that bindings asked us to remember, and that the disk does not have yet. */
+  private unsaved = new Map<string, string | undefined>();
+
+  constructor(
+    private readonly compiled: Compiled,
+    private readonly options: StoreOptions,
+    stored: readonly [Storage, Contents] | undefined,
+    other: OtherModels | undefined,
+  ) {
+    this.schema = compiled.schema;
+    this.libyang = compiled.libyang;
+    this.limits = options.limits;
+    [this.storage, this.contents] = stored ?? [];
+    this.running = this.saved = this.staged = new Branch(this.schema.root);
+    this.watches = new Watches(this.schema, []);
+    this.editor = new Editor(compiled, this.limits, other);
+    this.reads = new ReadService(this);
+  }
+
+  tree(name: DatastoreName): Branch {
+    if (name === 'running') return this.running;
+    if (name === 'candidate') return this.candidateTree();
+    if (this.options.startup) return this.saved;
+    throw new RpcError({
+      type: 'protocol',
+      tag: 'invalid-value',
+      message: 'There is no startup datastore; the agent offers one with --startup',
+    });
+  }
+
+  guard<Result>(limit: 'xpath-seconds' | 'datastore-seconds', task: () => Result): Result {
+    return this.compiled.guard(this.limits, limit, task);
+  }
+
+  begin(watches: readonly Watch[]): { remembered: Remembered; isNew: boolean } {
+    this.watches = new Watches(this.schema, watches);
+    return { remembered: this.contents?.remembered ?? new Map(), isNew: !this.contents?.configuration };
+  }
+
+  /** Stages `first`, or else the stored configuration. */
+  stageStart(first: Payload | undefined): Staged {
+    const { configuration = {}, modules, remembered = [] } = this.contents ?? {};
+    this.contents = undefined;
+    return this.stage(() => {
+      // Values that were stored under other modules are checked like anyone's.
+      const isTrusted = !first && modules === this.compiled.fingerprint;
+      if (!isTrusted) this.unsaved = new Map(remembered);
+      const wanted = isTrusted
+        ? fromJson(this.schema.root, configuration)
+        : this.editor.parse(this.running, first ?? { json: JSON.stringify(configuration) });
+      const tree = this.editor.judge(this.running, wanted, { first: true });
+      if (!first) this.saved = tree;
+      return { tree };
+    });
+  }
+
+  /** Takes over from a thread that died. The engine has the stored configuration already. */
+  resume(watches: readonly Watch[]): void {
+    this.stageStart(undefined);
+    this.begin(watches);
+    this.running = this.staged;
+    this.candidate = 'lost';
+  }
+
+  stageEdit(by: Requester, request: EditRequest): Staged {
+    const before = this.tree(request.target);
+    return this.stage(() => {
+      const permit = (wanted: Branch): void => this.permit(by, before, wanted);
+      if (before === this.running) return this.editor.edit(before, request, permit, {});
+      const { tree, skipped } = this.editor.edit(before, request, permit, { conditionsOnly: true });
+      return { tree: this.editor.judge(this.running, tree), skipped };
+    });
+  }
+
+  stageCopy(by: Requester, source: DatastoreName | Payload, target: 'running' | 'startup'): Staged {
+    return this.stage(() => {
+      const before = this.tree(target);
+      // RFC 8341 §3.2.6: saving running takes only the right to the operation.
+      if (source === 'running') return { tree: this.running };
+      const wanted = this.sourceTree(by, source);
+      this.permit(by, before, wanted);
+      return { tree: this.editor.judge(this.running, wanted) };
+    });
+  }
+
+  stageLoad(payload: Payload): Staged {
+    return this.stage(() => ({ tree: this.editor.audit(this.running, payload) }));
+  }
+
+  stageCommit(by: Requester): Staged {
+    this.checkCandidateKept();
+    return this.stage(() => {
+      const wanted = this.candidateTree();
+      this.permit(by, this.running, wanted);
+      return { tree: this.editor.judge(this.running, wanted) };
+    });
+  }
+
+  stageRollback(): Staged {
+    return this.stage(() => ({ tree: this.checkpoint! }));
+  }
+
+  /** Makes the staged tree running. Throws, and changes nothing, if it cannot be stored. */
+  adopt(remembered: Remembered, { save, checkpoint, fromCandidate }: Adoption): void {
+    if (save) this.save(this.staged, this.unsaved.size > 0 ? new Map([...this.unsaved, ...remembered]) : remembered);
+    else for (const [key, value] of remembered) this.unsaved.set(key, value);
+    if (checkpoint) this.checkpoint = checkpoint === 'keep' ? (this.checkpoint ?? this.running) : undefined;
+    if (fromCandidate) this.candidate = undefined;
+    this.running = this.staged;
+  }
+
+  /** Returns what changed in startup. */
+  adoptAsStartup(): EditedNode[] {
+    const before = this.saved;
+    this.save(this.staged, this.unsaved);
+    return editedNodes(before, this.saved);
+  }
+
+  /** Returns the faults that continue-on-error passed over. */
+  editCandidate(by: Requester, request: EditRequest): ErrorDetail[] {
+    this.checkCandidateKept();
+    const { tree, skipped } = this.guard('datastore-seconds', () => {
+      const before = this.candidateTree();
+      return this.editor.edit(before, request, (wanted) => this.permit(by, before, wanted), { conditionsOnly: true });
+    });
+    this.candidate = { base: this.running, tree };
+    return skipped;
+  }
+
+  copyToCandidate(by: Requester, source: DatastoreName | Payload): void {
+    const tree = this.guard('datastore-seconds', () => {
+      const wanted = this.sourceTree(by, source);
+      this.permit(by, this.candidateTree(), wanted);
+      return this.editor.judge(this.running, wanted, { conditionsOnly: true });
+    });
+    this.candidate = { base: this.running, tree };
+  }
+
+  discard(): void {
+    this.candidate = undefined;
+  }
+
+  /** Only the candidate can have any. Throws for a datastore that is not offered. */
+  hasUncommittedChanges(name: DatastoreName): boolean {
+    const tree = this.tree(name);
+    if (name !== 'candidate') return false;
+    if (!differences(this.running, tree).next().done) return true;
+    this.discard();
+    return false;
+  }
+
+  parseOperation(by: Requester, payload: XmlPayload): OperationCall {
+    return this.guard('datastore-seconds', () =>
+      this.editor.operation(this.running, payload, (operation, keys) => {
+        if (by.user !== undefined) this.reads.checkExecute(by.user, operation, keys);
+      }),
+    );
+  }
+
+  linesOf(payload: Payload, paths: readonly (string | undefined)[]): (number | undefined)[] {
+    return this.guard('datastore-seconds', () => this.editor.linesOf(payload, paths));
+  }
+
+  async close(): Promise<void> {
+    await this.storage?.close();
+  }
+
+  private stage(make: () => { readonly tree: Branch; readonly skipped?: readonly ErrorDetail[] }): Staged {
+    return this.guard('datastore-seconds', () => {
+      const { tree, skipped = [] } = make();
+      this.staged = tree;
+      return { changes: this.watches.changes(this.running, tree), edits: editedNodes(this.running, tree), skipped };
+    });
+  }
+
+  private save(tree: Branch, remembered: Remembered): void {
+    if (!this.options.readOnly) this.storage?.save(this.saved, tree, remembered, this.compiled.fingerprint);
+    this.saved = tree;
+    this.unsaved = new Map();
+  }
+
+  private permit({ user }: Requester, before: Branch, after: Branch): void {
+    if (user !== undefined) this.reads.checkWrite(user, before, after);
+  }
+
+  private sourceTree({ user }: Requester, source: DatastoreName | Payload): Branch {
+    if (typeof source !== 'string') return this.editor.parse(this.running, source);
+    const tree = this.tree(source);
+    return share(this.running, user === undefined ? tree : this.reads.readable(user, tree));
+  }
+
+  /** The candidate follows running: its changes are carried over when it is next needed. */
+  private candidateTree(): Branch {
+    const { candidate, running } = this;
+    if (typeof candidate !== 'object') return running;
+    if (candidate.base === running) return candidate.tree;
+    const wanted = rebase(candidate.base, candidate.tree, running);
+    const { tree } = this.guard('datastore-seconds', () =>
+      this.compiled.validator.validate(running, wanted, { conditionsOnly: true }),
+    );
+    this.candidate = { base: running, tree };
+    return tree;
+  }
+
+  private checkCandidateKept(): void {
+    if (this.candidate !== 'lost') return;
+    const message =
+      'The datastore restarted, and any changes in the candidate were lost; send discard-changes to go on';
+    throw new RpcError({ tag: 'operation-failed', message });
+  }
+}

@@ -1,0 +1,52 @@
+/** Lets a tree that was built anew share all it can with an older one, so that what follows sees only real changes. */
+import { isStructural, type SchemaNode } from '../schema/node.js';
+import { Branch, sameItems, type Scalar, type Value } from './branch.js';
+import { changedEntries, entriesOf, withChanges, type Entries, type EntryChange } from './entries.js';
+
+/** The branch with other values, or itself if they are the same. */
+export function withValues(branch: Branch, values: readonly (Value | undefined)[]): Branch {
+  const isSame = branch.schema.children.every(({ index }) => values[index] === branch.values[index]);
+  return isSame ? branch : new Branch(branch.schema, values, branch.active);
+}
+
+/** A container without presence is held only while something is set in it. */
+export function unlessEmpty(branch: Branch): Branch | undefined {
+  return isStructural(branch.schema) && branch.isEmpty ? undefined : branch;
+}
+
+/** Equal to `fresh`. */
+export function share(old: Branch | undefined, fresh: Branch): Branch {
+  if (!old || old === fresh) return fresh;
+  return withValues(
+    old,
+    fresh.schema.children.map((child) => shareValue(child, old.get(child), fresh.get(child))),
+  );
+}
+
+function shareValue(node: SchemaNode, old: Value | undefined, fresh: Value | undefined): Value | undefined {
+  if (old === undefined || fresh === undefined || old === fresh) return fresh;
+  if (node.kind === 'container') return share(old as Branch, fresh as Branch);
+  if (node.kind === 'list') return shareEntries(node, old as Entries, fresh as Entries);
+  return node.kind === 'leaf-list' && sameItems(old as Scalar[], fresh as Scalar[]) ? old : fresh;
+}
+
+function shareEntries(list: SchemaNode, old: Entries, fresh: Entries): Entries | undefined {
+  if (list.userOrdered) {
+    const entries = Array.from(fresh, (entry) => share(old.find(entry.keys), entry));
+    return sameItems(entries, [...old]) ? old : entriesOf(list, entries);
+  }
+  const changes = changedEntries(old, fresh).map(([before, after]): EntryChange => [
+    before,
+    after && share(before, after),
+  ]);
+  return withChanges(
+    list,
+    old,
+    changes.filter(([before, after]) => before !== after),
+  );
+}
+
+/** RFC 7950 §7.9: setting a node of one case deletes those of the others. These are the others. */
+export function rivalsOf(node: SchemaNode): SchemaNode[] {
+  return node.cases.flatMap((own) => own.choice.members.filter((member) => !member.cases.includes(own)));
+}

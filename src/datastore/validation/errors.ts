@@ -1,0 +1,68 @@
+/** libyang's findings as NETCONF errors, with the tags of RFC 7950 §8.3 and §15. */
+import type { YangError } from '../../libyang-wasm/index.js';
+import { YANG } from '../edit/attributes.js';
+import { badElement } from '../edit/edit.js';
+import type { ErrorDetail } from '../rpc-error.js';
+import type { SchemaNode } from '../schema/node.js';
+import { instancePath } from '../schema/paths.js';
+import type { Schema } from '../schema/schema.js';
+import type { Removal } from './conditions.js';
+
+const PREDICATE = /\[(?:'[^']*'|"[^"]*"|[^\]])*\]/g;
+
+export function toDetail(schema: Schema, { message, path, appTag }: YangError): ErrorDetail {
+  const name = /"([^"]*)"/.exec(message)?.[1] ?? '';
+  const node = schema.find(path?.replace(PREDICATE, '') ?? '');
+  const pathTo = (kinds: readonly string[]): [SchemaNode | undefined, string | undefined] => {
+    const child = node?.children.find((each) => each.name === name && kinds.includes(each.kind));
+    return child ? [child, `${path ?? ''}/${child.member}`] : [node, path];
+  };
+
+  if (message.startsWith('Mandatory node')) {
+    const [, missing] = pathTo(['leaf', 'anydata']);
+    return {
+      tag: 'missing-element',
+      path: missing,
+      info: badElement(name),
+      message: `${name} is mandatory, and is missing`,
+    };
+  }
+  if (appTag === 'missing-choice') {
+    const cases = new Set(
+      node?.children.flatMap((child) =>
+        child.cases.filter(({ choice }) => choice.name === name).map((each) => each.name),
+      ),
+    );
+    const advice = cases.size > 0 ? `; give one of ${[...cases].join(', ')}` : '';
+    const info = [{ name: 'missing-choice', namespace: YANG, value: name }];
+    return { tag: 'data-missing', appTag, path, info, message: `The choice ${name} is mandatory${advice}` };
+  }
+  if (appTag === 'too-few-elements' || appTag === 'too-many-elements') {
+    const isOwn = node?.name === name && (node.kind === 'list' || node.kind === 'leaf-list');
+    const [list, listPath] = isOwn ? [node, withoutLastPredicates(path!)] : pathTo(['list', 'leaf-list']);
+    const bound =
+      appTag === 'too-few-elements' ? `needs at least ${list?.minElements}` : `may have at most ${list?.maxElements}`;
+    return { tag: 'operation-failed', appTag, path: listPath, message: list ? `${name} ${bound} entries` : message };
+  }
+  if (appTag === 'data-not-unique') {
+    const info = name.split(' ').map((leaf) => ({ name: 'non-unique', namespace: YANG, value: `${path}/${leaf}` }));
+    return { tag: 'operation-failed', appTag, path, info, message };
+  }
+  return { tag: appTag === 'instance-required' ? 'data-missing' : 'operation-failed', appTag, path, message };
+}
+
+function withoutLastPredicates(path: string): string {
+  let end = path.length;
+  for (const { 0: text, index } of [...path.matchAll(PREDICATE)].reverse())
+    if (index + text.length === end) end = index;
+  return path.slice(0, end);
+}
+
+/** RFC 7950 §8.3.1. */
+export function falseCondition({ node, keys }: Removal): ErrorDetail {
+  const conditions = node.constraints
+    .filter(({ kind }) => kind === 'when')
+    .map(({ expression }) => expression.replace(/\s+/g, ' '));
+  const message = `${node.name} can be set only when ${conditions.join(', and ')}`;
+  return { tag: 'unknown-element', path: instancePath(node, keys), info: badElement(node.name), message };
+}

@@ -1,0 +1,130 @@
+/**
+ * Validation whose cost follows the change. libyang is the only judge, but it is shown only the bodies that the change
+ * can affect (seeds.ts) and what their constraints read (scope.ts), a batch at a time. See docs/validation.md.
+ */
+import { TOP, type Libyang, type YangError } from '../../libyang-wasm/index.js';
+import { throwAll, type ErrorDetail } from '../rpc-error.js';
+import type { SchemaNode } from '../schema/node.js';
+import type { Schema } from '../schema/schema.js';
+import type { Branch } from '../tree/branch.js';
+import { Findings, hasConditions, type Removal } from './conditions.js';
+import { Copy } from './copy.js';
+import { falseCondition, toDetail } from './errors.js';
+import { entriesIn, topOf, type Place } from './places.js';
+import { Reach } from './reach.js';
+import { Scope } from './scope.js';
+import { seedsOf, type Seed } from './seeds.js';
+
+export interface Verdict {
+  /** Without the nodes whose `when` is false, and knowing which defaults are in use. */
+  readonly tree: Branch;
+  readonly removals: readonly Removal[];
+  readonly errors: readonly ErrorDetail[];
+}
+
+export interface ValidationOptions {
+  /** RFC 7950 §8.3.3: the candidate's other constraints wait for its commit. */
+  readonly conditionsOnly?: boolean;
+  /** `before` is empty and was never judged. Modules without data are let off, or an agent could not start empty. */
+  readonly first?: boolean;
+  /** Shows libyang the whole tree at once. Tests hold the scoped result against this one. */
+  readonly whole?: boolean;
+}
+
+/** Entries in one scratch tree. libyang searches a top-level list entry by entry, so batches are kept small. */
+const BATCH = 200;
+
+export class Validator {
+  constructor(
+    private readonly libyang: Libyang,
+    private readonly schema: Schema,
+    private readonly reach = new Reach(schema),
+  ) {}
+
+  /** `before` must be a tree that an earlier verdict gave. */
+  validate(before: Branch, after: Branch, options: ValidationOptions = {}): Verdict {
+    const removals: Removal[] = [];
+    for (let tree = after; ;) {
+      const findings = new Findings();
+      const errors = new Map<string, YangError>();
+      for (const scope of this.scopes(before, tree, options)) {
+        for (const error of this.judge(scope, findings, options)) errors.set(`${error.path} ${error.message}`, error);
+      }
+      tree = findings.applyTo(tree, removals);
+      if (!findings.hasRemovals)
+        return { tree, removals, errors: Array.from(errors.values(), (error) => toDetail(this.schema, error)) };
+    }
+  }
+
+  /**
+   * Returns the input with its defaults known, or throws. The tree must hold the ancestors of an action, and `entries`
+   * are the keys of each list among them.
+   */
+  validateInput(tree: Branch, input: Branch, entries: readonly (readonly string[])[]): Branch {
+    const operation = input.schema;
+    const root: Place = { branch: tree, parent: undefined };
+    const place = operation.lists.reduce(
+      (parent, list, depth) => ({ branch: entriesIn(parent.branch, list)!.find(entries[depth]!)!, parent }),
+      root,
+    );
+    const scope = new Scope(this.reach, root);
+    scope.add({ place, top: operation.kind === 'action' ? topOf(operation) : undefined });
+    scope.addReadBy(input, place);
+    return this.libyang.withTree((scratch) => {
+      const copy = new Copy(scratch, scope);
+      const modules = copy.addRoot();
+      const handle = copy.addOperation(place, input);
+      const keys = entries.flat();
+      const errors = scratch.resolveConditions(modules);
+      if (!copy.holds(place, operation)) throwAll([falseCondition({ node: operation, keys })]);
+      const [findings, removals] = [new Findings(), [] as Removal[]];
+      findings.read(scratch, copy.given, input, handle);
+      const settled = findings.applyTo(input, removals, keys);
+      throwAll(removals.map(falseCondition));
+      throwAll([...errors, ...scratch.validateOperation(handle)].map((error) => toDetail(this.schema, error)));
+      return settled;
+    });
+  }
+
+  private *scopes(before: Branch, after: Branch, { first, whole }: ValidationOptions): Generator<Scope> {
+    const root: Place = { branch: after, parent: undefined };
+    let scope = new Scope(this.reach, root);
+    if (whole) {
+      scope.addEverything();
+      return yield scope;
+    }
+    const everyModule = (first ? this.schema.root.children : [])
+      .filter((top) => top.config)
+      .map((top): Seed => ({ place: root, top }));
+    const judged = new Set<Branch>();
+    let seeds = 0;
+    for (const seed of everyModule.concat(seedsOf(this.reach, before, after))) {
+      if (!seed.list && judged.has(seed.place.branch)) continue;
+      scope.add(seed);
+      // A list that every entry needs would come again with each batch, so the batches grow to its size.
+      if (++seeds < Math.max(BATCH, scope.bulk)) continue;
+      yield scope;
+      if (scope.bulk > 0) for (const entry of scope.entries) judged.add(entry);
+      [scope, seeds] = [new Scope(this.reach, root), 0];
+    }
+    if (seeds > 0) yield scope;
+  }
+
+  private judge(scope: Scope, findings: Findings, { conditionsOnly, first }: ValidationOptions): YangError[] {
+    const tree = scope.root.branch;
+    const tops = tree.schema.children.filter((top) => scope.modules.has(top.module));
+    if (conditionsOnly && !tops.some(hasConditions)) return [];
+    return this.libyang.withTree((scratch) => {
+      const copy = new Copy(scratch, scope);
+      const modules = copy.addRoot();
+      const errors = scratch.resolveConditions(modules);
+      findings.read(scratch, copy.given, tree, TOP, tops);
+      if (conditionsOnly || findings.hasRemovals) return errors;
+      const hasData = (node: SchemaNode): boolean =>
+        tops.some((top) => top.module === node.module && tree.get(top) !== undefined);
+      return errors.concat(
+        scratch.validate(first ? [...scope.modules.values()].filter(hasData).map(({ id }) => id) : modules),
+      );
+    });
+  }
+}
