@@ -77,8 +77,8 @@ async function watch(agent) {
   for await (const { name, xml, data } of await (await agent.connect()).subscribe()) {
     counts.notifications++;
     const onMaster = name === 'monitor-event' && xml.includes('via-C-D');
-    if (onMaster) master = data.state;
-    const fell = name === 'monitor-event' ? data.state === 'down' : data['new-state'] === 'down';
+    if (onMaster) master = data['session-state'];
+    const fell = (data['session-state'] ?? data['new-state']) === 'down';
     if (fell && !(onMaster && isCut)) falseFlaps.push(xml);
   }
 }
