@@ -114,9 +114,11 @@ describe('BFD with other implementations', () => {
       await settled(client, { ...negotiated(50), 'remote-authentication-type': name }, `10.1.${i}.2`);
     }
     await settled(client, { 'local-state': 'down', 'last-drop-reason': 'bad-secret' }, '10.1.5.2');
+    await until(() => {
+      const sent = packets.fields('ip.src[3] == 01', ['bfd.auth.type', 'bfd.auth.key']);
+      assert.deepEqual([...new Set(sent.map(String))].sort(), ['1,10', '2,11', '3,12', '4,13', '4,15', '5,14']);
+    });
     assert.deepEqual(packets.malformed(), []);
-    const sent = packets.fields('ip.src[3] == 01', ['bfd.auth.type', 'bfd.auth.key']);
-    assert.deepEqual([...new Set(sent.map(String))].sort(), ['1,10', '2,11', '3,12', '4,13', '4,15', '5,14']);
   });
 
   it('BIRD: a 3 x 50 ms session does not flap while 100,000 mapping entries are loaded and read', async () => {
