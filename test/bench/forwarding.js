@@ -1,8 +1,9 @@
 /**
  * The forwarding rate beside a bare receive-and-send loop on sockets of the same kind, on one core.
  *
- *     node test/bench/forwarding.js [ROUNDS]
+ *     node --max-semi-space-size=2 test/bench/forwarding.js [ROUNDS]
  *
+ * The option gives this thread the packet thread's small nursery.
  * A round fills the receive buffer, and times only how long it takes to send all of that on. The contestants take
  * turns, so that each meets the same noise.
  */
@@ -116,9 +117,8 @@ function loadTable() {
   }
   const total = turns.reduce((sum, each) => sum + each);
   const p99 = turns.toSorted((a, b) => a - b)[Math.floor(turns.length * 0.99)];
-  console.log(
-    `${TABLE} labels taken in ${total.toFixed(0)} ms; a slice: median ${median(turns).toFixed(2)} ms, p99 ${p99.toFixed(2)} ms\n`,
-  );
+  const slices = [median(turns), p99, Math.max(...turns)].map((time) => time.toFixed(1)).join(' / ');
+  console.log(`${TABLE} labels taken in ${total.toFixed(0)} ms; a slice, median / p99 / longest: ${slices} ms\n`);
 }
 
 /** The median growth of the heap in a round, which leaves out the few with a collection. */
