@@ -4,7 +4,18 @@ import { once } from 'node:events';
 import * as wire from '../lsp-ping/wire.js';
 import { starter } from '../support/node.js';
 import { until } from '../support/until.js';
-import { assertHas, becomes, call, edit, egressSessions, list, oam, responderCounts, segments, setEnabled } from './support.js';
+import {
+  assertHas,
+  becomes,
+  call,
+  edit,
+  egressSessions,
+  list,
+  oam,
+  responderCounts,
+  segments,
+  setEnabled,
+} from './support.js';
 
 const LAB = `
 nodes:
@@ -34,9 +45,11 @@ links: [[A, B], [B, C], [C, D], [D, E]]
 describe('ping and traceroute in a lab', () => {
   const start = starter(after);
   let lab, at, names;
-  const ping = async (xml) => (await call(lab.client('A'), 'ping', `<count>2</count><interval>1</interval>${xml}`)).data;
+  const ping = async (xml) =>
+    (await call(lab.client('A'), 'ping', `<count>2</count><interval>1</interval>${xml}`)).data;
   const trace = async (xml) => (await call(lab.client('A'), 'traceroute', xml)).data;
-  const hopsOf = ({ hop }) => list(hop).map((each) => `${names[each.responder] ?? '*'} ${each['return-code'] ?? ''}`.trim());
+  const hopsOf = ({ hop }) =>
+    list(hop).map((each) => `${names[each.responder] ?? '*'} ${each['return-code'] ?? ''}`.trim());
 
   before(async () => {
     lab = await start.lab(LAB);
@@ -76,7 +89,10 @@ describe('ping and traceroute in a lab', () => {
     const verified = { success: 'true', request: Array(2).fill({ 'reply-path': 'verified' }) };
     assertHas(await via('<node>C</node>', '<adjacency>to-B</adjacency>', '<node>A</node>'), verified);
     assertHas(await via('<label>16001</label>'), verified);
-    assertHas(await via('<label>15777</label>'), { success: 'false', request: Array(2).fill({ 'reply-path': 'not-found' }) });
+    assertHas(await via('<label>15777</label>'), {
+      success: 'false',
+      request: Array(2).fill({ 'reply-path': 'not-found' }),
+    });
   });
 
   it('traces each hop, and where each segment ends', async () => {
@@ -116,77 +132,69 @@ describe('ping and traceroute in a lab', () => {
 });
 
 describe('the guards of the responder', () => {
-  const start = starter();
+  const start = starter(after);
   const [NODE, FRIEND, STRANGER] = ['127.7.0.1', '127.7.1.1', '127.7.2.1'];
   const REQUEST = [wire.target(wire.nilFec(0))];
   const sockets = [];
-  afterEach(() => sockets.splice(0).forEach((socket) => socket.close()));
+  let client, friend, stranger;
+  const counts = () => responderCounts(client);
 
-  async function responder(xml, { more = '', limits } = {}) {
-    const allowed = '<allowed-source>127.7.1.0/24</allowed-source>';
-    const config = oam(`<source-address>${NODE}</source-address><responder>${allowed}${xml}</responder>${more}`);
-    const { client } = await start.node({ config, limits });
-    await becomes(() => responderCounts(client), { requests: '0' });
-    return client;
-  }
-
-  async function peer(address) {
+  async function peer(address, port = 0) {
     const socket = dgram.createSocket('udp4');
     const replies = [];
     sockets.push(socket.on('message', (bytes) => replies.push(wire.parse(bytes))));
-    await once(socket.bind(0, address), 'listening');
+    await once(socket.bind(port, address), 'listening');
     return { replies, send: (tlvs, header) => socket.send(wire.message(tlvs, header), 3503, NODE) };
   }
 
+  /** State is read behind the commands of an edit, so afterwards the packet thread has taken it in. */
+  const configure = (xml) => edit(client, oam(xml)).then(counts);
+
+  before(async () => {
+    ({ client } = await start.node({ limits: { 'remote-bfd-sessions': 2 } }));
+    await configure(`<source-address>${NODE}</source-address>`);
+  });
+  beforeEach(async () => ([friend, stranger] = [await peer(FRIEND), await peer(STRANGER)]));
+  afterEach(() => sockets.splice(0).forEach((socket) => socket.close()));
+
+  it('allows no source by default that is not in the topology', async () => {
+    friend.send(REQUEST);
+    await becomes(counts, { requests: '0', 'source-not-allowed': '1' });
+  });
+
   it('answers only the allowed sources', async () => {
-    const client = await responder('');
-    const [friend, stranger] = [await peer(FRIEND), await peer(STRANGER)];
+    await configure('<responder><allowed-source>127.7.1.0/24</allowed-source></responder>');
     stranger.send(REQUEST);
     friend.send(REQUEST);
     friend.send([]);
     await becomes(() => friend.replies, [{ code: 3 }, { code: 1 }]);
-    assertHas(await responderCounts(client), { requests: '2', malformed: '1', 'source-not-allowed': '1' });
+    assertHas(await counts(), { requests: '2', malformed: '1', 'source-not-allowed': '2' });
     assert.deepEqual(stranger.replies, []);
   });
 
-  it('allows no source by default that is not in the topology', async () => {
-    const { client } = await start.node({ config: oam(`<source-address>${NODE}</source-address>`) });
-    await responderCounts(client);
-    (await peer(FRIEND)).send(REQUEST);
-    await becomes(() => responderCounts(client), { requests: '0', 'source-not-allowed': '1' });
-  });
-
-  it('drops the requests beyond its rate', async () => {
-    const client = await responder('<rate-limit>5</rate-limit>');
-    const friend = await peer(FRIEND);
-    for (let sequence = 0; sequence < 100; sequence++) friend.send(REQUEST, { sequence });
-    await until(async () => {
-      const counts = await responderCounts(client);
-      assert.equal(friend.replies.length + Number(counts['rate-limited']), 100);
-    });
-    assert.ok(friend.replies.length >= 5 && friend.replies.length < 50);
-  });
-
   it('caps the sessions that others create, and removes them when they are stale', async () => {
-    const more = '<egress><enabled>true</enabled></egress>';
-    const client = await responder('', { more, limits: { 'remote-bfd-sessions': 2 } });
-    const friend = await peer(FRIEND);
+    await configure('<egress><enabled>true</enabled></egress>');
     for (const discriminator of [1, 2, 3]) friend.send([...REQUEST, wire.discriminator(discriminator)]);
-    await becomes(() => responderCounts(client), { 'sessions-refused': '1' });
+    await becomes(counts, { 'sessions-refused': '1' });
     const sessions = await egressSessions(client);
     await until(() => {
       const named = friend.replies.map((reply) => String(reply.tlv(15).readUInt32BE(4)));
       assert.deepEqual([named.length, named], [2, sessions.map((session) => session['local-discriminator'])]);
     });
-    await edit(client, oam('<egress><stale-time>2</stale-time></egress>'));
+    await configure('<egress><stale-time>2</stale-time></egress>');
     await becomes(() => egressSessions(client), []);
   });
 
+  it('drops the requests beyond its rate', async () => {
+    await configure('<responder><rate-limit>5</rate-limit></responder>');
+    for (let sequence = 0; sequence < 100; sequence++) friend.send(REQUEST, { sequence });
+    await until(async () => assert.equal(Number((await counts())['rate-limited']) + friend.replies.length, 100));
+    assert.ok(friend.replies.length >= 5 && friend.replies.length < 50);
+  });
+
   it('closes its port when it is disabled', async () => {
-    const client = await responder('');
-    await edit(client, oam('<responder><enabled>false</enabled></responder>'));
-    await responderCounts(client);
-    sockets.push(dgram.createSocket('udp4').bind(3503, NODE));
-    await once(sockets[0], 'listening');
+    await assert.rejects(peer(NODE, 3503), { code: 'EADDRINUSE' });
+    await configure('<responder><enabled>false</enabled></responder>');
+    await peer(NODE, 3503);
   });
 });
