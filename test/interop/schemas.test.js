@@ -26,10 +26,14 @@ for (const models of ['rfc', 'draft']) {
 
     before(async () => {
       ({ client } = node = await start.node({ models }));
-      for (const { identifier, version } of (await client.get('/netconf-state/schemas')).all('netconf-state/schemas/schema')) {
+      for (const { identifier, version } of (await client.get('/netconf-state/schemas')).all(
+        'netconf-state/schemas/schema',
+      )) {
         save(`${identifier}@${version}.yang`, await client.getSchema(identifier, version));
       }
-      for (const { name, revision, feature = [] } of (await client.get('/yang-library')).all('yang-library/module-set/module')) {
+      for (const { name, revision, feature = [] } of (await client.get('/yang-library')).all(
+        'yang-library/module-set/module',
+      )) {
         implemented.push('-F', `${name}:${[feature].flat().join()}`, `${name}@${revision}.yang`);
       }
     });
@@ -38,7 +42,9 @@ for (const models of ['rfc', 'draft']) {
 
     it("accept the protocol's state and notifications", async () => {
       const other = await node.connect();
-      await client.rpc(`<establish-subscription ${SN}><stream>NETCONF</stream><replay-start-time>2001-01-01T00:00:00Z</replay-start-time></establish-subscription>`);
+      await client.rpc(
+        `<establish-subscription ${SN}><stream>NETCONF</stream><replay-start-time>2001-01-01T00:00:00Z</replay-start-time></establish-subscription>`,
+      );
       await other.lock('candidate');
       await other.editConfig(interfaces(loopback('lo1')), { target: 'candidate' });
       await other.commit({ confirmed: true });
@@ -50,6 +56,12 @@ for (const models of ['rfc', 'draft']) {
       assert.ok(events.length >= 7);
       await yanglint('-t', 'get', save('state.xml', state.dataXml));
       const operational = save('operational.xml', (await client.getConfig()).dataXml);
+      // As published, this `when` looks one level too high, and so is never true.
+      const base = 'ietf-netconf-notifications';
+      save(
+        `${base}@2012-02-06.yang`,
+        (await client.getSchema(base)).replace('../confirm-event !=', 'confirm-event !='),
+      );
       await yanglint('-t', 'nc-notif', '-O', operational, ...events);
     });
   });
