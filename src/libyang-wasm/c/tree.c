@@ -24,7 +24,12 @@ void EXPORT(tree_free)(struct lyd_node **tree)
 static struct lyd_node *append(struct lyd_node **tree, struct lyd_node *parent, struct lyd_node *node)
 {
     node->flags = 0;
-    lyd_insert_node(parent, parent ? NULL : tree, node, LYD_INSERT_NODE_LAST);
+    if (node->schema->nodetype == LYS_LIST && !(node->schema->flags & LYS_KEYLESS)) {
+        /* An entry joins its parent's hash table when it gets its last key. */
+        lyd_insert_node_last(parent, parent ? lyd_node_child_p(parent) : tree, node);
+    } else {
+        lyd_insert_node(parent, parent ? NULL : tree, node, LYD_INSERT_NODE_LAST);
+    }
     return node;
 }
 

@@ -1,0 +1,158 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { modelOptions } from '#dist/agent/models.js';
+import { DEFAULT_LIMITS } from '#dist/common/limits.js';
+import { Edit } from '#dist/datastore/edit/index.js';
+import { Compiled } from '#dist/datastore/thread/compiled.js';
+import { Branch } from '#dist/datastore/tree/branch.js';
+import { toJson } from '#dist/datastore/tree/json.js';
+import { Validator } from '#dist/datastore/validation/index.js';
+import { Reach } from '#dist/datastore/validation/reach.js';
+import { ScratchTree } from '#dist/libyang-wasm/scratch-tree.js';
+import { rfc, SIDS, SPRING } from '../support/sr-xml.js';
+import { RandomEdits } from './random-edits.js';
+import { inProject, modelsIn, xml } from './support.js';
+
+const { FUZZ_SEED = 9020, FUZZ_SCALE = 1 } = process.env;
+
+const read = ({ schema, libyang }, text) =>
+  new Edit({ schema, values: libyang.values, limits: DEFAULT_LIMITS }, xml(text), {
+    content: 'edit',
+    operation: 'merge',
+  });
+
+function settled(compiled, text) {
+  const empty = new Branch(compiled.schema.root);
+  const { tree, errors } = compiled.validator.validate(empty, read(compiled, text).applyTo(empty), { first: true });
+  assert.deepEqual(errors, []);
+  return tree;
+}
+
+const outcome = ({ tree, errors, removals }) => ({
+  valid: errors.length === 0,
+  removed: removals.map(({ node, keys }) => `${node.path} ${keys}`).sort(),
+  tree: toJson(tree, { withDefaults: true }),
+});
+
+/** Judges random edits both ways, and goes on from each valid one. Returns how often each kind of outcome came up. */
+function compare(compiled, { starts, valuesOf, count, validator = compiled.validator }) {
+  const edits = new RandomEdits(compiled.schema, valuesOf, Number(FUZZ_SEED));
+  const seen = { valid: 0, invalid: 0, removed: 0 };
+  let tree;
+  for (let step = 0; step < count; step++) {
+    if (step % 250 === 0) tree = starts[(step / 250) % starts.length];
+    const text = edits.next(tree);
+    const wanted = read(compiled, text).applyTo(tree);
+    const scoped = validator.validate(tree, wanted);
+    const verdict = validator.validate(tree, wanted, { whole: true });
+    const whole = outcome(verdict);
+    if (!isDeepStrictEqual(outcome(scoped), whole)) {
+      assert.deepEqual(
+        outcome(scoped),
+        whole,
+        `step ${step}: ${text}\n${JSON.stringify([scoped.errors, verdict.errors, toJson(tree)])}`,
+      );
+    }
+    seen[whole.valid ? 'valid' : 'invalid']++;
+    if (whole.removed.length > 0) seen.removed++;
+    if (whole.valid) tree = scoped.tree;
+  }
+  return seen;
+}
+
+describe('scoped validation', function () {
+  this.timeout(60_000 * FUZZ_SCALE);
+
+  describe('on a module with every kind of constraint', () => {
+    const POINTERS = ["/constraints:target[name='a']", "/constraints:by-key[id='1']/one"];
+    const VALUES = { uint8: [0, 1, 2, 3], 'instance-identifier': POINTERS };
+    let compiled, run;
+    before(() => {
+      compiled = new Compiled(modelsIn('constraints', 'constraints', 'constraints-more'));
+      const starts = [settled(compiled, '')];
+      // One constraint that reads everything makes the scope the whole tree, and would hide a mistake about the others.
+      const valuesOf = (rare) => (leaf) =>
+        leaf.path.includes(':rare') && !rare ? [] : (VALUES[leaf.type] ?? ['a', 'b', 'c']);
+      run = (count, { rare, validator } = {}) =>
+        compare(compiled, { starts, valuesOf: valuesOf(rare), count, validator });
+    });
+
+    it('fuzz: gives the verdict and the tree that whole-tree validation gives', () => {
+      for (const seen of [run(3000 * FUZZ_SCALE), run(1000 * FUZZ_SCALE, { rare: true })]) {
+        assert.ok(seen.valid > 500 && seen.invalid > 100 && seen.removed > 20, JSON.stringify(seen));
+      }
+    });
+
+    const breaks = ['must', 'when', 'leafref', 'unique'].map((kind) => [
+      `overlooks ${kind}`,
+      (all) => all.filter((each) => each.kind !== kind),
+    ]);
+    breaks.push([
+      'looks only within the entry that changed',
+      (all) => all.map((each) => ({ ...each, pinned: each.owner.lists.length })),
+    ]);
+    for (const [what, spoil] of breaks) {
+      it(`is caught by that comparison if it ${what}`, () => {
+        const reach = new Reach(compiled.schema);
+        reach.affectedBy = (node) => spoil(Reach.prototype.affectedBy.call(reach, node));
+        const validator = new Validator(compiled.libyang, compiled.schema, reach);
+        assert.throws(() => run(20_000, { validator }), assert.AssertionError);
+      });
+    }
+
+    it('decides a when only after those of the defaults that it reads', () => {
+      const settings = (inside) =>
+        toJson(settled(compiled, `<settings>${inside}</settings>`), { withDefaults: true })['constraints:settings'];
+      assert.deepEqual(settings(''), { mode: 'a', limit: 2, early: 1, delay: 1 });
+      assert.deepEqual(settings('<mode>b</mode>'), { mode: 'b', limit: 2, late: 2, delay: 1 });
+    });
+  });
+
+  for (const set of ['rfc', 'draft']) {
+    describe(`on the ${set} models`, () => {
+      let compiled;
+      before(() => (compiled = new Compiled(modelOptions(set).models)));
+
+      it('fuzz: gives the verdict and the tree that whole-tree validation gives', () => {
+        const files = fs.readdirSync(inProject('fixtures/schema')).filter((file) => file.endsWith(`.${set}.xml`));
+        const texts = files.map((file) => fs.readFileSync(inProject(`fixtures/schema/${file}`), 'utf8'));
+        const values = new Map();
+        for (const { schema, value } of texts.flatMap((text) => [...read(compiled, text).root.descendants()])) {
+          if (schema.type) values.set(schema, [...new Set([...(values.get(schema) ?? []), ...schema.defaults, value])]);
+        }
+        const starts = texts.map((text) => settled(compiled, text));
+        const seen = compare(compiled, {
+          starts,
+          valuesOf: (leaf) => values.get(leaf) ?? [],
+          count: 250 * starts.length * FUZZ_SCALE,
+        });
+        assert.ok(seen.valid > 200 && seen.invalid > 50, JSON.stringify(seen));
+      });
+
+      if (set === 'draft') return;
+      const { entry, mappings, wrap } = rfc;
+      for (const [what, one] of Object.entries({
+        'mapping entry': (index) => wrap(mappings(entry(`10.${index >> 8}.${index & 255}.0/24`, index))),
+        segment: (index) =>
+          `<segment ${SPRING}><name>s${index}</name><type>prefix</type><scope>global</scope><prefix ${SIDS}>10.0.0.0/8</prefix></segment>`,
+      })) {
+        it(`shows libyang as much for one ${what} among 2,000 as among 2`, () => {
+          const nodesShown = (size) => {
+            const tree = settled(compiled, Array.from({ length: size }, (_, index) => one(index)).join(''));
+            const { addInner } = ScratchTree.prototype;
+            let shown = 0;
+            ScratchTree.prototype.addInner = function (...parameters) {
+              shown++;
+              return addInner.apply(this, parameters);
+            };
+            compiled.validator.validate(tree, read(compiled, one(size)).applyTo(tree));
+            ScratchTree.prototype.addInner = addInner;
+            return shown;
+          };
+          assert.equal(nodesShown(2000), nodesShown(2));
+        });
+      }
+    });
+  }
+});
