@@ -25,8 +25,12 @@ static struct lyd_node *append(struct lyd_node **tree, struct lyd_node *parent, 
 {
     node->flags = 0;
     if (node->schema->nodetype == LYS_LIST && !(node->schema->flags & LYS_KEYLESS)) {
-        /* An entry joins its parent's hash table when it gets its last key. */
-        lyd_insert_node_last(parent, parent ? lyd_node_child_p(parent) : tree, node);
+        /* Only linked: an entry joins its parent's hash table when it gets its last key. */
+        struct lyd_node **first = parent ? lyd_node_child_p(parent) : tree;
+
+        node->parent = (struct lyd_node_inner *)parent;
+        if (*first) lyd_insert_after_node(first, (*first)->prev, node);
+        else *first = node;
     } else {
         lyd_insert_node(parent, parent ? NULL : tree, node, LYD_INSERT_NODE_LAST);
     }
