@@ -87,7 +87,9 @@ class Member {
       }
     };
     this.plane = new ControlPlane({ clock, sids: this.sids, segments, fib: { update } });
-    this.plane.settled.on((news) => (this.events = this.events.concat(news.tunnelEvents, news.policyEvents)));
+    this.plane.settled.on((news) => {
+      for (const event of [...news.tunnelEvents, ...news.policyEvents]) this.events.push(event);
+    });
     this.paths = this.plane.service;
     const { directory } = this.plane;
     const { links, prefixes, ...attributes } = routers.get(number);
