@@ -1,66 +1,30 @@
 /** ietf-bfd-mpls (RFC 9314 §2.9): the timers of the egress, and one session for each next hop to a prefix's SID. */
-import { SINGLE_HOP_PORT, State, type Parameters } from '../../bfd/index.js';
+import { SINGLE_HOP_PORT, State } from '../../bfd/index.js';
 import { seconds } from '../../common/units.js';
 import type { Transition } from '../../dataplane/oam/messages.js';
-import type { Binding, Commit, Instance, Keys, StateProvider, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/binding.js';
 import { loopbackFor } from '../../lsp-ping/index.js';
 import type { NextHop } from '../../sr/fib.js';
 import { failed, type ResolvedPath } from '../../sr/paths/types.js';
 import { allSession, notificationParms, summaryOf } from '../bfd/all-session.js';
-import {
-  chainUseOf,
-  faultOfAuthentication,
-  faultOfChain,
-  faultOfTiming,
-  timingOf,
-  type CommonConfig,
-} from '../bfd/groupings.js';
 import type { BfdInstance } from '../bfd/index.js';
-import { BFD } from '../bfd/paths.js';
 import type { KeyChains } from '../key-chain/index.js';
+import { EGRESS, GROUP, MPLS, parametersOf, readChanges, type Entry } from './bfd-mpls-config.js';
 import type { Monitor, Monitors, Plan } from './monitor.js';
 import type { OamNode } from './node.js';
-import { DEFAULT_LIVENESS_INTERVAL, DEFAULT_VERIFICATION_INTERVAL, ingressParameters } from './plan.js';
+import { DEFAULT_VERIFICATION_INTERVAL } from './plan.js';
 import { fecsOf, Problem, sourceOn } from './routes.js';
 
-const MPLS = `${BFD}/ietf-bfd-mpls:mpls`;
-const EGRESS: Watch = { path: `${MPLS}/egress` };
-const GROUP: Watch = { path: `${MPLS}/session-groups/session-group` };
 const SUMMARY = `${MPLS}/summary`;
 /** Session indexes are unique among all path types, and those of the other types count from 1. */
 const FIRST_INDEX = 2 ** 31;
 /** Stands for the next hop of a prefix that has none, so that its group shows a session that is down. */
 const NO_NEXT_HOP = '';
 
-/** Both `egress` and a `session-group`. */
-interface Config extends CommonConfig {
-  readonly enabled?: boolean;
-}
-
-interface Settings {
-  readonly enabled: boolean;
-  readonly parameters: Parameters;
-  readonly chain: ReturnType<typeof chainUseOf>;
-}
-
-interface Group {
-  readonly keys: Keys;
+interface Group extends Entry {
   readonly prefix: string;
-  readonly settings: Settings;
   /** By next hop. */
   readonly sessions: Map<string, Monitor>;
-}
-
-function settingsOf(config: Config, isGroup: boolean): Settings {
-  const timing = timingOf(config);
-  const parameters = isGroup
-    ? {
-        ...ingressParameters(timing, config['demand-enabled'] ?? false, DEFAULT_LIVENESS_INTERVAL),
-        adminDown: config['admin-down'],
-      }
-    : timing;
-  return { enabled: isGroup || config.enabled === true, parameters, chain: chainUseOf(config) };
 }
 
 export class BfdMpls implements Binding {
@@ -70,7 +34,7 @@ export class BfdMpls implements Binding {
     { path: GROUP.path, members: ['sessions'], read: ({ keys }) => this.readGroups(keys[2]) },
   ];
 
-  private egress: Settings | undefined = undefined;
+  private egress: Entry | undefined = undefined;
   private readonly groups = new Map<string, Group>();
   private readonly unplanned = new Set<Group>();
   private readonly totalChanged: () => void;
@@ -86,43 +50,17 @@ export class BfdMpls implements Binding {
     node.refreshed.on(() => this.groups.forEach((group) => this.plan(group)));
     node.egressChanged.on(() => this.summaryChanged());
     keyChains.changed.on((name) => {
-      if (this.egress?.chain?.chain === name) node.setStandardEgress(this.parametersOf(this.egress));
-      for (const group of this.groups.values()) if (group.settings.chain?.chain === name) this.unplanned.add(group);
+      if (this.egress?.chain?.chain === name) this.setEgress(this.egress);
+      for (const group of this.groups.values()) if (group.chain?.chain === name) this.unplanned.add(group);
     });
   }
 
   prepare(commit: Commit): () => void {
-    const chains = this.keyChains.changes(commit);
-    const read = (watch: Watch): { keys: Keys; settings: Settings | undefined }[] =>
-      commit.changes<Config>(watch).map(({ keys, value }) => {
-        const settings = value && settingsOf(value, watch === GROUP);
-        const message =
-          value &&
-          (faultOfTiming(timingOf(value)) ??
-            faultOfAuthentication(value, (name) => chains.get(name) ?? this.keyChains.get(name)));
-        if (message) throw new RpcError({ tag: 'invalid-value', path: commit.pathOf(watch, keys), message });
-        return { keys, settings };
-      });
-    // Deletions come first, since a commit may move everything to a protocol instance of another name.
-    const [egress, groups] = [EGRESS, GROUP].map((watch) =>
-      read(watch).sort((a, b) => Number(!b.settings) - Number(!a.settings)),
-    );
-    if (chains.size > 0) {
-      const replaced = new Set(groups!.map(({ keys }) => keys[2]));
-      const kept = [...this.groups.values()]
-        .filter(({ prefix }) => !replaced.has(prefix))
-        .map(({ settings }) => settings);
-      for (const { chain } of egress!.length === 0 && this.egress ? [this.egress, ...kept] : kept) {
-        const message = chain && faultOfChain(chain.chain, chains.get(chain.chain) ?? []);
-        if (message) throw new RpcError({ tag: 'invalid-value', message });
-      }
-    }
+    const egress = readChanges(commit, EGRESS, this.keyChains, this.egress ? [this.egress] : []);
+    const groups = readChanges(commit, GROUP, this.keyChains, this.groups.values());
     return () => {
-      for (const { settings } of egress!) {
-        this.egress = settings?.enabled ? settings : undefined;
-        this.node.setStandardEgress(this.egress && this.parametersOf(this.egress));
-      }
-      for (const { keys, settings } of groups!) this.setGroup(keys, settings);
+      for (const entry of egress.values()) this.setEgress(entry);
+      for (const [prefix, entry] of groups) this.setGroup(prefix, entry);
     };
   }
 
@@ -133,30 +71,23 @@ export class BfdMpls implements Binding {
   }
 
   *waitingFor(): Iterable<string> {
-    for (const { prefix, sessions, settings } of this.groups.values()) {
-      for (const { up, problem } of settings.parameters.adminDown ? [] : sessions.values()) {
+    for (const { prefix, sessions, parameters } of this.groups.values()) {
+      for (const { up, problem } of parameters.adminDown ? [] : sessions.values()) {
         if (!up) yield `the BFD session to ${prefix}: ${problem ?? 'not up'}`;
       }
     }
   }
 
-  *sessions(): Iterable<Monitor> {
-    for (const group of this.groups.values()) yield* group.sessions.values();
+  private setEgress(entry: Entry | undefined): void {
+    this.egress = entry;
+    this.node.setStandardEgress(entry && parametersOf(entry, this.keyChains));
   }
 
-  private parametersOf({ parameters, chain }: Settings): Parameters {
-    return {
-      ...parameters,
-      authentication: chain && { keys: this.keyChains.get(chain.chain), meticulous: chain.meticulous },
-    };
-  }
-
-  private setGroup(keys: Keys, settings: Settings | undefined): void {
-    const prefix = keys[2]!;
+  private setGroup(prefix: string, entry: Entry | undefined): void {
     const before = this.groups.get(prefix);
     if (before) this.unplanned.delete(before);
-    if (settings) {
-      const group = { keys, prefix, settings, sessions: before?.sessions ?? new Map<string, Monitor>() };
+    if (entry) {
+      const group = { ...entry, prefix, sessions: before?.sessions ?? new Map<string, Monitor>() };
       this.groups.set(prefix, group);
       this.unplanned.add(group);
     } else {
@@ -182,10 +113,10 @@ export class BfdMpls implements Binding {
     this.groupChanged(group);
   }
 
-  private planOf({ settings }: Group, { flow }: Monitor, way: { path: ResolvedPath; hop: NextHop } | string): Plan {
+  private planOf(group: Group, { flow }: Monitor, way: { path: ResolvedPath; hop: NextHop } | string): Plan {
     const source = sourceOn(this.node, undefined, undefined);
     if (source instanceof Problem) return { spec: undefined, problem: source.text };
-    const parameters = this.parametersOf(settings);
+    const parameters = parametersOf(group, this.keyChains);
     const spec = { source, method: { kind: 'bfd', withoutIp: false }, parameters, guards: undefined } as const;
     if (typeof way === 'string') return { spec: { ...spec, route: undefined }, problem: way };
     const route = { via: way.hop, source, flow, destination: loopbackFor(source, flow) };
@@ -228,7 +159,8 @@ export class BfdMpls implements Binding {
   }
 
   private states(): State[] {
-    return [...[...this.sessions()].map(({ state }) => state), ...this.node.egressStates.values()];
+    const own = [...this.groups.values()].flatMap(({ sessions }) => [...sessions.values()].map(({ state }) => state));
+    return [...own, ...this.node.egressStates.values()];
   }
 
   private readSummary(): Instance[] {
