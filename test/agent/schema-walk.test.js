@@ -11,6 +11,9 @@ import { fixture, starter } from '../support/node.js';
 /** Words for people: their whole effect is to be read back. */
 const isRemark = (node) => ['description', 'comment'].includes(node.name);
 
+/** It admits the groups that the transport reports for a user, and SSH reports none. */
+const EXTERNAL_GROUPS = '/ietf-netconf-acm:nacm/enable-external-groups';
+
 /** A copy of RFC 7951 data that adds each node to `read` when its value is asked for. */
 function traced(value, node, read) {
   if (Array.isArray(value)) return value.map((entry) => traced(entry, node, read));
@@ -67,7 +70,9 @@ describe('the advertised schema', () => {
         (node) => node.config && (node.type || node.presence || node.kind.startsWith('any')),
       );
       assert.ok(settable.length > 100);
-      const ignored = settable.filter((node) => !read.has(node.path) && !isRemark(node));
+      const ignored = settable.filter(
+        (node) => !read.has(node.path) && !isRemark(node) && node.path !== EXTERNAL_GROUPS,
+      );
       assert.deepEqual(
         ignored.map((node) => node.path),
         [],

@@ -8,6 +8,7 @@ import { instancePath } from '../schema/paths.js';
 import { Branch, textOf, type Scalar, type Value } from '../tree/branch.js';
 import { differences, type Difference } from '../tree/diff.js';
 import { entriesOf, entryId, type Entries } from '../tree/entries.js';
+import { longestRise } from '../tree/rise.js';
 import type { Access, Rights } from './rights.js';
 
 interface Place {
@@ -76,15 +77,17 @@ function* placesIn(branch: Branch, keys: Keys): Generator<Place> {
   }
 }
 
-/** The entries or items that are on both sides, in different places among those. */
+/** The fewest entries or items whose moves explain the new order. */
 function movedPlaces(node: SchemaNode, keys: Keys, before: Value, after: Value): Place[] {
   const [old, now] = [before, after].map((value) => {
     const items = Array.from(value as Iterable<Branch | Scalar>);
     const ownKeys = items.map((item) => (item instanceof Branch ? item.keys : [textOf(item)]));
     return new Map(ownKeys.map((own) => [entryId(own), own]));
   }) as [Map<string, string[]>, Map<string, string[]>];
-  const oldOrder = [...old.keys()].filter((id) => now.has(id));
-  const moved = [...now].filter(([id]) => old.has(id)).filter(([id], at) => id !== oldOrder[at]);
+  const places = new Map([...old.keys()].map((id, at) => [id, at]));
+  const kept = [...now].filter(([id]) => old.has(id));
+  const stayed = longestRise(kept.map(([id]) => places.get(id)!));
+  const moved = kept.filter(([id]) => !stayed.has(places.get(id)!));
   return moved.map(([, own]) => ({ node, keys: [...keys, ...own] }));
 }
 

@@ -1,6 +1,6 @@
 /** The configuration of ietf-netconf-acm, turned into each user's rights. Both threads build one from the same data. */
 import type { Schema } from '../schema/schema.js';
-import { Rights, type Rule } from './rights.js';
+import { Rights, type Defaults, type Rule } from './rights.js';
 import { parseRulePath } from './rule-path.js';
 
 export const NACM = '/ietf-netconf-acm:nacm';
@@ -33,47 +33,62 @@ export interface NacmConfig {
   }[];
 }
 
+interface RuleList {
+  readonly groups: readonly string[];
+  /** A path may name the user, so it is parsed for each. */
+  readonly rules: readonly (Rule & { readonly path: string | undefined })[];
+}
+
 export class Policy {
+  private readonly enabled: boolean;
+  private readonly defaults: Defaults;
+  private readonly groups: readonly (readonly [name: string, users: readonly string[]])[];
+  private readonly lists: readonly RuleList[];
   private readonly known = new Map<string, Rights>();
 
+  /** A datastore without ietf-netconf-acm binds nobody. SSH reports no groups, so there are no external ones. */
   constructor(
     private readonly schema: Schema,
-    private readonly config: NacmConfig = {},
-  ) {}
-
-  /** Undefined for whom no rule binds, which is everybody in a datastore without ietf-netconf-acm. */
-  rightsOf(user: string | undefined): Rights | undefined {
-    const { config } = this;
-    if (user === undefined || user === RECOVERY_USER || config['enable-nacm'] === false) return undefined;
-    let rights = this.known.get(user);
-    if (rights || !this.schema.find(NACM)) return rights;
-    rights = new Rights(this.rulesOf(user), {
+    config: NacmConfig = {},
+  ) {
+    this.enabled = config['enable-nacm'] !== false && schema.find(NACM) !== undefined;
+    this.defaults = {
       read: config['read-default'] !== 'deny',
       write: config['write-default'] === 'permit',
       exec: config['exec-default'] !== 'deny',
-    });
-    this.known.set(user, rights);
-    return rights;
+    };
+    this.groups = config.groups?.group?.map((group) => [group.name, group['user-name'] ?? []]) ?? [];
+    this.lists =
+      config['rule-list']?.map(({ group = [], rule = [] }) => ({ groups: group, rules: rule.map(ruleOf) })) ?? [];
+  }
+
+  /** Undefined for whom no rule binds. */
+  rightsOf(user: string | undefined): Rights | undefined {
+    if (user === undefined || user === RECOVERY_USER || !this.enabled) return undefined;
+    if (!this.known.has(user)) this.known.set(user, new Rights(this.rulesOf(user), this.defaults));
+    return this.known.get(user);
   }
 
   /** No rule binds a user who is in no group, not even one for the group `*`. */
   private rulesOf(user: string): Rule[] {
-    const groups = this.config.groups?.group?.filter((group) => group['user-name']?.includes(user)) ?? [];
-    if (groups.length === 0) return [];
-    const names = new Set(['*', ...groups.map(({ name }) => name)]);
-    const lists = this.config['rule-list']?.filter((list) => list.group?.some((name) => names.has(name))) ?? [];
-    return lists.flatMap((list) => list.rule ?? []).map((rule) => this.compile(rule, user));
+    const own = this.groups.filter(([, users]) => users.includes(user)).map(([name]) => name);
+    const lists = this.lists.filter(({ groups }) => own.some((name) => groups.includes(name) || groups.includes('*')));
+    return lists
+      .flatMap(({ rules }) => rules)
+      .map(({ path, ...rule }) =>
+        path === undefined ? rule : { ...rule, target: parseRulePath(this.schema, path, user) },
+      );
   }
+}
 
-  private compile(rule: RuleConfig, user: string): Rule {
-    const operations = (rule['access-operations'] ?? '*').split(' ');
-    return {
-      permit: rule.action === 'permit',
-      covers: (access) => operations.includes('*') || operations.includes(access),
-      module: rule['module-name'] ?? '*',
-      rpc: rule['rpc-name'],
-      notification: rule['notification-name'],
-      target: rule.path === undefined ? undefined : parseRulePath(this.schema, rule.path, user),
-    };
-  }
+function ruleOf(rule: RuleConfig): RuleList['rules'][number] {
+  const operations = (rule['access-operations'] ?? '*').split(' ');
+  return {
+    permit: rule.action === 'permit',
+    covers: (access) => operations.includes('*') || operations.includes(access),
+    module: rule['module-name'] ?? '*',
+    rpc: rule['rpc-name'],
+    notification: rule['notification-name'],
+    path: rule.path,
+  };
 }

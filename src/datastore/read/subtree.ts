@@ -24,8 +24,9 @@ interface Pattern {
   readonly nested: readonly Pattern[] | undefined;
 }
 
-/** An element that declares no namespace inherits one of these from the operation. */
+/** An element that declares no namespace has none, or inherits NETCONF's or that of the operation's module. */
 const NO_NAMESPACE = ['', 'urn:ietf:params:xml:ns:netconf:base:1.0'];
+const OPERATION_MODULES = ['ietf-netconf-nmda', 'notifications', 'ietf-subscribed-notifications', 'ietf-yang-push'];
 
 const isContentMatch = (element: Element): boolean => element.children.length === 0 && element.text.trim() !== '';
 
@@ -45,7 +46,7 @@ export class SubtreeFilter implements Selector {
       throw new RpcError({ type: 'protocol', tag: 'invalid-value', message });
     }
     const inherited = schema.moduleOfNamespace(namespaces[''] ?? '');
-    const ofOperation = inherited?.name === 'ietf-netconf-nmda' || inherited?.name === 'ietf-yang-push';
+    const ofOperation = inherited && OPERATION_MODULES.includes(inherited.name);
     this.wildcards = ofOperation ? [...NO_NAMESPACE, inherited.namespace] : NO_NAMESPACE;
     const pattern = this.compile(top, schema.root);
     this.pattern = pattern && { ...pattern, nested: pattern.nested ?? [] };

@@ -2,6 +2,7 @@
 import { isStructural, type SchemaNode } from '../../schema/node.js';
 import type { Branch } from '../../tree/branch.js';
 import { changedEntries, entryId } from '../../tree/entries.js';
+import { longestRise } from '../../tree/rise.js';
 import type { DataNode } from '../data-node.js';
 import type { ChangeType } from '../messages.js';
 
@@ -94,18 +95,4 @@ export class Comparison {
     if (after[0]) this.report(before[0] ? 'replace' : 'create', after[0].node);
     else this.report('delete', before[0]!.node);
   }
-}
-
-/** A longest rising subsequence: the entries that need not move. */
-function longestRise(numbers: readonly number[]): Set<number> {
-  const ends: number[] = [];
-  const previous = new Map<number, number | undefined>();
-  for (const number of numbers) {
-    const length = ends.findLastIndex((end) => end < number) + 1;
-    previous.set(number, ends[length - 1]);
-    ends[length] = number;
-  }
-  const rise = new Set<number>();
-  for (let number = ends.at(-1); number !== undefined; number = previous.get(number)) rise.add(number);
-  return rise;
 }

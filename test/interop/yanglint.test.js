@@ -1,0 +1,58 @@
+/** Debian's yanglint judges the modules, as get-schema serves them, and what the agent says in them. */
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { run } from '../support/child.js';
+import { CLI, fixture, starter } from '../support/node.js';
+import { tempDir } from '../support/temp-dir.js';
+
+/** Gives a function that runs yanglint on some data, with the modules and features of a node's yang-library. */
+async function judgeFor(client) {
+  const directory = tempDir();
+  const [set] = (await client.get('/yang-library')).all('yang-library/module-set');
+  const fileOf = ({ name }) => path.join(directory, `${name}.yang`);
+  for (const module of [...set.module, ...set['import-only-module']]) {
+    for (const each of [module, module.submodule ?? []].flat())
+      fs.writeFileSync(fileOf(each), await client.getSchema(each.name, each.revision));
+  }
+  const features = set.module.flatMap(({ name, feature = [] }) => ['-F', `${name}:${[feature].flat().join()}`]);
+  return async (args = [], data, extension = 'xml') => {
+    const file = path.join(tempDir(), `data.${extension}`);
+    if (data !== undefined) fs.writeFileSync(file, data);
+    const files = [...set.module.map(fileOf), ...(data === undefined ? [] : [file])];
+    const { status, stderr } = await run(['yanglint', '-Q', '-D', '-p', directory, ...features, ...args, ...files]);
+    assert.equal(status, 0, stderr);
+  };
+}
+
+describe('yanglint', () => {
+  const start = starter();
+
+  for (const models of ['rfc', 'draft']) {
+    it(`accepts the ${models} modules, and every configuration node with the state that it brings`, async () => {
+      const { client, dataDir } = await start.node({ models });
+      const judge = await judgeFor(client);
+      await judge();
+      for (const name of fs.readdirSync(fixture('schema')).filter((file) => file.endsWith(`.${models}.xml`))) {
+        await client.copyConfig(fs.readFileSync(fixture(`schema/${name}`), 'utf8'), 'running');
+        const named = (error) => assert.fail(`${name}: ${error.message}`);
+        await judge(['-t', 'data'], (await client.get()).dataXml).catch(named);
+        await judge(['-t', 'get'], (await client.getData(undefined, { withOrigin: true })).dataXml).catch(named);
+        await judge(
+          ['-t', 'config'],
+          (await run([...CLI, 'export', '--json', '--data-dir', dataDir])).stdout,
+          'json',
+        ).catch(named);
+      }
+    });
+  }
+
+  for (const name of fs.readdirSync(fixture('labs'))) {
+    it(`accepts a full <get> from the nodes of the lab ${name}`, async () => {
+      const lab = await start.lab(name);
+      const clients = await Promise.all(lab.nodes.slice(0, 3).map((node) => lab.client(node.name)));
+      const judge = await judgeFor(clients[0]);
+      for (const client of clients) await judge(['-t', 'data'], (await client.get()).dataXml);
+    });
+  }
+});

@@ -1,0 +1,138 @@
+/** A datastore of fixtures/read, with state that a test can change and providers that record what they are asked. */
+import { fileURLToPath } from 'node:url';
+import { limitsWith } from '#dist/common/limits.js';
+import { Datastore, DatastoreThread } from '#dist/datastore/index.js';
+
+export const SHOP = 'urn:example:shop';
+export const ANNEX = 'urn:example:annex';
+export const USER = '/example-shop:top/users/user';
+export const ITEM = '/example-shop:top/stock/item';
+export const LOG = '/example-shop:top/stock/log';
+
+export const top = (content) => `<top xmlns="${SHOP}">${content}</top>`;
+export const users = (...each) => top(`<users>${each.map((user) => `<user>${user}</user>`).join('')}</users>`);
+export const by = (user) => ({ sessionId: 1, user });
+
+export const CONFIG = {
+  'example-shop:top': {
+    users: {
+      user: [
+        { name: 'barney', role: 'example-annex:robot', boss: 'root', company: { dept: 2, id: 3 }, password: 'rubble' },
+        {
+          name: 'fred',
+          role: 'staff',
+          quota: 10,
+          tag: ['a', 'b'],
+          company: { dept: 2, id: 2 },
+          'example-annex:desk': 'F',
+        },
+        { name: 'root', role: 'manager', address: '2001:db8::1', quota: 99, company: { dept: 1, id: 1 } },
+      ],
+    },
+    route: [
+      { from: 1, to: 2, cost: 5 },
+      { from: 1, to: 3, cost: -7 },
+      { from: 2, to: 3, cost: 1 },
+    ],
+    step: [{ name: 'z' }, { name: 'a' }, { name: 'm' }],
+    settings: { options: 'safe', card: '1234' },
+  },
+  'example-annex:top': { floor: 4 },
+};
+
+const MODELS = {
+  name: 'shop',
+  modules: ['example-shop', 'example-annex', 'ietf-netconf-acm', 'ietf-origin'].map((name) => ({ name })),
+  directories: ['fixtures/read', 'assets/yang'].map((name) => fileURLToPath(new URL(`../../${name}`, import.meta.url))),
+};
+
+export const filterOf = (text, namespaces = {}) =>
+  /^\s*(<|$)/.test(text) ? { type: 'subtree', xml: text, namespaces } : { type: 'xpath', text, namespaces };
+
+/** Call it in a `describe`. The function that it gives opens a shop, which is closed when the suite is over. */
+export function shops() {
+  let thread;
+  const opened = [];
+  after(async () => {
+    await Promise.all(opened.map((datastore) => datastore.close()));
+    await thread?.close();
+  });
+  return async ({ config = CONFIG, limits = {} } = {}) => {
+    thread ??= new DatastoreThread();
+    const datastore = await Datastore.open({ thread, models: MODELS, limits: limitsWith(limits) });
+    opened.push(datastore);
+    const shop = new Shop(datastore);
+    await datastore.start([shop.binding], { name: 'config', payload: { json: JSON.stringify(config) } });
+    return shop;
+  };
+}
+
+class Shop {
+  /** `[path, query]` for each call of a provider. */
+  asked = [];
+  state = {
+    [USER]: [
+      { keys: ['fred'], value: { status: 'away', logins: 7 } },
+      { keys: ['root'], value: { status: 'here', logins: 1 } },
+    ],
+    [ITEM]: [
+      { keys: ['1', 'nail'], value: { count: 500 } },
+      { keys: ['1', 'saw'], value: { count: 2 } },
+      { keys: ['2', 'nail'], value: { count: 0 } },
+    ],
+    [LOG]: ['one', 'two', 'two'].map((line) => ({ keys: [], value: { line } })),
+  };
+
+  constructor(datastore) {
+    this.datastore = datastore;
+    const provider = (path, members) => ({ path, members, read: (query) => this.#answer(path, query) });
+    const operations = [`${USER}/greet`, '/example-shop:open', '/example-shop:burn'].map((path) => ({
+      path,
+      invoke() {},
+    }));
+    this.binding = { state: [provider(USER, ['status', 'logins']), provider(ITEM), provider(LOG)], operations };
+  }
+
+  /** It gives no more than it is asked for, so that a question that is too narrow shows. */
+  #answer(path, query) {
+    this.asked.push([path, query]);
+    const fits = ({ keys, value }) =>
+      query.keys.every((key, at) => (key ?? keys[at]) === keys[at]) &&
+      Object.entries(query.leaves).every(([name, text]) => String(value[name] ?? text) === text);
+    return this.state[path].filter(fits);
+  }
+
+  /** `<get>`, unless the options name a `source`. */
+  async read(filter, { user, namespaces, ...options } = {}) {
+    this.asked = [];
+    const request = {
+      source: 'running-and-state',
+      filter: filter === undefined ? filter : filterOf(filter, namespaces),
+    };
+    const { first, rest = [] } = await this.datastore.read(by(user), { ...request, ...options });
+    let text = first;
+    for await (const piece of rest) text += piece;
+    return text;
+  }
+
+  async json(filter, options) {
+    return JSON.parse(await this.read(filter, { ...options, format: 'json' }));
+  }
+
+  async names(filter, options) {
+    return (await this.json(filter, options))['example-shop:top']?.users?.user.map(({ name }) => name) ?? [];
+  }
+
+  edit(xml, user, options) {
+    const namespaces = { nc: 'urn:ietf:params:xml:ns:netconf:base:1.0', yang: 'urn:ietf:params:xml:ns:yang:1' };
+    return this.datastore.edit(by(user), { target: 'running', payload: { xml, namespaces }, ...options });
+  }
+}
+
+/** For `assert.rejects`. */
+export const refusal =
+  (tag, message = /./) =>
+  (error) => {
+    if (error.details?.[0].tag === tag && message.test(error.message)) return true;
+    throw error;
+  };
