@@ -20,8 +20,11 @@ describe('ietf-bfd-mpls', () => {
   const start = starter(after);
   let lab, a, c, events;
   const group = (xml, attributes = '') =>
-    mpls(`<session-groups><session-group ${attributes}><mpls-fec>${lab.node('C').routerId}/32</mpls-fec>${xml}</session-group></session-groups>`);
-  const bfdOf = async (client) => (await (await client).get('/routing')).all('routing/control-plane-protocols/control-plane-protocol/bfd')[0];
+    mpls(
+      `<session-groups><session-group ${attributes}><mpls-fec>${lab.node('C').routerId}/32</mpls-fec>${xml}</session-group></session-groups>`,
+    );
+  const bfdOf = async (client) =>
+    (await (await client).get('/routing')).all('routing/control-plane-protocols/control-plane-protocol/bfd')[0];
   const sessions = async () => list((await bfdOf(a)).mpls['session-groups']['session-group'].sessions);
   const both = (running) => becomes(sessions, Array(2).fill({ 'session-running': running }));
 
@@ -53,17 +56,23 @@ describe('ietf-bfd-mpls', () => {
     await assert.rejects(edit(a, chain('sesame', 'hmac-sha-256')), /cannot be used/);
   });
 
-  it('follows demand-enabled, admin-down and the key chain', async () => {
+  it('follows the key chain', async () => {
+    await edit(a, chain('changed'));
+    await both({ 'local-state': 'down' });
+    await edit(c, chain('changed'));
+    await both({ 'local-state': 'up' });
+  });
+
+  it('follows demand-enabled and admin-down', async () => {
+    // A new session at the egress has new sequence numbers, which count only after two Detection Times of silence.
+    const none = '<authentication nc:operation="delete"/>';
+    await Promise.all([edit(a, group(none)), edit(c, mpls(`<egress>${none}</egress>`))]);
     await edit(a, group('<demand-enabled>true</demand-enabled>'));
     await both({ 'detection-mode': 'demand-without-echo' });
     await edit(a, group('<admin-down>true</admin-down><demand-enabled>false</demand-enabled>'));
     await both({ 'local-state': 'adminDown' });
     await becomes(() => egressSessions(c), []);
     await edit(a, group('<admin-down>false</admin-down>'));
-    await both({ 'local-state': 'up' });
-    await edit(a, chain('changed'));
-    await both({ 'local-state': 'down' });
-    await edit(c, chain('changed'));
     await both({ 'local-state': 'up' });
   });
 

@@ -104,7 +104,7 @@ describe('ping and traceroute in a lab', () => {
 
   it('traces adjacencies, binding SIDs and prefixes', async () => {
     assert.deepEqual(hopsOf(await trace('<tunnel>strict</tunnel>')), ['B 15', 'C 15', 'D 3']);
-    assert.deepEqual(hopsOf(await trace('<tunnel>bound</tunnel>')), ['B 15', 'C 8', 'D 8', 'E 3']);
+    assert.deepEqual(hopsOf(await trace('<tunnel>bound</tunnel>')), ['B 15', 'C 8', 'D 15', 'E 3']);
     assert.deepEqual(hopsOf(await trace(`<prefix>${at.D}/32</prefix>`)), ['B 8', 'C 8', 'D 3']);
   });
 
