@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { dropsOf, rows, stateOf } from '../dataplane/netconf.js';
+import { dropsOf, iface, interfaces, link, rows, stateOf } from '../dataplane/netconf.js';
 import { run } from '../support/child.js';
 import { Network } from '../support/namespaces.js';
 import { starter } from '../support/node.js';
@@ -24,7 +24,9 @@ const prefixesOf = (name) => [
 /** The configuration of one of the nodes of a line, with these links by interface. */
 function configOf(name, line, links, more = {}) {
   const linksOf = (node) =>
-    [-1, 1].flatMap((step) => line[line.indexOf(node) + step] ?? []).map((neighbor) => ({ interface: `to-${neighbor}`, neighbor }));
+    [-1, 1]
+      .flatMap((step) => line[line.indexOf(node) + step] ?? [])
+      .map((neighbor) => ({ interface: `to-${neighbor}`, neighbor }));
   const algorithm = 'ietf-segment-routing-common:prefix-sid-algorithm-shortest-path';
   const sids = prefixesOf(name).map(({ prefix, index }) => ({ prefix, algorithm, 'start-sid': index }));
   const srMpls = {
@@ -32,10 +34,20 @@ function configOf(name, line, links, more = {}) {
     srlb: { srlb: [{ 'lower-bound': 5000, 'upper-bound': 5099 }] },
     bindings: { 'connected-prefix-sid-map': { 'connected-prefix-sid': sids } },
   };
-  const other = (node) => ({ name: node, 'router-id': ipv4Of(node), srgb: srgbOf(node), prefix: prefixesOf(node), link: linksOf(node) });
+  const other = (node) => ({
+    name: node,
+    'router-id': ipv4Of(node),
+    srgb: srgbOf(node),
+    prefix: prefixesOf(node),
+    link: linksOf(node),
+  });
   return {
     'ietf-interfaces:interfaces': {
-      interface: Object.entries(links).map(([key, link]) => ({ name: key, type: 'iana-if-type:other', 'sr-agent-links:link': link })),
+      interface: Object.entries(links).map(([key, link]) => ({
+        name: key,
+        type: 'iana-if-type:other',
+        'sr-agent-links:link': link,
+      })),
     },
     'ietf-routing:routing': {
       'router-id': ipv4Of(name),
@@ -54,6 +66,13 @@ const tunnelTo = (name) => ({
 });
 const macOf = (host, name) => JSON.parse(host.sh(`ip -json link show ${name}`))[0].address;
 const script = (source) => [process.execPath, '-e', source];
+/** An application at port 7000 that prints an expression of each datagram's `data`. */
+const listen = (host, expression) =>
+  host.start(
+    script(
+      `require('dgram').createSocket('udp4').on('message', (data) => console.log(String(${expression}))).bind(7000)`,
+    ),
+  );
 
 describe('forwarding with other implementations', () => {
   const start = starter();
@@ -74,7 +93,7 @@ describe('forwarding with other implementations', () => {
 
   /** An application on `a` sends to each ingress port in turn, until one on `b` has heard from each. */
   async function datagramsArrive(a, b, ports) {
-    const listener = b.start(script(`require('dgram').createSocket('udp4').on('message', (data) => console.log(String(data))).bind(7000)`));
+    const listener = listen(b, 'data');
     a.start(
       script(`const socket = require('dgram').createSocket('udp4');
         setInterval(() => [${ports}].forEach((port) => socket.send('by ' + port, port, '127.0.0.1')), 50)`),
@@ -98,7 +117,14 @@ describe('forwarding with other implementations', () => {
   function decoded(packets, port, names) {
     const fields = names.flatMap((name) => ['-e', name]);
     const options = ['-o', 'ip.check_checksum:TRUE', '-o', 'udp.check_checksum:TRUE', '-E', 'occurrence=l'];
-    const text = packets.tshark(...options, '-Y', `udp.dstport == ${port} && !icmp && !icmpv6`, '-T', 'fields', ...fields);
+    const text = packets.tshark(
+      ...options,
+      '-Y',
+      `udp.dstport == ${port} && !icmp && !icmpv6`,
+      '-T',
+      'fields',
+      ...fields,
+    );
     return [...new Set(text.split('\n').filter(Boolean))].map((line) => line.trim().split(/\t+/).join(' ')).sort();
   }
 
@@ -106,21 +132,34 @@ describe('forwarding with other implementations', () => {
     const [a, t, b] = await network.hosts('a', 't', 'b');
     network.link(a, t);
     network.link(t, b);
-    const out = (to) => `set_field:${macOf(t, `to-${to.name}`)}->eth_src,set_field:${macOf(to, 'to-t')}->eth_dst,output:to-${to.name}`;
+    const out = (to) =>
+      `set_field:${macOf(t, `to-${to.name}`)}->eth_src,set_field:${macOf(to, 'to-t')}->eth_dst,output:to-${to.name}`;
     const rule = (label, actions, to) => `mpls,mpls_label=${label},mpls_bos=1,actions=${actions},${out(to)}`;
     const swap = (label) => `set_field:${label}->mpls_label,dec_mpls_ttl`;
     const links = (name) => ({ 'to-t': { ethernet: { 'neighbor-mac': macOf(t, `to-${name}`) } } });
     const line = ['a', 't', 'b'];
     const [packets, , ingress, egress] = await Promise.all([
       capture(b, 'to-t'),
-      startOpenVswitch(t, ['to-a', 'to-b'], [rule(20_003, swap(30_003), b), rule(20_103, 'pop_mpls:0x86dd', b), rule(20_001, 'pop_mpls:0x0800', a)]),
+      startOpenVswitch(
+        t,
+        ['to-a', 'to-b'],
+        [rule(20_003, swap(30_003), b), rule(20_103, 'pop_mpls:0x86dd', b), rule(20_001, 'pop_mpls:0x0800', a)],
+      ),
       agent(a, line, links('a'), { ...tunnelTo('b'), ...GATEWAYS.a }),
       agent(b, line, links('b'), { ...tunnelTo('a'), ...GATEWAYS.b }),
     ]);
     await Promise.all([probesArrive(egress, 'a'), probesArrive(ingress, 'b'), datagramsArrive(a, b, [5004, 5006])]);
 
     await until(() => {
-      const fields = ['eth.type', 'mpls.label', 'mpls.ttl', 'ip.dst', 'ipv6.dst', 'ip.checksum.status', 'udp.checksum.status'];
+      const fields = [
+        'eth.type',
+        'mpls.label',
+        'mpls.ttl',
+        'ip.dst',
+        'ipv6.dst',
+        'ip.checksum.status',
+        'udp.checksum.status',
+      ];
       assert.deepEqual(decoded(packets, '7000 || udp.dstport == 9', fields), [
         '0x86dd 2001:db8:f::3 1',
         '0x8847 20001 255 192.0.2.1 1 1',
@@ -149,7 +188,8 @@ describe('forwarding with other implementations', () => {
     assert.equal((await stateOf(transit, 'to-b')).link.neighbor.mac, macOf(b, 'to-t'));
     assert.deepEqual(packets.malformed(), []);
 
-    const statusIs = (status) => until(async () => assert.equal((await stateOf(ingress, 'to-t'))['oper-status'], status));
+    const statusIs = (status) =>
+      until(async () => assert.equal((await stateOf(ingress, 'to-t'))['oper-status'], status));
     t.sh('ip link set to-a down');
     await statusIs('lower-layer-down');
     t.sh('ip link delete to-a');
@@ -164,7 +204,10 @@ describe('forwarding with other implementations', () => {
     const [a, t, b] = await network.hosts('a', 't', 'b');
     network.link(a, t, ['10.0.0.1/24'], ['10.0.0.2/24']);
     network.link(t, b, ['2001:db8::2/64'], ['2001:db8::3/64']);
-    for (const [host, other] of [[a, 'b'], [b, 'a']]) {
+    for (const [host, other] of [
+      [a, 'b'],
+      [b, 'a'],
+    ]) {
       host.sh(`ip tuntap add sr0 mode tun; ip link set sr0 mtu 1400 up
         ip address add ${ipv4Of(host.name)} dev sr0; ip route add ${ipv4Of(other)} dev sr0
         ip address add ${ipv6Of(host.name)} dev sr0; ip route add ${ipv6Of(other)} dev sr0`);
@@ -178,9 +221,13 @@ describe('forwarding with other implementations', () => {
       agent(b, line, { 'to-t': udp('2001:db8::3', '2001:db8::2'), sr0: { tun: {} } }),
     ]);
     await probesArrive(egress, 'a');
-    const server = b.start(script(`require('net').createServer((socket) => socket.pipe(socket)).listen(7000, () => console.log('ready'))`));
+    const server = b.start(
+      script(`require('net').createServer((socket) => socket.pipe(socket)).listen(7000, () => console.log('ready'))`),
+    );
     await server.printed(/ready/);
-    const expected = createHash('sha256').update(Buffer.alloc(2 ** 20, 'segment')).digest('hex');
+    const expected = createHash('sha256')
+      .update(Buffer.alloc(2 ** 20, 'segment'))
+      .digest('hex');
     for (const address of [ipv4Of('b'), ipv6Of('b')]) {
       const client = script(`require('net').connect(7000, '${address}').end(Buffer.alloc(2 ** 20, 'segment'))
         .pipe(require('crypto').createHash('sha256').setEncoding('hex')).pipe(process.stdout)`);
@@ -194,5 +241,32 @@ describe('forwarding with other implementations', () => {
     });
     assert.deepEqual(packets.fields('udp.srcport#1 < 49152', ['frame.number']), []);
     assert.deepEqual(packets.malformed('!tcp'), []);
+  });
+
+  it('marks the outer header, and fragments only where it is told to', async () => {
+    const [a, b] = await network.hosts('a', 'b');
+    network.link(a, b, ['10.0.0.1/24'], ['10.0.0.2/24']);
+    const links = (local, remote, dscp) => ({ udp: { 'local-address': local, 'remote-address': remote, dscp } });
+    const [packets, ingress] = await Promise.all([
+      capture(b, 'to-a'),
+      agent(a, ['a', 'b'], { 'to-b': links('10.0.0.1', '10.0.0.2', 46) }, { ...tunnelTo('b'), ...GATEWAYS.a }),
+      agent(b, ['a', 'b'], { 'to-a': links('10.0.0.2', '10.0.0.1', 0) }, GATEWAYS.b),
+    ]);
+    const listener = listen(b, 'data.length');
+    a.start(
+      script(`const socket = require('dgram').createSocket('udp4');
+        setInterval(() => socket.send(Buffer.alloc(3000), 5004, '127.0.0.1'), 50)`),
+    );
+    await until(async () => assert.ok((await dropsOf(ingress))['too-big'] > 0));
+    await until(() => {
+      const [outer] = packets.fields('mpls && !icmp', ['ip.dsfield.dscp', 'ip.flags.df']);
+      assert.deepEqual(
+        outer?.map((both) => both.split(',')[0]),
+        ['46', '1'],
+      );
+    });
+    assert.equal(listener.stdout, '');
+    await ingress.editConfig(interfaces(iface('to-b', link('udp', { fragment: true }))));
+    await listener.printed(/^3000$/m);
   });
 });

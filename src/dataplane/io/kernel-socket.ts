@@ -22,7 +22,7 @@ function addressingOf(own: SocketSpec, to: DestinationSpec): [name: Buffer, cont
 class KernelDestination implements Destination, Envelope {
   readonly words: number[];
   readonly nameLength: number;
-  readonly tally: DestinationSpec['tally'];
+  readonly refused: DestinationSpec['refused'];
   error = 0;
 
   constructor(
@@ -32,7 +32,7 @@ class KernelDestination implements Destination, Envelope {
   ) {
     const [name, control] = addressingOf(socket.spec, spec);
     const bytes = Buffer.concat([Buffer.concat([name], alignedTo8(name.length)), control]);
-    this.tally = spec.tally;
+    this.refused = spec.refused;
     this.nameLength = name.length;
     this.words = Array.from({ length: bytes.length / 4 }, (_, i) => bytes.readInt32LE(i * 4));
   }
@@ -43,10 +43,7 @@ class KernelDestination implements Destination, Envelope {
 
   send(bytes: Uint8Array, offset = 0, length = bytes.length - offset): void {
     const { socket } = this;
-    if (socket.fd < 0) {
-      if (this.tally) this.tally.failures++;
-      return;
-    }
+    if (socket.fd < 0) return this.refused?.('send-failed');
     // sll_ifindex: an interface that is made again has a new one.
     if (socket.spec.kind === 'ethernet') this.words[1] = socket.ifindex;
     this.outbox.add(socket.fd, this, bytes, offset, length);

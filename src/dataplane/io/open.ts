@@ -11,6 +11,7 @@ const { EACCES, EADDRINUSE, EADDRNOTAVAIL, EBUSY, EINVAL, EMFILE, ENODEV, EPERM 
 /** The kernel doubles it. It then holds some 10,000 small packets, and costs memory only while it does. */
 const BUFFER_BYTES = 4 * 2 ** 20;
 const PORT_TRIES = 64;
+const PMTUDISC_DO = 2;
 const O_RDWR = 2;
 const TUNSETIFF = 0x400454ca;
 const IFF_TUN_WITHOUT_PACKET_INFO = 0x1001;
@@ -51,6 +52,7 @@ function setIpOptions(fd: number, spec: UdpSpec | RawIpSpec, ifindex: number): v
   set(IP.PKTINFO, IPV6.RECVPKTINFO, 1);
   set(IP.RECVTTL, IPV6.RECVHOPLIMIT, 1);
   if (spec.tos !== undefined) set(IP.TOS, IPV6.TCLASS, spec.tos);
+  if (spec.fragment === false) set(IP.MTU_DISCOVER, IPV6.MTU_DISCOVER, PMTUDISC_DO);
   if (spec.ttl !== undefined) {
     set(IP.TTL, IPV6.UNICAST_HOPS, spec.ttl);
     set(IP.MULTICAST_TTL, IPV6.MULTICAST_HOPS, spec.ttl);

@@ -1,5 +1,7 @@
+import os from 'node:os';
 import { copyBytes } from './bytes.js';
 import { alignedTo8, errno, IOVEC, libc, MMSGHDR, type Memory } from './linux.js';
+import type { Refusal } from './socket.js';
 
 const CAPACITY = 128;
 const IOVECS = CAPACITY * MMSGHDR.SIZE;
@@ -14,7 +16,7 @@ export interface Envelope {
   readonly nameLength: number;
   /** The errno of the last packet, or 0. */
   error: number;
-  readonly tally: { failures: number } | undefined;
+  readonly refused: Refusal | undefined;
   errorChanged(): void;
 }
 
@@ -106,7 +108,7 @@ export class Outbox {
 
   private record(index: number, error: number): void {
     const envelope = this.envelopes[index]!;
-    if (error !== 0 && envelope.tally) envelope.tally.failures++;
+    if (error !== 0) envelope.refused?.(error === os.constants.errno.EMSGSIZE ? 'too-big' : 'send-failed');
     if (envelope.error === error) return;
     envelope.error = error;
     this.changed.add(envelope);

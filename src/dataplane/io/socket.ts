@@ -46,6 +46,8 @@ interface IpOptions extends CommonSpec {
   /** For what is sent. Cheaper here than on each destination. */
   readonly ttl?: number;
   readonly tos?: number;
+  /** With false, a packet beyond the path's MTU is refused, and no router may fragment one. */
+  readonly fragment?: boolean;
 }
 
 export interface UdpSpec extends IpOptions {
@@ -87,6 +89,8 @@ export interface SocketListener {
   readonly patient?: boolean;
 }
 
+export type Refusal = (reason: 'too-big' | 'send-failed') => void;
+
 export interface DestinationSpec {
   /** An IP address or, on Ethernet, a MAC address. For a TUN device it only names the destination in a fault. */
   readonly address: string;
@@ -99,8 +103,8 @@ export interface DestinationSpec {
   readonly ifindex?: number;
   readonly ttl?: number;
   readonly tos?: number;
-  /** Counts the packets that could not be sent. */
-  readonly tally?: { failures: number };
+  /** Told of each packet that could not be sent. It may count, and must not send. */
+  readonly refused?: Refusal;
   /** `fault` has changed. */
   statusChanged?(fault: string | undefined): void;
 }

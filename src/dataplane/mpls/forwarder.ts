@@ -123,7 +123,7 @@ export class Forwarder implements Forwarding, LinkListener, Network {
     const fault = fill(frame, channel, bytes, offset, length);
     frame.ttl = 1;
     frame.flow = 0;
-    return this.counted(fault ?? neighbor.send(frame)) === undefined;
+    return this.counted(fault ?? neighbor.send(frame, neighbor.link.carrier?.control?.())) === undefined;
   }
 
   labelEntry(label: Label, topology?: number): LabelEntry | undefined {

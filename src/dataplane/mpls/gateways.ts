@@ -1,7 +1,7 @@
 /** The UDP ports through which the host's applications send into the network, and receive from it, without root. */
 import { addressToBytes, familyOf } from '../../common/address.js';
 import { matchesAt } from '../io/bytes.js';
-import type { Destination, Packet, Socket, Sockets } from '../io/socket.js';
+import type { Destination, Packet, Refusal, Socket, Sockets } from '../io/socket.js';
 import type { IpHeader } from '../ip/ip-header.js';
 import { UdpHeaders } from '../ip/udp-headers.js';
 import type { DropReason } from './api.js';
@@ -98,10 +98,10 @@ class Egress extends Counter {
     return this.socket?.fault ?? this.destination?.fault;
   }
 
-  configure(sockets: Sockets, { address, port }: UdpEndpoint, tally: { failures: number }): void {
+  configure(sockets: Sockets, { address, port }: UdpEndpoint, refused: Refusal): void {
     this.close();
     this.socket = sockets.open({ kind: 'udp', address: familyOf(address) === 4 ? '0.0.0.0' : '::', port: 0 });
-    this.destination = this.socket.to({ address, port, tally });
+    this.destination = this.socket.to({ address, port, refused });
     this.address = addressToBytes(address);
     this.port = port;
   }
@@ -122,9 +122,6 @@ class Egress extends Counter {
 }
 
 export class Gateways {
-  /** Counts the datagrams that the kernel would not take to an application. */
-  readonly tally = { failures: 0 };
-
   private readonly ingresses = new Map<string, Ingress>();
   private readonly egresses = new Map<number, Egress>();
 
@@ -152,7 +149,7 @@ export class Gateways {
   setEgress(port: number, spec: UdpEndpoint | undefined): void {
     const egress = this.egresses.get(port) ?? new Egress();
     this.egresses.set(port, egress);
-    if (spec) return egress.configure(this.sockets, spec, this.tally);
+    if (spec) return egress.configure(this.sockets, spec, (reason) => this.network.drop(reason));
     egress.close();
     this.egresses.delete(port);
   }

@@ -7,6 +7,9 @@ export interface UdpLinkSpec {
   readonly remotePort: number;
   /** How many source ports carry the flows' entropy; 1 if left out. */
   readonly sourcePorts?: number;
+  readonly dscp?: number;
+  /** Whether a packet beyond the path's MTU is fragmented, or else dropped. */
+  readonly fragment?: boolean;
 }
 
 /** MPLS on the host's interface of the same name. Next hops may name more neighbours than the one given here. */

@@ -73,8 +73,7 @@ export class MplsService extends Forwarder implements Service<Command> {
   }
 
   private dropCounts(): [DropReason, number][] {
-    const { failures, overruns } = this.links.kernelDrops();
     const counts = new Map([...this.drops].map(([reason, { count }]) => [reason, count]));
-    return [...counts.set('send-failed', failures + this.gateways.tally.failures).set('overrun', overruns)];
+    return [...counts.set('overrun', this.links.overruns)];
   }
 }

@@ -17,6 +17,8 @@ interface LinkData {
     readonly 'local-port': number;
     readonly 'remote-port': number;
     readonly 'source-ports': number;
+    readonly dscp: number;
+    readonly fragment: boolean;
   };
   readonly ethernet?: { readonly 'neighbor-address'?: string; readonly 'neighbor-mac'?: string };
   readonly tun?: { readonly deliver?: readonly string[] };
@@ -52,6 +54,8 @@ function linkOf({ udp, ethernet, tun }: LinkData = {}): LinkSpec | undefined {
       remoteAddress: udp['remote-address'],
       remotePort: udp['remote-port'],
       sourcePorts: udp['source-ports'],
+      dscp: udp.dscp,
+      fragment: udp.fragment,
     };
   }
   if (ethernet) {

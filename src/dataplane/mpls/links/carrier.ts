@@ -1,5 +1,5 @@
 /** What a link needs of UDP, Ethernet or a TUN device, and what they need of it. */
-import type { Destination, Span } from '../../io/socket.js';
+import type { Destination, Refusal, Span } from '../../io/socket.js';
 
 /** The way to one neighbour. */
 export interface Exit {
@@ -19,6 +19,8 @@ export interface Carrier {
   readonly overruns: number;
   /** An empty address is the link's configured neighbour. */
   exit(address: string): Exit | undefined;
+  /** Where the link's own control packets go, if not with the rest. */
+  control?(): Destination;
   /** The addresses of the next hops, the host's interface or the ports in use may have changed. */
   update?(addresses: readonly string[]): void;
   neighbors?(): { address: string; mac: string | undefined }[];
@@ -29,8 +31,7 @@ export interface Carrier {
 export interface CarrierOwner {
   readonly name: string;
   readonly enabled: boolean;
-  /** Counts the packets that the kernel refused. */
-  readonly tally: { failures: number };
+  readonly refused: Refusal;
   receiveLabelled(packet: Span): void;
   /** A copy of an IP packet that the host's own stack has too. */
   receiveUnlabelled(packet: Span): void;

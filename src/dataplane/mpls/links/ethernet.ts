@@ -60,7 +60,8 @@ export class EthernetCarrier implements Carrier {
     const mac = this.macOf(address);
     const host = this.context.sockets.hostInterface(this.owner.name);
     if (mac === undefined || !host?.running) return undefined;
-    const to = (protocol: number): Destination => this.socket.to({ address: mac, protocol, tally: this.owner.tally });
+    const to = (protocol: number): Destination =>
+      this.socket.to({ address: mac, protocol, refused: this.owner.refused });
     const unlabelled = { 4: to(LAYOUTS[4].etherType), 6: to(LAYOUTS[6].etherType) };
     return { labelled: [to(MPLS_UNICAST)], unlabelled, mtu: host.mtu };
   }

@@ -22,8 +22,8 @@ export class Links implements EthernetContext {
   /** What the main thread was last told of each configured interface. */
   private readonly told = new Map<string, InterfaceStatus>();
   private tuns: { readonly link: Link; readonly carrier: TunCarrier }[] = [];
-  /** Of links and carriers that are gone. */
-  private readonly past = { failures: 0, overruns: 0 };
+  /** Of carriers that are gone. */
+  private pastOverruns = 0;
 
   constructor(
     private readonly context: ServiceContext<Event>,
@@ -50,7 +50,6 @@ export class Links implements EthernetContext {
     link.update();
     if (before) this.links.release(name);
     if (spec) return;
-    this.past.failures += link.tally.failures;
     link.resetCounters();
     this.links.release(name);
   }
@@ -105,18 +104,14 @@ export class Links implements EthernetContext {
     }
   }
 
-  /** The packets that the kernel dropped, on their way out and on their way in. */
-  kernelDrops(): { failures: number; overruns: number } {
-    let { failures, overruns } = this.past;
-    for (const { tally, carrier } of this.links.all()) {
-      failures += tally.failures;
-      overruns += carrier?.overruns ?? 0;
-    }
-    return { failures, overruns: overruns + this.udp.overruns };
+  /** The packets that found a receive buffer full. */
+  get overruns(): number {
+    const carriers = [...this.links.all()].map(({ carrier }) => carrier?.overruns ?? 0);
+    return carriers.reduce((sum, count) => sum + count, this.pastOverruns + this.udp.overruns);
   }
 
   private replaceCarrier(link: Link, spec: LinkSpec | undefined): void {
-    this.past.overruns += link.carrier?.overruns ?? 0;
+    this.pastOverruns += link.carrier?.overruns ?? 0;
     link.carrier?.close();
     const carrier = (link.carrier = spec && this.open(spec, link));
     this.tuns = this.tuns.filter((tun) => tun.link !== link);

@@ -1,5 +1,5 @@
 /** One interface of the node: its carrier, its neighbours, and whether they can be used. */
-import type { Span } from '../../io/socket.js';
+import type { Destination, Refusal, Span } from '../../io/socket.js';
 import type { DropReason } from '../api.js';
 import { RESERVED, type Frame } from '../frame.js';
 import type { InterfaceSpec, LinkCounters, LinkReport } from '../messages.js';
@@ -29,11 +29,11 @@ export class Neighbor {
     readonly address: string,
   ) {}
 
-  send(frame: Frame): DropReason | undefined {
+  send(frame: Frame, instead?: Destination): DropReason | undefined {
     const { exit } = this;
     const { counters } = this.link;
     if (!exit) return 'no-next-hop';
-    let destination = exit.labelled[this.spreadsFlows ? frame.flow % exit.labelled.length : 0]!;
+    let destination = instead ?? exit.labelled[this.spreadsFlows ? frame.flow % exit.labelled.length : 0]!;
     if (frame.height === 0) {
       if (!frame.readIp()) return 'bad-payload';
       const { ip } = frame;
@@ -58,7 +58,7 @@ export class Neighbor {
   }
 }
 
-const noCounters = (): Omit<LinkCounters, 'outErrors'> => ({
+const noCounters = (): LinkCounters => ({
   inPackets: 0,
   inOctets: 0,
   inDiscards: 0,
@@ -66,6 +66,7 @@ const noCounters = (): Omit<LinkCounters, 'outErrors'> => ({
   outPackets: 0,
   outOctets: 0,
   outDiscards: 0,
+  outErrors: 0,
 });
 
 /** It exists while it is configured, named by a next hop, or blocked by a BFD session. */
@@ -74,11 +75,15 @@ export class Link implements CarrierOwner {
   carrier: Carrier | undefined = undefined;
   enabled = false;
   counters = noCounters();
-  readonly tally = { failures: 0 };
   /** The addresses whose BFD sessions have failed; the empty one stands for the whole link. */
   readonly blocked = new Set<string>();
   readonly neighbors = new Registry((address) => new Neighbor(this, address));
   readonly defaultNeighbor = this.neighbors.hold('');
+
+  readonly refused: Refusal = (reason) => {
+    this.counters[reason === 'too-big' ? 'outDiscards' : 'outErrors']++;
+    this.listener.drop(reason);
+  };
 
   constructor(
     readonly name: string,
@@ -93,13 +98,11 @@ export class Link implements CarrierOwner {
   }
 
   report(): LinkReport {
-    const counters = { ...this.counters, outErrors: this.tally.failures };
-    return { name: this.name, counters, neighbors: this.carrier?.neighbors?.() ?? [] };
+    return { name: this.name, counters: { ...this.counters }, neighbors: this.carrier?.neighbors?.() ?? [] };
   }
 
   resetCounters(): void {
     this.counters = noCounters();
-    this.tally.failures = 0;
   }
 
   /** Something that the carrier depends on has changed. */

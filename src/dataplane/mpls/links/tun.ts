@@ -22,7 +22,7 @@ export class TunCarrier implements Carrier {
       { kind: 'tun', interface: owner.name },
       { receive: (packet) => owner.receiveFromHost(packet), statusChanged: () => owner.refresh() },
     );
-    this.host = this.socket.to({ address: owner.name, tally: owner.tally });
+    this.host = this.socket.to({ address: owner.name, refused: owner.refused });
   }
 
   get fault(): string | undefined {
