@@ -58,11 +58,11 @@ describe('sr-agent serve', () => {
   it('says in one line why it cannot start', async () => {
     const { address, dataDir } = await start.node();
     const file = path.join(tempDir(), 'bad.xml');
-    fs.writeFileSync(file, `\n\n${rfc.wrap(rfc.srgb([200, 100]))}`);
+    fs.writeFileSync(file, `\n\n${rfc.wrap(rfc.srgb([2, 100]))}`);
     await Promise.all([
       assertFails(serve(tempDir(), '--listen', `127.0.0.1:${address.port}`), 1, /the port is in use/),
       assertFails(serve(dataDir), 1, /data directory .* is in use/),
-      assertFails(serve(tempDir(), '--config', file), 1, /bad\.xml:3: .*200-100 has its bounds reversed/),
+      assertFails(serve(tempDir(), '--config', file), 1, /bad\.xml:3: .*2-100 is outside the usable labels/),
       assertFails(serve(tempDir(), '--config', `${file}.missing`), 1, /no such file/),
     ]);
   });

@@ -12,7 +12,11 @@ export function parseYaml(text: string, name: string): Field {
   const lines = new LineCounter();
   const document = parseDocument(text, { lineCounter: lines, prettyErrors: false });
   const [error] = [...document.errors, ...document.warnings];
-  if (error) throw new InputError(`${name}:${lines.linePos(error.pos[0]).line}: ${error.message}`);
+  if (error) {
+    // The parser may point at the blank space before what it means.
+    const start = error.pos[0] + Math.max(0, text.slice(error.pos[0]).search(/\S/));
+    throw new InputError(`${name}:${lines.linePos(start).line}: ${error.message}`);
+  }
   try {
     // The library refuses aliases that are undefined or multiply without end, and JSON those that hold themselves.
     JSON.stringify(document.toJS({ maxAliasCount: 10_000 }));
