@@ -68,7 +68,7 @@ export const tunnelSteering = (name: string): string => `tunnel:${name}`;
 export const policySteering = (name: string): string => `policy:${name}`;
 
 export interface NodeSettings {
-  /** An exposed IP packet for one of these ends here. */
+  /** An exposed IP packet for one of these ends here. The first of a family is the source of an application's packets. */
   readonly addresses: readonly string[];
   /** How many labels this node can read to balance load (RFC 8662 §4). */
   readonly readableDepth: number;

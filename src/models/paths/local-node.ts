@@ -60,9 +60,16 @@ export class LocalNode {
   private interfaceChanged(name: string): void {
     const found = this.around.interfaces.get(name);
     const addresses = found?.enabled ? found.addresses : [];
-    if (addresses.length > 0) this.addresses.set(name, addresses.map((address) => address.replace(/\/.*/, '')));
+    if (addresses.length > 0)
+      this.addresses.set(
+        name,
+        addresses.map((address) => address.replace(/\/.*/, '')),
+      );
     else if (!this.addresses.delete(name)) return;
-    this.claim(`interface ${name}`, addresses.map((address) => formatPrefix(parsePrefix(address))));
+    this.claim(
+      `interface ${name}`,
+      addresses.map((address) => formatPrefix(parsePrefix(address))),
+    );
     this.update();
   }
 
@@ -89,7 +96,7 @@ export class LocalNode {
     this.plane.directory.setLocal({ ...this.identity, routerId, srgb: sids.database.srgb, srlb: sids.localSids.srlb });
     const [ipv6 = '::'] = this.ipv6Hosts;
     this.plane.steerings.setSources({ 4: routerId ?? '0.0.0.0', 6: ipv6 });
-    const addresses = [...new Set([...own, ...[...this.addresses.values()].flat()])];
+    const addresses = [...new Set([...own, ...(ipv6 === '::' ? [] : [ipv6]), ...[...this.addresses.values()].flat()])];
     const entry = { addresses, readableDepth: this.identity.readableLabelDepth ?? WHOLE_STACK };
     if (!same(entry, this.settings)) fib.update([{ kind: 'node', entry }]);
     this.settings = entry;
