@@ -27,6 +27,8 @@ export class Session {
   private bootstrapped: number;
   private demandActive = false;
   private detectionTime = 0;
+  /** Whether silence counts. Kept here, so that a packet that says nothing new touches few objects. */
+  private expectsPackets = true;
   private readonly negotiation: Negotiation;
   private readonly pacer: Pacer;
   private readonly watchdog: Watchdog;
@@ -122,7 +124,7 @@ export class Session {
     this.heardAt = this.now();
     const next = nextState(this.state, packet.state);
     if (next !== this.state || packet.poll || packet.final || !this.remote.repeats(packet)) this.react(packet, next);
-    else if (!this.demandActive && !this.wantsSilence()) this.watchdog.restart(this.detectionTime);
+    else if (this.expectsPackets) this.watchdog.restart(this.detectionTime);
     return next === State.AdminDown ? 'admin-down' : undefined;
   }
 
@@ -233,6 +235,8 @@ export class Session {
     else this.pacer.stop();
 
     this.detectionTime = this.detectionTimeOfSilence();
+    // With a Required Min RX of zero we have asked for no periodic packets, so their absence is no failure.
+    this.expectsPackets = !demandActive && (this.state !== State.Up || negotiation.proposal.requiredMinRx > 0);
     this.watchdog.expireAt(this.expiry());
     this.tuneEcho();
     this.options.onUpdate?.();
@@ -262,12 +266,7 @@ export class Session {
     const expiry = this.heardAt + this.detectionTime;
     // A session that is Down has only the peer's values to forget, and only once.
     const awaited = this.state > State.Down || expiry > this.now() || this.watchdog.running;
-    return awaited && !this.wantsSilence() ? expiry : Infinity;
-  }
-
-  /** With a Required Min RX of zero we have asked for no periodic packets, so their absence is no failure. */
-  private wantsSilence(): boolean {
-    return this.state === State.Up && this.negotiation.proposal.requiredMinRx === 0;
+    return awaited && this.expectsPackets ? expiry : Infinity;
   }
 
   protected txInterval(): number {

@@ -3,17 +3,13 @@
  *
  *     node test/bench/bfd.js [cost] [capacity] [detection] [memory] [--only NAME] [--sizes 500,1000] [--seconds N]
  */
-import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { bfd, group, summaryOf } from '../bfd/netconf.js';
-import { cut } from '../support/namespaces.js';
-import { startNode } from '../support/node.js';
+import { cut, Network } from '../support/namespaces.js';
 import { capture } from '../support/peers.js';
-import { until } from '../support/until.js';
 import { withSessions } from './bfd-peers.js';
-import { liveHeaps } from './heaps.js';
 
 const options = { only: { type: 'string' }, sizes: { type: 'string' }, seconds: { type: 'string' } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
@@ -120,29 +116,13 @@ async function detection() {
   }
 }
 
-/** An agent in this process runs both ends of its sessions, on loopback. */
 async function memory() {
-  const { client, close } = await startNode();
-  let size = 0;
-  async function growTo(wanted) {
-    for (; size < wanted; size += 200) {
-      const ends = (i) => [16, 80].map((block) => `127.4.${block + (i >> 8)}.${i & 255}`);
-      const pairs = Array.from({ length: 100 }, (_, i) => ends(size / 2 + i));
-      const timers = { 'min-interval': 300_000 };
-      const multihop = pairs.flatMap(([a, b]) => [group(a, b, timers), group(b, a, timers)]);
-      await client.editConfig(bfd({ multihop }));
-    }
-    await until(async () => assert.equal((await summaryOf(client))[1], size));
-    return [...(await liveHeaps()), process.memoryUsage.rss()];
-  }
-  const [small, large] = sizesOr(1000, 9000);
-  const before = await growTo(small);
-  const bytes = (await growTo(large)).map((value, i) => Math.round((value - before[i]) / (large - small)));
-  const [main, datastore, packet, resident] = bytes;
-  console.log(`Bytes for each session added between ${small} and ${large}`);
-  console.log(`  alive: ${packet} on the packet thread, ${main} on the main thread, ${datastore} in the datastore`);
-  console.log(`  resident, the whole process: ${resident}`);
-  await close();
+  const network = new Network();
+  const host = await network.host('a');
+  host.sh('ip route add local 10.0.0.0/8 dev lo');
+  const program = fileURLToPath(new URL('bfd-memory.js', import.meta.url));
+  console.log(host.run([process.execPath, program, ...sizesOr(1000, 9000)]).trimEnd());
+  await network.close();
 }
 
 const PARTS = { cost, capacity, detection, memory };

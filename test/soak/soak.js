@@ -124,7 +124,7 @@ async function cutAndMend() {
 }
 
 async function sample() {
-  const alive = (await liveHeaps()).reduce((sum, size) => sum + size);
+  const alive = Object.values(await liveHeaps()).reduce((sum, size) => sum + size);
   const peerKib = /VmRSS:\s*(\d+)/.exec(fs.readFileSync(`/proc/${peer.child.pid}/status`, 'ascii'))[1];
   const sizes = { alive, resident: process.memoryUsage.rss(), peer: peerKib * 1024 };
   samples.push(sizes);

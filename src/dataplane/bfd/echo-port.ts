@@ -11,8 +11,8 @@ import { IpHeader, LAYOUTS } from '../ip/ip-header.js';
 import { PrefixMap } from '../ip/prefix-map.js';
 import type { Alarm, ServiceContext } from '../service.js';
 import { echoFilter } from './echo-filter.js';
+import { anyAddress } from './port.js';
 import { Shared } from './shared.js';
-import { anyAddress } from './udp.js';
 
 const RAW_PROTOCOL = 255;
 const FORWARDING_CHECK_INTERVAL = milliseconds(1000);

@@ -7,6 +7,7 @@ import type {
   DropReason,
   Parameters,
   Session,
+  SessionOptions,
   SessionTable,
   Transport,
 } from '../../bfd/index.js';
@@ -29,7 +30,7 @@ const sendsEcho = ({ parameters }: SessionSpec): boolean => Boolean(parameters.d
 const loopsEcho = ({ parameters }: SessionSpec): boolean => Boolean(parameters.requiredMinEchoRx);
 const socketNeeds = (spec: SessionSpec): unknown => [spec.route, sendsEcho(spec), loopsEcho(spec)];
 
-export class RoutedSession implements Transport, User {
+export class RoutedSession implements SessionOptions, Transport, User {
   readonly session: Session;
   private carrier: Carrier;
   private echoCarrier: EchoCarrier | undefined;
@@ -45,16 +46,17 @@ export class RoutedSession implements Transport, User {
   ) {
     this.carrier = host.carriers.open(spec, this);
     this.echoCarrier = this.openEcho();
-    this.session = host.table.create({
-      parameters: this.parameters(),
-      transport: this,
-      unaffiliated: spec.unaffiliated,
-      onChange: () => this.changed(),
-      onUpdate: () => this.outdate(),
-      onEnd: () => this.ended(),
-    });
+    this.session = host.table.create(this);
     this.carrier.attach(this.session);
     this.reportFault();
+  }
+
+  get transport(): Transport {
+    return this;
+  }
+
+  get unaffiliated(): boolean {
+    return this.spec.unaffiliated;
   }
 
   get echo(): EchoCarrier | undefined {
@@ -85,7 +87,7 @@ export class RoutedSession implements Transport, User {
 
   faultChanged(): void {
     if (this.session.closed) return;
-    this.session.retune(this.parameters());
+    this.session.retune(this.parameters);
     this.reportFault();
   }
 
@@ -112,7 +114,7 @@ export class RoutedSession implements Transport, User {
   }
 
   /** We must not invite Echo packets that would be lost: the peer would take that for a failure. */
-  private parameters(): Parameters {
+  get parameters(): Parameters {
     const { spec, echoCarrier } = this;
     const lost = loopsEcho(spec) && (!echoCarrier || echoCarrier.loopFault !== undefined);
     return lost ? { ...spec.parameters, requiredMinEchoRx: microseconds(0) } : spec.parameters;
@@ -131,12 +133,12 @@ export class RoutedSession implements Transport, User {
     this.reportedFault = fault;
   }
 
-  private outdate(): void {
+  onUpdate(): void {
     if (this.reportIsCurrent) this.host.context.emit({ type: 'outdated', index: this.index });
     this.reportIsCurrent = false;
   }
 
-  private changed(): void {
+  onChange(): void {
     const { session, index } = this;
     const { context } = this.host;
     this.guardLink();
@@ -161,7 +163,7 @@ export class RoutedSession implements Transport, User {
     this.blocked = wanted;
   }
 
-  private ended(): void {
+  onEnd(): void {
     this.carrier.close();
     this.echoCarrier?.close();
     this.host.ended(this);

@@ -25,7 +25,7 @@ export abstract class Shared {
     this.close();
   }
 
-  protected tellUsers(): void {
+  tellUsers(): void {
     for (const user of [...this.users]) user.faultChanged();
   }
 

@@ -1,7 +1,8 @@
 /** The UDP sockets of a node's sessions. They are shared, so a session costs no file descriptor. */
-import { SINGLE_HOP_PORT, type Arrival, type Channel, type Session, type SessionTable } from '../../bfd/index.js';
+import type { SessionTable } from '../../bfd/index.js';
 import { familyOf, type Family } from '../../common/address.js';
-import type { Packet, Socket, Sockets } from '../io/socket.js';
+import type { Socket, Sockets } from '../io/socket.js';
+import { anyAddress, Port, type Listener, type LocalAddress } from './port.js';
 import { share, Shared, type User } from './shared.js';
 
 export const MAX_TTL = 255;
@@ -15,59 +16,6 @@ export const SOURCE_PORTS = [49152, 65535] as const;
  * this on a socket, those that are Down cannot fill it and silence the others.
  */
 const SESSIONS_PER_SENDER = 128;
-
-export const anyAddress = (family: Family): string => (family === 4 ? '0.0.0.0' : '::');
-
-/** Names a peer at a listener. On a point-to-point interface the address is empty; over many hops the index is 0. */
-export const peerKey = (address: string, ifindex: number): string => `${address}%${ifindex}`;
-
-/** One local address and port. It is bound to that address alone, so that many agents can run on one host. */
-export class Listener extends Shared implements Arrival {
-  /** The sessions that take packets with a zero Your Discriminator, by `peerKey`. */
-  readonly peers = new Map<string, Session>();
-  readonly channel: Channel;
-  ttl = 0;
-  interfaceIndex = 0;
-  private packet: Packet | undefined = undefined;
-  private readonly socket: Socket;
-
-  constructor(sockets: Sockets, table: SessionTable, at: LocalPort, forget: () => void) {
-    super(forget);
-    this.channel = at.port === SINGLE_HOP_PORT ? 'single-hop' : 'multihop';
-    const receive = (packet: Packet): void => {
-      this.packet = packet;
-      this.ttl = packet.ttl;
-      this.interfaceIndex = packet.ifindex;
-      table.receive(packet.bytes, packet.offset, packet.length, this);
-    };
-    this.socket = sockets.open(
-      { kind: 'udp', ...at },
-      { receive, statusChanged: () => this.tellUsers(), patient: true },
-    );
-  }
-
-  get fault(): string | undefined {
-    return this.socket.fault;
-  }
-
-  isFrom(address: Uint8Array): boolean {
-    return this.packet!.sourceIs(address);
-  }
-
-  source(): string {
-    return this.packet!.source();
-  }
-
-  select(): Session | undefined {
-    const source = this.source();
-    if (this.channel === 'multihop') return this.peers.get(peerKey(source, 0));
-    return this.peers.get(peerKey(source, this.interfaceIndex)) ?? this.peers.get(peerKey('', this.interfaceIndex));
-  }
-
-  protected close(): void {
-    this.socket.close();
-  }
-}
 
 /** A socket that only sends, from any of the host's addresses. */
 export class Sender extends Shared {
@@ -86,16 +34,9 @@ export class Sender extends Shared {
   }
 }
 
-export interface LocalPort {
-  readonly address: string;
-  readonly port: number;
-  /** For a link-local address. */
-  readonly interface?: string;
-}
-
 /** Each method holds a socket for `user`, who must `release` it. */
 export class UdpSockets {
-  private readonly listeners = new Map<string, Listener>();
+  private readonly ports = new Map<string, Port>();
   private readonly senders = { 4: new Set<Sender>(), 6: new Set<Sender>() };
 
   constructor(
@@ -104,9 +45,10 @@ export class UdpSockets {
   ) {}
 
   /** Packets that arrive there go to the node's session table. */
-  listener(at: LocalPort, user: User): Listener {
-    const key = `${at.address} ${at.port} ${at.interface ?? ''}`;
-    return share(this.listeners, key, (forget) => new Listener(this.sockets, this.table, at, forget)).hold(user);
+  listener(at: LocalAddress & { readonly port: number }, user: User): Listener {
+    const family = familyOf(at.address);
+    const port = share(this.ports, `${family} ${at.port}`, () => new Port(this.sockets, this.table, family, at.port));
+    return port.listen(at, user);
   }
 
   /** A session that has a source port keeps it (RFC 5881 §4). */

@@ -25,9 +25,9 @@ export class Inbox implements Packet {
   ifindex = 0;
   sourcePort = 0;
   sourceOffset = 0;
+  destinationOffset = 0;
 
   private addressLength = 0;
-  private destinationOffset = 0;
   /** The headers that the kernel has written to. */
   private used = BATCH;
 

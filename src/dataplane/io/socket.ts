@@ -22,6 +22,8 @@ export interface Packet extends Span {
   readonly sourcePort: number;
   /** Where in `bytes` the sender's address is: 4, 16 or, on Ethernet, 6 bytes. */
   readonly sourceOffset: number;
+  /** The same for an IP packet's destination. */
+  readonly destinationOffset: number;
   sourceIs(address: Uint8Array): boolean;
   destinationIs(address: Uint8Array): boolean;
   /** These two allocate. Addresses have no zone; a MAC address is in lower case, with colons. */

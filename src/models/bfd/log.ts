@@ -16,7 +16,7 @@ export function logSessions({ clock, log }: AreaContext, sessions: Sessions): ()
   let timer: Timer | undefined;
   const warn = (): void => {
     for (const session of suspects) {
-      if (session.fault === undefined || !session.spec) continue;
+      if (session.fault === undefined || !session.runningAs) continue;
       log.warn({ ...identityOf(session), cause: session.fault }, 'BFD session cannot run');
     }
     suspects.clear();

@@ -26,7 +26,7 @@ export interface Request extends GuardRequest {
 /** Equal for paths that one session must serve (RFC 5881 §2, RFC 5883 §4.1). */
 export function keyOfPath(path: Path): string {
   const destination = withoutZone(path.destination ?? '');
-  return path.type === 'multihop' ? `multihop ${path.source} ${destination}` : `hop ${destination} ${path.interface}`;
+  return [path.type, destination, path.type === 'multihop' ? path.source : path.interface].join(' ');
 }
 
 /** RFC 5882 §3.1 leaves the choice open. The fastest timers serve every client. */

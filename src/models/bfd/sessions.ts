@@ -1,5 +1,4 @@
 /** Gives each request its session, keeps the packet thread in step with them, and passes on what it reports. */
-import { isDeepStrictEqual } from 'node:util';
 import { noDrops, State } from '../../bfd/index.js';
 import type { BfdClients, DropCounts, Guard, GuardRequest, Liveness, Path } from '../../bfd/index.js';
 import { Signal } from '../../common/signal.js';
@@ -167,9 +166,8 @@ export class Sessions implements BfdClients {
   private update(session: SharedSession): void {
     session.path = this.locate(session.requests[0]!.path).path;
     const spec = this.specOf(session);
-    if (isDeepStrictEqual(spec, session.spec)) return;
     // To become an Unaffiliated Echo session, or to cease to be one, is to start again.
-    if (session.spec && session.spec.key !== spec.key) {
+    if (session.runningAs && session.runningAs !== session.kind) {
       this.delete(session);
       this.changed.emit(session);
       session.index = ++this.lastIndex;
@@ -177,16 +175,17 @@ export class Sessions implements BfdClients {
       this.byIndex.set(session.index, session);
       this.reset(session);
     }
-    if (!session.spec && spec.parameters.adminDown) session.state = State.AdminDown;
-    session.spec = spec;
+    if (!session.runningAs && spec.parameters.adminDown) session.state = State.AdminDown;
+    session.runningAs = session.kind;
+    session.source = spec.route.type === 'single-hop' ? spec.route.source : session.path.source;
     this.channel.send({ index: session.index, spec });
   }
 
   private delete(session: SharedSession): void {
     this.byKey.delete(session.key);
     this.byIndex.delete(session.index);
-    if (session.spec) this.channel.send({ index: session.index, spec: undefined });
-    session.spec = undefined;
+    if (session.runningAs) this.channel.send({ index: session.index, spec: undefined });
+    session.runningAs = undefined;
   }
 
   private reset(session: SharedSession): void {

@@ -1,5 +1,4 @@
 import { State, type Liveness, type Path } from '../../bfd/index.js';
-import type { SessionSpec } from '../../dataplane/bfd/messages.js';
 import type { Request, Settings } from './request.js';
 
 export type Kind = 'single-hop' | 'multihop' | 'link' | 'unaffiliated-echo';
@@ -8,8 +7,10 @@ export type Kind = 'single-hop' | 'multihop' | 'link' | 'unaffiliated-echo';
 export class SharedSession {
   /** The configuration's come first. Empty only until the session is removed. */
   requests: readonly Request[] = [];
-  /** What the packet thread was last told. */
-  spec: SessionSpec | undefined = undefined;
+  /** What the packet thread runs it as, if it does. */
+  runningAs: Kind | undefined = undefined;
+  /** The path's, or else the one that was chosen for it. */
+  source: string | undefined = undefined;
   state: State = State.Down;
   liveness: Liveness = 'unknown';
   fault: string | undefined = undefined;
@@ -35,17 +36,12 @@ export class SharedSession {
     return this.path.type === 'single-hop' ? this.path.interface : undefined;
   }
 
-  get source(): string | undefined {
-    const route = this.spec?.route;
-    return route?.type === 'single-hop' ? route.source : this.path.source;
-  }
-
   get destination(): string | undefined {
     return this.path.destination;
   }
 
   add(request: Request): void {
-    this.requests = request.settings ? [request, ...this.requests] : [...this.requests, request];
+    this.requests = this.requests.toSpliced(request.settings ? 0 : Infinity, 0, request);
   }
 
   remove(request: Request): void {

@@ -1,0 +1,144 @@
+/** Where Control packets arrive: one UDP port, at the local addresses that sessions have in one family. */
+import { SINGLE_HOP_PORT, type Arrival, type Channel, type Session, type SessionTable } from '../../bfd/index.js';
+import { addressToBytes, type Family } from '../../common/address.js';
+import type { Packet, Socket, Sockets } from '../io/socket.js';
+import { share, Shared, type User } from './shared.js';
+
+/**
+ * Each address has a socket of its own, so that many agents can run on one host. A node with more addresses than this,
+ * those of loopback aside, is the host's router: it takes the port on all of them, and reads many packets at a time.
+ */
+const MOST_SEPARATE_SOCKETS = 32;
+
+export const anyAddress = (family: Family): string => (family === 4 ? '0.0.0.0' : '::');
+
+/** Names a session at a port. On a point-to-point interface the peer is empty; over many hops the index is 0. */
+export const peerKey = (local: string, peer: string, ifindex: number): string => [local, peer, ifindex].join(' ');
+
+/** For `Port.isBetween`. A string of bytes takes a sixth of the memory of a Uint8Array, and one cache line. */
+export const packAddresses = (...addresses: string[]): string =>
+  Buffer.concat(addresses.map(addressToBytes)).toString('latin1');
+
+export interface LocalAddress {
+  readonly address: string;
+  /** For a link-local address. */
+  readonly interface?: string;
+}
+
+/** One local address of a port. */
+export class Listener extends Shared {
+  /** Its own, or the port's. */
+  socket: Socket | undefined = undefined;
+
+  constructor(
+    readonly port: Port,
+    readonly at: LocalAddress,
+    forget: () => void,
+  ) {
+    super(forget);
+  }
+
+  get fault(): string | undefined {
+    return this.socket?.fault;
+  }
+
+  get isRoutable(): boolean {
+    return !this.at.address.startsWith('127.');
+  }
+
+  protected close(): void {
+    this.port.remove(this);
+  }
+}
+
+export class Port implements Arrival {
+  /** The sessions that take packets with a zero Your Discriminator, by `peerKey`. */
+  readonly peers = new Map<string, Session>();
+  readonly channel: Channel;
+  ttl = 0;
+  interfaceIndex = 0;
+  /** The one socket for all addresses. */
+  wildcard: Socket | undefined = undefined;
+  private packet: Packet | undefined = undefined;
+  private readonly listeners = new Map<string, Listener>();
+  private routable = 0;
+
+  constructor(
+    private readonly sockets: Sockets,
+    private readonly table: SessionTable,
+    private readonly family: Family,
+    private readonly number: number,
+  ) {
+    this.channel = number === SINGLE_HOP_PORT ? 'single-hop' : 'multihop';
+  }
+
+  listen(at: LocalAddress, user: User): Listener {
+    const key = at.interface === undefined ? at.address : `${at.address}%${at.interface}`;
+    const listener = share(this.listeners, key, (forget) => new Listener(this, at, forget));
+    if (!listener.socket) {
+      this.bind(listener);
+      if (listener.isRoutable && ++this.routable === MOST_SEPARATE_SOCKETS + 1) this.rebind();
+    }
+    return listener.hold(user);
+  }
+
+  remove(listener: Listener): void {
+    if (!this.wildcard) listener.socket?.close();
+    if (listener.isRoutable && --this.routable === MOST_SEPARATE_SOCKETS && this.wildcard) this.rebind();
+  }
+
+  /** Whether the packet is to the first of these packed addresses, and from the second if there is one. */
+  isBetween(addresses: string): boolean {
+    const { bytes, destinationOffset, sourceOffset } = this.packet!;
+    const size = this.family === 4 ? 4 : 16;
+    for (let i = 0; i < addresses.length; i++) {
+      if (bytes[i < size ? destinationOffset + i : sourceOffset + i - size] !== addresses.charCodeAt(i)) return false;
+    }
+    return true;
+  }
+
+  isFrom(address: Uint8Array): boolean {
+    return this.packet!.sourceIs(address);
+  }
+
+  source(): string {
+    return this.packet!.source();
+  }
+
+  select(): Session | undefined {
+    const { peers, interfaceIndex } = this;
+    const [local, peer] = [this.packet!.destination(), this.source()];
+    if (this.channel === 'multihop') return peers.get(peerKey(local, peer, 0));
+    return peers.get(peerKey(local, peer, interfaceIndex)) ?? peers.get(peerKey(local, '', interfaceIndex));
+  }
+
+  private readonly receive = (packet: Packet): void => {
+    this.packet = packet;
+    this.ttl = packet.ttl;
+    this.interfaceIndex = packet.ifindex;
+    this.table.receive(packet.bytes, packet.offset, packet.length, this);
+  };
+
+  private open(at: LocalAddress, statusChanged?: () => void): Socket {
+    const spec = { kind: 'udp', port: this.number, address: at.address, interface: at.interface } as const;
+    return this.sockets.open(spec, { receive: this.receive, statusChanged, patient: true });
+  }
+
+  private bind(listener: Listener): void {
+    listener.socket = this.wildcard ?? this.open(listener.at, () => listener.tellUsers());
+  }
+
+  /** The two kinds of socket exclude each other. If another program has the port on some address, ours stay apart. */
+  private rebind(): void {
+    const listeners = [...this.listeners.values()];
+    if (this.wildcard) this.wildcard.close();
+    else for (const { socket } of listeners) socket?.close();
+    this.wildcard = this.routable > MOST_SEPARATE_SOCKETS ? this.open({ address: anyAddress(this.family) }) : undefined;
+    if (this.wildcard?.fault !== undefined) {
+      this.wildcard.close();
+      this.wildcard = undefined;
+    }
+    for (const listener of listeners) this.bind(listener);
+    for (const listener of listeners) listener.tellUsers();
+  }
+}
