@@ -4,6 +4,7 @@ import { InputError } from './errors.js';
 export const DEFAULT_LIMITS = {
   'message-bytes': 64 * 2 ** 20,
   'incoming-bytes': 512 * 2 ** 20,
+  'message-seconds': 300,
   'nesting-depth': 128,
   'xpath-bytes': 4096,
   'xpath-seconds': 5,

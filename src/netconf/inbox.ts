@@ -38,6 +38,11 @@ export class Inbox {
     return this.reader !== undefined;
   }
 
+  /** True while the message that has begun uses the room that all sessions share. */
+  get midLargeMessage(): boolean {
+    return this.bytes > SMALL_MESSAGE_BYTES;
+  }
+
   /** Undefined if more bytes are needed. Throws a FramingError. */
   next(): XmlElement | BadMessage | undefined {
     for (let piece = this.deframer.next(); piece; piece = this.deframer.next()) {
@@ -79,7 +84,7 @@ export class Inbox {
   private reserve(bytes: number): void {
     this.bytes += bytes;
     this.intake.unfinishedBytes += bytes;
-    if (this.bytes <= SMALL_MESSAGE_BYTES || this.intake.unfinishedBytes <= this.limits['incoming-bytes']) return;
+    if (!this.midLargeMessage || this.intake.unfinishedBytes <= this.limits['incoming-bytes']) return;
     const message = pastLimit('the size of all messages now arriving', this.limits, 'incoming-bytes');
     throw new RpcError({ type: 'rpc', tag: 'resource-denied', message });
   }

@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Clock, Timer } from '../common/clock.js';
 import { messageOf } from '../common/errors.js';
-import { pastLimit, type Limits } from '../common/limits.js';
+import { pastLimit, type LimitName, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
 import { seconds } from '../common/units.js';
@@ -54,7 +54,8 @@ export class Session {
   readonly outbox: Outbox;
   private readonly inbox: Inbox;
   private readonly gone = new AbortController();
-  private readonly helloDeadline: Timer;
+  /** For the hello, or for the end of a large message. */
+  private deadline: Timer | undefined;
   private greeted = false;
   private busy = false;
   private inputEnded = false;
@@ -70,9 +71,7 @@ export class Session {
     this.loginTime = clock.wallTime();
     this.inbox = new Inbox(limits, intake);
     this.outbox = new Outbox(channel, this.signal);
-    this.helloDeadline = clock.after(seconds(limits['login-seconds']), () =>
-      this.end({ reason: 'timeout', complaint: pastLimit('the wait for <hello>', limits, 'login-seconds') }),
-    );
+    this.endAfter('login-seconds', 'the wait for <hello>');
     channel.received.on((bytes) => {
       this.inbox.deframer.push(bytes);
       if (this.busy) channel.pause();
@@ -103,7 +102,7 @@ export class Session {
   end(ending: Ending): void {
     if (this.signal.aborted) return;
     this.gone.abort();
-    this.helloDeadline.cancel();
+    this.deadline?.cancel();
     this.inbox.discard();
     // A client that is being thrown out may never read what waits for it.
     if (ending.reason === 'killed' || ending.reason === 'other') this.channel.abort(ending.complaint);
@@ -114,7 +113,9 @@ export class Session {
   private async serve(): Promise<void> {
     this.busy = true;
     try {
-      for (let message; !this.signal.aborted && (message = this.inbox.next()); ) {
+      for (let message; !this.signal.aborted && (message = this.inbox.next());) {
+        this.deadline?.cancel();
+        this.deadline = undefined;
         if (this.greeted) await this.answer(message);
         else this.greet(message);
         await this.channel.drained();
@@ -122,6 +123,7 @@ export class Session {
         if (this.inbox.deframer.hasInput) await nextTurn();
       }
       if (this.inputEnded) this.endOfInput();
+      if (this.inbox.midLargeMessage) this.endAfter('message-seconds', 'the time that the message takes to arrive');
     } catch (error) {
       this.fail(error);
     }
@@ -132,7 +134,6 @@ export class Session {
   private greet(message: XmlElement | BadMessage): void {
     const verdict = 'error' in message ? { fault: message.error.message } : judgeHello(message);
     if ('fault' in verdict) return this.end({ reason: 'bad-hello', complaint: verdict.fault });
-    this.helloDeadline.cancel();
     this.inbox.deframer.framing = this.outbox.framing = verdict.framing;
     this.greeted = true;
     this.started.emit();
@@ -161,13 +162,22 @@ export class Session {
     const details = error instanceof RpcError ? error.details : [this.unexpected(error)];
     // RFC 6241 Appendix A: a base:1.0 client must not be sent a tag that it does not know.
     const isKnown = ({ tag }: ErrorDetail): boolean => tag !== 'malformed-message' || this.outbox.framing === 'chunked';
-    const known = details.map((detail): ErrorDetail => (isKnown(detail) ? detail : { ...detail, tag: 'operation-failed' }));
+    const known = details.map((detail): ErrorDetail =>
+      isKnown(detail) ? detail : { ...detail, tag: 'operation-failed' },
+    );
     return printErrors(known, this.context.schema);
   }
 
   private unexpected(error: unknown): ErrorDetail {
     if (!this.signal.aborted) this.context.log.error({ session: this.id, err: error }, 'operation failed');
     return { tag: 'operation-failed', message: `internal error: ${messageOf(error)}` };
+  }
+
+  private endAfter(limit: LimitName, what: string): void {
+    const { clock, limits } = this.context;
+    this.deadline ??= clock.after(seconds(limits[limit]), () =>
+      this.end({ reason: 'timeout', complaint: pastLimit(what, limits, limit) }),
+    );
   }
 
   private endOfInput(): void {

@@ -9,7 +9,13 @@ const MIB = 2 ** 20;
 describe('clients that are slow, silent or too demanding', () => {
   const start = starter(after);
   const log = recordingLogger();
-  const limits = { 'message-bytes': MIB, 'incoming-bytes': 1.5 * MIB, sessions: 6, 'subscriber-queue-bytes': MIB / 4, 'xpath-seconds': 1 };
+  const limits = {
+    'message-bytes': MIB,
+    'incoming-bytes': 1.5 * MIB,
+    sessions: 6,
+    'subscriber-queue-bytes': MIB / 4,
+    'xpath-seconds': 1,
+  };
   const opened = [];
   let node, client;
   before(async () => ({ client } = node = await start.node({ limits, log, config: interfaces(loopback('first')) })));
@@ -32,12 +38,17 @@ describe('clients that are slow, silent or too demanding', () => {
   it('bounds what all unfinished messages hold together, and still serves small ones', async () => {
     const stalled = [await open('1.0'), await open('1.0')];
     for (const session of stalled) session.write(startOfRequest + 'x'.repeat(0.9 * MIB));
-    await until(() => assert.match(stalled.map(({ unread }) => unread).join(), /resource-denied.*incoming-bytes=1572864/));
+    await until(() =>
+      assert.match(stalled.map(({ unread }) => unread).join(), /resource-denied.*incoming-bytes=1572864/),
+    );
     await client.discardChanges();
   });
 
   it('refuses XML that is too deep, and an XPath that is too long', async () => {
-    await assert.rejects(client.get('<a>'.repeat(10_000) + '</a>'.repeat(10_000)), { tag: 'too-big', message: /nesting-depth=128/ });
+    await assert.rejects(client.get('<a>'.repeat(10_000) + '</a>'.repeat(10_000)), {
+      tag: 'too-big',
+      message: /nesting-depth=128/,
+    });
     await assert.rejects(client.get('/a'.repeat(3000)), /xpath-bytes=4096/);
     await assert.rejects(client.rpc(`<get>${'<a/>'.repeat(10_000)}</get>`), { tag: 'too-big' });
   });
@@ -60,7 +71,8 @@ describe('clients that are slow, silent or too demanding', () => {
     session.stream.pause();
     const request = rpc('<get-schema><identifier>ietf-routing-types</identifier></get-schema>');
     session.write(chunked(request).repeat(1000));
-    const served = async () => Number((await sessions()).find((each) => each['session-id'] === String(session.id))['in-rpcs']);
+    const served = async () =>
+      Number((await sessions()).find((each) => each['session-id'] === String(session.id))['in-rpcs']);
     await until(async () => assert.ok((await served()) > 50));
     const stalledAt = await until(async () => {
       const before = await served();
@@ -89,7 +101,8 @@ describe('clients that are slow, silent or too demanding', () => {
     await dynamic.ask(rpc(`<establish-subscription ${SN}><stream>NETCONF</stream></establish-subscription>`));
     const events = await reader.subscribe({ filter: '/netconf-config-change' });
     for (const { stream } of [created, dynamic]) stream.pause();
-    const state = async () => (await client.get('/subscriptions')).text('subscriptions/subscription/receivers/receiver/state');
+    const state = async () =>
+      (await client.get('/subscriptions')).text('subscriptions/subscription/receivers/receiver/state');
     const name = 'n'.repeat(100_000);
     const ended = () => log.lines.find((line) => line.session === created.id && line.message === 'session ended');
     for (let count = 0; (await state()) === 'active' || !ended(); count++) {
@@ -99,15 +112,20 @@ describe('clients that are slow, silent or too demanding', () => {
     }
     assert.match(ended().complaint, /subscriber-queue-bytes=262144/);
     dynamic.stream.resume();
-    await until(() => assert.match(dynamic.unread.slice(-2000), /subscription-suspended.*unsupportable-volume.*subscription-resumed/s));
+    await until(() =>
+      assert.match(dynamic.unread.slice(-2000), /subscription-suspended.*unsupportable-volume.*subscription-resumed/s),
+    );
     await client.editConfig(interfaces(loopback('afterwards')));
     await until(() => assert.match(dynamic.unread.slice(-2000), /afterwards/));
     await reader.close();
   });
 
-  it('ends a session whose hello does not come', async () => {
-    const session = await RawSession.open(await start.node({ limits: { 'login-seconds': 2 } }));
-    await session.ended();
-    assert.match(session.complaint, /<hello> exceeds the limit login-seconds=2/);
+  it('ends a session whose hello, or the end of whose large message, does not come', async () => {
+    const impatient = await start.node({ limits: { 'login-seconds': 3, 'message-seconds': 1 } });
+    const [silent, stalled] = await Promise.all([RawSession.open(impatient), RawSession.open(impatient, '1.0')]);
+    stalled.write(startOfRequest + 'x'.repeat(100_000));
+    await Promise.all([silent.ended(), stalled.ended()]);
+    assert.match(silent.complaint, /<hello> exceeds the limit login-seconds=3/);
+    assert.match(stalled.complaint, /message-seconds=1/);
   });
 });

@@ -1,4 +1,4 @@
-/** XML as a tree, through xml2js. It is lenient and slow, so a client's input passes message-reader.ts first. */
+/** XML as a tree. */
 import xml2js from 'xml2js';
 
 /** Prefixes and their namespaces. The default namespace has the prefix ''. */
@@ -22,7 +22,7 @@ export interface XmlElement {
   readonly attributes: readonly XmlAttribute[];
   readonly children: readonly XmlElement[];
   readonly text: string;
-  /** Of an element whose content was cut out before parsing. It then has no children and no text. */
+  /** Of an element whose content was cut out as text. It then has no children and no text. */
   readonly source?: Source;
 }
 
@@ -50,8 +50,30 @@ const OPTIONS: xml2js.ParserOptions = {
 
 const XMLNS = 'http://www.w3.org/2000/xmlns/';
 
-/** `sources` has a place for each element, in document order. */
-export function parseXml(xml: string, sources: readonly (Source | undefined)[] = []): XmlElement {
+/** An element that is still being read. */
+export interface GrowingElement extends XmlElement {
+  readonly children: XmlElement[];
+  text: string;
+  source?: Source;
+}
+
+export function createElement(
+  name: string,
+  namespace: string,
+  attributes: readonly XmlAttribute[],
+  inherited: Namespaces = {},
+): GrowingElement {
+  let namespaces = inherited;
+  for (const attribute of attributes) {
+    if (!isDeclaration(attribute)) continue;
+    if (namespaces === inherited) namespaces = { ...inherited };
+    Object.assign(namespaces, { [attribute.name === 'xmlns' ? '' : attribute.local]: attribute.value });
+  }
+  return { name, namespace, namespaces, attributes, children: [], text: '', source: undefined };
+}
+
+/** For what a server sent, or what has passed message-reader.ts: xml2js is lenient, and has no limits. */
+export function parseXml(xml: string): XmlElement {
   let outcome: Parsed | Error | undefined;
   // Without the option `async`, the callback runs before parseString returns.
   new xml2js.Parser(OPTIONS).parseString(
@@ -60,26 +82,14 @@ export function parseXml(xml: string, sources: readonly (Source | undefined)[] =
   );
   if (outcome === undefined) throw new Error('there is no root element');
   if (outcome instanceof Error) throw outcome;
-  return toElement(outcome, {}, sources.values());
+  return toElement(outcome);
 }
 
-function toElement(
-  parsed: Parsed,
-  inherited: Namespaces,
-  sources: Iterator<Source | undefined, undefined>,
-): XmlElement {
-  const attributes = parsed.$ ? Object.values(parsed.$) : [];
-  const declared = attributes.filter(isDeclaration).map(({ local, value }) => [local, value] as const);
-  const namespaces = declared.length > 0 ? { ...inherited, ...Object.fromEntries(declared) } : inherited;
-  return {
-    name: parsed.$ns.local,
-    namespace: parsed.$ns.uri,
-    namespaces,
-    attributes,
-    source: sources.next().value,
-    children: parsed.$$?.map((child) => toElement(child, namespaces, sources)) ?? [],
-    text: parsed._ ?? '',
-  };
+function toElement({ $ns, $ = {}, $$ = [], _ = '' }: Parsed, inherited?: Namespaces): XmlElement {
+  const element = createElement($ns.local, $ns.uri, Object.values($), inherited);
+  element.text = _;
+  for (const child of $$) element.children.push(toElement(child, element.namespaces));
+  return element;
 }
 
 export const isDeclaration = (attribute: XmlAttribute): boolean => attribute.uri === XMLNS;
