@@ -57,7 +57,7 @@ export function encodeDownstream(mapping: DownstreamMapping): Tlv {
   );
   const subTlvs = encodeTlvs([
     ...(entries.length > 0 ? [{ type: SubType.labelStack, value: words(...entries) }] : []),
-    ...mapping.fecChanges.map(encodeFecChange),
+    ...mapping.fecChanges.map((change) => encodeFecChange(change, mapping.address)),
   ]);
   const { type, bytes } = encodeAddresses(mapping.address, mapping.interfaceAddress);
   const head = words((Math.min(mapping.mtu, 0xffff) << 16) | (type << 8) | (mapping.wantsArrival ? I_FLAG : 0));
@@ -100,11 +100,14 @@ function encodeAddresses(address: string, interfaceAddress: string | undefined):
     : { type: numberedType, bytes: Buffer.concat([addressToBytes(address), addressToBytes(interfaceAddress)]) };
 }
 
-function encodeFecChange({ operation, fec }: FecChange): Tlv {
+/** The peer is the next hop. It may be left out, but tshark then calls the reply malformed. */
+function encodeFecChange({ operation, fec }: FecChange, peer: string): Tlv {
+  const address = addressToBytes(peer);
+  const addressType = PEER_ADDRESS_BYTES.indexOf(address.length);
   const fecTlv = encodeTlvs(fec ? [encodeFec(fec)] : []);
   return {
     type: SubType.fecStackChange,
-    value: Buffer.concat([Buffer.of(Operation[operation], 0, fecTlv.length, 0), fecTlv]),
+    value: Buffer.concat([Buffer.of(Operation[operation], addressType, fecTlv.length, 0), address, fecTlv]),
   };
 }
 

@@ -58,7 +58,7 @@ describe('LSP ping responder (RFC 8029, RFC 8287)', () => {
     it('pops the FEC of the segment that ends there', () => {
       const request = [target(prefixFec(SELF), prefixFec(BEYOND)), mapping('10.0.0.2', [3, 16009])];
       const reply = new Rig().ask(request, { labels: [16009], ttl: 1 });
-      const subTlvs = Buffer.concat([tlv(2, hex('03e89106')), tlv(3, hex('02 00 0c 00'), prefixFec(SELF))]);
+      const subTlvs = Buffer.concat([tlv(2, hex('03e89106')), tlv(3, hex('02 01 0c 00 0a000102'), prefixFec(SELF))]);
       assert.deepEqual([reply.code, reply.tlvs], [15, [tlv(20, hex(addresses), word(subTlvs.length), subTlvs)]]);
     });
 
