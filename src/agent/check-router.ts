@@ -12,6 +12,7 @@ import { NamedFilters } from '../netconf/notifications/filters.js';
 import type { SidBinding } from '../sr/sids/binding.js';
 import type { Conflict } from '../sr/sids/conflicts.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
+import { PersistentEngine } from './check-engine.js';
 import { Engine } from './engine.js';
 import type { Threads } from './node.js';
 import { Resources } from './resources.js';
@@ -45,20 +46,27 @@ export function loadRouter({ set, limits, threads, store }: Workbench, payload: 
     const context = { set, limits, clock: systemClock, log: silentLogger, reporter: datastore, dataplane };
     const engine = resources.own(new Engine(context));
     const filters = [new NamedFilters(datastore, 'stream'), new NamedFilters(datastore, 'datastore')];
-    await datastore.start([...filters, ...engine.bindings]);
-    const router = await load(datastore, engine, payload);
+    const judge = new PersistentEngine([...filters, ...engine.bindings]);
+    await datastore.start([judge]);
+    const router = await load(datastore, engine, judge, payload);
     await resources.release();
     return router;
   });
 }
 
-async function load(datastore: Datastore, { sids }: Engine, payload: Payload): Promise<Router> {
+async function load(
+  datastore: Datastore,
+  { sids }: Engine,
+  judge: PersistentEngine,
+  payload: Payload,
+): Promise<Router> {
   const paths = new Map<SidBinding, () => string>();
   sids.ownChanged.on((changes) => {
     for (const change of changes) if (change.binding) paths.set(change.binding, () => change.path());
   });
-  const refusals = await datastore.load(payload);
-  if (refusals.length > 0) await loadSoundPart(datastore, payload);
+  const invalid = await datastore.load(payload);
+  if (invalid.length > 0) await loadSoundPart(datastore, payload);
+  const refusals = [...invalid, ...(await datastore.locate(payload, judge.refusals))];
   for (const [name, database] of sids.databases().slice(1)) {
     for (const [, binding] of database.bindings())
       paths.set(binding, () => `${DRAFT_INSTANCE}[name=${xpathLiteral(name)}]`);
@@ -76,7 +84,7 @@ async function load(datastore: Datastore, { sids }: Engine, payload: Payload): P
   };
 }
 
-/** So that one bad value does not hide the conflicts in the rest of the file. Its refusals are known already. */
+/** So that one bad value does not hide the engine's faults in the rest of the file. Its own are known already. */
 async function loadSoundPart(datastore: Datastore, payload: Payload): Promise<void> {
   try {
     await datastore.edit(SYSTEM, { target: 'running', payload, errorOption: 'continue-on-error' });

@@ -81,6 +81,22 @@ describe('sr-agent check', () => {
     assert.deepEqual(brief(await check({ collision }, { models: 'draft' })), ['collision:2 collision']);
   });
 
+  it('goes on after a refusal of the engine', async () => {
+    const entries = [
+      ['255.255.255.0/24', 1, 2],
+      ['10.0.0.1/32', 5, 0],
+      ['10.0.0.2/32', 6],
+      ['10.0.0.3/32', 6],
+      ['10.0.0.4/32', 'x'],
+    ];
+    const text = rfc.wrap(rfc.srgb([16000, 16999]), rfc.mappings(...entries.map((each) => `\n${rfc.entry(...each)}`)));
+    const expected = ['2 invalid-value', '3 invalid-value', '5 collision', '6 invalid-value'];
+    assert.deepEqual(
+      brief(await check({ text })),
+      expected.map((fault) => `text:${fault}`),
+    );
+  });
+
   it('gives lines in JSON too', async () => {
     const text = '{\n  "ietf-routing:routing": {\n    "router-id": "x",\n    "color": 1\n  }\n}\n';
     assert.deepEqual(brief(await check({ text })), ['text:3 invalid-value', 'text:4 unknown-element']);
@@ -145,15 +161,15 @@ describe('sr-agent export', () => {
     const config = A + fs.readFileSync(fixture('schema/access.rfc.xml'), 'utf8');
     const { client, dataDir } = await start.node({ config });
     await client.editConfig(rfc.wrap(rfc.mappings(rfc.entry('2001:db8::/64', 7, 3))));
-    const stored = (await client.getConfig()).dataXml;
+    const stored = (await client.getConfig()).data;
     for (const [flags, first] of [
-      [[], /^<config .*\n {2}</],
+      [[], /^<config .*\n<nacm .*\n {2}</],
       [['--json'], /^\{\n {2}"/],
     ]) {
       const { status, stdout, stderr } = await cli('export', '--data-dir', dataDir, ...flags);
       assert.deepEqual([status, stderr], [0, '']);
       assert.match(stdout, first);
-      assert.equal((await (await start.node({ config: stdout })).client.getConfig()).dataXml, stored);
+      assert.deepEqual((await (await start.node({ config: stdout })).client.getConfig()).data, stored);
     }
   });
 

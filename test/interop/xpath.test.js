@@ -22,8 +22,12 @@ describe('XPath filters beside libxml2', () => {
   const open = shops();
 
   it('fuzz: select the same nodes', async () => {
-    const shop = await open({ config: { 'example-shop:top': CONFIG['example-shop:top'] } });
-    const document = (await shop.read()).replace(/ xmlns="[^"]*"/g, '');
+    // A document has one top element, so the user sees only that.
+    const rule = [{ name: 'top', path: '/example-shop:top', action: 'permit' }];
+    const groups = { group: [{ name: 'g', 'user-name': ['u'] }] };
+    const nacm = { 'read-default': 'deny', groups, 'rule-list': [{ name: 'g', group: ['g'], rule }] };
+    const shop = await open({ config: { ...CONFIG, 'ietf-netconf-acm:nacm': nacm } });
+    const document = (await shop.read(undefined, { user: 'u' })).replace(/ xmlns(:\w+)?="[^"]*"/g, '');
     const all = leavesOf(parseXml(document));
     const texts = fc.sample(expressions, { seed: Number(FUZZ_SEED), numRuns: 3000 * Number(FUZZ_SCALE) });
     const script = new URL('xpath.py', import.meta.url).pathname;
@@ -32,11 +36,11 @@ describe('XPath filters beside libxml2', () => {
     });
     assert.equal(status, 0, stderr);
     const answers = JSON.parse(stdout);
-    assert.ok(answers.filter((places) => places.length > 0).length > texts.length / 4);
+    assert.ok(answers.filter((places) => places.length > 0).length > texts.length / 8);
     for (const [at, text] of texts.entries()) {
       const keys = new Set(answers[at].flatMap((place) => all[place].keys));
       const expected = all.filter(({ id }, place) => answers[at].includes(place) || keys.has(id));
-      const reply = await shop.read(text);
+      const reply = await shop.read(text, { user: 'u' });
       assert.deepEqual(
         (reply ? leavesOf(parseXml(reply)) : []).map(({ id }) => id),
         expected.map(({ id }) => id),

@@ -20,7 +20,7 @@ async function judgeFor(client) {
     const file = path.join(tempDir(), `data.${extension}`);
     if (data !== undefined) fs.writeFileSync(file, data);
     const files = [...set.module.map(fileOf), ...(data === undefined ? [] : [file])];
-    const { status, stderr } = await run(['yanglint', '-Q', '-D', '-p', directory, ...features, ...args, ...files]);
+    const { status, stderr } = await run(['yanglint', '-D', '-p', directory, ...features, ...args, ...files]);
     assert.equal(status, 0, stderr);
   };
 }
@@ -33,6 +33,8 @@ describe('yanglint', () => {
       const { client, dataDir } = await start.node({ models });
       const judge = await judgeFor(client);
       await judge();
+      const state = (await client.get()).dataXml;
+      await assert.rejects(judge(['-t', 'data'], state.replace(/<content-id>.*<.content-id>/, '')), /content-id/);
       for (const name of fs.readdirSync(fixture('schema')).filter((file) => file.endsWith(`.${models}.xml`))) {
         await client.copyConfig(fs.readFileSync(fixture(`schema/${name}`), 'utf8'), 'running');
         const named = (error) => assert.fail(`${name}: ${error.message}`);

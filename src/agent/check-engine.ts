@@ -1,0 +1,53 @@
+/** An engine stops at its first refusal. For `check`, this leaves out what was refused and asks again, to find them all. */
+import type { Binding, Change, Commit, Watch } from '../datastore/binding.js';
+import { RpcError, type ErrorDetail } from '../datastore/rpc-error.js';
+
+/** Each refusal costs a pass over the whole configuration. */
+const MOST_REFUSALS = 100;
+
+const isAtOrBelow = (path: string, above: string): boolean => path === above || path.startsWith(`${above}/`);
+
+export class PersistentEngine implements Binding {
+  readonly refusals: ErrorDetail[] = [];
+  readonly watches: readonly Watch[];
+
+  constructor(private readonly bindings: readonly Binding[]) {
+    this.watches = bindings.flatMap(({ watches = [] }) => watches);
+  }
+
+  prepare(commit: Commit): () => void {
+    const omitted: string[] = [];
+    const changes = <Value>(watch: Watch): readonly Change<Value>[] => {
+      const all = commit.changes<Value>(watch);
+      if (omitted.length === 0) return all;
+      return all.filter(({ keys }) => {
+        const path = commit.pathOf(watch, keys);
+        return !omitted.some((above) => isAtOrBelow(path, above));
+      });
+    };
+    const rest = { ...commit, changes };
+    for (;;) {
+      try {
+        const steps = this.bindings.map((binding) => binding.prepare?.(rest));
+        return () => steps.forEach((step) => step?.());
+      } catch (error) {
+        if (!(error instanceof RpcError)) throw error;
+        this.refusals.push(...error.details);
+        const culprit = this.instanceAround(rest, error.details[0].path ?? '');
+        if (culprit === undefined || omitted.push(culprit) >= MOST_REFUSALS) return () => undefined;
+      }
+    }
+  }
+
+  settle(): void {
+    for (const binding of this.bindings) binding.settle?.();
+  }
+
+  /** The innermost instance that is watched and holds the node. */
+  private instanceAround(commit: Commit, path: string): string | undefined {
+    const instances = this.watches.flatMap((watch) =>
+      commit.changes(watch).map(({ keys }) => commit.pathOf(watch, keys)),
+    );
+    return instances.filter((each) => isAtOrBelow(path, each)).sort((a, b) => b.length - a.length)[0];
+  }
+}
