@@ -118,6 +118,32 @@ describe('paths in the models', () => {
     assert.match(hops((await labelEntry(client, 16002)).backup)[0], /^to-C:1690[12],16002$/);
   });
 
+  it('counts the SIDs of static nodes when it allocates one, and when it refuses conflicts', async () => {
+    const { client } = await startA();
+    const segment = { name: 's', type: 'prefix', scope: 'global' };
+    await client.editConfig(topology({ node: other('E', 0) }) + xml({ 'spring:segment': segment }));
+    assert.equal((await rows(client, 'segment')).find(({ name }) => name === 's').sid, '5');
+    await client.editConfig(xml({ 'sids:sids': { 'on-conflict': 'refuse' } }));
+    await assert.rejects(client.editConfig(topology({ mrt: { 'red-sid': 901, 'blue-sid': 4 } })), {
+      path: /mrt\/.*blue-sid/,
+    });
+  });
+
+  it('pushes the changes of a tunnel’s state to a subscriber', async () => {
+    const { client } = await startA();
+    await client.editConfig(tunnel('t', { 'paths:segment-list': segments({ adjacency: 'to-B' }) }));
+    const push = 'xmlns="urn:ietf:params:xml:ns:yang:ietf-yang-push"';
+    await client.rpc(
+      `<establish-subscription xmlns="urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications">
+        <datastore ${push} xmlns:ds="urn:ietf:params:xml:ns:yang:ietf-datastores">ds:operational</datastore>
+        <datastore-xpath-filter ${push}>/tunnel/state/oper-state</datastore-xpath-filter><on-change ${push}/>
+      </establish-subscription>`,
+    );
+    assert.match((await client.notifications.next('push-update')).xml, />up</);
+    await client.editConfig(enabled('to-B', false));
+    assert.match((await client.notifications.next('push-change-update')).xml, /oper-state.*>down</s);
+  });
+
   describe('adjacency SIDs', () => {
     it('keep their labels across a restart', async () => {
       const dataDir = tempDir();

@@ -73,6 +73,20 @@ describe('MRT', () => {
     assert.equal(RedundantTrees.compute(graph, vertex(3)), undefined);
   });
 
+  it('leads across a LAN to the next router, and around it', () => {
+    // 9 is the LAN of 1, 2 and 3. The other way from 1 to 3 is through 4.
+    const rows = [...[1, 2, 3].map((router) => [router, 9, 1, 0]), [1, 4, 5], [4, 3, 5], [2, 4, 5]];
+    const { graph, vertex } = graphOf(rows, (number) => (number === 9 ? { pseudonode: true } : { mrtPriority: 128 }));
+    const trail = (from, color) => {
+      const [hop] = RedundantTrees.compute(graph, vertex(from)).nextRouters(vertex(3), color);
+      return hop ? [from, ...trail(numberOf(hop.to), color)] : [from];
+    };
+    assert.deepEqual([trail(1, 'red').join(), trail(1, 'blue').join()].sort(), ['1,3', '1,4,3']);
+    assert.deepEqual(RedundantTrees.compute(graph, vertex(1)).alternate(vertex(3), vertex(1).edges[0]).hops, [
+      vertex(1).edges[1],
+    ]);
+  });
+
   it('needs no deep recursion for a ring of 20,000 routers', () => {
     const { graph, vertex } = mrtOf(Array.from({ length: 20_000 }, (_, i) => [i + 1, ((i + 1) % 20_000) + 1, 1]));
     const [primary] = new ShortestPaths(graph, vertex(1)).firstHops(vertex(3));

@@ -47,6 +47,22 @@ describe('fast reroute', () => {
     assert.equal(router.label(21902), undefined);
   });
 
+  it('takes anycast to another owner when the nearest fails', () => {
+    for (const owners of [
+      [2, 4],
+      [6, 3],
+    ]) {
+      const anycast = (number) => (owners.includes(number) ? ['192.0.2.1/32', 50] : undefined);
+      const domain = new Domain(RING, (number) => ({ ...withMrt(number), anycast: anycast(number) }));
+      assertArrives(domain.trails(1, domain.at(1).label(21050), nodeCut(domain, owners[0])), owners[1]);
+    }
+  });
+
+  it('protects the link for a destination that takes no part in MRT', () => {
+    const domain = new Domain(RING, (number) => (number === 3 ? {} : withMrt(number)));
+    assertArrives(domain.trails(1, domain.at(1).label(21003), linkCut(domain, 1, 0)), 3);
+  });
+
   describe('of a tunnel', () => {
     const repaired = (segments, protection, attributes = withMrt) => {
       const domain = new Domain(RING, attributes);

@@ -1,5 +1,5 @@
 /** Tells the control plane what other areas know of this node: its router id, label blocks, prefixes and segments. */
-import { familyOf, formatPrefix, parsePrefix } from '../../common/address.js';
+import { formatPrefix, parsePrefix } from '../../common/address.js';
 import type { Fib, NodeSettings } from '../../sr/fib.js';
 import { same } from '../../sr/paths/dependencies.js';
 import { hostOf, hostPrefix } from '../../sr/paths/directory.js';
@@ -25,7 +25,7 @@ export class LocalNode {
   /** The prefixes that each binding, each interface and the router id make this node's own. */
   private readonly claims = new Map<string, readonly string[]>();
   private readonly addresses = new Map<string, readonly string[]>();
-  private readonly ipv6Hosts = new Set<string>();
+
   private settings: NodeSettings | undefined;
 
   constructor(
@@ -81,11 +81,6 @@ export class LocalNode {
     const { directory } = this.plane;
     for (const prefix of prefixes) directory.claimPrefix(prefix, 1);
     for (const prefix of former) directory.claimPrefix(prefix, -1);
-    for (const prefix of [...former, ...prefixes]) {
-      const host = familyOf(prefix) === 6 && prefix !== '::1/128' ? hostOf(prefix) : undefined;
-      if (host !== undefined && directory.isOwn(prefix)) this.ipv6Hosts.add(host);
-      else if (host !== undefined) this.ipv6Hosts.delete(host);
-    }
   }
 
   private update(): void {
@@ -94,7 +89,7 @@ export class LocalNode {
     const own = routerId === undefined ? [] : [routerId];
     this.claim('router id', own.map(hostPrefix));
     this.plane.directory.setLocal({ ...this.identity, routerId, srgb: sids.database.srgb, srlb: sids.localSids.srlb });
-    const [ipv6 = '::'] = this.ipv6Hosts;
+    const [ipv6 = '::'] = this.plane.directory.localHosts(6).map(hostOf);
     this.plane.steerings.setSources({ 4: routerId ?? '0.0.0.0', 6: ipv6 });
     const addresses = [...new Set([...own, ...(ipv6 === '::' ? [] : [ipv6]), ...[...this.addresses.values()].flat()])];
     const entry = { addresses, readableDepth: this.identity.readableLabelDepth ?? WHOLE_STACK };

@@ -1,6 +1,6 @@
 /** The other nodes of a static topology, as routers of the topology database and bindings of the SID database. */
 import { label, sidIndex } from '../../common/units.js';
-import type { SidSource } from '../../sr/sids/binding.js';
+import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { formatBlock, labelRange, overlappingRanges, type LabelBlock } from '../../sr/sids/label-block.js';
 import type { Capabilities, LastHop, Link, TopologySource } from '../../sr/topology/types.js';
@@ -74,21 +74,29 @@ export class StaticNodes {
     return this.nodes.has(name);
   }
 
-  /** Flush the SID database afterwards. */
   set(name: string, node: NodeData | undefined): void {
-    const kept = new Set(node?.prefix?.map(({ prefix }) => prefix));
-    for (const { prefix } of this.nodes.get(name)?.prefix ?? []) {
-      if (!kept.has(prefix)) this.sids.delete(keyOf(name, prefix));
-    }
+    const block = node ? srgbOf(node) : [];
+    this.sids.setRemoteSrgb(keyOf(name), node && block.length > 0 ? { router: sourceOf(node), block } : undefined);
     if (node) {
       this.nodes.set(name, node);
       this.report(node);
-      this.bind(node);
     } else {
       this.nodes.delete(name);
       this.source.removeRouter(name);
-      this.sids.setRemoteSrgb(keyOf(name), undefined);
     }
+  }
+
+  /** What `set` would mean for the SID database, by key. */
+  bindingsAfter(name: string, node: NodeData | undefined): Map<string, SidBinding | undefined> {
+    const bindings = new Map<string, SidBinding | undefined>();
+    for (const { prefix } of this.nodes.get(name)?.prefix ?? []) bindings.set(keyOf(name, prefix), undefined);
+    if (!node) return bindings;
+    const source = sourceOf(node);
+    for (const { prefix: target, index: sid, 'last-hop-behavior': lastHop } of node.prefix ?? []) {
+      if (sid === undefined) continue;
+      bindings.set(keyOf(name, target), { target, algorithm: 0, sid, count: 1, type: 'prefix-sid', source, lastHop });
+    }
+    return bindings;
   }
 
   /** The names by which links can refer to this node. */
@@ -127,16 +135,8 @@ export class StaticNodes {
       })),
     };
   }
-
-  private bind(node: NodeData): void {
-    const source: SidSource = { protocol: DIRECT.name, routerId: node['router-id'] };
-    const block = srgbOf(node);
-    this.sids.setRemoteSrgb(keyOf(node.name), block.length > 0 ? { router: source, block } : undefined);
-    for (const { prefix: target, index, 'last-hop-behavior': lastHop } of node.prefix ?? []) {
-      const binding = { target, algorithm: 0, count: 1, type: 'prefix-sid', source, lastHop } as const;
-      this.sids.set(keyOf(node.name, target), index === undefined ? undefined : { ...binding, sid: index });
-    }
-  }
 }
+
+const sourceOf = (node: NodeData): SidSource => ({ protocol: DIRECT.name, routerId: node['router-id'] });
 
 const keyOf = (...parts: string[]): string => ['static', ...parts].join('\0');

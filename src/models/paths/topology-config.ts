@@ -11,6 +11,7 @@ import type { ModelSet } from '../area.js';
 import { timingOf, type BaseConfig } from '../bfd/groupings.js';
 import type { Interface } from '../interfaces/table.js';
 import { DRAFT_INSTANCE, UNNAMED } from '../routing/index.js';
+import type { BindingChange } from '../sids/intent.js';
 import { readAdjacencySettings, type AdjacencySidData, type AdjacencySids } from './adjacency-sids.js';
 import type { LinkStatus } from './link-status.js';
 import type { LocalNode, LocalSurroundings } from './local-node.js';
@@ -71,6 +72,7 @@ export class TopologyConfig implements Binding, TopologyService {
     this.watches = [LOCAL, LINK, MRT, NODE, ...(parts.set === 'draft' ? [DRAFT_SIDS] : [])];
     this.staticSource = this.source('static', 'static');
     this.nodes = new StaticNodes(this.staticSource, parts.sids.database);
+    parts.sids.include({ watches: [NODE, MRT], read: (commit) => this.bindingChanges(commit) });
     parts.adjacencies.changed.on(() => this.localChanged.emit());
     parts.routing.changed.on(() => this.identify());
     parts.interfaces.changed.on((name) => this.links.has(name) && this.reportLinks());
@@ -100,16 +102,11 @@ export class TopologyConfig implements Binding, TopologyService {
     const applySids = this.parts.adjacencies.configure(commit, this.adjacencyRequests(commit, links));
 
     return () => {
-      const { sids } = this.parts;
-      // The conflicts of the stored configuration are no news.
-      sids.startingUp = commit.startingUp;
       this.data = data;
-      if (mrt) this.setMrt(mrt.value);
+      if (mrt) this.mrt = mrt.value;
       this.identify();
       for (const { keys, value } of nodes) this.nodes.set(keys[0]!, value);
-      sids.database.flush();
       applySids();
-      sids.startingUp = false;
       for (const { keys, value } of links) this.setLink(keys[0]!, value);
       if (links.length > 0) this.reportLinks();
       if (local || mrt) this.localChanged.emit();
@@ -167,14 +164,29 @@ export class TopologyConfig implements Binding, TopologyService {
     this.nodes.setLocalNames([name, this.parts.routing.routerId]);
   }
 
-  private setMrt(mrt: MrtData | undefined): void {
-    this.mrt = mrt;
-    const { sids } = this.parts;
-    for (const color of COLORS) {
-      const [target, sid] = [TOPOLOGY_TARGETS[color], this.multiTopologySids?.[color]];
-      const binding = { target, algorithm: 0, count: 1, type: 'prefix-sid', source: sids.sourceOf(UNNAMED) } as const;
-      sids.database.set(target, sid === undefined ? undefined : { ...binding, sid });
-    }
+  /** The SIDs of the static nodes and of the two trees. */
+  private bindingChanges(commit: Commit): BindingChange[] {
+    const ofNodes = commit
+      .changes<NodeData>(NODE)
+      .flatMap(({ keys, value }) =>
+        [...this.nodes.bindingsAfter(keys[0]!, value)].map(([key, binding]) => ({
+          key,
+          binding,
+          path: () => commit.pathOf(NODE, keys),
+        })),
+      );
+    const source = this.parts.sids.sourceOf(UNNAMED);
+    const ofTrees = commit.changes<MrtData>(MRT).flatMap(({ value }) =>
+      COLORS.map((color) => {
+        const [target, sid] = [TOPOLOGY_TARGETS[color], value?.[`${color}-sid`]];
+        const binding =
+          sid === undefined
+            ? undefined
+            : ({ target, algorithm: 0, sid, count: 1, type: 'prefix-sid', source } as const);
+        return { key: target, binding, path: () => `${MRT.path}/${color}-sid` };
+      }),
+    );
+    return [...ofNodes, ...ofTrees].map((change) => ({ ...change, instance: UNNAMED }));
   }
 
   private setLink(name: string, link: LocalLinkData | undefined): void {

@@ -9,7 +9,14 @@ import { SidDatabase } from '../../sr/sids/database.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import { DIRECT, UNNAMED, type Routing, type RoutingInstances } from '../routing/index.js';
 import { changedGlobalBlock, checkAgreement, checkRanges, GLOBAL_BLOCK, type ConfiguredRange } from './blocks.js';
-import { checkRange, OWN, type BindingChange, type IntentReader, type SidIntent } from './intent.js';
+import {
+  checkRange,
+  OWN,
+  type BindingChange,
+  type BindingReader,
+  type IntentReader,
+  type SidIntent,
+} from './intent.js';
 import { LocalLabels } from './local-labels.js';
 import { SEGMENT, SegmentTable } from './segments.js';
 
@@ -38,7 +45,7 @@ export class SidConfig implements Binding {
   readonly ownChanged = new Signal<readonly BindingChange[]>();
   /** Another routing instance got a database. */
   readonly created = new Signal<SidDatabase>();
-  readonly watches: readonly Watch[];
+  readonly watches: Watch[];
   /** The conflicts of the stored configuration are no news. */
   startingUp = false;
 
@@ -46,6 +53,7 @@ export class SidConfig implements Binding {
   private blocks: Blocks = { srgbs: new Map(), globalBlock: [], srlb: [] };
   private refuseConflicts = false;
   private readonly sources = new Map<string, SidSource>();
+  private readonly included: BindingReader[] = [];
 
   constructor(
     private readonly reader: IntentReader,
@@ -54,6 +62,12 @@ export class SidConfig implements Binding {
   ) {
     this.watches = [...reader.watches, ...routing.watches, GLOBAL_BLOCK, SEGMENT, SETTINGS];
     this.segments = new SegmentTable(this.database, this.localSids, this.sourceOf(UNNAMED));
+  }
+
+  /** Call it before the datastore starts. */
+  include(reader: BindingReader): void {
+    this.included.push(reader);
+    this.watches.push(...reader.watches);
   }
 
   /** By routing instance, the main one first. */
@@ -91,7 +105,7 @@ export class SidConfig implements Binding {
     const [settings] = commit.changes<{ 'on-conflict': string }>(SETTINGS);
     const refuse = settings ? settings.value?.['on-conflict'] === 'refuse' : this.refuseConflicts;
     const segments = this.segments.read(commit, main.srgb.length > 0);
-    const withoutSegments = main.changes;
+    const withoutSegments = main.changes.concat(...this.included.map((reader) => reader.read(commit)));
     const placeSegments = (): void =>
       void (main.changes = withoutSegments.concat(this.segments.bindingChanges(commit, segments)));
     placeSegments();
@@ -118,7 +132,8 @@ export class SidConfig implements Binding {
       applyLocalSids();
       for (const { database } of work.values()) database.flush();
       this.startingUp = false;
-      if (main.changes.length > 0) this.ownChanged.emit(main.changes);
+      const own = main.changes.filter(({ key }) => key.startsWith(OWN));
+      if (own.length > 0) this.ownChanged.emit(own);
       if (segments.size > 0) this.segments.changed.emit([...segments.keys()]);
     };
   }

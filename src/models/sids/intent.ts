@@ -30,6 +30,12 @@ export interface IntentReader {
   read(commit: Commit, sourceOf: (instance: string) => SidSource): SidIntent;
 }
 
+/** Another area's configuration that binds SIDs in the main instance. They are judged together with our own. */
+export interface BindingReader {
+  readonly watches: readonly Watch[];
+  read(commit: Commit): BindingChange[];
+}
+
 const LAST_SID = 2 ** 32 - 1;
 
 export function checkRange(change: BindingChange, limits: Limits): void {

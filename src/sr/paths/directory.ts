@@ -1,5 +1,5 @@
 /** All that paths are computed from: topology, SIDs and this node's own settings. Reading any of it is tracked. */
-import { bitsOf, familyOf } from '../../common/address.js';
+import { bitsOf, familyOf, type Family } from '../../common/address.js';
 import type { Label, SidIndex } from '../../common/units.js';
 import type { Color } from '../mrt/index.js';
 import { isPrefix, targetsOf } from '../sids/binding.js';
@@ -32,6 +32,7 @@ export interface DirectoryListener {
 
 /** RFC 8402 §3.1.1: SPF and strict SPF. */
 const ALGORITHMS = [0, 1];
+const MOST_LOCAL_HOSTS = 64;
 
 export const hostPrefix = (address: string): string => `${address}/${bitsOf(familyOf(address))}`;
 
@@ -48,6 +49,7 @@ export class Directory {
   private readonly links = { up: new Set<string>(), sids: new Map<string, readonly AdjacencySid[]>() };
   /** How many reasons this node has to call each prefix its own. */
   private readonly ownPrefixes = new Map<string, number>();
+  private readonly ownHosts = { 4: new Set<string>(), 6: new Set<string>() };
   private readonly cells;
 
   constructor(
@@ -95,6 +97,9 @@ export class Directory {
     const claims = (this.ownPrefixes.get(prefix) ?? 0) + step;
     if (claims > 0) this.ownPrefixes.set(prefix, claims);
     else this.ownPrefixes.delete(prefix);
+    const hosts = this.ownHosts[familyOf(prefix)];
+    if (claims === 0) hosts.delete(prefix);
+    else if (hostOf(prefix) !== undefined) hosts.add(prefix);
     this.cells.own.recheck([prefix]);
     this.listener.prefixChanged(prefix);
   }
@@ -156,6 +161,15 @@ export class Directory {
     return this.ownPrefixes.keys();
   }
 
+  /** The first few of our host prefixes: all that it takes to name this node, however many it has. */
+  localHosts(family: Family): string[] {
+    const hosts: string[] = [];
+    for (const prefix of this.ownHosts[family]) {
+      if (prefix !== '::1/128' && hosts.push(prefix) === MOST_LOCAL_HOSTS) break;
+    }
+    return hosts;
+  }
+
   /** One for each algorithm that has a SID, SPF first. */
   sidsOf(target: string): readonly ResolvedSid[] {
     return this.cells.byTarget.get(target);
@@ -210,7 +224,7 @@ export class Directory {
     const { routerId, local } = vertex.attributes;
     if (routerId !== undefined) yield hostPrefix(routerId);
     const prefixes = local
-      ? [...this.ownPrefixes.keys()]
+      ? [...this.localHosts(4), ...this.localHosts(6)]
       : vertex.reports.flatMap((report) => this.cells.prefixesOf.get(report)).map(({ prefix }) => prefix);
     yield* prefixes.filter(hostOf).sort((a, b) => familyOf(a) - familyOf(b) || (a < b ? -1 : 1));
   }

@@ -36,7 +36,7 @@ export function* adjacencies({ network }: Directory): ReturnType<PathService['ad
 }
 
 export function* addresses(directory: Directory): ReturnType<PathService['addresses']> {
-  const hosts = [...directory.localPrefixes()].filter(hostOf);
+  const hosts = [...directory.localHosts(4), ...directory.localHosts(6)];
   const withSid = hosts.filter((prefix) => directory.sidsOf(prefix).length > 0);
   for (const prefix of withSid) yield { address: hostOf(prefix)!, local: true };
   for (const { attributes, edges } of directory.network.graph.vertices) {

@@ -44,6 +44,22 @@ export function alternate(directory: Directory, destination: Destination, links:
   return backups.length > 0 ? { backups, protection } : NO_BACKUP;
 }
 
+/** RFC 7812 §11.2: where the trees of an anycast prefix lead into the failure, the node SID of another owner does not. */
+export function bestAlternate(directory: Directory, destination: Destination, links: readonly Adjacency[]): Backup {
+  let best = alternate(directory, destination, links);
+  const { origins } = destination;
+  for (const { vertex } of origins.length > 1 ? origins : []) {
+    if (best.protection === 'node') break;
+    const owner = directory.nodeSid(vertex);
+    const label = labelAt(directory.network.srgbOf(vertex), destination.sid.index);
+    const { backups, protection } = owner && label !== undefined ? alternate(directory, owner, links) : NO_BACKUP;
+    if (protection === 'node' || (protection && !best.protection)) {
+      best = { backups: backups.map((way) => ({ ...way, labels: [...way.labels, label!] })), protection };
+    }
+  }
+  return best;
+}
+
 /** Ways to the neighbour at the end of `links` that use none of them, and whose labels are gone on arrival. */
 export function aroundLinks(directory: Directory, links: readonly Adjacency[]): readonly Way[] {
   const { network } = directory;
@@ -67,7 +83,7 @@ function explicitRepair(directory: Directory, after: ShortestPaths, end: Vertex)
   const [link] = directory.network.linksFor(first ? [first] : []);
   if (!first || !link) return [];
   const labels: Label[] = [];
-  for (let at = first.to; rest.length > 0; ) {
+  for (let at = first.to; rest.length > 0;) {
     const leap = farthestLeap(directory, after, at, rest);
     if (!leap) return [];
     labels.push(leap.label);

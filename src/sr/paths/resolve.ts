@@ -9,7 +9,15 @@ import { LEAST_USEFUL_DEPTH, placeEntropy, type EntropyNeeds } from './entropy.j
 import { adjacencyFec, prefixFec } from './fecs.js';
 import { adjacencyWays, prefixWays } from './routes.js';
 import type { ForwardingTable } from './table.js';
-import { failure, type Failure, type Fec, type LabelStack, type PathSpec, type Resolution, type Segment } from './types.js';
+import {
+  failure,
+  type Failure,
+  type Fec,
+  type LabelStack,
+  type PathSpec,
+  type Resolution,
+  type Segment,
+} from './types.js';
 import { describe, Walk, type Step } from './walk.js';
 import { nearest, nextHopOf, NO_BACKUP, type Way, type Ways } from './ways.js';
 
@@ -27,7 +35,8 @@ export class Resolver {
       return failure('not-ingress', `the ingress, index ${ingress}, is not a SID of this node`);
     }
     const srv6 = segments.flatMap((segment) => (segment.type === 'srv6' ? segment.sid : []));
-    if (srv6.length > 0 && srv6.length === segments.length) return { nextHops: [], fecs: [], endpoint: srv6.at(-1), srv6 };
+    if (srv6.length > 0 && srv6.length === segments.length)
+      return { nextHops: [], fecs: [], endpoint: srv6.at(-1), srv6 };
     const walk = new Walk(this.directory, this.table);
     const fault = walk.follow(segments) ?? (egress === undefined ? undefined : this.finish(walk, egress));
     return fault ?? this.route(walk.steps, spec);
@@ -89,9 +98,18 @@ export class Resolver {
     };
   }
 
-  private waysOf({ destination, adjacency, label }: Step, second: Step | undefined, { protection }: PathSpec): Ways {
+  private waysOf(
+    { destination, adjacency, label, ends }: Step,
+    second: Step | undefined,
+    { protection }: PathSpec,
+  ): Ways {
     const wish = { protection, next: second?.destination };
-    if (destination) return prefixWays(this.directory, destination, wish);
+    if (destination) {
+      // The rest of the stack is for the nearest nodes of an anycast segment, so a backup must not lead to another.
+      const strays =
+        second && this.directory.topologySids() && destination.origins.some(({ vertex }) => !ends.includes(vertex));
+      return prefixWays(this.directory, destination, strays ? { protection: 'link' } : wish);
+    }
     if (adjacency) return adjacencyWays(this.directory, adjacency.members, adjacency.isProtected, wish);
     return { primary: label === undefined ? [] : [{ labels: [label] }], ...NO_BACKUP };
   }

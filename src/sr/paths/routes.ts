@@ -2,7 +2,7 @@
 import type { Adjacency } from '../topology/adjacencies.js';
 import type { Network } from '../topology/network.js';
 import type { Destination, Directory } from './directory.js';
-import { alternate, aroundLinks } from './repair.js';
+import { alternate, aroundLinks, bestAlternate } from './repair.js';
 import type { Protection } from './types.js';
 import { NO_BACKUP, shortestLinks, waysOver, type Backup, type Way, type Ways } from './ways.js';
 
@@ -20,11 +20,12 @@ export function prefixWays(directory: Directory, destination: Destination, wish:
     const ways = withBackup(network, planned, (failing) => {
       const links = linksOf(failing);
       const endsThere = destination.origins.some(({ vertex }) => vertex === links[0]?.neighbor);
-      if (links.some(({ neighbor }) => neighbor !== links[0]?.neighbor)) return byEqualCost(network, destination, links);
+      if (links.some(({ neighbor }) => neighbor !== links[0]?.neighbor))
+        return byEqualCost(network, destination, links);
       if (wish.protection === 'link') return toNeighbor(directory, failing);
-      const backup = (endsThere && pastNeighbor(directory, links, wish)) || alternate(directory, destination, links);
-      if (backup.backups.length > 0) return backup;
-      return wish.protection === undefined ? byEqualCost(network, destination, links) : toNeighbor(directory, failing);
+      const backup =
+        (endsThere && pastNeighbor(directory, links, wish)) || bestAlternate(directory, destination, links);
+      return backup.backups.length > 0 ? backup : toNeighbor(directory, failing);
     });
     if (ways.primary.length > 0) return ways;
   }
@@ -33,7 +34,12 @@ export function prefixWays(directory: Directory, destination: Destination, wish:
 }
 
 /** `members` are the links that share one SID. */
-export function adjacencyWays(directory: Directory, members: readonly Way[], isProtected: boolean, wish: Wish = {}): Ways {
+export function adjacencyWays(
+  directory: Directory,
+  members: readonly Way[],
+  isProtected: boolean,
+  wish: Wish = {},
+): Ways {
   return withBackup(directory.network, members, (failing) => {
     if (!isProtected && wish.protection === undefined) return NO_BACKUP;
     const all = linksOf(members);
@@ -65,7 +71,11 @@ function toNeighbor(directory: Directory, failing: readonly Way[]): Backup {
   return { backups, protection: backups.length > 0 || failing.length > 1 ? 'link' : undefined };
 }
 
-function pastNeighbor(directory: Directory, links: readonly Adjacency[], { protection, next }: Wish): Backup | undefined {
+function pastNeighbor(
+  directory: Directory,
+  links: readonly Adjacency[],
+  { protection, next }: Wish,
+): Backup | undefined {
   const backup = protection === 'node' && next && !next.local ? alternate(directory, next, links) : NO_BACKUP;
   if (backup.protection !== 'node') return undefined;
   return { ...backup, backups: backup.backups.map((way) => ({ ...way, skips: true })) };

@@ -76,7 +76,9 @@ export class Steerings {
     });
     if (lists.length === 0) return undefined;
     return {
-      nextHops: lists.flatMap(({ nextHops, weight }) => nextHops.map((hop) => ({ ...hop, weight: weight ?? hop.weight }))),
+      nextHops: lists.flatMap(({ nextHops, weight }) =>
+        nextHops.map((hop) => ({ ...hop, weight: weight ?? hop.weight })),
+      ),
       backups: lists.flatMap(({ backups }) => backups ?? []),
       protection: lists.length === 1 ? lists[0]?.protection : undefined,
     };
@@ -87,7 +89,8 @@ export class Steerings {
     this.strayed.get(name)?.cancel();
     this.strayed.delete(name);
     const intended = this.intents.get(name)?.candidates[0];
-    if (!intended || candidate === intended.name) return;
+    // With no candidate at all, it takes the first that works by itself.
+    if (!intended || candidate === undefined || candidate === intended.name) return;
     const retry = (): void => {
       if (candidate !== this.intents.get(name)?.candidates[0]?.name) this.install(name);
       this.switched({ steering: name, candidate });
