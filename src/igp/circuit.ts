@@ -115,8 +115,8 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
     if (known) this.sendHello();
   }
 
-  drop(rejection: Rejection, packet: Received): void {
-    this.drops.set(rejection.reason, (this.drops.get(rejection.reason) ?? 0) + 1);
+  drop(rejection: Rejection, packet: Received, count = 1): void {
+    this.drops.set(rejection.reason, (this.drops.get(rejection.reason) ?? 0) + count);
     this.lastDrop = rejection.message;
     this.environment.report({ type: 'drop', circuit: this, rejection, packet });
   }

@@ -3,6 +3,7 @@ import { Signal } from '../common/signal.js';
 import type { SidSource } from '../sr/sids/binding.js';
 import type { SidDatabase } from '../sr/sids/database.js';
 import { overlappingRanges, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
+import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
 import type { Router, TopologySource } from '../sr/topology/types.js';
 import type { Domain, LearnedRouter, LearnedSid } from './domain.js';
 import { elect, type Candidate, type MultiTopology } from './multi-topology.js';
@@ -109,7 +110,7 @@ export class Feed {
     const advertiser = policy && (policy.advertiser ?? elect(candidates.concat(policy.candidate ?? [])));
     const chosen = others.find(({ source }) => source.routerId === advertiser);
     for (const topology of TOPOLOGIES) {
-      const target = `topology:${topology}`;
+      const target = TOPOLOGY_TARGETS[topology];
       const binding = { target, algorithm: 0, count: 1, type: 'prefix-sid' } as const;
       const learned = chosen?.sids && { ...binding, sid: chosen.sids[topology], source: chosen.source };
       this.sids.set(`${this.key}\0${target}`, learned);

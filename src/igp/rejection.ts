@@ -20,6 +20,7 @@ export type DropReason =
   | 'wrong-neighbor'
   | 'no-adjacency'
   | 'database-full'
+  | 'overrun'
   | 'malformed-tlv';
 
 /** Thrown by whatever finds fault with input, and counted by the circuit that it came on. */

@@ -51,8 +51,12 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
 
   /** LSPs or LSAs, ours included. */
   abstract get entries(): number;
+  /** Whether an LSP or LSA has yet to be acknowledged, or one of ours waits for its turn. */
+  protected abstract get flooding(): boolean;
   /** Whether `configure` can take this. A new identity needs a new speaker. */
   abstract accepts(config: Config): boolean;
+  /** Forgets what other routers have said, and learns it again. Only IS-IS has levels. */
+  abstract clearDatabase(levels?: readonly number[]): void;
   protected abstract createCircuit(id: number, config: Config['circuits'][number]): Own;
   /** Brings our LSPs or LSAs in line with what there is to say. */
   protected abstract originate(node: LocalNode): void;
@@ -117,6 +121,11 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
     this.recovery.start(FULL_TIME);
     this.setFull(true);
     reject('database-full', `${what} exceeds the limit igp-database-entries=${capacity}`);
+  }
+
+  /** Nothing waits to be originated, flooded or learned. */
+  get settled(): boolean {
+    return this.origination.due === Infinity && this.learning.due === Infinity && !this.flooding;
   }
 
   /** A router with an incomplete database must not be used for transit (ISO 10589 §7.3.19). */

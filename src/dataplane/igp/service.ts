@@ -1,7 +1,70 @@
+/** Carries the packets of IS-IS and OSPF between the wire and the main thread, where the protocols run. */
+import type { Forwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
+import { portKey, type IgpCommand, type IgpEvent, type PortName, type PortSpec } from './messages.js';
+import { CHANNEL_TYPES, openChannel, openIsis, openOspf, type Port, type PortListener } from './ports.js';
 
-export class IgpService implements Service<never> {
-  constructor(readonly context: ServiceContext<never>) {}
+/** Bounds the memory of packets that the main thread has yet to read. The protocols repeat what is lost. */
+const MOST_UNREAD = 16_384;
 
-  apply(_command: never): void {}
+interface Opened {
+  readonly port: Port;
+  readonly listener: PortListener;
+  readonly carrier: PortSpec['carrier'];
+}
+
+export class IgpService implements Service<IgpCommand> {
+  private readonly ports = new Map<string, Opened>();
+  private forwarding: Forwarding | undefined;
+  private unread = 0;
+
+  constructor(private readonly context: ServiceContext<IgpEvent>) {}
+
+  apply(command: IgpCommand): void {
+    if (command.kind === 'taken') this.unread -= command.count;
+    else if (command.kind === 'send') this.ports.get(portKey(command))?.port.send(command.bytes);
+    else this.reopen({ protocol: command.protocol, interface: command.interface }, command.spec);
+  }
+
+  private reopen(name: PortName, spec: PortSpec | undefined): void {
+    this.ports.get(portKey(name))?.port.close();
+    this.ports.delete(portKey(name));
+    if (!spec) return;
+    let lost = 0;
+    const listener: PortListener = {
+      faultChanged: () => this.context.emit({ kind: 'fault', ...name, fault: port.fault }),
+      receive: ({ bytes, offset, length }, skip, source) => {
+        if (this.unread >= MOST_UNREAD) return void lost++;
+        this.unread++;
+        // A view would take its whole buffer across with it.
+        const copy = new Uint8Array(bytes.subarray(offset + skip, offset + length));
+        this.context.emit({ kind: 'packet', ...name, bytes: copy, source, lost });
+        lost = 0;
+      },
+    };
+    const port = this.open(name, spec, listener);
+    this.ports.set(portKey(name), { port, listener, carrier: spec.carrier });
+    listener.faultChanged();
+  }
+
+  private open({ protocol, interface: name }: PortName, spec: PortSpec, listener: PortListener): Port {
+    const { sockets } = this.context;
+    if (spec.carrier === 'link') return openChannel((this.forwarding ??= this.listenOnLinks()), protocol, name);
+    return protocol === 'isis' ? openIsis(sockets, name, listener) : openOspf(sockets, name, spec.source, listener);
+  }
+
+  private listenOnLinks(): Forwarding {
+    const forwarding = this.context.service('mpls');
+    forwarding.listen({
+      channel: (type, packet) => {
+        // Under more labels than the GAL, a packet has come from further away than the neighbour.
+        if ((type !== CHANNEL_TYPES.isis && type !== CHANNEL_TYPES.ospf) || packet.depth > 1) return false;
+        const protocol = type === CHANNEL_TYPES.isis ? 'isis' : 'ospf';
+        const opened = this.ports.get(portKey({ protocol, interface: packet.interface }));
+        if (opened?.carrier === 'link') opened.listener.receive(packet, 0);
+        return opened?.carrier === 'link';
+      },
+    });
+    return forwarding;
+  }
 }

@@ -1,9 +1,9 @@
 /** The authentication TLV: clear text (ISO 10589), HMAC-MD5 (RFC 5304) and HMAC-SHA (RFC 5310). */
 import { createHmac } from 'node:crypto';
 import { acceptKeys, type Key, type KeyChain } from '../../common/key-chain.js';
-import { u16, u8, type Reader } from '../bytes.js';
+import { Reader, u16, u8 } from '../bytes.js';
 import { apad, digestLength, hmacSha, isUsable, LONGEST_DIGEST, sameSecret } from '../hmac.js';
-import { reject } from '../rejection.js';
+import { attempt, reject } from '../rejection.js';
 import { bodyOf, HEADER_LENGTH, LONGEST_VALUE, LSP_FIELD, TLV, tlv, tlvsOf, type Pdu, type PduKind } from './pdu.js';
 
 const TYPE = { cleartext: 1, cryptographic: 3, md5: 54 };
@@ -58,6 +58,17 @@ export function verify(pdu: Pdu, keys: KeyChain | undefined, time: number): void
   for (const [other] of tlvsOf(bodyOf(pdu))) {
     if (!ALLOWED_IN_PURGE.includes(other)) reject('authentication-failure', `a purge that holds TLV ${other}`);
   }
+}
+
+/** A copy of a PDU that may be shown: a password in clear text is zeroed. */
+export function withoutPassword(bytes: Buffer): Buffer {
+  const copy = Buffer.from(bytes);
+  attempt(() => {
+    for (const [type, value] of tlvsOf(new Reader(copy, copy[1]))) {
+      if (type === TLV.authentication && value.u8() === TYPE.cleartext) value.take().fill(0);
+    }
+  });
+  return copy;
 }
 
 function findAuthentication(pdu: Pdu): Reader | undefined {

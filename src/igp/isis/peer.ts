@@ -19,6 +19,7 @@ export class Peer {
   private readonly mentions = new Map<string, LspSummary>();
   private readonly psnp: Alarm;
   private readonly csnp: Alarm;
+  private described = false;
 
   constructor(
     private readonly level: IsisLevel,
@@ -33,6 +34,10 @@ export class Peer {
     this.psnp = new Alarm(clock, () => this.sendPsnps());
     this.csnp = new Alarm(clock, () => this.sendCsnps());
     this.csnp.start(FIRST_CSNP_DELAY);
+  }
+
+  get busy(): boolean {
+    return !this.described || this.queue.size > 0 || this.mentions.size > 0;
   }
 
   flood(key: string): void {
@@ -78,6 +83,7 @@ export class Peer {
   }
 
   private sendCsnps(): void {
+    this.described = true;
     this.csnp.start(this.circuit.config.csnpInterval * SECOND);
     const [sender, now] = [this.sender(), this.level.clock.now()];
     const summaries = this.level.database.all().map((lsp) => lsp.summary(now));

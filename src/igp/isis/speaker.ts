@@ -24,8 +24,22 @@ export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
     return [...this.levels.values()].reduce((sum, level) => sum + level.database.size, 0);
   }
 
+  protected get flooding(): boolean {
+    return [...this.levels.values()].some(({ peers }) => [...peers.values()].some((peer) => peer.busy));
+  }
+
   accepts({ systemId, levels }: IsisConfig): boolean {
     return systemId === this.config.systemId && levels.join() === this.config.levels.join();
+  }
+
+  clearDatabase(levels: readonly number[] = this.config.levels): void {
+    this.relearn();
+    for (const { number, database, own, peers } of this.levels.values()) {
+      if (!levels.includes(number)) continue;
+      for (const circuit of [...peers.keys()]) circuit.reset('the database was cleared');
+      for (const { key } of database.all()) if (!own.isOurs(key)) database.delete(key);
+    }
+    this.learnSoon();
   }
 
   protected createCircuit(id: number, config: IsisCircuitConfig): IsisCircuit {

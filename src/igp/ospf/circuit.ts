@@ -84,6 +84,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     this.hold.cancel();
     this.peer = undefined;
     peer?.move('down', reason);
+    if (peer) this.helloSoon();
   }
 
   neighborMoved(neighbor: Neighbor, wasFull: boolean, reason: string): void {

@@ -1,6 +1,6 @@
 /** Originates our LSAs, refreshes them, and takes back those from an earlier life (RFC 2328 §12.4, §13.4). */
 import { ipv4FromNumber } from '../../common/address.js';
-import { SECOND } from '../alarm.js';
+import { Alarm, SECOND } from '../alarm.js';
 import type { Advertisement } from './advertisement.js';
 import type { Area } from './area.js';
 import { LS_TYPE, OPAQUE_TYPE } from './codes.js';
@@ -13,6 +13,8 @@ import type { OspfSpeaker } from './speaker.js';
  * last within MinLSArrival, so the gap is a little longer than that, and counts from when the last was sent.
  */
 const LEAST_GAP = 1.1 * MIN_LS_ARRIVAL;
+/** Retransmissions to one deaf neighbour must not hold a change back for ever. */
+const LONGEST_GAP = 5 * SECOND;
 
 interface Wanted {
   readonly name: LsaName;
@@ -20,17 +22,22 @@ interface Wanted {
 }
 
 export class OwnLsas {
+  /** The keys of those that wait for the gap to pass. */
+  readonly deferred = new Set<string>();
   private wanted = new Map<string, Wanted>();
   /** The opaque id of each item of the advertisement. */
   private ids = new Map<string, number>();
   private lastId = 0;
+  private readonly turn: Alarm;
   /** The instances that this run has made. Any other in the database came from the network. */
   private readonly issued = new WeakSet<Lsa>();
 
   constructor(
     private readonly area: Area,
     private readonly speaker: OspfSpeaker,
-  ) {}
+  ) {
+    this.turn = new Alarm(area.clock, () => [...this.deferred].forEach((key) => this.revise(key)));
+  }
 
   /** A network-LSA is ours too if it has one of our addresses. */
   isOurs({ type, id, router }: LsaName): boolean {
@@ -54,19 +61,21 @@ export class OwnLsas {
       const [stored, body] = [this.area.database.get(key), this.wanted.get(key)?.body];
       const current = stored && this.issued.has(stored) && body?.equals(stored.bytes.subarray(LSA_HEADER_LENGTH));
       if (!current) this.revise(key);
+      else if (stored.deadline > this.area.clock.now()) this.deferred.delete(key);
     }
   }
 
-  /** Replaces or flushes the instance in the database: now if the gap allows, and else when it is next due. */
+  /** Replaces or flushes the instance in the database: now if the gap allows, and else when it has passed. */
   revise(key: string): void {
     const { database, clock } = this.area;
     const [stored, wanted] = [database.get(key), this.wanted.get(key)];
+    this.deferred.delete(key);
     if (stored) {
-      const earliest = Math.max(stored.installed, stored.lastSent) + LEAST_GAP;
+      const earliest = Math.min(Math.max(stored.installed, stored.lastSent) + LEAST_GAP, stored.installed + LONGEST_GAP);
       // §12.1.6: the last sequence number is flushed, and gone, before the first is used again.
       const ends = !wanted || stored.header.sequence === MAX_SEQUENCE;
       if (ends && stored.flushed) return;
-      if (clock.now() < Math.min(earliest, stored.installed + 5 * SECOND)) return database.postpone(stored, earliest);
+      if (clock.now() < earliest) return this.defer(key, earliest);
       if (ends) return this.area.flush(stored);
     }
     if (!wanted) return;
@@ -81,6 +90,15 @@ export class OwnLsas {
   /** Whether an instance that is being flushed has a successor that need not wait until it is gone. */
   succeeds({ key, header }: Lsa): boolean {
     return this.wanted.has(key) && header.sequence !== MAX_SEQUENCE;
+  }
+
+  close(): void {
+    this.turn.cancel();
+  }
+
+  private defer(key: string, until: number): void {
+    this.deferred.add(key);
+    this.turn.within(until - this.area.clock.now());
   }
 
   private nextId(): number {

@@ -23,8 +23,21 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
     return this.area.database.size;
   }
 
+  protected get flooding(): boolean {
+    return this.area.own.deferred.size > 0 || this.area.neighbors().some(({ queue }) => queue.size > 0);
+  }
+
   accepts({ routerId, areaId, areaType }: OspfConfig): boolean {
     return routerId === this.config.routerId && areaId === this.config.areaId && areaType === this.config.areaType;
+  }
+
+  clearDatabase(): void {
+    const { database, own } = this.area;
+    this.relearn();
+    for (const circuit of this.circuits.values()) circuit.reset('the database was cleared');
+    for (const { key, header } of database.all()) if (!own.isOurs(header)) database.delete(key);
+    this.borders.clear();
+    this.learnSoon();
   }
 
   /** Hears of each change of an ASBR-summary-LSA. */
@@ -67,6 +80,7 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
     const flushes = database.startingWith(`${this.config.routerId} `).map((lsa) => new Lsa(lsa.bytesAt(Infinity), clock.now(), lsa.link));
     for (const neighbor of this.area.neighbors()) neighbor.sendUpdates(flushes.filter((lsa) => neighbor.takes(lsa)));
     database.close();
+    this.area.own.close();
   }
 
   private learnOwner(owner: string): void {

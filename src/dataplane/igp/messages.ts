@@ -1,0 +1,30 @@
+/** What the main thread and the IGP service say to each other. */
+
+export type IgpProtocol = 'isis' | 'ospf';
+
+/** One protocol on one interface. */
+export interface PortName {
+  readonly protocol: IgpProtocol;
+  readonly interface: string;
+}
+
+export interface PortSpec {
+  /** The host's interface of that name, or the control channel of an MPLS-in-UDP link. */
+  readonly carrier: 'host' | 'link';
+  /** For OSPF on the host's interface. The kernel chooses if it is left out. */
+  readonly source?: string;
+}
+
+export type IgpCommand =
+  /** Undefined closes it. */
+  | (PortName & { readonly kind: 'port'; readonly spec: PortSpec | undefined })
+  | (PortName & { readonly kind: 'send'; readonly bytes: Uint8Array })
+  /** The main thread has read so many more packets. */
+  | { readonly kind: 'taken'; readonly count: number };
+
+export type IgpEvent =
+  /** `lost` counts the packets of this port that were dropped before it, while the main thread was behind. */
+  | (PortName & { readonly kind: 'packet'; readonly bytes: Uint8Array; readonly source?: string; readonly lost: number })
+  | (PortName & { readonly kind: 'fault'; readonly fault: string | undefined });
+
+export const portKey = ({ protocol, interface: name }: PortName): string => `${protocol} ${name}`;

@@ -1,0 +1,63 @@
+/** Tells of a speaker's events: in the log, to on-change subscribers and, in the rfc set, as notifications. */
+import { seconds } from '../../common/units.js';
+import type { SpeakerEvent } from '../../igp/index.js';
+import type { IgpInstance } from './instance.js';
+import { isisNotification, ospfNotification } from './notifications.js';
+import { DRAFT_STATE, INSTANCE, INSTANCE_STATE } from './paths.js';
+
+/** RFC 9130 §2.6 asks for this gap between notifications of one kind. What is left out is still counted. */
+const LEAST_GAP = seconds(5);
+
+export class Announcer {
+  private readonly lastTold = new Map<string, number>();
+
+  constructor(private readonly instance: IgpInstance) {}
+
+  announce(event: SpeakerEvent): void {
+    if (this.isRepeat(event)) return;
+    const { shared, protocol, name, speaker } = this.instance;
+    this.writeLog(event);
+    this.stateChanged();
+    if (shared.set !== 'rfc' || !speaker) return;
+    const notification = protocol === 'isis' ? isisNotification(event, speaker) : ospfNotification(event, speaker);
+    if (!notification) return;
+    const [kind, value] = notification;
+    shared.reporter.notify(`/ietf-${protocol}:${kind}`, { 'routing-protocol-name': name, ...value });
+  }
+
+  stateChanged(): void {
+    const { shared, protocol } = this.instance;
+    const base = shared.set === 'rfc' ? INSTANCE.rfc[protocol] : DRAFT_STATE[protocol];
+    for (const path of [INSTANCE_STATE, base]) shared.reporter.stateChanged(path);
+  }
+
+  /** A change of state is never a repeat. */
+  private isRepeat(event: SpeakerEvent): boolean {
+    if (event.type === 'circuit' || event.type === 'neighbor' || event.type === 'database-full') return false;
+    const kind = event.type === 'drop' ? `${event.rejection.reason} ${event.circuit.name}` : event.type;
+    const now = this.instance.shared.clock.now();
+    if (now - (this.lastTold.get(kind) ?? -Infinity) < LEAST_GAP) return true;
+    this.lastTold.set(kind, now);
+    return false;
+  }
+
+  private writeLog(event: SpeakerEvent): void {
+    const { log, fault } = this.instance;
+    if (event.type === 'neighbor') {
+      const { circuit, neighbor, reason } = event;
+      const fields = { interface: circuit.name, neighbor: neighbor.id, state: neighbor.state, reason };
+      log[circuit.adjacent || neighbor.state === 'down' ? 'info' : 'debug'](fields, 'neighbor changed state');
+    } else if (event.type === 'drop') {
+      const { circuit, rejection } = event;
+      // Packets cross in the moment in which an adjacency comes or goes.
+      const level = rejection.reason === 'no-adjacency' ? 'debug' : 'warn';
+      log[level]({ interface: circuit.name, reason: rejection.reason, cause: rejection.message }, 'bad input');
+    } else if (event.type === 'database-full') {
+      if (event.full) log.warn({ cause: fault }, 'database is full');
+      else log.info({}, 'database has room again');
+    } else if (event.type !== 'circuit') {
+      const level = event.type === 'max-sequence' || event.type === 'lsp-too-large' ? 'warn' : 'debug';
+      log[level]({ event: event.type, lsp: event.lspId, interface: event.circuit?.name }, 'LSP event');
+    }
+  }
+}

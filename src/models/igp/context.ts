@@ -1,0 +1,18 @@
+import type { BfdClients } from '../../bfd/client.js';
+import type { Dataplane } from '../../dataplane/index.js';
+import type { AreaContext } from '../area.js';
+import type { InterfaceTable } from '../interfaces/table.js';
+import type { KeyChains } from '../key-chain/index.js';
+import type { PathServices } from '../paths/service.js';
+import type { Routing } from '../routing/index.js';
+import type { SidConfig } from '../sids/index.js';
+
+/** What this area needs of those before it. */
+export interface IgpContext extends AreaContext, Pick<PathServices, 'topology' | 'adjacencies'> {
+  readonly dataplane: Dataplane;
+  readonly interfaces: InterfaceTable;
+  readonly routing: Routing;
+  readonly sids: SidConfig;
+  readonly keyChains: KeyChains;
+  readonly bfd: BfdClients;
+}

@@ -1,0 +1,57 @@
+/** The RPCs of RFC 9130 §2.5 and RFC 9129 §2.9, with the errors that they name. */
+import type { IgpProtocol } from '../../dataplane/igp/messages.js';
+import type { Operation } from '../../datastore/binding.js';
+import { RpcError } from '../../datastore/rpc-error.js';
+import type { Circuit } from '../../igp/circuit.js';
+import type { IsisSpeaker, Speaker } from '../../igp/index.js';
+import type { IsisCircuit } from '../../igp/isis/circuit.js';
+import type { IgpConfig } from './config.js';
+import { LEVELS, type LevelName } from './isis-intent.js';
+
+interface Input {
+  readonly 'routing-protocol-instance-name'?: string;
+  readonly 'routing-protocol-name'?: string;
+  readonly level?: LevelName;
+  readonly interface?: string;
+}
+
+const REASON = 'it was cleared by request';
+
+function missing(appTag: string, message: string): never {
+  throw new RpcError({ tag: 'data-missing', appTag, message });
+}
+
+function circuitsOf(speaker: Speaker, protocol: IgpProtocol, { interface: name }: Input): Circuit[] {
+  if (name === undefined) return [...speaker.circuits.values()];
+  return [speaker.circuits.get(name) ?? missing(`${protocol}-interface-not-found`, `the instance has no interface ${name}`)];
+}
+
+function levelsOf(speaker: Speaker, { level = 'level-all' }: Input): number[] {
+  const levels = (speaker as IsisSpeaker).config.levels.filter((each) => LEVELS[level].includes(each));
+  return levels.length > 0 ? levels : missing('bad-isis-level', `the instance does not run ${level}`);
+}
+
+export function operations(config: IgpConfig): Operation[] {
+  const operation = (protocol: IgpProtocol, rpc: string, action: (speaker: Speaker, input: Input) => void): Operation => ({
+    path: `/ietf-${protocol}:${rpc}`,
+    invoke(input: Input) {
+      const name = input['routing-protocol-instance-name'] ?? input['routing-protocol-name'];
+      const { speaker } = config.instances.find((each) => each.protocol === protocol && each.name === name) ?? {};
+      action(speaker ?? missing('routing-protocol-instance-not-found', `no ${protocol} instance ${name} is running`), input);
+      return undefined;
+    },
+  });
+  return [
+    operation('isis', 'clear-adjacency', (speaker, input) => {
+      const levels = levelsOf(speaker, input);
+      for (const circuit of circuitsOf(speaker, 'isis', input) as IsisCircuit[]) {
+        if (circuit.adjacency?.levels.some((level) => levels.includes(level))) circuit.reset(REASON);
+      }
+    }),
+    operation('isis', 'clear-database', (speaker, input) => speaker.clearDatabase(levelsOf(speaker, input))),
+    operation('ospf', 'clear-neighbor', (speaker, input) => {
+      for (const circuit of circuitsOf(speaker, 'ospf', input)) circuit.reset(REASON);
+    }),
+    operation('ospf', 'clear-database', (speaker) => speaker.clearDatabase()),
+  ];
+}

@@ -1,0 +1,66 @@
+/** The main thread's end of the IGP service: which instance has which interface, and why a port does not work. */
+import { isDeepStrictEqual } from 'node:util';
+import { portKey, type IgpEvent, type PortName, type PortSpec } from '../../dataplane/igp/messages.js';
+import type { Channel, Dataplane } from '../../dataplane/index.js';
+import type { Received } from '../../igp/environment.js';
+
+/** How many packets are read before the packet thread is told. */
+const RECEIPT_SIZE = 256;
+
+export interface PortOwner {
+  receive(name: string, packet: Received, lost: number): void;
+  faultChanged(name: string, fault: string | undefined): void;
+}
+
+interface Port {
+  readonly owner: PortOwner;
+  readonly spec: PortSpec;
+  fault?: string;
+}
+
+export class Ports {
+  private readonly ports = new Map<string, Port>();
+  private readonly channel: Channel<'igp'>;
+  private taken = 0;
+
+  constructor(private readonly dataplane: Dataplane) {
+    this.channel = dataplane.channel('igp');
+    this.channel.events.on((event) => this.hear(event));
+  }
+
+  open(name: PortName, spec: PortSpec, owner: PortOwner): void {
+    const before = this.ports.get(portKey(name));
+    if (before?.owner === owner && isDeepStrictEqual(before.spec, spec)) return;
+    this.ports.set(portKey(name), { owner, spec });
+    this.channel.send({ kind: 'port', ...name, spec });
+  }
+
+  /** Another instance may have taken the interface over in the same commit. */
+  close(name: PortName, owner: PortOwner): void {
+    if (this.ports.get(portKey(name))?.owner !== owner) return;
+    this.ports.delete(portKey(name));
+    this.channel.send({ kind: 'port', ...name, spec: undefined });
+  }
+
+  send(name: PortName, bytes: Buffer): void {
+    // A small Buffer is a view of a pool, all of which would be copied to the packet thread.
+    this.channel.send({ kind: 'send', ...name, bytes: new Uint8Array(bytes) });
+  }
+
+  faultOf(name: PortName): string | undefined {
+    const port = this.ports.get(portKey(name));
+    return port && (this.dataplane.fault ?? port.fault);
+  }
+
+  private hear(event: IgpEvent): void {
+    const port = this.ports.get(portKey(event));
+    if (event.kind === 'fault') {
+      if (!port || port.fault === event.fault) return;
+      port.fault = event.fault;
+      return port.owner.faultChanged(event.interface, event.fault);
+    }
+    if (++this.taken % RECEIPT_SIZE === 0) this.channel.send({ kind: 'taken', count: RECEIPT_SIZE });
+    const { bytes, source, lost } = event;
+    port?.owner.receive(event.interface, { bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), source }, lost);
+  }
+}

@@ -1,0 +1,101 @@
+/** The one view of both protocols in sr-agent-igp, and the metrics. */
+import type { Sample } from '../../common/metrics.js';
+import type { StateProvider } from '../../datastore/binding.js';
+import type { Circuit } from '../../igp/circuit.js';
+import type { LearnedRouter } from '../../igp/index.js';
+import { lastLabel, type LabelBlock } from '../../sr/sids/label-block.js';
+import type { IgpConfig } from './config.js';
+import type { IgpInstance } from './instance.js';
+import { INSTANCE_STATE } from './paths.js';
+import { holding, matches } from './state-parts.js';
+
+const circuitsOf = ({ speaker }: IgpInstance): Circuit[] => [...(speaker?.circuits.values() ?? [])];
+
+/** The rfc set has one routing instance, which has no name. */
+const keysOf = ({ shared, keys, protocol, name }: IgpInstance): string[] => [shared.set === 'rfc' ? 'default' : keys[0]!, protocol, name];
+
+export function commonState(config: IgpConfig): StateProvider[] {
+  const provider = (members: string[], valueOf: (instance: IgpInstance) => object): StateProvider => ({
+    path: INSTANCE_STATE,
+    members,
+    read: (query) =>
+      config.instances.flatMap((instance) => {
+        const keys = keysOf(instance);
+        if (!matches(keys, query.keys)) return [];
+        return { keys, value: { 'routing-instance': keys[0], protocol: keys[1], name: keys[2], ...valueOf(instance) } };
+      }),
+  });
+  return [
+    provider(['fault', 'database-entries', 'multi-topology-advertiser', 'interfaces', 'neighbors'], (instance) => ({
+      fault: instance.fault,
+      'database-entries': instance.speaker?.entries ?? 0,
+      'multi-topology-advertiser': instance.feed.advertiser,
+      interfaces: holding('interface', circuitsOf(instance).map((circuit) => interfaceData(instance, circuit))),
+      neighbors: holding('neighbor', circuitsOf(instance).flatMap((circuit) => neighborData(instance, circuit))),
+    })),
+    provider(['routers'], ({ domain }) => {
+      const others = [...domain.reachable()].filter(({ router }) => !router.local);
+      return { routers: holding('router', others.map(({ scope, id, router }) => ({ scope, id, ...routerData(router) }))) };
+    }),
+  ];
+}
+
+function interfaceData(instance: IgpInstance, { name, drops, lastDrop }: Circuit): object {
+  const drop = [...drops].map(([reason, count]) => ({ reason, count: String(count) }));
+  return { name, fault: instance.faultOf(name), 'last-drop': lastDrop, drop };
+}
+
+function neighborData({ domain }: IgpInstance, { name, neighbor, hold }: Circuit): object[] {
+  if (!neighbor) return [];
+  const { id, address, state } = neighbor;
+  return [{ interface: name, id, hostname: domain.nameOf(id), address, state, 'hold-time': hold.secondsLeft }];
+}
+
+function routerData(router: LearnedRouter): object {
+  const ranges = (block: LabelBlock | undefined): object | undefined =>
+    holding('range', block?.map((range) => ({ 'lower-bound': range.first, 'upper-bound': lastLabel(range) })));
+  return {
+    'router-id': router.routerId,
+    hostname: router.name,
+    overload: router.systemId === undefined ? undefined : router.overload,
+    'maximum-sid-depth': router.maxSidDepth,
+    'readable-label-depth': router.readableLabelDepth,
+    srgb: ranges(router.srgb),
+    srlb: ranges(router.srlb),
+    link: router.links.map(({ to, metric, adjacencySids = [] }) => {
+      return { to, metric, 'adjacency-label': [...new Set(adjacencySids.flatMap(({ label }) => label ?? []))] };
+    }),
+  };
+}
+
+export function* samples(config: IgpConfig): Iterable<Sample> {
+  for (const instance of config.instances) {
+    const labels = { protocol: instance.protocol, instance_name: instance.name };
+    const ids = new Set([...instance.domain.reachable()].flatMap(({ id, router }) => (router.local || router.pseudonode ? [] : id)));
+    yield { name: 'igp_database_entries', help: 'LSPs or LSAs held', labels, value: instance.speaker?.entries ?? 0 };
+    yield { name: 'igp_routers', help: 'Other routers that can be reached', labels, value: ids.size };
+    yield { name: 'igp_fault', help: 'Whether the instance has a fault', labels, value: Number(instance.fault !== undefined) };
+    for (const circuit of circuitsOf(instance)) if (!circuit.config.passive) yield* circuitSamples(circuit, labels);
+  }
+}
+
+function* circuitSamples(circuit: Circuit, instanceLabels: Sample['labels']): Iterable<Sample> {
+  const labels = { ...instanceLabels, interface: circuit.name };
+  yield { name: 'igp_adjacency_up', help: 'Whether the interface has an adjacency', labels, value: Number(circuit.adjacent) };
+  yield { name: 'igp_adjacency_changes_total', help: 'Adjacencies gained or lost', labels, value: circuit.adjacencyChanges };
+  for (const [reason, value] of circuit.drops) {
+    yield { name: 'igp_drops_total', help: 'Bad IS-IS and OSPF input', labels: { ...labels, reason }, value };
+  }
+}
+
+/** An adjacency counts when the neighbour has advertised it, and has acknowledged all that we have to say. */
+export function* waitingFor(config: IgpConfig): Iterable<string> {
+  for (const instance of config.instances) {
+    const { protocol, speaker, domain } = instance;
+    for (const circuit of circuitsOf(instance).filter(({ active }) => active)) {
+      const known = circuit.adjacent && domain.viewsOf(circuit.neighbor!.id).length > 0;
+      if (!known) yield `the ${protocol} adjacency on ${circuit.name}`;
+    }
+    if (speaker && !speaker.settled) yield `the flooding of ${protocol}`;
+  }
+}
