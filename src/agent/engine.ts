@@ -4,6 +4,7 @@ import type { Dataplane } from '../dataplane/index.js';
 import type { Binding, ModuleSpec } from '../datastore/binding.js';
 import type { Area, AreaContext, ModelSet } from '../models/area.js';
 import * as bfdArea from '../models/bfd/index.js';
+import * as igpArea from '../models/igp/index.js';
 import * as interfacesArea from '../models/interfaces/index.js';
 import * as keyChainArea from '../models/key-chain/index.js';
 import * as oamArea from '../models/oam/index.js';
@@ -12,7 +13,7 @@ import * as routingArea from '../models/routing/index.js';
 import * as sidsArea from '../models/sids/index.js';
 
 export function engineModules(set: ModelSet): ModuleSpec[] {
-  const areas = [interfacesArea, routingArea, sidsArea, keyChainArea, bfdArea, pathsArea, oamArea];
+  const areas = [interfacesArea, routingArea, sidsArea, keyChainArea, bfdArea, pathsArea, oamArea, igpArea];
   return areas.flatMap((area) => area.modules(set));
 }
 
@@ -26,8 +27,11 @@ export class Engine {
     const { sids } = this.add(sidsArea.bindSids({ ...context, routing }));
     const { keyChains } = this.add(keyChainArea.bindKeyChains(context));
     const { clients: bfd, instance: bfdInstance } = this.add(bfdArea.bindBfd({ ...context, interfaces, keyChains }));
-    const { paths } = this.add(pathsArea.bindPaths({ ...context, routing, sids, interfaces, fib, switched, bfd }));
+    const { paths, topology, adjacencies } = this.add(
+      pathsArea.bindPaths({ ...context, routing, sids, interfaces, fib, switched, bfd }),
+    );
     this.add(oamArea.bindOam({ ...context, interfaces, keyChains, bfdInstance, paths }));
+    this.add(igpArea.bindIgp({ ...context, interfaces, routing, sids, keyChains, bfd, topology, adjacencies }));
     this.sids = sids;
   }
 

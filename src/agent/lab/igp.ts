@@ -1,5 +1,5 @@
 /** What a node of a lab needs to run IS-IS or OSPF on its links, as RFC 7951 data. */
-import { adjacencySids, bfdTiming, loopbackName } from './node-config.js';
+import { bfdTiming, loopbackName } from './node-config.js';
 import type { LabPlan, LinkEnd, NodePlan } from './plan.js';
 
 type Data = Record<string, unknown>;
@@ -12,10 +12,6 @@ export function igpConfig(lab: LabPlan, node: NodePlan): Data {
     'ietf-routing:routing': lab.models === 'rfc' ? rfcProtocol(lab, node) : draftProtocol(lab, node),
     // All that crosses a lab's node is labelled, so it can carry transit traffic without kernel routes.
     'sr-agent-igp:igp': { transit: true, 'multi-topology-sids': lab.mrt && {} },
-    // An entry without a neighbour gives SIDs to the adjacency that the IGP finds.
-    'sr-agent-topology:topology': {
-      'local-node': { link: node.links.map((end) => ({ interface: end.interface, protected: end.protected, ...adjacencySids(end) })) },
-    },
   };
 }
 
@@ -24,7 +20,10 @@ function rfcProtocol({ igp }: LabPlan, node: NodePlan): Data {
   const protocol =
     igp === 'isis'
       ? { type: 'ietf-isis:isis', 'ietf-isis:isis': { ...isis(node), ...sr } }
-      : { type: 'ietf-ospf:ospfv2', 'ietf-ospf:ospf': { ...ospf(node, { 'ietf-ospf-sr-mpls:segment-routing': {} }), ...sr } };
+      : {
+          type: 'ietf-ospf:ospfv2',
+          'ietf-ospf:ospf': { ...ospf(node, { 'ietf-ospf-sr-mpls:segment-routing': {} }), ...sr },
+        };
   return { 'control-plane-protocols': { 'control-plane-protocol': [{ name: igp, ...protocol }] } };
 }
 
@@ -34,13 +33,21 @@ function draftProtocol({ igp }: LabPlan, node: NodePlan): Data {
     igp === 'isis'
       ? { type: 'ietf-isis:isis', 'ietf-isis:isis': { instance: [{ ...common, ...isis(node) }] } }
       : { type: 'ospf:ospfv2', 'ospf:ospf': { instance: [{ ...common, af: 'ietf-routing:ipv4', ...ospf(node, {}) }] } };
-  return { 'routing-instance': [{ name: 'default', 'routing-protocols': { 'routing-protocol': [{ name: igp, ...protocol }] } }] };
+  return {
+    'routing-instance': [
+      { name: 'default', 'routing-protocols': { 'routing-protocol': [{ name: igp, ...protocol }] } },
+    ],
+  };
 }
 
 function interfaces(node: NodePlan, ofLoopback: Data, ofLink: (end: LinkEnd) => Data): Data {
   const entries = [
     ...node.prefixes.map((_, at) => ({ name: loopbackName(at), passive: true, ...ofLoopback })),
-    ...node.links.map((end) => ({ name: end.interface, bfd: end.bfd && { enabled: true, ...bfdTiming(end) }, ...ofLink(end) })),
+    ...node.links.map((end) => ({
+      name: end.interface,
+      bfd: end.bfd && { enabled: true, ...bfdTiming(end) },
+      ...ofLink(end),
+    })),
   ];
   return { interface: entries.map((entry) => ({ ...entry, 'interface-type': 'point-to-point' })) };
 }
@@ -52,9 +59,13 @@ function isis(node: NodePlan): Data {
     'hello-multiplier': { value: TIMERS.hold / TIMERS.hello },
     'hello-padding': { enabled: false },
     'lsp-retransmit-interval': TIMERS.retransmit,
-    'lsp-pacing-interval': 0,
+    'lsp-pacing-interval': 1,
   });
-  return { 'level-type': 'level-2', 'area-address': ['49.0001'], interfaces: interfaces(node, { metric: { value: 0 } }, link) };
+  return {
+    'level-type': 'level-2',
+    'area-address': ['49.0001'],
+    interfaces: interfaces(node, { metric: { value: 0 } }, link),
+  };
 }
 
 function ospf(node: NodePlan, ofArea: Data): Data {

@@ -15,6 +15,7 @@ import type { Lab, LabNode, LabOptions } from '../types.js';
 import { Additions, type Addition } from './additions.js';
 import { AddressBlock } from './addresses.js';
 import { planLab } from './file.js';
+import { igpConfig } from './igp.js';
 import { nodeConfig } from './node-config.js';
 import type { LabPlan, NodePlan } from './plan.js';
 import { untilReady } from './readiness.js';
@@ -93,7 +94,8 @@ export function startLab({ file, yaml, ...options }: LabOptions): Promise<Lab> {
 }
 
 function generatedFor(plan: LabPlan, node: NodePlan): Addition[] {
-  return [{ source: node.source, payload: { json: JSON.stringify(nodeConfig(plan, node)) } }];
+  const configs = [nodeConfig(plan, node), ...(plan.igp === 'static' ? [] : [igpConfig(plan, node)])];
+  return configs.map((config) => ({ source: node.source, payload: { json: JSON.stringify(config) } }));
 }
 
 /** The first edit replaces whatever a start that failed has left. */

@@ -82,7 +82,10 @@ function topology(lab: LabPlan, node: NodePlan): Data {
       name: node.name,
       ...node.capabilities,
       'max-sid-depth': node.maxSidDepth,
-      link: isStatic ? node.links.map(localLink) : undefined,
+      // An entry without a neighbour gives its SIDs to the adjacency that the IGP finds.
+      link: node.links.map(
+        isStatic ? localLink : (end) => ({ ...localLink(end), neighbor: undefined, metric: undefined, bfd: undefined }),
+      ),
     },
     mrt: lab.mrt && { 'red-sid': lab.mrt.red, 'blue-sid': lab.mrt.blue },
     node: isStatic ? lab.nodes.filter((other) => other !== node).map(remoteNode) : undefined,
@@ -99,13 +102,18 @@ function link(end: LinkEnd): Data {
   };
 }
 
+export function bfdTiming(end: LinkEnd): Data | undefined {
+  return (
+    end.bfd && {
+      'local-multiplier': end.bfd.multiplier,
+      'desired-min-tx-interval': end.bfd.interval,
+      'required-min-rx-interval': end.bfd.interval,
+    }
+  );
+}
+
 function localLink(end: LinkEnd): Data {
-  const bfd = end.bfd && {
-    'local-multiplier': end.bfd.multiplier,
-    'desired-min-tx-interval': end.bfd.interval,
-    'required-min-rx-interval': end.bfd.interval,
-  };
-  return { ...link(end), protected: end.protected, bfd };
+  return { ...link(end), protected: end.protected, bfd: bfdTiming(end) };
 }
 
 function remoteNode(node: NodePlan): Data {

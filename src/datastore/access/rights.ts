@@ -26,6 +26,8 @@ interface Verdict {
 }
 
 const DENY_ALL = 'ietf-netconf-acm:default-deny-all';
+/** Stands for DENY_ALL on the secrets of published modules that lack it. */
+const SECRET = 'sr-agent-igp:secret';
 const DENY_WRITE = 'ietf-netconf-acm:default-deny-write';
 const DENIED_OPERATIONS = ['/ietf-netconf:kill-session', '/ietf-netconf:delete-config'];
 
@@ -91,7 +93,7 @@ export class Rights {
   }
 
   private byDefault(access: Access, node: SchemaNode): boolean {
-    if (isTagged(node, DENY_ALL) || DENIED_OPERATIONS.includes(node.path)) return false;
+    if (isTagged(node, DENY_ALL) || isTagged(node, SECRET) || DENIED_OPERATIONS.includes(node.path)) return false;
     if (access === 'read' || access === 'exec') return this.defaults[access];
     return this.defaults.write && !isTagged(node, DENY_WRITE);
   }

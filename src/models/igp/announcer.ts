@@ -3,7 +3,6 @@ import { seconds } from '../../common/units.js';
 import type { SpeakerEvent } from '../../igp/index.js';
 import type { IgpInstance } from './instance.js';
 import { isisNotification, ospfNotification } from './notifications.js';
-import { DRAFT_STATE, INSTANCE, INSTANCE_STATE } from './paths.js';
 
 /** RFC 9130 §2.6 asks for this gap between notifications of one kind. What is left out is still counted. */
 const LEAST_GAP = seconds(5);
@@ -26,9 +25,7 @@ export class Announcer {
   }
 
   stateChanged(): void {
-    const { shared, protocol } = this.instance;
-    const base = shared.set === 'rfc' ? INSTANCE.rfc[protocol] : DRAFT_STATE[protocol];
-    for (const path of [INSTANCE_STATE, base]) shared.reporter.stateChanged(path);
+    this.instance.shared.stateChanged.emit(this.instance.protocol);
   }
 
   /** A change of state is never a repeat. */

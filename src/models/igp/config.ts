@@ -1,4 +1,5 @@
 /** Turns commits into instances, and keeps them in line with all else that they depend on. */
+import { Signal } from '../../common/signal.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { Binding, Commit, Keys, Watch } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
@@ -26,6 +27,7 @@ interface InstanceChange {
 
 export class IgpConfig implements Binding {
   readonly watches: readonly Watch[];
+  readonly stateChanged = new Signal<IgpProtocol>();
   private readonly instanceWatches: Record<IgpProtocol, Watch>;
   private readonly byId = new Map<string, IgpInstance>();
   private readonly shared: Shared;
@@ -36,8 +38,15 @@ export class IgpConfig implements Binding {
     const touch = (): void => this.touch();
     this.instanceWatches = { isis: { path: INSTANCE[set].isis }, ospf: { path: INSTANCE[set].ospf } };
     this.watches = [...Object.values(this.instanceWatches), SETTINGS_WATCH, FEC_MAPPING, INTERFACE, ...routing.watches];
-    this.shared = { ...context, ports: new Ports(context.dataplane), ownSids: new OwnSids(sids, touch), settings: readSettings() };
-    for (const signal of [routing.changed, keyChains.changed, topology.localChanged, sids.localSids.changed]) signal.on(touch);
+    this.shared = {
+      ...context,
+      stateChanged: this.stateChanged,
+      ports: new Ports(context.dataplane),
+      ownSids: new OwnSids(sids, touch),
+      settings: readSettings(),
+    };
+    for (const signal of [routing.changed, keyChains.changed, topology.localChanged, sids.localSids.changed])
+      signal.on(touch);
     sids.database.changed.on(({ srgb }) => srgb && touch());
     interfaces.changed.on((name) => this.instances.some(({ speaker }) => speaker?.circuits.has(name)) && touch());
   }
@@ -85,13 +94,18 @@ export class IgpConfig implements Binding {
     const changes = commit.changes<IsisData & OspfData>(watch);
     if (changes.length === 0) return [];
     const types = new Map(commit.changes<{ type: string }>(INTERFACE).map(({ keys, value }) => [keys[0], value?.type]));
-    const isLoopback = (name: string): boolean => (types.get(name) ?? this.shared.interfaces.get(name)?.type) === LOOPBACK;
+    const isLoopback = (name: string): boolean =>
+      (types.get(name) ?? this.shared.interfaces.get(name)?.type) === LOOPBACK;
     return changes.map(({ keys, value }) => {
       const path = commit.pathOf(watch, keys);
       const reading: Reading = {
         isLoopback,
         refuse(below, message, unsupported) {
-          throw new RpcError({ tag: unsupported ? 'operation-not-supported' : 'invalid-value', path: path + below, message });
+          throw new RpcError({
+            tag: unsupported ? 'operation-not-supported' : 'invalid-value',
+            path: path + below,
+            message,
+          });
         },
       };
       if (value && this.shared.set === 'draft') this.checkRoutingInstance(commit, reading, keys);
@@ -111,7 +125,10 @@ export class IgpConfig implements Binding {
     if (changes.length === 0) return;
     const kept = [...this.byId].filter(([id]) => !changes.some((change) => change.id === id));
     const users = new Map<string, string>();
-    for (const { name, intent, path } of [...kept.map(([, { name, intent }]) => ({ name, intent, path: '' })), ...changes]) {
+    for (const { name, intent, path } of [
+      ...kept.map(([, { name, intent }]) => ({ name, intent, path: '' })),
+      ...changes,
+    ]) {
       for (const each of intent?.interfaces.filter(({ passive, pointToPoint }) => pointToPoint && !passive) ?? []) {
         const rival = users.get(`${intent!.protocol} ${each.name}`);
         users.set(`${intent!.protocol} ${each.name}`, name);
@@ -126,7 +143,8 @@ export class IgpConfig implements Binding {
     const before = this.byId.get(id)?.intent;
     const client = `${(intent ?? before)?.protocol}:${name}`;
     const requests = new Map<string, AdjacencyRequest>();
-    for (const { name } of before?.interfaces ?? []) requests.set(name, { client, interface: name, settings: undefined, path: () => path });
+    for (const { name } of before?.interfaces ?? [])
+      requests.set(name, { client, interface: name, settings: undefined, path: () => path });
     for (const each of intent?.sr.advertised ? intent.interfaces : []) {
       if (each.passive || !each.pointToPoint) continue;
       requests.set(each.name, { client, interface: each.name, settings: each.adjacency, path: () => path + each.path });

@@ -14,14 +14,20 @@ export function modules(set: ModelSet): ModuleSpec[] {
   return [
     { name: 'ietf-isis', features: ['admin-control', 'bfd', 'key-chain', 'lsp-refresh'] },
     { name: 'ietf-ospf', features: ['bfd', 'explicit-router-id', 'key-chain', 'mtu-ignore', 'stub-router'] },
-    ...[ISIS_SR, OSPF_SR, 'sr-agent-isis-deviations', 'sr-agent-ospf-deviations', 'sr-agent-igp'].map((name) => ({ name })),
+    ...[ISIS_SR, OSPF_SR, 'sr-agent-isis-deviations', 'sr-agent-ospf-deviations', 'sr-agent-igp'].map((name) => ({
+      name,
+    })),
   ];
 }
 
 export function bindIgp(context: IgpContext): Area {
   const { set } = context;
   const config = new IgpConfig(context);
-  const state = [...commonState(config), ...isisState(config, set), ...ospfState(config, set)];
+  const [common, own] = [commonState(config), { isis: isisState(config, set), ospf: ospfState(config, set) }];
+  const state = [...common, ...own.isis, ...own.ospf];
+  config.stateChanged.on((protocol) => {
+    for (const { path } of [...common, ...own[protocol]]) context.reporter.stateChanged(path);
+  });
   return {
     bindings: [config, { state, operations: set === 'rfc' ? operations(config) : [] }],
     metrics: () => samples(config),

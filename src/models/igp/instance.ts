@@ -2,6 +2,7 @@
 import type { KeyChain } from '../../common/key-chain.js';
 import type { Logger } from '../../common/log.js';
 import { pastLimit } from '../../common/limits.js';
+import type { Signal } from '../../common/signal.js';
 import type { IgpProtocol, PortName, PortSpec } from '../../dataplane/igp/messages.js';
 import type { Keys } from '../../datastore/binding.js';
 import type { Environment, Received } from '../../igp/environment.js';
@@ -24,6 +25,7 @@ const USUAL_MTU = 1500;
 export interface Shared extends IgpContext {
   readonly ports: Ports;
   readonly ownSids: OwnSids;
+  readonly stateChanged: Signal<IgpProtocol>;
   settings: Settings;
 }
 
@@ -95,7 +97,10 @@ export class IgpInstance implements PortOwner {
 
   receive(name: string, packet: Received, lost: number): void {
     try {
-      if (lost > 0) this.speaker?.circuits.get(name)?.drop(new Rejection('overrun', 'packets came too fast to be read'), packet, lost);
+      if (lost > 0)
+        this.speaker?.circuits
+          .get(name)
+          ?.drop(new Rejection('overrun', 'packets came too fast to be read'), packet, lost);
       this.speaker?.receive(name, packet);
     } catch (error) {
       // A fault of ours, which another router's packet must not turn into the end of the process.
@@ -129,7 +134,10 @@ export class IgpInstance implements PortOwner {
   private portSpec({ name, link, host }: Interface): PortSpec {
     if (link?.kind === 'udp') return { carrier: 'link' };
     const address = this.protocol === 'ospf' ? this.speaker?.circuits.get(name)?.ipv4Address : undefined;
-    return { carrier: 'host', source: host?.addresses.some((each) => each.startsWith(`${address}/`)) ? address : undefined };
+    return {
+      carrier: 'host',
+      source: host?.addresses.some((each) => each.startsWith(`${address}/`)) ? address : undefined,
+    };
   }
 
   private setFeedPolicy(config: SpeakerConfig | undefined): void {
@@ -146,7 +154,8 @@ export class IgpInstance implements PortOwner {
 
   private surroundings(): Surroundings {
     const { routing, settings, topology, keyChains } = this.shared;
-    const keys = (source: KeySource): KeyChain | undefined => (typeof source === 'string' ? keyChains.get(source) : source);
+    const keys = (source: KeySource): KeyChain | undefined =>
+      typeof source === 'string' ? keyChains.get(source) : source;
     return {
       routerId: routing.routerId,
       overload: !settings.transit || topology.local.capabilities.overload === true,
@@ -200,6 +209,9 @@ export class IgpInstance implements PortOwner {
     };
     const { mappingPreference } = settings;
     const blocks = { srgb, srlb: sids.localSids.srlb };
-    return { hostname, sr: { ...blocks, ...ownSids.advertised(this.intent.sr), capabilities, mappingPreference, multiTopology } };
+    return {
+      hostname,
+      sr: { ...blocks, ...ownSids.advertised(this.intent.sr), capabilities, mappingPreference, multiTopology },
+    };
   }
 }

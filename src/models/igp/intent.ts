@@ -6,7 +6,7 @@ import { isUsable } from '../../igp/hmac.js';
 import type { CircuitConfig, Environment, Speaker, SpeakerConfig } from '../../igp/index.js';
 import type { AdjacencySettings } from '../../sr/topology/service.js';
 import { faultOfTiming, timingOf, type BaseConfig } from '../bfd/groupings.js';
-import { readAdjacencySettings, type AdjacencyData } from '../paths/adjacency-settings.js';
+import { readAdjacencySettings, type AdjacencySidData } from '../paths/adjacency-sids.js';
 
 /** What reading needs to know of the commit. */
 export interface Reading {
@@ -79,7 +79,7 @@ export interface InterfaceData {
 }
 
 export interface InterfaceSrData {
-  readonly 'adjacency-sid'?: AdjacencyData;
+  readonly 'adjacency-sid'?: AdjacencySidData;
 }
 
 /** `parent` is the path from the instance to the container of interfaces. */
@@ -112,7 +112,11 @@ export interface KeyData {
 
 const ALWAYS = { from: -Infinity, until: Infinity };
 
-export function readKey(reading: Reading, path: string, { chain, secret, algorithm: identity, id }: KeyData): KeySource {
+export function readKey(
+  reading: Reading,
+  path: string,
+  { chain, secret, algorithm: identity, id }: KeyData,
+): KeySource {
   if (secret === undefined) {
     return identity === undefined ? chain : reading.refuse(path, 'a crypto algorithm needs a key');
   }
@@ -130,5 +134,7 @@ export type TimerValue = number | 'infinity' | 'not-set' | undefined;
 
 export function readTimer(reading: Reading, path: string, value: TimerValue, fallback: number, least = 1): number {
   if (value === undefined || value === 'not-set') return fallback;
-  return value === 'infinity' || value < least ? reading.refuse(path, `${value} is not usable here; it must be a number from ${least}`) : value;
+  return value === 'infinity' || value < least
+    ? reading.refuse(path, `${value} is not usable here; it must be a number from ${least}`)
+    : value;
 }
