@@ -15,12 +15,14 @@ for (const models of ['rfc', 'draft']) {
     const application = applications();
     let client;
     before(async () => ({ client } = await start.node({ models })));
-    afterEach(() =>
-      client.editConfig(
+    afterEach(async () => {
+      await client.editConfig(
         interfaces().replace('>', ' nc:operation="remove">') +
           '<forwarding xmlns="urn:sr-agent:yang:sr-agent-forwarding" nc:operation="remove"/>',
-      ),
-    );
+      );
+      // The packet thread answers a read after it has closed the sockets.
+      await dropsOf(client);
+    });
     const edit = (...entries) => client.editConfig(interfaces(...entries));
     const statusOf = async (name) => (await stateOf(client, name))['oper-status'];
 
@@ -113,3 +115,27 @@ for (const models of ['rfc', 'draft']) {
     });
   });
 }
+
+describe('the metrics of forwarding', () => {
+  const start = starter();
+  const application = applications();
+
+  it('count the packets of each link, and the drops of each reason', async () => {
+    const { child, client } = await start.process({ args: ['--metrics', '127.0.0.1:0'] });
+    const [logged] = await child.printed(/^.*serving metrics.*$/m);
+    const [address] = /127\.0\.0\.1:\d+/.exec(logged);
+    await client.editConfig(interfaces(iface('to "B"', udp(at(1), at(2)))));
+    await dropsOf(client);
+    (await application(at(2))).send(labelled([4711]), 6635, at(1));
+    await until(async () => {
+      const lines = (await (await fetch(`http://${address}/metrics`)).text()).split('\n');
+      for (const line of [
+        'sr_agent_interface_up{interface="to \\"B\\""} 1',
+        'sr_agent_link_bytes_total{interface="to \\"B\\"",direction="in"} 36',
+        'sr_agent_forwarding_drops_total{reason="unknown-label"} 1',
+      ]) {
+        assert.ok(lines.includes(line), line);
+      }
+    });
+  });
+});

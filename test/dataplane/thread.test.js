@@ -74,17 +74,24 @@ describe('the loop of the packet thread', () => {
     assert.deepEqual(heard, [2]);
   });
 
-  it('counts the packets that find a receive buffer full', () => {
-    stepped.apply([link('west', at(1), at(2))]);
-    const peer = open(at(2)).to({ address: at(1), port: 6635 });
-    const packet = labelled([4711], Buffer.alloc(9000));
-    for (let i = 0; i < 2000; i++) peer.send(packet);
-    stepped.loop.io.outbox.flush();
-    const drops = () => Object.fromEntries(stepped.ask('drops'));
-    while (drops().overrun + drops()['unknown-label'] < 2000 && stepped.loop.io.poller.urgent.read());
-    assert.ok(drops().overrun > 0);
-    assert.equal(drops().overrun + drops()['unknown-label'], 2000);
-  });
+  const ingress = { address: at(1), port: 6635, destinationPort: 1, target: { steering: 'none' } };
+  for (const [command, reason] of [
+    [link('west', at(1), at(2)), 'unknown-label'],
+    [{ kind: 'ingress', name: 'in', entry: ingress }, 'no-path'],
+  ]) {
+    it(`counts the packets that find the receive buffer of an ${command.kind} full, and keeps the count`, () => {
+      stepped.apply([command]);
+      const peer = open(at(2)).to({ address: at(1), port: 6635 });
+      const packet = labelled([4711], Buffer.alloc(9000));
+      for (let i = 0; i < 2000; i++) peer.send(packet);
+      stepped.loop.io.outbox.flush();
+      while (stepped.loop.io.poller.urgent.read());
+      stepped.apply([{ ...command, entry: undefined }]);
+      const drops = Object.fromEntries(stepped.ask('drops'));
+      assert.ok(drops.overrun > 0);
+      assert.equal(drops.overrun + drops[reason], 2000);
+    });
+  }
 });
 
 describe('the packet thread', () => {

@@ -21,6 +21,7 @@ export interface Network {
 }
 
 class Ingress extends Counter {
+  private pastOverruns = 0;
   private spec: IngressSpec | undefined = undefined;
   private socket: Socket | undefined = undefined;
   private headers: UdpHeaders | undefined = undefined;
@@ -44,6 +45,10 @@ class Ingress extends Counter {
     return this.network.steering(target.steering)?.active ? undefined : `${target.steering} has no path that is up`;
   }
 
+  get overruns(): number {
+    return this.pastOverruns + (this.socket?.overruns ?? 0);
+  }
+
   configure(spec: IngressSpec): void {
     const { address, port } = spec;
     if (address !== this.spec?.address || port !== this.spec.port) {
@@ -55,6 +60,7 @@ class Ingress extends Counter {
   }
 
   close(): void {
+    this.pastOverruns = this.overruns;
     this.socket?.close();
   }
 
@@ -124,6 +130,8 @@ class Egress extends Counter {
 export class Gateways {
   private readonly ingresses = new Map<string, Ingress>();
   private readonly egresses = new Map<number, Egress>();
+  /** Of ingresses that are gone. */
+  private pastOverruns = 0;
 
   constructor(
     private readonly sockets: Sockets,
@@ -134,6 +142,10 @@ export class Gateways {
     return [...this.egresses.keys()];
   }
 
+  get overruns(): number {
+    return [...this.ingresses.values()].reduce((sum, { overruns }) => sum + overruns, this.pastOverruns);
+  }
+
   hasEgress(port: number): boolean {
     return this.egresses.has(port);
   }
@@ -142,6 +154,7 @@ export class Gateways {
     const ingress = this.ingresses.get(name) ?? new Ingress(this.sockets, this.network);
     this.ingresses.set(name, ingress);
     if (spec) return ingress.configure(spec);
+    this.pastOverruns += ingress.overruns;
     ingress.close();
     this.ingresses.delete(name);
   }

@@ -21,13 +21,15 @@ export class Hop implements Choice {
   }
 }
 
+const NO_HOPS: readonly Hop[] = [];
+
 export class LiveRoute {
   readonly nextHops: readonly Hop[];
   readonly backups: readonly Hop[];
 
   constructor(route: Route, links: Links) {
     this.nextHops = route.nextHops.map((spec) => new Hop(spec, links));
-    this.backups = route.backups?.map((spec) => new Hop(spec, links)) ?? [];
+    this.backups = route.backups?.map((spec) => new Hop(spec, links)) ?? NO_HOPS;
   }
 
   get usable(): boolean {

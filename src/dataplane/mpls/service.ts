@@ -74,6 +74,6 @@ export class MplsService extends Forwarder implements Service<Command> {
 
   private dropCounts(): [DropReason, number][] {
     const counts = new Map([...this.drops].map(([reason, { count }]) => [reason, count]));
-    return [...counts.set('overrun', this.links.overruns)];
+    return [...counts.set('overrun', this.links.overruns + this.gateways.overruns)];
   }
 }
