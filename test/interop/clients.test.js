@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { KnownHosts } from '#dist/ssh/known-hosts.js';
-import { routerIdOf } from '../netconf/support.js';
+import { chunked, hello, routerIdOf, rpc } from '../netconf/support.js';
 import { Network } from '../support/namespaces.js';
 import { PASSWORD, starter } from '../support/node.js';
 import { tempDir } from '../support/temp-dir.js';
@@ -27,8 +27,10 @@ describe('the clients of docs/clients.md', () => {
   let host, client;
 
   before(async () => {
-    for (const [, name, text] of MANUAL.matchAll(/`([\w.]+)`:\n\n```\w+\n(.*?)^```/gms)) fs.writeFileSync(inHome(name), text);
-    for (const key of ['known', 'unknown']) execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', inHome(key)]);
+    for (const [, name, text] of MANUAL.matchAll(/`([\w.]+)`:\n\n```\w+\n(.*?)^```/gms))
+      fs.writeFileSync(inHome(name), text);
+    for (const key of ['known', 'unknown'])
+      execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', inHome(key)]);
     host = await network.host('node');
     const args = ['--listen', '127.0.0.1:2022', '--authorized-keys', inHome('known.pub'), '--startup'];
     ({ client } = await start.process({ host, args }));
@@ -38,8 +40,15 @@ describe('the clients of docs/clients.md', () => {
 
   /** With Debian's own Python. ssh looks for its files in the password file's home, so it is told ours. */
   async function shell(script, status = 0) {
-    const env = { HOME: home, PATH: '/usr/bin:/bin', LC_ALL: 'C.UTF-8', SSH_AUTH_SOCK: '', SR_AGENT_ADMIN_PASSWORD: PASSWORD };
-    const ssh = 'ssh() { command ssh -F none -i known -o UserKnownHostsFile=known_hosts -o HashKnownHosts=yes -o BatchMode=yes "$@"; }';
+    const env = {
+      HOME: home,
+      PATH: '/usr/bin:/bin',
+      LC_ALL: 'C.UTF-8',
+      SSH_AUTH_SOCK: '',
+      SR_AGENT_ADMIN_PASSWORD: PASSWORD,
+    };
+    const ssh =
+      'ssh() { command ssh -F none -i known -o UserKnownHostsFile=known_hosts -o HashKnownHosts=yes -o BatchMode=yes "$@"; }';
     const child = host.start(['sh', '-ec', `${ssh}\n${script}`], { cwd: home, env, input: '' });
     assert.equal(await child.exited, status, child.stdout + child.stderr);
     return child;
@@ -70,10 +79,22 @@ describe('the clients of docs/clients.md', () => {
   });
 
   it('OpenSSH gets its answers and exits with 0, or is told what was wrong', async () => {
-    assert.match((await shell(recipe('OpenSSH'))).stdout, /<\/hello>]]>]]><rpc-reply.*<username>admin<.*<\/rpc-reply>]]>]]>$/s);
+    assert.match(
+      (await shell(recipe('OpenSSH'))).stdout,
+      /<\/hello>]]>]]><rpc-reply.*<username>admin<.*<\/rpc-reply>]]>]]>$/s,
+    );
     const { stderr } = await shell('echo "<rpc/>]]>]]>" | ssh -p 2022 -s admin@127.0.0.1 netconf', 1);
     assert.match(stderr, /sr-agent: the first message must be <hello>/);
     await shell('ssh -p 2022 admin@127.0.0.1 true', 255);
     assert.match(new KnownHosts(inHome('known_hosts')).keysOf({ host: '127.0.0.1', port: 2022 })[0], /^ssh-ed25519 /);
+  });
+
+  it('OpenSSH sends and gets more than its windows hold, through changes of key', async () => {
+    const request = rpc(`<get-schema><identifier>ietf-routing</identifier></get-schema><!--${'x'.repeat(20_000)}-->`);
+    fs.writeFileSync(inHome('many.txt'), `${hello('1.1')}]]>]]>${chunked(request).repeat(200)}`);
+    const { stdout } = await shell(
+      'ssh -p 2022 -o StrictHostKeyChecking=accept-new -o RekeyLimit=500K -s admin@127.0.0.1 netconf < many.txt',
+    );
+    assert.equal(stdout.match(/<\/data><\/rpc-reply>\n##\n/g).length, 200);
   });
 });
