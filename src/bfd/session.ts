@@ -191,6 +191,7 @@ export class Session {
   }
 
   private expire(): void {
+    this.watchdog.stop();
     // A peer in Demand mode expects no packet, so it must acknowledge this news (RFC 5880 §6.6).
     this.negotiation.pollWanted ||= this.remoteDemandActive();
     this.remote.forget(this.bootstrapped);

@@ -65,14 +65,12 @@ export class Watchdog {
   private readonly alarm: Alarm;
   private dueAt = Infinity;
 
+  /** `expire` must stop or restart it. */
   constructor(
     private readonly scheduler: Scheduler,
     expire: () => void,
   ) {
-    this.alarm = scheduler.timeout(() => {
-      this.dueAt = Infinity;
-      expire();
-    });
+    this.alarm = scheduler.timeout(expire);
   }
 
   get running(): boolean {

@@ -2,7 +2,7 @@
 import { SINGLE_HOP_PORT, type Arrival, type Channel, type Session, type SessionTable } from '../../bfd/index.js';
 import { addressToBytes, type Family } from '../../common/address.js';
 import type { Packet, Socket, Sockets } from '../io/socket.js';
-import { share, Shared, type User } from './shared.js';
+import { Shared, type User } from './shared.js';
 
 /**
  * Each address has a socket of its own, so that many agents can run on one host. A node with more addresses than this,
@@ -19,6 +19,8 @@ export const peerKey = (local: string, peer: string, ifindex: number): string =>
 export const packAddresses = (...addresses: string[]): string =>
   Buffer.concat(addresses.map(addressToBytes)).toString('latin1');
 
+const zoned = (address: string, zone: string | undefined): string => (zone ? `${address}%${zone}` : address);
+
 export interface LocalAddress {
   readonly address: string;
   /** For a link-local address. */
@@ -32,10 +34,10 @@ export class Listener extends Shared {
 
   constructor(
     readonly port: Port,
-    readonly at: LocalAddress,
-    forget: () => void,
+    readonly address: string,
+    readonly zone: string | undefined,
   ) {
-    super(forget);
+    super();
   }
 
   get fault(): string | undefined {
@@ -43,7 +45,7 @@ export class Listener extends Shared {
   }
 
   get isRoutable(): boolean {
-    return !this.at.address.startsWith('127.');
+    return !this.address.startsWith('127.');
   }
 
   protected close(): void {
@@ -73,9 +75,10 @@ export class Port implements Arrival {
   }
 
   listen(at: LocalAddress, user: User): Listener {
-    const key = at.interface === undefined ? at.address : `${at.address}%${at.interface}`;
-    const listener = share(this.listeners, key, (forget) => new Listener(this, at, forget));
+    const key = zoned(at.address, at.interface);
+    const listener = this.listeners.get(key) ?? new Listener(this, at.address, at.interface);
     if (!listener.socket) {
+      this.listeners.set(key, listener);
       this.bind(listener);
       if (listener.isRoutable && ++this.routable === MOST_SEPARATE_SOCKETS + 1) this.rebind();
     }
@@ -83,6 +86,7 @@ export class Port implements Arrival {
   }
 
   remove(listener: Listener): void {
+    this.listeners.delete(zoned(listener.address, listener.zone));
     if (!this.wildcard) listener.socket?.close();
     if (listener.isRoutable && --this.routable === MOST_SEPARATE_SOCKETS && this.wildcard) this.rebind();
   }
@@ -119,13 +123,13 @@ export class Port implements Arrival {
     this.table.receive(packet.bytes, packet.offset, packet.length, this);
   };
 
-  private open(at: LocalAddress, statusChanged?: () => void): Socket {
-    const spec = { kind: 'udp', port: this.number, address: at.address, interface: at.interface } as const;
+  private open(address: string, zone?: string, statusChanged?: () => void): Socket {
+    const spec = { kind: 'udp', port: this.number, address, interface: zone } as const;
     return this.sockets.open(spec, { receive: this.receive, statusChanged, patient: true });
   }
 
   private bind(listener: Listener): void {
-    listener.socket = this.wildcard ?? this.open(listener.at, () => listener.tellUsers());
+    listener.socket = this.wildcard ?? this.open(listener.address, listener.zone, () => listener.tellUsers());
   }
 
   /** The two kinds of socket exclude each other. If another program has the port on some address, ours stay apart. */
@@ -133,7 +137,7 @@ export class Port implements Arrival {
     const listeners = [...this.listeners.values()];
     if (this.wildcard) this.wildcard.close();
     else for (const { socket } of listeners) socket?.close();
-    this.wildcard = this.routable > MOST_SEPARATE_SOCKETS ? this.open({ address: anyAddress(this.family) }) : undefined;
+    this.wildcard = this.routable > MOST_SEPARATE_SOCKETS ? this.open(anyAddress(this.family)) : undefined;
     if (this.wildcard?.fault !== undefined) {
       this.wildcard.close();
       this.wildcard = undefined;

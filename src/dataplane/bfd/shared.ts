@@ -8,7 +8,7 @@ export interface User {
 export abstract class Shared {
   private readonly users = new Set<User>();
 
-  constructor(private readonly forget: () => void) {}
+  constructor(private readonly forget?: () => void) {}
 
   get userCount(): number {
     return this.users.size;
@@ -21,7 +21,7 @@ export abstract class Shared {
 
   release(user: User): void {
     if (!this.users.delete(user) || this.users.size > 0) return;
-    this.forget();
+    this.forget?.();
     this.close();
   }
 

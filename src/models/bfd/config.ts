@@ -22,7 +22,8 @@ const SYSTEM_INSTANCE = 'default';
 /** By the watch's path and the entry's keys. In a commit's changes, undefined stands for a deleted entry. */
 type Entries<Value> = Map<string, Value | undefined>;
 
-const idOf = (watch: Watch, keys: Keys): string => [watch === WATCHES.multihop ? 'm' : 's', ...keys].join('\0');
+const idOf = (watch: Watch, keys: Keys): string =>
+  [watch === WATCHES.multihop ? 'm' : 's', ...keys.slice(1)].join('\0');
 
 export class BfdConfig implements Binding {
   readonly watches: readonly Watch[];
@@ -106,7 +107,8 @@ export class BfdConfig implements Binding {
       const kept = this.sessions
         .onPath(request.path)
         ?.requests.some(
-          (other) => other.settings && keyOfPath(other.path) === path && !requests.has(idOf(watch, other.settings.keys)),
+          (other) =>
+            other.settings && keyOfPath(other.path) === path && !requests.has(idOf(watch, other.settings.keys)),
         );
       if (kept || claimed.has(path)) refuse(commit, watch, keys, 'another session has this interface and destination');
       claimed.add(path);
@@ -135,8 +137,9 @@ export class BfdConfig implements Binding {
       const fault = faultOfChain(name, keys);
       if (fault === undefined) continue;
       const used =
-        [...this.requests].some(([id, { settings }]) => settings?.authentication?.chain === name && !requests.has(id)) ||
-        [...this.interfaces].some(([id, { chain }]) => chain === name && !interfaces.has(id));
+        [...this.requests].some(
+          ([id, { settings }]) => settings?.authentication?.chain === name && !requests.has(id),
+        ) || [...this.interfaces].some(([id, { chain }]) => chain === name && !interfaces.has(id));
       if (used) refuse(commit, this.keyChains.watches[0]!, [name], fault);
     }
   }

@@ -5,6 +5,7 @@ import { isLinkLocal } from '../../dataplane/bfd/link-local.js';
 import type { Keys } from '../../datastore/binding.js';
 import { withoutZone } from './addresses.js';
 import { chainUseOf, faultOfTiming, timingOf, type CommonConfig } from './groupings.js';
+import { BFD_TYPE } from './paths.js';
 import type { Request, Settings } from './request.js';
 
 const CLIENT = 'configuration';
@@ -38,13 +39,13 @@ interface MultihopConfig extends SessionConfig {
 function settingsOf(keys: Keys, config: SessionConfig): Settings {
   const demand = config['demand-enabled'];
   const interval = microseconds(config['sr-agent-bfd-ip:demand-poll-interval'] ?? 0);
+  // What is off is left out, since both threads keep these for every session.
   const parameters = {
-    passive: config['sr-agent-bfd-ip:passive'],
-    adminDown: config['admin-down'],
-    demand,
-    demandPoll: demand && interval > 0 ? { interval } : undefined,
+    ...(config['sr-agent-bfd-ip:passive'] && { passive: true }),
+    ...(config['admin-down'] && { adminDown: true }),
+    ...(demand && { demand, demandPoll: interval > 0 ? { interval } : undefined }),
   };
-  return { keys, parameters, authentication: chainUseOf(config) };
+  return { keys: keys.with(0, BFD_TYPE), parameters, authentication: chainUseOf(config) };
 }
 
 export function singleHopRequest(keys: Keys, config: SingleHopConfig): Request {
@@ -68,7 +69,7 @@ export function multihopRequest(keys: Keys, config: MultihopConfig): Request {
     client: CLIENT,
     path: { type: 'multihop', source: config['source-addr'], destination: config['dest-addr'] },
     timing: timingOf(config),
-    settings: { ...settingsOf(keys, config), txTtl: config['tx-ttl'], rxTtl: config['rx-ttl'] },
+    settings: { txTtl: config['tx-ttl'], rxTtl: config['rx-ttl'], ...settingsOf(keys, config) },
   };
 }
 

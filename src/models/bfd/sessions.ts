@@ -204,7 +204,7 @@ export class Sessions implements BfdClients {
     return {
       key: unaffiliated ? `unaffiliated ${session.key}` : session.key,
       route: routeOf(path, settings, interfaces),
-      parameters: { ...settings?.parameters, ...fastest(requests), authentication },
+      parameters: { ...fastest(requests), authentication, ...settings?.parameters },
       unaffiliated,
       guards: requests.some(({ guardsLink }) => guardsLink) ? this.guardedBy(session) : undefined,
     };
