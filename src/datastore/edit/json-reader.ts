@@ -94,7 +94,7 @@ class JsonReader {
     const { json } = this;
     if (json.peek() !== '{' && json.peek() !== '[') {
       const { type, text } = json.scalar();
-      return type === 'null' ? '' : escapeXml(text);
+      return type === 'null' ? '' : this.reading.content === 'stored' ? text : escapeXml(text);
     }
     let xml = '';
     if (json.peek() === '[') this.misshapen(node, 'an object or a value');

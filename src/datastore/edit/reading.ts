@@ -10,8 +10,8 @@ export interface Reading {
   readonly values: Pick<ValueChecker, 'fromXml' | 'fromJson' | 'describeType'>;
   readonly limits: Limits;
   readonly faults: Faults;
-  /** Only an edit may carry operations. */
-  readonly content: 'edit' | 'configuration' | 'operation';
+  /** Only an edit may delete. What was `stored` is JSON in which anydata is a string of XML. */
+  readonly content: 'edit' | 'configuration' | 'stored' | 'operation';
 }
 
 const NONE: readonly SchemaNode[] = [];

@@ -55,8 +55,10 @@ export class Schema {
       this.byName.set(module.name, module);
       this.byNamespace.set(module.namespace, module);
     }
+    // libyang adds this container for parsing replies. It is no data.
+    const real = nodes.filter(({ module, name }) => module !== 'ietf-netconf' || name !== 'rpc-error');
     // libyang keeps top-level data in the order of the modules' names.
-    const children = nodes.toSorted((a, b) => Number(a.module > b.module) - Number(a.module < b.module));
+    const children = real.toSorted((a, b) => Number(a.module > b.module) - Number(a.module < b.module));
     this.root = this.build({ id: 0, kind: 'container', name: '', module: '', config: true, children }, undefined);
   }
 

@@ -74,6 +74,14 @@ export class Editor {
     });
   }
 
+  /** Values that were stored under other modules are checked like anyone's. */
+  parseStored(empty: Branch, configuration: object): Branch {
+    const edit = this.read({ json: JSON.stringify(configuration) }, { ...WHOLE, content: 'stored' });
+    const tree = edit.applyTo(empty);
+    throwAll(edit.faults.map(({ line, ...fault }) => fault));
+    return tree;
+  }
+
   /** Judges a tree in which every node is meant to be. */
   judge(before: Branch, wanted: Branch, options?: ValidationOptions): Branch {
     const { tree, removals, errors } = this.compiled.validator.validate(before, wanted, options);

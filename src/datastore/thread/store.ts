@@ -108,12 +108,14 @@ export class Store implements StoreView {
     const { configuration = {}, modules, remembered = [] } = this.contents ?? {};
     this.contents = undefined;
     return this.stage(() => {
-      // Values that were stored under other modules are checked like anyone's.
-      const isTrusted = !first && modules === this.compiled.fingerprint;
-      if (!isTrusted) this.unsaved = new Map(remembered);
-      const wanted = isTrusted
-        ? fromJson(this.schema.root, configuration)
-        : this.editor.parse(this.running, first ?? { json: JSON.stringify(configuration) });
+      let wanted;
+      if (first) wanted = this.editor.parse(this.running, first);
+      else if (modules === this.compiled.fingerprint) wanted = fromJson(this.schema.root, configuration);
+      else {
+        wanted = this.editor.parseStored(this.running, configuration);
+        // The next save writes everything anew.
+        this.unsaved = new Map(remembered);
+      }
       const tree = this.editor.judge(this.running, wanted, { first: true });
       if (!first) this.saved = tree;
       return { tree };

@@ -202,3 +202,17 @@ void EXPORT(tree_check_operation)(struct lyd_node **tree, struct lyd_node *opera
     lyd_validate_op(apart, *tree, LYD_TYPE_RPC_YANG, NULL);
     lyd_free_all(apart);
 }
+
+/* libyang's own parser and printer. The agent has its own; these two are what the benchmark holds them against. */
+int EXPORT(tree_parse)(struct lyd_node **tree, const char *xml)
+{
+    return lyd_parse_data_mem(context, xml, LYD_XML, LYD_PARSE_ONLY | LYD_PARSE_STRICT, 0, tree) == LY_SUCCESS;
+}
+
+char *EXPORT(tree_print)(struct lyd_node **tree)
+{
+    char *xml = NULL;
+
+    lyd_print_mem(&xml, *tree, LYD_XML, LYD_PRINT_WITHSIBLINGS | LYD_PRINT_SHRINK);
+    return xml;
+}

@@ -1,0 +1,65 @@
+/** The results as Markdown tables, and as the panels of the chart. */
+const ROWS = {
+  edit: 'One-entry edit',
+  commit: 'Edit of the candidate and commit',
+  readOne: 'Read by key',
+  load: 'Load',
+  readAll: 'Read all',
+  restart: 'Restart',
+  readSid: 'Read one SID of the SID database',
+  event: 'One event to 500 subscribers',
+  memory: 'Peak memory, MiB',
+};
+
+const figure = (value) => (value === undefined ? '' : Number(value.toPrecision(3)).toLocaleString('en'));
+const table = ([head, ...rows]) =>
+  [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+
+/** `results` has a Map from size to row for each series. */
+export function figures(results) {
+  const sizes = [...new Set(Object.values(results).flatMap((rows) => [...rows.keys()]))].sort((a, b) => a - b);
+  const lines = Object.entries(ROWS).flatMap(([row, title]) =>
+    Object.entries(results).map(([name, rows]) => [title, name, ...sizes.map((size) => figure(rows.get(size)?.[row]))]),
+  );
+  return table([
+    ['Milliseconds', 'Of', ...sizes.map(figure)],
+    ...lines.filter((cells) => cells.slice(2).some(Boolean)),
+  ]);
+}
+
+export function targets(results, { readyAfter, idleMemory }) {
+  const at = (name, size) => results[name]?.get(size) ?? {};
+  const [ours, floor] = [at('sr-agent mappings', 100_000), at('floor', 100_000)];
+  const growth = ['mappings', 'tunnels', 'segments'].flatMap((kind) =>
+    ['load', 'readAll', 'restart'].map((row) => {
+      const [small, large] = [10_000, 100_000].map((size) => at(`sr-agent ${kind}`, size)[row]);
+      return [`${ROWS[row]}, ${kind}: 100,000 ÷ 10,000`, large / small, 10];
+    }),
+  );
+  const lines = [
+    ['One-entry edit ÷ floor', ours.edit / floor.edit, 5],
+    ['One-entry edit: 100,000 ÷ 1,000', ours.edit / at('sr-agent mappings', 1000).edit, 3],
+    ['Edit and commit ÷ floor', ours.commit / floor.commit, 10],
+    ['Read by key ÷ floor', ours.readOne / floor.readOne, 3],
+    ["Load ÷ libyang's parse", ours.load / floor.load, 4],
+    ["Read all ÷ libyang's print", ours.readAll / floor.readAll, 1.5],
+    ['Peak memory, MiB', ours.memory, 512],
+    ...growth,
+    ['Ready with an empty store, ms', readyAfter, 1000],
+    ['Idle memory, MiB', idleMemory, 150],
+  ].filter(([, value]) => Number.isFinite(value));
+  return table([
+    ['Target', 'Measured', 'At most', 'Met'],
+    ...lines.map(([title, value, most]) => [title, figure(value), figure(most), value <= most ? 'yes' : 'NO']),
+  ]);
+}
+
+export function panels(results) {
+  return ['edit', 'commit', 'readOne', 'load', 'readAll', 'restart'].flatMap((row) => {
+    const curveOf = (rows) => [...rows].flatMap(([size, values]) => (values[row] ? [[size, values[row]]] : []));
+    const curves = Object.entries(results)
+      .map(([name, rows]) => [name, curveOf(rows)])
+      .filter(([, curve]) => curve.length > 0);
+    return curves.length > 0 ? { title: ROWS[row], curves: Object.fromEntries(curves) } : [];
+  });
+}
