@@ -1,37 +1,32 @@
 /** Joins the areas of the models into one node's engine. Each area may use those that are bound before it. */
 import type { Sample } from '../common/metrics.js';
 import type { Dataplane } from '../dataplane/index.js';
-import type { Binding, ModuleSpec } from '../datastore/binding.js';
-import type { Area, AreaContext, ModelSet } from '../models/area.js';
-import * as bfdArea from '../models/bfd/index.js';
-import * as igpArea from '../models/igp/index.js';
-import * as interfacesArea from '../models/interfaces/index.js';
-import * as keyChainArea from '../models/key-chain/index.js';
-import * as oamArea from '../models/oam/index.js';
-import * as pathsArea from '../models/paths/index.js';
-import * as routingArea from '../models/routing/index.js';
-import * as sidsArea from '../models/sids/index.js';
-
-export function engineModules(set: ModelSet): ModuleSpec[] {
-  const areas = [interfacesArea, routingArea, sidsArea, keyChainArea, bfdArea, pathsArea, oamArea, igpArea];
-  return areas.flatMap((area) => area.modules(set));
-}
+import type { Binding } from '../datastore/binding.js';
+import type { Area, AreaContext } from '../models/area.js';
+import { bindBfd } from '../models/bfd/index.js';
+import { bindIgp } from '../models/igp/index.js';
+import { bindInterfaces } from '../models/interfaces/index.js';
+import { bindKeyChains } from '../models/key-chain/index.js';
+import { bindOam } from '../models/oam/index.js';
+import { bindPaths } from '../models/paths/index.js';
+import { bindRouting } from '../models/routing/index.js';
+import { bindSids, type SidConfig } from '../models/sids/index.js';
 
 export class Engine {
-  readonly sids: sidsArea.SidConfig;
+  readonly sids: SidConfig;
   private readonly areas: Area[] = [];
 
   constructor(context: AreaContext & { readonly dataplane: Dataplane }) {
-    const { interfaces, fib, switched } = this.add(interfacesArea.bindInterfaces(context));
-    const { routing } = this.add(routingArea.bindRouting(context));
-    const { sids } = this.add(sidsArea.bindSids({ ...context, routing }));
-    const { keyChains } = this.add(keyChainArea.bindKeyChains(context));
-    const { clients: bfd, instance: bfdInstance } = this.add(bfdArea.bindBfd({ ...context, interfaces, keyChains }));
+    const { interfaces, fib, switched } = this.add(bindInterfaces(context));
+    const { routing } = this.add(bindRouting(context));
+    const { sids } = this.add(bindSids({ ...context, routing }));
+    const { keyChains } = this.add(bindKeyChains(context));
+    const { clients: bfd, instance: bfdInstance } = this.add(bindBfd({ ...context, interfaces, keyChains }));
     const { paths, topology, adjacencies } = this.add(
-      pathsArea.bindPaths({ ...context, routing, sids, interfaces, fib, switched, bfd }),
+      bindPaths({ ...context, routing, sids, interfaces, fib, switched, bfd }),
     );
-    this.add(oamArea.bindOam({ ...context, interfaces, keyChains, bfdInstance, paths }));
-    this.add(igpArea.bindIgp({ ...context, interfaces, routing, sids, keyChains, bfd, topology, adjacencies }));
+    this.add(bindOam({ ...context, interfaces, keyChains, bfdInstance, paths }));
+    this.add(bindIgp({ ...context, interfaces, routing, sids, keyChains, bfd, topology, adjacencies }));
     this.sids = sids;
   }
 

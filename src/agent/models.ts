@@ -3,8 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { InputError } from '../common/errors.js';
 import { storedModelSet, type DatastoreOptions, type Models } from '../datastore/index.js';
 import type { ModelSet } from '../models/area.js';
+import { engineModules } from '../models/modules.js';
 import { netconfModules } from '../netconf/modules.js';
-import { engineModules } from './engine.js';
 
 const MODEL_SETS: readonly string[] = ['rfc', 'draft'] satisfies ModelSet[];
 

@@ -7,9 +7,8 @@ import type { Sample } from '../common/metrics.js';
 import { readTextFile } from '../common/text-file.js';
 import { Dataplane, PacketThread } from '../dataplane/index.js';
 import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
-import { NetconfServer } from '../netconf/index.js';
-import { localNodesDirectory, parseEndpoint, startSshServer } from '../ssh/index.js';
-import { Engine } from './engine.js';
+import { parseEndpoint } from '../ssh/endpoint.js';
+import type { Engine } from './engine.js';
 import { chooseModelSet, modelOptions } from './models.js';
 import { Resources } from './resources.js';
 import type { Agent, AgentOptions } from './types.js';
@@ -52,9 +51,20 @@ export async function startNode(
   const set = chooseModelSet(options.models, dataDir);
   const common = { limits: limitsWith(options.limits), clock: systemClock, log, dataDir };
 
-  const datastore = resources.own(
-    await Datastore.open({ ...common, ...modelOptions(set, startup), thread: threads.datastore, startup, yangDirs }),
-  );
+  const opening = Datastore.open({
+    ...common,
+    ...modelOptions(set, startup),
+    thread: threads.datastore,
+    startup,
+    yangDirs,
+  });
+  // Most of the code loads here, while the other thread compiles the modules.
+  const [datastore, { Engine }, { NetconfServer }, { localNodesDirectory, startSshServer }] = await Promise.all([
+    opening.then((opened) => resources.own(opened)),
+    import('./engine.js'),
+    import('../netconf/index.js'),
+    import('../ssh/index.js'),
+  ]);
   datastore.failed.on((cause) => void resources.release(cause));
   const dataplane = resources.own(new Dataplane(threads.packet));
   const engine = resources.own(new Engine({ ...common, set, reporter: datastore, dataplane }));

@@ -1,6 +1,6 @@
 /**
  * The models join YANG data to the engine, and are the only code that knows both. Each folder here is one area: it
- * names its modules, turns changes of configuration into intent, and turns the engine's state and events into data.
+ * turns changes of configuration into intent, and turns the engine's state and events into data.
  */
 import type { Clock } from '../common/clock.js';
 import type { Limits } from '../common/limits.js';

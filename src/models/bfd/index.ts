@@ -4,27 +4,14 @@
  */
 import { DROP_REASONS, State, type BfdClients } from '../../bfd/index.js';
 import type { Sample } from '../../common/metrics.js';
-import type { Binding, Keys, ModuleSpec } from '../../datastore/binding.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
+import type { Binding, Keys } from '../../datastore/binding.js';
+import type { Area, AreaContext } from '../area.js';
 import { STATES } from './all-session.js';
 import { BfdConfig } from './config.js';
 import { logSessions } from './log.js';
 import { OwnState } from './own-state.js';
 import { isListed, RfcState, TOTAL_SUMMARY } from './rfc-state.js';
 import { Sessions, type Surroundings } from './sessions.js';
-
-export function modules(set: ModelSet): ModuleSpec[] {
-  if (set === 'draft') return [{ name: 'sr-agent-bfd' }];
-  const features = ['single-minimum-interval', 'authentication', 'demand-mode', 'echo-mode', 'client-base-cfg-parms'];
-  return [
-    { name: 'ietf-bfd-types', features },
-    { name: 'ietf-bfd' },
-    { name: 'ietf-bfd-ip-sh' },
-    { name: 'ietf-bfd-ip-mh' },
-    { name: 'sr-agent-bfd' },
-    { name: 'sr-agent-bfd-ip' },
-  ];
-}
 
 /** For an area that adds a path type to ietf-bfd. */
 export interface BfdInstance {

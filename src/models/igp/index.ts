@@ -1,24 +1,11 @@
 /** IS-IS and OSPF: their configuration, state, notifications and RPCs, and their ties to the rest of the engine. */
-import type { ModuleSpec } from '../../datastore/binding.js';
-import type { Area, ModelSet } from '../area.js';
+import type { Area } from '../area.js';
 import { IgpConfig } from './config.js';
 import type { IgpContext } from './context.js';
 import { isisState } from './isis-state.js';
 import { operations } from './operations.js';
 import { ospfState } from './ospf-state.js';
-import { ISIS_SR, OSPF_SR } from './paths.js';
 import { commonState, samples, waitingFor } from './state.js';
-
-export function modules(set: ModelSet): ModuleSpec[] {
-  if (set === 'draft') return ['ietf-isis', 'ospf', 'sr-agent-igp'].map((name) => ({ name }));
-  return [
-    { name: 'ietf-isis', features: ['admin-control', 'bfd', 'key-chain', 'lsp-refresh'] },
-    { name: 'ietf-ospf', features: ['bfd', 'explicit-router-id', 'key-chain', 'mtu-ignore', 'stub-router'] },
-    ...[ISIS_SR, OSPF_SR, 'sr-agent-isis-deviations', 'sr-agent-ospf-deviations', 'sr-agent-igp'].map((name) => ({
-      name,
-    })),
-  ];
-}
 
 export function bindIgp(context: IgpContext): Area {
   const { set } = context;

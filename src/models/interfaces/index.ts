@@ -2,20 +2,13 @@
 import type { Signal } from '../../common/signal.js';
 import type { Dataplane } from '../../dataplane/index.js';
 import { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
-import type { ModuleSpec } from '../../datastore/binding.js';
 import type { Fib, Switchover } from '../../sr/fib.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
+import type { Area, AreaContext } from '../area.js';
 import { forwardingBinding } from './forwarding.js';
 import { Interfaces } from './interfaces.js';
 import { forwardingMetrics } from './metrics.js';
 import { interfaceState } from './state.js';
 import type { InterfaceTable } from './table.js';
-
-export function modules(_set: ModelSet): ModuleSpec[] {
-  const standard = ['ietf-interfaces', 'iana-if-type', 'ietf-ip'];
-  const own = ['sr-agent-interfaces-deviations', 'sr-agent-links', 'sr-agent-forwarding'];
-  return [...standard, ...own].map((name) => ({ name }));
-}
 
 export interface InterfacesArea extends Area {
   readonly interfaces: InterfaceTable;

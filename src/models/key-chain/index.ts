@@ -3,15 +3,10 @@ import type { Timer } from '../../common/clock.js';
 import { isActive, untilNextChange, type KeyChain } from '../../common/key-chain.js';
 import { Signal } from '../../common/signal.js';
 import { milliseconds } from '../../common/units.js';
-import type { Binding, Commit, Instance, ModuleSpec, StateProvider, Watch } from '../../datastore/binding.js';
+import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
+import type { Area, AreaContext } from '../area.js';
 import { faultOfLifetimes, keyOf, type ChainConfig } from './keys.js';
-
-export function modules(set: ModelSet): ModuleSpec[] {
-  const features = ['hex-key-string', 'accept-tolerance', 'independent-send-accept-lifetime', 'cleartext'];
-  return set === 'rfc' ? [{ name: 'ietf-key-chain', features }] : [];
-}
 
 const CHAIN: Watch = { path: '/ietf-key-chain:key-chains/key-chain' };
 const MODIFIED = 'key-chain/modified/';

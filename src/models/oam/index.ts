@@ -2,22 +2,16 @@
  * LSP ping and the monitoring of paths. `OamNode` runs the protocol for the node. Tunnels, policies and the session
  * groups of ietf-bfd-mpls each turn their configuration into a `Plan`, which a `Monitor` follows on the packet thread.
  */
-import type { ModuleSpec } from '../../datastore/binding.js';
-import type { Area, ModelSet } from '../area.js';
+import type { Area } from '../area.js';
 import type { BfdInstance } from '../bfd/index.js';
 import type { KeyChains } from '../key-chain/index.js';
 import { BfdMpls } from './bfd-mpls.js';
-import { MODULE } from './config.js';
 import { oamMetrics } from './metrics.js';
 import { Monitors } from './monitor.js';
 import { MonitoredPaths } from './monitored-paths.js';
 import { NodeBinding } from './node-binding.js';
 import { OamNode, type OamContext } from './node.js';
 import { Operations } from './operations.js';
-
-export function modules(set: ModelSet): ModuleSpec[] {
-  return [{ name: MODULE }, ...(set === 'rfc' ? [{ name: 'ietf-bfd-mpls' }] : [])];
-}
 
 interface Surroundings {
   /** Undefined in the draft set. */

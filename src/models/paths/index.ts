@@ -2,10 +2,10 @@
 import type { BfdClients } from '../../bfd/client.js';
 import type { Sample } from '../../common/metrics.js';
 import type { Signal } from '../../common/signal.js';
-import type { Binding, ModuleSpec, Reporter } from '../../datastore/binding.js';
+import type { Binding, Reporter } from '../../datastore/binding.js';
 import type { Switchover } from '../../sr/fib.js';
 import { ControlPlane, type News } from '../../sr/paths/index.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
+import type { Area, AreaContext } from '../area.js';
 import { AdjacencySids } from './adjacency-sids.js';
 import { notifyPolicy, notifyTunnels } from './events.js';
 import { FecMappings } from './fec-mappings.js';
@@ -18,10 +18,6 @@ import { StateKit } from './route-state.js';
 import type { PathServices } from './service.js';
 import { TopologyConfig } from './topology-config.js';
 import { DATABASE, DATABASE_NODE, topologyState } from './topology-state.js';
-
-export function modules(_set: ModelSet): ModuleSpec[] {
-  return [{ name: 'sr-agent-topology' }, { name: 'sr-agent-paths' }];
-}
 
 interface Surroundings extends LocalSurroundings {
   readonly switched: Signal<Switchover>;
@@ -95,7 +91,11 @@ function* samples(plane: ControlPlane, switchovers: Readonly<Record<string, numb
   plane.settle();
   const { graph } = plane.directory.network;
   yield { name: 'topology_nodes', help: 'Routers and LANs in the topology database', value: graph.vertices.length };
-  yield { name: 'topology_links', help: 'Links in the topology database; each direction is one', value: graph.edgeCount };
+  yield {
+    name: 'topology_links',
+    help: 'Links in the topology database; each direction is one',
+    value: graph.edgeCount,
+  };
   yield { name: 'label_table_entries', help: 'Incoming labels', value: plane.table.labels.size };
   for (const [state, value] of Object.entries(plane.tunnels.counts)) {
     yield { name: 'tunnels', help: 'Tunnels by their state', labels: { state }, value };
@@ -104,6 +104,11 @@ function* samples(plane: ControlPlane, switchovers: Readonly<Record<string, numb
     yield { name: 'policies', help: 'SR policies by their state', labels: { state }, value };
   }
   for (const [kind, value] of Object.entries(switchovers)) {
-    yield { name: 'path_switchovers_total', help: 'Times that traffic moved to another tunnel or candidate path', labels: { kind }, value };
+    yield {
+      name: 'path_switchovers_total',
+      help: 'Times that traffic moved to another tunnel or candidate path',
+      labels: { kind },
+      value,
+    };
   }
 }

@@ -1,13 +1,8 @@
 /** ietf-routing: the router id, the routing instances of the draft set, and which protocols may be configured. */
 import { Signal } from '../../common/signal.js';
-import type { Binding, Commit, Instance, ModuleSpec, StateProvider, Watch } from '../../datastore/binding.js';
+import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import type { Area, AreaContext, ModelSet } from '../area.js';
-
-export function modules(set: ModelSet): ModuleSpec[] {
-  if (set === 'draft') return [{ name: 'ietf-routing' }];
-  return [{ name: 'ietf-routing', features: ['router-id'] }, { name: 'sr-agent-routing-deviations' }];
-}
 
 /** The protocol instance that the system creates for what is configured on this node. */
 export const DIRECT = { type: 'ietf-routing:direct', name: 'direct' };

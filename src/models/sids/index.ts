@@ -1,9 +1,8 @@
 /** Label blocks, prefix SIDs, the mapping server and segments; their state; and the notifications of conflicts. */
 import type { Sample } from '../../common/metrics.js';
-import type { ModuleSpec } from '../../datastore/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { sizeOf } from '../../sr/sids/label-block.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
+import type { Area, AreaContext } from '../area.js';
 import type { Routing } from '../routing/index.js';
 import { SidConfig } from './config.js';
 import { DraftReader } from './draft-intent.js';
@@ -12,23 +11,6 @@ import { rfcReader } from './rfc-intent.js';
 import { SidState } from './state.js';
 
 export type { SidConfig };
-
-export function modules(set: ModelSet): ModuleSpec[] {
-  if (set === 'draft') {
-    return [
-      { name: 'ietf-segment-routing', features: ['mapping-server'] },
-      { name: 'ietf-spring' },
-      { name: 'sr-agent-sids', features: ['srlb'] },
-    ];
-  }
-  return [
-    { name: 'ietf-segment-routing' },
-    { name: 'ietf-segment-routing-common', features: ['sid-last-hop-behavior'] },
-    { name: 'ietf-segment-routing-mpls', features: ['mapping-server'] },
-    { name: 'ietf-spring' },
-    { name: 'sr-agent-sids' },
-  ];
-}
 
 export function bindSids(context: AreaContext & { readonly routing: Routing }): Area & { readonly sids: SidConfig } {
   const { set, routing, limits, reporter } = context;
