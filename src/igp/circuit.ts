@@ -1,6 +1,5 @@
 /** A point-to-point interface and its one neighbour: the hellos, the holding time, BFD and the counters. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Guard, Liveness } from '../bfd/client.js';
 import type { Timing } from '../bfd/parameters.js';
 import { familyOf } from '../common/address.js';
 import type { KeyChain } from '../common/key-chain.js';
@@ -8,6 +7,7 @@ import type { AdjacencySid, Link } from '../sr/topology/types.js';
 import { Alarm, SECOND } from './alarm.js';
 import { addressOf } from './bytes.js';
 import type { Environment, Received } from './environment.js';
+import { Guards } from './guards.js';
 import type { DropReason, Rejection } from './rejection.js';
 
 export interface CircuitConfig {
@@ -32,7 +32,8 @@ export interface CircuitConfig {
 
 export interface NeighborStatus {
   readonly id: string;
-  readonly address?: string;
+  /** At most one of each family that we have too, IPv4 first. */
+  readonly addresses: readonly string[];
   /** In the protocol's own words. */
   readonly state: string;
 }
@@ -49,12 +50,11 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
   adjacencyChanges = 0;
   readonly hello: Alarm;
   readonly hold: Alarm;
-  private readonly linger: Alarm;
-  private guard: { readonly session: Guard; readonly address: string | undefined } | undefined;
+  protected readonly guards: Guards;
 
   constructor(
     protected readonly environment: Environment,
-    private readonly protocol: string,
+    protocol: string,
     /** Unique on this node. */
     readonly id: number,
     public config: Config,
@@ -68,7 +68,10 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
       if (lateness > STALL) this.hold.start(STALL);
       else this.reset('the holding time ran out');
     });
-    this.linger = new Alarm(environment.clock, () => this.releaseGuard());
+    this.guards = new Guards(environment, protocol, config.name, () => {
+      if (this.guards.failed) this.reset('its BFD session failed');
+      else if (!this.adjacent) this.helloSoon();
+    });
   }
 
   abstract get neighbor(): NeighborStatus | undefined;
@@ -103,9 +106,7 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
     if (before.up !== config.up) this.environment.report({ type: 'circuit', circuit: this, up: config.up });
     if (!this.active) return this.halt(config.up ? 'the interface is passive' : 'the interface is down');
     this.helloSoon();
-    if (!config.bfd) this.releaseGuard();
-    else if (this.guard) this.guard.session.retune(config.bfd);
-    else this.updateGuard();
+    this.updateGuards();
   }
 
   /** A last hello that does not name the neighbour lets it end the adjacency at once. */
@@ -123,14 +124,16 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
 
   /** The adjacency as a link of the topology. */
   link(metric: number): Link {
-    const { id, address } = this.neighbor!;
+    const { id, addresses } = this.neighbor!;
     const { name, adjacencySids } = this.config;
-    return { to: id, metric, interface: name, localAddress: this.ipv4Address, remoteAddress: address, adjacencySids };
-  }
-
-  /** RFC 5882 §4.1: there is no adjacency while a session that once worked is down. */
-  protected get barred(): boolean {
-    return this.guard?.session.liveness === 'failed';
+    return {
+      to: id,
+      metric,
+      interface: name,
+      localAddress: this.ipv4Address,
+      remoteAddress: addresses[0],
+      adjacencySids,
+    };
   }
 
   protected helloSoon(): void {
@@ -139,40 +142,20 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
 
   protected announce(neighbor: NeighborStatus, wasAdjacent: boolean, reason: string): void {
     if (wasAdjacent !== this.adjacent) this.adjacencyChanges++;
-    this.updateGuard();
+    this.updateGuards();
     this.environment.report({ type: 'neighbor', circuit: this, neighbor, reason });
   }
 
-  /**
-   * A session outlives its adjacency by the holding time. It then keeps a dead link out of forwarding until the paths
-   * have moved, and yet cannot shut out a neighbour that comes back without BFD.
-   */
-  protected updateGuard(): void {
-    const { name, bfd, holdTime } = this.config;
-    if (!this.adjacent) return this.guard && this.linger.within(holdTime * SECOND);
-    this.linger.cancel();
-    const address = this.neighbor?.address;
-    if (this.guard && this.guard.address !== address) this.releaseGuard();
-    if (!bfd || this.guard) return;
-    const path = { type: 'single-hop', interface: name, destination: address } as const;
-    const request = { client: this.protocol, path, timing: bfd, guardsLink: true };
-    this.guard = { address, session: this.environment.bfd.guard(request, (liveness) => this.hear(liveness)) };
-  }
-
-  private hear(liveness: Liveness): void {
-    if (liveness === 'failed') this.reset('its BFD session failed');
-    else if (!this.adjacent) this.helloSoon();
-  }
-
-  private releaseGuard(): void {
-    this.linger.cancel();
-    this.guard?.session.release();
-    this.guard = undefined;
+  protected updateGuards(): void {
+    const { bfd, holdTime } = this.config;
+    if (!bfd) this.guards.release();
+    else if (this.adjacent) this.guards.watch(this.neighbor!.addresses, bfd);
+    else this.guards.releaseAfter(holdTime * SECOND);
   }
 
   private halt(reason: string): void {
     this.reset(reason);
     this.hello.cancel();
-    this.releaseGuard();
+    this.guards.release();
   }
 }

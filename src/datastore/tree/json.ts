@@ -43,10 +43,11 @@ function valueToJson(node: SchemaNode, value: Value, options: JsonOptions): unkn
 export function fromJson(schema: SchemaNode, json: object): Branch {
   const values = new Array<Value | undefined>(schema.children.length);
   for (const member in json) {
+    const value = (json as JsonObject)[member];
+    if (value === undefined) continue;
     const child = schema.members.get(member);
     if (!child) throw new Error(`the schema has no node ${schema.path}/${member}`);
-    const value = (json as JsonObject)[member];
-    if (value !== undefined) values[child.index] = valueFromJson(child, value);
+    values[child.index] = valueFromJson(child, value);
   }
   return new Branch(schema, values);
 }

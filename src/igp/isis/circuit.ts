@@ -34,7 +34,12 @@ const LLC_LENGTH = 3;
 const LONGEST_FRAME = 1500;
 
 type Counts = Record<PduKind, { in: number; out: number }>;
-const noCounts = (): Counts => ({ iih: { in: 0, out: 0 }, lsp: { in: 0, out: 0 }, csnp: { in: 0, out: 0 }, psnp: { in: 0, out: 0 } });
+const noCounts = (): Counts => ({
+  iih: { in: 0, out: 0 },
+  lsp: { in: 0, out: 0 },
+  csnp: { in: 0, out: 0 },
+  psnp: { in: 0, out: 0 },
+});
 
 export class IsisCircuit extends Circuit<IsisCircuitConfig> {
   adjacency: Adjacency | undefined;
@@ -109,7 +114,7 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     if (malformed && known && this.adjacent) return this.hold.start(hello.holdTime * SECOND);
     this.checkSender(hello);
     const levels = this.sharedLevels(hello);
-    if (this.barred) return this.reset('its BFD session is down');
+    if (this.guards.failed) return this.reset('its BFD session is down');
     if (!known) this.reset('another router took its place');
     else if (levels.join() !== this.adjacency?.levels.join()) this.reset('its levels changed');
     else if (hello.threeWay?.circuitId !== this.adjacency.circuitId) this.reset('its circuit id changed');
@@ -118,9 +123,10 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     if (state !== 'up' || hello.threeWay?.state === 'init') this.helloSoon();
     if (state === 'down') return;
     this.hold.start(hello.holdTime * SECOND);
-    const { systemId: id, levels: offered, addresses, threeWay } = hello;
-    const address = addresses.find((each) => familyOf(each) === 6 || this.ipv4Address !== undefined);
-    const adjacency = { id, state, levels, offered, address, circuitId: threeWay?.circuitId, snpa: packet.source };
+    const { systemId: id, levels: offered, threeWay } = hello;
+    const families = [4, 6].filter((family) => this.config.addresses.some((each) => familyOf(each) === family));
+    const addresses = families.flatMap((family) => hello.addresses.find((each) => familyOf(each) === family) ?? []);
+    const adjacency = { id, state, levels, offered, addresses, circuitId: threeWay?.circuitId, snpa: packet.source };
     this.move(adjacency, state === 'up' ? 'the handshake is complete' : 'the neighbor does not hear us yet');
   }
 
@@ -151,13 +157,14 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     const [before, wasAdjacent] = [this.adjacency, this.adjacent];
     this.adjacency = next.state === 'down' ? undefined : next;
     if (before?.state === next.state) {
-      if (before.address === next.address) return;
-      this.updateGuard();
+      if (before.addresses.join() === next.addresses.join()) return;
+      this.updateGuards();
     } else {
       this.announce(next, wasAdjacent, reason);
       this.helloSoon();
     }
-    for (const [number, level] of this.speaker.levels) level.setAdjacent(this, this.adjacent && next.levels.includes(number));
+    for (const [number, level] of this.speaker.levels)
+      level.setAdjacent(this, this.adjacent && next.levels.includes(number));
     this.speaker.changed();
   }
 

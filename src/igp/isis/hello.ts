@@ -46,7 +46,13 @@ export function addressTlvs(addresses: readonly string[]): Buffer {
 
 export function encodeHello(hello: Hello, key: Key | undefined, paddedLength: number): Buffer {
   const circuitType = hello.levels.reduce((bits, level) => bits | level, 0);
-  const fields = join(u8(circuitType), idBytes(hello.systemId), u16(hello.holdTime), u16(0), u8(hello.threeWay?.circuitId ?? 0));
+  const fields = join(
+    u8(circuitType),
+    idBytes(hello.systemId),
+    u16(hello.holdTime),
+    u16(0),
+    u8(hello.threeWay?.circuitId ?? 0),
+  );
   const tlvs = join(
     authenticationTlv(key),
     tlv(TLV.protocols, u8(...hello.protocols)),
@@ -54,12 +60,21 @@ export function encodeHello(hello: Hello, key: Key | undefined, paddedLength: nu
     hello.threeWay && threeWayTlv(hello.threeWay),
     addressTlvs(hello.addresses),
   );
-  return sign('iih', encodePdu('iih', 1, fields, join(tlvs, padding(paddedLength - HEADER_LENGTH.iih - tlvs.length))), key);
+  return sign(
+    'iih',
+    encodePdu('iih', 1, fields, join(tlvs, padding(paddedLength - HEADER_LENGTH.iih - tlvs.length))),
+    key,
+  );
 }
 
 function threeWayTlv({ state, circuitId = 0, neighborId, neighborCircuitId }: ThreeWay): Buffer {
   const neighbor = neighborId !== undefined && neighborCircuitId !== undefined;
-  return tlv(TLV.threeWay, u8(STATES.indexOf(state)), u32(circuitId), neighbor && join(idBytes(neighborId), u32(neighborCircuitId)));
+  return tlv(
+    TLV.threeWay,
+    u8(STATES.indexOf(state)),
+    u32(circuitId),
+    neighbor && join(idBytes(neighborId), u32(neighborCircuitId)),
+  );
 }
 
 /** It may fall one byte short, as ISO 10589 §8.2.3 allows. */
@@ -81,13 +96,20 @@ export function decodeHello(pdu: Pdu): { hello: Hello; malformed: Rejection | un
   const levels = LEVELS.filter((level) => circuitType & level);
   const [systemId, holdTime] = [readSystemId(header), header.u16()];
   if (levels.length === 0 || holdTime === 0) reject('bad-header', 'a hello without a level or a holding time');
-  const hello = { levels, systemId, holdTime, areas: [] as string[], protocols: [] as number[], addresses: [] as string[] };
+  const hello = {
+    levels,
+    systemId,
+    holdTime,
+    areas: [] as string[],
+    protocols: [] as number[],
+    addresses: [] as string[],
+  };
   let threeWay: Reader | undefined;
   let malformed: Rejection | undefined;
   const read = (type: number, value: Reader): void => {
     if (type === TLV.areas) hello.areas.push(...value.all(() => value.take(value.u8()).toString('hex')));
     else if (type === TLV.protocols) hello.protocols.push(...value.take());
-    else if (type === TLV.ipv4Addresses) hello.addresses.unshift(...value.all(() => value.ipv4()));
+    else if (type === TLV.ipv4Addresses) hello.addresses.push(...value.all(() => value.ipv4()));
     else if (type === TLV.ipv6Addresses) hello.addresses.push(...value.all(() => value.ipv6()));
     else if (type === TLV.threeWay) threeWay ??= value;
   };

@@ -76,7 +76,10 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     // RFC 2328 D.3: the time of day does not go back, even over a restart.
     this.cryptographicSequence = Math.max(this.cryptographicSequence, Math.floor(time / 1000));
     const { routerId, areaId } = this.speaker.config;
-    this.environment.send(this.name, encodePacket(kind, body, { routerId, areaId, key, sequence: this.cryptographicSequence }));
+    this.environment.send(
+      this.name,
+      encodePacket(kind, body, { routerId, areaId, key, sequence: this.cryptographicSequence }),
+    );
   }
 
   reset(reason: string): void {
@@ -97,7 +100,10 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     const address = addresses.find((each) => familyOf(each) === 4);
     const mask = address === undefined ? 0 : maskOf(lengthOf(address));
     const neighbors = this.peer ? [this.peer.id] : [];
-    this.send('hello', helloBytes({ mask, helloInterval, deadInterval, options: this.speaker.area.options, neighbors }));
+    this.send(
+      'hello',
+      helloBytes({ mask, helloInterval, deadInterval, options: this.speaker.area.options, neighbors }),
+    );
   }
 
   private receiveHello(routerId: string, hello: Hello, source: string | undefined): void {
@@ -105,12 +111,12 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     if (this.peer && this.peer.id !== routerId) {
       reject('not-point-to-point', `a second neighbor, ${routerId}, beside ${this.peer.id}`);
     }
-    if (this.barred) return this.reset('its BFD session is down');
+    if (this.guards.failed) return this.reset('its BFD session is down');
     const peer = (this.peer ??= new Neighbor(this, this.speaker.area, routerId));
     this.hold.start(this.config.holdTime * SECOND);
-    if (peer.address !== source) {
-      peer.address = source;
-      this.updateGuard();
+    if (peer.addresses[0] !== source) {
+      peer.addresses = source === undefined ? [] : [source];
+      this.updateGuards();
       if (this.adjacent) this.speaker.changed();
     }
     const hearsUs = hello.neighbors.includes(this.routerId);

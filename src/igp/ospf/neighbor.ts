@@ -19,7 +19,7 @@ const COUNT_LENGTH = 4;
 
 export class Neighbor implements NeighborStatus {
   state: NeighborState = 'down';
-  address: string | undefined;
+  addresses: readonly string[] = [];
   /** The last cryptographic sequence number that it used. */
   cryptographicSequence = 0;
   events = 0;
@@ -116,7 +116,9 @@ export class Neighbor implements NeighborStatus {
   /** RFC 5250 §3.1: an opaque LSA goes only to those that know the kind, and within its scope. */
   takes({ header, link }: Lsa): boolean {
     if (!isOpaque(header.type)) return true;
-    return (this.exchange!.options & OPTION.O) !== 0 && (header.type !== LS_TYPE.linkOpaque || link === this.circuit.name);
+    return (
+      (this.exchange!.options & OPTION.O) !== 0 && (header.type !== LS_TYPE.linkOpaque || link === this.circuit.name)
+    );
   }
 
   /** RFC 2328 §13.3, step 1. */

@@ -89,10 +89,11 @@ export function readInterface(
   data: InterfaceData,
   sr: InterfaceSrData | undefined,
 ): Omit<InterfaceIntent, 'keys'> {
-  const { name, enabled = true, passive = false, 'interface-type': type = 'point-to-point' } = data;
+  const { name, enabled = true, 'interface-type': type = 'point-to-point' } = data;
   const path = `${parent}/interface[name=${name.includes("'") ? `"${name}"` : `'${name}'`}]`;
+  const passive = data.passive === true || reading.isLoopback(name);
   const pointToPoint = type === 'point-to-point';
-  if (!pointToPoint && !passive && !reading.isLoopback(name)) {
+  if (!pointToPoint && !passive) {
     const message = `a ${type} interface is supported only if it is passive; set interface-type to point-to-point, here and on the neighbor`;
     reading.refuse(`${path}/interface-type`, message, true);
   }

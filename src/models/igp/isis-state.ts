@@ -13,7 +13,13 @@ import { DRAFT_STATE, INSTANCE, ISIS_SR } from './paths.js';
 import { counter32, holding, matches, ownAdjacencySidData, providersBelow, type Row } from './state-parts.js';
 
 const LSP = '/database/levels/lsp';
-const REJECTS: readonly DropReason[] = ['area-mismatch', 'level-mismatch', 'protocols-mismatch', 'not-point-to-point', 'duplicate-id'];
+const REJECTS: readonly DropReason[] = [
+  'area-mismatch',
+  'level-mismatch',
+  'protocols-mismatch',
+  'not-point-to-point',
+  'duplicate-id',
+];
 
 export function isisState(config: IgpConfig, set: ModelSet): StateProvider[] {
   const provider = providersBelow(config, set === 'rfc' ? INSTANCE.rfc.isis : DRAFT_STATE.isis, IsisSpeaker);
@@ -21,21 +27,30 @@ export function isisState(config: IgpConfig, set: ModelSet): StateProvider[] {
   return [
     provider(LSP, (speaker, wanted) => lspRows(speaker, wanted, lspData)),
     provider('/hostnames', (speaker) => [[[], { hostname: hostnames(speaker) }]]),
-    provider('/system-counters/level', ({ levels }) => [...levels].map(([number, level]) => [[number], levelCounters(level)])),
+    provider('/system-counters/level', ({ levels }) =>
+      [...levels].map(([number, level]) => [[number], levelCounters(level)]),
+    ),
     provider(
       '/interfaces/interface',
       ({ circuits }, wanted) =>
-        [...circuits].filter(([name]) => matches([name], wanted)).map(([name, circuit]) => [[name], circuitData(circuit)]),
+        [...circuits]
+          .filter(([name]) => matches([name], wanted))
+          .map(([name, circuit]) => [[name], circuitData(circuit)]),
       ['adjacencies', 'event-counters', 'packet-counters'],
     ),
   ];
 }
 
-function* lspRows(speaker: IsisSpeaker, wanted: StateQuery['keys'], dataOf: (lsp: Lsp, now: number) => object): Iterable<Row> {
+function* lspRows(
+  speaker: IsisSpeaker,
+  wanted: StateQuery['keys'],
+  dataOf: (lsp: Lsp, now: number) => object,
+): Iterable<Row> {
   const id = wanted[1];
   for (const [number, { database, clock }] of speaker.levels) {
     if (!matches([number], wanted)) continue;
-    for (const lsp of id === undefined ? database.all() : database.between(id, id)) yield [[number, lsp.key], dataOf(lsp, clock.now())];
+    for (const lsp of id === undefined ? database.all() : database.between(id, id))
+      yield [[number, lsp.key], dataOf(lsp, clock.now())];
   }
 }
 
@@ -48,7 +63,8 @@ function hostnames({ levels }: IsisSpeaker): object[] {
 }
 
 function levelCounters({ number, counts }: IsisLevel): object {
-  const sum = (...kinds: string[]): number => counter32(kinds.reduce((total, kind) => total + (counts.get(kind) ?? 0), 0));
+  const sum = (...kinds: string[]): number =>
+    counter32(kinds.reduce((total, kind) => total + (counts.get(kind) ?? 0), 0));
   return {
     level: number,
     'authentication-type-fails': sum('authentication-type'),
@@ -63,9 +79,13 @@ function levelCounters({ number, counts }: IsisLevel): object {
 
 function circuitData(circuit: IsisCircuit): object {
   const { name, config, drops, counts } = circuit;
-  const sum = (...reasons: DropReason[]): number => counter32(reasons.reduce((total, each) => total + (drops.get(each) ?? 0), 0));
+  const sum = (...reasons: DropReason[]): number =>
+    counter32(reasons.reduce((total, each) => total + (drops.get(each) ?? 0), 0));
   const packets = config.levels.map((level) => {
-    const kinds = Object.entries(counts[level]).map(([kind, count]) => [kind, { in: counter32(count.in), out: counter32(count.out) }]);
+    const kinds = Object.entries(counts[level]).map(([kind, count]) => [
+      kind,
+      { in: counter32(count.in), out: counter32(count.out) },
+    ]);
     return { level, ...(Object.fromEntries(kinds) as object), unknown: { in: sum('unknown-type') } };
   });
   return {
@@ -86,7 +106,7 @@ function circuitData(circuit: IsisCircuit): object {
 
 function adjacencyData({ adjacency, hold, config }: IsisCircuit): object[] {
   if (!adjacency) return [];
-  const family = `ipv${familyOf(adjacency.address ?? '')}`;
+  const family = `ipv${familyOf(adjacency.addresses[0] ?? '')}`;
   return [
     {
       'neighbor-sys-type': levelName(adjacency.offered),
@@ -96,7 +116,10 @@ function adjacencyData({ adjacency, hold, config }: IsisCircuit): object[] {
       usage: levelName(adjacency.levels),
       'hold-timer': hold.secondsLeft,
       state: adjacency.state,
-      [`${ISIS_SR}:adjacency-sid`]: config.adjacencySids.map((sid) => ({ ...ownAdjacencySidData(sid), 'address-family': family })),
+      [`${ISIS_SR}:adjacency-sid`]: config.adjacencySids.map((sid) => ({
+        ...ownAdjacencySidData(sid),
+        'address-family': family,
+      })),
     },
   ];
 }

@@ -42,7 +42,13 @@ const OSPF_ERRORS: Partial<Record<DropReason, string>> = {
   'mtu-mismatch': 'mtu-mismatch',
   'duplicate-id': 'duplicate-router-id',
 };
-const OSPF_BAD_PACKETS: readonly DropReason[] = ['bad-length', 'bad-checksum', 'bad-header', 'unknown-type', 'malformed-tlv'];
+const OSPF_BAD_PACKETS: readonly DropReason[] = [
+  'bad-length',
+  'bad-checksum',
+  'bad-header',
+  'unknown-type',
+  'malformed-tlv',
+];
 
 /** The published type has decimal digits where an id has hexadecimal ones. */
 const fitsLspIdType = (id: string): boolean => /\.\d\d-\d\d$/.test(id);
@@ -71,13 +77,20 @@ export function isisNotification(event: SpeakerEvent, speaker: Speaker): Notific
       const { circuit, rejection, packet } = event;
       const [name, quoted] = [ISIS_DROPS[rejection.reason], QUOTED[rejection.reason]];
       const reason = name === 'rejected-adjacency' ? rejection.message : undefined;
-      const details = { reason, 'raw-pdu': withoutPassword(packet.bytes).toString('base64'), ...(quoted && { [quoted[0]]: packet.bytes[quoted[1]] }) };
+      const details = {
+        reason,
+        'raw-pdu': withoutPassword(packet.bytes).toString('base64'),
+        ...(quoted && { [quoted[0]]: packet.bytes[quoted[1]] }),
+      };
       return name === undefined ? undefined : [name, { ...isisHeader(speaker, circuit), ...details }];
     }
     default: {
       const { type, circuit, level, lspId, sequence } = event;
       const name = type === 'max-sequence' ? 'attempt-to-exceed-max-sequence' : type;
-      const lsp = { 'lsp-id': fitsLspIdType(lspId) ? lspId : undefined, sequence: type === 'lsp-generation' ? sequence : undefined };
+      const lsp = {
+        'lsp-id': fitsLspIdType(lspId) ? lspId : undefined,
+        sequence: type === 'lsp-generation' ? sequence : undefined,
+      };
       return [name, { ...isisHeader(speaker, circuit, level), ...lsp }];
     }
   }
@@ -91,12 +104,19 @@ export function ospfNotification(event: SpeakerEvent, speaker: Speaker): Notific
     case 'database-full':
       return event.full ? ['lsdb-overflow', { 'ext-lsdb-limit': speaker.environment.capacity }] : undefined;
     case 'neighbor': {
-      const { id, address, state } = event.neighbor;
-      return ['nbr-state-change', { ...on(event.circuit), 'neighbor-router-id': id, 'neighbor-ip-addr': address, state }];
+      const { id, addresses, state } = event.neighbor;
+      return [
+        'nbr-state-change',
+        { ...on(event.circuit), 'neighbor-router-id': id, 'neighbor-ip-addr': addresses[0], state },
+      ];
     }
     case 'drop': {
       const { circuit, rejection, packet } = event;
-      const value = { ...on(circuit), 'packet-source': packet.source, 'packet-type': PACKET_KINDS[(packet.bytes[1] ?? 0) - 1] };
+      const value = {
+        ...on(circuit),
+        'packet-source': packet.source,
+        'packet-type': PACKET_KINDS[(packet.bytes[1] ?? 0) - 1],
+      };
       const error = OSPF_ERRORS[rejection.reason];
       if (error !== undefined) return ['if-config-error', { ...value, error }];
       return OSPF_BAD_PACKETS.includes(rejection.reason) ? ['if-rx-bad-packet', value] : undefined;

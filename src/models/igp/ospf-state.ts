@@ -9,7 +9,15 @@ import type { ModelSet } from '../area.js';
 import type { IgpConfig } from './config.js';
 import { lsaData } from './ospf-database.js';
 import { DRAFT_STATE, INSTANCE, OSPF_SR } from './paths.js';
-import { counter32, hexString, holding, matches, ownAdjacencySidData, providersBelow, type Row } from './state-parts.js';
+import {
+  counter32,
+  hexString,
+  holding,
+  matches,
+  ownAdjacencySidData,
+  providersBelow,
+  type Row,
+} from './state-parts.js';
 
 type Scope = 'as' | 'area' | 'link';
 
@@ -21,7 +29,8 @@ function scopeOf({ header: { type } }: Lsa): Scope {
   return type === LS_TYPE.external || type === LS_TYPE.asOpaque ? 'as' : 'area';
 }
 
-const lsasIn = ({ area }: OspfSpeaker, scope: Scope): Lsa[] => area.database.all().filter((lsa) => scopeOf(lsa) === scope);
+const lsasIn = ({ area }: OspfSpeaker, scope: Scope): Lsa[] =>
+  area.database.all().filter((lsa) => scopeOf(lsa) === scope);
 
 export function interfaceStateOf({ config: { up, loopback } }: Circuit): string {
   if (!up) return 'down';
@@ -38,7 +47,9 @@ export function ospfState(config: IgpConfig, set: ModelSet): StateProvider[] {
   return [
     provider('', ({ config }) => [[[], { 'router-id': config.routerId }]], ['router-id']),
     provider('/statistics', (speaker) => [[[], instanceStatistics(speaker)]]),
-    provider(`${AREA}/statistics`, (speaker) => [[[speaker.config.areaId], lsaStatistics(lsasIn(speaker, 'area'), 'area')]]),
+    provider(`${AREA}/statistics`, (speaker) => [
+      [[speaker.config.areaId], lsaStatistics(lsasIn(speaker, 'area'), 'area')],
+    ]),
     provider(
       INTERFACE,
       ({ circuits, config }) => [...circuits].map(([name, circuit]) => [[config.areaId, name], circuitData(circuit)]),
@@ -76,7 +87,8 @@ function instanceStatistics(speaker: OspfSpeaker): object {
 }
 
 function lsaStatistics(lsas: readonly Lsa[], scope: Scope): object {
-  const checksums = (some: readonly Lsa[]): number => counter32(some.reduce((sum, { header }) => sum + header.checksum, 0));
+  const checksums = (some: readonly Lsa[]): number =>
+    counter32(some.reduce((sum, { header }) => sum + header.checksum, 0));
   const byType = [...new Set(lsas.map(({ header }) => header.type))].map((type) => {
     const ofType = lsas.filter(({ header }) => header.type === type);
     return { 'lsa-type': type, 'lsa-count': ofType.length, 'lsa-cksum-sum': checksums(ofType) };
@@ -93,12 +105,17 @@ function circuitData(circuit: OspfCircuit): object {
   const { name, neighbor, hello, hold, config } = circuit;
   const neighborData = neighbor && {
     'neighbor-router-id': neighbor.id,
-    address: neighbor.address,
+    address: neighbor.addresses[0],
     state: neighbor.state,
     cost: config.cost,
     'dead-timer': hold.secondsLeft,
     statistics: { 'nbr-event-count': counter32(neighbor.events), 'nbr-retrans-qlen': neighbor.queue.size },
     [`${OSPF_SR}:adjacency-sid`]: config.adjacencySids.map(ownAdjacencySidData),
   };
-  return { name, state: interfaceStateOf(circuit), 'hello-timer': hello.secondsLeft, neighbors: neighborData && { neighbor: [neighborData] } };
+  return {
+    name,
+    state: interfaceStateOf(circuit),
+    'hello-timer': hello.secondsLeft,
+    neighbors: neighborData && { neighbor: [neighborData] },
+  };
 }

@@ -12,7 +12,11 @@ import { holding, matches } from './state-parts.js';
 const circuitsOf = ({ speaker }: IgpInstance): Circuit[] => [...(speaker?.circuits.values() ?? [])];
 
 /** The rfc set has one routing instance, which has no name. */
-const keysOf = ({ shared, keys, protocol, name }: IgpInstance): string[] => [shared.set === 'rfc' ? 'default' : keys[0]!, protocol, name];
+const keysOf = ({ shared, keys, protocol, name }: IgpInstance): string[] => [
+  shared.set === 'rfc' ? 'default' : keys[0]!,
+  protocol,
+  name,
+];
 
 export function commonState(config: IgpConfig): StateProvider[] {
   const provider = (members: string[], valueOf: (instance: IgpInstance) => object): StateProvider => ({
@@ -30,12 +34,23 @@ export function commonState(config: IgpConfig): StateProvider[] {
       fault: instance.fault,
       'database-entries': instance.speaker?.entries ?? 0,
       'multi-topology-advertiser': instance.feed.advertiser,
-      interfaces: holding('interface', circuitsOf(instance).map((circuit) => interfaceData(instance, circuit))),
-      neighbors: holding('neighbor', circuitsOf(instance).flatMap((circuit) => neighborData(instance, circuit))),
+      interfaces: holding(
+        'interface',
+        circuitsOf(instance).map((circuit) => interfaceData(instance, circuit)),
+      ),
+      neighbors: holding(
+        'neighbor',
+        circuitsOf(instance).flatMap((circuit) => neighborData(instance, circuit)),
+      ),
     })),
     provider(['routers'], ({ domain }) => {
       const others = [...domain.reachable()].filter(({ router }) => !router.local);
-      return { routers: holding('router', others.map(({ scope, id, router }) => ({ scope, id, ...routerData(router) }))) };
+      return {
+        routers: holding(
+          'router',
+          others.map(({ scope, id, router }) => ({ scope, id, ...routerData(router) })),
+        ),
+      };
     }),
   ];
 }
@@ -47,13 +62,18 @@ function interfaceData(instance: IgpInstance, { name, drops, lastDrop }: Circuit
 
 function neighborData({ domain }: IgpInstance, { name, neighbor, hold }: Circuit): object[] {
   if (!neighbor) return [];
-  const { id, address, state } = neighbor;
-  return [{ interface: name, id, hostname: domain.nameOf(id), address, state, 'hold-time': hold.secondsLeft }];
+  const { id, addresses, state } = neighbor;
+  return [
+    { interface: name, id, hostname: domain.nameOf(id), address: addresses[0], state, 'hold-time': hold.secondsLeft },
+  ];
 }
 
 function routerData(router: LearnedRouter): object {
   const ranges = (block: LabelBlock | undefined): object | undefined =>
-    holding('range', block?.map((range) => ({ 'lower-bound': range.first, 'upper-bound': lastLabel(range) })));
+    holding(
+      'range',
+      block?.map((range) => ({ 'lower-bound': range.first, 'upper-bound': lastLabel(range) })),
+    );
   return {
     'router-id': router.routerId,
     hostname: router.name,
@@ -71,18 +91,35 @@ function routerData(router: LearnedRouter): object {
 export function* samples(config: IgpConfig): Iterable<Sample> {
   for (const instance of config.instances) {
     const labels = { protocol: instance.protocol, instance_name: instance.name };
-    const ids = new Set([...instance.domain.reachable()].flatMap(({ id, router }) => (router.local || router.pseudonode ? [] : id)));
+    const ids = new Set(
+      [...instance.domain.reachable()].flatMap(({ id, router }) => (router.local || router.pseudonode ? [] : id)),
+    );
     yield { name: 'igp_database_entries', help: 'LSPs or LSAs held', labels, value: instance.speaker?.entries ?? 0 };
     yield { name: 'igp_routers', help: 'Other routers that can be reached', labels, value: ids.size };
-    yield { name: 'igp_fault', help: 'Whether the instance has a fault', labels, value: Number(instance.fault !== undefined) };
+    yield {
+      name: 'igp_fault',
+      help: 'Whether the instance has a fault',
+      labels,
+      value: Number(instance.fault !== undefined),
+    };
     for (const circuit of circuitsOf(instance)) if (!circuit.config.passive) yield* circuitSamples(circuit, labels);
   }
 }
 
 function* circuitSamples(circuit: Circuit, instanceLabels: Sample['labels']): Iterable<Sample> {
   const labels = { ...instanceLabels, interface: circuit.name };
-  yield { name: 'igp_adjacency_up', help: 'Whether the interface has an adjacency', labels, value: Number(circuit.adjacent) };
-  yield { name: 'igp_adjacency_changes_total', help: 'Adjacencies gained or lost', labels, value: circuit.adjacencyChanges };
+  yield {
+    name: 'igp_adjacency_up',
+    help: 'Whether the interface has an adjacency',
+    labels,
+    value: Number(circuit.adjacent),
+  };
+  yield {
+    name: 'igp_adjacency_changes_total',
+    help: 'Adjacencies gained or lost',
+    labels,
+    value: circuit.adjacencyChanges,
+  };
   for (const [reason, value] of circuit.drops) {
     yield { name: 'igp_drops_total', help: 'Bad IS-IS and OSPF input', labels: { ...labels, reason }, value };
   }

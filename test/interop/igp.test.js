@@ -1,0 +1,223 @@
+/** IS-IS and OSPF against FRR and tshark. The tests of each protocol share one domain, and run in order. */
+import assert from 'node:assert/strict';
+import { isis, ospf, settings } from '../igp/xml.js';
+import { cut, Network } from '../support/namespaces.js';
+import { starter } from '../support/node.js';
+import { rfc, rows } from '../support/sr-xml.js';
+import { until } from '../support/until.js';
+import { loopbackOf, SRGB, startDomain } from './igp-domain.js';
+
+const list = (value) => [value ?? []].flat();
+
+/** What FRR says, in the same terms for both protocols. */
+const VIEWS = {
+  isis: {
+    up: 'up',
+    srgbOfAgent: (frr) =>
+      /0000\.0000\.0001 +(\d+) - (\d+)/.exec(frr.vtysh('show isis segment-routing node'))?.slice(1).map(Number),
+    labels(frr, prefix) {
+      const table = frr.vtysh('show isis route prefix-sid').split(/\n(?= \S)/);
+      const operations = [
+        ...(table.find((row) => row.startsWith(` ${prefix} `)) ?? '').matchAll(/(?:Swap|Pop)\((\d+)(?:, (\d+))?\)/g),
+      ];
+      return {
+        in: Number(operations[0]?.[1]),
+        out: operations.flatMap(([, , out]) => (out ? Number(out) : [])).sort(),
+      };
+    },
+    avoidsAgent: (frr) =>
+      / a\.00-00 .*0\/0\/1$/m.test(` ${frr.vtysh('show isis database a.00-00').replaceAll('\n', '\n ')}`),
+    setIndex: (frr, prefix, index) => frr.configure('router isis 1', `segment-routing prefix ${prefix} index ${index}`),
+  },
+  ospf: {
+    up: 'full',
+    srgbOfAgent(frr) {
+      const node = frr
+        .json('show ip ospf database segment-routing')
+        .srNodes.find(({ routerID }) => routerID === '192.0.2.1');
+      return node && [node.srgbLabel, node.srgbLabel + node.srgbSize - 1];
+    },
+    labels(frr, prefix) {
+      const { srNodes } = frr.json('show ip ospf database segment-routing');
+      const entry = srNodes.flatMap(({ extendedPrefix = [] }) => extendedPrefix).find((each) => each.prefix === prefix);
+      return {
+        in: entry?.inputLabel,
+        out: list(entry?.prefixRoute)
+          .map(({ outputLabel }) => outputLabel)
+          .filter((label) => label > 3)
+          .sort(),
+      };
+    },
+    avoidsAgent: (frr) => /Metric: 65535/.test(frr.vtysh('show ip ospf database router 192.0.2.1')),
+    setIndex: (frr, prefix, index) => frr.configure('router ospf', `segment-routing prefix ${prefix} index ${index}`),
+  },
+};
+
+for (const [igp, view] of Object.entries(VIEWS)) {
+  describe(`${igp} in a domain of FRR routers`, function () {
+    this.timeout(90_000);
+    const start = starter(after);
+    const network = new Network();
+    const eventually = (check) => until(check, { timeout: 60_000, interval: 200 });
+    let hosts, packets, agent, b, c, d, mac, events;
+
+    const neighbors = async () =>
+      (await rows(agent.client, 'igp/instances/instance/neighbors/neighbor'))
+        .map((each) => `${each.interface} ${each.state}`)
+        .sort();
+    const bothUp = () =>
+      eventually(async () => assert.deepEqual(await neighbors(), [`to-b ${view.up}`, `to-c ${view.up}`]));
+    const conflicts = async () =>
+      (await rows(agent.client, 'sids/conflicts/conflict')).map((each) => `${each.reason} ${each.loser.target}`);
+    async function ourLabels(prefix) {
+      const entry = (await rows(agent.client, 'label-table/entry')).find(({ target }) => target === prefix);
+      return list(entry?.['next-hop'])
+        .map((hop) => Number(hop.labels))
+        .sort();
+    }
+    const agreed = () =>
+      eventually(async () => {
+        assert.deepEqual(
+          await ourLabels('192.0.2.4/32'),
+          [b, c].map((frr) => view.labels(frr, '192.0.2.4/32').in),
+        );
+        assert.deepEqual(view.labels(d, '192.0.2.1/32'), { in: 40001, out: [20001, 30001] });
+      });
+
+    before(async () => {
+      ({ hosts, packets, agent, b, c, d, mac } = await startDomain(network, start, igp));
+      events = await agent.client.subscribe();
+    });
+    after(() => network.close());
+
+    it('forms both adjacencies, one of them authenticated', bothUp);
+
+    it('has its SRGB and SIDs shown by FRR, and agrees with it on the labels of equal paths', async () => {
+      await agreed();
+      assert.deepEqual(view.srgbOfAgent(d), SRGB.a);
+      assert.deepEqual(await ourLabels('192.0.2.4/32'), [20004, 30004]);
+      if (igp !== 'isis') return;
+      assert.deepEqual(await ourLabels('2001:db8::4/128'), [20104, 30104]);
+      assert.deepEqual(view.labels(d, '2001:db8::1/128'), { in: 40101, out: [20101, 30101] });
+    });
+
+    it('understands the LAN between b and d, and shows where each SID came from', async () => {
+      await eventually(async () => {
+        const routers = await rows(agent.client, 'igp/instances/instance/routers/router');
+        assert.equal(list(routers.find((router) => !router['router-id'])?.link).length, 2);
+      });
+      const sid = (await rows(agent.client, rfc.sids)).find(({ target }) => target === '192.0.2.4/32');
+      assert.deepEqual([sid.sid, sid.source, sid['source-protocol'], sid.used], ['4', '192.0.2.4', 'core', 'true']);
+    });
+
+    it('keeps transit traffic away until it is told otherwise', async () => {
+      assert.ok(view.avoidsAgent(d));
+      // From b to c, the way through us is as short as that through d.
+      await eventually(() => assert.deepEqual(view.labels(b, '192.0.2.3/32').out, [40003]));
+      await agent.client.editConfig(settings('<transit>true</transit>'));
+      await eventually(() => assert.deepEqual(view.labels(b, '192.0.2.3/32').out, [16003, 40003]));
+    });
+
+    it('reports an index of FRR that collides, and clears the conflict when it is withdrawn', async () => {
+      view.setIndex(d, '192.0.2.4/32', 2);
+      const { data } = await events.next('segment-routing-global-sid-collision');
+      assert.deepEqual(data, {
+        'received-target': '192.0.2.4/32',
+        'original-target': '192.0.2.2/32',
+        index: '2',
+        'routing-protocol': 'core',
+      });
+      view.setIndex(d, '192.0.2.4/32', 4);
+      await eventually(async () => assert.deepEqual(await conflicts(), []));
+    });
+
+    it("reports an index beyond our SRGB, and lists one beyond another router's", async () => {
+      view.setIndex(d, '192.0.2.4/32', 3000);
+      const { data } = await events.next('segment-routing-index-out-of-range');
+      assert.deepEqual(data, {
+        'received-target': '192.0.2.4/32',
+        'received-index': '3000',
+        'routing-protocol': 'core',
+      });
+      view.setIndex(d, '192.0.2.4/32', 700);
+      await eventually(async () => assert.deepEqual(await conflicts(), ['beyond-remote-srgb 192.0.2.4/32']));
+      assert.equal((await rows(agent.client, 'sids/conflicts/conflict'))[0].router, loopbackOf('c'));
+      view.setIndex(d, '192.0.2.4/32', 4);
+      await agreed();
+    });
+
+    it('sends nothing that tshark cannot decode, and bindings that it reads as we mean them', () => {
+      const ours = `eth.src == ${mac}`;
+      assert.deepEqual(packets.malformed(ours), []);
+      const last = (filter, fields) => packets.fields(`${ours} && ${filter}`, fields).at(-1);
+      if (igp === 'isis') {
+        const binding = ['range', 'prefix_ipv4', 'prefix_ipv6'].map((name) => `isis.lsp.sl_binding.${name}`);
+        const fields = [
+          ...binding,
+          'isis.lsp.sl_sub_tlv.label32',
+          'isis.lsp.igp_msd_type',
+          'isis.lsp.igp_msd_value',
+          'isis.lsp.checksum.status',
+        ];
+        assert.deepEqual(last(binding[0], fields), [
+          '10,2',
+          '198.51.100.1',
+          '2001:db8:5::1',
+          '200,300',
+          '1,2',
+          '12,9',
+          '1',
+        ]);
+      } else {
+        const [size, indexes] = last('ospf.tlv.extpfx.rangesize', ['ospf.tlv.extpfx.rangesize', 'ospf.tlv.sid_label']);
+        assert.ok(size === '10' && indexes.split(',').includes('200'), `${size} from ${indexes}`);
+        const depths = ['ospf.tlv.igp_msd_type', 'ospf.tlv.igp_msd_value'];
+        assert.deepEqual(
+          last('ospf.dynhostname == "a"', depths).map((each) => each.split(',').slice(-2).join()),
+          ['1,2', '12,9'],
+        );
+      }
+    });
+
+    it('ends the adjacency when the BFD session with FRR fails, and recovers', async () => {
+      await eventually(() => assert.ok(b.json('show bfd peers').some(({ status }) => status === 'up')));
+      await eventually(async () =>
+        assert.ok((await rows(agent.client, 'bfd/session')).some(({ state }) => state === 'up')),
+      );
+      const mend = cut(hosts.b, 'to-a');
+      await eventually(() => assert.match(agent.child.stderr, /"reason":"its BFD session failed"/));
+      await eventually(async () => assert.deepEqual(await ourLabels('192.0.2.4/32'), [30004]));
+      mend();
+      await bothUp();
+      await agreed();
+    });
+
+    it('recovers when FRR restarts', async () => {
+      events.received.length = 0;
+      await c.restart(`${igp}d`);
+      await events.next(igp === 'isis' ? 'adjacency-state-change' : 'nbr-state-change');
+      await bothUp();
+      await agreed();
+    });
+
+    it('recovers when it is killed and restarts, and outbids what it advertised before', async () => {
+      await agent.client.editConfig(rfc.wrap(rfc.connected('192.0.2.1/32', 11)));
+      await eventually(() => assert.equal(view.labels(d, '192.0.2.1/32').in, 40011));
+      const mends = ['b', 'c'].map((name) => cut(hosts[name], 'to-a'));
+      await agent.client.editConfig(rfc.wrap(rfc.connected('192.0.2.1/32', 1)));
+      await agent.child.stop('SIGKILL');
+      for (const mend of mends) mend();
+      agent = await start.process({ host: hosts.a, dataDir: agent.dataDir });
+      await bothUp();
+      await agreed();
+    });
+
+    it('takes its SIDs back when segment routing is disabled', async () => {
+      const { instance, sr } = { isis, ospf }[igp];
+      await agent.client.editConfig(instance(sr().replace('true', 'false')));
+      await eventually(() => assert.deepEqual(view.labels(d, '192.0.2.1/32').out, []));
+      assert.ok((await rows(agent.client, rfc.sids)).every((sid) => sid['source-protocol'] === 'direct'));
+      await bothUp();
+    });
+  });
+}
