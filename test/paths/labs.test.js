@@ -8,6 +8,12 @@ import { enabled, hops, labelEntry, policy, segments, topology, tunnel, tunnelSt
 
 const [ADDRESS, PORT] = ['127.6.1.1', 7000];
 
+/** The packet thread answers in order, so once it has given its counters, it forwards by the edit. */
+async function edit(client, config) {
+  await client.editConfig(config);
+  await client.get('/forwarding/drops');
+}
+
 describe('traffic', () => {
   const start = starter();
   const application = applications();
@@ -16,8 +22,9 @@ describe('traffic', () => {
   async function connect(from, to, target) {
     const receiver = await application(ADDRESS);
     const egress = { port: PORT, 'deliver-address': ADDRESS, 'deliver-port': receiver.address().port };
-    await to.editConfig(xml({ 'forwarding:forwarding': { egress } }));
-    await from.editConfig(
+    await edit(to, xml({ 'forwarding:forwarding': { egress } }));
+    await edit(
+      from,
       xml({ 'forwarding:forwarding': { ingress: { name: 'in', address: ADDRESS, port: PORT, ...target } } }),
     );
     const first = await application(ADDRESS);
@@ -50,7 +57,7 @@ describe('traffic', () => {
       const [S, P1, P2, P3, D] = await clientsOf(await start.lab('entropy.yaml'), 'S', 'P1', 'P2', 'P3', 'D');
       assert.deepEqual(hops((await tunnelState(S, 'to-D'))['next-hop']), ['to-P1:16004,7,0,15002,16007,7,0']);
       await until(async () => assert.ok((await rows(D, 'forwarding/probes/probe'))[0].received > 0));
-      await S.editConfig(tunnel('to-D', { 'paths:probe': { $: 'delete' } }));
+      await edit(S, tunnel('to-D', { 'paths:probe': { $: 'delete' } }));
       const send = await connect(S, D, { tunnel: 'to-D' });
       await send(1);
 
@@ -64,7 +71,7 @@ describe('traffic', () => {
       assert.deepEqual(await spread(P3, ['L1', 'L2'], () => send(32)), [32, 0]);
 
       // With room for one pair only, it goes to the bottom, where P1 cannot read it.
-      await S.editConfig(topology({ 'local-node': { 'max-sid-depth': 5 } }));
+      await edit(S, topology({ 'local-node': { 'max-sid-depth': 5 } }));
       assert.deepEqual((await spread(P1, ['L3', 'L4'], () => send(64))).sort(), [0, 64]);
     });
   });
@@ -79,13 +86,13 @@ describe('traffic', () => {
       const [S, A, C, D] = await clientsOf(await start.lab('mrt.yaml'), 'S', 'A', 'C', 'D');
       const send = await connect(S, D, { tunnel: 'to-D' });
       await send(1);
-      await A.editConfig(enabled('to-B', false));
+      await edit(A, enabled('to-B', false));
       await send(1, 20);
       assert.deepEqual(hops((await tunnelState(S, 'to-D'))['next-hop']), ['to-A:16005']);
       for (const client of [S, C, D]) assert.ok((await treePackets(client)) >= 20);
 
-      await A.editConfig(topology({ mrt: { $: 'delete' } }));
-      await S.editConfig(tunnel('to-D', { 'paths:probe': { interval: 10 } }));
+      await edit(A, topology({ mrt: { $: 'delete' } }));
+      await edit(S, tunnel('to-D', { 'paths:probe': { interval: 10 } }));
       const expired = async (client) =>
         Number((await rows(client, 'forwarding/drops/drop')).find(({ reason }) => reason === 'ttl-expired').packets);
       await until(async () => assert.ok((await expired(S)) + (await expired(A)) > 0, 'without the trees, it loops'));
@@ -95,14 +102,14 @@ describe('traffic', () => {
       const lab = await start.lab('mrt.yaml');
       const [S, A, B, D] = await clientsOf(lab, 'S', 'A', 'B', 'D');
       const send = await connect(S, D, { tunnel: 'to-D' });
-      await B.editConfig(enabled('to-A', false) + enabled('to-D', false));
+      await edit(B, enabled('to-A', false) + enabled('to-D', false));
       const sessions = async () =>
         (await A.get('/topology/local-node/link/bfd/state')).texts('topology/local-node/link/bfd/state');
       await until(async () => assert.deepEqual((await sessions()).sort(), ['failed', 'up']));
       await send(1, 20);
       assert.equal((await labelEntry(A, 16005)).operation, 'push');
 
-      await B.editConfig(enabled('to-A', true) + enabled('to-D', true));
+      await edit(B, enabled('to-A', true) + enabled('to-D', true));
       await until(async () => assert.deepEqual(hops((await labelEntry(A, 16005))['next-hop']), ['to-B:16005']));
     });
   });
@@ -118,11 +125,11 @@ describe('traffic', () => {
 
   it('shares a group SID’s links, and takes the backup of a protected adjacency SID', async () => {
     const [A, B, D] = await clientsOf(await start.lab(SQUARE), 'A', 'B', 'D');
-    await A.editConfig(tunnel('t', { 'paths:segment-list': segments({ node: 'B' }, { adjacency: 'D' }) }));
+    await edit(A, tunnel('t', { 'paths:segment-list': segments({ node: 'B' }, { adjacency: 'D' }) }));
     assert.deepEqual(hops((await tunnelState(A, 't'))['next-hop']), ['to-B:20002,15500']);
     const send = await connect(A, D, { tunnel: 't' });
     assert.ok(Math.min(...(await spread(B, ['to-D', 'to-D-2'], () => send(64)))) > 0);
-    await B.editConfig(enabled('to-D', false) + enabled('to-D-2', false));
+    await edit(B, enabled('to-D', false) + enabled('to-D-2', false));
     assert.deepEqual(await spread(A, ['to-C'], () => send(1, 10)), [10]);
   });
 
@@ -130,9 +137,10 @@ describe('traffic', () => {
     const lab = await start.lab(SQUARE);
     const [A, B, C, D] = await clientsOf(lab, 'A', 'B', 'C', 'D');
     const endpoint = lab.node('D').routerId;
-    await B.editConfig(tunnel('back', { 'explicit-route': [1, 3, 4], 'paths:binding-sid': 15900 }));
+    await edit(B, tunnel('back', { 'explicit-route': [1, 3, 4], 'paths:binding-sid': 15900 }));
     const path = { name: 'c', 'segment-list': { name: 'l', ...segments({ node: 'B' }, { label: 15900 }) } };
-    await A.editConfig(
+    await edit(
+      A,
       policy('p', { color: 1, endpoint, 'candidate-path': path }) +
         xml({ 'paths:fec-mappings': { 'fec-mapping': { prefix: `${endpoint}/32`, policy: 'p' } } }),
     );

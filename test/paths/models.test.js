@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import { iface, interfaces, udp } from '../dataplane/netconf.js';
 import { starter } from '../support/node.js';
 import { draft, rfc, rows } from '../support/sr-xml.js';
@@ -276,6 +277,24 @@ describe('paths in the models', () => {
     assert.deepEqual([spring.prefix, hops(spring['next-hop'])], ['198.51.100.0/24', ['to-B:20004']]);
     const [own] = await rows(client, 'fec-mappings/fec-mapping/state');
     assert.equal(own['down-detail'], 'tunnel none is down or does not exist');
+  });
+
+  it('runs the examples of docs/tunnels.md, and counts them in its metrics', async () => {
+    const examples = [...fs.readFileSync('docs/tunnels.md', 'utf8').matchAll(/```xml\n(.*?)```/gs)].map(
+      ([, text]) => text,
+    );
+    const base = BLOCKS.rfc + interfaces(iface('to-B', udp('127.6.0.1', '127.6.0.2')));
+    const node = await start.node({ config: base + examples.join(''), metrics: '127.0.0.1:0' });
+    await node.client.editConfig(rfc.wrap(rfc.connected('192.0.2.1/32', 1)));
+    const lines = (await (await fetch(`http://127.0.0.1:${node.metricsAddress.port}/metrics`)).text()).split('\n');
+    for (const sample of [
+      'tunnels{state="up"} 1',
+      'policies{state="up"} 1',
+      'topology_nodes 2',
+      'label_table_entries 5',
+    ]) {
+      assert.ok(lines.includes(`sr_agent_${sample}`), sample);
+    }
   });
 
   it('refuses what cannot work, says where and why, and changes nothing', async () => {

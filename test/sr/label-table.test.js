@@ -84,6 +84,17 @@ describe('the label table', () => {
     assert.deepEqual(hops(router.label(16002).nextHops), ['0:16002']);
   });
 
+  it('keeps a label for its new owner while the old one has yet to let go', () => {
+    const router = new Domain(LINE).at(1);
+    const { directory, tunnels } = router.plane;
+    tunnels.set('t', { segments: [node(3)], role: 'master', holdTime: 0, bindingSid: 15500 });
+    for (const sids of [[], [{ label: 15500 }], []]) {
+      directory.setAdjacencySids('0', sids);
+      router.settle();
+    }
+    assert.equal(router.label(15500).action, 'steer');
+  });
+
   it('finds the next router across a LAN, with its address and its own adjacency SID', () => {
     const router = new Domain(LINE).at(1);
     router.source.close();

@@ -53,7 +53,6 @@ export function bindPaths(context: AreaContext & Surroundings): Area & PathServi
     switchovers.policy += news.policyEvents.filter(({ previous, active }) => previous && active).length;
   });
   const whole: Binding = {
-    watches: config.watches,
     prepare: (commit) => () => void (startingUp = commit.startingUp),
     settle: () => {
       plane.settle();

@@ -30,7 +30,14 @@ export class StateKit {
 
   /** What it reads takes every change so far into account. */
   provider(path: string, members: readonly string[] | undefined, read: StateProvider['read']): StateProvider {
-    return { path, members, read: (query) => (this.plane.settle(), read(query)) };
+    return {
+      path,
+      members,
+      read: (query) => {
+        this.plane.settle();
+        return read(query);
+      },
+    };
   }
 
   /** Counters have a provider of their own, because they cost a round trip to the packet thread. */

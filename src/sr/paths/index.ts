@@ -19,7 +19,7 @@ import { Prefixes } from './prefixes.js';
 import { Resolver } from './resolve.js';
 import { adjacencyRows, segmentRows, topologyRows } from './rows.js';
 import { Steerings } from './steerings.js';
-import { ForwardingTable } from './table.js';
+import { ForwardingTable, type Row } from './table.js';
 import { Tunnels, type TunnelEvent } from './tunnels.js';
 import { failure, type PathId, type PathService } from './types.js';
 
@@ -67,11 +67,15 @@ export class ControlPlane {
     const tracker = (this.tracker = new Tracker(wake));
     const directory = (this.directory = new Directory(tracker, sids, inputs.segments, {
       networkChanged: () => this.topologyChanged(),
-      prefixChanged: (prefix) => (this.prefixes.touch(prefix), this.topologyChanged()),
+      prefixChanged: (prefix) => {
+        this.prefixes.touch(prefix);
+        this.topologyChanged();
+      },
     }));
     const table = (this.table = new ForwardingTable(tracker, (label) => this.news.labels.add(label)));
     this.resolver = new Resolver(directory, table);
     this.paths = new PathTable(tracker, this.resolver, table);
+    this.paths.statusChanged.on(wake);
     this.steerings = new Steerings(tracker, this.paths, table, clock, wake);
     this.prefixes = new Prefixes(tracker, directory, this.resolver, this.steerings, table, (prefix) =>
       this.news.mappings.add(prefix),
@@ -87,9 +91,8 @@ export class ControlPlane {
       wake,
     });
     this.segments = new Derivations(tracker, (name) => this.deriveSegment(name));
-    for (const rowsOf of [adjacencyRows, topologyRows]) {
-      new Derivations<void>(tracker, () => (table.replace(rowsOf.name, rowsOf(directory)), true)).touch();
-    }
+    this.keepRows('adjacencies', adjacencyRows);
+    this.keepRows('topologies', topologyRows);
     this.service = this.serve();
     this.unsubscribe = sids.changed.on((changes) => {
       directory.sidsChanged(changes);
@@ -156,6 +159,14 @@ export class ControlPlane {
     this.wake();
   }
 
+  private keepRows(owner: string, rowsOf: (directory: Directory) => Row[]): void {
+    const derive = (): boolean => {
+      this.table.replace(owner, rowsOf(this.directory));
+      return true;
+    };
+    new Derivations<void>(this.tracker, derive).touch();
+  }
+
   private deriveSegment(name: string): boolean {
     const segment = this.inputs.segments.get(name);
     this.table.replace(`segment ${name}`, segment ? segmentRows(this.directory, segment) : []);
@@ -166,18 +177,23 @@ export class ControlPlane {
     const { directory, paths, resolver } = this;
     const fresh =
       <Parameters extends unknown[], Answer>(ask: (...parameters: Parameters) => Answer) =>
-      (...parameters: Parameters): Answer => (this.refresh(), ask(...parameters));
+      (...parameters: Parameters): Answer => {
+        this.refresh();
+        return ask(...parameters);
+      };
     return {
       changed: new Signal<readonly PathId[]>(),
       routesChanged: new Signal(),
       setPath: (id, segments) => paths.set(id, segments && { segments }),
-      setHealth: (id, health) => (paths.setHealth(id, health), this.wake()),
+      setHealth: (id, health) => paths.setHealth(id, health),
       reverseOf: (id) => this.policies.list(id)?.reverse,
       resolution: fresh((id) => paths.resolution(id)),
       resolve: fresh((segments) => resolver.resolve({ segments })),
       labelStack: fresh((segments, from) => {
         const start = from === undefined ? directory.network.self : findNode(directory, from);
-        return start ? resolver.labelStack(segments, start) : failure('unknown-node', `node ${from} is not in the topology`);
+        return start
+          ? resolver.labelStack(segments, start)
+          : failure('unknown-node', `node ${from} is not in the topology`);
       }),
       labelBinding: fresh((label) => this.table.binding(label)),
       prefixBinding: (prefix) => prefixBinding(directory, prefix),

@@ -26,8 +26,8 @@ const keyOf = (row: Row): string => `${row.topology ?? ''} ${row.kind === 'label
 
 export class ForwardingTable {
   private readonly byOwner = new Map<string, readonly Row[]>();
-  /** A label that moves has two owners for a moment. The last one counts. */
-  private readonly installed = new Map<string, Row>();
+  /** A label that moves has two owners until the old one has heard of it. The last row is the one in use. */
+  private readonly claims = new Map<string, readonly Row[]>();
   private readonly bindings = new Map<Label, LabelBinding>();
   private readonly cells: Cells<Label, LabelBinding | undefined>;
   private pending: FibChange[] = [];
@@ -52,10 +52,13 @@ export class ForwardingTable {
     const former = this.byOwner.get(owner) ?? [];
     if (rows.length > 0) this.byOwner.set(owner, rows);
     else this.byOwner.delete(owner);
-    for (const row of rows) this.install(row);
-    for (const row of former) {
-      if (this.installed.get(keyOf(row)) === row) this.remove(row);
+    const withdrawn = new Map(former.map((row) => [keyOf(row), row]));
+    for (const row of rows) {
+      const key = keyOf(row);
+      this.exchange(key, withdrawn.get(key), row);
+      withdrawn.delete(key);
     }
+    for (const [key, row] of withdrawn) this.exchange(key, row, undefined);
   }
 
   /** For paths and steerings, whose owners know when they change. */
@@ -69,18 +72,16 @@ export class ForwardingTable {
     return changes;
   }
 
-  private install(row: Row): void {
-    const key = keyOf(row);
-    const former = this.installed.get(key);
-    this.installed.set(key, row);
-    if (!same(former?.entry, row.entry)) this.send(changeOf(row, true));
-    if (row.kind === 'label' && row.binding) this.bind(row.label, row.binding);
-  }
-
-  private remove(row: Row): void {
-    this.installed.delete(keyOf(row));
-    this.send(changeOf(row, false));
-    if (row.kind === 'label' && row.binding) this.bind(row.label, undefined);
+  private exchange(key: string, old: Row | undefined, row: Row | undefined): void {
+    const before = this.claims.get(key) ?? [];
+    const after = [...before.filter((each) => each !== old), ...(row ? [row] : [])];
+    if (after.length > 0) this.claims.set(key, after);
+    else this.claims.delete(key);
+    const [was, is] = [before.at(-1), after.at(-1)];
+    const subject = is ?? was;
+    if (!subject) return;
+    if (!same(was?.entry, is?.entry)) this.send(changeOf(subject, is !== undefined));
+    if (subject.kind === 'label' && subject.binding) this.bind(subject.label, is && subject.binding);
   }
 
   private bind(label: Label, binding: LabelBinding | undefined): void {

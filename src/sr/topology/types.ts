@@ -1,13 +1,9 @@
 /** What a source, be it static configuration or an IGP, says about the network. */
 import type { Label, SidIndex } from '../../common/units.js';
+import type { LastHop } from '../sids/binding.js';
+import type { LabelBlock } from '../sids/label-block.js';
 
-/** What the neighbour of a prefix's originator does with the prefix's label (RFC 8667 §2.1.1, the P and E flags). */
-export type LastHop = 'php' | 'no-php' | 'explicit-null';
-
-export interface AdvertisedRange {
-  readonly first: Label;
-  readonly size: number;
-}
+export type { LastHop };
 
 export interface AdjacencySid {
   /** One of `label` and `index` is set. An index counts in the SRGB of the router that has the link. */
@@ -72,8 +68,8 @@ export interface Router extends Capabilities {
   readonly systemId?: string;
   readonly name?: string;
   /** Left out or empty if it does not do segment routing. */
-  readonly srgb?: readonly AdvertisedRange[];
-  readonly srlb?: readonly AdvertisedRange[];
+  readonly srgb?: LabelBlock;
+  readonly srlb?: LabelBlock;
   readonly links: readonly Link[];
   readonly prefixes: readonly AdvertisedPrefix[];
 }
