@@ -99,6 +99,10 @@ describe('XPath filters', () => {
     assert.deepEqual(shop.asked, [[ITEM, { keys: ['1', 'saw'], leaves: {} }]]);
   });
 
+  it('keeps the order of state, however it is asked for', async () => {
+    assert.match(await shop.read("/top/stock/item[code='nail' or shelf=1][2]"), /saw/);
+  });
+
   it('fuzz: selects the same as when all state is computed', async () => {
     const property = fc.asyncProperty(expressions, async (text) => {
       assert.equal(await shop.read(text), await shop.read(`${text} | /self::node()[. = 'wakes every provider']`));

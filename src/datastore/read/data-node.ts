@@ -2,6 +2,7 @@
 import type { Keys } from '../binding.js';
 import { isStructural, type SchemaNode } from '../schema/node.js';
 import { Branch, textOf, type Scalar } from '../tree/branch.js';
+import { SortedEntries } from '../tree/entries.js';
 import { compareKeys } from '../tree/order.js';
 import { entriesWith, type Pins } from './pins.js';
 import type { View } from './view.js';
@@ -94,7 +95,8 @@ export class DataNode {
     const { schema } = this;
     if (schema !== other.schema) return schema.index - other.schema.index;
     if (this.position === undefined || other.position === undefined) {
-      if (!schema.userOrdered) return compareKeys(this.branch.values, other.branch.values, schema.keys.length);
+      const sorted = this.parent!.branch.entries(schema) instanceof SortedEntries;
+      if (sorted) return compareKeys(this.branch.values, other.branch.values, schema.keys.length);
       this.parent!.children(schema);
     }
     return this.position! - other.position!;

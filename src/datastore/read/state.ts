@@ -2,7 +2,14 @@
 import type { Instance } from '../binding.js';
 import { isStructural, route, type SchemaNode } from '../schema/node.js';
 import { Branch, type Scalar, type Value } from '../tree/branch.js';
-import { entryId, OrderedEntries, withChanges, type Entries, type EntryChange } from '../tree/entries.js';
+import {
+  entryId,
+  OrderedEntries,
+  SortedEntries,
+  withChanges,
+  type Entries,
+  type EntryChange,
+} from '../tree/entries.js';
 import { fromJson } from '../tree/json.js';
 
 const JSON_NUMBER = /^u?int(8|16|32)$/;
@@ -40,7 +47,7 @@ export class Grafter {
       const old = entries?.find(keys.slice(used, end));
       return [old, this.below(old ?? withKeys(new Branch(step), keys, used), rest, end, group)];
     });
-    return withValue(branch, step, this.change(step, entries, changes));
+    return withValue(branch, step, changed(step, entries, changes));
   }
 
   merge(base: Branch, supplied: Branch): Branch {
@@ -68,16 +75,19 @@ export class Grafter {
       const base = changes.get(id)?.[1] ?? old;
       changes.set(id, [old, base ? this.merge(base, entry) : entry]);
     }
-    return this.change(list, entries, [...changes.values()]);
+    return changed(list, entries, [...changes.values()]);
   }
+}
 
-  protected change(
-    list: SchemaNode,
-    entries: Entries | undefined,
-    changes: readonly EntryChange[],
-  ): Entries | undefined {
-    return withChanges(list, entries, changes);
-  }
+/** A provider's list is kept in the order of its keys, which does not depend on how many questions brought it. */
+export function changed(
+  list: SchemaNode,
+  entries: Entries | undefined,
+  changes: readonly EntryChange[],
+): Entries | undefined {
+  if (list.config || entries instanceof OrderedEntries) return withChanges(list, entries, changes);
+  const sorted = ((entries as SortedEntries | undefined) ?? SortedEntries.none).with(changes);
+  return sorted.size > 0 ? sorted : undefined;
 }
 
 /** A container without presence goes by its parent's word on which conditional defaults exist. */

@@ -2,10 +2,10 @@
 import type { Instance, Keys } from '../../binding.js';
 import { route, type SchemaNode } from '../../schema/node.js';
 import { Branch } from '../../tree/branch.js';
-import { OrderedEntries, SortedEntries, type Entries, type EntryChange } from '../../tree/entries.js';
+import type { Entries } from '../../tree/entries.js';
 import { keyLeaves } from '../demand.js';
 import { entriesWith, type Pins } from '../pins.js';
-import { Grafter, withValue } from '../state.js';
+import { changed, Grafter, withValue } from '../state.js';
 
 export class KeptState extends Grafter {
   private tree: Branch;
@@ -40,17 +40,6 @@ export class KeptState extends Grafter {
     return result;
   }
 
-  /** A list of state is kept sorted, since a change of a list in any other order copies all of it. */
-  protected override change(
-    list: SchemaNode,
-    entries: Entries | undefined,
-    changes: readonly EntryChange[],
-  ): Entries | undefined {
-    if (list.config || entries instanceof OrderedEntries) return super.change(list, entries, changes);
-    const changed = ((entries as SortedEntries | undefined) ?? SortedEntries.none).with(changes);
-    return changed.size > 0 ? changed : undefined;
-  }
-
   /** Undefined if nothing is left but keys. */
   private without(branch: Branch, [step, ...rest]: readonly SchemaNode[], pins: Pins): Branch | undefined {
     if (!step) return undefined;
@@ -60,7 +49,7 @@ export class KeptState extends Grafter {
     if (value instanceof Branch) left = this.without(value, rest, pins);
     else if (step.keys.length > 0) {
       const entries = entriesWith(step, value as Entries, pins);
-      left = this.change(
+      left = changed(
         step,
         value as Entries,
         entries.map((entry) => [entry, this.without(entry, rest, pins)]),
