@@ -20,8 +20,9 @@ import { operationOf } from './request.js';
 import type { XmlElement } from './xml/tree.js';
 
 /** RFC 6022's common-counters. */
-export const newCounters = () => ({ 'in-rpcs': 0, 'in-bad-rpcs': 0, 'out-rpc-errors': 0, 'out-notifications': 0 });
-export type Counters = ReturnType<typeof newCounters>;
+export type Counters = Record<'in-rpcs' | 'in-bad-rpcs' | 'out-rpc-errors' | 'out-notifications', number>;
+
+export const newCounters = (): Counters => ({ 'in-rpcs': 0, 'in-bad-rpcs': 0, 'out-rpc-errors': 0, 'out-notifications': 0 });
 
 export interface SessionContext {
   readonly limits: Limits;

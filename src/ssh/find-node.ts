@@ -84,15 +84,19 @@ function listChoices(nodes: readonly LocalNode[]): string {
   return lines.sort().map((line) => `\n  ${line}`).join('');
 }
 
+/** Pasting a key often leaves blank space around its lines. */
+const readPrivateKey = (file: string): string => readTextFile(file).replace(/^[ \t]+|[ \t]+$/gm, '').trim();
+
 /** As ssh does: its agent, and the keys in ~/.ssh that need no passphrase. */
 function usualKeys(): DialOptions {
   const files = DEFAULT_IDENTITIES.map((name) => path.join(os.homedir(), '.ssh', name));
-  const keys = files.filter((file) => fs.existsSync(file)).map(readTextFile);
+  const keys = files.filter((file) => fs.existsSync(file)).map(readPrivateKey);
   return { agent: process.env.SSH_AUTH_SOCK, privateKey: keys.filter((key) => !(parseKey(key) instanceof Error)) };
 }
 
 async function readIdentity(file: string, operator: Operator): Promise<DialOptions> {
-  const privateKey = readTextFile(file).trim();
+  const privateKey = readPrivateKey(file);
+  if (privateKey === '') throw new InputError(`${file} is empty`);
   const plain = parseKey(privateKey);
   const isEncrypted = plain instanceof Error && /encrypted/i.test(plain.message);
   const passphrase = isEncrypted ? await operator.askSecret(`Passphrase for ${file}: `) : undefined;

@@ -9,7 +9,7 @@ export interface KeyPair {
 
 export function parseKey(text: string | Buffer, passphrase?: string): ParsedKey | Error {
   // An OpenSSH container with no key in it parses to nothing.
-  return (ssh2.utils.parseKey(text, passphrase) as ParsedKey | Error | undefined) ?? new Error('it holds no key');
+  return ssh2.utils.parseKey(text, passphrase) ?? new Error('it holds no key');
 }
 
 export function generateKeyPair(type: 'ed25519' | 'ecdsa'): KeyPair {

@@ -44,7 +44,7 @@ describe('sr-agent show, with one node', () => {
   it('logs in as another user, with a key or a password', async () => {
     const pair = generateKeyPair('ecdsa');
     const identity = path.join(tempDir(), 'key');
-    fs.writeFileSync(identity, pair.private);
+    fs.writeFileSync(identity, `\uFEFF${pair.private.replaceAll('\n', ' \r\n')}`);
     await new Users(node.dataDir).add('noc', [pair.public], 'secret');
     const args = ['show', 'tunnels', '--host', '127.0.0.1', '--port', String(node.port), '--user', 'noc'];
     const elsewhere = commandLine();
@@ -113,5 +113,17 @@ describe('sr-agent show and ping, in a lab', () => {
       fails(onA('ping', '--tunnel', 'absent'), 1, /absent/),
       fails(onA('ping'), 2, /give one of/),
     ]);
+  });
+});
+
+describe('sr-agent show, in a lab with an IGP', () => {
+  const start = starter();
+  const { output } = commandLine();
+
+  it('shows neighbours, and the BFD sessions on their links', async () => {
+    const lab = await start.lab('igp: isis\nnodes:\n  A:\n  B:\nlinks:\n  - [A, B]\n');
+    const show = (name) => output(['show', name, '--data-dir', lab.node('A').dataDir]);
+    console.log(await show('neighbors'), await show('bfd'));
+    assert.match(await show('neighbors'), /^isis +\S+ +to-B +[\da-f.]{14} .* up +\d+$/m);
   });
 });

@@ -38,7 +38,15 @@ const FORWARDING_COLUMNS: readonly Column<Forwarding>[] = [
   },
 ];
 
-function pathOf(entry: Entry): Forwarding & Record<'state' | 'down-reason' | 'down-detail', string | undefined> {
+interface Path extends Forwarding {
+  readonly state?: string;
+  readonly 'down-reason'?: string;
+  readonly 'down-detail'?: string;
+  /** The state of the session that monitors it. */
+  readonly bfd?: string;
+}
+
+function pathOf(entry: Entry): Path {
   return {
     state: entry.text('state/oper-state'),
     'down-reason': entry.text('state/down-reason'),
@@ -46,8 +54,6 @@ function pathOf(entry: Entry): Forwarding & Record<'state' | 'down-reason' | 'do
     ...forwardingOf(entry, 'state/'),
   };
 }
-
-type Path = ReturnType<typeof pathOf> & { readonly bfd: string | undefined };
 
 const STATE_COLUMN: Column<Path> = { heading: 'STATE', cell: (row) => row.state, tone: (row) => stateTone(row.state) };
 
@@ -108,8 +114,20 @@ export const tunnels = defineView({
   ],
 });
 
+interface PolicyRow extends Path {
+  readonly name?: string;
+  readonly color?: number;
+  readonly endpoint?: string;
+  readonly 'binding-sid'?: number;
+  readonly 'policy-state'?: string;
+  readonly 'candidate-path'?: string;
+  readonly 'segment-list'?: string;
+  readonly preference?: number;
+  readonly active: boolean;
+}
+
 /** A row for each segment list. A policy or a candidate path without any has a row too. */
-function policyRows(policy: Entry) {
+function policyRows(policy: Entry): PolicyRow[] {
   const orNone = (entries: Entry[]): (Entry | undefined)[] => (entries.length > 0 ? entries : [undefined]);
   return orNone(policy.all('candidate-path')).flatMap((candidate) =>
     orNone(candidate?.all('segment-list') ?? []).map((list) => {

@@ -5,7 +5,22 @@ import { defineView } from './view.js';
 const SR_MPLS = 'routing/segment-routing/sr-mpls';
 const DRAFT_INSTANCE = 'routing-state/routing-instance';
 
-function claimOf(entry: Entry) {
+interface Claim {
+  readonly target?: string;
+  readonly index?: number;
+  readonly algorithm?: number;
+  readonly source?: string;
+  readonly protocol?: string;
+  readonly type?: string;
+}
+
+interface SidRow extends Claim {
+  readonly 'routing-instance'?: string;
+  readonly scope: string;
+  readonly used: boolean;
+}
+
+function claimOf(entry: Entry): Claim {
   return {
     target: entry.text('target'),
     index: entry.number('sid'),
@@ -16,7 +31,7 @@ function claimOf(entry: Entry) {
   };
 }
 
-function sidsIn(parent: Entry, list: string, instance?: string) {
+function sidsIn(parent: Entry, list: string, instance?: string): SidRow[] {
   return parent.all(list).map((sid) => ({
     'routing-instance': instance,
     ...claimOf(sid),
@@ -48,7 +63,7 @@ export const sids = defineView({
   ],
 });
 
-const describeClaim = (claim: ReturnType<typeof claimOf> | undefined): string | undefined =>
+const describeClaim = (claim: Claim | undefined): string | undefined =>
   claim && `${claim.target} index ${claim.index} from ${claim.source}`;
 
 export const conflicts = defineView({

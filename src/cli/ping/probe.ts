@@ -1,0 +1,77 @@
+/** What ping and traceroute share: their input, and the parts of their output. */
+import type { NetconfClient } from '../../netconf/client.js';
+import { element, leaf } from '../../netconf/xml/print.js';
+import type { NodeChoice } from '../remote.js';
+import { Entry } from '../show/entry.js';
+import { printable } from '../terminal.js';
+
+export interface PingOptions extends NodeChoice {
+  readonly prefix?: string;
+  readonly tunnel?: string;
+  readonly policy?: string;
+  readonly candidatePath?: string;
+  readonly segmentList?: string;
+  readonly traceroute?: boolean;
+  readonly count: number;
+  readonly interval: number;
+  readonly timeout?: number;
+  readonly padding?: number;
+  readonly maxTtl?: number;
+  readonly flow?: number;
+  readonly source?: string;
+  readonly replyPath?: string;
+  readonly json?: boolean;
+}
+
+const OAM = 'urn:sr-agent:yang:sr-agent-oam';
+
+export interface TestedPath {
+  readonly fec: readonly string[];
+  readonly interface: string | undefined;
+  readonly labels: readonly number[];
+}
+
+/** Empty if no reply came. */
+export interface Answer {
+  readonly responder?: string;
+  readonly 'return-code'?: number;
+  readonly 'return-subcode'?: number;
+  readonly meaning?: string;
+  /** In microseconds, as in the model. */
+  readonly 'round-trip-time'?: number;
+  readonly 'reply-path'?: string;
+}
+
+export async function call(client: NetconfClient, rpc: string, options: PingOptions, more: string): Promise<Entry> {
+  const { tunnel, policy, prefix, timeout, flow } = options;
+  const leaves = {
+    ...{ tunnel, policy, 'candidate-path': options.candidatePath, 'segment-list': options.segmentList, prefix },
+    ...{ 'source-address': options.source, timeout, flow },
+  };
+  const input = Object.entries(leaves).map(([name, value]) => leaf(name, value));
+  return Entry.of(await client.rpc(element(rpc, input.join('') + more, { xmlns: OAM })));
+}
+
+export const pathOf = (output: Entry): TestedPath => ({
+  fec: output.texts('fec'),
+  interface: output.text('interface'),
+  labels: output.numbers('labels'),
+});
+
+export const answerOf = (entry: Entry): Answer => ({
+  responder: entry.text('responder'),
+  'return-code': entry.number('return-code'),
+  'return-subcode': entry.number('return-subcode'),
+  meaning: entry.text('meaning'),
+  'round-trip-time': entry.number('round-trip-time'),
+  'reply-path': entry.text('reply-path'),
+});
+
+export const inMilliseconds = (microseconds: number): string => (microseconds / 1000).toFixed(3);
+
+export function printHeading(verb: string, options: PingOptions, path: TestedPath): void {
+  const target = options.prefix ?? (options.tunnel === undefined ? `policy ${options.policy}` : `tunnel ${options.tunnel}`);
+  const labels = path.labels.length > 0 ? `labels ${path.labels.join('/')}` : 'no label';
+  console.log(printable(`${verb} ${target}: ${labels}${path.interface === undefined ? '' : ` on ${path.interface}`}`));
+}
+

@@ -1,0 +1,39 @@
+import type { NetconfClient } from '../../netconf/client.js';
+import { leaf } from '../../netconf/xml/print.js';
+import { formatTable } from '../table.js';
+import { formatJson, paint } from '../terminal.js';
+import { answerOf, call, inMilliseconds, pathOf, printHeading, type PingOptions } from './probe.js';
+
+export async function trace(client: NetconfClient, options: PingOptions): Promise<boolean> {
+  const output = await call(client, 'traceroute', options, leaf('max-ttl', options.maxTtl));
+  const success = output.boolean('success');
+  const hops = output.all('hop').map((hop) => ({
+    ttl: hop.number('ttl'),
+    ...answerOf(hop),
+    downstream: hop.all('downstream').map((next) => ({
+      address: next.text('address'),
+      mtu: next.number('mtu'),
+      labels: next.numbers('labels'),
+      'fec-changes': next.texts('fec-change'),
+    })),
+  }));
+  if (options.json) {
+    console.log(formatJson({ success, ...pathOf(output), hops }, 2));
+    return success;
+  }
+  printHeading('LSP traceroute', options, pathOf(output));
+  const table = formatTable<(typeof hops)[number]>(
+    [
+      { heading: 'TTL', cell: (hop) => hop.ttl },
+      { heading: 'RESPONDER', cell: (hop) => hop.responder },
+      { heading: 'MS', cell: (hop) => hop['round-trip-time'] && inMilliseconds(hop['round-trip-time']) },
+      { heading: 'NEXT HOP', cell: (hop) => hop.downstream.map((next) => next.address) },
+      { heading: 'OUT LABELS', cell: (hop) => hop.downstream.map((next) => next.labels.join('/')) },
+      { heading: 'CODE', cell: (hop) => hop['return-code'] },
+      { heading: 'MEANING', cell: (hop) => hop.meaning ?? 'no reply' },
+    ],
+    hops,
+  );
+  console.log(`${table}\n${success ? paint('The egress was reached.', 'good') : paint('The egress was not reached.', 'bad')}`);
+  return success;
+}
