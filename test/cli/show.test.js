@@ -38,7 +38,10 @@ describe('sr-agent show, with one node', () => {
     const config = draft.wrap(draft.srgb([16000, 23999]), draft.mappings(draft.entry('198.51.100.1/32', 7)));
     const { dataDir } = await start.node({ models: 'draft', config });
     const [row] = await json(['show', 'sids', '--data-dir', dataDir]);
-    assert.deepEqual([row['routing-instance'], row.target, row.index, row.used], ['default', '198.51.100.1/32', 7, true]);
+    assert.deepEqual(
+      [row['routing-instance'], row.target, row.index, row.used],
+      ['default', '198.51.100.1/32', 7, true],
+    );
   });
 
   it('logs in as another user, with a key or a password', async () => {
@@ -85,7 +88,9 @@ describe('sr-agent show and ping, in a lab', () => {
 
   it('shows labels, tunnels, policies, BFD sessions and neighbours', async () => {
     const names = ['labels', 'tunnels', 'policies', 'bfd', 'neighbors'];
-    const [labels, tunnels, policies, bfd, neighbors] = await Promise.all(names.map((name) => output(onA('show', name))));
+    const [labels, tunnels, policies, bfd, neighbors] = await Promise.all(
+      names.map((name) => output(onA('show', name))),
+    );
     assert.match(labels, new RegExp(`^ *\\d+ +\\S+ +${addressOfC}/32 .* to-B .*\\n +\\d+ +to-D `, 'm'));
     assert.match(tunnels, /^to-C +127\S+ +up +master +yes +up +\d+ +to-B /m);
     assert.match(policies, /^by-binding-sid +1 +127\S+ +through-B +100 +B-C +up +yes +up /m);
@@ -96,10 +101,18 @@ describe('sr-agent show and ping, in a lab', () => {
 
   it('pings a prefix and a policy, and traces a tunnel', async () => {
     const text = await output(onA('ping', addressOfC, '--count', '2', '--interval', '1'));
-    assert.match(text, new RegExp(`^seq=2 from ${addressOfC} time=[\\d.]+ ms code=3 .*\\n2 sent, 2 received, 2 successful;`, 'm'));
-    const { success, requests } = await json(onA('ping', '--policy', 'by-binding-sid', '-c', '1', '--reply-path', 'D,A'));
+    assert.match(
+      text,
+      new RegExp(`^seq=2 from ${addressOfC} time=[\\d.]+ ms code=3 .*\\n2 sent, 2 received, 2 successful;`, 'm'),
+    );
+    const { success, requests } = await json(
+      onA('ping', '--policy', 'by-binding-sid', '-c', '1', '--reply-path', 'D,A'),
+    );
     assert.deepEqual([success, requests[0]['reply-path']], [true, 'verified']);
-    assert.match(await output(onA('ping', '--tunnel', 'to-C', '--traceroute')), new RegExp(`^ +2 +${addressOfC} .*\\nThe egress was reached`, 'm'));
+    assert.match(
+      await output(onA('ping', '--tunnel', 'to-C', '--traceroute')),
+      new RegExp(`^ +2 +${addressOfC} .*\\nThe egress was reached`, 'm'),
+    );
   });
 
   it('exits with 1 when the path is broken or unknown, and with 2 on wrong usage', async () => {
@@ -121,9 +134,9 @@ describe('sr-agent show, in a lab with an IGP', () => {
   const { output } = commandLine();
 
   it('shows neighbours, and the BFD sessions on their links', async () => {
-    const lab = await start.lab('igp: isis\nnodes:\n  A:\n  B:\nlinks:\n  - [A, B]\n');
+    const lab = await start.lab('igp: isis\nnodes:\n  A:\n  B:\nlinks:\n  - { between: [A, B], bfd: true }\n');
     const show = (name) => output(['show', name, '--data-dir', lab.node('A').dataDir]);
-    console.log(await show('neighbors'), await show('bfd'));
+    assert.match(await show('bfd'), /^\S+ +127\S+ .*to-B +up /m);
     assert.match(await show('neighbors'), /^isis +\S+ +to-B +[\da-f.]{14} .* up +\d+$/m);
   });
 });
