@@ -82,13 +82,14 @@ export async function withSessions(name, size, ms, measure) {
       return IMPLEMENTATIONS[name](host, pairs, ms);
     });
     const ends = await Promise.all(starts);
-    const allUp = (timeout = name === 'FRR' ? 60_000 : 12_000) =>
-      until(async () => assert.equal(await ends[0].up(), size), { timeout, interval: 250 });
+    const allUp = () => until(async () => assert.equal(await ends[0].up(), size), { timeout: 12_000, interval: 250 });
     const cameUp = await allUp().then(
       () => true,
       () => false,
     );
-    return cameUp ? await measure({ hosts, ends, allUp, falls: () => ends[0].falls() + ends[1].falls() }) : undefined;
+    return cameUp
+      ? await measure({ size, hosts, ends, allUp, falls: () => ends[0].falls() + ends[1].falls() })
+      : undefined;
   } finally {
     await network.close();
   }

@@ -11,6 +11,9 @@ import { cut, Network } from '../support/namespaces.js';
 import { capture } from '../support/peers.js';
 import { withSessions } from './bfd-peers.js';
 
+/** Its core is full long before. */
+const MOST_FOR_FRR = 500;
+
 const options = { only: { type: 'string' }, sizes: { type: 'string' }, seconds: { type: 'string' } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const among = (...names) => names.filter((name) => (values.only ?? name) === name);
@@ -30,7 +33,7 @@ function packetsSent(host) {
 }
 
 /** Starts to measure both ends. The function that it returns gives their mean. */
-function meter({ hosts, ends }) {
+function meter({ hosts, ends, size }) {
   const read = () => [
     performance.now() * 1000,
     cpuMicroseconds(ends[0].pid) + cpuMicroseconds(ends[1].pid),
@@ -39,23 +42,23 @@ function meter({ hosts, ends }) {
   const start = read();
   return () => {
     const [time, cpu, packets] = read().map((value, i) => value - start[i]);
-    return {
-      cost: cpu / packets,
-      text: `${(cpu / packets).toFixed(1)} us, ${Math.round((50 * cpu) / time)}% of a core`,
-    };
+    const load = `${Math.round((50 * cpu) / time)}% of a core`;
+    const gap = `a packet every ${((2 * size * time) / packets / 1000).toFixed(0)} ms`;
+    return { cost: cpu / packets, text: `${(cpu / packets).toFixed(1)} us, ${load}, ${gap}` };
   };
 }
 
 async function cost() {
   console.log('CPU for a packet sent and one received, at 3 x 50 ms');
-  for (const size of sizesOr(500, 1000)) {
+  for (const size of sizesOr(100, 500, 1000)) {
     let ofBird;
     for (const name of among('BIRD', 'FRR', 'sr-agent')) {
+      if (name === 'FRR' && size > MOST_FOR_FRR) continue;
       const line = await withSessions(name, size, 50, async (run) => {
-        await sleep(3000);
+        await sleep(2000);
         const before = run.falls();
         const stop = meter(run);
-        await sleep(durationOr(8));
+        await sleep(durationOr(4));
         const { cost, text } = stop();
         if (name === 'BIRD') ofBird = cost;
         return `${text}, ${run.falls() - before} flaps${ofBird ? `, ${(cost / ofBird).toFixed(2)} x BIRD` : ''}`;
@@ -67,7 +70,7 @@ async function cost() {
 
 /** Goes down a ladder of sizes, since a size that is too large shows it early. */
 async function capacity() {
-  const ladders = { BIRD: [4000, 3000, 2500, 2000, 1500, 1000], 'sr-agent': [8000, 6000, 5000, 4000, 3000, 2000] };
+  const ladders = { BIRD: [5000, 4000, 3000, 2500, 2000, 1000], 'sr-agent': [10000, 8000, 6000, 5000, 4000, 2000] };
   console.log(`Sessions of 3 x 50 ms held for ${durationOr(60) / 1000} s with no flap`);
   for (const name of among('BIRD', 'sr-agent')) {
     for (const size of sizesOr(...ladders[name])) {
@@ -102,7 +105,7 @@ async function detection() {
   for (const name of among('BIRD', 'sr-agent')) {
     const times = await withSessions(name, 20, 10, async ({ hosts, allUp }) => {
       const packets = await capture(hosts[0], 'to-b', 'udp');
-      for (const end = Date.now() + durationOr(20); Date.now() < end; await allUp()) {
+      for (const end = Date.now() + durationOr(15); Date.now() < end; await allUp()) {
         await sleep(300);
         const mend = cut(hosts[1], 'to-a');
         await sleep(100);

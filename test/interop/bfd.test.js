@@ -215,6 +215,28 @@ describe('BFD with other implementations', () => {
     assert.notEqual(packets.fields('udp.dstport == 3785 && ip.src == 192.0.2.1', ['ip.ttl']).length, 0);
   });
 
+  it('takes its port on every address once it has many, and gives it back, with no flap', async () => {
+    us.sh('ip route add local 10.3.0.0/24 dev lo');
+    const pairs = Array.from({ length: 40 }, (_, i) =>
+      group(`10.3.0.${10 + i}`, `10.3.0.${10 + (i ^ 1)}`, timers(1000, 2)),
+    );
+    const sockets = () => us.sh('ss -Hlun sport = 4784').match(/\S+:4784/g);
+    await client.editConfig(bfd({ multihop: pairs.slice(0, 30) }));
+    await settled(client, IS_UP);
+    assert.equal(sockets().length, 30);
+    await client.editConfig(bfd({ multihop: pairs }));
+    await settled(client, { ...IS_UP, 'down-count': 0 });
+    assert.deepEqual(sockets(), ['0.0.0.0:4784']);
+    await client.copyConfig(bfd({ multihop: pairs.slice(0, 2) }), 'running');
+    await until(() => assert.deepEqual(sockets().sort(), ['10.3.0.10:4784', '10.3.0.11:4784']));
+    await settled(client, { ...IS_UP, 'down-count': 0 });
+
+    const other = await start.process({ host: us });
+    await other.client.editConfig(bfd({ multihop: pairs.slice(2) }));
+    await settled(other.client, { ...IS_UP, fault: undefined });
+    assert.equal(sockets().length, 40, 'beside another speaker, the sockets stay apart');
+  });
+
   it('follows the host: an address that comes late, a lost carrier, and a lack of file descriptors', async () => {
     const other = await start.process({ host: peer });
     peer.sh('ip address add 10.2.0.2/24 dev to-us');
