@@ -93,7 +93,9 @@ export function describeFec(fec: Fec): string {
     case 'prefix':
       return `prefix ${fec.prefix}`;
     case 'adjacency':
-      return `adjacency ${fec.localInterface} ${fec.remoteInterface}`;
+      return fec.link
+        ? `adjacency ${fec.advertisingNode} ${fec.receivingNode}`
+        : `adjacency ${fec.localInterface} ${fec.remoteInterface}`;
     case 'nil':
       return `label ${fec.label}`;
     case 'foreign':

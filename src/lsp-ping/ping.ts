@@ -50,7 +50,8 @@ export function ping(
     const timers = Array.from({ length: count }, (_, index) =>
       clock.after(microseconds(index * interval), () => send(index)),
     );
-    signal.addEventListener('abort', finish);
+    if (signal.aborted) finish();
+    else signal.addEventListener('abort', finish);
   });
 }
 

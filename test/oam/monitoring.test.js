@@ -26,18 +26,28 @@ describe('the lab of RFC 9612', () => {
       'reverse-path': { name: 'via-D-C', type: 'fecs', segments: back },
     });
     const sessions = await egressSessions(h);
-    assert.deepEqual(sessions.map(({ fec }) => fec), Array(2).fill(`prefix ${at('H')}/32`));
-    assertHas(sessions.find((each) => each['ingress-discriminator'] === state['local-discriminator']), {
-      ingress: at('A'),
-      'local-discriminator': state['remote-discriminator'],
-      'reverse-path': { segments: back },
-    });
+    assert.deepEqual(
+      sessions.map(({ fec }) => fec),
+      Array(2).fill(`prefix ${at('H')}/32`),
+    );
+    assertHas(
+      sessions.find((each) => each['ingress-discriminator'] === state['local-discriminator']),
+      {
+        ingress: at('A'),
+        'local-discriminator': state['remote-discriminator'],
+        'reverse-path': { segments: back },
+      },
+    );
 
     await edit(a, tunnel('via-C-D', `<revert-hold-time ${support.PATHS}>0</revert-hold-time>`));
     await becomes(() => tunnelOf(a, 'via-C-D'), { state: { active: 'true' } });
     const events = await subscribe(a);
     await setEnabled(lab.client('C'), 'to-D', false);
-    await notified(events, 'monitor-event', { tunnel: 'via-C-D', 'session-state': 'down', cause: 'egress-detected-failure' });
+    await notified(events, 'monitor-event', {
+      tunnel: 'via-C-D',
+      'session-state': 'down',
+      cause: 'egress-detected-failure',
+    });
     await until(() => {
       const changes = events.received.flatMap(({ name, data }) => (name === 'tunnels-event' ? list(data.tunnel) : []));
       assert.ok(changes.some((each) => each.name === 'via-E-F' && each['frr-status-change']?.to === 'master'));
@@ -46,19 +56,24 @@ describe('the lab of RFC 9612', () => {
       state: { 'oper-state': 'down', 'down-reason': 'monitor-down' },
       monitoring: { state: { mode: 'asynchronous', 'last-failure': { cause: 'egress-detected-failure' } } },
     });
-    const probes = async () => Number((await (await h).get('/forwarding/probes')).text('forwarding/probes/probe/received'));
+    const probes = async () =>
+      Number((await (await h).get('/forwarding/probes')).text('forwarding/probes/probe/received'));
     const received = await probes();
     await until(async () => assert.ok((await probes()) > received));
 
     await setEnabled(lab.client('C'), 'to-D', true);
-    await becomes(() => tunnelOf(a, 'via-C-D'), { state: { role: 'master' }, monitoring: { state: { mode: 'demand' } } });
+    await becomes(() => tunnelOf(a, 'via-C-D'), {
+      state: { role: 'master' },
+      monitoring: { state: { mode: 'demand' } },
+    });
   });
 });
 
 for (const models of ['rfc', 'draft']) {
   describe(`BFD on tunnels, in the ${models} models`, () => {
     const start = starter(after);
-    const monitored = (bfd, path = '[B, to-C]') => `{ segments: ${path}, egress: C, monitoring: { ${PATIENT}, bfd: { ${bfd} } } }`;
+    const monitored = (bfd, path = '[B, to-C]') =>
+      `{ segments: ${path}, egress: C, monitoring: { ${PATIENT}, bfd: { ${bfd} } } }`;
     const through = (encoding) => `reverse-path: [{ name: back, encoding: ${encoding}, segments: [D, A] }]`;
     let lab, a, c;
     const egressOf = async (name) => {
@@ -87,8 +102,16 @@ links: [[A, B], [B, C], [A, D], [D, C], [C, E]]`);
 
     it('comes up in both encapsulations, with each kind of way back', async () => {
       const labels = { type: 'labels', segments: ['16004', '16001'] };
-      for (const [name, way] of Object.entries({ plain: { type: 'ip' }, labels, 'non-fec': labels, 'g-ach': { type: 'fecs' } })) {
-        assertHas(await tunnelOf(a, name), { state: { 'oper-state': 'up' }, monitoring: { state: { 'reverse-path': way } } });
+      for (const [name, way] of Object.entries({
+        plain: { type: 'ip' },
+        labels,
+        'non-fec': labels,
+        'g-ach': { type: 'fecs' },
+      })) {
+        assertHas(await tunnelOf(a, name), {
+          state: { 'oper-state': 'up' },
+          monitoring: { state: { 'reverse-path': way } },
+        });
         await becomes(() => egressOf(name), { 'session-state': 'up', 'reverse-path': way });
       }
     });
@@ -100,15 +123,28 @@ links: [[A, B], [B, C], [A, D], [D, C], [C, E]]`);
     it('changes timers, mode and reverse path on a live session', async () => {
       const before = await monitorOf(a, 'plain');
       const path = `<reverse-path><name>new</name>${segments('<node>B</node>', '<node>A</node>')}</reverse-path>`;
-      await edit(a, tunnel('plain', monitoring(`<interval>60000</interval><bfd><demand-mode>true</demand-mode>${path}</bfd>`)));
-      await becomes(() => egressOf('plain'), { mode: 'demand', 'detection-time': '1200000', 'reverse-path': { type: 'fecs' } });
+      await edit(
+        a,
+        tunnel('plain', monitoring(`<interval>60000</interval><bfd><demand-mode>true</demand-mode>${path}</bfd>`)),
+      );
+      await becomes(() => egressOf('plain'), {
+        mode: 'demand',
+        'detection-time': '1200000',
+        'reverse-path': { type: 'fecs' },
+      });
       await edit(a, tunnel('plain', monitoring('<bfd nc:operation="delete"/>')));
       await becomes(() => egressOf('plain'), { mode: 'asynchronous', 'reverse-path': { type: 'ip' } });
-      assertHas(await monitorOf(a, 'plain'), { 'local-discriminator': before['local-discriminator'], 'down-count': '0' });
+      assertHas(await monitorOf(a, 'plain'), {
+        'local-discriminator': before['local-discriminator'],
+        'down-count': '0',
+      });
     });
 
     it('ends the session at the egress when its tunnel or its monitor is deleted', async () => {
-      await edit(a, tunnel('labels', '', 'nc:operation="delete"') + tunnel('non-fec', monitoring('', 'nc:operation="delete"')));
+      await edit(
+        a,
+        tunnel('labels', '', 'nc:operation="delete"') + tunnel('non-fec', monitoring('', 'nc:operation="delete"')),
+      );
       await until(async () => assert.equal((await egressSessions(c)).length, 3));
       assertHas(await tunnelOf(a, 'non-fec'), { state: { 'oper-state': 'up' }, monitoring: undefined });
     });
@@ -166,7 +202,8 @@ nodes:
   E:
 links: [[A, B], [B, C], [A, D], [D, C], [A, E], [E, C]]`);
     const [a, c] = [lab.client('A'), lab.client('C')];
-    const sessionOf = async (name) => (await policyOf(a, 'p')).monitoring.state.session.find((each) => each['segment-list'] === name);
+    const sessionOf = async (name) =>
+      (await policyOf(a, 'p')).monitoring.state.session.find((each) => each['segment-list'] === name);
     const probes = async () => (await (await c).get('/forwarding/probes')).data.forwarding.probes.probe;
     /** Every one of 64 probes in a row, so of each flow, arrives. */
     const flows = (name) =>
@@ -183,7 +220,12 @@ links: [[A, B], [B, C], [A, D], [D, C], [A, E], [E, C]]`);
     const events = await subscribe(a);
 
     await setEnabled(lab.client('B'), 'to-C', false);
-    await notified(events, 'monitor-event', { policy: 'p', 'candidate-path': 'best', 'segment-list': 'by-B', 'session-state': 'down' });
+    await notified(events, 'monitor-event', {
+      policy: 'p',
+      'candidate-path': 'best',
+      'segment-list': 'by-B',
+      'session-state': 'down',
+    });
     await flows('to-D');
     await setEnabled(lab.client('D'), 'to-C', false);
     await notified(events, 'policy-event', { name: 'p', 'active-candidate-path': 'spare' });
@@ -195,7 +237,10 @@ links: [[A, B], [B, C], [A, D], [D, C], [A, E], [E, C]]`);
     const a = lab.client('A');
     const path = `<segment-list ${support.PATHS}>${segments('<node>C</node>')}</segment-list>`;
     const problemWith = async (xml, pattern) => {
-      await edit(a, tunnel('t', `<ingress>1</ingress><egress>3</egress>${path}${monitoring(xml)}`, 'nc:operation="replace"'));
+      await edit(
+        a,
+        tunnel('t', `<ingress>1</ingress><egress>3</egress>${path}${monitoring(xml)}`, 'nc:operation="replace"'),
+      );
       await until(async () => assert.match((await monitorOf(a, 't')).problem ?? '', pattern));
       assertHas(await tunnelOf(a, 't'), { state: { 'oper-state': 'down' } });
     };
@@ -205,7 +250,26 @@ links: [[A, B], [B, C], [A, D], [D, C], [A, E], [E, C]]`);
     await problemWith('<source-address>192.0.2.1</source-address>', /host does not have this address/);
     await edit(lab.client('C'), oam('<egress><enabled>false</enabled></egress>'));
     await problemWith('', /egress takes no session/);
-    await assert.rejects(problemWith(back('<node>B</node>', '<srv6-sid>2001:db8::1</srv6-sid>')), /mixes SRv6 SIDs with MPLS/);
+    await assert.rejects(
+      problemWith(back('<node>B</node>', '<srv6-sid>2001:db8::1</srv6-sid>')),
+      /mixes SRv6 SIDs with MPLS/,
+    );
+  });
+
+  it('report pings that fail while the session is up, and set up again a session that the egress has ended', async () => {
+    const lab = await start.lab(`
+nodes:
+  A: { tunnels: { t: { segments: [B], monitoring: { bfd: { demand-mode: true, liveness-interval: 0, verification-interval: 1 } } } } }
+  B:
+links: [[A, B]]`);
+    const [a, b] = [lab.client('A'), lab.client('B')];
+    const events = await subscribe(a);
+    await edit(b, oam('<responder><enabled>false</enabled></responder>'));
+    await notified(events, 'verification-failed', { tunnel: 't' });
+    await edit(b, oam('<responder nc:operation="delete"/><egress><enabled>false</enabled></egress>'));
+    await notified(events, 'monitor-event', { tunnel: 't', cause: 'egress-signaled-down' });
+    await edit(b, oam('<egress><enabled>true</enabled></egress>'));
+    await becomes(() => monitorOf(a, 't'), { 'session-state': 'up', mode: 'demand' });
   });
 
   it('fail at once when the path no longer resolves', async () => {

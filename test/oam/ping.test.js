@@ -136,7 +136,7 @@ describe('the guards of the responder', () => {
   const [NODE, FRIEND, STRANGER] = ['127.7.0.1', '127.7.1.1', '127.7.2.1'];
   const REQUEST = [wire.target(wire.nilFec(0))];
   const sockets = [];
-  let client, friend, stranger;
+  let client, metricsAddress, friend, stranger;
   const counts = () => responderCounts(client);
 
   async function peer(address, port = 0) {
@@ -151,7 +151,7 @@ describe('the guards of the responder', () => {
   const configure = (xml) => edit(client, oam(xml)).then(counts);
 
   before(async () => {
-    ({ client } = await start.node({ limits: { 'remote-bfd-sessions': 2 } }));
+    ({ client, metricsAddress } = await start.node({ limits: { 'remote-bfd-sessions': 2 }, metrics: '127.0.0.1:0' }));
     await configure(`<source-address>${NODE}</source-address>`);
   });
   beforeEach(async () => ([friend, stranger] = [await peer(FRIEND), await peer(STRANGER)]));
@@ -190,6 +190,14 @@ describe('the guards of the responder', () => {
     for (let sequence = 0; sequence < 100; sequence++) friend.send(REQUEST, { sequence });
     await until(async () => assert.equal(Number((await counts())['rate-limited']) + friend.replies.length, 100));
     assert.ok(friend.replies.length >= 5 && friend.replies.length < 50);
+  });
+
+  it('counts all this in its metrics', async () => {
+    const text = await (await fetch(`http://127.0.0.1:${metricsAddress.port}/metrics`)).text();
+    for (const [reason, count] of Object.entries({ malformed: 1, 'source-not-allowed': 2, 'sessions-refused': 1 })) {
+      assert.match(text, new RegExp(`^sr_agent_lsp_ping_refused_total{reason="${reason}"} ${count}$`, 'm'));
+    }
+    assert.match(text, /^sr_agent_egress_sessions{state="down"} 0$/m);
   });
 
   it('closes its port when it is disabled', async () => {

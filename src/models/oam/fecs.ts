@@ -20,10 +20,13 @@ export function adjacencyFec(fec: sr.AdjacencyFec, protocol = protocolOf(fec)): 
   const [advertisingNode, receivingNode] = [nodeIdOf(fec.advertising, protocol), nodeIdOf(fec.receiving, protocol)];
   if (advertisingNode === undefined || receivingNode === undefined) return undefined;
   const nodes = { kind: 'adjacency', protocol, advertisingNode, receivingNode } as const;
-  if (fec.parallel) return { ...nodes, link: 'parallel', localInterface: UNKNOWN, remoteInterface: UNKNOWN };
-  const { localAddress, remoteAddress } = fec;
-  if (!localAddress || !remoteAddress || familyOf(localAddress) !== familyOf(remoteAddress)) return undefined;
-  return { ...nodes, localInterface: localAddress, remoteInterface: remoteAddress };
+  const { parallel, localAddress, remoteAddress } = fec;
+  if (!parallel && localAddress && remoteAddress && familyOf(localAddress) === familyOf(remoteAddress)) {
+    return { ...nodes, localInterface: localAddress, remoteInterface: remoteAddress };
+  }
+  // The topology has no link identifiers, so an unnumbered link is named by its nodes, as parallel links are.
+  const byNodes = { ...nodes, link: 'parallel', localInterface: UNKNOWN, remoteInterface: UNKNOWN } as const;
+  return parallel || protocol !== 'any' ? byNodes : undefined;
 }
 
 export function fecOf(fec: sr.Fec | undefined): Fec | undefined {
@@ -39,8 +42,8 @@ export function segmentOf(fec: Fec): sr.Segment | undefined {
 }
 
 export function isSameAdjacency(known: sr.AdjacencyFec, named: AdjacencyFec): boolean {
-  const own = adjacencyFec({ ...known, parallel: named.link === 'parallel' }, named.protocol);
-  const ends = (fec: AdjacencyFec): string => (fec.link ? fec.link : `${fec.localInterface} ${fec.remoteInterface}`);
+  const own = adjacencyFec({ ...known, parallel: named.link !== undefined }, named.protocol);
+  const ends = (fec: AdjacencyFec): string => (fec.link ? '' : `${fec.localInterface} ${fec.remoteInterface}`);
   // RFC 8287 §5.3: without a protocol, the node identifiers are ignored.
   const nodes = (fec: AdjacencyFec): string =>
     fec.protocol === 'any' ? '' : `${fec.advertisingNode} ${fec.receivingNode}`;
