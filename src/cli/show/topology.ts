@@ -31,7 +31,7 @@ export function nodesIn(data: Entry): NetworkNode[] {
     srgb: node.texts('srgb'),
     distance: node.number('distance'),
     links: node.all('link').map((link) => ({
-      neighbor: link.text('neighbor')!,
+      neighbor: link.text('neighbor-id')!,
       interface: link.text('interface'),
       metric: link.number('metric'),
       adjacencySids: link.numbers('adjacency-sid/label'),

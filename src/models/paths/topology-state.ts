@@ -54,7 +54,9 @@ function nodeState(directory: Directory, vertex: Vertex): object {
     'red-next-hop': onTree('red'),
     'blue-next-hop': onTree('blue'),
     prefix: [...new Set(prefixes)],
-    link: vertex.edges.filter((edge) => network.carries(edge)).map((edge, at) => ({ position: at + 1, ...linkState(network, edge) })),
+    link: vertex.edges
+      .filter((edge) => network.carries(edge))
+      .map((edge, at) => ({ position: at + 1, ...linkState(network, edge) })),
   };
 }
 
@@ -64,6 +66,7 @@ function linkState(network: Network, edge: Edge): object {
   const sids = network.linksOf(from).flatMap((each) => (each.edge === edge || own(each.interface) ? each.sids : []));
   return {
     neighbor: nameOf(to),
+    'neighbor-id': to.id,
     interface: link.interface,
     metric,
     'adjacency-sid': [...new Map(sids.map((sid) => [sid.label, sid])).values()].map(({ label, backup, group }) => ({

@@ -1,0 +1,32 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { DEFAULT_LIMITS } from '#dist/common/limits.js';
+import { codeBlocks, ROOT } from '../support/docs.js';
+import { starter } from '../support/node.js';
+import { rows } from '../support/sr-xml.js';
+
+describe('the manual', () => {
+  const start = starter();
+
+  it('gives every limit with its default', () => {
+    const text = fs.readFileSync(path.join(ROOT, 'docs/limits.md'), 'utf8');
+    const documented = [...text.matchAll(/^\| `([\w-]+)` *\| (\d+)/gm)].map(([, name, value]) => [name, Number(value)]);
+    assert.deepEqual(Object.fromEntries(documented), DEFAULT_LIMITS);
+  });
+
+  it('links only to files that exist', () => {
+    const pages = fs.readdirSync(path.join(ROOT, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md'));
+    const broken = ['README.md', ...pages.map((name) => `docs/${name}`)].flatMap((page) => {
+      const links = fs.readFileSync(path.join(ROOT, page), 'utf8').matchAll(/\]\((?!\w+:|#)([^)#]+)/g);
+      const targets = [...links].map(([, target]) => path.join(ROOT, path.dirname(page), target));
+      return targets.filter((target) => !fs.existsSync(target)).map((target) => `${page}: ${target}`);
+    });
+    assert.deepEqual(broken, []);
+  });
+
+  it('has a lab that works', async () => {
+    const lab = await start.lab(codeBlocks('docs/labs.md', 'yaml')[0]);
+    assert.equal((await rows(await lab.client('A'), 'tunnel'))[0].state['oper-state'], 'up');
+  });
+});
