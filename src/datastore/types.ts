@@ -27,9 +27,13 @@ export interface JsonPayload {
 
 export type Payload = XmlPayload | JsonPayload;
 
-/** The payload that a file's text is. */
+const STRING_OR_COMMENT = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|(\/\/.*|\/\*[^]*?(?:\*\/|$))/g;
+
+/** The payload that a file's text is. People put comments in JSON files too; their lines are kept, empty. */
 export function payloadOf(text: string): Payload {
-  return /^\s*[{[]/.test(text) ? { json: text } : { xml: text };
+  if (!/^\s*([{[]|\/[/*])/.test(text)) return { xml: text };
+  const blank = (token: string, comment?: string): string => comment?.replace(/.+/g, ' ') ?? token;
+  return { json: /\/[/*]/.test(text) ? text.replace(STRING_OR_COMMENT, blank) : text };
 }
 
 /** RFC 6241 §7.2. */

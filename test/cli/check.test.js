@@ -97,8 +97,8 @@ describe('sr-agent check', () => {
     );
   });
 
-  it('gives lines in JSON too', async () => {
-    const text = '{\n  "ietf-routing:routing": {\n    "router-id": "x",\n    "color": 1\n  }\n}\n';
+  it('gives lines in JSON too, which may have comments', async () => {
+    const text = '/* two\nlines */ { "ietf-routing:routing": { // "\n    "router-id": "//x",\n    "color": 1\n  }\n}\n';
     assert.deepEqual(brief(await check({ text })), ['text:3 invalid-value', 'text:4 unknown-element']);
   });
 
