@@ -18,8 +18,8 @@ import { until } from '../support/until.js';
 const SESSIONS = 500;
 const SAMPLES = 40;
 const MIB = 2 ** 20;
-/** The growth that passes for flat. Resident memory moves with the garbage collector's moods; what is alive does not. */
-const ALLOWED = { alive: 4 * MIB, resident: 32 * MIB, peer: 32 * MIB };
+/** The growth that passes for flat. Resident memory swings by some 45 MiB with garbage collection; what is alive does not. */
+const ALLOWED = { alive: 4 * MIB, resident: 64 * MIB, peer: 64 * MIB };
 /** Small enough to be full early, so that its filling is not taken for a leak. */
 const REPLAY_LOG = 500;
 const IETF = 'urn:ietf:params:xml:ns:yang:ietf';
