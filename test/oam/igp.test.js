@@ -23,7 +23,7 @@ links: [[A, B], [B, C]]`);
       await becomes(() => monitorOf(lab.client('A'), 't'), { 'session-state': 'up', problem: undefined });
       const [session] = await egressSessions(lab.client('C'));
       assert.match(session.fec, ids);
-      assertHas(session['reverse-path'], { segments: [`prefix ${lab.node('A').routerId}/32`] });
+      assertHas(session['reverse-path'], { segments: `prefix ${lab.node('A').routerId}/32` });
       const { hop } = (await call(lab.client('A'), 'traceroute', '<tunnel>t</tunnel>')).data;
       assert.deepEqual(
         hop.map((each) => each['return-code']),
