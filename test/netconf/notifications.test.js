@@ -2,13 +2,26 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
 import { systemClock } from '#dist/common/clock.js';
 import { silentLogger } from '#dist/common/log.js';
 import { ReplayLog } from '#dist/netconf/notifications/replay-log.js';
 import { starter } from '../support/node.js';
+import { check } from '../support/property.js';
 import { recordingLogger } from '../support/recording-logger.js';
 import { tempDir } from '../support/temp-dir.js';
-import { chunked, connectAs, createdName, EVENTS, IETF, interfaces, loopback, RawSession, routerId, rpc } from './support.js';
+import {
+  chunked,
+  connectAs,
+  createdName,
+  EVENTS,
+  IETF,
+  interfaces,
+  loopback,
+  RawSession,
+  routerId,
+  rpc,
+} from './support.js';
 
 const CHANGES = '/netconf-config-change';
 
@@ -30,11 +43,20 @@ describe('notifications of RFC 5277', () => {
     assert.equal((await session.next()).root.name, 'rpc-reply');
     const notification = await session.next();
     const [{ edit: change, ...who }] = notification.all('netconf-config-change');
-    assert.deepEqual(who, { 'changed-by': { username: 'admin', 'session-id': String(session.id), 'source-host': '127.0.0.1' }, datastore: 'running' });
-    assert.deepEqual(change, { target: "/ietf-interfaces:interfaces/ietf-interfaces:interface[ietf-interfaces:name='a&b']", operation: 'create' });
+    assert.deepEqual(who, {
+      'changed-by': { username: 'admin', 'session-id': String(session.id), 'source-host': '127.0.0.1' },
+      datastore: 'running',
+    });
+    assert.deepEqual(change, {
+      target: "/ietf-interfaces:interfaces/ietf-interfaces:interface[ietf-interfaces:name='a&b']",
+      operation: 'create',
+    });
     assert.match(notification.xml, new RegExp(`<target xmlns:ietf-interfaces="${IETF}ietf-interfaces">`));
     const { user, session: id, changes } = log.lines.findLast(({ audit }) => audit === 'commit');
-    assert.deepEqual([user, id, changes], ['admin', session.id, ["create /ietf-interfaces:interfaces/interface[name='a&b']"]]);
+    assert.deepEqual(
+      [user, id, changes],
+      ['admin', session.id, ["create /ietf-interfaces:interfaces/interface[name='a&b']"]],
+    );
     assert.ok(!JSON.stringify(log.lines).includes('a secret'));
   });
 
@@ -43,7 +65,10 @@ describe('notifications of RFC 5277', () => {
     for (const [end, expected] of [
       [(other) => other.close(), { 'termination-reason': 'closed' }],
       [(other) => other.destroy(), { 'termination-reason': 'dropped' }],
-      [(other) => client.killSession(other.sessionId), { 'killed-by': String(client.sessionId), 'termination-reason': 'killed' }],
+      [
+        (other) => client.killSession(other.sessionId),
+        { 'killed-by': String(client.sessionId), 'termination-reason': 'killed' },
+      ],
     ]) {
       const other = await node.connect();
       const who = { username: 'admin', 'session-id': String(other.sessionId), 'source-host': '127.0.0.1' };
@@ -56,7 +81,8 @@ describe('notifications of RFC 5277', () => {
   it('report the steps of a confirmed commit', async () => {
     const events = await subscribe({ filter: '/netconf-confirmed-commit' });
     await client.editConfig(routerId('192.0.2.1'), { target: 'candidate' });
-    for (const options of [{ confirmed: true }, { confirmed: true, confirmTimeout: 90 }, {}, { confirmed: true }]) await client.commit(options);
+    for (const options of [{ confirmed: true }, { confirmed: true, confirmTimeout: 90 }, {}, { confirmed: true }])
+      await client.commit(options);
     await client.cancelCommit();
     for (const expected of [['start', '600'], ['extend', '90'], ['complete'], ['start', '600'], ['cancel']]) {
       const { data } = await events.next();
@@ -66,7 +92,10 @@ describe('notifications of RFC 5277', () => {
 
   it('are sent whole when a filter selects a part, and else not at all', async () => {
     const subtree = `<netconf-config-change xmlns="${IETF}ietf-netconf-notifications"><edit><operation>delete</operation></edit></netconf-config-change>`;
-    const subscribers = [await subscribe({ filter: subtree }), await subscribe({ filter: `${CHANGES}[edit/operation='delete']` })];
+    const subscribers = [
+      await subscribe({ filter: subtree }),
+      await subscribe({ filter: `${CHANGES}[edit/operation='delete']` }),
+    ];
     await create('brief');
     await client.editConfig(interfaces('<interface nc:operation="delete"><name>brief</name></interface>'));
     for (const events of subscribers) {
@@ -76,9 +105,12 @@ describe('notifications of RFC 5277', () => {
   });
 
   it('are kept from a user whom access control denies them', async () => {
-    const rule = '<rule><name>r</name><module-name>*</module-name><notification-name>netconf-config-change</notification-name><action>deny</action></rule>';
+    const rule =
+      '<rule><name>r</name><module-name>*</module-name><notification-name>netconf-config-change</notification-name><action>deny</action></rule>';
     const groups = '<groups><group><name>g</name><user-name>guest</user-name></group></groups>';
-    await client.editConfig(`<nacm xmlns="${IETF}ietf-netconf-acm">${groups}<rule-list><name>l</name><group>g</group>${rule}</rule-list></nacm>`);
+    await client.editConfig(
+      `<nacm xmlns="${IETF}ietf-netconf-acm">${groups}<rule-list><name>l</name><group>g</group>${rule}</rule-list></nacm>`,
+    );
     const events = await (await connectAs(node, 'guest')).subscribe();
     await create('hidden');
     await node.connect();
@@ -96,7 +128,10 @@ describe('notifications of RFC 5277', () => {
     await create('last');
     const seen = [];
     while (seen.at(-1) !== 'last') seen.push(await events.next().then((event) => createdName(event) ?? event.name));
-    assert.deepEqual(seen.filter((name) => name !== 'replayComplete'), [...names, 'last']);
+    assert.deepEqual(
+      seen.filter((name) => name !== 'replayComplete'),
+      [...names, 'last'],
+    );
     assert.equal(seen.length, names.length + 2);
     assert.ok(seen.indexOf('replayComplete') >= 100);
   });
@@ -110,7 +145,10 @@ describe('notifications of RFC 5277', () => {
     const subscriber = await node.connect();
     const events = await subscriber.subscribe({ filter: CHANGES, startTime, stopTime });
     assert.equal(createdName(await events.next()), 'within');
-    assert.deepEqual([(await events.next()).name, (await events.next()).name], ['replayComplete', 'notificationComplete']);
+    assert.deepEqual(
+      [(await events.next()).name, (await events.next()).name],
+      ['replayComplete', 'notificationComplete'],
+    );
     await subscriber.subscribe();
     await assert.rejects(subscriber.subscribe(), { type: 'protocol', tag: 'operation-failed' });
   });
@@ -122,10 +160,12 @@ describe('notifications of RFC 5277', () => {
     [{ startTime: '2020-02-31T00:00:00Z' }, 'invalid-value', 'startTime'],
     [{ stream: 'syslog' }, 'invalid-value', 'stream'],
   ]) {
-    it(`refuse ${JSON.stringify(options)}`, () => assert.rejects(client.subscribe(options), { tag, info: { 'bad-element': element } }));
+    it(`refuse ${JSON.stringify(options)}`, () =>
+      assert.rejects(client.subscribe(options), { tag, info: { 'bad-element': element } }));
   }
 
-  it('refuse a filter that cannot be read', () => assert.rejects(client.subscribe({ filter: '/a[' }), { name: 'NetconfError' }));
+  it('refuse a filter that cannot be read', () =>
+    assert.rejects(client.subscribe({ filter: '/a[' }), { name: 'NetconfError' }));
 
   it('are replayed after a restart, from a log that is bounded', async () => {
     const options = { dataDir: tempDir(), limits: { 'replay-log-events': 5 }, config: interfaces(loopback('first')) };
@@ -137,17 +177,23 @@ describe('notifications of RFC 5277', () => {
     const { client: later } = await start.node(options);
     const events = await later.subscribe({ startTime: new Date(0) });
     const seen = [];
-    for (let event; (event = await events.next()).name !== 'replayComplete'; ) seen.push(createdName(event) ?? event.name);
+    for (let event; (event = await events.next()).name !== 'replayComplete';)
+      seen.push(createdName(event) ?? event.name);
     assert.deepEqual(seen, ['d', 'e', 'f', 'netconf-session-end', 'netconf-session-start']);
     const stream = await streamOf(later);
-    assert.deepEqual([stream.name, stream.replaySupport, stream.replayLogCreationTime], ['NETCONF', 'true', replayLogCreationTime]);
+    assert.deepEqual(
+      [stream.name, stream.replaySupport, stream.replayLogCreationTime],
+      ['NETCONF', 'true', replayLogCreationTime],
+    );
     assert.ok(Date.parse(stream.replayLogAgedTime) >= Date.parse(replayLogCreationTime));
   });
 });
 
 describe('the replay log', () => {
+  const directory = tempDir();
+
   it('loses only the line that a crash cut short', () => {
-    const file = path.join(tempDir(), 'log');
+    const file = path.join(directory, 'log');
     const reopen = (...times) => {
       const log = new ReplayLog(file, 10, systemClock, silentLogger);
       for (const time of times) log.append({ time, xml: '<a>\n</a>' });
@@ -159,4 +205,24 @@ describe('the replay log', () => {
     reopen(4);
     assert.deepEqual(reopen(), [1, 2, 4]);
   });
+
+  it('holds the latest events after any run of events and restarts (fuzz)', () =>
+    check(
+      fc.property(fc.array(fc.nat(12), { maxLength: 6 }), (runs) => {
+        const file = path.join(directory, 'fuzzed');
+        fs.rmSync(file, { force: true });
+        const times = [];
+        for (const count of [...runs, 0]) {
+          const log = new ReplayLog(file, 4, systemClock, silentLogger);
+          assert.deepEqual(
+            log.since(0).map(({ time }) => time),
+            times.slice(-4),
+          );
+          assert.equal(log.aged, times.at(-5));
+          for (let added = 0; added < count; added++) log.append({ time: times.push(times.length + 1), xml: '<a/>' });
+          log.close();
+        }
+      }),
+      50,
+    ));
 });

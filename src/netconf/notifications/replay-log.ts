@@ -24,6 +24,8 @@ interface Header {
 const FORMAT = 1;
 /** The limit counts events. This bounds the log when they are large. */
 const MOST_CHARACTERS = 32 * 2 ** 20;
+/** Holds the place of an event until the array is cut, so that its text is freed at once. */
+const PUSHED_OUT: Event = { time: 0, xml: '' };
 const WRITE_DELAY = milliseconds(20);
 const RETRY_DELAY = seconds(10);
 
@@ -69,7 +71,8 @@ export class ReplayLog {
     this.events.push(event);
     this.characters += event.xml.length;
     while (this.events.length - this.first > this.capacity || this.characters > MOST_CHARACTERS) {
-      const { time, xml } = this.events[this.first++] as Event;
+      const { time, xml } = this.events[this.first] as Event;
+      this.events[this.first++] = PUSHED_OUT;
       this.aged = time;
       this.characters -= xml.length;
       this.agedCharacters += xml.length;
@@ -107,7 +110,7 @@ export class ReplayLog {
 
   private save(): boolean {
     try {
-      if (this.written === undefined) this.rewrite();
+      if (this.written === undefined || this.written < this.first) this.rewrite();
       else if (this.written < this.events.length) fs.appendFileSync(this.file, this.linesFrom(this.written));
       this.written = this.events.length;
       return true;
