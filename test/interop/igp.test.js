@@ -124,8 +124,7 @@ for (const [igp, view] of Object.entries(VIEWS)) {
       assert.deepEqual(data, {
         'received-target': '192.0.2.4/32',
         'original-target': '192.0.2.2/32',
-        index: '2',
-        'routing-protocol': 'core',
+        index: '2', 'routing-protocol': 'core', 'new-sid-rtr-id': '192.0.2.4', 'original-sid-rtr-id': '192.0.2.2',
       });
       view.setIndex(d, '192.0.2.4/32', 4);
       await eventually(async () => assert.deepEqual(await conflicts(), []));

@@ -1,0 +1,220 @@
+import assert from 'node:assert/strict';
+import { createHash, createHmac } from 'node:crypto';
+import { key, Rig } from './rig.js';
+import { ascii, bytes, hex, ip, isis, isisTlv, systemIdOf } from './wire.js';
+
+describe('IS-IS', () => {
+  let rig, a, b, c;
+  const line = (config) => ([a, b, c] = (rig = new Rig('isis')).line(3, config));
+  const lspOf = (router, id) => router.entries.find((lsp) => lsp.key === id);
+
+  /** Router 3 falls silent, and the test speaks in its name. Its adjacency lasts for the holding time. */
+  function impersonate() {
+    line();
+    rig.start();
+    c.crash();
+    let sequence = 100;
+    return (tlvs, id = `${systemIdOf(3)}.00-00`) => {
+      const own = id.startsWith(`${systemIdOf(3)}.00-00`) ? [isis.link(`${systemIdOf(2)}.00`)] : [];
+      const lsp = isis.lsp(id, [...own, ...tlvs], { sequence: sequence++ });
+      b.hear(c, lsp);
+      rig.run(0.1);
+      return lsp;
+    };
+  }
+  const fromThree = () => a.learned.filter((row) => row !== '10.255.0.2/32=2');
+
+  describe('adjacencies', () => {
+    it('do not come up over a link that works in one direction', () => {
+      line();
+      rig.filter = (from) => from !== a;
+      rig.start();
+      assert.deepEqual([a.circuitTo(b).neighbor.state, b.circuitTo(a).neighbor], ['init', undefined]);
+    });
+
+    it('keep the levels apart, and need a common area for level 1', () => {
+      line((number) => ({ levels: [[1], [1, 2], [1, 2]][number - 1], areas: [number === 3 ? '490002' : '490001'] }));
+      rig.start();
+      assert.deepEqual([b.circuitTo(a).neighbor.levels, b.circuitTo(c).neighbor.levels], [[1], [2]]);
+      assert.deepEqual([a.learned, c.learned], [['10.255.0.2/32=2'], ['10.255.0.2/32=2']]);
+      assert.deepEqual(b.learned, ['10.255.0.1/32=1', '10.255.0.3/32=3']);
+      a.configure({ areas: ['490003'] });
+      rig.run(2);
+      assert.deepEqual([b.circuitTo(a).adjacent, b.dropsFrom(a)['area-mismatch'] > 0], [false, true]);
+    });
+
+    it('make one router, and one link, of what is in both levels', () => {
+      line(() => ({ levels: [1, 2] }));
+      rig.start();
+      assert.deepEqual([a.entries.length, a.sids.size, a.topology.get(systemIdOf(2)).links.length], [6, 2, 2]);
+    });
+
+    it('come up with a router that lacks the three-way option, and outlive a malformed TLV', () => {
+      line();
+      c.start = () => undefined;
+      rig.start();
+      const hello = (more = '') => {
+        const pdu = bytes(`83140100 11010000 02 ${systemIdOf(3)} 001e 0000 01 ${isisTlv(129, 'cc')} ${isisTlv(1, '03490001')}${more}`);
+        return pdu.fill(pdu.length, 18, 19);
+      };
+      b.hear(c, hello());
+      for (const damage of [isisTlv(132, '0a00'), '84ff00']) {
+        rig.run(25);
+        b.hear(c, hello(damage));
+      }
+      assert.deepEqual([b.circuitTo(c).adjacent, b.dropsFrom(c)], [true, { 'malformed-tlv': 2 }]);
+    });
+
+    it('pad hellos to the MTU, and say what to do about a LAN hello', () => {
+      line();
+      a.configureCircuits({ padHellos: true, mtu: 1400 });
+      const lengths = new Set();
+      rig.filter = (from, to, pdu) => void (from === a && pdu[4] === 17 && lengths.add(pdu.length));
+      rig.start();
+      assert.deepEqual([...lengths], [1397]);
+      a.hear(b, bytes(`831b0100 10010000 ${'00'.repeat(19)}`));
+      assert.match(a.circuitTo(b).lastDrop, /make the neighbor's end point-to-point/);
+    });
+  });
+
+  describe('LSPs of other routers', () => {
+    it('are read as the examples of RFC 8667 §2.4.6 have it', () => {
+      impersonate()([
+        isisTlv(149, '0000 0004 20 c0000201 0306 0000 00000001'),
+        isisTlv(149, '0000 0007 18 0a0101 0306 0000 00000033'),
+        isisTlv(149, '8000 0004 30 20010db80001 0306 0000 00000097'),
+      ]);
+      assert.equal(fromThree().length, 15);
+      for (const row of ['192.0.2.4/32=4', '10.1.7.0/24=57', '2001:db8:4::/48=154']) assert.ok(a.learned.includes(row), row);
+    });
+
+    it('give no SID of an algorithm that is not named, with bad flags, of local meaning, or for a mirror', () => {
+      impersonate()([
+        isis.capability('10.255.0.3', isisTlv(19, '00 80')),
+        isis.prefix('192.0.2.1', isis.sid(11), isis.sid(12, 0x40, 1), isis.sid(13, 0x40, 128)),
+        isis.prefix('192.0.2.2', isis.sid(14, 0x48)),
+        isis.prefix('192.0.2.3', isisTlv(3, '0c00', hex(5000, 3))),
+        isisTlv(149, '4000 0001 20 c0000204', isisTlv(1, hex(15, 4))),
+      ]);
+      assert.deepEqual(fromThree(), ['192.0.2.1/32=11', '192.0.2.1/32=13']);
+    });
+
+    it('give their flags, their first SRGB, their label depths and their IPv6 topology', () => {
+      impersonate()([
+        isis.capability('10.255.0.3', isis.srgb([100, 100], [1000, 100]), isisTlv(23, '010a 0207')),
+        isis.capability('10.255.0.3', isis.srgb([500, 5])),
+        isis.prefix('192.0.2.1', isis.sid(11, 0x70), isisTlv(4, '30')),
+        isis.prefix('192.0.2.2', isis.sid(12, 0x50), isisTlv(4, '40')),
+        isisTlv(237, '0002 0000000a 20 20 20010db8 08', isis.sid(13, 0)),
+      ]);
+      const { srgb, maxSidDepth, readableLabelDepth, entropyCapable, prefixes } = a.topology.get(systemIdOf(3));
+      assert.deepEqual(srgb, [{ first: 100, size: 100 }, { first: 1000, size: 100 }]);
+      assert.deepEqual([maxSidDepth, readableLabelDepth, entropyCapable], [10, 7, true]);
+      assert.deepEqual(prefixes.map(({ lastHop, node, readvertised }) => [lastHop, node, readvertised]), [['explicit-null', true, false], ['php', false, true]]);
+      assert.ok(a.learned.includes('2001:db8::/32=13'));
+    });
+
+    it('lead across a LAN, and count only with their first fragment and a link back', () => {
+      const send = impersonate();
+      const [lan, four] = [`${systemIdOf(3)}.1f`, `${systemIdOf(4)}.00`];
+      send([isis.link(lan, 10, isisTlv(32, '3000', systemIdOf(4), hex(15004, 3)))]);
+      send([isis.link(`${systemIdOf(3)}.00`, 0), isis.link(four, 0)], `${lan}-00`);
+      send([isis.link(lan), isis.prefix('192.0.2.4', isis.sid(4))], `${four}-01`);
+      assert.deepEqual(fromThree(), []);
+      send([], `${four}-00`);
+      assert.deepEqual(fromThree(), ['192.0.2.4/32=4']);
+      const [{ label, lanNeighbor }] = a.topology.get(systemIdOf(3)).links[1].adjacencySids;
+      assert.deepEqual([label, lanNeighbor, a.topology.get(lan).pseudonode], [15004, systemIdOf(4), true]);
+      send([isis.link(`${systemIdOf(3)}.00`, 0)], `${lan}-00`);
+      assert.deepEqual(fromThree(), []);
+    });
+
+    it('are flooded unchanged with unknown and malformed TLVs, whose neighbors still count', () => {
+      const sent = impersonate()([
+        isisTlv(200, 'c0ffee'),
+        isisTlv(135, '00000000 7f'),
+        isisTlv(149, '0000 0009 20 fffffffe', isis.sid(1)),
+        isis.prefix('192.0.2.1', isis.sid(11)),
+        isisTlv(137, ascii('r\u001b[2J3')),
+        '87ff00',
+      ]);
+      assert.deepEqual(lspOf(a, `${systemIdOf(3)}.00-00`).bytes.subarray(12), sent.subarray(12));
+      assert.deepEqual([fromThree(), a.topology.get(systemIdOf(3)).name], [['192.0.2.1/32=11'], 'r\ufffd[2J3']);
+      assert.deepEqual([b.dropsFrom(c), b.circuitTo(c).adjacent], [{ 'malformed-tlv': 1 }, true]);
+    });
+
+    it('are dropped and counted with a bad checksum, length or version', () => {
+      impersonate();
+      const lsp = () => isis.lsp(`${systemIdOf(9)}.00-00`, [isisTlv(137, '41')]);
+      for (const bad of [lsp().fill(0x42, 29), lsp().subarray(0, 29), lsp().fill(2, 5, 6), lsp().fill(8, 3, 4)]) b.hear(c, bad);
+      assert.deepEqual(b.dropsFrom(c), { 'bad-checksum': 1, 'bad-length': 1, 'bad-version': 1, 'id-length-mismatch': 1 });
+      assert.equal(b.entries.length, 3);
+    });
+  });
+
+  describe('our own LSP', () => {
+    const ours = `${systemIdOf(2)}.00-00`;
+
+    it('outbids a copy and a purge, and a fragment that we do not have is purged', () => {
+      impersonate();
+      b.hear(c, isis.lsp(ours, [], { sequence: 500 }));
+      b.hear(c, isis.lsp(`${systemIdOf(2)}.00-07`, [isis.prefix('192.0.2.1', isis.sid(11))]));
+      rig.run(2);
+      assert.deepEqual([lspOf(a, ours).sequence, lspOf(b, `${systemIdOf(2)}.00-07`).purged], [501, true]);
+      b.hear(c, isis.lsp(ours, [], { sequence: 501, lifetime: 0 }));
+      rig.run(2);
+      assert.deepEqual([lspOf(a, ours).sequence, lspOf(a, ours).purged], [502, false]);
+    });
+
+    it('rests when its sequence numbers run out, and starts again at 1', () => {
+      impersonate();
+      b.hear(c, isis.lsp(ours, [], { sequence: 0xffffffff }));
+      rig.run(1250);
+      assert.deepEqual(a.learned, []);
+      rig.run(30);
+      assert.deepEqual([lspOf(a, ours).sequence, a.learned], [1, ['10.255.0.2/32=2']]);
+    });
+
+    it('has the binding TLV of RFC 8667, with the flags that were asked for', () => {
+      line();
+      const flags = new Set('SA');
+      b.advertise({
+        mappings: [
+          { prefix: '2001:db8:1::/48', count: 4, algorithm: 0, index: 151 },
+          { prefix: '10.1.1.0/24', count: 7, algorithm: 0, index: 51, flags },
+          { prefix: '192.0.2.1/32', count: 1, algorithm: 0, index: 9, flags: new Set('M') },
+        ],
+      });
+      rig.start();
+      const expected = [
+        isisTlv(149, '8000 0004 30 20010db80001 0306 0000 00000097'),
+        isisTlv(149, '2800 0007 18 0a0101 0306 0000 00000033'),
+        isisTlv(149, '4000 0001 20', ip('192.0.2.1'), '0104 00000009'),
+      ];
+      assert.ok(lspOf(a, ours).bytes.toString('hex').endsWith(expected.join('')));
+    });
+
+    it('says so when 256 fragments are not enough', () => {
+      line(() => ({ lspMtu: 512 }));
+      const mapping = (_, at) => ({ prefix: `172.16.${at >> 8}.${at & 255}/32`, count: 1, algorithm: 0, index: at });
+      a.advertise({ mappings: Array.from({ length: 7000 }, mapping) });
+      a.start();
+      rig.run(1);
+      assert.ok(a.entries.length === 256 && a.entries.every((lsp) => lsp.bytes.length <= 512));
+      assert.match(a.speaker.fault, /^\d+ prefixes or mappings do not fit/);
+    });
+
+    it('is signed as RFC 5310 §3.3 says, and cannot be purged by zeroing its lifetime', () => {
+      const secret = 'longer than the thirty-two bytes of the digest';
+      line(() => ({ keys: { 2: [key('hmac-sha-256', secret, { id: 258 })] } }));
+      rig.start();
+      const lsp = Buffer.from(lspOf(a, ours).bytes);
+      assert.equal(lsp.toString('hex', 27, 32), '0a23030102');
+      const signed = Buffer.from(lsp).fill(0, 10, 12).fill(0, 24, 26).fill(bytes('878fe1f3'), 32, 64);
+      assert.deepEqual(lsp.subarray(32, 64), createHmac('sha256', createHash('sha256').update(secret).digest()).update(signed).digest());
+      lsp.fill(0, 10, 12);
+      a.hear(b, lsp);
+      assert.deepEqual([lspOf(a, ours).purged, a.dropsFrom(b)['authentication-failure']], [false, 1]);
+    });
+  });
+});

@@ -1,0 +1,130 @@
+/** Whole agents that run an IGP inside the UDP links of a lab. */
+import assert from 'node:assert/strict';
+import { starter } from '../support/node.js';
+import { draft, rfc, rows } from '../support/sr-xml.js';
+import { until } from '../support/until.js';
+import { advertise, isis, ns, ospf, settings } from './xml.js';
+
+const list = (value) => [value ?? []].flat();
+const PROTOCOL = 'routing/control-plane-protocols/control-plane-protocol';
+const linkEnabled = (name, enabled) =>
+  `<interfaces ${ns('ietf-interfaces')}><interface><name>${name}</name><enabled>${enabled}</enabled></interface></interfaces>`;
+
+const square = (igp) => `
+igp: ${igp}
+mrt: true
+node-defaults: { entropy-capable: true, readable-label-depth: 10 }
+nodes:
+  A:
+    tunnels:
+      to-C: { segments: [B, C], monitoring: { interval: 200000 } }
+  B: { srgb: 20000-20999 }
+  C:
+  D: { srgb: 40000-40999 }
+links: [{ between: [A, B], bfd: { interval: 500000 } }, [B, C], [C, D], [D, A]]
+`;
+
+for (const igp of ['isis', 'ospf']) {
+  const xml = { isis, ospf }[igp];
+
+  describe(`a lab with ${igp}`, function () {
+    this.timeout(60_000);
+    const start = starter(after);
+    let lab, a, c, events;
+    const entryOf = async (label) => (await rows(a, 'label-table/entry')).find((entry) => entry.label === String(label));
+    const hops = (entry) => list(entry?.['next-hop']).map((hop) => `${hop.interface} ${hop.labels}`).sort();
+    const hopsAre = (expected) => until(async () => assert.deepEqual(hops(await entryOf(16003)), expected));
+
+    before(async () => {
+      lab = await start.lab(square(igp));
+      [a, c] = await Promise.all([lab.client('A'), lab.client('C')]);
+      events = await a.subscribe();
+    });
+
+    it('has labels for equal paths, and a monitored tunnel that is up', async () => {
+      await hopsAre(['to-B 20003', 'to-D 40003']);
+      await until(async () => assert.equal((await a.get('/tunnel')).text('tunnel/state/oper-state'), 'up'));
+    });
+
+    it('repairs over MRT, with the SIDs of one elected node', async () => {
+      await until(async () => assert.deepEqual(list((await entryOf(16002)).backup?.interface), ['to-D']));
+      const [instance] = await rows(a, 'igp/instances/instance');
+      assert.equal(instance['multi-topology-advertiser'], lab.node('D').routerId);
+      const sources = (await rows(a, rfc.sids)).filter(({ target }) => target === 'topology:red').map(({ source }) => source);
+      assert.deepEqual(sources.sort(), ['A', 'D'].map((name) => lab.node(name).routerId));
+      const { 'readable-label-depth': depth } = list(instance.routers.router).find(({ hostname }) => hostname === 'C');
+      assert.equal(depth, '10');
+    });
+
+    it('shows its neighbors and its database in the standard tree', async () => {
+      const reply = await a.get(`/${PROTOCOL}/${igp}`);
+      const texts = (path) => reply.texts(`${PROTOCOL}/${igp}/${path}`).sort();
+      if (igp === 'isis') {
+        assert.deepEqual(texts('interfaces/interface/adjacencies/adjacency/state'), ['up', 'up']);
+        assert.deepEqual(texts('hostnames/hostname/hostname'), ['A', 'B', 'C', 'D']);
+        const sids = 'extended-ipv4-reachability/prefixes/prefix-sid-sub-tlvs/prefix-sid-sub-tlv/index-value';
+        assert.deepEqual(texts(`database/levels/lsp/${sids}`), ['1', '2', '3', '4']);
+      } else {
+        assert.deepEqual(texts('areas/area/interfaces/interface/neighbors/neighbor/state'), ['full', 'full']);
+        const opaque = 'areas/area/database/area-scope-lsa-type/area-scope-lsas/area-scope-lsa/ospfv2/body/opaque';
+        assert.deepEqual(texts(`${opaque}/ri-opaque/sid-range-tlvs/sid-range-tlv/label-value`), ['16000', '16000', '20000', '40000']);
+      }
+    });
+
+    it('serves mappings once they are advertised, and hears of their collisions', async () => {
+      const mapped = async () => (await rows(a, rfc.sids)).filter((sid) => sid['binding-type'] === 'binding-tlv');
+      await c.editConfig(rfc.wrap(rfc.mappings(rfc.entry('203.0.113.1/32', 4, 2))) + settings('<mapping-server-preference>9</mapping-server-preference>'));
+      await c.editConfig(xml.instance(xml.sr(advertise('p')), igp));
+      const { data } = await events.next('segment-routing-global-sid-collision');
+      assert.deepEqual([data['received-target'], data.index, data['routing-protocol']], ['203.0.113.1/32', '4', igp]);
+      assert.deepEqual((await mapped()).map(({ target, used }) => `${target} ${used}`), ['203.0.113.1/32 false', '203.0.113.2/32 true']);
+      await a.editConfig(xml.instance(xml.sr('<bindings><receive>false</receive></bindings>'), igp));
+      assert.deepEqual([await mapped(), await rows(a, 'sids/conflicts/conflict')], [[], []]);
+    });
+
+    it('tells of a link that is cut, and routes around it', async () => {
+      await a.editConfig(linkEnabled('to-B', false));
+      assert.equal((await events.next('if-state-change')).data.state, 'down');
+      assert.equal((await events.next(igp === 'isis' ? 'adjacency-state-change' : 'nbr-state-change')).data.state, 'down');
+      await hopsAre(['to-D 40003']);
+      await a.editConfig(linkEnabled('to-B', true));
+      await hopsAre(['to-B 20003', 'to-D 40003']);
+    });
+
+    it('clears a neighbor on request, and names an interface that it lacks', async () => {
+      const [rpc, leaf] = igp === 'isis' ? ['clear-adjacency', 'routing-protocol-instance-name'] : ['clear-neighbor', 'routing-protocol-name'];
+      const clear = (name) => a.rpc(`<${rpc} ${ns(`ietf-${igp}`)}><${leaf}>${igp}</${leaf}><interface>${name}</interface></${rpc}>`);
+      events.received.length = 0;
+      await clear('to-D');
+      await until(() => assert.ok(events.received.some(({ xml, data }) => data.state === 'down' && xml.includes('to-D'))));
+      await hopsAre(['to-B 20003', 'to-D 40003']);
+      await a.editConfig(linkEnabled('spare', true).replace('</name>', '</name><type xmlns:t="urn:ietf:params:xml:ns:yang:iana-if-type">t:other</type>'));
+      await assert.rejects(clear('spare'), { tag: 'data-missing', appTag: `${igp}-interface-not-found` });
+    });
+
+    it('names the interface and the cause when keys differ', async () => {
+      const keyed = igp === 'isis' ? '<hello-authentication><key>k</key></hello-authentication>' : '<authentication><ospfv2-key>k</ospfv2-key></authentication>';
+      await a.editConfig(xml.instance(xml.interfaces(`<interface><name>to-D</name>${keyed}</interface>`), igp));
+      const { xml: event } = await events.next(igp === 'isis' ? 'authentication-type-failure' : 'if-config-error');
+      assert.match(event, /to-D/);
+      const { drop } = (await rows(a, 'igp/instances/instance/interfaces/interface')).find(({ name }) => name === 'to-D');
+      assert.ok(list(drop).some(({ reason }) => reason === 'authentication-type'));
+    });
+  });
+
+  describe(`a lab with ${igp} in the draft models`, function () {
+    this.timeout(60_000);
+    const start = starter();
+
+    it('raises the draft notification for a mapping of another node, and shows the database', async () => {
+      const lab = await start.lab(`{ igp: ${igp}, models: draft, nodes: [A, B], links: [[A, B]] }\n`);
+      const [a, b] = await Promise.all([lab.client('A'), lab.client('B')]);
+      const events = await a.subscribe();
+      await b.editConfig(draft.wrap(draft.mappings(draft.entry('203.0.113.1/32', 9000))));
+      const { data } = await events.next('segment-routing-index-out-of-range');
+      assert.deepEqual(data, { 'received-target': '203.0.113.1/32', 'received-index': '9000', 'routing-protocol': igp });
+      const database = `routing-state/routing-instance/routing-protocols/routing-protocol/${igp}/instance/database`;
+      assert.equal((await rows(a, `${database}/${igp === 'isis' ? 'levels/lsp' : 'lsa'}`)).length, igp === 'isis' ? 2 : 9);
+    });
+  });
+}

@@ -1,0 +1,194 @@
+/** Speakers on a virtual clock, joined by links that can lose, repeat and reorder packets. Router N is 10.255.0.N. */
+import assert from 'node:assert/strict';
+import { Domain, Feed, IsisSpeaker, OspfSpeaker } from '#dist/igp/index.js';
+import { SidDatabase } from '#dist/sr/sids/database.js';
+import { VirtualClock } from '../support/virtual-clock.js';
+import { addressOf, systemIdOf } from './wire.js';
+
+export const SECOND = 1_000_000;
+const ALWAYS = { from: -Infinity, until: Infinity };
+export const key = (algorithm, secret, more) => ({ id: 1, algorithm, secret: Buffer.from(secret), send: ALWAYS, accept: ALWAYS, ...more });
+
+const CIRCUIT = { up: true, passive: false, loopback: false, addresses: [], mtu: 1500, adjacencySids: [] };
+const TIMERS = { helloInterval: 1, holdTime: 40, retransmitInterval: 2 };
+
+export const PROTOCOLS = {
+  isis: {
+    Speaker: IsisSpeaker,
+    config: (number) => ({ systemId: systemIdOf(number), levels: [2], areas: ['490001'], lspMtu: 1492, lspLifetime: 1200, lspRefresh: 900, keys: {} }),
+    circuit: ({ levels }) => ({ ...CIRCUIT, ...TIMERS, levels, metrics: { 1: 10, 2: 10 }, padHellos: false, csnpInterval: 10, lspPacing: 0 }),
+    entries: (speaker) => [...speaker.levels.values()].flatMap(({ database }) => database.all()),
+    summary: ({ key, sequence, purged, checksum }) => (purged ? [] : `${key} ${sequence} ${checksum}`),
+  },
+  ospf: {
+    Speaker: OspfSpeaker,
+    config: () => ({ areaId: '0.0.0.0', areaType: 'normal' }),
+    circuit: () => ({ ...CIRCUIT, ...TIMERS, cost: 10, transmitDelay: 1, ignoreMtu: false }),
+    entries: (speaker) => speaker.area.database.all(),
+    summary: ({ key, header, flushed }) => (flushed ? [] : `${key} ${header.sequence} ${header.checksum}`),
+  },
+};
+
+class Router {
+  sids = new SidDatabase();
+  topology = new Map();
+  events = [];
+  guards = [];
+  /** The far end of each circuit. */
+  ends = new Map();
+  capacity = 100_000;
+
+  constructor(rig, number, config) {
+    Object.assign(this, { rig, number, address: addressOf(number) });
+    this.config = { routerId: this.address, overload: false, circuits: [], ...rig.protocol.config(number), ...config };
+    this.sr = { srgb: [{ first: 16000, size: 8000 }], srlb: [], capabilities: {}, mappings: [], index: number };
+    this.sids.setSrgb(this.sr.srgb);
+    this.domain = new Domain();
+    const source = { setRouter: (id, router) => this.topology.set(id, router), removeRouter: (id) => this.topology.delete(id) };
+    this.feed = new Feed('key', 'core', this.domain, this.sids, source);
+    this.feed.setPolicy({ segmentRouting: true, receiveBindings: true });
+  }
+
+  /** With a new speaker, as after a crash: the old one falls silent without a word. */
+  start() {
+    const { rig, domain, capacity, address } = this;
+    const life = (this.life = {});
+    const live = (action) => (...args) => void (this.life === life && action(...args));
+    const clock = { now: () => rig.clock.now(), wallTime: () => rig.clock.wallTime(), after: (delay, action) => rig.clock.after(delay, live(action)) };
+    const sidsOf = (prefix) => (prefix === `${address}/32` ? [{ algorithm: 0, index: this.sr.index, node: true }] : []);
+    const environment = {
+      ...{ clock, domain, capacity, random: rig.random },
+      bfd: { guard: (request, listener) => this.#guard(request, listener) },
+      send: (name, packet) => rig.carry(this, name, packet),
+      localNode: () => ({ hostname: `r${this.number}`, sr: { hostPrefixes: [`${address}/32`], sidsOf, ...this.sr } }),
+      report: (event) => this.events.push(event),
+    };
+    domain.clear();
+    this.speaker = new rig.protocol.Speaker(environment, this.config);
+    this.speaker.configure(this.config);
+  }
+
+  crash() {
+    this.life = this.speaker = undefined;
+  }
+
+  configure(changes) {
+    this.config = { ...this.config, ...changes };
+    this.speaker?.configure(this.config);
+  }
+
+  configureCircuits(changes) {
+    this.configure({ circuits: this.config.circuits.map((circuit) => ({ ...circuit, ...changes })) });
+  }
+
+  advertise(changes) {
+    Object.assign(this.sr, changes);
+    this.speaker?.changed();
+  }
+
+  circuitTo(other) {
+    return this.speaker.circuits.get(`to-${other.number}`);
+  }
+
+  /** As if `other` had sent it. */
+  hear(other, bytes) {
+    this.speaker.receive(`to-${other.number}`, { bytes });
+  }
+
+  dropsFrom(other) {
+    return Object.fromEntries(this.circuitTo(other).drops);
+  }
+
+  get entries() {
+    return this.rig.protocol.entries(this.speaker);
+  }
+
+  get database() {
+    return this.entries.flatMap(this.rig.protocol.summary);
+  }
+
+  /** `target=sid` for each row of the SID database, in order. */
+  get learned() {
+    return [...this.sids.rows()].map(({ target, sid }) => `${target}=${sid}`).sort();
+  }
+
+  #guard(request, listener) {
+    const guard = { request, liveness: 'unknown', retune: (timing) => (guard.timing = timing) };
+    guard.release = () => this.guards.splice(this.guards.indexOf(guard), 1);
+    guard.become = (liveness) => listener((guard.liveness = liveness));
+    this.guards.push(guard);
+    return guard;
+  }
+}
+
+export class Rig {
+  clock = new VirtualClock();
+  routers = [];
+  /** The chance that a packet is lost. With any loss, packets are also delayed and repeated. */
+  loss = 0;
+  /** If set, it sees every packet, and one for which it returns false is lost. */
+  filter;
+
+  constructor(protocol, seed = 1) {
+    this.protocol = PROTOCOLS[protocol];
+    this.random = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+  }
+
+  /** Routers 1 to N in a row. They have yet to be started. */
+  line(count, config = () => ({})) {
+    for (let number = 1; number <= count; number++) {
+      this.routers.push(new Router(this, number, config(number)));
+      if (number > 1) this.link(...this.routers.slice(-2));
+    }
+    return this.routers;
+  }
+
+  link(a, b) {
+    for (const [near, far] of [[a, b], [b, a]]) {
+      const name = `to-${far.number}`;
+      if (near.ends.has(name) || a === b) return;
+      near.ends.set(name, far);
+      near.configure({ circuits: [...near.config.circuits, { name, ...this.protocol.circuit(near.config) }] });
+    }
+  }
+
+  carry(from, name, bytes) {
+    const to = from.ends.get(name);
+    if (this.filter?.(from, to, bytes) === false || this.random() < this.loss) return;
+    const deliver = () => this.clock.after(500 + this.loss * this.random() * 100_000, () => to.speaker && to.hear(from, bytes));
+    deliver();
+    if (this.random() < this.loss / 10) deliver();
+  }
+
+  start(seconds = 5) {
+    for (const router of this.routers) router.start();
+    this.run(seconds);
+    return this.routers;
+  }
+
+  run(seconds) {
+    this.clock.advance(seconds * SECOND);
+  }
+
+  /** Runs until `check` stops throwing. */
+  until(check, seconds = 600) {
+    for (let left = seconds; ; left--) {
+      try {
+        return check();
+      } catch (error) {
+        if (left === 0) throw error;
+        this.run(1);
+      }
+    }
+  }
+
+  /** Every router has the same database, and knows the present SID of every other. */
+  assertConverged() {
+    for (const router of this.routers) {
+      assert.deepEqual(router.database, this.routers[0].database);
+      const others = this.routers.filter((other) => other !== router);
+      assert.deepEqual(router.learned, others.map(({ address, sr }) => `${address}/32=${sr.index}`).sort());
+      assert.ok([...router.speaker.circuits.values()].every(({ adjacent }) => adjacent));
+    }
+  }
+}
