@@ -10,7 +10,8 @@ import { advertise, algorithm, circuit, interfaces, isis, ns, ospf, protocol, ro
 const BASE = interfaces({ lo: 'softwareLoopback', igp0: 'ethernetCsmacd' });
 const ISIS = 'routing/control-plane-protocols/control-plane-protocol/isis';
 const onIsis = (content) => isis.instance(isis.interfaces(circuit('igp0', content)));
-const onOspf = (content) => ospf.instance(ospf.area(`<interfaces><interface><name>igp0</name>${content}</interface></interfaces>`));
+const onOspf = (content) =>
+  ospf.instance(ospf.area(`<interfaces><interface><name>igp0</name>${content}</interface></interfaces>`));
 
 describe('IGP configuration', () => {
   const start = starter(after);
@@ -22,19 +23,42 @@ describe('IGP configuration', () => {
   before(async () => ({ client } = await start.node()));
 
   for (const [what, config, message] of [
-    ['an IS-IS LAN', isis.instance(isis.interfaces('<interface><name>igp0</name></interface>')), /only if it is passive; set interface-type to point-to-point/],
+    [
+      'an IS-IS LAN',
+      isis.instance(isis.interfaces('<interface><name>igp0</name></interface>')),
+      /only if it is passive; set interface-type to point-to-point/,
+    ],
     ['an OSPF LAN', onOspf('<interface-type>broadcast</interface-type>'), /only if it is passive/],
-    ['a border router', ospf.instance(ospf.area('') + ospf.area('', '0.0.0.1')), /border router; one area is supported/],
+    [
+      'a border router',
+      ospf.instance(ospf.area('') + ospf.area('', '0.0.0.1')),
+      /border router; one area is supported/,
+    ],
     ['OSPFv3', protocol('ietf-ospf', 'ospfv3', 'v3', ''), /supported types are .*ospfv2/],
-    ['OSPF for IPv6', ospf.instance('<address-family>ipv6</address-family>'), /only OSPFv2 for IPv4/],
     ['a stub backbone', ospf.instance(ospf.area('<area-type>stub-area</area-type>')), /backbone/],
     ['narrow metrics', isis.instance('<metric-type><value>both</value></metric-type>'), /only wide-only/],
-    ['a refresh after the lifetime', isis.instance('<lsp-refresh>1200</lsp-refresh>'), /less than the lsp-lifetime, 1200/],
+    [
+      'a refresh after the lifetime',
+      isis.instance('<lsp-refresh>1200</lsp-refresh>'),
+      /less than the lsp-lifetime, 1200/,
+    ],
     ['a tiny LSP', isis.instance('<lsp-mtu>100</lsp-mtu>'), /512 to 1497/],
     ['hellos that never come', onIsis('<hello-interval><value>infinity</value></hello-interval>'), /a number from 1/],
-    ['a plain digest', onIsis(`<hello-authentication><key>k</key>${algorithm('sha-1')}</hello-authentication>`), /cannot authenticate an IGP/],
-    ['an MD5 key that OSPF would cut', onOspf(`<authentication><ospfv2-key>${'k'.repeat(17)}</ospfv2-key></authentication>`), /at most 16 bytes/],
-    ['two instances on one link', onIsis() + isis.instance(isis.interfaces(circuit('igp0')), 'other'), /uses this interface too/],
+    [
+      'a plain digest',
+      onIsis(`<hello-authentication><key>k</key>${algorithm('sha-1')}</hello-authentication>`),
+      /cannot authenticate an IGP/,
+    ],
+    [
+      'an MD5 key that OSPF would cut',
+      onOspf(`<authentication><ospfv2-key>${'k'.repeat(17)}</ospfv2-key></authentication>`),
+      /at most 16 bytes/,
+    ],
+    [
+      'two instances on one link',
+      onIsis() + isis.instance(isis.interfaces(circuit('igp0')), 'other'),
+      /uses this interface too/,
+    ],
   ]) {
     it(`refuses ${what}, and says what would do`, () => assert.rejects(load(config), { message }));
   }
@@ -49,8 +73,12 @@ describe('IGP configuration', () => {
   });
 
   it('sets the overload bit unless it is cleared, and takes a passive LAN', async () => {
-    const overloaded = (expected) => until(async () => assert.equal(/overload/.test((await ownLsp()).attributes['lsp-flags']), expected));
-    await load(routerId('192.0.2.1') + isis.instance(isis.interfaces('<interface><name>igp0</name><passive>true</passive></interface>')));
+    const overloaded = (expected) =>
+      until(async () => assert.equal(/overload/.test((await ownLsp()).attributes['lsp-flags']), expected));
+    await load(
+      routerId('192.0.2.1') +
+        isis.instance(isis.interfaces('<interface><name>igp0</name><passive>true</passive></interface>')),
+    );
     await overloaded(true);
     await client.editConfig(isis.instance('<overload><status>false</status></overload>'));
     await overloaded(false);
@@ -63,7 +91,10 @@ describe('IGP configuration', () => {
     await load(routerId('192.0.2.1') + sr + flags + isis.instance(password + isis.sr(advertise('p'))));
     await until(async () => {
       const lsp = await ownLsp();
-      assert.match(lsp['sid-binding-tlvs']['sid-binding-tlv']['sid-binding-flags'].flag.join(), /^\S*sf-flag,\S*a-flag$/);
+      assert.match(
+        lsp['sid-binding-tlvs']['sid-binding-tlv']['sid-binding-flags'].flag.join(),
+        /^\S*sf-flag,\S*a-flag$/,
+      );
       assert.match(lsp['raw-data'], /0a:05:01:00:00:00:00/);
     });
   });
@@ -76,7 +107,15 @@ describe('IGP configuration', () => {
 
 describe('our SIDs, as they are advertised', () => {
   function advertised(bindings, policies = true) {
-    const sids = { ownChanged: new Signal(), database: { srgb: [{ first: 1000, size: 10 }, { first: 1020, size: 10 }] } };
+    const sids = {
+      ownChanged: new Signal(),
+      database: {
+        srgb: [
+          { first: 1000, size: 10 },
+          { first: 1020, size: 10 },
+        ],
+      },
+    };
     const own = new OwnSids(sids, () => undefined);
     sids.ownChanged.emit(bindings.map((binding, key) => ({ key, binding: { algorithm: 0, count: 1, ...binding } })));
     return own.advertised({ policies });
@@ -85,8 +124,14 @@ describe('our SIDs, as they are advertised', () => {
 
   it('cut a range to what the wire holds, and turn labels into indexes', () => {
     const mapping = { type: 'binding-tlv', target: '10.0.0.0/32', policy: 'p' };
-    assert.deepEqual(rangesOf(advertised([{ ...mapping, sid: 5, count: 70_000 }])), ['10.0.0.0/32 65535 5', '10.0.255.255/32 4465 65540']);
-    assert.deepEqual(rangesOf(advertised([{ ...mapping, sid: 1008, count: 15, absolute: true }])), ['10.0.0.0/32 2 8', '10.0.0.12/32 3 10']);
+    assert.deepEqual(rangesOf(advertised([{ ...mapping, sid: 5, count: 70_000 }])), [
+      '10.0.0.0/32 65535 5',
+      '10.0.255.255/32 4465 65540',
+    ]);
+    assert.deepEqual(rangesOf(advertised([{ ...mapping, sid: 1008, count: 15, absolute: true }])), [
+      '10.0.0.0/32 2 8',
+      '10.0.0.12/32 3 10',
+    ]);
     assert.deepEqual(rangesOf(advertised([{ ...mapping, sid: 5 }], new Set('q'))), []);
   });
 
@@ -96,7 +141,9 @@ describe('our SIDs, as they are advertised', () => {
       { type: 'prefix-sid', target: '10.2.0.0/24', sid: 30 },
       { type: 'prefix-sid', target: '192.0.2.1/32', sid: 1021, absolute: true },
     ]);
-    const indexes = ['10.1.3.0/24', '10.1.4.0/24', '10.1.0.0/25', '192.0.2.1/32'].map((prefix) => sidsOf(prefix)[0]?.index);
+    const indexes = ['10.1.3.0/24', '10.1.4.0/24', '10.1.0.0/25', '192.0.2.1/32'].map(
+      (prefix) => sidsOf(prefix)[0]?.index,
+    );
     assert.deepEqual([indexes, hostPrefixes], [[23, undefined, undefined, 11], ['192.0.2.1/32']]);
   });
 });

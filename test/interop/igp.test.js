@@ -124,7 +124,10 @@ for (const [igp, view] of Object.entries(VIEWS)) {
       assert.deepEqual(data, {
         'received-target': '192.0.2.4/32',
         'original-target': '192.0.2.2/32',
-        index: '2', 'routing-protocol': 'core', 'new-sid-rtr-id': '192.0.2.4', 'original-sid-rtr-id': '192.0.2.2',
+        index: '2',
+        'routing-protocol': 'core',
+        'new-sid-rtr-id': '192.0.2.4',
+        'original-sid-rtr-id': '192.0.2.2',
       });
       view.setIndex(d, '192.0.2.4/32', 4);
       await eventually(async () => assert.deepEqual(await conflicts(), []));
@@ -168,8 +171,8 @@ for (const [igp, view] of Object.entries(VIEWS)) {
           '1',
         ]);
       } else {
-        const [size, indexes] = last('ospf.tlv.extpfx.rangesize', ['ospf.tlv.extpfx.rangesize', 'ospf.tlv.sid_label']);
-        assert.ok(size === '10' && indexes.split(',').includes('200'), `${size} from ${indexes}`);
+        const [size, indexes] = last('ospf.tlv.extpfx_range.flags', ['ospf.tlv.range_size', 'ospf.tlv.sid_label']);
+        assert.ok(size.split(',').includes('10') && indexes.split(',').includes('200'), `${size} from ${indexes}`);
         const depths = ['ospf.tlv.igp_msd_type', 'ospf.tlv.igp_msd_value'];
         assert.deepEqual(
           last('ospf.dynhostname == "a"', depths).map((each) => each.split(',').slice(-2).join()),

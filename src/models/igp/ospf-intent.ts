@@ -40,7 +40,6 @@ interface AreaData {
 }
 
 export interface OspfData {
-  readonly 'address-family'?: string;
   readonly af?: string;
   readonly enabled?: boolean;
   readonly 'explicit-router-id'?: string;
@@ -54,13 +53,17 @@ interface OspfInterfaceIntent extends InterfaceIntent {
   readonly cost: number | undefined;
   /** A loopback that is said to be point-to-point has its subnets advertised, and not just its addresses. */
   readonly typed: boolean;
-  readonly own: Pick<OspfCircuitConfig, 'helloInterval' | 'holdTime' | 'retransmitInterval' | 'transmitDelay' | 'ignoreMtu'>;
+  readonly own: Pick<
+    OspfCircuitConfig,
+    'helloInterval' | 'holdTime' | 'retransmitInterval' | 'transmitDelay' | 'ignoreMtu'
+  >;
 }
 
 export function readOspf(reading: Reading, data: OspfData): InstanceIntent<OspfConfig> {
   const { enabled = true, 'explicit-router-id': explicitId } = data;
-  const family = data['address-family'] ?? data.af ?? 'ipv4';
-  if (!/(^|:)ipv4(-unicast)?$/.test(family)) reading.refuse('', 'only OSPFv2 for IPv4 is supported; use IS-IS for IPv6', true);
+
+  if (data.af !== undefined && data.af !== 'ietf-routing:ipv4')
+    reading.refuse('', 'only OSPFv2 for IPv4 is supported; use IS-IS for IPv6', true);
   const [area, ...others] = data.areas?.area ?? [];
   if (others.length > 0) {
     const message = `${others.length + 1} areas would make a border router; one area is supported, so attach the agent inside it`;
@@ -68,7 +71,9 @@ export function readOspf(reading: Reading, data: OspfData): InstanceIntent<OspfC
   }
   const path = `/areas/area[area-id='${area?.['area-id']}']`;
   const areaType = area ? readAreaType(reading, path, area) : 'normal';
-  const interfaces = (area?.interfaces?.interface ?? []).map((each) => readCircuit(reading, `${path}/interfaces`, each));
+  const interfaces = (area?.interfaces?.interface ?? []).map((each) =>
+    readCircuit(reading, `${path}/interfaces`, each),
+  );
   const stubRouter = data['stub-router']?.always !== undefined;
   const draftSr = data['ietf-segment-routing:segment-routing'];
   const sr = readSr(data['ietf-ospf-sr-mpls:segment-routing'] ?? draftSr);
@@ -95,8 +100,10 @@ export function readOspf(reading: Reading, data: OspfData): InstanceIntent<OspfC
 function readAreaType(reading: Reading, path: string, area: AreaData): AreaType {
   const name = area['area-type']?.replace('ietf-ospf:', '') ?? 'normal-area';
   const supported = [...AREA_TYPES.keys()].join(', ');
-  const type = AREA_TYPES.get(name) ?? reading.refuse(`${path}/area-type`, `the area type must be one of ${supported}`, true);
-  if (type !== 'normal' && area['area-id'] === '0.0.0.0') reading.refuse(`${path}/area-type`, 'the backbone must be a normal-area');
+  const type =
+    AREA_TYPES.get(name) ?? reading.refuse(`${path}/area-type`, `the area type must be one of ${supported}`, true);
+  if (type !== 'normal' && area['area-id'] === '0.0.0.0')
+    reading.refuse(`${path}/area-type`, 'the backbone must be a normal-area');
   return type;
 }
 
@@ -108,8 +115,11 @@ function circuitOf(intent: OspfInterfaceIntent, around: Surroundings): OspfCircu
 
 function readCircuit(reading: Reading, parent: string, data: OspfInterfaceData): OspfInterfaceIntent {
   const common = readInterface(reading, parent, data, data['ietf-ospf-sr-mpls:segment-routing']);
-  const timer = (leaf: keyof OspfInterfaceData & `${string}-${'interval' | 'delay'}`, fallback: number, least?: number): number =>
-    readTimer(reading, `${common.path}/${leaf}`, data[leaf], fallback, least);
+  const timer = (
+    leaf: keyof OspfInterfaceData & `${string}-${'interval' | 'delay'}`,
+    fallback: number,
+    least?: number,
+  ): number => readTimer(reading, `${common.path}/${leaf}`, data[leaf], fallback, least);
   const helloInterval = timer('hello-interval', DEFAULTS.helloInterval);
   const own = {
     helloInterval,
@@ -123,13 +133,19 @@ function readCircuit(reading: Reading, parent: string, data: OspfInterfaceData):
 }
 
 function readAuthentication(reading: Reading, path: string, data: AuthenticationData = {}): KeySource {
-  const { 'ospfv2-key-chain': chain, 'ospfv2-key': secret, 'ospfv2-crypto-algorithm': algorithm, 'ospfv2-key-id': id } = data;
+  const {
+    'ospfv2-key-chain': chain,
+    'ospfv2-key': secret,
+    'ospfv2-crypto-algorithm': algorithm,
+    'ospfv2-key-id': id,
+  } = data;
   if (id !== undefined && secret === undefined) reading.refuse(path, 'a key id needs a key');
   if (id !== undefined && id > 255) reading.refuse(`${path}/ospfv2-key-id`, `a key id of ${id} is more than 255`);
   const keys = readKey(reading, path, { chain, secret, algorithm, id: id ?? DEFAULTS.keyId });
   for (const key of typeof keys === 'object' ? keys : []) {
     const longest = LONGEST_SECRET[key.algorithm] ?? Infinity;
-    if (key.secret.length > longest) reading.refuse(`${path}/ospfv2-key`, `a key for ${key.algorithm} has at most ${longest} bytes`);
+    if (key.secret.length > longest)
+      reading.refuse(`${path}/ospfv2-key`, `a key for ${key.algorithm} has at most ${longest} bytes`);
   }
   return keys;
 }
