@@ -41,6 +41,7 @@ export class ValueChecker {
 
   /** `prefixes` pairs each prefix in the text with its namespace. The default namespace has the empty prefix. */
   fromXml(leafId: number, text: string, prefixes: readonly (readonly [string, string])[] = []): Checked {
+    if (prefixes.length === 0) return this.run(leafId, text, `${text}\0`, 0);
     const declarations = prefixes.map(([prefix, uri]) => `${prefix}\n${uri.replaceAll('\n', ' ')}\n`).join('');
     return this.run(leafId, text, `${text}\0${declarations}`, 0);
   }

@@ -36,13 +36,13 @@ const outcome = ({ tree, errors, removals }) => ({
 });
 
 /** Judges random edits both ways, and goes on from each valid one. Returns how often each kind of outcome came up. */
-function compare(compiled, { starts, valuesOf, count, validator = compiled.validator }) {
+function compare(compiled, { starts, valuesOf, count, size = 1, validator = compiled.validator }) {
   const edits = new RandomEdits(compiled.schema, valuesOf, Number(FUZZ_SEED));
   const seen = { valid: 0, invalid: 0, removed: 0 };
   let tree;
   for (let step = 0; step < count; step++) {
     if (step % 250 === 0) tree = starts[(step / 250) % starts.length];
-    const text = edits.next(tree);
+    const text = Array.from({ length: size }, () => edits.next(tree)).join('');
     const wanted = read(compiled, text).applyTo(tree);
     const scoped = validator.validate(tree, wanted);
     const verdict = validator.validate(tree, wanted, { whole: true });
@@ -74,14 +74,20 @@ describe('scoped validation', function () {
       // One constraint that reads everything makes the scope the whole tree, and would hide a mistake about the others.
       const valuesOf = (rare) => (leaf) =>
         leaf.path.includes(':rare') && !rare ? [] : (VALUES[leaf.type] ?? ['a', 'b', 'c']);
-      run = (count, { rare, validator } = {}) =>
-        compare(compiled, { starts, valuesOf: valuesOf(rare), count, validator });
+      run = (count, { rare, ...options } = {}) =>
+        compare(compiled, { starts, valuesOf: valuesOf(rare), count, ...options });
     });
 
     it('fuzz: gives the verdict and the tree that whole-tree validation gives', () => {
       for (const seen of [run(3000 * FUZZ_SCALE), run(1000 * FUZZ_SCALE, { rare: true })]) {
         assert.ok(seen.valid > 500 && seen.invalid > 100 && seen.removed > 20, JSON.stringify(seen));
       }
+    });
+
+    it('fuzz: gives them too for large edits, which it judges in batches', () => {
+      const validator = new Validator(compiled.libyang, compiled.schema, undefined, 2);
+      const seen = run(1000 * FUZZ_SCALE, { validator, size: 4 });
+      assert.ok(seen.valid > 100 && seen.invalid > 100, JSON.stringify(seen));
     });
 
     const breaks = ['must', 'when', 'leafref', 'unique'].map((kind) => [
@@ -132,6 +138,19 @@ describe('scoped validation', function () {
 
       if (set === 'draft') return;
       const { entry, mappings, wrap } = rfc;
+
+      it('finds every faulty entry among a thousand that look alike', () => {
+        const entries = Array.from({ length: 1000 }, (_, at) =>
+          entry(`10.0.${at >> 8}.${at & 255}/32`, at % 333 === 332 ? undefined : at),
+        );
+        const tree = settled(compiled, '');
+        const { errors } = compiled.validator.validate(tree, read(compiled, wrap(mappings(...entries))).applyTo(tree));
+        assert.deepEqual(
+          errors.map(({ path }) => /prefix='(.*?)'.*start-sid$/.exec(path)[1]),
+          ['10.0.1.76/32', '10.0.2.153/32', '10.0.3.230/32'],
+        );
+      });
+
       for (const [what, one] of Object.entries({
         'mapping entry': (index) => wrap(mappings(entry(`10.${index >> 8}.${index & 255}.0/24`, index))),
         segment: (index) =>

@@ -7,7 +7,7 @@ import type { Reading } from './reading.js';
 /** By prefix. The default namespace has the empty prefix. */
 export type Scope = ReadonlyMap<string, string>;
 
-const PREFIX = /[A-Za-z_][\w.-]*(?=:)/g;
+const PREFIX = /(?<![\w.-])[A-Za-z_][\w.-]*(?=:)/g;
 const OUTER_SPACE = /^[ \t\r\n]|[ \t\r\n]$/;
 
 /** `loose` says that the element did not have its module's namespace, so an identity need not have its own. */

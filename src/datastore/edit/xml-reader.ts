@@ -2,6 +2,7 @@
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
 
 import { pastLimit } from '../../common/limits.js';
+import type { Checked } from '../../libyang-wasm/index.js';
 import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import { declarationsXml } from '../tree/xml.js';
@@ -42,6 +43,8 @@ class XmlReader {
   private readonly parser = new SaxesParser({ fragment: true, xmlns: false });
   private readonly xml: string;
   private readonly frames: Frame[];
+  private readonly lastScopes = new Map<string, { outer: Scope; declared: string; scope: Scope }>();
+  private readonly lastValues = new Map<SchemaNode, Frame & { checked: Checked }>();
   private top: Frame;
   private line = 1;
   /** Where the start tags of the outermost elements in an anydata node end. */
@@ -87,16 +90,13 @@ class XmlReader {
       });
     }
     const outer = this.top;
-    let { scope } = outer;
+    let declared = '';
     let hasAttributes = false;
     for (const name in tag.attributes) {
-      if (!isDeclaration(name)) hasAttributes = true;
-      else
-        scope = (scope === outer.scope ? new Map(scope) : (scope as Map<string, string>)).set(
-          name.slice(6),
-          tag.attributes[name]!,
-        );
+      if (isDeclaration(name)) declared += `${name}\0${tag.attributes[name]}\0`;
+      else hasAttributes = true;
     }
+    const scope = declared ? this.scopeOf(tag, outer.scope, declared) : outer.scope;
     const colon = tag.name.indexOf(':');
     const uri = colon < 0 ? (scope.get('') ?? '') : this.resolve(scope, tag.name.slice(0, colon));
     const attributes = hasAttributes ? this.attributesOf(tag, scope) : NO_ATTRIBUTES;
@@ -110,6 +110,17 @@ class XmlReader {
     if (node?.schema.kind === 'anydata') this.anydata = { start: this.parser.position, tags: [] };
     this.frames.push(outer);
     this.top = { node, uri, scope, text: '' };
+  }
+
+  /** The entries of a list repeat their declarations, and so share one scope. */
+  private scopeOf(tag: SaxesTagPlain, outer: Scope, declared: string): Scope {
+    const last = this.lastScopes.get(tag.name);
+    if (last?.outer === outer && last.declared === declared) return last.scope;
+    const scope = new Map(outer);
+    for (const [name, uri] of Object.entries(tag.attributes))
+      if (isDeclaration(name)) scope.set(name.slice('xmlns:'.length), uri);
+    this.lastScopes.set(tag.name, { outer, declared, scope });
+    return scope;
   }
 
   private resolve(scope: Scope, prefix: string): string {
@@ -193,10 +204,19 @@ class XmlReader {
     else if (node?.schema.kind === 'anydata') node.value = this.anydataXml();
   }
 
-  private setValue(node: EditNode, { text, scope, uri }: Frame): void {
-    const leaf = node.schema;
-    if (node.deletes && leaf.kind === 'leaf' && !leaf.isKey) return;
+  /** A leaf often has the same value from one entry to the next. */
+  private check(leaf: SchemaNode, { node, text, scope, uri }: Frame): Checked {
+    const last = this.lastValues.get(leaf);
+    if (last?.text === text && last.scope === scope && last.uri === uri) return last.checked;
     const checked = checkXmlValue(this.reading, leaf, text, scope, uri !== leaf.module.namespace);
+    this.lastValues.set(leaf, { node, text, scope, uri, checked });
+    return checked;
+  }
+
+  private setValue(node: EditNode, frame: Frame): void {
+    const [leaf, text] = [node.schema, frame.text];
+    if (node.deletes && leaf.kind === 'leaf' && !leaf.isKey) return;
+    const checked = this.check(leaf, frame);
     if (checked.error) return this.reading.faults.drop(node, invalidValue(this.reading, leaf, text, checked.error));
     node.value = checked.value;
     if (node.toDefault && !leaf.defaults.includes(node.value)) {

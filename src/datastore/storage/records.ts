@@ -7,12 +7,15 @@ import { changedEntries } from '../tree/entries.js';
 import { toJson, type JsonObject } from '../tree/json.js';
 
 /** A list that the user orders stays in its parent's record, with all that is in it, and so keeps its order. */
-const hasOwnRecords = perNode((node) => node.kind === 'list' && node.lists.every((list) => !list.userOrdered));
+const hasOwnRecords = perNode(
+  (node) => node.kind === 'list' && node.config && node.lists.every((list) => !list.userOrdered),
+);
 const leadsToRecords = perNode((node) => subtree(node).some(hasOwnRecords));
 
 export interface StoredRecord {
   /** The path of its list. The root has the empty path. */
   readonly list: SchemaPath;
+  /** Those of the lists above it, and its own if other records can lie below it. */
   readonly keys: Keys;
   /** RFC 7951 JSON, without the lists that have records of their own. Undefined deletes the record. */
   readonly body: JsonObject | undefined;
@@ -22,12 +25,13 @@ export interface StoredRecord {
 export function changedRecords(
   before: Branch | undefined,
   after: Branch | undefined,
-  visit: (record: StoredRecord) => void,
+  visit: (record: StoredRecord, allKeys: Keys) => void,
   keys: Keys = [],
 ): void {
   const { schema } = (before ?? after)!;
   if (schema.kind !== 'container' && differsBesides(before, after, hasOwnRecords)) {
-    visit({ list: schema.path, keys, body: after && toJson(after, { omit: hasOwnRecords }) });
+    const needed = schema.children.some(leadsToRecords) ? keys : keys.slice(0, keys.length - schema.keys.length);
+    visit({ list: schema.path, keys: needed, body: after && toJson(after, { omit: hasOwnRecords }) }, keys);
   }
   for (const child of schema.children) {
     if (before?.get(child) === after?.get(child) || !leadsToRecords(child)) continue;

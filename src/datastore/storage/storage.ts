@@ -84,21 +84,21 @@ export class Storage {
     const isRewrite = modules !== this.head.modules;
     if (before === after && remembered.size === 0 && !isRewrite) return;
     const head: Head = isRewrite ? { lists: [], checksum: 0, modules } : { ...this.head, lists: [...this.head.lists] };
-    const write = (list: number, keys: Keys, body: unknown): void => {
-      const key = keyOf(list, keys);
-      const [old, text] = [database.get(key), body === undefined ? undefined : JSON.stringify([list, keys, body])];
-      head.checksum = (head.checksum - crc32(old ?? '') + crc32(text ?? '')) >>> 0;
+    const write = (list: number, allKeys: Keys, keys: Keys, body: unknown): void => {
+      const key = keyOf(list, allKeys);
+      const text = body === undefined ? undefined : JSON.stringify([list, keys, body]);
+      head.checksum = (head.checksum - checksumOf(key, database.get(key)) + checksumOf(key, text)) >>> 0;
       if (text === undefined) database.removeSync(key);
       else database.putSync(key, text);
     };
     try {
       database.transactionSync(() => {
         if (isRewrite) for (const key of [...database.getKeys()]) database.removeSync(key);
-        changedRecords(isRewrite ? undefined : before, after, ({ list, keys, body }) => {
+        changedRecords(isRewrite ? undefined : before, after, ({ list, keys, body }, allKeys) => {
           const place = head.lists.indexOf(list);
-          write(place < 0 ? head.lists.push(list) - 1 : place, keys, body);
+          write(place < 0 ? head.lists.push(list) - 1 : place, allKeys, keys, body);
         });
-        for (const [key, value] of remembered) write(REMEMBERED, [key], value);
+        for (const [key, value] of remembered) write(REMEMBERED, [key], [key], value);
         database.putSync(HEAD, headText(head));
       });
     } catch (error) {
@@ -116,6 +116,10 @@ export class Storage {
 function keyOf(list: number, keys: Keys): Buffer {
   const key = Buffer.from(`${list}\0${keys.join('\0')}`);
   return key.length <= LONGEST_KEY ? key : Buffer.from(`${list}#${createHash('sha256').update(key).digest('hex')}`);
+}
+
+function checksumOf(key: Buffer, text: string | undefined): number {
+  return text === undefined ? 0 : crc32(text, crc32(key));
 }
 
 function headText(head: Head): string {
@@ -163,7 +167,7 @@ function readAll(dataDir: string, database: Database): [Head, Contents] {
     for (const { key, value } of database.getRange({ transaction })) {
       if (HEAD.equals(key)) continue;
       const [list, keys, body] = JSON.parse(value) as [number, Keys, unknown];
-      if (keyOf(list, keys).equals(key)) checksum = (checksum + crc32(value)) >>> 0;
+      checksum = (checksum + checksumOf(key, value)) >>> 0;
       if (list === REMEMBERED) remembered.set(keys[0]!, body as string);
       else assembly.add({ list: head.lists[list]!, keys, body: body as JsonObject });
     }

@@ -14,6 +14,7 @@ import { entriesIn, topOf, type Place } from './places.js';
 import { Reach } from './reach.js';
 import { Scope } from './scope.js';
 import { seedsOf, type Seed } from './seeds.js';
+import { Shapes } from './shapes.js';
 
 export interface Verdict {
   /** Without the nodes whose `when` is false, and knowing which defaults are in use. */
@@ -39,6 +40,7 @@ export class Validator {
     private readonly libyang: Libyang,
     private readonly schema: Schema,
     private readonly reach = new Reach(schema),
+    private readonly batch = BATCH,
   ) {}
 
   /** `before` must be a tree that an earlier verdict gave. */
@@ -47,7 +49,7 @@ export class Validator {
     for (let tree = after; ;) {
       const findings = new Findings();
       const errors = new Map<string, YangError>();
-      for (const scope of this.scopes(before, tree, options)) {
+      for (const scope of this.scopes(before, tree, options, () => errors.size === 0)) {
         for (const error of this.judge(scope, findings, options)) errors.set(`${error.path} ${error.message}`, error);
       }
       tree = findings.applyTo(tree, removals);
@@ -86,7 +88,12 @@ export class Validator {
     });
   }
 
-  private *scopes(before: Branch, after: Branch, { first, whole }: ValidationOptions): Generator<Scope> {
+  private *scopes(
+    before: Branch,
+    after: Branch,
+    { first, whole }: ValidationOptions,
+    isSoundSoFar: () => boolean,
+  ): Generator<Scope> {
     const root: Place = { branch: after, parent: undefined };
     let scope = new Scope(this.reach, root);
     if (whole) {
@@ -97,13 +104,16 @@ export class Validator {
       .filter((top) => top.config)
       .map((top): Seed => ({ place: root, top }));
     const judged = new Set<Branch>();
+    const shapes = new Shapes();
     let seeds = 0;
     for (const seed of everyModule.concat(seedsOf(this.reach, before, after))) {
-      if (!seed.list && judged.has(seed.place.branch)) continue;
+      const { branch } = seed.place;
+      if (!seed.list && (judged.has(branch) || shapes.isProven(branch))) continue;
       scope.add(seed);
       // A list that every entry needs would come again with each batch, so the batches grow to its size.
-      if (++seeds < Math.max(BATCH, scope.bulk)) continue;
+      if (++seeds < Math.max(this.batch, scope.bulk)) continue;
       yield scope;
+      if (isSoundSoFar()) shapes.prove(scope.entries);
       if (scope.bulk > 0) for (const entry of scope.entries) judged.add(entry);
       [scope, seeds] = [new Scope(this.reach, root), 0];
     }
