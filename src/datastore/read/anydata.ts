@@ -4,7 +4,7 @@ import { declarationsXml, escapeXml } from '../tree/xml.js';
 import { parseElements, type Element } from './elements.js';
 import type { Namespaces } from './request.js';
 
-const PREFIX = /([A-Za-z_][\w.-]*):(?!:)/g;
+const PREFIX = /(?<![\w.-])([A-Za-z_][\w.-]*):(?!:)/g;
 
 /** The same elements, without need of the declarations that were in scope around them. */
 export function selfContained(xml: string, namespaces: Namespaces): string {

@@ -75,9 +75,10 @@ function alternatives(predicate: Expression, node: SchemaNode, names: Names): re
 function equality(path: Expression, constant: Expression, node: SchemaNode, names: Names): Pins[] | undefined {
   if (constant.kind !== 'constant' || path.kind !== 'path' || path.start !== 'context') return undefined;
   const [step, ...more] = path.steps;
-  if (step?.axis !== 'child' || more.length > 0) return undefined;
-  const [leaf, other] = node.children.filter((child) => namesNode(step.test, child));
-  if (leaf?.kind !== 'leaf' || other) return undefined;
+  if (step?.axis !== 'child' || step.test.type !== 'element' || more.length > 0) return undefined;
+  const [leaf, other] = [...node.members.values()].filter((child) => namesNode(step.test, child));
+  if (!leaf) return [];
+  if (leaf.kind !== 'leaf' || other) return undefined;
   // A number equals many strings, such as "1" and "01".
   if (typeof constant.value === 'number' && !/^u?int(8|16|32)$/.test(leaf.type!)) return undefined;
   const text = names.canonical(leaf, String(constant.value));

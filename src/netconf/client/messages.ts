@@ -101,7 +101,7 @@ export class NetconfError extends Error {
   }
 
   static in(reply: Reply): NetconfError | undefined {
-    if (!reply.xml.includes('rpc-error')) return undefined;
+    if (!/[<:]rpc-error[\s>]/.test(reply.xml)) return undefined;
     const errors = childrenOf(reply.root, 'rpc-error')
       .filter((error) => childOf(error, 'error-severity')?.text.trim() !== 'warning')
       .map(readError);
