@@ -76,7 +76,9 @@ export function drawScene({ nodes, links, paths }: Scene): string {
       path.hops.map(({ link, forward }) => {
         const lane = drawn.slice(0, at + 1).filter((other) => other.hops.some((hop) => hop.link === link)).length;
         const points = bends.get(link)!.points.map(({ x, y }) => ({ x, y: y + PATH_GAP * lane }));
-        return drawArrow(forward ? points : points.reverse(), path, at);
+        // Beside its link, a path may just miss a node's corner, so it goes on to the middle, underneath the node.
+        const line = [boxes.get(link.from)!, ...points, boxes.get(link.to)!];
+        return drawArrow(forward ? line : line.reverse(), path, at);
       }),
     ),
     ...nodes.map((node) => drawNode(node, boxes.get(node)!)),
@@ -84,7 +86,7 @@ export function drawScene({ nodes, links, paths }: Scene): string {
       const y = top + LINE * at + 4;
       const sample = drawn[at]
         ? drawArrow(
-            [0, 18, 34].map((x) => ({ x: MARGIN + x, y })),
+            [0, 18, 34, 34].map((x) => ({ x: MARGIN + x, y })),
             drawn[at],
             at,
           )
@@ -120,9 +122,10 @@ function drawLink(link: SceneLink, points: readonly Point[]): string {
   );
 }
 
+/** The head is on the last stretch but one. */
 function drawArrow(points: readonly Point[], path: ScenePath, number: number): string {
   const colour = PATH_COLOURS[number]!;
-  const [from, to] = points.slice(-2) as [Point, Point];
+  const [from, to] = points.slice(-3, -1) as [Point, Point];
   const angle = (Math.atan2(to.y - from.y, to.x - from.x) * 180) / Math.PI;
   const transform = `translate(${((from.x + to.x) / 2).toFixed(1)} ${((from.y + to.y) / 2).toFixed(1)}) rotate(${angle.toFixed()})`;
   return (
