@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { starter } from '../support/node.js';
+import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
 import { assertHas, bfd, group, hop, interfaceXml, IS_UP, key, keyChains, mappings } from './netconf.js';
 import { dropsOf, sessionsOf, settled, summaryOf } from './netconf.js';
@@ -66,6 +68,22 @@ describe('BFD between two agents on one machine', () => {
     await settled(watcher.client, { 'local-state': 'down', 'down-count': 1, 'last-down-time': /^\d{4}-/ });
     assert.deepEqual(await summaryOf(watcher.client), [1, 0, 1, 0]);
     await watcher.close();
+  });
+
+  it('reads what has arrived before it declares a timeout, after a stall of its own', async () => {
+    const stalled = await start.process();
+    await stalled.client.editConfig(bfd({ multihop: group(B, A, { 'local-multiplier': 255 }) }));
+    await a.editConfig(bfd({ multihop: group(A, B, { 'local-multiplier': 20 }) }));
+    const [before] = await settled(stalled.client, { ...IS_UP, 'detection-time': 1_000_000 });
+    stalled.child.process.kill('SIGSTOP');
+    await sleep(1500);
+    stalled.child.process.kill('SIGCONT');
+    await until(async () => {
+      const [session] = await sessionsOf(stalled.client);
+      assert.ok(session['receive-packet-count'] - before['receive-packet-count'] >= 30);
+      assertHas(session, { ...IS_UP, 'down-count': 0 });
+    });
+    await stalled.close();
   });
 
   it('runs a single-hop session, and takes it down with its interface', async () => {
@@ -149,6 +167,18 @@ describe('BFD between two agents on one machine', () => {
     for (const client of [a, b]) await settled(client, { 'remote-authentication-type': 'meticulous-keyed-sha1' });
     await a.editConfig(keyChains({ name: 'core', key: { 'key-id': 1, operation: 'delete' } }));
     await assertNoFlap(sessions);
+  });
+
+  it('remembers when a key chain was last changed, across a restart', async () => {
+    const dataDir = tempDir();
+    const modified = async (node) => {
+      const reply = await node.client.get('/key-chains');
+      await node.close();
+      return reply.text('key-chains/key-chain/last-modified-timestamp');
+    };
+    const first = await modified(await start.node({ dataDir, config: keyChains({ name: 'k' }) }));
+    assert.match(first, /^\d{4}-/);
+    assert.equal(await modified(await start.node({ dataDir })), first);
   });
 
   it("uses an interface's authentication for the sessions on it", async () => {

@@ -179,6 +179,9 @@ describe('BFD with other implementations', () => {
 
   it("Linux: unaffiliated echo comes back through the kernel's forwarding, over both families", async () => {
     peer.sh(FORWARDING);
+    // One of them starts as an ordinary session, which nobody answers.
+    await client.editConfig(bfd({ singleHop: hop(LINK, '10.0.0.2') }));
+    await settled(client, { 'local-state': 'down', 'dest-port': 3784 });
     const more = { ...timers(50), echo: { unaffiliated: true } };
     await client.editConfig(bfd({ singleHop: ['10.0.0.2', '2001:db8::2'].map((to) => hop(LINK, to, more)) }));
     await settled(client, { ...IS_UP, 'dest-port': 3785, 'negotiated-tx-interval': 50_000 });
@@ -194,7 +197,16 @@ describe('BFD with other implementations', () => {
       'udp.checksum.status',
       'bfd.version',
     ];
-    const options = ['-o', 'udp.check_checksum:TRUE', '-d', 'udp.port==3785,bfd', '-Y', sentByUs(), '-T', 'fields'];
+    const options = [
+      '-o',
+      'udp.check_checksum:TRUE',
+      '-d',
+      'udp.port==3785,bfd',
+      '-Y',
+      `${sentByUs()} && udp.dstport == 3785`,
+      '-T',
+      'fields',
+    ];
     const rows = packets
       .tshark(...options, ...fields.flatMap((field) => ['-e', field]))
       .trim()
