@@ -230,6 +230,8 @@ describe('filters of notifications', () => {
   });
 
   it('stops a costly one', () => {
-    assert.throws(() => passes(fault, `${'//*['.repeat(30)}1=0${']'.repeat(30)}`), refusal('resource-denied'));
+    for (const costly of [`${'//*['.repeat(30)}1=0${']'.repeat(30)}`, `re-match('${'a'.repeat(60)}', '(a*)*b')`]) {
+      assert.throws(() => passes(fault, costly), refusal('resource-denied'));
+    }
   });
 });

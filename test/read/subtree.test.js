@@ -130,6 +130,12 @@ describe('subtree filters', () => {
     assert.deepEqual(shop.asked, []);
   });
 
+  it('takes a thousand keys, and then asks a provider once', async () => {
+    const many = Array.from({ length: 1000 }, (_, at) => `<name>user ${at}</name>`);
+    assert.deepEqual(await shop.names(users(...many, '<name>root</name>')), ['root']);
+    assert.deepEqual(shop.asked, [[USER, { keys: [undefined], leaves: {} }]]);
+  });
+
   it('lists the entries of a list without keys once', async () => {
     const filter = top('<stock><log><line>two</line></log><log><line>one</line></log></stock>');
     assert.deepEqual(

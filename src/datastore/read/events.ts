@@ -65,7 +65,8 @@ export class OutgoingEvent {
     if (!parsed || !this.access.admitsNotification(user, parsed.notification.schema, parsed.keys)) return false;
     if (!filter) return true;
     const deadline = new Deadline(this.limits, SHARE_OF_LIMIT);
-    return filter.selector.matches(new EventView(parsed).root, deadline, filter.everyMatch);
+    const matches = (): boolean => filter.selector.matches(new EventView(parsed).root, deadline, filter.everyMatch);
+    return filter.selector.hasPattern ? deadline.enforce(matches) : matches();
   }
 }
 

@@ -5,12 +5,14 @@ import type { Schema } from '../schema/schema.js';
 import { textOf } from '../tree/branch.js';
 import type { Namespaces } from './request.js';
 
+export type Values = Pick<ValueChecker, 'fromXml' | 'fromJson'>;
+
 export class Names {
   /** Without `values`, as on the main thread, only identities are put into their canonical form. */
   constructor(
     readonly schema: Schema,
     private readonly namespaces: Namespaces,
-    private readonly values?: ValueChecker,
+    private readonly values?: Values,
   ) {}
 
   /**

@@ -10,13 +10,12 @@ import type { Branch } from '../tree/branch.js';
 import { toJson } from '../tree/json.js';
 import { Annotations } from './annotations.js';
 import { Observer } from './changes/observer.js';
-import { Deadline } from './deadline.js';
 import { questionsFor, type Question, type Source } from './demand.js';
-import { compileFilter } from './filter.js';
 import type { Answers, PatchEdit, Piece, Questions, Refresh, SourceList, Waiting, WatchRequest } from './messages.js';
 import { Reply } from './reply.js';
 import type { ReadRequest } from './request.js';
 import { Grafter } from './state.js';
+import { StoreFilter } from './store-filter.js';
 import { defaultsOf, treeNameOf, View } from './view.js';
 import { JsonWriter, XmlWriter } from './writers.js';
 
@@ -39,17 +38,17 @@ export class ReadService {
 
   /** Undefined if the read has state in it, and `introduce` has not been called on this thread. */
   begin(user: string | undefined, request: ReadRequest): Piece | Waiting | undefined {
-    const { schema, limits, libyang } = this.store;
+    const { schema } = this.store;
     const { source, filter, configFilter, format, indented, maxDepth } = request;
     const withState = source === 'operational' || source === 'running-and-state';
     if (withState && !this.sources) return undefined;
     const config = this.store.tree(treeNameOf(request));
     const rights = this.access.rightsOf(user);
     const annotations = new Annotations(schema, request, config);
-    const selector = compileFilter(schema, limits, filter, libyang.values);
+    const selector = new StoreFilter(this.store, filter);
     const finish = (tree: Branch): Piece => {
       const { root } = new View(tree, defaultsOf(request), rights);
-      selector.select(root, new Deadline(limits));
+      selector.select(root);
       const writer =
         format === 'json' ? new JsonWriter(schema, indented) : new XmlWriter(schema, annotations, indented);
       return this.pieceOf(new Reply(root, writer, annotations, maxDepth), ++this.lastId);
@@ -59,7 +58,7 @@ export class ReadService {
     // A filter may test state even where only configuration is to be returned.
     const wanted = ({ node }: Source): boolean =>
       (node.config || configFilter !== true || filter !== undefined) && !rights?.deniesAll('read', node);
-    const questions = questionsFor(this.sources!.filter(wanted), selector.needs(new Deadline(limits)));
+    const questions = questionsFor(this.sources!.filter(wanted), selector.needs());
     if (questions.length === 0) return finish(config);
     const grafter = new Grafter(source === 'operational');
     const graft = (tree: Branch, answer: string, at: number): Branch =>

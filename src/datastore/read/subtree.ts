@@ -1,5 +1,4 @@
 /** Subtree filters (RFC 6241 §6). */
-import type { ValueChecker } from '../../libyang-wasm/index.js';
 import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
@@ -8,7 +7,7 @@ import type { Deadline } from './deadline.js';
 import type { Need } from './demand.js';
 import { parseElements, type Element } from './elements.js';
 import type { Selector } from './filter.js';
-import { Names } from './names.js';
+import { Names, type Values } from './names.js';
 import { joinPins, NO_PINS, type Pins } from './pins.js';
 import type { Namespaces } from './request.js';
 
@@ -38,7 +37,7 @@ export class SubtreeFilter implements Selector {
     private readonly schema: Schema,
     xml: string,
     namespaces: Namespaces,
-    private readonly values?: ValueChecker,
+    private readonly values?: Values,
   ) {
     const top = parseElements(xml, namespaces);
     if (top.text.trim() !== '') {

@@ -19,7 +19,7 @@ import { booleanOf, isText, type NodeSet, type Value } from './values.js';
 
 export class XPathFilter implements Selector {
   private readonly expression: Expression;
-  private hasPattern = false;
+  hasPattern = false;
 
   constructor(
     private readonly text: string,
@@ -53,8 +53,7 @@ export class XPathFilter implements Selector {
   }
 
   private evaluate(expression: Expression, root: DataNode, deadline: Deadline): Value {
-    const run = (): Value => new Evaluator(root, this.names, deadline).evaluateAt(expression, root);
-    return this.explained(() => (this.hasPattern ? deadline.enforce(run) : run()));
+    return this.explained(() => new Evaluator(root, this.names, deadline).evaluateAt(expression, root));
   }
 
   private vocabulary(): Vocabulary {

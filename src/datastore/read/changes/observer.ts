@@ -5,12 +5,11 @@ import { perNode, type SchemaNode } from '../../schema/node.js';
 import type { StoreView } from '../../thread/view.js';
 import type { Branch } from '../../tree/branch.js';
 import type { DataNode } from '../data-node.js';
-import { Deadline } from '../deadline.js';
 import { questionsFor, type Question, type Source } from '../demand.js';
-import { compileFilter, type Selector } from '../filter.js';
 import type { PatchEdit, Refresh, WatchRequest } from '../messages.js';
 import { Reply } from '../reply.js';
 import type { WithDefaults } from '../request.js';
+import { StoreFilter } from '../store-filter.js';
 import { defaultsOf, treeNameOf, View } from '../view.js';
 import { XmlWriter } from '../writers.js';
 import { Comparison, type Shown } from './compare.js';
@@ -38,7 +37,7 @@ export class Observer {
   private readonly state: ReadonlyMap<number, KeptState>;
   private last: { readonly root: Shown; readonly rights: Rights | undefined } | undefined;
   private patch: Patch;
-  private compiled: { readonly with: unknown; readonly selector: Selector } | undefined;
+  private readonly filter: StoreFilter;
   private readonly isCounter = perNode(
     ({ id, isKey }) =>
       !isKey && this.store.libyang.values.describeType(id).some(({ typedef }) => /counter(32|64)$/.test(typedef ?? '')),
@@ -50,7 +49,8 @@ export class Observer {
     private readonly request: WatchRequest,
     private readonly currentRights: () => Rights | undefined,
   ) {
-    const needs = this.selector.needs(new Deadline(store.limits));
+    this.filter = new StoreFilter(store, request.filter);
+    const needs = this.filter.needs();
     this.questions = request.source === 'operational' ? questionsFor(sources, needs) : [];
     this.state = new Map(
       this.questions.map(({ source }) => [source.index, new KeptState(store.schema.root, source.node)]),
@@ -70,7 +70,7 @@ export class Observer {
     const tree = [...this.state.values()].reduce((all, state) => state.addTo(all), store.tree(treeNameOf(request)));
     const rights = this.currentRights();
     const { root: node } = new ViewWithoutCounters(tree, defaultsOf(request), rights, this.isCounter);
-    this.selector.select(node, new Deadline(store.limits));
+    this.filter.select(node);
     const root = { node, whole: node.selected };
     if (last) {
       const comparison = new Comparison(rights === last.rights, (operation, changed) => {
@@ -92,17 +92,5 @@ export class Observer {
   takeContents(most: number): string {
     this.patch = new Patch(this.store.schema);
     return new Reply(this.last!.root.node, new XmlWriter(this.store.schema)).text(most);
-  }
-
-  /** A filter uses libyang's instance, which is replaced after a trap. */
-  private get selector(): Selector {
-    const { schema, limits, libyang } = this.store;
-    if (this.compiled?.with !== libyang.values) {
-      this.compiled = {
-        with: libyang.values,
-        selector: compileFilter(schema, limits, this.request.filter, libyang.values),
-      };
-    }
-    return this.compiled.selector;
   }
 }
