@@ -142,6 +142,16 @@ describe('access control', () => {
       await assert.rejects(shop.datastore.commit(by('fred')), denied);
     });
 
+    it('copies from a datastore only what the user can read (§3.2.6)', async () => {
+      const shop = await withRules([deny('read', `${USERS}[name='fred']`), permit('*', '/')]);
+      await shop.datastore.copy(by('fred'), 'running', 'candidate');
+      assert.deepEqual(await shop.names('/', { source: 'candidate' }), ['barney', 'root']);
+    });
+
+    it('refuses a rule whose path could never match', async () => {
+      await assert.rejects(withRules([deny('read', '/example-shop:top/stock/log[1]')]), /must compare a key/);
+    });
+
     it('follows a change of the rules at once', async () => {
       const shop = await withRules([]);
       await shop.edit('<nacm><write-default>permit</write-default></nacm>');

@@ -60,7 +60,7 @@ export class Annotations {
     let attributes = top ? (withOrigin ? ORIGIN : '') + (tagged ? DEFAULT : '') : '';
     if (withOrigin && node.schema.config) {
       const origin = this.originOf(node);
-      if (top || origin !== this.originOf(node.parent!)) attributes += ` or:origin="or:${origin}"`;
+      if (top || origin !== this.originOf(node.parent)) attributes += ` or:origin="or:${origin}"`;
     }
     return tagged && this.isDefaultData(node) ? `${attributes} wd:default="true"` : attributes;
   }

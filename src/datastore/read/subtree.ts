@@ -99,12 +99,12 @@ export class SubtreeFilter implements Selector {
 
 function* needsOf({ node, matches, nested, pins: own }: Pattern, above: Pins): Generator<Need> {
   const pins = joinPins(above, own);
-  if (!nested) return yield { node, pins, whole: true };
-  for (const [leaf] of matches.flat()) {
+  if (!nested) yield { node, pins, whole: true };
+  for (const [leaf] of nested ? matches.flat() : []) {
     // The keys of configuration are there without any provider, and what is selected beside them wakes its own.
     if (!(leaf.isKey && leaf.config)) yield { node: leaf, pins, whole: true };
   }
-  for (const pattern of nested) yield* needsOf(pattern, pins);
+  for (const pattern of nested ?? []) yield* needsOf(pattern, pins);
 }
 
 function instances({ node, pins }: Pattern, parent: DataNode, deadline: Deadline): readonly DataNode[] {
