@@ -1,4 +1,5 @@
 /** What `serve` and `lab` share: their common options, and running until a signal comes. */
+import v8 from 'node:v8';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { createLogger, LOG_FORMATS, LOG_LEVELS, type LogOptions } from '../agent/logs.js';
 import type { CommonOptions } from '../agent/types.js';
@@ -64,6 +65,8 @@ export function showPassword(password: string | undefined): void {
 export async function runUntilSignal(start: () => Promise<Daemon>): Promise<void> {
   const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
   const daemon = await start();
+  // Left alone, V8 lets a heap grow to four times what is alive. Set earlier, a flag would void Node's code cache.
+  v8.setFlagsFromString('--heap-growing-percent=20');
   void signalled.then(() => daemon.close());
   const failure = await daemon.stopped;
   setTimeout(() => process.exit(), LINGER_MS).unref();

@@ -36,7 +36,7 @@ export class Interrupted extends Error {
   }
 }
 
-/** V8 can stop a script at a deadline, also inside WebAssembly, so guarded tasks are called from this one. */
+/** V8 can stop a script at a deadline, also inside WebAssembly, so watched steps are called from this one. */
 const CALL_TASK = new vm.Script('task()');
 
 export class Libyang {
@@ -45,6 +45,7 @@ export class Libyang {
   readonly description: string;
   private readonly wasm = compileWasm();
   private readonly caller = vm.createContext({ task: undefined });
+  private deadline = Infinity;
   private current: { readonly instance: Instance; readonly values: ValueChecker } | undefined;
 
   /** Throws an InputError if a module is missing or does not compile. */
@@ -74,22 +75,36 @@ export class Libyang {
   }
 
   /**
-   * Runs a task that uses libyang. Past the deadline it is stopped wherever it is, without running `finally` blocks.
-   * That and a trap throw Interrupted, and discard the instance, which may look healthy and is not.
+   * Runs a task that uses libyang. A trap, or a missed deadline in one of its `watched` steps, throws Interrupted and
+   * discards the instance, which may look healthy and is not.
    */
   guard<Result>(seconds: number, task: () => Result): Result {
     this.started();
-    this.caller['task'] = task;
+    const outer = this.deadline;
+    this.deadline = Math.min(outer, performance.now() + seconds * 1000);
     try {
-      return CALL_TASK.runInContext(this.caller, {
-        timeout: Math.ceil(seconds * 1000),
-        displayErrors: false,
-      }) as Result;
+      return task();
     } catch (error) {
       const late = codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
       if (!late && !isTrap(error)) throw error;
       this.current = undefined;
       throw new Interrupted(late ? 'deadline' : 'trap', (error as Error).message);
+    } finally {
+      this.deadline = outer;
+    }
+  }
+
+  /**
+   * For a step of a guarded task that may take long. At the deadline it is stopped wherever it is, without running
+   * `finally` blocks. Node starts a thread to keep the time, which costs more than a small step does.
+   */
+  watched<Result>(mayTakeLong: boolean, step: () => Result): Result {
+    if (!mayTakeLong || this.deadline === Infinity) return step();
+    const timeout = Math.min(Math.max(1, Math.ceil(this.deadline - performance.now())), 2 ** 31);
+    this.caller['task'] = step;
+    try {
+      if (performance.now() > this.deadline) throw new Interrupted('deadline', 'no time is left');
+      return CALL_TASK.runInContext(this.caller, { timeout, displayErrors: false }) as Result;
     } finally {
       this.caller['task'] = undefined;
     }

@@ -38,7 +38,8 @@ export class EditNode {
 
   add(schema: SchemaNode, line: number | undefined): EditNode {
     const child = new EditNode(schema, this, line);
-    if (this.children === NO_CHILDREN) this.children = [child];
+    // `push` leaves room for 16 more, which adds up over the entries of a large list.
+    if (this.children.length < 8) this.children = this.children.concat(child);
     else (this.children as EditNode[]).push(child);
     return child;
   }

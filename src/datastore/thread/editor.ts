@@ -25,6 +25,7 @@ export type Permit = (wanted: Branch) => void;
 const WHOLE: EditOptions = { content: 'configuration', operation: 'replace' };
 const EVERY_FAULT = 10_000;
 const MOST_ERRORS = 100;
+const SMALL_PAYLOAD = 2048;
 
 /** Takes any value, for reading a payload only for its shape. */
 const UNCHECKED: Language['values'] = {
@@ -151,7 +152,11 @@ export class Editor {
 
   private read(payload: Payload, options: EditOptions): Edit {
     const { schema, libyang } = this.compiled;
-    return new Edit({ schema, values: libyang.values, limits: this.limits }, payload, options);
+    const { length } = 'xml' in payload ? payload.xml : payload.json;
+    return libyang.watched(
+      length > SMALL_PAYLOAD,
+      () => new Edit({ schema, values: libyang.values, limits: this.limits }, payload, options),
+    );
   }
 
   /** If the payload has nodes that are unknown here and fits the other model set, the first error says so. */

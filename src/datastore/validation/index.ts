@@ -2,7 +2,7 @@
  * Validation whose cost follows the change. libyang is the only judge, but it is shown only the bodies that the change
  * can affect (seeds.ts) and what their constraints read (scope.ts), a batch at a time. See docs/validation.md.
  */
-import { TOP, type Libyang, type YangError } from '../../libyang-wasm/index.js';
+import { TOP, type Libyang, type ScratchTree, type YangError } from '../../libyang-wasm/index.js';
 import { throwAll, type ErrorDetail } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
@@ -34,6 +34,7 @@ export interface ValidationOptions {
 
 /** Entries in one scratch tree. libyang searches a top-level list entry by entry, so batches are kept small. */
 const BATCH = 200;
+const FEW_ENTRIES = 16;
 
 export class Validator {
   constructor(
@@ -72,9 +73,7 @@ export class Validator {
     const scope = new Scope(this.reach, root);
     scope.add({ place, top: operation.kind === 'action' ? topOf(operation) : undefined });
     scope.addReadBy(input, place);
-    return this.libyang.withTree((scratch) => {
-      const copy = new Copy(scratch, scope);
-      const modules = copy.addRoot();
+    return this.withCopy(scope, (scratch, copy, modules) => {
       const handle = copy.addOperation(place, input);
       const keys = entries.flat();
       const errors = scratch.resolveConditions(modules);
@@ -86,6 +85,16 @@ export class Validator {
       throwAll([...errors, ...scratch.validateOperation(handle)].map((error) => toDetail(this.schema, error)));
       return settled;
     });
+  }
+
+  /** `modules` has the id of a top-level node of each module in the scope. */
+  private withCopy<Result>(scope: Scope, use: (scratch: ScratchTree, copy: Copy, modules: number[]) => Result): Result {
+    return this.libyang.watched(scope.entries.size > FEW_ENTRIES || scope.bulk > FEW_ENTRIES, () =>
+      this.libyang.withTree((scratch) => {
+        const copy = new Copy(scratch, scope);
+        return use(scratch, copy, copy.addRoot());
+      }),
+    );
   }
 
   private *scopes(
@@ -124,9 +133,7 @@ export class Validator {
     const tree = scope.root.branch;
     const tops = tree.schema.children.filter((top) => scope.modules.has(top.module));
     if (conditionsOnly && !tops.some(hasConditions)) return [];
-    return this.libyang.withTree((scratch) => {
-      const copy = new Copy(scratch, scope);
-      const modules = copy.addRoot();
+    return this.withCopy(scope, (scratch, copy, modules) => {
       const errors = scratch.resolveConditions(modules);
       findings.read(scratch, copy.given, tree, TOP, tops);
       if (conditionsOnly || findings.hasRemovals) return errors;

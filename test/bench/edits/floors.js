@@ -17,12 +17,12 @@ export async function measureFloor(message) {
     port: Number((await server.printed(/listening on (\d+)/))[1]),
     password: 'any',
   });
-  const roundTrip = await median(() => (stream.write(message), once(stream, 'data')), { runs: 1000 });
+  const roundTrip = await median(() => (stream.write(message), once(stream, 'data')));
   hangUp();
   await server.stop();
 
   const file = fs.openSync(path.join(tempDir(), 'flushed'), 'w');
-  const flush = await median(() => (fs.writeSync(file, message, 0), fs.fdatasyncSync(file)), { runs: 1000 });
+  const flush = await median(() => (fs.writeSync(file, message, 0), fs.fdatasyncSync(file)));
   fs.closeSync(file);
   return { roundTrip, flush, floor: roundTrip + flush };
 }

@@ -19,6 +19,16 @@ export async function measure(server, workload, size, { subscribers = false } = 
   const row = { load: 0 };
   let stored = size;
   const another = () => workload.entries([stored++]);
+  // What the edits add is taken away again, so that the size stays within 50 of what it is said to be.
+  async function tidy() {
+    if (stored < size + 50) return;
+    await write(
+      workload
+        .entries(range(size, stored))
+        .replace(/<(mapping-entry|tunnel|segment)(?=[ >])/g, '$& nc:operation="delete"'),
+    );
+    stored = size;
+  }
 
   await write(workload.base);
   for (let start = 0; start < size; start += LARGEST_LOAD) {
@@ -34,8 +44,8 @@ export async function measure(server, workload, size, { subscribers = false } = 
   row.readOne = await median(async () =>
     assert.equal(count((await client.getConfig(workload.byKey(someEntry()))).xml, workload.mark), 1),
   );
-  if (has('writable-running')) row.edit = await median(() => direct(another()));
-  if (has('candidate')) row.commit = await median(() => committed(another()));
+  if (has('writable-running')) row.edit = await median(() => direct(another()), { tidy });
+  if (has('candidate')) row.commit = await median(() => committed(another()), { tidy });
   if (server.restart && workload.sidOf) {
     row.readSid = await median(async () =>
       assert.equal(count((await client.get(workload.sidOf(someEntry()))).xml, '<used>'), 1),
