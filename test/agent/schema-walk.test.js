@@ -3,10 +3,10 @@
  * and each leaf must then be read by the engine. What the engine does with it is for each area's own tests.
  */
 import assert from 'node:assert/strict';
-import fs from 'node:fs';
 import { Bindings } from '#dist/datastore/commit/bindings.js';
 import { subtree } from '#dist/datastore/schema/node.js';
-import { fixture, starter } from '../support/node.js';
+import { starter } from '../support/node.js';
+import { schemaFixtures } from '../support/schema-fixtures.js';
 
 /** Words for people: their whole effect is to be read back. */
 const isRemark = (node) => ['description', 'comment'].includes(node.name);
@@ -58,8 +58,7 @@ describe('the advertised schema', () => {
   for (const models of ['rfc', 'draft']) {
     it(`has no configuration node that the engine ignores, in the ${models} models`, async () => {
       const { client } = await start.node({ models });
-      for (const name of fs.readdirSync(fixture('schema')).filter((file) => file.endsWith(`.${models}.xml`))) {
-        const config = fs.readFileSync(fixture(`schema/${name}`), 'utf8');
+      for (const [name, config] of schemaFixtures(models)) {
         await client
           .copyConfig(config, 'running')
           .catch((error) => assert.fail(`${name}: ${error.path}: ${error.message}`));

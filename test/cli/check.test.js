@@ -158,7 +158,7 @@ describe('sr-agent export', () => {
   const start = starter();
 
   it('prints what a running node has stored, in forms that start an equal node', async () => {
-    const config = A + fs.readFileSync(fixture('schema/access.rfc.xml'), 'utf8');
+    const config = A + fs.readFileSync(fixture('schema/access.both.xml'), 'utf8');
     const { client, dataDir } = await start.node({ config });
     await client.editConfig(rfc.wrap(rfc.mappings(rfc.entry('2001:db8::/64', 7, 3))));
     const stored = (await client.getConfig()).data;

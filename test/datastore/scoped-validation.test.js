@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import fs from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { modelOptions } from '#dist/agent/models.js';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
@@ -13,6 +12,7 @@ import { ScratchTree } from '#dist/libyang-wasm/scratch-tree.js';
 import { rfc, SIDS, SPRING } from '../support/sr-xml.js';
 import { RandomEdits } from './random-edits.js';
 import { inProject, modelsIn, xml } from './support.js';
+import { schemaFixtures } from '../support/schema-fixtures.js';
 
 const { FUZZ_SEED = 9020, FUZZ_SCALE = 1 } = process.env;
 
@@ -121,8 +121,7 @@ describe('scoped validation', function () {
       before(() => (compiled = new Compiled(modelOptions(set).models)));
 
       it('fuzz: gives the verdict and the tree that whole-tree validation gives', () => {
-        const files = fs.readdirSync(inProject('fixtures/schema')).filter((file) => file.endsWith(`.${set}.xml`));
-        const texts = files.map((file) => fs.readFileSync(inProject(`fixtures/schema/${file}`), 'utf8'));
+        const texts = schemaFixtures(set).map(([, text]) => text);
         const values = new Map();
         for (const { schema, value } of texts.flatMap((text) => [...read(compiled, text).root.descendants()])) {
           if (schema.type) values.set(schema, [...new Set([...(values.get(schema) ?? []), ...schema.defaults, value])]);

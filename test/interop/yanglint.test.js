@@ -5,6 +5,7 @@ import path from 'node:path';
 import { run } from '../support/child.js';
 import { CLI, fixture, starter } from '../support/node.js';
 import { tempDir } from '../support/temp-dir.js';
+import { schemaFixtures } from '../support/schema-fixtures.js';
 
 /** Gives a function that runs yanglint on some data, with the modules and features of a node's yang-library. */
 async function judgeFor(client) {
@@ -35,8 +36,8 @@ describe('yanglint', () => {
       await judge();
       const state = (await client.get()).dataXml;
       await assert.rejects(judge(['-t', 'data'], state.replace(/<content-id>.*<.content-id>/, '')), /content-id/);
-      for (const name of fs.readdirSync(fixture('schema')).filter((file) => file.endsWith(`.${models}.xml`))) {
-        await client.copyConfig(fs.readFileSync(fixture(`schema/${name}`), 'utf8'), 'running');
+      for (const [name, config] of schemaFixtures(models)) {
+        await client.copyConfig(config, 'running');
         const named = (error) => assert.fail(`${name}: ${error.message}`);
         await judge(['-t', 'data'], (await client.get()).dataXml).catch(named);
         await judge(['-t', 'get'], (await client.getData(undefined, { withOrigin: true })).dataXml).catch(named);
