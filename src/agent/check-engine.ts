@@ -25,8 +25,9 @@ export class PersistentEngine implements Binding {
         return !omitted.some((above) => isAtOrBelow(path, above));
       });
     };
-    const rest = { ...commit, changes };
     for (;;) {
+      // A new object each time, because bindings keep what they have prepared by commit.
+      const rest = { ...commit, changes };
       try {
         const steps = this.bindings.map((binding) => binding.prepare?.(rest));
         return () => steps.forEach((step) => step?.());

@@ -31,7 +31,8 @@ export class Engine {
   }
 
   get bindings(): Binding[] {
-    return this.areas.flatMap((area) => area.bindings);
+    const bindings = this.areas.flatMap((area) => area.bindings);
+    return [...bindings, this.sids.localSids.judgeOf(bindings)];
   }
 
   samples(): Promise<Sample[]> {

@@ -48,7 +48,7 @@ describe('the advertised schema', () => {
     Bindings.prototype.add = function (binding) {
       schema = this.schema;
       const prepare = binding.prepare?.bind(binding);
-      if (prepare) binding.prepare = (commit) => prepare(tracedCommit(commit, schema, read));
+      if (prepare) binding.prepare = (commit) => prepare((commit.traced ??= tracedCommit(commit, schema, read)));
       add.call(this, binding);
     };
   });

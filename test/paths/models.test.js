@@ -89,13 +89,22 @@ describe('paths in the models', () => {
       assert.deepEqual(hops((await labelEntry(client, 16004))['next-hop']), ['to-C:16004']);
       const nodes = await rows(client, 'topology/database/node');
       assert.deepEqual(
-        nodes.map(
-          (node) => `${node.name} ${node['node-sid']} ${node.distance} ${list(node.link).map((each) => each.neighbor)}`,
-        ),
+        nodes
+          .map(
+            (node) =>
+              `${node.name} ${node['node-sid']} ${node.distance} ${list(node.link).map((each) => each.neighbor)}`,
+          )
+          .sort(),
         ['A 1 0 C', 'B 2 30 D', 'C 3 10 A,D', 'D 4 20 B,C'],
       );
     });
   }
+
+  it('says that a segment with a requested SID waits for an SRGB', async () => {
+    const config = xml({ 'spring:segment': { name: 's', type: 'node', scope: 'global', 'sids:requested-sid': 5 } });
+    const { client } = await start.node({ config });
+    assert.equal((await rows(client, 'segment'))[0].status, 'no-label-block');
+  });
 
   it('takes a SID from the mapping server, for IPv6 too', async () => {
     const { client } = await startA();
@@ -182,6 +191,29 @@ describe('paths in the models', () => {
         (await labelEntry(client, 15500))['next-hop'].map(({ weight }) => weight),
         ['3', '1'],
       );
+    });
+  });
+
+  describe('labels of the SRLB', () => {
+    const bound = (label) => tunnel('t', { 'explicit-route': 4, 'paths:binding-sid': label });
+    const srlb = (first) => rfc.wrap(rfc.srlb([first, first + 99]).replace('<srlb>', '<srlb nc:operation="replace">'));
+
+    it('move with their block in one edit', async () => {
+      const { client } = await startA();
+      await client.editConfig(bound(15900));
+      await assert.rejects(client.editConfig(srlb(30000)), { path: /srlb\[/, message: /15900 of tunnel:t is outside/ });
+      await client.editConfig(srlb(30000) + bound(30050));
+      assert.equal((await labelEntry(client, 30050)).target, 'tunnel:t');
+      assert.deepEqual(await adjacencyLabels(client), ['30000 to-B none', '30001 to-C none']);
+    });
+
+    it('pass from one kind of owner to another in one edit', async () => {
+      const { client } = await startA();
+      await client.editConfig(bound(15900));
+      await client.editConfig(
+        bound(15901) + localLink('to-B', adjacencySid({ 'adj-sids': { value: 15900, 'value-type': 'absolute' } })),
+      );
+      assert.deepEqual(await adjacencyLabels(client), ['15001 to-C none', '15900 to-B none']);
     });
   });
 
@@ -277,6 +309,11 @@ describe('paths in the models', () => {
     assert.deepEqual([spring.prefix, hops(spring['next-hop'])], ['198.51.100.0/24', ['to-B:20004']]);
     const [own] = await rows(client, 'fec-mappings/fec-mapping/state');
     assert.equal(own['down-detail'], 'tunnel none is down or does not exist');
+    const pushes = (await rows(client, 'label-entity')).filter((each) => each['header-operation'] === 'push');
+    assert.deepEqual(
+      pushes.map(({ sid, incoming, outgoing }) => [sid, incoming, outgoing]),
+      [['3325256704', undefined, '20004']],
+    );
   });
 
   it('runs the examples of docs/tunnels.md, and counts them in its metrics', async () => {

@@ -58,9 +58,33 @@ describe('fast reroute', () => {
     }
   });
 
-  it('protects the link for a destination that takes no part in MRT', () => {
-    const domain = new Domain(RING, (number) => (number === 3 ? {} : withMrt(number)));
-    assertArrives(domain.trails(1, domain.at(1).label(21003), linkCut(domain, 1, 0)), 3);
+  it('avoids the next node on the way to a destination that takes no part in MRT', () => {
+    const domain = new Domain([...RING, [3, 7, 1], [4, 7, 9]], (number) => (number === 7 ? {} : withMrt(number)));
+    const trails = (from, failed) =>
+      domain.trails(from, domain.at(from).label(20007 + from * 1000), nodeCut(domain, failed));
+    assert.equal(trails(1, 2).join(' '), '1,6,5,4,3,7');
+    // The shortest path of 4 leads through 3, so the backup names its link to 7.
+    assert.equal(trails(2, 3).join(' '), '2,1,6,5,4,7');
+    assert.equal(trails(4, 3).join(' '), '4,7');
+  });
+
+  it('property: with MRT on only some routers, a backup that claims to avoid the next node does', () => {
+    check(
+      fc.property(networks(8), fc.subarray([2, 3, 4, 5, 6, 7, 8]), (rows, outside) => {
+        const attributes = (number) => ({
+          ...withMrt(number),
+          mrtPriority: outside.includes(number) ? undefined : 128,
+        });
+        const domain = new Domain(rows, attributes);
+        for (const to of [...domain.routers.keys()].filter((number) => number !== 1)) {
+          const route = domain.at(1).paths.labelBinding(21000 + to);
+          if (route.protection !== 'node') continue;
+          const [next] = domain.across(1, Number(route.nextHops[0].interface));
+          if (route.backups.length > 0) assertArrives(domain.trails(1, route, nodeCut(domain, next)), to);
+        }
+      }),
+      100,
+    );
   });
 
   describe('of a tunnel', () => {

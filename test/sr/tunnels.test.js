@@ -135,6 +135,71 @@ describe('tunnels', () => {
     assert.equal(router.plane.tunnels.status('outer').path.reason, 'unknown-sid');
   });
 
+  describe('whose binding SIDs form a loop', () => {
+    const into = (label) => [{ type: 'label', label }];
+    const alone = (name, bindingSid, segments) =>
+      set(name, 0, { role: 'master', egress: undefined, bindingSid, segments });
+    const states = (...names) => names.map((name) => router.plane.tunnels.status(name).path.reason ?? 'up');
+
+    it('go down, and come up again when it is broken', () => {
+      alone('x', 15901, into(15900));
+      alone('y', 15902, [node(1), ...into(15901)]);
+      alone('z', 15903, into(15902));
+      assert.deepEqual(states('x', 'y', 'z'), ['up', 'up', 'up']);
+      alone('x', 15901, into(15902));
+      assert.deepEqual(states('x', 'y', 'z'), ['binding-loop', 'binding-loop', 'unknown-sid']);
+      assert.equal(router.label(15901), undefined);
+      alone('y', 15902, [node(5)]);
+      assert.deepEqual(states('x', 'y', 'z'), ['up', 'up', 'up']);
+    });
+
+    it('stay down even while another of their group is up', () => {
+      set('m', 0, { role: 'master', bindingSid: 15900, segments: into(15900), holdTime: 0 });
+      set('b', 1, { segments: into(15900) });
+      assert.deepEqual([states('m', 'a', 'b'), order('m')], [['binding-loop', 'up', 'binding-loop'], 'a']);
+    });
+
+    it('are not confused with those that name the same label on another node', () => {
+      alone('x', 15901, [node(5), ...into(15901)]);
+      assert.deepEqual(states('x'), ['up']);
+    });
+  });
+
+  it('take no traffic on SRv6 segments', () => {
+    set('v6', 0, {
+      role: 'master',
+      egress: undefined,
+      bindingSid: 15901,
+      segments: [{ type: 'srv6', sid: '2001:db8::5' }],
+    });
+    router.plane.prefixes.map(loopback(5), { steering: 'tunnel:v6' });
+    router.settle();
+    assert.equal(router.label(15901), undefined);
+    assert.equal(router.entry('fec', loopback(5)).nextHops.length, 3);
+  });
+
+  it('come up when this node gets the node SID that they return to', () => {
+    router.bind(loopback(1), undefined, `1 ${loopback(1)}`);
+    router.bind('192.0.2.1/32', 77);
+    set('round', 0, { ingress: undefined, egress: undefined, segments: [node(5), node(1)] });
+    assert.equal(router.plane.tunnels.status('round').path.reason, 'unknown-sid');
+    router.plane.directory.claimPrefix('192.0.2.1/32', 1);
+    router.settle();
+    assert.deepEqual(router.entry('path', 'tunnel:round').nextHops[0].labels, [16005, 16077]);
+  });
+
+  it('are resolved in slices when a link fails under thousands of them', () => {
+    for (let at = 0; at < 2500; at++) router.plane.tunnels.set(`t${at}`, { segments: [link(0)], role: 'master' });
+    router.settle();
+    router.changes = [];
+    router.plane.directory.setLinkUp('0', false);
+    let meanwhile;
+    domain.clock.after(0, () => (meanwhile = router.changes.length));
+    domain.clock.advance(1);
+    assert.ok(meanwhile > 0 && meanwhile <= 1100, `${meanwhile} changes came before another timer`);
+    assert.deepEqual(router.plane.tunnels.counts, { up: 2, down: 2501 });
+  });
+
   it('take a FEC’s packets while they are up, and leave them to the prefix’s SID otherwise', () => {
     router.plane.prefixes.map(loopback(5), { steering: 'tunnel:m' });
     router.settle();
@@ -198,6 +263,17 @@ describe('a policy', () => {
       router.takeEvents().map(({ active }) => active),
       ['best', 'spare', undefined],
     );
+  });
+
+  it('can start a list with the L-BSID of another, but not with its own binding SID', () => {
+    const into = (label) => [list('l', 0, { segments: [{ type: 'label', label }] })];
+    set(
+      path('own', 300, into(15900)),
+      path('other', 200, into(15901)),
+      path('real', 100, [list('l', 0, { bindingSid: 15901 })]),
+    );
+    assert.deepEqual(candidates(), ['other:1', 'real:1']);
+    assert.equal(router.plane.policies.status(id('own', 'l')).reason, 'binding-loop');
   });
 
   it('forwards an L-BSID on its list, whether or not that is active or its monitor up', () => {

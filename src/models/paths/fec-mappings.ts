@@ -1,9 +1,12 @@
 /** The FEC mappings of ietf-spring and of our own list, and their state. */
 import { formatPrefix, ipv4FromNumber, parsePrefix } from '../../common/address.js';
-import type { Binding, Commit, Reporter, StateProvider, Watch } from '../../datastore/binding.js';
+import { LAST_LABEL } from '../../common/units.js';
+import type { Binding, Commit, Instance, Reporter, StateProvider, Watch } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 import type { FecTarget } from '../../sr/paths/prefixes.js';
+import { failed } from '../../sr/paths/types.js';
+import { entityOf, LABEL_ENTITY } from './label-state.js';
 import { only, PATH_MEMBERS, type StateKit } from './route-state.js';
 import { indexSegment, readSegments, type SegmentsData } from './segments.js';
 
@@ -30,13 +33,18 @@ interface Mapping {
 
 /** One of the two lists. */
 class MappingList {
-  readonly byKey = new Map<string, Mapping>();
+  private readonly byKey = new Map<string, Mapping>();
   readonly keys = new Map<string, string>();
 
   constructor(readonly statePath: string) {}
 
   targetOf(prefix: string): FecTarget | undefined {
     return this.byKey.get(this.keys.get(prefix) ?? '')?.target;
+  }
+
+  select(key: string | undefined): [key: string, mapping: Mapping][] {
+    const { byKey } = this;
+    return only(key, byKey.keys(), (each) => byKey.has(each)).map((each) => [each, byKey.get(each)!]);
   }
 
   /** Returns the prefixes that it concerns. */
@@ -57,7 +65,8 @@ export class FecMappings implements Binding {
   private readonly own = new MappingList(`${OWN.path}/state`);
 
   constructor(private readonly kit: StateKit) {
-    this.state = [this.spring, this.own].flatMap((list) => this.providersOf(list));
+    const entities = kit.provider(LABEL_ENTITY, undefined, ({ keys: [sid] }) => this.entities(sid));
+    this.state = [...[this.spring, this.own].flatMap((list) => this.providersOf(list)), entities];
   }
 
   prepare(commit: Commit): () => void {
@@ -65,7 +74,9 @@ export class FecMappings implements Binding {
       key: keys[0]!,
       mapping: value && readSpring(value, () => commit.pathOf(SPRING, keys)),
     }));
-    const own = commit.changes<OwnData>(OWN).map(({ keys, value }) => ({ key: keys[0]!, mapping: value && readOwn(value) }));
+    const own = commit
+      .changes<OwnData>(OWN)
+      .map(({ keys, value }) => ({ key: keys[0]!, mapping: value && readOwn(value) }));
     return () => {
       const prefixes = [
         ...spring.flatMap(({ key, mapping }) => this.spring.set(key, mapping)),
@@ -86,19 +97,27 @@ export class FecMappings implements Binding {
     }
   }
 
-  private providersOf({ byKey, statePath }: MappingList): StateProvider[] {
+  /** The pushes in label-entity. A mapping has no SID, so it goes by its fec-prefix, unless a SID could equal that. */
+  private entities(wanted: string | undefined): Instance[] {
+    return this.spring.select(wanted).flatMap(([key, { prefix, target }]) => {
+      const route = this.kit.plane.prefixes.routeOf(prefix, this.own.targetOf(prefix) ?? target);
+      if (failed(route) || Number(key) <= LAST_LABEL) return [];
+      return { keys: [key], value: { sid: Number(key), ...entityOf(this.kit, 'push', prefix, route) } };
+    });
+  }
+
+  private providersOf(list: MappingList): StateProvider[] {
     const { kit } = this;
-    const selected = (key: string | undefined): [string, Mapping][] =>
-      only(key, byKey.keys(), (each) => byKey.has(each)).map((each) => [each, byKey.get(each)!]);
+    const { statePath } = list;
     return [
       kit.provider(statePath, ['prefix', ...PATH_MEMBERS], ({ keys: [wanted] }) =>
-        selected(wanted).map(([key, { prefix, target }]) => ({
+        list.select(wanted).map(([key, { prefix, target }]) => ({
           keys: [key],
           value: { prefix, ...kit.pathState(kit.plane.prefixes.routeOf(prefix, target)) },
         })),
       ),
       kit.counters(statePath, ({ keys: [wanted] }) =>
-        selected(wanted).map(([key, { prefix }]) => ({ keys: [key], of: { kind: 'fec', prefix } })),
+        list.select(wanted).map(([key, { prefix }]) => ({ keys: [key], of: { kind: 'fec', prefix } })),
       ),
     ];
   }

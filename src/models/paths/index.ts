@@ -73,7 +73,7 @@ export function bindPaths(context: AreaContext & Surroundings): Area & PathServi
   };
 }
 
-function reportState({ tunnels, policies, labels, topology, sids }: News, reporter: Reporter): void {
+function reportState({ tunnels, policies, mappings, labels, topology, sids }: News, reporter: Reporter): void {
   const report = (path: string, keys: ReadonlySet<string | number>): void => {
     if (keys.size > MOST_NAMED_CHANGES) reporter.stateChanged(path);
     else for (const key of keys) reporter.stateChanged(path, [String(key)]);
@@ -82,7 +82,7 @@ function reportState({ tunnels, policies, labels, topology, sids }: News, report
   report(POLICY_STATE, policies);
   report(LIST_STATE, policies);
   report(LABEL_ENTRY, labels);
-  if (labels.size > 0) reporter.stateChanged(LABEL_ENTITY);
+  if (labels.size > 0 || mappings.size > 0) reporter.stateChanged(LABEL_ENTITY);
   if (topology || sids) for (const path of [DATABASE, DATABASE_NODE]) reporter.stateChanged(path);
 }
 

@@ -2,6 +2,7 @@
 import { familyOf, ipv4ToNumber } from '../../common/address.js';
 import { label, sidIndex, type Label } from '../../common/units.js';
 import type { Instance, StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { Route } from '../../sr/fib.js';
 import type { LabelBinding } from '../../sr/paths/types.js';
 import { labelAt } from '../../sr/sids/label-block.js';
 import { labelsOf, only, ROUTE_MEMBERS, type StateKit } from './route-state.js';
@@ -9,8 +10,10 @@ import { labelsOf, only, ROUTE_MEMBERS, type StateKit } from './route-state.js';
 export const LABEL_ENTRY = '/sr-agent-paths:label-table/entry';
 export const LABEL_ENTITY = '/ietf-spring:label-entity';
 
+type Operation = 'push' | 'next' | 'continue';
+
 /** RFC 8660 §2.10. A repair that stacks labels is a push too. */
-function operationOf({ type, nextHops: [hop] }: LabelBinding): 'push' | 'next' | 'continue' {
+function operationOf({ type, nextHops: [hop] }: LabelBinding): Operation {
   const depth = hop?.labels.length ?? 0;
   return type === 'binding' || depth > 1 ? 'push' : depth === 1 ? 'continue' : 'next';
 }
@@ -18,11 +21,21 @@ function operationOf({ type, nextHops: [hop] }: LabelBinding): 'push' | 'next' |
 export function labelState(kit: StateKit): StateProvider[] {
   const { labels } = kit.plane.table;
   const selected = ({ keys: [wanted] }: StateQuery): Label[] =>
-    only(wanted === undefined ? undefined : label(Number(wanted)), labels.keys(), (each) => labels.has(each)).sort((a, b) => a - b);
+    only(wanted === undefined ? undefined : label(Number(wanted)), labels.keys(), (each) => labels.has(each)).sort(
+      (a, b) => a - b,
+    );
   const entryOf = (incoming: Label): Instance => {
     const binding = labels.get(incoming)!;
     const { type, target, index, local } = binding;
-    const value = { label: incoming, type, target, index, operation: operationOf(binding), local, ...kit.routeState(binding) };
+    const value = {
+      label: incoming,
+      type,
+      target,
+      index,
+      operation: operationOf(binding),
+      local,
+      ...kit.routeState(binding),
+    };
     return { keys: [String(incoming)], value };
   };
   return [
@@ -45,25 +58,27 @@ function entities(kit: StateKit, { keys: [wanted] }: StateQuery): Instance[] {
     const local = table.labels.get(label(sid));
     return local && local.index === undefined ? label(sid) : undefined;
   };
-  const sids = wanted === undefined ? [...table.labels].map(([incoming, { index }]) => index ?? incoming) : [Number(wanted)];
+  const sids =
+    wanted === undefined ? [...table.labels].map(([incoming, { index }]) => index ?? incoming) : [Number(wanted)];
   return [...new Set(sids)]
     .sort((a, b) => a - b)
     .flatMap((sid) => {
       const incoming = labelOf(sid);
       if (incoming === undefined) return [];
-      return { keys: [String(sid)], value: { sid, incoming, ...entityOf(kit, table.labels.get(incoming)!) } };
+      const binding = table.labels.get(incoming)!;
+      const entity = entityOf(kit, operationOf(binding), binding.target, binding);
+      return { keys: [String(sid)], value: { sid, incoming, ...entity } };
     });
 }
 
-function entityOf(kit: StateKit, binding: LabelBinding): object {
-  const [hop] = binding.nextHops;
+export function entityOf(kit: StateKit, operation: Operation, target: string, { nextHops: [hop] }: Route): object {
   const address = hop && kit.addressOf(hop);
   return {
     outgoing: hop && labelsOf(hop.labels)[0],
     'next-hop': address !== undefined && familyOf(address) === 4 ? ipv4ToNumber(address) : undefined,
-    'header-operation': operationOf(binding),
+    'header-operation': operation,
     'egress-interface': kit.interfaces.get(hop?.interface ?? '')?.host?.index,
-    'sr-agent-paths:target': binding.target,
+    'sr-agent-paths:target': target,
     'sr-agent-paths:next-hop-address': address,
     'sr-agent-paths:egress-interface-name': hop?.interface,
   };

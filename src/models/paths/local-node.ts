@@ -5,6 +5,7 @@ import { same } from '../../sr/paths/dependencies.js';
 import { hostOf, hostPrefix } from '../../sr/paths/directory.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { isPrefix, targetsOf } from '../../sr/sids/binding.js';
+import { SEGMENT_TARGET } from '../../sr/sids/segments.js';
 import type { Capabilities } from '../../sr/topology/types.js';
 import type { InterfaceTable } from '../interfaces/table.js';
 import type { Routing } from '../routing/index.js';
@@ -17,7 +18,6 @@ export interface LocalSurroundings {
   readonly fib: Fib;
 }
 
-const SEGMENT_OWNER = 'segment:';
 const WHOLE_STACK = 255;
 
 export class LocalNode {
@@ -36,8 +36,8 @@ export class LocalNode {
     routing.changed.on(() => this.update());
     sids.database.changed.on(({ srgb }) => srgb && this.update());
     sids.localSids.changed.on((owners) => {
-      const segments = owners.filter((owner) => owner.startsWith(SEGMENT_OWNER));
-      for (const owner of segments) plane.segmentChanged(owner.slice(SEGMENT_OWNER.length));
+      const segments = owners.filter((owner) => owner.startsWith(SEGMENT_TARGET));
+      for (const owner of segments) plane.segmentChanged(owner.slice(SEGMENT_TARGET.length));
       this.update();
     });
     sids.segments.changed.on((names) => names.forEach((name) => plane.segmentChanged(name)));

@@ -14,7 +14,7 @@ export interface AdjacencyRequest {
 }
 
 export interface AdjacencyConfig {
-  /** Call it while preparing a commit, and call the result while applying it. It may refuse with an RpcError. */
+  /** Call it while preparing a commit, and call the result while applying it.  */
   configure(commit: Commit, requests: readonly AdjacencyRequest[]): () => void;
 }
 

@@ -6,7 +6,6 @@ import { RpcError } from '../../datastore/rpc-error.js';
 import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import { describeConflict, type Conflict } from '../../sr/sids/conflicts.js';
 import { SidDatabase } from '../../sr/sids/database.js';
-import type { LabelBlock } from '../../sr/sids/label-block.js';
 import { DIRECT, UNNAMED, type Routing, type RoutingInstances } from '../routing/index.js';
 import { changedGlobalBlock, checkAgreement, checkRanges, GLOBAL_BLOCK, type ConfiguredRange } from './blocks.js';
 import {
@@ -32,7 +31,7 @@ interface Blocks {
 /** What one commit does to one database. */
 interface Work {
   readonly database: SidDatabase;
-  readonly srgb: LabelBlock;
+  readonly srgb: readonly ConfiguredRange[];
   changes: BindingChange[];
 }
 
@@ -119,7 +118,7 @@ export class SidConfig implements Binding {
     if (refuse && !commit.startingUp) for (const each of work.values()) refuseNewConflict(each);
     const reservation = {
       ...this.segments.reservation(commit, segments),
-      blocks: { srlb: blocks.srlb, srgb: main.srgb },
+      blocks: { srlb: blocks.srlb, srgb: main.srgb, path: (blocks.srlb[0] ?? main.srgb[0])?.path },
     };
     const applyLocalSids = this.localSids.reserve(commit, reservation);
 

@@ -3,6 +3,7 @@ import { formatPrefix, parsePrefix } from '../../common/address.js';
 import type { Commit, Keys, Watch } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import { isPrefix, type LastHop, type SidBinding, type SidSource } from '../../sr/sids/binding.js';
+import { INTERFACE } from '../interfaces/config.js';
 import { DRAFT_INSTANCE } from '../routing/index.js';
 import { changedRanges, readRanges, type Bounds, type ConfiguredRange } from './blocks.js';
 import { OWN, type BindingChange, type IntentReader, type SidIntent } from './intent.js';
@@ -16,7 +17,6 @@ const ROOT: Watch = { path: SR, except: ['bindings', 'interfaces'] };
 const SRLB: Watch = { path: '/sr-agent-sids:sids/srlb' };
 const MAPPINGS: Watch[] = FAMILIES.map((family) => ({ path: `${SR}/bindings/mapping-server/${family}/mapping-entry` }));
 const SR_INTERFACE: Watch = { path: `${SR}/interfaces/interface`, except: ['adjacency-sid'] };
-const INTERFACE: Watch = { path: '/ietf-interfaces:interfaces/interface' };
 
 type FamilyName = (typeof FAMILIES)[number];
 

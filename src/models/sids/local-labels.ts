@@ -1,6 +1,9 @@
-/** Lets several bindings take labels from the SRLB in one commit, and stores the labels with that commit. */
-import { label, type Label } from '../../common/units.js';
-import type { Commit } from '../../datastore/binding.js';
+/**
+ * Lets several bindings take labels from the SRLB in one commit, and stores the labels with that commit. What they ask
+ * for is judged as a whole, so one edit can move the SRLB with all that is in it, or hand a label to another owner.
+ */
+import { label } from '../../common/units.js';
+import type { Binding, Commit } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import { LocalSidError, LocalSids, type LocalSidPlan, type LocalSidRequest } from '../../sr/sids/local-sids.js';
@@ -12,36 +15,52 @@ export interface Reservation {
   readonly requests: ReadonlyMap<string, LocalSidRequest | undefined>;
   /** Where an owner is configured, for an error. */
   pathOf(owner: string): string | undefined;
-  readonly blocks?: { readonly srlb: LabelBlock; readonly srgb: LabelBlock };
+  /** `path` is blamed when an owner that the commit leaves alone does not fit any more. */
+  readonly blocks?: { readonly srlb: LabelBlock; readonly srgb: LabelBlock; readonly path: string | undefined };
 }
 
 export class LocalLabels extends LocalSids {
-  private readonly plans = new WeakMap<Commit, { plan: LocalSidPlan; stored: ReadonlyMap<string, Label> }>();
+  private readonly reservations = new WeakMap<Commit, readonly Reservation[]>();
+  private readonly plans = new WeakMap<Commit, LocalSidPlan>();
 
-  /** Call it while preparing a commit, and call the result while applying it. It may refuse with an RpcError. */
+  /** Call it while preparing a commit, and call the result while applying it. */
   reserve(commit: Commit, reservation: Reservation): () => void {
-    const { plan, stored } = this.plans.get(commit) ?? this.begin(commit);
-    try {
-      plan.change(reservation.requests, reservation.blocks?.srlb, reservation.blocks?.srgb);
-    } catch (error) {
-      if (!(error instanceof LocalSidError)) throw error;
-      const tag = error.exhausted ? 'resource-denied' : 'invalid-value';
-      throw new RpcError({ tag, path: reservation.pathOf(error.owner), message: error.message });
-    }
-    for (const [owner, holding] of plan.holdings) {
-      if (holding?.label !== (stored.get(owner) ?? this.labelOf(owner)))
-        commit.remember(STORED + owner, holding?.label?.toString());
-    }
+    this.reservations.set(commit, [...(this.reservations.get(commit) ?? []), reservation]);
     return () => {
-      if (this.plans.delete(commit)) this.apply(plan);
+      const plan = this.plans.get(commit);
+      this.plans.delete(commit);
+      if (plan) this.apply(plan);
     };
   }
 
-  private begin(commit: Commit): { plan: LocalSidPlan; stored: ReadonlyMap<string, Label> } {
+  /** The binding that grants or refuses the reservations. It must follow all that may make one. */
+  judgeOf(bindings: readonly Binding[]): Binding {
+    return {
+      watches: bindings.flatMap(({ watches = [] }) => watches),
+      prepare: (commit) => {
+        const reservations = this.reservations.get(commit);
+        if (reservations) this.plans.set(commit, this.judge(commit, reservations));
+        return () => undefined;
+      },
+    };
+  }
+
+  private judge(commit: Commit, reservations: readonly Reservation[]): LocalSidPlan {
     const recalled = commit.startingUp ? [...commit.recall(STORED)] : [];
     const stored = new Map(recalled.map(([key, value]) => [key.slice(STORED.length), label(Number(value))]));
-    const begun = { plan: this.plan(stored), stored };
-    this.plans.set(commit, begun);
-    return begun;
+    const blocks = reservations.find((each) => each.blocks)?.blocks;
+    const plan = this.plan(stored);
+    try {
+      plan.change(new Map(reservations.flatMap(({ requests }) => [...requests])), blocks?.srlb, blocks?.srgb);
+    } catch (error) {
+      if (!(error instanceof LocalSidError)) throw error;
+      const path = reservations.map((each) => each.pathOf(error.owner)).find(Boolean) ?? blocks?.path;
+      throw new RpcError({ tag: error.exhausted ? 'resource-denied' : 'invalid-value', path, message: error.message });
+    }
+    for (const [owner, holding] of plan.holdings) {
+      if (holding?.label === (stored.get(owner) ?? this.labelOf(owner))) continue;
+      commit.remember(STORED + owner, holding?.label?.toString());
+    }
+    return plan;
   }
 }

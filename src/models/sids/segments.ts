@@ -7,14 +7,13 @@ import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { formatBlock, indexOf } from '../../sr/sids/label-block.js';
 import type { LocalSidRequest, LocalSids } from '../../sr/sids/local-sids.js';
-import type { Segment, Segments } from '../../sr/sids/segments.js';
+import { SEGMENT_TARGET, type Segment, type Segments } from '../../sr/sids/segments.js';
 import { UNNAMED } from '../routing/index.js';
 import { OWN, type BindingChange } from './intent.js';
 import type { Reservation } from './local-labels.js';
 
 export const SEGMENT: Watch = { path: '/ietf-spring:segment' };
 const STORED = 'sids/segment/';
-const TARGET = 'segment:';
 
 interface SegmentData {
   readonly name: string;
@@ -121,11 +120,11 @@ export class SegmentTable implements Segments {
   reservation(commit: Commit, changed: ReadonlyMap<string, Entry | undefined>): Reservation {
     const requests = new Map<string, LocalSidRequest | undefined>();
     for (const [name, entry] of changed) {
-      if (entry?.scope === 'local') requests.set(TARGET + name, localRequest(entry));
-      else if (this.entries.get(name)?.scope === 'local') requests.set(TARGET + name, undefined);
+      if (entry?.scope === 'local') requests.set(SEGMENT_TARGET + name, localRequest(entry));
+      else if (this.entries.get(name)?.scope === 'local') requests.set(SEGMENT_TARGET + name, undefined);
     }
     const pathOf = (owner: string): string | undefined =>
-      owner.startsWith(TARGET) ? commit.pathOf(SEGMENT, [owner.slice(TARGET.length)]) : undefined;
+      requests.has(owner) ? commit.pathOf(SEGMENT, [owner.slice(SEGMENT_TARGET.length)]) : undefined;
     return { requests, pathOf };
   }
 
@@ -161,7 +160,7 @@ export class SegmentTable implements Segments {
     const local = entry.scope === 'local';
     const index = local ? label && indexOf(this.localSids.srlb, label) : entry.allocated;
     const sid = entry.requested ?? (entry.flags.has('V') ? label : index);
-    const unused = local || needsIndex(entry) ? 'no-label-block' : 'in-conflict';
+    const unused = local || this.database.srgb.length === 0 ? 'no-label-block' : 'in-conflict';
     const status = label === undefined ? unused : 'used';
     const value = { name: entry.name, sid, 'sr-agent-sids:label': label, 'sr-agent-sids:status': status };
     return { keys: [entry.name], value };
@@ -178,7 +177,7 @@ function entryOf(data: SegmentData, former: SidIndex | undefined, path: () => st
   if (flags.has('N') && type === 'anycast')
     refuse('the N flag marks a single node, so an anycast segment cannot have it');
   const lastHop = flags.has('E') ? 'explicit-null' : flags.has('P') ? 'no-php' : 'php';
-  const target = scope === 'global' && prefix !== undefined ? prefix : TARGET + name;
+  const target = scope === 'global' && prefix !== undefined ? prefix : SEGMENT_TARGET + name;
   const interfaces = data['sr-agent-sids:interface'] ?? [];
   const allocated = scope === 'global' && requested === undefined ? former : undefined;
   return { name, type, scope, target, prefix, interfaces, lastHop, flags, requested, allocated };

@@ -26,6 +26,10 @@ export class Tracker {
     return this.active !== undefined;
   }
 
+  get backlog(): number {
+    return this.stale.size;
+  }
+
   schedule(derivation: Derivation): void {
     this.stale.add(derivation);
     this.wake();
@@ -39,9 +43,10 @@ export class Tracker {
     cell.readers.add(derivation);
   }
 
-  /** Computes what is stale, and then what that makes stale. */
-  run(): void {
+  /** Computes what is stale, and then what that makes stale, but no more than `most` derivations. */
+  run(most = Infinity): void {
     for (const derivation of this.stale) {
+      if (most-- === 0) return;
       this.stale.delete(derivation);
       const cells: Cell[] = [];
       this.active = { derivation, cells };

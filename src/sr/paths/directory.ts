@@ -68,6 +68,7 @@ export class Directory {
       byIndex: new Cells(tracker, (index: SidIndex) => sids.atIndex(index)),
       advertisers: new Cells(tracker, (prefix: string) => this.topology.advertisersOf(prefix)),
       own: new Cells(tracker, (prefix: string) => this.ownPrefixes.has(prefix)),
+      hosts: new Cells(tracker, (family: Family) => this.firstHosts(family)),
       prefixesOf: new Cells(tracker, (report: Report) => report.router.prefixes),
       up: new Cells(tracker, (name: string) => this.links.up.has(name)),
       segments: new Cells(tracker, (name: string) => segments.get(name)),
@@ -101,6 +102,7 @@ export class Directory {
     if (claims === 0) hosts.delete(prefix);
     else if (hostOf(prefix) !== undefined) hosts.add(prefix);
     this.cells.own.recheck([prefix]);
+    this.cells.hosts.recheck();
     this.listener.prefixChanged(prefix);
   }
 
@@ -162,12 +164,8 @@ export class Directory {
   }
 
   /** The first few of our host prefixes: all that it takes to name this node, however many it has. */
-  localHosts(family: Family): string[] {
-    const hosts: string[] = [];
-    for (const prefix of this.ownHosts[family]) {
-      if (prefix !== '::1/128' && hosts.push(prefix) === MOST_LOCAL_HOSTS) break;
-    }
-    return hosts;
+  localHosts(family: Family): readonly string[] {
+    return this.cells.hosts.get(family);
   }
 
   /** One for each algorithm that has a SID, SPF first. */
@@ -227,6 +225,14 @@ export class Directory {
       ? [...this.localHosts(4), ...this.localHosts(6)]
       : vertex.reports.flatMap((report) => this.cells.prefixesOf.get(report)).map(({ prefix }) => prefix);
     yield* prefixes.filter(hostOf).sort((a, b) => familyOf(a) - familyOf(b) || (a < b ? -1 : 1));
+  }
+
+  private firstHosts(family: Family): string[] {
+    const hosts: string[] = [];
+    for (const prefix of this.ownHosts[family]) {
+      if (prefix !== '::1/128' && hosts.push(prefix) === MOST_LOCAL_HOSTS) break;
+    }
+    return hosts;
   }
 
   private resolve(target: string): ResolvedSid[] {

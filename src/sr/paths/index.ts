@@ -30,6 +30,9 @@ export interface ControlPlaneInputs {
   readonly fib: Pick<Fib, 'update'>;
 }
 
+/** How many labels and paths are computed, in some 50 ms, before the main thread gets to do something else. */
+const SLICE = 1000;
+
 /** What happened since the last `settle`. */
 export class News {
   readonly tunnelEvents: TunnelEvent[] = [];
@@ -143,15 +146,26 @@ export class ControlPlane {
   }
 
   /** Brings paths and labels up to date. Tunnels and policies wait, as a monitor may yet say that a new path is down. */
-  private refresh(): void {
-    this.tracker.run();
+  private refresh(most?: number): void {
+    this.tracker.run(most);
     const changes = this.table.takeChanges();
     if (changes.length > 0 && this.phase !== 'closed') this.inputs.fib.update(changes);
   }
 
   private wake(): void {
     this.hasWork = true;
-    if (this.phase === 'idle') this.timer ??= this.inputs.clock.after(microseconds(0), () => this.settle());
+    if (this.phase === 'idle') this.timer ??= this.soon(() => this.catchUp(this.tracker.backlog));
+  }
+
+  /** In slices, so that a failed link under many paths holds up no session and no IGP. Later changes add no slices. */
+  private catchUp(backlog: number): void {
+    if (backlog <= SLICE) return this.settle();
+    this.refresh(SLICE);
+    this.timer = this.soon(() => this.catchUp(backlog - SLICE));
+  }
+
+  private soon(action: () => void): Timer {
+    return this.inputs.clock.after(microseconds(0), action);
   }
 
   private topologyChanged(): void {

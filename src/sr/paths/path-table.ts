@@ -1,6 +1,7 @@
 /** The segment lists that are kept resolved and in the forwarding table, and what their monitors say of them. */
 import { Signal } from '../../common/signal.js';
 import type { Edge } from '../topology/graph.js';
+import { BindingLoops } from './binding-loops.js';
 import { Cells, Derivations, same, type Tracker } from './dependencies.js';
 import type { Resolver } from './resolve.js';
 import type { ForwardingTable } from './table.js';
@@ -11,6 +12,7 @@ const MONITOR_DOWN = failure('monitor-down', 'the BFD session is not up');
 export class PathTable {
   /** A path's resolution or its health changed. */
   readonly statusChanged = new Signal<PathId>();
+  readonly loops: BindingLoops;
   private readonly specs = new Map<PathId, PathSpec>();
   private readonly resolutions = new Map<PathId, Resolution>();
   private readonly healths = new Map<PathId, Health>();
@@ -23,6 +25,7 @@ export class PathTable {
     private readonly resolver: Resolver,
     private readonly table: ForwardingTable,
   ) {
+    this.loops = new BindingLoops(tracker, (segments, matters) => resolver.headOf(segments, matters));
     this.derivations = new Derivations(tracker, (id) => this.compute(id));
     this.cells = new Cells(tracker, (id) => this.resolutions.get(id));
   }
@@ -54,6 +57,12 @@ export class PathTable {
     return !failed(resolution) && this.healths.get(id) === 'down' ? MONITOR_DOWN : resolution;
   }
 
+  /** An SRv6 list can only be monitored. */
+  carriesTraffic(id: PathId): boolean {
+    const status = this.status(id);
+    return !failed(status) && status.srv6 === undefined;
+  }
+
   traversed(id: PathId): Iterable<Edge> {
     const spec = this.specs.get(id);
     return spec && this.isInstalled(id) ? this.resolver.traversed(spec) : [];
@@ -73,7 +82,7 @@ export class PathTable {
   private compute(id: PathId): boolean {
     const spec = this.specs.get(id);
     const former = this.resolutions.get(id);
-    const resolution = spec && this.resolver.resolve(spec);
+    const resolution = spec && this.resolve(id, spec);
     if (same(former, resolution)) return spec !== undefined;
     if (resolution) this.resolutions.set(id, resolution);
     else this.resolutions.delete(id);
@@ -82,6 +91,12 @@ export class PathTable {
     this.changed.add(id);
     this.statusChanged.emit(id);
     return spec !== undefined;
+  }
+
+  private resolve(id: PathId, spec: PathSpec): Resolution {
+    const loop = this.loops.loopOf(id, spec.segments);
+    if (loop !== undefined) return failure('binding-loop', `the binding SID ${loop} can lead back into this path`);
+    return this.resolver.resolve(spec);
   }
 
   private install(name: PathId): void {

@@ -6,7 +6,15 @@ import type { PathTable } from './path-table.js';
 import { forwardingRow } from './rows.js';
 import type { SteeringOptions, Steerings } from './steerings.js';
 import type { ForwardingTable } from './table.js';
-import { failed, failure, policyPathId, type PathId, type Resolution, type ReversePath, type Segment } from './types.js';
+import {
+  failed,
+  failure,
+  policyPathId,
+  type PathId,
+  type Resolution,
+  type ReversePath,
+  type Segment,
+} from './types.js';
 
 export interface SegmentList {
   readonly name: string;
@@ -108,11 +116,14 @@ export class Policies {
   set(name: string, config: PolicyConfig | undefined): void {
     const former = listsOf(name, this.configs.get(name));
     const lists = listsOf(name, config);
+    const steering = policySteering(name);
+    this.paths.loops.set(steering, config && { pools: [steering], bindingSid: config.bindingSid });
     for (const { id } of former) this.lists.delete(id);
     for (const list of lists) this.lists.set(list.id, list);
     for (const { id, bindingSid } of [...former, ...lists]) {
-      const segments = this.lists.get(id)?.segments;
-      this.paths.set(id, segments && { segments, entropy: config?.entropy });
+      const list = this.lists.get(id);
+      this.paths.set(id, list && { segments: list.segments, entropy: config?.entropy });
+      this.paths.loops.set(id, list && { pools: [id, steering], bindingSid: list.bindingSid, segments: list.segments });
       if (bindingSid !== undefined) this.bindingSids.touch(id);
     }
     if (config) this.configs.set(name, config);
@@ -137,7 +148,7 @@ export class Policies {
       .toSorted(byPreference)
       .map((path) => this.candidateOf(name, path))
       .filter((candidate) => candidate.paths.length > 0);
-    const candidates = valid.filter(({ paths }) => paths.some(({ path }) => this.carriesTraffic(path)));
+    const candidates = valid.filter(({ paths }) => paths.some(({ path }) => this.paths.carriesTraffic(path)));
     this.steerings.set(
       policySteering(name),
       config && { candidates, endpoint: config.endpoint, bindingSid: config.bindingSid, probe: config.probe },
@@ -152,12 +163,6 @@ export class Policies {
   private candidateOf(policy: string, { name, lists }: CandidatePath): Candidate {
     const paths = lists.map(({ name: list, weight }) => ({ path: policyPathId(policy, name, list), weight }));
     return { name, paths: paths.filter(({ path }) => !failed(this.status(path))) };
-  }
-
-  /** An SRv6 list can only be monitored. */
-  private carriesTraffic(id: PathId): boolean {
-    const status = this.status(id);
-    return !failed(status) && status.srv6 === undefined;
   }
 
   /** An L-BSID ignores the list's monitor: the far end's echoes come back through it, and may be what that waits for. */

@@ -33,7 +33,7 @@ export class Prefixes {
 
   map(prefix: string, target: FecTarget | undefined): void {
     if (target) this.mappings.set(prefix, target);
-    else this.mappings.delete(prefix);
+    else if (this.mappings.delete(prefix)) this.mappingChanged(prefix);
     this.touch(prefix);
   }
 
@@ -52,7 +52,10 @@ export class Prefixes {
     const known = this.directory.isKnown(prefix);
     const target = this.mappings.get(prefix);
     const { rows, route } = known ? prefixRows(this.directory, prefix) : { rows: [] as Row[], route: undefined };
-    const own: FecEntry | undefined = known && this.directory.isOwn(prefix) && this.directory.sidsOf(prefix).length > 0 ? { action: 'local' } : undefined;
+    const own: FecEntry | undefined =
+      known && this.directory.isOwn(prefix) && this.directory.sidsOf(prefix).length > 0
+        ? { action: 'local' }
+        : undefined;
     // RFC 9256 §8.1: while a mapping's path is down, its packets take the way they would without it.
     const entry = (target && this.mapped(prefix, target)) ?? own ?? (route && forward(route));
     if (entry) rows.push({ kind: 'fec', prefix, entry });

@@ -44,18 +44,27 @@ export function alternate(directory: Directory, destination: Destination, links:
   return backups.length > 0 ? { backups, protection } : NO_BACKUP;
 }
 
-/** RFC 7812 §11.2: where the trees of an anycast prefix lead into the failure, the node SID of another owner does not. */
+/** The alternate to a router's node SID, above labels for that router to read. */
+export function alternateTo(
+  directory: Directory,
+  vertex: Vertex,
+  links: readonly Adjacency[],
+  below: readonly Label[],
+): Backup {
+  const destination = directory.nodeSid(vertex);
+  const { backups, protection } = destination ? alternate(directory, destination, links) : NO_BACKUP;
+  return { backups: backups.map((way) => ({ ...way, labels: [...way.labels, ...below] })), protection };
+}
+
+/** RFC 7812 §11.1: where the trees of an anycast prefix lead into the failure, the node SID of another owner does not. */
 export function bestAlternate(directory: Directory, destination: Destination, links: readonly Adjacency[]): Backup {
   let best = alternate(directory, destination, links);
   const { origins } = destination;
   for (const { vertex } of origins.length > 1 ? origins : []) {
     if (best.protection === 'node') break;
-    const owner = directory.nodeSid(vertex);
     const label = labelAt(directory.network.srgbOf(vertex), destination.sid.index);
-    const { backups, protection } = owner && label !== undefined ? alternate(directory, owner, links) : NO_BACKUP;
-    if (protection === 'node' || (protection && !best.protection)) {
-      best = { backups: backups.map((way) => ({ ...way, labels: [...way.labels, label!] })), protection };
-    }
+    const backup = label === undefined ? NO_BACKUP : alternateTo(directory, vertex, links, [label]);
+    if (backup.protection === 'node' || !best.protection) best = backup;
   }
   return best;
 }
@@ -69,8 +78,7 @@ export function aroundLinks(directory: Directory, links: readonly Adjacency[]): 
     (link) => link.neighbor === neighbor && network.isUp(link) && !sharesInterface(links, link),
   );
   if (parallel.length > 0) return parallel.map((link) => ({ link, labels: [] }));
-  const destination = directory.nodeSid(neighbor);
-  const { backups } = destination ? alternate(directory, destination, links) : NO_BACKUP;
+  const { backups } = alternateTo(directory, neighbor, links, []);
   return backups.length > 0 ? backups : explicitRepair(directory, network.avoiding(links), neighbor);
 }
 

@@ -1,7 +1,8 @@
 /** Turns a segment list into next hops, each with the whole label stack that goes on the wire. */
-import type { SidIndex } from '../../common/units.js';
+import type { Label, SidIndex } from '../../common/units.js';
 import type { NextHop, StackItem } from '../fib.js';
 import { isPrefix } from '../sids/binding.js';
+import { SEGMENT_TARGET } from '../sids/segments.js';
 import { nameOf, type Edge, type Vertex } from '../topology/graph.js';
 import type { Network } from '../topology/network.js';
 import { hostOf, type Directory } from './directory.js';
@@ -51,6 +52,16 @@ export class Resolver {
     return { labels, fecs: walk.steps.map(fecOf), endpoint: endpointOf(walk.steps.at(-1)) };
   }
 
+  /** The first label that this node would look up itself, among those that `matters` accepts. */
+  headOf(segments: readonly Segment[], matters: (label: Label) => boolean): Label | undefined {
+    const walk = new Walk(this.directory, this.table);
+    for (const segment of segments) {
+      if (segment.type === 'label' && matters(segment.label)) return segment.label;
+      if (walk.add(segment) || walk.steps.length > 0) break;
+    }
+    return undefined;
+  }
+
   /** The links that the shortest paths of the segments cross. */
   traversed({ segments, egress }: PathSpec): Set<Edge> {
     const { network } = this.directory;
@@ -61,7 +72,9 @@ export class Resolver {
 
   private isOurs(index: SidIndex): boolean {
     const target = this.directory.sidAt(index)?.target;
-    return target !== undefined && (isPrefix(target) ? this.directory.isOwn(target) : target.startsWith('segment:'));
+    return (
+      target !== undefined && (isPrefix(target) ? this.directory.isOwn(target) : target.startsWith(SEGMENT_TARGET))
+    );
   }
 
   private finish(walk: Walk, egress: SidIndex): Failure | undefined {

@@ -2,6 +2,7 @@
 import type { Adjacency } from '../topology/adjacencies.js';
 import type { Network } from '../topology/network.js';
 import type { Destination, Directory } from './directory.js';
+import { throughBorder } from './off-island.js';
 import { alternate, aroundLinks, bestAlternate } from './repair.js';
 import type { Protection } from './types.js';
 import { NO_BACKUP, shortestLinks, waysOver, type Backup, type Way, type Ways } from './ways.js';
@@ -24,7 +25,9 @@ export function prefixWays(directory: Directory, destination: Destination, wish:
         return byEqualCost(network, destination, links);
       if (wish.protection === 'link') return toNeighbor(directory, failing);
       const backup =
-        (endsThere && pastNeighbor(directory, links, wish)) || bestAlternate(directory, destination, links);
+        (endsThere && pastNeighbor(directory, links, wish)) ||
+        throughBorder(directory, destination, links) ||
+        bestAlternate(directory, destination, links);
       return backup.backups.length > 0 ? backup : toNeighbor(directory, failing);
     });
     if (ways.primary.length > 0) return ways;

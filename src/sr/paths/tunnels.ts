@@ -94,7 +94,12 @@ export class Tunnels {
   }
 
   set(name: string, config: TunnelConfig | undefined): void {
-    this.paths.set(tunnelPathId(name), config);
+    const id = tunnelPathId(name);
+    this.paths.set(id, config);
+    this.paths.loops.set(
+      id,
+      config && { pools: [groupKey(name, config)], bindingSid: config.bindingSid, segments: config.segments },
+    );
     const tunnel = this.tunnels.get(name);
     if (tunnel && config) this.change(tunnel, config);
     else if (tunnel) this.delete(tunnel);
@@ -230,7 +235,9 @@ export class Tunnels {
     const order = carriesOwn ? [tunnel, ...group.leaders.filter((other) => other !== tunnel)] : group.leaders;
     const [carrier] = order;
     this.steerings.set(tunnelSteering(name), {
-      candidates: order.map((each) => ({ name: each.name, paths: [{ path: tunnelPathId(each.name) }] })),
+      candidates: order
+        .filter((each) => this.paths.carriesTraffic(tunnelPathId(each.name)))
+        .map((each) => ({ name: each.name, paths: [{ path: tunnelPathId(each.name) }] })),
       endpoint: tunnel.endpoint ?? carrier?.endpoint,
       bindingSid: config.bindingSid,
       probe: config.probe,

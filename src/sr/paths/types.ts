@@ -55,6 +55,7 @@ export interface Failure {
     | 'no-label'
     | 'stack-too-deep'
     | 'mixed-data-planes'
+    | 'binding-loop'
     | 'zero-weight'
     | 'monitor-down';
   /** The same in words, with the segment at fault. */

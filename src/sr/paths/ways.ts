@@ -34,11 +34,14 @@ export const NO_BACKUP: Backup = { backups: [] };
 /** RFC 3032 §2.1. */
 export const EXPLICIT_NULL = { 4: label(0), 6: label(2) };
 
+/** Of the shortest paths to a prefix. Infinity if there is none. */
+export const costOf = (shortest: ShortestPaths, origins: readonly Origin[]): number =>
+  origins.reduce((least, { vertex, metric }) => Math.min(least, shortest.distance(vertex) + metric), Infinity);
+
 /** Those that the shortest paths to a prefix lead to. */
 export function nearest(shortest: ShortestPaths, origins: readonly Origin[]): Origin[] {
-  const costOf = (origin: Origin): number => shortest.distance(origin.vertex) + origin.metric;
-  const least = origins.reduce((cost, origin) => Math.min(cost, costOf(origin)), Infinity);
-  return least === Infinity ? [] : origins.filter((origin) => costOf(origin) === least);
+  const least = costOf(shortest, origins);
+  return least === Infinity ? [] : origins.filter(({ vertex, metric }) => shortest.distance(vertex) + metric === least);
 }
 
 export function shortestLinks(network: Network, shortest: ShortestPaths, { origins }: Destination): Adjacency[] {

@@ -1,6 +1,9 @@
 import type { Label } from '../../common/units.js';
 import type { LastHop } from './binding.js';
 
+/** Before a segment's name, it makes the target of one that has no prefix or is local. */
+export const SEGMENT_TARGET = 'segment:';
+
 /** A named segment of ietf-spring, with the SID that it was given. */
 export interface Segment {
   readonly name: string;

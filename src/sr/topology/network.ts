@@ -35,6 +35,7 @@ export class Network {
     agreed?: ShortestPaths;
     current?: ShortestPaths;
     trees?: RedundantTrees;
+    exits?: readonly Adjacency[];
     toSelf?: Float64Array;
   } = {};
 
@@ -71,6 +72,15 @@ export class Network {
     return (this.computed.trees ??= RedundantTrees.compute(this.graph));
   }
 
+  /** The links by which packets leave our MRT island, the nearest first. */
+  get islandExits(): readonly Adjacency[] {
+    const { trees, agreed } = this;
+    return (this.computed.exits ??= [...(trees?.island.nodes.keys() ?? [])]
+      .filter(({ attributes }) => !attributes.pseudonode)
+      .flatMap((vertex) => this.linksOf(vertex).filter(({ neighbor }) => neighbor && !trees?.includes(neighbor)))
+      .sort((a, b) => agreed.distance(a.from) - agreed.distance(b.from)));
+  }
+
   /** Our shortest paths if these links were down too. */
   avoiding(links: readonly Adjacency[]): ShortestPaths {
     const names = links.map((link) => link.interface);
@@ -84,7 +94,8 @@ export class Network {
 
   shortestFrom(vertex: Vertex): ShortestPaths {
     if (vertex === this.self) return this.current;
-    if (this.remoteSearches.size >= MOST_REMOTE_SEARCHES && !this.remoteSearches.has(vertex)) this.remoteSearches.clear();
+    if (this.remoteSearches.size >= MOST_REMOTE_SEARCHES && !this.remoteSearches.has(vertex))
+      this.remoteSearches.clear();
     const search = this.remoteSearches.get(vertex) ?? new ShortestPaths(this.graph, vertex);
     this.remoteSearches.set(vertex, search);
     return search;
