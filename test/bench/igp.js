@@ -107,7 +107,7 @@ async function measure(protocol, count) {
 
   network.send({ router: routers[1], index: indexOf(routers[0], 1) });
   await events.next('segment-routing-global-sid-collision');
-  const flaps = events.received.filter(({ name }) => /bfd|session|hop/.test(name)).length;
+  const flaps = events.received.filter(({ name }) => name === 'bfd-state-change').length;
   assert.equal((await rows(client, 'bfd/session'))[0].state, 'up');
   network.disconnect();
   await lab.close();

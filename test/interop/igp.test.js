@@ -1,9 +1,12 @@
 /** IS-IS and OSPF against FRR and tshark. The tests of each protocol share one domain, and run in order. */
 import assert from 'node:assert/strict';
-import { isis, ospf, settings } from '../igp/xml.js';
+import fs from 'node:fs';
+import path from 'node:path';
+import { circuit, interfaces, isis, ospf, routerId, settings } from '../igp/xml.js';
 import { cut, Network } from '../support/namespaces.js';
-import { starter } from '../support/node.js';
+import { CLI, starter } from '../support/node.js';
 import { rfc, rows } from '../support/sr-xml.js';
+import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
 import { loopbackOf, SRGB, startDomain } from './igp-domain.js';
 
@@ -119,15 +122,16 @@ for (const [igp, view] of Object.entries(VIEWS)) {
     });
 
     it('reports an index of FRR that collides, and clears the conflict when it is withdrawn', async () => {
-      view.setIndex(d, '192.0.2.4/32', 2);
+      // FRR refuses an index that it knows to be taken, but it does not know our mappings.
+      view.setIndex(d, '192.0.2.4/32', 200);
       const { data } = await events.next('segment-routing-global-sid-collision');
       assert.deepEqual(data, {
         'received-target': '192.0.2.4/32',
-        'original-target': '192.0.2.2/32',
-        index: '2',
+        'original-target': '198.51.100.1/32',
+        index: '200',
         'routing-protocol': 'core',
         'new-sid-rtr-id': '192.0.2.4',
-        'original-sid-rtr-id': '192.0.2.2',
+        'original-sid-rtr-id': '192.0.2.1',
       });
       view.setIndex(d, '192.0.2.4/32', 4);
       await eventually(async () => assert.deepEqual(await conflicts(), []));
@@ -223,3 +227,23 @@ for (const [igp, view] of Object.entries(VIEWS)) {
     });
   });
 }
+
+describe('an IGP without privileges', () => {
+  const network = new Network();
+  after(() => network.close());
+
+  it('names the capability that it needs', async () => {
+    const [a, b] = await network.hosts('a', 'b');
+    network.link(a, b, ['10.0.0.1/24'], ['10.0.0.2/24']);
+    const config = path.join(tempDir(), 'config.xml');
+    const instances = [isis, ospf].map((each) => each.instance(each.interfaces(circuit('to-b')) + each.sr()));
+    fs.writeFileSync(config, interfaces({ 'to-b': 'ethernetCsmacd' }) + routerId('192.0.2.1') + instances.join(''));
+    const serve = [...CLI, 'serve', '--listen', '127.0.0.1:0', '--data-dir', tempDir(), '--config', config];
+    const child = a.start(['setpriv', '--bounding-set=-net_raw', ...serve], {
+      env: { SR_AGENT_RUNTIME_DIR: tempDir() },
+    });
+    for (const protocol of ['isis', 'ospf']) {
+      await until(() => assert.match(child.stderr, new RegExp(`"protocol":"${protocol}".*"to-b".*needs CAP_NET_RAW`)));
+    }
+  });
+});

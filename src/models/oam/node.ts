@@ -40,6 +40,8 @@ export class OamNode {
   private sources: Sources = {};
   private preferredSource: string | undefined = undefined;
   private sent: Settings | undefined = undefined;
+  /** The addresses of all nodes. They are many, and one changed SID must not cost a walk through them. */
+  private known: { readonly local: readonly string[]; readonly all: readonly string[] } | undefined = undefined;
   private sends = false;
   private readonly links = new Set<string>();
   private pendingRefresh: Timer | undefined = undefined;
@@ -67,7 +69,10 @@ export class OamNode {
     this.stops = [
       this.channel.events.on((event) => this.handle(event)),
       dataplane.failed.on((fault) => this.initiator.abandon(fault)),
-      paths.routesChanged.on(() => this.refreshSoon()),
+      paths.routesChanged.on(({ topology }) => {
+        if (topology) this.known = undefined;
+        this.refreshSoon();
+      }),
       interfaces.changed.on((name) => {
         if (interfaces.get(name)?.link) this.links.add(name);
         else this.links.delete(name);
@@ -138,8 +143,8 @@ export class OamNode {
 
   private publish(): void {
     const { source, responds, allowed, requestsPerSecond, codePoints } = this.settings;
-    const known = [...this.context.paths.addresses()];
-    const own = [...(source ? [source] : []), ...known.filter(({ local }) => local).map(({ address }) => address)];
+    const known = this.knownAddresses();
+    const own = [...(source ? [source] : []), ...known.local];
     this.preferredSource = own[0];
     this.sources = Object.fromEntries(own.toReversed().map((address) => [familyOf(address), address]));
     this.initiator.codePoints = codePoints;
@@ -147,11 +152,22 @@ export class OamNode {
     const settings = {
       sources: this.sources,
       responds: responds && this.serves(),
-      allowed: allowed ?? known.map(({ address }) => address),
+      allowed: allowed ?? known.all,
       requestsPerSecond,
     };
     if (!isDeepStrictEqual(settings, this.sent)) this.channel.send({ type: 'settings', settings });
     this.sent = settings;
+  }
+
+  private knownAddresses(): NonNullable<OamNode['known']> {
+    const { paths } = this.context;
+    const local = [];
+    for (const each of paths.addresses()) {
+      if (!each.local) break;
+      local.push(each.address);
+    }
+    if (this.known && isDeepStrictEqual(local, this.known.local)) return this.known;
+    return (this.known = { local, all: Array.from(paths.addresses(), ({ address }) => address) });
   }
 
   private refreshEgress(): void {

@@ -142,7 +142,7 @@ export class ControlPlane {
     this.news = new News();
     this.settled.emit(news);
     if (changed.length > 0) this.service.changed.emit(changed);
-    if (news.topology || news.sids || news.labels.size > 0) this.service.routesChanged.emit();
+    if (news.topology || news.sids || news.labels.size > 0) this.service.routesChanged.emit(news);
   }
 
   /** Brings paths and labels up to date. Tunnels and policies wait, as a monitor may yet say that a new path is down. */

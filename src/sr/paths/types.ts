@@ -141,8 +141,8 @@ export interface PathService {
   nodeAt(address: string): NodeIdentity | undefined;
   /** The host prefixes, router ids and link addresses of all nodes. Ours come first, in that order. */
   addresses(): Iterable<{ readonly address: string; readonly local: boolean }>;
-  /** Something changed that `resolve`, `labelStack` or `addresses` may depend on. */
-  readonly routesChanged: Signal;
+  /** Something changed that `resolve`, `labelStack` or `addresses` may depend on. Without `topology`, it was only SIDs. */
+  readonly routesChanged: Signal<{ readonly topology: boolean }>;
 }
 
 export interface ReversePath {
