@@ -4,7 +4,11 @@ import type { Claim, Conflict } from '../sr/sids/conflicts.js';
 import { SidDatabase } from '../sr/sids/database.js';
 import { sizeOf } from '../sr/sids/label-block.js';
 import { runsOf } from '../sr/sids/run.js';
+import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
 import type { Router } from './check-router.js';
+
+/** The SIDs of the MRT trees are the same throughout a domain. */
+const TREES: readonly string[] = Object.values(TOPOLOGY_TARGETS);
 
 /** A router and one of its own bindings. */
 export interface Origin<Member> {
@@ -47,12 +51,15 @@ export function domainConflicts<Member extends Router>(routers: readonly Member[
   })).filter(({ loser, winner, tooSmall }) => (winner?.router ?? tooSmall ?? loser.router) !== loser.router);
 }
 
-/** A label means something only in its router's SRGB, and the name of a segment only on its router. */
+/** A label means something only in its router's SRGB, and the name of a segment or an adjacency only on its router. */
 function asAdvertised(binding: SidBinding, { srgb, routerId }: Router, source: SidSource): SidBinding[] {
   return runsOf(binding, srgb)
     .filter((run) => run.hasIndex)
     .map(({ offset, sid, count }) => {
-      const target = isPrefix(binding.target) ? targetAt(binding, offset) : `${binding.target}@${routerId}`;
+      const target =
+        isPrefix(binding.target) || TREES.includes(binding.target)
+          ? targetAt(binding, offset)
+          : `${binding.target}@${routerId}`;
       return { ...binding, target, sid, count, source, absolute: false };
     });
 }

@@ -5,9 +5,8 @@ import { silentLogger } from '../common/log.js';
 import { Dataplane } from '../dataplane/index.js';
 import { Datastore, SYSTEM, type DatastoreOptions, type Payload } from '../datastore/index.js';
 import { RpcError, type ErrorDetail } from '../datastore/rpc-error.js';
-import { xpathLiteral } from '../datastore/schema/paths.js';
 import type { ModelSet } from '../models/area.js';
-import { DRAFT_INSTANCE, UNNAMED } from '../models/routing/index.js';
+import { DIRECT, UNNAMED } from '../models/routing/index.js';
 import { NamedFilters } from '../netconf/notifications/filters.js';
 import type { SidBinding } from '../sr/sids/binding.js';
 import type { Conflict } from '../sr/sids/conflicts.js';
@@ -23,7 +22,7 @@ export interface Router {
   /** Among its own bindings, in any routing instance. */
   readonly conflicts: readonly Conflict[];
   readonly routerId: string;
-  /** Those of the main routing instance. */
+  /** Those of the main routing instance. The bindings are its own, and not those of the static nodes that it lists. */
   readonly srgb: LabelBlock;
   readonly bindings: readonly SidBinding[];
   /** Where a binding is configured. */
@@ -61,16 +60,12 @@ async function load(
   payload: Payload,
 ): Promise<Router> {
   const paths = new Map<SidBinding, () => string>();
-  sids.ownChanged.on((changes) => {
+  sids.configured.on((changes) => {
     for (const change of changes) if (change.binding) paths.set(change.binding, () => change.path());
   });
   const invalid = await datastore.load(payload);
   if (invalid.length > 0) await loadSoundPart(datastore, payload);
   const refusals = [...invalid, ...(await datastore.locate(payload, judge.refusals))];
-  for (const [name, database] of sids.databases().slice(1)) {
-    for (const [, binding] of database.bindings())
-      paths.set(binding, () => `${DRAFT_INSTANCE}[name=${xpathLiteral(name)}]`);
-  }
   // Against an SRGB that is itself at fault, every index would seem to be out of range.
   const judgesRange = !refusals.some(({ path }) => /\/(srgb|[\w:-]*global-block)\b/.test(path ?? ''));
   const conflicts = sids.databases().flatMap(([, database]) => [...database.conflicts()]);
@@ -79,7 +74,9 @@ async function load(
     conflicts: conflicts.filter(({ kind }) => judgesRange || kind !== 'out-of-range'),
     routerId: sids.sourceOf(UNNAMED).routerId,
     srgb: judgesRange ? sids.database.srgb : [],
-    bindings: Array.from(sids.own(), ({ binding }) => binding),
+    bindings: Array.from(sids.database.bindings(), ([, binding]) => binding).filter(
+      ({ source }) => source.protocol === DIRECT.name,
+    ),
     pathOf: (binding) => paths.get(binding)?.(),
   };
 }

@@ -69,6 +69,13 @@ describe('sr-agent check', () => {
     assert.match(faults[0].message, /10.0.0.1\/32 has both index 7 and index 101; 7 wins/);
   });
 
+  it('audits the SIDs of the MRT trees too', async () => {
+    const trees = (blue) =>
+      `${rfc.wrap(rfc.srgb([16000, 16999]))}<topology xmlns="urn:sr-agent:yang:sr-agent-topology">` +
+      `<mrt><red-sid>901</red-sid>\n<blue-sid>${blue}</blue-sid></mrt></topology>`;
+    assert.deepEqual(brief(await check({ a: trees(902), b: trees(903) })), ['b:2 prefix-conflict']);
+  });
+
   it('has the rules of the engine, and the other model set', async () => {
     const overlap = rfc.wrap(rfc.srgb([16000, 16999]), '\n', rfc.srlb([16500, 17000]));
     const collision = draft.wrap(

@@ -42,6 +42,8 @@ export class SidConfig implements Binding {
   readonly segments: SegmentTable;
   /** Bindings of the main instance that were configured or, with undefined, removed. */
   readonly ownChanged = new Signal<readonly BindingChange[]>();
+  /** What a commit changed in one database, with where each binding is configured. */
+  readonly configured = new Signal<readonly BindingChange[]>();
   /** Another routing instance got a database. */
   readonly created = new Signal<SidDatabase>();
   readonly watches: Watch[];
@@ -131,6 +133,7 @@ export class SidConfig implements Binding {
       applyLocalSids();
       for (const { database } of work.values()) database.flush();
       this.startingUp = false;
+      for (const { changes } of work.values()) this.configured.emit(changes);
       const own = main.changes.filter(({ key }) => key.startsWith(OWN));
       if (own.length > 0) this.ownChanged.emit(own);
       if (segments.size > 0) this.segments.changed.emit([...segments.keys()]);
