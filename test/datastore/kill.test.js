@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Child } from '../support/child.js';
 import { starter } from '../support/node.js';
 import { rfc } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
 import { randomFrom } from './random-edits.js';
+import { inProject } from './support.js';
 
 /** KILLS=1000 makes this the long run. */
 const KILLS = Number(process.env.KILLS ?? 3);
@@ -29,7 +31,7 @@ describe('kill -9 under concurrent edits', function () {
   this.timeout(60_000 + KILLS * 20_000);
   const start = starter();
 
-  it(`loses no acknowledged edit and leaves no half of another, ${KILLS} times`, async () => {
+  it(`of an agent loses no acknowledged edit and leaves no half of another, ${KILLS} times`, async () => {
     const [dataDir, random] = [tempDir(), randomFrom(9)];
     const done = Array(WRITERS).fill(0);
     for (let kills = 0; ; kills++) {
@@ -59,6 +61,35 @@ describe('kill -9 under concurrent edits', function () {
       await sleep(random.pick([...Array(60).keys()]));
       await node.child.stop('SIGKILL');
       for (const { reason } of await ended) assert.doesNotMatch(reason.message, /mapping-entry/);
+    }
+  });
+
+  it(`of the datastore alone, which starts faster, does the same ${KILLS} times`, async () => {
+    const [dataDir, random] = [tempDir(), randomFrom(9)];
+    const acknowledged = new Map();
+    for (let kills = 0; kills <= KILLS; kills++) {
+      const child = new Child([
+        process.execPath,
+        '--liftoff-only',
+        inProject('test/datastore/keep-writing.js'),
+        dataDir,
+      ]);
+      await child.printed(/\n.*\n/);
+      await sleep(random.pick([...Array(40).keys()]));
+      assert.equal(await child.stop('SIGKILL'), 'SIGKILL', child.stderr);
+      const [items, ...acknowledgements] = child.stdout
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => JSON.parse(line));
+      for (let id = 0; id < WRITERS; id++) {
+        const [one, other] = [id, id + 100].map((wanted) => items.find((each) => each.id === wanted));
+        const { price = 0, part = [] } = one ?? {};
+        assert.ok([0, 1].includes(price - (acknowledged.get(id) ?? 0)), `after ${kills} kills`);
+        assert.deepEqual(other, one && { ...one, id: id + 100 });
+        assert.deepEqual(part, one ? [{ name: String(price).repeat(1 + (price % 7) * 200) }] : []);
+        acknowledged.set(id, price);
+      }
+      for (const [id, n] of acknowledgements) acknowledged.set(id, n);
     }
   });
 });
