@@ -66,7 +66,7 @@ export async function runUntilSignal(start: () => Promise<Daemon>): Promise<void
   const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
   const daemon = await start();
   // Left alone, V8 lets a heap grow to four times what is alive. Set earlier, a flag would void Node's code cache.
-  v8.setFlagsFromString('--heap-growing-percent=20');
+  v8.setFlagsFromString('--heap-growing-percent=10');
   void signalled.then(() => daemon.close());
   const failure = await daemon.stopped;
   setTimeout(() => process.exit(), LINGER_MS).unref();

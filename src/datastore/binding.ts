@@ -52,6 +52,8 @@ export interface Commit {
   recall(prefix: string): Iterable<readonly [key: string, value: string]>;
   /** True while the stored configuration is loaded. */
   readonly startingUp: boolean;
+  /** True while a confirmed commit is undone. What it goes back to was accepted once, and must be again. */
+  readonly rollingBack: boolean;
 }
 
 /** What a filter pins down. A provider may return more than this, but should not compute much more. */

@@ -123,7 +123,7 @@ export class Datastore implements Reporter {
           SYSTEM,
           await this.store.stageStart(given?.payload),
           { save: !isNew || !!given },
-          true,
+          'start',
         );
       } catch (error) {
         if (!(error instanceof RpcError)) throw error;
@@ -316,7 +316,12 @@ export class Datastore implements Reporter {
 
   private async rollBack(event: 'cancel' | 'timeout', by?: Requester): Promise<void> {
     try {
-      await this.pipeline.commit(by ?? SYSTEM, await this.store.stageRollback(), { save: false, checkpoint: 'drop' });
+      await this.pipeline.commit(
+        by ?? SYSTEM,
+        await this.store.stageRollback(),
+        { save: false, checkpoint: 'drop' },
+        'rollback',
+      );
     } catch (error) {
       throw new RpcError({
         tag: 'rollback-failed',

@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { starter } from '../support/node.js';
+import { rfc, rows, SIDS } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { item, opener, priceList, refused, session, shop } from './support.js';
@@ -7,6 +9,7 @@ const [ann, bob] = [session(1), session(2)];
 
 describe('the datastores', () => {
   const open = opener();
+  const agents = starter();
   let store, clock, dataDir, engine, events;
   async function start(options) {
     await store?.close();
@@ -138,6 +141,21 @@ describe('the datastores', () => {
         assert.deepEqual([await ids(), [...engine.prices.keys()]], [[1], [1]]);
       });
     }
+
+    it('is rolled back even to a conflict that the agent would now refuse', async () => {
+      const { entry, mappings, srgb, wrap } = rfc;
+      const { client } = await agents.node({
+        config: wrap(srgb([16000, 16999]), mappings(entry('10.0.0.1/32', 1), entry('10.0.0.2/32', 1))),
+      });
+      await client.editConfig(`<sids ${SIDS}><on-conflict>refuse</on-conflict></sids>`);
+      await client.editConfig(wrap(mappings(entry('10.0.0.2/32', 2))), { target: 'candidate' });
+      await client.commit({ confirmed: true });
+      await client.cancelCommit();
+      assert.deepEqual(
+        (await rows(client, rfc.sids)).map(({ sid }) => sid),
+        ['1', '1'],
+      );
+    });
 
     it('belongs to its session', async () => {
       await refused(store.cancelCommit(ann), { tag: 'operation-failed' });

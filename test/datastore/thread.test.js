@@ -49,6 +49,14 @@ describe('the datastore thread', () => {
       return recovers({ tag: 'resource-denied', message: /datastore-seconds=0\.2/ });
     });
 
+    it('is called by the read side, has a deadline throughout', () => {
+      store.limits['xpath-seconds'] = 0.1;
+      const spin = () => {
+        for (;;);
+      };
+      assert.throws(() => store.guard('xpath-seconds', spin), /xpath-seconds=0\.1/);
+    });
+
     it('has done many edits, good and bad, holds no more memory', () => {
       const round = () => {
         for (let id = 0; id < 150; id++) {

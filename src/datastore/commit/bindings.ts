@@ -11,6 +11,8 @@ export interface Prepared {
   apply(): void;
 }
 
+export type Occasion = 'start' | 'rollback';
+
 const NO_CHANGES: readonly Change[] = [];
 
 export class Bindings {
@@ -45,7 +47,8 @@ export class Bindings {
   }
 
   /** Throws what a binding throws to refuse. */
-  prepare(changed: WatchChanges, startingUp: boolean): Prepared {
+  prepare(changed: WatchChanges, occasion?: Occasion): Prepared {
+    const startingUp = occasion === 'start';
     const remembered = new Map<string, string | undefined>();
     const changes = new Map(
       changed.map(([place, pieces]) => [place, pieces.flatMap((json) => JSON.parse(json) as Change[])]),
@@ -57,6 +60,7 @@ export class Bindings {
       remember: (key, value) => void remembered.set(key, value),
       recall: (prefix) => [...this.remembered].filter(([key]) => key.startsWith(prefix)),
       startingUp,
+      rollingBack: occasion === 'rollback',
     };
     const steps = this.bindings
       .filter(({ watches }) => startingUp || watches?.some((watch) => changesOf(watch).length > 0))

@@ -6,7 +6,7 @@ import { Signal } from '../../common/signal.js';
 import type { Remote } from '../thread/messages.js';
 import type { Adoption, Staged, Store } from '../thread/store.js';
 import type { CommitEvent, Requester } from '../types.js';
-import type { Bindings } from './bindings.js';
+import type { Bindings, Occasion } from './bindings.js';
 
 export class Pipeline {
   readonly committed = new Signal<CommitEvent>();
@@ -28,11 +28,11 @@ export class Pipeline {
 
   /** Asks the bindings, and stops there. */
   test(staged: Staged): void {
-    this.bindings.prepare(staged.changes, false);
+    this.bindings.prepare(staged.changes);
   }
 
-  async commit(by: Requester, staged: Staged, adoption: Adoption, startingUp = false): Promise<void> {
-    const prepared = this.bindings.prepare(staged.changes, startingUp);
+  async commit(by: Requester, staged: Staged, adoption: Adoption, occasion?: Occasion): Promise<void> {
+    const prepared = this.bindings.prepare(staged.changes, occasion);
     this.flushing = true;
     try {
       await this.store.adopt(prepared.remembered, adoption);
@@ -40,7 +40,7 @@ export class Pipeline {
       this.flushing = false;
     }
     prepared.apply();
-    if (!startingUp) this.announce({ by, datastore: 'running', edits: staged.edits });
+    if (occasion !== 'start') this.announce({ by, datastore: 'running', edits: staged.edits });
   }
 
   /** Listeners run on the next turn of the event loop, so that the reply is not kept waiting for them. */

@@ -73,7 +73,7 @@ export class DatastoreThread {
     // Flags of the embedding program, such as --input-type, may not suit a worker.
     const worker = new Worker(new URL('main.js', import.meta.url), {
       execArgv: [],
-      resourceLimits: this.resourceLimits,
+      resourceLimits: { maxYoungGenerationSizeMb: 12, ...this.resourceLimits },
     });
     let cause = 'it was closed';
     worker.on('message', ([id, result, failure]: Outcome) => {

@@ -30,6 +30,7 @@ export class Compiled {
     this.fingerprint = hash.digest('base64url');
   }
 
+  /** A missed deadline or a trap is thrown as an RpcError. */
   guard<Result>(limits: Limits, limit: 'xpath-seconds' | 'datastore-seconds', task: () => Result): Result {
     try {
       return this.libyang.guard(limits[limit], task);

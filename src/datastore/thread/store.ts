@@ -95,7 +95,7 @@ export class Store implements StoreView {
   }
 
   guard<Result>(limit: 'xpath-seconds' | 'datastore-seconds', task: () => Result): Result {
-    return this.compiled.guard(this.limits, limit, task);
+    return this.compiled.guard(this.limits, limit, () => this.libyang.watched(true, task));
   }
 
   begin(watches: readonly Watch[]): { remembered: Remembered; isNew: boolean } {
@@ -187,7 +187,7 @@ export class Store implements StoreView {
   /** Returns the faults that continue-on-error passed over. */
   editCandidate(by: Requester, request: EditRequest): ErrorDetail[] {
     this.checkCandidateKept();
-    const { tree, skipped } = this.guard('datastore-seconds', () => {
+    const { tree, skipped } = this.attempt(() => {
       const before = this.candidateTree();
       return this.editor.edit(before, request, (wanted) => this.permit(by, before, wanted), { conditionsOnly: true });
     });
@@ -196,7 +196,7 @@ export class Store implements StoreView {
   }
 
   copyToCandidate(by: Requester, source: DatastoreName | Payload): void {
-    const tree = this.guard('datastore-seconds', () => {
+    const tree = this.attempt(() => {
       const wanted = this.sourceTree(by, source);
       this.permit(by, this.candidateTree(), wanted);
       return this.editor.judge(this.running, wanted, { conditionsOnly: true });
@@ -218,7 +218,7 @@ export class Store implements StoreView {
   }
 
   parseOperation(by: Requester, payload: XmlPayload): OperationCall {
-    return this.guard('datastore-seconds', () =>
+    return this.attempt(() =>
       this.editor.operation(this.running, payload, (operation, keys) => {
         if (by.user !== undefined) this.reads.checkExecute(by.user, operation, keys);
       }),
@@ -226,7 +226,7 @@ export class Store implements StoreView {
   }
 
   linesOf(payload: Payload, paths: readonly (string | undefined)[]): (number | undefined)[] {
-    return this.guard('datastore-seconds', () => this.editor.linesOf(payload, paths));
+    return this.attempt(() => this.editor.linesOf(payload, paths));
   }
 
   async close(): Promise<void> {
@@ -234,11 +234,16 @@ export class Store implements StoreView {
   }
 
   private stage(make: () => { readonly tree: Branch; readonly skipped?: readonly ErrorDetail[] }): Staged {
-    return this.guard('datastore-seconds', () => {
+    return this.attempt(() => {
       const { tree, skipped = [] } = make();
       this.staged = tree;
       return { changes: this.watches.changes(this.running, tree), edits: editedNodes(this.running, tree), skipped };
     });
+  }
+
+  /** The steps of the task that may take long are watched where they are taken. */
+  private attempt<Result>(task: () => Result): Result {
+    return this.compiled.guard(this.limits, 'datastore-seconds', task);
   }
 
   private save(tree: Branch, remembered: Remembered): void {
@@ -263,9 +268,7 @@ export class Store implements StoreView {
     if (typeof candidate !== 'object') return running;
     if (candidate.base === running) return candidate.tree;
     const wanted = rebase(candidate.base, candidate.tree, running);
-    const { tree } = this.guard('datastore-seconds', () =>
-      this.compiled.validator.validate(running, wanted, { conditionsOnly: true }),
-    );
+    const { tree } = this.attempt(() => this.compiled.validator.validate(running, wanted, { conditionsOnly: true }));
     this.candidate = { base: running, tree };
     return tree;
   }

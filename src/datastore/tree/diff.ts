@@ -87,11 +87,11 @@ export function differsBesides(
   if (defaults && !sameItems(before?.active ?? [], after?.active ?? [])) return true;
   return (before ?? after)!.schema.children.some((node) => {
     const [old, value] = [before?.get(node), after?.get(node)];
-    if (old === value || omit(node)) return false;
-    if (node.kind === 'container') {
-      const changesCase = (!old || !value) && node.cases.length > 0;
-      return changesCase || differsBesides(old as Branch, value as Branch, omit, defaults);
-    }
+    if (old === value) return false;
+    // Another case has other defaults.
+    if (defaults && node.cases.length > 0 && (old === undefined || value === undefined)) return true;
+    if (omit(node)) return false;
+    if (node.kind === 'container') return differsBesides(old as Branch, value as Branch, omit, defaults);
     if (node.kind !== 'list') return true;
     const lists = [old as Entries | undefined, value as Entries | undefined] as const;
     return (

@@ -117,7 +117,7 @@ export class SidConfig implements Binding {
       );
       placeSegments();
     }
-    if (refuse && !commit.startingUp) for (const each of work.values()) refuseNewConflict(each);
+    if (refuse && !commit.startingUp && !commit.rollingBack) for (const each of work.values()) refuseNewConflict(each);
     const reservation = {
       ...this.segments.reservation(commit, segments),
       blocks: { srlb: blocks.srlb, srgb: main.srgb, path: (blocks.srlb[0] ?? main.srgb[0])?.path },
