@@ -37,6 +37,7 @@ export class StoreFilter {
   }
 
   private guardedIf<Result>(needed: boolean | undefined, task: () => Result): Result {
-    return needed ? this.store.guard('xpath-seconds', task) : task();
+    const { store } = this;
+    return needed ? store.guard('xpath-seconds', () => store.libyang.watched(true, task)) : task();
   }
 }
