@@ -46,13 +46,13 @@ export interface EchoTransport {
 export interface Transport {
   /** Sends the first `packet.length` bytes. Returns false if it could not. */
   send(bytes: Buffer, packet: ControlPacket): boolean;
-  /** Why a packet for this session cannot have come over its path, if so. Runs before authentication. */
+  /** Why a packet for this session cannot have come over its path, if so. Anybody may have sent it. */
   check(arrival: Arrival, packet: ControlPacket): DropReason | undefined;
   /**
-   * False for a packet that came some other way than the path under test. If it is a Final it ends our Poll Sequence,
-   * and nothing else follows from it (draft-mirsky-bfd-mpls-demand-04 §3).
+   * Runs after authentication, so only here may a transport learn from a packet. False if it came some other way than
+   * the path under test: a Final then ends our Poll Sequence, and nothing else (draft-mirsky-bfd-mpls-demand-04 §3).
    */
-  provesPath?(arrival: Arrival, packet: ControlPacket): boolean;
+  accept?(arrival: Arrival, packet: ControlPacket): boolean;
   /** Sends Echo packets. Without it the Echo function stays off. After changing it, retune the session. */
   readonly echo?: EchoTransport;
 }

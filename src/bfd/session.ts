@@ -22,7 +22,9 @@ export class Session {
   readonly remote = new Remote();
   readonly statistics: Statistics;
 
-  protected heardAt = -Infinity;
+  /** Until then, silence is no failure. */
+  protected patientUntil = -Infinity;
+  private heardAt = -Infinity;
   private life: 'open' | 'closing' | 'ended' = 'open';
   private bootstrapped: number;
   private demandActive = false;
@@ -117,7 +119,7 @@ export class Session {
   receive(packet: ControlPacket, bytes: Buffer, offset: number, arrival: Arrival): DropReason | undefined {
     const fault = this.authenticate(packet, bytes, offset);
     if (fault) return fault;
-    if (this.transport.provesPath?.(arrival, packet) === false) {
+    if (this.transport.accept?.(arrival, packet) === false) {
       if (packet.final) this.negotiation.finalReceived(this.now());
       return void this.update();
     }
@@ -191,6 +193,7 @@ export class Session {
   }
 
   private expire(): void {
+    if (this.now() < this.patientUntil) return this.watchdog.expireAt(this.patientUntil);
     this.watchdog.stop();
     // A peer in Demand mode expects no packet, so it must acknowledge this news (RFC 5880 §6.6).
     this.negotiation.pollWanted ||= this.remoteDemandActive();

@@ -1,5 +1,6 @@
 import { SLOW_INTERVAL } from './negotiation.js';
 import { Diagnostic, State, type ControlPacket } from './packet.js';
+import type { Parameters } from './parameters.js';
 import { Session } from './session.js';
 
 /** After jitter, no more than one packet a second. */
@@ -10,6 +11,16 @@ const INTERVAL_WHILE_DOWN = Math.ceil(SLOW_INTERVAL / 0.75);
  * state machine, but there is nobody to negotiate with.
  */
 export class UnaffiliatedEchoSession extends Session {
+  private slowPacketSentAt = 0;
+  /** Of the packet that brought the session Up. */
+  private roundTrip = 0;
+
+  override retune(parameters: Parameters): void {
+    const before = this.detectionTimeOfSilence();
+    super.retune(parameters);
+    if (this.detectionTimeOfSilence() < before) this.awaitNewRate();
+  }
+
   protected override negotiate(): void {}
 
   protected override txInterval(): number {
@@ -37,18 +48,22 @@ export class UnaffiliatedEchoSession extends Session {
     return this.state !== State.AdminDown;
   }
 
-  protected override announce(): void {}
+  /** There is nobody to tell, but Up brings the fast rate. */
+  protected override announce(): void {
+    if (this.state !== State.Up) return;
+    this.roundTrip = this.now() - this.slowPacketSentAt;
+    this.awaitNewRate();
+  }
 
   protected override advertise(packet: ControlPacket): void {
+    if (this.state !== State.Up) this.slowPacketSentAt = this.now();
     packet.desiredMinTx = SLOW_INTERVAL;
     packet.requiredMinRx = SLOW_INTERVAL;
     packet.requiredMinEchoRx = 0;
   }
 
-  /** The last packet at the old rate may be older than the new Detection Time. */
-  override retune(parameters: Session['parameters']): void {
-    const faster = parameters.desiredMinTx * parameters.multiplier < this.detectionTimeOfSilence();
-    if (faster && this.state === State.Up) this.heardAt = this.now();
-    super.retune(parameters);
+  /** Packets return at a new rate only after a round trip, which on a long path exceeds the Detection Time. */
+  private awaitNewRate(): void {
+    this.patientUntil = this.now() + this.roundTrip + this.detectionTimeOfSilence();
   }
 }

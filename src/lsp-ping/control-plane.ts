@@ -27,6 +27,8 @@ export interface ControlPlane {
   addressesOf(interfaceName: string): readonly string[];
   /** The stack, as this node's own table reads it, that takes a packet along these segments. */
   labelsFor(fecs: readonly Fec[]): readonly Label[] | undefined;
+  /** Whether this node can put such headers on a packet. */
+  canImpose(tunnel: Tunnel): boolean;
 }
 
 /** An echo request or reply that has come in. */

@@ -35,6 +35,7 @@ const AddressType = { ipv4: 1, ipv4Unnumbered: 2, ipv6: 3, ipv6Unnumbered: 4 } a
 const SubType = { labelStack: 2, fecStackChange: 3 } as const;
 const Operation = { push: 1, pop: 2 } as const;
 const PEER_ADDRESS_BYTES = [0, 4, 16];
+const LONGEST_CHANGED_FEC = 255;
 const I_FLAG = 2;
 const BOTTOM_OF_STACK = 0x100;
 
@@ -104,7 +105,9 @@ function encodeAddresses(address: string, interfaceAddress: string | undefined):
 function encodeFecChange({ operation, fec }: FecChange, peer: string): Tlv {
   const address = addressToBytes(peer);
   const addressType = PEER_ADDRESS_BYTES.indexOf(address.length);
-  const fecTlv = encodeTlvs(fec ? [encodeFec(fec)] : []);
+  const encoded = encodeTlvs(fec ? [encodeFec(fec)] : []);
+  // Only a pop repeats a FEC of the request, which can have any length, and a pop may leave its FEC out.
+  const fecTlv = encoded.length > LONGEST_CHANGED_FEC ? Buffer.alloc(0) : encoded;
   return {
     type: SubType.fecStackChange,
     value: Buffer.concat([Buffer.of(Operation[operation], addressType, fecTlv.length, 0), address, fecTlv]),

@@ -44,10 +44,11 @@ export type Admission = 'refused' | { readonly session: EgressSession | undefine
 
 /** Undefined if this node cannot send on the path. */
 export function tunnelFor(plane: ControlPlane, path: ReturnPath): Tunnel | undefined {
-  if (path.kind === 'srv6') return path;
+  if (path.kind === 'srv6') return plane.canImpose(path) ? path : undefined;
   const labels = path.kind === 'labels' ? path.labels : plane.labelsFor(path.fecs);
-  const first = labels?.map((each) => plane.switching(each)).find((switching) => switching !== 'ends-here');
-  return labels && first?.length ? { kind: 'labels', labels } : undefined;
+  if (!labels || !plane.canImpose({ kind: 'labels', labels })) return undefined;
+  const first = labels.map((each) => plane.switching(each)).find((switching) => switching !== 'ends-here');
+  return first?.length ? { kind: 'labels', labels } : undefined;
 }
 
 const keyOf = ({ ingress, discriminator }: Bootstrap): string => `${ingress} ${discriminator}`;

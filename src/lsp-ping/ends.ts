@@ -63,16 +63,22 @@ export class IngressEnd implements Transport {
 
   check(arrival: Arrival, packet: ControlPacket): DropReason | undefined {
     if (arrival.channel !== 'lsp' && arrival.channel !== 'multihop') return 'wrong-path';
-    const up = this.session?.state === State.Up;
-    if (up && packet.myDiscriminator !== this.session?.remote.discriminator) return 'wrong-path';
-    const address = this.egress && arrival.isFrom(this.egress.bytes) ? undefined : arrival.source?.();
-    if (address !== undefined) {
-      if (up && this.egress) return 'wrong-path';
-      this.egress = { address, bytes: addressToBytes(address) };
-    }
+    if (this.session?.state !== State.Up) return undefined;
+    if (packet.myDiscriminator !== this.session.remote.discriminator) return 'wrong-path';
+    return this.egress && this.newSourceOf(arrival) !== undefined ? 'wrong-path' : undefined;
+  }
+
+  accept(arrival: Arrival, packet: ControlPacket): boolean {
+    const address = this.newSourceOf(arrival);
+    if (address !== undefined) this.egress = { address, bytes: addressToBytes(address) };
     this.answersFailure =
       this.session?.parameters.demand === true && arrival.channel === 'multihop' && isFailurePoll(packet);
-    return undefined;
+    return true;
+  }
+
+  /** Undefined if the packet is from the known egress, or has no IP header. */
+  private newSourceOf(arrival: Arrival): string | undefined {
+    return this.egress && arrival.isFrom(this.egress.bytes) ? undefined : arrival.source?.();
   }
 }
 
@@ -112,18 +118,17 @@ export class EgressEnd implements Transport {
 
   check(arrival: Arrival, packet: ControlPacket): DropReason | undefined {
     if (packet.myDiscriminator !== this.peer.ingressDiscriminator) return 'wrong-path';
-    const fromIngress = arrival.isFrom(this.ingress);
-    if (!fromIngress && arrival.source?.() !== undefined) return 'wrong-path';
+    if (!arrival.isFrom(this.ingress) && arrival.source?.() !== undefined) return 'wrong-path';
     if (this.endsFailurePoll(arrival, packet)) return undefined;
-    if (arrival.channel !== (this.peer.routed ? 'multihop' : 'lsp')) return 'wrong-path';
-    this.withoutIp = !fromIngress;
-    this.silenced = packet.demand;
-    return undefined;
+    return arrival.channel === (this.peer.routed ? 'multihop' : 'lsp') ? undefined : 'wrong-path';
   }
 
   /** The Final over IP says nothing about the path, so it must not begin to bring the session up. */
-  provesPath(arrival: Arrival, packet: ControlPacket): boolean {
-    return !this.endsFailurePoll(arrival, packet);
+  accept(arrival: Arrival, packet: ControlPacket): boolean {
+    if (this.endsFailurePoll(arrival, packet)) return false;
+    this.withoutIp = !arrival.isFrom(this.ingress);
+    this.silenced = packet.demand;
+    return true;
   }
 
   private endsFailurePoll(arrival: Arrival, packet: ControlPacket): boolean {

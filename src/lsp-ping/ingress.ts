@@ -84,6 +84,8 @@ export class Ingress {
 
   sessionChanged(up: boolean): void {
     const failed = this.up && !up;
+    // What was lost while the session was down does not count against it.
+    if (up && !this.up) this.failures = 0;
     this.up = up;
     if (!failed || !this.target) return;
     this.stop();
@@ -106,8 +108,10 @@ export class Ingress {
       const best = paths.find((path) => !results.has(path) || isVerified(results.get(path)));
       if (best && !results.has(best)) return;
       this.stop();
-      if (best && best !== this.reversePath) this.redirect(best, results.get(this.reversePath!));
-      else this.conclude(results.get(this.reversePath!)!, startedAt);
+      const ofCurrent = results.get(this.reversePath!);
+      const mayBeChance = this.up && ofCurrent?.kind === 'timeout' && this.failures + 1 < LOSSES_TO_REPORT;
+      if (best && best !== this.reversePath && !mayBeChance) this.redirect(best, ofCurrent);
+      else this.conclude(ofCurrent!, startedAt);
     };
     for (const path of paths) {
       this.send(path.path, (result) => {
@@ -150,7 +154,7 @@ export class Ingress {
   private pause(): void {
     this.stop();
     const interval = this.target!.verificationInterval;
-    if (!this.up || (this.failures > 0 && this.failures < LOSSES_TO_REPORT)) this.verify();
+    if (!this.up || (this.problem && this.failures < LOSSES_TO_REPORT)) this.verify();
     else if (interval > 0) this.later(microseconds(interval - RETRY_INTERVAL), () => this.verify());
   }
 

@@ -46,6 +46,8 @@ export interface Dialect {
 }
 
 const PadAction = { drop: 1, copy: 2 } as const;
+/** The Return Subcode names a depth in one octet. */
+const DEEPEST_FEC_STACK = 255;
 const REPLY_MODES: readonly number[] = Object.values(ReplyMode);
 
 export function encodeRequest(request: Request, codePoints: CodePoints): Buffer {
@@ -133,6 +135,7 @@ function readFecStack(tlv: Tlv, request: ReceivedRequest): boolean {
     if (!fec && isMandatory(subTlv)) return false;
     if (fec && !standsForEntropy(fec)) request.fecs.push(fec);
   }
+  if (request.fecs.length > DEEPEST_FEC_STACK) throw new Malformed(`there are more than ${DEEPEST_FEC_STACK} FECs`);
   return true;
 }
 

@@ -32,6 +32,14 @@ const CODES_THAT_SHOW_THE_ARRIVAL: readonly number[] = [
   ReturnCode.upstreamInterfaceUnknown,
 ];
 
+/** Each mapping repeats the FECs that end here, so with many equal paths they would outgrow any packet. */
+const ROOM_FOR_MAPPINGS = 9000;
+
+function thoseThatFit(mappings: readonly Tlv[]): Tlv[] {
+  let room = ROOM_FOR_MAPPINGS;
+  return mappings.filter(({ value }) => (room -= value.length) >= 0);
+}
+
 export class Responder {
   readonly counts = { requests: 0, malformed: 0, sessionsRefused: 0 };
 
@@ -66,7 +74,7 @@ export class Responder {
     if (code === ReturnCode.egress && request.discriminator !== undefined) {
       return this.bootstrap(request, request.discriminator, datagram);
     }
-    const tlvs = downstream.map(encodeDownstream);
+    const tlvs = thoseThatFit(downstream.map(encodeDownstream));
     if (request.downstream?.wantsArrival || CODES_THAT_SHOW_THE_ARRIVAL.includes(code))
       tlvs.push(this.arrival(datagram));
     return { code, subcode, tlvs };

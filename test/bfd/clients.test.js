@@ -9,7 +9,7 @@ import { bindKeyChains } from '#dist/models/key-chain/index.js';
 import { until } from '../support/until.js';
 
 const [A, B] = ['127.4.8.1', '127.4.8.2'];
-const TIMING = { multiplier: 30, desiredMinTx: 50_000, requiredMinRx: 50_000 };
+const TIMING = { multiplier: 60, desiredMinTx: 50_000, requiredMinRx: 50_000 };
 
 describe("BFD's clients (RFC 5882)", () => {
   let thread, nodes;

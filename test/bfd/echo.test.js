@@ -55,9 +55,9 @@ describe('BFD Echo function (RFC 5880 §6.4, §6.8.5, §6.8.9)', () => {
 });
 
 describe('Unaffiliated BFD Echo (RFC 9747)', () => {
-  function looped(parameters) {
+  function looped(parameters, roundTrip = MS) {
     const rig = new Rig({ desiredMinTx: 20 * MS, ...parameters }, { unaffiliated: true });
-    rig.wire = (bytes) => rig.clock.after(MS, () => rig.deliver(bytes, ECHO));
+    rig.wire = (bytes) => rig.clock.after(roundTrip, () => rig.deliver(bytes, ECHO));
     rig.wait(5 * SECOND);
     return rig;
   }
@@ -99,6 +99,19 @@ describe('Unaffiliated BFD Echo (RFC 9747)', () => {
       rig.wait(2500 * MS);
     }
     assert.deepEqual(falls(rig), []);
+  });
+
+  it('holds on a path whose round trip is longer than the Detection Time, and still finds a cut on time', () => {
+    const rig = looped({ desiredMinTx: 10 * MS }, 200 * MS);
+    for (const desiredMinTx of [150 * MS, 10 * MS]) {
+      rig.retune({ desiredMinTx });
+      rig.wait(2500 * MS);
+    }
+    assert.deepEqual([rig.session.state, falls(rig)], [UP, []]);
+    rig.wire = undefined;
+    const lastBack = rig.last.at + 200 * MS;
+    rig.wait(SECOND);
+    assert.equal(falls(rig)[0].at - lastBack, 30 * MS);
   });
 
   it('sends nothing while it is disabled, for it does not use AdminDown', () => {

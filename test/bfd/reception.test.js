@@ -78,7 +78,7 @@ describe('BFD reception (RFC 5880 §6.8.6)', () => {
   });
 
   it('lets a Final that came another way end a Poll Sequence, and do nothing else', () => {
-    const rig = new Rig({}, { transport: { provesPath: ({ channel }) => channel !== 'multihop' } }).up();
+    const rig = new Rig({}, { transport: { accept: ({ channel }) => channel !== 'multihop' } }).up();
     rig.session.poll();
     assert.ok(rig.run(100 * MS).at(-1).poll);
     rig.hear({ state: DOWN, final: true }, { channel: 'multihop' });

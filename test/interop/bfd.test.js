@@ -225,6 +225,15 @@ describe('BFD with other implementations', () => {
     await client.editConfig(bfd({ singleHop: ours }));
     await settled(client, { ...IS_UP, 'echo-tx-interval-in-use': 30_000, 'echoes-returned': /\d\d/, 'down-count': 0 });
     assert.notEqual(packets.fields('udp.dstport == 3785 && ip.src == 192.0.2.1', ['ip.ttl']).length, 0);
+
+    await other.client.editConfig(
+      bfd({ singleHop: hop('to-us', 'fe80::1', { 'source-addr': 'fe80::2', ...willing }) }),
+    );
+    await client.editConfig(bfd({ singleHop: hop(LINK, 'fe80::2', { 'source-addr': 'fe80::1', ...eager() }) }));
+    await settled(other.client, { 'echo-fault': /must forward IPv6/ }, 'fe80::1');
+    await settled(client, { ...IS_UP, 'echo-tx-interval-in-use': 0, 'down-count': 0 }, 'fe80::2');
+    peer.sh(FORWARDING);
+    await settled(client, { ...IS_UP, 'echoes-returned': /\d\d/, 'down-count': 0 }, 'fe80::2');
   });
 
   it('takes its port on every address once it has many, and gives it back, with no flap', async () => {

@@ -1,7 +1,7 @@
 /** Monitored paths between hosts, with the kernel as the IP and SRv6 network. */
 import assert from 'node:assert/strict';
 import { back, configFile, configOf, monitored, nodes, sids, udp } from '../oam/hosts.js';
-import { assertHas, becomes, call, egressSessions, list, monitorOf } from '../oam/support.js';
+import { assertHas, becomes, call, egressSessions, list, monitorOf, segments } from '../oam/support.js';
 import { cut, Network } from '../support/namespaces.js';
 import { starter } from '../support/node.js';
 import { capture } from '../support/peers.js';
@@ -156,6 +156,25 @@ describe('monitored paths between hosts', function () {
       await stayUp(client, ['by-list']);
       b.sh('echo 0 >/proc/sys/net/ipv6/conf/all/seg6_enabled');
       await reach(client, 'down', ['by-list']);
+    });
+
+    it('ping reaches the far agent, and its replies return over IP or on the SIDs that it names', async () => {
+      const [a, b, c, d] = await square(FAMILIES.IPv6);
+      const tunnels = [{ name: 't', 'sr-agent-paths:segment-list': { segment: sids(B, C) } }];
+      const [client, far] = await Promise.all([agent(a, config(A, tunnels)), agent(c, config(C))]);
+      const ping = async (xml = '') => (await call(client, 'ping', `<tunnel>t</tunnel><count>1</count>${xml}`)).data;
+      const answered = { success: 'true', fec: [B, C], request: { responder: C, 'return-code': '3' } };
+      await becomes(ping, answered);
+      assert.deepEqual(await egressSessions(far), []);
+      await assert.rejects(call(client, 'traceroute', '<tunnel>t</tunnel>'), /no labels to expire/);
+
+      cut(d, 'to-a');
+      const lost = { success: 'false', received: '0' };
+      assertHas(await ping('<timeout>300</timeout>'), lost);
+      const wayBack = `<reply-path>${segments(`<srv6-sid>${B}</srv6-sid>`, `<srv6-sid>${A}</srv6-sid>`)}</reply-path>`;
+      await becomes(() => ping(wayBack), { ...answered, request: { ...answered.request, 'reply-path': 'verified' } });
+      b.sh('echo 0 >/proc/sys/net/ipv6/conf/all/seg6_enabled');
+      assertHas(await ping(`<timeout>300</timeout>${wayBack}`), lost);
     });
 
     it('a best-effort echo has no SRH, and BFD returns on the SIDs of the SR IPv6 Tunnel sub-TLV', async () => {

@@ -13,7 +13,7 @@ class Lsp {
   packets = [];
   broken = new Set();
 
-  constructor({ demand = true, liveness = 1 } = {}) {
+  constructor({ demand = true, liveness = 1, authentication } = {}) {
     const way = (name, receiver, arrival) => ({
       send: (shared, length) => {
         const bytes = Buffer.from(shared.subarray(0, length));
@@ -25,11 +25,14 @@ class Lsp {
     const transportOf = (end) => ({
       send: (...args) => end.send(...args),
       check: (...args) => end.check(...args),
-      provesPath: (...args) => end.provesPath?.(...args),
+      accept: (...args) => end.accept(...args),
     });
     const overIp = (address) => way(`ip to ${address}`, 'egress', from(INGRESS, 'multihop'));
     const start = new IngressEnd(way('forward', 'egress', from(INGRESS, 'lsp')), overIp);
-    this.ingress = new Rig(ingressParameters(TIMING, demand, liveness), { transport: transportOf(start) });
+    this.ingress = new Rig(
+      { ...ingressParameters(TIMING, demand, liveness), authentication },
+      { transport: transportOf(start) },
+    );
     this.clock = this.ingress.clock;
     start.session = this.ingress.session;
 
@@ -41,7 +44,10 @@ class Lsp {
         overIp: way('ip', 'ingress', from(EGRESS, 'multihop')),
       },
     );
-    this.egress = new Rig({}, { clock: this.clock, transport: transportOf(end), remoteDiscriminator: discriminator });
+    this.egress = new Rig(
+      { authentication },
+      { clock: this.clock, transport: transportOf(end), remoteDiscriminator: discriminator },
+    );
     this.wait(3 * SECOND);
     assert.deepEqual(this.states, [UP, UP]);
   }
@@ -103,6 +109,17 @@ describe('Demand mode over an LSP (draft-mirsky-bfd-mpls-demand-04)', () => {
     ]);
     assert.deepEqual([lsp.states, causeOfFailure(lsp.ingress.session)], [[DOWN, DOWN], 'egress-detected-failure']);
     assert.deepEqual(on('ip', lsp.wait(10 * SECOND)), []);
+  });
+
+  it('still reports over IP after a forged packet without the Demand bit', () => {
+    const always = { from: -Infinity, until: Infinity };
+    const keys = [{ id: 1, algorithm: 'sha-1', secret: Buffer.from('sesame'), send: always, accept: always }];
+    const lsp = new Lsp({ authentication: { keys, meticulous: true } });
+    lsp.broken.add('forward');
+    lsp.wait(2 * MS);
+    const forged = { my: lsp.ingress.session.discriminator };
+    assert.equal(lsp.egress.hear(forged, from(INGRESS, 'lsp')), 'missing-authentication');
+    assert.equal(on('ip', lsp.wait(310 * MS)).length, 1);
   });
 
   it('repeats that Poll once a second until the Final comes', () => {

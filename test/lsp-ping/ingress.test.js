@@ -127,6 +127,28 @@ describe('the pings of a monitor', () => {
     assert.deepEqual(pair.redirects, [{ from: 'detour', to: 'direct', reason: 'broken' }]);
   });
 
+  it('redirect a session that is up only after three lost pings in a row', () => {
+    for (const [losses, redirects] of [
+      [2, []],
+      [3, [{ from: 'detour', to: 'direct', reason: 'broken' }]],
+    ]) {
+      const pair = new Pair([DETOUR, DIRECT]).setUp(true);
+      let lost = 0;
+      pair.carries = (labels) => labels?.[0] !== 16009 || ++lost > losses;
+      pair.wait(70);
+      assert.deepEqual([pair.redirects, pair.failures, pair.ingress.problem], [redirects, [], undefined]);
+    }
+  });
+
+  it('clear their problem soon after the session has come up again by itself', () => {
+    const pair = new Pair([]).setUp(true);
+    pair.carries = () => false;
+    pair.setUp(false).wait(10.2);
+    pair.carries = () => true;
+    pair.setUp(true).wait(2);
+    assert.deepEqual([pair.ingress.problem, pair.failures], [undefined, []]);
+  });
+
   it('keep the reverse path when no path answers', () => {
     const pair = new Pair([DETOUR, DIRECT]).setUp(true);
     pair.carries = () => false;

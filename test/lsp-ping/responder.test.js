@@ -19,6 +19,26 @@ describe('LSP ping responder (RFC 8029, RFC 8287)', () => {
     assert.deepEqual([reply.destination, reply.destinationPort, reply.tunnel], [INGRESS, 50000, undefined]);
   });
 
+  describe('in transit, with FECs that a Nil FEC on top leaves unchecked', () => {
+    function trace(fecs, equalPaths = 1) {
+      const rig = new Rig();
+      const [way] = rig.plane.switching(16009);
+      rig.plane.switching = () => Array(equalPaths).fill(way);
+      return rig.ask([target(...fecs), mapping('10.0.0.2', [16009])], { labels: [16009], ttl: 1 });
+    }
+
+    it('keeps its reply within one packet, however many FECs and equal paths there are', () => {
+      const { code, types, bytes } = trace(Array(255).fill(nilFec(0)), 64);
+      assert.deepEqual([code, types, bytes.length < 9216], [15, [20], true]);
+      assert.equal(trace(Array(256).fill(nilFec(0))).code, 1);
+    });
+
+    it('pops a FEC without naming it, if it is too long for the length octet', () => {
+      const reply = trace([nilFec(0), tlv(11, Buffer.alloc(300)), nilFec(0)]);
+      assert.deepEqual(reply.tlv(20).subarray(-12), tlv(3, hex('02 01 00 00 0a000102')));
+    });
+  });
+
   for (const [what, fecs, arrival, expected] of [
     ['its prefix after the penultimate hop has popped', [prefixFec(SELF)], {}, [3, 1]],
     ['its prefix under its label', [prefixFec(SELF)], { labels: [16008] }, [3, 1]],

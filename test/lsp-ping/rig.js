@@ -22,6 +22,7 @@ export class Plane {
 
   prefixSid = (prefix, protocol) => (protocol === 'ospf' ? undefined : this.sids.get(prefix));
   receives = (fec, name) => name === 'in' && fec.localInterface === '10.0.0.1' && fec.remoteInterface === '10.0.0.2';
+  canImpose = () => true;
   runs = (protocol) => protocol !== 'ospf';
   addressesOf = (name) => (name === 'in' ? ['10.0.0.2'] : []);
 

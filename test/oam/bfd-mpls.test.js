@@ -4,9 +4,10 @@ import { until } from '../support/until.js';
 import { assertHas, becomes, edit, egressSessions, list, notified, oam, setEnabled, subscribe } from './support.js';
 
 const IETF = 'urn:ietf:params:xml:ns:yang:ietf';
+const TYPE = `<type xmlns:t="${IETF}-bfd-types">t:bfdv1</type>`;
 const mpls = (xml) => `
   <routing xmlns="${IETF}-routing"><control-plane-protocols><control-plane-protocol>
-    <type xmlns:t="${IETF}-bfd-types">t:bfdv1</type><name>bfd</name>
+    ${TYPE}<name>bfd</name>
     <bfd xmlns="${IETF}-bfd"><mpls xmlns="${IETF}-bfd-mpls">${xml}</mpls></bfd>
   </control-plane-protocol></control-plane-protocols></routing>`;
 const chain = (secret, algorithm = 'sha-1') => `
@@ -74,6 +75,27 @@ describe('ietf-bfd-mpls', () => {
     await becomes(() => egressSessions(c), []);
     await edit(a, group('<admin-down>false</admin-down>'));
     await both({ 'local-state': 'up' });
+  });
+
+  it('pushes changes of state after the protocol instance is renamed', async () => {
+    const rename = (from, to) => {
+      const old = `<control-plane-protocol nc:operation="delete">${TYPE}<name>${from}</name></control-plane-protocol>`;
+      const renamed = group(TIMERS).replace('<name>bfd<', `<name>${to}<`);
+      return edit(a, renamed.replace('<control-plane-protocols>', `$&${old}`));
+    };
+    await rename('bfd', 'renamed');
+    await both({ 'local-state': 'up' });
+    const watcher = await lab.node('A').connect();
+    await watcher.rpc(`
+      <establish-subscription xmlns="${IETF}-subscribed-notifications" xmlns:yp="${IETF}-yang-push">
+        <yp:datastore xmlns:ds="${IETF}-datastores">ds:operational</yp:datastore>
+        <yp:datastore-xpath-filter>//session-running/local-state</yp:datastore-xpath-filter><yp:on-change/>
+      </establish-subscription>`);
+    await watcher.notifications.next('push-update');
+    await edit(c, mpls('<egress><enabled>false</enabled></egress>'));
+    assert.match(JSON.stringify((await watcher.notifications.next('push-change-update')).data), /"local-state":"down"/);
+    await edit(c, mpls('<egress><enabled>true</enabled></egress>'));
+    await rename('renamed', 'bfd');
   });
 
   it('drops the session of a next hop that is gone, and all with their group', async () => {

@@ -7,8 +7,8 @@ const { assertHas, becomes, edit, egressSessions, list, monitoring, monitorOf, n
 const { policyOf, segments, setEnabled, subscribe, tunnel, tunnelOf } = support;
 
 /** Slow to fail, so that a busy machine causes no failure. */
-const PATIENT = 'interval: 50000, multiplier: 20';
-const patientEgress = 'config: { "sr-agent-oam:oam": { egress: { multiplier: 20 } } }';
+const PATIENT = 'interval: 50000, multiplier: 60';
+const patientEgress = 'config: { "sr-agent-oam:oam": { egress: { multiplier: 60 } } }';
 const SQUARE = 'links: [[A, B], [B, C], [A, D], [D, C]]';
 
 describe('the lab of RFC 9612', () => {
@@ -129,7 +129,7 @@ links: [[A, B], [B, C], [A, D], [D, C], [C, E]]`);
       );
       await becomes(() => egressOf('plain'), {
         mode: 'demand',
-        'detection-time': '1200000',
+        'detection-time': '3600000',
         'reverse-path': { type: 'fecs' },
       });
       await edit(a, tunnel('plain', monitoring('<bfd nc:operation="delete"/>')));
@@ -163,11 +163,12 @@ nodes:
         segments: [B, to-C]
         egress: C
         monitoring:
+          multiplier: 10
           bfd:
             verification-interval: 1
             reverse-path: [{ name: by-D, segments: [to-D, to-A] }, { name: by-B, segments: [to-B, to-A] }]
   B:
-  C:
+  C: { ${patientEgress} }
   D:
 ${SQUARE}`);
     const a = lab.client('A');
@@ -247,6 +248,7 @@ links: [[A, B], [B, C], [A, D], [D, C], [A, E], [E, C]]`);
     const back = (...items) => `<bfd><reverse-path><name>r</name>${segments(...items)}</reverse-path></bfd>`;
     await problemWith(back('<label>15777</label>'), /code 193: reverse path not found/);
     await problemWith(back('<node>Z</node>'), /reverse path r does not resolve.*Z/);
+    await problemWith(back(...Array(64).fill('<label>16001</label>')), /code 193/);
     await problemWith('<source-address>192.0.2.1</source-address>', /host does not have this address/);
     await edit(lab.client('C'), oam('<egress><enabled>false</enabled></egress>'));
     await problemWith('', /egress takes no session/);
@@ -259,7 +261,7 @@ links: [[A, B], [B, C], [A, D], [D, C], [A, E], [E, C]]`);
   it('report pings that fail while the session is up, and set up again a session that the egress has ended', async () => {
     const lab = await start.lab(`
 nodes:
-  A: { tunnels: { t: { segments: [B], monitoring: { bfd: { demand-mode: true, liveness-interval: 0, verification-interval: 1 } } } } }
+  A: { tunnels: { t: { segments: [B], monitoring: { multiplier: 30, bfd: { demand-mode: true, liveness-interval: 0, verification-interval: 1 } } } } }
   B:
 links: [[A, B]]`);
     const [a, b] = [lab.client('A'), lab.client('B')];

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import dgram from 'node:dgram';
 import { once } from 'node:events';
+import { build } from '../bfd/wire.js';
 import * as wire from '../lsp-ping/wire.js';
 import { starter } from '../support/node.js';
 import { until } from '../support/until.js';
@@ -144,7 +145,7 @@ describe('the guards of the responder', () => {
     const replies = [];
     sockets.push(socket.on('message', (bytes) => replies.push(wire.parse(bytes))));
     await once(socket.bind(port, address), 'listening');
-    return { replies, send: (tlvs, header) => socket.send(wire.message(tlvs, header), 3503, NODE) };
+    return { socket, replies, send: (tlvs, header) => socket.send(wire.message(tlvs, header), 3503, NODE) };
   }
 
   /** State is read behind the commands of an edit, so afterwards the packet thread has taken it in. */
@@ -183,6 +184,22 @@ describe('the guards of the responder', () => {
     });
     await configure('<egress><stale-time>2</stale-time></egress>');
     await becomes(() => egressSessions(client), []);
+  });
+
+  it('frees a stale session and its port at once, however slow its ingress has made it', async () => {
+    const { socket } = await peer(FRIEND, 4784);
+    friend.send([...REQUEST, wire.discriminator(5)]);
+    const [control] = await once(socket, 'message');
+    const slow = build({ my: 5, your: control.readUInt32BE(4), tx: 4e9, rx: 4e9 });
+    socket.send(slow, 4784, NODE);
+    await becomes(() => egressSessions(client), []);
+    await until(() => peer(NODE, 4784));
+  });
+
+  it('does not find a reverse path over SRv6 while it has no IPv6 address', async () => {
+    const sids = wire.tlv(31741, wire.hex('20010db8000000000000000000000001'));
+    friend.send([...REQUEST, wire.discriminator(4), wire.reversePath(sids)]);
+    await becomes(() => friend.replies, [{ code: 193 }]);
   });
 
   it('drops the requests beyond its rate', async () => {

@@ -6,6 +6,7 @@ import type { Destination } from '../io/socket.js';
 import { UdpHeaders } from '../ip/udp-headers.js';
 import type { Carrier } from './carrier.js';
 import type { EchoPort } from './echo-port.js';
+import { isLinkLocal } from './link-local.js';
 import type { SingleHopRoute } from './messages.js';
 import type { User } from './shared.js';
 import { MAX_TTL, NETWORK_CONTROL, SOURCE_PORTS } from './udp.js';
@@ -45,7 +46,11 @@ export class EchoCarrier implements Carrier, EchoTransport, User {
 
   /** Why the peer's Echo packets would not get back to it. */
   get loopFault(): string | undefined {
-    return this.port.hostForwards ? undefined : this.port.fault;
+    if (this.port.hostForwards) return undefined;
+    // They go to another of the peer's addresses, which only the host's routes lead to.
+    if (isLinkLocal(this.route.destination))
+      return "the host must forward IPv6 to return a link-local peer's Echo packets";
+    return this.port.fault;
   }
 
   faultChanged(): void {

@@ -38,10 +38,15 @@ export class EgressSession {
     this.session.retune(spec.parameters);
   }
 
-  /** An ingress that has ended the session needs no word of it. */
+  /**
+   * An ingress that has ended the session needs no word of it. Only a session that is Up stays for a Detection Time:
+   * the ingress can make that last for days, and the limit on sessions no longer counts this one.
+   */
   close(): void {
-    if (this.session.remote.state === State.AdminDown) this.session.destroy();
-    else this.session.close();
+    const { session } = this;
+    const wasUp = session.state === State.Up;
+    if (session.remote.state !== State.AdminDown) session.close();
+    if (!wasUp) session.destroy();
   }
 
   report(): Report {

@@ -87,7 +87,8 @@ export class BfdMpls implements Binding {
     const before = this.groups.get(prefix);
     if (before) this.unplanned.delete(before);
     if (entry) {
-      const group = { ...entry, prefix, sessions: before?.sessions ?? new Map<string, Monitor>() };
+      // The same object, for the listeners of its sessions hold it.
+      const group = Object.assign(before ?? { prefix, sessions: new Map<string, Monitor>() }, entry);
       this.groups.set(prefix, group);
       this.unplanned.add(group);
     } else {

@@ -1,5 +1,7 @@
 /** Answers the questions of LSP ping from the label table, the topology and the interfaces. */
 import { label, type Label } from '../../common/units.js';
+import { MAX_DEPTH } from '../../dataplane/mpls/frame.js';
+import { MOST_SIDS } from '../../dataplane/oam/srv6.js';
 import {
   IMPLICIT_NULL,
   LabelProtocol,
@@ -9,6 +11,7 @@ import {
   type Fec,
   type PrefixSid,
   type Protocol,
+  type Tunnel,
 } from '../../lsp-ping/index.js';
 import type { NextHop } from '../../sr/fib.js';
 import { failed, type PathService } from '../../sr/paths/types.js';
@@ -26,6 +29,7 @@ export class NodeControlPlane implements ControlPlane {
   constructor(
     private readonly paths: PathService,
     private readonly interfaces: InterfaceTable,
+    private readonly hasIpv6Source: () => boolean,
   ) {}
 
   switching(incoming: Label): readonly Downstream[] | 'ends-here' | undefined {
@@ -74,6 +78,12 @@ export class NodeControlPlane implements ControlPlane {
   addressesOf(interfaceName: string): readonly string[] {
     const { link, addresses = [] } = this.interfaces.get(interfaceName) ?? {};
     return [...(link?.kind === 'udp' ? [link.localAddress] : []), ...addresses.map((each) => each.split('/')[0]!)];
+  }
+
+  /** A stack leaves room for the GAL. */
+  canImpose(tunnel: Tunnel): boolean {
+    if (tunnel.kind === 'labels') return tunnel.labels.length < MAX_DEPTH;
+    return this.hasIpv6Source() && tunnel.sids.length <= MOST_SIDS;
   }
 
   labelsFor(fecs: readonly Fec[]): readonly Label[] | undefined {

@@ -51,7 +51,7 @@ export class OamNode {
     const { clock, paths, interfaces, dataplane, limits } = context;
     const { codePoints } = this.settings;
     this.channel = dataplane.channel('oam');
-    this.plane = new NodeControlPlane(paths, interfaces);
+    this.plane = new NodeControlPlane(paths, interfaces, () => this.sourceFor(6) !== undefined);
     this.initiator = new Initiator(
       clock,
       this.plane,
