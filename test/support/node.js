@@ -1,7 +1,12 @@
 /** Agents and labs for tests. Each is closed when the test, or the suite whose `before` started it, is over. */
 import { fileURLToPath } from 'node:url';
-import { connect, startAgent, startLab } from '#dist/agent/index.js';
+import { runLab } from '#dist/agent/lab/index.js';
 import { createLogger } from '#dist/agent/logs.js';
+import { startNode as runNode } from '#dist/agent/node.js';
+import { Resources } from '#dist/agent/resources.js';
+import { PacketThread } from '#dist/dataplane/index.js';
+import { DatastoreThread } from '#dist/datastore/index.js';
+import { connect } from '#dist/netconf/client.js';
 import { Child } from './child.js';
 import { tempDir } from './temp-dir.js';
 
@@ -11,6 +16,18 @@ export const fixture = (name) => fileURLToPath(new URL(`../../fixtures/${name}`,
 
 /** TEST_LOG=debug shows what the agents log. */
 const log = process.env.TEST_LOG && createLogger({ level: process.env.TEST_LOG, format: 'text' }, process.stderr);
+
+/** Compiling the modules is most of a start, so the agents of a mocha run share one datastore thread, as a lab's do. */
+let shared;
+globalThis.after?.(() => shared?.close());
+
+function withThreads(start, options) {
+  return Resources.acquire((resources) => {
+    const canShare = globalThis.after && !options.yangDirs;
+    const datastore = canShare ? (shared ??= new DatastoreThread()) : resources.own(new DatastoreThread());
+    return start(resources, { datastore, packet: resources.own(new PacketThread(options.log)) }, options);
+  });
+}
 
 /**
  * Call it in a `describe`. With `after` in place of `afterEach`, what a `before` starts lasts for the whole suite.
@@ -33,14 +50,14 @@ export function starter(hook = afterEach) {
 
 /** An agent in this process, with `client` connected to it. The options are startAgent's. */
 export async function startNode(options = {}) {
-  const agent = await startAgent({ adminPassword: PASSWORD, log, ...options });
+  const { agent } = await withThreads(runNode, { adminPassword: PASSWORD, log, ...options });
   return { ...agent, client: await agent.connect() };
 }
 
 /** A lab that is ready, from the name of a file in fixtures/labs or from YAML. `client(NAME)` keeps its session. */
 export async function startTestLab(source, options = {}) {
   const from = source.endsWith('.yaml') ? { file: fixture(`labs/${source}`) } : { yaml: source };
-  const lab = await startLab({ adminPassword: PASSWORD, log, ...from, ...options });
+  const lab = await withThreads(runLab, { adminPassword: PASSWORD, log, ...from, ...options });
   const clients = {};
   await lab.ready().catch((error) => lab.close().then(() => Promise.reject(error)));
   return { ...lab, client: (name) => (clients[name] ??= lab.node(name).connect()) };

@@ -9,7 +9,7 @@ import { readTextFile } from '../../common/text-file.js';
 import { storedModelSet, SYSTEM, type Datastore } from '../../datastore/index.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import type { Engine } from '../engine.js';
-import { startNode, startThreads } from '../node.js';
+import { startNode, startThreads, type Threads } from '../node.js';
 import { Resources } from '../resources.js';
 import type { Lab, LabNode, LabOptions } from '../types.js';
 import { Additions, type Addition } from './additions.js';
@@ -23,74 +23,79 @@ import { readRecord, writeRecord } from './record.js';
 import { parseYaml } from './yaml.js';
 
 /** Resolves when every node takes sessions; `ready` waits for the network. A mistake in the file is an InputError. */
-export function startLab({ file, yaml, ...options }: LabOptions): Promise<Lab> {
-  return Resources.acquire(async (resources) => {
-    if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
-    const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
-    const threads = startThreads(resources, options.log);
-    const dataDir = options.dataDir ?? resources.temporaryDirectory();
-    const record = readRecord(dataDir);
-    const addresses = resources.own(await AddressBlock.claim(record?.block));
-    const plan = planLab(source, addresses);
-    const additions = new Additions(plan.nodes, path.dirname(file ?? '.'));
-    const edits = plan.nodes.map((node) => [...generatedFor(plan, node), ...additions.of(node)]);
-    const hash = createHash('sha256')
-      .update(JSON.stringify([source, additions.files]))
-      .digest('hex');
-    const isStored = (node: NodePlan): boolean => storedModelSet(path.join(dataDir, node.name)) !== undefined;
-    const isConfigured = record?.source !== undefined;
-    if (record ? isConfigured && record.source !== hash : plan.nodes.some(isStored)) {
-      throw new InputError(
-        `${dataDir} holds configuration that is not from this lab file as it is now; remove it, or give another --data-dir`,
-      );
-    }
-    if (!isConfigured) writeRecord(dataDir, { format: 1, block: addresses.number });
+export function startLab(options: LabOptions): Promise<Lab> {
+  return Resources.acquire((resources) => runLab(resources, startThreads(resources, options.log), options));
+}
 
-    const generatedPassword = isConfigured || options.adminPassword ? undefined : randomBytes(12).toString('base64url');
-    const engines = new Map<NodePlan, Engine>();
-    const start = async (node: NodePlan, at: number): Promise<LabNode> => {
-      const nodeDir = path.join(dataDir, node.name);
-      const needsConfiguration = !isConfigured || !isStored(node);
-      const { agent, datastore, engine } = await startNode(own[at]!, threads, {
-        ...options,
-        name: node.name,
-        dataDir: nodeDir,
-        listen: `127.0.0.1:${node.port}`,
-        models: plan.models,
-        adminPassword: options.adminPassword ?? generatedPassword,
-        log: options.log?.child({ node: node.name }),
-      });
-      void agent.stopped.then((cause) => resources.release(cause));
-      engines.set(node, engine);
-      if (needsConfiguration) await configure(datastore, node, edits[at]!);
-      const { address, hostKeys } = agent;
-      return {
-        name: node.name,
-        routerId: node.address,
-        address,
-        hostKeys,
-        dataDir: nodeDir,
-        connect: () => agent.connect(),
-      };
-    };
-    const own = plan.nodes.map(() => new Resources());
-    resources.own({ close: () => Promise.all(own.map((each) => each.release())) });
-    const nodes = await allOrFirstFailure(plan.nodes.map(start));
-    if (!isConfigured) writeRecord(dataDir, { format: 1, block: addresses.number, source: hash });
+export async function runLab(
+  resources: Resources,
+  threads: Threads,
+  { file, yaml, ...options }: LabOptions,
+): Promise<Lab> {
+  if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
+  const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
+  const dataDir = options.dataDir ?? resources.temporaryDirectory();
+  const record = readRecord(dataDir);
+  const addresses = resources.own(await AddressBlock.claim(record?.block));
+  const plan = planLab(source, addresses);
+  const additions = new Additions(plan.nodes, path.dirname(file ?? '.'));
+  const edits = plan.nodes.map((node) => [...generatedFor(plan, node), ...additions.of(node)]);
+  const hash = createHash('sha256')
+    .update(JSON.stringify([source, additions.files]))
+    .digest('hex');
+  const isStored = (node: NodePlan): boolean => storedModelSet(path.join(dataDir, node.name)) !== undefined;
+  const isConfigured = record?.source !== undefined;
+  if (record ? isConfigured && record.source !== hash : plan.nodes.some(isStored)) {
+    throw new InputError(
+      `${dataDir} holds configuration that is not from this lab file as it is now; remove it, or give another --data-dir`,
+    );
+  }
+  if (!isConfigured) writeRecord(dataDir, { format: 1, block: addresses.number });
 
+  const generatedPassword = isConfigured || options.adminPassword ? undefined : randomBytes(12).toString('base64url');
+  const engines = new Map<NodePlan, Engine>();
+  const start = async (node: NodePlan, at: number): Promise<LabNode> => {
+    const nodeDir = path.join(dataDir, node.name);
+    const needsConfiguration = !isConfigured || !isStored(node);
+    const { agent, datastore, engine } = await startNode(own[at]!, threads, {
+      ...options,
+      name: node.name,
+      dataDir: nodeDir,
+      listen: `127.0.0.1:${node.port}`,
+      models: plan.models,
+      adminPassword: options.adminPassword ?? generatedPassword,
+      log: options.log?.child({ node: node.name }),
+    });
+    void agent.stopped.then((cause) => resources.release(cause));
+    engines.set(node, engine);
+    if (needsConfiguration) await configure(datastore, node, edits[at]!);
+    const { address, hostKeys } = agent;
     return {
-      nodes,
-      generatedPassword,
-      stopped: resources.released,
-      node(name) {
-        const node = nodes.find((each) => each.name === name);
-        if (!node) throw new InputError(`the lab has no node ${JSON.stringify(name)}`);
-        return node;
-      },
-      ready: (timeout = 30_000) => untilReady(engines, timeout, resources),
-      close: () => resources.release(),
+      name: node.name,
+      routerId: node.address,
+      address,
+      hostKeys,
+      dataDir: nodeDir,
+      connect: () => agent.connect(),
     };
-  });
+  };
+  const own = plan.nodes.map(() => new Resources());
+  resources.own({ close: () => Promise.all(own.map((each) => each.release())) });
+  const nodes = await allOrFirstFailure(plan.nodes.map(start));
+  if (!isConfigured) writeRecord(dataDir, { format: 1, block: addresses.number, source: hash });
+
+  return {
+    nodes,
+    generatedPassword,
+    stopped: resources.released,
+    node(name) {
+      const node = nodes.find((each) => each.name === name);
+      if (!node) throw new InputError(`the lab has no node ${JSON.stringify(name)}`);
+      return node;
+    },
+    ready: (timeout = 30_000) => untilReady(engines, timeout, resources),
+    close: () => resources.release(),
+  };
 }
 
 function generatedFor(plan: LabPlan, node: NodePlan): Addition[] {
