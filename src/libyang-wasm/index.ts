@@ -69,7 +69,7 @@ export class Libyang {
       tree.free();
       return result;
     } catch (error) {
-      if (!isTrap(error)) tree.free();
+      if (!isTrap(error) && !isLate(error)) tree.free();
       throw error;
     }
   }
@@ -85,7 +85,7 @@ export class Libyang {
     try {
       return task();
     } catch (error) {
-      const late = codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+      const late = isLate(error);
       if (!late && !isTrap(error)) throw error;
       this.current = undefined;
       throw new Interrupted(late ? 'deadline' : 'trap', (error as Error).message);
@@ -135,6 +135,8 @@ export class Libyang {
     return description;
   }
 }
+
+const isLate = (error: unknown): boolean => codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
 
 /** A RangeError is V8's stack overflowing. */
 function isTrap(error: unknown): boolean {

@@ -14,6 +14,8 @@ export const TOP: NodeHandle = 0;
 export class ScratchTree {
   /** A `struct lyd_node **`, for other glue. */
   readonly pointer: Pointer;
+  /** How many nodes were added. */
+  size = 0;
   private readonly inner: Glue;
   private readonly term: Glue;
 
@@ -25,11 +27,13 @@ export class ScratchTree {
 
   /** Adds a container, a list entry, an operation, or an anydata node without its content. */
   addInner(parent: NodeHandle, id: number): NodeHandle {
+    this.size++;
     return this.inner(this.pointer, parent, id) || this.fail();
   }
 
   /** The value must be one of the leaf's type. */
   addTerm(parent: NodeHandle, id: number, value: Scalar): NodeHandle {
+    this.size++;
     return this.term(this.pointer, parent, id, this.instance.argument(textOf(value)), hintsOf(value)) || this.fail();
   }
 

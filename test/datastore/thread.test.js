@@ -22,7 +22,7 @@ describe('the datastore thread', () => {
 
     async function recovers(expected) {
       const { instance } = compiled.libyang;
-      await refused((async () => set(Array.from({ length: 20 }, (_, id) => item(10 + id)).join('')))(), expected);
+      await refused((async () => set(Array.from({ length: 60 }, (_, id) => item(10 + id)).join('')))(), expected);
       store.limits['datastore-seconds'] = DEFAULT_LIMITS['datastore-seconds'];
       set(item(3));
       assert.notEqual(compiled.libyang.instance, instance);

@@ -8,6 +8,6 @@ import { openDatabase } from './database.js';
 
 const [file, mode] = process.argv.slice(2);
 const database = openDatabase(file!, mode === 'read');
-for (const _ of database.getRange());
+database.getRange().forEach(() => undefined);
 // A write visits the list of free pages too.
 if (mode === 'write') database.transactionSync(() => (database.putSync(Buffer.from('probe'), ''), ABORT));

@@ -1,6 +1,6 @@
 /** How a tree is cut into records: one for the root, and one for each entry of a list that the system orders. */
 import type { Keys, SchemaPath } from '../binding.js';
-import { perNode, subtree, type SchemaNode } from '../schema/node.js';
+import { perNode, subtree } from '../schema/node.js';
 import type { Branch } from '../tree/branch.js';
 import { differsBesides } from '../tree/diff.js';
 import { changedEntries } from '../tree/entries.js';

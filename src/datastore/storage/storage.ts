@@ -37,6 +37,7 @@ interface Head {
 const HEAD = Buffer.from('head');
 const REMEMBERED = -1;
 const LONGEST_KEY = 500;
+const LOCK_FILE_BYTES = 12 * 1024;
 
 export class Storage {
   private constructor(
@@ -102,7 +103,8 @@ export class Storage {
         database.putSync(HEAD, headText(head));
       });
     } catch (error) {
-      const message = `The change was not made, because it could not be stored in ${this.dataDir}: ${messageOf(error)}`;
+      // LMDB calls a write that was cut short an I/O error.
+      const message = `The change was not made: the disk of ${this.dataDir} is full or failing (${messageOf(error)})`;
       throw new RpcError({ tag: 'resource-denied', message });
     }
     this.head = head;
@@ -127,10 +129,17 @@ function headText(head: Head): string {
   return `${crc32(text)} ${text}`;
 }
 
+/** LMDB maps its lock file, and would crash on a disk without room for it. This fails cleanly instead. */
+function reserveLockFile(file: string): void {
+  const size = fs.statSync(`${file}-lock`, { throwIfNoEntry: false })?.size ?? 0;
+  if (size < LOCK_FILE_BYTES) fs.appendFileSync(`${file}-lock`, Buffer.alloc(LOCK_FILE_BYTES - size), { mode: 0o600 });
+}
+
 /** It gets its name only once it is whole, so a file of that name without a head is a damaged one. */
 async function create(file: string): Promise<void> {
   const draft = `${file}.new`;
-  // LMDB maps its lock file, and would crash on a disk without room for it. This fails cleanly instead.
+  reserveLockFile(draft);
+  // Room for the first pages is tried here too.
   fs.writeFileSync(draft, Buffer.alloc(64 * 1024), { mode: 0o600, flush: true });
   fs.truncateSync(draft);
   const database = openDatabase(draft, false);
@@ -144,6 +153,7 @@ async function probe(dataDir: string, readOnly: boolean): Promise<void> {
   const file = databaseFile(dataDir);
   fs.accessSync(file, fs.constants.R_OK | (readOnly ? 0 : fs.constants.W_OK));
   if (fs.statSync(file).size === 0) throw damaged(dataDir, 'config.mdb is empty');
+  if (!readOnly) reserveLockFile(file);
   const program = fileURLToPath(new URL('probe.js', import.meta.url));
   try {
     await promisify(execFile)(process.execPath, [program, file, readOnly ? 'read' : 'write'], {

@@ -34,7 +34,8 @@ export interface ValidationOptions {
 
 /** Entries in one scratch tree. libyang searches a top-level list entry by entry, so batches are kept small. */
 const BATCH = 200;
-const FEW_ENTRIES = 16;
+/** No constraint takes long on so few. */
+const FEW_NODES = 100;
 
 export class Validator {
   constructor(
@@ -73,7 +74,7 @@ export class Validator {
     const scope = new Scope(this.reach, root);
     scope.add({ place, top: operation.kind === 'action' ? topOf(operation) : undefined });
     scope.addReadBy(input, place);
-    return this.withCopy(scope, (scratch, copy, modules) => {
+    return this.withCopy(scope, true, (scratch, copy, modules) => {
       const handle = copy.addOperation(place, input);
       const keys = entries.flat();
       const errors = scratch.resolveConditions(modules);
@@ -88,13 +89,16 @@ export class Validator {
   }
 
   /** `modules` has the id of a top-level node of each module in the scope. */
-  private withCopy<Result>(scope: Scope, use: (scratch: ScratchTree, copy: Copy, modules: number[]) => Result): Result {
-    return this.libyang.watched(scope.entries.size > FEW_ENTRIES || scope.bulk > FEW_ENTRIES, () =>
-      this.libyang.withTree((scratch) => {
-        const copy = new Copy(scratch, scope);
-        return use(scratch, copy, copy.addRoot());
-      }),
-    );
+  private withCopy<Result>(
+    scope: Scope,
+    hasInput: boolean,
+    use: (scratch: ScratchTree, copy: Copy, modules: number[]) => Result,
+  ): Result {
+    return this.libyang.withTree((scratch) => {
+      const copy = new Copy(scratch, scope);
+      const modules = copy.addRoot();
+      return this.libyang.watched(scratch.size > FEW_NODES || hasInput, () => use(scratch, copy, modules));
+    });
   }
 
   private *scopes(
@@ -107,7 +111,8 @@ export class Validator {
     let scope = new Scope(this.reach, root);
     if (whole) {
       scope.addEverything();
-      return yield scope;
+      yield scope;
+      return;
     }
     const everyModule = (first ? this.schema.root.children : [])
       .filter((top) => top.config)
@@ -133,7 +138,7 @@ export class Validator {
     const tree = scope.root.branch;
     const tops = tree.schema.children.filter((top) => scope.modules.has(top.module));
     if (conditionsOnly && !tops.some(hasConditions)) return [];
-    return this.withCopy(scope, (scratch, copy, modules) => {
+    return this.withCopy(scope, false, (scratch, copy, modules) => {
       const errors = scratch.resolveConditions(modules);
       findings.read(scratch, copy.given, tree, TOP, tops);
       if (conditionsOnly || findings.hasRemovals) return errors;
