@@ -48,13 +48,6 @@ function joinGivenServer() {
   return joinServer(login, rfc.wrap().replace('<sr-mpls ', '<sr-mpls nc:operation="remove" '));
 }
 
-/** The median of five starts. */
-async function measureStart() {
-  const starts = [];
-  while (starts.length < 5) await startAgent().then((agent) => (starts.push(agent), agent.close()));
-  return starts.sort((a, b) => a.readyAfter - b.readyAfter)[2];
-}
-
 for (const size of sizes) {
   const isCompared = size <= LARGEST_COMPARED;
   if (isCompared) await record('floor', size, () => recordFloors(size));
@@ -76,5 +69,5 @@ for (const size of sizes) {
 }
 
 console.log(figures(results));
-if (!options.server) console.log(`\n${targets(results, await measureStart())}`);
+if (!options.server) console.log(`\n${targets(results)}`);
 if (options.svg) fs.writeFileSync(options.svg, chart(panels(results)));

@@ -11,7 +11,7 @@ import { Reach } from '#dist/datastore/validation/reach.js';
 import { ScratchTree } from '#dist/libyang-wasm/scratch-tree.js';
 import { rfc, SIDS, SPRING } from '../support/sr-xml.js';
 import { RandomEdits } from './random-edits.js';
-import { inProject, modelsIn, xml } from './support.js';
+import { modelsIn, xml } from './support.js';
 import { schemaFixtures } from '../support/schema-fixtures.js';
 
 const { FUZZ_SEED = 9020, FUZZ_SCALE = 1 } = process.env;

@@ -38,6 +38,6 @@ export class StoreFilter {
 
   private guardedIf<Result>(needed: boolean | undefined, task: () => Result): Result {
     const { store } = this;
-    return needed ? store.guard('xpath-seconds', () => store.libyang.watched(true, task)) : task();
+    return needed ? store.guard('xpath-seconds', task) : task();
   }
 }

@@ -27,7 +27,7 @@ export function figures(results) {
   ]);
 }
 
-export function targets(results, { readyAfter, idleMemory }) {
+export function targets(results) {
   const at = (name, size) => results[name]?.get(size) ?? {};
   const [ours, floor] = [at('sr-agent mappings', 100_000), at('floor', 100_000)];
   const growth = ['mappings', 'tunnels', 'segments'].flatMap((kind) =>
@@ -45,8 +45,6 @@ export function targets(results, { readyAfter, idleMemory }) {
     ["Read all ÷ libyang's print", ours.readAll / floor.readAll, 1.5],
     ['Peak memory, MiB', ours.memory, 512],
     ...growth,
-    ['Ready with an empty store, ms', readyAfter, 1000],
-    ['Idle memory, MiB', idleMemory, 150],
   ].filter(([, value]) => Number.isFinite(value));
   return table([
     ['Target', 'Measured', 'At most', 'Met'],

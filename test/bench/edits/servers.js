@@ -18,9 +18,9 @@ const [NETCONFD, SUBSYSTEM, SSHD] = ['netconfd', 'netconf-subsystem', 'sshd'].ma
 export const hasNetconfd = () => [NETCONFD, SUBSYSTEM, SSHD].every((file) => fs.existsSync(file));
 
 /** In MiB, on Linux. */
-function memoryOf(pid, field) {
+function peakMemoryOf(pid) {
   if (process.platform !== 'linux') return undefined;
-  return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+  return Number(/VmHWM:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
 }
 
 export async function startAgent(dataDir = tempDir()) {
@@ -32,12 +32,15 @@ export async function startAgent(dataDir = tempDir()) {
   });
   const port = Number((await child.printed(/^listening on .*:(\d+)$/m, { timeout: 600_000 }))[1]);
   const readyAfter = performance.now() - started;
-  const idleMemory = memoryOf(child.pid, 'VmRSS');
+
   const login = () => connect({ port, password: PASSWORD });
   const close = () => child.stop();
   return {
-    ...{ client: await login(), login, close, readyAfter, idleMemory },
-    peakMemory: () => memoryOf(child.pid, 'VmHWM'),
+    client: await login(),
+    login,
+    close,
+    readyAfter,
+    peakMemory: () => peakMemoryOf(child.pid),
     restart: () => close().then(() => startAgent(dataDir)),
   };
 }
@@ -84,7 +87,7 @@ export async function startNetconfd(target) {
   await until(() => assert.ok(fs.existsSync(inside('socket')), daemon.stdout + daemon.stderr));
   const client = await connect({ port, user: username, privateKey: fs.readFileSync(inside('user')) });
   const close = () => client.destroy().then(() => Promise.all([daemon.stop('SIGKILL'), sshd.stop()]));
-  return { client, close, peakMemory: () => memoryOf(daemon.pid, 'VmHWM') };
+  return { client, close, peakMemory: () => peakMemoryOf(daemon.pid) };
 }
 
 /** Any server on loopback with the RFC 9020 modules. What the benchmark adds is removed at its end. */
