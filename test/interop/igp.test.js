@@ -12,10 +12,15 @@ import { loopbackOf, SRGB, startDomain } from './igp-domain.js';
 
 const list = (value) => [value ?? []].flat();
 
+const maxSidDepth = (depth) =>
+  `<topology xmlns="urn:sr-agent:yang:sr-agent-topology"><local-node><max-sid-depth>${depth}</max-sid-depth></local-node></topology>`;
+const agentInOspf = (frr) => frr.json('show ip ospf database segment-routing').srNodes.find(({ routerID }) => routerID === '192.0.2.1');
+
 /** What FRR says, in the same terms for both protocols. */
 const VIEWS = {
   isis: {
     up: 'up',
+    depthOfAgent: (frr) => Number(/0000\.0000\.0001 .* (\d+) *$/m.exec(frr.vtysh('show isis segment-routing node'))?.[1]),
     srgbOfAgent: (frr) =>
       /0000\.0000\.0001 +(\d+) - (\d+)/.exec(frr.vtysh('show isis segment-routing node'))?.slice(1).map(Number),
     labels(frr, prefix) {
@@ -34,10 +39,9 @@ const VIEWS = {
   },
   ospf: {
     up: 'full',
+    depthOfAgent: (frr) => agentInOspf(frr)?.nodeMsd,
     srgbOfAgent(frr) {
-      const node = frr
-        .json('show ip ospf database segment-routing')
-        .srNodes.find(({ routerID }) => routerID === '192.0.2.1');
+      const node = agentInOspf(frr);
       return node && [node.srgbLabel, node.srgbLabel + node.srgbSize - 1];
     },
     labels(frr, prefix) {
@@ -130,7 +134,7 @@ for (const [igp, view] of Object.entries(VIEWS)) {
         'original-target': '198.51.100.1/32',
         index: '200',
         'routing-protocol': 'core',
-        'new-sid-rtr-id': '192.0.2.4',
+        'new-sid-rtr-id': igp === 'isis' ? '0000.0000.0004' : '192.0.2.4',
         'original-sid-rtr-id': '192.0.2.1',
       });
       view.setIndex(d, '192.0.2.4/32', 4);
@@ -207,14 +211,16 @@ for (const [igp, view] of Object.entries(VIEWS)) {
     });
 
     it('recovers when it is killed and restarts, and outbids what it advertised before', async () => {
-      await agent.client.editConfig(rfc.wrap(rfc.connected('192.0.2.1/32', 11)));
-      await eventually(() => assert.equal(view.labels(d, '192.0.2.1/32').in, 40011));
+      const depthIs = (depth) => eventually(() => assert.equal(view.depthOfAgent(d), depth));
+      await agent.client.editConfig(maxSidDepth(11));
+      await depthIs(11);
       const mends = ['b', 'c'].map((name) => cut(hosts[name], 'to-a'));
-      await agent.client.editConfig(rfc.wrap(rfc.connected('192.0.2.1/32', 1)));
+      await agent.client.editConfig(maxSidDepth(10));
       await agent.child.stop('SIGKILL');
       for (const mend of mends) mend();
       agent = await start.process({ host: hosts.a, dataDir: agent.dataDir });
       await bothUp();
+      await depthIs(10);
       await agreed();
     });
 

@@ -1,4 +1,5 @@
 /** Originates our LSAs, refreshes them, and takes back those from an earlier life (RFC 2328 §12.4, §13.4). */
+import { createHash } from 'node:crypto';
 import { ipv4FromNumber } from '../../common/address.js';
 import { Alarm, SECOND } from '../alarm.js';
 import type { Advertisement } from './advertisement.js';
@@ -27,7 +28,6 @@ export class OwnLsas {
   private wanted = new Map<string, Wanted>();
   /** The opaque id of each item of the advertisement. */
   private ids = new Map<string, number>();
-  private lastId = 0;
   private readonly turn: Alarm;
   /** The instances that this run has made. Any other in the database came from the network. */
   private readonly issued = new WeakSet<Lsa>();
@@ -49,10 +49,12 @@ export class OwnLsas {
     const { routerId: router } = this.speaker.config;
     const wanted: Wanted[] = [{ name: { type: LS_TYPE.router, id: router, router }, body: advertisement.router }];
     const ids = new Map<string, number>();
+    const taken = new Set(this.ids.values());
     for (const [item, { opaqueType, body }] of advertisement.opaque) {
       // RFC 7770 §2.1: the capabilities are in instance 0.
-      const opaqueId = this.ids.get(item) ?? (opaqueType === OPAQUE_TYPE.information ? 0 : this.nextId());
+      const opaqueId = this.ids.get(item) ?? (opaqueType === OPAQUE_TYPE.information ? 0 : freeId(item, taken));
       ids.set(item, opaqueId);
+      taken.add(opaqueId);
       wanted.push({ name: { type: LS_TYPE.areaOpaque, id: ipv4FromNumber(opaqueType * 2 ** 24 + opaqueId), router }, body });
     }
     const before = this.wanted;
@@ -100,8 +102,11 @@ export class OwnLsas {
     this.deferred.add(key);
     this.turn.within(until - this.area.clock.now());
   }
+}
 
-  private nextId(): number {
-    return (this.lastId = (this.lastId % 0xffffff) + 1);
-  }
+/** From a hash, so that after a restart an LSA is about the same thing as before. */
+function freeId(item: string, taken: ReadonlySet<number>): number {
+  let id = createHash('sha256').update(item).digest().readUIntBE(0, 3);
+  while (id === 0 || taken.has(id)) id = (id + 1) & 0xffffff;
+  return id;
 }
