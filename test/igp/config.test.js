@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { OwnSids } from '#dist/models/igp/own-sids.js';
 import { Signal } from '#dist/common/signal.js';
+import { connectAs } from '../netconf/support.js';
 import { fixture, starter } from '../support/node.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
@@ -15,12 +16,12 @@ const onOspf = (content) =>
 
 describe('IGP configuration', () => {
   const start = starter(after);
-  let client;
+  let node, client;
   const load = (config) => client.copyConfig(BASE + config, 'running');
   const instance = async () => (await rows(client, 'igp/instances/instance'))[0];
   const ownLsp = async () => (await rows(client, `${ISIS}/database/levels/lsp`))[0];
 
-  before(async () => ({ client } = await start.node()));
+  before(async () => ({ client } = node = await start.node()));
 
   for (const [what, config, message] of [
     [
@@ -97,6 +98,16 @@ describe('IGP configuration', () => {
       );
       assert.match(lsp['raw-data'], /0a:05:01:00:00:00:00/);
     });
+  });
+
+  it('hides its keys from a user who has no rule for them', async () => {
+    const keyed = onIsis('<hello-authentication><key>hush</key></hello-authentication>');
+    await load(keyed + onOspf('<authentication><ospfv2-key>hush</ospfv2-key></authentication>'));
+    const [ofAdmin, ofGuest] = await Promise.all(
+      [client, await connectAs(node, 'guest')].map((each) => each.getConfig()),
+    );
+    assert.equal(ofAdmin.xml.match(/hush/g).length, 2);
+    assert.ok(ofGuest.xml.includes('49.0001') && !ofGuest.xml.includes('hush'));
   });
 
   it('takes the example of the manual', async () => {

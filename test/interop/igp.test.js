@@ -2,9 +2,10 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { circuit, interfaces, isis, ospf, routerId, settings } from '../igp/xml.js';
+import { algorithm, circuit, interfaces, isis, ospf, routerId, settings } from '../igp/xml.js';
 import { cut, Network } from '../support/namespaces.js';
 import { CLI, starter } from '../support/node.js';
+import { startBird } from '../support/peers.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
@@ -14,13 +15,15 @@ const list = (value) => [value ?? []].flat();
 
 const maxSidDepth = (depth) =>
   `<topology xmlns="urn:sr-agent:yang:sr-agent-topology"><local-node><max-sid-depth>${depth}</max-sid-depth></local-node></topology>`;
-const agentInOspf = (frr) => frr.json('show ip ospf database segment-routing').srNodes.find(({ routerID }) => routerID === '192.0.2.1');
+const agentInOspf = (frr) =>
+  frr.json('show ip ospf database segment-routing').srNodes.find(({ routerID }) => routerID === '192.0.2.1');
 
 /** What FRR says, in the same terms for both protocols. */
 const VIEWS = {
   isis: {
     up: 'up',
-    depthOfAgent: (frr) => Number(/0000\.0000\.0001 .* (\d+) *$/m.exec(frr.vtysh('show isis segment-routing node'))?.[1]),
+    depthOfAgent: (frr) =>
+      Number(/0000\.0000\.0001 .* (\d+) *$/m.exec(frr.vtysh('show isis segment-routing node'))?.[1]),
     srgbOfAgent: (frr) =>
       /0000\.0000\.0001 +(\d+) - (\d+)/.exec(frr.vtysh('show isis segment-routing node'))?.slice(1).map(Number),
     labels(frr, prefix) {
@@ -233,6 +236,31 @@ for (const [igp, view] of Object.entries(VIEWS)) {
     });
   });
 }
+
+describe('OSPF beside BIRD', () => {
+  const start = starter();
+  const network = new Network();
+  after(() => network.close());
+
+  it('authenticates with HMAC-SHA-256 in an NSSA, and reads its external route', async () => {
+    const [a, b] = await network.hosts('a', 'b');
+    network.link(a, b, ['10.0.0.1/24'], ['10.0.0.2/24']);
+    const secret = 'no longer than the digest';
+    const link = `type ptp; hello 1; dead 4; retransmit 2; authentication cryptographic; password "${secret}" { id 7; algorithm hmac sha256; };`;
+    const config = `router id 192.0.2.2; protocol device {} protocol static { ipv4; route 203.0.113.0/24 blackhole; }
+      protocol ospf v2 { ipv4 { export all; }; area 1 { nssa; interface "to-a" { ${link} }; }; }`;
+    const [bird, { client }] = await Promise.all([startBird(b, config), start.process({ host: a })]);
+    const key = `<ospfv2-key-id>7</ospfv2-key-id><ospfv2-key>${secret}</ospfv2-key>${algorithm('hmac-sha-256', 'ospfv2-crypto-algorithm')}`;
+    const area = `<area-type>nssa-area</area-type><interfaces>${circuit('to-b', `${ospf.fast}<authentication>${key}</authentication>`)}</interfaces>`;
+    await client.editConfig(
+      interfaces({ 'to-b': 'ethernetCsmacd' }) + routerId('192.0.2.1') + ospf.instance(ospf.area(area, '0.0.0.1')),
+    );
+    await until(async () => {
+      assert.match(bird.command('show ospf neighbors'), /192\.0\.2\.1.*Full/);
+      assert.match((await client.get('/routing')).xml, /203\.0\.113\.\d+<.*ospfv2-nssa-lsa/s);
+    });
+  });
+});
 
 describe('an IGP without privileges', () => {
   const network = new Network();
