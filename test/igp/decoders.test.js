@@ -10,7 +10,10 @@ import { isis, ospf, systemIdOf } from './wire.js';
 
 const damage = fc.record({
   which: fc.nat(),
-  edits: fc.array(fc.tuple(fc.nat(), fc.oneof(fc.nat(255), fc.nat(8), fc.constant(255))), { minLength: 1, maxLength: 4 }),
+  edits: fc.array(fc.tuple(fc.nat(), fc.oneof(fc.nat(255), fc.nat(8), fc.constant(255))), {
+    minLength: 1,
+    maxLength: 4,
+  }),
   cut: fc.option(fc.nat(), { freq: 2 }),
 });
 
@@ -21,10 +24,18 @@ function damaged(samples, { which, edits, cut }) {
 }
 
 const RICH = {
-  srgb: [{ first: 16000, size: 100 }, { first: 20000, size: 100 }],
+  srgb: [
+    { first: 16000, size: 100 },
+    { first: 20000, size: 100 },
+  ],
   srlb: [{ first: 15000, size: 100 }],
   capabilities: { maxSidDepth: 8, readableLabelDepth: 6, entropyCapable: true },
-  mappings: ['10.1.1.0/24', '2001:db8::/64'].map((prefix, at) => ({ prefix, count: 7, algorithm: 0, index: 50 + 10 * at })),
+  mappings: ['10.1.1.0/24', '2001:db8::/64'].map((prefix, at) => ({
+    prefix,
+    count: 7,
+    algorithm: 0,
+    index: 50 + 10 * at,
+  })),
   mappingPreference: 9,
   multiTopology: { mrtPriority: 1, electionPriority: 2, sids: { red: 90, blue: 91 } },
 };
@@ -36,16 +47,30 @@ const PROTOCOLS = {
       if (bytes.length >= 27 && bytes[4] === 20) writeChecksum(bytes.subarray(12), 12);
       return bytes;
     },
-    bodies: (router) => router.entries.filter(({ key }) => key.startsWith(systemIdOf(2))).map(({ bytes }) => bytes.subarray(27)),
+    bodies: (router) =>
+      router.entries.filter(({ key }) => key.startsWith(systemIdOf(2))).map(({ bytes }) => bytes.subarray(27)),
     wrap: (body, sequence) => isis.lsp(`${systemIdOf(2)}.00-01`, [body.toString('hex')], { sequence }),
   },
   ospf: {
     show: lsaData,
-    mend: (bytes) => (bytes.length > 24 && bytes[0] === 2 ? ospf.packet(bytes[1], '10.255.0.2', bytes.subarray(24)) : bytes),
-    bodies: (router) => router.entries.filter(({ header }) => header.router === '10.255.0.2').map(({ bytes }) => bytes.subarray(20)),
+    mend: (bytes) =>
+      bytes.length > 24 && bytes[0] === 2 ? ospf.packet(bytes[1], '10.255.0.2', bytes.subarray(24)) : bytes,
+    bodies: (router) =>
+      router.entries.filter(({ header }) => header.router === '10.255.0.2').map(({ bytes }) => bytes.subarray(20)),
     wrap(body, sequence) {
-      const names = [[1, '9.9.9.9'], [2, '9.9.9.9'], [3, '9.0.0.0'], [5, '9.0.0.0'], [10, '4.0.0.9'], [10, '7.0.0.99'], [10, '8.0.0.99']];
-      return ospf.update('10.255.0.2', names.map(([type, id]) => ospf.lsa(type, id, '10.255.0.2', [body.toString('hex')], { sequence })));
+      const names = [
+        [1, '9.9.9.9'],
+        [2, '9.9.9.9'],
+        [3, '9.0.0.0'],
+        [5, '9.0.0.0'],
+        [10, '4.0.0.9'],
+        [10, '7.255.255.255'],
+        [10, '8.0.0.99'],
+      ];
+      return ospf.update(
+        '10.255.0.2',
+        names.map(([type, id]) => ospf.lsa(type, id, '10.255.0.2', [body.toString('hex')], { sequence })),
+      );
     },
   },
 };
@@ -59,7 +84,10 @@ for (const [name, protocol] of Object.entries(PROTOCOLS)) {
       [a, b] = rig.line(2, () => ({ multiTopologyCodePoint: 250 }));
       a.feed.setPolicy({ segmentRouting: true, receiveBindings: true, multiTopology: {} });
       b.advertise(RICH);
-      b.configureCircuits({ addresses: ['10.0.0.2/24', 'fe80::2/64', '2001:db8:1::2/64'], adjacencySids: [{ label: 15000 }, { index: 99 }] });
+      b.configureCircuits({
+        addresses: ['10.0.0.2/24', 'fe80::2/64', '2001:db8:1::2/64'],
+        adjacencySids: [{ label: 15000 }, { index: 99 }],
+      });
       packets = [];
       rig.filter = (from, to, bytes) => void (from === b && packets.push(bytes));
       rig.start();
@@ -67,7 +95,10 @@ for (const [name, protocol] of Object.entries(PROTOCOLS)) {
     });
 
     it('fuzz: survives any packet', () => {
-      const input = fc.oneof(damage.map((each) => protocol.mend(damaged(packets, each))), fc.uint8Array({ maxLength: 80 }).map(Buffer.from));
+      const input = fc.oneof(
+        damage.map((each) => protocol.mend(damaged(packets, each))),
+        fc.uint8Array({ maxLength: 80 }).map(Buffer.from),
+      );
       check(
         fc.property(input, (bytes) => {
           a.hear(b, bytes);
@@ -97,8 +128,15 @@ for (const [name, protocol] of Object.entries(PROTOCOLS)) {
     });
 
     it('fuzz: reads back any SID, label block and mapping that was advertised', () => {
-      const block = fc.record({ first: fc.integer({ min: 16, max: 500_000 }), size: fc.integer({ min: 1, max: 500_000 }) }, { noNullPrototype: true });
-      const mapping = fc.record({ length: fc.integer({ min: 16, max: 32 }), count: fc.integer({ min: 1, max: 40_000 }), index: fc.nat(2 ** 31) });
+      const block = fc.record(
+        { first: fc.integer({ min: 16, max: 500_000 }), size: fc.integer({ min: 1, max: 500_000 }) },
+        { noNullPrototype: true },
+      );
+      const mapping = fc.record({
+        length: fc.integer({ min: 16, max: 32 }),
+        count: fc.integer({ min: 1, max: 40_000 }),
+        index: fc.nat(2 ** 31),
+      });
       check(
         fc.property(fc.nat(2 ** 31), block, mapping, (index, range, { length, ...rest }) => {
           const prefix = `11.0.0.0/${length}`;
@@ -107,7 +145,10 @@ for (const [name, protocol] of Object.entries(PROTOCOLS)) {
           const { srgb, sids } = [...a.domain.reachable()].find(({ router }) => router.name === 'r2').router;
           assert.deepEqual(srgb, [range]);
           const read = sids.map(({ target, sid, count }) => [target, sid, count]);
-          assert.deepEqual(read.slice(0, 2), [['10.255.0.2/32', index, 1], [prefix, rest.index, rest.count]]);
+          assert.deepEqual(read.slice(0, 2), [
+            ['10.255.0.2/32', index, 1],
+            [prefix, rest.index, rest.count],
+          ]);
         }),
         60,
       );
