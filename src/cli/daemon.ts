@@ -1,7 +1,7 @@
 /** What `serve` and `lab` share: their common options, and running until a signal comes. */
-import v8 from 'node:v8';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { createLogger, LOG_FORMATS, LOG_LEVELS, type LogOptions } from '../agent/logs.js';
+import { economiseMemory } from '../agent/memory.js';
 import type { CommonOptions } from '../agent/types.js';
 import { InputError, messageOf } from '../common/errors.js';
 import { limitsWith } from '../common/limits.js';
@@ -65,8 +65,7 @@ export function showPassword(password: string | undefined): void {
 export async function runUntilSignal(start: () => Promise<Daemon>): Promise<void> {
   const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
   const daemon = await start();
-  // Left alone, V8 lets a heap grow to four times what is alive. Set earlier, a flag would void Node's code cache.
-  v8.setFlagsFromString('--heap-growing-percent=10');
+  await economiseMemory();
   void signalled.then(() => daemon.close());
   const failure = await daemon.stopped;
   setTimeout(() => process.exit(), LINGER_MS).unref();

@@ -1,0 +1,24 @@
+/** Keeps a process small that is the agent's alone. The library leaves its host's process as it is. */
+import v8 from 'node:v8';
+
+/** By then V8 has finished compiling, in the background, the parts of libyang that the start made hot. */
+const SETTLED_MS = 1000;
+
+/** Call it once started: set earlier, a flag would void Node's code cache. */
+export async function economiseMemory(): Promise<void> {
+  // Left alone, V8 lets a heap grow to four times what is alive.
+  v8.setFlagsFromString('--heap-growing-percent=10');
+  const trim = await mallocTrim();
+  trim?.(0);
+  setTimeout(() => trim?.(0), SETTLED_MS).unref();
+}
+
+/** glibc keeps up to 30 MiB that V8's compiler has freed, until it is asked to return them. Only glibc has this call. */
+async function mallocTrim(): Promise<((pad: number) => unknown) | undefined> {
+  try {
+    const { default: koffi } = await import('koffi');
+    return koffi.load(null).func('int malloc_trim(size_t)');
+  } catch {
+    return undefined;
+  }
+}
