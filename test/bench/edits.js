@@ -30,6 +30,9 @@ async function record(name, size, measuring) {
   console.error(`${name}, ${size} entries`);
   results[name] ??= new Map();
   results[name].set(size, { ...results[name].get(size), ...(await measuring()) });
+  console.error(
+    `  ${JSON.stringify(results[name].get(size), (_, value) => (typeof value === 'number' ? Number(value.toPrecision(3)) : value))}`,
+  );
 }
 
 async function recordFloors(size) {
