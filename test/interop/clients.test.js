@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { KnownHosts } from '#dist/ssh/known-hosts.js';
-import { chunked, hello, routerIdOf, rpc } from '../netconf/support.js';
+import { chunked, hello, rpc } from '../netconf/support.js';
 import { Network } from '../support/namespaces.js';
 import { PASSWORD, starter } from '../support/node.js';
 import { tempDir } from '../support/temp-dir.js';
@@ -39,7 +39,7 @@ describe('the clients of docs/clients.md', () => {
   after(() => network.close());
 
   /** With Debian's own Python. ssh looks for its files in the password file's home, so it is told ours. */
-  async function shell(script, status = 0) {
+  async function shell(script, status = 0, on = host) {
     const env = {
       HOME: home,
       PATH: '/usr/bin:/bin',
@@ -49,7 +49,7 @@ describe('the clients of docs/clients.md', () => {
     };
     const ssh =
       'ssh() { command ssh -F none -i known -o UserKnownHostsFile=known_hosts -o HashKnownHosts=yes -o BatchMode=yes "$@"; }';
-    const child = host.start(['sh', '-ec', `${ssh}\n${script}`], { cwd: home, env, input: '' });
+    const child = on.start(['sh', '-ec', `${ssh}\n${script}`], { cwd: home, env, input: '' });
     assert.equal(await child.exited, status, child.stdout + child.stderr);
     return child;
   }
@@ -73,9 +73,11 @@ describe('the clients of docs/clients.md', () => {
     assert.match((await shell(recipe('Ansible'))).stdout, /ok=3 +changed=0 /);
   });
 
-  it('yangcli edits, commits and reads', async () => {
-    assert.match((await shell(recipe('yangcli'))).stdout, /router-id 192\.0\.2\.1/);
-    assert.equal(await routerIdOf(client), '192.0.2.1');
+  it('yangcli edits, commits and reads, with the draft models', async () => {
+    const on = await network.host('draft');
+    const node = await start.process({ host: on, args: ['--listen', '127.0.0.1:2022', '--models', 'draft'] });
+    assert.match((await shell(recipe('yangcli'), 0, on)).stdout, /min 16000\s+max 23999/);
+    assert.deepEqual((await node.client.getConfig()).data, { 'global-block': { min: '16000', max: '23999' } });
   });
 
   it('OpenSSH gets its answers and exits with 0, or is told what was wrong', async () => {
