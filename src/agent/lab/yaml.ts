@@ -59,7 +59,7 @@ export class Field {
   /** As it is written, so that a node may be called `007` or `true`. */
   text(): string {
     if (!isScalar(this.node) || this.scalar === null) this.fail(`${this.name} must be a word or a number`);
-    return this.node.source ?? String(this.scalar);
+    return this.node.source ?? JSON.stringify(this.scalar);
   }
 
   integer(min: number, max: number): number {

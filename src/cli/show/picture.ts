@@ -62,7 +62,7 @@ export function drawScene({ nodes, links, paths }: Scene): string {
     ...drawn.map(captionOf),
     ...(paths.length > drawn.length ? [`and ${paths.length - drawn.length} more`] : []),
   ];
-  const size = graph.graph() as Partial<Box>;
+  const size = graph.graph();
   const top = size.height ?? MARGIN;
   const width = Math.max(
     size.width ?? MARGIN,
