@@ -285,9 +285,15 @@ export class Datastore implements Reporter {
     return items.map((item, index) => ({ ...item, line: item.line ?? lines[index] }));
   }
 
+  /** Timers and packets call this, so a fault in one notification must not end the process. */
   notify(path: SchemaPath, value: object, keys: Keys = []): void {
-    const xml = nestedXml(this.schema, fromJson(this.schema.node(path), value), keys);
-    this.notifications.emit({ path, keys, value, xml });
+    try {
+      const xml = nestedXml(this.schema, fromJson(this.schema.node(path), value), keys);
+      this.notifications.emit({ path, keys, value, xml });
+    } catch (error) {
+      this.log.error({ err: error, path }, 'a notification was not sent');
+      process.emitWarning(error as Error);
+    }
   }
 
   stateChanged(path: SchemaPath, keys: Keys = []): void {

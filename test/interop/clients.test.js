@@ -73,9 +73,9 @@ describe('the clients of docs/clients.md', () => {
     assert.match((await shell(recipe('Ansible'))).stdout, /ok=3 +changed=0 /);
   });
 
-  it('yangcli edits, commits and reads, with the draft models', async () => {
-    const on = await network.host('draft');
-    const node = await start.process({ host: on, args: ['--listen', '127.0.0.1:2022', '--models', 'draft'] });
+  it('yangcli edits, commits and reads', async () => {
+    const on = await network.host('yangcli');
+    const node = await start.process({ host: on, args: ['--listen', '127.0.0.1:2022'] });
     assert.match((await shell(recipe('yangcli'), 0, on)).stdout, /min 16000\s+max 23999/);
     assert.deepEqual((await node.client.getConfig()).data, { 'global-block': { min: '16000', max: '23999' } });
   });

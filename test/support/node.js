@@ -1,4 +1,5 @@
 /** Agents and labs for tests. Each is closed when the test, or the suite whose `before` started it, is over. */
+import assert from 'node:assert/strict';
 import { fileURLToPath } from 'node:url';
 import { runLab } from '#dist/agent/lab/index.js';
 import { createLogger } from '#dist/agent/logs.js';
@@ -20,6 +21,11 @@ const log = process.env.TEST_LOG && createLogger({ level: process.env.TEST_LOG, 
 /** Compiling the modules is most of a start, so the agents of a mocha run share one datastore thread, as a lab's do. */
 let shared;
 globalThis.after?.(() => shared?.close());
+
+/** An agent survives a fault in a binding or a notification, and turns it into a warning. A test must not. */
+const faults = [];
+process.on('warning', (warning) => /Warning$/.test(warning.name) || faults.push(warning));
+globalThis.afterEach?.(() => assert.deepEqual(faults.splice(0), []));
 
 function withThreads(start, options) {
   return Resources.acquire((resources) => {
