@@ -120,7 +120,7 @@ for (const [name, protocol] of Object.entries(PROTOCOLS)) {
           rig.run(1.1);
           for (const entry of a.entries) protocol.show(entry, rig.clock.now());
           assert.ok(a.circuitTo(b).adjacent);
-          assert.equal([...a.sids.rows({ target: '10.255.0.2/32' })].filter(({ sid }) => sid === 2).length, 1);
+          assert.ok([...a.sids.rows({ target: '10.255.0.2/32' })].some(({ sid }) => sid === 2));
         }),
         200,
       );

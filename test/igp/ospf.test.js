@@ -40,6 +40,14 @@ describe('OSPF', () => {
       });
     }
 
+    it('converge when a late copy of a proposal follows an exchange that was abandoned', () => {
+      rig = new Rig('ospf', 463011265);
+      rig.line(6);
+      rig.loss = 0.06;
+      rig.start();
+      rig.until(() => rig.assertConverged(), 60);
+    });
+
     it('may have a larger MTU if that is to be ignored', () => {
       line();
       a.configureCircuits({ mtu: 9000 });

@@ -184,11 +184,9 @@ for (const [igp, view] of Object.entries(VIEWS)) {
       } else {
         const [size, indexes] = last('ospf.tlv.extpfx_range.flags', ['ospf.tlv.range_size', 'ospf.tlv.sid_label']);
         assert.ok(size.split(',').includes('10') && indexes.split(',').includes('200'), `${size} from ${indexes}`);
-        const depths = ['ospf.tlv.igp_msd_type', 'ospf.tlv.igp_msd_value'];
-        assert.deepEqual(
-          last('ospf.dynhostname == "a"', depths).map((each) => each.split(',').slice(-2).join()),
-          ['1,2', '12,9'],
-        );
+        // The packet may hold other routers' LSAs too.
+        const [types, depths] = last('ospf.dynhostname == "a"', ['ospf.tlv.igp_msd_type', 'ospf.tlv.igp_msd_value']);
+        assert.ok(types.includes('1,2') && depths.includes('12,9'), `${types} with ${depths}`);
       }
     });
 

@@ -14,6 +14,8 @@ const FIXED_LENGTH = 8;
 export class Exchange {
   /** The neighbour's, once the exchange has begun. */
   options = 0;
+  /** The sequence number of the proposal that made us the slave. */
+  proposal: number | undefined;
   private master = true;
   /** The keys of the LSAs that we have yet to describe. */
   private summaries: string[] = [];
@@ -57,7 +59,8 @@ export class Exchange {
     // It is ready now, and may have ignored our proposal when it was not.
     if (proposal && !theirs) return this.transmit();
     if (theirs ? !proposal : flags & (INIT | MASTER) || sequence !== this.sequence) return;
-    [this.master, this.options] = [!theirs, options];
+    if (theirs && this.neighbor.isStale(sequence)) return;
+    [this.master, this.options, this.proposal] = [!theirs, options, theirs ? sequence : undefined];
     this.retransmission.cancel();
     this.neighbor.move('exchange', 'a master was chosen');
     for (const lsa of this.area.database.all().filter((each) => this.neighbor.takes(each))) {

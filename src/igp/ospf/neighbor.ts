@@ -26,6 +26,7 @@ export class Neighbor implements NeighborStatus {
   /** The link state retransmission list. */
   readonly queue: FloodQueue;
   private exchange: Exchange | undefined;
+  private abandoned: { readonly proposal: number; readonly time: number } | undefined;
   /** The link state request list, and the part of it that has been asked for. */
   private readonly requests = new Map<string, LsaHeader>();
   private readonly asked = new Set<string>();
@@ -64,6 +65,15 @@ export class Neighbor implements NeighborStatus {
     const sequence = this.exchange ? this.exchange.sequence + 1 : this.area.clock.wallTime();
     this.move('exstart', reason);
     this.exchange = new Exchange(this, this.area, sequence >>> 0);
+  }
+
+  /**
+   * Whether a proposal may be a late copy of the one whose exchange we have just abandoned. The master would take a
+   * second answer to it for a duplicate of the first, and never ask for the LSAs that only the second describes.
+   */
+  isStale(proposal: number): boolean {
+    const since = this.area.clock.now() - this.circuit.config.retransmitInterval * SECOND;
+    return this.abandoned?.proposal === proposal && this.abandoned.time > since;
   }
 
   receiveDescription(description: Description): void {
@@ -174,6 +184,8 @@ export class Neighbor implements NeighborStatus {
   }
 
   private clear(): void {
+    const proposal = this.exchange?.proposal;
+    if (proposal !== undefined) this.abandoned = { proposal, time: this.area.clock.now() };
     this.exchange?.close();
     this.exchange = undefined;
     this.queue.clear();
