@@ -20,16 +20,14 @@ const log = process.env.TEST_LOG && createLogger({ level: process.env.TEST_LOG, 
 
 /** Compiling the modules is most of a start, so the agents of a mocha run share one datastore thread, as a lab's do. */
 let shared;
-globalThis.after?.(() => shared?.close());
 
 /** An agent survives a fault in a binding or a notification, and turns it into a warning. A test must not. */
 const faults = [];
 process.on('warning', (warning) => /Warning$/.test(warning.name) || faults.push(warning));
-globalThis.afterEach?.(() => assert.deepEqual(faults.splice(0), []));
 
 function withThreads(start, options) {
   return Resources.acquire((resources) => {
-    const canShare = globalThis.after && !options.yangDirs;
+    const canShare = globalThis.describe && !options.yangDirs;
     const datastore = canShare ? (shared ??= new DatastoreThread()) : resources.own(new DatastoreThread());
     return start(resources, { datastore, packet: resources.own(new PacketThread(options.log)) }, options);
   });
@@ -43,7 +41,10 @@ function withThreads(start, options) {
  */
 export function starter(hook = afterEach) {
   const started = [];
-  hook(() => Promise.all(started.splice(0).map((each) => each.close())));
+  hook(async () => {
+    await Promise.all(started.splice(0).map((each) => each.close()));
+    assert.deepEqual(faults.splice(0), []);
+  });
   const keep =
     (start) =>
     async (...args) => {
