@@ -13,7 +13,7 @@ nodes:
     tunnels:
       t: { segments: [B, to-C], egress: C, monitoring: { interval: 200000 } }
   B: { srgb: 20000-20999 }
-  C: { index: 30, prefixes: { 2001:db8::3/128: 31 } }
+  C: { index: '30', prefixes: { 2001:db8::3/128: 31 } }
 links:
   - A B
   - { between: [B, C], bfd: { interval: 200000 } }

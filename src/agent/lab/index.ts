@@ -2,24 +2,24 @@
  * A lab: a YAML file becomes a plan (file.ts), the plan becomes each node's configuration (node-config.ts and
  * additions.ts), and the nodes run as full agents that share this process and its threads. See docs/labs.md.
  */
-import { createHash, randomBytes } from 'node:crypto';
 import path from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { readTextFile } from '../../common/text-file.js';
-import { storedModelSet, SYSTEM, type Datastore } from '../../datastore/index.js';
+import { SYSTEM, type Datastore } from '../../datastore/index.js';
 import { RpcError } from '../../datastore/rpc-error.js';
+import { generatePassword } from '../../ssh/passwords.js';
 import type { Engine } from '../engine.js';
 import { startNode, startThreads, type Threads } from '../node.js';
 import { Resources } from '../resources.js';
 import type { Lab, LabNode, LabOptions } from '../types.js';
 import { Additions, type Addition } from './additions.js';
 import { AddressBlock } from './addresses.js';
+import { LabDirectory } from './directory.js';
 import { planLab } from './file.js';
 import { igpConfig } from './igp.js';
 import { nodeConfig } from './node-config.js';
 import type { LabPlan, NodePlan } from './plan.js';
 import { untilReady } from './readiness.js';
-import { readRecord, writeRecord } from './record.js';
 import { parseYaml } from './yaml.js';
 
 /** Resolves when every node takes sessions; `ready` waits for the network. A mistake in the file is an InputError. */
@@ -34,33 +34,24 @@ export async function runLab(
 ): Promise<Lab> {
   if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
   const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
-  const dataDir = options.dataDir ?? resources.temporaryDirectory();
-  const record = readRecord(dataDir);
-  const addresses = resources.own(await AddressBlock.claim(record?.block));
+  const directory = new LabDirectory(options.dataDir ?? resources.temporaryDirectory());
+  const addresses = resources.own(await AddressBlock.claim(directory.block));
   const plan = planLab(source, addresses);
   const additions = new Additions(plan.nodes, path.dirname(file ?? '.'));
   const edits = plan.nodes.map((node) => [...generatedFor(plan, node), ...additions.of(node)]);
-  const hash = createHash('sha256')
-    .update(JSON.stringify([source, additions.files]))
-    .digest('hex');
-  const isStored = (node: NodePlan): boolean => storedModelSet(path.join(dataDir, node.name)) !== undefined;
-  const isConfigured = record?.source !== undefined;
-  if (record ? isConfigured && record.source !== hash : plan.nodes.some(isStored)) {
-    throw new InputError(
-      `${dataDir} holds configuration that is not from this lab file as it is now; remove it, or give another --data-dir`,
-    );
-  }
-  if (!isConfigured) writeRecord(dataDir, { format: 1, block: addresses.number });
+  const markConfigured = directory.claim(plan.nodes, addresses.number, [source, additions.files]);
 
-  const generatedPassword = isConfigured || options.adminPassword ? undefined : randomBytes(12).toString('base64url');
+  const generatedPassword = directory.isNew && !options.adminPassword ? generatePassword() : undefined;
+  // Each node has its own, so that all stop side by side.
+  const own = plan.nodes.map(() => new Resources());
+  resources.own({ close: () => Promise.all(own.map((each) => each.release())) });
   const engines = new Map<NodePlan, Engine>();
   const start = async (node: NodePlan, at: number): Promise<LabNode> => {
-    const nodeDir = path.join(dataDir, node.name);
-    const needsConfiguration = !isConfigured || !isStored(node);
+    const needsConfiguration = directory.needsConfiguration(node);
     const { agent, datastore, engine } = await startNode(own[at]!, threads, {
       ...options,
       name: node.name,
-      dataDir: nodeDir,
+      dataDir: directory.of(node),
       listen: `127.0.0.1:${node.port}`,
       models: plan.models,
       adminPassword: options.adminPassword ?? generatedPassword,
@@ -69,20 +60,18 @@ export async function runLab(
     void agent.stopped.then((cause) => resources.release(cause));
     engines.set(node, engine);
     if (needsConfiguration) await configure(datastore, node, edits[at]!);
-    const { address, hostKeys } = agent;
+    const { address, hostKeys, dataDir } = agent;
     return {
       name: node.name,
       routerId: node.address,
       address,
       hostKeys,
-      dataDir: nodeDir,
+      dataDir,
       connect: () => agent.connect(),
     };
   };
-  const own = plan.nodes.map(() => new Resources());
-  resources.own({ close: () => Promise.all(own.map((each) => each.release())) });
   const nodes = await allOrFirstFailure(plan.nodes.map(start));
-  if (!isConfigured) writeRecord(dataDir, { format: 1, block: addresses.number, source: hash });
+  markConfigured();
 
   return {
     nodes,

@@ -63,7 +63,7 @@ export class Field {
   }
 
   integer(min: number, max: number): number {
-    const value = this.scalar;
+    const value = typeof this.scalar === 'string' && /^\d+$/.test(this.scalar) ? Number(this.scalar) : this.scalar;
     if (typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max) return value;
     this.fail(`${this.name} must be a whole number from ${min} to ${max}`);
   }
