@@ -5,7 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { systemClock } from '#dist/common/clock.js';
 import { silentLogger } from '#dist/common/log.js';
+import { Signal } from '#dist/common/signal.js';
 import { ReplayLog } from '#dist/netconf/notifications/replay-log.js';
+import { StreamFeed } from '#dist/netconf/notifications/stream-feed.js';
 import { starter } from '../support/node.js';
 import { check } from '../support/property.js';
 import { recordingLogger } from '../support/recording-logger.js';
@@ -225,4 +227,22 @@ describe('the replay log', () => {
       }),
       50,
     ));
+});
+
+describe('a replay through a costly filter', () => {
+  it('lets others run between its events', async () => {
+    const order = [];
+    const selects = () => {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+      order.push('event');
+      setImmediate(() => order.push('others'));
+      return false;
+    };
+    const stream = { events: new Signal(), replayLog: { since: () => Array(3).fill({ time: 0, xml: '<a/>' }) } };
+    const receiver = { drained() {}, excluded() {}, announce: (marker) => order.push(marker) };
+    const feed = new StreamFeed(receiver, { stream }, selects, { start: 0, marker: 'complete' });
+    feed.start();
+    await feed.flush();
+    assert.deepEqual(order, ['event', 'others', 'event', 'others', 'event', 'others', 'complete']);
+  });
 });

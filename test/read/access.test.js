@@ -122,6 +122,23 @@ describe('access control', () => {
       );
     });
 
+    it('names no hidden entry that another user has put in the candidate', async () => {
+      const shop = await withRules([deny('*', `${USERS}[name='wilma']`), permit('*', '/')]);
+      await shop.edit(users('<name>wilma</name>'), 'admin', { target: 'candidate' });
+      await assert.rejects(shop.datastore.commit(by('fred')), (error) => denied(error) && !/wilma/.test(error.message));
+    });
+
+    it('quotes no stored value when a leaf is given twice under default-operation none', async () => {
+      const shop = await withRules([]);
+      const twice = (attribute) =>
+        shop.edit(users(`<name>barney</name><password>a</password><password ${attribute}>b</password>`), 'fred', {
+          defaultOperation: 'none',
+        });
+      await twice('');
+      await assert.rejects(twice('nc:operation="merge"'), (error) => denied(error) && !/rubble/.test(error.message));
+      assert.match(await shop.read('//password'), /rubble/);
+    });
+
     it('needs no right for the case that a choice drops', async () => {
       const shop = await withRules([permit('create', '/example-shop:top/settings/cash')]);
       await shop.edit(top('<settings><cash/></settings>'), 'fred');
@@ -237,6 +254,12 @@ describe('filters of notifications', () => {
     assert.ok(passes(arrival, "/top/users/user[name='fred']/arrived[door='back']"));
     assert.ok(passes(arrival, '//door') && passes(arrival, users('<arrived/>')));
     assert.ok(!passes(arrival, users('<name>root</name><arrived/>')));
+  });
+
+  it('refuses one whose tree would fill the memory', () => {
+    const declarations = Array.from({ length: 1000 }, (_, at) => `xmlns:p${at}="urn:p"`).join(' ');
+    const filter = `<event ${declarations}>${'<class xmlns=""/>'.repeat(1000)}</event>`;
+    assert.throws(() => passes(fault, filter), refusal('too-big', /1000000 elements and namespace declarations/));
   });
 
   it('stops a costly one', () => {

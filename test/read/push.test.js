@@ -197,6 +197,21 @@ describe('YANG-Push', () => {
     assert.deepEqual(seen, names);
   });
 
+  it('terminates a subscription whose filter has become too costly, and the session goes on', async () => {
+    const { client } = await start.node({ limits: { 'xpath-seconds': 0.5 } });
+    const costly = xpath(`/interfaces/interface[${'//*['.repeat(30)}1=0${']'.repeat(30)}]`);
+    const ids = [
+      await establish(client, 'running', costly, onChange(NO_SYNC)),
+      await establish(client, 'running', costly, periodic(10)),
+    ];
+    await client.editConfig(interfaces(loopback('lo0')));
+    const next = async () => (await client.notifications.next('subscription-terminated')).data;
+    const ended = [await next(), await next()];
+    assert.deepEqual(ended.map(({ id }) => id).sort(), ids.map(String));
+    for (const { reason } of ended) assert.match(reason, /:filter-unavailable$/);
+    assert.deepEqual((await client.get('/subscriptions')).all('subscriptions'), []);
+  });
+
   it('refuses what it cannot do, with the reason and a hint', async () => {
     const { client } = await start.node({ limits: { 'message-bytes': 4096 } });
     const refused = (datastore, ...terms) => establish(client, datastore, ...terms).then(assert.fail, (error) => error);

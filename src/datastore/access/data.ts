@@ -23,7 +23,9 @@ export function refusalOfWrite(user: string, rights: Rights, before: Branch, aft
     const access: Access = difference.kind === 'move' ? 'update' : difference.kind;
     for (const place of placesOf(difference)) {
       if (rights.permits(access, place.node, place)) continue;
-      const shown = rights.reaches(place.node, place.keys) || access === 'create' ? place : { ...difference, keys: [] };
+      // A new node is named if its entry is readable. That need not be the user's own: the candidate is shared.
+      const named = access === 'create' ? place.node.lists.at(-1) : place.node;
+      const shown = rights.reaches(named, place.keys) ? place : { ...difference, keys: [] };
       const message = `the user ${user} may not ${access} this node; see the rules in /nacm`;
       return new RpcError({ tag: 'access-denied', path: instancePath(shown.node, shown.keys), message });
     }

@@ -94,6 +94,7 @@ class Applier {
     parent: Branch,
   ): Scalar | undefined {
     const { schema, value } = edit;
+    if (edit.operation === 'none' && !schema.isKey) return current;
     const isRepeated =
       current !== undefined && current !== value && (schema.isKey || (!edit.deletes && isSetTwice(edit, parent)));
     if (isRepeated) {
@@ -102,7 +103,7 @@ class Applier {
       return current;
     }
     if (schema.isKey) return value;
-    if (edit.operation === 'none' || !this.admits(edit, (current ?? replaced) !== undefined)) return current;
+    if (!this.admits(edit, (current ?? replaced) !== undefined)) return current;
     return edit.deletes || edit.toDefault ? undefined : value;
   }
 
@@ -214,11 +215,11 @@ function isWithinNew({ operation, parent }: EditNode): boolean {
   return operation === parent!.operation && (operation === 'replace' || operation === 'create');
 }
 
+/** Whether this payload wrote the leaf's present value. An error may quote that, but never a stored one (RFC 8341 §3.2.5). */
 function isSetTwice(edit: EditNode, parent: Branch): boolean {
   if (isWithinNew(edit) && parent.get(edit.schema) !== undefined) return true;
-  return (
-    edit.parent!.children.find((other) => other.schema === edit.schema && !other.deletes && !other.dropped) !== edit
-  );
+  const writes = (other: EditNode): boolean => other.operation !== 'none' && !other.deletes && !other.dropped;
+  return edit.parent!.children.find((other) => other.schema === edit.schema && writes(other)) !== edit;
 }
 
 /** The order of a list while it is edited, by the ids of its entries. */

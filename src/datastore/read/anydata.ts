@@ -9,8 +9,9 @@ const PREFIX = /(?<![\w.-])([A-Za-z_][\w.-]*):(?!:)/g;
 /** The same elements, without need of the declarations that were in scope around them. */
 export function selfContained(xml: string, namespaces: Namespaces): string {
   const print = ({ name, namespace, namespaces: declared, children, text }: Element, outer?: string): string => {
-    const prefixes = Array.from(text.matchAll(PREFIX), ([, prefix]) => prefix);
-    const used = Object.entries(declared).filter(([prefix]) => prefixes.includes(prefix));
+    const used = Array.from(text.matchAll(PREFIX), ([, prefix]) => prefix!)
+      .filter((prefix) => Object.hasOwn(declared, prefix))
+      .map((prefix): [string, string] => [prefix, declared[prefix]!]);
     const declarations = declarationsXml(Object.fromEntries(namespace === outer ? used : [['', namespace], ...used]));
     const content = children.length > 0 ? children.map((child) => print(child, namespace)).join('') : escapeXml(text);
     return `<${name}${declarations}>${content}</${name}>`;

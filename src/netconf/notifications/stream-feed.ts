@@ -19,8 +19,8 @@ export interface Replay {
   readonly marker: string;
 }
 
-/** A long replay takes turns with the other sessions. */
-const EVENTS_A_TURN = 64;
+/** A long replay takes turns with the other sessions. A turn is measured in time, since a filter may be costly. */
+const TURN_MS = 5;
 
 export class StreamFeed {
   private stopTime = Infinity;
@@ -28,7 +28,7 @@ export class StreamFeed {
   /** Events wait here while the subscriber is slow. They are shared with all others, where its own output is not. */
   private waiting: Event[] = [];
   private waitingBytes = 0;
-  private offered = 0;
+  private busyMs = 0;
   private sending: Promise<void> | undefined;
   private phase: 'new' | 'active' | 'suspended' | 'stopped' = 'new';
   private readonly stopListening: () => void;
@@ -108,9 +108,14 @@ export class StreamFeed {
 
   private async offer(event: Event): Promise<void> {
     if (this.phase !== 'active') return;
+    const began = performance.now();
     if (this.selects(event)) this.receiver.send(event.xml, event.time);
     else this.receiver.excluded(1);
-    if (++this.offered % EVENTS_A_TURN === 0) await nextTurn();
+    this.busyMs += performance.now() - began;
+    if (this.busyMs >= TURN_MS) {
+      this.busyMs = 0;
+      await nextTurn();
+    }
     await this.receiver.drained();
   }
 }
