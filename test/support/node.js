@@ -21,6 +21,14 @@ const log = process.env.TEST_LOG && createLogger({ level: process.env.TEST_LOG, 
 /** Compiling the modules is most of a start, so the agents of a mocha run share one datastore thread, as a lab's do. */
 let shared;
 
+/** .mocharc.json names this file, so that mocha runs these. */
+export const mochaHooks = {
+  async afterAll() {
+    await shared?.close();
+    shared = undefined;
+  },
+};
+
 /** An agent survives a fault in a binding or a notification, and turns it into a warning. A test must not. */
 const faults = [];
 process.on('warning', (warning) => /Warning$/.test(warning.name) || faults.push(warning));
