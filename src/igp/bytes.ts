@@ -2,6 +2,9 @@
 import { addressFromBytes, addressToBytes, ipv4FromNumber, ipv4ToNumber, type Family } from '../common/address.js';
 import { reject } from './rejection.js';
 
+/** RFC 5301 §3 and RFC 5642 §3.1, though an OSPF TLV has room for far more. */
+const LONGEST_HOSTNAME = 255;
+
 export class Reader {
   constructor(
     private readonly bytes: Buffer,
@@ -58,15 +61,16 @@ export class Reader {
   prefix(family: Family, length: number): string {
     if (length > (family === 4 ? 32 : 128)) reject('bad-length', `an IPv${family} prefix of ${length} bits`);
     const size = Math.ceil(length / 8);
-    if (family === 4) return ipv4Prefix(size && this.bytes.readUIntBE(this.skip(size), size) << (32 - size * 8), length);
+    if (family === 4)
+      return ipv4Prefix(size && this.bytes.readUIntBE(this.skip(size), size) << (32 - size * 8), length);
     const address = Buffer.concat([this.take(size)], 16);
     if (length % 8 !== 0) address[size - 1]! &= 0xff00 >> (length % 8);
     return `${addressFromBytes(address)}/${length}`;
   }
 
-  /** Another router's words, made safe for XML and terminals. */
-  text(): string {
-    return this.take().toString('utf8').replace(/\0+$/, '').replace(/\p{C}/gu, '\ufffd');
+  /** Another router's name, made safe for XML and terminals. */
+  hostname(): string {
+    return this.take().toString('utf8', 0, LONGEST_HOSTNAME).replace(/\0+$/, '').replace(/\p{C}/gu, '\ufffd');
   }
 
   /** Returns where the skipped bytes start. */

@@ -56,7 +56,7 @@ export function lastHopFlags(lastHop: LastHop | undefined, noPhp: number, explic
 
 export function checkMappingRange(prefix: string, count: number, sids: readonly PrefixSid[]): void {
   if (count === 0 || count > roomAfter(prefix) || sids.some(({ index = 0 }) => index + count > 2 ** 32)) {
-    reject('bad-length', `a range of ${count} from ${prefix}`);
+    reject('malformed-tlv', `a range of ${count} from ${prefix}`);
   }
 }
 

@@ -1,5 +1,6 @@
 /** Whole agents that run an IGP inside the UDP links of a lab. */
 import assert from 'node:assert/strict';
+import { hops as hopsOf, topology, tunnelState } from '../paths/netconf.js';
 import { starter } from '../support/node.js';
 import { draft, rfc, rows } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
@@ -24,6 +25,20 @@ nodes:
 links: [{ between: [A, B], bfd: { interval: 500000 } }, [B, C], [C, D], [D, A]]
 `;
 
+/** B has two links to choose from, and cannot read an entropy label at the bottom of the stack. */
+const chain = (igp) => `
+igp: ${igp}
+node-defaults: { entropy-capable: true, readable-label-depth: 10 }
+nodes:
+  A:
+    tunnels:
+      to-D: { segments: [C, D] }
+  B: { readable-label-depth: 3 }
+  C:
+  D:
+links: [[A, B], { between: [B, C], name: L1 }, { between: [B, C], name: L2 }, [C, D]]
+`;
+
 for (const igp of ['isis', 'ospf']) {
   const xml = { isis, ospf }[igp];
 
@@ -31,8 +46,12 @@ for (const igp of ['isis', 'ospf']) {
     this.timeout(60_000);
     const start = starter(after);
     let lab, a, c, events;
-    const entryOf = async (label) => (await rows(a, 'label-table/entry')).find((entry) => entry.label === String(label));
-    const hops = (entry) => list(entry?.['next-hop']).map((hop) => `${hop.interface} ${hop.labels}`).sort();
+    const entryOf = async (label) =>
+      (await rows(a, 'label-table/entry')).find((entry) => entry.label === String(label));
+    const hops = (entry) =>
+      list(entry?.['next-hop'])
+        .map((hop) => `${hop.interface} ${hop.labels}`)
+        .sort();
     const hopsAre = (expected) => until(async () => assert.deepEqual(hops(await entryOf(16003)), expected));
 
     before(async () => {
@@ -50,8 +69,13 @@ for (const igp of ['isis', 'ospf']) {
       await until(async () => assert.deepEqual(list((await entryOf(16002)).backup?.interface), ['to-D']));
       const [instance] = await rows(a, 'igp/instances/instance');
       assert.equal(instance['multi-topology-advertiser'], lab.node('D').routerId);
-      const sources = (await rows(a, rfc.sids)).filter(({ target }) => target === 'topology:red').map(({ source }) => source);
-      assert.deepEqual(sources.sort(), ['A', 'D'].map((name) => lab.node(name).routerId));
+      const sources = (await rows(a, rfc.sids))
+        .filter(({ target }) => target === 'topology:red')
+        .map(({ source }) => source);
+      assert.deepEqual(
+        sources.sort(),
+        ['A', 'D'].map((name) => lab.node(name).routerId),
+      );
       const { 'readable-label-depth': depth } = list(instance.routers.router).find(({ hostname }) => hostname === 'C');
       assert.equal(depth, '10');
     });
@@ -67,17 +91,28 @@ for (const igp of ['isis', 'ospf']) {
       } else {
         assert.deepEqual(texts('areas/area/interfaces/interface/neighbors/neighbor/state'), ['full', 'full']);
         const opaque = 'areas/area/database/area-scope-lsa-type/area-scope-lsas/area-scope-lsa/ospfv2/body/opaque';
-        assert.deepEqual(texts(`${opaque}/ri-opaque/sid-range-tlvs/sid-range-tlv/label-value`), ['16000', '16000', '20000', '40000']);
+        assert.deepEqual(texts(`${opaque}/ri-opaque/sid-range-tlvs/sid-range-tlv/label-value`), [
+          '16000',
+          '16000',
+          '20000',
+          '40000',
+        ]);
       }
     });
 
     it('serves mappings once they are advertised, and hears of their collisions', async () => {
       const mapped = async () => (await rows(a, rfc.sids)).filter((sid) => sid['binding-type'] === 'binding-tlv');
-      await c.editConfig(rfc.wrap(rfc.mappings(rfc.entry('203.0.113.1/32', 4, 2))) + settings('<mapping-server-preference>9</mapping-server-preference>'));
+      await c.editConfig(
+        rfc.wrap(rfc.mappings(rfc.entry('203.0.113.1/32', 4, 2))) +
+          settings('<mapping-server-preference>9</mapping-server-preference>'),
+      );
       await c.editConfig(xml.instance(xml.sr(advertise('p')), igp));
       const { data } = await events.next('segment-routing-global-sid-collision');
       assert.deepEqual([data['received-target'], data.index, data['routing-protocol']], ['203.0.113.1/32', '4', igp]);
-      assert.deepEqual((await mapped()).map(({ target, used }) => `${target} ${used}`), ['203.0.113.1/32 false', '203.0.113.2/32 true']);
+      assert.deepEqual(
+        (await mapped()).map(({ target, used }) => `${target} ${used}`),
+        ['203.0.113.1/32 false', '203.0.113.2/32 true'],
+      );
       await a.editConfig(xml.instance(xml.sr('<bindings><receive>false</receive></bindings>'), igp));
       assert.deepEqual([await mapped(), await rows(a, 'sids/conflicts/conflict')], [[], []]);
     });
@@ -85,30 +120,77 @@ for (const igp of ['isis', 'ospf']) {
     it('tells of a link that is cut, and routes around it', async () => {
       await a.editConfig(linkEnabled('to-B', false));
       assert.equal((await events.next('if-state-change')).data.state, 'down');
-      assert.equal((await events.next(igp === 'isis' ? 'adjacency-state-change' : 'nbr-state-change')).data.state, 'down');
+      assert.equal(
+        (await events.next(igp === 'isis' ? 'adjacency-state-change' : 'nbr-state-change')).data.state,
+        'down',
+      );
       await hopsAre(['to-D 40003']);
       await a.editConfig(linkEnabled('to-B', true));
       await hopsAre(['to-B 20003', 'to-D 40003']);
     });
 
     it('clears a neighbor on request, and names an interface that it lacks', async () => {
-      const [rpc, leaf] = igp === 'isis' ? ['clear-adjacency', 'routing-protocol-instance-name'] : ['clear-neighbor', 'routing-protocol-name'];
-      const clear = (name) => a.rpc(`<${rpc} ${ns(`ietf-${igp}`)}><${leaf}>${igp}</${leaf}><interface>${name}</interface></${rpc}>`);
+      const [rpc, leaf] =
+        igp === 'isis'
+          ? ['clear-adjacency', 'routing-protocol-instance-name']
+          : ['clear-neighbor', 'routing-protocol-name'];
+      const clear = (name) =>
+        a.rpc(`<${rpc} ${ns(`ietf-${igp}`)}><${leaf}>${igp}</${leaf}><interface>${name}</interface></${rpc}>`);
       events.received.length = 0;
       await clear('to-D');
-      await until(() => assert.ok(events.received.some(({ xml, data }) => data.state === 'down' && xml.includes('to-D'))));
+      await until(() =>
+        assert.ok(events.received.some(({ xml, data }) => data.state === 'down' && xml.includes('to-D'))),
+      );
       await hopsAre(['to-B 20003', 'to-D 40003']);
-      await a.editConfig(linkEnabled('spare', true).replace('</name>', '</name><type xmlns:t="urn:ietf:params:xml:ns:yang:iana-if-type">t:other</type>'));
+      await a.editConfig(
+        linkEnabled('spare', true).replace(
+          '</name>',
+          '</name><type xmlns:t="urn:ietf:params:xml:ns:yang:iana-if-type">t:other</type>',
+        ),
+      );
       await assert.rejects(clear('spare'), { tag: 'data-missing', appTag: `${igp}-interface-not-found` });
     });
 
+    it('clears its database on request, and learns it again', async () => {
+      const leaf = igp === 'isis' ? 'routing-protocol-instance-name' : 'routing-protocol-name';
+      const clear = (name, more = '') =>
+        a.rpc(`<clear-database ${ns(`ietf-${igp}`)}><${leaf}>${name}</${leaf}>${more}</clear-database>`);
+      const states = (name) => events.received.filter(({ xml }) => xml.includes(name)).map(({ data }) => data.state);
+      events.received.length = 0;
+      await clear(igp);
+      for (const name of ['to-B', 'to-D']) await until(() => assert.match(states(name).join(), /down.*(up|full)/));
+      await hopsAre(['to-B 20003', 'to-D 40003']);
+      await assert.rejects(clear('other'), { tag: 'data-missing' });
+      if (igp === 'isis') await assert.rejects(clear(igp, '<level>level-1</level>'), { appTag: 'bad-isis-level' });
+    });
+
     it('names the interface and the cause when keys differ', async () => {
-      const keyed = igp === 'isis' ? '<hello-authentication><key>k</key></hello-authentication>' : '<authentication><ospfv2-key>k</ospfv2-key></authentication>';
+      const keyed =
+        igp === 'isis'
+          ? '<hello-authentication><key>k</key></hello-authentication>'
+          : '<authentication><ospfv2-key>k</ospfv2-key></authentication>';
       await a.editConfig(xml.instance(xml.interfaces(`<interface><name>to-D</name>${keyed}</interface>`), igp));
       const { xml: event } = await events.next(igp === 'isis' ? 'authentication-type-failure' : 'if-config-error');
       assert.match(event, /to-D/);
-      const { drop } = (await rows(a, 'igp/instances/instance/interfaces/interface')).find(({ name }) => name === 'to-D');
+      const { drop } = (await rows(a, 'igp/instances/instance/interfaces/interface')).find(
+        ({ name }) => name === 'to-D',
+      );
       assert.ok(list(drop).some(({ reason }) => reason === 'authentication-type'));
+    });
+  });
+
+  describe(`entropy labels over links that ${igp} has learned`, function () {
+    this.timeout(60_000);
+    const start = starter();
+
+    it('are placed within the depth that each router advertises', async () => {
+      const lab = await start.lab(chain(igp));
+      const [a, b] = await Promise.all([lab.client('A'), lab.client('B')]);
+      const stackIs = (labels) =>
+        until(async () => assert.deepEqual(hopsOf((await tunnelState(a, 'to-D'))['next-hop']), [`to-B:${labels}`]));
+      await stackIs('16003,7,0,16004,7,0');
+      await b.editConfig(topology({ 'local-node': { 'readable-label-depth': 10 } }));
+      await stackIs('16003,16004,7,0');
     });
   });
 
@@ -122,9 +204,16 @@ for (const igp of ['isis', 'ospf']) {
       const events = await a.subscribe();
       await b.editConfig(draft.wrap(draft.mappings(draft.entry('203.0.113.1/32', 9000))));
       const { data } = await events.next('segment-routing-index-out-of-range');
-      assert.deepEqual(data, { 'received-target': '203.0.113.1/32', 'received-index': '9000', 'routing-protocol': igp });
+      assert.deepEqual(data, {
+        'received-target': '203.0.113.1/32',
+        'received-index': '9000',
+        'routing-protocol': igp,
+      });
       const database = `routing-state/routing-instance/routing-protocols/routing-protocol/${igp}/instance/database`;
-      assert.equal((await rows(a, `${database}/${igp === 'isis' ? 'levels/lsp' : 'lsa'}`)).length, igp === 'isis' ? 2 : 9);
+      assert.equal(
+        (await rows(a, `${database}/${igp === 'isis' ? 'levels/lsp' : 'lsa'}`)).length,
+        igp === 'isis' ? 2 : 9,
+      );
     });
   });
 }

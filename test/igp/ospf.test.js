@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { createHmac } from 'node:crypto';
+import { Lsa } from '#dist/igp/ospf/lsa.js';
 import { key, Rig } from './rig.js';
 import { bytes, hex, ip, ospf, ospfTlv } from './wire.js';
 
@@ -73,7 +74,13 @@ describe('OSPF', () => {
       rig.start();
       const packet = first.subarray(0, -32);
       assert.equal(packet.toString('hex', 12, 20), '0000000200000720');
-      assert.deepEqual(first.subarray(-32), createHmac('sha256', 'secret').update(packet).update(bytes('878fe1f3'.repeat(8))).digest());
+      assert.deepEqual(
+        first.subarray(-32),
+        createHmac('sha256', 'secret')
+          .update(packet)
+          .update(bytes('878fe1f3'.repeat(8)))
+          .digest(),
+      );
       b.hear(a, first);
       assert.match(b.circuitTo(a).lastDrop, /replayed/);
       assert.ok(b.circuitTo(a).adjacent);
@@ -99,7 +106,9 @@ describe('OSPF', () => {
         ospf.router('4.4.4.4', [ospf.link(2, '10.0.0.3', '10.0.0.4'), ospf.link(3, '4.4.4.4', '255.255.255.255', 0)]),
         ospf.information('4.4.4.4', ospf.srgb(100, 100), ospf.srgb(1000, 100), ospfTlv(12, '010a 0207')),
         ospf.lsa(10, '7.0.0.1', '4.4.4.4', [ospf.prefix('4.4.4.4', ospf.sid(44, 0x50))]),
-        ospf.lsa(10, '8.0.0.1', '4.4.4.4', [ospfTlv(1, '02000000', ip('10.0.0.3'), ip('10.0.0.4'), ospfTlv(3, '60000000', ip(THREE), hex(15003, 3)))]),
+        ospf.lsa(10, '8.0.0.1', '4.4.4.4', [
+          ospfTlv(1, '02000000', ip('10.0.0.3'), ip('10.0.0.4'), ospfTlv(3, '60000000', ip(THREE), hex(15003, 3))),
+        ]),
       );
       const { srgb, links, prefixes, maxSidDepth, readableLabelDepth } = a.topology.get('4.4.4.4');
       assert.deepEqual(beyondTwo(), ['4.4.4.4/32=44']);
@@ -117,23 +126,83 @@ describe('OSPF', () => {
         ospf.lsa(5, '203.0.113.0', '5.5.5.5', [ip('255.255.255.0'), '80000014', '00'.repeat(8)]),
         ospf.lsa(11, '7.0.0.1', '5.5.5.5', [ospfTlv(1, '05180000', ip('203.0.113.0'), ospf.sid(55, 0x40))]),
       );
-      assert.deepEqual(a.topology.get(THREE).prefixes.at(-1), { prefix: '172.16.0.0/16', metric: 20, readvertised: true, node: false });
+      assert.deepEqual(a.topology.get(THREE).prefixes.at(-1), {
+        prefix: '172.16.0.0/16',
+        metric: 20,
+        readvertised: true,
+        node: false,
+      });
       assert.deepEqual(beyondTwo(), []);
       send(border());
-      assert.deepEqual([beyondTwo(), a.topology.get(THREE).links.at(-1)], [['203.0.113.0/24=55'], { to: 'asbr:5.5.5.5', metric: 30 }]);
+      assert.deepEqual(
+        [beyondTwo(), a.topology.get(THREE).links.at(-1)],
+        [['203.0.113.0/24=55'], { to: 'asbr:5.5.5.5', metric: 30 }],
+      );
       send(border({ age: 3600 }));
       assert.deepEqual(beyondTwo(), []);
     });
 
-    it('are flooded unchanged when unknown or malformed, but not beyond their scope', () => {
+    it('are flooded unchanged when unknown or with a wrong value, but not beyond their scope', () => {
       const odd = [
         ospf.lsa(10, '200.0.0.1', THREE, ['c0ffee00']),
-        ospf.lsa(10, '7.0.0.9', THREE, [ospfTlv(1, '01ff0000 00000000'), ospfTlv(999, '01'), ospf.prefix('192.0.2.1', ospf.sid(11)), '0001ffff']),
+        ospf.lsa(10, '7.0.0.9', THREE, [
+          ospfTlv(1, '01ff0000 00000000'),
+          ospfTlv(999, '01'),
+          ospf.prefix('192.0.2.1', ospf.sid(11)),
+        ]),
       ];
       impersonate()(...odd, ospf.lsa(9, '3.0.0.0', THREE, ['00000000']));
-      assert.deepEqual([lsaOf(a, 10, '200.0.0.1'), lsaOf(a, 10, '7.0.0.9')].map((lsa) => lsa.bytes.subarray(2)), odd.map((lsa) => lsa.subarray(2)));
-      assert.deepEqual([beyondTwo(), b.dropsFrom(c), b.circuitTo(c).adjacent], [['192.0.2.1/32=11'], { 'malformed-tlv': 1 }, true]);
+      assert.deepEqual(
+        [lsaOf(a, 10, '200.0.0.1'), lsaOf(a, 10, '7.0.0.9')].map((lsa) => lsa.bytes.subarray(2)),
+        odd.map((lsa) => lsa.subarray(2)),
+      );
+      assert.deepEqual(
+        [beyondTwo(), b.dropsFrom(c), b.circuitTo(c).adjacent],
+        [['192.0.2.1/32=11'], { 'malformed-tlv': 1 }, true],
+      );
       assert.deepEqual([lsaOf(a, 9, '3.0.0.0'), lsaOf(b, 9, '3.0.0.0').link], [undefined, 'to-3']);
+    });
+
+    const sound = ospf.prefix('192.0.2.1', ospf.sid(11));
+    for (const [fault, id, body] of [
+      ['a TLV that runs past the end', '7.0.0.9', [sound, '0001ffff']],
+      ['a sub-TLV that runs past its TLV', '8.0.0.9', [ospfTlv(1, '01000000', ip(TWO), ip(THREE), '00020008')]],
+      ['less than a TLV header left', '7.0.0.9', [sound, '0001']],
+      ['a SID of five bytes', '7.0.0.9', [sound, ospf.prefix('192.0.2.2', ospfTlv(2, '00000000 0000000001'))]],
+    ]) {
+      it(`are not stored, acknowledged or flooded with ${fault} (RFC 7684 §5)`, () => {
+        const send = impersonate();
+        const types = new Set();
+        rig.filter = (from, to, packet) => void (from === b && types.add(packet[1]));
+        send(ospf.lsa(10, id, THREE, body));
+        assert.deepEqual([lsaOf(b, 10, id), [...types]], [undefined, [1]]);
+        assert.deepEqual([b.dropsFrom(c), b.circuitTo(c).adjacent], [{ 'malformed-tlv': 1 }, true]);
+      });
+    }
+
+    it('do not keep an adjacency from becoming full when one that was asked for cannot be parsed', () => {
+      line();
+      rig.start();
+      b.speaker.area.install(new Lsa(ospf.lsa(10, '7.0.0.9', THREE, ['0001ffff']), rig.clock.now(), 'to-3'));
+      a.start();
+      rig.run(10);
+      assert.deepEqual([a.circuitTo(b).adjacent, lsaOf(a, 10, '7.0.0.9'), a.learned.length], [true, undefined, 2]);
+    });
+
+    it('give a host name of at most 255 bytes', () => {
+      const name = ospfTlv(7, '61'.repeat(300), '00'.repeat(60_000), '62');
+      impersonate()(ospf.lsa(10, '4.0.0.0', THREE, [name], { sequence: 0x80000100 }));
+      assert.equal(a.topology.get(THREE).name, 'a'.repeat(255));
+    });
+
+    it('leave nothing of a router in another area once the database is cleared', () => {
+      impersonate()(ospf.lsa(4, '5.5.5.5', THREE, ['00000000', hex(30, 4)]));
+      const known = () => a.domain.scopes.get('0.0.0.0').routers.has('asbr:5.5.5.5');
+      assert.ok(known());
+      b.crash();
+      a.speaker.clearDatabase();
+      rig.run(1);
+      assert.ok(!known());
     });
 
     it('are dropped and counted with a bad checksum, length or type, while the rest of the packet counts', () => {
@@ -143,7 +212,10 @@ describe('OSPF', () => {
       send(summary('4.0.0.0').subarray(0, 24));
       b.hear(c, ospf.update(THREE, [summary('5.0.0.0')]).fill(0, 12, 14));
       assert.deepEqual(b.dropsFrom(c), { 'bad-checksum': 2, 'unknown-type': 1, 'bad-length': 1 });
-      assert.deepEqual(a.entries.filter(({ header }) => header.type === 3).map(({ header }) => header.id), ['3.0.0.0']);
+      assert.deepEqual(
+        a.entries.filter(({ header }) => header.type === 3).map(({ header }) => header.id),
+        ['3.0.0.0'],
+      );
     });
   });
 
@@ -154,13 +226,23 @@ describe('OSPF', () => {
       rig.run(5);
       assert.deepEqual([lsaOf(a, 1, TWO).header.sequence, lsaOf(a, 3, '1.0.0.0')], [0x1001, undefined]);
       send(ospf.router(TWO, [], { sequence: 0x7fffffff }));
-      rig.until(() => assert.deepEqual([lsaOf(a, 1, TWO)?.header.sequence < 0, a.learned], [true, [`${TWO}/32=2`]]), 60);
+      rig.until(
+        () => assert.deepEqual([lsaOf(a, 1, TWO)?.header.sequence < 0, a.learned], [true, [`${TWO}/32=2`]]),
+        60,
+      );
     });
 
     it('have the maximum metric on links but not on prefixes, and the addresses of a loopback', () => {
       line(() => ({ overload: true }));
       const [circuit] = a.config.circuits;
-      const loopback = { ...circuit, name: 'lo', passive: true, loopback: true, cost: 0, addresses: ['127.0.0.1/8', '192.0.2.9/24', '::1/128'] };
+      const loopback = {
+        ...circuit,
+        name: 'lo',
+        passive: true,
+        loopback: true,
+        cost: 0,
+        addresses: ['127.0.0.1/8', '192.0.2.9/24', '::1/128'],
+      };
       a.configure({ circuits: [{ ...circuit, addresses: ['10.0.0.1/30'] }, loopback] });
       rig.start();
       const links = [

@@ -120,6 +120,12 @@ for (const [igp, view] of Object.entries(VIEWS)) {
       assert.deepEqual([sid.sid, sid.source, sid['source-protocol'], sid.used], ['4', '192.0.2.4', 'core', 'true']);
     });
 
+    it('finds no TLV of FRR malformed', async () => {
+      const circuits = await rows(agent.client, 'igp/instances/instance/interfaces/interface');
+      const reasons = circuits.flatMap(({ drop }) => list(drop)).map(({ reason }) => reason);
+      assert.ok(circuits.length >= 2 && !reasons.includes('malformed-tlv'), JSON.stringify(circuits));
+    });
+
     it('keeps transit traffic away until it is told otherwise', async () => {
       assert.ok(view.avoidsAgent(d));
       // From b to c, the way through us is as short as that through d.

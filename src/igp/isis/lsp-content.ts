@@ -78,7 +78,7 @@ export class LspContent {
       case TLV.authentication:
         return;
       case TLV.hostname:
-        return (this.hostname ??= value.text() || undefined);
+        return (this.hostname ??= value.hostname() || undefined);
       case TLV.routerId:
         return (this.routerId ??= value.ipv4());
       case TLV.protocols:
@@ -188,6 +188,7 @@ function readCapability(reader: Reader): Capability {
 function readRange(reader: Reader): LabelRange {
   const [size, type] = [reader.u24(), reader.u8()];
   const first = readSid(reader.part(reader.u8())).label;
-  if (size === 0 || type !== PREFIX_SUB_TLV.sidLabel || first === undefined) reject('bad-length', 'a range without labels');
+  if (size === 0 || type !== PREFIX_SUB_TLV.sidLabel || first === undefined)
+    reject('bad-length', 'a range without labels');
   return { first, size };
 }

@@ -6,7 +6,17 @@ import type { Received } from '../environment.js';
 import { attempt, reject, Rejection } from '../rejection.js';
 import { LS_TYPE } from './codes.js';
 import type { AreaType } from './config.js';
-import { checkedHeader, compareLsas, describe, keyOf, Lsa, MAX_AGE, MAX_SEQUENCE, MIN_LS_ARRIVAL, ownerOf } from './lsa.js';
+import {
+  checkedHeader,
+  compareLsas,
+  describe,
+  keyOf,
+  Lsa,
+  MAX_AGE,
+  MAX_SEQUENCE,
+  MIN_LS_ARRIVAL,
+  ownerOf,
+} from './lsa.js';
 import type { LsaHeader } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import { OwnLsas } from './own-lsas.js';
@@ -103,20 +113,26 @@ export class Area {
   }
 
   private accept(from: Neighbor, header: LsaHeader, bytes: Buffer, key: string): void {
-    const requested = from.awaits(key);
-    if (!this.database.get(key)) {
-      // Giving up on it lets the adjacency become full.
-      if (this.speaker.entries >= this.speaker.environment.capacity) from.forget(key);
-      this.speaker.admit(describe(header));
-    }
     const lsa = new Lsa(Buffer.from(bytes), this.clock.now(), from.circuit.name);
+    const { malformed, unparsable } = lsa.content;
+    const fault =
+      malformed === undefined ? undefined : new Rejection('malformed-tlv', `${describe(header)}: ${malformed}`);
+    const refusal = attempt(() => {
+      if (unparsable) throw fault!;
+      if (!this.database.get(key)) this.speaker.admit(describe(header));
+    });
+    if (refusal) {
+      // Giving up on it lets the adjacency become full.
+      from.forget(key);
+      throw refusal;
+    }
     const ours = this.own.isOurs(header);
-    lsa.flooded = !requested && !ours;
+    lsa.flooded = !from.awaits(key) && !ours;
     this.received++;
     this.install(lsa, from);
     from.acknowledge(bytes);
     if (ours) this.own.revise(key);
-    if (lsa.content.malformed) throw new Rejection('malformed-tlv', `${describe(header)}: ${lsa.content.malformed}`);
+    if (fault) throw fault;
   }
 
   private get synchronizing(): boolean {

@@ -34,8 +34,7 @@ export function decodeContent({ type, id }: LsaName, body: Reader): LsaContent {
     else if (type <= LS_TYPE.asbrSummary) content.summary = { mask: body.ipv4(), metric: body.u32() & 0xffffff };
     else content.external = readExternal(body);
   });
-  if (rejection) content.malformed ??= `its body has ${rejection.message}`;
-  return content;
+  return rejection ? { malformed: `its body has ${rejection.message}`, unparsable: isOpaque(type) } : content;
 }
 
 function readRouter(body: Reader): LsaContent['router'] {
@@ -50,5 +49,11 @@ function readRouter(body: Reader): LsaContent['router'] {
 }
 
 function readExternal(body: Reader): LsaContent['external'] {
-  return { mask: body.ipv4(), type2: body.u8() >= 0x80, metric: body.u24(), forwardingAddress: body.ipv4(), tag: body.u32() };
+  return {
+    mask: body.ipv4(),
+    type2: body.u8() >= 0x80,
+    metric: body.u24(),
+    forwardingAddress: body.ipv4(),
+    tag: body.u32(),
+  };
 }

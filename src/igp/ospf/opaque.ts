@@ -1,10 +1,18 @@
-/** Decodes the opaque LSAs of segment routing (RFC 7684, 7770, 8665). Each TLV stands alone. */
+/** Decodes the opaque LSAs of segment routing (RFC 7684, 7770, 8665). */
 import type { LabelRange } from '../../sr/sids/label-block.js';
 import { ipv4Prefix, type RawTlv, type Reader } from '../bytes.js';
 import { attempt, reject } from '../rejection.js';
 import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid } from '../sids.js';
-import { ADJACENCY_SID_FLAG, INFORMATION_TLV, LINK_TLV, OPAQUE_TYPE, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
+import {
+  ADJACENCY_SID_FLAG,
+  INFORMATION_TLV,
+  LINK_TLV,
+  OPAQUE_TYPE,
+  PREFIX_SID_FLAG,
+  PREFIX_TLV,
+  SUB_TLV,
+} from './codes.js';
 import { tlvsOf } from './tlv.js';
 
 export interface Information {
@@ -45,26 +53,31 @@ export interface OpaqueContent {
   link?: ExtendedLink;
   /** What was wrong with the first malformed part. */
   malformed?: string;
+  /** A TLV has a wrong length, which spoils the whole LSA (RFC 7684 §5, RFC 8665 §9). */
+  unparsable?: boolean;
 }
 
 const IPV4_UNICAST = 0;
 
+/** Rejects at a wrong length. A TLV with a wrong value is only left out. */
 export function readOpaque(opaqueType: number, body: Reader, content: OpaqueContent): void {
   if (!Object.values(OPAQUE_TYPE).includes(opaqueType)) return;
   for (const [type, value] of tlvsOf(body)) {
     const rejection = attempt(() => {
-      if (opaqueType === OPAQUE_TYPE.information) readInformation(type, value, (content.information ??= { unknown: [] }));
+      if (opaqueType === OPAQUE_TYPE.information)
+        readInformation(type, value, (content.information ??= { unknown: [] }));
       else if (opaqueType === OPAQUE_TYPE.link) content.link ??= type === LINK_TLV.link ? readLink(value) : undefined;
       else if (type === PREFIX_TLV.prefix) (content.prefixes ??= []).push(...readPrefix(value));
       else if (type === PREFIX_TLV.range) (content.ranges ??= []).push(...readRange(value));
     });
+    if (rejection?.reason === 'bad-length') throw rejection;
     if (rejection) content.malformed ??= `TLV ${type} has ${rejection.message}`;
   }
 }
 
 /** RFC 8665 §3: ranges add up in their order, and of any other TLV the first counts. */
 function readInformation(type: number, value: Reader, information: Information): void {
-  if (type === INFORMATION_TLV.hostname) information.hostname ??= value.text() || undefined;
+  if (type === INFORMATION_TLV.hostname) information.hostname ??= value.hostname() || undefined;
   else if (type === INFORMATION_TLV.algorithms) information.algorithms ??= [...value.take()];
   else if (type === INFORMATION_TLV.srgb) (information.srgb ??= []).push(readLabelRange(value));
   else if (type === INFORMATION_TLV.srlb) (information.srlb ??= []).push(readLabelRange(value));
@@ -77,13 +90,15 @@ function readLabelRange(value: Reader): LabelRange {
   const size = value.u32() >>> 8;
   const sids = [...tlvsOf(value)].filter(([type]) => type === SUB_TLV.sidLabel).map(([, sid]) => readSid(sid));
   const first = sids[0]?.label;
-  if (size === 0 || sids.length > 1 || first === undefined) reject('bad-length', 'a range without labels');
+  if (size === 0 || sids.length > 1 || first === undefined) reject('malformed-tlv', 'a range without labels');
   return { first, size };
 }
 
 function readPrefix(value: Reader): ExtendedPrefix[] {
   const [routeType, length, family, flags] = [value.u8(), value.u8(), value.u8(), value.u8()];
-  return family === IPV4_UNICAST ? [{ routeType, flags, prefix: readAddress(value, length), sids: readPrefixSids(value) }] : [];
+  return family === IPV4_UNICAST
+    ? [{ routeType, flags, prefix: readAddress(value, length), sids: readPrefixSids(value) }]
+    : [];
 }
 
 function readRange(value: Reader): PrefixRange[] {
@@ -95,7 +110,7 @@ function readRange(value: Reader): PrefixRange[] {
 }
 
 function readAddress(value: Reader, length: number): string {
-  return length > 32 ? reject('bad-length', `an IPv4 prefix of ${length} bits`) : ipv4Prefix(value.u32(), length);
+  return length > 32 ? reject('malformed-tlv', `an IPv4 prefix of ${length} bits`) : ipv4Prefix(value.u32(), length);
 }
 
 /** Of the default topology only. */

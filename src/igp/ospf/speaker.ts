@@ -58,7 +58,8 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
     const advertisement = advertisementOf(this, node);
     this.area.own.originate(advertisement);
     const { leftOut } = advertisement;
-    this.fault = leftOut > 0 ? `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA` : undefined;
+    this.fault =
+      leftOut > 0 ? `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA` : undefined;
   }
 
   protected learn(): void {
@@ -72,12 +73,15 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
 
   protected relearn(): void {
     for (const { header } of this.area.database.all()) this.area.changedOwners.add(ownerOf(header));
+    for (const outsider of this.borders.keys()) this.area.changedOwners.add(outsider);
   }
 
   /** Sends the flushes at once, as no timer of ours will run again. */
   protected withdraw(): void {
     const { database, clock } = this.area;
-    const flushes = database.startingWith(`${this.config.routerId} `).map((lsa) => new Lsa(lsa.bytesAt(Infinity), clock.now(), lsa.link));
+    const flushes = database
+      .startingWith(`${this.config.routerId} `)
+      .map((lsa) => new Lsa(lsa.bytesAt(Infinity), clock.now(), lsa.link));
     for (const neighbor of this.area.neighbors()) neighbor.sendUpdates(flushes.filter((lsa) => neighbor.takes(lsa)));
     database.close();
     this.area.own.close();

@@ -1,13 +1,29 @@
 /** An LSA as RFC 9129 and RFC 9903 show it. */
 import { ipv4ToNumber } from '../../common/address.js';
 import { lengthOf } from '../../igp/bytes.js';
-import { ADJACENCY_SID_FLAG, isOpaque, LS_TYPE, PREFIX_FLAG, PREFIX_SID_FLAG, RANGE_FLAG } from '../../igp/ospf/codes.js';
+import {
+  ADJACENCY_SID_FLAG,
+  isOpaque,
+  LS_TYPE,
+  PREFIX_FLAG,
+  PREFIX_SID_FLAG,
+  RANGE_FLAG,
+} from '../../igp/ospf/codes.js';
 import type { Lsa, LsaHeader } from '../../igp/ospf/lsa.js';
 import type { LsaContent, RouterLink } from '../../igp/ospf/lsa-content.js';
 import type { ExtendedLink, ExtendedPrefix, Information, PrefixRange } from '../../igp/ospf/opaque.js';
 import type { PrefixSid } from '../../igp/sids.js';
 import { OSPF_SR } from './paths.js';
-import { algorithmsOf, hexString, holding, identities, prefixSidsData, rangesData, sidData, unknownData } from './state-parts.js';
+import {
+  algorithmsOf,
+  hexString,
+  holding,
+  identities,
+  prefixSidsData,
+  rangesData,
+  sidData,
+  unknownData,
+} from './state-parts.js';
 
 const LSA_TYPES: Record<number, string> = {
   [LS_TYPE.router]: 'router',
@@ -21,8 +37,22 @@ const LSA_TYPES: Record<number, string> = {
   [LS_TYPE.asOpaque]: 'as-scope-opaque',
 };
 const LINK_TYPES = [undefined, 'point-to-point-link', 'transit-network-link', 'stub-network-link', 'virtual-link'];
-const ROUTE_TYPES: Partial<Record<number, string>> = { 0: 'unspecified', 1: 'intra-area', 3: 'inter-area', 5: 'external', 7: 'nssa' };
-const OPTIONS = { 'mt-bit': 0x01, 'v2-e-bit': 0x02, 'mc-bit': 0x04, 'v2-p-bit': 0x08, 'v2-dc-bit': 0x20, 'o-bit': 0x40, 'v2-dn-bit': 0x80 };
+const ROUTE_TYPES: Partial<Record<number, string>> = {
+  0: 'unspecified',
+  1: 'intra-area',
+  3: 'inter-area',
+  5: 'external',
+  7: 'nssa',
+};
+const OPTIONS = {
+  'mt-bit': 0x01,
+  'v2-e-bit': 0x02,
+  'mc-bit': 0x04,
+  'v2-p-bit': 0x08,
+  'v2-dc-bit': 0x20,
+  'o-bit': 0x40,
+  'v2-dn-bit': 0x80,
+};
 const ROUTER_BITS = { 'abr-bit': 0x01, 'asbr-bit': 0x02, 'vlink-end-bit': 0x04, 'nssa-bit': 0x10 };
 const [P, A] = [PREFIX_SID_FLAG, ADJACENCY_SID_FLAG];
 const PREFIX_SID_FLAGS = { 'np-flag': P.NP, 'm-flag': P.M, 'e-flag': P.E, 'v-flag': P.V, 'l-flag': P.L };
@@ -40,7 +70,10 @@ export function lsaData(lsa: Lsa, now: number): object {
     'decode-completed': content.malformed === undefined && Object.keys(content).length > 0,
     'raw-data': hexString(lsa.bytes),
     // RFC 9903 has no nodes for segment routing in an LSA of link scope, where it has no meaning.
-    ospfv2: { header: headerData(lsa.headerAt(now)), body: header.type === LS_TYPE.linkOpaque ? undefined : bodyData(header, content) },
+    ospfv2: {
+      header: headerData(lsa.headerAt(now)),
+      body: header.type === LS_TYPE.linkOpaque ? undefined : bodyData(header, content),
+    },
   };
 }
 
@@ -66,16 +99,27 @@ function bodyData({ type }: LsaHeader, content: LsaContent): object | undefined 
     return { router: { 'router-bits': bits, 'num-of-links': links.length, links: holding('link', links) } };
   }
   if (network) {
-    return { network: { 'network-mask': network.mask, 'attached-routers': holding('attached-router', [...new Set(network.attached)]) } };
+    return {
+      network: {
+        'network-mask': network.mask,
+        'attached-routers': holding('attached-router', [...new Set(network.attached)]),
+      },
+    };
   }
   if (summary) return { summary: { 'network-mask': summary.mask, topologies: topologies({ metric: summary.metric }) } };
   if (external) {
     const { mask, type2, metric, forwardingAddress, tag } = external;
-    const route = { flags: type2 ? 'E' : '', metric, 'forwarding-address': forwardingAddress, 'external-route-tag': tag };
+    const route = {
+      flags: type2 ? 'E' : '',
+      metric,
+      'forwarding-address': forwardingAddress,
+      'external-route-tag': tag,
+    };
     return { external: { 'network-mask': mask, topologies: topologies(route) } };
   }
   if (information) return { opaque: { 'ri-opaque': informationData(information) } };
-  if (link && type === LS_TYPE.areaOpaque) return { opaque: { 'extended-link-opaque': { 'extended-link-tlv': extendedLinkData(link) } } };
+  if (link && type === LS_TYPE.areaOpaque)
+    return { opaque: { 'extended-link-opaque': { 'extended-link-tlv': extendedLinkData(link) } } };
   if (!prefixes && !ranges) return undefined;
   const tlvs = {
     'extended-prefix-tlv': prefixes?.map(prefixData),
@@ -88,10 +132,21 @@ function linkName({ id, data, type }: RouterLink | ExtendedLink): object {
   return { 'link-id': id, 'link-data': data, type: LINK_TYPES[type] };
 }
 
-function informationData({ hostname, depths, unknown, algorithms, srgb, srlb, mappingPreference }: Information): object {
+function informationData({
+  hostname,
+  depths,
+  unknown,
+  algorithms,
+  srgb,
+  srlb,
+  mappingPreference,
+}: Information): object {
   return {
-    'dynamic-hostname-tlv': hostname && { hostname: [...hostname].slice(0, 255).join('') },
-    'maximum-sid-depth-tlv': holding('msd-type', depths?.map(({ type, value }) => ({ 'msd-type': type, 'msd-value': value }))),
+    'dynamic-hostname-tlv': hostname && { hostname },
+    'maximum-sid-depth-tlv': holding(
+      'msd-type',
+      depths?.map(({ type, value }) => ({ 'msd-type': type, 'msd-value': value })),
+    ),
     'unknown-tlvs': unknownData(unknown),
     [`${OSPF_SR}:sr-algorithm-tlv`]: holding('sr-algorithm', algorithmsOf(algorithms)),
     [`${OSPF_SR}:sid-range-tlvs`]: holding('sid-range-tlv', rangesData(srgb)),
@@ -103,7 +158,10 @@ function informationData({ hostname, depths, unknown, algorithms, srgb, srlb, ma
 function prefixData({ routeType, flags, prefix, sids }: ExtendedPrefix): object {
   return {
     'route-type': ROUTE_TYPES[routeType],
-    flags: holding('extended-prefix-flags', identities('ietf-ospf', { 'a-flag': PREFIX_FLAG.A, 'node-flag': PREFIX_FLAG.N }, flags)),
+    flags: holding(
+      'extended-prefix-flags',
+      identities('ietf-ospf', { 'a-flag': PREFIX_FLAG.A, 'node-flag': PREFIX_FLAG.N }, flags),
+    ),
     prefix,
     [`${OSPF_SR}:prefix-sid-sub-tlvs`]: sidsData(sids),
   };
