@@ -23,7 +23,7 @@ export function claimData({ target, sid, binding }: Claim): Record<string, strin
 /** A router that two levels or two protocols tell of brings each conflict twice, and they are listed once. */
 export function conflictsOf(database: SidDatabase, instance: string | undefined): ConflictData[] {
   const found = new Map<string, ConflictData>();
-  const add = (idParts: unknown[], data: Omit<ConflictData, 'id' | 'routing-instance'>): void => {
+  const add = (idParts: (string | number | undefined)[], data: Omit<ConflictData, 'id' | 'routing-instance'>): void => {
     const id = [instance, data.kind, ...idParts, data.router].filter((part) => part !== undefined).join(' ');
     found.set(id, { id, 'routing-instance': instance, ...data });
   };
