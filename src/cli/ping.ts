@@ -7,7 +7,8 @@ import { trace } from './ping/trace.js';
 import { addNodeOptions, examples, wholeNumber, withNode } from './remote.js';
 
 export function registerPing(program: Command): void {
-  const pingOnly = (flags: string, description: string): Option => new Option(flags, description).conflicts('traceroute');
+  const pingOnly = (flags: string, description: string): Option =>
+    new Option(flags, description).conflicts('traceroute');
   const command = program
     .command('ping')
     .description('LSP ping or traceroute from a running node, along a tunnel or a policy, or to a prefix')
@@ -21,7 +22,11 @@ export function registerPing(program: Command): void {
     .addOption(pingOnly('--interval <ms>', 'the pause between requests').default(200).argParser(wholeNumber(1, 60_000)))
     .addOption(pingOnly('--padding <octets>', 'make each request longer').argParser(wholeNumber(1, 9000)))
     .addOption(pingOnly('--reply-path <segments>', 'the way back: labels, prefixes or node names, with commas'))
-    .addOption(new Option('--max-ttl <hops>', 'how far to trace (default: 30)').implies({ traceroute: true }).argParser(wholeNumber(1, 255)))
+    .addOption(
+      new Option('--max-ttl <hops>', 'how far to trace (default: 30)')
+        .implies({ traceroute: true })
+        .argParser(wholeNumber(1, 255)),
+    )
     .option('--timeout <ms>', 'the wait for each reply (default: 2000)', wholeNumber(1, 60_000))
     .option('--flow <n>', 'picks one of several equal paths', wholeNumber(0, 65535))
     .option('--source <address>', 'the address that replies are sent to')
@@ -46,7 +51,8 @@ export function registerPing(program: Command): void {
 function parsePrefix(text: string): string {
   const [address = '', length] = text.split('/');
   const version = net.isIP(address);
-  if (version === 0) throw new InvalidArgumentError('It must be an address or a prefix; for a name, use --tunnel or --policy.');
+  if (version === 0)
+    throw new InvalidArgumentError('It must be an address or a prefix; for a name, use --tunnel or --policy.');
   return length === undefined ? `${address}/${version === 4 ? 32 : 128}` : text;
 }
 
@@ -58,4 +64,3 @@ function checkTarget(command: Command, { prefix, tunnel, policy, candidatePath, 
     command.error('error: --candidate-path and --segment-list need --policy', { exitCode: 2 });
   }
 }
-

@@ -15,7 +15,10 @@ export function paint(text: string, tone: Tone | undefined): string {
 
 /** Names come from configuration and from the network, so control characters are shown and not obeyed. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(
+    /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 /** JSON leaves some control characters as they are. Its own escapes mean the same, so they can stand in. */

@@ -78,7 +78,9 @@ export class Feed {
     const before = this.published.get(id);
     const routerId = router?.routerId ?? '0.0.0.0';
     const source =
-      before?.source.routerId === routerId ? before.source : { protocol: this.name, routerId, systemId: router?.systemId };
+      before?.source.routerId === routerId
+        ? before.source
+        : { protocol: this.name, routerId, systemId: router?.systemId };
     const used = this.policy.segmentRouting ? router : undefined;
     const keys = new Set<string>();
     for (const sid of used?.sids ?? []) {
@@ -89,7 +91,10 @@ export class Feed {
       keys.add(key);
     }
     for (const key of before?.keys ?? []) if (!keys.has(key)) this.sids.delete(key);
-    this.sids.setRemoteSrgb(`${this.key}\0${id}`, used?.srgb?.length ? { router: source, block: used.srgb } : undefined);
+    this.sids.setRemoteSrgb(
+      `${this.key}\0${id}`,
+      used?.srgb?.length ? { router: source, block: used.srgb } : undefined,
+    );
 
     if (router) this.published.set(id, { source, keys });
     else this.published.delete(id);

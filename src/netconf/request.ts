@@ -26,5 +26,10 @@ export function operationOf(rpc: XmlElement): XmlElement | RpcError {
 }
 
 function refuse(tag: ErrorTag, message: string, info: Record<string, string>): RpcError {
-  return new RpcError({ type: 'rpc', tag, message, info: Object.entries(info).map(([name, value]) => ({ name, value })) });
+  return new RpcError({
+    type: 'rpc',
+    tag,
+    message,
+    info: Object.entries(info).map(([name, value]) => ({ name, value })),
+  });
 }

@@ -22,7 +22,12 @@ import type { XmlElement } from './xml/tree.js';
 /** RFC 6022's common-counters. */
 export type Counters = Record<'in-rpcs' | 'in-bad-rpcs' | 'out-rpc-errors' | 'out-notifications', number>;
 
-export const newCounters = (): Counters => ({ 'in-rpcs': 0, 'in-bad-rpcs': 0, 'out-rpc-errors': 0, 'out-notifications': 0 });
+export const newCounters = (): Counters => ({
+  'in-rpcs': 0,
+  'in-bad-rpcs': 0,
+  'out-rpc-errors': 0,
+  'out-notifications': 0,
+});
 
 export interface SessionContext {
   readonly limits: Limits;

@@ -61,7 +61,8 @@ function findLocal({ host, port, node: name, dataDir }: NodeChoice): LocalNode |
     (node) =>
       (name === undefined || node.name === name) &&
       (dataDir === undefined || (node.dataDir + path.sep).startsWith(path.resolve(dataDir) + path.sep)) &&
-      (!addressed || (node.port === (port ?? DEFAULT_SERVER.port) && [undefined, 'localhost', node.host].includes(host))),
+      (!addressed ||
+        (node.port === (port ?? DEFAULT_SERVER.port) && [undefined, 'localhost', node.host].includes(host))),
   );
   if (matching.length === 1) return matching[0];
   if (name === undefined && dataDir === undefined) {
@@ -81,11 +82,17 @@ function listChoices(nodes: readonly LocalNode[]): string {
       ? `--node ${node.name}`
       : `--host ${node.host} --port ${node.port}  (${node.dataDir})`,
   );
-  return lines.sort().map((line) => `\n  ${line}`).join('');
+  return lines
+    .sort()
+    .map((line) => `\n  ${line}`)
+    .join('');
 }
 
 /** Pasting a key often leaves blank space around its lines. */
-const readPrivateKey = (file: string): string => readTextFile(file).replace(/^[ \t]+|[ \t]+$/gm, '').trim();
+const readPrivateKey = (file: string): string =>
+  readTextFile(file)
+    .replace(/^[ \t]+|[ \t]+$/gm, '')
+    .trim();
 
 /** As ssh does: its agent, and the keys in ~/.ssh that need no passphrase. */
 function usualKeys(): DialOptions {

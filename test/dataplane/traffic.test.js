@@ -27,11 +27,15 @@ describe('traffic in a lab', () => {
     await until(async () => {
       const [{ source, name, received }] = await rows(c, 'forwarding/probes/probe');
       assert.deepEqual([source, name, received > 0], [lab.node('A').routerId, 'tunnel:to-C', true]);
-      for (const link of ['to-C', 'to-C-2']) assert.notEqual((await stateOf(b, link)).statistics['out-unicast-pkts'], '0');
+      for (const link of ['to-C', 'to-C-2'])
+        assert.notEqual((await stateOf(b, link)).statistics['out-unicast-pkts'], '0');
     });
   });
 
-  for (const [port, how] of [[5001, 'tunnel'], [5002, 'destination']]) {
+  for (const [port, how] of [
+    [5001, 'tunnel'],
+    [5002, 'destination'],
+  ]) {
     it(`carries the datagrams of an application, steered by ${how}`, async () => {
       const [sender, receiver] = [await application('127.5.3.1'), await application('127.5.3.2', port)];
       const target = how === 'tunnel' ? 'to-C' : lab.node('C').routerId;
@@ -41,7 +45,12 @@ describe('traffic in a lab', () => {
       await rows(c, 'forwarding/egress');
       const texts = ['one', '', 'x'.repeat(8000)];
       for (const text of texts) sender.send(text, port, '127.5.3.1');
-      await until(() => assert.deepEqual(receiver.received.map(({ bytes }) => String(bytes)), texts));
+      await until(() =>
+        assert.deepEqual(
+          receiver.received.map(({ bytes }) => String(bytes)),
+          texts,
+        ),
+      );
       const { state } = (await rows(c, 'forwarding/egress')).find((egress) => egress.port === String(port));
       assert.deepEqual([state.packets, state.octets], ['3', '8003']);
       assert.equal((await dropsOf(c))['no-listener'], undefined);

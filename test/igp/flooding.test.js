@@ -5,7 +5,12 @@ import { check } from '../support/property.js';
 import { key, Rig } from './rig.js';
 
 const mappings = (count, first = 1000) =>
-  Array.from({ length: count }, (_, at) => ({ prefix: `172.16.${at >> 8}.${at & 255}/32`, count: 1, algorithm: 0, index: first + at }));
+  Array.from({ length: count }, (_, at) => ({
+    prefix: `172.16.${at >> 8}.${at & 255}/32`,
+    count: 1,
+    algorithm: 0,
+    index: first + at,
+  }));
 
 for (const protocol of ['isis', 'ospf']) {
   describe(`${protocol} on a virtual clock`, () => {
@@ -30,8 +35,18 @@ for (const protocol of ['isis', 'ospf']) {
 
     it('fuzz: converges in any mesh while packets are lost, repeated and reordered, through changes and crashes', () => {
       const router = fc.nat(5);
-      const event = fc.record({ at: router, crash: fc.boolean(), index: fc.integer({ min: 100, max: 999 }), pause: fc.nat(4) });
-      const scenario = [fc.nat(), fc.integer({ min: 5, max: 40 }), fc.array(fc.tuple(router, router), { maxLength: 5 }), fc.array(event, { maxLength: 4 })];
+      const event = fc.record({
+        at: router,
+        crash: fc.boolean(),
+        index: fc.integer({ min: 100, max: 999 }),
+        pause: fc.nat(4),
+      });
+      const scenario = [
+        fc.nat(),
+        fc.integer({ min: 5, max: 40 }),
+        fc.array(fc.tuple(router, router), { maxLength: 5 }),
+        fc.array(event, { maxLength: 4 }),
+      ];
       check(
         fc.property(...scenario, (seed, percent, links, events) => {
           rig = new Rig(protocol, seed);
@@ -111,7 +126,12 @@ for (const protocol of ['isis', 'ospf']) {
       const [a, b] = line(2);
       const reports = [];
       a.sids.srgbCollided.on(({ router }) => reports.push(router.routerId));
-      b.advertise({ srgb: [{ first: 16000, size: 100 }, { first: 16050, size: 100 }] });
+      b.advertise({
+        srgb: [
+          { first: 16000, size: 100 },
+          { first: 16050, size: 100 },
+        ],
+      });
       rig.start();
       assert.deepEqual(reports, ['10.255.0.2']);
       assert.equal([...a.topology.values()].find(({ name }) => name === 'r2').srgb, undefined);

@@ -54,7 +54,9 @@ describe('IS-IS', () => {
       c.start = () => undefined;
       rig.start();
       const hello = (more = '') => {
-        const pdu = bytes(`83140100 11010000 02 ${systemIdOf(3)} 001e 0000 01 ${isisTlv(129, 'cc')} ${isisTlv(1, '03490001')}${more}`);
+        const pdu = bytes(
+          `83140100 11010000 02 ${systemIdOf(3)} 001e 0000 01 ${isisTlv(129, 'cc')} ${isisTlv(1, '03490001')}${more}`,
+        );
         return pdu.fill(pdu.length, 18, 19);
       };
       b.hear(c, hello());
@@ -85,7 +87,8 @@ describe('IS-IS', () => {
         isisTlv(149, '8000 0004 30 20010db80001 0306 0000 00000097'),
       ]);
       assert.equal(fromThree().length, 15);
-      for (const row of ['192.0.2.4/32=4', '10.1.7.0/24=57', '2001:db8:4::/48=154']) assert.ok(a.learned.includes(row), row);
+      for (const row of ['192.0.2.4/32=4', '10.1.7.0/24=57', '2001:db8:4::/48=154'])
+        assert.ok(a.learned.includes(row), row);
     });
 
     it('give no SID of an algorithm that is not named, with bad flags, of local meaning, or for a mirror', () => {
@@ -108,9 +111,18 @@ describe('IS-IS', () => {
         isisTlv(237, '0002 0000000a 20 20 20010db8 08', isis.sid(13, 0)),
       ]);
       const { srgb, maxSidDepth, readableLabelDepth, entropyCapable, prefixes } = a.topology.get(systemIdOf(3));
-      assert.deepEqual(srgb, [{ first: 100, size: 100 }, { first: 1000, size: 100 }]);
+      assert.deepEqual(srgb, [
+        { first: 100, size: 100 },
+        { first: 1000, size: 100 },
+      ]);
       assert.deepEqual([maxSidDepth, readableLabelDepth, entropyCapable], [10, 7, true]);
-      assert.deepEqual(prefixes.map(({ lastHop, node, readvertised }) => [lastHop, node, readvertised]), [['explicit-null', true, false], ['php', false, true]]);
+      assert.deepEqual(
+        prefixes.map(({ lastHop, node, readvertised }) => [lastHop, node, readvertised]),
+        [
+          ['explicit-null', true, false],
+          ['php', false, true],
+        ],
+      );
       assert.ok(a.learned.includes('2001:db8::/32=13'));
     });
 
@@ -146,8 +158,14 @@ describe('IS-IS', () => {
     it('are dropped and counted with a bad checksum, length or version', () => {
       impersonate();
       const lsp = () => isis.lsp(`${systemIdOf(9)}.00-00`, [isisTlv(137, '41')]);
-      for (const bad of [lsp().fill(0x42, 29), lsp().subarray(0, 29), lsp().fill(2, 5, 6), lsp().fill(8, 3, 4)]) b.hear(c, bad);
-      assert.deepEqual(b.dropsFrom(c), { 'bad-checksum': 1, 'bad-length': 1, 'bad-version': 1, 'id-length-mismatch': 1 });
+      for (const bad of [lsp().fill(0x42, 29), lsp().subarray(0, 29), lsp().fill(2, 5, 6), lsp().fill(8, 3, 4)])
+        b.hear(c, bad);
+      assert.deepEqual(b.dropsFrom(c), {
+        'bad-checksum': 1,
+        'bad-length': 1,
+        'bad-version': 1,
+        'id-length-mismatch': 1,
+      });
       assert.equal(b.entries.length, 3);
     });
   });
@@ -211,7 +229,10 @@ describe('IS-IS', () => {
       const lsp = Buffer.from(lspOf(a, ours).bytes);
       assert.equal(lsp.toString('hex', 27, 32), '0a23030102');
       const signed = Buffer.from(lsp).fill(0, 10, 12).fill(0, 24, 26).fill(bytes('878fe1f3'), 32, 64);
-      assert.deepEqual(lsp.subarray(32, 64), createHmac('sha256', createHash('sha256').update(secret).digest()).update(signed).digest());
+      assert.deepEqual(
+        lsp.subarray(32, 64),
+        createHmac('sha256', createHash('sha256').update(secret).digest()).update(signed).digest(),
+      );
       lsp.fill(0, 10, 12);
       a.hear(b, lsp);
       assert.deepEqual([lspOf(a, ours).purged, a.dropsFrom(b)['authentication-failure']], [false, 1]);

@@ -7,7 +7,14 @@ import { addressOf, systemIdOf } from './wire.js';
 
 export const SECOND = 1_000_000;
 const ALWAYS = { from: -Infinity, until: Infinity };
-export const key = (algorithm, secret, more) => ({ id: 1, algorithm, secret: Buffer.from(secret), send: ALWAYS, accept: ALWAYS, ...more });
+export const key = (algorithm, secret, more) => ({
+  id: 1,
+  algorithm,
+  secret: Buffer.from(secret),
+  send: ALWAYS,
+  accept: ALWAYS,
+  ...more,
+});
 
 const CIRCUIT = { up: true, passive: false, loopback: false, addresses: [], mtu: 1500, adjacencySids: [] };
 const TIMERS = { helloInterval: 1, holdTime: 40, retransmitInterval: 2 };
@@ -15,8 +22,24 @@ const TIMERS = { helloInterval: 1, holdTime: 40, retransmitInterval: 2 };
 export const PROTOCOLS = {
   isis: {
     Speaker: IsisSpeaker,
-    config: (number) => ({ systemId: systemIdOf(number), levels: [2], areas: ['490001'], lspMtu: 1492, lspLifetime: 1200, lspRefresh: 900, keys: {} }),
-    circuit: ({ levels }) => ({ ...CIRCUIT, ...TIMERS, levels, metrics: { 1: 10, 2: 10 }, padHellos: false, csnpInterval: 10, lspPacing: 0 }),
+    config: (number) => ({
+      systemId: systemIdOf(number),
+      levels: [2],
+      areas: ['490001'],
+      lspMtu: 1492,
+      lspLifetime: 1200,
+      lspRefresh: 900,
+      keys: {},
+    }),
+    circuit: ({ levels }) => ({
+      ...CIRCUIT,
+      ...TIMERS,
+      levels,
+      metrics: { 1: 10, 2: 10 },
+      padHellos: false,
+      csnpInterval: 10,
+      lspPacing: 0,
+    }),
     entries: (speaker) => [...speaker.levels.values()].flatMap(({ database }) => database.all()),
     summary: ({ key, sequence, purged, checksum }) => (purged ? [] : `${key} ${sequence} ${checksum}`),
   },
@@ -44,7 +67,10 @@ class Router {
     this.sr = { srgb: [{ first: 16000, size: 8000 }], srlb: [], capabilities: {}, mappings: [], index: number };
     this.sids.setSrgb(this.sr.srgb);
     this.domain = new Domain();
-    const source = { setRouter: (id, router) => this.topology.set(id, router), removeRouter: (id) => this.topology.delete(id) };
+    const source = {
+      setRouter: (id, router) => this.topology.set(id, router),
+      removeRouter: (id) => this.topology.delete(id),
+    };
     this.feed = new Feed('key', 'core', this.domain, this.sids, source);
     this.feed.setPolicy({ segmentRouting: true, receiveBindings: true });
   }
@@ -53,8 +79,15 @@ class Router {
   start() {
     const { rig, domain, capacity, address } = this;
     const life = (this.life = {});
-    const live = (action) => (...args) => void (this.life === life && action(...args));
-    const clock = { now: () => rig.clock.now(), wallTime: () => rig.clock.wallTime(), after: (delay, action) => rig.clock.after(delay, live(action)) };
+    const live =
+      (action) =>
+      (...args) =>
+        void (this.life === life && action(...args));
+    const clock = {
+      now: () => rig.clock.now(),
+      wallTime: () => rig.clock.wallTime(),
+      after: (delay, action) => rig.clock.after(delay, live(action)),
+    };
     const sidsOf = (prefix) => (prefix === `${address}/32` ? [{ algorithm: 0, index: this.sr.index, node: true }] : []);
     const environment = {
       ...{ clock, domain, capacity, random: rig.random },
@@ -144,7 +177,10 @@ export class Rig {
   }
 
   link(a, b) {
-    for (const [near, far] of [[a, b], [b, a]]) {
+    for (const [near, far] of [
+      [a, b],
+      [b, a],
+    ]) {
       const name = `to-${far.number}`;
       if (near.ends.has(name) || a === b) return;
       near.ends.set(name, far);
@@ -155,7 +191,8 @@ export class Rig {
   carry(from, name, bytes) {
     const to = from.ends.get(name);
     if (this.filter?.(from, to, bytes) === false || this.random() < this.loss) return;
-    const deliver = () => this.clock.after(500 + this.loss * this.random() * 100_000, () => to.speaker && to.hear(from, bytes));
+    const deliver = () =>
+      this.clock.after(500 + this.loss * this.random() * 100_000, () => to.speaker && to.hear(from, bytes));
     deliver();
     if (this.random() < this.loss / 10) deliver();
   }

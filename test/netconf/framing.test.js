@@ -31,7 +31,7 @@ function deframe(framing, pieces) {
   const messages = [[]];
   for (const piece of pieces) {
     deframer.push(Buffer.from(piece));
-    for (let next; (next = deframer.next()); ) {
+    for (let next; (next = deframer.next());) {
       if (next === END_OF_MESSAGE) messages.push([]);
       else messages.at(-1).push(next);
     }
@@ -46,7 +46,7 @@ function receive(framing, pieces, limits) {
   const messages = [];
   for (const piece of pieces) {
     inbox.deframer.push(Buffer.from(piece));
-    for (let message; (message = inbox.next()); ) messages.push(message);
+    for (let message; (message = inbox.next());) messages.push(message);
   }
   return messages;
 }
@@ -64,11 +64,22 @@ describe('NETCONF framing', () => {
 
   it('gives the same messages under any split of the bytes (fuzz)', () =>
     check(
-      fc.property(framings, fc.array(text), sizes, sizes, fc.constantFrom('', '\n', ' \r\n'), (framing, bodies, chunks, reads, gap) => {
-        const messages = bodies.map((body) => `<${body}/>`).filter((each) => framing === 'chunked' || !each.includes(']]>]]>'));
-        const wire = Buffer.concat(messages.flatMap((message) => [encode(framing, message, chunks), Buffer.from(gap)]));
-        assert.deepEqual(deframe(framing, cut(wire, reads)), messages);
-      }),
+      fc.property(
+        framings,
+        fc.array(text),
+        sizes,
+        sizes,
+        fc.constantFrom('', '\n', ' \r\n'),
+        (framing, bodies, chunks, reads, gap) => {
+          const messages = bodies
+            .map((body) => `<${body}/>`)
+            .filter((each) => framing === 'chunked' || !each.includes(']]>]]>'));
+          const wire = Buffer.concat(
+            messages.flatMap((message) => [encode(framing, message, chunks), Buffer.from(gap)]),
+          );
+          assert.deepEqual(deframe(framing, cut(wire, reads)), messages);
+        },
+      ),
     ));
 
   it('gives the same envelope and payload under any split of the bytes (fuzz)', () =>
@@ -84,13 +95,19 @@ describe('NETCONF framing', () => {
     ));
 
   it('answers damaged XML with an error, and reads the message after it (fuzz)', () => {
-    const sound = Buffer.from(rpc('<edit-config><target a="&lt;"/><config><x:y xmlns:x="u"><![CDATA[é]]></x:y></config></edit-config>'));
+    const sound = Buffer.from(
+      rpc('<edit-config><target a="&lt;"/><config><x:y xmlns:x="u"><![CDATA[é]]></x:y></config></edit-config>'),
+    );
     const damage = fc.array(fc.tuple(fc.nat(sound.length - 1), fc.nat(255)), { minLength: 1, maxLength: 4 });
     return check(
       fc.property(damage, sizes, (changes, reads) => {
         const damaged = Buffer.from(sound);
         for (const [at, byte] of changes) damaged[at] = byte;
-        const wire = Buffer.concat([Buffer.from(`\n#${damaged.length}\n`), damaged, Buffer.from(`\n##\n${chunked('<next/>')}`)]);
+        const wire = Buffer.concat([
+          Buffer.from(`\n#${damaged.length}\n`),
+          damaged,
+          Buffer.from(`\n##\n${chunked('<next/>')}`),
+        ]);
         const [first, second] = receive('chunked', cut(wire, reads));
         assert.ok(first.name ?? first.error.details[0].tag === 'malformed-message');
         assert.equal(second.name, 'next');
@@ -122,6 +139,9 @@ describe('NETCONF framing', () => {
 
   it('keeps elements named like the members of an object', () => {
     const [root] = receive('chunked', [chunked('<a><constructor>1</constructor><_>2</_><__proto__>3</__proto__></a>')]);
-    assert.deepEqual(root.children.map(({ name, text }) => name + text), ['constructor1', '_2', '__proto__3']);
+    assert.deepEqual(
+      root.children.map(({ name, text }) => name + text),
+      ['constructor1', '_2', '__proto__3'],
+    );
   });
 });

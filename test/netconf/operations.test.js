@@ -15,7 +15,10 @@ describe('NETCONF operations', () => {
   before(async () => ({ client } = node = await start.node()));
   beforeEach(async () => {
     await client.discardChanges();
-    await client.copyConfig(routerId('192.0.2.1') + rfc.wrap(rfc.srgb([16000, 23999]), rfc.mappings(rfc.entry('198.51.100.0/32', 100, 4))), 'running');
+    await client.copyConfig(
+      routerId('192.0.2.1') + rfc.wrap(rfc.srgb([16000, 23999]), rfc.mappings(rfc.entry('198.51.100.0/32', 100, 4))),
+      'running',
+    );
   });
   const range = async (options) => (await client.getConfig(`/${ENTRY}`, options)).text(`${ENTRY}/range`);
 
@@ -23,7 +26,10 @@ describe('NETCONF operations', () => {
     it('deletes a number that is given without a value, and then finds it missing', async () => {
       await client.editConfig(withRange('<range nc:operation="delete"/>'));
       assert.equal(await range(), undefined);
-      await assert.rejects(client.editConfig(withRange('<range nc:operation="delete"/>')), { tag: 'data-missing', path: /198\.51\.100\.0\/32.*:range$/ });
+      await assert.rejects(client.editConfig(withRange('<range nc:operation="delete"/>')), {
+        tag: 'data-missing',
+        path: /198\.51\.100\.0\/32.*:range$/,
+      });
     });
 
     it('does not ignore an operation attribute in no namespace', async () => {
@@ -38,12 +44,15 @@ describe('NETCONF operations', () => {
       }));
 
     it('gives the path with its keys and prefixes, the value and the range of a bad number', async () => {
-      const error = await client.editConfig(mappings(rfc.entry('198.51.100.9/32', 4294967296))).then(assert.fail, (thrown) => thrown);
+      const error = await client
+        .editConfig(mappings(rfc.entry('198.51.100.9/32', 4294967296)))
+        .then(assert.fail, (thrown) => thrown);
       assert.equal(error.tag, 'invalid-value');
       assert.match(error.message, /4294967296.*4294967295/s);
       assert.match(error.path, /:name='p'.*:prefix='198\.51\.100\.9\/32'.*:start-sid$/);
       const [startTag] = /<error-path[^>]*>/.exec(error.xml);
-      for (const [, prefix] of error.path.matchAll(/([a-z][\w-]+):[a-z]/g)) assert.ok(startTag.includes(`xmlns:${prefix}=`), prefix);
+      for (const [, prefix] of error.path.matchAll(/([a-z][\w-]+):[a-z]/g))
+        assert.ok(startTag.includes(`xmlns:${prefix}=`), prefix);
     });
 
     it('does not write a leaf without an operation under default-operation none', async () => {
@@ -72,7 +81,10 @@ describe('NETCONF operations', () => {
     });
 
     it('match any namespace when they have none', async () => {
-      assert.deepEqual((await client.getConfig('<interfaces xmlns=""/>')).texts('interfaces/interface/name'), ['lo1', 'lo2']);
+      assert.deepEqual((await client.getConfig('<interfaces xmlns=""/>')).texts('interfaces/interface/name'), [
+        'lo1',
+        'lo2',
+      ]);
     });
 
     it('return state beside a configuration leaf that matched', async () => {
@@ -86,11 +98,14 @@ describe('NETCONF operations', () => {
     const enabled = (withDefaults) => client.getConfig('/interfaces/interface/enabled', { withDefaults });
     assert.deepEqual((await enabled('explicit')).data, {});
     assert.equal((await enabled('report-all')).text('interfaces/interface/enabled'), 'true');
-    assert.match((await enabled('report-all-tagged')).xml, /urn:ietf:params:xml:ns:netconf:default:1\.0.*:default="true"/);
+    assert.match(
+      (await enabled('report-all-tagged')).xml,
+      /urn:ietf:params:xml:ns:netconf:default:1\.0.*:default="true"/,
+    );
   });
 
   describe('locks', () => {
-    it("keep others out, and name their holder", async () => {
+    it('keep others out, and name their holder', async () => {
       const other = await node.connect();
       await other.lock();
       await assert.rejects(client.lock(), { tag: 'lock-denied', info: { 'session-id': String(other.sessionId) } });
@@ -101,7 +116,7 @@ describe('NETCONF operations', () => {
       await client.unlock();
     });
 
-    it("go with a holder that disconnects, and so do its changes to the candidate", async () => {
+    it('go with a holder that disconnects, and so do its changes to the candidate', async () => {
       const other = await node.connect();
       await other.lock('candidate');
       await other.editConfig(routerId('192.0.2.9'), { target: 'candidate' });
@@ -159,7 +174,8 @@ describe('NETCONF operations', () => {
   describe('NMDA', () => {
     const NMDA = `xmlns="${IETF}ietf-netconf-nmda"`;
     const datastore = (name) => `<datastore ${NMDA} xmlns:d="${IETF}ietf-datastores">d:${name}</datastore>`;
-    const editData = (name) => client.rpc(`<edit-data ${NMDA}>${datastore(name)}<config>${routerId('192.0.2.8')}</config></edit-data>`);
+    const editData = (name) =>
+      client.rpc(`<edit-data ${NMDA}>${datastore(name)}<config>${routerId('192.0.2.8')}</config></edit-data>`);
 
     it('edits, validates and locks a datastore that is named by its identity', async () => {
       await client.rpc(`<lock><target>${datastore('candidate')}</target></lock>`);
@@ -181,12 +197,15 @@ describe('NETCONF operations', () => {
     });
 
     it('passes on config-filter, max-depth, with-origin and the origin filters', async () => {
-      const srMpls = async (options) => (await client.getData('/routing/segment-routing', options)).all('routing/segment-routing/sr-mpls')[0];
+      const srMpls = async (options) =>
+        (await client.getData('/routing/segment-routing', options)).all('routing/segment-routing/sr-mpls')[0];
       assert.deepEqual(Object.keys(await srMpls({ configFilter: false })), ['label-blocks', 'sid-db']);
       assert.equal((await srMpls({ maxDepth: 3 })).srgb, '');
       assert.match((await client.getData('/routing/router-id', { withOrigin: true })).xml, /:origin="[\w-]+:intended"/);
       const byOrigin = (name) =>
-        client.rpc(`<get-data ${NMDA}>${datastore('operational')}<xpath-filter>/routing/router-id</xpath-filter><${name} xmlns:o="${IETF}ietf-origin">o:intended</${name}></get-data>`);
+        client.rpc(
+          `<get-data ${NMDA}>${datastore('operational')}<xpath-filter>/routing/router-id</xpath-filter><${name} xmlns:o="${IETF}ietf-origin">o:intended</${name}></get-data>`,
+        );
       assert.equal((await byOrigin('origin-filter')).text('routing/router-id'), '192.0.2.1');
       assert.equal((await byOrigin('negated-origin-filter')).text('routing/router-id'), undefined);
     });

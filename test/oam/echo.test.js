@@ -13,7 +13,11 @@ describe('unaffiliated echo in the lab of draft-chen-spring-sr-policy-for-ubfd-0
   const WAYS = {
     'IP routing': [() => monitorOf(a, 'to-C'), ['15001'], { type: 'ip' }],
     'the remote binding SID': [ofPolicy('by-binding-sid'), ['15001', '15902'], { segments: '15902' }],
-    'a reverse segment list': [ofPolicy('by-segment-list'), ['15001', '15000', '16001'], { segments: ['15000', '16001'] }],
+    'a reverse segment list': [
+      ofPolicy('by-segment-list'),
+      ['15001', '15000', '16001'],
+      { segments: ['15000', '16001'] },
+    ],
   };
   const [byIp, ...labelled] = Object.values(WAYS).map(([read]) => read);
   const all = (reads, state) => Promise.all(reads.map((read) => becomes(read, { 'session-state': state })));

@@ -10,7 +10,8 @@ export const list = (value) => [value ?? []].flat();
 export const edit = async (client, xml) => (await client).editConfig(xml);
 export const subscribe = async (client) => (await client).subscribe();
 export const oam = (xml) => `<oam ${OAM}>${xml}</oam>`;
-export const tunnel = (name, xml, attributes = '') => `<tunnel ${SPRING} ${attributes}><name>${name}</name>${xml}</tunnel>`;
+export const tunnel = (name, xml, attributes = '') =>
+  `<tunnel ${SPRING} ${attributes}><name>${name}</name>${xml}</tunnel>`;
 export const monitoring = (xml, attributes = '') => `<monitoring ${OAM} ${attributes}>${xml}</monitoring>`;
 
 /** Each is the XML of one segment, such as `<node>B</node>`. */
@@ -72,6 +73,9 @@ export function notified(queue, name, expected) {
   };
   return until(() => {
     const candidates = queue.received.filter((each) => each.name === name);
-    return candidates.find(matches) ?? assert.fail(`no such ${name} among ${JSON.stringify(candidates.map(({ data }) => data))}`);
+    return (
+      candidates.find(matches) ??
+      assert.fail(`no such ${name} among ${JSON.stringify(candidates.map(({ data }) => data))}`)
+    );
   });
 }

@@ -27,13 +27,21 @@ describe('authorized keys', () => {
     'UTF-16': Buffer.from(`\uFEFF${text}`, 'utf16le'),
   })) {
     it(`are read from ${form}`, () => {
-      assert.deepEqual(readAuthorizedKeys(fileWith(content)).keys.map((key) => key.getPublicSSH()), [first, second].map(blobOf));
+      assert.deepEqual(
+        readAuthorizedKeys(fileWith(content)).keys.map((key) => key.getPublicSSH()),
+        [first, second].map(blobOf),
+      );
     });
   }
 
   it('let nobody in under a restriction that would not be enforced', () => {
-    const { keys, skipped } = parseAuthorizedKeys(`from="192.0.2.1, 192.0.2.2" ${first.public}\ncommand="a b" ${second.public}`);
-    assert.deepEqual([keys, skipped], [[], ['line 1: the option from is not supported', 'line 2: the option command is not supported']]);
+    const { keys, skipped } = parseAuthorizedKeys(
+      `from="192.0.2.1, 192.0.2.2" ${first.public}\ncommand="a b" ${second.public}`,
+    );
+    assert.deepEqual(
+      [keys, skipped],
+      [[], ['line 1: the option from is not supported', 'line 2: the option command is not supported']],
+    );
   });
 
   it('name the cause when a private key is given', () => {
@@ -43,7 +51,9 @@ describe('authorized keys', () => {
   it('survive damage anywhere in a line (fuzz)', () =>
     check(
       fc.property(fc.nat(first.public.length), fc.nat(8), fc.string(), (at, removed, inserted) => {
-        const { keys, skipped } = parseAuthorizedKeys(first.public.slice(0, at) + inserted + first.public.slice(at + removed));
+        const { keys, skipped } = parseAuthorizedKeys(
+          first.public.slice(0, at) + inserted + first.public.slice(at + removed),
+        );
         assert.ok(keys.length + skipped.length <= 1);
       }),
     ));
@@ -55,7 +65,10 @@ describe('known hosts', () => {
 
   it('record a new key only when told to, and then refuse another', async () => {
     const known = new KnownHosts(path.join(tempDir(), 'new', 'known_hosts'));
-    await assert.rejects(checkHostKey(server, blobOf(first), known, false, answering(undefined)), /SHA256:.*--accept-new/);
+    await assert.rejects(
+      checkHostKey(server, blobOf(first), known, false, answering(undefined)),
+      /SHA256:.*--accept-new/,
+    );
     await assert.rejects(checkHostKey(server, blobOf(first), known, false, answering('no')));
     await checkHostKey(server, blobOf(first), known, false, answering('yes'));
     assert.equal(fs.readFileSync(known.file, 'utf8'), `[pe1.example]:2022 ${first.public.trim()}\n`);
@@ -64,7 +77,9 @@ describe('known hosts', () => {
   });
 
   it('follow patterns, negations and revocations', () => {
-    const known = new KnownHosts(fileWith(`[*.example]:2022,![p1.example]:2022 ${first.public}\r\n@revoked * ${second.public}\n`));
+    const known = new KnownHosts(
+      fileWith(`[*.example]:2022,![p1.example]:2022 ${first.public}\r\n@revoked * ${second.public}\n`),
+    );
     assert.equal(known.judge(server, blobOf(first)), 'known');
     assert.equal(known.judge({ ...server, host: 'p1.example' }, blobOf(first)), 'unknown');
     assert.equal(known.judge(server, blobOf(second)), 'revoked');

@@ -12,12 +12,21 @@ import { until } from '../support/until.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { logIn, PASSWORD, refused, sshServers } from './support.js';
 
-const closed = (socket) => new Promise((resolve) => socket.on('error', () => {}).on('close', resolve).resume());
+const closed = (socket) =>
+  new Promise((resolve) =>
+    socket
+      .on('error', () => {})
+      .on('close', resolve)
+      .resume(),
+  );
 
 async function sshClient(server, options) {
   const client = new ssh2.Client().on('error', () => {});
   await new Promise((resolve, reject) => {
-    client.on('ready', resolve).on('error', reject).on('close', () => reject(new Error('closed')));
+    client
+      .on('ready', resolve)
+      .on('error', reject)
+      .on('close', () => reject(new Error('closed')));
     client.connect({ ...server.address, username: 'admin', ...options });
   });
   return client;
@@ -32,17 +41,22 @@ describe('logging in over SSH', () => {
     await refused(server, { password: `${PASSWORD}!` });
     await refused(server, { user: '../accounts/admin', password: PASSWORD });
     const audit = server.lines.filter((line) => line.audit === 'login');
-    assert.deepEqual(audit.map(({ message, user, host, method }) => [message, user, host, method]), [
-      ['login accepted', 'admin', '127.0.0.1', 'password'],
-      ['login refused', 'admin', '127.0.0.1', 'password'],
-      ['login refused', '../accounts/admin', '127.0.0.1', 'password'],
-    ]);
+    assert.deepEqual(
+      audit.map(({ message, user, host, method }) => [message, user, host, method]),
+      [
+        ['login accepted', 'admin', '127.0.0.1', 'password'],
+        ['login refused', 'admin', '127.0.0.1', 'password'],
+        ['login refused', '../accounts/admin', '127.0.0.1', 'password'],
+      ],
+    );
     assert.ok(!JSON.stringify(server.lines).includes(PASSWORD));
   });
 
   it('takes the password as keyboard-interactive', async () => {
     const server = await start();
-    const answering = (answer) => ({ authHandler: [{ type: 'keyboard-interactive', username: 'admin', prompt: (...args) => args.at(-1)([answer]) }] });
+    const answering = (answer) => ({
+      authHandler: [{ type: 'keyboard-interactive', username: 'admin', prompt: (...args) => args.at(-1)([answer]) }],
+    });
     await sshClient(server, answering(PASSWORD));
     await assert.rejects(sshClient(server, answering('')));
   });
@@ -62,7 +76,11 @@ describe('logging in over SSH', () => {
   });
 
   it('takes authorized keys of each type, for admin only, and a password after an unknown key', async () => {
-    const pairs = [generateKeyPair('ed25519'), generateKeyPair('ecdsa'), ssh2.utils.generateKeyPairSync('rsa', { bits: 2048 })];
+    const pairs = [
+      generateKeyPair('ed25519'),
+      generateKeyPair('ecdsa'),
+      ssh2.utils.generateKeyPairSync('rsa', { bits: 2048 }),
+    ];
     const authorizedKeys = path.join(tempDir(), 'keys');
     fs.writeFileSync(authorizedKeys, pairs.map((pair) => pair.public).join('\n'));
     const server = await start({ authorizedKeys });
@@ -104,8 +122,15 @@ describe('logging in over SSH', () => {
     const server = await start();
     const client = await sshClient(server, { password: PASSWORD });
     const { host, port } = server.address;
-    const requests = { shell: [false], exec: ['true'], subsys: ['sftp'], forwardIn: [host, 0], forwardOut: [host, 1, host, port] };
-    for (const [name, args] of Object.entries(requests)) await assert.rejects(promisify(client[name]).apply(client, args), Error, name);
+    const requests = {
+      shell: [false],
+      exec: ['true'],
+      subsys: ['sftp'],
+      forwardIn: [host, 0],
+      forwardOut: [host, 1, host, port],
+    };
+    for (const [name, args] of Object.entries(requests))
+      await assert.rejects(promisify(client[name]).apply(client, args), Error, name);
     await promisify(client.subsys).call(client, 'netconf');
   });
 

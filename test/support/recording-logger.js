@@ -4,5 +4,9 @@ export function recordingLogger(lines = [], inherited = {}) {
     level,
     (fields, message) => void lines.push({ ...inherited, ...fields, level, message }),
   ]);
-  return { ...Object.fromEntries(levels), lines, child: (fields) => recordingLogger(lines, { ...inherited, ...fields }) };
+  return {
+    ...Object.fromEntries(levels),
+    lines,
+    child: (fields) => recordingLogger(lines, { ...inherited, ...fields }),
+  };
 }

@@ -3,7 +3,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { NetconfClient } from '../../netconf/client.js';
 import { element, leaf } from '../../netconf/xml/print.js';
 import { formatJson, paint, printable } from '../terminal.js';
-import { answerOf, call, inMilliseconds, pathOf, printHeading, type Answer, type PingOptions, type TestedPath } from './probe.js';
+import {
+  answerOf,
+  call,
+  inMilliseconds,
+  pathOf,
+  printHeading,
+  type Answer,
+  type PingOptions,
+  type TestedPath,
+} from './probe.js';
 
 /** One request at a time, so that each reply is printed as it comes. */
 export async function ping(client: NetconfClient, options: PingOptions): Promise<boolean> {
@@ -17,12 +26,14 @@ export async function ping(client: NetconfClient, options: PingOptions): Promise
     requests.push(request);
     if (!path && !options.json) printHeading('LSP ping', options, pathOf(output));
     path ??= pathOf(output);
-    if (!options.json) console.log(paint(printable(`seq=${sequence} ${describe(request)}`), request.success ? undefined : 'bad'));
+    if (!options.json)
+      console.log(paint(printable(`seq=${sequence} ${describe(request)}`), request.success ? undefined : 'bad'));
   }
   const times = requests.flatMap((request) => request['round-trip-time'] ?? []);
   const good = requests.filter((request) => request.success).length;
   const success = good === requests.length;
-  if (options.json) console.log(formatJson({ success, sent: requests.length, received: times.length, ...path, requests }, 2));
+  if (options.json)
+    console.log(formatJson({ success, sent: requests.length, received: times.length, ...path, requests }, 2));
   else console.log(`${requests.length} sent, ${times.length} received, ${good} successful${describeTimes(times)}`);
   return success;
 }
@@ -42,9 +53,14 @@ function describeTimes(times: readonly number[]): string {
 
 function replyPath(segments: string | undefined): string {
   const entries = segments?.split(',').map((segment, index) => {
-    const type = /^\d+$/.test(segment) ? 'label' : segment.includes('/') ? 'prefix' : net.isIPv6(segment) ? 'srv6-sid' : 'node';
+    const type = /^\d+$/.test(segment)
+      ? 'label'
+      : segment.includes('/')
+        ? 'prefix'
+        : net.isIPv6(segment)
+          ? 'srv6-sid'
+          : 'node';
     return element('segment', leaf('position', index + 1) + leaf(type, segment));
   });
   return entries ? element('reply-path', entries.join('')) : '';
 }
-

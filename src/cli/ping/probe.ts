@@ -70,8 +70,8 @@ export const answerOf = (entry: Entry): Answer => ({
 export const inMilliseconds = (microseconds: number): string => (microseconds / 1000).toFixed(3);
 
 export function printHeading(verb: string, options: PingOptions, path: TestedPath): void {
-  const target = options.prefix ?? (options.tunnel === undefined ? `policy ${options.policy}` : `tunnel ${options.tunnel}`);
+  const target =
+    options.prefix ?? (options.tunnel === undefined ? `policy ${options.policy}` : `tunnel ${options.tunnel}`);
   const labels = path.labels.length > 0 ? `labels ${path.labels.join('/')}` : 'no label';
   console.log(printable(`${verb} ${target}: ${labels}${path.interface === undefined ? '' : ` on ${path.interface}`}`));
 }
-

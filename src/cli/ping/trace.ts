@@ -34,6 +34,8 @@ export async function trace(client: NetconfClient, options: PingOptions): Promis
     ],
     hops,
   );
-  console.log(`${table}\n${success ? paint('The egress was reached.', 'good') : paint('The egress was not reached.', 'bad')}`);
+  console.log(
+    `${table}\n${success ? paint('The egress was reached.', 'good') : paint('The egress was not reached.', 'bad')}`,
+  );
   return success;
 }

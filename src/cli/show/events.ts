@@ -19,7 +19,9 @@ function parseSince(text: string): Date {
   const [, amount, unit = ''] = /^(\d{1,5})([smhd])$/.exec(text) ?? [];
   if (amount !== undefined) return new Date(Date.now() - Number(amount) * (UNIT_SECONDS[unit] ?? 0) * 1000);
   if (/^\d{4}-\d\d-\d\d/.test(text) && !Number.isNaN(Date.parse(text))) return new Date(text);
-  throw new InvalidArgumentError('It must be an age such as 90s, 10m, 2h or 1d, or a time such as 2026-01-31T12:00:00Z.');
+  throw new InvalidArgumentError(
+    'It must be an age such as 90s, 10m, 2h or 1d, or a time such as 2026-01-31T12:00:00Z.',
+  );
 }
 
 export function registerEvents(show: Command): void {

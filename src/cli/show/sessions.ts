@@ -43,7 +43,13 @@ function ipSession(entry: Entry): BfdRow {
 }
 
 function pathMonitor(type: string, target: string | undefined, entry: Entry): BfdRow {
-  return { type, target, interface: entry.text('forward-path/interface'), ...sessionOf(entry), note: entry.text('problem') };
+  return {
+    type,
+    target,
+    interface: entry.text('forward-path/interface'),
+    ...sessionOf(entry),
+    note: entry.text('problem'),
+  };
 }
 
 function policyMonitors(policy: Entry): BfdRow[] {
@@ -64,9 +70,13 @@ export const bfd = defineView<BfdRow>({
     ...data.all('bfd/session').map(ipSession),
     ...data
       .all('tunnel')
-      .flatMap((tunnel) => tunnel.all('monitoring/state').map((state) => pathMonitor('tunnel', tunnel.text('name'), state))),
+      .flatMap((tunnel) =>
+        tunnel.all('monitoring/state').map((state) => pathMonitor('tunnel', tunnel.text('name'), state)),
+      ),
     ...data.all('policies/policy').flatMap(policyMonitors),
-    ...data.all('oam/egress/session').map((entry) => ({ type: 'egress', target: entry.text('ingress'), ...sessionOf(entry) })),
+    ...data
+      .all('oam/egress/session')
+      .map((entry) => ({ type: 'egress', target: entry.text('ingress'), ...sessionOf(entry) })),
   ],
   columns: [
     { heading: 'TYPE', cell: (row) => row.type },

@@ -24,7 +24,12 @@ export type IgpCommand =
 
 export type IgpEvent =
   /** `lost` counts the packets of this port that were dropped before it, while the main thread was behind. */
-  | (PortName & { readonly kind: 'packet'; readonly bytes: Uint8Array; readonly source?: string; readonly lost: number })
+  | (PortName & {
+      readonly kind: 'packet';
+      readonly bytes: Uint8Array;
+      readonly source?: string;
+      readonly lost: number;
+    })
   | (PortName & { readonly kind: 'fault'; readonly fault: string | undefined });
 
 export const portKey = ({ protocol, interface: name }: PortName): string => `${protocol} ${name}`;

@@ -3,7 +3,15 @@ import { addressFromBytes, type Family } from '../../common/address.js';
 import { matchesAt, uint16At, writeUint16 } from '../io/bytes.js';
 import { checksumOf, sumOf } from './checksum.js';
 
-export const PROTOCOL = { HOP_BY_HOP: 0, TCP: 6, UDP: 17, FRAGMENT: 44, ICMPV6: 58, DESTINATION_OPTIONS: 60, SCTP: 132 };
+export const PROTOCOL = {
+  HOP_BY_HOP: 0,
+  TCP: 6,
+  UDP: 17,
+  FRAGMENT: 44,
+  ICMPV6: 58,
+  DESTINATION_OPTIONS: 60,
+  SCTP: 132,
+};
 export const UDP_HEADER = 8;
 
 /** Offsets in the fixed header, and its size. */

@@ -30,7 +30,8 @@ function find<Value>({ bits, entries }: Level<Value>, bytes: Uint8Array, offset:
     const { address } = entry;
     let i = 0;
     while (i < whole && address[i] === bytes[offset + i]) i++;
-    if (i === whole && ((bits & 7) === 0 || ((address[i]! ^ bytes[offset + i]!) & lastByteMask(bits)) === 0)) return entry;
+    if (i === whole && ((bits & 7) === 0 || ((address[i]! ^ bytes[offset + i]!) & lastByteMask(bits)) === 0))
+      return entry;
   }
   return undefined;
 }

@@ -19,7 +19,13 @@ export function classify(frame: Frame): void {
 }
 
 /** Copies a payload into a frame: an IP packet, or one that goes below a GAL and a channel header. */
-export function fill(frame: Frame, channel: number | undefined, from: Uint8Array, offset: number, length: number): Verdict {
+export function fill(
+  frame: Frame,
+  channel: number | undefined,
+  from: Uint8Array,
+  offset: number,
+  length: number,
+): Verdict {
   const header = channel === undefined ? 0 : ACH_SIZE;
   if (header + length > LARGEST_PACKET) return 'too-big';
   frame.startEmpty(header + length);

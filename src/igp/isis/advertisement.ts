@@ -49,9 +49,16 @@ export function advertisementOf(
   return { head, items };
 }
 
-function capabilityTlvs({ routerId = '0.0.0.0', multiTopologyCodePoint }: IsisConfig, sr: LocalSegmentRouting): Buffer[] {
+function capabilityTlvs(
+  { routerId = '0.0.0.0', multiTopologyCodePoint }: IsisConfig,
+  sr: LocalSegmentRouting,
+): Buffer[] {
   const ranges = (block: LabelBlock): Buffer =>
-    join(...block.slice(0, MOST_RANGES).map(({ first, size }) => join(u24(size), tlv(PREFIX_SUB_TLV.sidLabel, u24(first)))));
+    join(
+      ...block
+        .slice(0, MOST_RANGES)
+        .map(({ first, size }) => join(u24(size), tlv(PREFIX_SUB_TLV.sidLabel, u24(first)))),
+    );
   const depths = depthBytes(sr.capabilities);
   const subTlvs = [
     tlv(CAPABILITY_SUB_TLV.srgb, u8(SR_FLAG.I | SR_FLAG.V), ranges(sr.srgb)),
@@ -95,7 +102,10 @@ function prefixTlv(prefix: string, metric: number, sr: LocalSegmentRouting | und
   const attributes =
     flag(ATTRIBUTE_FLAG.E, sr?.capabilities.entropyCapable && isHost(prefix)) |
     flag(ATTRIBUTE_FLAG.N, isHost(prefix) && sids.some((sid) => sid.node)) |
-    flag(ATTRIBUTE_FLAG.R, sids.some((sid) => sid.readvertised));
+    flag(
+      ATTRIBUTE_FLAG.R,
+      sids.some((sid) => sid.readvertised),
+    );
   const subTlvs = join(
     ...sids.map((sid) => prefixSidTlv({ ...sid, node: sid.node && isHost(prefix) })),
     (attributes & ATTRIBUTE_FLAG.E) !== 0 && tlv(PREFIX_SUB_TLV.attributes, u8(attributes)),
@@ -116,7 +126,10 @@ function prefixSidTlv({ algorithm, index, lastHop, node, readvertised }: LocalPr
 
 /** RFC 8667 §2.4.4 and §2.4.5: a mirror context has a bare SID where a mapping has a prefix SID. */
 function bindingTlv({ prefix, count, algorithm, index, flags: letters }: LocalMapping): Buffer {
-  const chosen = (['M', 'S', 'D', 'A'] as const).reduce((bits, each) => bits | flag(BINDING_FLAG[each], letters?.has(each)), 0);
+  const chosen = (['M', 'S', 'D', 'A'] as const).reduce(
+    (bits, each) => bits | flag(BINDING_FLAG[each], letters?.has(each)),
+    0,
+  );
   const flags = chosen | flag(BINDING_FLAG.F, familyOf(prefix) === 6);
   const sid =
     flags & BINDING_FLAG.M

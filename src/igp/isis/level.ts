@@ -56,7 +56,8 @@ export class IsisLevel {
 
   receive(circuit: IsisCircuit, pdu: Pdu, packet: Received): void {
     try {
-      const peer = this.peers.get(circuit) ?? reject('no-adjacency', `a PDU of level ${this.number} without an adjacency`);
+      const peer =
+        this.peers.get(circuit) ?? reject('no-adjacency', `a PDU of level ${this.number} without an adjacency`);
       const summary = pdu.kind === 'lsp' ? checkedSummary(pdu.bytes) : undefined;
       verify(pdu, this.config.keys[this.number], this.clock.wallTime());
       if (summary) this.receiveLsp(peer, summary, pdu, packet);

@@ -46,7 +46,9 @@ export class Lsp implements Stored {
 
   /** Whether only the header differs, as after a refresh. */
   saysTheSame(other: Lsp): boolean {
-    return this.purged === other.purged && this.bytes.subarray(LSP_FIELD.flags).equals(other.bytes.subarray(LSP_FIELD.flags));
+    return (
+      this.purged === other.purged && this.bytes.subarray(LSP_FIELD.flags).equals(other.bytes.subarray(LSP_FIELD.flags))
+    );
   }
 }
 
@@ -62,7 +64,12 @@ export function checkedSummary(bytes: Buffer): LspSummary {
 }
 
 /** `body` is the byte of flags, and then the TLVs. */
-export function encodeLsp(level: Level, header: Omit<LspSummary, 'checksum'>, body: Buffer, key: Key | undefined): Buffer {
+export function encodeLsp(
+  level: Level,
+  header: Omit<LspSummary, 'checksum'>,
+  body: Buffer,
+  key: Key | undefined,
+): Buffer {
   const fields = join(u16(0), summaryBytes({ ...header, checksum: 0 }), u8(body[0]!));
   const bytes = sign('lsp', encodePdu('lsp', level, fields, join(authenticationTlv(key), body.subarray(1))), key);
   writeChecksum(bytes.subarray(LSP_FIELD.id), LSP_FIELD.checksum - LSP_FIELD.id);

@@ -37,7 +37,12 @@ const DISCRIMINATOR = 0x83;
 const VERSION = 1;
 const LAN_HELLOS = [15, 16];
 /** The PDU types of level 1 and level 2. */
-const TYPES: Record<PduKind, readonly [number, number]> = { iih: [17, 17], lsp: [18, 20], csnp: [24, 25], psnp: [26, 27] };
+const TYPES: Record<PduKind, readonly [number, number]> = {
+  iih: [17, 17],
+  lsp: [18, 20],
+  csnp: [24, 25],
+  psnp: [26, 27],
+};
 const KINDS = Object.keys(TYPES) as PduKind[];
 const lengthField = (kind: PduKind): number => (kind === 'iih' ? 17 : 8);
 
@@ -70,7 +75,11 @@ export function decodePdu(bytes: Buffer): Pdu {
 
 /** `fields` are the rest of the fixed header, with any value for the PDU length. */
 export function encodePdu(kind: PduKind, level: Level, fields: Buffer, tlvs: Buffer): Buffer {
-  const bytes = join(u8(DISCRIMINATOR, HEADER_LENGTH[kind], VERSION, 0, TYPES[kind][level - 1]!, VERSION, 0, 0), fields, tlvs);
+  const bytes = join(
+    u8(DISCRIMINATOR, HEADER_LENGTH[kind], VERSION, 0, TYPES[kind][level - 1]!, VERSION, 0, 0),
+    fields,
+    tlvs,
+  );
   bytes.writeUInt16BE(bytes.length, lengthField(kind));
   return bytes;
 }

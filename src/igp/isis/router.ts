@@ -12,7 +12,11 @@ import type { BindingTlv, Capability, IpReachability, IsReachability } from './l
 import { LSP_FIELD, LSP_FLAG, vertexOf } from './pdu.js';
 
 /** The fragments are in order. Without the first of them the others do not count (ISO 10589 §7.2.5). */
-export function routerOf(nodeId: string, lsps: readonly Lsp[], codePoint: number | undefined): LearnedRouter | undefined {
+export function routerOf(
+  nodeId: string,
+  lsps: readonly Lsp[],
+  codePoint: number | undefined,
+): LearnedRouter | undefined {
   const living = lsps.filter((lsp) => !lsp.purged);
   if (!living[0]?.key.endsWith('-00')) return undefined;
   const contents = living.map((lsp) => lsp.content);
@@ -22,7 +26,10 @@ export function routerOf(nodeId: string, lsps: readonly Lsp[], codePoint: number
   if (systemId === nodeId) return { pseudonode: true, links, prefixes: [], sids: [] };
 
   const routerIdTlv = contents.find((content) => content.routerId)?.routerId;
-  const capabilities = ownCapabilities(contents.flatMap((content) => content.capabilities), routerIdTlv);
+  const capabilities = ownCapabilities(
+    contents.flatMap((content) => content.capabilities),
+    routerIdTlv,
+  );
   const first = <Field extends keyof Capability>(field: Field): Capability[Field] | undefined =>
     capabilities.find((capability) => capability[field] !== undefined)?.[field];
   const addresses = contents.flatMap((content) => content.addresses);
@@ -45,7 +52,10 @@ export function routerOf(nodeId: string, lsps: readonly Lsp[], codePoint: number
     srlb: first('srlb'),
     ...depthCapabilities(first('depths')),
     entropyCapable: takesEntropyLabels(prefixes),
-    multiTopology: findMultiTopology(capabilities.flatMap(({ unknown }) => unknown), codePoint),
+    multiTopology: findMultiTopology(
+      capabilities.flatMap(({ unknown }) => unknown),
+      codePoint,
+    ),
     links,
     prefixes,
     sids,
@@ -77,11 +87,15 @@ function linksOf(neighbors: readonly IsReachability[]): Link[] {
 }
 
 /** RFC 8667 §2.1.1.2: the prefix's attribute flags, where it has them, overrule those of its SID. */
-function flagsOf(entry: IpReachability, sid: PrefixSid | undefined): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
+function flagsOf(
+  entry: IpReachability,
+  sid: PrefixSid | undefined,
+): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
   const { attributes, down, prefix } = entry;
   const flags = sid?.flags ?? 0;
   const node = attributes === undefined ? sid && flags & PREFIX_SID_FLAG.N : attributes & ATTRIBUTE_FLAG.N;
-  const foreign = attributes === undefined ? flags & PREFIX_SID_FLAG.R : attributes & (ATTRIBUTE_FLAG.R | ATTRIBUTE_FLAG.X);
+  const foreign =
+    attributes === undefined ? flags & PREFIX_SID_FLAG.R : attributes & (ATTRIBUTE_FLAG.R | ATTRIBUTE_FLAG.X);
   return {
     lastHop: lastHopOf(flags, PREFIX_SID_FLAG.P, PREFIX_SID_FLAG.E),
     node: node === undefined ? undefined : node !== 0 && isHost(prefix),

@@ -2,7 +2,16 @@
 import type { Key } from '../../common/key-chain.js';
 import { chunks, join, Reader, u16, u8 } from '../bytes.js';
 import { authenticationTlv, sign } from './authentication.js';
-import { bodyOf, encodePdu, HEADER_LENGTH, idBytes, readLspId, readSummary, readSystemId, summaryBytes } from './pdu.js';
+import {
+  bodyOf,
+  encodePdu,
+  HEADER_LENGTH,
+  idBytes,
+  readLspId,
+  readSummary,
+  readSystemId,
+  summaryBytes,
+} from './pdu.js';
 import { TLV, tlv, tlvsOf, type Level, type LspSummary, type Pdu } from './pdu.js';
 
 const ENTRIES_IN_A_TLV = 15;
@@ -28,7 +37,9 @@ export function decodeSnp(pdu: Pdu): Snp {
   const systemId = readSystemId(header);
   header.skip(1);
   const range = pdu.kind === 'csnp' ? ([readLspId(header), readLspId(header)] as const) : undefined;
-  const entries = [...tlvsOf(bodyOf(pdu))].flatMap(([type, value]) => (type === TLV.lspEntries ? value.all(readSummary) : []));
+  const entries = [...tlvsOf(bodyOf(pdu))].flatMap(([type, value]) =>
+    type === TLV.lspEntries ? value.all(readSummary) : [],
+  );
   return { systemId, range, entries };
 }
 

@@ -36,7 +36,8 @@ export function advertisementOf(speaker: OspfSpeaker, node: LocalNode): Advertis
   const stubs = stubsOf(circuits, sr);
   const links: RouterLink[] = [];
   const opaque = new Map<string, Opaque>();
-  const add = (key: string, opaqueType: number, body: Buffer | undefined): unknown => body && opaque.set(key, { opaqueType, body });
+  const add = (key: string, opaqueType: number, body: Buffer | undefined): unknown =>
+    body && opaque.set(key, { opaqueType, body });
   add('information', OPAQUE_TYPE.information, informationBody(node, speaker.config.multiTopologyCodePoint));
   for (const circuit of circuits.filter(({ adjacent }) => adjacent)) {
     const link = linkOf(circuit, speaker.overloaded);
@@ -48,9 +49,17 @@ export function advertisementOf(speaker: OspfSpeaker, node: LocalNode): Advertis
     add(`prefix ${prefix}`, OPAQUE_TYPE.prefix, sr && prefixBody(prefix, sr));
   }
   for (const mapping of sr?.mappings.filter(({ prefix }) => familyOf(prefix) === 4) ?? []) {
-    add(`range ${mapping.prefix} ${mapping.algorithm} ${mapping.index} ${mapping.count}`, OPAQUE_TYPE.prefix, rangeBody(mapping));
+    add(
+      `range ${mapping.prefix} ${mapping.algorithm} ${mapping.index} ${mapping.count}`,
+      OPAQUE_TYPE.prefix,
+      rangeBody(mapping),
+    );
   }
-  return { router: routerBody(links.slice(0, MOST_ROUTER_LINKS)), leftOut: Math.max(0, links.length - MOST_ROUTER_LINKS), opaque };
+  return {
+    router: routerBody(links.slice(0, MOST_ROUTER_LINKS)),
+    leftOut: Math.max(0, links.length - MOST_ROUTER_LINKS),
+    opaque,
+  };
 }
 
 function linkOf({ neighbor, ipv4Address, id, config }: OspfCircuit, overloaded: boolean): RouterLink {
@@ -113,7 +122,11 @@ const prefixSidTlv = (flags: number, algorithm: number, index: number): Buffer =
 
 function prefixBody(prefix: string, sr: LocalSegmentRouting): Buffer | undefined {
   const sids = sr.sidsOf(prefix);
-  const flags = flag(PREFIX_FLAG.N, sids.some((sid) => sid.node)) | flag(PREFIX_FLAG.E, sr.capabilities.entropyCapable);
+  const flags =
+    flag(
+      PREFIX_FLAG.N,
+      sids.some((sid) => sid.node),
+    ) | flag(PREFIX_FLAG.E, sr.capabilities.entropyCapable);
   if (sids.length === 0 && !(flags && isHost(prefix))) return undefined;
   const subTlvs = sids.map(({ lastHop, algorithm, index }) =>
     prefixSidTlv(lastHopFlags(lastHop, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E), algorithm, index),

@@ -48,7 +48,10 @@ export function verify(bytes: Buffer, length: number, keys: KeyChain | undefined
 
 function digestOf(packet: Buffer, key: Key): Buffer {
   if (key.algorithm !== 'md5') return hmacSha(key, packet, apad(key));
-  return createHash('md5').update(packet).update(Buffer.concat([key.secret], 16)).digest();
+  return createHash('md5')
+    .update(packet)
+    .update(Buffer.concat([key.secret], 16))
+    .digest();
 }
 
 /** The Internet checksum, of all but the authentication field. */

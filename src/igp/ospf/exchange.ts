@@ -89,7 +89,9 @@ export class Exchange {
   private describe(): void {
     const count = Math.floor((this.neighbor.circuit.room - FIXED_LENGTH) / LSA_HEADER_LENGTH);
     const { database, clock } = this.area;
-    const headers = this.summaries.splice(-count).flatMap((key) => database.get(key)?.bytesAt(clock.now(), LSA_HEADER_LENGTH) ?? []);
+    const headers = this.summaries
+      .splice(-count)
+      .flatMap((key) => database.get(key)?.bytesAt(clock.now(), LSA_HEADER_LENGTH) ?? []);
     this.sentAll = this.summaries.length === 0;
     this.send(flag(MORE, !this.sentAll) | flag(MASTER, this.master), headers);
   }

@@ -81,7 +81,9 @@ export function keyOf(name: LsaName, link: string): string {
 /** Positive if `a` is the more recent instance (RFC 2328 §13.1). */
 export function compareLsas(a: LsaHeader, b: LsaHeader): number {
   const byAge = Math.abs(a.age - b.age) > MAX_AGE_DIFF ? b.age - a.age : 0;
-  return a.sequence - b.sequence || a.checksum - b.checksum || Number(a.age === MAX_AGE) - Number(b.age === MAX_AGE) || byAge;
+  return (
+    a.sequence - b.sequence || a.checksum - b.checksum || Number(a.age === MAX_AGE) - Number(b.age === MAX_AGE) || byAge
+  );
 }
 
 /** Its bytes are flooded as they came, whatever they hold. */

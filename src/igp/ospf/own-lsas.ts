@@ -5,7 +5,16 @@ import { Alarm, SECOND } from '../alarm.js';
 import type { Advertisement } from './advertisement.js';
 import type { Area } from './area.js';
 import { LS_TYPE, OPAQUE_TYPE } from './codes.js';
-import { encodeLsa, INITIAL_SEQUENCE, keyOf, LS_REFRESH_TIME, Lsa, LSA_HEADER_LENGTH, MAX_SEQUENCE, MIN_LS_ARRIVAL } from './lsa.js';
+import {
+  encodeLsa,
+  INITIAL_SEQUENCE,
+  keyOf,
+  LS_REFRESH_TIME,
+  Lsa,
+  LSA_HEADER_LENGTH,
+  MAX_SEQUENCE,
+  MIN_LS_ARRIVAL,
+} from './lsa.js';
 import type { LsaName } from './lsa.js';
 import type { OspfSpeaker } from './speaker.js';
 
@@ -42,7 +51,9 @@ export class OwnLsas {
   /** A network-LSA is ours too if it has one of our addresses. */
   isOurs({ type, id, router }: LsaName): boolean {
     if (router === this.speaker.config.routerId) return true;
-    return type === LS_TYPE.network && [...this.speaker.circuits.values()].some(({ ipv4Address }) => ipv4Address === id);
+    return (
+      type === LS_TYPE.network && [...this.speaker.circuits.values()].some(({ ipv4Address }) => ipv4Address === id)
+    );
   }
 
   originate(advertisement: Advertisement): void {
@@ -55,7 +66,10 @@ export class OwnLsas {
       const opaqueId = this.ids.get(item) ?? (opaqueType === OPAQUE_TYPE.information ? 0 : freeId(item, taken));
       ids.set(item, opaqueId);
       taken.add(opaqueId);
-      wanted.push({ name: { type: LS_TYPE.areaOpaque, id: ipv4FromNumber(opaqueType * 2 ** 24 + opaqueId), router }, body });
+      wanted.push({
+        name: { type: LS_TYPE.areaOpaque, id: ipv4FromNumber(opaqueType * 2 ** 24 + opaqueId), router },
+        body,
+      });
     }
     const before = this.wanted;
     [this.ids, this.wanted] = [ids, new Map(wanted.map((each) => [keyOf(each.name, ''), each]))];
@@ -73,7 +87,10 @@ export class OwnLsas {
     const [stored, wanted] = [database.get(key), this.wanted.get(key)];
     this.deferred.delete(key);
     if (stored) {
-      const earliest = Math.min(Math.max(stored.installed, stored.lastSent) + LEAST_GAP, stored.installed + LONGEST_GAP);
+      const earliest = Math.min(
+        Math.max(stored.installed, stored.lastSent) + LEAST_GAP,
+        stored.installed + LONGEST_GAP,
+      );
       // §12.1.6: the last sequence number is flushed, and gone, before the first is used again.
       const ends = !wanted || stored.header.sequence === MAX_SEQUENCE;
       if (ends && stored.flushed) return;

@@ -48,7 +48,13 @@ export interface Description {
 
 export function decodePacket(bytes: Buffer): Packet {
   const header = new Reader(bytes).part(HEADER_LENGTH);
-  const [version, type, length, routerId, areaId] = [header.u8(), header.u8(), header.u16(), header.ipv4(), header.ipv4()];
+  const [version, type, length, routerId, areaId] = [
+    header.u8(),
+    header.u8(),
+    header.u16(),
+    header.ipv4(),
+    header.ipv4(),
+  ];
   if (version !== VERSION) reject('bad-version', `OSPF version ${version}, not ${VERSION}`);
   if (length < HEADER_LENGTH || length > bytes.length) {
     reject('bad-length', `a packet length of ${length} in ${bytes.length} bytes`);
@@ -66,7 +72,12 @@ export interface Sender {
 }
 
 export function encodePacket(kind: PacketKind, body: Buffer, { routerId, areaId, key, sequence }: Sender): Buffer {
-  const start = join(u8(VERSION, PACKET_KINDS.indexOf(kind) + 1), u16(HEADER_LENGTH + body.length), ipv4(routerId), ipv4(areaId));
+  const start = join(
+    u8(VERSION, PACKET_KINDS.indexOf(kind) + 1),
+    u16(HEADER_LENGTH + body.length),
+    ipv4(routerId),
+    ipv4(areaId),
+  );
   return seal(join(Buffer.concat([start], HEADER_LENGTH), body), key, sequence);
 }
 
@@ -79,14 +90,30 @@ export function readHello(body: Reader): Hello {
 }
 
 export function helloBytes({ mask, helloInterval, options, deadInterval, neighbors }: Hello): Buffer {
-  return join(u32(mask), u16(helloInterval), u8(options, 0), u32(deadInterval), Buffer.alloc(8), ...neighbors.map(ipv4));
+  return join(
+    u32(mask),
+    u16(helloInterval),
+    u8(options, 0),
+    u32(deadInterval),
+    Buffer.alloc(8),
+    ...neighbors.map(ipv4),
+  );
 }
 
 export function readDescription(body: Reader): Description {
-  return { mtu: body.u16(), options: body.u8(), flags: body.u8(), sequence: body.u32(), headers: body.all(readLsaHeader) };
+  return {
+    mtu: body.u16(),
+    options: body.u8(),
+    flags: body.u8(),
+    sequence: body.u32(),
+    headers: body.all(readLsaHeader),
+  };
 }
 
-export function descriptionBytes({ mtu, options, flags, sequence }: Omit<Description, 'headers'>, headers: Buffer[]): Buffer {
+export function descriptionBytes(
+  { mtu, options, flags, sequence }: Omit<Description, 'headers'>,
+  headers: Buffer[],
+): Buffer {
   return join(u16(mtu), u8(options, flags), u32(sequence), ...headers);
 }
 

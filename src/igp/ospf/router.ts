@@ -6,7 +6,15 @@ import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type Learn
 import { isHost } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
 import { depthCapabilities, lastHopOf, type PrefixSid } from '../sids.js';
-import { ADJACENCY_SID_FLAG, INTRA_AREA_ROUTE, LINK_TYPE, LS_INFINITY, LS_TYPE, PREFIX_FLAG, PREFIX_SID_FLAG } from './codes.js';
+import {
+  ADJACENCY_SID_FLAG,
+  INTRA_AREA_ROUTE,
+  LINK_TYPE,
+  LS_INFINITY,
+  LS_TYPE,
+  PREFIX_FLAG,
+  PREFIX_SID_FLAG,
+} from './codes.js';
 import { lanId, type Lsa } from './lsa.js';
 import type { RouterLink } from './lsa-content.js';
 import type { ExtendedLink, ExtendedPrefix, Information } from './opaque.js';
@@ -14,7 +22,8 @@ import type { ExtendedLink, ExtendedPrefix, Information } from './opaque.js';
 /** In the domain, a router of another area that we know from its external LSAs. */
 export const outsiderId = (routerId: string): string => `asbr:${routerId}`;
 
-const prefixOf = (address: string, mask: string): string => ipv4Prefix(ipv4ToNumber(address), Math.clz32(~ipv4ToNumber(mask)));
+const prefixOf = (address: string, mask: string): string =>
+  ipv4Prefix(ipv4ToNumber(address), Math.clz32(~ipv4ToNumber(mask)));
 
 /** `lsas` have one link state id. Two routers claim it only for a moment, after an address has moved. */
 export function lanOf(lsas: readonly Lsa[]): LearnedRouter | undefined {
@@ -30,7 +39,8 @@ export const isInArea = (routerId: string, lsas: readonly Lsa[]): boolean =>
 
 /** `lsas` are all of one router's, and none is flushed. */
 export function routerOf(routerId: string, lsas: readonly Lsa[], codePoint: number | undefined): LearnedRouter {
-  const routerLinks = lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === routerId)?.content.router?.links;
+  const routerLinks = lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === routerId)?.content
+    .router?.links;
   // RFC 8665 §3.1, RFC 7684 §2: the narrowest scope counts, and then the lowest opaque id.
   const opaque = lsas
     .filter(({ header }) => header.type >= LS_TYPE.areaOpaque)
@@ -42,12 +52,25 @@ export function routerOf(routerId: string, lsas: readonly Lsa[], codePoint: numb
     informations.find((information) => information[field] !== undefined)?.[field];
 
   const extended = new Map<string, ExtendedPrefix>();
-  for (const each of opaque.flatMap(({ prefixes = [] }) => prefixes)) if (!extended.has(each.prefix)) extended.set(each.prefix, each);
+  for (const each of opaque.flatMap(({ prefixes = [] }) => prefixes))
+    if (!extended.has(each.prefix)) extended.set(each.prefix, each);
   const prefixes = [...stubsOf(routerLinks ?? []), ...lsas.flatMap(foreignPrefixOf)].map((plain) => {
     const attributes = extended.get(plain.prefix);
-    return attributes ? { ...plain, ...attributesOf(attributes, attributes.sids[0]), entropyCapable: (attributes.flags & PREFIX_FLAG.E) !== 0 } : plain;
+    return attributes
+      ? {
+          ...plain,
+          ...attributesOf(attributes, attributes.sids[0]),
+          entropyCapable: (attributes.flags & PREFIX_FLAG.E) !== 0,
+        }
+      : plain;
   });
-  const links = [...linksOf(routerLinks ?? [], opaque.flatMap(({ link }) => link ?? [])), ...lsas.flatMap(outsiderLinkOf)];
+  const links = [
+    ...linksOf(
+      routerLinks ?? [],
+      opaque.flatMap(({ link }) => link ?? []),
+    ),
+    ...lsas.flatMap(outsiderLinkOf),
+  ];
   // RFC 8665 §5: a SID of an algorithm that its router does not name is ignored. That list stays in the router's area.
   const algorithms = first('algorithms') ?? (routerLinks ? [] : [0]);
   const preference = first('mappingPreference');
@@ -65,7 +88,10 @@ export function routerOf(routerId: string, lsas: readonly Lsa[], codePoint: numb
     srlb: first('srlb'),
     ...depthCapabilities(first('depths')),
     entropyCapable: takesEntropyLabels(prefixes),
-    multiTopology: findMultiTopology(informations.flatMap(({ unknown }) => unknown), codePoint),
+    multiTopology: findMultiTopology(
+      informations.flatMap(({ unknown }) => unknown),
+      codePoint,
+    ),
     links,
     prefixes,
     sids,
@@ -93,7 +119,9 @@ function outsiderLinkOf({ header, content: { summary } }: Lsa): Link[] {
 }
 
 function stubsOf(links: readonly RouterLink[]): AdvertisedPrefix[] {
-  return links.filter(({ type }) => type === LINK_TYPE.stub).map(({ id, data, metric }) => ({ prefix: prefixOf(id, data), metric }));
+  return links
+    .filter(({ type }) => type === LINK_TYPE.stub)
+    .map(({ id, data, metric }) => ({ prefix: prefixOf(id, data), metric }));
 }
 
 function foreignPrefixOf({ header, content }: Lsa): AdvertisedPrefix[] {
@@ -102,7 +130,10 @@ function foreignPrefixOf({ header, content }: Lsa): AdvertisedPrefix[] {
   return [{ prefix: prefixOf(header.id, route.mask), metric: route.metric, readvertised: true, node: false }];
 }
 
-function attributesOf({ routeType, flags, prefix }: ExtendedPrefix, sid: PrefixSid | undefined): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
+function attributesOf(
+  { routeType, flags, prefix }: ExtendedPrefix,
+  sid: PrefixSid | undefined,
+): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
   const readvertised = routeType > INTRA_AREA_ROUTE && !(flags & PREFIX_FLAG.A);
   const sidFlags = !sid || sid.flags & PREFIX_SID_FLAG.M ? 0 : sid.flags;
   const node = (flags & PREFIX_FLAG.N) !== 0 && isHost(prefix);
@@ -115,7 +146,11 @@ function usable(sids: readonly PrefixSid[]): PrefixSid[] {
   return sids.filter((sid) => sid.index !== undefined && alone(sid));
 }
 
-function prefixSidsOf(extended: ExtendedPrefix, algorithms: readonly number[], preference: number | undefined): LearnedSid[] {
+function prefixSidsOf(
+  extended: ExtendedPrefix,
+  algorithms: readonly number[],
+  preference: number | undefined,
+): LearnedSid[] {
   return usable(extended.sids).flatMap((sid) => {
     const { prefix: target } = extended;
     const { algorithm, index, flags } = sid;
@@ -125,6 +160,11 @@ function prefixSidsOf(extended: ExtendedPrefix, algorithms: readonly number[], p
   });
 }
 
-function mappingOf(target: string, count: number, { algorithm, index }: PrefixSid, preference: number | undefined): LearnedSid {
+function mappingOf(
+  target: string,
+  count: number,
+  { algorithm, index }: PrefixSid,
+  preference: number | undefined,
+): LearnedSid {
   return { target, algorithm, sid: index!, count, type: 'binding-tlv', preference };
 }

@@ -53,7 +53,8 @@ export class OwnState {
   }
 
   private async readSessions(index: string | undefined): Promise<Instance[]> {
-    const found = index === undefined ? [...this.sessions.all()] : [this.sessions.withIndex(Number(index)) ?? []].flat();
+    const found =
+      index === undefined ? [...this.sessions.all()] : [this.sessions.withIndex(Number(index)) ?? []].flat();
     const reports = await this.sessions.reports(found);
     return found.map((session) => {
       const report = reports.get(session.index);

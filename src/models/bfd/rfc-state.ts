@@ -112,7 +112,8 @@ export class RfcState {
     return entries.map(({ session, keys }) => {
       const state = this.stateOf(session, reports.get(session.index));
       const [, , first, destination] = keys;
-      if (type === 'multihop') return { keys, value: { 'source-addr': first, 'dest-addr': destination, sessions: [state] } };
+      if (type === 'multihop')
+        return { keys, value: { 'source-addr': first, 'dest-addr': destination, sessions: [state] } };
       // Where the configuration leaves the source open, show the one that was chosen.
       const source = session.settings && session.path.source !== undefined ? undefined : session.source;
       return { keys, value: { interface: first, 'dest-addr': destination, 'source-addr': source, ...state } };

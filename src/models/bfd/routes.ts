@@ -38,6 +38,7 @@ function overIp(path: SingleHopPath, settings: Settings | undefined, via: Interf
     source: withoutZone(source),
     destination,
     pointToPoint: POINT_TO_POINT.includes(via.type),
-    echo: echoAddress === undefined ? undefined : { source: settings?.echoSource ?? echoAddress, destination: echoAddress },
+    echo:
+      echoAddress === undefined ? undefined : { source: settings?.echoSource ?? echoAddress, destination: echoAddress },
   };
 }

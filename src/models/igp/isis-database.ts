@@ -2,14 +2,29 @@
 import { familyOf } from '../../common/address.js';
 import { addressOf, lengthOf } from '../../igp/bytes.js';
 import { withoutPassword } from '../../igp/isis/authentication.js';
-import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_FLAG, CAPABILITY_SUB_TLV } from '../../igp/isis/codes.js';
+import {
+  ADJACENCY_SID_FLAG,
+  ATTRIBUTE_FLAG,
+  BINDING_FLAG,
+  CAPABILITY_FLAG,
+  CAPABILITY_SUB_TLV,
+} from '../../igp/isis/codes.js';
 import { PREFIX_SID_FLAG, SR_FLAG } from '../../igp/isis/codes.js';
 import type { Lsp } from '../../igp/isis/lsp.js';
 import type { BindingTlv, Capability, IpReachability, IsReachability } from '../../igp/isis/lsp-content.js';
 import { LSP_FIELD } from '../../igp/isis/pdu.js';
 import type { PrefixSid } from '../../igp/sids.js';
 import { ISIS_SR } from './paths.js';
-import { algorithmsOf, hexString, holding, identities, prefixSidsData, rangesData, sidData, unknownData } from './state-parts.js';
+import {
+  algorithmsOf,
+  hexString,
+  holding,
+  identities,
+  prefixSidsData,
+  rangesData,
+  sidData,
+  unknownData,
+} from './state-parts.js';
 
 const LSP_FLAGS = {
   'lsp-partitioned-flag': 0x80,
@@ -23,9 +38,19 @@ const LSP_FLAGS = {
 };
 const [P, A, B] = [PREFIX_SID_FLAG, ADJACENCY_SID_FLAG, BINDING_FLAG];
 const PREFIX_SID_FLAGS = { 'r-flag': P.R, 'n-flag': P.N, 'p-flag': P.P, 'e-flag': P.E, 'v-flag': P.V, 'l-flag': P.L };
-const ADJACENCY_SID_FLAGS = { 'f-flag': A.F, 'b-flag': A.B, 'vi-flag': A.V, 'lg-flag': A.L, 's-flag': A.S, 'pe-flag': A.P };
+const ADJACENCY_SID_FLAGS = {
+  'f-flag': A.F,
+  'b-flag': A.B,
+  'vi-flag': A.V,
+  'lg-flag': A.L,
+  's-flag': A.S,
+  'pe-flag': A.P,
+};
 const BINDING_FLAGS = { 'af-flag': B.F, 'm-flag': B.M, 'sf-flag': B.S, 'd-flag': B.D, 'a-flag': B.A };
-const CAPABILITY_FLAGS = { 'router-capability-flooding-flag': CAPABILITY_FLAG.S, 'router-capability-down-flag': CAPABILITY_FLAG.D };
+const CAPABILITY_FLAGS = {
+  'router-capability-flooding-flag': CAPABILITY_FLAG.S,
+  'router-capability-down-flag': CAPABILITY_FLAG.D,
+};
 
 const unique = <Item>(items: readonly Item[]): Item[] => [...new Set(items)];
 const sidsData = (sids: readonly PrefixSid[]): object | undefined =>
@@ -33,19 +58,29 @@ const sidsData = (sids: readonly PrefixSid[]): object | undefined =>
 
 export function lspHeaderData(lsp: Lsp, now: number): object {
   const { key, sequence, checksum, lifetime } = lsp.summary(now);
-  return { 'lsp-id': key, sequence, checksum, 'remaining-lifetime': lifetime, 'raw-data': hexString(withoutPassword(lsp.bytes)) };
+  return {
+    'lsp-id': key,
+    sequence,
+    checksum,
+    'remaining-lifetime': lifetime,
+    'raw-data': hexString(withoutPassword(lsp.bytes)),
+  };
 }
 
 export function lspData(lsp: Lsp, now: number): object {
   const { content } = lsp;
   const addresses = (family: number): string[] => unique(content.addresses.filter((each) => familyOf(each) === family));
   const prefixes = (family: number, multiTopology: boolean): object | undefined => {
-    const chosen = content.prefixes.filter(({ prefix, topology }) => familyOf(prefix) === family && topology > 0 === multiTopology);
+    const chosen = content.prefixes.filter(
+      ({ prefix, topology }) => familyOf(prefix) === family && topology > 0 === multiTopology,
+    );
     return holding('prefixes', chosen.map(prefixData));
   };
   const bindings = (name: string, multiTopology: boolean): object | undefined => {
     // The list has the prefix for its key, so of several TLVs for one prefix it can show only one.
-    const chosen = new Map(content.bindings.filter(({ topology }) => topology > 0 === multiTopology).map((each) => [each.prefix, each]));
+    const chosen = new Map(
+      content.bindings.filter(({ topology }) => topology > 0 === multiTopology).map((each) => [each.prefix, each]),
+    );
     return holding(name, [...chosen.values()].map(bindingData));
   };
   return {
@@ -68,9 +103,21 @@ export function lspData(lsp: Lsp, now: number): object {
   };
 }
 
-function capabilityData({ flags, srFlags, srgb, srlb, algorithms, mappingPreference, depths, unknown }: Capability): object {
+function capabilityData({
+  flags,
+  srFlags,
+  srgb,
+  srlb,
+  algorithms,
+  mappingPreference,
+  depths,
+  unknown,
+}: Capability): object {
   // Label depths have a module of their own, which we do not offer. sr-agent-igp has them decoded.
-  const rawDepths = depths && { type: CAPABILITY_SUB_TLV.depths, value: Buffer.from(depths.flatMap(({ type, value }) => [type, value])) };
+  const rawDepths = depths && {
+    type: CAPABILITY_SUB_TLV.depths,
+    value: Buffer.from(depths.flatMap(({ type, value }) => [type, value])),
+  };
   return {
     flags: holding('router-capability-flags', identities('ietf-isis', CAPABILITY_FLAGS, flags)),
     'unknown-tlvs': unknownData(unknown.concat(rawDepths ?? [])),
@@ -92,7 +139,8 @@ function neighborsData(neighbors: readonly IsReachability[]): object[] {
 }
 
 function linkData({ metric, localAddress, remoteAddress, sids }: IsReachability, id: number): object {
-  const ipv4 = (address: string | undefined): string[] => (address !== undefined && familyOf(address) === 4 ? [address] : []);
+  const ipv4 = (address: string | undefined): string[] =>
+    address !== undefined && familyOf(address) === 4 ? [address] : [];
   const entries = sids.map((sid) => ({
     'adj-sid-flags': holding('flag', identities(ISIS_SR, ADJACENCY_SID_FLAGS, sid.flags)),
     weight: sid.weight,
@@ -109,7 +157,8 @@ function linkData({ metric, localAddress, remoteAddress, sids }: IsReachability,
 }
 
 function prefixData({ prefix, metric, down, topology, attributes, sids }: IpReachability): object {
-  const attribute = (bit: number): boolean | undefined => (attributes === undefined ? undefined : (attributes & bit) !== 0);
+  const attribute = (bit: number): boolean | undefined =>
+    attributes === undefined ? undefined : (attributes & bit) !== 0;
   return {
     'mt-id': topology || undefined,
     'up-down': down,

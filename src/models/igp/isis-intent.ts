@@ -56,7 +56,15 @@ export interface IsisData {
   readonly 'ietf-segment-routing:segment-routing'?: SrData;
 }
 
-type Own = 'levels' | 'metrics' | 'padHellos' | 'csnpInterval' | 'lspPacing' | 'helloInterval' | 'holdTime' | 'retransmitInterval';
+type Own =
+  | 'levels'
+  | 'metrics'
+  | 'padHellos'
+  | 'csnpInterval'
+  | 'lspPacing'
+  | 'helloInterval'
+  | 'holdTime'
+  | 'retransmitInterval';
 
 interface IsisInterfaceIntent extends InterfaceIntent {
   readonly own: Pick<IsisCircuitConfig, Own>;
@@ -79,7 +87,9 @@ export function readIsis(reading: Reading, data: IsisData): InstanceIntent<IsisC
     (level) => readAuthentication(reading, `/authentication/${level}`, authentication?.[level]) ?? shared,
   );
   const defaultMetrics = metricsOf(data['default-metric'], { 1: DEFAULTS.metric, 2: DEFAULTS.metric });
-  const interfaces = (data.interfaces?.interface ?? []).map((each) => readCircuit(reading, each, levels, defaultMetrics));
+  const interfaces = (data.interfaces?.interface ?? []).map((each) =>
+    readCircuit(reading, each, levels, defaultMetrics),
+  );
   const overload = data.overload?.status;
   return {
     protocol: 'isis',
@@ -90,7 +100,9 @@ export function readIsis(reading: Reading, data: IsisData): InstanceIntent<IsisC
       const { routerId, multiTopologyCodePoint } = around;
       const systemId = configuredId?.toLowerCase() ?? (routerId && systemIdOf(routerId));
       if (!systemId) return 'it needs a system-id, or a router-id to make one from';
-      const circuits = interfaces.filter((each) => each.enabled).map((each) => ({ ...around.circuit(each), ...each.own }));
+      const circuits = interfaces
+        .filter((each) => each.enabled)
+        .map((each) => ({ ...around.circuit(each), ...each.own }));
       const keys = { 1: around.keys(keys1), 2: around.keys(keys2) };
       const identity = { routerId, systemId, levels, areas };
       return { ...identity, ...lsp, keys, overload: overload ?? around.overload, multiTopologyCodePoint, circuits };
@@ -105,7 +117,10 @@ function systemIdOf(routerId: string): string {
   return digits.join('').replace(/(.{4})(.{4})/, '$1.$2.');
 }
 
-function readLspParameters(reading: Reading, data: IsisData): Pick<IsisConfig, 'lspMtu' | 'lspLifetime' | 'lspRefresh'> {
+function readLspParameters(
+  reading: Reading,
+  data: IsisData,
+): Pick<IsisConfig, 'lspMtu' | 'lspLifetime' | 'lspRefresh'> {
   const { 'lsp-mtu': lspMtu = 1492 } = data;
   if (lspMtu < LSP_MTU.least || lspMtu > LSP_MTU.greatest) {
     reading.refuse('/lsp-mtu', `an lsp-mtu of ${lspMtu} is not within ${LSP_MTU.least} to ${LSP_MTU.greatest}`);
@@ -113,7 +128,10 @@ function readLspParameters(reading: Reading, data: IsisData): Pick<IsisConfig, '
   const lspLifetime = readTimer(reading, '/lsp-lifetime', data['lsp-lifetime'], DEFAULTS.lifetime, 4);
   const lspRefresh = readTimer(reading, '/lsp-refresh', data['lsp-refresh'], lspLifetime * 0.75);
   if (lspRefresh >= lspLifetime) {
-    reading.refuse('/lsp-refresh', `an lsp-refresh of ${lspRefresh} must be less than the lsp-lifetime, ${lspLifetime}`);
+    reading.refuse(
+      '/lsp-refresh',
+      `an lsp-refresh of ${lspRefresh} must be less than the lsp-lifetime, ${lspLifetime}`,
+    );
   }
   return { lspMtu, lspLifetime, lspRefresh };
 }
@@ -141,8 +159,10 @@ function readCircuit(
   const levels = LEVELS[data['level-type'] ?? 'level-all'].filter((level) => instanceLevels.includes(level));
   if (levels.length === 0) reading.refuse(`${path}/level-type`, `the instance runs ${levelName(instanceLevels)} only`);
   const helloInterval = timer('hello-interval/value', data['hello-interval']?.value, DEFAULTS.helloInterval);
-  const holdTime = helloInterval * timer('hello-multiplier/value', data['hello-multiplier']?.value, DEFAULTS.multiplier, 2);
-  if (holdTime > 0xffff) reading.refuse(`${path}/hello-multiplier`, `a holding time of ${holdTime} s is more than 65535`);
+  const holdTime =
+    helloInterval * timer('hello-multiplier/value', data['hello-multiplier']?.value, DEFAULTS.multiplier, 2);
+  if (holdTime > 0xffff)
+    reading.refuse(`${path}/hello-multiplier`, `a holding time of ${holdTime} s is more than 65535`);
   const own = {
     levels,
     helloInterval,
@@ -153,5 +173,9 @@ function readCircuit(
     lspPacing: timer('lsp-pacing-interval', data['lsp-pacing-interval'], DEFAULTS.pacing, 0),
     retransmitInterval: timer('lsp-retransmit-interval', data['lsp-retransmit-interval'], DEFAULTS.retransmit),
   };
-  return { ...common, own, keys: readAuthentication(reading, `${path}/hello-authentication`, data['hello-authentication']) };
+  return {
+    ...common,
+    own,
+    keys: readAuthentication(reading, `${path}/hello-authentication`, data['hello-authentication']),
+  };
 }

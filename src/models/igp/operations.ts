@@ -23,7 +23,9 @@ function missing(appTag: string, message: string): never {
 
 function circuitsOf(speaker: Speaker, protocol: IgpProtocol, { interface: name }: Input): Circuit[] {
   if (name === undefined) return [...speaker.circuits.values()];
-  return [speaker.circuits.get(name) ?? missing(`${protocol}-interface-not-found`, `the instance has no interface ${name}`)];
+  return [
+    speaker.circuits.get(name) ?? missing(`${protocol}-interface-not-found`, `the instance has no interface ${name}`),
+  ];
 }
 
 function levelsOf(speaker: Speaker, { level = 'level-all' }: Input): number[] {
@@ -32,12 +34,19 @@ function levelsOf(speaker: Speaker, { level = 'level-all' }: Input): number[] {
 }
 
 export function operations(config: IgpConfig): Operation[] {
-  const operation = (protocol: IgpProtocol, rpc: string, action: (speaker: Speaker, input: Input) => void): Operation => ({
+  const operation = (
+    protocol: IgpProtocol,
+    rpc: string,
+    action: (speaker: Speaker, input: Input) => void,
+  ): Operation => ({
     path: `/ietf-${protocol}:${rpc}`,
     invoke(input: Input) {
       const name = input['routing-protocol-instance-name'] ?? input['routing-protocol-name'];
       const { speaker } = config.instances.find((each) => each.protocol === protocol && each.name === name) ?? {};
-      action(speaker ?? missing('routing-protocol-instance-not-found', `no ${protocol} instance ${name} is running`), input);
+      action(
+        speaker ?? missing('routing-protocol-instance-not-found', `no ${protocol} instance ${name} is running`),
+        input,
+      );
       return undefined;
     },
   });

@@ -61,6 +61,10 @@ export class Ports {
     }
     if (++this.taken % RECEIPT_SIZE === 0) this.channel.send({ kind: 'taken', count: RECEIPT_SIZE });
     const { bytes, source, lost } = event;
-    port?.owner.receive(event.interface, { bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), source }, lost);
+    port?.owner.receive(
+      event.interface,
+      { bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), source },
+      lost,
+    );
   }
 }

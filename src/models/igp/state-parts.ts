@@ -49,24 +49,39 @@ export function identities(module: string, bits: Readonly<Record<string, number>
   return Object.entries(bits).flatMap(([name, bit]) => (value & bit ? `${module}:${name}` : []));
 }
 
-const ALGORITHMS = ['shortest-path', 'strict-spf'].map((name) => `ietf-segment-routing-common:prefix-sid-algorithm-${name}`);
+const ALGORITHMS = ['shortest-path', 'strict-spf'].map(
+  (name) => `ietf-segment-routing-common:prefix-sid-algorithm-${name}`,
+);
 
 /** Flexible algorithms have no identity. */
 export const algorithmsOf = (numbers: readonly number[] = []): string[] =>
   [...new Set(numbers)].flatMap((number) => ALGORITHMS[number] ?? []);
 
 export const sidData = ({ label, index }: SidValue): object => ({ 'label-value': label, 'index-value': index });
-export const rangesData = (block: LabelBlock = []): object[] => block.map(({ first, size }) => ({ 'range-size': size, 'label-value': first }));
+export const rangesData = (block: LabelBlock = []): object[] =>
+  block.map(({ first, size }) => ({ 'range-size': size, 'label-value': first }));
 
-export function prefixSidsData(sids: readonly PrefixSid[], flagsOf: (flags: number) => string[], more?: object): object | undefined {
+export function prefixSidsData(
+  sids: readonly PrefixSid[],
+  flagsOf: (flags: number) => string[],
+  more?: object,
+): object | undefined {
   const entries = sids.map((sid) => {
-    return { 'prefix-sid-flags': holding('flag', flagsOf(sid.flags)), ...more, algorithm: ALGORITHMS[sid.algorithm], ...sidData(sid) };
+    return {
+      'prefix-sid-flags': holding('flag', flagsOf(sid.flags)),
+      ...more,
+      algorithm: ALGORITHMS[sid.algorithm],
+      ...sidData(sid),
+    };
   });
   return holding('prefix-sid-sub-tlv', entries);
 }
 
 export function unknownData(tlvs: readonly RawTlv[]): object | undefined {
-  return holding('unknown-tlv', tlvs.map(({ type, value }) => ({ type, length: value.length, value: hexString(value) })));
+  return holding(
+    'unknown-tlv',
+    tlvs.map(({ type, value }) => ({ type, length: value.length, value: hexString(value) })),
+  );
 }
 
 export function ownAdjacencySidData({ label, index, weight, backup = false }: AdjacencySid): object {

@@ -86,13 +86,11 @@ export function forwardingBinding(plane: ForwardingPlane): Binding {
         ...commit
           .changes<IngressData>(INGRESS)
           .map(({ keys, value }) => ({ kind: 'ingress' as const, name: keys[0]!, entry: value && ingressOf(value) })),
-        ...commit
-          .changes<EgressData>(EGRESS)
-          .map(({ keys, value }) => ({
-            kind: 'egress' as const,
-            port: Number(keys[0]),
-            entry: value && egressOf(value),
-          })),
+        ...commit.changes<EgressData>(EGRESS).map(({ keys, value }) => ({
+          kind: 'egress' as const,
+          port: Number(keys[0]),
+          entry: value && egressOf(value),
+        })),
       ];
       // Removals first: they may free a port that an addition takes.
       commands.sort((a, b) => Number(a.entry !== undefined) - Number(b.entry !== undefined));

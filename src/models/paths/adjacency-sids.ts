@@ -46,7 +46,9 @@ const planOf = (settings: Settings): Plan =>
 
 function labelRequests(plan: Plan): Map<string, LocalSidRequest> {
   const sids = [...plan.values()].flat();
-  return new Map(sids.flatMap(({ owner, value }) => (owner ? [[owner, value === undefined ? 'any' : { label: label(value) }]] : [])));
+  return new Map(
+    sids.flatMap(({ owner, value }) => (owner ? [[owner, value === undefined ? 'any' : { label: label(value) }]] : [])),
+  );
 }
 
 const indexesOf = (plan: Plan): Set<number> =>

@@ -24,7 +24,11 @@ export class LinkStatus {
 
   constructor(
     private readonly directory: Directory,
-    private readonly around: { readonly interfaces: InterfaceTable; readonly bfd: BfdClients; readonly reporter: Reporter },
+    private readonly around: {
+      readonly interfaces: InterfaceTable;
+      readonly bfd: BfdClients;
+      readonly reporter: Reporter;
+    },
   ) {
     around.interfaces.changed.on((name) => this.guard(name, this.guarded.get(name)?.timing));
   }

@@ -162,11 +162,20 @@ export class PathConfig implements Binding {
       seen.set(identityOf(config), name);
       if (twin === undefined) continue;
       const message = `the policy ${twin} has the color ${config.color} and the endpoint ${config.endpoint} too; one of them must differ`;
-      throw new RpcError({ tag: 'operation-failed', appTag: 'data-not-unique', path: commit.pathOf(POLICY, [name]), message });
+      throw new RpcError({
+        tag: 'operation-failed',
+        appTag: 'data-not-unique',
+        path: commit.pathOf(POLICY, [name]),
+        message,
+      });
     }
   }
 
-  private reserve(commit: Commit, tunnels: Changes<TunnelConfig>, policies: Changes<PolicyConfig>): (() => void) | undefined {
+  private reserve(
+    commit: Commit,
+    tunnels: Changes<TunnelConfig>,
+    policies: Changes<PolicyConfig>,
+  ): (() => void) | undefined {
     const requests = new Map<string, LocalSidRequest | undefined>();
     const places = new Map<string, readonly [Watch, string]>();
     const request = (watch: Watch, name: string, before: BindingSids, after: BindingSids): void => {

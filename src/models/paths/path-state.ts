@@ -23,7 +23,9 @@ export function tunnelState(kit: StateKit): StateProvider[] {
   };
   return [
     kit.provider(TUNNEL_STATE, [...PATH_MEMBERS, 'role', 'active', 'endpoint'], (query) => names(query).map(stateOf)),
-    ...courseAndCounters(kit, TUNNEL_STATE, (query) => names(query).map((name) => ({ keys: [name], id: tunnelPathId(name) }))),
+    ...courseAndCounters(kit, TUNNEL_STATE, (query) =>
+      names(query).map((name) => ({ keys: [name], id: tunnelPathId(name) })),
+    ),
   ];
 }
 
@@ -37,7 +39,10 @@ export function policyState(kit: StateKit): StateProvider[] {
       .map(({ id, policy, candidatePath, name }) => ({ keys: [policy, candidatePath, name], id }));
   const stateOf = (name: string): Instance => {
     const active = policies.activePath(name);
-    return { keys: [name], value: { 'oper-state': active === undefined ? 'down' : 'up', 'active-candidate-path': active } };
+    return {
+      keys: [name],
+      value: { 'oper-state': active === undefined ? 'down' : 'up', 'active-candidate-path': active },
+    };
   };
   return [
     kit.provider(POLICY_STATE, ['oper-state', 'active-candidate-path'], (query) => names(query).map(stateOf)),

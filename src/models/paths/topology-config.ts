@@ -166,15 +166,13 @@ export class TopologyConfig implements Binding, TopologyService {
 
   /** The SIDs of the static nodes and of the two trees. */
   private bindingChanges(commit: Commit): BindingChange[] {
-    const ofNodes = commit
-      .changes<NodeData>(NODE)
-      .flatMap(({ keys, value }) =>
-        [...this.nodes.bindingsAfter(keys[0]!, value)].map(([key, binding]) => ({
-          key,
-          binding,
-          path: () => commit.pathOf(NODE, keys),
-        })),
-      );
+    const ofNodes = commit.changes<NodeData>(NODE).flatMap(({ keys, value }) =>
+      [...this.nodes.bindingsAfter(keys[0]!, value)].map(([key, binding]) => ({
+        key,
+        binding,
+        path: () => commit.pathOf(NODE, keys),
+      })),
+    );
     const source = this.parts.sids.sourceOf(UNNAMED);
     const ofTrees = commit.changes<MrtData>(MRT).flatMap(({ value }) =>
       COLORS.map((color) => {

@@ -19,7 +19,12 @@ export function sessionStart(by: Requester): string {
 }
 
 export function sessionEnd(by: Requester, { reason, killedBy }: Ending): string {
-  return event('netconf-session-end', sessionLeaves(by), leaf('killed-by', killedBy), leaf('termination-reason', reason));
+  return event(
+    'netconf-session-end',
+    sessionLeaves(by),
+    leaf('killed-by', killedBy),
+    leaf('termination-reason', reason),
+  );
 }
 
 export function configChange({ by, datastore, edits }: CommitEvent, schema: Schema): string {

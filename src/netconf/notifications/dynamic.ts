@@ -86,7 +86,8 @@ export class DynamicSubscriptions {
     const stopTime = this.stopTime(parameters);
     const foreign = this.streams.feeds(subscription.id) ? this.datastores?.parameters : STREAM_FILTER_PARAMETERS;
     const misplaced = foreign?.map(nameOf).find((name) => parameters.has(name));
-    if (misplaced) throw refuseElement('invalid-value', misplaced, `<${misplaced}> does not suit this subscription's target`);
+    if (misplaced)
+      throw refuseElement('invalid-value', misplaced, `<${misplaced}> does not suit this subscription's target`);
     await subscription.feed?.modify(parameters);
     subscription.stopAt(stopTime ?? subscription.stopTime);
     subscription.resume();
@@ -97,11 +98,19 @@ export class DynamicSubscriptions {
     const appTag = 'ietf-yang-push:no-such-subscription-resync';
     const afterwards = this.find(parameters, session, appTag).feed?.resync?.();
     if (afterwards) return { ...OK, afterwards };
-    throw new RpcError({ tag: 'invalid-value', appTag, message: 'only an on-change subscription can be resynchronized' });
+    throw new RpcError({
+      tag: 'invalid-value',
+      appTag,
+      message: 'only an on-change subscription can be resynchronized',
+    });
   }
 
   /** With a session, only among its own (RFC 8640 §5). */
-  private find(parameters: Parameters, owner?: Session, appTag = `${module}:no-such-subscription`): DynamicSubscription {
+  private find(
+    parameters: Parameters,
+    owner?: Session,
+    appTag = `${module}:no-such-subscription`,
+  ): DynamicSubscription {
     const id = parameters.uint32('id') ?? parameters.missing('id');
     const found = this.subscriptions.find(id);
     if (found instanceof DynamicSubscription && found.feed && (!owner || found.session === owner)) return found;

@@ -70,7 +70,9 @@ export abstract class Subscription<Source extends Driven = Driven> implements Re
 
   announce(event: string, time = this.context.clock.wallTime()): void {
     if (this.over) return;
-    this.session.notify(`<notification xmlns="${NOTIFICATION}"><eventTime>${dateAndTime(time)}</eventTime>${event}</notification>`);
+    this.session.notify(
+      `<notification xmlns="${NOTIFICATION}"><eventTime>${dateAndTime(time)}</eventTime>${event}</notification>`,
+    );
   }
 
   excluded(count: number): void {

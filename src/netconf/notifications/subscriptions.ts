@@ -38,7 +38,11 @@ export class Subscriptions {
     const { limits } = this.context;
     if (this.byId.size >= limits.subscriptions) {
       const appTag = 'ietf-subscribed-notifications:insufficient-resources';
-      throw new RpcError({ tag: 'resource-denied', appTag, message: pastLimit('another subscription', limits, 'subscriptions') });
+      throw new RpcError({
+        tag: 'resource-denied',
+        appTag,
+        message: pastLimit('another subscription', limits, 'subscriptions'),
+      });
     }
     do this.lastId = this.lastId === LAST_ID ? FIRST_ID : this.lastId + 1;
     while (this.byId.has(this.lastId));

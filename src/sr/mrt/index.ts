@@ -42,10 +42,12 @@ export class RedundantTrees {
   ) {
     // Figure 23: the searches stay within our blocks, and do not pass through our local root.
     const search = (direction: 'outgoing' | 'incoming'): ShortestPaths =>
-      new ShortestPaths(graph, self.vertex, { usable: (edge) => {
-        const link = island.links[edge.index];
-        return link?.[direction] === true && edge.from !== self.localRoot?.vertex && inCommonBlock(self, link.to);
-      }});
+      new ShortestPaths(graph, self.vertex, {
+        usable: (edge) => {
+          const link = island.links[edge.index];
+          return link?.[direction] === true && edge.from !== self.localRoot?.vertex && inCommonBlock(self, link.to);
+        },
+      });
     this.increasing = search('outgoing');
     this.decreasing = search('incoming');
   }

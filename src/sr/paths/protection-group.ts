@@ -30,7 +30,8 @@ export class ProtectionGroup<Member extends { readonly name: string }> {
   readonly members = new Set<Member>();
   /** The best of those that are up, as of the last election. */
   leaders: readonly Member[] = [];
-  private up: { readonly places: Map<Member, Place>; readonly order: InstanceType<typeof BTree<Place, Member>> } | undefined;
+  private up:
+    { readonly places: Map<Member, Place>; readonly order: InstanceType<typeof BTree<Place, Member>> } | undefined;
   private arrivals = 0;
 
   constructor(readonly key: string) {}

@@ -33,7 +33,9 @@ export function forwardingRow(label: Label | undefined, meaning: Meaning, route:
 
 function endingRow(label: Label | undefined, meaning: Meaning, topology?: number): LabelRow[] {
   if (label === undefined) return [];
-  return [{ kind: 'label', label, entry: { action: 'pop', topology }, binding: { ...meaning, nextHops: [], local: true } }];
+  return [
+    { kind: 'label', label, entry: { action: 'pop', topology }, binding: { ...meaning, nextHops: [], local: true } },
+  ];
 }
 
 /** `route` is the way that packets for the prefix take, unless a FEC mapping says otherwise. */
@@ -63,7 +65,9 @@ function treeRows(directory: Directory, destination: Destination, withFec: boole
     const ways = alongTree(directory, destination, color);
     if (ways.length === 0) continue;
     const topology = TOPOLOGIES[color];
-    const pushing = (depth: number): Route => ({ nextHops: ways.map((way) => nextHopOf(way, way.labels.slice(0, depth))) });
+    const pushing = (depth: number): Route => ({
+      nextHops: ways.map((way) => nextHopOf(way, way.labels.slice(0, depth))),
+    });
     if (label !== undefined) rows.push({ kind: 'label', label, topology, entry: forward(pushing(2)) });
     if (withFec) rows.push({ kind: 'fec', prefix, topology, entry: forward(pushing(1)) });
   }
@@ -118,7 +122,11 @@ export function membersOf(directory: Directory, { interfaces }: NamedSegment): M
 
 function adjacencyMeaning(members: readonly Member[]): Meaning {
   const links = members.map(({ link }) => link);
-  return { type: 'adjacency', target: [...new Set(links.map((link) => link.interface))].join(' '), fec: adjacencyFec(links) };
+  return {
+    type: 'adjacency',
+    target: [...new Set(links.map((link) => link.interface))].join(' '),
+    fec: adjacencyFec(links),
+  };
 }
 
 /** A global segment with a prefix has the prefix's rows instead. */

@@ -60,7 +60,12 @@ const NEIGHBOR_DISCOVERY: Discovery = {
     const group = Buffer.concat([addressToBytes('ff02::1:ff00:0').subarray(0, 13), wanted.subarray(13)]);
     const source = ownOf(addresses, 6) ?? linkLocalOf(macToBytes(mac));
     const header = ipHeaderOf({ source, destination: addressFromBytes(group), ttl: ON_LINK }, PROTOCOL.ICMPV6, 0);
-    const message = Buffer.concat([Buffer.of(SOLICITATION, 0, 0, 0, 0, 0, 0, 0), wanted, SOURCE_MAC_OPTION, macToBytes(mac)]);
+    const message = Buffer.concat([
+      Buffer.of(SOLICITATION, 0, 0, 0, 0, 0, 0, 0),
+      wanted,
+      SOURCE_MAC_OPTION,
+      macToBytes(mac),
+    ]);
     header.writeUInt16BE(message.length, 4);
     const bytes = Buffer.concat([header, message]);
     const ip = new IpHeader();
@@ -73,7 +78,9 @@ const NEIGHBOR_DISCOVERY: Discovery = {
     if (!ip.read(bytes, offset, length) || ip.family !== 6 || ip.ttl !== ON_LINK) return undefined;
     const message = bytes.subarray(ip.transportOffset, offset + ip.length);
     if (message.length < TARGET_END || message[0] !== ADVERTISEMENT || message[1] !== 0) return undefined;
-    return ip.transportChecksum(message.length) === 0 ? addressFromBytes(message.subarray(TARGET, TARGET_END)) : undefined;
+    return ip.transportChecksum(message.length) === 0
+      ? addressFromBytes(message.subarray(TARGET, TARGET_END))
+      : undefined;
   },
 };
 

@@ -13,7 +13,10 @@ const REJECT: FilterStep = [0x06, 0, 0, 0];
 const load = (size: number, offset: number): FilterStep => [size, 0, 0, offset];
 
 /** Runs `steps` only if what was loaded is `value`. */
-const ifEqual = (value: number, ...steps: FilterStep[]): FilterStep[] => [[JUMP.EQUAL, 0, steps.length, value], ...steps];
+const ifEqual = (value: number, ...steps: FilterStep[]): FilterStep[] => [
+  [JUMP.EQUAL, 0, steps.length, value],
+  ...steps,
+];
 
 /** What can end here after a penultimate hop's pop: OAM packets to 127/8, and UDP datagrams for these ports. */
 export function unlabelledFilter(family: Family, ranges: readonly PortRange[]): FilterStep[] {
@@ -36,5 +39,9 @@ export function unlabelledFilter(family: Family, ranges: readonly PortRange[]): 
 
 export function icmpv6Filter(type: number): FilterStep[] {
   const { protocol, size } = LAYOUTS[6];
-  return [load(LOAD.BYTE, protocol), ...ifEqual(PROTOCOL.ICMPV6, load(LOAD.BYTE, size), ...ifEqual(type, ACCEPT)), REJECT];
+  return [
+    load(LOAD.BYTE, protocol),
+    ...ifEqual(PROTOCOL.ICMPV6, load(LOAD.BYTE, size), ...ifEqual(type, ACCEPT)),
+    REJECT,
+  ];
 }

@@ -40,7 +40,11 @@ export class Resolver {
     }
     for (const address of addresses) {
       if (!this.entries.has(address)) {
-        this.entries.set(address, { mac: undefined, unanswered: 0, alarm: this.context.clock.alarm(() => this.ask(address)) });
+        this.entries.set(address, {
+          mac: undefined,
+          unanswered: 0,
+          alarm: this.context.clock.alarm(() => this.ask(address)),
+        });
       }
       const entry = this.entries.get(address)!;
       if (entry.mac !== undefined) continue;
