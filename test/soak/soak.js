@@ -59,6 +59,10 @@ for (const [side, client] of clients.entries()) {
 }
 for (const client of clients) await until(async () => assert.equal((await summaryOf(client, '/ip-mh'))[1], SESSIONS));
 
+const countDowns = async () =>
+  (await Promise.all(clients.map(sessionsOf))).flat().reduce((sum, each) => sum + Number(each['down-count']), 0);
+console.log(`${await countDowns()} flaps while the sessions came up`);
+
 const start = Date.now();
 const duration = minutes * 60_000;
 
@@ -130,7 +134,7 @@ async function sample() {
   samples.push(sizes);
   peer.child.stderr = '';
   const memory = Object.entries(sizes).map(([name, size]) => `${name} ${(size / MIB).toFixed(1)} MiB`);
-  const done = Object.entries(counts).map(([name, count]) => `${count} ${name}`);
+  const done = Object.entries({ ...counts, flaps: await countDowns() }).map(([name, count]) => `${count} ${name}`);
   console.log(`${Math.round((Date.now() - start) / 1000)} s: ${[...memory, ...done].join(', ')}`);
 }
 
@@ -144,7 +148,7 @@ await Promise.all([
   repeat(Math.max(duration / SAMPLES, 3000), sample),
 ]);
 
-const downs = (await Promise.all(clients.map(sessionsOf))).flat().reduce((sum, each) => sum + +each['down-count'], 0);
+const downs = await countDowns();
 const flaps = [...falseFlaps];
 await Promise.all([lab.close(), peer.close()]);
 
