@@ -214,7 +214,13 @@ for (const [igp, view] of Object.entries(VIEWS)) {
       await c.restart(`${igp}d`);
       await events.next(igp === 'isis' ? 'adjacency-state-change' : 'nbr-state-change');
       await bothUp();
-      await agreed();
+      // Not by the labels of d, where ospfd does not always restore the label through a neighbour that has restarted.
+      await eventually(async () => {
+        assert.deepEqual(await ourLabels('192.0.2.4/32'), [20004, 30004]);
+        assert.deepEqual(view.labels(c, '192.0.2.1/32'), { in: 30001, out: [] });
+        const [route] = d.json('show ip route 192.0.2.1/32')['192.0.2.1/32'] ?? [];
+        assert.equal(route?.nexthops.length, 2);
+      });
     });
 
     it('recovers when it is killed and restarts, and outbids what it advertised before', async () => {
