@@ -23,6 +23,9 @@ export interface EchoOwner {
 }
 
 export class EchoFunction {
+  private static readonly onPace = (echo: EchoFunction): void => echo.send();
+  private static readonly onSilence = (echo: EchoFunction): void => echo.owner.failed();
+
   /** Zero while it is stopped. */
   interval = 0;
   private multiplier = 0;
@@ -37,8 +40,9 @@ export class EchoFunction {
     private readonly workspace: Workspace,
     private readonly owner: EchoOwner,
   ) {
-    this.pacer = new Pacer(workspace, () => this.send());
-    this.watchdog = new Watchdog(workspace.scheduler, () => owner.failed());
+    const { scheduler } = workspace;
+    this.pacer = new Pacer(workspace, scheduler.alarm(EchoFunction.onPace, this));
+    this.watchdog = new Watchdog(scheduler, scheduler.timeout(EchoFunction.onSilence, this));
   }
 
   /** An interval of zero stops it. */

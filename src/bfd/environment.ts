@@ -9,6 +9,9 @@ export interface Alarm {
   /** Replaces the pending time, if there is one. */
   start(delay: number): void;
   cancel(): void;
+  readonly pending: boolean;
+  /** When it is to ring, or was when it last rang. */
+  readonly dueAt: number;
 }
 
 export interface Scheduler {
@@ -16,9 +19,10 @@ export interface Scheduler {
   now(): number;
   /** Milliseconds since 1970. */
   wallTime(): number;
-  alarm(action: () => void): Alarm;
+  /** The action is called with the subject, so that many alarms can share one function. */
+  alarm<Subject>(action: (subject: Subject) => void, subject: Subject): Alarm;
   /** An alarm for silence. Before it rings, other due alarms ring and the packets that have arrived are read. */
-  timeout(action: () => void): Alarm;
+  timeout<Subject>(action: (subject: Subject) => void, subject: Subject): Alarm;
 }
 
 /** How a packet came: over IP to port 3784, 4784 or 3785, in a link's control channel, or out of a label stack. */

@@ -9,29 +9,40 @@ export interface Proposal {
   readonly demand: boolean;
 }
 
+/** When the Poll bit was first and last sent in a sequence. */
+class Poll {
+  firstAt = Infinity;
+  lastAt = -Infinity;
+
+  sent(now: number): void {
+    this.firstAt = Math.min(this.firstAt, now);
+    this.lastAt = now;
+  }
+}
+
 export class Negotiation {
   /** What our packets say. */
-  proposal: Proposal;
+  desiredMinTx: number;
+  requiredMinRx: number;
+  demand: boolean;
   /** What our timers use: until the Final, the safer of the old value and the new. */
   activeMinTx: number;
   activeMinRx: number;
   /** The peer may be silent at our request. */
   activeDemand = false;
 
-  polling = false;
+  /** The sequence that is under way. */
+  poll: Poll | undefined = undefined;
   /** The peer must acknowledge a packet, even if the proposal stays as it is. */
   pollWanted = false;
-  /** When the Poll bit was first and last sent in this sequence. */
-  firstPollAt = Infinity;
-  lastPollAt = -Infinity;
   private endedAt = -Infinity;
   /** A Final that arrives before this time may still answer the sequence before. */
   private quietAt = -Infinity;
 
   constructor(proposal: Proposal) {
-    this.proposal = proposal;
-    this.activeMinTx = proposal.desiredMinTx;
-    this.activeMinRx = proposal.requiredMinRx;
+    this.activeMinTx = this.desiredMinTx = proposal.desiredMinTx;
+    this.activeMinRx = this.requiredMinRx = proposal.requiredMinRx;
+    this.demand = proposal.demand;
   }
 
   /** For a session that is not Up, or has just come Up: no timer of the peer's depends on the old values. */
@@ -45,7 +56,7 @@ export class Negotiation {
    * to go without a sequence. Returns when to propose again if no packet comes first.
    */
   propose(proposal: Proposal, now: number, pause: number): number {
-    if (this.polling) return Infinity;
+    if (this.poll) return Infinity;
     const wanted = this.pollWanted || this.differs(proposal);
     const startAt = Math.max(this.quietAt, wanted ? now : this.endedAt + pause);
     if (startAt > now) return startAt;
@@ -56,39 +67,32 @@ export class Negotiation {
     return Infinity;
   }
 
-  pollSent(now: number): void {
-    this.firstPollAt = Math.min(this.firstPollAt, now);
-    this.lastPollAt = now;
-  }
-
   /** A Final that comes before our first Poll has left answers something else. */
   finalReceived(now: number): void {
-    if (!this.polling || this.firstPollAt > now) return;
-    this.polling = false;
+    const { poll } = this;
+    if (!poll || poll.firstAt > now) return;
+    this.poll = undefined;
     this.activate();
     this.endedAt = now;
     // The sequence took at least a round trip, so after as long again none of its Finals is under way.
-    this.quietAt = now + Math.min(now - this.firstPollAt, SLOW_INTERVAL);
+    this.quietAt = now + Math.min(now - poll.firstAt, SLOW_INTERVAL);
   }
 
   private differs({ desiredMinTx, requiredMinRx, demand }: Proposal): boolean {
-    const { proposal } = this;
-    return (
-      desiredMinTx !== proposal.desiredMinTx || requiredMinRx !== proposal.requiredMinRx || demand !== proposal.demand
-    );
+    return desiredMinTx !== this.desiredMinTx || requiredMinRx !== this.requiredMinRx || demand !== this.demand;
   }
 
   private start(proposal: Proposal): void {
-    this.proposal = proposal;
-    this.polling = true;
+    this.desiredMinTx = proposal.desiredMinTx;
+    this.requiredMinRx = proposal.requiredMinRx;
+    this.demand = proposal.demand;
+    this.poll = new Poll();
     this.pollWanted = false;
-    this.firstPollAt = Infinity;
-    this.lastPollAt = -Infinity;
   }
 
   private activate(): void {
-    this.activeMinTx = this.proposal.desiredMinTx;
-    this.activeMinRx = this.proposal.requiredMinRx;
-    this.activeDemand = this.proposal.demand;
+    this.activeMinTx = this.desiredMinTx;
+    this.activeMinRx = this.requiredMinRx;
+    this.activeDemand = this.demand;
   }
 }

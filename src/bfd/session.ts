@@ -14,6 +14,9 @@ import { Pacer, Watchdog } from './timers.js';
 import type { Workspace } from './workspace.js';
 
 export class Session {
+  private static readonly onPace = (session: Session): void => session.sendPeriodic();
+  private static readonly onSilence = (session: Session): void => session.expire();
+
   state: State = State.Down;
   diagnostic: Diagnostic = Diagnostic.None;
   liveness: Liveness = 'unknown';
@@ -22,8 +25,7 @@ export class Session {
   readonly remote = new Remote();
   readonly statistics: Statistics;
 
-  /** Until then, silence is no failure. */
-  protected patientUntil = -Infinity;
+  protected readonly watchdog: Watchdog;
   private heardAt = -Infinity;
   private life: 'open' | 'closing' | 'ended' = 'open';
   private bootstrapped: number;
@@ -33,7 +35,6 @@ export class Session {
   private expectsPackets = true;
   private readonly negotiation: Negotiation;
   private readonly pacer: Pacer;
-  private readonly watchdog: Watchdog;
   private authenticator: Authenticator | undefined = undefined;
   private echo: EchoFunction | undefined = undefined;
   private nextPoll: Alarm | undefined = undefined;
@@ -45,13 +46,14 @@ export class Session {
     private readonly options: SessionOptions,
     private readonly leaveTable: (session: Session) => void,
   ) {
+    const { scheduler } = workspace;
     this.parameters = options.parameters;
     this.transport = options.transport;
     this.remote.discriminator = this.bootstrapped = options.remoteDiscriminator ?? 0;
-    this.statistics = newStatistics(workspace.scheduler.wallTime());
+    this.statistics = newStatistics(scheduler.wallTime());
     this.negotiation = new Negotiation(this.proposal());
-    this.pacer = new Pacer(workspace, () => this.sendPeriodic());
-    this.watchdog = new Watchdog(workspace.scheduler, () => this.expire());
+    this.pacer = new Pacer(workspace, scheduler.alarm(Session.onPace, this));
+    this.watchdog = new Watchdog(scheduler, scheduler.timeout(Session.onSilence, this));
     this.adoptKeys();
     if (options.parameters.adminDown) this.enter(State.AdminDown, Diagnostic.AdminDown);
     this.update();
@@ -85,7 +87,7 @@ export class Session {
 
   /** Checks the path with a Poll Sequence (RFC 5880 §6.6). */
   poll(): void {
-    this.negotiation.pollWanted ||= !this.negotiation.polling;
+    this.negotiation.pollWanted ||= !this.negotiation.poll;
     this.update();
   }
 
@@ -99,7 +101,8 @@ export class Session {
     if (this.closed) return;
     this.life = 'closing';
     this.moveTo(State.AdminDown, Diagnostic.AdminDown);
-    this.workspace.scheduler.alarm(() => this.destroy()).start(this.parameters.multiplier * this.txInterval());
+    const end = this.workspace.scheduler.alarm((session) => session.destroy(), this);
+    end.start(this.parameters.multiplier * this.txInterval());
   }
 
   /** Ends at once and without a word. */
@@ -192,9 +195,7 @@ export class Session {
     if (next !== state || this.liveness !== liveness) this.options.onChange(this);
   }
 
-  private expire(): void {
-    if (this.now() < this.patientUntil) return this.watchdog.expireAt(this.patientUntil);
-    this.watchdog.stop();
+  protected expire(): void {
     // A peer in Demand mode expects no packet, so it must acknowledge this news (RFC 5880 §6.6).
     this.negotiation.pollWanted ||= this.remoteDemandActive();
     this.remote.forget(this.bootstrapped);
@@ -234,13 +235,13 @@ export class Session {
     if (this.demandActive && !demandActive && this.state === State.Up) this.heardAt = this.now();
     this.demandActive = demandActive;
 
-    const silenced = remote.requiredMinRx === 0 || (this.remoteDemandActive() && !negotiation.polling);
+    const silenced = remote.requiredMinRx === 0 || (this.remoteDemandActive() && !negotiation.poll);
     if (this.maySend() && !silenced) this.pacer.run(this.txInterval(), this.parameters.multiplier);
     else this.pacer.stop();
 
     this.detectionTime = this.detectionTimeOfSilence();
     // With a Required Min RX of zero we have asked for no periodic packets, so their absence is no failure.
-    this.expectsPackets = !demandActive && (this.state !== State.Up || negotiation.proposal.requiredMinRx > 0);
+    this.expectsPackets = !demandActive && (this.state !== State.Up || negotiation.requiredMinRx > 0);
     this.watchdog.expireAt(this.expiry());
     this.tuneEcho();
     this.options.onUpdate?.();
@@ -250,7 +251,9 @@ export class Session {
     if (atOnce) return this.negotiation.impose(this.proposal());
     const pause = this.demandActive ? (this.parameters.demandPoll?.interval ?? Infinity) : Infinity;
     const delay = this.negotiation.propose(this.proposal(), this.now(), pause) - this.now();
-    if (delay !== Infinity) (this.nextPoll ??= this.workspace.scheduler.alarm(() => this.update())).start(delay);
+    if (delay === Infinity) return;
+    this.nextPoll ??= this.workspace.scheduler.alarm((session) => session.update(), this);
+    this.nextPoll.start(delay);
   }
 
   /** RFC 5880 §6.8.3. */
@@ -265,8 +268,7 @@ export class Session {
   }
 
   private expiry(): number {
-    const { polling, firstPollAt } = this.negotiation;
-    if (this.demandActive) return polling ? firstPollAt + this.detectionTimeOfPoll() : Infinity;
+    if (this.demandActive) return (this.negotiation.poll?.firstAt ?? Infinity) + this.detectionTimeOfPoll();
     const expiry = this.heardAt + this.detectionTime;
     // A session that is Down has only the peer's values to forget, and only once.
     const awaited = this.state > State.Down || expiry > this.now() || this.watchdog.running;
@@ -339,18 +341,19 @@ export class Session {
   }
 
   private takePoll(): boolean {
-    const { negotiation, demandActive } = this;
-    if (!negotiation.polling) return false;
+    const { demandActive } = this;
+    const { poll } = this.negotiation;
+    if (!poll) return false;
     const { demandPoll } = this.parameters;
-    if (demandActive && demandPoll?.tries && this.now() < negotiation.lastPollAt + demandPoll.interval) return false;
-    negotiation.pollSent(this.now());
+    if (demandActive && demandPoll?.tries && this.now() < poll.lastAt + demandPoll.interval) return false;
+    poll.sent(this.now());
     if (demandActive && !this.watchdog.running) this.watchdog.expireAt(this.expiry());
     return true;
   }
 
   protected advertise(packet: ControlPacket): void {
-    packet.desiredMinTx = this.negotiation.proposal.desiredMinTx;
-    packet.requiredMinRx = this.negotiation.proposal.requiredMinRx;
+    packet.desiredMinTx = this.negotiation.desiredMinTx;
+    packet.requiredMinRx = this.negotiation.requiredMinRx;
     packet.requiredMinEchoRx = this.parameters.requiredMinEchoRx ?? 0;
   }
 
@@ -362,7 +365,7 @@ export class Session {
     packet.poll = !final && this.takePoll();
     packet.final = final;
     packet.authenticated = authenticator !== undefined;
-    packet.demand = this.demandActive && this.negotiation.proposal.demand;
+    packet.demand = this.demandActive && this.negotiation.demand;
     packet.multiplier = this.parameters.multiplier;
     packet.length = HEADER_LENGTH;
     packet.myDiscriminator = this.discriminator;

@@ -6,20 +6,16 @@ import type { Workspace } from './workspace.js';
 const ALARM_LATENESS = 1000;
 
 export class Pacer {
-  private readonly alarm: Alarm;
   private running = false;
   private least = 0;
   private spread = 0;
   private sentAt = -Infinity;
-  private dueAt = Infinity;
 
-  /** `send` must call `sent`. */
+  /** The alarm's action must call `sent`. */
   constructor(
     private readonly workspace: Workspace,
-    send: () => void,
-  ) {
-    this.alarm = workspace.scheduler.alarm(send);
-  }
+    private readonly alarm: Alarm,
+  ) {}
 
   /**
    * RFC 5880 §6.8.7: each gap is 75% to 100% of the interval, or to 90% when one lost packet would end the session.
@@ -32,7 +28,7 @@ export class Pacer {
     this.running = true;
     this.least = least;
     this.spread = spread;
-    this.start(Math.max(0, this.sentAt + this.gap() - this.workspace.scheduler.now()));
+    this.alarm.start(Math.max(0, this.sentAt + this.gap() - this.workspace.scheduler.now()));
   }
 
   stop(): void {
@@ -42,43 +38,31 @@ export class Pacer {
 
   sent(): void {
     this.sentAt = this.workspace.scheduler.now();
-    if (this.running) this.start(this.gap());
+    if (this.running) this.alarm.start(this.gap());
   }
 
   /** For how long this thread was kept from sending the packet that is due. */
   stall(): number {
-    const late = this.workspace.scheduler.now() - this.dueAt;
+    const late = this.workspace.scheduler.now() - this.alarm.dueAt;
     return late > 2 * ALARM_LATENESS ? Math.ceil(late) : 0;
   }
 
   private gap(): number {
     return this.least + Math.floor((this.spread * this.workspace.random()) / 0x10000);
   }
-
-  private start(delay: number): void {
-    this.dueAt = this.workspace.scheduler.now() + delay;
-    this.alarm.start(delay);
-  }
 }
 
 export class Watchdog {
-  private readonly alarm: Alarm;
-  private dueAt = Infinity;
-
-  /** `expire` must stop or restart it. */
   constructor(
     private readonly scheduler: Scheduler,
-    expire: () => void,
-  ) {
-    this.alarm = scheduler.timeout(expire);
-  }
+    private readonly alarm: Alarm,
+  ) {}
 
   get running(): boolean {
-    return this.dueAt !== Infinity;
+    return this.alarm.pending;
   }
 
   restart(delay: number): void {
-    this.dueAt = this.scheduler.now() + delay;
     this.alarm.start(delay);
   }
 
@@ -90,11 +74,10 @@ export class Watchdog {
 
   /** Where only our own packets prompt the answers, a stall of ours says nothing of the path. */
   postpone(stall: number): void {
-    if (stall > 0) this.expireAt(this.dueAt + stall);
+    if (stall > 0 && this.running) this.expireAt(this.alarm.dueAt + stall);
   }
 
   stop(): void {
-    this.dueAt = Infinity;
     this.alarm.cancel();
   }
 }

@@ -14,6 +14,8 @@ export class UnaffiliatedEchoSession extends Session {
   private slowPacketSentAt = 0;
   /** Of the packet that brought the session Up. */
   private roundTrip = 0;
+  /** Until then, silence is no failure. */
+  private patientUntil = -Infinity;
 
   override retune(parameters: Parameters): void {
     const before = this.detectionTimeOfSilence();
@@ -22,6 +24,11 @@ export class UnaffiliatedEchoSession extends Session {
   }
 
   protected override negotiate(): void {}
+
+  protected override expire(): void {
+    if (this.now() < this.patientUntil) this.watchdog.expireAt(this.patientUntil);
+    else super.expire();
+  }
 
   protected override txInterval(): number {
     const { desiredMinTx } = this.parameters;

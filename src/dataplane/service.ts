@@ -10,13 +10,16 @@ export interface Alarm {
   start(delay: Microseconds): void;
   cancel(): void;
   readonly pending: boolean;
+  /** When it is to fire, or was when it last fired. */
+  readonly dueAt: number;
 }
 
 /** `now()` costs nothing: it is the time at which the present batch of packets, timers or commands began. */
 export interface PacketClock extends Clock {
-  alarm(action: () => void): Alarm;
+  /** The action is called with the subject, so that many alarms can share one function. */
+  alarm<Subject = void>(action: (subject: Subject) => void, subject?: Subject): Alarm;
   /** An alarm for silence. Before it fires, other due alarms run and the packets that have arrived are read. */
-  timeout(action: () => void): Alarm;
+  timeout<Subject = void>(action: (subject: Subject) => void, subject?: Subject): Alarm;
 }
 
 export interface ServiceContext<Event> {

@@ -68,6 +68,25 @@ describe('BFD, given bad input', () => {
     await assert.rejects(client.editConfig(bfd({ name: 'other' })), { message: /only one .* named bfd/ });
   });
 
+  it('follows an entry through a change of its zone, of its link and of its instance, to its deletion', async () => {
+    const link = `<link xmlns="urn:sr-agent:yang:sr-agent-links"><udp><local-address>${A}</local-address><remote-address>${B}</remote-address></udp></link>`;
+    for (const [destination, name, more] of [
+      ['fe80::2', 'bfd'],
+      ['fe80::2%spare', 'bfd'],
+      ['fe80::2%spare', 'other', link],
+      ['fe80::2%spare', 'bfd'],
+    ]) {
+      await client.copyConfig(
+        interfaceXml('spare', more) + bfd({ name, singleHop: hop('spare', destination) }),
+        'running',
+      );
+      const destinations = (await sessionsOf(client)).map((session) => session['dest-addr']);
+      assert.deepEqual([destinations, (await summaryOf(client))[0]], [[destination], 1]);
+    }
+    await client.copyConfig(bfd({}), 'running');
+    assert.equal((await summaryOf(client))[0], 0);
+  });
+
   it('accepts what the host cannot do, and says why the session stays down', async () => {
     await client.editConfig(one({}, '192.0.2.77', B));
     await settled(client, { 'local-state': 'down', fault: /192.0.2.77.*the host does not have this address/ });

@@ -8,14 +8,23 @@ export const SECOND = 1_000_000;
 export const TIMING = { multiplier: 3, desiredMinTx: 100 * MS, requiredMinRx: 100 * MS };
 
 function schedulerOn(clock) {
-  const alarm = (action) => {
+  const alarm = (action, subject) => {
     let timer;
     return {
+      pending: false,
       start(delay) {
-        timer?.cancel();
-        timer = clock.after(delay, action);
+        this.cancel();
+        this.pending = true;
+        this.dueAt = clock.now() + delay;
+        timer = clock.after(delay, () => {
+          this.pending = false;
+          action(subject);
+        });
       },
-      cancel: () => timer?.cancel(),
+      cancel() {
+        this.pending = false;
+        timer?.cancel();
+      },
     };
   };
   return { now: () => clock.now(), wallTime: () => clock.wallTime(), alarm, timeout: alarm };

@@ -1,19 +1,20 @@
 /** Control packets over UDP: one hop (RFC 5881) or many (RFC 5883). */
 import { MULTIHOP_PORT, SINGLE_HOP_PORT } from '../../bfd/index.js';
 import type { Arrival, ControlPacket, DropReason, Session } from '../../bfd/index.js';
-import type { Destination } from '../io/socket.js';
+import type { Destination, DestinationSpec } from '../io/socket.js';
 import type { Carrier } from './carrier.js';
 import { isLinkLocal } from './link-local.js';
 import type { MultihopRoute, SingleHopRoute } from './messages.js';
-import { packAddresses, peerKey, type Listener, type Port } from './port.js';
+import { peerKey, type Listener, type Port } from './port.js';
 import type { User } from './shared.js';
 import { MAX_TTL, type Sender, type UdpSockets } from './udp.js';
 
-export class IpCarrier implements Carrier, User {
-  private readonly port: Port;
-  /** Ours and, over many hops, the peer's. On one, the interface and the TTL vouch for a packet (RFC 5881 §6). */
-  private readonly addresses: string;
-  private readonly ifindex: number;
+/** It is its own `DestinationSpec`, so that a session does not keep its route twice. */
+export class IpCarrier implements Carrier, User, DestinationSpec {
+  /** Zero over many hops. */
+  readonly ifindex: number;
+  private readonly receiver: Port;
+  private readonly key: string;
   private readonly leastTtl: number;
   private readonly destination: Destination;
   /** Without our port we send nothing, for the answers would go to whoever has it. */
@@ -31,35 +32,48 @@ export class IpCarrier implements Carrier, User {
   ) {
     const { source, destination } = route;
     const oneHop = route.type === 'single-hop';
-    const port = oneHop ? SINGLE_HOP_PORT : MULTIHOP_PORT;
     this.ifindex = oneHop ? route.ifindex : 0;
     this.leastTtl = oneHop ? MAX_TTL : route.rxTtl;
-    this.addresses = oneHop ? packAddresses(source) : packAddresses(source, destination);
+    this.key = peerKey(source, oneHop && route.pointToPoint ? undefined : destination, this.ifindex);
     const zone = oneHop && isLinkLocal(source) ? route.interface : undefined;
-    this.listener = udp.listener({ address: source, port, interface: zone }, this);
-    this.port = this.listener.port;
+    this.listener = udp.listener({ address: source, port: this.port, interface: zone }, this);
+    this.receiver = this.listener.port;
     this.sender = udp.sender(source, this, sourcePort);
-    this.destination = this.sender.socket.to({
-      address: destination,
-      port,
-      source,
-      ifindex: oneHop ? route.ifindex : undefined,
-      ttl: oneHop || route.txTtl === MAX_TTL ? undefined : route.txTtl,
-      statusChanged: this.faultChanged.bind(this),
-    });
+    this.destination = this.sender.socket.to(this);
     this.listening = this.listener.fault === undefined;
     this.faultless = this.fault === undefined;
+  }
+
+  get address(): string {
+    return this.route.destination;
+  }
+
+  get port(): number {
+    return this.route.type === 'single-hop' ? SINGLE_HOP_PORT : MULTIHOP_PORT;
+  }
+
+  get source(): string {
+    return this.route.source;
+  }
+
+  get ttl(): number | undefined {
+    const { route } = this;
+    return route.type === 'single-hop' || route.txTtl === MAX_TTL ? undefined : route.txTtl;
   }
 
   get fault(): string | undefined {
     const { fault } = this.destination;
     // Only a socket of the address's own can tell that the host lacks it.
-    const hint = this.port.wildcard ? `; check that the host has a route, and the address ${this.route.source}` : '';
+    const hint = this.receiver.wildcard ? `; check that the host has a route, and the address ${this.source}` : '';
     return this.listener.fault ?? this.sender.socket.fault ?? (fault && fault + hint);
   }
 
   get sourcePort(): number | undefined {
     return this.sender.socket.port || undefined;
+  }
+
+  statusChanged(): void {
+    this.faultChanged();
   }
 
   faultChanged(): void {
@@ -70,7 +84,7 @@ export class IpCarrier implements Carrier, User {
 
   attach(session: Session): void {
     this.session = session;
-    this.port.peers.set(this.peerKey(), session);
+    this.receiver.peers.set(this.key, session);
   }
 
   send(bytes: Buffer, packet: ControlPacket): boolean {
@@ -79,22 +93,16 @@ export class IpCarrier implements Carrier, User {
   }
 
   check(arrival: Arrival): DropReason | undefined {
-    const { port, ifindex } = this;
-    if (arrival !== port || !port.isBetween(this.addresses)) return 'wrong-path';
-    if (ifindex !== 0 && port.interfaceIndex !== ifindex) return 'wrong-path';
-    return port.ttl < this.leastTtl ? 'bad-ttl' : undefined;
+    const { receiver, ifindex } = this;
+    if (arrival !== receiver || !receiver.matches(this.key)) return 'wrong-path';
+    if (ifindex !== 0 && receiver.interfaceIndex !== ifindex) return 'wrong-path';
+    return receiver.ttl < this.leastTtl ? 'bad-ttl' : undefined;
   }
 
   close(): void {
-    const { peers } = this.port;
-    if (peers.get(this.peerKey()) === this.session) peers.delete(this.peerKey());
+    const { peers } = this.receiver;
+    if (peers.get(this.key) === this.session) peers.delete(this.key);
     this.listener.release(this);
     this.sender.release(this);
-  }
-
-  private peerKey(): string {
-    const { route } = this;
-    const anyPeer = route.type === 'single-hop' && route.pointToPoint;
-    return peerKey(route.source, anyPeer ? '' : route.destination, this.ifindex);
   }
 }

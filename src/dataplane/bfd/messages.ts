@@ -30,8 +30,6 @@ export type Route =
   | { readonly type: 'none'; readonly cause: string };
 
 export interface SessionSpec {
-  /** Names the path. A new session takes the place of a deleted one on its path that is still saying AdminDown. */
-  readonly key: string;
   readonly route: Route;
   readonly parameters: Parameters;
   readonly unaffiliated: boolean;
@@ -42,6 +40,8 @@ export interface SessionSpec {
 /** Creates, changes or, without a spec, deletes the session with this index. */
 export interface Command {
   readonly index: number;
+  /** Names the path. A new session takes the place of a deleted one on its path that is still saying AdminDown. */
+  readonly key: string;
   readonly spec: SessionSpec | undefined;
 }
 

@@ -2,6 +2,7 @@
 import { SINGLE_HOP_PORT, type Arrival, type Channel, type Session, type SessionTable } from '../../bfd/index.js';
 import { addressToBytes, type Family } from '../../common/address.js';
 import type { Packet, Socket, Sockets } from '../io/socket.js';
+import { int32s } from '../io/structs.js';
 import { Shared, type User } from './shared.js';
 
 /**
@@ -12,12 +13,16 @@ const MOST_SEPARATE_SOCKETS = 32;
 
 export const anyAddress = (family: Family): string => (family === 4 ? '0.0.0.0' : '::');
 
-/** Names a session at a port. On a point-to-point interface the peer is empty; over many hops the index is 0. */
-export const peerKey = (local: string, peer: string, ifindex: number): string => [local, peer, ifindex].join(' ');
+function keyOf(local: Uint8Array, peer: Uint8Array | undefined, ifindex: number): string {
+  return Buffer.concat([local, ...(peer ? [peer] : []), ...(ifindex ? [int32s(ifindex)] : [])]).toString('latin1');
+}
 
-/** For `Port.isBetween`. A string of bytes takes a sixth of the memory of a Uint8Array, and one cache line. */
-export const packAddresses = (...addresses: string[]): string =>
-  Buffer.concat(addresses.map(addressToBytes)).toString('latin1');
+/**
+ * Names a session at a port. On a point-to-point interface there is no peer; over many hops the index is 0. A string of
+ * bytes takes a sixth of the memory of a Uint8Array, and one cache line.
+ */
+export const peerKey = (local: string, peer: string | undefined, ifindex: number): string =>
+  keyOf(addressToBytes(local), peer === undefined ? undefined : addressToBytes(peer), ifindex);
 
 const zoned = (address: string, zone: string | undefined): string => (zone ? `${address}%${zone}` : address);
 
@@ -91,13 +96,16 @@ export class Port implements Arrival {
     if (listener.isRoutable && --this.routable === MOST_SEPARATE_SOCKETS && this.wildcard) this.rebind();
   }
 
-  /** Whether the packet is to the first of these packed addresses, and from the second if there is one. */
-  isBetween(addresses: string): boolean {
+  /**
+   * Whether the packet is to the local address of this `peerKey` and, over many hops, from its peer. On one hop, the
+   * interface and the TTL vouch for a packet (RFC 5881 §6).
+   */
+  matches(key: string): boolean {
     const { bytes, destinationOffset, sourceOffset } = this.packet!;
-    const size = this.family === 4 ? 4 : 16;
-    for (let i = 0; i < addresses.length; i++) {
-      if (bytes[i < size ? destinationOffset + i : sourceOffset + i - size] !== addresses.charCodeAt(i)) return false;
-    }
+    const { addressSize } = this;
+    for (let i = 0; i < addressSize; i++) if (bytes[destinationOffset + i] !== key.charCodeAt(i)) return false;
+    if (this.channel !== 'multihop') return true;
+    for (let i = 0; i < addressSize; i++) if (bytes[sourceOffset + i] !== key.charCodeAt(addressSize + i)) return false;
     return true;
   }
 
@@ -111,9 +119,15 @@ export class Port implements Arrival {
 
   select(): Session | undefined {
     const { peers, interfaceIndex } = this;
-    const [local, peer] = [this.packet!.destination(), this.source()];
-    if (this.channel === 'multihop') return peers.get(peerKey(local, peer, 0));
-    return peers.get(peerKey(local, peer, interfaceIndex)) ?? peers.get(peerKey(local, '', interfaceIndex));
+    const { bytes, destinationOffset, sourceOffset } = this.packet!;
+    const local = bytes.subarray(destinationOffset, destinationOffset + this.addressSize);
+    const peer = bytes.subarray(sourceOffset, sourceOffset + this.addressSize);
+    if (this.channel === 'multihop') return peers.get(keyOf(local, peer, 0));
+    return peers.get(keyOf(local, peer, interfaceIndex)) ?? peers.get(keyOf(local, undefined, interfaceIndex));
+  }
+
+  private get addressSize(): number {
+    return this.family === 4 ? 4 : 16;
   }
 
   private readonly receive = (packet: Packet): void => {

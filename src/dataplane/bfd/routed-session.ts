@@ -23,7 +23,6 @@ export interface Host {
   readonly context: ServiceContext<Event>;
   readonly table: SessionTable;
   readonly carriers: Carriers;
-  ended(session: RoutedSession): void;
 }
 
 const sendsEcho = ({ parameters }: SessionSpec): boolean => Boolean(parameters.desiredMinEchoTx);
@@ -38,6 +37,7 @@ export class RoutedSession implements SessionOptions, Transport, User {
   private reportIsCurrent = false;
   /** What forwarding has been told to avoid. */
   private blocked: SessionSpec['guards'] = undefined;
+  private ended: (() => void) | undefined = undefined;
 
   constructor(
     private readonly host: Host,
@@ -80,7 +80,8 @@ export class RoutedSession implements SessionOptions, Transport, User {
     this.guardLink();
   }
 
-  close(): void {
+  close(ended: () => void): void {
+    this.ended = ended;
     this.session.close();
     this.guardLink();
   }
@@ -166,6 +167,6 @@ export class RoutedSession implements SessionOptions, Transport, User {
   onEnd(): void {
     this.carrier.close();
     this.echoCarrier?.close();
-    this.host.ended(this);
+    this.ended?.();
   }
 }

@@ -2,10 +2,11 @@
  * BFD on the packet thread. The main thread (models/bfd) says which sessions there are and which route each takes;
  * here each is joined to shared sockets. Other services run sessions of their own in `table`, and use `udp`.
  */
-import { SessionTable, type DropCounts } from '../../bfd/index.js';
+import { SessionTable, type DropCounts, type Parameters } from '../../bfd/index.js';
+import { Pool } from '../../common/pool.js';
 import type { Service, ServiceContext } from '../service.js';
 import { Carriers } from './carriers.js';
-import type { Command, Event, Report } from './messages.js';
+import type { Command, Event, Report, Route, SessionSpec } from './messages.js';
 import { RoutedSession, type Host } from './routed-session.js';
 import type { UdpSockets } from './udp.js';
 
@@ -16,6 +17,8 @@ export class BfdService implements Service<Command>, Host {
   private readonly sessions = new Map<number, RoutedSession>();
   /** Deleted sessions that are still saying AdminDown, by key. */
   private readonly closing = new Map<string, RoutedSession>();
+  private readonly parameters = new Pool<Parameters>();
+  private readonly routeTypes = new Pool<Route['type']>();
 
   readonly queries = {
     reports: (indexes: readonly number[]): Generator<Report> => this.reports(indexes),
@@ -28,25 +31,27 @@ export class BfdService implements Service<Command>, Host {
     this.udp = this.carriers.udp;
   }
 
-  apply({ index, spec }: Command): void {
+  apply({ index, key, spec }: Command): void {
     const existing = this.sessions.get(index);
-    if (existing && spec) return existing.change(spec);
+    if (existing && spec) return existing.change(this.compact(spec));
     if (existing) {
       this.sessions.delete(index);
-      this.closing.set(existing.spec.key, existing);
-      existing.close();
+      this.closing.set(key, existing);
+      existing.close(() => this.closing.get(key) === existing && this.closing.delete(key));
     } else if (spec) {
-      this.closing.get(spec.key)?.session.destroy();
-      this.sessions.set(index, new RoutedSession(this, index, spec));
+      this.closing.get(key)?.session.destroy();
+      this.sessions.set(index, new RoutedSession(this, index, this.compact(spec)));
     }
-  }
-
-  ended(session: RoutedSession): void {
-    if (this.closing.get(session.spec.key) === session) this.closing.delete(session.spec.key);
   }
 
   close(): void {
     this.table.shutDown();
+  }
+
+  /** A message brings a copy of everything, keys and constant strings too. */
+  private compact({ route, parameters, unaffiliated, guards }: SessionSpec): SessionSpec {
+    Object.assign(route, { type: this.routeTypes.share(route.type) });
+    return { route, parameters: this.parameters.share(parameters), unaffiliated, guards };
   }
 
   private *reports(indexes: readonly number[]): Generator<Report> {

@@ -6,27 +6,32 @@ export interface User {
 }
 
 export abstract class Shared {
-  private readonly users = new Set<User>();
+  /** Many things have one user for life, and a set for each would be a twentieth of a session's memory. */
+  private first: User | undefined = undefined;
+  private others: Set<User> | undefined = undefined;
 
   constructor(private readonly forget?: () => void) {}
 
   get userCount(): number {
-    return this.users.size;
+    return (this.first ? 1 : 0) + (this.others?.size ?? 0);
   }
 
   hold(user: User): this {
-    this.users.add(user);
+    if (this.userCount === 0) this.first = user;
+    else if (user !== this.first) (this.others ??= new Set()).add(user);
     return this;
   }
 
   release(user: User): void {
-    if (!this.users.delete(user) || this.users.size > 0) return;
+    if (user === this.first) this.first = undefined;
+    else if (!this.others?.delete(user)) return;
+    if (this.userCount > 0) return;
     this.forget?.();
     this.close();
   }
 
   tellUsers(): void {
-    for (const user of [...this.users]) user.faultChanged();
+    for (const user of [this.first, ...(this.others ?? [])]) user?.faultChanged();
   }
 
   protected abstract close(): void;

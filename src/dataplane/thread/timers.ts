@@ -10,9 +10,14 @@ class WheelAlarm extends WheelEntry implements Alarm {
   constructor(
     private readonly wheel: Wheel<WheelAlarm>,
     private readonly clock: NodeClock,
-    private readonly action: () => void,
+    private readonly action: (subject: never) => void,
+    private readonly subject: unknown,
   ) {
     super();
+  }
+
+  get dueAt(): number {
+    return this.tick * TICK;
   }
 
   start(delay: Microseconds): void {
@@ -20,7 +25,7 @@ class WheelAlarm extends WheelEntry implements Alarm {
   }
 
   fire(): void {
-    if (!this.clock.stopped) this.action();
+    if (!this.clock.stopped) this.action(this.subject as never);
   }
 }
 
@@ -64,11 +69,11 @@ export class NodeClock implements PacketClock {
     return alarm;
   }
 
-  alarm(action: () => void): Alarm {
-    return new WheelAlarm(this.timers.alarms, this, action);
+  alarm<Subject>(action: (subject: Subject) => void, subject?: Subject): Alarm {
+    return new WheelAlarm(this.timers.alarms, this, action, subject);
   }
 
-  timeout(action: () => void): Alarm {
-    return new WheelAlarm(this.timers.timeouts, this, action);
+  timeout<Subject>(action: (subject: Subject) => void, subject?: Subject): Alarm {
+    return new WheelAlarm(this.timers.timeouts, this, action, subject);
   }
 }

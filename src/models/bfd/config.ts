@@ -1,12 +1,14 @@
 /** The sessions that ietf-bfd-ip-sh and ietf-bfd-ip-mh configure. */
+import type { Path, Timing } from '../../bfd/index.js';
 import type { KeyChain } from '../../common/key-chain.js';
+import { Pool } from '../../common/pool.js';
 import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import type { KeyChains } from '../key-chain/index.js';
-import { faultOfRequest, multihopRequest, singleHopRequest, type SessionConfig } from './entries.js';
+import { faultOfRequest, multihopEntry, singleHopEntry, type Entry, type SessionConfig } from './entries.js';
 import { chainUseOf, faultOfAuthentication, faultOfChain, type AuthConfig, type ChainUse } from './groupings.js';
-import { BFD_TYPE, INTERFACE, MULTIHOP, PROTOCOL, SINGLE_HOP } from './paths.js';
-import { keyOfPath, type Request } from './request.js';
+import { BFD_TYPE, INTERFACE, MULTIHOP, pathOfEntry, PROTOCOL, SINGLE_HOP } from './paths.js';
+import { keyOfPath, type Request, type Settings } from './request.js';
 import type { Sessions } from './sessions.js';
 
 const WATCHES = {
@@ -18,18 +20,22 @@ const WATCHES = {
 
 /** The protocol instance that the system creates for its clients' sessions while none is configured. */
 const SYSTEM_INSTANCE = 'default';
+const CLIENT = 'configuration';
 
-/** By the watch's path and the entry's keys. In a commit's changes, undefined stands for a deleted entry. */
+/** In a commit's changes, undefined stands for a deleted entry. */
 type Entries<Value> = Map<string, Value | undefined>;
-
-const idOf = (watch: Watch, keys: Keys): string =>
-  [watch === WATCHES.multihop ? 'm' : 's', ...keys.slice(1)].join('\0');
+/** The requests of the entries that a commit changes, before it and after it. */
+interface Requests {
+  readonly ended: Set<Request>;
+  readonly begun: Request[];
+}
 
 export class BfdConfig implements Binding {
   readonly watches: readonly Watch[];
   /** The name of the bfdv1 protocol instance, if one is configured. */
   private configured: string | undefined;
-  private readonly requests = new Map<string, Request>();
+  private readonly timings = new Pool<Timing>();
+  private readonly settings = new Pool<Settings>();
   private readonly interfaces = new Map<string, ChainUse>();
 
   constructor(
@@ -53,22 +59,19 @@ export class BfdConfig implements Binding {
     const configured = this.instanceAfter(commit);
     const chains = this.keyChains.changes(commit);
     const keysOf = (name: string): KeyChain => chains.get(name) ?? this.keyChains.get(name);
-    const requests: Entries<Request> = new Map();
-    this.readSessions(commit, WATCHES.singleHop, singleHopRequest, keysOf, requests);
-    this.readSessions(commit, WATCHES.multihop, multihopRequest, keysOf, requests);
+    const requests: Requests = { ended: new Set(), begun: [] };
+    this.readSessions(commit, 'single-hop', singleHopEntry, keysOf, requests);
+    this.readSessions(commit, 'multihop', multihopEntry, keysOf, requests);
     const interfaces = this.readInterfaces(commit, keysOf);
     this.checkChains(commit, chains, requests, interfaces);
 
     return () => {
-      for (const [id, request] of requests) {
-        const before = this.requests.get(id);
-        if (before) this.sessions.remove(before);
-        if (request) this.sessions.add(request);
-        store(this.requests, id, request);
-      }
+      for (const request of requests.ended) this.sessions.remove(request);
+      for (const request of requests.begun) this.sessions.add(request);
       for (const [name, use] of interfaces) {
         this.sessions.authenticateInterface(name, use);
-        store(this.interfaces, name, use);
+        if (use) this.interfaces.set(name, use);
+        else this.interfaces.delete(name);
       }
       if (configured === this.configured) return;
       this.configured = configured;
@@ -90,29 +93,47 @@ export class BfdConfig implements Binding {
 
   private readSessions<Config extends SessionConfig>(
     commit: Commit,
-    watch: Watch,
-    requestOf: (keys: Keys, config: Config) => Request,
+    type: Path['type'],
+    entryOf: (keys: Keys, config: Config) => Entry,
     keysOf: (chain: string) => KeyChain,
-    requests: Entries<Request>,
+    { ended, begun }: Requests,
   ): void {
+    const watch = type === 'multihop' ? WATCHES.multihop : WATCHES.singleHop;
     const changes = commit.changes<Config>(watch);
-    for (const { keys, value } of changes) requests.set(idOf(watch, keys), value && requestOf(keys, value));
+    for (const { keys } of changes) {
+      const request = this.requestAt(type, keys);
+      if (request) ended.add(request);
+    }
     const claimed = new Set<string>();
     for (const { keys, value } of changes) {
-      const request = requests.get(idOf(watch, keys));
-      if (!value || !request) continue;
+      if (!value) continue;
+      const request = this.requestOf(entryOf(keys, value));
       refuse(commit, watch, keys, faultOfRequest(request) ?? faultOfAuthentication(value, keysOf));
       // Two keys name one path if they differ only in a zone.
       const path = keyOfPath(request.path);
       const kept = this.sessions
         .onPath(request.path)
-        ?.requests.some(
-          (other) =>
-            other.settings && keyOfPath(other.path) === path && !requests.has(idOf(watch, other.settings.keys)),
-        );
+        ?.requests.some((other) => other.settings && keyOfPath(other.path) === path && !ended.has(other));
       if (kept || claimed.has(path)) refuse(commit, watch, keys, 'another session has this interface and destination');
       claimed.add(path);
+      begun.push(request);
     }
+  }
+
+  /** The request of a list entry, as it stands. */
+  private requestAt(type: Path['type'], [, instance, first, destination]: Keys): Request | undefined {
+    const requests = this.sessions.onPath(pathOfEntry(type, first!, destination!))?.requests;
+    return requests?.find(({ settings, path }) => settings?.instance === instance && path.destination === destination);
+  }
+
+  private requestOf({ path, timing, settings }: Entry): Request {
+    return {
+      client: CLIENT,
+      path,
+      timing: this.timings.share(timing),
+      settings: this.settings.share(settings),
+      session: undefined,
+    };
   }
 
   private readInterfaces(commit: Commit, keysOf: (chain: string) => KeyChain): Entries<ChainUse> {
@@ -130,16 +151,16 @@ export class BfdConfig implements Binding {
   private checkChains(
     commit: Commit,
     chains: ReadonlyMap<string, KeyChain>,
-    requests: Entries<Request>,
+    { ended }: Requests,
     interfaces: Entries<ChainUse>,
   ): void {
     for (const [name, keys] of chains) {
       const fault = faultOfChain(name, keys);
       if (fault === undefined) continue;
+      const requests = [...this.sessions.all()].flatMap((session) => session.requests);
       const used =
-        [...this.requests].some(
-          ([id, { settings }]) => settings?.authentication?.chain === name && !requests.has(id),
-        ) || [...this.interfaces].some(([id, { chain }]) => chain === name && !interfaces.has(id));
+        requests.some((request) => request.settings?.authentication?.chain === name && !ended.has(request)) ||
+        [...this.interfaces].some(([id, { chain }]) => chain === name && !interfaces.has(id));
       if (used) refuse(commit, this.keyChains.watches[0]!, [name], fault);
     }
   }
@@ -147,9 +168,4 @@ export class BfdConfig implements Binding {
 
 function refuse(commit: Commit, watch: Watch, keys: Keys, message: string | undefined): void {
   if (message !== undefined) throw new RpcError({ tag: 'invalid-value', path: commit.pathOf(watch, keys), message });
-}
-
-function store<Value>(map: Map<string, Value>, key: string, value: Value | undefined): void {
-  if (value) map.set(key, value);
-  else map.delete(key);
 }

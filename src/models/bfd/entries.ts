@@ -5,10 +5,8 @@ import { isLinkLocal } from '../../dataplane/bfd/link-local.js';
 import type { Keys } from '../../datastore/binding.js';
 import { withoutZone } from './addresses.js';
 import { chainUseOf, faultOfTiming, timingOf, type CommonConfig } from './groupings.js';
-import { BFD_TYPE } from './paths.js';
 import type { Request, Settings } from './request.js';
 
-const CLIENT = 'configuration';
 const NOT_UNICAST = ['0.0.0.0/8', '224.0.0.0/4', '255.255.255.255/32', '::/128', '::ffff:0:0/96', 'ff00::/8'].map(
   parsePrefix,
 );
@@ -36,19 +34,20 @@ interface MultihopConfig extends SessionConfig {
   readonly 'rx-ttl': number;
 }
 
+export type Entry = Required<Pick<Request, 'path' | 'timing' | 'settings'>>;
+
 function settingsOf(keys: Keys, config: SessionConfig): Settings {
   const demand = config['demand-enabled'];
   const interval = microseconds(config['sr-agent-bfd-ip:demand-poll-interval'] ?? 0);
-  // What is off is left out, since both threads keep these for every session.
   const parameters = {
     ...(config['sr-agent-bfd-ip:passive'] && { passive: true }),
     ...(config['admin-down'] && { adminDown: true }),
     ...(demand && { demand, demandPoll: interval > 0 ? { interval } : undefined }),
   };
-  return { keys: keys.with(0, BFD_TYPE), parameters, authentication: chainUseOf(config) };
+  return { instance: keys[1]!, parameters, authentication: chainUseOf(config) };
 }
 
-export function singleHopRequest(keys: Keys, config: SingleHopConfig): Request {
+export function singleHopEntry(keys: Keys, config: SingleHopConfig): Entry {
   const { 'source-addr': source, 'dest-addr': destination, 'sr-agent-bfd-ip:echo': echo = {} } = config;
   const common = settingsOf(keys, config);
   const parameters = {
@@ -57,16 +56,14 @@ export function singleHopRequest(keys: Keys, config: SingleHopConfig): Request {
     requiredMinEchoRx: microseconds(echo['required-min-echo-rx-interval'] ?? 0),
   };
   return {
-    client: CLIENT,
     path: { type: 'single-hop', interface: config.interface, source, destination },
     timing: timingOf(config),
     settings: { ...common, parameters, unaffiliated: echo.unaffiliated, echoSource: echo['echo-source-addr'] },
   };
 }
 
-export function multihopRequest(keys: Keys, config: MultihopConfig): Request {
+export function multihopEntry(keys: Keys, config: MultihopConfig): Entry {
   return {
-    client: CLIENT,
     path: { type: 'multihop', source: config['source-addr'], destination: config['dest-addr'] },
     timing: timingOf(config),
     settings: { txTtl: config['tx-ttl'], rxTtl: config['rx-ttl'], ...settingsOf(keys, config) },

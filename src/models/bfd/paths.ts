@@ -1,3 +1,6 @@
+import type { Path } from '../../bfd/index.js';
+import type { Keys } from '../../datastore/binding.js';
+
 /** Where BFD is in the schema. */
 export const PROTOCOL = '/ietf-routing:routing/control-plane-protocols/control-plane-protocol';
 export const BFD_TYPE = 'ietf-bfd-types:bfdv1';
@@ -7,3 +10,13 @@ export const IP_MH = `${BFD}/ietf-bfd-ip-mh:ip-mh`;
 export const SINGLE_HOP = `${IP_SH}/sessions/session`;
 export const INTERFACE = `${IP_SH}/interfaces`;
 export const MULTIHOP = `${IP_MH}/session-groups/session-group`;
+
+/** Of a path's entry in RFC 9314's lists, from the protocol instance down. */
+export function keysOfEntry(instance: string, path: Path): Keys {
+  return [BFD_TYPE, instance, path.type === 'multihop' ? path.source : path.interface, path.destination!];
+}
+
+/** From the last two keys of an entry. */
+export function pathOfEntry(type: Path['type'], first: string, destination: string): Path {
+  return type === 'multihop' ? { type, source: first, destination } : { type, interface: first, destination };
+}

@@ -1,14 +1,14 @@
 /** One reason for a session to exist: an entry of the configuration, or a client's guard. */
 import type { GuardRequest, Liveness, Parameters, Path, Timing } from '../../bfd/index.js';
 import { microseconds } from '../../common/units.js';
-import type { Keys } from '../../datastore/binding.js';
 import { withoutZone } from './addresses.js';
 import { SHORTEST_INTERVAL, type ChainUse } from './groupings.js';
+import type { SharedSession } from './shared-session.js';
 
 /** What only the configuration can say of a session. */
 export interface Settings {
-  /** Of its entry in RFC 9314's lists, from the protocol instance down. */
-  readonly keys: Keys;
+  /** The name of the protocol instance that lists it. */
+  readonly instance: string;
   readonly parameters: Omit<Parameters, keyof Timing | 'authentication'>;
   readonly authentication: ChainUse | undefined;
   readonly unaffiliated?: boolean;
@@ -21,6 +21,8 @@ export interface Request extends GuardRequest {
   timing: Timing;
   readonly settings?: Settings;
   readonly listener?: (liveness: Liveness) => void;
+  /** The one that serves it, from `Sessions.add` to `Sessions.remove`. */
+  session: SharedSession | undefined;
 }
 
 /** Equal for paths that one session must serve (RFC 5881 §2, RFC 5883 §4.1). */

@@ -4,7 +4,7 @@ import type { Report, Transition } from '../../dataplane/bfd/messages.js';
 import type { Instance, Keys, Reporter, StateProvider, StateQuery } from '../../datastore/binding.js';
 import { allSession, notificationParms, summaryOf } from './all-session.js';
 import type { BfdConfig } from './config.js';
-import { BFD, IP_MH, IP_SH, MULTIHOP, SINGLE_HOP } from './paths.js';
+import { BFD, IP_MH, IP_SH, keysOfEntry, MULTIHOP, pathOfEntry, SINGLE_HOP } from './paths.js';
 import type { Sessions } from './sessions.js';
 import type { SharedSession } from './shared-session.js';
 
@@ -67,7 +67,7 @@ export class RfcState {
 
   notify(session: SharedSession, transition: Transition): void {
     const { path, settings } = session;
-    const destination = settings?.keys[3] ?? session.destination;
+    const destination = settings ? session.requests[0]!.path.destination : session.destination;
     const parms = notificationParms(transition, PATH_TYPES[path.type], { source: session.source, destination });
     if (path.type === 'multihop') return this.reporter.notify('/ietf-bfd-ip-mh:multihop-notification', parms);
     this.reporter.notify('/ietf-bfd-ip-sh:singlehop-notification', {
@@ -89,16 +89,13 @@ export class RfcState {
 
   /** The keys of the session's list entries. Only on an MPLS-in-UDP link can it have several. */
   private entriesOf(session: SharedSession): Keys[] {
-    const { path, requests } = session;
-    if (session.settings) return requests.flatMap(({ settings }) => (settings ? [settings.keys] : []));
-    if (!isListed(session)) return [];
-    return [[...this.config.instance, path.type === 'multihop' ? path.source : path.interface, path.destination!]];
+    if (!session.settings) return isListed(session) ? [keysOfEntry(this.config.instance[1]!, session.path)] : [];
+    return session.requests.flatMap(({ settings, path }) => (settings ? [keysOfEntry(settings.instance, path)] : []));
   }
 
   private candidates(type: Path['type'], [, , first, destination]: StateQuery['keys']): SharedSession[] {
     if (first === undefined || destination === undefined) return this.listed(type);
-    const path = type === 'multihop' ? { type, source: first, destination } : { type, interface: first, destination };
-    const session = this.sessions.onPath(path);
+    const session = this.sessions.onPath(pathOfEntry(type, first, destination));
     return session ? [session] : [];
   }
 

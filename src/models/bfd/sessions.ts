@@ -1,6 +1,7 @@
 /** Gives each request its session, keeps the packet thread in step with them, and passes on what it reports. */
 import { noDrops, State } from '../../bfd/index.js';
 import type { BfdClients, DropCounts, Guard, GuardRequest, Liveness, Path } from '../../bfd/index.js';
+import { Pool } from '../../common/pool.js';
 import { Signal } from '../../common/signal.js';
 import type { Event, Report, SessionSpec, Transition } from '../../dataplane/bfd/messages.js';
 import type { Channel, Dataplane } from '../../dataplane/index.js';
@@ -26,10 +27,11 @@ export class Sessions implements BfdClients {
   private readonly channel: Channel<'bfd'>;
   private readonly byKey = new Map<string, SharedSession>();
   private readonly byIndex = new Map<number, SharedSession>();
-  private readonly byRequest = new Map<Request, SharedSession>();
   private readonly byInterface = new Map<string, Set<Request>>();
   private readonly interfaceAuthentication = new Map<string, ChainUse>();
   private readonly stale = new Set<SharedSession>();
+  /** Each event brings its own copy of the string. */
+  private readonly livenesses = new Pool<Liveness>();
   private lastIndex = 0;
 
   constructor(private readonly around: Surroundings) {
@@ -55,16 +57,15 @@ export class Sessions implements BfdClients {
   }
 
   guard(wanted: GuardRequest, listener: (liveness: Liveness) => void): Guard {
-    const request: Request = { ...wanted, listener };
-    const { byRequest } = this;
+    const request: Request = { ...wanted, listener, session: undefined };
     this.add(request);
     return {
       get liveness() {
-        return byRequest.get(request)?.liveness ?? 'unknown';
+        return request.session?.liveness ?? 'unknown';
       },
       retune: (timing) => {
         request.timing = timing;
-        this.touch(byRequest.get(request));
+        this.touch(request.session);
       },
       release: () => this.remove(request),
     };
@@ -76,7 +77,7 @@ export class Sessions implements BfdClients {
     session.add(request);
     this.byKey.set(key, session);
     this.byIndex.set(session.index, session);
-    this.byRequest.set(request, session);
+    request.session = session;
     if (path.type === 'single-hop') {
       this.byInterface.set(path.interface, (this.byInterface.get(path.interface) ?? new Set()).add(request));
     }
@@ -84,10 +85,10 @@ export class Sessions implements BfdClients {
   }
 
   remove(request: Request): void {
-    const session = this.byRequest.get(request);
+    const { session } = request;
     if (!session) return;
     session.remove(request);
-    this.byRequest.delete(request);
+    request.session = undefined;
     if (session.interface !== undefined) {
       const requests = this.byInterface.get(session.interface)!;
       if (requests.delete(request) && requests.size === 0) this.byInterface.delete(session.interface);
@@ -137,12 +138,12 @@ export class Sessions implements BfdClients {
 
   private interfaceChanged(name: string): void {
     for (const request of [...(this.byInterface.get(name) ?? [])]) {
-      const before = this.byRequest.get(request);
+      const before = request.session;
       this.touch(before);
       if (!before || before.key === this.locate(request.path).key) continue;
       this.remove(request);
       this.add(request);
-      const { liveness } = this.byRequest.get(request)!;
+      const { liveness } = request.session!;
       if (liveness !== before.liveness) request.listener?.(liveness);
     }
   }
@@ -178,14 +179,18 @@ export class Sessions implements BfdClients {
     if (!session.runningAs && spec.parameters.adminDown) session.state = State.AdminDown;
     session.runningAs = session.kind;
     session.source = spec.route.type === 'single-hop' ? spec.route.source : session.path.source;
-    this.channel.send({ index: session.index, spec });
+    this.send(session, spec);
   }
 
   private delete(session: SharedSession): void {
     this.byKey.delete(session.key);
     this.byIndex.delete(session.index);
-    if (session.runningAs) this.channel.send({ index: session.index, spec: undefined });
+    if (session.runningAs) this.send(session, undefined);
     session.runningAs = undefined;
+  }
+
+  private send({ index, key, runningAs }: SharedSession, spec: SessionSpec | undefined): void {
+    this.channel.send({ index, key: `${runningAs} ${key}`, spec });
   }
 
   private reset(session: SharedSession): void {
@@ -200,12 +205,10 @@ export class Sessions implements BfdClients {
     const { interfaces, keyChains } = this.around;
     const use = this.authenticationOf(session);
     const authentication = use && { keys: keyChains.get(use.chain), meticulous: use.meticulous };
-    const unaffiliated = settings?.unaffiliated ?? false;
     return {
-      key: unaffiliated ? `unaffiliated ${session.key}` : session.key,
       route: routeOf(path, settings, interfaces),
       parameters: { ...fastest(requests), authentication, ...settings?.parameters },
-      unaffiliated,
+      unaffiliated: settings?.unaffiliated ?? false,
       guards: requests.some(({ guardsLink }) => guardsLink) ? this.guardedBy(session) : undefined,
     };
   }
@@ -231,7 +234,7 @@ export class Sessions implements BfdClients {
     } else if (event.type === 'transition') {
       const moved = session.state !== event.state;
       session.state = event.state;
-      session.tellClients(event.liveness);
+      session.tellClients(this.livenesses.share(event.liveness));
       if (moved) this.stateChanged.emit({ session, transition: event });
     }
     this.changed.emit(session);
