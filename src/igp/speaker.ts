@@ -96,8 +96,9 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
     this.withdraw();
     for (const circuit of this.circuits.values()) circuit.stop('the instance stopped');
     this.circuits.clear();
-    for (const alarm of [this.origination, this.learning, this.recovery]) alarm.cancel();
     this.environment.domain.clear();
+    // Last, since those who hear of the empty domain may ask for an origination.
+    for (const alarm of [this.origination, this.learning, this.recovery]) alarm.cancel();
   }
 
   /** An adjacency, or something else that we advertise, has changed. */

@@ -96,6 +96,14 @@ for (const protocol of ['isis', 'ospf']) {
       assert.equal(a.database.length, (held / 3) * 2);
     });
 
+    it('stays stopped, although a listener answers the end of its domain with something to advertise', () => {
+      const [a] = running(2);
+      a.domain.changed.on(() => a.speaker.originateSoon());
+      a.speaker.stop();
+      rig.run(5);
+      assert.deepEqual(a.database, []);
+    });
+
     it('carries thousands of mappings, floods only the part that changes, and clears them after a crash', () => {
       const [a, , c] = line(3);
       c.advertise({ mappings: mappings(2000) });
