@@ -74,6 +74,8 @@ describe("BFD's clients (RFC 5882)", () => {
     const [a, b] = [nodeAt(A), nodeAt(B)];
     const [ours, theirs] = [a.guard('isis', B), b.guard('isis', A)];
     await hears(ours, ['up']);
+    // Until the peer is Up too, it announces one packet a second, and a failure takes a minute to find.
+    await until(async () => assert.equal((await a.sessions())[0]['detection-time'], 3_000_000));
     for (const [enabled, story] of [
       [false, ['up', 'failed']],
       [true, ['up', 'failed', 'up']],

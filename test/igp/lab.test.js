@@ -54,11 +54,21 @@ for (const igp of ['isis', 'ospf']) {
         .sort();
     const hopsAre = (expected) => until(async () => assert.deepEqual(hops(await entryOf(16003)), expected));
 
+    /** The label table outlives an adjacency for a moment, so it counts only once the flooding is over. */
+    async function assertRestarted(...names) {
+      const states = (name) => events.received.filter(({ xml }) => xml.includes(name)).map(({ data }) => data.state);
+      for (const name of names) await until(() => assert.match(states(name).join(), /down.*(up|full)/));
+      await lab.ready();
+      await hopsAre(['to-B 20003', 'to-D 40003']);
+    }
+
     before(async () => {
       lab = await start.lab(square(igp));
       [a, c] = await Promise.all([lab.client('A'), lab.client('C')]);
       events = await a.subscribe();
     });
+    // A test that disturbs the network may end before all of it has recovered.
+    beforeEach(() => lab.ready());
 
     it('has labels for equal paths, and a monitored tunnel that is up', async () => {
       await hopsAre(['to-B 20003', 'to-D 40003']);
@@ -138,10 +148,7 @@ for (const igp of ['isis', 'ospf']) {
         a.rpc(`<${rpc} ${ns(`ietf-${igp}`)}><${leaf}>${igp}</${leaf}><interface>${name}</interface></${rpc}>`);
       events.received.length = 0;
       await clear('to-D');
-      await until(() =>
-        assert.ok(events.received.some(({ xml, data }) => data.state === 'down' && xml.includes('to-D'))),
-      );
-      await hopsAre(['to-B 20003', 'to-D 40003']);
+      await assertRestarted('to-D');
       await a.editConfig(
         linkEnabled('spare', true).replace(
           '</name>',
@@ -155,11 +162,9 @@ for (const igp of ['isis', 'ospf']) {
       const leaf = igp === 'isis' ? 'routing-protocol-instance-name' : 'routing-protocol-name';
       const clear = (name, more = '') =>
         a.rpc(`<clear-database ${ns(`ietf-${igp}`)}><${leaf}>${name}</${leaf}>${more}</clear-database>`);
-      const states = (name) => events.received.filter(({ xml }) => xml.includes(name)).map(({ data }) => data.state);
       events.received.length = 0;
       await clear(igp);
-      for (const name of ['to-B', 'to-D']) await until(() => assert.match(states(name).join(), /down.*(up|full)/));
-      await hopsAre(['to-B 20003', 'to-D 40003']);
+      await assertRestarted('to-B', 'to-D');
       await assert.rejects(clear('other'), { tag: 'data-missing' });
       if (igp === 'isis') await assert.rejects(clear(igp, '<level>level-1</level>'), { appTag: 'bad-isis-level' });
     });

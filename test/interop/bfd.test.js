@@ -207,12 +207,14 @@ describe('BFD with other implementations', () => {
       '-T',
       'fields',
     ];
-    const rows = packets
-      .tshark(...options, ...fields.flatMap((field) => ['-e', field]))
-      .trim()
-      .split('\n');
-    const kinds = new Set(rows.map((row) => row.trim().split(/\s+/).join(' ')));
-    assert.deepEqual([...kinds].sort(), ['10.0.0.1 10.0.0.1 255 1 1', '2001:db8::1 2001:db8::1 255 1 1']);
+    await until(() => {
+      const rows = packets
+        .tshark(...options, ...fields.flatMap((field) => ['-e', field]))
+        .trim()
+        .split('\n');
+      const kinds = new Set(rows.map((row) => row.trim().split(/\s+/).join(' ')));
+      assert.deepEqual([...kinds].sort(), ['10.0.0.1 10.0.0.1 255 1 1', '2001:db8::1 2001:db8::1 255 1 1']);
+    });
   });
 
   it('another agent returns Echo packets on a host that does not forward, over both families', async () => {
@@ -224,7 +226,9 @@ describe('BFD with other implementations', () => {
     const ours = [hop(LINK, '10.0.0.2', eager('192.0.2.1')), hop(LINK, '2001:db8::2', eager())];
     await client.editConfig(bfd({ singleHop: ours }));
     await settled(client, { ...IS_UP, 'echo-tx-interval-in-use': 30_000, 'echoes-returned': /\d\d/, 'down-count': 0 });
-    assert.notEqual(packets.fields('udp.dstport == 3785 && ip.src == 192.0.2.1', ['ip.ttl']).length, 0);
+    await until(() =>
+      assert.notEqual(packets.fields('udp.dstport == 3785 && ip.src == 192.0.2.1', ['ip.ttl']).length, 0),
+    );
 
     await other.client.editConfig(
       bfd({ singleHop: hop('to-us', 'fe80::1', { 'source-addr': 'fe80::2', ...willing }) }),
@@ -269,6 +273,7 @@ describe('BFD with other implementations', () => {
     peer.sh('ip link set to-us down');
     await settled(client, { 'local-diagnostic': 'path-down', fault: /lower-layer-down/ });
     peer.sh('ip link set to-us up');
+    await settled(other.client, IS_UP);
     await settled(client, IS_UP);
 
     const limitFiles = (count) => execFileSync('prlimit', ['--pid', node.child.pid, `--nofile=${count}:`]);

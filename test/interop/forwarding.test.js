@@ -197,7 +197,7 @@ describe('forwarding with other implementations', () => {
     const received = async () => Number((await rows(egress, 'forwarding/probes/probe'))[0].received);
     const before = await received();
     join();
-    await until(async () => assert.ok((await received()) > before + 2), { timeout: 15_000 });
+    await until(async () => assert.ok((await received()) > before + 2));
   });
 
   it('carries TCP between two TUN devices, over MPLS-in-UDP on IPv4 and IPv6', async () => {

@@ -107,8 +107,10 @@ for (const [igp, view] of Object.entries(VIEWS)) {
       assert.deepEqual(view.srgbOfAgent(d), SRGB.a);
       assert.deepEqual(await ourLabels('192.0.2.4/32'), [20004, 30004]);
       if (igp !== 'isis') return;
-      assert.deepEqual(await ourLabels('2001:db8::4/128'), [20104, 30104]);
-      assert.deepEqual(view.labels(d, '2001:db8::1/128'), { in: 40101, out: [20101, 30101] });
+      await eventually(async () => {
+        assert.deepEqual(await ourLabels('2001:db8::4/128'), [20104, 30104]);
+        assert.deepEqual(view.labels(d, '2001:db8::1/128'), { in: 40101, out: [20101, 30101] });
+      });
     });
 
     it('understands the LAN between b and d, and shows where each SID came from', async () => {

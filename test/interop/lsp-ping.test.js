@@ -7,12 +7,14 @@ import {
   becomes,
   call,
   edit,
+  egressSessionOf,
   monitoring,
   monitorOf,
   responderCounts,
   setEnabled,
   tunnel,
   tunnelOf,
+  WITHOUT_POLLS,
 } from '../oam/support.js';
 import { run } from '../support/child.js';
 import { Network } from '../support/namespaces.js';
@@ -47,7 +49,10 @@ describe('LSP ping and BFD over SR-MPLS, against independent programs', function
     const { wire, client } = await capturedLab(fixture('labs/reverse-path.yaml'));
     const [A, H] = ['127.100.0.1', '127.100.0.8'];
     const a = await client('A');
+    const h = await client('H');
+    await edit(a, tunnel('via-C-D', WITHOUT_POLLS));
     await becomes(() => monitorOf(a, 'via-C-D'), { mode: 'demand' });
+    await becomes(() => egressSessionOf(a, 'via-C-D', h), { mode: 'demand' });
     assert.equal((await call(a, 'traceroute', '<tunnel>via-C-D</tunnel>')).data.success, 'true');
     await setEnabled(client('C'), 'to-D', false);
     await becomes(() => tunnelOf(a, 'via-E-F'), { state: { role: 'master' } });

@@ -1,7 +1,16 @@
 /** Monitored paths between hosts, with the kernel as the IP and SRv6 network. */
 import assert from 'node:assert/strict';
 import { back, configFile, configOf, monitored, nodes, sids, udp } from '../oam/hosts.js';
-import { assertHas, becomes, call, egressSessions, list, monitorOf, segments } from '../oam/support.js';
+import {
+  assertHas,
+  becomes,
+  call,
+  egressSessionOf,
+  egressSessions,
+  list,
+  monitorOf,
+  segments,
+} from '../oam/support.js';
 import { cut, Network } from '../support/namespaces.js';
 import { starter } from '../support/node.js';
 import { capture } from '../support/peers.js';
@@ -136,19 +145,14 @@ describe('monitored paths between hosts', function () {
       ];
       const client = await agent(a, config(A, tunnels));
       await reach(client, 'up', ['by-ip', 'by-list']);
-      const rows = await until(() => {
-        const fields = wire.fields('udp.dstport == 3785', [
-          'ipv6.dst',
-          'ipv6.routing.segleft',
-          'ipv6.routing.srh.addr',
+      await until(() => {
+        const rows = wire.fields('udp.dstport == 3785', ['ipv6.dst', 'ipv6.routing.segleft', 'ipv6.routing.srh.addr']);
+        assert.deepEqual([...new Set(rows.map((row) => row.join(' ')))].sort(), [
+          `${B},${A} 1 ${A},${B},${C},${B}`,
+          `${C},${A} 0 ${C},${B}`,
+          `${C},${A} 2 ${A},${B},${C},${B}`,
         ]);
-        return fields.length > 0 ? fields : assert.fail('nothing is captured');
       });
-      assert.deepEqual([...new Set(rows.map((row) => row.join(' ')))].sort(), [
-        `${B},${A} 1 ${A},${B},${C},${B}`,
-        `${C},${A} 0 ${C},${B}`,
-        `${C},${A} 2 ${A},${B},${C},${B}`,
-      ]);
       assert.deepEqual(wire.malformed(), []);
 
       cut(d, 'to-a');
@@ -183,7 +187,8 @@ describe('monitored paths between hosts', function () {
         monitored('best-effort', sids(B, C), { echo: { 'srv6-best-effort': true } }),
         monitored('undirected', sids(B, C), {}),
         monitored('directed', sids(B, C), { bfd: back(sids(B, A)) }),
-        monitored('demand', sids(B, C), { bfd: back(sids(B, A), { 'demand-mode': true }) }),
+        // Without Polls of its own, the ingress can learn of a failure only from the egress.
+        monitored('demand', sids(B, C), { bfd: back(sids(B, A), { 'demand-mode': true, 'liveness-interval': 0 }) }),
       ];
       const [client, far] = await Promise.all([agent(a, config(A, tunnels)), agent(c, config(C))]);
       await reach(
@@ -197,8 +202,9 @@ describe('monitored paths between hosts', function () {
         `${B},${A}`,
       ]);
 
+      await becomes(() => egressSessionOf(client, 'demand', far), { mode: 'demand', 'detection-time': '1000000' });
       const mend = cut(b, 'to-c');
-      await reach(client, 'down', ['undirected', 'demand']);
+      await reach(client, 'down', ['undirected', 'directed', 'demand']);
       assertHas(await monitorOf(client, 'demand'), { 'last-failure': { cause: 'egress-detected-failure' } });
       await stayUp(client, ['best-effort']);
       mend();

@@ -15,6 +15,6 @@ export async function startOpenVswitch(host, ports, flows) {
   await until(() => assert.ok(fs.existsSync(socket), database.stderr));
   host.start(['ovs-vswitchd', '--disable-system'], { env });
   const bridge = ['add-br', 'br', '--', 'set', 'bridge', 'br', 'datapath_type=netdev', 'fail_mode=secure'];
-  run(['ovs-vsctl', '--timeout=30', ...bridge, ...ports.flatMap((port) => ['--', 'add-port', 'br', port])]);
+  run(['ovs-vsctl', '--retry', '--timeout=30', ...bridge, ...ports.flatMap((port) => ['--', 'add-port', 'br', port])]);
   run(['ovs-ofctl', '-O', 'OpenFlow13', 'add-flows', 'br', '-'], flows.join('\n'));
 }

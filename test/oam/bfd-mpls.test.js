@@ -96,6 +96,7 @@ describe('ietf-bfd-mpls', () => {
     assert.match(JSON.stringify((await watcher.notifications.next('push-change-update')).data), /"local-state":"down"/);
     await edit(c, mpls('<egress><enabled>true</enabled></egress>'));
     await rename('renamed', 'bfd');
+    await both({ 'local-state': 'up' });
   });
 
   it('drops the session of a next hop that is gone, and all with their group', async () => {

@@ -4,7 +4,7 @@ import { until } from '../support/until.js';
 import * as support from './support.js';
 
 const { assertHas, becomes, edit, egressSessions, list, monitoring, monitorOf, notified, oam } = support;
-const { policyOf, segments, setEnabled, subscribe, tunnel, tunnelOf } = support;
+const { egressSessionOf, policyOf, segments, setEnabled, subscribe, tunnel, tunnelOf } = support;
 
 /** Slow to fail, so that a busy machine causes no failure. */
 const PATIENT = 'interval: 50000, multiplier: 60';
@@ -39,8 +39,16 @@ describe('the lab of RFC 9612', () => {
       },
     );
 
-    await edit(a, tunnel('via-C-D', `<revert-hold-time ${support.PATHS}>0</revert-hold-time>`));
+    await edit(a, tunnel('via-C-D', `<revert-hold-time ${support.PATHS}>0</revert-hold-time>${support.WITHOUT_POLLS}`));
+    await becomes(() => egressSessionOf(a, 'via-C-D', h), { mode: 'demand', 'detection-time': '300000' });
     await becomes(() => tunnelOf(a, 'via-C-D'), { state: { active: 'true' } });
+    const probes = async () =>
+      Number((await (await h).get('/forwarding/probes')).text('forwarding/probes/probe/received') ?? 0);
+    async function probesArrive() {
+      const received = await probes();
+      await until(async () => assert.ok((await probes()) > received));
+    }
+    await probesArrive();
     const events = await subscribe(a);
     await setEnabled(lab.client('C'), 'to-D', false);
     await notified(events, 'monitor-event', {
@@ -56,10 +64,7 @@ describe('the lab of RFC 9612', () => {
       state: { 'oper-state': 'down', 'down-reason': 'monitor-down' },
       monitoring: { state: { mode: 'asynchronous', 'last-failure': { cause: 'egress-detected-failure' } } },
     });
-    const probes = async () =>
-      Number((await (await h).get('/forwarding/probes')).text('forwarding/probes/probe/received'));
-    const received = await probes();
-    await until(async () => assert.ok((await probes()) > received));
+    await probesArrive();
 
     await setEnabled(lab.client('C'), 'to-D', true);
     await becomes(() => tunnelOf(a, 'via-C-D'), {
@@ -76,10 +81,7 @@ for (const models of ['rfc', 'draft']) {
       `{ segments: ${path}, egress: C, monitoring: { ${PATIENT}, bfd: { ${bfd} } } }`;
     const through = (encoding) => `reverse-path: [{ name: back, encoding: ${encoding}, segments: [D, A] }]`;
     let lab, a, c;
-    const egressOf = async (name) => {
-      const discriminator = (await monitorOf(a, name))['local-discriminator'];
-      return (await egressSessions(c)).find((each) => each['ingress-discriminator'] === discriminator);
-    };
+    const egressOf = (name) => egressSessionOf(a, name, c);
 
     before(async () => {
       lab = await start.lab(`

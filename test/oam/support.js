@@ -38,6 +38,15 @@ export async function policyOf(client, name) {
 
 export const egressSessions = async (client) => (await (await client).get(oam('<egress/>'))).all('oam/egress/session');
 
+/** The session that answers the monitor of a tunnel. */
+export async function egressSessionOf(ingress, name, egress) {
+  const discriminator = (await monitorOf(ingress, name))['local-discriminator'];
+  return (await egressSessions(egress)).find((each) => each['ingress-discriminator'] === discriminator);
+}
+
+/** A Poll that the ingress starts just after a cut runs out as the egress notices, and then either names the cause. */
+export const WITHOUT_POLLS = monitoring('<bfd><liveness-interval>0</liveness-interval></bfd>');
+
 export async function responderCounts(client) {
   return (await (await client).get(oam('<responder/>'))).data.oam.responder.statistics;
 }

@@ -33,7 +33,7 @@ describe('traffic', () => {
         flows === 1 ? [first] : await Promise.all(Array.from({ length: flows }, () => application(ADDRESS)));
       const expected = receiver.received.length + flows * each;
       for (const sender of senders) for (let sent = 0; sent < each; sent++) sender.send('hello', PORT, ADDRESS);
-      await until(() => assert.equal(receiver.received.length, expected), { timeout: 10_000 });
+      await until(() => assert.equal(receiver.received.length, expected));
     };
   }
 

@@ -29,6 +29,14 @@ export const mochaHooks = {
   },
 };
 
+/** Whatever a test or the agent leaves running would hold the run open for ever. This names it, and fails the run. */
+export function mochaGlobalTeardown() {
+  setTimeout(() => {
+    console.error(`The tests are over, but these are still open: ${process.getActiveResourcesInfo().join(', ')}`);
+    process.exit(1);
+  }, 30_000).unref();
+}
+
 /** An agent survives a fault in a binding or a notification, and turns it into a warning. A test must not. */
 const faults = [];
 process.on('warning', (warning) => /Warning$/.test(warning.name) || faults.push(warning));
