@@ -23,6 +23,23 @@ describe('IGP configuration', () => {
 
   before(async () => ({ client } = node = await start.node()));
 
+  for (const [igp, instanceXml, leaf, clearNeighbor] of [
+    ['isis', onIsis(), 'routing-protocol-instance-name', 'clear-adjacency'],
+    ['ospf', onOspf(''), 'routing-protocol-name', 'clear-neighbor'],
+  ]) {
+    it(`answers the RPCs of ${igp} with the errors that its RFC names`, async () => {
+      await load(routerId('192.0.2.1') + instanceXml);
+      const call = (rpc, name, more = '') =>
+        client.rpc(`<${rpc} ${ns(`ietf-${igp}`)}><${leaf}>${name}</${leaf}>${more}</${rpc}>`);
+      const missing = (what) => ({ tag: 'data-missing', appTag: `${what}-not-found` });
+      for (const rpc of [clearNeighbor, 'clear-database']) {
+        await assert.rejects(call(rpc, 'unknown'), missing('routing-protocol-instance'));
+        await call(rpc, 'core');
+      }
+      await assert.rejects(call(clearNeighbor, 'core', '<interface>unknown</interface>'), missing(`${igp}-interface`));
+    });
+  }
+
   for (const [what, config, message] of [
     [
       'an IS-IS LAN',

@@ -67,6 +67,67 @@ describe('IS-IS', () => {
       assert.deepEqual([b.circuitTo(c).adjacent, b.dropsFrom(c)], [true, { 'malformed-tlv': 2 }]);
     });
 
+    /** Router 3's hello on its first circuit, to router 2's second. Each TLV can be replaced. */
+    function helloOfThree(tlvs) {
+      const sound = {
+        protocols: isisTlv(129, 'cc'),
+        areas: isisTlv(1, '03490001'),
+        threeWay: isisTlv(240, `00 00000001 ${systemIdOf(2)} 00000002`),
+      };
+      const pdu = bytes(`83140100 11010000 01 ${systemIdOf(3)} 001e 0000 01 ${Object.values({ ...sound, ...tlvs })}`);
+      return pdu.fill(pdu.length, 18, 19);
+    }
+
+    /** Router 2 has a level 1 adjacency with router 3, and then hears only this from it for three holding times. */
+    function afterHearing(tlvs) {
+      line(() => ({ levels: [1] }));
+      rig.start();
+      c.crash();
+      for (let i = 0; i < 9; i++) {
+        b.hear(c, helloOfThree(tlvs));
+        rig.run(10);
+      }
+      const { neighbor, adjacencyChanges } = b.circuitTo(c);
+      return [neighbor?.state, adjacencyChanges, b.dropsFrom(c)];
+    }
+
+    for (const [what, tlvs] of Object.entries({
+      'an empty three-way option': { threeWay: isisTlv(240) },
+      'half a circuit id': { threeWay: isisTlv(240, '00 0000') },
+      "half a neighbor's id": { threeWay: isisTlv(240, '00 00000001 000000') },
+      "half a neighbor's circuit id": { threeWay: isisTlv(240, `00 00000001 ${systemIdOf(2)} 00`) },
+      'a three-way option that runs past the end': { threeWay: 'f00f 00' },
+      'a TLV that runs over the three-way option': { protocols: '81ff cc' },
+      'no protocol in the list': { protocols: isisTlv(129) },
+      'no area in the list': { areas: isisTlv(1) },
+      'an area of no bytes': { areas: isisTlv(1, '00') },
+      'half an area': { areas: isisTlv(1, '0349') },
+      'half an IPv6 address': { addresses: isisTlv(232, 'fe80') },
+    })) {
+      it(`live on hellos with ${what}`, () => assert.deepEqual(afterHearing(tlvs), ['up', 1, { 'malformed-tlv': 9 }]));
+    }
+
+    it('live on hellos whose three-way option ends after the state', () => {
+      assert.deepEqual(afterHearing({ threeWay: isisTlv(240, '00') }), ['up', 1, {}]);
+    });
+
+    it('do not live on hellos with an invalid state, or for another router (RFC 5303 §3.2)', () => {
+      assert.deepEqual(afterHearing({ threeWay: isisTlv(240, '03') }), [undefined, 2, { 'bad-header': 9 }]);
+      const stray = { threeWay: isisTlv(240, `00 00000001 ${systemIdOf(9)}`), addresses: isisTlv(132, '0a') };
+      assert.deepEqual(afterHearing(stray), [undefined, 2, { 'malformed-tlv': 9, 'wrong-neighbor': 9 }]);
+    });
+
+    it('start over with a neighbor that has restarted, though its hellos have a malformed TLV', () => {
+      assert.equal(afterHearing({ threeWay: isisTlv(240, '02 00000001'), addresses: isisTlv(132, '0a') })[0], 'init');
+    });
+
+    it('do not come up without a handshake because the three-way option is damaged', () => {
+      line(() => ({ levels: [1] }));
+      b.start();
+      for (const threeWay of [isisTlv(240, '02 0000'), 'f00f 02']) b.hear(c, helloOfThree({ threeWay }));
+      assert.deepEqual([b.circuitTo(c).neighbor, b.dropsFrom(c)], [undefined, { 'malformed-tlv': 2 }]);
+    });
+
     it('pad hellos to the MTU, and say what to do about a LAN hello', () => {
       line();
       a.configureCircuits({ padHellos: true, mtu: 1400 });
@@ -124,6 +185,20 @@ describe('IS-IS', () => {
         ],
       );
       assert.ok(a.learned.includes('2001:db8::/32=13'));
+    });
+
+    it('rank a prefix of level 1 before one of level 2, and that before one that was leaked down', () => {
+      line(() => ({ levels: [1, 2] }));
+      rig.start();
+      c.crash();
+      const prefix = (address, down) => isisTlv(135, hex(0, 4), down ? 'a0' : '20', ip(address));
+      for (const level of [1, 2]) {
+        const tlvs = [isis.link(`${systemIdOf(2)}.00`), prefix(`192.0.${level}.0`), prefix(`192.0.${level}.1`, true)];
+        b.hear(c, isis.lsp(`${systemIdOf(3)}.00-00`, tlvs, { level, sequence: 100 }));
+      }
+      rig.run(1);
+      const ranks = a.topology.get(systemIdOf(3)).prefixes.map(({ prefix, rank }) => `${prefix} ${rank}`);
+      assert.deepEqual(ranks, ['192.0.1.0/32 0', '192.0.1.1/32 2', '192.0.2.0/32 1', '192.0.2.1/32 1']);
     });
 
     it('lead across a LAN, and count only with their first fragment and a link back', () => {

@@ -99,6 +99,18 @@ describe('OSPF', () => {
       for (const row of ['192.0.2.24/30=57', '198.51.100.2/32=64']) assert.ok(a.learned.includes(row), row);
     });
 
+    it('give no range that reaches into 224.0.0.0/3 (RFC 8665 §4)', () => {
+      const range = (address, length, size, index) =>
+        ospfTlv(2, hex(length), '00', hex(size, 2), '00000000', ip(address), ospf.sid(index, 0x20));
+      impersonate()(
+        ospf.lsa(10, '7.0.0.20', THREE, [range('223.255.254.0', 24, 2, 50), range('0.0.0.0', 0, 1, 60)]),
+        ospf.lsa(10, '7.0.0.21', THREE, [range('223.255.255.254', 32, 3, 70)]),
+        ospf.lsa(10, '7.0.0.22', THREE, [range('240.0.0.0', 8, 1, 80)]),
+      );
+      assert.deepEqual(beyondTwo(), ['0.0.0.0/0=60', '223.255.254.0/24=50', '223.255.255.0/24=51']);
+      assert.deepEqual([b.dropsFrom(c), b.circuitTo(c).adjacent], [{ 'malformed-tlv': 2 }, true]);
+    });
+
     it('lead across a LAN', () => {
       impersonate()(
         three(ospf.link(2, '10.0.0.3', '10.0.0.3')),
@@ -230,6 +242,19 @@ describe('OSPF', () => {
         () => assert.deepEqual([lsaOf(a, 1, TWO)?.header.sequence < 0, a.learned], [true, [`${TWO}/32=2`]]),
         60,
       );
+    });
+
+    it('end a range before 224.0.0.0/3, and say what was left out (RFC 8665 §4)', () => {
+      line();
+      b.advertise({
+        mappings: [
+          { prefix: '223.255.254.0/24', count: 5, algorithm: 0, index: 50 },
+          { prefix: '239.0.0.1/32', count: 1, algorithm: 0, index: 60 },
+        ],
+      });
+      rig.start();
+      assert.deepEqual([beyondTwo(), a.dropsFrom(b)], [['223.255.254.0/24=50', '223.255.255.0/24=51'], {}]);
+      assert.match(b.speaker.fault, /^4 mapped prefixes lie in 224.0.0.0\/3/);
     });
 
     it('have the maximum metric on links but not on prefixes, and the addresses of a loopback', () => {

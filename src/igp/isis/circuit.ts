@@ -107,38 +107,44 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
 
   private receiveHello(pdu: Pdu, packet: Received): void {
     verify(pdu, this.config.keys, this.environment.clock.wallTime());
-    const { hello, malformed } = decodeHello(pdu);
+    const { hello, malformed, threeWayLost } = decodeHello(pdu);
     if (malformed) this.drop(new Rejection('malformed-tlv', `a TLV of a hello has ${malformed.message}`), packet);
+    this.checkSender(hello);
     const known = this.adjacency?.id === hello.systemId;
     // What is missing from a damaged hello may be what the adjacency rests on, so it only shows that the sender lives.
-    if (malformed && known && this.adjacent) return this.hold.start(hello.holdTime * SECOND);
-    this.checkSender(hello);
+    // One that says Down must be heeded all the same: a neighbour that has restarted waits for us to start over.
+    const onlyAlive = malformed && known && this.adjacent && hello.threeWay?.state !== 'down';
+    if (onlyAlive) return this.hold.start(hello.holdTime * SECOND);
+    // To take its sender for a router without the option would be to come up without a handshake.
+    if (threeWayLost) return;
+    if (!hello.protocols.includes(NLPID.ipv4) && !hello.protocols.includes(NLPID.ipv6)) {
+      reject('protocols-mismatch', `${hello.systemId} routes neither IPv4 nor IPv6`);
+    }
     const levels = this.sharedLevels(hello);
     if (this.guards.failed) return this.reset('its BFD session is down');
+    // RFC 5303 §3.1 lets the option end before the circuit id, which then says nothing of a change.
+    const circuitId = hello.threeWay?.circuitId ?? (known ? this.adjacency?.circuitId : undefined);
     if (!known) this.reset('another router took its place');
     else if (levels.join() !== this.adjacency?.levels.join()) this.reset('its levels changed');
-    else if (hello.threeWay?.circuitId !== this.adjacency.circuitId) this.reset('its circuit id changed');
+    else if (circuitId !== this.adjacency.circuitId) this.reset('its circuit id changed');
 
     const state = hello.threeWay ? HANDSHAKE[this.adjacency?.state ?? 'down'][hello.threeWay.state] : 'up';
     if (state !== 'up' || hello.threeWay?.state === 'init') this.helloSoon();
     if (state === 'down') return;
     this.hold.start(hello.holdTime * SECOND);
-    const { systemId: id, levels: offered, threeWay } = hello;
+    const { systemId: id, levels: offered } = hello;
     const families = [4, 6].filter((family) => this.config.addresses.some((each) => familyOf(each) === family));
     const addresses = families.flatMap((family) => hello.addresses.find((each) => familyOf(each) === family) ?? []);
-    const adjacency = { id, state, levels, offered, addresses, circuitId: threeWay?.circuitId, snpa: packet.source };
+    const adjacency = { id, state, levels, offered, addresses, circuitId, snpa: packet.source };
     this.move(adjacency, state === 'up' ? 'the handshake is complete' : 'the neighbor does not hear us yet');
   }
 
-  private checkSender({ systemId, threeWay, protocols }: Hello): void {
+  private checkSender({ systemId, threeWay }: Hello): void {
     const own = this.speaker.config.systemId;
     if (systemId === own) reject('duplicate-id', `a hello from our own system id, ${own}`);
     const { neighborId = own, neighborCircuitId = this.id } = threeWay ?? {};
     if (neighborId !== own || neighborCircuitId !== this.id) {
       reject('wrong-neighbor', `a hello for circuit ${neighborCircuitId} of ${neighborId}`);
-    }
-    if (!protocols.includes(NLPID.ipv4) && !protocols.includes(NLPID.ipv6)) {
-      reject('protocols-mismatch', `${systemId} routes neither IPv4 nor IPv6`);
     }
   }
 

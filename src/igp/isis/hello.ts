@@ -32,6 +32,7 @@ export interface Hello {
 const LEVELS: readonly Level[] = [1, 2];
 /** As many as one TLV holds of either family. */
 const MOST_ADDRESSES = 15;
+const LONGEST_AREA = 13;
 
 export const areasTlv = (areas: readonly string[]): Buffer =>
   tlv(TLV.areas, ...areas.map((area) => join(u8(area.length / 2), idBytes(area))));
@@ -89,8 +90,15 @@ function padding(length: number): Buffer {
   return bytes.subarray(0, at);
 }
 
-/** `malformed` tells of a TLV that was left out. The rest of the hello still keeps the adjacency alive. */
-export function decodeHello(pdu: Pdu): { hello: Hello; malformed: Rejection | undefined } {
+export interface DecodedHello {
+  readonly hello: Hello;
+  /** Tells of a TLV that was left out. The rest of the hello still keeps the adjacency alive. */
+  readonly malformed: Rejection | undefined;
+  /** The three-way option is, or may be, among what was left out. */
+  readonly threeWayLost: boolean;
+}
+
+export function decodeHello(pdu: Pdu): DecodedHello {
   const header = new Reader(pdu.bytes, 8);
   const circuitType = header.u8();
   const levels = LEVELS.filter((level) => circuitType & level);
@@ -104,19 +112,31 @@ export function decodeHello(pdu: Pdu): { hello: Hello; malformed: Rejection | un
     protocols: [] as number[],
     addresses: [] as string[],
   };
-  let threeWay: Reader | undefined;
+  let option: Reader | undefined;
   let malformed: Rejection | undefined;
   const read = (type: number, value: Reader): void => {
-    if (type === TLV.areas) hello.areas.push(...value.all(() => value.take(value.u8()).toString('hex')));
+    if (value.left === 0 && (type === TLV.areas || type === TLV.protocols)) reject('bad-length', 'an empty list');
+    if (type === TLV.areas) hello.areas.push(...value.all(readArea));
     else if (type === TLV.protocols) hello.protocols.push(...value.take());
     else if (type === TLV.ipv4Addresses) hello.addresses.push(...value.all(() => value.ipv4()));
     else if (type === TLV.ipv6Addresses) hello.addresses.push(...value.all(() => value.ipv6()));
-    else if (type === TLV.threeWay) threeWay ??= value;
+    else if (type === TLV.threeWay) option ??= value;
   };
   const overrun = attempt(() => {
     for (const [type, value] of tlvsOf(bodyOf(pdu))) malformed = attempt(() => read(type, value)) ?? malformed;
   });
-  return { hello: { ...hello, threeWay: threeWay && readThreeWay(threeWay) }, malformed: overrun ?? malformed };
+  let threeWay: ThreeWay | undefined;
+  const broken = attempt(() => (threeWay = option && readThreeWay(option)));
+  // RFC 5303 §3.2: with an invalid state "the PDU SHALL be discarded and no further action is taken".
+  if (broken?.reason === 'bad-header') throw broken;
+  const threeWayLost = !threeWay && (broken ?? overrun) !== undefined;
+  return { hello: { ...hello, threeWay }, malformed: overrun ?? broken ?? malformed, threeWayLost };
+}
+
+function readArea(value: Reader): string {
+  const length = value.u8();
+  if (length === 0 || length > LONGEST_AREA) reject('bad-length', `an area address of ${length} bytes`);
+  return value.take(length).toString('hex');
 }
 
 function readThreeWay(value: Reader): ThreeWay {

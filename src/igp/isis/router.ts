@@ -9,10 +9,11 @@ import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_FLAG, MAX_
 import { PREFIX_SID_FLAG, UNUSABLE_LINK_METRIC } from './codes.js';
 import type { Lsp } from './lsp.js';
 import type { BindingTlv, Capability, IpReachability, IsReachability } from './lsp-content.js';
-import { LSP_FIELD, LSP_FLAG, vertexOf } from './pdu.js';
+import { LSP_FIELD, LSP_FLAG, vertexOf, type Level } from './pdu.js';
 
 /** The fragments are in order. Without the first of them the others do not count (ISO 10589 §7.2.5). */
 export function routerOf(
+  level: Level,
   nodeId: string,
   lsps: readonly Lsp[],
   codePoint: number | undefined,
@@ -37,7 +38,9 @@ export function routerOf(
   // RFC 8667 §2.1: a SID of an algorithm that its router does not name is ignored.
   const algorithms = first('algorithms') ?? [0];
   const entries = contents.flatMap((content) => content.prefixes);
-  const prefixes = entries.filter(({ metric, topology }) => metric <= MAX_PATH_METRIC && topology === 0).map(prefixOf);
+  const prefixes = entries
+    .filter(({ metric, topology }) => metric <= MAX_PATH_METRIC && topology === 0)
+    .map((entry) => prefixOf(entry, level));
   const sids = [
     ...entries.flatMap(prefixSidsOf).filter(({ algorithm }) => algorithms.includes(algorithm)),
     ...contents.flatMap(({ bindings }) => bindings.flatMap((each) => mappingsOf(each, first('mappingPreference')))),
@@ -103,10 +106,17 @@ function flagsOf(
   };
 }
 
-function prefixOf(entry: IpReachability): AdvertisedPrefix {
+/** RFC 1195 §3.10, RFC 5302 §3.3: level 1, then level 2, then what was leaked from level 2 into level 1. */
+function rankOf({ down }: IpReachability, level: Level): number {
+  if (level === 2) return 1;
+  return down ? 2 : 0;
+}
+
+function prefixOf(entry: IpReachability, level: Level): AdvertisedPrefix {
   const { prefix, metric, attributes = 0, sids } = entry;
   const sid = sids.find(({ algorithm }) => algorithm === 0) ?? sids[0];
-  return { prefix, metric, ...flagsOf(entry, sid), entropyCapable: (attributes & ATTRIBUTE_FLAG.E) !== 0 };
+  const entropyCapable = (attributes & ATTRIBUTE_FLAG.E) !== 0;
+  return { prefix, metric, rank: rankOf(entry, level), ...flagsOf(entry, sid), entropyCapable };
 }
 
 /** A SID that is a label means something on its router alone, so it cannot collide. */

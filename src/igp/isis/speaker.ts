@@ -62,7 +62,8 @@ export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
       const links = this.linksIn(level).filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
       domain.set(scope, systemId, { local: true, systemId, links, prefixes: [], sids: [] });
       for (const node of level.changedNodes) {
-        domain.set(scope, vertexOf(node), routerOf(node, level.database.startingWith(node), multiTopologyCodePoint));
+        const lsps = level.database.startingWith(node);
+        domain.set(scope, vertexOf(node), routerOf(level.number, node, lsps, multiTopologyCodePoint));
       }
       level.changedNodes.clear();
     }

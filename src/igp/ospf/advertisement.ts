@@ -11,6 +11,7 @@ import type { OspfCircuit } from './circuit.js';
 import { ADJACENCY_SID_FLAG, INFORMATION_TLV, INFORMATIONAL_CAPABILITY, INTRA_AREA_ROUTE, LINK_TLV } from './codes.js';
 import { LINK_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE, PREFIX_FLAG, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
+import { unicastRoom } from './range.js';
 import type { OspfSpeaker } from './speaker.js';
 import { tlv } from './tlv.js';
 
@@ -26,6 +27,8 @@ export interface Advertisement {
   readonly router: Buffer;
   /** Links and prefixes that the router-LSA has no room for. */
   readonly leftOut: number;
+  /** Mapped prefixes in 224.0.0.0/3, which no range may cover. */
+  readonly notUnicast: number;
   /** Each under a key that outlives a change of its content. */
   readonly opaque: ReadonlyMap<string, Opaque>;
 }
@@ -48,16 +51,18 @@ export function advertisementOf(speaker: OspfSpeaker, node: LocalNode): Advertis
     links.push({ type: LINK_TYPE.stub, id: addressOf(prefix), data: ipv4FromNumber(maskOf(lengthOf(prefix))), metric });
     add(`prefix ${prefix}`, OPAQUE_TYPE.prefix, sr && prefixBody(prefix, sr));
   }
+  let notUnicast = 0;
   for (const mapping of sr?.mappings.filter(({ prefix }) => familyOf(prefix) === 4) ?? []) {
-    add(
-      `range ${mapping.prefix} ${mapping.algorithm} ${mapping.index} ${mapping.count}`,
-      OPAQUE_TYPE.prefix,
-      rangeBody(mapping),
-    );
+    const { prefix, algorithm, index } = mapping;
+    const count = Math.min(mapping.count, unicastRoom(prefix));
+    notUnicast += mapping.count - count;
+    if (count === 0) continue;
+    add(`range ${prefix} ${algorithm} ${index} ${count}`, OPAQUE_TYPE.prefix, rangeBody({ ...mapping, count }));
   }
   return {
     router: routerBody(links.slice(0, MOST_ROUTER_LINKS)),
     leftOut: Math.max(0, links.length - MOST_ROUTER_LINKS),
+    notUnicast,
     opaque,
   };
 }

@@ -13,6 +13,7 @@ import {
   PREFIX_TLV,
   SUB_TLV,
 } from './codes.js';
+import { unicastRoom } from './range.js';
 import { tlvsOf } from './tlv.js';
 
 export interface Information {
@@ -106,6 +107,9 @@ function readRange(value: Reader): PrefixRange[] {
   if (family !== IPV4_UNICAST) return [];
   const range = { flags, size, prefix: readAddress(value, length), sids: readPrefixSids(value) };
   checkMappingRange(range.prefix, size, range.sids);
+  if (size > unicastRoom(range.prefix)) {
+    reject('malformed-tlv', `a range of ${size} from ${range.prefix}, which reaches into 224.0.0.0/3`);
+  }
   return [range];
 }
 

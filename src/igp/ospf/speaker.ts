@@ -2,12 +2,17 @@
 import type { Environment } from '../environment.js';
 import type { LocalNode } from '../local-node.js';
 import { Speaker } from '../speaker.js';
-import { advertisementOf, MOST_ROUTER_LINKS } from './advertisement.js';
+import { advertisementOf, MOST_ROUTER_LINKS, type Advertisement } from './advertisement.js';
 import { Area } from './area.js';
 import { OspfCircuit } from './circuit.js';
 import type { OspfCircuitConfig, OspfConfig } from './config.js';
 import { Lsa, ownerOf } from './lsa.js';
 import { isInArea, lanOf, outsiderId, routerOf } from './router.js';
+
+function faultOf({ leftOut, notUnicast }: Advertisement): string | undefined {
+  if (leftOut > 0) return `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA`;
+  return notUnicast > 0 ? `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise` : undefined;
+}
 
 export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
   readonly area: Area;
@@ -57,9 +62,7 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
   protected originate(node: LocalNode): void {
     const advertisement = advertisementOf(this, node);
     this.area.own.originate(advertisement);
-    const { leftOut } = advertisement;
-    this.fault =
-      leftOut > 0 ? `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA` : undefined;
+    this.fault = faultOf(advertisement);
   }
 
   protected learn(): void {

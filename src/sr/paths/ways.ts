@@ -4,6 +4,7 @@ import { label, type Label } from '../../common/units.js';
 import type { NextHop, StackItem } from '../fib.js';
 import { labelAt } from '../sids/label-block.js';
 import type { Adjacency } from '../topology/adjacencies.js';
+import { rankOf } from '../topology/database.js';
 import type { Edge } from '../topology/graph.js';
 import type { Network } from '../topology/network.js';
 import { union, type ShortestPaths } from '../topology/spf.js';
@@ -34,14 +35,27 @@ export const NO_BACKUP: Backup = { backups: [] };
 /** RFC 3032 §2.1. */
 export const EXPLICIT_NULL = { 4: label(0), 6: label(2) };
 
+/** Without those that are outranked by another of their source that can be reached. */
+function preferred(shortest: ShortestPaths, origins: readonly Origin[]): readonly Origin[] {
+  if (origins.every((origin) => rankOf(origin) === rankOf(origins[0]!))) return origins;
+  const outranks = (a: Origin, b: Origin): boolean =>
+    rankOf(a) < rankOf(b) && a.report.source === b.report.source && shortest.reaches(a.vertex);
+  return origins.filter((origin) => !origins.some((other) => outranks(other, origin)));
+}
+
+const leastCost = (shortest: ShortestPaths, origins: readonly Origin[]): number =>
+  origins.reduce((least, { vertex, metric }) => Math.min(least, shortest.distance(vertex) + metric), Infinity);
+
 /** Of the shortest paths to a prefix. Infinity if there is none. */
 export const costOf = (shortest: ShortestPaths, origins: readonly Origin[]): number =>
-  origins.reduce((least, { vertex, metric }) => Math.min(least, shortest.distance(vertex) + metric), Infinity);
+  leastCost(shortest, preferred(shortest, origins));
 
 /** Those that the shortest paths to a prefix lead to. */
 export function nearest(shortest: ShortestPaths, origins: readonly Origin[]): Origin[] {
-  const least = costOf(shortest, origins);
-  return least === Infinity ? [] : origins.filter(({ vertex, metric }) => shortest.distance(vertex) + metric === least);
+  const candidates = preferred(shortest, origins);
+  const least = leastCost(shortest, candidates);
+  if (least === Infinity) return [];
+  return candidates.filter(({ vertex, metric }) => shortest.distance(vertex) + metric === least);
 }
 
 export function shortestLinks(network: Network, shortest: ShortestPaths, { origins }: Destination): Adjacency[] {

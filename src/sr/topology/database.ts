@@ -10,6 +10,8 @@ export interface Advertisement extends AdvertisedPrefix {
   readonly report: Report;
 }
 
+export const rankOf = ({ rank = 0 }: AdvertisedPrefix): number => rank;
+
 export interface TopologyListener {
   graphChanged(): void;
   prefixChanged(prefix: string, report: Report): void;
@@ -88,11 +90,12 @@ export class TopologyDatabase {
 
 type Prefixes = ReadonlyMap<string, AdvertisedPrefix>;
 
-/** Of a prefix that a router lists twice, the cheaper counts. */
+/** Of a prefix that a router lists twice, the lower rank counts, and then the lower metric. */
 function prefixesOf(router: Router | undefined): Prefixes {
   const prefixes = new Map<string, AdvertisedPrefix>();
   for (const advertised of !router || router.local ? [] : router.prefixes) {
-    if (advertised.metric < (prefixes.get(advertised.prefix)?.metric ?? Infinity)) {
+    const known = prefixes.get(advertised.prefix);
+    if (!known || (rankOf(advertised) - rankOf(known) || advertised.metric - known.metric) < 0) {
       prefixes.set(advertised.prefix, advertised);
     }
   }

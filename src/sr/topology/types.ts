@@ -36,6 +36,8 @@ export interface Link {
 export interface AdvertisedPrefix {
   readonly prefix: string;
   readonly metric: number;
+  /** Within one source, a lower rank wins whatever the metric. 0 if left out. */
+  readonly rank?: number;
   /** `php` if left out. */
   readonly lastHop?: LastHop;
   /** The N flag: the prefix identifies this router. If left out, host prefixes that no other router has do. */
