@@ -199,12 +199,13 @@ describe('YANG-Push', () => {
 
   it('terminates a subscription whose filter has become too costly, and the session goes on', async () => {
     const { client } = await start.node({ limits: { 'xpath-seconds': 0.5 } });
-    const costly = xpath(`/interfaces/interface[${'//*['.repeat(30)}1=0${']'.repeat(30)}]`);
+    // The cost comes from the data. Each level of depth also costs a walk of the schema, within the same limit.
+    const costly = xpath(`/interfaces/interface[${'//*['.repeat(4)}1=0${']'.repeat(4)}]`);
     const ids = [
       await establish(client, 'running', costly, onChange(NO_SYNC)),
       await establish(client, 'running', costly, periodic(10)),
     ];
-    await client.editConfig(interfaces(loopback('lo0')));
+    await client.editConfig(interfaces(...Array.from({ length: 100 }, (_, at) => loopback(`lo${at}`))));
     const next = async () => (await client.notifications.next('subscription-terminated')).data;
     const ended = [await next(), await next()];
     assert.deepEqual(ended.map(({ id }) => id).sort(), ids.map(String));
