@@ -22,7 +22,7 @@ const LAYERS = {
 
 /** Protocol code takes bytes, events and a clock, so it needs none of these. */
 const PROTOCOLS = ['bfd', 'sr', 'lsp-ping', 'igp'];
-const IO = '^(node:(net|dgram|fs|worker_threads|child_process|timers)|koffi|ssh2|xml2js|saxes|lmdb)';
+const IO = '^(node:(net|dgram|fs|worker_threads|child_process|timers)|koffi|ssh2|xml2js|saxes)';
 
 function importRules(folder) {
   const allowed = [folder, 'common', ...LAYERS[folder]];

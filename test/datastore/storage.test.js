@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { gunzipSync } from 'node:zlib';
 import { storedModelSet, SYSTEM } from '#dist/datastore/index.js';
 import { run } from '../support/child.js';
 import { starter } from '../support/node.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
+import { until } from '../support/until.js';
 import { inProject, item, modelsIn, opener, SHOP, shop, xml } from './support.js';
 
 describe('storage', () => {
@@ -48,17 +48,65 @@ describe('storage', () => {
 
   it("opens a data directory of today's format", async () => {
     const dataDir = tempDir();
-    fs.copyFileSync(inProject('fixtures/data-dir/store.json'), path.join(dataDir, 'store.json'));
-    fs.writeFileSync(
-      path.join(dataDir, 'config.mdb'),
-      gunzipSync(fs.readFileSync(inProject('fixtures/data-dir/config.mdb.gz'))),
-    );
+    for (const name of ['store.json', 'config.jsonl'])
+      fs.copyFileSync(inProject(`fixtures/data-dir/${name}`), path.join(dataDir, name));
     const { client } = await start.node({ dataDir });
     assert.deepEqual((await rows(client, rfc.sids)).map(({ target, sid }) => `${target} ${sid}`).sort(), [
       '192.0.2.9/32 1',
       '198.51.100.0/24 100',
       '198.51.101.0/24 101',
     ]);
+  });
+
+  describe('that is mostly past edits', () => {
+    const sizeOf = (dataDir) => fs.statSync(path.join(dataDir, 'config.jsonl')).size;
+    const bulky = (round) => item(1, `<barcode>${round}${'é'.repeat(100_000)}</barcode>`);
+    const many = Array.from({ length: 2000 }, (_, id) => item(id + 1000, '<part><name>p</name></part>')).join('');
+
+    /** Remembers each price, and shows what it recalls at a start. */
+    function memory() {
+      const watch = { path: '/shop:shop/item', except: ['part', 'barcode'] };
+      const binding = { watches: [watch] };
+      binding.prepare = (commit) => {
+        if (commit.startingUp) binding.recalled = Object.fromEntries(commit.recall(''));
+        else for (const { keys, value } of commit.changes(watch)) commit.remember(keys[0], value?.price?.toString());
+      };
+      return binding;
+    }
+
+    it('shrinks, and keeps the edits that are made meanwhile', async () => {
+      const dataDir = tempDir();
+      const store = await open({ dataDir, bindings: [memory()] });
+      await store.set(many + item(2, '<price>7</price>'));
+      for (let round = 0; round < 60; round++) {
+        const gone = item(2999 - round, '', 'nc:operation="delete"') + item(99 + round, '', 'nc:operation="remove"');
+        await store.set(bulky(round) + gone + item(100 + round, `<price>${round + 1}</price>`));
+      }
+      await until(async () => {
+        await store.set(bulky(Math.random()));
+        assert.ok(sizeOf(dataDir) < 3_000_000);
+      });
+      const expected = await store.get();
+      await store.close();
+      const binding = memory();
+      assert.deepEqual(await (await open({ dataDir, bindings: [binding] })).get(), expected);
+      assert.deepEqual(binding.recalled, { 2: '7', 159: '60' });
+      assert.deepEqual(fs.readdirSync(dataDir).sort(), ['config.jsonl', 'lock', 'store.json']);
+    });
+
+    it('goes on while it cannot shrink, and shrinks after a restart', async () => {
+      const dataDir = tempDir();
+      const store = await open({ dataDir });
+      fs.mkdirSync(path.join(dataDir, 'config.jsonl.new'));
+      for (let round = 0; round < 30; round++) await store.set(bulky(round));
+      await store.close();
+      assert.ok(sizeOf(dataDir) > 6_000_000);
+      fs.rmdirSync(path.join(dataDir, 'config.jsonl.new'));
+      const again = await open({ dataDir });
+      await again.set('<name>n</name>');
+      await until(() => assert.ok(sizeOf(dataDir) < 1_000_000));
+      assert.match((await again.get()).item[0].barcode, /^29é/);
+    });
   });
 
   it('uses a first configuration only while the directory has none', async () => {
@@ -134,12 +182,12 @@ describe('storage', () => {
     const replaced = (bytes, old, text) => Buffer.from(bytes.toString('latin1').replaceAll(old, text), 'latin1');
 
     for (const [what, file, spoil, message = /is damaged/] of [
-      ['a changed byte', 'config.mdb', (bytes) => replaced(bytes, 'code-250.', 'code-25O.')],
-      ['a lost tail', 'config.mdb', (bytes) => bytes.subarray(0, 5 * 4096)],
-      ['pages of noise', 'config.mdb', (bytes) => bytes.fill(0xa5, 3 * 4096)],
-      ['a file of zeros', 'config.mdb', (bytes) => bytes.fill(0)],
-      ['an empty file', 'config.mdb', () => ''],
-      ['no database', 'config.mdb', () => undefined],
+      ['a changed byte', 'config.jsonl', (bytes) => replaced(bytes, 'code-250.', 'code-25O.')],
+      ['a lost tail', 'config.jsonl', (bytes) => bytes.subarray(0, -1)],
+      ['pages of noise', 'config.jsonl', (bytes) => bytes.fill(0xa5, 3 * 4096)],
+      ['a file of zeros', 'config.jsonl', (bytes) => bytes.fill(0)],
+      ['an empty file', 'config.jsonl', () => ''],
+      ['no journal', 'config.jsonl', () => undefined],
       ['no manifest', 'store.json', () => undefined],
       ['half a manifest', 'store.json', () => '{"form'],
       ['a later format', 'store.json', () => '{"format": 2}', /has format 2/],

@@ -11,7 +11,8 @@ export interface Manifest {
   readonly models: string;
 }
 
-export const databaseFile = (dataDir: string): string => path.join(dataDir, 'config.mdb');
+export const JOURNAL = 'config.jsonl';
+export const journalFile = (dataDir: string): string => path.join(dataDir, JOURNAL);
 const manifestFile = (dataDir: string): string => path.join(dataDir, 'store.json');
 
 export function damaged(dataDir: string, cause: string): InputError {
@@ -50,6 +51,11 @@ export function writeManifest(dataDir: string, models: string): void {
   const file = manifestFile(dataDir);
   fs.writeFileSync(`${file}.new`, `${JSON.stringify({ format: FORMAT, models })}\n`, { flush: true });
   fs.renameSync(`${file}.new`, file);
+  flushDirectory(dataDir);
+}
+
+/** Makes the names of its files last. */
+export function flushDirectory(dataDir: string): void {
   if (process.platform === 'win32') return;
   const directory = fs.openSync(dataDir, 'r');
   try {

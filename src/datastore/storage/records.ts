@@ -11,48 +11,56 @@ const hasOwnRecords = perNode(
   (node) => node.kind === 'list' && node.config && node.lists.every((list) => !list.userOrdered),
 );
 const leadsToRecords = perNode((node) => subtree(node).some(hasOwnRecords));
+const BODY = { omit: hasOwnRecords };
 
 export interface StoredRecord {
-  /** The path of its list. The root has the empty path. */
-  readonly list: SchemaPath;
-  /** Those of the lists above it, and its own if other records can lie below it. */
+  /** Those of the lists above it, and its own. */
   readonly keys: Keys;
-  /** RFC 7951 JSON, without the lists that have records of their own. Undefined deletes the record. */
-  readonly body: JsonObject | undefined;
+  /** RFC 7951 JSON, without the lists that have records of their own. */
+  readonly body: unknown;
 }
 
-/** Visits the records that differ between two trees. */
-export function changedRecords(
+/** The bodies of a record. One is undefined if it is created or deleted. */
+export interface RecordChange {
+  /** The path of its list. The root has the empty path. */
+  readonly list: SchemaPath;
+  readonly keys: Keys;
+  readonly before: unknown;
+  readonly after: unknown;
+}
+
+const bodyOf = (branch: Branch | undefined): JsonObject | undefined => branch && toJson(branch, BODY);
+
+/** The records that differ between two trees. */
+export function* changedRecords(
   before: Branch | undefined,
   after: Branch | undefined,
-  visit: (record: StoredRecord, allKeys: Keys) => void,
   keys: Keys = [],
-): void {
+): Generator<RecordChange> {
   const { schema } = (before ?? after)!;
   if (schema.kind !== 'container' && differsBesides(before, after, hasOwnRecords)) {
-    const needed = schema.children.some(leadsToRecords) ? keys : keys.slice(0, keys.length - schema.keys.length);
-    visit({ list: schema.path, keys: needed, body: after && toJson(after, { omit: hasOwnRecords }) }, keys);
+    yield { list: schema.path, keys, before: bodyOf(before), after: bodyOf(after) };
   }
   for (const child of schema.children) {
     if (before?.get(child) === after?.get(child) || !leadsToRecords(child)) continue;
-    if (child.kind === 'container') changedRecords(before?.container(child), after?.container(child), visit, keys);
+    if (child.kind === 'container') yield* changedRecords(before?.container(child), after?.container(child), keys);
     else
       for (const [old, entry] of changedEntries(before?.entries(child), after?.entries(child))) {
-        changedRecords(old, entry, visit, keys.concat((old ?? entry)!.keys));
+        yield* changedRecords(old, entry, keys.concat((old ?? entry)!.keys));
       }
   }
 }
 
 /** Puts records together as one RFC 7951 document. It needs no schema, since that may have changed. */
 export class Assembly {
-  private readonly byList = new Map<SchemaPath, StoredRecord[]>();
+  private readonly byList = new Map<SchemaPath, readonly StoredRecord[]>();
 
-  add(record: StoredRecord): void {
-    if (!this.byList.get(record.list)?.push(record)) this.byList.set(record.list, [record]);
+  add(list: SchemaPath, records: readonly StoredRecord[]): void {
+    if (records.length > 0) this.byList.set(list, records);
   }
 
   finish(): JsonObject {
-    const root = this.byList.get('')?.[0]?.body ?? {};
+    const root = (this.byList.get('')?.[0]?.body ?? {}) as JsonObject;
     for (const [list, records] of this.byList) {
       if (list === '') continue;
       const outer =
@@ -61,7 +69,7 @@ export class Assembly {
           .sort()
           .at(-1) ?? '';
       const parents = outer ? this.byList.get(outer)! : [{ keys: [], body: root }];
-      const bodies = new Map(parents.map(({ keys, body }) => [keys.join('\0'), body!]));
+      const bodies = new Map(parents.map(({ keys, body }) => [keys.join('\0'), body as JsonObject]));
       const steps = list.slice(outer.length + 1).split('/');
       for (const { keys, body } of records) {
         const parent = bodies.get(keys.slice(0, parents[0]!.keys.length).join('\0'))!;

@@ -1,194 +1,145 @@
-/** The configuration on disk. A save writes only the records that changed, in one transaction. See docs/storage.md. */
-import { execFile } from 'node:child_process';
-import { createHash } from 'node:crypto';
+/**
+ * The configuration on disk. A save appends only the records that changed. Once half of the journal is needless, a new
+ * one is written between the edits. See docs/storage.md.
+ */
 import fs from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
-import { crc32 } from 'node:zlib';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import { InputError, messageOf } from '../../common/errors.js';
-import type { Keys, SchemaPath } from '../binding.js';
 import { RpcError } from '../rpc-error.js';
 import type { Branch } from '../tree/branch.js';
-import type { JsonObject } from '../tree/json.js';
-import { openDatabase, type Database } from './database.js';
-import { damaged, databaseFile, readManifest, writeManifest } from './directory.js';
-import { Assembly, changedRecords } from './records.js';
+import { damaged, JOURNAL, journalFile, readManifest, writeManifest } from './directory.js';
+import { DamagedJournal, Draft, Journal, readJournal } from './journal.js';
+import { LineReader, LineWriter, rememberedChanges, type Contents, type Remembered } from './lines.js';
+import { changedRecords } from './records.js';
 
-/** Values that the agent chose, by key. Undefined deletes one. */
-export type Remembered = ReadonlyMap<string, string | undefined>;
+export type { Contents, Remembered } from './lines.js';
 
-export interface Contents {
-  /** Undefined if no configuration was ever stored. */
-  readonly configuration: JsonObject | undefined;
-  readonly remembered: Remembered;
-  /** The fingerprint of the modules that it was stored under. */
-  readonly modules: string | undefined;
-}
+/** Less is not worth a new file. */
+const LEAST_WASTE = 1024 * 1024;
+/** What a compaction writes in one turn of the event loop: about a millisecond's work. */
+const SLICE_LINES = 250;
 
-interface Head {
-  /** Records name their list by its place here. */
-  readonly lists: SchemaPath[];
-  /** The sum of the CRC-32 of every other record. */
-  checksum: number;
-  modules?: string;
-}
-
-const HEAD = Buffer.from('head');
-const REMEMBERED = -1;
-const LONGEST_KEY = 500;
-const LOCK_FILE_BYTES = 12 * 1024;
+const NOTHING: Remembered = new Map();
 
 export class Storage {
+  private readonly remembered: Map<string, string>;
+  private modules: string | undefined;
+  private compaction: Promise<void> | undefined;
+  private closed = false;
+
   private constructor(
     private readonly dataDir: string,
-    private readonly database: Database,
-    private head: Head,
-  ) {}
+    private readonly journal: Journal,
+    private waste: number,
+    { remembered, modules }: Contents,
+  ) {
+    this.remembered = new Map(remembered);
+    this.modules = modules;
+  }
 
-  /** Undefined if it is `readOnly` and there is no store. Throws an InputError if the store cannot be used. */
-  static async open(dataDir: string, models: string, readOnly: boolean): Promise<[Storage, Contents] | undefined> {
-    const file = databaseFile(dataDir);
+  /** `readOnly` gives no Storage, and nothing at all if there is no store. Throws an InputError if it cannot be used. */
+  static open(dataDir: string, models: string, readOnly: boolean): { storage?: Storage; contents?: Contents } {
+    const file = journalFile(dataDir);
     const manifest = readManifest(dataDir);
-    let database: Database | undefined;
     try {
-      if (fs.existsSync(file)) await probe(dataDir, readOnly);
-      else if (manifest) throw damaged(dataDir, 'config.mdb is missing');
-      else if (readOnly) return undefined;
-      else await create(file);
-      database = openDatabase(file, readOnly);
-      const [head, contents] = readAll(dataDir, database);
-      if (!manifest && contents.configuration) throw damaged(dataDir, 'store.json is missing');
-      if (manifest?.models !== models) {
-        if (Object.keys(contents.configuration ?? {}).length > 0) {
-          throw new InputError(
-            `${dataDir} holds a configuration in the ${manifest!.models} models; give --models ${manifest!.models}, or another --data-dir`,
-          );
-        }
-        if (!readOnly) writeManifest(dataDir, models);
+      if (!fs.existsSync(file)) {
+        if (manifest) throw damaged(dataDir, `${JOURNAL} is missing`);
+        if (readOnly) return {};
+        createEmpty(file);
       }
-      return [new Storage(dataDir, database, head), contents];
+      const reader = new LineReader();
+      const length = readJournal(file, (lines, start) => reader.read(lines, start));
+      const contents = reader.finish();
+      if (!manifest && contents.configuration) throw damaged(dataDir, 'store.json is missing');
+      if (manifest?.models !== models && Object.keys(contents.configuration ?? {}).length > 0) {
+        throw new InputError(
+          `${dataDir} holds a configuration in the ${manifest!.models} models; give --models ${manifest!.models}, or another --data-dir`,
+        );
+      }
+      if (readOnly) return { contents };
+      if (manifest?.models !== models) writeManifest(dataDir, models);
+      Draft.remove(file);
+      return { storage: new Storage(dataDir, new Journal(file, length), reader.waste, contents), contents };
     } catch (error) {
-      await database?.close();
-      throw error instanceof InputError
-        ? error
-        : new InputError(`cannot use the data directory ${dataDir}: ${messageOf(error)}`);
+      if (error instanceof InputError) throw error;
+      if (error instanceof DamagedJournal) throw damaged(dataDir, `${JOURNAL} ${error.message}`);
+      throw new InputError(`cannot use the data directory ${dataDir}: ${messageOf(error)}`);
     }
   }
 
   /**
-   * `before` must be what is stored. If that was under other modules, every record is written anew, and `remembered`
-   * must hold every value. Throws an RpcError, and changes nothing, if the disk refuses.
+   * `before` must be what is stored. If that was under other modules, every record is written anew. Throws an RpcError,
+   * and changes nothing, if the disk refuses.
    */
   save(before: Branch, after: Branch, remembered: Remembered, modules: string): void {
-    const { database } = this;
-    const isRewrite = modules !== this.head.modules;
+    const isRewrite = modules !== this.modules;
     if (before === after && remembered.size === 0 && !isRewrite) return;
-    const head: Head = isRewrite ? { lists: [], checksum: 0, modules } : { ...this.head, lists: [...this.head.lists] };
-    const write = (list: number, allKeys: Keys, keys: Keys, body: unknown): void => {
-      const key = keyOf(list, allKeys);
-      const text = body === undefined ? undefined : JSON.stringify([list, keys, body]);
-      head.checksum = (head.checksum - checksumOf(key, database.get(key)) + checksumOf(key, text)) >>> 0;
-      if (text === undefined) database.removeSync(key);
-      else database.putSync(key, text);
-    };
+    const writer = new LineWriter();
+    const changes = rememberedChanges(this.remembered, remembered);
+    const lines = isRewrite
+      ? writer.linesOf(
+          [changedRecords(undefined, after), rememberedChanges(NOTHING, this.remembered), changes],
+          modules,
+        )
+      : writer.linesOf([changedRecords(before, after), changes]);
+    const waste = isRewrite ? this.journal.length : this.waste;
     try {
-      database.transactionSync(() => {
-        if (isRewrite) for (const key of [...database.getKeys()]) database.removeSync(key);
-        changedRecords(isRewrite ? undefined : before, after, ({ list, keys, body }, allKeys) => {
-          const place = head.lists.indexOf(list);
-          write(place < 0 ? head.lists.push(list) - 1 : place, allKeys, keys, body);
-        });
-        for (const [key, value] of remembered) write(REMEMBERED, [key], [key], value);
-        database.putSync(HEAD, headText(head));
-      });
+      this.journal.append(lines);
     } catch (error) {
-      // LMDB calls a write that was cut short an I/O error.
       const message = `The change was not made: the disk of ${this.dataDir} is full or failing (${messageOf(error)})`;
       throw new RpcError({ tag: 'resource-denied', message });
     }
-    this.head = head;
-  }
-
-  close(): Promise<void> {
-    return this.database.close();
-  }
-}
-
-function keyOf(list: number, keys: Keys): Buffer {
-  const key = Buffer.from(`${list}\0${keys.join('\0')}`);
-  return key.length <= LONGEST_KEY ? key : Buffer.from(`${list}#${createHash('sha256').update(key).digest('hex')}`);
-}
-
-function checksumOf(key: Buffer, text: string | undefined): number {
-  return text === undefined ? 0 : crc32(text, crc32(key));
-}
-
-function headText(head: Head): string {
-  const text = JSON.stringify(head);
-  return `${crc32(text)} ${text}`;
-}
-
-/** LMDB maps its lock file, and would crash on a disk without room for it. This fails cleanly instead. */
-function reserveLockFile(file: string): void {
-  const size = fs.statSync(`${file}-lock`, { throwIfNoEntry: false })?.size ?? 0;
-  if (size < LOCK_FILE_BYTES) fs.appendFileSync(`${file}-lock`, Buffer.alloc(LOCK_FILE_BYTES - size), { mode: 0o600 });
-}
-
-/** It gets its name only once it is whole, so a file of that name without a head is a damaged one. */
-async function create(file: string): Promise<void> {
-  const draft = `${file}.new`;
-  reserveLockFile(draft);
-  // Room for the first pages is tried here too.
-  fs.writeFileSync(draft, Buffer.alloc(64 * 1024), { mode: 0o600, flush: true });
-  fs.truncateSync(draft);
-  const database = openDatabase(draft, false);
-  database.putSync(HEAD, headText({ lists: [], checksum: 0 }));
-  await database.close();
-  fs.renameSync(`${draft}-lock`, `${file}-lock`);
-  fs.renameSync(draft, file);
-}
-
-async function probe(dataDir: string, readOnly: boolean): Promise<void> {
-  const file = databaseFile(dataDir);
-  fs.accessSync(file, fs.constants.R_OK | (readOnly ? 0 : fs.constants.W_OK));
-  if (fs.statSync(file).size === 0) throw damaged(dataDir, 'config.mdb is empty');
-  if (!readOnly) reserveLockFile(file);
-  const program = fileURLToPath(new URL('probe.js', import.meta.url));
-  try {
-    await promisify(execFile)(process.execPath, [program, file, readOnly ? 'read' : 'write'], {
-      env: { ...process.env, NODE_OPTIONS: '' },
-    });
-  } catch (error) {
-    const { code, signal } = error as { code?: unknown; signal?: string };
-    const wasStopped = typeof code === 'string' || ['SIGINT', 'SIGTERM', 'SIGKILL', 'SIGHUP'].includes(signal ?? '');
-    throw wasStopped ? error : damaged(dataDir, 'config.mdb cannot be read');
-  }
-}
-
-function readAll(dataDir: string, database: Database): [Head, Contents] {
-  const assembly = new Assembly();
-  const remembered = new Map<string, string>();
-  const transaction = database.useReadTransaction();
-  try {
-    const text = database.get(HEAD, { transaction }) ?? '';
-    const head = JSON.parse(text.slice(text.indexOf(' '))) as Head;
-    let checksum = 0;
-    for (const { key, value } of database.getRange({ transaction })) {
-      if (HEAD.equals(key)) continue;
-      const [list, keys, body] = JSON.parse(value) as [number, Keys, unknown];
-      checksum = (checksum + checksumOf(key, value)) >>> 0;
-      if (list === REMEMBERED) remembered.set(keys[0]!, body as string);
-      else assembly.add({ list: head.lists[list]!, keys, body: body as JsonObject });
+    for (const [key, value] of remembered) {
+      if (value === undefined) this.remembered.delete(key);
+      else this.remembered.set(key, value);
     }
-    if (checksum !== head.checksum || text !== headText(head)) throw new Error('wrong checksum');
-    return [
-      head,
-      { configuration: head.modules === undefined ? undefined : assembly.finish(), remembered, modules: head.modules },
-    ];
-  } catch {
-    throw damaged(dataDir, 'the records in config.mdb do not match their checksum');
+    this.modules = modules;
+    this.waste = waste + writer.waste;
+    if (this.waste > Math.max(LEAST_WASTE, this.journal.length / 2))
+      this.compaction ??= this.compact(after).finally(() => (this.compaction = undefined));
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.compaction;
+    this.journal.close();
+  }
+
+  /** The tree never changes, so it can be written at leisure. The saves made meanwhile are then copied after it. */
+  private async compact(tree: Branch): Promise<void> {
+    const { journal, modules } = this;
+    const start = journal.length;
+    this.waste = 0;
+    // A value that changes meanwhile may be written in either state, as the copied saves put it right.
+    const changes = [changedRecords(undefined, tree), rememberedChanges(NOTHING, this.remembered)];
+    let draft: Draft | undefined;
+    try {
+      await nextTurn();
+      draft = new Draft(journal.file);
+      const slice: string[] = [];
+      for (const line of new LineWriter().linesOf(changes, modules)) {
+        if (slice.push(line) < SLICE_LINES) continue;
+        draft.append(slice.splice(0));
+        await nextTurn();
+        if (this.closed) return;
+      }
+      draft.append(slice);
+      await draft.flush();
+      journal.replaceWith(draft, start);
+    } catch {
+      // The journal is whole, so nothing is lost. Another try comes when as much again is needless.
+    } finally {
+      draft?.close();
+    }
+  }
+}
+
+function createEmpty(file: string): void {
+  const draft = new Draft(file);
+  try {
+    draft.publish();
   } finally {
-    transaction.done();
+    draft.close();
   }
 }

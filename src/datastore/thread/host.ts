@@ -1,6 +1,7 @@
 /** The stores on the datastore thread. */
 import type { Models, StoreOptions } from '../options.js';
 import type { Schema } from '../schema/schema.js';
+import { Storage } from '../storage/storage.js';
 import { Compiled } from './compiled.js';
 import type { ServiceName } from './messages.js';
 import { Store } from './store.js';
@@ -17,20 +18,12 @@ export class Host {
     return name === 'store' ? store : store.reads;
   }
 
-  async open(id: number, options: StoreOptions): Promise<void> {
+  open(id: number, options: StoreOptions): void {
     const { dataDir, models, otherModels, yangDirs, readOnly = false } = options;
-    const storageModule = dataDir === undefined ? undefined : await import('../storage/storage.js');
-    // The store is probed in another process while the modules compile here.
-    const opening = storageModule?.Storage.open(dataDir!, models.name, readOnly);
-    let compiled;
-    try {
-      compiled = this.compile(models, yangDirs);
-    } catch (error) {
-      await (await opening)?.[0].close();
-      throw error;
-    }
+    const compiled = this.compile(models, yangDirs);
+    const stored = dataDir === undefined ? {} : Storage.open(dataDir, models.name, readOnly);
     const other = otherModels && { name: otherModels.name, schema: () => this.otherSchema(otherModels) };
-    this.stores.set(id, new Store(compiled, options, await opening, other));
+    this.stores.set(id, new Store(compiled, options, stored, other));
   }
 
   describe(id: number): string {

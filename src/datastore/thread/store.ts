@@ -70,13 +70,14 @@ export class Store implements StoreView {
   constructor(
     private readonly compiled: Compiled,
     private readonly options: StoreOptions,
-    stored: readonly [Storage, Contents] | undefined,
+    stored: { readonly storage?: Storage; readonly contents?: Contents },
     other: OtherModels | undefined,
   ) {
     this.schema = compiled.schema;
     this.libyang = compiled.libyang;
     this.limits = options.limits;
-    [this.storage, this.contents] = stored ?? [];
+    this.storage = stored.storage;
+    this.contents = stored.contents;
     this.running = this.saved = this.staged = new Branch(this.schema.root);
     this.watches = new Watches(this.schema, []);
     this.editor = new Editor(compiled, this.limits, other);
@@ -105,17 +106,13 @@ export class Store implements StoreView {
 
   /** Stages `first`, or else the stored configuration. */
   stageStart(first: Payload | undefined): Staged {
-    const { configuration = {}, modules, remembered = [] } = this.contents ?? {};
+    const { configuration = {}, modules } = this.contents ?? {};
     this.contents = undefined;
     return this.stage(() => {
       let wanted;
       if (first) wanted = this.editor.parse(this.running, first);
       else if (modules === this.compiled.fingerprint) wanted = fromJson(this.schema.root, configuration);
-      else {
-        wanted = this.editor.parseStored(this.running, configuration);
-        // The next save writes everything anew.
-        this.unsaved = new Map(remembered);
-      }
+      else wanted = this.editor.parseStored(this.running, configuration);
       const tree = this.editor.judge(this.running, wanted, { first: true });
       if (!first) this.saved = tree;
       return { tree };
@@ -247,7 +244,7 @@ export class Store implements StoreView {
   }
 
   private save(tree: Branch, remembered: Remembered): void {
-    if (!this.options.readOnly) this.storage?.save(this.saved, tree, remembered, this.compiled.fingerprint);
+    this.storage?.save(this.saved, tree, remembered, this.compiled.fingerprint);
     this.saved = tree;
     this.unsaved = new Map();
   }
