@@ -1,6 +1,6 @@
 /** What the forwarding plane offers to the other services of its node. */
 import type { Label } from '../../common/units.js';
-import type { FecEntry, LabelEntry, NextHop } from '../../sr/fib.js';
+import type { NextHop } from '../../sr/fib.js';
 import type { Span } from '../io/socket.js';
 
 export const DROP_REASONS = [
@@ -81,8 +81,6 @@ export interface Forwarding {
   resolve(via: Via, flow: number): Resolution | undefined;
   /** Sends to the neighbour under a lone GAL, even while the link is not alive. False if it is disabled or missing. */
   sendOnLink(name: string, channel: number, bytes: Uint8Array, offset?: number, length?: number): boolean;
-  labelEntry(label: Label, topology?: number): LabelEntry | undefined;
-  fecEntry(prefix: string): FecEntry | undefined;
   /**
    * A monitor's verdict. A monitored path is not alive until this says so; say false when the monitor is deleted.
    * Traffic moves before it returns.

@@ -1,6 +1,4 @@
 /** Where packets enter the forwarding plane, and where the verdict on each is counted. */
-import type { Label } from '../../common/units.js';
-import type { FecEntry, LabelEntry } from '../../sr/fib.js';
 import type { Span } from '../io/socket.js';
 import type { ServiceContext } from '../service.js';
 import { DROP_REASONS, type Departure, type DropReason, type Forwarding } from './api.js';
@@ -124,14 +122,6 @@ export class Forwarder implements Forwarding, LinkListener, Network {
     frame.ttl = 1;
     frame.flow = 0;
     return this.counted(fault ?? neighbor.send(frame, neighbor.link.carrier?.control?.())) === undefined;
-  }
-
-  labelEntry(label: Label, topology?: number): LabelEntry | undefined {
-    return this.table.topology(topology)?.labels.get(label)?.spec;
-  }
-
-  fecEntry(prefix: string): FecEntry | undefined {
-    return this.table.topology()?.fecs.get(prefix)?.spec;
   }
 
   setPathAlive(path: string, alive: boolean): void {

@@ -3,7 +3,7 @@ import type { Path, Steering, Switchover, Traffic } from '../../sr/fib.js';
 import { anyUsable, choose, type Choice } from './flow.js';
 import type { Links } from './links/index.js';
 import { Registry } from './registry.js';
-import { LiveRoute } from './route.js';
+import { liveRoute, type LiveRoute } from './route.js';
 
 export class Counter implements Traffic {
   packets = 0;
@@ -71,7 +71,7 @@ export class Steerings {
   setPath(name: string, spec: Path | undefined): void {
     const path = this.paths.hold(name);
     const before = path.route;
-    path.route = spec && new LiveRoute(spec, this.links);
+    path.route = spec && liveRoute(spec, this.links);
     path.monitored = spec?.monitored ?? false;
     before?.release(this.links);
     for (const steering of path.steerings) this.review(steering);

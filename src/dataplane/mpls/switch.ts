@@ -8,7 +8,7 @@ import type { DropReason } from './api.js';
 import { entropyLabelOf, flowOfIp, flowOfLabelled, mix } from './flow.js';
 import { MAX_DEPTH, RESERVED, type Frame } from './frame.js';
 import type { Neighbor } from './links/link.js';
-import type { LiveRoute } from './route.js';
+import type { LiveRoute, Stack } from './route.js';
 import type { LivePath, LiveSteering } from './steering.js';
 import type { LiveEntry, Table } from './table.js';
 
@@ -95,7 +95,7 @@ export class Switch {
   }
 
   /** Without a neighbour, the labels are looked up here. */
-  takeHop(frame: Frame, labels: readonly StackItem[], neighbor: Neighbor | undefined, turn = 0): Verdict {
+  takeHop(frame: Frame, labels: Stack, neighbor: Neighbor | undefined, turn = 0): Verdict {
     if (!this.push(frame, labels)) return 'stack-too-deep';
     if (!neighbor) return turn < MAX_TURNS ? this.lookUp(frame, turn + 1) : 'lookup-loop';
     // RFC 6790 §4.4: a pair that a pop brings to the top has done its work.
@@ -105,14 +105,17 @@ export class Switch {
   }
 
   /** Returns false if there is no room. */
-  push(frame: Frame, labels: readonly StackItem[]): boolean {
-    for (let i = labels.length - 1; i >= 0; i--) {
-      const item = labels[i]!;
-      if (frame.height + (item === 'entropy' ? 2 : 1) > MAX_DEPTH) return false;
-      // RFC 6790 §4.2: the entropy label's TTL is zero, and its indicator's that of the label above.
-      if (item === 'entropy') frame.push(entropyLabelOf(this.flowOf(frame)), 0);
-      frame.push(item === 'entropy' ? RESERVED.ELI : item);
-    }
+  push(frame: Frame, labels: Stack): boolean {
+    if (typeof labels === 'number') return this.pushItem(frame, labels);
+    for (let i = labels.length - 1; i >= 0; i--) if (!this.pushItem(frame, labels[i]!)) return false;
+    return true;
+  }
+
+  private pushItem(frame: Frame, item: StackItem): boolean {
+    if (frame.height + (item === 'entropy' ? 2 : 1) > MAX_DEPTH) return false;
+    // RFC 6790 §4.2: the entropy label's TTL is zero, and its indicator's that of the label above.
+    if (item === 'entropy') frame.push(entropyLabelOf(this.flowOf(frame)), 0);
+    frame.push(item === 'entropy' ? RESERVED.ELI : item);
     return true;
   }
 

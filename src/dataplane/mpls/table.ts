@@ -4,12 +4,13 @@ import type { IpHeader } from '../ip/ip-header.js';
 import { PrefixMap } from '../ip/prefix-map.js';
 import { mix } from './flow.js';
 import { MAX_DEPTH } from './frame.js';
+import { LabelMap } from './label-map.js';
 import type { Links } from './links/index.js';
-import { LiveRoute } from './route.js';
+import { liveRoute, type LiveRoute } from './route.js';
 import { Counter, type LiveSteering, type Steerings } from './steering.js';
 
 /** With neither a route nor a steering, the label or the prefix ends here. */
-export class LiveEntry<Spec extends LabelEntry | FecEntry = LabelEntry | FecEntry> extends Counter {
+export class LiveEntry extends Counter {
   route: LiveRoute | undefined = undefined;
   steering: LiveSteering | undefined = undefined;
   /** Where what a popped label exposes is looked up. */
@@ -17,24 +18,20 @@ export class LiveEntry<Spec extends LabelEntry | FecEntry = LabelEntry | FecEntr
   /** Its prefix lies within 127/8. */
   inLoopback = false;
 
-  constructor(public spec: Spec) {
-    super();
-  }
-
   get endsHere(): boolean {
     return this.route === undefined && this.steering === undefined;
   }
 }
 
-interface Store<Key, Entry> {
-  get(key: Key): Entry | undefined;
-  set(key: Key, entry: Entry): unknown;
+interface Store<Key> {
+  get(key: Key): LiveEntry | undefined;
+  set(key: Key, entry: LiveEntry): unknown;
   delete(key: Key): unknown;
 }
 
 class Topology {
-  readonly labels = new Map<number, LiveEntry<LabelEntry>>();
-  readonly fecs = new PrefixMap<LiveEntry<FecEntry>>();
+  readonly labels = new LabelMap<LiveEntry>();
+  readonly fecs = new PrefixMap<LiveEntry>();
 }
 
 export class Table {
@@ -102,14 +99,10 @@ export class Table {
   }
 
   /** The new is held before the old is released, so that a neighbour that stays is not learned again. */
-  private set<Key, Spec extends LabelEntry | FecEntry>(
-    store: Store<Key, LiveEntry<Spec>>,
-    key: Key,
-    spec: Spec | undefined,
-  ): LiveEntry | undefined {
+  private set<Key>(store: Store<Key>, key: Key, spec: LabelEntry | FecEntry | undefined): LiveEntry | undefined {
     const existing = store.get(key);
     const { route, steering } = existing ?? {};
-    const entry = spec && this.joined(existing ?? new LiveEntry(spec), spec);
+    const entry = spec && this.joined(existing ?? new LiveEntry(), spec);
     if (entry) store.set(key, entry);
     else store.delete(key);
     route?.release(this.links);
@@ -117,9 +110,8 @@ export class Table {
     return entry;
   }
 
-  private joined<Entry extends LiveEntry>(entry: Entry, spec: LabelEntry | FecEntry): Entry {
-    entry.spec = spec;
-    entry.route = spec.action === 'forward' ? new LiveRoute(spec, this.links) : undefined;
+  private joined(entry: LiveEntry, spec: LabelEntry | FecEntry): LiveEntry {
+    entry.route = spec.action === 'forward' ? liveRoute(spec, this.links) : undefined;
     entry.steering = spec.action === 'steer' ? this.steerings.steerings.hold(spec.steering) : undefined;
     entry.topology = (spec.action === 'pop' ? spec.topology : undefined) ?? DEFAULT_TOPOLOGY;
     return entry;
