@@ -7,6 +7,7 @@ import { systemClock } from '../common/clock.js';
 import { InputError, messageOf } from '../common/errors.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
+import type { Author } from './access/errors.js';
 import type { Binding, Keys, Reporter, SchemaPath } from './binding.js';
 import { Bindings } from './commit/bindings.js';
 import { Confirmation } from './commit/confirmation.js';
@@ -140,7 +141,7 @@ export class Datastore implements Reporter {
 
   /** RFC 6241 §7.2. */
   edit(by: Requester, request: EditRequest): Promise<void> {
-    return this.pipeline.inTurn(async () => {
+    return this.change(by, 'own', async () => {
       const { target, testOption } = request;
       if (target === 'startup') throw invalid('Startup cannot be edited; copy a configuration to it');
       if (testOption !== 'test-only') this.locks.checkWritable(by, target);
@@ -155,7 +156,7 @@ export class Datastore implements Reporter {
 
   /** RFC 6241 §7.3. */
   copy(by: Requester, source: DatastoreName | Payload, target: DatastoreName): Promise<void> {
-    return this.pipeline.inTurn(async () => {
+    return this.change(by, authorOf(source), async () => {
       if (source === target) throw invalid('The source and the target of a copy must differ');
       this.locks.checkWritable(by, target);
       if (target === 'candidate') return this.store.copyToCandidate(by, source);
@@ -175,13 +176,15 @@ export class Datastore implements Reporter {
   }
 
   /** RFC 6241 §8.6. The bindings are asked too. */
-  validate(source: DatastoreName | Payload): Promise<void> {
-    return this.pipeline.inTurn(async () => this.pipeline.test(await this.store.stageCopy(SYSTEM, source, 'running')));
+  validate(by: Requester, source: DatastoreName | Payload): Promise<void> {
+    return this.change(by, authorOf(source), async () =>
+      this.pipeline.test(await this.store.stageCopy(SYSTEM, source, 'running')),
+    );
   }
 
   /** RFC 6241 §8.3.4.1 and §8.4. */
   commit(by: Requester, request: CommitRequest = {}): Promise<void> {
-    return this.pipeline.inTurn(async () => {
+    return this.change(by, 'anyone', async () => {
       this.confirmation.check(by, request.persistId);
       this.locks.checkWritable(by, 'running');
       this.locks.checkWritable(by, 'candidate');
@@ -316,6 +319,10 @@ export class Datastore implements Reporter {
     return !this.options.startup && !this.confirmation.pending;
   }
 
+  private change(by: Requester, author: Author, task: () => Promise<void>): Promise<void> {
+    return this.reader.access.concealing(by.user, author, this.pipeline.inTurn(task));
+  }
+
   private checkNothingPending(): void {
     if (this.confirmation.pending) throw inUse('A confirmed commit is pending; confirm or cancel it first');
   }
@@ -358,6 +365,8 @@ export class Datastore implements Reporter {
       .catch((error: Error) => this.failed.emit(error));
   }
 }
+
+const authorOf = (source: DatastoreName | Payload): Author => (typeof source === 'string' ? 'anyone' : 'own');
 
 function invalid(message: string): RpcError {
   return new RpcError({ type: 'protocol', tag: 'invalid-value', message });

@@ -47,7 +47,7 @@ describe('bindings', () => {
     });
     const store = await open({ bindings: [binding('a'), binding('b')] });
     steps.length = 0;
-    await store.validate(shop(item(1)));
+    await store.validate(SYSTEM, shop(item(1)));
     await store.set(item(1));
     assert.equal(steps.join(), 'prepare a,prepare b,prepare a,prepare b,apply a,apply b,settle a,settle b');
   });

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { SYSTEM } from '#dist/datastore/index.js';
 import { starter } from '../support/node.js';
 import { rfc, rows, SIDS } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
@@ -26,10 +27,10 @@ describe('the datastores', () => {
   describe('the candidate', () => {
     it('may be invalid until it is validated or committed, and survives a refusal', async () => {
       await propose('<bestseller>1</bestseller>');
-      await refused(store.validate('candidate'), { appTag: 'instance-required' });
+      await refused(store.validate(SYSTEM, 'candidate'), { appTag: 'instance-required' });
       await refused(store.commit(ann), { appTag: 'instance-required' });
       await propose(item(1, '<price>666</price>'));
-      await refused(store.validate('candidate'), { message: 'Not at that price' });
+      await refused(store.validate(SYSTEM, 'candidate'), { message: 'Not at that price' });
       await propose(item(1, '<price>6</price>'));
       assert.deepEqual(await store.get(), {});
       await store.commit(ann);

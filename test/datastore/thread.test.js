@@ -16,7 +16,7 @@ describe('the datastore thread', () => {
     };
     beforeEach(() => {
       compiled = new Compiled(SHOP);
-      store = new Store(compiled, { limits: { ...DEFAULT_LIMITS } });
+      store = new Store(compiled, { limits: { ...DEFAULT_LIMITS } }, {});
       set(item(1));
     });
 

@@ -139,6 +139,41 @@ describe('access control', () => {
       assert.match(await shop.read('//password'), /rubble/);
     });
 
+    it('answers a right guess at a secret as it does a wrong one', async () => {
+      const shop = await withRules([]);
+      const guess = (password) => users(`<name>barney</name><password>${password}</password>`);
+      const attempts = [
+        (xml) => shop.edit(xml, 'fred'),
+        (xml) => shop.edit(xml, 'fred', { target: 'candidate' }),
+        (xml) => shop.edit(xml, 'fred', { testOption: 'test-only' }),
+        (xml) => shop.datastore.copy(by('fred'), { xml }, 'running'),
+      ];
+      for (const attempt of attempts) {
+        for (const password of ['rubble', 'wrong'])
+          await assert.rejects(attempt(guess(password)), refusal('access-denied', /password: .* may not update/));
+      }
+      await (await withRules([permit('update', USERS)])).edit(guess('rubble'), 'fred');
+    });
+
+    it('tells of a fault in hidden data without its keys and values', async () => {
+      const shop = await withRules([deny('read', `${USERS}[name='wilma']`), permit('*', '/')]);
+      const discreet = (error) => {
+        assert.doesNotMatch(JSON.stringify(error.details), /wilma|slate/);
+        return error.details[0].path === `${USERS}/boss` && error.details[0].appTag === 'instance-required';
+      };
+      await shop.edit(users('<name>wilma</name><boss>slate</boss>'), 'admin', { target: 'candidate' });
+      await assert.rejects(shop.datastore.validate(by('fred'), 'candidate'), discreet);
+      await assert.rejects(shop.datastore.commit(by('fred')), discreet);
+      await assert.rejects(shop.datastore.commit(by('admin')), /wilma.*slate/);
+
+      await shop.edit(users('<name>slate</name>', '<name>wilma</name><boss>slate</boss>'), 'admin');
+      await assert.rejects(
+        shop.edit(top('<users><user nc:operation="delete"><name>slate</name></user></users>'), 'fred'),
+        discreet,
+      );
+      await assert.rejects(shop.edit(users('<name>fred</name><boss>nobody</boss>'), 'fred'), /fred.*nobody/);
+    });
+
     it('needs no right for the case that a choice drops', async () => {
       const shop = await withRules([permit('create', '/example-shop:top/settings/cash')]);
       await shop.edit(top('<settings><cash/></settings>'), 'fred');

@@ -1,5 +1,6 @@
 /** Access to the data of a whole tree: what a write needs (RFC 8341 §3.2.5), and what a copy leaves out (§3.2.6). */
 import type { Keys } from '../binding.js';
+import type { EditNode } from '../edit/edit.js';
 import type { DataNode } from '../read/data-node.js';
 import { View } from '../read/view.js';
 import { RpcError } from '../rpc-error.js';
@@ -26,11 +27,40 @@ export function refusalOfWrite(user: string, rights: Rights, before: Branch, aft
       // A new node is named if its entry is readable. That need not be the user's own: the candidate is shared.
       const named = access === 'create' ? place.node.lists.at(-1) : place.node;
       const shown = rights.reaches(named, place.keys) ? place : { ...difference, keys: [] };
-      const message = `the user ${user} may not ${access} this node; see the rules in /nacm`;
-      return new RpcError({ tag: 'access-denied', path: instancePath(shown.node, shown.keys), message });
+      return denial(user, access, shown);
     }
   }
   return undefined;
+}
+
+/**
+ * What does not change needs no right, so an `<ok/>` would confirm a guess at a hidden value. Stating one therefore
+ * counts as an update, and is refused in the same words whether it is right or wrong.
+ */
+export function refusalOfGuess(user: string, rights: Rights, before: Branch, stated: EditNode): RpcError | undefined {
+  for (const place of restatedLeaves(before, stated, [])) {
+    const { node, keys } = place;
+    if (!rights.reaches(node, keys) && !rights.permits('update', node, place)) return denial(user, 'update', place);
+  }
+  return undefined;
+}
+
+function denial(user: string, access: Access, { node, keys }: Place): RpcError {
+  const message = `the user ${user} may not ${access} this node; see the rules in /nacm`;
+  return new RpcError({ tag: 'access-denied', path: instancePath(node, keys), message });
+}
+
+/** The leaves that have a value, and that the payload gives one. */
+function* restatedLeaves(branch: Branch, edit: EditNode, keys: Keys): Generator<Place> {
+  for (const child of edit.children) {
+    const { schema: node, operation } = child;
+    if (child.dropped || child.deletes || node.isKey || branch.get(node) === undefined) continue;
+    if (node.kind === 'container') yield* restatedLeaves(branch.container(node)!, child, keys);
+    else if (node.kind === 'list') {
+      const entry = branch.entries(node)!.find(child.keys as Scalar[]);
+      if (entry) yield* restatedLeaves(entry, child, [...keys, ...entry.keys]);
+    } else if (node.kind !== 'leaf-list' && operation !== 'none') yield { node, keys };
+  }
 }
 
 /** Data that another case of a choice has replaced goes as a side effect, which needs no right. */

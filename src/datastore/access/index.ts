@@ -3,12 +3,14 @@
  * operations and notifications, and the datastore thread's judges data, other RPCs and actions.
  */
 import type { Keys } from '../binding.js';
-import { RpcError } from '../rpc-error.js';
+import type { EditNode } from '../edit/edit.js';
+import { RpcError, throwAll } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import { instancePath } from '../schema/paths.js';
 import type { Schema } from '../schema/schema.js';
 import type { Branch } from '../tree/branch.js';
-import { refusalOfWrite } from './data.js';
+import { refusalOfGuess, refusalOfWrite } from './data.js';
+import { concealed, type Author } from './errors.js';
 import type { Policy } from './policy.js';
 import type { Rights } from './rights.js';
 
@@ -47,12 +49,26 @@ export class AccessControl {
     });
   }
 
-  checkWrite(user: string, before: Branch, after: Branch): void {
+  /** `stated` is the payload that `after` was made with. */
+  checkWrite(user: string, before: Branch, after: Branch, stated?: EditNode): void {
     const rights = this.rightsOf(user);
-    const refusal = rights && refusalOfWrite(user, rights, before, after);
+    const refusal =
+      rights &&
+      ((stated && refusalOfGuess(user, rights, before, stated)) ?? refusalOfWrite(user, rights, before, after));
     if (!refusal) return;
     this.denied['denied-data-writes']++;
     throw refusal;
+  }
+
+  /** Waits for a change or a validation, and takes out of its errors what the user may not read. */
+  async concealing(user: string | undefined, author: Author, task: Promise<void>): Promise<void> {
+    try {
+      await task;
+    } catch (error) {
+      const rights = this.rightsOf(user);
+      if (!rights || !(error instanceof RpcError)) throw error;
+      throwAll(error.details.map((detail) => concealed(this.schema, rights, author, detail)));
+    }
   }
 
   /** `keys` are those of the lists above a nested notification. */

@@ -3,6 +3,7 @@ import { readablePart } from '../access/data.js';
 import { AccessControl, type Denials } from '../access/index.js';
 import { NACM, Policy } from '../access/policy.js';
 import type { Instance, Keys } from '../binding.js';
+import type { EditNode } from '../edit/edit.js';
 import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { StoreView } from '../thread/view.js';
@@ -112,8 +113,8 @@ export class ReadService {
   }
 
   /** Throws an RpcError unless the user may make this change. */
-  checkWrite(user: string, before: Branch, after: Branch): void {
-    this.access.checkWrite(user, before, after);
+  checkWrite(user: string, before: Branch, after: Branch, stated?: EditNode): void {
+    this.access.checkWrite(user, before, after, stated);
   }
 
   /** Throws an RpcError unless the user may invoke this RPC or action. */

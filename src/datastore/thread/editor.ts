@@ -20,7 +20,7 @@ export interface OtherModels {
 }
 
 /** Throws to refuse the tree that an edit asks for. */
-export type Permit = (wanted: Branch) => void;
+export type Permit = (wanted: Branch, stated?: EditNode) => void;
 
 const WHOLE: EditOptions = { content: 'configuration', operation: 'replace' };
 const EVERY_FAULT = 10_000;
@@ -55,7 +55,7 @@ export class Editor {
       if (continues) edit.dropAroundFaults();
       else throwAll(edit.faults);
       const wanted = edit.applyTo(before);
-      permit(wanted);
+      permit(wanted, edit.root);
       if (!continues) throwAll(edit.faults);
       const { tree, removals, errors } = this.compiled.validator.validate(before, wanted, options);
       // RFC 7950 §8.3.2: a node whose `when` has become false goes silently, unless this edit sets it.
@@ -66,11 +66,12 @@ export class Editor {
   }
 
   /** The tree that a whole configuration describes, sharing what it can with `similar`. It is not yet judged. */
-  parse(similar: Branch, payload: Payload): Branch {
+  parse(similar: Branch, payload: Payload, permit?: Permit): Branch {
     return this.explaining(payload, () => {
       const edit = this.read(payload, WHOLE);
       const tree = edit.applyTo(similar);
       throwAll(edit.faults);
+      permit?.(tree, edit.root);
       return tree;
     });
   }

@@ -27,7 +27,7 @@ import type {
   XmlPayload,
 } from '../types.js';
 import type { Compiled } from './compiled.js';
-import { Editor, type OtherModels } from './editor.js';
+import { Editor, type OtherModels, type Permit } from './editor.js';
 import type { StoreView } from './view.js';
 
 /** What a staged tree would change in running. */
@@ -130,7 +130,7 @@ export class Store implements StoreView {
   stageEdit(by: Requester, request: EditRequest): Staged {
     const before = this.tree(request.target);
     return this.stage(() => {
-      const permit = (wanted: Branch): void => this.permit(by, before, wanted);
+      const permit = this.permit(by, before);
       if (before === this.running) return this.editor.edit(before, request, permit, {});
       const { tree, skipped } = this.editor.edit(before, request, permit, { conditionsOnly: true });
       return { tree: this.editor.judge(this.running, tree), skipped };
@@ -142,9 +142,7 @@ export class Store implements StoreView {
       const before = this.tree(target);
       // RFC 8341 §3.2.6: saving running takes only the right to the operation.
       if (source === 'running') return { tree: this.running };
-      const wanted = this.sourceTree(by, source);
-      this.permit(by, before, wanted);
-      return { tree: this.editor.judge(this.running, wanted) };
+      return { tree: this.editor.judge(this.running, this.copied(by, source, before)) };
     });
   }
 
@@ -156,7 +154,7 @@ export class Store implements StoreView {
     this.checkCandidateKept();
     return this.stage(() => {
       const wanted = this.candidateTree();
-      this.permit(by, this.running, wanted);
+      this.permit(by, this.running)(wanted);
       return { tree: this.editor.judge(this.running, wanted) };
     });
   }
@@ -186,7 +184,7 @@ export class Store implements StoreView {
     this.checkCandidateKept();
     const { tree, skipped } = this.attempt(() => {
       const before = this.candidateTree();
-      return this.editor.edit(before, request, (wanted) => this.permit(by, before, wanted), { conditionsOnly: true });
+      return this.editor.edit(before, request, this.permit(by, before), { conditionsOnly: true });
     });
     this.candidate = { base: this.running, tree };
     return skipped;
@@ -194,8 +192,7 @@ export class Store implements StoreView {
 
   copyToCandidate(by: Requester, source: DatastoreName | Payload): void {
     const tree = this.attempt(() => {
-      const wanted = this.sourceTree(by, source);
-      this.permit(by, this.candidateTree(), wanted);
+      const wanted = this.copied(by, source, this.candidateTree());
       return this.editor.judge(this.running, wanted, { conditionsOnly: true });
     });
     this.candidate = { base: this.running, tree };
@@ -249,14 +246,20 @@ export class Store implements StoreView {
     this.unsaved = new Map();
   }
 
-  private permit({ user }: Requester, before: Branch, after: Branch): void {
-    if (user !== undefined) this.reads.checkWrite(user, before, after);
+  private permit({ user }: Requester, before: Branch): Permit {
+    return (wanted, stated) => {
+      if (user !== undefined) this.reads.checkWrite(user, before, wanted, stated);
+    };
   }
 
-  private sourceTree({ user }: Requester, source: DatastoreName | Payload): Branch {
-    if (typeof source !== 'string') return this.editor.parse(this.running, source);
+  /** The tree that a copy puts in the place of `before`, if the user may. */
+  private copied(by: Requester, source: DatastoreName | Payload, before: Branch): Branch {
+    const permit = this.permit(by, before);
+    if (typeof source !== 'string') return this.editor.parse(this.running, source, permit);
     const tree = this.tree(source);
-    return share(this.running, user === undefined ? tree : this.reads.readable(user, tree));
+    const wanted = share(this.running, by.user === undefined ? tree : this.reads.readable(by.user, tree));
+    permit(wanted);
+    return wanted;
   }
 
   /** The candidate follows running: its changes are carried over when it is next needed. */

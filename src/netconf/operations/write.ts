@@ -42,7 +42,7 @@ export function writeOperations(datastore: Datastore, names: DatastoreNames): St
       module,
       name: 'validate',
       parameters: ['source'],
-      run: (parameters) => datastore.validate(names.namedOrInline(parameters)),
+      run: (parameters, { requester }) => datastore.validate(requester, names.namedOrInline(parameters)),
     },
     {
       module,
