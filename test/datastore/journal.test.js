@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { DamagedJournal, Draft, Journal, readJournal } from '#dist/datastore/storage/journal.js';
 import { check } from '../support/property.js';
 import { tempDir } from '../support/temp-dir.js';
+import { until } from '../support/until.js';
 
 const HEADER = 32;
 
@@ -25,9 +26,12 @@ function read(file) {
 /** The file as it is after each transaction. */
 function history(transactions) {
   const journal = emptyJournal();
-  const states = transactions.map((lines) => (journal.append(lines), fs.readFileSync(journal.file)));
-  journal.close();
-  return { file: journal.file, states, whole: fs.readFileSync(journal.file) };
+  const states = transactions.map((lines) => {
+    journal.append(lines);
+    journal.close();
+    return fs.readFileSync(journal.file);
+  });
+  return { file: journal.file, states, whole: states.at(-1) };
 }
 
 describe('a journal', () => {
@@ -47,7 +51,7 @@ describe('a journal', () => {
   it('fuzz: drops the write that a power cut tore, whichever of its bytes arrived, and goes on', () => {
     const { file, states, whole } = history(TRANSACTIONS);
     const earlier = states.at(-2);
-    const start = earlier.lastIndexOf('\n') + 1;
+    const start = earlier.length;
     const lost = fc.uniqueArray(fc.integer({ min: start, max: whole.length - 1 }), { minLength: 1, maxLength: 40 });
     check(
       fc.property(lost, fc.constantFrom(0x20, 0, 'cut'), (places, filler) => {
@@ -81,6 +85,17 @@ describe('a journal', () => {
         assert.throws(() => read(file), DamagedJournal, `byte ${place}`);
       }
     }
+  });
+
+  it('notices a lost transaction while it is still open, too', async () => {
+    const journal = emptyJournal();
+    journal.append(['1']);
+    const copy = path.join(tempDir(), 'copy');
+    await until(() => {
+      fs.writeFileSync(copy, fs.readFileSync(journal.file).subarray(0, HEADER));
+      assert.throws(() => read(copy), DamagedJournal);
+    });
+    journal.close();
   });
 
   it('holds nothing of a transaction whose flush failed', () => {

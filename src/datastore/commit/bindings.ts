@@ -21,7 +21,11 @@ export class Bindings {
   readonly providers: StateProvider[] = [];
   readonly operations = new Map<SchemaPath, Operation>();
   private readonly bindings: Binding[] = [];
+  private readonly settlers: (() => void)[] = [];
+  /** The bindings that have each watch. */
+  private readonly watchers: Set<Binding>[] = [];
   private readonly places = new Map<string, number>();
+  private readonly knownPlaces = new WeakMap<Watch, number>();
   private readonly remembered = new Map<string, string>();
 
   constructor(
@@ -31,11 +35,13 @@ export class Bindings {
 
   add(binding: Binding): void {
     this.bindings.push(binding);
+    if (binding.settle) this.settlers.push(() => binding.settle!());
     this.providers.push(...(binding.state ?? []));
     for (const operation of binding.operations ?? []) this.operations.set(operation.path, operation);
     for (const watch of binding.watches ?? []) {
-      if (this.places.has(nameOf(watch))) continue;
-      this.places.set(nameOf(watch), this.watches.push({ path: watch.path, except: watch.except }) - 1);
+      if (!this.places.has(nameOf(watch)))
+        this.places.set(nameOf(watch), this.watches.push({ path: watch.path, except: watch.except }) - 1);
+      (this.watchers[this.placeOf(watch)] ??= new Set()).add(binding);
     }
   }
 
@@ -63,19 +69,22 @@ export class Bindings {
       rollingBack: occasion === 'rollback',
     };
     const steps = this.bindings
-      .filter(({ watches }) => startingUp || watches?.some((watch) => changesOf(watch).length > 0))
+      .filter((binding) => startingUp || changed.some(([place]) => this.watchers[place]!.has(binding)))
       .map((binding) => binding.prepare?.(commit));
     const apply = (): void => {
       this.remember(remembered);
-      for (const step of steps) this.run(() => step?.());
-      if (steps.length > 0) for (const binding of this.bindings) this.run(() => binding.settle?.());
+      for (const step of steps) if (step) this.run(step);
+      if (steps.length > 0) for (const settle of this.settlers) this.run(settle);
     };
     return { remembered, apply };
   }
 
   private placeOf(watch: Watch): number {
-    const place = this.places.get(nameOf(watch));
+    let place = this.knownPlaces.get(watch);
+    if (place !== undefined) return place;
+    place = this.places.get(nameOf(watch));
     if (place === undefined) throw new Error(`no binding watches ${watch.path} in this way`);
+    this.knownPlaces.set(watch, place);
     return place;
   }
 

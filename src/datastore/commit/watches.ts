@@ -13,22 +13,35 @@ export type WatchChanges = readonly (readonly [place: number, pieces: readonly s
 const CHANGES_A_PIECE = 1000;
 
 interface Watched {
+  readonly place: number;
   readonly steps: readonly SchemaNode[];
   readonly omit: (node: SchemaNode) => boolean;
+}
+
+/** Most watches are ruled out by a container on their way that both trees share. */
+function mayDiffer(before: Branch | undefined, after: Branch | undefined, steps: readonly SchemaNode[]): boolean {
+  for (const step of steps) {
+    if (before?.get(step) === after?.get(step)) return false;
+    if (step.kind === 'list') break;
+    before = before?.container(step);
+    after = after?.container(step);
+  }
+  return true;
 }
 
 export class Watches {
   private readonly watched: readonly Watched[];
 
   constructor(schema: Schema, watches: readonly Watch[]) {
-    this.watched = watches.map(({ path, except = [] }) => {
+    this.watched = watches.map(({ path, except = [] }, place) => {
       const omitted = new Set(except.map((relative) => schema.find(`${path}/${relative}`)));
-      return { steps: route(schema.node(path)), omit: (node) => omitted.has(node) };
+      return { place, steps: route(schema.node(path)), omit: (node) => omitted.has(node) };
     });
   }
 
   changes(before: Branch, after: Branch): WatchChanges {
-    return this.watched.flatMap(({ steps, omit }, place) => {
+    const touched = this.watched.filter(({ steps }) => mayDiffer(before, after, steps));
+    return touched.flatMap(({ place, steps, omit }) => {
       const pieces: string[] = [];
       const pending: Change[] = [];
       const visit = (old: Branch | undefined, branch: Branch | undefined, depth: number, keys: Keys): void => {

@@ -10,6 +10,8 @@ import { crc32 } from 'node:zlib';
 import { flushDirectory } from './directory.js';
 
 const HEADER_BYTES = 32;
+/** Edits in quick succession then flush one page each, and not two. */
+const HEADER_DELAY_MS = 20;
 const PIECE_BYTES = 256 * 1024;
 /** Written ahead, because a flush that changes the file's size must also wait for the file system's own journal. */
 const PADDING = Buffer.alloc(PIECE_BYTES, ' ');
@@ -103,6 +105,7 @@ function attempt(step: () => unknown): void {
 export class Journal {
   private descriptor: number | undefined;
   private padded = 0;
+  private headerTimer: NodeJS.Timeout | undefined;
 
   /** What lies beyond `length` is dropped. */
   constructor(
@@ -124,8 +127,7 @@ export class Journal {
       this.close();
       throw error;
     }
-    // It says only what is true already, so it needs no flush of its own.
-    attempt(() => fs.writeSync(descriptor, header(this.length), 0));
+    this.headerTimer ??= setTimeout(() => this.writeHeader(), HEADER_DELAY_MS).unref();
   }
 
   /** Puts a draft in its place that holds what the journal held up to `start`. */
@@ -139,9 +141,17 @@ export class Journal {
   close(): void {
     const { descriptor } = this;
     if (descriptor === undefined) return;
+    this.writeHeader();
     this.descriptor = undefined;
     attempt(() => fs.ftruncateSync(descriptor, this.length));
     attempt(() => fs.closeSync(descriptor));
+  }
+
+  /** It says only what is true already, so it needs no flush of its own. */
+  private writeHeader(): void {
+    clearTimeout(this.headerTimer);
+    this.headerTimer = undefined;
+    attempt(() => fs.writeSync(this.descriptor!, header(this.length), 0));
   }
 
   /** A process that was killed may have left a transaction, or the file's name, unflushed. */

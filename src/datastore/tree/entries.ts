@@ -55,7 +55,7 @@ export class SortedEntries implements Entries {
   }
 
   find(keys: readonly Scalar[]): Branch | undefined {
-    const chunk = this.chunks[this.chunkFor(keys, keys.length)];
+    const chunk = this.chunks[chunkFor(this.chunks, keys, keys.length)];
     const entry = chunk?.[countBelow(chunk.length, (at) => compareKeys(chunk[at]!.values, keys, keys.length) < 0)];
     return entry && compareKeys(entry.values, keys, keys.length) === 0 ? entry : undefined;
   }
@@ -64,30 +64,25 @@ export class SortedEntries implements Entries {
   with(changes: readonly EntryChange[]): SortedEntries {
     if (changes.length === 0) return this;
     const sorted = changes.toSorted((a, b) => compareEntries(subjectOf(a), subjectOf(b)));
-    const chunks: Chunk[] = [];
-    let kept = 0;
+    const chunks = this.chunks.slice();
+    let { size } = this;
     for (let first = 0, end = 0; first < sorted.length; first = end) {
       const subject = subjectOf(sorted[first]!);
-      const at = this.chunkFor(subject.values, subject.schema.keys.length);
-      const bound = this.chunks[at + 1]?.[0];
+      const at = chunkFor(chunks, subject.values, subject.schema.keys.length);
+      const bound = chunks[at + 1]?.[0];
       while (end < sorted.length && (!bound || compareEntries(subjectOf(sorted[end]!), bound) < 0)) end++;
-      while (kept < at) chunks.push(this.chunks[kept++]!);
-      pushChunks(chunks, merge(this.chunks[kept++] ?? [], sorted.slice(first, end)));
+      const chunk = chunks[at] ?? [];
+      const merged = merge(chunk, sorted.slice(first, end));
+      size += merged.length - chunk.length;
+      replaceChunk(chunks, at, merged);
     }
-    const all = chunks.concat(this.chunks.slice(kept));
-    return new SortedEntries(
-      all,
-      all.reduce((size, chunk) => size + chunk.length, 0),
-    );
+    return new SortedEntries(chunks, size);
   }
+}
 
-  /** The last chunk that does not start after the keys, or else the first. */
-  private chunkFor(keys: readonly unknown[], count: number): number {
-    return Math.max(
-      0,
-      countBelow(this.chunks.length, (at) => compareKeys(this.chunks[at]![0]!.values, keys, count) <= 0) - 1,
-    );
-  }
+/** The last chunk that does not start after the keys, or else the first. */
+function chunkFor(chunks: readonly Chunk[], keys: readonly unknown[], count: number): number {
+  return Math.max(0, countBelow(chunks.length, (at) => compareKeys(chunks[at]![0]!.values, keys, count) <= 0) - 1);
 }
 
 const subjectOf = (change: EntryChange): Branch => (change[1] ?? change[0])!;
@@ -119,11 +114,13 @@ function merge(chunk: Chunk, changes: readonly EntryChange[]): Branch[] {
 }
 
 /** Splits what has grown too large, and joins what has shrunk to the chunk before it. */
-function pushChunks(chunks: Chunk[], entries: Chunk): void {
-  if (entries.length === 0) return;
-  const joined = entries.length < CHUNK_SIZE / 4 ? [...(chunks.pop() ?? []), ...entries] : entries;
-  const size = Math.ceil(joined.length / Math.ceil(joined.length / CHUNK_SIZE));
-  for (let start = 0; start < joined.length; start += size) chunks.push(joined.slice(start, start + size));
+function replaceChunk(chunks: Chunk[], at: number, entries: Chunk): void {
+  const from = at > 0 && entries.length < CHUNK_SIZE / 4 ? at - 1 : at;
+  const joined = from < at ? chunks[from]!.concat(entries) : entries;
+  const count = Math.ceil(joined.length / CHUNK_SIZE);
+  const size = Math.ceil(joined.length / count);
+  const pieces = Array.from({ length: count }, (_, piece) => joined.slice(piece * size, (piece + 1) * size));
+  chunks.splice(from, at - from + 1, ...pieces);
 }
 
 /** The entries must differ in their keys. */
@@ -166,23 +163,56 @@ export function changedEntries(before: Entries | undefined, after: Entries | und
   ];
 }
 
-function changedChunks(before: readonly Chunk[], after: readonly Chunk[]): EntryChange[] {
+function changedChunks(oldChunks: readonly Chunk[], newChunks: readonly Chunk[]): EntryChange[] {
   const changes: EntryChange[] = [];
-  let [oldChunk, oldAt, newChunk, newAt] = [0, 0, 0, 0];
-  while (oldChunk < before.length || newChunk < after.length) {
-    if (oldAt === 0 && newAt === 0 && before[oldChunk] === after[newChunk]) {
-      oldChunk++;
-      newChunk++;
-      continue;
-    }
-    const old = before[oldChunk]?.[oldAt];
-    const entry = after[newChunk]?.[newAt];
-    const order = old === entry ? 0 : !old ? 1 : !entry ? -1 : compareEntries(old, entry);
-    if (old !== entry) changes.push([order <= 0 ? old : undefined, order >= 0 ? entry : undefined]);
-    if (order <= 0 && ++oldAt === before[oldChunk]!.length) [oldChunk, oldAt] = [oldChunk + 1, 0];
-    if (order >= 0 && ++newAt === after[newChunk]!.length) [newChunk, newAt] = [newChunk + 1, 0];
+  const [before, after] = [new Cursor(oldChunks), new Cursor(newChunks)];
+  for (before.skipShared(after); before.entry ?? after.entry; before.skipShared(after)) {
+    const [old, entry] = [before.entry, after.entry];
+    const order = !old ? 1 : !entry ? -1 : compareEntries(old, entry);
+    changes.push([order <= 0 ? old : undefined, order >= 0 ? entry : undefined]);
+    if (order <= 0) before.advance(1);
+    if (order >= 0) after.advance(1);
   }
   return changes;
+}
+
+class Cursor {
+  private chunk = 0;
+  private at = 0;
+
+  constructor(private readonly chunks: readonly Chunk[]) {}
+
+  get entry(): Branch | undefined {
+    return this.chunks[this.chunk]?.[this.at];
+  }
+
+  /** At most to the end of its chunk. */
+  advance(count: number): void {
+    if ((this.at += count) < this.chunks[this.chunk]!.length) return;
+    this.chunk++;
+    this.at = 0;
+  }
+
+  /** Moves both past the entries that they share. */
+  skipShared(other: Cursor): void {
+    while (this.entry && this.entry === other.entry) {
+      const chunks = this.at + other.at === 0 ? sharedRun(this.chunks, this.chunk, other.chunks, other.chunk) : 0;
+      this.chunk += chunks;
+      other.chunk += chunks;
+      if (chunks > 0) continue;
+      const entries = sharedRun(this.chunks[this.chunk]!, this.at, other.chunks[other.chunk]!, other.at);
+      this.advance(entries);
+      other.advance(entries);
+    }
+  }
+}
+
+/** How many items are the same from these places on. */
+function sharedRun(a: readonly object[], inA: number, b: readonly object[], inB: number): number {
+  const most = Math.min(a.length - inA, b.length - inB);
+  let count = 0;
+  while (count < most && a[inA + count] === b[inB + count]) count++;
+  return count;
 }
 
 /** Whether the entries that both sides have are in another order. */

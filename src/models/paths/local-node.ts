@@ -42,12 +42,15 @@ export class LocalNode {
     });
     sids.segments.changed.on((names) => names.forEach((name) => plane.segmentChanged(name)));
     sids.ownChanged.on((changes) => {
+      let changed = false;
       for (const { key, binding } of changes) {
         // A mapping server's entries are for the prefixes of others.
         const isOurs = binding?.type === 'prefix-sid' && isPrefix(binding.target);
+        if (!isOurs && !this.claims.has(key)) continue;
+        changed = true;
         this.claim(key, isOurs ? [...targetsOf({ binding, offset: 0, count: binding.count })] : []);
       }
-      this.update();
+      if (changed) this.update();
     });
     interfaces.changed.on((name) => this.interfaceChanged(name));
   }
