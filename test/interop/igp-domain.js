@@ -125,11 +125,16 @@ export async function startDomain(network, start, igp) {
     host.sh(`ip address add ${loopbackOf(name)}/32 dev lo; ip address add 2001:db8::${numberOf(name)}/128 dev lo`);
   }
   const frr = (name) => startFrr(hosts[name], { ...(name === 'b' && { bfdd: '' }), [`${igp}d`]: FRR[igp](name) });
-  const [packets, agent, b, c, d] = await Promise.all([
-    capture(hosts.a, 'to-b', 'not udp'),
+  const watch = async (name) => ({
+    packets: await capture(hosts.a, name, 'not udp'),
+    ours: `eth.src == ${hosts.a.sh(`ip -brief link show ${name}`).split(/\s+/)[2]}`,
+  });
+  const [wires, agent, b, c, d] = await Promise.all([
+    // Both, since a neighbour that comes up late has our LSAs from the other side, and does not ask us for them.
+    Promise.all(['to-b', 'to-c'].map(watch)),
     start.process({ host: hosts.a }),
     ...[...'bcd'].map(frr),
   ]);
   await agent.client.editConfig(agentConfig(igp));
-  return { hosts, packets, agent, b, c, d, mac: hosts.a.sh('ip -brief link show to-b').split(/\s+/)[2] };
+  return { hosts, wires, agent, b, c, d };
 }

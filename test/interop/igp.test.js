@@ -69,7 +69,7 @@ for (const [igp, view] of Object.entries(VIEWS)) {
     const start = starter(after);
     const network = new Network();
     const eventually = (check) => until(check, { timeout: 60_000, interval: 200 });
-    let hosts, packets, agent, b, c, d, mac, events;
+    let hosts, wires, agent, b, c, d, events;
 
     const neighbors = async () =>
       (await rows(agent.client, 'igp/instances/instance/neighbors/neighbor'))
@@ -95,7 +95,7 @@ for (const [igp, view] of Object.entries(VIEWS)) {
       });
 
     before(async () => {
-      ({ hosts, packets, agent, b, c, d, mac } = await startDomain(network, start, igp));
+      ({ hosts, wires, agent, b, c, d } = await startDomain(network, start, igp));
       events = await agent.client.subscribe();
     });
     after(() => network.close());
@@ -168,9 +168,10 @@ for (const [igp, view] of Object.entries(VIEWS)) {
     });
 
     it('sends nothing that tshark cannot decode, and bindings that it reads as we mean them', () => {
-      const ours = `eth.src == ${mac}`;
-      assert.deepEqual(packets.malformed(ours), []);
-      const last = (filter, fields) => packets.fields(`${ours} && ${filter}`, fields).at(-1);
+      for (const { packets, ours } of wires) assert.deepEqual(packets.malformed(ours), []);
+      const last = (filter, fields) =>
+        wires.flatMap(({ packets, ours }) => packets.fields(`${ours} && ${filter}`, fields)).at(-1) ??
+        assert.fail(`we sent no packet with ${filter}`);
       if (igp === 'isis') {
         const binding = ['range', 'prefix_ipv4', 'prefix_ipv6'].map((name) => `isis.lsp.sl_binding.${name}`);
         const fields = [
