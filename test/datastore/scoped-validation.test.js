@@ -150,6 +150,16 @@ describe('scoped validation', function () {
         );
       });
 
+      it('keeps a verdict on the shape of an entry only if it was a full one, and good', () => {
+        const validator = new Validator(compiled.libyang, compiled.schema);
+        const tree = settled(compiled, wrap(mappings(entry('10.0.0.1/32', 1))));
+        const faults = (xml, options) =>
+          validator.validate(tree, read(compiled, wrap(mappings(xml))).applyTo(tree), options).errors.length;
+        const [whole, lacking] = [entry('10.0.0.2/32', 2), entry('10.0.0.3/32')];
+        assert.equal(faults(lacking, { conditionsOnly: true }), 0);
+        assert.deepEqual([faults(lacking), faults(whole), faults(lacking), faults(whole)], [1, 0, 1, 0]);
+      });
+
       for (const [what, one] of Object.entries({
         'mapping entry': (index) => wrap(mappings(entry(`10.${index >> 8}.${index & 255}.0/24`, index))),
         segment: (index) =>

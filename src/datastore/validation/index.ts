@@ -14,7 +14,7 @@ import { entriesIn, topOf, type Place } from './places.js';
 import { Reach } from './reach.js';
 import { Scope } from './scope.js';
 import { seedsOf, type Seed } from './seeds.js';
-import { Shapes } from './shapes.js';
+import { hasShape, Shapes } from './shapes.js';
 
 export interface Verdict {
   /** Without the nodes whose `when` is false, and knowing which defaults are in use. */
@@ -38,6 +38,8 @@ const BATCH = 200;
 const FEW_NODES = 100;
 
 export class Validator {
+  private readonly shapes = new Shapes();
+
   constructor(
     private readonly libyang: Libyang,
     private readonly schema: Schema,
@@ -51,8 +53,9 @@ export class Validator {
     for (let tree = after; ;) {
       const findings = new Findings();
       const errors = new Map<string, YangError>();
-      for (const scope of this.scopes(before, tree, options, () => errors.size === 0)) {
+      for (const scope of this.scopes(before, tree, options)) {
         for (const error of this.judge(scope, findings, options)) errors.set(`${error.path} ${error.message}`, error);
+        if (errors.size === 0 && !findings.hasRemovals && !options.conditionsOnly) this.shapes.prove(scope.entries);
       }
       tree = findings.applyTo(tree, removals);
       if (!findings.hasRemovals)
@@ -104,8 +107,7 @@ export class Validator {
   private *scopes(
     before: Branch,
     after: Branch,
-    { first, whole }: ValidationOptions,
-    isSoundSoFar: () => boolean,
+    { first, whole, conditionsOnly }: ValidationOptions,
   ): Generator<Scope> {
     const root: Place = { branch: after, parent: undefined };
     let scope = new Scope(this.reach, root);
@@ -118,16 +120,15 @@ export class Validator {
       .filter((top) => top.config)
       .map((top): Seed => ({ place: root, top }));
     const judged = new Set<Branch>();
-    const shapes = new Shapes();
+    const isSettled = (entry: Branch): boolean => (conditionsOnly ? hasShape(entry) : this.shapes.isProven(entry));
     let seeds = 0;
     for (const seed of everyModule.concat(seedsOf(this.reach, before, after))) {
       const { branch } = seed.place;
-      if (!seed.list && (judged.has(branch) || shapes.isProven(branch))) continue;
+      if (!seed.list && seed.place.parent && (judged.has(branch) || isSettled(branch))) continue;
       scope.add(seed);
       // A list that every entry needs would come again with each batch, so the batches grow to its size.
       if (++seeds < Math.max(this.batch, scope.bulk)) continue;
       yield scope;
-      if (isSoundSoFar()) shapes.prove(scope.entries);
       if (scope.bulk > 0) for (const entry of scope.entries) judged.add(entry);
       [scope, seeds] = [new Scope(this.reach, root), 0];
     }

@@ -1,6 +1,6 @@
 /** Finds the bodies that a change can make invalid: those it changed, and those with a constraint that reads them. */
 import { isImplicit, perNode, subtree, type SchemaNode } from '../schema/node.js';
-import { textOf, type Branch, type Value } from '../tree/branch.js';
+import { sameItems, textOf, type Branch, type Value } from '../tree/branch.js';
 import { changedEntries, isReordered, type Entries } from '../tree/entries.js';
 import { depthOf, eachPlace, hasParentIn, isSetIn, placeAbove, scalarsIn, topOf, type Place } from './places.js';
 import type { Dependency, Reach } from './reach.js';
@@ -34,19 +34,16 @@ class SeedFinder {
 
   constructor(private readonly reach: Reach) {}
 
-  compare(before: Branch | undefined, after: Branch, place: Place): void {
+  /** Says whether the body that the branch is in has changed. */
+  compare(before: Branch, after: Branch, place: Place): boolean {
+    // Which defaults are in use is forgotten where a node is built anew.
+    let changed = !sameItems(before.active, after.active);
     for (const child of after.schema.children) {
-      const [old, value] = [before?.get(child), after.get(child)];
-      if (old === value) continue;
+      if (before.get(child) === after.get(child) || !this.compareChild(child, before, after, place)) continue;
+      changed = true;
       if (after.schema.kind === 'root') this.seeds.push({ place, top: child });
-      if (child.kind === 'list')
-        this.compareLists(child, old as Entries | undefined, value as Entries | undefined, place);
-      else if (child.kind === 'container' && old && value) this.compare(old as Branch, value as Branch, place);
-      else {
-        this.wake(child, place, old === undefined ? [] : [old], value !== undefined);
-        if (child.kind === 'container' && value) this.addAllIn(value as Branch, place);
-      }
     }
+    return changed;
   }
 
   finish(): Seed[] {
@@ -54,6 +51,19 @@ class SeedFinder {
       for (const [dependency, gone] of dependencies) this.addOwners(place, dependency, gone);
     }
     return this.seeds;
+  }
+
+  private compareChild(child: SchemaNode, before: Branch, after: Branch, place: Place): boolean {
+    const [old, value] = [before.get(child), after.get(child)];
+    if (child.kind === 'list') {
+      this.compareLists(child, before.entries(child), after.entries(child), place);
+      // A body sees only whether a list has entries, unless it counts them. A constraint that reads them is woken.
+      return !old || !value || child.minElements > 0 || child.maxElements < Infinity;
+    }
+    if (child.kind === 'container' && old && value) return this.compare(old as Branch, value as Branch, place);
+    this.wake(child, place, old === undefined ? [] : [old], value !== undefined);
+    if (child.kind === 'container' && value) this.addAllIn(value as Branch, place);
+    return true;
   }
 
   private compareLists(list: SchemaNode, before: Entries | undefined, after: Entries | undefined, parent: Place): void {
@@ -65,9 +75,8 @@ class SeedFinder {
         continue;
       }
       const place = { branch, parent };
-      this.seeds.push({ place });
-      if (old) this.compare(old, branch, place);
-      else this.addAllIn(branch, place);
+      if (!old || this.compare(old, branch, place)) this.seeds.push({ place });
+      if (!old) this.addAllIn(branch, place);
       created ||= !old;
     }
     if (created || deleted.length > 0 || isReordered(before, after)) this.wake(list, parent, deleted, created);

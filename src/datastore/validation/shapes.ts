@@ -1,9 +1,12 @@
 /**
  * Where no XPath applies in an entry, libyang's verdict depends only on which nodes are set and how often: on the
- * entry's shape. So a large edit shows libyang a batch of each such shape, and not every entry.
+ * entry's shape. So libyang's verdict on a shape is kept, and entries of that shape are not shown to it again.
  */
 import { isImplicit, isStructural, type SchemaNode } from '../schema/node.js';
 import type { Branch, Scalar } from '../tree/branch.js';
+
+/** For each list. A shape counts the entries of the lists inside, so there is no end to them. */
+const MOST_SHAPES = 1000;
 
 export class Shapes {
   private readonly proven = new Map<SchemaNode, Set<string>>();
@@ -12,8 +15,10 @@ export class Shapes {
   prove(entries: Iterable<Branch>): void {
     for (const entry of entries) {
       const shape = shapeOf(entry.schema, entry);
-      if (shape !== undefined)
-        this.proven.set(entry.schema, (this.proven.get(entry.schema) ?? new Set<string>()).add(shape));
+      if (shape === undefined) continue;
+      const shapes = this.proven.get(entry.schema) ?? new Set<string>();
+      if (shapes.size === MOST_SHAPES) shapes.clear();
+      this.proven.set(entry.schema, shapes.add(shape));
     }
   }
 
@@ -21,6 +26,9 @@ export class Shapes {
     return this.proven.get(entry.schema)?.has(shapeOf(entry.schema, entry) ?? 'none') ?? false;
   }
 }
+
+/** Then it has no `when` to decide. */
+export const hasShape = (entry: Branch): boolean => shapeOf(entry.schema, entry) !== undefined;
 
 /** Undefined if a constraint applies. A container without presence has a shape even where nothing is set in it. */
 function shapeOf(schema: SchemaNode, branch: Branch | undefined): string | undefined {
