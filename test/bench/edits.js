@@ -4,7 +4,7 @@ import { program } from 'commander';
 import { isLoopback } from '#dist/ssh/dial.js';
 import { rfc } from '../support/sr-xml.js';
 import { chart } from './edits/chart.js';
-import { measureFloor, measureLibyang } from './edits/floors.js';
+import { measureLibyang, startFloor } from './edits/floors.js';
 import { figures, panels, targets } from './edits/report.js';
 import { measure } from './edits/rows.js';
 import { hasNetconfd, joinServer, startAgent, startNetconfd } from './edits/servers.js';
@@ -35,11 +35,9 @@ async function record(name, size, measuring) {
   );
 }
 
-async function recordFloors(size) {
-  const { roundTrip, flush, floor } = await measureFloor(mappings.entries([size]));
+async function libyangFloors(size) {
   const { parse, print } = await measureLibyang(mappings.entries(range(0, size)));
-  console.error(`  round trip ${roundTrip.toFixed(3)} ms, flush ${flush.toFixed(3)} ms`);
-  return { edit: floor, commit: floor, readOne: floor, load: parse, readAll: print };
+  return { load: parse, readAll: print };
 }
 
 function joinGivenServer() {
@@ -51,25 +49,30 @@ function joinGivenServer() {
   return joinServer(login, rfc.wrap().replace('<sr-mpls ', '<sr-mpls nc:operation="remove" '));
 }
 
+const floor = await startFloor(mappings.entries([LARGEST_COMPARED]));
 for (const size of sizes) {
   const isCompared = size <= LARGEST_COMPARED;
-  if (isCompared) await record('floor', size, () => recordFloors(size));
+  if (isCompared) await record('floor', size, () => libyangFloors(size));
   if (options.server) {
-    if (isCompared) await record(options.server, size, async () => measure(await joinGivenServer(), mappings, size));
+    if (isCompared)
+      await record(options.server, size, async () => measure(await joinGivenServer(), floor, mappings, size));
     continue;
   }
   for (const kind of options.workloads.split(',').filter((each) => isCompared || each === 'mappings')) {
     const subscribers = kind === 'mappings' && size === LARGEST_COMPARED;
     await record(`sr-agent ${kind}`, size, async () =>
-      measure(await startAgent(), WORKLOADS[kind], size, { subscribers }),
+      measure(await startAgent(), floor, WORKLOADS[kind], size, { subscribers }),
     );
   }
   if (size > Number(options.netconfdUpTo)) continue;
   if (!hasNetconfd()) console.error("netconfd is left out: install Debian's netconfd and openssh-server");
   else
     for (const target of ['candidate', 'running'])
-      await record('netconfd', size, async () => measure(await startNetconfd(target), mappings, size));
+      await record('netconfd', size, async () => measure(await startNetconfd(target), floor, mappings, size));
 }
+await floor.close();
+for (const [size, row] of results.floor ?? [])
+  Object.assign(row, results[options.server ?? 'sr-agent mappings']?.get(size).floors);
 
 console.log(figures(results));
 if (!options.server) console.log(`\n${targets(results)}`);

@@ -9,22 +9,31 @@ import { Compiled } from '#dist/datastore/thread/compiled.js';
 import { dial } from '#dist/ssh/dial.js';
 import { Child } from '../../support/child.js';
 import { tempDir } from '../../support/temp-dir.js';
-import { median, timed } from './timing.js';
+import { medians, timed } from './timing.js';
 
-export async function measureFloor(message) {
+/** `measure` gives the median time of an action, and the floor during the same seconds. */
+export async function startFloor(message) {
   const server = new Child([process.execPath, fileURLToPath(new URL('../bare-ssh.js', import.meta.url))]);
   const { stream, hangUp } = await dial({
     port: Number((await server.printed(/listening on (\d+)/))[1]),
     password: 'any',
   });
-  const roundTrip = await median(() => (stream.write(message), once(stream, 'data')));
-  hangUp();
-  await server.stop();
-
   const file = fs.openSync(path.join(tempDir(), 'flushed'), 'w');
-  const flush = await median(() => (fs.writeSync(file, message, 0), fs.fdatasyncSync(file)));
-  fs.closeSync(file);
-  return { roundTrip, flush, floor: roundTrip + flush };
+  const parts = [
+    { run: () => (stream.write(message), once(stream, 'data')) },
+    { run: () => (fs.writeSync(file, message, 0), fs.fdatasyncSync(file)) },
+  ];
+  return {
+    async measure(run, tidy) {
+      const [time, roundTrip, flush] = await medians([{ run, tidy }, ...parts]);
+      return { time, floor: roundTrip + flush };
+    },
+    async close() {
+      fs.closeSync(file);
+      hangUp();
+      await server.stop();
+    },
+  };
 }
 
 export async function measureLibyang(xml) {

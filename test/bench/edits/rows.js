@@ -9,14 +9,17 @@ const SUBSCRIBERS = 500;
 
 const count = (text, mark) => text.split(mark).length - 1;
 
-/** It closes the server. */
-export async function measure(server, workload, size, { subscribers = false } = {}) {
+/** It closes the server. The row's `floors` are those that were measured beside its small operations. */
+export async function measure(server, floor, workload, size, { subscribers = false } = {}) {
   const { client } = server;
   const has = (capability) => client.capabilities.some((each) => each.includes(`:${capability}:`));
   const direct = (xml) => client.editConfig(xml);
   const committed = (xml) => client.editConfig(xml, { target: 'candidate' }).then(() => client.commit());
   const write = has('writable-running') ? direct : committed;
-  const row = { load: 0 };
+  const row = { load: 0, floors: {} };
+  async function beside(name, run, tidy) {
+    ({ time: row[name], floor: row.floors[name] } = await floor.measure(run, tidy));
+  }
   let stored = size;
   const another = () => workload.entries([stored++]);
   // What the edits add is taken away again, so that the size stays within 50 of what it is said to be.
@@ -41,13 +44,13 @@ export async function measure(server, workload, size, { subscribers = false } = 
 
   let asked = 0;
   const someEntry = () => (asked += 7919) % size;
-  row.readOne = await median(async () =>
+  await beside('readOne', async () =>
     assert.equal(count((await client.getConfig(workload.byKey(someEntry()))).xml, workload.mark), 1),
   );
-  if (has('writable-running')) row.edit = await median(() => direct(another()), { tidy });
-  if (has('candidate')) row.commit = await median(() => committed(another()), { tidy });
+  if (has('writable-running')) await beside('edit', () => direct(another()), tidy);
+  if (has('candidate')) await beside('commit', () => committed(another()), tidy);
   if (server.restart && workload.sidOf) {
-    row.readSid = await median(async () =>
+    await beside('readSid', async () =>
       assert.equal(count((await client.get(workload.sidOf(someEntry()))).xml, '<used>'), 1),
     );
   }
