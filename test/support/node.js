@@ -33,7 +33,8 @@ export const mochaHooks = {
 export function mochaGlobalTeardown() {
   setTimeout(() => {
     console.error(`The tests are over, but these are still open: ${process.getActiveResourcesInfo().join(', ')}`);
-    process.exit(1);
+    // Mocha sets the exit code in a listener of its own, so this one must come after it.
+    process.once('exit', () => (process.exitCode = 1)).exit();
   }, 30_000).unref();
 }
 
