@@ -8,6 +8,7 @@ import { RpcError } from '../rpc-error.js';
 import { Schema } from '../schema/schema.js';
 import type { Host } from './host.js';
 import { fromFailure, type Call, type Outcome, type Remote, type ServiceName } from './messages.js';
+import { Vigil } from './vigil.js';
 
 interface Pending {
   resolve(result: unknown): void;
@@ -23,6 +24,7 @@ export class DatastoreThread {
   private readonly pending = new Map<number, Pending>();
   private readonly schemas = new Map<string, Schema>();
   private readonly host = this.remote<Host>(0, 'host');
+  private readonly vigil = new Vigil();
   private lastCall = 0;
   private lastStore = 0;
 
@@ -64,7 +66,10 @@ export class DatastoreThread {
     return new Promise((resolve, reject) => {
       this.worker ??= this.spawn();
       this.worker.postMessage(call);
-      if (this.pending.size === 0) this.worker.ref();
+      if (this.pending.size === 0) {
+        this.worker.ref();
+        this.vigil.begin();
+      }
       this.pending.set(call[0], { resolve, reject });
     });
   }
@@ -79,6 +84,7 @@ export class DatastoreThread {
     worker.on('message', ([id, result, failure]: Outcome) => {
       const pending = this.pending.get(id);
       this.pending.delete(id);
+      this.vigil.end();
       if (this.pending.size === 0 && !this.closed) worker.unref();
       if (failure) pending?.reject(fromFailure(failure));
       else pending?.resolve(result);

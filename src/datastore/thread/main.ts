@@ -3,16 +3,21 @@ import { parentPort } from 'node:worker_threads';
 
 import { Host } from './host.js';
 import { toFailure, type Call, type Outcome } from './messages.js';
+import { Vigil } from './vigil.js';
 
 type Methods = Record<string, (...parameters: unknown[]) => unknown>;
 
 const port = parentPort!;
 const host = new Host();
+const vigil = new Vigil();
 
 async function answer([id, store, service, method, parameters]: Call): Promise<void> {
+  vigil.end();
   try {
     const result = await (host.service(store, service) as Methods)[method]!(...parameters);
     port.postMessage([id, result] satisfies Outcome);
+    // The call that adopts a staged tree comes next.
+    if (method.startsWith('stage')) vigil.begin();
   } catch (error) {
     port.postMessage([id, undefined, toFailure(error)] satisfies Outcome);
   }
