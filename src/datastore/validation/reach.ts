@@ -25,6 +25,13 @@ const WILDCARD = /\*|\bnode\s*\(/;
 /** It may take the text of its context node, which is that of everything below. */
 const READS_CONTEXT =
   /(?<![\w.])\.(?![\w.]|\s*\/)|\bcurrent\s*\(\s*\)(?!\s*\/)|\b(string|string-length|normalize-space|number)\s*\(\s*\)/;
+/** libyang does not report that these take the text of a container or a list. */
+const TAKES_TEXT =
+  /(?<![\w.-])(string|concat|starts-with|contains|substring[\w-]*|string-length|normalize-space|translate|number|sum|floor|ceiling|round|re-match|lang)\s*\(/;
+/** A path may end at a node that it does not name. */
+const ENDS_NAMELESS = /(\.|\/\s*)\.(?!\.|\s*\/)|\/(?!\s*[\w.])|\*|\bnode\s*\(/;
+/** The names that a path may end at. */
+const LAST_NAME = /[A-Za-z_][\w.-]*(?![\w.:-]|\s*\/)/g;
 
 export class Reach {
   /** By target. */
@@ -94,13 +101,16 @@ export class Reach {
       pinned,
       byKey,
     });
-    if (constraint.unbounded || ROAMS.test(expression)) return [on(schema.root, 0)];
+    const takesText = TAKES_TEXT.test(expression);
+    if (constraint.unbounded || ROAMS.test(expression) || (takesText && ENDS_NAMELESS.test(expression)))
+      return [on(schema.root, 0)];
+    const ends = new Set(takesText ? expression.match(LAST_NAME) : []);
 
     const context = schema.nodeById(constraint.context ?? 0) ?? owner;
     const targets = new Set<SchemaNode>();
     for (const { id, valueUsed } of atoms) {
       const atom = schema.nodeById(id);
-      if (atom) for (const node of valueUsed ? subtree(atom) : [atom]) targets.add(node);
+      if (atom) for (const node of valueUsed || ends.has(atom.name) ? subtree(atom) : [atom]) targets.add(node);
     }
     if (kind === 'unique') return [...targets].map((target) => on(target, owner.lists.length - 1));
     if (READS_CONTEXT.test(expression) && kind !== 'leafref') for (const node of subtree(context)) targets.add(node);
