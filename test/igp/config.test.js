@@ -90,6 +90,15 @@ describe('IGP configuration', () => {
     assert.deepEqual([fault, interfaces.interface.fault], [undefined, 'the interface is not-present']);
   });
 
+  it('judges an instance again when one of its interfaces stops being a loopback', async () => {
+    const ethernet = interfaces({ lo: 'ethernetCsmacd' });
+    await load(routerId('192.0.2.1') + isis.instance(isis.interfaces('<interface><name>lo</name></interface>')));
+    await assert.rejects(client.editConfig(ethernet), /a broadcast interface is supported only if it is passive/);
+    const instanceOnLo = (name) => isis.instance(isis.interfaces(circuit('lo')), name);
+    await load(routerId('192.0.2.1') + instanceOnLo('core') + instanceOnLo('other'));
+    await assert.rejects(client.editConfig(ethernet), /uses this interface too/);
+  });
+
   it('sets the overload bit unless it is cleared, and takes a passive LAN', async () => {
     const overloaded = (expected) =>
       until(async () => assert.equal(/overload/.test((await ownLsp()).attributes['lsp-flags']), expected));

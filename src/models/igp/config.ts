@@ -1,7 +1,7 @@
 /** Turns commits into instances, and keeps them in line with all else that they depend on. */
 import { Signal } from '../../common/signal.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
-import type { Binding, Commit, Keys, Watch } from '../../datastore/binding.js';
+import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import { INTERFACE } from '../interfaces/config.js';
 import type { AdjacencyRequest } from '../paths/service.js';
@@ -17,9 +17,11 @@ import { readSettings, type SettingsData } from './settings.js';
 
 const SETTINGS_WATCH: Watch = { path: SETTINGS };
 
+type InstanceData = Change<IsisData & OspfData>;
+
 interface InstanceChange {
   readonly id: string;
-  readonly keys: Keys;
+  readonly data: InstanceData;
   readonly name: string;
   readonly path: string;
   readonly intent: InstanceIntent | undefined;
@@ -30,6 +32,7 @@ export class IgpConfig implements Binding {
   readonly stateChanged = new Signal<IgpProtocol>();
   private readonly instanceWatches: Record<IgpProtocol, Watch>;
   private readonly byId = new Map<string, IgpInstance>();
+  private readonly data = new Map<string, InstanceData>();
   private readonly shared: Shared;
   private stale = false;
 
@@ -91,12 +94,18 @@ export class IgpConfig implements Binding {
 
   private read(commit: Commit, protocol: IgpProtocol): InstanceChange[] {
     const watch = this.instanceWatches[protocol];
-    const changes = commit.changes<IsisData & OspfData>(watch);
-    if (changes.length === 0) return [];
     const types = new Map(commit.changes<{ type: string }>(INTERFACE).map(({ keys, value }) => [keys[0], value?.type]));
     const isLoopback = (name: string): boolean =>
       (types.get(name) ?? this.shared.interfaces.get(name)?.type) === LOOPBACK;
-    return changes.map(({ keys, value }) => {
+    const hasTurned = ({ name }: { readonly name: string }): boolean =>
+      isLoopback(name) !== (this.shared.interfaces.get(name)?.type === LOOPBACK);
+    const changes = new Map<string, InstanceData>();
+    // What an interface may be in an instance depends on whether it is a loopback.
+    for (const [id, { intent }] of types.size > 0 ? this.byId : [])
+      if (intent.protocol === protocol && intent.interfaces.some(hasTurned)) changes.set(id, this.data.get(id)!);
+    for (const change of commit.changes<IsisData & OspfData>(watch)) changes.set(change.keys.join('\0'), change);
+    return Array.from(changes, ([id, data]) => {
+      const { keys, value } = data;
       const path = commit.pathOf(watch, keys);
       const reading: Reading = {
         isLoopback,
@@ -110,7 +119,7 @@ export class IgpConfig implements Binding {
       };
       if (value && this.shared.set === 'draft') this.checkRoutingInstance(commit, reading, keys);
       const intent = value && (protocol === 'isis' ? readIsis(reading, value) : readOspf(reading, value));
-      return { id: keys.join('\0'), keys, name: keys[this.shared.set === 'rfc' ? 1 : 2]!, path, intent };
+      return { id, data, name: keys[this.shared.set === 'rfc' ? 1 : 2]!, path, intent };
     });
   }
 
@@ -152,10 +161,12 @@ export class IgpConfig implements Binding {
     return [...requests.values()];
   }
 
-  private apply({ id, keys, name, intent }: InstanceChange): void {
+  private apply({ id, data, name, intent }: InstanceChange): void {
+    if (intent) this.data.set(id, data);
+    else this.data.delete(id);
     const instance = this.byId.get(id);
     if (instance && intent) instance.intent = intent;
-    else if (intent) this.byId.set(id, new IgpInstance(this.shared, keys, name, intent));
+    else if (intent) this.byId.set(id, new IgpInstance(this.shared, data.keys, name, intent));
     else {
       instance?.close();
       this.byId.delete(id);
