@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
-import { DamagedJournal, Draft, Journal, readJournal } from '#dist/datastore/storage/journal.js';
+import { DamagedJournal, Draft, Journal, readJournal, UnretractedWrite } from '#dist/datastore/storage/journal.js';
 import { check } from '../support/property.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
@@ -98,20 +98,26 @@ describe('a journal', () => {
     journal.close();
   });
 
-  it('holds nothing of a transaction whose flush failed', () => {
+  it('holds nothing of a transaction whose flush failed, and says if it cannot be sure of that', () => {
     const journal = emptyJournal();
     journal.append(['1']);
     const { fdatasyncSync } = fs;
-    fs.fdatasyncSync = () => assert.fail('EIO');
+    let failures;
+    fs.fdatasyncSync = (descriptor) => (failures-- > 0 ? assert.fail('EIO') : fdatasyncSync(descriptor));
     try {
-      assert.throws(() => journal.append(['2']), /EIO/);
+      failures = 2;
+      assert.throws(() => journal.append(['2']), UnretractedWrite);
+      failures = 0;
+      journal.append([]);
+      failures = 1;
+      assert.throws(() => journal.append(['2']), assert.AssertionError);
     } finally {
       fs.fdatasyncSync = fdatasyncSync;
     }
-    assert.deepEqual(read(journal.file).transactions, [['1']]);
+    assert.deepEqual(read(journal.file).transactions, [['1'], []]);
     journal.append(['3']);
     journal.close();
-    assert.deepEqual(read(journal.file).transactions, [['1'], ['3']]);
+    assert.deepEqual(read(journal.file).transactions, [['1'], [], ['3']]);
   });
 
   it('carries what was appended while a draft was written over to the draft', () => {

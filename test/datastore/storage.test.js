@@ -2,8 +2,10 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { storedModelSet, SYSTEM } from '#dist/datastore/index.js';
+import { LineWriter } from '#dist/datastore/storage/lines.js';
 import { run } from '../support/child.js';
 import { starter } from '../support/node.js';
+import { recordingLogger } from '../support/recording-logger.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
@@ -94,12 +96,29 @@ describe('storage', () => {
       assert.deepEqual(fs.readdirSync(dataDir).sort(), ['config.jsonl', 'lock', 'store.json']);
     });
 
+    it('counts the lines around a small record as waste too', () => {
+      const writer = new LineWriter();
+      const lines = [...writer.linesOf([[{ list: '/a:b', keys: ['1'], before: { c: 1 }, after: { c: 2 } }]])];
+      assert.ok(writer.waste >= `${lines.join('\n')}\n{"commit":4294967295}\n`.length);
+    });
+
+    it('does not grow by a start that remembers the same again', async () => {
+      const dataDir = tempDir();
+      const bindings = [{ prepare: (commit) => commit.remember('same', 'value') }];
+      await (await open({ dataDir, bindings, first: first(item(1)) })).close();
+      const size = sizeOf(dataDir);
+      await (await open({ dataDir, bindings })).close();
+      assert.equal(sizeOf(dataDir), size);
+    });
+
     it('goes on while it cannot shrink, and shrinks after a restart', async () => {
       const dataDir = tempDir();
-      const store = await open({ dataDir });
+      const log = recordingLogger();
+      const store = await open({ dataDir, log });
       fs.mkdirSync(path.join(dataDir, 'config.jsonl.new'));
       for (let round = 0; round < 30; round++) await store.set(bulky(round));
       await store.close();
+      assert.ok(log.lines.some(({ message }) => message === 'the store was not compacted'));
       assert.ok(sizeOf(dataDir) > 6_000_000);
       fs.rmdirSync(path.join(dataDir, 'config.jsonl.new'));
       const again = await open({ dataDir });

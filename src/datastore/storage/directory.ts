@@ -55,13 +55,25 @@ export function writeManifest(dataDir: string, models: string): void {
 }
 
 /** Makes the names of its files last. */
-export function flushDirectory(dataDir: string): void {
+export function flushDirectory(name: string): void {
   if (process.platform === 'win32') return;
-  const directory = fs.openSync(dataDir, 'r');
+  const directory = fs.openSync(name, 'r');
   try {
     fs.fsyncSync(directory);
   } finally {
     fs.closeSync(directory);
+  }
+}
+
+/** The directories that it makes outlast a power cut. */
+function makeDirectory(dataDir: string): void {
+  const first = fs.mkdirSync(path.resolve(dataDir), { recursive: true, mode: 0o700 });
+  for (
+    let made = path.resolve(dataDir);
+    first !== undefined && made.length >= first.length;
+    made = path.dirname(made)
+  ) {
+    flushDirectory(path.dirname(made));
   }
 }
 
@@ -85,7 +97,7 @@ export async function claimDirectory(dataDir: string): Promise<() => void> {
   const exclusive = O_EXLOCK[process.platform];
   let descriptor: number;
   try {
-    fs.mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+    makeDirectory(dataDir);
     descriptor = fs.openSync(file, O_CREAT | O_RDWR | O_NONBLOCK | (exclusive ?? 0), 0o600);
   } catch (error) {
     if (codeOf(error) === 'EAGAIN' || codeOf(error) === 'EBUSY') throw taken(dataDir, '');

@@ -7,6 +7,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
 
+import { messageOf } from '../../common/errors.js';
 import { flushDirectory } from './directory.js';
 
 const HEADER_BYTES = 32;
@@ -21,6 +22,9 @@ const header = (flushed: number): string => `${JSON.stringify({ flushed }).padEn
 const commitLine = (checksum: number): string => `${COMMIT}${checksum}}`;
 
 export class DamagedJournal extends Error {}
+
+/** A transaction failed, and could not be taken out of the file either. */
+export class UnretractedWrite extends Error {}
 
 /** Gives `take` the lines of each whole transaction, and returns where the last one ends. Throws DamagedJournal. */
 export function readJournal(file: string, take: (lines: string[], start: number) => void): number {
@@ -93,13 +97,19 @@ function writeTransaction(descriptor: number, position: number, lines: Iterable<
   return writeAt(descriptor, position, Buffer.from(`${text}${commitLine(crc32(text, checksum))}\n`));
 }
 
-/** For a step that only tidies or prepares, and whose failure must not refuse an edit. */
-function attempt(step: () => unknown): void {
+/** For a step that only tidies or prepares. A disk that stays bad fails the next transaction, which reports it. */
+function attempt(step: () => unknown): boolean {
   try {
     step();
+    return true;
   } catch {
-    // A disk that stays bad fails the next transaction, which reports it.
+    return false;
   }
+}
+
+function cutOff(descriptor: number, length: number): void {
+  fs.ftruncateSync(descriptor, length);
+  fs.fdatasyncSync(descriptor);
 }
 
 export class Journal {
@@ -124,8 +134,10 @@ export class Journal {
       fs.fdatasyncSync(descriptor);
       this.length = end;
     } catch (error) {
+      // Only the flush may have failed, and then the transaction is whole.
+      const retracted = attempt(() => cutOff(descriptor, this.length));
       this.close();
-      throw error;
+      throw retracted ? error : new UnretractedWrite(messageOf(error));
     }
     this.headerTimer ??= setTimeout(() => this.writeHeader(), HEADER_DELAY_MS).unref();
   }
@@ -159,8 +171,7 @@ export class Journal {
     if (this.descriptor !== undefined) return this.descriptor;
     const descriptor = fs.openSync(this.file, 'r+');
     try {
-      fs.ftruncateSync(descriptor, this.length);
-      fs.fdatasyncSync(descriptor);
+      cutOff(descriptor, this.length);
       flushDirectory(path.dirname(this.file));
     } catch (error) {
       fs.closeSync(descriptor);

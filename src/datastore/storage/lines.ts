@@ -19,8 +19,10 @@ const REMEMBERED = 'remembered';
 
 const recordLine = (keys: Keys, body: unknown): string => JSON.stringify(body === undefined ? [keys] : [keys, body]);
 
-/** About what a record takes up, with the line that names its list. */
-const sizeOf = (list: string, line: string): number => list.length + Buffer.byteLength(line);
+const FRAMING_BYTES = '{"list":""}\n\n{"commit":4294967295}\n'.length;
+
+/** What a record takes up at most: in a transaction of its own. */
+const sizeOf = (list: string, line: string): number => FRAMING_BYTES + list.length + Buffer.byteLength(line);
 
 export function* rememberedChanges(before: Remembered, changes: Remembered): Generator<RecordChange> {
   for (const [key, after] of changes) {

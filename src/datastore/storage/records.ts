@@ -44,8 +44,10 @@ export function* changedRecords(
   for (const child of schema.children) {
     if (before?.get(child) === after?.get(child) || !leadsToRecords(child)) continue;
     if (child.kind === 'container') yield* changedRecords(before?.container(child), after?.container(child), keys);
+    else if (!before?.get(child))
+      for (const entry of after!.entries(child)!) yield* changedRecords(undefined, entry, keys.concat(entry.keys));
     else
-      for (const [old, entry] of changedEntries(before?.entries(child), after?.entries(child))) {
+      for (const [old, entry] of changedEntries(before.entries(child), after?.entries(child))) {
         yield* changedRecords(old, entry, keys.concat((old ?? entry)!.keys));
       }
   }

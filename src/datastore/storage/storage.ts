@@ -8,8 +8,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError, messageOf } from '../../common/errors.js';
 import { RpcError } from '../rpc-error.js';
 import type { Branch } from '../tree/branch.js';
-import { damaged, JOURNAL, journalFile, readManifest, writeManifest } from './directory.js';
-import { DamagedJournal, Draft, Journal, readJournal } from './journal.js';
+import { damaged, flushDirectory, JOURNAL, journalFile, readManifest, writeManifest } from './directory.js';
+import { DamagedJournal, Draft, Journal, readJournal, UnretractedWrite } from './journal.js';
 import { LineReader, LineWriter, rememberedChanges, type Contents, type Remembered } from './lines.js';
 import { changedRecords } from './records.js';
 
@@ -26,6 +26,7 @@ export class Storage {
   private readonly remembered: Map<string, string>;
   private modules: string | undefined;
   private compaction: Promise<void> | undefined;
+  private trouble: string | undefined;
   private closed = false;
 
   private constructor(
@@ -47,6 +48,8 @@ export class Storage {
         if (manifest) throw damaged(dataDir, `${JOURNAL} is missing`);
         if (readOnly) return {};
         createEmpty(file);
+        // The manifest says that there is a journal, so it must not reach the disk first.
+        flushDirectory(dataDir);
       }
       const reader = new LineReader();
       const length = readJournal(file, (lines, start) => reader.read(lines, start));
@@ -74,9 +77,9 @@ export class Storage {
    */
   save(before: Branch, after: Branch, remembered: Remembered, modules: string): void {
     const isRewrite = modules !== this.modules;
-    if (before === after && remembered.size === 0 && !isRewrite) return;
+    const changes = [...rememberedChanges(this.remembered, remembered)];
+    if (before === after && changes.length === 0 && !isRewrite) return;
     const writer = new LineWriter();
-    const changes = rememberedChanges(this.remembered, remembered);
     const lines = isRewrite
       ? writer.linesOf(
           [changedRecords(undefined, after), rememberedChanges(NOTHING, this.remembered), changes],
@@ -87,7 +90,8 @@ export class Storage {
     try {
       this.journal.append(lines);
     } catch (error) {
-      const message = `The change was not made: the disk of ${this.dataDir} is full or failing (${messageOf(error)})`;
+      const outcome = error instanceof UnretractedWrite ? 'was not made, but a restart may find it' : 'was not made';
+      const message = `The change ${outcome}: the disk of ${this.dataDir} is full or failing (${messageOf(error)})`;
       throw new RpcError({ tag: 'resource-denied', message });
     }
     for (const [key, value] of remembered) {
@@ -98,6 +102,13 @@ export class Storage {
     this.waste = waste + writer.waste;
     if (this.waste > Math.max(LEAST_WASTE, this.journal.length / 2))
       this.compaction ??= this.compact(after).finally(() => (this.compaction = undefined));
+  }
+
+  /** Why the last compaction failed. It is told once. */
+  takeTrouble(): string | undefined {
+    const { trouble } = this;
+    this.trouble = undefined;
+    return trouble;
   }
 
   async close(): Promise<void> {
@@ -127,7 +138,8 @@ export class Storage {
       draft.append(slice);
       await draft.flush();
       journal.replaceWith(draft, start);
-    } catch {
+    } catch (error) {
+      this.trouble = messageOf(error);
       // The journal is whole, so nothing is lost. Another try comes when as much again is needless.
     } finally {
       draft?.close();
