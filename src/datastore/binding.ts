@@ -48,8 +48,11 @@ export interface Commit {
   pathOf(watch: Watch, keys: Keys): string;
   /** Stores a value that the agent chose, such as an allocated SID, in this commit's flush. Undefined deletes it. */
   remember(key: string, value: string | undefined): void;
-  /** The remembered values whose keys start so, as of the commit before. Only start-up needs to ask. */
-  recall(prefix: string): Iterable<readonly [key: string, value: string]>;
+  /**
+   * The remembered values to bring back, of those whose keys start so. At start-up that is all of them. In a rollback it
+   * is those that have changed since, as they were, and every binding is asked to prepare. Otherwise there are none.
+   */
+  recall(prefix: string): ReadonlyMap<string, string | undefined>;
   /** True while the stored configuration is loaded. */
   readonly startingUp: boolean;
   /** True while a confirmed commit is undone. What it goes back to was accepted once, and must be again. */

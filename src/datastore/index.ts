@@ -95,7 +95,7 @@ export class Datastore implements Reporter {
     this.log = log;
     this.store = thread.remote<Store>(id, 'store');
     this.bindings = new Bindings(schema, log);
-    this.pipeline = new Pipeline(this.store, this.bindings);
+    this.pipeline = new Pipeline(this.store, this.bindings, log);
     this.locks = new Locks(clock);
     this.confirmation = new Confirmation(clock, (commit) => {
       void this.unattended(() => (this.confirmation.pending === commit ? this.rollBack('timeout') : undefined));

@@ -13,6 +13,7 @@ export interface Prepared {
 
 export type Occasion = 'start' | 'rollback';
 
+const NO_VALUES: Remembered = new Map();
 const NO_CHANGES: readonly Change[] = [];
 
 export class Bindings {
@@ -27,6 +28,8 @@ export class Bindings {
   private readonly places = new Map<string, number>();
   private readonly knownPlaces = new WeakMap<Watch, number>();
   private readonly remembered = new Map<string, string>();
+  /** While a commit is unconfirmed: the remembered values that have changed since the one before, as they were. */
+  private earlier: Map<string, string | undefined> | undefined;
 
   constructor(
     private readonly schema: Schema,
@@ -45,8 +48,13 @@ export class Bindings {
     }
   }
 
+  checkpoint(action: 'keep' | 'drop'): void {
+    this.earlier = action === 'keep' ? (this.earlier ?? new Map()) : undefined;
+  }
+
   remember(values: Remembered): void {
     for (const [key, value] of values) {
+      if (this.earlier?.has(key) === false) this.earlier.set(key, this.remembered.get(key));
       if (value === undefined) this.remembered.delete(key);
       else this.remembered.set(key, value);
     }
@@ -55,6 +63,8 @@ export class Bindings {
   /** Throws what a binding throws to refuse. */
   prepare(changed: WatchChanges, occasion?: Occasion): Prepared {
     const startingUp = occasion === 'start';
+    const rollingBack = occasion === 'rollback';
+    const recalled = startingUp ? this.remembered : rollingBack ? this.earlier : undefined;
     const remembered = new Map<string, string | undefined>();
     const changes = new Map(
       changed.map(([place, pieces]) => [place, pieces.flatMap((json) => JSON.parse(json) as Change[])]),
@@ -64,12 +74,12 @@ export class Bindings {
       changes: changesOf as Commit['changes'],
       pathOf: (watch, keys) => instancePath(this.schema.node(watch.path), keys),
       remember: (key, value) => void remembered.set(key, value),
-      recall: (prefix) => [...this.remembered].filter(([key]) => key.startsWith(prefix)),
+      recall: (prefix) => (recalled ? new Map([...recalled].filter(([key]) => key.startsWith(prefix))) : NO_VALUES),
       startingUp,
-      rollingBack: occasion === 'rollback',
+      rollingBack,
     };
     const steps = this.bindings
-      .filter((binding) => startingUp || changed.some(([place]) => this.watchers[place]!.has(binding)))
+      .filter((binding) => startingUp || rollingBack || changed.some(([place]) => this.watchers[place]!.has(binding)))
       .map((binding) => binding.prepare?.(commit));
     const apply = (): void => {
       this.remember(remembered);

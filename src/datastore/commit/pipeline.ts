@@ -2,6 +2,7 @@
  * The one way in which running changes: the thread stages and validates a tree, the bindings prepare, the thread
  * flushes, the bindings apply, and listeners hear. A refusal at any step leaves tree, disk and engine as they were.
  */
+import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
 import type { Remote } from '../thread/messages.js';
 import type { Adoption, Staged, Store } from '../thread/store.js';
@@ -17,6 +18,7 @@ export class Pipeline {
   constructor(
     private readonly store: Remote<Store>,
     private readonly bindings: Bindings,
+    private readonly log: Logger,
   ) {}
 
   /** Tasks run one at a time, in the order they came. */
@@ -35,10 +37,12 @@ export class Pipeline {
     const prepared = this.bindings.prepare(staged.changes, occasion);
     this.flushing = true;
     try {
-      await this.store.adopt(prepared.remembered, adoption);
+      const trouble = await this.store.adopt(prepared.remembered, adoption);
+      if (trouble !== undefined) this.log.warn({ cause: trouble }, 'the store was not compacted');
     } finally {
       this.flushing = false;
     }
+    if (adoption.checkpoint) this.bindings.checkpoint(adoption.checkpoint);
     prepared.apply();
     if (occasion !== 'start') this.announce({ by, datastore: 'running', edits: staged.edits });
   }

@@ -163,19 +163,24 @@ export class Store implements StoreView {
     return this.stage(() => ({ tree: this.checkpoint! }));
   }
 
-  /** Makes the staged tree running. Throws, and changes nothing, if it cannot be stored. */
-  adopt(remembered: Remembered, { save, checkpoint, fromCandidate }: Adoption): void {
+  /**
+   * Makes the staged tree running. Throws, and changes nothing, if it cannot be stored. Returns why a compaction has
+   * failed meanwhile, if one has.
+   */
+  adopt(remembered: Remembered, { save, checkpoint, fromCandidate }: Adoption): string | undefined {
     if (save) this.save(this.staged, this.unsaved.size > 0 ? new Map([...this.unsaved, ...remembered]) : remembered);
     else for (const [key, value] of remembered) this.unsaved.set(key, value);
     if (checkpoint) this.checkpoint = checkpoint === 'keep' ? (this.checkpoint ?? this.running) : undefined;
     if (fromCandidate) this.candidate = undefined;
     this.running = this.staged;
+    return this.storage?.takeTrouble();
   }
 
   /** Returns what changed in startup. */
   adoptAsStartup(): EditedNode[] {
     const before = this.saved;
-    this.save(this.staged, this.unsaved);
+    // What the bindings remember is about running, and fits no other configuration.
+    this.save(this.staged, this.staged === this.running ? this.unsaved : new Map());
     return editedNodes(before, this.saved);
   }
 
@@ -243,7 +248,7 @@ export class Store implements StoreView {
   private save(tree: Branch, remembered: Remembered): void {
     this.storage?.save(this.saved, tree, remembered, this.compiled.fingerprint);
     this.saved = tree;
-    this.unsaved = new Map();
+    for (const key of this.unsaved.size > 0 ? remembered.keys() : []) this.unsaved.delete(key);
   }
 
   private permit({ user }: Requester, before: Branch): Permit {

@@ -49,7 +49,7 @@ export class KeyChains implements Binding {
   }
 
   prepare(commit: Commit): () => void {
-    const stored = new Map(commit.startingUp ? commit.recall(MODIFIED) : []);
+    const stored = commit.startingUp ? commit.recall(MODIFIED) : undefined;
     const now = new Date(this.context.clock.wallTime()).toISOString();
     const next = new Map<string, Chain | undefined>();
     for (const { keys, value } of commit.changes<ChainConfig>(CHAIN)) {
@@ -60,7 +60,7 @@ export class KeyChains implements Binding {
         const path = `${commit.pathOf(CHAIN, keys)}/key[key-id='${key['key-id']}']/lifetime`;
         throw new RpcError({ tag: 'invalid-value', path, message });
       }
-      const modified = stored.get(MODIFIED + name) ?? now;
+      const modified = stored?.get(MODIFIED + name) ?? now;
       commit.remember(MODIFIED + name, value && modified);
       next.set(name, value && { keys: keysOf(value), ids: (value.key ?? []).map((key) => key['key-id']), modified });
     }

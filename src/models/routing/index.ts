@@ -67,8 +67,8 @@ export class Routing implements Binding {
       if (value) routerIds.set(keys[0] ?? UNNAMED, value['router-id']);
       else routerIds.delete(keys[0] ?? UNNAMED);
     }
-    const stored = commit.startingUp ? [...commit.recall(MAIN_INSTANCE_KEY)].map(([, name]) => name) : [];
-    const choices = [...stored, this.instances.main, ...USUAL_MAIN_NAMES, ...[...routerIds.keys()].sort()];
+    const stored = commit.startingUp ? commit.recall(MAIN_INSTANCE_KEY).get(MAIN_INSTANCE_KEY) : undefined;
+    const choices = [stored ?? this.instances.main, ...USUAL_MAIN_NAMES, ...[...routerIds.keys()].sort()];
     return { main: choices.find((name) => routerIds.has(name)) ?? UNNAMED, routerIds };
   }
 

@@ -2,7 +2,7 @@
  * Lets several bindings take labels from the SRLB in one commit, and stores the labels with that commit. What they ask
  * for is judged as a whole, so one edit can move the SRLB with all that is in it, or hand a label to another owner.
  */
-import { label } from '../../common/units.js';
+import { label, type Label } from '../../common/units.js';
 import type { Binding, Commit } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
@@ -46,19 +46,26 @@ export class LocalLabels extends LocalSids {
   }
 
   private judge(commit: Commit, reservations: readonly Reservation[]): LocalSidPlan {
-    const recalled = commit.startingUp ? [...commit.recall(STORED)] : [];
-    const stored = new Map(recalled.map(([key, value]) => [key.slice(STORED.length), label(Number(value))]));
+    const stored = new Map<string, Label>();
+    for (const [key, text] of commit.recall(STORED))
+      if (text !== undefined) stored.set(key.slice(STORED.length), label(Number(text)));
     const blocks = reservations.find((each) => each.blocks)?.blocks;
     const plan = this.plan(stored);
     try {
-      plan.change(new Map(reservations.flatMap(({ requests }) => [...requests])), blocks?.srlb, blocks?.srgb);
+      // In a rollback, an owner goes back to its label even if its request is the same.
+      const returning = [...stored.keys()].flatMap((owner) => {
+        const holding = plan.holdingOf(owner);
+        return holding ? [[owner, holding.request] as const] : [];
+      });
+      const requests = new Map([...returning, ...reservations.flatMap((each) => [...each.requests])]);
+      plan.change(requests, blocks?.srlb, blocks?.srgb);
     } catch (error) {
       if (!(error instanceof LocalSidError)) throw error;
       const path = reservations.map((each) => each.pathOf(error.owner)).find(Boolean) ?? blocks?.path;
       throw new RpcError({ tag: error.exhausted ? 'resource-denied' : 'invalid-value', path, message: error.message });
     }
     for (const [owner, holding] of plan.holdings) {
-      if (holding?.label === (stored.get(owner) ?? this.labelOf(owner))) continue;
+      if (holding?.label === (commit.startingUp ? stored.get(owner) : this.labelOf(owner))) continue;
       commit.remember(STORED + owner, holding?.label?.toString());
     }
     return plan;

@@ -74,16 +74,24 @@ export class SegmentTable implements Segments {
 
   /** The segments that a commit changes. `hasSrgb` brings in those that waited for one. */
   read(commit: Commit, hasSrgb: boolean): Map<string, Entry | undefined> {
-    const stored = new Map(commit.startingUp ? commit.recall(STORED) : []);
     const changed = new Map<string, Entry | undefined>();
     for (const name of hasSrgb ? this.waiting : []) changed.set(name, this.entries.get(name));
+    const stored = new Map<string, SidIndex | undefined>();
+    for (const [key, text] of commit.recall(STORED)) {
+      const [name, allocated] = [key.slice(STORED.length), text === undefined ? undefined : sidIndex(Number(text))];
+      stored.set(name, allocated);
+      // One that was deleted and made again since a checkpoint is no change to the rollback, but may have moved.
+      const entry = this.entries.get(name);
+      if (entry) changed.set(name, { ...entry, allocated });
+    }
     for (const { keys, value } of commit.changes<SegmentData>(SEGMENT)) {
       const name = keys[0]!;
-      const recalled = stored.get(STORED + name);
-      const former = recalled === undefined ? this.entries.get(name)?.allocated : sidIndex(Number(recalled));
-      const entry = value && entryOf(value, former, () => commit.pathOf(SEGMENT, keys));
-      if (former !== undefined && entry?.allocated === undefined) commit.remember(STORED + name, undefined);
-      changed.set(name, entry);
+      const former = stored.has(name) ? stored.get(name) : this.entries.get(name)?.allocated;
+      changed.set(name, value && entryOf(value, former, () => commit.pathOf(SEGMENT, keys)));
+    }
+    for (const [name, entry] of changed) {
+      const remembered = commit.startingUp ? stored.get(name) : this.entries.get(name)?.allocated;
+      if (entry?.allocated !== remembered) commit.remember(STORED + name, entry?.allocated?.toString());
     }
     return changed;
   }

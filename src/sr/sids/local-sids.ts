@@ -45,7 +45,7 @@ export class LocalSidPlan {
 
   constructor(
     private readonly ledger: Ledger,
-    /** The label that an owner had before a restart. */
+    /** The label that an owner had before a restart, or before the commit that is rolled back. */
     private readonly formerLabel: (owner: string) => Label | undefined,
     private readonly formerlyTaken: (label: Label) => boolean,
   ) {
@@ -61,13 +61,13 @@ export class LocalSidPlan {
         if (!pending.has(owner)) pending.set(owner, this.holdingOf(owner)?.request);
       }
     }
-    const former = new Map([...pending.keys()].map((owner) => [owner, this.release(owner) ?? this.formerLabel(owner)]));
+    const released = new Map([...pending.keys()].map((owner) => [owner, this.release(owner)]));
     const flexible: string[] = [];
     for (const [owner, request] of pending) {
       if (request === 'any') flexible.push(owner);
       else if (request) flexible.push(...this.grant(owner, request));
     }
-    const homeless = flexible.filter((owner) => !this.keep(owner, former.get(owner)));
+    const homeless = flexible.filter((owner) => !this.keep(owner, this.formerLabel(owner) ?? released.get(owner)));
     for (const owner of homeless) this.hold(owner, { request: 'any', label: this.freeLabel(owner) });
   }
 
@@ -164,7 +164,7 @@ export class LocalSids {
     return [...this.ledger.owners, ...this.lessees];
   }
 
-  /** `stored` has the labels that owners had before a restart. */
+  /** `stored` has the labels that owners are to get back. */
   plan(stored: ReadonlyMap<string, Label> = new Map()): LocalSidPlan {
     const taken = new Set(stored.values());
     return new LocalSidPlan(
