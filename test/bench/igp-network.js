@@ -93,14 +93,16 @@ function serve(protocol, count) {
     );
 
   // The first router of the grid answers hellos until the neighbour has advertised the link to it.
-  const corner = speakerOf({ ...config, routerId: addressOf(FIRST), ...configOf(FIRST) }, (name, bytes) =>
-    setImmediate(() => speaker.receive('grid', { bytes })),
-  );
+  const corner = speakerOf({ ...config, routerId: addressOf(FIRST), ...configOf(FIRST) }, (name, bytes) => {
+    if (passes(bytes)) setImmediate(() => speaker.receive('grid', { bytes }));
+  });
   let open = false;
   const isHello = (bytes) => (protocol === 'isis' ? bytes[4] === 17 : bytes[1] === 1);
+  // A late copy of what the corner says of itself would replace the one that links it to the grid.
+  const passes = (bytes) => !open || isHello(bytes);
   const speaker = speakerOf(config, (name, bytes) => {
     if (name === 'agent') socket.send(Buffer.concat([header, bytes]), 6635, AGENT);
-    else if (!open || isHello(bytes)) setImmediate(() => corner.receive('grid', { bytes }));
+    else if (passes(bytes)) setImmediate(() => corner.receive('grid', { bytes }));
   });
   const store = protocol === 'isis' ? speaker.levels.get(2) : speaker.area;
   socket.on('message', (packet) => speaker.receive('agent', { bytes: packet.subarray(header.length) }));
