@@ -4,8 +4,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { run } from '../support/child.js';
 import { CLI, fixture, starter } from '../support/node.js';
+import { rows } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
 import { schemaFixtures } from '../support/schema-fixtures.js';
+import { until } from '../support/until.js';
 
 /** Gives a function that runs yanglint on some data, with the modules and features of a node's yang-library. */
 async function judgeFor(client) {
@@ -26,6 +28,13 @@ async function judgeFor(client) {
   };
 }
 
+/** An IGP originates a moment after its commit. What it then shows of its database must be judged too. */
+const untilOriginated = (client) =>
+  until(async () => {
+    for (const { fault, 'database-entries': entries } of await rows(client, 'igp/instances/instance'))
+      assert.ok(fault !== undefined || Number(entries) > 0);
+  });
+
 describe('yanglint', () => {
   const start = starter();
 
@@ -38,6 +47,7 @@ describe('yanglint', () => {
       await assert.rejects(judge(['-t', 'data'], state.replace(/<content-id>.*<.content-id>/, '')), /content-id/);
       for (const [name, config] of schemaFixtures(models)) {
         await client.copyConfig(config, 'running');
+        await untilOriginated(client);
         const named = (error) => assert.fail(`${name}: ${error.message}`);
         await judge(['-t', 'data'], (await client.get()).dataXml).catch(named);
         await judge(['-t', 'get'], (await client.getData(undefined, { withOrigin: true })).dataXml).catch(named);
