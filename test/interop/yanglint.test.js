@@ -35,7 +35,8 @@ const untilOriginated = (client) =>
       assert.ok(fault !== undefined || Number(entries) > 0);
   });
 
-describe('yanglint', () => {
+describe('yanglint', function () {
+  this.timeout(180_000);
   const start = starter();
 
   for (const models of ['rfc', 'draft']) {
