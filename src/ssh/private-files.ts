@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf } from '../common/errors.js';
+import { flushDirectory } from '../common/flush.js';
 
 export function readIfPresent(file: string): string | undefined {
   try {
@@ -44,13 +45,3 @@ function inheritOwner(file: string): void {
 
 /** In a user namespace, an owner from outside shows as `nobody`, to whom nothing can be given. */
 const isUnmapped = (uid: number): boolean => uid === 65534;
-
-function flushDirectory(directory: string): void {
-  if (process.platform === 'win32') return;
-  const descriptor = fs.openSync(directory, 'r');
-  try {
-    fs.fsyncSync(descriptor);
-  } finally {
-    fs.closeSync(descriptor);
-  }
-}

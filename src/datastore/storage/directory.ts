@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 
 import { codeOf, InputError, messageOf } from '../../common/errors.js';
+import { flushDirectory } from '../../common/flush.js';
 
 export const FORMAT = 1;
 
@@ -52,17 +53,6 @@ export function writeManifest(dataDir: string, models: string): void {
   fs.writeFileSync(`${file}.new`, `${JSON.stringify({ format: FORMAT, models })}\n`, { flush: true });
   fs.renameSync(`${file}.new`, file);
   flushDirectory(dataDir);
-}
-
-/** Makes the names of its files last. */
-export function flushDirectory(name: string): void {
-  if (process.platform === 'win32') return;
-  const directory = fs.openSync(name, 'r');
-  try {
-    fs.fsyncSync(directory);
-  } finally {
-    fs.closeSync(directory);
-  }
 }
 
 /** The directories that it makes outlast a power cut. */

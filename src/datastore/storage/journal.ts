@@ -8,7 +8,7 @@ import path from 'node:path';
 import { crc32 } from 'node:zlib';
 
 import { messageOf } from '../../common/errors.js';
-import { flushDirectory } from './directory.js';
+import { flushDirectory } from '../../common/flush.js';
 
 const HEADER_BYTES = 32;
 /** Edits in quick succession then flush one page each, and not two. */

@@ -6,9 +6,10 @@ import fs from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import { InputError, messageOf } from '../../common/errors.js';
+import { flushDirectory } from '../../common/flush.js';
 import { RpcError } from '../rpc-error.js';
 import type { Branch } from '../tree/branch.js';
-import { damaged, flushDirectory, JOURNAL, journalFile, readManifest, writeManifest } from './directory.js';
+import { damaged, JOURNAL, journalFile, readManifest, writeManifest } from './directory.js';
 import { DamagedJournal, Draft, Journal, readJournal, UnretractedWrite } from './journal.js';
 import { LineReader, LineWriter, rememberedChanges, type Contents, type Remembered } from './lines.js';
 import { changedRecords } from './records.js';
