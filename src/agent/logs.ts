@@ -2,6 +2,7 @@
 import type { Writable } from 'node:stream';
 import { pino } from 'pino';
 import type { Logger } from '../common/log.js';
+import { printable, printableLines, shortened } from '../common/text.js';
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 export const LOG_FORMATS = ['text', 'json'] as const;
@@ -14,17 +15,18 @@ export interface LogOptions {
 /** A reader that has stopped must neither stall the agent nor fill its memory. */
 const MOST_UNREAD_BYTES = 16 * 2 ** 20;
 
-/** JSON leaves these alone, but terminals act on them. */
-const TERMINAL_CONTROLS = /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g;
+const MOST_LINE_BYTES = 16 * 1024;
+const MOST_FIELD_CHARACTERS = 2048;
+/** A list keeps an item for each this many characters that a text may have. */
+const CHARACTERS_AN_ITEM = 16;
+
+type Fields = Record<string, unknown>;
 
 export function createLogger({ level, format }: LogOptions, stream: Writable): Logger {
   let dropped = 0;
   const write = (json: string): void => {
     if (stream.writableLength > MOST_UNREAD_BYTES) return void dropped++;
-    const line = format === 'json' ? json : asText(JSON.parse(json) as Record<string, unknown>);
-    stream.write(
-      line.replace(TERMINAL_CONTROLS, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`),
-    );
+    stream.write(lineOf(json, format));
     const lines = dropped;
     dropped = 0;
     if (lines > 0) logger.warn({ lines }, 'log lines dropped, as nobody read them');
@@ -34,10 +36,33 @@ export function createLogger({ level, format }: LogOptions, stream: Writable): L
   return logger;
 }
 
-function asText({ time, level, msg, ...fields }: Record<string, unknown>): string {
+/** Works on pino's JSON, which has the fields of child loggers and the insides of errors too. */
+function lineOf(json: string, format: LogOptions['format']): string {
+  // JSON leaves some characters alone that terminals act on.
+  if (format === 'json' && json.length <= MOST_FIELD_CHARACTERS) return printableLines(json);
+  const { time, level, msg, ...fields } = JSON.parse(json) as Fields;
+  for (let most = MOST_FIELD_CHARACTERS; ; most /= 2) {
+    const all = { level, time, ...(bounded(fields, most) as Fields), msg };
+    const line = `${printable(format === 'json' ? JSON.stringify(all) : asText(all))}\n`;
+    if (Buffer.byteLength(line) <= MOST_LINE_BYTES || most < CHARACTERS_AN_ITEM) return line;
+  }
+}
+
+function bounded(value: unknown, most: number): unknown {
+  if (typeof value === 'string') return shortened(value, most);
+  if (typeof value !== 'object' || value === null) return value;
+  const entries = Object.entries(value);
+  const kept = entries
+    .slice(0, Math.floor(most / CHARACTERS_AN_ITEM))
+    .map(([name, item]): [string, unknown] => [shortened(name, most), bounded(item, most)]);
+  if (kept.length < entries.length) kept.push(['omitted', `[${entries.length - kept.length} more]`]);
+  return Array.isArray(value) ? kept.map(([, item]) => item) : Object.fromEntries(kept);
+}
+
+function asText({ time, level, msg, ...fields }: Fields): string {
   const pairs = Object.entries(fields).map(([name, value]) => {
     const plain = typeof value === 'string' && /^[\w.:/@-]+$/.test(value);
     return ` ${name}=${plain ? value : JSON.stringify(value)}`;
   });
-  return `${String(time)} ${String(level).toUpperCase().padEnd(5)} ${String(msg)}${pairs.join('')}\n`;
+  return `${String(time)} ${String(level).toUpperCase().padEnd(5)} ${String(msg)}${pairs.join('')}`;
 }

@@ -1,13 +1,16 @@
 /** Serves the components' samples to Prometheus. Nothing is computed between scrapes. */
+import { hash } from 'node:crypto';
 import http from 'node:http';
-import { Counter, Gauge, Registry } from 'prom-client';
+import { Registry, type Metric } from 'prom-client';
 import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
+import { printableLines, shortened } from '../common/text.js';
 import { listenOn, type Endpoint } from '../ssh/endpoint.js';
 
 const MOST_CONNECTIONS = 64;
 const SILENCE_MS = 30_000;
+const MOST_LABEL_CHARACTERS = 256;
 
 export interface MetricsServer {
   readonly address: Endpoint;
@@ -33,8 +36,10 @@ export async function serveMetrics(
   });
   server.maxConnections = MOST_CONNECTIONS;
   server.setTimeout(SILENCE_MS);
+  const address = await listenOn(server, listen);
+  server.on('error', (error) => log.error({ reason: error.message }, 'scrape not accepted'));
   return {
-    address: await listenOn(server, listen),
+    address,
     close: () => new Promise((resolve) => server.close(() => resolve()).closeAllConnections()),
   };
 }
@@ -55,10 +60,30 @@ function exposition(samples: readonly Sample[]): Promise<string> {
     if (!families.get(sample.name)?.push(sample)) families.set(sample.name, [sample]);
   }
   for (const [name, family] of families) {
-    const labelNames = [...new Set(family.flatMap(({ labels = {} }) => Object.keys(labels)))];
-    const Metric = name.endsWith('_total') ? Counter : Gauge;
-    const metric = new Metric({ name: `sr_agent_${name}`, help: family[0]!.help, labelNames, registers: [registry] });
-    for (const { labels = {}, value } of family) metric.inc(labels, value);
+    const type = name.endsWith('_total') ? 'counter' : 'gauge';
+    const metric = { name: `sr_agent_${name}`, help: family[0]!.help, type, values: seriesOf(family) };
+    // Its own Counter and Gauge take `a="x,b:y",b="z"` and `a="x",b="y,b:z"` for one series.
+    registry.registerMetric({ ...metric, get: () => metric } as unknown as Metric);
   }
   return registry.metrics();
+}
+
+/** Samples with the same labels add up. */
+function seriesOf(family: readonly Sample[]): Pick<Sample, 'labels' | 'value'>[] {
+  const series = new Map<string, Pick<Sample, 'labels' | 'value'>>();
+  for (const { labels = {}, value } of family) {
+    const pairs = Object.entries(labels).map(([name, text]) => [name, labelValue(text)] as const);
+    const key = JSON.stringify(pairs);
+    series.set(key, { labels: Object.fromEntries(pairs), value: value + (series.get(key)?.value ?? 0) });
+  }
+  return [...series.values()];
+}
+
+/**
+ * Different texts give different values. The format has an escape only for a line feed, so other control characters are
+ * spelled out, and so is a backslash that would look like one of those.
+ */
+function labelValue(text: string): string {
+  const digest = text.length > MOST_LABEL_CHARACTERS ? `#${hash('sha256', JSON.stringify(text)).slice(0, 32)}` : '';
+  return printableLines(shortened(text, MOST_LABEL_CHARACTERS).replace(/\\(?=u[\da-f]{4})/g, '\\u005c')) + digest;
 }

@@ -1,4 +1,5 @@
-import { paint, printable, type Tone } from './terminal.js';
+import { printable, shortened } from '../common/text.js';
+import { paint, type Tone } from './terminal.js';
 
 export type Cell = string | number | boolean | undefined;
 
@@ -21,7 +22,7 @@ function widthOf(text: string): number {
 }
 
 function textOf(cell: Cell): string {
-  return typeof cell === 'boolean' ? (cell ? 'yes' : 'no') : printable(String(cell ?? ''));
+  return typeof cell === 'boolean' ? (cell ? 'yes' : 'no') : printable(shortened(String(cell ?? '')));
 }
 
 /** Numbers are set to the right, and an empty cell is a dash. */

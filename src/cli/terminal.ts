@@ -1,7 +1,10 @@
 /** Talking to whoever runs a command: questions, colour, and text that cannot take over the terminal. */
 import readline from 'node:readline';
 import { Writable } from 'node:stream';
+import { printableLines } from '../common/text.js';
 import type { Operator } from '../ssh/find-node.js';
+
+export { printable } from '../common/text.js';
 
 export type Tone = 'good' | 'bad' | 'warning' | 'heading';
 
@@ -13,17 +16,9 @@ export function paint(text: string, tone: Tone | undefined): string {
   return tone && stdout.isTTY && !env.NO_COLOR && env.TERM !== 'dumb' ? `\x1b[${STYLES[tone]}m${text}\x1b[0m` : text;
 }
 
-/** Names come from configuration and from the network, so control characters are shown and not obeyed. */
-export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
-
 /** JSON leaves some control characters as they are. Its own escapes mean the same, so they can stand in. */
 export function formatJson(value: unknown, indent?: number): string {
-  return JSON.stringify(value, undefined, indent).split('\n').map(printable).join('\n');
+  return printableLines(JSON.stringify(value, undefined, indent));
 }
 
 function question(prompt: string, hidden: boolean): Promise<string | undefined> {

@@ -8,7 +8,7 @@ import { generatePassword } from '../ssh/passwords.js';
 import type { Users, UserSummary } from '../ssh/users.js';
 import { examples } from './remote.js';
 import { formatTable, type Column } from './table.js';
-import { formatJson, operator } from './terminal.js';
+import { formatJson, operator, printable } from './terminal.js';
 
 interface UserOptions {
   readonly dataDir: string;
@@ -73,7 +73,7 @@ async function add(name: string, options: UserOptions): Promise<void> {
   if (users.has(name) && wantsPassword)
     throw new InputError(`${name} exists already; use "user passwd" to set its password`);
   const keys = key === undefined ? undefined : users.keysIn(key);
-  for (const reason of keys?.skipped ?? []) console.error(`${key}: skipped ${reason}`);
+  for (const reason of keys?.skipped ?? []) console.error(printable(`${key}: skipped ${reason}`));
   const password = wantsPassword ? await newPassword(name, options) : undefined;
   await users.add(name, keys?.lines ?? [], password);
   if (options.generate) console.log(password);

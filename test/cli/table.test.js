@@ -22,6 +22,12 @@ describe('tables', () => {
     assert.equal(formatTable(columns, rows), lines.join('\n'));
   });
 
+  it('do not grow as wide as a name of megabytes', () => {
+    const table = formatTable(columns, [{ name: `a${'😀'.repeat(1_000_000)}z` }, { name: 'b' }]);
+    assert.match(table, /^a😀+\[\d+ characters left out\]😀+z /mu);
+    assert.ok(table.length < 4000);
+  });
+
   it('show control characters, as JSON does, and do not pass them on', () => {
     const name = 'a\x1b[2J\x9b\u202e\n';
     assert.match(formatTable(columns, [{ name }]), /^a\\u001b\[2J\\u009b\\u202e\\u000a /m);

@@ -1,5 +1,6 @@
 /** `show events`: a line for each notification, as it happens. */
 import { InvalidArgumentError, type Command } from 'commander';
+import { shortened } from '../../common/text.js';
 import type { NetconfClient, Notification, XmlElement } from '../../netconf/client.js';
 import { addNodeOptions, examples, wholeNumber, withNode, type NodeChoice } from '../remote.js';
 import { paint, printable, formatJson } from '../terminal.js';
@@ -68,7 +69,7 @@ function print({ eventTime, name, event, data }: Notification, json: boolean | u
 function describe(parent: XmlElement): string {
   const members = parent.children.map((child) => {
     if (child.children.length > 0) return `${child.name}={${describe(child)}}`;
-    const text = withoutPrefixes(child);
+    const text = shortened(withoutPrefixes(child));
     return text === '' ? child.name : `${child.name}=${/\s/.test(text) ? `"${text}"` : text}`;
   });
   return members.join(' ');
