@@ -41,7 +41,7 @@ export class CallHome {
     let reason = 'the connection was closed';
     this.timer = this.clock.after(DIAL_TIMEOUT, () => socket.destroy(new Error('no answer')));
     socket.on('error', (error) => (reason = error.message));
-    socket.once('close', () => this.redial(reason));
+    socket.once('close', () => this.redial(this.connection?.failure ?? reason));
     socket.once('connect', () => {
       this.timer?.cancel();
       this.dialling = undefined;

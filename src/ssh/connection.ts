@@ -9,8 +9,10 @@ import { Signal } from '../common/signal.js';
 import { seconds } from '../common/units.js';
 import { Channel } from './channel.js';
 import type { Credentials } from './credentials.js';
+import { announceSignatureAlgorithms } from './extensions.js';
 import { fingerprintOf } from './keys.js';
-import { acceptRepeatedServiceRequests, judge, LOGIN_METHODS, type Verdict } from './login.js';
+import { acceptRepeatedServiceRequests, askForSignature, judge, LOGIN_METHODS, type Verdict } from './login.js';
+import { watchNegotiation } from './negotiation.js';
 
 export interface ConnectionContext {
   readonly hostKeys: string[];
@@ -48,6 +50,8 @@ export class Connection {
   readonly closed = new Signal();
   /** Set once the login has succeeded. */
   user: string | undefined;
+  /** Why it ended, unless one side simply hung up. */
+  failure: string | undefined;
   private readonly channels = new Set<Channel>();
   private readonly gone = new AbortController();
   private readonly log: Logger;
@@ -83,6 +87,7 @@ export class Connection {
   /** Ends the connection, whether or not the client agrees. */
   drop(reason?: string): void {
     if (this.gone.signal.aborted) return;
+    this.failure ??= reason;
     if (reason !== undefined) this.log.warn({ user: this.user, reason }, 'connection dropped');
     for (const channel of this.channels) channel.abort(reason);
     this.gone.abort();
@@ -95,8 +100,13 @@ export class Connection {
   private greet(client: ssh2.Connection): void {
     this.client = client;
     acceptRepeatedServiceRequests(client);
+    announceSignatureAlgorithms(client);
+    const mismatchIn = watchNegotiation(client);
     client.on('error', (error) => {
-      this.log.debug({ user: this.user, reason: error.message }, 'connection failed');
+      const mismatch = mismatchIn(error);
+      if (mismatch) this.log.warn(mismatch, 'no algorithm in common');
+      else this.log.debug({ user: this.user, reason: error.message }, 'connection failed');
+      this.failure ??= mismatch ? `no ${mismatch.kind} in common` : error.message;
       this.drop();
     });
     client.on('end', () => this.drop());
@@ -114,7 +124,7 @@ export class Connection {
       return 'refused';
     });
     if (this.gone.signal.aborted) return;
-    if (verdict === 'worth-signing') return attempt.accept();
+    if (verdict === 'worth-signing') return askForSignature(attempt);
     if (verdict === 'proven') {
       this.user = attempt.username;
       this.deadline.cancel();
@@ -133,7 +143,7 @@ export class Connection {
     attempt.reject(LOGIN_METHODS);
   }
 
-  /** ssh2 refuses every request that has no listener: shells, commands, terminals and forwarding. */
+  /** ssh2 refuses every request that has no listener: shells, commands and forwarding. */
   private offerSubsystem(session: Session): void {
     let channel: Channel | undefined;
     this.openChannels++;
@@ -141,6 +151,8 @@ export class Connection {
       this.openChannels--;
       channel?.markClosed();
     });
+    // scrapli runs `ssh -tt`, which gives up without a terminal. None is made: it would echo and rewrite the messages.
+    session.on('pty', (accept: (() => void) | undefined) => accept?.());
     session.on('subsystem', (accept, reject: (() => void) | undefined, { name }) => {
       if (name !== 'netconf' || channel || this.user === undefined || this.gone.signal.aborted) return reject?.();
       const opened = (channel = new Channel(this.user, this.host, accept(), this.socket));

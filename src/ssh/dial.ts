@@ -5,6 +5,7 @@ import { codeOf, InputError } from '../common/errors.js';
 import { formatEndpoint, type Endpoint } from './endpoint.js';
 import { fingerprintOf, formatPublicKey } from './keys.js';
 import { KnownHosts } from './known-hosts.js';
+import { watchNegotiation, type Mismatch } from './negotiation.js';
 
 export interface DialOptions {
   /** 127.0.0.1 if left out. */
@@ -62,7 +63,6 @@ export function dial(options: DialOptions): Promise<Subsystem> {
       socket.setTimeout(CONNECT_TIMEOUT_MS, () => fail(new Error('no answer')));
       socket.once('connect', () => socket.setTimeout(0));
     }
-    client.on('error', (error) => error.level === 'agent' || fail(error));
     client.on('close', () => fail(new Error('the server closed the connection')));
     client.on('ready', () => {
       client.subsys('netconf', (error, stream) => (error ? fail(error) : resolve({ stream, socket, hangUp })));
@@ -78,7 +78,15 @@ export function dial(options: DialOptions): Promise<Subsystem> {
       authHandler: (_methods, _partial, next) =>
         void attempts.next().then((step) => (step.done ? fail(new LoginRefused()) : next(step.value)), fail),
     });
+    const mismatchIn = watchNegotiation(client);
+    client.on('error', (error) => error.level === 'agent' || fail(withLists(error, mismatchIn(error))));
   });
+}
+
+function withLists(error: Error, mismatch: Mismatch | undefined): Error {
+  if (!mismatch) return error;
+  const { kind, offered, supported } = mismatch;
+  return new Error(`no ${kind} in common: the server offers ${offered}, and this client ${supported}`);
 }
 
 class LoginRefused extends Error {}

@@ -26,6 +26,13 @@ function judgeKey(attempt: PublicKeyAuthContext, credentials: Credentials): Verd
   return key.verify(attempt.blob, attempt.signature, attempt.hashAlgo) === true ? 'proven' : 'refused';
 }
 
+/** RFC 4252 §7: the answer names the algorithm of the request. For RSA, ssh2 would name the type of the key. */
+export function askForSignature(attempt: AuthContext): void {
+  if (attempt.method === 'publickey' && attempt.hashAlgo)
+    attempt.key.algo = attempt.hashAlgo.replace('sha', 'rsa-sha2-');
+  attempt.accept();
+}
+
 function askForPassword(attempt: KeyboardAuthContext): Promise<string | undefined> {
   return new Promise((resolve) => {
     attempt.prompt({ prompt: 'Password: ', echo: false }, (answers) => resolve(answers[0]));
