@@ -6,6 +6,7 @@ import type { Area, AreaContext } from '../models/area.js';
 import { bindBfd } from '../models/bfd/index.js';
 import { bindIgp } from '../models/igp/index.js';
 import { bindInterfaces } from '../models/interfaces/index.js';
+import type { InterfaceTable } from '../models/interfaces/table.js';
 import { bindKeyChains } from '../models/key-chain/index.js';
 import { bindOam } from '../models/oam/index.js';
 import { bindPaths } from '../models/paths/index.js';
@@ -14,6 +15,7 @@ import { bindSids, type SidConfig } from '../models/sids/index.js';
 
 export class Engine {
   readonly sids: SidConfig;
+  readonly interfaces: InterfaceTable;
   private readonly areas: Area[] = [];
 
   constructor(context: AreaContext & { readonly dataplane: Dataplane }) {
@@ -28,6 +30,7 @@ export class Engine {
     this.add(bindOam({ ...context, interfaces, keyChains, bfdInstance, paths }));
     this.add(bindIgp({ ...context, interfaces, routing, sids, keyChains, bfd, topology, adjacencies }));
     this.sids = sids;
+    this.interfaces = interfaces;
   }
 
   get bindings(): Binding[] {

@@ -16,7 +16,8 @@ export class Domain {
   #members = new Map();
 
   /** `attributes(N)` may also give `lastHop`, `anycast: [prefix, index]` and `protected`. */
-  constructor(rows, attributes = () => ({})) {
+  constructor(rows, attributes = () => ({}), protocol = 'static') {
+    this.protocol = protocol;
     this.routers = routersOf(rows, (number) => ({ srgb: SRGB, ...attributes(number) }));
     for (const [number, router] of this.routers) {
       const sids = [[loopback(number), number], ...(router.anycast ? [router.anycast] : [])];
@@ -77,7 +78,7 @@ class Member {
   segments = new Map();
   sids = new SidDatabase();
 
-  constructor({ routers, clock }, number) {
+  constructor({ routers, clock, protocol }, number) {
     const segments = { get: (name) => this.segments.get(name), labelOf: (segment) => segment.label };
     const update = (changes) => {
       for (const change of changes) {
@@ -97,7 +98,7 @@ class Member {
     this.sids.setSrgb(attributes.srgb);
     for (const { prefix } of prefixes) directory.claimPrefix(prefix, 1);
     for (const each of links) directory.setLinkUp(each.interface, true);
-    this.source = directory.topology.source('test', 'static');
+    this.source = directory.topology.source('test', protocol);
     for (const [id, router] of routers) {
       this.source.setRouter(String(id), { ...router, local: id === number });
       for (const { prefix, index } of router.prefixes) this.bind(prefix, index, `${id} ${prefix}`);

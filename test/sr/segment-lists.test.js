@@ -80,6 +80,45 @@ describe('a segment list', () => {
     assert.deepEqual(member.resolve([link(0)]), { reason: 'unreachable', detail: 'the first link, 0, is down' });
   });
 
+  for (const protocol of ['isis', 'ospf']) {
+    it(`tells what ${protocol} has lost from what it never had`, () => {
+      const domain = new Domain(LINE, ownSrgbs, protocol);
+      const member = domain.at(1);
+      const [third, fourth] = [domain.routers.get(3), domain.routers.get(4)];
+      const why = (...segments) => Object.values(member.resolve(segments)).join(' ');
+      const links = fourth.links.map((each) => ({ ...each, localAddress: `10.0.4.${each.to}` }));
+      member.source.setRouter('4', { ...fourth, links });
+      member.source.setRouter('3', { ...third, links: third.links.slice(0, 1) });
+      for (const number of [4, 5]) {
+        member.source.removeRouter(String(number));
+        member.bind(loopback(number), undefined, `${number} ${loopback(number)}`);
+      }
+      member.settle();
+      for (const name of ['1', '4', routerId(4), '10.0.4.3']) {
+        assert.equal(why(node(3), link(name)), `unreachable segment 2: the link ${name} of 3 is down`);
+      }
+      assert.equal(why(node(3), link(5)), 'unknown-adjacency segment 2: 3 has no link 5');
+      assert.equal(why(node(5)), 'unreachable segment 1: no path leads to node 5');
+      assert.equal(why(node(9)), 'unknown-node segment 1: node 9 is not in the topology');
+      assert.equal(why(index(5)), 'unknown-sid segment 1: index 5 leads to no prefix, while 4 and 5 cannot be reached');
+
+      member.source.setRouter('3', third);
+      for (const number of [4, 5]) member.source.setRouter(String(number), domain.routers.get(number));
+      assert.deepEqual(hops(member.resolve([node(3), link(4)]).nextHops), ['0:2003,15001']);
+      assert.equal(why(index(5)), 'unknown-sid segment 1: index 5 leads to no prefix');
+    });
+  }
+
+  it('forgets what was deleted from a static topology, and names a link that only one end lists', () => {
+    const member = router();
+    member.source.removeRouter('4');
+    assert.equal(member.resolve([node(4)]).reason, 'unknown-node');
+    assert.equal(
+      member.resolve([node(3), link(1)]).detail,
+      'segment 2: the link 1 of 3 has no other end: 4 does not list it',
+    );
+  });
+
   it('needs one label on all nodes of an anycast segment (RFC 8402 §3.3.1)', () => {
     const rows = [2, 3].flatMap((middle) => [
       [1, middle, 1],

@@ -79,11 +79,11 @@ export async function startNode(options = {}) {
 }
 
 /** A lab that is ready, from the name of a file in fixtures/labs or from YAML. `client(NAME)` keeps its session. */
-export async function startTestLab(source, options = {}) {
+export async function startTestLab(source, { ready = true, ...options } = {}) {
   const from = source.endsWith('.yaml') ? { file: fixture(`labs/${source}`) } : { yaml: source };
   const lab = await withThreads(runLab, { adminPassword: PASSWORD, log, ...from, ...options });
   const clients = {};
-  await lab.ready().catch((error) => lab.close().then(() => Promise.reject(error)));
+  if (ready) await lab.ready().catch((error) => lab.close().then(() => Promise.reject(error)));
   return { ...lab, client: (name) => (clients[name] ??= lab.node(name).connect()) };
 }
 

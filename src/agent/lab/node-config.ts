@@ -89,7 +89,19 @@ function topology(lab: LabPlan, node: NodePlan): Data {
     },
     mrt: lab.mrt && { 'red-sid': lab.mrt.red, 'blue-sid': lab.mrt.blue },
     node: isStatic ? lab.nodes.filter((other) => other !== node).map(remoteNode) : undefined,
+    'link-name': isStatic ? undefined : lab.nodes.flatMap(linkNames),
   };
+}
+
+function linkNames({ name, links }: NodePlan): Data[] {
+  return links.map((end) => ({
+    node: name,
+    interface: end.interface,
+    neighbor: end.neighbor.name,
+    'adjacency-label': links.some((other) => other !== end && other.neighbor === end.neighbor)
+      ? end.adjacencySids[0]
+      : undefined,
+  }));
 }
 
 function link(end: LinkEnd): Data {

@@ -20,9 +20,10 @@ export async function untilReady(
     }
     const missing = (await Promise.all([...engines].map(([node, engine]) => missingAt(node, engine)))).flat();
     if (missing.length === 0) return;
-    if (performance.now() > deadline) {
-      const more = missing.length > NAMED ? `; and ${missing.length - NAMED} more` : '';
-      throw new Error(`the lab is still waiting for ${missing.slice(0, NAMED).join('; ')}${more}`);
+    if (performance.now() >= deadline) {
+      const cuts = [...engines].flatMap(([node, engine]) => cutsAt(node, engine));
+      const hint = cuts.length > 0 ? `. The interface ${some(cuts)}` : '';
+      throw new Error(`the lab is still waiting for ${some(missing)}${hint}`);
     }
     await sleep(POLL_MS);
   }
@@ -35,4 +36,14 @@ async function missingAt(node: NodePlan, engine: Engine): Promise<string[]> {
     [...engine.sids.database.rows({ target: `${address}/32` })].length > 0;
   const sids = [...reachable].filter((other) => !isKnown(other)).map(({ name }) => `the SID of ${name}`);
   return [...(await engine.waitingFor()), ...sids].map((what) => `${what}, on ${node.name}`);
+}
+
+/** A cut that was stored in the data directory is easy to forget. */
+function cutsAt({ name, links }: NodePlan, { interfaces }: Engine): string[] {
+  const cut = links.filter((end) => !interfaces.get(end.interface)?.enabled);
+  return cut.map((end) => `${end.interface} is ${interfaces.get(end.interface) ? 'disabled' : 'deleted'} on ${name}`);
+}
+
+function some(items: readonly string[]): string {
+  return items.slice(0, NAMED).join('; ') + (items.length > NAMED ? `; and ${items.length - NAMED} more` : '');
 }

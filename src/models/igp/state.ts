@@ -128,10 +128,14 @@ function* circuitSamples(circuit: Circuit, instanceLabels: Sample['labels']): It
 /** An adjacency counts when the neighbour has advertised it, and has acknowledged all that we have to say. */
 export function* waitingFor(config: IgpConfig): Iterable<string> {
   for (const instance of config.instances) {
-    const { protocol, speaker, domain } = instance;
+    const { protocol, speaker, domain, fault } = instance;
     for (const circuit of circuitsOf(instance).filter(({ active }) => active)) {
       const known = circuit.adjacent && domain.viewsOf(circuit.neighbor!.id).length > 0;
-      if (!known) yield `the ${protocol} adjacency on ${circuit.name}`;
+      if (known) continue;
+      const progress = circuit.neighbor ? `the neighbour is ${circuit.neighbor.state}` : 'no neighbour is heard';
+      const why =
+        fault ?? instance.faultOf(circuit.name) ?? (circuit.adjacent ? undefined : circuit.lastDrop) ?? progress;
+      yield `the ${protocol} adjacency on ${circuit.name}: ${why}`;
     }
     if (speaker && !speaker.settled) yield `the flooding of ${protocol}`;
   }

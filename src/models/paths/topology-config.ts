@@ -1,5 +1,6 @@
-/** The configuration of sr-agent-topology: this node, its links, MRT and the static nodes. */
+/** The configuration of sr-agent-topology: this node, its links, MRT, the static nodes and the names of links. */
 import { Signal } from '../../common/signal.js';
+import type { Label } from '../../common/units.js';
 import type { Binding, Change, Commit, Watch } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import { COLORS } from '../../sr/mrt/index.js';
@@ -32,6 +33,7 @@ const LOCAL: Watch = { path: `${TOPOLOGY}/local-node`, except: ['link'] };
 const LINK: Watch = { path: `${TOPOLOGY}/local-node/link` };
 const MRT: Watch = { path: `${TOPOLOGY}/mrt` };
 const NODE: Watch = { path: `${TOPOLOGY}/node` };
+const LINK_NAME: Watch = { path: `${TOPOLOGY}/link-name` };
 const DRAFT_SIDS: Watch = {
   path: `${DRAFT_INSTANCE}/ietf-segment-routing:segment-routing/interfaces/interface/adjacency-sid`,
 };
@@ -44,6 +46,11 @@ interface LocalData extends CapabilitiesData {
 interface LocalLinkData extends LinkData {
   readonly protected: boolean;
   readonly bfd?: BaseConfig;
+}
+
+interface LinkNameData {
+  readonly neighbor: string;
+  readonly 'adjacency-label'?: Label;
 }
 
 interface MrtData {
@@ -69,7 +76,7 @@ export class TopologyConfig implements Binding, TopologyService {
   private mrt: MrtData | undefined;
 
   constructor(private readonly parts: Parts) {
-    this.watches = [LOCAL, LINK, MRT, NODE, ...(parts.set === 'draft' ? [DRAFT_SIDS] : [])];
+    this.watches = [LOCAL, LINK, MRT, NODE, LINK_NAME, ...(parts.set === 'draft' ? [DRAFT_SIDS] : [])];
     this.staticSource = this.source('static', 'static');
     this.nodes = new StaticNodes(this.staticSource, parts.sids.database);
     parts.sids.include({ watches: [NODE, MRT], read: (commit) => this.bindingChanges(commit) });
@@ -97,6 +104,7 @@ export class TopologyConfig implements Binding, TopologyService {
     const [mrt] = commit.changes<MrtData>(MRT);
     const links = commit.changes<LocalLinkData>(LINK);
     const nodes = commit.changes<NodeData>(NODE);
+    const names = commit.changes<LinkNameData>(LINK_NAME);
     const data = local ? (local.value ?? {}) : this.data;
     this.judge(commit, data, nodes);
     const applySids = this.parts.adjacencies.configure(commit, this.adjacencyRequests(commit, links));
@@ -106,6 +114,10 @@ export class TopologyConfig implements Binding, TopologyService {
       if (mrt) this.mrt = mrt.value;
       this.identify();
       for (const { keys, value } of nodes) this.nodes.set(keys[0]!, value);
+      for (const { keys, value } of names) {
+        const link = value && { neighbor: value.neighbor, label: value['adjacency-label'] };
+        this.parts.directory.setLinkName(keys[0]!, keys[1]!, link);
+      }
       applySids();
       for (const { keys, value } of links) this.setLink(keys[0]!, value);
       if (links.length > 0) this.reportLinks();

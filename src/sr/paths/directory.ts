@@ -7,9 +7,10 @@ import type { ResolvedSid, SidChanges, SidDatabase } from '../sids/database.js';
 import type { Segment as NamedSegment, Segments } from '../sids/segments.js';
 import { TopologyDatabase, type Advertisement } from '../topology/database.js';
 import type { Attributes, Graph, Report, Vertex } from '../topology/graph.js';
+import type { History } from '../topology/history.js';
 import { Network } from '../topology/network.js';
 import { TOPOLOGY_TARGETS } from '../topology/service.js';
-import type { AdjacencySid } from '../topology/types.js';
+import type { AdjacencySid, LinkName } from '../topology/types.js';
 import { Cells, same, type Tracker } from './dependencies.js';
 
 export interface Origin extends Advertisement {
@@ -47,6 +48,8 @@ export class Directory {
   private graph: Graph | undefined;
   private snapshot: Network | undefined;
   private readonly links = { up: new Set<string>(), sids: new Map<string, readonly AdjacencySid[]>() };
+  /** By node, then by interface. */
+  private readonly linkNames = new Map<string, Map<string, LinkName>>();
   /** How many reasons this node has to call each prefix its own. */
   private readonly ownPrefixes = new Map<string, number>();
   private readonly ownHosts = { 4: new Set<string>(), 6: new Set<string>() };
@@ -125,6 +128,30 @@ export class Directory {
     else this.links.sids.delete(name);
     this.networkChanged();
     return true;
+  }
+
+  setLinkName(node: string, name: string, link: LinkName | undefined): void {
+    const names = this.linkNames.get(node) ?? new Map<string, LinkName>();
+    if (link) names.set(name, link);
+    else names.delete(name);
+    if (names.size > 0) this.linkNames.set(node, names);
+    else this.linkNames.delete(node);
+    this.networkChanged();
+  }
+
+  /** The names change only with the network, so whoever has read that hears of it. */
+  linkName({ attributes }: Vertex, name: string): LinkName | undefined {
+    const of = (node: string | undefined): LinkName | undefined => this.linkNames.get(node ?? '')?.get(name);
+    return of(attributes.name) ?? of(attributes.routerId);
+  }
+
+  hasLinkNames(node: string): boolean {
+    return this.linkNames.has(node);
+  }
+
+  get histories(): readonly History[] {
+    this.cells.network.get();
+    return this.topology.histories;
   }
 
   segmentChanged(name: string): void {

@@ -13,6 +13,7 @@ import { Derivations, Tracker } from './dependencies.js';
 import { Directory } from './directory.js';
 import { identityOf } from './fecs.js';
 import { addresses, adjacencies, findNode, prefixBinding } from './lookups.js';
+import { missingNode } from './names.js';
 import { PathTable } from './path-table.js';
 import { Policies, type PolicyEvent } from './policies.js';
 import { Prefixes } from './prefixes.js';
@@ -21,7 +22,7 @@ import { adjacencyRows, segmentRows, topologyRows } from './rows.js';
 import { Steerings } from './steerings.js';
 import { ForwardingTable, type Row } from './table.js';
 import { Tunnels, type TunnelEvent } from './tunnels.js';
-import { failure, type PathId, type PathService } from './types.js';
+import type { PathId, PathService } from './types.js';
 
 export interface ControlPlaneInputs {
   readonly clock: Clock;
@@ -205,9 +206,7 @@ export class ControlPlane {
       resolve: fresh((segments) => resolver.resolve({ segments })),
       labelStack: fresh((segments, from) => {
         const start = from === undefined ? directory.network.self : findNode(directory, from);
-        return start
-          ? resolver.labelStack(segments, start)
-          : failure('unknown-node', `node ${from} is not in the topology`);
+        return start ? resolver.labelStack(segments, start) : missingNode(directory, from!);
       }),
       labelBinding: fresh((label) => this.table.binding(label)),
       prefixBinding: (prefix) => prefixBinding(directory, prefix),

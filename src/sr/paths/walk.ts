@@ -6,6 +6,7 @@ import { indexOf, labelAt } from '../sids/label-block.js';
 import type { Adjacency, AdjacencyLabel } from '../topology/adjacencies.js';
 import { nameOf, type Vertex } from '../topology/graph.js';
 import type { Destination, Directory } from './directory.js';
+import { linksNamed, missingNode, missingSid } from './names.js';
 import { membersOf, remoteDestinationOf, sharersOf, type Member } from './rows.js';
 import type { ForwardingTable } from './table.js';
 import { failed, failure, type Failure, type Segment } from './types.js';
@@ -72,7 +73,7 @@ export class Walk {
         return this.index(segment.index);
       case 'prefix': {
         const [sid] = directory.sidsOf(segment.prefix);
-        return sid ? this.prefix(directory.destination(sid)) : failure('unknown-sid', `${segment.prefix} has no SID`);
+        return sid ? this.prefix(directory.destination(sid)) : missingSid(directory, `${segment.prefix} has no SID`);
       }
       case 'node':
         return this.node(segment.node);
@@ -92,12 +93,12 @@ export class Walk {
     if (sid && isPrefix(sid.target)) return this.prefix(this.directory.destination(sid));
     const label = this.labelFor(index);
     const known = label === undefined ? undefined : this.label(label);
-    return known ?? failure('unknown-sid', `index ${index} leads to no prefix`);
+    return known ?? missingSid(this.directory, `index ${index} leads to no prefix`);
   }
 
   private node(name: string): Outcome {
     const vertex = this.directory.network.graph.find(name);
-    if (!vertex) return failure('unknown-node', `node ${name} is not in the topology`);
+    if (!vertex) return missingNode(this.directory, name);
     if (this.isFirstHop && vertex.attributes.local) return STAY;
     const destination = this.directory.nodeSid(vertex);
     return destination ? this.prefix(destination) : failure('unknown-sid', `node ${name} has no node SID`);
@@ -122,11 +123,8 @@ export class Walk {
     if (!from || others.length > 0) return failure('unknown-node', `it is not known on which node to look for ${name}`);
     const { network } = this.directory;
     const all = network.linksOf(from);
-    const named = all.filter((link) => goesBy(link, name));
-    const links = named.length > 0 ? named : all.filter(({ neighbor }) => neighbor === network.graph.find(name));
-    if (!links.some(({ neighbor }) => neighbor) && named.length === 0) {
-      return failure('unknown-adjacency', `${nameOf(from)} has no link ${name}`);
-    }
+    const links = linksNamed(this.directory, from, name);
+    if (failed(links)) return links;
     const usable = links.find((link) => network.isUp(link)) ?? links[0]!;
     const sid = chooseSid(all, links, usable, wantsBackup);
     if (sid) return this.over(sid.label, sharersOf(all, sid.label));
@@ -142,7 +140,8 @@ export class Walk {
     const { network } = this.directory;
     const links = adjacency.members.map(({ link }) => link);
     if (!this.isFirstHop && !adjacency.isProtected && !links.some((link) => network.isUp(link))) {
-      return failure('unreachable', `the link of label ${label} is down`);
+      const name = links[0]?.interface ?? `with the label ${label}`;
+      return failure('unreachable', `the link ${name} of ${this.at.map(nameOf).join(', ')} is down`);
     }
     const neighbors = links.flatMap(({ neighbor }) => neighbor ?? []);
     return { starts: this.at, ends: neighbors.length < links.length ? [] : [...new Set(neighbors)], label, adjacency };
@@ -203,9 +202,6 @@ export class Walk {
 }
 
 export const describe = ({ target, index }: ResolvedSid): string => `${target} (index ${index})`;
-
-const goesBy = (link: Adjacency, name: string): boolean =>
-  link.interface === name || link.remoteAddress === name || link.edge?.link.localAddress === name;
 
 /** A SID for exactly the links that were named, or else for one of them. Unless asked, one without a backup. */
 function chooseSid(

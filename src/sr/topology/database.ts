@@ -4,6 +4,7 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import { Graph, type Attributes, type Report, type Source } from './graph.js';
+import { History } from './history.js';
 import type { AdvertisedPrefix, Protocol, Router, TopologySource } from './types.js';
 
 export interface Advertisement extends AdvertisedPrefix {
@@ -24,7 +25,8 @@ export class TopologyDatabase {
   constructor(private readonly listener: TopologyListener) {}
 
   source(name: string, protocol: Protocol): TopologySource {
-    const source: Source = { name, protocol, reports: new Map() };
+    const history = protocol === 'static' ? undefined : new History();
+    const source: Source = { name, protocol, reports: new Map(), history };
     this.sources.add(source);
     return {
       setRouter: (id, router) => this.setRouter(source, id, router),
@@ -40,6 +42,10 @@ export class TopologyDatabase {
     // By name, so that the graph does not depend on the order in which the sources were configured.
     const sources = [...this.sources].sort((a, b) => (a.name < b.name ? -1 : 1));
     return new Graph(local, sources);
+  }
+
+  get histories(): History[] {
+    return [...this.sources].flatMap(({ history }) => history ?? []);
   }
 
   /** The prefixes of other routers. */
@@ -58,6 +64,7 @@ export class TopologyDatabase {
     report.router = router;
     this.replacePrefixes(report, prefixesOf(before), prefixesOf(router));
     if (!before || !isDeepStrictEqual({ ...before, prefixes: [] }, { ...router, prefixes: [] })) {
+      source.history?.reported(id, router);
       this.listener.graphChanged();
     }
   }
@@ -66,6 +73,7 @@ export class TopologyDatabase {
     const report = source.reports.get(id);
     if (!report) return;
     source.reports.delete(id);
+    source.history?.withdrawn(id, report.router);
     this.replacePrefixes(report, prefixesOf(report.router), new Map());
     this.listener.graphChanged();
   }

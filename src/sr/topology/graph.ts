@@ -1,10 +1,13 @@
 /** The routers of all sources as one graph. It is built anew when a link or a router changes, and never modified. */
+import type { History } from './history.js';
 import type { Link, Protocol, Router } from './types.js';
 
 export interface Source {
   readonly name: string;
   readonly protocol: Protocol;
   readonly reports: Map<string, Report>;
+  /** An IGP's. What is deleted from configuration is simply gone. */
+  readonly history?: History;
 }
 
 /** One router as one source tells of it. The object lasts as long as the router does. */

@@ -32,6 +32,13 @@ export interface Link {
   readonly lanAddresses?: Readonly<Record<string, string>>;
 }
 
+/** Which link an interface's name stands for. No IGP carries those names. */
+export interface LinkName {
+  readonly neighbor: string;
+  /** An adjacency SID that tells it from parallel links. */
+  readonly label?: Label;
+}
+
 /** Its SID is in the SID database. */
 export interface AdvertisedPrefix {
   readonly prefix: string;
