@@ -1,52 +1,44 @@
 #!/usr/bin/env node
-/**
- * The command line. Each command is a file that reads its arguments, calls agent/ or netconf/, and prints. It loads
- * those only when it runs, so that no command waits for another's code.
- */
-import fs from 'node:fs';
-import { Command, CommanderError } from 'commander';
-import { codeOf, InputError } from '../common/errors.js';
-import { registerCheck } from './check.js';
-import { registerExport } from './export.js';
-import { registerLab } from './lab.js';
-import { registerPing } from './ping.js';
-import { registerServe } from './serve.js';
-import { registerShow } from './show.js';
-import { registerUser } from './user.js';
+/** The command line's entry point. It imports next to nothing, so that it can say why the rest does not load. */
+import { mayLackDescriptors, RAISE_THE_LIMIT, tellsOfDescriptors } from '../common/descriptors.js';
+import { codeOf, InputError, isSystemError, messageOf, reasonOf } from '../common/errors.js';
+import { printable, shortened } from '../common/text.js';
 
 const FAULTY_INPUT = 1;
-const WRONG_USAGE = 2;
 
-const manifest = fs.readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
-const { version, description } = JSON.parse(manifest) as { version: string; description: string };
-const program = new Command('sr-agent').description(description).version(version).exitOverride();
-program.showHelpAfterError('(--help shows the usage)');
-
-registerServe(program);
-registerCheck(program);
-registerLab(program);
-registerShow(program);
-registerPing(program);
-registerUser(program);
-registerExport(program);
-
-// A reader that has gone, such as `head`, is no fault of ours.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', (error) => {
-    if (codeOf(error) !== 'EPIPE') process.exitCode = FAULTY_INPUT;
-  });
+/** Undefined for a fault of ours, which keeps its stack. */
+function explain(error: unknown): string | undefined {
+  const remedy = tellsOfDescriptors(error) ? `; ${RAISE_THE_LIMIT}` : '';
+  if (error instanceof InputError) return error.message + remedy;
+  if (isSystemError(error)) return `${error.path ?? error.syscall}: ${reasonOf(error)}${remedy}`;
+  if (mayLackDescriptors(error)) return `too many open files (${messageOf(error).split('\n')[0]}); ${RAISE_THE_LIMIT}`;
+  return undefined;
 }
 
+let complained = false;
+
+/** Only the first failure is told, since the others follow from it. */
+function complain(message: string): void {
+  process.exitCode = FAULTY_INPUT;
+  if (complained) return;
+  complained = true;
+  // It may quote a file or a server, which must not command the terminal.
+  const lines = message.split('\n').map((line) => printable(shortened(line, 4096)));
+  process.stderr.write(`sr-agent: ${lines.join('\n')}\n`);
+}
+
+// A reader that has gone, such as `head`, is no fault of ours.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') complain(`the output is incomplete: ${reasonOf(error)}`);
+});
+process.stderr.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') process.exitCode = FAULTY_INPUT;
+});
+
 try {
-  await program.parseAsync();
+  await (await import('./program.js')).runProgram();
 } catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
-  } else if (error instanceof InputError) {
-    // It may quote a file or a server, which must not command the terminal.
-    process.stderr.write(`sr-agent: ${error.message.replace(/[^\P{Cc}\n]/gu, '\uFFFD')}\n`);
-    process.exitCode = FAULTY_INPUT;
-  } else {
-    throw error;
-  }
+  const message = explain(error);
+  if (message === undefined) throw error;
+  complain(message);
 }

@@ -1,7 +1,8 @@
 import path from 'node:path';
 import { InputError } from '../common/errors.js';
+import { attempt } from '../common/files.js';
 import { formatPublicKey, generateKeyPair, parseKey, type KeyPair } from './keys.js';
-import { readIfPresent, writePrivateFile } from './private-files.js';
+import { readIfPresent, removeFile, writePrivateFile } from './private-files.js';
 
 /**
  * The node's host keys, made at the first start. Some controllers know ECDSA but not Ed25519. An RSA key takes
@@ -29,6 +30,11 @@ function parseHostKey(file: string, text: string): KeyPair {
 function createHostKey(file: string, type: 'ed25519' | 'ecdsa'): KeyPair {
   const pair = generateKeyPair(type);
   writePrivateFile(`${file}.pub`, `${pair.public}\n`);
-  writePrivateFile(file, pair.private);
+  try {
+    writePrivateFile(file, pair.private);
+  } catch (error) {
+    attempt(() => removeFile(`${file}.pub`));
+    throw error;
+  }
   return pair;
 }

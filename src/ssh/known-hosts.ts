@@ -3,6 +3,7 @@ import { createHmac } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { appendToFile } from '../common/files.js';
 import type { Endpoint } from './endpoint.js';
 import { formatPublicKey, typeOf } from './keys.js';
 import { readIfPresent } from './private-files.js';
@@ -27,7 +28,7 @@ export class KnownHosts {
     if (!/^[\w@.-]+$/.test(typeOf(blob))) throw new Error('the host key has no valid type');
     fs.mkdirSync(path.dirname(this.file), { recursive: true, mode: 0o700 });
     const separator = /[^\n]$/.test(readIfPresent(this.file) ?? '') ? '\n' : '';
-    fs.appendFileSync(this.file, `${separator}${knownHostName(server)} ${formatPublicKey(blob)}\n`, { mode: 0o600 });
+    appendToFile(this.file, `${separator}${knownHostName(server)} ${formatPublicKey(blob)}\n`, 0o600);
   }
 
   private entriesOf(server: Endpoint, wantedMarker: string): string[] {

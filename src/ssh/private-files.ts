@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf } from '../common/errors.js';
-import { flushDirectory } from '../common/flush.js';
+import { attempt, flushDirectory, replaceFile } from '../common/files.js';
 
 export function readIfPresent(file: string): string | undefined {
   try {
@@ -13,15 +13,19 @@ export function readIfPresent(file: string): string | undefined {
   }
 }
 
+/** If it fails, the directories that it made go too. */
 export function writePrivateFile(file: string, text: string): void {
-  const directory = path.dirname(file);
-  makePrivateDirectory(directory);
-  const draft = `${file}.${process.pid}.new`;
-  fs.rmSync(draft, { force: true });
-  fs.writeFileSync(draft, text, { mode: 0o600, flag: 'wx', flush: true });
-  inheritOwner(draft);
-  fs.renameSync(draft, file);
-  flushDirectory(directory);
+  const missing = missingDirectories(path.dirname(file));
+  try {
+    for (const directory of missing.toReversed()) {
+      fs.mkdirSync(directory, { mode: 0o700, recursive: true });
+      inheritOwner(directory);
+    }
+    replaceFile(file, text, { mode: 0o600, shared: true, prepare: inheritOwner });
+  } catch (error) {
+    for (const directory of missing) attempt(() => fs.rmdirSync(directory));
+    throw error;
+  }
 }
 
 export function removeFile(file: string): void {
@@ -29,11 +33,10 @@ export function removeFile(file: string): void {
   flushDirectory(path.dirname(file));
 }
 
-function makePrivateDirectory(directory: string): void {
-  if (fs.existsSync(directory)) return;
-  makePrivateDirectory(path.dirname(directory));
-  fs.mkdirSync(directory, { mode: 0o700, recursive: true });
-  inheritOwner(directory);
+/** The innermost first. */
+function missingDirectories(directory: string): string[] {
+  const parent = path.dirname(directory);
+  return fs.existsSync(directory) || parent === directory ? [] : [directory, ...missingDirectories(parent)];
 }
 
 /** `sudo sr-agent user add` must leave a file that the service's own user can read. */

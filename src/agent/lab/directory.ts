@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, InputError, messageOf } from '../../common/errors.js';
+import { replaceFile } from '../../common/files.js';
 import { storedModelSet } from '../../datastore/index.js';
 import type { NodePlan } from './plan.js';
 
@@ -70,10 +71,9 @@ export class LabDirectory {
   private write(record: LabRecord): void {
     try {
       fs.mkdirSync(this.dataDir, { recursive: true, mode: 0o700 });
-      fs.writeFileSync(`${this.file}.new`, `${JSON.stringify(record)}\n`, { flush: true });
-      fs.renameSync(`${this.file}.new`, this.file);
     } catch (error) {
       throw new InputError(`cannot use the data directory ${this.dataDir}: ${messageOf(error)}`);
     }
+    replaceFile(this.file, `${JSON.stringify(record)}\n`);
   }
 }

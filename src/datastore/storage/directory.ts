@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 
 import { codeOf, InputError, messageOf } from '../../common/errors.js';
-import { flushDirectory } from '../../common/flush.js';
+import { flushDirectory, replaceFile } from '../../common/files.js';
 
 export const FORMAT = 1;
 
@@ -49,10 +49,7 @@ export function storedModelSet(dataDir: string): string | undefined {
 
 /** It is there whole or not at all. */
 export function writeManifest(dataDir: string, models: string): void {
-  const file = manifestFile(dataDir);
-  fs.writeFileSync(`${file}.new`, `${JSON.stringify({ format: FORMAT, models })}\n`, { flush: true });
-  fs.renameSync(`${file}.new`, file);
-  flushDirectory(dataDir);
+  replaceFile(manifestFile(dataDir), `${JSON.stringify({ format: FORMAT, models })}\n`);
 }
 
 /** The directories that it makes outlast a power cut. */

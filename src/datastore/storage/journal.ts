@@ -8,7 +8,7 @@ import path from 'node:path';
 import { crc32 } from 'node:zlib';
 
 import { messageOf } from '../../common/errors.js';
-import { flushDirectory } from '../../common/flush.js';
+import { attempt, DraftFile, flushDirectory } from '../../common/files.js';
 
 const HEADER_BYTES = 32;
 /** Edits in quick succession then flush one page each, and not two. */
@@ -97,16 +97,6 @@ function writeTransaction(descriptor: number, position: number, lines: Iterable<
   return writeAt(descriptor, position, Buffer.from(`${text}${commitLine(crc32(text, checksum))}\n`));
 }
 
-/** For a step that only tidies or prepares. A disk that stays bad fails the next transaction, which reports it. */
-function attempt(step: () => unknown): boolean {
-  try {
-    step();
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 function cutOff(descriptor: number, length: number): void {
   fs.ftruncateSync(descriptor, length);
   fs.fdatasyncSync(descriptor);
@@ -184,15 +174,13 @@ export class Journal {
 
 /** A journal that gets its name only once it is whole. Always `close` it. */
 export class Draft {
+  private readonly file: DraftFile;
   private readonly descriptor: number;
   private length = HEADER_BYTES;
 
-  static remove(file: string): void {
-    attempt(() => fs.rmSync(`${file}.new`, { force: true }));
-  }
-
-  constructor(private readonly file: string) {
-    this.descriptor = fs.openSync(`${file}.new`, 'w', 0o600);
+  constructor(file: string) {
+    this.file = new DraftFile(file, { mode: 0o600 });
+    this.descriptor = this.file.descriptor;
   }
 
   append(lines: Iterable<string>): void {
@@ -214,12 +202,11 @@ export class Draft {
   publish(): number {
     writeAt(this.descriptor, 0, Buffer.from(header(this.length)));
     fs.fdatasyncSync(this.descriptor);
-    fs.renameSync(`${this.file}.new`, this.file);
+    this.file.publish();
     return this.length;
   }
 
   close(): void {
-    attempt(() => fs.closeSync(this.descriptor));
-    Draft.remove(this.file);
+    this.file.close();
   }
 }

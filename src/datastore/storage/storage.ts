@@ -5,8 +5,9 @@
 import fs from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
+import { tellsOfDescriptors } from '../../common/descriptors.js';
 import { InputError, messageOf } from '../../common/errors.js';
-import { flushDirectory } from '../../common/flush.js';
+import { DraftFile, flushDirectory } from '../../common/files.js';
 import { RpcError } from '../rpc-error.js';
 import type { Branch } from '../tree/branch.js';
 import { damaged, JOURNAL, journalFile, readManifest, writeManifest } from './directory.js';
@@ -63,7 +64,7 @@ export class Storage {
       }
       if (readOnly) return { contents };
       if (manifest?.models !== models) writeManifest(dataDir, models);
-      Draft.remove(file);
+      DraftFile.remove(file);
       return { storage: new Storage(dataDir, new Journal(file, length), reader.waste, contents), contents };
     } catch (error) {
       if (error instanceof InputError) throw error;
@@ -92,7 +93,10 @@ export class Storage {
       this.journal.append(lines);
     } catch (error) {
       const outcome = error instanceof UnretractedWrite ? 'was not made, but a restart may find it' : 'was not made';
-      const message = `The change ${outcome}: the disk of ${this.dataDir} is full or failing (${messageOf(error)})`;
+      const cause = tellsOfDescriptors(error)
+        ? 'no file can be opened'
+        : `the disk of ${this.dataDir} is full or failing`;
+      const message = `The change ${outcome}: ${cause} (${messageOf(error)})`;
       throw new RpcError({ tag: 'resource-denied', message });
     }
     for (const [key, value] of remembered) {

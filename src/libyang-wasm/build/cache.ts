@@ -1,7 +1,9 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+
+import { replaceFile } from '../../common/files.js';
 
 /** Text files by their relative path, with `/` between folders. */
 export type Files = Readonly<Record<string, string>>;
@@ -19,9 +21,7 @@ export function hashFiles(files: Files): string {
 /** Replaces a file in one step, so that a concurrent reader sees all of it or none. */
 export function writeAtomically(file: string, contents: string | Uint8Array): void {
   fs.mkdirSync(path.dirname(file), { recursive: true });
-  const partial = `${file}.${randomUUID()}`;
-  fs.writeFileSync(partial, contents);
-  fs.renameSync(partial, file);
+  replaceFile(file, contents, { shared: true, flush: false });
 }
 
 /** Results named by a hash of all that went into them. Any number of checkouts and builds can share it. */

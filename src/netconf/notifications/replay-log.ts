@@ -5,6 +5,7 @@
 import fs from 'node:fs';
 import type { Clock, Timer } from '../../common/clock.js';
 import { codeOf, messageOf } from '../../common/errors.js';
+import { replaceFile } from '../../common/files.js';
 import type { Logger } from '../../common/log.js';
 import { milliseconds, seconds, type Microseconds } from '../../common/units.js';
 
@@ -124,13 +125,7 @@ export class ReplayLog {
   private rewrite(): void {
     this.forgetAged();
     const header: Header = { format: FORMAT, created: this.created, aged: this.aged };
-    const draft = `${this.file}.new`;
-    try {
-      fs.writeFileSync(draft, `${JSON.stringify(header)}\n${this.linesFrom(0)}`, { mode: 0o600 });
-      fs.renameSync(draft, this.file);
-    } finally {
-      fs.rmSync(draft, { force: true });
-    }
+    replaceFile(this.file, `${JSON.stringify(header)}\n${this.linesFrom(0)}`, { mode: 0o600, flush: false });
   }
 
   private linesFrom(index: number): string {
