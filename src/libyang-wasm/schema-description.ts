@@ -48,6 +48,7 @@ export interface NodeDescription {
   readonly leafrefTarget?: number;
   readonly enums?: Readonly<Record<string, number>>;
   readonly hasPrefixes?: true;
+  readonly openUnion?: true;
   readonly defaults?: readonly (string | number | boolean)[];
   /** Those of an operation are its input nodes, and its `output`. */
   readonly children?: readonly NodeDescription[];

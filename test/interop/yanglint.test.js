@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
+import { net, READINGS } from '../datastore/union-cases.js';
 import { run } from '../support/child.js';
 import { CLI, fixture, starter } from '../support/node.js';
 import { rows } from '../support/sr-xml.js';
@@ -60,6 +61,17 @@ describe('yanglint', function () {
       }
     });
   }
+
+  it('reads unions with references as the tests of the datastore expect', async () => {
+    const [module, file] = [fixture('yang/unions/unions.yang'), path.join(tempDir(), 'data.xml')];
+    for (const [inside, expected] of READINGS) {
+      fs.writeFileSync(file, net(inside));
+      const { stdout, stderr } = await run(['yanglint', '-t', 'config', '-f', 'json', module, file]);
+      const data = stdout && JSON.parse(stdout)['unions:net'];
+      if (expected) assert.deepEqual(data, { ...data, ...expected }, inside);
+      else assert.match(stderr, /Invalid union value/, inside);
+    }
+  });
 
   for (const name of fs.readdirSync(fixture('labs'))) {
     it(`accepts a full <get> from the nodes of the lab ${name}`, async () => {

@@ -13,7 +13,8 @@ export class Child {
     this.process = spawn(program, args, { env: { ...process.env, ...env }, ...options });
     this.process.stdout?.setEncoding('utf8').on('data', (text) => (this.stdout += text));
     this.process.stderr?.setEncoding('utf8').on('data', (text) => (this.stderr += text));
-    if (input !== undefined) this.process.stdin.end(input);
+    // A quick program may be gone before its input is written.
+    if (input !== undefined) this.process.stdin.on('error', () => undefined).end(input);
     const kill = () => this.process.kill('SIGKILL');
     process.setMaxListeners(0).on('exit', kill);
     this.exited = new Promise((resolve) => {

@@ -7,6 +7,7 @@ import { rivalsOf, share, unlessEmpty, withValues } from '../tree/share.js';
 import { badElement, quoted, type EditNode, type Faults } from './edit.js';
 
 const rivals = perNode(rivalsOf);
+const hasOpenKey = perNode((list) => list.keys.some(({ openUnion }) => openUnion));
 const blank = (node: SchemaNode): Branch => new Branch(node);
 
 export function applyEdit(tree: Branch, root: EditNode, faults: Faults): Branch {
@@ -95,6 +96,8 @@ class Applier {
   ): Scalar | undefined {
     const { schema, value } = edit;
     if (edit.operation === 'none' && !schema.isKey) return current;
+    // XML does not say which member of a union is meant, so 9 names the entry "9".
+    if (schema.isKey && current !== undefined && textOf(current) === textOf(value!)) return current;
     const isRepeated =
       current !== undefined && current !== value && (schema.isKey || (!edit.deletes && isSetTwice(edit, parent)));
     if (isRepeated) {
@@ -121,7 +124,7 @@ class Applier {
     const changes = new Map<string, EntryChange>();
     const order = list.userOrdered ? new Order(Array.from(current ?? [], (entry) => entryId(entry.keys))) : undefined;
     for (const edit of edits) {
-      const keys = edit.keys as Scalar[];
+      const keys = keysAmong(current ?? replaced, edit);
       const id = entryId(keys);
       const earlier = changes.get(id);
       const stored = earlier ? earlier[0] : current?.find(keys);
@@ -153,6 +156,8 @@ class Applier {
     const earlier = new Set(replaced.map(textOf));
     const order = new Order([...items.keys()]);
     for (const edit of edits) {
+      if (edit.orElse !== undefined && !items.has(textOf(edit.value!)) && current.includes(edit.orElse))
+        edit.value = edit.orElse;
       const id = textOf(edit.value!);
       if (edit.operation === 'none' || this.isDuplicate(edit, order.has(id)) || !this.canPlace(edit, order)) continue;
       if (!this.admits(edit, order.has(id) || earlier.has(id))) continue;
@@ -208,6 +213,18 @@ class Applier {
     }
     for (const schema of written) for (const rival of rivals(schema)) values[rival.index] = undefined;
   }
+}
+
+/** A key that was kept as written takes its other reading if only that names an entry. */
+function keysAmong(entries: Entries | undefined, edit: EditNode): Scalar[] {
+  const keys = edit.keys as Scalar[];
+  if (!entries || !hasOpenKey(edit.schema) || entries.find(keys)) return keys;
+  const nodes = edit.schema.keys.map((key) => edit.children.find((child) => child.schema === key)!);
+  const others = nodes.map(({ value, orElse }) => orElse ?? value!);
+  const entry = entries.find(others);
+  if (!entry || nodes.some(({ schema, orElse }) => orElse !== undefined && entry.get(schema) !== orElse)) return keys;
+  nodes.forEach((node, at) => (node.value = others[at]));
+  return others;
 }
 
 /** Its parent's content is built from nothing, so whatever exists there came from this payload. */

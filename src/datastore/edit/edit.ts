@@ -21,6 +21,8 @@ export class EditNode {
   /** Its own, or else its parent's. */
   operation: EditOperation;
   value: Scalar | undefined;
+  /** Another reading of `value`, in an open union. */
+  declare orElse?: Scalar;
   children = NO_CHILDREN;
   insertion: Insertion | undefined;
   /** RFC 6243 §4.5.2: it is to return to its default. */

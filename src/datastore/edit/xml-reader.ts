@@ -219,6 +219,7 @@ class XmlReader {
     const checked = this.check(leaf, frame);
     if (checked.error) return this.reading.faults.drop(node, invalidValue(this.reading, leaf, text, checked.error));
     node.value = checked.value;
+    if (checked.orElse !== undefined) node.orElse = checked.orElse;
     if (node.toDefault && !leaf.defaults.includes(node.value)) {
       const message = `${quoted(text)} is marked as the default, but ${leaf.defaults.length > 0 ? `that is ${leaf.defaults.join(', ')}` : 'there is none'}`;
       this.reading.faults.drop(node, { tag: 'invalid-value', message, info: badElement(leaf.name) });

@@ -70,6 +70,8 @@ export interface SchemaNode {
   readonly enums: Readonly<Record<string, number>> | undefined;
   /** Its values can name modules: identities, instance identifiers and XPath. */
   readonly hasPrefixes: boolean;
+  /** A union with references, or a leafref to one: it takes other data to tell which member holds a value. */
+  readonly openUnion: boolean;
   readonly defaults: readonly Scalar[];
 }
 

@@ -159,6 +159,7 @@ function createNode(
     leafref: described.leafrefPath ? { path: described.leafrefPath, target: described.leafrefTarget! } : undefined,
     enums: described.enums,
     hasPrefixes: described.hasPrefixes ?? false,
+    openUnion: described.openUnion ?? false,
     defaults: described.defaults ?? NONE,
   };
 }

@@ -57,7 +57,10 @@ export class Editor {
       const wanted = edit.applyTo(before);
       permit(wanted, edit.root);
       if (!continues) throwAll(edit.faults);
-      const { tree, removals, errors } = this.compiled.validator.validate(before, wanted, options);
+      const { tree, removals, errors } = this.compiled.validator.validate(before, wanted, {
+        ...options,
+        ...typesOf(payload),
+      });
       // RFC 7950 §8.3.2: a node whose `when` has become false goes silently, unless this edit sets it.
       const refusals = [...writtenAmong(removals, edit.root).map(falseCondition), ...errors.slice(0, MOST_ERRORS)];
       if (refusals.length > 0) throwAll([...edit.faults, ...refusals]);
@@ -95,7 +98,11 @@ export class Editor {
   audit(before: Branch, payload: Payload): Branch {
     return this.explaining(payload, () => {
       const edit = this.read(payload, { ...WHOLE, mostFaults: EVERY_FAULT });
-      const { tree, removals, errors } = this.compiled.validator.validate(before, edit.applyTo(before));
+      const { tree, removals, errors } = this.compiled.validator.validate(
+        before,
+        edit.applyTo(before),
+        typesOf(payload),
+      );
       const { faults } = edit;
       // A leaf with a bad value is left out of the tree, but it is not missing from the payload.
       const faulty = new Set(faults.map(({ path }) => path));
@@ -180,6 +187,9 @@ export class Editor {
     }
   }
 }
+
+/** Only XML leaves it open which member of a union is meant. */
+export const typesOf = (payload: Payload): ValidationOptions => ({ jsonTypes: 'json' in payload });
 
 const isUnknown = ({ tag }: ErrorDetail): boolean => tag === 'unknown-element' || tag === 'unknown-namespace';
 

@@ -27,7 +27,7 @@ import type {
   XmlPayload,
 } from '../types.js';
 import type { Compiled } from './compiled.js';
-import { Editor, type OtherModels, type Permit } from './editor.js';
+import { Editor, typesOf, type OtherModels, type Permit } from './editor.js';
 import type { StoreView } from './view.js';
 
 /** What a staged tree would change in running. */
@@ -113,7 +113,10 @@ export class Store implements StoreView {
       if (first) wanted = this.editor.parse(this.running, first);
       else if (modules === this.compiled.fingerprint) wanted = fromJson(this.schema.root, configuration);
       else wanted = this.editor.parseStored(this.running, configuration);
-      const tree = this.editor.judge(this.running, wanted, { first: true });
+      const tree = this.editor.judge(this.running, wanted, {
+        first: true,
+        ...(first ? typesOf(first) : { jsonTypes: true }),
+      });
       if (!first) this.saved = tree;
       return { tree };
     });
@@ -142,7 +145,8 @@ export class Store implements StoreView {
       const before = this.tree(target);
       // RFC 8341 §3.2.6: saving running takes only the right to the operation.
       if (source === 'running') return { tree: this.running };
-      return { tree: this.editor.judge(this.running, this.copied(by, source, before)) };
+      const options = typeof source === 'string' ? {} : typesOf(source);
+      return { tree: this.editor.judge(this.running, this.copied(by, source, before), options) };
     });
   }
 

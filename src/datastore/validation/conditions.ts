@@ -1,10 +1,14 @@
-/** Carries libyang's findings on `when` back to our tree: the nodes that it removed, and the defaults that it kept. */
+/**
+ * Carries libyang's findings back to our tree: the nodes that a `when` removed, the defaults that it kept, and the
+ * members that hold the values of open unions.
+ */
 import type { NodeHandle, ScratchTree } from '../../libyang-wasm/index.js';
 import type { Keys } from '../binding.js';
 import { isImplicit, isStructural, perNode, subtree, type SchemaNode } from '../schema/node.js';
-import { Branch } from '../tree/branch.js';
+import { Branch, type Value } from '../tree/branch.js';
 import { withChanges, type EntryChange } from '../tree/entries.js';
 import { unlessEmpty } from '../tree/share.js';
+import { rekeyed, type Unions } from './unions.js';
 
 /** A node that was set, and whose `when` is false. */
 export interface Removal {
@@ -18,24 +22,29 @@ export type Given = (holder: Branch, list: SchemaNode) => Iterable<readonly [Bra
 interface Patch {
   readonly active: Map<SchemaNode, boolean>;
   readonly removed: Set<SchemaNode | Branch>;
+  readonly values: Map<SchemaNode, Value>;
   /** The entries that are removed, or have a patch. */
   readonly entries: Set<Branch>;
 }
 
-export const hasConditions = perNode((node) => subtree(node).some((below) => below.conditional));
+/** What libyang has been shown. */
+export interface Shown {
+  readonly scratch: ScratchTree;
+  readonly given: Given;
+  readonly unions: Unions;
+}
+
+/** What there is in and below the node may depend on other data. */
+export const hasConditions = perNode((node) => subtree(node).some((below) => below.conditional || below.openUnion));
 
 export class Findings {
   private readonly patches = new Map<Branch, Patch>();
-  hasRemovals = false;
+  /** A node that was set goes or gets another value, so the tree must be judged again. */
+  changesData = false;
 
   /** Looks at some children of a branch. Says whether anything in or below them is to change. */
-  read(
-    scratch: ScratchTree,
-    given: Given,
-    branch: Branch,
-    handle: NodeHandle,
-    children = branch.schema.children,
-  ): boolean {
+  read(shown: Shown, branch: Branch, handle: NodeHandle, children = branch.schema.children): boolean {
+    const { scratch, given } = shown;
     for (const child of children) {
       if (!hasConditions(child) || (branch.schema.config && !child.config)) continue;
       if (branch.get(child) === undefined) {
@@ -47,23 +56,22 @@ export class Findings {
         const alive = new Set(kept);
         for (const [entry, entryHandle] of given(branch, child)) {
           if (!alive.has(entryHandle)) this.remove(branch, entry);
-          if (!alive.has(entryHandle) || this.read(scratch, given, entry, entryHandle))
-            this.patch(branch).entries.add(entry);
+          if (!alive.has(entryHandle) || this.read(shown, entry, entryHandle)) this.patch(branch).entries.add(entry);
         }
       } else if (kept.length === 0) this.remove(branch, child);
-      else if (child.kind === 'container' && this.read(scratch, given, branch.container(child)!, kept[0]!))
-        this.patch(branch);
+      else if (child.openUnion) this.replace(branch, child, shown.unions.settled(branch, child, kept[0]!));
+      else if (child.kind === 'container' && this.read(shown, branch.container(child)!, kept[0]!)) this.patch(branch);
     }
     return this.patches.has(branch);
   }
 
-  /** With removals the tree must be judged again, so the defaults are left for then. */
+  /** If the tree must be judged again, the defaults are left for then. */
   applyTo(branch: Branch, removals: Removal[], keys: Keys = []): Branch {
     const patch = this.patches.get(branch);
     if (!patch) return branch;
     const values = branch.schema.children.map((node) => {
       if (patch.removed.has(node)) return void removals.push({ node, keys });
-      const value = branch.get(node);
+      const value = patch.values.get(node) ?? branch.get(node);
       if (node.kind === 'container' && value) return unlessEmpty(this.applyTo(value as Branch, removals, keys));
       if (node.kind !== 'list') return value;
       const changes = [...patch.entries]
@@ -75,9 +83,9 @@ export class Findings {
             patch.removed.has(entry) ? void removals.push({ node, keys: own }) : this.applyTo(entry, removals, own),
           ];
         });
-      return withChanges(node, branch.entries(node), changes);
+      return withChanges(node, branch.entries(node), rekeyed(branch.entries(node)!, changes, keys));
     });
-    if (this.hasRemovals) return new Branch(branch.schema, values, branch.active);
+    if (this.changesData) return new Branch(branch.schema, values, branch.active);
     const active = [...branch.active, ...patch.active.keys()].filter((node) => patch.active.get(node) ?? true);
     return new Branch(branch.schema, values, active);
   }
@@ -92,13 +100,21 @@ export class Findings {
   }
 
   private remove(branch: Branch, child: SchemaNode | Branch): void {
-    this.hasRemovals = true;
+    this.changesData = true;
     this.patch(branch).removed.add(child);
+  }
+
+  private replace(branch: Branch, leaf: SchemaNode, value: Value | undefined): void {
+    if (value === undefined) return;
+    this.changesData = true;
+    this.patch(branch).values.set(leaf, value);
   }
 
   private patch(branch: Branch): Patch {
     let patch = this.patches.get(branch);
-    if (!patch) this.patches.set(branch, (patch = { active: new Map(), removed: new Set(), entries: new Set() }));
+    if (patch) return patch;
+    patch = { active: new Map(), removed: new Set(), values: new Map(), entries: new Set() };
+    this.patches.set(branch, patch);
     return patch;
   }
 }

@@ -1,7 +1,7 @@
 /** libyang's findings as NETCONF errors, with the tags of RFC 7950 §8.3 and §15. */
 import type { YangError } from '../../libyang-wasm/index.js';
 import { YANG } from '../edit/attributes.js';
-import { badElement } from '../edit/edit.js';
+import { alternatives, badElement, quoted } from '../edit/edit.js';
 import type { ErrorDetail } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import { instancePath } from '../schema/paths.js';
@@ -9,8 +9,9 @@ import type { Schema } from '../schema/schema.js';
 import type { Removal } from './conditions.js';
 
 const PREDICATE = /\[(?:'[^']*'|"[^"]*"|[^\]])*\]/g;
+const UNION = /^Invalid union value "(.*)" - no matching subtype found/s;
 
-export function toDetail(schema: Schema, { message, path, appTag }: YangError): ErrorDetail {
+export function toDetail(schema: Schema, { message, path, appTag }: YangError, jsonTypes = false): ErrorDetail {
   const name = /"([^"]*)"/.exec(message)?.[1] ?? '';
   const node = schema.find(path?.replace(PREDICATE, '') ?? '');
   const pathTo = (kinds: readonly string[]): [SchemaNode | undefined, string | undefined] => {
@@ -48,7 +49,22 @@ export function toDetail(schema: Schema, { message, path, appTag }: YangError): 
     const info = name.split(' ').map((leaf) => ({ name: 'non-unique', namespace: YANG, value: `${path}/${leaf}` }));
     return { tag: 'operation-failed', appTag, path, info, message };
   }
+  const value = UNION.exec(message)?.[1];
+  if (node && value !== undefined) {
+    const note = jsonTypes ? '; only the members of its JSON type count (RFC 7951 section 6.10)' : '';
+    return { tag: 'data-missing', appTag: 'instance-required', path, message: noTarget(node, value) + note };
+  }
   return { tag: appTag === 'instance-required' ? 'data-missing' : 'operation-failed', appTag, path, message };
+}
+
+/** The value is one of the union's type, so what it lacks is a target. */
+function noTarget({ constraints }: SchemaNode, value: string): string {
+  const paths = constraints.filter(({ kind }) => kind === 'leafref').map(({ expression }) => expression);
+  const faults = [
+    ...(paths.length > 0 ? [`is not the value of any ${alternatives(paths)}`] : []),
+    ...(constraints.some(({ kind }) => kind === 'instance-identifier') ? ['names no node that exists'] : []),
+  ];
+  return `${quoted(value)} ${faults.join(', and ')}`;
 }
 
 function withoutLastPredicates(path: string): string {

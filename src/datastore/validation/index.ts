@@ -7,7 +7,7 @@ import { throwAll, type ErrorDetail } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
 import type { Branch } from '../tree/branch.js';
-import { Findings, hasConditions, type Removal } from './conditions.js';
+import { Findings, hasConditions, type Removal, type Shown } from './conditions.js';
 import { Copy } from './copy.js';
 import { falseCondition, toDetail } from './errors.js';
 import { entriesIn, topOf, type Place } from './places.js';
@@ -15,6 +15,7 @@ import { Reach } from './reach.js';
 import { Scope } from './scope.js';
 import { seedsOf, type Seed } from './seeds.js';
 import { hasShape, Shapes } from './shapes.js';
+import { Unions } from './unions.js';
 
 export interface Verdict {
   /** Without the nodes whose `when` is false, and knowing which defaults are in use. */
@@ -28,6 +29,8 @@ export interface ValidationOptions {
   readonly conditionsOnly?: boolean;
   /** `before` is empty and was never judged. Modules without data are let off, or an agent could not start empty. */
   readonly first?: boolean;
+  /** The values came as JSON, whose types count in a union (RFC 7951 §6.10). */
+  readonly jsonTypes?: boolean;
   /** Shows libyang the whole tree at once. Tests hold the scoped result against this one. */
   readonly whole?: boolean;
 }
@@ -55,11 +58,12 @@ export class Validator {
       const errors = new Map<string, YangError>();
       for (const scope of this.scopes(before, tree, options)) {
         for (const error of this.judge(scope, findings, options)) errors.set(`${error.path} ${error.message}`, error);
-        if (errors.size === 0 && !findings.hasRemovals && !options.conditionsOnly) this.shapes.prove(scope.entries);
+        if (errors.size === 0 && !findings.changesData && !options.conditionsOnly) this.shapes.prove(scope.entries);
       }
       tree = findings.applyTo(tree, removals);
-      if (!findings.hasRemovals)
-        return { tree, removals, errors: Array.from(errors.values(), (error) => toDetail(this.schema, error)) };
+      if (findings.changesData) continue;
+      const details = Array.from(errors.values(), (error) => toDetail(this.schema, error, options.jsonTypes));
+      return { tree, removals, errors: details };
     }
   }
 
@@ -77,18 +81,25 @@ export class Validator {
     const scope = new Scope(this.reach, root);
     scope.add({ place, top: operation.kind === 'action' ? topOf(operation) : undefined });
     scope.addReadBy(input, place);
-    return this.withCopy(scope, true, (scratch, copy, modules) => {
+    const findings = new Findings();
+    const result = this.withCopy(scope, true, (scratch, copy, modules) => {
       const handle = copy.addOperation(place, input);
       const keys = entries.flat();
       const errors = scratch.resolveConditions(modules);
       if (!copy.holds(place, operation)) throwAll([falseCondition({ node: operation, keys })]);
-      const [findings, removals] = [new Findings(), [] as Removal[]];
-      findings.read(scratch, copy.given, input, handle);
+      const removals: Removal[] = [];
+      findings.read(this.shown(scratch, copy), input, handle);
       const settled = findings.applyTo(input, removals, keys);
       throwAll(removals.map(falseCondition));
+      if (findings.changesData) return settled;
       throwAll([...errors, ...scratch.validateOperation(handle)].map((error) => toDetail(this.schema, error)));
       return settled;
     });
+    return findings.changesData ? this.validateInput(tree, result, entries) : result;
+  }
+
+  private shown(scratch: ScratchTree, { given }: Copy, jsonTypes?: boolean): Shown {
+    return { scratch, given, unions: new Unions(scratch, this.libyang.values, jsonTypes) };
   }
 
   /** `modules` has the id of a top-level node of each module in the scope. */
@@ -135,14 +146,18 @@ export class Validator {
     if (seeds > 0) yield scope;
   }
 
-  private judge(scope: Scope, findings: Findings, { conditionsOnly, first }: ValidationOptions): YangError[] {
+  private judge(
+    scope: Scope,
+    findings: Findings,
+    { conditionsOnly, first, jsonTypes }: ValidationOptions,
+  ): YangError[] {
     const tree = scope.root.branch;
     const tops = tree.schema.children.filter((top) => scope.modules.has(top.module));
     if (conditionsOnly && !tops.some(hasConditions)) return [];
     return this.withCopy(scope, false, (scratch, copy, modules) => {
       const errors = scratch.resolveConditions(modules);
-      findings.read(scratch, copy.given, tree, TOP, tops);
-      if (conditionsOnly || findings.hasRemovals) return errors;
+      findings.read(this.shown(scratch, copy, jsonTypes), tree, TOP, tops);
+      if (conditionsOnly || findings.changesData) return errors;
       const hasData = (node: SchemaNode): boolean =>
         tops.some((top) => top.module === node.module && tree.get(top) !== undefined);
       return errors.concat(

@@ -123,8 +123,8 @@ export class Reach {
       const free = context.lists.findIndex((list, depth) => target.lists[depth] !== list || reenters(list));
       return free < 0 ? context.lists.length : free;
     };
-    const key =
-      kind === 'leafref' && !expression.includes('[') && owner.leafref && schema.nodeById(owner.leafref.target);
+    const namesEntry = kind === 'leafref' && !expression.includes('[') && !owner.openUnion;
+    const key = namesEntry && owner.leafref && schema.nodeById(owner.leafref.target);
     if (key && key.isKey && key.parent!.keys.length === 1 && key.config) return [on(key, pinnedFor(key), true)];
     if (context !== schema.root) targets.add(context);
     return [...targets].filter((target) => target.config).map((target) => on(target, pinnedFor(target)));

@@ -35,4 +35,10 @@ void json_value(const struct lyd_value *value);
 /* Whether a value of the type can hold prefixes, which differ between XML and JSON. */
 int type_has_prefixes(const struct lysc_type *type);
 
+/* Whether it takes other data to tell which member of a union holds a value (RFC 7950 section 9.12). */
+int type_is_open(const struct lysc_type *type);
+
+/* The JSON type that a value of an open union was given with. 0 for every other node, and for a default. */
+#define own_hints(node) ((uint32_t)(uintptr_t)(node)->priv)
+
 #endif

@@ -179,6 +179,7 @@ static void describe_term(const struct lysc_node *node)
     json_member("type");
     json_number(type->basetype);
     json_flag_member("hasPrefixes", type_has_prefixes(type));
+    json_flag_member("openUnion", type_is_open(leaf->type));
     if (node->nodetype == LYS_LEAFLIST) describe_counts(leaf_list->min, leaf_list->max);
     if (!leaf->dflt) return;
     json_member("defaults");

@@ -49,13 +49,30 @@ struct lyd_node *EXPORT(tree_add_inner)(struct lyd_node **tree, struct lyd_node 
     return append(tree, parent, node);
 }
 
+/*
+ * libyang finds a key or a leaf-list item by its hash only if it is held by the first member of the union that its text
+ * fits. So a value of an open union is stored that way. NULL if that would change its text.
+ */
+static struct lyd_node *create_untyped(const struct lysc_node *schema, const char *text)
+{
+    struct lyd_node *node;
+
+    if (lyd_create_term(schema, text, strlen(text), 1, 1, NULL, LY_VALUE_JSON, NULL, LYD_HINT_DATA, NULL, &node)) return NULL;
+    if (!strcmp(lyd_get_value(node), text)) return node;
+    lyd_free_tree(node);
+    return NULL;
+}
+
 /* The value is in JSON's form and was checked before, so patterns need not be matched again. */
 struct lyd_node *EXPORT(tree_add_term)(struct lyd_node **tree, struct lyd_node *parent, uint32_t id, const char *text,
         uint32_t hints)
 {
-    struct lyd_node *node;
+    const struct lysc_node *schema = schema_node(id);
+    int is_open = type_is_open(((const struct lysc_node_leaf *)schema)->type);
+    struct lyd_node *node = is_open ? create_untyped(schema, text) : NULL;
 
-    if (lyd_create_term(schema_node(id), text, strlen(text), 1, 1, NULL, LY_VALUE_JSON, NULL, hints, NULL, &node)) return NULL;
+    if (!node && lyd_create_term(schema, text, strlen(text), 1, 1, NULL, LY_VALUE_JSON, NULL, hints, NULL, &node)) return NULL;
+    if (is_open) node->priv = (void *)(uintptr_t)hints;
     return append(tree, parent, node);
 }
 
@@ -166,13 +183,25 @@ void EXPORT(tree_resolve_conditions)(struct lyd_node **tree)
     } while (progress.waiting);
 }
 
-static void collect_references(struct lyd_node *first, struct ly_set *found)
+/* It judges a copy, by the value's own type, and leaves the node as create_untyped() made it. */
+static void check_open(const struct lyd_node *tree, const struct lyd_node_term *term)
+{
+    struct lyd_value copy;
+
+    if (term->value.realtype->plugin->duplicate(context, &term->value, &copy)) abort();
+    copy.subvalue->hints = own_hints(&term->node);
+    lyd_value_validate_incomplete(context, ((const struct lysc_node_leaf *)term->schema)->type, &copy, &term->node, tree);
+    copy.realtype->plugin->free(context, &copy);
+}
+
+static void collect_references(const struct lyd_node *tree, struct lyd_node *first, struct ly_set *found)
 {
     for (struct lyd_node *node = first; node; node = node->next) {
         const struct lysc_node_leaf *leaf = (const void *)node->schema;
 
-        if ((leaf->nodetype & LYD_NODE_TERM) && leaf->type->plugin->validate) ly_set_add(found, node, 1, NULL);
-        collect_references(lyd_child(node), found);
+        if (own_hints(node)) check_open(tree, (const void *)node);
+        else if ((leaf->nodetype & LYD_NODE_TERM) && leaf->type->plugin->validate) ly_set_add(found, node, 1, NULL);
+        collect_references(tree, lyd_child(node), found);
     }
 }
 
@@ -180,7 +209,7 @@ void EXPORT(tree_check_references)(struct lyd_node **tree)
 {
     struct ly_set references = {0};
 
-    collect_references(*tree, &references);
+    collect_references(*tree, *tree, &references);
     lyd_validate_unres(tree, NULL, LYD_TYPE_DATA_YANG, NULL, 0, &references, NULL, NULL, NULL, LYD_VALIDATE_MULTI_ERROR, NULL);
     ly_set_erase(&references, NULL);
 }

@@ -54,6 +54,23 @@ int type_has_prefixes(const struct lysc_type *type)
     }
 }
 
+int type_is_open(const struct lysc_type *type)
+{
+    const struct lysc_type_union *alternatives = (const void *)type;
+    const struct lysc_type_leafref *leafref = (const void *)type;
+    LY_ARRAY_COUNT_TYPE i;
+
+    if (type->basetype == LY_TYPE_LEAFREF) return leafref->require_instance && type_is_open(leafref->realtype);
+    if (type->basetype != LY_TYPE_UNION) return 0;
+    LY_ARRAY_FOR(alternatives->types, i) {
+        const struct lysc_type *member = alternatives->types[i];
+
+        if (member->basetype == LY_TYPE_LEAFREF && ((const struct lysc_type_leafref *)member)->require_instance) return 1;
+        if (member->basetype == LY_TYPE_INST && ((const struct lysc_type_instanceid *)member)->require_instance) return 1;
+    }
+    return 0;
+}
+
 /* `words` holds pairs of a prefix and a namespace, each ended by a newline. It is cut up in place. */
 static void read_namespaces(char *words, struct ly_set *namespaces)
 {
@@ -67,7 +84,7 @@ static void read_namespaces(char *words, struct ly_set *namespaces)
     }
 }
 
-/* The last value that value_check() accepted. */
+/* The last value that value_check() or value_resolve() accepted. */
 static struct lyd_value checked;
 
 /*
@@ -94,6 +111,81 @@ int EXPORT(value_check)(uint32_t id, char *text, uint32_t hints)
 const char *EXPORT(value_canonical)(void)
 {
     return lyd_value_get_canonical(context, &checked);
+}
+
+/* Whether a type takes a text in JSON's form, and makes this of it. */
+static int reads_as(const struct lysc_node *leaf, const struct lysc_type *type, const char *text, uint32_t hints,
+        const char *canonical)
+{
+    struct lyd_value value;
+    int same;
+
+    if (lyd_value_store(context, &value, type, text, strlen(text), 0, 0, NULL, LY_VALUE_JSON, NULL, hints, leaf, NULL)) return 0;
+    same = !strcmp(lyd_value_get_canonical(context, &value), canonical);
+    value.realtype->plugin->free(context, &value);
+    return same;
+}
+
+static int keeps_text(const struct lysc_node *leaf, const struct lysc_type *type, const char *text)
+{
+    const struct lysc_type_union *alternatives = (const void *)type;
+    LY_ARRAY_COUNT_TYPE i;
+
+    if (type->basetype == LY_TYPE_LEAFREF) return keeps_text(leaf, ((const struct lysc_type_leafref *)type)->realtype, text);
+    if (type->basetype != LY_TYPE_UNION) return reads_as(leaf, type, text, LYD_VALHINT_STRING, text);
+    LY_ARRAY_FOR(alternatives->types, i) {
+        if (keeps_text(leaf, alternatives->types[i], text)) return 1;
+    }
+    return 0;
+}
+
+/*
+ * Follows value_check(). Whether the text may yet go to a member of an open union that keeps it as it is, and still
+ * gives the checked value without the declarations of its prefixes.
+ */
+int EXPORT(value_may_stay)(uint32_t id, const char *text)
+{
+    const struct lysc_node_leaf *leaf = (const void *)schema_node(id);
+    int may_stay;
+
+    if (!type_is_open(leaf->type)) return 0;
+    may_stay = keeps_text(&leaf->node, leaf->type, text) &&
+            reads_as(&leaf->node, leaf->type, text, LYD_HINT_DATA, lyd_value_get_canonical(context, &checked));
+    ly_err_clean(context, NULL);
+    return may_stay;
+}
+
+/* The own hints of the target of the checked value, or 0. */
+static uint32_t hints_of_target(const struct lysc_type_leafref *type, const struct lyd_node *node, const struct lyd_node *tree)
+{
+    struct ly_set *targets = NULL;
+    char *message = NULL;
+    uint32_t hints = 0;
+
+    if (!lyplg_type_resolve_leafref(type, node, &checked, tree, &targets, &message) && targets && targets->count) {
+        hints = own_hints(targets->dnodes[0]);
+    }
+    ly_set_free(targets, NULL);
+    free(message);
+    return hints;
+}
+
+/* Like value_check() for JSON, but a reference must find its target from a node of a tree. It leaves no error. */
+int EXPORT(value_resolve)(struct lyd_node **tree, const struct lyd_node *node, char *text, uint32_t hints)
+{
+    const struct lysc_type *type = ((const struct lysc_node_leaf *)node->schema)->type;
+    uint32_t id = schema_id(node->schema);
+    int is_valid = value_check(id, text, hints) != INVALID;
+
+    if (is_valid && type->basetype == LY_TYPE_LEAFREF) {
+        /* RFC 7951 section 6.7: it is written as its target is. */
+        hints = hints_of_target((const void *)type, node, *tree);
+        is_valid = hints && value_check(id, text, hints) != INVALID;
+    } else if (is_valid) {
+        is_valid = lyd_value_validate_incomplete(context, type, &checked, node, *tree) == LY_SUCCESS;
+    }
+    ly_err_clean(context, NULL);
+    return is_valid ? kind_of(&checked) : INVALID;
 }
 
 static void describe_range(const char *name, const struct lysc_range *range, int is_signed)
