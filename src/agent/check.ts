@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { InputError } from '../common/errors.js';
 import { limitsWith, type Limits } from '../common/limits.js';
+import type { Logger } from '../common/log.js';
 import { readTextFile } from '../common/text-file.js';
 import { Datastore, payloadOf, type Payload } from '../datastore/index.js';
 import type { ErrorTag } from '../datastore/rpc-error.js';
@@ -19,6 +20,8 @@ export interface CheckOptions {
   readonly limits?: Partial<Limits>;
   /** Audit the files' SIDs together. True if left out. */
   readonly domain?: boolean;
+  /** It is told of the YANG files that are passed over. */
+  readonly log?: Logger;
 }
 
 export interface Place {
@@ -54,7 +57,7 @@ export function checkFiles(files: readonly string[], options: CheckOptions = {})
     const [set, limits] = [chooseModelSet(options.models, undefined), limitsWith(options.limits)];
     const threads = startThreads(resources, undefined);
     const store = { ...modelOptions(set), thread: threads.datastore, yangDirs: options.yangDirs, limits };
-    const locator = resources.own(await Datastore.open(store));
+    const locator = resources.own(await Datastore.open({ ...store, log: options.log }));
     const distinct = [...new Map(files.map((file) => [path.resolve(file), file])).values()];
     const { routers, faults } = await loadAll({ set, limits, threads, store }, distinct);
     const between = options.domain === false ? [] : domainConflicts(routers);

@@ -1,6 +1,7 @@
 /** `sr-agent export`: the configuration that a data directory holds. It only reads, so the node may be running. */
 import { InputError } from '../common/errors.js';
 import { limitsWith } from '../common/limits.js';
+import type { Logger } from '../common/log.js';
 import { Datastore, storedModelSet, SYSTEM } from '../datastore/index.js';
 import { BASE } from '../netconf/namespaces.js';
 import { chooseModelSet, modelOptions } from './models.js';
@@ -9,15 +10,17 @@ export interface ExportOptions {
   readonly dataDir: string;
   readonly format: 'xml' | 'json';
   readonly yangDirs?: readonly string[];
+  /** It is told of the YANG files that are passed over. */
+  readonly log?: Logger;
 }
 
 /** One document, in pieces, that `--config` and `check` take. */
-export async function* exportConfiguration({ dataDir, format, yangDirs }: ExportOptions): AsyncGenerator<string> {
+export async function* exportConfiguration({ dataDir, format, yangDirs, log }: ExportOptions): AsyncGenerator<string> {
   const stored = storedModelSet(dataDir);
   if (stored === undefined)
     throw new InputError(`${dataDir} holds no configuration; --data-dir names the directory of a node`);
   const models = modelOptions(chooseModelSet(stored, dataDir));
-  const datastore = await Datastore.open({ ...models, dataDir, yangDirs, readOnly: true, limits: limitsWith({}) });
+  const datastore = await Datastore.open({ ...models, dataDir, yangDirs, log, readOnly: true, limits: limitsWith({}) });
   try {
     await datastore.start([]);
     const { first, rest = [] } = await datastore.read(SYSTEM, { source: 'running', format, indented: true });

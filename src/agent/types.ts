@@ -28,7 +28,7 @@ export interface AgentOptions extends CommonOptions {
   readonly config?: string;
   /** The same from a file. */
   readonly configFile?: string;
-  /** Directories of more modules, which are validated and stored only. */
+  /** Directories of more modules, with their subfolders. The modules are validated and stored only. */
   readonly yangDirs?: readonly string[];
   /** Offer a distinct startup datastore. */
   readonly startup?: boolean;

@@ -2,6 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import { Option, type Command } from 'commander';
 import { defaultDataDir } from '../common/data-dir.js';
 import { codeOf, InputError, messageOf } from '../common/errors.js';
+import { warnings } from './terminal.js';
 
 interface ExportFlags {
   readonly dataDir: string;
@@ -34,7 +35,9 @@ export function registerExport(program: Command): void {
 async function run({ dataDir, format, yangDir: yangDirs }: ExportFlags): Promise<void> {
   const { exportConfiguration } = await import('../agent/export.js');
   try {
-    await pipeline(exportConfiguration({ dataDir, format, yangDirs }), process.stdout, { end: false });
+    await pipeline(exportConfiguration({ dataDir, format, yangDirs, log: await warnings() }), process.stdout, {
+      end: false,
+    });
   } catch (error) {
     if (codeOf(error) === undefined) throw error;
     if (codeOf(error) !== 'EPIPE') throw new InputError(`the export is incomplete: ${messageOf(error)}`);

@@ -2,6 +2,7 @@
 import readline from 'node:readline';
 import { Writable } from 'node:stream';
 import { printableLines } from '../common/text.js';
+import type { Logger } from '../common/log.js';
 import type { Operator } from '../ssh/find-node.js';
 
 export { printable } from '../common/text.js';
@@ -19,6 +20,11 @@ export function paint(text: string, tone: Tone | undefined): string {
 /** JSON leaves some control characters as they are. Its own escapes mean the same, so they can stand in. */
 export function formatJson(value: unknown, indent?: number): string {
   return printableLines(JSON.stringify(value, undefined, indent));
+}
+
+/** For a command that keeps no log, and whose output must stay clean. */
+export async function warnings(): Promise<Logger> {
+  return (await import('../agent/logs.js')).createLogger({ level: 'warn', format: 'text' }, process.stderr);
 }
 
 function question(prompt: string, hidden: boolean): Promise<string | undefined> {

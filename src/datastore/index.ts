@@ -76,6 +76,7 @@ export class Datastore implements Reporter {
     };
     try {
       if (options.dataDir !== undefined && !options.readOnly) unclaim = await claimDirectory(options.dataDir);
+      await thread.warnOfFiles(options, log);
       const { id, schema } = await thread.openStore(options);
       return new Datastore(schema, options, thread, id, release, { log, clock });
     } catch (error) {

@@ -17,7 +17,7 @@ export interface StoreOptions {
   readonly models: Models;
   /** Data in the shape of this set gets an error that names it. It is compiled only when such an error is due. */
   readonly otherModels?: Models;
-  /** Every module in these is served as well, with all its features. */
+  /** Every module in these and their subfolders is served as well, with all its features. */
   readonly yangDirs?: readonly string[];
   /** Without one, everything is in memory. */
   readonly dataDir?: string;

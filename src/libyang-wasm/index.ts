@@ -5,24 +5,17 @@
  */
 import vm from 'node:vm';
 
-import { codeOf, InputError } from '../common/errors.js';
-import { compileWasm, Instance } from './instance.js';
-import { ModuleFiles } from './module-files.js';
+import { codeOf } from '../common/errors.js';
+import { isTrap, type Instance } from './instance.js';
+import { ModuleSet, type ModuleSelection } from './modules/index.js';
 import { ScratchTree } from './scratch-tree.js';
 import { ValueChecker } from './values.js';
 
 export type { Glue, Instance, Pointer, YangError } from './instance.js';
-export { modulesIn } from './module-files.js';
+export type { PassedOver } from './modules/folders.js';
 export * from './schema-description.js';
 export { TOP, type NodeHandle, type ScratchTree } from './scratch-tree.js';
 export { EMPTY, textOf, type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';
-
-export interface ModuleSelection {
-  /** The feature `*` turns on all of a module's. */
-  readonly modules: readonly { readonly name: string; readonly features?: readonly string[] }[];
-  /** Where modules and their imports are. The first directory that has one wins. */
-  readonly directories: readonly string[];
-}
 
 /** A guarded task was cut short. */
 export class Interrupted extends Error {
@@ -40,18 +33,14 @@ export class Interrupted extends Error {
 const CALL_TASK = new vm.Script('task()');
 
 export class Libyang {
-  readonly files: ModuleFiles;
-  /** A SchemaDescription, as JSON text. */
-  readonly description: string;
-  private readonly wasm = compileWasm();
+  readonly modules: ModuleSet;
   private readonly caller = vm.createContext({ task: undefined });
   private deadline = Infinity;
   private current: { readonly instance: Instance; readonly values: ValueChecker } | undefined;
 
   /** Throws an InputError if a module is missing or does not compile. */
-  constructor(private readonly selection: ModuleSelection) {
-    this.files = new ModuleFiles(selection.directories);
-    this.description = this.start();
+  constructor(selection: ModuleSelection) {
+    this.modules = new ModuleSet(selection);
   }
 
   get instance(): Instance {
@@ -111,34 +100,10 @@ export class Libyang {
   }
 
   private started(): NonNullable<Libyang['current']> {
-    if (!this.current) this.start();
-    return this.current!;
-  }
-
-  /** Describing the schema also numbers its nodes, the same way in every instance. */
-  private start(): string {
-    const instance = new Instance(this.wasm, (name, revision) => this.files.find(name, revision));
-    const require = (succeeded: number, what: string): void => {
-      if (succeeded) return;
-      const causes = instance.takeErrors().map(({ message, path, line }) => {
-        return message + (path ? ` (${path})` : '') + (line ? ` (line ${line})` : '');
-      });
-      throw new InputError(`cannot ${what}: ${causes.join(' ')}`);
-    };
-    require(instance.glue('context_create')(), 'start libyang');
-    for (const { name, features = [] } of this.selection.modules) {
-      require(instance.glue('context_load')(instance.argument([name, ...features].join(' '))), `load module ${name}`);
-    }
-    require(instance.glue('context_compile')(), 'compile the YANG modules');
-    const description = instance.take(instance.glue('schema_describe')());
-    this.current = { instance, values: new ValueChecker(instance) };
-    return description;
+    if (this.current) return this.current;
+    const instance = this.modules.instantiate();
+    return (this.current = { instance, values: new ValueChecker(instance) });
   }
 }
 
 const isLate = (error: unknown): boolean => codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
-
-/** A RangeError is V8's stack overflowing. */
-function isTrap(error: unknown): boolean {
-  return error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
-}

@@ -24,6 +24,11 @@ export function compileWasm(): WebAssembly.Module {
   return new WebAssembly.Module(fs.readFileSync(new URL('../../assets/libyang.wasm', import.meta.url)));
 }
 
+/** A RangeError is V8's stack overflowing. */
+export function isTrap(error: unknown): boolean {
+  return error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
+}
+
 export class Instance {
   private readonly exports: WebAssembly.Exports;
   private readonly memory: WebAssembly.Memory;

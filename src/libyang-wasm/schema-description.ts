@@ -14,6 +14,8 @@ export interface ModuleDescription {
   readonly yangVersion: '1' | '1.1';
   /** False if it is only imported. */
   readonly implemented: boolean;
+  /** It is implemented only because it lies in a subfolder, and so must be in no one's way. */
+  readonly optional?: true;
   /** Those that are on. */
   readonly features: readonly string[];
   /** For each of its identities by name, those that derive directly from it, as `module:name`. */
@@ -34,6 +36,8 @@ export interface NodeDescription {
   readonly module: string;
   readonly config?: true;
   readonly presence?: true;
+  /** RFC 7950 §3. */
+  readonly mandatory?: true;
   readonly isKey?: true;
   readonly userOrdered?: true;
   readonly extensions?: readonly string[];

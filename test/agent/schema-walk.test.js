@@ -41,12 +41,12 @@ function tracedCommit(commit, schema, read) {
 describe('the advertised schema', () => {
   const start = starter();
   const { add } = Bindings.prototype;
-  let schema, read;
+  let schema, read, bindings;
 
   beforeEach(() => {
     read = new Set();
     Bindings.prototype.add = function (binding) {
-      schema = this.schema;
+      [bindings, schema] = [this, this.schema];
       const prepare = binding.prepare?.bind(binding);
       if (prepare) binding.prepare = (commit) => prepare((commit.traced ??= tracedCommit(commit, schema, read)));
       add.call(this, binding);
@@ -56,6 +56,21 @@ describe('the advertised schema', () => {
   afterEach(() => (Bindings.prototype.add = add));
 
   for (const models of ['rfc', 'draft']) {
+    it(`has no RPC and no top-level state that nothing implements, in the ${models} models`, async () => {
+      const { client } = await start.node({ models });
+      const provided = bindings.providers.map(({ path }) => `${path}/`);
+      const state = schema.root.children.filter(({ config }) => !config).map(({ path }) => path);
+      assert.deepEqual(
+        state.filter((path) => !provided.some((each) => each.startsWith(`${path}/`))),
+        [],
+      );
+      for (const { kind, name, module } of schema.root.events) {
+        if (kind !== 'rpc' || name === 'close-session') continue;
+        const tag = await client.rpc(`<${name} xmlns="${module.namespace}"/>`).catch((error) => error.tag);
+        assert.notEqual(tag, 'operation-not-supported', name);
+      }
+    });
+
     it(`has no configuration node that the engine ignores, in the ${models} models`, async () => {
       const { client } = await start.node({ models });
       for (const [name, config] of schemaFixtures(models)) {

@@ -12,7 +12,8 @@ describe('the YANG library', () => {
     const named = (name) => module.find((each) => each.name === name);
     assert.equal(named('ietf-yang-push').feature, 'on-change');
     assert.ok([named('ietf-routing').deviation].flat().includes('sr-agent-routing-deviations'));
-    assert.ok(imported.some(({ name }) => name === 'ietf-inet-types'));
+    for (const only of ['ietf-inet-types', 'ietf-yang-schema-mount'])
+      assert.ok(imported.some(({ name }) => name === only));
     const brief = (modules, type) =>
       modules.map((each) => `${each.name}@${each.revision} ${type ?? each['conformance-type']}`);
     assert.deepEqual(brief(legacy.module).sort(), [...brief(module, 'implement'), ...brief(imported, 'import')].sort());

@@ -4,7 +4,7 @@ import { isLeaf, type SchemaNode } from '../schema/node.js';
 import { escapeXml } from '../tree/xml.js';
 import { badElement, quoted, type EditNode, type Fault } from './edit.js';
 import { JsonText } from './json-text.js';
-import { checkKeys, choose, membersNamed, type Reading } from './reading.js';
+import { checkKeys, choose, isFreeName, membersNamed, type Reading } from './reading.js';
 import { invalidValue } from './values.js';
 
 const WRAPPER = /^((ietf-restconf|ietf-netconf|ietf-netconf-nmda):)?(data|config)$/;
@@ -32,8 +32,9 @@ class JsonReader {
     this.json.object((name, line) => {
       if (name.startsWith('@')) return this.annotations(parent);
       const found = this.find(parent.schema, name);
-      if ('tag' in found)
-        return !parent.parent && WRAPPER.test(name) ? this.members(parent) : this.refuse(parent, { ...found, line });
+      if (!parent.parent && WRAPPER.test(name) && ('tag' in found || isFreeName(parent.schema, name)))
+        return this.members(parent);
+      if ('tag' in found) return this.refuse(parent, { ...found, line });
       if (seen.has(found))
         return this.refuse(parent, {
           tag: 'bad-element',

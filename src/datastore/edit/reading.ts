@@ -1,7 +1,7 @@
 /** What reading XML and reading JSON have in common: finding nodes by name, and the rules for keys. */
 import type { Limits } from '../../common/limits.js';
 import type { ValueChecker } from '../../libyang-wasm/index.js';
-import { perNode, type SchemaNode } from '../schema/node.js';
+import { perNode, type Module, type SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
 import { alternatives, badElement, quoted, type EditNode, type Fault, type Faults } from './edit.js';
 
@@ -27,9 +27,20 @@ export function membersNamed(parent: SchemaNode, name: string): readonly SchemaN
   return membersByName(parent).get(name) ?? NONE;
 }
 
+/** Then it can be a wrapper's. */
+export function isFreeName(parent: SchemaNode, name: string): boolean {
+  return membersNamed(parent, name).every(({ module }) => module.optional);
+}
+
 function belongs({ content }: Reading, node: SchemaNode): boolean {
   if (content === 'operation') return node.kind !== 'notification';
   return node.config && node.parent!.children[node.index] === node;
+}
+
+/** A module of a subfolder does not make a name ambiguous that is clear without it. */
+export function preferred<Item>(items: readonly Item[], moduleOf: (item: Item) => Module | undefined): readonly Item[] {
+  const required = items.filter((item) => !moduleOf(item)?.optional);
+  return required.length === 1 ? required : items;
 }
 
 /**
@@ -44,7 +55,10 @@ export function choose(
   module?: string,
 ): SchemaNode | Fault {
   if (named.length === 1 && belongs(reading, named[0]!)) return named[0]!;
-  const fitting = named.filter((node) => belongs(reading, node));
+  const fitting = preferred(
+    named.filter((node) => belongs(reading, node)),
+    ({ module }) => module,
+  );
   if (fitting.length === 1) return fitting[0]!;
   const info = badElement(name);
   const modulesOf = (nodes: readonly SchemaNode[]): string =>

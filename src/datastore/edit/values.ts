@@ -2,7 +2,7 @@
 import { BASE_TYPES, type Checked, type TypeDescription, type YangError } from '../../libyang-wasm/index.js';
 import type { SchemaNode } from '../schema/node.js';
 import { alternatives, badElement, quoted, type Fault } from './edit.js';
-import type { Reading } from './reading.js';
+import { preferred, type Reading } from './reading.js';
 
 /** By prefix. The default namespace has the empty prefix. */
 export type Scope = ReadonlyMap<string, string>;
@@ -44,7 +44,11 @@ function moduleOfIdentity({ schema, values }: Reading, leaf: SchemaNode, name: s
   const named = new Set(
     values.describeType(leaf.id).flatMap(({ names = [] }) => names.filter((each) => each.endsWith(`:${name}`))),
   );
-  return named.size === 1 ? schema.module([...named][0]!.split(':')[0]!)?.namespace : undefined;
+  const [only, another] = preferred(
+    Array.from(named, (each) => schema.module(each.split(':')[0]!)),
+    (module) => module,
+  );
+  return another ? undefined : only?.namespace;
 }
 
 export function invalidValue({ values }: Reading, leaf: SchemaNode, text: string, error: YangError): Fault {

@@ -9,7 +9,7 @@ import { declarationsXml } from '../tree/xml.js';
 import type { XmlPayload } from '../types.js';
 import { NETCONF, readAttributes, YANG, type Attribute } from './attributes.js';
 import { badElement, quoted, type EditNode, type Fault } from './edit.js';
-import { checkKeys, choose, membersNamed, type Reading } from './reading.js';
+import { checkKeys, choose, isFreeName, membersNamed, type Reading } from './reading.js';
 import { checkXmlValue, invalidValue, type Scope } from './values.js';
 
 const WRAPPERS = ['config', 'data', 'rpc-reply'];
@@ -158,7 +158,7 @@ class XmlReader {
 
   private isWrapper(name: string, uri: string): boolean {
     if (this.reading.content === 'operation' || !WRAPPERS.includes(name) || !ENVELOPES.includes(uri)) return false;
-    return uri !== '' || membersNamed(this.root.schema, name).length === 0;
+    return uri !== '' || isFreeName(this.root.schema, name);
   }
 
   private find(parent: SchemaNode, name: string, uri: string): SchemaNode | Fault {

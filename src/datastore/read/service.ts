@@ -105,7 +105,7 @@ export class ReadService {
   }
 
   moduleText(name: string, revision: string | undefined): string | undefined {
-    return this.store.libyang.files.find(name, revision);
+    return this.store.libyang.modules.textOf(name, revision);
   }
 
   denials(): Denials {

@@ -46,7 +46,7 @@ export class Schema {
   private readonly byNamespace = new Map<string, Module>();
   private readonly byId: SchemaNode[] = [];
 
-  /** Takes `Libyang.description`. */
+  /** Takes `ModuleSet.description`. */
   constructor(description: string) {
     const { modules, nodes } = JSON.parse(description) as SchemaDescription;
     this.modules = modules;

@@ -2,6 +2,7 @@
 import { Worker, type ResourceLimits } from 'node:worker_threads';
 
 import { messageOf } from '../../common/errors.js';
+import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
 import type { StoreOptions } from '../options.js';
 import { RpcError } from '../rpc-error.js';
@@ -40,6 +41,12 @@ export class DatastoreThread {
       if (!this.schemas.has(key)) this.schemas.set(key, new Schema(description));
     }
     return { id, schema: this.schemas.get(key)! };
+  }
+
+  /** Names the files of `yangDirs` that are not served. */
+  async warnOfFiles(options: StoreOptions, log: Logger | undefined): Promise<void> {
+    if (!log || !options.yangDirs) return;
+    for (const fields of await this.host.passedOver(options)) log.warn(fields, 'a YANG file is passed over');
   }
 
   async closeStore(id: number): Promise<void> {

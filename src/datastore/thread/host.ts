@@ -1,4 +1,5 @@
 /** The stores on the datastore thread. */
+import type { PassedOver } from '../../libyang-wasm/index.js';
 import type { Models, StoreOptions } from '../options.js';
 import type { Schema } from '../schema/schema.js';
 import { Storage } from '../storage/storage.js';
@@ -27,7 +28,11 @@ export class Host {
   }
 
   describe(id: number): string {
-    return this.stores.get(id)!.libyang.description;
+    return this.stores.get(id)!.libyang.modules.description;
+  }
+
+  passedOver({ models, yangDirs }: StoreOptions): readonly PassedOver[] {
+    return this.compile(models, yangDirs).libyang.modules.passedOver;
   }
 
   async close(id: number): Promise<void> {

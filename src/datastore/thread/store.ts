@@ -111,7 +111,7 @@ export class Store implements StoreView {
     return this.stage(() => {
       let wanted;
       if (first) wanted = this.editor.parse(this.running, first);
-      else if (modules === this.compiled.fingerprint) wanted = fromJson(this.schema.root, configuration);
+      else if (modules === this.libyang.modules.fingerprint) wanted = fromJson(this.schema.root, configuration);
       else wanted = this.editor.parseStored(this.running, configuration);
       const tree = this.editor.judge(this.running, wanted, {
         first: true,
@@ -250,7 +250,7 @@ export class Store implements StoreView {
   }
 
   private save(tree: Branch, remembered: Remembered): void {
-    this.storage?.save(this.saved, tree, remembered, this.compiled.fingerprint);
+    this.storage?.save(this.saved, tree, remembered, this.libyang.modules.fingerprint);
     this.saved = tree;
     for (const key of this.unsaved.size > 0 ? remembered.keys() : []) this.unsaved.delete(key);
   }

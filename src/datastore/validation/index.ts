@@ -4,7 +4,7 @@
  */
 import { TOP, type Libyang, type ScratchTree, type YangError } from '../../libyang-wasm/index.js';
 import { throwAll, type ErrorDetail } from '../rpc-error.js';
-import type { SchemaNode } from '../schema/node.js';
+import type { Module } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
 import type { Branch } from '../tree/branch.js';
 import { Findings, hasConditions, type Removal, type Shown } from './conditions.js';
@@ -57,7 +57,8 @@ export class Validator {
       const findings = new Findings();
       const errors = new Map<string, YangError>();
       for (const scope of this.scopes(before, tree, options)) {
-        for (const error of this.judge(scope, findings, options)) errors.set(`${error.path} ${error.message}`, error);
+        for (const error of this.judge(before, scope, findings, options))
+          errors.set(`${error.path} ${error.message}`, error);
         if (errors.size === 0 && !findings.changesData && !options.conditionsOnly) this.shapes.prove(scope.entries);
       }
       tree = findings.applyTo(tree, removals);
@@ -147,6 +148,7 @@ export class Validator {
   }
 
   private judge(
+    before: Branch,
     scope: Scope,
     findings: Findings,
     { conditionsOnly, first, jsonTypes }: ValidationOptions,
@@ -158,11 +160,15 @@ export class Validator {
       const errors = scratch.resolveConditions(modules);
       findings.read(this.shown(scratch, copy, jsonTypes), tree, TOP, tops);
       if (conditionsOnly || findings.changesData) return errors;
-      const hasData = (node: SchemaNode): boolean =>
-        tops.some((top) => top.module === node.module && tree.get(top) !== undefined);
-      return errors.concat(
-        scratch.validate(first ? [...scope.modules.values()].filter(hasData).map(({ id }) => id) : modules),
-      );
+      const hasData = (module: Module, root: Branch): boolean =>
+        tops.some((top) => top.module === module && root.get(top) !== undefined);
+      const isLetOff = (module: Module): boolean =>
+        (first === true || module.optional === true) && !hasData(module, tree) && !hasData(module, before);
+      const judged = [...scope.modules.values()].filter(({ module }) => !isLetOff(module));
+      const letOff = [...scope.modules.keys()].filter(isLetOff).map(({ name }) => `/${name}:`);
+      // References are checked in every module, those of defaults too.
+      const faults = scratch.validate(judged.map(({ id }) => id));
+      return errors.concat(faults.filter(({ path }) => !letOff.some((top) => path?.startsWith(top))));
     });
   }
 }

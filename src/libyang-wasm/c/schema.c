@@ -221,6 +221,7 @@ static void describe_node(const struct lysc_node *node)
     json_text_member("module", node->module->name);
     json_flag_member("config", node->flags & LYS_CONFIG_W);
     json_flag_member("presence", node->nodetype == LYS_CONTAINER && (node->flags & LYS_PRESENCE));
+    json_flag_member("mandatory", node->flags & LYS_MAND_TRUE);
     json_flag_member("isKey", lysc_is_key(node));
     json_flag_member("userOrdered", lysc_is_userordered(node));
     describe_extensions(node);
@@ -265,6 +266,12 @@ static void describe_identities(const struct lysc_ident *identities)
     json_raw("}");
 }
 
+/* libyang implements ietf-yang-schema-mount in every context, but the agent mounts nothing. */
+static int is_implemented(const struct lys_module *module)
+{
+    return module->implemented && strcmp(module->name, "ietf-yang-schema-mount");
+}
+
 static void describe_module(const struct lys_module *module)
 {
     const struct lysp_feature *feature = NULL;
@@ -278,7 +285,7 @@ static void describe_module(const struct lys_module *module)
     json_text_member("namespace", module->ns);
     json_text_member("prefix", module->prefix);
     json_text_member("yangVersion", module->parsed->version == LYS_VERSION_1_1 ? "1.1" : "1");
-    json_raw(module->implemented ? ",\"implemented\":true" : ",\"implemented\":false");
+    json_raw(is_implemented(module) ? ",\"implemented\":true" : ",\"implemented\":false");
     describe_identities(module->identities);
     json_raw(",\"features\":[");
     while ((feature = lysp_feature_next(feature, module->parsed, &submodule))) {
@@ -314,7 +321,7 @@ char *EXPORT(schema_describe)(void)
     for (i = 0; (module = ly_ctx_get_module_iter(context, &i));) describe_module(module);
     json_raw("],\"nodes\":[");
     for (i = 0; (module = ly_ctx_get_module_iter(context, &i));) {
-        if (!module->compiled) continue;
+        if (!module->compiled || !is_implemented(module)) continue;
         describe_nodes(module->compiled->data);
         describe_nodes((const void *)module->compiled->rpcs);
         describe_nodes((const void *)module->compiled->notifs);

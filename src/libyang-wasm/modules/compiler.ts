@@ -1,0 +1,78 @@
+/** Compiles sets of modules, each in an instance of its own, and says why one does not compile. */
+import { compileWasm, Instance, isTrap } from '../instance.js';
+import { versionOf, type ModuleFiles } from './files.js';
+
+export interface Wanted {
+  readonly name: string;
+  /** `*` turns on all of them. */
+  readonly features?: readonly string[];
+}
+
+export interface Compilation {
+  readonly instance: Instance;
+  /** A SchemaDescription, as JSON text. */
+  readonly description: string;
+}
+
+export interface Failure {
+  readonly cause: string;
+  /** The module that did not load. There is none if all did, and they do not compile together. */
+  readonly loading?: string;
+  /** The modules that the cause is about, the likeliest first. */
+  readonly named: readonly string[];
+}
+
+const UNPARSED = /Parsing (?:sub)?module "([^"]*)" failed/g;
+const PREFIX = /([A-Za-z_][\w.-]*):/g;
+
+export class Compiler {
+  private readonly wasm = compileWasm();
+
+  constructor(readonly files: ModuleFiles) {}
+
+  /** Describing the schema also numbers its nodes, the same way in every instance. It gives at least one failure. */
+  compile(modules: readonly Wanted[]): Compilation | Failure[] {
+    const missing = new Set<string>();
+    const instance = new Instance(this.wasm, (name, revision) => {
+      const found = this.files.find(name, revision);
+      if (!found) missing.add(this.lackOf(name, revision));
+      return found?.text;
+    });
+    const failures: Failure[] = [];
+    let loading: string | undefined;
+    const fail = (): void => void failures.push(failureOf(instance, loading, missing));
+    try {
+      if (!instance.glue('context_create')()) fail();
+      // A failure unloads all before it, so the loads after one serve only to find more.
+      for (const { name, features = [] } of modules) {
+        loading = name;
+        missing.clear();
+        if (!instance.glue('context_load')(instance.argument([name, ...features].join(' ')))) fail();
+      }
+      loading = undefined;
+      missing.clear();
+      if (failures.length === 0 && !instance.glue('context_compile')()) fail();
+      if (failures.length === 0) return { instance, description: instance.take(instance.glue('schema_describe')()) };
+    } catch (error) {
+      if (!isTrap(error)) throw error;
+      if (failures.length === 0)
+        failures.push({ cause: `libyang failed: ${(error as Error).message}`, loading, named: [] });
+    }
+    return failures;
+  }
+
+  private lackOf(name: string, revision: string | undefined): string {
+    const others = this.files.named(name).map((file) => `${file.file} is ${versionOf(file)}`);
+    return `No file holds ${versionOf({ name, revision })}${others.length > 0 ? `; ${others.join(', ')}` : ''}.`;
+  }
+}
+
+function failureOf(instance: Instance, loading: string | undefined, missing: ReadonlySet<string>): Failure {
+  const errors = instance.takeErrors();
+  const causes = errors.map(
+    ({ message, path, line }) => message + (path ? ` (${path})` : '') + (line ? ` (line ${line})` : ''),
+  );
+  const unparsed = errors.flatMap(({ message }) => Array.from(message.matchAll(UNPARSED), ([, name]) => name!));
+  const onPaths = errors.flatMap(({ path = '' }) => Array.from(path.matchAll(PREFIX), ([, name]) => name!).reverse());
+  return { cause: [...causes, ...missing].join(' '), loading, named: [...new Set([...unparsed, ...onPaths])] };
+}

@@ -1,0 +1,301 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import fc from 'fast-check';
+import { SYSTEM } from '#dist/datastore/index.js';
+import { headerOf } from '#dist/libyang-wasm/modules/header.js';
+import { commandLine } from '../cli/support.js';
+import { starter } from '../support/node.js';
+import { check } from '../support/property.js';
+import { recordingLogger } from '../support/recording-logger.js';
+import { tempDir } from '../support/temp-dir.js';
+import { item, opener, refused, xml } from './support.js';
+
+const yang = (name, body = '', namespace = `urn:${name}`) =>
+  `module ${name} { yang-version 1.1; namespace "${namespace}"; prefix ${name}; ${body} }`;
+const imports = (name, revision) =>
+  `import ${name} { prefix ${name}; ${revision ? `revision-date ${revision};` : ''} }`;
+const leaf = (name, type = 'string', more = '') => `leaf ${name} { type ${type}; ${more} }`;
+const OLD_INET = yang(
+  'ietf-inet-types',
+  'revision 2010-09-24; typedef port-number { type uint8; }',
+  'urn:ietf:params:xml:ns:yang:ietf-inet-types',
+);
+
+/** A new directory with these files, by their paths. */
+function tree(files, directory = tempDir()) {
+  for (const [name, text] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(directory, name)), { recursive: true });
+    fs.writeFileSync(path.join(directory, name), text);
+  }
+  return directory;
+}
+
+describe('the modules of --yang-dir', () => {
+  const openStore = opener();
+
+  /** `served` are the modules that are implemented, and `warnings` has the causes by file. */
+  async function open(directories, options) {
+    const [yangDirs, log] = [[directories].flat(), recordingLogger()];
+    const store = await openStore({ yangDirs, log, ...options });
+    const { modules } = store.schema;
+    return Object.assign(store, {
+      served: modules
+        .filter((each) => each.implemented && !/^(ietf-|shop|yang$)/.test(each.name))
+        .map(({ name }) => name)
+        .sort(),
+      warnings: Object.fromEntries(log.lines.map(({ file, cause }) => [path.relative(yangDirs[0], file), cause])),
+      put: (text) => store.edit(SYSTEM, { target: 'running', payload: xml(text) }),
+    });
+  }
+
+  function assertWarnings({ warnings }, expected) {
+    assert.deepEqual(Object.keys(warnings).sort(), Object.keys(expected).sort());
+    for (const [file, pattern] of Object.entries(expected)) assert.match(warnings[file], pattern);
+  }
+
+  describe('by name and revision', () => {
+    it('finds an old revision of a module that the agent has, in a file without a date', async () => {
+      const old = yang('a', imports('ietf-inet-types', '2010-09-24') + leaf('old', 'ietf-inet-types:port-number'));
+      const any = yang('b', imports('ietf-inet-types') + leaf('any', 'ietf-inet-types:port-number'));
+      const store = await open(tree({ 'a.yang': old, 'b.yang': any, 'ietf-inet-types.yang': OLD_INET }));
+      await store.put('<old>255</old><any>256</any>');
+      await refused(store.put('<old>256</old>'), { tag: 'invalid-value' });
+      assert.equal(await store.reader.moduleText('ietf-inet-types', '2010-09-24'), OLD_INET);
+      assert.match(await store.reader.moduleText('ietf-inet-types', '2013-07-15'), /IETF Trust/);
+      assertWarnings(store, {});
+    });
+
+    it('goes by the text, not by the name of the file, and takes the latest revision', async () => {
+      const part = (revision, body) =>
+        `submodule part { yang-version 1.1; belongs-to a { prefix a; } revision ${revision}; ${body} }`;
+      const store = await open(
+        tree({
+          'a@2001-01-01.yang': yang('a', 'revision 2001-01-01;'),
+          'My copy (2).yang': yang(
+            'a',
+            'include part { revision-date 2002-01-01; } revision 2001-01-01; revision "2003-01-01";',
+          ),
+          'first.yang': part('2002-01-01', leaf('kept')),
+          'part.yang': part('2004-01-01', leaf('later')),
+          'orphan.yang': 'submodule orphan { belongs-to nobody { prefix n; } }',
+          'b.yin': '<module name="b"/>',
+          'README.md': '',
+        }),
+      );
+      await store.put('<kept>yes</kept>');
+      assertWarnings(store, {
+        'a@2001-01-01.yang': /its a@2001-01-01, .*My copy \(2\).yang is used, which holds a@2003-01-01/,
+        'part.yang': /first.yang is used/,
+        'orphan.yang': /no module .* includes the submodule orphan/,
+        'b.yin': /end in \.yang/,
+      });
+    });
+
+    it("names a copy of one of the agent's modules, unless it is the same", async () => {
+      const same = fs.readFileSync(new URL('../../assets/yang/ietf-yang-types.yang', import.meta.url));
+      const files = { 'inet.yang': OLD_INET, 'ietf-yang-types.yang': same, 'shop.yang': 'not YANG' };
+      assertWarnings(await open(tree(files)), {
+        'inet.yang': /the agent's own copy is used, which holds ietf-inet-types@2013-07-15/,
+        'shop.yang': /the agent's own copy/,
+      });
+    });
+
+    it('says which file fails, and which revision is missing or was passed over', async () => {
+      const failure = (files, pattern) => assert.rejects(open(tree(files)), { name: 'InputError', message: pattern });
+      await failure(
+        { 'one.yang': yang('a', imports('b', '2002-01-01')), 'b.yang': yang('b', 'revision 2001-01-01;') },
+        /one.yang: cannot load module a: .* No file holds b@2002-01-01; .*b.yang is b@2001-01-01/,
+      );
+      await failure({ 'a.yang': yang('a', imports('b')), 'two.yang': yang('b', '\nleaf {') }, /two.yang: .*line 2/);
+      await failure(
+        {
+          'a.yang': yang('a', imports('ietf-inet-types') + leaf('x', 'ietf-inet-types:new')),
+          'inet.yang': OLD_INET.replace('2010', '2025').replace('port-number', 'new'),
+        },
+        /a.yang: cannot compile .*inet.yang is passed over for the agent's own ietf-inet-types@2013-07-15/,
+      );
+      const deep = `${'container c {'.repeat(100_000)}${'}'.repeat(100_000)}`;
+      await failure({ 'a.yang': yang('a', deep) }, /a.yang: cannot load module a/);
+    });
+
+    it('prefers the first directory, and any directory to a subfolder', async () => {
+      const [a, b] = [(year) => yang('a', `revision ${year}-01-01;`), (year) => yang('b', `revision ${year}-01-01;`)];
+      const { schema } = await open([
+        tree({ 'a.yang': a(2001), 'x/b.yang': b(2009) }),
+        tree({ 'a.yang': a(2002), 'b.yang': b(2003) }),
+      ]);
+      assert.deepEqual([schema.module('a').revision, schema.module('b').revision], ['2001-01-01', '2003-01-01']);
+    });
+
+    it('fuzz: reads a header through comments, quotes and statements that only look like one', () => {
+      const noise = fc.constantFrom(' ', '\n', ' // revision 2999-01-01; "\n', ' /* } module x { */ ');
+      const quote = fc.constantFrom('', '"', "'");
+      const text = fc.string({
+        unit: fc.constantFrom('}', '{', ';', '//', '/*', "'", '\\"', '\\\\', 'revision 2999-01-01'),
+      });
+      check(
+        fc.property(noise, quote, text, fc.string(), (gap, q, words, rest) => {
+          const tokens = [
+            'module',
+            `${q}m${q}`,
+            '{',
+            'import',
+            `${q}i${q}`,
+            '{',
+            'revision-date',
+            '2998-01-01',
+            ';',
+            '}',
+          ];
+          tokens.push(
+            'description',
+            `"${words}"`,
+            ';',
+            'revision',
+            '"2001-"',
+            '+',
+            "'01-01'",
+            ';',
+            'leaf',
+            'x',
+            '{',
+            rest,
+          );
+          assert.deepEqual(headerOf(gap + tokens.join(gap)), {
+            name: 'm',
+            revision: '2001-01-01',
+            isSubmodule: false,
+            needs: ['i'],
+          });
+          headerOf(rest);
+        }),
+      );
+    });
+  });
+
+  describe('in subfolders', () => {
+    it('all load, with their imports, submodules and features, through links but not from hidden folders', async () => {
+      const directory = tree({
+        'top.yang': yang('top', `${imports('deep')} augment /deep:box { ${leaf('added')} }`),
+        'x/y/z/deep.yang': yang(
+          'deep',
+          `include part; feature f; container box { ${leaf('on', 'string', 'if-feature f;')} }`,
+        ),
+        'parts/part.yang': `submodule part { yang-version 1.1; belongs-to deep { prefix d; } ${leaf('piece')} }`,
+        'x/vendor.yang': yang('vendor', `${imports('plain')} deviation /plain:gone { deviate not-supported; }`),
+        'x/plain.yang': yang('plain', leaf('gone')),
+        '.git/hidden.yang': yang('hidden'),
+        'x/._plain.yang': '\0',
+      });
+      fs.symlinkSync(directory, path.join(directory, 'x/loop'));
+      fs.symlinkSync('..', path.join(directory, 'up'));
+      fs.symlinkSync('self', path.join(directory, 'self'));
+      fs.symlinkSync(tree({ 'linked.yang': yang('linked') }), path.join(directory, 'link'));
+      const store = await open(directory);
+      assert.deepEqual(store.served, ['deep', 'linked', 'plain', 'top', 'vendor']);
+      await store.put('<box><on>1</on><added>2</added></box><piece>3</piece>');
+      await refused(store.put('<gone>4</gone>'), { tag: 'unknown-element' });
+      assertWarnings(store, {});
+    });
+
+    it('are named if they cannot, and the rest are served', async () => {
+      const both = (name) =>
+        yang(name, `${imports('good')} deviation /good:box/good:x { deviate add { default ${name}; } }`);
+      const directory = tree({
+        'a/good.yang': yang('good', `container box { ${leaf('x')} }`),
+        'a/syntax.yang': yang('syntax', '\nleaf {'),
+        'a/lonely.yang': yang('lonely', imports('absent')),
+        'a/typeless.yang': yang('typeless', `container c { ${leaf('x', 'nothing')} }`),
+        'a/empty.yang': '',
+        'a/latin.yang': Buffer.from([0xe9]),
+        'b/follower.yang': yang('follower', `${imports('typeless')} augment /typeless:c { ${leaf('y')} }`),
+        'b/importer.yang': yang('importer', imports('syntax')),
+        'b/one.yang': both('one'),
+        'b/two.yang': both('two'),
+        'c/last.yang': yang('last'),
+      });
+      fs.symlinkSync('nowhere', path.join(directory, 'c/dangling.yang'));
+      const store = await open(directory);
+      assert.deepEqual(store.served, ['good', 'last', 'one']);
+      assertWarnings(store, {
+        'a/syntax.yang': /line 2/,
+        'a/lonely.yang': /No file holds absent/,
+        'a/typeless.yang': /"nothing" not found/,
+        'a/empty.yang': /end-of-input/,
+        'a/latin.yang': /^line 1: .*UTF-8/,
+        'b/follower.yang': /"nothing" not found/,
+        'b/importer.yang': /"syntax" failed/,
+        'b/two.yang': /already exists/,
+        'c/dangling.yang': /^no such file/,
+      });
+    });
+
+    it('cannot spoil a configuration that was stored without them', async () => {
+      const [dataDir, given] = [tempDir(), { 'top.yang': yang('top', leaf('pointer', 'instance-identifier')) }];
+      const before = await open(tree(given), { dataDir });
+      await before.set(item(1));
+      await before.close();
+      const onItems = (name, body) =>
+        yang(name, `${imports('shop')} augment /shop:shop/shop:item { when "shop:id = 1"; ${body} }`);
+      const store = await open(
+        tree({
+          ...given,
+          'x/cut.yang': yang(
+            'cut',
+            `${imports('shop')} deviation /shop:shop/shop:item/shop:price { deviate not-supported; }`,
+          ),
+          'x/needy.yang': onItems('needy', `container c { ${leaf('x', 'string', 'mandatory true;')} }`),
+          'x/strict.yang': onItems('strict', 'container c { must "../shop:id = 2"; }'),
+          'x/twin.yang': yang('twin', 'revision 2001-01-01;', 'urn:test:shop'),
+          'x/kind.yang': onItems('kind', `container c { presence on; ${leaf('x', 'string', 'mandatory true;')} }`),
+          'x/must-have.yang': yang('must-have', leaf('needed', 'string', 'mandatory true;') + leaf('extra')),
+          'x/dangles.yang': yang('dangles', `${leaf('a')} leaf b { type leafref { path /a; } default z; }`),
+          'x/namesake.yang': yang('namesake', 'container shop; container config; container data;'),
+        }),
+        { dataDir },
+      );
+      assert.deepEqual(store.served, ['dangles', 'kind', 'must-have', 'namesake', 'top']);
+      assertWarnings(store, {
+        'x/cut.yang': /cut deviates shop, .* a --yang-dir of its own/,
+        'x/needy.yang': /needy puts a requirement on \/shop\/item with c/,
+        'x/strict.yang': /strict puts a requirement/,
+        'x/twin.yang': /twin has the namespace of shop/,
+      });
+      await store.put(`<config><shop>${item(2)}</shop><pointer>/shop:shop</pointer></config>`);
+      await store.edit(SYSTEM, { target: 'running', payload: { json: '{"data": {"shop": {"item": [{"id": 3}]}}}' } });
+      assert.equal((await store.get()).item.length, 3);
+      await refused(store.put('<extra>1</extra>'), { tag: 'missing-element' });
+    });
+  });
+
+  describe('for an agent and its commands', () => {
+    const start = starter();
+
+    it('are served, checked and exported, with the same warning', async () => {
+      const directory = tree({
+        'interfaces/other.yang': yang('other', `container interfaces { ${leaf('mine')} }`),
+        'types/more.yang': yang(
+          'more',
+          `${imports('ietf-interfaces')} identity softwareLoopback { base ietf-interfaces:interface-type; }`,
+        ),
+        'types/bad.yang': yang('bad', 'leaf {'),
+      });
+      const config =
+        '<interfaces><interface><name>lo</name><type>softwareLoopback</type></interface></interfaces>' +
+        '<interfaces xmlns="urn:other"><mine>1</mine></interfaces>';
+      const log = recordingLogger();
+      const { client, dataDir } = await start.node({ yangDirs: [directory], config, log });
+      assert.match(await client.getSchema('other'), /^module other/);
+      assert.deepEqual(
+        log.lines.flatMap(({ level, file }) => (level === 'warn' ? path.basename(file) : [])),
+        ['bad.yang'],
+      );
+
+      const [cli, file] = [commandLine(), path.join(tree({ 'config.xml': config }), 'config.xml')];
+      const ends = (args, pattern) => cli.fails([...args, '--yang-dir', directory], 0, pattern);
+      await ends(['check', file], /^.*WARN.*passed over.*bad.yang.*\nok: no faults/);
+      await ends(['export', '--data-dir', dataDir], /^.*WARN.*bad.yang.*\n<config[^]*iana-if-type[^]*<mine>1</);
+    });
+  });
+});
