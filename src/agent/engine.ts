@@ -8,6 +8,7 @@ import { bindIgp } from '../models/igp/index.js';
 import { bindInterfaces } from '../models/interfaces/index.js';
 import type { InterfaceTable } from '../models/interfaces/table.js';
 import { bindKeyChains } from '../models/key-chain/index.js';
+import { engineMentions } from '../models/mentions.js';
 import { bindOam } from '../models/oam/index.js';
 import { bindPaths } from '../models/paths/index.js';
 import { bindRouting } from '../models/routing/index.js';
@@ -29,6 +30,7 @@ export class Engine {
     );
     this.add(bindOam({ ...context, interfaces, keyChains, bfdInstance, paths }));
     this.add(bindIgp({ ...context, interfaces, routing, sids, keyChains, bfd, topology, adjacencies }));
+    this.add({ bindings: [{ mentions: engineMentions(context.set) }] });
     this.sids = sids;
     this.interfaces = interfaces;
   }

@@ -85,18 +85,36 @@ export interface Operation {
   invoke(input: object, keys: Keys, signal: AbortSignal): object | undefined | Promise<object | undefined>;
 }
 
+/** An instance of data. A key that the event does not give is undefined, and then stands for all of its values. */
+export interface Mentioned {
+  readonly path: SchemaPath;
+  readonly keys: StateQuery['keys'];
+}
+
+/**
+ * The data that a notification names, or an entry of a list in one. A user who may not read all of that data does not
+ * get the notification or the entry. Leafrefs and instance identifiers need no Mention.
+ */
+export interface Mention {
+  readonly path: SchemaPath;
+  /** A leaf in a container is `container/leaf`. */
+  instances(leaves: Readonly<Record<string, string | undefined>>): readonly Mentioned[];
+}
+
 export interface Binding {
   readonly watches?: readonly Watch[];
   /**
    * Judges a commit that changes a watched node, and returns the function that applies it. This is the last step
    * that may refuse, by throwing an RpcError. It must change nothing: the commit may be a mere `<validate>`, or fail
-   * later. Applying cannot fail. Commits never overlap, and bindings are prepared and applied in their given order.
+   * later. Applying must not fail: if it does, the agent stops. Commits never overlap, and bindings are prepared and
+   * applied in their given order.
    */
   prepare?(commit: Commit): () => void;
   /** Runs after every binding has applied a commit and before `<ok/>`: the place to recompute once. */
   settle?(): void;
   readonly state?: readonly StateProvider[];
   readonly operations?: readonly Operation[];
+  readonly mentions?: readonly Mention[];
 }
 
 /** Where bindings send what happens. */

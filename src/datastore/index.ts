@@ -4,7 +4,7 @@
  * Methods refuse by rejecting with an RpcError; `open` and `start` reject with an InputError.
  */
 import { systemClock } from '../common/clock.js';
-import { InputError, messageOf } from '../common/errors.js';
+import { InputError } from '../common/errors.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
 import type { Author } from './access/errors.js';
@@ -38,6 +38,7 @@ import {
   type NotificationEvent,
   type OperationCall,
   type Payload,
+  type PendingCommit,
   type Requester,
   type XmlPayload,
 } from './types.js';
@@ -54,8 +55,8 @@ export class Datastore implements Reporter {
   readonly confirmEvents: Signal<ConfirmEvent>;
   readonly notifications = new Signal<NotificationEvent>();
   readonly stateChanges = new Signal<{ readonly path: SchemaPath; readonly keys: Keys }>();
-  /** The thread died with configuration that the disk does not hold. The agent has to stop. */
-  readonly failed = new Signal<Error>();
+  /** The engine no longer runs what a new thread would read from the disk. The agent has to stop. */
+  readonly failed: Signal<Error>;
 
   private readonly store: Remote<Store>;
   private readonly bindings: Bindings;
@@ -95,21 +96,24 @@ export class Datastore implements Reporter {
   ) {
     this.log = log;
     this.store = thread.remote<Store>(id, 'store');
-    this.bindings = new Bindings(schema, log);
+    this.bindings = new Bindings(schema);
     this.pipeline = new Pipeline(this.store, this.bindings, log);
     this.locks = new Locks(clock);
-    this.confirmation = new Confirmation(clock, (commit) => {
-      void this.unattended(() => (this.confirmation.pending === commit ? this.rollBack('timeout') : undefined));
+    const { store, pipeline, locks } = this;
+    this.confirmation = new Confirmation({
+      ...{ store, pipeline, locks, clock, savesRunning: !options.startup },
+      unattended: (task) => this.unattended(task),
     });
     this.committed = this.pipeline.committed;
+    this.failed = this.pipeline.failed;
     this.confirmEvents = this.confirmation.events;
     const {
       committed,
       stateChanges,
-      bindings: { providers },
+      bindings: { providers, mentions },
     } = this;
     const service = thread.remote<ReadService>(id, 'read');
-    this.reader = new Reader({ service, schema, options, clock, log, providers, committed, stateChanges });
+    this.reader = new Reader({ service, schema, options, clock, log, providers, mentions, committed, stateChanges });
     this.stopWatching = thread.died.on((cause) => this.recover(cause));
   }
 
@@ -121,12 +125,7 @@ export class Datastore implements Reporter {
       this.bindings.remember(remembered);
       const given = isNew ? first : undefined;
       try {
-        await this.pipeline.commit(
-          SYSTEM,
-          await this.store.stageStart(given?.payload),
-          { save: !isNew || !!given },
-          'start',
-        );
+        await this.pipeline.start(await this.store.stageStart(given?.payload), { save: !isNew || !!given });
       } catch (error) {
         if (!(error instanceof RpcError)) throw error;
         const details = given ? await this.locate(given.payload, error.details) : error.details;
@@ -150,7 +149,7 @@ export class Datastore implements Reporter {
         return throwAll(await this.store.editCandidate(by, request));
       const staged = await this.store.stageEdit(by, request);
       if (testOption === 'test-only') this.pipeline.test(staged);
-      else await this.pipeline.commit(by, staged, { save: this.savesRunning });
+      else await this.confirmation.change(by, staged);
       throwAll(staged.skipped);
     });
   }
@@ -161,9 +160,9 @@ export class Datastore implements Reporter {
       if (source === target) throw invalid('The source and the target of a copy must differ');
       this.locks.checkWritable(by, target);
       if (target === 'candidate') return this.store.copyToCandidate(by, source);
-      if (target === 'startup') this.checkNothingPending();
+      if (target === 'startup' && this.pendingCommit) throw inUse(this.confirmation.obstacleFor(by));
       const staged = await this.store.stageCopy(by, source, target);
-      if (target === 'running') return this.pipeline.commit(by, staged, { save: this.savesRunning });
+      if (target === 'running') return this.confirmation.change(by, staged);
       // What the engine would refuse must not be left for the next start to find.
       this.pipeline.test(staged);
       this.pipeline.announce({ by, datastore: target, edits: await this.store.adoptAsStartup() });
@@ -185,29 +184,11 @@ export class Datastore implements Reporter {
 
   /** RFC 6241 §8.3.4.1 and §8.4. */
   commit(by: Requester, request: CommitRequest = {}): Promise<void> {
-    return this.change(by, 'anyone', async () => {
-      this.confirmation.check(by, request.persistId);
-      this.locks.checkWritable(by, 'running');
-      this.locks.checkWritable(by, 'candidate');
-      const confirmed = request.confirmed ?? false;
-      const adoption = {
-        save: !confirmed && !this.options.startup,
-        checkpoint: confirmed ? 'keep' : 'drop',
-        fromCandidate: true,
-      } as const;
-      await this.pipeline.commit(by, await this.store.stageCommit(by), adoption);
-      this.confirmation.committed(by, request);
-    });
+    return this.change(by, 'anyone', () => this.confirmation.commit(by, request));
   }
 
   cancelCommit(by: Requester, persistId?: string): Promise<void> {
-    return this.pipeline.inTurn(() => {
-      this.confirmation.check(by, persistId);
-      if (!this.confirmation.pending)
-        throw new RpcError({ type: 'protocol', tag: 'operation-failed', message: 'No confirmed commit is pending' });
-      this.locks.checkWritable(by, 'running');
-      return this.rollBack('cancel', by);
-    });
+    return this.pipeline.inTurn(() => this.confirmation.cancel(by, persistId));
   }
 
   discardChanges(by: Requester): Promise<void> {
@@ -221,9 +202,8 @@ export class Datastore implements Reporter {
   lock(by: Requester, target: DatastoreName): Promise<void> {
     return this.pipeline.inTurn(async () => {
       this.locks.checkFree(target);
-      const owner = this.confirmation.pending?.by.sessionId ?? by.sessionId;
-      if (target === 'running' && owner !== by.sessionId)
-        throw lockDenied(`Session ${owner} has a confirmed commit pending`, owner);
+      const owner = this.pendingCommit?.by.sessionId ?? by.sessionId;
+      if (target === 'running' && owner !== by.sessionId) throw lockDenied(this.confirmation.obstacleFor(by), owner);
       if (await this.store.hasUncommittedChanges(target))
         throw lockDenied('The candidate has changes; commit or discard them first', 0);
       this.locks.take(by, target);
@@ -242,13 +222,21 @@ export class Datastore implements Reporter {
     return this.locks.of(target);
   }
 
+  get pendingCommit(): PendingCommit | undefined {
+    return this.confirmation.pending;
+  }
+
+  /** Refuses if the end of that session would undo what the requester may not make. End it at once afterwards. */
+  checkKill(by: Requester, sessionId: number): Promise<void> {
+    if (this.reader.access.rightsOf(by.user) === undefined) return Promise.resolve();
+    return this.pipeline.inTurn(() => this.confirmation.checkKill(by, sessionId));
+  }
+
   /** Releases the session's locks, and rolls back its confirmed commit unless that persists. It never rejects. */
   endSession(sessionId: number): Promise<void> {
     return this.unattended(async () => {
       if (this.locks.releaseAll(sessionId).includes('candidate')) await this.store.discard();
-      const { pending } = this.confirmation;
-      if (pending?.by.sessionId === sessionId && pending.persist === undefined)
-        await this.rollBack('cancel', pending.by);
+      await this.confirmation.endSession(sessionId);
     });
   }
 
@@ -271,7 +259,7 @@ export class Datastore implements Reporter {
   load(payload: Payload): Promise<readonly ErrorDetail[]> {
     return this.pipeline.inTurn(async () => {
       try {
-        await this.pipeline.commit(SYSTEM, await this.store.stageLoad(payload), { save: this.savesRunning });
+        await this.confirmation.change(SYSTEM, await this.store.stageLoad(payload));
         return [];
       } catch (error) {
         if (!(error instanceof RpcError)) throw error;
@@ -293,7 +281,7 @@ export class Datastore implements Reporter {
   notify(path: SchemaPath, value: object, keys: Keys = []): void {
     try {
       const xml = nestedXml(this.schema, fromJson(this.schema.node(path), value), keys);
-      this.notifications.emit({ path, keys, value, xml });
+      this.pipeline.events.send(() => this.notifications.emit({ path, keys, value, xml }));
     } catch (error) {
       this.log.error({ err: error, path }, 'a notification was not sent');
       process.emitWarning(error as Error);
@@ -304,50 +292,23 @@ export class Datastore implements Reporter {
     this.stateChanges.emit({ path, keys });
   }
 
-  /** Waits for the commits under way. One that is unconfirmed was never stored, so the next start is without it. */
+  /** Waits for the commits under way. */
   close(): Promise<void> {
     return (this.closing ??= this.pipeline.inTurn(async () => {
       this.stopWatching();
-      this.confirmation.pending?.timer.cancel();
-      this.confirmation.pending = undefined;
+      this.confirmation.close();
       this.reader.close();
       await this.thread.closeStore(this.id).finally(this.release);
     }));
-  }
-
-  /** While a commit is unconfirmed the disk keeps what came before it, so a restart rolls it back. */
-  private get savesRunning(): boolean {
-    return !this.options.startup && !this.confirmation.pending;
   }
 
   private change(by: Requester, author: Author, task: () => Promise<void>): Promise<void> {
     return this.reader.access.concealing(by.user, author, this.pipeline.inTurn(task));
   }
 
-  private checkNothingPending(): void {
-    if (this.confirmation.pending) throw inUse('A confirmed commit is pending; confirm or cancel it first');
-  }
-
-  private async rollBack(event: 'cancel' | 'timeout', by?: Requester): Promise<void> {
-    try {
-      await this.pipeline.commit(
-        by ?? SYSTEM,
-        await this.store.stageRollback(),
-        { save: false, checkpoint: 'drop' },
-        'rollback',
-      );
-    } catch (error) {
-      throw new RpcError({
-        tag: 'rollback-failed',
-        message: `The confirmed commit was not rolled back: ${messageOf(error)}`,
-      });
-    }
-    this.confirmation.end(event, by);
-  }
-
   /** For work that no client waits for. */
   private async unattended(task: () => Promise<void> | undefined): Promise<void> {
-    if (this.closing) return;
+    if (this.closing || this.pipeline.failure) return;
     await this.pipeline
       .inTurn(task)
       .catch((error: unknown) => this.log.error({ err: error }, 'the datastore failed to clean up'));
@@ -355,7 +316,8 @@ export class Datastore implements Reporter {
 
   /** A new thread reads the disk again. That is enough if the disk holds what the engine runs. */
   private recover(cause: string): void {
-    const isStored = this.options.dataDir !== undefined && this.savesRunning && !this.pipeline.flushing;
+    const { dataDir, startup } = this.options;
+    const isStored = dataDir !== undefined && !startup && !this.pendingCommit && !this.pipeline.flushing;
     this.log.error({ cause }, 'the datastore thread stopped');
     void this.pipeline
       .inTurn(async () => {

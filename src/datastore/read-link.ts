@@ -1,7 +1,7 @@
 import type { Clock } from '../common/clock.js';
 import type { Logger } from '../common/log.js';
 import type { Signal } from '../common/signal.js';
-import type { Keys, SchemaPath, StateProvider } from './binding.js';
+import type { Keys, Mention, SchemaPath, StateProvider } from './binding.js';
 import type { StoreOptions } from './options.js';
 import type { ReadService } from './read/service.js';
 import type { Schema } from './schema/schema.js';
@@ -15,8 +15,9 @@ export interface ReadLink {
   readonly options: StoreOptions;
   readonly clock: Clock;
   readonly log: Logger;
-  /** Those of every binding. It is filled when the datastore starts. */
+  /** Those of every binding. They are filled when the datastore starts. */
   readonly providers: readonly StateProvider[];
+  readonly mentions: readonly Mention[];
   readonly committed: Signal<CommitEvent>;
   readonly stateChanges: Signal<{ readonly path: SchemaPath; readonly keys: Keys }>;
 }

@@ -81,6 +81,16 @@ export interface ConfirmEvent {
   readonly timeout?: number;
 }
 
+/** A confirmed commit that waits for its confirmation. */
+export interface PendingCommit {
+  /** Who gave it, or its last follow-up. */
+  readonly by: Requester;
+  /** It has a token, and outlasts its session. */
+  readonly persistent: boolean;
+  /** When it is rolled back, in milliseconds since 1970. */
+  readonly deadline: number;
+}
+
 export interface Lock {
   readonly sessionId: number;
   /** Milliseconds since 1970. */

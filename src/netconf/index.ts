@@ -10,7 +10,7 @@ import type { Binding } from '../datastore/binding.js';
 import type { CommitEvent, Datastore } from '../datastore/index.js';
 import type { Channel } from '../ssh/index.js';
 import { capabilitiesOf } from './hello.js';
-import { getSchema, monitoringState, SESSION_STATE } from './monitoring.js';
+import { getSchema, monitoringState, PENDING_COMMIT_STATE, SESSION_MENTIONS, SESSION_STATE } from './monitoring.js';
 import { sessionEnd, sessionStart } from './notifications/base-events.js';
 import { Notifications } from './notifications/index.js';
 import { DatastoreNames } from './operations/datastore-names.js';
@@ -68,10 +68,11 @@ export class NetconfServer {
       capabilities,
       startTime: clock.wallTime(),
     };
-    this.bindings = [{ state: monitoringState(monitored) }, ...this.notifications.bindings];
+    this.bindings = [{ state: monitoringState(monitored), mentions: SESSION_MENTIONS }, ...this.notifications.bindings];
     sessions.started.on(({ id, requester }) => this.report(id, sessionStart(requester)));
     sessions.ended.on(({ session, ending }) => this.report(session.id, sessionEnd(session.requester, ending)));
     datastore.committed.on((commit) => this.audit(commit));
+    datastore.confirmEvents.on(() => datastore.stateChanged(PENDING_COMMIT_STATE));
   }
 
   accept(channel: Channel): void {

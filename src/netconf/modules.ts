@@ -18,6 +18,7 @@ export function netconfModules({ startup = false }: { readonly startup?: boolean
     { name: 'ietf-netconf-notifications' },
     { name: 'ietf-subscribed-notifications', features: ['encode-xml', 'replay', 'subtree', 'xpath'] },
     { name: 'ietf-yang-push', features: ['on-change'] },
+    { name: 'sr-agent-netconf' },
     { name: 'sr-agent-netconf-deviations' },
   ];
 }

@@ -1,7 +1,7 @@
 /** RFC 6022: `/netconf-state` and get-schema. */
-import type { Instance, StateProvider } from '../datastore/binding.js';
+import type { Instance, Mention, StateProvider } from '../datastore/binding.js';
 import { RpcError } from '../datastore/rpc-error.js';
-import type { DatastoreName, Lock } from '../datastore/types.js';
+import type { DatastoreName, Lock, PendingCommit } from '../datastore/types.js';
 import type { Datastore } from '../datastore/index.js';
 import { MONITORING } from './namespaces.js';
 import type { StandardOperation } from './operations/operation.js';
@@ -12,6 +12,13 @@ import { dateAndTime, leaf } from './xml/print.js';
 
 const MODULE = 'ietf-netconf-monitoring';
 export const SESSION_STATE = `/${MODULE}:netconf-state/sessions/session`;
+const PENDING_COMMIT = 'sr-agent-netconf:confirmed-commit';
+export const PENDING_COMMIT_STATE = `/${MODULE}:netconf-state/${PENDING_COMMIT}`;
+
+export const SESSION_MENTIONS: readonly Mention[] = ['start', 'end'].map((what) => ({
+  path: `/ietf-netconf-notifications:netconf-session-${what}`,
+  instances: (leaves) => [{ path: SESSION_STATE, keys: [leaves['session-id']] }],
+}));
 
 export interface Monitored {
   readonly datastore: Datastore;
@@ -37,6 +44,7 @@ export function monitoringState({
     provide('datastores/datastore', () => datastores.map((name) => datastoreState(name, datastore.lockOn(name)))),
     provide('schemas/schema', () => schemasOf(datastore).map(schemaState)),
     provide('sessions/session', () => [...sessions].map(sessionState)),
+    provide(PENDING_COMMIT, () => (datastore.pendingCommit ? [pendingState(datastore.pendingCommit)] : [])),
     provide('statistics', () => [
       { keys: [], value: { 'netconf-start-time': dateAndTime(startTime), ...asCounter32(sessions.statistics) } },
     ]),
@@ -97,6 +105,11 @@ function schemaState(entry: SchemaEntry): Instance {
 function datastoreState(name: DatastoreName, lock: Lock | undefined): Instance {
   const held = lock && { 'locked-by-session': lock.sessionId, 'locked-time': dateAndTime(lock.since) };
   return { keys: [name], value: held ? { name, locks: { 'global-lock': held } } : { name } };
+}
+
+function pendingState({ by, persistent, deadline }: PendingCommit): Instance {
+  const value = { username: by.user, 'session-id': by.sessionId, persistent, 'rollback-time': dateAndTime(deadline) };
+  return { keys: [], value };
 }
 
 function sessionState({ id, user, requester, loginTime, counters }: Session): Instance {

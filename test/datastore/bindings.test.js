@@ -30,6 +30,38 @@ describe('bindings', () => {
     assert.deepEqual(parts.heard, [{ keys: ['1', 'leg'], value: { name: 'leg', count: 1 } }, { keys: ['1', 'leg'] }]);
   });
 
+  for (const step of ['apply', 'settle']) {
+    it(`stop the agent if one fails to ${step}, with nothing acknowledged, announced or stored`, async () => {
+      const dataDir = tempDir();
+      const watch = { path: '/shop:shop/item' };
+      let recalled, isBad;
+      const mishap = (at) => at === step && isBad && assert.fail('a bug');
+      const faulty = {
+        watches: [watch],
+        prepare(commit) {
+          recalled ??= commit.recall('');
+          const ids = commit.changes(watch).map(({ keys }) => keys[0]);
+          commit.remember('last', ids.at(-1));
+          return () => ((isBad = ids.includes('13')), mishap('apply'));
+        },
+        settle: () => mishap('settle'),
+      };
+      const first = { payload: shop(item(13)), name: 'first.xml' };
+      await assert.rejects(open({ dataDir, bindings: [faulty], first }), /^InputError: first.xml: .*failed.*a bug/);
+      const store = await open({ dataDir, bindings: [faulty], first: { ...first, payload: shop(item(1)) } });
+      const events = [];
+      store.committed.on((event) => events.push(event));
+      const failed = new Promise((resolve) => store.failed.on(resolve));
+      await refused(store.set(item(13)), { tag: 'operation-failed', message: /agent stops. It is not stored: a bug/ });
+      await refused(store.set(item(2)), { message: /agent stops/ });
+      assert.match((await failed).message, /a bug/);
+      await store.close();
+      recalled = undefined;
+      const next = await open({ dataDir, bindings: [faulty] });
+      assert.deepEqual([await next.get(), [...recalled], events], [{ item: [{ id: 1 }] }, [['last', '1']], []]);
+    });
+  }
+
   it('hear only of what a whole replacement really changes', async () => {
     const items = recorder({ path: '/shop:shop/item' });
     const store = await open({ bindings: [items], first: { payload: shop(item(1) + item(2)), name: 'first' } });

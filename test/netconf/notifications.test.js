@@ -236,7 +236,6 @@ describe('a replay through a costly filter', () => {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
       order.push('event');
       setImmediate(() => order.push('others'));
-      return false;
     };
     const stream = { events: new Signal(), replayLog: { since: () => Array(3).fill({ time: 0, xml: '<a/>' }) } };
     const receiver = { drained() {}, excluded() {}, announce: (marker) => order.push(marker) };

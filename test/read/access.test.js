@@ -245,7 +245,7 @@ describe('access control', () => {
       ]);
       const arrival = (name) => users(`<name>${name}</name><arrived/>`);
       const events = [`<event xmlns="${SHOP}"/>`, `<alarm xmlns="${SHOP}"/>`, arrival('root'), arrival('barney')];
-      const admitted = (user) => events.map((xml) => shop.datastore.reader.event(xml).admits(user));
+      const admitted = (user) => events.map((xml) => shop.datastore.reader.event(xml).xmlFor(user) === xml);
       assert.deepEqual(admitted('fred'), [false, false, false, true]);
       assert.deepEqual(admitted('admin'), [true, true, true, true]);
       assert.deepEqual(await counters(shop), [0, 0, 3]);
@@ -260,7 +260,7 @@ describe('filters of notifications', () => {
   const event = (content) => `<event xmlns="${SHOP}">${content}</event>`;
   const fault = event(`<class>fault</class><role xmlns:x="${ANNEX}">x:robot</role><source><card>eth0</card></source>`);
   const passes = (xml, text, options) =>
-    reader.event(xml).admits('admin', reader.compileFilter(filterOf(text), options));
+    reader.event(xml).xmlFor('admin', reader.compileFilter(filterOf(text), options)) === xml;
 
   for (const [filter, expected] of [
     ['<event/>', true],

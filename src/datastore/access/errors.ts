@@ -1,10 +1,8 @@
 /** An error must not reveal data that the user may not read. RFC 8341 §3.4.3 says so of error-info. */
 import type { ErrorDetail } from '../rpc-error.js';
-import type { SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
-import { XPathError } from '../xpath/tokens.js';
 import type { Rights } from './rights.js';
-import { parseRulePath } from './rule-path.js';
+import { instanceAt } from './rule-path.js';
 
 /**
  * Whose data an error is about. The user may write a secret without the right to read it, and should then hear what is
@@ -19,17 +17,4 @@ export function concealed(schema: Schema, rights: Rights, author: Author, detail
   const { node, keys } = instanceAt(schema, path) ?? {};
   if (node && rights.reaches(author === 'own' ? node.lists.at(-1) : node, keys!)) return detail;
   return { type, tag, appTag, path: node?.path, message: 'The fault is in data that you may not read' };
-}
-
-/** Undefined for a path with a key that has both kinds of quote. */
-function instanceAt(schema: Schema, path: string): { node: SchemaNode; keys: string[] } | undefined {
-  try {
-    const target = parseRulePath(schema, path, '');
-    const keys: string[] = [];
-    for (const [place, text] of target.keys) keys[place] = text;
-    return { node: target.node, keys };
-  } catch (error) {
-    if (error instanceof XPathError) return undefined;
-    throw error;
-  }
 }

@@ -2,17 +2,21 @@
  * Access control (RFC 8341). Each thread has an AccessControl with the same Policy: the main thread's judges standard
  * operations and notifications, and the datastore thread's judges data, other RPCs and actions.
  */
-import type { Keys } from '../binding.js';
+import type { Keys, Mention } from '../binding.js';
 import type { EditNode } from '../edit/edit.js';
 import { RpcError, throwAll } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import { instancePath } from '../schema/paths.js';
 import type { Schema } from '../schema/schema.js';
 import type { Branch } from '../tree/branch.js';
+import { differences } from '../tree/diff.js';
 import { refusalOfGuess, refusalOfWrite } from './data.js';
 import { concealed, type Author } from './errors.js';
+import { withoutHidden } from './mentions.js';
 import type { Policy } from './policy.js';
 import type { Rights } from './rights.js';
+
+const EDITING = ['/ietf-netconf:edit-config', '/ietf-netconf:copy-config', '/ietf-netconf-nmda:edit-data'];
 
 export type Denials = Record<'denied-operations' | 'denied-data-writes' | 'denied-notifications', number>;
 
@@ -60,6 +64,15 @@ export class AccessControl {
     throw refusal;
   }
 
+  /** Whether the user could make a change by some operation. It is no request, so it counts no refusal. */
+  mayMake(user: string | undefined, before: Branch, after: Branch): boolean {
+    const rights = this.rightsOf(user);
+    if (!rights || differences(before, after).next().done) return true;
+    const operations = EDITING.flatMap((path) => this.schema.find(path) ?? []);
+    const mayEdit = operations.some((operation) => rights.permits('exec', operation, { keys: [] }));
+    return mayEdit && !refusalOfWrite(user!, rights, before, after);
+  }
+
   /** Waits for a change or a validation, and takes out of its errors what the user may not read. */
   async concealing(user: string | undefined, author: Author, task: Promise<void>): Promise<void> {
     try {
@@ -71,10 +84,12 @@ export class AccessControl {
     }
   }
 
-  /** `keys` are those of the lists above a nested notification. */
-  admitsNotification(user: string | undefined, notification: SchemaNode, keys: Keys): boolean {
-    const admitted = this.rightsOf(user)?.reaches(notification, keys) ?? true;
-    if (!admitted) this.denied['denied-notifications']++;
-    return admitted;
+  /** What the user may see of a notification, if anything. `keys` are those of the lists above a nested one. */
+  readableEvent(user: string | undefined, event: Branch, keys: Keys, mentions: readonly Mention[]): Branch | undefined {
+    const rights = this.rightsOf(user);
+    if (!rights) return event;
+    const shown = rights.reaches(event.schema, keys) ? withoutHidden(this.schema, mentions, rights, event) : undefined;
+    if (!shown) this.denied['denied-notifications']++;
+    return shown;
   }
 }

@@ -1,5 +1,5 @@
 /** What one user may do (RFC 8341 §3.4.4 to §3.4.6). */
-import type { Keys } from '../binding.js';
+import type { StateQuery } from '../binding.js';
 import { isWithin } from '../read/demand.js';
 import { perNode, type SchemaNode } from '../schema/node.js';
 import type { RuleTarget } from './rule-path.js';
@@ -15,6 +15,11 @@ export interface Rule {
   readonly notification?: string;
   readonly target?: RuleTarget;
 }
+
+type Keys = StateQuery['keys'];
+
+/** Of the instances that differ in a key that is not given, whether `some` or `every` one has to be permitted. */
+type Quantifier = 'some' | 'every';
 
 /** What holds where no rule does. */
 export type Defaults = Readonly<Record<'read' | 'write' | 'exec', boolean>>;
@@ -65,11 +70,15 @@ export class Rights {
   }
 
   /** The keys are asked for only if a rule names instances. Those of a leaf-list item end with its value. */
-  permits(access: Access, node: SchemaNode, instance: { readonly keys: Keys }): boolean {
+  permits(access: Access, node: SchemaNode, instance: { readonly keys: Keys }, among?: Quantifier): boolean {
     const { rules, otherwise } = this.verdicts[access](node);
     if (rules.length === 0) return otherwise;
     const { keys } = instance;
-    return rules.find(({ target }) => target?.keys.every(([at, text]) => keys[at] === text))?.permit ?? otherwise;
+    const applies = ({ target, permit }: Rule): boolean | undefined =>
+      target?.keys.every(([at, text]) =>
+        keys[at] === undefined ? among === (permit ? 'some' : 'every') : keys[at] === text,
+      );
+    return rules.find(applies)?.permit ?? otherwise;
   }
 
   deniesAll(access: Access, node: SchemaNode): boolean {
@@ -78,10 +87,11 @@ export class Rights {
   }
 
   /** Whether the node and every node above it may be read. */
-  reaches(node: SchemaNode | undefined, keys: Keys): boolean {
+  reaches(node: SchemaNode | undefined, keys: Keys, among?: Quantifier): boolean {
     if (!node?.parent) return true;
     return (
-      [node, ...node.keys].every((each) => this.permits('read', each, { keys })) && this.reaches(node.parent, keys)
+      [node, ...node.keys].every((each) => this.permits('read', each, { keys }, among)) &&
+      this.reaches(node.parent, keys, among)
     );
   }
 

@@ -28,6 +28,19 @@ export function parseRulePath(schema: Schema, path: string, user: string): RuleT
   return { node, keys };
 }
 
+/** Undefined for a path that names no node, or has a key with both kinds of quote. */
+export function instanceAt(schema: Schema, path: string): { node: SchemaNode; keys: string[] } | undefined {
+  try {
+    const target = parseRulePath(schema, path, '');
+    const keys: string[] = [];
+    for (const [place, text] of target.keys) keys[place] = text;
+    return { node: target.node, keys };
+  } catch (error) {
+    if (error instanceof XPathError) return undefined;
+    throw error;
+  }
+}
+
 function refuse(reason: string): never {
   throw new XPathError(reason);
 }

@@ -1,14 +1,15 @@
 /** The engine's part in a commit: the bindings prepare it, and then apply it. */
-import type { Logger } from '../../common/log.js';
-import type { Binding, Change, Commit, Operation, SchemaPath, StateProvider, Watch } from '../binding.js';
+import type { Binding, Change, Commit, Mention, Operation, SchemaPath, StateProvider, Watch } from '../binding.js';
 import { instancePath } from '../schema/paths.js';
 import type { Schema } from '../schema/schema.js';
 import type { Remembered } from '../storage/storage.js';
+import type { Adoption } from '../thread/store.js';
 import type { WatchChanges } from './watches.js';
 
 export interface Prepared {
   readonly remembered: Remembered;
-  apply(): void;
+  /** If it throws, the engine is left with a part of the commit. */
+  apply(checkpoint?: Adoption['checkpoint']): void;
 }
 
 export type Occasion = 'start' | 'rollback';
@@ -20,6 +21,7 @@ export class Bindings {
   /** Those that differ in what they ask for. A change is given by its watch's place here. */
   readonly watches: Watch[] = [];
   readonly providers: StateProvider[] = [];
+  readonly mentions: Mention[] = [];
   readonly operations = new Map<SchemaPath, Operation>();
   private readonly bindings: Binding[] = [];
   private readonly settlers: (() => void)[] = [];
@@ -31,15 +33,13 @@ export class Bindings {
   /** While a commit is unconfirmed: the remembered values that have changed since the one before, as they were. */
   private earlier: Map<string, string | undefined> | undefined;
 
-  constructor(
-    private readonly schema: Schema,
-    private readonly log: Logger,
-  ) {}
+  constructor(private readonly schema: Schema) {}
 
   add(binding: Binding): void {
     this.bindings.push(binding);
     if (binding.settle) this.settlers.push(() => binding.settle!());
     this.providers.push(...(binding.state ?? []));
+    this.mentions.push(...(binding.mentions ?? []));
     for (const operation of binding.operations ?? []) this.operations.set(operation.path, operation);
     for (const watch of binding.watches ?? []) {
       if (!this.places.has(nameOf(watch)))
@@ -48,13 +48,11 @@ export class Bindings {
     }
   }
 
-  checkpoint(action: 'keep' | 'drop'): void {
-    this.earlier = action === 'keep' ? (this.earlier ?? new Map()) : undefined;
-  }
-
-  remember(values: Remembered): void {
+  /** A rollback keeps those that are `lasting`. */
+  remember(values: Remembered, lasting = false): void {
     for (const [key, value] of values) {
-      if (this.earlier?.has(key) === false) this.earlier.set(key, this.remembered.get(key));
+      if (lasting) this.earlier?.delete(key);
+      else if (this.earlier?.has(key) === false) this.earlier.set(key, this.remembered.get(key));
       if (value === undefined) this.remembered.delete(key);
       else this.remembered.set(key, value);
     }
@@ -81,10 +79,11 @@ export class Bindings {
     const steps = this.bindings
       .filter((binding) => startingUp || rollingBack || changed.some(([place]) => this.watchers[place]!.has(binding)))
       .map((binding) => binding.prepare?.(commit));
-    const apply = (): void => {
-      this.remember(remembered);
-      for (const step of steps) if (step) this.run(step);
-      if (steps.length > 0) for (const settle of this.settlers) this.run(settle);
+    const apply: Prepared['apply'] = (checkpoint) => {
+      if (checkpoint) this.earlier = checkpoint === 'drop' ? undefined : (this.earlier ?? new Map());
+      this.remember(remembered, checkpoint === 'advance');
+      for (const step of steps) step?.();
+      if (steps.length > 0) for (const settle of this.settlers) settle();
     };
     return { remembered, apply };
   }
@@ -96,16 +95,6 @@ export class Bindings {
     if (place === undefined) throw new Error(`no binding watches ${watch.path} in this way`);
     this.knownPlaces.set(watch, place);
     return place;
-  }
-
-  /** The commit is stored by now, so a fault in one binding must not keep it from the others. */
-  private run(step: () => void): void {
-    try {
-      step();
-    } catch (error) {
-      this.log.error({ err: error }, 'a binding failed to apply a commit');
-      process.emitWarning(error as Error);
-    }
   }
 }
 

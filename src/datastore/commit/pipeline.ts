@@ -2,17 +2,25 @@
  * The one way in which running changes: the thread stages and validates a tree, the bindings prepare, the thread
  * flushes, the bindings apply, and listeners hear. A refusal at any step leaves tree, disk and engine as they were.
  */
+import { messageOf } from '../../common/errors.js';
 import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
+import { RpcError } from '../rpc-error.js';
 import type { Remote } from '../thread/messages.js';
 import type { Adoption, Staged, Store } from '../thread/store.js';
 import type { CommitEvent, Requester } from '../types.js';
-import type { Bindings, Occasion } from './bindings.js';
+import type { Bindings, Occasion, Prepared } from './bindings.js';
+import { EventQueue } from './event-queue.js';
+import type { WatchChanges } from './watches.js';
 
 export class Pipeline {
   readonly committed = new Signal<CommitEvent>();
+  /** The engine holds half of a commit, and nothing but a new start can put that right. */
+  readonly failed = new Signal<Error>();
+  readonly events = new EventQueue();
   /** The thread has been told to flush and has not answered. */
   flushing = false;
+  failure: RpcError | undefined;
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -30,27 +38,77 @@ export class Pipeline {
 
   /** Asks the bindings, and stops there. */
   test(staged: Staged): void {
-    this.bindings.prepare(staged.changes);
+    this.prepare(staged.changes);
   }
 
-  async commit(by: Requester, staged: Staged, adoption: Adoption, occasion?: Occasion): Promise<void> {
-    const prepared = this.bindings.prepare(staged.changes, occasion);
+  /**
+   * Whether the engine would take an edit also after a rollback with these changes. A value that it chooses for the
+   * edit, such as a SID, was chosen beside the unconfirmed changes and may not fit without them.
+   */
+  isSeparable(staged: Staged, rollback: WatchChanges): boolean {
+    if (this.prepare(staged.changes).remembered.size > 0) return false;
+    try {
+      this.prepare(rollback, 'rollback');
+      return true;
+    } catch (error) {
+      if (error instanceof RpcError) return false;
+      throw error;
+    }
+  }
+
+  /** A start that fails ends the agent, so it is applied first: a first configuration is stored only if it works. */
+  async start(staged: Staged, adoption: Adoption): Promise<void> {
+    const prepared = this.prepare(staged.changes, 'start');
+    try {
+      prepared.apply();
+    } catch (error) {
+      throw this.fail(error, 'The engine failed to apply it');
+    }
+    await this.adopt(prepared, adoption);
+  }
+
+  async commit(by: Requester, staged: Staged, adoption: Adoption, occasion?: 'rollback'): Promise<void> {
+    const prepared = this.prepare(staged.changes, occasion);
+    await this.adopt(prepared, adoption);
+    // Before its effects, which the bindings report as they apply it.
+    this.announce({ by, datastore: 'running', edits: staged.edits });
+    try {
+      prepared.apply(adoption.checkpoint);
+    } catch (error) {
+      this.events.drop();
+      const isStored = adoption.save && (await this.store.retract().then(ignore, () => true));
+      const outcome = isStored ? 'The next start will find it' : 'It is not stored';
+      const failure = this.fail(error, `The engine failed to apply a change, so the agent stops. ${outcome}`);
+      // After the reply.
+      setImmediate(() => this.failed.emit(failure));
+      throw failure;
+    }
+  }
+
+  announce(event: CommitEvent): void {
+    this.events.hold();
+    if (event.edits.length > 0) this.events.send(() => this.committed.emit(event));
+  }
+
+  private prepare(changes: WatchChanges, occasion?: Occasion): Prepared {
+    if (this.failure) throw this.failure;
+    return this.bindings.prepare(changes, occasion);
+  }
+
+  private async adopt({ remembered }: Prepared, adoption: Adoption): Promise<void> {
     this.flushing = true;
     try {
-      const trouble = await this.store.adopt(prepared.remembered, adoption);
+      const trouble = await this.store.adopt(remembered, adoption);
       if (trouble !== undefined) this.log.warn({ cause: trouble }, 'the store was not compacted');
     } finally {
       this.flushing = false;
     }
-    if (adoption.checkpoint) this.bindings.checkpoint(adoption.checkpoint);
-    prepared.apply();
-    if (occasion !== 'start') this.announce({ by, datastore: 'running', edits: staged.edits });
   }
 
-  /** Listeners run on the next turn of the event loop, so that the reply is not kept waiting for them. */
-  announce(event: CommitEvent): void {
-    if (event.edits.length > 0) setImmediate(() => this.committed.emit(event));
+  private fail(error: unknown, what: string): RpcError {
+    this.log.error({ err: error }, 'a binding failed to apply a commit');
+    return (this.failure = new RpcError({ tag: 'operation-failed', message: `${what}: ${messageOf(error)}` }));
   }
 }
 
-const ignore = (): void => undefined;
+const ignore = (): undefined => undefined;

@@ -1,11 +1,13 @@
-/** Decides who gets a notification: access control first (RFC 8341 §3.4.6), then the subscriber's filter. */
-import type { Limits } from '../../common/limits.js';
+/** Decides who gets what of a notification: access control first (RFC 8341 §3.4.6), then the subscriber's filter. */
 import type { AccessControl } from '../access/index.js';
+import { isInEvent } from '../access/mentions.js';
 import type { Keys } from '../binding.js';
+import type { ReadLink } from '../read-link.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
 import { Branch, type Value } from '../tree/branch.js';
 import { OrderedEntries } from '../tree/entries.js';
+import { nestedXml } from '../tree/xml.js';
 import { DataNode } from './data-node.js';
 import { Deadline } from './deadline.js';
 import { parseElements, type Element } from './elements.js';
@@ -52,21 +54,25 @@ export class OutgoingEvent {
 
   constructor(
     private readonly xml: string,
-    private readonly schema: Schema,
+    private readonly link: Pick<ReadLink, 'schema' | 'mentions' | 'options'>,
     private readonly access: AccessControl,
-    private readonly limits: Limits,
   ) {}
 
-  /** Throws an RpcError if the filter takes too long. */
-  admits(user: string | undefined, filter?: EventFilter): boolean {
-    if (!filter && !this.access.rightsOf(user)) return true;
-    const parsed = (this.parsed ??= parse(this.schema, this.xml));
+  /** The element as the user may see it, if they get it at all. Throws an RpcError if the filter takes too long. */
+  xmlFor(user: string | undefined, filter?: EventFilter): string | undefined {
+    if (!filter && !this.access.rightsOf(user)) return this.xml;
+    const { schema, mentions } = this.link;
+    const parsed = (this.parsed ??= parse(schema, this.xml));
     // The replay log may hold an event of a module that is no longer served.
-    if (!parsed || !this.access.admitsNotification(user, parsed.notification.schema, parsed.keys)) return false;
-    if (!filter) return true;
-    const deadline = new Deadline(this.limits, SHARE_OF_LIMIT);
-    const matches = (): boolean => filter.selector.matches(new EventView(parsed).root, deadline, filter.everyMatch);
-    return filter.selector.hasPattern ? deadline.enforce(matches) : matches();
+    const notification = parsed && this.access.readableEvent(user, parsed.notification, parsed.keys, mentions);
+    if (!notification || (filter && !this.matches({ ...parsed, notification }, filter))) return undefined;
+    return notification === parsed.notification ? this.xml : nestedXml(schema, notification, parsed.keys);
+  }
+
+  private matches(event: Parsed, { selector, everyMatch }: EventFilter): boolean {
+    const deadline = new Deadline(this.link.options.limits, SHARE_OF_LIMIT);
+    const matches = (): boolean => selector.matches(new EventView(event).root, deadline, everyMatch);
+    return selector.hasPattern ? deadline.enforce(matches) : matches();
   }
 }
 
@@ -83,7 +89,7 @@ function parse(schema: Schema, xml: string): Parsed | undefined {
       node,
       node.children.map((child) => value(child, named(child))),
     );
-    if (!isInNotification(node)) keys.unshift(...made.keys);
+    if (!isInEvent(node)) keys.unshift(...made.keys);
     return made;
   };
   const value = (node: SchemaNode, elements: Element[]): Value | undefined => {
@@ -96,6 +102,3 @@ function parse(schema: Schema, xml: string): Parsed | undefined {
   const tree = branch(schema.root, parseElements(xml));
   return notification && { tree, notification, keys };
 }
-
-const isInNotification = (node: SchemaNode | undefined): boolean =>
-  node !== undefined && (node.kind === 'notification' || isInNotification(node.parent));

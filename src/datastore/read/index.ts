@@ -67,7 +67,7 @@ export class Reader {
 
   /** Takes the element of a notification. */
   event(xml: string): OutgoingEvent {
-    return new OutgoingEvent(xml, this.link.schema, this.access, this.link.options.limits);
+    return new OutgoingEvent(xml, this.link, this.access);
   }
 
   close(): void {

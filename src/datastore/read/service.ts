@@ -117,6 +117,10 @@ export class ReadService {
     this.access.checkWrite(user, before, after, stated);
   }
 
+  mayMake(user: string | undefined, before: Branch, after: Branch): boolean {
+    return this.access.mayMake(user, before, after);
+  }
+
   /** Throws an RpcError unless the user may invoke this RPC or action. */
   checkExecute(user: string, operation: SchemaNode, keys: Keys): void {
     this.access.checkOperation(user, operation, keys);

@@ -109,6 +109,11 @@ export class Storage {
       this.compaction ??= this.compact(after).finally(() => (this.compaction = undefined));
   }
 
+  /** The stored values of these keys. */
+  recall(keys: Iterable<string>): Remembered {
+    return new Map(Array.from(keys, (key) => [key, this.remembered.get(key)]));
+  }
+
   /** Why the last compaction failed. It is told once. */
   takeTrouble(): string | undefined {
     const { trouble } = this;

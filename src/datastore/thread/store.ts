@@ -15,7 +15,7 @@ import type { Contents, Remembered, Storage } from '../storage/storage.js';
 import { Branch } from '../tree/branch.js';
 import { differences } from '../tree/diff.js';
 import { fromJson } from '../tree/json.js';
-import { rebase } from '../tree/rebase.js';
+import { rebase, rebaseAlone } from '../tree/rebase.js';
 import { share } from '../tree/share.js';
 import type {
   DatastoreName,
@@ -41,8 +41,11 @@ export interface Staged {
 export interface Adoption {
   /** It is to be what the next start finds. */
   readonly save: boolean;
-  /** `keep` holds on to running as it was, for a rollback, unless an earlier tree is held. */
-  readonly checkpoint?: 'keep' | 'drop';
+  /**
+   * `keep` holds on to running as it was, for a rollback, unless an earlier tree is held. `advance` takes the tree of
+   * `stageCheckpoint` for that, which is then also the one to save.
+   */
+  readonly checkpoint?: 'keep' | 'advance' | 'drop';
   readonly fromCandidate?: boolean;
 }
 
@@ -61,7 +64,12 @@ export class Store implements StoreView {
   /** What the next start will find. With `--startup`, this is the startup datastore. */
   private saved: Branch;
   private staged: Branch;
+  /** What the staged tree's author asked for. What validation then removed needs no right. */
+  private asked: Branch | undefined;
   private checkpoint: Branch | undefined;
+  private stagedCheckpoint: Branch | undefined;
+  /** What the disk held before the last save, until something else is staged. */
+  private replaced: { readonly tree: Branch; readonly remembered: Remembered } | undefined;
   /** The candidate's changes are the difference between these two. Without any, it is running. */
   private candidate: { readonly base: Branch; readonly tree: Branch } | 'lost' | undefined;
   /** The values that bindings asked us to remember, and that the disk does not have yet. */
@@ -167,17 +175,51 @@ export class Store implements StoreView {
     return this.stage(() => ({ tree: this.checkpoint! }));
   }
 
+  mayMakeStaged(user: string | undefined): boolean {
+    return this.reads.mayMake(user, this.running, this.asked ?? this.staged);
+  }
+
+  mayMakeUnconfirmed(user: string | undefined): boolean {
+    return this.reads.mayMake(user, this.checkpoint!, this.running);
+  }
+
+  /**
+   * Carries the staged change over to the checkpoint, so that it outlasts a rollback. Returns what differs from running
+   * there, or `same` if nothing is unconfirmed. Undefined if the change depends on what is unconfirmed.
+   */
+  stageCheckpoint(): WatchChanges | 'same' | undefined {
+    const { running, staged } = this;
+    const checkpoint = this.checkpoint!;
+    this.stagedCheckpoint = staged;
+    if (checkpoint === running) return 'same';
+    return this.attempt(() => {
+      const wanted = rebaseAlone(running, staged, checkpoint);
+      const verdict = wanted && this.compiled.validator.validate(checkpoint, wanted);
+      if (!verdict || verdict.errors.length + verdict.removals.length > 0) return undefined;
+      this.stagedCheckpoint = verdict.tree;
+      return this.watches.changes(running, verdict.tree);
+    });
+  }
+
   /**
    * Makes the staged tree running. Throws, and changes nothing, if it cannot be stored. Returns why a compaction has
    * failed meanwhile, if one has.
    */
   adopt(remembered: Remembered, { save, checkpoint, fromCandidate }: Adoption): string | undefined {
-    if (save) this.save(this.staged, this.unsaved.size > 0 ? new Map([...this.unsaved, ...remembered]) : remembered);
-    else for (const [key, value] of remembered) this.unsaved.set(key, value);
-    if (checkpoint) this.checkpoint = checkpoint === 'keep' ? (this.checkpoint ?? this.running) : undefined;
+    if (!save) for (const [key, value] of remembered) this.unsaved.set(key, value);
+    else if (checkpoint === 'advance') this.save(this.stagedCheckpoint!, remembered);
+    else this.save(this.staged, this.unsaved.size > 0 ? new Map([...this.unsaved, ...remembered]) : remembered);
+    if (checkpoint === 'keep') this.checkpoint ??= this.running;
+    else if (checkpoint) this.checkpoint = checkpoint === 'advance' ? this.stagedCheckpoint : undefined;
     if (fromCandidate) this.candidate = undefined;
     this.running = this.staged;
     return this.storage?.takeTrouble();
+  }
+
+  /** Takes the last save back. It serves only the next start: the trees here stay as they are. */
+  retract(): void {
+    const { tree, remembered } = this.replaced!;
+    this.save(tree, remembered);
   }
 
   /** Returns what changed in startup. */
@@ -237,6 +279,7 @@ export class Store implements StoreView {
   }
 
   private stage(make: () => { readonly tree: Branch; readonly skipped?: readonly ErrorDetail[] }): Staged {
+    this.asked = this.stagedCheckpoint = this.replaced = undefined;
     return this.attempt(() => {
       const { tree, skipped = [] } = make();
       this.staged = tree;
@@ -250,6 +293,7 @@ export class Store implements StoreView {
   }
 
   private save(tree: Branch, remembered: Remembered): void {
+    this.replaced = { tree: this.saved, remembered: this.storage?.recall(remembered.keys()) ?? remembered };
     this.storage?.save(this.saved, tree, remembered, this.libyang.modules.fingerprint);
     this.saved = tree;
     for (const key of this.unsaved.size > 0 ? remembered.keys() : []) this.unsaved.delete(key);
@@ -258,6 +302,7 @@ export class Store implements StoreView {
   private permit({ user }: Requester, before: Branch): Permit {
     return (wanted, stated) => {
       if (user !== undefined) this.reads.checkWrite(user, before, wanted, stated);
+      this.asked = wanted;
     };
   }
 

@@ -1,7 +1,7 @@
 /** Carries a set of changes over to another tree. The cost follows the changes. */
 import type { SchemaNode } from '../schema/node.js';
 import { Branch, sameItems, type Scalar, type Value } from './branch.js';
-import { differences } from './diff.js';
+import { differences, type Difference } from './diff.js';
 import { changedEntries, entriesOf, entryId, withChanges, type Entries, type EntryChange } from './entries.js';
 import { compareScalars } from './order.js';
 import { rivalsOf, unlessEmpty, withValues } from './share.js';
@@ -15,6 +15,15 @@ export function rebase(base: Branch, changed: Branch, onto: Branch): Branch {
     if (isWritten) for (const rival of rivalsOf(node)) values[rival.index] = undefined;
   }
   return withValues(onto, values);
+}
+
+/** Like `rebase`, but undefined if more than those changes would come along, such as an entry that only `base` has. */
+export function rebaseAlone(base: Branch, changed: Branch, onto: Branch): Branch | undefined {
+  const placeOf = ({ node, keys }: Difference): string => JSON.stringify([node.id, keys]);
+  const places = new Set(Array.from(differences(base, changed), placeOf));
+  const result = rebase(base, changed, onto);
+  for (const difference of differences(onto, result)) if (!places.has(placeOf(difference))) return undefined;
+  return result;
 }
 
 function rebaseValue(

@@ -234,8 +234,9 @@ export class Sessions implements BfdClients {
     } else if (event.type === 'transition') {
       const moved = session.state !== event.state;
       session.state = event.state;
-      session.tellClients(this.livenesses.share(event.liveness));
+      // Its notification comes before those of the adjacencies and paths that it takes down.
       if (moved) this.stateChanged.emit({ session, transition: event });
+      session.tellClients(this.livenesses.share(event.liveness));
     }
     this.changed.emit(session);
   }

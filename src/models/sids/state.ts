@@ -12,7 +12,7 @@ import { SR_MPLS } from './rfc-intent.js';
 import { SEGMENT } from './segments.js';
 
 const DRAFT_SR = `${DRAFT_INSTANCE_STATE}/ietf-segment-routing:segment-routing`;
-const PATHS = {
+export const SID_PATHS = {
   rfc: { blocks: `${SR_MPLS}/label-blocks`, sids: `${SR_MPLS}/sid-db/sid` },
   draft: { blocks: `${DRAFT_SR}/label-blocks`, sids: `${DRAFT_SR}/global-sid-list/sid` },
 };
@@ -34,8 +34,8 @@ export class SidState {
       { keys: [], value: { pending: notifier.pending, dropped: String(notifier.dropped) } },
     ];
     this.providers = [
-      { path: PATHS[set].blocks, read: (query) => this.blocks(query) },
-      { path: PATHS[set].sids, read: (query) => this.sids(query) },
+      { path: SID_PATHS[set].blocks, read: (query) => this.blocks(query) },
+      { path: SID_PATHS[set].sids, read: (query) => this.sids(query) },
       { path: CONFLICTS, read: () => this.conflicts().map((value) => ({ keys: [value.id], value })) },
       {
         path: LOCAL_SIDS,
@@ -46,8 +46,8 @@ export class SidState {
       config.segments.state,
     ];
     config.localSids.changed.on((owners) => {
-      for (const path of [LOCAL_SIDS, PATHS[set].blocks, SEGMENT.path]) reporter.stateChanged(path);
-      if (set === 'rfc') for (const owner of owners) reporter.stateChanged(PATHS.rfc.sids, [owner]);
+      for (const path of [LOCAL_SIDS, SID_PATHS[set].blocks, SEGMENT.path]) reporter.stateChanged(path);
+      if (set === 'rfc') for (const owner of owners) reporter.stateChanged(SID_PATHS.rfc.sids, [owner]);
     });
   }
 
@@ -59,10 +59,11 @@ export class SidState {
 
   follow(database: SidDatabase): void {
     database.changed.on((changes) => {
-      for (const path of [PATHS[this.set].blocks, CONFLICTS, SEGMENT.path]) this.reporter.stateChanged(path);
+      for (const path of [SID_PATHS[this.set].blocks, CONFLICTS, SEGMENT.path]) this.reporter.stateChanged(path);
       const [parent] = this.scopes([]).find(([, each]) => each === database) ?? [];
       if (parent)
-        for (const keys of changedRows(changes)) this.reporter.stateChanged(PATHS[this.set].sids, [...parent, ...keys]);
+        for (const keys of changedRows(changes))
+          this.reporter.stateChanged(SID_PATHS[this.set].sids, [...parent, ...keys]);
     });
   }
 

@@ -109,7 +109,8 @@ export class StreamFeed {
   private async offer(event: Event): Promise<void> {
     if (this.phase !== 'active') return;
     const began = performance.now();
-    if (this.selects(event)) this.receiver.send(event.xml, event.time);
+    const xml = this.selects(event);
+    if (xml) this.receiver.send(xml, event.time);
     else this.receiver.excluded(1);
     this.busyMs += performance.now() - began;
     if (this.busyMs >= TURN_MS) {

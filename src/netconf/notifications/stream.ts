@@ -8,8 +8,8 @@ import type { Event, ReplayLog } from './replay-log.js';
 
 export const STREAM = 'NETCONF';
 
-/** Whether a subscriber gets an event. Throws an RpcError if its filter is too costly. */
-export type Selection = (event: Event) => boolean;
+/** What a subscriber gets of an event, if anything. Throws an RpcError if its filter is too costly. */
+export type Selection = (event: Event) => string | undefined;
 
 export class EventStream {
   readonly events = new Signal<Event>();
@@ -35,7 +35,7 @@ export class EventStream {
     const compiled = filter && this.reader.compileFilter(filter, options);
     return (event) => {
       if (this.latest?.event !== event) this.latest = { event, parsed: this.reader.event(event.xml) };
-      return this.latest.parsed.admits(user, compiled);
+      return this.latest.parsed.xmlFor(user, compiled);
     };
   }
 }

@@ -27,6 +27,7 @@ export function sessionOperations(datastore: Datastore, sessions: Sessions): Sta
           const message = victim ? 'a session cannot kill itself; use <close-session>' : `there is no session ${id}`;
           throw refuseElement('invalid-value', 'session-id', message);
         }
+        await datastore.checkKill(killer.requester, id);
         victim.end({ reason: 'killed', killedBy: killer.id, complaint: `killed by session ${killer.id}` });
         await sessions.released();
       },

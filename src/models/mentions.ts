@@ -1,0 +1,115 @@
+/** The data that each of the engine's notifications names, so that a user who may not read it does not hear of it. */
+import type { Mention, Mentioned } from '../datastore/binding.js';
+import type { ModelSet } from './area.js';
+import { BFD_TYPE, MULTIHOP, SINGLE_HOP } from './bfd/paths.js';
+import { INSTANCE } from './igp/paths.js';
+import { GROUP } from './oam/bfd-mpls-config.js';
+import { SID_PATHS } from './sids/state.js';
+
+type Leaves = Parameters<Mention['instances']>[0];
+type Table = Readonly<Record<string, Mention['instances']>>;
+
+const ANY = undefined;
+const TUNNEL = '/ietf-spring:tunnel';
+const POLICY = '/sr-agent-paths:policies/policy';
+const INTERFACE = '/ietf-interfaces:interfaces/interface';
+const ISIS = INSTANCE.rfc.isis;
+const OSPF_INTERFACE = `${INSTANCE.rfc.ospf}/areas/area/interfaces/interface`;
+
+const at = (path: string, ...keys: Mentioned['keys']): Mentioned => ({ path, keys });
+
+/** One instance for each of these last keys that the event has. */
+const each = (path: string, above: Mentioned['keys'], ...keys: Mentioned['keys']): Mentioned[] =>
+  keys.flatMap((key) => (key === undefined ? [] : at(path, ...above, key)));
+
+const forAll = (module: string, names: readonly string[], instances: Mention['instances']): Table =>
+  Object.fromEntries(names.map((name) => [`/${module}:${name}`, instances]));
+
+/** The grouping path-name of sr-agent-oam. */
+function monitoredPath(event: Leaves): Mentioned[] {
+  const { tunnel, policy } = event;
+  const monitoring = `${tunnel === undefined ? POLICY : TUNNEL}/sr-agent-oam:monitoring`;
+  const waysBack = each(`${monitoring}/bfd/reverse-path`, [tunnel ?? policy], event.from, event.to);
+  if (tunnel !== undefined) return [at(TUNNEL, tunnel), ...waysBack];
+  return [
+    at(`${POLICY}/candidate-path/segment-list`, policy, event['candidate-path'], event['segment-list']),
+    ...waysBack,
+  ];
+}
+
+function sids(set: ModelSet): Table {
+  const module = set === 'rfc' ? 'ietf-segment-routing-mpls' : 'ietf-segment-routing';
+  const row = (...keys: Mentioned['keys']): Mentioned =>
+    at(SID_PATHS[set].sids, ...(set === 'rfc' ? [] : [ANY]), ...keys);
+  return {
+    [`/${module}:segment-routing-global-sid-collision`]: (event) => [
+      row(event['received-target'], event.index),
+      row(event['original-target'], event.index),
+    ],
+    [`/${module}:segment-routing-index-out-of-range`]: (event) => [
+      row(event['received-target'], event['received-index']),
+    ],
+  };
+}
+
+const BOTH: Table = {
+  '/ietf-spring:tunnels-event/tunnel': ({ name }) => [at(TUNNEL, name)],
+  '/sr-agent-paths:policy-event': (event) => [
+    at(POLICY, event.name),
+    ...each(`${POLICY}/candidate-path`, [event.name], event['previous-candidate-path'], event['active-candidate-path']),
+  ],
+  ...forAll('sr-agent-oam', ['monitor-event', 'reverse-path-redirected', 'verification-failed'], monitoredPath),
+  '/sr-agent-bfd:bfd-state-change': (event) => [
+    at('/sr-agent-bfd:bfd/session', event.index),
+    ...each(INTERFACE, [], event.interface),
+  ],
+};
+
+const ISIS_EVENTS = [
+  ...['database-overload', 'lsp-too-large', 'if-state-change', 'attempt-to-exceed-max-sequence', 'id-len-mismatch'],
+  ...['max-area-addresses-mismatch', 'own-lsp-purge', 'sequence-number-skipped', 'authentication-type-failure'],
+  ...['authentication-failure', 'version-skew', 'area-mismatch', 'rejected-adjacency', 'protocols-supported-mismatch'],
+  ...['lsp-error-detected', 'adjacency-state-change', 'lsp-generation'],
+];
+const OSPF_EVENTS = ['if-state-change', 'if-config-error', 'nbr-state-change', 'if-rx-bad-packet', 'lsdb-overflow'];
+
+const RFC: Table = {
+  '/ietf-segment-routing-mpls:segment-routing-srgb-collision/srgb-collisions': (entry) => [
+    at(
+      '/sr-agent-igp:igp/instances/instance/routers/router',
+      ANY,
+      ANY,
+      entry['routing-protocol'],
+      ANY,
+      entry['originating-rtr-id'],
+    ),
+  ],
+  '/ietf-bfd-ip-sh:singlehop-notification': (event) => [
+    at(SINGLE_HOP, BFD_TYPE, ANY, event.interface, event['dest-addr']),
+  ],
+  '/ietf-bfd-ip-mh:multihop-notification': (event) => [
+    at(MULTIHOP, BFD_TYPE, ANY, event['source-addr'], event['dest-addr']),
+  ],
+  // The event has the address of the group's prefix, but not its length.
+  '/ietf-bfd-mpls:mpls-notification': () => [at(GROUP.path, BFD_TYPE, ANY, ANY)],
+  ...forAll('ietf-isis', ISIS_EVENTS, (event) => {
+    const instance = ['ietf-isis:isis', event['routing-protocol-name']];
+    const below = event['neighbor-system-id'] === undefined ? '' : '/adjacencies/adjacency';
+    return [
+      ...each(`${ISIS}/interfaces/interface${below}`, instance, event['interface-name']),
+      ...each(`${ISIS}/database/levels/lsp`, [...instance, ANY], event['lsp-id']),
+    ];
+  }),
+  ...forAll('ietf-ospf', OSPF_EVENTS, (event) => {
+    const [area, name] = [[ANY, event['routing-protocol-name'], ANY], event['interface/interface']];
+    return [
+      ...each(OSPF_INTERFACE, area, name),
+      ...each(`${OSPF_INTERFACE}/neighbors/neighbor`, [...area, name], event['neighbor-router-id']),
+    ];
+  }),
+};
+
+export function engineMentions(set: ModelSet): Mention[] {
+  const table = { ...BOTH, ...sids(set), ...(set === 'rfc' && RFC) };
+  return Object.entries(table).map(([path, instances]) => ({ path, instances }));
+}
