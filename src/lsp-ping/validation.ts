@@ -23,6 +23,7 @@ export type Arrival = Pick<Datagram, 'interface' | 'stack'>;
 
 /** Both Explicit Nulls and Router Alert. */
 const ALWAYS_POPPED: readonly number[] = [0, 1, 2];
+const ROUTER_ALERT = 1;
 const ENTROPY_LABEL_INDICATOR = 7;
 /** RFC 8029 §4.5.1: what a node pushes for a tunnel whose FECs it keeps to itself. */
 const HIDDEN_PUSH: FecChange = { operation: 'push', fec: { kind: 'nil', label: label(0) } };
@@ -35,6 +36,10 @@ export function validate(
 ): Verdict {
   return new Validation(plane, arrival, fecs, expected).verdict();
 }
+
+/** As `ControlPlane.switching`, but also for the labels that no table lists. */
+export const switchingOf = (plane: ControlPlane, top: Label): ReturnType<ControlPlane['switching']> =>
+  ALWAYS_POPPED.includes(top) ? 'ends-here' : plane.switching(top);
 
 /** Whether a FEC that was valid for an arrival still ends at this node. */
 export function endsHere(plane: ControlPlane, fec: Fec, interfaceName: string): boolean {
@@ -57,6 +62,7 @@ const segmentLabels = (labels: readonly Label[]): Label[] => segmentPositions(la
 /** Labels and FECs are paired from the bottom, since upstream nodes have popped labels whose FECs are still there. */
 class Validation {
   private readonly received: readonly Label[];
+  private readonly positions: readonly number[];
   private readonly segments: readonly Label[];
   private readonly expected: DownstreamMapping | undefined;
 
@@ -67,14 +73,18 @@ class Validation {
     private readonly mapping: DownstreamMapping | undefined,
   ) {
     this.received = arrival.stack.map((entry) => label(entry >>> 12));
-    this.segments = segmentLabels(this.received);
+    // A Router Alert stands for no segment, so it is paired only if the sender has given it a Nil FEC.
+    const alertsHaveFecs = fecs.some((fec) => fec.kind === 'nil' && fec.label === ROUTER_ALERT);
+    this.positions = segmentPositions(this.received).filter(
+      (at) => alertsHaveFecs || this.received[at] !== ROUTER_ALERT,
+    );
+    this.segments = this.positions.map((at) => this.received[at]!);
     this.expected = mapping && !isAllRouters(mapping) ? mapping : undefined;
   }
 
   verdict(): Verdict {
-    for (const [popped, position] of segmentPositions(this.received).entries()) {
-      const top = this.received[position]!;
-      const switching = ALWAYS_POPPED.includes(top) ? 'ends-here' : this.plane.switching(top);
+    for (const [popped, position] of this.positions.entries()) {
+      const switching = switchingOf(this.plane, this.received[position]!);
       if (!switching) return { code: ReturnCode.noLabelEntry, subcode: this.received.length - position };
       if (switching !== 'ends-here') return this.transit(switching, position, this.segments.length - popped);
     }

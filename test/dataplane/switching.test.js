@@ -19,6 +19,48 @@ describe('label switching', () => {
     assert.deepEqual(rig.traffic({ kind: 'label', label: 16005 }), { packets: 1, octets: 10 });
   });
 
+  it('forwards by the label below a Router Alert, and puts that back unless it would be the last (RFC 3032 §2.1)', () => {
+    rig.forward(100, hop('east', 101));
+    rig.forward(200, hop('east'));
+    rig.label(50, { action: 'pop' });
+    for (const [received, sent] of [
+      [
+        [1, 100],
+        [1, 101],
+      ],
+      [
+        [50, 1, 0, 100, 99],
+        [1, 101, 99],
+      ],
+      [
+        [100, 1, 99],
+        [101, 1, 99],
+      ],
+      [
+        [1, 200, ELI, 5000, 99],
+        [1, 99],
+      ],
+      [
+        [1, 200, 1, 99],
+        [1, 99],
+      ],
+      [[1, 200], [0]],
+      [[100], [101]],
+    ]) {
+      const { labels, entries } = rig.receive(labelled(received));
+      assert.deepEqual([labels, entries[0].ttl], [sent, 63]);
+    }
+  });
+
+  it('picks the path of an OAM packet to ::1 by its flow label (RFC 9570 §4)', () => {
+    rig.forward(100, hop('east', 101), hop('north', 102));
+    const links = Array.from({ length: 32 }, (_, flow) => {
+      const packet = datagram({ to: '::1', ttl: 1 }).fill(flow, 3, 4);
+      return rig.receive(labelled([100], packet)).link;
+    });
+    assert.equal(new Set(links).size, 2);
+  });
+
   it('pushes several labels for one, the highest label too', () => {
     rig.forward(100, hop('east', 0xfffff, 201, 202));
     assert.deepEqual(rig.receive(labelled([100, 99])).labels, [0xfffff, 201, 202, 99]);
@@ -102,10 +144,10 @@ describe('label switching', () => {
     it('is no open relay: nothing goes to a destination that only the packet names', () => {
       fec('0.0.0.0/0', forwards(hop('east', 20)));
       fec('203.0.113.0/24', { action: 'local' });
-      for (const to of ['127.0.0.1', '::ffff:127.0.0.1', OWN, OWN_V6, '203.0.113.5', '2001:db8:9::1']) {
+      for (const to of ['127.0.0.1', '::ffff:127.0.0.1', '::1', OWN, OWN_V6, '203.0.113.5', '2001:db8:9::1']) {
         assert.equal(rig.receive(labelled([0], datagram({ to }))), undefined, to);
       }
-      assert.deepEqual(rig.drops, { 'no-route': 1, 'no-listener': 5 });
+      assert.deepEqual(rig.drops, { 'no-route': 1, 'no-listener': 6 });
     });
   });
 
@@ -158,6 +200,7 @@ describe('label switching', () => {
       ['ttl-expired', 'a TTL of 0', labelled([{ label: 100, ttl: 0 }])],
       ['reserved-label', 'implicit null', labelled([3, 100])],
       ['reserved-label', 'an indicator at the bottom (RFC 6790 §4.1)', labelled([ELI])],
+      ['reserved-label', 'a Router Alert at the bottom', labelled([1])],
       ['reserved-label', 'a GAL that is not at the bottom', labelled([GAL, 100])],
       ['no-next-hop', 'a next hop on an unknown interface', labelled([120])],
       ['no-path', 'a binding SID without its steering', labelled([130])],

@@ -1,6 +1,6 @@
 /** Reading IPv4 and IPv6 packets, and the UDP datagrams in them, without allocating. */
-import { addressFromBytes, type Family } from '../../common/address.js';
-import { matchesAt, uint16At, writeUint16 } from '../io/bytes.js';
+import { addressFromBytes, addressToBytes, type Family } from '../../common/address.js';
+import { int32At, matchesAt, uint16At, writeUint16 } from '../io/bytes.js';
 import { checksumOf, sumOf } from './checksum.js';
 
 export const PROTOCOL = {
@@ -24,6 +24,7 @@ export const IPV4_CHECKSUM = 10;
 const IPV4_FRAGMENT_BITS = 0x3fff;
 /** ::ffff:127.0.0.0/104. */
 const MAPPED_LOOPBACK = Uint8Array.of(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff, 127);
+const IPV6_LOOPBACK = addressToBytes('::1');
 
 /** A view of one packet at a time. Keep one, and `read` each packet with it. Offsets count from the start of `bytes`. */
 export class IpHeader {
@@ -71,10 +72,16 @@ export class IpHeader {
     return (uint16At(this.bytes, this.offset) >> (this.family === 4 ? 0 : 4)) & 0xff;
   }
 
-  /** The address range that keeps an OAM packet from being routed (RFC 8029 §2.1). */
+  /** Zero in IPv4. */
+  get flowLabel(): number {
+    return this.family === 6 ? int32At(this.bytes, this.offset) & 0xfffff : 0;
+  }
+
+  /** The addresses that keep an OAM packet from being routed (RFC 8029 §2.1, RFC 9570 §4). */
   get isToLoopback(): boolean {
-    const { bytes, destinationOffset } = this;
-    return this.family === 4 ? bytes[destinationOffset] === 127 : matchesAt(bytes, destinationOffset, MAPPED_LOOPBACK);
+    const { bytes, destinationOffset: at } = this;
+    if (this.family === 4) return bytes[at] === 127;
+    return matchesAt(bytes, at, MAPPED_LOOPBACK) || matchesAt(bytes, at, IPV6_LOOPBACK);
   }
 
   /** Whether it holds a whole UDP datagram. Only then do the members below have a meaning. */

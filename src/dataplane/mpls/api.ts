@@ -37,6 +37,8 @@ export interface Arrival extends Span {
 export interface Listener {
   /** The top label's TTL ran out. No label has been looked up. */
   ttlExpired?(packet: Arrival): boolean;
+  /** A Router Alert has come to the top of a packet from a link. The labels below it have not been looked up. */
+  routerAlert?(packet: Arrival): boolean;
   /** Every label ended here, above an IP packet for any address. Its length has been checked against its header. */
   ip?(packet: Arrival): boolean;
   /** Every label ended here, down to a GAL (RFC 5586). The span starts after the associated channel header. */

@@ -38,6 +38,15 @@ export class Endpoint implements Outlets {
     return false;
   }
 
+  /** RFC 3032 §2.1 allows none at the bottom, so there it serves only an OAM packet (RFC 8029 §4.4). */
+  alert(frame: Frame): boolean {
+    if (frame.depth === 0) return false;
+    if (frame.height === 1) return frame.readIp() && frame.ip.isToLoopback && this.offer(frame);
+    const { listeners } = this;
+    for (let i = 0; i < listeners.length; i++) if (listeners[i]!.routerAlert?.(frame)) return true;
+    return false;
+  }
+
   /** RFC 5586 §2.1. */
   channel(frame: Frame): Verdict {
     const { listeners } = this;

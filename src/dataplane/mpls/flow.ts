@@ -21,14 +21,15 @@ export const entropyLabelOf = (flow: number): number =>
 
 /**
  * The addresses, the protocol and the ports. An OAM packet, which has a TTL of 1 and picks its path with a destination
- * in 127/8, is hashed without its ports: a BFD session then follows the ping that set it up.
+ * in 127/8 or a flow label (RFC 9570 §4), is hashed without its ports: a BFD session then follows the ping that set it up.
  */
 export function flowOfIp(ip: IpHeader): number {
   const { bytes, protocol, sourceOffset } = ip;
   let hash = protocol;
   for (let i = 0; i < 2 * ip.addressLength; i += 4) hash = mix(hash, int32At(bytes, sourceOffset + i));
+  if (ip.ttl === 1 && ip.isToLoopback) return ip.flowLabel === 0 ? hash : mix(hash, ip.flowLabel);
   const hasPorts = protocol === PROTOCOL.UDP || protocol === PROTOCOL.TCP || protocol === PROTOCOL.SCTP;
-  if (!hasPorts || (ip.ttl === 1 && ip.isToLoopback) || ip.transportOffset + 4 > ip.offset + ip.length) return hash;
+  if (!hasPorts || ip.transportOffset + 4 > ip.offset + ip.length) return hash;
   return mix(hash, int32At(bytes, ip.transportOffset));
 }
 

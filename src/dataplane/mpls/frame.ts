@@ -10,7 +10,7 @@ export const ENTRY_SIZE = 4;
 export const FULL_TTL = 255;
 
 /** RFC 3032 §2.1, RFC 6790 §3 and RFC 5586 §4. */
-export const RESERVED = { IPV4_NULL: 0, IPV6_NULL: 2, ELI: 7, GAL: 13 } as const;
+export const RESERVED = { IPV4_NULL: 0, ROUTER_ALERT: 1, IPV6_NULL: 2, ELI: 7, GAL: 13 } as const;
 export const ACH_SIZE = 4;
 /** The nibble 0001, and version 0. */
 export const ACH_FIRST_BYTE = 0x10;
@@ -35,6 +35,8 @@ export class Frame implements Arrival {
   /** The outgoing TTL (RFC 3032 §2.4.1). */
   ttl = 0;
   trafficClass = 0;
+  /** A Router Alert has been taken off, and goes back on top when the frame leaves. */
+  alerted = false;
   /** Stands for the packet's flow. Negative until it is first needed. */
   flow = -1;
   /** Valid where the payload has been read with `readIp`. */
@@ -59,6 +61,7 @@ export class Frame implements Arrival {
     this.length = length;
     this.interface = name;
     this.depth = this.height = this.trafficClass = 0;
+    this.alerted = false;
     this.ttl = FULL_TTL;
     this.flow = -1;
   }

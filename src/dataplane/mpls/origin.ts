@@ -67,6 +67,7 @@ export class Origin {
         resolution = { interface: link.name, address: address || link.carrier?.defaultAddress, labels };
         return undefined;
       },
+      alert: () => false,
       channel: () => undefined,
       intercept: () => true,
       deliver: () => undefined,

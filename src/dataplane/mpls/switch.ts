@@ -2,7 +2,7 @@
  * Label switching: looks up a frame's labels, and the IP packet below them, until it leaves, ends here or is dropped.
  * Every method returns why the frame was dropped, if it was. TTLs follow the uniform model of RFC 3443.
  */
-import { FIRST_UNRESERVED_LABEL } from '../../common/units.js';
+import { FIRST_UNRESERVED_LABEL, type Label } from '../../common/units.js';
 import { DEFAULT_TOPOLOGY, type StackItem } from '../../sr/fib.js';
 import type { DropReason } from './api.js';
 import { entropyLabelOf, flowOfIp, flowOfLabelled, mix } from './flow.js';
@@ -14,6 +14,7 @@ import type { LiveEntry, Table } from './table.js';
 
 /** How often one frame may be given labels that are then looked up here. */
 const MAX_TURNS = 16;
+const ROUTER_ALERT = RESERVED.ROUTER_ALERT as Label;
 
 export type Verdict = DropReason | undefined;
 
@@ -22,6 +23,8 @@ export interface Outlets {
   /** Whether the entries on the way count it. */
   readonly counts: boolean;
   send(frame: Frame, neighbor: Neighbor): Verdict;
+  /** Its top label is a Router Alert. Returns whether it is taken. */
+  alert(frame: Frame): boolean;
   /** Its top label is a GAL. */
   channel(frame: Frame): Verdict;
   /** Its last label ended here, above an IP packet. Returns whether that is taken, whatever its destination. */
@@ -43,6 +46,7 @@ export class Switch {
       const label = frame.top;
       if (label === RESERVED.GAL) return frame.height === 1 ? this.outlets.channel(frame) : 'reserved-label';
       if (label < FIRST_UNRESERVED_LABEL) {
+        if (label === RESERVED.ROUTER_ALERT && this.outlets.alert(frame)) return undefined;
         if (!popReserved(frame)) return 'reserved-label';
         continue;
       }
@@ -100,6 +104,9 @@ export class Switch {
     if (!neighbor) return turn < MAX_TURNS ? this.lookUp(frame, turn + 1) : 'lookup-loop';
     // RFC 6790 §4.4: a pair that a pop brings to the top has done its work.
     while (frame.height > 0 && frame.top === RESERVED.ELI) if (!popReserved(frame)) return 'reserved-label';
+    // RFC 3032 §2.1.
+    const alerts = frame.alerted && frame.height > 0 && frame.top !== RESERVED.ROUTER_ALERT;
+    if (alerts && !this.push(frame, ROUTER_ALERT)) return 'stack-too-deep';
     if (neighbor.spreadsFlows) this.flowOf(frame);
     return this.outlets.send(frame, neighbor);
   }
@@ -135,11 +142,16 @@ export class Switch {
   }
 }
 
-/** An explicit null anywhere in the stack (RFC 4182), or an indicator with its entropy label (RFC 6790 §4.1). */
+/**
+ * An explicit null anywhere in the stack (RFC 4182), a Router Alert above the bottom (RFC 3032 §2.1), or an indicator
+ * with its entropy label (RFC 6790 §4.1).
+ */
 function popReserved(frame: Frame): boolean {
   const { top } = frame;
   if (top === RESERVED.IPV4_NULL || top === RESERVED.IPV6_NULL) frame.height--;
+  else if (top === RESERVED.ROUTER_ALERT && frame.height >= 2) frame.height--;
   else if (top === RESERVED.ELI && frame.height >= 2) frame.height -= 2;
   else return false;
+  frame.alerted ||= top === RESERVED.ROUTER_ALERT;
   return true;
 }

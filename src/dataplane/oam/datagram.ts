@@ -58,6 +58,10 @@ export class DatagramReader implements Span {
     return true;
   }
 
+  get payload(): Buffer {
+    return this.bytes.subarray(this.offset, this.offset + this.length);
+  }
+
   /** Whether it is for this port, and undamaged. */
   isFor(port: number): boolean {
     return this.port === port && this.ip.udpChecksumIsRight;

@@ -3,7 +3,7 @@
  * at both ends of monitored paths, sends other nodes' echoes back, and passes LSP pings to and from the main thread.
  */
 import { ECHO_PORT, SINGLE_HOP_PORT, type SessionTable } from '../../bfd/index.js';
-import { LSP_PING_PORT, type Route } from '../../lsp-ping/index.js';
+import { isReply, LSP_PING_PORT, type Route } from '../../lsp-ping/index.js';
 import { MAX_TTL, type UdpSockets } from '../bfd/udp.js';
 import type { Arrival, Forwarding, Resolution } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
@@ -69,6 +69,8 @@ export class OamService implements Service<Command>, Host {
     this.echoPorts = new Ports(sockets, ECHO_PORT, (packet) => this.echoes.receive(packet, packet));
     this.forwarding.listen({
       ttlExpired: (packet) => this.datagram.read(packet) && this.takePing(packet),
+      // RFC 8029 §4.4. A reply travels on to the end of its path.
+      routerAlert: (packet) => this.datagram.read(packet) && !isReply(this.datagram.payload) && this.takePing(packet),
       ip: (packet) => this.datagram.read(packet) && (this.takeBfd() || this.takeEcho(packet) || this.takePing(packet)),
       channel: (type, packet) => {
         if (type === CONTINUITY_CHECK) this.fromPaths.receive(packet, undefined);

@@ -18,19 +18,23 @@ const ifEqual = (value: number, ...steps: FilterStep[]): FilterStep[] => [
   ...steps,
 ];
 
-/** What can end here after a penultimate hop's pop: OAM packets to 127/8, and UDP datagrams for these ports. */
+/** What can end here after a penultimate hop's pop: OAM packets to a loopback address, and UDP datagrams for these ports. */
 export function unlabelledFilter(family: Family, ranges: readonly PortRange[]): FilterStep[] {
   const { destination, protocol, size } = LAYOUTS[family];
   const loopback = (offset: number): FilterStep[] => [load(LOAD.BYTE, offset), ...ifEqual(127, ACCEPT)];
+  const ifWord = (at: number, value: number, ...steps: FilterStep[]): FilterStep[] => [
+    load(LOAD.WORD, destination + 4 * at),
+    ...ifEqual(value, ...steps),
+  ];
+  const mappedOrOne = [...ifWord(2, 0xffff, ...loopback(destination + 12)), ...ifWord(2, 0, ...ifWord(3, 1, ACCEPT))];
+  const ipv6Loopbacks = ifWord(0, 0, ...ifWord(1, 0, ...mappedOrOne));
   const ports = ranges.flatMap(([first, last]): FilterStep[] => [
     [JUMP.AT_LEAST, 0, 2, first],
     [JUMP.GREATER, 1, 0, last],
     ACCEPT,
   ]);
   return [
-    ...(family === 4
-      ? loopback(destination)
-      : [load(LOAD.WORD, destination + 8), ...ifEqual(0xffff, ...loopback(destination + 12))]),
+    ...(family === 4 ? loopback(destination) : ipv6Loopbacks),
     load(LOAD.BYTE, protocol),
     ...ifEqual(PROTOCOL.UDP, load(LOAD.HALF_WORD, size + 2), ...ports),
     REJECT,
