@@ -4,6 +4,7 @@ import type { NextHop } from '../sr/fib.js';
 import type { DownstreamMapping } from './downstream.js';
 import type { AdjacencyFec, Fec, Protocol } from './fec.js';
 import type { Tunnel } from './return-path.js';
+import type { Segment } from './segment.js';
 
 export interface PrefixSid {
   /** In this node's SRGB. */
@@ -26,7 +27,7 @@ export interface ControlPlane {
   runs(protocol: Protocol, interfaceName: string): boolean;
   addressesOf(interfaceName: string): readonly string[];
   /** The stack, as this node's own table reads it, that takes a packet along these segments. */
-  labelsFor(fecs: readonly Fec[]): readonly Label[] | undefined;
+  labelsFor(parts: readonly (Fec | Segment)[]): readonly Label[] | undefined;
   /** Whether this node can put such headers on a packet. */
   canImpose(tunnel: Tunnel): boolean;
 }

@@ -18,6 +18,12 @@ export interface DownstreamLabel {
 export type FecChange =
   { readonly operation: 'pop'; readonly fec?: Fec } | { readonly operation: 'push'; readonly fec: Fec };
 
+/** A Return Code and its Subcode. */
+export interface Status {
+  readonly code: number;
+  readonly subcode: number;
+}
+
 export interface DownstreamMapping {
   readonly mtu: number;
   /** The neighbour's router id or interface address, or one of the two special addresses. */
@@ -29,6 +35,8 @@ export interface DownstreamMapping {
   /** Top first, with Implicit Null where a label is popped. */
   readonly labels: readonly DownstreamLabel[];
   readonly fecChanges: readonly FecChange[];
+  /** What the responder says of this way alone. It is only read: our replies have one code, and requests none. */
+  readonly status?: Status;
 }
 
 const AddressType = { ipv4: 1, ipv4Unnumbered: 2, ipv6: 3, ipv6Unnumbered: 4 } as const;
@@ -85,6 +93,7 @@ export function decodeDownstream(value: Buffer): DownstreamMapping {
       .flatMap((stack) => itemsOf(stack, 4))
       .map((entry) => ({ label: label(entry.readUInt32BE() >>> 12), protocol: entry.readUInt8(3) })),
     fecChanges: valuesOf(SubType.fecStackChange).map(decodeFecChange),
+    status: { code: value.readUInt8(codesAt), subcode: value.readUInt8(codesAt + 1) },
   };
 }
 

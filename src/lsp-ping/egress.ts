@@ -4,8 +4,8 @@ import type { Clock, Timer } from '../common/clock.js';
 import type { Microseconds } from '../common/units.js';
 import { cameOverIp, type ControlPlane } from './control-plane.js';
 import type { Fec } from './fec.js';
-import type { ReturnPath, Tunnel } from './return-path.js';
-import { endsHere } from './validation.js';
+import { labelsOf, partsOf, type ReturnPath, type Tunnel } from './return-path.js';
+import { endsHere, switchingOf } from './validation.js';
 
 export interface EgressSettings {
   readonly enabled: boolean;
@@ -45,9 +45,9 @@ export type Admission = 'refused' | { readonly session: EgressSession | undefine
 /** Undefined if this node cannot send on the path. */
 export function tunnelFor(plane: ControlPlane, path: ReturnPath): Tunnel | undefined {
   if (path.kind === 'srv6') return plane.canImpose(path) ? path : undefined;
-  const labels = path.kind === 'labels' ? path.labels : plane.labelsFor(path.fecs);
+  const labels = labelsOf(path) ?? plane.labelsFor(partsOf(path));
   if (!labels || !plane.canImpose({ kind: 'labels', labels })) return undefined;
-  const first = labels.map((each) => plane.switching(each)).find((switching) => switching !== 'ends-here');
+  const first = labels.map((each) => switchingOf(plane, each)).find((switching) => switching !== 'ends-here');
   return first?.length ? { kind: 'labels', labels } : undefined;
 }
 

@@ -13,6 +13,8 @@ export * from './flow.js';
 export * from './ingress.js';
 export * from './initiator.js';
 export { discriminatorTlv, handleOf, isReply } from './message.js';
+export { describeReply, reportsFault } from './outcome.js';
 export * from './ping.js';
 export * from './responder.js';
 export * from './return-path.js';
+export { describeSegment, type Segment } from './segment.js';

@@ -4,10 +4,11 @@
  */
 import type { Clock, Timer } from '../common/clock.js';
 import { microseconds, seconds, type Microseconds } from '../common/units.js';
-import { meaningOf, ReturnCode } from './codes.js';
+import { ReturnCode } from './codes.js';
 import type { Route } from './control-plane.js';
 import type { Fec } from './fec.js';
 import { Series, type Answer, type Initiator, type Result } from './initiator.js';
+import { describeReply, isTheEgress } from './outcome.js';
 import type { ReturnPath } from './return-path.js';
 
 export interface NamedReversePath {
@@ -143,7 +144,7 @@ export class Ingress {
     this.problem = this.problemOf(result);
     if (this.problem !== before) this.owner.problemChanged();
     this.failures = this.problem ? this.failures + 1 : 0;
-    if (result.kind === 'answer' && result.returnCode === ReturnCode.egress) {
+    if (result.kind === 'answer' && isTheEgress(result)) {
       this.withdrawal = undefined;
       if (result.discriminator) this.owner.egressKnown(result.discriminator);
     }
@@ -162,8 +163,8 @@ export class Ingress {
     if (result.kind === 'unsent') return `a ping could not be sent: ${result.cause}`;
     if (result.kind === 'timeout') return 'a ping had no reply: a path is broken, or the egress takes no session';
     const { responder, returnCode, replyPathResult = 'verified' } = result;
-    if (returnCode !== ReturnCode.egress) {
-      return `${responder} replied with code ${returnCode}: ${meaningOf(returnCode, this.initiator.codePoints)}`;
+    if (!isTheEgress(result)) {
+      return `${responder} replied with code ${returnCode}: ${describeReply(result, this.initiator.codePoints)}`;
     }
     return replyPathResult === 'verified' ? undefined : `the reverse path is ${replyPathResult.replace('-', ' ')}`;
   }
@@ -183,6 +184,6 @@ function isVerified(result: Result | undefined): result is Answer {
   return (
     result?.kind === 'answer' &&
     result.replyPathResult === 'verified' &&
-    (result.returnCode === ReturnCode.egress || result.returnCode === ReturnCode.reversePathNotFound)
+    (isTheEgress(result) || result.returnCode === ReturnCode.reversePathNotFound)
   );
 }

@@ -7,6 +7,7 @@ import { cameOverIp, type ControlPlane, type Datagram, type Route } from './cont
 import { decodeMessage, encodeMessage, GlobalFlag, MessageType, ntpTime, VERSION } from './message.js';
 import { decodeReply, type Reply } from './reply.js';
 import { encodeRequest, type Request } from './request.js';
+import { asNilFecs } from './return-path.js';
 import { unlessMalformed } from './tlv.js';
 import { validate } from './validation.js';
 
@@ -50,10 +51,23 @@ const FULL_TTL = 255;
 
 const ticketOf = (handle: number, sequence: number): string => `${handle}/${sequence}`;
 
+const isNotUnderstood = (result: Result): boolean =>
+  result.kind === 'answer' &&
+  (result.returnCode === ReturnCode.notUnderstood || result.replyPath?.code === ReplyPathCode.notUnderstood);
+
+/** Undefined if the request has no segments. */
+function withNilFecs(request: Request): Request | undefined {
+  const [path, replyPath] = [asNilFecs(request.reversePath?.path), asNilFecs(request.replyPath)];
+  if (!path && !replyPath) return undefined;
+  return { ...request, ...(path && { reversePath: { path } }), ...(replyPath && { replyPath }) };
+}
+
 /** The requests of one ping, trace or monitor: one Sender's Handle, and rising Sequence Numbers. */
 export class Series {
   readonly handle = randomInt(2 ** 32);
   sequence = 0;
+  /** The responder has not understood the segments of RFC 9716. */
+  needsNilFecs = false;
 }
 
 export class Initiator {
@@ -66,27 +80,21 @@ export class Initiator {
     public codePoints: CodePoints,
   ) {}
 
-  /** `done` runs once, unless the request is cancelled. */
-  send(series: Series, { route, request, ttl = FULL_TTL, timeout }: Probe, done: (result: Result) => void): Timer {
-    series.sequence = (series.sequence + 1) >>> 0;
-    const ticket = ticketOf(series.handle, series.sequence);
-    const message = encodeMessage({
-      version: VERSION,
-      flags: GlobalFlag.validateFecStack,
-      type: MessageType.request,
-      replyMode: request.replyPath ? ReplyMode.specifiedPath : ReplyMode.udp,
-      returnCode: ReturnCode.none,
-      returnSubcode: 0,
-      handle: series.handle,
-      sequence: series.sequence,
-      sentAt: ntpTime(this.clock.wallTime()),
-      receivedAt: 0n,
-      body: encodeRequest(request, this.codePoints),
+  /** `done` runs once, unless the request is cancelled. Segments that are not understood are sent again as Nil FECs. */
+  send(series: Series, probe: Probe, done: (result: Result) => void): Timer {
+    const request = withNilFecs(probe.request);
+    if (!request) return this.sendOnce(series, probe, done);
+    const sendNilFecs = (): Timer =>
+      this.sendOnce(series, { ...probe, request }, (result) => {
+        series.needsNilFecs = !isNotUnderstood(result);
+        done(result);
+      });
+    if (series.needsNilFecs) return sendNilFecs();
+    let timer = this.sendOnce(series, probe, (result) => {
+      if (isNotUnderstood(result)) timer = sendNilFecs();
+      else done(result);
     });
-    const timer = this.clock.after(timeout, () => this.take(ticket)?.done({ kind: 'timeout' }));
-    this.pending.set(ticket, { request, sentAt: this.clock.now(), timer, done });
-    this.transmit({ route, message, ttl, ticket });
-    return { cancel: () => void this.take(ticket) };
+    return { cancel: () => timer.cancel() };
   }
 
   /** What is malformed, or answers nothing, is dropped. */
@@ -112,6 +120,32 @@ export class Initiator {
   /** Ends every request that is under way. */
   abandon(cause: string): void {
     for (const ticket of [...this.pending.keys()]) this.unsent(ticket, cause);
+  }
+
+  private sendOnce(
+    series: Series,
+    { route, request, ttl = FULL_TTL, timeout }: Probe,
+    done: (result: Result) => void,
+  ): Timer {
+    series.sequence = (series.sequence + 1) >>> 0;
+    const ticket = ticketOf(series.handle, series.sequence);
+    const message = encodeMessage({
+      version: VERSION,
+      flags: GlobalFlag.validateFecStack,
+      type: MessageType.request,
+      replyMode: request.replyPath ? ReplyMode.specifiedPath : ReplyMode.udp,
+      returnCode: ReturnCode.none,
+      returnSubcode: 0,
+      handle: series.handle,
+      sequence: series.sequence,
+      sentAt: ntpTime(this.clock.wallTime()),
+      receivedAt: 0n,
+      body: encodeRequest(request, this.codePoints),
+    });
+    const timer = this.clock.after(timeout, () => this.take(ticket)?.done({ kind: 'timeout' }));
+    this.pending.set(ticket, { request, sentAt: this.clock.now(), timer, done });
+    this.transmit({ route, message, ttl, ticket });
+    return { cancel: () => void this.take(ticket) };
   }
 
   private take(ticket: string): Pending | undefined {

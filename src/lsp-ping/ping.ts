@@ -2,10 +2,10 @@
 import { familyOf } from '../common/address.js';
 import type { Clock } from '../common/clock.js';
 import { microseconds, type Microseconds } from '../common/units.js';
-import { ReturnCode } from './codes.js';
-import { allRouters, type DownstreamMapping, type FecChange } from './downstream.js';
+import { allRouters, type FecChange } from './downstream.js';
 import type { Fec } from './fec.js';
 import { Series, type Initiator, type Probe, type Result } from './initiator.js';
+import { isAnEgress, isTheEgress, switchesOn, waysOn } from './outcome.js';
 
 export interface Pacing {
   readonly count: number;
@@ -13,15 +13,8 @@ export interface Pacing {
 }
 
 const SILENT_HOPS_TO_GIVE_UP = 3;
-const TRANSIT_CODES: readonly number[] = [
-  ReturnCode.switched,
-  ReturnCode.switchedWithFecChange,
-  ReturnCode.upstreamInterfaceUnknown,
-  ReturnCode.seeDownstreamMapping,
-];
 
-export const reachedEgress = (result: Result | undefined): boolean =>
-  result?.kind === 'answer' && result.returnCode === ReturnCode.egress;
+export const reachedEgress = (result: Result | undefined): boolean => result?.kind === 'answer' && isTheEgress(result);
 
 /** Requests leave at their interval, whether or not the one before has been answered. */
 export function ping(
@@ -68,19 +61,24 @@ export async function traceroute(
   let { request } = probe;
   let silentHops = 0;
   for (let ttl = 1; ttl <= maxTtl && silentHops < SILENT_HOPS_TO_GIVE_UP && !signal.aborted; ttl++) {
-    const result = await new Promise<Result>((resolve) => initiator.send(series, { ...probe, request, ttl }, resolve));
+    const ask = (): Promise<Result> =>
+      new Promise((resolve) => initiator.send(series, { ...probe, request, ttl }, resolve));
+    let result = await ask();
+    // RFC 8029 §4.6: the hop may be the egress of an outer FEC only, so it is asked again without that.
+    while (result.kind === 'answer' && isAnEgress(result) && request.fecs.length > 1) {
+      request = { ...request, fecs: request.fecs.slice(1) };
+      result = await ask();
+    }
     results.push(result);
     silentHops = result.kind === 'timeout' ? silentHops + 1 : 0;
-    if (result.kind === 'unsent' || (result.kind === 'answer' && !TRANSIT_CODES.includes(result.returnCode))) break;
-    const ways = result.kind === 'answer' ? result.downstream : [];
-    request = { fecs: changeFecs(request.fecs, ways[0]?.fecChanges ?? []), downstream: onlyWay(ways) ?? unknown };
+    if (result.kind === 'unsent' || (result.kind === 'answer' && !switchesOn(result))) break;
+    const [way] = result.kind === 'answer' ? waysOn(result) : [];
+    // Among equal paths, nothing tells which one the next request will take.
+    const isOnly = way && result.kind === 'answer' && result.downstream.length === 1;
+    const downstream = isOnly ? { ...way, fecChanges: [] } : unknown;
+    request = { fecs: changeFecs(request.fecs, way?.fecChanges ?? []), downstream };
   }
   return results;
-}
-
-/** Among equal paths, nothing tells which one the next request will take. */
-function onlyWay(ways: readonly DownstreamMapping[]): DownstreamMapping | undefined {
-  return ways.length === 1 ? { ...ways[0]!, fecChanges: [] } : undefined;
 }
 
 /** Changes that pop after a push, or leave no FEC, are not applied. */

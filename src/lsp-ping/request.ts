@@ -3,7 +3,14 @@ import { ReplyMode, TlvType, type CodePoints } from './codes.js';
 import { decodeDownstream, encodeDownstream, type DownstreamMapping } from './downstream.js';
 import { decodeFec, encodeFec, standsForEntropy, type Fec } from './fec.js';
 import { VERSION, type Message } from './message.js';
-import { decodeReturnPath, decodeTunnel, encodeReplyPath, encodeReturnPath, type ReturnPath } from './return-path.js';
+import {
+  checkSegments,
+  decodeReturnPath,
+  decodeTunnel,
+  encodeReplyPath,
+  encodeReturnPath,
+  type ReturnPath,
+} from './return-path.js';
 import { decodeTlvs, encodeTlvs, expectLength, isMandatory, Malformed, words, type Tlv } from './tlv.js';
 
 /** A reverse path for BFD, and the TLV that carries it: RFC 9612's unless `nonFec`. */
@@ -109,6 +116,7 @@ function read(tlv: Tlv, request: ReceivedRequest, dialect: Dialect): boolean {
       if (request.discriminator === 0) throw new Malformed('a discriminator cannot be zero');
       return true;
     case TlvType.replyPath:
+      checkSegments(tlv.value, dialect.codePoints);
       request.replyPath = tlv.value;
       return true;
     case TlvType.pad:

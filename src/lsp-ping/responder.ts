@@ -9,7 +9,14 @@ import { flowOf, loopbackFor } from './flow.js';
 import { isMulticast } from './fec.js';
 import { decodeMessage, encodeMessage, GlobalFlag, MessageType, ntpTime, VERSION, type Message } from './message.js';
 import { decodeRequest, type Dialect, type ReceivedRequest } from './request.js';
-import { decodeReplyPath, decodeReturnPath, encodeReplyPath, ReplyPathFlag, type Tunnel } from './return-path.js';
+import {
+  decodeReplyPath,
+  decodeReturnPath,
+  encodeReplyPath,
+  partsOf,
+  ReplyPathFlag,
+  type Tunnel,
+} from './return-path.js';
 import { decodeTlvs, encodeTlvs, unlessMalformed, words, type Tlv } from './tlv.js';
 import { validate } from './validation.js';
 
@@ -89,7 +96,7 @@ export class Responder {
     const { path, tlv, tooMany } = request.reversePath ?? {};
     const received = [{ type: TlvType.bfdDiscriminator, value: words(discriminator) }, ...(tlv ? [tlv] : [])];
     if (tooMany) return { code: this.dialect.codePoints.tooManyTlvs, tlvs: received };
-    if (path?.kind === 'fecs' && path.fecs.some(isMulticast))
+    if (path && partsOf(path).some((each) => each.kind !== 'segment' && isMulticast(each)))
       return { code: ReturnCode.inappropriateFec, tlvs: received };
 
     const admission = this.egress.admit({

@@ -3,15 +3,35 @@ import { addressFromBytes, addressToBytes } from '../common/address.js';
 import { label, type Label } from '../common/units.js';
 import type { CodePoints } from './codes.js';
 import { decodeFec, encodeFec, type Fec } from './fec.js';
-import { isMandatory, itemsOf, Malformed, words, type Tlv } from './tlv.js';
+import { decodeSegment, encodeSegment, isSegmentType, type Segment } from './segment.js';
+import { decodeTlvs, isMandatory, itemsOf, Malformed, unlessMalformed, words, type Tlv } from './tlv.js';
 
 /** A way back that needs no lookup. The top label is one of the sender's own table. */
 export type Tunnel =
   | { readonly kind: 'labels'; readonly labels: readonly Label[] }
   | { readonly kind: 'srv6'; readonly sids: readonly string[] };
 
-/** FECs stand for segments, first segment first. */
-export type ReturnPath = Tunnel | { readonly kind: 'fecs'; readonly fecs: readonly Fec[] };
+/** First segment first. A tunnel travels in a sub-TLV that IANA never assigned, and the other two in registered ones. */
+export type ReturnPath =
+  | Tunnel
+  | { readonly kind: 'fecs'; readonly fecs: readonly Fec[] }
+  | { readonly kind: 'segments'; readonly segments: readonly (Segment | Fec)[] };
+
+export const partsOf = (path: ReturnPath): readonly (Segment | Fec)[] =>
+  path.kind === 'fecs' ? path.fecs : path.kind === 'segments' ? path.segments : [];
+
+/** Undefined unless the path gives the label of every segment. */
+export function labelsOf(path: ReturnPath): readonly Label[] | undefined {
+  if (path.kind !== 'segments') return path.kind === 'labels' ? path.labels : undefined;
+  const labels = path.segments.flatMap((each) => (each.kind === 'segment' ? (each.label ?? []) : []));
+  return labels.length === path.segments.length ? labels : undefined;
+}
+
+/** The same labels for a peer that lacks RFC 9716. Undefined for a path that does not need it. */
+export function asNilFecs(path: ReturnPath | undefined): ReturnPath | undefined {
+  const labels = path?.kind === 'segments' ? labelsOf(path) : undefined;
+  return labels && { kind: 'fecs', fecs: labels.map((each) => ({ kind: 'nil', label: each })) };
+}
 
 export interface DecodedPath {
   /** Undefined if the sub-TLVs name no path. */
@@ -26,6 +46,12 @@ export function encodeReturnPath(path: ReturnPath, codePoints: CodePoints): Tlv[
   switch (path.kind) {
     case 'fecs':
       return path.fecs.map(encodeFec);
+    case 'segments': {
+      // Where a tunnel sub-TLV has been given one of their types, the peer would misread them.
+      const isTaken = [codePoints.mplsTunnelSubTlv, codePoints.ipv6TunnelSubTlv].some(isSegmentType);
+      const parts = partsOf((isTaken ? asNilFecs(path) : undefined) ?? path);
+      return parts.map((each) => (each.kind === 'segment' ? encodeSegment(each) : encodeFec(each)));
+    }
     case 'srv6':
       return [{ type: codePoints.ipv6TunnelSubTlv, value: Buffer.concat(path.sids.map(addressToBytes)) }];
     case 'labels': {
@@ -46,19 +72,22 @@ export function decodeTunnel({ type, value }: Tlv, codePoints: CodePoints): Tunn
 }
 
 /**
- * FECs add up to one path (RFC 9612). A tunnel sub-TLV is a whole path, so what follows it is discarded
- * (draft-mirsky-mpls-bfd-directed-03 §3.1.1), and it cannot continue a list of FECs.
+ * FECs and segments add up to one path (RFC 9612, RFC 9716). A tunnel sub-TLV is a whole path, so what follows it is
+ * discarded (draft-mirsky-mpls-bfd-directed-03 §3.1.1), and it cannot continue a list of the others.
  */
 export function decodeReturnPath(subTlvs: readonly Tlv[], codePoints: CodePoints): DecodedPath {
-  const fecs: Fec[] = [];
+  const segments: (Segment | Fec)[] = [];
   for (const subTlv of subTlvs) {
     const tunnel = decodeTunnel(subTlv, codePoints);
-    if (tunnel && fecs.length === 0) return { path: tunnel, notUnderstood: false };
-    const fec = decodeFec(subTlv);
-    if (fec) fecs.push(fec);
-    else if (tunnel || isMandatory(subTlv)) return { path: undefined, notUnderstood: true };
+    if (tunnel) return { path: segments.length === 0 ? tunnel : undefined, notUnderstood: segments.length > 0 };
+    const part = decodeFec(subTlv) ?? decodeSegment(subTlv);
+    if (part) segments.push(part);
+    else if (isMandatory(subTlv)) return { path: undefined, notUnderstood: true };
   }
-  return { path: fecs.length > 0 ? { kind: 'fecs', fecs } : undefined, notUnderstood: false };
+  const path: ReturnPath = segments.every((each) => each.kind !== 'segment')
+    ? { kind: 'fecs', fecs: segments }
+    : { kind: 'segments', segments };
+  return { path: segments.length > 0 ? path : undefined, notUnderstood: false };
 }
 
 /** RFC 7110 §4.2. */
@@ -77,4 +106,11 @@ export function decodeReplyPath(value: Buffer): ReplyPath {
 
 export function encodeReplyPath({ code, flags, subTlvs }: ReplyPath): Buffer {
   return Buffer.concat([words((code << 16) | flags), subTlvs]);
+}
+
+/** RFC 9716 §5.2: a malformed segment makes the whole request so, unlike the other faults of a Reply Path TLV. */
+export function checkSegments(replyPath: Buffer, { mplsTunnelSubTlv, ipv6TunnelSubTlv }: CodePoints): void {
+  for (const subTlv of unlessMalformed(() => decodeTlvs(decodeReplyPath(replyPath).subTlvs)) ?? []) {
+    if (subTlv.type !== mplsTunnelSubTlv && subTlv.type !== ipv6TunnelSubTlv) decodeSegment(subTlv);
+  }
 }

@@ -11,11 +11,13 @@ import {
   monitoring,
   monitorOf,
   responderCounts,
+  segments,
   setEnabled,
   tunnel,
   tunnelOf,
   WITHOUT_POLLS,
 } from '../oam/support.js';
+import { parse, split } from '../lsp-ping/wire.js';
 import { run } from '../support/child.js';
 import { Network } from '../support/namespaces.js';
 import { CLI, fixture, PASSWORD, starter } from '../support/node.js';
@@ -99,6 +101,65 @@ describe('LSP ping and BFD over SR-MPLS, against independent programs', function
     assert.deepEqual(stacksOf('udp.dstport == 3784 && mpls.label == 16003'), [`${labels}`]);
     assert.deepEqual(stacksOf('mpls_echo.bfd_discriminator && mpls.label == 16003'), [`${labels}`]);
     assert.deepEqual(wire.malformed(), []);
+  });
+
+  it('tshark sees only registered sub-TLVs in the ways back of an IGP', async () => {
+    const bfd = { 'reverse-path': [{ name: 'r', segments: ['B', 'to-A'] }] };
+    const { wire, client } = await capturedLab(
+      configFile({
+        igp: 'isis',
+        nodes: {
+          A: { tunnels: { t: { segments: ['B', 'to-C'], monitoring: { multiplier: 20, bfd } } } },
+          B: {},
+          C: {},
+        },
+        links: ['A B', 'B C'],
+      }),
+    );
+    const back = `<reply-path>${segments('<node>B</node>', '<adjacency>to-A</adjacency>')}</reply-path>`;
+    assert.equal((await call(client('A'), 'ping', `<tunnel>t</tunnel><count>1</count>${back}`)).data.success, 'true');
+    await until(() => {
+      const requests = wire.fields('mpls_echo.msg_type == 1', ['udp.payload']);
+      const ways = requests.flatMap(([hex]) => {
+        const { tlv } = parse(Buffer.from(innermost(hex), 'hex'));
+        const types = (type, head) =>
+          tlv(type) ? [[type, ...split(tlv(type).subarray(head)).map((sub) => sub.type)]] : [];
+        return [...types(16384, 4), ...types(21, 8)];
+      });
+      assert.deepEqual(distinct(ways), ['16384 47 46', '21 47 46']);
+    });
+  });
+
+  it('answers scapy at ::1, under explicit nulls and Router Alerts, and sends no such option itself', async () => {
+    const [here, there] = await network.hosts('scapy', 'agent');
+    const [SCAPY, AGENT] = ['2001:db8::1', '2001:db8::2'];
+    const macs = ['02:00:00:00:00:01', '02:00:00:00:00:02'];
+    network.link(here, there, [`${SCAPY}/64`], [`${AGENT}/64`]);
+    here.sh(`ip link set to-agent address ${macs[0]}`);
+    there.sh(`ip link set to-scapy address ${macs[1]}`);
+    const nodes = {
+      scapy: { address: SCAPY, links: { agent: {} } },
+      agent: { address: AGENT, links: { scapy: { ethernet: { 'neighbor-mac': macs[0] } } } },
+    };
+    const { client } = await start.process({ host: there, args: ['--config', configFile(configOf(nodes, 'agent'))] });
+    const wire = await capture(here, 'to-agent');
+    await until(() => call(client, 'ping', `<prefix>${SCAPY}/128</prefix><count>1</count><timeout>1</timeout>`));
+    const sent = () =>
+      distinct(wire.fields('mpls_echo.msg_type == 1 && !icmpv6', ['ipv6.dst', 'ipv6.hlim', 'ipv6.nxt']));
+    await until(() => assert.deepEqual(sent(), ['::ffff:127.0.0.1 1 17']));
+
+    const script = fileURLToPath(new URL('lsp-ping6.py', import.meta.url));
+    const scapy = await run(here.wrap(['/usr/bin/python3', script, 'to-agent', ...macs, SCAPY, AGENT]));
+    assert.equal(scapy.status, 0, scapy.stderr);
+    assert.deepEqual(JSON.parse(scapy.stdout), {
+      egress: Array(10).fill([3, 1]),
+      mapped: [3, 1],
+      'with the option': [3, 1],
+      transit: Array(3).fill([8, 1]),
+      'wrong FEC': [10, 1],
+      'unknown label': [11, 1],
+      forwarded: [1, 254, 99],
+    });
   });
 
   it('answers the requests that scapy builds, and brings up its session', async () => {

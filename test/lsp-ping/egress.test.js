@@ -1,7 +1,18 @@
 import assert from 'node:assert/strict';
 import { DEFAULT_CODE_POINTS } from '#dist/lsp-ping/index.js';
 import { ANYCAST, BEYOND, INGRESS, Rig, SECOND, SELF } from './rig.js';
-import { discriminator, hex, mplsTunnel, nonFecPath, prefixFec, reversePath, target, tlv } from './wire.js';
+import {
+  discriminator,
+  hex,
+  labelSegment,
+  mplsTunnel,
+  nodeSegment,
+  nonFecPath,
+  prefixFec,
+  reversePath,
+  target,
+  tlv,
+} from './wire.js';
 
 const TO_SELF = target(prefixFec(SELF));
 const BOOTSTRAP = [TO_SELF, discriminator(9)];
@@ -134,6 +145,12 @@ describe('the BFD Reverse Path TLV (RFC 9612)', () => {
     rig.plane.sids.set(`${INGRESS}/32`, { label: 17001, local: false });
     rig.egress.revalidate();
     assert.deepEqual(rig.waysBack, [labels(17001)]);
+  });
+
+  it('takes the segments of RFC 9716, and prefers their SID to their address', () => {
+    const rig = new Rig();
+    const path = reversePath(labelSegment(0), nodeSegment(INGRESS, 16009), labelSegment(15000), nodeSegment('::2', 77));
+    assert.deepEqual([rig.ask([...BOOTSTRAP, path]).code, rig.waysBack], [3, [labels(0, 16009, 15000, 77)]]);
   });
 
   it('is not understood with a sub-TLV that is no FEC', () => {

@@ -19,6 +19,14 @@ describe('LSP ping responder (RFC 8029, RFC 8287)', () => {
     assert.deepEqual([reply.destination, reply.destinationPort, reply.tunnel], [INGRESS, 50000, undefined]);
   });
 
+  it('pairs a Router Alert with a FEC only if it has a Nil FEC', () => {
+    const ask = (labels, ...fecs) => codes(new Rig().ask([target(...fecs)], { labels, ttl: 1 }));
+    assert.deepEqual(ask([16009, 1, 16001], prefixFec(SELF), prefixFec(BEYOND), prefixFec(INGRESS)), [8, 3]);
+    assert.deepEqual(ask([16009, 1, 16001], prefixFec(BEYOND), nilFec(1), prefixFec(INGRESS)), [8, 3]);
+    assert.deepEqual(ask([16009, 1, 16001], prefixFec(INGRESS), prefixFec(INGRESS)), [10, 2]);
+    assert.deepEqual(ask([16100, 1], prefixFec(SELF)), [10, 1]);
+  });
+
   describe('in transit, with FECs that a Nil FEC on top leaves unchecked', () => {
     function trace(fecs, equalPaths = 1) {
       const rig = new Rig();
@@ -144,11 +152,35 @@ describe('LSP ping responder (RFC 8029, RFC 8287)', () => {
 
   describe('with a Reply Path TLV (RFC 7110)', () => {
     it('replies on the path, to the destination of the request, and names the path', () => {
-      for (const subTlv of [prefixFec(INGRESS), wire.mplsTunnel(16001)]) {
+      for (const subTlv of [
+        prefixFec(INGRESS),
+        wire.mplsTunnel(16001),
+        wire.labelSegment(16001),
+        wire.nodeSegment('2001:db8::1', 16001),
+      ]) {
         const reply = new Rig().ask([TO_SELF, replyPath(0, subTlv)], { mode: 5 });
         assert.deepEqual([reply.tunnel, reply.destination], [{ kind: 'labels', labels: [16001] }, '127.1.2.3']);
         assert.deepEqual(reply.tlvs, [tlv(21, hex('0003 0000'), subTlv)]);
       }
+    });
+
+    it('calls a request malformed if a segment has the wrong length (RFC 9716 §5.2)', () => {
+      for (const [type, length] of [
+        [46, 4],
+        [46, 12],
+        [47, 4],
+        [47, 16],
+        [48, 8],
+        [48, 28],
+      ]) {
+        const segment = tlv(type, Buffer.alloc(length));
+        assert.deepEqual(codes(new Rig().ask([TO_SELF, replyPath(0, segment)], { mode: 5 })), [1, 0]);
+        assert.deepEqual(codes(new Rig().ask([TO_SELF, wire.discriminator(9), wire.reversePath(segment)])), [1, 0]);
+      }
+    });
+
+    it('does not understand a segment in the Target FEC Stack (RFC 9716 §4)', () => {
+      assert.equal(new Rig().ask([target(wire.labelSegment(16008))]).code, 2);
     });
 
     for (const [what, path, code] of [
@@ -182,10 +214,40 @@ describe('LSP ping TLVs', () => {
   });
 
   const bytes = (maxLength) => fc.uint8Array({ maxLength }).map((array) => Buffer.from(array));
-  const types = fc.constantFrom(1, 2, 3, 5, 10, 14, 15, 16, 17, 20, 21, 22, 34, 35, 36, 16384, 31740, 31741, 40000);
+  const types = fc.constantFrom(
+    1,
+    2,
+    3,
+    5,
+    10,
+    14,
+    15,
+    16,
+    17,
+    20,
+    21,
+    22,
+    34,
+    35,
+    36,
+    46,
+    47,
+    48,
+    16384,
+    31740,
+    31741,
+    40000,
+  );
   const leaf = fc.oneof(
     fc.tuple(types, bytes(24)).map(([type, value]) => tlv(type, value)),
-    fc.constantFrom(prefixFec(SELF), prefixFec(INGRESS), nilFec(16001), wire.mplsTunnel(16001), word(0)),
+    fc.constantFrom(
+      prefixFec(SELF),
+      prefixFec(INGRESS),
+      nilFec(16001),
+      wire.mplsTunnel(16001),
+      wire.nodeSegment(INGRESS, 16001),
+      word(0),
+    ),
   );
   const nested = fc.tuple(types, fc.array(leaf, { maxLength: 3 })).map(([type, parts]) => tlv(type, ...parts));
   const valid = fc.subarray([
@@ -221,7 +283,7 @@ describe('LSP ping TLVs', () => {
   });
 
   it('fuzz: get a well-formed reply or none, and a session only with code 3', () => {
-    const labels = fc.array(fc.constantFrom(0, 7, 16008, 16009, 20000), { maxLength: 3 });
+    const labels = fc.array(fc.constantFrom(0, 1, 7, 16008, 16009, 20000), { maxLength: 3 });
     const property = fc.property(bodies, fc.constantFrom(2, 5), labels, (body, mode, stack) => {
       const rig = new Rig();
       const reply = rig.ask([body], { mode, labels: stack, ttl: 1 });

@@ -1,4 +1,5 @@
-/** LSP ping messages, laid out from the figures of RFC 8029, 8287, 7110 and 9612 without the agent's code. */
+/** LSP ping messages, laid out from the figures of RFC 8029, 8287, 7110, 9612 and 9716 without the agent's code. */
+import { addressBytes } from '../dataplane/wire.js';
 
 export const word = (value) => Buffer.of(value >>> 24, value >>> 16, value >>> 8, value);
 export const ipv4 = (address) => Buffer.from(address.split('.').map(Number));
@@ -20,19 +21,23 @@ export const discriminator = (value) => tlv(15, word(value));
 export const reversePath = (...subTlvs) => tlv(16384, ...subTlvs);
 export const nonFecPath = (...subTlvs) => tlv(31740, ...subTlvs);
 export const mplsTunnel = (...labels) => tlv(31740, ...stackOf(labels).map(word));
+export const labelSegment = (label) => tlv(46, word(0), word(entry(label)));
+export const nodeSegment = (address, label, head = 0) =>
+  tlv(address.includes(':') ? 48 : 47, word(head), addressBytes(address), ...(label ? [word(entry(label))] : []));
 export const replyPath = (flags, ...subTlvs) => tlv(21, word(flags), ...subTlvs);
 
 /** A Downstream Detailed Mapping for a numbered IPv4 link. */
-export function mapping(address, labels, flags = 0) {
+export function mapping(address, labels, flags = 0, code = 0) {
+  const codes = code && (code << 24) | (1 << 16);
   const stack = labels.length > 0 ? tlv(2, ...stackOf(labels, 0).map(word)) : Buffer.alloc(0);
-  return tlv(20, Buffer.of(5, 220, 1, flags), ipv4(address), ipv4(address), word(stack.length), stack);
+  return tlv(20, Buffer.of(5, 220, 1, flags), ipv4(address), ipv4(address), word(codes + stack.length), stack);
 }
 
 export function message(
   tlvs,
-  { version = 1, flags = 1, type = 1, mode = 2, code = 0, handle = 77, sequence = 5 } = {},
+  { version = 1, flags = 1, type = 1, mode = 2, code = 0, subcode = 0, handle = 77, sequence = 5 } = {},
 ) {
-  const header = [word((version << 16) | flags), Buffer.of(type, mode, code, 0), word(handle), word(sequence)];
+  const header = [word((version << 16) | flags), Buffer.of(type, mode, code, subcode), word(handle), word(sequence)];
   return Buffer.concat([...header, hex('0102030405060708'), Buffer.alloc(8), ...tlvs]);
 }
 

@@ -7,6 +7,7 @@ import { answerOf, call, inMilliseconds, pathOf, printHeading, type PingOptions 
 export async function trace(client: NetconfClient, options: PingOptions): Promise<boolean> {
   const output = await call(client, 'traceroute', options, leaf('max-ttl', options.maxTtl));
   const success = output.boolean('success');
+  const reached = success || output.boolean('egress-reached');
   const hops = output.all('hop').map((hop) => ({
     ttl: hop.number('ttl'),
     ...answerOf(hop),
@@ -15,10 +16,12 @@ export async function trace(client: NetconfClient, options: PingOptions): Promis
       mtu: next.number('mtu'),
       labels: next.numbers('labels'),
       'fec-changes': next.texts('fec-change'),
+      'return-code': next.number('return-code'),
+      'return-subcode': next.number('return-subcode'),
     })),
   }));
   if (options.json) {
-    console.log(formatJson({ success, ...pathOf(output), hops }, 2));
+    console.log(formatJson({ success, 'egress-reached': reached, ...pathOf(output), hops }, 2));
     return success;
   }
   printHeading('LSP traceroute', options, pathOf(output));
@@ -34,8 +37,7 @@ export async function trace(client: NetconfClient, options: PingOptions): Promis
     ],
     hops,
   );
-  console.log(
-    `${table}\n${success ? paint('The egress was reached.', 'good') : paint('The egress was not reached.', 'bad')}`,
-  );
+  const failure = reached ? 'The egress was reached, but a hop reported a fault.' : 'The egress was not reached.';
+  console.log(`${table}\n${success ? paint('The egress was reached.', 'good') : paint(failure, 'bad')}`);
   return success;
 }

@@ -11,10 +11,12 @@ import {
   type Fec,
   type PrefixSid,
   type Protocol,
+  type Segment,
   type Tunnel,
 } from '../../lsp-ping/index.js';
 import type { NextHop } from '../../sr/fib.js';
-import { failed, type PathService } from '../../sr/paths/types.js';
+import { hostPrefix } from '../../sr/paths/directory.js';
+import { failed, type PathService, type Segment as PathSegment } from '../../sr/paths/types.js';
 import type { InterfaceTable } from '../interfaces/table.js';
 import { isSameAdjacency, segmentOf } from './fecs.js';
 
@@ -86,16 +88,24 @@ export class NodeControlPlane implements ControlPlane {
     return this.hasIpv6Source() && tunnel.sids.length <= MOST_SIDS;
   }
 
-  labelsFor(fecs: readonly Fec[]): readonly Label[] | undefined {
-    const segments = fecs.map(segmentOf).filter((segment) => segment !== undefined);
-    if (segments.length < fecs.length) return undefined;
+  labelsFor(parts: readonly (Fec | Segment)[]): readonly Label[] | undefined {
+    const segments = parts.flatMap((part) => (part.kind === 'segment' ? this.segmentFor(part) : segmentOf(part)) ?? []);
+    if (segments.length < parts.length) return undefined;
     const stack = this.paths.labelStack(segments);
     if (failed(stack)) return undefined;
     const found = stack.fecs.filter((fec) => fec?.type === 'adjacency');
-    const fits = (fec: Fec): boolean =>
+    const fits = (fec: Fec | Segment): boolean =>
       fec.kind === 'adjacency'
         ? found.some((known) => isSameAdjacency(known, fec))
         : fec.kind !== 'prefix' || fec.protocol === 'any' || this.prefixSid(fec.prefix, fec.protocol) !== undefined;
-    return fecs.every(fits) ? stack.labels : undefined;
+    return parts.every(fits) ? stack.labels : undefined;
+  }
+
+  /** RFC 9716 §5.3. A segment list cannot ask for the SID of another algorithm. */
+  private segmentFor({ label: sid, address, algorithm = 0 }: Segment): PathSegment | undefined {
+    if (sid !== undefined) return { type: 'label', label: sid };
+    if (address === undefined || algorithm !== 0) return undefined;
+    const prefix = hostPrefix(address);
+    return this.paths.prefixBinding(prefix) ? { type: 'prefix', prefix } : { type: 'node', node: address };
   }
 }

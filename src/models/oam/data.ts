@@ -1,7 +1,7 @@
 /** The state groupings of sr-agent-oam. */
 import { State } from '../../bfd/index.js';
 import type { Report } from '../../dataplane/oam/messages.js';
-import { describeFec, type ReturnPath } from '../../lsp-ping/index.js';
+import { describeFec, describeSegment, labelsOf, partsOf, type ReturnPath } from '../../lsp-ping/index.js';
 import { dateAndTime, uint32 } from '../bfd/all-session.js';
 import type { Monitor } from './monitor.js';
 
@@ -26,9 +26,11 @@ export function sessionData(report: Report | undefined, isEcho = false): object 
 
 export function wayBackData(path: ReturnPath | undefined): object {
   if (!path) return { type: 'ip' };
-  const segments =
-    path.kind === 'fecs' ? path.fecs.map(describeFec) : path.kind === 'srv6' ? path.sids : path.labels.map(String);
-  return { type: path.kind, segments };
+  if (path.kind === 'srv6') return { type: 'srv6', segments: path.sids };
+  const labels = labelsOf(path);
+  if (labels) return { type: 'labels', segments: labels.map(String) };
+  const segments = partsOf(path).map((each) => (each.kind === 'segment' ? describeSegment(each) : describeFec(each)));
+  return { type: 'fecs', segments };
 }
 
 export function monitorData(monitor: Monitor, report: Report | undefined): object {

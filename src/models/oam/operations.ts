@@ -6,9 +6,10 @@ import { RpcError } from '../../datastore/rpc-error.js';
 import {
   allRouters,
   describeFec,
-  meaningOf,
+  describeReply,
   ping,
   reachedEgress,
+  reportsFault,
   traceroute,
   type DownstreamMapping,
   type Result,
@@ -43,13 +44,15 @@ function refuse(message: string): never {
 
 const orRefuse = <Value>(value: Value | Problem): Value => (value instanceof Problem ? refuse(value.text) : value);
 
-function downstreamData({ address, mtu, labels, fecChanges }: DownstreamMapping, index: number): object {
+function downstreamData({ address, mtu, labels, fecChanges, status }: DownstreamMapping, index: number): object {
   return {
     position: index + 1,
     address,
     mtu,
     labels: labels.map(({ label }) => label),
     'fec-change': fecChanges.map(({ operation, fec }) => (fec ? `${operation} ${describeFec(fec)}` : operation)),
+    'return-code': status?.code,
+    'return-subcode': status?.subcode,
   };
 }
 
@@ -106,8 +109,10 @@ export class Operations {
     const tested = await this.testedPath(target, route);
     const probe = { route, request: { fecs: fecs.slice(first), downstream }, timeout: milliseconds(input.timeout) };
     const results = await traceroute(initiator, probe, input['max-ttl'], signal);
+    const reached = reachedEgress(results.at(-1));
     return {
-      success: reachedEgress(results.at(-1)),
+      success: reached && !results.some((result) => result.kind === 'answer' && reportsFault(result)),
+      'egress-reached': reached,
       ...tested,
       hop: results.map((result, at) => ({
         ttl: at + 1,
@@ -139,7 +144,7 @@ export class Operations {
       responder: result.responder,
       'return-code': result.returnCode,
       'return-subcode': result.returnSubcode,
-      meaning: meaningOf(result.returnCode, this.node.initiator.codePoints),
+      meaning: describeReply(result, this.node.initiator.codePoints),
       'round-trip-time': result.roundTrip,
     };
   }

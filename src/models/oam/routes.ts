@@ -1,7 +1,8 @@
 /** What pings and monitors share: the route of their packets on a resolved path, and the names of ways back. */
 import { familyOf } from '../../common/address.js';
 import { describeFec, loopbackFor, type Fec, type ReturnPath, type Route } from '../../lsp-ping/index.js';
-import { failed, type PathService, type ResolvedPath, type Segment } from '../../sr/paths/types.js';
+import { hostOf } from '../../sr/paths/directory.js';
+import { failed, type LabelStack, type PathService, type ResolvedPath, type Segment } from '../../sr/paths/types.js';
 import type { Encoding } from './config.js';
 import { fecOf, NIL_FEC, segmentOf } from './fecs.js';
 import type { OamNode } from './node.js';
@@ -45,12 +46,22 @@ export function returnPathOf(
 ): ReturnPath | Problem {
   if (segments.every((each) => each.type === 'srv6')) return { kind: 'srv6', sids: segments.map(({ sid }) => sid) };
   if (segments.every((each) => each.type === 'label')) {
-    return { kind: 'labels', labels: segments.map(({ label }) => label) };
+    return asLabels({ labels: segments.map(({ label }) => label), fecs: [] }, encoding);
   }
   if (from === undefined) return new Problem('the node where the path ends is not known, so only labels can be given');
   const stack = paths.labelStack(segments, from);
   if (failed(stack)) return new Problem(stack.detail);
   const fecs = stack.fecs.map(fecOf).filter((fec): fec is Fec => fec !== undefined && segmentOf(fec) !== undefined);
   const asFecs = encoding === 'fecs' && fecs.length === stack.fecs.length;
-  return asFecs ? { kind: 'fecs', fecs } : { kind: 'labels', labels: stack.labels };
+  return asFecs ? { kind: 'fecs', fecs } : asLabels(stack, encoding);
+}
+
+/** RFC 9612 §3.1 allows only registered sub-TLVs, so the drafts' own is sent only where its encoding is asked for. */
+function asLabels({ labels, fecs }: LabelStack, encoding: Encoding): ReturnPath {
+  if (encoding !== 'fecs') return { kind: 'labels', labels };
+  const segments = labels.map((label, at) => {
+    const fec = fecs[at];
+    return { kind: 'segment', label, address: fec?.type === 'prefix' ? hostOf(fec.prefix) : undefined } as const;
+  });
+  return { kind: 'segments', segments };
 }
