@@ -65,7 +65,7 @@ describe('the build of the assets', () => {
   });
 
   it('uses only the folder that the environment names', () => {
-    const names = (env) => originsFor(env).map((origin) => origin.name);
+    const names = (env) => originsFor({ env }).map((origin) => origin.name);
     assert.deepEqual(names({ SR_AGENT_SOURCES: 'vendor' }), ['vendor']);
     assert.deepEqual(names({}), ['Debian trixie', 'the publisher']);
   });
@@ -89,6 +89,7 @@ describe('the build of the assets', () => {
   });
 
   describe('from a publisher on loopback', () => {
+    const publisher = publisherOrigin({ env: {}, userAgent: 'test' });
     let server, base;
 
     before(async () => {
@@ -103,13 +104,13 @@ describe('the build of the assets', () => {
     after(() => server.close().closeAllConnections());
 
     it('falls back to it when an earlier origin has other contents, or none', async () => {
-      const origins = [folderOrigin(tempDir()), folderOrigin(published({ 'src/a.c': 'int b;\n' })), publisherOrigin];
+      const origins = [folderOrigin(tempDir()), folderOrigin(published({ 'src/a.c': 'int b;\n' })), publisher];
       assert.deepEqual(await sourcesFrom(origins).library(library(`${base}toy_1.0.orig.tar.gz`)), USED);
-      assert.deepEqual(await sourcesFrom([publisherOrigin]).modules(standards(base)), { 'toy.yang': MODULE });
+      assert.deepEqual(await sourcesFrom([publisher]).modules(standards(base)), { 'toy.yang': MODULE });
     });
 
     it('says why each origin failed', async () => {
-      const sources = sourcesFrom([folderOrigin(published({ 'src/a.c': 'int b;\n' })), publisherOrigin]);
+      const sources = sourcesFrom([folderOrigin(published({ 'src/a.c': 'int b;\n' })), publisher]);
       await assert.rejects(sources.library(library(`${base}gone.tar.gz`)), {
         name: 'InputError',
         message:

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 
 import { type Origin, run, unpack } from './origin.js';
+import { proxiesIn } from './proxy.js';
 
 const SUITE = 'trixie';
 const KEYRING = '/usr/share/keyrings/debian-archive-keyring.gpg';
@@ -24,10 +25,16 @@ async function privateApt(
   scratch: string,
   type: string,
   component: string,
+  userEnv: NodeJS.ProcessEnv,
 ): Promise<(args: string[]) => Promise<string>> {
+  // apt reads these variables only in lower case.
+  const proxies = Object.entries(proxiesIn(userEnv)).filter(([, value]) => value !== '');
+  const env = { ...userEnv, ...Object.fromEntries(proxies) };
   // apt itself reads its configuration, in either of its formats.
   const format = '$(REPO_URI) $(RELEASE) $(COMPONENT)';
-  const mirror = pickMirror(await run('apt-get', ['indextargets', '--no-release-info', '--format', format]));
+  const mirror = pickMirror(
+    await run('apt-get', ['indextargets', '--no-release-info', '--format', format], scratch, env),
+  );
   if (mirror === undefined) throw new Error("apt's sources name no Debian mirror");
 
   const at = (name: string): string => path.join(scratch, name);
@@ -42,9 +49,11 @@ async function privateApt(
     `Dir::State::status=${at('status')}`,
     `Dir::Cache=${at('cache')}`,
     'Acquire::Languages=none',
+    'Acquire::Retries=3',
   ].flatMap((option) => ['-o', option]);
-  const aptGet = (args: string[]): Promise<string> => run('apt-get', ['-qq', ...options, ...args], scratch);
-  await aptGet(['update']);
+  const aptGet = (args: string[]): Promise<string> => run('apt-get', ['-qq', ...options, ...args], scratch, env);
+  // Without this, a mirror that cannot be reached is only a warning, and the next step reports a missing package.
+  await aptGet(['-o', 'APT::Update::Error-Mode=any', 'update']);
   return aptGet;
 }
 
@@ -56,20 +65,28 @@ function filesIn(folder: string, pattern: RegExp): string[] {
 const DECOMPRESS = '/usr/lib/apt/apt-helper cat-file "$1" > source.tar';
 const EXTRACT_RFCS = 'dpkg-deb --fsys-tarfile "$1" | tar -x --wildcards --exclude=links --transform="s,.*/,," "$2"';
 
-export const debianOrigin: Origin = {
-  name: `Debian ${SUITE}`,
-  async library({ name }, scratch) {
-    const aptGet = await privateApt(scratch, 'deb-src', 'main');
-    await aptGet(['source', '--download-only', '--tar-only', name]);
-    const [archive] = filesIn(scratch, /\.orig\.tar\.\w+$/);
-    if (archive === undefined) throw new Error(`the source package ${name} has no upstream archive`);
-    await run('sh', ['-c', DECOMPRESS, 'sh', path.join(scratch, archive)], scratch);
-    return unpack(path.join(scratch, 'source.tar'), scratch);
-  },
-  async rfcs({ debianPackages }, scratch) {
-    const aptGet = await privateApt(scratch, 'deb', 'non-free');
-    await aptGet(['download', ...debianPackages]);
-    for (const deb of filesIn(scratch, /\.deb$/)) await run('sh', ['-c', EXTRACT_RFCS, 'sh', deb, '*.txt.gz'], scratch);
-    return scratch;
-  },
-};
+export function debianOrigin(env: NodeJS.ProcessEnv): Origin {
+  return {
+    name: `Debian ${SUITE}`,
+    async library({ name }, scratch) {
+      const aptGet = await privateApt(scratch, 'deb-src', 'main', env);
+      await aptGet(['source', '--download-only', '--tar-only', name]);
+      const [archive] = filesIn(scratch, /\.orig\.tar\.\w+$/);
+      if (archive === undefined) throw new Error(`the source package ${name} has no upstream archive`);
+      await run('sh', ['-c', DECOMPRESS, 'sh', path.join(scratch, archive)], scratch);
+      return unpack(path.join(scratch, 'source.tar'), scratch);
+    },
+    async rfcs({ debianPackages }, scratch, kept) {
+      const aptGet = await privateApt(scratch, 'deb', 'non-free', env);
+      for (const name of debianPackages) {
+        const deb = path.join(scratch, `${name}.deb`);
+        await kept.get(`${SUITE}/${name}`, deb, async () => {
+          await aptGet(['download', name]);
+          for (const file of filesIn(scratch, /_.*\.deb$/)) fs.renameSync(path.join(scratch, file), deb);
+        });
+        await run('sh', ['-c', EXTRACT_RFCS, 'sh', deb, '*.txt.gz'], scratch, env);
+      }
+      return scratch;
+    },
+  };
+}

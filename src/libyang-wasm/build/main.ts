@@ -16,9 +16,10 @@ import { buildWasm } from './wasm.js';
 
 const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
 
-function compilerVersion(): string {
-  const manifest = fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8');
-  return (JSON.parse(manifest) as { devDependencies: { '@yowasp/clang': string } }).devDependencies['@yowasp/clang'];
+interface Manifest {
+  readonly name: string;
+  readonly version: string;
+  readonly devDependencies: { readonly '@yowasp/clang': string };
 }
 
 function notice(): string {
@@ -47,14 +48,18 @@ function install(folder: string, assets: Readonly<Record<string, string | Uint8A
 
 async function build(progress: Progress): Promise<void> {
   const cache = Cache.ofUser(process.env);
-  const sources = new Sources(cache, originsFor(process.env), (line) => progress.step(line));
+  const manifest = JSON.parse(fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8')) as Manifest;
+  const report = (line: string): void => progress.step(line);
+  const origins = originsFor({ env: process.env, userAgent: `${manifest.name}/${manifest.version}`, report });
+  const sources = new Sources(cache, origins, report);
+  const compilerVersion = manifest.devDependencies['@yowasp/clang'];
   const licences: Record<string, string> = { 'NOTICE.txt': notice() };
   for (const library of [LIBYANG, PCRE2]) {
     licences[`${library.name}.txt`] = (await sources.library(library))[library.licence] ?? '';
   }
   const modules = await sources.modules(STANDARDS);
   const glue = readFiles(path.join(ROOT, 'src/libyang-wasm/c'), /\.(c|h|txt)$/);
-  const wasm = await buildWasm({ cache, sources, compilerVersion: compilerVersion(), glue, progress });
+  const wasm = await buildWasm({ cache, sources, compilerVersion, glue, progress });
   install(path.join(ROOT, 'assets'), {
     'libyang.wasm': wasm,
     ...under('yang', modules),

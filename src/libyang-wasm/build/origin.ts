@@ -4,19 +4,26 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 
+import { download, type DownloadOptions } from './download.js';
 import type { Library, Standards } from './inputs.js';
+import type { KeptDownloads } from './kept-downloads.js';
 
 /** A place to get the inputs from. Each method gets an empty folder to work in. */
 export interface Origin {
   readonly name: string;
   /** Returns the top folder of the unpacked source. */
-  library(library: Library, scratch: string): Promise<string>;
+  library(library: Library, scratch: string, kept: KeptDownloads): Promise<string>;
   /** Returns a folder that holds `rfcNNNN.txt` or `rfcNNNN.txt.gz` for each RFC. */
-  rfcs(standards: Standards, scratch: string): Promise<string>;
+  rfcs(standards: Standards, scratch: string, kept: KeptDownloads): Promise<string>;
 }
 
-export async function run(program: string, args: readonly string[], cwd?: string): Promise<string> {
-  const { stdout } = await promisify(execFile)(program, args, { cwd, maxBuffer: 2 ** 26 });
+export async function run(
+  program: string,
+  args: readonly string[],
+  cwd?: string,
+  env?: NodeJS.ProcessEnv,
+): Promise<string> {
+  const { stdout } = await promisify(execFile)(program, args, { cwd, env, maxBuffer: 2 ** 26 });
   return stdout;
 }
 
@@ -50,23 +57,20 @@ export function folderOrigin(folder: string): Origin {
   };
 }
 
-async function download(url: string, file: string): Promise<void> {
-  const response = await fetch(url, { signal: AbortSignal.timeout(120_000) }).catch((error: Error) => {
-    throw new Error(`${url}: ${(error.cause instanceof Error ? error.cause : error).message}`);
-  });
-  if (!response.ok) throw new Error(`${url}: HTTP status ${response.status}`);
-  fs.writeFileSync(file, new Uint8Array(await response.arrayBuffer()));
+export function publisherOrigin(options: DownloadOptions): Origin {
+  const save = (url: string, file: string, kept: KeptDownloads): Promise<void> =>
+    kept.get(url, file, async () => fs.writeFileSync(file, await download(url, options)));
+  return {
+    name: 'the publisher',
+    async library({ url }, scratch, kept) {
+      const archive = path.join(scratch, 'source.tar.gz');
+      await save(url, archive, kept);
+      return unpack(archive, scratch);
+    },
+    async rfcs({ modules, url }, scratch, kept) {
+      for (const name of Object.keys(modules).map((rfc) => `rfc${rfc}.txt`))
+        await save(url + name, path.join(scratch, name), kept);
+      return scratch;
+    },
+  };
 }
-
-export const publisherOrigin: Origin = {
-  name: 'the publisher',
-  async library({ url }, scratch) {
-    const archive = path.join(scratch, 'source.tar.gz');
-    await download(url, archive);
-    return unpack(archive, scratch);
-  },
-  async rfcs({ modules, url }, scratch) {
-    for (const rfc of Object.keys(modules)) await download(`${url}rfc${rfc}.txt`, path.join(scratch, `rfc${rfc}.txt`));
-    return scratch;
-  },
-};

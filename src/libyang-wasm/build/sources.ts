@@ -5,15 +5,18 @@ import path from 'node:path';
 import { InputError, messageOf } from '../../common/errors.js';
 import { type Cache, type Files, hashFiles } from './cache.js';
 import { debianOrigin } from './debian.js';
+import type { DownloadOptions } from './download.js';
 import type { Library, Standards } from './inputs.js';
+import { KeptDownloads, NotDownloaded } from './kept-downloads.js';
 import { folderOrigin, type Origin, publisherOrigin, readRfc } from './origin.js';
 import { cutModule } from './rfc-text.js';
 
 export type Report = (line: string) => void;
 
 /** A folder that the user names is the only origin: whoever names one does not want the network tried. */
-export function originsFor(env: NodeJS.ProcessEnv): Origin[] {
-  return env.SR_AGENT_SOURCES ? [folderOrigin(env.SR_AGENT_SOURCES)] : [debianOrigin, publisherOrigin];
+export function originsFor(options: DownloadOptions): Origin[] {
+  const { env } = options;
+  return env.SR_AGENT_SOURCES ? [folderOrigin(env.SR_AGENT_SOURCES)] : [debianOrigin(env), publisherOrigin(options)];
 }
 
 export function readFiles(folder: string, wanted: RegExp): Files {
@@ -51,36 +54,42 @@ export class Sources {
   ) {}
 
   library(library: Library): Promise<Files> {
-    return this.pinned(`${library.name} ${library.version}`, library.sha256, async (origin, scratch) =>
-      readFiles(await origin.library(library, scratch), library.uses),
+    return this.pinned(`${library.name} ${library.version}`, library.sha256, async (origin, scratch, kept) =>
+      readFiles(await origin.library(library, scratch, kept), library.uses),
     );
   }
 
   modules(standards: Standards): Promise<Files> {
-    return this.pinned('the standard YANG modules', standards.sha256, async (origin, scratch) =>
-      cutModules(standards, await origin.rfcs(standards, scratch)),
+    return this.pinned('the standard YANG modules', standards.sha256, async (origin, scratch, kept) =>
+      cutModules(standards, await origin.rfcs(standards, scratch, kept)),
     );
   }
 
   private async pinned(
     what: string,
     pin: string,
-    get: (origin: Origin, scratch: string) => Promise<Files>,
+    get: (origin: Origin, scratch: string, kept: KeptDownloads) => Promise<Files>,
   ): Promise<Files> {
     const entry = `sources/${pin}.json`;
     if (this.cache.has(entry)) return JSON.parse(this.cache.read(entry).toString()) as Files;
 
     const failures: string[] = [];
+    const downloads: KeptDownloads[] = [];
     for (const origin of this.origins) {
+      const kept = new KeptDownloads(this.cache);
+      downloads.push(kept);
       this.report(`getting ${what} from ${origin.name}`);
       const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'sr-agent-build-'));
       try {
-        const files = await get(origin, scratch);
+        const files = await get(origin, scratch, kept);
         const hash = hashFiles(files);
         if (hash !== pin) throw new Error(`the contents have the hash ${hash}, not ${pin}`);
         this.cache.write(entry, JSON.stringify(files));
+        for (const each of downloads) each.discard();
         return files;
       } catch (error) {
+        // A wrong file, such as a proxy's login page, must not spoil the next try.
+        if (!(error instanceof NotDownloaded)) kept.discard();
         failures.push(`  from ${origin.name}: ${messageOf(error).trim()}`);
       } finally {
         fs.rmSync(scratch, { recursive: true, force: true });
