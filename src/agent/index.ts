@@ -5,8 +5,10 @@
 export { InputError } from '../common/errors.js';
 export type { Limits } from '../common/limits.js';
 export type { Logger } from '../common/log.js';
+export { TimeoutError, type WaitOptions } from '../common/wait.js';
 export { connect, NetconfError } from '../netconf/client.js';
 export type { ConnectOptions, NetconfClient, Notification, NotificationQueue, Reply } from '../netconf/client.js';
+export type { PatienceOptions } from '../ssh/dial.js';
 export { startLab } from './lab/index.js';
 export { startAgent } from './node.js';
 export type { Agent, AgentOptions, Lab, LabNode, LabOptions } from './types.js';

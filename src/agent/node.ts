@@ -95,7 +95,7 @@ export async function startNode(
     generatedPassword: ssh.generatedPassword,
     hostKeys: ssh.hostKeys,
     stopped: resources.released,
-    connect: async () => (await import('../netconf/client.js')).connect(ssh.login),
+    connect: async (patience) => (await import('../netconf/client.js')).connect({ ...patience, ...ssh.login }),
     close: () => resources.release(),
   };
   return { agent, datastore, engine };

@@ -3,6 +3,7 @@ import type { Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import type { ModelSet } from '../models/area.js';
 import type { NetconfClient } from '../netconf/client.js';
+import type { PatienceOptions } from '../ssh/dial.js';
 import type { Endpoint } from '../ssh/endpoint.js';
 
 export interface CommonOptions {
@@ -50,7 +51,7 @@ export interface Agent {
   /** Resolves when the agent has stopped: with the cause if that was a failure. */
   readonly stopped: Promise<Error | undefined>;
   /** A NETCONF session over SSH, as `admin`. */
-  connect(): Promise<NetconfClient>;
+  connect(options?: PatienceOptions): Promise<NetconfClient>;
   /** Ends its sessions, and leaves no thread, timer or socket behind. */
   close(): Promise<void>;
 }

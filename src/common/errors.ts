@@ -2,7 +2,7 @@ import { getSystemErrorMap } from 'node:util';
 
 /** A fault in what the user gave us, such as a file or a port. Its message is the whole story: no stack is shown. */
 export class InputError extends Error {
-  override readonly name = 'InputError';
+  override readonly name: string = 'InputError';
 }
 
 export function messageOf(error: unknown): string {

@@ -6,6 +6,7 @@
  *     const reply = await client.get('/routing/segment-routing');
  *     await client.close();
  */
+import type { WaitOptions } from '../common/wait.js';
 import { dial, type DialOptions } from '../ssh/dial.js';
 import type { Reply } from './client/messages.js';
 import type { NotificationQueue } from './client/notification-queue.js';
@@ -18,6 +19,7 @@ export { NetconfError, Notification, Reply } from './client/messages.js';
 export type { NotificationQueue } from './client/notification-queue.js';
 export type { Plain, XmlElement } from './xml/tree.js';
 
+/** `timeout` is for the login, the hello and each request that has none of its own. `signal` is only for `connect`. */
 export interface ConnectOptions extends DialOptions {
   /** What the client's hello offers. Both versions of the base protocol if left out. */
   readonly capabilities?: readonly string[];
@@ -27,7 +29,7 @@ export interface ConnectOptions extends DialOptions {
 export type Filter = string | { readonly xpath: string; readonly namespaces?: Namespaces };
 export type DatastoreName = 'running' | 'candidate' | 'startup';
 
-export interface ReadOptions {
+export interface ReadOptions extends WaitOptions {
   readonly withDefaults?: 'report-all' | 'report-all-tagged' | 'trim' | 'explicit';
 }
 
@@ -39,7 +41,7 @@ export interface GetDataOptions extends ReadOptions {
   readonly withOrigin?: boolean;
 }
 
-export interface EditOptions {
+export interface EditOptions extends WaitOptions {
   /** `running` if left out. */
   readonly target?: DatastoreName;
   readonly defaultOperation?: 'merge' | 'replace' | 'none';
@@ -47,7 +49,7 @@ export interface EditOptions {
   readonly errorOption?: 'stop-on-error' | 'continue-on-error' | 'rollback-on-error';
 }
 
-export interface CommitOptions {
+export interface CommitOptions extends WaitOptions {
   readonly confirmed?: boolean;
   /** In seconds. */
   readonly confirmTimeout?: number;
@@ -55,7 +57,7 @@ export interface CommitOptions {
   readonly persistId?: string;
 }
 
-export interface SubscribeOptions {
+export interface SubscribeOptions extends WaitOptions {
   readonly filter?: Filter;
   readonly stream?: string;
   readonly startTime?: Date | string;
@@ -63,9 +65,9 @@ export interface SubscribeOptions {
 }
 
 export async function connect(options: ConnectOptions = {}): Promise<NetconfClient> {
-  const client = new NetconfClient(await dial(options));
+  const client = new NetconfClient(await dial(options), options.timeout);
   try {
-    await client.exchangeHellos(options.capabilities);
+    await client.exchangeHellos(options.capabilities, options);
     return client;
   } catch (error) {
     await client.destroy();
@@ -75,12 +77,12 @@ export async function connect(options: ConnectOptions = {}): Promise<NetconfClie
 
 export class NetconfClient extends ClientSession {
   get(filter?: Filter, options: ReadOptions = {}): Promise<Reply> {
-    return this.rpc(element('get', filterElement(filter) + withDefaults(options)));
+    return this.rpc(element('get', filterElement(filter) + withDefaults(options)), options);
   }
 
   getConfig(filter?: Filter, options: ReadOptions & { readonly source?: DatastoreName } = {}): Promise<Reply> {
     const source = datastore('source', options.source ?? 'running');
-    return this.rpc(element('get-config', source + filterElement(filter) + withDefaults(options)));
+    return this.rpc(element('get-config', source + filterElement(filter) + withDefaults(options)), options);
   }
 
   getData(filter?: Filter, options: GetDataOptions = {}): Promise<Reply> {
@@ -92,7 +94,7 @@ export class NetconfClient extends ClientSession {
       options.withOrigin ? element('with-origin') : '',
       leaf('with-defaults', options.withDefaults),
     ];
-    return this.rpc(element('get-data', parameters.join(''), { xmlns: NMDA }));
+    return this.rpc(element('get-data', parameters.join(''), { xmlns: NMDA }), options);
   }
 
   /** `config` is top-level data, with or without a `<config>` around it. The prefix `nc` is declared for it. */
@@ -104,21 +106,21 @@ export class NetconfClient extends ClientSession {
       leaf('error-option', options.errorOption),
       configElement(config),
     ];
-    return this.rpc(element('edit-config', parameters.join('')));
+    return this.rpc(element('edit-config', parameters.join('')), options);
   }
 
   /** `source` is a datastore, or configuration as for `editConfig`. */
-  copyConfig(source: string, target: DatastoreName): Promise<Reply> {
-    return this.rpc(element('copy-config', datastore('target', target) + sourceElement(source)));
+  copyConfig(source: string, target: DatastoreName, options?: WaitOptions): Promise<Reply> {
+    return this.rpc(element('copy-config', datastore('target', target) + sourceElement(source)), options);
   }
 
-  deleteConfig(target: DatastoreName): Promise<Reply> {
-    return this.rpc(element('delete-config', datastore('target', target)));
+  deleteConfig(target: DatastoreName, options?: WaitOptions): Promise<Reply> {
+    return this.rpc(element('delete-config', datastore('target', target)), options);
   }
 
   /** `source` is a datastore, or configuration as for `editConfig`. */
-  validate(source = 'candidate'): Promise<Reply> {
-    return this.rpc(element('validate', sourceElement(source)));
+  validate(source = 'candidate', options?: WaitOptions): Promise<Reply> {
+    return this.rpc(element('validate', sourceElement(source)), options);
   }
 
   commit(options: CommitOptions = {}): Promise<Reply> {
@@ -128,33 +130,33 @@ export class NetconfClient extends ClientSession {
       leaf('persist', options.persist),
       leaf('persist-id', options.persistId),
     ];
-    return this.rpc(element('commit', parameters.join('')));
+    return this.rpc(element('commit', parameters.join('')), options);
   }
 
-  cancelCommit(persistId?: string): Promise<Reply> {
-    return this.rpc(element('cancel-commit', leaf('persist-id', persistId)));
+  cancelCommit(persistId?: string, options?: WaitOptions): Promise<Reply> {
+    return this.rpc(element('cancel-commit', leaf('persist-id', persistId)), options);
   }
 
-  discardChanges(): Promise<Reply> {
-    return this.rpc(element('discard-changes'));
+  discardChanges(options?: WaitOptions): Promise<Reply> {
+    return this.rpc(element('discard-changes'), options);
   }
 
-  lock(target: DatastoreName = 'running'): Promise<Reply> {
-    return this.rpc(element('lock', datastore('target', target)));
+  lock(target: DatastoreName = 'running', options?: WaitOptions): Promise<Reply> {
+    return this.rpc(element('lock', datastore('target', target)), options);
   }
 
-  unlock(target: DatastoreName = 'running'): Promise<Reply> {
-    return this.rpc(element('unlock', datastore('target', target)));
+  unlock(target: DatastoreName = 'running', options?: WaitOptions): Promise<Reply> {
+    return this.rpc(element('unlock', datastore('target', target)), options);
   }
 
-  killSession(sessionId: number): Promise<Reply> {
-    return this.rpc(element('kill-session', leaf('session-id', sessionId)));
+  killSession(sessionId: number, options?: WaitOptions): Promise<Reply> {
+    return this.rpc(element('kill-session', leaf('session-id', sessionId)), options);
   }
 
   /** The text of a module. */
-  async getSchema(identifier: string, version?: string): Promise<string> {
+  async getSchema(identifier: string, version?: string, options?: WaitOptions): Promise<string> {
     const parameters = leaf('identifier', identifier) + leaf('version', version);
-    const reply = await this.rpc(element('get-schema', parameters, { xmlns: MONITORING }));
+    const reply = await this.rpc(element('get-schema', parameters, { xmlns: MONITORING }), options);
     return childOf(reply.root, 'data')?.text ?? '';
   }
 
@@ -167,7 +169,7 @@ export class NetconfClient extends ClientSession {
       leaf('startTime', time(options.startTime)),
       leaf('stopTime', time(options.stopTime)),
     ];
-    await this.rpc(element('create-subscription', parameters.join(''), { xmlns: NOTIFICATION }));
+    await this.rpc(element('create-subscription', parameters.join(''), { xmlns: NOTIFICATION }), options);
     return this.notifications;
   }
 }

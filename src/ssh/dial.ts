@@ -2,12 +2,22 @@
 import net from 'node:net';
 import ssh2, { type AnyAuthMethod, type ClientChannel, type ServerHostKeyAlgorithm } from 'ssh2';
 import { codeOf, InputError } from '../common/errors.js';
+import { checkTimeout, inSeconds, TimeoutError, Wait, type WaitOptions } from '../common/wait.js';
 import { formatEndpoint, type Endpoint } from './endpoint.js';
 import { fingerprintOf, formatPublicKey } from './keys.js';
 import { KnownHosts } from './known-hosts.js';
 import { watchNegotiation, type Mismatch } from './negotiation.js';
+import { dropWhenSilent } from './silence.js';
 
-export interface DialOptions {
+export interface PatienceOptions extends WaitOptions {
+  /**
+   * The connection ends when the server sends nothing for this many ms, although it is asked for a sign of life.
+   * 60 s if left out. A server that is only busy with a request, or has no event to send, still answers.
+   */
+  readonly silenceTimeout?: number;
+}
+
+export interface DialOptions extends PatienceOptions {
   /** 127.0.0.1 if left out. */
   readonly host?: string;
   /** 2022 if left out. */
@@ -41,12 +51,17 @@ export interface Subsystem {
 
 export const DEFAULT_SERVER: Endpoint = { host: '127.0.0.1', port: 2022 };
 
-/** Long enough for someone to check a fingerprint and type a password. */
-const LOGIN_TIMEOUT_MS = 120_000;
+export const LOGIN_TIMEOUT_MS = 120_000;
 const CONNECT_TIMEOUT_MS = 15_000;
+const SILENCE_TIMEOUT_MS = 60_000;
 
-export function dial(options: DialOptions): Promise<Subsystem> {
+export async function dial(options: DialOptions): Promise<Subsystem> {
+  const { timeout = LOGIN_TIMEOUT_MS, silenceTimeout = SILENCE_TIMEOUT_MS, signal } = options;
+  checkTimeout('timeout', timeout);
+  checkTimeout('silenceTimeout', silenceTimeout);
+  signal?.throwIfAborted();
   const server = { host: options.host ?? DEFAULT_SERVER.host, port: options.port ?? DEFAULT_SERVER.port };
+  const { remoteAddress: host = server.host, remotePort: port = server.port } = options.socket ?? {};
   const username = options.user ?? 'admin';
   const socket = (options.socket ?? net.connect(server)).setNoDelay(true).setKeepAlive(true, 30_000);
   const client = new ssh2.Client();
@@ -54,29 +69,49 @@ export function dial(options: DialOptions): Promise<Subsystem> {
     client.end();
     socket.destroySoon();
   };
+  let asking = false;
+  dropWhenSilent(socket, silenceTimeout, () => asking);
   return new Promise((resolve, reject) => {
     const fail = (error: Error): void => {
-      reject(error instanceof InputError ? error : explain(error, username, server));
+      wait.end();
+      reject(signal?.aborted ? error : explain(error, username, { host, port }));
       socket.destroy();
     };
+    const wait = new Wait({ timeout, signal }, fail, () => `no login within ${inSeconds(timeout)}`);
+    /** Someone may be checking a fingerprint or typing a password, which is not the server's time. */
+    const ask = <Answer>(question: Promise<Answer>): Promise<Answer> => {
+      asking = true;
+      wait.stopClock();
+      return question.finally(() => {
+        asking = false;
+        wait.restartClock();
+      });
+    };
     if (socket.connecting) {
-      socket.setTimeout(CONNECT_TIMEOUT_MS, () => fail(new Error('no answer')));
+      socket.setTimeout(CONNECT_TIMEOUT_MS, () => fail(new TimeoutError('no answer')));
       socket.once('connect', () => socket.setTimeout(0));
     }
     client.on('close', () => fail(new Error('the server closed the connection')));
-    client.on('ready', () => {
-      client.subsys('netconf', (error, stream) => (error ? fail(error) : resolve({ stream, socket, hangUp })));
-    });
+    client.on('ready', () =>
+      client.subsys('netconf', (error, stream) => {
+        if (error) return fail(error);
+        wait.end();
+        resolve({ stream, socket, hangUp });
+      }),
+    );
     const attempts = loginAttempts(username, options);
     client.connect({
       sock: socket,
       username,
-      readyTimeout: LOGIN_TIMEOUT_MS,
+      readyTimeout: 0,
+      // ssh2 only asks. It would not count a long reply as a sign of life.
+      keepaliveInterval: silenceTimeout === Infinity ? 0 : silenceTimeout / 4,
+      keepaliveCountMax: Infinity,
       algorithms: { serverHostKey: hostKeyAlgorithms(server, options) },
       hostVerifier: (blob: Buffer, accept: (trusted: boolean) => void) =>
-        void checkHostKey(server, blob, options).then(() => accept(true), fail),
+        void ask(checkHostKey(server, blob, options)).then(() => accept(true), fail),
       authHandler: (_methods, _partial, next) =>
-        void attempts.next().then((step) => (step.done ? fail(new LoginRefused()) : next(step.value)), fail),
+        void ask(attempts.next()).then((step) => (step.done ? fail(new LoginRefused()) : next(step.value)), fail),
     });
     const mismatchIn = watchNegotiation(client);
     client.on('error', (error) => error.level === 'agent' || fail(withLists(error, mismatchIn(error))));
@@ -134,6 +169,8 @@ export function isLoopback(host: string): boolean {
 
 function explain(error: Error, user: string, server: Endpoint): InputError {
   const where = formatEndpoint(server);
+  if (error instanceof TimeoutError) return new TimeoutError(`cannot connect to ${where}: ${error.message}`);
+  if (error instanceof InputError) return error;
   if (error instanceof LoginRefused) return new InputError(`${where} accepted no key or password for ${user}`);
   const cause = codeOf(error) === 'ECONNREFUSED' ? 'nothing listens there' : error.message;
   return new InputError(`cannot connect to ${where}: ${cause}`, { cause: error });

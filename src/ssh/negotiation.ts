@@ -1,5 +1,6 @@
 /** RFC 4253 §7.1: what the two sides offered, when they have no algorithm of some kind in common. */
 import type { EventEmitter } from 'node:events';
+import { printable, shortened } from '../common/text.js';
 
 export interface Mismatch {
   /** `key exchange`, `host key`, `cipher`, `MAC` or `compression`. */
@@ -18,7 +19,6 @@ const LIST = /^Handshake: \((local|remote)\) [^:]+: (.*)$/s;
 const FAILURE = /^Handshake failed: no matching .*?(key exchange|host key|cipher|MAC|compression)/;
 /** These stand among the key exchanges to announce an extension (RFC 8308 §2.1). */
 const INDICATOR = /^(ext-info-|kex-strict-)/;
-const LONGEST_LIST = 1000;
 
 /**
  * ssh2 gives the lists only to its debug output, a pair at a time until one has no match. So that output is on for
@@ -45,6 +45,5 @@ export function watchNegotiation(connection: EventEmitter): (error: Error) => Mi
 /** The peer has not logged in, and may have sent anything. */
 function readable(list: string): string {
   const names = list.split(',').filter((name) => !INDICATOR.test(name));
-  const text = names.join().replace(/[^!-~]/g, '?');
-  return text.length > LONGEST_LIST ? `${text.slice(0, LONGEST_LIST)}...` : text;
+  return printable(shortened(names.join()));
 }

@@ -48,7 +48,10 @@ describe('the choice of algorithms', () => {
     ];
     const socket = net.connect(server.address).on('error', () => {});
     socket.resume().write(Buffer.concat([Buffer.from('SSH-2.0-test\r\n'), sized(Buffer.concat(parts))]));
-    assert.match((await logged(server, 'no algorithm in common')).offered, /^\?\[2J\?x{900,1100}\.\.\.$/);
+    assert.match(
+      (await logged(server, 'no algorithm in common')).offered,
+      /^\\u001b\[2J\\u000ax{1,500}\[\d+ characters left out\]x{1,500}$/,
+    );
     socket.destroy();
   });
 

@@ -67,7 +67,7 @@ export async function runLab(
       address,
       hostKeys,
       dataDir,
-      connect: () => agent.connect(),
+      connect: (patience) => agent.connect(patience),
     };
   };
   const nodes = await allOrFirstFailure(plan.nodes.map(start));

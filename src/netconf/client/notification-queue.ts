@@ -1,4 +1,7 @@
-import type { Notification } from './messages.js';
+import { Wait, type WaitOptions } from '../../common/wait.js';
+import { Notification } from './messages.js';
+
+const NEXT_TIMEOUT_MS = 30_000;
 
 /** The notifications of a session, kept until they are taken. `for await` takes each until the session ends. */
 export class NotificationQueue implements AsyncIterable<Notification> {
@@ -8,21 +11,27 @@ export class NotificationQueue implements AsyncIterable<Notification> {
   private end: Error | undefined;
 
   /** Takes the oldest notification, or the oldest of this name, and waits for it if need be. Others stay. */
-  next(name?: string, timeoutMs = 30_000): Promise<Notification> {
+  next(name?: string, options: number | WaitOptions = {}): Promise<Notification> {
+    const { timeout = NEXT_TIMEOUT_MS, signal } =
+      typeof options === 'number' ? { timeout: Math.max(options, 1) } : options;
     return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
       const settle = (outcome: Notification | Error): void => {
-        clearTimeout(timer);
+        wait.end();
         this.watchers.delete(look);
-        if (outcome instanceof Error) reject(outcome);
-        else resolve(outcome);
+        if (outcome instanceof Notification) resolve(outcome);
+        else reject(outcome);
       };
       const look = (): void => {
         const index = this.received.findIndex((each) => name === undefined || each.name === name);
         const outcome = index < 0 ? this.end : this.received.splice(index, 1)[0];
         if (outcome) settle(outcome);
       };
-      const giveUp = (): void => settle(new Error(`no ${name ?? 'notification'} came within ${timeoutMs} ms`));
-      const timer = Number.isFinite(timeoutMs) ? setTimeout(giveUp, timeoutMs) : undefined;
+      const wait = new Wait(
+        { timeout, signal },
+        settle,
+        () => `no ${name ?? 'notification'} came within ${timeout} ms`,
+      );
       this.watchers.add(look);
       look();
     });

@@ -1,6 +1,7 @@
 /** The client's end of a session: hellos, then requests and their replies in order, with notifications between. */
 import { InputError } from '../../common/errors.js';
-import type { Subsystem } from '../../ssh/dial.js';
+import { inSeconds, TimeoutError, Wait, type WaitOptions } from '../../common/wait.js';
+import { LOGIN_TIMEOUT_MS, type Subsystem } from '../../ssh/dial.js';
 import { Deframer, END_OF_MESSAGE, frame } from '../framing.js';
 import { capabilitiesIn, printHello } from '../hello.js';
 import { BASE, BASE_1_0, BASE_1_1 } from '../namespaces.js';
@@ -10,10 +11,17 @@ import { NotificationQueue } from './notification-queue.js';
 
 const STARTS_AS_NOTIFICATION = /^\s*(<\?xml[^>]*>\s*)?<([\w.-]+:)?notification[\s>]/;
 
+/** How long `close` waits for an answer, once no other request does. */
+const FAREWELL_MS = 5000;
+
 interface Awaited {
   resolve(xml: string): void;
   reject(error: Error): void;
 }
+
+const noHello = (timeout: number): string => `the server sent no hello within ${inSeconds(timeout)}`;
+const noReply = (timeout: number): string =>
+  `no reply came within ${inSeconds(timeout)}, and the server may still carry the request out`;
 
 export class ClientSession {
   sessionId = 0;
@@ -23,24 +31,32 @@ export class ClientSession {
   /** Resolves, with the reason, once the session has ended and its socket is closed. */
   readonly closed: Promise<Error>;
   private readonly deframer = new Deframer();
-  /** RFC 6241 §4.5: replies come in the order of the requests. */
+  /** RFC 6241 §4.5: replies come in the order of the requests. One that was given up keeps its place. */
   private readonly awaited: Awaited[] = [];
+  /** The replies that a caller still waits for. */
+  private readonly wanted = new Set<Promise<string>>();
   private pieces: Buffer[] = [];
   private lastMessageId = 0;
   private complaint = '';
   private endedBy: Error | undefined;
 
-  constructor(private readonly subsystem: Subsystem) {
+  constructor(
+    private readonly subsystem: Subsystem,
+    /** For each request that has none of its own, in ms. */
+    readonly timeout = Infinity,
+  ) {
     const { stream, socket } = subsystem;
     stream.on('data', (bytes: Buffer) => this.receive(bytes));
     stream.stderr.on('data', (bytes: Buffer) => (this.complaint = (this.complaint + bytes.toString()).slice(-1000)));
     stream.on('error', (error: Error) => this.end(error)).on('close', () => this.end());
+    socket.on('error', (error) => error instanceof TimeoutError && this.end(error));
     this.closed = new Promise((resolve) => socket.once('close', () => setImmediate(() => resolve(this.end()))));
   }
 
   /** For `connect`. */
-  async exchangeHellos(offered: readonly string[] = [BASE_1_0, BASE_1_1]): Promise<void> {
-    const hello = parseXml(await this.exchange(printHello(offered)));
+  async exchangeHellos(offered: readonly string[] = [BASE_1_0, BASE_1_1], options: WaitOptions = {}): Promise<void> {
+    const { timeout = LOGIN_TIMEOUT_MS, signal } = options;
+    const hello = parseXml(await this.exchange(printHello(offered), { timeout, signal }, noHello));
     this.sessionId = Number(childOf(hello, 'session-id')?.text);
     this.capabilities = capabilitiesIn(hello);
     const chunked = offered.includes(BASE_1_1) && this.capabilities.includes(BASE_1_1);
@@ -48,23 +64,34 @@ export class ClientSession {
   }
 
   /** Sends an operation, such as `<get/>`. Throws a NetconfError if it is refused. Calls may overlap. */
-  rpc(operation: string): Promise<Reply> {
-    return this.send(`<rpc message-id="${++this.lastMessageId}" xmlns="${BASE}">${operation}</rpc>`);
+  rpc(operation: string, options?: WaitOptions): Promise<Reply> {
+    return this.send(`<rpc message-id="${++this.lastMessageId}" xmlns="${BASE}">${operation}</rpc>`, options);
   }
 
   /** Like `rpc`, for a whole message. */
-  async send(message: string): Promise<Reply> {
-    const reply = new Reply(await this.exchange(message));
+  async send(message: string, options: WaitOptions = {}): Promise<Reply> {
+    const { timeout = this.timeout, signal } = options;
+    const reply = new Reply(await this.exchange(message, { timeout, signal }, noReply));
     const error = NetconfError.in(reply);
     if (error) throw error;
     return reply;
   }
 
-  /** Ends the session politely. It is safe to call on a session that has ended. */
-  async close(): Promise<void> {
-    await this.rpc('<close-session/>').catch(() => undefined);
-    this.end();
+  /**
+   * Ends the session politely, after the requests that are under way. When the wait is given up, it drops the
+   * connection, and still resolves. It is safe to call on a session that has ended.
+   */
+  async close(options: WaitOptions = {}): Promise<void> {
+    const drop = (): void => void this.destroy();
+    const wait = new Wait(options, drop, noReply);
+    const earlier = Promise.allSettled(this.wanted);
+    const end = (): Error => this.end();
+    void this.rpc('<close-session/>', { timeout: Infinity }).then(end, end);
+    await earlier;
+    const farewell = options.timeout === undefined ? setTimeout(drop, Math.min(this.timeout, FAREWELL_MS)) : undefined;
     await this.closed;
+    clearTimeout(farewell);
+    wait.end();
   }
 
   /** Drops the connection, as a crash would. */
@@ -73,12 +100,22 @@ export class ClientSession {
     await this.closed;
   }
 
-  private exchange(message: string): Promise<string> {
-    if (this.endedBy) return Promise.reject(this.endedBy);
-    return new Promise((resolve, reject) => {
+  private async exchange(message: string, options: WaitOptions, late: (timeout: number) => string): Promise<string> {
+    options.signal?.throwIfAborted();
+    if (this.endedBy) throw this.endedBy;
+    let wait: Wait | undefined;
+    const answer = new Promise<string>((resolve, reject) => {
+      wait = new Wait(options, reject, late);
       this.awaited.push({ resolve, reject });
       this.subsystem.stream.write(frame(this.deframer.framing ?? 'end-of-message', message));
     });
+    this.wanted.add(answer);
+    try {
+      return await answer;
+    } finally {
+      this.wanted.delete(answer);
+      wait?.end();
+    }
   }
 
   private receive(bytes: Buffer): void {
