@@ -5,6 +5,7 @@ import { economiseMemory } from '../agent/memory.js';
 import type { CommonOptions } from '../agent/types.js';
 import { InputError, messageOf } from '../common/errors.js';
 import { limitsWith } from '../common/limits.js';
+import { leaveStartingCard, localNodesDirectory } from '../ssh/local-nodes.js';
 
 /** How long a stop waits for the reader of the log. */
 const LINGER_MS = 1000;
@@ -18,6 +19,8 @@ export interface DaemonFlags {
 }
 
 interface Daemon {
+  /** Commands wait for this too, before they use its nodes. */
+  readonly settled?: Promise<unknown>;
   readonly stopped: Promise<Error | undefined>;
   close(): Promise<void>;
 }
@@ -61,10 +64,22 @@ export function showPassword(password: string | undefined): void {
   if (password !== undefined) process.stderr.write(`password for admin, shown only this once: ${password}\n`);
 }
 
+function holdCommandsUntil(started: Promise<unknown>): void {
+  let withdraw: (() => void) | undefined;
+  try {
+    withdraw = leaveStartingCard(localNodesDirectory());
+  } catch {
+    // Each node warns of the same fault when it leaves its own card.
+  }
+  void Promise.allSettled([started]).then(withdraw);
+}
+
 /** The first signal stops it cleanly, even while it starts. A second one ends the process at once. */
 export async function runUntilSignal(start: () => Promise<Daemon>): Promise<void> {
   const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
-  const daemon = await start();
+  const starting = start();
+  holdCommandsUntil(starting.then(({ settled }) => settled));
+  const daemon = await starting;
   await economiseMemory();
   void signalled.then(() => daemon.close());
   const failure = await daemon.stopped;

@@ -33,12 +33,13 @@ function lab(file: string, flags: DaemonFlags): Promise<void> {
     for (const { name, address } of running.nodes) {
       process.stdout.write(`node ${name} listening on ${formatEndpoint(address)}\n`);
     }
-    void announceWhenReady(running, options.log);
-    return running;
+    // A lab that does not get ready must not keep out the commands that would show why.
+    const settled = new Promise<void>((resolve) => void announceWhenReady(running, options.log, resolve));
+    return { ...running, settled };
   });
 }
 
-async function announceWhenReady(running: Lab, log: Logger | undefined): Promise<void> {
+async function announceWhenReady(running: Lab, log: Logger | undefined, onVerdict: () => void): Promise<void> {
   let stopped = false;
   void running.stopped.then(() => (stopped = true));
   while (!stopped) {
@@ -47,6 +48,8 @@ async function announceWhenReady(running: Lab, log: Logger | undefined): Promise
       return void process.stdout.write('lab ready\n');
     } catch (error) {
       if (!stopped) log?.warn({ reason: messageOf(error) }, 'the lab is not ready');
+    } finally {
+      onVerdict();
     }
   }
 }

@@ -1,5 +1,7 @@
 /** `sr-agent show`: tables of a running node's state, read over NETCONF. */
+import fs from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InputError, messageOf } from '../common/errors.js';
 import type { NetconfClient } from '../netconf/client.js';
 import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js';
 import { Entry } from './show/entry.js';
@@ -16,7 +18,8 @@ import { formatJson } from './terminal.js';
 
 interface TableOptions extends NodeChoice {
   readonly json?: boolean;
-  readonly svg?: boolean;
+  /** True for stdout, or a file. */
+  readonly svg?: true | string;
   readonly watch?: number;
 }
 
@@ -36,7 +39,10 @@ export function registerShow(program: Command): void {
     );
   for (const view of VIEWS) registerView(show, view);
   registerView(show, topology).addOption(
-    new Option('--svg', 'draw nodes, links, SIDs, paths and sessions').conflicts(['json', 'watch']),
+    new Option('--svg [file]', 'draw nodes, links, SIDs, paths and sessions, into a file or to stdout').conflicts([
+      'json',
+      'watch',
+    ]),
   );
   registerEvents(show);
 }
@@ -58,7 +64,8 @@ function registerView(show: Command, view: View): Command {
     .action((options: TableOptions) =>
       withNode(options, async (client) => {
         const read = (): Promise<string> => render(client, view, options);
-        if (options.watch === undefined) console.log(await read());
+        if (typeof options.svg === 'string') save(options.svg, await read());
+        else if (options.watch === undefined) console.log(await read());
         else await watch(read, options.watch, options.json ? undefined : start);
       }),
     );
@@ -67,10 +74,19 @@ function registerView(show: Command, view: View): Command {
 async function render(client: NetconfClient, view: View, options: TableOptions): Promise<string> {
   const read = async (paths: readonly string[]): Promise<Entry> =>
     Entry.of(await client.get(filterFor(paths), { withDefaults: 'report-all' }));
-  if (options.svg) return (await import('./show/picture.js')).drawScene(sceneIn(await read(SCENE_PATHS)));
+  if (options.svg !== undefined) return (await import('./show/picture.js')).drawScene(sceneIn(await read(SCENE_PATHS)));
   const rows = view.rows(await read(view.paths));
   if (options.json) return formatJson(rows, options.watch === undefined ? 2 : undefined);
   return rows.length > 0 ? formatTable(view.columns, rows) : view.none;
+}
+
+/** Unlike a shell's `>`, this leaves the file alone until there is a picture. */
+function save(file: string, picture: string): void {
+  try {
+    fs.writeFileSync(file, `${picture}\n`);
+  } catch (error) {
+    throw new InputError(`cannot write ${file}: ${messageOf(error)}`);
+  }
 }
 
 function parseSeconds(text: string): number {

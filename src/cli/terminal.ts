@@ -47,4 +47,5 @@ function question(prompt: string, hidden: boolean): Promise<string | undefined> 
 export const operator: Operator = {
   ask: (prompt) => question(prompt, false),
   askSecret: (prompt) => question(prompt, true),
+  tell: (news) => process.stderr.write(`sr-agent: ${printableLines(news)}\n`),
 };

@@ -2,22 +2,16 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { defaultDataDir } from '../common/data-dir.js';
 import { InputError } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
 import { ADMIN } from './accounts.js';
 import { DEFAULT_SERVER, isLoopback, type DialOptions } from './dial.js';
 import { formatEndpoint, type Endpoint } from './endpoint.js';
+import { findLocal, type LocalChoice } from './find-local.js';
 import { fingerprintOf, parseKey, typeOf } from './keys.js';
 import { knownHostName, KnownHosts } from './known-hosts.js';
-import { listLocalNodes, localNodesDirectory, nodeServing, type LocalNode } from './local-nodes.js';
 
-export interface NodeChoice {
-  readonly host?: string;
-  readonly port?: number;
-  /** A node of a lab. */
-  readonly node?: string;
-  readonly dataDir?: string;
+export interface NodeChoice extends LocalChoice {
   readonly user?: string;
   /** The file of a private key. */
   readonly identity?: string;
@@ -25,16 +19,17 @@ export interface NodeChoice {
   readonly acceptNew?: boolean;
 }
 
-/** Each gives undefined where nobody is there to ask. */
+/** The questions give undefined where nobody is there to ask. */
 export interface Operator {
   askSecret(question: string): Promise<string | undefined>;
   ask(question: string): Promise<string | undefined>;
+  tell(news: string): void;
 }
 
 const DEFAULT_IDENTITIES = ['id_ed25519', 'id_ecdsa', 'id_rsa'];
 
 export async function findNode(choice: NodeChoice, operator: Operator): Promise<DialOptions> {
-  const local = findLocal(choice);
+  const local = await findLocal(choice, (news) => operator.tell(news));
   const { host = local?.host ?? DEFAULT_SERVER.host, port = local?.port ?? DEFAULT_SERVER.port, user = ADMIN } = choice;
   const server = { host, port };
   if (local && user === ADMIN && choice.identity === undefined) {
@@ -49,43 +44,6 @@ export async function findNode(choice: NodeChoice, operator: Operator): Promise<
     ...(choice.identity === undefined ? usualKeys() : await readIdentity(choice.identity, operator)),
     password: async () => process.env.SR_AGENT_PASSWORD ?? (await operator.askSecret(`${user}@${host}'s password: `)),
   };
-}
-
-function findLocal({ host, port, node: name, dataDir }: NodeChoice): LocalNode | undefined {
-  const served = dataDir === undefined ? undefined : nodeServing(dataDir);
-  if (served && name === undefined) return served;
-  if (host !== undefined && !isLoopback(host)) return undefined;
-  const running = listLocalNodes(localNodesDirectory());
-  const addressed = host !== undefined || port !== undefined;
-  const matching = running.filter(
-    (node) =>
-      (name === undefined || node.name === name) &&
-      (dataDir === undefined || (node.dataDir + path.sep).startsWith(path.resolve(dataDir) + path.sep)) &&
-      (!addressed ||
-        (node.port === (port ?? DEFAULT_SERVER.port) && [undefined, 'localhost', node.host].includes(host))),
-  );
-  if (matching.length === 1) return matching[0];
-  if (name === undefined && dataDir === undefined) {
-    const usual = addressed ? undefined : nodeServing(defaultDataDir());
-    if (usual || matching.length === 0) return usual;
-  }
-  if (matching.length > 1) throw new InputError(`several nodes are running; choose one:${listChoices(matching)}`);
-  const wanted = [name !== undefined && `named ${name}`, dataDir !== undefined && `in ${dataDir}`].filter(Boolean);
-  const others = running.length > 0 ? `; these are:${listChoices(running)}` : '';
-  throw new InputError(`no node ${wanted.join(' ')} is running${others}`);
-}
-
-function listChoices(nodes: readonly LocalNode[]): string {
-  const isUnique = (node: LocalNode): boolean => nodes.filter(({ name }) => name === node.name).length === 1;
-  const lines = nodes.map((node) =>
-    node.name !== undefined && isUnique(node)
-      ? `--node ${node.name}`
-      : `--host ${node.host} --port ${node.port}  (${node.dataDir})`,
-  );
-  return lines
-    .sort()
-    .map((line) => `\n  ${line}`)
-    .join('');
 }
 
 /** Pasting a key often leaves blank space around its lines. */

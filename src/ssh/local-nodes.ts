@@ -1,7 +1,8 @@
 /**
  * How `show` and `ping` find a node on this machine unaided. A running node leaves a card in its data directory, and
  * one in a directory of the user's own: where it listens, its host key, and a key for `admin` that dies with it.
- * Whoever can read the data directory is trusted with the accounts already.
+ * Whoever can read the data directory is trusted with the accounts already. A process whose nodes are still starting
+ * leaves a card of another kind, so that commands wait for them.
  */
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
@@ -11,11 +12,14 @@ import { codeOf, InputError } from '../common/errors.js';
 import type { Endpoint } from './endpoint.js';
 import { readIfPresent, writePrivateFile } from './private-files.js';
 
-export interface LocalNode extends Endpoint {
+interface Card {
+  readonly pid: number;
+}
+
+export interface LocalNode extends Endpoint, Card {
   /** Its name in a lab. */
   readonly name?: string;
   readonly dataDir: string;
-  readonly pid: number;
   readonly hostKey: string;
   readonly privateKey: string;
 }
@@ -34,37 +38,60 @@ export function leaveCardInDataDir(node: LocalNode): () => void {
 
 /** Returns the function that withdraws the card. */
 export function leaveCardInList(directory: string, node: LocalNode): () => void {
-  fs.mkdirSync(directory, { recursive: true, mode: 0o700 });
-  checkOwnership(directory);
-  return leaveCard(path.join(directory, `${randomUUID()}.json`), node);
+  return addToList(directory, `${randomUUID()}.json`, node);
+}
+
+/** Returns the function that withdraws the card. */
+export function leaveStartingCard(directory: string): () => void {
+  // By this name it replaces the card of a process that was killed and had the same id, as in a container.
+  return addToList(directory, `${process.pid}.starting`, { pid: process.pid });
 }
 
 export function nodeServing(dataDir: string): LocalNode | undefined {
-  return readCard(cardIn(dataDir));
+  return readCard<LocalNode>(cardIn(dataDir));
 }
 
 export function listLocalNodes(directory: string): LocalNode[] {
+  return readList<LocalNode>(directory, /^[\da-f-]{36}\.json$/);
+}
+
+/** None if the list cannot be used, since a node that is named by its data directory is found without it. */
+export function listStartingProcesses(directory: string): number[] {
+  try {
+    return readList(directory, /^\d+\.starting$/).map(({ pid }) => pid);
+  } catch {
+    return [];
+  }
+}
+
+function addToList(directory: string, name: string, card: Card): () => void {
+  fs.mkdirSync(directory, { recursive: true, mode: 0o700 });
+  checkOwnership(directory);
+  return leaveCard(path.join(directory, name), card);
+}
+
+function readList<Kind extends Card>(directory: string, names: RegExp): Kind[] {
   if (!fs.existsSync(directory)) return [];
   checkOwnership(directory);
-  const files = fs.readdirSync(directory).filter((name) => /^[\da-f-]{36}\.json$/.test(name));
+  const files = fs.readdirSync(directory).filter((name) => names.test(name));
   return files.flatMap((name) => {
-    const node = readCard(path.join(directory, name));
-    if (!node) fs.rmSync(path.join(directory, name), { force: true });
-    return node ?? [];
+    const card = readCard<Kind>(path.join(directory, name));
+    if (!card) fs.rmSync(path.join(directory, name), { force: true });
+    return card ?? [];
   });
 }
 
-function leaveCard(file: string, node: LocalNode): () => void {
-  writePrivateFile(file, JSON.stringify(node));
+function leaveCard(file: string, card: Card): () => void {
+  writePrivateFile(file, JSON.stringify(card));
   return () => fs.rmSync(file, { force: true });
 }
 
 /** A node that was killed leaves its card behind. */
-function readCard(file: string): LocalNode | undefined {
+function readCard<Kind extends Card>(file: string): Kind | undefined {
   const text = readIfPresent(file);
   if (text === undefined) return undefined;
-  const node = JSON.parse(text) as LocalNode;
-  return isRunning(node.pid) ? node : undefined;
+  const card = JSON.parse(text) as Kind;
+  return isRunning(card.pid) ? card : undefined;
 }
 
 function isRunning(pid: number): boolean {

@@ -1,7 +1,12 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { drawScene } from '#dist/cli/show/picture.js';
 import { parseXml } from '#dist/netconf/xml/tree.js';
 import { run } from '../support/child.js';
 import { CLI, starter } from '../support/node.js';
+import { tempDir } from '../support/temp-dir.js';
+import { commandLine } from './support.js';
 
 const LAB = `
 nodes:
@@ -18,10 +23,10 @@ links:
 
 describe('sr-agent show topology', () => {
   const start = starter(after);
-  let show;
+  let show, dataDir;
 
   before(async () => {
-    const { dataDir } = (await start.lab(LAB)).node('A');
+    ({ dataDir } = (await start.lab(LAB)).node('A'));
     show = async (...args) => (await run([...CLI, 'show', 'topology', '--data-dir', dataDir, ...args])).stdout;
   });
 
@@ -39,5 +44,22 @@ describe('sr-agent show topology', () => {
     );
     const [links, hops, legend] = [3, 2, 1];
     assert.equal(named('polyline').length, links + hops + legend);
+  });
+
+  it('writes a file only when it has a picture', async () => {
+    const { output, fails } = commandLine();
+    const file = path.join(tempDir(), 'topology.svg');
+    const draw = (from, into) => ['show', 'topology', '--data-dir', from, '--svg', into];
+    await Promise.all([
+      fails([...draw(tempDir(), file), '--wait', '1'], 1, /no node in .* is running\n$/),
+      fails(draw(dataDir, tempDir()), 1, /^sr-agent: cannot write .*EISDIR/),
+    ]);
+    assert.ok(!fs.existsSync(file));
+    assert.equal(await output(draw(dataDir, file)), '');
+    assert.equal(fs.readFileSync(file, 'utf8'), await show('--svg'));
+  });
+
+  it('draws no blank picture for a user who may read no node', () => {
+    assert.equal(parseXml(drawScene({ nodes: [], links: [], paths: [] })).children.at(-1).text, 'No topology.');
   });
 });

@@ -24,6 +24,8 @@ export interface PingOptions extends NodeChoice {
 }
 
 const OAM = 'urn:sr-agent:yang:sr-agent-oam';
+/** The model's. */
+const [DEFAULT_MAX_TTL, DEFAULT_TIMEOUT_MS] = [30, 2000];
 
 export interface TestedPath {
   readonly fec: readonly string[];
@@ -49,7 +51,10 @@ export async function call(client: NetconfClient, rpc: string, options: PingOpti
     ...{ 'source-address': options.source, timeout, flow },
   };
   const input = Object.entries(leaves).map(([name, value]) => leaf(name, value));
-  return Entry.of(await client.rpc(element(rpc, input.join('') + more, { xmlns: OAM })));
+  // The node answers when its last probe has been answered, or has timed out.
+  const probing = (options.traceroute ? (options.maxTtl ?? DEFAULT_MAX_TTL) : 1) * (timeout ?? DEFAULT_TIMEOUT_MS);
+  const request = element(rpc, input.join('') + more, { xmlns: OAM });
+  return Entry.of(await client.rpc(request, { timeout: client.timeout + probing }));
 }
 
 export const pathOf = (output: Entry): TestedPath => ({

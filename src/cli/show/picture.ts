@@ -59,6 +59,7 @@ export function drawScene({ nodes, links, paths }: Scene): string {
 
   const drawn = paths.slice(0, PATH_COLOURS.length);
   const captions = [
+    ...(nodes.length === 0 && paths.length === 0 ? ['No topology.'] : []),
     ...drawn.map(captionOf),
     ...(paths.length > drawn.length ? [`and ${paths.length - drawn.length} more`] : []),
   ];
