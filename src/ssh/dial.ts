@@ -4,7 +4,7 @@ import ssh2, { type AnyAuthMethod, type ClientChannel, type ServerHostKeyAlgorit
 import { codeOf, InputError } from '../common/errors.js';
 import { checkTimeout, inSeconds, TimeoutError, Wait, type WaitOptions } from '../common/wait.js';
 import { formatEndpoint, type Endpoint } from './endpoint.js';
-import { fingerprintOf, formatPublicKey } from './keys.js';
+import { fingerprintOf, formatPublicKey, STRONG_SIGNATURES } from './keys.js';
 import { KnownHosts } from './known-hosts.js';
 import { watchNegotiation, type Mismatch } from './negotiation.js';
 import { dropWhenSilent } from './silence.js';
@@ -152,15 +152,7 @@ function hostKeyAlgorithms(server: Endpoint, options: DialOptions): ServerHostKe
   const known = typeof hostKey === 'string' ? [hostKey] : knownHosts.keysOf(server);
   const isKnown = (algorithm: string): number =>
     Number(known.some((key) => key.startsWith(algorithm.startsWith('rsa') ? 'ssh-rsa' : algorithm)));
-  const algorithms: ServerHostKeyAlgorithm[] = [
-    'ssh-ed25519',
-    'ecdsa-sha2-nistp256',
-    'ecdsa-sha2-nistp384',
-    'ecdsa-sha2-nistp521',
-    'rsa-sha2-512',
-    'rsa-sha2-256',
-  ];
-  return algorithms.sort((a, b) => isKnown(b) - isKnown(a));
+  return STRONG_SIGNATURES.toSorted((a, b) => isKnown(b) - isKnown(a));
 }
 
 export function isLoopback(host: string): boolean {

@@ -1,19 +1,11 @@
 /** RFC 8308: the server's SSH_MSG_EXT_INFO. */
 import type { Connection } from 'ssh2';
+import { STRONG_SIGNATURES } from './keys.js';
 
 const EXT_INFO = 7;
 
 /** All that a user's key may sign with. */
-const SIGNATURE_ALGORITHMS = [
-  'ssh-ed25519',
-  'ecdsa-sha2-nistp256',
-  'ecdsa-sha2-nistp384',
-  'ecdsa-sha2-nistp521',
-  'rsa-sha2-512',
-  'rsa-sha2-256',
-  'ssh-rsa',
-  'ssh-dss',
-];
+const SIGNATURE_ALGORITHMS = [...STRONG_SIGNATURES, 'ssh-rsa', 'ssh-dss'];
 
 interface Protocol {
   readonly _kex: { remoteExtInfoEnabled: boolean };

@@ -7,6 +7,16 @@ export interface KeyPair {
   readonly public: string;
 }
 
+/** The signature algorithms that do not rest on SHA-1, best first. */
+export const STRONG_SIGNATURES = [
+  'ssh-ed25519',
+  'ecdsa-sha2-nistp256',
+  'ecdsa-sha2-nistp384',
+  'ecdsa-sha2-nistp521',
+  'rsa-sha2-512',
+  'rsa-sha2-256',
+] as const;
+
 export function parseKey(text: string | Buffer, passphrase?: string): ParsedKey | Error {
   // An OpenSSH container with no key in it parses to nothing.
   return ssh2.utils.parseKey(text, passphrase) ?? new Error('it holds no key');
