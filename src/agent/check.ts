@@ -3,13 +3,13 @@ import path from 'node:path';
 import { InputError } from '../common/errors.js';
 import { limitsWith, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
-import { readTextFile } from '../common/text-file.js';
-import { Datastore, payloadOf, type Payload } from '../datastore/index.js';
+import { Datastore, type Payload } from '../datastore/index.js';
 import type { ErrorTag } from '../datastore/rpc-error.js';
 import type { ModelSet } from '../models/area.js';
 import { describeConflict, type Claim, type Conflict } from '../sr/sids/conflicts.js';
 import { domainConflicts, type DomainConflict, type Origin } from './check-domain.js';
 import { loadRouter, type Router, type Workbench } from './check-router.js';
+import { readConfigFile } from './config-file.js';
 import { chooseModelSet, modelOptions } from './models.js';
 import { startThreads } from './node.js';
 import { Resources } from './resources.js';
@@ -86,9 +86,9 @@ async function loadAll(
 
 function payloadIn(file: string, faults: Fault[]): Payload | undefined {
   try {
-    const text = readTextFile(file);
-    if (text.trim() === '') throw new InputError(`${file}: the file is empty`);
-    return payloadOf(text);
+    const payload = readConfigFile(file);
+    if ('xml' in payload && payload.xml.trim() === '') throw new InputError(`${file}: the file is empty`);
+    return payload;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const [, line, message = ''] = /^:(?:(\d+):)? (.*)$/s.exec(error.message.slice(file.length)) ?? [];

@@ -4,10 +4,10 @@ import { InputError } from '../common/errors.js';
 import { limitsWith } from '../common/limits.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
-import { readTextFile } from '../common/text-file.js';
 import { Dataplane, PacketThread } from '../dataplane/index.js';
 import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
 import { parseEndpoint } from '../ssh/endpoint.js';
+import { readConfigFile } from './config-file.js';
 import type { Engine } from './engine.js';
 import { chooseModelSet, modelOptions } from './models.js';
 import { Resources } from './resources.js';
@@ -103,6 +103,6 @@ export async function startNode(
 
 function firstConfiguration({ config, configFile }: AgentOptions): FirstConfiguration | undefined {
   if (config !== undefined && configFile !== undefined) throw new InputError('give config or configFile, not both');
-  if (configFile !== undefined) return { name: configFile, payload: payloadOf(readTextFile(configFile)) };
+  if (configFile !== undefined) return { name: configFile, payload: readConfigFile(configFile) };
   return config === undefined ? undefined : { name: 'config', payload: payloadOf(config.replace(/^\uFEFF/, '')) };
 }

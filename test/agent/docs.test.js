@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
+import { modelOptions } from '#dist/agent/models.js';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
+import { Compiled } from '#dist/datastore/thread/compiled.js';
 import { codeBlocks, ROOT } from '../support/docs.js';
 import { starter } from '../support/node.js';
 import { rows } from '../support/sr-xml.js';
@@ -13,6 +15,28 @@ describe('the manual', () => {
     const text = fs.readFileSync(path.join(ROOT, 'docs/limits.md'), 'utf8');
     const documented = [...text.matchAll(/^\| `([\w-]+)` *\| (\d+)/gm)].map(([, name, value]) => [name, Number(value)]);
     assert.deepEqual(Object.fromEntries(documented), DEFAULT_LIMITS);
+  });
+
+  it('has every module that is served in the tables of the models, and no other', () => {
+    const served = ['rfc', 'draft'].flatMap((set) => new Compiled(modelOptions(set).models).schema.modules);
+    const names = served.filter(({ name, implemented }) => implemented && name !== 'yang').map(({ name }) => name);
+    const page = fs.readFileSync(path.join(ROOT, 'docs/models.md'), 'utf8');
+    const listedIn = (text) =>
+      [
+        ...text
+          .match(/^\|.*/gm)
+          .join()
+          .matchAll(/`([\w-]+)(@[\d-]+)?`/g),
+      ].map(([, name]) => name);
+    assert.deepEqual(
+      names.filter((name) => !listedIn(page).includes(name)),
+      [],
+    );
+    const claimed = listedIn(page.split('\n## ')[0]).filter((name) => /^(ietf|iana|sr-agent)-/.test(name));
+    assert.deepEqual(
+      claimed.filter((name) => !names.includes(name)),
+      [],
+    );
   });
 
   it('links only to files that exist', () => {

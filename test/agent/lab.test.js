@@ -56,6 +56,16 @@ describe('a lab', () => {
     ['nodes: [A]\nlink: []', /:2: "link" is not known in the lab; use .*links/],
     ['nodes: [A, a]', /:1: there is already a node a/],
     ['nodes:\n  A:\n  A:', /:3: .*unique/],
+    ['nodes:\n  A:\n    index:\u00a05\n    port: 1', /:3: .*; line 3 has a no-break space \(U\+00A0\)/],
+    ['# a\u00a0\nnodes:\n  A: { index:\u00a05 }', /:3: "index:\\u00a05" is not known .*; line 3 has a no-break/],
+    ['# a\u00a0\nnodes: [A]\nlink: []', /:3: "link" is not known in the lab; use [^;]*$/],
+    ['```yaml\nnodes: [A]\n```', /Markdown fence/],
+    ['<config/>', /this is XML, not a lab file/],
+    [
+      'nodes:\n  A:\n    config:\n      interfaces:\n        interface:\n          - { name: lo, description: a }\n' +
+        '          - name: x\n            description:',
+      /:8: node A: description has no value/,
+    ],
     ['nodes: [../x]', /is no node name/],
     ['nodes: &n [*n]', /alias/],
     ['nodes:\n  A:\n    srgb: 9000-8000', /:3: srgb 9000-8000 has its bounds reversed/],

@@ -56,6 +56,31 @@ describe('sr-agent check', () => {
     assert.equal((await cli('check', '--no-domain', 'a.xml', 'b.xml')).status, 0);
   });
 
+  it('names the cause where a file is not what it seems', async () => {
+    const address = '{ "ip": "192.0.2.1", "prefix-length": "32" }';
+    const faults = await check({
+      'lab.yaml': fs.readFileSync(fixture('labs/mrt.yaml')),
+      'other.yaml': 'interfaces:\n  interface: []',
+      'fan.yang': '// A fan.\nmodule fan { }',
+      'fenced.json': '```json\n{}\n```',
+      'indent.xml': '<interfaces>\n\u00a0\u00a0\n</interfaces>',
+      'space.json': '{"interfaces":\u00a0{}}',
+      'case.json': `{"interfaces": {"interface": [{"name": "lo", "type": "iana-if-type:other", "ipv4": {"address": [${address}]}}]}}`,
+    });
+    const causes = [
+      /this is a lab file/,
+      /YAML/,
+      /a YANG module/,
+      /Markdown fence/,
+      /text "\\u00a0"/,
+      /found "\\u00a0/,
+      /a JSON number/,
+    ];
+    assert.equal(faults.length, causes.length, JSON.stringify(faults));
+    causes.forEach((cause, at) => assert.match(faults[at].message, cause));
+    assert.equal(faults[4].line, 2);
+  });
+
   it('exits with 2 without a file', async () => assert.equal((await cli('check')).status, 2));
 
   it('compares labels as indexes, lets anycast be, and finds a prefix with two indexes', async () => {

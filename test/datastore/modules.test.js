@@ -115,6 +115,8 @@ describe('the modules of --yang-dir', () => {
         },
         /a.yang: cannot compile .*inet.yang is passed over for the agent's own ietf-inet-types@2013-07-15/,
       );
+      await failure({ 'a.yang': yang('a', '\nleaf\u00a0x;') }, /Line 2 has a no-break space/);
+      await assert.rejects(open(path.join(tree({ 'a.yang': '' }), 'a.yang')), /is a file; name the folder/);
       const deep = `${'container c {'.repeat(100_000)}${'}'.repeat(100_000)}`;
       await failure({ 'a.yang': yang('a', deep) }, /a.yang: cannot load module a/);
     });
@@ -184,7 +186,7 @@ describe('the modules of --yang-dir', () => {
         ),
         'parts/part.yang': `submodule part { yang-version 1.1; belongs-to deep { prefix d; } ${leaf('piece')} }`,
         'x/vendor.yang': yang('vendor', `${imports('plain')} deviation /plain:gone { deviate not-supported; }`),
-        'x/plain.yang': yang('plain', leaf('gone')),
+        'PLAIN.YANG': yang('plain', leaf('gone')),
         '.git/hidden.yang': yang('hidden'),
         'x/._plain.yang': '\0',
       });

@@ -101,10 +101,13 @@ async function configure(datastore: Datastore, node: NodePlan, edits: readonly A
         : datastore.edit(SYSTEM, { target: 'running', payload }));
     } catch (error) {
       if (!(error instanceof RpcError)) throw error;
-      const [{ info, path = '' }] = error.details;
+      const [{ info, message, path = '' }] = error.details;
       const element = info?.find(({ name }) => name === 'bad-element')?.value;
-      const name = typeof element === 'string' ? element : /[\w.-]*$/.exec(path)![0];
-      (source.find(name.replace(/.*:/, '')) ?? source).fail(`node ${node.name}: ${error.message}`);
+      const name = (typeof element === 'string' ? element : /[\w.-]*$/.exec(path)![0]).replace(/.*:/, '');
+      // A key without a value went as an empty container.
+      const empty = message.endsWith('not "{}"') ? source.find(name, ({ scalar }) => scalar === null) : undefined;
+      empty?.fail(`node ${node.name}: ${name} has no value; give it one, or remove the key`);
+      (source.find(name) ?? source).fail(`node ${node.name}: ${error.message}`);
     }
   }
 }

@@ -1,21 +1,42 @@
 /** Reads values out of a YAML file, so that each mistake is reported with its line. */
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Document, type Node } from 'yaml';
 import { InputError, messageOf } from '../../common/errors.js';
+import { invisibleIn, visible } from '../../common/text.js';
+
+const BETWEEN_WORDS = /(?<=[\p{L}\p{N}])\p{Zs}(?=[\p{L}\p{N}])/gu;
 
 interface Source {
   readonly name: string;
+  readonly text: string;
   readonly document: Document;
   readonly lines: LineCounter;
 }
 
+/**
+ * YAML takes an invisible character for a letter, so one beside a key or a value makes a mistake of what looks right,
+ * often in another line. One in a comment or between words does not.
+ */
+function mistake({ name, text }: Pick<Source, 'name' | 'text'>, line: number, message: string): InputError {
+  const found = text
+    .split('\n')
+    .map((each) => invisibleIn(each.replace(/(^|[ \t])#.*/, '').replace(BETWEEN_WORDS, '')));
+  const at = found[line - 1] ? line - 1 : found.findIndex((each) => each);
+  const note = at < 0 ? '' : `; line ${at + 1} has ${found[at]}, which YAML does not take for a space`;
+  return new InputError(`${name}:${line}: ${visible(message)}${note}`);
+}
+
 export function parseYaml(text: string, name: string): Field {
+  if (/^\s*```/.test(text))
+    throw new InputError(`${name}: the file starts with a Markdown fence; remove the lines with \`\`\``);
+  if (/^\s*<[^<]/.test(text))
+    throw new InputError(`${name}: this is XML, not a lab file; \`sr-agent serve --config\` takes a configuration`);
   const lines = new LineCounter();
   const document = parseDocument(text, { lineCounter: lines, prettyErrors: false });
   const [error] = [...document.errors, ...document.warnings];
   if (error) {
     // The parser may point at the blank space before what it means.
     const start = error.pos[0] + Math.max(0, text.slice(error.pos[0]).search(/\S/));
-    throw new InputError(`${name}:${lines.linePos(start).line}: ${error.message}`);
+    throw mistake({ name, text }, lines.linePos(start).line, error.message);
   }
   try {
     // The library refuses aliases that are undefined or multiply without end, and JSON those that hold themselves.
@@ -23,7 +44,7 @@ export function parseYaml(text: string, name: string): Field {
   } catch (cause) {
     throw new InputError(`${name}: an alias cannot be resolved: ${messageOf(cause).split('\n')[0]}`);
   }
-  return new Field({ name, document, lines }, document.contents, 'the lab', 1);
+  return new Field({ name, text, document, lines }, document.contents, 'the lab', 1);
 }
 
 export class Field {
@@ -53,7 +74,7 @@ export class Field {
   }
 
   fail(message: string): never {
-    throw new InputError(`${this.source.name}:${this.line}: ${message}`);
+    throw mistake(this.source, this.line, message);
   }
 
   /** As it is written, so that a node may be called `007` or `true`. */
@@ -105,11 +126,13 @@ export class Field {
     return members;
   }
 
-  /** The first key of this name at any depth, with or without a module's name before it. */
-  find(name: string): Field | undefined {
+  /** The first key of this name at any depth, with or without a module's name before it, that `fits`. */
+  find(name: string, fits: (field: Field) => boolean = () => true): Field | undefined {
     const children = this.isMap ? this.entries() : this.isList ? this.items() : [];
-    const own = this.isMap ? children.find((child) => child.name.replace(/.*:/, '') === name) : undefined;
-    return own ?? children.map((child) => child.find(name)).find((found) => found);
+    const own = this.isMap
+      ? children.find((child) => child.name.replace(/.*:/, '') === name && fits(child))
+      : undefined;
+    return own ?? children.map((child) => child.find(name, fits)).find((found) => found);
   }
 
   /** What it says, without its comments and its layout. */

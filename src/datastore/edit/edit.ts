@@ -1,4 +1,5 @@
 /** What a payload asks for, with its names resolved against the schema and its values checked. */
+import { visible } from '../../common/text.js';
 import type { ErrorDetail } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import { instancePath, xpathLiteral } from '../schema/paths.js';
@@ -105,7 +106,7 @@ export const badElement = (name: string): ErrorDetail['info'] => [{ name: 'bad-e
 
 /** Users' text, made safe and short enough for a message. */
 export function quoted(text: string): string {
-  return JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}...` : text);
+  return visible(JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}...` : text));
 }
 
 /** At most a dozen, with `or` before the last. */

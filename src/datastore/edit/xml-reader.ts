@@ -184,8 +184,9 @@ class XmlReader {
     if (!node || node.schema.kind === 'anydata') return;
     if (node.schema.type) this.top.text += text;
     else if (NOT_BLANK.test(text)) {
-      const line = this.parser.line - (text.trimStart().match(/\n/g)?.length ?? 0);
-      const message = `Expected elements here, not the text ${quoted(text.trim())}`;
+      const start = text.slice(text.search(NOT_BLANK));
+      const line = this.parser.line - (start.match(/\n/g)?.length ?? 0);
+      const message = `Expected elements here, not the text ${quoted(start.trimEnd() || start.charAt(0))}`;
       this.reading.faults.add(node, {
         tag: 'bad-element',
         info: badElement(node.schema.name || 'config'),

@@ -106,7 +106,12 @@ export class Editor {
       const { faults } = edit;
       // A leaf with a bad value is left out of the tree, but it is not missing from the payload.
       const faulty = new Set(faults.map(({ path }) => path));
-      const further = errors.filter(({ tag, path }) => tag !== 'missing-element' || !faulty.has(path));
+      const chosen = errors.some(({ appTag }) => appTag === 'missing-choice') ? droppedCases(edit.root) : undefined;
+      const further = errors.filter(({ tag, appTag, path = '', info }) =>
+        appTag === 'missing-choice'
+          ? !chosen!.has(`${path} ${info![0]!.value as string}`)
+          : tag !== 'missing-element' || !faulty.has(path),
+      );
       throwAll([...faults, ...removals.map(falseCondition), ...further].slice(0, EVERY_FAULT + 1));
       return tree;
     });
@@ -192,6 +197,14 @@ export class Editor {
 export const typesOf = (payload: Payload): ValidationOptions => ({ jsonTypes: 'json' in payload });
 
 const isUnknown = ({ tag }: ErrorDetail): boolean => tag === 'unknown-element' || tag === 'unknown-namespace';
+
+/** The choices that a node with a fault would have met, each after the path of its parent. */
+function droppedCases(root: EditNode): Set<string> {
+  const dropped = [...root.descendants()].filter((node) => node.dropped);
+  return new Set(
+    dropped.flatMap(({ parent, schema }) => schema.cases.map(({ choice }) => `${parent!.path} ${choice.name}`)),
+  );
+}
 
 function writtenAmong(removals: readonly Removal[], root: EditNode): Removal[] {
   if (removals.length === 0) return [];

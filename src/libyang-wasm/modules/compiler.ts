@@ -1,5 +1,6 @@
 /** Compiles sets of modules, each in an instance of its own, and says why one does not compile. */
-import { compileWasm, Instance, isTrap } from '../instance.js';
+import { invisibleIn } from '../../common/text.js';
+import { compileWasm, Instance, isTrap, type YangError } from '../instance.js';
 import { versionOf, type ModuleFiles } from './files.js';
 
 export interface Wanted {
@@ -40,7 +41,7 @@ export class Compiler {
     });
     const failures: Failure[] = [];
     let loading: string | undefined;
-    const fail = (): void => void failures.push(failureOf(instance, loading, missing));
+    const fail = (): void => void failures.push(this.failureOf(instance.takeErrors(), loading, missing));
     try {
       if (!instance.glue('context_create')()) fail();
       // A failure unloads all before it, so the loads after one serve only to find more.
@@ -65,14 +66,18 @@ export class Compiler {
     const others = this.files.named(name).map((file) => `${file.file} is ${versionOf(file)}`);
     return `No file holds ${versionOf({ name, revision })}${others.length > 0 ? `; ${others.join(', ')}` : ''}.`;
   }
-}
 
-function failureOf(instance: Instance, loading: string | undefined, missing: ReadonlySet<string>): Failure {
-  const errors = instance.takeErrors();
-  const causes = errors.map(
-    ({ message, path, line }) => message + (path ? ` (${path})` : '') + (line ? ` (line ${line})` : ''),
-  );
-  const unparsed = errors.flatMap(({ message }) => Array.from(message.matchAll(UNPARSED), ([, name]) => name!));
-  const onPaths = errors.flatMap(({ path = '' }) => Array.from(path.matchAll(PREFIX), ([, name]) => name!).reverse());
-  return { cause: [...causes, ...missing].join(' '), loading, named: [...new Set([...unparsed, ...onPaths])] };
+  private failureOf(errors: readonly YangError[], loading: string | undefined, missing: ReadonlySet<string>): Failure {
+    const causes = errors.map(
+      ({ message, path, line }) =>
+        message + (path && path !== '/' ? ` (${path})` : '') + (line ? ` (line ${line})` : ''),
+    );
+    const unparsed = errors.flatMap(({ message }) => Array.from(message.matchAll(UNPARSED), ([, name]) => name!));
+    const onPaths = errors.flatMap(({ path = '' }) => Array.from(path.matchAll(PREFIX), ([, name]) => name!).reverse());
+    const line = errors[0]?.line;
+    const invisible =
+      line && invisibleIn(this.files.find(unparsed[0] ?? loading ?? '')?.text.split('\n')[line - 1] ?? '');
+    if (invisible) causes.push(`Line ${line} has ${invisible}, which YANG does not take for a space.`);
+    return { cause: [...causes, ...missing].join(' '), loading, named: [...new Set([...unparsed, ...onPaths])] };
+  }
 }

@@ -95,6 +95,6 @@ export class ModuleFiles {
 
 /** For a text that has no header (RFC 7950 §5.2). libyang says what is wrong with it, if it is needed. */
 function headerFromName(file: string): Header {
-  const [name = '', revision] = path.basename(file, '.yang').split('@');
+  const [name = '', revision] = path.parse(file).name.split('@');
   return { name: name.replaceAll(' ', '-'), revision, isSubmodule: false, needs: [] };
 }

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { InputError, messageOf } from '../../common/errors.js';
+import { codeOf, InputError, messageOf } from '../../common/errors.js';
 
 /** A file or a folder that is not used. */
 export interface PassedOver {
@@ -11,13 +11,12 @@ export interface PassedOver {
 }
 
 const isListed = (name: string): boolean => !name.startsWith('.') && name !== 'node_modules';
-const isYang = (name: string): boolean => name.endsWith('.yang');
 const LOOKS_LIKE_MODULE = /\.(yang|yin)(\.txt)?$/i;
 
 export class Folders {
   /** Those that lie in the directory itself. */
   readonly own: string[] = [];
-  /** Those of its subfolders, the nearest first. */
+  /** Those of its subfolders, the nearest first, and any that end in `.YANG`. */
   readonly below: string[] = [];
   readonly passedOver: PassedOver[] = [];
 
@@ -27,6 +26,7 @@ export class Folders {
     try {
       subfolders = this.list(directory, this.own);
     } catch (error) {
+      if (codeOf(error) === 'ENOTDIR') throw new InputError(`${directory} is a file; name the folder that holds it`);
       throw new InputError(`cannot read YANG modules: ${messageOf(error)}`);
     }
     if (withSubfolders) this.descend(fs.realpathSync(directory), subfolders);
@@ -56,7 +56,8 @@ export class Folders {
       if (kind === 'folder') subfolders.push(file);
       else if (!LOOKS_LIKE_MODULE.test(name)) continue;
       else if (kind === 'special') this.passedOver.push({ file, cause: 'it is not a regular file' });
-      else if (isYang(name)) found.push(file);
+      else if (name.endsWith('.yang')) found.push(file);
+      else if (/\.yang$/i.test(name)) this.below.push(file);
       else this.passedOver.push({ file, cause: 'only files whose names end in .yang are read' });
     }
     return subfolders;

@@ -41,9 +41,12 @@ export class OptionalModules {
 
   /** At least one. To compile a large tree takes seconds, so those that the failure points at are tried alone first. */
   private culprits(names: readonly string[], failures: readonly Failure[]): (readonly [string, string])[] {
-    const unloaded = failures.flatMap(({ loading, cause }) => (loading ? [[loading, cause] as const] : []));
-    if (unloaded.length > 0) return unloaded.filter(([name]) => names.includes(name));
+    const unloaded = failures.flatMap(({ loading = '', cause }) =>
+      names.includes(loading) ? [[loading, cause] as const] : [],
+    );
+    if (unloaded.length > 0) return unloaded;
     const { named, cause } = failures[0]!;
+    if (names.length === 0) throw new Error(`the modules no longer compile: ${cause}`);
     const others = named.filter((name) => !this.base.has(name));
     const direct = others.filter((name) => names.includes(name));
     const importing = (name: string): boolean => others.some((other) => this.compiler.files.closureOf(name).has(other));
