@@ -24,23 +24,56 @@ const LAYERS = {
 const PROTOCOLS = ['bfd', 'sr', 'lsp-ping', 'igp'];
 const IO = '^(node:(net|dgram|fs|worker_threads|child_process|timers)|koffi|ssh2|xml2js|saxes)';
 
+const KOFFI = {
+  regex: '^koffi',
+  allowTypeImports: true,
+  message: 'koffi may fail to load: call loadLibc() of common/libc.ts, and handle that.',
+};
+
+/** These files bind Linux's system calls, or import one that does. Other systems must never load them. */
+const LINUX_ONLY = {
+  io: 'system-calls,host,inbox,kernel-socket,node-sockets,open,outbox,poller',
+  thread: 'main,loop,node,requests',
+};
+const LINUX_ONLY_FILES = Object.entries(LINUX_ONLY).map(([folder, names]) => `src/dataplane/${folder}/{${names}}.ts`);
+
+/** For a file in `directory`, whose own neighbours are named without their folder. */
+function linuxOnly(directory) {
+  const ways = Object.entries(LINUX_ONLY).map(([folder, names]) => {
+    const start = folder === directory ? '^\\./' : `(^\\.|\\.\\.|/dataplane)/${folder}/`;
+    return `${start}(${names.replaceAll(',', '|')})\\.js$`;
+  });
+  return {
+    regex: ways.join('|'),
+    allowTypeImports: true,
+    message: 'Only the packet thread may load this: it needs Linux.',
+  };
+}
+
+const restrict = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns: [KOFFI, ...patterns] }] });
+
 function importRules(folder) {
   const allowed = [folder, 'common', ...LAYERS[folder]];
   const forbidden = Object.keys(LAYERS).filter((other) => !allowed.includes(other));
   // A folder's own subfolder may share a name with a layer (models/sr), so only paths that climb to src/ count.
-  return [1, 2, 3].map((depth) => {
-    const patterns = [
-      {
-        regex: `^(\\.\\./){${depth}}(${forbidden.join('|')})/`,
-        message: `${folder}/ may import ${allowed.join(', ')}.`,
-      },
-    ];
-    if (PROTOCOLS.includes(folder)) patterns.push({ regex: IO, message: `${folder}/ does no I/O.` });
-    return {
-      files: [`src/${folder}/${'*/'.repeat(depth - 1)}*.ts`],
-      rules: { 'no-restricted-imports': ['error', { patterns }] },
-    };
+  const layer = (depth) => ({
+    regex: `^(\\.\\./){${depth}}(${forbidden.join('|')})/`,
+    message: `${folder}/ may import ${allowed.join(', ')}.`,
   });
+  const io = PROTOCOLS.includes(folder) ? [{ regex: IO, message: `${folder}/ does no I/O.` }] : [];
+  const rules = [1, 2, 3].map((depth) => ({
+    files: [`src/${folder}/${'*/'.repeat(depth - 1)}*.ts`],
+    rules: restrict(layer(depth), linuxOnly(), ...io),
+  }));
+  if (folder !== 'dataplane') return rules;
+  return [
+    ...rules,
+    ...Object.keys(LINUX_ONLY).map((directory) => ({
+      files: [`src/dataplane/${directory}/*.ts`],
+      rules: restrict(layer(2), linuxOnly(directory)),
+    })),
+    { files: LINUX_ONLY_FILES, rules: restrict(layer(2)) },
+  ];
 }
 
 export default defineConfig(
@@ -58,4 +91,15 @@ export default defineConfig(
     },
   },
   Object.keys(LAYERS).flatMap(importRules),
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/common/{libc,files}.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'ImportExpression[source.value=/^koffi/]', message: KOFFI.message },
+        { selector: 'Identifier[name="renameSync"]', message: 'Replace a file with common/files.ts, which tidies up.' },
+      ],
+    },
+  },
 );

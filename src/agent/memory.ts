@@ -1,5 +1,6 @@
 /** Keeps a process small that is the agent's alone. The library leaves its host's process as it is. */
 import v8 from 'node:v8';
+import { loadLibc } from '../common/libc.js';
 
 /** By then V8 has finished compiling, in the background, the parts of libyang that the start made hot. */
 const SETTLED_MS = 1000;
@@ -16,8 +17,7 @@ export async function economiseMemory(): Promise<void> {
 /** glibc keeps up to 30 MiB that V8's compiler has freed, until it is asked to return them. Only glibc has this call. */
 async function mallocTrim(): Promise<((pad: number) => unknown) | undefined> {
   try {
-    const { default: koffi } = await import('koffi');
-    return koffi.load(null).func('int malloc_trim(size_t)');
+    return (await loadLibc()).library.func('int malloc_trim(size_t)');
   } catch {
     return undefined;
   }

@@ -59,11 +59,14 @@ export async function startNode(
     yangDirs,
   });
   // Most of the code loads here, while the other thread compiles the modules.
-  const [datastore, { Engine }, { NetconfServer }, { localNodesDirectory, startSshServer }] = await Promise.all([
+  const [datastore, { Engine, NetconfServer, localNodesDirectory, startSshServer }] = await Promise.all([
     opening.then((opened) => resources.own(opened)),
-    import('./engine.js'),
-    import('../netconf/index.js'),
-    import('../ssh/index.js'),
+    // One after another, because each import opens many files at once.
+    (async () => ({
+      ...(await import('../ssh/index.js')),
+      ...(await import('../netconf/index.js')),
+      ...(await import('./engine.js')),
+    }))(),
   ]);
   datastore.failed.on((cause) => void resources.release(cause));
   const dataplane = resources.own(new Dataplane(threads.packet));

@@ -18,7 +18,7 @@ type AnswerOf<Query> = Query extends (...parameters: never) => infer Result
 
 /** Commands and queries of all of a node's services run in the order in which they were given. */
 export interface Channel<Name extends ServiceName> {
-  /** Starts the thread if need be. The command is copied later, so do not change it. Dropped if there is a `fault`. */
+  /** Starts the thread if need be. The command is copied later, so do not change it. With a `fault` it waits, or is dropped. */
   send(command: CommandOf<Name>): void;
   /** Calls one of the service's `queries`. It starts the thread too, and rejects if there is a `fault`. */
   ask<Query extends keyof QueriesOf<Name> & string>(
@@ -30,8 +30,8 @@ export interface Channel<Name extends ServiceName> {
 
 /** One node's share of a packet thread. */
 export class Dataplane {
-  /** The thread could not start, or has died. */
-  readonly failed = new Signal<string>();
+  /** The thread could not start or has died, or it has started after all. Either way, nothing has been running on it. */
+  readonly faultChanged = new Signal<string | undefined>();
 
   private readonly node: number;
   private readonly signals = new Map<ServiceName, Signal<unknown>>();
@@ -40,7 +40,7 @@ export class Dataplane {
 
   constructor(private readonly thread: PacketThread) {
     this.node = thread.attach((service, event) => this.signals.get(service)?.emit(event));
-    this.stopListening = thread.failed.on((fault) => this.failed.emit(fault));
+    this.stopListening = thread.faultChanged.on((fault) => this.faultChanged.emit(fault));
   }
 
   /** Why this node has no packet I/O, in words for the user. */
@@ -62,6 +62,16 @@ export class Dataplane {
     const ask = (query: string, ...parameters: unknown[]): Promise<unknown> =>
       this.closed ? Promise.reject(new Error(this.fault)) : this.thread.ask(this.node, service, query, parameters);
     return { send, ask, events } as Channel<Name>;
+  }
+
+  /** For a read of state. Undefined if there is a `fault`, even one that comes while the answer is awaited. */
+  async answerTo<Answer>(question: Promise<Answer>): Promise<Answer | undefined> {
+    try {
+      return await question;
+    } catch (error) {
+      if (this.fault === undefined) throw error;
+      return undefined;
+    }
   }
 
   /** Resolves when the node's sockets are closed. The thread is its creator's to close. */

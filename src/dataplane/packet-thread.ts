@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { Worker } from 'node:worker_threads';
+import { canOpen, mayLackDescriptors, RAISE_THE_LIMIT, tellsOfDescriptors } from '../common/descriptors.js';
 import { messageOf } from '../common/errors.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
@@ -10,6 +11,12 @@ import { RUNNING, STOPPING, type Report, type Request } from './thread/messages.
 const COMMANDS_IN_A_MESSAGE = 32;
 const EVENTFD_ONE = new Uint8Array(BigUint64Array.of(1n).buffer);
 const STOP_WAIT_MS = 1000;
+const RETRY_MS = 1000;
+/** A thread's own descriptors and our loop's. With fewer, a start is not worth trying. */
+const LEAST_DESCRIPTORS = 16;
+/** Bounds what is kept for a thread that waits for descriptors. */
+const MOST_WAITING_MESSAGES = 2 ** 16;
+const OUT_OF_DESCRIPTORS = `the packet thread cannot start: too many open files (EMFILE); ${RAISE_THE_LIMIT}`;
 
 type EventListener = (service: ServiceName, event: unknown) => void;
 
@@ -24,14 +31,21 @@ function platformFault(): string | undefined {
   return `packet I/O needs Linux on x64 or arm64, and this is ${process.platform} on ${process.arch}`;
 }
 
-/** The main thread's end of the packet thread, which starts with the first request. Any number of nodes can share it. */
+/**
+ * The main thread's end of the packet thread, which starts with the first request. Any number of nodes can share it.
+ * A start that lacks descriptors is tried again, and the commands wait for it. Any other fault is final.
+ */
 export class PacketThread {
   /** Why there is no packet I/O, if there is none. */
   fault = platformFault();
-  readonly failed = new Signal<string>();
+  readonly faultChanged = new Signal<string | undefined>();
+  started = false;
 
-  private worker: Worker | undefined;
+  private final = this.fault !== undefined;
+  private retry: NodeJS.Timeout | undefined;
   private exited: Promise<void> | undefined;
+  private worker: Worker | undefined;
+  /** Known once the thread is ready. Until then the outbox is kept. */
   private wakeFd: number | undefined;
   private outbox: Request[] = [];
   private lastId = 0;
@@ -40,10 +54,6 @@ export class PacketThread {
   private readonly questions = new Map<number, Question>();
 
   constructor(private readonly log: Logger = silentLogger) {}
-
-  get started(): boolean {
-    return this.worker !== undefined;
-  }
 
   /** Returns the new node's number. */
   attach(listener: EventListener): number {
@@ -70,6 +80,8 @@ export class PacketThread {
 
   async close(): Promise<void> {
     this.fault ??= 'the packet thread has stopped';
+    this.final = true;
+    clearTimeout(this.retry);
     this.requestStop();
     await this.exited;
   }
@@ -83,19 +95,33 @@ export class PacketThread {
   }
 
   private enqueue(request: Request): void {
-    if (this.fault !== undefined) return;
-    this.worker ??= this.start();
+    if (this.final) return;
+    if (this.fault !== undefined && this.outbox.length >= MOST_WAITING_MESSAGES) {
+      return this.giveUp('the packet thread did not start, and too many changes have waited for it; restart the agent');
+    }
+    if (!this.started) queueMicrotask(() => this.tryToStart());
+    this.started = true;
     if (this.outbox.push(request) === 1) queueMicrotask(() => this.flush());
   }
 
   private flush(): void {
-    const requests = this.outbox;
-    this.outbox = [];
-    for (const request of requests) this.worker?.postMessage(request);
+    if (this.wakeFd === undefined) return;
+    for (const request of this.outbox.splice(0)) this.worker?.postMessage(request);
     this.wake();
   }
 
+  private tryToStart(): void {
+    if (this.final) return this.rejectQuestions();
+    if (!canOpen(LEAST_DESCRIPTORS)) return this.tryLater(OUT_OF_DESCRIPTORS);
+    try {
+      this.worker = this.start();
+    } catch (error) {
+      this.startFailed(error);
+    }
+  }
+
   private start(): Worker {
+    Atomics.store(this.state, 0, RUNNING);
     const worker = new Worker(new URL('./thread/main.js', import.meta.url), {
       workerData: this.state,
       // Little is allocated there, and a small nursery keeps each collection short.
@@ -110,11 +136,12 @@ export class PacketThread {
     };
     process.on('exit', stopAtExit);
     worker.on('message', (reports: Report[]) => reports.forEach((report) => this.receive(report)));
-    worker.on('error', (error) => this.fail(`the packet thread failed: ${messageOf(error)}`));
+    let failure: unknown;
+    worker.on('error', (error) => (failure = error));
     this.exited = new Promise((resolve) => {
       worker.on('exit', () => {
         process.off('exit', stopAtExit);
-        this.release();
+        this.ended(failure);
         resolve();
       });
     });
@@ -124,8 +151,7 @@ export class PacketThread {
   private receive(report: Report): void {
     switch (report.type) {
       case 'ready':
-        this.wakeFd = report.wakeFd;
-        return this.wake();
+        return this.ready(report.wakeFd);
       case 'event':
         return this.nodes.get(report.node)?.(report.service, report.event);
       case 'part':
@@ -148,16 +174,54 @@ export class PacketThread {
     this.wake();
   }
 
-  private fail(fault: string): void {
-    this.fault = fault;
-    this.log.error({ cause: fault }, 'no packet I/O');
-    this.failed.emit(fault);
+  private ready(wakeFd: number): void {
+    this.wakeFd = wakeFd;
+    if (this.final) return this.requestStop();
+    if (this.fault === undefined) return this.flush();
+    this.outbox = this.outbox.filter(({ node }) => this.nodes.has(node));
+    this.flush();
+    this.setFault(undefined);
   }
 
   /** The eventfd is closed here, not on the thread, so that we never write to a number that has been reused. */
-  private release(): void {
-    if (this.wakeFd !== undefined) fs.closeSync(this.wakeFd);
+  private ended(failure: unknown): void {
+    const { wakeFd } = this;
     this.wakeFd = undefined;
+    if (wakeFd !== undefined) fs.closeSync(wakeFd);
+    if (this.final) this.rejectQuestions();
+    else if (wakeFd === undefined) this.startFailed(failure);
+    else this.giveUp(`the packet thread failed: ${messageOf(failure)}`);
+  }
+
+  private startFailed(error: unknown): void {
+    const fault = `the packet thread cannot start: ${messageOf(error)}`;
+    if (tellsOfDescriptors(error)) this.tryLater(OUT_OF_DESCRIPTORS);
+    else if (mayLackDescriptors(error)) this.tryLater(`${fault}; few descriptors are free, so ${RAISE_THE_LIMIT}`);
+    else this.giveUp(fault);
+  }
+
+  private tryLater(fault: string): void {
+    this.outbox = this.outbox.filter(({ type }) => type === 'commands');
+    this.retry = setTimeout(() => this.tryToStart(), RETRY_MS).unref();
+    this.setFault(this.fault ?? fault);
+  }
+
+  private giveUp(fault: string): void {
+    this.final = true;
+    this.outbox = [];
+    this.setFault(fault);
+  }
+
+  private setFault(fault: string | undefined): void {
+    if (fault === this.fault) return;
+    this.fault = fault;
+    if (fault === undefined) this.log.info({}, 'packet I/O has started');
+    else this.log.error({ cause: fault }, 'no packet I/O');
+    this.rejectQuestions();
+    this.faultChanged.emit(fault);
+  }
+
+  private rejectQuestions(): void {
     for (const question of this.questions.values()) question.reject(new Error(this.fault));
     this.questions.clear();
   }

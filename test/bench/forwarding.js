@@ -10,9 +10,10 @@
 import os from 'node:os';
 import v8 from 'node:v8';
 import { BATCH } from '#dist/dataplane/io/inbox.js';
-import { IOVEC, libc, Memory, MMSGHDR } from '#dist/dataplane/io/linux.js';
+import { IOVEC, MMSGHDR } from '#dist/dataplane/io/linux.js';
 import { openSocket } from '#dist/dataplane/io/open.js';
 import { ipSocketAddress } from '#dist/dataplane/io/structs.js';
+import { libc, Memory } from '#dist/dataplane/io/system-calls.js';
 import { SteppedLoop } from '../dataplane/loop.js';
 import { hop } from '../dataplane/rig.js';
 import { datagram, ELI, labelled } from '../dataplane/wire.js';

@@ -12,8 +12,13 @@ export class AddressBlock {
   private constructor(
     /** The second octet. */
     readonly number: number,
-    private readonly claim: dgram.Socket,
+    private readonly claim?: dgram.Socket,
   ) {}
+
+  /** Without packet I/O the addresses are only names, so the host need not have them. macOS does not. */
+  static unclaimed(former = FIRST_BLOCK): AddressBlock {
+    return new AddressBlock(former);
+  }
 
   /** A lab that has stored its configuration needs its `former` block again. */
   static async claim(former?: number): Promise<AddressBlock> {
@@ -25,6 +30,7 @@ export class AddressBlock {
       } catch (error) {
         socket.close();
         if (codeOf(error) === 'EADDRINUSE') continue;
+        if (codeOf(error) !== 'EADDRNOTAVAIL') throw error;
         throw new InputError(`a lab needs all of 127.0.0.0/8 on loopback, as Linux has it: ${messageOf(error)}`);
       }
     }
@@ -39,6 +45,6 @@ export class AddressBlock {
   }
 
   close(): Promise<void> {
-    return new Promise((resolve) => this.claim.close(resolve));
+    return new Promise((resolve) => (this.claim ? this.claim.close(resolve) : resolve()));
   }
 }

@@ -35,7 +35,11 @@ export async function runLab(
   if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
   const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
   const directory = new LabDirectory(options.dataDir ?? resources.temporaryDirectory());
-  const addresses = resources.own(await AddressBlock.claim(directory.block));
+  const addresses = resources.own(
+    threads.packet.fault === undefined
+      ? await AddressBlock.claim(directory.block)
+      : AddressBlock.unclaimed(directory.block),
+  );
   const plan = planLab(source, addresses);
   const additions = new Additions(plan.nodes, path.dirname(file ?? '.'));
   const edits = plan.nodes.map((node) => [...generatedFor(plan, node), ...additions.of(node)]);

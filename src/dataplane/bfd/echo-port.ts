@@ -5,6 +5,7 @@
 import { readFileSync } from 'node:fs';
 import type { Arrival, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
 import type { Family } from '../../common/address.js';
+import { tellsOfDescriptors } from '../../common/descriptors.js';
 import { milliseconds } from '../../common/units.js';
 import type { Destination, Packet, Socket } from '../io/socket.js';
 import { IpHeader, LAYOUTS } from '../ip/ip-header.js';
@@ -107,17 +108,17 @@ export class EchoPort extends Shared implements Arrival {
   private checkForwarding(): void {
     this.forwardingCheck.start(FORWARDING_CHECK_INTERVAL);
     const before = this.hostForwards;
-    this.hostForwards = isOn(
-      `/proc/sys/net/ipv${this.family}/conf/${this.family === 4 ? this.name : 'all'}/forwarding`,
-    );
+    this.hostForwards =
+      isOn(`/proc/sys/net/ipv${this.family}/conf/${this.family === 4 ? this.name : 'all'}/forwarding`) ?? before;
     if (this.hostForwards !== before) this.tellUsers();
   }
 }
 
-function isOn(setting: string): boolean {
+/** Undefined if it cannot be read just now. */
+function isOn(setting: string): boolean | undefined {
   try {
     return Number(readFileSync(setting, 'ascii')) > 0;
-  } catch {
-    return false;
+  } catch (error) {
+    return tellsOfDescriptors(error) ? undefined : false;
   }
 }

@@ -2,11 +2,12 @@
 import os from 'node:os';
 import { addressFromBytes } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
-import { AF, checked, errno, libc, SOCK } from './linux.js';
+import { AF, SOCK } from './linux.js';
 import { macFromBytes } from './mac.js';
 import type { PollSet } from './poller.js';
 import type { HostInterface } from './socket.js';
 import { int32s } from './structs.js';
+import { errno, libc, type Descriptors } from './system-calls.js';
 
 const RTM = { NEWLINK: 16, DELLINK: 17, GETLINK: 18, NEWADDR: 20, DELADDR: 21, GETADDR: 22 };
 const IFLA = { ADDRESS: 1, IFNAME: 3, MTU: 4 };
@@ -23,7 +24,7 @@ interface Device extends Omit<HostInterface, 'addresses'> {
 }
 
 const alignedTo4 = (size: number): number => (size + 3) & ~3;
-const netlinkSocket = (): number => checked(libc.socket(AF.NETLINK, SOCK.RAW | SOCK.NONBLOCK | SOCK.CLOEXEC, 0));
+const netlinkSocket = (): number => libc.socket(AF.NETLINK, SOCK.RAW | SOCK.NONBLOCK | SOCK.CLOEXEC, 0);
 
 function attributesOf(bytes: Buffer): Map<number, Buffer> {
   const attributes = new Map<number, Buffer>();
@@ -37,14 +38,18 @@ export class Host {
   /** The name of an interface that came, went or changed. */
   readonly changed = new Signal<string>();
 
-  private readonly fd = netlinkSocket();
+  private readonly fd: number;
+  /** Kept open, since there may be no descriptor to spare when a dump is needed. */
+  private readonly dumpFd: number;
   private readonly buffer = Buffer.alloc(32 * 1024);
   private readonly byIndex = new Map<number, Device>();
   private readonly byName = new Map<string, Device>();
   private readonly touched = new Set<string>();
 
-  constructor(pollSet: PollSet) {
-    checked(libc.bind(this.fd, int32s(AF.NETLINK, 0, GROUPS), 12));
+  constructor(pollSet: PollSet, descriptors: Descriptors) {
+    this.fd = descriptors.keep(netlinkSocket());
+    this.dumpFd = descriptors.keep(netlinkSocket());
+    descriptors.check(libc.bind(this.fd, int32s(AF.NETLINK, 0, GROUPS), 12));
     this.load();
     this.touched.clear();
     pollSet.add(this.fd, () => this.follow());
@@ -61,10 +66,6 @@ export class Host {
     return this.byName.get(name)?.index ?? 0;
   }
 
-  close(): void {
-    libc.close(this.fd);
-  }
-
   private follow(): void {
     // ENOBUFS: the kernel had more to say than the socket could hold. What it still holds is older than what was lost.
     if (this.drain(this.fd) === os.constants.errno.ENOBUFS) {
@@ -79,14 +80,12 @@ export class Host {
 
   private load(): void {
     for (const index of this.byIndex.keys()) this.forget(index);
-    const fd = netlinkSocket();
     for (const type of [RTM.GETLINK, RTM.GETADDR]) {
       const request = Buffer.concat([int32s(32, type | (NLM_F_REQUEST_DUMP << 16))], 32);
-      libc.write(fd, request, request.length);
+      libc.write(this.dumpFd, request, request.length);
       // The kernel writes each part of a dump as the one before is read, so there is nothing to wait for.
-      this.drain(fd);
+      this.drain(this.dumpFd);
     }
-    libc.close(fd);
   }
 
   /** Returns the errno that ended the reading. */

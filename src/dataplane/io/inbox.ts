@@ -1,9 +1,9 @@
 import { addressFromBytes } from '../../common/address.js';
 import { matchesAt } from './bytes.js';
-import { AF, alignedTo8, CMSGHDR_SIZE, IOVEC, IP, IPV6, libc, MMSGHDR, MSG_TRUNC, PACKET } from './linux.js';
-import type { Memory } from './linux.js';
+import { AF, alignedTo8, CMSGHDR_SIZE, IOVEC, IP, IPV6, MMSGHDR, MSG_TRUNC, PACKET } from './linux.js';
 import { macFromBytes } from './mac.js';
 import { HEADROOM, LARGEST_PACKET, type Packet } from './socket.js';
+import { libc, type Memory } from './system-calls.js';
 
 export const BATCH = 64;
 

@@ -1,13 +1,14 @@
 import { milliseconds } from '../../common/units.js';
 import type { Alarm } from '../service.js';
 import { BATCH } from './inbox.js';
-import { alignedTo8, libc, SystemError } from './linux.js';
+import { alignedTo8 } from './linux.js';
 import type { NodeSockets } from './node-sockets.js';
 import { openFault, openSocket, overrunsOf } from './open.js';
 import type { Envelope, Outbox } from './outbox.js';
 import type { PollSet } from './poller.js';
 import type { Destination, DestinationSpec, Socket, SocketListener, SocketSpec } from './socket.js';
 import { controlMessages, ipSocketAddress, linkSocketAddress } from './structs.js';
+import { libc, SystemError } from './system-calls.js';
 
 /** A flooded socket gives way to the others, and to the timers, after this many batches. */
 const BATCHES_IN_A_TURN = 4;

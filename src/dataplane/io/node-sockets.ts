@@ -3,10 +3,10 @@ import type { Timers } from '../thread/timers.js';
 import { Host } from './host.js';
 import { Inbox } from './inbox.js';
 import { KernelSocket } from './kernel-socket.js';
-import { libc, Memory } from './linux.js';
 import { Outbox } from './outbox.js';
 import { Poller } from './poller.js';
 import type { HostInterface, Socket, SocketListener, Sockets, SocketSpec } from './socket.js';
+import { Descriptors, libc, Memory } from './system-calls.js';
 
 /** What all the sockets of the thread share. */
 export class Io {
@@ -14,18 +14,14 @@ export class Io {
   private readonly memory = new Memory(Inbox.SIZE + Outbox.SIZE);
   readonly inbox = new Inbox(this.memory);
   readonly outbox = new Outbox(this.memory, Inbox.SIZE);
-  readonly poller = new Poller();
-  readonly host = new Host(this.poller.urgent);
+  readonly descriptors = new Descriptors();
+  readonly poller = new Poller(this.descriptors);
+  readonly host = new Host(this.poller.urgent, this.descriptors);
 
   constructor(
     readonly timers: Timers,
     readonly reportBug: (error: unknown) => void,
   ) {}
-
-  close(): void {
-    this.host.close();
-    this.poller.close();
-  }
 }
 
 /** The sockets of one node, which are closed together. */

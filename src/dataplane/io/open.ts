@@ -1,10 +1,12 @@
 /** Turns a socket's description into a file descriptor, and a failure into words. */
 import os from 'node:os';
 import { addressToBytes, familyOf } from '../../common/address.js';
-import { AF, checked, errno, IP, IPV6, libc, Memory, PACKET, SO, SOCK, SOL, SystemError } from './linux.js';
+import { RAISE_THE_LIMIT } from '../../common/descriptors.js';
+import { AF, IP, IPV6, PACKET, SO, SOCK, SOL } from './linux.js';
 import { macToBytes } from './mac.js';
 import type { EthernetSpec, FilterStep, RawIpSpec, SocketSpec, UdpSpec } from './socket.js';
 import { int32s, ipSocketAddress, linkSocketAddress } from './structs.js';
+import { checked, errno, libc, Memory, SystemError } from './system-calls.js';
 
 const { EACCES, EADDRINUSE, EADDRNOTAVAIL, EBUSY, EINVAL, EMFILE, ENODEV, EPERM } = os.constants.errno;
 
@@ -110,10 +112,17 @@ function create(spec: SocketSpec): number {
     : libc.socket(family, SOCK.RAW | flags, spec.protocol);
 }
 
+function indexOf(name: string): number {
+  const ifindex = libc.ifNameToIndex(name);
+  if (ifindex !== 0) return ifindex;
+  // if_nametoindex opens a socket, and glibc does not tell when it was that which failed.
+  libc.close(checked(libc.socket(AF.INET, SOCK.DGRAM | SOCK.CLOEXEC, 0)));
+  throw new SystemError(ENODEV);
+}
+
 /** Throws a SystemError. */
 export function openSocket(spec: SocketSpec, receives: boolean): OpenSocket {
-  const ifindex = spec.interface === undefined ? 0 : libc.ifNameToIndex(spec.interface);
-  if (spec.interface !== undefined && ifindex === 0) throw new SystemError(ENODEV);
+  const ifindex = spec.interface === undefined ? 0 : indexOf(spec.interface);
   const fd = checked(create(spec));
   try {
     if (spec.kind === 'tun') {
@@ -162,7 +171,7 @@ function remedy(spec: SocketSpec, error: number): string | undefined {
     case ENODEV:
       return 'the host has no such interface';
     case EMFILE:
-      return 'raise the limit with ulimit -n';
+      return RAISE_THE_LIMIT;
     case EACCES:
     case EPERM:
       return `this needs ${spec.kind === 'udp' && error === EACCES ? 'CAP_NET_BIND_SERVICE' : 'CAP_NET_RAW'}`;

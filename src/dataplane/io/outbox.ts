@@ -1,7 +1,8 @@
 import os from 'node:os';
 import { copyBytes } from './bytes.js';
-import { alignedTo8, errno, IOVEC, libc, MMSGHDR, type Memory } from './linux.js';
+import { alignedTo8, IOVEC, MMSGHDR } from './linux.js';
 import type { Refusal } from './socket.js';
+import { errno, libc, type Memory } from './system-calls.js';
 
 const CAPACITY = 128;
 const IOVECS = CAPACITY * MMSGHDR.SIZE;

@@ -1,4 +1,5 @@
-import { checked, EPOLL_EVENT, libc, Memory, SOCK } from './linux.js';
+import { EPOLL_EVENT, SOCK } from './linux.js';
+import { checked, libc, Memory, type Descriptors } from './system-calls.js';
 
 const EPOLL_CTL_ADD = 1;
 const EPOLL_CTL_DEL = 2;
@@ -15,10 +16,15 @@ export type Reader = () => void;
 
 /** One epoll instance. It hands out ready descriptors in rotation, so that none can starve another. */
 export class PollSet {
-  readonly fd = checked(libc.epollCreate(SOCK.CLOEXEC));
+  readonly fd: number;
   private readonly readers = new Map<number, Reader>();
 
-  constructor(private readonly memory: Memory) {}
+  constructor(
+    private readonly memory: Memory,
+    descriptors: Descriptors,
+  ) {
+    this.fd = descriptors.keep(libc.epollCreate(SOCK.CLOEXEC));
+  }
 
   add(fd: number, reader: Reader): void {
     const event = new Int32Array(EPOLL_EVENT.WORDS);
@@ -45,10 +51,12 @@ export class PollSet {
 /** The descriptors that always wake the thread, and those that can wait for its next tick. */
 export class Poller {
   private readonly memory = new Memory(EVENTS + EVENTS_AT_ONCE * EPOLL_EVENT.WORDS * 4);
-  readonly urgent = new PollSet(this.memory);
-  readonly patient = new PollSet(this.memory);
+  readonly urgent: PollSet;
+  readonly patient: PollSet;
 
-  constructor() {
+  constructor(descriptors: Descriptors) {
+    this.urgent = new PollSet(this.memory, descriptors);
+    this.patient = new PollSet(this.memory, descriptors);
     this.memory.words.set([this.urgent.fd, POLLIN, this.patient.fd, POLLIN], POLLFDS / 4);
   }
 
@@ -59,10 +67,5 @@ export class Poller {
     words[TIMESPEC / 4 + 2] = (duration % 1e6) * 1000;
     libc.ppoll(address + POLLFDS, wakeForPatient ? 2 : 1, duration === Infinity ? 0 : address + TIMESPEC, 0);
     return words[POLLFDS / 4 + 1]! >>> 16 !== 0;
-  }
-
-  close(): void {
-    libc.close(this.urgent.fd);
-    libc.close(this.patient.fd);
   }
 }

@@ -29,6 +29,7 @@ export class ForwardingPlane implements Fib {
   /** The table waits here for as long as no packet could use it. */
   private waiting: Map<string, FibChange> | undefined = new Map();
   private started = false;
+  private readonly gatewayKeys = { ingress: new Set<string>(), egress: new Set<string>() };
 
   constructor(
     private readonly dataplane: Dataplane,
@@ -52,6 +53,10 @@ export class ForwardingPlane implements Fib {
   configure(command: Extract<Command, { kind: 'interface' | 'ingress' | 'egress' }>): void {
     this.started = true;
     this.channel.send(command);
+    if (command.kind !== 'interface') {
+      const key = command.kind === 'ingress' ? command.name : String(command.port);
+      this.gatewayKeys[command.kind][command.entry ? 'add' : 'delete'](key);
+    }
     const carriesPackets = command.kind === 'interface' ? command.entry?.link : command.entry;
     if (!carriesPackets || !this.waiting) return;
     const table = this.waiting.values();
@@ -74,8 +79,10 @@ export class ForwardingPlane implements Fib {
     return this.ask(() => this.channel.ask('links', name));
   }
 
-  gateways(kind: 'ingress' | 'egress'): Promise<GatewayReport[]> {
-    return this.ask(() => this.channel.ask('gateways', kind));
+  async gateways(kind: 'ingress' | 'egress'): Promise<GatewayReport[]> {
+    const reports = await this.ask(() => this.channel.ask('gateways', kind));
+    const { fault } = this.dataplane;
+    return fault === undefined ? reports : Array.from(this.gatewayKeys[kind], (key) => ({ key, ...NO_TRAFFIC, fault }));
   }
 
   probes(): Promise<ProbeReport[]> {
@@ -88,12 +95,6 @@ export class ForwardingPlane implements Fib {
 
   /** A read never starts the thread, and a thread that is gone has nothing to tell. */
   private async ask<Item>(query: () => Promise<Item[]>): Promise<Item[]> {
-    if (!this.started) return [];
-    try {
-      return await query();
-    } catch (error) {
-      if (this.dataplane.fault === undefined) throw error;
-      return [];
-    }
+    return this.started ? ((await this.dataplane.answerTo(query())) ?? []) : [];
   }
 }

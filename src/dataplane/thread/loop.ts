@@ -1,6 +1,7 @@
 import type { MessagePort } from 'node:worker_threads';
-import { checked, libc, SOCK } from '../io/linux.js';
+import { SOCK } from '../io/linux.js';
 import { Io } from '../io/node-sockets.js';
+import { libc } from '../io/system-calls.js';
 import type { Report } from './messages.js';
 import { Requests } from './requests.js';
 import { TICK, Timers } from './timers.js';
@@ -24,7 +25,7 @@ export class Loop {
 
   constructor(private readonly port: MessagePort) {
     this.requests = new Requests(port, this.io, (report) => this.reports.push(report));
-    const wakeFd = checked(libc.eventfd(0, SOCK.NONBLOCK | SOCK.CLOEXEC));
+    const wakeFd = this.io.descriptors.check(libc.eventfd(0, SOCK.NONBLOCK | SOCK.CLOEXEC));
     const counter = Buffer.alloc(8);
     this.io.poller.urgent.add(wakeFd, () => {
       libc.read(wakeFd, counter, counter.length);
@@ -57,7 +58,7 @@ export class Loop {
 
   close(): void {
     this.requests.close();
-    this.io.close();
+    this.io.descriptors.close();
   }
 
   /** Returns whether an urgent socket is ready. */

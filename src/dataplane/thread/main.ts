@@ -1,4 +1,4 @@
-/** The packet thread's entry point, and the only way to koffi. */
+/** The packet thread's entry point, and the only way to Linux's system calls. */
 import { setImmediate } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Loop } from './loop.js';

@@ -4,6 +4,7 @@ import path from 'node:path';
 
 import { codeOf, InputError, messageOf } from '../../common/errors.js';
 import { flushDirectory, replaceFile } from '../../common/files.js';
+import { flock } from './flock.js';
 
 export const FORMAT = 1;
 
@@ -72,7 +73,6 @@ const O_EXLOCK: Partial<Record<NodeJS.Platform, number>> = {
   openbsd: 0x20,
   netbsd: 0x20,
 };
-const LOCK_EX_NB = 2 | 4;
 
 /**
  * Creates the directory if need be, and keeps others out of it until the returned function is called. The kernel holds
@@ -90,10 +90,12 @@ export async function claimDirectory(dataDir: string): Promise<() => void> {
     if (codeOf(error) === 'EAGAIN' || codeOf(error) === 'EBUSY') throw taken(dataDir, '');
     throw new InputError(`cannot use the data directory ${dataDir}: ${messageOf(error)}`);
   }
-  if (exclusive === undefined && !(await flock(descriptor))) {
-    const holder = fs.readFileSync(descriptor, 'utf8').trim();
+  try {
+    if (exclusive === undefined && !(await flock(descriptor)))
+      throw taken(dataDir, fs.readFileSync(descriptor, 'utf8').trim());
+  } catch (error) {
     fs.closeSync(descriptor);
-    throw taken(dataDir, holder);
+    throw error instanceof InputError ? error : new InputError(`cannot lock ${file}: ${messageOf(error)}`);
   }
   try {
     fs.writeSync(descriptor, `${String(process.pid).padEnd(10)}\n`, 0);
@@ -101,11 +103,6 @@ export async function claimDirectory(dataDir: string): Promise<() => void> {
     // The number only improves a message, and a full disk must not keep the agent from starting.
   }
   return () => fs.closeSync(descriptor);
-}
-
-async function flock(descriptor: number): Promise<boolean> {
-  const { default: koffi } = await import('koffi');
-  return koffi.load(null).func('int flock(int, int)')(descriptor, LOCK_EX_NB) === 0;
 }
 
 function taken(dataDir: string, holder: string): InputError {

@@ -16,8 +16,9 @@ export function logSessions({ clock, log }: AreaContext, sessions: Sessions): ()
   let timer: Timer | undefined;
   const warn = (): void => {
     for (const session of suspects) {
-      if (session.fault === undefined || !session.runningAs) continue;
-      log.warn({ ...identityOf(session), cause: session.fault }, 'BFD session cannot run');
+      const cause = sessions.faultOf(session);
+      if (cause === undefined || !session.runningAs) continue;
+      log.warn({ ...identityOf(session), cause }, 'BFD session cannot run');
     }
     suspects.clear();
   };

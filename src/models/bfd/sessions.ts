@@ -37,7 +37,13 @@ export class Sessions implements BfdClients {
   constructor(private readonly around: Surroundings) {
     this.channel = around.dataplane.channel('bfd');
     this.channel.events.on((event) => this.receive(event));
-    around.dataplane.failed.on(() => this.byIndex.forEach((session) => this.reset(session)));
+    around.dataplane.faultChanged.on(() => {
+      for (const session of this.all()) {
+        if (session.state !== State.AdminDown) this.reset(session);
+        this.faultChanged.emit(session);
+        this.changed.emit(session);
+      }
+    });
     around.interfaces.changed.on((name) => this.interfaceChanged(name));
     around.keyChains.changed.on((name) => {
       for (const session of this.all()) if (this.authenticationOf(session)?.chain === name) this.touch(session);
@@ -113,14 +119,15 @@ export class Sessions implements BfdClients {
   /** By index. There are none without packet I/O. */
   async reports(sessions: Iterable<SharedSession>): Promise<ReadonlyMap<number, Report>> {
     const indexes = Array.from(sessions, ({ index }) => index);
-    if (indexes.length === 0 || this.around.dataplane.fault !== undefined) return new Map();
-    return new Map((await this.channel.ask('reports', indexes)).map((report) => [report.index, report]));
+    if (indexes.length === 0) return new Map();
+    const reports = await this.around.dataplane.answerTo(this.channel.ask('reports', indexes));
+    return new Map(reports?.map((report) => [report.index, report]));
   }
 
   /** Of the whole node, with those of the sessions that monitor paths. */
   async drops(): Promise<DropCounts> {
     const { dataplane } = this.around;
-    return dataplane.started && dataplane.fault === undefined ? this.channel.ask('drops') : noDrops();
+    return (dataplane.started && (await dataplane.answerTo(this.channel.ask('drops')))) || noDrops();
   }
 
   /** An MPLS-in-UDP link has one session, whatever the addresses. An Ethernet link may know its neighbour's. */
@@ -176,7 +183,9 @@ export class Sessions implements BfdClients {
       this.byIndex.set(session.index, session);
       this.reset(session);
     }
-    if (!session.runningAs && spec.parameters.adminDown) session.state = State.AdminDown;
+    const unheard = this.around.dataplane.fault !== undefined;
+    if (!session.runningAs || unheard) session.state = spec.parameters.adminDown ? State.AdminDown : State.Down;
+    if (!session.runningAs && unheard) this.faultChanged.emit(session);
     session.runningAs = session.kind;
     session.source = spec.route.type === 'single-hop' ? spec.route.source : session.path.source;
     this.send(session, spec);

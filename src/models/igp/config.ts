@@ -50,6 +50,7 @@ export class IgpConfig implements Binding {
     };
     for (const signal of [routing.changed, keyChains.changed, topology.localChanged, sids.localSids.changed])
       signal.on(touch);
+    context.dataplane.faultChanged.on(touch);
     sids.database.changed.on(({ srgb }) => srgb && touch());
     interfaces.changed.on((name) => this.instances.some(({ speaker }) => speaker?.circuits.has(name)) && touch());
   }

@@ -40,6 +40,8 @@ export class IgpInstance implements PortOwner {
   private readonly source: TopologySource;
   private readonly announcer: Announcer;
   private openPorts: readonly string[] = [];
+  /** The interfaces that would send and receive if the node had packet I/O. */
+  private cutOff = new Set<string>();
 
   constructor(
     readonly shared: Shared,
@@ -65,6 +67,7 @@ export class IgpInstance implements PortOwner {
   faultOf(name: string): string | undefined {
     const { up, passive } = this.speaker?.circuits.get(name)?.config ?? {};
     const { operStatus, link } = this.shared.interfaces.get(name) ?? {};
+    if (this.cutOff.has(name)) return this.shared.dataplane.fault;
     if (up === false) return `the interface is ${operStatus}`;
     if (link?.kind === 'tun' && !this.intent.interfaces.find((each) => each.name === name)?.passive) {
       return 'a TUN device leads to the host, so it has no neighbor';
@@ -85,6 +88,7 @@ export class IgpInstance implements PortOwner {
       this.speaker.configure(config);
     }
     this.setPorts(config?.circuits.filter(({ up, passive }) => up && !passive).map(({ name }) => name) ?? []);
+    this.setCutOff(config?.circuits.filter(({ passive }) => !passive).map(({ name }) => name) ?? []);
     this.announcer.stateChanged();
   }
 
@@ -129,6 +133,14 @@ export class IgpInstance implements PortOwner {
     for (const name of this.openPorts) if (!kept.has(name)) ports.close(this.port(name), this);
     for (const name of names) ports.open(this.port(name), this.portSpec(interfaces.get(name)!), this);
     this.openPorts = names;
+  }
+
+  /** No port tells of this fault, as ports are on the packet thread. */
+  private setCutOff(names: readonly string[]): void {
+    const { fault } = this.shared.dataplane;
+    const before = this.cutOff;
+    this.cutOff = new Set(fault === undefined ? [] : names);
+    for (const name of names) if (before.has(name) !== this.cutOff.has(name)) this.faultChanged(name, fault);
   }
 
   private portSpec({ name, link, host }: Interface): PortSpec {

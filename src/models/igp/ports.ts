@@ -43,13 +43,13 @@ export class Ports {
   }
 
   send(name: PortName, bytes: Buffer): void {
+    if (this.dataplane.fault !== undefined) return;
     // A small Buffer is a view of a pool, all of which would be copied to the packet thread.
     this.channel.send({ kind: 'send', ...name, bytes: new Uint8Array(bytes) });
   }
 
   faultOf(name: PortName): string | undefined {
-    const port = this.ports.get(portKey(name));
-    return port && (this.dataplane.fault ?? port.fault);
+    return this.ports.get(portKey(name))?.fault;
   }
 
   private hear(event: IgpEvent): void {

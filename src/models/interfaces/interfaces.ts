@@ -3,7 +3,6 @@ import { isDeepStrictEqual } from 'node:util';
 import { familyOf } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
 import type { Dataplane } from '../../dataplane/index.js';
-import type { HostInterface } from '../../dataplane/io/socket.js';
 import type { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { InterfaceStatus } from '../../dataplane/mpls/messages.js';
 import type { Binding, Commit } from '../../datastore/binding.js';
@@ -21,26 +20,29 @@ export interface InterfaceRecord extends Interface {
   readonly lastChange: number;
 }
 
-type Status = Omit<InterfaceStatus, 'name'>;
+interface Status extends Omit<InterfaceStatus, 'name'> {
+  /** The host could not be asked for its interfaces. */
+  readonly unseen?: boolean;
+}
 
-function operStatusOf({ enabled, link }: InterfaceConfig, { host, fault }: Status): OperStatus {
+function operStatusOf({ enabled, link }: InterfaceConfig, { host, fault, unseen }: Status): OperStatus {
   const needsHost = link?.kind !== 'udp';
+  if (unseen) return enabled && !link ? 'unknown' : 'down';
   if (needsHost && !host) return 'not-present';
   if (!enabled || fault !== undefined) return 'down';
   return needsHost && !host?.running ? 'lower-layer-down' : 'up';
 }
 
 /** What Node alone can tell of an interface: nothing unless it is up and has an address, and never its index. */
-function hostInterfaceWithoutThread(name: string): HostInterface | undefined {
-  const entries = new Map(Object.entries(os.networkInterfaces())).get(name);
-  if (!entries) return undefined;
-  return {
-    index: 0,
-    running: true,
-    mtu: 0,
-    mac: entries[0]?.mac,
-    addresses: entries.flatMap(({ cidr }) => cidr ?? []),
-  };
+function hostWithoutThread(name: string): Omit<Status, 'fault'> {
+  try {
+    const entries = new Map(Object.entries(os.networkInterfaces())).get(name);
+    const addresses = entries?.flatMap(({ cidr }) => cidr ?? []) ?? [];
+    return { host: entries && { index: 0, running: true, mtu: 0, mac: entries[0]?.mac, addresses } };
+  } catch {
+    // It needs a descriptor too.
+    return { host: undefined, unseen: true };
+  }
 }
 
 /** The configured interfaces, joined with what the packet thread knows of the host and of the links. */
@@ -60,7 +62,7 @@ export class Interfaces implements Binding, InterfaceTable {
       const record = this.records.get(status.name);
       if (record && this.store(record.config, status)) this.changed.emit(status.name);
     });
-    context.dataplane.failed.on(() => {
+    context.dataplane.faultChanged.on(() => {
       for (const { name, config } of this.records.values()) {
         if (this.store(config, this.expectedStatus(config))) this.changed.emit(name);
       }
@@ -124,17 +126,18 @@ export class Interfaces implements Binding, InterfaceTable {
   /** Until the packet thread answers. A new link is taken to work, so that its paths resolve with the commit. */
   private expectedStatus({ name, link }: InterfaceConfig): Status {
     const { fault } = this.context.dataplane;
-    if (fault !== undefined) return { host: hostInterfaceWithoutThread(name), fault: link && fault };
+    if (fault !== undefined) return { ...hostWithoutThread(name), fault: link && fault };
     const before = this.records.get(name);
     return { host: before?.host, fault: isDeepStrictEqual(before?.link, link) ? before?.fault : undefined };
   }
 
   /** Returns whether anything changed. */
-  private store(config: InterfaceConfig, { host, fault }: Status): boolean {
+  private store(config: InterfaceConfig, status: Status): boolean {
+    const { host, fault } = status;
     const { name, description, type, enabled, link, disabledFamilies } = config;
     const now = this.context.clock.wallTime();
     const before = this.records.get(name);
-    const operStatus = operStatusOf(config, { host, fault });
+    const operStatus = operStatusOf(config, status);
     const addresses = [...new Set([...config.addresses, ...(host?.addresses ?? [])])].filter(
       (address) => !disabledFamilies.includes(familyOf(address)),
     );
@@ -144,7 +147,7 @@ export class Interfaces implements Binding, InterfaceTable {
     };
     const record = { name, type, enabled, addresses, host, link, operStatus, config, fault, ...times };
     this.records.set(name, record);
-    if (before && (before.operStatus !== operStatus || before.fault !== fault)) {
+    if (before?.fault !== fault || (before && before.operStatus !== operStatus)) {
       const fields = { interface: name, description, status: operStatus, cause: fault };
       this.context.log[fault === undefined ? 'info' : 'warn'](fields, 'interface changed state');
     }

@@ -3,7 +3,7 @@ import type { Signal } from '../../common/signal.js';
 import type { HostInterface } from '../../dataplane/io/socket.js';
 import type { LinkSpec } from '../../dataplane/mpls/link-spec.js';
 
-export type OperStatus = 'up' | 'down' | 'not-present' | 'lower-layer-down';
+export type OperStatus = 'up' | 'down' | 'not-present' | 'lower-layer-down' | 'unknown';
 
 export interface Interface {
   readonly name: string;

@@ -128,7 +128,7 @@ export class Monitors {
 
   constructor(readonly node: OamNode) {
     node.monitorChanged.on((transition) => this.byId.get(transition.id)?.changed(transition));
-    node.context.dataplane.failed.on(() => this.byId.forEach((monitor) => monitor.lose()));
+    node.context.dataplane.faultChanged.on(() => this.byId.forEach((monitor) => monitor.lose()));
   }
 
   add(listener: MonitorListener): Monitor {

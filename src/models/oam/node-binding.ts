@@ -19,8 +19,10 @@ export interface ResponderState {
 
 /** Undefined until the node has had a use for the packet thread. */
 export async function responderState(node: OamNode): Promise<ResponderState | undefined> {
-  if (!node.running) return undefined;
-  const { fault, sourceNotAllowed, rateLimited, echoesReturned } = await node.channel.ask('responder');
+  const { dataplane } = node.context;
+  const report = node.running ? await dataplane.answerTo(node.channel.ask('responder')) : undefined;
+  if (!report) return dataplane.fault === undefined ? undefined : { problem: dataplane.fault, counts: {} };
+  const { fault, sourceNotAllowed, rateLimited, echoesReturned } = report;
   const { requests, malformed, sessionsRefused } = node.responder.counts;
   return {
     problem: node.sourceFor() === undefined ? 'this node has no address to send from; set /oam/source-address' : fault,

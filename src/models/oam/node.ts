@@ -68,7 +68,7 @@ export class OamNode {
     this.responder = new Responder(clock, this.plane, this.egress, dialect);
     this.stops = [
       this.channel.events.on((event) => this.handle(event)),
-      dataplane.failed.on((fault) => this.initiator.abandon(fault)),
+      dataplane.faultChanged.on((fault) => fault === undefined || this.initiator.abandon(fault)),
       paths.routesChanged.on(({ topology }) => {
         if (topology) this.known = undefined;
         this.refreshSoon();
@@ -109,8 +109,9 @@ export class OamNode {
   }
 
   async reports(kind: 'monitors' | 'egresses', ids: readonly number[]): Promise<Map<number, Report>> {
-    const reports = this.running && ids.length > 0 ? await this.channel.ask(kind, ids) : [];
-    return new Map(reports.map((report) => [report.id, report]));
+    const reports =
+      this.running && ids.length > 0 ? await this.context.dataplane.answerTo(this.channel.ask(kind, ids)) : [];
+    return new Map(reports?.map((report) => [report.id, report]));
   }
 
   /** Takes in what has changed, now instead of in a moment. */
