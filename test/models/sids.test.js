@@ -43,6 +43,14 @@ for (const [models, xml] of Object.entries({ rfc, draft })) {
       assert.deepEqual(one.texts(`${xml.sids}/sid`), ['99']);
     });
 
+    it('stops using an SRGB that is deleted', async () => {
+      const mappings = xml.mappings(xml.entry('10.0.0.1/32', 5));
+      const { client } = await withSrgb(mappings);
+      await client.copyConfig(xml.wrap(mappings), 'running');
+      assert.deepEqual(await rows(client, xml.blocks), []);
+      assert.deepEqual(brief(await rows(client, xml.sids)), ['10.0.0.1/32 5 false']);
+    });
+
     it('accepts a collision, reports it, and gives the survivor the label', async () => {
       const { client } = await withSrgb(xml.mappings(xml.entry('10.0.0.9/32', 5)));
       const events = await client.subscribe();

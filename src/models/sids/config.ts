@@ -141,7 +141,8 @@ export class SidConfig implements Binding {
   }
 
   private judgeBlocks(commit: Commit, intent: SidIntent, { main }: RoutingInstances): Blocks {
-    const srgbs = new Map([...this.blocks.srgbs, ...intent.srgbs].filter(([, ranges]) => ranges.length > 0));
+    const srgbs = new Map([...this.blocks.srgbs, ...intent.srgbs]);
+    for (const [instance, ranges] of intent.srgbs) if (ranges.length === 0) srgbs.delete(instance);
     const globalBlock = changedGlobalBlock(commit) ?? this.blocks.globalBlock;
     const srlb = intent.srlb ?? this.blocks.srlb;
     for (const ranges of [globalBlock, ...srgbs.values()]) checkRanges(ranges);
