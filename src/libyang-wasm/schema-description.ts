@@ -22,6 +22,8 @@ export interface ModuleDescription {
   readonly derived: Readonly<Record<string, readonly string[]>>;
   /** The modules that deviate this one. */
   readonly deviations: readonly string[];
+  /** Its own deviations that are `not-supported`. A target has this module's prefixes, and choices and cases. */
+  readonly omissions: readonly { readonly target: string; readonly reason?: string }[];
   readonly submodules: readonly { readonly name: string; readonly revision?: string }[];
 }
 

@@ -2,6 +2,7 @@
 import type { Limits } from '../../common/limits.js';
 import type { ValueChecker } from '../../libyang-wasm/index.js';
 import { perNode, type Module, type SchemaNode } from '../schema/node.js';
+import { whyOmitted } from '../schema/omissions.js';
 import type { Schema } from '../schema/schema.js';
 import { alternatives, badElement, quoted, type EditNode, type Fault, type Faults } from './edit.js';
 
@@ -76,9 +77,8 @@ export function choose(
   const advice =
     elsewhere.length > 0
       ? `it belongs to ${modulesOf(elsewhere)}`
-      : expected.length > 0
-        ? `expected ${alternatives(expected)}`
-        : 'nothing is expected';
+      : (whyOmitted(reading.schema, parent, name) ??
+        (expected.length > 0 ? `expected ${alternatives(expected)}` : 'nothing is expected'));
   return {
     tag: 'unknown-element',
     info,

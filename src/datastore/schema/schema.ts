@@ -35,6 +35,7 @@ const NO_MODULE: Module = {
   features: [],
   derived: {},
   deviations: [],
+  omissions: [],
   submodules: [],
 };
 

@@ -272,6 +272,23 @@ static int is_implemented(const struct lys_module *module)
     return module->implemented && strcmp(module->name, "ietf-yang-schema-mount");
 }
 
+static void describe_omissions(const struct lysp_deviation *deviations)
+{
+    LY_ARRAY_COUNT_TYPE i;
+
+    json_member("omissions");
+    json_raw("[");
+    LY_ARRAY_FOR(deviations, i) {
+        if (!deviations[i].deviates || deviations[i].deviates->mod != LYS_DEV_NOT_SUPPORTED) continue;
+        json_item();
+        json_raw("{");
+        json_text_member("target", deviations[i].nodeid);
+        json_text_member("reason", deviations[i].dsc);
+        json_raw("}");
+    }
+    json_raw("]");
+}
+
 static void describe_module(const struct lys_module *module)
 {
     const struct lysp_feature *feature = NULL;
@@ -287,6 +304,7 @@ static void describe_module(const struct lys_module *module)
     json_text_member("yangVersion", module->parsed->version == LYS_VERSION_1_1 ? "1.1" : "1");
     json_raw(is_implemented(module) ? ",\"implemented\":true" : ",\"implemented\":false");
     describe_identities(module->identities);
+    describe_omissions(module->implemented ? module->parsed->deviations : NULL);
     json_raw(",\"features\":[");
     while ((feature = lysp_feature_next(feature, module->parsed, &submodule))) {
         if (!(feature->flags & LYS_FENABLED)) continue;
