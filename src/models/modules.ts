@@ -25,7 +25,7 @@ const RFC: Modules = {
 
   'ietf-segment-routing': [],
   'ietf-segment-routing-common': ['sid-last-hop-behavior'],
-  'ietf-segment-routing-mpls': ['mapping-server'],
+  'ietf-segment-routing-mpls': ['mapping-server', 'protocol-srgb'],
   'sr-agent-sids': [],
 
   'ietf-key-chain': ['hex-key-string', 'accept-tolerance', 'independent-send-accept-lifetime', 'cleartext'],
@@ -39,6 +39,7 @@ const RFC: Modules = {
   'ietf-isis': ['admin-control', 'bfd', 'key-chain', 'lsp-refresh'],
   'ietf-ospf': ['bfd', 'explicit-router-id', 'key-chain', 'mtu-ignore', 'stub-router'],
   'ietf-isis-sr-mpls': [],
+  'ietf-ospfv3-extended-lsa': [],
   'ietf-ospf-sr-mpls': [],
   'sr-agent-isis-deviations': [],
   'sr-agent-ospf-deviations': [],

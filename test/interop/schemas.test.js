@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { interfaces, loopback, SN } from '../netconf/support.js';
 import { run } from '../support/child.js';
-import { starter } from '../support/node.js';
+import { fixture, starter } from '../support/node.js';
 import { tempDir } from '../support/temp-dir.js';
 
 for (const models of ['rfc', 'draft']) {
@@ -39,6 +39,17 @@ for (const models of ['rfc', 'draft']) {
     });
 
     it('compile with the features that yang-library lists', () => yanglint());
+
+    if (models === 'rfc')
+      it("compile beside a vendor's module that builds on all of RFC 9902 and RFC 9903", async () => {
+        const vendor = fixture('yang/sr-vendor/sr-vendor.yang');
+        await yanglint(vendor);
+        // With every feature on and no deviation, each of its augments has its place.
+        const routing = implemented.find((file) => file.startsWith('ietf-routing@'));
+        const tree = ['yanglint', '-i', '-i', '-p', '.', '-f', 'tree', routing, vendor];
+        const { stdout, stderr } = await run(tree, { cwd: directory });
+        assert.equal(stdout.match(/ v:mark\?/g)?.length, 4, stderr);
+      });
 
     it("accept the protocol's state and notifications", async () => {
       const other = await node.connect();

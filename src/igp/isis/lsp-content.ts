@@ -35,6 +35,7 @@ export interface BindingTlv {
   readonly topology: number;
   readonly sids: PrefixSid[];
   mirror?: SidValue;
+  unknown?: RawTlv[];
 }
 
 export interface Capability {
@@ -164,6 +165,7 @@ function readBinding(reader: Reader, topology: number): BindingTlv {
   for (const [type, value] of tlvsOf(reader)) {
     if (type === PREFIX_SUB_TLV.prefixSid) binding.sids.push(...readPrefixSid(value));
     else if (type === PREFIX_SUB_TLV.sidLabel) binding.mirror = readSid(value);
+    else (binding.unknown ??= []).push({ type, value: value.take() });
   }
   checkMappingRange(prefix, range, binding.sids);
   return binding;

@@ -38,6 +38,7 @@ export interface PrefixRange {
   readonly prefix: string;
   readonly size: number;
   readonly sids: readonly PrefixSid[];
+  readonly unknown: readonly RawTlv[];
 }
 
 export interface ExtendedLink {
@@ -98,14 +99,16 @@ function readLabelRange(value: Reader): LabelRange {
 function readPrefix(value: Reader): ExtendedPrefix[] {
   const [routeType, length, family, flags] = [value.u8(), value.u8(), value.u8(), value.u8()];
   return family === IPV4_UNICAST
-    ? [{ routeType, flags, prefix: readAddress(value, length), sids: readPrefixSids(value) }]
+    ? [{ routeType, flags, prefix: readAddress(value, length), sids: readPrefixSids([...tlvsOf(value)]) }]
     : [];
 }
 
 function readRange(value: Reader): PrefixRange[] {
   const [length, family, size, flags] = [value.u8(), value.u8(), value.u16(), value.u32() >>> 24];
   if (family !== IPV4_UNICAST) return [];
-  const range = { flags, size, prefix: readAddress(value, length), sids: readPrefixSids(value) };
+  const [prefix, subTlvs] = [readAddress(value, length), [...tlvsOf(value)]];
+  const unknown = subTlvs.flatMap(([type, each]) => (type === SUB_TLV.prefixSid ? [] : { type, value: each.take() }));
+  const range = { flags, size, prefix, sids: readPrefixSids(subTlvs), unknown };
   checkMappingRange(range.prefix, size, range.sids);
   if (size > unicastRoom(range.prefix)) {
     reject('malformed-tlv', `a range of ${size} from ${range.prefix}, which reaches into 224.0.0.0/3`);
@@ -118,8 +121,8 @@ function readAddress(value: Reader, length: number): string {
 }
 
 /** Of the default topology only. */
-function readPrefixSids(subTlvs: Reader): PrefixSid[] {
-  return [...tlvsOf(subTlvs)].flatMap(([type, value]) => {
+function readPrefixSids(subTlvs: readonly (readonly [number, Reader])[]): PrefixSid[] {
+  return subTlvs.flatMap(([type, value]) => {
     if (type !== SUB_TLV.prefixSid) return [];
     const [flags, topology, algorithm] = [value.u16() >> 8, value.u8(), value.u8()];
     const sid = readFlaggedSid(value, flags, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);

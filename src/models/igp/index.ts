@@ -5,11 +5,13 @@ import type { IgpContext } from './context.js';
 import { isisState } from './isis-state.js';
 import { operations } from './operations.js';
 import { ospfState } from './ospf-state.js';
+import { protocolSrgbs } from './protocol-srgb.js';
 import { commonState, samples, waitingFor } from './state.js';
 
 export function bindIgp(context: IgpContext): Area {
   const { set } = context;
   const config = new IgpConfig(context);
+  if (set === 'rfc') context.sids.takeSrgbsFrom(protocolSrgbs);
   const [common, own] = [commonState(config), { isis: isisState(config, set), ospf: ospfState(config, set) }];
   const state = [...common, ...own.isis, ...own.ospf];
   config.stateChanged.on((protocol) => {

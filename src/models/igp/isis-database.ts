@@ -173,7 +173,7 @@ function prefixData({ prefix, metric, down, topology, attributes, sids }: IpReac
   };
 }
 
-function bindingData({ prefix, range, flags, topology, sids, mirror }: BindingTlv): object {
+function bindingData({ prefix, range, flags, topology, sids, mirror, unknown = [] }: BindingTlv): object {
   return {
     prefix,
     'mt-id': topology || undefined,
@@ -181,5 +181,6 @@ function bindingData({ prefix, range, flags, topology, sids, mirror }: BindingTl
     'sid-binding-flags': holding('flag', identities(ISIS_SR, BINDING_FLAGS, flags)),
     'prefix-sid-sub-tlvs': sids.length > 0 ? [{ 'prefix-sid-sub-tlvs': sidsData(sids) }] : undefined,
     'sid-sub-tlv': mirror && [sidData(mirror)],
+    'unknown-tlvs': unknownData(unknown),
   };
 }

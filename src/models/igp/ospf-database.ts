@@ -167,7 +167,7 @@ function prefixData({ routeType, flags, prefix, sids }: ExtendedPrefix): object 
   };
 }
 
-function rangeData({ flags, prefix, size, sids }: PrefixRange): object {
+function rangeData({ flags, prefix, size, sids, unknown }: PrefixRange): object {
   return {
     'prefix-length': lengthOf(prefix),
     af: 'ipv4',
@@ -175,6 +175,7 @@ function rangeData({ flags, prefix, size, sids }: PrefixRange): object {
     'extended-prefix-range-flags': holding('flag', identities(OSPF_SR, { 'ia-flag': RANGE_FLAG.IA }, flags)),
     prefix,
     'prefix-sid-sub-tlvs': sidsData(sids),
+    'unknown-tlvs': unknownData(unknown),
   };
 }
 

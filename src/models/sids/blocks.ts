@@ -22,6 +22,15 @@ export interface ConfiguredRange extends LabelRange {
   readonly path: string;
 }
 
+/** The part of an IGP instance's configuration that decides its SRGB. */
+export interface ProtocolSrgb {
+  /** Of the instance, for a message. */
+  readonly name: string;
+  readonly segmentRouting: boolean;
+  /** Without any, it has the global SRGB. */
+  readonly ranges: readonly ConfiguredRange[];
+}
+
 export const GLOBAL_BLOCK: Watch = { path: '/ietf-spring:global-block' };
 
 /** `parent` is the path of the node that holds the list. */
@@ -81,4 +90,25 @@ export function checkAgreement(globalBlock: readonly ConfiguredRange[], srgb: re
       `of global-block differs from the srgb list, ${formatBlock(srgb)}; make them equal or remove one`,
     );
   }
+}
+
+/**
+ * The SRGB of the instances with segment routing, or else the global one. They must agree, because their routers are
+ * merged into one topology, where each has one label for an index.
+ */
+export function srgbInUse(
+  global: readonly ConfiguredRange[],
+  protocols: readonly ProtocolSrgb[],
+): readonly ConfiguredRange[] {
+  const users = protocols.filter(({ segmentRouting }) => segmentRouting);
+  const owner = users.find(({ ranges }) => ranges.length > 0);
+  if (!owner) return global;
+  const other = users.find(({ ranges }) => !sameBlock(ranges.length > 0 ? ranges : global, owner.ranges));
+  if (!other) return owner.ranges;
+  const theirs = formatBlock(other.ranges) || (global.length > 0 ? `the global one, ${formatBlock(global)}` : 'none');
+  throw new RpcError({
+    tag: 'operation-not-supported',
+    path: (other.ranges[0] ?? owner.ranges[0])!.path,
+    message: `a node has one SRGB, but ${owner.name} has ${formatBlock(owner.ranges)} and ${other.name} has ${theirs}; give every instance with segment routing the same`,
+  });
 }

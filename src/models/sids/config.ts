@@ -7,7 +7,15 @@ import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import { describeConflict, type Conflict } from '../../sr/sids/conflicts.js';
 import { SidDatabase } from '../../sr/sids/database.js';
 import { DIRECT, UNNAMED, type Routing, type RoutingInstances } from '../routing/index.js';
-import { changedGlobalBlock, checkAgreement, checkRanges, GLOBAL_BLOCK, type ConfiguredRange } from './blocks.js';
+import {
+  changedGlobalBlock,
+  checkAgreement,
+  checkRanges,
+  GLOBAL_BLOCK,
+  srgbInUse,
+  type ConfiguredRange,
+  type ProtocolSrgb,
+} from './blocks.js';
 import {
   checkRange,
   OWN,
@@ -15,6 +23,7 @@ import {
   type BindingReader,
   type IntentReader,
   type SidIntent,
+  type SrgbReader,
 } from './intent.js';
 import { LocalLabels } from './local-labels.js';
 import { SEGMENT, SegmentTable } from './segments.js';
@@ -25,6 +34,9 @@ interface Blocks {
   /** The srgb lists, by routing instance. */
   readonly srgbs: ReadonlyMap<string, readonly ConfiguredRange[]>;
   readonly globalBlock: readonly ConfiguredRange[];
+  readonly protocols: ReadonlyMap<string, ProtocolSrgb>;
+  /** The SRGB that all these give to the main routing instance. */
+  readonly mainSrgb: readonly ConfiguredRange[];
   readonly srlb: readonly ConfiguredRange[];
 }
 
@@ -51,10 +63,11 @@ export class SidConfig implements Binding {
   startingUp = false;
 
   private others: ReadonlyMap<string, SidDatabase> = new Map();
-  private blocks: Blocks = { srgbs: new Map(), globalBlock: [], srlb: [] };
+  private blocks: Blocks = { srgbs: new Map(), globalBlock: [], protocols: new Map(), mainSrgb: [], srlb: [] };
   private refuseConflicts = false;
   private readonly sources = new Map<string, SidSource>();
   private readonly included: BindingReader[] = [];
+  private srgbReader: SrgbReader | undefined;
 
   constructor(
     private readonly reader: IntentReader,
@@ -68,6 +81,12 @@ export class SidConfig implements Binding {
   /** Call it before the datastore starts. */
   include(reader: BindingReader): void {
     this.included.push(reader);
+    this.watches.push(...reader.watches);
+  }
+
+  /** Call it before the datastore starts. */
+  takeSrgbsFrom(reader: SrgbReader): void {
+    this.srgbReader = reader;
     this.watches.push(...reader.watches);
   }
 
@@ -147,8 +166,15 @@ export class SidConfig implements Binding {
     const srlb = intent.srlb ?? this.blocks.srlb;
     for (const ranges of [globalBlock, ...srgbs.values()]) checkRanges(ranges);
     checkAgreement(globalBlock, srgbs.get(main) ?? []);
-    checkRanges([...(srgbs.get(main) ?? globalBlock), ...srlb]);
-    return { srgbs, globalBlock, srlb };
+    const global = srgbs.get(main) ?? globalBlock;
+    checkRanges([...global, ...srlb]);
+    const protocols = new Map(this.blocks.protocols);
+    for (const { path, srgb } of this.srgbReader?.read(commit) ?? []) {
+      if (srgb) protocols.set(path, srgb);
+      else protocols.delete(path);
+    }
+    for (const { ranges } of protocols.values()) checkRanges([...srlb, ...ranges]);
+    return { srgbs, globalBlock, protocols, mainSrgb: srgbInUse(global, [...protocols.values()]), srlb };
   }
 
   /** Sorts the changes by the database that they go to. */
@@ -156,7 +182,8 @@ export class SidConfig implements Binding {
     const work = new Map<string, Work>();
     for (const name of new Set([main, ...routerIds.keys()])) {
       const database = name === main ? this.database : (this.others.get(name) ?? new SidDatabase());
-      work.set(name, { database, srgb: blocks.srgbs.get(name) ?? blocks.globalBlock, changes: [] });
+      const srgb = name === main ? blocks.mainSrgb : (blocks.srgbs.get(name) ?? blocks.globalBlock);
+      work.set(name, { database, srgb, changes: [] });
     }
     // An instance that becomes the main one brings its bindings along.
     for (const [key, binding] of this.others.get(main)?.bindings() ?? []) {

@@ -3,7 +3,7 @@ import { pastLimit, type Limits } from '../../common/limits.js';
 import type { Commit, Watch } from '../../datastore/binding.js';
 import { RpcError } from '../../datastore/rpc-error.js';
 import { roomAfter, type SidBinding, type SidSource } from '../../sr/sids/binding.js';
-import type { ConfiguredRange } from './blocks.js';
+import type { ConfiguredRange, ProtocolSrgb } from './blocks.js';
 
 /** Starts the key of each binding that is configured on this node. */
 export const OWN = 'own\0';
@@ -34,6 +34,13 @@ export interface IntentReader {
 export interface BindingReader {
   readonly watches: readonly Watch[];
   read(commit: Commit): BindingChange[];
+}
+
+/** Another area's protocol instances, which may have SRGBs of their own. */
+export interface SrgbReader {
+  readonly watches: readonly Watch[];
+  /** Those that a commit changes. One that it deletes has no `srgb`. */
+  read(commit: Commit): { readonly path: string; readonly srgb: ProtocolSrgb | undefined }[];
 }
 
 const LAST_SID = 2 ** 32 - 1;
