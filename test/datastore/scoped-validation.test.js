@@ -115,6 +115,14 @@ describe('scoped validation', function () {
     });
   });
 
+  it('fuzz: gives the values of unions with references the members that whole-tree validation gives', () => {
+    const compiled = new Compiled(modelsIn('unions', 'unions'));
+    // An instance-identifier would make the scope the whole tree.
+    const valuesOf = ({ name }) => (['or-text', 'address', 'flag'].includes(name) ? [] : [8, 9]);
+    const seen = compare(compiled, { starts: [settled(compiled, '')], valuesOf, count: 1000 * FUZZ_SCALE });
+    assert.ok(seen.valid > 100 && seen.invalid > 100, JSON.stringify(seen));
+  });
+
   for (const set of ['rfc', 'draft']) {
     describe(`on the ${set} models`, () => {
       let compiled;

@@ -12,8 +12,7 @@ import { sameItems, textOf, type Branch, type Scalar } from '../tree/branch.js';
 import { entryId, type Entries, type EntryChange } from '../tree/entries.js';
 import { compareScalars } from '../tree/order.js';
 
-/** Undefined stands for any type. The others are for a leafref to such a union, which looks for one member only. */
-const TYPES: readonly (JsonType | undefined)[] = [undefined, 'string', 'number', 'boolean'];
+const ANY_TYPE = undefined;
 
 export class Unions {
   /** With `jsonTypes`, only the members of a value's own type count (RFC 7951 §6.10). */
@@ -36,8 +35,8 @@ export class Unions {
   /** A value keeps its type while a member of that type takes it, unless it was kept as written, as "09" is. */
   private resolve(leaf: SchemaNode, handle: NodeHandle, value: Scalar): Scalar | undefined {
     const [own, text] = [typeof value as JsonType, textOf(value)];
-    const types = this.jsonTypes ? [own] : own === 'string' && this.isAsWritten(leaf, text) ? TYPES : [own, ...TYPES];
-    for (const type of types) {
+    const both = own === 'string' && this.isAsWritten(leaf, text) ? [ANY_TYPE, own] : [own, ANY_TYPE];
+    for (const type of this.jsonTypes ? [own] : both) {
       const resolved = this.values.resolve(this.scratch.pointer, handle, text, type);
       if (resolved !== undefined) return resolved;
     }
