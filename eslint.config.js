@@ -93,7 +93,8 @@ export default defineConfig(
   Object.keys(LAYERS).flatMap(importRules),
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/common/{libc,files}.ts'],
+    // debian.ts moves a file that apt wrote.
+    ignores: ['src/common/{libc,files}.ts', 'src/libyang-wasm/build/debian.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',

@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { shortened } from '../common/text.js';
 import { addLimit } from './daemon.js';
 import { formatJson, paint, printable, warnings } from './terminal.js';
 
@@ -39,7 +40,12 @@ async function check(files: string[], { models, yangDir, limit, domain, json }: 
   if (faults.length > 0) process.exitCode = 1;
   if (json) return void process.stdout.write(`${formatJson({ ok: faults.length === 0, files, faults }, 2)}\n`);
   const lines = faults.map((fault) =>
-    printable([formatPlace(fault), fault.path ?? [], fault.message].flat().join(': ')),
+    printable(
+      [formatPlace(fault), fault.path ?? [], fault.message]
+        .flat()
+        .map((part) => shortened(part))
+        .join(': '),
+    ),
   );
   const faulty = new Set(faults.map(({ file }) => file)).size;
   const summary =

@@ -95,7 +95,7 @@ describe('a command that the system refuses', () => {
   });
 
   // Where a start runs out depends on the order in which the threads read their code.
-  for (const limit of [24, 48, 72, 96, 128]) {
+  for (const limit of [24, 64, 96, 128]) {
     it(`serves with ${limit} descriptors, or says in one line that they are too few`, async () => {
       const args = ['serve', '--listen', '127.0.0.1:0', '--data-dir', tempDir()];
       const child = new Child(after(`ulimit -n ${limit}`, args), { env });

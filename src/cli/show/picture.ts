@@ -1,5 +1,6 @@
 /** Draws a scene as SVG. dagre places the nodes, from the node that was asked on the left. */
 import { graphlib, layout } from '@dagrejs/dagre';
+import { printable } from '../../common/text.js';
 import { element, leaf, type Attributes } from '../../netconf/xml/print.js';
 import type { Scene, SceneLink, ScenePath } from './scene.js';
 import type { NetworkNode } from './topology.js';
@@ -25,7 +26,7 @@ const PATH_GAP = 6;
 const numbers = (values: Record<string, number>): Attributes =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [name, String(Math.round(value * 10) / 10)]));
 const text = (content: string, { x, y }: Point, style: Attributes): string =>
-  leaf('text', content, { ...numbers({ x, y }), ...style });
+  leaf('text', printable(content), { ...numbers({ x, y }), ...style });
 const captionOf = (path: ScenePath): string => `${path.name}: ${path.remarks.join(', ')}`;
 
 function linesOf(node: NetworkNode): string[] {
