@@ -68,8 +68,8 @@ export async function startNode(
       ...(await import('./engine.js')),
     }))(),
   ]);
-  datastore.failed.on((cause) => void resources.release(cause));
   const dataplane = resources.own(new Dataplane(threads.packet));
+  for (const { failed } of [datastore, dataplane]) failed.on((cause) => void resources.release(cause));
   const engine = resources.own(new Engine({ ...common, set, reporter: datastore, dataplane }));
   // No commit may be under way when the engine stops.
   resources.own(datastore);

@@ -32,6 +32,8 @@ export interface Channel<Name extends ServiceName> {
 export class Dataplane {
   /** The thread could not start or has died, or it has started after all. Either way, nothing has been running on it. */
   readonly faultChanged = new Signal<string | undefined>();
+  /** The thread failed to apply a change, so its packets no longer follow the configuration. The agent has to stop. */
+  readonly failed = new Signal<Error>();
 
   private readonly node: number;
   private readonly signals = new Map<ServiceName, Signal<unknown>>();
@@ -39,7 +41,10 @@ export class Dataplane {
   private closed = false;
 
   constructor(private readonly thread: PacketThread) {
-    this.node = thread.attach((service, event) => this.signals.get(service)?.emit(event));
+    this.node = thread.attach({
+      event: (service, event) => this.signals.get(service)?.emit(event),
+      failure: (message) => this.failed.emit(new Error(`the packet thread failed to apply a change: ${message}`)),
+    });
     this.stopListening = thread.faultChanged.on((fault) => this.faultChanged.emit(fault));
   }
 

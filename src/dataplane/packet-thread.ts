@@ -18,7 +18,10 @@ const LEAST_DESCRIPTORS = 16;
 const MOST_WAITING_MESSAGES = 2 ** 16;
 const OUT_OF_DESCRIPTORS = `the packet thread cannot start: too many open files (EMFILE); ${RAISE_THE_LIMIT}`;
 
-type EventListener = (service: ServiceName, event: unknown) => void;
+interface NodeListener {
+  event(service: ServiceName, event: unknown): void;
+  failure(message: string): void;
+}
 
 interface Question {
   readonly parts: unknown[][];
@@ -50,13 +53,13 @@ export class PacketThread {
   private outbox: Request[] = [];
   private lastId = 0;
   private readonly state = new Int32Array(new SharedArrayBuffer(4));
-  private readonly nodes = new Map<number, EventListener>();
+  private readonly nodes = new Map<number, NodeListener>();
   private readonly questions = new Map<number, Question>();
 
   constructor(private readonly log: Logger = silentLogger) {}
 
   /** Returns the new node's number. */
-  attach(listener: EventListener): number {
+  attach(listener: NodeListener): number {
     this.nodes.set(++this.lastId, listener);
     return this.lastId;
   }
@@ -153,7 +156,9 @@ export class PacketThread {
       case 'ready':
         return this.ready(report.wakeFd);
       case 'event':
-        return this.nodes.get(report.node)?.(report.service, report.event);
+        return this.nodes.get(report.node)?.event(report.service, report.event);
+      case 'failure':
+        return this.nodes.get(report.node)?.failure(report.message);
       case 'part':
         return void this.questions.get(report.id)?.parts.push(report.items);
       case 'bug':

@@ -35,6 +35,8 @@ export interface ServiceContext<Event> {
 export interface Service<Command> {
   /** Keep each command small: timers and sockets are served between two of them. */
   apply(command: Command): void;
+  /** If such a command throws, one packet is lost. Any other leaves the node unlike its configuration, and stops it. */
+  onlySends?(command: Command): boolean;
   /**
    * What `Channel.ask` can call, with plain data in and out. Write a long answer as a generator: it is run in slices,
    * and arrives as an array.

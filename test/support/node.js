@@ -38,7 +38,7 @@ export function mochaGlobalTeardown() {
   }, 30_000).unref();
 }
 
-/** An agent survives a fault in a binding or a notification, and turns it into a warning. A test must not. */
+/** An agent survives a fault in a notification, and turns it into a warning. A test must not. */
 const faults = [];
 process.on('warning', (warning) => /Warning$/.test(warning.name) || faults.push(warning));
 

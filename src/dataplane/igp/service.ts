@@ -20,6 +20,10 @@ export class IgpService implements Service<IgpCommand> {
 
   constructor(private readonly context: ServiceContext<IgpEvent>) {}
 
+  onlySends({ kind }: IgpCommand): boolean {
+    return kind === 'send';
+  }
+
   apply(command: IgpCommand): void {
     if (command.kind === 'taken') this.unread -= command.count;
     else if (command.kind === 'send') this.ports.get(portKey(command))?.port.send(command.bytes);

@@ -79,6 +79,10 @@ export class OamService implements Service<Command>, Host {
     });
   }
 
+  onlySends({ type }: Command): boolean {
+    return type === 'request' || type === 'reply';
+  }
+
   apply(command: Command): void {
     switch (command.type) {
       case 'settings':

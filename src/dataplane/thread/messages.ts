@@ -20,6 +20,8 @@ export type Report =
   | { readonly type: 'part'; readonly id: number; readonly items: unknown[] }
   | { readonly type: 'answer'; readonly id: number; readonly value: unknown }
   | { readonly type: 'refusal'; readonly id: number; readonly message: string }
+  /** A change of this node was not applied. */
+  | { readonly type: 'failure'; readonly node: number; readonly message: string }
   /** A service threw. The thread goes on. */
   | { readonly type: 'bug'; readonly stack: string };
 

@@ -2,6 +2,8 @@ import { isGeneratorObject } from 'node:util/types';
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { messageOf } from '../../common/errors.js';
 import type { Io } from '../io/node-sockets.js';
+import type { Service } from '../service.js';
+import type { ServiceName } from '../services.js';
 import type { Report, Request } from './messages.js';
 import { Node } from './node.js';
 
@@ -52,18 +54,13 @@ export class Requests {
       const request = next.message as Request;
       if (request.type === 'commands') {
         for (const command of request.commands) {
-          this.guarded(() =>
-            this.node(request.node)
-              .service(request.service)
-              .apply(command as never),
-          );
+          this.apply(request.node, request.service, command as never);
           yield;
         }
       } else if (request.type === 'query') {
         yield* this.answer(request);
       } else {
-        this.guarded(() => this.nodes.get(request.node)?.close());
-        this.nodes.delete(request.node);
+        this.closeNode(request.node);
         this.report({ type: 'answer', id: request.id, value: undefined });
       }
       yield;
@@ -87,12 +84,24 @@ export class Requests {
     }
   }
 
-  private guarded(action: () => void): void {
+  private apply(node: number, name: ServiceName, command: never): void {
+    let service: Service<never> | undefined;
     try {
-      action();
+      service = this.node(node).service(name);
+      service.apply(command);
+    } catch (error) {
+      this.io.reportBug(error);
+      if (!service?.onlySends?.(command)) this.report({ type: 'failure', node, message: messageOf(error) });
+    }
+  }
+
+  private closeNode(node: number): void {
+    try {
+      this.nodes.get(node)?.close();
     } catch (error) {
       this.io.reportBug(error);
     }
+    this.nodes.delete(node);
   }
 
   private node(id: number): Node {
