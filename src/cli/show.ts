@@ -14,7 +14,7 @@ import { topology } from './show/topology.js';
 import { filterFor, type View } from './show/view.js';
 import { watch } from './show/watch.js';
 import { formatTable } from './table.js';
-import { formatJson } from './terminal.js';
+import { formatJson, paint, printable } from './terminal.js';
 
 interface TableOptions extends NodeChoice {
   readonly json?: boolean;
@@ -63,7 +63,8 @@ function registerView(show: Command, view: View): Command {
     )
     .action((options: TableOptions) =>
       withNode(options, async (client) => {
-        const read = (): Promise<string> => render(client, view, options);
+        const warn = warner();
+        const read = (): Promise<string> => render(client, view, options, warn);
         if (typeof options.svg === 'string') save(options.svg, await read());
         else if (options.watch === undefined) console.log(await read());
         else await watch(read, options.watch, options.json ? undefined : start);
@@ -71,13 +72,33 @@ function registerView(show: Command, view: View): Command {
     );
 }
 
-async function render(client: NetconfClient, view: View, options: TableOptions): Promise<string> {
+/** Beside JSON, whose shape is fixed. A watch repeats a warning only after it was gone. */
+function warner(): (warnings: readonly string[]) => void {
+  let last: readonly string[] = [];
+  return (warnings) => {
+    for (const warning of warnings) if (!last.includes(warning)) console.error(`warning: ${warning}`);
+    last = warnings;
+  };
+}
+
+async function render(
+  client: NetconfClient,
+  view: View,
+  options: TableOptions,
+  warn: ReturnType<typeof warner>,
+): Promise<string> {
   const read = async (paths: readonly string[]): Promise<Entry> =>
     Entry.of(await client.get(filterFor(paths), { withDefaults: 'report-all' }));
   if (options.svg !== undefined) return (await import('./show/picture.js')).drawScene(sceneIn(await read(SCENE_PATHS)));
-  const rows = view.rows(await read(view.paths));
-  if (options.json) return formatJson(rows, options.watch === undefined ? 2 : undefined);
-  return rows.length > 0 ? formatTable(view.columns, rows) : view.none;
+  const data = await read(view.paths);
+  const [rows, caveats] = [view.rows(data), (view.caveats?.(data) ?? []).map(printable)];
+  if (options.json) {
+    warn(caveats);
+    return formatJson(rows, options.watch === undefined ? 2 : undefined);
+  }
+  if (rows.length === 0 && caveats.length === 0) return view.none;
+  const table = rows.length > 0 ? formatTable(view.columns, rows) : `Unknown: this node may not see all ${view.name}.`;
+  return [table, ...caveats.map((caveat) => paint(caveat, 'warning'))].join('\n');
 }
 
 /** Unlike a shell's `>`, this leaves the file alone until there is a picture. */

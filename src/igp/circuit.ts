@@ -1,11 +1,12 @@
 /** A point-to-point interface and its one neighbour: the hellos, the holding time, BFD and the counters. */
 import { isDeepStrictEqual } from 'node:util';
 import type { Timing } from '../bfd/parameters.js';
-import { familyOf } from '../common/address.js';
+import { familyOf, type Family } from '../common/address.js';
 import type { KeyChain } from '../common/key-chain.js';
 import type { AdjacencySid, Link } from '../sr/topology/types.js';
 import { Alarm, SECOND } from './alarm.js';
 import { addressOf } from './bytes.js';
+import { Diagnosis } from './diagnosis.js';
 import type { Environment, Received } from './environment.js';
 import { Guards } from './guards.js';
 import type { DropReason, Rejection } from './rejection.js';
@@ -19,6 +20,10 @@ export interface CircuitConfig {
   readonly loopback: boolean;
   /** As `address/length`. */
   readonly addresses: readonly string[];
+  /** The neighbour can only be sent to by an address that it tells us, as on Ethernet. */
+  readonly needsAddress?: boolean;
+  /** Whether its host prefixes identify this node (RFC 7794 §2.1, RFC 7684 §2.1). Left out, their SIDs decide. */
+  readonly nodeFlag?: boolean;
   readonly mtu: number;
   /** These three are in seconds. */
   readonly helloInterval: number;
@@ -48,6 +53,7 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
   lastDrop: string | undefined;
   /** How often an adjacency came up or went down. */
   adjacencyChanges = 0;
+  readonly diagnosis: Diagnosis;
   readonly hello: Alarm;
   readonly hold: Alarm;
   protected readonly guards: Guards;
@@ -59,6 +65,7 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
     readonly id: number,
     public config: Config,
   ) {
+    this.diagnosis = new Diagnosis(environment.clock, () => environment.report({ type: 'diagnosis' }));
     this.hello = new Alarm(environment.clock, () => {
       // ISO 10589 §10.1: up to a quarter early, so that routers do not fall into step.
       this.hello.start(this.config.helloInterval * SECOND * (1 - environment.random() / 4));
@@ -77,11 +84,17 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
   abstract get neighbor(): NeighborStatus | undefined;
   /** The neighbour is up in IS-IS, or full in OSPF. */
   abstract get adjacent(): boolean;
+  /** The levels or the area that we share with the neighbour. */
+  abstract get scopes(): readonly string[];
+  /** The address families that both ends have on the link. */
+  protected abstract get families(): readonly Family[];
   /** Throws a Rejection. */
   abstract receive(packet: Received): void;
   /** Forgets the neighbour, if there is one. */
   abstract reset(reason: string): void;
   protected abstract sendHello(): void;
+  /** What keeps a neighbour that we hear from becoming adjacent, as far as its state tells. */
+  protected abstract get stall(): string;
 
   get name(): string {
     return this.config.name;
@@ -89,6 +102,18 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
 
   get active(): boolean {
     return this.config.up && !this.config.passive;
+  }
+
+  /** The scopes of the adjacency in which no path leads to the neighbour, and so none to any router behind it. */
+  get deadEnds(): string[] {
+    return this.adjacent
+      ? this.scopes.filter((scope) => !this.environment.domain.reaches(scope, this.neighbor!.id))
+      : [];
+  }
+
+  /** The network can be seen through it. */
+  get works(): boolean {
+    return this.adjacent && this.deadEnds.length === 0;
   }
 
   get ipv4Address(): string | undefined {
@@ -119,19 +144,34 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
   drop(rejection: Rejection, packet: Received, count = 1): void {
     this.drops.set(rejection.reason, (this.drops.get(rejection.reason) ?? 0) + count);
     this.lastDrop = rejection.message;
+    if (this.active && !this.works) this.diagnosis.noteDrop(rejection);
     this.environment.report({ type: 'drop', circuit: this, rejection, packet });
+  }
+
+  /** Call it when the domain or the neighbour has changed. */
+  diagnose(): void {
+    const { neighbor, deadEnds, diagnosis } = this;
+    if (this.works) diagnosis.forgetMismatch();
+    if (!neighbor || this.works) return diagnosis.setSymptom(undefined);
+    diagnosis.setSymptom(
+      this.adjacent
+        ? `${neighbor.id} is adjacent, but advertises no usable link to us in ${deadEnds.join(' and ')}, so no router behind it can be reached`
+        : `${neighbor.id} ${this.stall}`,
+    );
   }
 
   /** The adjacency as a link of the topology. */
   link(metric: number): Link {
     const { id, addresses } = this.neighbor!;
-    const { name, adjacencySids } = this.config;
+    const { name, adjacencySids, needsAddress } = this.config;
+    const hasNextHop = (family: Family): boolean => addresses.some((address) => familyOf(address) === family);
     return {
       to: id,
       metric,
       interface: name,
       localAddress: this.ipv4Address,
       remoteAddress: addresses[0],
+      families: this.families.filter((family) => !needsAddress || hasNextHop(family)),
       adjacencySids,
     };
   }
@@ -143,6 +183,7 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
   protected announce(neighbor: NeighborStatus, wasAdjacent: boolean, reason: string): void {
     if (wasAdjacent !== this.adjacent) this.adjacencyChanges++;
     this.updateGuards();
+    this.diagnose();
     this.environment.report({ type: 'neighbor', circuit: this, neighbor, reason });
   }
 
@@ -156,6 +197,7 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
   private halt(reason: string): void {
     this.reset(reason);
     this.hello.cancel();
+    this.diagnosis.forgetMismatch();
     this.guards.release();
   }
 }

@@ -99,6 +99,10 @@ export class Domain {
     return [...this.scopes.values()].flatMap((scope) => (scope.reachable.has(id) && scope.routers.get(id)) || []);
   }
 
+  reaches(scope: string, id: string): boolean {
+    return this.scopes.get(scope)?.reachable.has(id) ?? false;
+  }
+
   nameOf(id: string): string | undefined {
     return [...this.scopes.values()].map((scope) => scope.routers.get(id)?.name).find((name) => name !== undefined);
   }

@@ -17,6 +17,8 @@ export type SpeakerEvent =
   | { readonly type: 'neighbor'; readonly circuit: Circuit; readonly neighbor: NeighborStatus; readonly reason: string }
   | { readonly type: 'drop'; readonly circuit: Circuit; readonly rejection: Rejection; readonly packet: Received }
   | { readonly type: 'database-full'; readonly full: boolean }
+  /** A fault of the speaker or of a circuit, or what it is blind to, may have changed. */
+  | { readonly type: 'diagnosis' }
   | {
       readonly type: 'lsp-generation' | 'own-lsp-purge' | 'sequence-number-skipped' | 'max-sequence' | 'lsp-too-large';
       readonly level: number;

@@ -3,7 +3,8 @@ import { formatPrefix, parsePrefix } from '../common/address.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
 import type { Capabilities } from '../sr/topology/types.js';
-import { lengthOf } from './bytes.js';
+import { addressOf, lengthOf } from './bytes.js';
+import type { CircuitConfig } from './circuit.js';
 import type { MultiTopology } from './multi-topology.js';
 
 export interface LocalPrefixSid {
@@ -47,6 +48,17 @@ export const ALGORITHMS = [0, 1];
 
 export const isHost = (prefix: string): boolean => lengthOf(prefix) === (prefix.includes(':') ? 128 : 32);
 export const isLinkLocal = (address: string): boolean => /^fe[89ab].:/.test(address);
+
+/** The N flags that interfaces give to the host prefixes of their addresses. Where two disagree, it is clear. */
+export function nodeFlagsOf(circuits: readonly CircuitConfig[]): Map<string, boolean> {
+  const flags = new Map<string, boolean>();
+  for (const { nodeFlag, addresses } of circuits) {
+    if (nodeFlag === undefined) continue;
+    for (const prefix of prefixesOf(addresses.map(addressOf)))
+      flags.set(prefix, nodeFlag && flags.get(prefix) !== false);
+  }
+  return flags;
+}
 
 /** The prefixes of an interface's addresses, but for those that mean nothing to another router. */
 export function prefixesOf(addresses: readonly string[]): string[] {

@@ -21,6 +21,7 @@ export type DropReason =
   | 'no-adjacency'
   | 'database-full'
   | 'overrun'
+  | 'too-big'
   | 'malformed-tlv';
 
 /** Thrown by whatever finds fault with input, and counted by the circuit that it came on. */

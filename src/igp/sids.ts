@@ -50,6 +50,9 @@ export function lastHopOf(flags: number, noPhp: number, explicitNull: number): L
   return flags & explicitNull ? 'explicit-null' : 'no-php';
 }
 
+/** RFC 8667 §2.4.4.2, RFC 8665 §5: a mapping server's SID is popped only before a router that has the prefix itself. */
+export const mappedLastHop = (readvertised: boolean): LastHop => (readvertised ? 'no-php' : 'php');
+
 export function lastHopFlags(lastHop: LastHop | undefined, noPhp: number, explicitNull: number): number {
   return { php: 0, 'no-php': noPhp, 'explicit-null': noPhp | explicitNull }[lastHop ?? 'php'];
 }

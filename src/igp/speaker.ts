@@ -2,6 +2,7 @@
 import { Alarm, SECOND } from './alarm.js';
 import type { Circuit, CircuitConfig } from './circuit.js';
 import type { Environment, Received } from './environment.js';
+import { Identity, type IdentityTerms } from './identity.js';
 import type { LocalNode } from './local-node.js';
 import { attempt, reject } from './rejection.js';
 
@@ -25,11 +26,14 @@ const FULL_TIME = 60 * SECOND;
 
 export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own extends Circuit = Circuit> {
   readonly circuits = new Map<string, Own>();
-  /** Why something of ours is not advertised. */
-  fault: string | undefined;
+  readonly identity: Identity;
+  /** What our neighbours know us by: our system id or router id, unless another router has that. */
+  id: string;
   /** Something had to be refused in the last minute. */
   full = false;
 
+  /** Why something of ours is not advertised. */
+  private omission: string | undefined;
   private readonly origination: Alarm;
   private readonly learning: Alarm;
   private readonly recovery: Alarm;
@@ -40,12 +44,21 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
   constructor(
     readonly environment: Environment,
     public config: Config,
+    terms: IdentityTerms,
   ) {
+    this.id = terms.id;
+    this.identity = new Identity(environment, terms, () => {
+      this.learnSoon();
+      environment.report({ type: 'diagnosis' });
+    });
     this.origination = new Alarm(environment.clock, () => this.originateNow());
     this.recovery = new Alarm(environment.clock, () => this.setFull(false));
     this.learning = new Alarm(environment.clock, () => {
+      if (this.id !== this.identity.wanted) this.changeId();
       this.learn();
       environment.domain.settle();
+      this.identity.review([...this.circuits.values()].some(({ works }) => works));
+      for (const circuit of this.circuits.values()) circuit.diagnose();
     });
   }
 
@@ -58,8 +71,8 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
   /** Forgets what other routers have said, and learns it again. Only IS-IS has levels. */
   abstract clearDatabase(levels?: readonly number[]): void;
   protected abstract createCircuit(id: number, config: Config['circuits'][number]): Own;
-  /** Brings our LSPs or LSAs in line with what there is to say. */
-  protected abstract originate(node: LocalNode): void;
+  /** Brings our LSPs or LSAs in line with what there is to say. Returns why something was left out. */
+  protected abstract originate(node: LocalNode): string | undefined;
   /** Puts the routers that changed, and this one, into the domain. */
   protected abstract learn(): void;
   /** Marks every router as changed. */
@@ -99,6 +112,7 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
     this.environment.domain.clear();
     // Last, since those who hear of the empty domain may ask for an origination.
     for (const alarm of [this.origination, this.learning, this.recovery]) alarm.cancel();
+    this.identity.close();
   }
 
   /** An adjacency, or something else that we advertise, has changed. */
@@ -124,6 +138,10 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
     reject('database-full', `${what} exceeds the limit igp-database-entries=${capacity}`);
   }
 
+  get fault(): string | undefined {
+    return this.identity.fault ?? this.omission;
+  }
+
   /** Nothing waits to be originated, flooded or learned. */
   get settled(): boolean {
     return this.origination.due === Infinity && this.learning.due === Infinity && !this.flooding;
@@ -134,6 +152,16 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
     return this.config.overload || this.full;
   }
 
+  /** The new adjacencies' exchange of databases brings up again what we have left alone under our id. */
+  private changeId(): void {
+    for (const circuit of this.circuits.values()) circuit.stop(`we go by ${this.identity.wanted} now`);
+    this.id = this.identity.wanted;
+    for (const circuit of this.circuits.values()) circuit.start();
+    this.environment.domain.clear();
+    this.relearn();
+    this.originateSoon();
+  }
+
   private setFull(full: boolean): void {
     if (this.full === full) return;
     this.full = full;
@@ -142,10 +170,13 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
   }
 
   private originateNow(): void {
+    if (!this.identity.sure) return;
     const now = this.environment.clock.now();
     const calm = now - this.lastOrigination > 2 * this.originationGap;
     this.originationGap = calm ? ORIGINATION_GAP.shortest : Math.min(2 * this.originationGap, ORIGINATION_GAP.longest);
     this.lastOrigination = now;
-    this.originate(this.environment.localNode());
+    const before = this.omission;
+    this.omission = this.originate(this.environment.localNode());
+    if (this.omission !== before) this.environment.report({ type: 'diagnosis' });
   }
 }

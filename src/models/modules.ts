@@ -36,8 +36,8 @@ const RFC: Modules = {
   'ietf-bfd-mpls': [],
   'sr-agent-bfd-ip': [],
 
-  'ietf-isis': ['admin-control', 'bfd', 'key-chain', 'lsp-refresh'],
-  'ietf-ospf': ['bfd', 'explicit-router-id', 'key-chain', 'mtu-ignore', 'stub-router'],
+  'ietf-isis': ['admin-control', 'bfd', 'key-chain', 'lsp-refresh', 'node-flag'],
+  'ietf-ospf': ['bfd', 'explicit-router-id', 'key-chain', 'mtu-ignore', 'node-flag', 'stub-router'],
   'ietf-isis-sr-mpls': [],
   'ietf-ospfv3-extended-lsa': [],
   'ietf-ospf-sr-mpls': [],

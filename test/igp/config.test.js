@@ -99,6 +99,18 @@ describe('IGP configuration', () => {
     await assert.rejects(client.editConfig(ethernet), /uses this interface too/);
   });
 
+  it('says why it is blind, unless it is disabled', async () => {
+    await load(onIsis());
+    assert.match((await instance()).blind, /needs a system-id/);
+    await client.editConfig(routerId('192.0.2.1'));
+    assert.deepEqual((await instance()).blind, [
+      'segment routing is not enabled, so all SIDs are ignored',
+      'on igp0, the interface is not-present',
+    ]);
+    await client.editConfig(isis.instance('<enabled>false</enabled>'));
+    assert.equal((await instance()).blind, undefined);
+  });
+
   it('sets the overload bit unless it is cleared, and takes a passive LAN', async () => {
     const overloaded = (expected) =>
       until(async () => assert.equal(/overload/.test((await ownLsp()).attributes['lsp-flags']), expected));

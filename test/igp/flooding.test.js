@@ -179,6 +179,34 @@ for (const protocol of ['isis', 'ospf']) {
       assert.ok(packets < 60 * 40, `${packets} packets in a minute`);
     });
 
+    it('knows at once that an adjacency leads to no router, and calls that a fault when it lasts', () => {
+      const [a, b] = line(2);
+      b.start();
+      rig.run(1);
+      b.speaker.changed = () => undefined;
+      a.start();
+      rig.run(5);
+      const { adjacent, diagnosis } = a.circuitTo(b);
+      assert.deepEqual([adjacent, diagnosis.fault], [true, undefined]);
+      assert.match(diagnosis.finding, /is adjacent, but advertises no usable link to us in (level-2|0\.0\.0\.0)/);
+      rig.run(40);
+      assert.equal(diagnosis.fault, diagnosis.finding);
+      delete b.speaker.changed;
+      b.speaker.changed();
+      rig.run(3);
+      assert.deepEqual([diagnosis.fault, diagnosis.finding], [undefined, undefined]);
+    });
+
+    it('names a mismatch for as long as the neighbor repeats it', () => {
+      const [a, b] = line(2);
+      setKeys(a, [key('md5', 'secret')]);
+      rig.start(200);
+      assert.match(a.circuitTo(b).diagnosis.fault, /authentication/);
+      b.crash();
+      rig.run(121);
+      assert.equal(a.circuitTo(b).diagnosis.fault, undefined);
+    });
+
     for (const algorithm of ['cleartext', 'md5', 'hmac-sha-1', 'hmac-sha-256', 'hmac-sha-384', 'hmac-sha-512']) {
       it(`authenticates with ${algorithm}, and counts a wrong key and a missing one`, () => {
         const [a, b, c, d] = line(4);

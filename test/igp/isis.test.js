@@ -128,6 +128,31 @@ describe('IS-IS', () => {
       assert.deepEqual([b.circuitTo(c).neighbor, b.dropsFrom(c)], [undefined, { 'malformed-tlv': 2 }]);
     });
 
+    it('pad hellos to a jumbo frame only for a neighbor that does, and flood an LSP of that size', () => {
+      line();
+      for (const router of [a, b, c]) router.configureCircuits({ padHellos: true, mtu: 9000 });
+      rig.start();
+      c.crash();
+      b.hear(c, isis.lsp(`${systemIdOf(9)}.00-00`, Array(30).fill(isisTlv(200, '00'.repeat(255)))));
+      const threeWay = isisTlv(240, `00 00000001 ${systemIdOf(2)} 00000002`);
+      const tlvs = isisTlv(129, 'cc') + isisTlv(1, '03490001') + threeWay + isisTlv(8, '00'.repeat(255)).repeat(16);
+      const hello = bytes(`83140100 11010000 02 ${systemIdOf(3)} 001e 0000 01 ${tlvs}`);
+      hello.writeUInt16BE(hello.length, 17);
+      b.hear(c, hello);
+      const lengths = {};
+      rig.filter = (from, to, pdu) => void (from === b && pdu[4] === 17 && (lengths[to.number] = pdu.length));
+      rig.run(2);
+      assert.deepEqual(lengths, { 1: 1497, 3: hello.length });
+      assert.equal(lspOf(a, `${systemIdOf(9)}.00-00`).bytes.length, 27 + 30 * 257);
+    });
+
+    it('name the keys when only those of the LSPs differ', () => {
+      line((number) => ({ keys: { 2: [key('md5', `secret ${number}`)] } }));
+      rig.start();
+      assert.ok(a.circuitTo(b).adjacent);
+      assert.match(a.circuitTo(b).diagnosis.fault, /matches none of our keys/);
+    });
+
     it('pad hellos to the MTU, and say what to do about a LAN hello', () => {
       line();
       a.configureCircuits({ padHellos: true, mtu: 1400 });

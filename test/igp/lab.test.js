@@ -1,8 +1,9 @@
 /** Whole agents that run an IGP inside the UDP links of a lab. */
 import assert from 'node:assert/strict';
-import { hops as hopsOf, topology, tunnelState } from '../paths/netconf.js';
+import { hops as hopsOf, labelEntry, topology, tunnelState } from '../paths/netconf.js';
 import { starter } from '../support/node.js';
-import { draft, rfc, rows } from '../support/sr-xml.js';
+import { recordingLogger } from '../support/recording-logger.js';
+import { draft, rfc, rows, SIDS } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
 import { advertise, isis, ns, ospf, settings } from './xml.js';
 
@@ -139,6 +140,16 @@ for (const igp of ['isis', 'ospf']) {
       await hopsAre(['to-B 20003', 'to-D 40003']);
     });
 
+    it('has no label for an adjacency that has died, though its interface is up', async () => {
+      const b = await lab.client('B');
+      const nextHop = async () => (await labelEntry(a, 15000))?.['next-hop'].interface;
+      assert.equal(await nextHop(), 'to-B');
+      await b.editConfig(xml.instance('<enabled>false</enabled>', igp));
+      await until(async () => assert.equal(await nextHop(), undefined));
+      await b.editConfig(xml.instance('<enabled>true</enabled>', igp));
+      await until(async () => assert.equal(await nextHop(), 'to-B'));
+    });
+
     it('clears a neighbor on request, and names an interface that it lacks', async () => {
       const [rpc, leaf] =
         igp === 'isis'
@@ -198,6 +209,67 @@ for (const igp of ['isis', 'ospf']) {
       await stackIs('16003,16004,7,0');
     });
   });
+
+  for (const models of ['rfc', 'draft']) {
+    describe(`the SIDs that ${igp} advertises in the ${models} models`, () => {
+      const start = starter(after);
+      const log = recordingLogger();
+      let a;
+
+      before(async () => {
+        const nodes = '{ A: { prefixes: { 198.51.100.1/32: 99 } }, B: { prefixes: { 198.51.100.1/32: 99 } } }';
+        const lab = await start.lab(`{ igp: ${igp}, models: ${models}, nodes: ${nodes}, links: [[A, B]] }\n`, { log });
+        a = await lab.client('A');
+      });
+
+      it('have the Node flag unless they are anycast', async () => {
+        const { xml: state } = await a.get(models === 'rfc' ? '/routing' : '/routing-state');
+        const database = [...state.matchAll(/<raw-data>(.*?)</g)].map(([, raw]) => raw.replaceAll(':', '')).join();
+        // The flags of a prefix SID (RFC 8667 §2.1), or of an extended prefix (RFC 7684 §2.1), by index. N is 0x40.
+        const flagsOf = (index) => {
+          const pattern =
+            igp === 'isis' ? `0306(..)00000000${index}` : `00010014012000(..).{8}0002000800000000000000${index}`;
+          return [...database.matchAll(new RegExp(pattern, 'g'))].map(([, flags]) => flags);
+        };
+        assert.deepEqual([flagsOf('01'), flagsOf('63')], [['40'], ['00', '00']]);
+      });
+
+      it('name the SRLB that a group lacks, in state and in the log', async () => {
+        const group =
+          '<adjacency-sid><advertise-adj-group-sid><group-id>7</group-id></advertise-adj-group-sid></adjacency-sid>';
+        const [withGroup, srlb] = {
+          rfc: [
+            xml.instance(
+              xml.interfaces(
+                `<interface><name>to-B</name><segment-routing ${ns(`ietf-${igp}-sr-mpls`)}>${group}</segment-routing></interface>`,
+              ),
+              igp,
+            ),
+            (content) => rfc.wrap(content),
+          ],
+          draft: [
+            draft.wrap(`<interfaces><interface><name>to-B</name>${group}</interface></interfaces>`),
+            (content) => `<sids ${SIDS}>${content}</sids>`,
+          ],
+        }[models];
+        const faults = async () => [
+          (await rows(a, 'sids/local-sids'))[0]?.fault,
+          (await rows(a, 'igp/instances/instance'))[0].fault,
+        ];
+        await a.editConfig(withGroup + srlb('<srlb nc:operation="delete"/>'));
+        const missing = /no SRLB, and so no label for .*adjacency-group:7; configure \S*\/srlb$/;
+        for (const fault of await faults()) assert.match(fault, missing);
+        assert.ok(log.lines.some(({ level, cause }) => level === 'warn' && missing.test(cause)));
+
+        await assert.rejects(a.editConfig(srlb(rfc.srlb([15000, 15001])) + withGroup.replace('>7<', '>8<')), {
+          tag: 'resource-denied',
+          message: /the SRLB 15000-15001 has no label left/,
+        });
+        await a.editConfig(srlb(rfc.srlb([15000, 15099])));
+        assert.deepEqual(await faults(), [undefined, undefined]);
+      });
+    });
+  }
 
   describe(`a lab with ${igp} in the draft models`, function () {
     this.timeout(60_000);

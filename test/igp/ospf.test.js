@@ -57,6 +57,24 @@ describe('OSPF', () => {
       rig.assertConverged();
     });
 
+    it('are named if they refuse our MTU, and get no larger packets than theirs if they ignore it', () => {
+      line();
+      a.configureCircuits({ mtu: 9000 });
+      a.advertise({
+        mappings: Array.from({ length: 99 }, (_, index) => ({
+          prefix: `172.16.0.${index}/32`,
+          count: 1,
+          algorithm: 0,
+          index,
+        })),
+      });
+      rig.start(45);
+      assert.match(a.circuitTo(b).diagnosis.fault, /it has MTU 1500, and we have 9000/);
+      rig.filter = (from, to, packet) => packet.length <= 1480;
+      b.configureCircuits({ ignoreMtu: true });
+      rig.until(() => assert.equal(b.learned.length, 101), 10);
+    });
+
     it('start over when they ask for an LSA that does not exist', () => {
       line();
       rig.start();
@@ -141,6 +159,7 @@ describe('OSPF', () => {
       assert.deepEqual(a.topology.get(THREE).prefixes.at(-1), {
         prefix: '172.16.0.0/16',
         metric: 20,
+        lastHop: 'no-php',
         readvertised: true,
         node: false,
       });

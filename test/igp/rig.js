@@ -62,7 +62,7 @@ class Router {
   capacity = 100_000;
 
   constructor(rig, number, config) {
-    Object.assign(this, { rig, number, address: addressOf(number) });
+    Object.assign(this, { rig, number, address: addressOf(number), hostname: `r${number}` });
     this.config = { routerId: this.address, overload: false, circuits: [], ...rig.protocol.config(number), ...config };
     this.sr = { srgb: [{ first: 16000, size: 8000 }], srlb: [], capabilities: {}, mappings: [], index: number };
     this.sids.setSrgb(this.sr.srgb);
@@ -93,7 +93,7 @@ class Router {
       ...{ clock, domain, capacity, random: rig.random },
       bfd: { guard: (request, listener) => this.#guard(request, listener) },
       send: (name, packet) => rig.carry(this, name, packet),
-      localNode: () => ({ hostname: `r${this.number}`, sr: { hostPrefixes: [`${address}/32`], sidsOf, ...this.sr } }),
+      localNode: () => ({ hostname: this.hostname, sr: { hostPrefixes: [`${address}/32`], sidsOf, ...this.sr } }),
       report: (event) => this.events.push(event),
     };
     domain.clear();

@@ -1,8 +1,9 @@
 /** What a node of a lab needs to run IS-IS or OSPF on its links, as RFC 7951 data. */
 import { bfdTiming, loopbackName } from './node-config.js';
-import type { LabPlan, LinkEnd, NodePlan } from './plan.js';
+import type { LabPlan, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
 
 type Data = Record<string, unknown>;
+type OfLoopback = (prefix: PrefixPlan) => Data;
 
 /** In seconds. A lab's links are fast and few, so it can come up, and find a silent neighbour, sooner than a network. */
 const TIMERS = { hello: 1, hold: 10, retransmit: 1 };
@@ -15,14 +16,18 @@ export function igpConfig(lab: LabPlan, node: NodePlan): Data {
   };
 }
 
-function rfcProtocol({ igp }: LabPlan, node: NodePlan): Data {
+function rfcProtocol({ igp, nodes }: LabPlan, node: NodePlan): Data {
+  const isAnycast = (prefix: string): boolean =>
+    nodes.some((other) => other !== node && other.prefixes.some((each) => each.prefix === prefix));
+  // RFC 8402 §3.3: an anycast SID names no node. The draft says so with the SID.
+  const ofLoopback = ({ prefix }: PrefixPlan): Data => (isAnycast(prefix) ? { 'node-flag': false } : {});
   const sr = { [`ietf-${igp}-sr-mpls:segment-routing`]: { enabled: true } };
   const protocol =
     igp === 'isis'
-      ? { type: 'ietf-isis:isis', 'ietf-isis:isis': { ...isis(node), ...sr } }
+      ? { type: 'ietf-isis:isis', 'ietf-isis:isis': { ...isis(node, ofLoopback), ...sr } }
       : {
           type: 'ietf-ospf:ospfv2',
-          'ietf-ospf:ospf': { ...ospf(node, { 'ietf-ospf-sr-mpls:segment-routing': {} }), ...sr },
+          'ietf-ospf:ospf': { ...ospf(node, { 'ietf-ospf-sr-mpls:segment-routing': {} }, ofLoopback), ...sr },
         };
   return { 'control-plane-protocols': { 'control-plane-protocol': [{ name: igp, ...protocol }] } };
 }
@@ -40,9 +45,9 @@ function draftProtocol({ igp }: LabPlan, node: NodePlan): Data {
   };
 }
 
-function interfaces(node: NodePlan, ofLoopback: Data, ofLink: (end: LinkEnd) => Data): Data {
+function interfaces(node: NodePlan, ofLoopback: OfLoopback, ofLink: (end: LinkEnd) => Data): Data {
   const entries = [
-    ...node.prefixes.map((_, at) => ({ name: loopbackName(at), passive: true, ...ofLoopback })),
+    ...node.prefixes.map((prefix, at) => ({ name: loopbackName(at), passive: true, ...ofLoopback(prefix) })),
     ...node.links.map((end) => ({
       name: end.interface,
       bfd: end.bfd && { enabled: true, ...bfdTiming(end) },
@@ -52,7 +57,7 @@ function interfaces(node: NodePlan, ofLoopback: Data, ofLink: (end: LinkEnd) => 
   return { interface: entries.map((entry) => ({ ...entry, 'interface-type': 'point-to-point' })) };
 }
 
-function isis(node: NodePlan): Data {
+function isis(node: NodePlan, ofLoopback: OfLoopback = () => ({})): Data {
   const link = (end: LinkEnd): Data => ({
     metric: { value: end.metric },
     'hello-interval': { value: TIMERS.hello },
@@ -64,16 +69,16 @@ function isis(node: NodePlan): Data {
   return {
     'level-type': 'level-2',
     'area-address': ['49.0001'],
-    interfaces: interfaces(node, { metric: { value: 0 } }, link),
+    interfaces: interfaces(node, (prefix) => ({ metric: { value: 0 }, ...ofLoopback(prefix) }), link),
   };
 }
 
-function ospf(node: NodePlan, ofArea: Data): Data {
+function ospf(node: NodePlan, ofArea: Data, ofLoopback: OfLoopback = () => ({})): Data {
   const link = (end: LinkEnd): Data => ({
     cost: end.metric,
     'hello-interval': TIMERS.hello,
     'dead-interval': TIMERS.hold,
     'retransmit-interval': TIMERS.retransmit,
   });
-  return { areas: { area: [{ 'area-id': '0.0.0.0', ...ofArea, interfaces: interfaces(node, {}, link) }] } };
+  return { areas: { area: [{ 'area-id': '0.0.0.0', ...ofArea, interfaces: interfaces(node, ofLoopback, link) }] } };
 }

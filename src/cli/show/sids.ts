@@ -40,11 +40,21 @@ function sidsIn(parent: Entry, list: string, instance?: string): SidRow[] {
   }));
 }
 
+const BLIND = 'igp/instances/instance/blind';
+
+function blindness(data: Entry): string[] {
+  return data.all('igp/instances/instance').flatMap((instance) => {
+    const name = `${instance.text('protocol')} instance ${instance.text('name')}`;
+    return instance.texts('blind').map((reason) => `${name} is blind: ${reason}`);
+  });
+}
+
 export const sids = defineView({
   name: 'sids',
   none: 'No SIDs.',
   summary: 'the SID database: each binding, where it is from, and whether it won its label',
-  paths: [`${SR_MPLS}/sid-db`, `${DRAFT_INSTANCE}/segment-routing/global-sid-list`],
+  paths: [`${SR_MPLS}/sid-db`, `${DRAFT_INSTANCE}/segment-routing/global-sid-list`, BLIND],
+  caveats: blindness,
   rows: (data) =>
     [
       sidsIn(data, `${SR_MPLS}/sid-db/sid`),
@@ -70,7 +80,8 @@ export const conflicts = defineView({
   name: 'conflicts',
   none: 'No conflicts.',
   summary: 'SID collisions and indexes out of range, with winner and loser',
-  paths: ['sids/conflicts'],
+  paths: ['sids/conflicts', BLIND],
+  caveats: blindness,
   rows: (data) =>
     data.all('sids/conflicts/conflict').map((conflict) => ({
       'routing-instance': conflict.text('routing-instance'),

@@ -13,6 +13,8 @@ export interface View<Row = unknown> {
   readonly paths: readonly string[];
   /** These are what `--json` prints, so their members are promises to users. */
   readonly rows: (data: Entry) => Row[];
+  /** Why the rows may not be all that there are. They are printed below the table, and in place of `none`. */
+  readonly caveats?: (data: Entry) => string[];
   readonly columns: readonly Column<NoInfer<Row>>[];
 }
 

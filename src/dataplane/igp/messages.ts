@@ -23,13 +23,15 @@ export type IgpCommand =
   | { readonly kind: 'taken'; readonly count: number };
 
 export type IgpEvent =
-  /** `lost` counts the packets of this port that were dropped before it, while the main thread was behind. */
+  /** `lost` counts the packets of this port that were dropped before it, while either thread was behind. */
   | (PortName & {
       readonly kind: 'packet';
       readonly bytes: Uint8Array;
       readonly source?: string;
       readonly lost: number;
     })
+  /** A packet was larger than a socket delivers. */
+  | (PortName & { readonly kind: 'too-big' })
   | (PortName & { readonly kind: 'fault'; readonly fault: string | undefined });
 
 export const portKey = ({ protocol, interface: name }: PortName): string => `${protocol} ${name}`;

@@ -34,12 +34,18 @@ export class IgpService implements Service<IgpCommand> {
     this.ports.get(portKey(name))?.port.close();
     this.ports.delete(portKey(name));
     if (!spec) return;
-    let lost = 0;
+    let [lost, overruns] = [0, 0];
     const listener: PortListener = {
       faultChanged: () => this.context.emit({ kind: 'fault', ...name, fault: port.fault }),
+      tooBig: () => {
+        if (this.admits()) this.context.emit({ kind: 'too-big', ...name });
+        else lost++;
+      },
       receive: ({ bytes, offset, length }, skip, source) => {
-        if (this.unread >= MOST_UNREAD) return void lost++;
-        this.unread++;
+        if (!this.admits()) return void lost++;
+        const before = overruns;
+        overruns = port.overruns;
+        lost += Math.max(0, overruns - before);
         // A view would take its whole buffer across with it.
         const copy = new Uint8Array(bytes.subarray(offset + skip, offset + length));
         this.context.emit({ kind: 'packet', ...name, bytes: copy, source, lost });
@@ -49,6 +55,12 @@ export class IgpService implements Service<IgpCommand> {
     const port = this.open(name, spec, listener);
     this.ports.set(portKey(name), { port, listener, carrier: spec.carrier });
     listener.faultChanged();
+  }
+
+  private admits(): boolean {
+    if (this.unread >= MOST_UNREAD) return false;
+    this.unread++;
+    return true;
   }
 
   private open({ protocol, interface: name }: PortName, spec: PortSpec, listener: PortListener): Port {

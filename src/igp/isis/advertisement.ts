@@ -4,7 +4,7 @@ import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid, Link } from '../../sr/topology/types.js';
 import { flag, ipv4, join, lengthOf, prefixBytes, u16, u24, u32, u8 } from '../bytes.js';
-import { ALGORITHMS, isHost, isLinkLocal } from '../local-node.js';
+import { ALGORITHMS, isHost, isLinkLocal, nodeFlagsOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
@@ -42,7 +42,9 @@ export function advertisementOf(
   const items = new Map<string, Buffer>();
   if (sr) capabilityTlvs(config, sr).forEach((each, at) => items.set(`capability ${at}`, each));
   for (const link of links) items.set(`link ${link.interface}`, neighborTlv(link, sr !== undefined));
-  for (const [prefix, metric] of prefixes) items.set(`prefix ${prefix}`, prefixTlv(prefix, metric, sr));
+  const nodeFlags = nodeFlagsOf(config.circuits);
+  for (const [prefix, metric] of prefixes)
+    items.set(`prefix ${prefix}`, prefixTlv(prefix, metric, sr, nodeFlags.get(prefix)));
   for (const mapping of sr?.mappings ?? []) {
     items.set(`mapping ${mapping.prefix} ${mapping.algorithm} ${mapping.index} ${mapping.count}`, bindingTlv(mapping));
   }
@@ -97,25 +99,29 @@ function adjacencySidTlv(sid: AdjacencySid, ipv6Only: boolean): Buffer {
   return tlv(LINK_SUB_TLV.adjacencySid, u8(flags, sid.weight ?? 0), sidBytes(sid));
 }
 
-function prefixTlv(prefix: string, metric: number, sr: LocalSegmentRouting | undefined): Buffer {
-  const sids = sr?.sidsOf(prefix) ?? [];
+function prefixTlv(
+  prefix: string,
+  metric: number,
+  sr: LocalSegmentRouting | undefined,
+  nodeFlag: boolean | undefined,
+): Buffer {
+  const sids = (sr?.sidsOf(prefix) ?? []).map((sid) => ({ ...sid, node: isHost(prefix) && (nodeFlag ?? sid.node) }));
+  const node = sids.length > 0 ? sids.some((sid) => sid.node) : isHost(prefix) && nodeFlag !== false;
   const attributes =
     flag(ATTRIBUTE_FLAG.E, sr?.capabilities.entropyCapable && isHost(prefix)) |
-    flag(ATTRIBUTE_FLAG.N, isHost(prefix) && sids.some((sid) => sid.node)) |
+    flag(ATTRIBUTE_FLAG.N, node) |
     flag(
       ATTRIBUTE_FLAG.R,
       sids.some((sid) => sid.readvertised),
     );
-  const subTlvs = join(
-    ...sids.map((sid) => prefixSidTlv({ ...sid, node: sid.node && isHost(prefix) })),
-    (attributes & ATTRIBUTE_FLAG.E) !== 0 && tlv(PREFIX_SUB_TLV.attributes, u8(attributes)),
-  );
-  const some = subTlvs.length > 0;
+  // RFC 8667 §2.4.4.2: without a SID of its own, only these flags tell our neighbours that a mapped SID ends here.
+  const needsAttributes = sids.length === 0 || (attributes & ATTRIBUTE_FLAG.E) !== 0;
+  const subTlvs = join(...sids.map(prefixSidTlv), needsAttributes && tlv(PREFIX_SUB_TLV.attributes, u8(attributes)));
   const [type, control] =
     familyOf(prefix) === 4
-      ? [TLV.ipv4Reachability, u8(flag(REACHABILITY_FLAG.ipv4SubTlvs, some) | lengthOf(prefix))]
-      : [TLV.ipv6Reachability, u8(flag(REACHABILITY_FLAG.ipv6SubTlvs, some), lengthOf(prefix))];
-  return tlv(type, u32(metric), control, prefixBytes(prefix), some && join(u8(subTlvs.length), subTlvs));
+      ? [TLV.ipv4Reachability, u8(REACHABILITY_FLAG.ipv4SubTlvs | lengthOf(prefix))]
+      : [TLV.ipv6Reachability, u8(REACHABILITY_FLAG.ipv6SubTlvs, lengthOf(prefix))];
+  return tlv(type, u32(metric), control, prefixBytes(prefix), u8(subTlvs.length), subTlvs);
 }
 
 function prefixSidTlv({ algorithm, index, lastHop, node, readvertised }: LocalPrefixSid): Buffer {

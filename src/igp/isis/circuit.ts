@@ -1,5 +1,5 @@
 /** The adjacency on a point-to-point circuit (ISO 10589 §8.2, RFC 5303). */
-import { familyOf } from '../../common/address.js';
+import { familyOf, type Family } from '../../common/address.js';
 import { SECOND } from '../alarm.js';
 import { addressOf } from '../bytes.js';
 import { Circuit, type NeighborStatus } from '../circuit.js';
@@ -10,7 +10,7 @@ import { reject, Rejection } from '../rejection.js';
 import { verify } from './authentication.js';
 import type { IsisCircuitConfig } from './config.js';
 import { decodeHello, encodeHello, type Hello, type ThreeWayState } from './hello.js';
-import { decodePdu, NLPID, type Level, type Pdu, type PduKind } from './pdu.js';
+import { decodePdu, NLPID, scopeOf, type Level, type Pdu, type PduKind } from './pdu.js';
 import type { IsisSpeaker } from './speaker.js';
 
 export interface Adjacency extends NeighborStatus {
@@ -20,6 +20,10 @@ export interface Adjacency extends NeighborStatus {
   readonly offered: readonly Level[];
   readonly circuitId: number | undefined;
   readonly snpa: string | undefined;
+  /** Those that it routes on this link. */
+  readonly families: readonly Family[];
+  /** Of its last hello. */
+  readonly helloLength: number;
 }
 
 /** RFC 5303 §3.2: our next state, by our present state and the neighbour's. */
@@ -30,8 +34,10 @@ const HANDSHAKE: Record<ThreeWayState, Record<ThreeWayState, ThreeWayState>> = {
 };
 
 const LLC_LENGTH = 3;
-/** An 802.3 frame has its length where others have their EtherType, so it cannot be a jumbo frame. */
-const LONGEST_FRAME = 1500;
+/** What an 802.3 frame holds. Not every router takes the jumbo frames that a longer PDU needs. */
+const LONGEST_USUAL_PDU = 1500 - LLC_LENGTH;
+const FAMILIES: readonly Family[] = [4, 6];
+const nlpidOf = (family: Family): number => (family === 4 ? NLPID.ipv4 : NLPID.ipv6);
 
 type Counts = Record<PduKind, { in: number; out: number }>;
 const noCounts = (): Counts => ({
@@ -61,8 +67,37 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     return this.adjacency?.state === 'up';
   }
 
+  get scopes(): string[] {
+    return this.adjacency?.levels.map(scopeOf) ?? [];
+  }
+
+  /** For an LSP, whose length its originator chose. */
   get longestPdu(): number {
-    return Math.min(this.config.mtu, LONGEST_FRAME) - LLC_LENGTH;
+    return this.config.mtu - LLC_LENGTH;
+  }
+
+  /** For a PDU whose length is ours to choose. */
+  get usualPdu(): number {
+    return Math.min(this.longestPdu, LONGEST_USUAL_PDU);
+  }
+
+  protected get families(): Family[] {
+    return this.ownFamilies.filter((family) => this.adjacency?.families.includes(family));
+  }
+
+  protected get stall(): string {
+    return 'does not accept our hellos; compare the MTU, the keys and the areas of both ends';
+  }
+
+  /** RFC 5308 §3: of IPv6, only link-local addresses. */
+  private get helloAddresses(): string[] {
+    return this.config.addresses.map(addressOf).filter((each) => familyOf(each) === 4 || isLinkLocal(each));
+  }
+
+  /** An unnumbered link carries both. */
+  private get ownFamilies(): readonly Family[] {
+    const families = this.helloAddresses.map(familyOf);
+    return families.length > 0 ? FAMILIES.filter((family) => families.includes(family)) : FAMILIES;
   }
 
   override configure(config: IsisCircuitConfig): void {
@@ -94,15 +129,14 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     const key = keys && usableSendKey(keys, this.environment.clock.wallTime());
     // RFC 5310 §3.4: without a valid key, nothing is sent.
     if (keys && !key) return;
-    const { systemId, areas } = this.speaker.config;
+    const [systemId, { areas }] = [this.speaker.id, this.speaker.config];
     const { state = 'down', id: neighborId, circuitId: neighborCircuitId } = this.adjacency ?? {};
-    // RFC 5308 §3: of IPv6, only link-local addresses.
-    const addresses = this.config.addresses.map(addressOf).filter((each) => familyOf(each) === 4 || isLinkLocal(each));
-    const families = addresses.length > 0 ? new Set(addresses.map(familyOf)) : new Set([4, 6]);
-    const protocols = [...families].map((family) => (family === 4 ? NLPID.ipv4 : NLPID.ipv6));
+    const [addresses, protocols] = [this.helloAddresses, this.ownFamilies.map(nlpidOf)];
     const threeWay = { state, circuitId: this.id, neighborId, neighborCircuitId };
     const hello = { levels, systemId, holdTime, areas, protocols, addresses, threeWay };
-    this.send('iih', 1, encodeHello(hello, key, padHellos ? this.longestPdu : 0));
+    // Jumbo frames only for a neighbour that sends them, and no longer than its own.
+    const paddedLength = Math.min(this.longestPdu, Math.max(LONGEST_USUAL_PDU, this.adjacency?.helloLength ?? 0));
+    this.send('iih', 1, encodeHello(hello, key, padHellos ? paddedLength : 0));
   }
 
   private receiveHello(pdu: Pdu, packet: Received): void {
@@ -117,9 +151,8 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     if (onlyAlive) return this.hold.start(hello.holdTime * SECOND);
     // To take its sender for a router without the option would be to come up without a handshake.
     if (threeWayLost) return;
-    if (!hello.protocols.includes(NLPID.ipv4) && !hello.protocols.includes(NLPID.ipv6)) {
-      reject('protocols-mismatch', `${hello.systemId} routes neither IPv4 nor IPv6`);
-    }
+    const families = FAMILIES.filter((family) => hello.protocols.includes(nlpidOf(family)));
+    if (families.length === 0) reject('protocols-mismatch', `${hello.systemId} routes neither IPv4 nor IPv6`);
     const levels = this.sharedLevels(hello);
     if (this.guards.failed) return this.reset('its BFD session is down');
     // RFC 5303 §3.1 lets the option end before the circuit id, which then says nothing of a change.
@@ -133,15 +166,18 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     if (state === 'down') return;
     this.hold.start(hello.holdTime * SECOND);
     const { systemId: id, levels: offered } = hello;
-    const families = [4, 6].filter((family) => this.config.addresses.some((each) => familyOf(each) === family));
-    const addresses = families.flatMap((family) => hello.addresses.find((each) => familyOf(each) === family) ?? []);
-    const adjacency = { id, state, levels, offered, addresses, circuitId, snpa: packet.source };
+    const numbered = FAMILIES.filter((family) => this.config.addresses.some((each) => familyOf(each) === family));
+    const addresses = numbered.flatMap((family) => hello.addresses.find((each) => familyOf(each) === family) ?? []);
+    const heard = { snpa: packet.source, helloLength: pdu.bytes.length };
+    const adjacency = { id, state, levels, offered, addresses, families, circuitId, ...heard };
     this.move(adjacency, state === 'up' ? 'the handshake is complete' : 'the neighbor does not hear us yet');
   }
 
   private checkSender({ systemId, threeWay }: Hello): void {
-    const own = this.speaker.config.systemId;
-    if (systemId === own) reject('duplicate-id', `a hello from our own system id, ${own}`);
+    const own = this.speaker.id;
+    if (systemId === own || systemId === this.speaker.config.systemId) {
+      reject('duplicate-id', `duplicate system id: the neighbor has ours, ${systemId}`);
+    }
     const { neighborId = own, neighborCircuitId = this.id } = threeWay ?? {};
     if (neighborId !== own || neighborCircuitId !== this.id) {
       reject('wrong-neighbor', `a hello for circuit ${neighborCircuitId} of ${neighborId}`);
@@ -163,9 +199,10 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     const [before, wasAdjacent] = [this.adjacency, this.adjacent];
     this.adjacency = next.state === 'down' ? undefined : next;
     if (before?.state === next.state) {
-      if (before.addresses.join() === next.addresses.join()) return;
+      if (before.addresses.join() === next.addresses.join() && before.families.join() === next.families.join()) return;
       this.updateGuards();
     } else {
+      if (this.adjacent) this.diagnosis.forgetMismatch();
       this.announce(next, wasAdjacent, reason);
       this.helloSoon();
     }

@@ -17,7 +17,7 @@ export const BINDING_FLAG = { F: 0x80, M: 0x40, S: 0x20, D: 0x10, A: 0x08 };
 export const ATTRIBUTE_FLAG = { X: 0x80, R: 0x40, N: 0x20, E: 0x10 };
 export const CAPABILITY_FLAG = { S: 0x01, D: 0x02 };
 export const SR_FLAG = { I: 0x80, V: 0x40 };
-export const REACHABILITY_FLAG = { down: 0x80, ipv4SubTlvs: 0x40, ipv6SubTlvs: 0x20 };
+export const REACHABILITY_FLAG = { down: 0x80, ipv4SubTlvs: 0x40, ipv6External: 0x40, ipv6SubTlvs: 0x20 };
 
 /** RFC 5120 §7.5. */
 export const IPV6_TOPOLOGY = 2;

@@ -40,6 +40,11 @@ export class IsisLevel {
     return this.speaker.config;
   }
 
+  /** The system id that our neighbours know us by. */
+  get sourceId(): string {
+    return this.speaker.id;
+  }
+
   /** Undefined while there are keys but none is valid: then nothing may be sent (RFC 5310 §3.4). */
   get signer(): { readonly key: Key | undefined } | undefined {
     const keys = this.config.keys[this.number];
@@ -97,7 +102,7 @@ export class IsisLevel {
   }
 
   private receiveLsp(peer: Peer, summary: LspSummary, { bytes }: Pdu, packet: Received): void {
-    if (this.own.contest(summary, peer)) return;
+    if (this.own.isOurs(summary.key) && this.receiveOwn(peer, summary, bytes)) return;
     const stored = this.database.get(summary.key);
     const order = stored ? compareLsps(summary, stored.summary(this.clock.now())) : 1;
     if (order < 0) return peer.offer(summary.key);
@@ -114,11 +119,34 @@ export class IsisLevel {
     peer.mention(summary);
   }
 
+  /** Returns false if the copy is to be treated like any other LSP. */
+  private receiveOwn(peer: Peer, summary: LspSummary, bytes: Buffer): boolean {
+    const isFirst = summary.key === this.own.firstKey;
+    if (isFirst && summary.lifetime > 0 && !this.own.claims(new Lsp(bytes, this.clock.now()), peer)) {
+      peer.mention(summary);
+      reject('duplicate-id', `LSP ${summary.key} has our system id, and does not seem to be ours`);
+    }
+    if (!peer.withholds(summary.key)) return this.own.contest(summary, peer);
+    peer.mention(summary);
+    peer.setAside(summary);
+    if (isFirst) peer.endVetting();
+    return true;
+  }
+
+  /** Returns false if the entry is to be treated like any other. */
+  private receiveOwnEntry(peer: Peer, entry: LspSummary): boolean {
+    const withheld = peer.withholds(entry.key);
+    const needsLook = this.own.needsLook(entry, peer);
+    if (needsLook) peer.mention({ ...entry, sequence: 0 });
+    if (withheld && entry.sequence > 0) peer.setAside(entry);
+    return needsLook || withheld || this.own.contest(entry, peer);
+  }
+
   private receiveSnp(peer: Peer, { systemId, range, entries }: Snp): void {
     if (systemId !== peer.circuit.neighbor?.id) reject('wrong-neighbor', `a sequence number PDU from ${systemId}`);
     const now = this.clock.now();
     for (const entry of entries) {
-      if (this.own.contest(entry, peer)) continue;
+      if (this.own.isOurs(entry.key) && this.receiveOwnEntry(peer, entry)) continue;
       const stored = this.database.get(entry.key)?.summary(now);
       const order = stored && compareLsps(entry, stored);
       if (order === undefined) {
@@ -130,6 +158,9 @@ export class IsisLevel {
     if (!range) return;
     const listed = new Set(entries.map(({ key }) => key));
     for (const lsp of this.database.between(...range)) if (!listed.has(lsp.key) && !lsp.purged) peer.offer(lsp.key);
+    const { firstKey } = this.own;
+    const isCovered = range[0] <= firstKey && firstKey <= range[1];
+    if (isCovered && !entries.some((entry) => this.own.needsLook(entry, peer))) peer.endVetting();
   }
 
   private age(lsp: Lsp): void {

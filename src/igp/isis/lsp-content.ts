@@ -5,7 +5,14 @@ import type { RawTlv, Reader } from '../bytes.js';
 import { attempt, reject } from '../rejection.js';
 import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid, SidValue } from '../sids.js';
-import { ADJACENCY_SID_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, IPV6_TOPOLOGY, LINK_SUB_TLV } from './codes.js';
+import {
+  ADJACENCY_SID_FLAG,
+  ATTRIBUTE_FLAG,
+  BINDING_FLAG,
+  CAPABILITY_SUB_TLV,
+  IPV6_TOPOLOGY,
+  LINK_SUB_TLV,
+} from './codes.js';
 import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG } from './codes.js';
 import { readNodeId, readSystemId, TLV, tlvsOf } from './pdu.js';
 
@@ -22,6 +29,8 @@ export interface IpReachability {
   readonly metric: number;
   /** It was leaked down from level 2. */
   readonly down: boolean;
+  /** It was redistributed from another protocol. */
+  external: boolean;
   /** 0, or IPV6_TOPOLOGY. */
   readonly topology: number;
   attributes?: number;
@@ -141,12 +150,16 @@ function readNeighbor(reader: Reader): IsReachability {
 function readPrefix(reader: Reader, family: Family, topology: number): IpReachability {
   const [metric, control] = [reader.u32(), reader.u8()];
   const prefix = reader.prefix(family, family === 4 ? control & 0x3f : reader.u8());
-  const entry: IpReachability = { prefix, metric, down: (control & REACHABILITY_FLAG.down) !== 0, topology, sids: [] };
+  const down = (control & REACHABILITY_FLAG.down) !== 0;
+  const external = family === 6 && (control & REACHABILITY_FLAG.ipv6External) !== 0;
+  const entry: IpReachability = { prefix, metric, down, external, topology, sids: [] };
   if (!(control & (family === 4 ? REACHABILITY_FLAG.ipv4SubTlvs : REACHABILITY_FLAG.ipv6SubTlvs))) return entry;
   for (const [type, value] of tlvsOf(reader.part(reader.u8()))) {
     if (type === PREFIX_SUB_TLV.prefixSid) entry.sids.push(...readPrefixSid(value));
     else if (type === PREFIX_SUB_TLV.attributes) entry.attributes = value.left > 0 ? value.u8() : 0;
   }
+  // RFC 7794 §2.1: an IPv6 prefix has a bit of its own for this, and its X flag is ignored.
+  if (family === 4) entry.external = ((entry.attributes ?? 0) & ATTRIBUTE_FLAG.X) !== 0;
   return entry;
 }
 

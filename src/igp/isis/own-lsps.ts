@@ -2,13 +2,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { untilNextChange } from '../../common/key-chain.js';
 import { SECOND } from '../alarm.js';
-import { flag, join, u8 } from '../bytes.js';
+import { addressOf, flag, join, u8 } from '../bytes.js';
 import type { Advertisement } from './advertisement.js';
 import { authenticationRoom } from './authentication.js';
 import { Fragments } from './fragments.js';
 import type { IsisLevel } from './level.js';
 import { encodeLsp, Lsp, ZERO_AGE_LIFETIME } from './lsp.js';
-import { compareLsps, HEADER_LENGTH, LSP_FLAG, ownLspId, type LspSummary } from './pdu.js';
+import { compareLsps, HEADER_LENGTH, LSP_FLAG, ownLspId, scopeOf, type LspSummary } from './pdu.js';
 import type { Peer } from './peer.js';
 import type { IsisSpeaker } from './speaker.js';
 
@@ -36,6 +36,40 @@ export class OwnLsps {
     return key.startsWith(this.level.config.systemId);
   }
 
+  get firstKey(): string {
+    return ownLspId(this.level.config.systemId, 0);
+  }
+
+  get sure(): boolean {
+    return this.speaker.identity.sure;
+  }
+
+  /** Whether a summary is of a first fragment that may be another router's, which only the LSP itself can tell. */
+  needsLook(entry: LspSummary, peer: Peer): boolean {
+    if (entry.key !== this.firstKey || entry.lifetime === 0 || entry.sequence === 0) return false;
+    const ours = this.level.database.get(entry.key);
+    if (entry.sequence === ours?.sequence && entry.checksum === ours.checksum) return false;
+    return !peer.vetted || entry.sequence >= (ours?.sequence ?? 0);
+  }
+
+  /** Whether a living first fragment is ours to deal with. */
+  claims(copy: Lsp, peer: Peer): boolean {
+    const { sequence, checksum, content } = copy;
+    const outbids = sequence >= (this.level.database.get(copy.key)?.sequence ?? 0);
+    if (!outbids && !peer.withholds(copy.key)) return true;
+    const lans = content.neighbors.map(({ nodeId }) => nodeId).filter((nodeId) => this.isOurs(nodeId));
+    const [scope, foreign] = [scopeOf(this.level.number), this.isForeign(copy)];
+    return this.speaker.identity.claims({
+      scope,
+      sequence,
+      checksum,
+      foreign,
+      outbids,
+      hostname: content.hostname,
+      lans,
+    });
+  }
+
   originate(advertisement: Advertisement): void {
     const { config, number, database } = this.level;
     const room = config.lspMtu - HEADER_LENGTH.lsp - authenticationRoom(config.keys[number]);
@@ -55,9 +89,8 @@ export class OwnLsps {
     if (!this.level.signer) this.speaker.originateSoon(SECOND);
   }
 
-  /** Deals with a copy of one of our LSPs that must not stand. Returns false for any other. */
+  /** Deals with a copy of one of our LSPs if it must not stand, and else returns false. */
   contest(copy: LspSummary, peer: Peer): boolean {
-    if (!this.isOurs(copy.key)) return false;
     const ours = this.level.database.get(copy.key)?.summary(this.level.clock.now());
     const order = ours ? compareLsps(copy, ours) : 1;
     if (!this.bodies.has(copy.key) || this.resting.has(copy.key)) {
@@ -70,7 +103,7 @@ export class OwnLsps {
     if (!this.rivals.has(copy.key)) {
       this.level.report(copy.lifetime === 0 ? 'own-lsp-purge' : 'sequence-number-skipped', copy, peer.circuit);
     }
-    // Through the speaker's back-off, so that a router with our system id cannot start a storm.
+    // Through the speaker's back-off, so that no other router can start a storm.
     this.rivals.set(copy.key, Math.max(copy.sequence, this.rivals.get(copy.key) ?? 0));
     this.speaker.originateSoon();
     return true;
@@ -91,11 +124,24 @@ export class OwnLsps {
     }
   }
 
+  /** It has a name or an address that we have not, and no link with an address of ours. */
+  private isForeign({ content }: Lsp): boolean {
+    const { routerId, circuits } = this.level.config;
+    const own = new Set(circuits.flatMap(({ addresses }) => addresses.map(addressOf)));
+    if (content.neighbors.some(({ localAddress = '' }) => own.has(localAddress))) return false;
+    const { hostname } = this.speaker.environment.localNode();
+    const differs = (theirs: string | undefined, ours: string | undefined): boolean => (theirs ?? ours) !== ours;
+    return (
+      differs(content.hostname, hostname) ||
+      [content.routerId, ...content.addresses].some((id) => differs(id, routerId))
+    );
+  }
+
   private issue(key: string): void {
     const { config, number, database, clock, signer } = this.level;
     const stored = database.get(key);
     if (this.resting.has(key)) return;
-    if (!signer) return stored && database.postpone(stored, clock.now() + SECOND);
+    if (!signer || !this.sure) return stored && database.postpone(stored, clock.now() + SECOND);
     const sequence = Math.max(stored?.sequence ?? 0, this.rivals.get(key) ?? 0) + 1;
     this.rivals.delete(key);
     if (sequence > LAST_SEQUENCE) return this.rest(key);
@@ -103,6 +149,8 @@ export class OwnLsps {
     const lsp = new Lsp(bytes, clock.now());
     const refresh = config.lspRefresh * SECOND * (1 - this.speaker.environment.random() / 4);
     lsp.deadline = clock.now() + Math.min(refresh, untilNextChange(config.keys[number] ?? [], clock.wallTime()) * 1000);
+    if (key === this.firstKey)
+      this.speaker.identity.remember({ scope: scopeOf(number), sequence, checksum: lsp.checksum });
     this.level.install(lsp);
     this.level.report('lsp-generation', lsp);
   }

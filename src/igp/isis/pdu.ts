@@ -5,6 +5,9 @@ import { reject } from '../rejection.js';
 export type Level = 1 | 2;
 export type PduKind = 'iih' | 'lsp' | 'csnp' | 'psnp';
 
+/** The name of a level in the domain. */
+export const scopeOf = (level: Level): string => `level-${level}`;
+
 export const TLV = {
   areas: 1,
   padding: 8,
@@ -61,7 +64,8 @@ export function decodePdu(bytes: Buffer): Pdu {
   if (idLength !== 0 && idLength !== 6) reject('id-length-mismatch', `system ids of ${idLength} bytes, not 6`);
   if (maxAreas !== 0 && maxAreas !== 3) reject('max-area-addresses-mismatch', `up to ${maxAreas} areas, not 3`);
   const type = typeField! & 0x1f;
-  if (LAN_HELLOS.includes(type)) reject('not-point-to-point', "a LAN hello; make the neighbor's end point-to-point");
+  if (LAN_HELLOS.includes(type))
+    reject('not-point-to-point', "a LAN hello, as on a broadcast network; make the neighbor's end point-to-point");
   const kind = KINDS.find((each) => TYPES[each].includes(type)) ?? reject('unknown-type', `PDU type ${type}`);
   if (headerLength !== HEADER_LENGTH[kind] || bytes.length < headerLength) {
     reject('bad-length', `a header of ${Math.min(headerLength!, bytes.length)} bytes in a PDU of type ${type}`);

@@ -4,13 +4,15 @@ import { FloodQueue } from '../flood-queue.js';
 import type { IsisCircuit } from './circuit.js';
 import type { IsisLevel } from './level.js';
 import type { Lsp } from './lsp.js';
-import type { LspSummary } from './pdu.js';
+import { compareLsps, type LspSummary } from './pdu.js';
 import { encodeCsnps, encodePsnps, type SnpSender } from './snp.js';
 
 /** Long enough to gather a burst into one PDU, and far below any retransmission interval. */
 const PSNP_DELAY = SECOND / 50;
 /** The neighbour ignores us until the hello that completes the handshake has reached it. */
 const FIRST_CSNP_DELAY = SECOND / 25;
+/** How long a neighbour has to show an LSP with our id: unasked, and once it has said that it has one. */
+const VETTING_TIME = { usual: 2 * SECOND, longest: 30 * SECOND };
 
 export class Peer {
   /** The SRM flags. */
@@ -20,6 +22,12 @@ export class Peer {
   private readonly psnp: Alarm;
   private readonly csnp: Alarm;
   private described = false;
+  /**
+   * What the neighbour has shown us under our id, until we know whose that is. Meanwhile we keep our own LSPs from it,
+   * since they could replace another router's. Left out of our summaries, they also make it send what it has.
+   */
+  private shown: Map<string, LspSummary> | undefined = new Map();
+  private readonly vetting: Alarm;
 
   constructor(
     private readonly level: IsisLevel,
@@ -34,19 +42,53 @@ export class Peer {
     this.psnp = new Alarm(clock, () => this.sendPsnps());
     this.csnp = new Alarm(clock, () => this.sendCsnps());
     this.csnp.start(FIRST_CSNP_DELAY);
+    this.vetting = new Alarm(clock, () => this.endVetting());
+    this.vetting.start(VETTING_TIME.usual);
   }
 
   get busy(): boolean {
-    return !this.described || this.queue.size > 0 || this.mentions.size > 0;
+    return !this.described || !this.vetted || this.queue.size > 0 || this.mentions.size > 0;
+  }
+
+  get vetted(): boolean {
+    return this.shown === undefined;
+  }
+
+  /** Whether we keep an LSP from it, and leave alone what it has under that id. */
+  withholds(key: string): boolean {
+    const { own } = this.level;
+    return own.isOurs(key) && !(this.vetted && own.sure);
+  }
+
+  /** Keeps a copy that is withheld for when the vetting is over. */
+  setAside(copy: LspSummary): void {
+    if (this.shown?.has(copy.key) === false && copy.key === this.level.own.firstKey)
+      this.vetting.start(VETTING_TIME.longest);
+    this.shown?.set(copy.key, copy);
+  }
+
+  endVetting(): void {
+    const { shown, level } = this;
+    this.shown = undefined;
+    this.vetting.cancel();
+    if (!shown || !level.own.sure) return;
+    for (const { key } of level.database.startingWith(level.config.systemId)) {
+      const copy = shown.get(key);
+      const isKnown = copy && compareLsps(copy, level.database.get(key)!.summary(level.clock.now())) >= 0;
+      if (!isKnown) this.offer(key);
+    }
+    for (const copy of shown.values()) level.own.contest(copy, this);
   }
 
   flood(key: string): void {
+    if (this.withholds(key)) return;
     this.mentions.delete(key);
     this.queue.add(key);
   }
 
   /** The neighbour has an older copy than ours, or none. */
   offer(key: string): void {
+    if (this.withholds(key)) return;
     this.mentions.delete(key);
     this.queue.ensure(key);
   }
@@ -59,6 +101,7 @@ export class Peer {
   }
 
   transmit(lsp: Lsp): void {
+    if (this.withholds(lsp.key)) return;
     this.circuit.send('lsp', this.level.number, lsp.bytesAt(this.level.clock.now()));
   }
 
@@ -66,10 +109,11 @@ export class Peer {
     this.queue.clear();
     this.psnp.cancel();
     this.csnp.cancel();
+    this.vetting.cancel();
   }
 
   private sendLsp(key: string): void {
-    const lsp = this.level.database.get(key);
+    const lsp = this.withholds(key) ? undefined : this.level.database.get(key);
     if (lsp && lsp.bytes.length <= this.circuit.longestPdu) return this.transmit(lsp);
     this.queue.remove(key);
     if (lsp) this.level.report('lsp-too-large', lsp, this.circuit);
@@ -86,12 +130,12 @@ export class Peer {
     this.described = true;
     this.csnp.start(this.circuit.config.csnpInterval * SECOND);
     const [sender, now] = [this.sender(), this.level.clock.now()];
-    const summaries = this.level.database.all().map((lsp) => lsp.summary(now));
+    const summaries = this.level.database.all().flatMap((lsp) => (this.withholds(lsp.key) ? [] : lsp.summary(now)));
     for (const pdu of sender ? encodeCsnps(sender, summaries) : []) this.circuit.send('csnp', this.level.number, pdu);
   }
 
   private sender(): SnpSender | undefined {
-    const { number: level, signer, config } = this.level;
-    return signer && { level, systemId: config.systemId, key: signer.key, longestPdu: this.circuit.longestPdu };
+    const { number: level, signer, sourceId: systemId } = this.level;
+    return signer && { level, systemId, key: signer.key, longestPdu: this.circuit.usualPdu };
   }
 }

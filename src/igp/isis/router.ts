@@ -2,9 +2,9 @@
 import { familyOf } from '../../common/address.js';
 import type { AdvertisedPrefix, Link } from '../../sr/topology/types.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../domain.js';
-import { isHost } from '../local-node.js';
+import { isHost, prefixesOf } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
-import { depthCapabilities, lastHopOf, type PrefixSid } from '../sids.js';
+import { depthCapabilities, lastHopOf, mappedLastHop, type PrefixSid } from '../sids.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_FLAG, MAX_PATH_METRIC } from './codes.js';
 import { PREFIX_SID_FLAG, UNUSABLE_LINK_METRIC } from './codes.js';
 import type { Lsp } from './lsp.js';
@@ -38,9 +38,10 @@ export function routerOf(
   // RFC 8667 §2.1: a SID of an algorithm that its router does not name is ignored.
   const algorithms = first('algorithms') ?? [0];
   const entries = contents.flatMap((content) => content.prefixes);
+  const own = new Set(prefixesOf([...ids.filter((id) => id !== undefined), ...addresses]));
   const prefixes = entries
     .filter(({ metric, topology }) => metric <= MAX_PATH_METRIC && topology === 0)
-    .map((entry) => prefixOf(entry, level));
+    .map((entry) => prefixOf(entry, level, own.has(entry.prefix)));
   const sids = [
     ...entries.flatMap(prefixSidsOf).filter(({ algorithm }) => algorithms.includes(algorithm)),
     ...contents.flatMap(({ bindings }) => bindings.flatMap((each) => mappingsOf(each, first('mappingPreference')))),
@@ -94,15 +95,15 @@ function flagsOf(
   entry: IpReachability,
   sid: PrefixSid | undefined,
 ): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
-  const { attributes, down, prefix } = entry;
+  const { attributes, down, external, prefix } = entry;
   const flags = sid?.flags ?? 0;
   const node = attributes === undefined ? sid && flags & PREFIX_SID_FLAG.N : attributes & ATTRIBUTE_FLAG.N;
-  const foreign =
-    attributes === undefined ? flags & PREFIX_SID_FLAG.R : attributes & (ATTRIBUTE_FLAG.R | ATTRIBUTE_FLAG.X);
+  const passedOn = attributes === undefined ? flags & PREFIX_SID_FLAG.R : attributes & ATTRIBUTE_FLAG.R;
+  const readvertised = down || external || passedOn !== 0;
   return {
-    lastHop: lastHopOf(flags, PREFIX_SID_FLAG.P, PREFIX_SID_FLAG.E),
+    lastHop: sid ? lastHopOf(flags, PREFIX_SID_FLAG.P, PREFIX_SID_FLAG.E) : mappedLastHop(readvertised),
     node: node === undefined ? undefined : node !== 0 && isHost(prefix),
-    readvertised: down || foreign !== 0,
+    readvertised,
   };
 }
 
@@ -112,11 +113,15 @@ function rankOf({ down }: IpReachability, level: Level): number {
   return down ? 2 : 0;
 }
 
-function prefixOf(entry: IpReachability, level: Level): AdvertisedPrefix {
-  const { prefix, metric, attributes = 0, sids } = entry;
+/** `isOwnAddress`: the router names it as its router id or as an address of an interface. */
+function prefixOf(entry: IpReachability, level: Level, isOwnAddress: boolean): AdvertisedPrefix {
+  const { prefix, metric, attributes, sids } = entry;
   const sid = sids.find(({ algorithm }) => algorithm === 0) ?? sids[0];
-  const entropyCapable = (attributes & ATTRIBUTE_FLAG.E) !== 0;
-  return { prefix, metric, rank: rankOf(entry, level), ...flagsOf(entry, sid), entropyCapable };
+  const entropyCapable = ((attributes ?? 0) & ATTRIBUTE_FLAG.E) !== 0;
+  const flags = flagsOf(entry, sid);
+  // RFC 8667 §2.4.4.2: without attribute flags, a prefix from level 1 or another protocol looks like the router's own.
+  const ownerUnknown = !sid && attributes === undefined && !flags.readvertised && !isOwnAddress;
+  return { prefix, metric, rank: rankOf(entry, level), ...flags, ownerUnknown, entropyCapable };
 }
 
 /** A SID that is a label means something on its router alone, so it cannot collide. */
@@ -130,7 +135,7 @@ function prefixSidsOf(entry: IpReachability): LearnedSid[] {
 
 function mappingsOf({ flags, prefix, range, sids }: BindingTlv, preference: number | undefined): LearnedSid[] {
   if (flags & BINDING_FLAG.M) return [];
-  return sids.flatMap(({ algorithm, index }) =>
-    index === undefined ? [] : { target: prefix, algorithm, sid: index, count: range, type: 'binding-tlv', preference },
-  );
+  const attached = (flags & BINDING_FLAG.A) !== 0;
+  const common = { target: prefix, count: range, type: 'binding-tlv', preference, attached } as const;
+  return sids.flatMap(({ algorithm, index }) => (index === undefined ? [] : { ...common, algorithm, sid: index }));
 }

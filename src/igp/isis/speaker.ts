@@ -1,5 +1,6 @@
 /** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate: nothing is leaked from one to the other. */
 import type { Link } from '../../sr/topology/types.js';
+import { join, Reader, u16, u32 } from '../bytes.js';
 import type { Environment } from '../environment.js';
 import { prefixesOf, type LocalNode } from '../local-node.js';
 import { Speaker } from '../speaker.js';
@@ -9,14 +10,17 @@ import { UNUSABLE_LINK_METRIC } from './codes.js';
 import type { IsisCircuitConfig, IsisConfig } from './config.js';
 import { MOST_FRAGMENTS } from './fragments.js';
 import { IsisLevel } from './level.js';
-import { nodeOf, vertexOf, type Level } from './pdu.js';
+import { nodeOf, readSystemId, scopeOf, vertexOf, type Level } from './pdu.js';
 import { routerOf } from './router.js';
+
+/** Shaped like a locally administered MAC address, which is neither a device's nor made from an IPv4 address. */
+const standIn = (bits: number): string => readSystemId(new Reader(join(u16(0x02ff), u32(bits))));
 
 export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
   readonly levels: ReadonlyMap<Level, IsisLevel>;
 
   constructor(environment: Environment, config: IsisConfig) {
-    super(environment, config);
+    super(environment, config, { kind: 'system id', id: config.systemId, standIn });
     this.levels = new Map(config.levels.map((level) => [level, new IsisLevel(this, level)]));
   }
 
@@ -46,21 +50,21 @@ export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
     return new IsisCircuit(this, id, config);
   }
 
-  protected originate(node: LocalNode): void {
+  protected originate(node: LocalNode): string | undefined {
     for (const level of this.levels.values()) {
       const prefixes = this.prefixesIn(level.number, node);
       level.own.originate(advertisementOf(this.config, node, this.linksIn(level), prefixes));
     }
-    this.fault = this.faultOf(node);
+    return this.faultOf(node);
   }
 
   protected learn(): void {
     const { systemId, multiTopologyCodePoint } = this.config;
     const { domain } = this.environment;
     for (const level of this.levels.values()) {
-      const scope = `level-${level.number}`;
+      const scope = scopeOf(level.number);
       const links = this.linksIn(level).filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
-      domain.set(scope, systemId, { local: true, systemId, links, prefixes: [], sids: [] });
+      domain.set(scope, this.id, { local: true, systemId, links, prefixes: [], sids: [] });
       for (const node of level.changedNodes) {
         const lsps = level.database.startingWith(node);
         domain.set(scope, vertexOf(node), routerOf(level.number, node, lsps, multiTopologyCodePoint));

@@ -3,7 +3,7 @@ import { familyOf, ipv4FromNumber } from '../../common/address.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import { addressOf, flag, ipv4, join, lengthOf, maskOf, u16, u24, u32, u8 } from '../bytes.js';
-import { ALGORITHMS, isHost, prefixesOf } from '../local-node.js';
+import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
@@ -47,9 +47,10 @@ export function advertisementOf(speaker: OspfSpeaker, node: LocalNode): Advertis
     links.push(link);
     add(`link ${circuit.name}`, OPAQUE_TYPE.link, sr && linkBody(link, circuit.config.adjacencySids));
   }
+  const nodeFlags = nodeFlagsOf(speaker.config.circuits);
   for (const [prefix, metric] of stubs) {
     links.push({ type: LINK_TYPE.stub, id: addressOf(prefix), data: ipv4FromNumber(maskOf(lengthOf(prefix))), metric });
-    add(`prefix ${prefix}`, OPAQUE_TYPE.prefix, sr && prefixBody(prefix, sr));
+    add(`prefix ${prefix}`, OPAQUE_TYPE.prefix, sr && prefixBody(prefix, sr, nodeFlags.get(prefix)));
   }
   let notUnicast = 0;
   for (const mapping of sr?.mappings.filter(({ prefix }) => familyOf(prefix) === 4) ?? []) {
@@ -125,13 +126,10 @@ function linkBody({ type, id, data }: RouterLink, sids: readonly AdjacencySid[])
 const prefixSidTlv = (flags: number, algorithm: number, index: number): Buffer =>
   tlv(SUB_TLV.prefixSid, u8(flags, 0, 0, algorithm), u32(index));
 
-function prefixBody(prefix: string, sr: LocalSegmentRouting): Buffer | undefined {
+function prefixBody(prefix: string, sr: LocalSegmentRouting, nodeFlag: boolean | undefined): Buffer | undefined {
   const sids = sr.sidsOf(prefix);
-  const flags =
-    flag(
-      PREFIX_FLAG.N,
-      sids.some((sid) => sid.node),
-    ) | flag(PREFIX_FLAG.E, sr.capabilities.entropyCapable);
+  const node = nodeFlag ?? sids.some((sid) => sid.node);
+  const flags = flag(PREFIX_FLAG.N, node) | flag(PREFIX_FLAG.E, sr.capabilities.entropyCapable);
   if (sids.length === 0 && !(flags && isHost(prefix))) return undefined;
   const subTlvs = sids.map(({ lastHop, algorithm, index }) =>
     prefixSidTlv(lastHopFlags(lastHop, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E), algorithm, index),

@@ -81,6 +81,16 @@ export class Area {
     this.speaker.learnSoon();
   }
 
+  /** §13.4, for an LSA with our id that was set aside, and has been acknowledged. */
+  takeOver(from: Neighbor, bytes: Buffer): void {
+    const lsa = new Lsa(bytes, this.clock.now(), from.circuit.name);
+    const stored = this.database.get(lsa.key)?.headerAt(this.clock.now());
+    if (stored ? compareLsas(lsa.header, stored) <= 0 : lsa.flushed || this.speaker.full) return;
+    this.received++;
+    this.install(lsa, from);
+    this.own.revise(lsa.key);
+  }
+
   flush(lsa: Lsa): void {
     this.install(new Lsa(lsa.bytesAt(Infinity), this.clock.now(), lsa.link));
   }
@@ -95,6 +105,13 @@ export class Area {
     const header = checkedHeader(bytes);
     if (!this.allows(header.type)) reject('unknown-type', `${describe(header)} has no place in this area`);
     const key = keyOf(header, from.circuit.name);
+    const isClaimed = !this.own.isRouterLsa(header) || this.own.claims(new Lsa(bytes, this.clock.now(), ''), from);
+    if (from.withholds(header)) {
+      from.setAside(key, header, bytes);
+      return isClaimed
+        ? undefined
+        : reject('duplicate-id', `${describe(header)} has our router id, and does not seem to be ours`);
+    }
     const stored = this.database.get(key);
     const now = this.clock.now();
     // (4)

@@ -1,5 +1,5 @@
 /** A point-to-point interface: which packets it accepts (RFC 2328 §8.2), and its hellos (§9.5, §10.5). */
-import { familyOf } from '../../common/address.js';
+import { familyOf, type Family } from '../../common/address.js';
 import { SECOND } from '../alarm.js';
 import { lengthOf, maskOf } from '../bytes.js';
 import { Circuit } from '../circuit.js';
@@ -18,10 +18,14 @@ const IP_HEADER_LENGTH = 20;
 /** Every IPv4 host can put a datagram of this size together. */
 const LEAST_MTU = 576;
 const GREATEST_MTU = 9000;
+/** The source of the packets of a host that has no IPv4 address left. */
+const UNSPECIFIED = '0.0.0.0';
 
 export class OspfCircuit extends Circuit<OspfCircuitConfig> {
   private peer: Neighbor | undefined;
   private cryptographicSequence = 0;
+  /** The interface has had an address during this adjacency. */
+  private wasNumbered = false;
 
   constructor(
     private readonly speaker: OspfSpeaker,
@@ -39,8 +43,26 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     return this.peer?.state === 'full';
   }
 
+  get scopes(): string[] {
+    return [this.speaker.config.areaId];
+  }
+
+  /** A numbered link that loses its address is gone (RFC 2328 §9.2); it does not turn into an unnumbered one. */
+  protected get families(): Family[] {
+    return this.wasNumbered && this.ipv4Address === undefined ? [] : [4];
+  }
+
+  protected get stall(): string {
+    const { state, mtu = 0 } = this.peer!;
+    if (state === 'init') return 'does not accept our hellos; compare the keys and the subnets of both ends';
+    const stall = 'has not finished the exchange of databases';
+    if (mtu > 0 && mtu < this.config.mtu) return `${stall}; it has MTU ${mtu}, and we have ${this.config.mtu}`;
+    return state === 'exstart' ? `${stall}; if its end is a broadcast network, make it point-to-point` : stall;
+  }
+
+  /** As the neighbour knows it. */
   get routerId(): string {
-    return this.speaker.config.routerId;
+    return this.speaker.id;
   }
 
   get capacity(): number {
@@ -49,7 +71,8 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
 
   /** For the body of a packet. */
   get room(): number {
-    const mtu = Math.min(Math.max(this.config.mtu, LEAST_MTU), GREATEST_MTU);
+    // A neighbour with a smaller MTU may have been told to ignore ours.
+    const mtu = Math.max(Math.min(this.config.mtu, this.peer?.mtu || GREATEST_MTU, GREATEST_MTU), LEAST_MTU);
     return mtu - IP_HEADER_LENGTH - HEADER_LENGTH - (this.config.keys ? LONGEST_DIGEST : 0);
   }
 
@@ -58,7 +81,8 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     const { kind, routerId, areaId } = packet;
     if (areaId !== this.speaker.config.areaId) reject('area-mismatch', `${routerId} is in area ${areaId}`);
     const sequence = verify(received.bytes, packet.length, this.config.keys, this.environment.clock.wallTime());
-    if (routerId === this.routerId) reject('duplicate-id', `a packet from our own router id, ${routerId}`);
+    if (routerId === this.routerId || routerId === this.speaker.config.routerId)
+      reject('duplicate-id', `duplicate router id: the neighbor has ours, ${routerId}`);
     if (sequence !== undefined && this.peer?.id === routerId && sequence < this.peer.cryptographicSequence) {
       reject('authentication-failure', `a replayed packet from ${routerId}`);
     }
@@ -75,7 +99,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     if (keys && !key) return;
     // RFC 2328 D.3: the time of day does not go back, even over a restart.
     this.cryptographicSequence = Math.max(this.cryptographicSequence, Math.floor(time / 1000));
-    const { routerId, areaId } = this.speaker.config;
+    const [routerId, { areaId }] = [this.routerId, this.speaker.config];
     this.environment.send(
       this.name,
       encodePacket(kind, body, { routerId, areaId, key, sequence: this.cryptographicSequence }),
@@ -86,11 +110,13 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     const { peer } = this;
     this.hold.cancel();
     this.peer = undefined;
+    this.wasNumbered = false;
     peer?.move('down', reason);
     if (peer) this.helloSoon();
   }
 
   neighborMoved(neighbor: Neighbor, wasFull: boolean, reason: string): void {
+    if (this.adjacent && !neighbor.elects) this.diagnosis.forgetMismatch();
     this.announce(neighbor, wasFull, reason);
     if (wasFull !== this.adjacent) this.speaker.changed();
   }
@@ -108,14 +134,19 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
 
   private receiveHello(routerId: string, hello: Hello, source: string | undefined): void {
     this.checkAgreement(routerId, hello);
+    // A router that changes its id says goodbye under the old one.
+    if (this.peer?.state === 'init' && this.peer.id !== routerId) this.reset('another router took its place');
     if (this.peer && this.peer.id !== routerId) {
       reject('not-point-to-point', `a second neighbor, ${routerId}, beside ${this.peer.id}`);
     }
     if (this.guards.failed) return this.reset('its BFD session is down');
     const peer = (this.peer ??= new Neighbor(this, this.speaker.area, routerId));
     this.hold.start(this.config.holdTime * SECOND);
-    if (peer.addresses[0] !== source) {
-      peer.addresses = source === undefined ? [] : [source];
+    this.wasNumbered ||= this.ipv4Address !== undefined;
+    this.checkNetworkType(peer, hello);
+    const address = source === UNSPECIFIED ? undefined : source;
+    if (peer.addresses[0] !== address) {
+      peer.addresses = address === undefined ? [] : [address];
       this.updateGuards();
       if (this.adjacent) this.speaker.changed();
     }
@@ -126,6 +157,15 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
       this.sendHello();
     }
     if (hearsUs && peer.state === 'init') peer.restart('it hears us');
+  }
+
+  /** Such a neighbour becomes full, but advertises a LAN where we advertise a link to it, so the two never meet. */
+  private checkNetworkType(peer: Neighbor, { elects = false }: Hello): void {
+    if (elects && !this.works) {
+      const message = `network type mismatch: ${peer.id} elects a designated router, as on a broadcast network; make its end point-to-point`;
+      this.diagnosis.noteMismatch(message);
+    } else if (peer.elects) this.diagnosis.forgetMismatch();
+    peer.elects = elects;
   }
 
   private checkAgreement(routerId: string, { helloInterval, deadInterval, options }: Hello): void {
@@ -144,6 +184,8 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
   private receiveFrom(peer: Neighbor, { kind, body }: Packet, received: Received): void {
     if (kind === 'database-description') {
       const description = readDescription(body);
+      peer.mtu = description.mtu;
+      this.diagnose();
       if (description.mtu > this.config.mtu && !this.config.ignoreMtu) {
         reject('mtu-mismatch', `${peer.id} has MTU ${description.mtu}, and we have ${this.config.mtu}`);
       }

@@ -23,8 +23,16 @@ export class Neighbor implements NeighborStatus {
   /** The last cryptographic sequence number that it used. */
   cryptographicSequence = 0;
   events = 0;
+  /** From its last hello and its last database description. */
+  elects = false;
+  mtu: number | undefined;
   /** The link state retransmission list. */
   readonly queue: FloodQueue;
+  /**
+   * What it has under our id, with the LSA if that has arrived. Until it is full we do not know whose that is, and keep
+   * our own LSAs from it, since they could replace another router's.
+   */
+  private readonly shown = new Map<string, { readonly header: LsaHeader; readonly bytes?: Buffer }>();
   private exchange: Exchange | undefined;
   private abandoned: { readonly proposal: number; readonly time: number } | undefined;
   /** The link state request list, and the part of it that has been asked for. */
@@ -58,6 +66,7 @@ export class Neighbor implements NeighborStatus {
     this.events++;
     if (!this.floods) this.clear();
     this.circuit.neighborMoved(this, wasFull, reason);
+    if (state === 'full') this.endVetting();
   }
 
   /** The events 2-WayReceived, SeqNumberMismatch and BadLSReq. */
@@ -102,8 +111,12 @@ export class Neighbor implements NeighborStatus {
     for (const header of headers) {
       const key = keyOf(header, this.circuit.name);
       const stored = this.area.database.get(key)?.headerAt(this.area.clock.now());
+      const order = stored && compareLsas(header, stored);
+      // Even an older router-LSA with our id may be another router's, which only the LSA itself can tell.
+      const isWanted = this.area.own.isRouterLsa(header) ? order !== 0 : order !== undefined && order > 0;
       // One more than the database holds is enough to find out that it is full.
-      if (stored ? compareLsas(header, stored) > 0 : this.requests.size <= capacity) this.requests.set(key, header);
+      if (stored ? isWanted : this.requests.size <= capacity) this.requests.set(key, header);
+      if (stored && this.withholds(header)) this.shown.set(key, this.shown.get(key) ?? { header });
     }
     if (this.asked.size === 0) this.asking.within(0);
   }
@@ -123,8 +136,22 @@ export class Neighbor implements NeighborStatus {
     if (this.requests.size === 0 && this.state === 'loading') this.move('full', 'every LSA has arrived');
   }
 
+  /** Whether we keep an LSA from it, and leave alone what it has under that name. */
+  withholds(name: LsaName): boolean {
+    return this.area.own.hasOurId(name) && !(this.state === 'full' && this.area.own.sure);
+  }
+
+  /** Keeps an LSA that is withheld for when it is full. */
+  setAside(key: string, header: LsaHeader, bytes: Buffer): void {
+    const hasRoom = this.shown.has(key) || this.shown.size < this.circuit.capacity;
+    if (this.state !== 'full' && hasRoom) this.shown.set(key, { header, bytes: Buffer.from(bytes) });
+    this.acknowledge(bytes);
+    this.forget(key);
+  }
+
   /** RFC 5250 §3.1: an opaque LSA goes only to those that know the kind, and within its scope. */
   takes({ header, link }: Lsa): boolean {
+    if (this.withholds(header)) return false;
     if (!isOpaque(header.type)) return true;
     return (
       (this.exchange!.options & OPTION.O) !== 0 && (header.type !== LS_TYPE.linkOpaque || link === this.circuit.name)
@@ -134,6 +161,7 @@ export class Neighbor implements NeighborStatus {
   /** RFC 2328 §13.3, step 1. */
   flood(lsa: Lsa, isSender: boolean): void {
     this.queue.remove(lsa.key);
+    if (this.withholds(lsa.header)) return;
     const described = this.requests.get(lsa.key);
     const order = described ? compareLsas(lsa.header, described) : 1;
     if (order >= 0) this.forget(lsa.key);
@@ -154,13 +182,26 @@ export class Neighbor implements NeighborStatus {
       if (batch.length > 0) this.circuit.send('link-state-update', join(u32(batch.length), ...batch.splice(0)));
       length = COUNT_LENGTH;
     };
-    for (const lsa of lsas) {
+    for (const lsa of lsas.filter(({ header }) => !this.withholds(header))) {
       if (length + lsa.bytes.length > this.circuit.room) send();
       batch.push(lsa.bytesAt(now + this.circuit.config.transmitDelay * SECOND));
       length += lsa.bytes.length;
       lsa.lastSent = now;
     }
     send();
+  }
+
+  private endVetting(): void {
+    const { area } = this;
+    const shown = new Map(this.shown);
+    this.shown.clear();
+    if (!area.own.sure) return;
+    for (const lsa of area.own.stored()) {
+      const theirs = shown.get(lsa.key)?.header;
+      const isNews = !theirs || compareLsas(lsa.headerAt(area.clock.now()), theirs) > 0;
+      if (isNews && this.takes(lsa)) this.queue.add(lsa.key);
+    }
+    for (const { bytes } of shown.values()) if (bytes) area.takeOver(this, bytes);
   }
 
   /** RFC 2328 §10.9: one packet of requests is outstanding at a time. */
@@ -189,6 +230,7 @@ export class Neighbor implements NeighborStatus {
     this.exchange?.close();
     this.exchange = undefined;
     this.queue.clear();
+    this.shown.clear();
     this.requests.clear();
     this.asked.clear();
     this.acknowledgements.length = 0;

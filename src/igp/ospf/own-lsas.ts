@@ -2,13 +2,15 @@
 import { createHash } from 'node:crypto';
 import { ipv4FromNumber } from '../../common/address.js';
 import { Alarm, SECOND } from '../alarm.js';
+import { addressOf } from '../bytes.js';
 import type { Advertisement } from './advertisement.js';
 import type { Area } from './area.js';
-import { LS_TYPE, OPAQUE_TYPE } from './codes.js';
+import { LINK_TYPE, LS_TYPE, OPAQUE_TYPE } from './codes.js';
 import {
   encodeLsa,
   INITIAL_SEQUENCE,
   keyOf,
+  lanId,
   LS_REFRESH_TIME,
   Lsa,
   LSA_HEADER_LENGTH,
@@ -16,6 +18,7 @@ import {
   MIN_LS_ARRIVAL,
 } from './lsa.js';
 import type { LsaName } from './lsa.js';
+import type { Neighbor } from './neighbor.js';
 import type { OspfSpeaker } from './speaker.js';
 
 /**
@@ -56,6 +59,34 @@ export class OwnLsas {
     );
   }
 
+  get sure(): boolean {
+    return this.speaker.identity.sure;
+  }
+
+  /** Those in the database that have our id. */
+  stored(): Lsa[] {
+    return this.area.database.startingWith(`${this.speaker.config.routerId} `);
+  }
+
+  hasOurId({ router }: LsaName): boolean {
+    return router === this.speaker.config.routerId;
+  }
+
+  isRouterLsa(name: LsaName): boolean {
+    return name.type === LS_TYPE.router && name.id === name.router && this.hasOurId(name);
+  }
+
+  /** Whether a router-LSA with our id is ours to deal with. */
+  claims(copy: Lsa, from: Neighbor): boolean {
+    const { sequence, checksum } = copy.header;
+    const outbids = sequence >= (this.area.database.get(copy.key)?.header.sequence ?? -Infinity);
+    if (copy.flushed || (!outbids && !from.withholds(copy.header))) return true;
+    const transits = copy.content.router?.links.filter(({ type }) => type === LINK_TYPE.transit) ?? [];
+    const lans = transits.filter(({ id, data }) => id === data).map(({ id }) => lanId(id));
+    const [scope, foreign] = [this.speaker.config.areaId, this.isForeign(copy)];
+    return this.speaker.identity.claims({ scope, sequence, checksum, foreign, outbids, lans });
+  }
+
   originate(advertisement: Advertisement): void {
     const { routerId: router } = this.speaker.config;
     const wanted: Wanted[] = [{ name: { type: LS_TYPE.router, id: router, router }, body: advertisement.router }];
@@ -86,6 +117,7 @@ export class OwnLsas {
     const { database, clock } = this.area;
     const [stored, wanted] = [database.get(key), this.wanted.get(key)];
     this.deferred.delete(key);
+    if (!this.sure) return this.defer(key, clock.now() + LONGEST_GAP);
     if (stored) {
       const earliest = Math.min(
         Math.max(stored.installed, stored.lastSent) + LEAST_GAP,
@@ -102,6 +134,8 @@ export class OwnLsas {
     const lsa = new Lsa(encodeLsa(wanted.name, this.area.lsaOptions, sequence, wanted.body), clock.now(), '');
     lsa.deadline = clock.now() + LS_REFRESH_TIME * SECOND * (1 - this.speaker.environment.random() / 10);
     this.issued.add(lsa);
+    if (this.isRouterLsa(wanted.name))
+      this.speaker.identity.remember({ ...lsa.header, scope: this.speaker.config.areaId });
     this.area.originated++;
     this.area.install(lsa);
   }
@@ -113,6 +147,16 @@ export class OwnLsas {
 
   close(): void {
     this.turn.cancel();
+  }
+
+  /** It has numbered links and none with an address of ours, or a kind of link or a role that we never have. */
+  private isForeign({ content: { router } }: Lsa): boolean {
+    const own = new Set(this.speaker.config.circuits.flatMap(({ addresses }) => addresses.map(addressOf)));
+    const links = router?.links.filter(({ type }) => type !== LINK_TYPE.stub) ?? [];
+    if (router?.bits || links.some(({ type }) => type !== LINK_TYPE.pointToPoint)) return true;
+    // An unnumbered link has its interface's index here.
+    const numbered = links.filter(({ data }) => !data.startsWith('0.'));
+    return numbered.length > 0 && !numbered.some(({ data }) => own.has(data));
   }
 
   private defer(key: string, until: number): void {

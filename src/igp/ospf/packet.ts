@@ -35,6 +35,8 @@ export interface Hello {
   readonly helloInterval: number;
   readonly options: number;
   readonly deadInterval: number;
+  /** It names a designated router or a backup, which only a broadcast or NBMA network has. */
+  readonly elects?: boolean;
   readonly neighbors: readonly string[];
 }
 
@@ -81,12 +83,11 @@ export function encodePacket(kind: PacketKind, body: Buffer, { routerId, areaId,
   return seal(join(Buffer.concat([start], HEADER_LENGTH), body), key, sequence);
 }
 
-/** Priorities and designated routers mean nothing on a point-to-point link. */
 export function readHello(body: Reader): Hello {
   const [mask, helloInterval, options] = [body.u32(), body.u16(), body.u16() >> 8];
   const deadInterval = body.u32();
-  body.skip(8);
-  return { mask, helloInterval, options, deadInterval, neighbors: body.all(() => body.ipv4()) };
+  const elects = body.take(8).some((byte) => byte !== 0);
+  return { mask, helloInterval, options, deadInterval, elects, neighbors: body.all(() => body.ipv4()) };
 }
 
 export function helloBytes({ mask, helloInterval, options, deadInterval, neighbors }: Hello): Buffer {

@@ -5,7 +5,7 @@ import { ipv4Prefix } from '../bytes.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../domain.js';
 import { isHost } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
-import { depthCapabilities, lastHopOf, type PrefixSid } from '../sids.js';
+import { depthCapabilities, lastHopOf, mappedLastHop, type PrefixSid } from '../sids.js';
 import {
   ADJACENCY_SID_FLAG,
   INTRA_AREA_ROUTE,
@@ -59,7 +59,7 @@ export function routerOf(routerId: string, lsas: readonly Lsa[], codePoint: numb
     return attributes
       ? {
           ...plain,
-          ...attributesOf(attributes, attributes.sids[0]),
+          ...attributesOf(attributes, attributes.sids[0], plain.readvertised ?? false),
           entropyCapable: (attributes.flags & PREFIX_FLAG.E) !== 0,
         }
       : plain;
@@ -127,17 +127,21 @@ function stubsOf(links: readonly RouterLink[]): AdvertisedPrefix[] {
 function foreignPrefixOf({ header, content }: Lsa): AdvertisedPrefix[] {
   const route = header.type === LS_TYPE.summary ? content.summary : content.external;
   if (!route || route.metric === LS_INFINITY) return [];
-  return [{ prefix: prefixOf(header.id, route.mask), metric: route.metric, readvertised: true, node: false }];
+  const prefix = prefixOf(header.id, route.mask);
+  return [{ prefix, metric: route.metric, lastHop: mappedLastHop(true), readvertised: true, node: false }];
 }
 
 function attributesOf(
   { routeType, flags, prefix }: ExtendedPrefix,
   sid: PrefixSid | undefined,
+  // RFC 7684 §2.1 lets the route type be unspecified, so the prefix's own LSA has the last word.
+  isForeign = routeType > INTRA_AREA_ROUTE,
 ): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
-  const readvertised = routeType > INTRA_AREA_ROUTE && !(flags & PREFIX_FLAG.A);
-  const sidFlags = !sid || sid.flags & PREFIX_SID_FLAG.M ? 0 : sid.flags;
+  const readvertised = isForeign && !(flags & PREFIX_FLAG.A);
+  const isOwnSid = sid && !(sid.flags & PREFIX_SID_FLAG.M);
+  const lastHop = isOwnSid ? lastHopOf(sid.flags, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E) : mappedLastHop(readvertised);
   const node = (flags & PREFIX_FLAG.N) !== 0 && isHost(prefix);
-  return { lastHop: lastHopOf(sidFlags, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E), node, readvertised };
+  return { lastHop, node, readvertised };
 }
 
 /** RFC 8665 §5: of several SIDs for one algorithm, none counts. A label means something on its router alone. */

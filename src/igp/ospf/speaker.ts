@@ -1,4 +1,5 @@
 /** An OSPFv2 instance (RFC 2328) inside one area. */
+import { ipv4FromNumber } from '../../common/address.js';
 import type { Environment } from '../environment.js';
 import type { LocalNode } from '../local-node.js';
 import { Speaker } from '../speaker.js';
@@ -14,13 +15,16 @@ function faultOf({ leftOut, notUnicast }: Advertisement): string | undefined {
   return notUnicast > 0 ? `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise` : undefined;
 }
 
+/** From the reserved 240.0.0.0/4, so that it is no router's address. */
+const standIn = (bits: number): string => ipv4FromNumber(0xf0000000 + bits);
+
 export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
   readonly area: Area;
   /** For each AS boundary router of another area, the border routers that lead to it. */
   private readonly borders = new Map<string, Set<string>>();
 
   constructor(environment: Environment, config: OspfConfig) {
-    super(environment, config);
+    super(environment, config, { kind: 'router id', id: config.routerId, standIn });
     this.area = new Area(this);
   }
 
@@ -59,17 +63,17 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
     return new OspfCircuit(this, id, config);
   }
 
-  protected originate(node: LocalNode): void {
+  protected originate(node: LocalNode): string | undefined {
     const advertisement = advertisementOf(this, node);
     this.area.own.originate(advertisement);
-    this.fault = faultOf(advertisement);
+    return faultOf(advertisement);
   }
 
   protected learn(): void {
     const { routerId, areaId } = this.config;
     const adjacent = [...this.circuits.values()].filter((circuit) => circuit.adjacent);
     const links = adjacent.map((circuit) => circuit.link(circuit.config.cost));
-    this.environment.domain.set(areaId, routerId, { local: true, routerId, links, prefixes: [], sids: [] });
+    this.environment.domain.set(areaId, this.id, { local: true, routerId, links, prefixes: [], sids: [] });
     for (const owner of this.area.changedOwners) if (owner !== routerId) this.learnOwner(owner);
     this.area.changedOwners.clear();
   }
@@ -81,13 +85,11 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
 
   /** Sends the flushes at once, as no timer of ours will run again. */
   protected withdraw(): void {
-    const { database, clock } = this.area;
-    const flushes = database
-      .startingWith(`${this.config.routerId} `)
-      .map((lsa) => new Lsa(lsa.bytesAt(Infinity), clock.now(), lsa.link));
+    const { database, clock, own } = this.area;
+    const flushes = own.stored().map((lsa) => new Lsa(lsa.bytesAt(Infinity), clock.now(), lsa.link));
     for (const neighbor of this.area.neighbors()) neighbor.sendUpdates(flushes.filter((lsa) => neighbor.takes(lsa)));
     database.close();
-    this.area.own.close();
+    own.close();
   }
 
   private learnOwner(owner: string): void {

@@ -9,10 +9,12 @@ const LEAST_GAP = seconds(5);
 
 export class Announcer {
   private readonly lastTold = new Map<string, number>();
+  private faults: readonly string[] = [];
 
   constructor(private readonly instance: IgpInstance) {}
 
   announce(event: SpeakerEvent): void {
+    if (event.type === 'diagnosis') return this.diagnosisChanged();
     if (this.isRepeat(event)) return;
     const { shared, protocol, name, speaker } = this.instance;
     this.writeLog(event);
@@ -28,6 +30,14 @@ export class Announcer {
     this.instance.shared.stateChanged.emit(this.instance.protocol);
   }
 
+  diagnosisChanged(): void {
+    const { log, faults } = this.instance;
+    for (const cause of faults) if (!this.faults.includes(cause)) log.warn({ cause }, 'instance has a fault');
+    if (faults.length === 0 && this.faults.length > 0) log.info({}, 'instance works again');
+    this.faults = faults;
+    this.stateChanged();
+  }
+
   /** A change of state is never a repeat. */
   private isRepeat(event: SpeakerEvent): boolean {
     if (event.type === 'circuit' || event.type === 'neighbor' || event.type === 'database-full') return false;
@@ -39,7 +49,7 @@ export class Announcer {
   }
 
   private writeLog(event: SpeakerEvent): void {
-    const { log, fault } = this.instance;
+    const { log, overflow } = this.instance;
     if (event.type === 'neighbor') {
       const { circuit, neighbor, reason } = event;
       const fields = { interface: circuit.name, neighbor: neighbor.id, state: neighbor.state, reason };
@@ -50,9 +60,9 @@ export class Announcer {
       const level = rejection.reason === 'no-adjacency' ? 'debug' : 'warn';
       log[level]({ interface: circuit.name, reason: rejection.reason, cause: rejection.message }, 'bad input');
     } else if (event.type === 'database-full') {
-      if (event.full) log.warn({ cause: fault }, 'database is full');
+      if (event.full) log.warn({ cause: overflow }, 'database is full');
       else log.info({}, 'database has room again');
-    } else if (event.type !== 'circuit') {
+    } else if ('lspId' in event) {
       const level = event.type === 'max-sequence' || event.type === 'lsp-too-large' ? 'warn' : 'debug';
       log[level]({ event: event.type, lsp: event.lspId, interface: event.circuit?.name }, 'LSP event');
     }

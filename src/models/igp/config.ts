@@ -157,7 +157,8 @@ export class IgpConfig implements Binding {
       requests.set(name, { client, interface: name, settings: undefined, path: () => path });
     for (const each of intent?.sr.advertised ? intent.interfaces : []) {
       if (each.passive || !each.pointToPoint) continue;
-      requests.set(each.name, { client, interface: each.name, settings: each.adjacency, path: () => path + each.path });
+      const settings = { ...each.adjacency, learned: true };
+      requests.set(each.name, { client, interface: each.name, settings, path: () => path + each.path });
     }
     return [...requests.values()];
   }

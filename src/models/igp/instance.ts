@@ -5,9 +5,10 @@ import { pastLimit } from '../../common/limits.js';
 import type { Signal } from '../../common/signal.js';
 import type { IgpProtocol, PortName, PortSpec } from '../../dataplane/igp/messages.js';
 import type { Keys } from '../../datastore/binding.js';
+import type { Circuit } from '../../igp/circuit.js';
 import type { Environment, Received } from '../../igp/environment.js';
 import { Domain, Feed, type LocalNode, type Speaker, type SpeakerConfig } from '../../igp/index.js';
-import { Rejection } from '../../igp/rejection.js';
+import type { Rejection } from '../../igp/rejection.js';
 import type { TopologySource } from '../../sr/topology/types.js';
 import type { Interface } from '../interfaces/table.js';
 import type { IgpContext } from './context.js';
@@ -36,7 +37,7 @@ export class IgpInstance implements PortOwner {
   readonly log: Logger;
   speaker: Speaker | undefined;
   /** Why there is no speaker, though it is enabled. */
-  private obstacle: string | undefined;
+  obstacle: string | undefined;
   private readonly source: TopologySource;
   private readonly announcer: Announcer;
   private openPorts: readonly string[] = [];
@@ -60,19 +61,37 @@ export class IgpInstance implements PortOwner {
   }
 
   get fault(): string | undefined {
-    const full = this.speaker?.full ? pastLimit('the database', this.shared.limits, 'igp-database-entries') : undefined;
-    return this.obstacle ?? full ?? this.speaker?.fault;
+    return this.obstacle ?? this.overflow ?? this.faults[0];
+  }
+
+  get overflow(): string | undefined {
+    return this.speaker?.full ? pastLimit('the database', this.shared.limits, 'igp-database-entries') : undefined;
+  }
+
+  /** Those of the speaker and of its circuits. */
+  get faults(): string[] {
+    const ofCircuits = this.circuits.flatMap(({ name, diagnosis, config }) => {
+      const ofSids =
+        this.intent.sr.advertised && !config.passive ? this.shared.topology.local.adjacencyFault(name) : undefined;
+      return [diagnosis.fault, ofSids].map((fault) => fault && `on ${name}, ${fault}`);
+    });
+    return [this.speaker?.fault, ...ofCircuits].flatMap((fault) => fault ?? []);
+  }
+
+  get circuits(): Circuit[] {
+    return [...(this.speaker?.circuits.values() ?? [])];
   }
 
   faultOf(name: string): string | undefined {
-    const { up, passive } = this.speaker?.circuits.get(name)?.config ?? {};
+    const circuit = this.speaker?.circuits.get(name);
+    const { up, passive } = circuit?.config ?? {};
     const { operStatus, link } = this.shared.interfaces.get(name) ?? {};
     if (this.cutOff.has(name)) return this.shared.dataplane.fault;
     if (up === false) return `the interface is ${operStatus}`;
     if (link?.kind === 'tun' && !this.intent.interfaces.find((each) => each.name === name)?.passive) {
       return 'a TUN device leads to the host, so it has no neighbor';
     }
-    return passive ? undefined : this.shared.ports.faultOf(this.port(name));
+    return passive ? undefined : (this.shared.ports.faultOf(this.port(name)) ?? circuit?.diagnosis.fault);
   }
 
   /** Brings the speaker in line with the configuration, the interfaces, the keys and our SIDs. */
@@ -89,7 +108,7 @@ export class IgpInstance implements PortOwner {
     }
     this.setPorts(config?.circuits.filter(({ up, passive }) => up && !passive).map(({ name }) => name) ?? []);
     this.setCutOff(config?.circuits.filter(({ passive }) => !passive).map(({ name }) => name) ?? []);
-    this.announcer.stateChanged();
+    this.announcer.diagnosisChanged();
   }
 
   close(): void {
@@ -99,12 +118,12 @@ export class IgpInstance implements PortOwner {
     this.announcer.stateChanged();
   }
 
-  receive(name: string, packet: Received, lost: number): void {
+  lose(name: string, why: Rejection, count: number): void {
+    this.speaker?.circuits.get(name)?.drop(why, { bytes: Buffer.alloc(0) }, count);
+  }
+
+  receive(name: string, packet: Received): void {
     try {
-      if (lost > 0)
-        this.speaker?.circuits
-          .get(name)
-          ?.drop(new Rejection('overrun', 'packets came too fast to be read'), packet, lost);
       this.speaker?.receive(name, packet);
     } catch (error) {
       // A fault of ours, which another router's packet must not turn into the end of the process.
@@ -177,7 +196,7 @@ export class IgpInstance implements PortOwner {
     };
   }
 
-  private factsOf({ name, passive, pointToPoint }: InterfaceIntent): ReturnType<Surroundings['circuit']> {
+  private factsOf({ name, passive, pointToPoint, nodeFlag }: InterfaceIntent): ReturnType<Surroundings['circuit']> {
     const { type, enabled, operStatus, addresses = [], host, link } = this.shared.interfaces.get(name) ?? {};
     const loopback = type === LOOPBACK;
     const isReal = (address: string): number => Number(host?.addresses.includes(address) ?? false);
@@ -187,8 +206,10 @@ export class IgpInstance implements PortOwner {
       up: loopback ? enabled === true : operStatus === 'up',
       passive: passive || loopback || !pointToPoint || link?.kind === 'tun',
       loopback,
+      nodeFlag,
       // The neighbour is told of the first, so it should be one that the host answers on.
       addresses: addresses.toSorted((a, b) => isReal(b) - isReal(a)),
+      needsAddress: link?.kind === 'ethernet' ? !link.neighborAddress && !link.neighborMac : link === undefined,
       mtu: (link?.kind !== 'udp' && host?.mtu) || USUAL_MTU,
       adjacencySids: this.intent.sr.advertised ? this.shared.topology.local.adjacencySids(name) : [],
     };

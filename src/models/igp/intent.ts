@@ -25,6 +25,7 @@ export interface InterfaceIntent {
   readonly enabled: boolean;
   readonly passive: boolean;
   readonly pointToPoint: boolean;
+  readonly nodeFlag: boolean | undefined;
   readonly keys: KeySource;
   readonly bfd: Timing | undefined;
   readonly adjacency: AdjacencySettings;
@@ -75,6 +76,7 @@ export interface InterfaceData {
   readonly enabled?: boolean;
   readonly passive?: boolean;
   readonly 'interface-type'?: string;
+  readonly 'node-flag'?: boolean;
   readonly bfd?: BaseConfig & { readonly enabled?: boolean };
 }
 
@@ -89,7 +91,7 @@ export function readInterface(
   data: InterfaceData,
   sr: InterfaceSrData | undefined,
 ): Omit<InterfaceIntent, 'keys'> {
-  const { name, enabled = true, 'interface-type': type = 'point-to-point' } = data;
+  const { name, enabled = true, 'interface-type': type = 'point-to-point', 'node-flag': nodeFlag } = data;
   const path = `${parent}/interface[name=${name.includes("'") ? `"${name}"` : `'${name}'`}]`;
   const passive = data.passive === true || reading.isLoopback(name);
   const pointToPoint = type === 'point-to-point';
@@ -101,7 +103,8 @@ export function readInterface(
   const bfd = data.bfd?.enabled ? timing : undefined;
   const fault = bfd && faultOfTiming(bfd);
   if (fault !== undefined) reading.refuse(`${path}/bfd`, fault);
-  return { name, path, enabled, passive, pointToPoint, bfd, adjacency: readAdjacencySettings(sr?.['adjacency-sid']) };
+  const adjacency = readAdjacencySettings(sr?.['adjacency-sid']);
+  return { name, path, enabled, passive, pointToPoint, nodeFlag, bfd, adjacency };
 }
 
 export interface KeyData {

@@ -68,6 +68,8 @@ export function isisNotification(event: SpeakerEvent, speaker: Speaker): Notific
       return ['if-state-change', { ...isisHeader(speaker, event.circuit), state: event.up ? 'up' : 'down' }];
     case 'database-full':
       return ['database-overload', { ...isisHeader(speaker, undefined), overload: event.full ? 'on' : 'off' }];
+    case 'diagnosis':
+      return undefined;
     case 'neighbor': {
       const { circuit, neighbor, reason } = event;
       const names = { neighbor: speaker.environment.domain.nameOf(neighbor.id), 'neighbor-system-id': neighbor.id };

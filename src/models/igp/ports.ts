@@ -2,13 +2,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import { portKey, type IgpEvent, type PortName, type PortSpec } from '../../dataplane/igp/messages.js';
 import type { Channel, Dataplane } from '../../dataplane/index.js';
+import { LARGEST_PACKET } from '../../dataplane/io/socket.js';
 import type { Received } from '../../igp/environment.js';
+import { Rejection } from '../../igp/rejection.js';
 
 /** How many packets are read before the packet thread is told. */
 const RECEIPT_SIZE = 256;
 
 export interface PortOwner {
-  receive(name: string, packet: Received, lost: number): void;
+  receive(name: string, packet: Received): void;
+  /** Packets arrived that could not be handed over. */
+  lose(name: string, why: Rejection, count: number): void;
   faultChanged(name: string, fault: string | undefined): void;
 }
 
@@ -60,11 +64,12 @@ export class Ports {
       return port.owner.faultChanged(event.interface, event.fault);
     }
     if (++this.taken % RECEIPT_SIZE === 0) this.channel.send({ kind: 'taken', count: RECEIPT_SIZE });
+    if (event.kind === 'too-big') {
+      const message = `a packet of more than ${LARGEST_PACKET} bytes; lower the MTU, or turn the neighbor's hello padding off`;
+      return port?.owner.lose(event.interface, new Rejection('too-big', message), 1);
+    }
     const { bytes, source, lost } = event;
-    port?.owner.receive(
-      event.interface,
-      { bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), source },
-      lost,
-    );
+    if (lost > 0) port?.owner.lose(event.interface, new Rejection('overrun', 'packets came too fast to be read'), lost);
+    port?.owner.receive(event.interface, { bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), source });
   }
 }

@@ -4,12 +4,11 @@ import type { StateProvider } from '../../datastore/binding.js';
 import type { Circuit } from '../../igp/circuit.js';
 import type { LearnedRouter } from '../../igp/index.js';
 import { lastLabel, type LabelBlock } from '../../sr/sids/label-block.js';
+import { blindness } from './blindness.js';
 import type { IgpConfig } from './config.js';
 import type { IgpInstance } from './instance.js';
 import { INSTANCE_STATE } from './paths.js';
 import { holding, matches } from './state-parts.js';
-
-const circuitsOf = ({ speaker }: IgpInstance): Circuit[] => [...(speaker?.circuits.values() ?? [])];
 
 /** The rfc set has one routing instance, which has no name. */
 const keysOf = ({ shared, keys, protocol, name }: IgpInstance): string[] => [
@@ -30,19 +29,23 @@ export function commonState(config: IgpConfig): StateProvider[] {
       }),
   });
   return [
-    provider(['fault', 'database-entries', 'multi-topology-advertiser', 'interfaces', 'neighbors'], (instance) => ({
-      fault: instance.fault,
-      'database-entries': instance.speaker?.entries ?? 0,
-      'multi-topology-advertiser': instance.feed.advertiser,
-      interfaces: holding(
-        'interface',
-        circuitsOf(instance).map((circuit) => interfaceData(instance, circuit)),
-      ),
-      neighbors: holding(
-        'neighbor',
-        circuitsOf(instance).flatMap((circuit) => neighborData(instance, circuit)),
-      ),
-    })),
+    provider(
+      ['fault', 'blind', 'database-entries', 'multi-topology-advertiser', 'interfaces', 'neighbors'],
+      (instance) => ({
+        fault: instance.fault,
+        blind: blindness(instance),
+        'database-entries': instance.speaker?.entries ?? 0,
+        'multi-topology-advertiser': instance.feed.advertiser,
+        interfaces: holding(
+          'interface',
+          instance.circuits.map((circuit) => interfaceData(instance, circuit)),
+        ),
+        neighbors: holding(
+          'neighbor',
+          instance.circuits.flatMap((circuit) => neighborData(instance, circuit)),
+        ),
+      }),
+    ),
     provider(['routers'], ({ domain }) => {
       const others = [...domain.reachable()].filter(({ router }) => !router.local);
       return {
@@ -102,7 +105,13 @@ export function* samples(config: IgpConfig): Iterable<Sample> {
       labels,
       value: Number(instance.fault !== undefined),
     };
-    for (const circuit of circuitsOf(instance)) if (!circuit.config.passive) yield* circuitSamples(circuit, labels);
+    yield {
+      name: 'igp_blind',
+      help: 'Whether the instance cannot vouch for the SIDs of its network',
+      labels,
+      value: Number(blindness(instance).length > 0),
+    };
+    for (const circuit of instance.circuits) if (!circuit.config.passive) yield* circuitSamples(circuit, labels);
   }
 }
 
@@ -129,7 +138,7 @@ function* circuitSamples(circuit: Circuit, instanceLabels: Sample['labels']): It
 export function* waitingFor(config: IgpConfig): Iterable<string> {
   for (const instance of config.instances) {
     const { protocol, speaker, domain, fault } = instance;
-    for (const circuit of circuitsOf(instance).filter(({ active }) => active)) {
+    for (const circuit of instance.circuits.filter(({ active }) => active)) {
       const known = circuit.adjacent && domain.viewsOf(circuit.neighbor!.id).length > 0;
       if (known) continue;
       const progress = circuit.neighbor ? `the neighbour is ${circuit.neighbor.state}` : 'no neighbour is heard';
@@ -137,6 +146,7 @@ export function* waitingFor(config: IgpConfig): Iterable<string> {
         fault ?? instance.faultOf(circuit.name) ?? (circuit.adjacent ? undefined : circuit.lastDrop) ?? progress;
       yield `the ${protocol} adjacency on ${circuit.name}: ${why}`;
     }
+    if (speaker?.identity.fault !== undefined) yield `the end of a ${speaker.identity.fault}`;
     if (speaker && !speaker.settled) yield `the flooding of ${protocol}`;
   }
 }

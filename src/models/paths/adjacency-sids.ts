@@ -1,15 +1,17 @@
 /** The adjacency SIDs of this node's interfaces. Labels come from the SRLB, and are stored with the commit. */
 import { Signal } from '../../common/signal.js';
 import { label, sidIndex } from '../../common/units.js';
-import type { Commit } from '../../datastore/binding.js';
+import type { Commit, StateProvider } from '../../datastore/binding.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { adjacencyTarget } from '../../sr/paths/rows.js';
 import type { LocalSidRequest } from '../../sr/sids/local-sids.js';
 import { planAdjacencySids, type PlannedSid } from '../../sr/topology/adjacency-plan.js';
 import type { AdjacencySettings } from '../../sr/topology/service.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
+import type { AreaContext } from '../area.js';
 import { UNNAMED } from '../routing/index.js';
 import type { SidConfig } from '../sids/index.js';
+import { SR_MPLS } from '../sids/rfc-intent.js';
 import type { AdjacencyConfig, AdjacencyRequest } from './service.js';
 
 /** The adjacency-sid container of RFC 9020's igp-interface grouping, or the draft's part of it. */
@@ -41,6 +43,10 @@ export function readAdjacencySettings(data: AdjacencySidData | undefined): Adjac
 type Settings = ReadonlyMap<string, ReadonlyMap<string, AdjacencySettings>>;
 type Plan = ReadonlyMap<string, readonly PlannedSid[]>;
 
+const LOCAL_SIDS = '/sr-agent-sids:sids/local-sids';
+const SRLB = { rfc: `${SR_MPLS}/srlb`, draft: '/sr-agent-sids:sids/srlb' };
+const MOST_NAMED = 5;
+
 const planOf = (settings: Settings): Plan =>
   new Map([...settings].map(([name, clients]) => [name, planAdjacencySids(name, [...clients.values()])]));
 
@@ -56,6 +62,14 @@ const indexesOf = (plan: Plan): Set<number> =>
 
 export class AdjacencySids implements AdjacencyConfig {
   readonly changed = new Signal();
+  readonly state: StateProvider = {
+    path: LOCAL_SIDS,
+    members: ['fault'],
+    read: () => (this.fault === undefined ? [] : [{ keys: [], value: { fault: this.fault } }]),
+  };
+  /** Which SIDs have no label, as of the last commit. */
+  private fault: string | undefined;
+  private isFaultStale = false;
   private settings: Settings = new Map();
   private plan: Plan = new Map();
   /** What the bindings before have asked for in the same commit. */
@@ -64,6 +78,7 @@ export class AdjacencySids implements AdjacencyConfig {
   constructor(
     private readonly sids: SidConfig,
     private readonly directory: Directory,
+    private readonly context: Pick<AreaContext, 'set' | 'log' | 'reporter'>,
   ) {
     sids.localSids.changed.on(() => this.publish(this.plan.keys()));
   }
@@ -89,6 +104,31 @@ export class AdjacencySids implements AdjacencyConfig {
     };
   }
 
+  /** The one label that every link gets unasked does not count: a node that only listens needs no SRLB. */
+  faultOf(name: string): string | undefined {
+    return this.describeMissing((this.plan.get(name) ?? []).filter(({ group }) => group));
+  }
+
+  /** Call it at the end of a commit. */
+  settle(): void {
+    if (!this.isFaultStale) return;
+    this.isFaultStale = false;
+    const fault = this.describeMissing([...this.plan.values()].flat());
+    if (fault === this.fault) return;
+    this.fault = fault;
+    if (fault !== undefined) this.context.log.warn({ cause: fault }, 'adjacency SIDs have no label');
+    this.context.reporter.stateChanged(LOCAL_SIDS);
+  }
+
+  /** An SRLB that is used up has refused the commit, so only a missing one leaves a SID without its label. */
+  private describeMissing(sids: readonly PlannedSid[]): string | undefined {
+    const owners = [...new Set(sids.flatMap((sid) => (this.withValue(sid) ? [] : sid.owner!)))];
+    if (owners.length === 0) return undefined;
+    const more = owners.length > MOST_NAMED ? ` and ${owners.length - MOST_NAMED} more` : '';
+    const named = owners.slice(0, MOST_NAMED).join(', ');
+    return `there is no SRLB, and so no label for ${named}${more}; configure ${SRLB[this.context.set]}`;
+  }
+
   /** An index takes a label of the SRGB, so it can collide with a prefix's. */
   private bindIndexes(before: ReadonlySet<number>, after: ReadonlySet<number>): void {
     const { database } = this.sids;
@@ -102,11 +142,17 @@ export class AdjacencySids implements AdjacencyConfig {
   }
 
   private publish(names: Iterable<string>): void {
-    const changed = [...names].filter((name) => {
+    this.isFaultStale = true;
+    for (const name of names) {
+      const settings = [...(this.settings.get(name)?.values() ?? [])];
+      this.directory.setLinkLearned(
+        name,
+        settings.some(({ learned }) => learned),
+      );
       const sids = (this.plan.get(name) ?? []).flatMap((sid) => this.withValue(sid) ?? []);
-      return this.directory.setAdjacencySids(name, sids);
-    });
-    if (changed.length > 0) this.changed.emit();
+      this.directory.setAdjacencySids(name, sids);
+    }
+    this.changed.emit();
   }
 
   private withValue({ owner, value, ...flags }: PlannedSid): AdjacencySid | undefined {

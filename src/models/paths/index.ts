@@ -33,7 +33,7 @@ export function bindPaths(context: AreaContext & Surroundings): Area & PathServi
   const { directory } = plane;
   const localNode = new LocalNode(plane, context);
   const linkStatus = new LinkStatus(directory, context);
-  const adjacencies = new AdjacencySids(sids, directory);
+  const adjacencies = new AdjacencySids(sids, directory, context);
   const topology = new TopologyConfig({ ...context, directory, localNode, linkStatus, adjacencies });
   const config = new PathConfig(plane, sids);
   const kit = new StateKit(plane, interfaces, fib);
@@ -55,10 +55,15 @@ export function bindPaths(context: AreaContext & Surroundings): Area & PathServi
   const whole: Binding = {
     prepare: (commit) => () => void (startingUp = commit.startingUp),
     settle: () => {
+      adjacencies.settle();
       plane.settle();
       startingUp = false;
     },
-    state: [linkStatus.state, ...[topologyState, labelState, tunnelState, policyState].flatMap((state) => state(kit))],
+    state: [
+      linkStatus.state,
+      adjacencies.state,
+      ...[topologyState, labelState, tunnelState, policyState].flatMap((state) => state(kit)),
+    ],
   };
   return {
     paths: plane.service,

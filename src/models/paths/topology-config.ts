@@ -1,4 +1,5 @@
 /** The configuration of sr-agent-topology: this node, its links, MRT, the static nodes and the names of links. */
+import { familyOf } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
 import type { Label } from '../../common/units.js';
 import type { Binding, Change, Commit, Watch } from '../../datastore/binding.js';
@@ -92,6 +93,7 @@ export class TopologyConfig implements Binding, TopologyService {
       capabilities: this.capabilities,
       multiTopologySids: this.multiTopologySids,
       adjacencySids: (name) => this.parts.directory.adjacencySids(name),
+      adjacencyFault: (name) => this.parts.adjacencies.faultOf(name),
     };
   }
 
@@ -220,8 +222,9 @@ export class TopologyConfig implements Binding, TopologyService {
 export function addressesOf(found: Interface | undefined): Pick<Link, 'localAddress' | 'remoteAddress'> {
   const link = found?.link;
   if (link?.kind === 'udp') return { localAddress: link.localAddress, remoteAddress: link.remoteAddress };
-  return {
-    localAddress: found?.addresses[0]?.replace(/\/.*/, ''),
-    remoteAddress: link?.kind === 'ethernet' ? link.neighborAddress : undefined,
-  };
+  const remoteAddress = link?.kind === 'ethernet' ? link.neighborAddress : undefined;
+  const local = found?.addresses.find(
+    (each) => remoteAddress === undefined || familyOf(each) === familyOf(remoteAddress),
+  );
+  return { localAddress: local?.replace(/\/.*/, ''), remoteAddress };
 }

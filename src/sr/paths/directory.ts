@@ -47,7 +47,11 @@ export class Directory {
   private attributes: Attributes = {};
   private graph: Graph | undefined;
   private snapshot: Network | undefined;
-  private readonly links = { up: new Set<string>(), sids: new Map<string, readonly AdjacencySid[]>() };
+  private readonly links = {
+    up: new Set<string>(),
+    learned: new Set<string>(),
+    sids: new Map<string, readonly AdjacencySid[]>(),
+  };
   /** By node, then by interface. */
   private readonly linkNames = new Map<string, Map<string, LinkName>>();
   /** How many reasons this node has to call each prefix its own. */
@@ -117,17 +121,23 @@ export class Directory {
     if (this.snapshot?.hasLinkOn(name)) this.networkChanged();
   }
 
+  /** Whether an IGP finds the neighbour on an interface. */
+  setLinkLearned(name: string, learned: boolean): void {
+    if (learned === this.links.learned.has(name)) return;
+    if (learned) this.links.learned.add(name);
+    else this.links.learned.delete(name);
+    this.networkChanged();
+  }
+
   adjacencySids(name: string): readonly AdjacencySid[] {
     return this.links.sids.get(name) ?? [];
   }
 
-  /** Returns whether they changed. */
-  setAdjacencySids(name: string, sids: readonly AdjacencySid[]): boolean {
-    if (same(sids, this.adjacencySids(name))) return false;
+  setAdjacencySids(name: string, sids: readonly AdjacencySid[]): void {
+    if (same(sids, this.adjacencySids(name))) return;
     if (sids.length > 0) this.links.sids.set(name, sids);
     else this.links.sids.delete(name);
     this.networkChanged();
-    return true;
   }
 
   setLinkName(node: string, name: string, link: LinkName | undefined): void {

@@ -1,4 +1,5 @@
 /** How this node forwards one segment: the next hops that share its load, and those that stand by. */
+import { familyOf } from '../../common/address.js';
 import type { Adjacency } from '../topology/adjacencies.js';
 import type { Network } from '../topology/network.js';
 import type { Destination, Directory } from './directory.js';
@@ -16,9 +17,10 @@ export interface Wish {
 
 export function prefixWays(directory: Directory, destination: Destination, wish: Wish = {}): Ways {
   const { network } = directory;
+  const family = familyOf(destination.sid.target);
   if (wish.protection !== undefined || directory.topologySids()) {
     const planned = waysOver(network, shortestLinks(network, network.agreed, destination), destination);
-    const ways = withBackup(network, planned, (failing) => {
+    const backupFor = (failing: readonly Way[]): Backup => {
       const links = linksOf(failing);
       const endsThere = destination.origins.some(({ vertex }) => vertex === links[0]?.neighbor);
       if (links.some(({ neighbor }) => neighbor !== links[0]?.neighbor))
@@ -29,10 +31,15 @@ export function prefixWays(directory: Directory, destination: Destination, wish:
         throughBorder(directory, destination, links) ||
         bestAlternate(directory, destination, links);
       return backup.backups.length > 0 ? backup : toNeighbor(directory, failing);
+    };
+    const ways = withBackup(network, planned, (failing) => {
+      const backup = backupFor(failing);
+      const backups = backup.backups.filter(({ link }) => !link || network.hasFamily(link, family));
+      return backups.length > 0 || backup.backups.length === 0 ? { ...backup, backups } : NO_BACKUP;
     });
     if (ways.primary.length > 0) return ways;
   }
-  const primary = waysOver(network, shortestLinks(network, network.current, destination), destination);
+  const primary = waysOver(network, shortestLinks(network, network.currentFor(family), destination), destination);
   return { primary, ...byEqualCost(network, destination, linksOf(primary)) };
 }
 

@@ -1,4 +1,5 @@
 /** Follows a segment list through the network. Each segment is read where the one before it ends. */
+import { familyOf } from '../../common/address.js';
 import type { Label, SidIndex } from '../../common/units.js';
 import { isPrefix } from '../sids/binding.js';
 import type { ResolvedSid } from '../sids/database.js';
@@ -110,7 +111,7 @@ export class Walk {
     if (!local && destination.origins.length === 0) return failure('unreachable', `no node has ${describe(sid)}`);
     const { network } = this.directory;
     const origins = this.isFirstHop
-      ? nearest(network.current, destination.origins)
+      ? nearest(network.currentFor(familyOf(sid.target)), destination.origins)
       : destination.origins.filter(({ vertex }) => network.current.reaches(vertex));
     if (!local && origins.length === 0) return failure('unreachable', `no path leads to ${describe(sid)}`);
     const owners = origins.filter(({ readvertised }) => !readvertised).map(({ vertex }) => vertex);

@@ -3,11 +3,13 @@ import { familyOf } from '../../common/address.js';
 import { label, type Label } from '../../common/units.js';
 import type { NextHop, StackItem } from '../fib.js';
 import { labelAt } from '../sids/label-block.js';
+import type { ResolvedSid } from '../sids/database.js';
 import type { Adjacency } from '../topology/adjacencies.js';
 import { rankOf } from '../topology/database.js';
 import type { Edge } from '../topology/graph.js';
 import type { Network } from '../topology/network.js';
 import { union, type ShortestPaths } from '../topology/spf.js';
+import type { LastHop } from '../topology/types.js';
 import type { Destination, Origin } from './directory.js';
 import type { ProtectedRoute, Protection } from './types.js';
 
@@ -63,16 +65,25 @@ export function shortestLinks(network: Network, shortest: ShortestPaths, { origi
   return network.linksFor(hops.reduce<readonly Edge[]>(union, []));
 }
 
-/** RFC 8660 §2.10. A neighbour whose SRGB does not hold the index is left out. */
+/** RFC 8667 §2.4.4.2: the mapping's A flag vouches for a router that does not say whether it has the prefix itself. */
+function lastHopAt(origin: Origin | undefined, { bindings }: ResolvedSid): LastHop {
+  if (!origin) return 'no-php';
+  if (origin.ownerUnknown) return bindings.some(({ attached }) => attached) ? 'php' : 'no-php';
+  return origin.lastHop ?? 'php';
+}
+
+/** RFC 8660 §2.10. A neighbour whose SRGB does not hold the index is left out, as is a link without the family. */
 export function waysOver(network: Network, links: readonly Adjacency[], { sid, origins }: Destination): Way[] {
   const ways: Way[] = [];
+  const family = familyOf(sid.target);
   for (const link of links) {
-    const owner = origins.find(({ vertex }) => vertex === link.neighbor);
-    const lastHop = owner ? (owner.lastHop ?? 'php') : 'no-php';
+    if (!network.hasFamily(link, family)) continue;
+    const origin = origins.find(({ vertex }) => vertex === link.neighbor);
+    const lastHop = lastHopAt(origin, sid);
     if (lastHop === 'php') {
       ways.push({ link, labels: [] });
     } else if (lastHop === 'explicit-null') {
-      ways.push({ link, labels: [EXPLICIT_NULL[familyOf(sid.target)]] });
+      ways.push({ link, labels: [EXPLICIT_NULL[family]] });
     } else {
       const theirs = link.neighbor && labelAt(network.srgbOf(link.neighbor), sid.index);
       if (theirs !== undefined) ways.push({ link, labels: [theirs] });

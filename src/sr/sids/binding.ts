@@ -27,6 +27,8 @@ export interface SidBinding {
   readonly source: SidSource;
   /** RFC 8661 §3.2.3: of the mapping server; 128 if left out, and never used if 0. */
   readonly preference?: number;
+  /** RFC 8667 §2.4.1, the A flag of a mapping: whoever advertises one of its prefixes has that prefix itself. */
+  readonly attached?: boolean;
   /** The policy of one of our own mapping entries. */
   readonly policy?: string;
   /** `php` if left out. */

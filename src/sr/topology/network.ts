@@ -4,6 +4,7 @@
  * A link of ours that is down stays in the graph, because the other routers still count on it: until an IGP tells
  * them, or for ever in a static topology. Repairs must agree with their view, so there are two sets of shortest paths.
  */
+import type { Family } from '../../common/address.js';
 import { RedundantTrees } from '../mrt/index.js';
 import type { LabelBlock } from '../sids/label-block.js';
 import { adjacenciesOf, labelsOf, type Adjacency } from './adjacencies.js';
@@ -14,9 +15,13 @@ import type { AdjacencySid } from './types.js';
 export interface OwnLinks {
   /** The interfaces that can carry packets. */
   readonly up: ReadonlySet<string>;
+  /** Those on which an IGP finds the neighbour, so that they lead nowhere without an adjacency. */
+  readonly learned: ReadonlySet<string>;
   /** The configured adjacency SIDs, by interface. */
   readonly sids: ReadonlyMap<string, readonly AdjacencySid[]>;
 }
+
+const takes = ({ link }: Edge, family: Family): boolean => link.families?.includes(family) ?? true;
 
 /** Bounds the memory that the searches from other routers take. */
 const MOST_REMOTE_SEARCHES = 256;
@@ -30,6 +35,7 @@ export class Network {
   private readonly byLastEdge = new Map<Edge, Adjacency>();
   private readonly remoteLinks = new Map<Vertex, readonly Adjacency[]>();
   private readonly ownSearches = new Map<string, ShortestPaths>();
+  private readonly familySearches: Partial<Record<Family, ShortestPaths>> = {};
   private readonly remoteSearches = new Map<Vertex, ShortestPaths>();
   private readonly computed: {
     agreed?: ShortestPaths;
@@ -65,6 +71,14 @@ export class Network {
   get current(): ShortestPaths {
     const whole = (): boolean => this.self.edges.every((edge) => this.carries(edge));
     return (this.computed.current ??= whole() ? this.agreed : this.avoiding([]));
+  }
+
+  /** The same for the prefixes of one family: without the links that lack it, too. */
+  currentFor(family: Family): ShortestPaths {
+    const usable = (edge: Edge): boolean => edge.from !== this.self || (this.carries(edge) && takes(edge, family));
+    return (this.familySearches[family] ??= this.self.edges.every((edge) => takes(edge, family))
+      ? this.current
+      : new ShortestPaths(this.graph, this.self, { usable, crossLans: true }));
   }
 
   /** Undefined if this node takes no part in MRT. */
@@ -108,11 +122,19 @@ export class Network {
   /** False for both directions of a link of ours that is down. */
   carries(edge: Edge): boolean {
     const ours = edge.from === this.self ? edge : edge.to === this.self ? edge.reverse : undefined;
-    return !ours || this.own.up.has(ours.link.interface ?? '');
+    return !ours || (this.own.up.has(ours.link.interface ?? '') && ours.link.families?.length !== 0);
   }
 
   isUp(link: Adjacency): boolean {
-    return link.from === this.self ? this.own.up.has(link.interface ?? '') : !link.edge || this.carries(link.edge);
+    if (link.edge) return this.carries(link.edge);
+    const name = link.interface ?? '';
+    return link.from !== this.self || (this.own.up.has(name) && !this.own.learned.has(name));
+  }
+
+  /** False for a link of ours on which no source has the family at both ends. */
+  hasFamily({ from, edge, interface: name }: Adjacency, family: Family): boolean {
+    if (!edge || takes(edge, family)) return true;
+    return from.edges.some((other) => other.link.interface === name && takes(other, family));
   }
 
   hasLinkOn(interfaceName: string): boolean {

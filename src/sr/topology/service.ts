@@ -15,6 +15,8 @@ export interface AdjacencySettings {
   readonly dual: boolean;
   /** The link has a backup. Only our own model can say so. */
   readonly protected?: boolean;
+  /** They are an IGP's, so they lead nowhere while it has no adjacency on the link. */
+  readonly learned?: boolean;
 }
 
 /** The targets of the multi-topology SIDs in the SID database. */
@@ -36,6 +38,8 @@ export interface TopologyService {
     readonly multiTopologySids: MultiTopologySids | undefined;
     /** Those of an interface that has settings. They stay the same across restarts. */
     adjacencySids(interfaceName: string): readonly AdjacencySid[];
+    /** Why an adjacency SID that its settings ask for is missing. */
+    adjacencyFault(interfaceName: string): string | undefined;
   };
   /** Something in `local` changed. */
   readonly localChanged: Signal;

@@ -1,4 +1,5 @@
 /** What a source, be it static configuration or an IGP, says about the network. */
+import type { Family } from '../../common/address.js';
 import type { Label, SidIndex } from '../../common/units.js';
 import type { LastHop } from '../sids/binding.js';
 import type { LabelBlock } from '../sids/label-block.js';
@@ -27,6 +28,8 @@ export interface Link {
   readonly interface?: string;
   readonly localAddress?: string;
   readonly remoteAddress?: string;
+  /** On our own link: the address families whose prefixes may be sent over it. Both if left out. */
+  readonly families?: readonly Family[];
   readonly adjacencySids?: readonly AdjacencySid[];
   /** On our own link to a LAN: the address of each router there, by its id. */
   readonly lanAddresses?: Readonly<Record<string, string>>;
@@ -47,6 +50,8 @@ export interface AdvertisedPrefix {
   readonly rank?: number;
   /** `php` if left out. */
   readonly lastHop?: LastHop;
+  /** It has no SID of its own, and its router does not say whether it has the prefix or only passes it on. */
+  readonly ownerUnknown?: boolean;
   /** The N flag: the prefix identifies this router. If left out, host prefixes that no other router has do. */
   readonly node?: boolean;
   /** It comes from another area, level or protocol, so this router is not where its segment ends. */

@@ -1,0 +1,88 @@
+/** Why a circuit shows us nothing of the network, in words for the operator. */
+import type { Clock } from '../common/clock.js';
+import { Alarm, SECOND } from './alarm.js';
+import type { DropReason, Rejection } from './rejection.js';
+
+/** How long a router may take to advertise a change. FRR's default of 30 s between LSPs is the slowest in common use. */
+export const PATIENCE = 40 * SECOND;
+/** A neighbour that goes on as before repeats itself within this, whatever our own timers are. */
+const MISMATCH_LIFETIME = 120 * SECOND;
+
+/** These come of a difference in configuration, so they last until someone mends it. */
+const MISMATCHES: readonly DropReason[] = [
+  'authentication-type',
+  'authentication-failure',
+  'id-length-mismatch',
+  'max-area-addresses-mismatch',
+  'area-mismatch',
+  'level-mismatch',
+  'protocols-mismatch',
+  'hello-interval-mismatch',
+  'dead-interval-mismatch',
+  'option-mismatch',
+  'mtu-mismatch',
+  'not-point-to-point',
+  'duplicate-id',
+  'too-big',
+];
+
+export class Diagnosis {
+  private mismatch: string | undefined;
+  private symptom: string | undefined;
+  private overdue = false;
+  private readonly forgetting: Alarm;
+  private readonly waiting: Alarm;
+
+  constructor(
+    clock: Clock,
+    private readonly changed: () => void,
+  ) {
+    this.forgetting = new Alarm(clock, () => this.forgetMismatch());
+    this.waiting = new Alarm(clock, () => {
+      this.overdue = true;
+      changed();
+    });
+  }
+
+  /** A known cause at once; a symptom only when it has lasted too long to be part of coming up. */
+  get fault(): string | undefined {
+    return this.mismatch ?? (this.overdue ? this.symptom : undefined);
+  }
+
+  /** The same, without the wait. */
+  get finding(): string | undefined {
+    return this.mismatch ?? this.symptom;
+  }
+
+  noteDrop({ reason, message }: Rejection): void {
+    if (MISMATCHES.includes(reason)) this.noteMismatch(message);
+  }
+
+  noteMismatch(message: string): void {
+    this.forgetting.start(MISMATCH_LIFETIME);
+    this.setMismatch(message);
+  }
+
+  forgetMismatch(): void {
+    this.forgetting.cancel();
+    this.setMismatch(undefined);
+  }
+
+  /** What is amiss with a neighbour that we hear. The wait goes on from one symptom to the next. */
+  setSymptom(symptom: string | undefined): void {
+    if (symptom === this.symptom) return;
+    if (this.symptom === undefined) this.waiting.start(PATIENCE);
+    this.symptom = symptom;
+    if (symptom === undefined) {
+      this.waiting.cancel();
+      this.overdue = false;
+    }
+    this.changed();
+  }
+
+  private setMismatch(mismatch: string | undefined): void {
+    if (mismatch === this.mismatch) return;
+    this.mismatch = mismatch;
+    this.changed();
+  }
+}
