@@ -92,6 +92,17 @@ describe('the modules of --yang-dir', () => {
       });
     });
 
+    it('goes by the date in the name of the file where the texts have the same revision, or none', async () => {
+      const files = { 'a.yang': 'plain', 'a@2001-01-01.yang': 'old', 'a@2002-01-01.yang': 'latest' };
+      const texts = Object.entries(files).map(([file, name]) => [file, yang('a', leaf(name))]);
+      const store = await open(tree(Object.fromEntries(texts)));
+      await store.put('<latest>yes</latest>');
+      assertWarnings(store, {
+        'a.yang': /a@2002-01-01.yang is used/,
+        'a@2001-01-01.yang': /a@2002-01-01.yang is used/,
+      });
+    });
+
     it("names a copy of one of the agent's modules, unless it is the same", async () => {
       const same = fs.readFileSync(new URL('../../assets/yang/ietf-yang-types.yang', import.meta.url));
       const files = { 'inet.yang': OLD_INET, 'ietf-yang-types.yang': same, 'shop.yang': 'not YANG' };

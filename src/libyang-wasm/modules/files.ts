@@ -72,8 +72,7 @@ export class ModuleFiles {
   private add(paths: readonly string[], origin: Origin): void {
     const files = paths.flatMap((file) => this.read(file, origin) ?? []);
     this.all.push(...files);
-    for (const file of files.sort((a, b) => (b.revision ?? '').localeCompare(a.revision ?? '')))
-      this.byName.set(file.name, [...this.named(file.name), file]);
+    for (const file of files.sort(latestFirst)) this.byName.set(file.name, [...this.named(file.name), file]);
   }
 
   private read(file: string, origin: Origin): ModuleFile | undefined {
@@ -91,6 +90,12 @@ export class ModuleFiles {
       });
     }
   }
+}
+
+/** Where the texts have the same revision or none, the dates in the names of the files decide. */
+function latestFirst(a: ModuleFile, b: ModuleFile): number {
+  const compare = (x: Header, y: Header): number => (y.revision ?? '').localeCompare(x.revision ?? '');
+  return compare(a, b) || compare(headerFromName(a.file), headerFromName(b.file));
 }
 
 /** For a text that has no header (RFC 7950 §5.2). libyang says what is wrong with it, if it is needed. */
