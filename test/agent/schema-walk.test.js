@@ -59,7 +59,9 @@ describe('the advertised schema', () => {
     it(`has no RPC and no top-level state that nothing implements, in the ${models} models`, async () => {
       const { client } = await start.node({ models });
       const provided = bindings.providers.map(({ path }) => `${path}/`);
-      const state = schema.root.children.filter(({ config }) => !config).map(({ path }) => path);
+      const state = schema.root.children
+        .filter(({ config, module }) => !config && module.implemented)
+        .map(({ path }) => path);
       assert.deepEqual(
         state.filter((path) => !provided.some((each) => each.startsWith(`${path}/`))),
         [],

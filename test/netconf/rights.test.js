@@ -89,6 +89,18 @@ describe("another user's confirmed commit", () => {
   });
 });
 
+describe('a stored rule', () => {
+  const start = starter();
+
+  it('may name /schema-mounts, though nothing is ever there', async () => {
+    const path = '/ietf-yang-schema-mount:schema-mounts';
+    const prefix = `xmlns:ietf-yang-schema-mount="${IETF}ietf-yang-schema-mount"`;
+    const node = await start.node({ config: rules('deny', path).replace('<path', `<path ${prefix}`) });
+    const noc = await connectAs(node, 'noc');
+    for (const client of [noc, node.client]) assert.equal((await client.get()).data['schema-mounts'], undefined);
+  });
+});
+
 describe('the events of a user who may not read everything', () => {
   const start = starter();
   const path = { 'paths:segment-list': segments({ label: 16002 }) };

@@ -266,7 +266,10 @@ static void describe_identities(const struct lysc_ident *identities)
     json_raw("}");
 }
 
-/* libyang implements ietf-yang-schema-mount in every context, but the agent mounts nothing. */
+/*
+ * libyang implements ietf-yang-schema-mount in every context, but the agent mounts nothing. Its nodes stay in the
+ * schema, without data, because stored access rules and users' leafrefs may name them.
+ */
 static int is_implemented(const struct lys_module *module)
 {
     return module->implemented && strcmp(module->name, "ietf-yang-schema-mount");
@@ -339,7 +342,7 @@ char *EXPORT(schema_describe)(void)
     for (i = 0; (module = ly_ctx_get_module_iter(context, &i));) describe_module(module);
     json_raw("],\"nodes\":[");
     for (i = 0; (module = ly_ctx_get_module_iter(context, &i));) {
-        if (!module->compiled || !is_implemented(module)) continue;
+        if (!module->compiled) continue;
         describe_nodes(module->compiled->data);
         describe_nodes((const void *)module->compiled->rpcs);
         describe_nodes((const void *)module->compiled->notifs);
