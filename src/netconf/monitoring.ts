@@ -17,7 +17,8 @@ export const PENDING_COMMIT_STATE = `/${MODULE}:netconf-state/${PENDING_COMMIT}`
 
 export const SESSION_MENTIONS: readonly Mention[] = ['start', 'end'].map((what) => ({
   path: `/ietf-netconf-notifications:netconf-session-${what}`,
-  instances: (leaves) => [{ path: SESSION_STATE, keys: [leaves['session-id']] }],
+  instances: (leaves) =>
+    [leaves['session-id'], leaves['killed-by']].flatMap((id) => (id ? { path: SESSION_STATE, keys: [id] } : [])),
 }));
 
 export interface Monitored {

@@ -188,6 +188,16 @@ describe('the events of a user who may not read everything', () => {
     assert.doesNotMatch(text, /netconf-session/);
   });
 
+  it('name no hidden session as the killer of another', async () => {
+    const config = rules('deny', "/n:netconf-state/n:sessions/n:session[n:session-id='1']");
+    const text = await heard({ config }, async (client, node) => {
+      assert.equal(client.sessionId, 1);
+      await client.killSession((await node.connect()).sessionId);
+    });
+    assert.match(text, /netconf-session-start/);
+    assert.doesNotMatch(text, /killed-by/);
+  });
+
   it('are ordered with the cause before its effects', async () => {
     const { client, connect } = await start.node();
     const events = await (await connect()).subscribe();
