@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { policy, segments, tunnel, tunnelEvents } from '../paths/netconf.js';
 import { starter } from '../support/node.js';
-import { draft, rfc } from '../support/sr-xml.js';
+import { draft, rfc, rows, SIDS, SPRING } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
 import { connectAs, IETF, interfaces, loopback, routerId, routerIdOf } from './support.js';
 
@@ -25,6 +25,7 @@ const tagged = (tag) => (error) => assert.equal(error.errors[0].tag, tag) ?? tru
 
 describe("another user's confirmed commit", () => {
   const start = starter();
+  const segment = (name) => `<segment ${SPRING}><name>${name}</name><type>node</type><scope>global</scope></segment>`;
   const pendingIn = async (client) =>
     (await client.get('/netconf-state/confirmed-commit')).all('netconf-state/confirmed-commit')[0];
 
@@ -71,10 +72,36 @@ describe("another user's confirmed commit", () => {
     await noc.editConfig(rfc.wrap(rfc.srgb([16000, 16999])), { target: 'candidate' });
     await noc.commit({ confirmed: true });
     await node.client.editConfig(interfaces(loopback('lo')));
-    const allocating = `<segment xmlns="${IETF}ietf-spring"><name>s</name><type>node</type><scope>global</scope></segment>`;
-    await assert.rejects(node.client.editConfig(allocating), tagged('in-use'));
+    await assert.rejects(node.client.editConfig(segment('s')), tagged('in-use'));
     await noc.cancelCommit();
     assert.deepEqual(Object.keys((await node.client.getConfig()).data), ['interfaces', 'nacm']);
+  });
+
+  it('keeps no edit that its rollback would bring into a conflict that is to be refused', async () => {
+    const refusing = `<sids ${SIDS}><on-conflict>refuse</on-conflict></sids>`;
+    const config = rules('permit', '/s:segment') + rfc.wrap(rfc.srgb([16000, 16999])) + segment('s') + refusing;
+    const node = await start.node({ config });
+    const noc = await connectAs(node, 'noc');
+    await noc.editConfig(`<segment ${SPRING} nc:operation="delete"><name>s</name></segment>`, { target: 'candidate' });
+    await noc.commit({ confirmed: true });
+    const map = (sid) => node.client.editConfig(rfc.wrap(rfc.mappings(rfc.entry('10.0.0.1/32', sid))));
+    await assert.rejects(map(0), tagged('in-use'));
+    await map(1);
+  });
+
+  it('stores the SIDs that its rollback allocates', async () => {
+    const dataDir = tempDir();
+    const config = rules('permit', '/rt:routing') + rfc.wrap(rfc.srgb([16000, 16999]));
+    const node = await start.node({ dataDir, config });
+    const noc = await connectAs(node, 'noc');
+    await noc.editConfig(rfc.wrap('<srgb nc:operation="delete"/>'), { target: 'candidate' });
+    await noc.commit({ confirmed: true });
+    for (const name of ['z', 'a']) await node.client.editConfig(segment(name));
+    await noc.cancelCommit();
+    const before = await rows(node.client, 'segment');
+    assert.deepEqual(before.map(({ sid }) => sid).sort(), ['0', '1']);
+    await node.close();
+    assert.deepEqual(await rows((await start.node({ dataDir })).client, 'segment'), before);
   });
 
   it('is not undone by a user who may only kill sessions', async () => {

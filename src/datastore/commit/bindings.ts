@@ -12,7 +12,8 @@ export interface Prepared {
   apply(checkpoint?: Adoption['checkpoint']): void;
 }
 
-export type Occasion = 'start' | 'rollback';
+/** A `rehearsal` is a rollback to a configuration that has never run, so the bindings judge it like an edit. */
+export type Occasion = 'start' | 'rollback' | 'rehearsal';
 
 const NO_VALUES: Remembered = new Map();
 const NO_CHANGES: readonly Change[] = [];
@@ -62,7 +63,7 @@ export class Bindings {
   prepare(changed: WatchChanges, occasion?: Occasion): Prepared {
     const startingUp = occasion === 'start';
     const rollingBack = occasion === 'rollback';
-    const recalled = startingUp ? this.remembered : rollingBack ? this.earlier : undefined;
+    const recalled = startingUp ? this.remembered : occasion && this.earlier;
     const remembered = new Map<string, string | undefined>();
     const changes = new Map(
       changed.map(([place, pieces]) => [place, pieces.flatMap((json) => JSON.parse(json) as Change[])]),
@@ -77,7 +78,7 @@ export class Bindings {
       rollingBack,
     };
     const steps = this.bindings
-      .filter((binding) => startingUp || rollingBack || changed.some(([place]) => this.watchers[place]!.has(binding)))
+      .filter((binding) => occasion !== undefined || changed.some(([place]) => this.watchers[place]!.has(binding)))
       .map((binding) => binding.prepare?.(commit));
     const apply: Prepared['apply'] = (checkpoint) => {
       if (checkpoint) this.earlier = checkpoint === 'drop' ? undefined : (this.earlier ?? new Map());

@@ -147,7 +147,7 @@ export class Confirmation {
   }
 
   private async rollBack(event: 'cancel' | 'timeout', by?: Requester): Promise<void> {
-    const { store, pipeline } = this.context;
+    const { store, pipeline, savesRunning } = this.context;
     try {
       await pipeline.commit(by ?? SYSTEM, await store.stageRollback(), { save: false, checkpoint: 'drop' }, 'rollback');
     } catch (error) {
@@ -155,6 +155,7 @@ export class Confirmation {
       throw new RpcError({ tag: 'rollback-failed', message });
     }
     this.end(event, by);
+    if (savesRunning) await store.saveRemembered();
   }
 
   private end(event: 'complete' | 'cancel' | 'timeout', by?: Requester): void {

@@ -48,7 +48,7 @@ export class Pipeline {
   isSeparable(staged: Staged, rollback: WatchChanges): boolean {
     if (this.prepare(staged.changes).remembered.size > 0) return false;
     try {
-      this.prepare(rollback, 'rollback');
+      this.prepare(rollback, 'rehearsal');
       return true;
     } catch (error) {
       if (error instanceof RpcError) return false;

@@ -2,6 +2,7 @@
  * The trees of one agent, on the datastore thread. The main thread calls the methods that change them one at a time:
  * first one that stages a tree, and then, if the bindings agree, one that adopts it.
  */
+import { attempt } from '../../common/files.js';
 import type { Limits } from '../../common/limits.js';
 import type { Libyang } from '../../libyang-wasm/index.js';
 import type { Watch } from '../binding.js';
@@ -214,6 +215,11 @@ export class Store implements StoreView {
     if (fromCandidate) this.candidate = undefined;
     this.running = this.staged;
     return this.storage?.takeTrouble();
+  }
+
+  /** For what a rollback chose, such as a SID. A full disk must not fail that, so the next save may have to store it. */
+  saveRemembered(): void {
+    if (this.unsaved.size > 0) attempt(() => this.save(this.saved, this.unsaved));
   }
 
   /** Takes the last save back. It serves only the next start: the trees here stay as they are. */
