@@ -102,6 +102,42 @@ describe('a confirmed commit among users of different rights', () => {
     assert.deepEqual(await store.get(), { bestseller: 2, item: [{ id: 2, price: 20 }] });
   });
 
+  for (const [kind, entry, keysOf] of [
+    ['leaf-list', (key, how = '') => `<queue ${how}>${key}</queue>`, ({ queue }) => queue],
+    [
+      'list',
+      (key, how = '') => `<shelf ${how}><aisle>${key}</aisle><level>1</level></shelf>`,
+      ({ shelf }) => shelf.map(({ aisle }) => aisle),
+    ],
+  ]) {
+    it(`stores no unconfirmed order of a ${kind}, and loses no acknowledged one`, async () => {
+      const first = (key) => entry(key, 'yang:insert="first"');
+      const paths = ['queue', 'shelf'].map((name) => writing(name).replace(/item\[.*\]/, name));
+      await configure(nacm(rulesFor('ann', paths.join(''))));
+      await store.set(entry('a') + entry('b') + entry('c'));
+      for (const [unconfirmed, edit] of [
+        [first('b'), first('c')],
+        [entry('b', DELETE), first('c')],
+        [entry('d'), first('d')],
+        [entry('a', DELETE), entry('a')],
+      ]) {
+        await tryOut('ann', unconfirmed);
+        await refused(store.set(edit + priced(3, 30), { by: as.admin }), { tag: 'in-use' });
+        await store.cancelCommit(as.ann);
+      }
+      await tryOut('ann', priced(1, 10));
+      await store.set(first('c') + priced(3, 30), { by: as.admin });
+      await start();
+      assert.deepEqual(keysOf(await store.get()), ['c', 'a', 'b']);
+    });
+  }
+
+  it('does not blend an entry that it deleted with one that is made in its place', async () => {
+    await store.set(priced(1, 10));
+    await tryOut('ann', item(1, '', DELETE));
+    await refused(store.set(item(1) + priced(3, 30), { by: as.admin }), { tag: 'in-use' });
+  });
+
   it('refuses an edit after which the engine would refuse the rollback', async () => {
     await store.close();
     const watch = { path: '/shop:shop' };

@@ -17,12 +17,22 @@ export function rebase(base: Branch, changed: Branch, onto: Branch): Branch {
   return withValues(onto, values);
 }
 
-/** Like `rebase`, but undefined if more than those changes would come along, such as an entry that only `base` has. */
+/**
+ * Like `rebase`, but undefined if the result would have more or less than those changes: an entry or an order that only
+ * `base` has, or what `onto` has of an entry that was made anew.
+ */
 export function rebaseAlone(base: Branch, changed: Branch, onto: Branch): Branch | undefined {
-  const placeOf = ({ node, keys }: Difference): string => JSON.stringify([node.id, keys]);
-  const places = new Set(Array.from(differences(base, changed), placeOf));
+  const placeOf = ({ node, keys }: Pick<Difference, 'node' | 'keys'>): string => JSON.stringify([node.id, keys]);
+  const own = new Map(Array.from(differences(base, changed), (each) => [placeOf(each), each.kind]));
+  for (const { kind, node, keys, before } of differences(onto, base)) {
+    if (!node.userOrdered && !(before instanceof Branch)) continue;
+    // A move gives the whole list an order, which fits only the entries and the order of `base`.
+    const list = kind === 'move' ? keys : keys.slice(0, -(node.keys.length || 1));
+    if (own.get(placeOf({ node, keys: list })) === 'move' || own.get(placeOf({ node, keys })) === 'create')
+      return undefined;
+  }
   const result = rebase(base, changed, onto);
-  for (const difference of differences(onto, result)) if (!places.has(placeOf(difference))) return undefined;
+  for (const difference of differences(onto, result)) if (!own.has(placeOf(difference))) return undefined;
   return result;
 }
 
