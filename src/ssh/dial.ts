@@ -13,6 +13,7 @@ export interface PatienceOptions extends WaitOptions {
   /**
    * The connection ends when the server sends nothing for this many ms, although it is asked for a sign of life.
    * 60 s if left out. A server that is only busy with a request, or has no event to send, still answers.
+   * It also replaces the 15 s that the TCP connection may take.
    */
   readonly silenceTimeout?: number;
 }
@@ -87,7 +88,7 @@ export async function dial(options: DialOptions): Promise<Subsystem> {
         wait.restartClock();
       });
     };
-    if (socket.connecting) {
+    if (socket.connecting && options.silenceTimeout === undefined) {
       socket.setTimeout(CONNECT_TIMEOUT_MS, () => fail(new TimeoutError('no answer')));
       socket.once('connect', () => socket.setTimeout(0));
     }

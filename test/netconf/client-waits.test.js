@@ -68,6 +68,20 @@ describe('a server that falls silent', () => {
       await Promise.all(closings);
     });
 
+    it('waits 15 s for the TCP connection, or as long as silenceTimeout says', async () => {
+      // A name that is never resolved keeps a socket connecting.
+      const connecting = () => net.connect({ host: 'nowhere.invalid', port: 830, lookup() {} });
+      const [usual, patient] = [connecting(), connecting()];
+      const endings = [
+        assert.rejects(connect({ socket: usual }), timedOut(/no answer$/)),
+        assert.rejects(connect({ socket: patient, silenceTimeout: 50 }), timedOut(/no sign of life for 0\.05 s$/)),
+      ];
+      const limits = [usual.timeout, patient.timeout];
+      usual.emit('timeout');
+      await Promise.all(endings);
+      assert.deepEqual(limits, [15_000, undefined]);
+    });
+
     it('gives up on a server that sends no hello', async () => {
       const { login } = await muteServer({ greets: false });
       await assert.rejects(connect({ ...login, timeout: 700 }), timedOut(/no (hello|login)/));
