@@ -5,10 +5,14 @@ import { payloadOf, type Payload } from '../datastore/types.js';
 
 const STARTS_AS_DATA = /^\s*[<{[]/;
 
+const LAB_FILE = 'this is a lab file, not a configuration; `sr-agent lab` takes it';
+/** YAML in braces starts as JSON does, but its keys need no quotes. */
+const LAB_IN_BRACES = /^\s*\{[^"]*\bnodes *:/;
+
 const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^\s*```/, 'the file starts with a Markdown fence; remove the lines with ```'],
   [/^\s*(sub)?module\s+\S+\s*\{/m, 'this is a YANG module, not a configuration; give its folder as --yang-dir'],
-  [/^ *["']?nodes["']? *:/m, 'this is a lab file, not a configuration; `sr-agent lab` takes it'],
+  [/^ *["']?nodes["']? *:/m, LAB_FILE],
   [/^(---|[\w:-]+:)(\s|$)/m, 'this looks like YAML; a configuration is XML or JSON'],
 ];
 
@@ -16,9 +20,9 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
 export function readConfigFile(file: string): Payload {
   const payload = payloadOf(readTextFile(file));
   const text = 'xml' in payload ? payload.xml : payload.json;
-  const mistake = STARTS_AS_DATA.test(text)
-    ? undefined
-    : MISTAKES.find(([pattern]) => pattern.test(text.slice(0, 10_000)));
+  const start = text.slice(0, 10_000);
+  if (LAB_IN_BRACES.test(start)) throw new InputError(`${file}: ${LAB_FILE}`);
+  const mistake = STARTS_AS_DATA.test(text) ? undefined : MISTAKES.find(([pattern]) => pattern.test(start));
   if (mistake) throw new InputError(`${file}: ${mistake[1]}`);
   return payload;
 }

@@ -60,6 +60,7 @@ describe('sr-agent check', () => {
     const address = '{ "ip": "192.0.2.1", "prefix-length": "32" }';
     const faults = await check({
       'lab.yaml': fs.readFileSync(fixture('labs/mrt.yaml')),
+      'flow.yaml': '{ igp: isis, nodes: [A, B], links: [[A, B]] }',
       'other.yaml': 'interfaces:\n  interface: []',
       'fan.yang': '// A fan.\nmodule fan { }',
       'fenced.json': '```json\n{}\n```',
@@ -68,6 +69,7 @@ describe('sr-agent check', () => {
       'case.json': `{"interfaces": {"interface": [{"name": "lo", "type": "iana-if-type:other", "ipv4": {"address": [${address}]}}]}}`,
     });
     const causes = [
+      /this is a lab file/,
       /this is a lab file/,
       /YAML/,
       /a YANG module/,
@@ -78,7 +80,7 @@ describe('sr-agent check', () => {
     ];
     assert.equal(faults.length, causes.length, JSON.stringify(faults));
     causes.forEach((cause, at) => assert.match(faults[at].message, cause));
-    assert.equal(faults[4].line, 2);
+    assert.equal(faults[5].line, 2);
   });
 
   it('exits with 2 without a file', async () => assert.equal((await cli('check')).status, 2));
