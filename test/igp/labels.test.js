@@ -58,6 +58,11 @@ describe("a mapping server's SID", () => {
     });
   }
 
+  it('is popped before an IS-IS neighbor without an SRGB that does not say whose the prefix is', () => {
+    const tlvs = [isis.link(`${systemIdOf(1)}.00`), mapping(), plain()];
+    assert.deepEqual(hopsAfter('isis', isis.lsp(`${systemIdOf(2)}.00-00`, tlvs, { sequence: 100 })), POPPED);
+  });
+
   const host = ip('255.255.255.255');
   const summary = ospf.lsa(3, '192.0.2.9', TWO, [host, hex(20, 4)]);
   const external = ospf.lsa(5, '192.0.2.9', TWO, [host, '80000014', '00'.repeat(8)]);

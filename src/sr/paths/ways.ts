@@ -65,11 +65,14 @@ export function shortestLinks(network: Network, shortest: ShortestPaths, { origi
   return network.linksFor(hops.reduce<readonly Edge[]>(union, []));
 }
 
-/** RFC 8667 §2.4.4.2: the mapping's A flag vouches for a router that does not say whether it has the prefix itself. */
-function lastHopAt(origin: Origin | undefined, { bindings }: ResolvedSid): LastHop {
+/**
+ * RFC 8667 §2.4.4.2: the mapping's A flag vouches for a router that does not say whether it has the prefix itself. One
+ * without an SRGB has no label to swap to, so the path ends there either way (RFC 8660 §2.10.1).
+ */
+function lastHopAt(network: Network, origin: Origin | undefined, { bindings }: ResolvedSid): LastHop {
   if (!origin) return 'no-php';
-  if (origin.ownerUnknown) return bindings.some(({ attached }) => attached) ? 'php' : 'no-php';
-  return origin.lastHop ?? 'php';
+  if (!origin.ownerUnknown) return origin.lastHop ?? 'php';
+  return bindings.some(({ attached }) => attached) || network.srgbOf(origin.vertex).length === 0 ? 'php' : 'no-php';
 }
 
 /** RFC 8660 §2.10. A neighbour whose SRGB does not hold the index is left out, as is a link without the family. */
@@ -79,7 +82,7 @@ export function waysOver(network: Network, links: readonly Adjacency[], { sid, o
   for (const link of links) {
     if (!network.hasFamily(link, family)) continue;
     const origin = origins.find(({ vertex }) => vertex === link.neighbor);
-    const lastHop = lastHopAt(origin, sid);
+    const lastHop = lastHopAt(network, origin, sid);
     if (lastHop === 'php') {
       ways.push({ link, labels: [] });
     } else if (lastHop === 'explicit-null') {
