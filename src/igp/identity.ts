@@ -25,8 +25,8 @@ export interface Copy extends Version {
   /** It would replace ours. */
   readonly outbids: boolean;
   readonly hostname?: string;
-  /** The LANs whose designated router it claims to be. They go by its id, so their members do not name the id itself. */
-  readonly lans: readonly string[];
+  /** The OSPF LANs whose designated router it claims to be. Their members name the LAN, and not the id itself. */
+  readonly lans?: readonly string[];
 }
 
 export interface IdentityTerms {
@@ -117,9 +117,11 @@ export class Identity {
   }
 
   private isLinked(): boolean {
-    const ends = new Set([this.terms.id, ...[...this.rivals.values()].flatMap(({ lans }) => lans)]);
+    const ends = new Set([this.terms.id, ...[...this.rivals.values()].flatMap(({ lans = [] }) => lans)]);
+    // An IS-IS LAN has the system id of its designated router, and a number.
+    const ownLans = `${this.terms.id}.`;
     for (const { router } of this.environment.domain.reachable()) {
-      if (router.links.some(({ to }) => ends.has(to))) return true;
+      if (router.links.some(({ to }) => ends.has(to) || to.startsWith(ownLans))) return true;
     }
     return false;
   }

@@ -1,5 +1,5 @@
 /** What this node has to advertise, in the terms of neither protocol. */
-import { formatPrefix, parsePrefix } from '../common/address.js';
+import { formatPrefix, parsePrefix, prefixContains } from '../common/address.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
 import type { Capabilities } from '../sr/topology/types.js';
@@ -48,6 +48,12 @@ export const ALGORITHMS = [0, 1];
 
 export const isHost = (prefix: string): boolean => lengthOf(prefix) === (prefix.includes(':') ? 128 : 32);
 export const isLinkLocal = (address: string): boolean => /^fe[89ab].:/.test(address);
+
+/** Whether an address is in the subnet of a link on which we can have a neighbour, and so only one. */
+export function isOnOurLinks(circuits: readonly CircuitConfig[], address: string | undefined): boolean {
+  const subnets = circuits.flatMap(({ passive, addresses }) => (passive ? [] : addresses));
+  return address !== undefined && subnets.some((subnet) => prefixContains(parsePrefix(subnet), address));
+}
 
 /** The N flags that interfaces give to the host prefixes of their addresses. Where two disagree, it is clear. */
 export function nodeFlagsOf(circuits: readonly CircuitConfig[]): Map<string, boolean> {

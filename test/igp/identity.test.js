@@ -1,15 +1,16 @@
 /** Two routers with one id, and what tells that from a restart. The router that is there first stands for a real one. */
 import assert from 'node:assert/strict';
 import { Rig } from './rig.js';
+import { ip, isis, isisTlv, ospf, systemIdOf } from './wire.js';
 
 for (const protocol of ['isis', 'ospf']) {
   describe(`${protocol} and a duplicate id`, () => {
     let rig;
-    const number = (router, host = router.number) =>
+    const number = (router, host = router.number, network = 10) =>
       router.configure({
         circuits: router.config.circuits.map((circuit) => {
           const ends = [router.number, router.ends.get(circuit.name).number].sort();
-          return { ...circuit, addresses: [`10.${ends.join('.')}.${host}/24`] };
+          return { ...circuit, addresses: [`${network}.${ends.join('.')}.${host}/24`] };
         }),
       });
     const idOf = ({ config: { routerId, systemId } }) => ({ routerId, systemId });
@@ -132,12 +133,61 @@ for (const protocol of ['isis', 'ospf']) {
       a.crash();
       a.hostname = 'renamed';
       a.advertise({ index: 78 });
-      number(a, 99);
+      number(a, 99, 11);
       a.start();
       rig.run(5);
       assert.match(a.speaker.fault, /has our/);
       rig.until(() => rig.assertConverged(), 55);
       assert.equal(a.speaker.fault, undefined);
+    });
+
+    for (const [what, overload, network] of [
+      ['keeps transit traffic away', true, 11],
+      ['stays in its subnet', false, 10],
+    ]) {
+      it(`takes over at once after a crash, with a new name and address, if it ${what}`, () => {
+        rig = new Rig(protocol);
+        const [a] = rig.line(3, () => ({ overload }));
+        rig.routers.forEach((router) => number(router));
+        rig.start();
+        a.crash();
+        a.hostname = 'renamed';
+        a.advertise({ index: 78 });
+        number(a, 99, network);
+        a.start();
+        rig.until(() => rig.assertConverged(), 4);
+        assert.equal(a.speaker.fault, undefined);
+      });
+    }
+
+    it('leaves its id to the agent that had it first, if both keep transit traffic away', () => {
+      rig = new Rig(protocol);
+      const [first, , , late] = rig.line(4, () => ({ overload: true }));
+      late.configure(idOf(first));
+      rig.routers.forEach((router) => number(router));
+      for (const router of rig.routers.slice(0, 3)) router.start();
+      rig.run(10);
+      late.start();
+      rig.run(30);
+      assert.deepEqual([first.speaker.identity.sure, late.speaker.identity.sure], [true, false]);
+      assert.ok(rig.routers[1].learned.includes(`${first.address}/32=1`));
+    });
+
+    it('yields at once to a router without a name or a numbered link, which no agent would describe so', () => {
+      rig = new Rig(protocol);
+      const [a, b] = rig.line(2);
+      a.hostname = undefined;
+      rig.start();
+      // FRR's order of TLVs, and its options.
+      const tlvs = [isisTlv(129, 'cc8e'), isisTlv(1, '03490001'), isisTlv(134, ip(a.address))];
+      const links = [ospf.link(1, '10.255.0.9', '0.0.0.2')];
+      a.hear(
+        b,
+        protocol === 'isis'
+          ? isis.lsp(`${systemIdOf(1)}.00-00`, tlvs, { sequence: 100 })
+          : ospf.update(b.address, [ospf.router(a.address, links, { sequence: 0x80000100, options: '02' })]),
+      );
+      assert.match(a.speaker.fault, /another router has our/);
     });
 
     it('has no doubt about what it said in this run under another name and address', () => {
@@ -155,3 +205,22 @@ for (const protocol of ['isis', 'ospf']) {
     });
   });
 }
+
+describe('an IS-IS router with our id that is the designated router of its only LAN', () => {
+  it('is left alone, though its first fragment does not name the LAN', () => {
+    const rig = new Rig('isis');
+    const [a, b] = rig.line(2);
+    rig.start();
+    const links = (...ids) => ids.map((id) => isis.link(id));
+    a.hear(b, isis.lsp(`${systemIdOf(1)}.00-00`, [isisTlv(129, 'cc')], { sequence: 100 }));
+    rig.run(5);
+    const lsp = isis.lsp(`${systemIdOf(2)}.00-01`, links(`${systemIdOf(1)}.07`));
+    a.hear(b, lsp);
+    // Router 2 would purge a fragment that it did not make.
+    rig.filter = (from, to, bytes) => !bytes.includes(lsp.subarray(12, 20));
+    for (let second = 0; second < 120; second++) {
+      rig.run(1);
+      assert.equal(a.speaker.identity.sure, false);
+    }
+  });
+});

@@ -43,9 +43,9 @@ export const ospf = {
   prefix: (address, ...subTlvs) => ospfTlv(1, '01 20 00 40', ip(address), ...subTlvs),
   srgb: (first, size) => ospfTlv(9, hex(size, 3), '00', ospfTlv(1, hex(first, 3))),
   information: (id, ...tlvs) => ospf.lsa(10, '4.0.0.0', id, [ospfTlv(8, '00'), ...tlvs]),
-  lsa(type, id, router, body, { sequence = 0x80000001, age = 1 } = {}) {
+  lsa(type, id, router, body, { sequence = 0x80000001, age = 1, options = '42' } = {}) {
     const lsa = bytes(
-      `${hex(age, 2)} 42 ${hex(type)} ${ip(id)} ${ip(router)} ${hex(sequence, 4)} 0000 0000 ${body.join('')}`,
+      `${hex(age, 2)} ${options} ${hex(type)} ${ip(id)} ${ip(router)} ${hex(sequence, 4)} 0000 0000 ${body.join('')}`,
     );
     lsa.writeUInt16BE(lsa.length, 18);
     writeChecksum(lsa.subarray(2), 14);

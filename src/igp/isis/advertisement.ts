@@ -3,7 +3,7 @@ import { addressToBytes, familyOf } from '../../common/address.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid, Link } from '../../sr/topology/types.js';
-import { flag, ipv4, join, lengthOf, prefixBytes, u16, u24, u32, u8 } from '../bytes.js';
+import { flag, ipv4, join, lengthOf, prefixBytes, Reader, u16, u24, u32, u8 } from '../bytes.js';
 import { ALGORITHMS, isHost, isLinkLocal, nodeFlagsOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
@@ -12,7 +12,8 @@ import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, L
 import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, SR_FLAG } from './codes.js';
 import type { IsisConfig } from './config.js';
 import { addressTlvs, areasTlv } from './hello.js';
-import { idBytes, LONGEST_VALUE, NLPID, TLV, tlv } from './pdu.js';
+import type { Lsp } from './lsp.js';
+import { HEADER_LENGTH, idBytes, LONGEST_VALUE, NLPID, TLV, tlv, tlvsOf } from './pdu.js';
 
 /** What one capability TLV and one neighbour entry have room for. */
 export const MOST_RANGES = 30;
@@ -49,6 +50,19 @@ export function advertisementOf(
     items.set(`mapping ${mapping.prefix} ${mapping.algorithm} ${mapping.index} ${mapping.count}`, bindingTlv(mapping));
   }
   return { head, items };
+}
+
+/** Whether a first fragment starts as ours do, whatever name and router id it has. */
+export function hasOurHead({ bytes, content: { hostname, routerId, addresses, malformed } }: Lsp): boolean {
+  if (malformed !== undefined || addresses.join() !== (routerId ?? '')) return false;
+  const types = [...tlvsOf(new Reader(bytes, HEADER_LENGTH.lsp))].map(([type]) => type);
+  const found = types.filter((type) => type !== TLV.authentication);
+  const head = [
+    ...[TLV.areas, TLV.protocols],
+    ...(hostname === undefined ? [] : [TLV.hostname]),
+    ...(routerId === undefined ? [] : [TLV.routerId, TLV.ipv4Addresses]),
+  ];
+  return head.every((type, at) => type === found[at]);
 }
 
 function capabilityTlvs(

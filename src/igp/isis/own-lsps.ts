@@ -2,13 +2,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { untilNextChange } from '../../common/key-chain.js';
 import { SECOND } from '../alarm.js';
-import { addressOf, flag, join, u8 } from '../bytes.js';
-import type { Advertisement } from './advertisement.js';
+import { flag, join, u8 } from '../bytes.js';
+import { isOnOurLinks } from '../local-node.js';
+import { hasOurHead, type Advertisement } from './advertisement.js';
 import { authenticationRoom } from './authentication.js';
 import { Fragments } from './fragments.js';
 import type { IsisLevel } from './level.js';
 import { encodeLsp, Lsp, ZERO_AGE_LIFETIME } from './lsp.js';
-import { compareLsps, HEADER_LENGTH, LSP_FLAG, ownLspId, scopeOf, type LspSummary } from './pdu.js';
+import { compareLsps, HEADER_LENGTH, LSP_FIELD, LSP_FLAG, ownLspId, scopeOf, type LspSummary } from './pdu.js';
 import type { Peer } from './peer.js';
 import type { IsisSpeaker } from './speaker.js';
 
@@ -57,17 +58,8 @@ export class OwnLsps {
     const { sequence, checksum, content } = copy;
     const outbids = sequence >= (this.level.database.get(copy.key)?.sequence ?? 0);
     if (!outbids && !peer.withholds(copy.key)) return true;
-    const lans = content.neighbors.map(({ nodeId }) => nodeId).filter((nodeId) => this.isOurs(nodeId));
     const [scope, foreign] = [scopeOf(this.level.number), this.isForeign(copy)];
-    return this.speaker.identity.claims({
-      scope,
-      sequence,
-      checksum,
-      foreign,
-      outbids,
-      hostname: content.hostname,
-      lans,
-    });
+    return this.speaker.identity.claims({ scope, sequence, checksum, foreign, outbids, hostname: content.hostname });
   }
 
   originate(advertisement: Advertisement): void {
@@ -124,16 +116,17 @@ export class OwnLsps {
     }
   }
 
-  /** It has a name or an address that we have not, and no link with an address of ours. */
-  private isForeign({ content }: Lsp): boolean {
+  /** No agent made it; or one did that carries transit traffic, under another name or router id and on other links. */
+  private isForeign(copy: Lsp): boolean {
+    const { bytes, content } = copy;
     const { routerId, circuits } = this.level.config;
-    const own = new Set(circuits.flatMap(({ addresses }) => addresses.map(addressOf)));
-    if (content.neighbors.some(({ localAddress = '' }) => own.has(localAddress))) return false;
-    const { hostname } = this.speaker.environment.localNode();
+    if (content.neighbors.some(({ localAddress }) => isOnOurLinks(circuits, localAddress))) return false;
+    // One that names no protocol is no working router's.
+    if (!hasOurHead(copy)) return content.protocols.length > 0;
+    if (bytes[LSP_FIELD.flags]! & LSP_FLAG.overload) return false;
     const differs = (theirs: string | undefined, ours: string | undefined): boolean => (theirs ?? ours) !== ours;
     return (
-      differs(content.hostname, hostname) ||
-      [content.routerId, ...content.addresses].some((id) => differs(id, routerId))
+      differs(content.hostname, this.speaker.environment.localNode().hostname) || differs(content.routerId, routerId)
     );
   }
 

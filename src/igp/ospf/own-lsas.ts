@@ -2,10 +2,10 @@
 import { createHash } from 'node:crypto';
 import { ipv4FromNumber } from '../../common/address.js';
 import { Alarm, SECOND } from '../alarm.js';
-import { addressOf } from '../bytes.js';
+import { isOnOurLinks } from '../local-node.js';
 import type { Advertisement } from './advertisement.js';
 import type { Area } from './area.js';
-import { LINK_TYPE, LS_TYPE, OPAQUE_TYPE } from './codes.js';
+import { LINK_TYPE, LS_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE } from './codes.js';
 import {
   encodeLsa,
   INITIAL_SEQUENCE,
@@ -19,6 +19,7 @@ import {
 } from './lsa.js';
 import type { LsaName } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
+import { OPTION } from './packet.js';
 import type { OspfSpeaker } from './speaker.js';
 
 /**
@@ -149,14 +150,15 @@ export class OwnLsas {
     this.turn.cancel();
   }
 
-  /** It has numbered links and none with an address of ours, or a kind of link or a role that we never have. */
-  private isForeign({ content: { router } }: Lsa): boolean {
-    const own = new Set(this.speaker.config.circuits.flatMap(({ addresses }) => addresses.map(addressOf)));
+  /** No agent made it; or one did that carries transit traffic, on numbered links none of which is ours. */
+  private isForeign({ header, content: { router } }: Lsa): boolean {
     const links = router?.links.filter(({ type }) => type !== LINK_TYPE.stub) ?? [];
-    if (router?.bits || links.some(({ type }) => type !== LINK_TYPE.pointToPoint)) return true;
+    if ((header.options & ~OPTION.E) !== OPTION.O || router?.bits) return true;
+    if (links.some(({ type }) => type !== LINK_TYPE.pointToPoint)) return true;
+    if (links.every(({ metric }) => metric === MAX_LINK_METRIC)) return false;
     // An unnumbered link has its interface's index here.
     const numbered = links.filter(({ data }) => !data.startsWith('0.'));
-    return numbered.length > 0 && !numbered.some(({ data }) => own.has(data));
+    return numbered.length > 0 && !numbered.some(({ data }) => isOnOurLinks(this.speaker.config.circuits, data));
   }
 
   private defer(key: string, until: number): void {
