@@ -2,9 +2,10 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../common/errors.js';
 import { TimeoutError } from '../common/wait.js';
+import { printable } from '../common/text.js';
 import type { NetconfClient } from '../netconf/client.js';
 import type { NodeChoice } from '../ssh/find-node.js';
-import { operator, printable } from './terminal.js';
+import { operator } from './terminal.js';
 
 export type { NodeChoice };
 

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError, messageOf } from '../common/errors.js';
+import { printable } from '../common/text.js';
 import type { NetconfClient } from '../netconf/client.js';
 import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js';
 import { Entry } from './show/entry.js';
@@ -14,7 +15,7 @@ import { topology } from './show/topology.js';
 import { filterFor, type View } from './show/view.js';
 import { watch } from './show/watch.js';
 import { formatTable } from './table.js';
-import { formatJson, paint, printable } from './terminal.js';
+import { formatJson, paint } from './terminal.js';
 
 interface TableOptions extends NodeChoice {
   readonly json?: boolean;

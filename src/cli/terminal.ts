@@ -5,8 +5,6 @@ import { printableLines } from '../common/text.js';
 import type { Logger } from '../common/log.js';
 import type { Operator } from '../ssh/find-node.js';
 
-export { printable } from '../common/text.js';
-
 export type Tone = 'good' | 'bad' | 'warning' | 'heading';
 
 const STYLES: Readonly<Record<Tone, number>> = { good: 32, bad: 31, warning: 33, heading: 1 };

@@ -4,11 +4,12 @@ import type { Command } from 'commander';
 import { defaultDataDir } from '../common/data-dir.js';
 import { InputError } from '../common/errors.js';
 import { decodeText } from '../common/text-file.js';
+import { printable } from '../common/text.js';
 import { generatePassword } from '../ssh/passwords.js';
 import type { Users, UserSummary } from '../ssh/users.js';
 import { examples } from './remote.js';
 import { formatTable, type Column } from './table.js';
-import { formatJson, operator, printable } from './terminal.js';
+import { formatJson, operator } from './terminal.js';
 
 interface UserOptions {
   readonly dataDir: string;

@@ -68,3 +68,9 @@ export function readTextFile(file: string): string {
   }
   return decodeText(bytes, file);
 }
+
+/** An example that was copied from a page may bring its fence along. */
+export function refuseMarkdownFence(name: string, text: string): void {
+  if (/^\s*```/.test(text))
+    throw new InputError(`${name}: the file starts with a Markdown fence; remove the lines with \`\`\``);
+}

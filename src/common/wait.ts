@@ -1,4 +1,5 @@
 /** How a client bounds its wait for a server. */
+import { LONGEST_TIMEOUT_MS } from './clock.js';
 import { InputError } from './errors.js';
 
 export interface WaitOptions {
@@ -12,13 +13,12 @@ export class TimeoutError extends InputError {
   override readonly name: string = 'TimeoutError';
 }
 
-/** Node fires a longer timer at once. */
-const LONGEST_MS = 2 ** 31 - 1;
-
 export function checkTimeout(name: string, value: unknown): void {
   if (value === undefined || value === Infinity) return;
-  if (typeof value === 'number' && value > 0 && value <= LONGEST_MS) return;
-  throw new InputError(`${name} must be a number of milliseconds above 0 and at most ${LONGEST_MS}, or Infinity`);
+  if (typeof value === 'number' && value > 0 && value <= LONGEST_TIMEOUT_MS) return;
+  throw new InputError(
+    `${name} must be a number of milliseconds above 0 and at most ${LONGEST_TIMEOUT_MS}, or Infinity`,
+  );
 }
 
 export const inSeconds = (milliseconds: number): string => `${milliseconds / 1000} s`;

@@ -1,6 +1,7 @@
 /** Reads values out of a YAML file, so that each mistake is reported with its line. */
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Document, type Node } from 'yaml';
 import { InputError, messageOf } from '../../common/errors.js';
+import { refuseMarkdownFence } from '../../common/text-file.js';
 import { invisibleIn, visible } from '../../common/text.js';
 
 const BETWEEN_WORDS = /(?<=[\p{L}\p{N}])\p{Zs}(?=[\p{L}\p{N}])/gu;
@@ -26,8 +27,7 @@ function mistake({ name, text }: Pick<Source, 'name' | 'text'>, line: number, me
 }
 
 export function parseYaml(text: string, name: string): Field {
-  if (/^\s*```/.test(text))
-    throw new InputError(`${name}: the file starts with a Markdown fence; remove the lines with \`\`\``);
+  refuseMarkdownFence(name, text);
   if (/^\s*<[^<]/.test(text))
     throw new InputError(`${name}: this is XML, not a lab file; \`sr-agent serve --config\` takes a configuration`);
   const lines = new LineCounter();

@@ -1,8 +1,9 @@
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { printable } from '../../common/text.js';
 import type { NetconfClient } from '../../netconf/client.js';
 import { element, leaf } from '../../netconf/xml/print.js';
-import { formatJson, paint, printable } from '../terminal.js';
+import { formatJson, paint } from '../terminal.js';
 import {
   answerOf,
   call,

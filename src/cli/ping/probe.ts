@@ -1,9 +1,9 @@
 /** What ping and traceroute share: their input, and the parts of their output. */
+import { printable } from '../../common/text.js';
 import type { NetconfClient } from '../../netconf/client.js';
 import { element, leaf } from '../../netconf/xml/print.js';
 import type { NodeChoice } from '../remote.js';
 import { Entry } from '../show/entry.js';
-import { printable } from '../terminal.js';
 
 export interface PingOptions extends NodeChoice {
   readonly prefix?: string;

@@ -1,9 +1,9 @@
 /** `show events`: a line for each notification, as it happens. */
 import { InvalidArgumentError, type Command } from 'commander';
-import { shortened } from '../../common/text.js';
+import { printable, shortened } from '../../common/text.js';
 import type { NetconfClient, Notification, XmlElement } from '../../netconf/client.js';
 import { addNodeOptions, examples, wholeNumber, withNode, type NodeChoice } from '../remote.js';
-import { paint, printable, formatJson } from '../terminal.js';
+import { paint, formatJson } from '../terminal.js';
 
 interface EventOptions extends NodeChoice {
   readonly since?: Date;
