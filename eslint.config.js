@@ -7,17 +7,22 @@ import tseslint from 'typescript-eslint';
 const LAYERS = {
   common: [],
   'libyang-wasm': [],
-  datastore: ['libyang-wasm'],
-  ssh: [],
-  netconf: ['datastore', 'ssh'],
+  yang: ['libyang-wasm'],
+  datastore: ['libyang-wasm', 'yang'],
+  management: ['yang', 'datastore'],
+  ssh: ['management'],
+  netconf: ['yang', 'datastore', 'management', 'ssh'],
   bfd: [],
   sr: ['bfd'],
   'lsp-ping': ['bfd', 'sr'],
   igp: ['bfd', 'sr'],
+  audit: ['sr', 'igp'],
   dataplane: ['bfd', 'lsp-ping', 'sr', 'igp'],
-  models: ['datastore', 'bfd', 'lsp-ping', 'sr', 'igp', 'dataplane'],
-  agent: ['libyang-wasm', 'datastore', 'ssh', 'netconf', 'models', 'bfd', 'lsp-ping', 'sr', 'igp', 'dataplane'],
-  cli: ['agent', 'netconf', 'ssh'],
+  engine: ['bfd', 'lsp-ping', 'sr', 'igp', 'audit', 'dataplane'],
+  models: ['yang', 'datastore', 'engine', 'bfd', 'lsp-ping', 'sr', 'igp', 'audit', 'dataplane'],
+  agent: ['yang', 'datastore', 'management', 'ssh', 'netconf', 'models', 'engine', 'audit', 'sr', 'dataplane', 'lab'],
+  lab: ['agent', 'yang', 'datastore', 'management', 'ssh', 'models', 'engine'],
+  cli: ['agent', 'lab', 'management', 'netconf', 'ssh'],
 };
 
 /** Protocol code takes bytes, events and a clock, so it needs none of these. */

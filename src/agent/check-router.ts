@@ -4,7 +4,7 @@ import type { Limits } from '../common/limits.js';
 import { silentLogger } from '../common/log.js';
 import { Dataplane } from '../dataplane/index.js';
 import { Datastore, SYSTEM, type DatastoreOptions, type Payload } from '../datastore/index.js';
-import { RpcError, type ErrorDetail } from '../datastore/rpc-error.js';
+import { RpcError, type ErrorDetail } from '../yang/rpc-error.js';
 import type { ModelSet } from '../models/area.js';
 import { DIRECT, UNNAMED } from '../models/routing/index.js';
 import { NamedFilters } from '../netconf/notifications/filters.js';

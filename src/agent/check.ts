@@ -4,7 +4,7 @@ import { InputError } from '../common/errors.js';
 import { limitsWith, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import { Datastore, type Payload } from '../datastore/index.js';
-import type { ErrorTag } from '../datastore/rpc-error.js';
+import type { ErrorTag } from '../yang/rpc-error.js';
 import type { ModelSet } from '../models/area.js';
 import { describeConflict, type Claim, type Conflict } from '../sr/sids/conflicts.js';
 import { domainConflicts, type DomainConflict, type Origin } from './check-domain.js';

@@ -1,7 +1,7 @@
 /** Reads a configuration from a file, and says what a file is that holds something else. */
 import { InputError } from '../common/errors.js';
 import { readTextFile, refuseMarkdownFence } from '../common/text-file.js';
-import { payloadOf, type Payload } from '../datastore/types.js';
+import { payloadOf, type Payload } from '../datastore/index.js';
 
 const STARTS_AS_DATA = /^\s*[<{[]/;
 

@@ -1,7 +1,8 @@
 /** Joins the areas of the models into one node's engine. Each area may use those that are bound before it. */
 import type { Sample } from '../common/metrics.js';
 import type { Dataplane } from '../dataplane/index.js';
-import type { Binding } from '../datastore/binding.js';
+import type { Binding } from '../datastore/index.js';
+import { Scheduler } from '../engine/scheduler.js';
 import type { Area, AreaContext } from '../models/area.js';
 import { bindBfd } from '../models/bfd/index.js';
 import { bindIgp } from '../models/igp/index.js';
@@ -19,7 +20,10 @@ export class Engine {
   readonly interfaces: InterfaceTable;
   private readonly areas: Area[] = [];
 
-  constructor(context: AreaContext & { readonly dataplane: Dataplane }) {
+  private readonly scheduler: Scheduler;
+
+  constructor(given: Omit<AreaContext, 'scheduler'> & { readonly dataplane: Dataplane }) {
+    const context = { ...given, scheduler: (this.scheduler = new Scheduler(given.clock)) };
     const { interfaces, fib, switched } = this.add(bindInterfaces(context));
     const { routing } = this.add(bindRouting(context));
     const { sids } = this.add(bindSids({ ...context, routing }));
@@ -37,7 +41,7 @@ export class Engine {
 
   get bindings(): Binding[] {
     const bindings = this.areas.flatMap((area) => area.bindings);
-    return [...bindings, this.sids.localSids.judgeOf(bindings)];
+    return [...bindings, this.sids.localSids.judgeOf(bindings), { settle: () => void this.scheduler.settle() }];
   }
 
   samples(): Promise<Sample[]> {
@@ -50,6 +54,7 @@ export class Engine {
 
   async close(): Promise<void> {
     for (const area of this.areas.toReversed()) await area.close?.();
+    this.scheduler.close();
   }
 
   private async gather<Item>(

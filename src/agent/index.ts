@@ -9,6 +9,6 @@ export { TimeoutError, type WaitOptions } from '../common/wait.js';
 export { connect, NetconfError } from '../netconf/client.js';
 export type { ConnectOptions, NetconfClient, Notification, NotificationQueue, Reply } from '../netconf/client.js';
 export type { PatienceOptions } from '../ssh/dial.js';
-export { startLab } from './lab/index.js';
+export { startLab } from '../lab/index.js';
 export { startAgent } from './node.js';
 export type { Agent, AgentOptions, Lab, LabNode, LabOptions } from './types.js';

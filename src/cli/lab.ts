@@ -26,7 +26,7 @@ export function registerLab(program: Command): void {
 
 function lab(file: string, flags: DaemonFlags): Promise<void> {
   return runUntilSignal(async () => {
-    const { startLab } = await import('../agent/lab/index.js');
+    const { startLab } = await import('../lab/index.js');
     const options = commonOptions(flags);
     const running = await startLab({ ...options, file });
     showPassword(running.generatedPassword);

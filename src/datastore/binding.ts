@@ -2,12 +2,9 @@
  * How YANG data gets a meaning. The datastore knows nothing of what it stores: a binding says which nodes it wants,
  * hears of their changes, and supplies state. All data here is RFC 7951 JSON with canonical values.
  */
+import type { Keys, SchemaPath } from '../yang/names.js';
 
-/** `/module:top/child/other-module:child`: no keys, choices or cases, and a module name only where it changes. */
-export type SchemaPath = string;
-
-/** The canonical values of the keys of every list from the root down to a node, its own included. */
-export type Keys = readonly string[];
+export type { Keys, SchemaPath };
 
 /**
  * A container or a list entry. Its members are named as they would be inside it, so only those of other modules

@@ -17,14 +17,14 @@ import type { DatastoreOptions, StoreOptions } from './options.js';
 import { Reader } from './read/index.js';
 import type { ReadReply, ReadRequest } from './read/request.js';
 import type { ReadService } from './read/service.js';
-import { RpcError, throwAll, type ErrorDetail } from './rpc-error.js';
-import type { Schema } from './schema/schema.js';
+import { RpcError, throwAll, type ErrorDetail } from '../yang/rpc-error.js';
+import type { Schema } from '../yang/schema/schema.js';
 import { claimDirectory } from './storage/directory.js';
 import { DatastoreThread } from './thread/client.js';
 import type { Remote } from './thread/messages.js';
 import type { Store } from './thread/store.js';
-import { fromJson } from './tree/json.js';
-import { childrenXml, nestedXml } from './tree/xml.js';
+import { fromJson } from '../yang/tree/json.js';
+import { childrenXml, nestedXml } from '../yang/tree/xml.js';
 import {
   SYSTEM,
   type CommitEvent,
@@ -43,7 +43,15 @@ import {
   type XmlPayload,
 } from './types.js';
 
+export type * from './binding.js';
 export type { DatastoreOptions, Models } from './options.js';
+export { selfContained, withModuleNames } from './read/anydata.js';
+export type { DataWatch } from './read/changes/watch.js';
+export type { OutgoingEvent } from './read/events.js';
+export type { Reader } from './read/index.js';
+export type { Library } from './read/library.js';
+export type { ChangeType, PatchEdit } from './read/messages.js';
+export type { ReadableDatastore, Filter, ReadRequest, WithDefaults } from './read/request.js';
 export { storedModelSet } from './storage/directory.js';
 export { DatastoreThread } from './thread/client.js';
 export * from './types.js';

@@ -4,7 +4,7 @@ import type { Signal } from '../common/signal.js';
 import type { Keys, Mention, SchemaPath, StateProvider } from './binding.js';
 import type { StoreOptions } from './options.js';
 import type { ReadService } from './read/service.js';
-import type { Schema } from './schema/schema.js';
+import type { Schema } from '../yang/schema/schema.js';
 import type { Remote } from './thread/messages.js';
 import type { CommitEvent } from './types.js';
 

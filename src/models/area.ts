@@ -6,7 +6,8 @@ import type { Clock } from '../common/clock.js';
 import type { Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
-import type { Binding, Reporter } from '../datastore/binding.js';
+import type { Binding, Reporter } from '../datastore/index.js';
+import type { Scheduler } from '../engine/scheduler.js';
 
 /** RFC 9020 and the draft that it grew from share a module name, so a server offers one or the other. */
 export type ModelSet = 'rfc' | 'draft';
@@ -17,6 +18,7 @@ export interface AreaContext {
   readonly log: Logger;
   readonly limits: Limits;
   readonly reporter: Reporter;
+  readonly scheduler: Scheduler;
 }
 
 export interface Area {

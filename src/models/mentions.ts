@@ -1,5 +1,5 @@
 /** The data that each of the engine's notifications names, so that a user who may not read it does not hear of it. */
-import type { Mention, Mentioned } from '../datastore/binding.js';
+import type { Mention, Mentioned } from '../datastore/index.js';
 import type { ModelSet } from './area.js';
 import { BFD_TYPE, MULTIHOP, SINGLE_HOP } from './bfd/paths.js';
 import { INSTANCE } from './igp/paths.js';

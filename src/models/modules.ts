@@ -1,5 +1,5 @@
 /** The modules of each model set, with the features that are on. They compile while the code of the areas loads. */
-import type { ModuleSpec } from '../datastore/binding.js';
+import type { ModuleSpec } from '../datastore/index.js';
 import type { ModelSet } from './area.js';
 
 type Modules = Readonly<Record<string, readonly string[]>>;

@@ -1,4 +1,4 @@
-import type { ModuleSpec } from '../datastore/binding.js';
+import type { ModuleSpec } from '../datastore/index.js';
 
 const BASE_FEATURES = ['writable-running', 'candidate', 'confirmed-commit', 'rollback-on-error', 'validate', 'xpath'];
 

@@ -1,8 +1,14 @@
 /** RFC 6022: `/netconf-state` and get-schema. */
-import type { Instance, Mention, StateProvider } from '../datastore/binding.js';
-import { RpcError } from '../datastore/rpc-error.js';
-import type { DatastoreName, Lock, PendingCommit } from '../datastore/types.js';
-import type { Datastore } from '../datastore/index.js';
+import type {
+  Datastore,
+  DatastoreName,
+  Instance,
+  Lock,
+  Mention,
+  PendingCommit,
+  StateProvider,
+} from '../datastore/index.js';
+import { RpcError } from '../yang/rpc-error.js';
 import { MONITORING } from './namespaces.js';
 import type { StandardOperation } from './operations/operation.js';
 import { refuseElement, type Parameters } from './operations/parameters.js';

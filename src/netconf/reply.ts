@@ -1,7 +1,7 @@
 /** RFC 6241 §4.2 to §4.4: `<rpc-reply>`, and the one place where an `<rpc-error>` is written. */
-import type { ErrorDetail, ErrorInfo } from '../datastore/rpc-error.js';
-import { qualifyPath } from '../datastore/schema/paths.js';
-import type { Schema } from '../datastore/schema/schema.js';
+import type { ErrorDetail, ErrorInfo } from '../yang/rpc-error.js';
+import { qualifyPath } from '../yang/schema/paths.js';
+import type { Schema } from '../yang/schema/schema.js';
 import { BASE } from './namespaces.js';
 import type { Parts } from './outbox.js';
 import { declarations, element, escapeAttribute, leaf } from './xml/print.js';

@@ -2,7 +2,7 @@
 import type { ParsedKey } from 'ssh2';
 import { InputError, messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
-import { ADMIN, type Accounts } from './accounts.js';
+import { ADMIN, type Accounts } from '../management/accounts/accounts.js';
 import { parseAuthorizedKeys, readAuthorizedKeys } from './authorized-keys.js';
 import { generatePassword, Passwords } from './passwords.js';
 

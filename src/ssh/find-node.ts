@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { InputError } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
-import { ADMIN } from './accounts.js';
+import { ADMIN } from '../management/accounts/accounts.js';
 import { DEFAULT_SERVER, isLoopback, type DialOptions } from './dial.js';
 import { formatEndpoint, type Endpoint } from './endpoint.js';
 import { findLocal, type LocalChoice } from './find-local.js';

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { InputError } from '../common/errors.js';
 import { attempt } from '../common/files.js';
 import { formatPublicKey, generateKeyPair, parseKey, type KeyPair } from './keys.js';
-import { readIfPresent, removeFile, writePrivateFile } from './private-files.js';
+import { readIfPresent, removeFile, writePrivateFile } from '../common/private-files.js';
 
 /**
  * The node's host keys, made at the first start. Some controllers know ECDSA but not Ed25519. An RSA key takes

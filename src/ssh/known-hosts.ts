@@ -6,7 +6,7 @@ import path from 'node:path';
 import { appendToFile } from '../common/files.js';
 import type { Endpoint } from './endpoint.js';
 import { formatPublicKey, typeOf } from './keys.js';
-import { readIfPresent } from './private-files.js';
+import { readIfPresent } from '../common/private-files.js';
 
 export class KnownHosts {
   constructor(readonly file = path.join(os.homedir(), '.ssh', 'known_hosts')) {}

@@ -10,7 +10,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { codeOf, InputError } from '../common/errors.js';
 import type { Endpoint } from './endpoint.js';
-import { readIfPresent, writePrivateFile } from './private-files.js';
+import { readIfPresent, writePrivateFile } from '../common/private-files.js';
 
 interface Card {
   readonly pid: number;

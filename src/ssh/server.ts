@@ -6,7 +6,7 @@ import { pastLimit, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
 import { seconds } from '../common/units.js';
-import { Accounts, ADMIN } from './accounts.js';
+import { Accounts, ADMIN } from '../management/accounts/accounts.js';
 import { CallHome } from './call-home.js';
 import type { Channel } from './channel.js';
 import { Connection, type ConnectionContext } from './connection.js';

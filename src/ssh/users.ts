@@ -1,6 +1,6 @@
 /** What `sr-agent user` does to the accounts of a data directory. A running node sees each change at once. */
 import { InputError } from '../common/errors.js';
-import { Accounts, ADMIN, checkAccountName, type Account } from './accounts.js';
+import { Accounts, ADMIN, checkAccountName, type Account } from '../management/accounts/accounts.js';
 import { formatAuthorizedKey, parseAuthorizedKeys, readAuthorizedKeys } from './authorized-keys.js';
 import { fingerprintOf } from './keys.js';
 import { Passwords } from './passwords.js';

@@ -4,7 +4,7 @@
  */
 import assert from 'node:assert/strict';
 import { Bindings } from '#dist/datastore/commit/bindings.js';
-import { subtree } from '#dist/datastore/schema/node.js';
+import { subtree } from '#dist/yang/schema/node.js';
 import { starter } from '../support/node.js';
 import { schemaFixtures } from '../support/schema-fixtures.js';
 

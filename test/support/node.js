@@ -1,7 +1,7 @@
 /** Agents and labs for tests. Each is closed when the test, or the suite whose `before` started it, is over. */
 import assert from 'node:assert/strict';
 import { fileURLToPath } from 'node:url';
-import { runLab } from '#dist/agent/lab/index.js';
+import { runLab } from '#dist/lab/index.js';
 import { createLogger } from '#dist/agent/logs.js';
 import { startNode as runNode } from '#dist/agent/node.js';
 import { Resources } from '#dist/agent/resources.js';

@@ -1,7 +1,7 @@
 /** What the main thread and the forwarding service say to each other. */
 import type { FibChange, Switchover, Traffic } from '../../sr/fib.js';
 import type { HostInterface } from '../io/socket.js';
-import type { LinkSpec } from './link-spec.js';
+import type { LinkSpec } from '../links/spec.js';
 
 export interface InterfaceSpec {
   readonly enabled: boolean;

@@ -5,7 +5,7 @@ import { LARGEST_PACKET } from '../io/socket.js';
 import type { Departure, Resolution, Via } from './api.js';
 import { mix } from './flow.js';
 import { ACH_FIRST_BYTE, ACH_SIZE, Frame, FULL_TTL, labelOf, RESERVED } from './frame.js';
-import type { Links } from './links/index.js';
+import type { Links } from '../links/index.js';
 import type { Steerings } from './steering.js';
 import { Switch, type Outlets, type Verdict } from './switch.js';
 import type { Table } from './table.js';

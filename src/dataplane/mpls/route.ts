@@ -2,8 +2,8 @@
 import type { Label } from '../../common/units.js';
 import type { NextHop, Route, StackItem } from '../../sr/fib.js';
 import { anyUsable, choose, type Choice } from './flow.js';
-import type { Links } from './links/index.js';
-import type { Neighbor } from './links/link.js';
+import type { Links } from '../links/index.js';
+import type { Neighbor } from '../links/link.js';
 
 /** To push, top first. A swap's one label needs no array. */
 export type Stack = readonly StackItem[] | Label;

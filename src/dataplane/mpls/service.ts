@@ -8,7 +8,7 @@ import type { FibKey, Traffic } from '../../sr/fib.js';
 import type { Service, ServiceContext } from '../service.js';
 import type { DropReason } from './api.js';
 import { Forwarder } from './forwarder.js';
-import type { PortRange } from './links/filters.js';
+import type { PortRange } from '../links/filters.js';
 import type { Command, Event, GatewayReport, LinkReport, ProbeReport } from './messages.js';
 import { PROBE_PORT } from './probes.js';
 

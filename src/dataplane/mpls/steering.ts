@@ -1,7 +1,7 @@
 /** Tunnels and policies: which of their paths carries a flow now. The switch after a failure is made here. */
 import type { Path, Steering, Switchover, Traffic } from '../../sr/fib.js';
 import { anyUsable, choose, type Choice } from './flow.js';
-import type { Links } from './links/index.js';
+import type { Links } from '../links/index.js';
 import { Registry } from './registry.js';
 import { liveRoute, type LiveRoute } from './route.js';
 

@@ -7,7 +7,7 @@ import { DEFAULT_TOPOLOGY, type StackItem } from '../../sr/fib.js';
 import type { DropReason } from './api.js';
 import { entropyLabelOf, flowOfIp, flowOfLabelled, mix } from './flow.js';
 import { MAX_DEPTH, RESERVED, type Frame } from './frame.js';
-import type { Neighbor } from './links/link.js';
+import type { Neighbor } from '../links/link.js';
 import type { LiveRoute, Stack } from './route.js';
 import type { LivePath, LiveSteering } from './steering.js';
 import type { LiveEntry, Table } from './table.js';

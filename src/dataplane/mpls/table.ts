@@ -5,7 +5,7 @@ import { PrefixMap } from '../ip/prefix-map.js';
 import { mix } from './flow.js';
 import { MAX_DEPTH } from './frame.js';
 import { LabelMap } from './label-map.js';
-import type { Links } from './links/index.js';
+import type { Links } from '../links/index.js';
 import { liveRoute, type LiveRoute } from './route.js';
 import { Counter, type LiveSteering, type Steerings } from './steering.js';
 

@@ -1,8 +1,8 @@
 /** Follows `/nacm` on the main thread, and supplies its counters. */
 import type { Binding, Commit, StateProvider } from '../binding.js';
-import { RpcError } from '../rpc-error.js';
-import { instancePath } from '../schema/paths.js';
-import type { Schema } from '../schema/schema.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import { instancePath } from '../../yang/schema/paths.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import { XPathError } from '../xpath/tokens.js';
 import { AccessControl, type Denials } from './index.js';
 import { NACM, Policy, type NacmConfig } from './policy.js';

@@ -3,13 +3,13 @@ import type { Keys } from '../binding.js';
 import type { EditNode } from '../edit/edit.js';
 import type { DataNode } from '../read/data-node.js';
 import { View } from '../read/view.js';
-import { RpcError } from '../rpc-error.js';
-import { isStructural, route, type SchemaNode } from '../schema/node.js';
-import { instancePath } from '../schema/paths.js';
-import { Branch, textOf, type Scalar, type Value } from '../tree/branch.js';
-import { differences, type Difference } from '../tree/diff.js';
-import { entriesOf, entryId, type Entries } from '../tree/entries.js';
-import { longestRise } from '../tree/rise.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import { isStructural, route, type SchemaNode } from '../../yang/schema/node.js';
+import { instancePath } from '../../yang/schema/paths.js';
+import { Branch, textOf, type Scalar, type Value } from '../../yang/tree/branch.js';
+import { differences, type Difference } from '../../yang/tree/diff.js';
+import { entriesOf, entryId, type Entries } from '../../yang/tree/entries.js';
+import { longestRise } from '../../yang/tree/rise.js';
 import type { Access, Rights } from './rights.js';
 
 interface Place {

@@ -1,6 +1,6 @@
 /** An error must not reveal data that the user may not read. RFC 8341 §3.4.3 says so of error-info. */
-import type { ErrorDetail } from '../rpc-error.js';
-import type { Schema } from '../schema/schema.js';
+import type { ErrorDetail } from '../../yang/rpc-error.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import type { Rights } from './rights.js';
 import { instanceAt } from './rule-path.js';
 

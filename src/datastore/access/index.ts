@@ -4,12 +4,12 @@
  */
 import type { Keys, Mention } from '../binding.js';
 import type { EditNode } from '../edit/edit.js';
-import { RpcError, throwAll } from '../rpc-error.js';
-import type { SchemaNode } from '../schema/node.js';
-import { instancePath } from '../schema/paths.js';
-import type { Schema } from '../schema/schema.js';
-import type { Branch } from '../tree/branch.js';
-import { differences } from '../tree/diff.js';
+import { RpcError, throwAll } from '../../yang/rpc-error.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import { instancePath } from '../../yang/schema/paths.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import type { Branch } from '../../yang/tree/branch.js';
+import { differences } from '../../yang/tree/diff.js';
 import { refusalOfGuess, refusalOfWrite } from './data.js';
 import { concealed, type Author } from './errors.js';
 import { withoutHidden } from './mentions.js';

@@ -4,10 +4,10 @@
  */
 import type { Mention, Mentioned } from '../binding.js';
 import { keyLeaves } from '../read/demand.js';
-import type { SchemaNode } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
-import { Branch, textOf, type Value } from '../tree/branch.js';
-import { OrderedEntries } from '../tree/entries.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import { Branch, textOf, type Value } from '../../yang/tree/branch.js';
+import { OrderedEntries } from '../../yang/tree/entries.js';
 import type { Rights } from './rights.js';
 import { instanceAt } from './rule-path.js';
 

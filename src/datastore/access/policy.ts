@@ -1,5 +1,5 @@
 /** The configuration of ietf-netconf-acm, turned into each user's rights. Both threads build one from the same data. */
-import type { Schema } from '../schema/schema.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import { Rights, type Defaults, type Rule } from './rights.js';
 import { parseRulePath } from './rule-path.js';
 

@@ -1,7 +1,7 @@
 /** What one user may do (RFC 8341 §3.4.4 to §3.4.6). */
 import type { StateQuery } from '../binding.js';
 import { isWithin } from '../read/demand.js';
-import { perNode, type SchemaNode } from '../schema/node.js';
+import { perNode, type SchemaNode } from '../../yang/schema/node.js';
 import type { RuleTarget } from './rule-path.js';
 
 export type Access = 'create' | 'read' | 'update' | 'delete' | 'exec';

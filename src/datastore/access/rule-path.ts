@@ -1,7 +1,7 @@
 /** The `path` of a rule: an instance identifier whose keys may be left out, or be `$USER` (RFC 8341 §3.5.2). */
 import { keyLeaves } from '../read/demand.js';
-import type { SchemaNode } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import { parseXPath, type Expression, type Step } from '../xpath/syntax.js';
 import { XPathError } from '../xpath/tokens.js';
 

@@ -8,7 +8,7 @@ import { messageOf } from '../../common/errors.js';
 import { Signal } from '../../common/signal.js';
 import { seconds } from '../../common/units.js';
 import { RECOVERY_USER } from '../access/policy.js';
-import { RpcError } from '../rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Remote } from '../thread/messages.js';
 import type { Staged, Store } from '../thread/store.js';
 import { SYSTEM, type CommitRequest, type ConfirmEvent, type PendingCommit, type Requester } from '../types.js';

@@ -1,8 +1,8 @@
 /** What a commit changed, as RFC 6470's netconf-config-change lists it. */
-import type { SchemaNode } from '../schema/node.js';
-import { instancePath, xpathLiteral } from '../schema/paths.js';
-import type { Branch } from '../tree/branch.js';
-import { differences, type Difference } from '../tree/diff.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import { instancePath, xpathLiteral } from '../../yang/schema/paths.js';
+import type { Branch } from '../../yang/tree/branch.js';
+import { differences, type Difference } from '../../yang/tree/diff.js';
 import type { EditedNode } from '../types.js';
 
 const MOST_EDITS = 256;

@@ -5,7 +5,7 @@
 import { messageOf } from '../../common/errors.js';
 import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
-import { RpcError } from '../rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Remote } from '../thread/messages.js';
 import type { Adoption, Staged, Store } from '../thread/store.js';
 import type { CommitEvent, Requester } from '../types.js';

@@ -1,11 +1,11 @@
 /** Turns the difference between two trees into the changes that bindings watch for. It runs on the datastore thread. */
 import type { Change, Keys, Watch } from '../binding.js';
-import { route, type SchemaNode } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
-import type { Branch } from '../tree/branch.js';
-import { differsBesides } from '../tree/diff.js';
-import { changedEntries } from '../tree/entries.js';
-import { toJson } from '../tree/json.js';
+import { route, type SchemaNode } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import type { Branch } from '../../yang/tree/branch.js';
+import { differsBesides } from '../../yang/tree/diff.js';
+import { changedEntries } from '../../yang/tree/entries.js';
+import { toJson } from '../../yang/tree/json.js';
 
 /** For each watch with changes, its place and JSON arrays of them. Text crosses threads faster than objects do. */
 export type WatchChanges = readonly (readonly [place: number, pieces: readonly string[]])[];

@@ -1,9 +1,9 @@
 /** Applies an edit to a tree, by RFC 6241 §7.2 and the NETCONF rules of RFC 7950 §7. A faulty node changes nothing. */
-import { isStructural, perNode, type SchemaNode } from '../schema/node.js';
-import { Branch, sameItems, textOf, type Scalar, type Value } from '../tree/branch.js';
-import { entriesOf, entryId, withChanges, type Entries, type EntryChange } from '../tree/entries.js';
-import { compareScalars } from '../tree/order.js';
-import { rivalsOf, share, unlessEmpty, withValues } from '../tree/share.js';
+import { isStructural, perNode, type SchemaNode } from '../../yang/schema/node.js';
+import { Branch, sameItems, textOf, type Scalar, type Value } from '../../yang/tree/branch.js';
+import { entriesOf, entryId, withChanges, type Entries, type EntryChange } from '../../yang/tree/entries.js';
+import { compareScalars } from '../../yang/tree/order.js';
+import { rivalsOf, share, unlessEmpty, withValues } from '../../yang/tree/share.js';
 import { badElement, quoted, type EditNode, type Faults } from './edit.js';
 
 const rivals = perNode(rivalsOf);

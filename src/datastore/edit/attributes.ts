@@ -1,6 +1,6 @@
 /** The attributes of an edit: `operation`, `insert` with `key` or `value`, and `default`. */
-import type { SchemaNode } from '../schema/node.js';
-import type { Scalar } from '../tree/branch.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import type { Scalar } from '../../yang/tree/branch.js';
 import { alternatives, quoted, type EditNode, type EditOperation, type Fault, type Insertion } from './edit.js';
 import type { Reading } from './reading.js';
 import { checkXmlValue, type Scope } from './values.js';

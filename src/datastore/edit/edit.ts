@@ -1,9 +1,9 @@
 /** What a payload asks for, with its names resolved against the schema and its values checked. */
 import { visible } from '../../common/text.js';
-import type { ErrorDetail } from '../rpc-error.js';
-import type { SchemaNode } from '../schema/node.js';
-import { instancePath, xpathLiteral } from '../schema/paths.js';
-import { textOf, type Scalar } from '../tree/branch.js';
+import type { ErrorDetail } from '../../yang/rpc-error.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import { instancePath, xpathLiteral } from '../../yang/schema/paths.js';
+import { textOf, type Scalar } from '../../yang/tree/branch.js';
 
 /** RFC 6241 §7.2. `none` is only ever the default. */
 export type EditOperation = 'merge' | 'replace' | 'create' | 'delete' | 'remove' | 'none';

@@ -2,8 +2,8 @@
  * Turns what users write into trees: XML and JSON are read into an edit (edit.ts), with every name resolved and every
  * value checked by libyang, and apply.ts carries the edit out. Constraints between nodes are for validation/.
  */
-import { RpcError, throwAll, type ErrorDetail } from '../rpc-error.js';
-import type { Branch } from '../tree/branch.js';
+import { RpcError, throwAll, type ErrorDetail } from '../../yang/rpc-error.js';
+import type { Branch } from '../../yang/tree/branch.js';
 import type { Payload } from '../types.js';
 import { applyEdit } from './apply.js';
 import { EditNode, Faults, TooManyFaults, type EditOperation } from './edit.js';

@@ -1,7 +1,7 @@
 /** Reads an RFC 7951 payload. A member may lack its module's name where its own is unique. */
 import type { JsonType } from '../../libyang-wasm/index.js';
-import { isLeaf, type SchemaNode } from '../schema/node.js';
-import { escapeXml } from '../tree/xml.js';
+import { isLeaf, type SchemaNode } from '../../yang/schema/node.js';
+import { escapeXml } from '../../yang/tree/xml.js';
 import { badElement, quoted, type EditNode, type Fault } from './edit.js';
 import { JsonText } from './json-text.js';
 import { checkKeys, choose, isFreeName, membersNamed, type Reading } from './reading.js';

@@ -1,6 +1,6 @@
 /** JSON text as tokens with their lines. JSON.parse has no lines or depth limit, hides repeated members, and rounds. */
 import { pastLimit, type Limits } from '../../common/limits.js';
-import { RpcError } from '../rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { quoted } from './edit.js';
 
 export interface JsonScalar {

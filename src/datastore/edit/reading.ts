@@ -1,9 +1,9 @@
 /** What reading XML and reading JSON have in common: finding nodes by name, and the rules for keys. */
 import type { Limits } from '../../common/limits.js';
 import type { ValueChecker } from '../../libyang-wasm/index.js';
-import { perNode, type Module, type SchemaNode } from '../schema/node.js';
-import { whyOmitted } from '../schema/omissions.js';
-import type { Schema } from '../schema/schema.js';
+import { perNode, type Module, type SchemaNode } from '../../yang/schema/node.js';
+import { whyOmitted } from '../../yang/schema/omissions.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import { alternatives, badElement, quoted, type EditNode, type Fault, type Faults } from './edit.js';
 
 export interface Reading {

@@ -1,6 +1,6 @@
 /** Leaf values as users write them. libyang judges them; this file adds tolerance, and says what would be right. */
 import { BASE_TYPES, type Checked, type TypeDescription, type YangError } from '../../libyang-wasm/index.js';
-import type { SchemaNode } from '../schema/node.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
 import { alternatives, badElement, quoted, type Fault } from './edit.js';
 import { preferred, type Reading } from './reading.js';
 

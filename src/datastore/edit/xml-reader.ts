@@ -3,9 +3,9 @@ import { SaxesParser, type SaxesTagPlain } from 'saxes';
 
 import { pastLimit } from '../../common/limits.js';
 import type { Checked } from '../../libyang-wasm/index.js';
-import { RpcError } from '../rpc-error.js';
-import type { SchemaNode } from '../schema/node.js';
-import { declarationsXml } from '../tree/xml.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import { declarationsXml } from '../../yang/tree/xml.js';
 import type { XmlPayload } from '../types.js';
 import { NETCONF, readAttributes, YANG, type Attribute } from './attributes.js';
 import { badElement, quoted, type EditNode, type Fault } from './edit.js';

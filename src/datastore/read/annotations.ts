@@ -1,8 +1,8 @@
 /** What a request says about single nodes: which to leave out by config or origin, and what attributes they get. */
-import { RpcError } from '../rpc-error.js';
-import { isStructural, perNode, type SchemaNode } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
-import type { Branch, Scalar } from '../tree/branch.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import { isStructural, perNode, type SchemaNode } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import type { Branch, Scalar } from '../../yang/tree/branch.js';
 import type { DataNode } from './data-node.js';
 import { derivedFrom } from './names.js';
 import type { ReadRequest } from './request.js';

@@ -1,6 +1,6 @@
 /** The content of anydata, which the tree holds as XML that declares its own namespaces. */
-import type { Schema } from '../schema/schema.js';
-import { declarationsXml, escapeXml } from '../tree/xml.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import { declarationsXml, escapeXml } from '../../yang/tree/xml.js';
 import { parseElements, type Element } from './elements.js';
 import type { Namespaces } from './request.js';
 

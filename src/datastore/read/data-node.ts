@@ -1,9 +1,9 @@
 /** A place in a view. Filters walk these and mark what they select; nodes exist only where a filter has looked. */
 import type { Keys } from '../binding.js';
-import { isStructural, type SchemaNode } from '../schema/node.js';
-import { Branch, textOf, type Scalar } from '../tree/branch.js';
-import { SortedEntries } from '../tree/entries.js';
-import { compareKeys } from '../tree/order.js';
+import { isStructural, type SchemaNode } from '../../yang/schema/node.js';
+import { Branch, textOf, type Scalar } from '../../yang/tree/branch.js';
+import { SortedEntries } from '../../yang/tree/entries.js';
+import { compareKeys } from '../../yang/tree/order.js';
 import { entriesWith, type Pins } from './pins.js';
 import type { View } from './view.js';
 

@@ -3,7 +3,7 @@ import vm from 'node:vm';
 
 import { codeOf } from '../../common/errors.js';
 import { pastLimit, type Limits } from '../../common/limits.js';
-import { RpcError } from '../rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 
 const STEPS_BETWEEN_LOOKS = 2000;
 

@@ -1,6 +1,6 @@
 /** Which providers of state a filter wakes, and what they are asked. */
 import type { StateQuery } from '../binding.js';
-import type { SchemaNode } from '../schema/node.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
 import { sharedPins, type Pins } from './pins.js';
 
 /** A filter looks at the instances of a node that have these pins. */

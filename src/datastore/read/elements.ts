@@ -2,7 +2,7 @@
 import { SaxesParser } from 'saxes';
 
 import { messageOf } from '../../common/errors.js';
-import { RpcError } from '../rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Namespaces } from './request.js';
 
 export interface Element {

@@ -1,6 +1,6 @@
 /** What both kinds of filter can do. */
 import type { Limits } from '../../common/limits.js';
-import type { Schema } from '../schema/schema.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import { XPathFilter } from '../xpath/index.js';
 import type { DataNode } from './data-node.js';
 import type { Deadline } from './deadline.js';

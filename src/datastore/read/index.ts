@@ -9,7 +9,7 @@ import type { AccessControl } from '../access/index.js';
 import { NACM } from '../access/policy.js';
 import type { Binding } from '../binding.js';
 import type { ReadLink } from '../read-link.js';
-import { RpcError } from '../rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Requester } from '../types.js';
 import { DataWatch } from './changes/watch.js';
 import { OutgoingEvent, type EventFilter } from './events.js';

@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 
 import type { Binding, StateProvider } from '../binding.js';
-import type { Module } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
+import type { Module } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
 
 /** libyang puts this module of its own into every context. No published module imports it. */
 const INTERNAL = 'yang';

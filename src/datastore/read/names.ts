@@ -1,8 +1,8 @@
 /** What the prefixes and the values in a filter mean. */
 import type { ValueChecker } from '../../libyang-wasm/index.js';
-import type { Module, SchemaNode } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
-import { textOf } from '../tree/branch.js';
+import type { Module, SchemaNode } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import { textOf } from '../../yang/tree/branch.js';
 import type { Namespaces } from './request.js';
 
 export type Values = Pick<ValueChecker, 'fromXml' | 'fromJson'>;

@@ -1,8 +1,8 @@
 /** The values that a filter demands of leaves. They find entries by key, and spare the providers of state their work. */
-import type { SchemaNode } from '../schema/node.js';
-import { textOf, type Branch, type Scalar } from '../tree/branch.js';
-import { SortedEntries, type Entries } from '../tree/entries.js';
-import { compareKeys } from '../tree/order.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import { textOf, type Branch, type Scalar } from '../../yang/tree/branch.js';
+import { SortedEntries, type Entries } from '../../yang/tree/entries.js';
+import { compareKeys } from '../../yang/tree/order.js';
 
 /** The canonical text of each leaf. */
 export type Pins = ReadonlyMap<SchemaNode, string>;

@@ -1,5 +1,5 @@
 /** Walks what a filter has marked and prints it, a piece at a time. */
-import { isStructural } from '../schema/node.js';
+import { isStructural } from '../../yang/schema/node.js';
 import type { Annotations } from './annotations.js';
 import type { DataNode } from './data-node.js';
 import type { Writer } from './writers.js';

@@ -11,11 +11,11 @@ export type Filter =
 /** RFC 6243 §3. */
 export type WithDefaults = 'explicit' | 'trim' | 'report-all' | 'report-all-tagged';
 
-export type DatastoreName = 'running' | 'candidate' | 'startup' | 'intended' | 'operational';
+export type ReadableDatastore = 'running' | 'candidate' | 'startup' | 'intended' | 'operational';
 
 export interface ReadRequest {
   /** `running-and-state` is what `<get>` reads. */
-  readonly source: DatastoreName | 'running-and-state';
+  readonly source: ReadableDatastore | 'running-and-state';
   /** Everything if left out. */
   readonly filter?: Filter;
   readonly withDefaults?: WithDefaults;

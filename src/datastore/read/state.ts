@@ -1,7 +1,7 @@
 /** Puts the instances that providers supply into a tree. What they do not touch stays shared with it. */
 import type { Instance } from '../binding.js';
-import { isStructural, route, type SchemaNode } from '../schema/node.js';
-import { Branch, type Scalar, type Value } from '../tree/branch.js';
+import { isStructural, route, type SchemaNode } from '../../yang/schema/node.js';
+import { Branch, type Scalar, type Value } from '../../yang/tree/branch.js';
 import {
   entryId,
   OrderedEntries,
@@ -9,8 +9,8 @@ import {
   withChanges,
   type Entries,
   type EntryChange,
-} from '../tree/entries.js';
-import { fromJson } from '../tree/json.js';
+} from '../../yang/tree/entries.js';
+import { fromJson } from '../../yang/tree/json.js';
 
 const JSON_NUMBER = /^u?int(8|16|32)$/;
 

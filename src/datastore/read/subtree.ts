@@ -1,7 +1,7 @@
 /** Subtree filters (RFC 6241 §6). */
-import { RpcError } from '../rpc-error.js';
-import type { SchemaNode } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import type { DataNode } from './data-node.js';
 import type { Deadline } from './deadline.js';
 import type { Need } from './demand.js';

@@ -1,9 +1,9 @@
 /** A tree as one reader sees it: with or without its defaults, and without what the reader may not read. */
 import type { Rights } from '../access/rights.js';
-import { isStructural, type SchemaNode } from '../schema/node.js';
-import { sameItems, type Branch, type Scalar, type Value } from '../tree/branch.js';
-import { implicitValue } from '../tree/defaults.js';
-import type { Entries } from '../tree/entries.js';
+import { isStructural, type SchemaNode } from '../../yang/schema/node.js';
+import { sameItems, type Branch, type Scalar, type Value } from '../../yang/tree/branch.js';
+import { implicitValue } from '../../yang/tree/defaults.js';
+import type { Entries } from '../../yang/tree/entries.js';
 import { DataNode } from './data-node.js';
 import type { ReadRequest, WithDefaults } from './request.js';
 

@@ -1,8 +1,8 @@
 /** The two encodings of a reply: XML (RFC 7950 §7) and JSON (RFC 7951). */
-import { perNode, type SchemaNode } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
-import type { Scalar } from '../tree/branch.js';
-import { declarationsXml, escapeXml, leafXml, openTag } from '../tree/xml.js';
+import { perNode, type SchemaNode } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import type { Scalar } from '../../yang/tree/branch.js';
+import { declarationsXml, escapeXml, leafXml, openTag } from '../../yang/tree/xml.js';
 import type { Annotations } from './annotations.js';
 import { anydataJson } from './anydata.js';
 import type { DataNode } from './data-node.js';

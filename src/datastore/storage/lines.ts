@@ -1,6 +1,6 @@
 /** Records as the lines of a journal, and back. docs/storage.md has the format. */
 import type { Keys } from '../binding.js';
-import type { JsonObject } from '../tree/json.js';
+import type { JsonObject } from '../../yang/tree/json.js';
 import { Assembly, type RecordChange, type StoredRecord } from './records.js';
 
 /** Values that the agent chose, by key. Undefined deletes one. */

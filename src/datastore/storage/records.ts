@@ -1,10 +1,10 @@
 /** How a tree is cut into records: one for the root, and one for each entry of a list that the system orders. */
 import type { Keys, SchemaPath } from '../binding.js';
-import { perNode, subtree } from '../schema/node.js';
-import type { Branch } from '../tree/branch.js';
-import { differsBesides } from '../tree/diff.js';
-import { changedEntries } from '../tree/entries.js';
-import { toJson, type JsonObject } from '../tree/json.js';
+import { perNode, subtree } from '../../yang/schema/node.js';
+import type { Branch } from '../../yang/tree/branch.js';
+import { differsBesides } from '../../yang/tree/diff.js';
+import { changedEntries } from '../../yang/tree/entries.js';
+import { toJson, type JsonObject } from '../../yang/tree/json.js';
 
 /** A list that the user orders stays in its parent's record, with all that is in it, and so keeps its order. */
 const hasOwnRecords = perNode(

@@ -2,8 +2,8 @@
 import { pastLimit, type Limits } from '../../common/limits.js';
 import { Interrupted, Libyang } from '../../libyang-wasm/index.js';
 import type { Models } from '../options.js';
-import { RpcError } from '../rpc-error.js';
-import { Schema } from '../schema/schema.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import { Schema } from '../../yang/schema/schema.js';
 import { Validator } from '../validation/index.js';
 
 export class Compiled {

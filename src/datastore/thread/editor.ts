@@ -2,11 +2,11 @@
 import type { Limits } from '../../common/limits.js';
 import type { EditNode } from '../edit/edit.js';
 import { Edit, type EditOptions, type Language } from '../edit/index.js';
-import { RpcError, throwAll, type ErrorDetail } from '../rpc-error.js';
-import type { SchemaNode } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
-import { Branch, textOf } from '../tree/branch.js';
-import { toJson } from '../tree/json.js';
+import { RpcError, throwAll, type ErrorDetail } from '../../yang/rpc-error.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import { Branch, textOf } from '../../yang/tree/branch.js';
+import { toJson } from '../../yang/tree/json.js';
 import type { EditRequest, OperationCall, Payload, XmlPayload } from '../types.js';
 import type { Removal } from '../validation/conditions.js';
 import { falseCondition } from '../validation/errors.js';

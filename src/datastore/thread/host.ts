@@ -1,7 +1,7 @@
 /** The stores on the datastore thread. */
 import type { PassedOver } from '../../libyang-wasm/index.js';
 import type { Models, StoreOptions } from '../options.js';
-import type { Schema } from '../schema/schema.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import { Storage } from '../storage/storage.js';
 import { Compiled } from './compiled.js';
 import type { ServiceName } from './messages.js';

@@ -1,6 +1,6 @@
 /** What passes between the main thread and the datastore thread: calls one way, and their outcomes the other. */
 import { InputError, messageOf } from '../../common/errors.js';
-import { RpcError } from '../rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 
 /** `host` opens and closes stores. Each store has the other two. */
 export type ServiceName = 'host' | 'store' | 'read';

@@ -10,14 +10,14 @@ import { editedNodes } from '../commit/edited-nodes.js';
 import { Watches, type WatchChanges } from '../commit/watches.js';
 import type { StoreOptions } from '../options.js';
 import { ReadService } from '../read/service.js';
-import { RpcError, type ErrorDetail } from '../rpc-error.js';
-import type { Schema } from '../schema/schema.js';
+import { RpcError, type ErrorDetail } from '../../yang/rpc-error.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import type { Contents, Remembered, Storage } from '../storage/storage.js';
-import { Branch } from '../tree/branch.js';
-import { differences } from '../tree/diff.js';
-import { fromJson } from '../tree/json.js';
-import { rebase, rebaseAlone } from '../tree/rebase.js';
-import { share } from '../tree/share.js';
+import { Branch } from '../../yang/tree/branch.js';
+import { differences } from '../../yang/tree/diff.js';
+import { fromJson } from '../../yang/tree/json.js';
+import { rebase, rebaseAlone } from '../../yang/tree/rebase.js';
+import { share } from '../../yang/tree/share.js';
 import type {
   DatastoreName,
   EditedNode,

@@ -1,7 +1,7 @@
 import type { Limits } from '../../common/limits.js';
 import type { Libyang } from '../../libyang-wasm/index.js';
-import type { Schema } from '../schema/schema.js';
-import type { Branch } from '../tree/branch.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import type { Branch } from '../../yang/tree/branch.js';
 import type { DatastoreName } from '../types.js';
 
 /** What the read side sees of one store, on the datastore thread. */

@@ -4,10 +4,10 @@
  */
 import type { NodeHandle, ScratchTree } from '../../libyang-wasm/index.js';
 import type { Keys } from '../binding.js';
-import { isImplicit, isStructural, perNode, subtree, type SchemaNode } from '../schema/node.js';
-import { Branch, type Value } from '../tree/branch.js';
-import { withChanges, type EntryChange } from '../tree/entries.js';
-import { unlessEmpty } from '../tree/share.js';
+import { isImplicit, isStructural, perNode, subtree, type SchemaNode } from '../../yang/schema/node.js';
+import { Branch, type Value } from '../../yang/tree/branch.js';
+import { withChanges, type EntryChange } from '../../yang/tree/entries.js';
+import { unlessEmpty } from '../../yang/tree/share.js';
 import { rekeyed, type Unions } from './unions.js';
 
 /** A node that was set, and whose `when` is false. */

@@ -1,7 +1,7 @@
 /** Copies a scope into a libyang tree. */
 import { TOP, type NodeHandle, type ScratchTree } from '../../libyang-wasm/index.js';
-import { route, type SchemaNode } from '../schema/node.js';
-import type { Branch, Scalar } from '../tree/branch.js';
+import { route, type SchemaNode } from '../../yang/schema/node.js';
+import type { Branch, Scalar } from '../../yang/tree/branch.js';
 import { hasConditions, type Given } from './conditions.js';
 import type { Place } from './places.js';
 import type { Scope } from './scope.js';

@@ -2,10 +2,10 @@
 import type { YangError } from '../../libyang-wasm/index.js';
 import { YANG } from '../edit/attributes.js';
 import { alternatives, badElement, quoted } from '../edit/edit.js';
-import type { ErrorDetail } from '../rpc-error.js';
-import type { SchemaNode } from '../schema/node.js';
-import { instancePath } from '../schema/paths.js';
-import type { Schema } from '../schema/schema.js';
+import type { ErrorDetail } from '../../yang/rpc-error.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import { instancePath } from '../../yang/schema/paths.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import type { Removal } from './conditions.js';
 
 const PREDICATE = /\[(?:'[^']*'|"[^"]*"|[^\]])*\]/g;

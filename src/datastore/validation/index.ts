@@ -3,10 +3,10 @@
  * can affect (seeds.ts) and what their constraints read (scope.ts), a batch at a time. See docs/validation.md.
  */
 import { TOP, type Libyang, type ScratchTree, type YangError } from '../../libyang-wasm/index.js';
-import { throwAll, type ErrorDetail } from '../rpc-error.js';
-import type { Module } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
-import type { Branch } from '../tree/branch.js';
+import { throwAll, type ErrorDetail } from '../../yang/rpc-error.js';
+import type { Module } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import type { Branch } from '../../yang/tree/branch.js';
 import { Findings, hasConditions, type Removal, type Shown } from './conditions.js';
 import { Copy } from './copy.js';
 import { falseCondition, toDetail } from './errors.js';

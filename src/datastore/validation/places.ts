@@ -1,7 +1,7 @@
 /** List entries by where they stand in a tree. */
-import { isStructural, perNode, route, type SchemaNode } from '../schema/node.js';
-import type { Branch, Scalar } from '../tree/branch.js';
-import type { Entries } from '../tree/entries.js';
+import { isStructural, perNode, route, type SchemaNode } from '../../yang/schema/node.js';
+import type { Branch, Scalar } from '../../yang/tree/branch.js';
+import type { Entries } from '../../yang/tree/entries.js';
 
 /** The root, or a list entry. Its body is all that is below it but not in a further list. */
 export interface Place {

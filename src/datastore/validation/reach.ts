@@ -1,7 +1,7 @@
 /** What each constraint can read, worked out from the schema alone. docs/validation.md gives the rules. */
 import type { ConstraintDescription } from '../../libyang-wasm/index.js';
-import { isImplicit, isLeaf, isStructural, subtree, type SchemaNode } from '../schema/node.js';
-import type { Schema } from '../schema/schema.js';
+import { isImplicit, isLeaf, isStructural, subtree, type SchemaNode } from '../../yang/schema/node.js';
+import type { Schema } from '../../yang/schema/schema.js';
 
 /**
  * A constraint on `owner` reads `target`. Only instances that lie in the same entries of their first `pinned` lists

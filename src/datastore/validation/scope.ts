@@ -2,8 +2,8 @@
  * A part of a tree that libyang can judge by itself: whole bodies, with their ancestors, and with all that their
  * constraints read. So no constraint in it has another outcome than it has in the whole tree.
  */
-import { perNode, subtree, type Module, type SchemaNode } from '../schema/node.js';
-import type { Branch, Scalar } from '../tree/branch.js';
+import { perNode, subtree, type Module, type SchemaNode } from '../../yang/schema/node.js';
+import type { Branch, Scalar } from '../../yang/tree/branch.js';
 import { depthOf, eachPlace, entriesIn, placeAbove, scalarsIn, topOf, type Place } from './places.js';
 import type { Dependency, Reach } from './reach.js';
 import { applies, type Seed } from './seeds.js';

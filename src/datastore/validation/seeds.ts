@@ -1,7 +1,7 @@
 /** Finds the bodies that a change can make invalid: those it changed, and those with a constraint that reads them. */
-import { isImplicit, perNode, subtree, type SchemaNode } from '../schema/node.js';
-import { sameItems, textOf, type Branch, type Value } from '../tree/branch.js';
-import { changedEntries, isReordered, type Entries } from '../tree/entries.js';
+import { isImplicit, perNode, subtree, type SchemaNode } from '../../yang/schema/node.js';
+import { sameItems, textOf, type Branch, type Value } from '../../yang/tree/branch.js';
+import { changedEntries, isReordered, type Entries } from '../../yang/tree/entries.js';
 import { depthOf, eachPlace, hasParentIn, isSetIn, placeAbove, scalarsIn, topOf, type Place } from './places.js';
 import type { Dependency, Reach } from './reach.js';
 

@@ -2,8 +2,8 @@
  * Where no XPath applies in an entry, libyang's verdict depends only on which nodes are set and how often: on the
  * entry's shape. So libyang's verdict on a shape is kept, and entries of that shape are not shown to it again.
  */
-import { isImplicit, isStructural, type SchemaNode } from '../schema/node.js';
-import type { Branch, Scalar } from '../tree/branch.js';
+import { isImplicit, isStructural, type SchemaNode } from '../../yang/schema/node.js';
+import type { Branch, Scalar } from '../../yang/tree/branch.js';
 
 /** For each list. A shape counts the entries of the lists inside, so there is no end to them. */
 const MOST_SHAPES = 1000;

@@ -4,13 +4,13 @@
  */
 import type { JsonType, NodeHandle, ScratchTree, ValueChecker } from '../../libyang-wasm/index.js';
 import { badElement } from '../edit/edit.js';
-import { RpcError } from '../rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Keys } from '../binding.js';
-import type { SchemaNode } from '../schema/node.js';
-import { instancePath } from '../schema/paths.js';
-import { sameItems, textOf, type Branch, type Scalar } from '../tree/branch.js';
-import { entryId, type Entries, type EntryChange } from '../tree/entries.js';
-import { compareScalars } from '../tree/order.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
+import { instancePath } from '../../yang/schema/paths.js';
+import { sameItems, textOf, type Branch, type Scalar } from '../../yang/tree/branch.js';
+import { entryId, type Entries, type EntryChange } from '../../yang/tree/entries.js';
+import { compareScalars } from '../../yang/tree/order.js';
 
 const ANY_TYPE = undefined;
 

@@ -1,7 +1,7 @@
 /** The axes and node tests of XPath 1.0 (§2.2, §2.3), over data nodes. */
 import { DataNode, documentOrder } from '../read/data-node.js';
 import type { Deadline } from '../read/deadline.js';
-import type { SchemaNode } from '../schema/node.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
 import type { Axis, NodeTest } from './syntax.js';
 import { isText, type NodeSet } from './values.js';
 

@@ -2,7 +2,7 @@
 import type { DataNode } from '../read/data-node.js';
 import type { Deadline } from '../read/deadline.js';
 import type { Names } from '../read/names.js';
-import type { SchemaNode } from '../schema/node.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
 import { Axes, namesNode, REVERSE_AXES } from './axes.js';
 import { FUNCTIONS } from './functions.js';
 import { pinsOf, simplified } from './predicates.js';

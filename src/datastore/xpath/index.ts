@@ -8,7 +8,7 @@ import type { Deadline } from '../read/deadline.js';
 import type { Need } from '../read/demand.js';
 import type { Selector } from '../read/filter.js';
 import type { Names } from '../read/names.js';
-import { RpcError } from '../rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { Evaluator } from './evaluate.js';
 import { FUNCTIONS } from './functions.js';
 import { needsOf } from './needs.js';

@@ -3,7 +3,7 @@ import type { Deadline } from '../read/deadline.js';
 import { isWithin, type Need } from '../read/demand.js';
 import type { Names } from '../read/names.js';
 import { joinPins, NO_PINS, sharedPins, type Pins } from '../read/pins.js';
-import { subtree, type SchemaNode } from '../schema/node.js';
+import { subtree, type SchemaNode } from '../../yang/schema/node.js';
 import { namesNode } from './axes.js';
 import { FUNCTIONS } from './functions.js';
 import { isPositional, pinsOf, simplified } from './predicates.js';

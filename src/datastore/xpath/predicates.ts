@@ -1,7 +1,7 @@
 /** What the predicates of a step say before any data is read. */
 import type { Names } from '../read/names.js';
 import { joinPins, NO_PINS, type Pins } from '../read/pins.js';
-import type { SchemaNode } from '../schema/node.js';
+import type { SchemaNode } from '../../yang/schema/node.js';
 import { namesNode } from './axes.js';
 import { FUNCTIONS } from './functions.js';
 import type { Expression, Step } from './syntax.js';

@@ -2,8 +2,8 @@
 import type { Path, Timing } from '../../bfd/index.js';
 import type { KeyChain } from '../../common/key-chain.js';
 import { Pool } from '../../common/pool.js';
-import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { KeyChains } from '../key-chain/index.js';
 import { faultOfRequest, multihopEntry, singleHopEntry, type Entry, type SessionConfig } from './entries.js';
 import { chainUseOf, faultOfAuthentication, faultOfChain, type AuthConfig, type ChainUse } from './groupings.js';

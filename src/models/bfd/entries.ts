@@ -2,7 +2,7 @@
 import { familyOf, parsePrefix, prefixContains } from '../../common/address.js';
 import { microseconds } from '../../common/units.js';
 import { isLinkLocal } from '../../dataplane/bfd/link-local.js';
-import type { Keys } from '../../datastore/binding.js';
+import type { Keys } from '../../datastore/index.js';
 import { withoutZone } from './addresses.js';
 import { chainUseOf, faultOfTiming, timingOf, type CommonConfig } from './groupings.js';
 import type { Request, Settings } from './request.js';

@@ -4,7 +4,7 @@
  */
 import { DROP_REASONS, State, type BfdClients } from '../../bfd/index.js';
 import type { Sample } from '../../common/metrics.js';
-import type { Binding, Keys } from '../../datastore/binding.js';
+import type { Binding, Keys } from '../../datastore/index.js';
 import type { Area, AreaContext } from '../area.js';
 import { STATES } from './all-session.js';
 import { BfdConfig } from './config.js';

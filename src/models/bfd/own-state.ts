@@ -1,7 +1,7 @@
 /** The state and the notification of sr-agent-bfd, which both model sets have. */
 import { DROP_REASONS } from '../../bfd/index.js';
 import type { Report, Transition } from '../../dataplane/bfd/messages.js';
-import type { Instance, Reporter, StateProvider } from '../../datastore/binding.js';
+import type { Instance, Reporter, StateProvider } from '../../datastore/index.js';
 import { dateAndTime, DIAGNOSTICS, STATES, uint32 } from './all-session.js';
 import type { Sessions } from './sessions.js';
 import type { SharedSession } from './shared-session.js';

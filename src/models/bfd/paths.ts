@@ -1,5 +1,5 @@
 import type { Path } from '../../bfd/index.js';
-import type { Keys } from '../../datastore/binding.js';
+import type { Keys } from '../../datastore/index.js';
 
 /** Where BFD is in the schema. */
 export const PROTOCOL = '/ietf-routing:routing/control-plane-protocols/control-plane-protocol';

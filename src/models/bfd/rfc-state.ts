@@ -1,7 +1,7 @@
 /** The state and the notifications of ietf-bfd, ietf-bfd-ip-sh and ietf-bfd-ip-mh. */
 import { ECHO_PORT, MULTIHOP_PORT, SINGLE_HOP_PORT, type Path, type State } from '../../bfd/index.js';
 import type { Report, Transition } from '../../dataplane/bfd/messages.js';
-import type { Instance, Keys, Reporter, StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { Instance, Keys, Reporter, StateProvider, StateQuery } from '../../datastore/index.js';
 import { allSession, notificationParms, summaryOf } from './all-session.js';
 import type { BfdConfig } from './config.js';
 import { BFD, IP_MH, IP_SH, keysOfEntry, MULTIHOP, pathOfEntry, SINGLE_HOP } from './paths.js';

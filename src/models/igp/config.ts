@@ -1,8 +1,8 @@
 /** Turns commits into instances, and keeps them in line with all else that they depend on. */
 import { Signal } from '../../common/signal.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
-import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { INTERFACE } from '../interfaces/config.js';
 import type { AdjacencyRequest } from '../paths/service.js';
 import type { IgpContext } from './context.js';

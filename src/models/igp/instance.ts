@@ -4,7 +4,7 @@ import type { Logger } from '../../common/log.js';
 import { pastLimit } from '../../common/limits.js';
 import type { Signal } from '../../common/signal.js';
 import type { IgpProtocol, PortName, PortSpec } from '../../dataplane/igp/messages.js';
-import type { Keys } from '../../datastore/binding.js';
+import type { Keys } from '../../datastore/index.js';
 import type { Circuit } from '../../igp/circuit.js';
 import type { Environment, Received } from '../../igp/environment.js';
 import { Domain, Feed, type LocalNode, type Speaker, type SpeakerConfig } from '../../igp/index.js';

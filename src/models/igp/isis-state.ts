@@ -1,6 +1,6 @@
 /** The state of IS-IS in RFC 9130's tree, or in the draft set's. */
 import { familyOf } from '../../common/address.js';
-import type { StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { StateProvider, StateQuery } from '../../datastore/index.js';
 import { IsisSpeaker, type DropReason } from '../../igp/index.js';
 import type { IsisCircuit } from '../../igp/isis/circuit.js';
 import type { IsisLevel } from '../../igp/isis/level.js';

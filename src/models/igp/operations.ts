@@ -1,7 +1,7 @@
 /** The RPCs of RFC 9130 §2.5 and RFC 9129 §2.9, with the errors that they name. */
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
-import type { Operation } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Operation } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Circuit } from '../../igp/circuit.js';
 import type { IsisSpeaker, Speaker } from '../../igp/index.js';
 import type { IsisCircuit } from '../../igp/isis/circuit.js';

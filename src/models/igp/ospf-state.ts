@@ -1,5 +1,5 @@
 /** The state of OSPF in RFC 9129's tree, or in the draft set's. */
-import type { StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { StateProvider, StateQuery } from '../../datastore/index.js';
 import type { Circuit } from '../../igp/circuit.js';
 import { OspfSpeaker } from '../../igp/index.js';
 import type { OspfCircuit } from '../../igp/ospf/circuit.js';

@@ -1,7 +1,7 @@
 /** The SIDs that are configured on this node, as an IGP advertises them. Losers are advertised too: others must know. */
 import { bitsOf, ipv4FromNumber, formatPrefix, parsePrefix } from '../../common/address.js';
 import { label } from '../../common/units.js';
-import type { Commit, Watch } from '../../datastore/binding.js';
+import type { Commit, Watch } from '../../datastore/index.js';
 import type { LocalMapping, LocalPrefixSid } from '../../igp/index.js';
 import { isHost, type LocalSegmentRouting } from '../../igp/local-node.js';
 import { isPrefix, targetAt, type SidBinding } from '../../sr/sids/binding.js';

@@ -1,5 +1,5 @@
 /** The SRGB that RFC 9902 and RFC 9903 let an instance have in place of the global one. */
-import type { Watch } from '../../datastore/binding.js';
+import type { Watch } from '../../datastore/index.js';
 import { readRanges, type Bounds } from '../sids/blocks.js';
 import type { SrgbReader } from '../sids/intent.js';
 import { readSr, type SrData } from './intent.js';

@@ -1,5 +1,5 @@
 /** What the state trees of the two protocols have in common. */
-import type { StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { StateProvider, StateQuery } from '../../datastore/index.js';
 import type { RawTlv } from '../../igp/bytes.js';
 import type { Speaker } from '../../igp/index.js';
 import type { PrefixSid, SidValue } from '../../igp/sids.js';

@@ -1,6 +1,6 @@
 /** The one view of both protocols in sr-agent-igp, and the metrics. */
 import type { Sample } from '../../common/metrics.js';
-import type { StateProvider } from '../../datastore/binding.js';
+import type { StateProvider } from '../../datastore/index.js';
 import type { Circuit } from '../../igp/circuit.js';
 import type { LearnedRouter } from '../../igp/index.js';
 import { lastLabel, type LabelBlock } from '../../sr/sids/label-block.js';

@@ -1,7 +1,7 @@
 /** From ietf-interfaces, ietf-ip and sr-agent-links to intent. */
 import { familyOf, type Family } from '../../common/address.js';
-import type { LinkSpec } from '../../dataplane/mpls/link-spec.js';
-import type { Watch } from '../../datastore/binding.js';
+import type { LinkSpec } from '../../dataplane/links/spec.js';
+import type { Watch } from '../../datastore/index.js';
 
 export const INTERFACE: Watch = { path: '/ietf-interfaces:interfaces/interface' };
 

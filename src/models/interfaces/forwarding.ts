@@ -2,7 +2,7 @@
 import { DROP_REASONS } from '../../dataplane/mpls/api.js';
 import type { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { IngressSpec, UdpEndpoint } from '../../dataplane/mpls/messages.js';
-import type { Binding, Instance, StateProvider, Watch } from '../../datastore/binding.js';
+import type { Binding, Instance, StateProvider, Watch } from '../../datastore/index.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 
 const ROOT = '/sr-agent-forwarding:forwarding';

@@ -2,7 +2,7 @@
 import { familyOf, type Family } from '../../common/address.js';
 import type { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { LinkCounters, LinkReport } from '../../dataplane/mpls/messages.js';
-import type { Instance, StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { Instance, StateProvider, StateQuery } from '../../datastore/index.js';
 import { INTERFACE } from './config.js';
 import type { InterfaceRecord, Interfaces } from './interfaces.js';
 

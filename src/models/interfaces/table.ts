@@ -1,7 +1,7 @@
 /** What the other areas know of interfaces. */
 import type { Signal } from '../../common/signal.js';
 import type { HostInterface } from '../../dataplane/io/socket.js';
-import type { LinkSpec } from '../../dataplane/mpls/link-spec.js';
+import type { LinkSpec } from '../../dataplane/links/spec.js';
 
 export type OperStatus = 'up' | 'down' | 'not-present' | 'lower-layer-down' | 'unknown';
 

@@ -3,8 +3,8 @@ import type { Timer } from '../../common/clock.js';
 import { isActive, untilNextChange, type KeyChain } from '../../common/key-chain.js';
 import { Signal } from '../../common/signal.js';
 import { milliseconds } from '../../common/units.js';
-import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Area, AreaContext } from '../area.js';
 import { faultOfLifetimes, keyOf, type ChainConfig } from './keys.js';
 

@@ -1,7 +1,7 @@
 /** Reads and judges the configuration of ietf-bfd-mpls. */
 import type { Parameters } from '../../bfd/index.js';
-import type { Commit, Keys, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Commit, Keys, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import {
   chainUseOf,
   faultOfAuthentication,

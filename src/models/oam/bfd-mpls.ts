@@ -2,7 +2,7 @@
 import { SINGLE_HOP_PORT, State } from '../../bfd/index.js';
 import { seconds } from '../../common/units.js';
 import type { Transition } from '../../dataplane/oam/messages.js';
-import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/binding.js';
+import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/index.js';
 import { loopbackFor } from '../../lsp-ping/index.js';
 import type { NextHop } from '../../sr/fib.js';
 import { failed, type ResolvedPath } from '../../sr/paths/types.js';

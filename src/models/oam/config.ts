@@ -1,5 +1,5 @@
 /** The configuration of sr-agent-oam, as the datastore delivers it. */
-import type { Watch } from '../../datastore/binding.js';
+import type { Watch } from '../../datastore/index.js';
 import type { SegmentsData } from '../paths/segments.js';
 
 export const MODULE = 'sr-agent-oam';

@@ -1,7 +1,7 @@
 /** The `monitoring` of tunnels and policies: one monitor for each tunnel, and for each segment list of a policy. */
 import type { Transition } from '../../dataplane/oam/messages.js';
-import type { Binding, Commit, Instance, Keys, StateProvider } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Commit, Instance, Keys, StateProvider } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { policyPathId, tunnelPathId, type PathId } from '../../sr/paths/types.js';
 import { MODULE, POLICY, TUNNEL_MONITORING, type MonitoringConfig, type PolicyConfig } from './config.js';
 import { monitorData, SESSION_STATES } from './data.js';

@@ -1,5 +1,5 @@
 /** The container /oam: the responder, the sessions of other nodes, and the code points. */
-import type { Binding, Commit, Instance, StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { Binding, Commit, Instance, StateProvider, StateQuery } from '../../datastore/index.js';
 import { describeFec, type EgressSession } from '../../lsp-ping/index.js';
 import { OAM, type OamConfig } from './config.js';
 import { sessionData, wayBackData } from './data.js';

@@ -1,8 +1,8 @@
 /** The operations `ping` and `traceroute`. */
 import { familyOf } from '../../common/address.js';
 import { milliseconds } from '../../common/units.js';
-import type { Operation } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Operation } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import {
   allRouters,
   describeFec,

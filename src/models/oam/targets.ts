@@ -1,5 +1,5 @@
 /** Finds the path that a ping or a traceroute names. */
-import { RpcError } from '../../datastore/rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { NextHop } from '../../sr/fib.js';
 import {
   failed,

@@ -1,7 +1,7 @@
 /** The adjacency SIDs of this node's interfaces. Labels come from the SRLB, and are stored with the commit. */
 import { Signal } from '../../common/signal.js';
 import { label, sidIndex } from '../../common/units.js';
-import type { Commit, StateProvider } from '../../datastore/binding.js';
+import type { Commit, StateProvider } from '../../datastore/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { adjacencyTarget } from '../../sr/paths/rows.js';
 import type { LocalSidRequest } from '../../sr/sids/local-sids.js';

@@ -1,6 +1,6 @@
 /** The notifications of tunnels and policies. */
 import type { Logger } from '../../common/log.js';
-import type { Reporter } from '../../datastore/binding.js';
+import type { Reporter } from '../../datastore/index.js';
 import type { PolicyEvent } from '../../sr/paths/policies.js';
 import type { TunnelEvent } from '../../sr/paths/tunnels.js';
 

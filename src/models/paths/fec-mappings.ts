@@ -1,8 +1,8 @@
 /** The FEC mappings of ietf-spring and of our own list, and their state. */
 import { formatPrefix, ipv4FromNumber, parsePrefix } from '../../common/address.js';
 import { LAST_LABEL } from '../../common/units.js';
-import type { Binding, Commit, Instance, Reporter, StateProvider, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Commit, Instance, Reporter, StateProvider, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 import type { FecTarget } from '../../sr/paths/prefixes.js';
 import { failed } from '../../sr/paths/types.js';

@@ -2,7 +2,7 @@
 import type { BfdClients } from '../../bfd/client.js';
 import type { Sample } from '../../common/metrics.js';
 import type { Signal } from '../../common/signal.js';
-import type { Binding, Reporter } from '../../datastore/binding.js';
+import type { Binding, Reporter } from '../../datastore/index.js';
 import type { Switchover } from '../../sr/fib.js';
 import { ControlPlane, type News } from '../../sr/paths/index.js';
 import type { Area, AreaContext } from '../area.js';

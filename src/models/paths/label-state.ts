@@ -1,7 +1,7 @@
 /** The label table: whole in our own module, and with one next hop for each SID in ietf-spring's label-entity. */
 import { familyOf, ipv4ToNumber } from '../../common/address.js';
 import { label, sidIndex, type Label } from '../../common/units.js';
-import type { Instance, StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { Instance, StateProvider, StateQuery } from '../../datastore/index.js';
 import type { Route } from '../../sr/fib.js';
 import type { LabelBinding } from '../../sr/paths/types.js';
 import { labelAt } from '../../sr/sids/label-block.js';

@@ -1,7 +1,7 @@
 /** Which interfaces the paths may use: those that are up, unless a BFD session that guards them has failed. */
 import type { BfdClients, Guard } from '../../bfd/client.js';
 import type { Timing } from '../../bfd/parameters.js';
-import type { Reporter, StateProvider } from '../../datastore/binding.js';
+import type { Reporter, StateProvider } from '../../datastore/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import type { InterfaceTable } from '../interfaces/table.js';
 

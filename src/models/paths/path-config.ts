@@ -1,7 +1,7 @@
 /** The configuration of tunnels and policies, with their binding SIDs. */
 import { label, milliseconds, sidIndex, type Label } from '../../common/units.js';
-import type { Binding, Change, Commit, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Change, Commit, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { listsOf, type PolicyConfig, type SegmentList } from '../../sr/paths/policies.js';

@@ -1,5 +1,5 @@
 /** The state of tunnels and policies. */
-import type { Instance, Keys, StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { Instance, Keys, StateProvider, StateQuery } from '../../datastore/index.js';
 import { policySteering } from '../../sr/fib.js';
 import { listsOf } from '../../sr/paths/policies.js';
 import { failed, tunnelPathId, type PathId } from '../../sr/paths/types.js';

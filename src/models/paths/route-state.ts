@@ -1,5 +1,5 @@
 /** The state groupings of sr-agent-paths, which tunnels, policies, FEC mappings and labels share. */
-import type { Instance, Keys, StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { Instance, Keys, StateProvider, StateQuery } from '../../datastore/index.js';
 import type { Fib, FibKey, NextHop, StackItem } from '../../sr/fib.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { failed, type Failure, type ProtectedRoute } from '../../sr/paths/types.js';

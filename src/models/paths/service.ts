@@ -1,5 +1,5 @@
 /** What the later areas get from this one. */
-import type { Commit } from '../../datastore/binding.js';
+import type { Commit } from '../../datastore/index.js';
 import type { PathService } from '../../sr/paths/types.js';
 import type { AdjacencySettings, TopologyService } from '../../sr/topology/service.js';
 

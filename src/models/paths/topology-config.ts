@@ -2,8 +2,8 @@
 import { familyOf } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
 import type { Label } from '../../common/units.js';
-import type { Binding, Change, Commit, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Change, Commit, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { COLORS } from '../../sr/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../sr/paths/resolve.js';

@@ -1,5 +1,5 @@
 /** The topology database as state. */
-import type { StateProvider } from '../../datastore/binding.js';
+import type { StateProvider } from '../../datastore/index.js';
 import type { Color } from '../../sr/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { formatRange } from '../../sr/sids/label-block.js';

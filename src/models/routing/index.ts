@@ -1,7 +1,7 @@
 /** ietf-routing: the router id, the routing instances of the draft set, and which protocols may be configured. */
 import { Signal } from '../../common/signal.js';
-import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Area, AreaContext, ModelSet } from '../area.js';
 
 /** The protocol instance that the system creates for what is configured on this node. */

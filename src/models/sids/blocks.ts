@@ -1,6 +1,6 @@
 /** Reads label blocks from configuration, and refuses those that cannot be used. */
-import type { Commit, Keys, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Commit, Keys, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import {
   formatBlock,
   formatRange,

@@ -1,8 +1,8 @@
 /** Takes label blocks, bindings and segments from a commit into the SID database of each routing instance. */
 import type { Limits } from '../../common/limits.js';
 import { Signal } from '../../common/signal.js';
-import type { Binding, Commit, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Commit, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import { describeConflict, type Conflict } from '../../sr/sids/conflicts.js';
 import { SidDatabase } from '../../sr/sids/database.js';

@@ -1,7 +1,7 @@
 /** The configuration of draft-litkowski-spring-sr-yang-00. */
 import { formatPrefix, parsePrefix } from '../../common/address.js';
-import type { Commit, Keys, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Commit, Keys, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { isPrefix, type LastHop, type SidBinding, type SidSource } from '../../sr/sids/binding.js';
 import { INTERFACE } from '../interfaces/config.js';
 import { DRAFT_INSTANCE } from '../routing/index.js';

@@ -1,7 +1,7 @@
 /** What a commit asks of the SID databases, in the same terms for both model sets. */
 import { pastLimit, type Limits } from '../../common/limits.js';
-import type { Commit, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Commit, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { roomAfter, type SidBinding, type SidSource } from '../../sr/sids/binding.js';
 import type { ConfiguredRange, ProtocolSrgb } from './blocks.js';
 

@@ -3,8 +3,8 @@
  * for is judged as a whole, so one edit can move the SRLB with all that is in it, or hand a label to another owner.
  */
 import { label, type Label } from '../../common/units.js';
-import type { Binding, Commit } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Binding, Commit } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import { LocalSidError, LocalSids, type LocalSidPlan, type LocalSidRequest } from '../../sr/sids/local-sids.js';
 

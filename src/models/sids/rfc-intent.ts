@@ -1,7 +1,7 @@
 /** The configuration of RFC 9020. */
 import { parsePrefix, bitsOf } from '../../common/address.js';
-import type { Commit, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Commit, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { LastHop, SidBinding, SidSource } from '../../sr/sids/binding.js';
 import { UNNAMED } from '../routing/index.js';
 import { changedRanges } from './blocks.js';

@@ -1,8 +1,8 @@
 /** ietf-spring's segments. Each gets a SID, which is stored so that it survives a restart. */
 import { Signal } from '../../common/signal.js';
 import { label, sidIndex, type Label, type SidIndex } from '../../common/units.js';
-import type { Commit, Instance, StateProvider, Watch } from '../../datastore/binding.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import type { Commit, Instance, StateProvider, Watch } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { formatBlock, indexOf } from '../../sr/sids/label-block.js';

@@ -1,5 +1,5 @@
 /** Label blocks, the SID database and conflicts as state, in either model set. */
-import type { Instance, Keys, Reporter, StateProvider, StateQuery } from '../../datastore/binding.js';
+import type { Instance, Keys, Reporter, StateProvider, StateQuery } from '../../datastore/index.js';
 import { targetsOf } from '../../sr/sids/binding.js';
 import type { SidChanges, SidDatabase, SidRow } from '../../sr/sids/database.js';
 import { indexOf, lastLabel, type LabelBlock } from '../../sr/sids/label-block.js';

@@ -1,6 +1,6 @@
 /** The events of RFC 6470, as XML. */
-import type { Schema } from '../../datastore/schema/schema.js';
-import type { CommitEvent, ConfirmEvent, Requester } from '../../datastore/types.js';
+import type { Schema } from '../../yang/schema/schema.js';
+import type { CommitEvent, ConfirmEvent, Requester } from '../../datastore/index.js';
 import { NETCONF_NOTIFICATIONS } from '../namespaces.js';
 import { pathLeaf } from '../reply.js';
 import type { Ending } from '../session.js';

@@ -1,5 +1,5 @@
 /** RFC 5277 §2.1.1. */
-import { RpcError } from '../../datastore/rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { NETMOD_NOTIFICATION } from '../namespaces.js';
 import type { StandardOperation } from '../operations/operation.js';
 import { refuseElement, type Parameters } from '../operations/parameters.js';

@@ -1,5 +1,5 @@
 /** The operations on dynamic subscriptions (RFC 8639 §2.4, RFC 8640, RFC 8641 §4.4.4), whatever feeds them. */
-import { RpcError } from '../../datastore/rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import { SUBSCRIBED_NOTIFICATIONS } from '../namespaces.js';
 import type { Answer, StandardOperation } from '../operations/operation.js';
 import { refuseElement, type Parameters } from '../operations/parameters.js';

@@ -1,12 +1,17 @@
 /** Filters as data: those that are configured by name in `/filters`, and those shown in `/subscriptions`. */
 import { messageOf } from '../../common/errors.js';
 import { Signal } from '../../common/signal.js';
-import type { Binding, Commit, Watch } from '../../datastore/binding.js';
-import type { Datastore } from '../../datastore/index.js';
-import { selfContained, withModuleNames } from '../../datastore/read/anydata.js';
-import type { Filter } from '../../datastore/read/request.js';
-import { RpcError } from '../../datastore/rpc-error.js';
-import type { Schema } from '../../datastore/schema/schema.js';
+import {
+  selfContained,
+  withModuleNames,
+  type Binding,
+  type Commit,
+  type Datastore,
+  type Filter,
+  type Watch,
+} from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import type { Schema } from '../../yang/schema/schema.js';
 
 /** The list in `/filters` for each target of a subscription. */
 const LISTS = { stream: 'stream-filter', datastore: 'ietf-yang-push:selection-filter' };

@@ -4,7 +4,7 @@
  */
 import path from 'node:path';
 import type { Sample } from '../../common/metrics.js';
-import type { Binding } from '../../datastore/binding.js';
+import type { Binding } from '../../datastore/index.js';
 import type { NetconfServerOptions } from '../index.js';
 import type { StandardOperation } from '../operations/operation.js';
 import { PushTarget } from '../push/index.js';

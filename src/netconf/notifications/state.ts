@@ -1,5 +1,5 @@
 /** The streams, as RFC 5277 and RFC 8639 each list them, and the dynamic subscriptions. */
-import type { Instance, StateProvider } from '../../datastore/binding.js';
+import type { Instance, StateProvider } from '../../datastore/index.js';
 import { dateAndTime } from '../xml/print.js';
 import type { ReplayLog } from './replay-log.js';
 import { STREAM } from './stream.js';

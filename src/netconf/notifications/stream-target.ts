@@ -1,9 +1,9 @@
 /** Dynamic subscriptions to the event stream: their filter, given or named, and their replay (RFC 8639 §2.4.2). */
 import type { Clock } from '../../common/clock.js';
 import { messageOf } from '../../common/errors.js';
-import type { Filter } from '../../datastore/read/request.js';
-import { RpcError } from '../../datastore/rpc-error.js';
-import type { Schema } from '../../datastore/schema/schema.js';
+import type { Filter } from '../../datastore/index.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import type { Schema } from '../../yang/schema/schema.js';
 import { SUBSCRIBED_NOTIFICATIONS } from '../namespaces.js';
 import { refuseElement, type Parameters } from '../operations/parameters.js';
 import { dateAndTime, leaf } from '../xml/print.js';

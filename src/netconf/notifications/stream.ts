@@ -1,9 +1,7 @@
 /** The NETCONF stream: every event goes into the replay log, and on to the subscriptions. */
 import type { Clock } from '../../common/clock.js';
 import { Signal } from '../../common/signal.js';
-import type { Datastore } from '../../datastore/index.js';
-import type { OutgoingEvent } from '../../datastore/read/events.js';
-import type { Filter } from '../../datastore/read/request.js';
+import type { Datastore, Filter, OutgoingEvent } from '../../datastore/index.js';
 import type { Event, ReplayLog } from './replay-log.js';
 
 export const STREAM = 'NETCONF';

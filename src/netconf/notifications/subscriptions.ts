@@ -1,7 +1,7 @@
 /** The subscriptions of all sessions. Each ends with its session. */
 import { pastLimit } from '../../common/limits.js';
 import { Signal } from '../../common/signal.js';
-import { RpcError } from '../../datastore/rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Session } from '../session.js';
 import type { Subscription, SubscriptionContext } from './subscription.js';
 

@@ -1,6 +1,6 @@
 /** The parameters that name a datastore: `<target><running/></target>`, or RFC 8526's `<datastore>ds:running`. */
-import { RpcError } from '../../datastore/rpc-error.js';
-import type { DatastoreName, XmlPayload } from '../../datastore/types.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import type { DatastoreName, XmlPayload } from '../../datastore/index.js';
 import { DATASTORES } from '../namespaces.js';
 import { refuseElement, type Parameters } from './parameters.js';
 

@@ -1,5 +1,5 @@
 /** Finds the operation that a request names, asks access control, and runs it. */
-import { RpcError } from '../../datastore/rpc-error.js';
+import { RpcError } from '../../yang/rpc-error.js';
 import type { Datastore } from '../../datastore/index.js';
 import { BASE, YANG } from '../namespaces.js';
 import { OK } from '../reply.js';

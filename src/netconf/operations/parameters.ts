@@ -1,6 +1,6 @@
 /** The parameters of a standard operation, in any order. Each getter refuses a bad value with the right error. */
-import type { Filter } from '../../datastore/read/request.js';
-import { RpcError, type ErrorTag } from '../../datastore/rpc-error.js';
+import type { Filter } from '../../datastore/index.js';
+import { RpcError, type ErrorTag } from '../../yang/rpc-error.js';
 import { BASE, NMDA, WITH_DEFAULTS, YANG_PUSH } from '../namespaces.js';
 import { attributeOf, childOf, childrenOf, type XmlElement } from '../xml/tree.js';
 

@@ -1,6 +1,5 @@
 /** get and get-config (RFC 6241, RFC 6243), and get-data (RFC 8526). */
-import type { ReadRequest, WithDefaults } from '../../datastore/read/request.js';
-import type { Datastore } from '../../datastore/index.js';
+import type { Datastore, ReadRequest, WithDefaults } from '../../datastore/index.js';
 import { NMDA, ORIGIN } from '../namespaces.js';
 import type { Session } from '../session.js';
 import type { DatastoreNames } from './datastore-names.js';

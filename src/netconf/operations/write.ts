@@ -1,6 +1,5 @@
 /** The operations that change or lock a datastore (RFC 6241 §7 and §8, RFC 8526). The rules are the datastore's. */
-import type { DatastoreName, EditRequest } from '../../datastore/types.js';
-import type { Datastore } from '../../datastore/index.js';
+import type { Datastore, DatastoreName, EditRequest } from '../../datastore/index.js';
 import type { DatastoreNames } from './datastore-names.js';
 import type { StandardOperation } from './operation.js';
 import type { Parameters } from './parameters.js';

@@ -1,5 +1,5 @@
 /** The refusals of a subscription to a datastore, with their hints (RFC 8640 §7, RFC 8641 §3.8). */
-import { RpcError, type ErrorTag } from '../../datastore/rpc-error.js';
+import { RpcError, type ErrorTag } from '../../yang/rpc-error.js';
 import { YANG_PUSH } from '../namespaces.js';
 import type { Parameters } from '../operations/parameters.js';
 

@@ -1,7 +1,7 @@
 /** An on-change subscription (RFC 8641 §3.3). It samples whenever something may have changed, even while dampened. */
 import type { Timer } from '../../common/clock.js';
 import { microseconds, type Microseconds } from '../../common/units.js';
-import type { DataWatch } from '../../datastore/read/changes/watch.js';
+import type { DataWatch } from '../../datastore/index.js';
 import type { OnChange, Terms } from './terms.js';
 import { pushChangeUpdate, pushUpdate, TooBig, type PushContext, type Updater } from './updates.js';
 

@@ -1,6 +1,5 @@
 /** What a subscriber asks of a datastore (RFC 8641 §4.2), read from establish-subscription or modify-subscription. */
-import type { ChangeType } from '../../datastore/read/messages.js';
-import type { DatastoreName, Filter } from '../../datastore/read/request.js';
+import type { ChangeType, ReadableDatastore, Filter } from '../../datastore/index.js';
 import { DATASTORES } from '../namespaces.js';
 import type { NamedFilters } from '../notifications/filters.js';
 import { refuseElement, type Parameters } from '../operations/parameters.js';
@@ -29,7 +28,7 @@ export interface OnChange {
 }
 
 export interface Terms<Trigger = Periodic | OnChange> {
-  readonly source: DatastoreName;
+  readonly source: ReadableDatastore;
   readonly filter: Filter | undefined;
   /** Its name in `/filters`, if it is from there. */
   readonly filterName: string | undefined;
@@ -38,7 +37,7 @@ export interface Terms<Trigger = Periodic | OnChange> {
 
 export class TermsReader {
   constructor(
-    private readonly datastores: readonly DatastoreName[],
+    private readonly datastores: readonly ReadableDatastore[],
     private readonly filters: NamedFilters,
   ) {}
 
@@ -60,7 +59,7 @@ export class TermsReader {
     return { source, filter, filterName, trigger };
   }
 
-  private source(parameters: Parameters): DatastoreName {
+  private source(parameters: Parameters): ReadableDatastore {
     if (!parameters.has('datastore')) parameters.missing('datastore');
     try {
       return parameters.identity('datastore', DATASTORES, this.datastores)!;

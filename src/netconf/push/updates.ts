@@ -1,7 +1,6 @@
 /** The two notifications of YANG-Push (RFC 8641 §3.7), and what their makers share. */
 import type { Clock } from '../../common/clock.js';
-import type { Reader } from '../../datastore/read/index.js';
-import type { PatchEdit } from '../../datastore/read/messages.js';
+import type { PatchEdit, Reader } from '../../datastore/index.js';
 import { YANG_PUSH } from '../namespaces.js';
 import type { Feed, Receiver } from '../notifications/feed.js';
 import { element, leaf } from '../xml/print.js';

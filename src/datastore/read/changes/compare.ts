@@ -1,8 +1,8 @@
 /** What differs between two selections (RFC 8641 §3.3). What their trees share is skipped. */
-import { isStructural, type SchemaNode } from '../../schema/node.js';
-import type { Branch } from '../../tree/branch.js';
-import { changedEntries, entryId } from '../../tree/entries.js';
-import { longestRise } from '../../tree/rise.js';
+import { isStructural, type SchemaNode } from '../../../yang/schema/node.js';
+import type { Branch } from '../../../yang/tree/branch.js';
+import { changedEntries, entryId } from '../../../yang/tree/entries.js';
+import { longestRise } from '../../../yang/tree/rise.js';
 import type { DataNode } from '../data-node.js';
 import type { ChangeType } from '../messages.js';
 

@@ -1,8 +1,8 @@
 /** The state of one provider, kept between samples so that only what has changed is read and compared again. */
 import type { Instance, Keys } from '../../binding.js';
-import { route, type SchemaNode } from '../../schema/node.js';
-import { Branch } from '../../tree/branch.js';
-import type { Entries } from '../../tree/entries.js';
+import { route, type SchemaNode } from '../../../yang/schema/node.js';
+import { Branch } from '../../../yang/tree/branch.js';
+import type { Entries } from '../../../yang/tree/entries.js';
 import { keyLeaves } from '../demand.js';
 import { entriesWith, type Pins } from '../pins.js';
 import { changed, Grafter, withValue } from '../state.js';

@@ -1,9 +1,9 @@
 /** One on-change selection, on the datastore thread: it keeps the last sample, and what has changed since the last update. */
 import type { Rights } from '../../access/rights.js';
 import type { Instance } from '../../binding.js';
-import { perNode, type SchemaNode } from '../../schema/node.js';
+import { perNode, type SchemaNode } from '../../../yang/schema/node.js';
 import type { StoreView } from '../../thread/view.js';
-import type { Branch } from '../../tree/branch.js';
+import type { Branch } from '../../../yang/tree/branch.js';
 import type { DataNode } from '../data-node.js';
 import { questionsFor, type Question, type Source } from '../demand.js';
 import type { PatchEdit, Refresh, WatchRequest } from '../messages.js';

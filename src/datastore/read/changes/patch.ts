@@ -1,7 +1,7 @@
 /** Gathers changes over a dampening period, and makes the edits of a YANG Patch from them (RFC 8641 §3.5.2). */
 import type { Keys } from '../../binding.js';
-import { route, type SchemaNode } from '../../schema/node.js';
-import type { Schema } from '../../schema/schema.js';
+import { route, type SchemaNode } from '../../../yang/schema/node.js';
+import type { Schema } from '../../../yang/schema/schema.js';
 import { documentOrder, type DataNode } from '../data-node.js';
 import { keyLeaves } from '../demand.js';
 import type { ChangeType, PatchEdit } from '../messages.js';

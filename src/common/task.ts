@@ -1,0 +1,17 @@
+/** Work that is put off, so that changes that come in a bunch are worked off together. engine/scheduler.ts runs it. */
+
+/** Long work is a generator. Each `yield` is a place at which other things may run, and may change its inputs. */
+export type Work = () => Iterable<void> | void;
+
+export interface Task {
+  /** Has it run soon: once, however often it is asked for, and once more if it is asked for while it is under way. */
+  request(): void;
+  /** Runs what is asked for or under way to its end, now. Does nothing from within its own work. */
+  finish(): void;
+  /** It never runs again. */
+  close(): void;
+}
+
+export interface Tasks {
+  task(work: Work): Task;
+}

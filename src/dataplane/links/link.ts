@@ -1,0 +1,157 @@
+/** One interface of the node: its carrier, its neighbours, and whether they can be used. */
+import type { Destination, Refusal, Span } from '../io/socket.js';
+import type { DropReason } from '../mpls/api.js';
+import { RESERVED, type Frame } from '../mpls/frame.js';
+import type { InterfaceSpec, LinkCounters, LinkReport } from '../mpls/messages.js';
+import { Registry } from '../mpls/registry.js';
+import type { Carrier, CarrierOwner, Exit } from './carrier.js';
+
+/** What the rest of the forwarding plane does for its links. */
+export interface LinkListener {
+  receiveLabelled(link: Link, packet: Span): void;
+  receiveUnlabelled(link: Link, packet: Span): void;
+  receiveFromHost(link: Link, packet: Span): void;
+  drop(reason: DropReason, link?: Link): void;
+  /** A neighbour has become usable, or is no longer. */
+  neighborsChanged(): void;
+}
+
+export class Neighbor {
+  /** Undefined while nothing can be sent. */
+  exit: Exit | undefined = undefined;
+  /** It has an exit, and no BFD session speaks against it. */
+  usable = false;
+  spreadsFlows = false;
+
+  constructor(
+    readonly link: Link,
+    /** Empty for the link's configured neighbour. */
+    readonly address: string,
+  ) {}
+
+  send(frame: Frame, instead?: Destination): DropReason | undefined {
+    const { exit } = this;
+    const { counters } = this.link;
+    if (!exit) return 'no-next-hop';
+    let destination = instead ?? exit.labelled[this.spreadsFlows ? frame.flow % exit.labelled.length : 0]!;
+    if (frame.height === 0) {
+      if (!frame.readIp()) return 'bad-payload';
+      const { ip } = frame;
+      if (exit.unlabelled) {
+        // RFC 3032 §2.4.3.
+        if (frame.ttl < ip.ttl) ip.ttl = frame.ttl;
+        destination = exit.unlabelled[ip.family];
+      } else {
+        // RFC 8663 §3.2.1: in UDP there is always a label.
+        frame.push(ip.family === 4 ? RESERVED.IPV4_NULL : RESERVED.IPV6_NULL);
+      }
+    }
+    const { size } = frame;
+    if (size > exit.mtu) {
+      counters.outDiscards++;
+      return 'too-big';
+    }
+    destination.send(frame.bytes, frame.writeStack(), size);
+    counters.outPackets++;
+    counters.outOctets += size;
+    return undefined;
+  }
+}
+
+const noCounters = (): LinkCounters => ({
+  inPackets: 0,
+  inOctets: 0,
+  inDiscards: 0,
+  inErrors: 0,
+  outPackets: 0,
+  outOctets: 0,
+  outDiscards: 0,
+  outErrors: 0,
+});
+
+/** It exists while it is configured, named by a next hop, or blocked by a BFD session. */
+export class Link implements CarrierOwner {
+  spec: InterfaceSpec | undefined = undefined;
+  carrier: Carrier | undefined = undefined;
+  enabled = false;
+  counters = noCounters();
+  /** The addresses whose BFD sessions have failed; the empty one stands for the whole link. */
+  readonly blocked = new Set<string>();
+  readonly neighbors = new Registry((address) => new Neighbor(this, address));
+  readonly defaultNeighbor = this.neighbors.hold('');
+
+  readonly refused: Refusal = (reason) => {
+    this.counters[reason === 'too-big' ? 'outDiscards' : 'outErrors']++;
+    this.listener.drop(reason);
+  };
+
+  constructor(
+    readonly name: string,
+    private readonly listener: LinkListener,
+    private readonly refreshed: (link: Link) => void,
+  ) {}
+
+  /** One that the table or the configuration names. */
+  neighborAt(address = ''): Neighbor | undefined {
+    const isDefault = this.carrier?.pointToPoint || address === this.carrier?.defaultAddress;
+    return isDefault ? this.defaultNeighbor : this.neighbors.get(address);
+  }
+
+  report(): LinkReport {
+    return { name: this.name, counters: { ...this.counters }, neighbors: this.carrier?.neighbors?.() ?? [] };
+  }
+
+  resetCounters(): void {
+    this.counters = noCounters();
+  }
+
+  /** Something that the carrier depends on has changed. */
+  update(): void {
+    this.carrier?.update?.([...this.neighbors.all()].map(({ address }) => address));
+    this.refresh();
+  }
+
+  refresh(): void {
+    const { carrier, blocked } = this;
+    const works = this.enabled && carrier !== undefined && carrier.fault === undefined;
+    let changed = false;
+    for (const neighbor of this.neighbors.all()) {
+      const address = neighbor.address || (carrier?.defaultAddress ?? '');
+      const failed = carrier?.pointToPoint ? blocked.size > 0 : blocked.has('') || blocked.has(address);
+      const wasUsable = neighbor.usable;
+      neighbor.exit = works ? carrier.exit(neighbor.address) : undefined;
+      neighbor.usable = neighbor.exit !== undefined && !failed;
+      neighbor.spreadsFlows = neighbor.exit !== undefined && neighbor.exit.labelled.length > 1;
+      changed ||= neighbor.usable !== wasUsable;
+    }
+    if (changed) this.listener.neighborsChanged();
+    this.refreshed(this);
+  }
+
+  receiveLabelled(packet: Span): void {
+    if (this.admits(packet)) this.listener.receiveLabelled(this, packet);
+  }
+
+  receiveFromHost(packet: Span): void {
+    if (this.admits(packet)) this.listener.receiveFromHost(this, packet);
+  }
+
+  receiveUnlabelled(packet: Span): void {
+    if (this.enabled) this.listener.receiveUnlabelled(this, packet);
+  }
+
+  receiveFromStranger(): void {
+    this.listener.drop('not-a-neighbor', this);
+  }
+
+  countReceived(size: number): void {
+    this.counters.inPackets++;
+    this.counters.inOctets += size;
+  }
+
+  private admits({ length }: Span): boolean {
+    if (this.enabled) this.countReceived(length);
+    else this.listener.drop('link-disabled', this);
+    return this.enabled;
+  }
+}

@@ -1,0 +1,112 @@
+/** What a lab's file adds to a node's generated configuration: its `config`, its `policies` and its `tunnels`. */
+import path from 'node:path';
+import { messageOf } from '../common/errors.js';
+import { readTextFile } from '../common/text-file.js';
+import { payloadOf, type Payload } from '../datastore/index.js';
+import { nodeNamed } from './links.js';
+import type { NodePlan } from './plan.js';
+import type { Field } from './yaml.js';
+
+/** One edit, with the place in the file that is to blame if it is refused. */
+export interface Addition {
+  readonly source: Field;
+  readonly payload: Payload;
+}
+
+type Data = Record<string, unknown>;
+
+const TUNNEL_LEAVES_OF_IETF_SPRING = [
+  'ingress',
+  'egress',
+  'priority',
+  'explicit-route',
+  'path-type',
+  'frr-protection-method',
+];
+
+export class Additions {
+  /** The texts of the files that have been read. */
+  readonly files: string[] = [];
+
+  constructor(
+    private readonly nodes: readonly NodePlan[],
+    /** Where the files that the lab names are looked for. */
+    private readonly folder: string,
+  ) {}
+
+  of(node: NodePlan): Addition[] {
+    const json = (source: Field, data: unknown): Addition => ({ source, payload: { json: JSON.stringify(data) } });
+    return [
+      ...node.config.map((field) => (field.isMap ? json(field, this.dataOf(field)) : this.text(field))),
+      ...node.policies.map((field) => json(field, { 'sr-agent-paths:policies': { policy: [this.policy(field)] } })),
+      ...node.tunnels.map((field) => json(field, { 'ietf-spring:tunnel': [this.tunnel(field, node)] })),
+    ];
+  }
+
+  /** XML in place, or the name of an XML or JSON file. */
+  private text(source: Field): Addition {
+    let text = source.text();
+    try {
+      if (!text.trimStart().startsWith('<')) {
+        text = readTextFile(path.resolve(this.folder, text));
+        this.files.push(text);
+      }
+    } catch (error) {
+      source.fail(messageOf(error));
+    }
+    return { source, payload: payloadOf(this.withAddresses(text, source)) };
+  }
+
+  private policy(field: Field): Data {
+    const { monitoring, ...policy } = this.membersOf(field);
+    const endpoint = this.nodes.find(({ name }) => name === policy.endpoint)?.address ?? policy.endpoint;
+    return { name: field.name, ...policy, endpoint, 'sr-agent-oam:monitoring': monitoring };
+  }
+
+  private tunnel(field: Field, node: NodePlan): Data {
+    const { monitoring, segment, ...rest } = this.membersOf(field);
+    const last = (segment as Data[] | undefined)?.at(-1);
+    const tunnel: Data = {
+      name: field.name,
+      ingress: node.index,
+      egress: last?.index ?? this.nodes.find(({ name }) => name === last?.node)?.index,
+      'sr-agent-paths:segment-list': segment && { segment },
+      'sr-agent-oam:monitoring': monitoring,
+    };
+    for (const [name, value] of Object.entries(rest)) {
+      tunnel[TUNNEL_LEAVES_OF_IETF_SPRING.includes(name) ? name : `sr-agent-paths:${name}`] = value;
+    }
+    if (typeof tunnel.egress === 'string') tunnel.egress = nodeNamed(field.find('egress')!, this.nodes).index;
+    return tunnel;
+  }
+
+  /** RFC 7951 data, but that `segments` is short for a `segment` list, and a key without a value for `{}`. */
+  private dataOf(field: Field): unknown {
+    if (field.isList) return field.items().map((item) => (item.scalar === null ? null : this.dataOf(item)));
+    if (field.isMap || field.scalar === null) return this.membersOf(field);
+    return typeof field.scalar === 'string' ? this.withAddresses(field.scalar, field) : field.scalar;
+  }
+
+  private membersOf(field: Field): Data {
+    const members = field.entries().map((entry): [string, unknown] => {
+      if (entry.name !== 'segments') return [entry.name, this.dataOf(entry)];
+      return ['segment', entry.items().map((item, at) => ({ position: at + 1, ...this.segment(item) }))];
+    });
+    return Object.fromEntries(members);
+  }
+
+  private segment(item: Field): Data {
+    if (item.isMap) return this.membersOf(item);
+    const text = item.text();
+    if (this.nodes.some(({ name }) => name === text)) return { node: text };
+    if (this.nodes.some(({ links }) => links.some((end) => end.interface === text))) return { adjacency: text };
+    if (typeof item.scalar === 'number') return { index: item.scalar };
+    if (text.includes('/')) return { prefix: this.withAddresses(text, item) };
+    item.fail(`the segment ${JSON.stringify(text)} is no node, interface, index or prefix`);
+  }
+
+  /** `$(A)` stands for the address of node A. */
+  private withAddresses(text: string, source: Field): string {
+    return text.replace(/\$\(([\w-]+)\)/g, (_, name: string) => nodeNamed(source, this.nodes, name).address);
+  }
+}

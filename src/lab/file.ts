@@ -1,0 +1,115 @@
+/** Turns a lab's file into its plan. */
+import ipaddr from 'ipaddr.js';
+import { formatPrefix, parsePrefix } from '../common/address.js';
+import { labelRange, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
+import { addLinks } from './links.js';
+import type { AddressBlock } from './addresses.js';
+import type { LabPlan, NodePlan, PrefixPlan } from './plan.js';
+import type { Field } from './yaml.js';
+
+const MOST_NODES = 250;
+const LAST_INDEX = 2 ** 32 - 1;
+const NODE_NAME = /^[A-Za-z0-9][\w-]{0,31}$/;
+
+const SHARED_SETTINGS = [
+  'srgb',
+  'srlb',
+  'last-hop-behavior',
+  'entropy-capable',
+  'readable-label-depth',
+  'max-sid-depth',
+  'gadag-root-priority',
+  'overload',
+  'config',
+] as const;
+const OWN_SETTINGS = ['index', 'port', 'prefixes', 'policies', 'tunnels'] as const;
+
+type SharedSettings = Partial<Record<(typeof SHARED_SETTINGS)[number], Field>>;
+
+export function planLab(file: Field, addresses: AddressBlock): LabPlan {
+  const top = file.members('models', 'igp', 'mrt', 'node-defaults', 'link-defaults', 'nodes', 'links');
+  const defaults = top['node-defaults']?.members(...SHARED_SETTINGS) ?? {};
+  const nodes: NodePlan[] = [];
+  for (const [name, field] of namedNodes(top.nodes ?? file.fail('a lab needs nodes, such as `nodes: [A, B]`'))) {
+    if (!NODE_NAME.test(name))
+      field.fail(`${JSON.stringify(name)} is no node name; use up to 32 letters, digits, - and _`);
+    // Each node has a directory of its name, and some file systems ignore case.
+    if (nodes.some((node) => node.name.toLowerCase() === name.toLowerCase()))
+      field.fail(`there is already a node ${name}`);
+    if (nodes.length === MOST_NODES) field.fail(`a lab has at most ${MOST_NODES} nodes`);
+    nodes.push(planNode(name, field, nodes.length + 1, defaults, addresses));
+  }
+  addLinks(top.links?.items() ?? [], top['link-defaults'], nodes, addresses);
+  return {
+    models: top.models?.oneOf('rfc', 'draft') ?? 'rfc',
+    igp: top.igp?.oneOf('static', 'isis', 'ospf') ?? 'static',
+    mrt: top.mrt && planMrt(top.mrt),
+    nodes,
+  };
+}
+
+function namedNodes(nodes: Field): [name: string, field: Field][] {
+  const fields = nodes.isList ? nodes.items() : nodes.entries();
+  if (fields.length === 0) nodes.fail('a lab needs at least one node');
+  return fields.map((field) => [nodes.isList ? field.text() : field.name, field]);
+}
+
+function planNode(
+  name: string,
+  source: Field,
+  number: number,
+  defaults: SharedSettings,
+  addresses: AddressBlock,
+): NodePlan {
+  // In a list of nodes, a node is its name alone.
+  const own = source.name === name ? source.members(...OWN_SETTINGS, ...SHARED_SETTINGS) : {};
+  const settings = { ...defaults, ...own };
+  const address = addresses.of(number, 0);
+  const index = settings.index?.integer(0, LAST_INDEX) ?? number;
+  const capabilities = {
+    'entropy-capable': settings['entropy-capable']?.boolean(),
+    'readable-label-depth': settings['readable-label-depth']?.integer(0, 255),
+    'gadag-root-priority': settings['gadag-root-priority']?.integer(0, 255),
+    overload: settings.overload?.boolean(),
+  };
+  return {
+    name,
+    source,
+    address,
+    port: settings.port?.integer(0, 65535) ?? 0,
+    srgb: settings.srgb ? planBlock(settings.srgb) : [labelRange(16000, 23999)],
+    srlb: settings.srlb ? planBlock(settings.srlb) : [labelRange(15000, 15999)],
+    index,
+    prefixes: [{ prefix: `${address}/32`, index }, ...(settings.prefixes?.entries().map(planPrefix) ?? [])],
+    lastHop: settings['last-hop-behavior']?.oneOf('php', 'no-php', 'explicit-null') ?? 'php',
+    capabilities,
+    maxSidDepth: settings['max-sid-depth']?.integer(1, 30),
+    links: [],
+    config: [defaults.config, own.config].flatMap((config) => config?.oneOrMore() ?? []),
+    policies: settings.policies?.entries() ?? [],
+    tunnels: settings.tunnels?.entries() ?? [],
+  };
+}
+
+function planBlock(field: Field): LabelBlock {
+  return field.oneOrMore().map((item) => {
+    const [, first, last] =
+      /^(\d+) ?- ?(\d+)$/.exec(item.text()) ?? item.fail(`${field.name} must be like 16000-23999`);
+    const range = labelRange(Number(first), Number(last));
+    const fault = rangeFault(range);
+    return fault ? item.fail(`${field.name} ${item.text()} ${fault}`) : range;
+  });
+}
+
+function planPrefix(field: Field): PrefixPlan {
+  if (!ipaddr.IPv4.isValidCIDRFourPartDecimal(field.name) && !ipaddr.IPv6.isValidCIDR(field.name)) {
+    field.fail(`${JSON.stringify(field.name)} is not a prefix, such as 192.0.2.1/32`);
+  }
+  return { prefix: formatPrefix(parsePrefix(field.name)), index: field.integer(0, LAST_INDEX) };
+}
+
+function planMrt(field: Field): LabPlan['mrt'] {
+  if (!field.isMap && !field.boolean()) return undefined;
+  const sids = field.isMap ? field.members('red-sid', 'blue-sid') : {};
+  return { red: sids['red-sid']?.integer(0, LAST_INDEX) ?? 901, blue: sids['blue-sid']?.integer(0, LAST_INDEX) ?? 902 };
+}

@@ -1,0 +1,126 @@
+/**
+ * A lab: a YAML file becomes a plan (file.ts), the plan becomes each node's configuration (node-config.ts and
+ * additions.ts), and the nodes run as full agents that share this process and its threads. See docs/labs.md.
+ */
+import path from 'node:path';
+import { InputError } from '../common/errors.js';
+import { readTextFile } from '../common/text-file.js';
+import { SYSTEM, type Datastore } from '../datastore/index.js';
+import { RpcError } from '../yang/rpc-error.js';
+import { generatePassword } from '../ssh/passwords.js';
+import type { Engine } from '../agent/engine.js';
+import { startNode, startThreads, type Threads } from '../agent/node.js';
+import { Resources } from '../agent/resources.js';
+import type { Lab, LabNode, LabOptions } from '../agent/types.js';
+import { Additions, type Addition } from './additions.js';
+import { AddressBlock } from './addresses.js';
+import { LabDirectory } from './directory.js';
+import { planLab } from './file.js';
+import { igpConfig } from './igp.js';
+import { nodeConfig } from './node-config.js';
+import type { LabPlan, NodePlan } from './plan.js';
+import { untilReady } from './readiness.js';
+import { parseYaml } from './yaml.js';
+
+/** Resolves when every node takes sessions; `ready` waits for the network. A mistake in the file is an InputError. */
+export function startLab(options: LabOptions): Promise<Lab> {
+  return Resources.acquire((resources) => runLab(resources, startThreads(resources, options.log), options));
+}
+
+export async function runLab(
+  resources: Resources,
+  threads: Threads,
+  { file, yaml, ...options }: LabOptions,
+): Promise<Lab> {
+  if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
+  const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
+  const directory = new LabDirectory(options.dataDir ?? resources.temporaryDirectory());
+  const addresses = resources.own(
+    threads.packet.fault === undefined
+      ? await AddressBlock.claim(directory.block)
+      : AddressBlock.unclaimed(directory.block),
+  );
+  const plan = planLab(source, addresses);
+  const additions = new Additions(plan.nodes, path.dirname(file ?? '.'));
+  const edits = plan.nodes.map((node) => [...generatedFor(plan, node), ...additions.of(node)]);
+  const markConfigured = directory.claim(plan.nodes, addresses.number, [source, additions.files]);
+
+  const generatedPassword = directory.isNew && !options.adminPassword ? generatePassword() : undefined;
+  // Each node has its own, so that all stop side by side.
+  const own = plan.nodes.map(() => new Resources());
+  resources.own({ close: () => Promise.all(own.map((each) => each.release())) });
+  const engines = new Map<NodePlan, Engine>();
+  const start = async (node: NodePlan, at: number): Promise<LabNode> => {
+    const needsConfiguration = directory.needsConfiguration(node);
+    const { agent, datastore, engine } = await startNode(own[at]!, threads, {
+      ...options,
+      name: node.name,
+      dataDir: directory.of(node),
+      listen: `127.0.0.1:${node.port}`,
+      models: plan.models,
+      adminPassword: options.adminPassword ?? generatedPassword,
+      log: options.log?.child({ node: node.name }),
+    });
+    void agent.stopped.then((cause) => resources.release(cause));
+    engines.set(node, engine);
+    if (needsConfiguration) await configure(datastore, node, edits[at]!);
+    const { address, hostKeys, dataDir } = agent;
+    return {
+      name: node.name,
+      routerId: node.address,
+      address,
+      hostKeys,
+      dataDir,
+      connect: (patience) => agent.connect(patience),
+    };
+  };
+  const nodes = await allOrFirstFailure(plan.nodes.map(start));
+  markConfigured();
+
+  return {
+    nodes,
+    generatedPassword,
+    stopped: resources.released,
+    node(name) {
+      const node = nodes.find((each) => each.name === name);
+      if (!node) throw new InputError(`the lab has no node ${JSON.stringify(name)}`);
+      return node;
+    },
+    ready: (timeout = 30_000) => untilReady(engines, timeout, resources),
+    close: () => resources.release(),
+  };
+}
+
+function generatedFor(plan: LabPlan, node: NodePlan): Addition[] {
+  const configs = [nodeConfig(plan, node), ...(plan.igp === 'static' ? [] : [igpConfig(plan, node)])];
+  return configs.map((config) => ({ source: node.source, payload: { json: JSON.stringify(config) } }));
+}
+
+/** The first edit replaces whatever a start that failed has left. */
+async function configure(datastore: Datastore, node: NodePlan, edits: readonly Addition[]): Promise<void> {
+  for (const [at, { source, payload }] of edits.entries()) {
+    try {
+      await (at === 0
+        ? datastore.copy(SYSTEM, payload, 'running')
+        : datastore.edit(SYSTEM, { target: 'running', payload }));
+    } catch (error) {
+      if (!(error instanceof RpcError)) throw error;
+      const [{ info, message, path = '' }] = error.details;
+      const element = info?.find(({ name }) => name === 'bad-element')?.value;
+      const name = (typeof element === 'string' ? element : /[\w.-]*$/.exec(path)![0]).replace(/.*:/, '');
+      // A key without a value went as an empty container.
+      const empty = message.endsWith('not "{}"') ? source.find(name, ({ scalar }) => scalar === null) : undefined;
+      empty?.fail(`node ${node.name}: ${name} has no value; give it one, or remove the key`);
+      (source.find(name) ?? source).fail(`node ${node.name}: ${error.message}`);
+    }
+  }
+}
+
+/** Unlike Promise.all, it lets every start finish, so that all there is to release is known. */
+async function allOrFirstFailure<Value>(promises: readonly Promise<Value>[]): Promise<Value[]> {
+  const outcomes = await Promise.allSettled(promises);
+  return outcomes.map((outcome) => {
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  });
+}

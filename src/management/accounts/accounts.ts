@@ -1,0 +1,75 @@
+/** Accounts, one file each. Nothing is cached, so a change by `sr-agent user` holds from the next login on. */
+import fs from 'node:fs';
+import path from 'node:path';
+import { InputError } from '../../common/errors.js';
+import { readIfPresent, removeFile, writePrivateFile } from '../../common/private-files.js';
+
+/** The recovery user of RFC 8341. It always exists. */
+export const ADMIN = 'admin';
+
+export interface Account {
+  readonly name: string;
+  readonly passwordHash?: string;
+  /** Lines of an authorized_keys file. */
+  readonly keys: readonly string[];
+}
+
+const NAME = /^\w[\w.@-]{0,63}$/;
+
+export class Accounts {
+  private readonly directory: string;
+
+  constructor(dataDir: string) {
+    this.directory = path.join(dataDir, 'accounts');
+  }
+
+  find(name: string): Account | undefined {
+    const text = NAME.test(name) ? readIfPresent(this.fileOf(name)) : undefined;
+    if (text === undefined) return undefined;
+    const account = parseAccount(text);
+    if (!account) throw new InputError(`${this.fileOf(name)} is damaged; restore it, or remove it and add the account`);
+    // The names differ where the file system ignores case.
+    return account.name === name ? account : undefined;
+  }
+
+  list(): Account[] {
+    const files = fs.existsSync(this.directory) ? fs.readdirSync(this.directory).sort() : [];
+    return files.flatMap((file) => (file.endsWith('.json') && this.find(path.basename(file, '.json'))) || []);
+  }
+
+  /** False once the account has been removed. */
+  has(name: string): boolean {
+    return NAME.test(name) && fs.existsSync(this.fileOf(name));
+  }
+
+  save(account: Account): void {
+    checkAccountName(account.name);
+    writePrivateFile(this.fileOf(account.name), `${JSON.stringify(account, undefined, 2)}\n`);
+  }
+
+  remove(name: string): void {
+    if (name === ADMIN) throw new InputError(`${ADMIN} is the recovery user and cannot be removed`);
+    if (!this.has(name)) throw new InputError(`there is no account ${JSON.stringify(name)} in ${this.directory}`);
+    removeFile(this.fileOf(name));
+  }
+
+  private fileOf(name: string): string {
+    return path.join(this.directory, `${name}.json`);
+  }
+}
+
+export function checkAccountName(name: string): void {
+  if (NAME.test(name)) return;
+  throw new InputError(
+    `${JSON.stringify(name)} cannot name an account: use up to 64 letters, digits and _ . @ -, not starting with . @ -`,
+  );
+}
+
+function parseAccount(text: string): Account | undefined {
+  try {
+    const account = JSON.parse(text) as Account;
+    return typeof account.name === 'string' && Array.isArray(account.keys) ? account : undefined;
+  } catch {
+    return undefined;
+  }
+}
