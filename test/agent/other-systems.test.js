@@ -99,6 +99,6 @@ describe('the code outside the packet thread', () => {
     const binding = dist('dataplane/io/system-calls.js');
     assert.ok(reachedFrom('dataplane/thread/main.js').has(binding));
     const reached = reachedFrom('cli/main.js', 'agent/index.js', 'datastore/thread/main.js');
-    assert.deepEqual([reached.has(dist('models/igp/ports.js')), reached.has(binding)], [true, false]);
+    assert.deepEqual([reached.has(dist('engine/igp/ports.js')), reached.has(binding)], [true, false]);
   });
 });

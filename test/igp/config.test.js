@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { OwnSids } from '#dist/models/igp/own-sids.js';
+import { OwnSids } from '#dist/engine/igp/own-sids.js';
 import { Signal } from '#dist/common/signal.js';
 import { connectAs } from '../netconf/support.js';
 import { fixture, starter } from '../support/node.js';

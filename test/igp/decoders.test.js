@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { writeChecksum } from '#dist/igp/fletcher.js';
-import { lspData } from '#dist/models/igp/isis-database.js';
-import { lsaData } from '#dist/models/igp/ospf-database.js';
+import { lspData } from '#dist/models/igp/isis/database.js';
+import { lsaData } from '#dist/models/igp/ospf/database.js';
 import { check } from '../support/property.js';
 import { Rig } from './rig.js';
 import { isis, ospf, systemIdOf } from './wire.js';

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { lspData } from '#dist/models/igp/isis-database.js';
-import { lsaData } from '#dist/models/igp/ospf-database.js';
+import { lspData } from '#dist/models/igp/isis/database.js';
+import { lsaData } from '#dist/models/igp/ospf/database.js';
 import { run } from '../support/child.js';
 import { CLI, starter } from '../support/node.js';
 import { rfc, rows } from '../support/sr-xml.js';

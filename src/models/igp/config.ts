@@ -5,14 +5,14 @@ import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/index
 import { RpcError } from '../../yang/rpc-error.js';
 import { INTERFACE } from '../interfaces/config.js';
 import type { AdjacencyRequest } from '../paths/service.js';
-import type { IgpContext } from './context.js';
-import { IgpInstance, LOOPBACK, type Shared } from './instance.js';
+import type { IgpContext } from '../../engine/igp/context.js';
+import { IgpInstance, LOOPBACK, type Shared } from '../../engine/igp/instance.js';
 import type { InstanceIntent, Reading } from './intent.js';
-import { readIsis, type IsisData } from './isis-intent.js';
-import { readOspf, type OspfData } from './ospf-intent.js';
-import { FEC_MAPPING, OwnSids } from './own-sids.js';
+import { readIsis, type IsisData } from './isis/config.js';
+import { readOspf, type OspfData } from './ospf/config.js';
+import { FEC_MAPPING, OwnSids } from '../../engine/igp/own-sids.js';
 import { INSTANCE, SETTINGS } from './paths.js';
-import { Ports } from './ports.js';
+import { Ports } from '../../engine/igp/ports.js';
 import { readSettings, type SettingsData } from './settings.js';
 
 const SETTINGS_WATCH: Watch = { path: SETTINGS };

@@ -1,10 +1,10 @@
 /** IS-IS and OSPF: their configuration, state, notifications and RPCs, and their ties to the rest of the engine. */
 import type { Area } from '../area.js';
 import { IgpConfig } from './config.js';
-import type { IgpContext } from './context.js';
-import { isisState } from './isis-state.js';
+import type { IgpContext } from '../../engine/igp/context.js';
+import { isisState } from './isis/state.js';
 import { operations } from './operations.js';
-import { ospfState } from './ospf-state.js';
+import { ospfState } from './ospf/state.js';
 import { protocolSrgbs } from './protocol-srgb.js';
 import { commonState, samples, waitingFor } from './state.js';
 

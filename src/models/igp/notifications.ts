@@ -4,8 +4,8 @@ import type { DropReason, IsisSpeaker, Speaker, SpeakerEvent } from '../../igp/i
 import { withoutPassword } from '../../igp/isis/authentication.js';
 import type { IsisCircuit } from '../../igp/isis/circuit.js';
 import { PACKET_KINDS } from '../../igp/ospf/packet.js';
-import { levelName } from './isis-intent.js';
-import { interfaceStateOf } from './ospf-state.js';
+import { levelName } from './isis/config.js';
+import { interfaceStateOf } from './ospf/state.js';
 
 type Notification = [name: string, value: object];
 

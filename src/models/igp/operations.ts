@@ -6,7 +6,7 @@ import type { Circuit } from '../../igp/circuit.js';
 import type { IsisSpeaker, Speaker } from '../../igp/index.js';
 import type { IsisCircuit } from '../../igp/isis/circuit.js';
 import type { IgpConfig } from './config.js';
-import { LEVELS, type LevelName } from './isis-intent.js';
+import { LEVELS, type LevelName } from './isis/config.js';
 
 interface Input {
   readonly 'routing-protocol-instance-name'?: string;

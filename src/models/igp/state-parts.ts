@@ -6,7 +6,7 @@ import type { PrefixSid, SidValue } from '../../igp/sids.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { IgpConfig } from './config.js';
-import type { IgpInstance } from './instance.js';
+import type { IgpInstance } from '../../engine/igp/instance.js';
 
 /** The keys below the instance's own, and the value there. */
 export type Row = readonly [keys: readonly (string | number)[], value: object];

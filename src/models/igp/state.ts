@@ -4,9 +4,9 @@ import type { StateProvider } from '../../datastore/index.js';
 import type { Circuit } from '../../igp/circuit.js';
 import type { LearnedRouter } from '../../igp/index.js';
 import { lastLabel, type LabelBlock } from '../../sr/sids/label-block.js';
-import { blindness } from './blindness.js';
+import { blindness } from '../../engine/igp/blindness.js';
 import type { IgpConfig } from './config.js';
-import type { IgpInstance } from './instance.js';
+import type { IgpInstance } from '../../engine/igp/instance.js';
 import { INSTANCE_STATE } from './paths.js';
 import { holding, matches } from './state-parts.js';
 

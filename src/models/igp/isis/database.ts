@@ -1,20 +1,20 @@
 /** An LSP as RFC 9130 and RFC 9902 show it. */
-import { familyOf } from '../../common/address.js';
-import { addressOf, lengthOf } from '../../igp/bytes.js';
-import { withoutPassword } from '../../igp/isis/authentication.js';
+import { familyOf } from '../../../common/address.js';
+import { addressOf, lengthOf } from '../../../igp/bytes.js';
+import { withoutPassword } from '../../../igp/isis/authentication.js';
 import {
   ADJACENCY_SID_FLAG,
   ATTRIBUTE_FLAG,
   BINDING_FLAG,
   CAPABILITY_FLAG,
   CAPABILITY_SUB_TLV,
-} from '../../igp/isis/codes.js';
-import { PREFIX_SID_FLAG, SR_FLAG } from '../../igp/isis/codes.js';
-import type { Lsp } from '../../igp/isis/lsp.js';
-import type { BindingTlv, Capability, IpReachability, IsReachability } from '../../igp/isis/lsp-content.js';
-import { LSP_FIELD } from '../../igp/isis/pdu.js';
-import type { PrefixSid } from '../../igp/sids.js';
-import { ISIS_SR } from './paths.js';
+} from '../../../igp/isis/codes.js';
+import { PREFIX_SID_FLAG, SR_FLAG } from '../../../igp/isis/codes.js';
+import type { Lsp } from '../../../igp/isis/lsp.js';
+import type { BindingTlv, Capability, IpReachability, IsReachability } from '../../../igp/isis/lsp-content.js';
+import { LSP_FIELD } from '../../../igp/isis/pdu.js';
+import type { PrefixSid } from '../../../igp/sids.js';
+import { ISIS_SR } from '../paths.js';
 import {
   algorithmsOf,
   hexString,
@@ -24,7 +24,7 @@ import {
   rangesData,
   sidData,
   unknownData,
-} from './state-parts.js';
+} from '../state-parts.js';
 
 const LSP_FLAGS = {
   'lsp-partitioned-flag': 0x80,

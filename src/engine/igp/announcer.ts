@@ -2,7 +2,7 @@
 import { seconds } from '../../common/units.js';
 import type { SpeakerEvent } from '../../igp/index.js';
 import type { IgpInstance } from './instance.js';
-import { isisNotification, ospfNotification } from './notifications.js';
+import { isisNotification, ospfNotification } from '../../models/igp/notifications.js';
 
 /** RFC 9130 §2.6 asks for this gap between notifications of one kind. What is left out is still counted. */
 const LEAST_GAP = seconds(5);

@@ -6,8 +6,8 @@ import type { LocalMapping, LocalPrefixSid } from '../../igp/index.js';
 import { isHost, type LocalSegmentRouting } from '../../igp/local-node.js';
 import { isPrefix, targetAt, type SidBinding } from '../../sr/sids/binding.js';
 import { indexOf, type LabelBlock } from '../../sr/sids/label-block.js';
-import type { SidConfig } from '../sids/index.js';
-import type { SrIntent } from './intent.js';
+import type { SidConfig } from '../../models/sids/index.js';
+import type { SrIntent } from '../../models/igp/intent.js';
 
 export const FEC_MAPPING: Watch = { path: '/ietf-spring:fec-mapping' };
 

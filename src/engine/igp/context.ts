@@ -1,11 +1,11 @@
 import type { BfdClients } from '../../bfd/client.js';
 import type { Dataplane } from '../../dataplane/index.js';
-import type { AreaContext } from '../area.js';
-import type { InterfaceTable } from '../interfaces/table.js';
-import type { KeyChains } from '../key-chain/index.js';
-import type { PathServices } from '../paths/service.js';
-import type { Routing } from '../routing/index.js';
-import type { SidConfig } from '../sids/index.js';
+import type { AreaContext } from '../../models/area.js';
+import type { InterfaceTable } from '../../models/interfaces/table.js';
+import type { KeyChains } from '../../models/key-chain/index.js';
+import type { PathServices } from '../../models/paths/service.js';
+import type { Routing } from '../../models/routing/index.js';
+import type { SidConfig } from '../../models/sids/index.js';
 
 /** What this area needs of those before it. */
 export interface IgpContext extends AreaContext, Pick<PathServices, 'topology' | 'adjacencies'> {

@@ -1,6 +1,6 @@
 /** An LSA as RFC 9129 and RFC 9903 show it. */
-import { ipv4ToNumber } from '../../common/address.js';
-import { lengthOf } from '../../igp/bytes.js';
+import { ipv4ToNumber } from '../../../common/address.js';
+import { lengthOf } from '../../../igp/bytes.js';
 import {
   ADJACENCY_SID_FLAG,
   isOpaque,
@@ -8,12 +8,12 @@ import {
   PREFIX_FLAG,
   PREFIX_SID_FLAG,
   RANGE_FLAG,
-} from '../../igp/ospf/codes.js';
-import type { Lsa, LsaHeader } from '../../igp/ospf/lsa.js';
-import type { LsaContent, RouterLink } from '../../igp/ospf/lsa-content.js';
-import type { ExtendedLink, ExtendedPrefix, Information, PrefixRange } from '../../igp/ospf/opaque.js';
-import type { PrefixSid } from '../../igp/sids.js';
-import { OSPF_SR } from './paths.js';
+} from '../../../igp/ospf/codes.js';
+import type { Lsa, LsaHeader } from '../../../igp/ospf/lsa.js';
+import type { LsaContent, RouterLink } from '../../../igp/ospf/lsa-content.js';
+import type { ExtendedLink, ExtendedPrefix, Information, PrefixRange } from '../../../igp/ospf/opaque.js';
+import type { PrefixSid } from '../../../igp/sids.js';
+import { OSPF_SR } from '../paths.js';
 import {
   algorithmsOf,
   hexString,
@@ -23,7 +23,7 @@ import {
   rangesData,
   sidData,
   unknownData,
-} from './state-parts.js';
+} from '../state-parts.js';
 
 const LSA_TYPES: Record<number, string> = {
   [LS_TYPE.router]: 'router',

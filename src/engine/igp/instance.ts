@@ -10,13 +10,13 @@ import type { Environment, Received } from '../../igp/environment.js';
 import { Domain, Feed, type LocalNode, type Speaker, type SpeakerConfig } from '../../igp/index.js';
 import type { Rejection } from '../../igp/rejection.js';
 import type { TopologySource } from '../../sr/topology/types.js';
-import type { Interface } from '../interfaces/table.js';
+import type { Interface } from '../../models/interfaces/table.js';
 import type { IgpContext } from './context.js';
 import { Announcer } from './announcer.js';
-import type { InstanceIntent, InterfaceIntent, KeySource, Surroundings } from './intent.js';
+import type { InstanceIntent, InterfaceIntent, KeySource, Surroundings } from '../../models/igp/intent.js';
 import type { OwnSids } from './own-sids.js';
 import type { PortOwner, Ports } from './ports.js';
-import type { Settings } from './settings.js';
+import type { Settings } from '../../models/igp/settings.js';
 
 export const LOOPBACK = 'iana-if-type:softwareLoopback';
 /** Of an MPLS-in-UDP link, and of an interface that the host has yet to tell of. */

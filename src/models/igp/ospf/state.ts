@@ -1,14 +1,14 @@
 /** The state of OSPF in RFC 9129's tree, or in the draft set's. */
-import type { StateProvider, StateQuery } from '../../datastore/index.js';
-import type { Circuit } from '../../igp/circuit.js';
-import { OspfSpeaker } from '../../igp/index.js';
-import type { OspfCircuit } from '../../igp/ospf/circuit.js';
-import { LS_TYPE } from '../../igp/ospf/codes.js';
-import type { Lsa } from '../../igp/ospf/lsa.js';
-import type { ModelSet } from '../area.js';
-import type { IgpConfig } from './config.js';
-import { lsaData } from './ospf-database.js';
-import { DRAFT_STATE, INSTANCE, OSPF_SR } from './paths.js';
+import type { StateProvider, StateQuery } from '../../../datastore/index.js';
+import type { Circuit } from '../../../igp/circuit.js';
+import { OspfSpeaker } from '../../../igp/index.js';
+import type { OspfCircuit } from '../../../igp/ospf/circuit.js';
+import { LS_TYPE } from '../../../igp/ospf/codes.js';
+import type { Lsa } from '../../../igp/ospf/lsa.js';
+import type { ModelSet } from '../../area.js';
+import type { IgpConfig } from '../config.js';
+import { lsaData } from './database.js';
+import { DRAFT_STATE, INSTANCE, OSPF_SR } from '../paths.js';
 import {
   counter32,
   hexString,
@@ -17,7 +17,7 @@ import {
   ownAdjacencySidData,
   providersBelow,
   type Row,
-} from './state-parts.js';
+} from '../state-parts.js';
 
 type Scope = 'as' | 'area' | 'link';
 

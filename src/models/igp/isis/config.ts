@@ -1,11 +1,11 @@
 /** The configuration of IS-IS: RFC 9130 and RFC 9902, or the draft set's module, which has their names. */
-import { IsisSpeaker } from '../../igp/index.js';
-import { ANY_KEY_ID } from '../../igp/isis/authentication.js';
-import type { IsisCircuitConfig, IsisConfig } from '../../igp/isis/config.js';
-import type { Level } from '../../igp/isis/pdu.js';
-import { readInterface, readKey, readSr, readTimer } from './intent.js';
-import type { InstanceIntent, InterfaceData, InterfaceIntent, InterfaceSrData, KeySource } from './intent.js';
-import type { Reading, SrData, TimerValue } from './intent.js';
+import { IsisSpeaker } from '../../../igp/index.js';
+import { ANY_KEY_ID } from '../../../igp/isis/authentication.js';
+import type { IsisCircuitConfig, IsisConfig } from '../../../igp/isis/config.js';
+import type { Level } from '../../../igp/isis/pdu.js';
+import { readInterface, readKey, readSr, readTimer } from '../intent.js';
+import type { InstanceIntent, InterfaceData, InterfaceIntent, InterfaceSrData, KeySource } from '../intent.js';
+import type { Reading, SrData, TimerValue } from '../intent.js';
 
 export type LevelName = 'level-1' | 'level-2' | 'level-all';
 export const LEVELS: Record<LevelName, readonly Level[]> = { 'level-1': [1], 'level-2': [2], 'level-all': [1, 2] };

@@ -1,16 +1,16 @@
 /** The state of IS-IS in RFC 9130's tree, or in the draft set's. */
-import { familyOf } from '../../common/address.js';
-import type { StateProvider, StateQuery } from '../../datastore/index.js';
-import { IsisSpeaker, type DropReason } from '../../igp/index.js';
-import type { IsisCircuit } from '../../igp/isis/circuit.js';
-import type { IsisLevel } from '../../igp/isis/level.js';
-import type { Lsp } from '../../igp/isis/lsp.js';
-import type { ModelSet } from '../area.js';
-import type { IgpConfig } from './config.js';
-import { lspData, lspHeaderData } from './isis-database.js';
-import { levelName } from './isis-intent.js';
-import { DRAFT_STATE, INSTANCE, ISIS_SR } from './paths.js';
-import { counter32, holding, matches, ownAdjacencySidData, providersBelow, type Row } from './state-parts.js';
+import { familyOf } from '../../../common/address.js';
+import type { StateProvider, StateQuery } from '../../../datastore/index.js';
+import { IsisSpeaker, type DropReason } from '../../../igp/index.js';
+import type { IsisCircuit } from '../../../igp/isis/circuit.js';
+import type { IsisLevel } from '../../../igp/isis/level.js';
+import type { Lsp } from '../../../igp/isis/lsp.js';
+import type { ModelSet } from '../../area.js';
+import type { IgpConfig } from '../config.js';
+import { lspData, lspHeaderData } from './database.js';
+import { levelName } from './config.js';
+import { DRAFT_STATE, INSTANCE, ISIS_SR } from '../paths.js';
+import { counter32, holding, matches, ownAdjacencySidData, providersBelow, type Row } from '../state-parts.js';
 
 const LSP = '/database/levels/lsp';
 const REJECTS: readonly DropReason[] = [

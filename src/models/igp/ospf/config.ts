@@ -1,9 +1,9 @@
 /** The configuration of OSPF: RFC 9129 and RFC 9903, or the draft set's module, which has their names. */
-import { OspfSpeaker } from '../../igp/index.js';
-import type { AreaType, OspfCircuitConfig, OspfConfig } from '../../igp/ospf/config.js';
-import { readInterface, readKey, readSr, readTimer } from './intent.js';
-import type { InstanceIntent, InterfaceData, InterfaceIntent, InterfaceSrData, KeySource } from './intent.js';
-import type { Reading, SrData, Surroundings } from './intent.js';
+import { OspfSpeaker } from '../../../igp/index.js';
+import type { AreaType, OspfCircuitConfig, OspfConfig } from '../../../igp/ospf/config.js';
+import { readInterface, readKey, readSr, readTimer } from '../intent.js';
+import type { InstanceIntent, InterfaceData, InterfaceIntent, InterfaceSrData, KeySource } from '../intent.js';
+import type { Reading, SrData, Surroundings } from '../intent.js';
 
 const AREA_TYPES = new Map<string, AreaType>([
   ['normal-area', 'normal'],
