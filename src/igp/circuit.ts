@@ -107,7 +107,7 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
   /** The scopes of the adjacency in which no path leads to the neighbour, and so none to any router behind it. */
   get deadEnds(): string[] {
     return this.adjacent
-      ? this.scopes.filter((scope) => !this.environment.domain.reaches(scope, this.neighbor!.id))
+      ? this.scopes.filter((scope) => !this.environment.routers.reaches(scope, this.neighbor!.id))
       : [];
   }
 

@@ -1,7 +1,7 @@
 import type { BfdClients } from '../bfd/client.js';
 import type { Clock } from '../common/clock.js';
 import type { Circuit, NeighborStatus } from './circuit.js';
-import type { Domain } from './domain.js';
+import type { LearnedRouters } from './learned-routers.js';
 import type { LocalNode } from './local-node.js';
 import type { Rejection } from './rejection.js';
 
@@ -32,7 +32,7 @@ export interface Environment {
   readonly clock: Clock;
   readonly bfd: BfdClients;
   /** Where it puts the routers that it learns. */
-  readonly domain: Domain;
+  readonly routers: LearnedRouters;
   /** The most LSPs or LSAs to hold. */
   readonly capacity: number;
   /** From 0 up to 1, for jitter. */

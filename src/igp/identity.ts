@@ -54,7 +54,7 @@ export class Identity {
 
   /** `changed` is called when `wanted` or `fault` has. */
   constructor(
-    private readonly environment: Pick<Environment, 'clock' | 'domain' | 'random'>,
+    private readonly environment: Pick<Environment, 'clock' | 'routers' | 'random'>,
     private readonly terms: IdentityTerms,
     private readonly changed: () => void,
   ) {
@@ -120,7 +120,7 @@ export class Identity {
     const ends = new Set([this.terms.id, ...[...this.rivals.values()].flatMap(({ lans = [] }) => lans)]);
     // An IS-IS LAN has the system id of its designated router, and a number.
     const ownLans = `${this.terms.id}.`;
-    for (const { router } of this.environment.domain.reachable()) {
+    for (const { router } of this.environment.routers.reachable()) {
       if (router.links.some(({ to }) => ends.has(to) || to.startsWith(ownLans))) return true;
     }
     return false;

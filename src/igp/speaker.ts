@@ -56,7 +56,7 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
     this.learning = new Alarm(environment.clock, () => {
       if (this.id !== this.identity.wanted) this.changeId();
       this.learn();
-      environment.domain.settle();
+      environment.routers.settle();
       this.identity.review([...this.circuits.values()].some(({ works }) => works));
       for (const circuit of this.circuits.values()) circuit.diagnose();
     });
@@ -109,7 +109,7 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
     this.withdraw();
     for (const circuit of this.circuits.values()) circuit.stop('the instance stopped');
     this.circuits.clear();
-    this.environment.domain.clear();
+    this.environment.routers.clear();
     // Last, since those who hear of the empty domain may ask for an origination.
     for (const alarm of [this.origination, this.learning, this.recovery]) alarm.cancel();
     this.identity.close();
@@ -157,7 +157,7 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
     for (const circuit of this.circuits.values()) circuit.stop(`we go by ${this.identity.wanted} now`);
     this.id = this.identity.wanted;
     for (const circuit of this.circuits.values()) circuit.start();
-    this.environment.domain.clear();
+    this.environment.routers.clear();
     this.relearn();
     this.originateSoon();
   }

@@ -5,7 +5,7 @@
 import dgram from 'node:dgram';
 import { fileURLToPath } from 'node:url';
 import { systemClock as clock } from '#dist/common/clock.js';
-import { Domain } from '#dist/igp/index.js';
+import { LearnedRouters } from '#dist/igp/index.js';
 import { checkedSummary, Lsp } from '#dist/igp/isis/lsp.js';
 import { checkedHeader, Lsa } from '#dist/igp/ospf/lsa.js';
 import { PROTOCOLS } from '../igp/rig.js';
@@ -82,7 +82,7 @@ function serve(protocol, count) {
     new Speaker(
       {
         clock,
-        domain: new Domain(),
+        routers: new LearnedRouters(),
         capacity: Infinity,
         random: Math.random,
         send,

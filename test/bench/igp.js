@@ -9,7 +9,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { SidDatabase } from '#dist/sr/sids/database.js';
+import { SidDatabase } from '#dist/sr/index.js';
 import { circuit, interfaces, isis, ospf } from '../igp/xml.js';
 import { startTestLab } from '../support/node.js';
 import { rows } from '../support/sr-xml.js';

@@ -6,8 +6,7 @@
  * A network is a ring with as many chords again, so of degree 4, with metrics from 1 to 10 and a fixed seed.
  */
 import os from 'node:os';
-import { RedundantTrees } from '#dist/sr/mrt/index.js';
-import { ShortestPaths } from '#dist/sr/topology/spf.js';
+import { RedundantTrees, ShortestPaths } from '#dist/sr/index.js';
 import { Domain, loopback, node } from '../sr/domain.js';
 
 const SIZES = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1000, 10_000];

@@ -82,7 +82,7 @@ for (const [name, protocol] of Object.entries(PROTOCOLS)) {
     beforeEach(() => {
       rig = new Rig(name);
       [a, b] = rig.line(2, () => ({ multiTopologyCodePoint: 250 }));
-      a.feed.setPolicy({ segmentRouting: true, receiveBindings: true, multiTopology: {} });
+      a.publisher.setPolicy({ segmentRouting: true, receiveBindings: true, multiTopology: {} });
       b.advertise(RICH);
       b.configureCircuits({
         addresses: ['10.0.0.2/24', 'fe80::2/64', '2001:db8:1::2/64'],
@@ -142,7 +142,7 @@ for (const [name, protocol] of Object.entries(PROTOCOLS)) {
           const prefix = `11.0.0.0/${length}`;
           b.advertise({ index, srgb: [range], mappings: [{ prefix, algorithm: 0, ...rest }] });
           rig.run(3);
-          const { srgb, sids } = [...a.domain.reachable()].find(({ router }) => router.name === 'r2').router;
+          const { srgb, sids } = [...a.routers.reachable()].find(({ router }) => router.name === 'r2').router;
           assert.deepEqual(srgb, [range]);
           const read = sids.map(({ target, sid, count }) => [target, sid, count]);
           assert.deepEqual(read.slice(0, 2), [

@@ -69,7 +69,7 @@ for (const protocol of ['isis', 'ospf']) {
       const [a] = line(2);
       for (const router of rig.routers) router.configureCircuits({ helloInterval: 10 });
       rig.start();
-      a.domain.changed.on(() => assert.fail('the domain changed'));
+      a.routers.changed.on(() => assert.fail('the domain changed'));
       rig.run(7300);
       rig.assertConverged();
     });
@@ -98,7 +98,7 @@ for (const protocol of ['isis', 'ospf']) {
 
     it('stays stopped, although a listener answers the end of its domain with something to advertise', () => {
       const [a] = running(2);
-      a.domain.changed.on(() => a.speaker.originateSoon());
+      a.routers.changed.on(() => a.speaker.originateSoon());
       a.speaker.stop();
       rig.run(5);
       assert.deepEqual(a.database, []);
@@ -126,7 +126,7 @@ for (const protocol of ['isis', 'ospf']) {
       rig.start();
       assert.deepEqual(a.learned, ['10.1.1.0/24=51', '10.1.2.0/24=52', '10.255.0.2/32=2']);
       assert.equal(a.sids.resolve('10.1.2.0/24').bindings[0].preference, 200);
-      a.feed.setPolicy({ segmentRouting: true, receiveBindings: false });
+      a.publisher.setPolicy({ segmentRouting: true, receiveBindings: false });
       assert.deepEqual(a.learned, ['10.255.0.2/32=2']);
     });
 
@@ -261,7 +261,7 @@ for (const protocol of ['isis', 'ospf']) {
       c.advertise({ multiTopology: { electionPriority: 100, sids: { red: 801, blue: 802 } } });
       rig.start();
       const learnedWith = (multiTopology) => {
-        a.feed.setPolicy({ segmentRouting: true, receiveBindings: true, multiTopology });
+        a.publisher.setPolicy({ segmentRouting: true, receiveBindings: true, multiTopology });
         return a.learned.filter((row) => row.startsWith('topology')).join();
       };
       assert.equal(learnedWith(undefined), '');

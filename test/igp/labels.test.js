@@ -1,6 +1,6 @@
 /** The labels that router 1 computes from what its neighbor, router 2, advertises. */
 import assert from 'node:assert/strict';
-import { ControlPlane } from '#dist/sr/paths/index.js';
+import { ControlPlane } from '#dist/sr/index.js';
 import { hops } from '../sr/domain.js';
 import { Rig } from './rig.js';
 import { hex, ip, isis, isisTlv, ospf, ospfTlv, systemIdOf } from './wire.js';

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import dgram from 'node:dgram';
 import { systemClock as clock } from '#dist/common/clock.js';
-import { Domain } from '#dist/igp/index.js';
+import { LearnedRouters } from '#dist/igp/index.js';
 import { starter } from '../support/node.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
@@ -33,7 +33,7 @@ for (const [igp, xml, channel] of [
       const sr = { srgb: OVERLAPPING, srlb: [], capabilities: {}, hostPrefixes: [], sidsOf: () => [], mappings: [] };
       const environment = {
         clock,
-        domain: new Domain(),
+        routers: new LearnedRouters(),
         capacity: 100,
         random: Math.random,
         localNode: () => ({ sr }),

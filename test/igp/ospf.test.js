@@ -228,7 +228,7 @@ describe('OSPF', () => {
 
     it('leave nothing of a router in another area once the database is cleared', () => {
       impersonate()(ospf.lsa(4, '5.5.5.5', THREE, ['00000000', hex(30, 4)]));
-      const known = () => a.domain.scopes.get('0.0.0.0').routers.has('asbr:5.5.5.5');
+      const known = () => a.routers.scopes.get('0.0.0.0').routers.has('asbr:5.5.5.5');
       assert.ok(known());
       b.crash();
       a.speaker.clearDatabase();

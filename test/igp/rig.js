@@ -1,7 +1,7 @@
 /** Speakers on a virtual clock, joined by links that can lose, repeat and reorder packets. Router N is 10.255.0.N. */
 import assert from 'node:assert/strict';
-import { Domain, Feed, IsisSpeaker, OspfSpeaker } from '#dist/igp/index.js';
-import { SidDatabase } from '#dist/sr/sids/database.js';
+import { LearnedRouters, RouterPublisher, IsisSpeaker, OspfSpeaker } from '#dist/igp/index.js';
+import { SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { addressOf, systemIdOf } from './wire.js';
 
@@ -66,18 +66,18 @@ class Router {
     this.config = { routerId: this.address, overload: false, circuits: [], ...rig.protocol.config(number), ...config };
     this.sr = { srgb: [{ first: 16000, size: 8000 }], srlb: [], capabilities: {}, mappings: [], index: number };
     this.sids.setSrgb(this.sr.srgb);
-    this.domain = new Domain();
+    this.routers = new LearnedRouters();
     const source = {
       setRouter: (id, router) => this.topology.set(id, router),
       removeRouter: (id) => this.topology.delete(id),
     };
-    this.feed = new Feed('key', 'core', this.domain, this.sids, source);
-    this.feed.setPolicy({ segmentRouting: true, receiveBindings: true });
+    this.publisher = new RouterPublisher('key', 'core', this.routers, this.sids, source);
+    this.publisher.setPolicy({ segmentRouting: true, receiveBindings: true });
   }
 
   /** With a new speaker, as after a crash: the old one falls silent without a word. */
   start() {
-    const { rig, domain, capacity, address } = this;
+    const { rig, routers, capacity, address } = this;
     const life = (this.life = {});
     const live =
       (action) =>
@@ -90,13 +90,13 @@ class Router {
     };
     const sidsOf = (prefix) => (prefix === `${address}/32` ? [{ algorithm: 0, index: this.sr.index, node: true }] : []);
     const environment = {
-      ...{ clock, domain, capacity, random: rig.random },
+      ...{ clock, routers, capacity, random: rig.random },
       bfd: { guard: (request, listener) => this.#guard(request, listener) },
       send: (name, packet) => rig.carry(this, name, packet),
       localNode: () => ({ hostname: this.hostname, sr: { hostPrefixes: [`${address}/32`], sidsOf, ...this.sr } }),
       report: (event) => this.events.push(event),
     };
-    domain.clear();
+    routers.clear();
     this.speaker = new rig.protocol.Speaker(environment, this.config);
     this.speaker.configure(this.config);
   }

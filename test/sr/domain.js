@@ -1,7 +1,6 @@
 /** A network of control planes without sockets, and a model of forwarding that follows a packet down every branch. */
 import assert from 'node:assert/strict';
-import { ControlPlane } from '#dist/sr/paths/index.js';
-import { SidDatabase } from '#dist/sr/sids/database.js';
+import { ControlPlane, SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { routerId, routersOf } from './graphs.js';
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { TopologyDatabase } from '#dist/sr/topology/database.js';
+import { TopologyDatabase } from '#dist/sr/index.js';
 
 export const routerId = (number) => `10.0.${number >> 8}.${number & 255}`;
 export const numberOf = (vertex) => Number(vertex.attributes.name);

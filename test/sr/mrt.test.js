@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import fc from 'fast-check';
-import { RedundantTrees } from '#dist/sr/mrt/index.js';
-import { ShortestPaths } from '#dist/sr/topology/spf.js';
+import { RedundantTrees, ShortestPaths } from '#dist/sr/index.js';
 import { check } from '../support/property.js';
 import { graphOf, networks, numberOf } from './graphs.js';
 

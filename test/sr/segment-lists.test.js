@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { placeEntropy } from '#dist/sr/paths/entropy.js';
+import { placeEntropy } from '#dist/sr/index.js';
 import { Domain, hops, link, loopback, node, SRGB } from './domain.js';
 import { routerId } from './graphs.js';
 

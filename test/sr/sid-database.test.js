@@ -1,9 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { targetAt, targetsOf } from '#dist/sr/sids/binding.js';
-import { describeConflict } from '#dist/sr/sids/conflicts.js';
-import { SidDatabase } from '#dist/sr/sids/database.js';
-import { labelAt, labelRange } from '#dist/sr/sids/label-block.js';
+import { describeConflict, labelAt, labelRange, SidDatabase, targetAt, targetsOf } from '#dist/sr/index.js';
 import { check } from '../support/property.js';
 import { bindingOf, model } from './sid-model.js';
 

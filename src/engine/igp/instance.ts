@@ -7,7 +7,7 @@ import type { IgpProtocol, PortName, PortSpec } from '../../dataplane/igp/messag
 import type { Keys } from '../../datastore/index.js';
 import type { Circuit } from '../../igp/circuit.js';
 import type { Environment, Received } from '../../igp/environment.js';
-import { Domain, Feed, type LocalNode, type Speaker, type SpeakerConfig } from '../../igp/index.js';
+import { LearnedRouters, RouterPublisher, type LocalNode, type Speaker, type SpeakerConfig } from '../../igp/index.js';
 import type { Rejection } from '../../igp/rejection.js';
 import type { TopologySource } from '../../sr/topology/types.js';
 import type { Interface } from '../../models/interfaces/table.js';
@@ -32,8 +32,8 @@ export interface Shared extends IgpContext {
 
 export class IgpInstance implements PortOwner {
   readonly protocol: IgpProtocol;
-  readonly domain = new Domain();
-  readonly feed: Feed;
+  readonly routers = new LearnedRouters();
+  readonly publisher: RouterPublisher;
   readonly log: Logger;
   speaker: Speaker | undefined;
   /** Why there is no speaker, though it is enabled. */
@@ -54,10 +54,16 @@ export class IgpInstance implements PortOwner {
     this.protocol = intent.protocol;
     this.log = shared.log.child({ protocol: this.protocol, instance: name });
     this.source = shared.topology.source(`${this.protocol}:${name}`, this.protocol);
-    this.feed = new Feed(`${this.protocol}\0${name}`, name, this.domain, shared.sids.database, this.source);
+    this.publisher = new RouterPublisher(
+      `${this.protocol}\0${name}`,
+      name,
+      this.routers,
+      shared.sids.database,
+      this.source,
+    );
     this.announcer = new Announcer(this);
-    this.feed.advertiserChanged.on(() => this.speaker?.originateSoon());
-    this.domain.changed.on(() => this.announcer.stateChanged());
+    this.publisher.advertiserChanged.on(() => this.speaker?.originateSoon());
+    this.routers.changed.on(() => this.announcer.stateChanged());
   }
 
   get fault(): string | undefined {
@@ -180,7 +186,7 @@ export class IgpInstance implements PortOwner {
       advertiser: chosen.advertiser,
       candidate: routerId === undefined ? undefined : { routerId, priority: chosen.priority },
     };
-    this.feed.setPolicy({ segmentRouting, receiveBindings, multiTopology });
+    this.publisher.setPolicy({ segmentRouting, receiveBindings, multiTopology });
   }
 
   private surroundings(): Surroundings {
@@ -220,7 +226,7 @@ export class IgpInstance implements PortOwner {
     return {
       clock,
       bfd,
-      domain: this.domain,
+      routers: this.routers,
       capacity: limits['igp-database-entries'],
       random: Math.random,
       send: (name, bytes) => ports.send(this.port(name), bytes),
@@ -238,7 +244,7 @@ export class IgpInstance implements PortOwner {
     const multiTopology = settings.multiTopology && {
       mrtPriority: capabilities.mrtPriority,
       electionPriority: multiTopologySids && settings.multiTopology.priority,
-      sids: this.feed.advertiser === this.speaker?.config.routerId ? multiTopologySids : undefined,
+      sids: this.publisher.advertiser === this.speaker?.config.routerId ? multiTopologySids : undefined,
     };
     const { mappingPreference } = settings;
     const blocks = { srgb, srlb: sids.localSids.srlb };

@@ -1,7 +1,7 @@
 /** Puts the fragments of one router or pseudonode together. */
 import { familyOf } from '../../common/address.js';
 import type { AdvertisedPrefix, Link } from '../../sr/topology/types.js';
-import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../domain.js';
+import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
 import { isHost, prefixesOf } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
 import { depthCapabilities, lastHopOf, mappedLastHop, type PrefixSid } from '../sids.js';

@@ -60,14 +60,14 @@ export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
 
   protected learn(): void {
     const { systemId, multiTopologyCodePoint } = this.config;
-    const { domain } = this.environment;
+    const { routers } = this.environment;
     for (const level of this.levels.values()) {
       const scope = scopeOf(level.number);
       const links = this.linksIn(level).filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
-      domain.set(scope, this.id, { local: true, systemId, links, prefixes: [], sids: [] });
+      routers.set(scope, this.id, { local: true, systemId, links, prefixes: [], sids: [] });
       for (const node of level.changedNodes) {
         const lsps = level.database.startingWith(node);
-        domain.set(scope, vertexOf(node), routerOf(level.number, node, lsps, multiTopologyCodePoint));
+        routers.set(scope, vertexOf(node), routerOf(level.number, node, lsps, multiTopologyCodePoint));
       }
       level.changedNodes.clear();
     }

@@ -2,7 +2,7 @@
 import { ipv4ToNumber } from '../../common/address.js';
 import type { AdvertisedPrefix, Link } from '../../sr/topology/types.js';
 import { ipv4Prefix } from '../bytes.js';
-import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../domain.js';
+import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
 import { isHost } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
 import { depthCapabilities, lastHopOf, mappedLastHop, type PrefixSid } from '../sids.js';

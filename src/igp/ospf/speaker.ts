@@ -73,7 +73,7 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
     const { routerId, areaId } = this.config;
     const adjacent = [...this.circuits.values()].filter((circuit) => circuit.adjacent);
     const links = adjacent.map((circuit) => circuit.link(circuit.config.cost));
-    this.environment.domain.set(areaId, this.id, { local: true, routerId, links, prefixes: [], sids: [] });
+    this.environment.routers.set(areaId, this.id, { local: true, routerId, links, prefixes: [], sids: [] });
     for (const owner of this.area.changedOwners) if (owner !== routerId) this.learnOwner(owner);
     this.area.changedOwners.clear();
   }
@@ -94,14 +94,14 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
 
   private learnOwner(owner: string): void {
     const { areaId, multiTopologyCodePoint } = this.config;
-    const { domain } = this.environment;
+    const { routers } = this.environment;
     const lsas = this.area.database.startingWith(`${owner} `).filter(({ flushed }) => !flushed);
-    if (owner.startsWith('lan:')) return domain.set(areaId, owner, lanOf(lsas));
+    if (owner.startsWith('lan:')) return routers.set(areaId, owner, lanOf(lsas));
     const [inArea, borders] = [isInArea(owner, lsas), this.borders.get(owner)];
     const router = inArea || borders ? routerOf(owner, lsas, multiTopologyCodePoint) : undefined;
-    domain.set(areaId, owner, inArea ? router : undefined);
+    routers.set(areaId, owner, inArea ? router : undefined);
     // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.
     const links = [...(borders ?? [])].map((to) => ({ to, metric: 0 }));
-    domain.set(areaId, outsiderId(owner), router && !inArea ? { ...router, links, overload: true } : undefined);
+    routers.set(areaId, outsiderId(owner), router && !inArea ? { ...router, links, overload: true } : undefined);
   }
 }

@@ -72,7 +72,7 @@ export function isisNotification(event: SpeakerEvent, speaker: Speaker): Notific
       return undefined;
     case 'neighbor': {
       const { circuit, neighbor, reason } = event;
-      const names = { neighbor: speaker.environment.domain.nameOf(neighbor.id), 'neighbor-system-id': neighbor.id };
+      const names = { neighbor: speaker.environment.routers.nameOf(neighbor.id), 'neighbor-system-id': neighbor.id };
       return ['adjacency-state-change', { ...isisHeader(speaker, circuit), ...names, state: neighbor.state, reason }];
     }
     case 'drop': {

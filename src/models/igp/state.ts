@@ -35,7 +35,7 @@ export function commonState(config: IgpConfig): StateProvider[] {
         fault: instance.fault,
         blind: blindness(instance),
         'database-entries': instance.speaker?.entries ?? 0,
-        'multi-topology-advertiser': instance.feed.advertiser,
+        'multi-topology-advertiser': instance.publisher.advertiser,
         interfaces: holding(
           'interface',
           instance.circuits.map((circuit) => interfaceData(instance, circuit)),
@@ -46,8 +46,8 @@ export function commonState(config: IgpConfig): StateProvider[] {
         ),
       }),
     ),
-    provider(['routers'], ({ domain }) => {
-      const others = [...domain.reachable()].filter(({ router }) => !router.local);
+    provider(['routers'], ({ routers }) => {
+      const others = [...routers.reachable()].filter(({ router }) => !router.local);
       return {
         routers: holding(
           'router',
@@ -63,11 +63,11 @@ function interfaceData(instance: IgpInstance, { name, drops, lastDrop }: Circuit
   return { name, fault: instance.faultOf(name), 'last-drop': lastDrop, drop };
 }
 
-function neighborData({ domain }: IgpInstance, { name, neighbor, hold }: Circuit): object[] {
+function neighborData({ routers }: IgpInstance, { name, neighbor, hold }: Circuit): object[] {
   if (!neighbor) return [];
   const { id, addresses, state } = neighbor;
   return [
-    { interface: name, id, hostname: domain.nameOf(id), address: addresses[0], state, 'hold-time': hold.secondsLeft },
+    { interface: name, id, hostname: routers.nameOf(id), address: addresses[0], state, 'hold-time': hold.secondsLeft },
   ];
 }
 
@@ -95,7 +95,7 @@ export function* samples(config: IgpConfig): Iterable<Sample> {
   for (const instance of config.instances) {
     const labels = { protocol: instance.protocol, instance_name: instance.name };
     const ids = new Set(
-      [...instance.domain.reachable()].flatMap(({ id, router }) => (router.local || router.pseudonode ? [] : id)),
+      [...instance.routers.reachable()].flatMap(({ id, router }) => (router.local || router.pseudonode ? [] : id)),
     );
     yield { name: 'igp_database_entries', help: 'LSPs or LSAs held', labels, value: instance.speaker?.entries ?? 0 };
     yield { name: 'igp_routers', help: 'Other routers that can be reached', labels, value: ids.size };
@@ -137,9 +137,9 @@ function* circuitSamples(circuit: Circuit, instanceLabels: Sample['labels']): It
 /** An adjacency counts when the neighbour has advertised it, and has acknowledged all that we have to say. */
 export function* waitingFor(config: IgpConfig): Iterable<string> {
   for (const instance of config.instances) {
-    const { protocol, speaker, domain, fault } = instance;
+    const { protocol, speaker, routers, fault } = instance;
     for (const circuit of instance.circuits.filter(({ active }) => active)) {
-      const known = circuit.adjacent && domain.viewsOf(circuit.neighbor!.id).length > 0;
+      const known = circuit.adjacent && routers.viewsOf(circuit.neighbor!.id).length > 0;
       if (known) continue;
       const progress = circuit.neighbor ? `the neighbour is ${circuit.neighbor.state}` : 'no neighbour is heard';
       const why =

@@ -3,7 +3,7 @@
  * what is configured and not by what is up, or taking such a path down would bring it up again.
  */
 import type { Label } from '../../common/units.js';
-import { Cells, type Tracker } from './dependencies.js';
+import { TrackedInputs, type DependencyGraph } from './dependencies.js';
 import type { PathId, Segment } from './types.js';
 
 /** The paths that a binding SID can steer into: a protection group, a policy, or the one list of an L-BSID. */
@@ -28,15 +28,18 @@ export class BindingLoops {
   private readonly contributions = new Map<string, Contribution>();
   private readonly owners = new Map<Label, string>();
   private readonly members = new Map<Pool, Map<PathId, readonly Segment[]>>();
-  private readonly poolOf: Cells<Label, Pool | undefined>;
-  private readonly membersOf: Cells<Pool, ReadonlyMap<PathId, readonly Segment[]> | undefined>;
+  private readonly poolOf: TrackedInputs<Label, Pool | undefined>;
+  private readonly membersOf: TrackedInputs<Pool, ReadonlyMap<PathId, readonly Segment[]> | undefined>;
 
   constructor(
-    tracker: Tracker,
+    dependencies: DependencyGraph,
     private readonly headOf: HeadFinder,
   ) {
-    this.poolOf = new Cells(tracker, (label) => this.contributions.get(this.owners.get(label) ?? '')?.pools[0]);
-    this.membersOf = new Cells(tracker, (pool) => this.members.get(pool));
+    this.poolOf = new TrackedInputs(
+      dependencies,
+      (label) => this.contributions.get(this.owners.get(label) ?? '')?.pools[0],
+    );
+    this.membersOf = new TrackedInputs(dependencies, (pool) => this.members.get(pool));
   }
 
   /** A path goes by its id. Undefined withdraws. */

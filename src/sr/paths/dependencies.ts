@@ -15,7 +15,7 @@ interface Derivation {
   compute(): void;
 }
 
-export class Tracker {
+export class DependencyGraph {
   private readonly stale = new Set<Derivation>();
   private active: { readonly derivation: Derivation; readonly cells: Cell[] } | undefined;
 
@@ -67,11 +67,11 @@ function release(cell: Cell, reader: Derivation): void {
 }
 
 /** One kind of input. A value is kept for as long as a derivation depends on it. */
-export class Cells<Key, Value> {
+export class TrackedInputs<Key, Value> {
   private readonly cells = new Map<Key, TableCell<Key, Value>>();
 
   constructor(
-    private readonly tracker: Tracker,
+    private readonly dependencies: DependencyGraph,
     private readonly lookUp: (key: Key) => Value,
   ) {}
 
@@ -82,11 +82,11 @@ export class Cells<Key, Value> {
   get(key: Key): Value {
     let cell = this.cells.get(key);
     if (!cell) {
-      if (!this.tracker.tracking) return this.lookUp(key);
+      if (!this.dependencies.tracking) return this.lookUp(key);
       cell = new TableCell(this.cells, key, this.lookUp(key));
       this.cells.set(key, cell);
     }
-    this.tracker.record(cell);
+    this.dependencies.record(cell);
     return cell.value;
   }
 
@@ -94,7 +94,7 @@ export class Cells<Key, Value> {
     const cell = this.cells.get(key);
     if (!cell) return;
     cell.forget();
-    for (const reader of cell.readers) this.tracker.schedule(reader);
+    for (const reader of cell.readers) this.dependencies.schedule(reader);
   }
 
   /** Invalidates those of the keys, or of all, whose value is not the same any more. */
@@ -125,7 +125,7 @@ export class Derivations<Key> {
   private readonly derivations = new Map<Key, Derivation>();
 
   constructor(
-    private readonly tracker: Tracker,
+    private readonly dependencies: DependencyGraph,
     private readonly compute: (key: Key) => boolean,
   ) {}
 
@@ -135,7 +135,7 @@ export class Derivations<Key> {
       compute: () => void (this.compute(key) || this.derivations.delete(key)),
     };
     this.derivations.set(key, derivation);
-    this.tracker.schedule(derivation);
+    this.dependencies.schedule(derivation);
   }
 }
 

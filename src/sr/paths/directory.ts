@@ -11,7 +11,7 @@ import type { History } from '../topology/history.js';
 import { Network } from '../topology/network.js';
 import { TOPOLOGY_TARGETS } from '../topology/service.js';
 import type { AdjacencySid, LinkName } from '../topology/types.js';
-import { Cells, same, type Tracker } from './dependencies.js';
+import { TrackedInputs, same, type DependencyGraph } from './dependencies.js';
 
 export interface Origin extends Advertisement {
   readonly vertex: Vertex;
@@ -60,7 +60,7 @@ export class Directory {
   private readonly cells;
 
   constructor(
-    tracker: Tracker,
+    dependencies: DependencyGraph,
     readonly sids: SidDatabase,
     segments: Segments,
     private readonly listener: DirectoryListener,
@@ -70,16 +70,16 @@ export class Directory {
       prefixChanged: (prefix, report) => this.prefixChanged(prefix, report),
     });
     this.cells = {
-      network: new Cells<void, Network>(tracker, () => this.build()),
-      byTarget: new Cells(tracker, (target: string) => this.resolve(target)),
-      byIndex: new Cells(tracker, (index: SidIndex) => sids.atIndex(index)),
-      advertisers: new Cells(tracker, (prefix: string) => this.topology.advertisersOf(prefix)),
-      own: new Cells(tracker, (prefix: string) => this.ownPrefixes.has(prefix)),
-      hosts: new Cells(tracker, (family: Family) => this.firstHosts(family)),
-      prefixesOf: new Cells(tracker, (report: Report) => report.router.prefixes),
-      up: new Cells(tracker, (name: string) => this.links.up.has(name)),
-      segments: new Cells(tracker, (name: string) => segments.get(name)),
-      segmentLabels: new Cells(tracker, (name: string) => {
+      network: new TrackedInputs<void, Network>(dependencies, () => this.build()),
+      byTarget: new TrackedInputs(dependencies, (target: string) => this.resolve(target)),
+      byIndex: new TrackedInputs(dependencies, (index: SidIndex) => sids.atIndex(index)),
+      advertisers: new TrackedInputs(dependencies, (prefix: string) => this.topology.advertisersOf(prefix)),
+      own: new TrackedInputs(dependencies, (prefix: string) => this.ownPrefixes.has(prefix)),
+      hosts: new TrackedInputs(dependencies, (family: Family) => this.firstHosts(family)),
+      prefixesOf: new TrackedInputs(dependencies, (report: Report) => report.router.prefixes),
+      up: new TrackedInputs(dependencies, (name: string) => this.links.up.has(name)),
+      segments: new TrackedInputs(dependencies, (name: string) => segments.get(name)),
+      segmentLabels: new TrackedInputs(dependencies, (name: string) => {
         const segment = segments.get(name);
         return segment && segments.labelOf(segment);
       }),

@@ -9,7 +9,7 @@ import { microseconds, type Label } from '../../common/units.js';
 import type { Fib } from '../fib.js';
 import type { SidDatabase } from '../sids/database.js';
 import type { Segments } from '../sids/segments.js';
-import { Derivations, Tracker } from './dependencies.js';
+import { Derivations, DependencyGraph } from './dependencies.js';
 import { Directory } from './directory.js';
 import { identityOf } from './fecs.js';
 import { addresses, adjacencies, findNode, prefixBinding } from './lookups.js';
@@ -56,7 +56,7 @@ export class ControlPlane {
   readonly tunnels: Tunnels;
   readonly policies: Policies;
   readonly service: PathService;
-  private readonly tracker: Tracker;
+  private readonly dependencies: DependencyGraph;
   private readonly resolver: Resolver;
   private readonly segments: Derivations<string>;
   private readonly unsubscribe: () => void;
@@ -68,20 +68,20 @@ export class ControlPlane {
   constructor(private readonly inputs: ControlPlaneInputs) {
     const { clock, sids } = inputs;
     const wake = (): void => this.wake();
-    const tracker = (this.tracker = new Tracker(wake));
-    const directory = (this.directory = new Directory(tracker, sids, inputs.segments, {
+    const dependencies = (this.dependencies = new DependencyGraph(wake));
+    const directory = (this.directory = new Directory(dependencies, sids, inputs.segments, {
       networkChanged: () => this.topologyChanged(),
       prefixChanged: (prefix) => {
         this.prefixes.touch(prefix);
         this.topologyChanged();
       },
     }));
-    const table = (this.table = new ForwardingTable(tracker, (label) => this.news.labels.add(label)));
+    const table = (this.table = new ForwardingTable(dependencies, (label) => this.news.labels.add(label)));
     this.resolver = new Resolver(directory, table);
-    this.paths = new PathTable(tracker, this.resolver, table);
+    this.paths = new PathTable(dependencies, this.resolver, table);
     this.paths.statusChanged.on(wake);
-    this.steerings = new Steerings(tracker, this.paths, table, clock, wake);
-    this.prefixes = new Prefixes(tracker, directory, this.resolver, this.steerings, table, (prefix) =>
+    this.steerings = new Steerings(dependencies, this.paths, table, clock, wake);
+    this.prefixes = new Prefixes(dependencies, directory, this.resolver, this.steerings, table, (prefix) =>
       this.news.mappings.add(prefix),
     );
     this.tunnels = new Tunnels(this.paths, this.steerings, clock, {
@@ -89,12 +89,12 @@ export class ControlPlane {
       changed: (name) => this.news.tunnels.add(name),
       wake,
     });
-    this.policies = new Policies(tracker, this.paths, this.steerings, table, {
+    this.policies = new Policies(dependencies, this.paths, this.steerings, table, {
       event: (event) => this.news.policyEvents.push(event),
       changed: (name) => this.news.policies.add(name),
       wake,
     });
-    this.segments = new Derivations(tracker, (name) => this.deriveSegment(name));
+    this.segments = new Derivations(dependencies, (name) => this.deriveSegment(name));
     this.keepRows('adjacencies', adjacencyRows);
     this.keepRows('topologies', topologyRows);
     this.service = this.serve();
@@ -134,7 +134,7 @@ export class ControlPlane {
 
   /** A binding SID that comes or goes may change another path, and listeners may change more, so there can be several. */
   private round(): void {
-    this.tracker.run();
+    this.dependencies.run();
     this.hasWork = false;
     this.tunnels.settle();
     this.policies.settle();
@@ -148,14 +148,14 @@ export class ControlPlane {
 
   /** Brings paths and labels up to date. Tunnels and policies wait, as a monitor may yet say that a new path is down. */
   private refresh(most?: number): void {
-    this.tracker.run(most);
+    this.dependencies.run(most);
     const changes = this.table.takeChanges();
     if (changes.length > 0 && this.phase !== 'closed') this.inputs.fib.update(changes);
   }
 
   private wake(): void {
     this.hasWork = true;
-    if (this.phase === 'idle') this.timer ??= this.soon(() => this.catchUp(this.tracker.backlog));
+    if (this.phase === 'idle') this.timer ??= this.soon(() => this.catchUp(this.dependencies.backlog));
   }
 
   /** In slices, so that a failed link under many paths holds up no session and no IGP. Later changes add no slices. */
@@ -179,7 +179,7 @@ export class ControlPlane {
       this.table.replace(owner, rowsOf(this.directory));
       return true;
     };
-    new Derivations<void>(this.tracker, derive).touch();
+    new Derivations<void>(this.dependencies, derive).touch();
   }
 
   private deriveSegment(name: string): boolean {

@@ -2,7 +2,7 @@
 import { Signal } from '../../common/signal.js';
 import type { Edge } from '../topology/graph.js';
 import { BindingLoops } from './binding-loops.js';
-import { Cells, Derivations, same, type Tracker } from './dependencies.js';
+import { TrackedInputs, Derivations, same, type DependencyGraph } from './dependencies.js';
 import type { Resolver } from './resolve.js';
 import type { ForwardingTable } from './table.js';
 import { failed, failure, type Health, type PathId, type PathSpec, type Resolution } from './types.js';
@@ -17,17 +17,17 @@ export class PathTable {
   private readonly resolutions = new Map<PathId, Resolution>();
   private readonly healths = new Map<PathId, Health>();
   private readonly derivations: Derivations<PathId>;
-  private readonly cells: Cells<PathId, Resolution | undefined>;
+  private readonly cells: TrackedInputs<PathId, Resolution | undefined>;
   private changed = new Set<PathId>();
 
   constructor(
-    tracker: Tracker,
+    dependencies: DependencyGraph,
     private readonly resolver: Resolver,
     private readonly table: ForwardingTable,
   ) {
-    this.loops = new BindingLoops(tracker, (segments, matters) => resolver.headOf(segments, matters));
-    this.derivations = new Derivations(tracker, (id) => this.compute(id));
-    this.cells = new Cells(tracker, (id) => this.resolutions.get(id));
+    this.loops = new BindingLoops(dependencies, (segments, matters) => resolver.headOf(segments, matters));
+    this.derivations = new Derivations(dependencies, (id) => this.compute(id));
+    this.cells = new TrackedInputs(dependencies, (id) => this.resolutions.get(id));
   }
 
   set(id: PathId, spec: PathSpec | undefined): void {

@@ -1,7 +1,7 @@
 /** SR policies (RFC 9256) with explicit candidate paths. */
 import type { Label } from '../../common/units.js';
 import { policySteering, type Candidate } from '../fib.js';
-import { Derivations, type Tracker } from './dependencies.js';
+import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { PathTable } from './path-table.js';
 import { forwardingRow } from './rows.js';
 import type { SteeringOptions, Steerings } from './steerings.js';
@@ -75,13 +75,13 @@ export class Policies {
   private readonly bindingSids: Derivations<PathId>;
 
   constructor(
-    tracker: Tracker,
+    dependencies: DependencyGraph,
     private readonly paths: PathTable,
     private readonly steerings: Steerings,
     private readonly table: ForwardingTable,
     private readonly listener: PolicyListener,
   ) {
-    this.bindingSids = new Derivations(tracker, (id) => this.bind(id));
+    this.bindingSids = new Derivations(dependencies, (id) => this.bind(id));
     paths.statusChanged.on((id) => {
       const list = this.lists.get(id);
       if (list) this.touch(list.policy);

@@ -1,5 +1,5 @@
 /** The rows of each prefix: its labels, and the FEC that steers IP packets for it. */
-import { Derivations, type Tracker } from './dependencies.js';
+import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { Directory } from './directory.js';
 import type { Resolver } from './resolve.js';
 import { forward, prefixRows } from './rows.js';
@@ -16,7 +16,7 @@ export class Prefixes {
   private readonly derivations: Derivations<string>;
 
   constructor(
-    tracker: Tracker,
+    dependencies: DependencyGraph,
     private readonly directory: Directory,
     private readonly resolver: Resolver,
     private readonly steerings: Steerings,
@@ -24,7 +24,7 @@ export class Prefixes {
     /** The state of a FEC mapping may have changed. */
     private readonly mappingChanged: (prefix: string) => void,
   ) {
-    this.derivations = new Derivations(tracker, (prefix) => this.compute(prefix));
+    this.derivations = new Derivations(dependencies, (prefix) => this.compute(prefix));
   }
 
   touch(prefix: string): void {

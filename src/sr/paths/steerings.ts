@@ -3,7 +3,7 @@ import { familyOf, type Family } from '../../common/address.js';
 import type { Clock, Timer } from '../../common/clock.js';
 import { seconds, type Label } from '../../common/units.js';
 import type { Candidate, Steering, Switchover } from '../fib.js';
-import { Cells, Derivations, same, type Tracker } from './dependencies.js';
+import { TrackedInputs, Derivations, same, type DependencyGraph } from './dependencies.js';
 import type { PathTable } from './path-table.js';
 import type { ForwardingTable, Row } from './table.js';
 import { failed, type ProtectedRoute } from './types.js';
@@ -28,19 +28,19 @@ const PATIENCE = seconds(1);
 export class Steerings {
   private readonly intents = new Map<string, SteeringIntent>();
   private readonly strayed = new Map<string, Timer>();
-  private readonly cells: Cells<string, SteeringIntent | undefined>;
+  private readonly cells: TrackedInputs<string, SteeringIntent | undefined>;
   private readonly bindingSids: Derivations<string>;
   private sources: Record<Family, string> = { 4: '0.0.0.0', 6: '::' };
 
   constructor(
-    tracker: Tracker,
+    dependencies: DependencyGraph,
     private readonly paths: PathTable,
     private readonly table: ForwardingTable,
     private readonly clock: Clock,
     private readonly wake: () => void,
   ) {
-    this.cells = new Cells(tracker, (name) => this.intents.get(name));
-    this.bindingSids = new Derivations(tracker, (name) => {
+    this.cells = new TrackedInputs(dependencies, (name) => this.intents.get(name));
+    this.bindingSids = new Derivations(dependencies, (name) => {
       const label = this.intents.get(name)?.bindingSid;
       table.replace(`binding ${name}`, label === undefined ? [] : this.bindingRows(name, label));
       return label !== undefined;

@@ -1,7 +1,7 @@
 /** The control plane's copy of the label and FEC tables. The forwarding plane gets only what differs. */
 import type { Label } from '../../common/units.js';
 import type { FecEntry, FibChange, LabelEntry } from '../fib.js';
-import { Cells, same, type Tracker } from './dependencies.js';
+import { TrackedInputs, same, type DependencyGraph } from './dependencies.js';
 import type { LabelBinding } from './types.js';
 
 export interface LabelRow {
@@ -29,14 +29,14 @@ export class ForwardingTable {
   /** A label that moves has two owners until the old one has heard of it. The last row is the one in use. */
   private readonly claims = new Map<string, readonly Row[]>();
   private readonly bindings = new Map<Label, LabelBinding>();
-  private readonly cells: Cells<Label, LabelBinding | undefined>;
+  private readonly cells: TrackedInputs<Label, LabelBinding | undefined>;
   private pending: FibChange[] = [];
 
   constructor(
-    tracker: Tracker,
+    dependencies: DependencyGraph,
     private readonly labelChanged: (label: Label) => void,
   ) {
-    this.cells = new Cells(tracker, (label) => this.bindings.get(label));
+    this.cells = new TrackedInputs(dependencies, (label) => this.bindings.get(label));
   }
 
   get labels(): ReadonlyMap<Label, LabelBinding> {

@@ -1,14 +1,14 @@
-/** Hands the reachable routers of a domain to the SID database and the topology. A change costs only that router. */
+/** Hands the reachable routers of an instance to the SID database and the topology. A change costs only that router. */
 import { Signal } from '../common/signal.js';
 import type { SidSource } from '../sr/sids/binding.js';
 import type { SidDatabase } from '../sr/sids/database.js';
 import { overlappingRanges, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
 import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
 import type { Router, TopologySource } from '../sr/topology/types.js';
-import type { Domain, LearnedRouter, LearnedSid } from './domain.js';
+import type { LearnedRouters, LearnedRouter, LearnedSid } from './learned-routers.js';
 import { elect, type Candidate, type MultiTopology } from './multi-topology.js';
 
-export interface FeedPolicy {
+export interface PublishingPolicy {
   readonly segmentRouting: boolean;
   /** Be a mapping client. */
   readonly receiveBindings: boolean;
@@ -28,27 +28,27 @@ interface Published {
 
 const TOPOLOGIES = ['red', 'blue'] as const;
 
-export class Feed {
+export class RouterPublisher {
   /** The router id of the node whose multi-topology SIDs count. */
   advertiser: string | undefined;
   readonly advertiserChanged = new Signal();
-  private policy: FeedPolicy = { segmentRouting: false, receiveBindings: false };
+  private policy: PublishingPolicy = { segmentRouting: false, receiveBindings: false };
   private readonly published = new Map<string, Published>();
   private readonly multiTopologies = new Map<string, MultiTopology & { readonly source: SidSource }>();
 
   constructor(
-    /** Unique among the feeds of the SID database. */
+    /** Unique among the publishers to the SID database. */
     private readonly key: string,
     /** The instance's name, which a conflict gives as its routing protocol. */
     private readonly name: string,
-    private readonly domain: Domain,
+    private readonly routers: LearnedRouters,
     private readonly sids: SidDatabase,
     private readonly topology: TopologySource,
   ) {
-    domain.changed.on((ids) => this.publish(ids));
+    routers.changed.on((ids) => this.publish(ids));
   }
 
-  setPolicy(policy: FeedPolicy): void {
+  setPolicy(policy: PublishingPolicy): void {
     const { segmentRouting, receiveBindings } = this.policy;
     this.policy = policy;
     const same = segmentRouting === policy.segmentRouting && receiveBindings === policy.receiveBindings;
@@ -57,7 +57,7 @@ export class Feed {
 
   private publish(ids: Iterable<string>): void {
     for (const id of ids) {
-      const views = this.domain.viewsOf(id);
+      const views = this.routers.viewsOf(id);
       const router = views.length > 0 ? merge(views) : undefined;
       if (router) this.topology.setRouter(id, this.forTopology(router));
       else this.topology.removeRouter(id);

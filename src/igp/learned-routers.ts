@@ -68,7 +68,7 @@ class Scope {
   }
 }
 
-export class Domain {
+export class LearnedRouters {
   /** The ids of the routers that came, went or changed. */
   readonly changed = new Signal<ReadonlySet<string>>();
   private readonly scopes = new Map<string, Scope>();
