@@ -1,6 +1,6 @@
 import sortedBtree from 'sorted-btree';
 import type { Clock } from '../common/clock.js';
-import { Alarm, SECOND } from './alarm.js';
+import { Countdown, SECOND } from './countdown.js';
 
 export interface Stored {
   /** Starts with the router or LAN that it describes, so that its parts lie together. */
@@ -12,14 +12,14 @@ export interface Stored {
 /** LSPs or LSAs in the order of their keys. Nothing counts down: ages are worked out from the clock. */
 export class LinkStateDatabase<Entry extends Stored> {
   private readonly entries = new sortedBtree.default<string, Entry>(undefined, (a, b) => (a < b ? -1 : a > b ? 1 : 0));
-  private readonly ageing: Alarm;
+  private readonly ageing: Countdown;
 
   /** `due` must replace the entry, delete it or postpone it. */
   constructor(
     private readonly clock: Clock,
     private readonly due: (entry: Entry) => void,
   ) {
-    this.ageing = new Alarm(clock, () => this.sweep());
+    this.ageing = new Countdown(clock, () => this.sweep());
   }
 
   get size(): number {

@@ -1,6 +1,6 @@
-/** Why a circuit shows us nothing of the network, in words for the operator. */
+/** Why an interface shows us nothing of the network, in words for the operator. */
 import type { Clock } from '../common/clock.js';
-import { Alarm, SECOND } from './alarm.js';
+import { Countdown, SECOND } from './countdown.js';
 import type { DropReason, Rejection } from './rejection.js';
 
 /** How long a router may take to advertise a change. FRR's default of 30 s between LSPs is the slowest in common use. */
@@ -30,15 +30,15 @@ export class Diagnosis {
   private mismatch: string | undefined;
   private symptom: string | undefined;
   private overdue = false;
-  private readonly forgetting: Alarm;
-  private readonly waiting: Alarm;
+  private readonly forgetting: Countdown;
+  private readonly waiting: Countdown;
 
   constructor(
     clock: Clock,
     private readonly changed: () => void,
   ) {
-    this.forgetting = new Alarm(clock, () => this.forgetMismatch());
-    this.waiting = new Alarm(clock, () => {
+    this.forgetting = new Countdown(clock, () => this.forgetMismatch());
+    this.waiting = new Countdown(clock, () => {
       this.overdue = true;
       changed();
     });

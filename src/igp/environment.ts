@@ -1,6 +1,6 @@
 import type { BfdClients } from '../bfd/client.js';
 import type { Clock } from '../common/clock.js';
-import type { Circuit, NeighborStatus } from './circuit.js';
+import type { IgpInterface, NeighborStatus } from './interface.js';
 import type { LearnedRouters } from './learned-routers.js';
 import type { LocalNode } from './local-node.js';
 import type { Rejection } from './rejection.js';
@@ -12,22 +12,27 @@ export interface Received {
   readonly source?: string;
 }
 
-export type SpeakerEvent =
-  | { readonly type: 'circuit'; readonly circuit: Circuit; readonly up: boolean }
-  | { readonly type: 'neighbor'; readonly circuit: Circuit; readonly neighbor: NeighborStatus; readonly reason: string }
-  | { readonly type: 'drop'; readonly circuit: Circuit; readonly rejection: Rejection; readonly packet: Received }
+export type IgpEvent =
+  | { readonly type: 'interface'; readonly iface: IgpInterface; readonly up: boolean }
+  | {
+      readonly type: 'neighbor';
+      readonly iface: IgpInterface;
+      readonly neighbor: NeighborStatus;
+      readonly reason: string;
+    }
+  | { readonly type: 'drop'; readonly iface: IgpInterface; readonly rejection: Rejection; readonly packet: Received }
   | { readonly type: 'database-full'; readonly full: boolean }
-  /** A fault of the speaker or of a circuit, or what it is blind to, may have changed. */
+  /** A fault of the process or of an interface, or what it is blind to, may have changed. */
   | { readonly type: 'diagnosis' }
   | {
       readonly type: 'lsp-generation' | 'own-lsp-purge' | 'sequence-number-skipped' | 'max-sequence' | 'lsp-too-large';
       readonly level: number;
       readonly lspId: string;
       readonly sequence: number;
-      readonly circuit?: Circuit;
+      readonly iface?: IgpInterface;
     };
 
-/** All that a speaker knows of the world. */
+/** All that a process knows of the world. */
 export interface Environment {
   readonly clock: Clock;
   readonly bfd: BfdClients;
@@ -37,8 +42,8 @@ export interface Environment {
   readonly capacity: number;
   /** From 0 up to 1, for jitter. */
   random(): number;
-  send(circuit: string, bytes: Buffer): void;
+  send(iface: string, bytes: Buffer): void;
   /** Asked each time our LSPs or LSAs are made. */
   localNode(): LocalNode;
-  report(event: SpeakerEvent): void;
+  report(event: IgpEvent): void;
 }

@@ -1,5 +1,5 @@
 import type { Clock } from '../common/clock.js';
-import { Alarm } from './alarm.js';
+import { Countdown } from './countdown.js';
 
 /** In microseconds. */
 export interface Pace {
@@ -21,7 +21,7 @@ export class FloodQueue {
   private readonly unsent = new Set<string>();
   /** When each was sent, the oldest first. */
   private readonly unacknowledged = new Map<string, number>();
-  private readonly alarm: Alarm;
+  private readonly countdown: Countdown;
   /** The time up to which the pace has been used. */
   private spentUntil = -Infinity;
 
@@ -30,7 +30,7 @@ export class FloodQueue {
     private readonly pace: () => Pace,
     private readonly transmit: (keys: string[]) => void,
   ) {
-    this.alarm = new Alarm(clock, () => this.run());
+    this.countdown = new Countdown(clock, () => this.run());
   }
 
   get size(): number {
@@ -44,7 +44,7 @@ export class FloodQueue {
   add(key: string): void {
     this.unacknowledged.delete(key);
     this.unsent.add(key);
-    this.alarm.within(0);
+    this.countdown.within(0);
   }
 
   /** Like `add`, but leaves a copy that is on its way the time to arrive. */
@@ -59,7 +59,7 @@ export class FloodQueue {
   clear(): void {
     this.unsent.clear();
     this.unacknowledged.clear();
-    this.alarm.cancel();
+    this.countdown.cancel();
   }
 
   private run(): void {
@@ -81,8 +81,8 @@ export class FloodQueue {
       keys.push(key);
     }
     const [oldest] = this.unacknowledged.values();
-    if (this.unsent.size > 0) this.alarm.within(Math.max(this.spentUntil + gap - now, 1000));
-    else if (oldest !== undefined) this.alarm.within(oldest + retransmit - now);
+    if (this.unsent.size > 0) this.countdown.within(Math.max(this.spentUntil + gap - now, 1000));
+    else if (oldest !== undefined) this.countdown.within(oldest + retransmit - now);
     if (keys.length > 0) this.transmit(keys);
   }
 }

@@ -1,6 +1,6 @@
 import type { Guard } from '../bfd/client.js';
 import type { Timing } from '../bfd/parameters.js';
-import { Alarm } from './alarm.js';
+import { Countdown } from './countdown.js';
 import type { Environment } from './environment.js';
 
 /**
@@ -10,7 +10,7 @@ import type { Environment } from './environment.js';
 export class Guards {
   /** By the neighbour's address. An MPLS-in-UDP link has one session, and no address. */
   private readonly sessions = new Map<string | undefined, Guard>();
-  private readonly linger: Alarm;
+  private readonly linger: Countdown;
 
   constructor(
     private readonly environment: Environment,
@@ -18,7 +18,7 @@ export class Guards {
     private readonly link: string,
     private readonly changed: () => void,
   ) {
-    this.linger = new Alarm(environment.clock, () => this.release());
+    this.linger = new Countdown(environment.clock, () => this.release());
   }
 
   /** A session that once worked is down. One that never came up says nothing about the link (RFC 5882 §4.1). */

@@ -6,7 +6,7 @@
  * nothing, and go on listening under a stand-in id, because a neighbour hands the other router's traffic to whoever is
  * adjacent under its id. Once no router that we can reach has had a link to our id for a while, the copy is stale.
  */
-import { Alarm, SECOND } from './alarm.js';
+import { Countdown, SECOND } from './countdown.js';
 import { PATIENCE } from './diagnosis.js';
 import type { Environment } from './environment.js';
 
@@ -50,7 +50,7 @@ export class Identity {
   private rivals = new Map<string, Copy>();
   private stale = new Map<string, Copy>();
   private readonly rounds = new Map<string, { readonly sequence: number; readonly time: number }[]>();
-  private readonly quiet: Alarm;
+  private readonly quiet: Countdown;
 
   /** `changed` is called when `wanted` or `fault` has. */
   constructor(
@@ -59,7 +59,7 @@ export class Identity {
     private readonly changed: () => void,
   ) {
     this.wanted = terms.id;
-    this.quiet = new Alarm(environment.clock, () => this.reclaim());
+    this.quiet = new Countdown(environment.clock, () => this.reclaim());
   }
 
   /** Otherwise nothing may be originated or purged. */

@@ -4,7 +4,7 @@ import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
 import type { Capabilities } from '../sr/topology/types.js';
 import { addressOf, lengthOf } from './bytes.js';
-import type { CircuitConfig } from './circuit.js';
+import type { IgpInterfaceConfig } from './interface.js';
 import type { MultiTopology } from './multi-topology.js';
 
 export interface LocalPrefixSid {
@@ -29,7 +29,7 @@ export interface LocalSegmentRouting {
   readonly srgb: LabelBlock;
   readonly srlb: LabelBlock;
   readonly capabilities: Capabilities;
-  /** Host prefixes that are advertised for the sake of their SIDs, though no circuit has them. */
+  /** Host prefixes that are advertised for the sake of their SIDs, though no interface has them. */
   readonly hostPrefixes: readonly string[];
   sidsOf(prefix: string): readonly LocalPrefixSid[];
   readonly mappings: readonly LocalMapping[];
@@ -50,15 +50,15 @@ export const isHost = (prefix: string): boolean => lengthOf(prefix) === (prefix.
 export const isLinkLocal = (address: string): boolean => /^fe[89ab].:/.test(address);
 
 /** Whether an address is in the subnet of a link on which we can have a neighbour, and so only one. */
-export function isOnOurLinks(circuits: readonly CircuitConfig[], address: string | undefined): boolean {
-  const subnets = circuits.flatMap(({ passive, addresses }) => (passive ? [] : addresses));
+export function isOnOurLinks(interfaces: readonly IgpInterfaceConfig[], address: string | undefined): boolean {
+  const subnets = interfaces.flatMap(({ passive, addresses }) => (passive ? [] : addresses));
   return address !== undefined && subnets.some((subnet) => prefixContains(parsePrefix(subnet), address));
 }
 
 /** The N flags that interfaces give to the host prefixes of their addresses. Where two disagree, it is clear. */
-export function nodeFlagsOf(circuits: readonly CircuitConfig[]): Map<string, boolean> {
+export function nodeFlagsOf(interfaces: readonly IgpInterfaceConfig[]): Map<string, boolean> {
   const flags = new Map<string, boolean>();
-  for (const { nodeFlag, addresses } of circuits) {
+  for (const { nodeFlag, addresses } of interfaces) {
     if (nodeFlag === undefined) continue;
     for (const prefix of prefixesOf(addresses.map(addressOf)))
       flags.set(prefix, nodeFlag && flags.get(prefix) !== false);

@@ -24,7 +24,7 @@ export type DropReason =
   | 'too-big'
   | 'malformed-tlv';
 
-/** Thrown by whatever finds fault with input, and counted by the circuit that it came on. */
+/** Thrown by whatever finds fault with input, and counted by the interface that it came on. */
 export class Rejection extends Error {
   override readonly name = 'Rejection';
 

@@ -1,5 +1,5 @@
 /**
- * A neighbour with a large network behind it: a speaker in a process of its own, on an MPLS-in-UDP link. The routers
+ * A neighbour with a large network behind it: a process in a process of its own, on an MPLS-in-UDP link. The routers
  * form a grid, and each has ten SIDs.
  */
 import dgram from 'node:dgram';
@@ -64,12 +64,12 @@ export const decode = (protocol, bytes) =>
     : checkedHeader(bytes) && new Lsa(bytes, clock.now(), '');
 
 function serve(protocol, count) {
-  const { Speaker, config: configOf, circuit } = PROTOCOLS[protocol];
+  const { Process, config: configOf, circuit } = PROTOCOLS[protocol];
   // A GAL, and the associated channel header.
   const header = Buffer.from(`0000d101 1000${protocol === 'isis' ? '7ff8' : '7ff9'}`.replace(' ', ''), 'hex');
   const socket = dgram.createSocket({ type: 'udp4', recvBufferSize: 2 ** 22 });
   const config = { routerId: addressOf(1), overload: false, ...configOf(1) };
-  const circuits = ['agent', 'grid'].map((name) => ({ name, ...circuit(config), retransmitInterval: 5 }));
+  const interfaces = ['agent', 'grid'].map((name) => ({ name, ...circuit(config), retransmitInterval: 5 }));
   const sr = {
     srgb: [{ first: SRGB[0], size: SRGB[1] }],
     srlb: [],
@@ -78,8 +78,8 @@ function serve(protocol, count) {
     sidsOf: () => [],
     mappings: [],
   };
-  const speakerOf = (own, send) =>
-    new Speaker(
+  const processOf = (own, send) =>
+    new Process(
       {
         clock,
         routers: new LearnedRouters(),
@@ -93,34 +93,34 @@ function serve(protocol, count) {
     );
 
   // The first router of the grid answers hellos until the neighbour has advertised the link to it.
-  const corner = speakerOf({ ...config, routerId: addressOf(FIRST), ...configOf(FIRST) }, (name, bytes) => {
-    if (passes(bytes)) setImmediate(() => speaker.receive('grid', { bytes }));
+  const corner = processOf({ ...config, routerId: addressOf(FIRST), ...configOf(FIRST) }, (name, bytes) => {
+    if (passes(bytes)) setImmediate(() => igp.receive('grid', { bytes }));
   });
   let open = false;
   const isHello = (bytes) => (protocol === 'isis' ? bytes[4] === 17 : bytes[1] === 1);
   // A late copy of what the corner says of itself would replace the one that links it to the grid.
   const passes = (bytes) => !open || isHello(bytes);
-  const speaker = speakerOf(config, (name, bytes) => {
+  const igp = processOf(config, (name, bytes) => {
     if (name === 'agent') socket.send(Buffer.concat([header, bytes]), 6635, AGENT);
     else if (passes(bytes)) setImmediate(() => corner.receive('grid', { bytes }));
   });
-  const store = protocol === 'isis' ? speaker.levels.get(2) : speaker.area;
-  socket.on('message', (packet) => speaker.receive('agent', { bytes: packet.subarray(header.length) }));
+  const store = protocol === 'isis' ? igp.levels.get(2) : igp.area;
+  socket.on('message', (packet) => igp.receive('agent', { bytes: packet.subarray(header.length) }));
   socket.bind(6635, NEIGHBOR);
-  corner.configure({ ...corner.config, circuits: circuits.slice(1) });
-  speaker.configure({ ...config, circuits: circuits.slice(1) });
+  corner.configure({ ...corner.config, interfaces: interfaces.slice(1) });
+  igp.configure({ ...config, interfaces: interfaces.slice(1) });
 
   setTimeout(() => {
     open = true;
     // Only the agent's work is of interest.
-    speaker.learnSoon = () => undefined;
+    igp.learnSoon = () => undefined;
     for (const router of routersOf(count)) {
       for (const bytes of advertisementsOf(protocol, router, count)) store.database.set(decode(protocol, bytes));
     }
     process.send('ready');
   }, 3000);
   process.on('message', ({ router, index }) => {
-    if (router === undefined) return speaker.configure({ ...config, circuits });
+    if (router === undefined) return igp.configure({ ...config, interfaces });
     for (const bytes of advertisementsOf(protocol, router, count, index)) store.install(decode(protocol, bytes));
   });
   process.on('disconnect', () => process.exit());

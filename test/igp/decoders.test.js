@@ -1,4 +1,4 @@
-/** Damaged packets, with their checksums mended so that they get past them, against running speakers. */
+/** Damaged packets, with their checksums mended so that they get past them, against running processes. */
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { writeChecksum } from '#dist/igp/fletcher.js';
@@ -84,7 +84,7 @@ for (const [name, protocol] of Object.entries(PROTOCOLS)) {
       [a, b] = rig.line(2, () => ({ multiTopologyCodePoint: 250 }));
       a.publisher.setPolicy({ segmentRouting: true, receiveBindings: true, multiTopology: {} });
       b.advertise(RICH);
-      b.configureCircuits({
+      b.configureInterfaces({
         addresses: ['10.0.0.2/24', 'fe80::2/64', '2001:db8:1::2/64'],
         adjacencySids: [{ label: 15000 }, { index: 99 }],
       });
@@ -119,7 +119,7 @@ for (const [name, protocol] of Object.entries(PROTOCOLS)) {
           a.hear(b, protocol.wrap(damaged(bodies, each), sequence++));
           rig.run(1.1);
           for (const entry of a.entries) protocol.show(entry, rig.clock.now());
-          assert.ok(a.circuitTo(b).adjacent);
+          assert.ok(a.interfaceTo(b).adjacent);
           assert.ok([...a.sids.rows({ target: '10.255.0.2/32' })].some(({ sid }) => sid === 2));
         }),
         200,

@@ -18,7 +18,7 @@ for (const protocol of ['isis', 'ospf']) {
     const line = (count, config) => (rig = new Rig(protocol)).line(count, config);
     const running = (count) => (line(count), rig.start());
     const setKeys = (router, keys) => {
-      router.configureCircuits({ keys });
+      router.configureInterfaces({ keys });
       router.configure({ keys: { 2: keys } });
     };
 
@@ -67,7 +67,7 @@ for (const protocol of ['isis', 'ospf']) {
 
     it('refreshes what it originates, so that nothing ages out', () => {
       const [a] = line(2);
-      for (const router of rig.routers) router.configureCircuits({ helloInterval: 10 });
+      for (const router of rig.routers) router.configureInterfaces({ helloInterval: 10 });
       rig.start();
       a.routers.changed.on(() => assert.fail('the domain changed'));
       rig.run(7300);
@@ -76,7 +76,7 @@ for (const protocol of ['isis', 'ospf']) {
 
     it('drops the SIDs of a dead router at once, and its entries when they age out', () => {
       const [a, b, c] = line(3);
-      for (const router of rig.routers) router.configureCircuits({ helloInterval: 10 });
+      for (const router of rig.routers) router.configureInterfaces({ helloInterval: 10 });
       rig.start();
       const held = a.entries.length;
       c.crash();
@@ -90,16 +90,16 @@ for (const protocol of ['isis', 'ospf']) {
     it('takes back what it advertised, and ends its adjacencies, when it stops', () => {
       const [a, b, c] = running(3);
       const held = a.database.length;
-      c.speaker.stop();
+      c.igp.stop();
       rig.run(2);
-      assert.deepEqual([a.learned, c.learned, b.circuitTo(c).adjacent], [['10.255.0.2/32=2'], [], false]);
+      assert.deepEqual([a.learned, c.learned, b.interfaceTo(c).adjacent], [['10.255.0.2/32=2'], [], false]);
       assert.equal(a.database.length, (held / 3) * 2);
     });
 
     it('stays stopped, although a listener answers the end of its domain with something to advertise', () => {
       const [a] = running(2);
-      a.routers.changed.on(() => a.speaker.originateSoon());
-      a.speaker.stop();
+      a.routers.changed.on(() => a.igp.originateSoon());
+      a.igp.stop();
       rig.run(5);
       assert.deepEqual(a.database, []);
     });
@@ -150,19 +150,19 @@ for (const protocol of ['isis', 'ospf']) {
       a.capacity = 10;
       b.advertise({ mappings: mappings(1500) });
       rig.start(20);
-      assert.deepEqual([a.entries.length, a.speaker.full, a.circuitTo(b).adjacent], [10, true, true]);
-      assert.match(a.circuitTo(b).lastDrop, /exceeds the limit igp-database-entries=10/);
+      assert.deepEqual([a.entries.length, a.igp.full, a.interfaceTo(b).adjacent], [10, true, true]);
+      assert.match(a.interfaceTo(b).lastDrop, /exceeds the limit igp-database-entries=10/);
       const { overload, links } = [...b.topology.values()].find(({ name }) => name === 'r1');
       assert.ok(protocol === 'isis' ? overload : links[0].metric === 0xffff);
       b.advertise({ mappings: [] });
       rig.run(200);
-      assert.equal(a.speaker.full, false);
+      assert.equal(a.igp.full, false);
       rig.assertConverged();
     });
 
     it('learns all again when its database is cleared', () => {
       const [a] = running(3);
-      a.speaker.clearDatabase();
+      a.igp.clearDatabase();
       assert.equal(a.database.length, protocol === 'isis' ? 1 : 3);
       rig.run(0.006);
       assert.deepEqual(a.learned, []);
@@ -171,7 +171,7 @@ for (const protocol of ['isis', 'ospf']) {
 
     it('does not storm when two routers share an id', () => {
       const [a, , c] = line(3);
-      c.config = { ...a.config, circuits: c.config.circuits };
+      c.config = { ...a.config, interfaces: c.config.interfaces };
       let packets = 0;
       rig.start(10);
       rig.filter = () => void packets++;
@@ -183,16 +183,16 @@ for (const protocol of ['isis', 'ospf']) {
       const [a, b] = line(2);
       b.start();
       rig.run(1);
-      b.speaker.changed = () => undefined;
+      b.igp.changed = () => undefined;
       a.start();
       rig.run(5);
-      const { adjacent, diagnosis } = a.circuitTo(b);
+      const { adjacent, diagnosis } = a.interfaceTo(b);
       assert.deepEqual([adjacent, diagnosis.fault], [true, undefined]);
       assert.match(diagnosis.finding, /is adjacent, but advertises no usable link to us in (level-2|0\.0\.0\.0)/);
       rig.run(40);
       assert.equal(diagnosis.fault, diagnosis.finding);
-      delete b.speaker.changed;
-      b.speaker.changed();
+      delete b.igp.changed;
+      b.igp.changed();
       rig.run(3);
       assert.deepEqual([diagnosis.fault, diagnosis.finding], [undefined, undefined]);
     });
@@ -201,10 +201,10 @@ for (const protocol of ['isis', 'ospf']) {
       const [a, b] = line(2);
       setKeys(a, [key('md5', 'secret')]);
       rig.start(200);
-      assert.match(a.circuitTo(b).diagnosis.fault, /authentication/);
+      assert.match(a.interfaceTo(b).diagnosis.fault, /authentication/);
       b.crash();
       rig.run(121);
-      assert.equal(a.circuitTo(b).diagnosis.fault, undefined);
+      assert.equal(a.interfaceTo(b).diagnosis.fault, undefined);
     });
 
     for (const algorithm of ['cleartext', 'md5', 'hmac-sha-1', 'hmac-sha-256', 'hmac-sha-384', 'hmac-sha-512']) {
@@ -228,7 +228,7 @@ for (const protocol of ['isis', 'ospf']) {
       ];
       for (const router of [a, b]) setKeys(router, keys);
       rig.start(90);
-      b.speaker.clearDatabase();
+      b.igp.clearDatabase();
       rig.run(9);
       rig.assertConverged();
       assert.equal(a.dropsFrom(b)['authentication-type'], undefined);
@@ -239,18 +239,18 @@ for (const protocol of ['isis', 'ospf']) {
 
     it('lets BFD end an adjacency, and takes the neighbor back when the session is up or has lingered', () => {
       const [a, b] = line(2);
-      a.configureCircuits({ bfd: { multiplier: 3, desiredMinTx: 50_000, requiredMinRx: 50_000 } });
+      a.configureInterfaces({ bfd: { multiplier: 3, desiredMinTx: 50_000, requiredMinRx: 50_000 } });
       rig.start();
       const [guard] = a.guards;
       assert.deepEqual([guard.request.client, guard.request.path.interface], [protocol, 'to-2']);
       for (const mend of [() => guard.become('up'), () => rig.run(30)]) {
         guard.become('failed');
         rig.run(10);
-        assert.deepEqual([a.circuitTo(b).adjacent, a.learned, a.guards], [false, [], [guard]]);
+        assert.deepEqual([a.interfaceTo(b).adjacent, a.learned, a.guards], [false, [], [guard]]);
         mend();
         rig.until(() => rig.assertConverged(), 5);
       }
-      a.configureCircuits({ bfd: undefined });
+      a.configureInterfaces({ bfd: undefined });
       assert.deepEqual(a.guards, []);
     });
 

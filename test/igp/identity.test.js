@@ -8,7 +8,7 @@ for (const protocol of ['isis', 'ospf']) {
     let rig;
     const number = (router, host = router.number, network = 10) =>
       router.configure({
-        circuits: router.config.circuits.map((circuit) => {
+        interfaces: router.config.interfaces.map((circuit) => {
           const ends = [router.number, router.ends.get(circuit.name).number].sort();
           return { ...circuit, addresses: [`${network}.${ends.join('.')}.${host}/24`] };
         }),
@@ -25,7 +25,7 @@ for (const protocol of ['isis', 'ospf']) {
       const [twin, real] = [routers[0], routers.at(-1)];
       routers.forEach((router) => number(router));
       for (const router of routers.slice(1)) router.start();
-      real.speaker.identity.claims = () => true;
+      real.igp.identity.claims = () => true;
       rig.run(10);
       twin.configure(idOf(real));
       return { twin, real, neighbor: routers[1] };
@@ -43,13 +43,13 @@ for (const protocol of ['isis', 'ospf']) {
         twin.start();
         for (let index = 100; index < 110; index++) {
           twin.advertise({ index });
-          twin.configureCircuits({ addresses: ['10.1.2.1/24', `10.9.${index}.1/24`] });
+          twin.configureInterfaces({ addresses: ['10.1.2.1/24', `10.9.${index}.1/24`] });
           rig.run(2);
         }
         rig.filter = undefined;
         rig.run(10);
-        assert.match(twin.speaker.fault, /^duplicate (system|router) id: another router.* has our/);
-        assert.match(neighbor.circuitTo(twin).neighbor.id, /^(02ff|24\d|25\d)\./);
+        assert.match(twin.igp.fault, /^duplicate (system|router) id: another router.* has our/);
+        assert.match(neighbor.interfaceTo(twin).neighbor.id, /^(02ff|24\d|25\d)\./);
         assert.ok(twin.learned.includes('10.255.0.2/32=2'));
         neighbor.events.length = 0;
         rig.run(500);
@@ -57,8 +57,8 @@ for (const protocol of ['isis', 'ospf']) {
           neighbor.events.filter(({ type }) => type === 'neighbor'),
           [],
         );
-        assert.match(twin.speaker.fault, /another router.* has our/);
-        twin.speaker.stop();
+        assert.match(twin.igp.fault, /another router.* has our/);
+        twin.igp.stop();
         rig.run(5);
         assert.deepEqual(heldOf(neighbor, real), before);
       });
@@ -68,8 +68,8 @@ for (const protocol of ['isis', 'ospf']) {
       const { twin, real, neighbor } = beforeTheTwin(3);
       const before = heldOf(neighbor, real);
       twin.start();
-      while (twin.speaker.identity.sure) rig.run(0.0005);
-      twin.speaker.stop();
+      while (twin.igp.identity.sure) rig.run(0.0005);
+      twin.igp.stop();
       rig.run(5);
       assert.deepEqual(heldOf(neighbor, real), before);
     });
@@ -80,7 +80,7 @@ for (const protocol of ['isis', 'ospf']) {
       rig.run(10);
       real.crash();
       rig.until(() => assert.ok(neighbor.learned.includes(`${twin.address}/32=1`)), 100);
-      assert.equal(twin.speaker.fault, undefined);
+      assert.equal(twin.igp.fault, undefined);
     });
 
     it('gives way to a router that comes later, and to one that it cannot tell from itself', () => {
@@ -93,9 +93,9 @@ for (const protocol of ['isis', 'ospf']) {
         for (const router of rig.routers.slice(0, 3)) router.start();
         rig.run(10);
         late.start();
-        late.speaker.identity.claims = () => true;
+        late.igp.identity.claims = () => true;
         rig.run(20);
-        assert.match(agent.speaker.fault, /another router.* has our/);
+        assert.match(agent.igp.fault, /another router.* has our/);
         assert.ok(rig.routers[1].learned.includes(`${late.address}/32=4`));
       }
     });
@@ -106,7 +106,7 @@ for (const protocol of ['isis', 'ospf']) {
       other.configure(idOf(one));
       rig.routers.forEach((router) => number(router));
       rig.start(300);
-      const standing = () => [one, other].map(({ speaker }) => speaker.identity.sure);
+      const standing = () => [one, other].map(({ igp }) => igp.identity.sure);
       const before = standing();
       assert.notEqual(...before);
       rig.run(300);
@@ -117,7 +117,7 @@ for (const protocol of ['isis', 'ospf']) {
       const { twin, real } = beforeTheTwin(2);
       twin.start();
       rig.run(3);
-      assert.match(twin.circuitTo(real).diagnosis.fault, /^duplicate (system|router) id: the neighbor has ours/);
+      assert.match(twin.interfaceTo(real).diagnosis.fault, /^duplicate (system|router) id: the neighbor has ours/);
     });
 
     it('takes over at once what it said before a crash, and in the end even if it has a new name and address', () => {
@@ -128,7 +128,7 @@ for (const protocol of ['isis', 'ospf']) {
       a.advertise({ index: 77 });
       a.start();
       rig.until(() => rig.assertConverged(), 4);
-      assert.equal(a.speaker.fault, undefined);
+      assert.equal(a.igp.fault, undefined);
 
       a.crash();
       a.hostname = 'renamed';
@@ -136,9 +136,9 @@ for (const protocol of ['isis', 'ospf']) {
       number(a, 99, 11);
       a.start();
       rig.run(5);
-      assert.match(a.speaker.fault, /has our/);
+      assert.match(a.igp.fault, /has our/);
       rig.until(() => rig.assertConverged(), 55);
-      assert.equal(a.speaker.fault, undefined);
+      assert.equal(a.igp.fault, undefined);
     });
 
     for (const [what, overload, network] of [
@@ -156,7 +156,7 @@ for (const protocol of ['isis', 'ospf']) {
         number(a, 99, network);
         a.start();
         rig.until(() => rig.assertConverged(), 4);
-        assert.equal(a.speaker.fault, undefined);
+        assert.equal(a.igp.fault, undefined);
       });
     }
 
@@ -169,7 +169,7 @@ for (const protocol of ['isis', 'ospf']) {
       rig.run(10);
       late.start();
       rig.run(30);
-      assert.deepEqual([first.speaker.identity.sure, late.speaker.identity.sure], [true, false]);
+      assert.deepEqual([first.igp.identity.sure, late.igp.identity.sure], [true, false]);
       assert.ok(rig.routers[1].learned.includes(`${first.address}/32=1`));
     });
 
@@ -187,7 +187,7 @@ for (const protocol of ['isis', 'ospf']) {
           ? isis.lsp(`${systemIdOf(1)}.00-00`, tlvs, { sequence: 100 })
           : ospf.update(b.address, [ospf.router(a.address, links, { sequence: 0x80000100, options: '02' })]),
       );
-      assert.match(a.speaker.fault, /another router has our/);
+      assert.match(a.igp.fault, /another router has our/);
     });
 
     it('has no doubt about what it said in this run under another name and address', () => {
@@ -195,13 +195,13 @@ for (const protocol of ['isis', 'ospf']) {
       const [a] = rig.line(2);
       rig.routers.forEach((router) => number(router));
       rig.start();
-      a.configureCircuits({ up: false });
+      a.configureInterfaces({ up: false });
       a.hostname = 'renamed';
       number(a, 99);
       rig.run(5);
-      a.configureCircuits({ up: true });
+      a.configureInterfaces({ up: true });
       rig.until(() => rig.assertConverged(), 5);
-      assert.equal(a.speaker.fault, undefined);
+      assert.equal(a.igp.fault, undefined);
     });
   });
 }
@@ -220,7 +220,7 @@ describe('an IS-IS router with our id that is the designated router of its only 
     rig.filter = (from, to, bytes) => !bytes.includes(lsp.subarray(12, 20));
     for (let second = 0; second < 120; second++) {
       rig.run(1);
-      assert.equal(a.speaker.identity.sure, false);
+      assert.equal(a.igp.identity.sure, false);
     }
   });
 });

@@ -29,18 +29,18 @@ describe('IS-IS', () => {
       line();
       rig.filter = (from) => from !== a;
       rig.start();
-      assert.deepEqual([a.circuitTo(b).neighbor.state, b.circuitTo(a).neighbor], ['init', undefined]);
+      assert.deepEqual([a.interfaceTo(b).neighbor.state, b.interfaceTo(a).neighbor], ['init', undefined]);
     });
 
     it('keep the levels apart, and need a common area for level 1', () => {
       line((number) => ({ levels: [[1], [1, 2], [1, 2]][number - 1], areas: [number === 3 ? '490002' : '490001'] }));
       rig.start();
-      assert.deepEqual([b.circuitTo(a).neighbor.levels, b.circuitTo(c).neighbor.levels], [[1], [2]]);
+      assert.deepEqual([b.interfaceTo(a).neighbor.levels, b.interfaceTo(c).neighbor.levels], [[1], [2]]);
       assert.deepEqual([a.learned, c.learned], [['10.255.0.2/32=2'], ['10.255.0.2/32=2']]);
       assert.deepEqual(b.learned, ['10.255.0.1/32=1', '10.255.0.3/32=3']);
       a.configure({ areas: ['490003'] });
       rig.run(2);
-      assert.deepEqual([b.circuitTo(a).adjacent, b.dropsFrom(a)['area-mismatch'] > 0], [false, true]);
+      assert.deepEqual([b.interfaceTo(a).adjacent, b.dropsFrom(a)['area-mismatch'] > 0], [false, true]);
     });
 
     it('make one router, and one link, of what is in both levels', () => {
@@ -64,7 +64,7 @@ describe('IS-IS', () => {
         rig.run(25);
         b.hear(c, hello(damage));
       }
-      assert.deepEqual([b.circuitTo(c).adjacent, b.dropsFrom(c)], [true, { 'malformed-tlv': 2 }]);
+      assert.deepEqual([b.interfaceTo(c).adjacent, b.dropsFrom(c)], [true, { 'malformed-tlv': 2 }]);
     });
 
     /** Router 3's hello on its first circuit, to router 2's second. Each TLV can be replaced. */
@@ -87,7 +87,7 @@ describe('IS-IS', () => {
         b.hear(c, helloOfThree(tlvs));
         rig.run(10);
       }
-      const { neighbor, adjacencyChanges } = b.circuitTo(c);
+      const { neighbor, adjacencyChanges } = b.interfaceTo(c);
       return [neighbor?.state, adjacencyChanges, b.dropsFrom(c)];
     }
 
@@ -125,12 +125,12 @@ describe('IS-IS', () => {
       line(() => ({ levels: [1] }));
       b.start();
       for (const threeWay of [isisTlv(240, '02 0000'), 'f00f 02']) b.hear(c, helloOfThree({ threeWay }));
-      assert.deepEqual([b.circuitTo(c).neighbor, b.dropsFrom(c)], [undefined, { 'malformed-tlv': 2 }]);
+      assert.deepEqual([b.interfaceTo(c).neighbor, b.dropsFrom(c)], [undefined, { 'malformed-tlv': 2 }]);
     });
 
     it('pad hellos to a jumbo frame only for a neighbor that does, and flood an LSP of that size', () => {
       line();
-      for (const router of [a, b, c]) router.configureCircuits({ padHellos: true, mtu: 9000 });
+      for (const router of [a, b, c]) router.configureInterfaces({ padHellos: true, mtu: 9000 });
       rig.start();
       c.crash();
       b.hear(c, isis.lsp(`${systemIdOf(9)}.00-00`, Array(30).fill(isisTlv(200, '00'.repeat(255)))));
@@ -149,19 +149,19 @@ describe('IS-IS', () => {
     it('name the keys when only those of the LSPs differ', () => {
       line((number) => ({ keys: { 2: [key('md5', `secret ${number}`)] } }));
       rig.start();
-      assert.ok(a.circuitTo(b).adjacent);
-      assert.match(a.circuitTo(b).diagnosis.fault, /matches none of our keys/);
+      assert.ok(a.interfaceTo(b).adjacent);
+      assert.match(a.interfaceTo(b).diagnosis.fault, /matches none of our keys/);
     });
 
     it('pad hellos to the MTU, and say what to do about a LAN hello', () => {
       line();
-      a.configureCircuits({ padHellos: true, mtu: 1400 });
+      a.configureInterfaces({ padHellos: true, mtu: 1400 });
       const lengths = new Set();
       rig.filter = (from, to, pdu) => void (from === a && pdu[4] === 17 && lengths.add(pdu.length));
       rig.start();
       assert.deepEqual([...lengths], [1397]);
       a.hear(b, bytes(`831b0100 10010000 ${'00'.repeat(19)}`));
-      assert.match(a.circuitTo(b).lastDrop, /make the neighbor's end point-to-point/);
+      assert.match(a.interfaceTo(b).lastDrop, /make the neighbor's end point-to-point/);
     });
   });
 
@@ -252,7 +252,7 @@ describe('IS-IS', () => {
       ]);
       assert.deepEqual(lspOf(a, `${systemIdOf(3)}.00-00`).bytes.subarray(12), sent.subarray(12));
       assert.deepEqual([fromThree(), a.topology.get(systemIdOf(3)).name], [['192.0.2.1/32=11'], 'r\ufffd[2J3']);
-      assert.deepEqual([b.dropsFrom(c), b.circuitTo(c).adjacent], [{ 'malformed-tlv': 1 }, true]);
+      assert.deepEqual([b.dropsFrom(c), b.interfaceTo(c).adjacent], [{ 'malformed-tlv': 1 }, true]);
     });
 
     it('are dropped and counted with a bad checksum, length or version', () => {
@@ -319,7 +319,7 @@ describe('IS-IS', () => {
       a.start();
       rig.run(1);
       assert.ok(a.entries.length === 256 && a.entries.every((lsp) => lsp.bytes.length <= 512));
-      assert.match(a.speaker.fault, /^\d+ prefixes or mappings do not fit/);
+      assert.match(a.igp.fault, /^\d+ prefixes or mappings do not fit/);
     });
 
     it('is signed as RFC 5310 §3.3 says, and cannot be purged by zeroing its lifetime', () => {

@@ -12,7 +12,7 @@ const [POPPED, SWAPPED] = [['to-2:'], ['to-2:20050']];
 function hopsAt({ rig, sids, sr, topology, config }, index) {
   const plane = new ControlPlane({ clock: rig.clock, sids, segments: new Map(), fib: { update() {} } });
   plane.directory.setLocal({ srgb: sr.srgb });
-  for (const { name } of config.circuits) plane.directory.setLinkUp(name, true);
+  for (const { name } of config.interfaces) plane.directory.setLinkUp(name, true);
   const source = plane.directory.topology.source('core', 'isis');
   for (const [id, router] of topology) source.setRouter(id, router);
   const nextHops = plane.service.labelBinding(16000 + index)?.nextHops;
@@ -88,7 +88,7 @@ describe("a mapping server's SID", () => {
   for (const protocol of ['isis', 'ospf']) {
     it(`is popped before another agent that has the prefix, in ${protocol}`, () => {
       const [a, b] = new Rig(protocol).line(2);
-      b.configureCircuits({ addresses: ['192.0.2.9/24'] });
+      b.configureInterfaces({ addresses: ['192.0.2.9/24'] });
       b.advertise({ mappings: [{ prefix: '192.0.2.0/24', count: 1, algorithm: 0, index: 50 }] });
       a.rig.start();
       assert.deepEqual(hopsAt(a, 50), POPPED);
@@ -104,7 +104,7 @@ for (const protocol of ['isis', 'ospf']) {
       rig.link(a, c);
       const number = (router, lost) =>
         router.configure({
-          circuits: router.config.circuits.map((circuit) => {
+          interfaces: router.config.interfaces.map((circuit) => {
             const ipv4 = circuit.name === lost ? [] : [`10.0.${circuit.name.at(-1)}.${router.number}/16`];
             return { ...circuit, addresses: [...ipv4, `fe80::${router.number}/64`] };
           }),
@@ -114,7 +114,7 @@ for (const protocol of ['isis', 'ospf']) {
       assert.deepEqual(hopsAt(a, 2), POPPED);
       number(a, 'to-2');
       rig.run(2);
-      assert.deepEqual([hopsAt(a, 2), a.circuitTo(b).adjacent], [['to-3:16002'], true]);
+      assert.deepEqual([hopsAt(a, 2), a.interfaceTo(b).adjacent], [['to-3:16002'], true]);
       if (protocol === 'isis') assert.deepEqual(hopsAt(b, 1), ['to-3:16001']);
       number(a);
       rig.run(2);

@@ -23,12 +23,12 @@ for (const [igp, xml, channel] of [
 ]) {
   describe(`an agent with a faulty ${igp} neighbor`, () => {
     const start = starter();
-    let socket, speaker;
+    let socket, peer;
     // A GAL, and the associated channel header.
     const send = (packet) => socket.send(Buffer.concat([bytes(`0000d101 1000 ${channel}`), packet]), 6635, AGENT);
 
     function startNeighbor() {
-      const { Speaker, config: configOf, circuit: circuitOf } = PROTOCOLS[igp];
+      const { Process, config: configOf, circuit: circuitOf } = PROTOCOLS[igp];
       const config = { routerId: addressOf(2), overload: false, ...configOf(2) };
       const sr = { srgb: OVERLAPPING, srlb: [], capabilities: {}, hostPrefixes: [], sidsOf: () => [], mappings: [] };
       const environment = {
@@ -40,13 +40,13 @@ for (const [igp, xml, channel] of [
         report() {},
       };
       socket = dgram.createSocket('udp4').bind(6635, NEIGHBOR);
-      socket.on('message', (packet) => speaker.receive('link', { bytes: packet.subarray(8) }));
-      speaker = new Speaker({ ...environment, send: (name, packet) => send(packet) }, config);
-      speaker.configure({ ...config, circuits: [{ name: 'link', ...circuitOf(config), holdTime: 4 }] });
+      socket.on('message', (packet) => peer.receive('link', { bytes: packet.subarray(8) }));
+      peer = new Process({ ...environment, send: (name, packet) => send(packet) }, config);
+      peer.configure({ ...config, interfaces: [{ name: 'link', ...circuitOf(config), holdTime: 4 }] });
     }
 
     afterEach(() => {
-      speaker.stop();
+      peer.stop();
       socket.close();
     });
 

@@ -26,18 +26,18 @@ describe('OSPF', () => {
 
   describe('neighbors', () => {
     for (const [reason, change] of Object.entries({
-      'hello-interval-mismatch': () => a.configureCircuits({ helloInterval: 2 }),
-      'dead-interval-mismatch': () => a.configureCircuits({ holdTime: 41 }),
+      'hello-interval-mismatch': () => a.configureInterfaces({ helloInterval: 2 }),
+      'dead-interval-mismatch': () => a.configureInterfaces({ holdTime: 41 }),
       'area-mismatch': () => a.configure({ areaId: '0.0.0.1' }),
       'option-mismatch': () => a.configure({ areaType: 'stub' }),
-      'mtu-mismatch': () => a.configureCircuits({ mtu: 9000 }),
+      'mtu-mismatch': () => a.configureInterfaces({ mtu: 9000 }),
       'duplicate-id': () => a.configure({ routerId: TWO }),
     })) {
       it(`are refused for ${reason}`, () => {
         line();
         change();
         rig.start();
-        assert.deepEqual([b.circuitTo(a).adjacent, b.dropsFrom(a)[reason] > 0], [false, true]);
+        assert.deepEqual([b.interfaceTo(a).adjacent, b.dropsFrom(a)[reason] > 0], [false, true]);
       });
     }
 
@@ -51,15 +51,15 @@ describe('OSPF', () => {
 
     it('may have a larger MTU if that is to be ignored', () => {
       line();
-      a.configureCircuits({ mtu: 9000 });
-      b.configureCircuits({ ignoreMtu: true });
+      a.configureInterfaces({ mtu: 9000 });
+      b.configureInterfaces({ ignoreMtu: true });
       rig.start();
       rig.assertConverged();
     });
 
     it('are named if they refuse our MTU, and get no larger packets than theirs if they ignore it', () => {
       line();
-      a.configureCircuits({ mtu: 9000 });
+      a.configureInterfaces({ mtu: 9000 });
       a.advertise({
         mappings: Array.from({ length: 99 }, (_, index) => ({
           prefix: `172.16.0.${index}/32`,
@@ -69,9 +69,9 @@ describe('OSPF', () => {
         })),
       });
       rig.start(45);
-      assert.match(a.circuitTo(b).diagnosis.fault, /it has MTU 1500, and we have 9000/);
+      assert.match(a.interfaceTo(b).diagnosis.fault, /it has MTU 1500, and we have 9000/);
       rig.filter = (from, to, packet) => packet.length <= 1480;
-      b.configureCircuits({ ignoreMtu: true });
+      b.configureInterfaces({ ignoreMtu: true });
       rig.until(() => assert.equal(b.learned.length, 101), 10);
     });
 
@@ -79,14 +79,14 @@ describe('OSPF', () => {
       line();
       rig.start();
       b.hear(c, ospf.packet(3, THREE, bytes(`00000001 ${ip('9.9.9.9')} ${ip('9.9.9.9')}`)));
-      assert.equal(b.circuitTo(c).neighbor.state, 'exstart');
+      assert.equal(b.interfaceTo(c).neighbor.state, 'exstart');
       rig.run(5);
       rig.assertConverged();
     });
 
     it('sign as RFC 5709 §3.3 says, and refuse a packet that is replayed', () => {
       line();
-      for (const router of [a, b]) router.configureCircuits({ keys: [key('hmac-sha-256', 'secret', { id: 7 })] });
+      for (const router of [a, b]) router.configureInterfaces({ keys: [key('hmac-sha-256', 'secret', { id: 7 })] });
       let first;
       rig.filter = (from, to, packet) => void (from === a && (first ??= packet));
       rig.start();
@@ -100,8 +100,8 @@ describe('OSPF', () => {
           .digest(),
       );
       b.hear(a, first);
-      assert.match(b.circuitTo(a).lastDrop, /replayed/);
-      assert.ok(b.circuitTo(a).adjacent);
+      assert.match(b.interfaceTo(a).lastDrop, /replayed/);
+      assert.ok(b.interfaceTo(a).adjacent);
     });
   });
 
@@ -126,7 +126,7 @@ describe('OSPF', () => {
         ospf.lsa(10, '7.0.0.22', THREE, [range('240.0.0.0', 8, 1, 80)]),
       );
       assert.deepEqual(beyondTwo(), ['0.0.0.0/0=60', '223.255.254.0/24=50', '223.255.255.0/24=51']);
-      assert.deepEqual([b.dropsFrom(c), b.circuitTo(c).adjacent], [{ 'malformed-tlv': 2 }, true]);
+      assert.deepEqual([b.dropsFrom(c), b.interfaceTo(c).adjacent], [{ 'malformed-tlv': 2 }, true]);
     });
 
     it('lead across a LAN', () => {
@@ -188,7 +188,7 @@ describe('OSPF', () => {
         odd.map((lsa) => lsa.subarray(2)),
       );
       assert.deepEqual(
-        [beyondTwo(), b.dropsFrom(c), b.circuitTo(c).adjacent],
+        [beyondTwo(), b.dropsFrom(c), b.interfaceTo(c).adjacent],
         [['192.0.2.1/32=11'], { 'malformed-tlv': 1 }, true],
       );
       assert.deepEqual([lsaOf(a, 9, '3.0.0.0'), lsaOf(b, 9, '3.0.0.0').link], [undefined, 'to-3']);
@@ -207,17 +207,17 @@ describe('OSPF', () => {
         rig.filter = (from, to, packet) => void (from === b && types.add(packet[1]));
         send(ospf.lsa(10, id, THREE, body));
         assert.deepEqual([lsaOf(b, 10, id), [...types]], [undefined, [1]]);
-        assert.deepEqual([b.dropsFrom(c), b.circuitTo(c).adjacent], [{ 'malformed-tlv': 1 }, true]);
+        assert.deepEqual([b.dropsFrom(c), b.interfaceTo(c).adjacent], [{ 'malformed-tlv': 1 }, true]);
       });
     }
 
     it('do not keep an adjacency from becoming full when one that was asked for cannot be parsed', () => {
       line();
       rig.start();
-      b.speaker.area.install(new Lsa(ospf.lsa(10, '7.0.0.9', THREE, ['0001ffff']), rig.clock.now(), 'to-3'));
+      b.igp.area.install(new Lsa(ospf.lsa(10, '7.0.0.9', THREE, ['0001ffff']), rig.clock.now(), 'to-3'));
       a.start();
       rig.run(10);
-      assert.deepEqual([a.circuitTo(b).adjacent, lsaOf(a, 10, '7.0.0.9'), a.learned.length], [true, undefined, 2]);
+      assert.deepEqual([a.interfaceTo(b).adjacent, lsaOf(a, 10, '7.0.0.9'), a.learned.length], [true, undefined, 2]);
     });
 
     it('give a host name of at most 255 bytes', () => {
@@ -231,7 +231,7 @@ describe('OSPF', () => {
       const known = () => a.routers.scopes.get('0.0.0.0').routers.has('asbr:5.5.5.5');
       assert.ok(known());
       b.crash();
-      a.speaker.clearDatabase();
+      a.igp.clearDatabase();
       rig.run(1);
       assert.ok(!known());
     });
@@ -273,12 +273,12 @@ describe('OSPF', () => {
       });
       rig.start();
       assert.deepEqual([beyondTwo(), a.dropsFrom(b)], [['223.255.254.0/24=50', '223.255.255.0/24=51'], {}]);
-      assert.match(b.speaker.fault, /^4 mapped prefixes lie in 224.0.0.0\/3/);
+      assert.match(b.igp.fault, /^4 mapped prefixes lie in 224.0.0.0\/3/);
     });
 
     it('have the maximum metric on links but not on prefixes, and the addresses of a loopback', () => {
       line(() => ({ overload: true }));
-      const [circuit] = a.config.circuits;
+      const [circuit] = a.config.interfaces;
       const loopback = {
         ...circuit,
         name: 'lo',
@@ -287,7 +287,7 @@ describe('OSPF', () => {
         cost: 0,
         addresses: ['127.0.0.1/8', '192.0.2.9/24', '::1/128'],
       };
-      a.configure({ circuits: [{ ...circuit, addresses: ['10.0.0.1/30'] }, loopback] });
+      a.configure({ interfaces: [{ ...circuit, addresses: ['10.0.0.1/30'] }, loopback] });
       rig.start();
       const links = [
         ospf.link(1, TWO, '10.0.0.1', 0xffff),

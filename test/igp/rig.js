@@ -1,6 +1,6 @@
-/** Speakers on a virtual clock, joined by links that can lose, repeat and reorder packets. Router N is 10.255.0.N. */
+/** Processes on a virtual clock, joined by links that can lose, repeat and reorder packets. Router N is 10.255.0.N. */
 import assert from 'node:assert/strict';
-import { LearnedRouters, RouterPublisher, IsisSpeaker, OspfSpeaker } from '#dist/igp/index.js';
+import { LearnedRouters, RouterPublisher, IsisProcess, OspfProcess } from '#dist/igp/index.js';
 import { SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { addressOf, systemIdOf } from './wire.js';
@@ -21,7 +21,7 @@ const TIMERS = { helloInterval: 1, holdTime: 40, retransmitInterval: 2 };
 
 export const PROTOCOLS = {
   isis: {
-    Speaker: IsisSpeaker,
+    Process: IsisProcess,
     config: (number) => ({
       systemId: systemIdOf(number),
       levels: [2],
@@ -40,14 +40,14 @@ export const PROTOCOLS = {
       csnpInterval: 10,
       lspPacing: 0,
     }),
-    entries: (speaker) => [...speaker.levels.values()].flatMap(({ database }) => database.all()),
+    entries: (igp) => [...igp.levels.values()].flatMap(({ database }) => database.all()),
     summary: ({ key, sequence, purged, checksum }) => (purged ? [] : `${key} ${sequence} ${checksum}`),
   },
   ospf: {
-    Speaker: OspfSpeaker,
+    Process: OspfProcess,
     config: () => ({ areaId: '0.0.0.0', areaType: 'normal' }),
     circuit: () => ({ ...CIRCUIT, ...TIMERS, cost: 10, transmitDelay: 1, ignoreMtu: false }),
-    entries: (speaker) => speaker.area.database.all(),
+    entries: (igp) => igp.area.database.all(),
     summary: ({ key, header, flushed }) => (flushed ? [] : `${key} ${header.sequence} ${header.checksum}`),
   },
 };
@@ -63,7 +63,13 @@ class Router {
 
   constructor(rig, number, config) {
     Object.assign(this, { rig, number, address: addressOf(number), hostname: `r${number}` });
-    this.config = { routerId: this.address, overload: false, circuits: [], ...rig.protocol.config(number), ...config };
+    this.config = {
+      routerId: this.address,
+      overload: false,
+      interfaces: [],
+      ...rig.protocol.config(number),
+      ...config,
+    };
     this.sr = { srgb: [{ first: 16000, size: 8000 }], srlb: [], capabilities: {}, mappings: [], index: number };
     this.sids.setSrgb(this.sr.srgb);
     this.routers = new LearnedRouters();
@@ -75,7 +81,7 @@ class Router {
     this.publisher.setPolicy({ segmentRouting: true, receiveBindings: true });
   }
 
-  /** With a new speaker, as after a crash: the old one falls silent without a word. */
+  /** With a new process, as after a crash: the old one falls silent without a word. */
   start() {
     const { rig, routers, capacity, address } = this;
     const life = (this.life = {});
@@ -97,43 +103,43 @@ class Router {
       report: (event) => this.events.push(event),
     };
     routers.clear();
-    this.speaker = new rig.protocol.Speaker(environment, this.config);
-    this.speaker.configure(this.config);
+    this.igp = new rig.protocol.Speaker(environment, this.config);
+    this.igp.configure(this.config);
   }
 
   crash() {
-    this.life = this.speaker = undefined;
+    this.life = this.igp = undefined;
   }
 
   configure(changes) {
     this.config = { ...this.config, ...changes };
-    this.speaker?.configure(this.config);
+    this.igp?.configure(this.config);
   }
 
-  configureCircuits(changes) {
-    this.configure({ circuits: this.config.circuits.map((circuit) => ({ ...circuit, ...changes })) });
+  configureInterfaces(changes) {
+    this.configure({ interfaces: this.config.interfaces.map((circuit) => ({ ...circuit, ...changes })) });
   }
 
   advertise(changes) {
     Object.assign(this.sr, changes);
-    this.speaker?.changed();
+    this.igp?.changed();
   }
 
-  circuitTo(other) {
-    return this.speaker.circuits.get(`to-${other.number}`);
+  interfaceTo(other) {
+    return this.igp.interfaces.get(`to-${other.number}`);
   }
 
   /** As if `other` had sent it. */
   hear(other, bytes) {
-    this.speaker.receive(`to-${other.number}`, { bytes });
+    this.igp.receive(`to-${other.number}`, { bytes });
   }
 
   dropsFrom(other) {
-    return Object.fromEntries(this.circuitTo(other).drops);
+    return Object.fromEntries(this.interfaceTo(other).drops);
   }
 
   get entries() {
-    return this.rig.protocol.entries(this.speaker);
+    return this.rig.protocol.entries(this.igp);
   }
 
   get database() {
@@ -184,7 +190,7 @@ export class Rig {
       const name = `to-${far.number}`;
       if (near.ends.has(name) || a === b) return;
       near.ends.set(name, far);
-      near.configure({ circuits: [...near.config.circuits, { name, ...this.protocol.circuit(near.config) }] });
+      near.configure({ interfaces: [...near.config.interfaces, { name, ...this.protocol.circuit(near.config) }] });
     }
   }
 
@@ -192,7 +198,7 @@ export class Rig {
     const to = from.ends.get(name);
     if (this.filter?.(from, to, bytes) === false || this.random() < this.loss) return;
     const deliver = () =>
-      this.clock.after(500 + this.loss * this.random() * 100_000, () => to.speaker && to.hear(from, bytes));
+      this.clock.after(500 + this.loss * this.random() * 100_000, () => to.igp && to.hear(from, bytes));
     deliver();
     if (this.random() < this.loss / 10) deliver();
   }
@@ -225,7 +231,7 @@ export class Rig {
       assert.deepEqual(router.database, this.routers[0].database);
       const others = this.routers.filter((other) => other !== router);
       assert.deepEqual(router.learned, others.map(({ address, sr }) => `${address}/32=${sr.index}`).sort());
-      assert.ok([...router.speaker.circuits.values()].every(({ adjacent }) => adjacent));
+      assert.ok([...router.igp.interfaces.values()].every(({ adjacent }) => adjacent));
     }
   }
 }

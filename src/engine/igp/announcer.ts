@@ -1,6 +1,6 @@
 /** Tells of a speaker's events: in the log, to on-change subscribers and, in the rfc set, as notifications. */
 import { seconds } from '../../common/units.js';
-import type { SpeakerEvent } from '../../igp/index.js';
+import type { IgpEvent } from '../../igp/index.js';
 import type { IgpInstance } from './instance.js';
 import { isisNotification, ospfNotification } from '../../models/igp/notifications.js';
 
@@ -13,7 +13,7 @@ export class Announcer {
 
   constructor(private readonly instance: IgpInstance) {}
 
-  announce(event: SpeakerEvent): void {
+  announce(event: IgpEvent): void {
     if (event.type === 'diagnosis') return this.diagnosisChanged();
     if (this.isRepeat(event)) return;
     const { shared, protocol, name, speaker } = this.instance;
@@ -39,23 +39,23 @@ export class Announcer {
   }
 
   /** A change of state is never a repeat. */
-  private isRepeat(event: SpeakerEvent): boolean {
-    if (event.type === 'circuit' || event.type === 'neighbor' || event.type === 'database-full') return false;
-    const kind = event.type === 'drop' ? `${event.rejection.reason} ${event.circuit.name}` : event.type;
+  private isRepeat(event: IgpEvent): boolean {
+    if (event.type === 'interface' || event.type === 'neighbor' || event.type === 'database-full') return false;
+    const kind = event.type === 'drop' ? `${event.rejection.reason} ${event.iface.name}` : event.type;
     const now = this.instance.shared.clock.now();
     if (now - (this.lastTold.get(kind) ?? -Infinity) < LEAST_GAP) return true;
     this.lastTold.set(kind, now);
     return false;
   }
 
-  private writeLog(event: SpeakerEvent): void {
+  private writeLog(event: IgpEvent): void {
     const { log, overflow } = this.instance;
     if (event.type === 'neighbor') {
-      const { circuit, neighbor, reason } = event;
+      const { iface: circuit, neighbor, reason } = event;
       const fields = { interface: circuit.name, neighbor: neighbor.id, state: neighbor.state, reason };
       log[circuit.adjacent || neighbor.state === 'down' ? 'info' : 'debug'](fields, 'neighbor changed state');
     } else if (event.type === 'drop') {
-      const { circuit, rejection } = event;
+      const { iface: circuit, rejection } = event;
       // Packets cross in the moment in which an adjacency comes or goes.
       const level = rejection.reason === 'no-adjacency' ? 'debug' : 'warn';
       log[level]({ interface: circuit.name, reason: rejection.reason, cause: rejection.message }, 'bad input');
@@ -64,7 +64,7 @@ export class Announcer {
       else log.info({}, 'database has room again');
     } else if ('lspId' in event) {
       const level = event.type === 'max-sequence' || event.type === 'lsp-too-large' ? 'warn' : 'debug';
-      log[level]({ event: event.type, lsp: event.lspId, interface: event.circuit?.name }, 'LSP event');
+      log[level]({ event: event.type, lsp: event.lspId, interface: event.iface?.name }, 'LSP event');
     }
   }
 }

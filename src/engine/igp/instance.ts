@@ -5,9 +5,15 @@ import { pastLimit } from '../../common/limits.js';
 import type { Signal } from '../../common/signal.js';
 import type { IgpProtocol, PortName, PortSpec } from '../../dataplane/igp/messages.js';
 import type { Keys } from '../../datastore/index.js';
-import type { Circuit } from '../../igp/circuit.js';
+import type { IgpInterface } from '../../igp/interface.js';
 import type { Environment, Received } from '../../igp/environment.js';
-import { LearnedRouters, RouterPublisher, type LocalNode, type Speaker, type SpeakerConfig } from '../../igp/index.js';
+import {
+  LearnedRouters,
+  RouterPublisher,
+  type LocalNode,
+  type IgpProcess,
+  type ProcessConfig,
+} from '../../igp/index.js';
 import type { Rejection } from '../../igp/rejection.js';
 import type { TopologySource } from '../../sr/topology/types.js';
 import type { Interface } from '../../models/interfaces/table.js';
@@ -35,7 +41,7 @@ export class IgpInstance implements PortOwner {
   readonly routers = new LearnedRouters();
   readonly publisher: RouterPublisher;
   readonly log: Logger;
-  speaker: Speaker | undefined;
+  speaker: IgpProcess | undefined;
   /** Why there is no speaker, though it is enabled. */
   obstacle: string | undefined;
   private readonly source: TopologySource;
@@ -84,12 +90,12 @@ export class IgpInstance implements PortOwner {
     return [this.speaker?.fault, ...ofCircuits].flatMap((fault) => fault ?? []);
   }
 
-  get circuits(): Circuit[] {
-    return [...(this.speaker?.circuits.values() ?? [])];
+  get circuits(): IgpInterface[] {
+    return [...(this.speaker?.interfaces.values() ?? [])];
   }
 
   faultOf(name: string): string | undefined {
-    const circuit = this.speaker?.circuits.get(name);
+    const circuit = this.speaker?.interfaces.get(name);
     const { up, passive } = circuit?.config ?? {};
     const { operStatus, link } = this.shared.interfaces.get(name) ?? {};
     if (this.cutOff.has(name)) return this.shared.dataplane.fault;
@@ -112,8 +118,8 @@ export class IgpInstance implements PortOwner {
       this.speaker ??= this.intent.createSpeaker(this.environment(), config);
       this.speaker.configure(config);
     }
-    this.setPorts(config?.circuits.filter(({ up, passive }) => up && !passive).map(({ name }) => name) ?? []);
-    this.setCutOff(config?.circuits.filter(({ passive }) => !passive).map(({ name }) => name) ?? []);
+    this.setPorts(config?.interfaces.filter(({ up, passive }) => up && !passive).map(({ name }) => name) ?? []);
+    this.setCutOff(config?.interfaces.filter(({ passive }) => !passive).map(({ name }) => name) ?? []);
     this.announcer.diagnosisChanged();
   }
 
@@ -125,7 +131,7 @@ export class IgpInstance implements PortOwner {
   }
 
   lose(name: string, why: Rejection, count: number): void {
-    this.speaker?.circuits.get(name)?.drop(why, { bytes: Buffer.alloc(0) }, count);
+    this.speaker?.interfaces.get(name)?.drop(why, { bytes: Buffer.alloc(0) }, count);
   }
 
   receive(name: string, packet: Received): void {
@@ -170,14 +176,14 @@ export class IgpInstance implements PortOwner {
 
   private portSpec({ name, link, host }: Interface): PortSpec {
     if (link?.kind === 'udp') return { carrier: 'link' };
-    const address = this.protocol === 'ospf' ? this.speaker?.circuits.get(name)?.ipv4Address : undefined;
+    const address = this.protocol === 'ospf' ? this.speaker?.interfaces.get(name)?.ipv4Address : undefined;
     return {
       carrier: 'host',
       source: host?.addresses.some((each) => each.startsWith(`${address}/`)) ? address : undefined,
     };
   }
 
-  private setFeedPolicy(config: SpeakerConfig | undefined): void {
+  private setFeedPolicy(config: ProcessConfig | undefined): void {
     const { settings, topology } = this.shared;
     const { enabled: segmentRouting, advertised, receiveBindings } = this.intent.sr;
     const { multiTopology: chosen } = settings;

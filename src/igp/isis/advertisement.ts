@@ -43,7 +43,7 @@ export function advertisementOf(
   const items = new Map<string, Buffer>();
   if (sr) capabilityTlvs(config, sr).forEach((each, at) => items.set(`capability ${at}`, each));
   for (const link of links) items.set(`link ${link.interface}`, neighborTlv(link, sr !== undefined));
-  const nodeFlags = nodeFlagsOf(config.circuits);
+  const nodeFlags = nodeFlagsOf(config.interfaces);
   for (const [prefix, metric] of prefixes)
     items.set(`prefix ${prefix}`, prefixTlv(prefix, metric, sr, nodeFlags.get(prefix)));
   for (const mapping of sr?.mappings ?? []) {

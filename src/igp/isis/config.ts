@@ -1,9 +1,9 @@
 import type { KeyChain } from '../../common/key-chain.js';
-import type { CircuitConfig } from '../circuit.js';
-import type { SpeakerConfig } from '../speaker.js';
+import type { IgpInterfaceConfig } from '../interface.js';
+import type { ProcessConfig } from '../process.js';
 import type { Level } from './pdu.js';
 
-export interface IsisCircuitConfig extends CircuitConfig {
+export interface IsisInterfaceConfig extends IgpInterfaceConfig {
   /** Some of the instance's. */
   readonly levels: readonly Level[];
   readonly metrics: Readonly<Record<Level, number>>;
@@ -14,7 +14,7 @@ export interface IsisCircuitConfig extends CircuitConfig {
   readonly lspPacing: number;
 }
 
-export interface IsisConfig extends SpeakerConfig<IsisCircuitConfig> {
+export interface IsisConfig extends ProcessConfig<IsisInterfaceConfig> {
   /** In lower case, as 0000.0000.0001. */
   readonly systemId: string;
   readonly levels: readonly Level[];

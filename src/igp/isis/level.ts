@@ -2,47 +2,47 @@
 import type { Clock } from '../../common/clock.js';
 import type { Key } from '../../common/key-chain.js';
 import { LinkStateDatabase } from '../database.js';
-import type { Received, SpeakerEvent } from '../environment.js';
+import type { Received, IgpEvent } from '../environment.js';
 import { usableSendKey } from '../hmac.js';
 import { reject, Rejection } from '../rejection.js';
 import { verify } from './authentication.js';
-import type { IsisCircuit } from './circuit.js';
+import type { IsisInterface } from './interface.js';
 import type { IsisConfig } from './config.js';
 import { checkedSummary, encodeLsp, Lsp } from './lsp.js';
 import { OwnLsps } from './own-lsps.js';
 import { compareLsps, LSP_FIELD, nodeOf, type Level, type LspSummary, type Pdu } from './pdu.js';
 import { Peer } from './peer.js';
 import { decodeSnp, type Snp } from './snp.js';
-import type { IsisSpeaker } from './speaker.js';
+import type { IsisProcess } from './process.js';
 
-export type LspEvent = Extract<SpeakerEvent, { lspId: string }>['type'];
+export type LspEvent = Extract<IgpEvent, { lspId: string }>['type'];
 
 export class IsisLevel {
   readonly clock: Clock;
   readonly database: LinkStateDatabase<Lsp>;
   readonly own: OwnLsps;
-  readonly peers = new Map<IsisCircuit, Peer>();
+  readonly peers = new Map<IsisInterface, Peer>();
   /** The routers and pseudonodes whose LSPs have changed since they were last put together. */
   readonly changedNodes = new Set<string>();
   /** How often each event happened, and each kind of PDU of this level was dropped. */
   readonly counts = new Map<string, number>();
 
   constructor(
-    private readonly speaker: IsisSpeaker,
+    private readonly process: IsisProcess,
     readonly number: Level,
   ) {
-    this.clock = speaker.environment.clock;
+    this.clock = process.environment.clock;
     this.database = new LinkStateDatabase(this.clock, (lsp) => this.age(lsp));
-    this.own = new OwnLsps(this, speaker);
+    this.own = new OwnLsps(this, process);
   }
 
   get config(): IsisConfig {
-    return this.speaker.config;
+    return this.process.config;
   }
 
   /** The system id that our neighbours know us by. */
   get sourceId(): string {
-    return this.speaker.id;
+    return this.process.id;
   }
 
   /** Undefined while there are keys but none is valid: then nothing may be sent (RFC 5310 §3.4). */
@@ -52,17 +52,17 @@ export class IsisLevel {
     return keys && !key ? undefined : { key };
   }
 
-  setAdjacent(circuit: IsisCircuit, adjacent: boolean): void {
-    if (adjacent === this.peers.has(circuit)) return;
-    this.peers.get(circuit)?.close();
-    if (adjacent) this.peers.set(circuit, new Peer(this, circuit));
-    else this.peers.delete(circuit);
+  setAdjacent(iface: IsisInterface, adjacent: boolean): void {
+    if (adjacent === this.peers.has(iface)) return;
+    this.peers.get(iface)?.close();
+    if (adjacent) this.peers.set(iface, new Peer(this, iface));
+    else this.peers.delete(iface);
   }
 
-  receive(circuit: IsisCircuit, pdu: Pdu, packet: Received): void {
+  receive(iface: IsisInterface, pdu: Pdu, packet: Received): void {
     try {
       const peer =
-        this.peers.get(circuit) ?? reject('no-adjacency', `a PDU of level ${this.number} without an adjacency`);
+        this.peers.get(iface) ?? reject('no-adjacency', `a PDU of level ${this.number} without an adjacency`);
       const summary = pdu.kind === 'lsp' ? checkedSummary(pdu.bytes) : undefined;
       verify(pdu, this.config.keys[this.number], this.clock.wallTime());
       if (summary) this.receiveLsp(peer, summary, pdu, packet);
@@ -80,7 +80,7 @@ export class IsisLevel {
     for (const peer of this.peers.values()) if (peer !== from) peer.flood(lsp.key);
     if (this.own.isOurs(lsp.key) || before?.saysTheSame(lsp)) return;
     this.changedNodes.add(nodeOf(lsp.key));
-    this.speaker.learnSoon();
+    this.process.learnSoon();
   }
 
   /** ISO 10589 §7.3.16.4: only the header is kept. */
@@ -91,13 +91,13 @@ export class IsisLevel {
     return purge;
   }
 
-  report(type: LspEvent, { key, sequence }: Pick<LspSummary, 'key' | 'sequence'>, circuit?: IsisCircuit): void {
+  report(type: LspEvent, { key, sequence }: Pick<LspSummary, 'key' | 'sequence'>, iface?: IsisInterface): void {
     this.count(type);
-    this.speaker.environment.report({ type, level: this.number, lspId: key, sequence, circuit });
+    this.process.environment.report({ type, level: this.number, lspId: key, sequence, iface });
   }
 
   close(): void {
-    for (const circuit of this.peers.keys()) this.setAdjacent(circuit, false);
+    for (const iface of this.peers.keys()) this.setAdjacent(iface, false);
     this.database.close();
   }
 
@@ -108,12 +108,12 @@ export class IsisLevel {
     if (order < 0) return peer.offer(summary.key);
     // The purge of an LSP that we never had is acknowledged, but not kept.
     if (order > 0 && (stored || summary.lifetime > 0)) {
-      if (!stored) this.speaker.admit(`LSP ${summary.key}`);
+      if (!stored) this.process.admit(`LSP ${summary.key}`);
       const lsp = new Lsp(Buffer.from(bytes), this.clock.now());
       this.install(lsp, peer);
       if (lsp.content.malformed) {
         this.count('malformed-tlv');
-        peer.circuit.drop(new Rejection('malformed-tlv', `LSP ${lsp.key}: ${lsp.content.malformed}`), packet);
+        peer.iface.drop(new Rejection('malformed-tlv', `LSP ${lsp.key}: ${lsp.content.malformed}`), packet);
       }
     }
     peer.mention(summary);
@@ -143,7 +143,7 @@ export class IsisLevel {
   }
 
   private receiveSnp(peer: Peer, { systemId, range, entries }: Snp): void {
-    if (systemId !== peer.circuit.neighbor?.id) reject('wrong-neighbor', `a sequence number PDU from ${systemId}`);
+    if (systemId !== peer.iface.neighbor?.id) reject('wrong-neighbor', `a sequence number PDU from ${systemId}`);
     const now = this.clock.now();
     for (const entry of entries) {
       if (this.own.isOurs(entry.key) && this.receiveOwnEntry(peer, entry)) continue;

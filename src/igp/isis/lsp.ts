@@ -1,5 +1,5 @@
 import type { Key } from '../../common/key-chain.js';
-import { SECOND } from '../alarm.js';
+import { SECOND } from '../countdown.js';
 import { join, Reader, u16, u8 } from '../bytes.js';
 import type { Stored } from '../database.js';
 import { checksumIsRight, writeChecksum } from '../fletcher.js';

@@ -1,7 +1,7 @@
 /** Originates the LSPs of one level, refreshes them, and defends them against other copies (ISO 10589 §7.3.16.1). */
 import { isDeepStrictEqual } from 'node:util';
 import { untilNextChange } from '../../common/key-chain.js';
-import { SECOND } from '../alarm.js';
+import { SECOND } from '../countdown.js';
 import { flag, join, u8 } from '../bytes.js';
 import { isOnOurLinks } from '../local-node.js';
 import { hasOurHead, type Advertisement } from './advertisement.js';
@@ -11,7 +11,7 @@ import type { IsisLevel } from './level.js';
 import { encodeLsp, Lsp, ZERO_AGE_LIFETIME } from './lsp.js';
 import { compareLsps, HEADER_LENGTH, LSP_FIELD, LSP_FLAG, ownLspId, scopeOf, type LspSummary } from './pdu.js';
 import type { Peer } from './peer.js';
-import type { IsisSpeaker } from './speaker.js';
+import type { IsisProcess } from './process.js';
 
 const LAST_SEQUENCE = 0xffffffff;
 /** In seconds. A copy that is this much older than ours dates from before a restart, and would expire too soon. */
@@ -30,7 +30,7 @@ export class OwnLsps {
 
   constructor(
     private readonly level: IsisLevel,
-    private readonly speaker: IsisSpeaker,
+    private readonly process: IsisProcess,
   ) {}
 
   isOurs(key: string): boolean {
@@ -42,7 +42,7 @@ export class OwnLsps {
   }
 
   get sure(): boolean {
-    return this.speaker.identity.sure;
+    return this.process.identity.sure;
   }
 
   /** Whether a summary is of a first fragment that may be another router's, which only the LSP itself can tell. */
@@ -59,7 +59,7 @@ export class OwnLsps {
     const outbids = sequence >= (this.level.database.get(copy.key)?.sequence ?? 0);
     if (!outbids && !peer.withholds(copy.key)) return true;
     const [scope, foreign] = [scopeOf(this.level.number), this.isForeign(copy)];
-    return this.speaker.identity.claims({ scope, sequence, checksum, foreign, outbids, hostname: content.hostname });
+    return this.process.identity.claims({ scope, sequence, checksum, foreign, outbids, hostname: content.hostname });
   }
 
   originate(advertisement: Advertisement): void {
@@ -71,14 +71,14 @@ export class OwnLsps {
     [this.bodies, this.terms] = [new Map<string, Buffer>(), terms];
     for (const [fragment, tlvs] of this.fragments.pack(advertisement, room)) {
       const key = ownLspId(config.systemId, fragment);
-      const body = join(u8(isType | flag(LSP_FLAG.overload, fragment === 0 && this.speaker.overloaded)), tlvs);
+      const body = join(u8(isType | flag(LSP_FLAG.overload, fragment === 0 && this.process.overloaded)), tlvs);
       this.bodies.set(key, body);
       if (!sameTerms || !before.get(key)?.equals(body) || this.rivals.has(key) || !database.get(key)) this.issue(key);
     }
     for (const lsp of database.startingWith(config.systemId)) {
       if (!this.bodies.has(lsp.key) && !lsp.purged) this.level.purge(lsp);
     }
-    if (!this.level.signer) this.speaker.originateSoon(SECOND);
+    if (!this.level.signer) this.process.originateSoon(SECOND);
   }
 
   /** Deals with a copy of one of our LSPs if it must not stand, and else returns false. */
@@ -93,11 +93,11 @@ export class OwnLsps {
     const twin = copy.sequence === ours?.sequence && (order !== 0 || copy.lifetime < ours.lifetime - LIFETIME_SLACK);
     if (order <= 0 && !twin) return false;
     if (!this.rivals.has(copy.key)) {
-      this.level.report(copy.lifetime === 0 ? 'own-lsp-purge' : 'sequence-number-skipped', copy, peer.circuit);
+      this.level.report(copy.lifetime === 0 ? 'own-lsp-purge' : 'sequence-number-skipped', copy, peer.iface);
     }
-    // Through the speaker's back-off, so that no other router can start a storm.
+    // Through the process's back-off, so that no other router can start a storm.
     this.rivals.set(copy.key, Math.max(copy.sequence, this.rivals.get(copy.key) ?? 0));
-    this.speaker.originateSoon();
+    this.process.originateSoon();
     return true;
   }
 
@@ -119,14 +119,14 @@ export class OwnLsps {
   /** No agent made it; or one did that carries transit traffic, under another name or router id and on other links. */
   private isForeign(copy: Lsp): boolean {
     const { bytes, content } = copy;
-    const { routerId, circuits } = this.level.config;
-    if (content.neighbors.some(({ localAddress }) => isOnOurLinks(circuits, localAddress))) return false;
+    const { routerId, interfaces } = this.level.config;
+    if (content.neighbors.some(({ localAddress }) => isOnOurLinks(interfaces, localAddress))) return false;
     // One that names no protocol is no working router's.
     if (!hasOurHead(copy)) return content.protocols.length > 0;
     if (bytes[LSP_FIELD.flags]! & LSP_FLAG.overload) return false;
     const differs = (theirs: string | undefined, ours: string | undefined): boolean => (theirs ?? ours) !== ours;
     return (
-      differs(content.hostname, this.speaker.environment.localNode().hostname) || differs(content.routerId, routerId)
+      differs(content.hostname, this.process.environment.localNode().hostname) || differs(content.routerId, routerId)
     );
   }
 
@@ -140,10 +140,10 @@ export class OwnLsps {
     if (sequence > LAST_SEQUENCE) return this.rest(key);
     const bytes = encodeLsp(number, { key, sequence, lifetime: config.lspLifetime }, this.bodies.get(key)!, signer.key);
     const lsp = new Lsp(bytes, clock.now());
-    const refresh = config.lspRefresh * SECOND * (1 - this.speaker.environment.random() / 4);
+    const refresh = config.lspRefresh * SECOND * (1 - this.process.environment.random() / 4);
     lsp.deadline = clock.now() + Math.min(refresh, untilNextChange(config.keys[number] ?? [], clock.wallTime()) * 1000);
     if (key === this.firstKey)
-      this.speaker.identity.remember({ scope: scopeOf(number), sequence, checksum: lsp.checksum });
+      this.process.identity.remember({ scope: scopeOf(number), sequence, checksum: lsp.checksum });
     this.level.install(lsp);
     this.level.report('lsp-generation', lsp);
   }

@@ -1,7 +1,7 @@
 /** What one level owes one neighbour: LSPs, acknowledgements and summaries (ISO 10589 §7.3.15.3 to §7.3.15.5). */
-import { Alarm, SECOND } from '../alarm.js';
+import { Countdown, SECOND } from '../countdown.js';
 import { FloodQueue } from '../flood-queue.js';
-import type { IsisCircuit } from './circuit.js';
+import type { IsisInterface } from './interface.js';
 import type { IsisLevel } from './level.js';
 import type { Lsp } from './lsp.js';
 import { compareLsps, type LspSummary } from './pdu.js';
@@ -19,30 +19,30 @@ export class Peer {
   readonly queue: FloodQueue;
   /** The SSN flags, with what to say. */
   private readonly mentions = new Map<string, LspSummary>();
-  private readonly psnp: Alarm;
-  private readonly csnp: Alarm;
+  private readonly psnp: Countdown;
+  private readonly csnp: Countdown;
   private described = false;
   /**
    * What the neighbour has shown us under our id, until we know whose that is. Meanwhile we keep our own LSPs from it,
    * since they could replace another router's. Left out of our summaries, they also make it send what it has.
    */
   private shown: Map<string, LspSummary> | undefined = new Map();
-  private readonly vetting: Alarm;
+  private readonly vetting: Countdown;
 
   constructor(
     private readonly level: IsisLevel,
-    readonly circuit: IsisCircuit,
+    readonly iface: IsisInterface,
   ) {
     const { clock } = level;
     this.queue = new FloodQueue(
       clock,
-      () => ({ gap: circuit.config.lspPacing * 1000, retransmit: circuit.config.retransmitInterval * SECOND }),
+      () => ({ gap: iface.config.lspPacing * 1000, retransmit: iface.config.retransmitInterval * SECOND }),
       (keys) => keys.forEach((key) => this.sendLsp(key)),
     );
-    this.psnp = new Alarm(clock, () => this.sendPsnps());
-    this.csnp = new Alarm(clock, () => this.sendCsnps());
+    this.psnp = new Countdown(clock, () => this.sendPsnps());
+    this.csnp = new Countdown(clock, () => this.sendCsnps());
     this.csnp.start(FIRST_CSNP_DELAY);
-    this.vetting = new Alarm(clock, () => this.endVetting());
+    this.vetting = new Countdown(clock, () => this.endVetting());
     this.vetting.start(VETTING_TIME.usual);
   }
 
@@ -102,7 +102,7 @@ export class Peer {
 
   transmit(lsp: Lsp): void {
     if (this.withholds(lsp.key)) return;
-    this.circuit.send('lsp', this.level.number, lsp.bytesAt(this.level.clock.now()));
+    this.iface.send('lsp', this.level.number, lsp.bytesAt(this.level.clock.now()));
   }
 
   close(): void {
@@ -114,28 +114,28 @@ export class Peer {
 
   private sendLsp(key: string): void {
     const lsp = this.withholds(key) ? undefined : this.level.database.get(key);
-    if (lsp && lsp.bytes.length <= this.circuit.longestPdu) return this.transmit(lsp);
+    if (lsp && lsp.bytes.length <= this.iface.longestPdu) return this.transmit(lsp);
     this.queue.remove(key);
-    if (lsp) this.level.report('lsp-too-large', lsp, this.circuit);
+    if (lsp) this.level.report('lsp-too-large', lsp, this.iface);
   }
 
   private sendPsnps(): void {
     const sender = this.sender();
     const pdus = sender ? encodePsnps(sender, [...this.mentions.values()]) : [];
     this.mentions.clear();
-    for (const pdu of pdus) this.circuit.send('psnp', this.level.number, pdu);
+    for (const pdu of pdus) this.iface.send('psnp', this.level.number, pdu);
   }
 
   private sendCsnps(): void {
     this.described = true;
-    this.csnp.start(this.circuit.config.csnpInterval * SECOND);
+    this.csnp.start(this.iface.config.csnpInterval * SECOND);
     const [sender, now] = [this.sender(), this.level.clock.now()];
     const summaries = this.level.database.all().flatMap((lsp) => (this.withholds(lsp.key) ? [] : lsp.summary(now)));
-    for (const pdu of sender ? encodeCsnps(sender, summaries) : []) this.circuit.send('csnp', this.level.number, pdu);
+    for (const pdu of sender ? encodeCsnps(sender, summaries) : []) this.iface.send('csnp', this.level.number, pdu);
   }
 
   private sender(): SnpSender | undefined {
     const { number: level, signer, sourceId: systemId } = this.level;
-    return signer && { level, systemId, key: signer.key, longestPdu: this.circuit.usualPdu };
+    return signer && { level, systemId, key: signer.key, longestPdu: this.iface.usualPdu };
   }
 }

@@ -7,12 +7,12 @@ import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
-import type { OspfCircuit } from './circuit.js';
+import type { OspfInterface } from './interface.js';
 import { ADJACENCY_SID_FLAG, INFORMATION_TLV, INFORMATIONAL_CAPABILITY, INTRA_AREA_ROUTE, LINK_TLV } from './codes.js';
 import { LINK_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE, PREFIX_FLAG, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
 import { unicastRoom } from './range.js';
-import type { OspfSpeaker } from './speaker.js';
+import type { OspfProcess } from './process.js';
 import { tlv } from './tlv.js';
 
 /** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
@@ -33,21 +33,21 @@ export interface Advertisement {
   readonly opaque: ReadonlyMap<string, Opaque>;
 }
 
-export function advertisementOf(speaker: OspfSpeaker, node: LocalNode): Advertisement {
+export function advertisementOf(process: OspfProcess, node: LocalNode): Advertisement {
   const { sr } = node;
-  const circuits = [...speaker.circuits.values()];
-  const stubs = stubsOf(circuits, sr);
+  const interfaces = [...process.interfaces.values()];
+  const stubs = stubsOf(interfaces, sr);
   const links: RouterLink[] = [];
   const opaque = new Map<string, Opaque>();
   const add = (key: string, opaqueType: number, body: Buffer | undefined): unknown =>
     body && opaque.set(key, { opaqueType, body });
-  add('information', OPAQUE_TYPE.information, informationBody(node, speaker.config.multiTopologyCodePoint));
-  for (const circuit of circuits.filter(({ adjacent }) => adjacent)) {
-    const link = linkOf(circuit, speaker.overloaded);
+  add('information', OPAQUE_TYPE.information, informationBody(node, process.config.multiTopologyCodePoint));
+  for (const iface of interfaces.filter(({ adjacent }) => adjacent)) {
+    const link = linkOf(iface, process.overloaded);
     links.push(link);
-    add(`link ${circuit.name}`, OPAQUE_TYPE.link, sr && linkBody(link, circuit.config.adjacencySids));
+    add(`link ${iface.name}`, OPAQUE_TYPE.link, sr && linkBody(link, iface.config.adjacencySids));
   }
-  const nodeFlags = nodeFlagsOf(speaker.config.circuits);
+  const nodeFlags = nodeFlagsOf(process.config.interfaces);
   for (const [prefix, metric] of stubs) {
     links.push({ type: LINK_TYPE.stub, id: addressOf(prefix), data: ipv4FromNumber(maskOf(lengthOf(prefix))), metric });
     add(`prefix ${prefix}`, OPAQUE_TYPE.prefix, sr && prefixBody(prefix, sr, nodeFlags.get(prefix)));
@@ -68,15 +68,15 @@ export function advertisementOf(speaker: OspfSpeaker, node: LocalNode): Advertis
   };
 }
 
-function linkOf({ neighbor, ipv4Address, id, config }: OspfCircuit, overloaded: boolean): RouterLink {
+function linkOf({ neighbor, ipv4Address, id, config }: OspfInterface, overloaded: boolean): RouterLink {
   const metric = overloaded ? MAX_LINK_METRIC : config.cost;
   return { type: LINK_TYPE.pointToPoint, id: neighbor!.id, data: ipv4Address ?? ipv4FromNumber(id), metric };
 }
 
 /** RFC 2328 §12.4.1: the subnet of each interface, or the address of a loopback. */
-function stubsOf(circuits: readonly OspfCircuit[], sr: LocalSegmentRouting | undefined): Map<string, number> {
+function stubsOf(interfaces: readonly OspfInterface[], sr: LocalSegmentRouting | undefined): Map<string, number> {
   const stubs = new Map<string, number>();
-  for (const { up, loopback, addresses, cost } of circuits.map(({ config }) => config)) {
+  for (const { up, loopback, addresses, cost } of interfaces.map(({ config }) => config)) {
     const meant = addresses.filter((address) => up && familyOf(address) === 4 && prefixesOf([address]).length > 0);
     for (const prefix of prefixesOf(loopback ? meant.map(addressOf) : meant)) {
       stubs.set(prefix, Math.min(cost, stubs.get(prefix) ?? Infinity));

@@ -1,6 +1,6 @@
 /** The database of our one area, and the flooding that keeps it equal to the neighbours' (RFC 2328 §13, §14). */
 import type { Clock } from '../../common/clock.js';
-import { SECOND } from '../alarm.js';
+import { SECOND } from '../countdown.js';
 import { LinkStateDatabase } from '../database.js';
 import type { Received } from '../environment.js';
 import { attempt, reject, Rejection } from '../rejection.js';
@@ -21,7 +21,7 @@ import type { LsaHeader } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import { OwnLsas } from './own-lsas.js';
 import { OPTION } from './packet.js';
-import type { OspfSpeaker } from './speaker.js';
+import type { OspfProcess } from './process.js';
 
 const { router, network, summary, asbrSummary, external, nssa, linkOpaque, areaOpaque, asOpaque } = LS_TYPE;
 const EVERYWHERE = [router, network, summary, asbrSummary, linkOpaque, areaOpaque];
@@ -43,15 +43,15 @@ export class Area {
   originated = 0;
   received = 0;
 
-  constructor(private readonly speaker: OspfSpeaker) {
-    this.clock = speaker.environment.clock;
+  constructor(private readonly process: OspfProcess) {
+    this.clock = process.environment.clock;
     this.database = new LinkStateDatabase(this.clock, (lsa) => this.age(lsa));
-    this.own = new OwnLsas(this, speaker);
+    this.own = new OwnLsas(this, process);
   }
 
   /** The E and N bits, on which neighbours must agree. */
   get options(): number {
-    return AREA_TYPES[this.speaker.config.areaType].options;
+    return AREA_TYPES[this.process.config.areaType].options;
   }
 
   get lsaOptions(): number {
@@ -59,14 +59,14 @@ export class Area {
   }
 
   allows(lsType: number): boolean {
-    return AREA_TYPES[this.speaker.config.areaType].lsTypes.includes(lsType);
+    return AREA_TYPES[this.process.config.areaType].lsTypes.includes(lsType);
   }
 
   /** One bad LSA does not spoil the others of its packet. */
   receiveUpdate(from: Neighbor, lsas: readonly Buffer[], packet: Received): void {
     for (const bytes of lsas) {
       const rejection = from.floods && attempt(() => this.receiveLsa(from, bytes));
-      if (rejection) from.circuit.drop(rejection, packet);
+      if (rejection) from.iface.drop(rejection, packet);
     }
   }
 
@@ -75,17 +75,17 @@ export class Area {
     const before = this.database.get(lsa.key);
     this.database.set(lsa);
     for (const neighbor of this.neighbors()) neighbor.flood(lsa, neighbor === from);
-    if (lsa.header.router === this.speaker.config.routerId || before?.saysTheSame(lsa)) return;
+    if (lsa.header.router === this.process.config.routerId || before?.saysTheSame(lsa)) return;
     this.changedOwners.add(ownerOf(lsa.header));
-    if (lsa.header.type === asbrSummary) this.speaker.noteBorder(lsa);
-    this.speaker.learnSoon();
+    if (lsa.header.type === asbrSummary) this.process.noteBorder(lsa);
+    this.process.learnSoon();
   }
 
   /** §13.4, for an LSA with our id that was set aside, and has been acknowledged. */
   takeOver(from: Neighbor, bytes: Buffer): void {
-    const lsa = new Lsa(bytes, this.clock.now(), from.circuit.name);
+    const lsa = new Lsa(bytes, this.clock.now(), from.iface.name);
     const stored = this.database.get(lsa.key)?.headerAt(this.clock.now());
-    if (stored ? compareLsas(lsa.header, stored) <= 0 : lsa.flushed || this.speaker.full) return;
+    if (stored ? compareLsas(lsa.header, stored) <= 0 : lsa.flushed || this.process.full) return;
     this.received++;
     this.install(lsa, from);
     this.own.revise(lsa.key);
@@ -97,14 +97,14 @@ export class Area {
 
   /** Those that take part in flooding. */
   neighbors(): Neighbor[] {
-    return [...this.speaker.circuits.values()].flatMap(({ neighbor }) => (neighbor?.floods ? neighbor : []));
+    return [...this.process.interfaces.values()].flatMap(({ neighbor }) => (neighbor?.floods ? neighbor : []));
   }
 
   /** §13, with its steps. */
   private receiveLsa(from: Neighbor, bytes: Buffer): void {
     const header = checkedHeader(bytes);
     if (!this.allows(header.type)) reject('unknown-type', `${describe(header)} has no place in this area`);
-    const key = keyOf(header, from.circuit.name);
+    const key = keyOf(header, from.iface.name);
     const isClaimed = !this.own.isRouterLsa(header) || this.own.claims(new Lsa(bytes, this.clock.now(), ''), from);
     if (from.withholds(header)) {
       from.setAside(key, header, bytes);
@@ -130,13 +130,13 @@ export class Area {
   }
 
   private accept(from: Neighbor, header: LsaHeader, bytes: Buffer, key: string): void {
-    const lsa = new Lsa(Buffer.from(bytes), this.clock.now(), from.circuit.name);
+    const lsa = new Lsa(Buffer.from(bytes), this.clock.now(), from.iface.name);
     const { malformed, unparsable } = lsa.content;
     const fault =
       malformed === undefined ? undefined : new Rejection('malformed-tlv', `${describe(header)}: ${malformed}`);
     const refusal = attempt(() => {
       if (unparsable) throw fault!;
-      if (!this.database.get(key)) this.speaker.admit(describe(header));
+      if (!this.database.get(key)) this.process.admit(describe(header));
     });
     if (refusal) {
       // Giving up on it lets the adjacency become full.

@@ -1,17 +1,17 @@
-import type { CircuitConfig } from '../circuit.js';
-import type { SpeakerConfig } from '../speaker.js';
+import type { IgpInterfaceConfig } from '../interface.js';
+import type { ProcessConfig } from '../process.js';
 
 export type AreaType = 'normal' | 'stub' | 'nssa';
 
 /** `holdTime` is the RouterDeadInterval. */
-export interface OspfCircuitConfig extends CircuitConfig {
+export interface OspfInterfaceConfig extends IgpInterfaceConfig {
   readonly cost: number;
   /** In seconds. */
   readonly transmitDelay: number;
   readonly ignoreMtu: boolean;
 }
 
-export interface OspfConfig extends SpeakerConfig<OspfCircuitConfig> {
+export interface OspfConfig extends ProcessConfig<OspfInterfaceConfig> {
   readonly routerId: string;
   readonly areaId: string;
   readonly areaType: AreaType;

@@ -1,6 +1,6 @@
 /** The exchange of database descriptions with one neighbour (RFC 2328 §10.6, §10.8). */
 import { ipv4ToNumber } from '../../common/address.js';
-import { Alarm, SECOND } from '../alarm.js';
+import { Countdown, SECOND } from '../countdown.js';
 import { flag } from '../bytes.js';
 import type { Area } from './area.js';
 import { LSA_HEADER_LENGTH } from './lsa.js';
@@ -22,14 +22,14 @@ export class Exchange {
   private lastReceived: Description | undefined;
   private lastSent: Buffer = Buffer.alloc(0);
   private sentAll = false;
-  private readonly retransmission: Alarm;
+  private readonly retransmission: Countdown;
 
   constructor(
     private readonly neighbor: Neighbor,
     private readonly area: Area,
     public sequence: number,
   ) {
-    this.retransmission = new Alarm(area.clock, () => this.transmit());
+    this.retransmission = new Countdown(area.clock, () => this.transmit());
     this.send(ALL_FLAGS, []);
   }
 
@@ -54,7 +54,7 @@ export class Exchange {
   /** The router with the higher id is the master. */
   private negotiate(description: Description): void {
     const { flags, headers, sequence, options } = description;
-    const theirs = ipv4ToNumber(this.neighbor.id) > ipv4ToNumber(this.neighbor.circuit.routerId);
+    const theirs = ipv4ToNumber(this.neighbor.id) > ipv4ToNumber(this.neighbor.iface.routerId);
     const proposal = (flags & ALL_FLAGS) === ALL_FLAGS && headers.length === 0;
     // It is ready now, and may have ignored our proposal when it was not.
     if (proposal && !theirs) return this.transmit();
@@ -87,7 +87,7 @@ export class Exchange {
   }
 
   private describe(): void {
-    const count = Math.floor((this.neighbor.circuit.room - FIXED_LENGTH) / LSA_HEADER_LENGTH);
+    const count = Math.floor((this.neighbor.iface.room - FIXED_LENGTH) / LSA_HEADER_LENGTH);
     const { database, clock } = this.area;
     const headers = this.summaries
       .splice(-count)
@@ -97,7 +97,7 @@ export class Exchange {
   }
 
   private send(flags: number, headers: Buffer[]): void {
-    const mtu = Math.min(this.neighbor.circuit.config.mtu, 0xffff);
+    const mtu = Math.min(this.neighbor.iface.config.mtu, 0xffff);
     const options = (this.area.options & OPTION.E) | OPTION.O;
     this.lastSent = descriptionBytes({ mtu, options, flags, sequence: this.sequence }, headers);
     this.transmit();
@@ -105,8 +105,8 @@ export class Exchange {
 
   /** Only the master repeats itself unasked. */
   private transmit(): void {
-    const { circuit } = this.neighbor;
-    circuit.send('database-description', this.lastSent);
-    if (this.master) this.retransmission.start(circuit.config.retransmitInterval * SECOND);
+    const { iface } = this.neighbor;
+    iface.send('database-description', this.lastSent);
+    if (this.master) this.retransmission.start(iface.config.retransmitInterval * SECOND);
   }
 }

@@ -1,5 +1,5 @@
 /** The header of an LSA (RFC 2328 §12.1 and A.4.1), and one instance of it in the database. */
-import { SECOND } from '../alarm.js';
+import { SECOND } from '../countdown.js';
 import { ipv4, join, Reader, u16, u32, u8 } from '../bytes.js';
 import type { Stored } from '../database.js';
 import { checksumIsRight, writeChecksum } from '../fletcher.js';
@@ -19,7 +19,7 @@ export const MAX_SEQUENCE = 0x7fffffff;
 /** The age is not covered by the checksum. */
 const AGE_LENGTH = 2;
 const CHECKSUM_FIELD = 16;
-/** RFC 1793 §2.2. We do not offer demand circuits, so an LSA that has this bit ages like any other. */
+/** RFC 1793 §2.2. We do not offer demand interfaces, so an LSA that has this bit ages like any other. */
 const DO_NOT_AGE = 0x8000;
 
 export interface LsaName {

@@ -1,10 +1,10 @@
 /** The neighbour state machine (RFC 2328 §10.3), and the lists of what we ask of a neighbour and owe it. */
-import { Alarm, SECOND } from '../alarm.js';
+import { Countdown, SECOND } from '../countdown.js';
 import { chunks, join, u32 } from '../bytes.js';
-import type { NeighborStatus } from '../circuit.js';
+import type { NeighborStatus } from '../interface.js';
 import { FloodQueue } from '../flood-queue.js';
 import type { Area } from './area.js';
-import type { OspfCircuit } from './circuit.js';
+import type { OspfInterface } from './interface.js';
 import { isOpaque, LS_TYPE } from './codes.js';
 import { Exchange } from './exchange.js';
 import { compareLsas, keyOf, LSA_HEADER_LENGTH, type Lsa, type LsaHeader, type LsaName } from './lsa.js';
@@ -38,22 +38,22 @@ export class Neighbor implements NeighborStatus {
   /** The link state request list, and the part of it that has been asked for. */
   private readonly requests = new Map<string, LsaHeader>();
   private readonly asked = new Set<string>();
-  private readonly asking: Alarm;
+  private readonly asking: Countdown;
   private readonly acknowledgements: Buffer[] = [];
-  private readonly acknowledging: Alarm;
+  private readonly acknowledging: Countdown;
 
   constructor(
-    readonly circuit: OspfCircuit,
+    readonly iface: OspfInterface,
     private readonly area: Area,
     readonly id: string,
   ) {
     this.queue = new FloodQueue(
       area.clock,
-      () => ({ gap: 0, retransmit: circuit.config.retransmitInterval * SECOND }),
+      () => ({ gap: 0, retransmit: iface.config.retransmitInterval * SECOND }),
       (keys) => this.sendUpdates(keys.flatMap((key) => area.database.get(key) ?? [])),
     );
-    this.asking = new Alarm(area.clock, () => this.ask());
-    this.acknowledging = new Alarm(area.clock, () => this.sendAcknowledgements());
+    this.asking = new Countdown(area.clock, () => this.ask());
+    this.acknowledging = new Countdown(area.clock, () => this.sendAcknowledgements());
   }
 
   get floods(): boolean {
@@ -65,7 +65,7 @@ export class Neighbor implements NeighborStatus {
     this.state = state;
     this.events++;
     if (!this.floods) this.clear();
-    this.circuit.neighborMoved(this, wasFull, reason);
+    this.iface.neighborMoved(this, wasFull, reason);
     if (state === 'full') this.endVetting();
   }
 
@@ -81,7 +81,7 @@ export class Neighbor implements NeighborStatus {
    * second answer to it for a duplicate of the first, and never ask for the LSAs that only the second describes.
    */
   isStale(proposal: number): boolean {
-    const since = this.area.clock.now() - this.circuit.config.retransmitInterval * SECOND;
+    const since = this.area.clock.now() - this.iface.config.retransmitInterval * SECOND;
     return this.abandoned?.proposal === proposal && this.abandoned.time > since;
   }
 
@@ -92,7 +92,7 @@ export class Neighbor implements NeighborStatus {
 
   /** RFC 2328 §10.7. */
   receiveRequests(names: readonly LsaName[]): void {
-    const lsas = names.map((name) => this.area.database.get(keyOf(name, this.circuit.name)));
+    const lsas = names.map((name) => this.area.database.get(keyOf(name, this.iface.name)));
     if (lsas.every((lsa) => lsa !== undefined)) this.sendUpdates(lsas);
     else this.restart('it asked for an LSA that we do not have');
   }
@@ -100,16 +100,16 @@ export class Neighbor implements NeighborStatus {
   /** RFC 2328 §13.7. */
   receiveAcknowledgements(headers: readonly LsaHeader[]): void {
     for (const header of headers) {
-      const stored = this.area.database.get(keyOf(header, this.circuit.name));
+      const stored = this.area.database.get(keyOf(header, this.iface.name));
       if (stored && compareLsas(header, stored.headerAt(this.area.clock.now())) === 0) this.queue.remove(stored.key);
     }
   }
 
   /** Notes which of the LSAs that it has described we need. */
   consider(headers: readonly LsaHeader[]): void {
-    const { capacity } = this.circuit;
+    const { capacity } = this.iface;
     for (const header of headers) {
-      const key = keyOf(header, this.circuit.name);
+      const key = keyOf(header, this.iface.name);
       const stored = this.area.database.get(key)?.headerAt(this.area.clock.now());
       const order = stored && compareLsas(header, stored);
       // Even an older router-LSA with our id may be another router's, which only the LSA itself can tell.
@@ -143,7 +143,7 @@ export class Neighbor implements NeighborStatus {
 
   /** Keeps an LSA that is withheld for when it is full. */
   setAside(key: string, header: LsaHeader, bytes: Buffer): void {
-    const hasRoom = this.shown.has(key) || this.shown.size < this.circuit.capacity;
+    const hasRoom = this.shown.has(key) || this.shown.size < this.iface.capacity;
     if (this.state !== 'full' && hasRoom) this.shown.set(key, { header, bytes: Buffer.from(bytes) });
     this.acknowledge(bytes);
     this.forget(key);
@@ -154,7 +154,7 @@ export class Neighbor implements NeighborStatus {
     if (this.withholds(header)) return false;
     if (!isOpaque(header.type)) return true;
     return (
-      (this.exchange!.options & OPTION.O) !== 0 && (header.type !== LS_TYPE.linkOpaque || link === this.circuit.name)
+      (this.exchange!.options & OPTION.O) !== 0 && (header.type !== LS_TYPE.linkOpaque || link === this.iface.name)
     );
   }
 
@@ -179,12 +179,12 @@ export class Neighbor implements NeighborStatus {
     const batch: Buffer[] = [];
     let length = COUNT_LENGTH;
     const send = (): void => {
-      if (batch.length > 0) this.circuit.send('link-state-update', join(u32(batch.length), ...batch.splice(0)));
+      if (batch.length > 0) this.iface.send('link-state-update', join(u32(batch.length), ...batch.splice(0)));
       length = COUNT_LENGTH;
     };
     for (const lsa of lsas.filter(({ header }) => !this.withholds(header))) {
-      if (length + lsa.bytes.length > this.circuit.room) send();
-      batch.push(lsa.bytesAt(now + this.circuit.config.transmitDelay * SECOND));
+      if (length + lsa.bytes.length > this.iface.room) send();
+      batch.push(lsa.bytesAt(now + this.iface.config.transmitDelay * SECOND));
       length += lsa.bytes.length;
       lsa.lastSent = now;
     }
@@ -209,18 +209,18 @@ export class Neighbor implements NeighborStatus {
     const names = [];
     this.asked.clear();
     for (const [key, header] of this.requests) {
-      if ((names.length + 1) * REQUEST_LENGTH > this.circuit.room) break;
+      if ((names.length + 1) * REQUEST_LENGTH > this.iface.room) break;
       this.asked.add(key);
       names.push(requestBytes(header));
     }
     if (names.length === 0) return;
-    this.circuit.send('link-state-request', join(...names));
-    this.asking.start(this.circuit.config.retransmitInterval * SECOND);
+    this.iface.send('link-state-request', join(...names));
+    this.asking.start(this.iface.config.retransmitInterval * SECOND);
   }
 
   private sendAcknowledgements(): void {
-    for (const headers of chunks(this.acknowledgements.splice(0), Math.floor(this.circuit.room / LSA_HEADER_LENGTH))) {
-      this.circuit.send('link-state-ack', join(...headers));
+    for (const headers of chunks(this.acknowledgements.splice(0), Math.floor(this.iface.room / LSA_HEADER_LENGTH))) {
+      this.iface.send('link-state-ack', join(...headers));
     }
   }
 

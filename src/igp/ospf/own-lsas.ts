@@ -1,7 +1,7 @@
 /** Originates our LSAs, refreshes them, and takes back those from an earlier life (RFC 2328 §12.4, §13.4). */
 import { createHash } from 'node:crypto';
 import { ipv4FromNumber } from '../../common/address.js';
-import { Alarm, SECOND } from '../alarm.js';
+import { Countdown, SECOND } from '../countdown.js';
 import { isOnOurLinks } from '../local-node.js';
 import type { Advertisement } from './advertisement.js';
 import type { Area } from './area.js';
@@ -20,7 +20,7 @@ import {
 import type { LsaName } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import { OPTION } from './packet.js';
-import type { OspfSpeaker } from './speaker.js';
+import type { OspfProcess } from './process.js';
 
 /**
  * In place of RFC 2328's MinLSInterval of 5 s, as on today's routers. A neighbour drops an instance that follows the
@@ -41,36 +41,36 @@ export class OwnLsas {
   private wanted = new Map<string, Wanted>();
   /** The opaque id of each item of the advertisement. */
   private ids = new Map<string, number>();
-  private readonly turn: Alarm;
+  private readonly turn: Countdown;
   /** The instances that this run has made. Any other in the database came from the network. */
   private readonly issued = new WeakSet<Lsa>();
 
   constructor(
     private readonly area: Area,
-    private readonly speaker: OspfSpeaker,
+    private readonly process: OspfProcess,
   ) {
-    this.turn = new Alarm(area.clock, () => [...this.deferred].forEach((key) => this.revise(key)));
+    this.turn = new Countdown(area.clock, () => [...this.deferred].forEach((key) => this.revise(key)));
   }
 
   /** A network-LSA is ours too if it has one of our addresses. */
   isOurs({ type, id, router }: LsaName): boolean {
-    if (router === this.speaker.config.routerId) return true;
+    if (router === this.process.config.routerId) return true;
     return (
-      type === LS_TYPE.network && [...this.speaker.circuits.values()].some(({ ipv4Address }) => ipv4Address === id)
+      type === LS_TYPE.network && [...this.process.interfaces.values()].some(({ ipv4Address }) => ipv4Address === id)
     );
   }
 
   get sure(): boolean {
-    return this.speaker.identity.sure;
+    return this.process.identity.sure;
   }
 
   /** Those in the database that have our id. */
   stored(): Lsa[] {
-    return this.area.database.startingWith(`${this.speaker.config.routerId} `);
+    return this.area.database.startingWith(`${this.process.config.routerId} `);
   }
 
   hasOurId({ router }: LsaName): boolean {
-    return router === this.speaker.config.routerId;
+    return router === this.process.config.routerId;
   }
 
   isRouterLsa(name: LsaName): boolean {
@@ -84,12 +84,12 @@ export class OwnLsas {
     if (copy.flushed || (!outbids && !from.withholds(copy.header))) return true;
     const transits = copy.content.router?.links.filter(({ type }) => type === LINK_TYPE.transit) ?? [];
     const lans = transits.filter(({ id, data }) => id === data).map(({ id }) => lanId(id));
-    const [scope, foreign] = [this.speaker.config.areaId, this.isForeign(copy)];
-    return this.speaker.identity.claims({ scope, sequence, checksum, foreign, outbids, lans });
+    const [scope, foreign] = [this.process.config.areaId, this.isForeign(copy)];
+    return this.process.identity.claims({ scope, sequence, checksum, foreign, outbids, lans });
   }
 
   originate(advertisement: Advertisement): void {
-    const { routerId: router } = this.speaker.config;
+    const { routerId: router } = this.process.config;
     const wanted: Wanted[] = [{ name: { type: LS_TYPE.router, id: router, router }, body: advertisement.router }];
     const ids = new Map<string, number>();
     const taken = new Set(this.ids.values());
@@ -133,10 +133,10 @@ export class OwnLsas {
     if (!wanted) return;
     const sequence = stored ? stored.header.sequence + 1 : INITIAL_SEQUENCE;
     const lsa = new Lsa(encodeLsa(wanted.name, this.area.lsaOptions, sequence, wanted.body), clock.now(), '');
-    lsa.deadline = clock.now() + LS_REFRESH_TIME * SECOND * (1 - this.speaker.environment.random() / 10);
+    lsa.deadline = clock.now() + LS_REFRESH_TIME * SECOND * (1 - this.process.environment.random() / 10);
     this.issued.add(lsa);
     if (this.isRouterLsa(wanted.name))
-      this.speaker.identity.remember({ ...lsa.header, scope: this.speaker.config.areaId });
+      this.process.identity.remember({ ...lsa.header, scope: this.process.config.areaId });
     this.area.originated++;
     this.area.install(lsa);
   }
@@ -158,7 +158,7 @@ export class OwnLsas {
     if (links.every(({ metric }) => metric === MAX_LINK_METRIC)) return false;
     // An unnumbered link has its interface's index here.
     const numbered = links.filter(({ data }) => !data.startsWith('0.'));
-    return numbered.length > 0 && !numbered.some(({ data }) => isOnOurLinks(this.speaker.config.circuits, data));
+    return numbered.length > 0 && !numbered.some(({ data }) => isOnOurLinks(this.process.config.interfaces, data));
   }
 
   private defer(key: string, until: number): void {

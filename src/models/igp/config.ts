@@ -52,7 +52,7 @@ export class IgpConfig implements Binding {
       signal.on(touch);
     context.dataplane.faultChanged.on(touch);
     sids.database.changed.on(({ srgb }) => srgb && touch());
-    interfaces.changed.on((name) => this.instances.some(({ speaker }) => speaker?.circuits.has(name)) && touch());
+    interfaces.changed.on((name) => this.instances.some(({ speaker }) => speaker?.interfaces.has(name)) && touch());
   }
 
   get instances(): IgpInstance[] {

@@ -3,7 +3,7 @@ import type { Timing } from '../../bfd/parameters.js';
 import type { CryptoAlgorithm, KeyChain } from '../../common/key-chain.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import { isUsable } from '../../igp/hmac.js';
-import type { CircuitConfig, Environment, Speaker, SpeakerConfig } from '../../igp/index.js';
+import type { IgpInterfaceConfig, Environment, IgpProcess, ProcessConfig } from '../../igp/index.js';
 import type { AdjacencySettings } from '../../sr/topology/service.js';
 import { faultOfTiming, timingOf, type BaseConfig } from '../bfd/groupings.js';
 import { readAdjacencySettings, type AdjacencySidData } from '../paths/adjacency-sids.js';
@@ -42,19 +42,19 @@ export interface SrIntent {
 }
 
 /** What an instance takes from outside its own configuration. */
-export interface Surroundings extends Omit<SpeakerConfig, 'circuits'> {
+export interface Surroundings extends Omit<ProcessConfig, 'interfaces'> {
   keys(source: KeySource): KeyChain | undefined;
-  circuit(intent: InterfaceIntent): Omit<CircuitConfig, 'helloInterval' | 'holdTime' | 'retransmitInterval'>;
+  circuit(intent: InterfaceIntent): Omit<IgpInterfaceConfig, 'helloInterval' | 'holdTime' | 'retransmitInterval'>;
 }
 
-export interface InstanceIntent<Config extends SpeakerConfig = SpeakerConfig> {
+export interface InstanceIntent<Config extends ProcessConfig = ProcessConfig> {
   readonly protocol: IgpProtocol;
   readonly enabled: boolean;
   readonly interfaces: readonly InterfaceIntent[];
   readonly sr: SrIntent;
   /** Or why it cannot run. */
   configure(surroundings: Surroundings): Config | string;
-  createSpeaker(environment: Environment, config: Config): Speaker;
+  createSpeaker(environment: Environment, config: Config): IgpProcess;
 }
 
 export interface SrData {

@@ -1,8 +1,8 @@
 /** The notifications of RFC 9130 and RFC 9129, from a speaker's events. */
-import type { Circuit } from '../../igp/circuit.js';
-import type { DropReason, IsisSpeaker, Speaker, SpeakerEvent } from '../../igp/index.js';
+import type { IgpInterface } from '../../igp/interface.js';
+import type { DropReason, IsisProcess, IgpProcess, IgpEvent } from '../../igp/index.js';
 import { withoutPassword } from '../../igp/isis/authentication.js';
-import type { IsisCircuit } from '../../igp/isis/circuit.js';
+import type { IsisInterface } from '../../igp/isis/interface.js';
 import { PACKET_KINDS } from '../../igp/ospf/packet.js';
 import { levelName } from './isis/config.js';
 import { interfaceStateOf } from './ospf/state.js';
@@ -53,30 +53,30 @@ const OSPF_BAD_PACKETS: readonly DropReason[] = [
 /** The published type has decimal digits where an id has hexadecimal ones. */
 const fitsLspIdType = (id: string): boolean => /\.\d\d-\d\d$/.test(id);
 
-function isisHeader(speaker: Speaker, circuit: Circuit | undefined, level?: number): object {
+function isisHeader(speaker: IgpProcess, circuit: IgpInterface | undefined, level?: number): object {
   return {
-    'isis-level': levelName(level ? [level] : (speaker as IsisSpeaker).config.levels),
+    'isis-level': levelName(level ? [level] : (speaker as IsisProcess).config.levels),
     'interface-name': circuit?.name,
-    'interface-level': circuit && levelName((circuit as IsisCircuit).config.levels),
+    'interface-level': circuit && levelName((circuit as IsisInterface).config.levels),
     'extended-circuit-id': circuit?.id,
   };
 }
 
-export function isisNotification(event: SpeakerEvent, speaker: Speaker): Notification | undefined {
+export function isisNotification(event: IgpEvent, speaker: IgpProcess): Notification | undefined {
   switch (event.type) {
-    case 'circuit':
-      return ['if-state-change', { ...isisHeader(speaker, event.circuit), state: event.up ? 'up' : 'down' }];
+    case 'interface':
+      return ['if-state-change', { ...isisHeader(speaker, event.iface), state: event.up ? 'up' : 'down' }];
     case 'database-full':
       return ['database-overload', { ...isisHeader(speaker, undefined), overload: event.full ? 'on' : 'off' }];
     case 'diagnosis':
       return undefined;
     case 'neighbor': {
-      const { circuit, neighbor, reason } = event;
+      const { iface: circuit, neighbor, reason } = event;
       const names = { neighbor: speaker.environment.routers.nameOf(neighbor.id), 'neighbor-system-id': neighbor.id };
       return ['adjacency-state-change', { ...isisHeader(speaker, circuit), ...names, state: neighbor.state, reason }];
     }
     case 'drop': {
-      const { circuit, rejection, packet } = event;
+      const { iface: circuit, rejection, packet } = event;
       const [name, quoted] = [ISIS_DROPS[rejection.reason], QUOTED[rejection.reason]];
       const reason = name === 'rejected-adjacency' ? rejection.message : undefined;
       const details = {
@@ -87,7 +87,7 @@ export function isisNotification(event: SpeakerEvent, speaker: Speaker): Notific
       return name === undefined ? undefined : [name, { ...isisHeader(speaker, circuit), ...details }];
     }
     default: {
-      const { type, circuit, level, lspId, sequence } = event;
+      const { type, iface: circuit, level, lspId, sequence } = event;
       const name = type === 'max-sequence' ? 'attempt-to-exceed-max-sequence' : type;
       const lsp = {
         'lsp-id': fitsLspIdType(lspId) ? lspId : undefined,
@@ -98,22 +98,22 @@ export function isisNotification(event: SpeakerEvent, speaker: Speaker): Notific
   }
 }
 
-export function ospfNotification(event: SpeakerEvent, speaker: Speaker): Notification | undefined {
-  const on = ({ name }: Circuit): object => ({ interface: { interface: name } });
+export function ospfNotification(event: IgpEvent, speaker: IgpProcess): Notification | undefined {
+  const on = ({ name }: IgpInterface): object => ({ interface: { interface: name } });
   switch (event.type) {
-    case 'circuit':
-      return ['if-state-change', { ...on(event.circuit), state: interfaceStateOf(event.circuit) }];
+    case 'interface':
+      return ['if-state-change', { ...on(event.iface), state: interfaceStateOf(event.iface) }];
     case 'database-full':
       return event.full ? ['lsdb-overflow', { 'ext-lsdb-limit': speaker.environment.capacity }] : undefined;
     case 'neighbor': {
       const { id, addresses, state } = event.neighbor;
       return [
         'nbr-state-change',
-        { ...on(event.circuit), 'neighbor-router-id': id, 'neighbor-ip-addr': addresses[0], state },
+        { ...on(event.iface), 'neighbor-router-id': id, 'neighbor-ip-addr': addresses[0], state },
       ];
     }
     case 'drop': {
-      const { circuit, rejection, packet } = event;
+      const { iface: circuit, rejection, packet } = event;
       const value = {
         ...on(circuit),
         'packet-source': packet.source,

@@ -2,9 +2,9 @@
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { Operation } from '../../datastore/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import type { Circuit } from '../../igp/circuit.js';
-import type { IsisSpeaker, Speaker } from '../../igp/index.js';
-import type { IsisCircuit } from '../../igp/isis/circuit.js';
+import type { IgpInterface } from '../../igp/interface.js';
+import type { IsisProcess, IgpProcess } from '../../igp/index.js';
+import type { IsisInterface } from '../../igp/isis/interface.js';
 import type { IgpConfig } from './config.js';
 import { LEVELS, type LevelName } from './isis/config.js';
 
@@ -21,15 +21,15 @@ function missing(appTag: string, message: string): never {
   throw new RpcError({ tag: 'data-missing', appTag, message });
 }
 
-function circuitsOf(speaker: Speaker, protocol: IgpProtocol, { interface: name }: Input): Circuit[] {
-  if (name === undefined) return [...speaker.circuits.values()];
+function circuitsOf(speaker: IgpProcess, protocol: IgpProtocol, { interface: name }: Input): IgpInterface[] {
+  if (name === undefined) return [...speaker.interfaces.values()];
   return [
-    speaker.circuits.get(name) ?? missing(`${protocol}-interface-not-found`, `the instance has no interface ${name}`),
+    speaker.interfaces.get(name) ?? missing(`${protocol}-interface-not-found`, `the instance has no interface ${name}`),
   ];
 }
 
-function levelsOf(speaker: Speaker, { level = 'level-all' }: Input): number[] {
-  const levels = (speaker as IsisSpeaker).config.levels.filter((each) => LEVELS[level].includes(each));
+function levelsOf(speaker: IgpProcess, { level = 'level-all' }: Input): number[] {
+  const levels = (speaker as IsisProcess).config.levels.filter((each) => LEVELS[level].includes(each));
   return levels.length > 0 ? levels : missing('bad-isis-level', `the instance does not run ${level}`);
 }
 
@@ -37,7 +37,7 @@ export function operations(config: IgpConfig): Operation[] {
   const operation = (
     protocol: IgpProtocol,
     rpc: string,
-    action: (speaker: Speaker, input: Input) => void,
+    action: (speaker: IgpProcess, input: Input) => void,
   ): Operation => ({
     path: `/ietf-${protocol}:${rpc}`,
     invoke(input: Input) {
@@ -53,7 +53,7 @@ export function operations(config: IgpConfig): Operation[] {
   return [
     operation('isis', 'clear-adjacency', (speaker, input) => {
       const levels = levelsOf(speaker, input);
-      for (const circuit of circuitsOf(speaker, 'isis', input) as IsisCircuit[]) {
+      for (const circuit of circuitsOf(speaker, 'isis', input) as IsisInterface[]) {
         if (circuit.adjacency?.levels.some((level) => levels.includes(level))) circuit.reset(REASON);
       }
     }),

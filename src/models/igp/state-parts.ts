@@ -1,7 +1,7 @@
 /** What the state trees of the two protocols have in common. */
 import type { StateProvider, StateQuery } from '../../datastore/index.js';
 import type { RawTlv } from '../../igp/bytes.js';
-import type { Speaker } from '../../igp/index.js';
+import type { IgpProcess } from '../../igp/index.js';
 import type { PrefixSid, SidValue } from '../../igp/sids.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
@@ -13,7 +13,7 @@ export type Row = readonly [keys: readonly (string | number)[], value: object];
 type Rows<Kind> = (speaker: Kind, wanted: StateQuery['keys'], instance: IgpInstance) => Iterable<Row>;
 
 /** Makes providers for nodes at or below the running instances of one protocol. */
-export function providersBelow<Kind extends Speaker>(
+export function providersBelow<Kind extends IgpProcess>(
   config: IgpConfig,
   base: string,
   kind: abstract new (...parameters: never) => Kind,

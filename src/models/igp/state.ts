@@ -1,7 +1,7 @@
 /** The one view of both protocols in sr-agent-igp, and the metrics. */
 import type { Sample } from '../../common/metrics.js';
 import type { StateProvider } from '../../datastore/index.js';
-import type { Circuit } from '../../igp/circuit.js';
+import type { IgpInterface } from '../../igp/interface.js';
 import type { LearnedRouter } from '../../igp/index.js';
 import { lastLabel, type LabelBlock } from '../../sr/sids/label-block.js';
 import { blindness } from '../../engine/igp/blindness.js';
@@ -58,12 +58,12 @@ export function commonState(config: IgpConfig): StateProvider[] {
   ];
 }
 
-function interfaceData(instance: IgpInstance, { name, drops, lastDrop }: Circuit): object {
+function interfaceData(instance: IgpInstance, { name, drops, lastDrop }: IgpInterface): object {
   const drop = [...drops].map(([reason, count]) => ({ reason, count: String(count) }));
   return { name, fault: instance.faultOf(name), 'last-drop': lastDrop, drop };
 }
 
-function neighborData({ routers }: IgpInstance, { name, neighbor, hold }: Circuit): object[] {
+function neighborData({ routers }: IgpInstance, { name, neighbor, hold }: IgpInterface): object[] {
   if (!neighbor) return [];
   const { id, addresses, state } = neighbor;
   return [
@@ -115,7 +115,7 @@ export function* samples(config: IgpConfig): Iterable<Sample> {
   }
 }
 
-function* circuitSamples(circuit: Circuit, instanceLabels: Sample['labels']): Iterable<Sample> {
+function* circuitSamples(circuit: IgpInterface, instanceLabels: Sample['labels']): Iterable<Sample> {
   const labels = { ...instanceLabels, interface: circuit.name };
   yield {
     name: 'igp_adjacency_up',

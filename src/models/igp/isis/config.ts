@@ -1,7 +1,7 @@
 /** The configuration of IS-IS: RFC 9130 and RFC 9902, or the draft set's module, which has their names. */
-import { IsisSpeaker } from '../../../igp/index.js';
+import { IsisProcess } from '../../../igp/index.js';
 import { ANY_KEY_ID } from '../../../igp/isis/authentication.js';
-import type { IsisCircuitConfig, IsisConfig } from '../../../igp/isis/config.js';
+import type { IsisInterfaceConfig, IsisConfig } from '../../../igp/isis/config.js';
 import type { Level } from '../../../igp/isis/pdu.js';
 import { readInterface, readKey, readSr, readTimer } from '../intent.js';
 import type { InstanceIntent, InterfaceData, InterfaceIntent, InterfaceSrData, KeySource } from '../intent.js';
@@ -67,7 +67,7 @@ type Own =
   | 'retransmitInterval';
 
 interface IsisInterfaceIntent extends InterfaceIntent {
-  readonly own: Pick<IsisCircuitConfig, Own>;
+  readonly own: Pick<IsisInterfaceConfig, Own>;
 }
 
 export function readIsis(reading: Reading, data: IsisData): InstanceIntent<IsisConfig> {
@@ -105,9 +105,16 @@ export function readIsis(reading: Reading, data: IsisData): InstanceIntent<IsisC
         .map((each) => ({ ...around.circuit(each), ...each.own }));
       const keys = { 1: around.keys(keys1), 2: around.keys(keys2) };
       const identity = { routerId, systemId, levels, areas };
-      return { ...identity, ...lsp, keys, overload: overload ?? around.overload, multiTopologyCodePoint, circuits };
+      return {
+        ...identity,
+        ...lsp,
+        keys,
+        overload: overload ?? around.overload,
+        multiTopologyCodePoint,
+        interfaces: circuits,
+      };
     },
-    createSpeaker: (environment, config) => new IsisSpeaker(environment, config),
+    createSpeaker: (environment, config) => new IsisProcess(environment, config),
   };
 }
 

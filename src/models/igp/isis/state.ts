@@ -1,8 +1,8 @@
 /** The state of IS-IS in RFC 9130's tree, or in the draft set's. */
 import { familyOf } from '../../../common/address.js';
 import type { StateProvider, StateQuery } from '../../../datastore/index.js';
-import { IsisSpeaker, type DropReason } from '../../../igp/index.js';
-import type { IsisCircuit } from '../../../igp/isis/circuit.js';
+import { IsisProcess, type DropReason } from '../../../igp/index.js';
+import type { IsisInterface } from '../../../igp/isis/interface.js';
 import type { IsisLevel } from '../../../igp/isis/level.js';
 import type { Lsp } from '../../../igp/isis/lsp.js';
 import type { ModelSet } from '../../area.js';
@@ -22,7 +22,7 @@ const REJECTS: readonly DropReason[] = [
 ];
 
 export function isisState(config: IgpConfig, set: ModelSet): StateProvider[] {
-  const provider = providersBelow(config, set === 'rfc' ? INSTANCE.rfc.isis : DRAFT_STATE.isis, IsisSpeaker);
+  const provider = providersBelow(config, set === 'rfc' ? INSTANCE.rfc.isis : DRAFT_STATE.isis, IsisProcess);
   if (set === 'draft') return [provider(LSP, (speaker, wanted) => lspRows(speaker, wanted, lspHeaderData))];
   return [
     provider(LSP, (speaker, wanted) => lspRows(speaker, wanted, lspData)),
@@ -32,7 +32,7 @@ export function isisState(config: IgpConfig, set: ModelSet): StateProvider[] {
     ),
     provider(
       '/interfaces/interface',
-      ({ circuits }, wanted) =>
+      ({ interfaces: circuits }, wanted) =>
         [...circuits]
           .filter(([name]) => matches([name], wanted))
           .map(([name, circuit]) => [[name], circuitData(circuit)]),
@@ -42,7 +42,7 @@ export function isisState(config: IgpConfig, set: ModelSet): StateProvider[] {
 }
 
 function* lspRows(
-  speaker: IsisSpeaker,
+  speaker: IsisProcess,
   wanted: StateQuery['keys'],
   dataOf: (lsp: Lsp, now: number) => object,
 ): Iterable<Row> {
@@ -54,7 +54,7 @@ function* lspRows(
   }
 }
 
-function hostnames({ levels }: IsisSpeaker): object[] {
+function hostnames({ levels }: IsisProcess): object[] {
   const lsps = [...levels.values()].flatMap(({ database }) => database.all());
   // RFC 5301 §3: in a pseudonode's LSP it names the LAN. A purge names whoever purged.
   const named = lsps.filter(({ key, content, purged }) => content.hostname && !purged && key.includes('.00-'));
@@ -77,7 +77,7 @@ function levelCounters({ number, counts }: IsisLevel): object {
   };
 }
 
-function circuitData(circuit: IsisCircuit): object {
+function circuitData(circuit: IsisInterface): object {
   const { name, config, drops, counts } = circuit;
   const sum = (...reasons: DropReason[]): number =>
     counter32(reasons.reduce((total, each) => total + (drops.get(each) ?? 0), 0));
@@ -104,7 +104,7 @@ function circuitData(circuit: IsisCircuit): object {
   };
 }
 
-function adjacencyData({ adjacency, hold, config }: IsisCircuit): object[] {
+function adjacencyData({ adjacency, hold, config }: IsisInterface): object[] {
   if (!adjacency) return [];
   const family = `ipv${familyOf(adjacency.addresses[0] ?? '')}`;
   return [

@@ -1,6 +1,6 @@
 /** The configuration of OSPF: RFC 9129 and RFC 9903, or the draft set's module, which has their names. */
-import { OspfSpeaker } from '../../../igp/index.js';
-import type { AreaType, OspfCircuitConfig, OspfConfig } from '../../../igp/ospf/config.js';
+import { OspfProcess } from '../../../igp/index.js';
+import type { AreaType, OspfInterfaceConfig, OspfConfig } from '../../../igp/ospf/config.js';
 import { readInterface, readKey, readSr, readTimer } from '../intent.js';
 import type { InstanceIntent, InterfaceData, InterfaceIntent, InterfaceSrData, KeySource } from '../intent.js';
 import type { Reading, SrData, Surroundings } from '../intent.js';
@@ -54,7 +54,7 @@ interface OspfInterfaceIntent extends InterfaceIntent {
   /** A loopback that is said to be point-to-point has its subnets advertised, and not just its addresses. */
   readonly typed: boolean;
   readonly own: Pick<
-    OspfCircuitConfig,
+    OspfInterfaceConfig,
     'helloInterval' | 'holdTime' | 'retransmitInterval' | 'transmitDelay' | 'ignoreMtu'
   >;
 }
@@ -91,9 +91,9 @@ export function readOspf(reading: Reading, data: OspfData): InstanceIntent<OspfC
       if (!area) return 'it needs an area';
       const circuits = interfaces.filter((each) => each.enabled).map((each) => circuitOf(each, around));
       const identity = { routerId, areaId: area['area-id'], areaType };
-      return { ...identity, overload: overload || stubRouter, multiTopologyCodePoint, circuits };
+      return { ...identity, overload: overload || stubRouter, multiTopologyCodePoint, interfaces: circuits };
     },
-    createSpeaker: (environment, config) => new OspfSpeaker(environment, config),
+    createSpeaker: (environment, config) => new OspfProcess(environment, config),
   };
 }
 
@@ -107,7 +107,7 @@ function readAreaType(reading: Reading, path: string, area: AreaData): AreaType 
   return type;
 }
 
-function circuitOf(intent: OspfInterfaceIntent, around: Surroundings): OspfCircuitConfig {
+function circuitOf(intent: OspfInterfaceIntent, around: Surroundings): OspfInterfaceConfig {
   const circuit = around.circuit(intent);
   const cost = intent.cost ?? (circuit.loopback ? 0 : DEFAULTS.cost);
   return { ...circuit, ...intent.own, cost, loopback: circuit.loopback && !(intent.typed && intent.pointToPoint) };

@@ -1,8 +1,8 @@
 /** The state of OSPF in RFC 9129's tree, or in the draft set's. */
 import type { StateProvider, StateQuery } from '../../../datastore/index.js';
-import type { Circuit } from '../../../igp/circuit.js';
-import { OspfSpeaker } from '../../../igp/index.js';
-import type { OspfCircuit } from '../../../igp/ospf/circuit.js';
+import type { IgpInterface } from '../../../igp/interface.js';
+import { OspfProcess } from '../../../igp/index.js';
+import type { OspfInterface } from '../../../igp/ospf/interface.js';
 import { LS_TYPE } from '../../../igp/ospf/codes.js';
 import type { Lsa } from '../../../igp/ospf/lsa.js';
 import type { ModelSet } from '../../area.js';
@@ -29,16 +29,16 @@ function scopeOf({ header: { type } }: Lsa): Scope {
   return type === LS_TYPE.external || type === LS_TYPE.asOpaque ? 'as' : 'area';
 }
 
-const lsasIn = ({ area }: OspfSpeaker, scope: Scope): Lsa[] =>
+const lsasIn = ({ area }: OspfProcess, scope: Scope): Lsa[] =>
   area.database.all().filter((lsa) => scopeOf(lsa) === scope);
 
-export function interfaceStateOf({ config: { up, loopback } }: Circuit): string {
+export function interfaceStateOf({ config: { up, loopback } }: IgpInterface): string {
   if (!up) return 'down';
   return loopback ? 'loopback' : 'point-to-point';
 }
 
 export function ospfState(config: IgpConfig, set: ModelSet): StateProvider[] {
-  const provider = providersBelow(config, set === 'rfc' ? INSTANCE.rfc.ospf : DRAFT_STATE.ospf, OspfSpeaker);
+  const provider = providersBelow(config, set === 'rfc' ? INSTANCE.rfc.ospf : DRAFT_STATE.ospf, OspfProcess);
   if (set === 'draft') return [provider('/database/lsa', draftRows)];
   const database = (parent: string, scope: Scope): StateProvider =>
     provider(`${parent}/database/${scope}-scope-lsa-type/${scope}-scope-lsas/${scope}-scope-lsa`, (speaker, wanted) =>
@@ -52,7 +52,8 @@ export function ospfState(config: IgpConfig, set: ModelSet): StateProvider[] {
     ]),
     provider(
       INTERFACE,
-      ({ circuits, config }) => [...circuits].map(([name, circuit]) => [[config.areaId, name], circuitData(circuit)]),
+      ({ interfaces: circuits, config }) =>
+        [...circuits].map(([name, circuit]) => [[config.areaId, name], circuitData(circuit)]),
       ['state', 'hello-timer', 'neighbors'],
     ),
     database('', 'as'),
@@ -61,17 +62,17 @@ export function ospfState(config: IgpConfig, set: ModelSet): StateProvider[] {
   ];
 }
 
-function* lsaRows(speaker: OspfSpeaker, scope: Scope, wanted: StateQuery['keys']): Iterable<Row> {
+function* lsaRows(speaker: OspfProcess, scope: Scope, wanted: StateQuery['keys']): Iterable<Row> {
   const { areaId } = speaker.config;
   for (const lsa of lsasIn(speaker, scope)) {
-    if (scope === 'link' && !speaker.circuits.has(lsa.link)) continue;
+    if (scope === 'link' && !speaker.interfaces.has(lsa.link)) continue;
     const { type, id, router } = lsa.header;
     const keys = [...{ as: [], area: [areaId], link: [areaId, lsa.link] }[scope], type, id, router];
     if (matches(keys, wanted)) yield [keys, lsaData(lsa, speaker.area.clock.now())];
   }
 }
 
-function* draftRows({ area }: OspfSpeaker, wanted: StateQuery['keys']): Iterable<Row> {
+function* draftRows({ area }: OspfProcess, wanted: StateQuery['keys']): Iterable<Row> {
   for (const lsa of area.database.all()) {
     const { type, id, router, sequence, age } = lsa.headerAt(area.clock.now());
     if (scopeOf(lsa) === 'link' || !matches([type, id, router], wanted)) continue;
@@ -80,7 +81,7 @@ function* draftRows({ area }: OspfSpeaker, wanted: StateQuery['keys']): Iterable
   }
 }
 
-function instanceStatistics(speaker: OspfSpeaker): object {
+function instanceStatistics(speaker: OspfProcess): object {
   const { originated, received } = speaker.area;
   const counts = { 'originate-new-lsa-count': counter32(originated), 'rx-new-lsas-count': counter32(received) };
   return { ...counts, ...lsaStatistics(lsasIn(speaker, 'as'), 'as') };
@@ -101,7 +102,7 @@ function lsaStatistics(lsas: readonly Lsa[], scope: Scope): object {
   };
 }
 
-function circuitData(circuit: OspfCircuit): object {
+function circuitData(circuit: OspfInterface): object {
   const { name, neighbor, hello, hold, config } = circuit;
   const neighborData = neighbor && {
     'neighbor-router-id': neighbor.id,

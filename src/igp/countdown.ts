@@ -4,7 +4,7 @@ import { microseconds } from '../common/units.js';
 export const SECOND = 1_000_000;
 
 /** A timer that is started many times. Delays are in microseconds. */
-export class Alarm {
+export class Countdown {
   /** When it fires; Infinity if it is not running. */
   due = Infinity;
   private timer: Timer | undefined;

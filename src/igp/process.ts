@@ -1,18 +1,18 @@
-/** One instance of a link-state protocol: its circuits, when it originates, and when it decodes what it has learned. */
-import { Alarm, SECOND } from './alarm.js';
-import type { Circuit, CircuitConfig } from './circuit.js';
+/** One instance of a link-state protocol: its interfaces, when it originates, and when it decodes what it has learned. */
+import { Countdown, SECOND } from './countdown.js';
+import type { IgpInterface, IgpInterfaceConfig } from './interface.js';
 import type { Environment, Received } from './environment.js';
 import { Identity, type IdentityTerms } from './identity.js';
 import type { LocalNode } from './local-node.js';
 import { attempt, reject } from './rejection.js';
 
-export interface SpeakerConfig<Interface extends CircuitConfig = CircuitConfig> {
+export interface ProcessConfig<Interface extends IgpInterfaceConfig = IgpInterfaceConfig> {
   readonly routerId?: string;
   /** Keep transit traffic away. */
   readonly overload: boolean;
   /** The type of the TLV of multi-topology SIDs, if they are switched on. */
   readonly multiTopologyCodePoint?: number;
-  readonly circuits: readonly Interface[];
+  readonly interfaces: readonly Interface[];
 }
 
 /** Gathers the changes of one event. */
@@ -24,8 +24,11 @@ const LEARNING_DELAY = SECOND / 200;
 /** ISO 10589 §7.3.19, waitingTime. */
 const FULL_TIME = 60 * SECOND;
 
-export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own extends Circuit = Circuit> {
-  readonly circuits = new Map<string, Own>();
+export abstract class IgpProcess<
+  Config extends ProcessConfig = ProcessConfig,
+  Own extends IgpInterface = IgpInterface,
+> {
+  readonly interfaces = new Map<string, Own>();
   readonly identity: Identity;
   /** What our neighbours know us by: our system id or router id, unless another router has that. */
   id: string;
@@ -34,12 +37,12 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
 
   /** Why something of ours is not advertised. */
   private omission: string | undefined;
-  private readonly origination: Alarm;
-  private readonly learning: Alarm;
-  private readonly recovery: Alarm;
+  private readonly origination: Countdown;
+  private readonly learning: Countdown;
+  private readonly recovery: Countdown;
   private lastOrigination = -Infinity;
   private originationGap = ORIGINATION_GAP.shortest;
-  private lastCircuitId = 0;
+  private lastInterfaceId = 0;
 
   constructor(
     readonly environment: Environment,
@@ -51,14 +54,14 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
       this.learnSoon();
       environment.report({ type: 'diagnosis' });
     });
-    this.origination = new Alarm(environment.clock, () => this.originateNow());
-    this.recovery = new Alarm(environment.clock, () => this.setFull(false));
-    this.learning = new Alarm(environment.clock, () => {
+    this.origination = new Countdown(environment.clock, () => this.originateNow());
+    this.recovery = new Countdown(environment.clock, () => this.setFull(false));
+    this.learning = new Countdown(environment.clock, () => {
       if (this.id !== this.identity.wanted) this.changeId();
       this.learn();
       environment.routers.settle();
-      this.identity.review([...this.circuits.values()].some(({ works }) => works));
-      for (const circuit of this.circuits.values()) circuit.diagnose();
+      this.identity.review([...this.interfaces.values()].some(({ works }) => works));
+      for (const iface of this.interfaces.values()) iface.diagnose();
     });
   }
 
@@ -66,11 +69,11 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
   abstract get entries(): number;
   /** Whether an LSP or LSA has yet to be acknowledged, or one of ours waits for its turn. */
   protected abstract get flooding(): boolean;
-  /** Whether `configure` can take this. A new identity needs a new speaker. */
+  /** Whether `configure` can take this. A new identity needs a new process. */
   abstract accepts(config: Config): boolean;
   /** Forgets what other routers have said, and learns it again. Only IS-IS has levels. */
   abstract clearDatabase(levels?: readonly number[]): void;
-  protected abstract createCircuit(id: number, config: Config['circuits'][number]): Own;
+  protected abstract createInterface(id: number, config: Config['interfaces'][number]): Own;
   /** Brings our LSPs or LSAs in line with what there is to say. Returns why something was left out. */
   protected abstract originate(node: LocalNode): string | undefined;
   /** Puts the routers that changed, and this one, into the domain. */
@@ -85,33 +88,37 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
     const before = this.config;
     this.config = config;
     if (before.multiTopologyCodePoint !== config.multiTopologyCodePoint) this.relearn();
-    const names = new Set(config.circuits.map(({ name }) => name));
-    for (const [name, circuit] of this.circuits) {
+    const names = new Set(config.interfaces.map(({ name }) => name));
+    for (const [name, iface] of this.interfaces) {
       if (names.has(name)) continue;
-      circuit.stop('the interface was removed');
-      this.circuits.delete(name);
+      iface.stop('the interface was removed');
+      this.interfaces.delete(name);
     }
-    for (const wanted of config.circuits) {
-      const circuit = this.circuits.get(wanted.name);
-      if (circuit) circuit.configure(wanted);
-      else this.circuits.set(wanted.name, this.createCircuit(++this.lastCircuitId, wanted)).get(wanted.name)!.start();
+    for (const wanted of config.interfaces) {
+      const iface = this.interfaces.get(wanted.name);
+      if (iface) iface.configure(wanted);
+      else
+        this.interfaces
+          .set(wanted.name, this.createInterface(++this.lastInterfaceId, wanted))
+          .get(wanted.name)!
+          .start();
     }
     this.changed();
   }
 
   receive(name: string, packet: Received): void {
-    const circuit = this.circuits.get(name);
-    const rejection = circuit?.active && attempt(() => circuit.receive(packet));
-    if (rejection) circuit.drop(rejection, packet);
+    const iface = this.interfaces.get(name);
+    const rejection = iface?.active && attempt(() => iface.receive(packet));
+    if (rejection) iface.drop(rejection, packet);
   }
 
   stop(): void {
     this.withdraw();
-    for (const circuit of this.circuits.values()) circuit.stop('the instance stopped');
-    this.circuits.clear();
+    for (const iface of this.interfaces.values()) iface.stop('the instance stopped');
+    this.interfaces.clear();
     this.environment.routers.clear();
     // Last, since those who hear of the empty domain may ask for an origination.
-    for (const alarm of [this.origination, this.learning, this.recovery]) alarm.cancel();
+    for (const countdown of [this.origination, this.learning, this.recovery]) countdown.cancel();
     this.identity.close();
   }
 
@@ -154,9 +161,9 @@ export abstract class Speaker<Config extends SpeakerConfig = SpeakerConfig, Own 
 
   /** The new adjacencies' exchange of databases brings up again what we have left alone under our id. */
   private changeId(): void {
-    for (const circuit of this.circuits.values()) circuit.stop(`we go by ${this.identity.wanted} now`);
+    for (const iface of this.interfaces.values()) iface.stop(`we go by ${this.identity.wanted} now`);
     this.id = this.identity.wanted;
-    for (const circuit of this.circuits.values()) circuit.start();
+    for (const iface of this.interfaces.values()) iface.start();
     this.environment.routers.clear();
     this.relearn();
     this.originateSoon();

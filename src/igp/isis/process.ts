@@ -3,11 +3,11 @@ import type { Link } from '../../sr/topology/types.js';
 import { join, Reader, u16, u32 } from '../bytes.js';
 import type { Environment } from '../environment.js';
 import { prefixesOf, type LocalNode } from '../local-node.js';
-import { Speaker } from '../speaker.js';
+import { IgpProcess } from '../process.js';
 import { advertisementOf, MOST_ADJACENCY_SIDS, MOST_RANGES } from './advertisement.js';
-import { IsisCircuit } from './circuit.js';
+import { IsisInterface } from './interface.js';
 import { UNUSABLE_LINK_METRIC } from './codes.js';
-import type { IsisCircuitConfig, IsisConfig } from './config.js';
+import type { IsisInterfaceConfig, IsisConfig } from './config.js';
 import { MOST_FRAGMENTS } from './fragments.js';
 import { IsisLevel } from './level.js';
 import { nodeOf, readSystemId, scopeOf, vertexOf, type Level } from './pdu.js';
@@ -16,7 +16,7 @@ import { routerOf } from './router.js';
 /** Shaped like a locally administered MAC address, which is neither a device's nor made from an IPv4 address. */
 const standIn = (bits: number): string => readSystemId(new Reader(join(u16(0x02ff), u32(bits))));
 
-export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
+export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   readonly levels: ReadonlyMap<Level, IsisLevel>;
 
   constructor(environment: Environment, config: IsisConfig) {
@@ -40,14 +40,14 @@ export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
     this.relearn();
     for (const { number, database, own, peers } of this.levels.values()) {
       if (!levels.includes(number)) continue;
-      for (const circuit of [...peers.keys()]) circuit.reset('the database was cleared');
+      for (const iface of [...peers.keys()]) iface.reset('the database was cleared');
       for (const { key } of database.all()) if (!own.isOurs(key)) database.delete(key);
     }
     this.learnSoon();
   }
 
-  protected createCircuit(id: number, config: IsisCircuitConfig): IsisCircuit {
-    return new IsisCircuit(this, id, config);
+  protected createInterface(id: number, config: IsisInterfaceConfig): IsisInterface {
+    return new IsisInterface(this, id, config);
   }
 
   protected originate(node: LocalNode): string | undefined {
@@ -87,12 +87,12 @@ export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
   }
 
   private linksIn({ peers, number }: IsisLevel): Link[] {
-    return [...peers.keys()].map((circuit) => circuit.link(circuit.config.metrics[number]));
+    return [...peers.keys()].map((iface) => iface.link(iface.config.metrics[number]));
   }
 
   private prefixesIn(level: Level, { sr }: LocalNode): Map<string, number> {
     const prefixes = new Map<string, number>();
-    for (const { up, levels, addresses, metrics } of this.config.circuits) {
+    for (const { up, levels, addresses, metrics } of this.config.interfaces) {
       for (const prefix of up && levels.includes(level) ? prefixesOf(addresses) : []) {
         prefixes.set(prefix, Math.min(metrics[level], prefixes.get(prefix) ?? Infinity));
       }
@@ -110,7 +110,7 @@ export class IsisSpeaker extends Speaker<IsisConfig, IsisCircuit> {
     if (Math.max(sr.srgb.length, sr.srlb.length) > MOST_RANGES) {
       return `only the first ${MOST_RANGES} ranges of a label block are advertised`;
     }
-    const crowded = this.config.circuits.find(({ adjacencySids }) => adjacencySids.length > MOST_ADJACENCY_SIDS);
+    const crowded = this.config.interfaces.find(({ adjacencySids }) => adjacencySids.length > MOST_ADJACENCY_SIDS);
     return crowded && `only the first ${MOST_ADJACENCY_SIDS} adjacency SIDs of ${crowded.name} are advertised`;
   }
 }

@@ -4,14 +4,14 @@ import type { Timing } from '../bfd/parameters.js';
 import { familyOf, type Family } from '../common/address.js';
 import type { KeyChain } from '../common/key-chain.js';
 import type { AdjacencySid, Link } from '../sr/topology/types.js';
-import { Alarm, SECOND } from './alarm.js';
+import { Countdown, SECOND } from './countdown.js';
 import { addressOf } from './bytes.js';
 import { Diagnosis } from './diagnosis.js';
 import type { Environment, Received } from './environment.js';
 import { Guards } from './guards.js';
 import type { DropReason, Rejection } from './rejection.js';
 
-export interface CircuitConfig {
+export interface IgpInterfaceConfig {
   readonly name: string;
   /** It is enabled, and the link works. */
   readonly up: boolean;
@@ -48,14 +48,14 @@ const STALL = SECOND / 4;
 /** The least gap between hellos that answer the neighbour's. */
 const PROMPT_HELLO = SECOND / 100;
 
-export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
+export abstract class IgpInterface<Config extends IgpInterfaceConfig = IgpInterfaceConfig> {
   readonly drops = new Map<DropReason, number>();
   lastDrop: string | undefined;
   /** How often an adjacency came up or went down. */
   adjacencyChanges = 0;
   readonly diagnosis: Diagnosis;
-  readonly hello: Alarm;
-  readonly hold: Alarm;
+  readonly hello: Countdown;
+  readonly hold: Countdown;
   protected readonly guards: Guards;
 
   constructor(
@@ -66,12 +66,12 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
     public config: Config,
   ) {
     this.diagnosis = new Diagnosis(environment.clock, () => environment.report({ type: 'diagnosis' }));
-    this.hello = new Alarm(environment.clock, () => {
+    this.hello = new Countdown(environment.clock, () => {
       // ISO 10589 §10.1: up to a quarter early, so that routers do not fall into step.
       this.hello.start(this.config.helloInterval * SECOND * (1 - environment.random() / 4));
       this.sendHello();
     });
-    this.hold = new Alarm(environment.clock, (lateness) => {
+    this.hold = new Countdown(environment.clock, (lateness) => {
       if (lateness > STALL) this.hold.start(STALL);
       else this.reset('the holding time ran out');
     });
@@ -128,7 +128,7 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
     const before = this.config;
     if (isDeepStrictEqual(before, config)) return;
     this.config = config;
-    if (before.up !== config.up) this.environment.report({ type: 'circuit', circuit: this, up: config.up });
+    if (before.up !== config.up) this.environment.report({ type: 'interface', iface: this, up: config.up });
     if (!this.active) return this.halt(config.up ? 'the interface is passive' : 'the interface is down');
     this.helloSoon();
     this.updateGuards();
@@ -145,7 +145,7 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
     this.drops.set(rejection.reason, (this.drops.get(rejection.reason) ?? 0) + count);
     this.lastDrop = rejection.message;
     if (this.active && !this.works) this.diagnosis.noteDrop(rejection);
-    this.environment.report({ type: 'drop', circuit: this, rejection, packet });
+    this.environment.report({ type: 'drop', iface: this, rejection, packet });
   }
 
   /** Call it when the domain or the neighbour has changed. */
@@ -184,7 +184,7 @@ export abstract class Circuit<Config extends CircuitConfig = CircuitConfig> {
     if (wasAdjacent !== this.adjacent) this.adjacencyChanges++;
     this.updateGuards();
     this.diagnose();
-    this.environment.report({ type: 'neighbor', circuit: this, neighbor, reason });
+    this.environment.report({ type: 'neighbor', iface: this, neighbor, reason });
   }
 
   protected updateGuards(): void {

@@ -1,17 +1,17 @@
-/** The adjacency on a point-to-point circuit (ISO 10589 §8.2, RFC 5303). */
+/** The adjacency on a point-to-point interface (ISO 10589 §8.2, RFC 5303). */
 import { familyOf, type Family } from '../../common/address.js';
-import { SECOND } from '../alarm.js';
+import { SECOND } from '../countdown.js';
 import { addressOf } from '../bytes.js';
-import { Circuit, type NeighborStatus } from '../circuit.js';
+import { IgpInterface, type NeighborStatus } from '../interface.js';
 import type { Received } from '../environment.js';
 import { usableSendKey } from '../hmac.js';
 import { isLinkLocal } from '../local-node.js';
 import { reject, Rejection } from '../rejection.js';
 import { verify } from './authentication.js';
-import type { IsisCircuitConfig } from './config.js';
+import type { IsisInterfaceConfig } from './config.js';
 import { decodeHello, encodeHello, type Hello, type ThreeWayState } from './hello.js';
 import { decodePdu, NLPID, scopeOf, type Level, type Pdu, type PduKind } from './pdu.js';
-import type { IsisSpeaker } from './speaker.js';
+import type { IsisProcess } from './process.js';
 
 export interface Adjacency extends NeighborStatus {
   readonly state: ThreeWayState;
@@ -47,16 +47,16 @@ const noCounts = (): Counts => ({
   psnp: { in: 0, out: 0 },
 });
 
-export class IsisCircuit extends Circuit<IsisCircuitConfig> {
+export class IsisInterface extends IgpInterface<IsisInterfaceConfig> {
   adjacency: Adjacency | undefined;
   readonly counts: Record<Level, Counts> = { 1: noCounts(), 2: noCounts() };
 
   constructor(
-    private readonly speaker: IsisSpeaker,
+    private readonly process: IsisProcess,
     id: number,
-    config: IsisCircuitConfig,
+    config: IsisInterfaceConfig,
   ) {
-    super(speaker.environment, 'isis', id, config);
+    super(process.environment, 'isis', id, config);
   }
 
   get neighbor(): Adjacency | undefined {
@@ -100,7 +100,7 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     return families.length > 0 ? FAMILIES.filter((family) => families.includes(family)) : FAMILIES;
   }
 
-  override configure(config: IsisCircuitConfig): void {
+  override configure(config: IsisInterfaceConfig): void {
     if (config.levels.join() !== this.config.levels.join()) this.reset('the levels of the interface changed');
     super.configure(config);
   }
@@ -109,7 +109,7 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     const pdu = decodePdu(packet.bytes);
     this.count(pdu.kind, pdu.level, 'in');
     if (pdu.kind === 'iih') return this.receiveHello(pdu, packet);
-    const level = this.speaker.levels.get(pdu.level);
+    const level = this.process.levels.get(pdu.level);
     if (!level) reject('level-mismatch', `a PDU of level ${pdu.level}, which this instance does not run`);
     level.receive(this, pdu, packet);
   }
@@ -129,7 +129,7 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
     const key = keys && usableSendKey(keys, this.environment.clock.wallTime());
     // RFC 5310 §3.4: without a valid key, nothing is sent.
     if (keys && !key) return;
-    const [systemId, { areas }] = [this.speaker.id, this.speaker.config];
+    const [systemId, { areas }] = [this.process.id, this.process.config];
     const { state = 'down', id: neighborId, circuitId: neighborCircuitId } = this.adjacency ?? {};
     const [addresses, protocols] = [this.helloAddresses, this.ownFamilies.map(nlpidOf)];
     const threeWay = { state, circuitId: this.id, neighborId, neighborCircuitId };
@@ -174,8 +174,8 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
   }
 
   private checkSender({ systemId, threeWay }: Hello): void {
-    const own = this.speaker.id;
-    if (systemId === own || systemId === this.speaker.config.systemId) {
+    const own = this.process.id;
+    if (systemId === own || systemId === this.process.config.systemId) {
       reject('duplicate-id', `duplicate system id: the neighbor has ours, ${systemId}`);
     }
     const { neighborId = own, neighborCircuitId = this.id } = threeWay ?? {};
@@ -187,7 +187,7 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
   /** ISO 10589 §8.2.5.2, tables 5 to 8: level 1 needs an area in common. */
   private sharedLevels({ systemId, levels, areas }: Hello): Level[] {
     const common = this.config.levels.filter((level) => levels.includes(level));
-    const sameArea = areas.some((area) => this.speaker.config.areas.includes(area));
+    const sameArea = areas.some((area) => this.process.config.areas.includes(area));
     const shared = common.filter((level) => level === 2 || sameArea);
     if (shared.length > 0) return shared;
     if (this.adjacency?.id === systemId) this.reset('it no longer shares a level and an area with us');
@@ -206,9 +206,9 @@ export class IsisCircuit extends Circuit<IsisCircuitConfig> {
       this.announce(next, wasAdjacent, reason);
       this.helloSoon();
     }
-    for (const [number, level] of this.speaker.levels)
+    for (const [number, level] of this.process.levels)
       level.setAdjacent(this, this.adjacent && next.levels.includes(number));
-    this.speaker.changed();
+    this.process.changed();
   }
 
   private count(kind: PduKind, level: Level, direction: 'in' | 'out'): void {

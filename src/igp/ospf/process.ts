@@ -2,11 +2,11 @@
 import { ipv4FromNumber } from '../../common/address.js';
 import type { Environment } from '../environment.js';
 import type { LocalNode } from '../local-node.js';
-import { Speaker } from '../speaker.js';
+import { IgpProcess } from '../process.js';
 import { advertisementOf, MOST_ROUTER_LINKS, type Advertisement } from './advertisement.js';
 import { Area } from './area.js';
-import { OspfCircuit } from './circuit.js';
-import type { OspfCircuitConfig, OspfConfig } from './config.js';
+import { OspfInterface } from './interface.js';
+import type { OspfInterfaceConfig, OspfConfig } from './config.js';
 import { Lsa, ownerOf } from './lsa.js';
 import { isInArea, lanOf, outsiderId, routerOf } from './router.js';
 
@@ -18,7 +18,7 @@ function faultOf({ leftOut, notUnicast }: Advertisement): string | undefined {
 /** From the reserved 240.0.0.0/4, so that it is no router's address. */
 const standIn = (bits: number): string => ipv4FromNumber(0xf0000000 + bits);
 
-export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
+export class OspfProcess extends IgpProcess<OspfConfig, OspfInterface> {
   readonly area: Area;
   /** For each AS boundary router of another area, the border routers that lead to it. */
   private readonly borders = new Map<string, Set<string>>();
@@ -43,7 +43,7 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
   clearDatabase(): void {
     const { database, own } = this.area;
     this.relearn();
-    for (const circuit of this.circuits.values()) circuit.reset('the database was cleared');
+    for (const iface of this.interfaces.values()) iface.reset('the database was cleared');
     for (const { key, header } of database.all()) if (!own.isOurs(header)) database.delete(key);
     this.borders.clear();
     this.learnSoon();
@@ -59,8 +59,8 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
     this.area.changedOwners.add(id);
   }
 
-  protected createCircuit(id: number, config: OspfCircuitConfig): OspfCircuit {
-    return new OspfCircuit(this, id, config);
+  protected createInterface(id: number, config: OspfInterfaceConfig): OspfInterface {
+    return new OspfInterface(this, id, config);
   }
 
   protected originate(node: LocalNode): string | undefined {
@@ -71,8 +71,8 @@ export class OspfSpeaker extends Speaker<OspfConfig, OspfCircuit> {
 
   protected learn(): void {
     const { routerId, areaId } = this.config;
-    const adjacent = [...this.circuits.values()].filter((circuit) => circuit.adjacent);
-    const links = adjacent.map((circuit) => circuit.link(circuit.config.cost));
+    const adjacent = [...this.interfaces.values()].filter((iface) => iface.adjacent);
+    const links = adjacent.map((iface) => iface.link(iface.config.cost));
     this.environment.routers.set(areaId, this.id, { local: true, routerId, links, prefixes: [], sids: [] });
     for (const owner of this.area.changedOwners) if (owner !== routerId) this.learnOwner(owner);
     this.area.changedOwners.clear();

@@ -1,18 +1,18 @@
 /** A point-to-point interface: which packets it accepts (RFC 2328 §8.2), and its hellos (§9.5, §10.5). */
 import { familyOf, type Family } from '../../common/address.js';
-import { SECOND } from '../alarm.js';
+import { SECOND } from '../countdown.js';
 import { lengthOf, maskOf } from '../bytes.js';
-import { Circuit } from '../circuit.js';
+import { IgpInterface } from '../interface.js';
 import type { Received } from '../environment.js';
 import { LONGEST_DIGEST, usableSendKey } from '../hmac.js';
 import { reject } from '../rejection.js';
 import { verify } from './authentication.js';
-import type { OspfCircuitConfig } from './config.js';
+import type { OspfInterfaceConfig } from './config.js';
 import { readLsaHeader } from './lsa.js';
 import { Neighbor } from './neighbor.js';
 import { decodePacket, encodePacket, HEADER_LENGTH, helloBytes, OPTION, readDescription, readHello } from './packet.js';
 import { readRequests, readUpdate, type Hello, type Packet, type PacketKind } from './packet.js';
-import type { OspfSpeaker } from './speaker.js';
+import type { OspfProcess } from './process.js';
 
 const IP_HEADER_LENGTH = 20;
 /** Every IPv4 host can put a datagram of this size together. */
@@ -21,18 +21,18 @@ const GREATEST_MTU = 9000;
 /** The source of the packets of a host that has no IPv4 address left. */
 const UNSPECIFIED = '0.0.0.0';
 
-export class OspfCircuit extends Circuit<OspfCircuitConfig> {
+export class OspfInterface extends IgpInterface<OspfInterfaceConfig> {
   private peer: Neighbor | undefined;
   private cryptographicSequence = 0;
   /** The interface has had an address during this adjacency. */
   private wasNumbered = false;
 
   constructor(
-    private readonly speaker: OspfSpeaker,
+    private readonly process: OspfProcess,
     id: number,
-    config: OspfCircuitConfig,
+    config: OspfInterfaceConfig,
   ) {
-    super(speaker.environment, 'ospf', id, config);
+    super(process.environment, 'ospf', id, config);
   }
 
   get neighbor(): Neighbor | undefined {
@@ -44,7 +44,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
   }
 
   get scopes(): string[] {
-    return [this.speaker.config.areaId];
+    return [this.process.config.areaId];
   }
 
   /** A numbered link that loses its address is gone (RFC 2328 §9.2); it does not turn into an unnumbered one. */
@@ -62,7 +62,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
 
   /** As the neighbour knows it. */
   get routerId(): string {
-    return this.speaker.id;
+    return this.process.id;
   }
 
   get capacity(): number {
@@ -79,9 +79,9 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
   receive(received: Received): void {
     const packet = decodePacket(received.bytes);
     const { kind, routerId, areaId } = packet;
-    if (areaId !== this.speaker.config.areaId) reject('area-mismatch', `${routerId} is in area ${areaId}`);
+    if (areaId !== this.process.config.areaId) reject('area-mismatch', `${routerId} is in area ${areaId}`);
     const sequence = verify(received.bytes, packet.length, this.config.keys, this.environment.clock.wallTime());
-    if (routerId === this.routerId || routerId === this.speaker.config.routerId)
+    if (routerId === this.routerId || routerId === this.process.config.routerId)
       reject('duplicate-id', `duplicate router id: the neighbor has ours, ${routerId}`);
     if (sequence !== undefined && this.peer?.id === routerId && sequence < this.peer.cryptographicSequence) {
       reject('authentication-failure', `a replayed packet from ${routerId}`);
@@ -99,7 +99,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     if (keys && !key) return;
     // RFC 2328 D.3: the time of day does not go back, even over a restart.
     this.cryptographicSequence = Math.max(this.cryptographicSequence, Math.floor(time / 1000));
-    const [routerId, { areaId }] = [this.routerId, this.speaker.config];
+    const [routerId, { areaId }] = [this.routerId, this.process.config];
     this.environment.send(
       this.name,
       encodePacket(kind, body, { routerId, areaId, key, sequence: this.cryptographicSequence }),
@@ -118,7 +118,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
   neighborMoved(neighbor: Neighbor, wasFull: boolean, reason: string): void {
     if (this.adjacent && !neighbor.elects) this.diagnosis.forgetMismatch();
     this.announce(neighbor, wasFull, reason);
-    if (wasFull !== this.adjacent) this.speaker.changed();
+    if (wasFull !== this.adjacent) this.process.changed();
   }
 
   protected sendHello(): void {
@@ -128,7 +128,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     const neighbors = this.peer ? [this.peer.id] : [];
     this.send(
       'hello',
-      helloBytes({ mask, helloInterval, deadInterval, options: this.speaker.area.options, neighbors }),
+      helloBytes({ mask, helloInterval, deadInterval, options: this.process.area.options, neighbors }),
     );
   }
 
@@ -140,7 +140,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
       reject('not-point-to-point', `a second neighbor, ${routerId}, beside ${this.peer.id}`);
     }
     if (this.guards.failed) return this.reset('its BFD session is down');
-    const peer = (this.peer ??= new Neighbor(this, this.speaker.area, routerId));
+    const peer = (this.peer ??= new Neighbor(this, this.process.area, routerId));
     this.hold.start(this.config.holdTime * SECOND);
     this.wasNumbered ||= this.ipv4Address !== undefined;
     this.checkNetworkType(peer, hello);
@@ -148,7 +148,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     if (peer.addresses[0] !== address) {
       peer.addresses = address === undefined ? [] : [address];
       this.updateGuards();
-      if (this.adjacent) this.speaker.changed();
+      if (this.adjacent) this.process.changed();
     }
     const hearsUs = hello.neighbors.includes(this.routerId);
     if (peer.state === 'down' || (!hearsUs && peer.state !== 'init')) {
@@ -169,15 +169,15 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
   }
 
   private checkAgreement(routerId: string, { helloInterval, deadInterval, options }: Hello): void {
-    const { config, speaker } = this;
+    const { config, process } = this;
     if (helloInterval !== config.helloInterval) {
       reject('hello-interval-mismatch', `${routerId} has hello-interval ${helloInterval}, not ${config.helloInterval}`);
     }
     if (deadInterval !== config.holdTime) {
       reject('dead-interval-mismatch', `${routerId} has dead-interval ${deadInterval}, not ${config.holdTime}`);
     }
-    if ((options & (OPTION.E | OPTION.N)) !== speaker.area.options) {
-      reject('option-mismatch', `${routerId} does not take this for a ${speaker.config.areaType} area`);
+    if ((options & (OPTION.E | OPTION.N)) !== process.area.options) {
+      reject('option-mismatch', `${routerId} does not take this for a ${process.config.areaType} area`);
     }
   }
 
@@ -193,7 +193,7 @@ export class OspfCircuit extends Circuit<OspfCircuitConfig> {
     }
     if (!peer.floods) reject('no-adjacency', `a ${kind} packet from a neighbor in state ${peer.state}`);
     if (kind === 'link-state-request') peer.receiveRequests(readRequests(body));
-    else if (kind === 'link-state-update') this.speaker.area.receiveUpdate(peer, readUpdate(body), received);
+    else if (kind === 'link-state-update') this.process.area.receiveUpdate(peer, readUpdate(body), received);
     else peer.receiveAcknowledgements(body.all(readLsaHeader));
   }
 }
