@@ -37,7 +37,7 @@ const KOFFI = {
 
 /** These files bind Linux's system calls, or import one that does. Other systems must never load them. */
 const LINUX_ONLY = {
-  io: 'system-calls,host,inbox,kernel-socket,node-sockets,open,outbox,poller',
+  io: 'system-calls,host,inbox,kernel-socket,node-sockets,open,outbox,poller,shared',
   thread: 'main,loop,node,requests',
 };
 const LINUX_ONLY_FILES = Object.entries(LINUX_ONLY).map(([folder, names]) => `src/dataplane/${folder}/{${names}}.ts`);

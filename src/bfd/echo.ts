@@ -40,9 +40,9 @@ export class EchoFunction {
     private readonly workspace: Workspace,
     private readonly owner: EchoOwner,
   ) {
-    const { scheduler } = workspace;
-    this.pacer = new Pacer(workspace, scheduler.alarm(EchoFunction.onPace, this));
-    this.watchdog = new Watchdog(scheduler, scheduler.timeout(EchoFunction.onSilence, this));
+    const { clock } = workspace;
+    this.pacer = new Pacer(workspace, clock.alarm(EchoFunction.onPace, this));
+    this.watchdog = new Watchdog(clock, clock.timeout(EchoFunction.onSilence, this));
   }
 
   /** An interval of zero stops it. */

@@ -1,9 +1,10 @@
 /** One session: its state, its timers and the packets it sends (RFC 5880 §6.8). */
+import type { Alarm } from '../common/alarm.js';
 import { Authenticator, AuthType } from './authentication.js';
 import type { Liveness } from './client.js';
 import type { DropReason } from './drops.js';
 import { EchoFunction } from './echo.js';
-import type { Alarm, Arrival, SessionOptions, Transport } from './environment.js';
+import type { Arrival, Transport } from './environment.js';
 import { Negotiation, SLOW_INTERVAL, type Proposal } from './negotiation.js';
 import { Diagnostic, HEADER_LENGTH, State, type ControlPacket } from './packet.js';
 import type { Parameters } from './parameters.js';
@@ -12,6 +13,21 @@ import { diagnosticOnReceipt, livenessOnEntry, nextState } from './state-machine
 import { countEntry, newStatistics, type SessionStatus, type Statistics } from './status.js';
 import { Pacer, Watchdog } from './timers.js';
 import type { Workspace } from './workspace.js';
+
+export interface SessionOptions {
+  readonly parameters: Parameters;
+  readonly transport: Transport;
+  /** Runs after the state or the liveness has changed. It may retune or close the session. */
+  readonly onChange: (session: Session) => void;
+  /** Runs when anything in its status but a counter may have changed. It must not call the session. */
+  readonly onUpdate?: () => void;
+  /** Runs when the session leaves its table: from then on it does not use its transport. */
+  readonly onEnd?: (session: Session) => void;
+  /** The peer's discriminator, where it was learned out of band: see `Session.bootstrap`. */
+  readonly remoteDiscriminator?: number;
+  /** Makes it an Unaffiliated Echo session (RFC 9747). */
+  readonly unaffiliated?: boolean;
+}
 
 export class Session {
   private static readonly onPace = (session: Session): void => session.sendPeriodic();
@@ -46,14 +62,14 @@ export class Session {
     private readonly options: SessionOptions,
     private readonly leaveTable: (session: Session) => void,
   ) {
-    const { scheduler } = workspace;
+    const { clock } = workspace;
     this.parameters = options.parameters;
     this.transport = options.transport;
     this.remote.discriminator = this.bootstrapped = options.remoteDiscriminator ?? 0;
-    this.statistics = newStatistics(scheduler.wallTime());
+    this.statistics = newStatistics(clock.wallTime());
     this.negotiation = new Negotiation(this.proposal());
-    this.pacer = new Pacer(workspace, scheduler.alarm(Session.onPace, this));
-    this.watchdog = new Watchdog(scheduler, scheduler.timeout(Session.onSilence, this));
+    this.pacer = new Pacer(workspace, clock.alarm(Session.onPace, this));
+    this.watchdog = new Watchdog(clock, clock.timeout(Session.onSilence, this));
     this.adoptKeys();
     if (options.parameters.adminDown) this.enter(State.AdminDown, Diagnostic.AdminDown);
     this.update();
@@ -101,7 +117,7 @@ export class Session {
     if (this.closed) return;
     this.life = 'closing';
     this.moveTo(State.AdminDown, Diagnostic.AdminDown);
-    const end = this.workspace.scheduler.alarm((session) => session.destroy(), this);
+    const end = this.workspace.clock.alarm((session) => session.destroy(), this);
     end.start(this.parameters.multiplier * this.txInterval());
   }
 
@@ -163,7 +179,7 @@ export class Session {
   }
 
   protected now(): number {
-    return this.workspace.scheduler.now();
+    return this.workspace.clock.now();
   }
 
   // Reception and changes of state
@@ -219,7 +235,7 @@ export class Session {
     this.liveness = livenessOnEntry(state, this.liveness);
     this.state = state;
     this.diagnostic = diagnostic;
-    countEntry(this.statistics, state, this.workspace.scheduler.wallTime());
+    countEntry(this.statistics, state, this.workspace.clock.wallTime());
     if (state === State.Up) this.negotiate(true);
   }
 
@@ -252,7 +268,7 @@ export class Session {
     const pause = this.demandActive ? (this.parameters.demandPoll?.interval ?? Infinity) : Infinity;
     const delay = this.negotiation.propose(this.proposal(), this.now(), pause) - this.now();
     if (delay === Infinity) return;
-    this.nextPoll ??= this.workspace.scheduler.alarm((session) => session.update(), this);
+    this.nextPoll ??= this.workspace.clock.alarm((session) => session.update(), this);
     this.nextPoll.start(delay);
   }
 

@@ -1,15 +1,22 @@
 /** One node's sessions, by local discriminator, and the way in for every received packet. */
 import { randomInt } from 'node:crypto';
+import type { AlarmClock } from '../common/alarm.js';
 import { noDrops, type DropReason } from './drops.js';
 import { discriminatorOfEcho, isEchoPacket } from './echo.js';
-import type { Arrival, Scheduler, SessionOptions } from './environment.js';
+import type { Arrival } from './environment.js';
 import { ControlPacket } from './packet.js';
-import { Session } from './session.js';
+import { Session, type SessionOptions } from './session.js';
 import { UnaffiliatedEchoSession } from './unaffiliated-echo.js';
 import { Workspace } from './workspace.js';
 
 /** Below this, V8 stores an integer without boxing it. */
 const DISCRIMINATOR_LIMIT = 2 ** 31;
+
+/** A way in for packets. */
+export interface Demultiplexer extends Arrival {
+  /** RFC 5880 §6.3: the session of a packet whose Your Discriminator is zero. */
+  select(packet: ControlPacket): Session | undefined;
+}
 
 export class SessionTable {
   readonly drops = noDrops();
@@ -20,8 +27,8 @@ export class SessionTable {
     if (this.sessions.get(session.discriminator) === session) this.sessions.delete(session.discriminator);
   };
 
-  constructor(scheduler: Scheduler) {
-    this.workspace = new Workspace(scheduler);
+  constructor(clock: AlarmClock) {
+    this.workspace = new Workspace(clock);
   }
 
   /** Starts a session with a random discriminator. Nothing is sent or reported before this returns. */
@@ -40,7 +47,7 @@ export class SessionTable {
   }
 
   /** Takes a UDP payload of `size` bytes. Returns why it was dropped, if it was. */
-  receive(bytes: Buffer, offset: number, size: number, arrival: Arrival): DropReason | undefined {
+  receive(bytes: Buffer, offset: number, size: number, arrival: Demultiplexer): DropReason | undefined {
     const reason =
       arrival.channel === 'echo' && isEchoPacket(bytes, offset, size)
         ? this.receiveEcho(bytes, offset)
@@ -62,7 +69,7 @@ export class SessionTable {
     return session ? session.receiveEcho(bytes, offset) : 'unknown-discriminator';
   }
 
-  private receiveControl(bytes: Buffer, offset: number, size: number, arrival: Arrival): DropReason | undefined {
+  private receiveControl(bytes: Buffer, offset: number, size: number, arrival: Demultiplexer): DropReason | undefined {
     const { packet } = this;
     const malformed = packet.decode(bytes, offset, size);
     if (malformed) return malformed;

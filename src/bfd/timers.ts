@@ -1,5 +1,5 @@
 /** The two timers of BFD: one that paces what is sent, and one that notices silence. */
-import type { Alarm, Scheduler } from './environment.js';
+import type { Alarm, AlarmClock } from '../common/alarm.js';
 import type { Workspace } from './workspace.js';
 
 /** An alarm may ring this late. Jitter leaves room for it, so that no interval exceeds the negotiated one. */
@@ -28,7 +28,7 @@ export class Pacer {
     this.running = true;
     this.least = least;
     this.spread = spread;
-    this.alarm.start(Math.max(0, this.sentAt + this.gap() - this.workspace.scheduler.now()));
+    this.alarm.start(Math.max(0, this.sentAt + this.gap() - this.workspace.clock.now()));
   }
 
   stop(): void {
@@ -37,13 +37,13 @@ export class Pacer {
   }
 
   sent(): void {
-    this.sentAt = this.workspace.scheduler.now();
+    this.sentAt = this.workspace.clock.now();
     if (this.running) this.alarm.start(this.gap());
   }
 
   /** For how long this thread was kept from sending the packet that is due. */
   stall(): number {
-    const late = this.workspace.scheduler.now() - this.alarm.dueAt;
+    const late = this.workspace.clock.now() - this.alarm.dueAt;
     return late > 2 * ALARM_LATENESS ? Math.ceil(late) : 0;
   }
 
@@ -54,7 +54,7 @@ export class Pacer {
 
 export class Watchdog {
   constructor(
-    private readonly scheduler: Scheduler,
+    private readonly clock: AlarmClock,
     private readonly alarm: Alarm,
   ) {}
 
@@ -69,7 +69,7 @@ export class Watchdog {
   /** Infinity stops it. */
   expireAt(time: number): void {
     if (time === Infinity) this.stop();
-    else this.restart(Math.max(0, time - this.scheduler.now()));
+    else this.restart(Math.max(0, time - this.clock.now()));
   }
 
   /** Where only our own packets prompt the answers, a stall of ours says nothing of the path. */

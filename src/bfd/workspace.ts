@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import type { AlarmClock } from '../common/alarm.js';
 import { BlockHasher } from './digest.js';
-import type { Scheduler } from './environment.js';
 import { ControlPacket, LONGEST_PACKET } from './packet.js';
 
 const WALL_CLOCK_READ_INTERVAL = 1_000_000;
@@ -14,14 +14,14 @@ export class Workspace {
   private wallOffset = 0;
   private wallReadAt = -Infinity;
 
-  constructor(readonly scheduler: Scheduler) {}
+  constructor(readonly clock: AlarmClock) {}
 
   /** Follows a step of the host's clock within a second. */
   wallTime(): number {
-    const now = this.scheduler.now();
+    const now = this.clock.now();
     if (now - this.wallReadAt >= WALL_CLOCK_READ_INTERVAL) {
       this.wallReadAt = now;
-      this.wallOffset = this.scheduler.wallTime() - now / 1000;
+      this.wallOffset = this.clock.wallTime() - now / 1000;
     }
     return this.wallOffset + now / 1000;
   }

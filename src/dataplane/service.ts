@@ -1,34 +1,19 @@
 /** The contract between the packet thread and the services that run on it, one of each kind for a node. */
+import type { AlarmClock } from '../common/alarm.js';
 import type { Clock } from '../common/clock.js';
-import type { Microseconds } from '../common/units.js';
 import type { Sockets } from './io/socket.js';
-import type { ServiceName, ServiceOf } from './services.js';
-
-/** A timer that is made once and started many times, which allocates nothing. It is never early, and up to 1 ms late. */
-export interface Alarm {
-  /** Replaces the pending time, if there is one. */
-  start(delay: Microseconds): void;
-  cancel(): void;
-  readonly pending: boolean;
-  /** When it is to fire, or was when it last fired. */
-  readonly dueAt: number;
-}
 
 /** `now()` costs nothing: it is the time at which the present batch of packets, timers or commands began. */
-export interface PacketClock extends Clock {
-  /** The action is called with the subject, so that many alarms can share one function. */
-  alarm<Subject = void>(action: (subject: Subject) => void, subject?: Subject): Alarm;
-  /** An alarm for silence. Before it fires, other due alarms run and the packets that have arrived are read. */
-  timeout<Subject = void>(action: (subject: Subject) => void, subject?: Subject): Alarm;
-}
+export type PacketClock = Clock & AlarmClock;
 
-export interface ServiceContext<Event> {
+/** `Peers` are the other services that it uses, by name. */
+export interface ServiceContext<Event, Peers = object> {
   readonly clock: PacketClock;
   readonly sockets: Sockets;
   /** Sends plain data to the main thread, in order. */
   emit(event: Event): void;
   /** Another service of this node, made on first use. Two constructors must not ask for each other. */
-  service<Name extends ServiceName>(name: Name): ServiceOf<Name>;
+  service<Name extends keyof Peers>(name: Name): Peers[Name];
 }
 
 /** The thread never returns to Node's event loop between turns, so a service uses neither promises nor Node's timers. */

@@ -14,4 +14,4 @@ export type ServiceOf<Name extends ServiceName> = InstanceType<Classes[Name]>;
 export type CommandOf<Name extends ServiceName> = Parameters<ServiceOf<Name>['apply']>[0];
 export type QueriesOf<Name extends ServiceName> = ServiceOf<Name> extends { queries: infer Queries } ? Queries : never;
 export type EventOf<Name extends ServiceName> =
-  ConstructorParameters<Classes[Name]>[0] extends ServiceContext<infer Event> ? Event : never;
+  ConstructorParameters<Classes[Name]>[0] extends Pick<ServiceContext<infer Event>, 'emit'> ? Event : never;

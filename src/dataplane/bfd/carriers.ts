@@ -1,5 +1,6 @@
 import type { SessionTable } from '../../bfd/index.js';
 import { familyOf } from '../../common/address.js';
+import type { WithForwarding } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
 import { noCarrier, type Carrier } from './carrier.js';
 import { EchoCarrier } from './echo-carrier.js';
@@ -17,7 +18,7 @@ export class Carriers {
   private links: LinkChannel | undefined;
 
   constructor(
-    private readonly context: ServiceContext<never>,
+    private readonly context: ServiceContext<never, WithForwarding>,
     private readonly table: SessionTable,
   ) {
     this.udp = new UdpSockets(context.sockets, table);

@@ -3,13 +3,13 @@ import { ECHO_PORT, LONGEST_PACKET } from '../../bfd/index.js';
 import type { Arrival, ControlPacket, DropReason, EchoTransport } from '../../bfd/index.js';
 import { copyBytes } from '../io/bytes.js';
 import type { Destination } from '../io/socket.js';
-import { UdpHeaders } from '../ip/udp-headers.js';
+import { MAX_TTL, NETWORK_CONTROL, UdpHeaders } from '../ip/udp-headers.js';
 import type { Carrier } from './carrier.js';
 import type { EchoPort } from './echo-port.js';
 import { isLinkLocal } from './link-local.js';
 import type { SingleHopRoute } from './messages.js';
 import type { User } from './shared.js';
-import { MAX_TTL, NETWORK_CONTROL, SOURCE_PORTS } from './udp.js';
+import { SOURCE_PORTS } from './udp.js';
 
 const [SOURCE_PORT] = SOURCE_PORTS;
 /** Room for IPv6 and UDP headers. */

@@ -3,14 +3,15 @@
  * the kernel finds its MAC address, and return on a packet socket, since IPv4 discards packets from its own address.
  */
 import { readFileSync } from 'node:fs';
-import type { Arrival, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
+import type { Demultiplexer, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
 import type { Family } from '../../common/address.js';
+import type { Alarm } from '../../common/alarm.js';
 import { tellsOfDescriptors } from '../../common/descriptors.js';
 import { milliseconds } from '../../common/units.js';
 import type { Destination, Packet, Socket } from '../io/socket.js';
 import { IpHeader, LAYOUTS } from '../ip/ip-header.js';
 import { PrefixMap } from '../ip/prefix-map.js';
-import type { Alarm, ServiceContext } from '../service.js';
+import type { ServiceContext } from '../service.js';
 import { echoFilter } from './echo-filter.js';
 import { anyAddress } from './port.js';
 import { Shared } from './shared.js';
@@ -24,7 +25,7 @@ interface Target {
   peer: Destination | undefined;
 }
 
-export class EchoPort extends Shared implements Arrival {
+export class EchoPort extends Shared implements Demultiplexer {
   readonly channel = 'echo';
   ttl = 0;
   /** Whether the host sends the peers' Echo packets back. If not, we do. */

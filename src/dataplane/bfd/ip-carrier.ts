@@ -2,12 +2,13 @@
 import { MULTIHOP_PORT, SINGLE_HOP_PORT } from '../../bfd/index.js';
 import type { Arrival, ControlPacket, DropReason, Session } from '../../bfd/index.js';
 import type { Destination, DestinationSpec } from '../io/socket.js';
+import { MAX_TTL } from '../ip/udp-headers.js';
 import type { Carrier } from './carrier.js';
 import { isLinkLocal } from './link-local.js';
 import type { MultihopRoute, SingleHopRoute } from './messages.js';
 import { peerKey, type Listener, type Port } from './port.js';
 import type { User } from './shared.js';
-import { MAX_TTL, type Sender, type UdpSockets } from './udp.js';
+import type { Sender, UdpSockets } from './udp.js';
 
 /** It is its own `DestinationSpec`, so that a session does not keep its route twice. */
 export class IpCarrier implements Carrier, User, DestinationSpec {

@@ -1,12 +1,12 @@
 /** Control packets in the associated channel of an MPLS-in-UDP link, without IP or UDP (RFC 5586, RFC 5885). */
-import type { Arrival, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
+import type { Demultiplexer, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
+import { MAX_TTL } from '../ip/udp-headers.js';
 import type { Forwarding } from '../mpls/api.js';
 import type { Carrier } from './carrier.js';
-import { MAX_TTL } from './udp.js';
 
 const BFD_CHANNEL = 0x0007;
 
-export class LinkChannel implements Arrival {
+export class LinkChannel implements Demultiplexer {
   readonly channel = 'link';
   readonly ttl = MAX_TTL;
   /** The link of the packet that is being handled. */

@@ -1,5 +1,11 @@
 /** Where Control packets arrive: one UDP port, at the local addresses that sessions have in one family. */
-import { SINGLE_HOP_PORT, type Arrival, type Channel, type Session, type SessionTable } from '../../bfd/index.js';
+import {
+  SINGLE_HOP_PORT,
+  type Demultiplexer,
+  type Encapsulation,
+  type Session,
+  type SessionTable,
+} from '../../bfd/index.js';
 import { addressToBytes, type Family } from '../../common/address.js';
 import type { Packet, Socket, Sockets } from '../io/socket.js';
 import { int32s } from '../io/structs.js';
@@ -58,10 +64,10 @@ export class Listener extends Shared {
   }
 }
 
-export class Port implements Arrival {
+export class Port implements Demultiplexer {
   /** The sessions that take packets with a zero Your Discriminator, by `peerKey`. */
   readonly peers = new Map<string, Session>();
-  readonly channel: Channel;
+  readonly channel: Encapsulation;
   ttl = 0;
   interfaceIndex = 0;
   /** The one socket for all addresses. */

@@ -12,6 +12,7 @@ import type {
   Transport,
 } from '../../bfd/index.js';
 import { microseconds } from '../../common/units.js';
+import type { WithForwarding } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
 import type { Carrier } from './carrier.js';
 import type { Carriers } from './carriers.js';
@@ -20,7 +21,7 @@ import type { Event, Report, SessionSpec } from './messages.js';
 import type { User } from './shared.js';
 
 export interface Host {
-  readonly context: ServiceContext<Event>;
+  readonly context: ServiceContext<Event, WithForwarding>;
   readonly table: SessionTable;
   readonly carriers: Carriers;
 }

@@ -4,6 +4,7 @@
  */
 import { SessionTable, type DropCounts, type Parameters } from '../../bfd/index.js';
 import { Pool } from '../../common/pool.js';
+import type { WithForwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
 import { Carriers } from './carriers.js';
 import type { Command, Event, Report, Route, SessionSpec } from './messages.js';
@@ -25,7 +26,7 @@ export class BfdService implements Service<Command>, Host {
     drops: (): DropCounts => this.table.drops,
   };
 
-  constructor(readonly context: ServiceContext<Event>) {
+  constructor(readonly context: ServiceContext<Event, WithForwarding>) {
     this.table = new SessionTable(context.clock);
     this.carriers = new Carriers(context, this.table);
     this.udp = this.carriers.udp;

@@ -2,12 +2,10 @@
 import type { SessionTable } from '../../bfd/index.js';
 import { familyOf, type Family } from '../../common/address.js';
 import type { Socket, Sockets } from '../io/socket.js';
+import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
 import { anyAddress, Port, type Listener, type LocalAddress } from './port.js';
 import { share, Shared, type User } from './shared.js';
 
-export const MAX_TTL = 255;
-/** DSCP CS6, network control. */
-export const NETWORK_CONTROL = 0xc0;
 /** RFC 5881 §4. */
 export const SOURCE_PORTS = [49152, 65535] as const;
 

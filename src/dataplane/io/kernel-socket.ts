@@ -1,11 +1,11 @@
+import type { Alarm, AlarmClock } from '../../common/alarm.js';
 import { milliseconds } from '../../common/units.js';
-import type { Alarm } from '../service.js';
 import { BATCH } from './inbox.js';
 import { alignedTo8 } from './linux.js';
-import type { NodeSockets } from './node-sockets.js';
 import { openFault, openSocket, overrunsOf } from './open.js';
 import type { Envelope, Outbox } from './outbox.js';
 import type { PollSet } from './poller.js';
+import type { Io } from './shared.js';
 import type { Destination, DestinationSpec, Socket, SocketListener, SocketSpec } from './socket.js';
 import { controlMessages, ipSocketAddress, linkSocketAddress } from './structs.js';
 import { libc, SystemError } from './system-calls.js';
@@ -55,6 +55,12 @@ class KernelDestination implements Destination, Envelope {
   }
 }
 
+interface SocketOwner {
+  readonly io: Io;
+  readonly clock: AlarmClock;
+  forget(socket: KernelSocket): void;
+}
+
 /** A socket that keeps trying to be open. */
 export class KernelSocket implements Socket {
   fd = -1;
@@ -68,7 +74,7 @@ export class KernelSocket implements Socket {
   constructor(
     readonly spec: SocketSpec,
     private readonly listener: SocketListener,
-    private readonly owner: NodeSockets,
+    private readonly owner: SocketOwner,
   ) {
     this.pollSet = listener.patient ? owner.io.poller.patient : owner.io.poller.urgent;
     this.retry = owner.clock.alarm(() => this.reopen());

@@ -1,28 +1,8 @@
 import type { PacketClock } from '../service.js';
-import type { Timers } from '../thread/timers.js';
-import { Host } from './host.js';
-import { Inbox } from './inbox.js';
 import { KernelSocket } from './kernel-socket.js';
-import { Outbox } from './outbox.js';
-import { Poller } from './poller.js';
+import type { Io } from './shared.js';
 import type { HostInterface, Socket, SocketListener, Sockets, SocketSpec } from './socket.js';
-import { Descriptors, libc, Memory } from './system-calls.js';
-
-/** What all the sockets of the thread share. */
-export class Io {
-  /** One piece for both directions, so that forwarding copies a packet without making a view of it. */
-  private readonly memory = new Memory(Inbox.SIZE + Outbox.SIZE);
-  readonly inbox = new Inbox(this.memory);
-  readonly outbox = new Outbox(this.memory, Inbox.SIZE);
-  readonly descriptors = new Descriptors();
-  readonly poller = new Poller(this.descriptors);
-  readonly host = new Host(this.poller.urgent, this.descriptors);
-
-  constructor(
-    readonly timers: Timers,
-    readonly reportBug: (error: unknown) => void,
-  ) {}
-}
+import { libc } from './system-calls.js';
 
 /** The sockets of one node, which are closed together. */
 export class NodeSockets implements Sockets {

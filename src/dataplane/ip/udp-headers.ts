@@ -13,6 +13,9 @@ export interface IpHeaderSpec {
   readonly tos?: number;
 }
 
+export const MAX_TTL = 255;
+/** The traffic class octet with DSCP CS6. */
+export const NETWORK_CONTROL = 0xc0;
 const DEFAULT_TTL = 64;
 /** It also makes the identification field meaningless, so that it can stay zero (RFC 6864 §4.1). */
 const DONT_FRAGMENT = 0x4000;

@@ -1,10 +1,11 @@
 /** The links of a node: MPLS-in-UDP, Ethernet and TUN devices, with the neighbours that the table names on them. */
 import { isDeepStrictEqual } from 'node:util';
+import type { Span } from '../io/socket.js';
+import type { IpHeader } from '../ip/ip-header.js';
 import type { ServiceContext } from '../service.js';
-import type { Frame } from '../mpls/frame.js';
+import type { InterfaceEvent, InterfaceSpec, InterfaceStatus, LinkReport } from './messages.js';
 import type { LinkSpec } from './spec.js';
-import type { Event, InterfaceSpec, InterfaceStatus, LinkReport } from '../mpls/messages.js';
-import { Registry } from '../mpls/registry.js';
+import { Registry } from '../registry.js';
 import type { Carrier } from './carrier.js';
 import { EthernetCarrier, type EthernetContext } from './ethernet.js';
 import type { PortRange } from './filters.js';
@@ -13,8 +14,8 @@ import { TunCarrier } from './tun.js';
 import { UdpCarrier, UdpPorts } from './udp.js';
 
 export class Links implements EthernetContext {
-  readonly clock: ServiceContext<Event>['clock'];
-  readonly sockets: ServiceContext<Event>['sockets'];
+  readonly clock: ServiceContext<InterfaceEvent>['clock'];
+  readonly sockets: ServiceContext<InterfaceEvent>['sockets'];
   ports: readonly PortRange[] = [];
 
   private readonly links: Registry<Link>;
@@ -26,7 +27,7 @@ export class Links implements EthernetContext {
   private pastOverruns = 0;
 
   constructor(
-    private readonly context: ServiceContext<Event>,
+    private readonly context: ServiceContext<InterfaceEvent>,
     listener: LinkListener,
   ) {
     this.clock = context.clock;
@@ -85,7 +86,7 @@ export class Links implements EthernetContext {
   }
 
   /** Hands the frame's IP packet to the host, if a TUN device is configured to take it. */
-  deliverToHost(frame: Frame): boolean {
+  deliverToHost(frame: Span & { readonly ip: IpHeader; readonly ttl: number }): boolean {
     for (let i = 0; i < this.tuns.length; i++) {
       const { link, carrier } = this.tuns[i]!;
       if (!carrier.delivers(frame.ip)) continue;

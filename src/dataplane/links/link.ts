@@ -1,17 +1,15 @@
 /** One interface of the node: its carrier, its neighbours, and whether they can be used. */
-import type { Destination, Refusal, Span } from '../io/socket.js';
-import type { DropReason } from '../mpls/api.js';
-import { RESERVED, type Frame } from '../mpls/frame.js';
-import type { InterfaceSpec, LinkCounters, LinkReport } from '../mpls/messages.js';
-import { Registry } from '../mpls/registry.js';
+import type { Refusal, Span } from '../io/socket.js';
+import { Registry } from '../registry.js';
 import type { Carrier, CarrierOwner, Exit } from './carrier.js';
+import type { InterfaceSpec, LinkCounters, LinkReport } from './messages.js';
 
 /** What the rest of the forwarding plane does for its links. */
 export interface LinkListener {
   receiveLabelled(link: Link, packet: Span): void;
   receiveUnlabelled(link: Link, packet: Span): void;
   receiveFromHost(link: Link, packet: Span): void;
-  drop(reason: DropReason, link?: Link): void;
+  drop(reason: 'not-a-neighbor' | 'link-disabled' | 'too-big' | 'send-failed', link?: Link): void;
   /** A neighbour has become usable, or is no longer. */
   neighborsChanged(): void;
 }
@@ -28,34 +26,6 @@ export class Neighbor {
     /** Empty for the link's configured neighbour. */
     readonly address: string,
   ) {}
-
-  send(frame: Frame, instead?: Destination): DropReason | undefined {
-    const { exit } = this;
-    const { counters } = this.link;
-    if (!exit) return 'no-next-hop';
-    let destination = instead ?? exit.labelled[this.spreadsFlows ? frame.flow % exit.labelled.length : 0]!;
-    if (frame.height === 0) {
-      if (!frame.readIp()) return 'bad-payload';
-      const { ip } = frame;
-      if (exit.unlabelled) {
-        // RFC 3032 §2.4.3.
-        if (frame.ttl < ip.ttl) ip.ttl = frame.ttl;
-        destination = exit.unlabelled[ip.family];
-      } else {
-        // RFC 8663 §3.2.1: in UDP there is always a label.
-        frame.push(ip.family === 4 ? RESERVED.IPV4_NULL : RESERVED.IPV6_NULL);
-      }
-    }
-    const { size } = frame;
-    if (size > exit.mtu) {
-      counters.outDiscards++;
-      return 'too-big';
-    }
-    destination.send(frame.bytes, frame.writeStack(), size);
-    counters.outPackets++;
-    counters.outOctets += size;
-    return undefined;
-  }
 }
 
 const noCounters = (): LinkCounters => ({

@@ -1,8 +1,9 @@
 /** Finds and keeps the MAC addresses of an Ethernet link's neighbours. The kernel's table would need CAP_NET_ADMIN. */
 import { familyOf, type Family } from '../../common/address.js';
+import type { Alarm } from '../../common/alarm.js';
 import { milliseconds, seconds } from '../../common/units.js';
 import type { Packet, Socket } from '../io/socket.js';
-import type { Alarm, ServiceContext } from '../service.js';
+import type { ServiceContext } from '../service.js';
 import { DISCOVERY } from './discovery.js';
 
 const FIRST_RETRY = milliseconds(100);

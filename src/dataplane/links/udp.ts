@@ -4,13 +4,13 @@ import { LARGEST_PACKET } from '../io/socket.js';
 import type { Destination, Packet, Socket, Sockets, UdpSpec } from '../io/socket.js';
 import { PrefixMap } from '../ip/prefix-map.js';
 import type { UdpLinkSpec } from './spec.js';
-import { Registry } from '../mpls/registry.js';
+import { Registry } from '../registry.js';
 import type { Carrier, CarrierOwner, Exit } from './carrier.js';
 
 /** RFC 7510 §3. */
 const SOURCE_PORTS = [49152, 65535] as const;
-/** DSCP CS6. */
-const NETWORK_CONTROL = 48;
+/** The DSCP of network control. */
+const CS6 = 48;
 
 /** With one port it receives. With a range it sends, and `place` tells apart the source ports of a link. */
 type SharedSpec = UdpSpec & { readonly place?: number };
@@ -85,7 +85,7 @@ export class UdpCarrier implements Carrier {
 
   /** Traffic cannot fill this socket's buffer. It fragments, because an IGP's packets are sized for a bare Ethernet. */
   control(): Destination {
-    return (this.controlWay ??= this.sender(NETWORK_CONTROL, true, 0));
+    return (this.controlWay ??= this.sender(CS6, true, 0));
   }
 
   close(): void {

@@ -25,7 +25,7 @@ export const DROP_REASONS = [
 export type DropReason = (typeof DROP_REASONS)[number];
 
 /** A packet that ends here. The span is what lies below the labels. One object serves every packet. */
-export interface Arrival extends Span {
+export interface Delivery extends Span {
   /** Empty for a packet that this node sent to itself. */
   readonly interface: string;
   /** The label stack as it was received: `depth` entries from `stackOffset`. None after a penultimate hop's pop. */
@@ -36,13 +36,13 @@ export interface Arrival extends Span {
 /** Each returns true if the packet was its own. Otherwise the next listener is asked, and then it takes its course. */
 export interface Listener {
   /** The top label's TTL ran out. No label has been looked up. */
-  ttlExpired?(packet: Arrival): boolean;
+  ttlExpired?(packet: Delivery): boolean;
   /** A Router Alert has come to the top of a packet from a link. The labels below it have not been looked up. */
-  routerAlert?(packet: Arrival): boolean;
+  routerAlert?(packet: Delivery): boolean;
   /** Every label ended here, above an IP packet for any address. Its length has been checked against its header. */
-  ip?(packet: Arrival): boolean;
+  ip?(packet: Delivery): boolean;
   /** Every label ended here, down to a GAL (RFC 5586). The span starts after the associated channel header. */
-  channel?(type: number, packet: Arrival): boolean;
+  channel?(type: number, packet: Delivery): boolean;
 }
 
 export type Via =
@@ -93,4 +93,9 @@ export interface Forwarding {
    * otherwise, so say true again when the session is deleted. Backups take over with the next packet.
    */
   setLinkAlive(name: string, alive: boolean, address?: string): void;
+}
+
+/** The peers of a service that sends or takes packets under labels. */
+export interface WithForwarding {
+  readonly mpls: Forwarding;
 }

@@ -8,6 +8,7 @@ import type { Neighbor } from '../links/link.js';
 import { PROBE_PORT, type Probes } from './probes.js';
 import type { Outlets, Verdict } from './switch.js';
 import type { Table } from './table.js';
+import { transmit } from './transmit.js';
 
 export class Endpoint implements Outlets {
   readonly counts = true;
@@ -28,7 +29,7 @@ export class Endpoint implements Outlets {
   }
 
   send(frame: Frame, neighbor: Neighbor): Verdict {
-    return neighbor.send(frame);
+    return transmit(frame, neighbor);
   }
 
   /** Returns whether a listener took it. */

@@ -15,6 +15,7 @@ import { Probes } from './probes.js';
 import { Steerings, type LiveSteering } from './steering.js';
 import { Switch, type Verdict } from './switch.js';
 import { Table } from './table.js';
+import { transmit } from './transmit.js';
 
 /** A listener may send while its packet is still in use, and what it sends may end here in turn. */
 const MAX_NESTING = 4;
@@ -121,7 +122,7 @@ export class Forwarder implements Forwarding, LinkListener, Network {
     const fault = fill(frame, channel, bytes, offset, length);
     frame.ttl = 1;
     frame.flow = 0;
-    return this.counted(fault ?? neighbor.send(frame, neighbor.link.carrier?.control?.())) === undefined;
+    return this.counted(fault ?? transmit(frame, neighbor, neighbor.link.carrier?.control?.())) === undefined;
   }
 
   setPathAlive(path: string, alive: boolean): void {

@@ -8,8 +8,9 @@ import {
   type Traffic,
 } from '../../sr/fib.js';
 import type { Channel, Dataplane } from '../index.js';
+import type { InterfaceStatus, LinkReport } from '../links/messages.js';
 import type { DropReason } from './api.js';
-import type { Command, GatewayReport, InterfaceStatus, LinkReport, ProbeReport } from './messages.js';
+import type { Command, GatewayReport, ProbeReport } from './messages.js';
 
 const NO_TRAFFIC: Traffic = { packets: 0, octets: 0 };
 const KEYS_IN_A_QUERY = 256;

@@ -2,7 +2,7 @@
 import { int32At, writeInt32 } from '../io/bytes.js';
 import { HEADROOM, LARGEST_PACKET, type Span } from '../io/socket.js';
 import { IpHeader } from '../ip/ip-header.js';
-import type { Arrival, DropReason } from './api.js';
+import type { Delivery, DropReason } from './api.js';
 
 /** The most labels that a packet may come or go with. They fit into the headroom of a packet that came with none. */
 export const MAX_DEPTH = 64;
@@ -20,7 +20,7 @@ const TTL_BITS = 0xff;
 
 export const labelOf = (entry: number): number => entry >>> 12;
 
-export class Frame implements Arrival {
+export class Frame implements Delivery {
   /** The payload. */
   bytes: Buffer = Buffer.alloc(0);
   offset = 0;

@@ -1,12 +1,6 @@
 /** What the main thread and the forwarding service say to each other. */
 import type { FibChange, Switchover, Traffic } from '../../sr/fib.js';
-import type { HostInterface } from '../io/socket.js';
-import type { LinkSpec } from '../links/spec.js';
-
-export interface InterfaceSpec {
-  readonly enabled: boolean;
-  readonly link?: LinkSpec;
-}
+import type { InterfaceEvent, InterfaceSpec } from '../links/messages.js';
 
 export interface UdpEndpoint {
   readonly address: string;
@@ -27,33 +21,8 @@ export type Command =
   | { readonly kind: 'egress'; readonly port: number; readonly entry?: UdpEndpoint }
   | { readonly kind: 'limits'; readonly probeSources: number };
 
-export interface InterfaceStatus {
-  readonly name: string;
-  readonly host: HostInterface | undefined;
-  /** Why its link cannot be used. */
-  readonly fault: string | undefined;
-}
-
 /** Each `interface` command is answered with a status, and so is each change after it. */
-export type Event = ({ readonly kind: 'interface' } & InterfaceStatus) | ({ readonly kind: 'switched' } & Switchover);
-
-export interface LinkCounters {
-  inPackets: number;
-  inOctets: number;
-  /** Well-formed packets that arrived here and were dropped. */
-  inDiscards: number;
-  inErrors: number;
-  outPackets: number;
-  outOctets: number;
-  outDiscards: number;
-  outErrors: number;
-}
-
-export interface LinkReport {
-  readonly name: string;
-  readonly counters: LinkCounters;
-  readonly neighbors: readonly { readonly address: string; readonly mac: string | undefined }[];
-}
+export type Event = InterfaceEvent | ({ readonly kind: 'switched' } & Switchover);
 
 export interface GatewayReport extends Traffic {
   /** The name of an ingress, or the port of an egress. */

@@ -3,11 +3,12 @@
  * number, the sender's run, a sequence number, and the name of the steering.
  */
 import { isDeepStrictEqual } from 'node:util';
+import type { Alarm } from '../../common/alarm.js';
 import { microseconds } from '../../common/units.js';
 import type { Steering } from '../../sr/fib.js';
 import { int32At, matchesAt } from '../io/bytes.js';
 import { UdpHeaders } from '../ip/udp-headers.js';
-import type { Alarm, PacketClock } from '../service.js';
+import type { PacketClock } from '../service.js';
 import { mix } from './flow.js';
 import type { Frame } from './frame.js';
 import type { ProbeReport } from './messages.js';

@@ -5,11 +5,12 @@
  */
 import { ECHO_PORT } from '../../bfd/index.js';
 import type { FibKey, Traffic } from '../../sr/fib.js';
+import type { LinkReport } from '../links/messages.js';
 import type { Service, ServiceContext } from '../service.js';
 import type { DropReason } from './api.js';
 import { Forwarder } from './forwarder.js';
 import type { PortRange } from '../links/filters.js';
-import type { Command, Event, GatewayReport, LinkReport, ProbeReport } from './messages.js';
+import type { Command, Event, GatewayReport, ProbeReport } from './messages.js';
 import { PROBE_PORT } from './probes.js';
 
 export class MplsService extends Forwarder implements Service<Command> {

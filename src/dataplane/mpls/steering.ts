@@ -2,7 +2,7 @@
 import type { Path, Steering, Switchover, Traffic } from '../../sr/fib.js';
 import { anyUsable, choose, type Choice } from './flow.js';
 import type { Links } from '../links/index.js';
-import { Registry } from './registry.js';
+import { Registry } from '../registry.js';
 import { liveRoute, type LiveRoute } from './route.js';
 
 export class Counter implements Traffic {

@@ -1,5 +1,5 @@
 /** How the session table sees a BFD packet that came out of a label stack, or an echo that came back. */
-import type { Arrival, Channel, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
+import type { Demultiplexer, Encapsulation, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
 import type { Span } from '../io/socket.js';
 
 interface Addressed {
@@ -9,12 +9,12 @@ interface Addressed {
 }
 
 /** One object serves every packet of its channel. */
-export class Inlet implements Arrival {
+export class Inlet implements Demultiplexer {
   ttl = 0;
   private header: Addressed | undefined = undefined;
 
   constructor(
-    readonly channel: Channel,
+    readonly channel: Encapsulation,
     private readonly table: SessionTable,
     private readonly find: (packet: ControlPacket, source: string | undefined) => Session | undefined,
   ) {}

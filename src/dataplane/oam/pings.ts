@@ -1,5 +1,6 @@
 /** Carries LSP ping messages between the wire and the main thread, which reads and writes them. */
 import { familyOf } from '../../common/address.js';
+import type { Alarm } from '../../common/alarm.js';
 import { seconds } from '../../common/units.js';
 import {
   discriminatorTlv,
@@ -10,10 +11,10 @@ import {
   type Response,
   type Transmission,
 } from '../../lsp-ping/index.js';
-import { MAX_TTL, NETWORK_CONTROL } from '../bfd/udp.js';
 import type { Span } from '../io/socket.js';
-import type { Arrival } from '../mpls/api.js';
-import type { Alarm, ServiceContext } from '../service.js';
+import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
+import type { Delivery } from '../mpls/api.js';
+import type { ServiceContext } from '../service.js';
 import type { Guard } from './guard.js';
 import type { Event, Sources } from './messages.js';
 import { Holdings, Ports } from './ports.js';
@@ -66,7 +67,7 @@ export class Pings {
   }
 
   /** `labelled` is undefined for a message that came over IP. */
-  receive(packet: Received, labelled: Arrival | undefined): void {
+  receive(packet: Received, labelled: Delivery | undefined): void {
     const message = packet.bytes.subarray(packet.offset, packet.offset + packet.length);
     const source = packet.source();
     const type = isReply(message) ? 'reply' : 'request';

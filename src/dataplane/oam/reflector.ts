@@ -10,7 +10,7 @@ import { DatagramReader } from './datagram.js';
 import type { Guard } from './guard.js';
 import type { Sources } from './messages.js';
 import { Holdings } from './ports.js';
-import { IPV6_IN_IP } from './srv6.js';
+import { IPV6_IN_IP } from '../srv6/encapsulation.js';
 
 const MOST_DESTINATIONS = 4096;
 

@@ -4,8 +4,9 @@
  */
 import { ECHO_PORT, SINGLE_HOP_PORT, type SessionTable } from '../../bfd/index.js';
 import { isReply, LSP_PING_PORT, type Route } from '../../lsp-ping/index.js';
-import { MAX_TTL, type UdpSockets } from '../bfd/udp.js';
-import type { Arrival, Forwarding, Resolution } from '../mpls/api.js';
+import type { UdpSockets } from '../bfd/udp.js';
+import { MAX_TTL } from '../ip/udp-headers.js';
+import type { Delivery, Forwarding, Resolution, WithForwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
 import { Inlet } from './arrivals.js';
 import { DatagramReader } from './datagram.js';
@@ -18,6 +19,10 @@ import { Ports } from './ports.js';
 import { Reflector } from './reflector.js';
 import type { Host } from './session.js';
 import { CONTINUITY_CHECK, departureOf, Ways } from './ways.js';
+
+interface Peers extends WithForwarding {
+  readonly bfd: { readonly table: SessionTable; readonly udp: UdpSockets };
+}
 
 function* reports(sessions: ReadonlyMap<number, { report(): Report }>, ids: readonly number[]): Generator<Report> {
   for (const id of ids) {
@@ -52,7 +57,7 @@ export class OamService implements Service<Command>, Host {
     responder: (): Counts & { fault: string | undefined } => ({ ...this.guard.counts, fault: this.pings.fault }),
   };
 
-  constructor(readonly context: ServiceContext<Event>) {
+  constructor(readonly context: ServiceContext<Event, Peers>) {
     const { sockets, clock } = context;
     const { table, udp } = context.service('bfd');
     this.table = table;
@@ -134,7 +139,7 @@ export class OamService implements Service<Command>, Host {
     this.byIngress.set(keyOf(spec), egress);
   }
 
-  private takePing(packet: Arrival): boolean {
+  private takePing(packet: Delivery): boolean {
     const { datagram } = this;
     // A reply on a reply path goes to the port that the request came from, and ours come from this one.
     if (!datagram.isFor(LSP_PING_PORT) || !datagram.isToLoopback) return false;
@@ -149,7 +154,7 @@ export class OamService implements Service<Command>, Host {
     return true;
   }
 
-  private takeEcho({ depth }: Arrival): boolean {
+  private takeEcho({ depth }: Delivery): boolean {
     const { datagram } = this;
     if (!datagram.isFor(ECHO_PORT)) return false;
     const address = datagram.destination();

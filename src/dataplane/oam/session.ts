@@ -1,6 +1,7 @@
 /** What the sessions at the two ends of a path have in common on the packet thread. */
 import { MULTIHOP_PORT, type Session, type SessionTable } from '../../bfd/index.js';
-import { MAX_TTL, NETWORK_CONTROL, SOURCE_PORTS, type Sender, type UdpSockets } from '../bfd/udp.js';
+import { SOURCE_PORTS, type Sender, type UdpSockets } from '../bfd/udp.js';
+import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
 import type { Forwarding } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
 import type { Header } from './datagram.js';

@@ -5,7 +5,7 @@ import type { Carrier, Route } from '../../lsp-ping/index.js';
 import type { Destination, Socket, Sockets } from '../io/socket.js';
 import type { DropReason, Forwarding, Resolution, Via } from '../mpls/api.js';
 import { DatagramWriter, type Header } from './datagram.js';
-import { MOST_SIDS, Srv6Writer, type Srv6Path } from './srv6.js';
+import { MOST_SIDS, Srv6Writer, type Srv6Path } from '../srv6/encapsulation.js';
 
 /** RFC 6428 §3.3: a BFD Control packet for continuity check. */
 export const CONTINUITY_CHECK = 0x0022;

@@ -1,6 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import { SOCK } from '../io/linux.js';
-import { Io } from '../io/node-sockets.js';
+import { Io } from '../io/shared.js';
 import { libc } from '../io/system-calls.js';
 import type { Report } from './messages.js';
 import { Requests } from './requests.js';

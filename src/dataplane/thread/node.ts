@@ -1,7 +1,10 @@
-import { NodeSockets, type Io } from '../io/node-sockets.js';
-import type { Service } from '../service.js';
+import { NodeSockets } from '../io/node-sockets.js';
+import type { Io } from '../io/shared.js';
+import type { Service, ServiceContext } from '../service.js';
 import { SERVICES, type ServiceName, type ServiceOf } from '../services.js';
 import { NodeClock } from './timers.js';
+
+type Peers = { readonly [Name in ServiceName]: ServiceOf<Name> };
 
 /** One node's services, sockets and timers. */
 export class Node {
@@ -20,12 +23,13 @@ export class Node {
   service(name: ServiceName): Service<never> {
     let service = this.services.get(name);
     if (!service) {
-      service = new SERVICES[name]({
+      const context: ServiceContext<unknown, Peers> = {
         clock: this.clock,
         sockets: this.sockets,
         emit: (event: unknown) => this.emit(name, event),
-        service: <Name extends ServiceName>(other: Name) => this.service(other) as ServiceOf<Name>,
-      });
+        service: <Name extends ServiceName>(other: Name) => this.service(other) as Peers[Name],
+      };
+      service = new SERVICES[name](context);
       this.services.set(name, service);
     }
     return service;

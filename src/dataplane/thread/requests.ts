@@ -1,7 +1,7 @@
 import { isGeneratorObject } from 'node:util/types';
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { messageOf } from '../../common/errors.js';
-import type { Io } from '../io/node-sockets.js';
+import type { Io } from '../io/shared.js';
 import type { Service } from '../service.js';
 import type { ServiceName } from '../services.js';
 import type { Report, Request } from './messages.js';

@@ -1,6 +1,7 @@
+import type { Alarm } from '../../common/alarm.js';
 import type { Timer } from '../../common/clock.js';
 import type { Microseconds } from '../../common/units.js';
-import type { Alarm, PacketClock } from '../service.js';
+import type { PacketClock } from '../service.js';
 import { Wheel, WheelEntry } from './wheel.js';
 
 /** In microseconds. Timers of the same tick share a wake-up, and their packets a system call. */

@@ -1,7 +1,7 @@
 /** The state of ietf-interfaces and ietf-ip: beside the configuration (RFC 8343), and in the tree of RFC 7223. */
 import { familyOf, type Family } from '../../common/address.js';
+import type { LinkCounters, LinkReport } from '../../dataplane/links/messages.js';
 import type { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
-import type { LinkCounters, LinkReport } from '../../dataplane/mpls/messages.js';
 import type { Instance, StateProvider, StateQuery } from '../../datastore/index.js';
 import { INTERFACE } from './config.js';
 import type { InterfaceRecord, Interfaces } from './interfaces.js';

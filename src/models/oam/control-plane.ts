@@ -1,7 +1,7 @@
 /** Answers the questions of LSP ping from the label table, the topology and the interfaces. */
 import { label, type Label } from '../../common/units.js';
 import { MAX_DEPTH } from '../../dataplane/mpls/frame.js';
-import { MOST_SIDS } from '../../dataplane/oam/srv6.js';
+import { MOST_SIDS } from '../../dataplane/srv6/encapsulation.js';
 import {
   IMPLICIT_NULL,
   LabelProtocol,

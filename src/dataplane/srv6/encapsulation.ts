@@ -1,9 +1,8 @@
 /** The outer headers of a packet that is steered over SRv6 (RFC 8754 §2, H.Encaps of RFC 8986 §5.1). */
 import { addressToBytes, type Family } from '../../common/address.js';
-import { MAX_TTL, NETWORK_CONTROL } from '../bfd/udp.js';
 import { copyBytes } from '../io/bytes.js';
 import { LAYOUTS } from '../ip/ip-header.js';
-import { ipHeaderOf } from '../ip/udp-headers.js';
+import { ipHeaderOf, MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
 
 export const IPV6_IN_IP = 41;
 const IPV4_IN_IP = 4;
