@@ -103,7 +103,7 @@ class Router {
       report: (event) => this.events.push(event),
     };
     routers.clear();
-    this.igp = new rig.protocol.Speaker(environment, this.config);
+    this.igp = new rig.protocol.Process(environment, this.config);
     this.igp.configure(this.config);
   }
 
