@@ -4,7 +4,7 @@ import { SECOND } from '../countdown.js';
 import { LinkStateDatabase } from '../database.js';
 import type { Received } from '../environment.js';
 import { attempt, reject, Rejection } from '../rejection.js';
-import { LS_TYPE } from './codes.js';
+import { LS_TYPE } from './v2/codes.js';
 import type { AreaType } from './config.js';
 import {
   checkedHeader,
@@ -20,7 +20,7 @@ import {
 import type { LsaHeader } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import { OwnLsas } from './own-lsas.js';
-import { OPTION } from './packet.js';
+import { OPTION } from './v2/packet.js';
 import type { OspfProcess } from './process.js';
 
 const { router, network, summary, asbrSummary, external, nssa, linkOpaque, areaOpaque, asOpaque } = LS_TYPE;

@@ -5,7 +5,7 @@ import { flag } from '../bytes.js';
 import type { Area } from './area.js';
 import { LSA_HEADER_LENGTH } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
-import { DESCRIPTION_FLAG, descriptionBytes, OPTION, type Description } from './packet.js';
+import { DESCRIPTION_FLAG, descriptionBytes, OPTION, type Description } from './v2/packet.js';
 
 const { init: INIT, more: MORE, master: MASTER } = DESCRIPTION_FLAG;
 const ALL_FLAGS = INIT | MORE | MASTER;

@@ -6,12 +6,20 @@ import { IgpInterface } from '../interface.js';
 import type { Received } from '../environment.js';
 import { LONGEST_DIGEST, usableSendKey } from '../hmac.js';
 import { reject } from '../rejection.js';
-import { verify } from './authentication.js';
+import { verify } from './v2/authentication.js';
 import type { OspfInterfaceConfig } from './config.js';
 import { readLsaHeader } from './lsa.js';
 import { Neighbor } from './neighbor.js';
-import { decodePacket, encodePacket, HEADER_LENGTH, helloBytes, OPTION, readDescription, readHello } from './packet.js';
-import { readRequests, readUpdate, type Hello, type Packet, type PacketKind } from './packet.js';
+import {
+  decodePacket,
+  encodePacket,
+  HEADER_LENGTH,
+  helloBytes,
+  OPTION,
+  readDescription,
+  readHello,
+} from './v2/packet.js';
+import { readRequests, readUpdate, type Hello, type Packet, type PacketKind } from './v2/packet.js';
 import type { OspfProcess } from './process.js';
 
 const IP_HEADER_LENGTH = 20;

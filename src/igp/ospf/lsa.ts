@@ -4,8 +4,8 @@ import { ipv4, join, Reader, u16, u32, u8 } from '../bytes.js';
 import type { Stored } from '../database.js';
 import { checksumIsRight, writeChecksum } from '../fletcher.js';
 import { reject } from '../rejection.js';
-import { LS_TYPE } from './codes.js';
-import { decodeContent, type LsaContent } from './lsa-content.js';
+import { LS_TYPE } from './v2/codes.js';
+import { decodeContent, type LsaContent } from './v2/lsa-content.js';
 
 export const LSA_HEADER_LENGTH = 20;
 /** RFC 2328 appendix B, in seconds. */

@@ -5,10 +5,10 @@ import type { NeighborStatus } from '../interface.js';
 import { FloodQueue } from '../flood-queue.js';
 import type { Area } from './area.js';
 import type { OspfInterface } from './interface.js';
-import { isOpaque, LS_TYPE } from './codes.js';
+import { isOpaque, LS_TYPE } from './v2/codes.js';
 import { Exchange } from './exchange.js';
 import { compareLsas, keyOf, LSA_HEADER_LENGTH, type Lsa, type LsaHeader, type LsaName } from './lsa.js';
-import { OPTION, requestBytes, type Description } from './packet.js';
+import { OPTION, requestBytes, type Description } from './v2/packet.js';
 
 /** On a point-to-point link there is always an adjacency, so 2-Way is passed at once. */
 export type NeighborState = 'down' | 'init' | 'exstart' | 'exchange' | 'loading' | 'full';

@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { ipv4FromNumber } from '../../common/address.js';
 import { Countdown, SECOND } from '../countdown.js';
 import { isOnOurLinks } from '../local-node.js';
-import type { Advertisement } from './advertisement.js';
+import type { Advertisement } from './v2/advertisement.js';
 import type { Area } from './area.js';
-import { LINK_TYPE, LS_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE } from './codes.js';
+import { LINK_TYPE, LS_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE } from './v2/codes.js';
 import {
   encodeLsa,
   INITIAL_SEQUENCE,
@@ -19,7 +19,7 @@ import {
 } from './lsa.js';
 import type { LsaName } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
-import { OPTION } from './packet.js';
+import { OPTION } from './v2/packet.js';
 import type { OspfProcess } from './process.js';
 
 /**

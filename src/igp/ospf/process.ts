@@ -3,12 +3,12 @@ import { ipv4FromNumber } from '../../common/address.js';
 import type { Environment } from '../environment.js';
 import type { LocalNode } from '../local-node.js';
 import { IgpProcess } from '../process.js';
-import { advertisementOf, MOST_ROUTER_LINKS, type Advertisement } from './advertisement.js';
+import { advertisementOf, MOST_ROUTER_LINKS, type Advertisement } from './v2/advertisement.js';
 import { Area } from './area.js';
 import { OspfInterface } from './interface.js';
 import type { OspfInterfaceConfig, OspfConfig } from './config.js';
 import { Lsa, ownerOf } from './lsa.js';
-import { isInArea, lanOf, outsiderId, routerOf } from './router.js';
+import { isInArea, lanOf, outsiderId, routerOf } from './v2/router.js';
 
 function faultOf({ leftOut, notUnicast }: Advertisement): string | undefined {
   if (leftOut > 0) return `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA`;

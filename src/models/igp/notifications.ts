@@ -3,7 +3,7 @@ import type { IgpInterface } from '../../igp/interface.js';
 import type { DropReason, IsisProcess, IgpProcess, IgpEvent } from '../../igp/index.js';
 import { withoutPassword } from '../../igp/isis/authentication.js';
 import type { IsisInterface } from '../../igp/isis/interface.js';
-import { PACKET_KINDS } from '../../igp/ospf/packet.js';
+import { PACKET_KINDS } from '../../igp/ospf/v2/packet.js';
 import { levelName } from './isis/config.js';
 import { interfaceStateOf } from './ospf/state.js';
 

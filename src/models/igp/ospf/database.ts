@@ -8,10 +8,10 @@ import {
   PREFIX_FLAG,
   PREFIX_SID_FLAG,
   RANGE_FLAG,
-} from '../../../igp/ospf/codes.js';
+} from '../../../igp/ospf/v2/codes.js';
 import type { Lsa, LsaHeader } from '../../../igp/ospf/lsa.js';
-import type { LsaContent, RouterLink } from '../../../igp/ospf/lsa-content.js';
-import type { ExtendedLink, ExtendedPrefix, Information, PrefixRange } from '../../../igp/ospf/opaque.js';
+import type { LsaContent, RouterLink } from '../../../igp/ospf/v2/lsa-content.js';
+import type { ExtendedLink, ExtendedPrefix, Information, PrefixRange } from '../../../igp/ospf/v2/opaque.js';
 import type { PrefixSid } from '../../../igp/sids.js';
 import { OSPF_SR } from '../paths.js';
 import {

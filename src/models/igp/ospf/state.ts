@@ -3,7 +3,7 @@ import type { StateProvider, StateQuery } from '../../../datastore/index.js';
 import type { IgpInterface } from '../../../igp/interface.js';
 import { OspfProcess } from '../../../igp/index.js';
 import type { OspfInterface } from '../../../igp/ospf/interface.js';
-import { LS_TYPE } from '../../../igp/ospf/codes.js';
+import { LS_TYPE } from '../../../igp/ospf/v2/codes.js';
 import type { Lsa } from '../../../igp/ospf/lsa.js';
 import type { ModelSet } from '../../area.js';
 import type { IgpConfig } from '../config.js';

@@ -1,9 +1,9 @@
 /** The checksum and the authentication of a packet (RFC 2328 appendix D, RFC 5709). */
 import { createHash } from 'node:crypto';
-import { acceptKeys, type Key, type KeyChain } from '../../common/key-chain.js';
-import { join, u16, u32, u8 } from '../bytes.js';
-import { apad, digestLength, hmacSha, isUsable, sameSecret } from '../hmac.js';
-import { reject } from '../rejection.js';
+import { acceptKeys, type Key, type KeyChain } from '../../../common/key-chain.js';
+import { join, u16, u32, u8 } from '../../bytes.js';
+import { apad, digestLength, hmacSha, isUsable, sameSecret } from '../../hmac.js';
+import { reject } from '../../rejection.js';
 
 const TYPE = { none: 0, password: 1, cryptographic: 2 };
 const FIELD = { checksum: 12, type: 14, authentication: 16, keyId: 18, sequence: 20, body: 24 };

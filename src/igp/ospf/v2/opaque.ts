@@ -1,9 +1,9 @@
 /** Decodes the opaque LSAs of segment routing (RFC 7684, 7770, 8665). */
-import type { LabelRange } from '../../sr/sids/label-block.js';
-import { ipv4Prefix, type RawTlv, type Reader } from '../bytes.js';
-import { attempt, reject } from '../rejection.js';
-import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
-import type { AdjacencySidTlv, Depth, PrefixSid } from '../sids.js';
+import type { LabelRange } from '../../../sr/sids/label-block.js';
+import { ipv4Prefix, type RawTlv, type Reader } from '../../bytes.js';
+import { attempt, reject } from '../../rejection.js';
+import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../../sids.js';
+import type { AdjacencySidTlv, Depth, PrefixSid } from '../../sids.js';
 import {
   ADJACENCY_SID_FLAG,
   INFORMATION_TLV,

@@ -1,11 +1,11 @@
 /** Puts the LSAs of one router or LAN together. */
-import { ipv4ToNumber } from '../../common/address.js';
-import type { AdvertisedPrefix, Link } from '../../sr/topology/types.js';
-import { ipv4Prefix } from '../bytes.js';
-import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
-import { isHost } from '../local-node.js';
-import { findMultiTopology } from '../multi-topology.js';
-import { depthCapabilities, lastHopOf, mappedLastHop, type PrefixSid } from '../sids.js';
+import { ipv4ToNumber } from '../../../common/address.js';
+import type { AdvertisedPrefix, Link } from '../../../sr/topology/types.js';
+import { ipv4Prefix } from '../../bytes.js';
+import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../../learned-routers.js';
+import { isHost } from '../../local-node.js';
+import { findMultiTopology } from '../../multi-topology.js';
+import { depthCapabilities, lastHopOf, mappedLastHop, type PrefixSid } from '../../sids.js';
 import {
   ADJACENCY_SID_FLAG,
   INTRA_AREA_ROUTE,
@@ -15,7 +15,7 @@ import {
   PREFIX_FLAG,
   PREFIX_SID_FLAG,
 } from './codes.js';
-import { lanId, type Lsa } from './lsa.js';
+import { lanId, type Lsa } from '../lsa.js';
 import type { RouterLink } from './lsa-content.js';
 import type { ExtendedLink, ExtendedPrefix, Information } from './opaque.js';
 

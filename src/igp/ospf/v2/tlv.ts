@@ -1,5 +1,5 @@
 /** The TLVs of opaque LSAs (RFC 7770 §2.3): the length leaves out the padding to four bytes. */
-import { join, u16, type Reader } from '../bytes.js';
+import { join, u16, type Reader } from '../../bytes.js';
 
 export function tlv(type: number, ...parts: (Uint8Array | undefined | false)[]): Buffer {
   const value = join(...parts);

@@ -1,18 +1,18 @@
 /** The bodies of our own LSAs. */
-import { familyOf, ipv4FromNumber } from '../../common/address.js';
-import type { LabelBlock } from '../../sr/sids/label-block.js';
-import type { AdjacencySid } from '../../sr/topology/types.js';
-import { addressOf, flag, ipv4, join, lengthOf, maskOf, u16, u24, u32, u8 } from '../bytes.js';
-import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf } from '../local-node.js';
-import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../local-node.js';
-import { encodeMultiTopology } from '../multi-topology.js';
-import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
-import type { OspfInterface } from './interface.js';
+import { familyOf, ipv4FromNumber } from '../../../common/address.js';
+import type { LabelBlock } from '../../../sr/sids/label-block.js';
+import type { AdjacencySid } from '../../../sr/topology/types.js';
+import { addressOf, flag, ipv4, join, lengthOf, maskOf, u16, u24, u32, u8 } from '../../bytes.js';
+import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf } from '../../local-node.js';
+import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../../local-node.js';
+import { encodeMultiTopology } from '../../multi-topology.js';
+import { depthBytes, lastHopFlags, sidBytes } from '../../sids.js';
+import type { OspfInterface } from '../interface.js';
 import { ADJACENCY_SID_FLAG, INFORMATION_TLV, INFORMATIONAL_CAPABILITY, INTRA_AREA_ROUTE, LINK_TLV } from './codes.js';
 import { LINK_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE, PREFIX_FLAG, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
 import { unicastRoom } from './range.js';
-import type { OspfProcess } from './process.js';
+import type { OspfProcess } from '../process.js';
 import { tlv } from './tlv.js';
 
 /** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
