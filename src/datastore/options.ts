@@ -1,8 +1,5 @@
-import type { Clock } from '../common/clock.js';
 import type { Limits } from '../common/limits.js';
-import type { Logger } from '../common/log.js';
 import type { ModuleSpec } from './binding.js';
-import type { DatastoreThread } from './thread/client.js';
 
 export interface Models {
   /** What `--models` calls the set. The data directory remembers it. */
@@ -26,11 +23,4 @@ export interface StoreOptions {
   /** RFC 6241 §8.7: only the startup datastore survives a restart. */
   readonly startup?: boolean;
   readonly limits: Limits;
-}
-
-export interface DatastoreOptions extends StoreOptions {
-  /** Datastores on one thread share the compiled schema. Without one, the datastore has a thread of its own. */
-  readonly thread?: DatastoreThread;
-  readonly log?: Logger;
-  readonly clock?: Clock;
 }

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { modelOptions } from '#dist/agent/models.js';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
-import { Compiled } from '#dist/datastore/thread/compiled.js';
+import { Compiled } from '#dist/datastore/worker/compiled.js';
 import { codeBlocks, ROOT } from '../support/docs.js';
 import { starter } from '../support/node.js';
 import { rows } from '../support/sr-xml.js';

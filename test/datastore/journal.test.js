@@ -2,7 +2,13 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
-import { DamagedJournal, Draft, Journal, readJournal, UnretractedWrite } from '#dist/datastore/storage/journal.js';
+import {
+  DamagedJournal,
+  Draft,
+  Journal,
+  readJournal,
+  UnretractedWrite,
+} from '#dist/datastore/worker/storage/journal.js';
 import { check } from '../support/property.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';

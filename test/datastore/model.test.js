@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { Branch } from '#dist/yang/tree/branch.js';
-import { changedEntries, withChanges } from '#dist/yang/tree/entries.js';
+import { Branch, changedEntries, withChanges } from '#dist/yang/index.js';
 import { check } from '../support/property.js';
 import { tempDir } from '../support/temp-dir.js';
 import { item, opener, priceList, session, shop } from './support.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
-import { JsonText } from '#dist/datastore/edit/json-text.js';
+import { JsonText } from '#dist/datastore/worker/edit/json-text.js';
 import { payloadOf, SYSTEM } from '#dist/datastore/index.js';
 import { check } from '../support/property.js';
 import { item, modelsIn, NC, opener, refused, shop, xml } from './support.js';

@@ -1,5 +1,5 @@
 /** Random edits of any schema, most of them small, and many of them invalid. */
-import { leafXml, openTag } from '#dist/yang/tree/xml.js';
+import { leafXml, openTag } from '#dist/yang/index.js';
 
 /** mulberry32. */
 export function randomFrom(seed) {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { storedModelSet, SYSTEM } from '#dist/datastore/index.js';
-import { LineWriter } from '#dist/datastore/storage/lines.js';
+import { LineWriter } from '#dist/datastore/worker/storage/lines.js';
 import { run } from '../support/child.js';
 import { starter } from '../support/node.js';
 import { recordingLogger } from '../support/recording-logger.js';

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { fileURLToPath } from 'node:url';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { Datastore, DatastoreThread, SYSTEM } from '#dist/datastore/index.js';
-import { RpcError } from '#dist/yang/rpc-error.js';
+import { RpcError } from '#dist/yang/index.js';
 
 export const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 

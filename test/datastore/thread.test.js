@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { DatastoreThread, SYSTEM } from '#dist/datastore/index.js';
-import { Compiled } from '#dist/datastore/thread/compiled.js';
-import { Store } from '#dist/datastore/thread/store.js';
-import { toJson } from '#dist/yang/tree/json.js';
+import { Compiled } from '#dist/datastore/worker/compiled.js';
+import { Store } from '#dist/datastore/worker/store.js';
+import { toJson } from '#dist/yang/index.js';
 import { tempDir } from '../support/temp-dir.js';
 import { item, openShop, priceList, refused, SHOP, shop } from './support.js';
 

@@ -1,14 +1,20 @@
 /** Follows `/nacm` on the main thread, and supplies its counters. */
+import {
+  instancePath,
+  NACM,
+  parseRulePath,
+  Policy,
+  RpcError,
+  XPathError,
+  type NacmConfig,
+  type Schema,
+} from '../../yang/index.js';
 import type { Binding, Commit, StateProvider } from '../binding.js';
-import { RpcError } from '../../yang/rpc-error.js';
-import { instancePath } from '../../yang/schema/paths.js';
-import type { Schema } from '../../yang/schema/schema.js';
-import { XPathError } from '../xpath/tokens.js';
-import { AccessControl, type Denials } from './index.js';
-import { NACM, Policy, type NacmConfig } from './policy.js';
-import { parseRulePath } from './rule-path.js';
+import type { Denials } from '../worker/protocol.js';
+import { AccessControl } from './index.js';
 
 const WATCH = { path: NACM };
+const COUNTERS = ['denied-operations', 'denied-data-writes', 'denied-notifications'] as const;
 const COUNTER32 = 2 ** 32;
 
 export class NacmBinding implements Binding {
@@ -23,10 +29,15 @@ export class NacmBinding implements Binding {
   ) {
     this.policy = new Policy(schema);
     this.access = new AccessControl(schema, () => this.policy);
-    const members = Object.keys(this.access.denied) as (keyof Denials)[];
-    const total = (other: Denials): object =>
-      Object.fromEntries(members.map((name) => [name, (this.access.denied[name] + other[name]) % COUNTER32]));
-    this.state = [{ path: NACM, members, read: async () => [{ keys: [], value: total(await deniedOnThread()) }] }];
+    const here = this.access.denied;
+    const total = (there: Denials): Record<(typeof COUNTERS)[number], number> => ({
+      'denied-operations': (here['denied-operations'] + there['denied-operations']) % COUNTER32,
+      'denied-data-writes': there['denied-data-writes'] % COUNTER32,
+      'denied-notifications': here['denied-notifications'] % COUNTER32,
+    });
+    this.state = [
+      { path: NACM, members: COUNTERS, read: async () => [{ keys: [], value: total(await deniedOnThread()) }] },
+    ];
   }
 
   prepare(commit: Commit): () => void {

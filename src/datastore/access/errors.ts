@@ -1,8 +1,5 @@
 /** An error must not reveal data that the user may not read. RFC 8341 §3.4.3 says so of error-info. */
-import type { ErrorDetail } from '../../yang/rpc-error.js';
-import type { Schema } from '../../yang/schema/schema.js';
-import type { Rights } from './rights.js';
-import { instanceAt } from './rule-path.js';
+import { instanceAt, type ErrorDetail, type Rights, type Schema } from '../../yang/index.js';
 
 /**
  * Whose data an error is about. The user may write a secret without the right to read it, and should then hear what is

@@ -2,14 +2,18 @@
  * An event shows no key that a read would hide. RFC 8341 §3.4.6 lets all who may get an event see all that is in it,
  * which would tell a user the names of the very tunnels or groups that the rules keep from them.
  */
+import {
+  Branch,
+  instanceAt,
+  keyLeaves,
+  OrderedEntries,
+  textOf,
+  type Rights,
+  type Schema,
+  type SchemaNode,
+  type Value,
+} from '../../yang/index.js';
 import type { Mention, Mentioned } from '../binding.js';
-import { keyLeaves } from '../read/demand.js';
-import type { SchemaNode } from '../../yang/schema/node.js';
-import type { Schema } from '../../yang/schema/schema.js';
-import { Branch, textOf, type Value } from '../../yang/tree/branch.js';
-import { OrderedEntries } from '../../yang/tree/entries.js';
-import type { Rights } from './rights.js';
-import { instanceAt } from './rule-path.js';
 
 /** Undefined if the whole notification is to be withheld, and the same object if nothing in it is hidden. */
 export function withoutHidden(

@@ -1,10 +1,7 @@
 /** The engine's part in a commit: the bindings prepare it, and then apply it. */
-import type { Binding, Change, Commit, Mention, Operation, SchemaPath, StateProvider, Watch } from '../binding.js';
-import { instancePath } from '../../yang/schema/paths.js';
-import type { Schema } from '../../yang/schema/schema.js';
-import type { Remembered } from '../storage/storage.js';
-import type { Adoption } from '../thread/store.js';
-import type { WatchChanges } from './watches.js';
+import { instancePath, type Schema, type SchemaPath } from '../../yang/index.js';
+import type { Binding, Change, Commit, Mention, Operation, StateProvider, Watch } from '../binding.js';
+import type { Adoption, Remembered, WatchChanges } from '../worker/protocol.js';
 
 export interface Prepared {
   readonly remembered: Remembered;

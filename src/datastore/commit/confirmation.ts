@@ -7,18 +7,16 @@ import type { Clock, Timer } from '../../common/clock.js';
 import { messageOf } from '../../common/errors.js';
 import { Signal } from '../../common/signal.js';
 import { seconds } from '../../common/units.js';
-import { RECOVERY_USER } from '../access/policy.js';
-import { RpcError } from '../../yang/rpc-error.js';
-import type { Remote } from '../thread/messages.js';
-import type { Staged, Store } from '../thread/store.js';
+import { RECOVERY_USER, RpcError } from '../../yang/index.js';
 import { SYSTEM, type CommitRequest, type ConfirmEvent, type PendingCommit, type Requester } from '../types.js';
+import type { Remote, Staged, StoreCalls } from '../worker/protocol.js';
 import { inUse, type Locks } from './locks.js';
 import type { Pipeline } from './pipeline.js';
 
 const DEFAULT_TIMEOUT = 600;
 
 interface ConfirmationContext {
-  readonly store: Remote<Store>;
+  readonly store: Remote<StoreCalls>;
   readonly pipeline: Pipeline;
   readonly locks: Locks;
   readonly clock: Clock;

@@ -1,6 +1,6 @@
 /** The locks of RFC 6241 §7.5. */
 import type { Clock } from '../../common/clock.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError } from '../../yang/index.js';
 import type { DatastoreName, Lock, Requester } from '../types.js';
 
 export class Locks {

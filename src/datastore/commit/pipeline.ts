@@ -5,13 +5,11 @@
 import { messageOf } from '../../common/errors.js';
 import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
-import { RpcError } from '../../yang/rpc-error.js';
-import type { Remote } from '../thread/messages.js';
-import type { Adoption, Staged, Store } from '../thread/store.js';
+import { RpcError } from '../../yang/index.js';
 import type { CommitEvent, Requester } from '../types.js';
+import type { Adoption, Remote, Staged, StoreCalls, WatchChanges } from '../worker/protocol.js';
 import type { Bindings, Occasion, Prepared } from './bindings.js';
 import { EventQueue } from './event-queue.js';
-import type { WatchChanges } from './watches.js';
 
 export class Pipeline {
   readonly committed = new Signal<CommitEvent>();
@@ -24,7 +22,7 @@ export class Pipeline {
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly store: Remote<Store>,
+    private readonly store: Remote<StoreCalls>,
     private readonly bindings: Bindings,
     private readonly log: Logger,
   ) {}

@@ -1,19 +1,23 @@
 /** Decides who gets what of a notification: access control first (RFC 8341 §3.4.6), then the subscriber's filter. */
+import {
+  Branch,
+  DataNode,
+  Deadline,
+  Names,
+  nestedXml,
+  OrderedEntries,
+  parseElements,
+  View,
+  type Element,
+  type Keys,
+  type Schema,
+  type SchemaNode,
+  type Selector,
+  type Value,
+} from '../../yang/index.js';
 import type { AccessControl } from '../access/index.js';
 import { isInEvent } from '../access/mentions.js';
-import type { Keys } from '../binding.js';
-import type { ReadLink } from '../read-link.js';
-import type { SchemaNode } from '../../yang/schema/node.js';
-import type { Schema } from '../../yang/schema/schema.js';
-import { Branch, type Value } from '../../yang/tree/branch.js';
-import { OrderedEntries } from '../../yang/tree/entries.js';
-import { nestedXml } from '../../yang/tree/xml.js';
-import { DataNode } from './data-node.js';
-import { Deadline } from './deadline.js';
-import { parseElements, type Element } from './elements.js';
-import type { Selector } from './filter.js';
-import { Names } from './names.js';
-import { View } from './view.js';
+import type { ReadLink } from './link.js';
 
 export interface EventFilter {
   readonly selector: Selector;

@@ -4,19 +4,17 @@
  * configuration (state.ts), the filter marks nodes in a view of that tree, and reply.ts prints them piece by piece.
  */
 import { messageOf } from '../../common/errors.js';
+import { compileFilter, NACM, RpcError, type Filter } from '../../yang/index.js';
 import { NacmBinding } from '../access/binding.js';
 import type { AccessControl } from '../access/index.js';
-import { NACM } from '../access/policy.js';
 import type { Binding } from '../binding.js';
-import type { ReadLink } from '../read-link.js';
-import { RpcError } from '../../yang/rpc-error.js';
 import type { Requester } from '../types.js';
-import { DataWatch } from './changes/watch.js';
+import type { Answers, Piece, Questions, Waiting } from '../worker/protocol.js';
 import { OutgoingEvent, type EventFilter } from './events.js';
-import { compileFilter } from './filter.js';
 import { Library } from './library.js';
-import type { Answers, Piece, Questions, Waiting, WatchRequest } from './messages.js';
-import type { Filter, ReadReply, ReadRequest } from './request.js';
+import type { ReadLink } from './link.js';
+import type { ReadReply, ReadRequest, WatchRequest } from './request.js';
+import { DataWatch } from './watch.js';
 
 export class Reader {
   readonly access: AccessControl;

@@ -1,9 +1,8 @@
 /** The YANG library (RFC 8525), in its present form and as `modules-state`. */
 import { createHash } from 'node:crypto';
 
+import type { Module, Schema } from '../../yang/index.js';
 import type { Binding, StateProvider } from '../binding.js';
-import type { Module } from '../../yang/schema/node.js';
-import type { Schema } from '../../yang/schema/schema.js';
 
 /** libyang puts this module of its own into every context. No published module imports it. */
 const INTERNAL = 'yang';

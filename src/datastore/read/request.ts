@@ -1,15 +1,5 @@
 /** What can be asked of the read side. It is all plain data, so it crosses threads. */
-
-/** The namespaces in scope, by prefix. The default namespace has the prefix ''. */
-export type Namespaces = Readonly<Record<string, string>>;
-
-export type Filter =
-  /** The inside of `<filter>`. */
-  | { readonly type: 'subtree'; readonly xml: string; readonly namespaces: Namespaces }
-  | { readonly type: 'xpath'; readonly text: string; readonly namespaces: Namespaces };
-
-/** RFC 6243 §3. */
-export type WithDefaults = 'explicit' | 'trim' | 'report-all' | 'report-all-tagged';
+import type { Filter, WithDefaults } from '../../yang/index.js';
 
 export type ReadableDatastore = 'running' | 'candidate' | 'startup' | 'intended' | 'operational';
 
@@ -37,4 +27,22 @@ export interface ReadReply {
   /** The whole of a small reply. */
   readonly first: string;
   readonly rest?: AsyncIterable<string>;
+}
+
+/** RFC 8641 §3.5.2. */
+export type ChangeType = 'create' | 'delete' | 'insert' | 'move' | 'replace';
+
+/** An edit of a YANG Patch (RFC 8072). */
+export interface PatchEdit {
+  readonly operation: ChangeType;
+  /** A resource path (RFC 8040 §3.5.3). */
+  readonly target: string;
+  readonly where?: 'first' | 'after';
+  readonly point?: string;
+  /** XML. */
+  readonly value?: string;
+}
+
+export interface WatchRequest extends Pick<ReadRequest, 'source' | 'filter'> {
+  readonly excluded: readonly ChangeType[];
 }

@@ -111,3 +111,13 @@ export function perNode<Value>(compute: (node: SchemaNode) => Value): (node: Sch
 export function isLeaf(node: SchemaNode): boolean {
   return node.type !== undefined;
 }
+
+export function isWithin(node: SchemaNode, ancestor: SchemaNode): boolean {
+  for (let step: SchemaNode | undefined = node; step; step = step.parent) if (step === ancestor) return true;
+  return false;
+}
+
+/** The keys of every list from the top down to the node. */
+export function keyLeaves(node: SchemaNode): SchemaNode[] {
+  return node.lists.flatMap((list) => list.keys);
+}

@@ -4,7 +4,6 @@
  */
 import { textOf, type Scalar } from '../../libyang-wasm/values.js';
 import type { SchemaNode } from '../schema/node.js';
-import type { Entries } from './entries.js';
 
 export { EMPTY, textOf, type Scalar } from '../../libyang-wasm/values.js';
 
@@ -13,6 +12,12 @@ export { EMPTY, textOf, type Scalar } from '../../libyang-wasm/values.js';
  * Branch, and a list Entries. Empty arrays, Entries and containers without presence are not kept.
  */
 export type Value = Scalar | readonly Scalar[] | Branch | Entries;
+
+export interface Entries extends Iterable<Branch> {
+  readonly size: number;
+  /** Takes all the keys, as values or as their canonical text. */
+  find(keys: readonly Scalar[]): Branch | undefined;
+}
 
 const NO_NODES: readonly SchemaNode[] = [];
 

@@ -1,8 +1,8 @@
 /** What differs between two trees. The cost follows the difference, since what they share is skipped. */
 import type { Keys } from '../names.js';
 import { isStructural, type SchemaNode } from '../schema/node.js';
-import { sameItems, textOf, type Branch, type Scalar, type Value } from './branch.js';
-import { changedEntries, isReordered, type Entries } from './entries.js';
+import { sameItems, textOf, type Branch, type Entries, type Scalar, type Value } from './branch.js';
+import { changedEntries, isReordered } from './entries.js';
 
 /** A topmost node that differs. Nothing below a created or deleted node is listed. */
 export interface Difference {

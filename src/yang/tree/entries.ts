@@ -1,13 +1,7 @@
 /** The entries of one list. Like the rest of the tree, they never change. */
 import type { SchemaNode } from '../schema/node.js';
-import { sameItems, textOf, type Branch, type Scalar } from './branch.js';
+import { sameItems, textOf, type Branch, type Entries, type Scalar } from './branch.js';
 import { compareKeys } from './order.js';
-
-export interface Entries extends Iterable<Branch> {
-  readonly size: number;
-  /** Takes all the keys, as values or as their canonical text. */
-  find(keys: readonly Scalar[]): Branch | undefined;
-}
 
 /** An entry before and after. One side is undefined if it was created or deleted. */
 export type EntryChange = readonly [before: Branch | undefined, after: Branch | undefined];

@@ -1,7 +1,7 @@
 /** Lets a tree that was built anew share all it can with an older one, so that what follows sees only real changes. */
 import { isStructural, type SchemaNode } from '../schema/node.js';
-import { Branch, sameItems, type Scalar, type Value } from './branch.js';
-import { changedEntries, entriesOf, withChanges, type Entries, type EntryChange } from './entries.js';
+import { Branch, sameItems, type Entries, type Scalar, type Value } from './branch.js';
+import { changedEntries, entriesOf, withChanges, type EntryChange } from './entries.js';
 
 /** The branch with other values, or itself if they are the same. */
 export function withValues(branch: Branch, values: readonly (Value | undefined)[]): Branch {

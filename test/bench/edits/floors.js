@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { modelOptions } from '#dist/agent/models.js';
-import { Compiled } from '#dist/datastore/thread/compiled.js';
+import { Compiled } from '#dist/datastore/worker/compiled.js';
 import { dial } from '#dist/ssh/dial.js';
 import { Child } from '../../support/child.js';
 import { tempDir } from '../../support/temp-dir.js';

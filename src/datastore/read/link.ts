@@ -1,0 +1,22 @@
+import type { Clock } from '../../common/clock.js';
+import type { Logger } from '../../common/log.js';
+import type { Signal } from '../../common/signal.js';
+import type { Keys, Schema, SchemaPath } from '../../yang/index.js';
+import type { Mention, StateProvider } from '../binding.js';
+import type { StoreOptions } from '../options.js';
+import type { CommitEvent } from '../types.js';
+import type { ReadCalls, Remote } from '../worker/protocol.js';
+
+/** What the read side gets of one datastore, on the main thread. */
+export interface ReadLink {
+  readonly service: Remote<ReadCalls>;
+  readonly schema: Schema;
+  readonly options: StoreOptions;
+  readonly clock: Clock;
+  readonly log: Logger;
+  /** Those of every binding. They are filled when the datastore starts. */
+  readonly providers: readonly StateProvider[];
+  readonly mentions: readonly Mention[];
+  readonly committed: Signal<CommitEvent>;
+  readonly stateChanges: Signal<{ readonly path: SchemaPath; readonly keys: Keys }>;
+}

@@ -1,0 +1,109 @@
+/**
+ * Follows what a filter selects, for YANG-Push. This side, on the main thread, notes which state may have changed and
+ * reads only that again. Its Observer, on the datastore thread, compares each sample with the one before.
+ */
+import { Signal } from '../../common/signal.js';
+import { keyLeaves, type Keys, type SchemaPath } from '../../yang/index.js';
+import type { StateQuery } from '../binding.js';
+import type { EditedNode } from '../types.js';
+import type { Answers, Questions, Refresh, Waiting } from '../worker/protocol.js';
+import type { ReadLink } from './link.js';
+import type { PatchEdit } from './request.js';
+
+/** Past this many changed instances of one provider, all of them are read again. */
+const MOST_NAMED = 256;
+
+/** The instances of one provider that may have changed, by the start of their keys. */
+interface Followed {
+  readonly provider: number;
+  readonly path: SchemaPath;
+  readonly queries: readonly StateQuery[];
+  readonly stale: Map<string, Keys>;
+}
+
+const isAtOrBelow = (path: SchemaPath, above: SchemaPath): boolean => `${path}/`.startsWith(`${above}/`);
+
+export class DataWatch {
+  /** Something may have changed: take a `sample`. */
+  readonly stirred = new Signal();
+  private readonly id: number;
+  private readonly followed: readonly Followed[];
+  private readonly unsubscribe: readonly (() => void)[];
+
+  constructor(
+    private readonly link: ReadLink,
+    { id, questions }: Waiting,
+    private readonly answer: (questions: Questions) => Promise<Answers>,
+    private readonly forget: () => void,
+  ) {
+    this.id = id;
+    this.followed = Array.from(new Set(questions.map(([provider]) => provider)), (provider) => ({
+      provider,
+      path: link.providers[provider]!.path,
+      queries: questions.filter(([each]) => each === provider).map(([, query]) => query),
+      stale: new Map([['[]', []]]),
+    }));
+    this.unsubscribe = [
+      link.stateChanges.on(({ path, keys }) => {
+        const noted = this.followed.filter((each) => each.path === path && this.note(each, keys));
+        if (noted.length > 0) this.stirred.emit();
+      }),
+      link.committed.on(({ edits }) => {
+        for (const edit of edits) this.noteStateAround(edit);
+        this.stirred.emit();
+      }),
+    ];
+  }
+
+  /** Says whether there are edits to take. Calls of this and the next two must not overlap. */
+  async sample(): Promise<boolean> {
+    const refreshes = this.followed.flatMap(({ provider, queries, stale }) => {
+      const all = [...stale.values()];
+      stale.clear();
+      return all.map(async (keys): Promise<Refresh> => {
+        const narrowed = queries.filter((query) => agrees(query, keys)).map((query) => narrow(query, keys));
+        return { provider, keys, answers: await this.answer(narrowed.map((query) => [provider, query])) };
+      });
+    });
+    return this.link.service.sample(this.id, await Promise.all(refreshes));
+  }
+
+  /** What the samples have found since the last time that edits or contents were taken. */
+  takeEdits(): Promise<PatchEdit[]> {
+    return this.link.service.takeEdits(this.id);
+  }
+
+  /** The last sample as XML, or as much as shows that it is longer than `most`. */
+  takeContents(most: number): Promise<string> {
+    return this.link.service.takeContents(this.id, most);
+  }
+
+  close(): void {
+    for (const unsubscribe of this.unsubscribe) unsubscribe();
+    this.forget();
+  }
+
+  /** State comes and goes with the configuration that it is in. */
+  private noteStateAround({ path, keys }: EditedNode): void {
+    for (const each of this.followed) {
+      if (isAtOrBelow(each.path, path) || isAtOrBelow(path, each.path)) this.note(each, keys);
+    }
+  }
+
+  private note({ path, queries, stale }: Followed, given: Keys): boolean {
+    const keys = given.slice(0, keyLeaves(this.link.schema.node(path)).length);
+    if (!queries.some((query) => agrees(query, keys))) return false;
+    if (stale.has('[]')) return true;
+    const everything = keys.length === 0 || stale.size >= MOST_NAMED;
+    if (everything) stale.clear();
+    stale.set(everything ? '[]' : JSON.stringify(keys), everything ? [] : keys);
+    return true;
+  }
+}
+
+const agrees = (query: StateQuery, keys: Keys): boolean => keys.every((text, at) => (query.keys[at] ?? text) === text);
+
+const narrow = (query: StateQuery, keys: Keys): StateQuery => ({
+  keys: query.keys.map((text, at) => keys[at] ?? text),
+  leaves: query.leaves,
+});

@@ -1,0 +1,117 @@
+/** The main thread's end of the datastore thread. */
+import { Worker, type ResourceLimits } from 'node:worker_threads';
+
+import { InputError, messageOf } from '../common/errors.js';
+import type { Logger } from '../common/log.js';
+import { Signal } from '../common/signal.js';
+import { Vigil } from '../common/vigil.js';
+import { RpcError, Schema } from '../yang/index.js';
+import type { StoreOptions } from './options.js';
+import type { Call, Failure, HostCalls, Outcome, Remote, ServiceName } from './worker/protocol.js';
+
+interface Pending {
+  resolve(result: unknown): void;
+  reject(error: Error): void;
+}
+
+/** Create it early: it loads its code while the main thread loads the rest. */
+export class DatastoreThread {
+  /** The thread died, as it does when it runs out of memory. The next call starts another, which has no stores. */
+  readonly died = new Signal<string>();
+  private worker: Worker | undefined;
+  private closed = false;
+  private readonly pending = new Map<number, Pending>();
+  private readonly schemas = new Map<string, Schema>();
+  private readonly host = this.remote<HostCalls>(0, 'host');
+  private readonly vigil = new Vigil();
+  private lastCall = 0;
+  private lastStore = 0;
+
+  constructor(private readonly resourceLimits: ResourceLimits = {}) {
+    this.worker = this.spawn();
+  }
+
+  async openStore(options: StoreOptions, id = ++this.lastStore): Promise<{ id: number; schema: Schema }> {
+    const key = JSON.stringify([options.models, options.yangDirs]);
+    await this.host.open(id, options);
+    if (!this.schemas.has(key)) {
+      const description = await this.host.describe(id);
+      if (!this.schemas.has(key)) this.schemas.set(key, new Schema(description));
+    }
+    return { id, schema: this.schemas.get(key)! };
+  }
+
+  /** Names the files of `yangDirs` that are not served. */
+  async warnOfFiles(options: StoreOptions, log: Logger | undefined): Promise<void> {
+    if (!log || !options.yangDirs) return;
+    for (const fields of await this.host.passedOver(options)) log.warn(fields, 'a YANG file is passed over');
+  }
+
+  async closeStore(id: number): Promise<void> {
+    if (this.worker) await this.host.close(id);
+  }
+
+  remote<Service>(store: number, service: ServiceName): Remote<Service> {
+    const methods: Record<string, unknown> = {};
+    const method =
+      (name: string) =>
+      (...parameters: unknown[]) =>
+        this.call([++this.lastCall, store, service, name, parameters]);
+    return new Proxy(methods, { get: (_, name: string) => (methods[name] ??= method(name)) }) as Remote<Service>;
+  }
+
+  /** Close its datastores first. */
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.worker?.terminate();
+  }
+
+  private call(call: Call): Promise<unknown> {
+    if (this.closed) return Promise.reject(stopped('it was closed'));
+    return new Promise((resolve, reject) => {
+      this.worker ??= this.spawn();
+      this.worker.postMessage(call);
+      if (this.pending.size === 0) {
+        this.worker.ref();
+        this.vigil.begin();
+      }
+      this.pending.set(call[0], { resolve, reject });
+    });
+  }
+
+  private spawn(): Worker {
+    // Flags of the embedding program, such as --input-type, may not suit a worker.
+    const worker = new Worker(new URL('worker/main.js', import.meta.url), {
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: 12, ...this.resourceLimits },
+    });
+    let cause = 'it was closed';
+    worker.on('message', ([id, result, failure]: Outcome) => {
+      const pending = this.pending.get(id);
+      this.pending.delete(id);
+      this.vigil.end();
+      if (this.pending.size === 0 && !this.closed) worker.unref();
+      if (failure) pending?.reject(fromFailure(failure));
+      else pending?.resolve(result);
+    });
+    worker.on('error', (error) => (cause = messageOf(error)));
+    worker.on('exit', () => {
+      this.worker = undefined;
+      for (const pending of this.pending.values()) pending.reject(stopped(cause));
+      this.pending.clear();
+      if (!this.closed) this.died.emit(cause);
+    });
+    worker.unref();
+    return worker;
+  }
+}
+
+function stopped(cause: string): RpcError {
+  return new RpcError({ tag: 'operation-failed', message: `The datastore thread stopped: ${cause}` });
+}
+
+function fromFailure(failure: Failure): Error {
+  if (failure.kind === 'rpc') return new RpcError(...failure.details);
+  if (failure.kind === 'input') return new InputError(failure.message);
+  return Object.assign(new Error(failure.message), { stack: failure.stack });
+}

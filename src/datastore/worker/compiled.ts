@@ -1,0 +1,41 @@
+/** A set of modules, compiled. Every store on the thread that serves the same set shares one. */
+import { pastLimit, type Limits } from '../../common/limits.js';
+import { Interrupted, Libyang } from '../../libyang-wasm/index.js';
+import { RpcError, Schema } from '../../yang/index.js';
+import type { Models } from '../options.js';
+import { Validator } from './validation/index.js';
+
+export class Compiled {
+  readonly libyang: Libyang;
+  readonly schema: Schema;
+  readonly validator: Validator;
+
+  /** Throws an InputError if a module is missing or does not compile. */
+  constructor({ modules, directories }: Models, yangDirs: readonly string[] = []) {
+    const features = new Map<string, string[]>();
+    for (const module of modules)
+      features.set(module.name, [...(features.get(module.name) ?? []), ...(module.features ?? [])]);
+    const selected = Array.from(features, ([name, on]) => ({ name, features: [...new Set(on)] }));
+    this.libyang = new Libyang({ modules: selected, directories, userDirectories: yangDirs });
+    this.schema = new Schema(this.libyang.modules.description);
+    this.validator = new Validator(this.libyang, this.schema);
+  }
+
+  /** A missed deadline or a trap is thrown as an RpcError. */
+  guard<Result>(limits: Limits, limit: 'xpath-seconds' | 'datastore-seconds', task: () => Result): Result {
+    try {
+      return this.libyang.guard(limits[limit], task);
+    } catch (error) {
+      if (!(error instanceof Interrupted)) throw error;
+      if (error.reason === 'deadline')
+        throw new RpcError({
+          tag: 'resource-denied',
+          message: pastLimit('The time that the operation takes', limits, limit),
+        });
+      throw new RpcError({
+        tag: 'operation-failed',
+        message: `libyang failed and was restarted, and nothing was changed: ${error.message}`,
+      });
+    }
+  }
+}

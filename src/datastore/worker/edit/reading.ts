@@ -1,0 +1,99 @@
+/** What reading XML and reading JSON have in common: finding nodes by name, and the rules for keys. */
+import type { Limits } from '../../../common/limits.js';
+import type { ValueChecker } from '../../../libyang-wasm/index.js';
+import { perNode, whyOmitted, type Module, type Schema, type SchemaNode } from '../../../yang/index.js';
+import { alternatives, badElement, quoted, type EditNode, type Fault, type Faults } from './edit.js';
+
+export interface Reading {
+  readonly schema: Schema;
+  readonly values: Pick<ValueChecker, 'fromXml' | 'fromJson' | 'describeType'>;
+  readonly limits: Limits;
+  readonly faults: Faults;
+  /** Only an edit may delete. What was `stored` is JSON in which anydata is a string of XML. */
+  readonly content: 'edit' | 'configuration' | 'stored' | 'operation';
+}
+
+const NONE: readonly SchemaNode[] = [];
+
+const membersByName = perNode((parent) => {
+  const byName = new Map<string, SchemaNode[]>();
+  for (const member of parent.members.values()) byName.set(member.name, [...(byName.get(member.name) ?? []), member]);
+  return byName;
+});
+
+/** Of any module. */
+export function membersNamed(parent: SchemaNode, name: string): readonly SchemaNode[] {
+  return membersByName(parent).get(name) ?? NONE;
+}
+
+/** Then it can be a wrapper's. */
+export function isFreeName(parent: SchemaNode, name: string): boolean {
+  return membersNamed(parent, name).every(({ module }) => module.optional);
+}
+
+function belongs({ content }: Reading, node: SchemaNode): boolean {
+  if (content === 'operation') return node.kind !== 'notification';
+  return node.config && node.parent!.children[node.index] === node;
+}
+
+/** A module of a subfolder does not make a name ambiguous that is clear without it. */
+export function preferred<Item>(items: readonly Item[], moduleOf: (item: Item) => Module | undefined): readonly Item[] {
+  const required = items.filter((item) => !moduleOf(item)?.optional);
+  return required.length === 1 ? required : items;
+}
+
+/**
+ * The child that a name means, or the fault. `named` are the members that the name can mean. `module` says in words
+ * what the name was qualified with.
+ */
+export function choose(
+  reading: Reading,
+  parent: SchemaNode,
+  name: string,
+  named: readonly SchemaNode[],
+  module?: string,
+): SchemaNode | Fault {
+  if (named.length === 1 && belongs(reading, named[0]!)) return named[0]!;
+  const fitting = preferred(
+    named.filter((node) => belongs(reading, node)),
+    ({ module }) => module,
+  );
+  if (fitting.length === 1) return fitting[0]!;
+  const info = badElement(name);
+  const modulesOf = (nodes: readonly SchemaNode[]): string =>
+    alternatives(nodes.map(({ module }) => `${module.name} (${module.namespace})`));
+  if (fitting.length > 1)
+    return {
+      tag: 'bad-element',
+      info,
+      message: `${quoted(name)} is ambiguous: say whether it is that of ${modulesOf(fitting)}`,
+    };
+  if (named.length > 0)
+    return { tag: 'unknown-element', info, message: `${quoted(name)} is not configuration, so it cannot be set` };
+  const elsewhere = membersNamed(parent, name);
+  const expected = parent.children.filter((node) => belongs(reading, node)).map((node) => node.name);
+  const advice =
+    elsewhere.length > 0
+      ? `it belongs to ${modulesOf(elsewhere)}`
+      : (whyOmitted(reading.schema, parent, name) ??
+        (expected.length > 0 ? `expected ${alternatives(expected)}` : 'nothing is expected'));
+  return {
+    tag: 'unknown-element',
+    info,
+    message: `There is no ${quoted(name)}${module ? ` of ${module}` : ''} here; ${advice}`,
+  };
+}
+
+/** RFC 7950 §8.3.1. Call it once the entry's children are read. */
+export function checkKeys({ faults }: Reading, entry: EditNode): void {
+  for (const key of entry.schema.keys) {
+    const given = entry.children.find((child) => child.schema === key);
+    if (given?.dropped) entry.dropped = true;
+    if (given) continue;
+    faults.drop(entry, {
+      tag: 'missing-element',
+      info: badElement(key.name),
+      message: `The entry of ${entry.schema.name} lacks its key ${key.name}`,
+    });
+  }
+}

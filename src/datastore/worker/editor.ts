@@ -1,0 +1,227 @@
+/** From a payload to a tree that libyang has judged. It keeps no state, so a deadline may stop it anywhere. */
+import type { Limits } from '../../common/limits.js';
+import {
+  Branch,
+  RpcError,
+  textOf,
+  throwAll,
+  toJson,
+  type ErrorDetail,
+  type Schema,
+  type SchemaNode,
+} from '../../yang/index.js';
+import type { EditRequest, OperationCall, Payload, XmlPayload } from '../types.js';
+import type { Compiled } from './compiled.js';
+import type { EditNode } from './edit/edit.js';
+import { Edit, type EditOptions, type Language } from './edit/index.js';
+import type { Removal } from './validation/conditions.js';
+import { falseCondition } from './validation/errors.js';
+import type { ValidationOptions } from './validation/index.js';
+
+/** The model set that is not served. */
+export interface OtherModels {
+  readonly name: string;
+  schema(): Schema;
+}
+
+/** Throws to refuse the tree that an edit asks for. */
+export type Permit = (wanted: Branch, stated?: EditNode) => void;
+
+const WHOLE: EditOptions = { content: 'configuration', operation: 'replace' };
+const EVERY_FAULT = 10_000;
+const MOST_ERRORS = 100;
+const SMALL_PAYLOAD = 2048;
+
+/** Takes any value, for reading a payload only for its shape. */
+const UNCHECKED: Language['values'] = {
+  fromXml: (_leaf, value) => ({ value, freeText: true }),
+  fromJson: (_leaf, value) => ({ value, freeText: true }),
+  describeType: () => [],
+};
+
+export class Editor {
+  constructor(
+    private readonly compiled: Compiled,
+    private readonly limits: Limits,
+    private readonly other: OtherModels | undefined,
+  ) {}
+
+  /** `skipped` are the faults that continue-on-error passed over. */
+  edit(
+    before: Branch,
+    request: EditRequest,
+    permit: Permit,
+    options: ValidationOptions,
+  ): { tree: Branch; skipped: ErrorDetail[] } {
+    const { payload, defaultOperation: operation = 'merge' } = request;
+    const continues = request.errorOption === 'continue-on-error';
+    return this.explaining(payload, () => {
+      const edit = this.read(payload, { content: 'edit', operation });
+      if (continues) edit.dropAroundFaults();
+      else throwAll(edit.faults);
+      const wanted = edit.applyTo(before);
+      permit(wanted, edit.root);
+      if (!continues) throwAll(edit.faults);
+      const { tree, removals, errors } = this.compiled.validator.validate(before, wanted, {
+        ...options,
+        ...typesOf(payload),
+      });
+      // RFC 7950 §8.3.2: a node whose `when` has become false goes silently, unless this edit sets it.
+      const refusals = [...writtenAmong(removals, edit.root).map(falseCondition), ...errors.slice(0, MOST_ERRORS)];
+      if (refusals.length > 0) throwAll([...edit.faults, ...refusals]);
+      return { tree, skipped: edit.faults };
+    });
+  }
+
+  /** The tree that a whole configuration describes, sharing what it can with `similar`. It is not yet judged. */
+  parse(similar: Branch, payload: Payload, permit?: Permit): Branch {
+    return this.explaining(payload, () => {
+      const edit = this.read(payload, WHOLE);
+      const tree = edit.applyTo(similar);
+      throwAll(edit.faults);
+      permit?.(tree, edit.root);
+      return tree;
+    });
+  }
+
+  /** Values that were stored under other modules are checked like anyone's. */
+  parseStored(empty: Branch, configuration: object): Branch {
+    const edit = this.read({ json: JSON.stringify(configuration) }, { ...WHOLE, content: 'stored' });
+    const tree = edit.applyTo(empty);
+    throwAll(edit.faults.map(({ line, ...fault }) => fault));
+    return tree;
+  }
+
+  /** Judges a tree in which every node is meant to be. */
+  judge(before: Branch, wanted: Branch, options?: ValidationOptions): Branch {
+    const { tree, removals, errors } = this.compiled.validator.validate(before, wanted, options);
+    throwAll([...removals.map(falseCondition), ...errors].slice(0, MOST_ERRORS));
+    return tree;
+  }
+
+  /** Like `parse` and `judge`, but it goes on after faults, to find them all. */
+  audit(before: Branch, payload: Payload): Branch {
+    return this.explaining(payload, () => {
+      const edit = this.read(payload, { ...WHOLE, mostFaults: EVERY_FAULT });
+      const { tree, removals, errors } = this.compiled.validator.validate(
+        before,
+        edit.applyTo(before),
+        typesOf(payload),
+      );
+      const { faults } = edit;
+      // A leaf with a bad value is left out of the tree, but it is not missing from the payload.
+      const faulty = new Set(faults.map(({ path }) => path));
+      const chosen = errors.some(({ appTag }) => appTag === 'missing-choice') ? droppedCases(edit.root) : undefined;
+      const further = errors.filter(({ tag, appTag, path = '', info }) =>
+        appTag === 'missing-choice'
+          ? !chosen!.has(`${path} ${info![0]!.value as string}`)
+          : tag !== 'missing-element' || !faulty.has(path),
+      );
+      throwAll([...faults, ...removals.map(falseCondition), ...further].slice(0, EVERY_FAULT + 1));
+      return tree;
+    });
+  }
+
+  /** RFC 7950 §7.14.4 and §7.15.2. `permit` is asked before anything is said about the input. */
+  operation(
+    running: Branch,
+    payload: XmlPayload,
+    permit: (operation: SchemaNode, keys: string[]) => void,
+  ): OperationCall {
+    const edit = this.read(payload, { content: 'operation', operation: 'merge' });
+    const [call, ...more] = [...edit.root.descendants()].filter(
+      ({ schema }) => schema.kind === 'rpc' || schema.kind === 'action',
+    );
+    if (!call || more.length > 0) {
+      const [fault] = edit.faults;
+      if (fault?.path !== undefined) throw new RpcError(fault);
+      const message = call
+        ? 'Only one action can be invoked at a time'
+        : `No module defines this operation${fault?.info ? `: ${fault.info[0]!.value as string}` : ''}`;
+      throw new RpcError({ type: 'protocol', tag: call ? 'bad-element' : 'operation-not-supported', message });
+    }
+    const keys = call.allKeys.map((key) => key ?? '');
+    permit(call.schema, keys);
+    throwAll(edit.faults);
+    const entries: string[][] = [];
+    for (let above = call.parent; above; above = above.parent) {
+      if (above.schema.kind === 'list') entries.unshift(above.keys.map((key) => textOf(key!)));
+    }
+    const [tree, input] = [edit.applyTo(running), edit.applyTo(new Branch(call.schema), call)];
+    throwAll(edit.faults);
+    const settled = this.compiled.validator.validateInput(tree, input, entries);
+    return { path: call.schema.path, keys, input: toJson(settled, { withDefaults: true }) };
+  }
+
+  /** The line of each path in the payload, or of its nearest ancestor that is there. */
+  linesOf(payload: Payload, paths: readonly (string | undefined)[]): (number | undefined)[] {
+    if (paths.every((path) => path === undefined)) return [];
+    const lines = new Map<string, number | undefined>();
+    for (const node of this.read(payload, { ...WHOLE, mostFaults: Infinity }).root.descendants()) {
+      const { path, line } = node;
+      if (!lines.has(path)) lines.set(path, line);
+    }
+    const lineOf = (path: string): number | undefined => {
+      const cut = Math.max(path.lastIndexOf('/'), path.lastIndexOf('['));
+      return lines.get(path) ?? (cut > 0 ? lineOf(path.slice(0, cut)) : undefined);
+    };
+    return paths.map((path) => (path === undefined ? undefined : lineOf(path)));
+  }
+
+  private read(payload: Payload, options: EditOptions): Edit {
+    const { schema, libyang } = this.compiled;
+    const { length } = 'xml' in payload ? payload.xml : payload.json;
+    return libyang.watched(
+      length > SMALL_PAYLOAD,
+      () => new Edit({ schema, values: libyang.values, limits: this.limits }, payload, options),
+    );
+  }
+
+  /** If the payload has nodes that are unknown here and fits the other model set, the first error says so. */
+  private explaining<Result>(payload: Payload, work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      const { other, limits } = this;
+      if (!(error instanceof RpcError) || !other || !error.details.some(isUnknown)) throw error;
+      const unknownIn = (schema: Schema): number =>
+        new Edit({ schema, values: UNCHECKED, limits }, payload, {
+          content: 'edit',
+          operation: 'merge',
+          mostFaults: Infinity,
+        }).faults.filter(isUnknown).length;
+      if (unknownIn(this.compiled.schema) === 0 || unknownIn(other.schema()) > 0) throw error;
+      const first = error.details.find(isUnknown)!;
+      const message = `${first.message}. This data has the shape of the ${other.name} models, which an agent serves with --models ${other.name}`;
+      throw new RpcError({ ...first, message }, ...error.details.filter((detail) => detail !== first));
+    }
+  }
+}
+
+/** Only XML leaves it open which member of a union is meant. */
+export const typesOf = (payload: Payload): ValidationOptions => ({ jsonTypes: 'json' in payload });
+
+const isUnknown = ({ tag }: ErrorDetail): boolean => tag === 'unknown-element' || tag === 'unknown-namespace';
+
+/** The choices that a node with a fault would have met, each after the path of its parent. */
+function droppedCases(root: EditNode): Set<string> {
+  const dropped = [...root.descendants()].filter((node) => node.dropped);
+  return new Set(
+    dropped.flatMap(({ parent, schema }) => schema.cases.map(({ choice }) => `${parent!.path} ${choice.name}`)),
+  );
+}
+
+function writtenAmong(removals: readonly Removal[], root: EditNode): Removal[] {
+  if (removals.length === 0) return [];
+  const nodes = new Set(removals.map(({ node }) => node));
+  const nameOf = (node: SchemaNode, keys: readonly (string | undefined)[]): string => `${node.id}\0${keys.join('\0')}`;
+  const written = new Set<string>();
+  const writes = (edit: EditNode): boolean => {
+    if (edit.dropped || edit.deletes) return false;
+    const isWritten = edit.children.filter(writes).length > 0 || edit.operation !== 'none';
+    if (isWritten && nodes.has(edit.schema)) written.add(nameOf(edit.schema, edit.allKeys));
+    return isWritten;
+  };
+  writes(root);
+  return removals.filter(({ node, keys }) => written.has(nameOf(node, keys))).slice(0, MOST_ERRORS);
+}

@@ -1,0 +1,55 @@
+/** The stores on the datastore thread. */
+import type { PassedOver } from '../../libyang-wasm/index.js';
+import type { Schema } from '../../yang/index.js';
+import type { Models, StoreOptions } from '../options.js';
+import { Compiled } from './compiled.js';
+import type { HostCalls, ServiceName } from './protocol.js';
+import { Storage } from './storage/storage.js';
+import { Store } from './store.js';
+
+export class Host implements HostCalls {
+  private readonly stores = new Map<number, Store>();
+  private readonly compiled = new Map<string, Compiled>();
+  private readonly otherSchemas = new Map<string, Schema>();
+
+  service(id: number, name: ServiceName): object {
+    if (name === 'host') return this;
+    const store = this.stores.get(id);
+    if (!store) throw new Error('the datastore is closed');
+    return name === 'store' ? store : store.reads;
+  }
+
+  open(id: number, options: StoreOptions): void {
+    const { dataDir, models, otherModels, yangDirs, readOnly = false } = options;
+    const compiled = this.compile(models, yangDirs);
+    const stored = dataDir === undefined ? {} : Storage.open(dataDir, models.name, readOnly);
+    const other = otherModels && { name: otherModels.name, schema: () => this.otherSchema(otherModels) };
+    this.stores.set(id, new Store(compiled, options, stored, other));
+  }
+
+  describe(id: number): string {
+    return this.stores.get(id)!.libyang.modules.description;
+  }
+
+  passedOver({ models, yangDirs }: StoreOptions): readonly PassedOver[] {
+    return this.compile(models, yangDirs).libyang.modules.passedOver;
+  }
+
+  async close(id: number): Promise<void> {
+    const store = this.stores.get(id);
+    this.stores.delete(id);
+    await store?.close();
+  }
+
+  private compile(models: Models, yangDirs: readonly string[] | undefined): Compiled {
+    const key = JSON.stringify([models, yangDirs]);
+    if (!this.compiled.has(key)) this.compiled.set(key, new Compiled(models, yangDirs));
+    return this.compiled.get(key)!;
+  }
+
+  private otherSchema(models: Models): Schema {
+    const key = JSON.stringify(models);
+    if (!this.otherSchemas.has(key)) this.otherSchemas.set(key, new Compiled(models).schema);
+    return this.otherSchemas.get(key)!;
+  }
+}

@@ -1,0 +1,34 @@
+/** The entry point of the datastore thread. It runs each call from the main thread and sends back the outcome. */
+import { parentPort } from 'node:worker_threads';
+
+import { InputError, messageOf } from '../../common/errors.js';
+import { Vigil } from '../../common/vigil.js';
+import { RpcError } from '../../yang/index.js';
+import { Host } from './host.js';
+import type { Call, Failure, Outcome } from './protocol.js';
+
+type Methods = Record<string, (...parameters: unknown[]) => unknown>;
+
+const port = parentPort!;
+const host = new Host();
+const vigil = new Vigil();
+
+function toFailure(error: unknown): Failure {
+  if (error instanceof RpcError) return { kind: 'rpc', details: error.details };
+  if (error instanceof InputError) return { kind: 'input', message: error.message };
+  return { kind: 'internal', message: messageOf(error), stack: (error as Error | undefined)?.stack };
+}
+
+async function answer([id, store, service, method, parameters]: Call): Promise<void> {
+  vigil.end();
+  try {
+    const result = await (host.service(store, service) as Methods)[method]!(...parameters);
+    port.postMessage([id, result] satisfies Outcome);
+    // The call that adopts a staged tree comes next.
+    if (method.startsWith('stage')) vigil.begin();
+  } catch (error) {
+    port.postMessage([id, undefined, toFailure(error)] satisfies Outcome);
+  }
+}
+
+port.on('message', (call: Call) => void answer(call));

@@ -1,0 +1,144 @@
+/**
+ * What passes between the main thread and the datastore thread: calls one way, and their outcomes the other. These types
+ * are all that the main thread imports from this folder. The classes that implement the calls say what each one does.
+ */
+import type { PassedOver } from '../../libyang-wasm/index.js';
+import type { ErrorDetail, Keys, RpcError, SchemaPath } from '../../yang/index.js';
+import type { StateQuery, Watch } from '../binding.js';
+import type { StoreOptions } from '../options.js';
+import type { PatchEdit, ReadRequest, WatchRequest } from '../read/request.js';
+import type {
+  DatastoreName,
+  EditedNode,
+  EditRequest,
+  OperationCall,
+  Payload,
+  Requester,
+  XmlPayload,
+} from '../types.js';
+
+/** `host` opens and closes stores. Each store has the other two. */
+export type ServiceName = 'host' | 'store' | 'read';
+
+export type Call = readonly [id: number, store: number, service: ServiceName, method: string, parameters: unknown[]];
+
+export type Failure =
+  | { readonly kind: 'rpc'; readonly details: RpcError['details'] }
+  | { readonly kind: 'input' | 'internal'; readonly message: string; readonly stack?: string };
+
+export type Outcome = readonly [id: number, result: unknown, failure?: Failure];
+
+/** The methods of an object on the other thread. Their parameters and results must be plain data. */
+export type Remote<Service> = {
+  readonly [Name in keyof Service]: Service[Name] extends (...parameters: infer Parameters) => infer Result
+    ? (...parameters: Parameters) => Promise<Awaited<Result>>
+    : never;
+};
+
+export interface HostCalls {
+  open(id: number, options: StoreOptions): void;
+  describe(id: number): string;
+  passedOver(options: StoreOptions): readonly PassedOver[];
+  close(id: number): Promise<void>;
+}
+
+/** For each watch with changes, its place and JSON arrays of them. Text crosses threads faster than objects do. */
+export type WatchChanges = readonly (readonly [place: number, pieces: readonly string[]])[];
+
+/** Values that the agent chose, by key. Undefined deletes one. */
+export type Remembered = ReadonlyMap<string, string | undefined>;
+
+/** What a staged tree would change in running. */
+export interface Staged {
+  readonly changes: WatchChanges;
+  readonly edits: readonly EditedNode[];
+  /** The faults that continue-on-error passed over. */
+  readonly skipped: readonly ErrorDetail[];
+}
+
+export interface Adoption {
+  /** It is to be what the next start finds. */
+  readonly save: boolean;
+  /**
+   * `keep` holds on to running as it was, for a rollback, unless an earlier tree is held. `advance` takes the tree of
+   * `stageCheckpoint` for that, which is then also the one to save.
+   */
+  readonly checkpoint?: 'keep' | 'advance' | 'drop';
+  readonly fromCandidate?: boolean;
+}
+
+export interface StoreCalls {
+  begin(watches: readonly Watch[]): { remembered: Remembered; isNew: boolean };
+  resume(watches: readonly Watch[]): void;
+
+  stageStart(first: Payload | undefined): Staged;
+  stageEdit(by: Requester, request: EditRequest): Staged;
+  stageCopy(by: Requester, source: DatastoreName | Payload, target: 'running' | 'startup'): Staged;
+  stageLoad(payload: Payload): Staged;
+  stageCommit(by: Requester): Staged;
+  stageRollback(): Staged;
+  stageCheckpoint(): WatchChanges | 'same' | undefined;
+  mayMakeStaged(user: string | undefined): boolean;
+  mayMakeUnconfirmed(user: string | undefined): boolean;
+
+  adopt(remembered: Remembered, adoption: Adoption): string | undefined;
+  adoptAsStartup(): EditedNode[];
+  saveRemembered(): void;
+  retract(): void;
+
+  editCandidate(by: Requester, request: EditRequest): ErrorDetail[];
+  copyToCandidate(by: Requester, source: DatastoreName | Payload): void;
+  discard(): void;
+  hasUncommittedChanges(name: DatastoreName): boolean;
+
+  parseOperation(by: Requester, payload: XmlPayload): OperationCall;
+  linesOf(payload: Payload, paths: readonly (string | undefined)[]): (number | undefined)[];
+}
+
+/** The providers, in the order of their indexes. */
+export type SourceList = readonly { readonly path: SchemaPath; readonly members: readonly string[] | undefined }[];
+
+export type Questions = readonly (readonly [provider: number, query: StateQuery])[];
+
+/** For each question, its instances as JSON text, which crosses threads much faster than objects do. */
+export type Answers = readonly string[];
+
+/** The work waits under this id for state. */
+export interface Waiting {
+  readonly id: number;
+  readonly questions: Questions;
+}
+
+/** With an `id`, more follows. */
+export interface Piece {
+  readonly text: string;
+  readonly id?: number;
+}
+
+/** The instances of a provider whose keys start so, read anew. */
+export interface Refresh {
+  readonly provider: number;
+  readonly keys: Keys;
+  readonly answers: Answers;
+}
+
+/** The refusals that the datastore thread has counted. */
+export type Denials = Readonly<Record<'denied-operations' | 'denied-data-writes', number>>;
+
+export interface ReadCalls {
+  introduce(sources: SourceList): void;
+  /** Undefined if the read has state in it, and `introduce` has not been called on this thread. */
+  begin(user: string | undefined, request: ReadRequest): Piece | Waiting | undefined;
+  supply(id: number, answers: Answers): Piece;
+  more(id: number): Piece;
+  forget(id: number): void;
+
+  /** Starts to follow a selection. Its first `sample` brings the state that it asks for. Undefined as for `begin`. */
+  observe(user: string, request: WatchRequest): Waiting | undefined;
+  sample(id: number, refreshes: readonly Refresh[]): boolean;
+  takeEdits(id: number): PatchEdit[];
+  takeContents(id: number, most: number): string;
+
+  moduleText(name: string, revision: string | undefined): string | undefined;
+  denials(): Denials;
+}

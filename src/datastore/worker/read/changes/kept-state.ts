@@ -1,0 +1,65 @@
+/** The state of one provider, kept between samples so that only what has changed is read and compared again. */
+import {
+  Branch,
+  entriesWith,
+  keyLeaves,
+  route,
+  type Entries,
+  type Keys,
+  type Pins,
+  type SchemaNode,
+} from '../../../../yang/index.js';
+import type { Instance } from '../../../binding.js';
+import { changed, Grafter, withValue } from '../state.js';
+
+export class KeptState extends Grafter {
+  private tree: Branch;
+  /** So that what has not changed stays the same object, which a comparison skips. */
+  private readonly merged = new WeakMap<Branch, readonly [base: Branch, result: Branch]>();
+
+  constructor(
+    root: SchemaNode,
+    private readonly node: SchemaNode,
+  ) {
+    super(true);
+    this.tree = new Branch(root);
+  }
+
+  /** Replaces the instances whose keys start so. */
+  refresh(keys: Keys, instances: readonly Instance[]): void {
+    const pins = new Map(keys.map((text, at) => [keyLeaves(this.node)[at]!, text]));
+    const rest = this.without(this.tree, route(this.node), pins) ?? new Branch(this.tree.schema);
+    const fitting = instances.filter((instance) => keys.every((text, at) => instance.keys[at] === text));
+    this.tree = this.graft(rest, this.node, fitting);
+  }
+
+  addTo(tree: Branch): Branch {
+    return this.merge(tree, this.tree);
+  }
+
+  override merge(base: Branch, supplied: Branch): Branch {
+    const known = this.merged.get(supplied);
+    if (known?.[0] === base) return known[1];
+    const result = super.merge(base, supplied);
+    this.merged.set(supplied, [base, result]);
+    return result;
+  }
+
+  /** Undefined if nothing is left but keys. */
+  private without(branch: Branch, [step, ...rest]: readonly SchemaNode[], pins: Pins): Branch | undefined {
+    if (!step) return undefined;
+    const value = branch.get(step);
+    if (value === undefined) return branch;
+    let left;
+    if (value instanceof Branch) left = this.without(value, rest, pins);
+    else if (step.keys.length > 0) {
+      const entries = entriesWith(step, value as Entries, pins);
+      left = changed(
+        step,
+        value as Entries,
+        entries.map((entry) => [entry, this.without(entry, rest, pins)]),
+      );
+    }
+    return left && withValue(branch, step, left);
+  }
+}

@@ -1,0 +1,101 @@
+/** One on-change selection, on the datastore thread: it keeps the last sample, and what has changed since the last update. */
+import {
+  perNode,
+  View,
+  type Branch,
+  type DataNode,
+  type Rights,
+  type SchemaNode,
+  type WithDefaults,
+} from '../../../../yang/index.js';
+import type { Instance } from '../../../binding.js';
+import type { PatchEdit, WatchRequest } from '../../../read/request.js';
+import type { Refresh } from '../../protocol.js';
+import type { StoreView } from '../../store-view.js';
+import { questionsFor, type Question, type Source } from '../demand.js';
+import { Reply } from '../reply.js';
+import { defaultsOf, treeNameOf } from '../source.js';
+import { StoreFilter } from '../store-filter.js';
+import { XmlWriter } from '../writers.js';
+import { Comparison, type Shown } from './compare.js';
+import { KeptState } from './kept-state.js';
+import { Patch } from './patch.js';
+
+/** RFC 8641 §3.10: counters change without a word, so an on-change subscription never has them. */
+class ViewWithoutCounters extends View {
+  constructor(
+    tree: Branch,
+    defaults: WithDefaults,
+    rights: Rights | undefined,
+    private readonly isCounter: (node: SchemaNode) => boolean,
+  ) {
+    super(tree, defaults, rights);
+  }
+
+  override instances(parent: DataNode, child: SchemaNode): readonly DataNode[] {
+    return child.type && !child.config && this.isCounter(child) ? [] : super.instances(parent, child);
+  }
+}
+
+export class Observer {
+  readonly questions: readonly Question[];
+  private readonly state: ReadonlyMap<number, KeptState>;
+  private last: { readonly root: Shown; readonly rights: Rights | undefined } | undefined;
+  private patch: Patch;
+  private readonly filter: StoreFilter;
+  private readonly isCounter = perNode(
+    ({ id, isKey }) =>
+      !isKey && this.store.libyang.values.describeType(id).some(({ typedef }) => /counter(32|64)$/.test(typedef ?? '')),
+  );
+
+  constructor(
+    private readonly store: StoreView,
+    sources: readonly Source[],
+    private readonly request: WatchRequest,
+    private readonly currentRights: () => Rights | undefined,
+  ) {
+    this.filter = new StoreFilter(store, request.filter);
+    const needs = this.filter.needs();
+    this.questions = request.source === 'operational' ? questionsFor(sources, needs) : [];
+    this.state = new Map(
+      this.questions.map(({ source }) => [source.index, new KeptState(store.schema.root, source.node)]),
+    );
+    this.patch = new Patch(store.schema);
+  }
+
+  /** Looks at the datastore again. Says whether there are changes to report. */
+  sample(refreshes: readonly Refresh[]): boolean {
+    const { store, request, last } = this;
+    for (const { provider, keys, answers } of refreshes) {
+      this.state.get(provider)?.refresh(
+        keys,
+        answers.flatMap((answer) => JSON.parse(answer) as Instance[]),
+      );
+    }
+    const tree = [...this.state.values()].reduce((all, state) => state.addTo(all), store.tree(treeNameOf(request)));
+    const rights = this.currentRights();
+    const { root: node } = new ViewWithoutCounters(tree, defaultsOf(request), rights, this.isCounter);
+    this.filter.select(node);
+    const root = { node, whole: node.selected };
+    if (last) {
+      const comparison = new Comparison(rights === last.rights, (operation, changed) => {
+        if (!request.excluded.includes(operation)) this.patch.record(operation, changed);
+      });
+      comparison.children(last.root, root);
+    }
+    this.last = { root, rights };
+    return !this.patch.isEmpty;
+  }
+
+  takeEdits(): PatchEdit[] {
+    const edits = this.patch.edits(this.last!.root);
+    this.patch = new Patch(this.store.schema);
+    return edits;
+  }
+
+  /** The last sample as XML, or as much as shows that it is longer than `most`. It stands in for the edits so far. */
+  takeContents(most: number): string {
+    this.patch = new Patch(this.store.schema);
+    return new Reply(this.last!.root.node, new XmlWriter(this.store.schema)).text(most);
+  }
+}

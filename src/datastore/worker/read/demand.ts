@@ -1,0 +1,58 @@
+/** Which providers of state a filter wakes, and what they are asked. */
+import { isWithin, keyLeaves, sharedPins, type Need, type Pins, type SchemaNode } from '../../../yang/index.js';
+import type { StateQuery } from '../../binding.js';
+
+/** A StateProvider, as the datastore thread knows it. */
+export interface Source {
+  readonly index: number;
+  readonly node: SchemaNode;
+  readonly members?: readonly string[];
+}
+
+export interface Question {
+  readonly source: Source;
+  readonly query: StateQuery;
+}
+
+/** Past this many questions to one provider, it is asked once for what they have in common. */
+const MOST_QUESTIONS = 256;
+
+function serves({ node, members }: Source, need: Need): boolean {
+  if (node === need.node) return true;
+  // A provider makes the ancestors of its instances, but an entry of configuration is there without it.
+  if (isWithin(node, need.node)) return need.whole || !(need.node.config && need.node.kind === 'list');
+  let child = need.node;
+  while (child.parent && child.parent !== node) child = child.parent;
+  return child.parent === node && (child.isKey || (members?.includes(child.member) ?? true));
+}
+
+export function questionsFor(sources: readonly Source[], needs: readonly Need[]): Question[] {
+  return sources.flatMap((source) => {
+    const { node } = source;
+    const concerns = (leaf: SchemaNode): boolean =>
+      leaf.parent === node || (leaf.isKey && isWithin(node, leaf.parent!));
+    const wanted = needs
+      .filter((need) => serves(source, need))
+      .map(({ pins }): Pins => new Map([...pins].filter(([leaf]) => concerns(leaf))));
+    return fewest(node, wanted).map((pins) => ({ source, query: queryOf(node, pins) }));
+  });
+}
+
+/** The answers may overlap, and the entries of a list without keys could then not be told apart. */
+function fewest(node: SchemaNode, wanted: readonly Pins[]): Pins[] {
+  const covers = (wide: Pins, narrow: Pins): boolean => [...wide].every(([leaf, text]) => narrow.get(leaf) === text);
+  const most = node.kind === 'list' && node.keys.length === 0 ? 1 : MOST_QUESTIONS;
+  const kept: Pins[] = [];
+  for (const pins of wanted.toSorted((a, b) => a.size - b.size)) {
+    if (!kept.some((wide) => covers(wide, pins))) kept.push(pins);
+    if (kept.length > most) return [wanted.reduce(sharedPins)];
+  }
+  // A provider may well ignore all but its keys, and would then do the same work for each question.
+  const byKey = kept.every((pins) => [...pins.keys()].some((leaf) => leaf.isKey));
+  return byKey || kept.length < 2 ? kept : [kept.reduce(sharedPins)];
+}
+
+function queryOf(node: SchemaNode, pins: Pins): StateQuery {
+  const leaves = [...pins].filter(([leaf]) => !leaf.isKey).map(([leaf, text]) => [leaf.member, text] as const);
+  return { keys: keyLeaves(node).map((key) => pins.get(key)), leaves: Object.fromEntries(leaves) };
+}

@@ -1,0 +1,120 @@
+/** The read side of one store, on the datastore thread. The main thread calls its methods through `Reader`. */
+import { RpcError, View, type Branch } from '../../../yang/index.js';
+import type { Instance } from '../../binding.js';
+import type { PatchEdit, ReadRequest, WatchRequest } from '../../read/request.js';
+import type { DataAccess } from '../access/index.js';
+import type { Answers, Denials, Piece, Questions, ReadCalls, Refresh, SourceList, Waiting } from '../protocol.js';
+import type { StoreView } from '../store-view.js';
+import { Annotations } from './annotations.js';
+import { Observer } from './changes/observer.js';
+import { questionsFor, type Question, type Source } from './demand.js';
+import { Reply } from './reply.js';
+import { defaultsOf, treeNameOf } from './source.js';
+import { Grafter } from './state.js';
+import { StoreFilter } from './store-filter.js';
+import { JsonWriter, XmlWriter } from './writers.js';
+
+export class ReadService implements ReadCalls {
+  private sources: readonly Source[] | undefined;
+  private readonly waiting = new Map<number, (answers: Answers) => Piece>();
+  private readonly replies = new Map<number, Reply>();
+  private readonly observers = new Map<number, Observer>();
+  private lastId = 0;
+
+  constructor(
+    private readonly store: StoreView,
+    private readonly access: DataAccess,
+  ) {}
+
+  introduce(sources: SourceList): void {
+    this.sources = sources.map(({ path, members }, index) => ({ index, members, node: this.store.schema.node(path) }));
+  }
+
+  begin(user: string | undefined, request: ReadRequest): Piece | Waiting | undefined {
+    const { schema } = this.store;
+    const { source, filter, configFilter, format, indented, maxDepth } = request;
+    const withState = source === 'operational' || source === 'running-and-state';
+    if (withState && !this.sources) return undefined;
+    const config = this.store.tree(treeNameOf(request));
+    const rights = this.access.rightsOf(user);
+    const annotations = new Annotations(schema, request, config);
+    const selector = new StoreFilter(this.store, filter);
+    const finish = (tree: Branch): Piece => {
+      const { root } = new View(tree, defaultsOf(request), rights);
+      selector.select(root);
+      const writer =
+        format === 'json' ? new JsonWriter(schema, indented) : new XmlWriter(schema, annotations, indented);
+      return this.pieceOf(new Reply(root, writer, annotations, maxDepth), ++this.lastId);
+    };
+    if (!withState) return finish(config);
+
+    // A filter may test state even where only configuration is to be returned.
+    const wanted = ({ node }: Source): boolean =>
+      (node.config || configFilter !== true || filter !== undefined) && !rights?.deniesAll('read', node);
+    const questions = questionsFor(this.sources!.filter(wanted), selector.needs());
+    if (questions.length === 0) return finish(config);
+    const grafter = new Grafter(source === 'operational');
+    const graft = (tree: Branch, answer: string, at: number): Branch =>
+      grafter.graft(tree, questions[at]!.source.node, JSON.parse(answer) as Instance[]);
+    this.waiting.set(++this.lastId, (answers) => finish(answers.reduce(graft, config)));
+    return { id: this.lastId, questions: numbered(questions) };
+  }
+
+  supply(id: number, answers: Answers): Piece {
+    const resume = this.waiting.get(id) ?? lost();
+    this.waiting.delete(id);
+    return resume(answers);
+  }
+
+  more(id: number): Piece {
+    return this.pieceOf(this.replies.get(id) ?? lost(), id);
+  }
+
+  forget(id: number): void {
+    this.waiting.delete(id);
+    this.replies.delete(id);
+    this.observers.delete(id);
+  }
+
+  observe(user: string, request: WatchRequest): Waiting | undefined {
+    if (!this.sources) return undefined;
+    const observer = new Observer(this.store, this.sources, request, () => this.access.rightsOf(user));
+    this.observers.set(++this.lastId, observer);
+    return { id: this.lastId, questions: numbered(observer.questions) };
+  }
+
+  sample(id: number, refreshes: readonly Refresh[]): boolean {
+    return (this.observers.get(id) ?? lost()).sample(refreshes);
+  }
+
+  takeEdits(id: number): PatchEdit[] {
+    return (this.observers.get(id) ?? lost()).takeEdits();
+  }
+
+  takeContents(id: number, most: number): string {
+    return (this.observers.get(id) ?? lost()).takeContents(most);
+  }
+
+  moduleText(name: string, revision: string | undefined): string | undefined {
+    return this.store.libyang.modules.textOf(name, revision);
+  }
+
+  denials(): Denials {
+    return this.access.denied;
+  }
+
+  private pieceOf(reply: Reply, id: number): Piece {
+    this.replies.delete(id);
+    const text = reply.next();
+    if (reply.done) return { text };
+    this.replies.set(id, reply);
+    return { text, id };
+  }
+}
+
+const numbered = (questions: readonly Question[]): Questions =>
+  questions.map(({ source, query }) => [source.index, query]);
+
+function lost(): never {
+  throw new RpcError({ tag: 'operation-failed', message: 'the read was lost when the datastore thread restarted' });
+}

@@ -1,0 +1,124 @@
+/** Puts the instances that providers supply into a tree. What they do not touch stays shared with it. */
+import {
+  Branch,
+  entryId,
+  fromJson,
+  isStructural,
+  OrderedEntries,
+  route,
+  SortedEntries,
+  withChanges,
+  type Entries,
+  type EntryChange,
+  type Scalar,
+  type SchemaNode,
+  type Value,
+} from '../../../yang/index.js';
+import type { Instance } from '../../binding.js';
+
+const JSON_NUMBER = /^u?int(8|16|32)$/;
+
+/** The value whose canonical text this is. */
+export function scalarOf(leaf: SchemaNode, text: string): Scalar {
+  if (leaf.type === 'boolean') return text === 'true';
+  return JSON_NUMBER.test(leaf.type ?? '') ? Number(text) : text;
+}
+
+export class Grafter {
+  /** `inUse`: where a provider supplies a leaf that is also configured, its value wins, as it does in operational. */
+  constructor(private readonly inUse: boolean) {}
+
+  graft(tree: Branch, node: SchemaNode, instances: readonly Instance[]): Branch {
+    return instances.length === 0 ? tree : this.below(tree, route(node), 0, instances);
+  }
+
+  /** `used` counts the keys of the lists down to `branch`. */
+  private below(branch: Branch, steps: readonly SchemaNode[], used: number, instances: readonly Instance[]): Branch {
+    const [step, ...rest] = steps;
+    if (!step) return instances.reduce((all, { value }) => this.merge(all, fromJson(all.schema, value)), branch);
+    if (step.kind === 'container') {
+      const filled = this.below(branch.container(step) ?? emptyIn(branch, step), rest, used, instances);
+      return withValue(branch, step, isStructural(step) && filled.isEmpty ? undefined : filled);
+    }
+    const end = used + step.keys.length;
+    const entries = branch.entries(step);
+    if (rest.length === 0) {
+      const supplied = instances.map(({ keys, value }) => withKeys(fromJson(step, value), keys, used));
+      return withValue(branch, step, this.mergeEntries(step, entries, supplied));
+    }
+    const changes = Array.from(groupByKeys(instances, used, end), (group): EntryChange => {
+      const { keys } = group[0]!;
+      const old = entries?.find(keys.slice(used, end));
+      return [old, this.below(old ?? withKeys(new Branch(step), keys, used), rest, end, group)];
+    });
+    return withValue(branch, step, changed(step, entries, changes));
+  }
+
+  merge(base: Branch, supplied: Branch): Branch {
+    const values = base.schema.children.map((child) => {
+      const [old, value] = [base.get(child), supplied.get(child)];
+      if (value === undefined) return old;
+      if (child.kind === 'container') {
+        const container = (old as Branch | undefined) ?? (child.config ? emptyIn(base, child) : undefined);
+        return container ? this.merge(container, value as Branch) : value;
+      }
+      if (old === undefined) return value;
+      if (child.keys.length > 0) return this.mergeEntries(child, old as Entries, [...(value as Entries)]);
+      return child.config && (child.isKey || !this.inUse) ? old : value;
+    });
+    return new Branch(base.schema, values, base.active);
+  }
+
+  private mergeEntries(list: SchemaNode, entries: Entries | undefined, supplied: Branch[]): Entries | undefined {
+    if (list.keys.length === 0) return new OrderedEntries([...(entries ?? []), ...supplied]);
+    const changes = new Map<string, EntryChange>();
+    for (const entry of supplied) {
+      const { keys } = entry;
+      const id = entryId(keys);
+      const old = entries?.find(keys);
+      const base = changes.get(id)?.[1] ?? old;
+      changes.set(id, [old, base ? this.merge(base, entry) : entry]);
+    }
+    return changed(list, entries, [...changes.values()]);
+  }
+}
+
+/** A provider's list is kept in the order of its keys, which does not depend on how many questions brought it. */
+export function changed(
+  list: SchemaNode,
+  entries: Entries | undefined,
+  changes: readonly EntryChange[],
+): Entries | undefined {
+  if (list.config || entries instanceof OrderedEntries) return withChanges(list, entries, changes);
+  const sorted = ((entries as SortedEntries | undefined) ?? SortedEntries.none).with(changes);
+  return sorted.size > 0 ? sorted : undefined;
+}
+
+/** A container without presence goes by its parent's word on which conditional defaults exist. */
+function emptyIn(parent: Branch, container: SchemaNode): Branch {
+  return container.presence ? new Branch(container) : new Branch(container, [], parent.active);
+}
+
+export function withValue(branch: Branch, child: SchemaNode, value: Value | undefined): Branch {
+  const values = [...branch.values];
+  values[child.index] = value;
+  return new Branch(branch.schema, values, branch.active);
+}
+
+export function withKeys(entry: Branch, keys: readonly string[], used: number): Branch {
+  return entry.schema.keys.reduce((filled, key, at) => {
+    if (filled.get(key) !== undefined) return filled;
+    const text = keys[used + at];
+    if (text === undefined) throw new Error(`an instance lacks the key ${key.path}`);
+    return withValue(filled, key, scalarOf(key, text));
+  }, entry);
+}
+
+function groupByKeys(instances: readonly Instance[], start: number, end: number): Iterable<Instance[]> {
+  const groups = new Map<string, Instance[]>();
+  for (const instance of instances) {
+    const id = entryId(instance.keys.slice(start, end));
+    if (!groups.get(id)?.push(instance)) groups.set(id, [instance]);
+  }
+  return groups.values();
+}

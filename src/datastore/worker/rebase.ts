@@ -1,0 +1,112 @@
+/** Carries a set of changes over to another tree. The cost follows the changes. */
+import {
+  Branch,
+  changedEntries,
+  compareScalars,
+  differences,
+  entriesOf,
+  entryId,
+  rivalsOf,
+  sameItems,
+  unlessEmpty,
+  withChanges,
+  withValues,
+  type Difference,
+  type Entries,
+  type EntryChange,
+  type Scalar,
+  type SchemaNode,
+  type Value,
+} from '../../yang/index.js';
+
+/** `onto` with what was done to `base` to make `changed`. Where both changed a node, `changed` wins. */
+export function rebase(base: Branch, changed: Branch, onto: Branch): Branch {
+  const { children } = base.schema;
+  const values = children.map((node) => rebaseValue(node, base.get(node), changed.get(node), onto.get(node)));
+  for (const node of children) {
+    const isWritten = node.cases.length > 0 && values[node.index] !== undefined && changed.get(node) !== base.get(node);
+    if (isWritten) for (const rival of rivalsOf(node)) values[rival.index] = undefined;
+  }
+  return withValues(onto, values);
+}
+
+/**
+ * Like `rebase`, but undefined if the result would have more or less than those changes: an entry or an order that only
+ * `base` has, or what `onto` has of an entry that was made anew.
+ */
+export function rebaseAlone(base: Branch, changed: Branch, onto: Branch): Branch | undefined {
+  const placeOf = ({ node, keys }: Pick<Difference, 'node' | 'keys'>): string => JSON.stringify([node.id, keys]);
+  const own = new Map(Array.from(differences(base, changed), (each) => [placeOf(each), each.kind]));
+  for (const { kind, node, keys, before } of differences(onto, base)) {
+    if (!node.userOrdered && !(before instanceof Branch)) continue;
+    // A move gives the whole list an order, which fits only the entries and the order of `base`.
+    const list = kind === 'move' ? keys : keys.slice(0, -(node.keys.length || 1));
+    if (own.get(placeOf({ node, keys: list })) === 'move' || own.get(placeOf({ node, keys })) === 'create')
+      return undefined;
+  }
+  const result = rebase(base, changed, onto);
+  for (const difference of differences(onto, result)) if (!own.has(placeOf(difference))) return undefined;
+  return result;
+}
+
+function rebaseValue(
+  node: SchemaNode,
+  base: Value | undefined,
+  changed: Value | undefined,
+  onto: Value | undefined,
+): Value | undefined {
+  if (changed === base) return onto;
+  if (onto === base) return changed;
+  if (node.kind === 'container') return rebaseBranch(node, base as Branch, changed as Branch, onto as Branch);
+  if (node.kind === 'list') return rebaseList(node, base as Entries, changed as Entries, onto as Entries);
+  if (node.kind !== 'leaf-list') return changed;
+  const items = rebaseOrder((base ?? []) as Scalar[], (changed ?? []) as Scalar[], (onto ?? []) as Scalar[]);
+  return items.length === 0 ? undefined : node.userOrdered ? items : items.sort(compareScalars);
+}
+
+function rebaseBranch(
+  node: SchemaNode,
+  base: Branch | undefined,
+  changed: Branch | undefined,
+  onto: Branch | undefined,
+): Branch | undefined {
+  const blank = new Branch(node);
+  if (node.kind === 'container' && !node.presence)
+    return unlessEmpty(rebase(base ?? blank, changed ?? blank, onto ?? blank));
+  if (changed && onto) return rebase(base ?? blank, changed, onto);
+  // A change inside something that has since been deleted brings it back whole.
+  return changed && (!base || differences(base, changed).next().done === false) ? changed : undefined;
+}
+
+function rebaseList(
+  list: SchemaNode,
+  base: Entries | undefined,
+  changed: Entries | undefined,
+  onto: Entries | undefined,
+): Entries | undefined {
+  const changes = changedEntries(base, changed).map(([before, after]): EntryChange => {
+    const current = onto?.find((before ?? after)!.keys);
+    return [current, rebaseBranch(list, before, after, current)];
+  });
+  const entries = withChanges(
+    list,
+    onto,
+    changes.filter(([before, after]) => before !== after),
+  );
+  if (!list.userOrdered || !entries) return entries;
+  const idsOf = (some: Entries | undefined): string[] => Array.from(some ?? [], (entry) => entryId(entry.keys));
+  const order = rebaseOrder(idsOf(base), idsOf(changed), idsOf(entries));
+  return entriesOf(
+    list,
+    order.flatMap((id) => entries.find([id]) ?? []),
+  );
+}
+
+/** If the change only added at the end and deleted, the order is that of `onto`. Otherwise it is its own. */
+function rebaseOrder<Item>(base: readonly Item[], changed: readonly Item[], onto: readonly Item[]): Item[] {
+  const [had, has, current] = [new Set(base), new Set(changed), new Set(onto)];
+  const kept = onto.filter((item) => has.has(item) || !had.has(item));
+  const added = changed.filter((item) => !had.has(item));
+  if (sameItems([...base.filter((item) => has.has(item)), ...added], changed)) return [...new Set([...kept, ...added])];
+  return [...new Set([...changed.filter((item) => current.has(item) || !had.has(item)), ...kept])];
+}

@@ -1,0 +1,95 @@
+/** How a tree is cut into records: one for the root, and one for each entry of a list that the system orders. */
+import {
+  changedEntries,
+  differsBesides,
+  perNode,
+  subtree,
+  toJson,
+  type Branch,
+  type JsonObject,
+  type Keys,
+  type SchemaPath,
+} from '../../../yang/index.js';
+
+/** A list that the user orders stays in its parent's record, with all that is in it, and so keeps its order. */
+const hasOwnRecords = perNode(
+  (node) => node.kind === 'list' && node.config && node.lists.every((list) => !list.userOrdered),
+);
+const leadsToRecords = perNode((node) => subtree(node).some(hasOwnRecords));
+const BODY = { omit: hasOwnRecords };
+
+export interface StoredRecord {
+  /** Those of the lists above it, and its own. */
+  readonly keys: Keys;
+  /** RFC 7951 JSON, without the lists that have records of their own. */
+  readonly body: unknown;
+}
+
+/** The bodies of a record. One is undefined if it is created or deleted. */
+export interface RecordChange {
+  /** The path of its list. The root has the empty path. */
+  readonly list: SchemaPath;
+  readonly keys: Keys;
+  readonly before: unknown;
+  readonly after: unknown;
+}
+
+const bodyOf = (branch: Branch | undefined): JsonObject | undefined => branch && toJson(branch, BODY);
+
+/** The records that differ between two trees. */
+export function* changedRecords(
+  before: Branch | undefined,
+  after: Branch | undefined,
+  keys: Keys = [],
+): Generator<RecordChange> {
+  const { schema } = (before ?? after)!;
+  if (schema.kind !== 'container' && differsBesides(before, after, hasOwnRecords)) {
+    yield { list: schema.path, keys, before: bodyOf(before), after: bodyOf(after) };
+  }
+  for (const child of schema.children) {
+    if (before?.get(child) === after?.get(child) || !leadsToRecords(child)) continue;
+    if (child.kind === 'container') yield* changedRecords(before?.container(child), after?.container(child), keys);
+    else if (!before?.get(child))
+      for (const entry of after!.entries(child)!) yield* changedRecords(undefined, entry, keys.concat(entry.keys));
+    else
+      for (const [old, entry] of changedEntries(before.entries(child), after?.entries(child))) {
+        yield* changedRecords(old, entry, keys.concat((old ?? entry)!.keys));
+      }
+  }
+}
+
+/** Puts records together as one RFC 7951 document. It needs no schema, since that may have changed. */
+export class Assembly {
+  private readonly byList = new Map<SchemaPath, readonly StoredRecord[]>();
+
+  add(list: SchemaPath, records: readonly StoredRecord[]): void {
+    if (records.length > 0) this.byList.set(list, records);
+  }
+
+  finish(): JsonObject {
+    const root = (this.byList.get('')?.[0]?.body ?? {}) as JsonObject;
+    for (const [list, records] of this.byList) {
+      if (list === '') continue;
+      const outer =
+        [...this.byList.keys()]
+          .filter((other) => list.startsWith(`${other}/`))
+          .sort()
+          .at(-1) ?? '';
+      const parents = outer ? this.byList.get(outer)! : [{ keys: [], body: root }];
+      const bodies = new Map(parents.map(({ keys, body }) => [keys.join('\0'), body as JsonObject]));
+      const steps = list.slice(outer.length + 1).split('/');
+      for (const { keys, body } of records) {
+        const parent = bodies.get(keys.slice(0, parents[0]!.keys.length).join('\0'))!;
+        const holder = steps.slice(0, -1).reduce((object, step) => memberOf<JsonObject>(object, step, {}), parent);
+        memberOf<unknown[]>(holder, steps.at(-1)!, []).push(body);
+      }
+    }
+    return root;
+  }
+}
+
+/** A node may be called `constructor` or `__proto__`. */
+function memberOf<Member>(object: JsonObject, name: string, initial: Member): Member {
+  if (!Object.hasOwn(object, name)) Object.defineProperty(object, name, { value: initial, enumerable: true });
+  return object[name] as Member;
+}

@@ -1,0 +1,169 @@
+/**
+ * The configuration on disk. A save appends only the records that changed. Once half of the journal is needless, a new
+ * one is written between the edits. See docs/storage.md.
+ */
+import fs from 'node:fs';
+import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+import { tellsOfDescriptors } from '../../../common/descriptors.js';
+import { InputError, messageOf } from '../../../common/errors.js';
+import { DraftFile, flushDirectory } from '../../../common/files.js';
+import { damaged, readManifest, writeManifest } from '../../../common/manifest.js';
+import { RpcError, type Branch } from '../../../yang/index.js';
+import type { Remembered } from '../protocol.js';
+import { DamagedJournal, Draft, Journal, readJournal, UnretractedWrite } from './journal.js';
+import { LineReader, LineWriter, rememberedChanges, type Contents } from './lines.js';
+import { changedRecords } from './records.js';
+
+const JOURNAL = 'config.jsonl';
+const journalFile = (dataDir: string): string => path.join(dataDir, JOURNAL);
+
+/** Less is not worth a new file. */
+const LEAST_WASTE = 1024 * 1024;
+/** What a compaction writes in one turn of the event loop: about a millisecond's work. */
+const SLICE_LINES = 250;
+
+const NOTHING: Remembered = new Map();
+
+export class Storage {
+  private readonly remembered: Map<string, string>;
+  private modules: string | undefined;
+  private compaction: Promise<void> | undefined;
+  private trouble: string | undefined;
+  private closed = false;
+
+  private constructor(
+    private readonly dataDir: string,
+    private readonly journal: Journal,
+    private waste: number,
+    { remembered, modules }: Contents,
+  ) {
+    this.remembered = new Map(remembered);
+    this.modules = modules;
+  }
+
+  /** `readOnly` gives no Storage, and nothing at all if there is no store. Throws an InputError if it cannot be used. */
+  static open(dataDir: string, models: string, readOnly: boolean): { storage?: Storage; contents?: Contents } {
+    const file = journalFile(dataDir);
+    const manifest = readManifest(dataDir);
+    try {
+      if (!fs.existsSync(file)) {
+        if (manifest) throw damaged(dataDir, `${JOURNAL} is missing`);
+        if (readOnly) return {};
+        createEmpty(file);
+        // The manifest says that there is a journal, so it must not reach the disk first.
+        flushDirectory(dataDir);
+      }
+      const reader = new LineReader();
+      const length = readJournal(file, (lines, start) => reader.read(lines, start));
+      const contents = reader.finish();
+      if (!manifest && contents.configuration) throw damaged(dataDir, 'store.json is missing');
+      if (manifest?.models !== models && Object.keys(contents.configuration ?? {}).length > 0) {
+        throw new InputError(
+          `${dataDir} holds a configuration in the ${manifest!.models} models; give --models ${manifest!.models}, or another --data-dir`,
+        );
+      }
+      if (readOnly) return { contents };
+      if (manifest?.models !== models) writeManifest(dataDir, models);
+      DraftFile.remove(file);
+      return { storage: new Storage(dataDir, new Journal(file, length), reader.waste, contents), contents };
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      if (error instanceof DamagedJournal) throw damaged(dataDir, `${JOURNAL} ${error.message}`);
+      throw new InputError(`cannot use the data directory ${dataDir}: ${messageOf(error)}`);
+    }
+  }
+
+  /**
+   * `before` must be what is stored. If that was under other modules, every record is written anew. Throws an RpcError,
+   * and changes nothing, if the disk refuses.
+   */
+  save(before: Branch, after: Branch, remembered: Remembered, modules: string): void {
+    const isRewrite = modules !== this.modules;
+    const changes = [...rememberedChanges(this.remembered, remembered)];
+    if (before === after && changes.length === 0 && !isRewrite) return;
+    const writer = new LineWriter();
+    const lines = isRewrite
+      ? writer.linesOf(
+          [changedRecords(undefined, after), rememberedChanges(NOTHING, this.remembered), changes],
+          modules,
+        )
+      : writer.linesOf([changedRecords(before, after), changes]);
+    const waste = isRewrite ? this.journal.length : this.waste;
+    try {
+      this.journal.append(lines);
+    } catch (error) {
+      const outcome = error instanceof UnretractedWrite ? 'was not made, but a restart may find it' : 'was not made';
+      const cause = tellsOfDescriptors(error)
+        ? 'no file can be opened'
+        : `the disk of ${this.dataDir} is full or failing`;
+      const message = `The change ${outcome}: ${cause} (${messageOf(error)})`;
+      throw new RpcError({ tag: 'resource-denied', message });
+    }
+    for (const [key, value] of remembered) {
+      if (value === undefined) this.remembered.delete(key);
+      else this.remembered.set(key, value);
+    }
+    this.modules = modules;
+    this.waste = waste + writer.waste;
+    if (this.waste > Math.max(LEAST_WASTE, this.journal.length / 2))
+      this.compaction ??= this.compact(after).finally(() => (this.compaction = undefined));
+  }
+
+  /** The stored values of these keys. */
+  recall(keys: Iterable<string>): Remembered {
+    return new Map(Array.from(keys, (key) => [key, this.remembered.get(key)]));
+  }
+
+  /** Why the last compaction failed. It is told once. */
+  takeTrouble(): string | undefined {
+    const { trouble } = this;
+    this.trouble = undefined;
+    return trouble;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.compaction;
+    this.journal.close();
+  }
+
+  /** The tree never changes, so it can be written at leisure. The saves made meanwhile are then copied after it. */
+  private async compact(tree: Branch): Promise<void> {
+    const { journal, modules } = this;
+    const start = journal.length;
+    this.waste = 0;
+    // A value that changes meanwhile may be written in either state, as the copied saves put it right.
+    const changes = [changedRecords(undefined, tree), rememberedChanges(NOTHING, this.remembered)];
+    let draft: Draft | undefined;
+    try {
+      await nextTurn();
+      draft = new Draft(journal.file);
+      const slice: string[] = [];
+      for (const line of new LineWriter().linesOf(changes, modules)) {
+        if (slice.push(line) < SLICE_LINES) continue;
+        draft.append(slice.splice(0));
+        await nextTurn();
+        if (this.closed) return;
+      }
+      draft.append(slice);
+      await draft.flush();
+      journal.replaceWith(draft, start);
+    } catch (error) {
+      this.trouble = messageOf(error);
+      // The journal is whole, so nothing is lost. Another try comes when as much again is needless.
+    } finally {
+      draft?.close();
+    }
+  }
+}
+
+function createEmpty(file: string): void {
+  const draft = new Draft(file);
+  try {
+    draft.publish();
+  } finally {
+    draft.close();
+  }
+}

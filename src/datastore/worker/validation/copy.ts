@@ -1,0 +1,82 @@
+/** Copies a scope into a libyang tree. */
+import { TOP, type NodeHandle, type ScratchTree } from '../../../libyang-wasm/index.js';
+import { route, type Branch, type Scalar, type SchemaNode } from '../../../yang/index.js';
+import { hasConditions, type Given } from './conditions.js';
+import type { Place } from './places.js';
+import type { Scope } from './scope.js';
+
+export class Copy {
+  /** The entries that a `when` may remove or change, by the branch that holds their list. */
+  private readonly conditional = new Map<Branch, (readonly [Branch, NodeHandle])[]>();
+  private readonly handles = new Map<Branch, NodeHandle>();
+
+  constructor(
+    private readonly scratch: ScratchTree,
+    private readonly scope: Scope,
+  ) {}
+
+  readonly given: Given = (holder, list) =>
+    this.conditional.get(holder)?.filter(([entry]) => entry.schema === list) ?? [];
+
+  /** Returns the id of a top-level node of each module in the scope. */
+  addRoot(): number[] {
+    const { modules, root } = this.scope;
+    const tops = root.branch.schema.children.filter((top) => modules.has(top.module));
+    this.addChildren(root.branch, TOP, root.branch, tops);
+    return Array.from(modules.values(), ({ id }) => id);
+  }
+
+  /** It follows `addRoot`. `place` is the nearest above the operation. */
+  addOperation(place: Place, input: Branch): NodeHandle {
+    let parent = this.handles.get(place.branch) ?? TOP;
+    for (const { id } of route(input.schema.parent!, place.branch.schema)) {
+      parent = this.scratch.instances(parent, id)[0] ?? this.scratch.addInner(parent, id);
+    }
+    const handle = this.scratch.addInner(parent, input.schema.id);
+    this.addChildren(input, handle, undefined);
+    return handle;
+  }
+
+  /** Whether the operation is still there, once conditions are resolved. */
+  holds(place: Place, operation: SchemaNode): boolean {
+    const entries = new Set<NodeHandle | undefined>();
+    for (let above = place; above.parent; above = above.parent) entries.add(this.handles.get(above.branch));
+    let handle: NodeHandle | undefined = TOP;
+    for (const { id, kind } of route(operation)) {
+      handle = this.scratch.instances(handle, id).find((each) => kind !== 'list' || entries.has(each));
+      if (handle === undefined) return false;
+    }
+    return true;
+  }
+
+  /** `body` is the entry or root that the branch is in. The input of an operation has none, and is copied whole. */
+  private addChildren(
+    branch: Branch,
+    handle: NodeHandle,
+    body: Branch | undefined,
+    children = branch.schema.children,
+  ): void {
+    const { scratch } = this;
+    for (const child of children) {
+      const value = branch.get(child);
+      if (value === undefined) continue;
+      if (child.kind === 'leaf') scratch.addTerm(handle, child.id, value as Scalar);
+      else if (child.kind === 'leaf-list')
+        for (const item of value as Scalar[]) scratch.addTerm(handle, child.id, item);
+      else if (child.kind === 'container') this.addChildren(value as Branch, scratch.addInner(handle, child.id), body);
+      else if (child.kind === 'list') this.addEntries(branch, handle, body, child);
+      else scratch.addInner(handle, child.id);
+    }
+  }
+
+  private addEntries(holder: Branch, parent: NodeHandle, body: Branch | undefined, list: SchemaNode): void {
+    const conditional = hasConditions(list) ? (this.conditional.get(holder) ?? []) : undefined;
+    if (conditional) this.conditional.set(holder, conditional);
+    for (const entry of body ? this.scope.entriesOf(body, list) : holder.entries(list)!) {
+      const handle = this.scratch.addInner(parent, list.id);
+      this.handles.set(entry, handle);
+      conditional?.push([entry, handle]);
+      this.addChildren(entry, handle, body && entry);
+    }
+  }
+}

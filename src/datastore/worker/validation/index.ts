@@ -1,0 +1,171 @@
+/**
+ * Validation whose cost follows the change. libyang is the only judge, but it is shown only the bodies that the change
+ * can affect (seeds.ts) and what their constraints read (scope.ts), a batch at a time. See docs/validation.md.
+ */
+import { TOP, type Libyang, type ScratchTree, type YangError } from '../../../libyang-wasm/index.js';
+import { throwAll, type Branch, type ErrorDetail, type Module, type Schema } from '../../../yang/index.js';
+import { Findings, hasConditions, type Removal, type Shown } from './conditions.js';
+import { Copy } from './copy.js';
+import { falseCondition, toDetail } from './errors.js';
+import { entriesIn, topOf, type Place } from './places.js';
+import { Reach } from './reach.js';
+import { Scope } from './scope.js';
+import { seedsOf, type Seed } from './seeds.js';
+import { hasShape, Shapes } from './shapes.js';
+import { Unions } from './unions.js';
+
+export interface Verdict {
+  /** Without the nodes whose `when` is false, and knowing which defaults are in use. */
+  readonly tree: Branch;
+  readonly removals: readonly Removal[];
+  readonly errors: readonly ErrorDetail[];
+}
+
+export interface ValidationOptions {
+  /** RFC 7950 §8.3.3: the candidate's other constraints wait for its commit. */
+  readonly conditionsOnly?: boolean;
+  /** `before` is empty and was never judged. Modules without data are let off, or an agent could not start empty. */
+  readonly first?: boolean;
+  /** The values came as JSON, whose types count in a union (RFC 7951 §6.10). */
+  readonly jsonTypes?: boolean;
+  /** Shows libyang the whole tree at once. Tests hold the scoped result against this one. */
+  readonly whole?: boolean;
+}
+
+/** Entries in one scratch tree. libyang searches a top-level list entry by entry, so batches are kept small. */
+const BATCH = 200;
+/** No constraint takes long on so few. */
+const FEW_NODES = 100;
+
+export class Validator {
+  private readonly shapes = new Shapes();
+
+  constructor(
+    private readonly libyang: Libyang,
+    private readonly schema: Schema,
+    private readonly reach = new Reach(schema),
+    private readonly batch = BATCH,
+  ) {}
+
+  /** `before` must be a tree that an earlier verdict gave. */
+  validate(before: Branch, after: Branch, options: ValidationOptions = {}): Verdict {
+    const removals: Removal[] = [];
+    for (let tree = after; ;) {
+      const findings = new Findings();
+      const errors = new Map<string, YangError>();
+      for (const scope of this.scopes(before, tree, options)) {
+        for (const error of this.judge(before, scope, findings, options))
+          errors.set(`${error.path} ${error.message}`, error);
+        if (errors.size === 0 && !findings.changesData && !options.conditionsOnly) this.shapes.prove(scope.entries);
+      }
+      tree = findings.applyTo(tree, removals);
+      if (findings.changesData) continue;
+      const details = Array.from(errors.values(), (error) => toDetail(this.schema, error, options.jsonTypes));
+      return { tree, removals, errors: details };
+    }
+  }
+
+  /**
+   * Returns the input with its defaults known, or throws. The tree must hold the ancestors of an action, and `entries`
+   * are the keys of each list among them.
+   */
+  validateInput(tree: Branch, input: Branch, entries: readonly (readonly string[])[]): Branch {
+    const operation = input.schema;
+    const root: Place = { branch: tree, parent: undefined };
+    const place = operation.lists.reduce(
+      (parent, list, depth) => ({ branch: entriesIn(parent.branch, list)!.find(entries[depth]!)!, parent }),
+      root,
+    );
+    const scope = new Scope(this.reach, root);
+    scope.add({ place, top: operation.kind === 'action' ? topOf(operation) : undefined });
+    scope.addReadBy(input, place);
+    const findings = new Findings();
+    const result = this.withCopy(scope, true, (scratch, copy, modules) => {
+      const handle = copy.addOperation(place, input);
+      const keys = entries.flat();
+      const errors = scratch.resolveConditions(modules);
+      if (!copy.holds(place, operation)) throwAll([falseCondition({ node: operation, keys })]);
+      const removals: Removal[] = [];
+      findings.read(this.shown(scratch, copy), input, handle);
+      const settled = findings.applyTo(input, removals, keys);
+      throwAll(removals.map(falseCondition));
+      if (findings.changesData) return settled;
+      throwAll([...errors, ...scratch.validateOperation(handle)].map((error) => toDetail(this.schema, error)));
+      return settled;
+    });
+    return findings.changesData ? this.validateInput(tree, result, entries) : result;
+  }
+
+  private shown(scratch: ScratchTree, { given }: Copy, jsonTypes?: boolean): Shown {
+    return { scratch, given, unions: new Unions(scratch, this.libyang.values, jsonTypes) };
+  }
+
+  /** `modules` has the id of a top-level node of each module in the scope. */
+  private withCopy<Result>(
+    scope: Scope,
+    hasInput: boolean,
+    use: (scratch: ScratchTree, copy: Copy, modules: number[]) => Result,
+  ): Result {
+    return this.libyang.withTree((scratch) => {
+      const copy = new Copy(scratch, scope);
+      const modules = copy.addRoot();
+      return this.libyang.watched(scratch.size > FEW_NODES || hasInput, () => use(scratch, copy, modules));
+    });
+  }
+
+  private *scopes(
+    before: Branch,
+    after: Branch,
+    { first, whole, conditionsOnly }: ValidationOptions,
+  ): Generator<Scope> {
+    const root: Place = { branch: after, parent: undefined };
+    let scope = new Scope(this.reach, root);
+    if (whole) {
+      scope.addEverything();
+      yield scope;
+      return;
+    }
+    const everyModule = (first ? this.schema.root.children : [])
+      .filter((top) => top.config)
+      .map((top): Seed => ({ place: root, top }));
+    const judged = new Set<Branch>();
+    const isSettled = (entry: Branch): boolean => (conditionsOnly ? hasShape(entry) : this.shapes.isProven(entry));
+    let seeds = 0;
+    for (const seed of everyModule.concat(seedsOf(this.reach, before, after))) {
+      const { branch } = seed.place;
+      if (!seed.list && seed.place.parent && (judged.has(branch) || isSettled(branch))) continue;
+      scope.add(seed);
+      // A list that every entry needs would come again with each batch, so the batches grow to its size.
+      if (++seeds < Math.max(this.batch, scope.bulk)) continue;
+      yield scope;
+      if (scope.bulk > 0) for (const entry of scope.entries) judged.add(entry);
+      [scope, seeds] = [new Scope(this.reach, root), 0];
+    }
+    if (seeds > 0) yield scope;
+  }
+
+  private judge(
+    before: Branch,
+    scope: Scope,
+    findings: Findings,
+    { conditionsOnly, first, jsonTypes }: ValidationOptions,
+  ): YangError[] {
+    const tree = scope.root.branch;
+    const tops = tree.schema.children.filter((top) => scope.modules.has(top.module));
+    if (conditionsOnly && !tops.some(hasConditions)) return [];
+    return this.withCopy(scope, false, (scratch, copy, modules) => {
+      const errors = scratch.resolveConditions(modules);
+      findings.read(this.shown(scratch, copy, jsonTypes), tree, TOP, tops);
+      if (conditionsOnly || findings.changesData) return errors;
+      const hasData = (module: Module, root: Branch): boolean =>
+        tops.some((top) => top.module === module && root.get(top) !== undefined);
+      const isLetOff = (module: Module): boolean =>
+        (first === true || module.optional === true) && !hasData(module, tree) && !hasData(module, before);
+      const judged = [...scope.modules.values()].filter(({ module }) => !isLetOff(module));
+      const letOff = [...scope.modules.keys()].filter(isLetOff).map(({ name }) => `/${name}:`);
+      // References are checked in every module, those of defaults too.
+      const faults = scratch.validate(judged.map(({ id }) => id));
+      return errors.concat(faults.filter(({ path }) => !letOff.some((top) => path?.startsWith(top))));
+    });
+  }
+}

@@ -1,0 +1,173 @@
+/**
+ * A part of a tree that libyang can judge by itself: whole bodies, with their ancestors, and with all that their
+ * constraints read. So no constraint in it has another outcome than it has in the whole tree.
+ */
+import { perNode, subtree, type Branch, type Module, type Scalar, type SchemaNode } from '../../../yang/index.js';
+import { depthOf, eachPlace, entriesIn, placeAbove, scalarsIn, topOf, type Place } from './places.js';
+import type { Dependency, Reach } from './reach.js';
+import { applies, type Seed } from './seeds.js';
+
+/** What a body cannot be judged without. */
+interface Needs {
+  readonly dependencies: readonly Dependency[];
+  /** The lists whose number of entries matters to it. */
+  readonly counted: readonly SchemaNode[];
+}
+
+/** The nodes of a body from `node` down. A list is among them, but nothing in it is. */
+const bodyFrom = (node: SchemaNode): SchemaNode[] =>
+  !node.config ? [] : node.kind === 'list' ? [node] : [node, ...node.children.flatMap(bodyFrom)];
+
+const NO_ENTRIES: readonly Branch[] = [];
+const knownNeeds = new WeakMap<SchemaNode, Needs>();
+
+/** The top-level configuration of the module that a top-level node is in. */
+const topsBeside = perNode((top) =>
+  top.parent!.children.filter((other) => other.config && other.module === top.module),
+);
+
+export class Scope {
+  /** The modules whose top-level bodies are in it, each by its first node. */
+  readonly modules = new Map<Module, SchemaNode>();
+  /** The entries in it. */
+  readonly entries = new Set<Branch>();
+  /** How many entries are in it because a whole list was needed. */
+  bulk = 0;
+  private readonly chosen = new Map<Branch, Map<SchemaNode, Branch[] | 'all'>>();
+  private readonly followed = new Map<Branch, Set<SchemaNode>>();
+  private readonly unexamined: (readonly [Place, Needs])[] = [];
+  private isWhole = false;
+
+  constructor(
+    private readonly reach: Reach,
+    readonly root: Place,
+  ) {}
+
+  /** The entries of a list in a body that are in the scope. A whole list keeps its order. */
+  entriesOf(body: Branch, list: SchemaNode): Iterable<Branch> {
+    const chosen = this.isWhole ? 'all' : this.chosen.get(body)?.get(list);
+    return (chosen === 'all' ? entriesIn(body, list) : chosen) ?? NO_ENTRIES;
+  }
+
+  add({ place, top, list }: Seed): void {
+    if (top) this.addModule(top);
+    this.addPlace(place);
+    if (list) this.addList(place, list);
+    this.close();
+  }
+
+  addEverything(): void {
+    this.isWhole = true;
+    this.bulk = Infinity;
+    for (const top of this.root.branch.schema.children)
+      if (top.config) this.modules.set(top.module, topsBeside(top)[0]!);
+  }
+
+  /** What the input of an RPC or action reads. `place` is the nearest above the operation. */
+  addReadBy(input: Branch, place: Place): void {
+    for (const owner of subtree(input.schema)) {
+      for (const dependency of this.reach.dependenciesOf(owner)) this.follow(place, { ...dependency, byKey: false });
+    }
+    this.close();
+  }
+
+  private close(): void {
+    for (let next; !this.isWhole && (next = this.unexamined.pop());) {
+      const [place, { dependencies, counted }] = next;
+      for (const dependency of dependencies) if (applies(place.branch, dependency)) this.follow(place, dependency);
+      for (const list of counted) this.addSample(place, list);
+    }
+  }
+
+  private addModule(top: SchemaNode): void {
+    if (this.modules.has(top.module)) return;
+    const tops = topsBeside(top);
+    const first = tops[0] ?? top;
+    this.modules.set(top.module, first);
+    this.unexamined.push([this.root, this.needsOf(first, () => tops.flatMap(bodyFrom), this.root.branch.schema)]);
+  }
+
+  private addPlace(place: Place): void {
+    const { branch, parent } = place;
+    if (!parent || this.entries.has(branch)) return;
+    const list = branch.schema;
+    this.entries.add(branch);
+    if (parent.parent) this.addPlace(parent);
+    else this.addModule(topOf(list));
+    const lists = this.listsOf(parent);
+    const chosen = lists.get(list);
+    if (chosen === undefined) lists.set(list, [branch]);
+    else if (chosen !== 'all') chosen.push(branch);
+    const needs = this.needsOf(list.keys[0] ?? list, () => list.children.flatMap(bodyFrom), list);
+    if (needs.dependencies.length + needs.counted.length > 0) this.unexamined.push([place, needs]);
+  }
+
+  private listsOf({ branch }: Place): Map<SchemaNode, Branch[] | 'all'> {
+    let lists = this.chosen.get(branch);
+    if (!lists) this.chosen.set(branch, (lists = new Map<SchemaNode, Branch[] | 'all'>()));
+    return lists;
+  }
+
+  private addList(parent: Place, list: SchemaNode): void {
+    const lists = this.listsOf(parent);
+    if (lists.get(list) === 'all') return;
+    lists.set(list, 'all');
+    for (const branch of entriesIn(parent.branch, list) ?? []) {
+      this.addPlace({ branch, parent });
+      this.bulk++;
+    }
+  }
+
+  /** Enough entries to show the case that is chosen, and to meet or break the limits on their number. */
+  private addSample(parent: Place, list: SchemaNode): void {
+    const entries = entriesIn(parent.branch, list);
+    if (!entries) return;
+    if (entries.size > list.maxElements) return this.addList(parent, list);
+    let wanted = Math.max(list.minElements, Math.min(list.cases.length, 1));
+    for (const branch of entries) {
+      if (wanted-- <= 0) break;
+      this.addPlace({ branch, parent });
+    }
+  }
+
+  private follow(place: Place, { owner, target, pinned, byKey }: Dependency): void {
+    if (target.kind === 'root') return this.addEverything();
+    const from = placeAbove(place, pinned);
+    this.addModule(topOf(target));
+    if (depthOf(from) >= target.lists.length) return;
+    if (byKey) return this.addNamed(from, target.parent!, scalarsIn(place.branch, owner));
+    const last = target.lists.at(-1)!;
+    const followed = this.followed.get(from.branch) ?? new Set();
+    if (followed.has(last)) return;
+    this.followed.set(from.branch, followed.add(last));
+    for (let depth = depthOf(from); depth < target.lists.length; depth++) {
+      eachPlace(from, target.lists.slice(0, depth), (parent) => this.addList(parent, target.lists[depth]!));
+    }
+  }
+
+  private addNamed(from: Place, list: SchemaNode, keys: readonly Scalar[]): void {
+    eachPlace(from, list.parent!.lists, (parent) => {
+      for (const key of keys) {
+        const branch = entriesIn(parent.branch, list)?.find([key]);
+        if (branch) this.addPlace({ branch, parent });
+      }
+    });
+  }
+
+  /** `name` is a node that stands for this body and no other. */
+  private needsOf(name: SchemaNode, body: () => SchemaNode[], head: SchemaNode): Needs {
+    let needs = knownNeeds.get(name);
+    if (needs) return needs;
+    const nodes = body();
+    const leadsOut = ({ kind, owner, target, pinned }: Dependency): boolean => {
+      if (kind === 'unique' || (owner.kind === 'list' && owner !== head && kind !== 'when')) return false;
+      return target.kind === 'root' || target.lists.length > pinned || topOf(target).module !== topOf(owner).module;
+    };
+    const dependencies = [head, ...nodes].flatMap((node) => this.reach.dependenciesOf(node)).filter(leadsOut);
+    const counted = nodes.filter(
+      (node) => node.kind === 'list' && (node.minElements > 0 || node.maxElements < Infinity || node.cases.length > 0),
+    );
+    knownNeeds.set(name, (needs = { dependencies, counted }));
+    return needs;
+  }
+}

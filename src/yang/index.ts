@@ -1,0 +1,53 @@
+/**
+ * YANG, as both threads use it: the compiled schema (schema/), data trees that never change (tree/), their XML and JSON
+ * (codec/), a tree as one reader sees it (view/), the filters that select in a view (filter/, xpath/), and the rules of
+ * access (access/). Nothing here knows a datastore, a session or a thread.
+ */
+export { refusalOfOperation } from './access/operation.js';
+export { NACM, Policy, RECOVERY_USER, type NacmConfig } from './access/policy.js';
+export { Rights, type Access } from './access/rights.js';
+export { instanceAt, parseRulePath } from './access/rule-path.js';
+export { anydataJson, selfContained, withModuleNames } from './codec/anydata.js';
+export { parseElements, type Element } from './codec/elements.js';
+export { fromJson, toJson, type JsonObject } from './codec/json.js';
+export { childrenXml, declarationsXml, escapeXml, leafXml, nestedXml, openTag } from './codec/xml.js';
+export { compileFilter, type Filter } from './filter/compile.js';
+export { Deadline } from './filter/deadline.js';
+export { derivedFrom, Names, type Values } from './filter/names.js';
+export type { Need, Selector } from './filter/selector.js';
+export type { Keys, SchemaPath } from './names.js';
+export { RpcError, throwAll, type ErrorDetail } from './rpc-error.js';
+export {
+  isImplicit,
+  isLeaf,
+  isStructural,
+  isWithin,
+  keyLeaves,
+  perNode,
+  route,
+  subtree,
+  type Module,
+  type SchemaNode,
+} from './schema/node.js';
+export { whyOmitted } from './schema/omissions.js';
+export { instancePath, xpathLiteral } from './schema/paths.js';
+export { Schema } from './schema/schema.js';
+export { Branch, sameItems, textOf, type Entries, type Scalar, type Value } from './tree/branch.js';
+export { differences, differsBesides, type Difference } from './tree/diff.js';
+export {
+  changedEntries,
+  entriesOf,
+  entryId,
+  isReordered,
+  OrderedEntries,
+  SortedEntries,
+  withChanges,
+  type EntryChange,
+} from './tree/entries.js';
+export { compareScalars } from './tree/order.js';
+export { longestRise } from './tree/rise.js';
+export { rivalsOf, share, unlessEmpty, withValues } from './tree/share.js';
+export { DataNode, documentOrder } from './view/data-node.js';
+export { entriesWith, sharedPins, type Pins } from './view/pins.js';
+export { isDefault, View, type WithDefaults } from './view/view.js';
+export { XPathError } from './xpath/tokens.js';

@@ -1,0 +1,36 @@
+/** The values that a filter demands of leaves. They find entries by key, and spare the providers of state their work. */
+import type { SchemaNode } from '../schema/node.js';
+import { textOf, type Branch, type Entries, type Scalar } from '../tree/branch.js';
+import { SortedEntries } from '../tree/entries.js';
+import { compareKeys } from '../tree/order.js';
+
+/** The canonical text of each leaf. */
+export type Pins = ReadonlyMap<SchemaNode, string>;
+
+export const NO_PINS: Pins = new Map();
+
+export function joinPins(a: Pins, b: Pins): Pins {
+  if (a.size === 0 || b.size === 0) return a.size === 0 ? b : a;
+  return new Map([...a, ...b]);
+}
+
+/** What both demand. */
+export function sharedPins(a: Pins, b: Pins): Pins {
+  return a === b ? a : new Map([...a].filter(([leaf, text]) => b.get(leaf) === text));
+}
+
+/** The entries that have the pinned keys. A search finds them if those are all of the keys, or the first ones. */
+export function entriesWith(list: SchemaNode, entries: Entries, pins: Pins): Branch[] {
+  const keys = list.keys.map((key) => pins.get(key));
+  const free = keys.indexOf(undefined);
+  if (free < 0) {
+    const entry = entries.find(keys as string[]);
+    return entry ? [entry] : [];
+  }
+  const fits = (entry: Branch): boolean =>
+    keys.every((key, at) => key === undefined || key === textOf(entry.values[at] as Scalar));
+  if (!(entries instanceof SortedEntries)) return [...entries].filter(fits);
+  const order = (entry: Branch | undefined): number => compareKeys(entry!.values, keys, free);
+  const around = entries.chunks.filter((chunk) => order(chunk.at(-1)) >= 0 && order(chunk[0]) <= 0);
+  return around.flatMap((chunk) => chunk.filter(fits));
+}

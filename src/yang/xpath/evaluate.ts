@@ -1,0 +1,176 @@
+/** Evaluates an expression on a view (XPath 1.0 §2 and §3). */
+import type { Deadline } from '../filter/deadline.js';
+import type { Names } from '../filter/names.js';
+import type { SchemaNode } from '../schema/node.js';
+import type { DataNode } from '../view/data-node.js';
+import { Axes, namesNode, REVERSE_AXES } from './axes.js';
+import type { Context, Evaluation } from './context.js';
+import { FUNCTIONS } from './functions.js';
+import { pinsOf, simplified } from './predicates.js';
+import type { Expression, Operator, Step } from './syntax.js';
+import { booleanOf, isNodeSet, nodeSetOf, numberOf, textIn, type NodeSet, type Value } from './values.js';
+
+type Atom = string | number | boolean;
+
+const NUMERIC: Partial<Record<Operator, (a: number, b: number) => number | boolean>> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  div: (a, b) => a / b,
+  mod: (a, b) => a % b,
+  '<': (a, b) => a < b,
+  '<=': (a, b) => a <= b,
+  '>': (a, b) => a > b,
+  '>=': (a, b) => a >= b,
+};
+
+/** Remembers a function of two objects or strings. */
+function memo<A, B, Result>(compute: (a: A, b: B) => Result): (a: A, b: B) => Result {
+  const known = new Map<A, Map<B, Result>>();
+  return (a, b) => {
+    let inner = known.get(a);
+    if (!inner) known.set(a, (inner = new Map<B, Result>()));
+    if (!inner.has(b)) inner.set(b, compute(a, b));
+    return inner.get(b) as Result;
+  };
+}
+
+export class Evaluator implements Evaluation {
+  readonly axes: Axes;
+  private readonly pins = memo((step: Step, node: SchemaNode) => pinsOf(step, node, this.names));
+  private readonly canonical = memo((leaf: SchemaNode, text: string) => this.names.canonical(leaf, text));
+  private readonly named = memo(({ test }: Step, parent: SchemaNode) =>
+    this.root.view.members(parent).filter((child) => namesNode(test, child)),
+  );
+  private readonly steps = new Map<readonly Step[], readonly Step[]>();
+
+  constructor(
+    readonly root: DataNode,
+    readonly names: Names,
+    readonly deadline: Deadline,
+  ) {
+    this.axes = new Axes(deadline);
+  }
+
+  evaluateAt(expression: Expression, node: DataNode): Value {
+    return this.evaluate(expression, { node, position: 1, size: 1, current: node });
+  }
+
+  private evaluate(expression: Expression, context: Context): Value {
+    this.deadline.spend();
+    switch (expression.kind) {
+      case 'constant':
+        return expression.value;
+      case 'negate':
+        return -numberOf(this.evaluate(expression.operand, context), this.deadline);
+      case 'call': {
+        const args = expression.args.map((arg) => this.evaluate(arg, context));
+        return FUNCTIONS.get(expression.name)!.call(args, context, this);
+      }
+      case 'binary':
+        return this.binary(expression, context);
+      case 'filter': {
+        const nodes = nodeSetOf(this.evaluate(expression.operand, context), 'a predicate');
+        return this.filter(nodes, expression.predicates, context);
+      }
+      case 'path':
+        return this.path(expression, context);
+    }
+  }
+
+  private binary({ operator, left, right }: Expression & { kind: 'binary' }, context: Context): Value {
+    const a = this.evaluate(left, context);
+    if (operator === 'or') return booleanOf(a) || booleanOf(this.evaluate(right, context));
+    if (operator === 'and') return booleanOf(a) && booleanOf(this.evaluate(right, context));
+    const b = this.evaluate(right, context);
+    if (operator === '|') return this.axes.inDocumentOrder([...nodeSetOf(a, '|'), ...nodeSetOf(b, '|')]);
+    if (!/[<=>]/.test(operator)) return NUMERIC[operator]!(numberOf(a, this.deadline), numberOf(b, this.deadline));
+    if (operator === '=' || operator === '!=') {
+      const literal = [right, left].find((side) => side.kind === 'constant')?.value;
+      const nodes = [a, b].find(isNodeSet);
+      const holds = (node: DataNode): boolean => this.hasValue(node, literal as string) === (operator === '=');
+      if (typeof literal === 'string' && nodes) return nodes.some(holds);
+    }
+    const others = this.atoms(b, a);
+    return this.atoms(a, b).some((x) => others.some((y) => this.compare(operator, x, y)));
+  }
+
+  /** A literal is read as a value of the leaf's type, so that any spelling of an address or an identity matches. */
+  private hasValue(node: DataNode, literal: string): boolean {
+    return textIn(node, this.deadline) === (node.schema.type ? this.canonical(node.schema, literal) : literal);
+  }
+
+  /** §3.4: nodes are compared one by one, except with a boolean. */
+  private atoms(value: Value, other: Value): Atom[] {
+    if (!isNodeSet(value)) return [value];
+    return typeof other === 'boolean' ? [booleanOf(value)] : value.map((node) => textIn(node, this.deadline));
+  }
+
+  private compare(operator: Operator, a: Atom, b: Atom): boolean {
+    const { deadline } = this;
+    deadline.spend();
+    const order = NUMERIC[operator];
+    if (order) return order(numberOf(a, deadline), numberOf(b, deadline)) as boolean;
+    if (typeof a === typeof b) return (a === b) === (operator === '=');
+    const asBooleans = typeof a === 'boolean' || typeof b === 'boolean';
+    const equal = asBooleans ? booleanOf(a) === booleanOf(b) : numberOf(a, deadline) === numberOf(b, deadline);
+    return equal === (operator === '=');
+  }
+
+  private path({ start, steps }: Expression & { kind: 'path' }, context: Context): NodeSet {
+    let nodes: NodeSet;
+    if (typeof start === 'object') nodes = nodeSetOf(this.evaluate(start, context), 'a path');
+    else nodes = [start === 'root' ? this.root : context.node];
+    if (!this.steps.has(steps)) this.steps.set(steps, simplified(steps));
+    for (const step of this.steps.get(steps)!) {
+      nodes = nodes.length === 1 ? this.step(step, nodes[0]!, context) : this.stepFromAll(step, nodes, context);
+    }
+    return nodes;
+  }
+
+  private stepFromAll(step: Step, sources: NodeSet, context: Context): NodeSet {
+    const [first] = sources;
+    // The children of the instances of one schema node are distinct, and in order.
+    if (step.axis === 'child' && sources.every(({ schema }) => schema === first!.schema)) {
+      return sources.flatMap((node) => this.step(step, node, context));
+    }
+    const found = new Set<DataNode>();
+    for (const node of sources) for (const each of this.step(step, node, context)) found.add(each);
+    return this.axes.inDocumentOrder(found);
+  }
+
+  private step(step: Step, node: DataNode, context: Context): NodeSet {
+    const { axis, test, predicates } = step;
+    const byName = axis === 'child' && test.type === 'element';
+    const candidates = byName ? this.children(step, node) : this.axes.along(axis, test, node);
+    const found = this.filter(candidates, predicates, context);
+    return REVERSE_AXES.includes(axis) ? found.toReversed() : found;
+  }
+
+  /** Entries are found by key where the predicates give one. */
+  private children(step: Step, parent: DataNode): NodeSet {
+    const found = this.named(step, parent.schema).flatMap((child) => {
+      if (child.kind !== 'list') return parent.children(child).filter((each) => each.exists);
+      const alternatives = this.pins(step, child);
+      const lists = alternatives.map((pins) => {
+        const byKey = child.keys.length > 0 && child.keys.every((key) => pins.has(key));
+        this.deadline.spend(byKey ? 1 : (parent.view.entries(parent, child)?.size ?? 0));
+        return parent.childrenWith(child, pins);
+      });
+      return lists.length === 1 ? lists[0]! : this.axes.inDocumentOrder(lists.flat());
+    });
+    this.deadline.spend(found.length);
+    return found;
+  }
+
+  private filter(nodes: NodeSet, predicates: readonly Expression[], { current }: Context): NodeSet {
+    return predicates.reduce(
+      (kept, predicate) =>
+        kept.filter((node, at) => {
+          const value = this.evaluate(predicate, { node, position: at + 1, size: kept.length, current });
+          return typeof value === 'number' ? value === at + 1 : booleanOf(value);
+        }),
+      nodes,
+    );
+  }
+}

@@ -1,0 +1,141 @@
+/** Runs an expression on the schema instead of the data, to learn which state it can look at. */
+import type { Deadline } from '../filter/deadline.js';
+import type { Names } from '../filter/names.js';
+import type { Need } from '../filter/selector.js';
+import { isWithin, subtree, type SchemaNode } from '../schema/node.js';
+import { joinPins, NO_PINS, sharedPins, type Pins } from '../view/pins.js';
+import { namesNode } from './axes.js';
+import { FUNCTIONS } from './functions.js';
+import { isPositional, pinsOf, simplified } from './predicates.js';
+import type { Axis, Expression, Step } from './syntax.js';
+
+/** Past this many sets of pins for one node, only what they share is kept. */
+const MOST_ALTERNATIVES = 256;
+const DOWNWARDS: readonly Axis[] = ['child', 'self', 'descendant', 'descendant-or-self'];
+
+/** For each schema node, the instances that have one of these sets of pins. */
+class Places extends Map<SchemaNode, Pins[]> {
+  add(node: SchemaNode, pins: Pins): this {
+    const known = this.get(node) ?? [];
+    if (known[0]?.size === 0 || known.includes(pins)) return this;
+    const all = [...known, pins];
+    return this.set(node, pins.size === 0 || all.length > MOST_ALTERNATIVES ? [all.reduce(sharedPins)] : all);
+  }
+
+  addAll(other: Places): this {
+    for (const [node, pins] of other.each()) this.add(node, pins);
+    return this;
+  }
+
+  *each(): Generator<[SchemaNode, Pins]> {
+    for (const [node, all] of this) for (const pins of all) yield [node, pins];
+  }
+}
+
+const ancestorsOf = (node: SchemaNode): SchemaNode[] => (node.parent ? [node.parent, ...ancestorsOf(node.parent)] : []);
+
+class Analysis {
+  readonly whole = new Places();
+  readonly existence = new Places();
+  private readonly root: Places;
+
+  constructor(
+    private readonly names: Names,
+    private readonly deadline: Deadline,
+  ) {
+    this.root = new Places().add(names.schema.root, NO_PINS);
+  }
+
+  /** Records what the expression reads on its way, and gives the nodes that it may yield. */
+  visit(expression: Expression, context = this.root): Places {
+    switch (expression.kind) {
+      case 'path': {
+        const { start, steps } = expression;
+        const first = typeof start === 'object' ? this.visit(start, context) : start === 'root' ? this.root : context;
+        return simplified(steps).reduce((places, step) => this.step(step, places), first);
+      }
+      case 'filter':
+        return this.filter(this.visit(expression.operand, context), expression.predicates);
+      case 'call':
+        return this.call(expression, context);
+      case 'binary': {
+        const both = new Places()
+          .addAll(this.visit(expression.left, context))
+          .addAll(this.visit(expression.right, context));
+        if (expression.operator === '|') return both;
+        this.read(both, expression.operator !== 'and' && expression.operator !== 'or');
+        break;
+      }
+      case 'negate':
+        this.read(this.visit(expression.operand, context), true);
+    }
+    return new Places();
+  }
+
+  /** The keys of configuration are there without any provider, and what is selected beside them wakes its own. */
+  private read(places: Places, text: boolean): void {
+    for (const [node, pins] of places.each()) {
+      if (!(node.isKey && node.config && pins.has(node))) (text ? this.whole : this.existence).add(node, pins);
+    }
+  }
+
+  private call({ name, args }: Expression & { kind: 'call' }, context: Places): Places {
+    const { readsText, most } = FUNCTIONS.get(name)!;
+    const given = args.length === 0 && most > 0 ? [context] : args.map((arg) => this.visit(arg, context));
+    for (const places of given) this.read(places, readsText);
+    if (name === 'deref') this.whole.addAll(this.root);
+    return name === 'current' ? this.root : new Places();
+  }
+
+  private step(step: Step, sources: Places): Places {
+    const { axis, test } = step;
+    if (!DOWNWARDS.includes(axis)) this.read(sources, false);
+    const reached = new Places();
+    for (const [source, pins] of sources.each()) {
+      // The text of a leaf counts as the leaf. From there, a step upwards may end at the leaf itself.
+      const upwards = (axis === 'parent' || axis === 'ancestor') && namesNode(test, source);
+      if (source.type && (upwards || test.type !== 'element')) reached.add(source, pins);
+      for (const node of this.along(axis, source)) {
+        this.deadline.spend();
+        if (!namesNode(test, node) && !(test.type === 'text' && node.type && axis !== 'child')) continue;
+        reached.add(node, DOWNWARDS.includes(axis) ? pins : pinsAbove(node, pins, axis));
+      }
+    }
+    const pinned = new Places();
+    for (const [node, above] of reached.each()) {
+      for (const pins of pinsOf(step, node, this.names)) pinned.add(node, joinPins(above, pins));
+    }
+    return this.filter(pinned, step.predicates);
+  }
+
+  private along(axis: Axis, node: SchemaNode): readonly SchemaNode[] {
+    if (axis === 'self') return [node];
+    if (axis === 'child') return node.children;
+    if (axis === 'parent') return node.parent ? [node.parent] : [];
+    if (axis.startsWith('descendant')) return subtree(node).slice(axis === 'descendant' ? 1 : 0);
+    if (axis.startsWith('ancestor')) return axis === 'ancestor' ? ancestorsOf(node) : [node, ...ancestorsOf(node)];
+    if (axis.endsWith('sibling')) return node.parent?.children ?? [];
+    if (axis === 'following' || axis === 'preceding') this.whole.addAll(this.root);
+    return [];
+  }
+
+  private filter(places: Places, predicates: readonly Expression[]): Places {
+    if (predicates.some(isPositional)) this.read(places, false);
+    for (const predicate of predicates) this.read(this.visit(predicate, places), false);
+    return places;
+  }
+}
+
+/** After a step up or sideways, only the pins of the instances that are still above, or reached, say anything. */
+function pinsAbove(node: SchemaNode, pins: Pins, axis: Axis): Pins {
+  const same = axis.endsWith('sibling') ? node.parent! : node;
+  return new Map([...pins].filter(([leaf]) => isWithin(same, leaf.parent!)));
+}
+
+export function needsOf(expression: Expression, names: Names, deadline: Deadline): Need[] {
+  const analysis = new Analysis(names, deadline);
+  analysis.whole.addAll(analysis.visit(expression));
+  const needs = (places: Places, whole: boolean): Need[] =>
+    Array.from(places.each(), ([node, pins]) => ({ node, pins, whole }));
+  return [...needs(analysis.whole, true), ...needs(analysis.existence, false)];
+}
