@@ -13,10 +13,10 @@ import { engineMentions } from '../models/mentions.js';
 import { bindOam } from '../models/oam/index.js';
 import { bindPaths } from '../models/paths/index.js';
 import { bindRouting } from '../models/routing/index.js';
-import { bindSids, type SidConfig } from '../models/sids/index.js';
+import { bindSids, type Sids } from '../models/sids/index.js';
 
 export class Engine {
-  readonly sids: SidConfig;
+  readonly sids: Sids;
   readonly interfaces: InterfaceTable;
   private readonly areas: Area[] = [];
 

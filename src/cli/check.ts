@@ -35,7 +35,7 @@ export function registerCheck(program: Command): void {
 }
 
 async function check(files: string[], { models, yangDir, limit, domain, json }: CheckFlags): Promise<void> {
-  const { checkFiles, formatPlace } = await import('../agent/check.js');
+  const { checkFiles, formatPlace } = await import('../agent/check/index.js');
   const faults = await checkFiles(files, { models, domain, yangDirs: yangDir, limits: limit, log: await warnings() });
   if (faults.length > 0) process.exitCode = 1;
   if (json) return void process.stdout.write(`${formatJson({ ok: faults.length === 0, files, faults }, 2)}\n`);

@@ -10,6 +10,5 @@ export { targetAt, targetsOf } from './sids/binding.js';
 export { describeConflict } from './sids/conflicts.js';
 export { SidDatabase } from './sids/database.js';
 export { labelAt, labelRange } from './sids/label-block.js';
-export { Throttle } from './sids/throttle.js';
 export { TopologyDatabase } from './topology/database.js';
 export { ShortestPaths } from './topology/spf.js';

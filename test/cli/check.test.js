@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { checkFiles } from '#dist/agent/check.js';
+import { checkFiles } from '#dist/agent/check/index.js';
 import { run } from '../support/child.js';
 import { CLI, fixture, starter } from '../support/node.js';
 import { draft, rfc } from '../support/sr-xml.js';

@@ -4,15 +4,15 @@ import type { AreaContext } from '../../models/area.js';
 import type { InterfaceTable } from '../../models/interfaces/table.js';
 import type { KeyChains } from '../../models/key-chain/index.js';
 import type { PathServices } from '../../models/paths/service.js';
-import type { Routing } from '../../models/routing/index.js';
-import type { SidConfig } from '../../models/sids/index.js';
+import type { Routing } from '../routing/index.js';
+import type { Sids } from '../sids/index.js';
 
 /** What this area needs of those before it. */
 export interface IgpContext extends AreaContext, Pick<PathServices, 'topology' | 'adjacencies'> {
   readonly dataplane: Dataplane;
   readonly interfaces: InterfaceTable;
   readonly routing: Routing;
-  readonly sids: SidConfig;
+  readonly sids: Sids;
   readonly keyChains: KeyChains;
   readonly bfd: BfdClients;
 }

@@ -6,7 +6,7 @@ import type { LocalMapping, LocalPrefixSid } from '../../igp/index.js';
 import { isHost, type LocalSegmentRouting } from '../../igp/local-node.js';
 import { isPrefix, targetAt, type SidBinding } from '../../sr/sids/binding.js';
 import { indexOf, type LabelBlock } from '../../sr/sids/label-block.js';
-import type { SidConfig } from '../../models/sids/index.js';
+import type { Sids } from '../sids/index.js';
 import type { SrIntent } from '../../models/igp/intent.js';
 
 export const FEC_MAPPING: Watch = { path: '/ietf-spring:fec-mapping' };
@@ -24,7 +24,7 @@ export class OwnSids {
   private readonly flags = new Map<string, readonly [prefix: string, letters: ReadonlySet<string>]>();
 
   constructor(
-    private readonly sids: SidConfig,
+    private readonly sids: Sids,
     private readonly changed: () => void,
   ) {
     sids.ownChanged.on((changes) => {

@@ -4,7 +4,8 @@ import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
 import { INTERFACE } from '../interfaces/config.js';
-import type { AdjacencyRequest } from '../paths/service.js';
+import type { AdjacencyRequest } from '../../engine/paths/index.js';
+import { instancesAfter, routingWatches } from '../routing/index.js';
 import type { IgpContext } from '../../engine/igp/context.js';
 import { IgpInstance, LOOPBACK, type Shared } from '../../engine/igp/instance.js';
 import type { InstanceIntent, Reading } from './intent.js';
@@ -40,7 +41,13 @@ export class IgpConfig implements Binding {
     const { set, routing, sids, interfaces, keyChains, topology } = context;
     const touch = (): void => this.touch();
     this.instanceWatches = { isis: { path: INSTANCE[set].isis }, ospf: { path: INSTANCE[set].ospf } };
-    this.watches = [...Object.values(this.instanceWatches), SETTINGS_WATCH, FEC_MAPPING, INTERFACE, ...routing.watches];
+    this.watches = [
+      ...Object.values(this.instanceWatches),
+      SETTINGS_WATCH,
+      FEC_MAPPING,
+      INTERFACE,
+      ...routingWatches(set),
+    ];
     this.shared = {
       ...context,
       stateChanged: this.stateChanged,
@@ -126,7 +133,7 @@ export class IgpConfig implements Binding {
 
   private checkRoutingInstance(commit: Commit, reading: Reading, [enclosing, , , named]: Keys): void {
     if (named !== enclosing) reading.refuse('', `routing-instance must be ${enclosing}, which holds this protocol`);
-    const { main } = this.shared.routing.after(commit);
+    const { main } = instancesAfter(this.shared.routing, this.shared.set, commit);
     if (enclosing !== main) reading.refuse('', `an IGP is supported only in the main routing instance, ${main}`, true);
   }
 
@@ -154,11 +161,11 @@ export class IgpConfig implements Binding {
     const client = `${(intent ?? before)?.protocol}:${name}`;
     const requests = new Map<string, AdjacencyRequest>();
     for (const { name } of before?.interfaces ?? [])
-      requests.set(name, { client, interface: name, settings: undefined, path: () => path });
+      requests.set(name, { client, interface: name, settings: undefined, origin: () => path });
     for (const each of intent?.sr.advertised ? intent.interfaces : []) {
       if (each.passive || !each.pointToPoint) continue;
       const settings = { ...each.adjacency, learned: true };
-      requests.set(each.name, { client, interface: each.name, settings, path: () => path + each.path });
+      requests.set(each.name, { client, interface: each.name, settings, origin: () => path + each.path });
     }
     return [...requests.values()];
   }

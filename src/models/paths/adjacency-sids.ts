@@ -10,9 +10,10 @@ import type { AdjacencySettings } from '../../sr/topology/service.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { AreaContext } from '../area.js';
 import { UNNAMED } from '../routing/index.js';
-import type { SidConfig } from '../sids/index.js';
+import type { Sids } from '../sids/index.js';
 import { SR_MPLS } from '../sids/rfc-intent.js';
-import type { AdjacencyConfig, AdjacencyRequest } from './service.js';
+import type { AdjacencyRequest } from '../../engine/paths/index.js';
+import type { AdjacencyConfig } from './service.js';
 
 /** The adjacency-sid container of RFC 9020's igp-interface grouping, or the draft's part of it. */
 export interface AdjacencySidData {
@@ -76,7 +77,7 @@ export class AdjacencySids implements AdjacencyConfig {
   private readonly drafts = new WeakMap<Commit, Settings>();
 
   constructor(
-    private readonly sids: SidConfig,
+    private readonly sids: Sids,
     private readonly directory: Directory,
     private readonly context: Pick<AreaContext, 'set' | 'log' | 'reporter'>,
   ) {
@@ -94,7 +95,7 @@ export class AdjacencySids implements AdjacencyConfig {
     for (const owner of held.keys()) if (!wanted.has(owner)) changes.set(owner, undefined);
     for (const [owner, request] of wanted) if (!held.has(owner)) changes.set(owner, request);
     const pathOf = (owner: string): string | undefined =>
-      requests.find((request) => plan.get(request.interface)?.some((sid) => sid.owner === owner))?.path();
+      requests.find((request) => plan.get(request.interface)?.some((sid) => sid.owner === owner))?.origin();
     const applyLabels = this.sids.localSids.reserve(commit, { requests: changes, pathOf });
     return () => {
       this.bindIndexes(indexesOf(this.plan), indexesOf(plan));

@@ -8,12 +8,12 @@ import { isPrefix, targetsOf } from '../../sr/sids/binding.js';
 import { SEGMENT_TARGET } from '../../sr/sids/segments.js';
 import type { Capabilities } from '../../sr/topology/types.js';
 import type { InterfaceTable } from '../interfaces/table.js';
-import type { Routing } from '../routing/index.js';
-import type { SidConfig } from '../sids/index.js';
+import type { Routing } from '../../engine/routing/index.js';
+import type { Sids } from '../sids/index.js';
 
 export interface LocalSurroundings {
   readonly routing: Routing;
-  readonly sids: SidConfig;
+  readonly sids: Sids;
   readonly interfaces: InterfaceTable;
   readonly fib: Fib;
 }

@@ -9,7 +9,7 @@ import type { SteeringOptions } from '../../sr/paths/steerings.js';
 import type { Role, TunnelConfig } from '../../sr/paths/tunnels.js';
 import type { Protection } from '../../sr/paths/types.js';
 import type { LocalSidRequest } from '../../sr/sids/local-sids.js';
-import type { SidConfig } from '../sids/index.js';
+import type { Sids } from '../sids/index.js';
 import { indexSegment, readSegments, type SegmentsData } from './segments.js';
 
 export const TUNNEL: Watch = { path: '/ietf-spring:tunnel' };
@@ -130,7 +130,7 @@ export class PathConfig implements Binding {
 
   constructor(
     private readonly plane: ControlPlane,
-    private readonly sids: SidConfig,
+    private readonly sids: Sids,
   ) {}
 
   prepare(commit: Commit): () => void {

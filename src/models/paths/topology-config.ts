@@ -17,7 +17,7 @@ import type { BindingChange } from '../sids/intent.js';
 import { readAdjacencySettings, type AdjacencySidData, type AdjacencySids } from './adjacency-sids.js';
 import type { LinkStatus } from './link-status.js';
 import type { LocalNode, LocalSurroundings } from './local-node.js';
-import type { AdjacencyRequest } from './service.js';
+import type { AdjacencyRequest } from '../../engine/paths/index.js';
 import {
   byInterface,
   faultOfNode,
@@ -160,14 +160,14 @@ export class TopologyConfig implements Binding, TopologyService {
         ...readAdjacencySettings(value['segment-routing']?.['adjacency-sid']),
         protected: value.protected,
       },
-      path: () => commit.pathOf(LINK, keys),
+      origin: () => commit.pathOf(LINK, keys),
     }));
     const draft = this.parts.set === 'draft' ? commit.changes<AdjacencySidData>(DRAFT_SIDS) : [];
     const ofDraft = draft.map(({ keys, value }) => ({
       client: `routing-instance ${keys[0]}`,
       interface: keys[1]!,
       settings: value && Object.keys(value).length > 0 ? readAdjacencySettings(value) : undefined,
-      path: () => commit.pathOf(DRAFT_SIDS, keys),
+      origin: () => commit.pathOf(DRAFT_SIDS, keys),
     }));
     return [...ofLinks, ...ofDraft];
   }

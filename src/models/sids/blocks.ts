@@ -1,34 +1,12 @@
 /** Reads label blocks from configuration, and refuses those that cannot be used. */
 import type { Commit, Keys, Watch } from '../../datastore/index.js';
+import type { ConfiguredRange, ProtocolSrgb } from '../../engine/sids/intent.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import {
-  formatBlock,
-  formatRange,
-  labelRange,
-  overlap,
-  rangeFault,
-  sameBlock,
-  type LabelRange,
-} from '../../sr/sids/label-block.js';
+import { formatBlock, formatRange, labelRange, overlap, rangeFault, sameBlock } from '../../sr/sids/label-block.js';
 
 export interface Bounds {
   readonly 'lower-bound': number;
   readonly 'upper-bound': number;
-}
-
-/** A range that knows where it was configured. */
-export interface ConfiguredRange extends LabelRange {
-  readonly block: 'SRGB' | 'SRLB';
-  readonly path: string;
-}
-
-/** The part of an IGP instance's configuration that decides its SRGB. */
-export interface ProtocolSrgb {
-  /** Of the instance, for a message. */
-  readonly name: string;
-  readonly segmentRouting: boolean;
-  /** Without any, it has the global SRGB. */
-  readonly ranges: readonly ConfiguredRange[];
 }
 
 export const GLOBAL_BLOCK: Watch = { path: '/ietf-spring:global-block' };
@@ -38,7 +16,7 @@ export function readRanges(block: 'SRGB' | 'SRLB', parent: string, list: readonl
   return list.map(({ 'lower-bound': lower, 'upper-bound': upper }) => ({
     ...labelRange(lower, upper),
     block,
-    path: `${parent}/${block.toLowerCase()}[lower-bound='${lower}'][upper-bound='${upper}']`,
+    origin: () => `${parent}/${block.toLowerCase()}[lower-bound='${lower}'][upper-bound='${upper}']`,
   }));
 }
 
@@ -67,11 +45,15 @@ export function changedGlobalBlock(commit: Commit): ConfiguredRange[] | undefine
       info,
     });
   }
-  return [{ ...labelRange(min, max), block: 'SRGB', path: GLOBAL_BLOCK.path }];
+  return [{ ...labelRange(min, max), block: 'SRGB', origin: () => GLOBAL_BLOCK.path }];
 }
 
 const refusal = (range: ConfiguredRange, fault: string): RpcError =>
-  new RpcError({ tag: 'invalid-value', path: range.path, message: `${range.block} ${formatRange(range)} ${fault}` });
+  new RpcError({
+    tag: 'invalid-value',
+    path: range.origin(),
+    message: `${range.block} ${formatRange(range)} ${fault}`,
+  });
 
 /** RFC 8660 §2.3. Only the state that a commit leaves is judged, so two blocks may swap their ranges. */
 export function checkRanges(ranges: readonly ConfiguredRange[]): void {
@@ -108,7 +90,7 @@ export function srgbInUse(
   const theirs = formatBlock(other.ranges) || (global.length > 0 ? `the global one, ${formatBlock(global)}` : 'none');
   throw new RpcError({
     tag: 'operation-not-supported',
-    path: (other.ranges[0] ?? owner.ranges[0])!.path,
+    path: (other.ranges[0] ?? owner.ranges[0])!.origin(),
     message: `a node has one SRGB, but ${owner.name} has ${formatBlock(owner.ranges)} and ${other.name} has ${theirs}; give every instance with segment routing the same`,
   });
 }

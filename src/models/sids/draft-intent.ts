@@ -5,7 +5,8 @@ import { RpcError } from '../../yang/rpc-error.js';
 import { isPrefix, type LastHop, type SidBinding, type SidSource } from '../../sr/sids/binding.js';
 import { INTERFACE } from '../interfaces/config.js';
 import { DRAFT_INSTANCE } from '../routing/index.js';
-import { changedRanges, readRanges, type Bounds, type ConfiguredRange } from './blocks.js';
+import { changedRanges, readRanges, type Bounds } from './blocks.js';
+import type { ConfiguredRange } from '../../engine/sids/intent.js';
 import { OWN, type BindingChange, type IntentReader, type SidIntent } from './intent.js';
 import { isHostPrefix } from './rfc-intent.js';
 

@@ -3,18 +3,18 @@ import type { Sample } from '../../common/metrics.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { sizeOf } from '../../sr/sids/label-block.js';
 import type { Area, AreaContext } from '../area.js';
-import type { Routing } from '../routing/index.js';
-import { SidConfig } from './config.js';
+import type { Routing } from '../../engine/routing/index.js';
+import { Sids } from '../../engine/sids/sids.js';
 import { DraftReader } from './draft-intent.js';
 import { SidNotifier } from './notifier.js';
 import { rfcReader } from './rfc-intent.js';
 import { SidState } from './state.js';
 
-export type { SidConfig };
+export type { Sids };
 
-export function bindSids(context: AreaContext & { readonly routing: Routing }): Area & { readonly sids: SidConfig } {
+export function bindSids(context: AreaContext & { readonly routing: Routing }): Area & { readonly sids: Sids } {
   const { set, routing, limits, reporter } = context;
-  const sids = new SidConfig(set === 'rfc' ? rfcReader : new DraftReader(), routing, limits);
+  const sids = new Sids(set === 'rfc' ? rfcReader : new DraftReader(), routing, limits, set);
   const notifier = new SidNotifier(context, sids);
   const state = new SidState(set, sids, reporter, notifier);
   const follow = (database: SidDatabase): void => {

@@ -3,7 +3,7 @@ import { pastLimit, type Limits } from '../../common/limits.js';
 import type { Commit, Watch } from '../../datastore/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
 import { roomAfter, type SidBinding, type SidSource } from '../../sr/sids/binding.js';
-import type { ConfiguredRange, ProtocolSrgb } from './blocks.js';
+import type { ConfiguredRange, ProtocolSrgb } from '../../engine/sids/intent.js';
 
 /** Starts the key of each binding that is configured on this node. */
 export const OWN = 'own\0';

@@ -4,9 +4,9 @@ import type { SidSource } from '../../sr/sids/binding.js';
 import { describeConflict, type Conflict } from '../../sr/sids/conflicts.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { lastLabel, overlappingRanges, sameBlock } from '../../sr/sids/label-block.js';
-import { Throttle } from '../../sr/sids/throttle.js';
+import { Throttle } from '../../engine/sids/throttle.js';
 import type { AreaContext } from '../area.js';
-import type { SidConfig } from './config.js';
+import type { Sids } from '../../engine/sids/sids.js';
 
 const TYPES = ['global-sid-collision', 'index-out-of-range', 'srgb-collision'] as const;
 type Type = (typeof TYPES)[number];
@@ -18,7 +18,7 @@ export class SidNotifier {
 
   constructor(
     private readonly context: AreaContext,
-    private readonly config: SidConfig,
+    private readonly config: Sids,
   ) {
     const capacity = context.limits['pending-sid-notifications'];
     this.throttles = new Map(TYPES.map((type) => [type, new Throttle(context.clock, capacity)]));

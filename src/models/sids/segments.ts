@@ -10,7 +10,7 @@ import type { LocalSidRequest, LocalSids } from '../../sr/sids/local-sids.js';
 import { SEGMENT_TARGET, type Segment, type Segments } from '../../sr/sids/segments.js';
 import { UNNAMED } from '../routing/index.js';
 import { OWN, type BindingChange } from './intent.js';
-import type { Reservation } from './local-labels.js';
+import type { Reservation } from '../../engine/sids/local-labels.js';
 
 export const SEGMENT: Watch = { path: '/ietf-spring:segment' };
 const STORED = 'sids/segment/';

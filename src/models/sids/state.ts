@@ -5,7 +5,7 @@ import type { SidChanges, SidDatabase, SidRow } from '../../sr/sids/database.js'
 import { indexOf, lastLabel, type LabelBlock } from '../../sr/sids/label-block.js';
 import type { ModelSet } from '../area.js';
 import { DRAFT_INSTANCE_STATE, UNNAMED } from '../routing/index.js';
-import type { SidConfig } from './config.js';
+import type { Sids } from '../../engine/sids/sids.js';
 import { claimData, conflictsOf, type ConflictData } from './conflict-state.js';
 import type { SidNotifier } from './notifier.js';
 import { SR_MPLS } from './rfc-intent.js';
@@ -26,7 +26,7 @@ export class SidState {
 
   constructor(
     private readonly set: ModelSet,
-    private readonly config: SidConfig,
+    private readonly config: Sids,
     private readonly reporter: Reporter,
     notifier: SidNotifier,
   ) {

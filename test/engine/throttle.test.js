@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Throttle } from '#dist/sr/index.js';
+import { Throttle } from '#dist/engine/sids/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
 const SECOND = 1_000_000;

@@ -1,18 +1,18 @@
 /** `sr-agent check`: the faults of configuration files, each alone and all together, without a server. */
 import path from 'node:path';
-import { InputError } from '../common/errors.js';
-import { limitsWith, type Limits } from '../common/limits.js';
-import type { Logger } from '../common/log.js';
-import { Datastore, type Payload } from '../datastore/index.js';
-import type { ErrorTag } from '../yang/rpc-error.js';
-import type { ModelSet } from '../models/area.js';
-import { describeConflict, type Claim, type Conflict } from '../sr/sids/conflicts.js';
-import { domainConflicts, type DomainConflict, type Origin } from './check-domain.js';
-import { loadRouter, type Router, type Workbench } from './check-router.js';
-import { readConfigFile } from './config-file.js';
-import { chooseModelSet, modelOptions } from './models.js';
-import { startThreads } from './node.js';
-import { Resources } from './resources.js';
+import { InputError } from '../../common/errors.js';
+import { limitsWith, type Limits } from '../../common/limits.js';
+import type { Logger } from '../../common/log.js';
+import { Datastore, type Payload } from '../../datastore/index.js';
+import type { ErrorTag } from '../../yang/rpc-error.js';
+import type { ModelSet } from '../../models/area.js';
+import { describeConflict, type Claim, type Conflict } from '../../sr/sids/conflicts.js';
+import { domainConflicts, type DomainConflict, type Origin } from '../../audit/sid-conflicts.js';
+import { loadRouter, type Router, type Workbench } from './router.js';
+import { readConfigFile } from '../config-file.js';
+import { chooseModelSet, modelOptions } from '../models.js';
+import { startThreads } from '../node.js';
+import { Resources } from '../resources.js';
 
 export interface CheckOptions {
   readonly models?: ModelSet;

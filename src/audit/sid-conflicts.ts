@@ -5,7 +5,7 @@ import { SidDatabase } from '../sr/sids/database.js';
 import { sizeOf } from '../sr/sids/label-block.js';
 import { runsOf } from '../sr/sids/run.js';
 import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
-import type { Router } from './check-router.js';
+import type { Router } from '../agent/check/router.js';
 
 /** The SIDs of the MRT trees are the same throughout a domain. */
 const TREES: readonly string[] = Object.values(TOPOLOGY_TARGETS);

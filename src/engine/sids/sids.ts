@@ -6,16 +6,8 @@ import { RpcError } from '../../yang/rpc-error.js';
 import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import { describeConflict, type Conflict } from '../../sr/sids/conflicts.js';
 import { SidDatabase } from '../../sr/sids/database.js';
-import { DIRECT, UNNAMED, type Routing, type RoutingInstances } from '../routing/index.js';
-import {
-  changedGlobalBlock,
-  checkAgreement,
-  checkRanges,
-  GLOBAL_BLOCK,
-  srgbInUse,
-  type ConfiguredRange,
-  type ProtocolSrgb,
-} from './blocks.js';
+import { DIRECT, UNNAMED, instancesAfter, routingWatches } from '../../models/routing/index.js';
+import { changedGlobalBlock, checkAgreement, checkRanges, GLOBAL_BLOCK, srgbInUse } from '../../models/sids/blocks.js';
 import {
   checkRange,
   OWN,
@@ -24,9 +16,12 @@ import {
   type IntentReader,
   type SidIntent,
   type SrgbReader,
-} from './intent.js';
+} from '../../models/sids/intent.js';
+import type { ConfiguredRange, ProtocolSrgb } from './intent.js';
+import type { Routing, RoutingInstances } from '../routing/index.js';
+import type { ModelSet } from '../../models/area.js';
 import { LocalLabels } from './local-labels.js';
-import { SEGMENT, SegmentTable } from './segments.js';
+import { SEGMENT, SegmentTable } from '../../models/sids/segments.js';
 
 const SETTINGS: Watch = { path: '/sr-agent-sids:sids' };
 
@@ -47,7 +42,7 @@ interface Work {
   changes: BindingChange[];
 }
 
-export class SidConfig implements Binding {
+export class Sids implements Binding {
   /** That of the main routing instance. It is the same object for the agent's whole life. */
   readonly database = new SidDatabase();
   readonly localSids = new LocalLabels();
@@ -73,8 +68,9 @@ export class SidConfig implements Binding {
     private readonly reader: IntentReader,
     private readonly routing: Routing,
     private readonly limits: Limits,
+    private readonly set: ModelSet,
   ) {
-    this.watches = [...reader.watches, ...routing.watches, GLOBAL_BLOCK, SEGMENT, SETTINGS];
+    this.watches = [...reader.watches, ...routingWatches(set), GLOBAL_BLOCK, SEGMENT, SETTINGS];
     this.segments = new SegmentTable(this.database, this.localSids, this.sourceOf(UNNAMED));
   }
 
@@ -114,7 +110,7 @@ export class SidConfig implements Binding {
   }
 
   prepare(commit: Commit): () => void {
-    const instances = this.routing.after(commit);
+    const instances = instancesAfter(this.routing, this.set, commit);
     const intent = this.reader.read(commit, (instance) => this.sourceOf(instance));
     for (const change of intent.bindings)
       checkRange(change, commit.startingUp ? { ...this.limits, 'mapping-range': Infinity } : this.limits);
@@ -139,7 +135,7 @@ export class SidConfig implements Binding {
     if (refuse && !commit.startingUp && !commit.rollingBack) for (const each of work.values()) refuseNewConflict(each);
     const reservation = {
       ...this.segments.reservation(commit, segments),
-      blocks: { srlb: blocks.srlb, srgb: main.srgb, path: (blocks.srlb[0] ?? main.srgb[0])?.path },
+      blocks: { srlb: blocks.srlb, srgb: main.srgb, path: (blocks.srlb[0] ?? main.srgb[0])?.origin() },
     };
     const applyLocalSids = this.localSids.reserve(commit, reservation);
 

@@ -1,20 +1,20 @@
 /** Judges one file as a server would, on an engine that has no network. */
-import { systemClock } from '../common/clock.js';
-import type { Limits } from '../common/limits.js';
-import { silentLogger } from '../common/log.js';
-import { Dataplane } from '../dataplane/index.js';
-import { Datastore, SYSTEM, type DatastoreOptions, type Payload } from '../datastore/index.js';
-import { RpcError, type ErrorDetail } from '../yang/rpc-error.js';
-import type { ModelSet } from '../models/area.js';
-import { DIRECT, UNNAMED } from '../models/routing/index.js';
-import { NamedFilters } from '../netconf/notifications/filters.js';
-import type { SidBinding } from '../sr/sids/binding.js';
-import type { Conflict } from '../sr/sids/conflicts.js';
-import type { LabelBlock } from '../sr/sids/label-block.js';
-import { PersistentEngine } from './check-engine.js';
-import { Engine } from './engine.js';
-import type { Threads } from './node.js';
-import { Resources } from './resources.js';
+import { systemClock } from '../../common/clock.js';
+import type { Limits } from '../../common/limits.js';
+import { silentLogger } from '../../common/log.js';
+import { Dataplane } from '../../dataplane/index.js';
+import { Datastore, SYSTEM, type DatastoreOptions, type Payload } from '../../datastore/index.js';
+import { RpcError, type ErrorDetail } from '../../yang/rpc-error.js';
+import type { ModelSet } from '../../models/area.js';
+import { DIRECT, UNNAMED } from '../../models/routing/index.js';
+import { NamedFilters } from '../../netconf/notifications/filters.js';
+import type { SidBinding } from '../../sr/sids/binding.js';
+import type { Conflict } from '../../sr/sids/conflicts.js';
+import type { LabelBlock } from '../../sr/sids/label-block.js';
+import { PersistentEngine } from './refusals.js';
+import { Engine } from '../engine.js';
+import type { Threads } from '../node.js';
+import { Resources } from '../resources.js';
 
 /** What a file holds, as far as it is sound. */
 export interface Router {
