@@ -7,7 +7,7 @@ import type { Area, AreaContext } from '../models/area.js';
 import { bindBfd } from '../models/bfd/index.js';
 import { bindIgp } from '../models/igp/index.js';
 import { bindInterfaces } from '../models/interfaces/index.js';
-import type { InterfaceTable } from '../models/interfaces/table.js';
+import { Interfaces, type InterfaceTable } from '../engine/interfaces/index.js';
 import { bindKeyChains } from '../models/key-chain/index.js';
 import { engineMentions } from '../models/mentions.js';
 import { bindOam } from '../models/oam/index.js';
@@ -24,7 +24,9 @@ export class Engine {
 
   constructor(given: Omit<AreaContext, 'scheduler'> & { readonly dataplane: Dataplane }) {
     const context = { ...given, scheduler: (this.scheduler = new Scheduler(given.clock)) };
-    const { interfaces, fib, switched } = this.add(bindInterfaces(context));
+    const interfaces = new Interfaces(context);
+    const [fib, switched] = [interfaces.plane, interfaces.plane.switched];
+    this.add(bindInterfaces(context, interfaces));
     const { routing } = this.add(bindRouting(context));
     const { sids } = this.add(bindSids({ ...context, routing }));
     const { keyChains } = this.add(bindKeyChains(context));

@@ -1,8 +1,8 @@
 import type { BfdClients } from '../../bfd/client.js';
 import type { Dataplane } from '../../dataplane/index.js';
 import type { AreaContext } from '../../models/area.js';
-import type { InterfaceTable } from '../../models/interfaces/table.js';
-import type { KeyChains } from '../../models/key-chain/index.js';
+import type { InterfaceTable } from '../interfaces/index.js';
+import type { KeyChainTable } from '../key-chain/index.js';
 import type { PathServices } from '../../models/paths/service.js';
 import type { Routing } from '../routing/index.js';
 import type { Sids } from '../sids/index.js';
@@ -13,6 +13,6 @@ export interface IgpContext extends AreaContext, Pick<PathServices, 'topology' |
   readonly interfaces: InterfaceTable;
   readonly routing: Routing;
   readonly sids: Sids;
-  readonly keyChains: KeyChains;
+  readonly keyChains: KeyChainTable;
   readonly bfd: BfdClients;
 }

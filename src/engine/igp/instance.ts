@@ -16,7 +16,7 @@ import {
 } from '../../igp/index.js';
 import type { Rejection } from '../../igp/rejection.js';
 import type { TopologySource } from '../../sr/topology/types.js';
-import type { Interface } from '../../models/interfaces/table.js';
+import type { Interface } from '../interfaces/index.js';
 import type { IgpContext } from './context.js';
 import { Announcer } from './announcer.js';
 import type { InstanceIntent, InterfaceIntent, KeySource, Surroundings } from '../../models/igp/intent.js';
@@ -24,7 +24,6 @@ import type { OwnSids } from './own-sids.js';
 import type { PortOwner, Ports } from './ports.js';
 import type { Settings } from '../../models/igp/settings.js';
 
-export const LOOPBACK = 'iana-if-type:softwareLoopback';
 /** Of an MPLS-in-UDP link, and of an interface that the host has yet to tell of. */
 const USUAL_MTU = 1500;
 
@@ -209,8 +208,8 @@ export class IgpInstance implements PortOwner {
   }
 
   private factsOf({ name, passive, pointToPoint, nodeFlag }: InterfaceIntent): ReturnType<Surroundings['circuit']> {
-    const { type, enabled, operStatus, addresses = [], host, link } = this.shared.interfaces.get(name) ?? {};
-    const loopback = type === LOOPBACK;
+    const { kind, enabled, operStatus, addresses = [], host, link } = this.shared.interfaces.get(name) ?? {};
+    const loopback = kind === 'loopback';
     const isReal = (address: string): number => Number(host?.addresses.includes(address) ?? false);
     return {
       name,

@@ -4,7 +4,7 @@ import type { KeyChain } from '../../common/key-chain.js';
 import { Pool } from '../../common/pool.js';
 import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import type { KeyChains } from '../key-chain/index.js';
+import type { BoundKeyChains as KeyChains } from '../key-chain/index.js';
 import { faultOfRequest, multihopEntry, singleHopEntry, type Entry, type SessionConfig } from './entries.js';
 import { chainUseOf, faultOfAuthentication, faultOfChain, type AuthConfig, type ChainUse } from './groupings.js';
 import { BFD_TYPE, INTERFACE, MULTIHOP, pathOfEntry, PROTOCOL, SINGLE_HOP } from './paths.js';
@@ -57,7 +57,7 @@ export class BfdConfig implements Binding {
 
   prepare(commit: Commit): () => void {
     const configured = this.instanceAfter(commit);
-    const chains = this.keyChains.changes(commit);
+    const chains = new Map(Array.from(this.keyChains.read(commit), ([name, chain]) => [name, chain?.keys ?? []]));
     const keysOf = (name: string): KeyChain => chains.get(name) ?? this.keyChains.get(name);
     const requests: Requests = { ended: new Set(), begun: [] };
     this.readSessions(commit, 'single-hop', singleHopEntry, keysOf, requests);

@@ -2,11 +2,9 @@
 import type { Path, SingleHopPath } from '../../bfd/index.js';
 import { familyOf } from '../../common/address.js';
 import type { Route } from '../../dataplane/bfd/messages.js';
-import type { Interface, InterfaceTable } from '../interfaces/table.js';
+import type { Interface, InterfaceTable } from '../../engine/interfaces/index.js';
 import { echoAddressFor, sourceFor, withoutZone } from './addresses.js';
 import type { Settings } from './request.js';
-
-const POINT_TO_POINT = ['ppp', 'tunnel', 'propPointToPointSerial'].map((type) => `iana-if-type:${type}`);
 
 const none = (cause: string): Route => ({ type: 'none', cause });
 
@@ -37,7 +35,7 @@ function overIp(path: SingleHopPath, settings: Settings | undefined, via: Interf
     ifindex: host.index,
     source: withoutZone(source),
     destination,
-    pointToPoint: POINT_TO_POINT.includes(via.type),
+    pointToPoint: via.kind === 'point-to-point',
     echo:
       echoAddress === undefined ? undefined : { source: settings?.echoSource ?? echoAddress, destination: echoAddress },
   };

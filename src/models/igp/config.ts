@@ -3,11 +3,11 @@ import { Signal } from '../../common/signal.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { Binding, Change, Commit, Keys, Watch } from '../../datastore/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import { INTERFACE } from '../interfaces/config.js';
+import { INTERFACE, readInterfaces } from '../interfaces/config.js';
 import type { AdjacencyRequest } from '../../engine/paths/index.js';
 import { instancesAfter, routingWatches } from '../routing/index.js';
 import type { IgpContext } from '../../engine/igp/context.js';
-import { IgpInstance, LOOPBACK, type Shared } from '../../engine/igp/instance.js';
+import { IgpInstance, type Shared } from '../../engine/igp/instance.js';
 import type { InstanceIntent, Reading } from './intent.js';
 import { readIsis, type IsisData } from './isis/config.js';
 import { readOspf, type OspfData } from './ospf/config.js';
@@ -102,11 +102,11 @@ export class IgpConfig implements Binding {
 
   private read(commit: Commit, protocol: IgpProtocol): InstanceChange[] {
     const watch = this.instanceWatches[protocol];
-    const types = new Map(commit.changes<{ type: string }>(INTERFACE).map(({ keys, value }) => [keys[0], value?.type]));
+    const types = readInterfaces(commit);
     const isLoopback = (name: string): boolean =>
-      (types.get(name) ?? this.shared.interfaces.get(name)?.type) === LOOPBACK;
+      (types.get(name) ?? this.shared.interfaces.get(name))?.kind === 'loopback';
     const hasTurned = ({ name }: { readonly name: string }): boolean =>
-      isLoopback(name) !== (this.shared.interfaces.get(name)?.type === LOOPBACK);
+      isLoopback(name) !== (this.shared.interfaces.get(name)?.kind === 'loopback');
     const changes = new Map<string, InstanceData>();
     // What an interface may be in an instance depends on whether it is a loopback.
     for (const [id, { intent }] of types.size > 0 ? this.byId : [])

@@ -1,7 +1,8 @@
 /** From ietf-interfaces, ietf-ip and sr-agent-links to intent. */
-import { familyOf, type Family } from '../../common/address.js';
 import type { LinkSpec } from '../../dataplane/links/spec.js';
-import type { Watch } from '../../datastore/index.js';
+import type { Commit, Watch } from '../../datastore/index.js';
+import type { InterfaceIntent, InterfaceKind, InterfacesIntent } from '../../engine/interfaces/index.js';
+import type { Origin } from '../../engine/transaction.js';
 
 export const INTERFACE: Watch = { path: '/ietf-interfaces:interfaces/interface' };
 
@@ -24,7 +25,7 @@ interface LinkData {
   readonly tun?: { readonly deliver?: readonly string[] };
 }
 
-export interface InterfaceData {
+interface InterfaceData {
   readonly name: string;
   readonly description?: string;
   readonly type: string;
@@ -34,16 +35,17 @@ export interface InterfaceData {
   readonly 'sr-agent-links:link'?: LinkData;
 }
 
-export interface InterfaceConfig {
-  readonly name: string;
-  readonly description: string | undefined;
-  readonly type: string;
-  readonly enabled: boolean;
-  /** As `address/length`. */
-  readonly addresses: readonly string[];
-  readonly disabledFamilies: readonly Family[];
-  readonly link: LinkSpec | undefined;
-}
+const IANA = 'iana-if-type:';
+const KINDS: ReadonlyMap<string, InterfaceKind> = new Map([
+  [`${IANA}softwareLoopback`, 'loopback'],
+  [`${IANA}ppp`, 'point-to-point'],
+  [`${IANA}tunnel`, 'point-to-point'],
+  [`${IANA}propPointToPointSerial`, 'point-to-point'],
+]);
+
+/** A type that IANA has not registered keeps the name of its module. */
+const ifTypeOf = (identity: string): string => (identity.startsWith(IANA) ? identity.slice(IANA.length) : identity);
+export const identityOfIfType = (ifType: string): string => (ifType.includes(':') ? ifType : IANA + ifType);
 
 function linkOf({ udp, ethernet, tun }: LinkData = {}): LinkSpec | undefined {
   if (udp) {
@@ -65,37 +67,27 @@ function linkOf({ udp, ethernet, tun }: LinkData = {}): LinkSpec | undefined {
   return tun && { kind: 'tun', deliver: [...(tun.deliver ?? [])] };
 }
 
-export function readInterface(data: InterfaceData): InterfaceConfig {
+function interfaceOf(data: InterfaceData, linkOrigin: Origin): InterfaceIntent {
   const ip = { 4: data['ietf-ip:ipv4'], 6: data['ietf-ip:ipv6'] };
   const addresses = [...(ip[4]?.address ?? []), ...(ip[6]?.address ?? [])];
   return {
     name: data.name,
     description: data.description,
-    type: data.type,
+    kind: KINDS.get(data.type) ?? 'other',
+    ifType: ifTypeOf(data.type),
     enabled: data.enabled,
     addresses: addresses.map((address) => `${address.ip}/${address['prefix-length']}`),
     disabledFamilies: ([4, 6] as const).filter((family) => ip[family]?.enabled === false),
     link: linkOf(data['sr-agent-links:link']),
+    linkOrigin,
   };
 }
 
-/** What is wrong with a link on any host. */
-export function linkMistake(link: LinkSpec | undefined): string | undefined {
-  if (link?.kind !== 'udp') return undefined;
-  const { localAddress, remoteAddress } = link;
-  if (familyOf(localAddress) !== familyOf(remoteAddress)) {
-    return `local-address ${localAddress} and remote-address ${remoteAddress} must be of the same family`;
+export function readInterfaces(commit: Commit): InterfacesIntent['interfaces'] {
+  const interfaces = new Map<string, InterfaceIntent | undefined>();
+  for (const { keys, value } of commit.changes<InterfaceData>(INTERFACE)) {
+    const linkOrigin = (): string => `${commit.pathOf(INTERFACE, keys)}/sr-agent-links:link/udp`;
+    interfaces.set(keys[0]!, value && interfaceOf(value, linkOrigin));
   }
-  if (remoteAddress === '0.0.0.0' || remoteAddress === '::') {
-    return `remote-address ${remoteAddress} names no neighbour; give the address of the other end`;
-  }
-  if (localAddress === remoteAddress && link.localPort === link.remotePort) {
-    return `the link leads from ${localAddress} port ${link.localPort} to itself; the ends must differ in address or port`;
-  }
-  return undefined;
-}
-
-/** All that tells the packets of one UDP link from those of another. */
-export function demultiplexerOf(link: LinkSpec | undefined): string | undefined {
-  return link?.kind === 'udp' ? `from ${link.remoteAddress} at ${link.localAddress} port ${link.localPort}` : undefined;
+  return interfaces;
 }

@@ -1,13 +1,12 @@
 /** sr-agent-forwarding: the ports of the host's applications, the probes that end here, and the drops. */
-import { DROP_REASONS } from '../../dataplane/mpls/api.js';
-import type { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { IngressSpec, UdpEndpoint } from '../../dataplane/mpls/messages.js';
-import type { Binding, Instance, StateProvider, Watch } from '../../datastore/index.js';
+import type { Commit, Instance, StateProvider, Watch } from '../../datastore/index.js';
+import { FORWARDING_DROP_REASONS, type Interfaces, type InterfacesIntent } from '../../engine/interfaces/index.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 
 const ROOT = '/sr-agent-forwarding:forwarding';
-const INGRESS: Watch = { path: `${ROOT}/ingress` };
-const EGRESS: Watch = { path: `${ROOT}/egress` };
+export const INGRESS: Watch = { path: `${ROOT}/ingress` };
+export const EGRESS: Watch = { path: `${ROOT}/egress` };
 
 interface IngressData {
   readonly address: string;
@@ -41,7 +40,7 @@ const egressOf = (data: EgressData): UdpEndpoint => ({
   port: data['deliver-port'] ?? data.port,
 });
 
-function stateOf(plane: ForwardingPlane): StateProvider[] {
+export function forwardingState({ plane }: Interfaces): StateProvider[] {
   const gateways = (kind: 'ingress' | 'egress'): StateProvider => ({
     path: `${ROOT}/${kind}/state`,
     read: async () =>
@@ -64,7 +63,7 @@ function stateOf(plane: ForwardingPlane): StateProvider[] {
     }));
   const drops = async (): Promise<Instance[]> => {
     const counts = await plane.drops();
-    return DROP_REASONS.map((reason) => ({
+    return FORWARDING_DROP_REASONS.map((reason) => ({
       keys: [reason],
       value: { reason, packets: String(counts.get(reason) ?? 0) },
     }));
@@ -77,24 +76,13 @@ function stateOf(plane: ForwardingPlane): StateProvider[] {
   ];
 }
 
-export function forwardingBinding(plane: ForwardingPlane): Binding {
+export function readGateways(commit: Commit): Pick<InterfacesIntent, 'ingress' | 'egress'> {
   return {
-    watches: [INGRESS, EGRESS],
-    state: stateOf(plane),
-    prepare(commit) {
-      const commands = [
-        ...commit
-          .changes<IngressData>(INGRESS)
-          .map(({ keys, value }) => ({ kind: 'ingress' as const, name: keys[0]!, entry: value && ingressOf(value) })),
-        ...commit.changes<EgressData>(EGRESS).map(({ keys, value }) => ({
-          kind: 'egress' as const,
-          port: Number(keys[0]),
-          entry: value && egressOf(value),
-        })),
-      ];
-      // Removals first: they may free a port that an addition takes.
-      commands.sort((a, b) => Number(a.entry !== undefined) - Number(b.entry !== undefined));
-      return () => commands.forEach((command) => plane.configure(command));
-    },
+    ingress: new Map(
+      commit.changes<IngressData>(INGRESS).map(({ keys, value }) => [keys[0]!, value && ingressOf(value)]),
+    ),
+    egress: new Map(
+      commit.changes<EgressData>(EGRESS).map(({ keys, value }) => [Number(keys[0]), value && egressOf(value)]),
+    ),
   };
 }

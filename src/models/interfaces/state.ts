@@ -1,10 +1,9 @@
 /** The state of ietf-interfaces and ietf-ip: beside the configuration (RFC 8343), and in the tree of RFC 7223. */
 import { familyOf, type Family } from '../../common/address.js';
 import type { LinkCounters, LinkReport } from '../../dataplane/links/messages.js';
-import type { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { Instance, StateProvider, StateQuery } from '../../datastore/index.js';
-import { INTERFACE } from './config.js';
-import type { InterfaceRecord, Interfaces } from './interfaces.js';
+import type { InterfaceRecord, Interfaces } from '../../engine/interfaces/index.js';
+import { identityOfIfType, INTERFACE } from './config.js';
 
 const LEGACY_INTERFACE = '/ietf-interfaces:interfaces-state/interface';
 
@@ -52,17 +51,20 @@ function stateOf(record: InterfaceRecord, report: LinkReport | undefined): objec
   return { ...commonStateOf(record, report), 'sr-agent-links:link': link };
 }
 
-export function interfaceState(interfaces: Interfaces, plane: ForwardingPlane): StateProvider[] {
+export function interfaceState(interfaces: Interfaces): StateProvider[] {
   const provider = (path: string, show: typeof stateOf): StateProvider => ({
     path,
     async read({ keys: [wanted] }: StateQuery): Promise<Instance[]> {
-      const reports = new Map((await plane.links(wanted)).map((report) => [report.name, report]));
+      const reports = new Map((await interfaces.plane.links(wanted)).map((report) => [report.name, report]));
       const records = wanted === undefined ? [...interfaces.all()] : [interfaces.get(wanted) ?? []].flat();
       return records.map((record) => ({ keys: [record.name], value: show(record, reports.get(record.name)) }));
     },
   });
   return [
     provider(INTERFACE.path, stateOf),
-    provider(LEGACY_INTERFACE, (record, report) => ({ type: record.type, ...commonStateOf(record, report) })),
+    provider(LEGACY_INTERFACE, (record, report) => ({
+      type: identityOfIfType(record.config.ifType),
+      ...commonStateOf(record, report),
+    })),
   ];
 }

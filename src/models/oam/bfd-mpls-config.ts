@@ -12,7 +12,7 @@ import {
   type CommonConfig,
 } from '../bfd/groupings.js';
 import { BFD } from '../bfd/paths.js';
-import type { KeyChains } from '../key-chain/index.js';
+import type { BoundKeyChains as KeyChains } from '../key-chain/index.js';
 import { DEFAULT_LIVENESS_INTERVAL, ingressParameters } from './plan.js';
 
 export const MPLS = `${BFD}/ietf-bfd-mpls:mpls`;
@@ -48,7 +48,7 @@ export function readChanges(
   keyChains: KeyChains,
   present: Iterable<Entry>,
 ): Map<string, Entry | undefined> {
-  const chains = keyChains.changes(commit);
+  const chains = new Map(Array.from(keyChains.read(commit), ([name, chain]) => [name, chain?.keys ?? []]));
   const changes = new Map<string, Entry | undefined>();
   const refuseIf = (message: string | undefined, keys: Keys): void => {
     if (message) throw new RpcError({ tag: 'invalid-value', path: commit.pathOf(watch, keys), message });

@@ -8,7 +8,7 @@ import type { NextHop } from '../../sr/fib.js';
 import { failed, type ResolvedPath } from '../../sr/paths/types.js';
 import { allSession, notificationParms, summaryOf } from '../bfd/all-session.js';
 import type { BfdInstance } from '../bfd/index.js';
-import type { KeyChains } from '../key-chain/index.js';
+import type { BoundKeyChains as KeyChains } from '../key-chain/index.js';
 import { EGRESS, GROUP, MPLS, parametersOf, readChanges, type Entry } from './bfd-mpls-config.js';
 import type { Monitor, Monitors, Plan } from './monitor.js';
 import type { OamNode } from './node.js';

@@ -4,7 +4,7 @@
  */
 import type { Area } from '../area.js';
 import type { BfdInstance } from '../bfd/index.js';
-import type { KeyChains } from '../key-chain/index.js';
+import type { BoundKeyChains as KeyChains } from '../key-chain/index.js';
 import { BfdMpls } from './bfd-mpls.js';
 import { oamMetrics } from './metrics.js';
 import { Monitors } from './monitor.js';

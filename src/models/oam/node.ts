@@ -10,7 +10,7 @@ import type { Event, Report, Settings, Sources, Transition } from '../../datapla
 import { cameOverIp, Egress, Initiator, Responder, type EgressSession } from '../../lsp-ping/index.js';
 import type { PathService } from '../../sr/paths/types.js';
 import type { AreaContext } from '../area.js';
-import type { InterfaceTable } from '../interfaces/table.js';
+import type { InterfaceTable } from '../../engine/interfaces/index.js';
 import { NodeControlPlane } from './control-plane.js';
 import { settingsOf, type NodeSettings } from './settings.js';
 

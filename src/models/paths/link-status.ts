@@ -3,7 +3,7 @@ import type { BfdClients, Guard } from '../../bfd/client.js';
 import type { Timing } from '../../bfd/parameters.js';
 import type { Reporter, StateProvider } from '../../datastore/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
-import type { InterfaceTable } from '../interfaces/table.js';
+import type { InterfaceTable } from '../../engine/interfaces/index.js';
 
 const BFD = '/sr-agent-topology:topology/local-node/link/bfd';
 

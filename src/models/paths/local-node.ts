@@ -7,7 +7,7 @@ import type { ControlPlane } from '../../sr/paths/index.js';
 import { isPrefix, targetsOf } from '../../sr/sids/binding.js';
 import { SEGMENT_TARGET } from '../../sr/sids/segments.js';
 import type { Capabilities } from '../../sr/topology/types.js';
-import type { InterfaceTable } from '../interfaces/table.js';
+import type { InterfaceTable } from '../../engine/interfaces/index.js';
 import type { Routing } from '../../engine/routing/index.js';
 import type { Sids } from '../sids/index.js';
 

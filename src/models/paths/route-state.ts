@@ -3,7 +3,7 @@ import type { Instance, Keys, StateProvider, StateQuery } from '../../datastore/
 import type { Fib, FibKey, NextHop, StackItem } from '../../sr/fib.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { failed, type Failure, type ProtectedRoute } from '../../sr/paths/types.js';
-import type { InterfaceTable } from '../interfaces/table.js';
+import type { InterfaceTable } from '../../engine/interfaces/index.js';
 import { addressesOf } from './topology-config.js';
 
 /** RFC 6790 §3. */

@@ -11,7 +11,7 @@ import { TOPOLOGY_TARGETS, type MultiTopologySids, type TopologyService } from '
 import type { Capabilities, Link, Protocol, TopologySource } from '../../sr/topology/types.js';
 import type { ModelSet } from '../area.js';
 import { timingOf, type BaseConfig } from '../bfd/groupings.js';
-import type { Interface } from '../interfaces/table.js';
+import type { Interface } from '../../engine/interfaces/index.js';
 import { DRAFT_INSTANCE, UNNAMED } from '../routing/index.js';
 import type { BindingChange } from '../sids/intent.js';
 import { readAdjacencySettings, type AdjacencySidData, type AdjacencySids } from './adjacency-sids.js';

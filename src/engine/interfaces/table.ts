@@ -1,16 +1,16 @@
-/** What the other areas know of interfaces. */
+/** What the other parts know of interfaces. */
 import type { Signal } from '../../common/signal.js';
 import type { HostInterface } from '../../dataplane/io/socket.js';
 import type { LinkSpec } from '../../dataplane/links/spec.js';
+import type { InterfaceKind } from './intent.js';
 
 export type OperStatus = 'up' | 'down' | 'not-present' | 'lower-layer-down' | 'unknown';
 
 export interface Interface {
   readonly name: string;
-  /** An identity of iana-if-type, with its module's name. */
-  readonly type: string;
+  readonly kind: InterfaceKind;
   readonly enabled: boolean;
-  /** As `address/length`: those configured in ietf-ip, then the host's, of the families that are not disabled. */
+  /** As `address/length`: those configured, then the host's, of the families that are not disabled. */
   readonly addresses: readonly string[];
   /** The host's interface of this name. It becomes known a moment after the commit, with a change. */
   readonly host: HostInterface | undefined;

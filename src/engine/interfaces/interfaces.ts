@@ -1,20 +1,33 @@
 import os from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 import { familyOf } from '../../common/address.js';
+import type { Clock } from '../../common/clock.js';
+import type { Limits } from '../../common/limits.js';
+import type { Logger } from '../../common/log.js';
+import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
 import type { Dataplane } from '../../dataplane/index.js';
+import { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { InterfaceStatus } from '../../dataplane/links/messages.js';
-import type { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
-import type { Binding, Commit } from '../../datastore/index.js';
-import { RpcError } from '../../yang/rpc-error.js';
-import type { AreaContext } from '../area.js';
-import { demultiplexerOf, INTERFACE, linkMistake, readInterface } from './config.js';
-import type { InterfaceConfig, InterfaceData } from './config.js';
+import type { Apply } from '../transaction.js';
+import type { InterfaceIntent, InterfacesIntent } from './intent.js';
+import { forwardingMetrics } from './metrics.js';
 import type { Interface, InterfaceTable, OperStatus } from './table.js';
+import { UdpLinks } from './udp-links.js';
+
+interface InterfacesContext {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly limits: Limits;
+  readonly dataplane: Dataplane;
+}
+
+/** Without its origin, which would keep a commit alive. */
+type Configured = Omit<InterfaceIntent, 'linkOrigin'>;
 
 /** An interface with all that its state shows. Times are milliseconds since 1970. */
 export interface InterfaceRecord extends Interface {
-  readonly config: InterfaceConfig;
+  readonly config: Configured;
   readonly fault: string | undefined;
   readonly created: number;
   readonly lastChange: number;
@@ -25,7 +38,9 @@ interface Status extends Omit<InterfaceStatus, 'name'> {
   readonly unseen?: boolean;
 }
 
-function operStatusOf({ enabled, link }: InterfaceConfig, { host, fault, unseen }: Status): OperStatus {
+const withoutOrigin = ({ linkOrigin: _, ...configured }: InterfaceIntent): Configured => configured;
+
+function operStatusOf({ enabled, link }: Configured, { host, fault, unseen }: Status): OperStatus {
   const needsHost = link?.kind !== 'udp';
   if (unseen) return enabled && !link ? 'unknown' : 'down';
   if (needsHost && !host) return 'not-present';
@@ -46,19 +61,17 @@ function hostWithoutThread(name: string): Omit<Status, 'fault'> {
 }
 
 /** The configured interfaces, joined with what the packet thread knows of the host and of the links. */
-export class Interfaces implements Binding, InterfaceTable {
-  readonly watches = [INTERFACE];
+export class Interfaces implements InterfaceTable {
   readonly changed = new Signal<string>();
+  /** The FIB, and the counters of links and gateways. */
+  readonly plane: ForwardingPlane;
 
   private readonly records = new Map<string, InterfaceRecord>();
-  /** The interface of each UDP link, by its demultiplexer. */
-  private readonly udpLinks = new Map<string, string>();
+  private readonly udpLinks = new UdpLinks((name) => this.records.get(name)?.link);
 
-  constructor(
-    private readonly context: AreaContext & { readonly dataplane: Dataplane },
-    private readonly plane: ForwardingPlane,
-  ) {
-    plane.interfaceChanged.on((status) => {
+  constructor(private readonly context: InterfacesContext) {
+    this.plane = new ForwardingPlane(context.dataplane, context.limits['probe-sources']);
+    this.plane.interfaceChanged.on((status) => {
       const record = this.records.get(status.name);
       if (record && this.store(record.config, status)) this.changed.emit(status.name);
     });
@@ -77,54 +90,50 @@ export class Interfaces implements Binding, InterfaceTable {
     return this.records.values();
   }
 
-  prepare(commit: Commit): () => void {
-    const changes = new Map<string, InterfaceConfig | undefined>();
-    for (const { keys, value } of commit.changes<InterfaceData>(INTERFACE)) {
-      changes.set(keys[0]!, value && readInterface(value));
-    }
-    const claims = this.checkLinks(commit, changes);
+  judge(intent: InterfacesIntent): Apply {
+    const claimLinks = this.udpLinks.judge(intent.interfaces);
     return () => {
-      for (const name of changes.keys()) this.udpLinks.delete(demultiplexerOf(this.records.get(name)?.link) ?? '');
-      for (const [demultiplexer, name] of claims) this.udpLinks.set(demultiplexer, name);
-      for (const [name, config] of changes) {
-        this.plane.configure({
-          kind: 'interface',
-          name,
-          entry: config && { enabled: config.enabled, link: config.link },
-        });
-        if (config) this.store(config, this.expectedStatus(config));
-        else this.records.delete(name);
-      }
-      for (const name of changes.keys()) this.changed.emit(name);
+      claimLinks();
+      this.applyInterfaces(intent.interfaces);
+      this.applyGateways(intent);
     };
   }
 
-  /** Returns the demultiplexers of the changed interfaces. */
-  private checkLinks(commit: Commit, changes: Map<string, InterfaceConfig | undefined>): Map<string, string> {
-    const claims = new Map<string, string>();
-    for (const [name, config] of changes) {
-      const refuse = (message: string): never => {
-        const path = `${commit.pathOf(INTERFACE, [name])}/sr-agent-links:link/udp`;
-        throw new RpcError({ tag: 'invalid-value', path, message });
-      };
-      const mistake = linkMistake(config?.link);
-      if (mistake !== undefined) refuse(mistake);
-      const demultiplexer = demultiplexerOf(config?.link);
-      if (demultiplexer === undefined) continue;
-      const holder = this.udpLinks.get(demultiplexer);
-      const rival = claims.get(demultiplexer) ?? (holder === undefined || changes.has(holder) ? undefined : holder);
-      if (rival !== undefined) {
-        refuse(
-          `interface ${rival} also receives ${demultiplexer}; parallel links must differ in an address or local-port`,
-        );
-      }
-      claims.set(demultiplexer, name);
+  metrics(): Promise<Sample[]> {
+    return forwardingMetrics(this, this.plane);
+  }
+
+  async waitingFor(): Promise<string[]> {
+    await this.plane.links();
+    const faulty = [...this.all()].filter(({ enabled, fault }) => enabled && fault !== undefined);
+    return faulty.map(({ name, fault }) => `interface ${name}: ${fault}`);
+  }
+
+  private applyInterfaces(changes: InterfacesIntent['interfaces']): void {
+    for (const [name, intent] of changes) {
+      this.plane.configure({
+        kind: 'interface',
+        name,
+        entry: intent && { enabled: intent.enabled, link: intent.link },
+      });
+      if (intent) this.store(withoutOrigin(intent), this.expectedStatus(intent));
+      else this.records.delete(name);
     }
-    return claims;
+    for (const name of changes.keys()) this.changed.emit(name);
+  }
+
+  private applyGateways({ ingress, egress }: InterfacesIntent): void {
+    const commands = [
+      ...Array.from(ingress, ([name, entry]) => ({ kind: 'ingress' as const, name, entry })),
+      ...Array.from(egress, ([port, entry]) => ({ kind: 'egress' as const, port, entry })),
+    ];
+    // Removals first: they may free a port that an addition takes.
+    commands.sort((a, b) => Number(a.entry !== undefined) - Number(b.entry !== undefined));
+    for (const command of commands) this.plane.configure(command);
   }
 
   /** Until the packet thread answers. A new link is taken to work, so that its paths resolve with the commit. */
-  private expectedStatus({ name, link }: InterfaceConfig): Status {
+  private expectedStatus({ name, link }: Configured): Status {
     const { fault } = this.context.dataplane;
     if (fault !== undefined) return { ...hostWithoutThread(name), fault: link && fault };
     const before = this.records.get(name);
@@ -132,9 +141,9 @@ export class Interfaces implements Binding, InterfaceTable {
   }
 
   /** Returns whether anything changed. */
-  private store(config: InterfaceConfig, status: Status): boolean {
+  private store(config: Configured, status: Status): boolean {
     const { host, fault } = status;
-    const { name, description, type, enabled, link, disabledFamilies } = config;
+    const { name, description, kind, enabled, link, disabledFamilies } = config;
     const now = this.context.clock.wallTime();
     const before = this.records.get(name);
     const operStatus = operStatusOf(config, status);
@@ -145,7 +154,7 @@ export class Interfaces implements Binding, InterfaceTable {
       created: before?.created ?? now,
       lastChange: before?.operStatus === operStatus ? before.lastChange : now,
     };
-    const record = { name, type, enabled, addresses, host, link, operStatus, config, fault, ...times };
+    const record = { name, kind, enabled, addresses, host, link, operStatus, config, fault, ...times };
     this.records.set(name, record);
     if (before?.fault !== fault || (before && before.operStatus !== operStatus)) {
       const fields = { interface: name, description, status: operStatus, cause: fault };

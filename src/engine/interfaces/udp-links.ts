@@ -1,0 +1,56 @@
+import { familyOf } from '../../common/address.js';
+import type { LinkSpec } from '../../dataplane/links/spec.js';
+import { Refusal, type Apply } from '../transaction.js';
+import type { InterfacesIntent } from './intent.js';
+
+type UdpLink = Extract<LinkSpec, { kind: 'udp' }>;
+
+/** What is wrong with a link on any host. */
+function mistakeOf({ localAddress, localPort, remoteAddress, remotePort }: UdpLink): string | undefined {
+  if (familyOf(localAddress) !== familyOf(remoteAddress)) {
+    return `local-address ${localAddress} and remote-address ${remoteAddress} must be of the same family`;
+  }
+  if (remoteAddress === '0.0.0.0' || remoteAddress === '::') {
+    return `remote-address ${remoteAddress} names no neighbour; give the address of the other end`;
+  }
+  if (localAddress === remoteAddress && localPort === remotePort) {
+    return `the link leads from ${localAddress} port ${localPort} to itself; the ends must differ in address or port`;
+  }
+  return undefined;
+}
+
+/** All that tells the packets of one UDP link from those of another. */
+const demultiplexerOf = (link: UdpLink): string =>
+  `from ${link.remoteAddress} at ${link.localAddress} port ${link.localPort}`;
+
+/** Keeps the UDP links of a node apart. */
+export class UdpLinks {
+  /** The interface of each link, by its demultiplexer. */
+  private readonly holders = new Map<string, string>();
+
+  constructor(private readonly linkOf: (name: string) => LinkSpec | undefined) {}
+
+  judge(changes: InterfacesIntent['interfaces']): Apply {
+    const claims = new Map<string, string>();
+    const freed: string[] = [];
+    for (const [name, intent] of changes) {
+      const before = this.linkOf(name);
+      if (before?.kind === 'udp') freed.push(demultiplexerOf(before));
+      if (intent?.link?.kind !== 'udp') continue;
+      const mistake = mistakeOf(intent.link);
+      if (mistake !== undefined) throw new Refusal('invalid', mistake, intent.linkOrigin);
+      const demultiplexer = demultiplexerOf(intent.link);
+      const holder = this.holders.get(demultiplexer);
+      const rival = claims.get(demultiplexer) ?? (holder === undefined || changes.has(holder) ? undefined : holder);
+      if (rival !== undefined) {
+        const message = `interface ${rival} also receives ${demultiplexer}; parallel links must differ in an address or local-port`;
+        throw new Refusal('invalid', message, intent.linkOrigin);
+      }
+      claims.set(demultiplexer, name);
+    }
+    return () => {
+      for (const demultiplexer of freed) this.holders.delete(demultiplexer);
+      for (const [demultiplexer, name] of claims) this.holders.set(demultiplexer, name);
+    };
+  }
+}
