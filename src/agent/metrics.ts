@@ -6,7 +6,7 @@ import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
 import { printableLines, shortened } from '../common/text.js';
-import { listenOn, type Endpoint } from '../ssh/endpoint.js';
+import { listenOn, type Endpoint } from '../common/endpoint.js';
 
 const MOST_CONNECTIONS = 64;
 const SILENCE_MS = 30_000;

@@ -4,7 +4,7 @@ import { InputError } from '../common/errors.js';
 import { storedModelSet, type DatastoreOptions, type Models } from '../datastore/index.js';
 import type { ModelSet } from '../models/area.js';
 import { engineModules } from '../models/modules.js';
-import { netconfModules } from '../netconf/modules.js';
+import { netconfModules } from '../management/modules.js';
 
 const MODEL_SETS: readonly string[] = ['rfc', 'draft'] satisfies ModelSet[];
 

@@ -6,7 +6,8 @@ import { silentLogger, type Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
 import { Dataplane, PacketThread } from '../dataplane/index.js';
 import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
-import { parseEndpoint } from '../ssh/endpoint.js';
+import { parseEndpoint } from '../common/endpoint.js';
+import { Accounts } from '../management/accounts/index.js';
 import { readConfigFile } from './config-file.js';
 import type { Engine } from './engine.js';
 import { chooseModelSet, modelOptions } from './models.js';
@@ -78,27 +79,30 @@ export async function startNode(
   if (first && loaded === 'stored') log.info({ dataDir, unused: first.name }, 'the stored configuration is used');
 
   const samples = async (): Promise<Sample[]> => [...ssh.samples(), ...netconf.samples(), ...(await engine.samples())];
-  // Before SSH, whose start makes the password that only a start that succeeds can show.
   const metrics =
     metricsAt && resources.own(await (await import('./metrics.js')).serveMetrics(metricsAt, samples, log));
+  const accounts = new Accounts(dataDir);
   const ssh = resources.own(
     await startSshServer({
-      ...{ ...common, listen, callHome, adminPassword, authorizedKeys },
+      ...{ ...common, listen, callHome, accounts, authorizedKeys },
       announce: options.announce ? { directory: localNodesDirectory(), name: options.name } : undefined,
       onChannel: (channel) => netconf.accept(channel),
     }),
   );
   // Sessions get an orderly end before their connections go.
   resources.own(netconf);
+  // Last, because only a start that succeeds can show a password that it made.
+  const generatedPassword = await accounts.setUpAdmin(adminPassword);
+  ssh.advertise();
 
   const agent: Agent = {
     address: ssh.address,
     metricsAddress: metrics?.address,
     dataDir,
-    generatedPassword: ssh.generatedPassword,
+    generatedPassword,
     hostKeys: ssh.hostKeys,
     stopped: resources.released,
-    connect: async (patience) => (await import('../netconf/client.js')).connect({ ...patience, ...ssh.login }),
+    connect: async (patience) => (await import('../netconf/client/index.js')).connect({ ...patience, ...ssh.login }),
     close: () => resources.release(),
   };
   return { agent, datastore, engine };

@@ -2,9 +2,9 @@
 import type { Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import type { ModelSet } from '../models/area.js';
-import type { NetconfClient } from '../netconf/client.js';
-import type { PatienceOptions } from '../ssh/dial.js';
-import type { Endpoint } from '../ssh/endpoint.js';
+import type { NetconfClient } from '../netconf/client/index.js';
+import type { PatienceOptions } from '../ssh/client/index.js';
+import type { Endpoint } from '../common/endpoint.js';
 
 export interface CommonOptions {
   /** Without one, a temporary directory is used, and removed by `close`. */

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Lab } from '../agent/types.js';
 import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
-import { formatEndpoint } from '../ssh/endpoint.js';
+import { formatEndpoint } from '../common/endpoint.js';
 import { addDaemonOptions, commonOptions, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
 
 const REMINDER_MS = 15_000;

@@ -3,8 +3,8 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../common/errors.js';
 import { TimeoutError } from '../common/wait.js';
 import { printable } from '../common/text.js';
-import type { NetconfClient } from '../netconf/client.js';
-import type { NodeChoice } from '../ssh/find-node.js';
+import type { NetconfClient } from '../netconf/client/index.js';
+import type { NodeChoice } from '../ssh/client/index.js';
 import { operator } from './terminal.js';
 
 export type { NodeChoice };
@@ -38,8 +38,8 @@ export async function withNode<Result>(
   choice: NodeChoice,
   task: (client: NetconfClient) => Promise<Result>,
 ): Promise<Result> {
-  const { connect, NetconfError } = await import('../netconf/client.js');
-  const { findNode } = await import('../ssh/find-node.js');
+  const { connect, NetconfError } = await import('../netconf/client/index.js');
+  const { findNode } = await import('../ssh/client/index.js');
   const patience = {
     timeout: 1000 * (choice.wait ?? ANSWER_SECONDS),
     silenceTimeout: choice.wait && 1000 * choice.wait,

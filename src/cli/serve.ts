@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { defaultDataDir } from '../common/data-dir.js';
-import { formatEndpoint, parseEndpoint } from '../ssh/endpoint.js';
+import { formatEndpoint, parseEndpoint } from '../common/endpoint.js';
 import { addDaemonOptions, checked, commonOptions, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
 
 interface ServeFlags extends DaemonFlags {

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError, messageOf } from '../common/errors.js';
 import { printable } from '../common/text.js';
-import type { NetconfClient } from '../netconf/client.js';
+import type { NetconfClient } from '../netconf/client/index.js';
 import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js';
 import { Entry } from './show/entry.js';
 import { registerEvents } from './show/events.js';

@@ -3,7 +3,7 @@ import readline from 'node:readline';
 import { Writable } from 'node:stream';
 import { printableLines } from '../common/text.js';
 import type { Logger } from '../common/log.js';
-import type { Operator } from '../ssh/find-node.js';
+import type { Operator } from '../ssh/client/index.js';
 
 export type Tone = 'good' | 'bad' | 'warning' | 'heading';
 

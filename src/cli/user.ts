@@ -5,8 +5,8 @@ import { defaultDataDir } from '../common/data-dir.js';
 import { InputError } from '../common/errors.js';
 import { decodeText } from '../common/text-file.js';
 import { printable } from '../common/text.js';
-import { generatePassword } from '../ssh/passwords.js';
-import type { Users, UserSummary } from '../ssh/users.js';
+import { Accounts, checkAccountName, generatePassword } from '../management/accounts/index.js';
+import type { KeySummary } from '../ssh/account-keys.js';
 import { examples } from './remote.js';
 import { formatTable, type Column } from './table.js';
 import { formatJson, operator } from './terminal.js';
@@ -18,6 +18,12 @@ interface UserOptions {
   readonly generate?: boolean;
   readonly delete?: boolean;
   readonly json?: boolean;
+}
+
+interface UserSummary {
+  readonly name: string;
+  readonly password: boolean;
+  readonly keys: readonly KeySummary[];
 }
 
 const COLUMNS: readonly Column<UserSummary>[] = [
@@ -62,41 +68,45 @@ export function registerUser(program: Command): void {
   subcommand('list', 'list the accounts').option('--json', 'print them as JSON').action(list);
 }
 
-async function usersIn(dataDir: string): Promise<Users> {
-  const { Users } = await import('../ssh/users.js');
-  return new Users(dataDir);
-}
-
 async function add(name: string, options: UserOptions): Promise<void> {
-  const users = await usersIn(options.dataDir);
+  const { distinctKeys, keysIn } = await import('../ssh/account-keys.js');
+  const accounts = new Accounts(options.dataDir);
   const { key } = options;
   const wantsPassword = key === undefined || options.password || options.generate;
-  if (users.has(name) && wantsPassword)
+  checkAccountName(name);
+  if (accounts.has(name) && wantsPassword)
     throw new InputError(`${name} exists already; use "user passwd" to set its password`);
-  const keys = key === undefined ? undefined : users.keysIn(key);
-  for (const reason of keys?.skipped ?? []) console.error(printable(`${key}: skipped ${reason}`));
+  const given = key === undefined ? undefined : keysIn(key);
+  for (const reason of given?.skipped ?? []) console.error(printable(`${key}: skipped ${reason}`));
   const password = wantsPassword ? await newPassword(name, options) : undefined;
-  await users.add(name, keys?.lines ?? [], password);
+  const keys = distinctKeys([...(accounts.find(name)?.keys ?? []), ...(given?.lines ?? [])]);
+  await accounts.put(name, { password, keys });
   if (options.generate) console.log(password);
 }
 
 async function remove(name: string, { dataDir, key }: UserOptions): Promise<void> {
-  const users = await usersIn(dataDir);
-  if (key === undefined) users.remove(name);
-  else users.removeKeys(name, key);
+  const accounts = new Accounts(dataDir);
+  if (key === undefined) return accounts.remove(name);
+  const { keysWithout } = await import('../ssh/account-keys.js');
+  await accounts.put(name, { keys: keysWithout(accounts.get(name), key) });
 }
 
 async function passwd(name: string, options: UserOptions): Promise<void> {
-  const users = await usersIn(options.dataDir);
+  const accounts = new Accounts(options.dataDir);
   // An unknown name is refused before anything is typed.
-  users.account(name);
+  accounts.get(name);
   const password = options.delete ? undefined : await newPassword(name, options);
-  await users.setPassword(name, password);
+  await accounts.setPassword(name, password);
   if (options.generate && password !== undefined) console.log(password);
 }
 
 async function list({ dataDir, json }: UserOptions): Promise<void> {
-  const users = (await usersIn(dataDir)).list();
+  const { summarize } = await import('../ssh/account-keys.js');
+  const users = new Accounts(dataDir).list().map(({ name, passwordHash, keys }): UserSummary => ({
+    name,
+    password: passwordHash !== undefined,
+    keys: keys.flatMap(summarize),
+  }));
   if (json) console.log(formatJson(users, 2));
   else console.log(users.length > 0 ? formatTable(COLUMNS, users) : `No accounts in ${dataDir}.`);
 }

@@ -7,7 +7,7 @@ import { InputError } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
 import { SYSTEM, type Datastore } from '../datastore/index.js';
 import { RpcError } from '../yang/rpc-error.js';
-import { generatePassword } from '../ssh/passwords.js';
+import { generatePassword } from '../management/accounts/index.js';
 import type { Engine } from '../agent/engine.js';
 import { startNode, startThreads, type Threads } from '../agent/node.js';
 import { Resources } from '../agent/resources.js';

@@ -19,7 +19,7 @@ import { sessionOperations } from './operations/sessions.js';
 import { writeOperations } from './operations/write.js';
 import { Sessions } from './sessions.js';
 
-export { netconfModules } from './modules.js';
+export { netconfModules } from '../management/modules.js';
 
 export interface NetconfServerOptions {
   /** Open, and not yet started: it needs the server's `bindings` for that. */

@@ -4,7 +4,7 @@ import type { Clock, Timer } from '../common/clock.js';
 import type { Logger } from '../common/log.js';
 import { seconds } from '../common/units.js';
 import type { Connection } from './connection.js';
-import { formatEndpoint, type Endpoint } from './endpoint.js';
+import { formatEndpoint, type Endpoint } from '../common/endpoint.js';
 
 const DIAL_TIMEOUT = seconds(10);
 const FIRST_DELAY_SECONDS = 1;

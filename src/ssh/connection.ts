@@ -7,6 +7,7 @@ import { pastLimit, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
 import { seconds } from '../common/units.js';
+import { auditLogin, type LoginAttempt } from '../management/accounts/index.js';
 import { Channel } from './channel.js';
 import type { Credentials } from './credentials.js';
 import { announceSignatureAlgorithms } from './extensions.js';
@@ -129,13 +130,13 @@ export class Connection {
       this.user = attempt.username;
       this.deadline.cancel();
       logins.accepted++;
-      this.log.info(auditFields(attempt), 'login accepted');
+      auditLogin(this.log, describe(attempt), 'accepted');
       return attempt.accept();
     }
     // RFC 4252 §5.2: `none` only asks which methods there are.
     if (attempt.method !== 'none') {
       logins.refused++;
-      this.log.warn(auditFields(attempt), 'login refused');
+      auditLogin(this.log, describe(attempt), 'refused');
       if (++this.failedTries >= limits['login-tries']) {
         return this.drop(pastLimit('another try to log in', limits, 'login-tries'));
       }
@@ -184,7 +185,7 @@ export class Connection {
   }
 }
 
-function auditFields(attempt: AuthContext): object {
+function describe(attempt: AuthContext): LoginAttempt {
   const key = attempt.method === 'publickey' ? fingerprintOf(attempt.key.data) : undefined;
-  return { audit: 'login', user: attempt.username.slice(0, 64), method: attempt.method, key };
+  return { user: attempt.username, method: attempt.method, key };
 }

@@ -1,10 +1,9 @@
 /** Says whether a password or a key belongs to a user. */
 import type { ParsedKey } from 'ssh2';
-import { InputError, messageOf } from '../common/errors.js';
+import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
-import { ADMIN, type Accounts } from '../management/accounts/accounts.js';
+import { ADMIN, type Accounts } from '../management/accounts/index.js';
 import { parseAuthorizedKeys, readAuthorizedKeys } from './authorized-keys.js';
-import { generatePassword, Passwords } from './passwords.js';
 
 export interface CredentialsOptions {
   readonly accounts: Accounts;
@@ -16,8 +15,6 @@ export interface CredentialsOptions {
 }
 
 export class Credentials {
-  private readonly passwords = new Passwords();
-
   constructor(private readonly options: CredentialsOptions) {
     const { authorizedKeys: file, log } = options;
     for (const reason of file === undefined ? [] : readAuthorizedKeys(file).skipped) {
@@ -25,24 +22,8 @@ export class Credentials {
     }
   }
 
-  /** Gives `admin` the password, or on the first start a random one, which is returned. */
-  async setUpAdmin(password: string | undefined): Promise<string | undefined> {
-    if (password === '') throw new InputError(`the password of ${ADMIN} must not be empty`);
-    const { accounts } = this.options;
-    const admin = accounts.find(ADMIN);
-    if (admin && (password === undefined || (await this.passwords.verify(password, admin.passwordHash)))) {
-      return undefined;
-    }
-    const chosen = password ?? generatePassword();
-    accounts.save({ name: ADMIN, passwordHash: await this.passwords.hash(chosen), keys: admin?.keys ?? [] });
-    return password === undefined ? chosen : undefined;
-  }
-
-  async hasPassword(user: string, password: string, signal: AbortSignal): Promise<boolean> {
-    const stored = (): string | undefined => this.options.accounts.find(user)?.passwordHash;
-    const hash = stored();
-    // The account may change while the check waits for its turn.
-    return (await this.passwords.verify(password, hash, signal)) && hash === stored();
+  hasPassword(user: string, password: string, signal: AbortSignal): Promise<boolean> {
+    return this.options.accounts.hasPassword(user, password, signal);
   }
 
   /** The user's key with this wire format. */

@@ -1,9 +1,10 @@
 /**
- * The transport of RFC 6242: a listener, host keys, accounts and call home (RFC 8071). It hands each authenticated
- * `netconf` subsystem to its caller as a channel of bytes, and offers nothing else: no shell and no forwarding.
+ * The transport of RFC 6242: a listener, host keys, users' public keys and call home (RFC 8071). It hands each
+ * authenticated `netconf` subsystem to its caller as a channel of bytes, and offers nothing else: no shell and no
+ * forwarding. The accounts are management/'s. client/ is the other end.
  */
-export { Accounts, ADMIN, type Account } from '../management/accounts/accounts.js';
+export { parseAuthorizedKeys, readAuthorizedKeys } from './authorized-keys.js';
 export type { Channel } from './channel.js';
-export { formatEndpoint, parseEndpoint, type Endpoint } from './endpoint.js';
-export { localNodesDirectory } from './local-nodes.js';
-export { startSshServer, type SshServer, type SshServerOptions } from './server.js';
+export { formatPublicKey, generateKeyPair, parseKey } from './keys.js';
+export { leaveStartingCard, localNodesDirectory } from './local-nodes.js';
+export { startSshServer } from './server.js';

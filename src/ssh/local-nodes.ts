@@ -9,7 +9,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { codeOf, InputError } from '../common/errors.js';
-import type { Endpoint } from './endpoint.js';
+import type { Endpoint } from '../common/endpoint.js';
 import { readIfPresent, writePrivateFile } from '../common/private-files.js';
 
 interface Card {

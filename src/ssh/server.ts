@@ -6,12 +6,12 @@ import { pastLimit, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
 import { seconds } from '../common/units.js';
-import { Accounts, ADMIN } from '../management/accounts/accounts.js';
+import { ADMIN, type Accounts } from '../management/accounts/index.js';
 import { CallHome } from './call-home.js';
 import type { Channel } from './channel.js';
 import { Connection, type ConnectionContext } from './connection.js';
 import { Credentials } from './credentials.js';
-import { formatEndpoint, listenOn, type Endpoint } from './endpoint.js';
+import { formatEndpoint, listenOn, type Endpoint } from '../common/endpoint.js';
 import { loadHostKeys } from './host-keys.js';
 import { generateKeyPair } from './keys.js';
 import { leaveCardInDataDir, leaveCardInList, type LocalNode } from './local-nodes.js';
@@ -22,8 +22,7 @@ export interface SshServerOptions {
   readonly limits: Limits;
   readonly clock: Clock;
   readonly log: Logger;
-  /** Becomes the password of `admin`. Without it, the first start makes one. */
-  readonly adminPassword?: string;
+  readonly accounts: Accounts;
   /** A file of OpenSSH keys for `admin`. */
   readonly authorizedKeys?: string;
   readonly callHome?: readonly Endpoint[];
@@ -38,10 +37,11 @@ export interface SshServerOptions {
 const SPARE_CONNECTIONS = 128;
 const ACCOUNT_CHECK_INTERVAL = seconds(1);
 
+/** Resolves once it listens. Call `advertise` when the accounts are ready. */
 export async function startSshServer(options: SshServerOptions): Promise<SshServer> {
   const server = new SshServer(options);
   try {
-    await server.start();
+    await server.listen();
     return server;
   } catch (error) {
     await server.close();
@@ -50,12 +50,9 @@ export async function startSshServer(options: SshServerOptions): Promise<SshServ
 }
 
 export class SshServer {
-  /** The password of `admin`, if this start made it. It cannot be found out later, so show it. */
-  generatedPassword: string | undefined;
   /** The public host keys, as known_hosts holds them. */
   readonly hostKeys: readonly string[];
   private readonly localKey = generateKeyPair('ed25519');
-  private readonly accounts: Accounts;
   private readonly context: ConnectionContext;
   // The listener is ours, not ssh2's, which never hears of a client that stays silent.
   private readonly listener = net.createServer((socket) => this.serve(socket));
@@ -66,14 +63,13 @@ export class SshServer {
   private accountCheck: Timer | undefined;
 
   constructor(private readonly options: SshServerOptions) {
-    const { dataDir, authorizedKeys, limits, clock, log } = options;
+    const { dataDir, accounts, authorizedKeys, limits, clock, log } = options;
     const hostKeys = loadHostKeys(dataDir);
     this.hostKeys = hostKeys.map((pair) => pair.public);
-    this.accounts = new Accounts(dataDir);
     this.bound = options.listen;
     this.context = {
       hostKeys: hostKeys.map((pair) => pair.private),
-      credentials: new Credentials({ accounts: this.accounts, authorizedKeys, localKey: this.localKey.public, log }),
+      credentials: new Credentials({ accounts, authorizedKeys, localKey: this.localKey.public, log }),
       limits,
       clock,
       log,
@@ -95,13 +91,17 @@ export class SshServer {
     return { host: wildcards[host] ?? host, port, user: ADMIN, privateKey: this.localKey.private, hostKey };
   }
 
-  async start(): Promise<void> {
-    const { adminPassword, callHome = [], keepaliveSeconds = 10, clock, log } = this.options;
-    await this.listen();
-    // Only now, or a port in use would lose the one chance to show a generated password.
-    this.generatedPassword = await this.context.credentials.setUpAdmin(adminPassword);
-    this.leaveCards();
+  async listen(): Promise<void> {
+    const { listen, limits, log } = this.options;
+    this.bound = await listenOn(this.listener, listen, Math.max(511, limits.sessions));
+    this.listener.on('error', (error) => log.error({ reason: error.message }, 'connection not accepted'));
     this.dropRemovedAccounts();
+  }
+
+  /** Lets the commands of this machine find the node, and calls home. */
+  advertise(): void {
+    const { callHome = [], keepaliveSeconds = 10, clock, log } = this.options;
+    this.leaveCards();
     const serve = (socket: net.Socket): Connection => this.serve(socket, keepaliveSeconds * 1000);
     this.calls = callHome.map((client) => new CallHome(client, serve, clock, log));
   }
@@ -134,12 +134,6 @@ export class SshServer {
     await Promise.all(closing);
   }
 
-  private async listen(): Promise<void> {
-    const { listen, limits, log } = this.options;
-    this.bound = await listenOn(this.listener, listen, Math.max(511, limits.sessions));
-    this.listener.on('error', (error) => log.error({ reason: error.message }, 'connection not accepted'));
-  }
-
   private serve(socket: net.Socket, keepaliveMs?: number): Connection {
     const connection = new Connection(socket, this.context, keepaliveMs);
     this.connections.add(connection);
@@ -169,7 +163,7 @@ export class SshServer {
 
   private dropRemovedAccounts(): void {
     const users = new Set([...this.connections].map((connection) => connection.user ?? ADMIN));
-    const removed = [...users].filter((user) => user !== ADMIN && !this.accounts.has(user));
+    const removed = [...users].filter((user) => user !== ADMIN && !this.options.accounts.has(user));
     for (const connection of this.connections) {
       if (removed.includes(connection.user ?? ADMIN)) connection.drop('the account was removed');
     }

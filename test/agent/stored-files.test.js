@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { connect } from '#dist/netconf/client.js';
+import { connect } from '#dist/netconf/client/index.js';
 import { fixture, starter } from '../support/node.js';
 import { tempDir } from '../support/temp-dir.js';
 

@@ -1,7 +1,7 @@
 /** `npm run bench`: what edits and reads cost as the configuration grows. docs/performance/edits.md has the method. */
 import fs from 'node:fs';
 import { program } from 'commander';
-import { isLoopback } from '#dist/ssh/dial.js';
+import { isLoopback } from '#dist/ssh/client/index.js';
 import { rfc } from '../support/sr-xml.js';
 import { chart } from './edits/chart.js';
 import { measureLibyang, startFloor } from './edits/floors.js';

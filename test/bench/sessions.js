@@ -6,7 +6,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { dial } from '#dist/ssh/dial.js';
+import { dial } from '#dist/ssh/client/index.js';
 import { Child } from '../support/child.js';
 import { spawnNode } from '../support/node.js';
 import { rfc } from '../support/sr-xml.js';

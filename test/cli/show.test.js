@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { connect } from '#dist/netconf/client.js';
-import { generateKeyPair } from '#dist/ssh/keys.js';
-import { Users } from '#dist/ssh/users.js';
+import { connect } from '#dist/netconf/client/index.js';
+import { generateKeyPair } from '#dist/ssh/index.js';
+import { Accounts } from '#dist/management/accounts/index.js';
 import { interfaces, routerId } from '../netconf/support.js';
 import { Child } from '../support/child.js';
 import { CLI, fixture, PASSWORD, starter } from '../support/node.js';
@@ -48,7 +48,7 @@ describe('sr-agent show, with one node', () => {
     const pair = generateKeyPair('ecdsa');
     const identity = path.join(tempDir(), 'key');
     fs.writeFileSync(identity, `\uFEFF${pair.private.replaceAll('\n', ' \r\n')}`);
-    await new Users(node.dataDir).add('noc', [pair.public], 'secret');
+    await new Accounts(node.dataDir).put('noc', { keys: [pair.public], password: 'secret' });
     const args = ['show', 'tunnels', '--host', '127.0.0.1', '--port', String(node.port), '--user', 'noc'];
     const elsewhere = commandLine();
     assert.equal(await elsewhere.output([...args, '--identity', identity]), 'No tunnels.\n');

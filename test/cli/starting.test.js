@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { leaveStartingCard } from '#dist/ssh/local-nodes.js';
+import { leaveStartingCard } from '#dist/ssh/index.js';
 import { starter } from '../support/node.js';
 import { tempDir } from '../support/temp-dir.js';
 import { commandLine } from './support.js';

@@ -59,7 +59,7 @@ describe('a command on a disk that takes no more', () => {
     const file = path.join(tempDir(), 'known_hosts');
     fs.writeFileSync(file, '# mine\n');
     const script = `
-      import { KnownHosts } from '${import.meta.resolve('#dist/ssh/known-hosts.js')}';
+      import { KnownHosts } from '${import.meta.resolve('#dist/ssh/client/index.js')}';
       const key = Buffer.concat([Buffer.of(0, 0, 0, 11), Buffer.from('ssh-ed25519'), Buffer.of(0, 0, 0, 32), Buffer.alloc(32)]);
       new KnownHosts(process.argv[1]).add({ host: 'router.example', port: 830 }, key);`;
     const { stderr } = await run([

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { drawScene } from '#dist/cli/show/picture.js';
-import { parseXml } from '#dist/netconf/xml/tree.js';
+import { parseXml } from '#dist/netconf/client/index.js';
 import { run } from '../support/child.js';
 import { CLI, starter } from '../support/node.js';
 import { tempDir } from '../support/temp-dir.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { generateKeyPair } from '#dist/ssh/keys.js';
+import { generateKeyPair } from '#dist/ssh/index.js';
 import { logIn, refused, sshServers } from '../ssh/support.js';
 import { tempDir } from '../support/temp-dir.js';
 import { commandLine } from './support.js';

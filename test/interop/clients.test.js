@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { KnownHosts } from '#dist/ssh/known-hosts.js';
+import { KnownHosts } from '#dist/ssh/client/index.js';
 import { chunked, hello, rpc } from '../netconf/support.js';
 import { Network } from '../support/namespaces.js';
 import { PASSWORD, starter } from '../support/node.js';

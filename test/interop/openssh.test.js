@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { Reply } from '#dist/netconf/client.js';
+import { Reply } from '#dist/netconf/client/index.js';
 import { hello, interfaces, loopback, rpc } from '../netconf/support.js';
 import { run } from '../support/child.js';
 import { PASSWORD, starter } from '../support/node.js';

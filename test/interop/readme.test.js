@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { parseXml } from '#dist/netconf/xml/tree.js';
+import { parseXml } from '#dist/netconf/client/index.js';
 import { commandLine } from '../cli/support.js';
 import { codeBlocks, ROOT } from '../support/docs.js';
 import { Network } from '../support/namespaces.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { parseXml } from '#dist/netconf/xml/tree.js';
+import { parseXml } from '#dist/netconf/client/index.js';
 import { expressions } from '../read/expressions.js';
 import { CONFIG, shops } from '../read/shop.js';
 import { run } from '../support/child.js';

@@ -4,7 +4,8 @@ import { systemClock } from '#dist/common/clock.js';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { silentLogger } from '#dist/common/log.js';
 import { Datastore } from '#dist/datastore/index.js';
-import { connect } from '#dist/netconf/client.js';
+import { Accounts } from '#dist/management/accounts/index.js';
+import { connect } from '#dist/netconf/client/index.js';
 import { netconfModules, NetconfServer } from '#dist/netconf/index.js';
 import { startSshServer } from '#dist/ssh/index.js';
 import { inProject } from '../datastore/support.js';
@@ -41,6 +42,7 @@ describe("a data model's actions and RPCs", () => {
     await datastore.start([...server.bindings, { operations }], { name: 'lamps', payload: { xml: lamp('hall') } });
     ssh = await startSshServer({
       ...common,
+      accounts: new Accounts(common.dataDir),
       listen: { host: '127.0.0.1', port: 0 },
       onChannel: (channel) => server.accept(channel),
     });

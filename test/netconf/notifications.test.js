@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { systemClock } from '#dist/common/clock.js';
 import { silentLogger } from '#dist/common/log.js';
 import { Signal } from '#dist/common/signal.js';
-import { ReplayLog } from '#dist/netconf/notifications/replay-log.js';
+import { ReplayLog } from '#dist/management/events/replay-log.js';
 import { StreamFeed } from '#dist/netconf/notifications/stream-feed.js';
 import { starter } from '../support/node.js';
 import { check } from '../support/property.js';

@@ -1,8 +1,8 @@
 /** What the protocol's tests share: a session without a client's help, and small pieces of configuration. */
 import assert from 'node:assert/strict';
-import { connect, Reply } from '#dist/netconf/client.js';
-import { dial } from '#dist/ssh/dial.js';
-import { Users } from '#dist/ssh/users.js';
+import { connect, Reply } from '#dist/netconf/client/index.js';
+import { dial } from '#dist/ssh/client/index.js';
+import { Accounts } from '#dist/management/accounts/index.js';
 import { PASSWORD } from '../support/node.js';
 import { until } from '../support/until.js';
 
@@ -29,7 +29,7 @@ export const loginOf = (node) => ({ ...node.address, password: PASSWORD });
 
 /** A session of an account that access control binds. */
 export async function connectAs(node, user) {
-  await new Users(node.dataDir).add(user, [], PASSWORD);
+  await new Accounts(node.dataDir).put(user, { password: PASSWORD });
   return connect({ ...loginOf(node), user });
 }
 

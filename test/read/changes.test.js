@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { parseXml } from '#dist/netconf/xml/tree.js';
+import { parseXml } from '#dist/netconf/client/index.js';
 import { check } from '../support/property.js';
 import { filterOf, ITEM, LOG, SHOP, shops, top, USER, users } from './shop.js';
 

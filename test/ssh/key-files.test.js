@@ -2,10 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
-import { parseAuthorizedKeys, readAuthorizedKeys } from '#dist/ssh/authorized-keys.js';
-import { checkHostKey } from '#dist/ssh/find-node.js';
-import { generateKeyPair, parseKey } from '#dist/ssh/keys.js';
-import { KnownHosts } from '#dist/ssh/known-hosts.js';
+import { checkHostKey, KnownHosts } from '#dist/ssh/client/index.js';
+import { generateKeyPair, parseAuthorizedKeys, parseKey, readAuthorizedKeys } from '#dist/ssh/index.js';
 import { check } from '../support/property.js';
 import { tempDir } from '../support/temp-dir.js';
 

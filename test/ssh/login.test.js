@@ -5,8 +5,8 @@ import net from 'node:net';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import ssh2 from 'ssh2';
-import { generateKeyPair } from '#dist/ssh/keys.js';
-import { Users } from '#dist/ssh/users.js';
+import { generateKeyPair } from '#dist/ssh/index.js';
+import { Accounts } from '#dist/management/accounts/index.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
 import { VirtualClock } from '../support/virtual-clock.js';
@@ -93,7 +93,7 @@ describe('logging in over SSH', () => {
   it('refuses a known key without its signature', async () => {
     const [known, other] = [generateKeyPair('ed25519'), generateKeyPair('ed25519')];
     const server = await start();
-    await new Users(server.dataDir).add('admin', [known.public], undefined);
+    await new Accounts(server.dataDir).put('admin', { keys: [known.public] });
     for (const sign of [(data) => ssh2.utils.parseKey(other.private).sign(data), () => Buffer.of(1)]) {
       const agent = Object.assign(new ssh2.BaseAgent(), {
         getIdentities: (done) => done(null, [known.public]),
@@ -107,8 +107,8 @@ describe('logging in over SSH', () => {
   it('follows a change of password at once, and throws out a removed account', async () => {
     const clock = new VirtualClock();
     const server = await start({ clock });
-    const users = new Users(server.dataDir);
-    await users.add('noc', [], 'first');
+    const users = new Accounts(server.dataDir);
+    await users.put('noc', { password: 'first' });
     const { socket } = await logIn(server, { user: 'noc', password: 'first' });
     await users.setPassword('noc', 'second');
     await refused(server, { user: 'noc', password: 'first' });

@@ -3,9 +3,9 @@ import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
 import net from 'node:net';
 import ssh2 from 'ssh2';
-import { dial } from '#dist/ssh/dial.js';
-import { formatPublicKey, generateKeyPair, parseKey } from '#dist/ssh/keys.js';
-import { Users } from '#dist/ssh/users.js';
+import { dial } from '#dist/ssh/client/index.js';
+import { formatPublicKey, generateKeyPair, parseKey } from '#dist/ssh/index.js';
+import { Accounts } from '#dist/management/accounts/index.js';
 import { until } from '../support/until.js';
 import { sshServers } from './support.js';
 
@@ -74,7 +74,7 @@ describe('the choice of algorithms', () => {
     const server = await start();
     const pair = generateKeyPairSync('rsa', { modulusLength: 1024 });
     const privateKey = pair.privateKey.export({ type: 'pkcs1', format: 'pem' });
-    await new Users(server.dataDir).add('noc', [formatPublicKey(parseKey(privateKey).getPublicSSH())]);
+    await new Accounts(server.dataDir).put('noc', { keys: [formatPublicKey(parseKey(privateKey).getPublicSSH())] });
     const client = new ssh2.Client();
     const payloads = [];
     client.once('handshake', () => {

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { systemClock } from '#dist/common/clock.js';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
-import { dial } from '#dist/ssh/dial.js';
+import { Accounts } from '#dist/management/accounts/index.js';
+import { dial } from '#dist/ssh/client/index.js';
 import { startSshServer } from '#dist/ssh/index.js';
 import { recordingLogger } from '../support/recording-logger.js';
 import { tempDir } from '../support/temp-dir.js';
@@ -13,16 +14,20 @@ export const PASSWORD = 'open sesame';
 export function sshServers() {
   const servers = [];
   afterEach(() => Promise.all(servers.splice(0).map((server) => server.close())));
-  return async ({ limits, dataDir = tempDir(), ...options } = {}) => {
+  return async ({ limits, dataDir = tempDir(), ...given } = {}) => {
+    const { adminPassword, ...options } = { adminPassword: PASSWORD, ...given };
+    const accounts = new Accounts(dataDir);
     const log = recordingLogger();
     const server = await startSshServer({
-      ...{ listen: { host: '127.0.0.1', port: 0 }, dataDir, clock: systemClock, log, adminPassword: PASSWORD },
+      ...{ listen: { host: '127.0.0.1', port: 0 }, dataDir, clock: systemClock, log, accounts },
       limits: { ...DEFAULT_LIMITS, ...limits },
       onChannel: (channel) => channel.write(channel.user),
       ...options,
     });
     servers.push(server);
-    return Object.assign(server, { dataDir, lines: log.lines });
+    const generatedPassword = await accounts.setUpAdmin(adminPassword);
+    server.advertise();
+    return Object.assign(server, { dataDir, generatedPassword, lines: log.lines });
   };
 }
 

@@ -7,7 +7,7 @@ import { startNode as runNode } from '#dist/agent/node.js';
 import { Resources } from '#dist/agent/resources.js';
 import { PacketThread } from '#dist/dataplane/index.js';
 import { DatastoreThread } from '#dist/datastore/index.js';
-import { connect } from '#dist/netconf/client.js';
+import { connect } from '#dist/netconf/client/index.js';
 import { Child } from './child.js';
 import { tempDir } from './temp-dir.js';
 

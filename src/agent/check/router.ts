@@ -7,7 +7,7 @@ import { Datastore, SYSTEM, type DatastoreOptions, type Payload } from '../../da
 import { RpcError, type ErrorDetail } from '../../yang/rpc-error.js';
 import type { ModelSet } from '../../models/area.js';
 import { DIRECT, UNNAMED } from '../../models/routing/index.js';
-import { NamedFilters } from '../../netconf/notifications/filters.js';
+import { NamedFilters } from '../../management/subscriptions/named-filters.js';
 import type { SidBinding } from '../../sr/sids/binding.js';
 import type { Conflict } from '../../sr/sids/conflicts.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';

@@ -1,7 +1,7 @@
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { printable } from '../../common/text.js';
-import type { NetconfClient } from '../../netconf/client.js';
+import type { NetconfClient } from '../../netconf/client/index.js';
 import { element, leaf } from '../../netconf/xml/print.js';
 import { formatJson, paint } from '../terminal.js';
 import {

@@ -1,6 +1,6 @@
 /** What ping and traceroute share: their input, and the parts of their output. */
 import { printable } from '../../common/text.js';
-import type { NetconfClient } from '../../netconf/client.js';
+import type { NetconfClient } from '../../netconf/client/index.js';
 import { element, leaf } from '../../netconf/xml/print.js';
 import type { NodeChoice } from '../remote.js';
 import { Entry } from '../show/entry.js';

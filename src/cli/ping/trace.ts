@@ -1,4 +1,4 @@
-import type { NetconfClient } from '../../netconf/client.js';
+import type { NetconfClient } from '../../netconf/client/index.js';
 import { leaf } from '../../netconf/xml/print.js';
 import { formatTable } from '../table.js';
 import { formatJson, paint } from '../terminal.js';

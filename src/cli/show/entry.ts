@@ -1,4 +1,4 @@
-import type { XmlElement } from '../../netconf/client.js';
+import type { XmlElement } from '../../netconf/client/index.js';
 
 /** An element of a reply, read by paths of names such as `state/oper-state`. */
 export class Entry {

@@ -1,7 +1,7 @@
 /** `show events`: a line for each notification, as it happens. */
 import { InvalidArgumentError, type Command } from 'commander';
 import { printable, shortened } from '../../common/text.js';
-import type { NetconfClient, Notification, XmlElement } from '../../netconf/client.js';
+import type { NetconfClient, Notification, XmlElement } from '../../netconf/client/index.js';
 import { addNodeOptions, examples, wholeNumber, withNode, type NodeChoice } from '../remote.js';
 import { paint, formatJson } from '../terminal.js';
 

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { readIfPresent, removeFile, writePrivateFile } from '../../common/private-files.js';
+import { generatePassword, Passwords } from './passwords.js';
 
 /** The recovery user of RFC 8341. It always exists. */
 export const ADMIN = 'admin';
@@ -18,8 +19,9 @@ const NAME = /^\w[\w.@-]{0,63}$/;
 
 export class Accounts {
   private readonly directory: string;
+  private readonly passwords = new Passwords();
 
-  constructor(dataDir: string) {
+  constructor(private readonly dataDir: string) {
     this.directory = path.join(dataDir, 'accounts');
   }
 
@@ -32,6 +34,13 @@ export class Accounts {
     return account.name === name ? account : undefined;
   }
 
+  /** Refuses an unknown name. `admin` can be given a password before the first start. */
+  get(name: string): Account {
+    const account = this.find(name) ?? (name === ADMIN ? { name, keys: [] } : undefined);
+    if (!account) throw new InputError(`there is no account ${JSON.stringify(name)} in ${this.dataDir}`);
+    return account;
+  }
+
   list(): Account[] {
     const files = fs.existsSync(this.directory) ? fs.readdirSync(this.directory).sort() : [];
     return files.flatMap((file) => (file.endsWith('.json') && this.find(path.basename(file, '.json'))) || []);
@@ -42,15 +51,53 @@ export class Accounts {
     return NAME.test(name) && fs.existsSync(this.fileOf(name));
   }
 
-  save(account: Account): void {
-    checkAccountName(account.name);
-    writePrivateFile(this.fileOf(account.name), `${JSON.stringify(account, undefined, 2)}\n`);
+  /** Creates the account or changes it. What is left out stays as it is. */
+  async put(name: string, { password, keys }: Partial<Pick<Account, 'keys'>> & { password?: string }): Promise<void> {
+    const old = this.find(name);
+    const passwordHash = password === undefined ? old?.passwordHash : await this.hash(password);
+    this.save({ name, passwordHash, keys: keys ?? old?.keys ?? [] });
+  }
+
+  /** Undefined leaves only the keys. */
+  async setPassword(name: string, password: string | undefined): Promise<void> {
+    const passwordHash = password === undefined ? undefined : await this.hash(password);
+    this.save({ ...this.get(name), passwordHash });
+  }
+
+  /** Gives `admin` the password, or on the first start a random one, which is returned. */
+  async setUpAdmin(password: string | undefined): Promise<string | undefined> {
+    if (password === '') throw new InputError(`the password of ${ADMIN} must not be empty`);
+    const admin = this.find(ADMIN);
+    if (admin && (password === undefined || (await this.passwords.verify(password, admin.passwordHash)))) {
+      return undefined;
+    }
+    const chosen = password ?? generatePassword();
+    await this.put(ADMIN, { password: chosen });
+    return password === undefined ? chosen : undefined;
+  }
+
+  /** `signal` aborts when the client has left. */
+  async hasPassword(user: string, password: string, signal?: AbortSignal): Promise<boolean> {
+    const stored = (): string | undefined => this.find(user)?.passwordHash;
+    const hash = stored();
+    // The account may change while the check waits for its turn.
+    return (await this.passwords.verify(password, hash, signal)) && hash === stored();
   }
 
   remove(name: string): void {
     if (name === ADMIN) throw new InputError(`${ADMIN} is the recovery user and cannot be removed`);
     if (!this.has(name)) throw new InputError(`there is no account ${JSON.stringify(name)} in ${this.directory}`);
     removeFile(this.fileOf(name));
+  }
+
+  private save(account: Account): void {
+    checkAccountName(account.name);
+    writePrivateFile(this.fileOf(account.name), `${JSON.stringify(account, undefined, 2)}\n`);
+  }
+
+  private hash(password: string): Promise<string> {
+    if (password === '') throw new InputError('the password must not be empty');
+    return this.passwords.hash(password);
   }
 
   private fileOf(name: string): string {

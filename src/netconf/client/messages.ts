@@ -1,5 +1,6 @@
 /** What a server sends: replies, errors and notifications. Each is parsed only when it is looked into. */
-import { childOf, childrenOf, parseXml, toPlain, type Plain, type XmlElement } from '../xml/tree.js';
+import { childOf, childrenOf, type XmlElement } from '../xml/tree.js';
+import { parseXml, toPlain, type Plain } from './parse.js';
 
 class Message {
   private parsed: XmlElement | undefined;

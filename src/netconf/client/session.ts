@@ -1,11 +1,12 @@
 /** The client's end of a session: hellos, then requests and their replies in order, with notifications between. */
 import { InputError } from '../../common/errors.js';
 import { inSeconds, TimeoutError, Wait, type WaitOptions } from '../../common/wait.js';
-import { LOGIN_TIMEOUT_MS, type Subsystem } from '../../ssh/dial.js';
+import { LOGIN_TIMEOUT_MS, type Subsystem } from '../../ssh/client/index.js';
 import { Deframer, END_OF_MESSAGE, frame } from '../framing.js';
 import { capabilitiesIn, printHello } from '../hello.js';
 import { BASE, BASE_1_0, BASE_1_1 } from '../namespaces.js';
-import { childOf, parseXml } from '../xml/tree.js';
+import { childOf } from '../xml/tree.js';
+import { parseXml } from './parse.js';
 import { NetconfError, Notification, Reply } from './messages.js';
 import { NotificationQueue } from './notification-queue.js';
 

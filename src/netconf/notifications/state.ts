@@ -1,7 +1,7 @@
 /** The streams, as RFC 5277 and RFC 8639 each list them, and the dynamic subscriptions. */
 import type { Instance, StateProvider } from '../../datastore/index.js';
 import { dateAndTime } from '../xml/print.js';
-import type { ReplayLog } from './replay-log.js';
+import type { ReplayLog } from '../../management/events/replay-log.js';
 import { STREAM } from './stream.js';
 import { DynamicSubscription } from './subscription.js';
 import type { Subscriptions } from './subscriptions.js';

@@ -4,7 +4,7 @@ import { messageOf } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import type { Receiver } from './feed.js';
-import type { Event } from './replay-log.js';
+import type { Event } from '../../management/events/replay-log.js';
 import type { EventStream, Selection } from './stream.js';
 
 export interface StreamFeedContext {

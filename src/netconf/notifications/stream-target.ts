@@ -9,7 +9,7 @@ import { refuseElement, type Parameters } from '../operations/parameters.js';
 import { dateAndTime, leaf } from '../xml/print.js';
 import { checkStream } from './create-subscription.js';
 import type { Feed } from './feed.js';
-import { filterState, type NamedFilters } from './filters.js';
+import { filterState, type NamedFilters } from '../../management/subscriptions/named-filters.js';
 import { StreamFeed, type Replay, type StreamFeedContext } from './stream-feed.js';
 import { STREAM, type Selection } from './stream.js';
 import type { DynamicSubscription } from './subscription.js';

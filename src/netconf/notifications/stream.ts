@@ -2,7 +2,7 @@
 import type { Clock } from '../../common/clock.js';
 import { Signal } from '../../common/signal.js';
 import type { Datastore, Filter, OutgoingEvent } from '../../datastore/index.js';
-import type { Event, ReplayLog } from './replay-log.js';
+import type { Event, ReplayLog } from '../../management/events/replay-log.js';
 
 export const STREAM = 'NETCONF';
 

@@ -12,7 +12,7 @@ import { fromJson } from '../../yang/codec/json.js';
 import { branchXml } from '../../yang/codec/xml.js';
 import { YANG_PUSH } from '../namespaces.js';
 import type { DatastoreTarget, Feed, Receiver } from '../notifications/feed.js';
-import { filterState, type NamedFilters } from '../notifications/filters.js';
+import { filterState, type NamedFilters } from '../../management/subscriptions/named-filters.js';
 import { DatastoreNames } from '../operations/datastore-names.js';
 import type { Parameters } from '../operations/parameters.js';
 import { dateAndTime } from '../xml/print.js';

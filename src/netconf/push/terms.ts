@@ -1,7 +1,7 @@
 /** What a subscriber asks of a datastore (RFC 8641 §4.2), read from establish-subscription or modify-subscription. */
 import type { ChangeType, ReadableDatastore, Filter } from '../../datastore/index.js';
 import { DATASTORES } from '../namespaces.js';
-import type { NamedFilters } from '../notifications/filters.js';
+import type { NamedFilters } from '../../management/subscriptions/named-filters.js';
 import { refuseElement, type Parameters } from '../operations/parameters.js';
 import { childrenOf } from '../xml/tree.js';
 import { refusal } from './errors.js';

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { modelOptions } from '#dist/agent/models.js';
 import { Compiled } from '#dist/datastore/worker/compiled.js';
-import { dial } from '#dist/ssh/dial.js';
+import { dial } from '#dist/ssh/client/index.js';
 import { Child } from '../../support/child.js';
 import { tempDir } from '../../support/temp-dir.js';
 import { medians, timed } from './timing.js';

@@ -1,9 +1,9 @@
 /** Picks the node on this machine that a command means, and waits for one that is still starting. */
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { defaultDataDir } from '../common/data-dir.js';
-import { InputError } from '../common/errors.js';
-import { inSeconds, TimeoutError } from '../common/wait.js';
+import { defaultDataDir } from '../../common/data-dir.js';
+import { InputError } from '../../common/errors.js';
+import { inSeconds, TimeoutError } from '../../common/wait.js';
 import { DEFAULT_SERVER, isLoopback } from './dial.js';
 import {
   listLocalNodes,
@@ -11,7 +11,7 @@ import {
   localNodesDirectory,
   nodeServing,
   type LocalNode,
-} from './local-nodes.js';
+} from '../local-nodes.js';
 
 export interface LocalChoice {
   readonly host?: string;

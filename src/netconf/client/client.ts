@@ -1,23 +1,12 @@
-/**
- * A NETCONF client over SSH, for the command line, tests and programs that embed the agent.
- *
- *     const client = await connect({ port: 2022, password });
- *     await client.editConfig('<routing xmlns="...">...</routing>');
- *     const reply = await client.get('/routing/segment-routing');
- *     await client.close();
- */
-import type { WaitOptions } from '../common/wait.js';
-import { dial, type DialOptions } from '../ssh/dial.js';
-import type { Reply } from './client/messages.js';
-import type { NotificationQueue } from './client/notification-queue.js';
-import { ClientSession } from './client/session.js';
-import { BASE, DATASTORES, MONITORING, NMDA, NOTIFICATION, WITH_DEFAULTS } from './namespaces.js';
-import { declarations, element, leaf } from './xml/print.js';
-import { childOf, type Namespaces } from './xml/tree.js';
-
-export { NetconfError, Notification, Reply } from './client/messages.js';
-export type { NotificationQueue } from './client/notification-queue.js';
-export type { Plain, XmlElement } from './xml/tree.js';
+/** The operations of RFC 6241, RFC 5277 and RFC 8526, as methods. */
+import type { WaitOptions } from '../../common/wait.js';
+import { dial, type DialOptions } from '../../ssh/client/index.js';
+import type { Reply } from './messages.js';
+import type { NotificationQueue } from './notification-queue.js';
+import { ClientSession } from './session.js';
+import { BASE, DATASTORES, MONITORING, NMDA, NOTIFICATION, WITH_DEFAULTS } from '../namespaces.js';
+import { declarations, element, leaf } from '../xml/print.js';
+import { childOf, type Namespaces } from '../xml/tree.js';
 
 /** `timeout` is for the login, the hello and each request that has none of its own. `signal` is only for `connect`. */
 export interface ConnectOptions extends DialOptions {

@@ -1,12 +1,12 @@
 /** The client's side: logs in and opens the `netconf` subsystem. */
 import net from 'node:net';
 import ssh2, { type AnyAuthMethod, type ClientChannel, type ServerHostKeyAlgorithm } from 'ssh2';
-import { codeOf, InputError } from '../common/errors.js';
-import { checkTimeout, inSeconds, TimeoutError, Wait, type WaitOptions } from '../common/wait.js';
-import { formatEndpoint, type Endpoint } from './endpoint.js';
-import { fingerprintOf, formatPublicKey, STRONG_SIGNATURES } from './keys.js';
+import { codeOf, InputError } from '../../common/errors.js';
+import { checkTimeout, inSeconds, TimeoutError, Wait, type WaitOptions } from '../../common/wait.js';
+import { formatEndpoint, type Endpoint } from '../../common/endpoint.js';
+import { fingerprintOf, formatPublicKey, STRONG_SIGNATURES } from '../keys.js';
 import { KnownHosts } from './known-hosts.js';
-import { watchNegotiation, type Mismatch } from './negotiation.js';
+import { watchNegotiation, type Mismatch } from '../negotiation.js';
 import { dropWhenSilent } from './silence.js';
 
 export interface PatienceOptions extends WaitOptions {

@@ -2,13 +2,13 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { InputError } from '../common/errors.js';
-import { readTextFile } from '../common/text-file.js';
-import { ADMIN } from '../management/accounts/accounts.js';
+import { InputError } from '../../common/errors.js';
+import { readTextFile } from '../../common/text-file.js';
+import { ADMIN } from '../../management/accounts/index.js';
 import { DEFAULT_SERVER, isLoopback, type DialOptions } from './dial.js';
-import { formatEndpoint, type Endpoint } from './endpoint.js';
+import { formatEndpoint, type Endpoint } from '../../common/endpoint.js';
 import { findLocal, type LocalChoice } from './find-local.js';
-import { fingerprintOf, parseKey, typeOf } from './keys.js';
+import { fingerprintOf, parseKey, typeOf } from '../keys.js';
 import { knownHostName, KnownHosts } from './known-hosts.js';
 
 export interface NodeChoice extends LocalChoice {

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type net from 'node:net';
-import { codeOf, InputError, messageOf } from '../common/errors.js';
+import { codeOf, InputError, messageOf } from './errors.js';
 
 export interface Endpoint {
   readonly host: string;

@@ -3,10 +3,10 @@ import { createHmac } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { appendToFile } from '../common/files.js';
-import type { Endpoint } from './endpoint.js';
-import { formatPublicKey, typeOf } from './keys.js';
-import { readIfPresent } from '../common/private-files.js';
+import { appendToFile } from '../../common/files.js';
+import type { Endpoint } from '../../common/endpoint.js';
+import { formatPublicKey, typeOf } from '../keys.js';
+import { readIfPresent } from '../../common/private-files.js';
 
 export class KnownHosts {
   constructor(readonly file = path.join(os.homedir(), '.ssh', 'known_hosts')) {}

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { inSeconds, TimeoutError } from '../common/wait.js';
+import { inSeconds, TimeoutError } from '../../common/wait.js';
 
 const LOOKS = 10;
 
