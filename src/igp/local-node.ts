@@ -1,9 +1,9 @@
 /** What this node has to advertise, in the terms of neither protocol. */
 import { formatPrefix, parsePrefix, prefixContains } from '../common/address.js';
+import { addressOf, lengthOf } from '../common/prefix.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
 import type { Capabilities } from '../sr/topology/types.js';
-import { addressOf, lengthOf } from './bytes.js';
 import type { IgpInterfaceConfig } from './interface.js';
 import type { MultiTopology } from './multi-topology.js';
 

@@ -3,8 +3,9 @@
  * ours, on an experimental code point. docs/igp.md draws it.
  */
 import { ipv4ToNumber } from '../common/address.js';
+import { flag, join, Reader, u32, u8 } from '../common/bytes.js';
+import type { Tlv } from '../common/tlv.js';
 import type { MultiTopologySids } from '../sr/topology/service.js';
-import { flag, join, Reader, u32, u8, type RawTlv } from './bytes.js';
 
 const FLAG = { mrt: 0x80, candidate: 0x40 };
 const TOPOLOGY = { red: 1, blue: 2 };
@@ -27,7 +28,7 @@ export function encodeMultiTopology({ mrtPriority, electionPriority, sids }: Mul
 }
 
 /** Someone else's experiment may use the code point too, so a value of another shape is no error. */
-export function findMultiTopology(tlvs: readonly RawTlv[], codePoint: number | undefined): MultiTopology | undefined {
+export function findMultiTopology(tlvs: readonly Tlv[], codePoint: number | undefined): MultiTopology | undefined {
   const value = tlvs.find(({ type }) => type === codePoint)?.value;
   if (!value || value.length % 8 !== 4) return undefined;
   const [flags = 0, mrtPriority, electionPriority] = value;

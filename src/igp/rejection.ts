@@ -1,3 +1,5 @@
+import { Malformed } from '../common/bytes.js';
+
 export type DropReason =
   | 'bad-length'
   | 'bad-checksum'
@@ -40,13 +42,14 @@ export function reject(reason: DropReason, message: string): never {
   throw new Rejection(reason, message);
 }
 
-/** Runs `action`, and returns its rejection if it has one. */
+/** Runs `action`, and returns its rejection if it has one. A field that runs past its end is a `bad-length`. */
 export function attempt(action: () => void): Rejection | undefined {
   try {
     action();
     return undefined;
   } catch (error) {
     if (error instanceof Rejection) return error;
+    if (error instanceof Malformed) return new Rejection('bad-length', error.message);
     throw error;
   }
 }

@@ -1,8 +1,8 @@
 /** The fields that segment routing encodes alike in both protocols. */
+import { join, u24, u32, u8, type Reader } from '../common/bytes.js';
 import { label, sidIndex, type Label, type SidIndex } from '../common/units.js';
 import { roomAfter, type LastHop } from '../sr/sids/binding.js';
 import type { Capabilities } from '../sr/topology/types.js';
-import { join, u24, u32, u8, type Reader } from './bytes.js';
 import { reject } from './rejection.js';
 
 /** One of the two is set. */

@@ -1,4 +1,13 @@
 /** The numbers of LSP ping, from IANA's "MPLS LSP Ping Parameters". */
+import { tlvFormat, type Tlv } from '../common/tlv.js';
+
+/** RFC 8029 §3: TLVs and sub-TLVs share one format. */
+export const { decodeTlvs, encodeTlvs } = tlvFormat({ typeBytes: 2, lengthBytes: 2, alignment: 4 });
+
+const FIRST_OPTIONAL_TYPE = 0x8000;
+
+/** An unknown mandatory TLV is reported; an unknown optional one is ignored. */
+export const isMandatory = (tlv: Tlv): boolean => tlv.type < FIRST_OPTIONAL_TYPE;
 
 export const LSP_PING_PORT = 3503;
 

@@ -1,9 +1,10 @@
 /** RFC 8029 §3.4 and §3.7: the Downstream Detailed Mapping TLV, and the Interface and Label Stack TLV. */
 import { addressFromBytes, addressToBytes, familyOf } from '../common/address.js';
+import { itemsOf, Malformed, words } from '../common/bytes.js';
+import type { Tlv } from '../common/tlv.js';
 import { label, type Label } from '../common/units.js';
-import { TlvType } from './codes.js';
+import { decodeTlvs, encodeTlvs, TlvType } from './codes.js';
 import { decodeFec, encodeFec, type Fec } from './fec.js';
-import { decodeTlvs, encodeTlvs, itemsOf, Malformed, words, type Tlv } from './tlv.js';
 
 export const IMPLICIT_NULL = label(3);
 

@@ -1,7 +1,8 @@
 /** The sub-TLVs that name a FEC: those of segment routing (RFC 8287 §5, with the lengths of RFC 8690) and Nil. */
 import { addressFromBytes, addressToBytes, familyOf, formatPrefix, parsePrefix } from '../common/address.js';
+import { Malformed, words } from '../common/bytes.js';
+import { expectLength, type Tlv } from '../common/tlv.js';
 import { label, type Label } from '../common/units.js';
-import { expectLength, Malformed, words, type Tlv } from './tlv.js';
 
 /** In the order of their code points. */
 const PROTOCOLS = ['any', 'ospf', 'isis'] as const;

@@ -1,5 +1,6 @@
 /** Sends echo requests, and matches the replies to them (RFC 8029 §4.3 and §4.6, RFC 7110 §5.4). */
 import { randomInt } from 'node:crypto';
+import { unlessMalformed } from '../common/bytes.js';
 import type { Clock, Timer } from '../common/clock.js';
 import { microseconds, type Microseconds } from '../common/units.js';
 import { ReplyMode, ReplyPathCode, ReturnCode, type CodePoints } from './codes.js';
@@ -8,7 +9,6 @@ import { decodeMessage, encodeMessage, GlobalFlag, MessageType, ntpTime, VERSION
 import { decodeReply, type Reply } from './reply.js';
 import { encodeRequest, type Request } from './request.js';
 import { asNilFecs } from './return-path.js';
-import { unlessMalformed } from './tlv.js';
 import { validate } from './validation.js';
 
 export interface Probe {

@@ -1,6 +1,6 @@
 /** RFC 8029 §3: the fixed part of an echo request or reply. Its TLVs stay bytes, so a faulty request can be answered. */
-import { TlvType } from './codes.js';
-import { encodeTlvs, Malformed, words } from './tlv.js';
+import { Malformed, words } from '../common/bytes.js';
+import { encodeTlvs, TlvType } from './codes.js';
 
 export const MessageType = { request: 1, reply: 2 } as const;
 export const GlobalFlag = { validateFecStack: 1, onlyIfTtlExpired: 2 } as const;

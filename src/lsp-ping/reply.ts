@@ -1,9 +1,9 @@
 /** What an initiator reads from an echo reply (RFC 8029 §4.6). */
-import { ReturnCode, TlvType, type CodePoints } from './codes.js';
+import { expectLength } from '../common/tlv.js';
+import { decodeTlvs, ReturnCode, TlvType, type CodePoints } from './codes.js';
 import { decodeDownstream, type DownstreamMapping } from './downstream.js';
 import type { Message } from './message.js';
 import { decodeReplyPath, decodeReturnPath, type ReturnPath } from './return-path.js';
-import { decodeTlvs, expectLength } from './tlv.js';
 
 export interface Reply {
   readonly returnCode: number;

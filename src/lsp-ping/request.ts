@@ -1,5 +1,7 @@
 /** The TLVs of an echo request: what an initiator puts in, and what a responder makes of them. */
-import { ReplyMode, TlvType, type CodePoints } from './codes.js';
+import { Malformed, words } from '../common/bytes.js';
+import { expectLength, type Tlv } from '../common/tlv.js';
+import { decodeTlvs, encodeTlvs, isMandatory, ReplyMode, TlvType, type CodePoints } from './codes.js';
 import { decodeDownstream, encodeDownstream, type DownstreamMapping } from './downstream.js';
 import { decodeFec, encodeFec, standsForEntropy, type Fec } from './fec.js';
 import { VERSION, type Message } from './message.js';
@@ -11,7 +13,6 @@ import {
   encodeReturnPath,
   type ReturnPath,
 } from './return-path.js';
-import { decodeTlvs, encodeTlvs, expectLength, isMandatory, Malformed, words, type Tlv } from './tlv.js';
 
 /** A reverse path for BFD, and the TLV that carries it: RFC 9612's unless `nonFec`. */
 export interface ReversePath {

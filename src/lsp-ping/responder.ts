@@ -1,12 +1,14 @@
 /** Turns an echo request into its reply (RFC 8029 §4.4 and §4.5, RFC 7110 §5, RFC 9612 §3.1). */
 import { familyOf } from '../common/address.js';
+import { unlessMalformed, words } from '../common/bytes.js';
 import type { Clock } from '../common/clock.js';
-import { ReplyMode, ReplyPathCode, ReturnCode, TlvType } from './codes.js';
+import type { Tlv } from '../common/tlv.js';
+import { decodeTlvs, encodeTlvs, ReplyMode, ReplyPathCode, ReturnCode, TlvType } from './codes.js';
 import { cameOverIp, type ControlPlane, type Datagram, type Response } from './control-plane.js';
 import { encodeArrival, encodeDownstream } from './downstream.js';
 import { tunnelFor, type Egress } from './egress.js';
-import { flowOf, loopbackFor } from './flow.js';
 import { isMulticast } from './fec.js';
+import { flowOf, loopbackFor } from './flow.js';
 import { decodeMessage, encodeMessage, GlobalFlag, MessageType, ntpTime, VERSION, type Message } from './message.js';
 import { decodeRequest, type Dialect, type ReceivedRequest } from './request.js';
 import {
@@ -17,7 +19,6 @@ import {
   ReplyPathFlag,
   type Tunnel,
 } from './return-path.js';
-import { decodeTlvs, encodeTlvs, unlessMalformed, words, type Tlv } from './tlv.js';
 import { validate } from './validation.js';
 
 interface Outcome {

@@ -1,10 +1,11 @@
 /** How a request names a way back: the sub-TLVs of the BFD Reverse Path, Non-FEC Path and Reply Path TLVs. */
 import { addressFromBytes, addressToBytes } from '../common/address.js';
+import { itemsOf, Malformed, unlessMalformed, words } from '../common/bytes.js';
+import type { Tlv } from '../common/tlv.js';
 import { label, type Label } from '../common/units.js';
-import type { CodePoints } from './codes.js';
+import { decodeTlvs, isMandatory, type CodePoints } from './codes.js';
 import { decodeFec, encodeFec, type Fec } from './fec.js';
 import { decodeSegment, encodeSegment, isSegmentType, type Segment } from './segment.js';
-import { decodeTlvs, isMandatory, itemsOf, Malformed, unlessMalformed, words, type Tlv } from './tlv.js';
 
 /** A way back that needs no lookup. The top label is one of the sender's own table. */
 export type Tunnel =

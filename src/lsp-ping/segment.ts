@@ -1,7 +1,8 @@
 /** RFC 9716 §4: the sub-TLVs that give one segment of a way back, as a label or as the address of a node. */
 import { addressFromBytes, addressToBytes, familyOf } from '../common/address.js';
+import { Malformed, words } from '../common/bytes.js';
+import type { Tlv } from '../common/tlv.js';
 import { label, type Label } from '../common/units.js';
-import { Malformed, words, type Tlv } from './tlv.js';
 
 /** It has a label, an address or both. The label wins. */
 export interface Segment {

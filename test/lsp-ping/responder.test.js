@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
+import { Malformed } from '#dist/common/bytes.js';
+import { decodeFec, decodeTlvs, encodeFec, encodeTlvs } from '#dist/lsp-ping/index.js';
 import { Initiator, DEFAULT_CODE_POINTS, Series } from '#dist/lsp-ping/index.js';
-import { decodeFec, encodeFec } from '#dist/lsp-ping/fec.js';
-import { decodeTlvs, encodeTlvs, Malformed } from '#dist/lsp-ping/tlv.js';
 import { check } from '../support/property.js';
 import { ANYCAST, BEYOND, INGRESS, Rig, SELF } from './rig.js';
 import * as wire from './wire.js';

@@ -1,9 +1,10 @@
 /** The TLVs of our own LSP. */
 import { addressToBytes, familyOf } from '../../common/address.js';
+import { flag, ipv4, join, prefixBytes, Reader, u16, u24, u32, u8 } from '../../common/bytes.js';
+import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid, Link } from '../../sr/topology/types.js';
-import { flag, ipv4, join, lengthOf, prefixBytes, Reader, u16, u24, u32, u8 } from '../bytes.js';
 import { ALGORITHMS, isHost, isLinkLocal, nodeFlagsOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';

@@ -1,7 +1,7 @@
 /** The authentication TLV: clear text (ISO 10589), HMAC-MD5 (RFC 5304) and HMAC-SHA (RFC 5310). */
 import { createHmac } from 'node:crypto';
+import { Reader, u16, u8 } from '../../common/bytes.js';
 import { acceptKeys, type Key, type KeyChain } from '../../common/key-chain.js';
-import { Reader, u16, u8 } from '../bytes.js';
 import { apad, digestLength, hmacSha, isUsable, LONGEST_DIGEST, sameSecret } from '../hmac.js';
 import { attempt, reject } from '../rejection.js';
 import { bodyOf, HEADER_LENGTH, LONGEST_VALUE, LSP_FIELD, TLV, tlv, tlvsOf, type Pdu, type PduKind } from './pdu.js';

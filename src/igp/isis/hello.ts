@@ -1,7 +1,7 @@
 /** The point-to-point hello (ISO 10589 §9.7), with the three-way option (RFC 5303). */
 import { addressToBytes, familyOf } from '../../common/address.js';
+import { join, Reader, u16, u32, u8 } from '../../common/bytes.js';
 import type { Key } from '../../common/key-chain.js';
-import { join, Reader, u16, u32, u8 } from '../bytes.js';
 import { attempt, reject, type Rejection } from '../rejection.js';
 import { authenticationTlv, sign } from './authentication.js';
 import { bodyOf, encodePdu, HEADER_LENGTH, idBytes, LONGEST_VALUE, readSystemId, TLV, tlv, tlvsOf } from './pdu.js';

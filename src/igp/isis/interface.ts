@@ -1,10 +1,10 @@
 /** The adjacency on a point-to-point interface (ISO 10589 §8.2, RFC 5303). */
 import { familyOf, type Family } from '../../common/address.js';
+import { addressOf } from '../../common/prefix.js';
 import { SECOND } from '../countdown.js';
-import { addressOf } from '../bytes.js';
-import { IgpInterface, type NeighborStatus } from '../interface.js';
 import type { Received } from '../environment.js';
 import { usableSendKey } from '../hmac.js';
+import { IgpInterface, type NeighborStatus } from '../interface.js';
 import { isLinkLocal } from '../local-node.js';
 import { reject, Rejection } from '../rejection.js';
 import { verify } from './authentication.js';

@@ -4,7 +4,7 @@ import type { Key } from '../../common/key-chain.js';
 import { LinkStateDatabase } from '../database.js';
 import type { Received, IgpEvent } from '../environment.js';
 import { usableSendKey } from '../hmac.js';
-import { reject, Rejection } from '../rejection.js';
+import { attempt, reject, Rejection } from '../rejection.js';
 import { verify } from './authentication.js';
 import type { IsisInterface } from './interface.js';
 import type { IsisConfig } from './config.js';
@@ -60,17 +60,17 @@ export class IsisLevel {
   }
 
   receive(iface: IsisInterface, pdu: Pdu, packet: Received): void {
-    try {
+    const rejection = attempt(() => {
       const peer =
         this.peers.get(iface) ?? reject('no-adjacency', `a PDU of level ${this.number} without an adjacency`);
       const summary = pdu.kind === 'lsp' ? checkedSummary(pdu.bytes) : undefined;
       verify(pdu, this.config.keys[this.number], this.clock.wallTime());
       if (summary) this.receiveLsp(peer, summary, pdu, packet);
       else this.receiveSnp(peer, decodeSnp(pdu));
-    } catch (error) {
-      if (error instanceof Rejection) this.count(error.reason);
-      throw error;
-    }
+    });
+    if (!rejection) return;
+    this.count(rejection.reason);
+    throw rejection;
   }
 
   /** Stores an LSP, and floods it to every neighbour but the one that it came from. */

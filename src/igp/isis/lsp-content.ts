@@ -1,7 +1,8 @@
 /** Decodes the TLVs of an LSP. Each stands alone: a malformed one is noted and left out, and the others count. */
 import type { Family } from '../../common/address.js';
+import type { Reader } from '../../common/bytes.js';
+import type { Tlv } from '../../common/tlv.js';
 import type { LabelRange } from '../../sr/sids/label-block.js';
-import type { RawTlv, Reader } from '../bytes.js';
 import { attempt, reject } from '../rejection.js';
 import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid, SidValue } from '../sids.js';
@@ -44,7 +45,7 @@ export interface BindingTlv {
   readonly topology: number;
   readonly sids: PrefixSid[];
   mirror?: SidValue;
-  unknown?: RawTlv[];
+  unknown?: Tlv[];
 }
 
 export interface Capability {
@@ -56,7 +57,7 @@ export interface Capability {
   algorithms?: number[];
   depths?: Depth[];
   mappingPreference?: number;
-  readonly unknown: RawTlv[];
+  readonly unknown: Tlv[];
 }
 
 export class LspContent {
@@ -68,7 +69,7 @@ export class LspContent {
   readonly neighbors: IsReachability[] = [];
   readonly prefixes: IpReachability[] = [];
   readonly bindings: BindingTlv[] = [];
-  readonly unknown: RawTlv[] = [];
+  readonly unknown: Tlv[] = [];
   /** What was wrong with the first malformed TLV. */
   malformed: string | undefined;
 

@@ -1,6 +1,6 @@
+import { join, Reader, u16, u8 } from '../../common/bytes.js';
 import type { Key } from '../../common/key-chain.js';
 import { SECOND } from '../countdown.js';
-import { join, Reader, u16, u8 } from '../bytes.js';
 import type { Stored } from '../database.js';
 import { checksumIsRight, writeChecksum } from '../fletcher.js';
 import { reject } from '../rejection.js';

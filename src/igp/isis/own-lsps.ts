@@ -1,8 +1,8 @@
 /** Originates the LSPs of one level, refreshes them, and defends them against other copies (ISO 10589 §7.3.16.1). */
 import { isDeepStrictEqual } from 'node:util';
+import { flag, join, u8 } from '../../common/bytes.js';
 import { untilNextChange } from '../../common/key-chain.js';
 import { SECOND } from '../countdown.js';
-import { flag, join, u8 } from '../bytes.js';
 import { isOnOurLinks } from '../local-node.js';
 import { hasOurHead, type Advertisement } from './advertisement.js';
 import { authenticationRoom } from './authentication.js';

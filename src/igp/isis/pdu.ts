@@ -1,5 +1,6 @@
 /** The fixed parts of IS-IS PDUs (ISO 10589 §9), and their TLV framing. */
-import { join, Reader, u16, u32, u8 } from '../bytes.js';
+import { join, Reader, u16, u32, u8 } from '../../common/bytes.js';
+import { tlvFormat } from '../../common/tlv.js';
 import { reject } from '../rejection.js';
 
 export type Level = 1 | 2;
@@ -30,7 +31,6 @@ export const TLV = {
 };
 
 export const NLPID = { ipv4: 0xcc, ipv6: 0x8e };
-export const LONGEST_VALUE = 255;
 /** Where the fields of an LSP are. The checksum covers all from the id on. */
 export const LSP_FIELD = { lifetime: 10, id: 12, checksum: 24, flags: 26 };
 export const LSP_FLAG = { overload: 0x04 };
@@ -88,15 +88,8 @@ export function encodePdu(kind: PduKind, level: Level, fields: Buffer, tlvs: Buf
   return bytes;
 }
 
-export function tlv(type: number, ...parts: (Uint8Array | undefined | false)[]): Buffer {
-  const value = join(...parts);
-  return join(u8(type, value.length), value);
-}
-
-/** Rejects on coming to a TLV that runs past the end. Sub-TLVs have the same form. */
-export function* tlvsOf(reader: Reader): Iterable<[type: number, value: Reader]> {
-  while (reader.left > 0) yield [reader.u8(), reader.part(reader.u8())];
-}
+/** ISO 10589 §9.3. Sub-TLVs have the same form. */
+export const { tlv, tlvsOf, longestValue: LONGEST_VALUE } = tlvFormat({ typeBytes: 1, lengthBytes: 1, alignment: 1 });
 
 export const bodyOf = ({ kind, bytes }: Pdu): Reader => new Reader(bytes, HEADER_LENGTH[kind]);
 

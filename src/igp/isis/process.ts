@@ -1,14 +1,14 @@
 /** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate: nothing is leaked from one to the other. */
+import { join, Reader, u16, u32 } from '../../common/bytes.js';
 import type { Link } from '../../sr/topology/types.js';
-import { join, Reader, u16, u32 } from '../bytes.js';
 import type { Environment } from '../environment.js';
 import { prefixesOf, type LocalNode } from '../local-node.js';
 import { IgpProcess } from '../process.js';
 import { advertisementOf, MOST_ADJACENCY_SIDS, MOST_RANGES } from './advertisement.js';
-import { IsisInterface } from './interface.js';
 import { UNUSABLE_LINK_METRIC } from './codes.js';
-import type { IsisInterfaceConfig, IsisConfig } from './config.js';
+import type { IsisConfig, IsisInterfaceConfig } from './config.js';
 import { MOST_FRAGMENTS } from './fragments.js';
+import { IsisInterface } from './interface.js';
 import { IsisLevel } from './level.js';
 import { nodeOf, readSystemId, scopeOf, vertexOf, type Level } from './pdu.js';
 import { routerOf } from './router.js';

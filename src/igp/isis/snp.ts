@@ -1,6 +1,6 @@
 /** Sequence number PDUs (ISO 10589 §9.10 to §9.13). */
+import { chunks, join, Reader, u16, u8 } from '../../common/bytes.js';
 import type { Key } from '../../common/key-chain.js';
-import { chunks, join, Reader, u16, u8 } from '../bytes.js';
 import { authenticationTlv, sign } from './authentication.js';
 import {
   bodyOf,

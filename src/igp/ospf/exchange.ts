@@ -1,7 +1,7 @@
 /** The exchange of database descriptions with one neighbour (RFC 2328 §10.6, §10.8). */
 import { ipv4ToNumber } from '../../common/address.js';
+import { flag } from '../../common/bytes.js';
 import { Countdown, SECOND } from '../countdown.js';
-import { flag } from '../bytes.js';
 import type { Area } from './area.js';
 import { LSA_HEADER_LENGTH } from './lsa.js';
 import type { Neighbor } from './neighbor.js';

@@ -1,15 +1,16 @@
 /** A point-to-point interface: which packets it accepts (RFC 2328 §8.2), and its hellos (§9.5, §10.5). */
 import { familyOf, type Family } from '../../common/address.js';
+import { lengthOf, maskOf } from '../../common/prefix.js';
 import { SECOND } from '../countdown.js';
-import { lengthOf, maskOf } from '../bytes.js';
-import { IgpInterface } from '../interface.js';
 import type { Received } from '../environment.js';
 import { LONGEST_DIGEST, usableSendKey } from '../hmac.js';
+import { IgpInterface } from '../interface.js';
 import { reject } from '../rejection.js';
-import { verify } from './v2/authentication.js';
 import type { OspfInterfaceConfig } from './config.js';
 import { readLsaHeader } from './lsa.js';
 import { Neighbor } from './neighbor.js';
+import type { OspfProcess } from './process.js';
+import { verify } from './v2/authentication.js';
 import {
   decodePacket,
   encodePacket,
@@ -20,7 +21,6 @@ import {
   readHello,
 } from './v2/packet.js';
 import { readRequests, readUpdate, type Hello, type Packet, type PacketKind } from './v2/packet.js';
-import type { OspfProcess } from './process.js';
 
 const IP_HEADER_LENGTH = 20;
 /** Every IPv4 host can put a datagram of this size together. */

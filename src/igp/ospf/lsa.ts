@@ -1,6 +1,6 @@
 /** The header of an LSA (RFC 2328 §12.1 and A.4.1), and one instance of it in the database. */
+import { ipv4, join, Reader, u16, u32, u8 } from '../../common/bytes.js';
 import { SECOND } from '../countdown.js';
-import { ipv4, join, Reader, u16, u32, u8 } from '../bytes.js';
 import type { Stored } from '../database.js';
 import { checksumIsRight, writeChecksum } from '../fletcher.js';
 import { reject } from '../rejection.js';

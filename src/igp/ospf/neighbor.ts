@@ -1,13 +1,13 @@
 /** The neighbour state machine (RFC 2328 §10.3), and the lists of what we ask of a neighbour and owe it. */
+import { chunks, join, u32 } from '../../common/bytes.js';
 import { Countdown, SECOND } from '../countdown.js';
-import { chunks, join, u32 } from '../bytes.js';
-import type { NeighborStatus } from '../interface.js';
 import { FloodQueue } from '../flood-queue.js';
+import type { NeighborStatus } from '../interface.js';
 import type { Area } from './area.js';
-import type { OspfInterface } from './interface.js';
-import { isOpaque, LS_TYPE } from './v2/codes.js';
 import { Exchange } from './exchange.js';
+import type { OspfInterface } from './interface.js';
 import { compareLsas, keyOf, LSA_HEADER_LENGTH, type Lsa, type LsaHeader, type LsaName } from './lsa.js';
+import { isOpaque, LS_TYPE } from './v2/codes.js';
 import { OPTION, requestBytes, type Description } from './v2/packet.js';
 
 /** On a point-to-point link there is always an adjacency, so 2-Way is passed at once. */

@@ -1,6 +1,6 @@
 /** What the state trees of the two protocols have in common. */
 import type { StateProvider, StateQuery } from '../../datastore/index.js';
-import type { RawTlv } from '../../igp/bytes.js';
+import type { Tlv } from '../../common/tlv.js';
 import type { IgpProcess } from '../../igp/index.js';
 import type { PrefixSid, SidValue } from '../../igp/sids.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
@@ -77,7 +77,7 @@ export function prefixSidsData(
   return holding('prefix-sid-sub-tlv', entries);
 }
 
-export function unknownData(tlvs: readonly RawTlv[]): object | undefined {
+export function unknownData(tlvs: readonly Tlv[]): object | undefined {
   return holding(
     'unknown-tlv',
     tlvs.map(({ type, value }) => ({ type, length: value.length, value: hexString(value) })),

@@ -1,22 +1,25 @@
 /** The bodies of our own LSAs. */
 import { familyOf, ipv4FromNumber } from '../../../common/address.js';
+import { flag, ipv4, join, u16, u24, u32, u8 } from '../../../common/bytes.js';
+import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
 import type { LabelBlock } from '../../../sr/sids/label-block.js';
 import type { AdjacencySid } from '../../../sr/topology/types.js';
-import { addressOf, flag, ipv4, join, lengthOf, maskOf, u16, u24, u32, u8 } from '../../bytes.js';
 import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf } from '../../local-node.js';
 import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../../local-node.js';
 import { encodeMultiTopology } from '../../multi-topology.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../../sids.js';
 import type { OspfInterface } from '../interface.js';
+import type { OspfProcess } from '../process.js';
 import { ADJACENCY_SID_FLAG, INFORMATION_TLV, INFORMATIONAL_CAPABILITY, INTRA_AREA_ROUTE, LINK_TLV } from './codes.js';
 import { LINK_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE, PREFIX_FLAG, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
+import { tlv } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
 import { unicastRoom } from './range.js';
-import type { OspfProcess } from '../process.js';
-import { tlv } from './tlv.js';
 
 /** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
 export const MOST_ROUTER_LINKS = 700;
+/** What the length field of one LSA has room for. */
+const MOST_ADJACENCY_SIDS = 5450;
 
 export interface Opaque {
   readonly opaqueType: number;
@@ -116,7 +119,7 @@ function informationBody({ hostname, sr }: LocalNode, codePoint: number | undefi
 function linkBody({ type, id, data }: RouterLink, sids: readonly AdjacencySid[]): Buffer | undefined {
   if (sids.length === 0) return undefined;
   const { B, V, L, G, P } = ADJACENCY_SID_FLAG;
-  const subTlvs = sids.map((sid) => {
+  const subTlvs = sids.slice(0, MOST_ADJACENCY_SIDS).map((sid) => {
     const flags = flag(B, sid.backup) | flag(V | L, sid.label !== undefined) | flag(G, sid.group) | P;
     return tlv(SUB_TLV.adjacencySid, u8(flags, 0, 0, sid.weight ?? 0), sidBytes(sid));
   });

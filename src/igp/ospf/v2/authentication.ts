@@ -1,7 +1,7 @@
 /** The checksum and the authentication of a packet (RFC 2328 appendix D, RFC 5709). */
 import { createHash } from 'node:crypto';
+import { join, u16, u32, u8 } from '../../../common/bytes.js';
 import { acceptKeys, type Key, type KeyChain } from '../../../common/key-chain.js';
-import { join, u16, u32, u8 } from '../../bytes.js';
 import { apad, digestLength, hmacSha, isUsable, sameSecret } from '../../hmac.js';
 import { reject } from '../../rejection.js';
 

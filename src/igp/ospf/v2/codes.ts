@@ -1,4 +1,8 @@
 /** The types, TLVs and flags of LSAs (RFC 2328, 3101, 5250, 5642, 7684, 7770, 8476, 8665 and 9089). */
+import { tlvFormat } from '../../../common/tlv.js';
+
+/** RFC 7770 §2.3. */
+export const { tlv, tlvsOf } = tlvFormat({ typeBytes: 2, lengthBytes: 2, alignment: 4 });
 
 export const LS_TYPE = {
   router: 1,

@@ -1,8 +1,8 @@
 /** Decodes the body of an LSA (RFC 2328 A.4). What is malformed is noted and left out. */
-import type { Reader } from '../../bytes.js';
+import type { Reader } from '../../../common/bytes.js';
 import { attempt } from '../../rejection.js';
-import { isOpaque, LS_TYPE } from './codes.js';
 import type { LsaName } from '../lsa.js';
+import { isOpaque, LS_TYPE } from './codes.js';
 import { readOpaque, type OpaqueContent } from './opaque.js';
 
 export interface RouterLink {

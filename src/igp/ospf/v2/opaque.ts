@@ -1,6 +1,8 @@
 /** Decodes the opaque LSAs of segment routing (RFC 7684, 7770, 8665). */
+import type { Reader } from '../../../common/bytes.js';
+import { ipv4Prefix } from '../../../common/prefix.js';
+import type { Tlv } from '../../../common/tlv.js';
 import type { LabelRange } from '../../../sr/sids/label-block.js';
-import { ipv4Prefix, type RawTlv, type Reader } from '../../bytes.js';
 import { attempt, reject } from '../../rejection.js';
 import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid } from '../../sids.js';
@@ -13,8 +15,8 @@ import {
   PREFIX_TLV,
   SUB_TLV,
 } from './codes.js';
+import { tlvsOf } from './codes.js';
 import { unicastRoom } from './range.js';
-import { tlvsOf } from './tlv.js';
 
 export interface Information {
   hostname?: string;
@@ -23,7 +25,7 @@ export interface Information {
   srlb?: LabelRange[];
   depths?: Depth[];
   mappingPreference?: number;
-  readonly unknown: RawTlv[];
+  readonly unknown: Tlv[];
 }
 
 export interface ExtendedPrefix {
@@ -38,7 +40,7 @@ export interface PrefixRange {
   readonly prefix: string;
   readonly size: number;
   readonly sids: readonly PrefixSid[];
-  readonly unknown: readonly RawTlv[];
+  readonly unknown: readonly Tlv[];
 }
 
 export interface ExtendedLink {

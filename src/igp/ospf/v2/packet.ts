@@ -1,9 +1,9 @@
 /** OSPFv2 packets (RFC 2328 A.3). */
+import { ipv4, join, Reader, u16, u32, u8 } from '../../../common/bytes.js';
 import type { Key } from '../../../common/key-chain.js';
-import { ipv4, join, Reader, u16, u32, u8 } from '../../bytes.js';
 import { reject } from '../../rejection.js';
-import { seal } from './authentication.js';
 import { LSA_HEADER_LENGTH, readLsaHeader, type LsaHeader, type LsaName } from '../lsa.js';
+import { seal } from './authentication.js';
 
 /** In the order of their types on the wire, from 1. */
 export const PACKET_KINDS = [

@@ -1,5 +1,5 @@
 import { ipv4ToNumber } from '../../../common/address.js';
-import { addressOf, lengthOf } from '../../bytes.js';
+import { addressOf, lengthOf } from '../../../common/prefix.js';
 
 const FIRST_MULTICAST = ipv4ToNumber('224.0.0.0');
 

@@ -1,7 +1,7 @@
 /** Puts the LSAs of one router or LAN together. */
 import { ipv4ToNumber } from '../../../common/address.js';
 import type { AdvertisedPrefix, Link } from '../../../sr/topology/types.js';
-import { ipv4Prefix } from '../../bytes.js';
+import { ipv4Prefix } from '../../../common/prefix.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../../learned-routers.js';
 import { isHost } from '../../local-node.js';
 import { findMultiTopology } from '../../multi-topology.js';

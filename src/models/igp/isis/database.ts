@@ -1,6 +1,6 @@
 /** An LSP as RFC 9130 and RFC 9902 show it. */
 import { familyOf } from '../../../common/address.js';
-import { addressOf, lengthOf } from '../../../igp/bytes.js';
+import { addressOf, lengthOf } from '../../../common/prefix.js';
 import { withoutPassword } from '../../../igp/isis/authentication.js';
 import {
   ADJACENCY_SID_FLAG,

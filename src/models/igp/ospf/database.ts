@@ -1,6 +1,6 @@
 /** An LSA as RFC 9129 and RFC 9903 show it. */
 import { ipv4ToNumber } from '../../../common/address.js';
-import { lengthOf } from '../../../igp/bytes.js';
+import { lengthOf } from '../../../common/prefix.js';
 import {
   ADJACENCY_SID_FLAG,
   isOpaque,

@@ -1,10 +1,25 @@
-/** Big-endian fields, read with their bounds checked. */
-import { addressFromBytes, addressToBytes, ipv4FromNumber, ipv4ToNumber, type Family } from '../common/address.js';
-import { reject } from './rejection.js';
+/** Big-endian fields, read with their bounds checked, and written. tlv.ts frames them. */
+import { addressFromBytes, addressToBytes, ipv4FromNumber, ipv4ToNumber, type Family } from './address.js';
+import { addressOf, ipv4Prefix, lengthOf } from './prefix.js';
 
 /** RFC 5301 §3 and RFC 5642 §3.1, though an OSPF TLV has room for far more. */
 const LONGEST_HOSTNAME = 255;
 
+/** Bytes that break a format. Each protocol turns it into a drop reason or a return code of its own. */
+export class Malformed extends Error {
+  override readonly name = 'Malformed';
+}
+
+export function unlessMalformed<Value>(decode: () => Value): Value | undefined {
+  try {
+    return decode();
+  } catch (error) {
+    if (error instanceof Malformed) return undefined;
+    throw error;
+  }
+}
+
+/** Throws Malformed at a field that runs past the end. */
 export class Reader {
   constructor(
     private readonly bytes: Buffer,
@@ -59,7 +74,7 @@ export class Reader {
 
   /** The significant bytes of a prefix. Bits past its length are cleared. */
   prefix(family: Family, length: number): string {
-    if (length > (family === 4 ? 32 : 128)) reject('bad-length', `an IPv${family} prefix of ${length} bits`);
+    if (length > (family === 4 ? 32 : 128)) throw new Malformed(`an IPv${family} prefix of ${length} bits`);
     const size = Math.ceil(length / 8);
     if (family === 4)
       return ipv4Prefix(size && this.bytes.readUIntBE(this.skip(size), size) << (32 - size * 8), length);
@@ -75,23 +90,17 @@ export class Reader {
 
   /** Returns where the skipped bytes start. */
   skip(length: number): number {
-    if (length > this.left) reject('bad-length', `a field of ${length} bytes where ${this.left} are left`);
+    if (length > this.left) throw new Malformed(`a field of ${length} bytes where ${this.left} are left`);
     this.offset += length;
     return this.offset - length;
   }
 }
 
-/** A TLV that we do not interpret. */
-export interface RawTlv {
-  readonly type: number;
-  readonly value: Buffer;
+/** Cuts a value into items of one size, such as label entries. */
+export function itemsOf(value: Buffer, size: number): Buffer[] {
+  if (value.length % size !== 0) throw new Malformed(`${value.length} octets are no list of ${size}-octet items`);
+  return Array.from({ length: value.length / size }, (_, index) => value.subarray(index * size, (index + 1) * size));
 }
-
-export const maskOf = (length: number): number => (length === 0 ? 0 : (-1 << (32 - length)) >>> 0);
-export const ipv4Prefix = (address: number, length: number): string =>
-  `${ipv4FromNumber(address & maskOf(length))}/${length}`;
-export const lengthOf = (prefix: string): number => Number(prefix.slice(prefix.indexOf('/') + 1));
-export const addressOf = (prefix: string): string => prefix.slice(0, prefix.indexOf('/'));
 
 export const u8 = (...values: number[]): Buffer => Buffer.from(values);
 export const u16 = (value: number): Buffer => u8(value >>> 8, value);
@@ -101,8 +110,16 @@ export const ipv4 = (address: string): Buffer => u32(ipv4ToNumber(address));
 export const prefixBytes = (prefix: string): Buffer =>
   addressToBytes(addressOf(prefix)).subarray(0, Math.ceil(lengthOf(prefix) / 8));
 
-/** Parts that are undefined or false are left out. */
-export function join(...parts: (Uint8Array | undefined | false)[]): Buffer {
+export function words(...values: readonly number[]): Buffer {
+  const bytes = Buffer.alloc(4 * values.length);
+  values.forEach((value, index) => bytes.writeUInt32BE(value >>> 0, 4 * index));
+  return bytes;
+}
+
+/** One that is undefined or false is left out. */
+export type Part = Uint8Array | undefined | false;
+
+export function join(...parts: Part[]): Buffer {
   return Buffer.concat(parts.filter((part) => part instanceof Uint8Array));
 }
 
