@@ -43,7 +43,7 @@ export class Engine {
 
   get bindings(): Binding[] {
     const bindings = this.areas.flatMap((area) => area.bindings);
-    return [...bindings, this.sids.localSids.judgeOf(bindings), { settle: () => void this.scheduler.settle() }];
+    return [...bindings, this.sids.localSids.judgeOf(bindings), { settle: () => this.scheduler.settle() }];
   }
 
   samples(): Promise<Sample[]> {

@@ -107,8 +107,11 @@ export interface Binding {
    * applied in their given order.
    */
   prepare?(commit: Commit): () => void;
-  /** Runs after every binding has applied a commit and before `<ok/>`: the place to recompute once. */
-  settle?(): void;
+  /**
+   * Runs after every binding has applied a commit: the place to recompute once. `<ok/>`, the commit's events and the
+   * next commit wait for a promise, while other requests are served. Like applying, it must not fail.
+   */
+  settle?(): Promise<void> | void;
   readonly state?: readonly StateProvider[];
   readonly operations?: readonly Operation[];
   readonly mentions?: readonly Mention[];

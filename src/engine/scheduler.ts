@@ -13,6 +13,10 @@ class Job {
 
   constructor(private readonly work: Work) {}
 
+  get isUnderWay(): boolean {
+    return !this.closed && this.steps !== undefined;
+  }
+
   get isReady(): boolean {
     return !this.closed && !this.running && (this.requested || this.steps !== undefined);
   }
@@ -25,7 +29,7 @@ class Job {
     try {
       if (!steps) {
         this.requested = false;
-        steps = (this.work() as Iterable<void> | undefined)?.[Symbol.iterator]();
+        steps = (this.work() ?? undefined)?.[Symbol.iterator]();
       }
       if (steps && !steps.next().done) this.steps = steps;
     } finally {
@@ -40,8 +44,10 @@ interface Waiter {
 }
 
 export class Scheduler implements Tasks {
-  private readonly jobs = new Set<Job>();
-  private waiters: Waiter[] = [];
+  private jobs: readonly Job[] = [];
+  /** The place in `jobs` from which the next one is looked for. */
+  private turn = 0;
+  private readonly waiters: Waiter[] = [];
   private timer: Timer | undefined;
 
   constructor(
@@ -49,21 +55,26 @@ export class Scheduler implements Tasks {
     private readonly slice: Microseconds = SLICE,
   ) {}
 
-  /** Tasks take their steps in turn, in the order in which they were made. */
+  /**
+   * Tasks have their turns in the order in which they were made, and each runs to its end in its turn. So a task sees
+   * the whole result of those before it, and one that is asked for again and again keeps no other waiting.
+   */
   task(work: Work): Task {
     const job = new Job(work);
-    this.jobs.add(job);
+    this.jobs = [...this.jobs, job];
     return {
       request: () => {
         job.requested = true;
         if (!job.closed) this.wake();
       },
       finish: () => {
-        while (job.isReady) job.step();
+        while (job.isReady) this.step(job);
       },
       close: () => {
+        if (job.closed) return;
         job.closed = true;
-        this.jobs.delete(job);
+        if (this.jobs.indexOf(job) < this.turn) this.turn--;
+        this.jobs = this.jobs.filter((other) => other !== job);
       },
     };
   }
@@ -76,37 +87,55 @@ export class Scheduler implements Tasks {
 
   close(): void {
     for (const job of this.jobs) job.closed = true;
-    this.jobs.clear();
+    this.jobs = [];
     this.rest();
   }
 
   private wake(): void {
     this.timer ??= this.clock.after(microseconds(0), () => {
+      const isAwaited = this.waiters.length > 0;
       this.timer = undefined;
       try {
         this.runSlice();
       } catch (error) {
-        if (this.waiters.length === 0) throw error;
-        for (const waiter of this.waiters.splice(0)) waiter.reject(error);
+        // Whoever waits has been told, and decides what follows.
+        if (!isAwaited) throw error;
       }
     });
   }
 
   private runSlice(): void {
-    const end = this.clock.now() + this.slice;
-    while (this.hasWork) {
-      for (const job of this.jobs) if (job.isReady) job.step();
-      if (this.hasWork && this.clock.now() >= end) return this.wake();
+    let job = this.next();
+    const end = job ? this.clock.now() + this.slice : 0;
+    while (job) {
+      this.step(job);
+      if (!job.isUnderWay) this.turn = this.jobs.indexOf(job) + 1 || this.turn;
+      job = this.next();
+      if (job && this.clock.now() >= end) return this.wake();
     }
     this.rest();
   }
 
-  private get hasWork(): boolean {
-    for (const job of this.jobs) if (job.isReady) return true;
-    return false;
+  private next(): Job | undefined {
+    const { jobs } = this;
+    for (let passed = 0; passed < jobs.length; passed++) {
+      const at = (this.turn + passed) % jobs.length;
+      if (jobs[at]!.isReady) return jobs[(this.turn = at)];
+    }
+    return undefined;
+  }
+
+  private step(job: Job): void {
+    try {
+      job.step();
+    } catch (error) {
+      for (const waiter of this.waiters.splice(0)) waiter.reject(error);
+      throw error;
+    }
   }
 
   private rest(): void {
+    this.turn = 0;
     this.timer?.cancel();
     this.timer = undefined;
     for (const waiter of this.waiters.splice(0)) waiter.resolve();

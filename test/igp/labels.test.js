@@ -1,5 +1,6 @@
 /** The labels that router 1 computes from what its neighbor, router 2, advertises. */
 import assert from 'node:assert/strict';
+import { Scheduler } from '#dist/engine/scheduler.js';
 import { ControlPlane } from '#dist/sr/index.js';
 import { hops } from '../sr/domain.js';
 import { Rig } from './rig.js';
@@ -10,7 +11,13 @@ const [POPPED, SWAPPED] = [['to-2:'], ['to-2:20050']];
 
 /** The next hops of an index, on a control plane that is given what a router has learned. */
 function hopsAt({ rig, sids, sr, topology, config }, index) {
-  const plane = new ControlPlane({ clock: rig.clock, sids, segments: new Map(), fib: { update() {} } });
+  const plane = new ControlPlane({
+    clock: rig.clock,
+    tasks: new Scheduler(rig.clock),
+    sids,
+    segments: new Map(),
+    fib: { update() {} },
+  });
   plane.directory.setLocal({ srgb: sr.srgb });
   for (const { name } of config.interfaces) plane.directory.setLinkUp(name, true);
   const source = plane.directory.topology.source('core', 'isis');

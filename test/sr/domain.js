@@ -1,5 +1,6 @@
 /** A network of control planes without sockets, and a model of forwarding that follows a packet down every branch. */
 import assert from 'node:assert/strict';
+import { Scheduler } from '#dist/engine/scheduler.js';
 import { ControlPlane, SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { routerId, routersOf } from './graphs.js';
@@ -86,7 +87,9 @@ class Member {
         else this.fib.delete(keyOf(change));
       }
     };
-    this.plane = new ControlPlane({ clock, sids: this.sids, segments, fib: { update } });
+    // Virtual time stands still while it computes, so only a slice of 0 ends.
+    const tasks = new Scheduler(clock, 0);
+    this.plane = new ControlPlane({ clock, tasks, sids: this.sids, segments, fib: { update } });
     this.plane.settled.on((news) => {
       for (const event of [...news.tunnelEvents, ...news.policyEvents]) this.events.push(event);
     });

@@ -40,8 +40,8 @@ export class PersistentEngine implements Binding {
     }
   }
 
-  settle(): void {
-    for (const binding of this.bindings) binding.settle?.();
+  async settle(): Promise<void> {
+    for (const binding of this.bindings) await binding.settle?.();
   }
 
   /** The innermost instance that is watched and holds the node. */

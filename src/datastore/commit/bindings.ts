@@ -5,8 +5,8 @@ import type { Adoption, Remembered, WatchChanges } from '../worker/protocol.js';
 
 export interface Prepared {
   readonly remembered: Remembered;
-  /** If it throws, the engine is left with a part of the commit. */
-  apply(checkpoint?: Adoption['checkpoint']): void;
+  /** If it fails, the engine is left with a part of the commit. There is a promise only if a binding takes long. */
+  apply(checkpoint?: Adoption['checkpoint']): Promise<unknown> | undefined;
 }
 
 /** A `rehearsal` is a rollback to a configuration that has never run, so the bindings judge it like an edit. */
@@ -22,7 +22,7 @@ export class Bindings {
   readonly mentions: Mention[] = [];
   readonly operations = new Map<SchemaPath, Operation>();
   private readonly bindings: Binding[] = [];
-  private readonly settlers: (() => void)[] = [];
+  private readonly settlers: NonNullable<Binding['settle']>[] = [];
   /** The bindings that have each watch. */
   private readonly watchers: Set<Binding>[] = [];
   private readonly places = new Map<string, number>();
@@ -81,7 +81,8 @@ export class Bindings {
       if (checkpoint) this.earlier = checkpoint === 'drop' ? undefined : (this.earlier ?? new Map());
       this.remember(remembered, checkpoint === 'advance');
       for (const step of steps) step?.();
-      if (steps.length > 0) for (const settle of this.settlers) settle();
+      const pending = steps.length > 0 ? this.settlers.flatMap((settle) => settle() ?? []) : [];
+      return pending.length > 0 ? Promise.all(pending) : undefined;
     };
     return { remembered, apply };
   }

@@ -5,8 +5,15 @@ export class EventQueue {
   /** Events wait from now on. Those of an earlier commit go first. */
   hold(): void {
     this.release();
-    const held = (this.held = []);
-    setImmediate(() => this.held === held && this.release());
+    this.releaseSoon((this.held = []));
+  }
+
+  /** For a commit that takes more than one turn. If `work` fails, the events stay held. */
+  async holdThrough(work: Promise<unknown>): Promise<void> {
+    // A copy, which the release that `hold` has planned does not know.
+    const held = (this.held = [...(this.held ?? [])]);
+    await work;
+    this.releaseSoon(held);
   }
 
   send(emit: () => void): void {
@@ -17,6 +24,10 @@ export class EventQueue {
   /** What they tell of has not happened after all. */
   drop(): void {
     this.held = undefined;
+  }
+
+  private releaseSoon(held: unknown): void {
+    setImmediate(() => this.held === held && this.release());
   }
 
   private release(): void {

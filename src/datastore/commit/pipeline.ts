@@ -58,7 +58,7 @@ export class Pipeline {
   async start(staged: Staged, adoption: Adoption): Promise<void> {
     const prepared = this.prepare(staged.changes, 'start');
     try {
-      prepared.apply();
+      await prepared.apply();
     } catch (error) {
       throw this.fail(error, 'The engine failed to apply it');
     }
@@ -71,7 +71,8 @@ export class Pipeline {
     // Before its effects, which the bindings report as they apply it.
     this.announce({ by, datastore: 'running', edits: staged.edits });
     try {
-      prepared.apply(adoption.checkpoint);
+      const settling = prepared.apply(adoption.checkpoint);
+      if (settling) await this.events.holdThrough(settling);
     } catch (error) {
       this.events.drop();
       const isStored = adoption.save && (await this.store.retract().then(ignore, () => true));

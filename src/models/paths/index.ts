@@ -29,7 +29,13 @@ const MOST_NAMED_CHANGES = 100;
 
 export function bindPaths(context: AreaContext & Surroundings): Area & PathServices {
   const { clock, sids, fib, interfaces, reporter, log } = context;
-  const plane = new ControlPlane({ clock, sids: sids.database, segments: sids.segments, fib });
+  const plane = new ControlPlane({
+    clock,
+    tasks: context.scheduler,
+    sids: sids.database,
+    segments: sids.segments,
+    fib,
+  });
   const { directory } = plane;
   const localNode = new LocalNode(plane, context);
   const linkStatus = new LinkStatus(directory, context);
@@ -56,7 +62,7 @@ export function bindPaths(context: AreaContext & Surroundings): Area & PathServi
     prepare: (commit) => () => void (startingUp = commit.startingUp),
     settle: () => {
       adjacencies.settle();
-      plane.settle();
+      if (startingUp) plane.settle();
       startingUp = false;
     },
     state: [

@@ -1,11 +1,12 @@
 /**
  * The SR control plane. From the topology and the SID database it derives the label table, and resolves the segment
- * lists of tunnels, policies and FEC mappings. Changes are noted as they come, and worked off together in `settle`,
+ * lists of tunnels, policies and FEC mappings. Changes are noted as they come, and worked off together by a task,
  * which computes only what depends on them and hands the differences to the forwarding plane.
  */
-import type { Clock, Timer } from '../../common/clock.js';
+import type { Clock } from '../../common/clock.js';
 import { Signal } from '../../common/signal.js';
-import { microseconds, type Label } from '../../common/units.js';
+import type { Task, Tasks } from '../../common/task.js';
+import type { Label } from '../../common/units.js';
 import type { Fib } from '../fib.js';
 import type { SidDatabase } from '../sids/database.js';
 import type { Segments } from '../sids/segments.js';
@@ -26,15 +27,16 @@ import type { PathId, PathService } from './types.js';
 
 export interface ControlPlaneInputs {
   readonly clock: Clock;
+  readonly tasks: Tasks;
   readonly sids: SidDatabase;
   readonly segments: Segments;
   readonly fib: Pick<Fib, 'update'>;
 }
 
-/** How many labels and paths are computed, in some 50 ms, before the main thread gets to do something else. */
-const SLICE = 1000;
+/** How many labels and paths are computed, in some 10 ms, between two chances for the main thread to do something else. */
+const STEP = 200;
 
-/** What happened since the last `settle`. */
+/** What happened in one round of computing. */
 export class News {
   readonly tunnelEvents: TunnelEvent[] = [];
   readonly policyEvents: PolicyEvent[] = [];
@@ -61,12 +63,13 @@ export class ControlPlane {
   private readonly segments: Derivations<string>;
   private readonly unsubscribe: () => void;
   private news = new News();
-  private timer: Timer | undefined;
-  private phase: 'idle' | 'settling' | 'closed' = 'idle';
+  private readonly task: Task;
+  private closed = false;
   private hasWork = false;
 
   constructor(private readonly inputs: ControlPlaneInputs) {
     const { clock, sids } = inputs;
+    this.task = inputs.tasks.task(() => this.work());
     const wake = (): void => this.wake();
     const dependencies = (this.dependencies = new DependencyGraph(wake));
     const directory = (this.directory = new Directory(dependencies, sids, inputs.segments, {
@@ -111,34 +114,45 @@ export class ControlPlane {
     this.segments.touch(name);
   }
 
-  /** Call it at the end of a commit. Other changes settle by themselves, a moment later. */
+  /** Works off all changes now, for a reader that cannot wait. */
   settle(): void {
-    if (this.phase !== 'idle') return;
-    this.phase = 'settling';
-    this.timer?.cancel();
-    this.timer = undefined;
-    try {
-      while (this.hasWork) this.round();
-    } finally {
-      this.phase = 'idle';
-    }
+    this.task.finish();
   }
 
   close(): void {
-    this.phase = 'closed';
+    this.closed = true;
     this.unsubscribe();
-    this.timer?.cancel();
+    this.task.close();
     this.tunnels.close();
     this.steerings.close();
   }
 
   /** A binding SID that comes or goes may change another path, and listeners may change more, so there can be several. */
-  private round(): void {
-    this.dependencies.run();
-    this.hasWork = false;
-    this.tunnels.settle();
-    this.policies.settle();
-    this.refresh();
+  private *work(): Iterable<void> {
+    while (this.hasWork) {
+      yield* this.catchUp();
+      this.dependencies.run();
+      this.hasWork = false;
+      this.tunnels.settle();
+      this.policies.settle();
+      yield* this.catchUp();
+      this.refresh();
+      this.report();
+    }
+  }
+
+  /** Computes all but the last step of what is stale. What others change meanwhile adds no steps, so that it ends. */
+  private *catchUp(): Iterable<void> {
+    const { dependencies } = this;
+    for (let left = dependencies.backlog; left > STEP; left = Math.min(left, dependencies.backlog)) {
+      const before = dependencies.backlog;
+      this.refresh(STEP);
+      left += dependencies.backlog - before;
+      yield;
+    }
+  }
+
+  private report(): void {
     const [news, changed] = [this.news, this.paths.takeChanged()];
     this.news = new News();
     this.settled.emit(news);
@@ -150,23 +164,12 @@ export class ControlPlane {
   private refresh(most?: number): void {
     this.dependencies.run(most);
     const changes = this.table.takeChanges();
-    if (changes.length > 0 && this.phase !== 'closed') this.inputs.fib.update(changes);
+    if (changes.length > 0 && !this.closed) this.inputs.fib.update(changes);
   }
 
   private wake(): void {
     this.hasWork = true;
-    if (this.phase === 'idle') this.timer ??= this.soon(() => this.catchUp(this.dependencies.backlog));
-  }
-
-  /** In slices, so that a failed link under many paths holds up no session and no IGP. Later changes add no slices. */
-  private catchUp(backlog: number): void {
-    if (backlog <= SLICE) return this.settle();
-    this.refresh(SLICE);
-    this.timer = this.soon(() => this.catchUp(backlog - SLICE));
-  }
-
-  private soon(action: () => void): Timer {
-    return this.inputs.clock.after(microseconds(0), action);
+    this.task.request();
   }
 
   private topologyChanged(): void {
