@@ -7,12 +7,13 @@ import { InputError } from '../common/errors.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
 import {
-  childrenXml,
   fromJson,
   nestedXml,
   RpcError,
   throwAll,
   type ErrorDetail,
+  type Filter,
+  type JsonObject,
   type Keys,
   type Schema,
   type SchemaPath,
@@ -25,8 +26,11 @@ import { inUse, lockDenied, Locks } from './commit/locks.js';
 import { Pipeline } from './commit/pipeline.js';
 import { claimDirectory } from './directory/claim.js';
 import type { StoreOptions } from './options.js';
+import type { EventFilter, OutgoingEvent } from './read/events.js';
 import { Reader } from './read/index.js';
-import type { ReadReply, ReadRequest } from './read/request.js';
+import type { Library } from './read/library.js';
+import type { ReadReply, ReadRequest, WatchRequest } from './read/request.js';
+import type { DataWatch } from './read/watch.js';
 import { DatastoreThread } from './thread.js';
 import {
   SYSTEM,
@@ -40,6 +44,7 @@ import {
   type Lock,
   type NotificationEvent,
   type OperationCall,
+  type OperationRequest,
   type Payload,
   type PendingCommit,
   type Requester,
@@ -55,7 +60,7 @@ export interface DatastoreOptions extends StoreOptions {
 }
 
 export class Datastore implements Reporter {
-  readonly reader: Reader;
+  readonly library: Library;
   /** Running or startup changed. */
   readonly committed: Signal<CommitEvent>;
   readonly confirmEvents: Signal<ConfirmEvent>;
@@ -64,6 +69,7 @@ export class Datastore implements Reporter {
   /** The engine no longer runs what a new thread would read from the disk. The agent has to stop. */
   readonly failed: Signal<Error>;
 
+  private readonly reader: Reader;
   private readonly store: Remote<StoreCalls>;
   private readonly bindings: Bindings;
   private readonly pipeline: Pipeline;
@@ -120,6 +126,7 @@ export class Datastore implements Reporter {
     } = this;
     const service = thread.remote<ReadCalls>(id, 'read');
     this.reader = new Reader({ service, schema, options, clock, log, providers, mentions, committed, stateChanges });
+    this.library = this.reader.library;
     this.stopWatching = thread.died.on((cause) => this.recover(cause));
   }
 
@@ -141,8 +148,32 @@ export class Datastore implements Reporter {
     });
   }
 
-  read(by: Requester, request: ReadRequest): Promise<ReadReply> {
-    return this.reader.read(by, request);
+  /** `signal` abandons the read while it waits for state. After that, leave the loop over the reply. */
+  read(by: Pick<Requester, 'user'>, request: ReadRequest, signal?: AbortSignal): Promise<ReadReply> {
+    return this.reader.read(by, request, signal);
+  }
+
+  /** Follows what a filter selects, for an on-change subscription. */
+  watch(user: string, request: WatchRequest): Promise<DataWatch> {
+    return this.reader.watch(user, request);
+  }
+
+  /** The text of a module or submodule in the library. */
+  moduleText(name: string, revision?: string): Promise<string | undefined> {
+    return this.reader.moduleText(name, revision);
+  }
+
+  /** Throws access-denied. It is for the operations that no binding runs: `parseOperation` checks the others. */
+  checkRpc(user: string | undefined, module: string, name: string): void {
+    this.reader.access.checkRpc(user, module, name);
+  }
+
+  compileFilter(filter: Filter, options?: { everyMatch?: boolean }): EventFilter {
+    return this.reader.compileFilter(filter, options);
+  }
+
+  event(xml: string): OutgoingEvent {
+    return this.reader.event(xml);
   }
 
   /** RFC 6241 §7.2. */
@@ -246,19 +277,18 @@ export class Datastore implements Reporter {
     });
   }
 
-  /** Checks access to an RPC or action, and its input. The payload is the RPC's element, or the inside of `<action>`. */
-  parseOperation(by: Requester, payload: XmlPayload): Promise<OperationCall> {
+  /** Checks access to an RPC or action, and its input. XML is the RPC's element, or the inside of `<action>`. */
+  parseOperation(by: Requester, payload: XmlPayload | OperationRequest): Promise<OperationCall> {
     return this.store.parseOperation(by, payload);
   }
 
-  /** Runs an RPC or action of a binding. Returns the elements of its output, or the empty string. */
-  async invoke(by: Requester, payload: XmlPayload, signal: AbortSignal): Promise<string> {
-    const { path, keys, input } = await this.parseOperation(by, payload);
-    const operation = this.bindings.operations.get(path);
+  /** Has a binding run what `parseOperation` gave. Returns the output as RFC 7951 data, which `outputXml` encodes. */
+  async invoke({ path: { node, keys }, input }: OperationCall, signal: AbortSignal): Promise<JsonObject | undefined> {
+    const operation = this.bindings.operations.get(node);
     if (!operation)
-      throw new RpcError({ type: 'protocol', tag: 'operation-not-supported', message: `Nothing implements ${path}` });
+      throw new RpcError({ type: 'protocol', tag: 'operation-not-supported', message: `Nothing implements ${node}` });
     const output = await operation.invoke(input, keys, signal);
-    return output ? childrenXml(this.schema, fromJson(this.schema.node(path).events[0]!, output)) : '';
+    return output && this.store.checkOutput(node, output);
   }
 
   /** Makes a whole configuration the running one if it is sound. Otherwise returns every fault, with its line. */

@@ -9,7 +9,6 @@ export type * from './binding.js';
 export { Datastore, type DatastoreOptions } from './datastore.js';
 export type { Models } from './options.js';
 export type { OutgoingEvent } from './read/events.js';
-export type { Reader } from './read/index.js';
 export type { Library } from './read/library.js';
 export type { ChangeType, PatchEdit, ReadableDatastore, ReadRequest } from './read/request.js';
 export type { DataWatch } from './read/watch.js';

@@ -1,5 +1,5 @@
 /** The requests that change a datastore, and the events that follow. All of it is plain data, so it crosses threads. */
-import type { Keys, SchemaPath } from '../yang/index.js';
+import type { InstancePath, Keys, SchemaPath } from '../yang/index.js';
 
 export type DatastoreName = 'running' | 'candidate' | 'startup';
 
@@ -36,10 +36,34 @@ export function payloadOf(text: string): Payload {
   return { json: /\/[/*]/.test(text) ? text.replace(STRING_OR_COMMENT, blank) : text };
 }
 
+/** An operation of RFC 6241 §7.2 on one node. The ancestors that a node lacks are made, unless it is to go. */
+export interface PathEdit {
+  readonly operation: 'create' | 'merge' | 'replace' | 'delete' | 'remove';
+  readonly path: InstancePath;
+  /**
+   * RFC 7951 data: the value of a leaf or an item, or the members of a container, an entry or the root. It need not
+   * repeat the keys or the item that the path gives. What is to go has none.
+   */
+  readonly value?: unknown;
+  /** Where an entry or an item goes, in a list that the user orders (RFC 7950 §7.7.9 and §7.8.6). */
+  readonly insert?: 'first' | 'last' | 'before' | 'after';
+  /** The neighbour, for `before` and `after`. */
+  readonly point?: InstancePath;
+}
+
+/**
+ * Each edit works on what the one before has left, and only the result is validated (RFC 8072 §2.7). All are made or
+ * none, whatever the error option. The `line` of an error is the number of its edit, from 1.
+ */
+export interface PathEdits {
+  readonly edits: readonly PathEdit[];
+}
+
 /** RFC 6241 §7.2. */
 export interface EditRequest {
   readonly target: DatastoreName;
-  readonly payload: Payload;
+  readonly payload: Payload | PathEdits;
+  /** Edits by path each have their own. */
   readonly defaultOperation?: 'merge' | 'replace' | 'none';
   /** Running is validated even with `set`, and the candidate only with `test-only` (RFC 7950 §8.3.3). */
   readonly testOption?: 'test-then-set' | 'set' | 'test-only';
@@ -59,10 +83,7 @@ export interface CommitRequest {
 /** An `edit` of RFC 6470's netconf-config-change. */
 export interface EditedNode {
   readonly operation: 'create' | 'delete' | 'replace' | 'merge';
-  /** An instance path. `qualifyPath` gives its form in XML. */
-  readonly target: string;
-  readonly path: SchemaPath;
-  readonly keys: Keys;
+  readonly path: InstancePath;
 }
 
 export interface CommitEvent {
@@ -97,10 +118,15 @@ export interface Lock {
   readonly since: number;
 }
 
+/** An RPC or action as a client asks for it. `input` is RFC 7951 data: the members of the input, without a wrapper. */
+export interface OperationRequest {
+  readonly path: InstancePath;
+  readonly input?: unknown;
+}
+
 /** The input of an RPC or action, validated and with its defaults. anydata is its XML, as a string. */
 export interface OperationCall {
-  readonly path: SchemaPath;
-  readonly keys: Keys;
+  readonly path: InstancePath;
   readonly input: object;
 }
 

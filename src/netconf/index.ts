@@ -8,6 +8,7 @@ import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
 import type { Binding, CommitEvent, Datastore } from '../datastore/index.js';
 import type { Channel } from '../ssh/index.js';
+import { printPath } from '../yang/index.js';
 import { capabilitiesOf } from './hello.js';
 import { getSchema, monitoringState, PENDING_COMMIT_STATE, SESSION_MENTIONS, SESSION_STATE } from './monitoring.js';
 import { sessionEnd, sessionStart } from './notifications/base-events.js';
@@ -44,7 +45,7 @@ export class NetconfServer {
     const { datastore, limits, clock, log } = options;
     const { schema } = datastore;
     const names = new DatastoreNames(datastore.options.startup ?? false);
-    const capabilities = capabilitiesOf(datastore.reader.library);
+    const capabilities = capabilitiesOf(datastore.library);
     const dispatcher = new Dispatcher(datastore);
     const sessions = (this.sessions = new Sessions({
       ...{ limits, clock, log, schema, capabilities },
@@ -106,7 +107,9 @@ export class NetconfServer {
   private audit({ by, datastore, edits }: CommitEvent): void {
     this.commits++;
     const who = { user: by.user, session: by.sessionId, host: by.sourceHost };
-    const changes = edits.slice(0, AUDITED_EDITS).map(({ operation, target }) => `${operation} ${target}`);
+    const changes = edits
+      .slice(0, AUDITED_EDITS)
+      .map(({ operation, path }) => `${operation} ${printPath(this.options.datastore.schema, path)}`);
     this.options.log.info({ audit: 'commit', ...who, datastore, edits: edits.length, changes }, 'commit');
   }
 }

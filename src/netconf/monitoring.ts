@@ -67,7 +67,7 @@ export function getSchema(datastore: Datastore): StandardOperation {
       parameters.identity('format', MONITORING, ['yang']);
       const { identifier, version } = findSchema(datastore, parameters);
       return {
-        first: leaf('data', await datastore.reader.moduleText(identifier, version || undefined), { xmlns: MONITORING }),
+        first: leaf('data', await datastore.moduleText(identifier, version || undefined), { xmlns: MONITORING }),
       };
     },
   };
@@ -82,7 +82,7 @@ interface SchemaEntry {
 
 /** Every module, implemented or only imported, and every submodule. */
 function schemasOf(datastore: Datastore): SchemaEntry[] {
-  return datastore.reader.library.modules.flatMap((module) =>
+  return datastore.library.modules.flatMap((module) =>
     [module, ...module.submodules].map(({ name, revision = '' }) => ({
       identifier: name,
       version: revision,

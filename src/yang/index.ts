@@ -10,19 +10,20 @@ export { instanceAt, parseRulePath } from './access/rule-path.js';
 export { anydataJson, selfContained, withModuleNames } from './codec/anydata.js';
 export { parseElements, type Element } from './codec/elements.js';
 export { fromJson, toJson, type JsonObject } from './codec/json.js';
-export { childrenXml, declarationsXml, escapeXml, leafXml, nestedXml, openTag } from './codec/xml.js';
+export { declarationsXml, escapeXml, leafXml, nestedXml, openTag, outputXml } from './codec/xml.js';
 export { compileFilter, type Filter } from './filter/compile.js';
 export { Deadline } from './filter/deadline.js';
 export { derivedFrom, Names, type Values } from './filter/names.js';
 export type { Need, Selector } from './filter/selector.js';
-export type { Keys, SchemaPath } from './names.js';
-export { RpcError, throwAll, type ErrorDetail } from './rpc-error.js';
+export type { InstancePath, Keys, SchemaPath } from './names.js';
+export { RpcError, throwAll, type ErrorDetail, type ErrorTag } from './rpc-error.js';
 export {
   isImplicit,
   isLeaf,
   isStructural,
   isWithin,
   keyLeaves,
+  outputOf,
   perNode,
   route,
   subtree,
@@ -30,7 +31,8 @@ export {
   type SchemaNode,
 } from './schema/node.js';
 export { whyOmitted } from './schema/omissions.js';
-export { instancePath, xpathLiteral } from './schema/paths.js';
+export { parsePath } from './schema/parse-path.js';
+export { itemPredicate, pathText, printPath, qualifyPath } from './schema/paths.js';
 export { Schema } from './schema/schema.js';
 export { Branch, sameItems, textOf, type Entries, type Scalar, type Value } from './tree/branch.js';
 export { differences, differsBesides, type Difference } from './tree/diff.js';

@@ -11,3 +11,11 @@ export type PartialKeys = readonly (string | undefined)[];
 
 /** The namespaces in scope, by prefix. The default namespace has the prefix ''. */
 export type Namespaces = Readonly<Record<string, string>>;
+
+/** One place in the data: what an edit changes, a read asks for, or an action is run on. It crosses threads. */
+export interface InstancePath {
+  /** Empty for the root. */
+  readonly node: SchemaPath;
+  /** An item of a leaf-list adds its value. Without its own keys or value, a list or a leaf-list is meant as a whole. */
+  readonly keys: Keys;
+}

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SYSTEM } from '#dist/datastore/index.js';
+import { outputXml, printPath } from '#dist/yang/index.js';
 import { tempDir } from '../support/temp-dir.js';
 import { item, opener, priceList, refused, session, shop, xml } from './support.js';
 
@@ -115,7 +116,10 @@ describe('bindings', () => {
     await store.set(item(1, '<price>1</price>') + item(2));
     await nextTurn();
     store.committed.on(({ by, edits }) =>
-      events.push([by.sessionId, ...edits.map(({ operation, target }) => `${operation} ${target}`)]),
+      events.push([
+        by.sessionId,
+        ...edits.map(({ operation, path }) => `${operation} ${printPath(store.schema, path)}`),
+      ]),
     );
     await store.set(`<tag>t</tag>${item(1, '<price>2</price>')}${item(2, '', 'nc:operation="delete"')}`, {
       by: session(7),
@@ -149,7 +153,10 @@ describe('bindings', () => {
       store = await open({ bindings: [{ operations: [restock] }] });
       await store.set(item(1) + item(2));
     });
-    const invoke = (payload) => store.invoke(SYSTEM, payload, new AbortController().signal);
+    const invoke = async (payload) => {
+      const call = await store.parseOperation(SYSTEM, payload);
+      return outputXml(store.schema, call.path, await store.invoke(call, new AbortController().signal));
+    };
     const restock = (input) => invoke(shop(item(1, `<restock>${input}</restock>`)));
     const order = (...ids) =>
       xml(`<order xmlns="urn:test:shop">${ids.map((id) => `<line><item>${id}</item></line>`).join('')}</order>`);

@@ -61,8 +61,8 @@ describe('the modules of --yang-dir', () => {
       const store = await open(tree({ 'a.yang': old, 'b.yang': any, 'ietf-inet-types.yang': OLD_INET }));
       await store.put('<old>255</old><any>256</any>');
       await refused(store.put('<old>256</old>'), { tag: 'invalid-value' });
-      assert.equal(await store.reader.moduleText('ietf-inet-types', '2010-09-24'), OLD_INET);
-      assert.match(await store.reader.moduleText('ietf-inet-types', '2013-07-15'), /IETF Trust/);
+      assert.equal(await store.moduleText('ietf-inet-types', '2010-09-24'), OLD_INET);
+      assert.match(await store.moduleText('ietf-inet-types', '2013-07-15'), /IETF Trust/);
       assertWarnings(store, {});
     });
 

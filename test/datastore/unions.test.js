@@ -99,7 +99,7 @@ describe('a union with references', () => {
     const flush = (vlan) => store.parseOperation(SYSTEM, xml(`<flush><vlan>${vlan}</vlan></flush>`));
     assert.deepEqual([(await flush(8)).input, (await flush(9)).input], [{ vlan: 8 }, { vlan: '9' }]);
     await refused(flush(10), { appTag: 'instance-required' });
-    const { keys } = await store.parseOperation(SYSTEM, xml(net('<port><vlan>9</vlan><reset/></port>')));
+    const { keys } = (await store.parseOperation(SYSTEM, xml(net('<port><vlan>9</vlan><reset/></port>')))).path;
     assert.deepEqual(keys, ['9']);
   });
 });

@@ -92,7 +92,7 @@ describe('the data that notifications name', () => {
       };
       await store.copy(SYSTEM, { json: JSON.stringify({ 'ietf-netconf-acm:nacm': nacm }) }, 'running');
       const { xml } = await new Promise((resolve) => (store.notifications.on(resolve), store.notify(path, value)));
-      return store.reader.event(xml).xmlFor('noc') === xml;
+      return store.event(xml).xmlFor('noc') === xml;
     }
     for (const [path, value, ...rules] of CASES) {
       for (const rule of rules) {

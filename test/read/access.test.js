@@ -212,7 +212,8 @@ describe('access control', () => {
   });
 
   describe('of operations', () => {
-    const invoke = (shop, xml) => shop.datastore.invoke(by('fred'), { xml }, new AbortController().signal);
+    const invoke = async ({ datastore }, xml) =>
+      datastore.invoke(await datastore.parseOperation(by('fred'), { xml }), new AbortController().signal);
     const rpc = (name) => `<${name} xmlns="${SHOP}"/>`;
 
     it('goes by rules, then default-deny-all, then exec-default', async () => {
@@ -222,7 +223,7 @@ describe('access control', () => {
       const strict = await withRules([{ 'rpc-name': 'burn', action: 'permit' }], { 'exec-default': 'deny' });
       await invoke(strict, rpc('burn'));
       await assert.rejects(invoke(strict, rpc('open')), denied);
-      assert.throws(() => strict.datastore.reader.access.checkRpc('fred', 'example-shop', 'open'), denied);
+      assert.throws(() => strict.datastore.checkRpc('fred', 'example-shop', 'open'), denied);
       assert.deepEqual(await counters(strict), [2, 0, 0]);
     });
 
@@ -245,7 +246,7 @@ describe('access control', () => {
       ]);
       const arrival = (name) => users(`<name>${name}</name><arrived/>`);
       const events = [`<event xmlns="${SHOP}"/>`, `<alarm xmlns="${SHOP}"/>`, arrival('root'), arrival('barney')];
-      const admitted = (user) => events.map((xml) => shop.datastore.reader.event(xml).xmlFor(user) === xml);
+      const admitted = (user) => events.map((xml) => shop.datastore.event(xml).xmlFor(user) === xml);
       assert.deepEqual(admitted('fred'), [false, false, false, true]);
       assert.deepEqual(admitted('admin'), [true, true, true, true]);
       assert.deepEqual(await counters(shop), [0, 0, 3]);
@@ -256,7 +257,7 @@ describe('access control', () => {
 describe('filters of notifications', () => {
   const open = shops();
   let reader;
-  before(async () => ({ reader } = (await open({ limits: { 'xpath-seconds': 2 } })).datastore));
+  before(async () => ({ datastore: reader } = await open({ limits: { 'xpath-seconds': 2 } })));
   const event = (content) => `<event xmlns="${SHOP}">${content}</event>`;
   const fault = event(`<class>fault</class><role xmlns:x="${ANNEX}">x:robot</role><source><card>eth0</card></source>`);
   const passes = (xml, text, options) =>

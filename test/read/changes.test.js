@@ -13,7 +13,7 @@ describe('changes of a selection', () => {
 
   async function follow(filter, { source = 'running', excluded = [], user = 'admin', shop } = {}) {
     shop ??= await open();
-    const watch = await shop.datastore.reader.watch(user, { source, excluded, filter: filter && filterOf(filter) });
+    const watch = await shop.datastore.watch(user, { source, excluded, filter: filter && filterOf(filter) });
     const edits = async () => (await watch.sample(), watch.takeEdits());
     const brief = async () =>
       (await edits()).map(({ operation, target, point, where }) =>

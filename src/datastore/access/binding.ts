@@ -1,8 +1,8 @@
 /** Follows `/nacm` on the main thread, and supplies its counters. */
 import {
-  instancePath,
   NACM,
   parseRulePath,
+  pathText,
   Policy,
   RpcError,
   XPathError,
@@ -58,7 +58,7 @@ export class NacmBinding implements Binding {
       if (!(error instanceof XPathError)) throw error;
       throw new RpcError({
         tag: 'invalid-value',
-        path: instancePath(this.schema.node(`${NACM}/rule-list/rule/path`), keys),
+        path: pathText(this.schema.node(`${NACM}/rule-list/rule/path`), keys),
         message: `"${path}" is not a path for a rule: ${error.message}`,
       });
     }

@@ -1,5 +1,5 @@
 /** The engine's part in a commit: the bindings prepare it, and then apply it. */
-import { instancePath, type Schema, type SchemaPath } from '../../yang/index.js';
+import { pathText, type Schema, type SchemaPath } from '../../yang/index.js';
 import type { Binding, Change, Commit, Mention, Operation, StateProvider, Watch } from '../binding.js';
 import type { Adoption, Remembered, WatchChanges } from '../worker/protocol.js';
 
@@ -68,7 +68,7 @@ export class Bindings {
     const changesOf = (watch: Watch): readonly Change[] => changes.get(this.placeOf(watch)) ?? NO_CHANGES;
     const commit: Commit = {
       changes: changesOf as Commit['changes'],
-      pathOf: (watch, keys) => instancePath(this.schema.node(watch.path), keys),
+      pathOf: (watch, keys) => pathText(this.schema.node(watch.path), keys),
       remember: (key, value) => void remembered.set(key, value),
       recall: (prefix) => (recalled ? new Map([...recalled].filter(([key]) => key.startsWith(prefix))) : NO_VALUES),
       startingUp,

@@ -32,7 +32,8 @@ export class Reader {
     this.bindings = schema.find(NACM) ? [nacm, this.library] : [this.library];
   }
 
-  async read({ user }: Pick<Requester, 'user'>, request: ReadRequest): Promise<ReadReply> {
+  async read({ user }: Pick<Requester, 'user'>, request: ReadRequest, signal?: AbortSignal): Promise<ReadReply> {
+    signal?.throwIfAborted();
     const { service } = this.link;
     const begun = await this.introduced(() => service.begin(user, request));
     const { text, id } = 'questions' in begun ? await service.supply(begun.id, await this.answerFor(begun)) : begun;

@@ -1,5 +1,5 @@
 /** What can be asked of the read side. It is all plain data, so it crosses threads. */
-import type { Filter, WithDefaults } from '../../yang/index.js';
+import type { Filter, InstancePath, WithDefaults } from '../../yang/index.js';
 
 export type ReadableDatastore = 'running' | 'candidate' | 'startup' | 'intended' | 'operational';
 
@@ -8,6 +8,8 @@ export interface ReadRequest {
   readonly source: ReadableDatastore | 'running-and-state';
   /** Everything if left out. */
   readonly filter?: Filter;
+  /** In the place of a filter. The reply then holds that node without its ancestors, or nothing if the user sees none. */
+  readonly path?: InstancePath;
   readonly withDefaults?: WithDefaults;
   /** XML if left out: the top-level elements, without a wrapper. JSON is one RFC 7951 object. */
   readonly format?: 'xml' | 'json';

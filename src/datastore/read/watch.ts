@@ -84,7 +84,7 @@ export class DataWatch {
   }
 
   /** State comes and goes with the configuration that it is in. */
-  private noteStateAround({ path, keys }: EditedNode): void {
+  private noteStateAround({ path: { node: path, keys } }: EditedNode): void {
     for (const each of this.followed) {
       if (isAtOrBelow(each.path, path) || isAtOrBelow(path, each.path)) this.note(each, keys);
     }

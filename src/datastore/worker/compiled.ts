@@ -3,7 +3,11 @@ import { pastLimit, type Limits } from '../../common/limits.js';
 import { Interrupted, Libyang } from '../../libyang-wasm/index.js';
 import { RpcError, Schema } from '../../yang/index.js';
 import type { Models } from '../options.js';
+import { Edit, type EditOptions, type EditSource } from './edit/index.js';
 import { Validator } from './validation/index.js';
+
+const SMALL_PAYLOAD = 2048;
+const FEW_EDITS = 32;
 
 export class Compiled {
   readonly libyang: Libyang;
@@ -19,6 +23,15 @@ export class Compiled {
     this.libyang = new Libyang({ modules: selected, directories, userDirectories: yangDirs });
     this.schema = new Schema(this.libyang.modules.description);
     this.validator = new Validator(this.libyang, this.schema);
+  }
+
+  /** Call it within `guard`. */
+  read(source: EditSource, limits: Limits, options: EditOptions): Edit {
+    const { schema, libyang } = this;
+    return libyang.watched(
+      lengthOf(source) > SMALL_PAYLOAD,
+      () => new Edit({ schema, values: libyang.values, limits }, source, options),
+    );
   }
 
   /** A missed deadline or a trap is thrown as an RpcError. */
@@ -37,5 +50,17 @@ export class Compiled {
         message: `libyang failed and was restarted, and nothing was changed: ${error.message}`,
       });
     }
+  }
+}
+
+function lengthOf(source: EditSource): number {
+  if ('xml' in source) return source.xml.length;
+  if ('json' in source) return source.json.length;
+  if ('edits' in source && source.edits.length > FEW_EDITS) return Infinity;
+  try {
+    return JSON.stringify('output' in source ? source.output : source).length;
+  } catch {
+    // Its reader says what is wrong with it.
+    return Infinity;
   }
 }

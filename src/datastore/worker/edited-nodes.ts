@@ -1,12 +1,5 @@
 /** What a commit changed, as RFC 6470's netconf-config-change lists it. */
-import {
-  differences,
-  instancePath,
-  xpathLiteral,
-  type Branch,
-  type Difference,
-  type SchemaNode,
-} from '../../yang/index.js';
+import { differences, type Branch, type Difference, type SchemaNode } from '../../yang/index.js';
 import type { EditedNode } from '../types.js';
 
 const MOST_EDITS = 256;
@@ -22,8 +15,7 @@ export function editedNodes(before: Branch, after: Branch): EditedNode[] {
 }
 
 function toEdit({ kind, node, keys }: Difference): EditedNode {
-  const item = node.kind === 'leaf-list' && kind !== 'move' ? `[.=${xpathLiteral(keys.at(-1)!)}]` : '';
-  return { operation: OPERATIONS[kind], target: instancePath(node, keys) + item, path: node.path, keys };
+  return { operation: OPERATIONS[kind], path: { node: node.path, keys } };
 }
 
 function changedChildren(before: Branch | undefined, after: Branch | undefined): SchemaNode[] {
@@ -37,5 +29,5 @@ function summary(node: SchemaNode, oldParent: Branch | undefined, parent: Branch
     const [only, ...others] = changedChildren(before, after);
     if (only?.kind === 'container' && others.length === 0) return summary(only, before, after);
   }
-  return { operation: 'merge', target: node.path, path: node.path, keys: [] };
+  return { operation: 'merge', path: { node: node.path, keys: [] } };
 }

@@ -1,19 +1,10 @@
 /** From a payload to a tree that libyang has judged. It keeps no state, so a deadline may stop it anywhere. */
 import type { Limits } from '../../common/limits.js';
-import {
-  Branch,
-  RpcError,
-  textOf,
-  throwAll,
-  toJson,
-  type ErrorDetail,
-  type Schema,
-  type SchemaNode,
-} from '../../yang/index.js';
-import type { EditRequest, OperationCall, Payload, XmlPayload } from '../types.js';
+import { RpcError, throwAll, type Branch, type ErrorDetail, type Schema, type SchemaNode } from '../../yang/index.js';
+import type { EditRequest, Payload } from '../types.js';
 import type { Compiled } from './compiled.js';
 import type { EditNode } from './edit/edit.js';
-import { Edit, type EditOptions, type Language } from './edit/index.js';
+import { Edit, type EditOptions, type EditSource, type Language } from './edit/index.js';
 import type { Removal } from './validation/conditions.js';
 import { falseCondition } from './validation/errors.js';
 import type { ValidationOptions } from './validation/index.js';
@@ -30,7 +21,6 @@ export type Permit = (wanted: Branch, stated?: EditNode) => void;
 const WHOLE: EditOptions = { content: 'configuration', operation: 'replace' };
 const EVERY_FAULT = 10_000;
 const MOST_ERRORS = 100;
-const SMALL_PAYLOAD = 2048;
 
 /** Takes any value, for reading a payload only for its shape. */
 const UNCHECKED: Language['values'] = {
@@ -53,8 +43,10 @@ export class Editor {
     permit: Permit,
     options: ValidationOptions,
   ): { tree: Branch; skipped: ErrorDetail[] } {
-    const { payload, defaultOperation: operation = 'merge' } = request;
-    const continues = request.errorOption === 'continue-on-error';
+    const { payload, defaultOperation = 'merge' } = request;
+    const byPath = 'edits' in payload;
+    const operation = byPath ? 'merge' : defaultOperation;
+    const continues = !byPath && request.errorOption === 'continue-on-error';
     return this.explaining(payload, () => {
       const edit = this.read(payload, { content: 'edit', operation });
       if (continues) edit.dropAroundFaults();
@@ -122,37 +114,6 @@ export class Editor {
     });
   }
 
-  /** RFC 7950 §7.14.4 and §7.15.2. `permit` is asked before anything is said about the input. */
-  operation(
-    running: Branch,
-    payload: XmlPayload,
-    permit: (operation: SchemaNode, keys: string[]) => void,
-  ): OperationCall {
-    const edit = this.read(payload, { content: 'operation', operation: 'merge' });
-    const [call, ...more] = [...edit.root.descendants()].filter(
-      ({ schema }) => schema.kind === 'rpc' || schema.kind === 'action',
-    );
-    if (!call || more.length > 0) {
-      const [fault] = edit.faults;
-      if (fault?.path !== undefined) throw new RpcError(fault);
-      const message = call
-        ? 'Only one action can be invoked at a time'
-        : `No module defines this operation${fault?.info ? `: ${fault.info[0]!.value as string}` : ''}`;
-      throw new RpcError({ type: 'protocol', tag: call ? 'bad-element' : 'operation-not-supported', message });
-    }
-    const keys = call.allKeys.map((key) => key ?? '');
-    permit(call.schema, keys);
-    throwAll(edit.faults);
-    const entries: string[][] = [];
-    for (let above = call.parent; above; above = above.parent) {
-      if (above.schema.kind === 'list') entries.unshift(above.keys.map((key) => textOf(key!)));
-    }
-    const [tree, input] = [edit.applyTo(running), edit.applyTo(new Branch(call.schema), call)];
-    throwAll(edit.faults);
-    const settled = this.compiled.validator.validateInput(tree, input, entries);
-    return { path: call.schema.path, keys, input: toJson(settled, { withDefaults: true }) };
-  }
-
   /** The line of each path in the payload, or of its nearest ancestor that is there. */
   linesOf(payload: Payload, paths: readonly (string | undefined)[]): (number | undefined)[] {
     if (paths.every((path) => path === undefined)) return [];
@@ -168,17 +129,12 @@ export class Editor {
     return paths.map((path) => (path === undefined ? undefined : lineOf(path)));
   }
 
-  private read(payload: Payload, options: EditOptions): Edit {
-    const { schema, libyang } = this.compiled;
-    const { length } = 'xml' in payload ? payload.xml : payload.json;
-    return libyang.watched(
-      length > SMALL_PAYLOAD,
-      () => new Edit({ schema, values: libyang.values, limits: this.limits }, payload, options),
-    );
+  private read(source: EditSource, options: EditOptions): Edit {
+    return this.compiled.read(source, this.limits, options);
   }
 
   /** If the payload has nodes that are unknown here and fits the other model set, the first error says so. */
-  private explaining<Result>(payload: Payload, work: () => Result): Result {
+  private explaining<Result>(payload: EditSource, work: () => Result): Result {
     try {
       return work();
     } catch (error) {
@@ -198,8 +154,8 @@ export class Editor {
   }
 }
 
-/** Only XML leaves it open which member of a union is meant. */
-export const typesOf = (payload: Payload): ValidationOptions => ({ jsonTypes: 'json' in payload });
+/** XML, and the keys in a path, leave it open which member of a union is meant. */
+export const typesOf = (payload: EditSource): ValidationOptions => ({ jsonTypes: 'json' in payload });
 
 const isUnknown = ({ tag }: ErrorDetail): boolean => tag === 'unknown-element' || tag === 'unknown-namespace';
 

@@ -3,7 +3,7 @@
  * are all that the main thread imports from this folder. The classes that implement the calls say what each one does.
  */
 import type { PassedOver } from '../../libyang-wasm/index.js';
-import type { ErrorDetail, Keys, RpcError, SchemaPath } from '../../yang/index.js';
+import type { ErrorDetail, JsonObject, Keys, RpcError, SchemaPath } from '../../yang/index.js';
 import type { StateQuery, Watch } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type { PatchEdit, ReadRequest, WatchRequest } from '../read/request.js';
@@ -12,6 +12,7 @@ import type {
   EditedNode,
   EditRequest,
   OperationCall,
+  OperationRequest,
   Payload,
   Requester,
   XmlPayload,
@@ -91,7 +92,8 @@ export interface StoreCalls {
   discard(): void;
   hasUncommittedChanges(name: DatastoreName): boolean;
 
-  parseOperation(by: Requester, payload: XmlPayload): OperationCall;
+  parseOperation(by: Requester, payload: XmlPayload | OperationRequest): OperationCall;
+  checkOutput(operation: SchemaPath, output: object): JsonObject;
   linesOf(payload: Payload, paths: readonly (string | undefined)[]): (number | undefined)[];
 }
 

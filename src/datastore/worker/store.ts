@@ -5,7 +5,17 @@
 import { attempt } from '../../common/files.js';
 import type { Limits } from '../../common/limits.js';
 import type { Libyang } from '../../libyang-wasm/index.js';
-import { Branch, differences, fromJson, RpcError, share, type ErrorDetail, type Schema } from '../../yang/index.js';
+import {
+  Branch,
+  differences,
+  fromJson,
+  RpcError,
+  share,
+  type ErrorDetail,
+  type JsonObject,
+  type Schema,
+  type SchemaPath,
+} from '../../yang/index.js';
 import type { Watch } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type {
@@ -13,6 +23,7 @@ import type {
   EditedNode,
   EditRequest,
   OperationCall,
+  OperationRequest,
   Payload,
   Requester,
   XmlPayload,
@@ -21,6 +32,7 @@ import { DataAccess } from './access/index.js';
 import type { Compiled } from './compiled.js';
 import { editedNodes } from './edited-nodes.js';
 import { Editor, typesOf, type OtherModels, type Permit } from './editor.js';
+import { checkInput, checkOutput } from './operations.js';
 import type { Adoption, Remembered, Staged, StoreCalls, WatchChanges } from './protocol.js';
 import { ReadService } from './read/service.js';
 import { rebase, rebaseAlone } from './rebase.js';
@@ -249,12 +261,16 @@ export class Store implements StoreCalls, StoreView {
     return false;
   }
 
-  parseOperation(by: Requester, payload: XmlPayload): OperationCall {
+  parseOperation(by: Requester, payload: XmlPayload | OperationRequest): OperationCall {
     return this.attempt(() =>
-      this.editor.operation(this.running, payload, (operation, keys) => {
+      checkInput(this.compiled, this.limits, this.running, payload, (operation, keys) => {
         if (by.user !== undefined) this.access.checkOperation(by.user, operation, keys);
       }),
     );
+  }
+
+  checkOutput(operation: SchemaPath, output: object): JsonObject {
+    return this.attempt(() => checkOutput(this.compiled, this.limits, this.schema.node(operation), output));
   }
 
   linesOf(payload: Payload, paths: readonly (string | undefined)[]): (number | undefined)[] {

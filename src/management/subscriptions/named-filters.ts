@@ -34,7 +34,7 @@ export class NamedFilters implements Binding {
     const changes = commit.changes<Record<string, string>>(watch).map(({ keys: [name = ''], value }) => {
       const filter = value && this.filterIn(value);
       try {
-        if (filter) this.datastore.reader.compileFilter(filter);
+        if (filter) this.datastore.compileFilter(filter);
       } catch (error) {
         throw new RpcError({ tag: 'invalid-value', path: commit.pathOf(watch, [name]), message: messageOf(error) });
       }

@@ -1,5 +1,5 @@
 /** The events of RFC 6470, as XML. */
-import type { Schema } from '../../yang/schema/schema.js';
+import { printPath, type Schema } from '../../yang/index.js';
 import type { CommitEvent, ConfirmEvent, Requester } from '../../datastore/index.js';
 import { NETCONF_NOTIFICATIONS } from '../namespaces.js';
 import { pathLeaf } from '../reply.js';
@@ -32,7 +32,9 @@ export function configChange({ by, datastore, edits }: CommitEvent, schema: Sche
     'netconf-config-change',
     element('changed-by', by.user === undefined ? element('server') : sessionLeaves(by)),
     leaf('datastore', datastore),
-    ...edits.map(({ target, operation }) => element('edit', targetLeaf(target, schema) + leaf('operation', operation))),
+    ...edits.map(({ path, operation }) =>
+      element('edit', targetLeaf(printPath(schema, path), schema) + leaf('operation', operation)),
+    ),
   );
 }
 

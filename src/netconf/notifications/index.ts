@@ -28,7 +28,7 @@ export class Notifications {
   constructor({ datastore, dataDir, limits, clock, log }: NetconfServerOptions) {
     const { schema } = datastore;
     const replayLog = new ReplayLog(path.join(dataDir, 'replay.jsonl'), limits['replay-log-events'], clock, log);
-    const stream = (this.stream = new EventStream(replayLog, datastore.reader, clock));
+    const stream = (this.stream = new EventStream(replayLog, datastore, clock));
     const subscriptions = (this.subscriptions = new Subscriptions({ clock, limits }));
     const filters = new NamedFilters(datastore, 'stream');
     const selections = new NamedFilters(datastore, 'datastore');

@@ -17,7 +17,7 @@ export class EventStream {
 
   constructor(
     readonly replayLog: ReplayLog,
-    private readonly reader: Datastore['reader'],
+    private readonly reader: Datastore,
     private readonly clock: Clock,
   ) {}
 

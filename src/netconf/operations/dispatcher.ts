@@ -1,5 +1,5 @@
 /** Finds the operation that a request names, asks access control, and runs it. */
-import { RpcError } from '../../yang/rpc-error.js';
+import { outputXml, RpcError } from '../../yang/index.js';
 import type { Datastore } from '../../datastore/index.js';
 import { BASE, YANG } from '../namespaces.js';
 import { OK } from '../reply.js';
@@ -34,7 +34,7 @@ export class Dispatcher {
     const found = this.find(request.name, request.namespace);
     if (!found) return this.invoke(request, session);
     const { operation, namespace } = found;
-    this.datastore.reader.access.checkRpc(session.user, operation.module, operation.name);
+    this.datastore.checkRpc(session.user, operation.module, operation.name);
     // What the operation causes is notified after its reply.
     session.outbox.hold();
     return (await operation.run(new Parameters(request, operation.parameters, namespace), session)) ?? OK;
@@ -55,7 +55,8 @@ export class Dispatcher {
       throw new RpcError({ type: 'protocol', tag: 'operation-not-supported', message });
     }
     const payload = { xml: isAction ? source.inner : source.outer, namespaces };
-    const output = await this.datastore.invoke(session.requester, payload, session.signal);
+    const call = await this.datastore.parseOperation(session.requester, payload);
+    const output = outputXml(this.datastore.schema, call.path, await this.datastore.invoke(call, session.signal));
     return output ? { first: output } : OK;
   }
 

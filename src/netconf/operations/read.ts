@@ -10,7 +10,7 @@ const ORIGINS = ['origin', 'intended', 'dynamic', 'system', 'learned', 'default'
 
 export function readOperations(datastore: Datastore, names: DatastoreNames): StandardOperation[] {
   const read = async (session: Session, request: ReadRequest, startTag = '<data>'): Promise<Answer> => {
-    const { first, rest } = await datastore.read(session.requester, request);
+    const { first, rest } = await datastore.read(session.requester, request, session.signal);
     return { first: startTag + first, rest, last: '</data>' };
   };
   return [

@@ -59,7 +59,7 @@ export class PushTarget implements DatastoreTarget {
     const { datastore, clock, limits } = this.options;
     const terms = this.reader.read(parameters);
     const fail = (error: unknown): void => this.fail(pushed, error);
-    const context = { reader: datastore.reader, clock, receiver, largest: limits['message-bytes'], fail };
+    const context = { reader: datastore, clock, receiver, largest: limits['message-bytes'], fail };
     const updater = terms.trigger.kind === 'periodic' ? new PeriodicUpdater(context) : new OnChangeUpdater(context);
     const pushed: Pushed = { receiver, updater, terms };
     await this.agree(pushed, terms, parameters);

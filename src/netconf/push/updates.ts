@@ -1,13 +1,13 @@
 /** The two notifications of YANG-Push (RFC 8641 §3.7), and what their makers share. */
 import type { Clock } from '../../common/clock.js';
-import type { PatchEdit, Reader } from '../../datastore/index.js';
+import type { Datastore, PatchEdit } from '../../datastore/index.js';
 import { YANG_PUSH } from '../namespaces.js';
 import type { Feed, Receiver } from '../notifications/feed.js';
 import { element, leaf } from '../xml/print.js';
 import type { Terms } from './terms.js';
 
 export interface PushContext {
-  readonly reader: Reader;
+  readonly reader: Datastore;
   readonly clock: Clock;
   readonly receiver: Receiver;
   /** In characters. An update that is larger goes out empty, and marked as incomplete. */

@@ -2,7 +2,7 @@
 import type { Keys } from '../names.js';
 import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
-import { instancePath } from '../schema/paths.js';
+import { pathText } from '../schema/paths.js';
 import type { Rights } from './rights.js';
 
 /** An action also needs the right to read the instance that it is on (§3.1.3). */
@@ -17,7 +17,7 @@ export function refusalOfOperation(
   return new RpcError({
     type: operation.kind === 'rpc' ? 'protocol' : 'application',
     tag: 'access-denied',
-    path: operation.kind === 'rpc' ? `/ietf-netconf:rpc${operation.path}` : instancePath(operation, keys),
+    path: operation.kind === 'rpc' ? `/ietf-netconf:rpc${operation.path}` : pathText(operation, keys),
     message: `the user ${user} may not run ${operation.name}; see the rules in /nacm`,
   });
 }

@@ -1,9 +1,10 @@
 /** Prints values and small trees as XML (RFC 7950 §7 and §9). */
-import type { Keys } from '../names.js';
-import { route, type SchemaNode } from '../schema/node.js';
+import type { InstancePath, Keys } from '../names.js';
+import { outputOf, route, type SchemaNode } from '../schema/node.js';
 import { qualifyPath, type Qualified } from '../schema/paths.js';
 import type { Schema } from '../schema/schema.js';
 import { textOf, type Branch, type Scalar } from '../tree/branch.js';
+import { fromJson } from './json.js';
 
 const ESCAPES: Readonly<Record<string, string>> = {
   '&': '&amp;',
@@ -80,4 +81,9 @@ export function nestedXml(schema: Schema, branch: Branch, keys: Keys): string {
     after = `</${ancestor.name}>${after}`;
   }
   return before + branchXml(schema, branch) + after;
+}
+
+/** The elements of the output of an RPC or action (RFC 7950 §7.14.4), or the empty string. */
+export function outputXml(schema: Schema, { node }: InstancePath, output: object | undefined): string {
+  return output ? childrenXml(schema, fromJson(outputOf(schema.node(node)), output)) : '';
 }

@@ -121,3 +121,5 @@ export function isWithin(node: SchemaNode, ancestor: SchemaNode): boolean {
 export function keyLeaves(node: SchemaNode): SchemaNode[] {
   return node.lists.flatMap((list) => list.keys);
 }
+
+export const outputOf = (operation: SchemaNode): SchemaNode => operation.events[0]!;

@@ -1,17 +1,17 @@
-/** Instance paths, in the form of RFC 7951 §6.11 and in XML's. */
-import type { Keys } from '../names.js';
-import { route, type Module, type SchemaNode } from './node.js';
+/** Prints instance paths, in the form of RFC 7951 §6.11 and in XML's. */
+import type { InstancePath, PartialKeys } from '../names.js';
+import { keyLeaves, route, type Module, type SchemaNode } from './node.js';
 import type { Schema } from './schema.js';
 
 /** XPath 1.0 has no escapes, so a text with both kinds of quote has to be pieced together. */
-export function xpathLiteral(text: string): string {
+function xpathLiteral(text: string): string {
   if (!text.includes("'")) return `'${text}'`;
   if (!text.includes('"')) return `"${text}"`;
   return `concat('${text.replaceAll("'", `', "'", '`)}')`;
 }
 
-/** `keys` are those of the lists from the top down. Lists past their end get no predicates. */
-export function instancePath(node: SchemaNode, keys: readonly (string | undefined)[] | Keys): string {
+/** For errors, which may know only some of the keys. It never names an item of a leaf-list. */
+export function pathText(node: SchemaNode, keys: PartialKeys): string {
   let used = 0;
   const steps = route(node).map((step) => {
     const predicates = step.keys.map((key) => {
@@ -21,6 +21,15 @@ export function instancePath(node: SchemaNode, keys: readonly (string | undefine
     return `/${step.member}${predicates.join('')}`;
   });
   return steps.join('') || '/';
+}
+
+export const itemPredicate = (value: string): string => `[.=${xpathLiteral(value)}]`;
+
+/** As an instance identifier. `qualifyPath` gives that its form in XML. */
+export function printPath(schema: Schema, path: InstancePath): string {
+  const node = schema.node(path.node);
+  const item = node.kind === 'leaf-list' ? path.keys[keyLeaves(node).length] : undefined;
+  return pathText(node, path.keys) + (item === undefined ? '' : itemPredicate(item));
 }
 
 /** A value or a path in XML, with the namespace of each prefix that it uses. */

@@ -4,9 +4,9 @@ import {
   differences,
   entriesOf,
   entryId,
-  instancePath,
   isStructural,
   longestRise,
+  pathText,
   route,
   RpcError,
   textOf,
@@ -58,7 +58,7 @@ export function refusalOfGuess(user: string, rights: Rights, before: Branch, sta
 
 function denial(user: string, access: Access, { node, keys }: Place): RpcError {
   const message = `the user ${user} may not ${access} this node; see the rules in /nacm`;
-  return new RpcError({ tag: 'access-denied', path: instancePath(node, keys), message });
+  return new RpcError({ tag: 'access-denied', path: pathText(node, keys), message });
 }
 
 /** The leaves that have a value, and that the payload gives one. */

@@ -95,6 +95,7 @@ class Applier {
 
   private branch(current: Branch | undefined, replaced: Branch | undefined, edit: EditNode): Branch | undefined {
     const { schema, operation } = edit;
+    if (edit.leadsTo && !current) return void this.admits(edit.leadsTo, false);
     const isRestated = isWithinNew(edit) && schema.kind === 'container';
     if (!isRestated && !this.admits(edit, (current ?? replaced) !== undefined)) return current;
     if (edit.deletes) return undefined;

@@ -33,14 +33,23 @@ export interface Attribute {
   readonly value: string;
 }
 
+export function refuseAttribute(
+  { faults }: Reading,
+  node: EditNode,
+  tag: Fault['tag'],
+  name: string,
+  message: string,
+): void {
+  const info = [
+    { name: 'bad-attribute', value: name },
+    { name: 'bad-element', value: node.schema.name },
+  ];
+  faults.drop(node, { tag, message, info });
+}
+
 export function readAttributes(reading: Reading, node: EditNode, attributes: readonly Attribute[], scope: Scope): void {
-  const refuse = (tag: Fault['tag'], name: string, message: string): void => {
-    const info = [
-      { name: 'bad-attribute', value: name },
-      { name: 'bad-element', value: node.schema.name },
-    ];
-    reading.faults.drop(node, { tag, message, info });
-  };
+  const refuse = (tag: Fault['tag'], name: string, message: string): void =>
+    refuseAttribute(reading, node, tag, name, message);
   const given = new Map<string, string>();
   for (const { local, uri, value } of attributes) {
     if (HARMLESS.includes(uri)) continue;
@@ -75,10 +84,7 @@ export function readAttributes(reading: Reading, node: EditNode, attributes: rea
       `The attribute ${stray} goes with insert="before" or "after" in a ${stray === 'key' ? 'list' : 'leaf-list'}`,
     );
   if (where === undefined) return;
-  if (!node.schema.userOrdered)
-    return refuse('unknown-attribute', 'insert', `${node.schema.name} is not ordered by the user`);
-  if (!PLACES.includes(where))
-    return refuse('bad-attribute', 'insert', `${quoted(where)} is not ${alternatives(PLACES)}`);
+  if (!canInsert(reading, node, where)) return;
   if (!isRelative) return void (node.insertion = { where });
   const text = attributes.find(({ local }) => local === anchorName)?.value;
   if (text === undefined)
@@ -94,7 +100,16 @@ export function readAttributes(reading: Reading, node: EditNode, attributes: rea
   node.insertion = { where, anchor };
 }
 
-function operationFault({ content }: Reading, node: EditNode, operation: string): string | undefined {
+/** Drops the node if it cannot be put in such a place. */
+export function canInsert(reading: Reading, node: EditNode, where: string): boolean {
+  if (!node.schema.userOrdered)
+    refuseAttribute(reading, node, 'unknown-attribute', 'insert', `${node.schema.name} is not ordered by the user`);
+  else if (!PLACES.includes(where))
+    refuseAttribute(reading, node, 'bad-attribute', 'insert', `${quoted(where)} is not ${alternatives(PLACES)}`);
+  return !node.dropped;
+}
+
+export function operationFault({ content }: Reading, node: EditNode, operation: string): string | undefined {
   if (!OPERATIONS.includes(operation))
     return `${quoted(operation)} is not an operation; expected ${alternatives(OPERATIONS)}`;
   const deletes = operation === 'delete' || operation === 'remove';

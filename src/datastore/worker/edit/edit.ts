@@ -1,9 +1,9 @@
 /** What a payload asks for, with its names resolved against the schema and its values checked. */
 import { visible } from '../../../common/text.js';
 import {
-  instancePath,
+  itemPredicate,
+  pathText,
   textOf,
-  xpathLiteral,
   type ErrorDetail,
   type Scalar,
   type SchemaNode,
@@ -28,6 +28,8 @@ export class EditNode {
   value: Scalar | undefined;
   /** Another reading of `value`, in an open union. */
   declare orElse?: Scalar;
+  /** It only leads to this node, which is to go. So it is not made if it is missing. */
+  declare leadsTo?: EditNode;
   children = NO_CHILDREN;
   insertion: Insertion | undefined;
   /** RFC 6243 §4.5.2: it is to return to its default. */
@@ -68,7 +70,7 @@ export class EditNode {
 
   get path(): string {
     const isItem = this.schema.kind === 'leaf-list' && this.value !== undefined;
-    return instancePath(this.schema, this.allKeys) + (isItem ? `[.=${xpathLiteral(textOf(this.value!))}]` : '');
+    return pathText(this.schema, this.allKeys) + (isItem ? itemPredicate(textOf(this.value!)) : '');
   }
 
   *descendants(): Generator<EditNode> {

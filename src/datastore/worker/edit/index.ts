@@ -1,12 +1,14 @@
 /**
- * Turns what users write into trees: XML and JSON are read into an edit (edit.ts), with every name resolved and every
- * value checked by libyang, and apply.ts carries the edit out. Constraints between nodes are for validation/.
+ * Turns what users write into trees: XML, JSON and edits by path are read into an edit (edit.ts), with every name
+ * resolved and every value checked by libyang, and apply.ts carries the edit out. Constraints between nodes are for
+ * validation/.
  */
-import { RpcError, throwAll, type Branch, type ErrorDetail } from '../../../yang/index.js';
-import type { Payload } from '../../types.js';
+import { outputOf, RpcError, throwAll, type Branch, type ErrorDetail, type SchemaNode } from '../../../yang/index.js';
+import type { OperationRequest, PathEdits, Payload } from '../../types.js';
 import { applyEdit } from './apply.js';
 import { EditNode, Faults, TooManyFaults, type EditOperation } from './edit.js';
-import { readJson } from './json-reader.js';
+import { readData, readJson } from './json-reader.js';
+import { readOperation, readPathEdit } from './path-reader.js';
 import type { Reading } from './reading.js';
 import { readXml } from './xml-reader.js';
 
@@ -19,19 +21,27 @@ export interface EditOptions {
   readonly mostFaults?: number;
 }
 
+/** What a binding answered to an RPC or action. */
+interface Output {
+  readonly of: SchemaNode;
+  readonly output: object;
+}
+
+export type EditSource = Payload | PathEdits | OperationRequest | Output;
+
 export class Edit {
   readonly root: EditNode;
+  /** Edits by path have a root each, and `root` has the children of them all. */
+  private readonly steps: readonly EditNode[];
   private readonly found: Faults;
 
   /** Throws an RpcError if the payload is ill-formed or has too many faults. Other faults are in `faults`. */
-  constructor(language: Language, payload: Payload, { content, operation, mostFaults = 100 }: EditOptions) {
-    this.root = new EditNode(language.schema.root, undefined, undefined);
+  constructor(language: Language, source: EditSource, { content, operation, mostFaults = 100 }: EditOptions) {
+    this.root = new EditNode('output' in source ? outputOf(source.of) : language.schema.root, undefined, undefined);
     this.root.operation = operation;
     this.found = new Faults(mostFaults);
     const reading = { ...language, content, faults: this.found };
-    this.bounded(() =>
-      'xml' in payload ? readXml(reading, this.root, payload) : readJson(reading, this.root, payload.json),
-    );
+    this.steps = this.bounded(() => read(reading, this.root, source));
   }
 
   get faults(): ErrorDetail[] {
@@ -39,8 +49,9 @@ export class Edit {
   }
 
   /** The tree with the sound part of the edit. It adds to `faults`. */
-  applyTo(tree: Branch, from = this.root): Branch {
-    return this.bounded(() => applyEdit(tree, from, this.found));
+  applyTo(tree: Branch, from?: EditNode): Branch {
+    const steps = from ? [from] : this.steps;
+    return this.bounded(() => steps.reduce((before, step) => applyEdit(before, step, this.found), tree));
   }
 
   /**
@@ -70,4 +81,22 @@ export class Edit {
       });
     }
   }
+}
+
+/** Returns the roots to apply, in order. */
+function read(reading: Reading, root: EditNode, source: EditSource): EditNode[] {
+  if ('edits' in source) {
+    const steps = source.edits.map((edit, at) => {
+      const step = new EditNode(root.schema, undefined, at + 1);
+      readPathEdit(reading, step, edit);
+      return step;
+    });
+    root.children = steps.flatMap(({ children }) => children);
+    return steps;
+  }
+  if ('xml' in source) readXml(reading, root, source);
+  else if ('json' in source) readJson(reading, root, source.json);
+  else if ('output' in source) readData(reading, root, source.output);
+  else readOperation(reading, root, source);
+  return [root];
 }

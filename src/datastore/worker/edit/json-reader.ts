@@ -1,23 +1,35 @@
-/** Reads an RFC 7951 payload. A member may lack its module's name where its own is unique. */
+/** Reads an RFC 7951 payload. */
+import { messageOf } from '../../../common/errors.js';
 import type { JsonType } from '../../../libyang-wasm/index.js';
 import { escapeXml, isLeaf, type SchemaNode } from '../../../yang/index.js';
 import { badElement, quoted, type EditNode, type Fault } from './edit.js';
 import { JsonText } from './json-text.js';
-import { checkKeys, choose, isFreeName, membersNamed, type Reading } from './reading.js';
-import { invalidValue } from './values.js';
+import { checkKeys, findMember, isFreeName, type Reading } from './reading.js';
+import { invalidValue, NOT_A_CHARACTER } from './values.js';
 
 const WRAPPER = /^((ietf-restconf|ietf-netconf|ietf-netconf-nmda):)?(data|config)$/;
 /** RFC 7952 annotations that come with saved replies, and ask for nothing. */
 const HARMLESS = /^(ietf-origin:origin|ietf-netconf-with-defaults:default)$/;
 const EMPTY_VALUE = /^\[\s*null\s*\]$/;
 const XML_NAME = /^[A-Za-z_][\w.-]*$/;
-/** RFC 7950 §9.4. */
-const NOT_A_CHARACTER = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 
 export function readJson(reading: Reading, root: EditNode, text: string): void {
   const json = new JsonText(text, reading.limits);
   new JsonReader(reading, json).members(root);
   json.end();
+}
+
+/** Reads data as the value of one node. An entry's keys are left for the caller to check. */
+export function readData(reading: Reading, node: EditNode, data: unknown): void {
+  let text: string | undefined;
+  try {
+    text = JSON.stringify(data);
+  } catch (error) {
+    return reading.faults.drop(node, { tag: 'invalid-value', message: `The value is not JSON: ${messageOf(error)}` });
+  }
+  const json = new JsonText(text ?? 'null', reading.limits);
+  json.line = node.line ?? 1;
+  new JsonReader(reading, json).content(node);
 }
 
 class JsonReader {
@@ -30,7 +42,7 @@ class JsonReader {
     const seen = new Set<SchemaNode>();
     this.json.object((name, line) => {
       if (name.startsWith('@')) return this.annotations(parent);
-      const found = this.find(parent.schema, name);
+      const found = findMember(this.reading, parent.schema, name);
       if (!parent.parent && WRAPPER.test(name) && ('tag' in found || isFreeName(parent.schema, name)))
         return this.members(parent);
       if ('tag' in found) return this.refuse(parent, { ...found, line });
@@ -51,21 +63,17 @@ class JsonReader {
     });
   }
 
-  private find(parent: SchemaNode, member: string): SchemaNode | Fault {
-    const exact = parent.members.get(member);
-    if (exact) return choose(this.reading, parent, exact.name, [exact]);
-    const colon = member.indexOf(':');
-    const [module, name] = [colon < 0 ? undefined : member.slice(0, colon), member.slice(colon + 1)];
-    const named = membersNamed(parent, name).filter((node) => module === undefined || node.module.name === module);
-    return choose(this.reading, parent, name, named, module && quoted(module));
+  private instance(node: EditNode): void {
+    const isObject = this.json.peek() === '{';
+    this.content(node);
+    if (isObject) checkKeys(this.reading, node);
   }
 
-  private instance(node: EditNode): void {
+  content(node: EditNode): void {
     if (isLeaf(node.schema)) return this.value(node);
     if (node.schema.kind === 'anydata') return void (node.value = this.anydata(node));
     if (this.json.peek() !== '{') return this.misshapen(node, 'an object');
     this.members(node);
-    checkKeys(this.reading, node);
   }
 
   private value(node: EditNode): void {
@@ -94,7 +102,7 @@ class JsonReader {
     const { json } = this;
     if (json.peek() !== '{' && json.peek() !== '[') {
       const { type, text } = json.scalar();
-      return type === 'null' ? '' : this.reading.content === 'stored' ? text : escapeXml(text);
+      return type === 'null' ? '' : ['stored', 'output'].includes(this.reading.content) ? text : escapeXml(text);
     }
     let xml = '';
     if (json.peek() === '[') this.misshapen(node, 'an object or a value');

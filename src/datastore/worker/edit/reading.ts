@@ -9,8 +9,8 @@ export interface Reading {
   readonly values: Pick<ValueChecker, 'fromXml' | 'fromJson' | 'describeType'>;
   readonly limits: Limits;
   readonly faults: Faults;
-  /** Only an edit may delete. What was `stored` is JSON in which anydata is a string of XML. */
-  readonly content: 'edit' | 'configuration' | 'stored' | 'operation';
+  /** Only an edit may delete. What was `stored`, and the `output` of an operation, is JSON in which anydata is a string of XML. */
+  readonly content: 'edit' | 'configuration' | 'stored' | 'operation' | 'output';
 }
 
 const NONE: readonly SchemaNode[] = [];
@@ -32,7 +32,7 @@ export function isFreeName(parent: SchemaNode, name: string): boolean {
 }
 
 function belongs({ content }: Reading, node: SchemaNode): boolean {
-  if (content === 'operation') return node.kind !== 'notification';
+  if (content === 'operation' || content === 'output') return node.kind !== 'notification';
   return node.config && node.parent!.children[node.index] === node;
 }
 
@@ -96,4 +96,14 @@ export function checkKeys({ faults }: Reading, entry: EditNode): void {
       message: `The entry of ${entry.schema.name} lacks its key ${key.name}`,
     });
   }
+}
+
+/** The child that a member of JSON means. It may lack its module's name where its own is unique. */
+export function findMember(reading: Reading, parent: SchemaNode, member: string): SchemaNode | Fault {
+  const exact = parent.members.get(member);
+  if (exact) return choose(reading, parent, exact.name, [exact]);
+  const colon = member.indexOf(':');
+  const [module, name] = [colon < 0 ? undefined : member.slice(0, colon), member.slice(colon + 1)];
+  const named = membersNamed(parent, name).filter((node) => module === undefined || node.module.name === module);
+  return choose(reading, parent, name, named, module && quoted(module));
 }

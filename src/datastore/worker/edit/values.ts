@@ -10,6 +10,9 @@ export type Scope = ReadonlyMap<string, string>;
 const PREFIX = /(?<![\w.-])[A-Za-z_][\w.-]*(?=:)/g;
 const OUTER_SPACE = /^[ \t\r\n]|[ \t\r\n]$/;
 
+/** RFC 7950 §9.4. */
+export const NOT_A_CHARACTER = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
+
 /** `loose` says that the element did not have its module's namespace, so an identity need not have its own. */
 export function checkXmlValue(reading: Reading, leaf: SchemaNode, text: string, scope: Scope, loose: boolean): Checked {
   const prefixes = leaf.hasPrefixes ? prefixesIn(reading, leaf, text, scope, loose) : undefined;
@@ -84,4 +87,12 @@ function scaled(bound: string, fractionDigits: number): string {
   if (fractionDigits === 0) return bound;
   const digits = bound.replace('-', '').padStart(fractionDigits + 1, '0');
   return `${bound.startsWith('-') ? '-' : ''}${digits.slice(0, -fractionDigits)}.${digits.slice(-fractionDigits)}`;
+}
+
+const NO_SCOPE: Scope = new Map();
+
+/** A key in a path has the names of modules, as in JSON, and no type, as in XML. */
+export function checkKeyText(reading: Reading, leaf: SchemaNode, text: string): Checked {
+  const checked = checkXmlValue(reading, leaf, text, NO_SCOPE, true);
+  return checked.error && leaf.hasPrefixes ? reading.values.fromJson(leaf.id, text, 'string') : checked;
 }

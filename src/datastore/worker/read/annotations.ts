@@ -16,6 +16,8 @@ import type { ReadRequest } from '../../read/request.js';
 /** RFC 8342 §5.3.4. */
 type Origin = 'intended' | 'default' | 'system';
 
+export type Metadata = Readonly<Record<string, string | boolean | undefined>>;
+
 const ORIGIN = ' xmlns:or="urn:ietf:params:xml:ns:yang:ietf-origin"';
 /** RFC 6243 §6. */
 const DEFAULT = ' xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0"';
@@ -56,18 +58,34 @@ export class Annotations {
     return this.origins.has(`ietf-origin:${this.originOf(node)}`) !== originFilter?.negated;
   }
 
-  /** Each starts with a space. */
-  attributes(node: DataNode): string {
+  /** Each starts with a space. An outermost node is the `top`, and has nothing to inherit from. */
+  attributes(node: DataNode, top: boolean): string {
     const { withOrigin, withDefaults } = this.request;
     const tagged = withDefaults === 'report-all-tagged';
     if (!withOrigin && !tagged) return '';
-    const top = !node.parent?.parent;
-    let attributes = top ? (withOrigin ? ORIGIN : '') + (tagged ? DEFAULT : '') : '';
-    if (withOrigin && node.schema.config) {
-      const origin = this.originOf(node);
-      if (top || origin !== this.originOf(node.parent)) attributes += ` or:origin="or:${origin}"`;
-    }
-    return tagged && this.isDefaultData(node) ? `${attributes} wd:default="true"` : attributes;
+    const origin = this.originToTell(node, top);
+    return (
+      (top ? (withOrigin ? ORIGIN : '') + (tagged ? DEFAULT : '') : '') +
+      (origin ? ` or:origin="or:${origin}"` : '') +
+      (tagged && this.isDefaultData(node) ? ' wd:default="true"' : '')
+    );
+  }
+
+  /** The same as a metadata object of JSON (RFC 7952 §5.2.1), if there is any. */
+  metadata(node: DataNode, top: boolean): Metadata | undefined {
+    const origin = this.originToTell(node, top);
+    const isTagged = this.request.withDefaults === 'report-all-tagged' && this.isDefaultData(node);
+    if (!origin && !isTagged) return undefined;
+    return {
+      'ietf-origin:origin': origin && `ietf-origin:${origin}`,
+      'ietf-netconf-with-defaults:default': isTagged || undefined,
+    };
+  }
+
+  private originToTell(node: DataNode, top: boolean): Origin | undefined {
+    if (!this.request.withOrigin || !node.schema.config) return undefined;
+    const origin = this.originOf(node);
+    return top || origin !== this.originOf(node.parent!) ? origin : undefined;
   }
 
   /** What a client set is not default data in the basic mode explicit, but operational goes by the value alone. */

@@ -12,18 +12,25 @@ interface Frame {
   readonly levels: number;
 }
 
+/** Some children of one node, to be printed without it. They are `whole` if what is above them is selected. */
+export interface Part {
+  readonly parent: DataNode;
+  readonly nodes: readonly DataNode[];
+  readonly whole: boolean;
+}
+
 export class Reply {
   private readonly stack: Frame[] = [];
   /** How many nodes of the stack have been printed. A node waits until something in it is. */
   private opened = 1;
 
-  /** Prints the children of `top`, or only those of a `part`, which are `whole` if what is above them is selected. */
+  /** Prints the children of `top`, or only those of a `part`. */
   constructor(
     top: DataNode,
     private readonly writer: Writer,
     private readonly annotations?: Annotations,
     private readonly maxDepth = Infinity,
-    part?: { readonly nodes: readonly DataNode[]; readonly whole: boolean },
+    part?: Omit<Part, 'parent'>,
   ) {
     if (part) this.stack.push({ node: top, levels: part.whole ? Infinity : 0, children: part.nodes.values() });
     else this.push(top, top.selected ? maxDepth + 1 : 0);
@@ -60,7 +67,8 @@ export class Reply {
       if (wanted && (!isStructural(node.schema) || (levels === 1 && node.exists))) this.open();
     } else if (wanted) {
       this.open();
-      if (!node.schema.isKey) this.writer.leaf(node);
+      // An entry is opened with its keys.
+      if (!node.schema.isKey || this.stack.length === 1) this.writer.leaf(node);
     }
   }
 

@@ -8,6 +8,7 @@ import type { StoreView } from '../store-view.js';
 import { Annotations } from './annotations.js';
 import { Observer } from './changes/observer.js';
 import { questionsFor, type Question, type Source } from './demand.js';
+import { PathSelection } from './path.js';
 import { Reply } from './reply.js';
 import { defaultsOf, treeNameOf } from './source.js';
 import { Grafter } from './state.js';
@@ -32,19 +33,23 @@ export class ReadService implements ReadCalls {
 
   begin(user: string | undefined, request: ReadRequest): Piece | Waiting | undefined {
     const { schema } = this.store;
-    const { source, filter, configFilter, format, indented, maxDepth } = request;
+    const { source, filter, path, configFilter, format, indented, maxDepth } = request;
     const withState = source === 'operational' || source === 'running-and-state';
     if (withState && !this.sources) return undefined;
     const config = this.store.tree(treeNameOf(request));
     const rights = this.access.rightsOf(user);
     const annotations = new Annotations(schema, request, config);
-    const selector = new StoreFilter(this.store, filter);
+    if (path && filter)
+      throw new RpcError({ tag: 'invalid-value', message: 'A read takes a path or a filter, not both' });
+    const selector = path ? new PathSelection(this.store, path) : new StoreFilter(this.store, filter);
     const finish = (tree: Branch): Piece => {
       const { root } = new View(tree, defaultsOf(request), rights);
-      selector.select(root);
+      const part = selector.select(root);
       const writer =
-        format === 'json' ? new JsonWriter(schema, indented) : new XmlWriter(schema, annotations, indented);
-      return this.pieceOf(new Reply(root, writer, annotations, maxDepth), ++this.lastId);
+        format === 'json'
+          ? new JsonWriter(schema, annotations, indented)
+          : new XmlWriter(schema, annotations, indented);
+      return this.pieceOf(new Reply(part?.parent ?? root, writer, annotations, maxDepth, part), ++this.lastId);
     };
     if (!withState) return finish(config);
 

@@ -11,7 +11,7 @@ import {
 import type { StoreView } from '../store-view.js';
 
 /** The store's guard costs more than a read by key, and libyang makes short work of the values in a filter this small. */
-const UNGUARDED_CHARACTERS = 4096;
+export const UNGUARDED_CHARACTERS = 4096;
 
 export class StoreFilter {
   private readonly selector: Selector;
@@ -35,7 +35,7 @@ export class StoreFilter {
     return this.selector.needs(new Deadline(this.store.limits));
   }
 
-  select(root: DataNode): void {
+  select(root: DataNode): undefined {
     this.guardedIf(this.selector.hasPattern, () => this.selector.select(root, new Deadline(this.store.limits)));
   }
 

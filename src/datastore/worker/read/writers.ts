@@ -11,14 +11,14 @@ import {
   type Schema,
   type SchemaNode,
 } from '../../../yang/index.js';
-import type { Annotations } from './annotations.js';
+import type { Annotations, Metadata } from './annotations.js';
 
 export abstract class Writer {
   protected text = '';
   protected depth = 0;
 
   /** With `indented`, each node has its own line. */
-  constructor(private readonly indented = false) {}
+  constructor(protected readonly indented = false) {}
 
   get length(): number {
     return this.text.length;
@@ -80,8 +80,9 @@ export class XmlWriter extends Writer {
   /** An outermost element has no parent to take its namespace from. */
   private attributes(node: DataNode): string | undefined {
     const { module, parent } = node.schema;
-    if (this.depth === 0 && module === parent?.module) return declarationsXml({ '': module.namespace });
-    return this.annotations?.attributes(node);
+    const attributes = this.annotations?.attributes(node, this.depth === 0);
+    if (this.depth > 0 || module !== parent?.module) return attributes;
+    return declarationsXml({ '': module.namespace }) + (attributes ?? '');
   }
 }
 
@@ -89,10 +90,13 @@ const isArray = (node: SchemaNode | undefined): boolean => node?.kind === 'list'
 
 export class JsonWriter extends Writer {
   /** The last member of each object that is open. */
-  private readonly members: (SchemaNode | undefined)[] = [];
+  private readonly members: (SchemaNode | '@' | undefined)[] = [];
+  /** Of the items of the leaf-list that is being written. It follows their array (RFC 7952 §5.2.4). */
+  private itemMetadata: (Metadata | undefined)[] = [];
 
   constructor(
     private readonly schema: Schema,
+    private readonly annotations?: Annotations,
     indented?: boolean,
   ) {
     super(indented);
@@ -100,19 +104,32 @@ export class JsonWriter extends Writer {
   }
 
   open(node: DataNode): void {
+    const metadata = this.metadataOf(node);
     this.place(node.schema);
     this.openObject();
+    if (!metadata) return;
+    this.text += this.newLine() + this.label('@') + JSON.stringify(metadata);
+    this.members[this.members.length - 1] = '@';
   }
 
   close(): void {
-    const last = this.members.pop();
-    if (isArray(last)) this.closeWith(']');
+    this.endMember();
+    this.members.pop();
     this.closeWith('}');
   }
 
   leaf(node: DataNode): void {
-    this.place(node.schema);
-    this.text += JSON.stringify(node.schema.kind === 'anydata' ? anydataJson(this.schema, node.text) : node.value);
+    const { schema } = node;
+    const metadata = this.metadataOf(node);
+    this.place(schema);
+    if (schema.kind === 'anydata') {
+      const content = anydataJson(this.schema, node.text);
+      this.text += JSON.stringify(metadata ? { '@': metadata, ...content } : content);
+      return;
+    }
+    this.text += JSON.stringify(node.value);
+    if (schema.kind === 'leaf-list') this.itemMetadata.push(metadata);
+    else if (metadata) this.annotate(schema, metadata);
   }
 
   end(): void {
@@ -120,18 +137,48 @@ export class JsonWriter extends Writer {
     this.text += this.newLine();
   }
 
+  private get atTop(): boolean {
+    return this.members.length === 1;
+  }
+
+  private metadataOf(node: DataNode): Metadata | undefined {
+    return this.annotations?.metadata(node, this.atTop);
+  }
+
+  /** RFC 7951 §4: an outermost member always has its module's name. */
+  private nameOf(node: SchemaNode): string {
+    return this.atTop ? `${node.module.name}:${node.name}` : node.member;
+  }
+
+  private label(name: string): string {
+    return this.indented ? `"${name}": ` : `"${name}":`;
+  }
+
   /** Writes all that comes before the next value of a member. */
   private place(node: SchemaNode): void {
-    const last = this.members.pop();
-    this.members.push(node);
-    if (last !== node && isArray(last)) this.closeWith(']');
+    const last = this.members.at(-1);
+    if (last !== node) this.endMember();
+    this.members[this.members.length - 1] = node;
     const line = this.newLine();
     this.text += last ? `,${line}` : line;
     if (last === node) return;
-    this.text += `"${node.member}":${line && ' '}`;
+    this.text += this.label(this.nameOf(node));
     if (!isArray(node)) return;
     this.depth++;
     this.text += `[${this.newLine()}`;
+  }
+
+  private endMember(): void {
+    const last = this.members.at(-1);
+    if (typeof last !== 'object' || !isArray(last)) return;
+    this.closeWith(']');
+    if (last.kind === 'list') return;
+    if (this.itemMetadata.some(Boolean)) this.annotate(last, this.itemMetadata);
+    this.itemMetadata = [];
+  }
+
+  private annotate(node: SchemaNode, metadata: Metadata | readonly (Metadata | undefined)[]): void {
+    this.text += `,${this.newLine()}${this.label(`@${this.nameOf(node)}`)}${JSON.stringify(metadata)}`;
   }
 
   private openObject(): void {

@@ -1,6 +1,6 @@
 /** libyang's findings as NETCONF errors, with the tags of RFC 7950 §8.3 and §15. */
 import type { YangError } from '../../../libyang-wasm/index.js';
-import { instancePath, type ErrorDetail, type Schema, type SchemaNode } from '../../../yang/index.js';
+import { pathText, type ErrorDetail, type Schema, type SchemaNode } from '../../../yang/index.js';
 import { YANG } from '../edit/attributes.js';
 import { alternatives, badElement, quoted } from '../edit/edit.js';
 import type { Removal } from './conditions.js';
@@ -77,5 +77,5 @@ export function falseCondition({ node, keys }: Removal): ErrorDetail {
     .filter(({ kind }) => kind === 'when')
     .map(({ expression }) => expression.replace(/\s+/g, ' '));
   const message = `${node.name} can be set only when ${conditions.join(', and ')}`;
-  return { tag: 'unknown-element', path: instancePath(node, keys), info: badElement(node.name), message };
+  return { tag: 'unknown-element', path: pathText(node, keys), info: badElement(node.name), message };
 }

@@ -6,7 +6,7 @@ import type { JsonType, NodeHandle, ScratchTree, ValueChecker } from '../../../l
 import {
   compareScalars,
   entryId,
-  instancePath,
+  pathText,
   RpcError,
   sameItems,
   textOf,
@@ -62,7 +62,7 @@ export function rekeyed(entries: Entries, changes: readonly EntryChange[], above
     if (!after || entryId(after.keys) === entryId(before!.keys)) return [[before, after]];
     const { schema, keys } = after;
     if (entries.find(keys) ?? taken.has(entryId(keys))) {
-      const [path, info] = [instancePath(schema, [...above, ...keys]), badElement(schema.name)];
+      const [path, info] = [pathText(schema, [...above, ...keys]), badElement(schema.name)];
       throw new RpcError({ tag: 'bad-element', path, info, message: `This ${schema.name} is given twice` });
     }
     taken.add(entryId(keys));
