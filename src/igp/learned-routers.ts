@@ -99,6 +99,15 @@ export class LearnedRouters {
     return [...this.scopes.values()].flatMap((scope) => (scope.reachable.has(id) && scope.routers.get(id)) || []);
   }
 
+  /** What one scope says of the router, if it can be reached there. */
+  viewIn(scope: string, id: string): LearnedRouter | undefined {
+    return this.reaches(scope, id) ? this.scopes.get(scope)?.routers.get(id) : undefined;
+  }
+
+  get scopeNames(): Iterable<string> {
+    return this.scopes.keys();
+  }
+
   reaches(scope: string, id: string): boolean {
     return this.scopes.get(scope)?.reachable.has(id) ?? false;
   }

@@ -33,6 +33,8 @@ export class RouterPublisher {
   advertiser: string | undefined;
   readonly advertiserChanged = new Signal();
   private policy: PublishingPolicy = { segmentRouting: false, receiveBindings: false };
+  /** Also those that are gone, whose routers must be taken back. */
+  private readonly scopes = new Set<string>();
   private readonly published = new Map<string, Published>();
   private readonly multiTopologies = new Map<string, MultiTopology & { readonly source: SidSource }>();
 
@@ -56,12 +58,16 @@ export class RouterPublisher {
   }
 
   private publish(ids: Iterable<string>): void {
+    for (const scope of this.routers.scopeNames) this.scopes.add(scope);
     for (const id of ids) {
-      const views = this.routers.viewsOf(id);
-      const router = views.length > 0 ? merge(views) : undefined;
-      if (router) this.topology.setRouter(id, this.forTopology(router));
-      else this.topology.removeRouter(id);
-      this.publishSids(id, router?.local ? undefined : router);
+      const views: LearnedRouter[] = [];
+      for (const scope of this.scopes) {
+        const view = this.routers.viewIn(scope, id);
+        if (view) this.topology.setRouter(id, this.forTopology(view), scope);
+        else this.topology.removeRouter(id, scope);
+        if (view && !view.local) views.push(view);
+      }
+      this.publishSids(id, merge(views));
     }
     this.publishMultiTopology();
     this.sids.flush();
@@ -128,14 +134,8 @@ export class RouterPublisher {
 
 const isSound = (block: LabelBlock): boolean => !block.some(rangeFault) && overlappingRanges(block).length === 0;
 
-/** A router that is in both levels is one router, and a link that is in both is one link. */
-function merge([first, second]: readonly LearnedRouter[]): LearnedRouter {
-  if (!second) return first!;
-  const neighbors = new Set(first!.links.map((link) => link.interface ?? link.to));
-  return {
-    ...(first!.srgb?.length || !second.srgb?.length ? first! : second),
-    links: [...first!.links, ...second.links.filter((link) => !neighbors.has(link.interface ?? link.to))],
-    prefixes: [...first!.prefixes, ...second.prefixes],
-    sids: [...first!.sids, ...second.sids],
-  };
+/** To the SID database, a router that is in several scopes is one router. The first that has an SRGB speaks for it. */
+function merge(views: readonly LearnedRouter[]): LearnedRouter | undefined {
+  if (views.length < 2) return views[0];
+  return { ...(views.find(({ srgb }) => srgb?.length) ?? views[0]!), sids: views.flatMap(({ sids }) => sids) };
 }

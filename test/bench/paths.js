@@ -40,17 +40,17 @@ function time(rounds, action) {
 function measure(size) {
   const rounds = size > 2000 ? 7 : 31;
   const [plain, withMrt] = [{}, { mrtPriority: 128 }].map((attributes) => network(size, attributes));
-  const { graph, agreed } = withMrt.plane.directory.network;
+  const { graph, agreed } = withMrt.plane.directory.network.spfs[0];
   const changeMetric = (member) => (round) => {
     const router = member.routers.get(2);
     member.source.setRouter('2', { ...router, links: router.links.map((link) => ({ ...link, metric: 2 + round })) });
     member.settle();
   };
   return {
-    SPF: time(rounds, () => new ShortestPaths(graph, graph.self, { crossLans: true })),
+    SPF: time(rounds, () => new ShortestPaths(graph, graph.all.self, { crossLans: true })),
     'MRT: GADAG, both trees, every alternate': time(rounds, () => {
       const trees = RedundantTrees.compute(graph);
-      for (const vertex of graph.vertices) {
+      for (const vertex of graph.all.vertices) {
         for (const color of ['red', 'blue']) trees.nextHops(vertex, color);
         for (const hop of agreed.firstHops(vertex)) trees.alternate(vertex, hop);
       }

@@ -46,7 +46,8 @@ describe('IS-IS', () => {
     it('make one router, and one link, of what is in both levels', () => {
       line(() => ({ levels: [1, 2] }));
       rig.start();
-      assert.deepEqual([a.entries.length, a.sids.size, a.topology.get(systemIdOf(2)).links.length], [6, 2, 2]);
+      const { edges } = a.ask(({ directory }) => directory.network.graph.find(systemIdOf(2)));
+      assert.deepEqual([a.entries.length, a.sids.size, edges.length], [6, 2, 2]);
     });
 
     it('come up with a router that lacks the three-way option, and outlive a malformed TLV', () => {
@@ -212,7 +213,7 @@ describe('IS-IS', () => {
       assert.ok(a.learned.includes('2001:db8::/32=13'));
     });
 
-    it('rank a prefix of level 1 before one of level 2, and that before one that was leaked down', () => {
+    it('tell a prefix of level 1 from one of level 2, and from one that was leaked down', () => {
       line(() => ({ levels: [1, 2] }));
       rig.start();
       c.crash();
@@ -222,8 +223,15 @@ describe('IS-IS', () => {
         b.hear(c, isis.lsp(`${systemIdOf(3)}.00-00`, tlvs, { level, sequence: 100 }));
       }
       rig.run(1);
-      const ranks = a.topology.get(systemIdOf(3)).prefixes.map(({ prefix, rank }) => `${prefix} ${rank}`);
-      assert.deepEqual(ranks, ['192.0.1.0/32 0', '192.0.1.1/32 2', '192.0.2.0/32 1', '192.0.2.1/32 1']);
+      const types = [1, 2]
+        .flatMap((level) => a.reports.get(`level-${level} ${systemIdOf(3)}`).router.prefixes)
+        .map(({ prefix, routeType }) => `${prefix} ${routeType}`);
+      assert.deepEqual(types, [
+        '192.0.1.0/32 level-1',
+        '192.0.1.1/32 level-2-to-1',
+        '192.0.2.0/32 level-2',
+        '192.0.2.1/32 level-2',
+      ]);
     });
 
     it('lead across a LAN, and count only with their first fragment and a link back', () => {

@@ -1,7 +1,5 @@
 /** The labels that router 1 computes from what its neighbor, router 2, advertises. */
 import assert from 'node:assert/strict';
-import { Scheduler } from '#dist/engine/scheduler.js';
-import { ControlPlane } from '#dist/sr/index.js';
 import { hops } from '../sr/domain.js';
 import { Rig } from './rig.js';
 import { hex, ip, isis, isisTlv, ospf, ospfTlv, systemIdOf } from './wire.js';
@@ -9,23 +7,7 @@ import { hex, ip, isis, isisTlv, ospf, ospfTlv, systemIdOf } from './wire.js';
 const TWO = '10.255.0.2';
 const [POPPED, SWAPPED] = [['to-2:'], ['to-2:20050']];
 
-/** The next hops of an index, on a control plane that is given what a router has learned. */
-function hopsAt({ rig, sids, sr, topology, config }, index) {
-  const plane = new ControlPlane({
-    clock: rig.clock,
-    tasks: new Scheduler(rig.clock),
-    sids,
-    segments: new Map(),
-    fib: { update() {} },
-  });
-  plane.directory.setLocal({ srgb: sr.srgb });
-  for (const { name } of config.interfaces) plane.directory.setLinkUp(name, true);
-  const source = plane.directory.topology.source('core', 'isis');
-  for (const [id, router] of topology) source.setRouter(id, router);
-  const nextHops = plane.service.labelBinding(16000 + index)?.nextHops;
-  plane.close();
-  return hops(nextHops);
-}
+const hopsAt = (router, index) => hops(router.ask(({ service }) => service.labelBinding(16000 + index)?.nextHops));
 
 describe("a mapping server's SID", () => {
   /** Router 2 falls silent, and the test speaks in its name. */

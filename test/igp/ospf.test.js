@@ -159,6 +159,7 @@ describe('OSPF', () => {
       assert.deepEqual(a.topology.get(THREE).prefixes.at(-1), {
         prefix: '172.16.0.0/16',
         metric: 20,
+        routeType: 'inter-area',
         lastHop: 'no-php',
         readvertised: true,
         node: false,

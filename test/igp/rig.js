@@ -1,7 +1,8 @@
 /** Processes on a virtual clock, joined by links that can lose, repeat and reorder packets. Router N is 10.255.0.N. */
 import assert from 'node:assert/strict';
+import { Scheduler } from '#dist/engine/scheduler.js';
 import { LearnedRouters, RouterPublisher, IsisProcess, OspfProcess } from '#dist/igp/index.js';
-import { SidDatabase } from '#dist/sr/index.js';
+import { ControlPlane, SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { addressOf, systemIdOf } from './wire.js';
 
@@ -54,7 +55,8 @@ export const PROTOCOLS = {
 
 class Router {
   sids = new SidDatabase();
-  topology = new Map();
+  /** What the topology was told: `{ scope, id, router }`. */
+  reports = new Map();
   events = [];
   guards = [];
   /** The far end of each circuit. */
@@ -74,8 +76,8 @@ class Router {
     this.sids.setSrgb(this.sr.srgb);
     this.routers = new LearnedRouters();
     const source = {
-      setRouter: (id, router) => this.topology.set(id, router),
-      removeRouter: (id) => this.topology.delete(id),
+      setRouter: (id, router, scope) => this.reports.set(`${scope} ${id}`, { scope, id, router }),
+      removeRouter: (id, scope) => this.reports.delete(`${scope} ${id}`),
     };
     this.publisher = new RouterPublisher('key', 'core', this.routers, this.sids, source);
     this.publisher.setPolicy({ segmentRouting: true, receiveBindings: true });
@@ -136,6 +138,30 @@ class Router {
 
   dropsFrom(other) {
     return Object.fromEntries(this.interfaceTo(other).drops);
+  }
+
+  /** The routers by id, where there is one scope. */
+  get topology() {
+    return new Map([...this.reports.values()].map(({ id, router }) => [id, router]));
+  }
+
+  /** Asks a control plane that is given what this router has learned. */
+  ask(question) {
+    const { rig, sids, sr } = this;
+    const plane = new ControlPlane({
+      clock: rig.clock,
+      tasks: new Scheduler(rig.clock),
+      sids,
+      segments: new Map(),
+      fib: { update() {} },
+    });
+    plane.directory.setLocal({ srgb: sr.srgb });
+    for (const { name } of this.config.interfaces) plane.directory.setLinkUp(name, true);
+    const source = plane.directory.topology.source('core', rig.protocol === PROTOCOLS.isis ? 'isis' : 'ospf');
+    for (const { scope, id, router } of this.reports.values()) source.setRouter(id, router, scope);
+    const answer = question(plane);
+    plane.close();
+    return answer;
   }
 
   get entries() {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { TopologyDatabase } from '#dist/sr/index.js';
+import { spfGraphsOf, TopologyDatabase } from '#dist/sr/index.js';
 
 export const routerId = (number) => `10.0.${number >> 8}.${number & 255}`;
 export const numberOf = (vertex) => Number(vertex.attributes.name);
@@ -27,7 +27,11 @@ export function graphOf(rows, attributes) {
   const source = database.source('test', 'static');
   for (const [number, router] of routersOf(rows, attributes)) source.setRouter(String(number), router);
   const graph = database.graph({});
-  return { graph, routers: graph.vertices.slice(1), vertex: (number) => graph.find(String(number)) };
+  return {
+    graph: spfGraphsOf(graph)[0],
+    routers: graph.vertices.slice(1),
+    vertex: (number) => graph.find(String(number)),
+  };
 }
 
 /** Connected networks: a random tree and some more links, so with cut-vertices, parallel links and uneven metrics. */

@@ -67,17 +67,17 @@ describe('the label table', () => {
     assert.equal(router.label(15000), undefined);
   });
 
-  it('prefers a lower rank to a lower metric, for as long as that router can be reached', () => {
+  it('prefers a route type to a lower metric, for as long as that router can be reached', () => {
     const rows = [
       [1, 2, 1],
       [1, 3, 2],
     ];
     const domain = new Domain(rows, (number) => (number > 1 ? { anycast: ['192.0.2.1/32', 50] } : {}));
     const [near, far] = [2, 3].map((number) => domain.routers.get(number).prefixes);
-    near[1].rank = 1;
-    // As a router at both levels of IS-IS may.
+    near[1].routeType = 'inter-area';
+    // As an area border router may.
     far.push({ ...far[1], metric: 100 });
-    far[1].rank = 1;
+    far[1].routeType = 'inter-area';
     const router = domain.at(1);
     assert.deepEqual(hops(router.label(16050).nextHops), ['1:']);
     router.setLink(1, false);

@@ -1,5 +1,6 @@
 /** Puts the fragments of one router or pseudonode together. */
 import { familyOf } from '../../common/address.js';
+import type { RouteType } from '../../sr/topology/route-types.js';
 import type { AdvertisedPrefix, Link } from '../../sr/topology/types.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
 import { isHost, prefixesOf } from '../local-node.js';
@@ -107,10 +108,10 @@ function flagsOf(
   };
 }
 
-/** RFC 1195 §3.10, RFC 5302 §3.3: level 1, then level 2, then what was leaked from level 2 into level 1. */
-function rankOf({ down }: IpReachability, level: Level): number {
-  if (level === 2) return 1;
-  return down ? 2 : 0;
+/** RFC 5302 §3.3: in level 2, the up/down bit is ignored. */
+function routeTypeOf({ down }: IpReachability, level: Level): RouteType {
+  if (level === 2) return 'level-2';
+  return down ? 'level-2-to-1' : 'level-1';
 }
 
 /** `isOwnAddress`: the router names it as its router id or as an address of an interface. */
@@ -121,7 +122,7 @@ function prefixOf(entry: IpReachability, level: Level, isOwnAddress: boolean): A
   const flags = flagsOf(entry, sid);
   // RFC 8667 §2.4.4.2: without attribute flags, a prefix from level 1 or another protocol looks like the router's own.
   const ownerUnknown = !sid && attributes === undefined && !flags.readvertised && !isOwnAddress;
-  return { prefix, metric, rank: rankOf(entry, level), ...flags, ownerUnknown, entropyCapable };
+  return { prefix, metric, routeType: routeTypeOf(entry, level), ...flags, ownerUnknown, entropyCapable };
 }
 
 /** A SID that is a label means something on its router alone, so it cannot collide. */

@@ -7,7 +7,7 @@ import type { ControlPlane } from '../../sr/paths/index.js';
 import { listsOf, type PolicyConfig, type SegmentList } from '../../sr/paths/policies.js';
 import type { SteeringOptions } from '../../sr/paths/steerings.js';
 import type { Role, TunnelConfig } from '../../sr/paths/tunnels.js';
-import type { Protection } from '../../sr/paths/types.js';
+import type { Protection } from '../../sr/labels/index.js';
 import type { LocalSidRequest } from '../../sr/sids/local-sids.js';
 import type { Sids } from '../sids/index.js';
 import { indexSegment, readSegments, type SegmentsData } from './segments.js';

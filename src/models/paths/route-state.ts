@@ -1,8 +1,9 @@
 /** The state groupings of sr-agent-paths, which tunnels, policies, FEC mappings and labels share. */
 import type { Instance, Keys, StateProvider, StateQuery } from '../../datastore/index.js';
 import type { Fib, FibKey, NextHop, StackItem } from '../../sr/fib.js';
+import type { ProtectedRoute } from '../../sr/labels/index.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
-import { failed, type Failure, type ProtectedRoute } from '../../sr/paths/types.js';
+import { failed, type Failure } from '../../sr/paths/types.js';
 import type { InterfaceTable } from '../../engine/interfaces/index.js';
 import { addressesOf } from './topology-config.js';
 

@@ -4,7 +4,7 @@ import { Signal } from '../../common/signal.js';
 import type { Label } from '../../common/units.js';
 import type { Binding, Change, Commit, Watch } from '../../datastore/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import { COLORS } from '../../sr/mrt/index.js';
+import { COLORS } from '../../sr/repair/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../sr/paths/resolve.js';
 import { TOPOLOGY_TARGETS, type MultiTopologySids, type TopologyService } from '../../sr/topology/service.js';

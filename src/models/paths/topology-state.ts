@@ -1,7 +1,8 @@
 /** The topology database as state. */
 import type { StateProvider } from '../../datastore/index.js';
-import type { Color } from '../../sr/mrt/index.js';
+import type { Color } from '../../sr/repair/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
+import { hopsOf } from '../../sr/rib/index.js';
 import { formatRange } from '../../sr/sids/label-block.js';
 import { nameOf, type Edge, type Vertex } from '../../sr/topology/graph.js';
 import type { Network } from '../../sr/topology/network.js';
@@ -14,7 +15,7 @@ export function topologyState(kit: StateKit): StateProvider[] {
   const { directory } = kit.plane;
   return [
     kit.provider(DATABASE, ['gadag-root'], () => {
-      const root = directory.network.trees?.island.root.vertex;
+      const root = directory.repairs.strategies.mrt.gadagRoot;
       return root ? [{ keys: [], value: { 'gadag-root': nameOf(root) } }] : [];
     }),
     kit.provider(DATABASE_NODE, undefined, ({ keys: [id] }) =>
@@ -28,11 +29,11 @@ export function topologyState(kit: StateKit): StateProvider[] {
 function nodeState(directory: Directory, vertex: Vertex): object {
   const { network } = directory;
   const { attributes, reports } = vertex;
-  const { current, trees } = network;
-  const interfaces = (hops: readonly Edge[] = []): string[] => [
+  const routes = directory.rib().toRouter(vertex);
+  const interfaces = (hops: readonly Edge[]): string[] => [
     ...new Set(network.linksFor(hops).flatMap((link) => link.interface ?? [])),
   ];
-  const onTree = (color: Color): string[] => interfaces(trees?.nextRouters(vertex, color));
+  const onTree = (color: Color): string[] => interfaces(directory.repairs.strategies.mrt.hopsTo(vertex, color));
   const prefixes = attributes.local
     ? directory.localPrefixes()
     : reports.flatMap(({ router }) => router.prefixes.map(({ prefix }) => prefix));
@@ -42,15 +43,15 @@ function nodeState(directory: Directory, vertex: Vertex): object {
     local: attributes.local ?? false,
     pseudonode: attributes.pseudonode ?? false,
     'node-sid': directory.nodeSid(vertex)?.sid.index,
-    source: reports.map(({ source }) => source.name),
+    source: [...new Set(reports.map(({ source }) => source.name))],
     srgb: network.srgbOf(vertex).map(formatRange),
     srlb: attributes.srlb?.map(formatRange),
     'max-sid-depth': attributes.maxSidDepth,
     'readable-label-depth': attributes.readableLabelDepth,
     'entropy-capable': attributes.entropyCapable,
     overload: attributes.overload,
-    distance: current.reaches(vertex) ? String(current.distance(vertex)) : undefined,
-    'next-hop': interfaces(current.firstHops(vertex)),
+    distance: vertex === network.self ? '0' : routes[0] && String(routes[0].cost),
+    'next-hop': interfaces(hopsOf(routes)),
     'red-next-hop': onTree('red'),
     'blue-next-hop': onTree('blue'),
     prefix: [...new Set(prefixes)],

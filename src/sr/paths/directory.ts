@@ -1,29 +1,17 @@
 /** All that paths are computed from: topology, SIDs and this node's own settings. Reading any of it is tracked. */
 import { bitsOf, familyOf, type Family } from '../../common/address.js';
 import type { Label, SidIndex } from '../../common/units.js';
-import type { Color } from '../mrt/index.js';
+import { calculationOf, type Destination } from '../labels/index.js';
+import { repairsOf, type RepairInputs, type Repairs, type Strategies } from '../repair/index.js';
+import { Rib, type Originator } from '../rib/index.js';
 import { isPrefix, targetsOf } from '../sids/binding.js';
 import type { ResolvedSid, SidChanges, SidDatabase } from '../sids/database.js';
 import type { Segment as NamedSegment, Segments } from '../sids/segments.js';
-import { TopologyDatabase, type Advertisement } from '../topology/database.js';
 import type { Attributes, Graph, Report, Vertex } from '../topology/graph.js';
 import type { History } from '../topology/history.js';
-import { Network } from '../topology/network.js';
-import { TOPOLOGY_TARGETS } from '../topology/service.js';
+import { Network, STANDARD, TopologyDatabase, type Calculation } from '../topology/index.js';
 import type { AdjacencySid, LinkName } from '../topology/types.js';
 import { TrackedInputs, same, type DependencyGraph } from './dependencies.js';
-
-export interface Origin extends Advertisement {
-  readonly vertex: Vertex;
-}
-
-/** A prefix with its SID. */
-export interface Destination {
-  readonly sid: ResolvedSid;
-  /** This node has the prefix, though others may have it too. */
-  readonly local: boolean;
-  readonly origins: readonly Origin[];
-}
 
 export interface DirectoryListener {
   networkChanged(): void;
@@ -42,8 +30,9 @@ export function hostOf(prefix: string): string | undefined {
   return hostPrefix(address) === prefix ? address : undefined;
 }
 
-export class Directory {
+export class Directory implements RepairInputs {
   readonly topology: TopologyDatabase;
+  readonly repairs: Repairs<Strategies> = repairsOf(this);
   private attributes: Attributes = {};
   private graph: Graph | undefined;
   private snapshot: Network | undefined;
@@ -58,6 +47,7 @@ export class Directory {
   private readonly ownPrefixes = new Map<string, number>();
   private readonly ownHosts = { 4: new Set<string>(), 6: new Set<string>() };
   private readonly cells;
+  private readonly lookUp = (prefix: string): Originator[] => this.originsOf(prefix);
 
   constructor(
     dependencies: DependencyGraph,
@@ -88,6 +78,15 @@ export class Directory {
 
   get network(): Network {
     return this.cells.network.get();
+  }
+
+  rib(calculation: Calculation = STANDARD): Rib {
+    return new Rib(this.network.spfsOf(calculation), this.lookUp);
+  }
+
+  /** The RIB whose routes its SID follows. */
+  ribOf({ sid }: Destination): Rib {
+    return this.rib(calculationOf(sid));
   }
 
   get local(): Attributes {
@@ -214,13 +213,6 @@ export class Directory {
     return this.cells.byIndex.get(index);
   }
 
-  /** Undefined unless both colours have one. */
-  topologySids(): Record<Color, ResolvedSid> | undefined {
-    if (this.network.self.attributes.mrtPriority === undefined) return undefined;
-    const [[red], [blue]] = [this.sidsOf(TOPOLOGY_TARGETS.red), this.sidsOf(TOPOLOGY_TARGETS.blue)];
-    return red && blue && { red, blue };
-  }
-
   segment(name: string): NamedSegment | undefined {
     return this.cells.segments.get(name);
   }
@@ -230,11 +222,11 @@ export class Directory {
     return this.sidsOf(segment.target)[0]?.label;
   }
 
-  originsOf(prefix: string): Origin[] {
+  originsOf(prefix: string): Originator[] {
     const advertisers = this.cells.advertisers.get(prefix);
     if (advertisers.length === 0) return [];
     const { graph } = this.network;
-    return advertisers.map((advertised) => ({ ...advertised, vertex: graph.vertexOf(advertised.report)! }));
+    return advertisers.map((advertised) => ({ ...advertised, vertex: graph.vertexOf(advertised.report) }));
   }
 
   destination(sid: ResolvedSid): Destination {

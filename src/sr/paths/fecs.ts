@@ -1,7 +1,7 @@
 /** What segments stand for, in the terms of RFC 8287. */
 import type { Adjacency } from '../topology/adjacencies.js';
 import type { Vertex } from '../topology/graph.js';
-import type { Destination } from './directory.js';
+import type { Destination } from '../labels/index.js';
 import type { AdjacencyFec, NodeIdentity, PrefixFec } from './types.js';
 
 export const identityOf = ({ attributes: { name, routerId, systemId } }: Vertex): NodeIdentity => ({

@@ -1,4 +1,5 @@
 /** The rows of each prefix: its labels, and the FEC that steers IP packets for it. */
+import type { ProtectedRoute } from '../labels/index.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { Directory } from './directory.js';
 import type { Resolver } from './resolve.js';
@@ -6,7 +7,7 @@ import { forward, prefixRows } from './rows.js';
 import type { Steerings } from './steerings.js';
 import type { FecEntry } from '../fib.js';
 import type { ForwardingTable, Row } from './table.js';
-import { failed, failure, type Failure, type ProtectedRoute, type Segment } from './types.js';
+import { failed, failure, type Failure, type Segment } from './types.js';
 
 /** Without segments, packets follow the SID of the prefix itself. */
 export type FecTarget = { readonly segments: readonly Segment[] } | { readonly steering: string };

@@ -1,13 +1,14 @@
 /** Turns a segment list into next hops, each with the whole label stack that goes on the wire. */
 import type { Label, SidIndex } from '../../common/units.js';
 import type { NextHop, StackItem } from '../fib.js';
+import { nextHopOf, NO_BACKUP, type Way, type Ways } from '../labels/index.js';
 import { isPrefix } from '../sids/binding.js';
 import { SEGMENT_TARGET } from '../sids/segments.js';
 import { nameOf, type Edge, type Vertex } from '../topology/graph.js';
-import type { Network } from '../topology/network.js';
 import { hostOf, type Directory } from './directory.js';
 import { LEAST_USEFUL_DEPTH, placeEntropy, type EntropyNeeds } from './entropy.js';
 import { adjacencyFec, prefixFec } from './fecs.js';
+import { legsFrom } from './remote-routes.js';
 import { adjacencyWays, prefixWays } from './routes.js';
 import type { ForwardingTable } from './table.js';
 import {
@@ -20,7 +21,6 @@ import {
   type Segment,
 } from './types.js';
 import { describe, Walk, type Step } from './walk.js';
-import { nearest, nextHopOf, NO_BACKUP, type Way, type Ways } from './ways.js';
 
 export const DEFAULT_MAX_SID_DEPTH = 16;
 
@@ -64,10 +64,9 @@ export class Resolver {
 
   /** The links that the shortest paths of the segments cross. */
   traversed({ segments, egress }: PathSpec): Set<Edge> {
-    const { network } = this.directory;
     const walk = new Walk(this.directory, this.table);
     if (!walk.follow(segments) && egress !== undefined) this.finish(walk, egress);
-    return new Set(walk.steps.flatMap((step) => edgesOf(network, step)));
+    return new Set(walk.steps.flatMap((step) => edgesOf(this.directory, step)));
   }
 
   private isOurs(index: SidIndex): boolean {
@@ -94,7 +93,7 @@ export class Resolver {
     const { primary, backups, protection } = this.waysOf(first, steps[1], spec);
     if (primary.length === 0) return noWay(first);
     const most = network.self.attributes.maxSidDepth ?? DEFAULT_MAX_SID_DEPTH;
-    const needs = steps.map((step) => (spec.entropy === false ? NO_ENTROPY : entropyNeeds(network, step)));
+    const needs = steps.map((step) => (spec.entropy === false ? NO_ENTROPY : entropyNeeds(this.directory, step)));
     const hops = (ways: readonly Way[]): NextHop[] =>
       ways.filter((way) => depthOf(way, steps) <= most).map((way) => nextHopOf(way, stackOf(way, steps, needs, most)));
     const [nextHops, standby] = [hops(primary), hops(backups)];
@@ -120,7 +119,9 @@ export class Resolver {
     if (destination) {
       // The rest of the stack is for the nearest nodes of an anycast segment, so a backup must not lead to another.
       const strays =
-        second && this.directory.topologySids() && destination.origins.some(({ vertex }) => !ends.includes(vertex));
+        second &&
+        this.directory.repairs.protectsPrefixes &&
+        destination.origins.some(({ vertex }) => !ends.includes(vertex));
       return prefixWays(this.directory, destination, strays ? { protection: 'link' } : wish);
     }
     if (adjacency) return adjacencyWays(this.directory, adjacency.members, adjacency.isProtected, wish);
@@ -128,15 +129,13 @@ export class Resolver {
   }
 }
 
-function edgesOf(network: Network, { starts, destination, adjacency }: Step): Edge[] {
+function edgesOf(directory: Directory, { starts, destination, adjacency }: Step): Edge[] {
+  const { network } = directory;
   const links = (adjacency?.members ?? []).map(({ link }) => link).filter((link) => network.isUp(link));
   if (!destination) return links.flatMap(({ edge, lastEdge }) => (edge && lastEdge ? [edge, lastEdge] : []));
-  return starts.flatMap((start) => {
-    const shortest = network.shortestFrom(start);
-    const owners = nearest(shortest, destination.origins).map(({ vertex }) => vertex);
-    const ends = destination.local && owners.length === 0 ? [network.self] : owners;
-    return [...ends, ...shortest.forwardersTo(ends)].flatMap((vertex) => shortest.lastHops(vertex)).reverse();
-  });
+  return starts
+    .flatMap((start) => legsFrom(directory.ribOf(destination), start, destination))
+    .flatMap(({ tree, ends }) => [...ends, ...tree.forwardersTo(ends)].flatMap((end) => tree.lastHops(end)).reverse());
 }
 
 function noWay({ destination, adjacency }: Step): Failure {
@@ -147,12 +146,14 @@ function noWay({ destination, adjacency }: Step): Failure {
 
 const NO_ENTROPY: EntropyNeeds = { capable: false, readableDepth: Infinity };
 
-function entropyNeeds(network: Network, { starts, ends, destination }: Step): EntropyNeeds {
+function entropyNeeds(directory: Directory, { starts, ends, destination }: Step): EntropyNeeds {
   const accepts = (end: Vertex): boolean | undefined =>
     destination?.origins.find(({ vertex }) => vertex === end)?.entropyCapable ?? end.attributes.entropyCapable;
   if (ends.length === 0 || !ends.every(accepts)) return NO_ENTROPY;
+  const { network } = directory;
   if (!network.limitsDepth) return { capable: true, readableDepth: Infinity };
-  const readers = destination ? starts.flatMap((start) => [...network.shortestFrom(start).forwardersTo(ends)]) : starts;
+  const legs = destination && starts.flatMap((start) => legsFrom(directory.ribOf(destination), start, destination));
+  const readers = legs?.flatMap((leg) => [...leg.tree.forwardersTo([...ends, ...leg.ends])]) ?? starts;
   const depths = readers
     // The ingress balances on the flow itself.
     .map((reader) => (reader === network.self ? Infinity : (reader.attributes.readableLabelDepth ?? Infinity)))

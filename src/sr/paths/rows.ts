@@ -1,20 +1,15 @@
 /** The rows of the forwarding table for each kind of SID. */
 import type { Label } from '../../common/units.js';
 import type { LabelEntry, Route } from '../fib.js';
-import { COLORS } from '../mrt/index.js';
+import { nextHopOf, routeOf, type Destination, type ProtectedRoute, type Way } from '../labels/index.js';
 import { isPrefix } from '../sids/binding.js';
 import type { Segment as NamedSegment } from '../sids/segments.js';
 import type { Adjacency } from '../topology/adjacencies.js';
-import type { Destination, Directory } from './directory.js';
+import type { Directory } from './directory.js';
 import { adjacencyFec, prefixFec } from './fecs.js';
-import { alongTree } from './repair.js';
 import { adjacencyWays, prefixWays } from './routes.js';
 import type { LabelRow, Row } from './table.js';
-import type { LabelBinding, ProtectedRoute } from './types.js';
-import { nextHopOf, routeOf, type Way } from './ways.js';
-
-/** The forwarding table's numbers for the two trees. */
-export const TOPOLOGIES = { red: 1, blue: 2 };
+import type { LabelBinding } from './types.js';
 
 type Meaning = Omit<LabelBinding, keyof ProtectedRoute | 'local'>;
 
@@ -42,7 +37,7 @@ function endingRow(label: Label | undefined, meaning: Meaning, topology?: number
 export function prefixRows(directory: Directory, prefix: string): { rows: Row[]; route?: ProtectedRoute } {
   const rows: Row[] = [];
   let first: ProtectedRoute | undefined;
-  for (const [rank, sid] of directory.sidsOf(prefix).entries()) {
+  for (const [position, sid] of directory.sidsOf(prefix).entries()) {
     const destination = directory.destination(sid);
     const meaning = { type: 'prefix', target: prefix, index: sid.index, fec: prefixFec(destination) } as const;
     if (destination.local) {
@@ -51,20 +46,19 @@ export function prefixRows(directory: Directory, prefix: string): { rows: Row[];
     }
     const route = routeOf(prefixWays(directory, destination));
     rows.push(...forwardingRow(sid.label, meaning, route));
-    if (directory.topologySids()) rows.push(...treeRows(directory, destination, rank === 0));
+    rows.push(...repairRows(directory, destination, position === 0));
     if (route.nextHops.length > 0) first ??= route;
   }
   return { rows, route: first };
 }
 
-/** In transit, the label of the colour has been popped. It is pushed again, above the prefix's label or a bare IP packet. */
-function treeRows(directory: Directory, destination: Destination, withFec: boolean): Row[] {
+/** In transit, the label of a repair's topology has been popped. It is pushed again, above the prefix's label or a bare IP packet. */
+function repairRows(directory: Directory, destination: Destination, withFec: boolean): Row[] {
   const { label, target: prefix } = destination.sid;
   const rows: Row[] = [];
-  for (const color of COLORS) {
-    const ways = alongTree(directory, destination, color);
+  for (const { number: topology, waysTo } of directory.repairs.topologies) {
+    const ways = waysTo(destination);
     if (ways.length === 0) continue;
-    const topology = TOPOLOGIES[color];
     const pushing = (depth: number): Route => ({
       nextHops: ways.map((way) => nextHopOf(way, way.labels.slice(0, depth))),
     });
@@ -75,12 +69,9 @@ function treeRows(directory: Directory, destination: Destination, withFec: boole
 }
 
 export function topologyRows(directory: Directory): Row[] {
-  const sids = directory.topologySids();
-  if (!sids) return [];
-  return COLORS.flatMap((color) => {
-    const { label, index } = sids[color];
-    return endingRow(label, { type: 'topology', target: color, index }, TOPOLOGIES[color]);
-  });
+  return directory.repairs.topologies.flatMap(({ name, number, sid: { label, index } }) =>
+    endingRow(label, { type: 'topology', target: name, index }, number),
+  );
 }
 
 export function adjacencyRows(directory: Directory): Row[] {

@@ -3,10 +3,11 @@ import { familyOf, type Family } from '../../common/address.js';
 import type { Clock, Timer } from '../../common/clock.js';
 import { seconds, type Label } from '../../common/units.js';
 import type { Candidate, Steering, Switchover } from '../fib.js';
+import type { ProtectedRoute } from '../labels/index.js';
 import { TrackedInputs, Derivations, same, type DependencyGraph } from './dependencies.js';
 import type { PathTable } from './path-table.js';
 import type { ForwardingTable, Row } from './table.js';
-import { failed, type ProtectedRoute } from './types.js';
+import { failed } from './types.js';
 
 export interface SteeringOptions {
   readonly bindingSid?: Label;

@@ -9,7 +9,7 @@ export interface LabelRow {
   readonly label: Label;
   readonly topology?: number;
   readonly entry: LabelEntry;
-  /** What it means. The rows of the red and blue topologies have none. */
+  /** What it means. The rows of a repair's topology have none. */
   readonly binding?: LabelBinding;
 }
 

@@ -2,10 +2,11 @@
 import type { Clock, Timer } from '../../common/clock.js';
 import { microseconds, type Microseconds } from '../../common/units.js';
 import { tunnelSteering } from '../fib.js';
+import type { Protection } from '../labels/index.js';
 import type { PathTable } from './path-table.js';
 import { ProtectionGroup } from './protection-group.js';
 import type { SteeringOptions, Steerings } from './steerings.js';
-import { failed, tunnelPathId, type PathSpec, type Protection, type Resolution } from './types.js';
+import { failed, tunnelPathId, type PathSpec, type Resolution } from './types.js';
 
 export type Role = 'master' | 'slave';
 

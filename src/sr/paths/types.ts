@@ -1,7 +1,7 @@
 /** Segment lists, and what they resolve to. */
 import type { Signal } from '../../common/signal.js';
 import type { Label, SidIndex } from '../../common/units.js';
-import type { Route } from '../fib.js';
+import type { ProtectedRoute, Protection } from '../labels/index.js';
 import type { LastHop, Protocol } from '../topology/types.js';
 
 /** A node is named by its name or its router id. */
@@ -64,8 +64,6 @@ export interface Failure {
 
 export const failure = (reason: Failure['reason'], detail: string): Failure => ({ reason, detail });
 
-export type Protection = 'node' | 'link';
-
 export interface PathSpec {
   readonly segments: readonly Segment[];
   /** It must be a SID of this node. */
@@ -75,11 +73,6 @@ export interface PathSpec {
   /** True if left out. */
   readonly entropy?: boolean;
   /** What the backup should avoid. Left out, the path has the backup of its first segment. */
-  readonly protection?: Protection;
-}
-
-export interface ProtectedRoute extends Route {
-  /** What the backups avoid. */
   readonly protection?: Protection;
 }
 

@@ -1,17 +1,19 @@
 /** Follows a segment list through the network. Each segment is read where the one before it ends. */
 import { familyOf } from '../../common/address.js';
 import type { Label, SidIndex } from '../../common/units.js';
+import type { Destination } from '../labels/index.js';
+import { currentFor } from '../rib/index.js';
 import { isPrefix } from '../sids/binding.js';
 import type { ResolvedSid } from '../sids/database.js';
 import { indexOf, labelAt } from '../sids/label-block.js';
 import type { Adjacency, AdjacencyLabel } from '../topology/adjacencies.js';
 import { nameOf, type Vertex } from '../topology/graph.js';
-import type { Destination, Directory } from './directory.js';
+import type { Directory } from './directory.js';
 import { linksNamed, missingNode, missingSid } from './names.js';
+import { originsFrom } from './remote-routes.js';
 import { membersOf, remoteDestinationOf, sharersOf, type Member } from './rows.js';
 import type { ForwardingTable } from './table.js';
 import { failed, failure, type Failure, type Segment } from './types.js';
-import { nearest } from './ways.js';
 
 export interface Step {
   /** The routers that read it. */
@@ -110,10 +112,15 @@ export class Walk {
     if (local && this.isFirstHop) return STAY;
     if (!local && destination.origins.length === 0) return failure('unreachable', `no node has ${describe(sid)}`);
     const { network } = this.directory;
+    const rib = this.directory.ribOf(destination);
     const origins = this.isFirstHop
-      ? nearest(network.currentFor(familyOf(sid.target)), destination.origins)
-      : destination.origins.filter(({ vertex }) => network.current.reaches(vertex));
-    if (!local && origins.length === 0) return failure('unreachable', `no path leads to ${describe(sid)}`);
+      ? rib.best(destination.origins, currentFor(familyOf(sid.target))).map(({ origin }) => origin)
+      : originsFrom(rib, this.at, destination);
+    if (!local && origins.length === 0) {
+      const onlyThere = !this.isFirstHop && originsFrom(rib, [], destination).length > 0;
+      const from = onlyThere ? ` from ${this.at.map(nameOf).join(', ')}` : '';
+      return failure('unreachable', `no path leads${from} to ${describe(sid)}`);
+    }
     const owners = origins.filter(({ readvertised }) => !readvertised).map(({ vertex }) => vertex);
     const ends = [...new Set(local ? [network.self, ...owners] : owners)];
     return { starts: this.at, ends, label: this.labelFor(sid.index), destination };

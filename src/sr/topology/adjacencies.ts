@@ -1,4 +1,5 @@
 /** Links as segments see them: from router to router, even across a LAN, and with labels for their SIDs. */
+import type { Family } from '../../common/address.js';
 import type { Label } from '../../common/units.js';
 import { labelAt, type LabelBlock } from '../sids/label-block.js';
 import type { Edge, Vertex } from './graph.js';
@@ -21,16 +22,26 @@ export interface Adjacency {
   readonly sids: readonly AdjacencyLabel[];
 }
 
+/** The links of one scope, or of all. */
+interface Edges {
+  edgesFrom(vertex: Vertex): readonly Edge[];
+}
+
+export const ALL_SCOPES: Edges = { edgesFrom: ({ edges }) => edges };
+
+export const takes = ({ link }: Edge, family: Family): boolean => link.families?.includes(family) ?? true;
+
 /** `more` gives the SIDs of an interface that its links do not list. */
-export function adjacenciesOf(
+export function adjacenciesIn(
+  graph: Edges,
   from: Vertex,
   srgb: LabelBlock,
   more: (interfaceName: string | undefined) => readonly AdjacencySid[] = () => [],
 ): Adjacency[] {
-  return from.edges.flatMap((edge) => {
+  return graph.edgesFrom(from).flatMap((edge) => {
     const { link } = edge;
     const isLan = edge.to.attributes.pseudonode === true;
-    const lastEdges = isLan ? edge.to.edges.filter(({ to }) => to !== from) : [edge];
+    const lastEdges = isLan ? graph.edgesFrom(edge.to).filter(({ to }) => to !== from) : [edge];
     const common = more(link.interface).map((sid) => (lastEdges.length > 1 ? { ...sid, group: true } : sid));
     return lastEdges.map((lastEdge) => {
       const neighborId = lastEdge.link.to;

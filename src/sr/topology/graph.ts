@@ -1,18 +1,30 @@
-/** The routers of all sources as one graph. It is built anew when a link or a router changes, and never modified. */
+/**
+ * The routers of all sources, joined by router id, with their links. It answers for names and state; paths run over
+ * the `SpfGraph` of a scope. It is built anew when a link or a router changes, and never modified.
+ */
 import type { History } from './history.js';
 import type { Link, Protocol, Router } from './types.js';
 
 export interface Source {
   readonly name: string;
   readonly protocol: Protocol;
-  readonly reports: Map<string, Report>;
+  /** By name, so level 1 is first. */
+  scopes: readonly Scope[];
   /** An IGP's. What is deleted from configuration is simply gone. */
   readonly history?: History;
 }
 
-/** One router as one source tells of it. The object lasts as long as the router does. */
+/** A level or an area. A static source has one, without a name. */
+export interface Scope {
+  readonly source: Source;
+  readonly name: string;
+  readonly reports: Map<string, Report>;
+}
+
+/** One router as one scope tells of it. The object lasts as long as the router does. */
 export interface Report {
   readonly source: Source;
+  readonly scope: Scope;
   readonly id: string;
   router: Router;
 }
@@ -25,12 +37,12 @@ export interface Vertex {
   readonly id: string;
   attributes: Attributes;
   readonly reports: Report[];
+  /** A link that is in two scopes of one source is here once, as the first has it. */
   readonly edges: Edge[];
-  readonly incoming: Edge[];
 }
 
 export interface Edge {
-  /** Counts through the graph's edges. */
+  /** Counts through the edges of all scopes. */
   readonly index: number;
   readonly from: Vertex;
   readonly to: Vertex;
@@ -46,20 +58,32 @@ export const nameOf = (vertex: Vertex): string => vertex.attributes.name ?? vert
 export class Graph {
   readonly vertices: Vertex[] = [];
   readonly self: Vertex;
-  edgeCount = 0;
+  readonly scopes: readonly Scope[];
+  /** Above every `Edge.index`. */
+  edgeLimit = 0;
   private readonly byId = new Map<string, Vertex>();
-  private readonly byReport = new Map<Report, Vertex>();
+  private readonly byReport = new Map<Report, { readonly vertex: Vertex; readonly edges: Edge[] }>();
   private byName: Map<string, Vertex> | undefined;
 
   constructor(local: Attributes, sources: Iterable<Source>) {
     this.self = this.addVertex(local.routerId ?? 'local', { ...local, local: true });
-    const reports = [...sources].flatMap((source) => [...source.reports.values()]);
-    for (const report of reports) this.addReport(report);
+    this.scopes = [...sources].flatMap(({ scopes }) => scopes);
+    const reports = this.scopes.flatMap((scope) => [...scope.reports.values()]);
+    for (const report of reports) if (!this.byReport.has(report)) this.addRouter(report);
     for (const report of reports) this.addLinks(report);
   }
 
-  vertexOf(report: Report): Vertex | undefined {
-    return this.byReport.get(report);
+  get edgeCount(): number {
+    return this.vertices.reduce((count, { edges }) => count + edges.length, 0);
+  }
+
+  vertexOf(report: Report): Vertex {
+    return this.byReport.get(report)!.vertex;
+  }
+
+  /** The router's links in the scope of the report. */
+  edgesOf(report: Report): readonly Edge[] {
+    return this.byReport.get(report)!.edges;
   }
 
   /** By router id, name, system id, or the address of a link. */
@@ -69,42 +93,52 @@ export class Graph {
   }
 
   private addVertex(id: string, attributes: Attributes): Vertex {
-    const vertex: Vertex = { index: this.vertices.length, id, attributes, reports: [], edges: [], incoming: [] };
+    const vertex: Vertex = { index: this.vertices.length, id, attributes, reports: [], edges: [] };
     this.vertices.push(vertex);
     this.byId.set(id, vertex);
     return vertex;
   }
 
-  private addReport(report: Report): void {
-    const { router, source } = report;
+  /** With its reports in the source's other scopes. The first that has an SRGB gives the attributes. */
+  private addRouter(report: Report): void {
+    const { source, id } = report;
+    const reports = source.scopes.length > 1 ? source.scopes.flatMap((scope) => scope.reports.get(id) ?? []) : [report];
+    const { router } = reports.find((each) => each.router.srgb?.length) ?? report;
     const sharedId = router.pseudonode ? undefined : router.routerId;
     let vertex = router.local ? this.self : sharedId === undefined ? undefined : this.byId.get(sharedId);
     // Two routers of one source are two routers, even if a mistake has given them one router id.
     const clash = !router.local && (vertex === this.self || vertex?.reports.some((other) => other.source === source));
     if (!vertex || clash) {
-      vertex = this.addVertex(clash || sharedId === undefined ? `${source.name}/${report.id}` : sharedId, router);
+      vertex = this.addVertex(clash || sharedId === undefined ? `${source.name}/${id}` : sharedId, router);
     } else if (router.local) {
       vertex.attributes = fillIn(vertex.attributes, { systemId: router.systemId, name: router.name });
     } else {
       vertex.attributes = fillIn(vertex.attributes, router);
     }
-    vertex.reports.push(report);
-    this.byReport.set(report, vertex);
+    for (const each of reports) {
+      vertex.reports.push(each);
+      this.byReport.set(each, { vertex, edges: [] });
+    }
   }
 
   private addLinks(report: Report): void {
-    const { source } = report;
-    const from = this.byReport.get(report);
+    const { source, scope } = report;
+    const { vertex: from, edges } = this.byReport.get(report)!;
+    const listed =
+      from.edges.length > 0
+        ? new Set(from.edges.flatMap((edge) => (edge.source === source ? nameIn(edge) : [])))
+        : undefined;
     // Both ends order parallel links alike, so that the two directions pair up in the same way on every node.
     for (const link of report.router.links.toSorted((a, b) => a.metric - b.metric)) {
-      const far = source.reports.get(link.to);
-      const to = far && this.byReport.get(far);
-      if (!from || !to || to === from || !far.router.links.some((back) => back.to === report.id)) continue;
-      const reverse = from.incoming.find((back) => back.from === to && back.source === source && !back.reverse);
-      const edge: Edge = { index: this.edgeCount++, from, to, metric: link.metric, link, source, reverse };
+      const far = scope.reports.get(link.to);
+      if (!far?.router.links.some((back) => back.to === report.id)) continue;
+      const { vertex: to, edges: farEdges } = this.byReport.get(far)!;
+      if (to === from) continue;
+      const reverse = farEdges.find((back) => back.to === from && !back.reverse);
+      const edge: Edge = { index: this.edgeLimit++, from, to, metric: link.metric, link, source, reverse };
       if (reverse) reverse.reverse = edge;
-      from.edges.push(edge);
-      to.incoming.push(edge);
+      edges.push(edge);
+      if (!listed?.has(nameIn(edge))) from.edges.push(edge);
     }
   }
 
@@ -124,6 +158,9 @@ export class Graph {
     return names;
   }
 }
+
+/** What tells that the links of two scopes are one. */
+const nameIn = ({ link }: Edge): string => link.interface ?? link.to;
 
 /** Where sources overlap, the first has its way and the others add what it leaves open. */
 function fillIn(first: Attributes, second: Attributes): Attributes {

@@ -1,15 +1,10 @@
-/**
- * The network at one moment, as this node sees it. Everything is computed when it is first asked for.
- *
- * A link of ours that is down stays in the graph, because the other routers still count on it: until an IGP tells
- * them, or for ever in a static topology. Repairs must agree with their view, so there are two sets of shortest paths.
- */
+/** The network at one moment, as this node sees it: its routers, the state of our links, and an SPF for each scope. */
 import type { Family } from '../../common/address.js';
-import { RedundantTrees } from '../mrt/index.js';
 import type { LabelBlock } from '../sids/label-block.js';
-import { adjacenciesOf, labelsOf, type Adjacency } from './adjacencies.js';
+import { adjacenciesIn, ALL_SCOPES, labelsOf, takes, type Adjacency } from './adjacencies.js';
 import type { Edge, Graph, Vertex } from './graph.js';
-import { distancesTo, ShortestPaths } from './spf.js';
+import { spfGraphsOf, type Calculation } from './spf-graph.js';
+import { Spf } from './spf.js';
 import type { AdjacencySid } from './types.js';
 
 export interface OwnLinks {
@@ -21,29 +16,16 @@ export interface OwnLinks {
   readonly sids: ReadonlyMap<string, readonly AdjacencySid[]>;
 }
 
-const takes = ({ link }: Edge, family: Family): boolean => link.families?.includes(family) ?? true;
-
-/** Bounds the memory that the searches from other routers take. */
-const MOST_REMOTE_SEARCHES = 256;
-
 export class Network {
   readonly self: Vertex;
-  /** Our adjacencies, up or down. One that several sources report is here once. */
+  /** Our adjacencies, up or down. One that several sources or scopes report is here once. */
   readonly links: Adjacency[] = [];
+  /** By instance and scope, so level 1 is before level 2. */
+  readonly spfs: readonly Spf[];
   /** Some router cannot read a whole label stack. */
   readonly limitsDepth: boolean;
   private readonly byLastEdge = new Map<Edge, Adjacency>();
   private readonly remoteLinks = new Map<Vertex, readonly Adjacency[]>();
-  private readonly ownSearches = new Map<string, ShortestPaths>();
-  private readonly familySearches: Partial<Record<Family, ShortestPaths>> = {};
-  private readonly remoteSearches = new Map<Vertex, ShortestPaths>();
-  private readonly computed: {
-    agreed?: ShortestPaths;
-    current?: ShortestPaths;
-    trees?: RedundantTrees;
-    exits?: readonly Adjacency[];
-    toSelf?: Float64Array;
-  } = {};
 
   constructor(
     readonly graph: Graph,
@@ -52,71 +34,23 @@ export class Network {
     this.self = graph.self;
     this.limitsDepth = graph.vertices.some(({ attributes }) => attributes.readableLabelDepth !== undefined);
     const srgb = this.srgbOf(this.self);
-    for (const link of adjacenciesOf(this.self, srgb, (name) => own.sids.get(name ?? '') ?? [])) {
-      const twin = this.links.find((other) => other.interface === link.interface && other.neighbor === link.neighbor);
-      if (!twin) this.links.push(link);
-      if (link.lastEdge) this.byLastEdge.set(link.lastEdge, twin ?? link);
-    }
+    const configured = (name: string | undefined): readonly AdjacencySid[] => own.sids.get(name ?? '') ?? [];
+    for (const link of adjacenciesIn(ALL_SCOPES, this.self, srgb, configured)) this.adopt(link);
+    this.spfs = spfGraphsOf(graph).map((spfGraph) => {
+      const inGraph = new Map<Adjacency, Adjacency>();
+      for (const link of adjacenciesIn(spfGraph, this.self, srgb, configured)) {
+        const ours = this.byLastEdge.get(link.lastEdge!) ?? this.adopt(link);
+        if (!inGraph.has(ours)) inGraph.set(ours, link);
+      }
+      return new Spf(spfGraph, { inGraph, carries: (edge) => this.carries(edge) });
+    });
     for (const [name, sids] of own.sids) {
       if (!this.hasLinkOn(name)) this.links.push({ from: this.self, interface: name, sids: labelsOf(sids, srgb) });
     }
   }
 
-  /** Our shortest paths as the other routers expect them. */
-  get agreed(): ShortestPaths {
-    return (this.computed.agreed ??= new ShortestPaths(this.graph, this.self, { crossLans: true }));
-  }
-
-  /** Our shortest paths without the links that are down. */
-  get current(): ShortestPaths {
-    const whole = (): boolean => this.self.edges.every((edge) => this.carries(edge));
-    return (this.computed.current ??= whole() ? this.agreed : this.avoiding([]));
-  }
-
-  /** The same for the prefixes of one family: without the links that lack it, too. */
-  currentFor(family: Family): ShortestPaths {
-    const usable = (edge: Edge): boolean => edge.from !== this.self || (this.carries(edge) && takes(edge, family));
-    return (this.familySearches[family] ??= this.self.edges.every((edge) => takes(edge, family))
-      ? this.current
-      : new ShortestPaths(this.graph, this.self, { usable, crossLans: true }));
-  }
-
-  /** Undefined if this node takes no part in MRT. */
-  get trees(): RedundantTrees | undefined {
-    return (this.computed.trees ??= RedundantTrees.compute(this.graph));
-  }
-
-  /** The links by which packets leave our MRT island, the nearest first. */
-  get islandExits(): readonly Adjacency[] {
-    const { trees, agreed } = this;
-    return (this.computed.exits ??= [...(trees?.island.nodes.keys() ?? [])]
-      .filter(({ attributes }) => !attributes.pseudonode)
-      .flatMap((vertex) => this.linksOf(vertex).filter(({ neighbor }) => neighbor && !trees?.includes(neighbor)))
-      .sort((a, b) => agreed.distance(a.from) - agreed.distance(b.from)));
-  }
-
-  /** Our shortest paths if these links were down too. */
-  avoiding(links: readonly Adjacency[]): ShortestPaths {
-    const names = links.map((link) => link.interface);
-    const usable = (edge: Edge): boolean =>
-      edge.from !== this.self || (this.carries(edge) && !names.includes(edge.link.interface));
-    const key = JSON.stringify(names);
-    const search = this.ownSearches.get(key) ?? new ShortestPaths(this.graph, this.self, { usable, crossLans: true });
-    this.ownSearches.set(key, search);
-    return search;
-  }
-
-  shortestFrom(vertex: Vertex): ShortestPaths {
-    if (vertex === this.self) return this.current;
-    if (this.remoteSearches.size >= MOST_REMOTE_SEARCHES && !this.remoteSearches.has(vertex))
-      this.remoteSearches.clear();
-    const search = this.remoteSearches.get(vertex) ?? new ShortestPaths(this.graph, vertex);
-    this.remoteSearches.set(vertex, search);
-    return search;
-  }
-
-  distanceFrom(vertex: Vertex): number {
-    return (this.computed.toSelf ??= distancesTo(this.graph, this.self))[vertex.index] ?? Infinity;
+  spfsOf({ topology, algorithm }: Calculation): Spf[] {
+    return this.spfs.filter(({ graph: { key } }) => key.topology === topology && key.algorithm === algorithm);
   }
 
   /** False for both directions of a link of ours that is down. */
@@ -153,7 +87,7 @@ export class Network {
 
   linksOf(vertex: Vertex): readonly Adjacency[] {
     if (vertex === this.self) return this.links;
-    const links = this.remoteLinks.get(vertex) ?? adjacenciesOf(vertex, this.srgbOf(vertex));
+    const links = this.remoteLinks.get(vertex) ?? adjacenciesIn(ALL_SCOPES, vertex, this.srgbOf(vertex));
     this.remoteLinks.set(vertex, links);
     return links;
   }
@@ -162,5 +96,13 @@ export class Network {
   srgbOf({ attributes: { srgb = [] }, reports }: Vertex): LabelBlock {
     const assumed = srgb.length === 0 && reports.every(({ source }) => source.protocol === 'static');
     return assumed ? (this.self.attributes.srgb ?? []) : srgb;
+  }
+
+  /** Returns the one of `links` that stands for it. */
+  private adopt(link: Adjacency): Adjacency {
+    const twin = this.links.find((other) => other.interface === link.interface && other.neighbor === link.neighbor);
+    if (!twin) this.links.push(link);
+    if (link.lastEdge) this.byLastEdge.set(link.lastEdge, twin ?? link);
+    return twin ?? link;
   }
 }

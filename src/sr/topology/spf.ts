@@ -1,137 +1,96 @@
-/** Dijkstra's algorithm, with every equal-cost first hop. */
-import type { Edge, Graph, Vertex } from './graph.js';
-import { Heap } from './heap.js';
+/**
+ * The shortest paths of one instance, scope, topology and algorithm. Each is computed when it is first asked for.
+ *
+ * A link of ours that is down stays in the graph, because the other routers still count on it: until an IGP tells
+ * them, or for ever in a static topology. Repairs must agree with their view, so there are two sets of shortest paths.
+ */
+import type { Family } from '../../common/address.js';
+import { takes, type Adjacency } from './adjacencies.js';
+import type { Edge, Vertex } from './graph.js';
+import { distancesTo, ShortestPaths } from './shortest-paths.js';
+import type { SpfGraph } from './spf-graph.js';
 
-const NO_HOPS: readonly Edge[] = [];
+/** Bounds the memory that the searches from other routers take. */
+const MOST_REMOTE_SEARCHES = 256;
 
-export interface SearchOptions {
-  /** Only these edges are followed. */
-  readonly usable?: (edge: Edge) => boolean;
-  /** A first hop across a LAN is the edge from the LAN to the next router, and not the one into the LAN. */
-  readonly crossLans?: boolean;
+export interface OwnAdjacencies {
+  /** Our adjacencies, each with how this graph has it: the same link has other edges in another scope. */
+  readonly inGraph: ReadonlyMap<Adjacency, Adjacency>;
+  /** False for a link of ours that is down. */
+  carries(edge: Edge): boolean;
 }
 
-export class ShortestPaths {
-  private readonly distances: Float64Array;
-  /** Vertices with the same first hops share one array. */
-  private readonly hops: (readonly Edge[])[];
-  private readonly usable: (edge: Edge) => boolean;
-  private readonly crossLans: boolean;
+export class Spf {
+  private readonly self: Vertex;
+  private readonly ownSearches = new Map<string, ShortestPaths>();
+  private readonly familySearches: Partial<Record<Family, ShortestPaths>> = {};
+  private readonly remoteSearches = new Map<Vertex, ShortestPaths>();
+  private readonly computed: { agreed?: ShortestPaths; current?: ShortestPaths; toSelf?: Float64Array } = {};
 
-  /** No path passes through an overloaded router. */
   constructor(
-    graph: Graph,
-    readonly root: Vertex,
-    { usable = () => true, crossLans = false }: SearchOptions = {},
+    readonly graph: SpfGraph,
+    private readonly own: OwnAdjacencies,
   ) {
-    this.usable = usable;
-    this.crossLans = crossLans;
-    this.distances = new Float64Array(graph.vertices.length).fill(Infinity);
-    this.hops = new Array<readonly Edge[]>(graph.vertices.length).fill(NO_HOPS);
-    this.distances[root.index] = 0;
-    const done = new Uint8Array(graph.vertices.length);
-    const queue = new Heap<Vertex>();
-    for (let vertex: Vertex | undefined = root; vertex; vertex = queue.pop()) {
-      if (done[vertex.index]) continue;
-      done[vertex.index] = 1;
-      if (!this.passesThrough(vertex)) continue;
-      for (const edge of vertex.edges) {
-        if (!done[edge.to.index] && usable(edge)) this.relax(edge, queue);
-      }
-    }
+    this.self = graph.all.self;
   }
 
-  /** Infinity if there is no path. */
-  distance(vertex: Vertex): number {
-    return this.distances[vertex.index] ?? Infinity;
+  /** Our adjacencies in this scope, up or down. */
+  get links(): Adjacency[] {
+    return [...this.own.inGraph.keys()];
   }
 
-  reaches(vertex: Vertex): boolean {
-    return this.distance(vertex) < Infinity;
+  /** One of our adjacencies with the edges that it has here. Undefined if it is not in this scope. */
+  find(link: Adjacency): Adjacency | undefined {
+    return this.own.inGraph.get(link);
   }
 
-  firstHops(vertex: Vertex): readonly Edge[] {
-    return this.hops[vertex.index] ?? NO_HOPS;
+  /** Our shortest paths as the other routers expect them. */
+  get agreed(): ShortestPaths {
+    return (this.computed.agreed ??= new ShortestPaths(this.graph, this.self, { crossLans: true }));
   }
 
-  lastHops(vertex: Vertex): Edge[] {
-    const distance = this.distance(vertex);
-    if (vertex === this.root || distance === Infinity) return [];
-    return vertex.incoming.filter(
-      (edge) =>
-        this.distance(edge.from) + edge.metric === distance && this.passesThrough(edge.from) && this.usable(edge),
-    );
+  /** Our shortest paths without the links that are down. */
+  get current(): ShortestPaths {
+    return (this.computed.current ??= this.allOurs((edge) => this.own.carries(edge)) ? this.agreed : this.avoiding([]));
   }
 
-  /** The edges of one shortest path, in order. */
-  pathTo(vertex: Vertex): Edge[] {
-    const path: Edge[] = [];
-    // Links of metric 0 can form a circle, so the walk back remembers where it has been.
-    const seen = new Set([vertex]);
-    for (let at = vertex; ;) {
-      const edge = this.lastHops(at).find((last) => !seen.has(last.from));
-      if (!edge) return at === this.root ? path.reverse() : [];
-      path.push(edge);
-      at = edge.from;
-      seen.add(at);
-    }
+  /** The same for the prefixes of one family: without the links that lack it, too. */
+  currentFor(family: Family): ShortestPaths {
+    return (this.familySearches[family] ??= this.allOurs((edge) => takes(edge, family))
+      ? this.current
+      : this.over((edge) => takes(edge, family)));
   }
 
-  /** Every vertex that forwards on some shortest path to one of `ends`, the root included. */
-  forwardersTo(ends: readonly Vertex[]): Set<Vertex> {
-    const forwarders = new Set(ends.flatMap((end) => this.lastHops(end)).map((edge) => edge.from));
-    for (const vertex of forwarders) {
-      for (const edge of this.lastHops(vertex)) forwarders.add(edge.from);
-    }
-    return forwarders;
+  /** Our shortest paths if these links were down too. */
+  avoiding(links: readonly Adjacency[]): ShortestPaths {
+    const names = links.map((link) => link.interface);
+    const key = JSON.stringify(names);
+    const search = this.ownSearches.get(key) ?? this.over((edge) => !names.includes(edge.link.interface));
+    this.ownSearches.set(key, search);
+    return search;
   }
 
-  private passesThrough(vertex: Vertex): boolean {
-    return vertex === this.root || !vertex.attributes.overload;
+  from(vertex: Vertex): ShortestPaths {
+    if (vertex === this.self) return this.current;
+    if (this.remoteSearches.size >= MOST_REMOTE_SEARCHES && !this.remoteSearches.has(vertex))
+      this.remoteSearches.clear();
+    const search = this.remoteSearches.get(vertex) ?? new ShortestPaths(this.graph, vertex);
+    this.remoteSearches.set(vertex, search);
+    return search;
   }
 
-  private hopsThrough(edge: Edge): readonly Edge[] {
-    const { from } = edge;
-    if (from === this.root) return [edge];
-    const hops = this.firstHops(from);
-    return this.crossLans && from.attributes.pseudonode ? hops.map((hop) => (hop.to === from ? edge : hop)) : hops;
+  /** From that router to this node. */
+  distanceFrom(vertex: Vertex): number {
+    return (this.computed.toSelf ??= distancesTo(this.graph, this.self))[vertex.index] ?? Infinity;
   }
 
-  private relax(edge: Edge, queue: Heap<Vertex>): void {
-    const { from, to } = edge;
-    const distance = this.distance(from) + edge.metric;
-    const known = this.distance(to);
-    if (distance > known) return;
-    const hops = this.hopsThrough(edge);
-    if (distance === known) {
-      this.hops[to.index] = union(this.firstHops(to), hops);
-      return;
-    }
-    this.distances[to.index] = distance;
-    this.hops[to.index] = hops;
-    // RFC 2328 §16.1: a LAN goes before routers at the same distance, or their paths across it would be missed.
-    queue.push(2 * distance + (to.attributes.pseudonode ? 0 : 1), to);
+  private allOurs(holds: (edge: Edge) => boolean): boolean {
+    return this.graph.edgesFrom(this.self).every(holds);
   }
-}
 
-/** The distance from every vertex to `target`, by index. Overload is ignored, so no real path is shorter. */
-export function distancesTo(graph: Graph, target: Vertex): Float64Array {
-  const distances = new Float64Array(graph.vertices.length).fill(Infinity);
-  const queue = new Heap<Vertex>();
-  distances[target.index] = 0;
-  for (let vertex: Vertex | undefined = target; vertex; vertex = queue.pop()) {
-    for (const { from, metric } of vertex.incoming) {
-      const distance = distances[vertex.index]! + metric;
-      if (distance >= distances[from.index]!) continue;
-      distances[from.index] = distance;
-      queue.push(distance, from);
-    }
+  /** Over those of our links that are up and are `allowed`. */
+  private over(allowed: (edge: Edge) => boolean): ShortestPaths {
+    const usable = (edge: Edge): boolean => edge.from !== this.self || (this.own.carries(edge) && allowed(edge));
+    return new ShortestPaths(this.graph, this.self, { usable, crossLans: true });
   }
-  return distances;
-}
-
-export function union(a: readonly Edge[], b: readonly Edge[]): readonly Edge[] {
-  if (a.length === 0) return b;
-  const added = a === b ? NO_HOPS : b.filter((edge) => !a.includes(edge));
-  return added.length === 0 ? a : [...a, ...added];
 }

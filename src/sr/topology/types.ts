@@ -3,6 +3,7 @@ import type { Family } from '../../common/address.js';
 import type { Label, SidIndex } from '../../common/units.js';
 import type { LastHop } from '../sids/binding.js';
 import type { LabelBlock } from '../sids/label-block.js';
+import type { RouteType } from './route-types.js';
 
 export type { LastHop };
 
@@ -46,8 +47,12 @@ export interface LinkName {
 export interface AdvertisedPrefix {
   readonly prefix: string;
   readonly metric: number;
-  /** Within one source, a lower rank wins whatever the metric. 0 if left out. */
-  readonly rank?: number;
+  /** Within one source, it decides before the metric. `intra-area` if left out. */
+  readonly routeType?: RouteType;
+  /** RFC 2328 §16.4: where an external route leads, if not to its router. */
+  readonly forwardingAddress?: string;
+  /** An external route of a router in another area. */
+  readonly beyondArea?: boolean;
   /** `php` if left out. */
   readonly lastHop?: LastHop;
   /** It has no SID of its own, and its router does not say whether it has the prefix or only passes it on. */
@@ -90,10 +95,13 @@ export interface Router extends Capabilities {
 
 export type Protocol = 'static' | 'isis' | 'ospf';
 
-/** One feed of the database. Setting a router again costs only what differs. Paths follow a moment later. */
+/**
+ * Static configuration, or an IGP instance. Setting a router again costs only what differs. Paths follow a moment later.
+ * A `scope` is `level-1`, `level-2`, or an OSPF area's id. A router has one id in all scopes of its source.
+ */
 export interface TopologySource {
-  setRouter(id: string, router: Router): void;
-  removeRouter(id: string): void;
+  setRouter(id: string, router: Router, scope?: string): void;
+  removeRouter(id: string, scope?: string): void;
   /** Removes all of its routers. */
   close(): void;
 }

@@ -54,7 +54,8 @@ export function routerOf(routerId: string, lsas: readonly Lsa[], codePoint: numb
   const extended = new Map<string, ExtendedPrefix>();
   for (const each of opaque.flatMap(({ prefixes = [] }) => prefixes))
     if (!extended.has(each.prefix)) extended.set(each.prefix, each);
-  const prefixes = [...stubsOf(routerLinks ?? []), ...lsas.flatMap(foreignPrefixOf)].map((plain) => {
+  const foreign = lsas.flatMap((lsa) => foreignPrefixOf(lsa, routerLinks !== undefined));
+  const prefixes = [...stubsOf(routerLinks ?? []), ...foreign].map((plain) => {
     const attributes = extended.get(plain.prefix);
     return attributes
       ? {
@@ -124,11 +125,17 @@ function stubsOf(links: readonly RouterLink[]): AdvertisedPrefix[] {
     .map(({ id, data, metric }) => ({ prefix: prefixOf(id, data), metric }));
 }
 
-function foreignPrefixOf({ header, content }: Lsa): AdvertisedPrefix[] {
-  const route = header.type === LS_TYPE.summary ? content.summary : content.external;
-  if (!route || route.metric === LS_INFINITY) return [];
+function foreignPrefixOf({ header, content: { summary, external } }: Lsa, inArea: boolean): AdvertisedPrefix[] {
+  const route = header.type === LS_TYPE.summary ? summary : external;
+  const inNssa = header.type === LS_TYPE.nssa;
+  // RFC 3101 §2.5 (3): an NSSA's route counts only from a router within it.
+  if (!route || route.metric === LS_INFINITY || (inNssa && !inArea)) return [];
   const prefix = prefixOf(header.id, route.mask);
-  return [{ prefix, metric: route.metric, lastHop: mappedLastHop(true), readvertised: true, node: false }];
+  const common = { prefix, metric: route.metric, lastHop: mappedLastHop(true), readvertised: true, node: false };
+  if (!external) return [{ ...common, routeType: 'inter-area' }];
+  const routeType = `${inNssa ? 'nssa' : 'external'}-${external.type2 ? 2 : 1}` as const;
+  const forwardingAddress = external.forwardingAddress === '0.0.0.0' ? undefined : external.forwardingAddress;
+  return [{ ...common, routeType, forwardingAddress, beyondArea: !inArea }];
 }
 
 function attributesOf(

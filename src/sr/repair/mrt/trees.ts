@@ -3,9 +3,8 @@
  * Following it forwards is the blue tree and backwards the red one, and the two paths to any destination share only
  * what cannot be avoided. So whatever fails next to a router, one of the colours leads around it.
  */
-import type { Protection } from '../paths/types.js';
-import type { Edge, Graph, Vertex } from '../topology/graph.js';
-import { ShortestPaths } from '../topology/spf.js';
+import type { Protection } from '../../labels/index.js';
+import { ShortestPaths, type Edge, type SpfGraph, type Vertex } from '../../topology/index.js';
 import { buildGadag } from './gadag.js';
 import { islandAround, takesPart, type Island, type IslandNode } from './island.js';
 
@@ -28,15 +27,15 @@ export class RedundantTrees {
   private readonly lans = new Map<Vertex, RedundantTrees>();
 
   /** Undefined if the router takes no part. */
-  static compute(graph: Graph, vertex: Vertex = graph.self): RedundantTrees | undefined {
-    if (!takesPart(vertex)) return undefined;
-    const island = islandAround(vertex, graph.edgeCount);
+  static compute(graph: SpfGraph, vertex: Vertex = graph.all.self): RedundantTrees | undefined {
+    if (!takesPart(graph, vertex)) return undefined;
+    const island = islandAround(graph, vertex);
     buildGadag(island);
     return new RedundantTrees(graph, island, island.nodes.get(vertex) ?? island.root);
   }
 
   private constructor(
-    private readonly graph: Graph,
+    private readonly graph: SpfGraph,
     readonly island: Island,
     private readonly self: IslandNode,
   ) {
@@ -96,7 +95,9 @@ export class RedundantTrees {
   private aroundLink(destination: Vertex, primary: Edge): Alternate | undefined {
     const color = COLORS.find((each) => this.nextHops(destination, each).every((hop) => hop.to !== primary.to));
     if (color) return { color, hops: this.nextHops(destination, color), protection: 'link' };
-    const parallel = this.self.vertex.edges.filter((edge) => edge !== primary && edge.to === primary.to);
+    const parallel = this.graph
+      .edgesFrom(this.self.vertex)
+      .filter((edge) => edge !== primary && edge.to === primary.to);
     const least = Math.min(...parallel.map((edge) => edge.metric));
     const hops = parallel.filter((edge) => edge.metric === least);
     return hops.length > 0 ? { color: undefined, hops, protection: 'link' } : undefined;

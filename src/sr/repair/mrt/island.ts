@@ -1,6 +1,6 @@
 /** The routers and links that take part in MRT, in the order that all of them agree on (RFC 7811 §5.1 to §5.3). */
-import { ipv4ToNumber } from '../../common/address.js';
-import type { Edge, Vertex } from '../topology/graph.js';
+import { ipv4ToNumber } from '../../../common/address.js';
+import type { Edge, SpfGraph, Vertex } from '../../topology/index.js';
 
 /** A vertex of the island, with all that the lowpoint algorithm finds out about it. */
 export interface IslandNode {
@@ -44,21 +44,22 @@ export interface Island {
 }
 
 /** RFC 7812 §7.3.1: a router that turns transit traffic away is left out. */
-export const takesPart = ({ attributes }: Vertex): boolean =>
-  attributes.pseudonode === true || (attributes.mrtPriority !== undefined && !attributes.overload);
+export const takesPart = (graph: SpfGraph, vertex: Vertex): boolean =>
+  vertex.attributes.pseudonode === true || (vertex.attributes.mrtPriority !== undefined && !graph.isOverloaded(vertex));
 
 /** The metrics by which OSPF (RFC 6987) and IS-IS keep traffic off a link. */
 const isLastResort = ({ metric, source }: Edge): boolean => metric >= (source.protocol === 'ospf' ? 0xffff : 0xfffffe);
 
-const isEligible = (edge: Edge): boolean =>
-  edge.reverse !== undefined && takesPart(edge.to) && !isLastResort(edge) && !isLastResort(edge.reverse);
+const isEligible = (graph: SpfGraph, edge: Edge): boolean =>
+  edge.reverse !== undefined && takesPart(graph, edge.to) && !isLastResort(edge) && !isLastResort(edge.reverse);
 
-export function islandAround(start: Vertex, edgeCount: number): Island {
+export function islandAround(graph: SpfGraph, start: Vertex): Island {
   const first = islandNode(start);
   const nodes = new Map([[start, first]]);
-  const links = new Array<IslandLink | undefined>(edgeCount);
+  const links = new Array<IslandLink | undefined>(graph.all.edgeLimit);
   for (const node of nodes.values()) {
-    for (const edge of node.vertex.edges.filter(isEligible)) {
+    for (const edge of graph.edgesFrom(node.vertex)) {
+      if (!isEligible(graph, edge)) continue;
       const to = nodes.get(edge.to) ?? islandNode(edge.to);
       nodes.set(edge.to, to);
       const link = (links[edge.index] = new IslandLink(edge, to));

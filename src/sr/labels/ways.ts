@@ -1,17 +1,20 @@
 /** The ways out of this node, and the labels that the neighbour on each expects. */
 import { familyOf } from '../../common/address.js';
 import { label, type Label } from '../../common/units.js';
-import type { NextHop, StackItem } from '../fib.js';
+import type { NextHop, Route, StackItem } from '../fib.js';
 import { labelAt } from '../sids/label-block.js';
 import type { ResolvedSid } from '../sids/database.js';
-import type { Adjacency } from '../topology/adjacencies.js';
-import { rankOf } from '../topology/database.js';
-import type { Edge } from '../topology/graph.js';
-import type { Network } from '../topology/network.js';
-import { union, type ShortestPaths } from '../topology/spf.js';
+import type { Originator } from '../rib/index.js';
+import type { Adjacency, Network } from '../topology/index.js';
 import type { LastHop } from '../topology/types.js';
-import type { Destination, Origin } from './directory.js';
-import type { ProtectedRoute, Protection } from './types.js';
+import type { Destination } from './destination.js';
+
+export type Protection = 'node' | 'link';
+
+export interface ProtectedRoute extends Route {
+  /** What the backups avoid. */
+  readonly protection?: Protection;
+}
 
 export interface Way {
   /** Without one, the labels are looked up in this node's own table. */
@@ -35,41 +38,13 @@ export interface Ways extends Backup {
 export const NO_BACKUP: Backup = { backups: [] };
 
 /** RFC 3032 §2.1. */
-export const EXPLICIT_NULL = { 4: label(0), 6: label(2) };
-
-/** Without those that are outranked by another of their source that can be reached. */
-function preferred(shortest: ShortestPaths, origins: readonly Origin[]): readonly Origin[] {
-  if (origins.every((origin) => rankOf(origin) === rankOf(origins[0]!))) return origins;
-  const outranks = (a: Origin, b: Origin): boolean =>
-    rankOf(a) < rankOf(b) && a.report.source === b.report.source && shortest.reaches(a.vertex);
-  return origins.filter((origin) => !origins.some((other) => outranks(other, origin)));
-}
-
-const leastCost = (shortest: ShortestPaths, origins: readonly Origin[]): number =>
-  origins.reduce((least, { vertex, metric }) => Math.min(least, shortest.distance(vertex) + metric), Infinity);
-
-/** Of the shortest paths to a prefix. Infinity if there is none. */
-export const costOf = (shortest: ShortestPaths, origins: readonly Origin[]): number =>
-  leastCost(shortest, preferred(shortest, origins));
-
-/** Those that the shortest paths to a prefix lead to. */
-export function nearest(shortest: ShortestPaths, origins: readonly Origin[]): Origin[] {
-  const candidates = preferred(shortest, origins);
-  const least = leastCost(shortest, candidates);
-  if (least === Infinity) return [];
-  return candidates.filter(({ vertex, metric }) => shortest.distance(vertex) + metric === least);
-}
-
-export function shortestLinks(network: Network, shortest: ShortestPaths, { origins }: Destination): Adjacency[] {
-  const hops = nearest(shortest, origins).map(({ vertex }) => shortest.firstHops(vertex));
-  return network.linksFor(hops.reduce<readonly Edge[]>(union, []));
-}
+const EXPLICIT_NULL = { 4: label(0), 6: label(2) };
 
 /**
  * RFC 8667 §2.4.4.2: the mapping's A flag vouches for a router that does not say whether it has the prefix itself. One
  * without an SRGB has no label to swap to, so the path ends there either way (RFC 8660 §2.10.1).
  */
-function lastHopAt(network: Network, origin: Origin | undefined, { bindings }: ResolvedSid): LastHop {
+function lastHopAt(network: Network, origin: Originator | undefined, { bindings }: ResolvedSid): LastHop {
   if (!origin) return 'no-php';
   if (!origin.ownerUnknown) return origin.lastHop ?? 'php';
   return bindings.some(({ attached }) => attached) || network.srgbOf(origin.vertex).length === 0 ? 'php' : 'no-php';
@@ -81,6 +56,7 @@ export function waysOver(network: Network, links: readonly Adjacency[], { sid, o
   const family = familyOf(sid.target);
   for (const link of links) {
     if (!network.hasFamily(link, family)) continue;
+    // RFC 8665 §5: the neighbour's flags count even if the route is not the one that it advertises.
     const origin = origins.find(({ vertex }) => vertex === link.neighbor);
     const lastHop = lastHopAt(network, origin, sid);
     if (lastHop === 'php') {

@@ -1,0 +1,13 @@
+/** Segment routing on top of the RIB: the label that the neighbour on each next hop expects (RFC 8660 §2.10). */
+export { calculationOf, type Destination } from './destination.js';
+export {
+  nextHopOf,
+  NO_BACKUP,
+  routeOf,
+  waysOver,
+  type Backup,
+  type ProtectedRoute,
+  type Protection,
+  type Way,
+  type Ways,
+} from './ways.js';

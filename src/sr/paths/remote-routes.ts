@@ -1,0 +1,53 @@
+/** What another router does with a prefix segment, as far as this node can tell. */
+import type { Destination } from '../labels/index.js';
+import { CURRENT, seenFrom, type Originator, type Rib } from '../rib/index.js';
+import type { ShortestPaths, Vertex } from '../topology/index.js';
+import { compareTypes } from '../topology/route-types.js';
+
+/** The part of a segment that runs in one scope. */
+export interface Leg {
+  readonly tree: ShortestPaths;
+  readonly ends: readonly Vertex[];
+}
+
+/** A router of the same instance must be in the scope. What one outside the instance knows cannot be seen from here. */
+const hears = ({ reports }: Vertex, { report }: Originator): boolean =>
+  reports.some(({ scope }) => scope === report.scope) || reports.every(({ source }) => source !== report.source);
+
+/**
+ * The originators to which the readers of a segment may send it, or none if one of them has no route. It takes no SPF
+ * of theirs, which would cost one for each router that any list names: in a scope, they reach what we reach.
+ */
+export function originsFrom(rib: Rib, readers: readonly Vertex[], { origins }: Destination): Originator[] {
+  const reached = rib.candidates(origins, CURRENT).map(({ origin }) => origin);
+  const chosen: Originator[] = [];
+  for (const reader of readers) {
+    const heard = reached.filter((origin) => hears(reader, origin));
+    if (heard.length === 0) return [];
+    for (const origin of heard) if (!heard.some((other) => outranks(other, origin))) chosen.push(origin);
+  }
+  // A border router passes it on, to an owner in another scope.
+  return readers.length === 0 || chosen.some(({ readvertised }) => readvertised) ? reached : chosen;
+}
+
+const outranks = (a: Originator, b: Originator): boolean =>
+  a.report.source === b.report.source && compareTypes(a, b) < 0;
+
+/** The shortest paths of a segment from `start`, and on from each border router whose own route we can see. */
+export function legsFrom(rib: Rib, start: Vertex, { origins, local }: Destination): Leg[] {
+  const legs: Leg[] = [];
+  const starts = new Set([start]);
+  for (const from of starts) {
+    const ends = new Map<ShortestPaths, Vertex[]>();
+    for (const { tree, end, origin } of rib.best(origins, seenFrom(from))) {
+      if (from !== start && origin.readvertised) continue;
+      ends.set(tree, [...(ends.get(tree) ?? []), end]);
+      if (origin.readvertised) starts.add(end);
+    }
+    for (const [tree, each] of ends) legs.push({ tree, ends: each });
+  }
+  if (!local || legs.length > 0) return legs;
+  // The database does not have our own prefixes. Each of our scopes is taken to have them, level 1 first.
+  const spf = rib.spfs.find((each) => each.from(start).reaches(each.graph.all.self));
+  return spf ? [{ tree: spf.from(start), ends: [spf.graph.all.self] }] : [];
+}

@@ -1,0 +1,29 @@
+/**
+ * Backup paths. A `RepairStrategy` is one way to find them, and `Repairs` asks the strategies in turn. A further one
+ * is a file or a folder here, and an entry in `Strategies`. No repair leaves the scope of the traffic that it protects.
+ */
+import { EqualCostRepair } from './equal-cost.js';
+import { ExplicitPathRepair } from './explicit-path.js';
+import { MrtRepair } from './mrt/index.js';
+import { Repairs } from './repairs.js';
+import type { RepairInputs } from './strategy.js';
+
+export { sharedProtection } from './equal-cost.js';
+export type { Repairs, Wish } from './repairs.js';
+export type { RepairInputs } from './strategy.js';
+
+/** By name, for the state that each has of its own. */
+export type Strategies = {
+  readonly equalCost: EqualCostRepair;
+  readonly mrt: MrtRepair;
+  readonly explicitPath: ExplicitPathRepair;
+};
+
+/** From what needs no label to what needs the most. */
+export function repairsOf(inputs: RepairInputs): Repairs<Strategies> {
+  return new Repairs(inputs, {
+    equalCost: new EqualCostRepair(inputs),
+    mrt: new MrtRepair(inputs),
+    explicitPath: new ExplicitPathRepair(inputs),
+  });
+}

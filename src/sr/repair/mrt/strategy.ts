@@ -1,0 +1,146 @@
+/** The labels of the MRT alternates. */
+import type { Label } from '../../../common/units.js';
+import { waysOver, type Backup, type Destination, type Way } from '../../labels/index.js';
+import { AGREED } from '../../rib/index.js';
+import type { ResolvedSid } from '../../sids/database.js';
+import { labelAt } from '../../sids/label-block.js';
+import type { Edge, Spf, Vertex } from '../../topology/index.js';
+import { TOPOLOGY_TARGETS } from '../../topology/service.js';
+import { survives, type Outage, type RepairInputs, type RepairStrategy, type RepairTopology } from '../strategy.js';
+import { BorderRepair } from './off-island.js';
+import { COLORS, RedundantTrees, type Color } from './trees.js';
+
+/** The forwarding table's numbers for the two trees. */
+const TOPOLOGIES = { red: 1, blue: 2 };
+
+/** Where the trees lead for a prefix. */
+interface Target {
+  readonly spf: Spf;
+  readonly trees: RedundantTrees;
+  readonly vertex: Vertex;
+}
+
+export class MrtRepair implements RepairStrategy {
+  private readonly computed = new WeakMap<Spf, RedundantTrees | undefined>();
+  private readonly borders: BorderRepair;
+
+  constructor(private readonly inputs: RepairInputs) {
+    this.borders = new BorderRepair(inputs, (outage, vertex, below) => this.alternateTo(outage, vertex, below));
+  }
+
+  get protectsPrefixes(): boolean {
+    return this.sids !== undefined;
+  }
+
+  /** That of the first scope in which the island is more than this node. */
+  get gadagRoot(): Vertex | undefined {
+    const islands = this.inputs.network.spfs.flatMap((spf) => this.treesOf(spf)?.island ?? []);
+    return (islands.find(({ nodes }) => nodes.size > 1) ?? islands[0])?.root.vertex;
+  }
+
+  /** The first hops to a router, in the first scope whose island has it. */
+  hopsTo(vertex: Vertex, color: Color): readonly Edge[] {
+    const all = this.inputs.network.spfs.map((spf) => this.treesOf(spf));
+    return all.find((trees) => trees?.includes(vertex))?.nextRouters(vertex, color) ?? [];
+  }
+
+  topologies(): RepairTopology[] {
+    const { sids } = this;
+    if (!sids) return [];
+    return COLORS.map((color) => ({
+      name: color,
+      number: TOPOLOGIES[color],
+      sid: sids[color],
+      waysTo: (destination) => {
+        const target = this.targetOf(destination);
+        return target ? this.alongTree(target, destination, color, sids[color]) : [];
+      },
+    }));
+  }
+
+  toPrefix(outage: Outage, destination: Destination): Backup | undefined {
+    const trees = this.sids && this.treesOf(outage.spf);
+    if (!trees) return undefined;
+    const target = this.targetOf(destination);
+    let best = target ? this.alternate(outage, destination, target) : this.borders.repair(outage, destination, trees);
+    if (best?.protection === 'node' || destination.origins.length < 2) return best;
+    // RFC 7812 §11.1: where the trees of an anycast prefix lead into the failure, the node SID of another owner does not.
+    for (const { origin, spf } of this.inputs.ribOf(destination).preferred(destination.origins, AGREED)) {
+      const label =
+        spf === outage.spf ? labelAt(this.inputs.network.srgbOf(origin.vertex), destination.sid.index) : undefined;
+      const backup = label === undefined ? undefined : this.alternateTo(outage, origin.vertex, [label]);
+      if (backup?.protection === 'node') return backup;
+      best ??= backup;
+    }
+    return best;
+  }
+
+  pastNeighbor(outage: Outage, next: Destination): Backup | undefined {
+    const backup = this.alternate(outage, next);
+    return backup?.protection === 'node' ? backup : undefined;
+  }
+
+  toNeighbor(outage: Outage): readonly Way[] | undefined {
+    return this.alternateTo(outage, outage.neighbor, [])?.backups;
+  }
+
+  /** Undefined unless this node takes part, and both colours have one. */
+  private get sids(): Record<Color, ResolvedSid> | undefined {
+    const { inputs } = this;
+    if (inputs.network.self.attributes.mrtPriority === undefined) return undefined;
+    const [[red], [blue]] = [inputs.sidsOf(TOPOLOGY_TARGETS.red), inputs.sidsOf(TOPOLOGY_TARGETS.blue)];
+    return red && blue && { red, blue };
+  }
+
+  private treesOf(spf: Spf): RedundantTrees | undefined {
+    if (!this.computed.has(spf)) this.computed.set(spf, RedundantTrees.compute(spf.graph));
+    return this.computed.get(spf);
+  }
+
+  /** Every router must choose alike, so neither the scope nor, for anycast, the owner is the nearest. */
+  private targetOf(destination: Destination): Target | undefined {
+    const routes = this.inputs.ribOf(destination).preferred(destination.origins, AGREED);
+    const members = routes.filter(({ spf, origin }) => this.treesOf(spf)?.includes(origin.vertex));
+    const spf = members[0]?.spf;
+    const [origin] = members
+      .flatMap((route) => (route.spf === spf ? route.origin : []))
+      .sort((a, b) => a.metric - b.metric || (a.vertex.id < b.vertex.id ? -1 : 1));
+    return spf && origin && { spf, trees: this.treesOf(spf)!, vertex: origin.vertex };
+  }
+
+  /** draft-li-spring-multi-topology-segment-00 §4.1: the label of the colour, and below it the prefix's own. */
+  private alongTree({ trees, vertex }: Target, { sid }: Destination, color: Color, ofColor: ResolvedSid): Way[] {
+    const { network } = this.inputs;
+    return network.linksFor(trees.nextRouters(vertex, color)).flatMap((link) => {
+      if (!link.neighbor || !network.isUp(link)) return [];
+      const srgb = network.srgbOf(link.neighbor);
+      const [top, below] = [labelAt(srgb, ofColor.index), labelAt(srgb, sid.index)];
+      return top === undefined || below === undefined ? [] : { link, labels: [top, below] };
+    });
+  }
+
+  /** It avoids the neighbour too if any path does. There is none if the prefix's trees are those of another scope. */
+  private alternate(outage: Outage, destination: Destination, known?: Target): Backup | undefined {
+    const { network } = this.inputs;
+    const { sids } = this;
+    const target = sids && (known ?? this.targetOf(destination));
+    if (!target || target.spf !== outage.spf) return undefined;
+    const edge = outage.links.map((link) => outage.spf.find(link)?.edge).find(Boolean);
+    const found = edge && target.trees.alternate(target.vertex, edge);
+    if (!found) return undefined;
+    const ways = found.color
+      ? this.alongTree(target, destination, found.color, sids[found.color])
+      : waysOver(network, network.linksFor(found.hops), destination);
+    const backups = ways.filter(({ link }) => link && network.isUp(link) && survives(outage, link));
+    // To the trees, a LAN is the next node.
+    const protection = edge.to.attributes.pseudonode ? 'link' : found.protection;
+    return backups.length > 0 ? { backups, protection } : undefined;
+  }
+
+  /** The alternate to a router's node SID, above labels for that router to read. */
+  private alternateTo(outage: Outage, vertex: Vertex, below: readonly Label[]): Backup | undefined {
+    const destination = this.inputs.nodeSid(vertex);
+    const found = destination && this.alternate(outage, destination);
+    return found && { ...found, backups: found.backups.map((way) => ({ ...way, labels: [...way.labels, ...below] })) };
+  }
+}

@@ -1,0 +1,49 @@
+/** What a way of repairing must answer, and what it may ask. */
+import type { Backup, Destination, Way } from '../labels/index.js';
+import type { Rib } from '../rib/index.js';
+import type { ResolvedSid } from '../sids/database.js';
+import type { Adjacency, Network, Spf, Vertex } from '../topology/index.js';
+
+/** Whoever reads any of it is computed again when that changes. */
+export interface RepairInputs {
+  readonly network: Network;
+  ribOf(destination: Destination): Rib;
+  sidsOf(target: string): readonly ResolvedSid[];
+  nodeSid(vertex: Vertex): Destination | undefined;
+}
+
+/** Links of ours that fail together. They all lead to `neighbor`. */
+export interface Outage {
+  readonly links: readonly Adjacency[];
+  readonly neighbor: Vertex;
+  /** The scope of the traffic on them, which a repair must not leave. */
+  readonly spf: Spf;
+}
+
+/** A table beside the default one, in which routers look up the packets of each other's repairs. */
+export interface RepairTopology {
+  readonly name: string;
+  /** In the forwarding table. */
+  readonly number: number;
+  /** Its label selects the table. */
+  readonly sid: ResolvedSid;
+  /** Each has the topology's label, and below it the prefix's. */
+  readonly waysTo: (destination: Destination) => readonly Way[];
+}
+
+/** Its backups must be free of loops although no other router knows of the failure. It leaves out what it cannot do. */
+export interface RepairStrategy {
+  /** While true, each prefix gets a backup without being asked. */
+  readonly protectsPrefixes?: boolean;
+  /** A backup that heads for the prefix, and avoids the neighbour too if it can. */
+  toPrefix?(outage: Outage, destination: Destination): Backup | undefined;
+  /** A backup that avoids the neighbour, where a segment ends, and heads for the prefix of the segment after it. */
+  pastNeighbor?(outage: Outage, next: Destination): Backup | undefined;
+  /** Ways to the neighbour, whose labels are gone on arrival. */
+  toNeighbor?(outage: Outage): readonly Way[] | undefined;
+  topologies?(): readonly RepairTopology[];
+}
+
+/** A link on the same interface, as on a LAN, fails with them. */
+export const survives = ({ links }: Outage, link: Adjacency): boolean =>
+  links.every((failing) => failing.interface !== link.interface);

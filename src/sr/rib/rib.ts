@@ -1,0 +1,88 @@
+/** The routes of one topology and algorithm, over all instances and scopes. */
+import { bitsOf, familyOf, formatPrefix, parsePrefix } from '../../common/address.js';
+import type { Scope, ShortestPaths, Spf, Vertex } from '../topology/index.js';
+import { isExternal, type RouteType } from '../topology/route-types.js';
+import { CURRENT, type Originator, type RibRoute, type Viewpoint } from './route.js';
+import { byCost, byType } from './selection.js';
+
+const isBackbone = ({ name }: Scope): boolean => name === '0.0.0.0';
+
+/** That of a route to a router, as against one to a prefix. */
+const typeWithin = ({ name }: Scope): RouteType => (name === 'level-1' || name === 'level-2' ? name : 'intra-area');
+
+export class Rib {
+  constructor(
+    readonly spfs: readonly Spf[],
+    private readonly originsOf: (prefix: string) => readonly Originator[],
+  ) {}
+
+  /** The routes in use to the prefix that `origins` advertise. None if it cannot be reached. */
+  best(origins: readonly Originator[], viewpoint: Viewpoint): readonly RibRoute[] {
+    return byCost(this.preferred(origins, viewpoint));
+  }
+
+  /** Those among which the cost decides. All routers that hear the same originators agree on them. */
+  preferred(origins: readonly Originator[], viewpoint: Viewpoint): readonly RibRoute[] {
+    return byType(this.candidates(origins, viewpoint));
+  }
+
+  /** A route for each originator and each scope that leads to it. */
+  candidates(origins: readonly Originator[], viewpoint: Viewpoint): readonly RibRoute[] {
+    const routes: RibRoute[] = [];
+    for (const spf of this.spfs) {
+      for (const origin of origins) {
+        if (!spf.graph.includes(origin.report)) continue;
+        const tree = viewpoint(spf);
+        if (!tree.reaches(origin.vertex)) continue;
+        if (origin.forwardingAddress === undefined) routes.push(routeTo(origin, spf, tree));
+        else routes.push(...this.forwarded(origin, origin.forwardingAddress, spf, viewpoint));
+      }
+    }
+    return routes;
+  }
+
+  /** Our routes to a router: those that a prefix of its own would have. */
+  toRouter(vertex: Vertex): readonly RibRoute[] {
+    const origins = vertex.reports.map((report) => {
+      return { prefix: vertex.id, metric: 0, routeType: typeWithin(report.scope), report, vertex };
+    });
+    return this.best(origins, CURRENT);
+  }
+
+  /** RFC 2328 §16.4 (3), RFC 3101 §2.5 (3): the route follows the instance's own to its forwarding address. */
+  private forwarded(origin: Originator, address: string, spf: Spf, viewpoint: Viewpoint): RibRoute[] {
+    const connected = connectedRoute(origin, address, spf, viewpoint(spf));
+    if (connected) return [connected];
+    const { source, scope } = origin.report;
+    const inNssa = origin.routeType === 'nssa-1' || origin.routeType === 'nssa-2';
+    for (let length = bitsOf(familyOf(address)); length >= 0; length--) {
+      const covering = this.originsOf(formatPrefix(parsePrefix(`${address}/${length}`)));
+      const internal = covering.filter((each) => each.report.source === source && !isExternal(each));
+      const routes = this.best(internal, viewpoint);
+      if (routes.length === 0) continue;
+      return routes.flatMap((route) => {
+        const intraArea = route.origin.routeType !== 'inter-area';
+        const area = route.origin.report.scope;
+        if (inNssa && !(intraArea && area === scope)) return [];
+        return { ...route, origin, cost: route.cost + origin.metric, exitsNearby: intraArea && !isBackbone(area) };
+      });
+    }
+    return [];
+  }
+}
+
+function routeTo(origin: Originator, spf: Spf, tree: ShortestPaths): RibRoute {
+  const end = origin.vertex;
+  const exitsNearby = isExternal(origin) && !origin.beyondArea && !isBackbone(origin.report.scope);
+  return { origin, spf, tree, end, hops: tree.firstHops(end), cost: tree.distance(end) + origin.metric, exitsNearby };
+}
+
+/** The database does not have the subnets of our own links, so a neighbour's address is found by its adjacency. */
+function connectedRoute(origin: Originator, address: string, spf: Spf, tree: ShortestPaths): RibRoute | undefined {
+  if (!tree.root.attributes.local) return undefined;
+  const { edge, lastEdge } =
+    spf.links.map((link) => spf.find(link)).find((link) => link?.remoteAddress === address) ?? {};
+  if (!edge || !lastEdge || !tree.usable(edge)) return undefined;
+  const exitsNearby = !isBackbone(origin.report.scope);
+  return { origin, spf, tree, end: lastEdge.to, hops: [lastEdge], cost: edge.metric + origin.metric, exitsNearby };
+}

@@ -1,0 +1,12 @@
+/**
+ * What the sources say of the network, and the shortest paths through it. The `TopologyDatabase` holds the routers of
+ * each source by scope. A `Graph` joins them by router id, for names and state. Paths never run over all of it: each
+ * level or area has an `SpfGraph` and an `Spf`. A `Network` is all of that at one moment, with the state of our links.
+ */
+export { adjacenciesIn, type Adjacency } from './adjacencies.js';
+export { TopologyDatabase, type PrefixReport } from './database.js';
+export type { Edge, Scope, Vertex } from './graph.js';
+export { Network } from './network.js';
+export { ShortestPaths, union } from './shortest-paths.js';
+export { spfGraphsOf, STANDARD, type Calculation, type SpfGraph } from './spf-graph.js';
+export type { Spf } from './spf.js';
