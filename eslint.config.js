@@ -82,7 +82,7 @@ function importRules(folder) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'assets'] },
+  { ignores: ['dist', 'assets', 'src/yang/generated'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },

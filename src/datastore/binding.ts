@@ -1,8 +1,9 @@
 /**
  * How YANG data gets a meaning. The datastore knows nothing of what it stores: a binding says which nodes it wants,
  * hears of their changes, and supplies state. All data here is RFC 7951 JSON with canonical values.
+ * checked.ts makes watches, providers, operations and mentions whose paths and data the compiler checks.
  */
-import type { Keys, SchemaPath } from '../yang/names.js';
+import type { Descendant, Keys, SchemaPath } from '../yang/index.js';
 
 export type { Keys, SchemaPath };
 
@@ -11,13 +12,17 @@ export type { Keys, SchemaPath };
  * have a prefix. An entry holds its own keys. Identities always have their module's name. As RFC 7951 has it, 64-bit
  * numbers are strings and an empty leaf is `[null]`.
  */
-export interface Instance<Value = object> {
-  readonly keys: Keys;
+export interface Instance<Value = object, Tuple extends Keys = Keys> {
+  readonly keys: Tuple;
   readonly value: Value;
 }
 
+declare const delivers: unique symbol;
+
 /** A container or list of configuration. Each of its instances is delivered whole, with its defaults. */
-export interface Watch {
+export interface Watch<Value = object, Tuple extends Keys = Keys> {
+  /** For the compiler only. */
+  readonly [delivers]?: Change<Value, Tuple>;
   readonly path: SchemaPath;
   /**
    * Descendants to leave out, relative to `path`. Name every list here that can grow large, and watch it by itself,
@@ -31,18 +36,27 @@ export interface Watch {
  * A container without presence that holds only defaults may be reported as absent, or never be reported.
  * The order of a user-ordered list shows only in its parent's value: watch the parent.
  */
-export interface Change<Value = object> {
-  readonly keys: Keys;
+export interface Change<Value = object, Tuple extends Keys = Keys> {
+  readonly keys: Tuple;
   /** Undefined if it was deleted. */
   readonly value: Value | undefined;
 }
 
+export type ChangeOf<Watched extends Watch> = unknown extends Watched[typeof delivers]
+  ? Change
+  : NonNullable<Watched[typeof delivers]>;
+
+/** What a watch delivers of an instance that exists. */
+export type ValueOf<Watched extends Watch> = NonNullable<ChangeOf<Watched>['value']>;
+
 /** What one commit changes. At start-up it is the whole stored configuration. */
 export interface Commit {
+  /** libyang has validated the data against the schema. */
+  changes<Watched extends Watch>(watch: Watched): readonly ChangeOf<Watched>[];
   /** `Value` is the caller's description of the node. libyang has validated the data against the schema. */
   changes<Value = object>(watch: Watch): readonly Change<Value>[];
-  /** The instance path of a watched instance, for an error. */
-  pathOf(watch: Watch, keys: Keys): string;
+  /** The instance path of a watched instance or of a descendant, for an error. `keys` may go on to the lists between. */
+  pathOf<Watched extends Watch>(watch: Watched, keys: Keys, descendant?: Descendant<ValueOf<Watched>>): string;
   /** Stores a value that the agent chose, such as an allocated SID, in this commit's flush. Undefined deletes it. */
   remember(key: string, value: string | undefined): void;
   /**
@@ -57,11 +71,11 @@ export interface Commit {
 }
 
 /** What a filter pins down. A provider may return more than this, but should not compute much more. */
-export interface StateQuery {
+export interface StateQuery<Tuple extends Keys = Keys, Leaf extends string = string> {
   /** Parallel to `Keys`; undefined where any value will do. */
-  readonly keys: readonly (string | undefined)[];
+  readonly keys: Partial<Tuple>;
   /** Other leaves of the instance that the filter matches by value. */
-  readonly leaves: Readonly<Record<string, string>>;
+  readonly leaves: Readonly<Partial<Record<Leaf, string>>>;
 }
 
 /**

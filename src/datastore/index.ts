@@ -6,6 +6,7 @@
 export { storedModelSet } from '../common/manifest.js';
 export { selfContained, withModuleNames, type Filter, type WithDefaults } from '../yang/index.js';
 export type * from './binding.js';
+export { both, draft, rfc, type ModelReporter } from './checked.js';
 export { Datastore, type DatastoreOptions } from './datastore.js';
 export type { Models } from './options.js';
 export type { OutgoingEvent } from './read/events.js';

@@ -13,6 +13,7 @@ import { ValueChecker } from './values.js';
 
 export type { Glue, Instance, Pointer, YangError } from './instance.js';
 export type { PassedOver } from './modules/folders.js';
+export type { ModuleSelection } from './modules/index.js';
 export * from './schema-description.js';
 export { TOP, type NodeHandle, type ScratchTree } from './scratch-tree.js';
 export { EMPTY, textOf, type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';

@@ -53,3 +53,5 @@ export { DataNode, documentOrder } from './view/data-node.js';
 export { entriesWith, sharedPins, type Pins } from './view/pins.js';
 export { isDefault, View, type WithDefaults } from './view/view.js';
 export { XPathError } from './xpath/tokens.js';
+export type * from './members.js';
+export type * from './shapes.js';

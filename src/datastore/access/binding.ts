@@ -1,19 +1,11 @@
 /** Follows `/nacm` on the main thread, and supplies its counters. */
-import {
-  NACM,
-  parseRulePath,
-  pathText,
-  Policy,
-  RpcError,
-  XPathError,
-  type NacmConfig,
-  type Schema,
-} from '../../yang/index.js';
+import { NACM, parseRulePath, Policy, RpcError, XPathError, type Schema, type State } from '../../yang/index.js';
 import type { Binding, Commit, StateProvider } from '../binding.js';
+import { both } from '../checked.js';
 import type { Denials } from '../worker/protocol.js';
 import { AccessControl } from './index.js';
 
-const WATCH = { path: NACM };
+const WATCH = both.watch(NACM);
 const COUNTERS = ['denied-operations', 'denied-data-writes', 'denied-notifications'] as const;
 const COUNTER32 = 2 ** 32;
 
@@ -30,20 +22,20 @@ export class NacmBinding implements Binding {
     this.policy = new Policy(schema);
     this.access = new AccessControl(schema, () => this.policy);
     const here = this.access.denied;
-    const total = (there: Denials): Record<(typeof COUNTERS)[number], number> => ({
+    const total = (there: Denials): State<typeof NACM> => ({
       'denied-operations': (here['denied-operations'] + there['denied-operations']) % COUNTER32,
       'denied-data-writes': there['denied-data-writes'] % COUNTER32,
       'denied-notifications': here['denied-notifications'] % COUNTER32,
     });
-    this.state = [
-      { path: NACM, members: COUNTERS, read: async () => [{ keys: [], value: total(await deniedOnThread()) }] },
-    ];
+    this.state = [both.state(NACM, COUNTERS, async () => [{ keys: [], value: total(await deniedOnThread()) }])];
   }
 
   prepare(commit: Commit): () => void {
-    const [change] = commit.changes<NacmConfig>(WATCH);
+    const [change] = commit.changes(WATCH);
     for (const list of change?.value?.['rule-list'] ?? []) {
-      for (const { name, path } of list.rule ?? []) if (path !== undefined) this.checkPath(path, [list.name, name]);
+      for (const { name, path } of list.rule ?? [])
+        if (path !== undefined)
+          this.checkPath(path, () => commit.pathOf(WATCH, [list.name, name], 'rule-list/rule/path'));
     }
     return () => {
       if (change) this.policy = new Policy(this.schema, change.value);
@@ -51,14 +43,14 @@ export class NacmBinding implements Binding {
   }
 
   /** A rule that could never match would leave open what it was meant to close. */
-  private checkPath(path: string, keys: readonly string[]): void {
+  private checkPath(path: string, place: () => string): void {
     try {
       parseRulePath(this.schema, path, '');
     } catch (error) {
       if (!(error instanceof XPathError)) throw error;
       throw new RpcError({
         tag: 'invalid-value',
-        path: pathText(this.schema.node(`${NACM}/rule-list/rule/path`), keys),
+        path: place(),
         message: `"${path}" is not a path for a rule: ${error.message}`,
       });
     }

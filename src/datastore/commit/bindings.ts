@@ -68,7 +68,8 @@ export class Bindings {
     const changesOf = (watch: Watch): readonly Change[] => changes.get(this.placeOf(watch)) ?? NO_CHANGES;
     const commit: Commit = {
       changes: changesOf as Commit['changes'],
-      pathOf: (watch, keys) => pathText(this.schema.node(watch.path), keys),
+      pathOf: ({ path }, keys, descendant?: string) =>
+        pathText(this.schema.node(descendant === undefined ? path : `${path}/${descendant}`), keys),
       remember: (key, value) => void remembered.set(key, value),
       recall: (prefix) => (recalled ? new Map([...recalled].filter(([key]) => key.startsWith(prefix))) : NO_VALUES),
       startingUp,

@@ -1,5 +1,7 @@
 /** The configuration of ietf-netconf-acm, turned into each user's rights. Both threads build one from the same data. */
+import type { DataAt } from '../members.js';
 import type { Schema } from '../schema/schema.js';
+import type { Config } from '../shapes.js';
 import { Rights, type Defaults, type Rule } from './rights.js';
 import { parseRulePath } from './rule-path.js';
 
@@ -8,30 +10,7 @@ export const NACM = '/ietf-netconf-acm:nacm';
 /** Every session of this user is a recovery session (RFC 8341 §3.3.3). */
 export const RECOVERY_USER = 'admin';
 
-type Action = 'permit' | 'deny';
-
-interface RuleConfig {
-  readonly name: string;
-  readonly 'module-name'?: string;
-  readonly 'rpc-name'?: string;
-  readonly 'notification-name'?: string;
-  readonly path?: string;
-  readonly 'access-operations'?: string;
-  readonly action: Action;
-}
-
-export interface NacmConfig {
-  readonly 'enable-nacm'?: boolean;
-  readonly 'read-default'?: Action;
-  readonly 'write-default'?: Action;
-  readonly 'exec-default'?: Action;
-  readonly groups?: { readonly group?: readonly { readonly name: string; readonly 'user-name'?: readonly string[] }[] };
-  readonly 'rule-list'?: readonly {
-    readonly name: string;
-    readonly group?: readonly string[];
-    readonly rule?: readonly RuleConfig[];
-  }[];
-}
+export type NacmConfig = Partial<Config<typeof NACM>>;
 
 interface RuleList {
   readonly groups: readonly string[];
@@ -81,7 +60,7 @@ export class Policy {
   }
 }
 
-function ruleOf(rule: RuleConfig): RuleList['rules'][number] {
+function ruleOf(rule: DataAt<NacmConfig, 'rule-list/rule'>): RuleList['rules'][number] {
   const operations = (rule['access-operations'] ?? '*').split(' ');
   return {
     permit: rule.action === 'permit',

@@ -51,6 +51,8 @@ export interface SchemaNode {
 
   readonly config: boolean;
   readonly presence: boolean;
+  /** RFC 7950 §3. */
+  readonly mandatory: boolean;
   readonly isKey: boolean;
   /** Also true of lists and leaf-lists of state, whose order is the provider's. */
   readonly userOrdered: boolean;

@@ -149,6 +149,7 @@ function createNode(
     cases: inherited.cases,
     config: described.config ?? false,
     presence: described.presence ?? false,
+    mandatory: described.mandatory ?? false,
     isKey: described.isKey ?? false,
     userOrdered: described.userOrdered ?? false,
     minElements: described.minElements ?? 0,
