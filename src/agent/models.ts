@@ -4,7 +4,7 @@ import { InputError } from '../common/errors.js';
 import { storedModelSet, type DatastoreOptions, type Models } from '../datastore/index.js';
 import type { ModelSet } from '../models/area.js';
 import { engineModules } from '../models/modules.js';
-import { netconfModules } from '../management/modules.js';
+import { managementModules } from '../management/modules.js';
 
 const MODEL_SETS: readonly string[] = ['rfc', 'draft'] satisfies ModelSet[];
 
@@ -24,7 +24,7 @@ function modelsOf(set: ModelSet, startup: boolean): Models {
   const folders = [`yang/${set}`, 'yang', 'assets/yang'];
   return {
     name: set,
-    modules: [...netconfModules({ startup }), ...engineModules(set)],
+    modules: [...managementModules({ startup }), ...engineModules(set)],
     directories: folders.map((folder) => fileURLToPath(new URL(`../../${folder}`, import.meta.url))),
   };
 }

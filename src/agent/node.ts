@@ -1,4 +1,4 @@
-/** One node, put together: datastore, engine, NETCONF and SSH. */
+/** One node, put together: datastore, engine, management, NETCONF and SSH. */
 import { systemClock } from '../common/clock.js';
 import { InputError } from '../common/errors.js';
 import { limitsWith } from '../common/limits.js';
@@ -7,7 +7,6 @@ import type { Sample } from '../common/metrics.js';
 import { Dataplane, PacketThread } from '../dataplane/index.js';
 import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
 import { parseEndpoint } from '../common/endpoint.js';
-import { Accounts } from '../management/accounts/index.js';
 import { readConfigFile } from './config-file.js';
 import type { Engine } from './engine.js';
 import { chooseModelSet, modelOptions } from './models.js';
@@ -60,11 +59,12 @@ export async function startNode(
     yangDirs,
   });
   // Most of the code loads here, while the other thread compiles the modules.
-  const [datastore, { Engine, NetconfServer, localNodesDirectory, startSshServer }] = await Promise.all([
+  const [datastore, { Engine, Management, NetconfServer, localNodesDirectory, startSshServer }] = await Promise.all([
     opening.then((opened) => resources.own(opened)),
     // One after another, because each import opens many files at once.
     (async () => ({
       ...(await import('../ssh/index.js')),
+      ...(await import('../management/index.js')),
       ...(await import('../netconf/index.js')),
       ...(await import('./engine.js')),
     }))(),
@@ -74,14 +74,20 @@ export async function startNode(
   const engine = resources.own(new Engine({ ...common, set, reporter: datastore, dataplane }));
   // No commit may be under way when the engine stops.
   resources.own(datastore);
-  const netconf = resources.own(new NetconfServer({ ...common, datastore }));
-  const loaded = await datastore.start([...netconf.bindings, ...engine.bindings], first);
+  const management = resources.own(new Management({ ...common, datastore }));
+  const { accounts } = management;
+  const netconf = new NetconfServer({ ...common, management });
+  const loaded = await datastore.start([...management.bindings, ...netconf.bindings, ...engine.bindings], first);
   if (first && loaded === 'stored') log.info({ dataDir, unused: first.name }, 'the stored configuration is used');
 
-  const samples = async (): Promise<Sample[]> => [...ssh.samples(), ...netconf.samples(), ...(await engine.samples())];
+  const samples = async (): Promise<Sample[]> => [
+    ...ssh.samples(),
+    ...netconf.samples(),
+    ...management.samples(),
+    ...(await engine.samples()),
+  ];
   const metrics =
     metricsAt && resources.own(await (await import('./metrics.js')).serveMetrics(metricsAt, samples, log));
-  const accounts = new Accounts(dataDir);
   const ssh = resources.own(
     await startSshServer({
       ...{ ...common, listen, callHome, accounts, authorizedKeys },
@@ -90,7 +96,7 @@ export async function startNode(
     }),
   );
   // Sessions get an orderly end before their connections go.
-  resources.own(netconf);
+  resources.own(management);
   // Last, because only a start that succeeds can show a password that it made.
   const generatedPassword = await accounts.setUpAdmin(adminPassword);
   ssh.advertise();

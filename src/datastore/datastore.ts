@@ -8,11 +8,9 @@ import { silentLogger, type Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
 import {
   fromJson,
-  nestedXml,
   RpcError,
   throwAll,
   type ErrorDetail,
-  type Filter,
   type JsonObject,
   type Keys,
   type Schema,
@@ -25,8 +23,9 @@ import { Confirmation } from './commit/confirmation.js';
 import { inUse, lockDenied, Locks } from './commit/locks.js';
 import { Pipeline } from './commit/pipeline.js';
 import { claimDirectory } from './directory/claim.js';
+import { EventRecord } from './events/record.js';
+import { eventSelection, type EventSelection, type SelectionRequest } from './events/selection.js';
 import type { StoreOptions } from './options.js';
-import type { EventFilter, OutgoingEvent } from './read/events.js';
 import { Reader } from './read/index.js';
 import type { Library } from './read/library.js';
 import type { ReadReply, ReadRequest, WatchRequest } from './read/request.js';
@@ -42,7 +41,6 @@ import {
   type FirstConfiguration,
   type Located,
   type Lock,
-  type NotificationEvent,
   type OperationCall,
   type OperationRequest,
   type Payload,
@@ -64,7 +62,7 @@ export class Datastore implements Reporter {
   /** Running or startup changed. */
   readonly committed: Signal<CommitEvent>;
   readonly confirmEvents: Signal<ConfirmEvent>;
-  readonly notifications = new Signal<NotificationEvent>();
+  readonly notifications = new Signal<EventRecord>();
   readonly stateChanges = new Signal<{ readonly path: SchemaPath; readonly keys: Keys }>();
   /** The engine no longer runs what a new thread would read from the disk. The agent has to stop. */
   readonly failed: Signal<Error>;
@@ -76,6 +74,7 @@ export class Datastore implements Reporter {
   private readonly locks: Locks;
   private readonly confirmation: Confirmation;
   private readonly log: Logger;
+  private readonly clock: Clock;
   private readonly stopWatching: () => void;
   private closing: Promise<void> | undefined;
 
@@ -107,6 +106,7 @@ export class Datastore implements Reporter {
     { log = silentLogger, clock = systemClock }: Pick<DatastoreOptions, 'log' | 'clock'>,
   ) {
     this.log = log;
+    this.clock = clock;
     this.store = thread.remote<StoreCalls>(id, 'store');
     this.bindings = new Bindings(schema);
     this.pipeline = new Pipeline(this.store, this.bindings, log);
@@ -122,10 +122,10 @@ export class Datastore implements Reporter {
     const {
       committed,
       stateChanges,
-      bindings: { providers, mentions },
+      bindings: { providers },
     } = this;
     const service = thread.remote<ReadCalls>(id, 'read');
-    this.reader = new Reader({ service, schema, options, clock, log, providers, mentions, committed, stateChanges });
+    this.reader = new Reader({ service, schema, options, clock, log, providers, committed, stateChanges });
     this.library = this.reader.library;
     this.stopWatching = thread.died.on((cause) => this.recover(cause));
   }
@@ -168,12 +168,13 @@ export class Datastore implements Reporter {
     this.reader.access.checkRpc(user, module, name);
   }
 
-  compileFilter(filter: Filter, options?: { everyMatch?: boolean }): EventFilter {
-    return this.reader.compileFilter(filter, options);
-  }
-
-  event(xml: string): OutgoingEvent {
-    return this.reader.event(xml);
+  /** What one subscriber gets of each event. Throws an RpcError if the filter is at fault. */
+  selectEvents(request: SelectionRequest): EventSelection {
+    const { schema, options, reader, bindings } = this;
+    return eventSelection(
+      { schema, limits: options.limits, access: reader.access, mentions: bindings.mentions },
+      request,
+    );
   }
 
   /** RFC 6241 §7.2. */
@@ -316,8 +317,10 @@ export class Datastore implements Reporter {
   /** Timers and packets call this, so a fault in one notification must not end the process. */
   notify(path: SchemaPath, value: object, keys: Keys = []): void {
     try {
-      const xml = nestedXml(this.schema, fromJson(this.schema.node(path), value), keys);
-      this.pipeline.events.send(() => this.notifications.emit({ path, keys, value, xml }));
+      const tree = { content: fromJson(this.schema.node(path), value), keys };
+      this.pipeline.events.send(() =>
+        this.notifications.emit(new EventRecord(this.schema, this.clock.wallTime(), tree)),
+      );
     } catch (error) {
       this.log.error({ err: error, path }, 'a notification was not sent');
       process.emitWarning(error as Error);

@@ -130,14 +130,6 @@ export interface OperationCall {
   readonly input: object;
 }
 
-export interface NotificationEvent {
-  readonly path: SchemaPath;
-  readonly keys: Keys;
-  readonly value: object;
-  /** What goes beside `<eventTime>`. */
-  readonly xml: string;
-}
-
 /** A configuration to start with, if the data directory has none. */
 export interface FirstConfiguration {
   readonly payload: Payload;

@@ -2,8 +2,8 @@ import type { ModuleSpec } from '../datastore/index.js';
 
 const BASE_FEATURES = ['writable-running', 'candidate', 'confirmed-commit', 'rollback-on-error', 'validate', 'xpath'];
 
-/** The modules of the protocol itself. The capabilities in the hello follow from them. */
-export function netconfModules({ startup = false }: { readonly startup?: boolean } = {}): ModuleSpec[] {
+/** The modules of the standard operations, events and subscriptions. A front end's capabilities follow from them. */
+export function managementModules({ startup = false }: { readonly startup?: boolean } = {}): ModuleSpec[] {
   return [
     { name: 'ietf-netconf', features: startup ? [...BASE_FEATURES, 'startup'] : BASE_FEATURES },
     { name: 'ietf-netconf-with-defaults' },

@@ -1,6 +1,6 @@
 /** RFC 6241 §8.1: what we offer, and what a client's hello must hold. */
-import type { Library } from '../datastore/index.js';
-import type { Module } from '../yang/schema/node.js';
+import type { Library } from '../management/index.js';
+import type { Module } from '../yang/index.js';
 import type { Framing } from './framing.js';
 import { BASE, BASE_1_0, BASE_1_1 } from './namespaces.js';
 import { element, leaf } from './xml/print.js';

@@ -1,6 +1,6 @@
 /** Turns a client's bytes into its messages, one at a time. No I/O here. */
 import { pastLimit, type Limits } from '../common/limits.js';
-import { RpcError } from '../yang/rpc-error.js';
+import { RpcError } from '../yang/index.js';
 import { Deframer, END_OF_MESSAGE } from './framing.js';
 import { MessageReader, type PayloadTest } from './xml/message-reader.js';
 import type { XmlAttribute, XmlElement } from './xml/tree.js';

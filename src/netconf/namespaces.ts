@@ -1,12 +1,10 @@
 /** The XML namespaces of the protocol's own elements. */
 export const BASE = 'urn:ietf:params:xml:ns:netconf:base:1.0';
 export const NOTIFICATION = 'urn:ietf:params:xml:ns:netconf:notification:1.0';
-export const NETMOD_NOTIFICATION = 'urn:ietf:params:xml:ns:netmod:notification';
 export const YANG = 'urn:ietf:params:xml:ns:yang:1';
 
 export const DATASTORES = 'urn:ietf:params:xml:ns:yang:ietf-datastores';
 export const MONITORING = 'urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring';
-export const NETCONF_NOTIFICATIONS = 'urn:ietf:params:xml:ns:yang:ietf-netconf-notifications';
 export const NMDA = 'urn:ietf:params:xml:ns:yang:ietf-netconf-nmda';
 export const ORIGIN = 'urn:ietf:params:xml:ns:yang:ietf-origin';
 export const SUBSCRIBED_NOTIFICATIONS = 'urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications';

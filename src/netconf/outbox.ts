@@ -1,6 +1,8 @@
 /** A session's output. It frames messages, and keeps notifications from cutting into a reply or overtaking one. */
+import type { EventRecord, Sink } from '../management/index.js';
 import type { Channel } from '../ssh/index.js';
 import { frame, partHeader, type Framing } from './framing.js';
+import { printNotification } from './notification.js';
 
 /** A message in parts. Each part of `rest` is asked for when the client has room for it. */
 export interface Parts {
@@ -9,7 +11,8 @@ export interface Parts {
   readonly last?: string;
 }
 
-export class Outbox {
+export class Outbox implements Sink {
+  readonly encoding = 'xml';
   framing: Framing = 'end-of-message';
   private held: string[] | undefined;
   private heldBytes = 0;
@@ -18,9 +21,9 @@ export class Outbox {
   constructor(
     private readonly channel: Channel,
     private readonly ended: AbortSignal,
+    private readonly countNotification: () => void,
   ) {}
 
-  /** What the client has yet to read. */
   get queuedBytes(): number {
     return this.heldBytes + this.channel.backlog;
   }
@@ -30,7 +33,9 @@ export class Outbox {
     this.held ??= [];
   }
 
-  notify(message: string): void {
+  send(event: EventRecord): void {
+    const message = printNotification(event);
+    this.countNotification();
     if (!this.held) return this.write(message);
     this.held.push(message);
     this.heldBytes += Buffer.byteLength(message);

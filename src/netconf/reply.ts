@@ -1,7 +1,5 @@
 /** RFC 6241 §4.2 to §4.4: `<rpc-reply>`, and the one place where an `<rpc-error>` is written. */
-import type { ErrorDetail, ErrorInfo } from '../yang/rpc-error.js';
-import { qualifyPath } from '../yang/schema/paths.js';
-import type { Schema } from '../yang/schema/schema.js';
+import { qualifyPath, type ErrorDetail, type ErrorInfo, type Schema } from '../yang/index.js';
 import { BASE } from './namespaces.js';
 import type { Parts } from './outbox.js';
 import { declarations, element, escapeAttribute, leaf } from './xml/print.js';
@@ -21,7 +19,7 @@ export function printErrors(details: readonly ErrorDetail[], schema: Schema): Pa
 }
 
 /** A leaf that holds an instance path, with its prefixes declared. */
-export function pathLeaf(name: string, path: string, schema: Schema, xmlns?: string): string {
+function pathLeaf(name: string, path: string, schema: Schema, xmlns?: string): string {
   const { text, namespaces } = qualifyPath(schema, path);
   return leaf(name, text, { xmlns, ...declarations(namespaces) });
 }

@@ -1,5 +1,5 @@
 /** RFC 6241 §4.1: the `<rpc>` around an operation. */
-import { RpcError, type ErrorTag } from '../yang/rpc-error.js';
+import { RpcError, type ErrorTag } from '../yang/index.js';
 import { BASE } from './namespaces.js';
 import { attributeOf, type XmlElement } from './xml/tree.js';
 

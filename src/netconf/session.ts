@@ -1,33 +1,25 @@
-/** One session: the hellos, then one request after another, each answered before the next is read (RFC 6241 §4.5). */
+/**
+ * A management session, spoken over a channel: the hellos, then one request after another, each answered before the
+ * next is read (RFC 6241 §4.5).
+ */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Clock, Timer } from '../common/clock.js';
 import { messageOf } from '../common/errors.js';
 import { pastLimit, type LimitName, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
-import { Signal } from '../common/signal.js';
 import { seconds } from '../common/units.js';
-import { RpcError, type ErrorDetail } from '../yang/rpc-error.js';
-import type { Schema } from '../yang/schema/schema.js';
-import type { Requester } from '../datastore/index.js';
+import type { Counters, Ending, ManagementSession } from '../management/index.js';
 import type { Channel } from '../ssh/index.js';
+import { RpcError, type ErrorDetail, type Schema } from '../yang/index.js';
 import { FramingError } from './framing.js';
 import { judgeHello, printHello } from './hello.js';
 import { Inbox, type BadMessage, type Intake } from './inbox.js';
+import type { Dispatcher } from './operations/dispatcher.js';
 import type { Answer } from './operations/operation.js';
 import { Outbox, type Parts } from './outbox.js';
 import { printErrors, wrapReply } from './reply.js';
 import { operationOf } from './request.js';
 import type { XmlElement } from './xml/tree.js';
-
-/** RFC 6022's common-counters. */
-export type Counters = Record<'in-rpcs' | 'in-bad-rpcs' | 'out-rpc-errors' | 'out-notifications', number>;
-
-export const newCounters = (): Counters => ({
-  'in-rpcs': 0,
-  'in-bad-rpcs': 0,
-  'out-rpc-errors': 0,
-  'out-notifications': 0,
-});
 
 export interface SessionContext {
   readonly limits: Limits;
@@ -38,45 +30,28 @@ export interface SessionContext {
   readonly intake: Intake;
   /** Of all sessions. */
   readonly totals: Counters;
-  perform(operation: XmlElement, session: Session): Promise<Answer>;
+  readonly dispatcher: Dispatcher;
 }
 
-export interface Ending {
-  /** RFC 6470's termination-reason. */
-  readonly reason: 'closed' | 'killed' | 'dropped' | 'timeout' | 'bad-hello' | 'other';
-  readonly killedBy?: number;
-  /** For the client's stderr and our log. */
-  readonly complaint?: string;
-}
-
-export class Session {
-  /** The client's hello was accepted. */
-  readonly started = new Signal();
-  readonly ended = new Signal<Ending>();
-  readonly requester: Requester;
-  readonly user: string;
-  readonly loginTime: number;
-  readonly counters = newCounters();
-  readonly outbox: Outbox;
+export class NetconfSession {
+  private readonly outbox: Outbox;
   private readonly inbox: Inbox;
-  private readonly gone = new AbortController();
   /** For the hello, or for the end of a large message. */
   private deadline: Timer | undefined;
-  private greeted = false;
   private busy = false;
   private inputEnded = false;
 
   constructor(
-    readonly id: number,
+    private readonly session: ManagementSession,
     private readonly channel: Channel,
     private readonly context: SessionContext,
   ) {
-    const { limits, clock, capabilities, intake } = context;
-    this.user = channel.user;
-    this.requester = { sessionId: id, user: channel.user, sourceHost: channel.host || undefined };
-    this.loginTime = clock.wallTime();
-    this.inbox = new Inbox(limits, intake);
-    this.outbox = new Outbox(channel, this.signal);
+    this.inbox = new Inbox(context.limits, context.intake);
+    this.outbox = new Outbox(channel, session.signal, () => this.count('out-notifications'));
+  }
+
+  begin(): void {
+    const { session, channel } = this;
     this.endAfter('login-seconds', 'the wait for <hello>');
     channel.received.on((bytes) => {
       this.inbox.deframer.push(bytes);
@@ -87,42 +62,26 @@ export class Session {
       this.inputEnded = true;
       if (!this.busy) void this.serve();
     });
-    channel.closed.on(() => this.end({ reason: 'dropped' }));
-    this.outbox.write(printHello(capabilities, id));
+    channel.closed.on(() => session.end({ reason: 'dropped' }));
+    session.ended.on((ending) => this.hangUp(ending));
+    this.outbox.write(printHello(this.context.capabilities, session.id));
   }
 
-  /** Aborts when the session ends. */
-  get signal(): AbortSignal {
-    return this.gone.signal;
-  }
-
-  get hasStarted(): boolean {
-    return this.greeted;
-  }
-
-  notify(message: string): void {
-    this.count('out-notifications');
-    this.outbox.notify(message);
-  }
-
-  end(ending: Ending): void {
-    if (this.signal.aborted) return;
-    this.gone.abort();
+  private hangUp({ reason, complaint }: Ending): void {
     this.deadline?.cancel();
     this.inbox.discard();
     // A client that is being thrown out may never read what waits for it.
-    if (ending.reason === 'killed' || ending.reason === 'other') this.channel.abort(ending.complaint);
-    else this.channel.end(ending.complaint);
-    this.ended.emit(ending);
+    if (reason === 'killed' || reason === 'other') this.channel.abort(complaint);
+    else this.channel.end(complaint);
   }
 
   private async serve(): Promise<void> {
     this.busy = true;
     try {
-      for (let message; !this.signal.aborted && (message = this.inbox.next());) {
+      for (let message; !this.session.signal.aborted && (message = this.inbox.next());) {
         this.deadline?.cancel();
         this.deadline = undefined;
-        if (this.greeted) await this.answer(message);
+        if (this.session.hasStarted) await this.answer(message);
         else this.greet(message);
         await this.channel.drained();
         // A client that sends many requests at once takes turns with the others.
@@ -139,16 +98,15 @@ export class Session {
 
   private greet(message: XmlElement | BadMessage): void {
     const verdict = 'error' in message ? { fault: message.error.message } : judgeHello(message);
-    if ('fault' in verdict) return this.end({ reason: 'bad-hello', complaint: verdict.fault });
+    if ('fault' in verdict) return this.session.end({ reason: 'bad-hello', complaint: verdict.fault });
     this.inbox.deframer.framing = this.outbox.framing = verdict.framing;
-    this.greeted = true;
-    this.started.emit();
+    this.session.start();
   }
 
   private async answer(message: XmlElement | BadMessage): Promise<void> {
     let answer: Answer;
     try {
-      answer = await this.context.perform(this.operationIn(message), this);
+      answer = await this.context.dispatcher.perform(this.operationIn(message), this.session, this.outbox);
     } catch (error) {
       answer = this.refusal(error);
     }
@@ -175,14 +133,15 @@ export class Session {
   }
 
   private unexpected(error: unknown): ErrorDetail {
-    if (!this.signal.aborted) this.context.log.error({ session: this.id, err: error }, 'operation failed');
+    if (!this.session.signal.aborted)
+      this.context.log.error({ session: this.session.id, err: error }, 'operation failed');
     return { tag: 'operation-failed', message: `internal error: ${messageOf(error)}` };
   }
 
   private endAfter(limit: LimitName, what: string): void {
     const { clock, limits } = this.context;
     this.deadline ??= clock.after(seconds(limits[limit]), () =>
-      this.end({ reason: 'timeout', complaint: pastLimit(what, limits, limit) }),
+      this.session.end({ reason: 'timeout', complaint: pastLimit(what, limits, limit) }),
     );
   }
 
@@ -190,18 +149,18 @@ export class Session {
     const cutShort = this.inbox.midMessage || this.inbox.deframer.hasInput;
     const expected = this.outbox.framing === 'chunked' ? 'its last chunk and "\\n##\\n"' : '"]]>]]>"';
     const complaint = cutShort ? `the input ends inside a message, before ${expected}` : undefined;
-    this.end({ reason: 'dropped', complaint });
+    this.session.end({ reason: 'dropped', complaint });
   }
 
   /** The framing is lost, or a reply broke off half way. Either way nothing more can be said on this session. */
   private fail(error: unknown): void {
-    if (!(error instanceof FramingError)) return this.end({ reason: 'other', complaint: messageOf(error) });
-    if (this.greeted) this.count('in-bad-rpcs');
-    this.end({ reason: this.greeted ? 'dropped' : 'bad-hello', complaint: error.message });
+    if (!(error instanceof FramingError)) return this.session.end({ reason: 'other', complaint: messageOf(error) });
+    if (this.session.hasStarted) this.count('in-bad-rpcs');
+    this.session.end({ reason: this.session.hasStarted ? 'dropped' : 'bad-hello', complaint: error.message });
   }
 
   private count(name: keyof Counters): void {
-    this.counters[name]++;
+    this.session.counters[name]++;
     this.context.totals[name]++;
   }
 }

@@ -10,13 +10,14 @@ export { instanceAt, parseRulePath } from './access/rule-path.js';
 export { anydataJson, selfContained, withModuleNames } from './codec/anydata.js';
 export { parseElements, type Element } from './codec/elements.js';
 export { fromJson, toJson, type JsonObject } from './codec/json.js';
+export { notificationFromXml, type NotificationTree } from './codec/notification.js';
 export { declarationsXml, escapeXml, leafXml, nestedXml, openTag, outputXml } from './codec/xml.js';
 export { compileFilter, type Filter } from './filter/compile.js';
 export { Deadline } from './filter/deadline.js';
 export { derivedFrom, Names, type Values } from './filter/names.js';
 export type { Need, Selector } from './filter/selector.js';
 export type { InstancePath, Keys, SchemaPath } from './names.js';
-export { RpcError, throwAll, type ErrorDetail, type ErrorTag } from './rpc-error.js';
+export { RpcError, throwAll, type ErrorDetail, type ErrorInfo, type ErrorTag } from './rpc-error.js';
 export {
   isImplicit,
   isLeaf,

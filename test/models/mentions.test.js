@@ -91,8 +91,8 @@ describe('the data that notifications name', () => {
         'rule-list': [{ name: 'l', group: ['g'], rule: [{ name: 'r', path: hidden, action: 'deny' }] }],
       };
       await store.copy(SYSTEM, { json: JSON.stringify({ 'ietf-netconf-acm:nacm': nacm }) }, 'running');
-      const { xml } = await new Promise((resolve) => (store.notifications.on(resolve), store.notify(path, value)));
-      return store.event(xml).xmlFor('noc') === xml;
+      const event = await new Promise((resolve) => (store.notifications.on(resolve), store.notify(path, value)));
+      return store.selectEvents({ user: 'noc' })(event) === event;
     }
     for (const [path, value, ...rules] of CASES) {
       for (const rule of rules) {

@@ -4,9 +4,9 @@ import { systemClock } from '#dist/common/clock.js';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { silentLogger } from '#dist/common/log.js';
 import { Datastore } from '#dist/datastore/index.js';
-import { Accounts } from '#dist/management/accounts/index.js';
+import { Management, managementModules } from '#dist/management/index.js';
 import { connect } from '#dist/netconf/client/index.js';
-import { netconfModules, NetconfServer } from '#dist/netconf/index.js';
+import { NetconfServer } from '#dist/netconf/index.js';
 import { startSshServer } from '#dist/ssh/index.js';
 import { inProject } from '../datastore/support.js';
 import { tempDir } from '../support/temp-dir.js';
@@ -18,14 +18,15 @@ const blink = (name, input = '') =>
 
 describe("a data model's actions and RPCs", () => {
   const waiting = [];
-  let datastore, server, ssh, client;
+  let datastore, management, ssh, client;
 
   before(async () => {
     const common = { dataDir: tempDir(), limits: DEFAULT_LIMITS, clock: systemClock, log: silentLogger };
-    const modules = [...netconfModules(), { name: 'lamps' }];
+    const modules = [...managementModules(), { name: 'lamps' }];
     const directories = ['fixtures/yang/lamps', 'yang', 'assets/yang'].map(inProject);
     datastore = await Datastore.open({ ...common, models: { name: 'lamps', modules, directories } });
-    server = new NetconfServer({ ...common, datastore });
+    management = new Management({ ...common, datastore });
+    const server = new NetconfServer({ ...common, management });
     const operations = [
       {
         path: '/lamps:lamp/blink',
@@ -39,17 +40,20 @@ describe("a data model's actions and RPCs", () => {
         invoke: (_input, _keys, signal) => waiting.push(signal) && once(signal, 'abort').then(() => undefined),
       },
     ];
-    await datastore.start([...server.bindings, { operations }], { name: 'lamps', payload: { xml: lamp('hall') } });
+    await datastore.start([...management.bindings, ...server.bindings, { operations }], {
+      name: 'lamps',
+      payload: { xml: lamp('hall') },
+    });
     ssh = await startSshServer({
       ...common,
-      accounts: new Accounts(common.dataDir),
+      accounts: management.accounts,
       listen: { host: '127.0.0.1', port: 0 },
       onChannel: (channel) => server.accept(channel),
     });
     client = await connect(ssh.login);
   });
   after(async () => {
-    for (const part of [server, ssh, datastore]) await part.close();
+    for (const part of [management, ssh, datastore]) await part.close();
   });
 
   it('run on the instance that is named, with their defaults, and give their output', async () => {

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
-import { Deframer, END_OF_MESSAGE, FramingError } from '#dist/netconf/framing.js';
-import { Inbox } from '#dist/netconf/inbox.js';
+import { Deframer, END_OF_MESSAGE, FramingError, Inbox } from '#dist/netconf/index.js';
 import { check } from '../support/property.js';
 import { chunked, rpc } from './support.js';
 

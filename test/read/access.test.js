@@ -1,8 +1,14 @@
 import assert from 'node:assert/strict';
+import { EventRecord } from '#dist/datastore/index.js';
 import { ANNEX, by, CONFIG, filterOf, refusal, SHOP, shops, top, users } from './shop.js';
 
 const denied = refusal('access-denied');
 const USERS = '/example-shop:top/users/user';
+
+function isSentWhole(datastore, xml, request) {
+  const event = new EventRecord(datastore.schema, 0, xml);
+  return datastore.selectEvents(request)(event) === event;
+}
 
 describe('access control', () => {
   const open = shops();
@@ -246,7 +252,7 @@ describe('access control', () => {
       ]);
       const arrival = (name) => users(`<name>${name}</name><arrived/>`);
       const events = [`<event xmlns="${SHOP}"/>`, `<alarm xmlns="${SHOP}"/>`, arrival('root'), arrival('barney')];
-      const admitted = (user) => events.map((xml) => shop.datastore.event(xml).xmlFor(user) === xml);
+      const admitted = (user) => events.map((xml) => isSentWhole(shop.datastore, xml, { user }));
       assert.deepEqual(admitted('fred'), [false, false, false, true]);
       assert.deepEqual(admitted('admin'), [true, true, true, true]);
       assert.deepEqual(await counters(shop), [0, 0, 3]);
@@ -256,12 +262,12 @@ describe('access control', () => {
 
 describe('filters of notifications', () => {
   const open = shops();
-  let reader;
-  before(async () => ({ datastore: reader } = await open({ limits: { 'xpath-seconds': 2 } })));
+  let datastore;
+  before(async () => ({ datastore } = await open({ limits: { 'xpath-seconds': 2 } })));
   const event = (content) => `<event xmlns="${SHOP}">${content}</event>`;
   const fault = event(`<class>fault</class><role xmlns:x="${ANNEX}">x:robot</role><source><card>eth0</card></source>`);
   const passes = (xml, text, options) =>
-    reader.event(xml).xmlFor('admin', reader.compileFilter(filterOf(text), options)) === xml;
+    isSentWhole(datastore, xml, { user: 'admin', filter: filterOf(text), ...options });
 
   for (const [filter, expected] of [
     ['<event/>', true],

@@ -44,7 +44,7 @@ export function loadRouter({ set, limits, threads, store }: Workbench, payload: 
     await dataplane.close();
     const context = { set, limits, clock: systemClock, log: silentLogger, reporter: datastore, dataplane };
     const engine = resources.own(new Engine(context));
-    const filters = [new NamedFilters(datastore, 'stream'), new NamedFilters(datastore, 'datastore')];
+    const filters = new NamedFilters(datastore).bindings;
     const judge = new PersistentEngine([...filters, ...engine.bindings]);
     await datastore.start([judge]);
     const router = await load(datastore, engine, judge, payload);

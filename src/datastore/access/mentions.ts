@@ -58,7 +58,7 @@ export function withoutHidden(
   return shown(notification);
 }
 
-export const isInEvent = (node: SchemaNode | undefined): boolean =>
+const isInEvent = (node: SchemaNode | undefined): boolean =>
   node !== undefined && (node.kind === 'notification' || isInEvent(node.parent));
 
 function leavesOf(branch: Branch): Record<string, string | undefined> {

@@ -4,13 +4,12 @@
  * configuration (state.ts), the filter marks nodes in a view of that tree, and reply.ts prints them piece by piece.
  */
 import { messageOf } from '../../common/errors.js';
-import { compileFilter, NACM, RpcError, type Filter } from '../../yang/index.js';
+import { NACM, RpcError } from '../../yang/index.js';
 import { NacmBinding } from '../access/binding.js';
 import type { AccessControl } from '../access/index.js';
 import type { Binding } from '../binding.js';
 import type { Requester } from '../types.js';
 import type { Answers, Piece, Questions, Waiting } from '../worker/protocol.js';
-import { OutgoingEvent, type EventFilter } from './events.js';
 import { Library } from './library.js';
 import type { ReadLink } from './link.js';
 import type { ReadReply, ReadRequest, WatchRequest } from './request.js';
@@ -57,16 +56,6 @@ export class Reader {
   /** The text of a module or submodule in the library. */
   moduleText(name: string, revision?: string): Promise<string | undefined> {
     return this.link.service.moduleText(name, revision);
-  }
-
-  /** For notifications. Throws an RpcError if the filter is at fault. `everyMatch` is for `<create-subscription>`. */
-  compileFilter(filter: Filter, { everyMatch = false } = {}): EventFilter {
-    return { selector: compileFilter(this.link.schema, this.link.options.limits, filter), everyMatch };
-  }
-
-  /** Takes the element of a notification. */
-  event(xml: string): OutgoingEvent {
-    return new OutgoingEvent(xml, this.link, this.access);
   }
 
   close(): void {

@@ -2,7 +2,7 @@ import type { Clock } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import type { Signal } from '../../common/signal.js';
 import type { Keys, Schema, SchemaPath } from '../../yang/index.js';
-import type { Mention, StateProvider } from '../binding.js';
+import type { StateProvider } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type { CommitEvent } from '../types.js';
 import type { ReadCalls, Remote } from '../worker/protocol.js';
@@ -16,7 +16,6 @@ export interface ReadLink {
   readonly log: Logger;
   /** Those of every binding. They are filled when the datastore starts. */
   readonly providers: readonly StateProvider[];
-  readonly mentions: readonly Mention[];
   readonly committed: Signal<CommitEvent>;
   readonly stateChanges: Signal<{ readonly path: SchemaPath; readonly keys: Keys }>;
 }

@@ -3,6 +3,9 @@ import type { Filter, InstancePath, WithDefaults } from '../../yang/index.js';
 
 export type ReadableDatastore = 'running' | 'candidate' | 'startup' | 'intended' | 'operational';
 
+/** RFC 7950 §7, or RFC 7951. */
+export type Encoding = 'xml' | 'json';
+
 export interface ReadRequest {
   /** `running-and-state` is what `<get>` reads. */
   readonly source: ReadableDatastore | 'running-and-state';
@@ -12,7 +15,7 @@ export interface ReadRequest {
   readonly path?: InstancePath;
   readonly withDefaults?: WithDefaults;
   /** XML if left out: the top-level elements, without a wrapper. JSON is one RFC 7951 object. */
-  readonly format?: 'xml' | 'json';
+  readonly format?: Encoding;
   /** A line for each node. */
   readonly indented?: boolean;
 
@@ -41,10 +44,10 @@ export interface PatchEdit {
   readonly target: string;
   readonly where?: 'first' | 'after';
   readonly point?: string;
-  /** XML. */
+  /** The target node, in the watch's format. */
   readonly value?: string;
 }
 
-export interface WatchRequest extends Pick<ReadRequest, 'source' | 'filter'> {
+export interface WatchRequest extends Pick<ReadRequest, 'source' | 'filter' | 'format'> {
   readonly excluded: readonly ChangeType[];
 }

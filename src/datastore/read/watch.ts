@@ -73,7 +73,7 @@ export class DataWatch {
     return this.link.service.takeEdits(this.id);
   }
 
-  /** The last sample as XML, or as much as shows that it is longer than `most`. */
+  /** The last sample in the watch's format, or as much as shows that it is longer than `most`. */
   takeContents(most: number): Promise<string> {
     return this.link.service.takeContents(this.id, most);
   }

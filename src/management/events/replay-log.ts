@@ -9,10 +9,10 @@ import { replaceFile } from '../../common/files.js';
 import type { Logger } from '../../common/log.js';
 import { milliseconds, seconds, type Microseconds } from '../../common/units.js';
 
-export interface Event {
+export interface LoggedEvent {
   /** Milliseconds since 1970. */
   readonly time: number;
-  /** The element inside `<notification>`. */
+  /** As its EventRecord gives it. Format 1 holds XML, which is only stored here. */
   readonly xml: string;
 }
 
@@ -26,7 +26,7 @@ const FORMAT = 1;
 /** The limit counts events. This bounds the log when they are large. */
 const MOST_CHARACTERS = 32 * 2 ** 20;
 /** Holds the place of an event until the array is cut, so that its text is freed at once. */
-const PUSHED_OUT: Event = { time: 0, xml: '' };
+const PUSHED_OUT: LoggedEvent = { time: 0, xml: '' };
 const WRITE_DELAY = milliseconds(20);
 const RETRY_DELAY = seconds(10);
 
@@ -35,7 +35,7 @@ export class ReplayLog {
   /** The time of the last event that was pushed out. */
   aged: number | undefined;
   /** Those before `first` have been pushed out, but may still be in the file. */
-  private events: Event[] = [];
+  private events: LoggedEvent[] = [];
   private first = 0;
   private characters = 0;
   private agedCharacters = 0;
@@ -54,12 +54,12 @@ export class ReplayLog {
     this.saveAfter(WRITE_DELAY);
   }
 
-  append(event: Event): void {
-    this.keep(event);
+  append({ time, xml }: LoggedEvent): void {
+    this.keep({ time, xml });
     this.saveAfter(WRITE_DELAY);
   }
 
-  since(start: number): Event[] {
+  since(start: number): LoggedEvent[] {
     return this.events.filter(({ time }, index) => index >= this.first && time >= start);
   }
 
@@ -68,11 +68,11 @@ export class ReplayLog {
     this.save();
   }
 
-  private keep(event: Event): void {
+  private keep(event: LoggedEvent): void {
     this.events.push(event);
     this.characters += event.xml.length;
     while (this.events.length - this.first > this.capacity || this.characters > MOST_CHARACTERS) {
-      const { time, xml } = this.events[this.first] as Event;
+      const { time, xml } = this.events[this.first] as LoggedEvent;
       this.events[this.first++] = PUSHED_OUT;
       this.aged = time;
       this.characters -= xml.length;

@@ -1,40 +1,48 @@
-/** Filters as data: those that are configured by name in `/filters`, and those shown in `/subscriptions`. */
+/** The filters that are configured by name in `/filters` (RFC 8639 §2.2, RFC 8641 §3.6). */
 import { messageOf } from '../../common/errors.js';
 import { Signal } from '../../common/signal.js';
-import {
-  selfContained,
-  withModuleNames,
-  type Binding,
-  type Commit,
-  type Datastore,
-  type Filter,
-  type Watch,
-} from '../../datastore/index.js';
-import { RpcError } from '../../yang/rpc-error.js';
-import type { Schema } from '../../yang/schema/schema.js';
+import type { Binding, Commit, Datastore, Filter, Watch } from '../../datastore/index.js';
+import { RpcError, selfContained, withModuleNames, type Schema } from '../../yang/index.js';
+import type { FilterChoice } from './requests.js';
 
-/** The list in `/filters` for each target of a subscription. */
-const LISTS = { stream: 'stream-filter', datastore: 'ietf-yang-push:selection-filter' };
+const STREAM_FILTERS = { path: '/ietf-subscribed-notifications:filters/stream-filter' };
+const SELECTION_FILTERS = { path: '/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter' };
 
-export class NamedFilters implements Binding {
+/** The filter of a subscription. Without one, everything gets through. */
+export interface ChosenFilter {
+  readonly filter: Filter | undefined;
+  /** Its name in `/filters`, if it is from there. */
+  readonly name?: string;
+}
+
+/** The two forms in which data holds a filter. */
+interface FilterLeaves {
+  readonly subtree?: string;
+  readonly xpath?: string;
+}
+
+class FilterList<Watched extends Watch> implements Binding {
   /** A filter was changed or deleted. */
   readonly changed = new Signal<string>();
-  readonly watches: readonly [Watch];
-  private readonly stored = new Map<string, Filter | undefined>();
+  readonly watches: readonly [Watched];
+  private readonly stored = new Map<string, ChosenFilter>();
 
   constructor(
     private readonly datastore: Datastore,
-    private readonly target: keyof typeof LISTS,
+    private readonly listName: string,
+    watch: Watched,
+    private readonly leavesOf: (entry: Record<string, string>) => FilterLeaves,
   ) {
-    this.watches = [{ path: `/ietf-subscribed-notifications:filters/${LISTS[target]}` }];
+    this.watches = [watch];
   }
 
   prepare(commit: Commit): () => void {
     const [watch] = this.watches;
     const changes = commit.changes<Record<string, string>>(watch).map(({ keys: [name = ''], value }) => {
-      const filter = value && this.filterIn(value);
+      const filter = value && filterIn(this.leavesOf(value));
       try {
-        if (filter) this.datastore.compileFilter(filter);
+        // Compiling it is the check.
+        if (filter) this.datastore.selectEvents({ filter });
       } catch (error) {
         throw new RpcError({ tag: 'invalid-value', path: commit.pathOf(watch, [name]), message: messageOf(error) });
       }
@@ -42,32 +50,52 @@ export class NamedFilters implements Binding {
     });
     return () => {
       for (const { name, exists, filter } of changes) {
-        if (exists) this.stored.set(name, filter);
+        if (exists) this.stored.set(name, { name, filter });
         else this.stored.delete(name);
         this.changed.emit(name);
       }
     };
   }
 
-  has(name: string): boolean {
-    return this.stored.has(name);
-  }
-
-  /** An entry may hold no filter, and then lets everything through. */
-  find(name: string): Filter | undefined {
+  find(name: string): ChosenFilter | undefined {
     return this.stored.get(name);
   }
 
-  private filterIn(entry: Record<string, string>): Filter | undefined {
-    const [xml, text] = [entry[`${this.target}-subtree-filter`], entry[`${this.target}-xpath-filter`]];
-    if (text !== undefined) return { type: 'xpath', text, namespaces: {} };
-    return xml === undefined ? undefined : { type: 'subtree', xml, namespaces: {} };
+  /** Throws if the choice is a name that the list lacks. */
+  resolve(choice: FilterChoice | undefined): ChosenFilter {
+    if (choice?.type !== 'named') return { filter: choice };
+    const chosen = this.find(choice.name);
+    if (!chosen) throw new Error(`/filters has no ${this.listName} "${choice.name}"`);
+    return chosen;
   }
 }
 
-/** The member `PREFIXsubtree-filter` or `PREFIXxpath-filter` of a subscription's state. */
-export function filterState(prefix: string, filter: Filter | undefined, schema: Schema): object {
-  if (!filter) return {};
-  if (filter.type === 'subtree') return { [`${prefix}subtree-filter`]: selfContained(filter.xml, filter.namespaces) };
-  return { [`${prefix}xpath-filter`]: withModuleNames(schema, filter.text, filter.namespaces) };
+export class NamedFilters {
+  readonly stream: FilterList<typeof STREAM_FILTERS>;
+  readonly selection: FilterList<typeof SELECTION_FILTERS>;
+  readonly bindings: readonly Binding[];
+
+  constructor(datastore: Datastore) {
+    this.stream = new FilterList(datastore, 'stream-filter', STREAM_FILTERS, (entry) => ({
+      subtree: entry['stream-subtree-filter'],
+      xpath: entry['stream-xpath-filter'],
+    }));
+    this.selection = new FilterList(datastore, 'selection-filter', SELECTION_FILTERS, (entry) => ({
+      subtree: entry['datastore-subtree-filter'],
+      xpath: entry['datastore-xpath-filter'],
+    }));
+    this.bindings = [this.stream, this.selection];
+  }
+}
+
+function filterIn({ subtree, xpath }: FilterLeaves): Filter | undefined {
+  if (xpath !== undefined) return { type: 'xpath', text: xpath, namespaces: {} };
+  return subtree === undefined ? undefined : { type: 'subtree', xml: subtree, namespaces: {} };
+}
+
+/** How a subscription's state shows a filter that has no name. */
+export function filterLeaves(schema: Schema, { filter, name }: ChosenFilter): FilterLeaves {
+  if (!filter || name !== undefined) return {};
+  if (filter.type === 'subtree') return { subtree: selfContained(filter.xml, filter.namespaces) };
+  return { xpath: withModuleNames(schema, filter.text, filter.namespaces) };
 }

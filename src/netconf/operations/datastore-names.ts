@@ -1,18 +1,14 @@
 /** The parameters that name a datastore: `<target><running/></target>`, or RFC 8526's `<datastore>ds:running`. */
-import { RpcError } from '../../yang/rpc-error.js';
-import type { DatastoreName, XmlPayload } from '../../datastore/index.js';
+import { RpcError } from '../../yang/index.js';
+import { refuseElement, type DatastoreName, type XmlPayload } from '../../management/index.js';
 import { DATASTORES } from '../namespaces.js';
-import { refuseElement, type Parameters } from './parameters.js';
+import type { Parameters } from './parameters.js';
 
 const CONVENTIONAL = ['running', 'candidate', 'startup'] as const;
 
 export class DatastoreNames {
-  /** Those that this server offers. */
-  readonly conventional: readonly DatastoreName[];
-
-  constructor(startup: boolean) {
-    this.conventional = CONVENTIONAL.filter((name) => startup || name !== 'startup');
-  }
+  /** `conventional` are those that this server offers. */
+  constructor(private readonly conventional: readonly DatastoreName[]) {}
 
   /** `<source>` or `<target>`, which must name one of `allowed`. */
   named(parameters: Parameters, role: string, allowed = this.conventional): DatastoreName {

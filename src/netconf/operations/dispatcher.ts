@@ -1,9 +1,9 @@
-/** Finds the operation that a request names, asks access control, and runs it. */
-import { outputXml, RpcError } from '../../yang/index.js';
-import type { Datastore } from '../../datastore/index.js';
+/** Finds the operation that a request names, and runs it. */
+import { OPERATION_MODULES, type ManagementSession } from '../../management/index.js';
+import { outputXml, RpcError, type Schema } from '../../yang/index.js';
 import { BASE, YANG } from '../namespaces.js';
+import type { Outbox } from '../outbox.js';
 import { OK } from '../reply.js';
-import type { Session } from '../session.js';
 import type { PayloadTest } from '../xml/message-reader.js';
 import type { XmlElement } from '../xml/tree.js';
 import type { Answer, StandardOperation } from './operation.js';
@@ -15,11 +15,12 @@ const PAYLOAD_PARAMETER = /^(config|filter|(\w+-)?subtree-filter)$/;
 export class Dispatcher {
   private readonly standard = new Map<string, { operation: StandardOperation; namespace: string }>();
 
-  constructor(private readonly datastore: Datastore) {}
-
-  add(operations: readonly StandardOperation[]): void {
+  constructor(
+    private readonly schema: Schema,
+    operations: readonly StandardOperation[],
+  ) {
     for (const operation of operations) {
-      const module = this.datastore.schema.module(operation.module);
+      const module = schema.module(OPERATION_MODULES[operation.name]);
       if (module?.implemented) this.standard.set(operation.name, { operation, namespace: module.namespace });
     }
   }
@@ -30,14 +31,14 @@ export class Dispatcher {
     return depth === OPERATION_DEPTH ? !this.find(name, namespace) : PAYLOAD_PARAMETER.test(name);
   };
 
-  async perform(request: XmlElement, session: Session): Promise<Answer> {
+  async perform(request: XmlElement, session: ManagementSession, outbox: Outbox): Promise<Answer> {
     const found = this.find(request.name, request.namespace);
     if (!found) return this.invoke(request, session);
     const { operation, namespace } = found;
-    this.datastore.checkRpc(session.user, operation.module, operation.name);
+    session.authorize(operation.name);
     // What the operation causes is notified after its reply.
-    session.outbox.hold();
-    return (await operation.run(new Parameters(request, operation.parameters, namespace), session)) ?? OK;
+    outbox.hold();
+    return (await operation.run(new Parameters(request, operation.parameters, namespace), session, outbox)) ?? OK;
   }
 
   /** Clients often leave an operation in no namespace, or in that of the `<rpc>` around it. */
@@ -47,7 +48,7 @@ export class Dispatcher {
   }
 
   /** An RPC of a data model, or an action (RFC 7950 §7.15.2). */
-  private async invoke(request: XmlElement, session: Session): Promise<Answer> {
+  private async invoke(request: XmlElement, session: ManagementSession): Promise<Answer> {
     const { name, namespace, namespaces, source } = request;
     const isAction = name === 'action' && [YANG, BASE, ''].includes(namespace);
     if (!source || (!isAction && !this.hasRpc(name, namespace))) {
@@ -55,14 +56,14 @@ export class Dispatcher {
       throw new RpcError({ type: 'protocol', tag: 'operation-not-supported', message });
     }
     const payload = { xml: isAction ? source.inner : source.outer, namespaces };
-    const call = await this.datastore.parseOperation(session.requester, payload);
-    const output = outputXml(this.datastore.schema, call.path, await this.datastore.invoke(call, session.signal));
-    return output ? { first: output } : OK;
+    const { path, output } = await session.invoke(payload);
+    const first = outputXml(this.schema, path, output);
+    return first ? { first } : OK;
   }
 
   private hasRpc(name: string, namespace: string): boolean {
     const anywhere = namespace === BASE || namespace === '';
-    return this.datastore.schema.root.events.some(
+    return this.schema.root.events.some(
       (node) => node.kind === 'rpc' && node.name === name && (anywhere || node.module.namespace === namespace),
     );
   }

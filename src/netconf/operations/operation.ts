@@ -1,5 +1,5 @@
+import type { ManagementSession, OperationName, Sink } from '../../management/index.js';
 import type { Parts } from '../outbox.js';
-import type { Session } from '../session.js';
 import type { Parameters } from './parameters.js';
 
 /** What goes inside `<rpc-reply>`. */
@@ -8,12 +8,11 @@ export interface Answer extends Parts {
   readonly afterwards?: () => void;
 }
 
-/** An operation of the protocol itself. Those of the data models are the datastore's to validate and run. */
+/** The XML of one of management's own operations. That of a data model's is the datastore's to read. */
 export interface StandardOperation {
-  readonly module: string;
-  readonly name: string;
+  readonly name: OperationName;
   /** The names of its children, with a `*` after one that may repeat. */
   readonly parameters: readonly string[];
   /** No answer means `<ok/>`. Throws an RpcError to refuse. */
-  run(parameters: Parameters, session: Session): Promise<Answer | void> | Answer | void;
+  run(parameters: Parameters, session: ManagementSession, sink: Sink): Promise<Answer | void>;
 }

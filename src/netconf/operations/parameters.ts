@@ -1,6 +1,6 @@
 /** The parameters of a standard operation, in any order. Each getter refuses a bad value with the right error. */
-import type { Filter } from '../../datastore/index.js';
-import { RpcError, type ErrorTag } from '../../yang/rpc-error.js';
+import { refuseElement, type Filter } from '../../management/index.js';
+import { RpcError, type ErrorTag } from '../../yang/index.js';
 import { BASE, NMDA, WITH_DEFAULTS, YANG_PUSH } from '../namespaces.js';
 import { attributeOf, childOf, childrenOf, type XmlElement } from '../xml/tree.js';
 
@@ -9,10 +9,6 @@ const ALWAYS_ACCEPTED = ['', BASE, WITH_DEFAULTS, NMDA, YANG_PUSH];
 
 const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)T([01]\d|2[0-3]):[0-5]\d:([0-5]\d|60)(\.\d+)?(Z|[+-]\d\d:\d\d)$/i;
 const LARGEST_UINT32 = 2 ** 32 - 1;
-
-export function refuseElement(tag: ErrorTag, name: string, message: string): RpcError {
-  return new RpcError({ type: 'protocol', tag, message, info: [{ name: 'bad-element', value: name }] });
-}
 
 function refuseAttribute(tag: ErrorTag, element: string, name: string, message: string): RpcError {
   const info = [
@@ -80,6 +76,15 @@ export class Parameters {
 
   enumeration<Value extends string>(name: string, values: readonly Value[]): Value | undefined {
     return this.parse(name, `one of ${values.join(', ')}`, (text) => values.find((value) => value === text));
+  }
+
+  /** Of a leaf-list. */
+  enumerations<Value extends string>(name: string, values: readonly Value[]): Value[] {
+    return childrenOf(this.element, name).map(({ text }) => {
+      const value = values.find((each) => each === text.trim());
+      if (value) return value;
+      throw refuseElement('invalid-value', name, `<${name}> takes one of ${values.join(', ')}`);
+    });
   }
 
   boolean(name: string): boolean | undefined {

@@ -1,42 +1,40 @@
 /** get and get-config (RFC 6241, RFC 6243), and get-data (RFC 8526). */
-import type { Datastore, ReadRequest, WithDefaults } from '../../datastore/index.js';
+import type { ReadableDatastore, ReadReply, ReadRequest, WithDefaults } from '../../management/index.js';
 import { NMDA, ORIGIN } from '../namespaces.js';
-import type { Session } from '../session.js';
 import type { DatastoreNames } from './datastore-names.js';
 import type { Answer, StandardOperation } from './operation.js';
 import type { Parameters } from './parameters.js';
 
 const ORIGINS = ['origin', 'intended', 'dynamic', 'system', 'learned', 'default', 'unknown'];
 
-export function readOperations(datastore: Datastore, names: DatastoreNames): StandardOperation[] {
-  const read = async (session: Session, request: ReadRequest, startTag = '<data>'): Promise<Answer> => {
-    const { first, rest } = await datastore.read(session.requester, request, session.signal);
-    return { first: startTag + first, rest, last: '</data>' };
-  };
+export function readOperations(names: DatastoreNames, readable: readonly ReadableDatastore[]): StandardOperation[] {
   return [
     {
-      module: 'ietf-netconf',
       name: 'get',
       parameters: ['filter', 'with-defaults'],
-      run: (parameters, session) => read(session, { source: 'running-and-state', ...selection(parameters) }),
+      run: async (parameters, session) =>
+        data(await session.read({ source: 'running-and-state', ...selection(parameters) })),
     },
     {
-      module: 'ietf-netconf',
       name: 'get-config',
       parameters: ['source', 'filter', 'with-defaults'],
-      run: (parameters, session) =>
-        read(session, { source: names.named(parameters, 'source'), ...selection(parameters) }),
+      run: async (parameters, session) =>
+        data(await session.read({ source: names.named(parameters, 'source'), ...selection(parameters) })),
     },
     {
-      module: 'ietf-netconf-nmda',
       name: 'get-data',
       parameters: [
         ...['datastore', 'subtree-filter', 'xpath-filter', 'config-filter', 'max-depth', 'with-defaults'],
         ...['origin-filter*', 'negated-origin-filter*', 'with-origin'],
       ],
-      run: (parameters, session) => read(session, nmdaRequest(parameters, names), `<data xmlns="${NMDA}">`),
+      run: async (parameters, session) =>
+        data(await session.read(nmdaRequest(parameters, names, readable), 'get-data'), `<data xmlns="${NMDA}">`),
     },
   ];
+}
+
+function data({ first, rest }: ReadReply, startTag = '<data>'): Answer {
+  return { first: startTag + first, rest, last: '</data>' };
 }
 
 function selection(parameters: Parameters): Pick<ReadRequest, 'filter' | 'withDefaults'> {
@@ -47,10 +45,14 @@ function withDefaults(parameters: Parameters): WithDefaults | undefined {
   return parameters.enumeration('with-defaults', ['report-all', 'report-all-tagged', 'trim', 'explicit']);
 }
 
-function nmdaRequest(parameters: Parameters, names: DatastoreNames): ReadRequest {
+function nmdaRequest(
+  parameters: Parameters,
+  names: DatastoreNames,
+  readable: readonly ReadableDatastore[],
+): ReadRequest {
   const originFilter = parameters.oneOf('origin-filter', 'negated-origin-filter');
   return {
-    source: names.identified(parameters, [...names.conventional, 'intended', 'operational']),
+    source: names.identified(parameters, readable),
     filter: parameters.filterSpec(),
     withDefaults: withDefaults(parameters),
     configFilter: parameters.boolean('config-filter'),

@@ -5,7 +5,7 @@
 import { SaxesParser, type SaxesTagNS } from 'saxes';
 import { messageOf } from '../../common/errors.js';
 import { pastLimit, type Limits } from '../../common/limits.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError } from '../../yang/index.js';
 import { createElement, type GrowingElement, type Source, type XmlAttribute, type XmlElement } from './tree.js';
 import { Utf8Decoder } from './utf8.js';
 

@@ -41,6 +41,3 @@ export function element(name: string, content = '', attributes: Attributes = {})
 export function leaf(name: string, value: string | number | boolean | undefined, attributes?: Attributes): string {
   return value === undefined ? '' : element(name, escapeText(String(value)), attributes);
 }
-
-/** `time` is in milliseconds since 1970. */
-export const dateAndTime = (time: number): string => new Date(time).toISOString();

@@ -8,6 +8,10 @@ const PREFIX = /(?<![\w.-])([A-Za-z_][\w.-]*):(?!:)/g;
 
 /** The same elements, without need of the declarations that were in scope around them. */
 export function selfContained(xml: string, namespaces: Namespaces): string {
+  return contentXml(parseElements(xml, namespaces));
+}
+
+export function contentXml(parent: Element): string {
   const print = ({ name, namespace, namespaces: declared, children, text }: Element, outer?: string): string => {
     const used = Array.from(text.matchAll(PREFIX), ([, prefix]) => prefix!)
       .filter((prefix) => Object.hasOwn(declared, prefix))
@@ -16,9 +20,7 @@ export function selfContained(xml: string, namespaces: Namespaces): string {
     const content = children.length > 0 ? children.map((child) => print(child, namespace)).join('') : escapeXml(text);
     return `<${name}${declarations}>${content}</${name}>`;
   };
-  return parseElements(xml, namespaces)
-    .children.map((child) => print(child))
-    .join('');
+  return parent.children.map((child) => print(child)).join('');
 }
 
 /** RFC 7951 §5.5. No schema says what is in it, so every value is a string, and an array is a name that repeats. */

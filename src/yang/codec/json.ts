@@ -10,6 +10,8 @@ export interface JsonOptions {
   readonly withDefaults?: boolean;
   /** Says which nodes to leave out. */
   readonly omit?: (node: SchemaNode) => boolean;
+  /** Makes data of anydata, which is otherwise left as the text that the tree holds. */
+  readonly anydata?: (text: string) => unknown;
 }
 
 export function toJson(branch: Branch, options: JsonOptions = {}): JsonObject {
@@ -35,6 +37,7 @@ function membersOf(branch: Branch, options: JsonOptions): JsonObject | undefined
 
 function valueToJson(node: SchemaNode, value: Value, options: JsonOptions): unknown {
   if (node.kind === 'list') return Array.from(value as Entries, (entry) => toJson(entry, options));
+  if (node.kind === 'anydata' && options.anydata && typeof value === 'string') return options.anydata(value);
   if (node.kind !== 'container') return value;
   return node.presence ? toJson(value as Branch, options) : membersOf(value as Branch, options);
 }

@@ -70,6 +70,7 @@ export function childrenXml(schema: Schema, branch: Branch): string {
 }
 
 export function branchXml(schema: Schema, branch: Branch): string {
+  if (branch.schema.kind === 'notification' && branch.isEmpty) return `${openTag(branch.schema)}/>`;
   return `${openTag(branch.schema)}>${childrenXml(schema, branch)}</${branch.schema.name}>`;
 }
 

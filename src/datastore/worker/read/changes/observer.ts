@@ -16,7 +16,7 @@ import { questionsFor, type Question, type Source } from '../demand.js';
 import { Reply } from '../reply.js';
 import { defaultsOf, treeNameOf } from '../source.js';
 import { StoreFilter } from '../store-filter.js';
-import { XmlWriter } from '../writers.js';
+import { JsonWriter, XmlWriter, type Writer } from '../writers.js';
 import { Comparison, type Shown } from './compare.js';
 import { KeptState } from './kept-state.js';
 import { Patch } from './patch.js';
@@ -41,7 +41,7 @@ export class Observer {
   readonly questions: readonly Question[];
   private readonly state: ReadonlyMap<number, KeptState>;
   private last: { readonly root: Shown; readonly rights: Rights | undefined } | undefined;
-  private patch: Patch;
+  private patch = new Patch();
   private readonly filter: StoreFilter;
   private readonly isCounter = perNode(
     ({ id, isKey }) =>
@@ -60,7 +60,6 @@ export class Observer {
     this.state = new Map(
       this.questions.map(({ source }) => [source.index, new KeptState(store.schema.root, source.node)]),
     );
-    this.patch = new Patch(store.schema);
   }
 
   /** Looks at the datastore again. Says whether there are changes to report. */
@@ -88,14 +87,19 @@ export class Observer {
   }
 
   takeEdits(): PatchEdit[] {
-    const edits = this.patch.edits(this.last!.root);
-    this.patch = new Patch(this.store.schema);
+    const edits = this.patch.edits(this.last!.root, () => this.newWriter());
+    this.patch = new Patch();
     return edits;
   }
 
-  /** The last sample as XML, or as much as shows that it is longer than `most`. It stands in for the edits so far. */
+  /** The last sample, or as much as shows that it is longer than `most`. It stands in for the edits so far. */
   takeContents(most: number): string {
-    this.patch = new Patch(this.store.schema);
-    return new Reply(this.last!.root.node, new XmlWriter(this.store.schema)).text(most);
+    this.patch = new Patch();
+    return new Reply(this.last!.root.node, this.newWriter()).text(most);
+  }
+
+  private newWriter(): Writer {
+    const { schema } = this.store;
+    return this.request.format === 'json' ? new JsonWriter(schema) : new XmlWriter(schema);
   }
 }

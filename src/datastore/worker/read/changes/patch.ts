@@ -1,16 +1,8 @@
 /** Gathers changes over a dampening period, and makes the edits of a YANG Patch from them (RFC 8641 §3.5.2). */
-import {
-  documentOrder,
-  keyLeaves,
-  route,
-  type DataNode,
-  type Keys,
-  type Schema,
-  type SchemaNode,
-} from '../../../../yang/index.js';
+import { documentOrder, keyLeaves, route, type DataNode, type Keys, type SchemaNode } from '../../../../yang/index.js';
 import type { ChangeType, PatchEdit } from '../../../read/request.js';
 import { Reply } from '../reply.js';
-import { XmlWriter } from '../writers.js';
+import type { Writer } from '../writers.js';
 import { isNameless, isOrdered, shownChildren, type Shown } from './compare.js';
 
 interface Change {
@@ -38,8 +30,6 @@ function targetOf(node: DataNode): string {
 export class Patch {
   private readonly changes = new Map<string, Change>();
 
-  constructor(private readonly schema: Schema) {}
-
   get isEmpty(): boolean {
     return this.changes.size === 0;
   }
@@ -54,7 +44,7 @@ export class Patch {
   }
 
   /** With the values that the nodes have now. An entry is placed after the one before it, so the order matters. */
-  edits(root: Shown): PatchEdit[] {
+  edits(root: Shown, newWriter: () => Writer): PatchEdit[] {
     const deletions: PatchEdit[] = [];
     const others: (readonly [DataNode, PatchEdit])[] = [];
     const siblings = new Siblings();
@@ -70,7 +60,7 @@ export class Patch {
       if (!found) continue;
       const { parent, nodes } = found;
       const part = { nodes, whole: parent.whole };
-      const print = (): string => new Reply(parent.node, new XmlWriter(this.schema), undefined, Infinity, part).text();
+      const print = (): string => new Reply(parent.node, newWriter(), undefined, Infinity, part).text();
       const place = isOrdered(change.node) ? siblings.placeOf(parent, nodes[0]!) : {};
       others.push([nodes[0]!, { operation, target, ...place, value: operation === 'move' ? undefined : print() }]);
     }

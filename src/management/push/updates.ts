@@ -1,0 +1,60 @@
+/** The two notifications of YANG-Push (RFC 8641 §3.7), and what their makers share. */
+import type { Clock } from '../../common/clock.js';
+import type { Datastore, PatchEdit } from '../../datastore/index.js';
+import { eventContent, type EventContent } from '../events/content.js';
+import type { DynamicPublisher, Receiver } from '../subscriptions/publisher.js';
+import type { Terms } from './terms.js';
+
+export interface PushContext {
+  readonly datastore: Datastore;
+  readonly clock: Clock;
+  readonly receiver: Pick<Receiver, 'id' | 'session' | 'encoding'>;
+  /** In characters. An update that is larger goes out empty, and marked as incomplete. */
+  readonly largest: number;
+  /** False if the update was dropped: see `Receiver.send`. */
+  send(update: EventContent): boolean;
+  /** No more updates can be made. */
+  fail(error: unknown): void;
+}
+
+/** Makes the updates of one subscription. */
+export interface Updater extends Omit<DynamicPublisher, 'modify' | 'policy'> {
+  /** Rejects, and keeps the terms it had, if the filter is at fault or selects too much. */
+  adopt(terms: Terms): Promise<void>;
+}
+
+export class TooBig extends Error {
+  override readonly name = 'TooBig';
+}
+
+/** About what the names of an edit's members, its id and its operation take once encoded. */
+const EDIT_CHARACTERS = 100;
+
+/** `contents` is in the receiver's encoding. */
+export function pushUpdate({ receiver: { id, encoding }, largest }: PushContext, contents: string): EventContent {
+  const path = '/ietf-yang-push:push-update';
+  if (contents.length > largest) return eventContent(path, { id, 'incomplete-update': [null] });
+  return eventContent(path, { id, 'datastore-contents': contents }, encoding);
+}
+
+export function pushChangeUpdate(
+  { receiver: { id, encoding }, largest }: PushContext,
+  patchId: number,
+  edits: readonly PatchEdit[],
+): EventContent {
+  const fits = edits.reduce((sum, edit) => sum + sizeOf(edit), 0) <= largest;
+  const edit = fits ? edits.map((each, at) => ({ 'edit-id': `edit${at + 1}`, ...each })) : undefined;
+  return eventContent(
+    '/ietf-yang-push:push-change-update',
+    {
+      id,
+      'datastore-changes': { 'yang-patch': { 'patch-id': String(patchId), edit } },
+      'incomplete-update': fits ? undefined : [null],
+    },
+    encoding,
+  );
+}
+
+function sizeOf({ target, point = '', value = '' }: PatchEdit): number {
+  return EDIT_CHARACTERS + target.length + point.length + value.length;
+}

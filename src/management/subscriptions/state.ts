@@ -1,0 +1,70 @@
+/** The streams, as RFC 5277 and RFC 8639 each list them, and the dynamic subscriptions. */
+import type { Instance, StateProvider } from '../../datastore/index.js';
+import type { ReplayLog } from '../events/replay-log.js';
+import { STREAM } from '../events/stream.js';
+import { dateAndTime } from '../values.js';
+import { DynamicSubscription } from './dynamic.js';
+import type { Subscriptions } from './subscriptions.js';
+
+export const SUBSCRIPTION_STATE = '/ietf-subscribed-notifications:subscriptions/subscription';
+
+const DESCRIBED = { name: STREAM, description: 'Every event of this node' };
+
+export function subscriptionState(replayLog: ReplayLog, subscriptions: Subscriptions): StateProvider[] {
+  return [
+    {
+      path: '/nc-notifications:netconf/streams/stream',
+      read: () => [
+        {
+          keys: [STREAM],
+          value: {
+            ...DESCRIBED,
+            replaySupport: true,
+            replayLogCreationTime: dateAndTime(replayLog.created),
+            replayLogAgedTime: dateAndTime(replayLog.aged),
+          },
+        },
+      ],
+    },
+    {
+      path: '/ietf-subscribed-notifications:streams/stream',
+      read: () => [
+        {
+          keys: [STREAM],
+          value: {
+            ...DESCRIBED,
+            'replay-support': [null],
+            'replay-log-creation-time': dateAndTime(replayLog.created),
+            'replay-log-aged-time': dateAndTime(replayLog.aged),
+          },
+        },
+      ],
+    },
+    {
+      path: SUBSCRIPTION_STATE,
+      read: () =>
+        subscriptions.all.flatMap((each) =>
+          each instanceof DynamicSubscription && each.publisher ? stateOf(each) : [],
+        ),
+    },
+  ];
+}
+
+function stateOf(subscription: DynamicSubscription): Instance {
+  const { id, publisher, stopTime, encoding, session } = subscription;
+  const receiver = {
+    name: `session ${session.id}`,
+    'sent-event-records': String(subscription.sentEvents),
+    'excluded-event-records': String(subscription.excludedEvents),
+    state: subscription.suspended ? 'suspended' : 'active',
+  } as const;
+  const value = {
+    id,
+    ...publisher?.policy(),
+    'stop-time': dateAndTime(stopTime),
+    // The identity encode-json belongs to a feature that is off.
+    encoding: encoding === 'xml' ? ('ietf-subscribed-notifications:encode-xml' as const) : undefined,
+    receivers: { receiver: [receiver] },
+  };
+  return { keys: [String(id)], value };
+}

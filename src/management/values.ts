@@ -1,0 +1,14 @@
+/** Values of the types of RFC 6991. */
+
+/** `time` is in milliseconds since 1970. */
+export function dateAndTime(time: number): string;
+export function dateAndTime(time: number | undefined): string | undefined;
+export function dateAndTime(time: number | undefined): string | undefined {
+  return time === undefined ? undefined : new Date(time).toISOString();
+}
+
+export function asCounter32<Name extends string>(counters: Readonly<Record<Name, number>>): Record<Name, number> {
+  const wrapped: Record<Name, number> = { ...counters };
+  for (const name in wrapped) wrapped[name] %= 2 ** 32;
+  return wrapped;
+}
