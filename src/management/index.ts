@@ -4,6 +4,7 @@
  * audit lines are applied here, so a front end only decodes requests and encodes answers. All of it is data: text in a
  * front end's encoding may pass through, and is never read or built here.
  */
+export { both } from '../datastore/index.js';
 export type {
   Binding,
   ChangeType,

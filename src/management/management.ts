@@ -4,7 +4,14 @@ import type { Clock } from '../common/clock.js';
 import type { Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
-import type { Binding, Datastore, DatastoreName, Library, ReadableDatastore } from '../datastore/index.js';
+import type {
+  Binding,
+  Datastore,
+  DatastoreName,
+  Library,
+  ModelReporter,
+  ReadableDatastore,
+} from '../datastore/index.js';
 import type { Schema } from '../yang/index.js';
 import { Accounts } from './accounts/index.js';
 import { auditCommit } from './audit.js';
@@ -68,6 +75,7 @@ export class Management {
     ];
     this.bindings = [...filters.bindings, { state, mentions: SESSION_MENTIONS }];
 
+    const reporter: ModelReporter = datastore;
     this.stopListening = [
       datastore.notifications.on((event) => stream.publish(event)),
       datastore.committed.on((commit) => {
@@ -77,17 +85,17 @@ export class Management {
       }),
       datastore.confirmEvents.on((event) => {
         stream.notify(confirmedCommit(event));
-        datastore.stateChanged(PENDING_COMMIT_STATE);
+        reporter.stateChanged(PENDING_COMMIT_STATE);
       }),
       sessions.started.on(({ id, requester }) => {
         stream.notify(sessionStart(requester));
-        datastore.stateChanged(SESSION_STATE, [String(id)]);
+        reporter.stateChanged(SESSION_STATE, [String(id)]);
       }),
       sessions.ended.on(({ session: { id, requester }, ending }) => {
         stream.notify(sessionEnd(requester, ending));
-        datastore.stateChanged(SESSION_STATE, [String(id)]);
+        reporter.stateChanged(SESSION_STATE, [String(id)]);
       }),
-      subscriptions.changed.on(({ id }) => datastore.stateChanged(SUBSCRIPTION_STATE, [String(id)])),
+      subscriptions.changed.on(({ id }) => reporter.stateChanged(SUBSCRIPTION_STATE, [String(id)])),
     ];
   }
 

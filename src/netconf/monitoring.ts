@@ -1,6 +1,7 @@
 /** What RFC 6022 says of the protocol itself. Sessions and locks are management/'s to report. */
 import {
   asCounter32,
+  both,
   dateAndTime,
   newCounters,
   type Counters,
@@ -28,19 +29,16 @@ export function protocolState(
   startTime: number,
 ): StateProvider[] {
   return [
-    { path: `${STATE}/capabilities`, read: () => [{ keys: [], value: { capability: capabilities } }] },
-    {
-      path: `${STATE}/schemas/schema`,
-      read: () =>
-        schemas.list().map((entry) => ({
-          keys: [entry.identifier, entry.version, YANG],
-          value: { ...entry, format: YANG, location: ['NETCONF'] },
-        })),
-    },
-    {
-      path: `${STATE}/statistics`,
-      read: () => [{ keys: [], value: { 'netconf-start-time': dateAndTime(startTime), ...asCounter32(statistics) } }],
-    },
+    both.state(`${STATE}/capabilities`, 'all', () => [{ keys: [], value: { capability: capabilities } }]),
+    both.state(`${STATE}/schemas/schema`, 'all', () =>
+      schemas.list().map((entry) => ({
+        keys: [entry.identifier, entry.version, YANG],
+        value: { ...entry, format: YANG, location: ['NETCONF'] },
+      })),
+    ),
+    both.state(`${STATE}/statistics`, 'all', () => [
+      { keys: [], value: { 'netconf-start-time': dateAndTime(startTime), ...asCounter32(statistics) } },
+    ]),
   ];
 }
 

@@ -97,7 +97,7 @@ describe('a management session, with JSON alone', () => {
 
   it('takes no request before its start or after its end', async () => {
     const { management } = await start();
-    const session = management.sessions.admit({ user: 'admin', transport: 'ietf-netconf-monitoring:transport' });
+    const session = management.sessions.admit({ user: 'admin', transport: 'ietf-netconf-monitoring:netconf-tls' });
     const closed = refusal('operation-failed', /is not open/);
     await assert.rejects(session.lock('running'), closed);
     session.start();

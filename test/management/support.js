@@ -81,7 +81,7 @@ class Kitchen {
     const session = this.management.sessions.admit({
       user,
       host: '192.0.2.7',
-      transport: 'ietf-netconf-monitoring:transport',
+      transport: 'ietf-netconf-monitoring:netconf-tls',
     });
     session.start();
     return session;

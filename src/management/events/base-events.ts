@@ -1,20 +1,30 @@
 /** The events of RFC 6470. */
-import type { CommitEvent, ConfirmEvent, Mention, Requester } from '../../datastore/index.js';
-import { printPath, type InstancePath, type Schema } from '../../yang/index.js';
+import {
+  both,
+  type CommitEvent,
+  type ConfirmEvent,
+  type Mention,
+  type Mentioned,
+  type Requester,
+} from '../../datastore/index.js';
+import { printPath, type EventData, type InstancePath, type Schema } from '../../yang/index.js';
 import { SESSION_STATE } from '../monitoring.js';
 import type { Ending } from '../sessions/life.js';
 import { eventContent, type EventContent } from './content.js';
 
 const BASE = '/ietf-netconf-notifications:netconf';
 
-export const SESSION_MENTIONS: readonly Mention[] = ['start', 'end'].map((what) => ({
-  path: `${BASE}-session-${what}`,
-  instances: (leaves) =>
-    [leaves['session-id'], leaves['killed-by']].flatMap((id) => (id ? { path: SESSION_STATE, keys: [id] } : [])),
-}));
+export const SESSION_MENTIONS: readonly Mention[] = [
+  both.mention(`${BASE}-session-start`, (leaves) => sessionsNamed(leaves['session-id'])),
+  both.mention(`${BASE}-session-end`, (leaves) => sessionsNamed(leaves['session-id'], leaves['killed-by'])),
+];
+
+function sessionsNamed(...ids: (string | undefined)[]): Mentioned[] {
+  return ids.flatMap((id) => (id ? both.mentioned(SESSION_STATE, [id]) : []));
+}
 
 /** The agent's own doings have session 0, and no user. */
-function sessionLeaves({ user = '', sessionId, sourceHost }: Requester): object {
+function sessionLeaves({ user = '', sessionId, sourceHost }: Requester): EventData<`${typeof BASE}-session-start`> {
   return { username: user, 'session-id': sessionId, 'source-host': sourceHost };
 }
 

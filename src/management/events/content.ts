@@ -1,6 +1,6 @@
 /** The events that management/ makes itself, before they have a time. */
 import type { Encoding } from '../../datastore/index.js';
-import type { SchemaPath } from '../../yang/index.js';
+import type { EventData, Exact, NotificationPath, SchemaPath } from '../../yang/index.js';
 
 export interface EventContent {
   readonly path: SchemaPath;
@@ -9,6 +9,11 @@ export interface EventContent {
   readonly anydata?: Encoding;
 }
 
-export function eventContent(path: SchemaPath, value: object, anydata?: Encoding): EventContent {
+/** The compiler checks the path and the members against the modules. */
+export function eventContent<Path extends NotificationPath, Value extends EventData<Path>>(
+  path: Path,
+  value: Value & Exact<Value, EventData<Path>>,
+  anydata?: Encoding,
+): EventContent {
   return { path, value, anydata };
 }

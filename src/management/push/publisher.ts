@@ -12,6 +12,7 @@ import {
   type DynamicPublisher,
   type Receiver,
   type SubscriptionContext,
+  type SubscriptionPolicy,
 } from '../subscriptions/publisher.js';
 import { refuseWithHint, unsupportedFilter, type TermsOperation } from '../subscriptions/refusals.js';
 import type { ModifyRequest, PushRequest } from '../subscriptions/requests.js';
@@ -84,7 +85,7 @@ export class PushPublisher implements DynamicPublisher {
     return this.updater.resync();
   }
 
-  policy(): object {
+  policy(): SubscriptionPolicy {
     const { source, name, trigger } = this.terms;
     const { subtree, xpath } = filterLeaves(this.context.datastore.schema, this.terms);
     return {

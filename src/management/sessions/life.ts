@@ -1,6 +1,9 @@
 /** Whose a session is, and how it starts and ends. */
 import { Signal } from '../../common/signal.js';
 import type { Requester } from '../../datastore/index.js';
+import type { DataAt, EventData, State } from '../../yang/index.js';
+
+type SessionState = Required<State<'/ietf-netconf-monitoring:netconf-state/sessions/session'>>;
 
 /** Whom a front end has authenticated. */
 export interface Login {
@@ -8,19 +11,21 @@ export interface Login {
   /** The client's IP address. */
   readonly host?: string;
   /** An identity that derives from RFC 6022's `transport`. */
-  readonly transport: string;
+  readonly transport: SessionState['transport'];
 }
 
 export interface Ending {
-  /** RFC 6470's termination-reason. */
-  readonly reason: 'closed' | 'killed' | 'dropped' | 'timeout' | 'bad-hello' | 'other';
+  readonly reason: DataAt<EventData<'/ietf-netconf-notifications:netconf-session-end'>, 'termination-reason'>;
   readonly killedBy?: number;
   /** For the client and our log. */
   readonly complaint?: string;
 }
 
 /** RFC 6022's common-counters. */
-export type Counters = Record<'in-rpcs' | 'in-bad-rpcs' | 'out-rpc-errors' | 'out-notifications', number>;
+export type Counters = Record<
+  keyof Pick<SessionState, 'in-rpcs' | 'in-bad-rpcs' | 'out-rpc-errors' | 'out-notifications'>,
+  number
+>;
 
 export const newCounters = (): Counters => ({
   'in-rpcs': 0,
@@ -35,7 +40,7 @@ export class SessionLife {
   readonly ended = new Signal<Ending>();
   readonly user: string;
   readonly host: string | undefined;
-  readonly transport: string;
+  readonly transport: SessionState['transport'];
   /** The owner of its locks and of its confirmed commit, as the datastore knows it. */
   readonly requester: Requester;
   /** The front end counts, since only it sees the messages. */

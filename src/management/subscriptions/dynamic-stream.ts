@@ -12,6 +12,7 @@ import {
   type DynamicPublisher,
   type Receiver,
   type SubscriptionContext,
+  type SubscriptionPolicy,
 } from './publisher.js';
 import { filterParameter, misplaced, unsupportedFilter, type TermsOperation } from './refusals.js';
 import type { FilterChoice, ModifyRequest, StreamRequest } from './requests.js';
@@ -50,7 +51,7 @@ export class DynamicStreamPublisher extends StreamPublisher implements DynamicPu
     return false;
   }
 
-  policy(): object {
+  policy(): SubscriptionPolicy {
     const { subtree, xpath } = filterLeaves(this.context.datastore.schema, this.chosen);
     return {
       stream: STREAM,

@@ -1,12 +1,20 @@
 /** The filters that are configured by name in `/filters` (RFC 8639 §2.2, RFC 8641 §3.6). */
 import { messageOf } from '../../common/errors.js';
 import { Signal } from '../../common/signal.js';
-import type { Binding, Commit, Datastore, Filter, Watch } from '../../datastore/index.js';
+import {
+  both,
+  type Binding,
+  type Commit,
+  type Datastore,
+  type Filter,
+  type ValueOf,
+  type Watch,
+} from '../../datastore/index.js';
 import { RpcError, selfContained, withModuleNames, type Schema } from '../../yang/index.js';
 import type { FilterChoice } from './requests.js';
 
-const STREAM_FILTERS = { path: '/ietf-subscribed-notifications:filters/stream-filter' };
-const SELECTION_FILTERS = { path: '/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter' };
+const STREAM_FILTERS = both.watch('/ietf-subscribed-notifications:filters/stream-filter');
+const SELECTION_FILTERS = both.watch('/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter');
 
 /** The filter of a subscription. Without one, everything gets through. */
 export interface ChosenFilter {
@@ -21,24 +29,27 @@ interface FilterLeaves {
   readonly xpath?: string;
 }
 
-class FilterList<Watched extends Watch> implements Binding {
+/** An entry of either list. */
+type FilterWatch<Entry> = Watch<Entry, readonly [name: string]>;
+
+class FilterList<Entry extends object> implements Binding {
   /** A filter was changed or deleted. */
   readonly changed = new Signal<string>();
-  readonly watches: readonly [Watched];
+  readonly watches: readonly [FilterWatch<Entry>];
   private readonly stored = new Map<string, ChosenFilter>();
 
   constructor(
     private readonly datastore: Datastore,
     private readonly listName: string,
-    watch: Watched,
-    private readonly leavesOf: (entry: Record<string, string>) => FilterLeaves,
+    watch: FilterWatch<Entry>,
+    private readonly leavesOf: (entry: Entry) => FilterLeaves,
   ) {
     this.watches = [watch];
   }
 
   prepare(commit: Commit): () => void {
     const [watch] = this.watches;
-    const changes = commit.changes<Record<string, string>>(watch).map(({ keys: [name = ''], value }) => {
+    const changes = commit.changes(watch).map(({ keys: [name], value }) => {
       const filter = value && filterIn(this.leavesOf(value));
       try {
         // Compiling it is the check.
@@ -71,8 +82,8 @@ class FilterList<Watched extends Watch> implements Binding {
 }
 
 export class NamedFilters {
-  readonly stream: FilterList<typeof STREAM_FILTERS>;
-  readonly selection: FilterList<typeof SELECTION_FILTERS>;
+  readonly stream: FilterList<ValueOf<typeof STREAM_FILTERS>>;
+  readonly selection: FilterList<ValueOf<typeof SELECTION_FILTERS>>;
   readonly bindings: readonly Binding[];
 
   constructor(datastore: Datastore) {

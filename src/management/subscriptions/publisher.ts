@@ -3,6 +3,7 @@ import type { Clock } from '../../common/clock.js';
 import type { Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import type { Datastore, Encoding, EventRecord, ReadableDatastore } from '../../datastore/index.js';
+import type { DataAt, EventData } from '../../yang/index.js';
 import { eventContent, type EventContent } from '../events/content.js';
 import type { EventStream } from '../events/stream.js';
 import type { SessionLife } from '../sessions/life.js';
@@ -20,10 +21,11 @@ export interface SubscriptionContext {
   readonly log: Logger;
 }
 
-export type TerminationReason =
-  | 'ietf-subscribed-notifications:filter-unavailable'
-  | 'ietf-subscribed-notifications:no-such-subscription'
-  | 'ietf-yang-push:datastore-not-subscribable';
+const MODIFIED = '/ietf-subscribed-notifications:subscription-modified';
+
+/** The terms of a subscription as data (RFC 8639's `subscription-policy`). */
+export type SubscriptionPolicy = Omit<EventData<typeof MODIFIED>, 'id'>;
+export type TerminationReason = DataAt<EventData<'/ietf-subscribed-notifications:subscription-terminated'>, 'reason'>;
 
 export const FILTER_UNAVAILABLE = 'ietf-subscribed-notifications:filter-unavailable';
 
@@ -63,11 +65,11 @@ export interface DynamicPublisher extends Publisher {
   /** Sends all the selected data again. False if it is not of the kind that does so. */
   resync(): boolean;
   /** Its members of `/subscriptions/subscription` and of `subscription-modified`. */
-  policy(): object;
+  policy(): SubscriptionPolicy;
 }
 
 /** RFC 8639 §2.7.2. */
 export function subscriptionModified({ id, stopTime }: Receiver, publisher: DynamicPublisher): EventContent {
   const value = { id, ...publisher.policy(), 'stop-time': dateAndTime(stopTime) };
-  return eventContent('/ietf-subscribed-notifications:subscription-modified', value);
+  return eventContent(MODIFIED, value);
 }

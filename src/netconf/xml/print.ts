@@ -13,12 +13,12 @@ const ENTITIES: Readonly<Record<string, string>> = {
 /** XML 1.0 has no way to write the other control characters. */
 const entityOf = (character: string): string => ENTITIES[character] ?? '\uFFFD';
 
-export const escapeText = (text: string): string => text.replace(/[&<>]|[^\t\n -\uFFFD]/g, entityOf);
+const escapeText = (text: string): string => text.replace(/[&<>]|[^\t\n -\uFFFD]/g, entityOf);
 export const escapeAttribute = (text: string): string => text.replace(/[&<>"]|[^ -\uFFFD]/g, entityOf);
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
 
-export function printAttributes(attributes: Attributes): string {
+function printAttributes(attributes: Attributes): string {
   let xml = '';
   for (const [name, value] of Object.entries(attributes)) {
     if (value !== undefined) xml += ` ${name}="${escapeAttribute(value)}"`;
