@@ -5,7 +5,7 @@ import type { Binding } from '../datastore/index.js';
 import { Scheduler } from '../engine/scheduler.js';
 import type { Area, AreaContext } from '../models/area.js';
 import { bindBfd } from '../models/bfd/index.js';
-import { bindIgp } from '../models/igp/index.js';
+import { bindIgp } from '../models/igp/binding.js';
 import { bindInterfaces } from '../models/interfaces/index.js';
 import { Interfaces, type InterfaceTable } from '../engine/interfaces/index.js';
 import { bindKeyChains } from '../models/key-chain/index.js';

@@ -2,7 +2,6 @@
 import type { Mention, Mentioned } from '../datastore/index.js';
 import type { ModelSet } from './area.js';
 import { BFD_TYPE, MULTIHOP, SINGLE_HOP } from './bfd/paths.js';
-import { INSTANCE } from './igp/paths.js';
 import { GROUP } from './oam/bfd-mpls-config.js';
 import { SID_PATHS } from './sids/state.js';
 
@@ -13,8 +12,6 @@ const ANY = undefined;
 const TUNNEL = '/ietf-spring:tunnel';
 const POLICY = '/sr-agent-paths:policies/policy';
 const INTERFACE = '/ietf-interfaces:interfaces/interface';
-const ISIS = INSTANCE.rfc.isis;
-const OSPF_INTERFACE = `${INSTANCE.rfc.ospf}/areas/area/interfaces/interface`;
 
 const at = (path: string, ...keys: Mentioned['keys']): Mentioned => ({ path, keys });
 
@@ -65,14 +62,6 @@ const BOTH: Table = {
   ],
 };
 
-const ISIS_EVENTS = [
-  ...['database-overload', 'lsp-too-large', 'if-state-change', 'attempt-to-exceed-max-sequence', 'id-len-mismatch'],
-  ...['max-area-addresses-mismatch', 'own-lsp-purge', 'sequence-number-skipped', 'authentication-type-failure'],
-  ...['authentication-failure', 'version-skew', 'area-mismatch', 'rejected-adjacency', 'protocols-supported-mismatch'],
-  ...['lsp-error-detected', 'adjacency-state-change', 'lsp-generation'],
-];
-const OSPF_EVENTS = ['if-state-change', 'if-config-error', 'nbr-state-change', 'if-rx-bad-packet', 'lsdb-overflow'];
-
 const RFC: Table = {
   '/ietf-segment-routing-mpls:segment-routing-srgb-collision/srgb-collisions': (entry) => [
     at(
@@ -92,21 +81,6 @@ const RFC: Table = {
   ],
   // The event has the address of the group's prefix, but not its length.
   '/ietf-bfd-mpls:mpls-notification': () => [at(GROUP.path, BFD_TYPE, ANY, ANY)],
-  ...forAll('ietf-isis', ISIS_EVENTS, (event) => {
-    const instance = ['ietf-isis:isis', event['routing-protocol-name']];
-    const below = event['neighbor-system-id'] === undefined ? '' : '/adjacencies/adjacency';
-    return [
-      ...each(`${ISIS}/interfaces/interface${below}`, instance, event['interface-name']),
-      ...each(`${ISIS}/database/levels/lsp`, [...instance, ANY], event['lsp-id']),
-    ];
-  }),
-  ...forAll('ietf-ospf', OSPF_EVENTS, (event) => {
-    const [area, name] = [[ANY, event['routing-protocol-name'], ANY], event['interface/interface']];
-    return [
-      ...each(OSPF_INTERFACE, area, name),
-      ...each(`${OSPF_INTERFACE}/neighbors/neighbor`, [...area, name], event['neighbor-router-id']),
-    ];
-  }),
 };
 
 export function engineMentions(set: ModelSet): Mention[] {

@@ -2,10 +2,9 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { writeChecksum } from '#dist/igp/fletcher.js';
-import { lspData } from '#dist/models/igp/isis/database.js';
-import { lsaData } from '#dist/models/igp/ospf/database.js';
 import { check } from '../support/property.js';
 import { Rig } from './rig.js';
+import { shownLsa, shownLsp } from './shown.js';
 import { isis, ospf, systemIdOf } from './wire.js';
 
 const damage = fc.record({
@@ -42,7 +41,7 @@ const RICH = {
 
 const PROTOCOLS = {
   isis: {
-    show: lspData,
+    show: shownLsp,
     mend(bytes) {
       if (bytes.length >= 27 && bytes[4] === 20) writeChecksum(bytes.subarray(12), 12);
       return bytes;
@@ -52,7 +51,7 @@ const PROTOCOLS = {
     wrap: (body, sequence) => isis.lsp(`${systemIdOf(2)}.00-01`, [body.toString('hex')], { sequence }),
   },
   ospf: {
-    show: lsaData,
+    show: shownLsa,
     mend: (bytes) =>
       bytes.length > 24 && bytes[0] === 2 ? ospf.packet(bytes[1], '10.255.0.2', bytes.subarray(24)) : bytes,
     bodies: (router) =>

@@ -2,14 +2,13 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { lspData } from '#dist/models/igp/isis/database.js';
-import { lsaData } from '#dist/models/igp/ospf/database.js';
 import { run } from '../support/child.js';
 import { CLI, starter } from '../support/node.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
 import { Rig } from './rig.js';
+import { shownLsa, shownLsp } from './shown.js';
 import * as wire from './wire.js';
 import { circuit, interfaces, isis, ns, ospf, routerId } from './xml.js';
 
@@ -163,7 +162,7 @@ describe('an unknown sub-TLV of a mapping', () => {
     ]),
   };
 
-  for (const [igp, show] of Object.entries({ isis: lspData, ospf: lsaData })) {
+  for (const [igp, show] of Object.entries({ isis: shownLsp, ospf: shownLsa })) {
     it(`is shown beside its SID in ${igp}`, () => {
       const rig = new Rig(igp);
       const [a, b] = rig.line(2);

@@ -1,18 +1,42 @@
-import type { BfdClients } from '../../bfd/client.js';
+import type { BfdClients } from '../../bfd/index.js';
+import type { Clock } from '../../common/clock.js';
+import type { Limits } from '../../common/limits.js';
+import type { Logger } from '../../common/log.js';
+import type { Signal } from '../../common/signal.js';
+import type { Tasks } from '../../common/task.js';
+import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { Dataplane } from '../../dataplane/index.js';
-import type { AreaContext } from '../../models/area.js';
+import type { TopologyService } from '../../sr/topology/service.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { KeyChainTable } from '../key-chain/index.js';
-import type { PathServices } from '../../models/paths/service.js';
 import type { Routing } from '../routing/index.js';
 import type { Sids } from '../sids/index.js';
+import type { IsisEvent, OspfEvent } from './events.js';
+import type { IgpSettings } from './intent.js';
+import type { OwnSids } from './own-sids.js';
+import type { Ports } from './ports.js';
 
-/** What this area needs of those before it. */
-export interface IgpContext extends AreaContext, Pick<PathServices, 'topology' | 'adjacencies'> {
+/** What the IGPs need of the node and of the other parts. */
+export interface IgpContext {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly limits: Limits;
+  readonly scheduler: Tasks;
   readonly dataplane: Dataplane;
   readonly interfaces: InterfaceTable;
   readonly routing: Routing;
   readonly sids: Sids;
   readonly keyChains: KeyChainTable;
   readonly bfd: BfdClients;
+  readonly topology: TopologyService;
+}
+
+/** What the instances of a node share. */
+export interface InstanceContext extends IgpContext {
+  readonly ports: Ports;
+  readonly ownSids: OwnSids;
+  readonly stateChanged: Signal<IgpProtocol>;
+  readonly isisEvents: Signal<IsisEvent>;
+  readonly ospfEvents: Signal<OspfEvent>;
+  settings: IgpSettings;
 }

@@ -1,261 +1,201 @@
-/** One configured instance. It joins its speaker to the interfaces, the keys, the SID database and the topology. */
-import type { KeyChain } from '../../common/key-chain.js';
-import type { Logger } from '../../common/log.js';
+/** One configured instance. It joins its process to the interfaces, the keys, the SID database and the topology. */
 import { pastLimit } from '../../common/limits.js';
-import type { Signal } from '../../common/signal.js';
-import type { IgpProtocol, PortName, PortSpec } from '../../dataplane/igp/messages.js';
-import type { Keys } from '../../datastore/index.js';
-import type { IgpInterface } from '../../igp/interface.js';
-import type { Environment, Received } from '../../igp/environment.js';
-import {
-  LearnedRouters,
-  RouterPublisher,
-  type LocalNode,
-  type IgpProcess,
-  type ProcessConfig,
-} from '../../igp/index.js';
-import type { Rejection } from '../../igp/rejection.js';
+import type { Logger } from '../../common/log.js';
+import { LearnedRouters, RouterPublisher } from '../../igp/index.js';
+import type { Environment, IgpEvent, IgpInterface, IgpProcess } from '../../igp/index.js';
 import type { TopologySource } from '../../sr/topology/types.js';
-import type { Interface } from '../interfaces/index.js';
-import type { IgpContext } from './context.js';
-import { Announcer } from './announcer.js';
-import type { InstanceIntent, InterfaceIntent, KeySource, Surroundings } from '../../models/igp/intent.js';
-import type { OwnSids } from './own-sids.js';
-import type { PortOwner, Ports } from './ports.js';
-import type { Settings } from '../../models/igp/settings.js';
+import { blindSpots } from './blindness.js';
+import type { InstanceContext } from './context.js';
+import { EventLog, type ProtocolEvent } from './event-log.js';
+import { InstancePorts } from './instance-ports.js';
+import type { InstanceIntent, InstanceName } from './intent.js';
+import { localNodeOf, publishingPolicyOf } from './segment-routing.js';
+import type { IgpInterfaceStatus, IgpNeighborStatus, InstanceStatus, InstanceView, ReachableRouter } from './status.js';
 
-/** Of an MPLS-in-UDP link, and of an interface that the host has yet to tell of. */
-const USUAL_MTU = 1500;
-
-/** What the instances of a node share. */
-export interface Shared extends IgpContext {
-  readonly ports: Ports;
-  readonly ownSids: OwnSids;
-  readonly stateChanged: Signal<IgpProtocol>;
-  settings: Settings;
-}
-
-export class IgpInstance implements PortOwner {
-  readonly protocol: IgpProtocol;
-  readonly routers = new LearnedRouters();
-  readonly publisher: RouterPublisher;
-  readonly log: Logger;
-  speaker: IgpProcess | undefined;
-  /** Why there is no speaker, though it is enabled. */
-  obstacle: string | undefined;
+export abstract class IgpInstance<Intent extends InstanceIntent, Process extends IgpProcess> implements InstanceView {
+  protected process: Process | undefined;
+  protected readonly routers = new LearnedRouters();
+  /** Why there is no process, though it is enabled. */
+  private obstacle: string | undefined;
+  private readonly log: Logger;
+  private readonly events: EventLog;
+  private readonly ports: InstancePorts;
   private readonly source: TopologySource;
-  private readonly announcer: Announcer;
-  private openPorts: readonly string[] = [];
-  /** The interfaces that would send and receive if the node had packet I/O. */
-  private cutOff = new Set<string>();
+  private readonly publisher: RouterPublisher;
 
   constructor(
-    readonly shared: Shared,
-    /** Of its configuration. */
-    readonly keys: Keys,
-    readonly name: string,
-    public intent: InstanceIntent,
+    protected readonly context: InstanceContext,
+    readonly instance: InstanceName,
+    /** A new one takes effect with the next `refresh`. */
+    public intent: Intent,
   ) {
-    this.protocol = intent.protocol;
-    this.log = shared.log.child({ protocol: this.protocol, instance: name });
-    this.source = shared.topology.source(`${this.protocol}:${name}`, this.protocol);
+    const { protocol, name } = instance;
+    this.log = context.log.child({ protocol, instance: name });
+    this.events = new EventLog(this.log, context.clock, () => this.overflow);
+    this.ports = new InstancePorts(context, protocol, this.log, () => this.process);
+    this.source = context.topology.source(`${protocol}:${name}`, protocol);
     this.publisher = new RouterPublisher(
-      `${this.protocol}\0${name}`,
+      `${protocol}\0${name}`,
       name,
       this.routers,
-      shared.sids.database,
+      context.sids.database,
       this.source,
     );
-    this.announcer = new Announcer(this);
-    this.publisher.advertiserChanged.on(() => this.speaker?.originateSoon());
-    this.routers.changed.on(() => this.announcer.stateChanged());
+    this.publisher.advertiserChanged.on(() => this.process?.originateSoon());
+    this.routers.changed.on(() => this.stateChanged());
   }
 
-  get fault(): string | undefined {
-    return this.obstacle ?? this.overflow ?? this.faults[0];
-  }
+  /** What the process should have now, or why it cannot run. */
+  protected abstract configure(): Process['config'] | string;
+  protected abstract createProcess(environment: Environment, config: Process['config']): Process;
+  /** Passes an event on in the protocol's own terms. */
+  protected abstract announce(event: ProtocolEvent, process: Process): void;
 
-  get overflow(): string | undefined {
-    return this.speaker?.full ? pastLimit('the database', this.shared.limits, 'igp-database-entries') : undefined;
-  }
-
-  /** Those of the speaker and of its circuits. */
-  get faults(): string[] {
-    const ofCircuits = this.circuits.flatMap(({ name, diagnosis, config }) => {
-      const ofSids =
-        this.intent.sr.advertised && !config.passive ? this.shared.topology.local.adjacencyFault(name) : undefined;
-      return [diagnosis.fault, ofSids].map((fault) => fault && `on ${name}, ${fault}`);
-    });
-    return [this.speaker?.fault, ...ofCircuits].flatMap((fault) => fault ?? []);
-  }
-
-  get circuits(): IgpInterface[] {
-    return [...(this.speaker?.interfaces.values() ?? [])];
-  }
-
-  faultOf(name: string): string | undefined {
-    const circuit = this.speaker?.interfaces.get(name);
-    const { up, passive } = circuit?.config ?? {};
-    const { operStatus, link } = this.shared.interfaces.get(name) ?? {};
-    if (this.cutOff.has(name)) return this.shared.dataplane.fault;
-    if (up === false) return `the interface is ${operStatus}`;
-    if (link?.kind === 'tun' && !this.intent.interfaces.find((each) => each.name === name)?.passive) {
-      return 'a TUN device leads to the host, so it has no neighbor';
-    }
-    return passive ? undefined : (this.shared.ports.faultOf(this.port(name)) ?? circuit?.diagnosis.fault);
-  }
-
-  /** Brings the speaker in line with the configuration, the interfaces, the keys and our SIDs. */
+  /** Brings the process in line with the intent, the interfaces, the keys and our SIDs. */
   refresh(): void {
-    const wanted = this.intent.enabled ? this.intent.configure(this.surroundings()) : undefined;
+    const wanted = this.intent.enabled ? this.configure() : undefined;
     const [config, obstacle] = typeof wanted === 'string' ? [undefined, wanted] : [wanted, undefined];
     if (obstacle !== undefined && obstacle !== this.obstacle) this.log.warn({ cause: obstacle }, 'instance cannot run');
     this.obstacle = obstacle;
-    if (!config || !this.speaker?.accepts(config)) this.stop();
-    this.setFeedPolicy(config);
+    if (!config || !this.process?.accepts(config)) this.stop();
+    this.publisher.setPolicy(publishingPolicyOf(this.context, this.intent.sr, config?.routerId));
     if (config) {
-      this.speaker ??= this.intent.createSpeaker(this.environment(), config);
-      this.speaker.configure(config);
+      this.process ??= this.createProcess(this.environment(), config);
+      this.process.configure(config);
     }
-    this.setPorts(config?.interfaces.filter(({ up, passive }) => up && !passive).map(({ name }) => name) ?? []);
-    this.setCutOff(config?.interfaces.filter(({ passive }) => !passive).map(({ name }) => name) ?? []);
-    this.announcer.diagnosisChanged();
+    this.ports.refresh();
+    this.hear({ type: 'diagnosis' });
   }
 
   close(): void {
     this.stop();
-    this.setPorts([]);
+    this.ports.close();
     this.source.close();
-    this.announcer.stateChanged();
+    this.stateChanged();
   }
 
-  lose(name: string, why: Rejection, count: number): void {
-    this.speaker?.interfaces.get(name)?.drop(why, { bytes: Buffer.alloc(0) }, count);
+  uses(interfaceName: string): boolean {
+    return this.process?.interfaces.has(interfaceName) ?? false;
   }
 
-  receive(name: string, packet: Received): void {
-    try {
-      this.speaker?.receive(name, packet);
-    } catch (error) {
-      // A fault of ours, which another router's packet must not turn into the end of the process.
-      this.log.error({ err: error, interface: name }, 'packet could not be handled');
+  status(): InstanceStatus {
+    return {
+      fault: this.fault,
+      blind: this.blindness(),
+      entries: this.process?.entries ?? 0,
+      multiTopologyAdvertiser: this.publisher.advertiser,
+      interfaces: this.interfaces.map((iface) => this.statusOf(iface)),
+    };
+  }
+
+  reachable(): ReachableRouter[] {
+    return [...this.routers.reachable()].filter(({ router }) => !router.local);
+  }
+
+  /** An adjacency counts when the neighbour has advertised it, and has acknowledged all that we have to say. */
+  *waitingFor(): Iterable<string> {
+    const { process, fault, instance } = this;
+    for (const iface of this.interfaces.filter(({ active }) => active)) {
+      const { name, neighbors, lastDrop, fault: ofInterface } = this.statusOf(iface);
+      const pending = neighbors.find(({ id, adjacent }) => !adjacent || this.routers.viewsOf(id).length === 0);
+      if (neighbors.length > 0 && !pending) continue;
+      const progress = pending ? `the neighbour is ${pending.state}` : 'no neighbour is heard';
+      const why = fault ?? ofInterface ?? (pending?.adjacent ? undefined : lastDrop) ?? progress;
+      yield `the ${instance.protocol} adjacency on ${name}: ${why}`;
     }
+    if (process?.identity.fault !== undefined) yield `the end of a ${process.identity.fault}`;
+    if (process && !process.settled) yield `the flooding of ${instance.protocol}`;
   }
 
-  faultChanged(name: string, fault: string | undefined): void {
-    if (fault === undefined) this.log.info({ interface: name }, 'interface works again');
-    else this.log.warn({ interface: name, cause: fault }, 'interface cannot send or receive');
-    this.announcer.stateChanged();
+  protected statusOf(iface: IgpInterface): IgpInterfaceStatus {
+    const { name, config, drops, lastDrop, adjacencyChanges, neighbor } = iface;
+    const neighbors = neighbor ? [this.neighborStatusOf(iface, neighbor)] : [];
+    const fault = this.faultOf(name);
+    return { name, passive: config.passive, fault, drops: new Map(drops), lastDrop, adjacencyChanges, neighbors };
+  }
+
+  protected neighborStatusOf<State extends string>(
+    { adjacent, hold, config }: IgpInterface,
+    { id, addresses, state }: { id: string; addresses: readonly string[]; state: State },
+  ): IgpNeighborStatus<State> {
+    const { adjacencySids } = config;
+    const hostname = this.routers.nameOf(id);
+    return { id, hostname, address: addresses[0], state, adjacent, holdTime: hold.secondsLeft, adjacencySids };
+  }
+
+  private get interfaces(): IgpInterface[] {
+    return [...(this.process?.interfaces.values() ?? [])];
+  }
+
+  private get fault(): string | undefined {
+    return this.obstacle ?? this.overflow ?? this.faults[0];
+  }
+
+  private get overflow(): string | undefined {
+    return this.process?.full ? pastLimit('the database', this.context.limits, 'igp-database-entries') : undefined;
+  }
+
+  /** Those of the process and of its interfaces. */
+  private get faults(): string[] {
+    const { local } = this.context.topology;
+    const ofInterfaces = this.interfaces.flatMap(({ name, diagnosis, config }) => {
+      const ofSids = this.intent.sr.advertised && !config.passive ? local.adjacencyFault(name) : undefined;
+      return [diagnosis.fault, ofSids].map((fault) => fault && `on ${name}, ${fault}`);
+    });
+    return [this.process?.fault, ...ofInterfaces].flatMap((fault) => fault ?? []);
+  }
+
+  private faultOf(name: string): string | undefined {
+    const iface = this.process?.interfaces.get(name);
+    const { up, passive } = iface?.config ?? {};
+    const { operStatus, link, kind } = this.context.interfaces.get(name) ?? {};
+    if (this.ports.isCutOff(name)) return this.context.dataplane.fault;
+    if (up === false) return `the interface is ${operStatus}`;
+    const isMeantToListen = (): boolean =>
+      kind !== 'loopback' && !this.intent.interfaces.some((each) => each.name === name && each.passive);
+    if (link?.kind === 'tun' && isMeantToListen()) return 'a TUN device leads to the host, so it has no neighbor';
+    return passive ? undefined : (this.ports.faultOf(name) ?? iface?.diagnosis.fault);
+  }
+
+  private blindness(): string[] {
+    const { process, obstacle, overflow, intent } = this;
+    if (!process) return obstacle === undefined ? [] : [obstacle];
+    const ignored = intent.sr.enabled ? undefined : 'segment routing is not enabled, so all SIDs are ignored';
+    const reasons = [process.identity.fault, overflow, ignored].flatMap((reason) => reason ?? []);
+    return [...reasons, ...blindSpots(process, (name) => this.faultOf(name))];
   }
 
   private stop(): void {
-    this.speaker?.stop();
-    this.speaker = undefined;
+    this.process?.stop();
+    this.process = undefined;
   }
 
-  private port(name: string): PortName {
-    return { protocol: this.protocol, interface: name };
+  private stateChanged(): void {
+    this.context.stateChanged.emit(this.instance.protocol);
   }
 
-  private setPorts(names: readonly string[]): void {
-    const { ports, interfaces } = this.shared;
-    const kept = new Set(names);
-    for (const name of this.openPorts) if (!kept.has(name)) ports.close(this.port(name), this);
-    for (const name of names) ports.open(this.port(name), this.portSpec(interfaces.get(name)!), this);
-    this.openPorts = names;
-  }
-
-  /** No port tells of this fault, as ports are on the packet thread. */
-  private setCutOff(names: readonly string[]): void {
-    const { fault } = this.shared.dataplane;
-    const before = this.cutOff;
-    this.cutOff = new Set(fault === undefined ? [] : names);
-    for (const name of names) if (before.has(name) !== this.cutOff.has(name)) this.faultChanged(name, fault);
-  }
-
-  private portSpec({ name, link, host }: Interface): PortSpec {
-    if (link?.kind === 'udp') return { carrier: 'link' };
-    const address = this.protocol === 'ospf' ? this.speaker?.interfaces.get(name)?.ipv4Address : undefined;
-    return {
-      carrier: 'host',
-      source: host?.addresses.some((each) => each.startsWith(`${address}/`)) ? address : undefined,
-    };
-  }
-
-  private setFeedPolicy(config: ProcessConfig | undefined): void {
-    const { settings, topology } = this.shared;
-    const { enabled: segmentRouting, advertised, receiveBindings } = this.intent.sr;
-    const { multiTopology: chosen } = settings;
-    const routerId = advertised && topology.local.multiTopologySids ? config?.routerId : undefined;
-    const multiTopology = chosen && {
-      advertiser: chosen.advertiser,
-      candidate: routerId === undefined ? undefined : { routerId, priority: chosen.priority },
-    };
-    this.publisher.setPolicy({ segmentRouting, receiveBindings, multiTopology });
-  }
-
-  private surroundings(): Surroundings {
-    const { routing, settings, topology, keyChains } = this.shared;
-    const keys = (source: KeySource): KeyChain | undefined =>
-      typeof source === 'string' ? keyChains.get(source) : source;
-    return {
-      routerId: routing.routerId,
-      overload: !settings.transit || topology.local.capabilities.overload === true,
-      multiTopologyCodePoint: settings.multiTopology?.codePoints[this.protocol],
-      keys,
-      circuit: (intent) => ({ ...this.factsOf(intent), keys: keys(intent.keys), bfd: intent.bfd }),
-    };
-  }
-
-  private factsOf({ name, passive, pointToPoint, nodeFlag }: InterfaceIntent): ReturnType<Surroundings['circuit']> {
-    const { kind, enabled, operStatus, addresses = [], host, link } = this.shared.interfaces.get(name) ?? {};
-    const loopback = kind === 'loopback';
-    const isReal = (address: string): number => Number(host?.addresses.includes(address) ?? false);
-    return {
-      name,
-      // A loopback only names addresses of this node, so the host need not have it.
-      up: loopback ? enabled === true : operStatus === 'up',
-      passive: passive || loopback || !pointToPoint || link?.kind === 'tun',
-      loopback,
-      nodeFlag,
-      // The neighbour is told of the first, so it should be one that the host answers on.
-      addresses: addresses.toSorted((a, b) => isReal(b) - isReal(a)),
-      needsAddress: link?.kind === 'ethernet' ? !link.neighborAddress && !link.neighborMac : link === undefined,
-      mtu: (link?.kind !== 'udp' && host?.mtu) || USUAL_MTU,
-      adjacencySids: this.intent.sr.advertised ? this.shared.topology.local.adjacencySids(name) : [],
-    };
+  private hear(event: IgpEvent): void {
+    if (event.type === 'diagnosis') {
+      this.events.recordFaults(this.faults);
+      this.stateChanged();
+    } else if (this.events.record(event)) {
+      this.stateChanged();
+      if (this.process) this.announce(event, this.process);
+    }
   }
 
   private environment(): Environment {
-    const { clock, bfd, limits, ports } = this.shared;
+    const { clock, bfd, limits } = this.context;
     return {
       clock,
       bfd,
       routers: this.routers,
       capacity: limits['igp-database-entries'],
       random: Math.random,
-      send: (name, bytes) => ports.send(this.port(name), bytes),
-      localNode: () => this.localNode(),
-      report: (event) => this.announcer.announce(event),
-    };
-  }
-
-  private localNode(): LocalNode {
-    const { settings, topology, sids, ownSids } = this.shared;
-    const { name, capabilities, multiTopologySids } = topology.local;
-    const hostname = settings.hostname ?? name;
-    const { srgb } = sids.database;
-    if (!this.intent.sr.advertised || srgb.length === 0) return { hostname };
-    const multiTopology = settings.multiTopology && {
-      mrtPriority: capabilities.mrtPriority,
-      electionPriority: multiTopologySids && settings.multiTopology.priority,
-      sids: this.publisher.advertiser === this.speaker?.config.routerId ? multiTopologySids : undefined,
-    };
-    const { mappingPreference } = settings;
-    const blocks = { srgb, srlb: sids.localSids.srlb };
-    return {
-      hostname,
-      sr: { ...blocks, ...ownSids.advertised(this.intent.sr), capabilities, mappingPreference, multiTopology },
+      send: (name, bytes) => this.ports.send(name, bytes),
+      localNode: () =>
+        localNodeOf(this.context, this.intent.sr, this.publisher.advertiser === this.process?.config.routerId),
+      report: (event) => this.hear(event),
     };
   }
 }

@@ -1,27 +1,19 @@
 /** The SIDs that are configured on this node, as an IGP advertises them. Losers are advertised too: others must know. */
-import { bitsOf, ipv4FromNumber, formatPrefix, parsePrefix } from '../../common/address.js';
+import { bitsOf, parsePrefix } from '../../common/address.js';
 import { label } from '../../common/units.js';
-import type { Commit, Watch } from '../../datastore/index.js';
 import type { LocalMapping, LocalPrefixSid } from '../../igp/index.js';
 import { isHost, type LocalSegmentRouting } from '../../igp/local-node.js';
 import { isPrefix, targetAt, type SidBinding } from '../../sr/sids/binding.js';
 import { indexOf, type LabelBlock } from '../../sr/sids/label-block.js';
 import type { Sids } from '../sids/index.js';
-import type { SrIntent } from '../../models/igp/intent.js';
-
-export const FEC_MAPPING: Watch = { path: '/ietf-spring:fec-mapping' };
+import type { BindingFlags, IgpIntent, SrIntent } from './intent.js';
 
 const LONGEST_RANGE = 0xffff;
 
-interface FecMappingData {
-  readonly 'sid-label-binding-flag'?: string;
-  readonly 'sr-agent-paths:prefix-length'?: number;
-}
-
 export class OwnSids {
   private readonly bindings = new Map<string, SidBinding>();
-  /** The flags that a fec-mapping gives to the binding TLV of its prefix, by the fec-mapping's key. */
-  private readonly flags = new Map<string, readonly [prefix: string, letters: ReadonlySet<string>]>();
+  /** By the key of the FEC mapping that gives them. */
+  private readonly flags = new Map<string, BindingFlags>();
 
   constructor(
     private readonly sids: Sids,
@@ -36,24 +28,17 @@ export class OwnSids {
     });
   }
 
-  prepare(commit: Commit): () => void {
-    const changes = commit.changes<FecMappingData>(FEC_MAPPING).map(({ keys: [key], value }) => {
-      const { 'sid-label-binding-flag': letters, 'sr-agent-paths:prefix-length': length = 32 } = value ?? {};
-      return { key: key!, letters, length };
-    });
-    return () => {
-      for (const { key, letters, length } of changes) {
-        if (!letters && !this.flags.delete(key)) continue;
-        const prefix = formatPrefix(parsePrefix(`${ipv4FromNumber(Number(key))}/${length}`));
-        if (letters) this.flags.set(key, [prefix, new Set(letters.split(' '))]);
-        this.changed();
-      }
-    };
+  setFlags(changes: IgpIntent['bindingFlags']): void {
+    for (const [key, flags] of changes) {
+      if (flags) this.flags.set(key, flags);
+      else if (!this.flags.delete(key)) continue;
+      this.changed();
+    }
   }
 
   advertised({ policies }: SrIntent): Pick<LocalSegmentRouting, 'hostPrefixes' | 'sidsOf' | 'mappings'> {
     const { srgb } = this.sids.database;
-    const flags = new Map(this.flags.values());
+    const flags = new Map(Array.from(this.flags.values(), ({ prefix, letters }) => [prefix, letters]));
     const singles = new Map<string, SidBinding[]>();
     const ranges: SidBinding[] = [];
     const mappings: LocalMapping[] = [];

@@ -3,8 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { portKey, type IgpEvent, type PortName, type PortSpec } from '../../dataplane/igp/messages.js';
 import type { Channel, Dataplane } from '../../dataplane/index.js';
 import { LARGEST_PACKET } from '../../dataplane/io/socket.js';
-import type { Received } from '../../igp/environment.js';
-import { Rejection } from '../../igp/rejection.js';
+import { Rejection, type Received } from '../../igp/index.js';
 
 /** How many packets are read before the packet thread is told. */
 const RECEIPT_SIZE = 256;

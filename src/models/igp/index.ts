@@ -1,26 +1,51 @@
-/** IS-IS and OSPF: their configuration, state, notifications and RPCs, and their ties to the rest of the engine. */
-import type { Area } from '../area.js';
-import { IgpConfig } from './config.js';
-import type { IgpContext } from '../../engine/igp/context.js';
-import { isisState } from './isis/state.js';
-import { operations } from './operations.js';
-import { ospfState } from './ospf/state.js';
-import { protocolSrgbs } from './protocol-srgb.js';
-import { commonState, samples, waitingFor } from './state.js';
+/**
+ * IS-IS and OSPF in YANG. isis/ and ospf/ each have a `ProtocolModel` for the RFCs' modules and one for the draft set's,
+ * which give the same intent and read the same views. The rest is what they share, and our own module, sr-agent-igp.
+ */
+import type { Binding, Commit, Mention, ModelReporter, Watch } from '../../datastore/index.js';
+import type { IgpIntent, IgpProtocol, Igps } from '../../engine/igp/index.js';
+import type { ModelSet } from '../area.js';
+import { draftIsis } from './isis/draft.js';
+import { rfcIsis } from './isis/rfc.js';
+import { draftOspf } from './ospf/draft.js';
+import { rfcOspf } from './ospf/rfc.js';
+import type { ProtocolModel } from './protocol-model.js';
+import { FEC_MAPPING, readBindingFlags, readSettings, SETTINGS } from './settings.js';
+import { commonState } from './state.js';
 
-export function bindIgp(context: IgpContext): Area {
-  const { set } = context;
-  const config = new IgpConfig(context);
-  if (set === 'rfc') context.sids.takeSrgbsFrom(protocolSrgbs);
-  const [common, own] = [commonState(config), { isis: isisState(config, set), ospf: ospfState(config, set) }];
-  const state = [...common, ...own.isis, ...own.ospf];
-  config.stateChanged.on((protocol) => {
-    for (const { path } of [...common, ...own[protocol]]) context.reporter.stateChanged(path);
-  });
+const MODELS: Record<ModelSet, Record<IgpProtocol, ProtocolModel>> = {
+  rfc: { isis: rfcIsis, ospf: rfcOspf },
+  draft: { isis: draftIsis, ospf: draftOspf },
+};
+
+export function igpReader(set: ModelSet): { readonly watches: readonly Watch[]; read(commit: Commit): IgpIntent } {
+  const models = Object.values(MODELS[set]);
   return {
-    bindings: [config, { state, operations: set === 'rfc' ? operations(config) : [] }],
-    metrics: () => samples(config),
-    waitingFor: () => waitingFor(config),
-    close: () => config.close(),
+    watches: [...models.map(({ watch }) => watch), SETTINGS, FEC_MAPPING],
+    read: (commit) => ({
+      instances: models.flatMap((model) => model.read(commit)),
+      settings: readSettings(commit),
+      bindingFlags: readBindingFlags(commit),
+    }),
   };
 }
+
+export function igpArea(
+  igps: Igps,
+  { set, reporter }: { readonly set: ModelSet; readonly reporter: ModelReporter },
+): Required<Pick<Binding, 'state' | 'operations' | 'mentions'>> {
+  const { isis, ospf } = MODELS[set];
+  const [common, own] = [commonState(igps), { isis: isis.state(igps), ospf: ospf.state(igps) }];
+  igps.stateChanged.on((protocol) => {
+    for (const { path } of [...common, ...own[protocol]]) reporter.stateChanged(path);
+  });
+  for (const model of [isis, ospf]) model.announce?.(igps, reporter);
+  return {
+    state: [...common, ...own.isis, ...own.ospf],
+    operations: [isis, ospf].flatMap((model) => model.operations?.(igps) ?? []),
+    mentions: igpMentions(set),
+  };
+}
+
+export const igpMentions = (set: ModelSet): Mention[] =>
+  Object.values(MODELS[set]).flatMap(({ mentions = [] }) => mentions);

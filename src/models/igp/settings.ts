@@ -1,31 +1,15 @@
-/** The container /igp of our own module, which holds for every instance. */
-import type { IgpProtocol } from '../../dataplane/igp/messages.js';
+/** The configuration outside the instances that holds for all of them. */
+import { formatPrefix, ipv4FromNumber, parsePrefix } from '../../common/address.js';
+import { both, type Commit } from '../../datastore/index.js';
+import type { BindingFlags, IgpSettings } from '../../engine/igp/index.js';
 
-export interface SettingsData {
-  readonly hostname?: string;
-  readonly transit?: boolean;
-  readonly 'mapping-server-preference'?: number;
-  readonly 'multi-topology-sids'?: {
-    readonly advertiser?: string;
-    readonly priority: number;
-    readonly 'isis-code-point': number;
-    readonly 'ospf-code-point': number;
-  };
-}
+export const SETTINGS = both.watch('/sr-agent-igp:igp');
+export const FEC_MAPPING = both.watch('/ietf-spring:fec-mapping');
 
-export interface Settings {
-  readonly hostname: string | undefined;
-  readonly transit: boolean;
-  readonly mappingPreference: number | undefined;
-  readonly multiTopology?: {
-    readonly advertiser: string | undefined;
-    readonly priority: number;
-    readonly codePoints: Readonly<Record<IgpProtocol, number>>;
-  };
-}
-
-export function readSettings(data: SettingsData = {}): Settings {
-  const { hostname, transit = false, 'mapping-server-preference': mappingPreference, 'multi-topology-sids': mt } = data;
+export function readSettings(commit: Commit): IgpSettings | undefined {
+  const [change] = commit.changes(SETTINGS);
+  if (!change?.value) return change && { transit: false };
+  const { hostname, transit, 'mapping-server-preference': mappingPreference, 'multi-topology-sids': mt } = change.value;
   const multiTopology = mt && {
     advertiser: mt.advertiser,
     priority: mt.priority,
@@ -33,3 +17,18 @@ export function readSettings(data: SettingsData = {}): Settings {
   };
   return { hostname, transit, mappingPreference, multiTopology };
 }
+
+export function readBindingFlags(commit: Commit): Map<string, BindingFlags | undefined> {
+  const flags = new Map<string, BindingFlags | undefined>();
+  for (const { keys, value } of commit.changes(FEC_MAPPING)) {
+    const { 'sid-label-binding-flag': letters, 'sr-agent-paths:prefix-length': length = 32 } = value ?? {};
+    flags.set(
+      keys[0],
+      letters ? { prefix: prefixOf(keys[0], length), letters: new Set(letters.split(' ')) } : undefined,
+    );
+  }
+  return flags;
+}
+
+const prefixOf = (address: string, length: number): string =>
+  formatPrefix(parsePrefix(`${ipv4FromNumber(Number(address))}/${length}`));

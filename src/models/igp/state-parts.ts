@@ -1,89 +1,66 @@
 /** What the state trees of the two protocols have in common. */
-import type { StateProvider, StateQuery } from '../../datastore/index.js';
 import type { Tlv } from '../../common/tlv.js';
-import type { IgpProcess } from '../../igp/index.js';
-import type { PrefixSid, SidValue } from '../../igp/sids.js';
+import type { SidValue } from '../../igp/index.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
-import type { IgpConfig } from './config.js';
-import type { IgpInstance } from '../../engine/igp/instance.js';
+import type { DataAt, State } from '../../yang/index.js';
+import type { ISIS, OSPF } from './paths.js';
 
-/** The keys below the instance's own, and the value there. */
-export type Row = readonly [keys: readonly (string | number)[], value: object];
-type Rows<Kind> = (speaker: Kind, wanted: StateQuery['keys'], instance: IgpInstance) => Iterable<Row>;
+type Capability = State<`${typeof ISIS}/database/levels/lsp/router-capabilities/router-capability`>;
+type Algorithm = DataAt<Capability, 'ietf-isis-sr-mpls:sr-algorithms/sr-algorithm'>;
+type Range = DataAt<Capability, 'ietf-isis-sr-mpls:local-blocks/local-block'>;
+type Neighbor = State<`${typeof OSPF}/areas/area/interfaces/interface/neighbors/neighbor`>;
 
-/** Makes providers for nodes at or below the running instances of one protocol. */
-export function providersBelow<Kind extends IgpProcess>(
-  config: IgpConfig,
-  base: string,
-  kind: abstract new (...parameters: never) => Kind,
-): (below: string, rows: Rows<Kind>, members?: readonly string[]) => StateProvider {
-  return (below, rows, members) => ({
-    path: base + below,
-    members,
-    *read(query) {
-      for (const instance of config.instances) {
-        const { speaker, keys } = instance;
-        if (!(speaker instanceof kind) || !matches(keys, query.keys)) continue;
-        for (const [more, value] of rows(speaker, query.keys.slice(keys.length), instance)) {
-          yield { keys: [...keys, ...more.map(String)], value };
-        }
-      }
-    },
-  });
-}
-
-export function matches(keys: readonly (string | number)[], wanted: StateQuery['keys']): boolean {
-  return keys.every((key, at) => (wanted[at] ?? String(key)) === String(key));
+/** Whether a filter that pins down `wanted` can select what has these first keys. */
+export function matches(keys: readonly string[], wanted: readonly (string | undefined)[]): boolean {
+  return keys.every((key, at) => (wanted[at] ?? key) === key);
 }
 
 export const hexString = (bytes: Buffer): string => bytes.toString('hex').replace(/..(?!$)/g, '$&:');
-export const counter32 = (count = 0): number => count % 2 ** 32;
+export const counter32 = (count: number): number => count % 2 ** 32;
+export const unique = <Item>(items: readonly Item[]): Item[] => [...new Set(items)];
 
 /** A container that holds one list, or nothing if the list is empty. */
-export const holding = (name: string, entries: readonly unknown[] | undefined): object | undefined =>
-  entries?.length ? { [name]: entries } : undefined;
+export function filled<Container extends Record<string, readonly unknown[] | undefined>>(
+  container: Container,
+): Container | undefined {
+  return Object.values(container)[0]?.length ? container : undefined;
+}
 
 /** The identities of the bits that are set. */
-export function identities(module: string, bits: Readonly<Record<string, number>>, value = 0): string[] {
-  return Object.entries(bits).flatMap(([name, bit]) => (value & bit ? `${module}:${name}` : []));
+export function identities<Module extends string, Name extends string>(
+  module: Module,
+  bits: readonly (readonly [Name, number])[],
+  value = 0,
+): `${Module}:${Name}`[] {
+  return bits.filter(([, bit]) => value & bit).map(([name]) => `${module}:${name}` as const);
 }
 
-const ALGORITHMS = ['shortest-path', 'strict-spf'].map(
-  (name) => `ietf-segment-routing-common:prefix-sid-algorithm-${name}`,
-);
+/** By their numbers. Flexible algorithms have no identity. */
+export const ALGORITHMS: readonly Algorithm[] = [
+  'ietf-segment-routing-common:prefix-sid-algorithm-shortest-path',
+  'ietf-segment-routing-common:prefix-sid-algorithm-strict-spf',
+];
 
-/** Flexible algorithms have no identity. */
-export const algorithmsOf = (numbers: readonly number[] = []): string[] =>
-  [...new Set(numbers)].flatMap((number) => ALGORITHMS[number] ?? []);
-
-export const sidData = ({ label, index }: SidValue): object => ({ 'label-value': label, 'index-value': index });
-export const rangesData = (block: LabelBlock = []): object[] =>
-  block.map(({ first, size }) => ({ 'range-size': size, 'label-value': first }));
-
-export function prefixSidsData(
-  sids: readonly PrefixSid[],
-  flagsOf: (flags: number) => string[],
-  more?: object,
-): object | undefined {
-  const entries = sids.map((sid) => {
-    return {
-      'prefix-sid-flags': holding('flag', flagsOf(sid.flags)),
-      ...more,
-      algorithm: ALGORITHMS[sid.algorithm],
-      ...sidData(sid),
-    };
-  });
-  return holding('prefix-sid-sub-tlv', entries);
+export function algorithmsData(numbers: readonly number[] = []): Capability['ietf-isis-sr-mpls:sr-algorithms'] {
+  return filled({ 'sr-algorithm': unique(numbers).flatMap((number) => ALGORITHMS[number] ?? []) });
 }
 
-export function unknownData(tlvs: readonly Tlv[]): object | undefined {
-  return holding(
-    'unknown-tlv',
-    tlvs.map(({ type, value }) => ({ type, length: value.length, value: hexString(value) })),
-  );
+export function sidData({ label, index }: SidValue): Pick<Range, 'label-value' | 'index-value'> {
+  return { 'label-value': label, 'index-value': index };
 }
 
-export function ownAdjacencySidData({ label, index, weight, backup = false }: AdjacencySid): object {
-  return { value: label ?? index, weight, 'protection-requested': backup };
+export function rangesData(block: LabelBlock = []): Range[] {
+  return block.map(({ first, size }): Range => ({ 'range-size': size, 'label-value': first }));
+}
+
+export function unknownData(tlvs: readonly Tlv[]): Capability['unknown-tlvs'] {
+  const entryOf = ({ type, value }: Tlv): DataAt<Capability, 'unknown-tlvs/unknown-tlv'> => {
+    return { type, length: value.length, value: hexString(value) };
+  };
+  return filled({ 'unknown-tlv': tlvs.map(entryOf) });
+}
+
+export function ownAdjacencySidData(sid: AdjacencySid): DataAt<Neighbor, 'ietf-ospf-sr-mpls:adjacency-sid'> {
+  return { value: sid.label ?? sid.index, weight: sid.weight, 'protection-requested': sid.backup ?? false };
 }

@@ -1,18 +1,23 @@
-/** The state of IS-IS in RFC 9130's tree, or in the draft set's. */
+/** The state of IS-IS in RFC 9130's tree. */
 import { familyOf } from '../../../common/address.js';
-import type { StateProvider, StateQuery } from '../../../datastore/index.js';
-import { IsisProcess, type DropReason } from '../../../igp/index.js';
-import type { IsisInterface } from '../../../igp/isis/interface.js';
-import type { IsisLevel } from '../../../igp/isis/level.js';
-import type { Lsp } from '../../../igp/isis/lsp.js';
-import type { ModelSet } from '../../area.js';
-import type { IgpConfig } from '../config.js';
-import { lspData, lspHeaderData } from './database.js';
-import { levelName } from './config.js';
-import { DRAFT_STATE, INSTANCE, ISIS_SR } from '../paths.js';
-import { counter32, holding, matches, ownAdjacencySidData, providersBelow, type Row } from '../state-parts.js';
+import { rfc, type Instance, type Keys, type StateProvider } from '../../../datastore/index.js';
+import type { Igps, IsisInterfaceStatus, IsisNeighborStatus, IsisView } from '../../../engine/igp/index.js';
+import type { DropReason, Level, LspDescription } from '../../../igp/index.js';
+import type { DataAt, KeysOf, State } from '../../../yang/index.js';
+import { ISIS } from '../paths.js';
+import { counter32, filled, matches, ownAdjacencySidData } from '../state-parts.js';
+import { lspData } from './database.js';
+import { levelName } from './levels.js';
 
-const LSP = '/database/levels/lsp';
+const INTERFACE = `${ISIS}/interfaces/interface`;
+const COUNTERS = `${ISIS}/system-counters/level`;
+const HOSTNAMES = `${ISIS}/hostnames`;
+
+type InterfaceData = State<typeof INTERFACE>;
+type AdjacencyData = DataAt<InterfaceData, 'adjacencies/adjacency'>;
+type PacketsData = DataAt<InterfaceData, 'packet-counters/level'>;
+type Wanted = readonly (string | undefined)[];
+
 const REJECTS: readonly DropReason[] = [
   'area-mismatch',
   'level-mismatch',
@@ -21,105 +26,108 @@ const REJECTS: readonly DropReason[] = [
   'duplicate-id',
 ];
 
-export function isisState(config: IgpConfig, set: ModelSet): StateProvider[] {
-  const provider = providersBelow(config, set === 'rfc' ? INSTANCE.rfc.isis : DRAFT_STATE.isis, IsisProcess);
-  if (set === 'draft') return [provider(LSP, (speaker, wanted) => lspRows(speaker, wanted, lspHeaderData))];
+const keysOf = ({ instance }: IsisView): KeysOf<typeof ISIS> => ['ietf-isis:isis', instance.name];
+
+export function isisState(igps: Igps): StateProvider[] {
+  const chosen = (wanted: Wanted): IsisView[] => igps.isis().filter((view) => matches(keysOf(view), wanted));
   return [
-    provider(LSP, (speaker, wanted) => lspRows(speaker, wanted, lspData)),
-    provider('/hostnames', (speaker) => [[[], { hostname: hostnames(speaker) }]]),
-    provider('/system-counters/level', ({ levels }) =>
-      [...levels].map(([number, level]) => [[number], levelCounters(level)]),
+    rfc.state(`${ISIS}/database/levels/lsp`, 'all', function* (query) {
+      for (const view of igps.isis()) yield* lspRows(view, keysOf(view), query.keys, lspData);
+    }),
+    rfc.state(HOSTNAMES, 'all', (query) =>
+      chosen(query.keys).map((view) => ({ keys: keysOf(view), value: hostnamesData(view) })),
     ),
-    provider(
-      '/interfaces/interface',
-      ({ interfaces: circuits }, wanted) =>
-        [...circuits]
-          .filter(([name]) => matches([name], wanted))
-          .map(([name, circuit]) => [[name], circuitData(circuit)]),
-      ['adjacencies', 'event-counters', 'packet-counters'],
-    ),
+    rfc.state(COUNTERS, 'all', function* (query) {
+      for (const view of chosen(query.keys)) {
+        for (const level of view.levels)
+          yield { keys: [...keysOf(view), String(level)] as const, value: countersData(view, level) };
+      }
+    }),
+    rfc.state(INTERFACE, ['adjacencies', 'event-counters', 'packet-counters'], function* (query) {
+      for (const view of chosen(query.keys)) {
+        for (const iface of view.interfaces()) {
+          const keys = [...keysOf(view), iface.name] as const;
+          if (matches(keys, query.keys)) yield { keys, value: interfaceData(iface) };
+        }
+      }
+    }),
   ];
 }
 
-function* lspRows(
-  speaker: IsisProcess,
-  wanted: StateQuery['keys'],
-  dataOf: (lsp: Lsp, now: number) => object,
-): Iterable<Row> {
-  const id = wanted[1];
-  for (const [number, { database, clock }] of speaker.levels) {
-    if (!matches([number], wanted)) continue;
-    for (const lsp of id === undefined ? database.all() : database.between(id, id))
-      yield [[number, lsp.key], dataOf(lsp, clock.now())];
+/** `above` are the keys of the instance. */
+export function* lspRows<Above extends Keys, Value>(
+  view: IsisView,
+  above: Above,
+  wanted: Wanted,
+  dataOf: (lsp: LspDescription) => Value,
+): Iterable<Instance<Value, readonly [...Above, string, string]>> {
+  for (const level of view.levels) {
+    if (!matches([...above, String(level)], wanted)) continue;
+    for (const lsp of view.lsps(level, wanted[above.length + 1]))
+      yield { keys: [...above, String(level), lsp.id], value: dataOf(lsp) };
   }
 }
 
-function hostnames({ levels }: IsisProcess): object[] {
-  const lsps = [...levels.values()].flatMap(({ database }) => database.all());
-  // RFC 5301 §3: in a pseudonode's LSP it names the LAN. A purge names whoever purged.
-  const named = lsps.filter(({ key, content, purged }) => content.hostname && !purged && key.includes('.00-'));
-  const names = new Map(named.map(({ key, content }) => [key.slice(0, key.indexOf('.00-')), content.hostname]));
-  return [...names].map(([id, hostname]) => ({ 'system-id': id, hostname }));
+function hostnamesData(view: IsisView): State<typeof HOSTNAMES> {
+  type Entry = State<`${typeof HOSTNAMES}/hostname`>;
+  return { hostname: Array.from(view.hostnames(), ([id, hostname]): Entry => ({ 'system-id': id, hostname })) };
 }
 
-function levelCounters({ number, counts }: IsisLevel): object {
-  const sum = (...kinds: string[]): number =>
-    counter32(kinds.reduce((total, kind) => total + (counts.get(kind) ?? 0), 0));
+function countersData(view: IsisView, level: Level): State<typeof COUNTERS> {
+  const counters = view.counters(level);
   return {
-    level: number,
-    'authentication-type-fails': sum('authentication-type'),
-    'authentication-fails': sum('authentication-failure'),
-    'database-overload': sum('database-full'),
-    'own-lsp-purge': sum('own-lsp-purge'),
-    'max-sequence': sum('max-sequence'),
-    'sequence-number-skipped': sum('sequence-number-skipped'),
-    'lsp-errors': sum('bad-checksum', 'bad-length', 'bad-header', 'malformed-tlv'),
+    level,
+    'authentication-type-fails': counter32(counters.wrongAuthenticationTypes),
+    'authentication-fails': counter32(counters.authenticationFailures),
+    'database-overload': counter32(counters.overflows),
+    'own-lsp-purge': counter32(counters.ownPurges),
+    'max-sequence': counter32(counters.sequenceWraps),
+    'sequence-number-skipped': counter32(counters.sequenceSkips),
+    'lsp-errors': counter32(counters.badLsps),
   };
 }
 
-function circuitData(circuit: IsisInterface): object {
-  const { name, config, drops, counts } = circuit;
+function interfaceData({ name, drops, packets, neighbors, adjacencyChanges }: IsisInterfaceStatus): InterfaceData {
   const sum = (...reasons: DropReason[]): number =>
     counter32(reasons.reduce((total, each) => total + (drops.get(each) ?? 0), 0));
-  const packets = config.levels.map((level) => {
-    const kinds = Object.entries(counts[level]).map(([kind, count]) => [
-      kind,
-      { in: counter32(count.in), out: counter32(count.out) },
-    ]);
-    return { level, ...(Object.fromEntries(kinds) as object), unknown: { in: sum('unknown-type') } };
+  const wrapped = (count: { in: number; out: number }): PacketsData['iih'] => {
+    return { in: counter32(count.in), out: counter32(count.out) };
+  };
+  const levels = Array.from(packets, ([level, { iih, lsp, csnp, psnp }]): PacketsData => {
+    const unknown = { in: sum('unknown-type') };
+    return { level, iih: wrapped(iih), lsp: wrapped(lsp), csnp: wrapped(csnp), psnp: wrapped(psnp), unknown };
   });
   return {
     name,
-    adjacencies: holding('adjacency', adjacencyData(circuit)),
+    adjacencies: filled({ adjacency: neighbors.map(adjacencyData) }),
     'event-counters': {
-      'adjacency-changes': counter32(circuit.adjacencyChanges),
-      'adjacency-number': Number(circuit.adjacent),
+      'adjacency-changes': counter32(adjacencyChanges),
+      'adjacency-number': neighbors.filter(({ adjacent }) => adjacent).length,
       'adjacency-rejects': sum(...REJECTS),
       'id-len-mismatch': sum('id-length-mismatch'),
       'max-area-addresses-mismatch': sum('max-area-addresses-mismatch'),
       'authentication-type-fails': sum('authentication-type'),
       'authentication-fails': sum('authentication-failure'),
     },
-    'packet-counters': { level: packets },
+    'packet-counters': { level: levels },
   };
 }
 
-function adjacencyData({ adjacency, hold, config }: IsisInterface): object[] {
-  if (!adjacency) return [];
-  const family = `ipv${familyOf(adjacency.addresses[0] ?? '')}`;
-  return [
-    {
-      'neighbor-sys-type': levelName(adjacency.offered),
-      'neighbor-sysid': adjacency.id,
-      'neighbor-extended-circuit-id': adjacency.circuitId,
-      'neighbor-snpa': adjacency.snpa,
-      usage: levelName(adjacency.levels),
-      'hold-timer': hold.secondsLeft,
-      state: adjacency.state,
-      [`${ISIS_SR}:adjacency-sid`]: config.adjacencySids.map((sid) => ({
+function adjacencyData(neighbor: IsisNeighborStatus): AdjacencyData {
+  const family = `ipv${familyOf(neighbor.address ?? '')}` as const;
+  return {
+    'neighbor-sys-type': levelName(neighbor.offered),
+    'neighbor-sysid': neighbor.id,
+    'neighbor-extended-circuit-id': neighbor.circuitId,
+    'neighbor-snpa': neighbor.snpa,
+    usage: levelName(neighbor.levels),
+    'hold-timer': neighbor.holdTime,
+    state: neighbor.state,
+    'ietf-isis-sr-mpls:adjacency-sid': neighbor.adjacencySids.map(
+      (sid): DataAt<AdjacencyData, 'ietf-isis-sr-mpls:adjacency-sid'> => ({
         ...ownAdjacencySidData(sid),
         'address-family': family,
-      })),
-    },
-  ];
+      }),
+    ),
+  };
 }

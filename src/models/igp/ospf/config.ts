@@ -1,151 +1,80 @@
-/** The configuration of OSPF: RFC 9129 and RFC 9903, or the draft set's module, which has their names. */
-import { OspfProcess } from '../../../igp/index.js';
-import type { AreaType, OspfInterfaceConfig, OspfConfig } from '../../../igp/ospf/config.js';
-import { readInterface, readKey, readSr, readTimer } from '../intent.js';
-import type { InstanceIntent, InterfaceData, InterfaceIntent, InterfaceSrData, KeySource } from '../intent.js';
-import type { Reading, SrData, Surroundings } from '../intent.js';
+/** The configuration of OSPF: RFC 9129, and what RFC 9903 adds to an interface. */
+import type { KeySource, OspfIntent, OspfInterfaceIntent, SrIntent } from '../../../engine/igp/index.js';
+import type { AreaType } from '../../../igp/index.js';
+import type { Config, DataAt } from '../../../yang/index.js';
+import { readInterface, readKey, readTimer } from '../instance-config.js';
+import type { OSPF } from '../paths.js';
+import type { Place } from '../place.js';
 
-const AREA_TYPES = new Map<string, AreaType>([
-  ['normal-area', 'normal'],
-  ['stub-area', 'stub'],
-  ['nssa-area', 'nssa'],
-]);
-const DEFAULTS = { cost: 10, helloInterval: 10, deadMultiplier: 4, retransmit: 5, transmitDelay: 1, keyId: 1 };
+export type OspfData = Config<typeof OSPF>;
+type AreaData = DataAt<OspfData, 'areas/area'>;
+type InterfaceData = DataAt<AreaData, 'interfaces/interface'>;
+type AuthenticationData = DataAt<InterfaceData, 'authentication'>;
+
+const AREA_TYPES: Partial<Record<AreaData['area-type'], AreaType>> = {
+  'ietf-ospf:normal-area': 'normal',
+  'ietf-ospf:stub-area': 'stub',
+  'ietf-ospf:nssa-area': 'nssa',
+};
+const DEFAULTS = { helloInterval: 10, deadMultiplier: 4, retransmit: 5, transmitDelay: 1, keyId: 1 };
 /** RFC 2328 D.2 and D.3: the most bytes that a secret can have. */
 const LONGEST_SECRET: Partial<Record<string, number>> = { cleartext: 8, md5: 16 };
 
-interface AuthenticationData {
-  readonly 'ospfv2-key-chain'?: string;
-  readonly 'ospfv2-key-id'?: number;
-  readonly 'ospfv2-key'?: string;
-  readonly 'ospfv2-crypto-algorithm'?: string;
-}
-
-interface OspfInterfaceData extends InterfaceData {
-  readonly cost?: number;
-  readonly 'hello-interval'?: number;
-  readonly 'dead-interval'?: number;
-  readonly 'retransmit-interval'?: number;
-  readonly 'transmit-delay'?: number;
-  readonly 'mtu-ignore'?: boolean;
-  readonly authentication?: AuthenticationData;
-  readonly 'ietf-ospf-sr-mpls:segment-routing'?: InterfaceSrData;
-}
-
-interface AreaData {
-  readonly 'area-id': string;
-  readonly 'area-type'?: string;
-  readonly interfaces?: { readonly interface?: readonly OspfInterfaceData[] };
-  readonly 'ietf-ospf-sr-mpls:segment-routing'?: object;
-}
-
-export interface OspfData {
-  readonly af?: string;
-  readonly enabled?: boolean;
-  readonly 'explicit-router-id'?: string;
-  readonly 'stub-router'?: { readonly always?: object };
-  readonly areas?: { readonly area?: readonly AreaData[] };
-  readonly 'ietf-ospf-sr-mpls:segment-routing'?: SrData;
-  readonly 'ietf-segment-routing:segment-routing'?: SrData;
-}
-
-interface OspfInterfaceIntent extends InterfaceIntent {
-  readonly cost: number | undefined;
-  /** A loopback that is said to be point-to-point has its subnets advertised, and not just its addresses. */
-  readonly typed: boolean;
-  readonly own: Pick<
-    OspfInterfaceConfig,
-    'helloInterval' | 'holdTime' | 'retransmitInterval' | 'transmitDelay' | 'ignoreMtu'
-  >;
-}
-
-export function readOspf(reading: Reading, data: OspfData): InstanceIntent<OspfConfig> {
-  const { enabled = true, 'explicit-router-id': explicitId } = data;
-
-  if (data.af !== undefined && data.af !== 'ietf-routing:ipv4')
-    reading.refuse('', 'only OSPFv2 for IPv4 is supported; use IS-IS for IPv6', true);
-  const [area, ...others] = data.areas?.area ?? [];
-  if (others.length > 0) {
-    const message = `${others.length + 1} areas would make a border router; one area is supported, so attach the agent inside it`;
-    reading.refuse('/areas', message, true);
+export function readOspf(place: Place<OspfData>, data: OspfData, sr: SrIntent): OspfIntent {
+  const { enabled, 'explicit-router-id': routerId } = data;
+  const list = data.areas?.area ?? [];
+  if (list.length > 1) {
+    const message = `${list.length} areas would make a border router; one area is supported, so attach the agent inside it`;
+    place.at('areas').unsupported(message);
   }
-  const path = `/areas/area[area-id='${area?.['area-id']}']`;
-  const areaType = area ? readAreaType(reading, path, area) : 'normal';
-  const interfaces = (area?.interfaces?.interface ?? []).map((each) =>
-    readCircuit(reading, `${path}/interfaces`, each),
+  const placeOf = (area: AreaData): Place<AreaData> => place.at('areas/area').entry('area-id', area['area-id']);
+  const areas = list.map((area) => ({ id: area['area-id'], type: readAreaType(placeOf(area), area) }));
+  const interfaces = list.flatMap((area) =>
+    (area.interfaces?.interface ?? []).map((each) =>
+      readOspfInterface(placeOf(area).at('interfaces/interface').entry('name', each.name), each, area['area-id']),
+    ),
   );
   const stubRouter = data['stub-router']?.always !== undefined;
-  const draftSr = data['ietf-segment-routing:segment-routing'];
-  const sr = readSr(data['ietf-ospf-sr-mpls:segment-routing'] ?? draftSr);
-  // RFC 9903 §2: the area has a switch of its own for what is advertised. The draft has none.
-  const advertised = sr.enabled && (area?.['ietf-ospf-sr-mpls:segment-routing'] ?? draftSr) !== undefined;
-  return {
-    protocol: 'ospf',
-    enabled,
-    interfaces,
-    sr: { ...sr, advertised },
-    configure(around) {
-      const { routerId: nodeId, overload, multiTopologyCodePoint } = around;
-      const routerId = explicitId ?? nodeId;
-      if (routerId === undefined || routerId === '0.0.0.0') return 'it needs a router-id or an explicit-router-id';
-      if (!area) return 'it needs an area';
-      const circuits = interfaces.filter((each) => each.enabled).map((each) => circuitOf(each, around));
-      const identity = { routerId, areaId: area['area-id'], areaType };
-      return { ...identity, overload: overload || stubRouter, multiTopologyCodePoint, interfaces: circuits };
-    },
-    createSpeaker: (environment, config) => new OspfProcess(environment, config),
-  };
+  return { protocol: 'ospf', enabled, routerId, stubRouter, areas, interfaces, sr };
 }
 
-function readAreaType(reading: Reading, path: string, area: AreaData): AreaType {
-  const name = area['area-type']?.replace('ietf-ospf:', '') ?? 'normal-area';
-  const supported = [...AREA_TYPES.keys()].join(', ');
+function readAreaType(place: Place<AreaData>, area: AreaData): AreaType {
+  const leaf = place.at('area-type');
   const type =
-    AREA_TYPES.get(name) ?? reading.refuse(`${path}/area-type`, `the area type must be one of ${supported}`, true);
-  if (type !== 'normal' && area['area-id'] === '0.0.0.0')
-    reading.refuse(`${path}/area-type`, 'the backbone must be a normal-area');
+    AREA_TYPES[area['area-type']] ?? leaf.unsupported('the area type must be one of normal-area, stub-area, nssa-area');
+  if (type !== 'normal' && area['area-id'] === '0.0.0.0') leaf.invalid('the backbone must be a normal-area');
   return type;
 }
 
-function circuitOf(intent: OspfInterfaceIntent, around: Surroundings): OspfInterfaceConfig {
-  const circuit = around.circuit(intent);
-  const cost = intent.cost ?? (circuit.loopback ? 0 : DEFAULTS.cost);
-  return { ...circuit, ...intent.own, cost, loopback: circuit.loopback && !(intent.typed && intent.pointToPoint) };
-}
-
-function readCircuit(reading: Reading, parent: string, data: OspfInterfaceData): OspfInterfaceIntent {
-  const common = readInterface(reading, parent, data, data['ietf-ospf-sr-mpls:segment-routing']);
+function readOspfInterface(place: Place<InterfaceData>, data: InterfaceData, areaId: string): OspfInterfaceIntent {
+  const common = readInterface(place, data, data['ietf-ospf-sr-mpls:segment-routing']);
   const timer = (
-    leaf: keyof OspfInterfaceData & `${string}-${'interval' | 'delay'}`,
+    leaf: keyof InterfaceData & `${string}-${'interval' | 'delay'}`,
     fallback: number,
     least?: number,
-  ): number => readTimer(reading, `${common.path}/${leaf}`, data[leaf], fallback, least);
+  ): number => readTimer(place.at(leaf), data[leaf], fallback, least);
   const helloInterval = timer('hello-interval', DEFAULTS.helloInterval);
-  const own = {
+  return {
+    ...common,
+    areaId,
+    cost: data.cost,
     helloInterval,
     holdTime: timer('dead-interval', DEFAULTS.deadMultiplier * helloInterval, helloInterval + 1),
     retransmitInterval: timer('retransmit-interval', DEFAULTS.retransmit),
     transmitDelay: timer('transmit-delay', DEFAULTS.transmitDelay),
     ignoreMtu: data['mtu-ignore'] ?? false,
+    keys: readAuthentication(place.at('authentication'), data.authentication),
   };
-  const keys = readAuthentication(reading, `${common.path}/authentication`, data.authentication);
-  return { ...common, own, keys, cost: data.cost, typed: data['interface-type'] !== undefined };
 }
 
-function readAuthentication(reading: Reading, path: string, data: AuthenticationData = {}): KeySource {
-  const {
-    'ospfv2-key-chain': chain,
-    'ospfv2-key': secret,
-    'ospfv2-crypto-algorithm': algorithm,
-    'ospfv2-key-id': id,
-  } = data;
-  if (id !== undefined && secret === undefined) reading.refuse(path, 'a key id needs a key');
-  if (id !== undefined && id > 255) reading.refuse(`${path}/ospfv2-key-id`, `a key id of ${id} is more than 255`);
-  const keys = readKey(reading, path, { chain, secret, algorithm, id: id ?? DEFAULTS.keyId });
-  for (const key of typeof keys === 'object' ? keys : []) {
-    const longest = LONGEST_SECRET[key.algorithm] ?? Infinity;
-    if (key.secret.length > longest)
-      reading.refuse(`${path}/ospfv2-key`, `a key for ${key.algorithm} has at most ${longest} bytes`);
+function readAuthentication(place: Place<AuthenticationData>, data: AuthenticationData = {}): KeySource {
+  const { 'ospfv2-key-chain': chain, 'ospfv2-key': secret, 'ospfv2-key-id': id } = data;
+  if (id !== undefined && secret === undefined) place.invalid('a key id needs a key');
+  if (id !== undefined && id > 255) place.at('ospfv2-key-id').invalid(`a key id of ${id} is more than 255`);
+  const keys = readKey(place, { chain, secret, algorithm: data['ospfv2-crypto-algorithm'], id: id ?? DEFAULTS.keyId });
+  for (const { algorithm, secret } of typeof keys === 'object' ? keys : []) {
+    const longest = LONGEST_SECRET[algorithm] ?? Infinity;
+    if (secret.length > longest) place.at('ospfv2-key').invalid(`a key for ${algorithm} has at most ${longest} bytes`);
   }
   return keys;
 }

@@ -1,122 +1,127 @@
-/** The state of OSPF in RFC 9129's tree, or in the draft set's. */
-import type { StateProvider, StateQuery } from '../../../datastore/index.js';
-import type { IgpInterface } from '../../../igp/interface.js';
-import { OspfProcess } from '../../../igp/index.js';
-import type { OspfInterface } from '../../../igp/ospf/interface.js';
-import { LS_TYPE } from '../../../igp/ospf/v2/codes.js';
-import type { Lsa } from '../../../igp/ospf/lsa.js';
-import type { ModelSet } from '../../area.js';
-import type { IgpConfig } from '../config.js';
-import { lsaData } from './database.js';
-import { DRAFT_STATE, INSTANCE, OSPF_SR } from '../paths.js';
-import {
-  counter32,
-  hexString,
-  holding,
-  matches,
-  ownAdjacencySidData,
-  providersBelow,
-  type Row,
-} from '../state-parts.js';
+/** The state of OSPF in RFC 9129's tree. */
+import { rfc, type Instance, type Keys, type StateProvider } from '../../../datastore/index.js';
+import type { Igps, OspfDatabaseView, OspfInterfaceStatus, OspfView } from '../../../engine/igp/index.js';
+import type { LsaDescription, LsaName } from '../../../igp/index.js';
+import type { DataAt, KeysOf, State } from '../../../yang/index.js';
+import { OSPF } from '../paths.js';
+import { counter32, filled, matches, ownAdjacencySidData } from '../state-parts.js';
+import { areaLsaData, asLsaData, linkLsaData } from './database.js';
 
-type Scope = 'as' | 'area' | 'link';
-
-const AREA = '/areas/area';
+const AREA = `${OSPF}/areas/area`;
 const INTERFACE = `${AREA}/interfaces/interface`;
 
-function scopeOf({ header: { type } }: Lsa): Scope {
-  if (type === LS_TYPE.linkOpaque) return 'link';
-  return type === LS_TYPE.external || type === LS_TYPE.asOpaque ? 'as' : 'area';
-}
+type InterfaceData = State<typeof INTERFACE>;
+type NeighborData = DataAt<InterfaceData, 'neighbors/neighbor'>;
+type TypeTotals = State<`${typeof OSPF}/statistics/database/as-scope-lsa-type`>;
+type Wanted = readonly (string | undefined)[];
 
-const lsasIn = ({ area }: OspfProcess, scope: Scope): Lsa[] =>
-  area.database.all().filter((lsa) => scopeOf(lsa) === scope);
+const keysOf = ({ instance }: OspfView): KeysOf<typeof OSPF> => ['ietf-ospf:ospfv2', instance.name];
 
-export function interfaceStateOf({ config: { up, loopback } }: IgpInterface): string {
-  if (!up) return 'down';
-  return loopback ? 'loopback' : 'point-to-point';
-}
-
-export function ospfState(config: IgpConfig, set: ModelSet): StateProvider[] {
-  const provider = providersBelow(config, set === 'rfc' ? INSTANCE.rfc.ospf : DRAFT_STATE.ospf, OspfProcess);
-  if (set === 'draft') return [provider('/database/lsa', draftRows)];
-  const database = (parent: string, scope: Scope): StateProvider =>
-    provider(`${parent}/database/${scope}-scope-lsa-type/${scope}-scope-lsas/${scope}-scope-lsa`, (speaker, wanted) =>
-      lsaRows(speaker, scope, wanted),
-    );
+export function ospfState(igps: Igps): StateProvider[] {
+  const chosen = (wanted: Wanted): OspfView[] => igps.ospf().filter((view) => matches(keysOf(view), wanted));
+  const databases = (wanted: Wanted): (OspfDatabaseView & { view: OspfView })[] =>
+    chosen(wanted).flatMap((view) => view.databases().map((database) => ({ ...database, view })));
   return [
-    provider('', ({ config }) => [[[], { 'router-id': config.routerId }]], ['router-id']),
-    provider('/statistics', (speaker) => [[[], instanceStatistics(speaker)]]),
-    provider(`${AREA}/statistics`, (speaker) => [
-      [[speaker.config.areaId], lsaStatistics(lsasIn(speaker, 'area'), 'area')],
-    ]),
-    provider(
-      INTERFACE,
-      ({ interfaces: circuits, config }) =>
-        [...circuits].map(([name, circuit]) => [[config.areaId, name], circuitData(circuit)]),
-      ['state', 'hello-timer', 'neighbors'],
+    rfc.state(OSPF, ['router-id'], (query) =>
+      chosen(query.keys).map((view) => ({ keys: keysOf(view), value: { 'router-id': view.routerId } })),
     ),
-    database('', 'as'),
-    database(AREA, 'area'),
-    database(INTERFACE, 'link'),
+    rfc.state(`${OSPF}/statistics`, 'all', function* (query) {
+      for (const each of databases(query.keys))
+        if (each.scope.kind === 'as') yield { keys: keysOf(each.view), value: instanceStatistics(each.view, each) };
+    }),
+    rfc.state(`${AREA}/statistics`, 'all', function* (query) {
+      for (const each of databases(query.keys)) {
+        if (each.scope.kind !== 'area') continue;
+        yield { keys: [...keysOf(each.view), each.scope.areaId] as const, value: areaStatistics(each) };
+      }
+    }),
+    rfc.state(INTERFACE, ['state', 'hello-timer', 'neighbors'], function* (query) {
+      for (const view of chosen(query.keys)) {
+        for (const iface of view.interfaces())
+          yield { keys: [...keysOf(view), iface.areaId, iface.name] as const, value: interfaceData(iface) };
+      }
+    }),
+    rfc.state(`${OSPF}/database/as-scope-lsa-type/as-scope-lsas/as-scope-lsa`, 'all', function* (query) {
+      for (const each of databases(query.keys))
+        if (each.scope.kind === 'as') yield* lsaRows(each, keysOf(each.view), query.keys, asLsaData);
+    }),
+    rfc.state(`${AREA}/database/area-scope-lsa-type/area-scope-lsas/area-scope-lsa`, 'all', function* (query) {
+      for (const each of databases(query.keys)) {
+        if (each.scope.kind !== 'area') continue;
+        yield* lsaRows(each, [...keysOf(each.view), each.scope.areaId] as const, query.keys, areaLsaData);
+      }
+    }),
+    rfc.state(`${INTERFACE}/database/link-scope-lsa-type/link-scope-lsas/link-scope-lsa`, 'all', function* (query) {
+      for (const each of databases(query.keys)) {
+        if (each.scope.kind !== 'link') continue;
+        const above = [...keysOf(each.view), each.scope.areaId, each.scope.interfaceName] as const;
+        yield* lsaRows(each, above, query.keys, linkLsaData);
+      }
+    }),
   ];
 }
 
-function* lsaRows(speaker: OspfProcess, scope: Scope, wanted: StateQuery['keys']): Iterable<Row> {
-  const { areaId } = speaker.config;
-  for (const lsa of lsasIn(speaker, scope)) {
-    if (scope === 'link' && !speaker.interfaces.has(lsa.link)) continue;
-    const { type, id, router } = lsa.header;
-    const keys = [...{ as: [], area: [areaId], link: [areaId, lsa.link] }[scope], type, id, router];
-    if (matches(keys, wanted)) yield [keys, lsaData(lsa, speaker.area.clock.now())];
-  }
+/** `above` are the keys of what holds the database. */
+export function* lsaRows<Above extends Keys, Value>(
+  database: OspfDatabaseView,
+  above: Above,
+  wanted: Wanted,
+  dataOf: (lsa: LsaDescription) => Value,
+): Iterable<Instance<Value, readonly [...Above, string, string, string]>> {
+  if (!matches(above, wanted)) return;
+  const keysOf = ({ type, id, router }: LsaName): [...Above, string, string, string] => [
+    ...above,
+    String(type),
+    id,
+    router,
+  ];
+  for (const lsa of database.lsas((name) => matches(keysOf(name), wanted)))
+    yield { keys: keysOf(lsa.header), value: dataOf(lsa) };
 }
 
-function* draftRows({ area }: OspfProcess, wanted: StateQuery['keys']): Iterable<Row> {
-  for (const lsa of area.database.all()) {
-    const { type, id, router, sequence, age } = lsa.headerAt(area.clock.now());
-    if (scopeOf(lsa) === 'link' || !matches([type, id, router], wanted)) continue;
-    const name = { 'lsa-type': type, 'lsa-id': id, 'adv-router': router };
-    yield [[type, id, router], { ...name, 'seq-num': sequence >>> 0, age, 'raw-data': hexString(lsa.bytes) }];
-  }
+function totalsOf(database: OspfDatabaseView): { count: number; checksums: number; byType: TypeTotals[] } {
+  const totals = [...database.totals()];
+  return {
+    count: totals.reduce((sum, [, { count }]) => sum + count, 0),
+    checksums: counter32(totals.reduce((sum, [, { checksums }]) => sum + checksums, 0)),
+    byType: totals.map(([type, { count, checksums }]): TypeTotals => {
+      return { 'lsa-type': type, 'lsa-count': count, 'lsa-cksum-sum': counter32(checksums) };
+    }),
+  };
 }
 
-function instanceStatistics(speaker: OspfProcess): object {
-  const { originated, received } = speaker.area;
-  const counts = { 'originate-new-lsa-count': counter32(originated), 'rx-new-lsas-count': counter32(received) };
-  return { ...counts, ...lsaStatistics(lsasIn(speaker, 'as'), 'as') };
+function instanceStatistics(view: OspfView, database: OspfDatabaseView): State<`${typeof OSPF}/statistics`> {
+  const { originated, received } = view.counters();
+  const { count, checksums, byType } = totalsOf(database);
+  return {
+    'originate-new-lsa-count': counter32(originated),
+    'rx-new-lsas-count': counter32(received),
+    'as-scope-lsa-count': count,
+    'as-scope-lsa-chksum-sum': checksums,
+    database: filled({ 'as-scope-lsa-type': byType }),
+  };
 }
 
-function lsaStatistics(lsas: readonly Lsa[], scope: Scope): object {
-  const checksums = (some: readonly Lsa[]): number =>
-    counter32(some.reduce((sum, { header }) => sum + header.checksum, 0));
-  const byType = [...new Set(lsas.map(({ header }) => header.type))].map((type) => {
-    const ofType = lsas.filter(({ header }) => header.type === type);
-    return { 'lsa-type': type, 'lsa-count': ofType.length, 'lsa-cksum-sum': checksums(ofType) };
+function areaStatistics(database: OspfDatabaseView): State<`${typeof AREA}/statistics`> {
+  const { count, checksums, byType } = totalsOf(database);
+  return {
+    'area-scope-lsa-count': count,
+    'area-scope-lsa-cksum-sum': checksums,
+    database: filled({ 'area-scope-lsa-type': byType }),
+  };
+}
+
+function interfaceData({ name, state, cost, helloTime, neighbors }: OspfInterfaceStatus): InterfaceData {
+  const entries = neighbors.map((neighbor): NeighborData => {
+    return {
+      'neighbor-router-id': neighbor.id,
+      address: neighbor.address,
+      state: neighbor.state,
+      cost,
+      'dead-timer': neighbor.holdTime,
+      statistics: { 'nbr-event-count': counter32(neighbor.events), 'nbr-retrans-qlen': neighbor.unacknowledged },
+      'ietf-ospf-sr-mpls:adjacency-sid': neighbor.adjacencySids.map(ownAdjacencySidData),
+    };
   });
-  return {
-    [`${scope}-scope-lsa-count`]: lsas.length,
-    // The module spells it both ways.
-    [`${scope}-scope-lsa-${scope === 'as' ? 'chksum' : 'cksum'}-sum`]: checksums(lsas),
-    database: holding(`${scope}-scope-lsa-type`, byType),
-  };
-}
-
-function circuitData(circuit: OspfInterface): object {
-  const { name, neighbor, hello, hold, config } = circuit;
-  const neighborData = neighbor && {
-    'neighbor-router-id': neighbor.id,
-    address: neighbor.addresses[0],
-    state: neighbor.state,
-    cost: config.cost,
-    'dead-timer': hold.secondsLeft,
-    statistics: { 'nbr-event-count': counter32(neighbor.events), 'nbr-retrans-qlen': neighbor.queue.size },
-    [`${OSPF_SR}:adjacency-sid`]: config.adjacencySids.map(ownAdjacencySidData),
-  };
-  return {
-    name,
-    state: interfaceStateOf(circuit),
-    'hello-timer': hello.secondsLeft,
-    neighbors: neighborData && { neighbor: [neighborData] },
-  };
+  return { name, state, 'hello-timer': helloTime, neighbors: filled({ neighbor: entries }) };
 }

@@ -1,0 +1,51 @@
+/** What happens in an instance, as plain data. Events that repeat have been thinned out already. */
+import type { DropReason, Level, NeighborState, PacketKind, PduDescription, ThreeWayState } from '../../igp/index.js';
+import type { OspfInterfaceState } from './status.js';
+
+export type IsisEventDetails =
+  | { readonly type: 'interface'; readonly up: boolean }
+  | { readonly type: 'database-full'; readonly full: boolean }
+  | {
+      readonly type: 'neighbor';
+      readonly id: string;
+      readonly hostname: string | undefined;
+      readonly state: ThreeWayState;
+      readonly reason: string;
+    }
+  | { readonly type: 'drop'; readonly reason: DropReason; readonly message: string; readonly pdu: PduDescription }
+  | {
+      readonly type: 'lsp-generation' | 'own-lsp-purge' | 'sequence-number-skipped' | 'max-sequence' | 'lsp-too-large';
+      readonly lspId: string;
+      readonly sequence: number;
+    };
+
+export type IsisEvent = IsisEventDetails & {
+  /** The name of the instance. */
+  readonly instance: string;
+  /** That of the LSP, or else all that the instance runs. */
+  readonly levels: readonly number[];
+  readonly iface: { readonly name: string; readonly levels: readonly Level[]; readonly circuitId: number } | undefined;
+};
+
+export type OspfEventDetails =
+  | { readonly type: 'interface'; readonly iface: string; readonly state: OspfInterfaceState }
+  | { readonly type: 'database-full'; readonly full: boolean; readonly capacity: number }
+  | {
+      readonly type: 'neighbor';
+      readonly iface: string;
+      readonly id: string;
+      readonly address: string | undefined;
+      readonly state: NeighborState;
+    }
+  | {
+      readonly type: 'drop';
+      readonly iface: string;
+      readonly reason: DropReason;
+      readonly source: string | undefined;
+      readonly kind: PacketKind | undefined;
+    };
+
+export type OspfEvent = OspfEventDetails & {
+  /** The name of the instance. */
+  readonly instance: string;
+};

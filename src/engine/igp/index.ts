@@ -1,0 +1,15 @@
+/**
+ * Runs IS-IS and OSPF. `Igps` has an instance for each that is configured. An instance makes the configuration of its
+ * process from the intent, the interfaces, the keys and our SIDs, carries its packets, and publishes the routers that it
+ * learns. Others see it only through the views of status.ts and the events of events.ts.
+ */
+export type { IgpProtocol } from '../../dataplane/igp/messages.js';
+export type { IgpContext } from './context.js';
+export type { IsisEvent, OspfEvent } from './events.js';
+export { Igps, type IgpPlan } from './igps.js';
+export type { BindingFlags, IgpIntent, IgpInterfaceIntent, IgpSettings, InstanceChange } from './intent.js';
+export type { InstanceIntent, InstanceName, KeySource, NetworkType, SrIntent } from './intent.js';
+export type { IsisIntent, IsisInterfaceIntent, OspfIntent, OspfInterfaceIntent } from './intent.js';
+export type { IgpInterfaceStatus, InstanceView } from './status.js';
+export type { IsisInterfaceStatus, IsisNeighborStatus, IsisView } from './status.js';
+export type { FloodingScope, OspfDatabaseView, OspfInterfaceStatus, OspfView } from './status.js';

@@ -1,0 +1,145 @@
+/** What a commit asks of IS-IS and OSPF. */
+import type { Timing } from '../../bfd/index.js';
+import type { KeyChain } from '../../common/key-chain.js';
+import type { IgpProtocol } from '../../dataplane/igp/messages.js';
+import type { AreaType, Level } from '../../igp/index.js';
+import type { AdjacencySettings } from '../../sr/topology/service.js';
+import type { ConfiguredRange } from '../sids/index.js';
+import type { Origin } from '../transaction.js';
+
+export interface IgpIntent {
+  readonly instances: readonly InstanceChange[];
+  /** Undefined if they stay as they are. */
+  readonly settings: IgpSettings | undefined;
+  /** By the key of the FEC mapping that gives them. Undefined takes them away. */
+  readonly bindingFlags: ReadonlyMap<string, BindingFlags | undefined>;
+}
+
+export interface InstanceName {
+  readonly routingInstance: string;
+  readonly protocol: IgpProtocol;
+  readonly name: string;
+}
+
+export const idOf = ({ routingInstance, protocol, name }: InstanceName): string =>
+  `${routingInstance}\0${protocol}\0${name}`;
+
+export interface InstanceChange {
+  readonly instance: InstanceName;
+  readonly origin: Origin;
+  /** Undefined deletes the instance. */
+  readonly intent: InstanceIntent | undefined;
+}
+
+/** What holds for every instance. */
+export interface IgpSettings {
+  readonly hostname?: string;
+  /** Other routers may send traffic through this node. */
+  readonly transit: boolean;
+  readonly mappingPreference?: number;
+  /** Left out, multi-topology SIDs are neither advertised nor accepted. */
+  readonly multiTopology?: {
+    readonly advertiser: string | undefined;
+    readonly priority: number;
+    readonly codePoints: Readonly<Record<IgpProtocol, number>>;
+  };
+}
+
+/** For the IS-IS binding TLV of one prefix. */
+export interface BindingFlags {
+  readonly prefix: string;
+  readonly letters: ReadonlySet<string>;
+}
+
+/** The name of a key chain, or a key of its own. */
+export type KeySource = string | KeyChain | undefined;
+
+/** RFC 2328 §1.2, and RFC 6845 for `hybrid`. IS-IS has the first two. */
+export type NetworkType = 'point-to-point' | 'broadcast' | 'non-broadcast' | 'point-to-multipoint' | 'hybrid';
+
+export interface IgpInterfaceIntent {
+  readonly name: string;
+  readonly origin: Origin;
+  readonly enabled: boolean;
+  /** As it is configured. A loopback is passive whatever this says. */
+  readonly passive: boolean;
+  /** Left out, it is point-to-point. */
+  readonly networkType: NetworkType | undefined;
+  readonly networkTypeOrigin: Origin;
+  readonly nodeFlag: boolean | undefined;
+  /** These three are in seconds. */
+  readonly helloInterval: number;
+  readonly holdTime: number;
+  readonly retransmitInterval: number;
+  readonly keys: KeySource;
+  readonly bfd: Timing | undefined;
+  readonly adjacency: AdjacencySettings;
+}
+
+export interface SrIntent {
+  /** Learn SIDs. */
+  readonly enabled: boolean;
+  /** Advertise ours. */
+  readonly advertised: boolean;
+  /** The policies whose mappings are advertised, or all, or none. */
+  readonly policies: ReadonlySet<string> | boolean;
+  readonly receiveBindings: boolean;
+  /** Without any range, the instance has the global SRGB. */
+  readonly srgb: readonly ConfiguredRange[];
+}
+
+export interface IsisInterfaceIntent extends IgpInterfaceIntent {
+  /** Some of the instance's. */
+  readonly levels: readonly Level[];
+  readonly metrics: Readonly<Record<Level, number>>;
+  readonly padHellos: boolean;
+  /** In seconds. */
+  readonly csnpInterval: number;
+  /** In milliseconds. */
+  readonly lspPacing: number;
+}
+
+export interface IsisIntent {
+  readonly protocol: 'isis';
+  readonly enabled: boolean;
+  /** In lower case. Left out, it is made from the router id. */
+  readonly systemId: string | undefined;
+  readonly levels: readonly Level[];
+  /** In lower-case hexadecimal, without dots. */
+  readonly areas: readonly string[];
+  readonly lspMtu: number;
+  /** These two are in seconds. */
+  readonly lspLifetime: number;
+  readonly lspRefresh: number;
+  readonly keys: Readonly<Record<Level, KeySource>>;
+  /** Left out, the node decides. */
+  readonly overload: boolean | undefined;
+  readonly interfaces: readonly IsisInterfaceIntent[];
+  readonly sr: SrIntent;
+}
+
+export interface OspfInterfaceIntent extends IgpInterfaceIntent {
+  readonly areaId: string;
+  /** Left out, it depends on whether the interface is a loopback. */
+  readonly cost: number | undefined;
+  /** In seconds. */
+  readonly transmitDelay: number;
+  readonly ignoreMtu: boolean;
+}
+
+export interface OspfIntent {
+  readonly protocol: 'ospf';
+  readonly enabled: boolean;
+  /** Left out, it is the node's. */
+  readonly routerId: string | undefined;
+  /** Keep transit traffic away (RFC 6987), even where the node would carry it. */
+  readonly stubRouter: boolean;
+  readonly areas: readonly { readonly id: string; readonly type: AreaType }[];
+  readonly interfaces: readonly OspfInterfaceIntent[];
+  readonly sr: SrIntent;
+}
+
+export type InstanceIntent = IsisIntent | OspfIntent;
+
+export const isPointToPoint = ({ networkType = 'point-to-point' }: IgpInterfaceIntent): boolean =>
+  networkType === 'point-to-point';

@@ -1,0 +1,141 @@
+/** What an IS-IS instance has of its own: its configuration, its view and its events. */
+import { describeLsp, describePdu, IsisProcess } from '../../../igp/index.js';
+import type {
+  Environment,
+  IsisConfig,
+  IsisInterface,
+  Level,
+  LspDescription,
+  ThreeWayState,
+} from '../../../igp/index.js';
+import type { ProtocolEvent } from '../event-log.js';
+import type { IsisEventDetails } from '../events.js';
+import { IgpInstance } from '../instance.js';
+import type { IsisIntent } from '../intent.js';
+import { interfaceConfig, keysFrom, nodeConfig } from '../process-config.js';
+import type { IsisInterfaceStatus, IsisLevelCounters, IsisView } from '../status.js';
+
+const STATES: readonly ThreeWayState[] = ['down', 'init', 'up'];
+
+export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
+  /** Undefined unless it runs. */
+  view(): IsisView | undefined {
+    const { instance, process } = this;
+    return (
+      process && {
+        instance,
+        levels: process.config.levels,
+        interfaces: () => Array.from(process.interfaces.values(), (iface) => this.isisStatusOf(iface)),
+        counters: (level) => countersOf(process, level),
+        lsps: (level, id) => lspsOf(process, level, id),
+        hostnames: () => hostnamesOf(process),
+        clearAdjacencies: (levels, name) => clearAdjacencies(process, levels, name),
+        clearDatabase: (levels) => process.clearDatabase(levels),
+      }
+    );
+  }
+
+  protected configure(): IsisConfig | string {
+    const { context, intent } = this;
+    const { levels, areas, lspMtu, lspLifetime, lspRefresh } = intent;
+    const node = nodeConfig(context, intent);
+    const systemId = intent.systemId ?? (node.routerId && systemIdOf(node.routerId));
+    if (!systemId) return 'it needs a system-id, or a router-id to make one from';
+    const interfaces = intent.interfaces
+      .filter(({ enabled }) => enabled)
+      .map((each) => {
+        const { levels, metrics, padHellos, csnpInterval, lspPacing } = each;
+        return { ...interfaceConfig(context, intent, each), levels, metrics, padHellos, csnpInterval, lspPacing };
+      });
+    const keys = { 1: keysFrom(context, intent.keys[1]), 2: keysFrom(context, intent.keys[2]) };
+    const overload = intent.overload ?? node.overload;
+    return { ...node, systemId, levels, areas, lspMtu, lspLifetime, lspRefresh, keys, overload, interfaces };
+  }
+
+  protected createProcess(environment: Environment, config: IsisConfig): IsisProcess {
+    return new IsisProcess(environment, config);
+  }
+
+  protected announce(event: ProtocolEvent, process: IsisProcess): void {
+    const iface = 'iface' in event && event.iface ? process.interfaces.get(event.iface.name) : undefined;
+    this.context.isisEvents.emit({
+      ...this.detailsOf(event),
+      instance: this.instance.name,
+      levels: 'level' in event ? [event.level] : process.config.levels,
+      iface: iface && { name: iface.name, levels: iface.config.levels, circuitId: iface.id },
+    });
+  }
+
+  private detailsOf(event: ProtocolEvent): IsisEventDetails {
+    switch (event.type) {
+      case 'interface':
+        return { type: 'interface', up: event.up };
+      case 'database-full':
+        return event;
+      case 'neighbor': {
+        const { neighbor, reason } = event;
+        const state = STATES.find((each) => each === neighbor.state) ?? 'down';
+        return { type: 'neighbor', id: neighbor.id, hostname: this.routers.nameOf(neighbor.id), state, reason };
+      }
+      case 'drop': {
+        const { reason, message } = event.rejection;
+        return { type: 'drop', reason, message, pdu: describePdu(event.packet.bytes) };
+      }
+      default:
+        return { type: event.type, lspId: event.lspId, sequence: event.sequence };
+    }
+  }
+
+  private isisStatusOf(iface: IsisInterface): IsisInterfaceStatus {
+    const { adjacency, config, counts } = iface;
+    const neighbors = (adjacency ? [adjacency] : []).map((each) => {
+      const { levels, offered, circuitId, snpa } = each;
+      return { ...this.neighborStatusOf(iface, each), levels, offered, circuitId, snpa };
+    });
+    const packets = new Map(config.levels.map((level) => [level, structuredClone(counts[level])]));
+    return { ...this.statusOf(iface), packets, neighbors };
+  }
+}
+
+/** The usual habit: 192.0.2.1 gives 1920.0000.2001. */
+function systemIdOf(routerId: string): string {
+  const digits = routerId.split('.').map((octet) => octet.padStart(3, '0'));
+  return digits.join('').replace(/(.{4})(.{4})/, '$1.$2.');
+}
+
+function countersOf({ levels }: IsisProcess, level: Level): IsisLevelCounters {
+  const sum = (...kinds: string[]): number =>
+    kinds.reduce((total, kind) => total + (levels.get(level)?.counts.get(kind) ?? 0), 0);
+  return {
+    wrongAuthenticationTypes: sum('authentication-type'),
+    authenticationFailures: sum('authentication-failure'),
+    overflows: sum('database-full'),
+    ownPurges: sum('own-lsp-purge'),
+    sequenceWraps: sum('max-sequence'),
+    sequenceSkips: sum('sequence-number-skipped'),
+    badLsps: sum('bad-checksum', 'bad-length', 'bad-header', 'malformed-tlv'),
+  };
+}
+
+function* lspsOf({ levels, environment }: IsisProcess, level: Level, id: string | undefined): Iterable<LspDescription> {
+  const database = levels.get(level)?.database;
+  for (const lsp of (id === undefined ? database?.all() : database?.between(id, id)) ?? [])
+    yield describeLsp(lsp, environment.clock.now());
+}
+
+function hostnamesOf({ levels }: IsisProcess): Map<string, string> {
+  const names = new Map<string, string>();
+  for (const { key, content, purged } of [...levels.values()].flatMap(({ database }) => database.all())) {
+    // RFC 5301 §3: in a pseudonode's LSP it names the LAN. A purge names whoever purged.
+    const end = key.indexOf('.00-');
+    if (content.hostname && !purged && end >= 0) names.set(key.slice(0, end), content.hostname);
+  }
+  return names;
+}
+
+function clearAdjacencies({ interfaces }: IsisProcess, levels: readonly Level[], name: string | undefined): void {
+  for (const iface of interfaces.values()) {
+    if ((name ?? iface.name) !== iface.name) continue;
+    if (iface.adjacency?.levels.some((level) => levels.includes(level))) iface.reset('it was cleared by request');
+  }
+}

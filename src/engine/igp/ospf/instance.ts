@@ -1,0 +1,106 @@
+/** What an OSPF instance has of its own: its configuration, its view and its events. */
+import { claimedKindOf, OspfProcess } from '../../../igp/index.js';
+import type { Environment, IgpInterface, NeighborState } from '../../../igp/index.js';
+import type { OspfConfig, OspfInterface, OspfInterfaceConfig } from '../../../igp/index.js';
+import type { ProtocolEvent } from '../event-log.js';
+import type { OspfEventDetails } from '../events.js';
+import { IgpInstance } from '../instance.js';
+import type { OspfIntent, OspfInterfaceIntent } from '../intent.js';
+import { interfaceConfig, nodeConfig } from '../process-config.js';
+import type { OspfInterfaceState, OspfInterfaceStatus, OspfView } from '../status.js';
+import { databasesOf } from './databases.js';
+
+const DEFAULT_COST = 10;
+const STATES: readonly NeighborState[] = ['down', 'init', 'exstart', 'exchange', 'loading', 'full'];
+
+export class OspfInstance extends IgpInstance<OspfIntent, OspfProcess> {
+  /** Undefined unless it runs. */
+  view(): OspfView | undefined {
+    const { instance, process } = this;
+    return (
+      process && {
+        instance,
+        routerId: process.config.routerId,
+        counters: () => ({ originated: process.area.originated, received: process.area.received }),
+        interfaces: () => Array.from(process.interfaces.values(), (iface) => this.ospfStatusOf(iface, process)),
+        databases: () => databasesOf(process),
+        clearNeighbors: (name) => clearNeighbors(process, name),
+        clearDatabase: () => process.clearDatabase(),
+      }
+    );
+  }
+
+  protected configure(): OspfConfig | string {
+    const { context, intent } = this;
+    const node = nodeConfig(context, intent);
+    const routerId = intent.routerId ?? node.routerId;
+    if (routerId === undefined || routerId === '0.0.0.0') return 'it needs a router-id or an explicit-router-id';
+    const [area] = intent.areas;
+    if (!area) return 'it needs an area';
+    const interfaces = intent.interfaces.filter(({ enabled }) => enabled).map((each) => this.configOf(each));
+    return {
+      ...node,
+      routerId,
+      areaId: area.id,
+      areaType: area.type,
+      overload: node.overload || intent.stubRouter,
+      interfaces,
+    };
+  }
+
+  protected createProcess(environment: Environment, config: OspfConfig): OspfProcess {
+    return new OspfProcess(environment, config);
+  }
+
+  protected announce(event: ProtocolEvent, process: OspfProcess): void {
+    const details = detailsOf(event, process);
+    if (details) this.context.ospfEvents.emit({ ...details, instance: this.instance.name });
+  }
+
+  private configOf(intent: OspfInterfaceIntent): OspfInterfaceConfig {
+    const config = interfaceConfig(this.context, this.intent, intent);
+    const { cost = config.loopback ? 0 : DEFAULT_COST, transmitDelay, ignoreMtu, networkType } = intent;
+    // A loopback that is said to be point-to-point has its subnets advertised, and not just its addresses.
+    return { ...config, cost, transmitDelay, ignoreMtu, loopback: config.loopback && networkType !== 'point-to-point' };
+  }
+
+  private ospfStatusOf(iface: OspfInterface, { config: { areaId } }: OspfProcess): OspfInterfaceStatus {
+    const { neighbor, config, hello } = iface;
+    const neighbors = (neighbor ? [neighbor] : []).map((each) => {
+      return { ...this.neighborStatusOf(iface, each), events: each.events, unacknowledged: each.queue.size };
+    });
+    const own = { areaId, state: stateOf(iface), cost: config.cost, helloTime: hello.secondsLeft };
+    return { ...this.statusOf(iface), ...own, neighbors };
+  }
+}
+
+function stateOf({ config: { up, loopback } }: IgpInterface): OspfInterfaceState {
+  if (!up) return 'down';
+  return loopback ? 'loopback' : 'point-to-point';
+}
+
+function detailsOf(event: ProtocolEvent, { environment }: OspfProcess): OspfEventDetails | undefined {
+  switch (event.type) {
+    case 'interface':
+      return { type: 'interface', iface: event.iface.name, state: stateOf(event.iface) };
+    case 'database-full':
+      return { ...event, capacity: environment.capacity };
+    case 'neighbor': {
+      const { iface, neighbor } = event;
+      const state = STATES.find((each) => each === neighbor.state) ?? 'down';
+      return { type: 'neighbor', iface: iface.name, id: neighbor.id, address: neighbor.addresses[0], state };
+    }
+    case 'drop': {
+      const { iface, rejection, packet } = event;
+      const kind = claimedKindOf(packet.bytes);
+      return { type: 'drop', iface: iface.name, reason: rejection.reason, source: packet.source, kind };
+    }
+    default:
+      return undefined;
+  }
+}
+
+function clearNeighbors({ interfaces }: OspfProcess, name: string | undefined): void {
+  for (const iface of interfaces.values())
+    if ((name ?? iface.name) === iface.name) iface.reset('it was cleared by request');
+}

@@ -1,0 +1,72 @@
+/** What the instances of a commit ask of the other parts, and the checks that depend on more than their own intent. */
+import type { AdjacencyRequest } from '../paths/index.js';
+import type { ProtocolSrgbs } from '../sids/index.js';
+import { Refusal } from '../transaction.js';
+import { idOf, isPointToPoint, type IgpIntent, type IgpInterfaceIntent, type InstanceChange } from './intent.js';
+import type { InstanceIntent } from './intent.js';
+
+/** As the commit leaves the interfaces. */
+export type IsLoopback = (interfaceName: string) => boolean;
+
+export function protocolSrgbs({ instances }: IgpIntent): ProtocolSrgbs {
+  return new Map(
+    instances.map(({ instance, intent }) => [
+      idOf(instance),
+      intent && {
+        name: `${instance.protocol} ${instance.name}`,
+        segmentRouting: intent.sr.enabled,
+        ranges: intent.sr.srgb,
+      },
+    ]),
+  );
+}
+
+/** The interfaces that are meant to have neighbours. */
+function activeInterfaces(intent: InstanceIntent | undefined, isLoopback: IsLoopback): IgpInterfaceIntent[] {
+  return intent?.interfaces.filter(({ name, passive }) => !passive && !isLoopback(name)) ?? [];
+}
+
+/** One for each interface that the instance has or had. */
+export function adjacencyRequestsOf(
+  { instance, origin, intent }: InstanceChange,
+  before: InstanceIntent | undefined,
+  isLoopback: IsLoopback,
+): AdjacencyRequest[] {
+  const client = `${instance.protocol}:${instance.name}`;
+  const requests = new Map<string, AdjacencyRequest>();
+  for (const { name } of before?.interfaces ?? [])
+    requests.set(name, { client, interface: name, settings: undefined, origin });
+  for (const each of intent?.sr.advertised ? activeInterfaces(intent, isLoopback).filter(isPointToPoint) : []) {
+    const settings = { ...each.adjacency, learned: true };
+    requests.set(each.name, { client, interface: each.name, settings, origin: each.origin });
+  }
+  return [...requests.values()];
+}
+
+export function checkInstance(
+  { instance, origin, intent }: InstanceChange,
+  main: string,
+  isLoopback: IsLoopback,
+): void {
+  if (intent && instance.routingInstance !== main) {
+    throw new Refusal('unsupported', `an IGP is supported only in the main routing instance, ${main}`, origin);
+  }
+  const shared = activeInterfaces(intent, isLoopback).find((each) => !isPointToPoint(each));
+  if (!shared) return;
+  const message = `a ${shared.networkType} interface is supported only if it is passive; set interface-type to point-to-point, here and on the neighbor`;
+  throw new Refusal('unsupported', message, shared.networkTypeOrigin);
+}
+
+/** Nothing in a packet tells two instances of one protocol apart. Of two rivals, the later one is refused. */
+export function checkRivals(instances: readonly InstanceChange[], isLoopback: IsLoopback): void {
+  const users = new Map<string, string>();
+  for (const { instance, intent } of instances) {
+    for (const { name, origin } of activeInterfaces(intent, isLoopback)) {
+      const rival = users.get(`${instance.protocol} ${name}`);
+      users.set(`${instance.protocol} ${name}`, instance.name);
+      if (rival === undefined) continue;
+      const message = `instance ${rival} uses this interface too; only one of a protocol can, unless the others are passive`;
+      throw new Refusal('invalid', message, origin);
+    }
+  }
+}

@@ -1,0 +1,50 @@
+/** The parts of a process's configuration that both protocols take from the node. */
+import type { KeyChain } from '../../common/key-chain.js';
+import type { IgpInterfaceConfig, ProcessConfig } from '../../igp/index.js';
+import type { InstanceContext } from './context.js';
+import { isPointToPoint, type IgpInterfaceIntent, type InstanceIntent, type KeySource } from './intent.js';
+
+/** Of an MPLS-in-UDP link, and of an interface that the host has yet to tell of. */
+const USUAL_MTU = 1500;
+
+export function nodeConfig(context: InstanceContext, { protocol }: InstanceIntent): Omit<ProcessConfig, 'interfaces'> {
+  const { routing, settings, topology } = context;
+  return {
+    routerId: routing.routerId,
+    overload: !settings.transit || topology.local.capabilities.overload === true,
+    multiTopologyCodePoint: settings.multiTopology?.codePoints[protocol],
+  };
+}
+
+export function keysFrom({ keyChains }: InstanceContext, source: KeySource): KeyChain | undefined {
+  return typeof source === 'string' ? keyChains.get(source) : source;
+}
+
+export function interfaceConfig(
+  context: InstanceContext,
+  { sr }: InstanceIntent,
+  intent: IgpInterfaceIntent,
+): IgpInterfaceConfig {
+  const { name, passive, nodeFlag, helloInterval, holdTime, retransmitInterval, bfd } = intent;
+  const { kind, enabled, operStatus, addresses = [], host, link } = context.interfaces.get(name) ?? {};
+  const loopback = kind === 'loopback';
+  const isReal = (address: string): number => Number(host?.addresses.includes(address) ?? false);
+  return {
+    name,
+    // A loopback only names addresses of this node, so the host need not have it.
+    up: loopback ? enabled === true : operStatus === 'up',
+    passive: passive || loopback || !isPointToPoint(intent) || link?.kind === 'tun',
+    loopback,
+    nodeFlag,
+    // The neighbour is told of the first, so it should be one that the host answers on.
+    addresses: addresses.toSorted((a, b) => isReal(b) - isReal(a)),
+    needsAddress: link?.kind === 'ethernet' ? !link.neighborAddress && !link.neighborMac : link === undefined,
+    mtu: (link?.kind !== 'udp' && host?.mtu) || USUAL_MTU,
+    helloInterval,
+    holdTime,
+    retransmitInterval,
+    keys: keysFrom(context, intent.keys),
+    bfd,
+    adjacencySids: sr.advertised ? context.topology.local.adjacencySids(name) : [],
+  };
+}

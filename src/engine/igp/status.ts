@@ -1,0 +1,139 @@
+/** All that others see of an instance, and can ask of it. Each answer is plain data, made when it is asked for. */
+import type { DropReason, LearnedRouter, Level, LsaDescription, LsaName, LspDescription } from '../../igp/index.js';
+import type { NeighborState, PduKind, ThreeWayState } from '../../igp/index.js';
+import type { AdjacencySid } from '../../sr/topology/types.js';
+import type { InstanceName } from './intent.js';
+
+/** An instance of either protocol, whether or not it runs. */
+export interface InstanceView {
+  readonly instance: InstanceName;
+  status(): InstanceStatus;
+  /** The other routers, and the LANs, to which a path leads. */
+  reachable(): ReachableRouter[];
+}
+
+export interface InstanceStatus {
+  /** Why it does not run, cannot hold or advertise all that it should, or cannot work with a neighbour. */
+  readonly fault: string | undefined;
+  /** Why it cannot vouch for the SIDs of its levels or its area. */
+  readonly blind: readonly string[];
+  /** LSPs or LSAs, ours included. */
+  readonly entries: number;
+  readonly multiTopologyAdvertiser: string | undefined;
+  readonly interfaces: readonly IgpInterfaceStatus[];
+}
+
+export interface ReachableRouter {
+  readonly scope: string;
+  readonly id: string;
+  readonly router: LearnedRouter;
+}
+
+export interface IgpInterfaceStatus {
+  readonly name: string;
+  readonly passive: boolean;
+  readonly fault: string | undefined;
+  readonly drops: ReadonlyMap<DropReason, number>;
+  readonly lastDrop: string | undefined;
+  /** How often an adjacency came up or went down. */
+  readonly adjacencyChanges: number;
+  readonly neighbors: readonly IgpNeighborStatus[];
+}
+
+export interface IgpNeighborStatus<State extends string = string> {
+  readonly id: string;
+  readonly hostname: string | undefined;
+  readonly address: string | undefined;
+  /** In the protocol's own words. */
+  readonly state: State;
+  /** It is up in IS-IS, or full in OSPF. */
+  readonly adjacent: boolean;
+  /** How many more seconds it may be silent. */
+  readonly holdTime: number | undefined;
+  /** Ours, that lead to it. */
+  readonly adjacencySids: readonly AdjacencySid[];
+}
+
+/** An IS-IS instance that runs. */
+export interface IsisView {
+  readonly instance: InstanceName;
+  readonly levels: readonly Level[];
+  interfaces(): IsisInterfaceStatus[];
+  counters(level: Level): IsisLevelCounters;
+  /** The database of a level, or the one LSP in it that has this id. */
+  lsps(level: Level, id?: string): Iterable<LspDescription>;
+  /** By system id. */
+  hostnames(): Map<string, string>;
+  /** Ends those that serve one of the levels, on one interface or on all. */
+  clearAdjacencies(levels: readonly Level[], interfaceName: string | undefined): void;
+  clearDatabase(levels: readonly Level[]): void;
+}
+
+export interface IsisLevelCounters {
+  readonly wrongAuthenticationTypes: number;
+  readonly authenticationFailures: number;
+  readonly overflows: number;
+  readonly ownPurges: number;
+  readonly sequenceWraps: number;
+  readonly sequenceSkips: number;
+  readonly badLsps: number;
+}
+
+export interface IsisInterfaceStatus extends IgpInterfaceStatus {
+  readonly packets: ReadonlyMap<Level, Readonly<Record<PduKind, { readonly in: number; readonly out: number }>>>;
+  readonly neighbors: readonly IsisNeighborStatus[];
+}
+
+export interface IsisNeighborStatus extends IgpNeighborStatus<ThreeWayState> {
+  /** The levels that we share, and those that it offers. */
+  readonly levels: readonly Level[];
+  readonly offered: readonly Level[];
+  readonly circuitId: number | undefined;
+  readonly snpa: string | undefined;
+}
+
+/** An OSPF instance that runs. */
+export interface OspfView {
+  readonly instance: InstanceName;
+  readonly routerId: string;
+  /** How many new LSAs it has made, and how many it has taken in. */
+  counters(): { readonly originated: number; readonly received: number };
+  interfaces(): OspfInterfaceStatus[];
+  /** One for the AS, one for each area, and one for each interface. */
+  databases(): OspfDatabaseView[];
+  /** On one interface, or on all. */
+  clearNeighbors(interfaceName: string | undefined): void;
+  clearDatabase(): void;
+}
+
+/** How far the LSAs of a database are flooded. */
+export type FloodingScope =
+  | { readonly kind: 'as' }
+  | { readonly kind: 'area'; readonly areaId: string }
+  | { readonly kind: 'link'; readonly areaId: string; readonly interfaceName: string };
+
+export interface OspfDatabaseView {
+  readonly scope: FloodingScope;
+  /** By the type of LSA: how many there are, and the sum of their checksums. */
+  totals(): Map<number, { readonly count: number; readonly checksums: number }>;
+  lsas(isWanted: (name: LsaName) => boolean): Iterable<LsaDescription>;
+}
+
+/** RFC 2328 §9.1. */
+export type OspfInterfaceState = 'down' | 'loopback' | 'point-to-point';
+
+export interface OspfInterfaceStatus extends IgpInterfaceStatus {
+  readonly areaId: string;
+  readonly state: OspfInterfaceState;
+  readonly cost: number;
+  /** The seconds until the next hello. */
+  readonly helloTime: number | undefined;
+  readonly neighbors: readonly OspfNeighborStatus[];
+}
+
+export interface OspfNeighborStatus extends IgpNeighborStatus<NeighborState> {
+  /** How often its state has changed. */
+  readonly events: number;
+  /** The LSAs that it has yet to acknowledge. */
+  readonly unacknowledged: number;
+}

@@ -1,0 +1,38 @@
+/** OSPF in the modules of RFC 9129 and RFC 9903. */
+import { rfc } from '../../../datastore/index.js';
+import type { SrIntent } from '../../../engine/igp/index.js';
+import { UNNAMED } from '../../../engine/routing/index.js';
+import { readSr } from '../instance-config.js';
+import { OSPF } from '../paths.js';
+import { Place } from '../place.js';
+import type { ProtocolModel } from '../protocol-model.js';
+import { readOspf, type OspfData } from './config.js';
+import { mentions, notify } from './notifications.js';
+import { operations } from './operations.js';
+import { ospfState } from './state.js';
+
+const INSTANCE = rfc.watch(OSPF);
+const [SR, SRGB] = ['ietf-ospf-sr-mpls:segment-routing', 'ietf-ospf-sr-mpls:protocol-srgb'] as const;
+
+export const rfcOspf: ProtocolModel = {
+  watch: INSTANCE,
+  read: (commit) =>
+    commit.changes(INSTANCE).map(({ keys, value }) => {
+      const place = new Place<OspfData>(commit.pathOf(INSTANCE, keys));
+      return {
+        instance: { routingInstance: UNNAMED, protocol: 'ospf', name: keys[1] },
+        origin: place.origin,
+        intent: value && readOspf(place, value, readOspfSr(place, value)),
+      };
+    }),
+  state: ospfState,
+  operations,
+  announce: (igps, reporter) => void igps.ospfEvents.on((event) => notify(reporter, event)),
+  mentions,
+};
+
+/** RFC 9903 §2: the area has a switch of its own for what is advertised. */
+function readOspfSr(place: Place<OspfData>, data: OspfData): SrIntent {
+  const sr = readSr(data[SR], data[SRGB], place.at(SRGB));
+  return { ...sr, advertised: sr.enabled && (data.areas?.area ?? []).some((area) => area[SR] !== undefined) };
+}

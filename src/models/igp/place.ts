@@ -1,0 +1,30 @@
+import type { Origin } from '../../engine/transaction.js';
+import { RpcError, type DataAt, type Descendant, type MemberName } from '../../yang/index.js';
+
+/** The instance path of some configuration of type `Data`, from which only its own descendants can be reached. */
+export class Place<Data> {
+  /** It holds on to nothing of the commit, so the engine may keep it. */
+  readonly origin: Origin = () => this.path;
+
+  constructor(readonly path: string) {}
+
+  at<Path extends Descendant<Data>>(descendant: Path): Place<DataAt<Data, Path>> {
+    return new Place(`${this.path}/${String(descendant)}`);
+  }
+
+  /** Of a list that has one key. */
+  entry(key: MemberName<Data>, value: string): Place<Data> {
+    return new Place(`${this.path}[${key}=${value.includes("'") ? `"${value}"` : `'${value}'`}]`);
+  }
+
+  invalid(message: string): never {
+    throw new RpcError({ tag: 'invalid-value', path: this.path, message });
+  }
+
+  unsupported(message: string): never {
+    throw new RpcError({ tag: 'operation-not-supported', path: this.path, message });
+  }
+}
+
+/** Enough of a place to refuse what is there. */
+export type Spot = Pick<Place<unknown>, 'path' | 'origin' | 'invalid' | 'unsupported'>;
