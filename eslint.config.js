@@ -22,7 +22,8 @@ const LAYERS = {
   models: ['yang', 'datastore', 'engine', 'bfd', 'lsp-ping', 'sr', 'igp', 'audit', 'dataplane'],
   agent: ['yang', 'datastore', 'management', 'ssh', 'netconf', 'models', 'engine', 'audit', 'sr', 'dataplane', 'lab'],
   lab: ['agent', 'yang', 'datastore', 'management', 'ssh', 'models', 'engine'],
-  cli: ['agent', 'lab', 'management', 'netconf', 'ssh'],
+  typegen: ['libyang-wasm', 'yang', 'agent'],
+  cli: ['agent', 'yang', 'lab', 'management', 'netconf', 'ssh'],
 };
 
 /** Protocol code takes bytes, events and a clock, so it needs none of these. */

@@ -36,7 +36,7 @@ process.stderr.on('error', (error) => {
 });
 
 try {
-  await (await import('./program.js')).runProgram();
+  await (await import('./index.js')).runProgram();
 } catch (error) {
   const message = explain(error);
   if (message === undefined) throw error;

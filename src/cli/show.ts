@@ -88,7 +88,7 @@ async function render(
   options: TableOptions,
   warn: ReturnType<typeof warner>,
 ): Promise<string> {
-  const read = async (paths: readonly string[]): Promise<Entry> =>
+  const read = async (paths: View['paths']): Promise<Entry> =>
     Entry.of(await client.get(filterFor(paths), { withDefaults: 'report-all' }));
   if (options.svg !== undefined) return (await import('./show/picture.js')).drawScene(sceneIn(await read(SCENE_PATHS)));
   const data = await read(view.paths);

@@ -3,6 +3,8 @@ import path from 'node:path';
 import { messageOf } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
 import { payloadOf, type Payload } from '../datastore/index.js';
+import type { Config, DataAt, InAll } from '../yang/index.js';
+import type { Edit } from './data.js';
 import { nodeNamed } from './links.js';
 import type { NodePlan } from './plan.js';
 import type { Field } from './yaml.js';
@@ -13,16 +15,26 @@ export interface Addition {
   readonly payload: Payload;
 }
 
+/** From the file. The datastore checks it. */
 type Data = Record<string, unknown>;
 
-const TUNNEL_LEAVES_OF_IETF_SPRING = [
+/** Data from the file, under names of our choice. */
+type Members<Shape> = { -readonly [Name in keyof Shape]?: unknown };
+type Policy = Config<'/sr-agent-paths:policies/policy'>;
+type Tunnel = Config<'/ietf-spring:tunnel'>;
+type SegmentList = DataAt<Tunnel, 'sr-agent-paths:segment-list'> | DataAt<Policy, 'candidate-path/segment-list'>;
+type Segment = Members<InAll<DataAt<SegmentList, 'segment'>>>;
+
+const SEGMENTS: keyof SegmentList = 'segment';
+
+const TUNNEL_LEAVES_OF_IETF_SPRING: readonly string[] = [
   'ingress',
   'egress',
   'priority',
   'explicit-route',
   'path-type',
   'frr-protection-method',
-];
+] satisfies (keyof Tunnel)[];
 
 export class Additions {
   /** The texts of the files that have been read. */
@@ -38,8 +50,16 @@ export class Additions {
     const json = (source: Field, data: unknown): Addition => ({ source, payload: { json: JSON.stringify(data) } });
     return [
       ...node.config.map((field) => (field.isMap ? json(field, this.dataOf(field)) : this.text(field))),
-      ...node.policies.map((field) => json(field, { 'sr-agent-paths:policies': { policy: [this.policy(field)] } })),
-      ...node.tunnels.map((field) => json(field, { 'ietf-spring:tunnel': [this.tunnel(field, node)] })),
+      ...node.policies.map((field) =>
+        json(field, {
+          'sr-agent-paths:policies': { policy: [this.policy(field)] } satisfies Members<
+            Config<'/sr-agent-paths:policies'>
+          >,
+        } satisfies Members<Edit<'both'>>),
+      ),
+      ...node.tunnels.map((field) =>
+        json(field, { 'ietf-spring:tunnel': [this.tunnel(field, node)] } satisfies Members<Edit<'both'>>),
+      ),
     ];
   }
 
@@ -57,24 +77,24 @@ export class Additions {
     return { source, payload: payloadOf(this.withAddresses(text, source)) };
   }
 
-  private policy(field: Field): Data {
+  private policy(field: Field): Members<Policy> {
     const { monitoring, ...policy } = this.membersOf(field);
     const endpoint = this.nodes.find(({ name }) => name === policy.endpoint)?.address ?? policy.endpoint;
     return { name: field.name, ...policy, endpoint, 'sr-agent-oam:monitoring': monitoring };
   }
 
-  private tunnel(field: Field, node: NodePlan): Data {
-    const { monitoring, segment, ...rest } = this.membersOf(field);
-    const last = (segment as Data[] | undefined)?.at(-1);
-    const tunnel: Data = {
+  private tunnel(field: Field, node: NodePlan): Members<Tunnel> {
+    const { monitoring, [SEGMENTS]: segment, ...rest } = this.membersOf(field);
+    const last = (segment as Segment[] | undefined)?.at(-1);
+    const tunnel: Members<Tunnel> = {
       name: field.name,
       ingress: node.index,
       egress: last?.index ?? this.nodes.find(({ name }) => name === last?.node)?.index,
-      'sr-agent-paths:segment-list': segment && { segment },
+      'sr-agent-paths:segment-list': segment && { [SEGMENTS]: segment },
       'sr-agent-oam:monitoring': monitoring,
     };
     for (const [name, value] of Object.entries(rest)) {
-      tunnel[TUNNEL_LEAVES_OF_IETF_SPRING.includes(name) ? name : `sr-agent-paths:${name}`] = value;
+      Object.assign(tunnel, { [TUNNEL_LEAVES_OF_IETF_SPRING.includes(name) ? name : `sr-agent-paths:${name}`]: value });
     }
     if (typeof tunnel.egress === 'string') tunnel.egress = nodeNamed(field.find('egress')!, this.nodes).index;
     return tunnel;
@@ -90,12 +110,12 @@ export class Additions {
   private membersOf(field: Field): Data {
     const members = field.entries().map((entry): [string, unknown] => {
       if (entry.name !== 'segments') return [entry.name, this.dataOf(entry)];
-      return ['segment', entry.items().map((item, at) => ({ position: at + 1, ...this.segment(item) }))];
+      return [SEGMENTS, entry.items().map((item, at): Segment => ({ position: at + 1, ...this.segment(item) }))];
     });
     return Object.fromEntries(members);
   }
 
-  private segment(item: Field): Data {
+  private segment(item: Field): Segment {
     if (item.isMap) return this.membersOf(item);
     const text = item.text();
     if (this.nodes.some(({ name }) => name === text)) return { node: text };

@@ -66,7 +66,7 @@ function planNode(
   const settings = { ...defaults, ...own };
   const address = addresses.of(number, 0);
   const index = settings.index?.integer(0, LAST_INDEX) ?? number;
-  const capabilities = {
+  const capabilities: NodePlan['capabilities'] = {
     'entropy-capable': settings['entropy-capable']?.boolean(),
     'readable-label-depth': settings['readable-label-depth']?.integer(0, 255),
     'gadag-root-priority': settings['gadag-root-priority']?.integer(0, 255),

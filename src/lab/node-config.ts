@@ -1,34 +1,58 @@
 /** The configuration that makes a node part of its lab, as RFC 7951 data. */
 import { familyOf } from '../common/address.js';
 import { lastLabel, type LabelBlock } from '../sr/sids/label-block.js';
+import type { ForAll } from '../yang/index.js';
+import type { Edit, Part } from './data.js';
 import type { LabPlan, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
 
-type Data = Record<string, unknown>;
+const TOPOLOGY = '/sr-agent-topology:topology';
+const SR_MPLS = '/ietf-routing:routing/ietf-segment-routing:segment-routing/ietf-segment-routing-mpls:sr-mpls';
+const DRAFT_INSTANCE = '/ietf-routing:routing/routing-instance';
+const DRAFT_SR = `${DRAFT_INSTANCE}/ietf-segment-routing:segment-routing`;
+
+type Interface = Part<'/ietf-interfaces:interfaces/interface'>;
+type LocalLink = Part<`${typeof TOPOLOGY}/local-node/link`>;
+type RemoteLink = Part<`${typeof TOPOLOGY}/node/link`>;
+type LinkName = Part<`${typeof TOPOLOGY}/link-name`>;
+type DraftInterface = Part<`${typeof DRAFT_SR}/interfaces/interface`>;
+type Bounds = Pick<
+  Part<
+    | `${typeof TOPOLOGY}/node/srgb`
+    | `${typeof SR_MPLS}/${'srgb/srgb' | 'srlb/srlb'}`
+    | `${typeof DRAFT_SR}/srgb`
+    | '/sr-agent-sids:sids/srlb/srlb'
+  >,
+  'lower-bound' | 'upper-bound'
+>;
 
 const SHORTEST_PATH = 'ietf-segment-routing-common:prefix-sid-algorithm-shortest-path';
 
-export function nodeConfig(lab: LabPlan, node: NodePlan): Data {
-  return {
+export function nodeConfig(lab: LabPlan, node: NodePlan): Edit<'rfc' | 'draft'> {
+  const common: Pick<Edit<'both'>, 'ietf-interfaces:interfaces' | 'sr-agent-topology:topology' | 'sr-agent-oam:oam'> = {
     'ietf-interfaces:interfaces': { interface: [...node.prefixes.map(loopback), ...node.links.map(linkInterface)] },
-    ...(lab.models === 'rfc' ? rfcRouting(node) : draftRouting(node)),
     'sr-agent-topology:topology': topology(lab, node),
     'sr-agent-oam:oam': { egress: { enabled: true } },
   };
+  return { ...common, ...(lab.models === 'rfc' ? rfcRouting(node) : draftRouting(node)) };
 }
 
 /** Each prefix has an interface of its own, since that is where the draft puts its SID. */
 export const loopbackName = (at: number): string => (at === 0 ? 'lo' : `lo${at}`);
 
-function loopback({ prefix }: PrefixPlan, at: number): Data {
+function loopback({ prefix }: PrefixPlan, at: number): Interface {
   const [ip, length] = prefix.split('/');
+  const family: Interface['ietf-ip:ipv4'] & Interface['ietf-ip:ipv6'] = {
+    address: [{ ip, 'prefix-length': Number(length) }],
+  };
   return {
     name: loopbackName(at),
     type: 'iana-if-type:softwareLoopback',
-    [`ietf-ip:ipv${familyOf(prefix)}`]: { address: [{ ip, 'prefix-length': Number(length) }] },
+    'ietf-ip:ipv4': familyOf(prefix) === 4 ? family : undefined,
+    'ietf-ip:ipv6': familyOf(prefix) === 6 ? family : undefined,
   };
 }
 
-function linkInterface(end: LinkEnd): Data {
+function linkInterface(end: LinkEnd): Interface {
   return {
     name: end.interface,
     type: 'iana-if-type:tunnel',
@@ -36,17 +60,19 @@ function linkInterface(end: LinkEnd): Data {
   };
 }
 
-const bounds = (block: LabelBlock): Data[] =>
-  block.map((range) => ({ 'lower-bound': range.first, 'upper-bound': lastLabel(range) }));
+const bounds = (block: LabelBlock): Bounds[] =>
+  block.map((range): Bounds => ({ 'lower-bound': range.first, 'upper-bound': lastLabel(range) }));
 
-function rfcRouting(node: NodePlan): Data {
-  const sids = node.prefixes.map(({ prefix, index }) => ({
-    prefix,
-    algorithm: SHORTEST_PATH,
-    'start-sid': index,
-    'last-hop-behavior': node.lastHop,
-  }));
-  const srMpls = {
+function rfcRouting(node: NodePlan): Edit<'rfc'> {
+  const sids = node.prefixes.map(
+    ({ prefix, index }): Part<`${typeof SR_MPLS}/bindings/connected-prefix-sid-map/connected-prefix-sid`> => ({
+      prefix,
+      algorithm: SHORTEST_PATH,
+      'start-sid': index,
+      'last-hop-behavior': node.lastHop,
+    }),
+  );
+  const srMpls: Part<typeof SR_MPLS> = {
     bindings: { 'connected-prefix-sid-map': { 'connected-prefix-sid': sids } },
     srgb: { srgb: bounds(node.srgb) },
     srlb: { srlb: bounds(node.srlb) },
@@ -59,12 +85,14 @@ function rfcRouting(node: NodePlan): Data {
   };
 }
 
-function draftRouting(node: NodePlan): Data {
-  const interfaces = node.prefixes.map(({ prefix, index }, at) => {
-    const sid = { value: index, 'node-flag': at === 0, 'last-hop-behavior': node.lastHop };
-    return { name: loopbackName(at), 'prefix-sid': { [`ipv${familyOf(prefix)}`]: { 'prefix-sid': [sid] } } };
+function draftRouting(node: NodePlan): Edit<'draft'> {
+  const interfaces = node.prefixes.map(({ prefix, index }, at): DraftInterface => {
+    const sids: Part<`${typeof DRAFT_SR}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
+      'prefix-sid': [{ value: index, 'node-flag': at === 0, 'last-hop-behavior': node.lastHop }],
+    };
+    return { name: loopbackName(at), 'prefix-sid': familyOf(prefix) === 4 ? { ipv4: sids } : { ipv6: sids } };
   });
-  const instance = {
+  const instance: Part<typeof DRAFT_INSTANCE> = {
     name: 'default',
     'router-id': node.address,
     'ietf-segment-routing:segment-routing': { srgb: bounds(node.srgb), interfaces: { interface: interfaces } },
@@ -75,7 +103,7 @@ function draftRouting(node: NodePlan): Data {
   };
 }
 
-function topology(lab: LabPlan, node: NodePlan): Data {
+function topology(lab: LabPlan, node: NodePlan): Part<typeof TOPOLOGY> {
   const isStatic = lab.igp === 'static';
   return {
     'local-node': {
@@ -84,7 +112,9 @@ function topology(lab: LabPlan, node: NodePlan): Data {
       'max-sid-depth': node.maxSidDepth,
       // An entry without a neighbour gives its SIDs to the adjacency that the IGP finds.
       link: node.links.map(
-        isStatic ? localLink : (end) => ({ ...localLink(end), neighbor: undefined, metric: undefined, bfd: undefined }),
+        isStatic
+          ? localLink
+          : (end): LocalLink => ({ ...localLink(end), neighbor: undefined, metric: undefined, bfd: undefined }),
       ),
     },
     mrt: lab.mrt && { 'red-sid': lab.mrt.red, 'blue-sid': lab.mrt.blue },
@@ -93,8 +123,8 @@ function topology(lab: LabPlan, node: NodePlan): Data {
   };
 }
 
-function linkNames({ name, links }: NodePlan): Data[] {
-  return links.map((end) => ({
+function linkNames({ name, links }: NodePlan): LinkName[] {
+  return links.map((end): LinkName => ({
     node: name,
     interface: end.interface,
     neighbor: end.neighbor.name,
@@ -104,8 +134,14 @@ function linkNames({ name, links }: NodePlan): Data[] {
   }));
 }
 
-function link(end: LinkEnd): Data {
-  const sids = end.adjacencySids.map((value) => ({ value, 'value-type': 'absolute', protected: end.protected }));
+function link(end: LinkEnd): ForAll<LocalLink | RemoteLink> {
+  const sids = end.adjacencySids.map(
+    (value): Part<`${typeof TOPOLOGY}/local-node/link/segment-routing/adjacency-sid/adj-sids`> => ({
+      value,
+      'value-type': 'absolute',
+      protected: end.protected,
+    }),
+  );
   return {
     interface: end.interface,
     neighbor: end.neighbor.name,
@@ -114,7 +150,7 @@ function link(end: LinkEnd): Data {
   };
 }
 
-export function bfdTiming(end: LinkEnd): Data | undefined {
+export function bfdTiming(end: LinkEnd): LocalLink['bfd'] {
   return (
     end.bfd && {
       'local-multiplier': end.bfd.multiplier,
@@ -124,17 +160,21 @@ export function bfdTiming(end: LinkEnd): Data | undefined {
   );
 }
 
-function localLink(end: LinkEnd): Data {
+function localLink(end: LinkEnd): LocalLink {
   return { ...link(end), protected: end.protected, bfd: bfdTiming(end) };
 }
 
-function remoteNode(node: NodePlan): Data {
+function remoteNode(node: NodePlan): Part<`${typeof TOPOLOGY}/node`> {
   return {
     name: node.name,
     'router-id': node.address,
     srgb: bounds(node.srgb),
     ...node.capabilities,
-    prefix: node.prefixes.map((prefix) => ({ ...prefix, 'last-hop-behavior': node.lastHop })),
-    link: node.links.map((end) => ({ ...link(end), address: end.localAddress })),
+    prefix: node.prefixes.map(({ prefix, index }): Part<`${typeof TOPOLOGY}/node/prefix`> => ({
+      prefix,
+      index,
+      'last-hop-behavior': node.lastHop,
+    })),
+    link: node.links.map((end): RemoteLink => ({ ...link(end), address: end.localAddress })),
   };
 }

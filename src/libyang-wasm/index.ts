@@ -13,9 +13,10 @@ import { ValueChecker } from './values.js';
 
 export type { Glue, Instance, Pointer, YangError } from './instance.js';
 export type { PassedOver } from './modules/folders.js';
+export { headerOf } from './modules/header.js';
 export type { ModuleSelection } from './modules/index.js';
 export * from './schema-description.js';
-export { TOP, type NodeHandle, type ScratchTree } from './scratch-tree.js';
+export { TOP, ScratchTree, type NodeHandle } from './scratch-tree.js';
 export { EMPTY, textOf, type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';
 
 /** A guarded task was cut short. */

@@ -18,7 +18,8 @@ export function generateTypes(sets: Readonly<Record<string, ModuleSelection>>): 
   const shapes = new Shapes();
   const schemas = [...outlines, ['both', both] as const].map(([name, root]) => {
     const tables = Object.entries(tablesOf(root, shapes)).map(([table, rows]) => block(table, rows, '    '));
-    return block(name, [`    root: ${shapes.of(root, 'State')};`, ...tables], '  ');
+    const roots = [`    running: ${shapes.of(root, 'Config')};`, `    operational: ${shapes.of(root, 'State')};`];
+    return block(name, [...roots, ...tables], '  ');
   });
   return [HEADING, ...shapes.declarations, `export interface Schemas {\n${schemas.join('\n')}\n}\n`].join('\n\n');
 }

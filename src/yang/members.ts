@@ -10,6 +10,14 @@ type One<Value> = Value extends readonly [null]
 /** Of a union, the members of any of its types. */
 export type MemberName<Data> = Data extends readonly [null] ? never : Data extends object ? keyof Data & string : never;
 
+/** Of a union, the members that all of its types have: what one function may read from several nodes. */
+export type InAll<Data> = Pick<Data, keyof Data>;
+
+/** The same members, with the values that all types take: what one function may write for several nodes. */
+export type ForAll<Data> = (Data extends unknown ? (data: Data) => void : never) extends (data: infer All) => void
+  ? Pick<All, keyof Data & keyof All>
+  : never;
+
 type Child<Data, Name> = Data extends object ? (Name extends keyof Data ? One<Data[Name]> : never) : never;
 
 /** Every relative path below `Data`. */

@@ -8,7 +8,7 @@ import type { Keys } from './names.js';
 /** A model set, or `both` for the nodes that the two have in common. */
 export type SchemaName = keyof Schemas;
 
-type Table = Exclude<keyof Schemas[SchemaName], 'root'>;
+type Table = Exclude<keyof Schemas[SchemaName], 'running' | 'operational'>;
 type PathIn<Kind extends Table, Name extends SchemaName> = Name extends unknown
   ? keyof Schemas[Name][Kind] & string
   : never;
@@ -49,8 +49,11 @@ export type State<Path extends DataPath<Name>, Name extends SchemaName = SchemaN
   'value'
 >;
 
+/** The top-level nodes of a whole configuration. */
+export type Running<Name extends SchemaName> = Schemas[Name]['running'];
+
 /** The top-level nodes of operational. */
-export type Operational<Name extends SchemaName> = Schemas[Name]['root'];
+export type Operational<Name extends SchemaName> = Schemas[Name]['operational'];
 
 /** The content of a notification, or an entry of a list in one. */
 export type EventData<Path extends EventPath<Name>, Name extends SchemaName = SchemaName> = Column<

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { formatTable } from '#dist/cli/table.js';
-import { formatJson } from '#dist/cli/terminal.js';
+import { formatJson, formatTable } from '#dist/cli/index.js';
 
 describe('tables', () => {
   const terminal = process.stdout.isTTY;

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { SYSTEM } from '#dist/datastore/index.js';
-import { headerOf } from '#dist/libyang-wasm/modules/header.js';
+import { headerOf } from '#dist/libyang-wasm/index.js';
 import { commandLine } from '../cli/support.js';
 import { starter } from '../support/node.js';
 import { check } from '../support/property.js';

@@ -7,7 +7,7 @@ import { Compiled } from '#dist/datastore/worker/compiled.js';
 import { Branch, toJson } from '#dist/yang/index.js';
 import { Validator } from '#dist/datastore/worker/validation/index.js';
 import { Reach } from '#dist/datastore/worker/validation/reach.js';
-import { ScratchTree } from '#dist/libyang-wasm/scratch-tree.js';
+import { ScratchTree } from '#dist/libyang-wasm/index.js';
 import { rfc, SIDS, SPRING } from '../support/sr-xml.js';
 import { RandomEdits } from './random-edits.js';
 import { modelsIn, xml } from './support.js';

@@ -6,11 +6,16 @@ import http from 'node:http';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 
-import { Cache, hashFiles } from '#dist/libyang-wasm/build/cache.js';
-import { pickMirror } from '#dist/libyang-wasm/build/debian.js';
-import { folderOrigin, publisherOrigin } from '#dist/libyang-wasm/build/origin.js';
-import { cutModule } from '#dist/libyang-wasm/build/rfc-text.js';
-import { originsFor, Sources } from '#dist/libyang-wasm/build/sources.js';
+import {
+  Cache,
+  cutModule,
+  folderOrigin,
+  hashFiles,
+  originsFor,
+  pickMirror,
+  publisherOrigin,
+  Sources,
+} from '#dist/libyang-wasm/build/index.js';
 
 import { tempDir } from '../support/temp-dir.js';
 

@@ -4,11 +4,7 @@ import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 
-import { Cache, hashFiles } from '#dist/libyang-wasm/build/cache.js';
-import { debianOrigin } from '#dist/libyang-wasm/build/debian.js';
-import { download } from '#dist/libyang-wasm/build/download.js';
-import { publisherOrigin } from '#dist/libyang-wasm/build/origin.js';
-import { Sources } from '#dist/libyang-wasm/build/sources.js';
+import { Cache, debianOrigin, download, hashFiles, publisherOrigin, Sources } from '#dist/libyang-wasm/build/index.js';
 
 import { tempDir } from '../support/temp-dir.js';
 

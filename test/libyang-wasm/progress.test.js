@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Progress } from '#dist/libyang-wasm/build/progress.js';
+import { Progress } from '#dist/libyang-wasm/build/index.js';
 
 function shown(onTerminal, use) {
   let text = '';

@@ -2,7 +2,7 @@ import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { printable } from '../../common/text.js';
 import type { NetconfClient } from '../../netconf/client/index.js';
-import { element, leaf } from '../../netconf/xml/print.js';
+import type { DataAt, Input } from '../../yang/index.js';
 import { formatJson, paint } from '../terminal.js';
 import {
   answerOf,
@@ -11,19 +11,35 @@ import {
   pathOf,
   printHeading,
   type Answer,
+  type Given,
   type PingOptions,
   type TestedPath,
 } from './probe.js';
 
+type PingInput = Input<'/sr-agent-oam:ping'>;
+
+interface Request extends Answer {
+  readonly sequence: number;
+  readonly success: boolean;
+  readonly 'reply-path': string | undefined;
+}
+
 /** One request at a time, so that each reply is printed as it comes. */
 export async function ping(client: NetconfClient, options: PingOptions): Promise<boolean> {
-  const input = leaf('count', 1) + leaf('padding', options.padding) + replyPath(options.replyPath);
-  const requests: (Answer & { sequence: number; success: boolean })[] = [];
+  const segment = options.replyPath?.split(',').map(segmentOf);
+  const input: Given<PingInput> = { count: 1, padding: options.padding, 'reply-path': segment && { segment } };
+  const requests: Request[] = [];
   let path: TestedPath | undefined;
   for (let sequence = 1; sequence <= options.count; sequence++) {
     if (sequence > 1) await sleep(options.interval);
     const output = await call(client, 'ping', options, input);
-    const request = { sequence, success: output.boolean('success'), ...answerOf(output.all('request')[0] ?? output) };
+    const [entry] = output.all('request');
+    const request = {
+      sequence,
+      success: output.boolean('success'),
+      ...answerOf(entry),
+      'reply-path': entry?.text('reply-path'),
+    };
     requests.push(request);
     if (!path && !options.json) printHeading('LSP ping', options, pathOf(output));
     path ??= pathOf(output);
@@ -39,7 +55,7 @@ export async function ping(client: NetconfClient, options: PingOptions): Promise
   return success;
 }
 
-function describe(answer: Answer): string {
+function describe(answer: Request): string {
   const { responder, meaning, 'return-code': code, 'round-trip-time': time = 0, 'reply-path': back } = answer;
   if (responder === undefined) return meaning ?? 'no reply';
   return `from ${responder} time=${inMilliseconds(time)} ms code=${code} ${meaning}${back ? `, reply path ${back}` : ''}`;
@@ -52,16 +68,9 @@ function describeTimes(times: readonly number[]): string {
   return `; min/avg/max = ${figures.map(inMilliseconds).join('/')} ms`;
 }
 
-function replyPath(segments: string | undefined): string {
-  const entries = segments?.split(',').map((segment, index) => {
-    const type = /^\d+$/.test(segment)
-      ? 'label'
-      : segment.includes('/')
-        ? 'prefix'
-        : net.isIPv6(segment)
-          ? 'srv6-sid'
-          : 'node';
-    return element('segment', leaf('position', index + 1) + leaf(type, segment));
-  });
-  return entries ? element('reply-path', entries.join('')) : '';
+function segmentOf(text: string, at: number): Given<DataAt<PingInput, 'reply-path/segment'>> {
+  const position = at + 1;
+  if (/^\d+$/.test(text)) return { position, label: text };
+  if (text.includes('/')) return { position, prefix: text };
+  return net.isIPv6(text) ? { position, 'srv6-sid': text } : { position, node: text };
 }

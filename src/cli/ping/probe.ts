@@ -2,6 +2,7 @@
 import { printable } from '../../common/text.js';
 import type { NetconfClient } from '../../netconf/client/index.js';
 import { element, leaf } from '../../netconf/xml/print.js';
+import type { DataAt, InAll, Input, Output } from '../../yang/index.js';
 import type { NodeChoice } from '../remote.js';
 import { Entry } from '../show/entry.js';
 
@@ -41,35 +42,64 @@ export interface Answer {
   readonly meaning?: string;
   /** In microseconds, as in the model. */
   readonly 'round-trip-time'?: number;
-  readonly 'reply-path'?: string;
 }
 
-export async function call(client: NetconfClient, rpc: string, options: PingOptions, more: string): Promise<Entry> {
+type Rpc = 'ping' | 'traceroute';
+type InputOf<Name extends Rpc> = Input<`/sr-agent-oam:${Name}`>;
+type OutputOf<Name extends Rpc> = Output<`/sr-agent-oam:${Name}`>;
+type AnswerData = DataAt<OutputOf<'ping'>, 'request'> | DataAt<OutputOf<'traceroute'>, 'hop'>;
+
+/** An operation's input, with values as the user gave them. The node checks the values, and says what is wrong with one. */
+export type Given<Data> = Data extends readonly (infer Item)[]
+  ? readonly Given<Item>[]
+  : Data extends object
+    ? { readonly [Name in keyof Data]?: Given<Data[Name]> }
+    : string | number;
+
+type Value = string | number | undefined | readonly Value[] | { readonly [name: string]: Value };
+
+function xmlOf(name: string, value: Value, attributes?: { readonly xmlns: string }): string {
+  if (typeof value !== 'object') return leaf(name, value);
+  if (Array.isArray(value)) return value.map((item: Value) => xmlOf(name, item)).join('');
+  const members = Object.entries(value).map(([member, inner]) => xmlOf(member, inner));
+  return element(name, members.join(''), attributes);
+}
+
+export async function call<Name extends Rpc>(
+  client: NetconfClient,
+  rpc: Name,
+  options: PingOptions,
+  own: Given<InputOf<'ping'>> | Given<InputOf<'traceroute'>>,
+): Promise<Entry<OutputOf<Name>>> {
   const { tunnel, policy, prefix, timeout, flow } = options;
-  const leaves = {
-    ...{ tunnel, policy, 'candidate-path': options.candidatePath, 'segment-list': options.segmentList, prefix },
-    ...{ 'source-address': options.source, timeout, flow },
+  const target: Given<InAll<InputOf<Rpc>>> = {
+    tunnel,
+    policy,
+    'candidate-path': options.candidatePath,
+    'segment-list': options.segmentList,
+    prefix,
+    'source-address': options.source,
+    timeout,
+    flow,
   };
-  const input = Object.entries(leaves).map(([name, value]) => leaf(name, value));
   // The node answers when its last probe has been answered, or has timed out.
   const probing = (options.traceroute ? (options.maxTtl ?? DEFAULT_MAX_TTL) : 1) * (timeout ?? DEFAULT_TIMEOUT_MS);
-  const request = element(rpc, input.join('') + more, { xmlns: OAM });
+  const request = xmlOf(rpc, { ...target, ...own }, { xmlns: OAM });
   return Entry.of(await client.rpc(request, { timeout: client.timeout + probing }));
 }
 
-export const pathOf = (output: Entry): TestedPath => ({
+export const pathOf = (output: Entry<InAll<OutputOf<Rpc>>>): TestedPath => ({
   fec: output.texts('fec'),
   interface: output.text('interface'),
   labels: output.numbers('labels'),
 });
 
-export const answerOf = (entry: Entry): Answer => ({
-  responder: entry.text('responder'),
-  'return-code': entry.number('return-code'),
-  'return-subcode': entry.number('return-subcode'),
-  meaning: entry.text('meaning'),
-  'round-trip-time': entry.number('round-trip-time'),
-  'reply-path': entry.text('reply-path'),
+export const answerOf = (entry: Entry<InAll<AnswerData>> | undefined): Answer => ({
+  responder: entry?.text('responder'),
+  'return-code': entry?.number('return-code'),
+  'return-subcode': entry?.number('return-subcode'),
+  meaning: entry?.text('meaning'),
+  'round-trip-time': entry?.number('round-trip-time'),
 });
 
 export const inMilliseconds = (microseconds: number): string => (microseconds / 1000).toFixed(3);

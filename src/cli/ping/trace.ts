@@ -1,11 +1,12 @@
 import type { NetconfClient } from '../../netconf/client/index.js';
-import { leaf } from '../../netconf/xml/print.js';
+import type { Input } from '../../yang/index.js';
 import { formatTable } from '../table.js';
 import { formatJson, paint } from '../terminal.js';
-import { answerOf, call, inMilliseconds, pathOf, printHeading, type PingOptions } from './probe.js';
+import { answerOf, call, inMilliseconds, pathOf, printHeading, type Given, type PingOptions } from './probe.js';
 
 export async function trace(client: NetconfClient, options: PingOptions): Promise<boolean> {
-  const output = await call(client, 'traceroute', options, leaf('max-ttl', options.maxTtl));
+  const input: Given<Input<'/sr-agent-oam:traceroute'>> = { 'max-ttl': options.maxTtl };
+  const output = await call(client, 'traceroute', options, input);
   const success = output.boolean('success');
   const reached = success || output.boolean('egress-reached');
   const hops = output.all('hop').map((hop) => ({

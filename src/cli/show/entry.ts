@@ -1,41 +1,57 @@
 import type { XmlElement } from '../../netconf/client/index.js';
+import type { DataAt, Descendant, Operational } from '../../yang/index.js';
 
-/** An element of a reply, read by paths of names such as `state/oper-state`. */
-export class Entry {
+/** YANG data with its members named as XML's elements are, without their modules. */
+export type Elements<Data> = Data extends readonly [null]
+  ? Data
+  : Data extends readonly (infer Item)[]
+    ? readonly Elements<Item>[]
+    : Data extends object
+      ? {
+          readonly [Name in keyof Data as Name extends `${string}:${infer Local}` ? Local : Name]: Elements<Data[Name]>;
+        }
+      : Data;
+
+/** All that a node may report, in either model set. */
+export type NodeData = Elements<Operational<'rfc' | 'draft'>>;
+
+/** A container, or an entry of a list, in a node's data. */
+export type NodeDataAt<Path extends Descendant<NodeData>> = DataAt<NodeData, Path>;
+
+/** An element of a reply, read by paths of names such as `state/oper-state`. `Shape` says which there are. */
+export class Entry<Shape = NodeData> {
+  /** For the compiler only. */
+  declare readonly shape: Shape;
+
   constructor(private readonly element: XmlElement) {}
 
   /** What is inside a reply's `<data>`, or else inside the reply. */
-  static of({ root }: { readonly root: XmlElement }): Entry {
-    return new Entry(root).all('data')[0] ?? new Entry(root);
+  static of<Data>({ root }: { readonly root: XmlElement }): Entry<Data> {
+    return new Entry(root.children.find(({ name }) => name === 'data') ?? root);
   }
 
-  all(path: string): Entry[] {
+  all<Data, Path extends Descendant<Data>>(this: Entry<Data>, path: Path): Entry<DataAt<Data, Path>>[] {
     return this.elements(path).map((element) => new Entry(element));
   }
 
-  texts(path: string): string[] {
+  texts<Data>(this: Entry<Data>, path: NoInfer<Descendant<Data>>): string[] {
     return this.elements(path).map(({ text }) => text);
   }
 
-  text(path: string): string | undefined {
+  text<Data>(this: Entry<Data>, path: NoInfer<Descendant<Data>>): string | undefined {
     return this.texts(path)[0];
   }
 
-  numbers(path: string): number[] {
+  numbers<Data>(this: Entry<Data>, path: NoInfer<Descendant<Data>>): number[] {
     return this.texts(path).map(Number);
   }
 
-  number(path: string): number | undefined {
+  number<Data>(this: Entry<Data>, path: NoInfer<Descendant<Data>>): number | undefined {
     return this.numbers(path)[0];
   }
 
-  boolean(path: string): boolean {
+  boolean<Data>(this: Entry<Data>, path: NoInfer<Descendant<Data>>): boolean {
     return this.text(path) === 'true';
-  }
-
-  /** An identity, without its prefix. */
-  identity(path: string): string | undefined {
-    return this.text(path)?.replace(/^.*:/, '');
   }
 
   private elements(path: string): XmlElement[] {

@@ -1,6 +1,7 @@
 /** `show labels`, `show tunnels` and `show policies`. */
+import type { InAll } from '../../yang/index.js';
 import type { Column } from '../table.js';
-import type { Entry } from './entry.js';
+import type { Entry, NodeDataAt } from './entry.js';
 import { defineView, stateTone } from './view.js';
 
 interface Hop {
@@ -15,14 +16,17 @@ interface Forwarding {
   readonly protection: string | undefined;
 }
 
-function forwardingOf(entry: Entry, prefix = ''): Forwarding {
-  const hops = (list: string): Hop[] =>
-    entry.all(prefix + list).map((hop) => ({
+type PathData = NodeDataAt<'tunnel/state' | 'policies/policy/candidate-path/segment-list/state'>;
+type ForwardingData = Pick<PathData | NodeDataAt<'label-table/entry'>, 'next-hop' | 'backup' | 'protection'>;
+
+function forwardingOf(entry: Entry<ForwardingData> | undefined): Forwarding {
+  const hops = (list: 'next-hop' | 'backup'): Hop[] =>
+    (entry?.all(list) ?? []).map((hop) => ({
       interface: hop.text('interface'),
       address: hop.text('address'),
       labels: hop.numbers('labels'),
     }));
-  return { 'next-hops': hops('next-hop'), backups: hops('backup'), protection: entry.text(`${prefix}protection`) };
+  return { 'next-hops': hops('next-hop'), backups: hops('backup'), protection: entry?.text('protection') };
 }
 
 const describeLabels = ({ labels }: Hop): string => labels.join('/');
@@ -46,12 +50,12 @@ interface Path extends Forwarding {
   readonly bfd?: string;
 }
 
-function pathOf(entry: Entry): Path {
+function pathOf(state: Entry<InAll<PathData>> | undefined): Path {
   return {
-    state: entry.text('state/oper-state'),
-    'down-reason': entry.text('state/down-reason'),
-    'down-detail': entry.text('state/down-detail'),
-    ...forwardingOf(entry, 'state/'),
+    state: state?.text('oper-state'),
+    'down-reason': state?.text('down-reason'),
+    'down-detail': state?.text('down-detail'),
+    ...forwardingOf(state),
   };
 }
 
@@ -102,7 +106,7 @@ export const tunnels = defineView({
       role: tunnel.text('state/role'),
       active: tunnel.boolean('state/active'),
       bfd: tunnel.text('monitoring/state/session-state'),
-      ...pathOf(tunnel),
+      ...pathOf(tunnel.all('state')[0]),
     })),
   columns: [
     { heading: 'NAME', cell: (row) => row.name },
@@ -127,14 +131,18 @@ interface PolicyRow extends Path {
 }
 
 /** A row for each segment list. A policy or a candidate path without any has a row too. */
-function policyRows(policy: Entry): PolicyRow[] {
-  const orNone = (entries: Entry[]): (Entry | undefined)[] => (entries.length > 0 ? entries : [undefined]);
+function policyRows(policy: Entry<NodeDataAt<'policies/policy'>>): PolicyRow[] {
+  const orNone = <Item>(entries: Item[]): (Item | undefined)[] => (entries.length > 0 ? entries : [undefined]);
   return orNone(policy.all('candidate-path')).flatMap((candidate) =>
     orNone(candidate?.all('segment-list') ?? []).map((list) => {
       const names = { 'candidate-path': candidate?.text('name'), 'segment-list': list?.text('name') };
       const session = policy
         .all('monitoring/state/session')
-        .find((each) => Object.entries(names).every(([key, name]) => each.text(key) === name));
+        .find(
+          (each) =>
+            each.text('candidate-path') === names['candidate-path'] &&
+            each.text('segment-list') === names['segment-list'],
+        );
       return {
         name: policy.text('name'),
         color: policy.number('color'),
@@ -145,8 +153,8 @@ function policyRows(policy: Entry): PolicyRow[] {
         preference: candidate?.number('preference'),
         active: candidate !== undefined && policy.text('state/active-candidate-path') === names['candidate-path'],
         bfd: session?.text('session-state'),
-        ...pathOf(list ?? policy),
-        ...(candidate && !list && { state: 'down' }),
+        ...pathOf(list?.all('state')[0]),
+        ...(!list && { state: candidate ? 'down' : policy.text('state/oper-state') }),
       };
     }),
   );

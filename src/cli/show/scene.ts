@@ -1,8 +1,12 @@
 /** What the picture of a network shows, read from a node's state. */
-import type { Entry } from './entry.js';
+import type { InAll } from '../../yang/index.js';
+import type { Entry, NodeDataAt } from './entry.js';
 import { nodesIn, type NetworkNode } from './topology.js';
 
-export const SCENE_PATHS = ['topology/database', 'topology/local-node', 'tunnel', 'policies'];
+export const SCENE_PATHS = ['topology/database', 'topology/local-node', 'tunnel', 'policies'] as const;
+
+type PathData = NodeDataAt<'tunnel/state' | 'policies/policy/candidate-path/segment-list/state'>;
+type MonitorData = NodeDataAt<'tunnel/monitoring/state' | 'policies/policy/monitoring/state/session'>;
 
 /** Both directions of a link. `from` is the end that is nearer to the node that was asked. */
 export interface SceneLink {
@@ -44,7 +48,10 @@ export function sceneIn(data: Entry): Scene {
   };
 }
 
-function linksAmong(nodes: readonly NetworkNode[], configured: readonly Entry[]): SceneLink[] {
+function linksAmong(
+  nodes: readonly NetworkNode[],
+  configured: readonly Entry<NodeDataAt<'topology/local-node/link'>>[],
+): SceneLink[] {
   const sessions = new Map(configured.map((link) => [link.text('interface'), link.text('bfd/state')]));
   const place = new Map(nodes.map(({ id }, at) => [id, at]));
   const pairs = new Map<string, [NetworkNode, NetworkNode]>();
@@ -65,7 +72,7 @@ function linksAmong(nodes: readonly NetworkNode[], configured: readonly Entry[])
   });
 }
 
-function listsOf(policy: Entry, links: readonly SceneLink[]): ScenePath[] {
+function listsOf(policy: Entry<NodeDataAt<'policies/policy'>>, links: readonly SceneLink[]): ScenePath[] {
   const sessions = policy.all('monitoring/state/session');
   return policy.all('candidate-path').flatMap((candidate) =>
     candidate.all('segment-list').map((list) => {
@@ -81,13 +88,13 @@ function listsOf(policy: Entry, links: readonly SceneLink[]): ScenePath[] {
 
 function pathOf(
   name: string,
-  path: Entry,
+  path: Entry<{ readonly state?: InAll<PathData> }>,
   role: readonly (string | undefined)[],
-  session: Entry | undefined,
+  session: Entry<InAll<MonitorData>> | undefined,
   links: readonly SceneLink[],
 ): ScenePath {
   const hops = path.all('state/traversed-link').flatMap((hop) => {
-    const [from, to, via] = ['from', 'to', 'interface'].map((leaf) => hop.text(leaf));
+    const [from, to, via] = [hop.text('from'), hop.text('to'), hop.text('interface')];
     return links.flatMap((link) => {
       const forward = link.from.id === from;
       const [start, end] = forward ? [link.from, link.to] : [link.to, link.from];

@@ -1,5 +1,6 @@
 /** `show bfd` and `show neighbors`. */
-import type { Entry } from './entry.js';
+import type { InAll } from '../../yang/index.js';
+import type { Entry, NodeDataAt } from './entry.js';
 import { defineView, stateTone } from './view.js';
 
 /** Times are in microseconds, as in the models. */
@@ -18,19 +19,31 @@ interface BfdRow {
   readonly note?: string;
 }
 
-function sessionOf(entry: Entry): Omit<BfdRow, 'type' | 'target'> {
+type IpData = NodeDataAt<'bfd/session'>;
+type MonitorData = NodeDataAt<'tunnel/monitoring/state' | 'policies/policy/monitoring/state/session'>;
+type LspData = MonitorData | NodeDataAt<'oam/egress/session'>;
+type Session = Omit<BfdRow, 'type' | 'target'>;
+
+function sessionOf(
+  entry: Entry<InAll<IpData | LspData>>,
+  state: string | undefined,
+  interval: number | undefined,
+): Session {
   return {
-    state: entry.text('state') ?? entry.text('session-state'),
+    state,
     'local-discriminator': entry.number('local-discriminator'),
     'remote-discriminator': entry.number('remote-discriminator'),
-    'tx-interval': entry.number('tx-interval') ?? entry.number('transmit-interval'),
+    'tx-interval': interval,
     'detection-time': entry.number('detection-time'),
     'down-count': entry.number('down-count'),
   };
 }
 
-function ipSession(entry: Entry): BfdRow {
-  const session = sessionOf(entry);
+const lspSession = (entry: Entry<InAll<LspData>>): Session =>
+  sessionOf(entry, entry.text('session-state'), entry.number('transmit-interval'));
+
+function ipSession(entry: Entry<IpData>): BfdRow {
+  const session = sessionOf(entry, entry.text('state'), entry.number('tx-interval'));
   const diagnostic = session.state === 'up' ? undefined : entry.text('diagnostic');
   return {
     type: entry.text('type'),
@@ -42,17 +55,17 @@ function ipSession(entry: Entry): BfdRow {
   };
 }
 
-function pathMonitor(type: string, target: string | undefined, entry: Entry): BfdRow {
+function pathMonitor(type: string, target: string | undefined, entry: Entry<InAll<MonitorData>>): BfdRow {
   return {
     type,
     target,
     interface: entry.text('forward-path/interface'),
-    ...sessionOf(entry),
+    ...lspSession(entry),
     note: entry.text('problem'),
   };
 }
 
-function policyMonitors(policy: Entry): BfdRow[] {
+function policyMonitors(policy: Entry<NodeDataAt<'policies/policy'>>): BfdRow[] {
   return policy.all('monitoring/state/session').map((session) => {
     const names = [policy.text('name'), session.text('candidate-path'), session.text('segment-list')];
     return pathMonitor('policy', names.join('/'), session);
@@ -76,7 +89,7 @@ export const bfd = defineView<BfdRow>({
     ...data.all('policies/policy').flatMap(policyMonitors),
     ...data
       .all('oam/egress/session')
-      .map((entry) => ({ type: 'egress', target: entry.text('ingress'), ...sessionOf(entry) })),
+      .map((entry) => ({ type: 'egress', target: entry.text('ingress'), ...lspSession(entry) })),
   ],
   columns: [
     { heading: 'TYPE', cell: (row) => row.type },
@@ -105,7 +118,7 @@ interface NeighborRow {
   readonly 'hold-time'?: number;
 }
 
-function igpNeighbors(instance: Entry): NeighborRow[] {
+function igpNeighbors(instance: Entry<NodeDataAt<'igp/instances/instance'>>): NeighborRow[] {
   return instance.all('neighbors/neighbor').map((neighbor) => ({
     protocol: instance.text('protocol'),
     instance: instance.text('name'),

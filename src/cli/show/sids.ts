@@ -1,9 +1,15 @@
 /** `show sids` and `show conflicts`, in either model set. */
-import type { Entry } from './entry.js';
+import type { InAll } from '../../yang/index.js';
+import type { Entry, NodeDataAt } from './entry.js';
 import { defineView } from './view.js';
 
 const SR_MPLS = 'routing/segment-routing/sr-mpls';
 const DRAFT_INSTANCE = 'routing-state/routing-instance';
+
+type SidData = NodeDataAt<
+  `${typeof SR_MPLS}/sid-db/sid` | `${typeof DRAFT_INSTANCE}/segment-routing/global-sid-list/sid`
+>;
+type ClaimData = SidData | NodeDataAt<`sids/conflicts/conflict/${'winner' | 'loser'}`>;
 
 interface Claim {
   readonly target?: string;
@@ -20,7 +26,7 @@ interface SidRow extends Claim {
   readonly used: boolean;
 }
 
-function claimOf(entry: Entry): Claim {
+function claimOf(entry: Entry<InAll<ClaimData>>): Claim {
   return {
     target: entry.text('target'),
     index: entry.number('sid'),
@@ -31,13 +37,8 @@ function claimOf(entry: Entry): Claim {
   };
 }
 
-function sidsIn(parent: Entry, list: string, instance?: string): SidRow[] {
-  return parent.all(list).map((sid) => ({
-    'routing-instance': instance,
-    ...claimOf(sid),
-    scope: sid.text('scope') ?? 'global',
-    used: sid.boolean('used'),
-  }));
+function sidRow(sid: Entry<InAll<SidData>>, instance: string | undefined, scope = 'global'): SidRow {
+  return { 'routing-instance': instance, ...claimOf(sid), scope, used: sid.boolean('used') };
 }
 
 const BLIND = 'igp/instances/instance/blind';
@@ -57,8 +58,10 @@ export const sids = defineView({
   caveats: blindness,
   rows: (data) =>
     [
-      sidsIn(data, `${SR_MPLS}/sid-db/sid`),
-      ...data.all(DRAFT_INSTANCE).map((each) => sidsIn(each, 'segment-routing/global-sid-list/sid', each.text('name'))),
+      data.all(`${SR_MPLS}/sid-db/sid`).map((sid) => sidRow(sid, undefined, sid.text('scope'))),
+      ...data
+        .all(DRAFT_INSTANCE)
+        .map((each) => each.all('segment-routing/global-sid-list/sid').map((sid) => sidRow(sid, each.text('name')))),
     ].flatMap((rows) => rows.sort((a, b) => a.scope.localeCompare(b.scope) || (a.index ?? 0) - (b.index ?? 0))),
   columns: [
     { heading: 'INSTANCE', cell: (row) => row['routing-instance'], optional: true },

@@ -1,7 +1,8 @@
 import { element } from '../../netconf/xml/print.js';
+import type { Descendant } from '../../yang/index.js';
 import type { Column } from '../table.js';
 import type { Tone } from '../terminal.js';
-import type { Entry } from './entry.js';
+import type { Entry, NodeData } from './entry.js';
 
 /** One table of `show`. */
 export interface View<Row = unknown> {
@@ -10,7 +11,7 @@ export interface View<Row = unknown> {
   /** Printed in place of an empty table. */
   readonly none: string;
   /** What it reads: paths of names, in whichever module. One that the node's model set lacks selects nothing. */
-  readonly paths: readonly string[];
+  readonly paths: readonly Descendant<NodeData>[];
   /** These are what `--json` prints, so their members are promises to users. */
   readonly rows: (data: Entry) => Row[];
   /** Why the rows may not be all that there are. They are printed below the table, and in place of `none`. */

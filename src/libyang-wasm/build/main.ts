@@ -1,7 +1,4 @@
-/**
- * Builds assets/: libyang as WebAssembly, the standard YANG modules, and their licences. Nothing of it is committed.
- * inputs.ts says what is fetched, sources.ts from where, and recipe.ts how it is compiled. See docs/building.md.
- */
+/** Builds assets/: libyang as WebAssembly, the standard YANG modules, and their licences. None of it is committed. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';

@@ -1,6 +1,6 @@
 /**
  * The commands. Each is a file that reads its arguments, calls agent/ or netconf/, and prints. It loads those only when
- * it runs, so that no command waits for another's code.
+ * it runs, so that no command waits for another's code. main.ts is the executable.
  */
 import fs from 'node:fs';
 import { Command, CommanderError } from 'commander';
@@ -11,6 +11,9 @@ import { registerPing } from './ping.js';
 import { registerServe } from './serve.js';
 import { registerShow } from './show.js';
 import { registerUser } from './user.js';
+
+export { formatTable } from './table.js';
+export { formatJson } from './terminal.js';
 
 const WRONG_USAGE = 2;
 
