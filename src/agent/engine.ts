@@ -2,6 +2,9 @@
 import type { Sample } from '../common/metrics.js';
 import type { Dataplane } from '../dataplane/index.js';
 import type { Binding } from '../datastore/index.js';
+import { Bfd } from '../engine/bfd/index.js';
+import { KeyChains } from '../engine/key-chain/index.js';
+import { Oam } from '../engine/oam/index.js';
 import { Scheduler } from '../engine/scheduler.js';
 import type { Area, AreaContext } from '../models/area.js';
 import { bindBfd } from '../models/bfd/index.js';
@@ -29,12 +32,15 @@ export class Engine {
     this.add(bindInterfaces(context, interfaces));
     const { routing } = this.add(bindRouting(context));
     const { sids } = this.add(bindSids({ ...context, routing }));
-    const { keyChains } = this.add(bindKeyChains(context));
-    const { clients: bfd, instance: bfdInstance } = this.add(bindBfd({ ...context, interfaces, keyChains }));
+    const keyChains = new KeyChains(context);
+    this.add(bindKeyChains(context, keyChains));
+    const bfdPart = new Bfd({ ...context, interfaces, keyChains });
+    const bfd = bfdPart.clients;
+    this.add(bindBfd(context, bfdPart));
     const { paths, topology, adjacencies } = this.add(
       bindPaths({ ...context, routing, sids, interfaces, fib, switched, bfd }),
     );
-    this.add(bindOam({ ...context, interfaces, keyChains, bfdInstance, paths }));
+    this.add(bindOam(context, new Oam({ ...context, interfaces, keyChains, bfd: bfdPart, paths }), bfdPart));
     this.add(bindIgp({ ...context, interfaces, routing, sids, keyChains, bfd, topology, adjacencies }));
     this.add({ bindings: [{ mentions: engineMentions(context.set) }] });
     this.sids = sids;

@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { systemClock } from '#dist/common/clock.js';
-import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { silentLogger } from '#dist/common/log.js';
 import { Signal } from '#dist/common/signal.js';
 import { Dataplane, PacketThread } from '#dist/dataplane/index.js';
-import { bindBfd } from '#dist/models/bfd/index.js';
-import { bindKeyChains } from '#dist/models/key-chain/index.js';
+import { Bfd } from '#dist/engine/bfd/index.js';
+import { KeyChains } from '#dist/engine/key-chain/index.js';
+import { Scheduler } from '#dist/engine/scheduler.js';
+import { bfdArea } from '#dist/models/bfd/index.js';
 import { until } from '../support/until.js';
 
 const [A, B] = ['127.4.8.1', '127.4.8.2'];
@@ -29,10 +30,9 @@ describe("BFD's clients (RFC 5882)", () => {
       notify: (path, value) => notifications.push({ path, ...value }),
       stateChanged: (path, keys) => changes.push({ path, keys }),
     };
-    const context = { set, clock: systemClock, log: silentLogger, limits: DEFAULT_LIMITS, reporter };
-    const dataplane = new Dataplane(thread);
-    const area = bindBfd({ ...context, dataplane, interfaces, keyChains: bindKeyChains(context).keyChains });
-    const providers = area.bindings.flatMap(({ state = [] }) => state);
+    const context = { clock: systemClock, log: silentLogger, scheduler: new Scheduler(systemClock), interfaces };
+    const area = new Bfd({ ...context, dataplane: new Dataplane(thread), keyChains: new KeyChains(context) });
+    const providers = bfdArea(area, { set, reporter }).state;
     const read = async (end) => await providers.find(({ path }) => path.endsWith(end)).read({ keys: [], leaves: {} });
     function guard(client, destination, timing = TIMING) {
       const heard = [];

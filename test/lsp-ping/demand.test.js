@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { causeOfFailure, EgressEnd, IngressEnd } from '#dist/lsp-ping/index.js';
-import { ingressParameters } from '#dist/models/oam/plan.js';
+import { ingressParameters } from '#dist/engine/oam/index.js';
 import { gaps, MS, Rig, SECOND, TIMING } from '../bfd/rig.js';
 import { DOWN, parse, UP } from '../bfd/wire.js';
 import { ipv4 } from './wire.js';
@@ -30,7 +30,7 @@ class Lsp {
     const overIp = (address) => way(`ip to ${address}`, 'egress', from(INGRESS, 'multihop'));
     const start = new IngressEnd(way('forward', 'egress', from(INGRESS, 'lsp')), overIp);
     this.ingress = new Rig(
-      { ...ingressParameters(TIMING, demand, liveness), authentication },
+      { ...ingressParameters(TIMING, demand, liveness * SECOND), authentication },
       { transport: transportOf(start) },
     );
     this.clock = this.ingress.clock;

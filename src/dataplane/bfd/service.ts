@@ -1,5 +1,5 @@
 /**
- * BFD on the packet thread. The main thread (models/bfd) says which sessions there are and which route each takes;
+ * BFD on the packet thread. The main thread (engine/bfd) says which sessions there are and which route each takes;
  * here each is joined to shared sockets. Other services run sessions of their own in `table`, and use `udp`.
  */
 import { SessionTable, type DropCounts, type Parameters } from '../../bfd/index.js';

@@ -1,21 +1,6 @@
 /** The state groupings of ietf-bfd-types (RFC 9314 §2.12), for every area whose modules use them. */
 import { State, type SessionStatus } from '../../bfd/index.js';
-
-export const STATES = ['adminDown', 'down', 'init', 'up'] as const;
-
-/** iana-bfd-types, by code. */
-export const DIAGNOSTICS = [
-  'none',
-  'control-expiry',
-  'echo-failed',
-  'neighbor-down',
-  'forwarding-reset',
-  'path-down',
-  'concatenated-path-down',
-  'admin-down',
-  'reverse-concatenated-path-down',
-  'mis-connectivity-defect',
-] as const;
+import { DIAGNOSTIC_NAMES, STATE_NAMES, type StateCounts } from '../../engine/bfd/index.js';
 
 const AUTH_TYPES = [
   undefined,
@@ -57,10 +42,10 @@ export function allSession({ index, pathType, ports }: SessionIdentity, status: 
     'remote-multiplier': status.remoteMultiplier || undefined,
     'session-running': {
       'session-index': index,
-      'local-state': STATES[status.state],
-      'remote-state': STATES[status.remoteState],
-      'local-diagnostic': DIAGNOSTICS[status.diagnostic],
-      'remote-diagnostic': DIAGNOSTICS[status.remoteDiagnostic],
+      'local-state': STATE_NAMES[status.state],
+      'remote-state': STATE_NAMES[status.remoteState],
+      'local-diagnostic': DIAGNOSTIC_NAMES[status.diagnostic],
+      'remote-diagnostic': DIAGNOSTIC_NAMES[status.remoteDiagnostic],
       'remote-authenticated': status.remoteAuthType !== 0,
       'remote-authentication-type': AUTH_TYPES[status.remoteAuthType],
       'detection-mode': `${status.demandActive ? 'demand' : 'async'}-${echoInterval > 0 ? 'with' : 'without'}-echo`,
@@ -84,9 +69,7 @@ export function allSession({ index, pathType, ports }: SessionIdentity, status: 
 }
 
 /** The container summary. A session in Init counts as down. */
-export function summaryOf(states: Iterable<State>): object {
-  const counts = [0, 0, 0, 0] as [number, number, number, number];
-  for (const state of states) counts[state]++;
+export function summaryOf(counts: StateCounts): object {
   return {
     'number-of-sessions': counts.reduce((sum, count) => sum + count),
     'number-of-sessions-up': counts[State.Up],
@@ -95,7 +78,7 @@ export function summaryOf(states: Iterable<State>): object {
   };
 }
 
-export interface StateChange {
+interface StateChange {
   readonly index: number;
   /** Milliseconds since 1970. */
   readonly time: number;
@@ -114,8 +97,8 @@ export function notificationParms(
   return {
     'local-discr': change.localDiscriminator,
     'remote-discr': change.remoteDiscriminator,
-    'new-state': STATES[change.state],
-    'state-change-reason': DIAGNOSTICS[change.diagnostic],
+    'new-state': STATE_NAMES[change.state],
+    'state-change-reason': DIAGNOSTIC_NAMES[change.diagnostic],
     'time-of-last-state-change': dateAndTime(change.time),
     'dest-addr': addresses.destination,
     'source-addr': addresses.source,

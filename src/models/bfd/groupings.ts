@@ -1,10 +1,10 @@
 /** The configuration groupings of ietf-bfd-types (RFC 9314 §2.12), for every area whose modules use them. */
-import { faultOfKey, type Timing } from '../../bfd/index.js';
-import type { KeyChain } from '../../common/key-chain.js';
+import type { Timing } from '../../bfd/index.js';
 import { microseconds } from '../../common/units.js';
+import type { ChainUse } from '../../engine/bfd/index.js';
+import type { Origin } from '../../engine/transaction.js';
+import { RpcError } from '../../yang/rpc-error.js';
 
-/** The packet thread's timers have no finer grain. */
-export const SHORTEST_INTERVAL = microseconds(1000);
 const DEFAULT_INTERVAL = 1_000_000;
 
 export interface BaseConfig {
@@ -23,12 +23,6 @@ export interface CommonConfig extends BaseConfig, AuthConfig {
   readonly 'admin-down'?: boolean;
 }
 
-/** Authentication by a chain's name. */
-export interface ChainUse {
-  readonly chain: string;
-  readonly meticulous: boolean;
-}
-
 export function timingOf(config: BaseConfig): Timing {
   const both = config['min-interval'];
   return {
@@ -38,28 +32,9 @@ export function timingOf(config: BaseConfig): Timing {
   };
 }
 
-export function chainUseOf({ authentication }: AuthConfig): ChainUse | undefined {
-  const chain = authentication?.['key-chain'];
-  return chain === undefined ? undefined : { chain, meticulous: authentication?.meticulous ?? false };
-}
-
-/** Why a session cannot run with these timers, if so. */
-export function faultOfTiming({ desiredMinTx }: Timing): string | undefined {
-  if (desiredMinTx >= SHORTEST_INTERVAL) return undefined;
-  return `a transmit interval of ${desiredMinTx} is too short; intervals are in microseconds, from ${SHORTEST_INTERVAL}`;
-}
-
-/** Why a session cannot authenticate so, if so. */
-export function faultOfAuthentication(config: AuthConfig, keysOf: (chain: string) => KeyChain): string | undefined {
-  const use = chainUseOf(config);
-  if (!use) return config.authentication && 'authentication needs a key-chain';
-  return faultOfChain(use.chain, keysOf(use.chain));
-}
-
-export function faultOfChain(name: string, keys: KeyChain): string | undefined {
-  for (const key of keys) {
-    const fault = faultOfKey(key);
-    if (fault !== undefined) return `key ${key.id} of the key chain ${name} cannot be used: ${fault}`;
-  }
-  return undefined;
+export function chainUseOf({ authentication }: AuthConfig, origin: Origin): ChainUse | undefined {
+  if (!authentication) return undefined;
+  const { 'key-chain': chain, meticulous = false } = authentication;
+  if (chain !== undefined) return { chain, meticulous };
+  throw new RpcError({ tag: 'invalid-value', path: origin(), message: 'authentication needs a key-chain' });
 }

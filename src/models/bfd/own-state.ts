@@ -2,20 +2,22 @@
 import { DROP_REASONS } from '../../bfd/index.js';
 import type { Report, Transition } from '../../dataplane/bfd/messages.js';
 import type { Instance, Reporter, StateProvider } from '../../datastore/index.js';
-import { dateAndTime, DIAGNOSTICS, STATES, uint32 } from './all-session.js';
-import type { Sessions } from './sessions.js';
-import type { SharedSession } from './shared-session.js';
+import { DIAGNOSTIC_NAMES, identityOf, STATE_NAMES, type Bfd, type IpSession } from '../../engine/bfd/index.js';
+import { dateAndTime, uint32 } from './all-session.js';
 
 const SESSION = '/sr-agent-bfd:bfd/session';
 const DROPS = '/sr-agent-bfd:bfd/dropped';
 
-export function identityOf(session: SharedSession): object {
+/** The grouping health. */
+export function healthOf({ ip }: Bfd, session: IpSession, report: Report | undefined): object {
+  const statistics = report?.status.statistics;
+  const echoes = statistics && statistics.echoesSent > 0 ? statistics : undefined;
   return {
-    index: session.index,
-    type: session.kind,
-    interface: session.interface,
-    source: session.source,
-    destination: session.destination,
+    fault: ip.faultOf(session, report),
+    'echo-fault': report?.echoFault,
+    'last-drop-reason': statistics?.lastDrop,
+    'echoes-sent': echoes && String(echoes.echoesSent),
+    'echoes-returned': echoes && String(echoes.echoesReceived),
   };
 }
 
@@ -26,51 +28,36 @@ export class OwnState {
   ];
 
   constructor(
-    private readonly sessions: Sessions,
+    private readonly bfd: Bfd,
     private readonly reporter: Reporter,
-  ) {}
-
-  changed(session: SharedSession): void {
-    this.reporter.stateChanged(SESSION, [String(session.index)]);
+  ) {
+    bfd.ip.sessions.changed.on(({ id }) => reporter.stateChanged(SESSION, [String(id)]));
   }
 
-  notify(session: SharedSession, { state, diagnostic }: Transition): void {
-    const change = { state: STATES[state], diagnostic: DIAGNOSTICS[diagnostic] };
+  notify(session: IpSession, { state, diagnostic }: Transition): void {
+    const change = { state: STATE_NAMES[state], diagnostic: DIAGNOSTIC_NAMES[diagnostic] };
     this.reporter.notify('/sr-agent-bfd:bfd-state-change', { ...identityOf(session), ...change });
   }
 
-  /** The grouping health. */
-  healthOf(session: SharedSession, report: Report | undefined): object {
-    const statistics = report?.status.statistics;
-    const echoes = statistics && statistics.echoesSent > 0 ? statistics : undefined;
-    return {
-      fault: this.sessions.faultOf(session, report),
-      'echo-fault': report?.echoFault,
-      'last-drop-reason': statistics?.lastDrop,
-      'echoes-sent': echoes && String(echoes.echoesSent),
-      'echoes-returned': echoes && String(echoes.echoesReceived),
-    };
-  }
-
   private async readSessions(index: string | undefined): Promise<Instance[]> {
-    const found =
-      index === undefined ? [...this.sessions.all()] : [this.sessions.withIndex(Number(index)) ?? []].flat();
-    const reports = await this.sessions.reports(found);
+    const { sessions } = this.bfd.ip;
+    const found = index === undefined ? [...sessions.all()] : [sessions.get(Number(index)) ?? []].flat();
+    const reports = await sessions.reports(found);
     return found.map((session) => {
-      const report = reports.get(session.index);
+      const report = reports.get(session.id);
       const value = {
         ...identityOf(session),
         client: [...new Set(session.requests.map(({ client }) => client))],
-        state: STATES[report?.status.state ?? session.state],
+        state: STATE_NAMES[report?.status.state ?? session.state],
         ...(report && runningOf(report)),
-        ...this.healthOf(session, report),
+        ...healthOf(this.bfd, session, report),
       };
-      return { keys: [String(session.index)], value };
+      return { keys: [String(session.id)], value };
     });
   }
 
   private async readDrops(): Promise<Instance[]> {
-    const drops = await this.sessions.drops();
+    const drops = await this.bfd.drops();
     return DROP_REASONS.filter((reason) => drops[reason] > 0).map((reason) => ({
       keys: [reason],
       value: { reason, packets: String(drops[reason]) },
@@ -80,8 +67,8 @@ export class OwnState {
 
 function runningOf({ status }: Report): object {
   return {
-    diagnostic: DIAGNOSTICS[status.diagnostic],
-    'remote-state': STATES[status.remoteState],
+    diagnostic: DIAGNOSTIC_NAMES[status.diagnostic],
+    'remote-state': STATE_NAMES[status.remoteState],
     'local-discriminator': status.localDiscriminator,
     'remote-discriminator': status.remoteDiscriminator,
     'tx-interval': status.txInterval,

@@ -11,9 +11,14 @@ export const SINGLE_HOP = `${IP_SH}/sessions/session`;
 export const INTERFACE = `${IP_SH}/interfaces`;
 export const MULTIHOP = `${IP_MH}/session-groups/session-group`;
 
+/** The protocol instance that the system creates for its clients' sessions while none is configured. */
+const SYSTEM_INSTANCE = 'default';
+
+export const instanceKeys = (configured: string | undefined): Keys => [BFD_TYPE, configured ?? SYSTEM_INSTANCE];
+
 /** Of a path's entry in RFC 9314's lists, from the protocol instance down. */
-export function keysOfEntry(instance: string, path: Path): Keys {
-  return [BFD_TYPE, instance, path.type === 'multihop' ? path.source : path.interface, path.destination!];
+export function keysOfEntry(instance: string | undefined, path: Path): Keys {
+  return [...instanceKeys(instance), path.type === 'multihop' ? path.source : path.interface, path.destination!];
 }
 
 /** From the last two keys of an entry. */

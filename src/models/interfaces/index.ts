@@ -7,21 +7,24 @@ import { INTERFACE, readInterfaces } from './config.js';
 import { EGRESS, forwardingState, INGRESS, readGateways } from './forwarding.js';
 import { interfaceState } from './state.js';
 
-export function interfacesArea(
-  { reporter }: { readonly reporter: Reporter },
-  interfaces: Interfaces,
-): { watches: Watch[]; read(commit: Commit): InterfacesIntent; state: StateProvider[] } {
-  const state = interfaceState(interfaces);
-  interfaces.changed.on((name) => state.forEach(({ path }) => reporter.stateChanged(path, [name])));
+export function interfacesReader(): { watches: Watch[]; read(commit: Commit): InterfacesIntent } {
   return {
     watches: [INTERFACE, INGRESS, EGRESS],
     read: (commit) => ({ interfaces: readInterfaces(commit), ...readGateways(commit) }),
-    state: [...state, ...forwardingState(interfaces)],
   };
 }
 
+export function interfacesArea(
+  interfaces: Interfaces,
+  { reporter }: { readonly reporter: Reporter },
+): { state: StateProvider[] } {
+  const state = interfaceState(interfaces);
+  interfaces.changed.on((name) => state.forEach(({ path }) => reporter.stateChanged(path, [name])));
+  return { state: [...state, ...forwardingState(interfaces)] };
+}
+
 export function bindInterfaces(context: AreaContext, interfaces: Interfaces): Area {
-  const area = interfacesArea(context, interfaces);
+  const area = { ...interfacesReader(), ...interfacesArea(interfaces, context) };
   return {
     bindings: [{ ...area, prepare: (commit) => inTransaction(commit, () => interfaces.judge(area.read(commit))) }],
     metrics: () => interfaces.metrics(),

@@ -1,6 +1,6 @@
 /** ietf-key-chain (RFC 8177): the keys that BFD and the IGPs authenticate with. The draft set has no key chains. */
 import type { Commit, Instance, Reporter, StateProvider, Watch } from '../../datastore/index.js';
-import { KeyChains, type KeyChainIntent, type KeyChainsIntent } from '../../engine/key-chain/index.js';
+import type { KeyChainIntent, KeyChains, KeyChainsIntent } from '../../engine/key-chain/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
 import type { Area, AreaContext, ModelSet } from '../area.js';
 import { inTransaction } from '../transaction.js';
@@ -41,29 +41,30 @@ function* stateOf(keyChains: KeyChains, wanted: string | undefined): Iterable<In
   }
 }
 
-export function keyChainArea(
-  { set, reporter }: { readonly set: ModelSet; readonly reporter: Reporter },
-  keyChains: KeyChains,
-): { watches: Watch[]; read(commit: Commit): KeyChainsIntent; state: StateProvider[] } {
-  if (set === 'draft') return { watches: [], read: () => new Map(), state: [] };
+function state(keyChains: KeyChains, reporter: Reporter): StateProvider[] {
   keyChains.statusChanged.on((name) => reporter.stateChanged(CHAIN.path, [name]));
   const members = ['last-modified-timestamp', 'key'];
-  return {
-    watches: [CHAIN],
-    read,
-    state: [{ path: CHAIN.path, members, read: ({ keys }) => stateOf(keyChains, keys[0]) }],
-  };
+  return [{ path: CHAIN.path, members, read: ({ keys }) => stateOf(keyChains, keys[0]) }];
 }
 
-/** The part, and what reads its intent, for the bindings that judge a commit by its keys. */
-export type BoundKeyChains = KeyChains & Pick<ReturnType<typeof keyChainArea>, 'watches' | 'read'>;
+const SIDES = {
+  rfc: { reader: { watches: [CHAIN], read }, state },
+  draft: { reader: { watches: [], read: () => new Map() }, state: () => [] },
+};
 
-export function bindKeyChains(context: AreaContext): Area & { readonly keyChains: BoundKeyChains } {
-  const part = new KeyChains(context);
-  const area = keyChainArea(context, part);
-  return {
-    keyChains: Object.assign(part, { watches: area.watches, read: area.read }),
-    bindings: [{ ...area, prepare: (commit) => inTransaction(commit, (t) => part.judge(area.read(commit), t)) }],
-    close: () => part.close(),
-  };
+export function keyChainReader(set: ModelSet): { watches: Watch[]; read(commit: Commit): KeyChainsIntent } {
+  return SIDES[set].reader;
+}
+
+export function keyChainArea(
+  keyChains: KeyChains,
+  { set, reporter }: { readonly set: ModelSet; readonly reporter: Reporter },
+): { state: StateProvider[] } {
+  return { state: SIDES[set].state(keyChains, reporter) };
+}
+
+export function bindKeyChains(context: AreaContext, keyChains: KeyChains): Area {
+  const { watches, read } = keyChainReader(context.set);
+  const prepare = (commit: Commit): (() => void) => inTransaction(commit, (t) => keyChains.judge(read(commit), t));
+  return { bindings: [{ ...keyChainArea(keyChains, context), watches, prepare }], close: () => keyChains.close() };
 }

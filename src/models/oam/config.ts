@@ -29,7 +29,7 @@ export interface OamConfig {
   };
 }
 
-export type Encoding = 'fecs' | 'labels' | 'non-fec-path';
+type Encoding = 'fecs' | 'labels' | 'non-fec-path';
 
 export interface MonitoringConfig {
   readonly interval: number;
@@ -50,7 +50,7 @@ export interface MonitoringConfig {
   };
 }
 
-export interface CandidatePathConfig {
+interface CandidatePathConfig {
   readonly name: string;
   readonly preference: number;
   readonly discriminator: number;

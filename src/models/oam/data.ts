@@ -1,18 +1,16 @@
 /** The state groupings of sr-agent-oam. */
 import { State } from '../../bfd/index.js';
 import type { Report } from '../../dataplane/oam/messages.js';
+import { SESSION_STATE_NAMES, type Monitor } from '../../engine/oam/index.js';
 import { describeFec, describeSegment, labelsOf, partsOf, type ReturnPath } from '../../lsp-ping/index.js';
 import { dateAndTime, uint32 } from '../bfd/all-session.js';
-import type { Monitor } from './monitor.js';
-
-export const SESSION_STATES = ['admin-down', 'down', 'init', 'up'] as const;
 
 export function sessionData(report: Report | undefined, isEcho = false): object {
-  if (!report) return { 'session-state': SESSION_STATES[State.Down] };
+  if (!report) return { 'session-state': SESSION_STATE_NAMES[State.Down] };
   const { state, demandActive, remoteDemand, statistics, ...status } = report.status;
   const inDemandMode = demandActive || (remoteDemand && state === State.Up);
   return {
-    'session-state': SESSION_STATES[state],
+    'session-state': SESSION_STATE_NAMES[state],
     mode: isEcho ? 'echo' : inDemandMode ? 'demand' : 'asynchronous',
     'local-discriminator': status.localDiscriminator,
     'remote-discriminator': status.remoteDiscriminator,

@@ -1,41 +1,61 @@
-/**
- * LSP ping and the monitoring of paths. `OamNode` runs the protocol for the node. Tunnels, policies and the session
- * groups of ietf-bfd-mpls each turn their configuration into a `Plan`, which a `Monitor` follows on the packet thread.
- */
-import type { Area } from '../area.js';
-import type { BfdInstance } from '../bfd/index.js';
-import type { BoundKeyChains as KeyChains } from '../key-chain/index.js';
-import { BfdMpls } from './bfd-mpls.js';
-import { oamMetrics } from './metrics.js';
-import { Monitors } from './monitor.js';
-import { MonitoredPaths } from './monitored-paths.js';
-import { NodeBinding } from './node-binding.js';
-import { OamNode, type OamContext } from './node.js';
-import { Operations } from './operations.js';
+/** sr-agent-oam: LSP ping, and the monitoring of tunnels and policies. The RFC set also has ietf-bfd-mpls. */
+import type { Commit, Operation, Reporter, StateProvider, Watch } from '../../datastore/index.js';
+import type { Bfd } from '../../engine/bfd/index.js';
+import type { Oam, OamIntent } from '../../engine/oam/index.js';
+import type { Area, AreaContext, ModelSet } from '../area.js';
+import { keyChainReader } from '../key-chain/index.js';
+import { inTransaction } from '../transaction.js';
+import { EGRESS, GROUP, readBfdMpls } from './bfd-mpls-config.js';
+import { bfdMplsState } from './bfd-mpls-state.js';
+import { OAM, POLICY, TUNNEL_MONITORING, type OamConfig } from './config.js';
+import { monitorState } from './monitor-state.js';
+import { readMonitoring } from './monitoring.js';
+import { nodeState } from './node-state.js';
+import { oamOperations } from './operations.js';
+import { settingsOf } from './settings.js';
 
-interface Surroundings {
-  /** Undefined in the draft set. */
-  readonly bfdInstance: BfdInstance | undefined;
-  readonly keyChains: KeyChains;
+/** What a set has of ietf-bfd-mpls. */
+interface Side {
+  readonly watches: readonly Watch[];
+  readonly read: typeof readBfdMpls;
+  readonly state: typeof bfdMplsState;
 }
 
-export function bindOam(context: OamContext & Surroundings): Area {
-  const node = new OamNode(context);
-  const monitors = new Monitors(node);
-  const monitored = new MonitoredPaths(node, monitors);
-  const mpls = context.bfdInstance && new BfdMpls(node, monitors, context.bfdInstance, context.keyChains);
+const SIDES: Record<ModelSet, Side> = {
+  rfc: { watches: [EGRESS, GROUP], read: readBfdMpls, state: bfdMplsState },
+  draft: { watches: [], read: () => ({ standardEgress: undefined, prefixes: new Map() }), state: () => [] },
+};
+
+export function oamReader(set: ModelSet): { watches: Watch[]; read(commit: Commit): OamIntent } {
+  const side = SIDES[set];
   return {
-    bindings: [new NodeBinding(node), monitored, ...(mpls ? [mpls] : []), new Operations(node, monitored)],
-    metrics: () => oamMetrics(monitors, monitored),
-    *waitingFor() {
-      for (const { kind, wanted, monitor } of monitored.all()) {
-        if (!monitor.up) yield `the monitor of ${kind} ${wanted.keys.join('/')}: ${monitor.problem ?? 'not up'}`;
-      }
-      yield* mpls?.waitingFor() ?? [];
+    watches: [OAM, TUNNEL_MONITORING, POLICY, ...side.watches],
+    read(commit) {
+      const [change] = commit.changes<OamConfig>(OAM);
+      return { settings: change && settingsOf(change.value), ...readMonitoring(commit), ...side.read(commit) };
     },
-    close() {
-      monitors.close();
-      node.close();
-    },
+  };
+}
+
+export function oamArea(
+  oam: Oam,
+  bfd: Bfd,
+  { set, reporter }: { readonly set: ModelSet; readonly reporter: Reporter },
+): { state: StateProvider[]; operations: Operation[] } {
+  return {
+    state: [...nodeState(oam, reporter), ...monitorState(oam, reporter), ...SIDES[set].state(oam, bfd, reporter)],
+    operations: oamOperations(oam),
+  };
+}
+
+export function bindOam(context: AreaContext, oam: Oam, bfd: Bfd): Area {
+  const [reader, chains] = [oamReader(context.set), keyChainReader(context.set)];
+  const prepare = (commit: Commit): (() => void) =>
+    inTransaction(commit, () => oam.judge(reader.read(commit), chains.read(commit)));
+  return {
+    bindings: [{ ...oamArea(oam, bfd, context), watches: [...reader.watches, ...chains.watches], prepare }],
+    metrics: () => oam.metrics(),
+    waitingFor: () => oam.waitingFor(),
+    close: () => oam.close(),
   };
 }

@@ -1,28 +1,21 @@
 /** The operations `ping` and `traceroute`. */
-import { familyOf } from '../../common/address.js';
 import { milliseconds } from '../../common/units.js';
 import type { Operation } from '../../datastore/index.js';
+import { ProbeError, type Oam, type Probe, type ProbeAnswer, type TestedPath } from '../../engine/oam/index.js';
+import { describeFec, type DownstreamMapping } from '../../lsp-ping/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import {
-  allRouters,
-  describeFec,
-  describeReply,
-  ping,
-  reachedEgress,
-  reportsFault,
-  traceroute,
-  type DownstreamMapping,
-  type Result,
-  type Route,
-} from '../../lsp-ping/index.js';
 import { readSegments, type SegmentsData } from '../paths/segments.js';
 import { MODULE } from './config.js';
-import type { MonitoredPaths } from './monitored-paths.js';
-import type { OamNode } from './node.js';
-import { describePath, fecsOf, Problem, returnPathOf, routeOn, sourceOn } from './routes.js';
-import { targetOf, type Target, type TargetInput } from './targets.js';
 
-interface ProbeInput extends TargetInput {
+const TAGS = { 'no-such-path': 'invalid-value', failed: 'operation-failed' } as const;
+
+interface ProbeInput {
+  readonly tunnel?: string;
+  readonly policy?: string;
+  readonly 'candidate-path'?: string;
+  readonly 'segment-list'?: string;
+  readonly prefix?: string;
+  readonly flow: number;
   readonly 'source-address'?: string;
   readonly timeout: number;
 }
@@ -38,11 +31,29 @@ interface TracerouteInput extends ProbeInput {
   readonly 'max-ttl': number;
 }
 
-function refuse(message: string): never {
-  throw new RpcError({ tag: 'operation-failed', message });
+function refuse(error: unknown): never {
+  throw error instanceof ProbeError ? new RpcError({ tag: TAGS[error.kind], message: error.message }) : error;
 }
 
-const orRefuse = <Value>(value: Value | Problem): Value => (value instanceof Problem ? refuse(value.text) : value);
+function probeOf(input: ProbeInput): Probe {
+  const { tunnel, policy, 'candidate-path': candidatePath, 'segment-list': segmentList, prefix, flow } = input;
+  const timeout = milliseconds(input.timeout);
+  return { tunnel, policy, candidatePath, segmentList, prefix, flow, source: input['source-address'], timeout };
+}
+
+function pathData({ segments, interface: name, labels }: TestedPath): object {
+  return { fec: segments, interface: name, labels };
+}
+
+function answerData(answer: ProbeAnswer): object {
+  return {
+    responder: answer.responder,
+    'return-code': answer.returnCode,
+    'return-subcode': answer.returnSubcode,
+    meaning: answer.meaning,
+    'round-trip-time': answer.roundTrip,
+  };
+}
 
 function downstreamData({ address, mtu, labels, fecChanges, status }: DownstreamMapping, index: number): object {
   return {
@@ -56,96 +67,45 @@ function downstreamData({ address, mtu, labels, fecChanges, status }: Downstream
   };
 }
 
-export class Operations {
-  readonly operations: readonly Operation[] = [
-    { path: `/${MODULE}:ping`, invoke: (input, _keys, signal) => this.ping(input as PingInput, signal) },
+async function ping({ probes }: Oam, input: PingInput, signal: AbortSignal): Promise<object> {
+  const { count, padding } = input;
+  const pacing = { count, interval: milliseconds(input.interval) };
+  const wanted = { ...probeOf(input), ...pacing, padding, replyPath: readSegments(input['reply-path']) };
+  const { success, path, answers } = await probes.ping(wanted, signal).catch(refuse);
+  return {
+    success,
+    sent: answers.length,
+    received: answers.filter(Boolean).length,
+    ...pathData(path),
+    request: answers.map((answer, at) => ({
+      sequence: at + 1,
+      ...(answer && answerData(answer)),
+      'reply-path': answer?.replyPathResult,
+    })),
+  };
+}
+
+async function traceroute({ probes }: Oam, input: TracerouteInput, signal: AbortSignal): Promise<object> {
+  const wanted = { ...probeOf(input), maxTtl: input['max-ttl'] };
+  const { success, egressReached, path, answers } = await probes.traceroute(wanted, signal).catch(refuse);
+  return {
+    success,
+    'egress-reached': egressReached,
+    ...pathData(path),
+    hop: answers.map((answer, at) => ({
+      ttl: at + 1,
+      ...(answer && answerData(answer)),
+      downstream: answer?.downstream.map(downstreamData),
+    })),
+  };
+}
+
+export function oamOperations(oam: Oam): Operation[] {
+  return [
+    { path: `/${MODULE}:ping`, invoke: (input, _keys, signal) => ping(oam, input as PingInput, signal) },
     {
       path: `/${MODULE}:traceroute`,
-      invoke: (input, _keys, signal) => this.traceroute(input as TracerouteInput, signal),
+      invoke: (input, _keys, signal) => traceroute(oam, input as TracerouteInput, signal),
     },
   ];
-
-  constructor(
-    private readonly node: OamNode,
-    private readonly monitored: MonitoredPaths,
-  ) {}
-
-  private async ping(input: PingInput, signal: AbortSignal): Promise<object> {
-    const { initiator, context } = this.node;
-    const { target, route } = this.aim(input);
-    const segments = readSegments(input['reply-path']);
-    const from = target.path.endpoint ?? target.endpoint;
-    const replyPath = segments.length > 0 ? orRefuse(returnPathOf(context.paths, segments, from, 'fecs')) : undefined;
-    const request = { fecs: fecsOf(target.path).slice(-1), replyPath, padding: input.padding };
-    const tested = await this.testedPath(target, route);
-    const probe = { route, request, timeout: milliseconds(input.timeout) };
-    const pacing = { count: input.count, interval: milliseconds(input.interval) };
-    const results = await ping(initiator, context.clock, probe, pacing, signal);
-    const replyPathOf = (result: Result): string | undefined =>
-      result.kind === 'answer' ? result.replyPathResult : undefined;
-    return {
-      success: results.every((result) => reachedEgress(result) && (replyPathOf(result) ?? 'verified') === 'verified'),
-      sent: results.length,
-      received: results.filter(({ kind }) => kind === 'answer').length,
-      ...tested,
-      request: results.map((result, at) => ({
-        sequence: at + 1,
-        ...this.answerData(result),
-        'reply-path': replyPathOf(result),
-      })),
-    };
-  }
-
-  private async traceroute(input: TracerouteInput, signal: AbortSignal): Promise<object> {
-    const { initiator, plane } = this.node;
-    const { target, route } = this.aim(input);
-    if (target.path.srv6) refuse('an SRv6 path has no labels to expire; use ping');
-    const hops = 'labels' in target.via ? [target.via] : target.path.nextHops;
-    const downstream =
-      hops.length === 1 ? { ...plane.downstreamOf(hops[0]!), fecChanges: [] } : allRouters(familyOf(route.source));
-    // No node on the way would report the end of a segment that ends here.
-    const fecs = fecsOf(target.path);
-    const first = fecs.findIndex((fec) => fec.kind !== 'prefix' || !plane.prefixSid(fec.prefix, 'any')?.local);
-    const tested = await this.testedPath(target, route);
-    const probe = { route, request: { fecs: fecs.slice(first), downstream }, timeout: milliseconds(input.timeout) };
-    const results = await traceroute(initiator, probe, input['max-ttl'], signal);
-    const reached = reachedEgress(results.at(-1));
-    return {
-      success: reached && !results.some((result) => result.kind === 'answer' && reportsFault(result)),
-      'egress-reached': reached,
-      ...tested,
-      hop: results.map((result, at) => ({
-        ttl: at + 1,
-        ...this.answerData(result),
-        downstream: result.kind === 'answer' ? result.downstream.map(downstreamData) : undefined,
-      })),
-    };
-  }
-
-  private aim(input: ProbeInput): { target: Target; route: Route } {
-    const { node } = this;
-    const target = targetOf(input, node.context.paths, this.monitored);
-    node.prepareToSend();
-    if (node.context.dataplane.fault !== undefined) refuse(node.context.dataplane.fault);
-    const source = orRefuse(sourceOn(node, target.path, input['source-address']));
-    const route = orRefuse(routeOn(target.path, { via: target.via, source, flow: input.flow }, target.endpoint));
-    return { target, route };
-  }
-
-  private async testedPath({ path }: Target, route: Route): Promise<object> {
-    const departure = await this.node.channel.ask('departure', route);
-    return { fec: describePath(path), interface: departure?.interface, labels: departure?.labels };
-  }
-
-  private answerData(result: Result): object {
-    if (result.kind === 'unsent') refuse(`the request could not be sent: ${result.cause}`);
-    if (result.kind === 'timeout') return {};
-    return {
-      responder: result.responder,
-      'return-code': result.returnCode,
-      'return-subcode': result.returnSubcode,
-      meaning: describeReply(result, this.node.initiator.codePoints),
-      'round-trip-time': result.roundTrip,
-    };
-  }
 }

@@ -1,39 +1,33 @@
-/** What /oam says about the whole node. A container that holds only defaults may be absent, so they are here too. */
-import type { Parameters } from '../../bfd/index.js';
+/** What /oam says about the whole node. A container that holds only defaults may be absent. */
 import { microseconds, seconds } from '../../common/units.js';
-import { DEFAULT_CODE_POINTS, type CodePoints, type EgressSettings } from '../../lsp-ping/index.js';
+import { DEFAULT_SETTINGS, type NodeSettings } from '../../engine/oam/index.js';
 import type { OamConfig } from './config.js';
-
-export interface NodeSettings {
-  readonly source: string | undefined;
-  readonly responds: boolean;
-  /** Undefined for the nodes of the topology database. */
-  readonly allowed: readonly string[] | undefined;
-  readonly requestsPerSecond: number;
-  readonly egress: Omit<EgressSettings, 'sessionLimit'>;
-  readonly egressParameters: Parameters;
-  readonly codePoints: CodePoints;
-}
 
 export function settingsOf(config: OamConfig = {}): NodeSettings {
   const { responder, egress, 'code-points': codePoints } = config;
-  const interval = microseconds(egress?.interval ?? 10_000);
+  const usual = DEFAULT_SETTINGS;
+  const interval = microseconds(egress?.interval ?? usual.egressParameters.desiredMinTx);
+  const staleTime = egress?.['stale-time'];
   return {
     source: config['source-address'],
-    responds: responder?.enabled ?? true,
+    responds: responder?.enabled ?? usual.responds,
     allowed: responder?.['allowed-source']?.length ? [...responder['allowed-source']] : undefined,
-    requestsPerSecond: responder?.['rate-limit'] ?? 2000,
+    requestsPerSecond: responder?.['rate-limit'] ?? usual.requestsPerSecond,
     egress: {
-      enabled: egress?.enabled ?? false,
-      staleTime: seconds(egress?.['stale-time'] ?? 60),
-      fallBackToIp: egress?.['fall-back-to-ip'] ?? false,
+      enabled: egress?.enabled ?? usual.egress.enabled,
+      staleTime: staleTime === undefined ? usual.egress.staleTime : seconds(staleTime),
+      fallBackToIp: egress?.['fall-back-to-ip'] ?? usual.egress.fallBackToIp,
     },
-    egressParameters: { multiplier: egress?.multiplier ?? 3, desiredMinTx: interval, requiredMinRx: interval },
+    egressParameters: {
+      multiplier: egress?.multiplier ?? usual.egressParameters.multiplier,
+      desiredMinTx: interval,
+      requiredMinRx: interval,
+    },
     codePoints: {
-      nonFecPathTlv: codePoints?.['non-fec-path-tlv'] ?? DEFAULT_CODE_POINTS.nonFecPathTlv,
-      mplsTunnelSubTlv: codePoints?.['mpls-tunnel-sub-tlv'] ?? DEFAULT_CODE_POINTS.mplsTunnelSubTlv,
-      ipv6TunnelSubTlv: codePoints?.['ipv6-tunnel-sub-tlv'] ?? DEFAULT_CODE_POINTS.ipv6TunnelSubTlv,
-      tooManyTlvs: codePoints?.['too-many-tlvs'] ?? DEFAULT_CODE_POINTS.tooManyTlvs,
+      nonFecPathTlv: codePoints?.['non-fec-path-tlv'] ?? usual.codePoints.nonFecPathTlv,
+      mplsTunnelSubTlv: codePoints?.['mpls-tunnel-sub-tlv'] ?? usual.codePoints.mplsTunnelSubTlv,
+      ipv6TunnelSubTlv: codePoints?.['ipv6-tunnel-sub-tlv'] ?? usual.codePoints.ipv6TunnelSubTlv,
+      tooManyTlvs: codePoints?.['too-many-tlvs'] ?? usual.codePoints.tooManyTlvs,
     },
   };
 }

@@ -1,23 +1,24 @@
 /** One node's LSP ping: joins the initiator, the responder and the egress to the packet thread. */
 import { isDeepStrictEqual } from 'node:util';
-import { State, type Parameters } from '../../bfd/index.js';
+import type { Parameters } from '../../bfd/index.js';
 import { familyOf, type Family } from '../../common/address.js';
-import type { Timer } from '../../common/clock.js';
 import { Signal } from '../../common/signal.js';
-import { microseconds } from '../../common/units.js';
-import type { Channel, Dataplane } from '../../dataplane/index.js';
-import type { Event, Report, Settings, Sources, Transition } from '../../dataplane/oam/messages.js';
-import { cameOverIp, Egress, Initiator, Responder, type EgressSession } from '../../lsp-ping/index.js';
-import type { PathService } from '../../sr/paths/types.js';
-import type { AreaContext } from '../area.js';
-import type { InterfaceTable } from '../../engine/interfaces/index.js';
+import type { Task } from '../../common/task.js';
+import type { Channel } from '../../dataplane/index.js';
+import type { Counts, Event, Settings, Sources } from '../../dataplane/oam/messages.js';
+import { Initiator, Responder } from '../../lsp-ping/index.js';
+import type { OamContext } from './context.js';
 import { NodeControlPlane } from './control-plane.js';
-import { settingsOf, type NodeSettings } from './settings.js';
+import { DEFAULT_SETTINGS } from './defaults.js';
+import { EgressSessions } from './egress-sessions.js';
+import type { NodeSettings } from './intent.js';
 
-export interface OamContext extends AreaContext {
-  readonly dataplane: Dataplane;
-  readonly interfaces: InterfaceTable;
-  readonly paths: PathService;
+export type ResponderCounts = Readonly<Counts & Responder['counts']>;
+
+interface ResponderStatus {
+  readonly problem: string | undefined;
+  /** Undefined without packet I/O. */
+  readonly counts: ResponderCounts | undefined;
 }
 
 export class OamNode {
@@ -25,18 +26,13 @@ export class OamNode {
   readonly plane: NodeControlPlane;
   readonly initiator: Initiator;
   readonly responder: Responder;
-  readonly egress: Egress;
+  readonly egress: EgressSessions;
   /** The addresses, the routes or the code points may have changed, and with them what monitors should send. */
   readonly refreshed = new Signal();
-  readonly monitorChanged = new Signal<Transition>();
-  /** A session that another node has set up began, changed or ended. */
-  readonly egressChanged = new Signal<EgressSession>();
-  readonly egressStates = new Map<number, State>();
 
-  private settings = settingsOf();
-  /** Those of ietf-bfd-mpls, while its egress is enabled. */
+  private settings = DEFAULT_SETTINGS;
+  /** Those of RFC 9314's egress, while it is enabled. */
   private standardEgress: Parameters | undefined = undefined;
-  private egressBasis: unknown = undefined;
   private sources: Sources = {};
   private preferredSource: string | undefined = undefined;
   private sent: Settings | undefined = undefined;
@@ -44,7 +40,7 @@ export class OamNode {
   private known: { readonly local: readonly string[]; readonly all: readonly string[] } | undefined = undefined;
   private sends = false;
   private readonly links = new Set<string>();
-  private pendingRefresh: Timer | undefined = undefined;
+  private readonly refreshing: Task;
   private readonly stops: (() => void)[];
 
   constructor(readonly context: OamContext) {
@@ -58,42 +54,33 @@ export class OamNode {
       (transmission) => this.channel.send({ type: 'request', transmission }),
       codePoints,
     );
-    this.egress = new Egress(
-      clock,
-      this.plane,
-      { run: (session) => this.runEgress(session), end: (session) => this.endEgress(session) },
-      { ...this.settings.egress, sessionLimit: 0 },
-    );
+    this.egress = new EgressSessions(context, this.plane);
+    this.refreshing = context.scheduler.task(() => this.refresh());
     const dialect = { codePoints, subTlvLimit: limits['reverse-path-sub-tlvs'] };
-    this.responder = new Responder(clock, this.plane, this.egress, dialect);
+    this.responder = new Responder(clock, this.plane, this.egress.admission, dialect);
     this.stops = [
       this.channel.events.on((event) => this.handle(event)),
       dataplane.faultChanged.on((fault) => fault === undefined || this.initiator.abandon(fault)),
       paths.routesChanged.on(({ topology }) => {
         if (topology) this.known = undefined;
-        this.refreshSoon();
+        this.refreshing.request();
       }),
       interfaces.changed.on((name) => {
         if (interfaces.get(name)?.link) this.links.add(name);
         else this.links.delete(name);
-        this.refreshSoon();
+        this.refreshing.request();
       }),
     ];
   }
 
-  /** Whether the packet thread can be asked, without starting it for nothing. */
-  get running(): boolean {
-    return this.sent !== undefined && this.context.dataplane.fault === undefined;
-  }
-
   configure(settings: NodeSettings): void {
     this.settings = settings;
-    this.refreshSoon();
+    this.refreshing.request();
   }
 
   setStandardEgress(parameters: Parameters | undefined): void {
     this.standardEgress = parameters;
-    this.refreshSoon();
+    this.refreshing.request();
   }
 
   /** Call it before the first ping or monitor. */
@@ -108,32 +95,33 @@ export class OamNode {
     return family === undefined ? this.preferredSource : this.sources[family];
   }
 
-  async reports(kind: 'monitors' | 'egresses', ids: readonly number[]): Promise<Map<number, Report>> {
-    const reports =
-      this.running && ids.length > 0 ? await this.context.dataplane.answerTo(this.channel.ask(kind, ids)) : [];
-    return new Map(reports?.map((report) => [report.id, report]));
-  }
-
-  /** Takes in what has changed, now instead of in a moment. */
-  settle(): void {
-    if (!this.pendingRefresh) return;
-    this.pendingRefresh.cancel();
-    this.pendingRefresh = undefined;
-    if (!this.sent && !this.serves()) return;
-    this.publish();
-    this.refreshEgress();
-    this.refreshed.emit();
+  /** Undefined until the node has had a use for the packet thread. */
+  async responderStatus(): Promise<ResponderStatus | undefined> {
+    const { dataplane } = this.context;
+    const report = this.sent && (await dataplane.answerTo(this.channel.ask('responder')));
+    if (!report) return dataplane.fault === undefined ? undefined : { problem: dataplane.fault, counts: undefined };
+    const { fault, ...counts } = report;
+    return {
+      problem:
+        this.sourceFor() === undefined ? 'this node has no address to send from; set /oam/source-address' : fault,
+      counts: { ...counts, ...this.responder.counts },
+    };
   }
 
   close(): void {
     for (const stop of this.stops) stop();
-    this.pendingRefresh?.cancel();
+    this.refreshing.close();
     this.initiator.abandon('the node has stopped');
-    this.egress.close();
+    this.egress.admission.close();
   }
 
-  private refreshSoon(): void {
-    this.pendingRefresh ??= this.context.clock.after(microseconds(0), () => this.settle());
+  private refresh(): void {
+    if (!this.sent && !this.serves()) return;
+    this.publish();
+    const { egress, egressParameters } = this.settings;
+    const enabled = egress.enabled || this.standardEgress !== undefined;
+    this.egress.configure({ ...egress, enabled }, this.standardEgress ?? egressParameters, this.sources);
+    this.refreshed.emit();
   }
 
   /** No port is opened until the configuration gives packets a way to come here. */
@@ -171,53 +159,18 @@ export class OamNode {
     return (this.known = { local, all: Array.from(paths.addresses(), ({ address }) => address) });
   }
 
-  private refreshEgress(): void {
-    const { egress, egressParameters } = this.settings;
-    const enabled = egress.enabled || this.standardEgress !== undefined;
-    this.egress.configure({ ...egress, enabled, sessionLimit: this.context.limits['remote-bfd-sessions'] });
-    const basis = [this.standardEgress ?? egressParameters, this.sources];
-    if (!isDeepStrictEqual(basis, this.egressBasis)) for (const each of this.egress.sessions()) this.runEgress(each);
-    this.egressBasis = basis;
-  }
-
-  private runEgress(session: EgressSession): void {
-    const { id, bootstrap, wayBack } = session;
-    const { ingress, discriminator: ingressDiscriminator } = bootstrap;
-    const source = this.sources[familyOf(ingress)];
-    const parameters = this.standardEgress ?? this.settings.egressParameters;
-    const routed = cameOverIp(bootstrap);
-    const spec = source ? { source, ingress, ingressDiscriminator, routed, wayBack, parameters } : undefined;
-    this.channel.send({ type: 'egress', id, spec });
-    if (!spec) this.egress.sessionChanged(id, false, false);
-    if (!spec || !this.egressStates.has(id)) this.egressStates.set(id, State.Down);
-    this.egressChanged.emit(session);
-  }
-
-  private endEgress(session: EgressSession): void {
-    this.channel.send({ type: 'egress', id: session.id, spec: undefined });
-    this.egressStates.delete(session.id);
-    this.egressChanged.emit(session);
-  }
-
   private handle(event: Event): void {
     switch (event.type) {
       case 'request': {
         const response = this.responder.respond(event.datagram);
+        // The reply carries the discriminator of the session that the request has set up.
+        this.egress.sessions.send();
         return response && this.channel.send({ type: 'reply', response });
       }
       case 'reply':
         return this.initiator.receive(event.datagram);
       case 'unsent':
         return this.initiator.unsent(event.ticket, event.cause);
-      case 'monitor':
-        return this.monitorChanged.emit(event);
-      case 'egress': {
-        const session = this.egress.get(event.id);
-        if (!session) return;
-        this.egressStates.set(event.id, event.state);
-        this.egressChanged.emit(session);
-        return this.egress.sessionChanged(event.id, event.state === State.Up, event.remoteState === State.AdminDown);
-      }
     }
   }
 }

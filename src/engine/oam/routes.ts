@@ -3,7 +3,7 @@ import { familyOf } from '../../common/address.js';
 import { describeFec, loopbackFor, type Fec, type ReturnPath, type Route } from '../../lsp-ping/index.js';
 import { hostOf } from '../../sr/paths/directory.js';
 import { failed, type LabelStack, type PathService, type ResolvedPath, type Segment } from '../../sr/paths/types.js';
-import type { Encoding } from './config.js';
+import type { Encoding } from './intent.js';
 import { fecOf, NIL_FEC, segmentOf } from './fecs.js';
 import type { OamNode } from './node.js';
 

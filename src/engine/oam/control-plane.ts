@@ -17,7 +17,7 @@ import {
 import type { NextHop } from '../../sr/fib.js';
 import { hostPrefix } from '../../sr/paths/directory.js';
 import { failed, type PathService, type Segment as PathSegment } from '../../sr/paths/types.js';
-import type { InterfaceTable } from '../../engine/interfaces/index.js';
+import type { InterfaceTable } from '../interfaces/index.js';
 import { isSameAdjacency, segmentOf } from './fecs.js';
 
 /** RFC 8029 §3.4: the address of a neighbour that is not known. */

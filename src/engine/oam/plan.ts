@@ -1,82 +1,31 @@
-/** Turns the `monitoring` of a tunnel or a policy, and what its path resolves to, into a monitor's plan. */
+/** Turns the monitoring of a tunnel or a policy, and what its path resolves to, into a monitor's plan. */
 import type { Parameters, Timing } from '../../bfd/index.js';
-import { label, microseconds, seconds, type Label } from '../../common/units.js';
-import type { Method } from '../../dataplane/oam/messages.js';
+import type { Label, Microseconds } from '../../common/units.js';
 import type { NamedReversePath, ReturnPath, Route } from '../../lsp-ping/index.js';
-import { failed, type PathId, type PathService, type ResolvedPath, type Segment } from '../../sr/paths/types.js';
-import { readSegments } from '../paths/segments.js';
-import type { Encoding, MonitoringConfig } from './config.js';
+import { failed, type PathId, type PathService, type ResolvedPath } from '../../sr/paths/types.js';
+import type { Monitoring, WayBackIntent } from './intent.js';
 import type { Plan } from './monitor.js';
 import type { OamNode } from './node.js';
 import { describePath, fecsOf, Problem, returnPathOf, routeOn, sourceOn } from './routes.js';
 
-export const DEFAULT_LIVENESS_INTERVAL = 1;
-export const DEFAULT_VERIFICATION_INTERVAL = 60;
 /** draft-mirsky-bfd-mpls-demand-04 §3. */
 const POLLS_TO_GIVE_UP = 3;
 /** The name of the way back that a policy's segment list has of its own. */
 const OWN_WAY_BACK = 'segment-list';
 
-interface WayBack {
-  readonly name: string;
-  readonly encoding: Encoding;
-  readonly segments: readonly Segment[];
-}
-
-/** The `monitoring` container. */
-export interface Monitoring {
-  readonly source: string | undefined;
-  readonly method: Method;
-  readonly parameters: Parameters;
-  readonly waysBack: readonly WayBack[];
-  readonly bestEffort: boolean;
-  readonly verificationInterval: number;
-}
-
 export interface Subject {
   readonly path: PathId;
+  /** A tunnel's, or those of a policy, its candidate path and its segment list. */
+  readonly names: readonly string[];
   readonly monitoring: Monitoring;
   /** A policy's. */
   readonly endpoint: string | undefined;
 }
 
 /** The ingress sends nothing until it knows the discriminator of the egress (RFC 5884 §6). */
-export function ingressParameters(timing: Timing, demand: boolean, livenessInterval: number): Parameters {
-  const demandPoll =
-    livenessInterval > 0 ? { interval: seconds(livenessInterval), tries: POLLS_TO_GIVE_UP } : undefined;
+export function ingressParameters(timing: Timing, demand: boolean, livenessInterval: Microseconds): Parameters {
+  const demandPoll = livenessInterval > 0 ? { interval: livenessInterval, tries: POLLS_TO_GIVE_UP } : undefined;
   return { ...timing, passive: true, demand, demandPoll };
-}
-
-const bindingSegments = (sid: Label | undefined): Segment[] =>
-  sid === undefined ? [] : [{ type: 'label', label: sid }];
-
-export function monitoringOf(config: MonitoringConfig): Monitoring {
-  const { bfd, echo, multiplier, 'source-address': source } = config;
-  const interval = microseconds(config.interval);
-  const timing = { multiplier, desiredMinTx: interval, requiredMinRx: interval };
-  if (echo) {
-    const sid = echo['remote-binding-sid'];
-    const segments = sid === undefined ? readSegments(echo['reverse-segment-list']) : bindingSegments(label(sid));
-    return {
-      source,
-      method: { kind: 'echo', minimumTtl: echo['minimum-ttl'], inner: [] },
-      parameters: timing,
-      waysBack: segments.length > 0 ? [{ name: 'echo', encoding: 'labels', segments }] : [],
-      bestEffort: echo['srv6-best-effort'],
-      verificationInterval: 0,
-    };
-  }
-  const livenessInterval = bfd?.['liveness-interval'] ?? DEFAULT_LIVENESS_INTERVAL;
-  return {
-    source,
-    method: { kind: 'bfd', withoutIp: bfd?.encapsulation === 'g-ach' },
-    parameters: ingressParameters(timing, bfd?.['demand-mode'] ?? false, livenessInterval),
-    waysBack: (bfd?.['reverse-path'] ?? []).map((each) => {
-      return { name: each.name, encoding: each.encoding, segments: readSegments(each) };
-    }),
-    bestEffort: false,
-    verificationInterval: bfd?.['verification-interval'] ?? DEFAULT_VERIFICATION_INTERVAL,
-  };
 }
 
 /** `lastSource` keeps a session's address while its path does not resolve. */
@@ -104,9 +53,10 @@ export function planFor(node: OamNode, subject: Subject, flow: number, lastSourc
 type Details = Pick<Plan, 'pings' | 'echoPath' | 'problem'> & { route: Route; inner?: readonly Label[] };
 type Start = Omit<Route, 'destination'>;
 
-function waysBackOf(paths: PathService, { path, monitoring }: Subject): readonly WayBack[] {
+function waysBackOf(paths: PathService, { path, monitoring }: Subject): readonly WayBackIntent[] {
   const own = paths.reverseOf(path);
-  const segments = own?.bindingSid === undefined ? (own?.segments ?? []) : bindingSegments(own.bindingSid);
+  const segments =
+    own?.bindingSid === undefined ? (own?.segments ?? []) : [{ type: 'label', label: own.bindingSid } as const];
   if (segments.length === 0) return monitoring.waysBack;
   return [
     { name: OWN_WAY_BACK, encoding: monitoring.method.kind === 'bfd' ? 'fecs' : 'labels', segments },
@@ -130,7 +80,7 @@ function planBfd(paths: PathService, subject: Subject, path: ResolvedPath, start
   if (problem !== undefined && reversePaths.length === 0) return { route, problem };
   // draft-mirsky-spring-bfd-07 §2: the last FEC, which is the only one here, is that of the monitored segment.
   const fec = fecsOf(path).at(-1)!;
-  return { route, problem, pings: { route, fec, reversePaths, verificationInterval: seconds(verificationInterval) } };
+  return { route, problem, pings: { route, fec, reversePaths, verificationInterval } };
 }
 
 /** draft-chen-spring-sr-policy-for-ubfd-05 §2 and §3. */

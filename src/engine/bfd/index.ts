@@ -1,0 +1,14 @@
+/**
+ * The main thread's side of BFD. One `SessionManager` owns the life of every session of the node, and a `SessionKind`
+ * says what differs from one kind to another. ip/ is the kind for sessions over IP and on links, which the
+ * configuration (RFC 9314) and the clients (RFC 5882) ask for. engine/oam adds the kinds that run over SR paths.
+ */
+export { authenticationOf, faultOfChain, faultOfChainUse } from './authentication.js';
+export { Bfd } from './bfd.js';
+export type { BfdIntent, ChainUse, ConfiguredSession, SessionChange, SessionSettings } from './intent.js';
+export { identityOf, type IpSession } from './ip/ip-session.js';
+export { ManagedSession, type SessionCategory, type SessionKind, type StateCounts } from './kind.js';
+export { SessionManager } from './manager.js';
+export { DIAGNOSTIC_NAMES, STATE_NAMES } from './names.js';
+export type { Sessions } from './sessions.js';
+export { faultOfTiming } from './timing.js';

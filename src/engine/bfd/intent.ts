@@ -1,0 +1,43 @@
+/** What a commit changes of the sessions that are configured over IP. */
+import type { Parameters, Path, Timing } from '../../bfd/index.js';
+import type { Origin } from '../transaction.js';
+
+/** Authentication by a chain's name. */
+export interface ChainUse {
+  readonly chain: string;
+  readonly meticulous: boolean;
+}
+
+/** What only the configuration can say of a session. */
+export interface SessionSettings {
+  /** The name of the protocol instance that has it. */
+  readonly instance: string;
+  readonly parameters: Omit<Parameters, keyof Timing | 'authentication'>;
+  readonly authentication: ChainUse | undefined;
+  readonly unaffiliated?: boolean;
+  readonly echoSource?: string | undefined;
+  readonly txTtl?: number;
+  readonly rxTtl?: number;
+}
+
+export interface ConfiguredSession {
+  readonly path: Path;
+  readonly timing: Timing;
+  readonly settings: SessionSettings;
+}
+
+export interface SessionChange {
+  /** These two name it. A single-hop session's source is no part of its name. */
+  readonly instance: string;
+  readonly path: Path;
+  /** Undefined if it is deleted. */
+  readonly session: ConfiguredSession | undefined;
+  readonly origin: Origin;
+}
+
+export interface BfdIntent {
+  readonly instances: readonly { readonly name: string; readonly deleted: boolean; readonly origin: Origin }[];
+  readonly sessions: readonly SessionChange[];
+  /** By interface: for its sessions that have no authentication of their own. Undefined for none. */
+  readonly authentication: ReadonlyMap<string, { readonly use: ChainUse; readonly origin: Origin } | undefined>;
+}

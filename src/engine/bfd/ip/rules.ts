@@ -1,0 +1,44 @@
+/** What is wrong with a configured session in itself. */
+import { familyOf, parsePrefix, prefixContains } from '../../../common/address.js';
+import { isLinkLocal } from '../../../dataplane/bfd/link-local.js';
+import type { ConfiguredSession } from '../intent.js';
+import { faultOfTiming } from '../timing.js';
+import { withoutZone } from './addresses.js';
+
+const NOT_UNICAST = ['0.0.0.0/8', '224.0.0.0/4', '255.255.255.255/32', '::/128', '::ffff:0:0/96', 'ff00::/8'].map(
+  parsePrefix,
+);
+
+/** Why no host could run this session, if so. */
+export function faultOfSession(session: ConfiguredSession): string | undefined {
+  return faultOfTiming(session.timing) ?? faultOfAddresses(session) ?? faultOfUnaffiliated(session);
+}
+
+function faultOfAddresses({ path, settings }: ConfiguredSession): string | undefined {
+  const destination = path.destination!;
+  for (const address of [destination, path.source, settings.echoSource]) {
+    if (address === undefined) continue;
+    const bare = withoutZone(address);
+    if (NOT_UNICAST.some((prefix) => prefixContains(prefix, bare))) return `${address} is not a unicast address`;
+    if (familyOf(bare) !== familyOf(withoutZone(destination))) {
+      return `${address} and ${destination} must be of one address family`;
+    }
+    if (path.type === 'multihop' && (address !== bare || isLinkLocal(bare))) {
+      return `${address} is valid on one link only; use a single-hop session, or a routable address`;
+    }
+    if (path.type === 'single-hop' && address !== bare && address !== `${bare}%${path.interface}`) {
+      return `the zone of ${address} must be left out, or be the session's interface ${path.interface}`;
+    }
+  }
+  if (path.source !== undefined && withoutZone(path.source) === withoutZone(destination)) {
+    return `the source and the destination must differ, but both are ${destination}`;
+  }
+  return undefined;
+}
+
+function faultOfUnaffiliated({ settings }: ConfiguredSession): string | undefined {
+  if (!settings.unaffiliated) return undefined;
+  const { passive, demand, desiredMinEchoTx, requiredMinEchoRx } = settings.parameters;
+  if (!(passive || demand || desiredMinEchoTx || requiredMinEchoRx)) return undefined;
+  return 'an unaffiliated session has no peer to agree with, so it takes no passive, demand-enabled or echo interval; its rate is desired-min-tx-interval';
+}

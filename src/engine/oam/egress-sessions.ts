@@ -1,0 +1,88 @@
+import { isDeepStrictEqual } from 'node:util';
+import { State, type Parameters } from '../../bfd/index.js';
+import { familyOf } from '../../common/address.js';
+import type { Channel } from '../../dataplane/index.js';
+import type { Report, Sources, Transition } from '../../dataplane/oam/messages.js';
+import { cameOverIp, Egress, type ControlPlane, type EgressSession } from '../../lsp-ping/index.js';
+import { ManagedSession, type SessionKind, type Sessions } from '../bfd/index.js';
+import type { OamContext } from './context.js';
+import { DEFAULT_SETTINGS } from './defaults.js';
+import type { NodeSettings } from './intent.js';
+
+class AdmittedSession extends ManagedSession<EgressSession> {
+  readonly category = 'lsp-egress';
+
+  /** It has LSP ping's id, by which a reply asks the packet thread for its discriminator. */
+  constructor(readonly admitted: EgressSession) {
+    super(admitted.id);
+  }
+}
+
+/** The kind of the sessions that other nodes set up here by LSP ping. `admission` decides which there are. */
+export class EgressSessions implements SessionKind<EgressSession, AdmittedSession, Transition, Report> {
+  readonly admission: Egress;
+  readonly sessions: Sessions<EgressSession, AdmittedSession, Transition, Report>;
+
+  private readonly channel: Channel<'oam'>;
+  private basis: { readonly parameters: Parameters; readonly sources: Sources } = {
+    parameters: DEFAULT_SETTINGS.egressParameters,
+    sources: {},
+  };
+
+  constructor(
+    private readonly context: OamContext,
+    plane: ControlPlane,
+  ) {
+    const sessions = (this.sessions = context.bfd.manager.manage(this));
+    this.channel = context.dataplane.channel('oam');
+    this.channel.events.on((event) => event.type === 'egress' && sessions.hear(event.id, event));
+    const run = (admitted: EgressSession): void => {
+      const session = sessions.get(admitted.id);
+      if (session) sessions.touch(session);
+      else sessions.request(admitted);
+    };
+    const end = ({ id }: EgressSession): void => {
+      const session = sessions.get(id);
+      if (session) sessions.end(session);
+    };
+    this.admission = new Egress(context.clock, plane, { run, end }, { ...DEFAULT_SETTINGS.egress, sessionLimit: 0 });
+  }
+
+  /** Also after any change of the control plane, which may end sessions or move their ways back. */
+  configure(settings: NodeSettings['egress'], parameters: Parameters, sources: Sources): void {
+    this.admission.configure({ ...settings, sessionLimit: this.context.limits['remote-bfd-sessions'] });
+    if (isDeepStrictEqual({ parameters, sources }, this.basis)) return;
+    this.basis = { parameters, sources };
+    for (const session of this.sessions.all()) this.sessions.touch(session);
+  }
+
+  create(admitted: EgressSession): AdmittedSession {
+    return new AdmittedSession(admitted);
+  }
+
+  run({ id, admitted: { bootstrap, wayBack } }: AdmittedSession): boolean {
+    const { ingress, discriminator: ingressDiscriminator } = bootstrap;
+    const { parameters, sources } = this.basis;
+    const source = sources[familyOf(ingress)];
+    if (source === undefined) return false;
+    const spec = { source, ingress, ingressDiscriminator, routed: cameOverIp(bootstrap), wayBack, parameters };
+    this.channel.send({ type: 'egress', id, spec });
+    return true;
+  }
+
+  end({ id }: AdmittedSession): void {
+    this.channel.send({ type: 'egress', id, spec: undefined });
+  }
+
+  heard({ id, up }: AdmittedSession, { remoteState }: Transition): void {
+    this.admission.sessionChanged(id, up, remoteState === State.AdminDown);
+  }
+
+  lost({ id }: AdmittedSession): void {
+    this.admission.sessionChanged(id, false, false);
+  }
+
+  async reports(ids: readonly number[]): Promise<Map<number, Report>> {
+    return new Map((await this.channel.ask('egresses', ids)).map((report) => [report.id, report]));
+  }
+}

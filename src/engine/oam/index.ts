@@ -1,0 +1,23 @@
+/**
+ * LSP ping and the monitoring of paths. `OamNode` runs the protocol for the node. Tunnels, policies and prefixes each
+ * turn their intent into a `Plan`, which a `Monitor` follows. Monitors, and the sessions that other nodes set up here,
+ * are two kinds of session of engine/bfd's manager.
+ */
+export type {
+  CandidatePathIntent,
+  Monitoring,
+  NodeSettings,
+  OamIntent,
+  PolicyIntent,
+  PrefixGroupIntent,
+} from './intent.js';
+export type { StandardEgressIntent, WayBackIntent } from './intent.js';
+export type { Monitor } from './monitor.js';
+export type { MonitoredKind, MonitoredPath } from './monitored-paths.js';
+export type { PrefixGroup } from './monitored-prefixes.js';
+export { pathNameOf, SESSION_STATE_NAMES } from './names.js';
+export { Oam } from './oam.js';
+export { DEFAULT_LIVENESS_INTERVAL, DEFAULT_SETTINGS, DEFAULT_VERIFICATION_INTERVAL } from './defaults.js';
+export { ingressParameters } from './plan.js';
+export type { Probe, ProbeAnswer, TestedPath } from './probes.js';
+export { ProbeError } from './targets.js';

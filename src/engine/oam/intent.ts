@@ -1,0 +1,83 @@
+/** What a commit changes of LSP ping and of monitoring. In a map, undefined stands for a deletion. */
+import type { Parameters, Timing } from '../../bfd/index.js';
+import type { Microseconds } from '../../common/units.js';
+import type { Method } from '../../dataplane/oam/messages.js';
+import type { CodePoints, EgressSettings } from '../../lsp-ping/index.js';
+import type { Segment } from '../../sr/paths/types.js';
+import type { ChainUse } from '../bfd/index.js';
+import type { Origin } from '../transaction.js';
+
+export interface NodeSettings {
+  readonly source: string | undefined;
+  readonly responds: boolean;
+  /** Undefined for the nodes of the topology database. */
+  readonly allowed: readonly string[] | undefined;
+  readonly requestsPerSecond: number;
+  readonly egress: Omit<EgressSettings, 'sessionLimit'>;
+  readonly egressParameters: Parameters;
+  readonly codePoints: CodePoints;
+}
+
+/** How the far end is told a way back. */
+export type Encoding = 'fecs' | 'labels' | 'non-fec-path';
+
+export interface WayBackIntent {
+  readonly name: string;
+  readonly encoding: Encoding;
+  readonly segments: readonly Segment[];
+}
+
+/** How a tunnel, or each segment list of a policy, is watched. */
+export interface Monitoring {
+  readonly source: string | undefined;
+  readonly method: Method;
+  readonly parameters: Parameters;
+  readonly waysBack: readonly WayBackIntent[];
+  readonly bestEffort: boolean;
+  readonly verificationInterval: Microseconds;
+}
+
+export interface CandidatePathIntent {
+  readonly name: string;
+  readonly preference: number;
+  readonly discriminator: number;
+  readonly lists: readonly { readonly name: string; readonly weight: number }[];
+}
+
+/** What monitors and pings need of a policy. */
+export interface PolicyIntent {
+  readonly endpoint: string;
+  readonly candidates: readonly CandidatePathIntent[];
+  readonly monitoring: Monitoring | undefined;
+}
+
+/** The engine keeps these: a later change of their key chain is refused at their origin. */
+interface LspSessionsIntent {
+  readonly timing: Timing;
+  readonly authentication: ChainUse | undefined;
+  readonly origin: Origin;
+}
+
+/** The egress of RFC 9314 §2.9. While it is enabled, it takes the place of the one in `NodeSettings`. */
+export interface StandardEgressIntent extends LspSessionsIntent {
+  readonly enabled: boolean;
+}
+
+/** One session for each next hop to a prefix's SID. */
+export interface PrefixGroupIntent extends LspSessionsIntent {
+  /** The name of the BFD instance that has it. */
+  readonly instance: string;
+  readonly demand: boolean;
+  readonly adminDown: boolean;
+}
+
+export interface OamIntent {
+  /** Undefined if they stay as they are. */
+  readonly settings: NodeSettings | undefined;
+  readonly tunnels: ReadonlyMap<string, Monitoring | undefined>;
+  /** All that change, monitored or not. */
+  readonly policies: ReadonlyMap<string, PolicyIntent | undefined>;
+  /** Undefined if it stays as it is. */
+  readonly standardEgress: StandardEgressIntent | 'deleted' | undefined;
+  readonly prefixes: ReadonlyMap<string, PrefixGroupIntent | undefined>;
+}

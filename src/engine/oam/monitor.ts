@@ -1,0 +1,119 @@
+/** The session at the start of one monitored path, with the pings that set it up and verify the path. */
+import { randomInt } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import type { State } from '../../bfd/index.js';
+import type { Microseconds } from '../../common/units.js';
+import type { MonitorSpec, Transition } from '../../dataplane/oam/messages.js';
+import {
+  flowOf,
+  Ingress,
+  type FailureCause,
+  type IngressTarget,
+  type NamedReversePath,
+  type Redirect,
+  type ReturnPath,
+} from '../../lsp-ping/index.js';
+import { ManagedSession, type SessionCategory } from '../bfd/index.js';
+import type { OamNode } from './node.js';
+
+export interface Plan {
+  /** Undefined if there can be no session. */
+  readonly spec: MonitorSpec | undefined;
+  /** Undefined for no pings. */
+  readonly pings?: Omit<IngressTarget, 'discriminator'>;
+  /** The FECs or SIDs of the way out, in words. */
+  readonly segments?: readonly string[];
+  /** An echo's way back, unless that is IP routing. */
+  readonly echoPath?: ReturnPath;
+  readonly problem?: string;
+}
+
+export interface MonitorListener {
+  /** `transition` is undefined if the session is gone, or the pings have something new to say. */
+  changed(transition: Transition | undefined, before: State): void;
+  redirected(redirect: Redirect): void;
+  verificationFailed(problem: string): void;
+}
+
+export interface MonitorRequest {
+  readonly category: Extract<SessionCategory, 'monitor' | 'lsp-ingress'>;
+  readonly listener: MonitorListener;
+}
+
+export interface MonitorHost {
+  readonly node: OamNode;
+  specChanged(monitor: Monitor): void;
+  /** The delay before the next monitor may send its first ping. */
+  nextTurn(): Microseconds;
+}
+
+export class Monitor extends ManagedSession<MonitorRequest> {
+  readonly category: SessionCategory;
+  readonly flow = flowOf(randomInt(2 ** 31));
+  plan: Plan = { spec: undefined };
+  lastFailure: { readonly time: number; readonly cause: FailureCause } | undefined = undefined;
+  private discriminator: number | undefined = undefined;
+  private readonly listener: MonitorListener;
+  private readonly ingress: Ingress;
+
+  constructor(
+    id: number,
+    { category, listener }: MonitorRequest,
+    private readonly host: MonitorHost,
+  ) {
+    super(id);
+    this.category = category;
+    this.listener = listener;
+    const { context, initiator, channel } = host.node;
+    this.ingress = new Ingress(context.clock, initiator, {
+      redirected: (redirect) => listener.redirected(redirect),
+      verificationFailed: (problem) => listener.verificationFailed(problem),
+      problemChanged: () => listener.changed(undefined, this.state),
+      egressKnown: (discriminator) => channel.send({ type: 'bootstrap', id, discriminator }),
+    });
+  }
+
+  get problem(): string | undefined {
+    return this.host.node.context.dataplane.fault ?? this.plan.problem ?? this.ingress.problem;
+  }
+
+  get reversePath(): NamedReversePath | undefined {
+    return this.plan.spec?.method.kind === 'bfd' ? this.ingress.reversePath : undefined;
+  }
+
+  /** `restacked` says that the same route now gives other labels, which a ping must announce. */
+  follow(plan: Plan, restacked = false): void {
+    const before = this.plan;
+    this.plan = plan;
+    if (!isDeepStrictEqual(plan.spec, before.spec)) this.host.specChanged(this);
+    if (restacked || !isDeepStrictEqual(plan.pings, before.pings)) this.aim();
+  }
+
+  heard(transition: Transition, before: State): void {
+    const { cause, time, localDiscriminator } = transition;
+    if (cause) this.lastFailure = { time, cause };
+    this.ingress.sessionChanged(this.up);
+    if (localDiscriminator !== this.discriminator) {
+      this.discriminator = localDiscriminator;
+      this.aim();
+    }
+    this.listener.changed(transition, before);
+  }
+
+  lost(before: State): void {
+    this.discriminator = undefined;
+    this.stopPings();
+    this.ingress.sessionChanged(false);
+    this.listener.changed(undefined, before);
+  }
+
+  stopPings(): void {
+    this.ingress.aim(undefined);
+  }
+
+  private aim(): void {
+    const { discriminator, plan } = this;
+    if (!plan.pings || discriminator === undefined) this.stopPings();
+    else this.ingress.aim({ ...plan.pings, discriminator }, this.host.nextTurn());
+  }
+}

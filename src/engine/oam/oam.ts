@@ -1,0 +1,57 @@
+import type { Sample } from '../../common/metrics.js';
+import type { KeyChainsIntent } from '../key-chain/index.js';
+import type { Apply } from '../transaction.js';
+import type { OamContext } from './context.js';
+import type { OamIntent } from './intent.js';
+import { logMonitors } from './log.js';
+import { oamMetrics } from './metrics.js';
+import { MonitoredPaths } from './monitored-paths.js';
+import { MonitoredPrefixes } from './monitored-prefixes.js';
+import { Monitors } from './monitors.js';
+import { OamNode } from './node.js';
+import { Probes } from './probes.js';
+
+export class Oam {
+  readonly node: OamNode;
+  readonly monitors: Monitors;
+  readonly paths: MonitoredPaths;
+  readonly prefixes: MonitoredPrefixes;
+  readonly probes: Probes;
+
+  constructor(private readonly context: OamContext) {
+    // In the order of their tasks: a plan needs the node's addresses.
+    this.node = new OamNode(context);
+    this.monitors = new Monitors(this.node);
+    this.paths = new MonitoredPaths(this.node, this.monitors);
+    this.prefixes = new MonitoredPrefixes(this.node, this.monitors);
+    this.probes = new Probes(this.node, this.paths);
+    logMonitors(context.log, this.paths, this.prefixes);
+  }
+
+  /** A commit that changes only key chains must be judged too. */
+  judge(intent: OamIntent, chains: KeyChainsIntent): Apply {
+    const applyPrefixes = this.prefixes.judge(intent, chains);
+    return () => {
+      if (intent.settings) this.node.configure(intent.settings);
+      this.paths.apply(intent);
+      applyPrefixes();
+    };
+  }
+
+  async metrics(): Promise<Sample[]> {
+    const responder = await this.node.responderStatus();
+    return oamMetrics(this.context.bfd.manager, this.paths, responder?.counts);
+  }
+
+  *waitingFor(): Iterable<string> {
+    yield* this.paths.waitingFor();
+    yield* this.prefixes.waitingFor();
+  }
+
+  close(): void {
+    this.paths.close();
+    this.prefixes.close();
+    this.monitors.close();
+    this.node.close();
+  }
+}

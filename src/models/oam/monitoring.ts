@@ -1,0 +1,81 @@
+/** From the `monitoring` of tunnels and policies to intent. */
+import { label, microseconds, seconds } from '../../common/units.js';
+import type { Commit } from '../../datastore/index.js';
+import { DEFAULT_LIVENESS_INTERVAL, DEFAULT_VERIFICATION_INTERVAL, ingressParameters } from '../../engine/oam/index.js';
+import type { Monitoring, OamIntent, PolicyIntent } from '../../engine/oam/index.js';
+import type { Origin } from '../../engine/transaction.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import { readSegments } from '../paths/segments.js';
+import { MODULE, POLICY, TUNNEL_MONITORING, type MonitoringConfig, type PolicyConfig } from './config.js';
+
+function monitoringOf(config: MonitoringConfig): Monitoring {
+  const { bfd = {}, echo, multiplier, 'source-address': source } = config;
+  const interval = microseconds(config.interval);
+  const timing = { multiplier, desiredMinTx: interval, requiredMinRx: interval };
+  if (echo) {
+    const sid = echo['remote-binding-sid'];
+    const segments =
+      sid === undefined ? readSegments(echo['reverse-segment-list']) : [{ type: 'label', label: label(sid) } as const];
+    return {
+      source,
+      method: { kind: 'echo', minimumTtl: echo['minimum-ttl'], inner: [] },
+      parameters: timing,
+      waysBack: segments.length > 0 ? [{ name: 'echo', encoding: 'labels', segments }] : [],
+      bestEffort: echo['srv6-best-effort'],
+      verificationInterval: seconds(0),
+    };
+  }
+  const { 'liveness-interval': liveness, 'verification-interval': verification } = bfd;
+  const livenessInterval = liveness === undefined ? DEFAULT_LIVENESS_INTERVAL : seconds(liveness);
+  return {
+    source,
+    method: { kind: 'bfd', withoutIp: bfd.encapsulation === 'g-ach' },
+    parameters: ingressParameters(timing, bfd['demand-mode'] ?? false, livenessInterval),
+    waysBack: (bfd['reverse-path'] ?? []).map((each) => ({
+      name: each.name,
+      encoding: each.encoding,
+      segments: readSegments(each),
+    })),
+    bestEffort: false,
+    verificationInterval: verification === undefined ? DEFAULT_VERIFICATION_INTERVAL : seconds(verification),
+  };
+}
+
+function policyOf(config: PolicyConfig): PolicyIntent {
+  const monitoring = config['sr-agent-oam:monitoring'];
+  const candidates = (config['candidate-path'] ?? []).map(
+    ({ name, preference, discriminator, 'segment-list': lists = [] }) => ({
+      name,
+      preference,
+      discriminator,
+      lists: lists.map(({ name, weight }) => ({ name, weight })),
+    }),
+  );
+  return { endpoint: config.endpoint, candidates, monitoring: monitoring && monitoringOf(monitoring) };
+}
+
+function refuseMixedWaysBack(monitoring: Monitoring | undefined, origin: Origin): void {
+  for (const { name, segments } of monitoring?.waysBack ?? []) {
+    if (new Set(segments.map(({ type }) => type === 'srv6')).size === 1) continue;
+    const message = `the way back ${JSON.stringify(name)} mixes SRv6 SIDs with MPLS segments; use one kind`;
+    throw new RpcError({ tag: 'invalid-value', path: origin(), message });
+  }
+}
+
+export function readMonitoring(commit: Commit): Pick<OamIntent, 'tunnels' | 'policies'> {
+  const tunnels = new Map<string, Monitoring | undefined>();
+  for (const { keys, value } of commit.changes<MonitoringConfig>(TUNNEL_MONITORING)) {
+    const monitoring = value && monitoringOf(value);
+    refuseMixedWaysBack(monitoring, () => commit.pathOf(TUNNEL_MONITORING, keys));
+    tunnels.set(keys[0]!, monitoring);
+  }
+  const policies = new Map<string, PolicyIntent | undefined>();
+  for (const { keys, value } of commit.changes<PolicyConfig>(POLICY)) {
+    const policy = value && policyOf(value);
+    if (policy?.candidates.some(({ lists }) => lists.length > 0)) {
+      refuseMixedWaysBack(policy.monitoring, () => `${commit.pathOf(POLICY, keys)}/${MODULE}:monitoring`);
+    }
+    policies.set(keys[0]!, policy);
+  }
+  return { tunnels, policies };
+}
