@@ -33,6 +33,15 @@ export class Domain {
     return this.#members.get(number);
   }
 
+  /** Gives a router its topology and its SIDs. */
+  inform(member, number) {
+    member.source = member.plane.directory.topology.source('test', this.protocol);
+    for (const [id, router] of this.routers) {
+      member.source.setRouter(String(id), { ...router, local: id === number });
+      for (const { prefix, index } of router.prefixes) member.bind(prefix, index, `${id} ${prefix}`);
+    }
+  }
+
   /** The router at the other end of a link, and its interface there. */
   across(number, name) {
     const { links } = this.routers.get(number);
@@ -78,7 +87,8 @@ class Member {
   segments = new Map();
   sids = new SidDatabase();
 
-  constructor({ routers, clock, protocol }, number) {
+  constructor(domain, number) {
+    const { routers, clock } = domain;
     const segments = { get: (name) => this.segments.get(name), labelOf: (segment) => segment.label };
     const update = (changes) => {
       for (const change of changes) {
@@ -100,11 +110,7 @@ class Member {
     this.sids.setSrgb(attributes.srgb);
     for (const { prefix } of prefixes) directory.claimPrefix(prefix, 1);
     for (const each of links) directory.setLinkUp(each.interface, true);
-    this.source = directory.topology.source('test', protocol);
-    for (const [id, router] of routers) {
-      this.source.setRouter(String(id), { ...router, local: id === number });
-      for (const { prefix, index } of router.prefixes) this.bind(prefix, index, `${id} ${prefix}`);
-    }
+    domain.inform(this, number);
     this.bind('topology:red', 901);
     this.bind('topology:blue', 902);
     this.settle();
