@@ -63,6 +63,16 @@ describe('routes', () => {
       }
     });
 
+    it('call a router lost only once it is gone from both', () => {
+      const router = new ScopedDomain(square(L1, L2)).at(1);
+      const without = (level) => {
+        router.sources.isis.removeRouter('4', level);
+        return router.resolve([{ type: 'index', index: 99 }]).detail;
+      };
+      assert.doesNotMatch(without(L1), /cannot be reached/);
+      assert.match(without(L2), /while 4 cannot be reached/);
+    });
+
     it('heed the overload bit of their own level alone', () => {
       const rows = square(L1, L1).map((row) => [...row, L2]);
       const overloaded = (number, scope) => ({ overload: number === 3 && scope === L2 });
