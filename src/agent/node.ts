@@ -8,7 +8,7 @@ import { Dataplane, PacketThread } from '../dataplane/index.js';
 import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
 import { parseEndpoint } from '../common/endpoint.js';
 import { readConfigFile } from './config-file.js';
-import type { Engine } from './engine.js';
+import type { Engine } from '../engine/index.js';
 import { chooseModelSet, modelOptions } from './models.js';
 import { Resources } from './resources.js';
 import type { Agent, AgentOptions } from './types.js';
@@ -59,32 +59,35 @@ export async function startNode(
     yangDirs,
   });
   // Most of the code loads here, while the other thread compiles the modules.
-  const [datastore, { Engine, Management, NetconfServer, localNodesDirectory, startSshServer }] = await Promise.all([
-    opening.then((opened) => resources.own(opened)),
-    // One after another, because each import opens many files at once.
-    (async () => ({
-      ...(await import('../ssh/index.js')),
-      ...(await import('../management/index.js')),
-      ...(await import('../netconf/index.js')),
-      ...(await import('./engine.js')),
-    }))(),
-  ]);
+  const [datastore, { Engine, engineBinding, Management, NetconfServer, localNodesDirectory, startSshServer }] =
+    await Promise.all([
+      opening.then((opened) => resources.own(opened)),
+      // One after another, because each import opens many files at once.
+      (async () => ({
+        ...(await import('../ssh/index.js')),
+        ...(await import('../management/index.js')),
+        ...(await import('../netconf/index.js')),
+        ...(await import('../engine/index.js')),
+        ...(await import('../models/index.js')),
+      }))(),
+    ]);
   const dataplane = resources.own(new Dataplane(threads.packet));
   for (const { failed } of [datastore, dataplane]) failed.on((cause) => void resources.release(cause));
-  const engine = resources.own(new Engine({ ...common, set, reporter: datastore, dataplane }));
+  const engine = resources.own(new Engine({ ...common, dataplane }));
+  const models = engineBinding(engine, { ...common, set, reporter: datastore });
   // No commit may be under way when the engine stops.
   resources.own(datastore);
   const management = resources.own(new Management({ ...common, datastore }));
   const { accounts } = management;
   const netconf = new NetconfServer({ ...common, management });
-  const loaded = await datastore.start([...management.bindings, ...netconf.bindings, ...engine.bindings], first);
+  const loaded = await datastore.start([...management.bindings, ...netconf.bindings, models], first);
   if (first && loaded === 'stored') log.info({ dataDir, unused: first.name }, 'the stored configuration is used');
 
   const samples = async (): Promise<Sample[]> => [
     ...ssh.samples(),
     ...netconf.samples(),
     ...management.samples(),
-    ...(await engine.samples()),
+    ...(await engine.metrics()),
   ];
   const metrics =
     metricsAt && resources.own(await (await import('./metrics.js')).serveMetrics(metricsAt, samples, log));

@@ -20,7 +20,7 @@ export class Refusal extends Error {
   override readonly name = 'Refusal';
 
   constructor(
-    readonly kind: 'invalid' | 'unsupported' | 'exhausted',
+    readonly kind: 'invalid' | 'unsupported' | 'exhausted' | 'duplicate',
     message: string,
     readonly origin: Origin | undefined,
     /** A name for programs to tell this refusal by. */

@@ -8,7 +8,7 @@ import { readTextFile } from '../common/text-file.js';
 import { SYSTEM, type Datastore } from '../datastore/index.js';
 import { RpcError } from '../yang/rpc-error.js';
 import { generatePassword } from '../management/accounts/index.js';
-import type { Engine } from '../agent/engine.js';
+import type { Engine } from '../engine/index.js';
 import { startNode, startThreads, type Threads } from '../agent/node.js';
 import { Resources } from '../agent/resources.js';
 import type { Lab, LabNode, LabOptions } from '../agent/types.js';

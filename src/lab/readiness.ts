@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Engine } from '../agent/engine.js';
+import type { Engine } from '../engine/index.js';
 import type { Resources } from '../agent/resources.js';
 import type { NodePlan } from './plan.js';
 

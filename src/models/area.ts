@@ -1,31 +1,21 @@
-/**
- * The models join YANG data to the engine, and are the only code that knows both. Each folder here is one area: it
- * turns changes of configuration into intent, and turns the engine's state and events into data.
- */
-import type { Clock } from '../common/clock.js';
-import type { Limits } from '../common/limits.js';
+/** What each folder of the models gives: a reader for the way in, and an area for the way out. */
 import type { Logger } from '../common/log.js';
-import type { Sample } from '../common/metrics.js';
-import type { Binding, Reporter } from '../datastore/index.js';
-import type { Scheduler } from '../engine/scheduler.js';
+import type { Binding, Commit, ModelReporter, Watch } from '../datastore/index.js';
 
 /** RFC 9020 and the draft that it grew from share a module name, so a server offers one or the other. */
 export type ModelSet = 'rfc' | 'draft';
 
-export interface AreaContext {
-  readonly set: ModelSet;
-  readonly clock: Clock;
-  readonly log: Logger;
-  readonly limits: Limits;
-  readonly reporter: Reporter;
-  readonly scheduler: Scheduler;
+export interface IntentReader<Intent> {
+  readonly watches: readonly Watch[];
+  /** It sees neither the engine nor earlier commits. It may refuse what is wrong in the data alone. */
+  read(commit: Commit): Intent;
 }
 
-export interface Area {
-  readonly bindings: readonly Binding[];
-  metrics?(): Iterable<Sample> | Promise<Iterable<Sample>>;
-  /** The sessions and adjacencies that should be up and are not, in words. A lab is ready when there are none. */
-  waitingFor?(): Iterable<string> | Promise<Iterable<string>>;
-  /** Leaves no timer or socket behind. Areas close in the reverse of the order they were bound in. */
-  close?(): void | Promise<void>;
+/** Making one also has the events of its part reported. */
+export type Area = Pick<Binding, 'state' | 'operations' | 'mentions'>;
+
+export interface AreaContext {
+  readonly set: ModelSet;
+  readonly log: Logger;
+  readonly reporter: ModelReporter;
 }

@@ -3,7 +3,6 @@ import type { Mention, Mentioned } from '../datastore/index.js';
 import type { ModelSet } from './area.js';
 import { BFD_TYPE, MULTIHOP, SINGLE_HOP } from './bfd/paths.js';
 import { GROUP } from './oam/bfd-mpls-config.js';
-import { SID_PATHS } from './sids/state.js';
 
 type Leaves = Parameters<Mention['instances']>[0];
 type Table = Readonly<Record<string, Mention['instances']>>;
@@ -34,27 +33,7 @@ function monitoredPath(event: Leaves): Mentioned[] {
   ];
 }
 
-function sids(set: ModelSet): Table {
-  const module = set === 'rfc' ? 'ietf-segment-routing-mpls' : 'ietf-segment-routing';
-  const row = (...keys: Mentioned['keys']): Mentioned =>
-    at(SID_PATHS[set].sids, ...(set === 'rfc' ? [] : [ANY]), ...keys);
-  return {
-    [`/${module}:segment-routing-global-sid-collision`]: (event) => [
-      row(event['received-target'], event.index),
-      row(event['original-target'], event.index),
-    ],
-    [`/${module}:segment-routing-index-out-of-range`]: (event) => [
-      row(event['received-target'], event['received-index']),
-    ],
-  };
-}
-
 const BOTH: Table = {
-  '/ietf-spring:tunnels-event/tunnel': ({ name }) => [at(TUNNEL, name)],
-  '/sr-agent-paths:policy-event': (event) => [
-    at(POLICY, event.name),
-    ...each(`${POLICY}/candidate-path`, [event.name], event['previous-candidate-path'], event['active-candidate-path']),
-  ],
   ...forAll('sr-agent-oam', ['monitor-event', 'reverse-path-redirected', 'verification-failed'], monitoredPath),
   '/sr-agent-bfd:bfd-state-change': (event) => [
     at('/sr-agent-bfd:bfd/session', event.index),
@@ -63,16 +42,6 @@ const BOTH: Table = {
 };
 
 const RFC: Table = {
-  '/ietf-segment-routing-mpls:segment-routing-srgb-collision/srgb-collisions': (entry) => [
-    at(
-      '/sr-agent-igp:igp/instances/instance/routers/router',
-      ANY,
-      ANY,
-      entry['routing-protocol'],
-      ANY,
-      entry['originating-rtr-id'],
-    ),
-  ],
   '/ietf-bfd-ip-sh:singlehop-notification': (event) => [
     at(SINGLE_HOP, BFD_TYPE, ANY, event.interface, event['dest-addr']),
   ],
@@ -84,6 +53,6 @@ const RFC: Table = {
 };
 
 export function engineMentions(set: ModelSet): Mention[] {
-  const table = { ...BOTH, ...sids(set), ...(set === 'rfc' && RFC) };
+  const table = { ...BOTH, ...(set === 'rfc' && RFC) };
   return Object.entries(table).map(([path, instances]) => ({ path, instances }));
 }

@@ -7,6 +7,7 @@ const TAGS = {
   invalid: 'invalid-value',
   unsupported: 'operation-not-supported',
   exhausted: 'resource-denied',
+  duplicate: 'operation-failed',
 } as const;
 
 /** Runs a step of the engine that may refuse. */

@@ -8,7 +8,11 @@ type One<Value> = Value extends readonly [null]
     : NonNullable<Value>;
 
 /** Of a union, the members of any of its types. */
-export type MemberName<Data> = Data extends readonly [null] ? never : Data extends object ? keyof Data & string : never;
+export type MemberName<Data> = Data extends readonly [null] | number | string
+  ? never
+  : Data extends object
+    ? keyof Data & string
+    : never;
 
 /** Of a union, the members that all of its types have: what one function may read from several nodes. */
 export type InAll<Data> = Pick<Data, keyof Data>;

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Scheduler } from '#dist/engine/scheduler.js';
+import { Scheduler } from '#dist/engine/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
 describe('the scheduler', () => {

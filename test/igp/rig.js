@@ -1,6 +1,6 @@
 /** Processes on a virtual clock, joined by links that can lose, repeat and reorder packets. Router N is 10.255.0.N. */
 import assert from 'node:assert/strict';
-import { Scheduler } from '#dist/engine/scheduler.js';
+import { Scheduler } from '#dist/engine/index.js';
 import { LearnedRouters, RouterPublisher, IsisProcess, OspfProcess } from '#dist/igp/index.js';
 import { ControlPlane, SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';

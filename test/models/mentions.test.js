@@ -3,12 +3,17 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { modelOptions } from '#dist/agent/models.js';
 import { SYSTEM } from '#dist/datastore/index.js';
-import { igpMentions } from '#dist/models/igp/index.js';
-import { engineMentions } from '#dist/models/mentions.js';
+import { engineBinding } from '#dist/models/index.js';
 import { opener } from '../datastore/support.js';
+import { offlineEngine } from '../engine/rig.js';
 import { ROOT } from '../support/docs.js';
 
-const allMentions = (set) => [...engineMentions(set), ...igpMentions(set)];
+async function allMentions(set) {
+  const [engine, context] = await offlineEngine();
+  engine.close();
+  return engineBinding(engine, { ...context, set, reporter: {} }).mentions;
+}
+
 const PROTOCOL = '/ietf-routing:routing/control-plane-protocols/control-plane-protocol';
 const POLICY = '/sr-agent-paths:policies/policy';
 const BFD = `${PROTOCOL}/ietf-bfd:bfd`;
@@ -83,7 +88,7 @@ const CASES = [
 
 describe('the data that notifications name', () => {
   const open = opener();
-  const openSet = (set) => open({ ...modelOptions(set), bindings: [{ mentions: allMentions(set) }] });
+  const openSet = async (set) => open({ ...modelOptions(set), bindings: [{ mentions: await allMentions(set) }] });
 
   it('keeps each from a user who may not read it, and from nobody else', async () => {
     const store = await openSet('rfc');
@@ -110,7 +115,7 @@ describe('the data that notifications name', () => {
       const { schema } = await openSet(set);
       const ofProtocol = /netconf-notifications|nc-notifications|subscribed-notifications|yang-push|yang-library/;
       const events = schema.root.events.filter(({ kind, path }) => kind === 'notification' && !ofProtocol.test(path));
-      const known = allMentions(set).map(({ path }) => `/${schema.node(path).path.split('/')[1]}`);
+      const known = (await allMentions(set)).map(({ path }) => `/${schema.node(path).path.split('/')[1]}`);
       assert.deepEqual(known.sort(), events.map(({ path }) => path).sort());
       const page = fs.readFileSync(`${ROOT}/docs/notifications.md`, 'utf8');
       assert.deepEqual(

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { addressesOf } from '#dist/models/paths/topology-config.js';
+import { addressesOf } from '#dist/engine/paths/index.js';
 
 describe('a static Ethernet link', () => {
   it('keeps its configured next hop when it loses our IPv4 address, and takes no IPv6 one in its place', () => {

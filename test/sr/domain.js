@@ -1,6 +1,6 @@
 /** A network of control planes without sockets, and a model of forwarding that follows a packet down every branch. */
 import assert from 'node:assert/strict';
-import { Scheduler } from '#dist/engine/scheduler.js';
+import { Scheduler } from '#dist/engine/index.js';
 import { ControlPlane, SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { routerId, routersOf } from './graphs.js';

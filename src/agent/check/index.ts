@@ -7,7 +7,7 @@ import { Datastore, type Payload } from '../../datastore/index.js';
 import type { ErrorTag } from '../../yang/rpc-error.js';
 import type { ModelSet } from '../../models/area.js';
 import { describeConflict, type Claim, type Conflict } from '../../sr/sids/conflicts.js';
-import { domainConflicts, type DomainConflict, type Origin } from '../../audit/sid-conflicts.js';
+import { auditConfigurations, type DomainConflict, type RouterBinding } from '../../audit/index.js';
 import { loadRouter, type Router, type Workbench } from './router.js';
 import { readConfigFile } from '../config-file.js';
 import { chooseModelSet, modelOptions } from '../models.js';
@@ -60,7 +60,7 @@ export function checkFiles(files: readonly string[], options: CheckOptions = {})
     const locator = resources.own(await Datastore.open({ ...store, log: options.log }));
     const distinct = [...new Map(files.map((file) => [path.resolve(file), file])).values()];
     const { routers, faults } = await loadAll({ set, limits, threads, store }, distinct);
-    const between = options.domain === false ? [] : domainConflicts(routers);
+    const between = options.domain === false ? [] : auditConfigurations(routers);
     const all = faults.concat(await conflictFaults(locator, [...routers.flatMap(ownConflicts), ...between], routers));
     await resources.release();
     const rank = new Map(distinct.map((file, at) => [file, at]));
@@ -112,14 +112,18 @@ async function conflictFaults(
   routers: readonly RouterFile[],
 ): Promise<Fault[]> {
   const origins = conflicts.flatMap(({ loser, winner }) => (winner ? [loser, winner] : [loser]));
-  const places = new Map<Origin<RouterFile>, Place>();
+  const places = new Map<RouterBinding<RouterFile>, Place>();
   for (const router of routers) {
     const own = origins.filter((origin) => origin.router === router);
     const paths = own.map(({ binding }) => ({ file: router.file, path: router.pathOf(binding) }));
     const located = own.length > 0 ? await locator.locate<Place>(router.payload, paths) : [];
     own.forEach((origin, at) => places.set(origin, located[at]!));
   }
-  const side = (origin: Origin<RouterFile>, { target, sid }: Claim): Side => ({ target, sid, ...places.get(origin)! });
+  const side = (origin: RouterBinding<RouterFile>, { target, sid }: Claim): Side => ({
+    target,
+    sid,
+    ...places.get(origin)!,
+  });
   return conflicts.map(({ conflict, loser, winner: rival, tooSmall }) => {
     const winner = rival && 'winner' in conflict ? side(rival, conflict.winner) : undefined;
     const where = winner ? `; the winner is at ${formatPlace(winner)}` : tooSmall ? ` (${tooSmall.file})` : '';

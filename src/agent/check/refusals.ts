@@ -7,7 +7,7 @@ const MOST_REFUSALS = 100;
 
 const isAtOrBelow = (path: string, above: string): boolean => path === above || path.startsWith(`${above}/`);
 
-export class PersistentEngine implements Binding {
+export class RefusalCollector implements Binding {
   readonly refusals: ErrorDetail[] = [];
   readonly watches: readonly Watch[];
 
@@ -25,9 +25,8 @@ export class PersistentEngine implements Binding {
         return !omitted.some((above) => isAtOrBelow(path, above));
       });
     };
+    const rest = { ...commit, changes };
     for (;;) {
-      // A new object each time, because bindings keep what they have prepared by commit.
-      const rest = { ...commit, changes };
       try {
         const steps = this.bindings.map((binding) => binding.prepare?.(rest));
         return () => steps.forEach((step) => step?.());

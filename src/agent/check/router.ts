@@ -6,25 +6,21 @@ import { Dataplane } from '../../dataplane/index.js';
 import { Datastore, SYSTEM, type DatastoreOptions, type Payload } from '../../datastore/index.js';
 import { RpcError, type ErrorDetail } from '../../yang/rpc-error.js';
 import type { ModelSet } from '../../models/area.js';
-import { DIRECT, UNNAMED } from '../../models/routing/index.js';
+import { engineBinding } from '../../models/index.js';
 import { NamedFilters } from '../../management/subscriptions/named-filters.js';
-import type { SidBinding } from '../../sr/sids/binding.js';
+import { OWN_PROTOCOL, type SidBinding } from '../../sr/sids/binding.js';
 import type { Conflict } from '../../sr/sids/conflicts.js';
-import type { LabelBlock } from '../../sr/sids/label-block.js';
-import { PersistentEngine } from './refusals.js';
-import { Engine } from '../engine.js';
+import { RefusalCollector } from './refusals.js';
+import type { ConfiguredRouter } from '../../audit/index.js';
+import { Engine } from '../../engine/index.js';
 import type { Threads } from '../node.js';
 import { Resources } from '../resources.js';
 
-/** What a file holds, as far as it is sound. */
-export interface Router {
+/** What a file holds, as far as it is sound. Its SRGB and its bindings are those of the main routing instance. */
+export interface Router extends ConfiguredRouter {
   readonly refusals: readonly ErrorDetail[];
   /** Among its own bindings, in any routing instance. */
   readonly conflicts: readonly Conflict[];
-  readonly routerId: string;
-  /** Those of the main routing instance. The bindings are its own, and not those of the static nodes that it lists. */
-  readonly srgb: LabelBlock;
-  readonly bindings: readonly SidBinding[];
   /** Where a binding is configured. */
   readonly pathOf: (binding: SidBinding) => string | undefined;
 }
@@ -45,9 +41,9 @@ export function loadRouter({ set, limits, threads, store }: Workbench, payload: 
     const context = { set, limits, clock: systemClock, log: silentLogger, reporter: datastore, dataplane };
     const engine = resources.own(new Engine(context));
     const filters = new NamedFilters(datastore).bindings;
-    const judge = new PersistentEngine([...filters, ...engine.bindings]);
-    await datastore.start([judge]);
-    const router = await load(datastore, engine, judge, payload);
+    const collector = new RefusalCollector([...filters, engineBinding(engine, context)]);
+    await datastore.start([collector]);
+    const router = await load(datastore, engine, collector, payload);
     await resources.release();
     return router;
   });
@@ -56,26 +52,26 @@ export function loadRouter({ set, limits, threads, store }: Workbench, payload: 
 async function load(
   datastore: Datastore,
   { sids }: Engine,
-  judge: PersistentEngine,
+  collector: RefusalCollector,
   payload: Payload,
 ): Promise<Router> {
   const paths = new Map<SidBinding, () => string>();
   sids.configured.on((changes) => {
-    for (const change of changes) if (change.binding) paths.set(change.binding, () => change.path());
+    for (const { binding, origin } of changes) if (binding && origin) paths.set(binding, origin);
   });
   const invalid = await datastore.load(payload);
   if (invalid.length > 0) await loadSoundPart(datastore, payload);
-  const refusals = [...invalid, ...(await datastore.locate(payload, judge.refusals))];
+  const refusals = [...invalid, ...(await datastore.locate(payload, collector.refusals))];
   // Against an SRGB that is itself at fault, every index would seem to be out of range.
   const judgesRange = !refusals.some(({ path }) => /\/(srgb|[\w:-]*global-block)\b/.test(path ?? ''));
-  const conflicts = sids.databases().flatMap(([, database]) => [...database.conflicts()]);
+  const conflicts = sids.databases.all().flatMap(([, database]) => [...database.conflicts()]);
   return {
     refusals,
     conflicts: conflicts.filter(({ kind }) => judgesRange || kind !== 'out-of-range'),
-    routerId: sids.sourceOf(UNNAMED).routerId,
+    routerId: sids.source.routerId,
     srgb: judgesRange ? sids.database.srgb : [],
     bindings: Array.from(sids.database.bindings(), ([, binding]) => binding).filter(
-      ({ source }) => source.protocol === DIRECT.name,
+      ({ source }) => source.protocol === OWN_PROTOCOL,
     ),
     pathOf: (binding) => paths.get(binding)?.(),
   };

@@ -25,6 +25,8 @@ interface BfdContext {
   readonly keyChains: KeyChainTable;
 }
 
+const NO_CHANGE: BfdIntent = { instances: [], sessions: [], authentication: new Map() };
+
 export class Bfd {
   readonly manager: SessionManager;
   /** The sessions over IP and on links. */
@@ -52,7 +54,7 @@ export class Bfd {
   }
 
   /** A commit that changes only key chains must be judged too. */
-  judge(intent: BfdIntent, chains: KeyChainsIntent): Apply {
+  judge(intent = NO_CHANGE, chains: KeyChainsIntent = new Map()): Apply {
     const instance = this.instanceAfter(intent);
     const applySessions = this.configured.judge(intent, chains);
     return () => {

@@ -34,6 +34,8 @@ interface Configured {
   readonly running: IsisInstance | OspfInstance;
 }
 
+const NO_CHANGE: IgpIntent = { instances: [], settings: undefined, bindingFlags: new Map() };
+
 export class Igps {
   /** State of an instance of this protocol has changed, other than a counter. */
   readonly stateChanged = new Signal<IgpProtocol>();
@@ -75,7 +77,7 @@ export class Igps {
   }
 
   /** Comes before the allocation of labels, and may refuse. It is needed too when only interfaces change. */
-  plan(intent: IgpIntent, { main }: RoutingInstances, interfaces: InterfaceChanges): IgpPlan {
+  plan(intent = NO_CHANGE, { main }: RoutingInstances, interfaces: InterfaceChanges = new Map()): IgpPlan {
     const isLoopback = this.loopbacksAfter(interfaces);
     const affected = this.affected(intent, interfaces);
     for (const change of affected.values()) checkInstance(change, main, isLoopback);

@@ -11,6 +11,14 @@ import { Monitors } from './monitors.js';
 import { OamNode } from './node.js';
 import { Probes } from './probes.js';
 
+const NO_CHANGE: OamIntent = {
+  settings: undefined,
+  tunnels: new Map(),
+  policies: new Map(),
+  standardEgress: undefined,
+  prefixes: new Map(),
+};
+
 export class Oam {
   readonly node: OamNode;
   readonly monitors: Monitors;
@@ -29,7 +37,7 @@ export class Oam {
   }
 
   /** A commit that changes only key chains must be judged too. */
-  judge(intent: OamIntent, chains: KeyChainsIntent): Apply {
+  judge(intent = NO_CHANGE, chains: KeyChainsIntent = new Map()): Apply {
     const applyPrefixes = this.prefixes.judge(intent, chains);
     return () => {
       if (intent.settings) this.node.configure(intent.settings);

@@ -1,73 +1,51 @@
 /**
- * Lets several bindings take labels from the SRLB in one commit, and stores the labels with that commit. What they ask
- * for is judged as a whole, so one edit can move the SRLB with all that is in it, or hand a label to another owner.
+ * Grants the labels of the SRLB that the parts claim in one commit, and stores them with that commit. The claims are
+ * judged as a whole, so one edit can move the SRLB with all that is in it, or hand a label to another owner.
  */
 import { label, type Label } from '../../common/units.js';
-import type { Binding, Commit } from '../../datastore/index.js';
-import { RpcError } from '../../yang/rpc-error.js';
-import type { LabelBlock } from '../../sr/sids/label-block.js';
-import { LocalSidError, LocalSids, type LocalSidPlan, type LocalSidRequest } from '../../sr/sids/local-sids.js';
+import { LocalSidError, type LocalSidPlan, type LocalSidRequest, type LocalSids } from '../../sr/sids/local-sids.js';
+import type { Changes } from '../changes.js';
+import { Refusal, type Origin, type Transaction } from '../transaction.js';
+import type { Blocks } from './blocks.js';
 
 const STORED = 'sids/local/';
 
-export interface Reservation {
+export interface LabelClaims {
   /** By owner. Undefined lets go. */
-  readonly requests: ReadonlyMap<string, LocalSidRequest | undefined>;
-  /** Where an owner is configured, for an error. */
-  pathOf(owner: string): string | undefined;
-  /** `path` is blamed when an owner that the commit leaves alone does not fit any more. */
-  readonly blocks?: { readonly srlb: LabelBlock; readonly srgb: LabelBlock; readonly path: string | undefined };
+  readonly requests: Changes<LocalSidRequest>;
+  originOf(owner: string): Origin | undefined;
 }
 
-export class LocalLabels extends LocalSids {
-  private readonly reservations = new WeakMap<Commit, readonly Reservation[]>();
-  private readonly plans = new WeakMap<Commit, LocalSidPlan>();
-
-  /** Call it while preparing a commit, and call the result while applying it. */
-  reserve(commit: Commit, reservation: Reservation): () => void {
-    this.reservations.set(commit, [...(this.reservations.get(commit) ?? []), reservation]);
-    return () => {
-      const plan = this.plans.get(commit);
-      this.plans.delete(commit);
-      if (plan) this.apply(plan);
-    };
+/** Owners that will take any label get theirs in the order of the claims. */
+export function allocateLabels(
+  localSids: LocalSids,
+  claims: readonly LabelClaims[],
+  { srlb, mainSrgb }: Blocks,
+  transaction: Transaction,
+): LocalSidPlan {
+  const stored = new Map<string, Label>();
+  for (const [key, text] of transaction.recall(STORED)) {
+    if (text !== undefined) stored.set(key.slice(STORED.length), label(Number(text)));
   }
-
-  /** The binding that grants or refuses the reservations. It must follow all that may make one. */
-  judgeOf(bindings: readonly Binding[]): Binding {
-    return {
-      watches: bindings.flatMap(({ watches = [] }) => watches),
-      prepare: (commit) => {
-        const reservations = this.reservations.get(commit);
-        if (reservations) this.plans.set(commit, this.judge(commit, reservations));
-        return () => undefined;
-      },
-    };
+  const plan = localSids.plan(stored);
+  const requests = new Map<string, LocalSidRequest | undefined>();
+  // In a rollback, an owner goes back to its label even if its request is the same.
+  for (const owner of stored.keys()) {
+    const holding = plan.holdingOf(owner);
+    if (holding) requests.set(owner, holding.request);
   }
-
-  private judge(commit: Commit, reservations: readonly Reservation[]): LocalSidPlan {
-    const stored = new Map<string, Label>();
-    for (const [key, text] of commit.recall(STORED))
-      if (text !== undefined) stored.set(key.slice(STORED.length), label(Number(text)));
-    const blocks = reservations.find((each) => each.blocks)?.blocks;
-    const plan = this.plan(stored);
-    try {
-      // In a rollback, an owner goes back to its label even if its request is the same.
-      const returning = [...stored.keys()].flatMap((owner) => {
-        const holding = plan.holdingOf(owner);
-        return holding ? [[owner, holding.request] as const] : [];
-      });
-      const requests = new Map([...returning, ...reservations.flatMap((each) => [...each.requests])]);
-      plan.change(requests, blocks?.srlb, blocks?.srgb);
-    } catch (error) {
-      if (!(error instanceof LocalSidError)) throw error;
-      const path = reservations.map((each) => each.pathOf(error.owner)).find(Boolean) ?? blocks?.path;
-      throw new RpcError({ tag: error.exhausted ? 'resource-denied' : 'invalid-value', path, message: error.message });
-    }
-    for (const [owner, holding] of plan.holdings) {
-      if (holding?.label === (commit.startingUp ? stored.get(owner) : this.labelOf(owner))) continue;
-      commit.remember(STORED + owner, holding?.label?.toString());
-    }
-    return plan;
+  for (const claim of claims) for (const [owner, request] of claim.requests) requests.set(owner, request);
+  try {
+    plan.change(requests, srlb, mainSrgb);
+  } catch (error) {
+    if (!(error instanceof LocalSidError)) throw error;
+    // The blocks are to blame if an owner that the commit leaves alone does not fit any more.
+    const origin = claims.map((claim) => claim.originOf(error.owner)).find(Boolean) ?? (srlb[0] ?? mainSrgb[0])?.origin;
+    throw new Refusal(error.exhausted ? 'exhausted' : 'invalid', error.message, origin);
   }
+  for (const [owner, holding] of plan.holdings) {
+    const remembered = transaction.occasion === 'start' ? stored.get(owner) : localSids.labelOf(owner);
+    if (holding?.label !== remembered) transaction.remember(STORED + owner, holding?.label?.toString());
+  }
+  return plan;
 }

@@ -1,220 +1,114 @@
-/** Takes label blocks, bindings and segments from a commit into the SID database of each routing instance. */
+import type { Clock } from '../../common/clock.js';
 import type { Limits } from '../../common/limits.js';
+import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
-import type { Binding, Commit, Watch } from '../../datastore/index.js';
-import { RpcError } from '../../yang/rpc-error.js';
-import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
-import { describeConflict, type Conflict } from '../../sr/sids/conflicts.js';
-import { SidDatabase } from '../../sr/sids/database.js';
-import { DIRECT, UNNAMED, instancesAfter, routingWatches } from '../../models/routing/index.js';
-import { changedGlobalBlock, checkAgreement, checkRanges, GLOBAL_BLOCK, srgbInUse } from '../../models/sids/blocks.js';
-import {
-  checkRange,
-  OWN,
-  type BindingChange,
-  type BindingReader,
-  type IntentReader,
-  type SidIntent,
-  type SrgbReader,
-} from '../../models/sids/intent.js';
-import type { ConfiguredRange, ProtocolSrgb } from './intent.js';
-import type { Routing, RoutingInstances } from '../routing/index.js';
-import type { ModelSet } from '../../models/area.js';
-import { LocalLabels } from './local-labels.js';
-import { SEGMENT, SegmentTable } from '../../models/sids/segments.js';
+import type { SidSource } from '../../sr/sids/binding.js';
+import type { SidDatabase } from '../../sr/sids/database.js';
+import { LocalSids, type LocalSidPlan } from '../../sr/sids/local-sids.js';
+import { UNNAMED, type Routing, type RoutingInstances } from '../routing/index.js';
+import type { Apply, Transaction } from '../transaction.js';
+import { SidAlerts } from './alerts.js';
+import { blocksAfter, NO_BLOCKS, type Blocks } from './blocks.js';
+import { Databases, perform, refuseNewConflict, type BindingChange, type DatabaseChanges } from './databases.js';
+import { findingsIn, sidMetrics, type ListedFinding } from './findings.js';
+import { OWN, type ProtocolSrgbs, type SidsIntent } from './intent.js';
+import { InterfaceSids, type AddressChanges, type InterfaceSidsPlan } from './interface-sids.js';
+import { allocateLabels, type LabelClaims } from './local-labels.js';
+import { SegmentTable, type SegmentsPlan } from './segments.js';
 
-const SETTINGS: Watch = { path: '/sr-agent-sids:sids' };
-
-interface Blocks {
-  /** The srgb lists, by routing instance. */
-  readonly srgbs: ReadonlyMap<string, readonly ConfiguredRange[]>;
-  readonly globalBlock: readonly ConfiguredRange[];
-  readonly protocols: ReadonlyMap<string, ProtocolSrgb>;
-  /** The SRGB that all these give to the main routing instance. */
-  readonly mainSrgb: readonly ConfiguredRange[];
-  readonly srlb: readonly ConfiguredRange[];
+/** What the other parts bring to the same commit. */
+interface SidClaims {
+  readonly instances: RoutingInstances;
+  readonly addresses: AddressChanges | undefined;
+  readonly protocolSrgbs: ProtocolSrgbs | undefined;
+  /** In the main routing instance. */
+  readonly bindings: readonly BindingChange[];
+  readonly labels: readonly (LabelClaims | undefined)[];
 }
 
-/** What one commit does to one database. */
-interface Work {
+/** Every block, SID and label that a commit changes. None is in use yet. */
+interface Allocation {
+  readonly blocks: Blocks;
+  readonly interfaceSids: InterfaceSidsPlan;
+  readonly databases: DatabaseChanges;
+  readonly segments: SegmentsPlan;
+  readonly labels: LocalSidPlan;
+  readonly onConflict: SidsIntent['onConflict'];
+}
+
+const NO_CHANGE: SidsIntent = { srgbs: new Map(), bindings: [], interfaceSids: [], segments: new Map() };
+
+export class Sids {
+  readonly databases: Databases;
+  /** That of the main routing instance. */
   readonly database: SidDatabase;
-  readonly srgb: readonly ConfiguredRange[];
-  changes: BindingChange[];
-}
-
-export class Sids implements Binding {
-  /** That of the main routing instance. It is the same object for the agent's whole life. */
-  readonly database = new SidDatabase();
-  readonly localSids = new LocalLabels();
+  /** Of what this node binds in the main routing instance. */
+  readonly source: SidSource;
+  readonly localSids = new LocalSids();
   readonly segments: SegmentTable;
-  /** Bindings of the main instance that were configured or, with undefined, removed. */
+  readonly alerts: SidAlerts;
+  /** Our own bindings in the main instance that were configured or, with undefined, removed. */
   readonly ownChanged = new Signal<readonly BindingChange[]>();
   /** What a commit changed in one database, with where each binding is configured. */
   readonly configured = new Signal<readonly BindingChange[]>();
-  /** Another routing instance got a database. */
-  readonly created = new Signal<SidDatabase>();
-  readonly watches: Watch[];
-  /** The conflicts of the stored configuration are no news. */
-  startingUp = false;
 
-  private others: ReadonlyMap<string, SidDatabase> = new Map();
-  private blocks: Blocks = { srgbs: new Map(), globalBlock: [], protocols: new Map(), mainSrgb: [], srlb: [] };
-  private refuseConflicts = false;
-  private readonly sources = new Map<string, SidSource>();
-  private readonly included: BindingReader[] = [];
-  private srgbReader: SrgbReader | undefined;
+  private readonly interfaceSids = new InterfaceSids();
+  private blocks = NO_BLOCKS;
+  private onConflict: SidsIntent['onConflict'];
 
-  constructor(
-    private readonly reader: IntentReader,
-    private readonly routing: Routing,
-    private readonly limits: Limits,
-    private readonly set: ModelSet,
-  ) {
-    this.watches = [...reader.watches, ...routingWatches(set), GLOBAL_BLOCK, SEGMENT, SETTINGS];
-    this.segments = new SegmentTable(this.database, this.localSids, this.sourceOf(UNNAMED));
+  constructor({ clock, limits, routing }: { clock: Clock; limits: Limits; routing: Routing }) {
+    this.databases = new Databases(routing);
+    this.database = this.databases.main;
+    this.source = this.databases.sourceOf(UNNAMED);
+    this.segments = new SegmentTable(this.database, this.localSids, this.source);
+    this.alerts = new SidAlerts(this.databases, clock, limits['pending-sid-notifications']);
   }
 
-  /** Call it before the datastore starts. */
-  include(reader: BindingReader): void {
-    this.included.push(reader);
-    this.watches.push(...reader.watches);
+  /** The blocks come first, then the SIDs that are given, then those to choose, and last the labels of the SRLB. */
+  allocate(intent: SidsIntent = NO_CHANGE, claims: SidClaims, transaction: Transaction): Allocation {
+    const blocks = blocksAfter(this.blocks, intent, claims.protocolSrgbs, claims.instances.main);
+    const interfaceSids = this.interfaceSids.plan(intent.interfaceSids, claims.addresses);
+    const databases = this.databases.plan([intent.bindings, interfaceSids.bindings], claims.instances, blocks);
+    const { main } = databases;
+    for (const change of claims.bindings) main.bindings.push(change);
+    const segments = this.segments.allocate(intent.segments, main, transaction);
+    for (const change of segments.bindings) main.bindings.push(change);
+    const wanted = [segments.labels, ...claims.labels].filter((each) => each !== undefined);
+    const labels = allocateLabels(this.localSids, wanted, blocks, transaction);
+    return { blocks, interfaceSids, databases, segments, labels, onConflict: intent.onConflict ?? this.onConflict };
   }
 
-  /** Call it before the datastore starts. */
-  takeSrgbsFrom(reader: SrgbReader): void {
-    this.srgbReader = reader;
-    this.watches.push(...reader.watches);
-  }
-
-  /** By routing instance, the main one first. */
-  databases(): [instance: string, database: SidDatabase][] {
-    return [[this.routing.instances.main, this.database], ...this.others];
-  }
-
-  /** The bindings that are configured in the main instance, whether or not they won. */
-  *own(): Iterable<{ readonly key: string; readonly binding: SidBinding }> {
-    for (const [key, binding] of this.database.bindings()) if (key.startsWith(OWN)) yield { key, binding };
-  }
-
-  /** The source of what is configured in an instance. It follows the router id. */
-  sourceOf(instance: string): SidSource {
-    const { routing } = this;
-    const source = this.sources.get(instance) ?? {
-      protocol: DIRECT.name,
-      get routerId(): string {
-        return (instance === UNNAMED ? routing.routerId : routing.instances.routerIds.get(instance)) ?? '0.0.0.0';
-      },
-    };
-    this.sources.set(instance, source);
-    return source;
-  }
-
-  prepare(commit: Commit): () => void {
-    const instances = instancesAfter(this.routing, this.set, commit);
-    const intent = this.reader.read(commit, (instance) => this.sourceOf(instance));
-    for (const change of intent.bindings)
-      checkRange(change, commit.startingUp ? { ...this.limits, 'mapping-range': Infinity } : this.limits);
-    const blocks = this.judgeBlocks(commit, intent, instances);
-    const work = this.divide(intent, instances, blocks);
-    const main = work.get(instances.main)!;
-
-    const [settings] = commit.changes<{ 'on-conflict': string }>(SETTINGS);
-    const refuse = settings ? settings.value?.['on-conflict'] === 'refuse' : this.refuseConflicts;
-    const segments = this.segments.read(commit, main.srgb.length > 0);
-    const withoutSegments = main.changes.concat(...this.included.map((reader) => reader.read(commit)));
-    const placeSegments = (): void =>
-      void (main.changes = withoutSegments.concat(this.segments.bindingChanges(commit, segments)));
-    placeSegments();
-    if (this.segments.needsAllocation(segments)) {
-      this.database.trial(
-        () => (perform(main), this.segments.allocate(commit, segments)),
-        () => false,
-      );
-      placeSegments();
-    }
-    if (refuse && !commit.startingUp && !commit.rollingBack) for (const each of work.values()) refuseNewConflict(each);
-    const reservation = {
-      ...this.segments.reservation(commit, segments),
-      blocks: { srlb: blocks.srlb, srgb: main.srgb, path: (blocks.srlb[0] ?? main.srgb[0])?.origin() },
-    };
-    const applyLocalSids = this.localSids.reserve(commit, reservation);
-
+  judge(allocation: Allocation, { occasion }: Transaction): Apply {
+    const { blocks, interfaceSids, databases, segments, labels, onConflict } = allocation;
+    const changes = [databases.main, ...databases.others.values()];
+    if (onConflict?.refuse && occasion === 'edit')
+      for (const each of changes) refuseNewConflict(each, onConflict.origin);
+    const flush = (): void => changes.forEach(({ database }) => database.flush());
     return () => {
-      [this.blocks, this.refuseConflicts, this.startingUp] = [blocks, refuse, commit.startingUp];
-      intent.apply?.();
-      this.adopt(work, instances.main);
+      [this.blocks, this.onConflict] = [blocks, onConflict];
+      this.interfaceSids.apply(interfaceSids);
+      this.databases.adopt(databases);
       this.segments.apply(segments);
-      for (const each of work.values()) perform(each);
-      applyLocalSids();
-      for (const { database } of work.values()) database.flush();
-      this.startingUp = false;
-      for (const { changes } of work.values()) this.configured.emit(changes);
-      const own = main.changes.filter(({ key }) => key.startsWith(OWN));
+      for (const each of changes) perform(each);
+      this.localSids.apply(labels);
+      if (occasion === 'start') this.alerts.silently(flush);
+      else flush();
+      for (const { bindings } of changes) this.configured.emit(bindings);
+      const own = databases.main.bindings.filter(({ key }) => key.startsWith(OWN));
       if (own.length > 0) this.ownChanged.emit(own);
-      if (segments.size > 0) this.segments.changed.emit([...segments.keys()]);
+      if (segments.entries.size > 0) this.segments.changed.emit([...segments.entries.keys()]);
     };
   }
 
-  private judgeBlocks(commit: Commit, intent: SidIntent, { main }: RoutingInstances): Blocks {
-    const srgbs = new Map([...this.blocks.srgbs, ...intent.srgbs]);
-    for (const [instance, ranges] of intent.srgbs) if (ranges.length === 0) srgbs.delete(instance);
-    const globalBlock = changedGlobalBlock(commit) ?? this.blocks.globalBlock;
-    const srlb = intent.srlb ?? this.blocks.srlb;
-    for (const ranges of [globalBlock, ...srgbs.values()]) checkRanges(ranges);
-    checkAgreement(globalBlock, srgbs.get(main) ?? []);
-    const global = srgbs.get(main) ?? globalBlock;
-    checkRanges([...global, ...srlb]);
-    const protocols = new Map(this.blocks.protocols);
-    for (const { path, srgb } of this.srgbReader?.read(commit) ?? []) {
-      if (srgb) protocols.set(path, srgb);
-      else protocols.delete(path);
-    }
-    for (const { ranges } of protocols.values()) checkRanges([...srlb, ...ranges]);
-    return { srgbs, globalBlock, protocols, mainSrgb: srgbInUse(global, [...protocols.values()]), srlb };
+  findings(): ListedFinding[] {
+    return findingsIn(this.databases);
   }
 
-  /** Sorts the changes by the database that they go to. */
-  private divide(intent: SidIntent, { main, routerIds }: RoutingInstances, blocks: Blocks): Map<string, Work> {
-    const work = new Map<string, Work>();
-    for (const name of new Set([main, ...routerIds.keys()])) {
-      const database = name === main ? this.database : (this.others.get(name) ?? new SidDatabase());
-      const srgb = name === main ? blocks.mainSrgb : (blocks.srgbs.get(name) ?? blocks.globalBlock);
-      work.set(name, { database, srgb, changes: [] });
-    }
-    // An instance that becomes the main one brings its bindings along.
-    for (const [key, binding] of this.others.get(main)?.bindings() ?? []) {
-      work.get(main)!.changes.push({ instance: main, key, binding, path: () => '/ietf-routing:routing' });
-    }
-    const formerMain = this.routing.instances.main;
-    for (const change of intent.bindings)
-      work.get(change.instance === formerMain ? main : change.instance)?.changes.push(change);
-    return work;
+  metrics(): Iterable<Sample> {
+    return sidMetrics(this.databases);
   }
 
-  private adopt(work: ReadonlyMap<string, Work>, main: string): void {
-    const former = this.others;
-    this.others = new Map([...work].filter(([name]) => name !== main).map(([name, { database }]) => [name, database]));
-    for (const [name, database] of this.others) if (!former.has(name)) this.created.emit(database);
+  close(): void {
+    this.alerts.close();
   }
-}
-
-function perform({ database, srgb, changes }: Work): void {
-  database.setSrgb(srgb);
-  for (const { key, binding } of changes) database.set(key, binding);
-}
-
-function refuseNewConflict(work: Work): void {
-  const sides = (conflict: Conflict): SidBinding[] => [
-    conflict.loser.binding,
-    ...('winner' in conflict ? [conflict.winner.binding] : []),
-  ];
-  const isOurs = (conflict: Conflict): boolean => sides(conflict).some(({ source }) => source.protocol === DIRECT.name);
-  const conflict = work.database.trial(() => perform(work), isOurs);
-  if (!conflict) return;
-  throw new RpcError({
-    tag: 'invalid-value',
-    appTag: `sid-${conflict.kind}`,
-    path: work.changes.find(({ binding }) => binding && sides(conflict).includes(binding))?.path(),
-    message: `${describeConflict(conflict)}. Such edits are refused while /sr-agent-sids:sids/on-conflict is "refuse"`,
-  });
 }

@@ -8,7 +8,7 @@ export interface Announcement {
   /** Equal for announcements that say the same. */
   readonly id: string;
   stillTrue(): boolean;
-  send(): void;
+  readonly send: () => void;
 }
 
 /** Spaces out the notifications of one type. Those in between wait, and are left out if resolved by their turn. */

@@ -4,9 +4,7 @@
  */
 import type { Commit, Reporter, StateProvider, Watch } from '../../datastore/index.js';
 import type { Bfd, BfdIntent } from '../../engine/bfd/index.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
-import { keyChainReader } from '../key-chain/index.js';
-import { inTransaction } from '../transaction.js';
+import type { ModelSet } from '../area.js';
 import { readBfd, WATCHES } from './config.js';
 import { OwnState } from './own-state.js';
 import { RfcState } from './rfc-state.js';
@@ -45,16 +43,4 @@ export function bfdArea(
   { set, reporter }: { readonly set: ModelSet; readonly reporter: Reporter },
 ): { state: StateProvider[] } {
   return { state: SIDES[set].state(bfd, reporter) };
-}
-
-export function bindBfd(context: AreaContext, bfd: Bfd): Area {
-  const [reader, chains] = [bfdReader(context.set), keyChainReader(context.set)];
-  const prepare = (commit: Commit): (() => void) =>
-    inTransaction(commit, () => bfd.judge(reader.read(commit), chains.read(commit)));
-  return {
-    bindings: [{ ...bfdArea(bfd, context), watches: [...reader.watches, ...chains.watches], prepare }],
-    metrics: () => bfd.metrics(),
-    waitingFor: () => bfd.waitingFor(),
-    close: () => bfd.close(),
-  };
 }

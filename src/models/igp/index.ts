@@ -2,7 +2,7 @@
  * IS-IS and OSPF in YANG. isis/ and ospf/ each have a `ProtocolModel` for the RFCs' modules and one for the draft set's,
  * which give the same intent and read the same views. The rest is what they share, and our own module, sr-agent-igp.
  */
-import type { Binding, Commit, Mention, ModelReporter, Watch } from '../../datastore/index.js';
+import type { Binding, Commit, ModelReporter, Watch } from '../../datastore/index.js';
 import type { IgpIntent, IgpProtocol, Igps } from '../../engine/igp/index.js';
 import type { ModelSet } from '../area.js';
 import { draftIsis } from './isis/draft.js';
@@ -43,9 +43,6 @@ export function igpArea(
   return {
     state: [...common, ...own.isis, ...own.ospf],
     operations: [isis, ospf].flatMap((model) => model.operations?.(igps) ?? []),
-    mentions: igpMentions(set),
+    mentions: [isis, ospf].flatMap(({ mentions = [] }) => mentions),
   };
 }
-
-export const igpMentions = (set: ModelSet): Mention[] =>
-  Object.values(MODELS[set]).flatMap(({ mentions = [] }) => mentions);

@@ -1,8 +1,6 @@
 /** ietf-interfaces and ietf-ip, the links that carry packets, and the edges and counters of the forwarding plane. */
 import type { Commit, Reporter, StateProvider, Watch } from '../../datastore/index.js';
 import type { Interfaces, InterfacesIntent } from '../../engine/interfaces/index.js';
-import type { Area, AreaContext } from '../area.js';
-import { inTransaction } from '../transaction.js';
 import { INTERFACE, readInterfaces } from './config.js';
 import { EGRESS, forwardingState, INGRESS, readGateways } from './forwarding.js';
 import { interfaceState } from './state.js';
@@ -21,13 +19,4 @@ export function interfacesArea(
   const state = interfaceState(interfaces);
   interfaces.changed.on((name) => state.forEach(({ path }) => reporter.stateChanged(path, [name])));
   return { state: [...state, ...forwardingState(interfaces)] };
-}
-
-export function bindInterfaces(context: AreaContext, interfaces: Interfaces): Area {
-  const area = { ...interfacesReader(), ...interfacesArea(interfaces, context) };
-  return {
-    bindings: [{ ...area, prepare: (commit) => inTransaction(commit, () => interfaces.judge(area.read(commit))) }],
-    metrics: () => interfaces.metrics(),
-    waitingFor: () => interfaces.waitingFor(),
-  };
 }

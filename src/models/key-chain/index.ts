@@ -2,8 +2,7 @@
 import type { Commit, Instance, Reporter, StateProvider, Watch } from '../../datastore/index.js';
 import type { KeyChainIntent, KeyChains, KeyChainsIntent } from '../../engine/key-chain/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
-import { inTransaction } from '../transaction.js';
+import type { ModelSet } from '../area.js';
 import { faultOfLifetimes, keyOf, type ChainConfig } from './keys.js';
 
 const CHAIN: Watch = { path: '/ietf-key-chain:key-chains/key-chain' };
@@ -61,10 +60,4 @@ export function keyChainArea(
   { set, reporter }: { readonly set: ModelSet; readonly reporter: Reporter },
 ): { state: StateProvider[] } {
   return { state: SIDES[set].state(keyChains, reporter) };
-}
-
-export function bindKeyChains(context: AreaContext, keyChains: KeyChains): Area {
-  const { watches, read } = keyChainReader(context.set);
-  const prepare = (commit: Commit): (() => void) => inTransaction(commit, (t) => keyChains.judge(read(commit), t));
-  return { bindings: [{ ...keyChainArea(keyChains, context), watches, prepare }], close: () => keyChains.close() };
 }

@@ -2,9 +2,7 @@
 import type { Commit, Operation, Reporter, StateProvider, Watch } from '../../datastore/index.js';
 import type { Bfd } from '../../engine/bfd/index.js';
 import type { Oam, OamIntent } from '../../engine/oam/index.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
-import { keyChainReader } from '../key-chain/index.js';
-import { inTransaction } from '../transaction.js';
+import type { ModelSet } from '../area.js';
 import { EGRESS, GROUP, readBfdMpls } from './bfd-mpls-config.js';
 import { bfdMplsState } from './bfd-mpls-state.js';
 import { OAM, POLICY, TUNNEL_MONITORING, type OamConfig } from './config.js';
@@ -45,17 +43,5 @@ export function oamArea(
   return {
     state: [...nodeState(oam, reporter), ...monitorState(oam, reporter), ...SIDES[set].state(oam, bfd, reporter)],
     operations: oamOperations(oam),
-  };
-}
-
-export function bindOam(context: AreaContext, oam: Oam, bfd: Bfd): Area {
-  const [reader, chains] = [oamReader(context.set), keyChainReader(context.set)];
-  const prepare = (commit: Commit): (() => void) =>
-    inTransaction(commit, () => oam.judge(reader.read(commit), chains.read(commit)));
-  return {
-    bindings: [{ ...oamArea(oam, bfd, context), watches: [...reader.watches, ...chains.watches], prepare }],
-    metrics: () => oam.metrics(),
-    waitingFor: () => oam.waitingFor(),
-    close: () => oam.close(),
   };
 }

@@ -1,23 +1,45 @@
 /** The notifications of tunnels and policies. */
-import type { Logger } from '../../common/log.js';
-import type { Reporter } from '../../datastore/index.js';
+import { both, type Mention, type ModelReporter } from '../../datastore/index.js';
 import type { PolicyEvent } from '../../sr/paths/policies.js';
 import type { TunnelEvent } from '../../sr/paths/tunnels.js';
+import type { EventData } from '../../yang/index.js';
+import { POLICY, TUNNEL } from './path-config.js';
 
 const TUNNELS_EVENT = '/ietf-spring:tunnels-event';
 const POLICY_EVENT = '/sr-agent-paths:policy-event';
 const MOST_TUNNELS_AN_EVENT = 1000;
 
-const CASES = { state: 'state-transition', role: 'frr-status-change', protection: 'path-protection-status-change' };
+type Entry = EventData<`${typeof TUNNELS_EVENT}/tunnel`>;
 
-function entryOf(event: TunnelEvent): object {
-  if (!('from' in event)) return { name: event.name, [event.kind]: [null] };
-  return { name: event.name, [CASES[event.kind]]: { from: event.from, to: event.to } };
+export const PATH_MENTIONS: readonly Mention[] = [
+  both.mention(`${TUNNELS_EVENT}/tunnel`, ({ name }) => [both.mentioned(TUNNEL.path, [name])]),
+  both.mention(POLICY_EVENT, (event) => [
+    both.mentioned(POLICY.path, [event.name]),
+    ...[event['previous-candidate-path'], event['active-candidate-path']]
+      .filter((path) => path !== undefined)
+      .map((path) => both.mentioned(`${POLICY.path}/candidate-path`, [event.name, path])),
+  ]),
+];
+
+function entryOf(event: TunnelEvent): Entry {
+  const { name } = event;
+  switch (event.kind) {
+    case 'creation':
+      return { name, creation: [null] };
+    case 'deletion':
+      return { name, deletion: [null] };
+    case 'state':
+      return { name, 'state-transition': { from: event.from, to: event.to } };
+    case 'role':
+      return { name, 'frr-status-change': { from: event.from, to: event.to } };
+    case 'protection':
+      return { name, 'path-protection-status-change': { from: event.from, to: event.to } };
+  }
 }
 
 /** A notification has room for one event of each tunnel, so a tunnel's second event goes into the next. */
-export function notifyTunnels(events: readonly TunnelEvent[], reporter: Reporter, log: Logger): void {
-  const rounds: object[][] = [];
+export function notifyTunnels(events: readonly TunnelEvent[], reporter: ModelReporter): void {
+  const rounds: Entry[][] = [];
   const counts = new Map<string, number>();
   for (const event of events) {
     const round = counts.get(event.name) ?? 0;
@@ -29,13 +51,9 @@ export function notifyTunnels(events: readonly TunnelEvent[], reporter: Reporter
       reporter.notify(TUNNELS_EVENT, { tunnel: entries.slice(at, at + MOST_TUNNELS_AN_EVENT) });
     }
   }
-  const changes = events.filter((event) => 'from' in event);
-  if (changes.length > MOST_TUNNELS_AN_EVENT) return log.info({ changes: changes.length }, 'many tunnels changed');
-  for (const { name, kind, from, to } of changes) log.info({ tunnel: name, change: kind, from, to }, 'tunnel changed');
 }
 
-export function notifyPolicy({ name, previous, active }: PolicyEvent, reporter: Reporter, log: Logger): void {
-  log.info({ policy: name, from: previous, to: active }, 'policy changed its active path');
+export function notifyPolicy({ name, previous, active }: PolicyEvent, reporter: ModelReporter): void {
   reporter.notify(POLICY_EVENT, {
     name,
     'oper-state': active === undefined ? 'down' : 'up',

@@ -1,91 +1,60 @@
-/** The topology, the label table, tunnels, policies and FEC mappings. sr/paths computes them; this area is their YANG side. */
-import type { BfdClients } from '../../bfd/client.js';
-import type { Sample } from '../../common/metrics.js';
-import type { Signal } from '../../common/signal.js';
-import type { Binding, Reporter } from '../../datastore/index.js';
-import type { Switchover } from '../../sr/fib.js';
-import { ControlPlane, type News } from '../../sr/paths/index.js';
+/** The topology, the label table, tunnels, policies and FEC mappings. They are the same in both model sets. */
+import { both, type ModelReporter, type StateProvider } from '../../datastore/index.js';
+import type { InterfaceTable } from '../../engine/interfaces/index.js';
+import type { Paths, Topology } from '../../engine/paths/index.js';
+import type { News } from '../../sr/paths/index.js';
 import type { Area, AreaContext } from '../area.js';
-import { AdjacencySids } from './adjacency-sids.js';
-import { notifyPolicy, notifyTunnels } from './events.js';
-import { FecMappings } from './fec-mappings.js';
+import { notifyPolicy, notifyTunnels, PATH_MENTIONS } from './events.js';
+import { mappingState, reportMappings } from './fec-mappings.js';
 import { LABEL_ENTITY, LABEL_ENTRY, labelState } from './label-state.js';
-import { LinkStatus } from './link-status.js';
-import { LocalNode, type LocalSurroundings } from './local-node.js';
-import { PathConfig } from './path-config.js';
 import { LIST_STATE, POLICY_STATE, policyState, TUNNEL_STATE, tunnelState } from './path-state.js';
-import { StateKit } from './route-state.js';
-import type { PathServices } from './service.js';
-import { TopologyConfig } from './topology-config.js';
+import { RouteState } from './route-state.js';
 import { DATABASE, DATABASE_NODE, topologyState } from './topology-state.js';
 
-interface Surroundings extends LocalSurroundings {
-  readonly switched: Signal<Switchover>;
-  readonly bfd: BfdClients;
-}
+export { pathsReader } from './path-config.js';
+export { topologyReader } from './topology-config.js';
 
+const LINK_BFD = both.path('/sr-agent-topology:topology/local-node/link/bfd');
+const LOCAL_SIDS = both.path('/sr-agent-sids:sids/local-sids');
 /** Past this, saying that any instance may have changed is cheaper than naming each. */
 const MOST_NAMED_CHANGES = 100;
 
-export function bindPaths(context: AreaContext & Surroundings): Area & PathServices {
-  const { clock, sids, fib, interfaces, reporter, log } = context;
-  const plane = new ControlPlane({
-    clock,
-    tasks: context.scheduler,
-    sids: sids.database,
-    segments: sids.segments,
-    fib,
-  });
-  const { directory } = plane;
-  const localNode = new LocalNode(plane, context);
-  const linkStatus = new LinkStatus(directory, context);
-  const adjacencies = new AdjacencySids(sids, directory, context);
-  const topology = new TopologyConfig({ ...context, directory, localNode, linkStatus, adjacencies });
-  const config = new PathConfig(plane, sids);
-  const kit = new StateKit(plane, interfaces, fib);
-  const mappings = new FecMappings(kit);
-  const switchovers = { tunnel: 0, policy: 0 };
-  let startingUp = false;
-
-  context.switched.on((switchover) => plane.steerings.switched(switchover));
-  plane.settled.on((news) => {
-    reportState(news, reporter);
-    mappings.report(news.mappings, reporter);
-    // The tunnels and policies of the stored configuration are no news.
-    if (startingUp) return;
-    notifyTunnels(news.tunnelEvents, reporter, log);
-    for (const event of news.policyEvents) notifyPolicy(event, reporter, log);
-    switchovers.tunnel += news.tunnelEvents.filter((event) => event.kind === 'role' && event.to === 'master').length;
-    switchovers.policy += news.policyEvents.filter(({ previous, active }) => previous && active).length;
-  });
-  const whole: Binding = {
-    prepare: (commit) => () => void (startingUp = commit.startingUp),
-    settle: () => {
-      adjacencies.settle();
-      if (startingUp) plane.settle();
-      startingUp = false;
-    },
-    state: [
-      linkStatus.state,
-      adjacencies.state,
-      ...[topologyState, labelState, tunnelState, policyState].flatMap((state) => state(kit)),
-    ],
-  };
+export function topologyArea({ linkStatus, adjacencySids }: Topology, { reporter }: AreaContext): Area {
+  linkStatus.changed.on((name) => reporter.stateChanged(LINK_BFD, [name]));
+  adjacencySids.faultChanged.on(() => reporter.stateChanged(LOCAL_SIDS));
   return {
-    paths: plane.service,
-    topology,
-    adjacencies,
-    bindings: [topology, config, mappings, whole],
-    metrics: () => samples(plane, switchovers),
-    close: () => {
-      plane.close();
-      linkStatus.close();
-    },
+    state: [
+      both.state(LINK_BFD, ['state'], () =>
+        Array.from(linkStatus.sessions(), ([name, state]) => ({ keys: [name] as const, value: { state } })),
+      ),
+      both.state(LOCAL_SIDS, ['fault'], () => {
+        const { fault } = adjacencySids;
+        return fault === undefined ? [] : [{ keys: [] as const, value: { fault } }];
+      }),
+    ],
   };
 }
 
-function reportState({ tunnels, policies, mappings, labels, topology, sids }: News, reporter: Reporter): void {
-  const report = (path: string, keys: ReadonlySet<string | number>): void => {
+export function pathsArea(paths: Paths, interfaces: InterfaceTable, { reporter }: AreaContext): Area {
+  paths.changed.on((news) => {
+    reportState(news, reporter);
+    reportMappings(news.mappings, paths, reporter);
+  });
+  paths.tunnelEvents.on((events) => notifyTunnels(events, reporter));
+  paths.policyEvent.on((event) => notifyPolicy(event, reporter));
+  const routes = new RouteState(paths, interfaces);
+  const settled = (provider: StateProvider): StateProvider => ({
+    ...provider,
+    read: (query) => paths.whenSettled(() => provider.read(query)),
+  });
+  const state = [mappingState, topologyState, labelState, tunnelState, policyState].flatMap((of) => of(routes));
+  return { state: state.map(settled), mentions: PATH_MENTIONS };
+}
+
+type Listed = typeof TUNNEL_STATE | typeof POLICY_STATE | typeof LIST_STATE | typeof LABEL_ENTRY;
+
+function reportState({ tunnels, policies, mappings, labels, topology, sids }: News, reporter: ModelReporter): void {
+  const report = (path: Listed, keys: ReadonlySet<string | number>): void => {
     if (keys.size > MOST_NAMED_CHANGES) reporter.stateChanged(path);
     else for (const key of keys) reporter.stateChanged(path, [String(key)]);
   };
@@ -95,30 +64,4 @@ function reportState({ tunnels, policies, mappings, labels, topology, sids }: Ne
   report(LABEL_ENTRY, labels);
   if (labels.size > 0 || mappings.size > 0) reporter.stateChanged(LABEL_ENTITY);
   if (topology || sids) for (const path of [DATABASE, DATABASE_NODE]) reporter.stateChanged(path);
-}
-
-function* samples(plane: ControlPlane, switchovers: Readonly<Record<string, number>>): Iterable<Sample> {
-  plane.settle();
-  const { graph } = plane.directory.network;
-  yield { name: 'topology_nodes', help: 'Routers and LANs in the topology database', value: graph.vertices.length };
-  yield {
-    name: 'topology_links',
-    help: 'Links in the topology database; each direction is one',
-    value: graph.edgeCount,
-  };
-  yield { name: 'label_table_entries', help: 'Incoming labels', value: plane.table.labels.size };
-  for (const [state, value] of Object.entries(plane.tunnels.counts)) {
-    yield { name: 'tunnels', help: 'Tunnels by their state', labels: { state }, value };
-  }
-  for (const [state, value] of Object.entries(plane.policies.counts)) {
-    yield { name: 'policies', help: 'SR policies by their state', labels: { state }, value };
-  }
-  for (const [kind, value] of Object.entries(switchovers)) {
-    yield {
-      name: 'path_switchovers_total',
-      help: 'Times that traffic moved to another tunnel or candidate path',
-      labels: { kind },
-      value,
-    };
-  }
 }

@@ -1,77 +1,97 @@
 /** The state of tunnels and policies. */
-import type { Instance, Keys, StateProvider, StateQuery } from '../../datastore/index.js';
+import { both, type Instance, type Keys, type StateProvider } from '../../datastore/index.js';
 import { policySteering } from '../../sr/fib.js';
 import { listsOf } from '../../sr/paths/policies.js';
 import { failed, tunnelPathId, type PathId } from '../../sr/paths/types.js';
+import type { DataAt, State } from '../../yang/index.js';
 import { POLICY, TUNNEL } from './path-config.js';
-import { only, PATH_MEMBERS, type StateKit } from './route-state.js';
+import { COUNTERS, only, PATH_MEMBERS, type RouteState } from './route-state.js';
 
-export const TUNNEL_STATE = `${TUNNEL.path}/sr-agent-paths:state`;
-export const POLICY_STATE = `${POLICY.path}/state`;
-export const LIST_STATE = `${POLICY.path}/candidate-path/segment-list/state`;
+export const TUNNEL_STATE = both.path(`${TUNNEL.path}/sr-agent-paths:state`);
+export const POLICY_STATE = both.path(`${POLICY.path}/state`);
+export const LIST_STATE = both.path(`${POLICY.path}/candidate-path/segment-list/state`);
 
-type Selection = (query: StateQuery) => readonly { readonly keys: Keys; readonly id: PathId }[];
+interface Selected<Tuple> {
+  readonly keys: Tuple;
+  readonly id: PathId;
+}
 
-export function tunnelState(kit: StateKit): StateProvider[] {
-  const { tunnels } = kit.plane;
-  const names = ({ keys: [name] }: StateQuery): string[] =>
-    only(name, tunnels.names(), (each) => tunnels.config(each) !== undefined);
-  const stateOf = (name: string): Instance => {
-    const { path, role, active } = tunnels.status(name)!;
-    const endpoint = failed(path) ? undefined : path.endpoint;
-    return { keys: [name], value: { ...kit.pathState(path), role, active, endpoint } };
-  };
+export function tunnelState(routes: RouteState): StateProvider[] {
+  const { tunnels } = routes.paths.plane;
+  const names = (wanted: string | undefined): string[] =>
+    only(wanted, tunnels.names(), (each) => tunnels.config(each) !== undefined);
+  const paths = (wanted: string | undefined): Selected<readonly [string]>[] =>
+    names(wanted).map((name) => ({ keys: [name], id: tunnelPathId(name) }));
   return [
-    kit.provider(TUNNEL_STATE, [...PATH_MEMBERS, 'role', 'active', 'endpoint'], (query) => names(query).map(stateOf)),
-    ...courseAndCounters(kit, TUNNEL_STATE, (query) =>
-      names(query).map((name) => ({ keys: [name], id: tunnelPathId(name) })),
-    ),
+    both.state(TUNNEL_STATE, [...PATH_MEMBERS, 'role', 'active', 'endpoint'], function* ({ keys: [wanted] }) {
+      for (const name of names(wanted)) {
+        const status = tunnels.status(name);
+        if (!status) continue;
+        const { path, role, active } = status;
+        const endpoint = failed(path) ? undefined : path.endpoint;
+        yield { keys: [name] as const, value: { ...routes.ofPath(path), role, active, endpoint } };
+      }
+    }),
+    both.state(TUNNEL_STATE, ['traversed-link'], ({ keys: [wanted] }) => courses(routes, paths(wanted))),
+    both.state(TUNNEL_STATE, COUNTERS, ({ keys: [wanted] }) => traffic(routes, paths(wanted))),
   ];
 }
 
-export function policyState(kit: StateKit): StateProvider[] {
-  const { policies, steerings } = kit.plane;
-  const names = ({ keys: [name] }: StateQuery): string[] =>
-    only(name, policies.names(), (each) => policies.config(each) !== undefined);
-  const lists: Selection = (query) =>
-    names(query)
+export function policyState(routes: RouteState): StateProvider[] {
+  const { policies, steerings } = routes.paths.plane;
+  const names = (wanted: string | undefined): string[] =>
+    only(wanted, policies.names(), (each) => policies.config(each) !== undefined);
+  const lists = (wanted: string | undefined): Selected<readonly [string, string, string]>[] =>
+    names(wanted)
       .flatMap((name) => listsOf(name, policies.config(name)))
       .map(({ id, policy, candidatePath, name }) => ({ keys: [policy, candidatePath, name], id }));
-  const stateOf = (name: string): Instance => {
-    const active = policies.activePath(name);
-    return {
-      keys: [name],
-      value: { 'oper-state': active === undefined ? 'down' : 'up', 'active-candidate-path': active },
-    };
-  };
   return [
-    kit.provider(POLICY_STATE, ['oper-state', 'active-candidate-path'], (query) => names(query).map(stateOf)),
-    kit.counters(POLICY_STATE, (query) =>
-      names(query)
-        .filter((name) => steerings.has(policySteering(name)))
-        .map((name) => ({ keys: [name], of: { kind: 'steering', name: policySteering(name) } })),
+    both.state(POLICY_STATE, ['oper-state', 'active-candidate-path'], ({ keys: [wanted] }) =>
+      names(wanted).map((name) => {
+        const active = policies.activePath(name);
+        const value = { 'oper-state': active === undefined ? 'down' : 'up', 'active-candidate-path': active } as const;
+        return { keys: [name] as const, value };
+      }),
     ),
-    kit.provider(LIST_STATE, PATH_MEMBERS, (query) =>
-      lists(query).map(({ keys, id }) => ({ keys, value: kit.pathState(policies.status(id)) })),
+    both.state(POLICY_STATE, COUNTERS, ({ keys: [wanted] }) =>
+      routes.traffic(
+        names(wanted)
+          .filter((name) => steerings.has(policySteering(name)))
+          .map((name) => ({ keys: [name] as const, of: { kind: 'steering', name: policySteering(name) } })),
+      ),
     ),
-    ...courseAndCounters(kit, LIST_STATE, lists),
+    both.state(LIST_STATE, PATH_MEMBERS, function* ({ keys: [wanted] }) {
+      for (const { keys, id } of lists(wanted))
+        if (policies.list(id)) yield { keys, value: routes.ofPath(policies.status(id)) };
+    }),
+    both.state(LIST_STATE, ['traversed-link'], ({ keys: [wanted] }) => courses(routes, lists(wanted))),
+    both.state(LIST_STATE, COUNTERS, ({ keys: [wanted] }) => traffic(routes, lists(wanted))),
   ];
 }
 
-function courseAndCounters(kit: StateKit, path: string, select: Selection): StateProvider[] {
-  const { paths } = kit.plane;
-  const installed: Selection = (query) => select(query).filter(({ id }) => paths.isInstalled(id));
-  const linksOf = (id: PathId): object[] =>
-    [...paths.traversed(id)].map(({ from, to, link }, at) => ({
-      position: at + 1,
-      from: from.id,
-      to: to.id,
-      interface: link.interface,
-    }));
-  return [
-    kit.provider(path, ['traversed-link'], (query) =>
-      installed(query).map(({ keys, id }) => ({ keys, value: { 'traversed-link': linksOf(id) } })),
-    ),
-    kit.counters(path, (query) => installed(query).map(({ keys, id }) => ({ keys, of: { kind: 'path', name: id } }))),
-  ];
+function* courses<Tuple extends Keys>(
+  routes: RouteState,
+  selected: readonly Selected<Tuple>[],
+): Iterable<Instance<Pick<State<typeof LIST_STATE>, 'traversed-link'>, Tuple>> {
+  const { paths } = routes.paths.plane;
+  for (const { keys, id } of selected) {
+    if (!paths.isInstalled(id)) continue;
+    const links = [...paths.traversed(id)].map(
+      ({ from, to, link }, at): DataAt<State<typeof LIST_STATE>, 'traversed-link'> => ({
+        position: at + 1,
+        from: from.id,
+        to: to.id,
+        interface: link.interface,
+      }),
+    );
+    yield { keys, value: { 'traversed-link': links } };
+  }
+}
+
+function traffic<Tuple extends Keys>(
+  routes: RouteState,
+  selected: readonly Selected<Tuple>[],
+): Promise<Instance<Pick<State<typeof LIST_STATE>, 'packets' | 'octets'>, Tuple>[]> {
+  const installed = selected.filter(({ id }) => routes.paths.plane.paths.isInstalled(id));
+  return routes.traffic(installed.map(({ keys, id }) => ({ keys, of: { kind: 'path', name: id } })));
 }

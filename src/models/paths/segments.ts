@@ -1,23 +1,11 @@
 /** The `segments` grouping of sr-agent-paths. */
 import { label, sidIndex } from '../../common/units.js';
 import type { Segment } from '../../sr/paths/types.js';
-
-interface SegmentData {
-  readonly position: number;
-  readonly index?: number;
-  readonly prefix?: string;
-  readonly node?: string;
-  readonly adjacency?: string;
-  readonly protected?: boolean;
-  readonly label?: number;
-  readonly 'segment-name'?: string;
-  readonly 'srv6-sid'?: string;
-}
+import type { Config, DataAt } from '../../yang/index.js';
 
 /** A node that uses the grouping. */
-export interface SegmentsData {
-  readonly segment?: readonly SegmentData[];
-}
+export type SegmentsData = Config<'/ietf-spring:tunnel/sr-agent-paths:segment-list'>;
+type SegmentData = DataAt<SegmentsData, 'segment'>;
 
 export function readSegments(data: SegmentsData | undefined): Segment[] {
   return (data?.segment ?? []).toSorted((a, b) => a.position - b.position).map(readSegment);

@@ -1,32 +1,35 @@
 /** The topology database as state. */
-import type { StateProvider } from '../../datastore/index.js';
+import { both, type StateProvider } from '../../datastore/index.js';
 import type { Color } from '../../sr/repair/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { hopsOf } from '../../sr/rib/index.js';
 import { formatRange } from '../../sr/sids/label-block.js';
 import { nameOf, type Edge, type Vertex } from '../../sr/topology/graph.js';
 import type { Network } from '../../sr/topology/network.js';
-import type { StateKit } from './route-state.js';
+import type { DataAt, State } from '../../yang/index.js';
+import type { RouteState } from './route-state.js';
 
-export const DATABASE = '/sr-agent-topology:topology/database';
-export const DATABASE_NODE = `${DATABASE}/node`;
+export const DATABASE = both.path('/sr-agent-topology:topology/database');
+export const DATABASE_NODE = both.path(`${DATABASE}/node`);
 
-export function topologyState(kit: StateKit): StateProvider[] {
-  const { directory } = kit.plane;
+type NodeData = State<typeof DATABASE_NODE>;
+
+export function topologyState(routes: RouteState): StateProvider[] {
+  const { directory } = routes.paths.plane;
   return [
-    kit.provider(DATABASE, ['gadag-root'], () => {
+    both.state(DATABASE, ['gadag-root'], () => {
       const root = directory.repairs.strategies.mrt.gadagRoot;
-      return root ? [{ keys: [], value: { 'gadag-root': nameOf(root) } }] : [];
+      return root ? [{ keys: [] as const, value: { 'gadag-root': nameOf(root) } }] : [];
     }),
-    kit.provider(DATABASE_NODE, undefined, ({ keys: [id] }) =>
+    both.state(DATABASE_NODE, 'all', ({ keys: [id] }) =>
       directory.network.graph.vertices
         .filter((vertex) => id === undefined || vertex.id === id)
-        .map((vertex) => ({ keys: [vertex.id], value: nodeState(directory, vertex) })),
+        .map((vertex) => ({ keys: [vertex.id] as const, value: nodeState(directory, vertex) })),
     ),
   ];
 }
 
-function nodeState(directory: Directory, vertex: Vertex): object {
+function nodeState(directory: Directory, vertex: Vertex): NodeData {
   const { network } = directory;
   const { attributes, reports } = vertex;
   const routes = directory.rib().toRouter(vertex);
@@ -57,11 +60,11 @@ function nodeState(directory: Directory, vertex: Vertex): object {
     prefix: [...new Set(prefixes)],
     link: vertex.edges
       .filter((edge) => network.carries(edge))
-      .map((edge, at) => ({ position: at + 1, ...linkState(network, edge) })),
+      .map((edge, at): DataAt<NodeData, 'link'> => ({ position: at + 1, ...linkState(network, edge) })),
   };
 }
 
-function linkState(network: Network, edge: Edge): object {
+function linkState(network: Network, edge: Edge): Omit<DataAt<NodeData, 'link'>, 'position'> {
   const { from, to, link, metric } = edge;
   const own = (name: string | undefined): boolean => from === network.self && name === link.interface;
   const sids = network.linksOf(from).flatMap((each) => (each.edge === edge || own(each.interface) ? each.sids : []));
@@ -70,10 +73,12 @@ function linkState(network: Network, edge: Edge): object {
     'neighbor-id': to.id,
     interface: link.interface,
     metric,
-    'adjacency-sid': [...new Map(sids.map((sid) => [sid.label, sid])).values()].map(({ label, backup, group }) => ({
-      label,
-      protected: backup ?? false,
-      group: group ?? false,
-    })),
+    'adjacency-sid': [...new Map(sids.map((sid) => [sid.label, sid])).values()].map(
+      ({ label, backup, group }): DataAt<NodeData, 'link/adjacency-sid'> => ({
+        label,
+        protected: backup ?? false,
+        group: group ?? false,
+      }),
+    ),
   };
 }

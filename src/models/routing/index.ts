@@ -1,99 +1,94 @@
 /** ietf-routing: the router id, the routing instances of the draft set, and which protocols may be configured. */
-import { Routing, UNNAMED, type RoutingInstances } from '../../engine/routing/index.js';
-import { inTransaction } from '../transaction.js';
-import type { Binding, Commit, Instance, StateProvider, Watch } from '../../datastore/index.js';
+import { draft, rfc, type Change, type Commit } from '../../datastore/index.js';
+import { UNNAMED, type ProtocolInstance, type Routing, type RoutingIntent } from '../../engine/routing/index.js';
+import { OWN_PROTOCOL } from '../../sr/sids/binding.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
+import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
 
-/** The protocol instance that the system creates for what is configured on this node. */
-export const DIRECT = { type: 'ietf-routing:direct', name: 'direct' };
 export const DRAFT_INSTANCE = '/ietf-routing:routing/routing-instance';
 export const DRAFT_INSTANCE_STATE = '/ietf-routing:routing-state/routing-instance';
-export { UNNAMED };
 
-const SETS = {
-  rfc: {
-    instance: {
-      path: '/ietf-routing:routing',
-      except: ['control-plane-protocols', 'ietf-segment-routing:segment-routing'],
-    },
-    protocol: {
-      path: '/ietf-routing:routing/control-plane-protocols/control-plane-protocol',
-      except: ['ietf-bfd:bfd', 'ietf-isis:isis', 'ietf-ospf:ospf'],
-    },
-    types: ['ietf-isis:isis', 'ietf-ospf:ospfv2', 'ietf-bfd-types:bfdv1'],
-  },
-  draft: {
-    instance: { path: DRAFT_INSTANCE, except: ['routing-protocols', 'ietf-segment-routing:segment-routing'] },
-    protocol: { path: `${DRAFT_INSTANCE}/routing-protocols/routing-protocol`, except: ['ietf-isis:isis', 'ospf:ospf'] },
-    types: ['ietf-isis:isis', 'ospf:ospfv2'],
-  },
-};
+const SR = 'ietf-segment-routing:segment-routing';
+const ROUTING = rfc.watch('/ietf-routing:routing', ['control-plane-protocols', SR]);
+const PROTOCOL = rfc.watch(`${ROUTING.path}/control-plane-protocols/control-plane-protocol`, [
+  'ietf-bfd:bfd',
+  'ietf-isis:isis',
+  'ietf-ospf:ospf',
+]);
+const INSTANCE = draft.watch(DRAFT_INSTANCE, ['routing-protocols', SR]);
+const DRAFT_PROTOCOL = draft.watch(`${DRAFT_INSTANCE}/routing-protocols/routing-protocol`, [
+  'ietf-isis:isis',
+  'ospf:ospf',
+]);
 
-export const routingWatches = (set: ModelSet): Watch[] => [SETS[set].instance, SETS[set].protocol];
+type Kind = ProtocolInstance['kind'];
 
-export function instancesAfter(routing: Routing, set: ModelSet, commit: Commit): RoutingInstances {
-  const changes = commit.changes<{ 'router-id'?: string }>(SETS[set].instance);
-  const intent = new Map(
-    changes.map(({ keys, value }) => [keys[0] ?? UNNAMED, value && { routerId: value['router-id'] }]),
-  );
-  return inTransaction(commit, (transaction) => routing.after(intent, transaction));
+/** The protocol instance that the system creates for what is configured on this node. */
+const DIRECT = { type: 'ietf-routing:direct', name: OWN_PROTOCOL } as const;
+const RFC_TYPES = new Map([
+  ['isis', 'ietf-isis:isis'],
+  ['ospf', 'ietf-ospf:ospfv2'],
+  ['bfd', 'ietf-bfd-types:bfdv1'],
+] as const);
+const DRAFT_TYPES = new Map([
+  ['isis', 'ietf-isis:isis'],
+  ['ospf', 'ospf:ospfv2'],
+] as const);
+
+function readerOf(
+  instance: typeof ROUTING | typeof INSTANCE,
+  protocol: typeof PROTOCOL | typeof DRAFT_PROTOCOL,
+  types: ReadonlyMap<Kind, string>,
+): IntentReader<RoutingIntent> {
+  const kinds = new Map(Array.from(types, ([kind, type]) => [type, kind]));
+  const protocolOf = (
+    commit: Commit,
+    { keys, value }: Change<{ type: string; name: string }>,
+  ): ProtocolInstance | undefined => {
+    if (!value) return undefined;
+    const { type, name } = value;
+    const kind = type === DIRECT.type && name === DIRECT.name ? 'direct' : kinds.get(type);
+    if (kind) return { routingInstance: keys.at(-3) ?? UNNAMED, kind, name };
+    const message = `a protocol of type ${type} cannot be configured; the supported types are ${[...kinds.keys()].join(', ')}`;
+    throw new RpcError({ tag: 'operation-not-supported', path: commit.pathOf(protocol, keys), message });
+  };
+  return {
+    watches: [instance, protocol],
+    read: (commit) => ({
+      instances: new Map(
+        commit
+          .changes(instance)
+          .map(({ keys, value }) => [keys[0] ?? UNNAMED, value && { routerId: value['router-id'] }]),
+      ),
+      protocols: new Map(
+        commit.changes(protocol).map((change) => [change.keys.join('\0'), protocolOf(commit, change)]),
+      ),
+      origin: () => ROUTING.path,
+    }),
+  };
 }
 
-class RoutingBinding implements Binding {
-  readonly watches: readonly Watch[];
-  readonly state: readonly StateProvider[];
-  readonly routing = new Routing();
-  private readonly protocols = new Map<string, Instance>();
-
-  constructor(private readonly set: ModelSet) {
-    this.watches = [SETS[set].instance, SETS[set].protocol];
-    const direct = { path: SETS.rfc.protocol.path, members: [], read: () => [directIn([])] };
-    this.state = set === 'rfc' ? [direct] : this.mirrors();
-  }
-
-  prepare(commit: Commit): () => void {
-    const { protocol, types } = SETS[this.set];
-    const protocols = commit.changes<typeof DIRECT>(protocol);
-    for (const { keys, value } of protocols) {
-      if (!value || types.includes(value.type) || (value.type === DIRECT.type && value.name === DIRECT.name)) continue;
-      const message = `a protocol of type ${value.type} cannot be configured; the supported types are ${types.join(', ')}`;
-      throw new RpcError({ tag: 'operation-not-supported', path: commit.pathOf(protocol, keys), message });
+/** The draft repeats its instances and protocols under routing-state. */
+const mirrors = (routing: Routing): Area['state'] => [
+  draft.state(DRAFT_INSTANCE_STATE, ['router-id'], function* () {
+    for (const [name, id] of routing.instances.routerIds)
+      yield { keys: [name] as const, value: { name, 'router-id': id } };
+  }),
+  draft.state(`${DRAFT_INSTANCE_STATE}/routing-protocols/routing-protocol`, 'all', function* () {
+    const { instances, protocols } = routing;
+    for (const name of instances.routerIds.keys())
+      yield { keys: [name, DIRECT.type, DIRECT.name] as const, value: DIRECT };
+    for (const { routingInstance, kind, name } of protocols.values()) {
+      const type = kind === 'isis' || kind === 'ospf' ? DRAFT_TYPES.get(kind) : undefined;
+      if (type) yield { keys: [routingInstance, type, name] as const, value: { type, name } };
     }
-    const instances = instancesAfter(this.routing, this.set, commit);
-    const apply = inTransaction(commit, (transaction) => this.routing.judge(instances, transaction));
-    return () => {
-      for (const { keys, value } of protocols) {
-        if (value) this.protocols.set(keys.join('\0'), { keys, value: { type: value.type, name: value.name } });
-        else this.protocols.delete(keys.join('\0'));
-      }
-      apply();
-    };
-  }
+  }),
+];
 
-  /** The draft repeats its instances and protocols under routing-state. */
-  private mirrors(): StateProvider[] {
-    const instances = (): Instance[] =>
-      [...this.routing.instances.routerIds].map(([name, id]) => ({ keys: [name], value: { name, 'router-id': id } }));
-    return [
-      { path: DRAFT_INSTANCE_STATE, members: ['router-id'], read: instances },
-      {
-        path: `${DRAFT_INSTANCE_STATE}/routing-protocols/routing-protocol`,
-        read: () => [
-          ...instances().map(({ keys }) => directIn(keys)),
-          ...[...this.protocols.values()].filter(({ keys }) => keys[1] !== DIRECT.type),
-        ],
-      },
-    ];
-  }
-}
+export const routingReader = (set: ModelSet): IntentReader<RoutingIntent> =>
+  set === 'rfc' ? readerOf(ROUTING, PROTOCOL, RFC_TYPES) : readerOf(INSTANCE, DRAFT_PROTOCOL, DRAFT_TYPES);
 
-const directIn = (parent: readonly string[]): Instance => ({
-  keys: [...parent, DIRECT.type, DIRECT.name],
-  value: DIRECT,
-});
-
-export function bindRouting({ set }: AreaContext): Area & { readonly routing: Routing } {
-  const binding = new RoutingBinding(set);
-  return { bindings: [binding], routing: binding.routing };
+export function routingArea(routing: Routing, { set }: AreaContext): Area {
+  if (set === 'draft') return { state: mirrors(routing) };
+  return { state: [rfc.state(PROTOCOL.path, [], () => [{ keys: [DIRECT.type, DIRECT.name], value: DIRECT }])] };
 }

@@ -1,45 +1,51 @@
 /** Label blocks, prefix SIDs, the mapping server and segments; their state; and the notifications of conflicts. */
-import type { Sample } from '../../common/metrics.js';
-import type { SidDatabase } from '../../sr/sids/database.js';
-import { sizeOf } from '../../sr/sids/label-block.js';
-import type { Area, AreaContext } from '../area.js';
+import type { Limits } from '../../common/limits.js';
+import { both } from '../../datastore/index.js';
 import type { Routing } from '../../engine/routing/index.js';
-import { Sids } from '../../engine/sids/sids.js';
-import { DraftReader } from './draft-intent.js';
-import { SidNotifier } from './notifier.js';
-import { rfcReader } from './rfc-intent.js';
-import { SidState } from './state.js';
+import type { Sids, SidsIntent } from '../../engine/sids/index.js';
+import { describeConflict } from '../../sr/sids/conflicts.js';
+import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
+import { GLOBAL_BLOCK, readGlobalBlock } from './blocks.js';
+import { draftSide } from './draft.js';
+import { rfcSide } from './rfc.js';
+import { readNamedSegments, SEGMENT } from './segments.js';
+import { sidState } from './state.js';
 
-export type { Sids };
+const SIDES = { rfc: rfcSide, draft: draftSide };
+const SETTINGS = both.watch('/sr-agent-sids:sids');
 
-export function bindSids(context: AreaContext & { readonly routing: Routing }): Area & { readonly sids: Sids } {
-  const { set, routing, limits, reporter } = context;
-  const sids = new Sids(set === 'rfc' ? rfcReader : new DraftReader(), routing, limits, set);
-  const notifier = new SidNotifier(context, sids);
-  const state = new SidState(set, sids, reporter, notifier);
-  const follow = (database: SidDatabase): void => {
-    notifier.follow(database);
-    state.follow(database);
-  };
-  follow(sids.database);
-  sids.created.on(follow);
-  routing.changed.on(() => state.providers.forEach(({ path }) => reporter.stateChanged(path)));
+export const srlbPath = (set: ModelSet): string => SIDES[set].srlbPath;
+
+export function sidsReader(set: ModelSet, limits: Limits): IntentReader<SidsIntent> {
+  const side = SIDES[set];
   return {
-    sids,
-    bindings: [sids, { state: state.providers }],
-    metrics: () => samples(sids.database, state),
-    close: () => notifier.close(),
+    watches: [...side.watches, GLOBAL_BLOCK, SEGMENT, SETTINGS],
+    read(commit) {
+      const [settings] = commit.changes(SETTINGS);
+      return {
+        // What is stored was within the limit of its day.
+        ...side.read(commit, commit.startingUp ? { ...limits, 'mapping-range': Infinity } : limits),
+        globalBlock: readGlobalBlock(commit),
+        segments: readNamedSegments(commit),
+        onConflict: settings && { refuse: settings.value?.['on-conflict'] === 'refuse', origin: onConflictPath },
+      };
+    },
   };
 }
 
-function* samples(database: SidDatabase, state: SidState): Iterable<Sample> {
-  yield { name: 'sid_bindings', help: 'Bindings in the SID database; a range is one', value: database.size };
-  yield { name: 'srgb_labels', help: 'Labels in the SRGB', value: sizeOf(database.srgb) };
-  const used = database.used.reduce((sum, count) => sum + count, 0);
-  yield { name: 'srgb_labels_used', help: 'Labels of the SRGB that a binding has won', value: used };
-  const conflicts = state.conflicts();
-  for (const kind of ['collision', 'prefix-conflict', 'out-of-range', 'srgb-collision']) {
-    const value = conflicts.filter((conflict) => conflict.kind === kind).length;
-    yield { name: 'sid_conflicts', help: 'Present SID conflicts', labels: { kind }, value };
-  }
+const onConflictPath = (): string => both.path(SETTINGS.path, 'on-conflict');
+
+export function sidsArea(sids: Sids, routing: Routing, { set, reporter, log }: AreaContext): Area {
+  const side = SIDES[set];
+  sids.alerts.announceBy((alert) => {
+    const notification = side.notificationOf(alert, reporter);
+    if (!notification) return undefined;
+    const { type, value } = notification;
+    const send = (): void => {
+      log.warn({ type, conflict: 'conflict' in alert ? describeConflict(alert.conflict) : value }, 'SID conflict');
+      notification.send();
+    };
+    return { id: JSON.stringify(value), send };
+  });
+  return { state: sidState(side, reporter, sids, routing), mentions: side.mentions };
 }

@@ -2,13 +2,19 @@ import { bitsOf, formatPrefix, parsePrefix } from '../../common/address.js';
 
 /** Who made a binding. One object serves all the bindings of a router. */
 export interface SidSource {
-  /** The name of the protocol instance that brought it; `direct` for our own. */
+  /** The name of the protocol instance that brought it. */
   readonly protocol: string;
   /** An IP address; 0.0.0.0 if the router has none. */
   readonly routerId: string;
   /** Of an IS-IS router, as 0000.0000.0001. */
   readonly systemId?: string;
 }
+
+/** The `protocol` of what is configured on this node. */
+export const OWN_PROTOCOL = 'direct';
+
+/** As its own protocol knows the router. */
+export const routerNameOf = (source: SidSource): string => source.systemId ?? source.routerId;
 
 export type LastHop = 'php' | 'no-php' | 'explicit-null';
 
@@ -46,6 +52,11 @@ export interface BindingSlice {
 }
 
 export const isPrefix = (target: string): boolean => /^[\d.:a-f]+\/\d+$/.test(target);
+
+export function isHostPrefix(prefix: string): boolean {
+  const { family, length } = parsePrefix(prefix);
+  return length === bitsOf(family);
+}
 
 /** RFC 8667 §2.4.2: a range steps by one prefix of its length. */
 export function targetAt(binding: SidBinding, offset: number): string {

@@ -8,7 +8,7 @@ import ipaddr from 'ipaddr.js';
 import { formatPrefix, parsePrefix } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
 import { sidIndex, type Label, type SidIndex } from '../../common/units.js';
-import { newConflicts, presentConflicts, type NewConflict, type RemoteSrgb } from './audit.js';
+import { newConflicts, presentConflicts, type NewConflict, type RemoteSrgb } from './conflict-search.js';
 import { isPrefix, type BindingSlice, type SidBinding } from './binding.js';
 import { claimOf, type Claim, type Conflict } from './conflicts.js';
 import { labelAt, overlappingRanges, sameBlock, type LabelBlock } from './label-block.js';

@@ -144,24 +144,17 @@ export class LocalSids {
   /** The owners whose labels changed. */
   readonly changed = new Signal<readonly string[]>();
   private readonly ledger: Ledger = { srlb: [], srgb: [], holdings: new Map(), owners: new Map(), lowestFree: 0 };
-  /** Labels for what comes and goes at run time. They give way to configuration, and are not stored. */
-  private readonly leases = new Map<string, Label | undefined>();
-  private readonly lessees = new Map<Label, string>();
 
   get srlb(): LabelBlock {
     return this.ledger.srlb;
   }
 
   labelOf(owner: string): Label | undefined {
-    return this.ledger.holdings.get(owner)?.label ?? this.leases.get(owner);
-  }
-
-  ownerOf(label: Label): string | undefined {
-    return this.ledger.owners.get(label) ?? this.lessees.get(label);
+    return this.ledger.holdings.get(owner)?.label;
   }
 
   labels(): [Label, string][] {
-    return [...this.ledger.owners, ...this.lessees];
+    return [...this.ledger.owners];
   }
 
   /** `stored` has the labels that owners are to get back. */
@@ -187,31 +180,6 @@ export class LocalSids {
       if (holding?.label !== undefined) owners.set(holding.label, owner);
     }
     Object.assign(this.ledger, { srlb: plan.srlb, srgb: plan.srgb, lowestFree: plan.lowestFree });
-    for (const [owner, label] of this.leases) {
-      const lost = label === undefined || owners.has(label) || indexOf(this.srlb, label) === undefined;
-      if (lost && this.renew(owner) !== label) moved.push(owner);
-    }
     if (moved.length > 0 || blockChanged) this.changed.emit(moved);
-  }
-
-  /** A label for a learned adjacency. It is undefined until the SRLB has room, and `changed` tells when it moves. */
-  lease(owner: string): Label | undefined {
-    return this.leases.get(owner) ?? this.renew(owner);
-  }
-
-  endLease(owner: string): void {
-    this.lessees.delete(this.leases.get(owner) as Label);
-    this.leases.delete(owner);
-  }
-
-  /** Leases come from the top of the SRLB, away from the labels that configuration takes. */
-  private renew(owner: string): Label | undefined {
-    this.lessees.delete(this.leases.get(owner) as Label);
-    let index = sizeOf(this.srlb) - 1;
-    while (index >= 0 && this.ownerOf(labelAt(this.srlb, sidIndex(index))!) !== undefined) index--;
-    const label = index < 0 ? undefined : labelAt(this.srlb, sidIndex(index));
-    this.leases.set(owner, label);
-    if (label !== undefined) this.lessees.set(label, owner);
-    return label;
   }
 }

@@ -4,7 +4,7 @@ import type { LastHop } from './binding.js';
 /** Before a segment's name, it makes the target of one that has no prefix or is local. */
 export const SEGMENT_TARGET = 'segment:';
 
-/** A named segment of ietf-spring, with the SID that it was given. */
+/** A named segment, with the SID that it was given. */
 export interface Segment {
   readonly name: string;
   readonly type: 'prefix' | 'node' | 'adjacency' | 'anycast';
@@ -22,7 +22,6 @@ export interface Segment {
 
 export interface Segments {
   get(name: string): Segment | undefined;
-  all(): Iterable<Segment>;
   /** Undefined if it has no SID yet, lost a conflict, or is out of range. */
   labelOf(segment: Segment): Label | undefined;
 }

@@ -1,11 +1,9 @@
 /** Which interfaces the paths may use: those that are up, unless a BFD session that guards them has failed. */
 import type { BfdClients, Guard } from '../../bfd/client.js';
 import type { Timing } from '../../bfd/parameters.js';
-import type { Reporter, StateProvider } from '../../datastore/index.js';
+import { Signal } from '../../common/signal.js';
 import type { Directory } from '../../sr/paths/directory.js';
-import type { InterfaceTable } from '../../engine/interfaces/index.js';
-
-const BFD = '/sr-agent-topology:topology/local-node/link/bfd';
+import type { InterfaceTable } from '../interfaces/index.js';
 
 interface Guarded {
   readonly guard: Guard;
@@ -14,28 +12,23 @@ interface Guarded {
 }
 
 export class LinkStatus {
+  /** The name of an interface whose BFD session may have begun, changed or ended. */
+  readonly changed = new Signal<string>();
   private readonly guarded = new Map<string, Guarded>();
-
-  readonly state: StateProvider = {
-    path: BFD,
-    members: ['state'],
-    read: () => [...this.guarded].map(([name, { guard }]) => ({ keys: [name], value: { state: guard.liveness } })),
-  };
 
   constructor(
     private readonly directory: Directory,
-    private readonly around: {
+    private readonly needs: {
       readonly interfaces: InterfaceTable;
       readonly bfd: BfdClients;
-      readonly reporter: Reporter;
     },
   ) {
-    around.interfaces.changed.on((name) => this.guard(name, this.guarded.get(name)?.timing));
+    needs.interfaces.changed.on((name) => this.guard(name, this.guarded.get(name)?.timing));
   }
 
   /** Undefined ends the session. */
   guard(name: string, timing: Timing | undefined): void {
-    const link = this.around.interfaces.get(name)?.link;
+    const link = this.needs.interfaces.get(name)?.link;
     const destination = link?.kind === 'ethernet' ? link.neighborAddress : undefined;
     const former = this.guarded.get(name);
     if (timing && former && former.destination === destination) {
@@ -49,6 +42,10 @@ export class LinkStatus {
     this.update(name);
   }
 
+  *sessions(): Iterable<[name: string, liveness: Guard['liveness']]> {
+    for (const [name, { guard }] of this.guarded) yield [name, guard.liveness];
+  }
+
   close(): void {
     for (const { guard } of this.guarded.values()) guard.release();
     this.guarded.clear();
@@ -56,12 +53,12 @@ export class LinkStatus {
 
   private start(name: string, timing: Timing, destination: string | undefined): Guard {
     const path = { type: 'single-hop', interface: name, destination } as const;
-    return this.around.bfd.guard({ client: 'link', path, timing, guardsLink: true }, () => this.update(name));
+    return this.needs.bfd.guard({ client: 'link', path, timing, guardsLink: true }, () => this.update(name));
   }
 
   private update(name: string): void {
     const failed = this.guarded.get(name)?.guard.liveness === 'failed';
-    this.directory.setLinkUp(name, !failed && this.around.interfaces.get(name)?.operStatus === 'up');
-    this.around.reporter.stateChanged(BFD, [name]);
+    this.directory.setLinkUp(name, !failed && this.needs.interfaces.get(name)?.operStatus === 'up');
+    this.changed.emit(name);
   }
 }

@@ -1,4 +1,4 @@
-/** Tells the control plane what other areas know of this node: its router id, label blocks, prefixes and segments. */
+/** Tells the control plane what other parts know of this node: its router id, label blocks, prefixes and segments. */
 import { formatPrefix, parsePrefix } from '../../common/address.js';
 import type { Fib, NodeSettings } from '../../sr/fib.js';
 import { same } from '../../sr/paths/dependencies.js';
@@ -7,11 +7,11 @@ import type { ControlPlane } from '../../sr/paths/index.js';
 import { isPrefix, targetsOf } from '../../sr/sids/binding.js';
 import { SEGMENT_TARGET } from '../../sr/sids/segments.js';
 import type { Capabilities } from '../../sr/topology/types.js';
-import type { InterfaceTable } from '../../engine/interfaces/index.js';
-import type { Routing } from '../../engine/routing/index.js';
+import type { InterfaceTable } from '../interfaces/index.js';
+import type { Routing } from '../routing/index.js';
 import type { Sids } from '../sids/index.js';
 
-export interface LocalSurroundings {
+interface LocalNodeNeeds {
   readonly routing: Routing;
   readonly sids: Sids;
   readonly interfaces: InterfaceTable;
@@ -30,9 +30,9 @@ export class LocalNode {
 
   constructor(
     private readonly plane: ControlPlane,
-    private readonly around: LocalSurroundings,
+    private readonly needs: LocalNodeNeeds,
   ) {
-    const { routing, sids, interfaces } = around;
+    const { routing, sids, interfaces } = needs;
     routing.changed.on(() => this.update());
     sids.database.changed.on(({ srgb }) => srgb && this.update());
     sids.localSids.changed.on((owners) => {
@@ -61,7 +61,7 @@ export class LocalNode {
   }
 
   private interfaceChanged(name: string): void {
-    const found = this.around.interfaces.get(name);
+    const found = this.needs.interfaces.get(name);
     const addresses = found?.enabled ? found.addresses : [];
     if (addresses.length > 0)
       this.addresses.set(
@@ -87,7 +87,7 @@ export class LocalNode {
   }
 
   private update(): void {
-    const { routing, sids, fib } = this.around;
+    const { routing, sids, fib } = this.needs;
     const { routerId } = routing;
     const own = routerId === undefined ? [] : [routerId];
     this.claim('router id', own.map(hostPrefix));

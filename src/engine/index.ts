@@ -1,0 +1,138 @@
+/**
+ * The engine runs one node's protocols: intent comes in, and state and events go out. It knows nothing of YANG.
+ * Each folder here is a part, with an intent of its own. `prepare` is the one place that says in which order the parts
+ * take a commit, and what each is told of the others' changes. Between commits they follow one another by Signals, and
+ * all that they put off goes to the scheduler.
+ */
+import type { Clock } from '../common/clock.js';
+import type { Limits } from '../common/limits.js';
+import type { Logger } from '../common/log.js';
+import type { Sample } from '../common/metrics.js';
+import type { Dataplane } from '../dataplane/index.js';
+import { Bfd } from './bfd/index.js';
+import { Igps } from './igp/index.js';
+import type { Intent } from './intent.js';
+import { Interfaces } from './interfaces/index.js';
+import { KeyChains } from './key-chain/index.js';
+import { Oam } from './oam/index.js';
+import { Paths, Topology } from './paths/index.js';
+import { Routing } from './routing/index.js';
+import { Scheduler } from './scheduler.js';
+import { Sids } from './sids/index.js';
+import type { Apply, Transaction } from './transaction.js';
+
+export type { Intent };
+export { Scheduler };
+
+interface EngineOptions {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly limits: Limits;
+  readonly dataplane: Dataplane;
+}
+
+export class Engine {
+  readonly scheduler: Scheduler;
+  readonly interfaces: Interfaces;
+  readonly routing = new Routing();
+  readonly sids: Sids;
+  readonly keyChains: KeyChains;
+  readonly bfd: Bfd;
+  readonly paths: Paths;
+  readonly topology: Topology;
+  readonly oam: Oam;
+  readonly igps: Igps;
+
+  /** A part may use those that are made before it, and its tasks run after theirs. */
+  constructor({ clock, log, limits, dataplane }: EngineOptions) {
+    const { routing } = this;
+    const scheduler = (this.scheduler = new Scheduler(clock));
+    const node = { clock, log, limits, dataplane, scheduler };
+    const interfaces = (this.interfaces = new Interfaces(node));
+    const fib = interfaces.plane;
+    const sids = (this.sids = new Sids({ ...node, routing }));
+    const keyChains = (this.keyChains = new KeyChains(node));
+    const bfd = (this.bfd = new Bfd({ ...node, interfaces, keyChains }));
+    const { plane, service } = (this.paths = new Paths({ ...node, sids, fib }));
+    const topology = (this.topology = new Topology({
+      ...node,
+      plane,
+      routing,
+      sids,
+      interfaces,
+      fib,
+      bfd: bfd.clients,
+    }));
+    this.oam = new Oam({ ...node, interfaces, keyChains, bfd, paths: service });
+    this.igps = new Igps({ ...node, interfaces, routing, sids, keyChains, topology, bfd: bfd.clients });
+  }
+
+  /**
+   * Throws a Refusal, or returns the function that applies the intent. Nothing changes until that is called, which it
+   * may never be. Call `settle` after it.
+   */
+  prepare(intent: Intent, transaction: Transaction): Apply {
+    const { interfaces, routing, sids, keyChains, bfd, topology, paths, oam, igps } = this;
+    const changedInterfaces = intent.interfaces?.interfaces;
+
+    // Allocate: the parts say which SIDs and labels they need, and all of those are granted or refused together.
+    const instances = routing.plan(intent.routing, transaction);
+    const igpPlan = (intent.igp ?? changedInterfaces) && igps.plan(intent.igp, instances, changedInterfaces);
+    const topologyPlan = topology.plan(intent.topology, igpPlan?.adjacencies);
+    const claims = {
+      instances,
+      addresses: changedInterfaces,
+      protocolSrgbs: igpPlan?.srgbs,
+      bindings: topologyPlan.bindings,
+      labels: [topologyPlan.adjacencies?.labels, intent.paths && paths.claims(intent.paths)],
+    };
+    const allocation = sids.allocate(intent.sids, claims, transaction);
+
+    // Judge: each part that the commit concerns may refuse it.
+    const steps = [
+      intent.interfaces && interfaces.judge(intent.interfaces),
+      intent.routing && routing.judge(intent.routing, instances),
+      sids.judge(allocation, transaction),
+      intent.keyChains && keyChains.judge(intent.keyChains, transaction),
+      (intent.bfd ?? intent.keyChains) && bfd.judge(intent.bfd, intent.keyChains),
+      topology.judge(topologyPlan),
+      intent.paths && paths.judge(intent.paths),
+      (intent.oam ?? intent.keyChains) && oam.judge(intent.oam, intent.keyChains),
+      igpPlan && igps.judge(igpPlan),
+    ];
+
+    // Apply, in the same order: each part finds in place what it builds on.
+    return () => {
+      for (const step of steps) step?.();
+      if (transaction.occasion === 'start') paths.start();
+    };
+  }
+
+  /** Works off what follows from a commit. There is a promise only if that takes more than a slice. */
+  settle(): Promise<void> | undefined {
+    return this.scheduler.settle();
+  }
+
+  metrics(): Promise<Sample[]> {
+    return gather([this.interfaces, this.sids, this.bfd, this.paths, this.oam, this.igps], (part) => part.metrics());
+  }
+
+  /** The sessions and adjacencies that should be up and are not, in words. A lab is ready when there are none. */
+  waitingFor(): Promise<string[]> {
+    return gather([this.interfaces, this.bfd, this.oam, this.igps], (part) => part.waitingFor());
+  }
+
+  /** Leaves no timer or socket behind. */
+  close(): void {
+    const { igps, oam, paths, topology, bfd, keyChains, sids, scheduler } = this;
+    for (const part of [igps, oam, paths, topology, bfd, keyChains, sids, scheduler]) part.close();
+  }
+}
+
+async function gather<Part, Item>(
+  parts: readonly Part[],
+  ask: (part: Part) => Iterable<Item> | Promise<Iterable<Item>>,
+): Promise<Item[]> {
+  const answers = await Promise.all(parts.map(async (part) => [...(await ask(part))]));
+  return answers.flat();
+}

@@ -1,0 +1,150 @@
+/** The adjacency SIDs of this node's interfaces. Labels come from the SRLB, and are stored with the commit. */
+import type { Logger } from '../../common/log.js';
+import { Signal } from '../../common/signal.js';
+import type { Task, Tasks } from '../../common/task.js';
+import { label, sidIndex } from '../../common/units.js';
+import type { Directory } from '../../sr/paths/directory.js';
+import { adjacencyTarget } from '../../sr/paths/rows.js';
+import type { LocalSidRequest } from '../../sr/sids/local-sids.js';
+import { planAdjacencySids, type PlannedSid } from '../../sr/topology/adjacency-plan.js';
+import type { AdjacencySettings } from '../../sr/topology/service.js';
+import type { AdjacencySid } from '../../sr/topology/types.js';
+import { put } from '../changes.js';
+import type { LabelClaims, Sids } from '../sids/index.js';
+import type { Origin } from '../transaction.js';
+import type { AdjacencyRequest } from './intent.js';
+
+/** By interface, and then by client. */
+type Settings = ReadonlyMap<string, ReadonlyMap<string, AdjacencySettings>>;
+type Plan = ReadonlyMap<string, readonly PlannedSid[]>;
+
+export interface AdjacencyPlan {
+  readonly settings: Settings;
+  readonly sids: Plan;
+  /** Those whose settings change. */
+  readonly interfaces: readonly string[];
+  readonly labels: LabelClaims;
+}
+
+const MOST_NAMED = 5;
+
+const planOf = (settings: Settings): Plan =>
+  new Map([...settings].map(([name, clients]) => [name, planAdjacencySids(name, [...clients.values()])]));
+
+function labelRequests(plan: Plan): Map<string, LocalSidRequest> {
+  const sids = [...plan.values()].flat();
+  return new Map(
+    sids.flatMap(({ owner, value }) => (owner ? [[owner, value === undefined ? 'any' : { label: label(value) }]] : [])),
+  );
+}
+
+const indexesOf = (plan: Plan): Set<number> =>
+  new Set([...plan.values()].flat().flatMap(({ owner, value }) => (owner || value === undefined ? [] : value)));
+
+export class AdjacencySids {
+  readonly changed = new Signal();
+  readonly faultChanged = new Signal();
+  /** Which SIDs have no label, as of the last commit. */
+  fault: string | undefined;
+  srlbOrigin: Origin | undefined;
+  private settings: Settings = new Map();
+  private planned: Plan = new Map();
+  private readonly sids: Sids;
+  private readonly diagnosis: Task;
+
+  constructor(
+    private readonly directory: Directory,
+    { sids, log, scheduler }: { readonly sids: Sids; readonly log: Logger; readonly scheduler: Tasks },
+  ) {
+    this.sids = sids;
+    this.diagnosis = scheduler.task(() => this.diagnose(log));
+    sids.localSids.changed.on(() => this.publish(this.planned.keys()));
+  }
+
+  plan(requests: readonly AdjacencyRequest[]): AdjacencyPlan | undefined {
+    if (requests.length === 0) return undefined;
+    const settings = withRequests(this.settings, requests);
+    const sids = planOf(settings);
+    const [held, wanted] = [labelRequests(this.planned), labelRequests(sids)];
+    const changes = new Map<string, LocalSidRequest | undefined>();
+    for (const owner of held.keys()) if (!wanted.has(owner)) changes.set(owner, undefined);
+    for (const [owner, request] of wanted) if (!held.has(owner)) changes.set(owner, request);
+    const originOf = (owner: string): Origin | undefined =>
+      requests.find((request) => sids.get(request.interface)?.some((sid) => sid.owner === owner))?.origin;
+    const interfaces = requests.map((request) => request.interface);
+    return { settings, sids, interfaces, labels: { requests: changes, originOf } };
+  }
+
+  apply({ settings, sids, interfaces }: AdjacencyPlan): void {
+    this.bindIndexes(indexesOf(this.planned), indexesOf(sids));
+    [this.settings, this.planned] = [settings, sids];
+    this.publish(interfaces);
+  }
+
+  /** The one label that every link gets unasked does not count: a node that only listens needs no SRLB. */
+  faultOf(name: string): string | undefined {
+    return this.describeMissing((this.planned.get(name) ?? []).filter(({ group }) => group));
+  }
+
+  close(): void {
+    this.diagnosis.close();
+  }
+
+  private diagnose(log: Logger): void {
+    const fault = this.describeMissing([...this.planned.values()].flat());
+    if (fault === this.fault) return;
+    this.fault = fault;
+    if (fault !== undefined) log.warn({ cause: fault }, 'adjacency SIDs have no label');
+    this.faultChanged.emit();
+  }
+
+  /** An SRLB that is used up has refused the commit, so only a missing one leaves a SID without its label. */
+  private describeMissing(sids: readonly PlannedSid[]): string | undefined {
+    const owners = [...new Set(sids.flatMap((sid) => (this.withValue(sid) ? [] : sid.owner!)))];
+    if (owners.length === 0) return undefined;
+    const more = owners.length > MOST_NAMED ? ` and ${owners.length - MOST_NAMED} more` : '';
+    const named = owners.slice(0, MOST_NAMED).join(', ');
+    return `there is no SRLB, and so no label for ${named}${more}; configure ${this.srlbOrigin?.() ?? 'one'}`;
+  }
+
+  /** An index takes a label of the SRGB, so it can collide with a prefix's. */
+  private bindIndexes(before: ReadonlySet<number>, after: ReadonlySet<number>): void {
+    const { database, source } = this.sids;
+    for (const sid of new Set([...before, ...after])) {
+      const target = adjacencyTarget(sid);
+      const binding = { target, algorithm: 0, sid, count: 1, type: 'prefix-sid', source } as const;
+      database.set(target, after.has(sid) ? binding : undefined);
+    }
+    database.flush();
+  }
+
+  private publish(names: Iterable<string>): void {
+    this.diagnosis.request();
+    for (const name of names) {
+      const settings = [...(this.settings.get(name)?.values() ?? [])];
+      this.directory.setLinkLearned(
+        name,
+        settings.some(({ learned }) => learned),
+      );
+      const sids = (this.planned.get(name) ?? []).flatMap((sid) => this.withValue(sid) ?? []);
+      this.directory.setAdjacencySids(name, sids);
+    }
+    this.changed.emit();
+  }
+
+  private withValue({ owner, value, ...flags }: PlannedSid): AdjacencySid | undefined {
+    if (!owner) return value === undefined ? undefined : { ...flags, index: sidIndex(value) };
+    const held = this.sids.localSids.labelOf(owner);
+    return held === undefined ? undefined : { ...flags, label: held };
+  }
+}
+
+function withRequests(settings: Settings, requests: readonly AdjacencyRequest[]): Settings {
+  const result = new Map(settings);
+  for (const request of requests) {
+    const clients = new Map(result.get(request.interface));
+    put(clients, request.client, request.settings);
+    put(result, request.interface, clients.size > 0 ? clients : undefined);
+  }
+  return result;
+}

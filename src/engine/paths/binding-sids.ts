@@ -1,0 +1,41 @@
+/** The labels that tunnels, policies and their segment lists claim as binding SIDs. */
+import type { Label } from '../../common/units.js';
+import { policySteering, tunnelSteering } from '../../sr/fib.js';
+import type { ControlPlane } from '../../sr/paths/index.js';
+import { listsOf, type PolicyConfig } from '../../sr/paths/policies.js';
+import type { TunnelConfig } from '../../sr/paths/tunnels.js';
+import type { LocalSidRequest } from '../../sr/sids/local-sids.js';
+import type { LabelClaims } from '../sids/index.js';
+import type { Origin } from '../transaction.js';
+import type { PathsIntent } from './intent.js';
+
+type BindingSids = readonly (readonly [owner: string, label: Label | undefined])[];
+
+const ofTunnel = (name: string, config: TunnelConfig | undefined): BindingSids => [
+  [tunnelSteering(name), config?.bindingSid],
+];
+
+const ofPolicy = (name: string, config: PolicyConfig | undefined): BindingSids => [
+  [`binding-sid of ${policySteering(name)}`, config?.bindingSid],
+  ...listsOf(name, config).map(({ id, bindingSid }) => [id, bindingSid] as const),
+];
+
+export function bindingSidClaims(intent: PathsIntent, { tunnels, policies }: ControlPlane): LabelClaims {
+  const requests = new Map<string, LocalSidRequest | undefined>();
+  const origins = new Map<string, Origin>();
+  const claim = (before: BindingSids, after: BindingSids, origin: Origin): void => {
+    for (const [owner, held] of before) if (held !== undefined) requests.set(owner, undefined);
+    for (const [owner, wanted] of after) {
+      if (wanted === undefined) continue;
+      requests.set(owner, { label: wanted });
+      origins.set(owner, origin);
+    }
+  };
+  for (const { name, config, origin } of intent.tunnels) {
+    claim(ofTunnel(name, tunnels.config(name)), ofTunnel(name, config), origin);
+  }
+  for (const { name, config, origin } of intent.policies) {
+    claim(ofPolicy(name, policies.config(name)), ofPolicy(name, config), origin);
+  }
+  return { requests, originOf: (owner) => origins.get(owner) };
+}

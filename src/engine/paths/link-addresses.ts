@@ -1,0 +1,13 @@
+import { familyOf } from '../../common/address.js';
+import type { Link } from '../../sr/topology/types.js';
+import type { Interface } from '../interfaces/index.js';
+
+export function addressesOf(found: Interface | undefined): Pick<Link, 'localAddress' | 'remoteAddress'> {
+  const link = found?.link;
+  if (link?.kind === 'udp') return { localAddress: link.localAddress, remoteAddress: link.remoteAddress };
+  const remoteAddress = link?.kind === 'ethernet' ? link.neighborAddress : undefined;
+  const local = found?.addresses.find(
+    (each) => remoteAddress === undefined || familyOf(each) === familyOf(remoteAddress),
+  );
+  return { localAddress: local?.replace(/\/.*/, ''), remoteAddress };
+}

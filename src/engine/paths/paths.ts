@@ -1,0 +1,108 @@
+import type { Clock } from '../../common/clock.js';
+import type { Logger } from '../../common/log.js';
+import type { Sample } from '../../common/metrics.js';
+import { Signal } from '../../common/signal.js';
+import type { Fib, Switchover } from '../../sr/fib.js';
+import { ControlPlane, type News } from '../../sr/paths/index.js';
+import type { PolicyEvent } from '../../sr/paths/policies.js';
+import type { TunnelEvent } from '../../sr/paths/tunnels.js';
+import type { PathService } from '../../sr/paths/types.js';
+import type { Scheduler } from '../scheduler.js';
+import type { LabelClaims, Sids } from '../sids/index.js';
+import type { Apply } from '../transaction.js';
+import { bindingSidClaims } from './binding-sids.js';
+import { FecMappings } from './fec-mappings.js';
+import type { PathsIntent } from './intent.js';
+import { pathMetrics } from './metrics.js';
+import { PolicyIdentities } from './policy-identities.js';
+
+interface PathsNeeds {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly scheduler: Scheduler;
+  readonly sids: Sids;
+  readonly fib: Fib & { readonly switched: Signal<Switchover> };
+}
+
+const MOST_LOGGED_TUNNELS = 1000;
+
+export class Paths {
+  readonly plane: ControlPlane;
+  /** What OAM asks of the paths. */
+  readonly service: PathService;
+  readonly mappings: FecMappings;
+  readonly fib: Pick<Fib, 'traffic'>;
+  /** Whose state has changed. It comes before the events of the same change. */
+  readonly changed = new Signal<News>();
+  readonly tunnelEvents = new Signal<readonly TunnelEvent[]>();
+  readonly policyEvent = new Signal<PolicyEvent>();
+
+  private readonly identities = new PolicyIdentities();
+  private readonly switchovers = { tunnel: 0, policy: 0 };
+  private isSilent = false;
+
+  constructor(private readonly needs: PathsNeeds) {
+    const { clock, scheduler: tasks, sids, fib } = needs;
+    this.fib = fib;
+    this.plane = new ControlPlane({ clock, tasks, sids: sids.database, segments: sids.segments, fib });
+    this.service = this.plane.service;
+    this.mappings = new FecMappings(this.plane.prefixes);
+    fib.switched.on((switchover) => this.plane.steerings.switched(switchover));
+    this.plane.settled.on((news) => {
+      this.changed.emit(news);
+      if (!this.isSilent) this.announce(news);
+    });
+  }
+
+  /** The binding SIDs. */
+  claims(intent: PathsIntent): LabelClaims {
+    return bindingSidClaims(intent, this.plane);
+  }
+
+  judge({ tunnels, policies, mappings }: PathsIntent): Apply {
+    const applyIdentities = this.identities.judge(policies, this.plane.policies);
+    return () => {
+      applyIdentities();
+      for (const { name, config } of tunnels) this.plane.tunnels.set(name, config);
+      for (const { name, config } of policies) this.plane.policies.set(name, config);
+      this.mappings.apply(mappings);
+    };
+  }
+
+  /** Computes the paths of the stored configuration, whose coming up is no news. */
+  start(): void {
+    this.isSilent = true;
+    this.plane.settle();
+    this.isSilent = false;
+  }
+
+  /** Reads state that takes every change so far into account. It waits for long work, rather than do it in one go. */
+  whenSettled<Answer>(read: () => Answer | Promise<Answer>): Answer | Promise<Answer> {
+    return this.needs.scheduler.settle()?.then(read) ?? read();
+  }
+
+  metrics(): Sample[] | Promise<Sample[]> {
+    return this.whenSettled(() => [...pathMetrics(this.plane, this.switchovers)]);
+  }
+
+  close(): void {
+    this.plane.close();
+  }
+
+  private announce({ tunnelEvents, policyEvents }: News): void {
+    const { log } = this.needs;
+    if (tunnelEvents.length > 0) this.tunnelEvents.emit(tunnelEvents);
+    const changes = tunnelEvents.filter((event) => 'from' in event);
+    this.switchovers.tunnel += changes.filter(({ kind, to }) => kind === 'role' && to === 'master').length;
+    if (changes.length > MOST_LOGGED_TUNNELS) log.info({ changes: changes.length }, 'many tunnels changed');
+    else
+      for (const { name, kind, from, to } of changes)
+        log.info({ tunnel: name, change: kind, from, to }, 'tunnel changed');
+    for (const event of policyEvents) {
+      const { name, previous, active } = event;
+      if (previous && active) this.switchovers.policy++;
+      log.info({ policy: name, from: previous, to: active }, 'policy changed its active path');
+      this.policyEvent.emit(event);
+    }
+  }
+}

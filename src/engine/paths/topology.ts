@@ -1,0 +1,162 @@
+import type { BfdClients } from '../../bfd/client.js';
+import type { Logger } from '../../common/log.js';
+import { Signal } from '../../common/signal.js';
+import type { Tasks } from '../../common/task.js';
+import type { Fib } from '../../sr/fib.js';
+import { COLORS } from '../../sr/repair/mrt/index.js';
+import type { Directory } from '../../sr/paths/directory.js';
+import type { ControlPlane } from '../../sr/paths/index.js';
+import { DEFAULT_MAX_SID_DEPTH } from '../../sr/paths/resolve.js';
+import { TOPOLOGY_TARGETS, type MultiTopologySids, type TopologyService } from '../../sr/topology/service.js';
+import type { Capabilities, Link, Protocol, TopologySource } from '../../sr/topology/types.js';
+import { put } from '../changes.js';
+import type { InterfaceTable } from '../interfaces/index.js';
+import type { Routing } from '../routing/index.js';
+import type { BindingChange, Sids } from '../sids/index.js';
+import { Refusal, type Apply } from '../transaction.js';
+import { AdjacencySids, type AdjacencyPlan } from './adjacency-sids.js';
+import type { AdjacencyRequest, LocalLink, LocalNodeIntent, MrtIntent, TopologyIntent } from './intent.js';
+import { addressesOf } from './link-addresses.js';
+import { LinkStatus } from './link-status.js';
+import { LocalNode } from './local-node.js';
+import { byInterface, capabilitiesOf, LOCAL_ID, StaticNodes } from './static-nodes.js';
+
+interface TopologyNeeds {
+  readonly log: Logger;
+  readonly scheduler: Tasks;
+  readonly plane: ControlPlane;
+  readonly routing: Routing;
+  readonly sids: Sids;
+  readonly interfaces: InterfaceTable;
+  readonly fib: Fib;
+  readonly bfd: BfdClients;
+}
+
+interface TopologyPlan {
+  readonly intent: TopologyIntent | undefined;
+  /** The SIDs of the static nodes and of the two trees. */
+  readonly bindings: readonly BindingChange[];
+  readonly adjacencies: AdjacencyPlan | undefined;
+}
+
+export class Topology implements TopologyService {
+  readonly localChanged = new Signal();
+  readonly linkStatus: LinkStatus;
+  readonly adjacencySids: AdjacencySids;
+  private readonly directory: Directory;
+  private readonly localNode: LocalNode;
+  private readonly staticSource: TopologySource;
+  private readonly nodes: StaticNodes;
+  private readonly links = new Map<string, LocalLink>();
+  private own: LocalNodeIntent = {};
+  private mrt: MrtIntent | undefined;
+
+  constructor(private readonly needs: TopologyNeeds) {
+    const { plane, routing, sids, interfaces } = needs;
+    this.directory = plane.directory;
+    this.localNode = new LocalNode(plane, needs);
+    this.linkStatus = new LinkStatus(this.directory, needs);
+    this.adjacencySids = new AdjacencySids(this.directory, needs);
+    this.staticSource = this.source('static', 'static');
+    this.nodes = new StaticNodes(this.staticSource, sids.database);
+    this.adjacencySids.changed.on(() => this.localChanged.emit());
+    routing.changed.on(() => this.identify());
+    interfaces.changed.on((name) => this.links.has(name) && this.reportLinks());
+    this.identify();
+  }
+
+  get local(): TopologyService['local'] {
+    return {
+      name: this.own.name,
+      capabilities: this.capabilities,
+      multiTopologySids: this.multiTopologySids,
+      adjacencySids: (name) => this.directory.adjacencySids(name),
+      adjacencyFault: (name) => this.adjacencySids.faultOf(name),
+    };
+  }
+
+  source(name: string, protocol: Protocol): TopologySource {
+    return this.directory.topology.source(name, protocol);
+  }
+
+  /** The SIDs and labels that it needs. An interface's adjacency SIDs are shared with the IGPs that ask for them. */
+  plan(intent: TopologyIntent | undefined, ofIgps: readonly AdjacencyRequest[] = []): TopologyPlan {
+    const bindings = intent ? [...this.nodes.bindingsAfter(intent.nodes), ...this.treeBindings(intent.mrt)] : [];
+    return { intent, bindings, adjacencies: this.adjacencySids.plan([...(intent?.adjacencies ?? []), ...ofIgps]) };
+  }
+
+  /** Apply the result when the labels are in place. */
+  judge({ intent, adjacencies }: TopologyPlan): Apply {
+    if (intent) this.refuseOwnName(intent);
+    return () => {
+      if (intent) this.applyNodes(intent);
+      if (adjacencies) this.adjacencySids.apply(adjacencies);
+      if (intent) this.applyLinks(intent);
+      if (intent?.local || intent?.mrt) this.localChanged.emit();
+    };
+  }
+
+  close(): void {
+    this.linkStatus.close();
+    this.adjacencySids.close();
+  }
+
+  private get capabilities(): Capabilities {
+    const { maxSidDepth = DEFAULT_MAX_SID_DEPTH } = this.own;
+    return { ...capabilitiesOf(this.own, this.mrt?.enabled ?? false), maxSidDepth };
+  }
+
+  private get multiTopologySids(): MultiTopologySids | undefined {
+    const [red, blue] = [this.mrt?.trees.red.sid, this.mrt?.trees.blue.sid];
+    return red === undefined || blue === undefined ? undefined : { red, blue };
+  }
+
+  private treeBindings(mrt: MrtIntent | undefined): BindingChange[] {
+    if (!mrt) return [];
+    const { source } = this.needs.sids;
+    return COLORS.map((color): BindingChange => {
+      const [target, { sid, origin }] = [TOPOLOGY_TARGETS[color], mrt.trees[color]];
+      if (sid === undefined) return { key: target, binding: undefined, origin };
+      return { key: target, binding: { target, algorithm: 0, sid, count: 1, type: 'prefix-sid', source }, origin };
+    });
+  }
+
+  private refuseOwnName({ local: { name } = this.own, nodes }: TopologyIntent): void {
+    if (name === undefined) return;
+    const node = nodes.has(name) ? nodes.get(name) : this.nodes.get(name);
+    if (!node) return;
+    throw new Refusal('invalid', `${name} is the name of the local node; list only the other nodes here`, node.origin);
+  }
+
+  private applyNodes({ local = this.own, mrt = this.mrt, nodes, linkNames, srlbOrigin }: TopologyIntent): void {
+    [this.own, this.mrt, this.adjacencySids.srlbOrigin] = [local, mrt, srlbOrigin];
+    this.identify();
+    for (const [name, node] of nodes) this.nodes.set(name, node);
+    for (const { node, name, link } of linkNames) this.directory.setLinkName(node, name, link);
+  }
+
+  private applyLinks({ links }: TopologyIntent): void {
+    for (const [name, link] of links) {
+      put(this.links, name, link);
+      this.linkStatus.guard(name, link?.bfd);
+    }
+    if (links.size > 0) this.reportLinks();
+  }
+
+  private identify(): void {
+    const { name } = this.own;
+    this.localNode.identify({ ...this.capabilities, name });
+    this.nodes.setLocalNames([name, this.needs.routing.routerId]);
+  }
+
+  private reportLinks(): void {
+    const links: (Link & { interface: string })[] = [];
+    for (const [name, { neighbor: to, metric }] of this.links) {
+      if (to !== undefined)
+        links.push({ to, metric, interface: name, ...addressesOf(this.needs.interfaces.get(name)) });
+    }
+    links.sort(byInterface);
+    if (links.length > 0) this.staticSource.setRouter(LOCAL_ID, { local: true, links, prefixes: [] });
+    else this.staticSource.removeRouter(LOCAL_ID);
+  }
+}

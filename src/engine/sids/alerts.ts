@@ -1,0 +1,86 @@
+/** Tells of new conflicts, with the gap that RFC 9020 §8.3 asks for between two of one kind. */
+import type { Clock } from '../../common/clock.js';
+import { routerNameOf, type SidSource } from '../../sr/sids/binding.js';
+import type { Claim, Collision, OutOfRange } from '../../sr/sids/conflicts.js';
+import type { SidDatabase } from '../../sr/sids/database.js';
+import { overlappingRanges, sameBlock, type LabelBlock } from '../../sr/sids/label-block.js';
+import type { Databases } from './databases.js';
+import { Throttle, type Announcement } from './throttle.js';
+
+export type SidAlert =
+  | { readonly kind: 'collision'; readonly conflict: Collision; readonly received: Claim; readonly original: Claim }
+  | { readonly kind: 'out-of-range'; readonly conflict: OutOfRange }
+  | { readonly kind: 'srgb-collision'; readonly router: SidSource; readonly ranges: LabelBlock };
+
+/** Puts an alert into words, to be sent in its turn. One that it has no words for is not counted either. */
+type Wording = (alert: SidAlert) => Omit<Announcement, 'stillTrue'> | undefined;
+
+export class SidAlerts {
+  private readonly throttles: Readonly<Record<SidAlert['kind'], Throttle>>;
+  private wording: Wording | undefined;
+  private isSilent = false;
+
+  constructor(
+    private readonly databases: Databases,
+    clock: Clock,
+    capacity: number,
+  ) {
+    const throttle = (): Throttle => new Throttle(clock, capacity);
+    this.throttles = { collision: throttle(), 'out-of-range': throttle(), 'srgb-collision': throttle() };
+    this.follow(databases.main);
+    databases.created.on((database) => this.follow(database));
+  }
+
+  get pending(): number {
+    return Object.values(this.throttles).reduce((sum, throttle) => sum + throttle.pending, 0);
+  }
+
+  get dropped(): number {
+    return Object.values(this.throttles).reduce((sum, throttle) => sum + throttle.dropped, 0);
+  }
+
+  /** Not a Signal, as the words decide which alerts are the same, and those wait as one. */
+  announceBy(wording: Wording): void {
+    this.wording = wording;
+  }
+
+  /** The conflicts that `action` brings are no news. */
+  silently(action: () => void): void {
+    this.isSilent = true;
+    action();
+    this.isSilent = false;
+  }
+
+  close(): void {
+    for (const throttle of Object.values(this.throttles)) throttle.close();
+  }
+
+  private follow(database: SidDatabase): void {
+    const isLive = (): boolean => this.databases.all().some(([, live]) => live === database);
+    database.conflicted.on((conflicts) => {
+      if (this.isSilent) return;
+      for (const throttle of Object.values(this.throttles)) throttle.beginBatch();
+      for (const { conflict, winnerIsNew } of conflicts) {
+        const stillTrue = (): boolean => isLive() && database.persists(conflict);
+        if (conflict.kind === 'out-of-range') this.offer({ kind: conflict.kind, conflict }, stillTrue);
+        if (conflict.kind !== 'collision') continue;
+        const { winner, loser } = conflict;
+        const [received, original] = winnerIsNew ? [winner, loser] : [loser, winner];
+        this.offer({ kind: conflict.kind, conflict, received, original }, stillTrue);
+      }
+    });
+    database.srgbCollided.on(({ router, block: ranges }) => {
+      const stillTrue = (): boolean =>
+        [...database.remotes()].some(
+          (remote) =>
+            routerNameOf(remote.router) === routerNameOf(router) && sameBlock(overlappingRanges(remote.block), ranges),
+        );
+      this.offer({ kind: 'srgb-collision', router, ranges }, stillTrue);
+    });
+  }
+
+  private offer(alert: SidAlert, stillTrue: () => boolean): void {
+    const words = this.wording?.(alert);
+    if (words) this.throttles[alert.kind].offer({ id: words.id, send: words.send, stillTrue });
+  }
+}

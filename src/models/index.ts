@@ -1,0 +1,80 @@
+/**
+ * The models join YANG data to the engine, and are the only code that knows both. Each folder here reads the intent
+ * of a part of the engine from a commit, and turns that part's state and events into data. A folder whose data differs
+ * between the model sets has a side for each, and its index.ts chooses one.
+ */
+import type { Limits } from '../common/limits.js';
+import type { Binding, Commit } from '../datastore/index.js';
+import type { Engine, Intent } from '../engine/index.js';
+import type { Area, AreaContext, IntentReader, ModelSet } from './area.js';
+import { bfdArea, bfdReader } from './bfd/index.js';
+import { igpArea, igpReader } from './igp/index.js';
+import { interfacesArea, interfacesReader } from './interfaces/index.js';
+import { keyChainArea, keyChainReader } from './key-chain/index.js';
+import { engineMentions } from './mentions.js';
+import { oamArea, oamReader } from './oam/index.js';
+import { pathsArea, pathsReader, topologyArea, topologyReader } from './paths/index.js';
+import { routingArea, routingReader } from './routing/index.js';
+import { sidsArea, sidsReader } from './sids/index.js';
+import { inTransaction } from './transaction.js';
+
+/** Reads the whole intent of a commit. It needs no engine. */
+export function intentReader(set: ModelSet, limits: Limits): IntentReader<Intent> {
+  const readers = {
+    interfaces: interfacesReader(),
+    routing: routingReader(set),
+    sids: sidsReader(set, limits),
+    keyChains: keyChainReader(set),
+    bfd: bfdReader(set),
+    topology: topologyReader(set),
+    paths: pathsReader,
+    oam: oamReader(set),
+    igp: igpReader(set),
+  } satisfies { [Part in keyof Intent]-?: IntentReader<Intent[Part]> };
+  return {
+    watches: Object.values(readers).flatMap(({ watches }) => watches),
+    read: (commit) => ({
+      interfaces: ifChanged(readers.interfaces, commit),
+      routing: ifChanged(readers.routing, commit),
+      sids: ifChanged(readers.sids, commit),
+      keyChains: ifChanged(readers.keyChains, commit),
+      bfd: ifChanged(readers.bfd, commit),
+      topology: ifChanged(readers.topology, commit),
+      paths: ifChanged(readers.paths, commit),
+      oam: ifChanged(readers.oam, commit),
+      igp: ifChanged(readers.igp, commit),
+    }),
+  };
+}
+
+/** At a start and in a rollback, a part may have remembered values to take back although its data is the same. */
+function ifChanged<PartIntent>(reader: IntentReader<PartIntent>, commit: Commit): PartIntent | undefined {
+  const isDue =
+    commit.startingUp || commit.rollingBack || reader.watches.some((watch) => commit.changes(watch).length > 0);
+  return isDue ? reader.read(commit) : undefined;
+}
+
+/** The engine as the datastore sees it. */
+export function engineBinding(engine: Engine, context: AreaContext & { readonly limits: Limits }): Binding {
+  const reader = intentReader(context.set, context.limits);
+  const areas: Area[] = [
+    interfacesArea(engine.interfaces, context),
+    routingArea(engine.routing, context),
+    sidsArea(engine.sids, engine.routing, context),
+    keyChainArea(engine.keyChains, context),
+    bfdArea(engine.bfd, context),
+    topologyArea(engine.topology, context),
+    pathsArea(engine.paths, engine.interfaces, context),
+    oamArea(engine.oam, engine.bfd, context),
+    igpArea(engine.igps, context),
+    { mentions: engineMentions(context.set) },
+  ];
+  return {
+    watches: reader.watches,
+    prepare: (commit) => inTransaction(commit, (transaction) => engine.prepare(reader.read(commit), transaction)),
+    settle: () => engine.settle(),
+    state: areas.flatMap(({ state = [] }) => state),
+    operations: areas.flatMap(({ operations = [] }) => operations),
+    mentions: areas.flatMap(({ mentions = [] }) => mentions),
+  };
+}

@@ -1,0 +1,138 @@
+/** The SIDs of draft-litkowski-spring-sr-yang-00. */
+import type { Limits } from '../../common/limits.js';
+import { draft, type Commit, type ModelReporter } from '../../datastore/index.js';
+import { UNNAMED } from '../../engine/routing/index.js';
+import { OWN, type BindingIntent, type ConfiguredRange, type InterfaceSidsIntent } from '../../engine/sids/index.js';
+import type { SidAlert, Sids } from '../../engine/sids/index.js';
+import type { SidDatabase } from '../../sr/sids/database.js';
+import { RpcError } from '../../yang/rpc-error.js';
+import { DRAFT_INSTANCE, DRAFT_INSTANCE_STATE } from '../routing/index.js';
+import { collisionData, outOfRangeData } from './alerts.js';
+import { blockData, readRanges } from './blocks.js';
+import { faultOfRange } from './ranges.js';
+import { claimData, distinctRows, keysOf } from './rows.js';
+import type { Notification, SidSide } from './side.js';
+
+const ROOT = draft.watch(`${DRAFT_INSTANCE}/ietf-segment-routing:segment-routing`, ['bindings', 'interfaces']);
+const SRLB = draft.watch('/sr-agent-sids:sids/srlb');
+const MAPPINGS = [
+  draft.watch(`${ROOT.path}/bindings/mapping-server/ipv4/mapping-entry`),
+  draft.watch(`${ROOT.path}/bindings/mapping-server/ipv6/mapping-entry`),
+];
+const INTERFACE = draft.watch(`${ROOT.path}/interfaces/interface`, ['adjacency-sid']);
+const STATE = draft.path(`${DRAFT_INSTANCE_STATE}/ietf-segment-routing:segment-routing`);
+const ROW = draft.path(`${STATE}/global-sid-list/sid`);
+const COLLISION = '/ietf-segment-routing:segment-routing-global-sid-collision';
+const OUT_OF_RANGE = '/ietf-segment-routing:segment-routing-index-out-of-range';
+const MPLS = 'ietf-segment-routing:segment-routing-transport-mpls';
+
+function readSrgbs(commit: Commit): Map<string, ConfiguredRange[]> {
+  const srgbs = new Map<string, ConfiguredRange[]>();
+  for (const { keys, value } of commit.changes(ROOT)) {
+    if (value && value['transport-type'] !== MPLS) {
+      const path = commit.pathOf(ROOT, keys, 'transport-type');
+      throw new RpcError({ tag: 'invalid-value', path, message: `the only transport is ${MPLS}` });
+    }
+    srgbs.set(keys[0], readRanges('SRGB', commit.pathOf(ROOT, keys), value?.srgb));
+  }
+  return srgbs;
+}
+
+function readMappings(commit: Commit, watch: (typeof MAPPINGS)[number], limits: Limits): BindingIntent[] {
+  return commit.changes(watch).map(({ keys, value }) => {
+    const [instance, target] = keys;
+    const [key, origin] = [[`${OWN}mapping`, ...keys].join('\0'), () => commit.pathOf(watch, keys)];
+    if (!value) return { instance, key, binding: undefined, origin };
+    const sid = value['start-sid'];
+    if (sid === undefined) {
+      const info = [{ name: 'bad-element', value: 'start-sid' }];
+      throw new RpcError({
+        tag: 'missing-element',
+        path: origin(),
+        message: 'a mapping entry needs a start-sid',
+        info,
+      });
+    }
+    const binding = { target, algorithm: 0, sid, count: value.range ?? 1, type: 'binding-tlv' } as const;
+    const message = faultOfRange(binding, limits);
+    if (message) throw new RpcError({ tag: 'invalid-value', path: commit.pathOf(watch, keys, 'range'), message });
+    return { instance, key, binding, origin };
+  });
+}
+
+function readInterfaceSids(commit: Commit): InterfaceSidsIntent[] {
+  return commit.changes(INTERFACE).map(({ keys, value }) => ({
+    instance: keys[0],
+    interface: keys[1],
+    sids:
+      value &&
+      ([4, 6] as const).flatMap((family) =>
+        (value['prefix-sid']?.[`ipv${family}`]?.['prefix-sid'] ?? []).map((data) => ({
+          family,
+          sid: data.value,
+          absolute: data['value-type'] === 'absolute',
+          node: data['node-flag'],
+          lastHop: data['last-hop-behavior'],
+          origin: () => commit.pathOf(INTERFACE, [...keys, String(data.value)], `prefix-sid/ipv${family}/prefix-sid`),
+        })),
+      ),
+  }));
+}
+
+/** Until there is a routing instance, the main database has no place to be shown in. */
+const databasesOf = (sids: Sids, wanted?: string): [instance: string, database: SidDatabase][] =>
+  sids.databases.all().filter(([name]) => name !== UNNAMED && name === (wanted ?? name));
+
+/** The draft has none for an SRGB collision. Our list of conflicts has them in both sets. */
+function notificationOf(alert: SidAlert, reporter: ModelReporter): Notification | undefined {
+  if (alert.kind === 'srgb-collision') return undefined;
+  if (alert.kind === 'collision') {
+    const value = collisionData(alert);
+    return { type: 'global-sid-collision', value, send: () => reporter.notify(COLLISION, value) };
+  }
+  const value = outOfRangeData(alert);
+  return { type: 'index-out-of-range', value, send: () => reporter.notify(OUT_OF_RANGE, value) };
+}
+
+export const draftSide: SidSide = {
+  watches: [ROOT, SRLB, ...MAPPINGS, INTERFACE],
+  read(commit, limits) {
+    const [srlb] = commit.changes(SRLB);
+    return {
+      srgbs: readSrgbs(commit),
+      srlb: srlb && readRanges('SRLB', SRLB.path, srlb.value?.srlb),
+      bindings: MAPPINGS.flatMap((watch) => readMappings(commit, watch, limits)),
+      interfaceSids: readInterfaceSids(commit),
+    };
+  },
+  srlbPath: SRLB.path,
+  state: (sids) => ({
+    blocks: draft.state(`${STATE}/label-blocks`, 'all', ({ keys: [instance] }) =>
+      databasesOf(sids, instance).flatMap(([name, { srgb, used }]) =>
+        blockData(srgb, used).map((value) => ({ keys: [name] as const, value })),
+      ),
+    ),
+    rows: draft.state(ROW, 'all', function* ({ keys: [instance, target, sid] }) {
+      for (const [name, database] of databasesOf(sids, instance)) {
+        for (const row of distinctRows(database, target, sid)) {
+          yield { keys: [name, ...keysOf(row)] as const, value: Object.assign(claimData(row), { used: row.used }) };
+        }
+      }
+    }),
+  }),
+  keysAbove(sids, database) {
+    const found = databasesOf(sids).find(([, each]) => each === database);
+    return found && [found[0]];
+  },
+  listsLocalSids: false,
+  notificationOf,
+  mentions: [
+    draft.mention(COLLISION, (event) => [
+      draft.mentioned(ROW, [undefined, event['received-target'], event.index]),
+      draft.mentioned(ROW, [undefined, event['original-target'], event.index]),
+    ]),
+    draft.mention(OUT_OF_RANGE, (event) => [
+      draft.mentioned(ROW, [undefined, event['received-target'], event['received-index']]),
+    ]),
+  ],
+};
