@@ -8,7 +8,7 @@ import { timingOf } from '../bfd/groupings.js';
 import { readAdjacencySettings } from '../paths/adjacency-sids.js';
 import { readRanges } from '../sids/blocks.js';
 import type { ISIS, OSPF } from './paths.js';
-import type { Place, Spot } from './place.js';
+import type { Place, AnyPlace } from './place.js';
 
 type Isis = Config<typeof ISIS>;
 type IsisInterface = DataAt<Isis, 'interfaces/interface'>;
@@ -25,7 +25,7 @@ export type TimerValue = Isis['lsp-refresh'];
 export function readSr(
   data: Isis['ietf-isis-sr-mpls:segment-routing'],
   srgb: Isis['ietf-isis-sr-mpls:protocol-srgb'],
-  srgbPlace: Spot,
+  srgbPlace: AnyPlace,
 ): SrIntent {
   const { enabled = false, bindings } = data ?? {};
   return {
@@ -77,7 +77,7 @@ const ALGORITHMS: Record<AlgorithmIdentity, CryptoAlgorithm> = {
   'ietf-key-chain:hmac-sha-512': 'hmac-sha-512',
 };
 
-export function readKey(place: Spot, { chain, secret, algorithm: identity, id }: KeyLeaves): KeySource {
+export function readKey(place: AnyPlace, { chain, secret, algorithm: identity, id }: KeyLeaves): KeySource {
   if (secret === undefined) return identity === undefined ? chain : place.invalid('a crypto algorithm needs a key');
   const algorithm = identity === undefined ? 'md5' : ALGORITHMS[identity];
   if (!isUsableAlgorithm(algorithm)) {
@@ -88,7 +88,7 @@ export function readKey(place: Spot, { chain, secret, algorithm: identity, id }:
   return [{ id, algorithm, secret: Buffer.from(secret), send: ALWAYS, accept: ALWAYS }];
 }
 
-export function readTimer(place: Spot, value: TimerValue, fallback: number, least = 1): number {
+export function readTimer(place: AnyPlace, value: TimerValue, fallback: number, least = 1): number {
   if (value === undefined || value === 'not-set') return fallback;
   return value === 'infinity' || value < least
     ? place.invalid(`${value} is not usable here; it must be a number from ${least}`)

@@ -27,4 +27,4 @@ export class Place<Data> {
 }
 
 /** Enough of a place to refuse what is there. */
-export type Spot = Pick<Place<unknown>, 'path' | 'origin' | 'invalid' | 'unsupported'>;
+export type AnyPlace = Pick<Place<unknown>, 'path' | 'origin' | 'invalid' | 'unsupported'>;

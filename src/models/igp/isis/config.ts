@@ -4,7 +4,7 @@ import { ANY_KEY_ID, type Level } from '../../../igp/index.js';
 import type { Config, DataAt } from '../../../yang/index.js';
 import { readInterface, readKey, readTimer } from '../instance-config.js';
 import type { ISIS } from '../paths.js';
-import type { Place, Spot } from '../place.js';
+import type { Place, AnyPlace } from '../place.js';
 import { levelName, LEVELS } from './levels.js';
 
 export type IsisData = Config<typeof ISIS>;
@@ -58,7 +58,7 @@ function readLspParameters(
   return { lspMtu, lspLifetime, lspRefresh };
 }
 
-function readAuthentication(place: Spot, data: InterfaceData['hello-authentication'] = {}): KeySource {
+function readAuthentication(place: AnyPlace, data: InterfaceData['hello-authentication'] = {}): KeySource {
   const { 'key-chain': chain, key: secret, 'crypto-algorithm': algorithm } = data;
   return readKey(place, { chain, secret, algorithm, id: ANY_KEY_ID });
 }
