@@ -85,7 +85,9 @@ class Node {
   send(command) {
     if (command.kind === 'port') this.ports.set(command.protocol, command.spec);
     if (command.kind !== 'send') return;
-    this.clock.after(100, () => this.peer?.arrivals.emit({ ...command, kind: 'packet', source: this.address, lost: 0 }));
+    this.clock.after(100, () =>
+      this.peer?.arrivals.emit({ ...command, kind: 'packet', source: this.address, lost: 0 }),
+    );
   }
 
   plan(instances, interfaces = new Map()) {

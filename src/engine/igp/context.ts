@@ -14,7 +14,7 @@ import type { Sids } from '../sids/index.js';
 import type { IsisEvent, OspfEvent } from './events.js';
 import type { IgpSettings } from './intent.js';
 import type { OwnSids } from './own-sids.js';
-import type { Ports } from './ports.js';
+import type { IgpPorts } from './ports.js';
 
 /** What the IGPs need of the node and of the other parts. */
 export interface IgpContext {
@@ -33,7 +33,7 @@ export interface IgpContext {
 
 /** What the instances of a node share. */
 export interface InstanceContext extends IgpContext {
-  readonly ports: Ports;
+  readonly ports: IgpPorts;
   readonly ownSids: OwnSids;
   readonly stateChanged: Signal<IgpProtocol>;
   readonly isisEvents: Signal<IsisEvent>;

@@ -16,7 +16,7 @@ import { adjacencyRequestsOf, checkInstance, checkRivals, protocolSrgbs, type Is
 import { samplesOf } from './metrics.js';
 import { OspfInstance } from './ospf/instance.js';
 import { OwnSids } from './own-sids.js';
-import { Ports } from './ports.js';
+import { IgpPorts } from './ports.js';
 import type { InstanceView, IsisView, OspfView } from './status.js';
 
 /** The interfaces that the same commit changes. */
@@ -55,7 +55,7 @@ export class Igps {
     const touch = (): void => {
       if (this.byId.size > 0) this.refresh.request();
     };
-    const [ports, ownSids] = [new Ports(dataplane), new OwnSids(sids, touch)];
+    const [ports, ownSids] = [new IgpPorts(dataplane), new OwnSids(sids, touch)];
     this.context = { ...context, ports, ownSids, stateChanged, isisEvents, ospfEvents, settings: { transit: false } };
     for (const signal of [routing.changed, keyChains.changed, topology.localChanged, sids.localSids.changed])
       signal.on(touch);

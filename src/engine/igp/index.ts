@@ -8,7 +8,7 @@ export type { IgpContext } from './context.js';
 export type { IsisEvent, OspfEvent } from './events.js';
 export { Igps, type IgpPlan } from './igps.js';
 export type { BindingFlags, IgpIntent, IgpInterfaceIntent, IgpSettings, InstanceChange } from './intent.js';
-export type { InstanceIntent, InstanceName, KeySource, NetworkType, SrIntent } from './intent.js';
+export type { InstanceIntent, InstanceName, KeySource, SrIntent } from './intent.js';
 export type { IsisIntent, IsisInterfaceIntent, OspfIntent, OspfInterfaceIntent } from './intent.js';
 export type { IgpInterfaceStatus, InstanceView } from './status.js';
 export type { IsisInterfaceStatus, IsisNeighborStatus, IsisView } from './status.js';

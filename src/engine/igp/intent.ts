@@ -55,7 +55,7 @@ export interface BindingFlags {
 export type KeySource = string | KeyChain | undefined;
 
 /** RFC 2328 §1.2, and RFC 6845 for `hybrid`. IS-IS has the first two. */
-export type NetworkType = 'point-to-point' | 'broadcast' | 'non-broadcast' | 'point-to-multipoint' | 'hybrid';
+type NetworkType = 'point-to-point' | 'broadcast' | 'non-broadcast' | 'point-to-multipoint' | 'hybrid';
 
 export interface IgpInterfaceIntent {
   readonly name: string;

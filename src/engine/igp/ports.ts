@@ -21,7 +21,7 @@ interface Port {
   fault?: string;
 }
 
-export class Ports {
+export class IgpPorts {
   private readonly ports = new Map<string, Port>();
   private readonly channel: Channel<'igp'>;
   private taken = 0;

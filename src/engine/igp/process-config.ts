@@ -7,7 +7,10 @@ import { isPointToPoint, type IgpInterfaceIntent, type InstanceIntent, type KeyS
 /** Of an MPLS-in-UDP link, and of an interface that the host has yet to tell of. */
 const USUAL_MTU = 1500;
 
-export function nodeConfig(context: InstanceContext, { protocol }: InstanceIntent): Omit<ProcessConfig, 'interfaces'> {
+export function nodeWideConfig(
+  context: InstanceContext,
+  { protocol }: InstanceIntent,
+): Omit<ProcessConfig, 'interfaces'> {
   const { routing, settings, topology } = context;
   return {
     routerId: routing.routerId,

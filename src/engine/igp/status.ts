@@ -131,7 +131,7 @@ export interface OspfInterfaceStatus extends IgpInterfaceStatus {
   readonly neighbors: readonly OspfNeighborStatus[];
 }
 
-export interface OspfNeighborStatus extends IgpNeighborStatus<NeighborState> {
+interface OspfNeighborStatus extends IgpNeighborStatus<NeighborState> {
   /** How often its state has changed. */
   readonly events: number;
   /** The LSAs that it has yet to acknowledge. */

@@ -3,7 +3,7 @@ import type { InstanceName, SrIntent } from '../../engine/igp/index.js';
 import type { Config, DataAt, Exact } from '../../yang/index.js';
 import type { AlgorithmIdentity } from './instance-config.js';
 import type { DRAFT_PROTOCOL } from './paths.js';
-import type { AnyPlace } from './place.js';
+import type { AnyConfigPlace } from './place.js';
 
 type Instance = Config<`${typeof DRAFT_PROTOCOL}/ietf-isis:isis/instance`>;
 
@@ -13,7 +13,7 @@ export function asStandard<Standard>(): <Data extends Standard>(data: Data & Exa
 }
 
 /** An instance repeats the name of its routing instance in a key of its own. */
-export function checkRoutingInstance(place: AnyPlace, { routingInstance }: InstanceName, named: string): void {
+export function checkRoutingInstance(place: AnyConfigPlace, { routingInstance }: InstanceName, named: string): void {
   if (named !== routingInstance)
     place.invalid(`routing-instance must be ${routingInstance}, which holds this protocol`);
 }

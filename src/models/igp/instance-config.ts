@@ -8,7 +8,7 @@ import { timingOf } from '../bfd/groupings.js';
 import { readAdjacencySettings } from '../paths/adjacency-sids.js';
 import { readRanges } from '../sids/blocks.js';
 import type { ISIS, OSPF } from './paths.js';
-import type { Place, AnyPlace } from './place.js';
+import type { ConfigPlace, AnyConfigPlace } from './place.js';
 
 type Isis = Config<typeof ISIS>;
 type IsisInterface = DataAt<Isis, 'interfaces/interface'>;
@@ -19,13 +19,13 @@ type Timers = 'helloInterval' | 'holdTime' | 'retransmitInterval';
 
 export type AlgorithmIdentity = DataAt<Isis, 'authentication/crypto-algorithm'>;
 /** As ietf-routing-types has it. */
-export type TimerValue = Isis['lsp-refresh'];
+type TimerValue = Isis['lsp-refresh'];
 
 /** The groupings sr-control-plane and srgb of RFC 9020. */
 export function readSr(
   data: Isis['ietf-isis-sr-mpls:segment-routing'],
   srgb: Isis['ietf-isis-sr-mpls:protocol-srgb'],
-  srgbPlace: AnyPlace,
+  srgbPlace: AnyConfigPlace,
 ): SrIntent {
   const { enabled = false, bindings } = data ?? {};
   return {
@@ -38,7 +38,7 @@ export function readSr(
 }
 
 export function readInterface(
-  place: Place<InterfaceData>,
+  place: ConfigPlace<InterfaceData>,
   data: InterfaceData,
   sr: IsisInterface['ietf-isis-sr-mpls:segment-routing'],
 ): Omit<IgpInterfaceIntent, Timers | 'keys'> {
@@ -67,7 +67,7 @@ interface KeyLeaves {
 }
 
 const ALWAYS = { from: -Infinity, until: Infinity };
-const ALGORITHMS: Record<AlgorithmIdentity, CryptoAlgorithm> = {
+const CRYPTO_ALGORITHMS: Record<AlgorithmIdentity, CryptoAlgorithm> = {
   'ietf-key-chain:cleartext': 'cleartext',
   'ietf-key-chain:md5': 'md5',
   'ietf-key-chain:sha-1': 'sha-1',
@@ -77,9 +77,9 @@ const ALGORITHMS: Record<AlgorithmIdentity, CryptoAlgorithm> = {
   'ietf-key-chain:hmac-sha-512': 'hmac-sha-512',
 };
 
-export function readKey(place: AnyPlace, { chain, secret, algorithm: identity, id }: KeyLeaves): KeySource {
+export function readKey(place: AnyConfigPlace, { chain, secret, algorithm: identity, id }: KeyLeaves): KeySource {
   if (secret === undefined) return identity === undefined ? chain : place.invalid('a crypto algorithm needs a key');
-  const algorithm = identity === undefined ? 'md5' : ALGORITHMS[identity];
+  const algorithm = identity === undefined ? 'md5' : CRYPTO_ALGORITHMS[identity];
   if (!isUsableAlgorithm(algorithm)) {
     const supported = 'cleartext, md5, hmac-sha-1, hmac-sha-256, hmac-sha-384 and hmac-sha-512';
     place.unsupported(`${algorithm} cannot authenticate an IGP; ${supported} can`);
@@ -88,7 +88,7 @@ export function readKey(place: AnyPlace, { chain, secret, algorithm: identity, i
   return [{ id, algorithm, secret: Buffer.from(secret), send: ALWAYS, accept: ALWAYS }];
 }
 
-export function readTimer(place: AnyPlace, value: TimerValue, fallback: number, least = 1): number {
+export function readTimer(place: AnyConfigPlace, value: TimerValue, fallback: number, least = 1): number {
   if (value === undefined || value === 'not-set') return fallback;
   return value === 'infinity' || value < least
     ? place.invalid(`${value} is not usable here; it must be a number from ${least}`)

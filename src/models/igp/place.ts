@@ -2,19 +2,19 @@ import type { Origin } from '../../engine/transaction.js';
 import { RpcError, type DataAt, type Descendant, type MemberName } from '../../yang/index.js';
 
 /** The instance path of some configuration of type `Data`, from which only its own descendants can be reached. */
-export class Place<Data> {
+export class ConfigPlace<Data> {
   /** It holds on to nothing of the commit, so the engine may keep it. */
   readonly origin: Origin = () => this.path;
 
   constructor(readonly path: string) {}
 
-  at<Path extends Descendant<Data>>(descendant: Path): Place<DataAt<Data, Path>> {
-    return new Place(`${this.path}/${String(descendant)}`);
+  at<Path extends Descendant<Data>>(descendant: Path): ConfigPlace<DataAt<Data, Path>> {
+    return new ConfigPlace(`${this.path}/${String(descendant)}`);
   }
 
   /** Of a list that has one key. */
-  entry(key: MemberName<Data>, value: string): Place<Data> {
-    return new Place(`${this.path}[${key}=${value.includes("'") ? `"${value}"` : `'${value}'`}]`);
+  entry(key: MemberName<Data>, value: string): ConfigPlace<Data> {
+    return new ConfigPlace(`${this.path}[${key}=${value.includes("'") ? `"${value}"` : `'${value}'`}]`);
   }
 
   invalid(message: string): never {
@@ -27,4 +27,4 @@ export class Place<Data> {
 }
 
 /** Enough of a place to refuse what is there. */
-export type AnyPlace = Pick<Place<unknown>, 'path' | 'origin' | 'invalid' | 'unsupported'>;
+export type AnyConfigPlace = Pick<ConfigPlace<unknown>, 'path' | 'origin' | 'invalid' | 'unsupported'>;

@@ -37,13 +37,13 @@ export function identities<Module extends string, Name extends string>(
 }
 
 /** By their numbers. Flexible algorithms have no identity. */
-export const ALGORITHMS: readonly Algorithm[] = [
+export const ALGORITHM_IDENTITIES: readonly Algorithm[] = [
   'ietf-segment-routing-common:prefix-sid-algorithm-shortest-path',
   'ietf-segment-routing-common:prefix-sid-algorithm-strict-spf',
 ];
 
 export function algorithmsData(numbers: readonly number[] = []): Capability['ietf-isis-sr-mpls:sr-algorithms'] {
-  return filled({ 'sr-algorithm': unique(numbers).flatMap((number) => ALGORITHMS[number] ?? []) });
+  return filled({ 'sr-algorithm': unique(numbers).flatMap((number) => ALGORITHM_IDENTITIES[number] ?? []) });
 }
 
 export function sidData({ label, index }: SidValue): Pick<Range, 'label-value' | 'index-value'> {

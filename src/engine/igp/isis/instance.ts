@@ -12,7 +12,7 @@ import type { ProtocolEvent } from '../event-log.js';
 import type { IsisEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
 import type { IsisIntent } from '../intent.js';
-import { interfaceConfig, keysFrom, nodeConfig } from '../process-config.js';
+import { interfaceConfig, keysFrom, nodeWideConfig } from '../process-config.js';
 import type { IsisInterfaceStatus, IsisLevelCounters, IsisView } from '../status.js';
 
 const STATES: readonly ThreeWayState[] = ['down', 'init', 'up'];
@@ -38,7 +38,7 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
   protected configure(): IsisConfig | string {
     const { context, intent } = this;
     const { levels, areas, lspMtu, lspLifetime, lspRefresh } = intent;
-    const node = nodeConfig(context, intent);
+    const node = nodeWideConfig(context, intent);
     const systemId = intent.systemId ?? (node.routerId && systemIdOf(node.routerId));
     if (!systemId) return 'it needs a system-id, or a router-id to make one from';
     const interfaces = intent.interfaces

@@ -6,7 +6,7 @@ import type { ProtocolEvent } from '../event-log.js';
 import type { OspfEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
 import type { OspfIntent, OspfInterfaceIntent } from '../intent.js';
-import { interfaceConfig, nodeConfig } from '../process-config.js';
+import { interfaceConfig, nodeWideConfig } from '../process-config.js';
 import type { OspfInterfaceState, OspfInterfaceStatus, OspfView } from '../status.js';
 import { databasesOf } from './databases.js';
 
@@ -32,7 +32,7 @@ export class OspfInstance extends IgpInstance<OspfIntent, OspfProcess> {
 
   protected configure(): OspfConfig | string {
     const { context, intent } = this;
-    const node = nodeConfig(context, intent);
+    const node = nodeWideConfig(context, intent);
     const routerId = intent.routerId ?? node.routerId;
     if (routerId === undefined || routerId === '0.0.0.0') return 'it needs a router-id or an explicit-router-id';
     const [area] = intent.areas;

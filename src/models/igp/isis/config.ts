@@ -4,7 +4,7 @@ import { ANY_KEY_ID, type Level } from '../../../igp/index.js';
 import type { Config, DataAt } from '../../../yang/index.js';
 import { readInterface, readKey, readTimer } from '../instance-config.js';
 import type { ISIS } from '../paths.js';
-import type { Place, AnyPlace } from '../place.js';
+import type { ConfigPlace, AnyConfigPlace } from '../place.js';
 import { levelName, LEVELS } from './levels.js';
 
 export type IsisData = Config<typeof ISIS>;
@@ -16,7 +16,7 @@ const MOST_AREAS = 3;
 const LSP_MTU = { least: 512, greatest: 1497 };
 const DEFAULTS = { lifetime: 1200, helloInterval: 10, multiplier: 3, retransmit: 5, csnp: 10, pacing: 33 };
 
-export function readIsis(place: Place<IsisData>, data: IsisData, sr: SrIntent): IsisIntent {
+export function readIsis(place: ConfigPlace<IsisData>, data: IsisData, sr: SrIntent): IsisIntent {
   const { enabled, authentication, 'default-metric': defaultMetric } = data;
   const levels = LEVELS[data['level-type']];
   const areas = [...new Set(data['area-address']?.map((area) => area.replaceAll('.', '').toLowerCase()))];
@@ -41,7 +41,7 @@ export function readIsis(place: Place<IsisData>, data: IsisData, sr: SrIntent): 
 }
 
 function readLspParameters(
-  place: Place<IsisData>,
+  place: ConfigPlace<IsisData>,
   data: IsisData,
 ): Pick<IsisIntent, 'lspMtu' | 'lspLifetime' | 'lspRefresh'> {
   const { 'lsp-mtu': lspMtu } = data;
@@ -58,7 +58,7 @@ function readLspParameters(
   return { lspMtu, lspLifetime, lspRefresh };
 }
 
-function readAuthentication(place: AnyPlace, data: InterfaceData['hello-authentication'] = {}): KeySource {
+function readAuthentication(place: AnyConfigPlace, data: InterfaceData['hello-authentication'] = {}): KeySource {
   const { 'key-chain': chain, key: secret, 'crypto-algorithm': algorithm } = data;
   return readKey(place, { chain, secret, algorithm, id: ANY_KEY_ID });
 }
@@ -69,7 +69,7 @@ function metricsOf(data: InterfaceData['metric'], fallback: Metrics): Metrics {
 }
 
 function readIsisInterface(
-  place: Place<InterfaceData>,
+  place: ConfigPlace<InterfaceData>,
   data: InterfaceData,
   instanceLevels: readonly Level[],
   defaultMetrics: Metrics,

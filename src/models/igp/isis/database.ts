@@ -6,7 +6,7 @@ import type { AdjacencySidTlv, BindingTlv, Capability, IpReachability, IsReachab
 import type { LspDescription, PrefixSid } from '../../../igp/index.js';
 import type { DataAt, State } from '../../../yang/index.js';
 import type { ISIS } from '../paths.js';
-import { ALGORITHMS, algorithmsData, filled, hexString, identities, rangesData } from '../state-parts.js';
+import { ALGORITHM_IDENTITIES, algorithmsData, filled, hexString, identities, rangesData } from '../state-parts.js';
 import { sidData, unique, unknownData } from '../state-parts.js';
 
 type LspData = State<`${typeof ISIS}/database/levels/lsp`>;
@@ -168,7 +168,7 @@ function prefixData({ prefix, metric, down, attributes, sids }: IpReachability):
 function prefixSidsData(sids: readonly PrefixSid[]): PrefixSidsData {
   const entryOf = (sid: PrefixSid): DataAt<NonNullable<PrefixSidsData>, 'prefix-sid-sub-tlv'> => ({
     'prefix-sid-flags': filled({ flag: identities(SR, PREFIX_SID_FLAGS, sid.flags) }),
-    algorithm: ALGORITHMS[sid.algorithm],
+    algorithm: ALGORITHM_IDENTITIES[sid.algorithm],
     ...sidData(sid),
   });
   return filled({ 'prefix-sid-sub-tlv': sids.map(entryOf) });

@@ -5,7 +5,7 @@ import type { LspDescription } from '../../../igp/index.js';
 import type { State } from '../../../yang/index.js';
 import { algorithmIdentity, asStandard, checkRoutingInstance, readDraftSr } from '../draft.js';
 import { DRAFT_PROTOCOL, DRAFT_PROTOCOL_STATE } from '../paths.js';
-import { Place } from '../place.js';
+import { ConfigPlace } from '../place.js';
 import type { ProtocolModel } from '../protocol-model.js';
 import { hexString } from '../state-parts.js';
 import { readIsis, type IsisData } from './config.js';
@@ -20,7 +20,7 @@ export const draftIsis: ProtocolModel = {
   watch: INSTANCE,
   read: (commit) =>
     commit.changes(INSTANCE).map(({ keys, value }) => {
-      const place = new Place<IsisData>(commit.pathOf(INSTANCE, keys));
+      const place = new ConfigPlace<IsisData>(commit.pathOf(INSTANCE, keys));
       const instance = { routingInstance: keys[0], protocol: 'isis', name: keys[2] } as const;
       return { instance, origin: place.origin, intent: value && readInstance(place, instance, value) };
     }),
@@ -34,7 +34,7 @@ export const draftIsis: ProtocolModel = {
   ],
 };
 
-function readInstance(place: Place<IsisData>, instance: InstanceName, data: InstanceData): IsisIntent {
+function readInstance(place: ConfigPlace<IsisData>, instance: InstanceName, data: InstanceData): IsisIntent {
   const { 'routing-instance': named, 'ietf-segment-routing:segment-routing': sr, ...rest } = data;
   checkRoutingInstance(place, instance, named);
   const interfaces = data.interfaces?.interface?.map((each) => {

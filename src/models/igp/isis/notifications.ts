@@ -25,7 +25,7 @@ function interfaceHeader(event: IsisEvent): InterfaceHeader {
 /** The published type has decimal digits where an id has hexadecimal ones. */
 const shownId = (lspId: string): string | undefined => (/\.\d\d-\d\d$/.test(lspId) ? lspId : undefined);
 
-export function notify(reporter: ModelReporter, event: IsisEvent): void {
+export function notifyIsis(reporter: ModelReporter, event: IsisEvent): void {
   const [instance, iface] = [instanceHeader(event), interfaceHeader(event)];
   switch (event.type) {
     case 'interface':
@@ -112,7 +112,7 @@ const NAMES = [
   'lsp-generation',
 ] as const;
 
-export const mentions: Mention[] = NAMES.map((name) =>
+export const isisMentions: Mention[] = NAMES.map((name) =>
   rfc.mention(`/ietf-isis:${name}`, (event) => {
     const { 'interface-name': iface, 'neighbor-system-id': neighbor, 'lsp-id': lspId } = event;
     const instance = ['ietf-isis:isis', event['routing-protocol-name']] as const;

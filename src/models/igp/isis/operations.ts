@@ -10,7 +10,7 @@ function levelsOf(view: IsisView, name: LevelName): Level[] {
   return levels.length > 0 ? levels : missing('bad-isis-level', `the instance does not run ${name}`);
 }
 
-export function operations(igps: Igps): Operation[] {
+export function isisOperations(igps: Igps): Operation[] {
   return [
     rfc.operation('/ietf-isis:clear-adjacency', (input) => {
       const view = running(igps.isis(), 'isis', input['routing-protocol-instance-name']);

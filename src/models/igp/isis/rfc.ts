@@ -3,11 +3,11 @@ import { rfc } from '../../../datastore/index.js';
 import { UNNAMED } from '../../../engine/routing/index.js';
 import { readSr } from '../instance-config.js';
 import { ISIS } from '../paths.js';
-import { Place } from '../place.js';
+import { ConfigPlace } from '../place.js';
 import type { ProtocolModel } from '../protocol-model.js';
 import { readIsis, type IsisData } from './config.js';
-import { mentions, notify } from './notifications.js';
-import { operations } from './operations.js';
+import { isisMentions, notifyIsis } from './notifications.js';
+import { isisOperations } from './operations.js';
 import { isisState } from './state.js';
 
 const INSTANCE = rfc.watch(ISIS);
@@ -17,7 +17,7 @@ export const rfcIsis: ProtocolModel = {
   watch: INSTANCE,
   read: (commit) =>
     commit.changes(INSTANCE).map(({ keys, value }) => {
-      const place = new Place<IsisData>(commit.pathOf(INSTANCE, keys));
+      const place = new ConfigPlace<IsisData>(commit.pathOf(INSTANCE, keys));
       return {
         instance: { routingInstance: UNNAMED, protocol: 'isis', name: keys[1] },
         origin: place.origin,
@@ -25,7 +25,7 @@ export const rfcIsis: ProtocolModel = {
       };
     }),
   state: isisState,
-  operations,
-  announce: (igps, reporter) => void igps.isisEvents.on((event) => notify(reporter, event)),
-  mentions,
+  operations: isisOperations,
+  announce: (igps, reporter) => void igps.isisEvents.on((event) => notifyIsis(reporter, event)),
+  mentions: isisMentions,
 };

@@ -4,7 +4,7 @@ import type { AreaType } from '../../../igp/index.js';
 import type { Config, DataAt } from '../../../yang/index.js';
 import { readInterface, readKey, readTimer } from '../instance-config.js';
 import type { OSPF } from '../paths.js';
-import type { Place } from '../place.js';
+import type { ConfigPlace } from '../place.js';
 
 export type OspfData = Config<typeof OSPF>;
 type AreaData = DataAt<OspfData, 'areas/area'>;
@@ -20,14 +20,14 @@ const DEFAULTS = { helloInterval: 10, deadMultiplier: 4, retransmit: 5, transmit
 /** RFC 2328 D.2 and D.3: the most bytes that a secret can have. */
 const LONGEST_SECRET: Partial<Record<string, number>> = { cleartext: 8, md5: 16 };
 
-export function readOspf(place: Place<OspfData>, data: OspfData, sr: SrIntent): OspfIntent {
+export function readOspf(place: ConfigPlace<OspfData>, data: OspfData, sr: SrIntent): OspfIntent {
   const { enabled, 'explicit-router-id': routerId } = data;
   const list = data.areas?.area ?? [];
   if (list.length > 1) {
     const message = `${list.length} areas would make a border router; one area is supported, so attach the agent inside it`;
     place.at('areas').unsupported(message);
   }
-  const placeOf = (area: AreaData): Place<AreaData> => place.at('areas/area').entry('area-id', area['area-id']);
+  const placeOf = (area: AreaData): ConfigPlace<AreaData> => place.at('areas/area').entry('area-id', area['area-id']);
   const areas = list.map((area) => ({ id: area['area-id'], type: readAreaType(placeOf(area), area) }));
   const interfaces = list.flatMap((area) =>
     (area.interfaces?.interface ?? []).map((each) =>
@@ -38,7 +38,7 @@ export function readOspf(place: Place<OspfData>, data: OspfData, sr: SrIntent): 
   return { protocol: 'ospf', enabled, routerId, stubRouter, areas, interfaces, sr };
 }
 
-function readAreaType(place: Place<AreaData>, area: AreaData): AreaType {
+function readAreaType(place: ConfigPlace<AreaData>, area: AreaData): AreaType {
   const leaf = place.at('area-type');
   const type =
     AREA_TYPES[area['area-type']] ?? leaf.unsupported('the area type must be one of normal-area, stub-area, nssa-area');
@@ -46,7 +46,11 @@ function readAreaType(place: Place<AreaData>, area: AreaData): AreaType {
   return type;
 }
 
-function readOspfInterface(place: Place<InterfaceData>, data: InterfaceData, areaId: string): OspfInterfaceIntent {
+function readOspfInterface(
+  place: ConfigPlace<InterfaceData>,
+  data: InterfaceData,
+  areaId: string,
+): OspfInterfaceIntent {
   const common = readInterface(place, data, data['ietf-ospf-sr-mpls:segment-routing']);
   const timer = (
     leaf: keyof InterfaceData & `${string}-${'interval' | 'delay'}`,
@@ -67,7 +71,7 @@ function readOspfInterface(place: Place<InterfaceData>, data: InterfaceData, are
   };
 }
 
-function readAuthentication(place: Place<AuthenticationData>, data: AuthenticationData = {}): KeySource {
+function readAuthentication(place: ConfigPlace<AuthenticationData>, data: AuthenticationData = {}): KeySource {
   const { 'ospfv2-key-chain': chain, 'ospfv2-key': secret, 'ospfv2-key-id': id } = data;
   if (id !== undefined && secret === undefined) place.invalid('a key id needs a key');
   if (id !== undefined && id > 255) place.at('ospfv2-key-id').invalid(`a key id of ${id} is more than 255`);

@@ -5,7 +5,7 @@ import type { LsaDescription } from '../../../igp/index.js';
 import type { State } from '../../../yang/index.js';
 import { algorithmIdentity, asStandard, checkRoutingInstance, readDraftSr } from '../draft.js';
 import { DRAFT_PROTOCOL, DRAFT_PROTOCOL_STATE } from '../paths.js';
-import { Place } from '../place.js';
+import { ConfigPlace } from '../place.js';
 import type { ProtocolModel } from '../protocol-model.js';
 import { hexString } from '../state-parts.js';
 import { readOspf, type OspfData } from './config.js';
@@ -19,7 +19,7 @@ export const draftOspf: ProtocolModel = {
   watch: INSTANCE,
   read: (commit) =>
     commit.changes(INSTANCE).map(({ keys, value }) => {
-      const place = new Place<OspfData>(commit.pathOf(INSTANCE, keys));
+      const place = new ConfigPlace<OspfData>(commit.pathOf(INSTANCE, keys));
       const instance = { routingInstance: keys[0], protocol: 'ospf', name: keys[2] } as const;
       return { instance, origin: place.origin, intent: value && readInstance(place, instance, value) };
     }),
@@ -36,7 +36,11 @@ export const draftOspf: ProtocolModel = {
   ],
 };
 
-function readInstance(place: Place<OspfData>, instance: InstanceName, data: ValueOf<typeof INSTANCE>): OspfIntent {
+function readInstance(
+  place: ConfigPlace<OspfData>,
+  instance: InstanceName,
+  data: ValueOf<typeof INSTANCE>,
+): OspfIntent {
   const { 'routing-instance': named, af, 'ietf-segment-routing:segment-routing': sr, ...rest } = data;
   checkRoutingInstance(place, instance, named);
   if (af !== IPV4) place.unsupported('only OSPFv2 for IPv4 is supported; use IS-IS for IPv6');

@@ -24,7 +24,7 @@ const BAD_PACKETS: readonly DropReason[] = [
   'malformed-tlv',
 ];
 
-export function notify(reporter: ModelReporter, event: OspfEvent): void {
+export function notifyOspf(reporter: ModelReporter, event: OspfEvent): void {
   const instance = { 'routing-protocol-name': event.instance };
   if (event.type === 'database-full') {
     if (event.full) reporter.notify('/ietf-ospf:lsdb-overflow', { ...instance, 'ext-lsdb-limit': event.capacity });
@@ -55,7 +55,7 @@ export function notify(reporter: ModelReporter, event: OspfEvent): void {
 const INTERFACE = `${OSPF}/areas/area/interfaces/interface`;
 const NAMES = ['if-state-change', 'if-config-error', 'nbr-state-change', 'if-rx-bad-packet', 'lsdb-overflow'] as const;
 
-export const mentions: Mention[] = NAMES.map((name) =>
+export const ospfMentions: Mention[] = NAMES.map((name) =>
   rfc.mention(`/ietf-ospf:${name}`, (event) => {
     const { 'interface/interface': iface, 'neighbor-router-id': neighbor } = event;
     const keys = [undefined, event['routing-protocol-name'], undefined, iface] as const;

@@ -5,7 +5,15 @@ import type { AdjacencySidTlv, ExtendedLink, ExtendedPrefix, Information, LsaCon
 import type { PrefixRange, PrefixSid, RouterLink } from '../../../igp/index.js';
 import type { DataAt, State } from '../../../yang/index.js';
 import type { OSPF } from '../paths.js';
-import { ALGORITHMS, algorithmsData, filled, identities, rangesData, sidData, unknownData } from '../state-parts.js';
+import {
+  ALGORITHM_IDENTITIES,
+  algorithmsData,
+  filled,
+  identities,
+  rangesData,
+  sidData,
+  unknownData,
+} from '../state-parts.js';
 
 type Opaque =
   State<`${typeof OSPF}/areas/area/database/area-scope-lsa-type/area-scope-lsas/area-scope-lsa/ospfv2/body/opaque`>;
@@ -145,7 +153,7 @@ function prefixSidsData(sids: readonly PrefixSid[]): RangeData['prefix-sid-sub-t
   const entryOf = (sid: PrefixSid): DataAt<RangeData, 'prefix-sid-sub-tlvs/prefix-sid-sub-tlv'> => ({
     'prefix-sid-flags': filled({ flag: identities(SR, PREFIX_SID_FLAGS, sid.flags) }),
     'mt-id': 0,
-    algorithm: ALGORITHMS[sid.algorithm],
+    algorithm: ALGORITHM_IDENTITIES[sid.algorithm],
     ...sidData(sid),
   });
   return filled({ 'prefix-sid-sub-tlv': sids.map(entryOf) });

@@ -3,7 +3,7 @@ import { rfc, type Operation } from '../../../datastore/index.js';
 import type { Igps } from '../../../engine/igp/index.js';
 import { checkInterface, running } from '../operations.js';
 
-export function operations(igps: Igps): Operation[] {
+export function ospfOperations(igps: Igps): Operation[] {
   return [
     rfc.operation('/ietf-ospf:clear-neighbor', (input) => {
       const view = running(igps.ospf(), 'ospf', input['routing-protocol-name']);

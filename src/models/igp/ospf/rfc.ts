@@ -4,11 +4,11 @@ import type { SrIntent } from '../../../engine/igp/index.js';
 import { UNNAMED } from '../../../engine/routing/index.js';
 import { readSr } from '../instance-config.js';
 import { OSPF } from '../paths.js';
-import { Place } from '../place.js';
+import { ConfigPlace } from '../place.js';
 import type { ProtocolModel } from '../protocol-model.js';
 import { readOspf, type OspfData } from './config.js';
-import { mentions, notify } from './notifications.js';
-import { operations } from './operations.js';
+import { ospfMentions, notifyOspf } from './notifications.js';
+import { ospfOperations } from './operations.js';
 import { ospfState } from './state.js';
 
 const INSTANCE = rfc.watch(OSPF);
@@ -18,7 +18,7 @@ export const rfcOspf: ProtocolModel = {
   watch: INSTANCE,
   read: (commit) =>
     commit.changes(INSTANCE).map(({ keys, value }) => {
-      const place = new Place<OspfData>(commit.pathOf(INSTANCE, keys));
+      const place = new ConfigPlace<OspfData>(commit.pathOf(INSTANCE, keys));
       return {
         instance: { routingInstance: UNNAMED, protocol: 'ospf', name: keys[1] },
         origin: place.origin,
@@ -26,13 +26,13 @@ export const rfcOspf: ProtocolModel = {
       };
     }),
   state: ospfState,
-  operations,
-  announce: (igps, reporter) => void igps.ospfEvents.on((event) => notify(reporter, event)),
-  mentions,
+  operations: ospfOperations,
+  announce: (igps, reporter) => void igps.ospfEvents.on((event) => notifyOspf(reporter, event)),
+  mentions: ospfMentions,
 };
 
 /** RFC 9903 §2: the area has a switch of its own for what is advertised. */
-function readOspfSr(place: Place<OspfData>, data: OspfData): SrIntent {
+function readOspfSr(place: ConfigPlace<OspfData>, data: OspfData): SrIntent {
   const sr = readSr(data[SR], data[SRGB], place.at(SRGB));
   return { ...sr, advertised: sr.enabled && (data.areas?.area ?? []).some((area) => area[SR] !== undefined) };
 }
