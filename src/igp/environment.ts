@@ -1,6 +1,6 @@
 import type { BfdClients } from '../bfd/client.js';
 import type { Clock } from '../common/clock.js';
-import type { IgpInterface, NeighborStatus } from './interface.js';
+import type { IgpInterfaceConfig } from './interface-config.js';
 import type { LearnedRouters } from './learned-routers.js';
 import type { LocalNode } from './local-node.js';
 import type { Rejection } from './rejection.js';
@@ -12,15 +12,32 @@ export interface Received {
   readonly source?: string;
 }
 
+export interface InterfaceStatus {
+  readonly name: string;
+  /** Unique in its process. */
+  readonly id: number;
+  readonly config: IgpInterfaceConfig;
+}
+
+export interface NeighborStatus {
+  readonly id: string;
+  /** At most one of each family that we have too, IPv4 first. */
+  readonly addresses: readonly string[];
+  /** In the protocol's own words. */
+  readonly state: string;
+  /** The state is Up in IS-IS, or Full in OSPF. */
+  readonly up: boolean;
+}
+
 export type IgpEvent =
-  | { readonly type: 'interface'; readonly iface: IgpInterface; readonly up: boolean }
+  | { readonly type: 'interface'; readonly iface: InterfaceStatus; readonly up: boolean }
   | {
       readonly type: 'neighbor';
-      readonly iface: IgpInterface;
+      readonly iface: InterfaceStatus;
       readonly neighbor: NeighborStatus;
       readonly reason: string;
     }
-  | { readonly type: 'drop'; readonly iface: IgpInterface; readonly rejection: Rejection; readonly packet: Received }
+  | { readonly type: 'drop'; readonly iface: InterfaceStatus; readonly rejection: Rejection; readonly packet: Received }
   | { readonly type: 'database-full'; readonly full: boolean }
   /** A fault of the process or of an interface, or what it is blind to, may have changed. */
   | { readonly type: 'diagnosis' }
@@ -29,7 +46,7 @@ export type IgpEvent =
       readonly level: number;
       readonly lspId: string;
       readonly sequence: number;
-      readonly iface?: IgpInterface;
+      readonly iface?: InterfaceStatus;
     };
 
 /** All that a process knows of the world. */
@@ -42,7 +59,8 @@ export interface Environment {
   readonly capacity: number;
   /** From 0 up to 1, for jitter. */
   random(): number;
-  send(iface: string, bytes: Buffer): void;
+  /** `destination` is a group of groups.ts, or the `source` of a neighbour's packet. */
+  send(iface: string, bytes: Buffer, destination: string): void;
   /** Asked each time our LSPs or LSAs are made. */
   localNode(): LocalNode;
   report(event: IgpEvent): void;

@@ -17,8 +17,12 @@ export class Guards {
     private readonly client: string,
     private readonly link: string,
     private readonly changed: () => void,
+    lingered: () => void,
   ) {
-    this.linger = new Countdown(environment.clock, () => this.release());
+    this.linger = new Countdown(environment.clock, () => {
+      this.release();
+      lingered();
+    });
   }
 
   /** A session that once worked is down. One that never came up says nothing about the link (RFC 5882 §4.1). */

@@ -1,40 +1,46 @@
 /**
- * IS-IS and OSPFv2 on point-to-point links, with segment routing. Both have one skeleton: a `IgpProcess` has `IgpInterface`s,
- * each with a `FloodQueue`, and a `LinkStateDatabase`. It decodes that database into `LearnedRouters`, which a
- * `RouterPublisher` hands to the SID database and the topology. isis/ and ospf/ hold what differs: the packets and the procedures.
+ * IS-IS and OSPF with segment routing, without I/O. Both have one skeleton: an `IgpProcess` has interfaces, and a
+ * database for each scope. An interface has an `Adjacency` for each neighbour, and a `NetworkType` that holds all that
+ * depends on the kind of link; point-to-point is the only one. The process decodes its databases into `LearnedRouters`,
+ * which a `RouterPublisher` hands to the SID database and the topology. isis/ and ospf/ hold the packets and the
+ * procedures; ospf/ takes its version as a parameter, and ospf/v2/ is one.
  */
-export type { IgpInterfaceConfig, NeighborStatus } from './interface.js';
-export { LearnedRouters, type LearnedRouter } from './learned-routers.js';
-export type { Environment, IgpEvent } from './environment.js';
-export { RouterPublisher, type PublishingPolicy } from './router-publisher.js';
-export { IsisProcess } from './isis/process.js';
-export type { LocalMapping, LocalNode, LocalPrefixSid } from './local-node.js';
-export { OspfProcess } from './ospf/process.js';
-export type { DropReason } from './rejection.js';
-export type { IgpProcess, ProcessConfig } from './process.js';
-
-// For engine/igp, which configures a process and reads it.
-export type { Received } from './environment.js';
+export type { Adjacency } from './adjacency.js';
+export type { Environment, IgpEvent, InterfaceStatus, Received } from './environment.js';
+export { writeChecksum } from './fletcher.js';
 export { isUsable as isUsableAlgorithm } from './hmac.js';
+export type { IgpInterfaceConfig } from './interface-config.js';
 export type { IgpInterface } from './interface.js';
+export { LearnedRouters, type LearnedRouter } from './learned-routers.js';
+export { isHost } from './local-node.js';
+export type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from './local-node.js';
+export type { IgpProcess, ProcessConfig } from './process.js';
+export { Rejection, type DropReason } from './rejection.js';
+export { RouterPublisher, type PublishingPolicy } from './router-publisher.js';
+export type { AdjacencySidTlv, PrefixSid, SidValue } from './sids.js';
+
+export { IsisAdjacency } from './isis/adjacency.js';
 export { ANY_KEY_ID } from './isis/authentication.js';
 export type { IsisConfig } from './isis/config.js';
-export type { ThreeWayState } from './isis/hello.js';
-export type { IsisInterface } from './isis/interface.js';
-export type { Level, PduKind } from './isis/pdu.js';
-export type { AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';
-export type { OspfInterface } from './ospf/interface.js';
-export type { Lsa, LsaName } from './ospf/lsa.js';
-export type { NeighborState } from './ospf/neighbor.js';
-export { Rejection } from './rejection.js';
-
-// LSPs, LSAs and packets, decoded to be shown.
 export { describeLsp, describePdu, ISIS_FLAGS, rawDepthsOf } from './isis/describe.js';
 export type { LspDescription, PduDescription } from './isis/describe.js';
+export type { ThreeWayState } from './isis/hello.js';
+export type { IsisInterface } from './isis/interface.js';
 export type { BindingTlv, Capability, IpReachability, IsReachability } from './isis/lsp-content.js';
+export { checkedSummary, Lsp } from './isis/lsp.js';
+export type { Level, PduKind } from './isis/pdu.js';
+export { IsisProcess } from './isis/process.js';
+
+export type { AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';
+export type { NeighborState } from './ospf/exchange.js';
+export type { OspfInterface } from './ospf/interface.js';
+export { checkedHeader, Lsa, type LsaName } from './ospf/lsa.js';
+export type { PacketKind } from './ospf/packet.js';
+export { OspfPointToPoint } from './ospf/point-to-point.js';
+export { OspfProcess } from './ospf/process.js';
+
 export { LS_TYPE } from './ospf/v2/codes.js';
 export { claimedKindOf, describeLsa, OSPF_FLAGS, type LsaDescription } from './ospf/v2/describe.js';
+export { OSPF_V2 } from './ospf/v2/index.js';
 export type { LsaContent, RouterLink } from './ospf/v2/lsa-content.js';
 export type { ExtendedLink, ExtendedPrefix, Information, PrefixRange } from './ospf/v2/opaque.js';
-export type { PacketKind } from './ospf/v2/packet.js';
-export type { AdjacencySidTlv, PrefixSid, SidValue } from './sids.js';

@@ -1,67 +1,39 @@
-/** A point-to-point interface and its one neighbour: the hellos, the holding time, BFD and the counters. */
+/** What an interface is in either protocol and on any network: its adjacencies, its hellos, BFD and the counters. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Timing } from '../bfd/parameters.js';
-import { familyOf, type Family } from '../common/address.js';
-import type { KeyChain } from '../common/key-chain.js';
+import { familyOf } from '../common/address.js';
 import { addressOf } from '../common/prefix.js';
-import type { AdjacencySid, Link } from '../sr/topology/types.js';
+import type { Adjacency } from './adjacency.js';
 import { Countdown, SECOND } from './countdown.js';
 import { Diagnosis } from './diagnosis.js';
 import type { Environment, Received } from './environment.js';
 import { Guards } from './guards.js';
+import type { IgpInterfaceConfig } from './interface-config.js';
+import type { NetworkType } from './network-type.js';
 import type { DropReason, Rejection } from './rejection.js';
 
-export interface IgpInterfaceConfig {
-  readonly name: string;
-  /** It is enabled, and the link works. */
-  readonly up: boolean;
-  /** Its prefixes are advertised, but it has no neighbour. */
-  readonly passive: boolean;
-  readonly loopback: boolean;
-  /** As `address/length`. */
-  readonly addresses: readonly string[];
-  /** The neighbour can only be sent to by an address that it tells us, as on Ethernet. */
-  readonly needsAddress?: boolean;
-  /** Whether its host prefixes identify this node (RFC 7794 §2.1, RFC 7684 §2.1). Left out, their SIDs decide. */
-  readonly nodeFlag?: boolean;
-  readonly mtu: number;
-  /** These three are in seconds. */
-  readonly helloInterval: number;
-  readonly holdTime: number;
-  readonly retransmitInterval: number;
-  /** For hellos in IS-IS, and for every packet in OSPF. Left out, nothing is signed or checked. */
-  readonly keys?: KeyChain;
-  readonly bfd?: Timing;
-  readonly adjacencySids: readonly AdjacencySid[];
-}
-
-export interface NeighborStatus {
-  readonly id: string;
-  /** At most one of each family that we have too, IPv4 first. */
-  readonly addresses: readonly string[];
-  /** In the protocol's own words. */
-  readonly state: string;
-}
-
-/** A hold timer that is this late was held up by our own thread, and the hellos may be waiting to be read. */
-const STALL = SECOND / 4;
-/** The least gap between hellos that answer the neighbour's. */
+/** The least gap between hellos that answer a neighbour's. */
 const PROMPT_HELLO = SECOND / 100;
 
-export abstract class IgpInterface<Config extends IgpInterfaceConfig = IgpInterfaceConfig> {
+export abstract class IgpInterface<
+  Config extends IgpInterfaceConfig = IgpInterfaceConfig,
+  Own extends Adjacency = Adjacency,
+> {
+  /** One for each neighbour that is heard, in any state but Down. */
+  readonly adjacencies = new Set<Own>();
   readonly drops = new Map<DropReason, number>();
   lastDrop: string | undefined;
   /** How often an adjacency came up or went down. */
   adjacencyChanges = 0;
   readonly diagnosis: Diagnosis;
   readonly hello: Countdown;
-  readonly hold: Countdown;
-  protected readonly guards: Guards;
+  abstract readonly network: NetworkType;
+  /** By far end. They outlive their adjacencies. */
+  private readonly guards = new Map<string, Guards>();
 
   constructor(
-    protected readonly environment: Environment,
-    protocol: string,
-    /** Unique on this node. */
+    readonly environment: Environment,
+    private readonly protocol: string,
+    /** Unique in its process. */
     readonly id: number,
     public config: Config,
   ) {
@@ -71,30 +43,11 @@ export abstract class IgpInterface<Config extends IgpInterfaceConfig = IgpInterf
       this.hello.start(this.config.helloInterval * SECOND * (1 - environment.random() / 4));
       this.sendHello();
     });
-    this.hold = new Countdown(environment.clock, (lateness) => {
-      if (lateness > STALL) this.hold.start(STALL);
-      else this.reset('the holding time ran out');
-    });
-    this.guards = new Guards(environment, protocol, config.name, () => {
-      if (this.guards.failed) this.reset('its BFD session failed');
-      else if (!this.adjacent) this.helloSoon();
-    });
   }
 
-  abstract get neighbor(): NeighborStatus | undefined;
-  /** The neighbour is up in IS-IS, or full in OSPF. */
-  abstract get adjacent(): boolean;
-  /** The levels or the area that we share with the neighbour. */
-  abstract get scopes(): readonly string[];
-  /** The address families that both ends have on the link. */
-  protected abstract get families(): readonly Family[];
-  /** Throws a Rejection. */
+  /** Throws a Rejection, or Malformed. */
   abstract receive(packet: Received): void;
-  /** Forgets the neighbour, if there is one. */
-  abstract reset(reason: string): void;
   protected abstract sendHello(): void;
-  /** What keeps a neighbour that we hear from becoming adjacent, as far as its state tells. */
-  protected abstract get stall(): string;
 
   get name(): string {
     return this.config.name;
@@ -104,11 +57,27 @@ export abstract class IgpInterface<Config extends IgpInterfaceConfig = IgpInterf
     return this.config.up && !this.config.passive;
   }
 
-  /** The scopes of the adjacency in which no path leads to the neighbour, and so none to any router behind it. */
+  /** Some adjacency is up. */
+  get adjacent(): boolean {
+    return this.established.length > 0;
+  }
+
+  /** The adjacencies that are up. */
+  get established(): Own[] {
+    return [...this.adjacencies].filter(({ up }) => up);
+  }
+
+  /** The levels or the area in which some adjacency is up. */
+  get scopes(): string[] {
+    return [...new Set(this.established.flatMap(({ scopes }) => scopes))];
+  }
+
+  /** The scopes in which no path leads to any neighbour, and so none to a router behind one. */
   get deadEnds(): string[] {
-    return this.adjacent
-      ? this.scopes.filter((scope) => !this.environment.routers.reaches(scope, this.neighbor!.id))
-      : [];
+    const { established } = this;
+    const leadsOn = (scope: string): boolean =>
+      established.some(({ scopes, deadEnds }) => scopes.includes(scope) && !deadEnds.includes(scope));
+    return this.scopes.filter((scope) => !leadsOn(scope));
   }
 
   /** The network can be seen through it. */
@@ -131,12 +100,18 @@ export abstract class IgpInterface<Config extends IgpInterfaceConfig = IgpInterf
     if (before.up !== config.up) this.environment.report({ type: 'interface', iface: this, up: config.up });
     if (!this.active) return this.halt(config.up ? 'the interface is passive' : 'the interface is down');
     this.helloSoon();
-    this.updateGuards();
+    if (!config.bfd) this.releaseGuards();
+    for (const adjacency of this.adjacencies) this.updateGuards(adjacency);
   }
 
-  /** A last hello that does not name the neighbour lets it end the adjacency at once. */
+  /** Forgets every neighbour. */
+  reset(reason: string): void {
+    for (const adjacency of this.adjacencies) adjacency.reset(reason);
+  }
+
+  /** A last hello that names no neighbour lets each end the adjacency at once. */
   stop(reason: string): void {
-    const known = this.neighbor !== undefined;
+    const known = this.adjacencies.size > 0;
     this.halt(reason);
     if (known) this.sendHello();
   }
@@ -148,56 +123,61 @@ export abstract class IgpInterface<Config extends IgpInterfaceConfig = IgpInterf
     this.environment.report({ type: 'drop', iface: this, rejection, packet });
   }
 
-  /** Call it when the domain or the neighbour has changed. */
+  /** Call it when the learned routers or a neighbour have changed. */
   diagnose(): void {
-    const { neighbor, deadEnds, diagnosis } = this;
-    if (this.works) diagnosis.forgetMismatch();
-    if (!neighbor || this.works) return diagnosis.setSymptom(undefined);
-    diagnosis.setSymptom(
-      this.adjacent
-        ? `${neighbor.id} is adjacent, but advertises no usable link to us in ${deadEnds.join(' and ')}, so no router behind it can be reached`
-        : `${neighbor.id} ${this.stall}`,
-    );
+    const { works, diagnosis } = this;
+    if (works) diagnosis.forgetMismatch();
+    diagnosis.setSymptom(works ? undefined : [...this.adjacencies].find(({ symptom }) => symptom)?.symptom);
   }
 
-  /** The adjacency as a link of the topology. */
-  link(metric: number): Link {
-    const { id, addresses } = this.neighbor!;
-    const { name, adjacencySids, needsAddress } = this.config;
-    const hasNextHop = (family: Family): boolean => addresses.some((address) => familyOf(address) === family);
-    return {
-      to: id,
-      metric,
-      interface: name,
-      localAddress: this.ipv4Address,
-      remoteAddress: addresses[0],
-      families: this.families.filter((family) => !needsAddress || hasNextHop(family)),
-      adjacencySids,
-    };
-  }
-
-  protected helloSoon(): void {
+  helloSoon(): void {
     if (this.active) this.hello.within(PROMPT_HELLO);
   }
 
-  protected announce(neighbor: NeighborStatus, wasAdjacent: boolean, reason: string): void {
-    if (wasAdjacent !== this.adjacent) this.adjacencyChanges++;
-    this.updateGuards();
-    this.diagnose();
-    this.environment.report({ type: 'neighbor', iface: this, neighbor, reason });
+  /** While it is, the neighbour's hellos must start no adjacency. */
+  isBfdDown(neighborId: string): boolean {
+    return this.guards.get(this.network.farEnd(neighborId))?.failed ?? false;
   }
 
-  protected updateGuards(): void {
+  /** Call it when an adjacency has changed its state. */
+  protected announce(adjacency: Own, wasUp: boolean, reason: string): void {
+    const { id, addresses, state, up } = adjacency;
+    if (state === 'down') this.adjacencies.delete(adjacency);
+    else this.adjacencies.add(adjacency);
+    if (wasUp !== up) this.adjacencyChanges++;
+    this.updateGuards(adjacency);
+    this.diagnose();
+    this.environment.report({ type: 'neighbor', iface: this, neighbor: { id, addresses, state, up }, reason });
+  }
+
+  protected updateGuards({ id, addresses, up }: Own): void {
     const { bfd, holdTime } = this.config;
-    if (!bfd) this.guards.release();
-    else if (this.adjacent) this.guards.watch(this.neighbor!.addresses, bfd);
-    else this.guards.releaseAfter(holdTime * SECOND);
+    if (!bfd) return;
+    const farEnd = this.network.farEnd(id);
+    if (up) (this.guards.get(farEnd) ?? this.addGuards(farEnd)).watch(addresses, bfd);
+    else this.guards.get(farEnd)?.releaseAfter(holdTime * SECOND);
+  }
+
+  private addGuards(farEnd: string): Guards {
+    const changed = (): void => {
+      const guarded = [...this.adjacencies].filter(({ id }) => this.network.farEnd(id) === farEnd);
+      if (guards.failed) for (const adjacency of guarded) adjacency.reset('its BFD session failed');
+      else if (!guarded.some(({ up }) => up)) this.helloSoon();
+    };
+    const guards = new Guards(this.environment, this.protocol, this.name, changed, () => this.guards.delete(farEnd));
+    this.guards.set(farEnd, guards);
+    return guards;
+  }
+
+  private releaseGuards(): void {
+    for (const guards of this.guards.values()) guards.release();
+    this.guards.clear();
   }
 
   private halt(reason: string): void {
     this.reset(reason);
     this.hello.cancel();
     this.diagnosis.forgetMismatch();
-    this.guards.release();
+    this.releaseGuards();
   }
 }

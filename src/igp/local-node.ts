@@ -4,7 +4,7 @@ import { addressOf, lengthOf } from '../common/prefix.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
 import type { Capabilities } from '../sr/topology/types.js';
-import type { IgpInterfaceConfig } from './interface.js';
+import type { IgpInterfaceConfig } from './interface-config.js';
 import type { MultiTopology } from './multi-topology.js';
 
 export interface LocalPrefixSid {

@@ -1,8 +1,9 @@
 /** One instance of a link-state protocol: its interfaces, when it originates, and when it decodes what it has learned. */
 import { Countdown, SECOND } from './countdown.js';
-import type { IgpInterface, IgpInterfaceConfig } from './interface.js';
 import type { Environment, Received } from './environment.js';
 import { Identity, type IdentityTerms } from './identity.js';
+import type { IgpInterfaceConfig } from './interface-config.js';
+import type { IgpInterface } from './interface.js';
 import type { LocalNode } from './local-node.js';
 import { attempt, reject } from './rejection.js';
 
@@ -89,11 +90,8 @@ export abstract class IgpProcess<
     this.config = config;
     if (before.multiTopologyCodePoint !== config.multiTopologyCodePoint) this.relearn();
     const names = new Set(config.interfaces.map(({ name }) => name));
-    for (const [name, iface] of this.interfaces) {
-      if (names.has(name)) continue;
-      iface.stop('the interface was removed');
-      this.interfaces.delete(name);
-    }
+    for (const [name, iface] of this.interfaces)
+      if (!names.has(name)) this.removeInterface(iface, 'the interface was removed');
     for (const wanted of config.interfaces) {
       const iface = this.interfaces.get(wanted.name);
       if (iface) iface.configure(wanted);
@@ -114,8 +112,7 @@ export abstract class IgpProcess<
 
   stop(): void {
     this.withdraw();
-    for (const iface of this.interfaces.values()) iface.stop('the instance stopped');
-    this.interfaces.clear();
+    for (const iface of this.interfaces.values()) this.removeInterface(iface, 'the instance stopped');
     this.environment.routers.clear();
     // Last, since those who hear of the empty domain may ask for an origination.
     for (const countdown of [this.origination, this.learning, this.recovery]) countdown.cancel();
@@ -157,6 +154,11 @@ export abstract class IgpProcess<
   /** A router with an incomplete database must not be used for transit (ISO 10589 §7.3.19). */
   get overloaded(): boolean {
     return this.config.overload || this.full;
+  }
+
+  protected removeInterface(iface: Own, reason: string): void {
+    iface.stop(reason);
+    this.interfaces.delete(iface.name);
   }
 
   /** The new adjacencies' exchange of databases brings up again what we have left alone under our id. */

@@ -5,9 +5,7 @@
 import dgram from 'node:dgram';
 import { fileURLToPath } from 'node:url';
 import { systemClock as clock } from '#dist/common/clock.js';
-import { LearnedRouters } from '#dist/igp/index.js';
-import { checkedSummary, Lsp } from '#dist/igp/isis/lsp.js';
-import { checkedHeader, Lsa } from '#dist/igp/ospf/lsa.js';
+import { checkedHeader, checkedSummary, LearnedRouters, Lsa, Lsp, OSPF_V2 } from '#dist/igp/index.js';
 import { PROTOCOLS } from '../igp/rig.js';
 import { addressOf, ascii, isis, isisTlv, ospf, ospfTlv, systemIdOf } from '../igp/wire.js';
 
@@ -61,10 +59,10 @@ export function advertisementsOf(protocol, router, count, index) {
 export const decode = (protocol, bytes) =>
   protocol === 'isis'
     ? checkedSummary(bytes) && new Lsp(bytes, clock.now())
-    : checkedHeader(bytes) && new Lsa(bytes, clock.now(), '');
+    : checkedHeader(OSPF_V2.lsas, bytes) && new Lsa(OSPF_V2.lsas, bytes, clock.now());
 
 function serve(protocol, count) {
-  const { Process, config: configOf, circuit } = PROTOCOLS[protocol];
+  const { create, config: configOf, circuit } = PROTOCOLS[protocol];
   // A GAL, and the associated channel header.
   const header = Buffer.from(`0000d101 1000${protocol === 'isis' ? '7ff8' : '7ff9'}`.replace(' ', ''), 'hex');
   const socket = dgram.createSocket({ type: 'udp4', recvBufferSize: 2 ** 22 });
@@ -79,7 +77,7 @@ function serve(protocol, count) {
     mappings: [],
   };
   const processOf = (own, send) =>
-    new Process(
+    create(
       {
         clock,
         routers: new LearnedRouters(),
@@ -104,7 +102,7 @@ function serve(protocol, count) {
     if (name === 'agent') socket.send(Buffer.concat([header, bytes]), 6635, AGENT);
     else if (passes(bytes)) setImmediate(() => corner.receive('grid', { bytes }));
   });
-  const store = protocol === 'isis' ? igp.levels.get(2) : igp.area;
+  const store = protocol === 'isis' ? igp.levels.get(2) : igp.areas.get('0.0.0.0').scope;
   socket.on('message', (packet) => igp.receive('agent', { bytes: packet.subarray(header.length) }));
   socket.bind(6635, NEIGHBOR);
   corner.configure({ ...corner.config, interfaces: interfaces.slice(1) });

@@ -1,7 +1,7 @@
 /** Damaged packets, with their checksums mended so that they get past them, against running processes. */
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { writeChecksum } from '#dist/igp/fletcher.js';
+import { writeChecksum } from '#dist/igp/index.js';
 import { check } from '../support/property.js';
 import { Rig } from './rig.js';
 import { shownLsa, shownLsp } from './shown.js';

@@ -49,7 +49,7 @@ for (const protocol of ['isis', 'ospf']) {
         rig.filter = undefined;
         rig.run(10);
         assert.match(twin.igp.fault, /^duplicate (system|router) id: another router.* has our/);
-        assert.match(neighbor.interfaceTo(twin).neighbor.id, /^(02ff|24\d|25\d)\./);
+        assert.match(neighbor.adjacencyTo(twin).id, /^(02ff|24\d|25\d)\./);
         assert.ok(twin.learned.includes('10.255.0.2/32=2'));
         neighbor.events.length = 0;
         rig.run(500);

@@ -29,13 +29,13 @@ describe('IS-IS', () => {
       line();
       rig.filter = (from) => from !== a;
       rig.start();
-      assert.deepEqual([a.interfaceTo(b).neighbor.state, b.interfaceTo(a).neighbor], ['init', undefined]);
+      assert.deepEqual([a.adjacencyTo(b).state, b.adjacencyTo(a)], ['init', undefined]);
     });
 
     it('keep the levels apart, and need a common area for level 1', () => {
       line((number) => ({ levels: [[1], [1, 2], [1, 2]][number - 1], areas: [number === 3 ? '490002' : '490001'] }));
       rig.start();
-      assert.deepEqual([b.interfaceTo(a).neighbor.levels, b.interfaceTo(c).neighbor.levels], [[1], [2]]);
+      assert.deepEqual([b.adjacencyTo(a).levels, b.adjacencyTo(c).levels], [[1], [2]]);
       assert.deepEqual([a.learned, c.learned], [['10.255.0.2/32=2'], ['10.255.0.2/32=2']]);
       assert.deepEqual(b.learned, ['10.255.0.1/32=1', '10.255.0.3/32=3']);
       a.configure({ areas: ['490003'] });
@@ -88,8 +88,7 @@ describe('IS-IS', () => {
         b.hear(c, helloOfThree(tlvs));
         rig.run(10);
       }
-      const { neighbor, adjacencyChanges } = b.interfaceTo(c);
-      return [neighbor?.state, adjacencyChanges, b.dropsFrom(c)];
+      return [b.adjacencyTo(c)?.state, b.interfaceTo(c).adjacencyChanges, b.dropsFrom(c)];
     }
 
     for (const [what, tlvs] of Object.entries({
@@ -126,7 +125,7 @@ describe('IS-IS', () => {
       line(() => ({ levels: [1] }));
       b.start();
       for (const threeWay of [isisTlv(240, '02 0000'), 'f00f 02']) b.hear(c, helloOfThree({ threeWay }));
-      assert.deepEqual([b.interfaceTo(c).neighbor, b.dropsFrom(c)], [undefined, { 'malformed-tlv': 2 }]);
+      assert.deepEqual([b.adjacencyTo(c), b.dropsFrom(c)], [undefined, { 'malformed-tlv': 2 }]);
     });
 
     it('pad hellos to a jumbo frame only for a neighbor that does, and flood an LSP of that size', () => {

@@ -28,7 +28,7 @@ for (const [igp, xml, channel] of [
     const send = (packet) => socket.send(Buffer.concat([bytes(`0000d101 1000 ${channel}`), packet]), 6635, AGENT);
 
     function startNeighbor() {
-      const { Process, config: configOf, circuit: circuitOf } = PROTOCOLS[igp];
+      const { create, config: configOf, circuit: circuitOf } = PROTOCOLS[igp];
       const config = { routerId: addressOf(2), overload: false, ...configOf(2) };
       const sr = { srgb: OVERLAPPING, srlb: [], capabilities: {}, hostPrefixes: [], sidsOf: () => [], mappings: [] };
       const environment = {
@@ -41,7 +41,7 @@ for (const [igp, xml, channel] of [
       };
       socket = dgram.createSocket('udp4').bind(6635, NEIGHBOR);
       socket.on('message', (packet) => peer.receive('link', { bytes: packet.subarray(8) }));
-      peer = new Process({ ...environment, send: (name, packet) => send(packet) }, config);
+      peer = create({ ...environment, send: (name, packet) => send(packet) }, config);
       peer.configure({ ...config, interfaces: [{ name: 'link', ...circuitOf(config), holdTime: 4 }] });
     }
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { createHmac } from 'node:crypto';
-import { Lsa } from '#dist/igp/ospf/lsa.js';
+import { Lsa, OSPF_V2 } from '#dist/igp/index.js';
 import { key, Rig } from './rig.js';
 import { bytes, hex, ip, ospf, ospfTlv } from './wire.js';
 
@@ -28,8 +28,11 @@ describe('OSPF', () => {
     for (const [reason, change] of Object.entries({
       'hello-interval-mismatch': () => a.configureInterfaces({ helloInterval: 2 }),
       'dead-interval-mismatch': () => a.configureInterfaces({ holdTime: 41 }),
-      'area-mismatch': () => a.configure({ areaId: '0.0.0.1' }),
-      'option-mismatch': () => a.configure({ areaType: 'stub' }),
+      'area-mismatch': () => {
+        a.configure({ areas: [{ id: '0.0.0.1', type: 'normal' }] });
+        a.configureInterfaces({ areaId: '0.0.0.1' });
+      },
+      'option-mismatch': () => a.configure({ areas: [{ id: '0.0.0.0', type: 'stub' }] }),
       'mtu-mismatch': () => a.configureInterfaces({ mtu: 9000 }),
       'duplicate-id': () => a.configure({ routerId: TWO }),
     })) {
@@ -79,7 +82,7 @@ describe('OSPF', () => {
       line();
       rig.start();
       b.hear(c, ospf.packet(3, THREE, bytes(`00000001 ${ip('9.9.9.9')} ${ip('9.9.9.9')}`)));
-      assert.equal(b.interfaceTo(c).neighbor.state, 'exstart');
+      assert.equal(b.adjacencyTo(c).state, 'exstart');
       rig.run(5);
       rig.assertConverged();
     });
@@ -192,7 +195,10 @@ describe('OSPF', () => {
         [beyondTwo(), b.dropsFrom(c), b.interfaceTo(c).adjacent],
         [['192.0.2.1/32=11'], { 'malformed-tlv': 1 }, true],
       );
-      assert.deepEqual([lsaOf(a, 9, '3.0.0.0'), lsaOf(b, 9, '3.0.0.0').link], [undefined, 'to-3']);
+      const holders = [...b.igp.interfaces.values()].filter(({ linkScope }) =>
+        linkScope.database.all().includes(lsaOf(b, 9, '3.0.0.0')),
+      );
+      assert.deepEqual([lsaOf(a, 9, '3.0.0.0'), holders.map(({ name }) => name)], [undefined, ['to-3']]);
     });
 
     const sound = ospf.prefix('192.0.2.1', ospf.sid(11));
@@ -215,7 +221,8 @@ describe('OSPF', () => {
     it('do not keep an adjacency from becoming full when one that was asked for cannot be parsed', () => {
       line();
       rig.start();
-      b.igp.area.install(new Lsa(ospf.lsa(10, '7.0.0.9', THREE, ['0001ffff']), rig.clock.now(), 'to-3'));
+      const unparsable = new Lsa(OSPF_V2.lsas, ospf.lsa(10, '7.0.0.9', THREE, ['0001ffff']), rig.clock.now());
+      b.igp.areas.get('0.0.0.0').scope.install(unparsable);
       a.start();
       rig.run(10);
       assert.deepEqual([a.interfaceTo(b).adjacent, lsaOf(a, 10, '7.0.0.9'), a.learned.length], [true, undefined, 2]);

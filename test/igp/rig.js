@@ -1,7 +1,7 @@
 /** Processes on a virtual clock, joined by links that can lose, repeat and reorder packets. Router N is 10.255.0.N. */
 import assert from 'node:assert/strict';
 import { Scheduler } from '#dist/engine/index.js';
-import { LearnedRouters, RouterPublisher, IsisProcess, OspfProcess } from '#dist/igp/index.js';
+import { LearnedRouters, RouterPublisher, IsisProcess, OSPF_V2, OspfProcess } from '#dist/igp/index.js';
 import { ControlPlane, SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { addressOf, systemIdOf } from './wire.js';
@@ -22,7 +22,7 @@ const TIMERS = { helloInterval: 1, holdTime: 40, retransmitInterval: 2 };
 
 export const PROTOCOLS = {
   isis: {
-    Process: IsisProcess,
+    create: (environment, config, { networkOf } = {}) => new IsisProcess(environment, config, networkOf),
     config: (number) => ({
       systemId: systemIdOf(number),
       levels: [2],
@@ -45,10 +45,23 @@ export const PROTOCOLS = {
     summary: ({ key, sequence, purged, checksum }) => (purged ? [] : `${key} ${sequence} ${checksum}`),
   },
   ospf: {
-    Process: OspfProcess,
-    config: () => ({ areaId: '0.0.0.0', areaType: 'normal' }),
-    circuit: () => ({ ...CIRCUIT, ...TIMERS, cost: 10, transmitDelay: 1, ignoreMtu: false }),
-    entries: (igp) => igp.area.database.all(),
+    create: (environment, config, { version = OSPF_V2, networkOf } = {}) =>
+      new OspfProcess(environment, config, version, networkOf),
+    config: () => ({ areas: [{ id: '0.0.0.0', type: 'normal' }] }),
+    circuit: ({ areas }) => ({
+      ...CIRCUIT,
+      ...TIMERS,
+      areaId: areas[0].id,
+      cost: 10,
+      transmitDelay: 1,
+      ignoreMtu: false,
+    }),
+    entries: ({ areas, asScope, interfaces }) =>
+      [
+        ...[...areas.values()].map(({ scope }) => scope),
+        asScope,
+        ...[...interfaces.values()].map(({ linkScope }) => linkScope),
+      ].flatMap(({ database }) => database.all()),
     summary: ({ key, header, flushed }) => (flushed ? [] : `${key} ${header.sequence} ${header.checksum}`),
   },
 };
@@ -100,12 +113,12 @@ class Router {
     const environment = {
       ...{ clock, routers, capacity, random: rig.random },
       bfd: { guard: (request, listener) => this.#guard(request, listener) },
-      send: (name, packet) => rig.carry(this, name, packet),
+      send: (name, packet, destination) => rig.carry(this, name, packet, destination),
       localNode: () => ({ hostname: this.hostname, sr: { hostPrefixes: [`${address}/32`], sidsOf, ...this.sr } }),
       report: (event) => this.events.push(event),
     };
     routers.clear();
-    this.igp = new rig.protocol.Process(environment, this.config);
+    this.igp = rig.protocol.create(environment, this.config, this);
     this.igp.configure(this.config);
   }
 
@@ -129,6 +142,13 @@ class Router {
 
   interfaceTo(other) {
     return this.igp.interfaces.get(`to-${other.number}`);
+  }
+
+  /** The one adjacency of the interface that leads to `other`, if it has any. */
+  adjacencyTo(other) {
+    const [adjacency, ...more] = this.interfaceTo(other).adjacencies;
+    assert.deepEqual(more, []);
+    return adjacency;
   }
 
   /** As if `other` had sent it. */
@@ -220,9 +240,9 @@ export class Rig {
     }
   }
 
-  carry(from, name, bytes) {
+  carry(from, name, bytes, destination) {
     const to = from.ends.get(name);
-    if (this.filter?.(from, to, bytes) === false || this.random() < this.loss) return;
+    if (this.filter?.(from, to, bytes, destination) === false || this.random() < this.loss) return;
     const deliver = () =>
       this.clock.after(500 + this.loss * this.random() * 100_000, () => to.igp && to.hear(from, bytes));
     deliver();

@@ -74,7 +74,7 @@ describe('routes of OSPF', () => {
   ]) {
     it(`prefer ${what}`, () => {
       const rig = new Rig('ospf');
-      const [a, b, c] = rig.line(3, () => ({ areaType }));
+      const [a, b, c] = rig.line(3, () => ({ areas: [{ id: '0.0.0.0', type: areaType }] }));
       rig.link(a, c);
       rig.start();
       for (const router of [b, c]) router.crash();

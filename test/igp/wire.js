@@ -1,5 +1,5 @@
 /** LSPs and LSAs of other routers, laid out from the RFCs' figures without our encoders. Bytes are in hexadecimal. */
-import { writeChecksum } from '#dist/igp/fletcher.js';
+import { writeChecksum } from '#dist/igp/index.js';
 
 export const hex = (value, bytes = 1) => value.toString(16).padStart(bytes * 2, '0');
 export const bytes = (text) => Buffer.from(text.replace(/[^\da-f]/g, ''), 'hex');

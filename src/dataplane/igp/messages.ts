@@ -18,7 +18,8 @@ export interface PortSpec {
 export type IgpCommand =
   /** Undefined closes it. */
   | (PortName & { readonly kind: 'port'; readonly spec: PortSpec | undefined })
-  | (PortName & { readonly kind: 'send'; readonly bytes: Uint8Array })
+  /** To a MAC address in IS-IS, and an IP address in OSPF. A control channel has one far end, whatever it says. */
+  | (PortName & { readonly kind: 'send'; readonly bytes: Uint8Array; readonly destination: string })
   /** The main thread has read so many more packets. */
   | { readonly kind: 'taken'; readonly count: number };
 

@@ -1,5 +1,6 @@
 /** The three ways in which an IGP's packets travel. */
-import type { Destination, Packet, Socket, Sockets, Span } from '../io/socket.js';
+import { ALL_SPF_ROUTERS, ISIS_GROUPS } from '../../igp/groups.js';
+import type { Destination, DestinationSpec, Packet, Socket, Sockets, Span } from '../io/socket.js';
 import type { Forwarding } from '../mpls/api.js';
 import type { IgpProtocol } from './messages.js';
 
@@ -7,7 +8,7 @@ export interface Port {
   readonly fault: string | undefined;
   /** Packets that found a receive buffer full. It starts again when a socket is reopened. */
   readonly overruns: number;
-  send(bytes: Uint8Array): void;
+  send(bytes: Uint8Array, destination: string): void;
   close(): void;
 }
 
@@ -28,22 +29,38 @@ const JUMBO_LLC = 0x8870;
 const LONGEST_802_3_PAYLOAD = 1500;
 const ISIS_LLC = Uint8Array.of(0xfe, 0xfe, 0x03);
 const ISIS_DISCRIMINATOR = 0x83;
-/** RFC 5309 §4.1 sends to the first. Some routers use the others, which are for LANs. */
-const ALL_INTERMEDIATE_SYSTEMS = ['09:00:2b:00:00:05', '01:80:c2:00:00:14', '01:80:c2:00:00:15'] as const;
 
 const OSPF_PROTOCOL = 89;
-const ALL_SPF_ROUTERS = '224.0.0.5';
 const INTERNETWORK_CONTROL = 0xc0;
+/** Neighbours come and go, and a destination is cheap to make again. */
+const MOST_DESTINATIONS = 256;
 
-function portOf(sockets: readonly Socket[], lastUsed: () => Destination, send: Port['send']): Port {
+/** `frame` gives what to send, and on which of the sockets. A fault is that of the last destination. */
+function portOf(
+  sockets: readonly Socket[],
+  spec: Pick<DestinationSpec, 'source'> & { statusChanged(): void },
+  frame: (bytes: Uint8Array) => [socket: number, frame: Uint8Array],
+): Port {
+  const destinations = new Map<string, Destination[]>();
+  let last: Destination | undefined;
   return {
     get fault() {
-      return [...sockets, lastUsed()].find(({ fault }) => fault !== undefined)?.fault;
+      return sockets.find(({ fault }) => fault !== undefined)?.fault ?? last?.fault;
     },
     get overruns() {
       return sockets.reduce((sum, { overruns }) => sum + overruns, 0);
     },
-    send,
+    send(bytes, address) {
+      if (!destinations.has(address)) {
+        if (destinations.size >= MOST_DESTINATIONS) destinations.clear();
+        const onEach = sockets.map((socket) => socket.to({ ...spec, address }));
+        destinations.set(address, onEach);
+      }
+      const [before, [socket, framed]] = [last, frame(bytes)];
+      last = destinations.get(address)![socket]!;
+      last.send(framed);
+      if (last.fault !== before?.fault) spec.statusChanged();
+    },
     close: () => sockets.forEach((socket) => socket.close()),
   };
 }
@@ -57,28 +74,14 @@ export function openIsis(sockets: Sockets, name: string, listener: PortListener)
     if (isIsis && packet.length > ISIS_LLC.length) listener.receive(packet, ISIS_LLC.length, packet.source());
   };
   const opened = [IEEE_802_2, JUMBO_LLC].map((protocol) =>
-    sockets.open(
-      { kind: 'ethernet', interface: name, protocol, multicast: ALL_INTERMEDIATE_SYSTEMS },
-      { statusChanged, receive },
-    ),
+    sockets.open({ kind: 'ethernet', interface: name, protocol, multicast: ISIS_GROUPS }, { statusChanged, receive }),
   );
-  const to = (socket: Socket): Destination => socket.to({ address: ALL_INTERMEDIATE_SYSTEMS[0], statusChanged });
-  const [usual, jumbo] = opened.map(to) as [Destination, Destination];
-  let last = usual;
-  return portOf(
-    opened,
-    () => last,
-    (bytes) => {
-      const frame = Buffer.concat([ISIS_LLC, bytes]);
-      const before = last;
-      last = frame.length > LONGEST_802_3_PAYLOAD ? jumbo : usual;
-      last.send(frame);
-      if (last.fault !== before.fault) statusChanged();
-    },
-  );
+  return portOf(opened, { statusChanged }, (bytes) => {
+    const frame = Buffer.concat([ISIS_LLC, bytes]);
+    return [frame.length > LONGEST_802_3_PAYLOAD ? 1 : 0, frame];
+  });
 }
 
-/** RFC 2328 §8.1: on a point-to-point link, every packet goes to AllSPFRouters. */
 export function openOspf(sockets: Sockets, name: string, source: string | undefined, listener: PortListener): Port {
   const statusChanged = (): void => listener.faultChanged();
   const options = { multicast: [ALL_SPF_ROUTERS], ttl: 1, tos: INTERNETWORK_CONTROL };
@@ -92,12 +95,7 @@ export function openOspf(sockets: Sockets, name: string, source: string | undefi
       },
     },
   );
-  const destination = socket.to({ address: ALL_SPF_ROUTERS, source, statusChanged });
-  return portOf(
-    [socket],
-    () => destination,
-    (bytes) => destination.send(bytes),
-  );
+  return portOf([socket], { source, statusChanged }, (bytes) => [0, bytes]);
 }
 
 /** The service listens for all such ports at once. A fault of the link is the interface's own. */

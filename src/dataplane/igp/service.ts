@@ -26,7 +26,7 @@ export class IgpService implements Service<IgpCommand> {
 
   apply(command: IgpCommand): void {
     if (command.kind === 'taken') this.unread -= command.count;
-    else if (command.kind === 'send') this.ports.get(portKey(command))?.port.send(command.bytes);
+    else if (command.kind === 'send') this.ports.get(portKey(command))?.port.send(command.bytes, command.destination);
     else this.reopen({ protocol: command.protocol, interface: command.interface }, command.spec);
   }
 

@@ -49,7 +49,7 @@ export class EventLog {
     if (event.type === 'neighbor') {
       const { iface, neighbor, reason } = event;
       const fields = { interface: iface.name, neighbor: neighbor.id, state: neighbor.state, reason };
-      log[iface.adjacent || neighbor.state === 'down' ? 'info' : 'debug'](fields, 'neighbor changed state');
+      log[neighbor.up || neighbor.state === 'down' ? 'info' : 'debug'](fields, 'neighbor changed state');
     } else if (event.type === 'drop') {
       const { iface, rejection } = event;
       // Packets cross in the moment in which an adjacency comes or goes.

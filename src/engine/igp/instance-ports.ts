@@ -28,8 +28,8 @@ export class InstancePorts implements PortOwner {
     this.setOpen([]);
   }
 
-  send(name: string, bytes: Buffer): void {
-    this.context.ports.send(this.port(name), bytes);
+  send(name: string, bytes: Buffer, destination: string): void {
+    this.context.ports.send(this.port(name), bytes, destination);
   }
 
   isCutOff(name: string): boolean {

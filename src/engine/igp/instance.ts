@@ -2,7 +2,7 @@
 import { pastLimit } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import { LearnedRouters, RouterPublisher } from '../../igp/index.js';
-import type { Environment, IgpEvent, IgpInterface, IgpProcess } from '../../igp/index.js';
+import type { Adjacency, Environment, IgpEvent, IgpInterface, IgpProcess } from '../../igp/index.js';
 import type { TopologySource } from '../../sr/topology/types.js';
 import { blindSpots } from './blindness.js';
 import type { InstanceContext } from './context.js';
@@ -108,17 +108,17 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   }
 
   protected statusOf(iface: IgpInterface): IgpInterfaceStatus {
-    const { name, config, drops, lastDrop, adjacencyChanges, neighbor } = iface;
-    const neighbors = neighbor ? [this.neighborStatusOf(iface, neighbor)] : [];
+    const { name, config, drops, lastDrop, adjacencyChanges, adjacencies } = iface;
+    const neighbors = Array.from(adjacencies, (each) => this.neighborStatusOf(each));
     const fault = this.faultOf(name);
     return { name, passive: config.passive, fault, drops: new Map(drops), lastDrop, adjacencyChanges, neighbors };
   }
 
   protected neighborStatusOf<State extends string>(
-    { adjacent, hold, config }: IgpInterface,
-    { id, addresses, state }: { id: string; addresses: readonly string[]; state: State },
+    adjacency: Adjacency & { readonly state: State },
   ): IgpNeighborStatus<State> {
-    const { adjacencySids } = config;
+    const { id, addresses, state, up: adjacent, hold } = adjacency;
+    const { adjacencySids } = adjacency.iface.config;
     const hostname = this.routers.nameOf(id);
     return { id, hostname, address: addresses[0], state, adjacent, holdTime: hold.secondsLeft, adjacencySids };
   }
@@ -192,7 +192,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       routers: this.routers,
       capacity: limits['igp-database-entries'],
       random: Math.random,
-      send: (name, bytes) => this.ports.send(name, bytes),
+      send: (name, bytes, destination) => this.ports.send(name, bytes, destination),
       localNode: () =>
         localNodeOf(this.context, this.intent.sr, this.publisher.advertiser === this.process?.config.routerId),
       report: (event) => this.hear(event),

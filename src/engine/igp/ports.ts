@@ -45,10 +45,10 @@ export class IgpPorts {
     this.channel.send({ kind: 'port', ...name, spec: undefined });
   }
 
-  send(name: PortName, bytes: Buffer): void {
+  send(name: PortName, bytes: Buffer, destination: string): void {
     if (this.dataplane.fault !== undefined) return;
     // A small Buffer is a view of a pool, all of which would be copied to the packet thread.
-    this.channel.send({ kind: 'send', ...name, bytes: new Uint8Array(bytes) });
+    this.channel.send({ kind: 'send', ...name, bytes: new Uint8Array(bytes), destination });
   }
 
   faultOf(name: PortName): string | undefined {

@@ -8,6 +8,7 @@ import type { AdjacencySid, Link } from '../../sr/topology/types.js';
 import { ALGORITHMS, isHost, isLinkLocal, nodeFlagsOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
+import type { AdvertisedLinks } from '../network-type.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
 import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, SR_FLAG } from './codes.js';
@@ -30,7 +31,7 @@ export interface Advertisement {
 export function advertisementOf(
   config: IsisConfig,
   { hostname, sr }: LocalNode,
-  links: readonly Link[],
+  links: AdvertisedLinks,
   /** With their metrics. */
   prefixes: ReadonlyMap<string, number>,
 ): Advertisement {
@@ -43,7 +44,7 @@ export function advertisementOf(
   );
   const items = new Map<string, Buffer>();
   if (sr) capabilityTlvs(config, sr).forEach((each, at) => items.set(`capability ${at}`, each));
-  for (const link of links) items.set(`link ${link.interface}`, neighborTlv(link, sr !== undefined));
+  for (const [farEnd, link] of links) items.set(`link ${farEnd}`, neighborTlv(link, sr !== undefined));
   const nodeFlags = nodeFlagsOf(config.interfaces);
   for (const [prefix, metric] of prefixes)
     items.set(`prefix ${prefix}`, prefixTlv(prefix, metric, sr, nodeFlags.get(prefix)));

@@ -1,5 +1,5 @@
 import type { KeyChain } from '../../common/key-chain.js';
-import type { IgpInterfaceConfig } from '../interface.js';
+import type { IgpInterfaceConfig } from '../interface-config.js';
 import type { ProcessConfig } from '../process.js';
 import type { Level } from './pdu.js';
 

@@ -1,21 +1,47 @@
 /** Originates the LSPs of one level, refreshes them, and defends them against other copies (ISO 10589 §7.3.16.1). */
 import { isDeepStrictEqual } from 'node:util';
 import { flag, join, u8 } from '../../common/bytes.js';
-import { untilNextChange } from '../../common/key-chain.js';
+import type { Clock } from '../../common/clock.js';
+import { untilNextChange, type Key } from '../../common/key-chain.js';
 import { SECOND } from '../countdown.js';
+import type { LinkStateDatabase } from '../database.js';
+import type { IgpEvent, InterfaceStatus } from '../environment.js';
 import { isOnOurLinks } from '../local-node.js';
+import type { IgpProcess } from '../process.js';
 import { hasOurHead, type Advertisement } from './advertisement.js';
 import { authenticationRoom } from './authentication.js';
+import type { IsisConfig } from './config.js';
 import { Fragments } from './fragments.js';
-import type { IsisLevel } from './level.js';
 import { encodeLsp, Lsp, ZERO_AGE_LIFETIME } from './lsp.js';
+import type { Level } from './pdu.js';
 import { compareLsps, HEADER_LENGTH, LSP_FIELD, LSP_FLAG, ownLspId, scopeOf, type LspSummary } from './pdu.js';
-import type { Peer } from './peer.js';
-import type { IsisProcess } from './process.js';
 
 const LAST_SEQUENCE = 0xffffffff;
 /** In seconds. A copy that is this much older than ours dates from before a restart, and would expire too soon. */
 const LIFETIME_SLACK = 60;
+
+export type LspEvent = Extract<IgpEvent, { lspId: string }>['type'];
+export type LspVersion = Pick<LspSummary, 'key' | 'sequence'>;
+
+/** The level, as far as our own LSPs need it. */
+export interface LspStore {
+  readonly number: Level;
+  readonly clock: Clock;
+  readonly config: IsisConfig;
+  readonly database: LinkStateDatabase<Lsp>;
+  /** Undefined while there are keys but none is valid: then nothing may be sent (RFC 5310 §3.4). */
+  readonly signer: { readonly key: Key | undefined } | undefined;
+  install(lsp: Lsp): void;
+  purge(lsp: LspVersion): Lsp;
+  report(type: LspEvent, lsp: LspVersion, iface?: InterfaceStatus): void;
+}
+
+/** The circuit on which a copy with our id was seen. */
+interface Origin {
+  readonly iface: InterfaceStatus;
+  readonly vetted: boolean;
+  withholds(key: string): boolean;
+}
 
 export class OwnLsps {
   readonly fragments = new Fragments();
@@ -29,8 +55,8 @@ export class OwnLsps {
   private readonly resting = new Set<string>();
 
   constructor(
-    private readonly level: IsisLevel,
-    private readonly process: IsisProcess,
+    private readonly level: LspStore,
+    private readonly process: IgpProcess<IsisConfig>,
   ) {}
 
   isOurs(key: string): boolean {
@@ -46,18 +72,18 @@ export class OwnLsps {
   }
 
   /** Whether a summary is of a first fragment that may be another router's, which only the LSP itself can tell. */
-  needsLook(entry: LspSummary, peer: Peer): boolean {
+  needsLook(entry: LspSummary, from: Origin): boolean {
     if (entry.key !== this.firstKey || entry.lifetime === 0 || entry.sequence === 0) return false;
     const ours = this.level.database.get(entry.key);
     if (entry.sequence === ours?.sequence && entry.checksum === ours.checksum) return false;
-    return !peer.vetted || entry.sequence >= (ours?.sequence ?? 0);
+    return !from.vetted || entry.sequence >= (ours?.sequence ?? 0);
   }
 
   /** Whether a living first fragment is ours to deal with. */
-  claims(copy: Lsp, peer: Peer): boolean {
+  claims(copy: Lsp, from: Origin): boolean {
     const { sequence, checksum, content } = copy;
     const outbids = sequence >= (this.level.database.get(copy.key)?.sequence ?? 0);
-    if (!outbids && !peer.withholds(copy.key)) return true;
+    if (!outbids && !from.withholds(copy.key)) return true;
     const [scope, foreign] = [scopeOf(this.level.number), this.isForeign(copy)];
     return this.process.identity.claims({ scope, sequence, checksum, foreign, outbids, hostname: content.hostname });
   }
@@ -82,7 +108,7 @@ export class OwnLsps {
   }
 
   /** Deals with a copy of one of our LSPs if it must not stand, and else returns false. */
-  contest(copy: LspSummary, peer: Peer): boolean {
+  contest(copy: LspSummary, from: Origin): boolean {
     const ours = this.level.database.get(copy.key)?.summary(this.level.clock.now());
     const order = ours ? compareLsps(copy, ours) : 1;
     if (!this.bodies.has(copy.key) || this.resting.has(copy.key)) {
@@ -93,7 +119,7 @@ export class OwnLsps {
     const twin = copy.sequence === ours?.sequence && (order !== 0 || copy.lifetime < ours.lifetime - LIFETIME_SLACK);
     if (order <= 0 && !twin) return false;
     if (!this.rivals.has(copy.key)) {
-      this.level.report(copy.lifetime === 0 ? 'own-lsp-purge' : 'sequence-number-skipped', copy, peer.iface);
+      this.level.report(copy.lifetime === 0 ? 'own-lsp-purge' : 'sequence-number-skipped', copy, from.iface);
     }
     // Through the process's back-off, so that no other router can start a storm.
     this.rivals.set(copy.key, Math.max(copy.sequence, this.rivals.get(copy.key) ?? 0));
@@ -106,14 +132,6 @@ export class OwnLsps {
     if (this.resting.delete(key)) this.level.database.delete(key);
     if (this.bodies.has(key)) this.issue(key);
     return this.bodies.has(key);
-  }
-
-  /** Sends purges at once, as no timer of ours will run again. */
-  withdraw(): void {
-    for (const lsp of this.level.database.startingWith(this.level.config.systemId)) {
-      const purge = this.level.purge(lsp);
-      for (const peer of this.level.peers.values()) peer.transmit(purge);
-    }
   }
 
   /** No agent made it; or one did that carries transit traffic, under another name or router id and on other links. */

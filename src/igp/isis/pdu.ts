@@ -30,6 +30,7 @@ export const TLV = {
   capability: 242,
 };
 
+export const LAN_HELLO_TYPES = [15, 16];
 export const NLPID = { ipv4: 0xcc, ipv6: 0x8e };
 /** Where the fields of an LSP are. The checksum covers all from the id on. */
 export const LSP_FIELD = { lifetime: 10, id: 12, checksum: 24, flags: 26 };
@@ -38,7 +39,6 @@ export const HEADER_LENGTH: Record<PduKind, number> = { iih: 20, lsp: 27, csnp: 
 
 const DISCRIMINATOR = 0x83;
 const VERSION = 1;
-const LAN_HELLOS = [15, 16];
 /** The PDU types of level 1 and level 2. */
 const TYPES: Record<PduKind, readonly [number, number]> = {
   iih: [17, 17],
@@ -57,18 +57,21 @@ export interface Pdu {
   readonly bytes: Buffer;
 }
 
-export function decodePdu(bytes: Buffer): Pdu {
-  const [discriminator, headerLength, extension, idLength, typeField, version, , maxAreas] = new Reader(bytes).take(8);
+/** Checks the eight bytes that every PDU starts with. */
+export function pduTypeOf(bytes: Buffer): number {
+  const [discriminator, , extension, idLength, typeField, version, , maxAreas] = new Reader(bytes).take(8);
   if (discriminator !== DISCRIMINATOR) reject('bad-header', `protocol discriminator ${discriminator} is not IS-IS`);
   if (extension !== VERSION || version !== VERSION) reject('bad-version', `version ${extension}.${version}, not 1.1`);
   if (idLength !== 0 && idLength !== 6) reject('id-length-mismatch', `system ids of ${idLength} bytes, not 6`);
   if (maxAreas !== 0 && maxAreas !== 3) reject('max-area-addresses-mismatch', `up to ${maxAreas} areas, not 3`);
-  const type = typeField! & 0x1f;
-  if (LAN_HELLOS.includes(type))
-    reject('not-point-to-point', "a LAN hello, as on a broadcast network; make the neighbor's end point-to-point");
+  return typeField! & 0x1f;
+}
+
+export function decodePdu(bytes: Buffer, type: number): Pdu {
+  const headerLength = bytes.readUInt8(1);
   const kind = KINDS.find((each) => TYPES[each].includes(type)) ?? reject('unknown-type', `PDU type ${type}`);
   if (headerLength !== HEADER_LENGTH[kind] || bytes.length < headerLength) {
-    reject('bad-length', `a header of ${Math.min(headerLength!, bytes.length)} bytes in a PDU of type ${type}`);
+    reject('bad-length', `a header of ${Math.min(headerLength, bytes.length)} bytes in a PDU of type ${type}`);
   }
   const length = bytes.readUInt16BE(lengthField(kind));
   if (length < headerLength || length > bytes.length) {

@@ -1,8 +1,8 @@
 /** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate: nothing is leaked from one to the other. */
 import { join, Reader, u16, u32 } from '../../common/bytes.js';
-import type { Link } from '../../sr/topology/types.js';
 import type { Environment } from '../environment.js';
 import { prefixesOf, type LocalNode } from '../local-node.js';
+import type { AdvertisedLinks } from '../network-type.js';
 import { IgpProcess } from '../process.js';
 import { advertisementOf, MOST_ADJACENCY_SIDS, MOST_RANGES } from './advertisement.js';
 import { UNUSABLE_LINK_METRIC } from './codes.js';
@@ -10,7 +10,9 @@ import type { IsisConfig, IsisInterfaceConfig } from './config.js';
 import { MOST_FRAGMENTS } from './fragments.js';
 import { IsisInterface } from './interface.js';
 import { IsisLevel } from './level.js';
+import type { IsisNetworkType } from './network-type.js';
 import { nodeOf, readSystemId, scopeOf, vertexOf, type Level } from './pdu.js';
+import { IsisPointToPoint } from './point-to-point.js';
 import { routerOf } from './router.js';
 
 /** Shaped like a locally administered MAC address, which is neither a device's nor made from an IPv4 address. */
@@ -19,7 +21,11 @@ const standIn = (bits: number): string => readSystemId(new Reader(join(u16(0x02f
 export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   readonly levels: ReadonlyMap<Level, IsisLevel>;
 
-  constructor(environment: Environment, config: IsisConfig) {
+  constructor(
+    environment: Environment,
+    config: IsisConfig,
+    private readonly networkOf = (iface: IsisInterface): IsisNetworkType => new IsisPointToPoint(iface),
+  ) {
     super(environment, config, { kind: 'system id', id: config.systemId, standIn });
     this.levels = new Map(config.levels.map((level) => [level, new IsisLevel(this, level)]));
   }
@@ -29,7 +35,7 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   }
 
   protected get flooding(): boolean {
-    return [...this.levels.values()].some(({ peers }) => [...peers.values()].some((peer) => peer.busy));
+    return [...this.levels.values()].some(({ circuits }) => [...circuits.values()].some(({ busy }) => busy));
   }
 
   accepts({ systemId, levels }: IsisConfig): boolean {
@@ -38,16 +44,17 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
 
   clearDatabase(levels: readonly number[] = this.config.levels): void {
     this.relearn();
-    for (const { number, database, own, peers } of this.levels.values()) {
+    for (const { number, database, own, circuits } of this.levels.values()) {
       if (!levels.includes(number)) continue;
-      for (const iface of [...peers.keys()]) iface.reset('the database was cleared');
+      const adjacencies = [...circuits.keys()].flatMap((iface) => [...iface.adjacencies]);
+      for (const each of adjacencies) if (each.isUpIn(number)) each.reset('the database was cleared');
       for (const { key } of database.all()) if (!own.isOurs(key)) database.delete(key);
     }
     this.learnSoon();
   }
 
   protected createInterface(id: number, config: IsisInterfaceConfig): IsisInterface {
-    return new IsisInterface(this, id, config);
+    return new IsisInterface(this, id, config, this.networkOf);
   }
 
   protected originate(node: LocalNode): string | undefined {
@@ -63,7 +70,9 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     const { routers } = this.environment;
     for (const level of this.levels.values()) {
       const scope = scopeOf(level.number);
-      const links = this.linksIn(level).filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
+      const links = this.linksIn(level)
+        .map(([, link]) => link)
+        .filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
       routers.set(scope, this.id, { local: true, systemId, links, prefixes: [], sids: [] });
       for (const node of level.changedNodes) {
         const lsps = level.database.startingWith(node);
@@ -80,14 +89,11 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   }
 
   protected withdraw(): void {
-    for (const level of this.levels.values()) {
-      level.own.withdraw();
-      level.close();
-    }
+    for (const level of this.levels.values()) level.withdraw();
   }
 
-  private linksIn({ peers, number }: IsisLevel): Link[] {
-    return [...peers.keys()].map((iface) => iface.link(iface.config.metrics[number]));
+  private linksIn({ circuits, number }: IsisLevel): AdvertisedLinks {
+    return [...circuits.keys()].flatMap(({ network }) => network.links(number));
   }
 
   private prefixesIn(level: Level, { sr }: LocalNode): Map<string, number> {

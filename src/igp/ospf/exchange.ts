@@ -1,15 +1,42 @@
 /** The exchange of database descriptions with one neighbour (RFC 2328 §10.6, §10.8). */
 import { ipv4ToNumber } from '../../common/address.js';
 import { flag } from '../../common/bytes.js';
-import { Countdown, SECOND } from '../countdown.js';
-import type { Area } from './area.js';
-import { LSA_HEADER_LENGTH } from './lsa.js';
-import type { Neighbor } from './neighbor.js';
-import { DESCRIPTION_FLAG, descriptionBytes, OPTION, type Description } from './v2/packet.js';
+import type { NearEnd } from '../adjacency.js';
+import { Countdown } from '../countdown.js';
+import type { FloodQueue } from '../flood-queue.js';
+import type { AreaConfig, OspfInterfaceConfig } from './config.js';
+import type { OspfContext } from './context.js';
+import type { LsaView } from './lsa-view.js';
+import { LSA_HEADER_LENGTH, type Lsa, type LsaHeader } from './lsa.js';
+import { DESCRIPTION_FLAG, type Description } from './packet.js';
+import type { Recipient } from './updates.js';
+
+/** RFC 2328 §10.1, without the Attempt of NBMA networks. */
+export type NeighborState = 'down' | 'init' | '2-way' | 'exstart' | 'exchange' | 'loading' | 'full';
+
+export interface ExchangeInterface extends NearEnd {
+  readonly process: OspfContext;
+  readonly config: OspfInterfaceConfig;
+  readonly area: AreaConfig;
+  readonly databases: LsaView;
+}
+
+/** The neighbour, as far as the exchange drives it. */
+interface Partner extends Recipient {
+  readonly id: string;
+  readonly state: NeighborState;
+  readonly queue: FloodQueue;
+  readonly retransmitDelay: number;
+  isStale(proposal: number): boolean;
+  takes(lsa: Lsa): boolean;
+  consider(headers: readonly LsaHeader[]): void;
+  move(state: NeighborState, reason: string): void;
+  restart(reason: string): void;
+  load(): void;
+}
 
 const { init: INIT, more: MORE, master: MASTER } = DESCRIPTION_FLAG;
 const ALL_FLAGS = INIT | MORE | MASTER;
-const FIXED_LENGTH = 8;
 
 export class Exchange {
   /** The neighbour's, once the exchange has begun. */
@@ -25,11 +52,11 @@ export class Exchange {
   private readonly retransmission: Countdown;
 
   constructor(
-    private readonly neighbor: Neighbor,
-    private readonly area: Area,
+    private readonly iface: ExchangeInterface,
+    private readonly neighbor: Partner,
     public sequence: number,
   ) {
-    this.retransmission = new Countdown(area.clock, () => this.transmit());
+    this.retransmission = new Countdown(iface.environment.clock, () => this.transmit());
     this.send(ALL_FLAGS, []);
   }
 
@@ -54,7 +81,7 @@ export class Exchange {
   /** The router with the higher id is the master. */
   private negotiate(description: Description): void {
     const { flags, headers, sequence, options } = description;
-    const theirs = ipv4ToNumber(this.neighbor.id) > ipv4ToNumber(this.neighbor.iface.routerId);
+    const theirs = ipv4ToNumber(this.neighbor.id) > ipv4ToNumber(this.iface.process.id);
     const proposal = (flags & ALL_FLAGS) === ALL_FLAGS && headers.length === 0;
     // It is ready now, and may have ignored our proposal when it was not.
     if (proposal && !theirs) return this.transmit();
@@ -63,7 +90,7 @@ export class Exchange {
     [this.master, this.options, this.proposal] = [!theirs, options, theirs ? sequence : undefined];
     this.retransmission.cancel();
     this.neighbor.move('exchange', 'a master was chosen');
-    for (const lsa of this.area.database.all().filter((each) => this.neighbor.takes(each))) {
+    for (const lsa of this.iface.databases.all().filter((each) => this.neighbor.takes(each))) {
       if (lsa.flushed) this.neighbor.queue.add(lsa.key);
       else this.summaries.push(lsa.key);
     }
@@ -72,7 +99,8 @@ export class Exchange {
 
   private accept(description: Description): void {
     this.lastReceived = description;
-    if (description.headers.some(({ type }) => !this.area.allows(type))) {
+    const { process, area } = this.iface;
+    if (description.headers.some(({ type }) => !process.version.lsas.allows(area.type, type))) {
       return this.neighbor.restart('it described an LSA that has no place in this area');
     }
     this.neighbor.consider(description.headers);
@@ -87,26 +115,25 @@ export class Exchange {
   }
 
   private describe(): void {
-    const count = Math.floor((this.neighbor.iface.room - FIXED_LENGTH) / LSA_HEADER_LENGTH);
-    const { database, clock } = this.area;
+    const { databases, process, environment } = this.iface;
+    const count = Math.floor((this.neighbor.room - process.version.packets.descriptionLength) / LSA_HEADER_LENGTH);
     const headers = this.summaries
       .splice(-count)
-      .flatMap((key) => database.get(key)?.bytesAt(clock.now(), LSA_HEADER_LENGTH) ?? []);
+      .flatMap((key) => databases.get(key)?.bytesAt(environment.clock.now(), LSA_HEADER_LENGTH) ?? []);
     this.sentAll = this.summaries.length === 0;
     this.send(flag(MORE, !this.sentAll) | flag(MASTER, this.master), headers);
   }
 
   private send(flags: number, headers: Buffer[]): void {
-    const mtu = Math.min(this.neighbor.iface.config.mtu, 0xffff);
-    const options = (this.area.options & OPTION.E) | OPTION.O;
-    this.lastSent = descriptionBytes({ mtu, options, flags, sequence: this.sequence }, headers);
+    const { config, process, area } = this.iface;
+    const [mtu, options] = [Math.min(config.mtu, 0xffff), process.version.options.inDescription(area.type)];
+    this.lastSent = process.version.packets.descriptionBytes({ mtu, options, flags, sequence: this.sequence }, headers);
     this.transmit();
   }
 
   /** Only the master repeats itself unasked. */
   private transmit(): void {
-    const { iface } = this.neighbor;
-    iface.send('database-description', this.lastSent);
-    if (this.master) this.retransmission.start(iface.config.retransmitInterval * SECOND);
+    this.neighbor.send('database-description', this.lastSent);
+    if (this.master) this.retransmission.start(this.neighbor.retransmitDelay);
   }
 }

@@ -1,11 +1,9 @@
-/** The header of an LSA (RFC 2328 §12.1 and A.4.1), and one instance of it in the database. */
-import { ipv4, join, Reader, u16, u32, u8 } from '../../common/bytes.js';
+/** An LSA in any version: its header (RFC 2328 §12.1), and one instance of it in a database. */
+import { Reader } from '../../common/bytes.js';
 import { SECOND } from '../countdown.js';
 import type { Stored } from '../database.js';
 import { checksumIsRight, writeChecksum } from '../fletcher.js';
 import { reject } from '../rejection.js';
-import { LS_TYPE } from './v2/codes.js';
-import { decodeContent, type LsaContent } from './v2/lsa-content.js';
 
 export const LSA_HEADER_LENGTH = 20;
 /** RFC 2328 appendix B, in seconds. */
@@ -19,8 +17,11 @@ export const MAX_SEQUENCE = 0x7fffffff;
 /** The age is not covered by the checksum. */
 const AGE_LENGTH = 2;
 const CHECKSUM_FIELD = 16;
-/** RFC 1793 §2.2. We do not offer demand interfaces, so an LSA that has this bit ages like any other. */
+/** RFC 1793 §2.2. We do not offer demand circuits, so an LSA that has this bit ages like any other. */
 const DO_NOT_AGE = 0x8000;
+
+/** RFC 5250 §3, RFC 5340 §2.3. */
+export type FloodingScope = 'link' | 'area' | 'as';
 
 export interface LsaName {
   readonly type: number;
@@ -30,28 +31,35 @@ export interface LsaName {
 
 export interface LsaHeader extends LsaName {
   readonly age: number;
-  readonly options: number;
+  /** Only version 2 has them here. */
+  readonly options?: number;
   /** Signed. */
   readonly sequence: number;
   readonly checksum: number;
   readonly length: number;
 }
 
-export function readLsaHeader(reader: Reader): LsaHeader {
-  return {
-    age: Math.min(reader.u16() & ~DO_NOT_AGE, MAX_AGE),
-    options: reader.u8(),
-    type: reader.u8(),
-    id: reader.ipv4(),
-    router: reader.ipv4(),
-    sequence: reader.u32() | 0,
-    checksum: reader.u16(),
-    length: reader.u16(),
-  };
+/** All that the flooding needs to know of an LSA's body. */
+export interface LsaFaults {
+  /** What was wrong with the first malformed part. */
+  malformed?: string;
+  /** It must be neither stored nor flooded (RFC 7684 §5, RFC 8665 §9). */
+  unparsable?: boolean;
 }
 
-export function checkedHeader(bytes: Buffer): LsaHeader {
-  const header = readLsaHeader(new Reader(bytes));
+/** How a version's LSAs are read. */
+export interface LsaFormat<Content extends LsaFaults = LsaFaults> {
+  readonly readHeader: (reader: Reader) => LsaHeader;
+  /** Never throws: what is malformed is noted and left out. */
+  readContent(name: LsaName, body: Reader): Content;
+  /** Starts with its owner, which is the router or the LAN that it describes, and a space. It holds the LS type. */
+  keyOf(name: LsaName): string;
+}
+
+export const ageOf = (field: number): number => Math.min(field & ~DO_NOT_AGE, MAX_AGE);
+
+export function checkedHeader(format: LsaFormat, bytes: Buffer): LsaHeader {
+  const header = format.readHeader(new Reader(bytes));
   if (header.checksum === 0 || !checksumIsRight(bytes.subarray(AGE_LENGTH))) {
     reject('bad-checksum', `${describe(header)} has a wrong checksum`);
   }
@@ -59,24 +67,12 @@ export function checkedHeader(bytes: Buffer): LsaHeader {
   return header;
 }
 
-export function encodeLsa({ type, id, router }: LsaName, options: number, sequence: number, body: Buffer): Buffer {
-  const length = LSA_HEADER_LENGTH + body.length;
-  const bytes = join(u16(0), u8(options, type), ipv4(id), ipv4(router), u32(sequence), u16(0), u16(length), body);
+export function withChecksum(bytes: Buffer): Buffer {
   writeChecksum(bytes.subarray(AGE_LENGTH), CHECKSUM_FIELD - AGE_LENGTH);
   return bytes;
 }
 
 export const describe = ({ type, id, router }: LsaName): string => `LSA ${id} of type ${type} from ${router}`;
-
-/** In the domain a LAN goes by the address of its designated router. */
-export const lanId = (address: string): string => `lan:${address}`;
-export const ownerOf = ({ type, id, router }: LsaName): string => (type === LS_TYPE.network ? lanId(id) : router);
-
-/** An LSA of link scope is a different LSA on each link. */
-export function keyOf(name: LsaName, link: string): string {
-  const { type, id, router } = name;
-  return `${ownerOf(name)} ${type} ${type === LS_TYPE.network ? router : id}${type === LS_TYPE.linkOpaque ? ` ${link}` : ''}`;
-}
 
 /** Positive if `a` is the more recent instance (RFC 2328 §13.1). */
 export function compareLsas(a: LsaHeader, b: LsaHeader): number {
@@ -87,25 +83,24 @@ export function compareLsas(a: LsaHeader, b: LsaHeader): number {
 }
 
 /** Its bytes are flooded as they came, whatever they hold. */
-export class Lsa implements Stored {
+export class Lsa<Content extends LsaFaults = LsaFaults> implements Stored {
   readonly key: string;
   /** As it was when it was installed. */
   readonly header: LsaHeader;
-  readonly content: LsaContent;
+  readonly content: Content;
   deadline: number;
   /** It came by flooding, and not because we asked for it. */
   flooded = false;
   lastSent = -Infinity;
 
   constructor(
+    format: LsaFormat<Content>,
     readonly bytes: Buffer,
     readonly installed: number,
-    /** The interface that it came on. */
-    readonly link: string,
   ) {
-    this.header = readLsaHeader(new Reader(bytes));
-    this.key = keyOf(this.header, link);
-    this.content = decodeContent(this.header, new Reader(bytes, LSA_HEADER_LENGTH));
+    this.header = format.readHeader(new Reader(bytes));
+    this.key = format.keyOf(this.header);
+    this.content = format.readContent(this.header, new Reader(bytes, LSA_HEADER_LENGTH));
     this.deadline = installed + (MAX_AGE - this.header.age) * SECOND;
   }
 

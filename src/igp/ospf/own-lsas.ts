@@ -1,26 +1,12 @@
-/** Originates our LSAs, refreshes them, and takes back those from an earlier life (RFC 2328 §12.4, §13.4). */
-import { createHash } from 'node:crypto';
-import { ipv4FromNumber } from '../../common/address.js';
+/** Originates our LSAs of one scope, refreshes them, and takes back those from an earlier life (RFC 2328 §12.4, §13.4). */
 import { Countdown, SECOND } from '../countdown.js';
-import { isOnOurLinks } from '../local-node.js';
-import type { Advertisement } from './v2/advertisement.js';
-import type { Area } from './area.js';
-import { LINK_TYPE, LS_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE } from './v2/codes.js';
-import {
-  encodeLsa,
-  INITIAL_SEQUENCE,
-  keyOf,
-  lanId,
-  LS_REFRESH_TIME,
-  Lsa,
-  LSA_HEADER_LENGTH,
-  MAX_SEQUENCE,
-  MIN_LS_ARRIVAL,
-} from './lsa.js';
-import type { LsaName } from './lsa.js';
-import type { Neighbor } from './neighbor.js';
-import { OPTION } from './v2/packet.js';
-import type { OspfProcess } from './process.js';
+import type { LinkStateDatabase } from '../database.js';
+import type { LocalNode } from '../local-node.js';
+import type { AreaConfig } from './config.js';
+import type { OspfContext } from './context.js';
+import { INITIAL_SEQUENCE, LS_REFRESH_TIME, Lsa, LSA_HEADER_LENGTH, MAX_SEQUENCE, MIN_LS_ARRIVAL } from './lsa.js';
+import { withChecksum, type FloodingScope, type LsaFaults, type LsaName } from './lsa.js';
+import type { AdvertisedInterface, Advertiser, OwnLsa } from './version.js';
 
 /**
  * In place of RFC 2328's MinLSInterval of 5 s, as on today's routers. A neighbour drops an instance that follows the
@@ -30,95 +16,87 @@ const LEAST_GAP = 1.1 * MIN_LS_ARRIVAL;
 /** Retransmissions to one deaf neighbour must not hold a change back for ever. */
 const LONGEST_GAP = 5 * SECOND;
 
-interface Wanted {
-  readonly name: LsaName;
-  readonly body: Buffer;
+/** How far a scope reaches. */
+export interface Extent<Interface extends AdvertisedInterface = AdvertisedInterface> {
+  readonly kind: FloodingScope;
+  /** Left out for the AS. */
+  readonly area?: AreaConfig;
+  interfaces(): Iterable<Interface>;
 }
 
-export class OwnLsas {
+/** The scope, as far as our own LSAs need it. */
+export interface LsaStore<Content extends LsaFaults> {
+  readonly extent: Extent;
+  readonly database: LinkStateDatabase<Lsa<Content>>;
+  install(lsa: Lsa<Content>): void;
+  flush(lsa: Lsa<Content>): void;
+}
+
+export class OwnLsas<Content extends LsaFaults> {
   /** The keys of those that wait for the gap to pass. */
   readonly deferred = new Set<string>();
-  private wanted = new Map<string, Wanted>();
-  /** The opaque id of each item of the advertisement. */
-  private ids = new Map<string, number>();
+  private wanted = new Map<string, OwnLsa>();
+  private readonly advertiser: Advertiser<Content>;
   private readonly turn: Countdown;
   /** The instances that this run has made. Any other in the database came from the network. */
   private readonly issued = new WeakSet<Lsa>();
 
   constructor(
-    private readonly area: Area,
-    private readonly process: OspfProcess,
+    private readonly scope: LsaStore<Content>,
+    private readonly process: OspfContext<Content>,
   ) {
-    this.turn = new Countdown(area.clock, () => [...this.deferred].forEach((key) => this.revise(key)));
+    this.advertiser = process.version.createAdvertiser(scope.extent.kind);
+    this.turn = new Countdown(process.environment.clock, () => [...this.deferred].forEach((key) => this.revise(key)));
   }
 
-  /** A network-LSA is ours too if it has one of our addresses. */
-  isOurs({ type, id, router }: LsaName): boolean {
-    if (router === this.process.config.routerId) return true;
-    return (
-      type === LS_TYPE.network && [...this.process.interfaces.values()].some(({ ipv4Address }) => ipv4Address === id)
-    );
-  }
-
-  get sure(): boolean {
-    return this.process.identity.sure;
-  }
-
-  /** Those in the database that have our id. */
-  stored(): Lsa[] {
-    return this.area.database.startingWith(`${this.process.config.routerId} `);
-  }
-
-  hasOurId({ router }: LsaName): boolean {
-    return router === this.process.config.routerId;
+  isOurs(name: LsaName): boolean {
+    const { config, version } = this.process;
+    if (name.router === config.routerId) return true;
+    for (const iface of this.scope.extent.interfaces()) if (version.lsas.isNamedAfter(name, iface)) return true;
+    return false;
   }
 
   isRouterLsa(name: LsaName): boolean {
-    return name.type === LS_TYPE.router && name.id === name.router && this.hasOurId(name);
+    return name.router === this.process.config.routerId && this.process.version.lsas.isRouterLsa(name);
   }
 
-  /** Whether a router-LSA with our id is ours to deal with. */
-  claims(copy: Lsa, from: Neighbor): boolean {
+  /** Whether a router-LSA with our id is ours to deal with. `withheld`: its sender has not been shown ours. */
+  claims(copy: Lsa<Content>, withheld: boolean): boolean {
     const { sequence, checksum } = copy.header;
-    const outbids = sequence >= (this.area.database.get(copy.key)?.header.sequence ?? -Infinity);
-    if (copy.flushed || (!outbids && !from.withholds(copy.header))) return true;
-    const transits = copy.content.router?.links.filter(({ type }) => type === LINK_TYPE.transit) ?? [];
-    const lans = transits.filter(({ id, data }) => id === data).map(({ id }) => lanId(id));
-    const [scope, foreign] = [this.process.config.areaId, this.isForeign(copy)];
-    return this.process.identity.claims({ scope, sequence, checksum, foreign, outbids, lans });
+    const outbids = sequence >= (this.scope.database.get(copy.key)?.header.sequence ?? -Infinity);
+    if (copy.flushed || (!outbids && !withheld)) return true;
+    const findings = this.advertiser.examine(copy, this.process.config);
+    return this.process.identity.claims({
+      scope: this.scope.extent.area!.id,
+      sequence,
+      checksum,
+      outbids,
+      ...findings,
+    });
   }
 
-  originate(advertisement: Advertisement): void {
-    const { routerId: router } = this.process.config;
-    const wanted: Wanted[] = [{ name: { type: LS_TYPE.router, id: router, router }, body: advertisement.router }];
-    const ids = new Map<string, number>();
-    const taken = new Set(this.ids.values());
-    for (const [item, { opaqueType, body }] of advertisement.opaque) {
-      // RFC 7770 §2.1: the capabilities are in instance 0.
-      const opaqueId = this.ids.get(item) ?? (opaqueType === OPAQUE_TYPE.information ? 0 : freeId(item, taken));
-      ids.set(item, opaqueId);
-      taken.add(opaqueId);
-      wanted.push({
-        name: { type: LS_TYPE.areaOpaque, id: ipv4FromNumber(opaqueType * 2 ** 24 + opaqueId), router },
-        body,
-      });
-    }
+  /** Returns why something was left out. */
+  originate(node: LocalNode): string | undefined {
+    const { config, overloaded, version, environment } = this.process;
+    const interfaces = [...this.scope.extent.interfaces()];
+    const { lsas, omission } = this.advertiser.advertise({ config, overloaded, interfaces, node });
     const before = this.wanted;
-    [this.ids, this.wanted] = [ids, new Map(wanted.map((each) => [keyOf(each.name, ''), each]))];
+    this.wanted = new Map(lsas.map((each) => [version.lsas.keyOf(each.name), each]));
     for (const key of new Set([...before.keys(), ...this.wanted.keys()])) {
-      const [stored, body] = [this.area.database.get(key), this.wanted.get(key)?.body];
+      const [stored, body] = [this.scope.database.get(key), this.wanted.get(key)?.body];
       const current = stored && this.issued.has(stored) && body?.equals(stored.bytes.subarray(LSA_HEADER_LENGTH));
       if (!current) this.revise(key);
-      else if (stored.deadline > this.area.clock.now()) this.deferred.delete(key);
+      else if (stored.deadline > environment.clock.now()) this.deferred.delete(key);
     }
+    return omission;
   }
 
   /** Replaces or flushes the instance in the database: now if the gap allows, and else when it has passed. */
   revise(key: string): void {
-    const { database, clock } = this.area;
-    const [stored, wanted] = [database.get(key), this.wanted.get(key)];
+    const { clock } = this.process.environment;
+    const [stored, wanted] = [this.scope.database.get(key), this.wanted.get(key)];
     this.deferred.delete(key);
-    if (!this.sure) return this.defer(key, clock.now() + LONGEST_GAP);
+    if (!this.process.identity.sure) return this.defer(key, clock.now() + LONGEST_GAP);
     if (stored) {
       const earliest = Math.min(
         Math.max(stored.installed, stored.lastSent) + LEAST_GAP,
@@ -128,17 +106,9 @@ export class OwnLsas {
       const ends = !wanted || stored.header.sequence === MAX_SEQUENCE;
       if (ends && stored.flushed) return;
       if (clock.now() < earliest) return this.defer(key, earliest);
-      if (ends) return this.area.flush(stored);
+      if (ends) return this.scope.flush(stored);
     }
-    if (!wanted) return;
-    const sequence = stored ? stored.header.sequence + 1 : INITIAL_SEQUENCE;
-    const lsa = new Lsa(encodeLsa(wanted.name, this.area.lsaOptions, sequence, wanted.body), clock.now(), '');
-    lsa.deadline = clock.now() + LS_REFRESH_TIME * SECOND * (1 - this.process.environment.random() / 10);
-    this.issued.add(lsa);
-    if (this.isRouterLsa(wanted.name))
-      this.process.identity.remember({ ...lsa.header, scope: this.process.config.areaId });
-    this.area.originated++;
-    this.area.install(lsa);
+    if (wanted) this.issue(wanted, stored ? stored.header.sequence + 1 : INITIAL_SEQUENCE);
   }
 
   /** Whether an instance that is being flushed has a successor that need not wait until it is gone. */
@@ -150,26 +120,21 @@ export class OwnLsas {
     this.turn.cancel();
   }
 
-  /** No agent made it; or one did that carries transit traffic, on numbered links none of which is ours. */
-  private isForeign({ header, content: { router } }: Lsa): boolean {
-    const links = router?.links.filter(({ type }) => type !== LINK_TYPE.stub) ?? [];
-    if ((header.options & ~OPTION.E) !== OPTION.O || router?.bits) return true;
-    if (links.some(({ type }) => type !== LINK_TYPE.pointToPoint)) return true;
-    if (links.every(({ metric }) => metric === MAX_LINK_METRIC)) return false;
-    // An unnumbered link has its interface's index here.
-    const numbered = links.filter(({ data }) => !data.startsWith('0.'));
-    return numbered.length > 0 && !numbered.some(({ data }) => isOnOurLinks(this.process.config.interfaces, data));
+  private issue({ name, body }: OwnLsa, sequence: number): void {
+    const { version, environment, identity, counts } = this.process;
+    const { area } = this.scope.extent;
+    const length = LSA_HEADER_LENGTH + body.length;
+    const header = version.lsas.headerBytes({ ...name, sequence, length }, area?.type ?? 'normal');
+    const lsa = new Lsa(version.lsas, withChecksum(Buffer.concat([header, body])), environment.clock.now());
+    lsa.deadline = lsa.installed + LS_REFRESH_TIME * SECOND * (1 - environment.random() / 10);
+    this.issued.add(lsa);
+    if (this.isRouterLsa(name)) identity.remember({ ...lsa.header, scope: area!.id });
+    counts.originated++;
+    this.scope.install(lsa);
   }
 
   private defer(key: string, until: number): void {
     this.deferred.add(key);
-    this.turn.within(until - this.area.clock.now());
+    this.turn.within(until - this.process.environment.clock.now());
   }
-}
-
-/** From a hash, so that after a restart an LSA is about the same thing as before. */
-function freeId(item: string, taken: ReadonlySet<number>): number {
-  let id = createHash('sha256').update(item).digest().readUIntBE(0, 3);
-  while (id === 0 || taken.has(id)) id = (id + 1) & 0xffffff;
-  return id;
 }

@@ -1,107 +1,124 @@
-/** An OSPFv2 instance (RFC 2328) inside one area. */
+/** An OSPF instance of any version (RFC 2328). Its areas are separate: nothing is summarised from one into another. */
 import { ipv4FromNumber } from '../../common/address.js';
 import type { Environment } from '../environment.js';
 import type { LocalNode } from '../local-node.js';
 import { IgpProcess } from '../process.js';
-import { advertisementOf, MOST_ROUTER_LINKS, type Advertisement } from './v2/advertisement.js';
 import { Area } from './area.js';
+import type { OspfConfig, OspfInterfaceConfig } from './config.js';
+import type { OspfContext } from './context.js';
 import { OspfInterface } from './interface.js';
-import type { OspfInterfaceConfig, OspfConfig } from './config.js';
-import { Lsa, ownerOf } from './lsa.js';
-import { isInArea, lanOf, outsiderId, routerOf } from './v2/router.js';
-
-function faultOf({ leftOut, notUnicast }: Advertisement): string | undefined {
-  if (leftOut > 0) return `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA`;
-  return notUnicast > 0 ? `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise` : undefined;
-}
+import { Lsa, type LsaFaults } from './lsa.js';
+import type { Neighbor } from './neighbor.js';
+import type { OspfNetworkType } from './network-type.js';
+import { OspfPointToPoint } from './point-to-point.js';
+import { Scope } from './scope.js';
+import type { OspfVersion } from './version.js';
 
 /** From the reserved 240.0.0.0/4, so that it is no router's address. */
 const standIn = (bits: number): string => ipv4FromNumber(0xf0000000 + bits);
 
-export class OspfProcess extends IgpProcess<OspfConfig, OspfInterface> {
-  readonly area: Area;
-  /** For each AS boundary router of another area, the border routers that lead to it. */
-  private readonly borders = new Map<string, Set<string>>();
+export class OspfProcess<Content extends LsaFaults = LsaFaults>
+  extends IgpProcess<OspfConfig, OspfInterface<Content>>
+  implements OspfContext<Content>
+{
+  readonly areas: ReadonlyMap<string, Area<Content>>;
+  readonly asScope: Scope<Content>;
+  readonly counts = { originated: 0, received: 0 };
 
-  constructor(environment: Environment, config: OspfConfig) {
+  constructor(
+    environment: Environment,
+    config: OspfConfig,
+    readonly version: OspfVersion<Content>,
+    private readonly networkOf = (iface: OspfInterface<Content>): OspfNetworkType => new OspfPointToPoint(iface),
+  ) {
     super(environment, config, { kind: 'router id', id: config.routerId, standIn });
-    this.area = new Area(this);
+    const interfaces = (): OspfInterface<Content>[] => [...this.interfaces.values()].filter(({ area }) => area.asScope);
+    this.asScope = new Scope(this, { kind: 'as', interfaces }, (lsa) => {
+      for (const { asScope, decoder } of this.areas.values()) if (asScope) decoder.note(lsa);
+    });
+    this.areas = new Map(config.areas.map((area) => [area.id, new Area(this, area, this.asScope)]));
   }
 
   get entries(): number {
-    return this.area.database.size;
+    let sum = this.asScope.database.size;
+    for (const { scope } of this.areas.values()) sum += scope.database.size;
+    for (const { linkScope } of this.interfaces.values()) sum += linkScope.database.size;
+    return sum;
+  }
+
+  get synchronizing(): boolean {
+    return this.neighbors.some(({ floods, up }) => floods && !up);
   }
 
   protected get flooding(): boolean {
-    return this.area.own.deferred.size > 0 || this.area.neighbors().some(({ queue }) => queue.size > 0);
+    return this.scopes.some(({ own }) => own.deferred.size > 0) || this.neighbors.some(({ queue }) => queue.size > 0);
   }
 
-  accepts({ routerId, areaId, areaType }: OspfConfig): boolean {
-    return routerId === this.config.routerId && areaId === this.config.areaId && areaType === this.config.areaType;
+  accepts({ routerId, areas, interfaces }: OspfConfig): boolean {
+    return (
+      routerId === this.config.routerId &&
+      areas.length === this.areas.size &&
+      areas.every(({ id, type }) => this.areas.get(id)?.type === type) &&
+      interfaces.every(({ name, areaId }) => (this.interfaces.get(name)?.area.id ?? areaId) === areaId)
+    );
   }
 
   clearDatabase(): void {
-    const { database, own } = this.area;
-    this.relearn();
+    for (const area of this.areas.values()) for (const lsa of area.learned()) area.decoder.forget(lsa);
     for (const iface of this.interfaces.values()) iface.reset('the database was cleared');
-    for (const { key, header } of database.all()) if (!own.isOurs(header)) database.delete(key);
-    this.borders.clear();
+    for (const { database, own } of this.scopes) {
+      for (const { key, header } of database.all()) if (!own.isOurs(header)) database.delete(key);
+    }
     this.learnSoon();
   }
 
-  /** Hears of each change of an ASBR-summary-LSA. */
-  noteBorder({ header: { id, router }, flushed }: Lsa): void {
-    const borders = this.borders.get(id) ?? new Set();
-    if (flushed) borders.delete(router);
-    else borders.add(router);
-    if (borders.size > 0) this.borders.set(id, borders);
-    else this.borders.delete(id);
-    this.area.changedOwners.add(id);
+  protected createInterface(id: number, config: OspfInterfaceConfig): OspfInterface<Content> {
+    const area = this.areas.get(config.areaId)!;
+    const iface = new OspfInterface(this, area, id, config, this.networkOf);
+    area.interfaces.add(iface);
+    return iface;
   }
 
-  protected createInterface(id: number, config: OspfInterfaceConfig): OspfInterface {
-    return new OspfInterface(this, id, config);
+  /** The LSAs of its link go with it. */
+  protected override removeInterface(iface: OspfInterface<Content>, reason: string): void {
+    super.removeInterface(iface, reason);
+    const area = this.areas.get(iface.area.id)!;
+    area.interfaces.delete(iface);
+    for (const lsa of iface.linkScope.database.all()) area.decoder.forget(lsa);
+    iface.linkScope.close();
   }
 
   protected originate(node: LocalNode): string | undefined {
-    const advertisement = advertisementOf(this, node);
-    this.area.own.originate(advertisement);
-    return faultOf(advertisement);
+    return this.scopes.map(({ own }) => own.originate(node)).find((omission) => omission !== undefined);
   }
 
   protected learn(): void {
-    const { routerId, areaId } = this.config;
-    const adjacent = [...this.interfaces.values()].filter((iface) => iface.adjacent);
-    const links = adjacent.map((iface) => iface.link(iface.config.cost));
-    this.environment.routers.set(areaId, this.id, { local: true, routerId, links, prefixes: [], sids: [] });
-    for (const owner of this.area.changedOwners) if (owner !== routerId) this.learnOwner(owner);
-    this.area.changedOwners.clear();
+    for (const area of this.areas.values()) area.learn();
   }
 
   protected relearn(): void {
-    for (const { header } of this.area.database.all()) this.area.changedOwners.add(ownerOf(header));
-    for (const outsider of this.borders.keys()) this.area.changedOwners.add(outsider);
+    for (const area of this.areas.values()) for (const lsa of area.learned()) area.decoder.note(lsa);
   }
 
   /** Sends the flushes at once, as no timer of ours will run again. */
   protected withdraw(): void {
-    const { database, clock, own } = this.area;
-    const flushes = own.stored().map((lsa) => new Lsa(lsa.bytesAt(Infinity), clock.now(), lsa.link));
-    for (const neighbor of this.area.neighbors()) neighbor.sendUpdates(flushes.filter((lsa) => neighbor.takes(lsa)));
-    database.close();
-    own.close();
+    const now = this.environment.clock.now();
+    for (const { databases, adjacencies } of this.interfaces.values()) {
+      const ours = databases.ownedBy(this.config.routerId);
+      const flushes = ours.map((lsa) => new Lsa(this.version.lsas, lsa.bytesAt(Infinity), now));
+      for (const neighbor of adjacencies) {
+        if (neighbor.floods) neighbor.sendUpdates(flushes.filter((lsa) => neighbor.takes(lsa)));
+      }
+    }
+    for (const scope of this.scopes) scope.close();
   }
 
-  private learnOwner(owner: string): void {
-    const { areaId, multiTopologyCodePoint } = this.config;
-    const { routers } = this.environment;
-    const lsas = this.area.database.startingWith(`${owner} `).filter(({ flushed }) => !flushed);
-    if (owner.startsWith('lan:')) return routers.set(areaId, owner, lanOf(lsas));
-    const [inArea, borders] = [isInArea(owner, lsas), this.borders.get(owner)];
-    const router = inArea || borders ? routerOf(owner, lsas, multiTopologyCodePoint) : undefined;
-    routers.set(areaId, owner, inArea ? router : undefined);
-    // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.
-    const links = [...(borders ?? [])].map((to) => ({ to, metric: 0 }));
-    routers.set(areaId, outsiderId(owner), router && !inArea ? { ...router, links, overload: true } : undefined);
+  private get scopes(): Scope<Content>[] {
+    const ofLinks = [...this.interfaces.values()].map(({ linkScope }) => linkScope);
+    return [...[...this.areas.values()].map(({ scope }) => scope), this.asScope, ...ofLinks];
+  }
+
+  private get neighbors(): Neighbor[] {
+    return [...this.interfaces.values()].flatMap(({ adjacencies }) => [...adjacencies]);
   }
 }

@@ -87,10 +87,10 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
   }
 
   private isisStatusOf(iface: IsisInterface): IsisInterfaceStatus {
-    const { adjacency, config, counts } = iface;
-    const neighbors = (adjacency ? [adjacency] : []).map((each) => {
+    const { adjacencies, config, counts } = iface;
+    const neighbors = Array.from(adjacencies, (each) => {
       const { levels, offered, circuitId, snpa } = each;
-      return { ...this.neighborStatusOf(iface, each), levels, offered, circuitId, snpa };
+      return { ...this.neighborStatusOf(each), levels, offered, circuitId, snpa };
     });
     const packets = new Map(config.levels.map((level) => [level, structuredClone(counts[level])]));
     return { ...this.statusOf(iface), packets, neighbors };
@@ -136,6 +136,8 @@ function hostnamesOf({ levels }: IsisProcess): Map<string, string> {
 function clearAdjacencies({ interfaces }: IsisProcess, levels: readonly Level[], name: string | undefined): void {
   for (const iface of interfaces.values()) {
     if ((name ?? iface.name) !== iface.name) continue;
-    if (iface.adjacency?.levels.some((level) => levels.includes(level))) iface.reset('it was cleared by request');
+    for (const adjacency of iface.adjacencies) {
+      if (adjacency.levels.some((level) => levels.includes(level))) adjacency.reset('it was cleared by request');
+    }
   }
 }

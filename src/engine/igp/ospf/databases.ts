@@ -1,28 +1,22 @@
 /** The LSAs of a process, by how far they are flooded. */
-import { describeLsa, LS_TYPE, type Lsa, type OspfProcess } from '../../../igp/index.js';
+import { describeLsa, type Lsa, type LsaContent, type OspfProcess } from '../../../igp/index.js';
 import type { FloodingScope, OspfDatabaseView } from '../status.js';
 
-function kindOf({ header: { type } }: Lsa): FloodingScope['kind'] {
-  if (type === LS_TYPE.linkOpaque) return 'link';
-  return type === LS_TYPE.external || type === LS_TYPE.asOpaque ? 'as' : 'area';
-}
-
-export function databasesOf({ area, config: { areaId }, interfaces, environment }: OspfProcess): OspfDatabaseView[] {
-  const links = Array.from(interfaces.keys(), (interfaceName) => ({ kind: 'link', areaId, interfaceName }) as const);
-  const scopes: FloodingScope[] = [{ kind: 'as' }, { kind: 'area', areaId }, ...links];
-  return scopes.map((scope) => {
-    const all = (): Lsa[] =>
-      area.database
-        .all()
-        .filter((lsa) => kindOf(lsa) === scope.kind && (scope.kind !== 'link' || lsa.link === scope.interfaceName));
-    return {
-      scope,
-      totals: () => totalsOf(all()),
-      *lsas(isWanted) {
-        for (const lsa of all()) if (isWanted(lsa.header)) yield describeLsa(lsa, environment.clock.now());
-      },
-    };
+export function databasesOf({ asScope, areas, interfaces, environment }: OspfProcess<LsaContent>): OspfDatabaseView[] {
+  const viewOf = (scope: FloodingScope, { database }: typeof asScope): OspfDatabaseView => ({
+    scope,
+    totals: () => totalsOf(database.all()),
+    *lsas(isWanted) {
+      for (const lsa of database.all()) if (isWanted(lsa.header)) yield describeLsa(lsa, environment.clock.now());
+    },
   });
+  return [
+    viewOf({ kind: 'as' }, asScope),
+    ...Array.from(areas.values(), ({ id, scope }) => viewOf({ kind: 'area', areaId: id }, scope)),
+    ...Array.from(interfaces.values(), ({ area, name, linkScope }) =>
+      viewOf({ kind: 'link', areaId: area.id, interfaceName: name }, linkScope),
+    ),
+  ];
 }
 
 function totalsOf(lsas: readonly Lsa[]): ReturnType<OspfDatabaseView['totals']> {

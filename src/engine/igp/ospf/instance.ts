@@ -1,6 +1,6 @@
 /** What an OSPF instance has of its own: its configuration, its view and its events. */
-import { claimedKindOf, OspfProcess } from '../../../igp/index.js';
-import type { Environment, IgpInterface, NeighborState } from '../../../igp/index.js';
+import { claimedKindOf, OSPF_V2, OspfProcess } from '../../../igp/index.js';
+import type { Environment, InterfaceStatus, LsaContent, NeighborState } from '../../../igp/index.js';
 import type { OspfConfig, OspfInterface, OspfInterfaceConfig } from '../../../igp/index.js';
 import type { ProtocolEvent } from '../event-log.js';
 import type { OspfEventDetails } from '../events.js';
@@ -10,10 +10,12 @@ import { interfaceConfig, nodeWideConfig } from '../process-config.js';
 import type { OspfInterfaceState, OspfInterfaceStatus, OspfView } from '../status.js';
 import { databasesOf } from './databases.js';
 
-const DEFAULT_COST = 10;
-const STATES: readonly NeighborState[] = ['down', 'init', 'exstart', 'exchange', 'loading', 'full'];
+type Ospfv2Process = OspfProcess<LsaContent>;
 
-export class OspfInstance extends IgpInstance<OspfIntent, OspfProcess> {
+const DEFAULT_COST = 10;
+const STATES: readonly NeighborState[] = ['down', 'init', '2-way', 'exstart', 'exchange', 'loading', 'full'];
+
+export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
   /** Undefined unless it runs. */
   view(): OspfView | undefined {
     const { instance, process } = this;
@@ -21,8 +23,8 @@ export class OspfInstance extends IgpInstance<OspfIntent, OspfProcess> {
       process && {
         instance,
         routerId: process.config.routerId,
-        counters: () => ({ originated: process.area.originated, received: process.area.received }),
-        interfaces: () => Array.from(process.interfaces.values(), (iface) => this.ospfStatusOf(iface, process)),
+        counters: () => ({ ...process.counts }),
+        interfaces: () => Array.from(process.interfaces.values(), (iface) => this.ospfStatusOf(iface)),
         databases: () => databasesOf(process),
         clearNeighbors: (name) => clearNeighbors(process, name),
         clearDatabase: () => process.clearDatabase(),
@@ -37,49 +39,55 @@ export class OspfInstance extends IgpInstance<OspfIntent, OspfProcess> {
     if (routerId === undefined || routerId === '0.0.0.0') return 'it needs a router-id or an explicit-router-id';
     const [area] = intent.areas;
     if (!area) return 'it needs an area';
-    const interfaces = intent.interfaces.filter(({ enabled }) => enabled).map((each) => this.configOf(each));
+    const interfaces = intent.interfaces.filter(({ enabled }) => enabled).map((each) => this.configOf(each, area.id));
     return {
       ...node,
       routerId,
-      areaId: area.id,
-      areaType: area.type,
+      areas: [{ id: area.id, type: area.type }],
       overload: node.overload || intent.stubRouter,
       interfaces,
     };
   }
 
-  protected createProcess(environment: Environment, config: OspfConfig): OspfProcess {
-    return new OspfProcess(environment, config);
+  protected createProcess(environment: Environment, config: OspfConfig): Ospfv2Process {
+    return new OspfProcess(environment, config, OSPF_V2);
   }
 
-  protected announce(event: ProtocolEvent, process: OspfProcess): void {
+  protected announce(event: ProtocolEvent, process: Ospfv2Process): void {
     const details = detailsOf(event, process);
     if (details) this.context.ospfEvents.emit({ ...details, instance: this.instance.name });
   }
 
-  private configOf(intent: OspfInterfaceIntent): OspfInterfaceConfig {
+  private configOf(intent: OspfInterfaceIntent, areaId: string): OspfInterfaceConfig {
     const config = interfaceConfig(this.context, this.intent, intent);
     const { cost = config.loopback ? 0 : DEFAULT_COST, transmitDelay, ignoreMtu, networkType } = intent;
     // A loopback that is said to be point-to-point has its subnets advertised, and not just its addresses.
-    return { ...config, cost, transmitDelay, ignoreMtu, loopback: config.loopback && networkType !== 'point-to-point' };
+    return {
+      ...config,
+      areaId,
+      cost,
+      transmitDelay,
+      ignoreMtu,
+      loopback: config.loopback && networkType !== 'point-to-point',
+    };
   }
 
-  private ospfStatusOf(iface: OspfInterface, { config: { areaId } }: OspfProcess): OspfInterfaceStatus {
-    const { neighbor, config, hello } = iface;
-    const neighbors = (neighbor ? [neighbor] : []).map((each) => {
-      return { ...this.neighborStatusOf(iface, each), events: each.events, unacknowledged: each.queue.size };
+  private ospfStatusOf(iface: OspfInterface<LsaContent>): OspfInterfaceStatus {
+    const { adjacencies, area, config, hello } = iface;
+    const neighbors = Array.from(adjacencies, (each) => {
+      return { ...this.neighborStatusOf(each), events: each.events, unacknowledged: each.queue.size };
     });
-    const own = { areaId, state: stateOf(iface), cost: config.cost, helloTime: hello.secondsLeft };
+    const own = { areaId: area.id, state: stateOf(iface), cost: config.cost, helloTime: hello.secondsLeft };
     return { ...this.statusOf(iface), ...own, neighbors };
   }
 }
 
-function stateOf({ config: { up, loopback } }: IgpInterface): OspfInterfaceState {
+function stateOf({ config: { up, loopback } }: InterfaceStatus): OspfInterfaceState {
   if (!up) return 'down';
   return loopback ? 'loopback' : 'point-to-point';
 }
 
-function detailsOf(event: ProtocolEvent, { environment }: OspfProcess): OspfEventDetails | undefined {
+function detailsOf(event: ProtocolEvent, { environment }: Ospfv2Process): OspfEventDetails | undefined {
   switch (event.type) {
     case 'interface':
       return { type: 'interface', iface: event.iface.name, state: stateOf(event.iface) };
@@ -100,7 +108,7 @@ function detailsOf(event: ProtocolEvent, { environment }: OspfProcess): OspfEven
   }
 }
 
-function clearNeighbors({ interfaces }: OspfProcess, name: string | undefined): void {
+function clearNeighbors({ interfaces }: Ospfv2Process, name: string | undefined): void {
   for (const iface of interfaces.values())
     if ((name ?? iface.name) === iface.name) iface.reset('it was cleared by request');
 }

@@ -3,13 +3,12 @@ import { familyOf, ipv4FromNumber } from '../../../common/address.js';
 import { flag, ipv4, join, u16, u24, u32, u8 } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
 import type { LabelBlock } from '../../../sr/sids/label-block.js';
-import type { AdjacencySid } from '../../../sr/topology/types.js';
+import type { AdjacencySid, Link } from '../../../sr/topology/types.js';
 import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf } from '../../local-node.js';
 import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../../local-node.js';
 import { encodeMultiTopology } from '../../multi-topology.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../../sids.js';
-import type { OspfInterface } from '../interface.js';
-import type { OspfProcess } from '../process.js';
+import type { AdvertisedInterface, Self } from '../version.js';
 import { ADJACENCY_SID_FLAG, INFORMATION_TLV, INFORMATIONAL_CAPABILITY, INTRA_AREA_ROUTE, LINK_TLV } from './codes.js';
 import { LINK_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE, PREFIX_FLAG, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
 import { tlv } from './codes.js';
@@ -36,21 +35,22 @@ export interface Advertisement {
   readonly opaque: ReadonlyMap<string, Opaque>;
 }
 
-export function advertisementOf(process: OspfProcess, node: LocalNode): Advertisement {
+export function advertisementOf({ config, overloaded, interfaces, node }: Self): Advertisement {
   const { sr } = node;
-  const interfaces = [...process.interfaces.values()];
   const stubs = stubsOf(interfaces, sr);
   const links: RouterLink[] = [];
   const opaque = new Map<string, Opaque>();
   const add = (key: string, opaqueType: number, body: Buffer | undefined): unknown =>
     body && opaque.set(key, { opaqueType, body });
-  add('information', OPAQUE_TYPE.information, informationBody(node, process.config.multiTopologyCodePoint));
-  for (const iface of interfaces.filter(({ adjacent }) => adjacent)) {
-    const link = linkOf(iface, process.overloaded);
-    links.push(link);
-    add(`link ${iface.name}`, OPAQUE_TYPE.link, sr && linkBody(link, iface.config.adjacencySids));
+  add('information', OPAQUE_TYPE.information, informationBody(node, config.multiTopologyCodePoint));
+  for (const iface of interfaces) {
+    for (const [farEnd, adjacency] of iface.network.links()) {
+      const link = linkOf(adjacency, iface.id, overloaded);
+      links.push(link);
+      add(`link ${farEnd}`, OPAQUE_TYPE.link, sr && linkBody(link, adjacency.adjacencySids ?? []));
+    }
   }
-  const nodeFlags = nodeFlagsOf(process.config.interfaces);
+  const nodeFlags = nodeFlagsOf(config.interfaces);
   for (const [prefix, metric] of stubs) {
     links.push({ type: LINK_TYPE.stub, id: addressOf(prefix), data: ipv4FromNumber(maskOf(lengthOf(prefix))), metric });
     add(`prefix ${prefix}`, OPAQUE_TYPE.prefix, sr && prefixBody(prefix, sr, nodeFlags.get(prefix)));
@@ -71,15 +71,17 @@ export function advertisementOf(process: OspfProcess, node: LocalNode): Advertis
   };
 }
 
-function linkOf({ neighbor, ipv4Address, id, config }: OspfInterface, overloaded: boolean): RouterLink {
-  const metric = overloaded ? MAX_LINK_METRIC : config.cost;
-  return { type: LINK_TYPE.pointToPoint, id: neighbor!.id, data: ipv4Address ?? ipv4FromNumber(id), metric };
+function linkOf({ to, metric, localAddress }: Link, interfaceId: number, overloaded: boolean): RouterLink {
+  const data = localAddress ?? ipv4FromNumber(interfaceId);
+  return { type: LINK_TYPE.pointToPoint, id: to, data, metric: overloaded ? MAX_LINK_METRIC : metric };
 }
 
 /** RFC 2328 §12.4.1: the subnet of each interface, or the address of a loopback. */
-function stubsOf(interfaces: readonly OspfInterface[], sr: LocalSegmentRouting | undefined): Map<string, number> {
+function stubsOf(interfaces: readonly AdvertisedInterface[], sr: LocalSegmentRouting | undefined): Map<string, number> {
   const stubs = new Map<string, number>();
-  for (const { up, loopback, addresses, cost } of interfaces.map(({ config }) => config)) {
+  for (const { up, loopback, addresses, cost } of interfaces.flatMap(({ config, network }) =>
+    network.advertisesSubnet ? config : [],
+  )) {
     const meant = addresses.filter((address) => up && familyOf(address) === 4 && prefixesOf([address]).length > 0);
     for (const prefix of prefixesOf(loopback ? meant.map(addressOf) : meant)) {
       stubs.set(prefix, Math.min(cost, stubs.get(prefix) ?? Infinity));

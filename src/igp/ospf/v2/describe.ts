@@ -1,9 +1,10 @@
 /** OSPFv2's LSAs and dropped packets as they are shown to a user. */
 import { ipv4ToNumber } from '../../../common/address.js';
+import type { LsaHeader } from '../lsa.js';
+import { PACKET_KINDS, type PacketKind } from '../packet.js';
 import { ADJACENCY_SID_FLAG, isOpaque, PREFIX_FLAG, PREFIX_SID_FLAG, RANGE_FLAG } from './codes.js';
 import type { LsaContent } from './lsa-content.js';
-import type { Lsa, LsaHeader } from '../lsa.js';
-import { PACKET_KINDS, type PacketKind } from './packet.js';
+import type { Ospfv2Lsa } from './lsas.js';
 
 /** The bits of each field of flags in a description. */
 export const OSPF_FLAGS = {
@@ -26,7 +27,7 @@ export interface LsaDescription {
   readonly bytes: Buffer;
 }
 
-export function describeLsa(lsa: Lsa, now: number): LsaDescription {
+export function describeLsa(lsa: Ospfv2Lsa, now: number): LsaDescription {
   const header = lsa.headerAt(now);
   const id = ipv4ToNumber(header.id);
   return {

@@ -6,6 +6,7 @@ import type { LabelRange } from '../../../sr/sids/label-block.js';
 import { attempt, reject } from '../../rejection.js';
 import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid } from '../../sids.js';
+import type { LsaFaults } from '../lsa.js';
 import {
   ADJACENCY_SID_FLAG,
   INFORMATION_TLV,
@@ -50,15 +51,11 @@ export interface ExtendedLink {
   readonly sids: readonly AdjacencySidTlv[];
 }
 
-export interface OpaqueContent {
+export interface OpaqueContent extends LsaFaults {
   information?: Information;
   prefixes?: ExtendedPrefix[];
   ranges?: PrefixRange[];
   link?: ExtendedLink;
-  /** What was wrong with the first malformed part. */
-  malformed?: string;
-  /** A TLV has a wrong length, which spoils the whole LSA (RFC 7684 §5, RFC 8665 §9). */
-  unparsable?: boolean;
 }
 
 const IPV4_UNICAST = 0;

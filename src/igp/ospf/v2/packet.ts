@@ -1,54 +1,44 @@
 /** OSPFv2 packets (RFC 2328 A.3). */
+import { familyOf } from '../../../common/address.js';
 import { ipv4, join, Reader, u16, u32, u8 } from '../../../common/bytes.js';
-import type { Key } from '../../../common/key-chain.js';
+import { lengthOf, maskOf } from '../../../common/prefix.js';
+import type { InterfaceStatus } from '../../environment.js';
+import { ALL_SPF_ROUTERS } from '../../groups.js';
+import { LONGEST_DIGEST } from '../../hmac.js';
 import { reject } from '../../rejection.js';
-import { LSA_HEADER_LENGTH, readLsaHeader, type LsaHeader, type LsaName } from '../lsa.js';
-import { seal } from './authentication.js';
-
-/** In the order of their types on the wire, from 1. */
-export const PACKET_KINDS = [
-  'hello',
-  'database-description',
-  'link-state-request',
-  'link-state-update',
-  'link-state-ack',
-] as const;
-export type PacketKind = (typeof PACKET_KINDS)[number];
-
-export const HEADER_LENGTH = 24;
-export const OPTION = { E: 0x02, N: 0x08, O: 0x40 };
-export const DESCRIPTION_FLAG = { init: 0x04, more: 0x02, master: 0x01 };
+import { PACKET_KINDS, type Description, type Hello, type Packet, type PacketKind, type Sender } from '../packet.js';
+import type { PacketCodec } from '../version.js';
+import { seal, verify } from './authentication.js';
+import { readLsaHeader } from './lsas.js';
 
 const VERSION = 2;
+const HEADER_LENGTH = 24;
+const IP_HEADER_LENGTH = 20;
+/** Every IPv4 host can put a datagram of this size together. */
+const LEAST_MTU = 576;
+const GREATEST_MTU = 9000;
+/** The source of the packets of a host that has no IPv4 address left. */
+const UNSPECIFIED = '0.0.0.0';
 
-export interface Packet {
-  readonly kind: PacketKind;
-  readonly routerId: string;
-  readonly areaId: string;
-  /** As the header has it, so without a digest or a link-local signalling block. */
-  readonly length: number;
-  readonly body: Reader;
-}
+export const PACKETS: PacketCodec = {
+  allSpfRouters: ALL_SPF_ROUTERS,
+  descriptionLength: 8,
+  room: (mtu, signed) =>
+    Math.max(Math.min(mtu, GREATEST_MTU), LEAST_MTU) - IP_HEADER_LENGTH - HEADER_LENGTH - (signed ? LONGEST_DIGEST : 0),
+  addressOf: ({ source }) => (source === UNSPECIFIED ? undefined : source),
+  decode: decodePacket,
+  verify: ({ bytes }, { length }, keys, time) => verify(bytes, length, keys, time),
+  encode: encodePacket,
+  readHello,
+  helloBytes,
+  readDescription,
+  descriptionBytes: ({ mtu, options, flags, sequence }, headers) =>
+    join(u16(mtu), u8(options, flags), u32(sequence), ...headers),
+  readRequests: (body) => body.all(() => ({ type: body.u32(), id: body.ipv4(), router: body.ipv4() })),
+  requestBytes: ({ type, id, router }) => join(u32(type), ipv4(id), ipv4(router)),
+};
 
-export interface Hello {
-  readonly mask: number;
-  readonly helloInterval: number;
-  readonly options: number;
-  readonly deadInterval: number;
-  /** It names a designated router or a backup, which only a broadcast or NBMA network has. */
-  readonly elects?: boolean;
-  readonly neighbors: readonly string[];
-}
-
-export interface Description {
-  readonly mtu: number;
-  readonly options: number;
-  readonly flags: number;
-  readonly sequence: number;
-  readonly headers: readonly LsaHeader[];
-}
-
-export function decodePacket(bytes: Buffer): Packet {
+function decodePacket(bytes: Buffer): Packet {
   const header = new Reader(bytes).part(HEADER_LENGTH);
   const [version, type, length, routerId, areaId] = [
     header.u8(),
@@ -65,15 +55,7 @@ export function decodePacket(bytes: Buffer): Packet {
   return { kind, routerId, areaId, length, body: new Reader(bytes, HEADER_LENGTH, length) };
 }
 
-export interface Sender {
-  readonly routerId: string;
-  readonly areaId: string;
-  readonly key: Key | undefined;
-  /** The cryptographic sequence number. */
-  readonly sequence: number;
-}
-
-export function encodePacket(kind: PacketKind, body: Buffer, { routerId, areaId, key, sequence }: Sender): Buffer {
+function encodePacket(kind: PacketKind, body: Buffer, { routerId, areaId, key, sequence }: Sender): Buffer {
   const start = join(
     u8(VERSION, PACKET_KINDS.indexOf(kind) + 1),
     u16(HEADER_LENGTH + body.length),
@@ -83,25 +65,25 @@ export function encodePacket(kind: PacketKind, body: Buffer, { routerId, areaId,
   return seal(join(Buffer.concat([start], HEADER_LENGTH), body), key, sequence);
 }
 
-export function readHello(body: Reader): Hello {
-  const [mask, helloInterval, options] = [body.u32(), body.u16(), body.u16() >> 8];
-  const deadInterval = body.u32();
-  const elects = body.take(8).some((byte) => byte !== 0);
-  return { mask, helloInterval, options, deadInterval, elects, neighbors: body.all(() => body.ipv4()) };
+function readHello(body: Reader): Hello {
+  body.skip(4);
+  const [helloInterval, both, deadInterval, elected] = [body.u16(), body.u16(), body.u32(), body.part(8)];
+  const ballot = { priority: both & 0xff, designatedRouter: elected.ipv4(), backup: elected.ipv4() };
+  return { helloInterval, options: both >> 8, deadInterval, ...ballot, neighbors: body.all(() => body.ipv4()) };
 }
 
-export function helloBytes({ mask, helloInterval, options, deadInterval, neighbors }: Hello): Buffer {
+function helloBytes(hello: Hello, { config }: InterfaceStatus): Buffer {
+  const address = config.addresses.find((each) => familyOf(each) === 4);
   return join(
-    u32(mask),
-    u16(helloInterval),
-    u8(options, 0),
-    u32(deadInterval),
-    Buffer.alloc(8),
-    ...neighbors.map(ipv4),
+    u32(address === undefined ? 0 : maskOf(lengthOf(address))),
+    u16(hello.helloInterval),
+    u8(hello.options, hello.priority),
+    u32(hello.deadInterval),
+    ...[hello.designatedRouter, hello.backup, ...hello.neighbors].map(ipv4),
   );
 }
 
-export function readDescription(body: Reader): Description {
+function readDescription(body: Reader): Description {
   return {
     mtu: body.u16(),
     options: body.u8(),
@@ -109,28 +91,4 @@ export function readDescription(body: Reader): Description {
     sequence: body.u32(),
     headers: body.all(readLsaHeader),
   };
-}
-
-export function descriptionBytes(
-  { mtu, options, flags, sequence }: Omit<Description, 'headers'>,
-  headers: Buffer[],
-): Buffer {
-  return join(u16(mtu), u8(options, flags), u32(sequence), ...headers);
-}
-
-export const readRequests = (body: Reader): LsaName[] =>
-  body.all(() => ({ type: body.u32(), id: body.ipv4(), router: body.ipv4() }));
-
-export const requestBytes = ({ type, id, router }: LsaName): Buffer => join(u32(type), ipv4(id), ipv4(router));
-
-export function readUpdate(body: Reader): Buffer[] {
-  const lsas = [];
-  for (let left = body.u32(); left > 0; left--) {
-    const start = body.offset;
-    const { length } = readLsaHeader(body);
-    if (length < LSA_HEADER_LENGTH) reject('bad-length', `an LSA of ${length} bytes`);
-    body.offset = start;
-    lsas.push(body.take(length));
-  }
-  return lsas;
 }

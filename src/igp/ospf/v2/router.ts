@@ -1,7 +1,7 @@
 /** Puts the LSAs of one router or LAN together. */
 import { ipv4ToNumber } from '../../../common/address.js';
-import type { AdvertisedPrefix, Link } from '../../../sr/topology/types.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
+import type { AdvertisedPrefix, Link } from '../../../sr/topology/types.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../../learned-routers.js';
 import { isHost } from '../../local-node.js';
 import { findMultiTopology } from '../../multi-topology.js';
@@ -15,8 +15,8 @@ import {
   PREFIX_FLAG,
   PREFIX_SID_FLAG,
 } from './codes.js';
-import { lanId, type Lsa } from '../lsa.js';
 import type { RouterLink } from './lsa-content.js';
+import { lanId, type Ospfv2Lsa } from './lsas.js';
 import type { ExtendedLink, ExtendedPrefix, Information } from './opaque.js';
 
 /** In the domain, a router of another area that we know from its external LSAs. */
@@ -26,7 +26,7 @@ const prefixOf = (address: string, mask: string): string =>
   ipv4Prefix(ipv4ToNumber(address), Math.clz32(~ipv4ToNumber(mask)));
 
 /** `lsas` have one link state id. Two routers claim it only for a moment, after an address has moved. */
-export function lanOf(lsas: readonly Lsa[]): LearnedRouter | undefined {
+export function lanOf(lsas: readonly Ospfv2Lsa[]): LearnedRouter | undefined {
   const lsa = lsas.filter(({ content }) => content.network).sort((a, b) => b.installed - a.installed)[0];
   if (!lsa) return undefined;
   const { mask, attached } = lsa.content.network!;
@@ -34,11 +34,11 @@ export function lanOf(lsas: readonly Lsa[]): LearnedRouter | undefined {
   return { pseudonode: true, links: attached.map((to) => ({ to, metric: 0 })), prefixes, sids: [] };
 }
 
-export const isInArea = (routerId: string, lsas: readonly Lsa[]): boolean =>
+export const isInArea = (routerId: string, lsas: readonly Ospfv2Lsa[]): boolean =>
   lsas.some(({ header, content }) => content.router && header.id === routerId);
 
 /** `lsas` are all of one router's, and none is flushed. */
-export function routerOf(routerId: string, lsas: readonly Lsa[], codePoint: number | undefined): LearnedRouter {
+export function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: number | undefined): LearnedRouter {
   const routerLinks = lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === routerId)?.content
     .router?.links;
   // RFC 8665 §3.1, RFC 7684 §2: the narrowest scope counts, and then the lowest opaque id.
@@ -114,7 +114,7 @@ function linksOf(routerLinks: readonly RouterLink[], extendedLinks: readonly Ext
   });
 }
 
-function outsiderLinkOf({ header, content: { summary } }: Lsa): Link[] {
+function outsiderLinkOf({ header, content: { summary } }: Ospfv2Lsa): Link[] {
   const reaches = header.type === LS_TYPE.asbrSummary && summary && summary.metric !== LS_INFINITY;
   return reaches ? [{ to: outsiderId(header.id), metric: summary.metric }] : [];
 }
@@ -125,7 +125,7 @@ function stubsOf(links: readonly RouterLink[]): AdvertisedPrefix[] {
     .map(({ id, data, metric }) => ({ prefix: prefixOf(id, data), metric }));
 }
 
-function foreignPrefixOf({ header, content: { summary, external } }: Lsa, inArea: boolean): AdvertisedPrefix[] {
+function foreignPrefixOf({ header, content: { summary, external } }: Ospfv2Lsa, inArea: boolean): AdvertisedPrefix[] {
   const route = header.type === LS_TYPE.summary ? summary : external;
   const inNssa = header.type === LS_TYPE.nssa;
   // RFC 3101 §2.5 (3): an NSSA's route counts only from a router within it.

@@ -1,9 +1,12 @@
-/** What one level owes one neighbour: LSPs, acknowledgements and summaries (ISO 10589 §7.3.15.3 to §7.3.15.5). */
+/**
+ * What one level owes the neighbours on one circuit: LSPs, acknowledgements and summaries. ISO 10589 §7.3.15 keeps
+ * these for each circuit, however many adjacencies it has.
+ */
 import { Countdown, SECOND } from '../countdown.js';
 import { FloodQueue } from '../flood-queue.js';
 import type { IsisInterface } from './interface.js';
-import type { IsisLevel } from './level.js';
 import type { Lsp } from './lsp.js';
+import type { LspStore, OwnLsps } from './own-lsps.js';
 import { compareLsps, type LspSummary } from './pdu.js';
 import { encodeCsnps, encodePsnps, type SnpSender } from './snp.js';
 
@@ -14,7 +17,11 @@ const FIRST_CSNP_DELAY = SECOND / 25;
 /** How long a neighbour has to show an LSP with our id: unasked, and once it has said that it has one. */
 const VETTING_TIME = { usual: 2 * SECOND, longest: 30 * SECOND };
 
-export class Peer {
+interface FloodedLevel extends LspStore {
+  readonly own: OwnLsps;
+}
+
+export class CircuitFlooding {
   /** The SRM flags. */
   readonly queue: FloodQueue;
   /** The SSN flags, with what to say. */
@@ -30,7 +37,7 @@ export class Peer {
   private readonly vetting: Countdown;
 
   constructor(
-    private readonly level: IsisLevel,
+    private readonly level: FloodedLevel,
     readonly iface: IsisInterface,
   ) {
     const { clock } = level;
@@ -93,6 +100,12 @@ export class Peer {
     this.queue.ensure(key);
   }
 
+  /** The LSP has arrived on this circuit, so we need not send it there. */
+  acknowledge(summary: LspSummary): void {
+    if (this.iface.network.acknowledges) this.mention(summary);
+    else this.queue.remove(summary.key);
+  }
+
   /** Acknowledges an LSP or, with the summary of an older copy, asks for it. */
   mention(summary: LspSummary): void {
     this.queue.remove(summary.key);
@@ -114,9 +127,10 @@ export class Peer {
 
   private sendLsp(key: string): void {
     const lsp = this.withholds(key) ? undefined : this.level.database.get(key);
-    if (lsp && lsp.bytes.length <= this.iface.longestPdu) return this.transmit(lsp);
-    this.queue.remove(key);
-    if (lsp) this.level.report('lsp-too-large', lsp, this.iface);
+    const fits = lsp !== undefined && lsp.bytes.length <= this.iface.longestPdu;
+    if (!fits || !this.iface.network.acknowledges) this.queue.remove(key);
+    if (fits) this.transmit(lsp);
+    else if (lsp) this.level.report('lsp-too-large', lsp, this.iface);
   }
 
   private sendPsnps(): void {
@@ -129,13 +143,14 @@ export class Peer {
   private sendCsnps(): void {
     this.described = true;
     this.csnp.start(this.iface.config.csnpInterval * SECOND);
+    if (!this.iface.network.sendsCsnps(this.level.number)) return;
     const [sender, now] = [this.sender(), this.level.clock.now()];
     const summaries = this.level.database.all().flatMap((lsp) => (this.withholds(lsp.key) ? [] : lsp.summary(now)));
     for (const pdu of sender ? encodeCsnps(sender, summaries) : []) this.iface.send('csnp', this.level.number, pdu);
   }
 
   private sender(): SnpSender | undefined {
-    const { number: level, signer, sourceId: systemId } = this.level;
+    const [{ number: level, signer }, systemId] = [this.level, this.iface.process.id];
     return signer && { level, systemId, key: signer.key, longestPdu: this.iface.usualPdu };
   }
 }

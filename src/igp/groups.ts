@@ -1,0 +1,9 @@
+/** The multicast groups of the IGPs. The packet thread joins them, and a network type chooses where to send. */
+
+/** RFC 5309 §4.1 sends to this one on a point-to-point link. */
+export const ALL_ISS = '09:00:2b:00:00:05';
+/** AllL1ISs and AllL2ISs are for LANs, but some routers use them on any link. */
+export const ISIS_GROUPS = [ALL_ISS, '01:80:c2:00:00:14', '01:80:c2:00:00:15'];
+
+/** RFC 2328 A.1. */
+export const ALL_SPF_ROUTERS = '224.0.0.5';

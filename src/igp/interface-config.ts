@@ -1,0 +1,27 @@
+import type { Timing } from '../bfd/parameters.js';
+import type { KeyChain } from '../common/key-chain.js';
+import type { AdjacencySid } from '../sr/topology/types.js';
+
+export interface IgpInterfaceConfig {
+  readonly name: string;
+  /** It is enabled, and the link works. */
+  readonly up: boolean;
+  /** Its prefixes are advertised, but it has no neighbour. */
+  readonly passive: boolean;
+  readonly loopback: boolean;
+  /** As `address/length`. */
+  readonly addresses: readonly string[];
+  /** A neighbour can only be sent to by an address that it tells us, as on Ethernet. */
+  readonly needsAddress?: boolean;
+  /** Whether its host prefixes identify this node (RFC 7794 §2.1, RFC 7684 §2.1). Left out, their SIDs decide. */
+  readonly nodeFlag?: boolean;
+  readonly mtu: number;
+  /** These three are in seconds. */
+  readonly helloInterval: number;
+  readonly holdTime: number;
+  readonly retransmitInterval: number;
+  /** For hellos in IS-IS, and for every packet in OSPF. Left out, nothing is signed or checked. */
+  readonly keys?: KeyChain;
+  readonly bfd?: Timing;
+  readonly adjacencySids: readonly AdjacencySid[];
+}

@@ -1,0 +1,73 @@
+/** An IS-IS adjacency. The network type runs the handshake that moves it. */
+import type { Family } from '../../common/address.js';
+import { Adjacency, type NearEnd } from '../adjacency.js';
+import type { ThreeWayState } from './hello.js';
+import { scopeOf, type Level } from './pdu.js';
+
+interface Circuit extends NearEnd {
+  readonly families: readonly Family[];
+  adjacencyMoved(adjacency: IsisAdjacency, wasUp: boolean, reason: string): void;
+  /** Its addresses or families have changed, and its state has not. */
+  adjacencyRenumbered(adjacency: IsisAdjacency): void;
+}
+
+/** What each hello tells anew. */
+type Heard = Pick<IsisAdjacency, 'offered' | 'addresses' | 'routed' | 'snpa' | 'helloLength'>;
+
+export class IsisAdjacency extends Adjacency<Circuit> {
+  state: ThreeWayState = 'down';
+  /** The levels that the neighbour runs on this link, and the families that it routes there. */
+  offered: readonly Level[] = [];
+  routed: readonly Family[] = [];
+  /** Its MAC address. */
+  snpa: string | undefined;
+  helloLength = 0;
+
+  constructor(
+    iface: Circuit,
+    id: string,
+    /** Those that we share. */
+    readonly levels: readonly Level[],
+    readonly circuitId: number | undefined,
+  ) {
+    super(iface, id);
+  }
+
+  get up(): boolean {
+    return this.state === 'up';
+  }
+
+  get scopes(): string[] {
+    return this.levels.map(scopeOf);
+  }
+
+  protected get families(): Family[] {
+    return this.iface.families.filter((family) => this.routed.includes(family));
+  }
+
+  protected get stall(): string {
+    return 'does not accept our hellos; compare the MTU, the keys and the areas of both ends';
+  }
+
+  isUpIn(level: Level): boolean {
+    return this.up && this.levels.includes(level);
+  }
+
+  hear(heard: Heard, state: ThreeWayState, reason: string): void {
+    const renumbered = heard.addresses.join() !== this.addresses.join() || heard.routed.join() !== this.routed.join();
+    Object.assign(this, heard);
+    if (state !== this.state) this.move(state, reason);
+    else if (renumbered) this.iface.adjacencyRenumbered(this);
+  }
+
+  reset(reason: string): void {
+    this.hold.cancel();
+    if (this.state !== 'down') this.move('down', reason);
+  }
+
+  private move(state: ThreeWayState, reason: string): void {
+    const wasUp = this.up;
+    this.state = state;
+    this.iface.adjacencyMoved(this, wasUp, reason);
+  }
+}

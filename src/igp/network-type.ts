@@ -1,0 +1,16 @@
+import type { Link } from '../sr/topology/types.js';
+
+/** Each under the name of its far end. */
+export type AdvertisedLinks = readonly (readonly [farEnd: string, link: Link])[];
+
+/**
+ * All that differs between a point-to-point link and a network of several routers. An interface has one, and nothing
+ * else may assume how many neighbours there are. isis/ and ospf/ each add what their protocol needs.
+ */
+export interface NetworkType {
+  /**
+   * Names a neighbour's place, uniquely in the process. BFD sessions, and the LSA or the room in an LSP that a link
+   * has, go with the place. A point-to-point link has one, whoever is there.
+   */
+  farEnd(neighborId: string): string;
+}

@@ -1,0 +1,57 @@
+/** What OSPF's five packets say, in any version. */
+import type { Reader } from '../../common/bytes.js';
+import type { Key } from '../../common/key-chain.js';
+import type { LsaHeader } from './lsa.js';
+
+/** In the order of their types on the wire, from 1. */
+export const PACKET_KINDS = [
+  'hello',
+  'database-description',
+  'link-state-request',
+  'link-state-update',
+  'link-state-ack',
+] as const;
+export type PacketKind = (typeof PACKET_KINDS)[number];
+
+export const DESCRIPTION_FLAG = { init: 0x04, more: 0x02, master: 0x01 };
+/** In place of a designated router or a backup. */
+export const NO_ROUTER = '0.0.0.0';
+
+export interface Packet {
+  readonly kind: PacketKind;
+  readonly routerId: string;
+  readonly areaId: string;
+  /** As the header has it, so without a digest or a link-local signalling block. */
+  readonly length: number;
+  readonly body: Reader;
+}
+
+export interface Sender {
+  readonly routerId: string;
+  readonly areaId: string;
+  readonly key: Key | undefined;
+  /** The cryptographic sequence number. */
+  readonly sequence: number;
+}
+
+/** The part of a hello that the network type decides. */
+export interface Ballot {
+  readonly priority: number;
+  readonly designatedRouter: string;
+  readonly backup: string;
+}
+
+export interface Hello extends Ballot {
+  readonly helloInterval: number;
+  readonly options: number;
+  readonly deadInterval: number;
+  readonly neighbors: readonly string[];
+}
+
+export interface Description {
+  readonly mtu: number;
+  readonly options: number;
+  readonly flags: number;
+  readonly sequence: number;
+  readonly headers: readonly LsaHeader[];
+}

@@ -1,0 +1,67 @@
+/** A point-to-point network (RFC 2328 §1.2, RFC 5309): one neighbour, always adjacent, and no designated router. */
+import type { AdvertisedLinks } from '../network-type.js';
+import { reject } from '../rejection.js';
+import type { OspfInterface } from './interface.js';
+import type { Lsa, LsaFaults } from './lsa.js';
+import type { Neighbor } from './neighbor.js';
+import type { Arrival, OspfNetworkType } from './network-type.js';
+import { NO_ROUTER, type Hello } from './packet.js';
+
+export class OspfPointToPoint<Content extends LsaFaults> implements OspfNetworkType {
+  readonly ballot = { priority: 0, designatedRouter: NO_ROUTER, backup: NO_ROUTER };
+  readonly advertisesSubnet = true;
+  readonly exStartAdvice = 'if its end is a broadcast network, make it point-to-point';
+  /** The neighbours whose last hello named a designated router or a backup. */
+  private readonly electing = new WeakSet<Neighbor>();
+
+  constructor(private readonly iface: OspfInterface<Content>) {}
+
+  farEnd(): string {
+    return this.iface.name;
+  }
+
+  /** §8.1: every packet goes to AllSPFRouters. */
+  destination(): string {
+    return this.iface.process.version.packets.allSpfRouters;
+  }
+
+  becomesAdjacent(): boolean {
+    return true;
+  }
+
+  admit(routerId: string): void {
+    for (const other of this.iface.adjacencies) {
+      // A router that changes its id says goodbye under the old one.
+      if (other.state === 'init') other.reset('another router took its place');
+      else reject('not-point-to-point', `a second neighbor, ${routerId}, beside ${other.id}`);
+    }
+  }
+
+  /** One that elects becomes full, but advertises a LAN where we advertise a link to it, so the two never meet. */
+  heard(neighbor: Neighbor, { designatedRouter, backup }: Hello): void {
+    const { iface, electing } = this;
+    const elects = designatedRouter !== NO_ROUTER || backup !== NO_ROUTER;
+    if (elects && !iface.works) {
+      const message = `network type mismatch: ${neighbor.id} elects a designated router, as on a broadcast network; make its end point-to-point`;
+      iface.diagnosis.noteMismatch(message);
+    } else if (electing.has(neighbor)) iface.diagnosis.forgetMismatch();
+    if (elects) electing.add(neighbor);
+    else electing.delete(neighbor);
+  }
+
+  moved(neighbor: Neighbor): void {
+    if (neighbor.up && !this.electing.has(neighbor)) this.iface.diagnosis.forgetMismatch();
+  }
+
+  flood({ key }: Lsa, lacking: readonly Neighbor[]): void {
+    for (const { queue } of lacking) queue.add(key);
+  }
+
+  acknowledge(lsa: Buffer, from: Neighbor, arrival: Arrival): void {
+    if (arrival === 'newer') from.acknowledgements.add(lsa);
+  }
+
+  links(): AdvertisedLinks {
+    return this.iface.established.map((neighbor) => [this.farEnd(), neighbor.link(this.iface.config.cost)]);
+  }
+}

@@ -1,0 +1,56 @@
+/** Keeps track of which routers and LANs of an area have changed, and puts those together again. */
+import type { LearnedRouter } from '../../learned-routers.js';
+import type { OspfConfig } from '../config.js';
+import type { RouterDecoder } from '../version.js';
+import { LS_TYPE } from './codes.js';
+import type { LsaContent } from './lsa-content.js';
+import { ownerOf, type Ospfv2Lsa } from './lsas.js';
+import { isInArea, lanOf, outsiderId, routerOf } from './router.js';
+
+type Change = [id: string, router: LearnedRouter | undefined];
+
+export class Ospfv2Decoder implements RouterDecoder<LsaContent> {
+  private readonly changedOwners = new Set<string>();
+  /** For each AS boundary router of another area, the border routers that lead to it. */
+  private readonly borders = new Map<string, Set<string>>();
+
+  constructor(private readonly lsasOf: (owner: string) => Ospfv2Lsa[]) {}
+
+  note(lsa: Ospfv2Lsa): void {
+    this.mark(lsa, lsa.flushed);
+  }
+
+  forget(lsa: Ospfv2Lsa): void {
+    this.mark(lsa, true);
+  }
+
+  *changes({ routerId, multiTopologyCodePoint }: OspfConfig): Iterable<Change> {
+    for (const owner of this.changedOwners) if (owner !== routerId) yield* this.decode(owner, multiTopologyCodePoint);
+    this.changedOwners.clear();
+  }
+
+  private mark({ header }: Ospfv2Lsa, isGone: boolean): void {
+    this.changedOwners.add(ownerOf(header));
+    if (header.type !== LS_TYPE.asbrSummary) return;
+    const { id, router } = header;
+    const borders = this.borders.get(id) ?? new Set();
+    if (isGone) borders.delete(router);
+    else borders.add(router);
+    if (borders.size > 0) this.borders.set(id, borders);
+    else this.borders.delete(id);
+    this.changedOwners.add(id);
+  }
+
+  private decode(owner: string, codePoint: number | undefined): Change[] {
+    const lsas = this.lsasOf(owner).filter(({ flushed }) => !flushed);
+    if (owner.startsWith('lan:')) return [[owner, lanOf(lsas)]];
+    const [inArea, borders] = [isInArea(owner, lsas), this.borders.get(owner)];
+    const router = inArea || borders ? routerOf(owner, lsas, codePoint) : undefined;
+    // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.
+    const links = [...(borders ?? [])].map((to) => ({ to, metric: 0 }));
+    return [
+      [owner, inArea ? router : undefined],
+      [outsiderId(owner), router && !inArea ? { ...router, links, overload: true } : undefined],
+    ];
+  }
+}

@@ -1,0 +1,17 @@
+/** OSPFv2 (RFC 2328): its packets and LSAs, how routers are read from them, and how ours are made. */
+import type { OspfVersion } from '../version.js';
+import { Ospfv2Advertiser } from './advertiser.js';
+import { Ospfv2Decoder } from './decoder.js';
+import type { LsaContent } from './lsa-content.js';
+import { LSAS } from './lsas.js';
+import { OPTIONS } from './options.js';
+import { PACKETS } from './packet.js';
+
+export const OSPF_V2: OspfVersion<LsaContent> = {
+  family: 4,
+  packets: PACKETS,
+  options: OPTIONS,
+  lsas: LSAS,
+  createAdvertiser: (scope) => new Ospfv2Advertiser(scope),
+  createDecoder: (lsasOf) => new Ospfv2Decoder(lsasOf),
+};

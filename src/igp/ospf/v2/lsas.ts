@@ -1,0 +1,54 @@
+/** OSPFv2's LSA headers (RFC 2328 A.4.1), and how far each type of LSA goes. */
+import { ipv4, join, u16, u32, u8, type Reader } from '../../../common/bytes.js';
+import type { AreaType } from '../config.js';
+import { ageOf, type Lsa, type LsaHeader, type LsaName } from '../lsa.js';
+import type { LsaCodec } from '../version.js';
+import { LS_TYPE } from './codes.js';
+import { decodeContent, type LsaContent } from './lsa-content.js';
+import { OPTIONS } from './options.js';
+
+export type Ospfv2Lsa = Lsa<LsaContent>;
+
+const { router, network, summary, asbrSummary, external, nssa, linkOpaque, areaOpaque, asOpaque } = LS_TYPE;
+const EVERYWHERE = [router, network, summary, asbrSummary, linkOpaque, areaOpaque];
+
+/** RFC 2328 §3.6, RFC 3101 §2.1 and RFC 5250 §3.1. */
+const ALLOWED: Record<AreaType, readonly number[]> = {
+  normal: [...EVERYWHERE, external, asOpaque],
+  stub: EVERYWHERE,
+  nssa: [...EVERYWHERE, nssa],
+};
+
+/** Among the learned routers, a LAN goes by the address of its designated router. */
+export const lanId = (address: string): string => `lan:${address}`;
+export const ownerOf = (name: LsaName): string => (name.type === network ? lanId(name.id) : name.router);
+
+export function readLsaHeader(reader: Reader): LsaHeader {
+  return {
+    age: ageOf(reader.u16()),
+    options: reader.u8(),
+    type: reader.u8(),
+    id: reader.ipv4(),
+    router: reader.ipv4(),
+    sequence: reader.u32() | 0,
+    checksum: reader.u16(),
+    length: reader.u16(),
+  };
+}
+
+export const LSAS: LsaCodec<LsaContent> = {
+  readHeader: readLsaHeader,
+  readContent: decodeContent,
+  keyOf: (name) => `${ownerOf(name)} ${name.type} ${name.type === network ? name.router : name.id}`,
+  scopeOf(type) {
+    if (type === linkOpaque) return 'link';
+    return type === external || type === asOpaque ? 'as' : 'area';
+  },
+  allows: (area, type) => ALLOWED[area].includes(type),
+  isRouterLsa: (name) => name.type === router && name.id === name.router,
+  isNamedAfter: ({ type, id }, iface) => type === network && id === iface.ipv4Address,
+  headerBytes(header, area) {
+    const name = join(u8(OPTIONS.inDescription(area), header.type), ipv4(header.id), ipv4(header.router));
+    return join(u16(0), name, u32(header.sequence), u16(0), u16(header.length));
+  },
+};

@@ -1,0 +1,107 @@
+/**
+ * All that differs between the versions of OSPF (RFC 5340 §2). The rest of this folder works through it, and imports
+ * nothing of v2/. `Content` is what the version makes of an LSA's body.
+ */
+import type { Family } from '../../common/address.js';
+import type { Reader } from '../../common/bytes.js';
+import type { KeyChain } from '../../common/key-chain.js';
+import type { InterfaceStatus, Received } from '../environment.js';
+import type { Copy } from '../identity.js';
+import type { LearnedRouter } from '../learned-routers.js';
+import type { LocalNode } from '../local-node.js';
+import type { AdvertisedLinks } from '../network-type.js';
+import type { AreaType, OspfConfig, OspfInterfaceConfig } from './config.js';
+import type { FloodingScope, Lsa, LsaFaults, LsaFormat, LsaHeader, LsaName } from './lsa.js';
+import type { Description, Hello, Packet, PacketKind, Sender } from './packet.js';
+
+export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
+  /** Of the prefixes that it routes. */
+  readonly family: Family;
+  readonly packets: PacketCodec;
+  readonly options: OptionRules;
+  readonly lsas: LsaCodec<Content>;
+  /** One for each database, since it remembers which LSA it has put what in. */
+  createAdvertiser(scope: FloodingScope): Advertiser<Content>;
+  /** One for each area. `lsasOf` gives the LSAs that the area sees of one owner, in the order of their keys. */
+  createDecoder(lsasOf: (owner: string) => Lsa<Content>[]): RouterDecoder<Content>;
+}
+
+/** What reads throws a Rejection, or Malformed. */
+export interface PacketCodec {
+  readonly allSpfRouters: string;
+  /** Of a database description without LSA headers. */
+  readonly descriptionLength: number;
+  /** How long a body may be, under the headers and a digest. */
+  room(mtu: number, signed: boolean): number;
+  /** The address by which the sender can be reached, if it has one. */
+  addressOf(received: Received): string | undefined;
+  decode(bytes: Buffer): Packet;
+  /** Checks the checksum and the authentication. Returns the cryptographic sequence number, if there is one. */
+  verify(received: Received, packet: Packet, keys: KeyChain | undefined, time: number): number | undefined;
+  /** With its checksum and authentication. */
+  encode(kind: PacketKind, body: Buffer, sender: Sender): Buffer;
+  readHello(body: Reader): Hello;
+  helloBytes(hello: Hello, iface: InterfaceStatus): Buffer;
+  readDescription(body: Reader): Description;
+  descriptionBytes(description: Omit<Description, 'headers'>, headers: Buffer[]): Buffer;
+  readRequests(body: Reader): LsaName[];
+  requestBytes(name: LsaName): Buffer;
+}
+
+export interface OptionRules {
+  inHello(area: AreaType): number;
+  inDescription(area: AreaType): number;
+  /** Whether a hello's options take the area for what we do. */
+  agree(options: number, area: AreaType): boolean;
+  /** Whether a neighbour with these options in its descriptions may be sent an LSA of this type. */
+  understand(options: number, lsType: number): boolean;
+}
+
+export interface LsaCodec<Content extends LsaFaults = LsaFaults> extends LsaFormat<Content> {
+  scopeOf(lsType: number): FloodingScope;
+  /** Whether LSAs of this type have a place in such an area. */
+  allows(area: AreaType, lsType: number): boolean;
+  /** Whether it is the one router-LSA that every router originates, by which a duplicate id is found. */
+  isRouterLsa(name: LsaName): boolean;
+  /** Whether it is named after this interface of ours, which makes it ours whoever advertises it (RFC 2328 §13.4). */
+  isNamedAfter(name: LsaName, iface: AdvertisedInterface): boolean;
+  /** With an age of zero, and without its checksum. */
+  headerBytes(header: Omit<LsaHeader, 'age' | 'options' | 'checksum'>, area: AreaType): Buffer;
+}
+
+export interface AdvertisedInterface extends InterfaceStatus {
+  readonly config: OspfInterfaceConfig;
+  readonly ipv4Address: string | undefined;
+  readonly network: { readonly advertisesSubnet: boolean; links(): AdvertisedLinks };
+}
+
+/** This router, as one scope is to hear of it. */
+export interface Self {
+  readonly config: OspfConfig;
+  readonly overloaded: boolean;
+  /** Those within the scope. */
+  readonly interfaces: readonly AdvertisedInterface[];
+  readonly node: LocalNode;
+}
+
+export interface OwnLsa {
+  readonly name: LsaName;
+  readonly body: Buffer;
+}
+
+export interface Advertiser<Content extends LsaFaults> {
+  /** All the LSAs that we want in the scope, and why something was left out. */
+  advertise(self: Self): { readonly lsas: readonly OwnLsa[]; readonly omission?: string };
+  /** What a router-LSA with our id tells of who made it. */
+  examine(copy: Lsa<Content>, config: OspfConfig): Pick<Copy, 'foreign' | 'lans'>;
+}
+
+/** Puts routers and LANs together from the LSAs that one area sees. */
+export interface RouterDecoder<Content extends LsaFaults> {
+  /** Another router's LSA says something new. */
+  note(lsa: Lsa<Content>): void;
+  /** An LSA has left the database without having been flushed. */
+  forget(lsa: Lsa<Content>): void;
+  /** Those that have changed since the last call, by their ids. Undefined for one that is gone. */
+  changes(config: OspfConfig): Iterable<[id: string, router: LearnedRouter | undefined]>;
+}

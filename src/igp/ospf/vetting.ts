@@ -1,0 +1,63 @@
+/**
+ * What a new neighbour has under our id. Until it is full we do not know whose that is, and keep our own LSAs from it,
+ * since they could replace another router's.
+ */
+import type { FloodQueue } from '../flood-queue.js';
+import type { OspfContext } from './context.js';
+import type { LsaView } from './lsa-view.js';
+import { compareLsas, type Lsa, type LsaHeader, type LsaName } from './lsa.js';
+
+export interface VettingInterface {
+  readonly process: OspfContext;
+  readonly databases: LsaView;
+}
+
+interface Vetted {
+  readonly up: boolean;
+  readonly queue: FloodQueue;
+  takes(lsa: Lsa): boolean;
+}
+
+export class Vetting {
+  /** With the LSA, if that has arrived. */
+  private shown = new Map<string, { readonly header: LsaHeader; readonly bytes?: Buffer }>();
+
+  constructor(
+    private readonly iface: VettingInterface,
+    private readonly neighbor: Vetted,
+  ) {}
+
+  /** Whether we keep an LSA from the neighbour, and leave alone what it has under that name. */
+  withholds({ router }: LsaName): boolean {
+    const { config, identity } = this.iface.process;
+    return router === config.routerId && !(this.neighbor.up && identity.sure);
+  }
+
+  noteDescribed(key: string, header: LsaHeader): void {
+    if (this.withholds(header) && !this.shown.has(key)) this.shown.set(key, { header });
+  }
+
+  /** Keeps an LSA that is withheld for when the neighbour is full. */
+  setAside(key: string, header: LsaHeader, bytes: Buffer): void {
+    const hasRoom = this.shown.has(key) || this.shown.size < this.iface.process.environment.capacity;
+    if (!this.neighbor.up && hasRoom) this.shown.set(key, { header, bytes: Buffer.from(bytes) });
+  }
+
+  /** Floods those of our LSAs that are news to the neighbour. Returns the copies that are now ours to deal with. */
+  end(): Buffer[] {
+    const { shown, neighbor } = this;
+    const { process, databases } = this.iface;
+    this.clear();
+    if (!process.identity.sure) return [];
+    for (const lsa of databases.ownedBy(process.config.routerId)) {
+      const theirs = shown.get(lsa.key)?.header;
+      const isNews = !theirs || compareLsas(lsa.headerAt(process.environment.clock.now()), theirs) > 0;
+      if (isNews && neighbor.takes(lsa)) neighbor.queue.add(lsa.key);
+    }
+    return [...shown.values()].flatMap(({ bytes }) => bytes ?? []);
+  }
+
+  clear(): void {
+    this.shown = new Map();
+  }
+}
