@@ -77,8 +77,8 @@ export class PeriodicUpdater implements Updater {
 
   private async contents({ source, filter }: Terms): Promise<string> {
     const { datastore, receiver, largest } = this.context;
-    const { session, encoding: format } = receiver;
-    const { first, rest } = await datastore.read(session, { source, filter, format }, session.signal);
+    const { session, signal, encoding: format } = receiver;
+    const { first, rest } = await datastore.read(session, { source, filter, format }, signal);
     let contents = first;
     for await (const piece of rest ?? []) if ((contents += piece).length > largest) break;
     return contents;

@@ -8,7 +8,7 @@ import type { Terms } from './terms.js';
 export interface PushContext {
   readonly datastore: Datastore;
   readonly clock: Clock;
-  readonly receiver: Pick<Receiver, 'id' | 'session' | 'encoding'>;
+  readonly receiver: Pick<Receiver, 'id' | 'session' | 'signal' | 'encoding'>;
   /** In characters. An update that is larger goes out empty, and marked as incomplete. */
   readonly largest: number;
   /** False if the update was dropped: see `Receiver.send`. */

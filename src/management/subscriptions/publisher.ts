@@ -32,7 +32,9 @@ export const FILTER_UNAVAILABLE = 'ietf-subscribed-notifications:filter-unavaila
 /** A subscription, as its publisher sees it. */
 export interface Receiver {
   readonly id: number;
-  readonly session: Pick<SessionLife, 'user' | 'signal'>;
+  readonly session: Pick<SessionLife, 'user'>;
+  /** Aborts when the subscription ends. */
+  readonly signal: AbortSignal;
   readonly encoding: Encoding;
   readonly stopTime: number | undefined;
   /** When the subscriber has too much unread, the event is dropped, it overflows, and the result is false. */

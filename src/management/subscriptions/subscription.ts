@@ -17,7 +17,7 @@ export abstract class Subscription<Source extends Publisher = Publisher> impleme
   sentEvents = 0;
   excludedEvents = 0;
   suspended = false;
-  protected over = false;
+  private readonly gone = new AbortController();
   private stopTimer: Timer | undefined;
 
   constructor(
@@ -27,6 +27,14 @@ export abstract class Subscription<Source extends Publisher = Publisher> impleme
     protected readonly context: SubscriptionContext,
   ) {
     this.encoding = sink.encoding;
+  }
+
+  get signal(): AbortSignal {
+    return this.gone.signal;
+  }
+
+  protected get over(): boolean {
+    return this.signal.aborted;
   }
 
   abstract overflow(): void;
@@ -65,7 +73,7 @@ export abstract class Subscription<Source extends Publisher = Publisher> impleme
   /** Ends it without a word. */
   end(): void {
     if (this.over) return;
-    this.over = true;
+    this.gone.abort();
     this.stopTimer?.cancel();
     this.publisher?.stop();
     this.ended.emit();
