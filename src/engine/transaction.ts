@@ -1,6 +1,6 @@
 /** What every part of the engine is given with an intent, and how it refuses one. */
 
-/** Names where something is configured, for an error. It means nothing to the engine. */
+/** Names where something is configured, for an error. It means nothing to the engine, which may keep it. */
 export type Origin = () => string;
 
 /** One commit, as the engine sees it. */

@@ -8,7 +8,7 @@ import type { ErrorTag } from '../../yang/rpc-error.js';
 import type { ModelSet } from '../../models/area.js';
 import { describeConflict, type Claim, type Conflict } from '../../sr/sids/conflicts.js';
 import { auditConfigurations, type DomainConflict, type RouterBinding } from '../../audit/index.js';
-import { loadRouter, type Router, type Workbench } from './router.js';
+import { loadRouter, type CheckedRouter, type Workbench } from './router.js';
 import { readConfigFile } from '../config-file.js';
 import { chooseModelSet, modelOptions } from '../models.js';
 import { startThreads } from '../node.js';
@@ -46,7 +46,7 @@ export interface Fault extends Place {
   readonly loser?: Side;
 }
 
-interface RouterFile extends Router {
+interface RouterFile extends CheckedRouter {
   readonly file: string;
   readonly payload: Payload;
 }

@@ -17,7 +17,7 @@ import type { Threads } from '../node.js';
 import { Resources } from '../resources.js';
 
 /** What a file holds, as far as it is sound. Its SRGB and its bindings are those of the main routing instance. */
-export interface Router extends ConfiguredRouter {
+export interface CheckedRouter extends ConfiguredRouter {
   readonly refusals: readonly ErrorDetail[];
   /** Among its own bindings, in any routing instance. */
   readonly conflicts: readonly Conflict[];
@@ -32,7 +32,7 @@ export interface Workbench {
   readonly store: DatastoreOptions;
 }
 
-export function loadRouter({ set, limits, threads, store }: Workbench, payload: Payload): Promise<Router> {
+export function loadRouter({ set, limits, threads, store }: Workbench, payload: Payload): Promise<CheckedRouter> {
   return Resources.acquire(async (resources) => {
     const datastore = resources.own(await Datastore.open(store));
     // A closed dataplane drops whatever it is told, so a check never opens a socket.
@@ -54,7 +54,7 @@ async function load(
   { sids }: Engine,
   collector: RefusalCollector,
   payload: Payload,
-): Promise<Router> {
+): Promise<CheckedRouter> {
   const paths = new Map<SidBinding, () => string>();
   sids.configured.on((changes) => {
     for (const { binding, origin } of changes) if (binding && origin) paths.set(binding, origin);

@@ -12,6 +12,12 @@ export interface Prepared {
 /** A `rehearsal` is a rollback to a configuration that has never run, so the bindings judge it like an edit. */
 export type Occasion = 'start' | 'rollback' | 'rehearsal';
 
+/** The parts of a commit that can be large. They go once it is applied. */
+interface Content {
+  changes?: ReadonlyMap<number, readonly Change[]>;
+  remembered?: Map<string, string | undefined>;
+}
+
 const NO_VALUES: Remembered = new Map();
 const NO_CHANGES: readonly Change[] = [];
 
@@ -58,23 +64,12 @@ export class Bindings {
 
   /** Throws what a binding throws to refuse. */
   prepare(changed: WatchChanges, occasion?: Occasion): Prepared {
-    const startingUp = occasion === 'start';
-    const rollingBack = occasion === 'rollback';
-    const recalled = startingUp ? this.remembered : occasion && this.earlier;
     const remembered = new Map<string, string | undefined>();
     const changes = new Map(
       changed.map(([place, pieces]) => [place, pieces.flatMap((json) => JSON.parse(json) as Change[])]),
     );
-    const changesOf = (watch: Watch): readonly Change[] => changes.get(this.placeOf(watch)) ?? NO_CHANGES;
-    const commit: Commit = {
-      changes: changesOf as Commit['changes'],
-      pathOf: ({ path }, keys, descendant?: string) =>
-        pathText(this.schema.node(descendant === undefined ? path : `${path}/${descendant}`), keys),
-      remember: (key, value) => void remembered.set(key, value),
-      recall: (prefix) => (recalled ? new Map([...recalled].filter(([key]) => key.startsWith(prefix))) : NO_VALUES),
-      startingUp,
-      rollingBack,
-    };
+    const content: Content = { changes, remembered };
+    const commit = this.commitOf(content, occasion);
     const steps = this.bindings
       .filter((binding) => occasion !== undefined || changed.some(([place]) => this.watchers[place]!.has(binding)))
       .map((binding) => binding.prepare?.(commit));
@@ -82,10 +77,26 @@ export class Bindings {
       if (checkpoint) this.earlier = checkpoint === 'drop' ? undefined : (this.earlier ?? new Map());
       this.remember(remembered, checkpoint === 'advance');
       for (const step of steps) step?.();
+      [content.changes, content.remembered] = [undefined, undefined];
       const pending = steps.length > 0 ? this.settlers.flatMap((settle) => settle() ?? []) : [];
       return pending.length > 0 ? Promise.all(pending) : undefined;
     };
     return { remembered, apply };
+  }
+
+  /** The engine may keep a commit for its `pathOf`, so it must hold on to nothing but `content`. */
+  private commitOf(content: Content, occasion: Occasion | undefined): Commit {
+    const recalled = occasion === 'start' ? this.remembered : occasion && this.earlier;
+    const changesOf = (watch: Watch): readonly Change[] => content.changes?.get(this.placeOf(watch)) ?? NO_CHANGES;
+    return {
+      changes: changesOf as Commit['changes'],
+      pathOf: ({ path }, keys, descendant?: string) =>
+        pathText(this.schema.node(descendant === undefined ? path : `${path}/${descendant}`), keys),
+      remember: (key, value) => void content.remembered?.set(key, value),
+      recall: (prefix) => (recalled ? new Map([...recalled].filter(([key]) => key.startsWith(prefix))) : NO_VALUES),
+      startingUp: occasion === 'start',
+      rollingBack: occasion === 'rollback',
+    };
   }
 
   private placeOf(watch: Watch): number {

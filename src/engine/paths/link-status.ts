@@ -18,17 +18,17 @@ export class LinkStatus {
 
   constructor(
     private readonly directory: Directory,
-    private readonly needs: {
+    private readonly context: {
       readonly interfaces: InterfaceTable;
       readonly bfd: BfdClients;
     },
   ) {
-    needs.interfaces.changed.on((name) => this.guard(name, this.guarded.get(name)?.timing));
+    context.interfaces.changed.on((name) => this.guard(name, this.guarded.get(name)?.timing));
   }
 
   /** Undefined ends the session. */
   guard(name: string, timing: Timing | undefined): void {
-    const link = this.needs.interfaces.get(name)?.link;
+    const link = this.context.interfaces.get(name)?.link;
     const destination = link?.kind === 'ethernet' ? link.neighborAddress : undefined;
     const former = this.guarded.get(name);
     if (timing && former && former.destination === destination) {
@@ -53,12 +53,12 @@ export class LinkStatus {
 
   private start(name: string, timing: Timing, destination: string | undefined): Guard {
     const path = { type: 'single-hop', interface: name, destination } as const;
-    return this.needs.bfd.guard({ client: 'link', path, timing, guardsLink: true }, () => this.update(name));
+    return this.context.bfd.guard({ client: 'link', path, timing, guardsLink: true }, () => this.update(name));
   }
 
   private update(name: string): void {
     const failed = this.guarded.get(name)?.guard.liveness === 'failed';
-    this.directory.setLinkUp(name, !failed && this.needs.interfaces.get(name)?.operStatus === 'up');
+    this.directory.setLinkUp(name, !failed && this.context.interfaces.get(name)?.operStatus === 'up');
     this.changed.emit(name);
   }
 }

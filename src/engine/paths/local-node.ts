@@ -11,7 +11,7 @@ import type { InterfaceTable } from '../interfaces/index.js';
 import type { Routing } from '../routing/index.js';
 import type { Sids } from '../sids/index.js';
 
-interface LocalNodeNeeds {
+interface LocalNodeContext {
   readonly routing: Routing;
   readonly sids: Sids;
   readonly interfaces: InterfaceTable;
@@ -30,9 +30,9 @@ export class LocalNode {
 
   constructor(
     private readonly plane: ControlPlane,
-    private readonly needs: LocalNodeNeeds,
+    private readonly context: LocalNodeContext,
   ) {
-    const { routing, sids, interfaces } = needs;
+    const { routing, sids, interfaces } = context;
     routing.changed.on(() => this.update());
     sids.database.changed.on(({ srgb }) => srgb && this.update());
     sids.localSids.changed.on((owners) => {
@@ -61,7 +61,7 @@ export class LocalNode {
   }
 
   private interfaceChanged(name: string): void {
-    const found = this.needs.interfaces.get(name);
+    const found = this.context.interfaces.get(name);
     const addresses = found?.enabled ? found.addresses : [];
     if (addresses.length > 0)
       this.addresses.set(
@@ -87,7 +87,7 @@ export class LocalNode {
   }
 
   private update(): void {
-    const { routing, sids, fib } = this.needs;
+    const { routing, sids, fib } = this.context;
     const { routerId } = routing;
     const own = routerId === undefined ? [] : [routerId];
     this.claim('router id', own.map(hostPrefix));

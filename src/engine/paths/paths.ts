@@ -16,7 +16,7 @@ import type { PathsIntent } from './intent.js';
 import { pathMetrics } from './metrics.js';
 import { PolicyIdentities } from './policy-identities.js';
 
-interface PathsNeeds {
+interface PathsContext {
   readonly clock: Clock;
   readonly log: Logger;
   readonly scheduler: Scheduler;
@@ -41,8 +41,8 @@ export class Paths {
   private readonly switchovers = { tunnel: 0, policy: 0 };
   private isSilent = false;
 
-  constructor(private readonly needs: PathsNeeds) {
-    const { clock, scheduler: tasks, sids, fib } = needs;
+  constructor(private readonly context: PathsContext) {
+    const { clock, scheduler: tasks, sids, fib } = context;
     this.fib = fib;
     this.plane = new ControlPlane({ clock, tasks, sids: sids.database, segments: sids.segments, fib });
     this.service = this.plane.service;
@@ -78,7 +78,7 @@ export class Paths {
 
   /** Reads state that takes every change so far into account. It waits for long work, rather than do it in one go. */
   whenSettled<Answer>(read: () => Answer | Promise<Answer>): Answer | Promise<Answer> {
-    return this.needs.scheduler.settle()?.then(read) ?? read();
+    return this.context.scheduler.settle()?.then(read) ?? read();
   }
 
   metrics(): Sample[] | Promise<Sample[]> {
@@ -90,7 +90,7 @@ export class Paths {
   }
 
   private announce({ tunnelEvents, policyEvents }: News): void {
-    const { log } = this.needs;
+    const { log } = this.context;
     if (tunnelEvents.length > 0) this.tunnelEvents.emit(tunnelEvents);
     const changes = tunnelEvents.filter((event) => 'from' in event);
     this.switchovers.tunnel += changes.filter(({ kind, to }) => kind === 'role' && to === 'master').length;

@@ -21,7 +21,7 @@ import { LinkStatus } from './link-status.js';
 import { LocalNode } from './local-node.js';
 import { byInterface, capabilitiesOf, LOCAL_ID, StaticNodes } from './static-nodes.js';
 
-interface TopologyNeeds {
+interface TopologyContext {
   readonly log: Logger;
   readonly scheduler: Tasks;
   readonly plane: ControlPlane;
@@ -51,12 +51,12 @@ export class Topology implements TopologyService {
   private own: LocalNodeIntent = {};
   private mrt: MrtIntent | undefined;
 
-  constructor(private readonly needs: TopologyNeeds) {
-    const { plane, routing, sids, interfaces } = needs;
+  constructor(private readonly context: TopologyContext) {
+    const { plane, routing, sids, interfaces } = context;
     this.directory = plane.directory;
-    this.localNode = new LocalNode(plane, needs);
-    this.linkStatus = new LinkStatus(this.directory, needs);
-    this.adjacencySids = new AdjacencySids(this.directory, needs);
+    this.localNode = new LocalNode(plane, context);
+    this.linkStatus = new LinkStatus(this.directory, context);
+    this.adjacencySids = new AdjacencySids(this.directory, context);
     this.staticSource = this.source('static', 'static');
     this.nodes = new StaticNodes(this.staticSource, sids.database);
     this.adjacencySids.changed.on(() => this.localChanged.emit());
@@ -113,7 +113,7 @@ export class Topology implements TopologyService {
 
   private treeBindings(mrt: MrtIntent | undefined): BindingChange[] {
     if (!mrt) return [];
-    const { source } = this.needs.sids;
+    const { source } = this.context.sids;
     return COLORS.map((color): BindingChange => {
       const [target, { sid, origin }] = [TOPOLOGY_TARGETS[color], mrt.trees[color]];
       if (sid === undefined) return { key: target, binding: undefined, origin };
@@ -146,14 +146,14 @@ export class Topology implements TopologyService {
   private identify(): void {
     const { name } = this.own;
     this.localNode.identify({ ...this.capabilities, name });
-    this.nodes.setLocalNames([name, this.needs.routing.routerId]);
+    this.nodes.setLocalNames([name, this.context.routing.routerId]);
   }
 
   private reportLinks(): void {
     const links: (Link & { interface: string })[] = [];
     for (const [name, { neighbor: to, metric }] of this.links) {
       if (to !== undefined)
-        links.push({ to, metric, interface: name, ...addressesOf(this.needs.interfaces.get(name)) });
+        links.push({ to, metric, interface: name, ...addressesOf(this.context.interfaces.get(name)) });
     }
     links.sort(byInterface);
     if (links.length > 0) this.staticSource.setRouter(LOCAL_ID, { local: true, links, prefixes: [] });

@@ -2,7 +2,7 @@
 import type { Family } from '../../common/address.js';
 import type { LastHop, SidBinding } from '../../sr/sids/binding.js';
 import type { LabelRange } from '../../sr/sids/label-block.js';
-import type { Segment } from '../../sr/sids/segments.js';
+import type { NamedSegment } from '../../sr/sids/segments.js';
 import type { Changes } from '../changes.js';
 import type { Origin } from '../transaction.js';
 
@@ -58,7 +58,7 @@ export interface InterfaceSidsIntent {
   readonly sids: readonly InterfaceSid[] | undefined;
 }
 
-export interface SegmentIntent extends Segment {
+export interface SegmentIntent extends NamedSegment {
   /** An index or, with the V flag, a label. Without it the engine chooses one. */
   readonly requested: number | undefined;
   readonly origin: Origin;

@@ -5,7 +5,7 @@ import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { formatBlock, indexOf } from '../../sr/sids/label-block.js';
 import type { LocalSidRequest, LocalSids } from '../../sr/sids/local-sids.js';
-import { SEGMENT_TARGET, type Segment, type Segments } from '../../sr/sids/segments.js';
+import { SEGMENT_TARGET, type NamedSegment, type NamedSegments } from '../../sr/sids/segments.js';
 import { put, type Changes } from '../changes.js';
 import { Refusal, type Transaction } from '../transaction.js';
 import { perform, type BindingChange, type DatabaseChange } from './databases.js';
@@ -37,7 +37,7 @@ const keyOf = (name: string): string => `${OWN}segment\0${name}`;
 const takesAnyIndex = ({ scope, requested }: SegmentIntent): boolean => scope === 'global' && requested === undefined;
 const needsIndex = (entry: Entry): boolean => entry.allocated === undefined && takesAnyIndex(entry.segment);
 
-export class SegmentTable implements Segments {
+export class SegmentTable implements NamedSegments {
   /** The names of the segments that were created, changed or deleted. */
   readonly changed = new Signal<readonly string[]>();
   private readonly entries = new Map<string, Entry>();
@@ -50,7 +50,7 @@ export class SegmentTable implements Segments {
     private readonly source: SidSource,
   ) {}
 
-  get(name: string): Segment | undefined {
+  get(name: string): NamedSegment | undefined {
     return this.entries.get(name)?.segment;
   }
 
@@ -58,7 +58,7 @@ export class SegmentTable implements Segments {
     return this.entries.keys();
   }
 
-  labelOf(segment: Segment): Label | undefined {
+  labelOf(segment: NamedSegment): Label | undefined {
     if (segment.scope === 'local') return this.localSids.labelOf(segment.target);
     const resolved = this.database.resolve(segment.target);
     return resolved?.bindings.includes(this.database.get(keyOf(segment.name))!) ? resolved.label : undefined;

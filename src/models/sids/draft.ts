@@ -11,7 +11,7 @@ import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';
 import { faultOfRange } from './ranges.js';
 import { claimData, distinctRows, keysOf } from './rows.js';
-import type { Notification, SidSide } from './side.js';
+import type { SidNotification, SidSide } from './side.js';
 
 const ROOT = draft.watch(`${DRAFT_INSTANCE}/ietf-segment-routing:segment-routing`, ['bindings', 'interfaces']);
 const SRLB = draft.watch('/sr-agent-sids:sids/srlb');
@@ -84,7 +84,7 @@ const databasesOf = (sids: Sids, wanted?: string): [instance: string, database: 
   sids.databases.all().filter(([name]) => name !== UNNAMED && name === (wanted ?? name));
 
 /** The draft has none for an SRGB collision. Our list of conflicts has them in both sets. */
-function notificationOf(alert: SidAlert, reporter: ModelReporter): Notification | undefined {
+function notificationOf(alert: SidAlert, reporter: ModelReporter): SidNotification | undefined {
   if (alert.kind === 'srgb-collision') return undefined;
   if (alert.kind === 'collision') {
     const value = collisionData(alert);

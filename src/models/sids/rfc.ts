@@ -11,7 +11,7 @@ import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';
 import { faultOfRange } from './ranges.js';
 import { claimData, distinctRows, keysOf } from './rows.js';
-import type { Notification, SidSide } from './side.js';
+import type { SidNotification, SidSide } from './side.js';
 
 const SR_MPLS = rfc.path(
   '/ietf-routing:routing/ietf-segment-routing:segment-routing/ietf-segment-routing-mpls:sr-mpls',
@@ -70,7 +70,7 @@ function localRows({ localSids, source }: Sids, only: string | undefined): SidRo
   });
 }
 
-function notificationOf(alert: SidAlert, reporter: ModelReporter): Notification {
+function notificationOf(alert: SidAlert, reporter: ModelReporter): SidNotification {
   if (alert.kind === 'out-of-range') {
     const value = outOfRangeData(alert);
     return { type: 'index-out-of-range', value, send: () => reporter.notify(OUT_OF_RANGE, value) };

@@ -4,7 +4,7 @@ import type { Commit, Keys, Mention, ModelReporter, SchemaPath, StateProvider, W
 import type { SidAlert, Sids, SidsIntent } from '../../engine/sids/index.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 
-export interface Notification {
+export interface SidNotification {
   readonly type: 'global-sid-collision' | 'index-out-of-range' | 'srgb-collision';
   readonly value: unknown;
   readonly send: () => void;
@@ -21,6 +21,6 @@ export interface SidSide {
   keysAbove(sids: Sids, database: SidDatabase): Keys | undefined;
   /** Whether the rows include the labels of the SRLB. */
   readonly listsLocalSids: boolean;
-  notificationOf(alert: SidAlert, reporter: ModelReporter): Notification | undefined;
+  notificationOf(alert: SidAlert, reporter: ModelReporter): SidNotification | undefined;
   readonly mentions: readonly Mention[];
 }

@@ -6,7 +6,7 @@ import { repairsOf, type RepairInputs, type Repairs, type Strategies } from '../
 import { Rib, type Originator } from '../rib/index.js';
 import { isPrefix, targetsOf } from '../sids/binding.js';
 import type { ResolvedSid, SidChanges, SidDatabase } from '../sids/database.js';
-import type { Segment as NamedSegment, Segments } from '../sids/segments.js';
+import type { NamedSegment, NamedSegments } from '../sids/segments.js';
 import type { Attributes, Graph, Report, Vertex } from '../topology/graph.js';
 import type { History } from '../topology/history.js';
 import { Network, STANDARD, TopologyDatabase, type Calculation } from '../topology/index.js';
@@ -52,7 +52,7 @@ export class Directory implements RepairInputs {
   constructor(
     dependencies: DependencyGraph,
     readonly sids: SidDatabase,
-    segments: Segments,
+    segments: NamedSegments,
     private readonly listener: DirectoryListener,
   ) {
     this.topology = new TopologyDatabase({

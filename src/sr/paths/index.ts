@@ -9,7 +9,7 @@ import type { Task, Tasks } from '../../common/task.js';
 import type { Label } from '../../common/units.js';
 import type { Fib } from '../fib.js';
 import type { SidDatabase } from '../sids/database.js';
-import type { Segments } from '../sids/segments.js';
+import type { NamedSegments } from '../sids/segments.js';
 import { Derivations, DependencyGraph } from './dependencies.js';
 import { Directory } from './directory.js';
 import { identityOf } from './fecs.js';
@@ -29,7 +29,7 @@ export interface ControlPlaneInputs {
   readonly clock: Clock;
   readonly tasks: Tasks;
   readonly sids: SidDatabase;
-  readonly segments: Segments;
+  readonly segments: NamedSegments;
   readonly fib: Pick<Fib, 'update'>;
 }
 

@@ -3,7 +3,7 @@ import type { Label } from '../../common/units.js';
 import type { LabelEntry, Route } from '../fib.js';
 import { nextHopOf, routeOf, type Destination, type ProtectedRoute, type Way } from '../labels/index.js';
 import { isPrefix } from '../sids/binding.js';
-import type { Segment as NamedSegment } from '../sids/segments.js';
+import type { NamedSegment } from '../sids/segments.js';
 import type { Adjacency } from '../topology/adjacencies.js';
 import type { Directory } from './directory.js';
 import { adjacencyFec, prefixFec } from './fecs.js';

@@ -5,7 +5,7 @@ import type { LastHop } from './binding.js';
 export const SEGMENT_TARGET = 'segment:';
 
 /** A named segment, with the SID that it was given. */
-export interface Segment {
+export interface NamedSegment {
   readonly name: string;
   readonly type: 'prefix' | 'node' | 'adjacency' | 'anycast';
   readonly scope: 'global' | 'local';
@@ -20,8 +20,8 @@ export interface Segment {
   readonly flags: ReadonlySet<string>;
 }
 
-export interface Segments {
-  get(name: string): Segment | undefined;
+export interface NamedSegments {
+  get(name: string): NamedSegment | undefined;
   /** Undefined if it has no SID yet, lost a conflict, or is out of range. */
-  labelOf(segment: Segment): Label | undefined;
+  labelOf(segment: NamedSegment): Label | undefined;
 }
