@@ -11,7 +11,6 @@ import { bfdArea, bfdReader } from './bfd/index.js';
 import { igpArea, igpReader } from './igp/index.js';
 import { interfacesArea, interfacesReader } from './interfaces/index.js';
 import { keyChainArea, keyChainReader } from './key-chain/index.js';
-import { engineMentions } from './mentions.js';
 import { oamArea, oamReader } from './oam/index.js';
 import { pathsArea, pathsReader, topologyArea, topologyReader } from './paths/index.js';
 import { routingArea, routingReader } from './routing/index.js';
@@ -67,7 +66,6 @@ export function engineBinding(engine: Engine, context: AreaContext & { readonly 
     pathsArea(engine.paths, engine.interfaces, context),
     oamArea(engine.oam, engine.bfd, context),
     igpArea(engine.igps, context),
-    { mentions: engineMentions(context.set) },
   ];
   return {
     watches: reader.watches,

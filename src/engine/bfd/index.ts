@@ -6,7 +6,7 @@
 export { authenticationOf, faultOfChain, faultOfChainUse } from './authentication.js';
 export { Bfd } from './bfd.js';
 export type { BfdIntent, ChainUse, ConfiguredSession, SessionChange, SessionSettings } from './intent.js';
-export { identityOf, type IpSession } from './ip/ip-session.js';
+export type { IpSession } from './ip/ip-session.js';
 export { ManagedSession, type SessionCategory, type SessionKind, type StateCounts } from './kind.js';
 export { SessionManager } from './manager.js';
 export { DIAGNOSTIC_NAMES, STATE_NAMES } from './names.js';

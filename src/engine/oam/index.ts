@@ -13,9 +13,9 @@ export type {
 } from './intent.js';
 export type { StandardEgressIntent, WayBackIntent } from './intent.js';
 export type { Monitor } from './monitor.js';
-export type { MonitoredKind, MonitoredPath } from './monitored-paths.js';
+export type { MonitoredPath } from './monitored-paths.js';
 export type { PrefixGroup } from './monitored-prefixes.js';
-export { pathNameOf, SESSION_STATE_NAMES } from './names.js';
+export { SESSION_STATE_NAMES } from './names.js';
 export { Oam } from './oam.js';
 export { DEFAULT_LIVENESS_INTERVAL, DEFAULT_SETTINGS, DEFAULT_VERIFICATION_INTERVAL } from './defaults.js';
 export { ingressParameters } from './plan.js';

@@ -1,8 +1,13 @@
 /** What the operator's log says of monitors. */
 import type { Logger } from '../../common/log.js';
-import type { MonitoredPaths } from './monitored-paths.js';
+import type { MonitoredPath, MonitoredPaths } from './monitored-paths.js';
 import type { MonitoredPrefixes } from './monitored-prefixes.js';
-import { pathNameOf, SESSION_STATE_NAMES } from './names.js';
+import { SESSION_STATE_NAMES } from './names.js';
+
+function pathNameOf({ subject: { names } }: MonitoredPath): Record<string, string> {
+  if (names.length === 1) return { tunnel: names[0] };
+  return { policy: names[0], 'candidate-path': names[1], 'segment-list': names[2] };
+}
 
 export function logMonitors(log: Logger, paths: MonitoredPaths, prefixes: MonitoredPrefixes): void {
   paths.healthChanged.on(({ path, cause }) => {

@@ -9,7 +9,7 @@ import type { Monitors } from './monitors.js';
 import type { OamNode } from './node.js';
 import { planFor, type Subject } from './plan.js';
 
-export type MonitoredKind = 'tunnel' | 'policy';
+type MonitoredKind = 'tunnel' | 'policy';
 
 export interface MonitoredPath {
   readonly kind: MonitoredKind;
@@ -21,7 +21,7 @@ function listsOf(name: string, policy: PolicyIntent | undefined): Subject[] {
   if (!policy?.monitoring) return [];
   const { monitoring, endpoint, candidates } = policy;
   return candidates.flatMap((candidate) =>
-    candidate.lists.map((list) => ({
+    candidate.lists.map((list): Subject => ({
       path: policyPathId(name, candidate.name, list.name),
       names: [name, candidate.name, list.name],
       monitoring,

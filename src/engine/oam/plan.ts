@@ -15,8 +15,7 @@ const OWN_WAY_BACK = 'segment-list';
 
 export interface Subject {
   readonly path: PathId;
-  /** A tunnel's, or those of a policy, its candidate path and its segment list. */
-  readonly names: readonly string[];
+  readonly names: readonly [tunnel: string] | readonly [policy: string, candidatePath: string, segmentList: string];
   readonly monitoring: Monitoring;
   /** A policy's. */
   readonly endpoint: string | undefined;

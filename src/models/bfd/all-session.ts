@@ -1,6 +1,24 @@
 /** The state groupings of ietf-bfd-types (RFC 9314 §2.12), for every area whose modules use them. */
-import { State, type SessionStatus } from '../../bfd/index.js';
+import { State as SessionState, type SessionStatus } from '../../bfd/index.js';
 import { DIAGNOSTIC_NAMES, STATE_NAMES, type StateCounts } from '../../engine/bfd/index.js';
+import type { EventData, State } from '../../yang/index.js';
+import type { BFD, SINGLE_HOP } from './paths.js';
+
+export const ALL_SESSION = [
+  'path-type',
+  'ip-encapsulation',
+  'local-discriminator',
+  'remote-discriminator',
+  'remote-multiplier',
+  'demand-capability',
+  'source-port',
+  'dest-port',
+  'session-running',
+  'session-statistics',
+] as const;
+
+type AllSession = Pick<State<typeof SINGLE_HOP>, (typeof ALL_SESSION)[number]>;
+type NotificationParms = EventData<'/ietf-bfd-ip-mh:multihop-notification'>;
 
 const AUTH_TYPES = [
   undefined,
@@ -25,8 +43,8 @@ export const dateAndTime = (time: number | undefined): string | undefined =>
 export const uint32 = (value: number): number => Math.min(Math.round(value), 2 ** 32 - 1);
 
 /** The grouping all-session. Without a status, as on a host with no packet I/O, the session is Down. */
-export function allSession({ index, pathType, ports }: SessionIdentity, status: SessionStatus | undefined): object {
-  const identity = {
+export function allSession({ index, pathType, ports }: SessionIdentity, status: SessionStatus | undefined): AllSession {
+  const identity: AllSession = {
     'path-type': `ietf-bfd-types:${pathType}`,
     'ip-encapsulation': ports !== undefined,
     'demand-capability': true,
@@ -69,12 +87,12 @@ export function allSession({ index, pathType, ports }: SessionIdentity, status: 
 }
 
 /** The container summary. A session in Init counts as down. */
-export function summaryOf(counts: StateCounts): object {
+export function summaryOf(counts: StateCounts): State<`${typeof BFD}/summary`> {
   return {
     'number-of-sessions': counts.reduce((sum, count) => sum + count),
-    'number-of-sessions-up': counts[State.Up],
-    'number-of-sessions-down': counts[State.Down] + counts[State.Init],
-    'number-of-sessions-admin-down': counts[State.AdminDown],
+    'number-of-sessions-up': counts[SessionState.Up],
+    'number-of-sessions-down': counts[SessionState.Down] + counts[SessionState.Init],
+    'number-of-sessions-admin-down': counts[SessionState.AdminDown],
   };
 }
 
@@ -82,7 +100,7 @@ interface StateChange {
   readonly index: number;
   /** Milliseconds since 1970. */
   readonly time: number;
-  readonly state: State;
+  readonly state: SessionState;
   readonly diagnostic: number;
   readonly localDiscriminator: number;
   readonly remoteDiscriminator: number;
@@ -93,7 +111,7 @@ export function notificationParms(
   change: StateChange,
   pathType: SessionIdentity['pathType'],
   addresses: { readonly source?: string | undefined; readonly destination?: string | undefined },
-): object {
+): NotificationParms {
   return {
     'local-discr': change.localDiscriminator,
     'remote-discr': change.remoteDiscriminator,

@@ -1,17 +1,18 @@
 /** From ietf-bfd, ietf-bfd-ip-sh and ietf-bfd-ip-mh to intent. */
 import type { Path } from '../../bfd/index.js';
-import type { Commit } from '../../datastore/index.js';
+import { rfc, type Commit, type Watch } from '../../datastore/index.js';
 import type { BfdIntent, ChainUse, ConfiguredSession, SessionChange } from '../../engine/bfd/index.js';
 import type { Origin } from '../../engine/transaction.js';
-import { multihopEntry, singleHopEntry, type SessionConfig } from './entries.js';
-import { chainUseOf, type AuthConfig } from './groupings.js';
+import type { KeysOf } from '../../yang/index.js';
+import { multihopEntry, singleHopEntry } from './entries.js';
+import { chainUseOf } from './groupings.js';
 import { BFD_TYPE, INTERFACE, MULTIHOP, pathOfEntry, PROTOCOL, SINGLE_HOP } from './paths.js';
 
 export const WATCHES = {
-  protocol: { path: PROTOCOL, except: ['ietf-bfd:bfd', 'ietf-isis:isis', 'ietf-ospf:ospf'] },
-  'single-hop': { path: SINGLE_HOP },
-  multihop: { path: MULTIHOP },
-  interface: { path: INTERFACE },
+  protocol: rfc.watch(PROTOCOL, ['ietf-bfd:bfd', 'ietf-isis:isis', 'ietf-ospf:ospf']),
+  singleHop: rfc.watch(SINGLE_HOP),
+  multihop: rfc.watch(MULTIHOP),
+  interface: rfc.watch(INTERFACE),
 };
 
 function readInstances(commit: Commit): BfdIntent['instances'] {
@@ -19,23 +20,24 @@ function readInstances(commit: Commit): BfdIntent['instances'] {
     .changes(WATCHES.protocol)
     .filter(({ keys }) => keys[0] === BFD_TYPE)
     .map(({ keys, value }) => ({
-      name: keys[1]!,
+      name: keys[1],
       deleted: !value,
       origin: () => commit.pathOf(WATCHES.protocol, keys),
     }));
 }
 
-function readSessions<Config extends SessionConfig>(
+function readSessions<Config extends object>(
   commit: Commit,
+  watch: Watch<Config, KeysOf<typeof SINGLE_HOP | typeof MULTIHOP>>,
   type: Path['type'],
   entryOf: (instance: string, config: Config, origin: Origin) => ConfiguredSession,
 ): SessionChange[] {
-  return commit.changes<Config>(WATCHES[type]).map(({ keys, value }) => {
-    const instance = keys[1]!;
-    const origin = (): string => commit.pathOf(WATCHES[type], keys);
+  return commit.changes(watch).map(({ keys, value }) => {
+    const instance = keys[1];
+    const origin = (): string => commit.pathOf(watch, keys);
     return {
       instance,
-      path: pathOfEntry(type, keys[2]!, keys[3]!),
+      path: pathOfEntry(type, keys[2], keys[3]),
       session: value && entryOf(instance, value, origin),
       origin,
     };
@@ -44,11 +46,11 @@ function readSessions<Config extends SessionConfig>(
 
 function readAuthentication(commit: Commit): BfdIntent['authentication'] {
   const interfaces = new Map<string, { use: ChainUse; origin: Origin } | undefined>();
-  for (const { keys, value } of commit.changes<AuthConfig>(WATCHES.interface)) {
+  for (const { keys, value } of commit.changes(WATCHES.interface)) {
     const origin = (): string => commit.pathOf(WATCHES.interface, keys);
     const use = value && chainUseOf(value, origin);
     // A renamed instance deletes the entry under one name and creates it under another, in either order.
-    if (value || !interfaces.has(keys[2]!)) interfaces.set(keys[2]!, use && { use, origin });
+    if (value || !interfaces.has(keys[2])) interfaces.set(keys[2], use && { use, origin });
   }
   return interfaces;
 }
@@ -57,8 +59,8 @@ export function readBfd(commit: Commit): BfdIntent {
   return {
     instances: readInstances(commit),
     sessions: [
-      ...readSessions(commit, 'single-hop', singleHopEntry),
-      ...readSessions(commit, 'multihop', multihopEntry),
+      ...readSessions(commit, WATCHES.singleHop, 'single-hop', singleHopEntry),
+      ...readSessions(commit, WATCHES.multihop, 'multihop', multihopEntry),
     ],
     authentication: readAuthentication(commit),
   };

@@ -2,32 +2,14 @@
 import { microseconds } from '../../common/units.js';
 import type { ConfiguredSession, SessionSettings } from '../../engine/bfd/index.js';
 import type { Origin } from '../../engine/transaction.js';
-import { chainUseOf, timingOf, type CommonConfig } from './groupings.js';
+import type { Config } from '../../yang/index.js';
+import { chainUseOf, timingOf } from './groupings.js';
+import type { MULTIHOP, SINGLE_HOP } from './paths.js';
 
-export interface SessionConfig extends CommonConfig {
-  readonly 'dest-addr': string;
-  readonly 'sr-agent-bfd-ip:passive'?: boolean;
-  readonly 'sr-agent-bfd-ip:demand-poll-interval'?: number;
-}
+type SingleHopConfig = Config<typeof SINGLE_HOP>;
+type MultihopConfig = Config<typeof MULTIHOP>;
 
-interface SingleHopConfig extends SessionConfig {
-  readonly interface: string;
-  readonly 'source-addr'?: string;
-  readonly 'sr-agent-bfd-ip:echo'?: {
-    readonly 'desired-min-echo-tx-interval'?: number;
-    readonly 'required-min-echo-rx-interval'?: number;
-    readonly 'echo-source-addr'?: string;
-    readonly unaffiliated?: boolean;
-  };
-}
-
-interface MultihopConfig extends SessionConfig {
-  readonly 'source-addr': string;
-  readonly 'tx-ttl'?: number;
-  readonly 'rx-ttl': number;
-}
-
-function settingsOf(instance: string, config: SessionConfig, origin: Origin): SessionSettings {
+function settingsOf(instance: string, config: SingleHopConfig | MultihopConfig, origin: Origin): SessionSettings {
   const demand = config['demand-enabled'];
   const interval = microseconds(config['sr-agent-bfd-ip:demand-poll-interval'] ?? 0);
   const parameters = {
@@ -39,17 +21,17 @@ function settingsOf(instance: string, config: SessionConfig, origin: Origin): Se
 }
 
 export function singleHopEntry(instance: string, config: SingleHopConfig, origin: Origin): ConfiguredSession {
-  const { 'source-addr': source, 'dest-addr': destination, 'sr-agent-bfd-ip:echo': echo = {} } = config;
+  const { 'source-addr': source, 'dest-addr': destination, 'sr-agent-bfd-ip:echo': echo } = config;
   const common = settingsOf(instance, config, origin);
   const parameters = {
     ...common.parameters,
-    desiredMinEchoTx: microseconds(echo['desired-min-echo-tx-interval'] ?? 0),
-    requiredMinEchoRx: microseconds(echo['required-min-echo-rx-interval'] ?? 0),
+    desiredMinEchoTx: microseconds(echo?.['desired-min-echo-tx-interval'] ?? 0),
+    requiredMinEchoRx: microseconds(echo?.['required-min-echo-rx-interval'] ?? 0),
   };
   return {
     path: { type: 'single-hop', interface: config.interface, source, destination },
     timing: timingOf(config),
-    settings: { ...common, parameters, unaffiliated: echo.unaffiliated, echoSource: echo['echo-source-addr'] },
+    settings: { ...common, parameters, unaffiliated: echo?.unaffiliated, echoSource: echo?.['echo-source-addr'] },
   };
 }
 

@@ -3,25 +3,21 @@ import type { Timing } from '../../bfd/index.js';
 import { microseconds } from '../../common/units.js';
 import type { ChainUse } from '../../engine/bfd/index.js';
 import type { Origin } from '../../engine/transaction.js';
+import type { Config } from '../../yang/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
+import type { SINGLE_HOP } from './paths.js';
 
 const DEFAULT_INTERVAL = 1_000_000;
 
-export interface BaseConfig {
-  readonly 'local-multiplier'?: number;
-  readonly 'desired-min-tx-interval'?: number;
-  readonly 'required-min-rx-interval'?: number;
-  readonly 'min-interval'?: number;
-}
+/** A single-hop session uses all of them. */
+type Session = Config<typeof SINGLE_HOP>;
 
-export interface AuthConfig {
-  readonly authentication?: { readonly 'key-chain'?: string; readonly meticulous?: boolean };
-}
-
-export interface CommonConfig extends BaseConfig, AuthConfig {
-  readonly 'demand-enabled'?: boolean;
-  readonly 'admin-down'?: boolean;
-}
+/** The grouping base-cfg-parms. */
+export type BaseConfig = Partial<
+  Pick<Session, 'local-multiplier' | 'desired-min-tx-interval' | 'required-min-rx-interval' | 'min-interval'>
+>;
+/** The grouping auth-parms. */
+export type AuthConfig = Pick<Session, 'authentication'>;
 
 export function timingOf(config: BaseConfig): Timing {
   const both = config['min-interval'];

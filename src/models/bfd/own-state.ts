@@ -1,15 +1,32 @@
 /** The state and the notification of sr-agent-bfd, which both model sets have. */
 import { DROP_REASONS } from '../../bfd/index.js';
 import type { Report, Transition } from '../../dataplane/bfd/messages.js';
-import type { Instance, Reporter, StateProvider } from '../../datastore/index.js';
-import { DIAGNOSTIC_NAMES, identityOf, STATE_NAMES, type Bfd, type IpSession } from '../../engine/bfd/index.js';
+import { both, type Instance, type ModelReporter, type StateProvider } from '../../datastore/index.js';
+import { DIAGNOSTIC_NAMES, STATE_NAMES, type Bfd, type IpSession } from '../../engine/bfd/index.js';
+import type { KeysOf, State } from '../../yang/index.js';
 import { dateAndTime, uint32 } from './all-session.js';
 
 const SESSION = '/sr-agent-bfd:bfd/session';
 const DROPS = '/sr-agent-bfd:bfd/dropped';
 
+type Session = State<typeof SESSION>;
+type SessionRow = Instance<Session, KeysOf<typeof SESSION>>;
+type DropRow = Instance<State<typeof DROPS>, KeysOf<typeof DROPS>>;
+type Health = Pick<Session, 'fault' | 'echo-fault' | 'last-drop-reason' | 'echoes-sent' | 'echoes-returned'>;
+
+/** The grouping that names a session. */
+function identityData({
+  id,
+  type,
+  interface: name,
+  source,
+  destination,
+}: IpSession): Pick<Session, 'index' | 'type' | 'interface' | 'source' | 'destination'> {
+  return { index: id, type, interface: name, source, destination };
+}
+
 /** The grouping health. */
-export function healthOf({ ip }: Bfd, session: IpSession, report: Report | undefined): object {
+export function healthOf({ ip }: Bfd, session: IpSession, report: Report | undefined): Health {
   const statistics = report?.status.statistics;
   const echoes = statistics && statistics.echoesSent > 0 ? statistics : undefined;
   return {
@@ -23,30 +40,30 @@ export function healthOf({ ip }: Bfd, session: IpSession, report: Report | undef
 
 export class OwnState {
   readonly providers: readonly StateProvider[] = [
-    { path: SESSION, read: ({ keys }) => this.readSessions(keys[0]) },
-    { path: DROPS, read: () => this.readDrops() },
+    both.state(SESSION, 'all', ({ keys: [index] }) => this.readSessions(index)),
+    both.state(DROPS, 'all', () => this.readDrops()),
   ];
 
   constructor(
     private readonly bfd: Bfd,
-    private readonly reporter: Reporter,
+    private readonly reporter: ModelReporter,
   ) {
     bfd.ip.sessions.changed.on(({ id }) => reporter.stateChanged(SESSION, [String(id)]));
   }
 
   notify(session: IpSession, { state, diagnostic }: Transition): void {
     const change = { state: STATE_NAMES[state], diagnostic: DIAGNOSTIC_NAMES[diagnostic] };
-    this.reporter.notify('/sr-agent-bfd:bfd-state-change', { ...identityOf(session), ...change });
+    this.reporter.notify('/sr-agent-bfd:bfd-state-change', { ...identityData(session), ...change });
   }
 
-  private async readSessions(index: string | undefined): Promise<Instance[]> {
+  private async readSessions(index: string | undefined): Promise<SessionRow[]> {
     const { sessions } = this.bfd.ip;
     const found = index === undefined ? [...sessions.all()] : [sessions.get(Number(index)) ?? []].flat();
     const reports = await sessions.reports(found);
-    return found.map((session) => {
+    return found.map((session): SessionRow => {
       const report = reports.get(session.id);
-      const value = {
-        ...identityOf(session),
+      const value: Session = {
+        ...identityData(session),
         client: [...new Set(session.requests.map(({ client }) => client))],
         state: STATE_NAMES[report?.status.state ?? session.state],
         ...(report && runningOf(report)),
@@ -56,16 +73,16 @@ export class OwnState {
     });
   }
 
-  private async readDrops(): Promise<Instance[]> {
+  private async readDrops(): Promise<DropRow[]> {
     const drops = await this.bfd.drops();
-    return DROP_REASONS.filter((reason) => drops[reason] > 0).map((reason) => ({
+    return DROP_REASONS.filter((reason) => drops[reason] > 0).map((reason): DropRow => ({
       keys: [reason],
       value: { reason, packets: String(drops[reason]) },
     }));
   }
 }
 
-function runningOf({ status }: Report): object {
+function runningOf({ status }: Report): Partial<Session> {
   return {
     diagnostic: DIAGNOSTIC_NAMES[status.diagnostic],
     'remote-state': STATE_NAMES[status.remoteState],

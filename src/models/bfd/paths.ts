@@ -1,23 +1,27 @@
 import type { Path } from '../../bfd/index.js';
-import type { Keys } from '../../datastore/index.js';
+import { rfc } from '../../datastore/index.js';
+import type { KeysOf } from '../../yang/index.js';
 
 /** Where BFD is in the schema. */
-export const PROTOCOL = '/ietf-routing:routing/control-plane-protocols/control-plane-protocol';
+export const PROTOCOL = rfc.path('/ietf-routing:routing/control-plane-protocols/control-plane-protocol');
 export const BFD_TYPE = 'ietf-bfd-types:bfdv1';
-export const BFD = `${PROTOCOL}/ietf-bfd:bfd`;
-export const IP_SH = `${BFD}/ietf-bfd-ip-sh:ip-sh`;
-export const IP_MH = `${BFD}/ietf-bfd-ip-mh:ip-mh`;
-export const SINGLE_HOP = `${IP_SH}/sessions/session`;
-export const INTERFACE = `${IP_SH}/interfaces`;
-export const MULTIHOP = `${IP_MH}/session-groups/session-group`;
+export const BFD = rfc.path(`${PROTOCOL}/ietf-bfd:bfd`);
+export const IP_SH = rfc.path(`${BFD}/ietf-bfd-ip-sh:ip-sh`);
+export const IP_MH = rfc.path(`${BFD}/ietf-bfd-ip-mh:ip-mh`);
+export const SINGLE_HOP = rfc.path(`${IP_SH}/sessions/session`);
+export const INTERFACE = rfc.path(`${IP_SH}/interfaces`);
+export const MULTIHOP = rfc.path(`${IP_MH}/session-groups/session-group`);
 
 /** The protocol instance that the system creates for its clients' sessions while none is configured. */
 const SYSTEM_INSTANCE = 'default';
 
-export const instanceKeys = (configured: string | undefined): Keys => [BFD_TYPE, configured ?? SYSTEM_INSTANCE];
+export const instanceKeys = (configured: string | undefined): KeysOf<typeof BFD> => [
+  BFD_TYPE,
+  configured ?? SYSTEM_INSTANCE,
+];
 
 /** Of a path's entry in RFC 9314's lists, from the protocol instance down. */
-export function keysOfEntry(instance: string | undefined, path: Path): Keys {
+export function keysOfEntry(instance: string | undefined, path: Path): KeysOf<typeof SINGLE_HOP> {
   return [...instanceKeys(instance), path.type === 'multihop' ? path.source : path.interface, path.destination!];
 }
 

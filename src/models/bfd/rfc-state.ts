@@ -1,47 +1,57 @@
 /** The state and the notifications of ietf-bfd, ietf-bfd-ip-sh and ietf-bfd-ip-mh. */
 import { ECHO_PORT, MULTIHOP_PORT, SINGLE_HOP_PORT, type Path } from '../../bfd/index.js';
 import type { Report, Transition } from '../../dataplane/bfd/messages.js';
-import type { Instance, Keys, Reporter, StateProvider, StateQuery } from '../../datastore/index.js';
+import { rfc, type Instance, type ModelReporter, type StateProvider, type StateQuery } from '../../datastore/index.js';
 import type { Bfd, IpSession, SessionCategory } from '../../engine/bfd/index.js';
-import { allSession, notificationParms, summaryOf } from './all-session.js';
+import type { DataAt, KeysOf, State } from '../../yang/index.js';
+import { ALL_SESSION, allSession, notificationParms, summaryOf } from './all-session.js';
 import { healthOf } from './own-state.js';
 import { BFD, instanceKeys, IP_MH, IP_SH, keysOfEntry, MULTIHOP, pathOfEntry, SINGLE_HOP } from './paths.js';
 
 const PORTS = { 'single-hop': SINGLE_HOP_PORT, multihop: MULTIHOP_PORT, 'unaffiliated-echo': ECHO_PORT };
 const PATH_TYPES = { 'single-hop': 'path-ip-sh', multihop: 'path-ip-mh' } as const;
-const LISTS = { 'single-hop': SINGLE_HOP, multihop: MULTIHOP };
-const SUMMARIES = { 'single-hop': `${IP_SH}/summary`, multihop: `${IP_MH}/summary` };
-const TOTAL_SUMMARY = `${BFD}/summary`;
+const LISTS = { 'single-hop': SINGLE_HOP, multihop: MULTIHOP } as const;
+const SUMMARIES = { 'single-hop': `${IP_SH}/summary`, multihop: `${IP_MH}/summary` } as const;
+const TOTAL_SUMMARY = rfc.path(BFD, 'summary');
 /** The path types of RFC 9314. The monitors of tunnels and policies are not among them. */
 const IN_TOTAL: readonly SessionCategory[] = ['single-hop', 'multihop', 'lsp-ingress', 'lsp-egress'];
 
-const SINGLE_HOP_MEMBERS = [
-  'source-addr',
-  'path-type',
-  'ip-encapsulation',
-  'local-discriminator',
-  'remote-discriminator',
-  'remote-multiplier',
-  'demand-capability',
-  'source-port',
-  'dest-port',
-  'session-running',
-  'session-statistics',
-  'sr-agent-bfd-ip:health',
-];
+type EntryKeys = KeysOf<typeof SINGLE_HOP>;
+type Summary = Instance<State<typeof TOTAL_SUMMARY>, KeysOf<typeof TOTAL_SUMMARY>>;
+
+interface Entry {
+  readonly keys: EntryKeys;
+  readonly session: IpSession;
+  readonly report: Report | undefined;
+}
 
 export class RfcState {
   readonly providers: readonly StateProvider[] = [
-    { path: TOTAL_SUMMARY, read: () => this.summary(IN_TOTAL) },
-    { path: SUMMARIES['single-hop'], read: () => this.summary(['single-hop']) },
-    { path: SUMMARIES.multihop, read: () => this.summary(['multihop']) },
-    { path: SINGLE_HOP, members: SINGLE_HOP_MEMBERS, read: (query) => this.read('single-hop', query) },
-    { path: MULTIHOP, members: ['sessions'], read: (query) => this.read('multihop', query) },
+    rfc.state(TOTAL_SUMMARY, 'all', () => this.summary(IN_TOTAL)),
+    rfc.state(SUMMARIES['single-hop'], 'all', () => this.summary(['single-hop'])),
+    rfc.state(SUMMARIES.multihop, 'all', () => this.summary(['multihop'])),
+    rfc.state(SINGLE_HOP, ['source-addr', ...ALL_SESSION, 'sr-agent-bfd-ip:health'], async (query) =>
+      (await this.entries('single-hop', query)).map((entry) => {
+        const { keys, session } = entry;
+        // Where the configuration leaves the source open, show the one that was chosen.
+        const source = session.settings && session.path.source !== undefined ? undefined : session.source;
+        return {
+          keys,
+          value: { interface: keys[2], 'dest-addr': keys[3], 'source-addr': source, ...this.stateOf(entry) },
+        };
+      }),
+    ),
+    rfc.state(MULTIHOP, ['sessions'], async (query) =>
+      (await this.entries('multihop', query)).map((entry) => {
+        const { keys } = entry;
+        return { keys, value: { 'source-addr': keys[2], 'dest-addr': keys[3], sessions: [this.stateOf(entry)] } };
+      }),
+    ),
   ];
 
   constructor(
     private readonly bfd: Bfd,
-    private readonly reporter: Reporter,
+    private readonly reporter: ModelReporter,
   ) {
     bfd.ip.sessions.changed.on((session) => {
       const { type } = session.path;
@@ -70,7 +80,7 @@ export class RfcState {
     });
   }
 
-  private summary(categories: readonly SessionCategory[]): Instance[] {
+  private summary(categories: readonly SessionCategory[]): Summary[] {
     const { instance, manager } = this.bfd;
     const counts = manager.count(categories);
     const inUse =
@@ -79,12 +89,12 @@ export class RfcState {
   }
 
   /** The keys of the session's list entries. Only on an MPLS-in-UDP link can it have several. */
-  private entriesOf(session: IpSession): Keys[] {
+  private entriesOf(session: IpSession): EntryKeys[] {
     if (!session.settings) return this.lists(session) ? [keysOfEntry(this.bfd.instance, session.path)] : [];
     return session.requests.flatMap(({ settings, path }) => (settings ? [keysOfEntry(settings.instance, path)] : []));
   }
 
-  private candidates(type: Path['type'], [, , first, destination]: StateQuery['keys']): IpSession[] {
+  private candidates(type: Path['type'], [, , first, destination]: StateQuery<EntryKeys>['keys']): IpSession[] {
     if (first === undefined || destination === undefined) {
       return [...this.bfd.ip.sessions.all()].filter(({ category }) => category === type);
     }
@@ -92,25 +102,17 @@ export class RfcState {
     return session ? [session] : [];
   }
 
-  private async read(type: Path['type'], query: StateQuery): Promise<Instance[]> {
+  private async entries(type: Path['type'], query: StateQuery<EntryKeys>): Promise<Entry[]> {
     const entries = this.candidates(type, query.keys).flatMap((session) =>
       this.entriesOf(session)
         .filter((keys) => keys.every((key, i) => key === (query.keys[i] ?? key)))
         .map((keys) => ({ session, keys })),
     );
     const reports = await this.bfd.ip.sessions.reports(entries.map(({ session }) => session));
-    return entries.map(({ session, keys }) => {
-      const state = this.stateOf(session, reports.get(session.id));
-      const [, , first, destination] = keys;
-      if (type === 'multihop')
-        return { keys, value: { 'source-addr': first, 'dest-addr': destination, sessions: [state] } };
-      // Where the configuration leaves the source open, show the one that was chosen.
-      const source = session.settings && session.path.source !== undefined ? undefined : session.source;
-      return { keys, value: { interface: first, 'dest-addr': destination, 'source-addr': source, ...state } };
-    });
+    return entries.map(({ session, keys }) => ({ keys, session, report: reports.get(session.id) }));
   }
 
-  private stateOf(session: IpSession, report: Report | undefined): object {
+  private stateOf({ session, report }: Entry): DataAt<State<typeof MULTIHOP>, 'sessions'> {
     const { id: index, type, path } = session;
     const ports = type === 'link' ? undefined : { source: report?.sourcePort, destination: PORTS[type] };
     return {

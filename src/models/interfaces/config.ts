@@ -1,39 +1,12 @@
 /** From ietf-interfaces, ietf-ip and sr-agent-links to intent. */
 import type { LinkSpec } from '../../dataplane/links/spec.js';
-import type { Commit, Watch } from '../../datastore/index.js';
+import { both, type Commit, type ValueOf } from '../../datastore/index.js';
 import type { InterfaceIntent, InterfaceKind, InterfacesIntent } from '../../engine/interfaces/index.js';
 import type { Origin } from '../../engine/transaction.js';
 
-export const INTERFACE: Watch = { path: '/ietf-interfaces:interfaces/interface' };
+export const INTERFACE = both.watch('/ietf-interfaces:interfaces/interface');
 
-interface IpData {
-  readonly enabled?: boolean;
-  readonly address?: readonly { readonly ip: string; readonly 'prefix-length': number }[];
-}
-
-interface LinkData {
-  readonly udp?: {
-    readonly 'local-address': string;
-    readonly 'remote-address': string;
-    readonly 'local-port': number;
-    readonly 'remote-port': number;
-    readonly 'source-ports': number;
-    readonly dscp: number;
-    readonly fragment: boolean;
-  };
-  readonly ethernet?: { readonly 'neighbor-address'?: string; readonly 'neighbor-mac'?: string };
-  readonly tun?: { readonly deliver?: readonly string[] };
-}
-
-interface InterfaceData {
-  readonly name: string;
-  readonly description?: string;
-  readonly type: string;
-  readonly enabled: boolean;
-  readonly 'ietf-ip:ipv4'?: IpData;
-  readonly 'ietf-ip:ipv6'?: IpData;
-  readonly 'sr-agent-links:link'?: LinkData;
-}
+type InterfaceData = ValueOf<typeof INTERFACE>;
 
 const IANA = 'iana-if-type:';
 const KINDS: ReadonlyMap<string, InterfaceKind> = new Map([
@@ -45,9 +18,12 @@ const KINDS: ReadonlyMap<string, InterfaceKind> = new Map([
 
 /** A type that IANA has not registered keeps the name of its module. */
 const ifTypeOf = (identity: string): string => (identity.startsWith(IANA) ? identity.slice(IANA.length) : identity);
-export const identityOfIfType = (ifType: string): string => (ifType.includes(':') ? ifType : IANA + ifType);
 
-function linkOf({ udp, ethernet, tun }: LinkData = {}): LinkSpec | undefined {
+/** The inverse of `ifTypeOf`, which made every ifType that the engine has from an identity. */
+export const identityOfIfType = (ifType: string): InterfaceData['type'] =>
+  (ifType.includes(':') ? ifType : IANA + ifType) as InterfaceData['type'];
+
+function linkOf({ udp, ethernet, tun }: InterfaceData['sr-agent-links:link'] = {}): LinkSpec | undefined {
   if (udp) {
     return {
       kind: 'udp',
@@ -85,9 +61,9 @@ function interfaceOf(data: InterfaceData, linkOrigin: Origin): InterfaceIntent {
 
 export function readInterfaces(commit: Commit): InterfacesIntent['interfaces'] {
   const interfaces = new Map<string, InterfaceIntent | undefined>();
-  for (const { keys, value } of commit.changes<InterfaceData>(INTERFACE)) {
-    const linkOrigin = (): string => `${commit.pathOf(INTERFACE, keys)}/sr-agent-links:link/udp`;
-    interfaces.set(keys[0]!, value && interfaceOf(value, linkOrigin));
+  for (const { keys, value } of commit.changes(INTERFACE)) {
+    const linkOrigin = (): string => commit.pathOf(INTERFACE, keys, 'sr-agent-links:link/udp');
+    interfaces.set(keys[0], value && interfaceOf(value, linkOrigin));
   }
   return interfaces;
 }

@@ -1,27 +1,15 @@
 /** sr-agent-forwarding: the ports of the host's applications, the probes that end here, and the drops. */
 import type { IngressSpec, UdpEndpoint } from '../../dataplane/mpls/messages.js';
-import type { Commit, Instance, StateProvider, Watch } from '../../datastore/index.js';
+import { both, type Commit, type StateProvider, type ValueOf } from '../../datastore/index.js';
 import { FORWARDING_DROP_REASONS, type Interfaces, type InterfacesIntent } from '../../engine/interfaces/index.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 
 const ROOT = '/sr-agent-forwarding:forwarding';
-export const INGRESS: Watch = { path: `${ROOT}/ingress` };
-export const EGRESS: Watch = { path: `${ROOT}/egress` };
+export const INGRESS = both.watch(`${ROOT}/ingress`);
+export const EGRESS = both.watch(`${ROOT}/egress`);
 
-interface IngressData {
-  readonly address: string;
-  readonly port: number;
-  readonly tunnel?: string;
-  readonly policy?: string;
-  readonly destination?: string;
-  readonly 'destination-port'?: number;
-}
-
-interface EgressData {
-  readonly port: number;
-  readonly 'deliver-address': string;
-  readonly 'deliver-port'?: number;
-}
+type IngressData = ValueOf<typeof INGRESS>;
+type EgressData = ValueOf<typeof EGRESS>;
 
 function targetOf({ tunnel, policy, destination }: IngressData): IngressSpec['target'] {
   if (destination !== undefined) return { destination };
@@ -41,15 +29,14 @@ const egressOf = (data: EgressData): UdpEndpoint => ({
 });
 
 export function forwardingState({ plane }: Interfaces): StateProvider[] {
-  const gateways = (kind: 'ingress' | 'egress'): StateProvider => ({
-    path: `${ROOT}/${kind}/state`,
-    read: async () =>
+  const gateways = (kind: 'ingress' | 'egress'): StateProvider =>
+    both.state(`${ROOT}/${kind}/state`, 'all', async () =>
       (await plane.gateways(kind)).map(({ key, packets, octets, fault }) => ({
         keys: [key],
         value: { packets: String(packets), octets: String(octets), fault },
       })),
-  });
-  const probes = async (): Promise<Instance[]> =>
+    );
+  const probes = both.state(`${ROOT}/probes/probe`, 'all', async () =>
     (await plane.probes()).map(({ source, name, received, lost, lastReceived, interface: link }) => ({
       keys: [source, name],
       value: {
@@ -60,29 +47,21 @@ export function forwardingState({ plane }: Interfaces): StateProvider[] {
         'last-received': new Date(lastReceived).toISOString(),
         interface: link || undefined,
       },
-    }));
-  const drops = async (): Promise<Instance[]> => {
+    })),
+  );
+  const drops = both.state(`${ROOT}/drops/drop`, 'all', async () => {
     const counts = await plane.drops();
     return FORWARDING_DROP_REASONS.map((reason) => ({
       keys: [reason],
       value: { reason, packets: String(counts.get(reason) ?? 0) },
     }));
-  };
-  return [
-    gateways('ingress'),
-    gateways('egress'),
-    { path: `${ROOT}/probes/probe`, read: probes },
-    { path: `${ROOT}/drops/drop`, read: drops },
-  ];
+  });
+  return [gateways('ingress'), gateways('egress'), probes, drops];
 }
 
 export function readGateways(commit: Commit): Pick<InterfacesIntent, 'ingress' | 'egress'> {
   return {
-    ingress: new Map(
-      commit.changes<IngressData>(INGRESS).map(({ keys, value }) => [keys[0]!, value && ingressOf(value)]),
-    ),
-    egress: new Map(
-      commit.changes<EgressData>(EGRESS).map(({ keys, value }) => [Number(keys[0]), value && egressOf(value)]),
-    ),
+    ingress: new Map(commit.changes(INGRESS).map(({ keys, value }) => [keys[0], value && ingressOf(value)])),
+    egress: new Map(commit.changes(EGRESS).map(({ keys, value }) => [Number(keys[0]), value && egressOf(value)])),
   };
 }

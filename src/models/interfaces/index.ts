@@ -1,5 +1,5 @@
 /** ietf-interfaces and ietf-ip, the links that carry packets, and the edges and counters of the forwarding plane. */
-import type { Commit, Reporter, StateProvider, Watch } from '../../datastore/index.js';
+import type { Commit, ModelReporter, StateProvider, Watch } from '../../datastore/index.js';
 import type { Interfaces, InterfacesIntent } from '../../engine/interfaces/index.js';
 import { INTERFACE, readInterfaces } from './config.js';
 import { EGRESS, forwardingState, INGRESS, readGateways } from './forwarding.js';
@@ -14,9 +14,7 @@ export function interfacesReader(): { watches: Watch[]; read(commit: Commit): In
 
 export function interfacesArea(
   interfaces: Interfaces,
-  { reporter }: { readonly reporter: Reporter },
+  { reporter }: { readonly reporter: ModelReporter },
 ): { state: StateProvider[] } {
-  const state = interfaceState(interfaces);
-  interfaces.changed.on((name) => state.forEach(({ path }) => reporter.stateChanged(path, [name])));
-  return { state: [...state, ...forwardingState(interfaces)] };
+  return { state: [...interfaceState(interfaces, reporter), ...forwardingState(interfaces)] };
 }

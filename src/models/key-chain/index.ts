@@ -1,15 +1,13 @@
 /** ietf-key-chain (RFC 8177): the keys that BFD and the IGPs authenticate with. The draft set has no key chains. */
-import type { Commit, Instance, Reporter, StateProvider, Watch } from '../../datastore/index.js';
+import { rfc, type Commit, type ModelReporter, type StateProvider, type Watch } from '../../datastore/index.js';
 import type { KeyChainIntent, KeyChains, KeyChainsIntent } from '../../engine/key-chain/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import type { ModelSet } from '../area.js';
-import { faultOfLifetimes, keyOf, type ChainConfig } from './keys.js';
-
-const CHAIN: Watch = { path: '/ietf-key-chain:key-chains/key-chain' };
+import type { Area, AreaContext, ModelSet } from '../area.js';
+import { CHAIN, faultOfLifetimes, keyOf } from './keys.js';
 
 function read(commit: Commit): KeyChainsIntent {
   const chains = new Map<string, KeyChainIntent | undefined>();
-  for (const { keys, value } of commit.changes<ChainConfig>(CHAIN)) {
+  for (const { keys, value } of commit.changes(CHAIN)) {
     const origin = (): string => commit.pathOf(CHAIN, keys);
     const list = value?.key ?? [];
     for (const key of list) {
@@ -17,33 +15,31 @@ function read(commit: Commit): KeyChainsIntent {
       if (message === undefined) continue;
       throw new RpcError({
         tag: 'invalid-value',
-        path: `${origin()}/key[key-id='${key['key-id']}']/lifetime`,
+        path: commit.pathOf(CHAIN, [...keys, key['key-id']], 'key/lifetime'),
         message,
       });
     }
     chains.set(
-      keys[0]!,
+      keys[0],
       value && { keys: list.map((key) => keyOf(key, value)), ids: list.map((key) => key['key-id']), origin },
     );
   }
   return chains;
 }
 
-function* stateOf(keyChains: KeyChains, wanted: string | undefined): Iterable<Instance> {
-  for (const { name, modified, keys } of keyChains.statuses(wanted)) {
-    const key = keys.map(({ id, sends, accepts }) => ({
-      'key-id': id,
-      'send-lifetime-active': sends,
-      'accept-lifetime-active': accepts,
-    }));
-    yield { keys: [name], value: { name, 'last-modified-timestamp': modified, key } };
-  }
-}
-
-function state(keyChains: KeyChains, reporter: Reporter): StateProvider[] {
+function state(keyChains: KeyChains, reporter: ModelReporter): StateProvider[] {
   keyChains.statusChanged.on((name) => reporter.stateChanged(CHAIN.path, [name]));
-  const members = ['last-modified-timestamp', 'key'];
-  return [{ path: CHAIN.path, members, read: ({ keys }) => stateOf(keyChains, keys[0]) }];
+  const provider = rfc.state(CHAIN.path, ['last-modified-timestamp', 'key'], function* ({ keys: [wanted] }) {
+    for (const { name, modified, keys } of keyChains.statuses(wanted)) {
+      const key = keys.map(({ id, sends, accepts }) => ({
+        'key-id': id,
+        'send-lifetime-active': sends,
+        'accept-lifetime-active': accepts,
+      }));
+      yield { keys: [name], value: { name, 'last-modified-timestamp': modified, key } };
+    }
+  });
+  return [provider];
 }
 
 const SIDES = {
@@ -57,7 +53,7 @@ export function keyChainReader(set: ModelSet): { watches: Watch[]; read(commit: 
 
 export function keyChainArea(
   keyChains: KeyChains,
-  { set, reporter }: { readonly set: ModelSet; readonly reporter: Reporter },
+  { set, reporter }: { readonly set: ModelSet; readonly reporter: ModelReporter },
 ): { state: StateProvider[] } {
   return { state: SIDES[set].state(keyChains, reporter) };
 }

@@ -1,30 +1,15 @@
 /** A key chain as ietf-key-chain has it, and its meaning. */
 import type { CryptoAlgorithm, Key, Lifetime } from '../../common/key-chain.js';
+import { rfc, type ValueOf } from '../../datastore/index.js';
+import type { DataAt } from '../../yang/index.js';
 
-interface LifetimeConfig {
-  readonly always?: [null];
-  readonly 'start-date-time'?: string;
-  readonly 'no-end-time'?: [null];
-  readonly duration?: number;
-  readonly 'end-date-time'?: string;
-}
+export const CHAIN = rfc.watch('/ietf-key-chain:key-chains/key-chain');
 
-export interface KeyConfig {
-  readonly 'key-id': string;
-  readonly 'crypto-algorithm': string;
-  readonly 'key-string'?: { readonly keystring?: string; readonly 'hexadecimal-string'?: string };
-  readonly lifetime?: {
-    readonly 'send-accept-lifetime'?: LifetimeConfig;
-    readonly 'send-lifetime'?: LifetimeConfig;
-    readonly 'accept-lifetime'?: LifetimeConfig;
-  };
-}
+type ChainConfig = ValueOf<typeof CHAIN>;
+type KeyConfig = DataAt<ChainConfig, 'key'>;
+type LifetimeConfig = DataAt<KeyConfig, `lifetime/${(typeof LIFETIMES)[number]}`>;
 
-export interface ChainConfig {
-  readonly name: string;
-  readonly 'accept-tolerance'?: { readonly duration?: number };
-  readonly key?: readonly KeyConfig[];
-}
+const LIFETIMES = ['send-accept-lifetime', 'send-lifetime', 'accept-lifetime'] as const;
 
 /** Date.parse knows no leap second. */
 const timeOf = (text: string): number =>
@@ -63,7 +48,9 @@ export function keyOf(config: KeyConfig, chain: ChainConfig): Key {
 
 /** Why the key could never be used, if so. */
 export function faultOfLifetimes({ lifetime = {} }: KeyConfig): string | undefined {
-  for (const [name, config] of Object.entries(lifetime)) {
+  for (const name of LIFETIMES) {
+    const config = lifetime[name];
+    if (!config) continue;
     const { 'start-date-time': start, 'end-date-time': end, duration } = config;
     if (duration !== undefined && start === undefined) return `the duration in ${name} needs a start-date-time`;
     const { from, until } = lifetimeOf(config);

@@ -1,14 +1,21 @@
 /** The state groupings of sr-agent-oam. */
-import { State } from '../../bfd/index.js';
+import { State as SessionState } from '../../bfd/index.js';
 import type { Report } from '../../dataplane/oam/messages.js';
 import { SESSION_STATE_NAMES, type Monitor } from '../../engine/oam/index.js';
 import { describeFec, describeSegment, labelsOf, partsOf, type ReturnPath } from '../../lsp-ping/index.js';
+import type { DataAt, State } from '../../yang/index.js';
 import { dateAndTime, uint32 } from '../bfd/all-session.js';
+import type { OAM, TUNNEL_MONITORING } from './watches.js';
 
-export function sessionData(report: Report | undefined, isEcho = false): object {
-  if (!report) return { 'session-state': SESSION_STATE_NAMES[State.Down] };
+type MonitorState = State<`${typeof TUNNEL_MONITORING.path}/state`>;
+type EgressState = State<`${typeof OAM.path}/egress/session`>;
+/** What both ends show of a session. */
+type SessionData = Omit<Pick<MonitorState, keyof MonitorState & keyof EgressState>, 'problem' | 'reverse-path'>;
+
+export function sessionData(report: Report | undefined, isEcho = false): SessionData {
+  if (!report) return { 'session-state': SESSION_STATE_NAMES[SessionState.Down] };
   const { state, demandActive, remoteDemand, statistics, ...status } = report.status;
-  const inDemandMode = demandActive || (remoteDemand && state === State.Up);
+  const inDemandMode = demandActive || (remoteDemand && state === SessionState.Up);
   return {
     'session-state': SESSION_STATE_NAMES[state],
     mode: isEcho ? 'echo' : inDemandMode ? 'demand' : 'asynchronous',
@@ -22,7 +29,7 @@ export function sessionData(report: Report | undefined, isEcho = false): object 
   };
 }
 
-export function wayBackData(path: ReturnPath | undefined): object {
+export function wayBackData(path: ReturnPath | undefined): DataAt<EgressState, 'reverse-path'> {
   if (!path) return { type: 'ip' };
   if (path.kind === 'srv6') return { type: 'srv6', segments: path.sids };
   const labels = labelsOf(path);
@@ -31,7 +38,7 @@ export function wayBackData(path: ReturnPath | undefined): object {
   return { type: 'fecs', segments };
 }
 
-export function monitorData(monitor: Monitor, report: Report | undefined): object {
+export function monitorData(monitor: Monitor, report: Report | undefined): MonitorState {
   const { plan, reversePath, lastFailure } = monitor;
   const isEcho = plan.spec?.method.kind === 'echo';
   const hasWayBack = isEcho ? plan.spec?.route : (reversePath ?? plan.pings);

@@ -1,11 +1,12 @@
 /** sr-agent-oam: LSP ping, and the monitoring of tunnels and policies. The RFC set also has ietf-bfd-mpls. */
-import type { Commit, Operation, Reporter, StateProvider, Watch } from '../../datastore/index.js';
+import type { Commit, Mention, ModelReporter, Operation, StateProvider, Watch } from '../../datastore/index.js';
 import type { Bfd } from '../../engine/bfd/index.js';
 import type { Oam, OamIntent } from '../../engine/oam/index.js';
 import type { ModelSet } from '../area.js';
 import { EGRESS, GROUP, readBfdMpls } from './bfd-mpls-config.js';
 import { bfdMplsState } from './bfd-mpls-state.js';
-import { OAM, POLICY, TUNNEL_MONITORING, type OamConfig } from './config.js';
+import { OAM, POLICY, TUNNEL_MONITORING } from './watches.js';
+import { BFD_MPLS_MENTIONS, MONITOR_MENTIONS } from './mentions.js';
 import { monitorState } from './monitor-state.js';
 import { readMonitoring } from './monitoring.js';
 import { nodeState } from './node-state.js';
@@ -17,11 +18,17 @@ interface Side {
   readonly watches: readonly Watch[];
   readonly read: typeof readBfdMpls;
   readonly state: typeof bfdMplsState;
+  readonly mentions: readonly Mention[];
 }
 
 const SIDES: Record<ModelSet, Side> = {
-  rfc: { watches: [EGRESS, GROUP], read: readBfdMpls, state: bfdMplsState },
-  draft: { watches: [], read: () => ({ standardEgress: undefined, prefixes: new Map() }), state: () => [] },
+  rfc: { watches: [EGRESS, GROUP], read: readBfdMpls, state: bfdMplsState, mentions: BFD_MPLS_MENTIONS },
+  draft: {
+    watches: [],
+    read: () => ({ standardEgress: undefined, prefixes: new Map() }),
+    state: () => [],
+    mentions: [],
+  },
 };
 
 export function oamReader(set: ModelSet): { watches: Watch[]; read(commit: Commit): OamIntent } {
@@ -29,19 +36,22 @@ export function oamReader(set: ModelSet): { watches: Watch[]; read(commit: Commi
   return {
     watches: [OAM, TUNNEL_MONITORING, POLICY, ...side.watches],
     read(commit) {
-      const [change] = commit.changes<OamConfig>(OAM);
+      const [change] = commit.changes(OAM);
       return { settings: change && settingsOf(change.value), ...readMonitoring(commit), ...side.read(commit) };
     },
   };
 }
 
+export const oamMentions = (set: ModelSet): Mention[] => [...MONITOR_MENTIONS, ...SIDES[set].mentions];
+
 export function oamArea(
   oam: Oam,
   bfd: Bfd,
-  { set, reporter }: { readonly set: ModelSet; readonly reporter: Reporter },
-): { state: StateProvider[]; operations: Operation[] } {
+  { set, reporter }: { readonly set: ModelSet; readonly reporter: ModelReporter },
+): { state: StateProvider[]; operations: Operation[]; mentions: Mention[] } {
   return {
     state: [...nodeState(oam, reporter), ...monitorState(oam, reporter), ...SIDES[set].state(oam, bfd, reporter)],
     operations: oamOperations(oam),
+    mentions: oamMentions(set),
   };
 }

@@ -1,38 +1,64 @@
 /** The state and the notifications of monitored tunnels and policies. */
-import type { Instance, Reporter, StateProvider } from '../../datastore/index.js';
-import { pathNameOf, SESSION_STATE_NAMES, type MonitoredKind, type Oam } from '../../engine/oam/index.js';
-import { MODULE, POLICY, TUNNEL_MONITORING } from './config.js';
+import type { Report } from '../../dataplane/oam/messages.js';
+import { both, type ModelReporter, type StateProvider } from '../../datastore/index.js';
+import { SESSION_STATE_NAMES, type MonitoredPath, type Oam } from '../../engine/oam/index.js';
+import type { EventData } from '../../yang/index.js';
 import { monitorData } from './data.js';
+import { POLICY, TUNNEL_MONITORING } from './watches.js';
 
-const STATE_PATHS = {
-  tunnel: `${TUNNEL_MONITORING.path}/state`,
-  policy: `${POLICY.path}/${MODULE}:monitoring/state/session`,
-};
+const TUNNEL_STATE = both.path(TUNNEL_MONITORING.path, 'state');
+const LIST_STATE = both.path(POLICY.path, 'sr-agent-oam:monitoring/state/session');
 
-async function read({ paths, monitors }: Oam, kind: MonitoredKind, name: string | undefined): Promise<Instance[]> {
-  const entries = paths.list(kind, name);
-  const reports = await monitors.sessions.reports(entries.map(({ monitor }) => monitor));
-  return entries.map(({ monitor, subject: { names } }) => ({
-    keys: names,
-    value: { 'candidate-path': names[1], 'segment-list': names[2], ...monitorData(monitor, reports.get(monitor.id)) },
-  }));
+/** The grouping path-name. */
+export type PathName = Pick<
+  EventData<'/sr-agent-oam:monitor-event'>,
+  'tunnel' | 'policy' | 'candidate-path' | 'segment-list'
+>;
+
+function nameOf({ subject: { names } }: MonitoredPath): PathName {
+  if (names.length === 1) return { tunnel: names[0] };
+  return { policy: names[0], 'candidate-path': names[1], 'segment-list': names[2] };
 }
 
-export function monitorState(oam: Oam, reporter: Reporter): StateProvider[] {
-  const { paths } = oam;
-  paths.changed.on(({ kind, subject }) => reporter.stateChanged(STATE_PATHS[kind], subject.names));
+function reportsOf({ monitors }: Oam, paths: readonly MonitoredPath[]): Promise<ReadonlyMap<number, Report>> {
+  return monitors.sessions.reports(paths.map(({ monitor }) => monitor));
+}
+
+function notifyOf({ paths }: Oam, reporter: ModelReporter): void {
+  paths.changed.on(({ subject: { names } }) => {
+    if (names.length === 1) reporter.stateChanged(TUNNEL_STATE, names);
+    else reporter.stateChanged(LIST_STATE, names);
+  });
   paths.healthChanged.on(({ path, cause }) => {
     const state = SESSION_STATE_NAMES[path.monitor.state];
-    reporter.notify(`/${MODULE}:monitor-event`, { ...pathNameOf(path), 'session-state': state, cause });
+    reporter.notify('/sr-agent-oam:monitor-event', { ...nameOf(path), 'session-state': state, cause });
   });
   paths.redirected.on(({ path, redirect }) =>
-    reporter.notify(`/${MODULE}:reverse-path-redirected`, { ...pathNameOf(path), ...redirect }),
+    reporter.notify('/sr-agent-oam:reverse-path-redirected', { ...nameOf(path), ...redirect }),
   );
   paths.verificationFailed.on(({ path, problem }) =>
-    reporter.notify(`/${MODULE}:verification-failed`, { ...pathNameOf(path), problem }),
+    reporter.notify('/sr-agent-oam:verification-failed', { ...nameOf(path), problem }),
   );
-  return [
-    { path: STATE_PATHS.tunnel, read: ({ keys }) => read(oam, 'tunnel', keys[0]) },
-    { path: STATE_PATHS.policy, read: ({ keys }) => read(oam, 'policy', keys[0]) },
-  ];
+}
+
+export function monitorState(oam: Oam, reporter: ModelReporter): StateProvider[] {
+  notifyOf(oam, reporter);
+  const tunnels = both.state(TUNNEL_STATE, 'all', async ({ keys: [name] }) => {
+    const paths = oam.paths.list('tunnel', name);
+    const reports = await reportsOf(oam, paths);
+    return paths.map(({ monitor, subject }) => ({
+      keys: [subject.names[0]],
+      value: monitorData(monitor, reports.get(monitor.id)),
+    }));
+  });
+  const lists = both.state(LIST_STATE, 'all', async ({ keys: [name] }) => {
+    const paths = oam.paths.list('policy', name);
+    const reports = await reportsOf(oam, paths);
+    return paths.flatMap(({ monitor, subject: { names } }) => {
+      if (names.length === 1) return [];
+      const state = monitorData(monitor, reports.get(monitor.id));
+      return { keys: names, value: { 'candidate-path': names[1], 'segment-list': names[2], ...state } };
+    });
+  });
+  return [tunnels, lists];
 }

@@ -1,15 +1,19 @@
 /** From the `monitoring` of tunnels and policies to intent. */
 import { label, microseconds, seconds } from '../../common/units.js';
-import type { Commit } from '../../datastore/index.js';
+import type { Commit, ValueOf } from '../../datastore/index.js';
 import { DEFAULT_LIVENESS_INTERVAL, DEFAULT_VERIFICATION_INTERVAL, ingressParameters } from '../../engine/oam/index.js';
 import type { Monitoring, OamIntent, PolicyIntent } from '../../engine/oam/index.js';
 import type { Origin } from '../../engine/transaction.js';
+import type { DataAt } from '../../yang/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
 import { readSegments } from '../paths/segments.js';
-import { MODULE, POLICY, TUNNEL_MONITORING, type MonitoringConfig, type PolicyConfig } from './config.js';
+import { POLICY, TUNNEL_MONITORING } from './watches.js';
+
+type PolicyConfig = ValueOf<typeof POLICY>;
+type MonitoringConfig = ValueOf<typeof TUNNEL_MONITORING> | DataAt<PolicyConfig, 'sr-agent-oam:monitoring'>;
 
 function monitoringOf(config: MonitoringConfig): Monitoring {
-  const { bfd = {}, echo, multiplier, 'source-address': source } = config;
+  const { bfd, echo, multiplier, 'source-address': source } = config;
   const interval = microseconds(config.interval);
   const timing = { multiplier, desiredMinTx: interval, requiredMinRx: interval };
   if (echo) {
@@ -25,13 +29,13 @@ function monitoringOf(config: MonitoringConfig): Monitoring {
       verificationInterval: seconds(0),
     };
   }
-  const { 'liveness-interval': liveness, 'verification-interval': verification } = bfd;
+  const [liveness, verification] = [bfd?.['liveness-interval'], bfd?.['verification-interval']];
   const livenessInterval = liveness === undefined ? DEFAULT_LIVENESS_INTERVAL : seconds(liveness);
   return {
     source,
-    method: { kind: 'bfd', withoutIp: bfd.encapsulation === 'g-ach' },
-    parameters: ingressParameters(timing, bfd['demand-mode'] ?? false, livenessInterval),
-    waysBack: (bfd['reverse-path'] ?? []).map((each) => ({
+    method: { kind: 'bfd', withoutIp: bfd?.encapsulation === 'g-ach' },
+    parameters: ingressParameters(timing, bfd?.['demand-mode'] ?? false, livenessInterval),
+    waysBack: (bfd?.['reverse-path'] ?? []).map((each) => ({
       name: each.name,
       encoding: each.encoding,
       segments: readSegments(each),
@@ -64,18 +68,18 @@ function refuseMixedWaysBack(monitoring: Monitoring | undefined, origin: Origin)
 
 export function readMonitoring(commit: Commit): Pick<OamIntent, 'tunnels' | 'policies'> {
   const tunnels = new Map<string, Monitoring | undefined>();
-  for (const { keys, value } of commit.changes<MonitoringConfig>(TUNNEL_MONITORING)) {
+  for (const { keys, value } of commit.changes(TUNNEL_MONITORING)) {
     const monitoring = value && monitoringOf(value);
     refuseMixedWaysBack(monitoring, () => commit.pathOf(TUNNEL_MONITORING, keys));
-    tunnels.set(keys[0]!, monitoring);
+    tunnels.set(keys[0], monitoring);
   }
   const policies = new Map<string, PolicyIntent | undefined>();
-  for (const { keys, value } of commit.changes<PolicyConfig>(POLICY)) {
+  for (const { keys, value } of commit.changes(POLICY)) {
     const policy = value && policyOf(value);
     if (policy?.candidates.some(({ lists }) => lists.length > 0)) {
-      refuseMixedWaysBack(policy.monitoring, () => `${commit.pathOf(POLICY, keys)}/${MODULE}:monitoring`);
+      refuseMixedWaysBack(policy.monitoring, () => commit.pathOf(POLICY, keys, 'sr-agent-oam:monitoring'));
     }
-    policies.set(keys[0]!, policy);
+    policies.set(keys[0], policy);
   }
   return { tunnels, policies };
 }

@@ -1,20 +1,25 @@
 /** The state in the container /oam: the responder, and the sessions of other nodes. */
-import type { Instance, Reporter, StateProvider, StateQuery } from '../../datastore/index.js';
+import { both, type Instance, type ModelReporter, type StateProvider, type StateQuery } from '../../datastore/index.js';
 import type { Oam } from '../../engine/oam/index.js';
 import { describeFec, type EgressSession } from '../../lsp-ping/index.js';
-import { OAM } from './config.js';
+import type { DataAt, KeysOf, State } from '../../yang/index.js';
+import { OAM } from './watches.js';
 import { sessionData, wayBackData } from './data.js';
 
-const RESPONDER = `${OAM.path}/responder`;
-const SESSION = `${OAM.path}/egress/session`;
+const RESPONDER = both.path(OAM.path, 'responder');
+const SESSION = both.path(OAM.path, 'egress/session');
 
-const keysOf = ({ bootstrap }: EgressSession): string[] => [bootstrap.ingress, String(bootstrap.discriminator)];
+type Responder = State<typeof RESPONDER>;
+type SessionKeys = KeysOf<typeof SESSION>;
+type SessionRow = Instance<State<typeof SESSION>, SessionKeys>;
 
-async function readResponder({ node }: Oam): Promise<Instance[]> {
+const keysOf = ({ bootstrap }: EgressSession): SessionKeys => [bootstrap.ingress, String(bootstrap.discriminator)];
+
+async function readResponder({ node }: Oam): Promise<Instance<Responder, readonly []>[]> {
   const status = await node.responderStatus();
   if (!status) return [];
   const { problem, counts } = status;
-  const statistics = counts && {
+  const statistics: DataAt<Responder, 'statistics'> | undefined = counts && {
     requests: String(counts.requests),
     malformed: String(counts.malformed),
     'source-not-allowed': String(counts.sourceNotAllowed),
@@ -25,13 +30,13 @@ async function readResponder({ node }: Oam): Promise<Instance[]> {
   return [{ keys: [], value: { problem, statistics: statistics ?? {} } }];
 }
 
-async function readSessions({ node }: Oam, { keys: wanted }: StateQuery): Promise<Instance[]> {
+async function readSessions({ node }: Oam, { keys: wanted }: StateQuery<SessionKeys>): Promise<SessionRow[]> {
   const { sessions } = node.egress;
   const found = [...sessions.all()].filter(({ admitted }) =>
     keysOf(admitted).every((key, at) => key === (wanted[at] ?? key)),
   );
   const reports = await sessions.reports(found);
-  return found.map(({ id, admitted }) => {
+  return found.map(({ id, admitted }): SessionRow => {
     const { bootstrap, wayBack } = admitted;
     return {
       keys: keysOf(admitted),
@@ -47,10 +52,10 @@ async function readSessions({ node }: Oam, { keys: wanted }: StateQuery): Promis
   });
 }
 
-export function nodeState(oam: Oam, reporter: Reporter): StateProvider[] {
+export function nodeState(oam: Oam, reporter: ModelReporter): StateProvider[] {
   oam.node.egress.sessions.changed.on(({ admitted }) => reporter.stateChanged(SESSION, keysOf(admitted)));
   return [
-    { path: RESPONDER, members: ['problem', 'statistics'], read: () => readResponder(oam) },
-    { path: SESSION, read: (query) => readSessions(oam, query) },
+    both.state(RESPONDER, ['problem', 'statistics'], () => readResponder(oam)),
+    both.state(SESSION, 'all', (query) => readSessions(oam, query)),
   ];
 }

@@ -1,51 +1,42 @@
 /** The operations `ping` and `traceroute`. */
 import { milliseconds } from '../../common/units.js';
-import type { Operation } from '../../datastore/index.js';
+import { both, type Operation } from '../../datastore/index.js';
 import { ProbeError, type Oam, type Probe, type ProbeAnswer, type TestedPath } from '../../engine/oam/index.js';
 import { describeFec, type DownstreamMapping } from '../../lsp-ping/index.js';
+import type { DataAt, Input, Output } from '../../yang/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import { readSegments, type SegmentsData } from '../paths/segments.js';
-import { MODULE } from './config.js';
+import { readSegments } from '../paths/segments.js';
 
 const TAGS = { 'no-such-path': 'invalid-value', failed: 'operation-failed' } as const;
 
-interface ProbeInput {
-  readonly tunnel?: string;
-  readonly policy?: string;
-  readonly 'candidate-path'?: string;
-  readonly 'segment-list'?: string;
-  readonly prefix?: string;
-  readonly flow: number;
-  readonly 'source-address'?: string;
-  readonly timeout: number;
-}
+const PING = '/sr-agent-oam:ping';
+const TRACEROUTE = '/sr-agent-oam:traceroute';
 
-interface PingInput extends ProbeInput {
-  readonly count: number;
-  readonly interval: number;
-  readonly padding?: number;
-  readonly 'reply-path'?: SegmentsData;
-}
-
-interface TracerouteInput extends ProbeInput {
-  readonly 'max-ttl': number;
-}
+type PingOutput = Output<typeof PING>;
+type TracerouteOutput = Output<typeof TRACEROUTE>;
+type Request = DataAt<PingOutput, 'request'>;
+type Hop = DataAt<TracerouteOutput, 'hop'>;
+type Answer = Pick<Request | Hop, 'responder' | 'return-code' | 'return-subcode' | 'meaning' | 'round-trip-time'>;
 
 function refuse(error: unknown): never {
   throw error instanceof ProbeError ? new RpcError({ tag: TAGS[error.kind], message: error.message }) : error;
 }
 
-function probeOf(input: ProbeInput): Probe {
+function probeOf(input: Input<typeof PING> | Input<typeof TRACEROUTE>): Probe {
   const { tunnel, policy, 'candidate-path': candidatePath, 'segment-list': segmentList, prefix, flow } = input;
   const timeout = milliseconds(input.timeout);
   return { tunnel, policy, candidatePath, segmentList, prefix, flow, source: input['source-address'], timeout };
 }
 
-function pathData({ segments, interface: name, labels }: TestedPath): object {
+function pathData({
+  segments,
+  interface: name,
+  labels,
+}: TestedPath): Pick<PingOutput | TracerouteOutput, 'fec' | 'interface' | 'labels'> {
   return { fec: segments, interface: name, labels };
 }
 
-function answerData(answer: ProbeAnswer): object {
+function answerData(answer: ProbeAnswer): Answer {
   return {
     responder: answer.responder,
     'return-code': answer.returnCode,
@@ -55,7 +46,10 @@ function answerData(answer: ProbeAnswer): object {
   };
 }
 
-function downstreamData({ address, mtu, labels, fecChanges, status }: DownstreamMapping, index: number): object {
+function downstreamData(
+  { address, mtu, labels, fecChanges, status }: DownstreamMapping,
+  index: number,
+): DataAt<Hop, 'downstream'> {
   return {
     position: index + 1,
     address,
@@ -67,7 +61,7 @@ function downstreamData({ address, mtu, labels, fecChanges, status }: Downstream
   };
 }
 
-async function ping({ probes }: Oam, input: PingInput, signal: AbortSignal): Promise<object> {
+async function ping({ probes }: Oam, input: Input<typeof PING>, signal: AbortSignal): Promise<PingOutput> {
   const { count, padding } = input;
   const pacing = { count, interval: milliseconds(input.interval) };
   const wanted = { ...probeOf(input), ...pacing, padding, replyPath: readSegments(input['reply-path']) };
@@ -77,7 +71,7 @@ async function ping({ probes }: Oam, input: PingInput, signal: AbortSignal): Pro
     sent: answers.length,
     received: answers.filter(Boolean).length,
     ...pathData(path),
-    request: answers.map((answer, at) => ({
+    request: answers.map((answer, at): Request => ({
       sequence: at + 1,
       ...(answer && answerData(answer)),
       'reply-path': answer?.replyPathResult,
@@ -85,14 +79,18 @@ async function ping({ probes }: Oam, input: PingInput, signal: AbortSignal): Pro
   };
 }
 
-async function traceroute({ probes }: Oam, input: TracerouteInput, signal: AbortSignal): Promise<object> {
+async function traceroute(
+  { probes }: Oam,
+  input: Input<typeof TRACEROUTE>,
+  signal: AbortSignal,
+): Promise<TracerouteOutput> {
   const wanted = { ...probeOf(input), maxTtl: input['max-ttl'] };
   const { success, egressReached, path, answers } = await probes.traceroute(wanted, signal).catch(refuse);
   return {
     success,
     'egress-reached': egressReached,
     ...pathData(path),
-    hop: answers.map((answer, at) => ({
+    hop: answers.map((answer, at): Hop => ({
       ttl: at + 1,
       ...(answer && answerData(answer)),
       downstream: answer?.downstream.map(downstreamData),
@@ -102,10 +100,7 @@ async function traceroute({ probes }: Oam, input: TracerouteInput, signal: Abort
 
 export function oamOperations(oam: Oam): Operation[] {
   return [
-    { path: `/${MODULE}:ping`, invoke: (input, _keys, signal) => ping(oam, input as PingInput, signal) },
-    {
-      path: `/${MODULE}:traceroute`,
-      invoke: (input, _keys, signal) => traceroute(oam, input as TracerouteInput, signal),
-    },
+    both.operation(PING, (input, _keys, signal) => ping(oam, input, signal)),
+    both.operation(TRACEROUTE, (input, _keys, signal) => traceroute(oam, input, signal)),
   ];
 }

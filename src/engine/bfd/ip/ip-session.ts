@@ -2,7 +2,7 @@ import type { GuardRequest, Liveness, Path, Timing } from '../../../bfd/index.js
 import type { SessionSettings } from '../intent.js';
 import { ManagedSession, type SessionCategory } from '../kind.js';
 
-export type IpSessionType = 'single-hop' | 'multihop' | 'link' | 'unaffiliated-echo';
+type IpSessionType = 'single-hop' | 'multihop' | 'link' | 'unaffiliated-echo';
 
 /** One reason for a session to exist: an entry of the configuration, or a client's guard. */
 export interface IpRequest extends GuardRequest {
@@ -58,11 +58,4 @@ export class IpSession extends ManagedSession<IpRequest> {
     // A listener may release another guard.
     for (const request of this.requests) if (this.requests.includes(request)) request.listener?.(liveness);
   }
-}
-
-type Identity = Pick<IpSession, 'type' | 'interface' | 'source' | 'destination'> & { readonly index: number };
-
-/** What the log and the state name a session by. */
-export function identityOf({ id, type, interface: name, source, destination }: IpSession): Identity {
-  return { index: id, type, interface: name, source, destination };
 }

@@ -3,11 +3,15 @@ import type { Clock, Timer } from '../../../common/clock.js';
 import type { Logger } from '../../../common/log.js';
 import { seconds } from '../../../common/units.js';
 import { DIAGNOSTIC_NAMES, STATE_NAMES } from '../names.js';
-import { identityOf, type IpSession } from './ip-session.js';
+import type { IpSession } from './ip-session.js';
 import type { IpSessions } from './ip-sessions.js';
 
 /** A new session has a fault until the host's interfaces are known, which is not worth a warning. */
 const FAULT_GRACE = seconds(1);
+
+function identityOf({ id, type, interface: name, source, destination }: IpSession): Record<string, unknown> {
+  return { index: id, type, interface: name, source, destination };
+}
 
 /** Returns the function that stops it. */
 export function logSessions({ clock, log }: { clock: Clock; log: Logger }, ip: IpSessions): () => void {
