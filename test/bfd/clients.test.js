@@ -107,6 +107,8 @@ describe("BFD's clients (RFC 5882)", () => {
     );
 
     a.changes.length = 0;
+    // A change is told once between two reads, and the end of the negotiation may have been that one.
+    await a.read('ip-sh/sessions/session');
     theirs.retune({ ...TIMING, multiplier: 31 });
     await until(() => assert.deepEqual(a.changes.find(({ path }) => path.endsWith('sessions/session'))?.keys, keys));
   });
