@@ -59,7 +59,7 @@ describe('the manager of BFD sessions', () => {
     const sessions = shared();
     const session = running(sessions);
     sessions.release(session, session.requests[0]);
-    assert.deepEqual([...sessions.all()], []);
+    assert.deepEqual([sessions.list(undefined), sessions.list(1), sessions.withKey('a')], [[], [], undefined]);
     assert.deepEqual(told(), ['end 1']);
     assert.equal(sessions.request({ to: 'a' }).id, 2);
   });
@@ -144,15 +144,11 @@ describe('the manager of BFD sessions', () => {
     assert.deepEqual(story, ['run 1 for 1']);
   });
 
-  it('lets other work run between the parts of a large batch', () => {
+  it('sends a large batch in parts, between which the event loop has its turn', () => {
     const sessions = manage('monitor');
     for (let i = 0; i < 1000; i++) sessions.request({});
-    const sentSoFar = [];
-    const watcher = scheduler.task(function* () {
-      while (story.length < 1000) yield void sentSoFar.push(story.length);
-    });
-    watcher.request();
+    while (story.length === 0) scheduler.settle();
+    assert.ok(story.length < 1000);
     assert.equal(told().length, 1000);
-    assert.ok(sentSoFar.some((count) => count > 0));
   });
 });

@@ -8,7 +8,7 @@ import type { Dataplane } from '../../dataplane/index.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { KeyChainsIntent, KeyChainTable } from '../key-chain/index.js';
 import { Refusal, type Apply } from '../transaction.js';
-import type { BfdIntent } from './intent.js';
+import { NO_BFD_CHANGE, type BfdIntent } from './intent.js';
 import { ConfiguredSessions } from './ip/configured.js';
 import { IpSessions } from './ip/ip-sessions.js';
 import { logSessions } from './ip/log.js';
@@ -24,8 +24,6 @@ interface BfdContext {
   readonly interfaces: InterfaceTable;
   readonly keyChains: KeyChainTable;
 }
-
-const NO_CHANGE: BfdIntent = { instances: [], sessions: [], authentication: new Map() };
 
 export class Bfd {
   readonly manager: SessionManager;
@@ -54,7 +52,7 @@ export class Bfd {
   }
 
   /** A commit that changes only key chains must be judged too. */
-  judge(intent = NO_CHANGE, chains: KeyChainsIntent = new Map()): Apply {
+  judge(intent = NO_BFD_CHANGE, chains: KeyChainsIntent = new Map()): Apply {
     const instance = this.instanceAfter(intent);
     const applySessions = this.configured.judge(intent, chains);
     return () => {

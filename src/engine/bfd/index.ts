@@ -3,9 +3,10 @@
  * says what differs from one kind to another. ip/ is the kind for sessions over IP and on links, which the
  * configuration (RFC 9314) and the clients (RFC 5882) ask for. engine/oam adds the kinds that run over SR paths.
  */
-export { authenticationOf, faultOfChain, faultOfChainUse } from './authentication.js';
+export { authenticationOf, faultOfChainUse } from './authentication.js';
 export { Bfd } from './bfd.js';
 export type { BfdIntent, ChainUse, ConfiguredSession, SessionChange, SessionSettings } from './intent.js';
+export { NO_BFD_CHANGE } from './intent.js';
 export type { IpSession } from './ip/ip-session.js';
 export { ManagedSession, type SessionCategory, type SessionKind, type StateCounts } from './kind.js';
 export { SessionManager } from './manager.js';

@@ -1,5 +1,6 @@
 /** What a commit changes of the sessions that are configured over IP. */
 import type { Parameters, Path, Timing } from '../../bfd/index.js';
+import type { Changes } from '../changes.js';
 import type { Origin } from '../transaction.js';
 
 /** Authentication by a chain's name. */
@@ -39,5 +40,7 @@ export interface BfdIntent {
   readonly instances: readonly { readonly name: string; readonly deleted: boolean; readonly origin: Origin }[];
   readonly sessions: readonly SessionChange[];
   /** By interface: for its sessions that have no authentication of their own. Undefined for none. */
-  readonly authentication: ReadonlyMap<string, { readonly use: ChainUse; readonly origin: Origin } | undefined>;
+  readonly authentication: Changes<{ readonly use: ChainUse; readonly origin: Origin }>;
 }
+
+export const NO_BFD_CHANGE: BfdIntent = { instances: [], sessions: [], authentication: new Map() };

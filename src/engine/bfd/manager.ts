@@ -24,16 +24,19 @@ export class SessionManager {
 
   private readonly kinds: AnySessions[] = [];
   private readonly sending: Task;
+  private readonly waiting: Task;
 
   constructor(private readonly context: ManagerContext) {
     this.sending = context.scheduler.task(() => this.send());
+    // Made second, so every other task has its turn between the two: one may ask for a session that was just released.
+    this.waiting = context.scheduler.task(() => this.sending.request());
     context.dataplane.faultChanged.on(() => this.kinds.forEach((sessions) => sessions.loseAll()));
   }
 
   manage<Request, Session extends ManagedSession<Request>, Transition extends StateReport, Report>(
     kind: SessionKind<Request, Session, Transition, Report>,
   ): Sessions<Request, Session, Transition, Report> {
-    const sessions = new Sessions(kind, this.context.dataplane, this.sending);
+    const sessions = new Sessions(kind, this.context.dataplane, this.waiting);
     sessions.changed.on((session) => this.changed.emit(session));
     this.kinds.push(sessions);
     return sessions;
@@ -48,12 +51,11 @@ export class SessionManager {
   }
 
   close(): void {
+    this.waiting.close();
     this.sending.close();
   }
 
   private *send(): Iterable<void> {
-    // The other tasks have their turn first: one of them may ask for a session that has just been released.
-    yield;
     for (const sessions of this.kinds) while (sessions.send(SESSIONS_IN_A_STEP)) yield;
   }
 }

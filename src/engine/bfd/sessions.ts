@@ -33,12 +33,21 @@ export class Sessions<Request, Session extends ManagedSession<Request>, Transiti
     for (const session of this.byId.values()) if (session.requests.length > 0) yield session;
   }
 
+  /** The session with an id, or all. */
+  list(id: number | undefined): Session[] {
+    if (id === undefined) return [...this.all()];
+    const session = this.byId.get(id);
+    return session?.requests.length ? [session] : [];
+  }
+
+  /** Also one that has lost its last request, and may yet be kept. */
   get(id: number): Session | undefined {
     return this.byId.get(id);
   }
 
   withKey(key: string): Session | undefined {
-    return this.byKey.get(key);
+    const session = this.byKey.get(key);
+    return session?.requests.length ? session : undefined;
   }
 
   /** Returns the session that serves it. */

@@ -2,6 +2,7 @@
 import type { Family } from '../../common/address.js';
 import type { LinkSpec } from '../../dataplane/links/spec.js';
 import type { IngressSpec, UdpEndpoint } from '../../dataplane/mpls/messages.js';
+import type { Changes } from '../changes.js';
 import type { Origin } from '../transaction.js';
 
 /** All that the protocols make of an interface's type. */
@@ -23,9 +24,9 @@ export interface InterfaceIntent {
 }
 
 export interface InterfacesIntent {
-  readonly interfaces: ReadonlyMap<string, InterfaceIntent | undefined>;
+  readonly interfaces: Changes<InterfaceIntent>;
   /** The ports at which the host's applications hand in traffic, by name. */
-  readonly ingress: ReadonlyMap<string, IngressSpec | undefined>;
+  readonly ingress: Changes<IngressSpec>;
   /** Where traffic that ends here is delivered, by its destination port. */
   readonly egress: ReadonlyMap<number, UdpEndpoint | undefined>;
 }

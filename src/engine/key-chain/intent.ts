@@ -1,4 +1,5 @@
 import type { KeyChain } from '../../common/key-chain.js';
+import type { Changes } from '../changes.js';
 import type { Origin } from '../transaction.js';
 
 export interface KeyChainIntent {
@@ -8,5 +9,5 @@ export interface KeyChainIntent {
   readonly origin: Origin;
 }
 
-/** The chains that a commit changes, by name. Undefined stands for a deletion. */
-export type KeyChainsIntent = ReadonlyMap<string, KeyChainIntent | undefined>;
+/** The chains that a commit changes, by name. */
+export type KeyChainsIntent = Changes<KeyChainIntent>;

@@ -1,10 +1,11 @@
-/** What a commit changes of LSP ping and of monitoring. In a map, undefined stands for a deletion. */
+/** What a commit changes of LSP ping and of monitoring. */
 import type { Parameters, Timing } from '../../bfd/index.js';
 import type { Microseconds } from '../../common/units.js';
 import type { Method } from '../../dataplane/oam/messages.js';
 import type { CodePoints, EgressSettings } from '../../lsp-ping/index.js';
 import type { Segment } from '../../sr/paths/types.js';
 import type { ChainUse } from '../bfd/index.js';
+import type { Changes } from '../changes.js';
 import type { Origin } from '../transaction.js';
 
 export interface NodeSettings {
@@ -74,10 +75,10 @@ export interface PrefixGroupIntent extends LspSessionsIntent {
 export interface OamIntent {
   /** Undefined if they stay as they are. */
   readonly settings: NodeSettings | undefined;
-  readonly tunnels: ReadonlyMap<string, Monitoring | undefined>;
+  readonly tunnels: Changes<Monitoring>;
   /** All that change, monitored or not. */
-  readonly policies: ReadonlyMap<string, PolicyIntent | undefined>;
+  readonly policies: Changes<PolicyIntent>;
   /** Undefined if it stays as it is. */
   readonly standardEgress: StandardEgressIntent | 'deleted' | undefined;
-  readonly prefixes: ReadonlyMap<string, PrefixGroupIntent | undefined>;
+  readonly prefixes: Changes<PrefixGroupIntent>;
 }

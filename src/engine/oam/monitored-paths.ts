@@ -3,6 +3,7 @@ import { Signal } from '../../common/signal.js';
 import type { Task } from '../../common/task.js';
 import type { FailureCause, Redirect } from '../../lsp-ping/index.js';
 import { policyPathId, tunnelPathId, type PathId } from '../../sr/paths/types.js';
+import { put } from '../changes.js';
 import type { Monitoring, OamIntent, PolicyIntent } from './intent.js';
 import type { Monitor, MonitorListener } from './monitor.js';
 import type { Monitors } from './monitors.js';
@@ -83,8 +84,7 @@ export class MonitoredPaths {
   apply({ tunnels, policies }: OamIntent): void {
     for (const [name, monitoring] of tunnels) this.replace('tunnel', name, tunnelOf(name, monitoring));
     for (const [name, policy] of policies) {
-      if (policy) this.policies.set(name, policy);
-      else this.policies.delete(name);
+      put(this.policies, name, policy);
       this.replace('policy', name, listsOf(name, policy));
     }
   }
@@ -106,8 +106,7 @@ export class MonitoredPaths {
       Object.assign(this.byPath.get(subject.path) ?? this.add(kind, subject), { subject }),
     );
     for (const entry of entries) this.replan(entry, true);
-    if (entries.length > 0) this.byName[kind].set(name, entries);
-    else this.byName[kind].delete(name);
+    put(this.byName[kind], name, entries.length > 0 ? entries : undefined);
   }
 
   private add(kind: MonitoredKind, subject: Subject): MonitoredPath {

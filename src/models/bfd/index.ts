@@ -2,18 +2,13 @@
  * BFD over IP and on links: ietf-bfd and its IP modules (RFC 9314), and sr-agent-bfd. The draft set has only the
  * latter, and so only the sessions that clients ask for.
  */
-import type { Commit, Mention, ModelReporter, StateProvider, Watch } from '../../datastore/index.js';
-import type { Bfd, BfdIntent } from '../../engine/bfd/index.js';
-import type { ModelSet } from '../area.js';
+import type { ModelReporter, StateProvider } from '../../datastore/index.js';
+import { NO_BFD_CHANGE, type Bfd, type BfdIntent } from '../../engine/bfd/index.js';
+import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
 import { readBfd, WATCHES } from './config.js';
 import { OWN_MENTIONS, RFC_MENTIONS } from './mentions.js';
 import { OwnState } from './own-state.js';
 import { RfcState } from './rfc-state.js';
-
-interface BfdReader {
-  readonly watches: readonly Watch[];
-  read(commit: Commit): BfdIntent;
-}
 
 function rfcState(bfd: Bfd, reporter: ModelReporter): StateProvider[] {
   const [own, rfc] = [new OwnState(bfd, reporter), new RfcState(bfd, reporter)];
@@ -36,19 +31,15 @@ const SIDES = {
     mentions: [...OWN_MENTIONS, ...RFC_MENTIONS],
   },
   draft: {
-    reader: { watches: [], read: () => ({ instances: [], sessions: [], authentication: new Map() }) },
+    reader: { watches: [], read: () => NO_BFD_CHANGE },
     state: draftState,
     mentions: OWN_MENTIONS,
   },
 };
 
-export const bfdReader = (set: ModelSet): BfdReader => SIDES[set].reader;
+export const bfdReader = (set: ModelSet): IntentReader<BfdIntent> => SIDES[set].reader;
 
-export const bfdMentions = (set: ModelSet): readonly Mention[] => SIDES[set].mentions;
-
-export function bfdArea(
-  bfd: Bfd,
-  { set, reporter }: { readonly set: ModelSet; readonly reporter: ModelReporter },
-): { state: StateProvider[]; mentions: readonly Mention[] } {
-  return { state: SIDES[set].state(bfd, reporter), mentions: bfdMentions(set) };
+export function bfdArea(bfd: Bfd, { set, reporter }: AreaContext): Area {
+  const { state, mentions } = SIDES[set];
+  return { state: state(bfd, reporter), mentions };
 }

@@ -58,7 +58,7 @@ export class OwnState {
 
   private async readSessions(index: string | undefined): Promise<SessionRow[]> {
     const { sessions } = this.bfd.ip;
-    const found = index === undefined ? [...sessions.all()] : [sessions.get(Number(index)) ?? []].flat();
+    const found = sessions.list(index === undefined ? undefined : Number(index));
     const reports = await sessions.reports(found);
     return found.map((session): SessionRow => {
       const report = reports.get(session.id);

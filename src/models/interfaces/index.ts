@@ -1,20 +1,17 @@
 /** ietf-interfaces and ietf-ip, the links that carry packets, and the edges and counters of the forwarding plane. */
-import type { Commit, ModelReporter, StateProvider, Watch } from '../../datastore/index.js';
 import type { Interfaces, InterfacesIntent } from '../../engine/interfaces/index.js';
+import type { Area, AreaContext, IntentReader } from '../area.js';
 import { INTERFACE, readInterfaces } from './config.js';
 import { EGRESS, forwardingState, INGRESS, readGateways } from './forwarding.js';
 import { interfaceState } from './state.js';
 
-export function interfacesReader(): { watches: Watch[]; read(commit: Commit): InterfacesIntent } {
+export function interfacesReader(): IntentReader<InterfacesIntent> {
   return {
     watches: [INTERFACE, INGRESS, EGRESS],
     read: (commit) => ({ interfaces: readInterfaces(commit), ...readGateways(commit) }),
   };
 }
 
-export function interfacesArea(
-  interfaces: Interfaces,
-  { reporter }: { readonly reporter: ModelReporter },
-): { state: StateProvider[] } {
+export function interfacesArea(interfaces: Interfaces, { reporter }: AreaContext): Area {
   return { state: [...interfaceState(interfaces, reporter), ...forwardingState(interfaces)] };
 }

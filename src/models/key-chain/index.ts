@@ -1,8 +1,8 @@
 /** ietf-key-chain (RFC 8177): the keys that BFD and the IGPs authenticate with. The draft set has no key chains. */
-import { rfc, type Commit, type ModelReporter, type StateProvider, type Watch } from '../../datastore/index.js';
+import { rfc, type Commit, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import type { KeyChainIntent, KeyChains, KeyChainsIntent } from '../../engine/key-chain/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import type { Area, AreaContext, ModelSet } from '../area.js';
+import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
 import { CHAIN, faultOfLifetimes, keyOf } from './keys.js';
 
 function read(commit: Commit): KeyChainsIntent {
@@ -47,13 +47,10 @@ const SIDES = {
   draft: { reader: { watches: [], read: () => new Map() }, state: () => [] },
 };
 
-export function keyChainReader(set: ModelSet): { watches: Watch[]; read(commit: Commit): KeyChainsIntent } {
+export function keyChainReader(set: ModelSet): IntentReader<KeyChainsIntent> {
   return SIDES[set].reader;
 }
 
-export function keyChainArea(
-  keyChains: KeyChains,
-  { set, reporter }: { readonly set: ModelSet; readonly reporter: ModelReporter },
-): { state: StateProvider[] } {
+export function keyChainArea(keyChains: KeyChains, { set, reporter }: AreaContext): Area {
   return { state: SIDES[set].state(keyChains, reporter) };
 }

@@ -1,17 +1,17 @@
 /** sr-agent-oam: LSP ping, and the monitoring of tunnels and policies. The RFC set also has ietf-bfd-mpls. */
-import type { Commit, Mention, ModelReporter, Operation, StateProvider, Watch } from '../../datastore/index.js';
+import type { Mention, Watch } from '../../datastore/index.js';
 import type { Bfd } from '../../engine/bfd/index.js';
 import type { Oam, OamIntent } from '../../engine/oam/index.js';
-import type { ModelSet } from '../area.js';
+import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
 import { EGRESS, GROUP, readBfdMpls } from './bfd-mpls-config.js';
 import { bfdMplsState } from './bfd-mpls-state.js';
-import { OAM, POLICY, TUNNEL_MONITORING } from './watches.js';
 import { BFD_MPLS_MENTIONS, MONITOR_MENTIONS } from './mentions.js';
 import { monitorState } from './monitor-state.js';
 import { readMonitoring } from './monitoring.js';
 import { nodeState } from './node-state.js';
 import { oamOperations } from './operations.js';
 import { settingsOf } from './settings.js';
+import { OAM, POLICY, TUNNEL_MONITORING } from './watches.js';
 
 /** What a set has of ietf-bfd-mpls. */
 interface Side {
@@ -31,7 +31,7 @@ const SIDES: Record<ModelSet, Side> = {
   },
 };
 
-export function oamReader(set: ModelSet): { watches: Watch[]; read(commit: Commit): OamIntent } {
+export function oamReader(set: ModelSet): IntentReader<OamIntent> {
   const side = SIDES[set];
   return {
     watches: [OAM, TUNNEL_MONITORING, POLICY, ...side.watches],
@@ -42,16 +42,11 @@ export function oamReader(set: ModelSet): { watches: Watch[]; read(commit: Commi
   };
 }
 
-export const oamMentions = (set: ModelSet): Mention[] => [...MONITOR_MENTIONS, ...SIDES[set].mentions];
-
-export function oamArea(
-  oam: Oam,
-  bfd: Bfd,
-  { set, reporter }: { readonly set: ModelSet; readonly reporter: ModelReporter },
-): { state: StateProvider[]; operations: Operation[]; mentions: Mention[] } {
+export function oamArea(oam: Oam, bfd: Bfd, { set, reporter }: AreaContext): Area {
+  const side = SIDES[set];
   return {
-    state: [...nodeState(oam, reporter), ...monitorState(oam, reporter), ...SIDES[set].state(oam, bfd, reporter)],
+    state: [...nodeState(oam, reporter), ...monitorState(oam, reporter), ...side.state(oam, bfd, reporter)],
     operations: oamOperations(oam),
-    mentions: oamMentions(set),
+    mentions: [...MONITOR_MENTIONS, ...side.mentions],
   };
 }

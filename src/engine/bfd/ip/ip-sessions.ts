@@ -1,6 +1,7 @@
 import type { BfdClients, Guard, GuardRequest, Liveness, Path } from '../../../bfd/index.js';
 import type { Signal } from '../../../common/signal.js';
 import type { Event, Report, Transition } from '../../../dataplane/bfd/messages.js';
+import { put } from '../../changes.js';
 import type { ChainUse } from '../intent.js';
 import type { SessionManager } from '../manager.js';
 import type { Sessions } from '../sessions.js';
@@ -73,8 +74,7 @@ export class IpSessions implements BfdClients {
   }
 
   authenticateInterface(name: string, use: ChainUse | undefined): void {
-    if (use) this.kind.interfaceChains.set(name, use);
-    else this.kind.interfaceChains.delete(name);
+    put(this.kind.interfaceChains, name, use);
     this.interfaceChanged(name);
   }
 
