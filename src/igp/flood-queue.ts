@@ -14,8 +14,8 @@ const LEAST_BURST = 10;
 const BURST_DURATION = 4000;
 
 /**
- * What one neighbour has yet to acknowledge, by key: the SRM flags of IS-IS and the retransmission list of OSPF. It is
- * sent at a steady pace, and again until it is removed.
+ * What has yet to be acknowledged, by key: the SRM flags of an IS-IS circuit, or an OSPF neighbour's retransmission
+ * list. It is sent at a steady pace, and again until it is removed.
  */
 export class FloodQueue {
   private readonly unsent = new Set<string>();

@@ -95,7 +95,7 @@ export class Identity {
     return false;
   }
 
-  /** Call it when the domain has changed. `isAttached`: we reach a router, so that the lack of a link means something. */
+  /** Call it when the routers have changed. `isAttached`: we reach one, so that the lack of a link means something. */
   review(isAttached: boolean): void {
     if (this.sure) return;
     if (!isAttached || this.isLinked()) return this.quiet.cancel();

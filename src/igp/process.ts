@@ -77,7 +77,7 @@ export abstract class IgpProcess<
   protected abstract createInterface(id: number, config: Config['interfaces'][number]): Own;
   /** Brings our LSPs or LSAs in line with what there is to say. Returns why something was left out. */
   protected abstract originate(node: LocalNode): string | undefined;
-  /** Puts the routers that changed, and this one, into the domain. */
+  /** Puts the routers that changed, and this one, among the learned routers. */
   protected abstract learn(): void;
   /** Marks every router as changed. */
   protected abstract relearn(): void;
@@ -95,11 +95,7 @@ export abstract class IgpProcess<
     for (const wanted of config.interfaces) {
       const iface = this.interfaces.get(wanted.name);
       if (iface) iface.configure(wanted);
-      else
-        this.interfaces
-          .set(wanted.name, this.createInterface(++this.lastInterfaceId, wanted))
-          .get(wanted.name)!
-          .start();
+      else this.addInterface(wanted);
     }
     this.changed();
   }
@@ -114,7 +110,7 @@ export abstract class IgpProcess<
     this.withdraw();
     for (const iface of this.interfaces.values()) this.removeInterface(iface, 'the instance stopped');
     this.environment.routers.clear();
-    // Last, since those who hear of the empty domain may ask for an origination.
+    // Last, since those who hear that the routers are gone may ask for an origination.
     for (const countdown of [this.origination, this.learning, this.recovery]) countdown.cancel();
     this.identity.close();
   }
@@ -159,6 +155,12 @@ export abstract class IgpProcess<
   protected removeInterface(iface: Own, reason: string): void {
     iface.stop(reason);
     this.interfaces.delete(iface.name);
+  }
+
+  private addInterface(config: Config['interfaces'][number]): void {
+    const iface = this.createInterface(++this.lastInterfaceId, config);
+    this.interfaces.set(config.name, iface);
+    iface.start();
   }
 
   /** The new adjacencies' exchange of databases brings up again what we have left alone under our id. */

@@ -61,7 +61,7 @@ export class CircuitFlooding {
     return this.shown === undefined;
   }
 
-  /** Whether we keep an LSP from it, and leave alone what it has under that id. */
+  /** Whether we keep an LSP off the circuit, and leave alone what is there under that id. */
   withholds(key: string): boolean {
     const { own } = this.level;
     return own.isOurs(key) && !(this.vetted && own.sure);

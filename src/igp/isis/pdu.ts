@@ -6,7 +6,7 @@ import { reject } from '../rejection.js';
 export type Level = 1 | 2;
 export type PduKind = 'iih' | 'lsp' | 'csnp' | 'psnp';
 
-/** The name of a level in the domain. */
+/** The name of a level among the learned routers. */
 export const scopeOf = (level: Level): string => `level-${level}`;
 
 export const TLV = {
@@ -109,7 +109,7 @@ export const readNodeId = (reader: Reader): string => `${readSystemId(reader)}.$
 export const readLspId = (reader: Reader): string => `${readNodeId(reader)}-${hexByte(reader.u8())}`;
 export const ownLspId = (systemId: string, fragment: number): string => `${systemId}.00-${hexByte(fragment)}`;
 export const nodeOf = (lspId: string): string => lspId.slice(0, -3);
-/** In the domain a router goes by its system id, and a LAN by its pseudonode's id. */
+/** Among the learned routers, a router goes by its system id, and a LAN by its pseudonode's id. */
 export const vertexOf = (nodeId: string): string => (nodeId.endsWith('.00') ? nodeId.slice(0, -3) : nodeId);
 
 /** What tells two copies of an LSP apart. It is in the LSP's header, and is an entry of a sequence number PDU. */

@@ -189,7 +189,7 @@ export class Neighbor extends Adjacency<Interface> {
 
   takes({ header }: Lsa): boolean {
     const { options } = this.iface.process.version;
-    return !this.vetting.withholds(header) && options.understand(this.exchange!.options, header.type);
+    return !this.vetting.withholds(header) && options.understand(this.exchange?.options ?? 0, header.type);
   }
 
   /** §13.3, step 1: brings its lists in line with an LSA that was just installed, and says whether to send it that. */

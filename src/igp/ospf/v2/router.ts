@@ -19,7 +19,7 @@ import type { RouterLink } from './lsa-content.js';
 import { lanId, type Ospfv2Lsa } from './lsas.js';
 import type { ExtendedLink, ExtendedPrefix, Information } from './opaque.js';
 
-/** In the domain, a router of another area that we know from its external LSAs. */
+/** Among the learned routers, a router of another area that we know from its external LSAs. */
 export const outsiderId = (routerId: string): string => `asbr:${routerId}`;
 
 const prefixOf = (address: string, mask: string): string =>
