@@ -6,7 +6,7 @@ export interface Tlv {
   readonly value: Buffer;
 }
 
-export interface TlvLayout {
+interface TlvLayout {
   readonly typeBytes: 1 | 2;
   readonly lengthBytes: 1 | 2;
   /** A value is padded with zeros to a multiple of this. The length leaves the padding out. */
@@ -14,7 +14,7 @@ export interface TlvLayout {
 }
 
 /** Reading throws Malformed at a TLV that runs past the end; only the last one's padding may be missing. */
-export interface TlvFormat {
+interface TlvFormat {
   /** Writing a longer value throws a RangeError. */
   readonly longestValue: number;
   /** One TLV, whose value is the parts joined. */

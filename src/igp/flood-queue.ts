@@ -2,7 +2,7 @@ import type { Clock } from '../common/clock.js';
 import { Countdown } from './countdown.js';
 
 /** In microseconds. */
-export interface Pace {
+interface Pace {
   /** Between two LSPs or LSAs, on average. */
   readonly gap: number;
   readonly retransmit: number;

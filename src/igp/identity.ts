@@ -11,7 +11,7 @@ import { PATIENCE } from './diagnosis.js';
 import type { Environment } from './environment.js';
 
 /** One version of the first fragment of an LSP, or of a router-LSA. */
-export interface Version {
+interface Version {
   /** The level or the area. */
   readonly scope: string;
   readonly sequence: number;

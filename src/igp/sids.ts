@@ -23,7 +23,7 @@ export interface AdjacencySidTlv extends SidValue {
 }
 
 /** RFC 8491 §6 and RFC 9088 §4. */
-export const MSD = { imposition: 1, readableDepth: 2 };
+const MSD = { imposition: 1, readableDepth: 2 };
 
 export interface Depth {
   readonly type: number;

@@ -11,7 +11,7 @@ export const IMPLICIT_NULL = label(3);
 /** Who distributed a label (RFC 8287 §6). */
 export const LabelProtocol = { unknown: 0, static: 1, ospf: 5, isis: 6 } as const;
 
-export interface DownstreamLabel {
+interface DownstreamLabel {
   readonly label: Label;
   readonly protocol: number;
 }

@@ -15,7 +15,7 @@ export interface EgressSettings {
   readonly fallBackToIp: boolean;
 }
 
-export interface Bootstrap {
+interface Bootstrap {
   readonly ingress: string;
   readonly discriminator: number;
   readonly fec: Fec;
@@ -34,13 +34,13 @@ export interface EgressSession {
 }
 
 /** Runs the sessions. */
-export interface EgressHost {
+interface EgressHost {
   /** Starts a session, or changes its way back. */
   run(session: EgressSession): void;
   end(session: EgressSession): void;
 }
 
-export type Admission = 'refused' | { readonly session: EgressSession | undefined; readonly pathFound: boolean };
+type Admission = 'refused' | { readonly session: EgressSession | undefined; readonly pathFound: boolean };
 
 /** Undefined if this node cannot send on the path. */
 export function tunnelFor(plane: ControlPlane, path: ReturnPath): Tunnel | undefined {

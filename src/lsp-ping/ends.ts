@@ -90,7 +90,7 @@ export interface WaysBack<Way extends Carrier = Carrier> {
   readonly withoutIp?: Way;
 }
 
-export interface Peer {
+interface Peer {
   readonly ingress: string;
   readonly ingressDiscriminator: number;
   /** Its packets come over IP, and not out of a label stack. */

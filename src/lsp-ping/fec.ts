@@ -27,13 +27,13 @@ export interface AdjacencyFec {
 }
 
 /** RFC 8029 §3.2.17. It also stands for a label whose FEC the sender does not know. */
-export interface NilFec {
+interface NilFec {
   readonly kind: 'nil';
   readonly label: Label;
 }
 
 /** A FEC that IANA assigned to something other than segment routing: understood, but never mapped to a label. */
-export interface ForeignFec {
+interface ForeignFec {
   readonly kind: 'foreign';
   readonly tlv: Tlv;
 }

@@ -34,7 +34,7 @@ export interface Redirect {
   readonly reason: 'not-found' | 'broken' | 'restored';
 }
 
-export interface IngressOwner {
+interface IngressOwner {
   redirected(redirect: Redirect): void;
   /** The session is Up, and a ping has begun to say otherwise. */
   verificationFailed(problem: string): void;

@@ -28,7 +28,7 @@ export interface Transmission {
   readonly ticket: string;
 }
 
-export type ReplyPathResult = 'verified' | 'not-found' | 'not-understood' | 'misrouted';
+type ReplyPathResult = 'verified' | 'not-found' | 'not-understood' | 'misrouted';
 
 export interface Answer extends Reply {
   readonly kind: 'answer';

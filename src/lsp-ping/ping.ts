@@ -7,7 +7,7 @@ import type { Fec } from './fec.js';
 import { Series, type Initiator, type Probe, type Result } from './initiator.js';
 import { isAnEgress, isTheEgress, switchesOn, waysOn } from './outcome.js';
 
-export interface Pacing {
+interface Pacing {
   readonly count: number;
   readonly interval: Microseconds;
 }

@@ -34,7 +34,7 @@ export function asNilFecs(path: ReturnPath | undefined): ReturnPath | undefined 
   return labels && { kind: 'fecs', fecs: labels.map((each) => ({ kind: 'nil', label: each })) };
 }
 
-export interface DecodedPath {
+interface DecodedPath {
   /** Undefined if the sub-TLVs name no path. */
   readonly path: ReturnPath | undefined;
   readonly notUnderstood: boolean;
@@ -92,7 +92,7 @@ export function decodeReturnPath(subTlvs: readonly Tlv[], codePoints: CodePoints
 }
 
 /** RFC 7110 §4.2. */
-export interface ReplyPath {
+interface ReplyPath {
   readonly code: number;
   readonly flags: number;
   readonly subTlvs: Buffer;

@@ -11,7 +11,7 @@ import type { Level, Pdu } from './pdu.js';
 const STATES = ['up', 'init', 'down'] as const;
 export type ThreeWayState = (typeof STATES)[number];
 
-export interface ThreeWay {
+interface ThreeWay {
   readonly state: ThreeWayState;
   readonly circuitId?: number;
   readonly neighborId?: string;
@@ -90,7 +90,7 @@ function padding(length: number): Buffer {
   return bytes.subarray(0, at);
 }
 
-export interface DecodedHello {
+interface DecodedHello {
   readonly hello: Hello;
   /** Tells of a TLV that was left out. The rest of the hello still keeps the adjacency alive. */
   readonly malformed: Rejection | undefined;
