@@ -86,7 +86,13 @@ export interface StateProvider {
   readonly path: SchemaPath;
   /** The members that it supplies, if the node has others: a filter for those others then does not wake it. */
   readonly members?: readonly string[];
-  read(query: StateQuery): Iterable<Instance> | Promise<Iterable<Instance>>;
+  /**
+   * Make it a generator if the list can be long. It is pulled in slices, as fast as the datastore takes them, and ended
+   * with `return` if the read is given up. Commits and all else go on between slices, so look each instance up when it
+   * is its turn, and walk what can change by a Map's own iterator or by a copy of its keys. What stays all the while must
+   * come; an instance that comes twice is merged with itself.
+   */
+  read(query: StateQuery): Iterable<Instance> | AsyncIterable<Instance> | Promise<Iterable<Instance>>;
 }
 
 /** An RPC or an action. Its input is validated and has its defaults; `keys` say which instance an action is on. */

@@ -1,5 +1,5 @@
 /** The requests that change a datastore, and the events that follow. All of it is plain data, so it crosses threads. */
-import type { InstancePath, Keys, SchemaPath } from '../yang/index.js';
+import type { InstancePath } from '../yang/index.js';
 
 export type DatastoreName = 'running' | 'candidate' | 'startup';
 

@@ -57,9 +57,9 @@ export function shops() {
     await Promise.all(opened.map((datastore) => datastore.close()));
     await thread?.close();
   });
-  return async ({ config = CONFIG, limits = {} } = {}) => {
+  return async ({ config = CONFIG, limits = {}, clock } = {}) => {
     thread ??= new DatastoreThread();
-    const datastore = await Datastore.open({ thread, models: MODELS, limits: limitsWith(limits) });
+    const datastore = await Datastore.open({ thread, clock, models: MODELS, limits: limitsWith(limits) });
     opened.push(datastore);
     const shop = new Shop(datastore);
     await datastore.start([shop.binding], { name: 'config', payload: { json: JSON.stringify(config) } });
@@ -70,6 +70,8 @@ export function shops() {
 class Shop {
   /** `[path, query]` for each call of a provider. */
   asked = [];
+  /** By path: what answers in the place of `state`. */
+  providers = {};
   state = {
     [USER]: [
       { keys: ['fred'], value: { status: 'away', logins: 7 } },
@@ -96,6 +98,7 @@ class Shop {
   /** It gives no more than it is asked for, so that a question that is too narrow shows. */
   #answer(path, query) {
     this.asked.push([path, query]);
+    if (this.providers[path]) return this.providers[path](query);
     const fits = ({ keys, value }) =>
       query.keys.every((key, at) => (key ?? keys[at]) === keys[at]) &&
       Object.entries(query.leaves).every(([name, text]) => String(value[name] ?? text) === text);

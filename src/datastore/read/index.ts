@@ -1,18 +1,18 @@
 /**
- * The read side of one datastore, on the main thread. A read runs on the datastore thread (service.ts), on a snapshot:
- * its filter says which state it can select (demand.ts), the providers here answer, their instances join the
- * configuration (state.ts), the filter marks nodes in a view of that tree, and reply.ts prints them piece by piece.
+ * The read side of one datastore, on the main thread. A read runs on the datastore thread (worker/read/), on a snapshot:
+ * its filter says which state it can select, the providers here stream that in (state-stream.ts), their instances join
+ * the configuration, the filter marks nodes in a view of that tree, and the reply is printed piece by piece.
  */
-import { messageOf } from '../../common/errors.js';
-import { NACM, RpcError } from '../../yang/index.js';
+import { NACM } from '../../yang/index.js';
 import { NacmBinding } from '../access/binding.js';
 import type { AccessControl } from '../access/index.js';
 import type { Binding } from '../binding.js';
 import type { Requester } from '../types.js';
-import type { Answers, Piece, Questions, Waiting } from '../worker/protocol.js';
+import type { Piece, Questions, Slice, Waiting } from '../worker/protocol.js';
 import { Library } from './library.js';
 import type { ReadLink } from './link.js';
 import type { ReadReply, ReadRequest, WatchRequest } from './request.js';
+import { StateStream } from './state-stream.js';
 import { DataWatch } from './watch.js';
 
 export class Reader {
@@ -21,6 +21,7 @@ export class Reader {
   readonly bindings: readonly Binding[];
   /** Frees a reply that was dropped without being read to its end. */
   private readonly dropped = new FinalizationRegistry<number>((id) => this.forget(id));
+  private readonly streams = new Set<StateStream>();
   private closed = false;
 
   constructor(private readonly link: ReadLink) {
@@ -32,10 +33,9 @@ export class Reader {
   }
 
   async read({ user }: Pick<Requester, 'user'>, request: ReadRequest, signal?: AbortSignal): Promise<ReadReply> {
-    signal?.throwIfAborted();
     const { service } = this.link;
     const begun = await this.introduced(() => service.begin(user, request));
-    const { text, id } = 'questions' in begun ? await service.supply(begun.id, await this.answerFor(begun)) : begun;
+    const { text, id } = 'questions' in begun ? await this.withState(begun, signal) : begun;
     return { first: text, rest: id === undefined ? undefined : this.rest(id) };
   }
 
@@ -43,7 +43,12 @@ export class Reader {
   async watch(user: string, request: WatchRequest): Promise<DataWatch> {
     const observed = await this.introduced(() => this.link.service.observe(user, request));
     const forget = (): void => this.forget(observed.id);
-    const watch = new DataWatch(this.link, observed, (questions) => this.answer(questions), forget);
+    const watch = new DataWatch(
+      this.link,
+      observed,
+      (questions, signal) => this.pour(observed.id, questions, signal),
+      forget,
+    );
     try {
       await watch.sample();
       return watch;
@@ -60,6 +65,7 @@ export class Reader {
 
   close(): void {
     this.closed = true;
+    for (const stream of this.streams) stream.abandon();
   }
 
   private async introduced<Result>(call: () => Promise<Result | undefined>): Promise<Result> {
@@ -69,30 +75,23 @@ export class Reader {
     return this.introduced(call);
   }
 
-  private async answerFor({ id, questions }: Waiting): Promise<Answers> {
+  private async withState({ id, questions }: Waiting, signal: AbortSignal | undefined): Promise<Piece> {
     try {
-      return await this.answer(questions);
+      return await this.link.service.finish(id, await this.pour(id, questions, signal));
     } catch (error) {
       this.forget(id);
       throw error;
     }
   }
 
-  private answer(questions: Questions): Promise<Answers> {
-    const answers = questions.map(async ([index, query]) => {
-      const provider = this.link.providers[index]!;
-      try {
-        const instances = provider.read(query);
-        // A generator is run at once, before what it walks can change.
-        return JSON.stringify([...(instances instanceof Promise ? await instances : instances)]);
-      } catch (error) {
-        if (error instanceof RpcError) throw error;
-        this.link.log.error({ err: error, path: provider.path }, 'state could not be read');
-        const message = `the state at ${provider.path} could not be read: ${messageOf(error)}`;
-        throw new RpcError({ tag: 'operation-failed', message });
-      }
-    });
-    return Promise.all(answers);
+  private async pour(id: number, questions: Questions, signal: AbortSignal | undefined): Promise<Slice> {
+    const stream = new StateStream(this.link, id, this.closed ? AbortSignal.abort() : signal);
+    this.streams.add(stream);
+    try {
+      return await stream.pour(questions);
+    } finally {
+      this.streams.delete(stream);
+    }
   }
 
   /** One piece is made ahead, so that the two threads work at the same time. */

@@ -6,7 +6,7 @@ import { Signal } from '../../common/signal.js';
 import { keyLeaves, type Keys, type SchemaPath } from '../../yang/index.js';
 import type { StateQuery } from '../binding.js';
 import type { EditedNode } from '../types.js';
-import type { Answers, Questions, Refresh, Waiting } from '../worker/protocol.js';
+import type { Questions, Refresh, Slice, Waiting } from '../worker/protocol.js';
 import type { ReadLink } from './link.js';
 import type { PatchEdit } from './request.js';
 
@@ -28,12 +28,13 @@ export class DataWatch {
   readonly stirred = new Signal();
   private readonly id: number;
   private readonly followed: readonly Followed[];
+  private readonly closing = new AbortController();
   private readonly unsubscribe: readonly (() => void)[];
 
   constructor(
     private readonly link: ReadLink,
     { id, questions }: Waiting,
-    private readonly answer: (questions: Questions) => Promise<Answers>,
+    private readonly pour: (questions: Questions, signal: AbortSignal) => Promise<Slice>,
     private readonly forget: () => void,
   ) {
     this.id = id;
@@ -57,15 +58,27 @@ export class DataWatch {
 
   /** Says whether there are edits to take. Calls of this and the next two must not overlap. */
   async sample(): Promise<boolean> {
-    const refreshes = this.followed.flatMap(({ provider, queries, stale }) => {
-      const all = [...stale.values()];
-      stale.clear();
-      return all.map(async (keys): Promise<Refresh> => {
-        const narrowed = queries.filter((query) => agrees(query, keys)).map((query) => narrow(query, keys));
-        return { provider, keys, answers: await this.answer(narrowed.map((query) => [provider, query])) };
-      });
-    });
-    return this.link.service.sample(this.id, await Promise.all(refreshes));
+    const { service } = this.link;
+    const asked = this.followed.flatMap(takeQuestions);
+    if (asked.length === 0) return service.sample(this.id, []);
+    try {
+      // Calls arrive in their order, so the slices need not wait for this one.
+      const [, last] = await Promise.all([
+        service.refresh(
+          this.id,
+          asked.map(({ provider, keys }) => ({ provider, keys })),
+        ),
+        this.pour(
+          asked.map(({ provider, query }) => [provider, query]),
+          this.closing.signal,
+        ),
+      ]);
+      return await service.sample(this.id, last);
+    } catch (error) {
+      // The thread now holds only a part of that state.
+      for (const each of this.followed) this.note(each, []);
+      throw error;
+    }
   }
 
   /** What the samples have found since the last time that edits or contents were taken. */
@@ -80,6 +93,7 @@ export class DataWatch {
 
   close(): void {
     for (const unsubscribe of this.unsubscribe) unsubscribe();
+    this.closing.abort();
     this.forget();
   }
 
@@ -99,6 +113,16 @@ export class DataWatch {
     stale.set(everything ? '[]' : JSON.stringify(keys), everything ? [] : keys);
     return true;
   }
+}
+
+/** No instance is under two sets of keys, or the entries of a list without keys would come twice. */
+function takeQuestions({ provider, queries, stale }: Followed): (Refresh & { query: StateQuery })[] {
+  const isCovered = (keys: Keys): boolean => keys.some((_, end) => stale.has(JSON.stringify(keys.slice(0, end))));
+  const widest = [...stale.values()].filter((keys) => !isCovered(keys));
+  stale.clear();
+  return widest.flatMap((keys) =>
+    queries.filter((query) => agrees(query, keys)).map((query) => ({ provider, keys, query: narrow(query, keys) })),
+  );
 }
 
 const agrees = (query: StateQuery, keys: Keys): boolean => keys.every((text, at) => (query.keys[at] ?? text) === text);

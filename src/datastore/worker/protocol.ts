@@ -102,8 +102,8 @@ export type SourceList = readonly { readonly path: SchemaPath; readonly members:
 
 export type Questions = readonly (readonly [provider: number, query: StateQuery])[];
 
-/** For each question, its instances as JSON text, which crosses threads much faster than objects do. */
-export type Answers = readonly string[];
+/** Some instances for some of the questions, by their places. JSON text crosses threads much faster than objects do. */
+export type Slice = readonly (readonly [question: number, instances: string])[];
 
 /** The work waits under this id for state. */
 export interface Waiting {
@@ -117,11 +117,10 @@ export interface Piece {
   readonly id?: number;
 }
 
-/** The instances of a provider whose keys start so, read anew. */
+/** A question that reads anew the instances of a provider whose keys start so. */
 export interface Refresh {
   readonly provider: number;
   readonly keys: Keys;
-  readonly answers: Answers;
 }
 
 /** The refusals that the datastore thread has counted. */
@@ -131,13 +130,17 @@ export interface ReadCalls {
   introduce(sources: SourceList): void;
   /** Undefined if the read has state in it, and `introduce` has not been called on this thread. */
   begin(user: string | undefined, request: ReadRequest): Piece | Waiting | undefined;
-  supply(id: number, answers: Answers): Piece;
+  /** State for a read that waits, or for a selection's next sample. The last slice goes with `finish` or `sample`. */
+  supply(id: number, slice: Slice): void;
+  finish(id: number, last: Slice): Piece;
   more(id: number): Piece;
   forget(id: number): void;
 
   /** Starts to follow a selection. Its first `sample` brings the state that it asks for. Undefined as for `begin`. */
   observe(user: string, request: WatchRequest): Waiting | undefined;
-  sample(id: number, refreshes: readonly Refresh[]): boolean;
+  /** The questions that the slices of the next sample answer. */
+  refresh(id: number, refreshes: readonly Refresh[]): void;
+  sample(id: number, last: Slice): boolean;
   takeEdits(id: number): PatchEdit[];
   takeContents(id: number, most: number): string;
 

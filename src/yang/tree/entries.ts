@@ -33,6 +33,7 @@ export class OrderedEntries implements Entries {
 
 const CHUNK_SIZE = 256;
 
+type Combine = (old: Branch, entry: Branch) => Branch;
 type Chunk = readonly Branch[];
 
 /** In the order of the keys, in chunks. A change copies one chunk and the short array of chunks, and shares the rest. */
@@ -54,8 +55,8 @@ export class SortedEntries implements Entries {
     return entry && compareKeys(entry.values, keys, keys.length) === 0 ? entry : undefined;
   }
 
-  /** Takes at most one change for each key, in any order. */
-  with(changes: readonly EntryChange[]): SortedEntries {
+  /** Takes at most one change for each key, in any order. With `combine`, a new entry joins an old one of its key. */
+  with(changes: readonly EntryChange[], combine?: Combine): SortedEntries {
     if (changes.length === 0) return this;
     const sorted = changes.toSorted((a, b) => compareEntries(subjectOf(a), subjectOf(b)));
     const chunks = this.chunks.slice();
@@ -66,7 +67,7 @@ export class SortedEntries implements Entries {
       const bound = chunks[at + 1]?.[0];
       while (end < sorted.length && (!bound || compareEntries(subjectOf(sorted[end]!), bound) < 0)) end++;
       const chunk = chunks[at] ?? [];
-      const merged = merge(chunk, sorted.slice(first, end));
+      const merged = merge(chunk, sorted.slice(first, end), combine);
       size += merged.length - chunk.length;
       replaceChunk(chunks, at, merged);
     }
@@ -94,15 +95,15 @@ function countBelow(length: number, below: (at: number) => boolean): number {
   return low;
 }
 
-function merge(chunk: Chunk, changes: readonly EntryChange[]): Branch[] {
+function merge(chunk: Chunk, changes: readonly EntryChange[], combine: Combine | undefined): Branch[] {
   const merged: Branch[] = [];
   let kept = 0;
   for (const change of changes) {
     const subject = subjectOf(change);
-    const place = countBelow(chunk.length, (at) => compareEntries(chunk[at]!, subject) < 0);
+    const place = kept + countBelow(chunk.length - kept, (at) => compareEntries(chunk[kept + at]!, subject) < 0);
     while (kept < place) merged.push(chunk[kept++]!);
-    if (kept < chunk.length && compareEntries(chunk[kept]!, subject) === 0) kept++;
-    if (change[1]) merged.push(change[1]);
+    const old = kept < chunk.length && compareEntries(chunk[kept]!, subject) === 0 ? chunk[kept++] : undefined;
+    if (change[1]) merged.push(old && combine ? combine(old, subject) : subject);
   }
   return merged.concat(chunk.slice(kept));
 }

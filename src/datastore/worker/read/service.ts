@@ -1,13 +1,13 @@
 /** The read side of one store, on the datastore thread. The main thread calls its methods through `Reader`. */
 import { RpcError, View, type Branch } from '../../../yang/index.js';
-import type { Instance } from '../../binding.js';
 import type { PatchEdit, ReadRequest, WatchRequest } from '../../read/request.js';
 import type { DataAccess } from '../access/index.js';
-import type { Answers, Denials, Piece, Questions, ReadCalls, Refresh, SourceList, Waiting } from '../protocol.js';
+import type { Denials, Piece, Questions, ReadCalls, Refresh, Slice, SourceList, Waiting } from '../protocol.js';
 import type { StoreView } from '../store-view.js';
 import { Annotations } from './annotations.js';
 import { Observer } from './changes/observer.js';
 import { questionsFor, type Question, type Source } from './demand.js';
+import { Intake } from './intake.js';
 import { PathSelection } from './path.js';
 import { Reply } from './reply.js';
 import { defaultsOf, treeNameOf } from './source.js';
@@ -15,9 +15,15 @@ import { Grafter } from './state.js';
 import { StoreFilter } from './store-filter.js';
 import { JsonWriter, XmlWriter } from './writers.js';
 
+/** A read whose state is coming in. */
+interface WaitingRead {
+  readonly intake: Intake;
+  finish(): Piece;
+}
+
 export class ReadService implements ReadCalls {
   private sources: readonly Source[] | undefined;
-  private readonly waiting = new Map<number, (answers: Answers) => Piece>();
+  private readonly waiting = new Map<number, WaitingRead>();
   private readonly replies = new Map<number, Reply>();
   private readonly observers = new Map<number, Observer>();
   private lastId = 0;
@@ -59,16 +65,23 @@ export class ReadService implements ReadCalls {
     const questions = questionsFor(this.sources!.filter(wanted), selector.needs());
     if (questions.length === 0) return finish(config);
     const grafter = new Grafter(source === 'operational');
-    const graft = (tree: Branch, answer: string, at: number): Branch =>
-      grafter.graft(tree, questions[at]!.source.node, JSON.parse(answer) as Instance[]);
-    this.waiting.set(++this.lastId, (answers) => finish(answers.reduce(graft, config)));
+    let tree = config;
+    const intake = new Intake((question, instances) => {
+      tree = grafter.graft(tree, questions[question]!.source.node, instances);
+    });
+    this.waiting.set(++this.lastId, { intake, finish: () => finish(tree) });
     return { id: this.lastId, questions: numbered(questions) };
   }
 
-  supply(id: number, answers: Answers): Piece {
-    const resume = this.waiting.get(id) ?? lost();
+  supply(id: number, slice: Slice): void {
+    (this.waiting.get(id) ?? this.observers.get(id) ?? lost()).intake!.supply(slice);
+  }
+
+  finish(id: number, last: Slice): Piece {
+    const read = this.waiting.get(id) ?? lost();
     this.waiting.delete(id);
-    return resume(answers);
+    read.intake.finish(last);
+    return read.finish();
   }
 
   more(id: number): Piece {
@@ -88,8 +101,12 @@ export class ReadService implements ReadCalls {
     return { id: this.lastId, questions: numbered(observer.questions) };
   }
 
-  sample(id: number, refreshes: readonly Refresh[]): boolean {
-    return (this.observers.get(id) ?? lost()).sample(refreshes);
+  refresh(id: number, refreshes: readonly Refresh[]): void {
+    (this.observers.get(id) ?? lost()).refresh(refreshes);
+  }
+
+  sample(id: number, last: Slice): boolean {
+    return (this.observers.get(id) ?? lost()).sample(last);
   }
 
   takeEdits(id: number): PatchEdit[] {

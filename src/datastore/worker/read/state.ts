@@ -71,15 +71,18 @@ export class Grafter {
 
   private mergeEntries(list: SchemaNode, entries: Entries | undefined, supplied: Branch[]): Entries | undefined {
     if (list.keys.length === 0) return new OrderedEntries([...(entries ?? []), ...supplied]);
+    // A sorted list finds the entries that it has as it takes the new ones, which spares a search for each.
+    const sorted = entries instanceof SortedEntries ? entries : undefined;
     const changes = new Map<string, EntryChange>();
     for (const entry of supplied) {
       const { keys } = entry;
       const id = entryId(keys);
-      const old = entries?.find(keys);
+      const old = sorted ? undefined : entries?.find(keys);
       const base = changes.get(id)?.[1] ?? old;
       changes.set(id, [old, base ? this.merge(base, entry) : entry]);
     }
-    return changed(list, entries, [...changes.values()]);
+    const all = [...changes.values()];
+    return sorted?.with(all, (old, entry) => this.merge(old, entry)) ?? changed(list, entries, all);
   }
 }
 

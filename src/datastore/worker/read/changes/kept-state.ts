@@ -25,12 +25,16 @@ export class KeptState extends Grafter {
     this.tree = new Branch(root);
   }
 
-  /** Replaces the instances whose keys start so. */
-  refresh(keys: Keys, instances: readonly Instance[]): void {
+  /** Forgets the instances whose keys start so. */
+  drop(keys: Keys): void {
     const pins = new Map(keys.map((text, at) => [keyLeaves(this.node)[at]!, text]));
-    const rest = this.without(this.tree, route(this.node), pins) ?? new Branch(this.tree.schema);
+    this.tree = this.without(this.tree, route(this.node), pins) ?? new Branch(this.tree.schema);
+  }
+
+  /** Takes those whose keys start so. A provider may give more than it was asked for. */
+  add(keys: Keys, instances: readonly Instance[]): void {
     const fitting = instances.filter((instance) => keys.every((text, at) => instance.keys[at] === text));
-    this.tree = this.graft(rest, this.node, fitting);
+    this.tree = this.graft(this.tree, this.node, fitting);
   }
 
   addTo(tree: Branch): Branch {

@@ -8,11 +8,11 @@ import {
   type SchemaNode,
   type WithDefaults,
 } from '../../../../yang/index.js';
-import type { Instance } from '../../../binding.js';
 import type { PatchEdit, WatchRequest } from '../../../read/request.js';
-import type { Refresh } from '../../protocol.js';
+import type { Refresh, Slice } from '../../protocol.js';
 import type { StoreView } from '../../store-view.js';
 import { questionsFor, type Question, type Source } from '../demand.js';
+import { Intake } from '../intake.js';
 import { Reply } from '../reply.js';
 import { defaultsOf, treeNameOf } from '../source.js';
 import { StoreFilter } from '../store-filter.js';
@@ -42,6 +42,8 @@ export class Observer {
   private readonly state: ReadonlyMap<number, KeptState>;
   private last: { readonly root: Shown; readonly rights: Rights | undefined } | undefined;
   private patch = new Patch();
+  /** Of the state for the next sample. */
+  intake: Intake | undefined;
   private readonly filter: StoreFilter;
   private readonly isCounter = perNode(
     ({ id, isKey }) =>
@@ -62,15 +64,19 @@ export class Observer {
     );
   }
 
+  refresh(refreshes: readonly Refresh[]): void {
+    for (const { provider, keys } of refreshes) this.state.get(provider)?.drop(keys);
+    this.intake = new Intake((question, instances) => {
+      const { provider, keys } = refreshes[question]!;
+      this.state.get(provider)?.add(keys, instances);
+    });
+  }
+
   /** Looks at the datastore again. Says whether there are changes to report. */
-  sample(refreshes: readonly Refresh[]): boolean {
+  sample(lastSlice: Slice): boolean {
+    this.intake?.finish(lastSlice);
+    this.intake = undefined;
     const { store, request, last } = this;
-    for (const { provider, keys, answers } of refreshes) {
-      this.state.get(provider)?.refresh(
-        keys,
-        answers.flatMap((answer) => JSON.parse(answer) as Instance[]),
-      );
-    }
     const tree = [...this.state.values()].reduce((all, state) => state.addTo(all), store.tree(treeNameOf(request)));
     const rights = this.currentRights();
     const { root: node } = new ViewWithoutCounters(tree, defaultsOf(request), rights, this.isCounter);

@@ -1,0 +1,83 @@
+/** Takes what a provider answers to one question, a few instances at a time. */
+import { messageOf } from '../../common/errors.js';
+import type { Logger } from '../../common/log.js';
+import { RpcError } from '../../yang/index.js';
+import type { Instance, StateProvider, StateQuery } from '../binding.js';
+
+/** A provider of fewer than these is never interrupted, unless it waits itself. */
+const BATCH = 32;
+
+export class Cursor {
+  done = false;
+  private instances: Iterator<Instance> | undefined;
+  private stream: AsyncIterator<Instance> | undefined;
+  private promised: Promise<Iterable<Instance>> | undefined;
+
+  /** Asks at once, so that providers that wait for something do so side by side. */
+  constructor(
+    private readonly provider: StateProvider,
+    query: StateQuery,
+    private readonly log: Logger,
+  ) {
+    try {
+      const answer = provider.read(query);
+      if (Symbol.iterator in answer) this.instances = answer[Symbol.iterator]();
+      else if (Symbol.asyncIterator in answer) this.stream = answer[Symbol.asyncIterator]();
+      // It may fail before it is its turn.
+      else (this.promised = answer).catch(() => undefined);
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** The next instances as JSON with commas between them. That is empty if there were none left. Throws an RpcError. */
+  take(): string | Promise<string> {
+    try {
+      return this.instances ? this.takeFrom(this.instances) : this.takeLater().catch((error) => this.fail(error));
+    } catch (error) {
+      return this.fail(error);
+    }
+  }
+
+  /** Lets a provider that is not at its end clean up. One that is waiting does so when it next yields. */
+  close(): void {
+    if (this.done) return;
+    this.done = true;
+    const end = async (): Promise<unknown> => (this.instances ?? this.stream)?.return?.();
+    end().catch((error: unknown) =>
+      this.log.error({ err: error, path: this.provider.path }, 'state could not be read'),
+    );
+  }
+
+  private takeFrom(instances: Iterator<Instance>): string {
+    const batch = [];
+    while (!this.done && batch.length < BATCH) {
+      const next = instances.next();
+      if (next.done) this.done = true;
+      else batch.push(next.value);
+    }
+    return batch.length > 0 ? JSON.stringify(batch).slice(1, -1) : '';
+  }
+
+  private async takeLater(): Promise<string> {
+    if (this.promised) return this.takeFrom((this.instances = (await this.promised)[Symbol.iterator]()));
+    const batch = [];
+    while (!this.done && batch.length < BATCH) {
+      const next = await this.stream!.next();
+      if (next.done) this.done = true;
+      // At once, since it may change while the next is awaited.
+      else batch.push(JSON.stringify(next.value));
+    }
+    return batch.join();
+  }
+
+  private fail(error: unknown): never {
+    if (error instanceof RpcError) throw error;
+    const { path } = this.provider;
+    this.log.error({ err: error, path }, 'state could not be read');
+    throw new RpcError({
+      tag: 'operation-failed',
+      message: `the state at ${path} could not be read: ${messageOf(error)}`,
+    });
+  }
+}
