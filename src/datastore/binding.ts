@@ -78,6 +78,8 @@ export interface StateQuery<Tuple extends Keys = Keys, Leaf extends string = str
   readonly leaves: Readonly<Partial<Record<Leaf, string>>>;
 }
 
+export type Instances<Each = Instance> = Iterable<Each> | AsyncIterable<Each>;
+
 /**
  * The state at one container or list. It is asked only when a filter can select something in it. Instances are merged
  * with the configuration and with other providers' instances; missing ancestors are created from the keys.
@@ -92,7 +94,7 @@ export interface StateProvider {
    * is its turn, and walk what can change by a Map's own iterator or by a copy of its keys. What stays all the while must
    * come; an instance that comes twice is merged with itself.
    */
-  read(query: StateQuery): Iterable<Instance> | AsyncIterable<Instance> | Promise<Iterable<Instance>>;
+  read(query: StateQuery): Instances | Promise<Instances>;
 }
 
 /** An RPC or an action. Its input is validated and has its defaults; `keys` say which instance an action is on. */

@@ -22,7 +22,16 @@ import type {
   State,
   Without,
 } from '../yang/index.js';
-import type { Instance, Mention, Mentioned, Operation, StateProvider, StateQuery, Watch } from './binding.js';
+import type {
+  Instance,
+  Instances,
+  Mention,
+  Mentioned,
+  Operation,
+  StateProvider,
+  StateQuery,
+  Watch,
+} from './binding.js';
 
 type Eventually<Value> = Value | Promise<Value>;
 
@@ -42,7 +51,7 @@ interface Checked<Name extends SchemaName> {
   state<Path extends DataPath<Name>, const Given extends Instance<Partial<State<Path, Name>>, KeysOf<Path, Name>>>(
     path: Path,
     members: readonly MemberName<State<Path, Name>>[] | 'all',
-    read: ((query: StateQuery<KeysOf<Path, Name>, MemberName<State<Path, Name>>>) => Eventually<Iterable<Given>>) &
+    read: ((query: StateQuery<KeysOf<Path, Name>, MemberName<State<Path, Name>>>) => Eventually<Instances<Given>>) &
       Exact<Given['value'], State<Path, Name>>,
   ): StateProvider;
 

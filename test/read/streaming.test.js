@@ -27,6 +27,7 @@ function counted(shop, size, kind = 'sync') {
     async *async() {
       yield* items();
     },
+    'promised async': async () => kinds.async(),
   };
   shop.providers[ITEM] = kinds[kind];
   return progress;
@@ -67,7 +68,7 @@ describe('state as a stream', () => {
     await assert.rejects(read, refusal('operation-failed', /abandoned/));
   });
 
-  for (const kind of ['sync', 'async', 'promised']) {
+  for (const kind of ['sync', 'async', 'promised', 'promised async']) {
     it(`comes whole from a ${kind} provider, and stops it if the read is abandoned`, async () => {
       const shop = await open();
       counted(shop, 10_000, kind);

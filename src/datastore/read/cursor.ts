@@ -2,7 +2,7 @@
 import { messageOf } from '../../common/errors.js';
 import type { Logger } from '../../common/log.js';
 import { RpcError } from '../../yang/index.js';
-import type { Instance, StateProvider, StateQuery } from '../binding.js';
+import type { Instance, Instances, StateProvider, StateQuery } from '../binding.js';
 
 /** A provider of fewer than these is never interrupted, unless it waits itself. */
 const BATCH = 32;
@@ -11,7 +11,7 @@ export class Cursor {
   done = false;
   private instances: Iterator<Instance> | undefined;
   private stream: AsyncIterator<Instance> | undefined;
-  private promised: Promise<Iterable<Instance>> | undefined;
+  private promised: Promise<Instances> | undefined;
 
   /** Asks at once, so that providers that wait for something do so side by side. */
   constructor(
@@ -21,8 +21,7 @@ export class Cursor {
   ) {
     try {
       const answer = provider.read(query);
-      if (Symbol.iterator in answer) this.instances = answer[Symbol.iterator]();
-      else if (Symbol.asyncIterator in answer) this.stream = answer[Symbol.asyncIterator]();
+      if (Symbol.iterator in answer || Symbol.asyncIterator in answer) this.open(answer);
       // It may fail before it is its turn.
       else (this.promised = answer).catch(() => undefined);
     } catch (error) {
@@ -49,6 +48,11 @@ export class Cursor {
     );
   }
 
+  private open(instances: Instances): void {
+    if (Symbol.iterator in instances) this.instances = instances[Symbol.iterator]();
+    else this.stream = instances[Symbol.asyncIterator]();
+  }
+
   private takeFrom(instances: Iterator<Instance>): string {
     const batch = [];
     while (!this.done && batch.length < BATCH) {
@@ -60,7 +64,8 @@ export class Cursor {
   }
 
   private async takeLater(): Promise<string> {
-    if (this.promised) return this.takeFrom((this.instances = (await this.promised)[Symbol.iterator]()));
+    if (!this.stream) this.open(await this.promised!);
+    if (this.instances) return this.takeFrom(this.instances);
     const batch = [];
     while (!this.done && batch.length < BATCH) {
       const next = await this.stream!.next();
