@@ -23,7 +23,7 @@ import type { InstanceView, IsisView, OspfView } from './status.js';
 type InterfaceChanges = InterfacesIntent['interfaces'];
 
 /** What the IGPs ask of the parts that allocate labels. */
-export interface IgpPlan {
+interface IgpPlan {
   readonly intent: IgpIntent;
   readonly srgbs: ProtocolSrgbs;
   readonly adjacencies: readonly AdjacencyRequest[];

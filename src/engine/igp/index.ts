@@ -4,12 +4,11 @@
  * learns. Others see it only through the views of status.ts and the events of events.ts.
  */
 export type { IgpProtocol } from '../../dataplane/igp/messages.js';
-export type { IgpContext } from './context.js';
 export type { IsisEvent, OspfEvent } from './events.js';
-export { Igps, type IgpPlan } from './igps.js';
+export { Igps } from './igps.js';
 export type { BindingFlags, IgpIntent, IgpInterfaceIntent, IgpSettings, InstanceChange } from './intent.js';
-export type { InstanceIntent, InstanceName, KeySource, SrIntent } from './intent.js';
+export type { InstanceName, KeySource, SrIntent } from './intent.js';
 export type { IsisIntent, IsisInterfaceIntent, OspfIntent, OspfInterfaceIntent } from './intent.js';
 export type { IgpInterfaceStatus, InstanceView } from './status.js';
 export type { IsisInterfaceStatus, IsisNeighborStatus, IsisView } from './status.js';
-export type { FloodingScope, OspfDatabaseView, OspfInterfaceStatus, OspfView } from './status.js';
+export type { OspfDatabaseView, OspfInterfaceStatus, OspfView } from './status.js';

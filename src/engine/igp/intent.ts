@@ -54,8 +54,8 @@ export interface BindingFlags {
 /** The name of a key chain, or a key of its own. */
 export type KeySource = string | KeyChain | undefined;
 
-/** RFC 2328 §1.2, and RFC 6845 for `hybrid`. IS-IS has the first two. */
-type NetworkType = 'point-to-point' | 'broadcast' | 'non-broadcast' | 'point-to-multipoint' | 'hybrid';
+/** RFC 2328 §1.2. IS-IS has the first two. */
+type NetworkTypeName = 'point-to-point' | 'broadcast' | 'non-broadcast' | 'point-to-multipoint';
 
 export interface IgpInterfaceIntent {
   readonly name: string;
@@ -64,7 +64,7 @@ export interface IgpInterfaceIntent {
   /** As it is configured. A loopback is passive whatever this says. */
   readonly passive: boolean;
   /** Left out, it is point-to-point. */
-  readonly networkType: NetworkType | undefined;
+  readonly networkType: NetworkTypeName | undefined;
   readonly networkTypeOrigin: Origin;
   readonly nodeFlag: boolean | undefined;
   /** These three are in seconds. */

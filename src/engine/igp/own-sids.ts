@@ -1,8 +1,7 @@
 /** The SIDs that are configured on this node, as an IGP advertises them. Losers are advertised too: others must know. */
 import { bitsOf, parsePrefix } from '../../common/address.js';
 import { label } from '../../common/units.js';
-import type { LocalMapping, LocalPrefixSid } from '../../igp/index.js';
-import { isHost, type LocalSegmentRouting } from '../../igp/index.js';
+import { isHost, type LocalMapping, type LocalPrefixSid, type LocalSegmentRouting } from '../../igp/index.js';
 import { isPrefix, targetAt, type SidBinding } from '../../sr/sids/binding.js';
 import { indexOf, type LabelBlock } from '../../sr/sids/label-block.js';
 import type { Sids } from '../sids/index.js';

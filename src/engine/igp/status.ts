@@ -107,13 +107,13 @@ export interface OspfView {
 }
 
 /** How far the LSAs of a database are flooded. */
-export type FloodingScope =
+export type DatabaseScope =
   | { readonly kind: 'as' }
   | { readonly kind: 'area'; readonly areaId: string }
   | { readonly kind: 'link'; readonly areaId: string; readonly interfaceName: string };
 
 export interface OspfDatabaseView {
-  readonly scope: FloodingScope;
+  readonly scope: DatabaseScope;
   /** By the type of LSA: how many there are, and the sum of their checksums. */
   totals(): Map<number, { readonly count: number; readonly checksums: number }>;
   lsas(isWanted: (name: LsaName) => boolean): Iterable<LsaDescription>;

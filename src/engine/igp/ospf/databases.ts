@@ -1,9 +1,9 @@
 /** The LSAs of a process, by how far they are flooded. */
 import { describeLsa, type Lsa, type LsaContent, type OspfProcess } from '../../../igp/index.js';
-import type { FloodingScope, OspfDatabaseView } from '../status.js';
+import type { DatabaseScope, OspfDatabaseView } from '../status.js';
 
 export function databasesOf({ asScope, areas, interfaces, environment }: OspfProcess<LsaContent>): OspfDatabaseView[] {
-  const viewOf = (scope: FloodingScope, { database }: typeof asScope): OspfDatabaseView => ({
+  const viewOf = (scope: DatabaseScope, { database }: typeof asScope): OspfDatabaseView => ({
     scope,
     totals: () => totalsOf(database.all()),
     *lsas(isWanted) {

@@ -37,16 +37,10 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
     const node = nodeWideConfig(context, intent);
     const routerId = intent.routerId ?? node.routerId;
     if (routerId === undefined || routerId === '0.0.0.0') return 'it needs a router-id or an explicit-router-id';
-    const [area] = intent.areas;
-    if (!area) return 'it needs an area';
-    const interfaces = intent.interfaces.filter(({ enabled }) => enabled).map((each) => this.configOf(each, area.id));
-    return {
-      ...node,
-      routerId,
-      areas: [{ id: area.id, type: area.type }],
-      overload: node.overload || intent.stubRouter,
-      interfaces,
-    };
+    const { areas, stubRouter } = intent;
+    if (areas.length === 0) return 'it needs an area';
+    const interfaces = intent.interfaces.filter(({ enabled }) => enabled).map((each) => this.configOf(each));
+    return { ...node, routerId, areas, overload: node.overload || stubRouter, interfaces };
   }
 
   protected createProcess(environment: Environment, config: OspfConfig): Ospfv2Process {
@@ -58,18 +52,12 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
     if (details) this.context.ospfEvents.emit({ ...details, instance: this.instance.name });
   }
 
-  private configOf(intent: OspfInterfaceIntent, areaId: string): OspfInterfaceConfig {
+  private configOf(intent: OspfInterfaceIntent): OspfInterfaceConfig {
     const config = interfaceConfig(this.context, this.intent, intent);
-    const { cost = config.loopback ? 0 : DEFAULT_COST, transmitDelay, ignoreMtu, networkType } = intent;
+    const { areaId, cost = config.loopback ? 0 : DEFAULT_COST, transmitDelay, ignoreMtu, networkType } = intent;
     // A loopback that is said to be point-to-point has its subnets advertised, and not just its addresses.
-    return {
-      ...config,
-      areaId,
-      cost,
-      transmitDelay,
-      ignoreMtu,
-      loopback: config.loopback && networkType !== 'point-to-point',
-    };
+    const loopback = config.loopback && networkType !== 'point-to-point';
+    return { ...config, areaId, cost, transmitDelay, ignoreMtu, loopback };
   }
 
   private ospfStatusOf(iface: OspfInterface<LsaContent>): OspfInterfaceStatus {
