@@ -71,6 +71,9 @@ export function waysOver(network: Network, links: readonly Adjacency[], { sid, o
   return ways;
 }
 
+export const linksOf = (ways: readonly Way[]): Adjacency[] =>
+  ways.map(({ link }) => link).filter((link) => link !== undefined);
+
 export function nextHopOf({ link, labels, weight }: Way, stack: readonly StackItem[] = labels): NextHop {
   // The neighbour on a static link is the one that its interface names, perhaps by its MAC address alone.
   const address = link?.edge?.source.protocol === 'static' ? undefined : link?.remoteAddress;

@@ -36,6 +36,8 @@ export class Directory implements RepairInputs {
   private attributes: Attributes = {};
   private graph: Graph | undefined;
   private snapshot: Network | undefined;
+  /** Those of the snapshot. */
+  private ribs = new WeakMap<Calculation, Rib>();
   private readonly links = {
     up: new Set<string>(),
     learned: new Set<string>(),
@@ -47,7 +49,6 @@ export class Directory implements RepairInputs {
   private readonly ownPrefixes = new Map<string, number>();
   private readonly ownHosts = { 4: new Set<string>(), 6: new Set<string>() };
   private readonly cells;
-  private readonly lookUp = (prefix: string): Originator[] => this.originsOf(prefix);
 
   constructor(
     dependencies: DependencyGraph,
@@ -81,7 +82,11 @@ export class Directory implements RepairInputs {
   }
 
   rib(calculation: Calculation = STANDARD): Rib {
-    return new Rib(this.network.spfsOf(calculation), this.lookUp);
+    const { network } = this;
+    let rib = this.ribs.get(calculation);
+    if (!rib)
+      this.ribs.set(calculation, (rib = new Rib(network.spfsOf(calculation), (prefix) => this.originsOf(prefix))));
+    return rib;
   }
 
   /** The RIB whose routes its SID follows. */
@@ -226,7 +231,7 @@ export class Directory implements RepairInputs {
     const advertisers = this.cells.advertisers.get(prefix);
     if (advertisers.length === 0) return [];
     const { graph } = this.network;
-    return advertisers.map((advertised) => ({ ...advertised, vertex: graph.vertexOf(advertised.report) }));
+    return advertisers.map((advertised) => ({ vertex: graph.vertexOf(advertised.report), ...advertised }));
   }
 
   destination(sid: ResolvedSid): Destination {
@@ -280,6 +285,7 @@ export class Directory implements RepairInputs {
   }
 
   private networkChanged(): void {
+    if (this.snapshot) this.ribs = new WeakMap();
     this.snapshot = undefined;
     this.cells.network.invalidate();
     this.listener.networkChanged();

@@ -20,6 +20,7 @@ const hears = ({ reports }: Vertex, { report }: Originator): boolean =>
  */
 export function originsFrom(rib: Rib, readers: readonly Vertex[], { origins }: Destination): Originator[] {
   const reached = rib.candidates(origins, CURRENT).map(({ origin }) => origin);
+  if (reached.length === 1) return readers.every((reader) => hears(reader, reached[0]!)) ? reached : [];
   const chosen: Originator[] = [];
   for (const reader of readers) {
     const heard = reached.filter((origin) => hears(reader, origin));

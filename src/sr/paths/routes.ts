@@ -1,6 +1,6 @@
 /** How this node forwards one segment: the next hops that share its load, and those that stand by. */
 import { familyOf } from '../../common/address.js';
-import { NO_BACKUP, waysOver, type Backup, type Destination, type Way, type Ways } from '../labels/index.js';
+import { linksOf, NO_BACKUP, waysOver, type Backup, type Destination, type Way, type Ways } from '../labels/index.js';
 import { sharedProtection, type Wish } from '../repair/index.js';
 import { AGREED, currentFor, hopsOf } from '../rib/index.js';
 import type { Network } from '../topology/index.js';
@@ -22,8 +22,7 @@ export function prefixWays(directory: Directory, destination: Destination, wish:
   }
   const routes = rib.best(destination.origins, currentFor(family));
   const primary = waysOver(network, network.linksFor(hopsOf(routes)), destination);
-  const links = primary.flatMap(({ link }) => link ?? []);
-  return { primary, ...sharedProtection(network, destination, routes, links) };
+  return { primary, ...sharedProtection(network, destination, routes, linksOf(primary)) };
 }
 
 /** `members` are the links that share one SID. */

@@ -1,5 +1,5 @@
 /** Asks the strategies in turn, for the most that a segment's backup can avoid. */
-import { NO_BACKUP, type Backup, type Destination, type Protection, type Way } from '../labels/index.js';
+import { linksOf, NO_BACKUP, type Backup, type Destination, type Protection, type Way } from '../labels/index.js';
 import type { RibRoute } from '../rib/index.js';
 import type { Adjacency, Spf } from '../topology/index.js';
 import { sharedProtection } from './equal-cost.js';
@@ -11,8 +11,6 @@ export interface Wish {
   /** The prefix segment that follows. A backup can head for it when the neighbour is where this one ends. */
   readonly next?: Destination;
 }
-
-const linksOf = (ways: readonly Way[]): Adjacency[] => ways.flatMap(({ link }) => link ?? []);
 
 /** One for each of the scopes that has any of the links. None unless they lead to one neighbour. */
 function outagesOf(links: readonly Adjacency[], spfs: readonly Spf[]): Outage[] {
@@ -36,7 +34,9 @@ export class Repairs<Strategies extends Record<string, RepairStrategy>> {
   }
 
   get topologies(): RepairTopology[] {
-    return this.inTurn.flatMap((strategy) => strategy.topologies?.() ?? []);
+    const all: RepairTopology[] = [];
+    for (const strategy of this.inTurn) if (strategy.topologies) all.push(...strategy.topologies());
+    return all;
   }
 
   /** `failing` are next hops of `routes`. */

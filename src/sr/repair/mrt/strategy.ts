@@ -1,7 +1,7 @@
 /** The labels of the MRT alternates. */
 import type { Label } from '../../../common/units.js';
 import { waysOver, type Backup, type Destination, type Way } from '../../labels/index.js';
-import { AGREED } from '../../rib/index.js';
+import { AGREED, type Originator, type RibRoute } from '../../rib/index.js';
 import type { ResolvedSid } from '../../sids/database.js';
 import { labelAt } from '../../sids/label-block.js';
 import type { Edge, Spf, Vertex } from '../../topology/index.js';
@@ -19,6 +19,9 @@ interface Target {
   readonly trees: RedundantTrees;
   readonly vertex: Vertex;
 }
+
+const comesFirst = (a: Originator, b: Originator): boolean =>
+  a.metric === b.metric ? a.vertex.id < b.vertex.id : a.metric < b.metric;
 
 export class MrtRepair implements RepairStrategy {
   private readonly computed = new WeakMap<Spf, RedundantTrees | undefined>();
@@ -100,12 +103,12 @@ export class MrtRepair implements RepairStrategy {
   /** Every router must choose alike, so neither the scope nor, for anycast, the owner is the nearest. */
   private targetOf(destination: Destination): Target | undefined {
     const routes = this.inputs.ribOf(destination).preferred(destination.origins, AGREED);
-    const members = routes.filter(({ spf, origin }) => this.treesOf(spf)?.includes(origin.vertex));
-    const spf = members[0]?.spf;
-    const [origin] = members
-      .flatMap((route) => (route.spf === spf ? route.origin : []))
-      .sort((a, b) => a.metric - b.metric || (a.vertex.id < b.vertex.id ? -1 : 1));
-    return spf && origin && { spf, trees: this.treesOf(spf)!, vertex: origin.vertex };
+    let best: RibRoute | undefined;
+    for (const route of routes) {
+      if (!this.treesOf(route.spf)?.includes(route.origin.vertex)) continue;
+      if (!best || (route.spf === best.spf && comesFirst(route.origin, best.origin))) best = route;
+    }
+    return best && { spf: best.spf, trees: this.treesOf(best.spf)!, vertex: best.origin.vertex };
   }
 
   /** draft-li-spring-multi-topology-segment-00 §4.1: the label of the colour, and below it the prefix's own. */
