@@ -21,7 +21,7 @@ export interface XmlPayload {
 }
 
 /** RFC 7951 text. */
-export interface JsonPayload {
+interface JsonPayload {
   readonly json: string;
 }
 

@@ -4,11 +4,10 @@
  * access (access/). Nothing here knows a datastore, a session or a thread.
  */
 export { refusalOfOperation } from './access/operation.js';
-export { NACM, Policy, RECOVERY_USER, type NacmConfig } from './access/policy.js';
+export { NACM, Policy, RECOVERY_USER } from './access/policy.js';
 export { Rights, type Access } from './access/rights.js';
 export { instanceAt, parseRulePath } from './access/rule-path.js';
 export { anydataJson, selfContained, withModuleNames } from './codec/anydata.js';
-export { parseElements, type Element } from './codec/elements.js';
 export { fromJson, toJson, type JsonObject } from './codec/json.js';
 export { notificationFromXml, type NotificationTree } from './codec/notification.js';
 export { declarationsXml, escapeXml, leafXml, nestedXml, openTag, outputXml } from './codec/xml.js';

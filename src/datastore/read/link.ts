@@ -1,7 +1,7 @@
 import type { Clock } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import type { Signal } from '../../common/signal.js';
-import type { Keys, Schema, SchemaPath } from '../../yang/index.js';
+import type { InstancePath, Schema } from '../../yang/index.js';
 import type { StateProvider } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type { CommitEvent } from '../types.js';
@@ -17,5 +17,5 @@ export interface ReadLink {
   /** Those of every binding. They are filled when the datastore starts. */
   readonly providers: readonly StateProvider[];
   readonly committed: Signal<CommitEvent>;
-  readonly stateChanges: Signal<{ readonly path: SchemaPath; readonly keys: Keys }>;
+  readonly stateChanges: Signal<InstancePath>;
 }

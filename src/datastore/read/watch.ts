@@ -3,9 +3,8 @@
  * reads only that again. Its Observer, on the datastore thread, compares each sample with the one before.
  */
 import { Signal } from '../../common/signal.js';
-import { keyLeaves, type Keys, type SchemaPath } from '../../yang/index.js';
+import { keyLeaves, type InstancePath, type Keys, type SchemaPath } from '../../yang/index.js';
 import type { StateQuery } from '../binding.js';
-import type { EditedNode } from '../types.js';
 import type { Questions, Refresh, Slice, Waiting } from '../worker/protocol.js';
 import type { ReadLink } from './link.js';
 import type { PatchEdit } from './request.js';
@@ -45,12 +44,12 @@ export class DataWatch {
       stale: new Map([['[]', []]]),
     }));
     this.unsubscribe = [
-      link.stateChanges.on(({ path, keys }) => {
-        const noted = this.followed.filter((each) => each.path === path && this.note(each, keys));
+      link.stateChanges.on(({ node, keys }) => {
+        const noted = this.followed.filter((each) => each.path === node && this.note(each, keys));
         if (noted.length > 0) this.stirred.emit();
       }),
       link.committed.on(({ edits }) => {
-        for (const edit of edits) this.noteStateAround(edit);
+        for (const { path } of edits) this.noteStateAround(path);
         this.stirred.emit();
       }),
     ];
@@ -98,9 +97,9 @@ export class DataWatch {
   }
 
   /** State comes and goes with the configuration that it is in. */
-  private noteStateAround({ path: { node: path, keys } }: EditedNode): void {
+  private noteStateAround({ node, keys }: InstancePath): void {
     for (const each of this.followed) {
-      if (isAtOrBelow(each.path, path) || isAtOrBelow(path, each.path)) this.note(each, keys);
+      if (isAtOrBelow(each.path, node) || isAtOrBelow(node, each.path)) this.note(each, keys);
     }
   }
 

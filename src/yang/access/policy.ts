@@ -10,7 +10,7 @@ export const NACM = '/ietf-netconf-acm:nacm';
 /** Every session of this user is a recovery session (RFC 8341 §3.3.3). */
 export const RECOVERY_USER = 'admin';
 
-export type NacmConfig = Partial<Config<typeof NACM>>;
+type NacmConfig = Partial<Config<typeof NACM>>;
 
 interface RuleList {
   readonly groups: readonly string[];

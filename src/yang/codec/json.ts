@@ -6,7 +6,7 @@ import { entriesOf } from '../tree/entries.js';
 
 export type JsonObject = Record<string, unknown>;
 
-export interface JsonOptions {
+interface JsonOptions {
   readonly withDefaults?: boolean;
   /** Says which nodes to leave out. */
   readonly omit?: (node: SchemaNode) => boolean;

@@ -58,7 +58,7 @@ function qualifyValue(schema: Schema, node: SchemaNode, text: string): Qualified
 }
 
 /** The elements of what is set in a branch. */
-export function childrenXml(schema: Schema, branch: Branch): string {
+function childrenXml(schema: Schema, branch: Branch): string {
   let xml = '';
   for (const child of branch.schema.children) {
     if (branch.get(child) === undefined) continue;
@@ -69,7 +69,7 @@ export function childrenXml(schema: Schema, branch: Branch): string {
   return xml;
 }
 
-export function branchXml(schema: Schema, branch: Branch): string {
+function branchXml(schema: Schema, branch: Branch): string {
   if (branch.schema.kind === 'notification' && branch.isEmpty) return `${openTag(branch.schema)}/>`;
   return `${openTag(branch.schema)}>${childrenXml(schema, branch)}</${branch.schema.name}>`;
 }

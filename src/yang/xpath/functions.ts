@@ -4,7 +4,7 @@ import type { Context, Evaluation } from './context.js';
 import { booleanOf, isText, nodeSetOf, numberOf, stringOf, textIn, type NodeSet, type Value } from './values.js';
 import { dereference, isDerived, matchesPattern } from './yang.js';
 
-export interface XPathFunction {
+interface XPathFunction {
   readonly gives: 'nodes' | 'number' | 'string' | 'boolean';
   readonly least: number;
   readonly most: number;

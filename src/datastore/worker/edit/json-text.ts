@@ -3,7 +3,7 @@ import { pastLimit, type Limits } from '../../../common/limits.js';
 import { RpcError } from '../../../yang/index.js';
 import { quoted } from './edit.js';
 
-export interface JsonScalar {
+interface JsonScalar {
   readonly type: 'string' | 'number' | 'boolean' | 'null';
   /** A number keeps its digits. */
   readonly text: string;

@@ -108,7 +108,7 @@ export function withValue(branch: Branch, child: SchemaNode, value: Value | unde
   return new Branch(branch.schema, values, branch.active);
 }
 
-export function withKeys(entry: Branch, keys: readonly string[], used: number): Branch {
+function withKeys(entry: Branch, keys: readonly string[], used: number): Branch {
   return entry.schema.keys.reduce((filled, key, at) => {
     if (filled.get(key) !== undefined) return filled;
     const text = keys[used + at];

@@ -1,0 +1,214 @@
+/** The requests that change or lock a datastore (RFC 6241 §7 and §8). Each has its turn in the pipeline. */
+import type { Clock } from '../../common/clock.js';
+import type { Logger } from '../../common/log.js';
+import type { Signal } from '../../common/signal.js';
+import { RpcError, throwAll, type ErrorDetail } from '../../yang/index.js';
+import type { Author } from '../access/errors.js';
+import type { AccessControl } from '../access/index.js';
+import {
+  SYSTEM,
+  type CommitEvent,
+  type CommitRequest,
+  type ConfirmEvent,
+  type DatastoreName,
+  type EditRequest,
+  type Located,
+  type Lock,
+  type Payload,
+  type PendingCommit,
+  type Requester,
+} from '../types.js';
+import type { Remote, StoreCalls } from '../worker/protocol.js';
+import { Confirmation } from './confirmation.js';
+import { inUse, lockDenied, Locks } from './locks.js';
+import type { Pipeline } from './pipeline.js';
+
+interface WritingContext {
+  readonly store: Remote<StoreCalls>;
+  readonly pipeline: Pipeline;
+  readonly access: AccessControl;
+  readonly clock: Clock;
+  readonly log: Logger;
+  /** False with `--startup`. */
+  readonly savesRunning: boolean;
+}
+
+export abstract class WritableDatastore {
+  /** Running or startup changed. */
+  readonly committed: Signal<CommitEvent>;
+  readonly confirmEvents: Signal<ConfirmEvent>;
+
+  protected readonly store: Remote<StoreCalls>;
+  protected readonly pipeline: Pipeline;
+  protected readonly log: Logger;
+  private readonly access: AccessControl;
+  private readonly locks: Locks;
+  private readonly confirmation: Confirmation;
+  private closing: Promise<void> | undefined;
+
+  protected constructor({ store, pipeline, access, clock, log, savesRunning }: WritingContext) {
+    this.store = store;
+    this.pipeline = pipeline;
+    this.access = access;
+    this.log = log;
+    this.locks = new Locks(clock);
+    this.confirmation = new Confirmation({
+      ...{ store, pipeline, locks: this.locks, clock, savesRunning },
+      unattended: (task) => this.unattended(task),
+    });
+    this.committed = pipeline.committed;
+    this.confirmEvents = this.confirmation.events;
+  }
+
+  /** RFC 6241 §7.2. */
+  edit(by: Requester, request: EditRequest): Promise<void> {
+    return this.change(by, 'own', async () => {
+      const { target, testOption } = request;
+      if (target === 'startup') throw invalid('Startup cannot be edited; copy a configuration to it');
+      if (testOption !== 'test-only') this.locks.checkWritable(by, target);
+      if (target === 'candidate' && testOption !== 'test-only')
+        return throwAll(await this.store.editCandidate(by, request));
+      const staged = await this.store.stageEdit(by, request);
+      if (testOption === 'test-only') this.pipeline.test(staged);
+      else await this.confirmation.change(by, staged);
+      throwAll(staged.skipped);
+    });
+  }
+
+  /** RFC 6241 §7.3. */
+  copy(by: Requester, source: DatastoreName | Payload, target: DatastoreName): Promise<void> {
+    return this.change(by, authorOf(source), async () => {
+      if (source === target) throw invalid('The source and the target of a copy must differ');
+      this.locks.checkWritable(by, target);
+      if (target === 'candidate') return this.store.copyToCandidate(by, source);
+      if (target === 'startup' && this.pendingCommit) throw inUse(this.confirmation.obstacleFor(by));
+      const staged = await this.store.stageCopy(by, source, target);
+      if (target === 'running') return this.confirmation.change(by, staged);
+      // What the engine would refuse must not be left for the next start to find.
+      this.pipeline.test(staged);
+      this.pipeline.announce({ by, datastore: target, edits: await this.store.adoptAsStartup() });
+    });
+  }
+
+  /** RFC 6241 §7.4. */
+  delete(by: Requester, target: DatastoreName): Promise<void> {
+    if (target !== 'startup') return Promise.reject(invalid(`Only startup can be deleted, not ${target}`));
+    return this.copy(by, { xml: '' }, target);
+  }
+
+  /** RFC 6241 §8.6. The bindings are asked too. */
+  validate(by: Requester, source: DatastoreName | Payload): Promise<void> {
+    return this.change(by, authorOf(source), async () =>
+      this.pipeline.test(await this.store.stageCopy(SYSTEM, source, 'running')),
+    );
+  }
+
+  /** RFC 6241 §8.3.4.1 and §8.4. */
+  commit(by: Requester, request: CommitRequest = {}): Promise<void> {
+    return this.change(by, 'anyone', () => this.confirmation.commit(by, request));
+  }
+
+  cancelCommit(by: Requester, persistId?: string): Promise<void> {
+    return this.pipeline.inTurn(() => this.confirmation.cancel(by, persistId));
+  }
+
+  discardChanges(by: Requester): Promise<void> {
+    return this.pipeline.inTurn(() => {
+      this.locks.checkWritable(by, 'candidate');
+      return this.store.discard();
+    });
+  }
+
+  /** RFC 6241 §7.5. */
+  lock(by: Requester, target: DatastoreName): Promise<void> {
+    return this.pipeline.inTurn(async () => {
+      this.locks.checkFree(target);
+      const owner = this.pendingCommit?.by.sessionId ?? by.sessionId;
+      if (target === 'running' && owner !== by.sessionId) throw lockDenied(this.confirmation.obstacleFor(by), owner);
+      if (await this.store.hasUncommittedChanges(target))
+        throw lockDenied('The candidate has changes; commit or discard them first', 0);
+      this.locks.take(by, target);
+    });
+  }
+
+  /** RFC 6241 §8.3.5.2: the candidate's changes go with its lock. */
+  unlock(by: Requester, target: DatastoreName): Promise<void> {
+    return this.pipeline.inTurn(async () => {
+      this.locks.release(by, target);
+      if (target === 'candidate') await this.store.discard();
+    });
+  }
+
+  lockOn(target: DatastoreName): Lock | undefined {
+    return this.locks.of(target);
+  }
+
+  get pendingCommit(): PendingCommit | undefined {
+    return this.confirmation.pending;
+  }
+
+  /** Refuses if the end of that session would undo what the requester may not make. End it at once afterwards. */
+  checkKill(by: Requester, sessionId: number): Promise<void> {
+    if (this.access.rightsOf(by.user) === undefined) return Promise.resolve();
+    return this.pipeline.inTurn(() => this.confirmation.checkKill(by, sessionId));
+  }
+
+  /** Releases the session's locks, and rolls back its confirmed commit unless that persists. It never rejects. */
+  endSession(sessionId: number): Promise<void> {
+    return this.unattended(async () => {
+      if (this.locks.releaseAll(sessionId).includes('candidate')) await this.store.discard();
+      await this.confirmation.endSession(sessionId);
+    });
+  }
+
+  /** Makes a whole configuration the running one if it is sound. Otherwise returns every fault, with its line. */
+  load(payload: Payload): Promise<readonly ErrorDetail[]> {
+    return this.pipeline.inTurn(async () => {
+      try {
+        await this.confirmation.change(SYSTEM, await this.store.stageLoad(payload));
+        return [];
+      } catch (error) {
+        if (!(error instanceof RpcError)) throw error;
+        return this.locate(payload, error.details);
+      }
+    });
+  }
+
+  /** Gives each item that has a `path` the `line` of that node in the payload, or of its nearest ancestor there. */
+  async locate<Item extends Located>(payload: Payload, items: readonly Item[]): Promise<Item[]> {
+    const lines = await this.store.linesOf(
+      payload,
+      items.map(({ path, line }) => (line === undefined ? path : undefined)),
+    );
+    return items.map((item, index) => ({ ...item, line: item.line ?? lines[index] }));
+  }
+
+  /** Waits for the commits under way. */
+  close(): Promise<void> {
+    return (this.closing ??= this.pipeline.inTurn(() => {
+      this.confirmation.close();
+      return this.shutDown();
+    }));
+  }
+
+  /** Runs once, after the last commit. */
+  protected abstract shutDown(): Promise<void>;
+
+  private change(by: Requester, author: Author, task: () => Promise<void>): Promise<void> {
+    return this.access.concealing(by.user, author, this.pipeline.inTurn(task));
+  }
+
+  /** For work that no client waits for. */
+  private async unattended(task: () => Promise<void> | undefined): Promise<void> {
+    if (this.closing || this.pipeline.failure) return;
+    await this.pipeline
+      .inTurn(task)
+      .catch((error: unknown) => this.log.error({ err: error }, 'the datastore failed to clean up'));
+  }
+}
+
+const authorOf = (source: DatastoreName | Payload): Author => (typeof source === 'string' ? 'anyone' : 'own');
+
+function invalid(message: string): RpcError {
+  return new RpcError({ type: 'protocol', tag: 'invalid-value', message });
+}
