@@ -4,7 +4,7 @@ import { describeConflict, type Conflict } from '../sr/sids/conflicts.js';
 import { formatBlock, type LabelBlock } from '../sr/sids/label-block.js';
 
 /** RFC 8660 §2.3: the ranges of a router's SRGB overlap one another. */
-export interface SrgbCollision {
+interface SrgbCollision {
   readonly kind: 'srgb-collision';
   readonly reason: 'overlapping-ranges';
   readonly router: SidSource;

@@ -89,7 +89,7 @@ export class Bindings {
     const recalled = occasion === 'start' ? this.remembered : occasion && this.earlier;
     const changesOf = (watch: Watch): readonly Change[] => content.changes?.get(this.placeOf(watch)) ?? NO_CHANGES;
     return {
-      changes: changesOf as Commit['changes'],
+      changes: changesOf,
       pathOf: ({ path }, keys, descendant?: string) =>
         pathText(this.schema.node(descendant === undefined ? path : `${path}/${descendant}`), keys),
       remember: (key, value) => void content.remembered?.set(key, value),

@@ -26,7 +26,7 @@ export interface SegmentsPlan {
   readonly labels: LabelClaims;
 }
 
-export interface SegmentStatus {
+interface SegmentStatus {
   /** In the form that its flags ask for: an index or a label. */
   readonly sid: number | undefined;
   readonly label: Label | undefined;

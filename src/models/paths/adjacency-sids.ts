@@ -2,7 +2,7 @@
 import type { AdjacencySettings } from '../../sr/topology/service.js';
 import type { Config } from '../../yang/index.js';
 
-export type AdjacencySidData = Config<'/sr-agent-topology:topology/local-node/link/segment-routing/adjacency-sid'>;
+type AdjacencySidData = Config<'/sr-agent-topology:topology/local-node/link/segment-routing/adjacency-sid'>;
 
 export function readAdjacencySettings(data: AdjacencySidData | undefined): AdjacencySettings {
   return {

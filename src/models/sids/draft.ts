@@ -29,7 +29,9 @@ const MPLS = 'ietf-segment-routing:segment-routing-transport-mpls';
 function readSrgbs(commit: Commit): Map<string, ConfiguredRange[]> {
   const srgbs = new Map<string, ConfiguredRange[]>();
   for (const { keys, value } of commit.changes(ROOT)) {
-    if (value && value['transport-type'] !== MPLS) {
+    // The type knows only our modules. One from a user's folder may add a transport.
+    const transport: string | undefined = value?.['transport-type'];
+    if (value && transport !== MPLS) {
       const path = commit.pathOf(ROOT, keys, 'transport-type');
       throw new RpcError({ tag: 'invalid-value', path, message: `the only transport is ${MPLS}` });
     }
