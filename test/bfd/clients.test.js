@@ -33,7 +33,9 @@ describe("BFD's clients (RFC 5882)", () => {
     const context = { clock: systemClock, log: silentLogger, scheduler: new Scheduler(systemClock), interfaces };
     const area = new Bfd({ ...context, dataplane: new Dataplane(thread), keyChains: new KeyChains(context) });
     const providers = bfdArea(area, { set, reporter }).state;
-    const read = async (end) => await providers.find(({ path }) => path.endsWith(end)).read({ keys: [], leaves: {} });
+    const read = async (end) => [
+      ...(await providers.find(({ path }) => path.endsWith(end)).read({ keys: [], leaves: {} })),
+    ];
     function guard(client, destination, timing = TIMING) {
       const heard = [];
       const request = { client, path: { type: 'single-hop', interface: 'lo', destination }, timing };

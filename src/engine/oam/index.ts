@@ -4,14 +4,13 @@
  * are two kinds of session of engine/bfd's manager.
  */
 export type {
-  CandidatePathIntent,
   Monitoring,
   NodeSettings,
   OamIntent,
   PolicyIntent,
   PrefixGroupIntent,
+  StandardEgressIntent,
 } from './intent.js';
-export type { StandardEgressIntent, WayBackIntent } from './intent.js';
 export type { Monitor } from './monitor.js';
 export type { MonitoredPath } from './monitored-paths.js';
 export type { PrefixGroup } from './monitored-prefixes.js';

@@ -29,7 +29,7 @@ const AUTH_TYPES = [
   'meticulous-keyed-sha1',
 ] as const;
 
-export interface SessionIdentity {
+interface SessionIdentity {
   readonly index: number;
   readonly pathType: 'path-ip-sh' | 'path-ip-mh' | 'path-mpls-lsp';
   /** Undefined without IP encapsulation. */

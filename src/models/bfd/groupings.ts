@@ -13,11 +13,11 @@ const DEFAULT_INTERVAL = 1_000_000;
 type Session = Config<typeof SINGLE_HOP>;
 
 /** The grouping base-cfg-parms. */
-export type BaseConfig = Partial<
+type BaseConfig = Partial<
   Pick<Session, 'local-multiplier' | 'desired-min-tx-interval' | 'required-min-rx-interval' | 'min-interval'>
 >;
 /** The grouping auth-parms. */
-export type AuthConfig = Pick<Session, 'authentication'>;
+type AuthConfig = Pick<Session, 'authentication'>;
 
 export function timingOf(config: BaseConfig): Timing {
   const both = config['min-interval'];

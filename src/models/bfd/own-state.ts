@@ -4,6 +4,7 @@ import type { Report, Transition } from '../../dataplane/bfd/messages.js';
 import { both, type Instance, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import { DIAGNOSTIC_NAMES, STATE_NAMES, type Bfd, type IpSession } from '../../engine/bfd/index.js';
 import type { KeysOf, State } from '../../yang/index.js';
+import { rowsOf } from '../rows.js';
 import { dateAndTime, uint32 } from './all-session.js';
 
 const SESSION = '/sr-agent-bfd:bfd/session';
@@ -56,11 +57,12 @@ export class OwnState {
     this.reporter.notify('/sr-agent-bfd:bfd-state-change', { ...identityData(session), ...change });
   }
 
-  private async readSessions(index: string | undefined): Promise<SessionRow[]> {
+  private async readSessions(index: string | undefined): Promise<Iterable<SessionRow>> {
     const { sessions } = this.bfd.ip;
     const found = sessions.list(index === undefined ? undefined : Number(index));
     const reports = await sessions.reports(found);
-    return found.map((session): SessionRow => {
+    return rowsOf(found, (session): SessionRow | undefined => {
+      if (session.requests.length === 0) return undefined;
       const report = reports.get(session.id);
       const value: Session = {
         ...identityData(session),

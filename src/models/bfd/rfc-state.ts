@@ -4,6 +4,7 @@ import type { Report, Transition } from '../../dataplane/bfd/messages.js';
 import { rfc, type Instance, type ModelReporter, type StateProvider, type StateQuery } from '../../datastore/index.js';
 import type { Bfd, IpSession, SessionCategory } from '../../engine/bfd/index.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
+import { rowsOf } from '../rows.js';
 import { ALL_SESSION, allSession, notificationParms, summaryOf } from './all-session.js';
 import { healthOf } from './own-state.js';
 import { BFD, instanceKeys, IP_MH, IP_SH, keysOfEntry, MULTIHOP, pathOfEntry, SINGLE_HOP } from './paths.js';
@@ -31,7 +32,7 @@ export class RfcState {
     rfc.state(SUMMARIES['single-hop'], 'all', () => this.summary(['single-hop'])),
     rfc.state(SUMMARIES.multihop, 'all', () => this.summary(['multihop'])),
     rfc.state(SINGLE_HOP, ['source-addr', ...ALL_SESSION, 'sr-agent-bfd-ip:health'], async (query) =>
-      (await this.entries('single-hop', query)).map((entry) => {
+      rowsOf(await this.entries('single-hop', query), (entry) => {
         const { keys, session } = entry;
         // Where the configuration leaves the source open, show the one that was chosen.
         const source = session.settings && session.path.source !== undefined ? undefined : session.source;
@@ -42,7 +43,7 @@ export class RfcState {
       }),
     ),
     rfc.state(MULTIHOP, ['sessions'], async (query) =>
-      (await this.entries('multihop', query)).map((entry) => {
+      rowsOf(await this.entries('multihop', query), (entry) => {
         const { keys } = entry;
         return { keys, value: { 'source-addr': keys[2], 'dest-addr': keys[3], sessions: [this.stateOf(entry)] } };
       }),

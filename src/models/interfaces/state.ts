@@ -4,6 +4,7 @@ import type { LinkCounters, LinkReport } from '../../dataplane/links/messages.js
 import { both, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import type { InterfaceRecord, Interfaces } from '../../engine/interfaces/index.js';
 import type { DataAt, State } from '../../yang/index.js';
+import { rowsOf } from '../rows.js';
 import { identityOfIfType, INTERFACE } from './config.js';
 
 const LEGACY_INTERFACE = '/ietf-interfaces:interfaces-state/interface';
@@ -76,7 +77,7 @@ export function interfaceState(interfaces: Interfaces, reporter: ModelReporter):
     reporter.stateChanged(LEGACY_INTERFACE, [name]);
   });
   const current = both.state(INTERFACE.path, 'all', async ({ keys: [name] }) =>
-    (await select(interfaces, name)).map(([record, report]) => ({
+    rowsOf(await select(interfaces, name), ([record, report]) => ({
       keys: [record.name],
       value: {
         ...commonStateOf(record, report),
@@ -87,7 +88,7 @@ export function interfaceState(interfaces: Interfaces, reporter: ModelReporter):
     })),
   );
   const legacy = both.state(LEGACY_INTERFACE, 'all', async ({ keys: [name] }) =>
-    (await select(interfaces, name)).map(([record, report]) => ({
+    rowsOf(await select(interfaces, name), ([record, report]) => ({
       keys: [record.name],
       value: {
         type: identityOfIfType(record.config.ifType),

@@ -7,6 +7,7 @@ import type { Monitor, Oam, PrefixGroup } from '../../engine/oam/index.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
 import { allSession, notificationParms, summaryOf } from '../bfd/all-session.js';
 import { instanceKeys } from '../bfd/paths.js';
+import { rowsOf } from '../rows.js';
 import { GROUP, MPLS } from './bfd-mpls-config.js';
 
 const SUMMARY = rfc.path(MPLS, 'summary');
@@ -35,10 +36,10 @@ function sessionData({ id, plan }: Monitor, report: Report | undefined): DataAt<
   };
 }
 
-async function readGroups({ prefixes, monitors }: Oam, prefix: string | undefined): Promise<GroupRow[]> {
+async function readGroups({ prefixes, monitors }: Oam, prefix: string | undefined): Promise<Iterable<GroupRow>> {
   const groups = prefixes.list(prefix);
   const reports = await monitors.sessions.reports(groups.flatMap(({ sessions }) => [...sessions.values()]));
-  return groups.map((group): GroupRow => {
+  return rowsOf(groups, (group): GroupRow => {
     const sessions = Array.from(group.sessions.values(), (monitor) => sessionData(monitor, reports.get(monitor.id)));
     return { keys: keysOf(group), value: { 'mpls-fec': group.prefix, sessions } };
   });

@@ -3,6 +3,7 @@ import type { Report } from '../../dataplane/oam/messages.js';
 import { both, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import { SESSION_STATE_NAMES, type MonitoredPath, type Oam } from '../../engine/oam/index.js';
 import type { EventData } from '../../yang/index.js';
+import { rowsOf } from '../rows.js';
 import { monitorData } from './data.js';
 import { POLICY, TUNNEL_MONITORING } from './watches.js';
 
@@ -46,7 +47,7 @@ export function monitorState(oam: Oam, reporter: ModelReporter): StateProvider[]
   const tunnels = both.state(TUNNEL_STATE, 'all', async ({ keys: [name] }) => {
     const paths = oam.paths.list('tunnel', name);
     const reports = await reportsOf(oam, paths);
-    return paths.map(({ monitor, subject }) => ({
+    return rowsOf(paths, ({ monitor, subject }) => ({
       keys: [subject.names[0]],
       value: monitorData(monitor, reports.get(monitor.id)),
     }));
@@ -54,8 +55,8 @@ export function monitorState(oam: Oam, reporter: ModelReporter): StateProvider[]
   const lists = both.state(LIST_STATE, 'all', async ({ keys: [name] }) => {
     const paths = oam.paths.list('policy', name);
     const reports = await reportsOf(oam, paths);
-    return paths.flatMap(({ monitor, subject: { names } }) => {
-      if (names.length === 1) return [];
+    return rowsOf(paths, ({ monitor, subject: { names } }) => {
+      if (names.length === 1) return undefined;
       const state = monitorData(monitor, reports.get(monitor.id));
       return { keys: names, value: { 'candidate-path': names[1], 'segment-list': names[2], ...state } };
     });

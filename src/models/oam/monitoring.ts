@@ -4,13 +4,12 @@ import type { Commit, ValueOf } from '../../datastore/index.js';
 import { DEFAULT_LIVENESS_INTERVAL, DEFAULT_VERIFICATION_INTERVAL, ingressParameters } from '../../engine/oam/index.js';
 import type { Monitoring, OamIntent, PolicyIntent } from '../../engine/oam/index.js';
 import type { Origin } from '../../engine/transaction.js';
-import type { DataAt } from '../../yang/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
 import { readSegments } from '../paths/segments.js';
 import { POLICY, TUNNEL_MONITORING } from './watches.js';
 
 type PolicyConfig = ValueOf<typeof POLICY>;
-type MonitoringConfig = ValueOf<typeof TUNNEL_MONITORING> | DataAt<PolicyConfig, 'sr-agent-oam:monitoring'>;
+type MonitoringConfig = ValueOf<typeof TUNNEL_MONITORING>;
 
 function monitoringOf(config: MonitoringConfig): Monitoring {
   const { bfd, echo, multiplier, 'source-address': source } = config;

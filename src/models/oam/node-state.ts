@@ -3,6 +3,7 @@ import { both, type Instance, type ModelReporter, type StateProvider, type State
 import type { Oam } from '../../engine/oam/index.js';
 import { describeFec, type EgressSession } from '../../lsp-ping/index.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
+import { rowsOf } from '../rows.js';
 import { OAM } from './watches.js';
 import { sessionData, wayBackData } from './data.js';
 
@@ -30,13 +31,13 @@ async function readResponder({ node }: Oam): Promise<Instance<Responder, readonl
   return [{ keys: [], value: { problem, statistics: statistics ?? {} } }];
 }
 
-async function readSessions({ node }: Oam, { keys: wanted }: StateQuery<SessionKeys>): Promise<SessionRow[]> {
+async function readSessions({ node }: Oam, { keys: wanted }: StateQuery<SessionKeys>): Promise<Iterable<SessionRow>> {
   const { sessions } = node.egress;
   const found = [...sessions.all()].filter(({ admitted }) =>
     keysOf(admitted).every((key, at) => key === (wanted[at] ?? key)),
   );
   const reports = await sessions.reports(found);
-  return found.map(({ id, admitted }): SessionRow => {
+  return rowsOf(found, ({ id, admitted }): SessionRow => {
     const { bootstrap, wayBack } = admitted;
     return {
       keys: keysOf(admitted),
