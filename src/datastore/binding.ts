@@ -1,7 +1,7 @@
 /**
  * How YANG data gets a meaning. The datastore knows nothing of what it stores: a binding says which nodes it wants,
  * hears of their changes, and supplies state. All data here is RFC 7951 JSON with canonical values.
- * checked.ts makes watches, providers, operations and mentions whose paths and data the compiler checks.
+ * Watches, providers, operations and mentions are made by checked.ts, so that the compiler checks their paths and data.
  */
 import type { Descendant, Keys, SchemaPath } from '../yang/index.js';
 
@@ -17,18 +17,25 @@ export interface Instance<Value = object, Tuple extends Keys = Keys> {
   readonly value: Value;
 }
 
+declare const checked: unique symbol;
 declare const delivers: unique symbol;
 
+/** A path that the compiler has found in the schema. */
+export type CheckedPath = SchemaPath & { readonly [checked]: true };
+
 /** A container or list of configuration. Each of its instances is delivered whole, with its defaults. */
-export interface Watch<Value = object, Tuple extends Keys = Keys> {
-  /** For the compiler only. */
-  readonly [delivers]?: Change<Value, Tuple>;
+export interface WatchedNode {
   readonly path: SchemaPath;
   /**
    * Descendants to leave out, relative to `path`. Name every list here that can grow large, and watch it by itself,
    * so that the cost of an edit does not grow with it.
    */
   readonly except?: readonly string[];
+}
+
+export interface Watch<Value = object, Tuple extends Keys = Keys> extends WatchedNode {
+  /** For the compiler only. */
+  readonly [delivers]: Change<Value, Tuple>;
 }
 
 /**
@@ -42,9 +49,7 @@ export interface Change<Value = object, Tuple extends Keys = Keys> {
   readonly value: Value | undefined;
 }
 
-export type ChangeOf<Watched extends Watch> = unknown extends Watched[typeof delivers]
-  ? Change
-  : NonNullable<Watched[typeof delivers]>;
+export type ChangeOf<Watched extends Watch> = Watched[typeof delivers];
 
 /** What a watch delivers of an instance that exists. */
 export type ValueOf<Watched extends Watch> = NonNullable<ChangeOf<Watched>['value']>;
@@ -53,8 +58,6 @@ export type ValueOf<Watched extends Watch> = NonNullable<ChangeOf<Watched>['valu
 export interface Commit {
   /** libyang has validated the data against the schema. */
   changes<Watched extends Watch>(watch: Watched): readonly ChangeOf<Watched>[];
-  /** `Value` is the caller's description of the node. libyang has validated the data against the schema. */
-  changes<Value = object>(watch: Watch): readonly Change<Value>[];
   /** The instance path of a watched instance or of a descendant, for an error. `keys` may go on to the lists between. */
   pathOf<Watched extends Watch>(watch: Watched, keys: Keys, descendant?: Descendant<ValueOf<Watched>>): string;
   /** Stores a value that the agent chose, such as an allocated SID, in this commit's flush. Undefined deletes it. */
@@ -85,7 +88,7 @@ export type Instances<Each = Instance> = Iterable<Each> | AsyncIterable<Each>;
  * with the configuration and with other providers' instances; missing ancestors are created from the keys.
  */
 export interface StateProvider {
-  readonly path: SchemaPath;
+  readonly path: CheckedPath;
   /** The members that it supplies, if the node has others: a filter for those others then does not wake it. */
   readonly members?: readonly string[];
   /**
@@ -99,14 +102,14 @@ export interface StateProvider {
 
 /** An RPC or an action. Its input is validated and has its defaults; `keys` say which instance an action is on. */
 export interface Operation {
-  readonly path: SchemaPath;
+  readonly path: CheckedPath;
   /** Throws an RpcError to refuse. `signal` aborts when the session ends. */
   invoke(input: object, keys: Keys, signal: AbortSignal): object | undefined | Promise<object | undefined>;
 }
 
 /** An instance of data. A key that the event does not give is undefined, and then stands for all of its values. */
 export interface Mentioned {
-  readonly path: SchemaPath;
+  readonly path: CheckedPath;
   readonly keys: StateQuery['keys'];
 }
 
@@ -115,7 +118,7 @@ export interface Mentioned {
  * get the notification or the entry. Leafrefs and instance identifiers need no Mention.
  */
 export interface Mention {
-  readonly path: SchemaPath;
+  readonly path: CheckedPath;
   /** A leaf in a container is `container/leaf`. */
   instances(leaves: Readonly<Record<string, string | undefined>>): readonly Mentioned[];
 }

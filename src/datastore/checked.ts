@@ -23,6 +23,7 @@ import type {
   Without,
 } from '../yang/index.js';
 import type {
+  CheckedPath,
   Instance,
   Instances,
   Mention,
@@ -87,8 +88,8 @@ export interface ModelReporter {
     keys?: KeysOf<Path>,
   ): void;
   stateChanged<Path extends DataPath>(path: Path, keys?: Leading<KeysOf<Path>>): void;
-  /** For the path of a provider, which was checked when that was made. */
-  stateChanged<Path extends string>(path: string extends Path ? Path : never, keys?: Keys): void;
+  /** For the path of a provider. */
+  stateChanged(path: CheckedPath, keys?: Keys): void;
 }
 
 const unchecked = {

@@ -1,5 +1,5 @@
 /** Compiled by compiler.test.js, and never run. Each line after `@ts-expect-error` must be refused. */
-import type { Commit, Instance, Reporter } from '../../src/datastore/binding.js';
+import type { Binding, Commit, Instance, Reporter } from '../../src/datastore/binding.js';
 import { both, draft, rfc, type ModelReporter } from '../../src/datastore/checked.js';
 import type { Config, DataAt, KeysOf, State } from '../../src/yang/index.js';
 
@@ -37,6 +37,13 @@ commit.pathOf(PROTOCOLS, names, 'ietf-ospf:ospf/areas/area');
 // @ts-expect-error No such descendant.
 commit.pathOf(PROTOCOLS, names, 'ietf-ospf:ospf/areas/stray');
 
+// @ts-expect-error A watch is not written by hand.
+commit.changes({ path: PROTOCOL });
+// @ts-expect-error Nor is its type.
+commit.changes<{ stray: number }>(PROTOCOLS);
+// @ts-expect-error Nor is a provider.
+is<Binding>({ state: [{ path: PROTOCOL, read: () => [] }] });
+
 const POLICY = '/sr-agent-paths:policies/policy';
 declare const list: DataAt<Config<typeof POLICY>, 'candidate-path/segment-list'>;
 is<string>(list.name);
@@ -72,6 +79,8 @@ reporter.stateChanged(STATE, ['a']);
 reporter.stateChanged(PROTOCOL, ['ietf-isis:isis']);
 // @ts-expect-error No such path.
 reporter.stateChanged(`${POLICY}/stray`);
+// @ts-expect-error It could be any path.
+reporter.stateChanged(names.join());
 
 // Notifications
 reporter.notify('/sr-agent-paths:policy-event', { name: 'a' });

@@ -1,5 +1,5 @@
 /** An engine stops at its first refusal. For `check`, this leaves out what was refused and asks again, to find them all. */
-import type { Binding, Change, Commit, Watch } from '../../datastore/index.js';
+import type { Binding, ChangeOf, Commit, Watch } from '../../datastore/index.js';
 import { RpcError, type ErrorDetail } from '../../yang/rpc-error.js';
 
 /** Each refusal costs a pass over the whole configuration. */
@@ -17,8 +17,8 @@ export class RefusalCollector implements Binding {
 
   prepare(commit: Commit): () => void {
     const omitted: string[] = [];
-    const changes = <Value>(watch: Watch): readonly Change<Value>[] => {
-      const all = commit.changes<Value>(watch);
+    const changes = <Watched extends Watch>(watch: Watched): readonly ChangeOf<Watched>[] => {
+      const all = commit.changes(watch);
       if (omitted.length === 0) return all;
       return all.filter(({ keys }) => {
         const path = commit.pathOf(watch, keys);

@@ -33,9 +33,10 @@ export class NacmBinding implements Binding {
   prepare(commit: Commit): () => void {
     const [change] = commit.changes(WATCH);
     for (const list of change?.value?.['rule-list'] ?? []) {
-      for (const { name, path } of list.rule ?? [])
-        if (path !== undefined)
-          this.checkPath(path, () => commit.pathOf(WATCH, [list.name, name], 'rule-list/rule/path'));
+      for (const { name, path } of list.rule ?? []) {
+        const keys = [list.name, name];
+        if (path !== undefined) this.checkPath(path, () => commit.pathOf(WATCH, keys, 'rule-list/rule/path'));
+      }
     }
     return () => {
       if (change) this.policy = new Policy(this.schema, change.value);

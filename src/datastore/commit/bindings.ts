@@ -1,6 +1,6 @@
 /** The engine's part in a commit: the bindings prepare it, and then apply it. */
 import { pathText, type Schema, type SchemaPath } from '../../yang/index.js';
-import type { Binding, Change, Commit, Mention, Operation, StateProvider, Watch } from '../binding.js';
+import type { Binding, Change, Commit, Mention, Operation, StateProvider, Watch, WatchedNode } from '../binding.js';
 import type { Adoption, Remembered, WatchChanges } from '../worker/protocol.js';
 
 export interface Prepared {
@@ -23,7 +23,7 @@ const NO_CHANGES: readonly Change[] = [];
 
 export class Bindings {
   /** Those that differ in what they ask for. A change is given by its watch's place here. */
-  readonly watches: Watch[] = [];
+  readonly watches: WatchedNode[] = [];
   readonly providers: StateProvider[] = [];
   readonly mentions: Mention[] = [];
   readonly operations = new Map<SchemaPath, Operation>();

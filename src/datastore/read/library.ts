@@ -1,12 +1,19 @@
 /** The YANG library (RFC 8525), in its present form and as `modules-state`. */
 import { createHash } from 'node:crypto';
 
-import type { Module, Schema } from '../../yang/index.js';
+import type { DataAt, Module, Schema, State } from '../../yang/index.js';
 import type { Binding, StateProvider } from '../binding.js';
+import { both } from '../checked.js';
 
 /** libyang puts this module of its own into every context. No published module imports it. */
 const INTERNAL = 'yang';
 const SET = 'complete';
+const LIBRARY = '/ietf-yang-library:yang-library';
+const LEGACY = '/ietf-yang-library:modules-state';
+
+type LibraryData = State<typeof LIBRARY>;
+type LegacyModule = DataAt<State<typeof LEGACY>, 'module'>;
+type Listed = 'running' | 'candidate' | 'startup' | 'intended' | 'operational';
 
 export class Library implements Binding {
   /** Implemented and imported ones, by name. */
@@ -17,42 +24,58 @@ export class Library implements Binding {
 
   constructor(schema: Schema, startup: boolean) {
     this.modules = schema.modules.filter(({ name }) => name !== INTERNAL).sort((a, b) => (a.name < b.name ? -1 : 1));
-    const library = this.library(['running', 'candidate', ...(startup ? ['startup'] : []), 'intended', 'operational']);
+    const library = this.library([
+      'running',
+      'candidate',
+      ...(startup ? (['startup'] as const) : []),
+      'intended',
+      'operational',
+    ]);
     this.contentId = createHash('sha256').update(JSON.stringify(library)).digest('hex').slice(0, 16);
-    const values = {
-      '/ietf-yang-library:yang-library': { ...library, 'content-id': this.contentId },
-      '/ietf-yang-library:modules-state': { 'module-set-id': this.contentId, module: this.legacyModules(schema) },
-    };
-    this.state = Object.entries(values)
-      .filter(([path]) => schema.find(path))
-      .map(([path, value]) => ({ path, read: () => [{ keys: [], value }] }));
+    const module = this.legacyModules(schema);
+    this.state = [
+      both.state(LIBRARY, 'all', () => [{ keys: [], value: { ...library, 'content-id': this.contentId } }]),
+      both.state(LEGACY, 'all', () => [{ keys: [], value: { 'module-set-id': this.contentId, module } }]),
+    ].filter(({ path }) => schema.find(path));
   }
 
-  private library(datastores: readonly string[]): object {
+  private library(datastores: readonly Listed[]): LibraryData {
     const module = this.modules
       .filter(({ implemented }) => implemented)
-      .map(({ name, revision, namespace, submodules, features, deviations }) => {
-        return { name, revision, namespace, submodule: submodules, feature: features, deviation: deviations };
-      });
+      .map(
+        ({ name, revision, namespace, submodules, features, deviations }): DataAt<LibraryData, 'module-set/module'> => {
+          return { name, revision, namespace, submodule: submodules, feature: features, deviation: deviations };
+        },
+      );
     const imported = this.modules
       .filter(({ implemented }) => !implemented)
-      .map(({ name, revision = '', namespace, submodules }) => ({ name, revision, namespace, submodule: submodules }));
+      .map(({ name, revision = '', namespace, submodules }): DataAt<LibraryData, 'module-set/import-only-module'> => ({
+        name,
+        revision,
+        namespace,
+        submodule: submodules,
+      }));
     return {
       'module-set': [{ name: SET, module, 'import-only-module': imported }],
       schema: [{ name: SET, 'module-set': [SET] }],
-      datastore: datastores.map((name) => ({ name: `ietf-datastores:${name}`, schema: SET })),
+      datastore: datastores.map((name): DataAt<LibraryData, 'datastore'> => ({
+        name: `ietf-datastores:${name}`,
+        schema: SET,
+      })),
     };
   }
 
-  private legacyModules(schema: Schema): object[] {
-    return this.modules.map(({ name, revision = '', namespace, features, deviations, implemented, submodules }) => ({
-      name,
-      revision,
-      namespace,
-      feature: features,
-      deviation: deviations.map((other) => ({ name: other, revision: schema.module(other)?.revision ?? '' })),
-      'conformance-type': implemented ? 'implement' : 'import',
-      submodule: submodules.map((submodule) => ({ name: submodule.name, revision: submodule.revision ?? '' })),
-    }));
+  private legacyModules(schema: Schema): LegacyModule[] {
+    return this.modules.map(
+      ({ name, revision = '', namespace, features, deviations, implemented, submodules }): LegacyModule => ({
+        name,
+        revision,
+        namespace,
+        feature: features,
+        deviation: deviations.map((other) => ({ name: other, revision: schema.module(other)?.revision ?? '' })),
+        'conformance-type': implemented ? 'implement' : 'import',
+        submodule: submodules.map((submodule) => ({ name: submodule.name, revision: submodule.revision ?? '' })),
+      }),
+    );
   }
 }

@@ -4,7 +4,7 @@
  */
 import type { PassedOver } from '../../libyang-wasm/index.js';
 import type { ErrorDetail, JsonObject, Keys, RpcError, SchemaPath } from '../../yang/index.js';
-import type { StateQuery, Watch } from '../binding.js';
+import type { StateQuery, WatchedNode } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type { PatchEdit, ReadRequest, WatchRequest } from '../read/request.js';
 import type {
@@ -69,8 +69,8 @@ export interface Adoption {
 }
 
 export interface StoreCalls {
-  begin(watches: readonly Watch[]): { remembered: Remembered; isNew: boolean };
-  resume(watches: readonly Watch[]): void;
+  begin(watches: readonly WatchedNode[]): { remembered: Remembered; isNew: boolean };
+  resume(watches: readonly WatchedNode[]): void;
 
   stageStart(first: Payload | undefined): Staged;
   stageEdit(by: Requester, request: EditRequest): Staged;

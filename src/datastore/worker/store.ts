@@ -16,7 +16,7 @@ import {
   type Schema,
   type SchemaPath,
 } from '../../yang/index.js';
-import type { Watch } from '../binding.js';
+import type { WatchedNode } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type {
   DatastoreName,
@@ -101,7 +101,7 @@ export class Store implements StoreCalls, StoreView {
     return this.compiled.guard(this.limits, limit, () => this.libyang.watched(true, task));
   }
 
-  begin(watches: readonly Watch[]): { remembered: Remembered; isNew: boolean } {
+  begin(watches: readonly WatchedNode[]): { remembered: Remembered; isNew: boolean } {
     this.watches = new Watches(this.schema, watches);
     return { remembered: this.contents?.remembered ?? new Map(), isNew: !this.contents?.configuration };
   }
@@ -125,7 +125,7 @@ export class Store implements StoreCalls, StoreView {
   }
 
   /** Takes over from a thread that died. The engine has the stored configuration already. */
-  resume(watches: readonly Watch[]): void {
+  resume(watches: readonly WatchedNode[]): void {
     this.stageStart(undefined);
     this.begin(watches);
     this.running = this.staged;

@@ -9,7 +9,7 @@ import {
   type Schema,
   type SchemaNode,
 } from '../../yang/index.js';
-import type { Change, Watch } from '../binding.js';
+import type { Change, WatchedNode } from '../binding.js';
 import type { WatchChanges } from './protocol.js';
 
 const CHANGES_A_PIECE = 1000;
@@ -34,7 +34,7 @@ function mayDiffer(before: Branch | undefined, after: Branch | undefined, steps:
 export class Watches {
   private readonly watched: readonly Watched[];
 
-  constructor(schema: Schema, watches: readonly Watch[]) {
+  constructor(schema: Schema, watches: readonly WatchedNode[]) {
     this.watched = watches.map(({ path, except = [] }, place) => {
       const omitted = new Set(except.map((relative) => schema.find(`${path}/${relative}`)));
       return { place, steps: route(schema.node(path)), omit: (node) => omitted.has(node) };
