@@ -40,7 +40,8 @@ export function tlvFormat({ typeBytes, lengthBytes, alignment }: TlvLayout): Tlv
   }
 
   function encodeTlvs(tlvs: readonly Tlv[]): Buffer {
-    const bytes = Buffer.alloc(tlvs.reduce((sum, each) => sum + sizeOf(each), 0));
+    // From the pool, which Buffer.alloc does not use: a process makes a TLV for each prefix that it advertises.
+    const bytes = Buffer.allocUnsafe(tlvs.reduce((sum, each) => sum + sizeOf(each), 0)).fill(0);
     let offset = 0;
     for (const each of tlvs) {
       bytes.writeUIntBE(each.type, offset, typeBytes);

@@ -124,7 +124,7 @@ export class OwnLsas<Content extends LsaFaults> {
     const { version, environment, identity, counts } = this.process;
     const { area } = this.scope.extent;
     const length = LSA_HEADER_LENGTH + body.length;
-    const header = version.lsas.headerBytes({ ...name, sequence, length }, area?.type ?? 'normal');
+    const header = version.lsas.headerBytes(name, sequence, length, area?.type ?? 'normal');
     const lsa = new Lsa(version.lsas, withChecksum(Buffer.concat([header, body])), environment.clock.now());
     lsa.deadline = lsa.installed + LS_REFRESH_TIME * SECOND * (1 - environment.random() / 10);
     this.issued.add(lsa);

@@ -11,7 +11,7 @@ import type { LearnedRouter } from '../learned-routers.js';
 import type { LocalNode } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import type { AreaType, OspfConfig, OspfInterfaceConfig } from './config.js';
-import type { FloodingScope, Lsa, LsaFaults, LsaFormat, LsaHeader, LsaName } from './lsa.js';
+import type { FloodingScope, Lsa, LsaFaults, LsaFormat, LsaName } from './lsa.js';
 import type { Description, Hello, Packet, PacketKind, Sender } from './packet.js';
 
 export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
@@ -66,7 +66,7 @@ export interface LsaCodec<Content extends LsaFaults = LsaFaults> extends LsaForm
   /** Whether it is named after this interface of ours, which makes it ours whoever advertises it (RFC 2328 §13.4). */
   isNamedAfter(name: LsaName, iface: AdvertisedInterface): boolean;
   /** With an age of zero, and without its checksum. */
-  headerBytes(header: Omit<LsaHeader, 'age' | 'options' | 'checksum'>, area: AreaType): Buffer;
+  headerBytes(name: LsaName, sequence: number, length: number, area: AreaType): Buffer;
 }
 
 export interface AdvertisedInterface extends InterfaceStatus {

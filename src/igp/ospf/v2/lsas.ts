@@ -47,8 +47,8 @@ export const LSAS: LsaCodec<LsaContent> = {
   allows: (area, type) => ALLOWED[area].includes(type),
   isRouterLsa: (name) => name.type === router && name.id === name.router,
   isNamedAfter: ({ type, id }, iface) => type === network && id === iface.ipv4Address,
-  headerBytes(header, area) {
-    const name = join(u8(OPTIONS.inDescription(area), header.type), ipv4(header.id), ipv4(header.router));
-    return join(u16(0), name, u32(header.sequence), u16(0), u16(header.length));
+  headerBytes(name, sequence, length, area) {
+    const start = u8(0, 0, OPTIONS.inDescription(area), name.type);
+    return join(start, ipv4(name.id), ipv4(name.router), u32(sequence), u16(0), u16(length));
   },
 };
