@@ -214,6 +214,11 @@ describe('routes', () => {
       assert.deepEqual([domain.nextRouters(1, 5), domain.nextRouters(1)], [[2], [3]]);
     });
 
+    it('cross each link once on the way to a static node, though both levels have it', () => {
+      const rows = [...square(L1, L1).map((row) => [...row, L2]), [4, 5, 1, STATIC]];
+      assert.deepEqual(traversed(new ScopedDomain(rows).at(1), [node(5)]), ['1>3', '3>4', '4>5']);
+    });
+
     it('leave a segment to a reader of another IGP, whose routes cannot be seen', () => {
       const router = new ScopedDomain(square(L2, BACKBONE), [[4, L2]]).at(1);
       assert.deepEqual(hops(router.resolve([node(3), prefix]).nextHops), ['1:16050']);
@@ -284,6 +289,30 @@ describe('routes', () => {
         assert.deepEqual(trails, [[1, 2, 3, 4]]);
       });
 
+      it('use node SIDs in level 2 where level 1 has the same links', () => {
+        const ring = Array.from({ length: 20 }, (_, at) => [at + 1, ((at + 1) % 20) + 1, 1, L1, L2]);
+        const domain = new ScopedDomain(ring, [[2, L2]], attributes);
+        const route = domain.at(1).resolve([prefix], { protection: 'link' });
+        assert.equal(route.backups[0]?.labels.length, 2);
+        assert.equal(domain.trails(1, route, (at, name) => at === 1 && name === '0')[0].at(-1), 2);
+      });
+
+      it('use no node SID that another IGP would bring back', () => {
+        const rows = [
+          [1, 4, 1, L2, BACKBONE],
+          [1, 2, 9, L2],
+          [2, 4, 5, L2],
+          [1, 3, 1, BACKBONE],
+          [3, 2, 1, BACKBONE],
+        ];
+        const domain = new ScopedDomain(rows, [[4, L2]], attributes);
+        const route = domain.at(1).resolve([prefix], { protection: 'link' });
+        assert.deepEqual(
+          domain.trails(1, route, (at, name) => at === 1 && name === '0'),
+          [[1, 2, 4]],
+        );
+      });
+
       it('arrive over links of their level, in any network', () => {
         const levels = fc.constantFrom([L1], [L2], [L1, L2]);
         const property = (links, scopes, level, owner) => {
@@ -304,4 +333,29 @@ describe('routes', () => {
       });
     });
   }
+
+  describe('protected by trees against the loss of a node', () => {
+    const inIsland = (number) => (number < 5 ? { mrtPriority: 128 } : {});
+    function assertAvoids(domain, lost, expected) {
+      const route = domain.at(1).resolve([prefix]);
+      const isCut = (at, name) => domain.across(at, Number(name))[0] === lost;
+      assert.deepEqual([route.protection, domain.trails(1, route, isCut)], ['node', [expected]]);
+    }
+
+    it('leave an area of both levels by another border router', () => {
+      const rows = [...square(L1, L1).map((row) => [...row, L2]), [3, 5, 1, L2], [4, 5, 1, L2]];
+      assertAvoids(new ScopedDomain(rows, [[5, L2]], inIsland), 3, [1, 2, 4, 5]);
+    });
+
+    it('keep that when two IGPs have the prefix, whichever is cheaper', () => {
+      const rows = square(L2, L2).map((row) => [...row, BACKBONE]);
+      for (const metric of [0, 2]) {
+        const offers = [
+          [4, L2, { metric }],
+          [4, BACKBONE, { metric: 1 }],
+        ];
+        assertAvoids(new ScopedDomain(rows, offers, inIsland), 3, [1, 2, 4]);
+      }
+    });
+  });
 });

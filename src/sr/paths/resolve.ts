@@ -5,6 +5,7 @@ import { nextHopOf, NO_BACKUP, type Way, type Ways } from '../labels/index.js';
 import { isPrefix } from '../sids/binding.js';
 import { SEGMENT_TARGET } from '../sids/segments.js';
 import { nameOf, type Edge, type Vertex } from '../topology/graph.js';
+import { linkKeyOf, type SpfGraph } from '../topology/index.js';
 import { hostOf, type Directory } from './directory.js';
 import { LEAST_USEFUL_DEPTH, placeEntropy, type EntropyNeeds } from './entropy.js';
 import { adjacencyFec, prefixFec } from './fecs.js';
@@ -133,9 +134,17 @@ function edgesOf(directory: Directory, { starts, destination, adjacency }: Step)
   const { network } = directory;
   const links = (adjacency?.members ?? []).map(({ link }) => link).filter((link) => network.isUp(link));
   if (!destination) return links.flatMap(({ edge, lastEdge }) => (edge && lastEdge ? [edge, lastEdge] : []));
-  return starts
-    .flatMap((start) => legsFrom(directory.ribOf(destination), start, destination))
-    .flatMap(({ tree, ends }) => [...ends, ...tree.forwardersTo(ends)].flatMap((end) => tree.lastHops(end)).reverse());
+  const edges: Edge[] = [];
+  // Routes of equal cost in two levels cross the same links by different edges.
+  const crossedIn = new Map<string, SpfGraph>();
+  for (const { tree, ends } of starts.flatMap((start) => legsFrom(directory.ribOf(destination), start, destination))) {
+    for (const edge of [...ends, ...tree.forwardersTo(ends)].flatMap((end) => tree.lastHops(end)).reverse()) {
+      const key = linkKeyOf(edge);
+      if (!crossedIn.has(key)) crossedIn.set(key, tree.graph);
+      if (crossedIn.get(key) === tree.graph) edges.push(edge);
+    }
+  }
+  return edges;
 }
 
 function noWay({ destination, adjacency }: Step): Failure {

@@ -1,10 +1,13 @@
 /** Around a link by the path that would be the shortest after its failure, spelled out in as few segments as keep to it. */
 import type { Label } from '../../common/units.js';
 import type { Destination, Way } from '../labels/index.js';
+import { AGREED, seenFrom, type Rib, type RibRoute } from '../rib/index.js';
 import { labelAt } from '../sids/label-block.js';
 import { adjacenciesIn, type Edge, type ShortestPaths, type Spf, type Vertex } from '../topology/index.js';
-import { compareTypes } from '../topology/route-types.js';
 import type { Outage, RepairInputs, RepairStrategy } from './strategy.js';
+
+/** Each costs a search for shortest paths. A node SID that more routers would read gives way to a nearer one. */
+const MOST_READERS = 128;
 
 /** One segment, and how many links of the path it covers. */
 interface Leap {
@@ -37,7 +40,8 @@ export class ExplicitPathRepair implements RepairStrategy {
       const { to } = path[length - 1]!;
       const throughUs = spf.distanceFrom(at) + spf.agreed.distance(to);
       const destination = after.distance(to) - after.distance(at) < throughUs ? this.inputs.nodeSid(to) : undefined;
-      const label = destination && staysIn(spf, at, to, destination) ? labelAt(srgb, destination.sid.index) : undefined;
+      if (!destination || !keepsClear(this.inputs.ribOf(destination), spf, at, to, destination)) continue;
+      const label = labelAt(srgb, destination.sid.index);
       if (label !== undefined) return { label, length };
     }
     const sids = adjacenciesIn(spf.graph, at, srgb).flatMap((link) => (link.lastEdge === path[0] ? link.sids : []));
@@ -46,14 +50,27 @@ export class ExplicitPathRepair implements RepairStrategy {
   }
 }
 
-/** A node SID leaves the scope at any router on its way that prefers another: level 2 at one that has it in level 1. */
-function staysIn(spf: Spf, from: Vertex, to: Vertex, { origins }: Destination): boolean {
-  const here = origins.find(({ vertex, report }) => vertex === to && spf.graph.includes(report));
-  if (!here) return false;
-  const rivals = origins.filter((other) => other.report.source === here.report.source && compareTypes(other, here) < 0);
-  if (rivals.length === 0) return true;
-  const scopes = rivals.map(({ report }) => report.scope);
-  return ![...spf.from(from).forwardersTo([to])].some(({ reports }) =>
-    reports.some(({ scope }) => scopes.includes(scope)),
-  );
+/**
+ * Each router takes a node SID by its own best route, which may be another level's or another IGP's. So it is followed
+ * from router to router: it must not come back to this node, nor take a link that only the other level has.
+ */
+function keepsClear(rib: Rib, spf: Spf, from: Vertex, to: Vertex, { origins }: Destination): boolean {
+  const { graph } = spf;
+  if (!origins.some(({ vertex, report }) => vertex === to && graph.includes(report))) return false;
+  if (rib.preferred(origins, AGREED).every((route) => route.spf === spf)) return true;
+  const readers = new Set([from]);
+  for (const reader of readers) {
+    if (reader === to || reader.attributes.pseudonode) continue;
+    if (reader === graph.all.self || readers.size > MOST_READERS) return false;
+    for (const route of rib.best(origins, seenFrom(reader))) {
+      const edges = edgesToNextRouters(route);
+      const isOurInstance = route.spf.graph.key.instance === graph.key.instance;
+      if (edges.length === 0 || (isOurInstance && !edges.every((edge) => graph.hasLinkOf(edge)))) return false;
+      for (const edge of edges) readers.add(edge.to);
+    }
+  }
+  return readers.has(to);
 }
+
+const edgesToNextRouters = ({ hops, spf, end }: RibRoute): Edge[] =>
+  hops.flatMap((hop) => (hop.to.attributes.pseudonode ? [hop, ...spf.from(hop.to).firstHops(end)] : hop));

@@ -1,6 +1,6 @@
 /**
  * Backup paths. A `RepairStrategy` is one way to find them, and `Repairs` asks the strategies in turn. A further one
- * is a file or a folder here, and an entry in `Strategies`. No repair leaves the scope of the traffic that it protects.
+ * is a file or a folder here, and an entry in `Strategies`. No repair takes a link that only another level has.
  */
 import { EqualCostRepair } from './equal-cost.js';
 import { ExplicitPathRepair } from './explicit-path.js';

@@ -55,6 +55,10 @@ export interface Edge {
 
 export const nameOf = (vertex: Vertex): string => vertex.attributes.name ?? vertex.id;
 
+/** Equal for the edges that the scopes of one source have for one link, and for parallel links that nothing tells apart. */
+export const linkKeyOf = ({ source, from, to, link }: Edge): string =>
+  [source.name, from.index, to.index, link.interface, link.localAddress].join(' ');
+
 export class Graph {
   readonly vertices: Vertex[] = [];
   readonly self: Vertex;

@@ -5,7 +5,7 @@
  */
 export { adjacenciesIn, type Adjacency } from './adjacencies.js';
 export { TopologyDatabase, type PrefixReport } from './database.js';
-export type { Edge, Scope, Vertex } from './graph.js';
+export { linkKeyOf, type Edge, type Scope, type Vertex } from './graph.js';
 export { Network } from './network.js';
 export { ShortestPaths, union } from './shortest-paths.js';
 export { spfGraphsOf, STANDARD, type Calculation, type SpfGraph } from './spf-graph.js';

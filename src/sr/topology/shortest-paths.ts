@@ -21,7 +21,7 @@ export class ShortestPaths {
 
   /** No path passes through an overloaded router. */
   constructor(
-    private readonly graph: SpfGraph,
+    readonly graph: SpfGraph,
     readonly root: Vertex,
     { usable = () => true, crossLans = false }: SearchOptions = {},
   ) {

@@ -1,5 +1,5 @@
 /** What one shortest-path computation runs over: the links of one level or area of one instance. */
-import type { Edge, Graph, Report, Scope, Vertex } from './graph.js';
+import { linkKeyOf, type Edge, type Graph, type Report, type Scope, type Vertex } from './graph.js';
 
 /** Which of a scope's computations is meant. */
 export interface Calculation {
@@ -42,6 +42,7 @@ export class SpfGraph {
   private readonly outgoing: (readonly Edge[])[];
   private incoming: Edge[][] | undefined;
   private readonly overloaded: Uint8Array;
+  private readonly covered = new Map<SpfGraph, boolean>();
 
   /** The first of `scopes` is the one that it is named for. */
   constructor(
@@ -75,6 +76,21 @@ export class SpfGraph {
       }
     }
     return this.incoming[index]!;
+  }
+
+  /** Whether the link of an edge, which may be another scope's, is in this one too. */
+  hasLinkOf(edge: Edge): boolean {
+    return this.edgesFrom(edge.from).some(
+      (own) => own === edge || (own.to === edge.to && linkKeyOf(own) === linkKeyOf(edge)),
+    );
+  }
+
+  /** Whether it has every link of the other, as level 2 has where each router of an area is at both levels. */
+  covers(other: SpfGraph): boolean {
+    const answer =
+      this.covered.get(other) ?? other.outgoing.every((edges) => edges.every((edge) => this.hasLinkOf(edge)));
+    this.covered.set(other, answer);
+    return answer;
   }
 
   /** IS-IS has an overload bit for each level. */

@@ -23,6 +23,10 @@ interface Target {
 const comesFirst = (a: Originator, b: Originator): boolean =>
   a.metric === b.metric ? a.vertex.id < b.vertex.id : a.metric < b.metric;
 
+/** The levels of one instance mean nothing to another. */
+const keepsToLevel = ({ graph: ofTrees }: Spf, { graph }: Spf): boolean =>
+  ofTrees === graph || ofTrees.key.instance !== graph.key.instance || graph.covers(ofTrees);
+
 export class MrtRepair implements RepairStrategy {
   private readonly computed = new WeakMap<Spf, RedundantTrees | undefined>();
   private readonly borders: BorderRepair;
@@ -122,13 +126,15 @@ export class MrtRepair implements RepairStrategy {
     });
   }
 
-  /** It avoids the neighbour too if any path does. There is none if the prefix's trees are those of another scope. */
+  /** It avoids the neighbour too if any path does. There is none if the prefix's trees may leave the outage's level. */
   private alternate(outage: Outage, destination: Destination, known?: Target): Backup | undefined {
     const { network } = this.inputs;
     const { sids } = this;
     const target = sids && (known ?? this.targetOf(destination));
-    if (!target || target.spf !== outage.spf) return undefined;
-    const edge = outage.links.map((link) => outage.spf.find(link)?.edge).find(Boolean);
+    if (!target || !keepsToLevel(target.spf, outage.spf)) return undefined;
+    const edgeIn = (spf: Spf): Edge | undefined => outage.links.map((link) => spf.find(link)?.edge).find(Boolean);
+    // RFC 7811 §5.8: the link that fails need not be in the island.
+    const edge = edgeIn(target.spf) ?? edgeIn(outage.spf);
     const found = edge && target.trees.alternate(target.vertex, edge);
     if (!found) return undefined;
     const ways = found.color
