@@ -189,7 +189,8 @@ export class Datastore extends WritableDatastore implements Reporter {
     this.log.error({ cause }, 'the datastore thread stopped');
     void this.pipeline
       .inTurn(async () => {
-        if (!isStored) throw new Error(`the datastore thread stopped: ${cause}`);
+        // A confirmed commit that was still settling is pending only by now.
+        if (!isStored || this.pendingCommit) throw new Error(`the datastore thread stopped: ${cause}`);
         await this.thread.openStore(this.options, this.id);
         await this.store.resume(this.bindings.watches);
       })

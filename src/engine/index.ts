@@ -110,7 +110,16 @@ export class Engine {
 
   /** Works off what follows from a commit. There is a promise only if that takes more than a slice. */
   settle(): Promise<void> | undefined {
-    return this.scheduler.settle();
+    // The agent stops for a failure. A second one, with nobody waiting, would end the process before the commit is taken back.
+    const halt = (error: unknown): never => {
+      this.scheduler.close();
+      throw error;
+    };
+    try {
+      return this.scheduler.settle()?.catch(halt);
+    } catch (error) {
+      return halt(error);
+    }
   }
 
   metrics(): Promise<Sample[]> {

@@ -4,6 +4,8 @@ import type { Task, Tasks, Work } from '../common/task.js';
 import { microseconds, milliseconds, type Microseconds } from '../common/units.js';
 
 const SLICE = milliseconds(10);
+/** Enough for the rest of one that has begun, for the paths, and for the sessions that follow from those. */
+const MOST_BUSY_ROUNDS = 3;
 
 class Job {
   requested = false;
@@ -39,6 +41,8 @@ class Job {
 }
 
 interface Waiter {
+  /** The count of busy rounds at which it has waited enough. */
+  readonly until: number;
   resolve(): void;
   reject(error: unknown): void;
 }
@@ -47,6 +51,10 @@ export class Scheduler implements Tasks {
   private jobs: readonly Job[] = [];
   /** The place in `jobs` from which the next one is looked for. */
   private turn = 0;
+  /** In a round each task has one turn. It is busy if work is asked for from outside the tasks. */
+  private isBusy = false;
+  private busyRounds = 0;
+  private isWorking = false;
   private readonly waiters: Waiter[] = [];
   private timer: Timer | undefined;
 
@@ -65,6 +73,7 @@ export class Scheduler implements Tasks {
     return {
       request: () => {
         job.requested = true;
+        this.isBusy ||= !this.isWorking;
         if (!job.closed) this.wake();
       },
       finish: () => {
@@ -79,10 +88,14 @@ export class Scheduler implements Tasks {
     };
   }
 
-  /** Runs a slice now. If work is left after it, the promise resolves when there is none, or rejects if it fails. */
+  /**
+   * Runs a slice now, unless others wait already. If work is left, the promise resolves when there is none, or rejects
+   * if it fails. While new work keeps coming there may never be none, so then it resolves after a few rounds.
+   */
   settle(): Promise<void> | undefined {
-    this.runSlice();
-    return this.timer && new Promise((resolve, reject) => this.waiters.push({ resolve, reject }));
+    if (this.waiters.length === 0) this.runSlice();
+    const until = this.busyRounds + MOST_BUSY_ROUNDS;
+    return this.timer && new Promise((resolve, reject) => this.waiters.push({ until, resolve, reject }));
   }
 
   close(): void {
@@ -111,7 +124,8 @@ export class Scheduler implements Tasks {
       this.step(job);
       if (!job.isUnderWay) this.turn = this.jobs.indexOf(job) + 1 || this.turn;
       job = this.next();
-      if (job && this.clock.now() >= end) return this.wake();
+      // Those who are let go must find no task half done.
+      if (job && (this.releaseOverdue() || this.clock.now() >= end)) return this.wake();
     }
     this.rest();
   }
@@ -120,17 +134,36 @@ export class Scheduler implements Tasks {
     const { jobs } = this;
     for (let passed = 0; passed < jobs.length; passed++) {
       const at = (this.turn + passed) % jobs.length;
-      if (jobs[at]!.isReady) return jobs[(this.turn = at)];
+      if (!jobs[at]!.isReady) continue;
+      if (at < this.turn) this.endRound();
+      return jobs[(this.turn = at)];
     }
     return undefined;
   }
 
+  private endRound(): void {
+    if (this.isBusy) this.busyRounds++;
+    this.isBusy = false;
+  }
+
+  private releaseOverdue(): boolean {
+    const before = this.waiters.length;
+    while (this.waiters[0] && this.waiters[0].until <= this.busyRounds) this.waiters.shift()!.resolve();
+    return this.waiters.length < before;
+  }
+
   private step(job: Job): void {
+    const { isWorking } = this;
+    this.isWorking = true;
     try {
       job.step();
     } catch (error) {
       for (const waiter of this.waiters.splice(0)) waiter.reject(error);
+      // The other tasks are still due.
+      this.wake();
       throw error;
+    } finally {
+      this.isWorking = isWorking;
     }
   }
 

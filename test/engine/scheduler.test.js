@@ -20,6 +20,13 @@ describe('the scheduler', () => {
       last();
     });
 
+  /** Runs at most one slice: a plain `advance` would also run those that follow. */
+  async function tick() {
+    clock.after = (_, action) => VirtualClock.prototype.after.call(clock, 2, action);
+    clock.advance(1);
+    await Promise.resolve();
+  }
+
   it('runs a task later, and once for many requests', () => {
     const task = short('a');
     task.request();
@@ -62,6 +69,44 @@ describe('the scheduler', () => {
     assert.deepEqual(done, ['b1']);
     clock.advance(0);
     assert.deepEqual(await settled, ['b1', 'b2', 'a']);
+  });
+
+  it('ends the wait after a few rounds if work keeps coming, and between two tasks', async () => {
+    const [task, other] = [long('a'), short('b')];
+    let isSettled = false;
+    task.request();
+    other.request();
+    void scheduler.settle().then(() => (isSettled = true));
+    for (let step = 0; step < 100 && !isSettled; step++) {
+      task.request();
+      await tick();
+    }
+    assert.ok(isSettled);
+    assert.deepEqual(done, ['a1', 'a2', 'a3', 'b', 'a1', 'a2', 'a3', 'a1', 'a2', 'a3']);
+  });
+
+  it('waits for as many rounds as the tasks ask for themselves', async () => {
+    const task = long('a', () => done.length < 20 && task.request());
+    let seen;
+    task.request();
+    void scheduler.settle().then(() => (seen = done.length));
+    while (!seen) await tick();
+    assert.equal(seen, 20);
+  });
+
+  it('runs one slice for many who wait', () => {
+    long('a').request();
+    for (let reader = 0; reader < 3; reader++) void scheduler.settle();
+    assert.deepEqual(done, ['a1']);
+  });
+
+  it('goes on with the other tasks after a failure', async () => {
+    long('a', () => assert.fail('a bug')).request();
+    short('b').request();
+    const settled = scheduler.settle();
+    clock.advance(0);
+    await assert.rejects(settled, /a bug/);
+    assert.deepEqual(done, ['a1', 'a2', 'b']);
   });
 
   it('finishes one task on demand, and ignores that from within it', () => {

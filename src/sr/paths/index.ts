@@ -66,6 +66,7 @@ export class ControlPlane {
   private readonly task: Task;
   private closed = false;
   private hasWork = false;
+  private wakes = 0;
 
   constructor(private readonly inputs: ControlPlaneInputs) {
     const { clock, sids } = inputs;
@@ -127,29 +128,39 @@ export class ControlPlane {
     this.steerings.close();
   }
 
-  /** A binding SID that comes or goes may change another path, and listeners may change more, so there can be several. */
+  /**
+   * A binding SID that comes or goes may change another path, and listeners may change more, so there can be several
+   * rounds. Changes from outside might never end, so after a round that met one, the other tasks have their turns.
+   */
   private *work(): Iterable<void> {
-    while (this.hasWork) {
-      yield* this.catchUp();
+    for (let isCalm = true; isCalm && this.hasWork;) {
+      isCalm = yield* this.catchUp();
       this.dependencies.run();
       this.hasWork = false;
       this.tunnels.settle();
       this.policies.settle();
-      yield* this.catchUp();
+      isCalm = (yield* this.catchUp()) && isCalm;
       this.refresh();
       this.report();
     }
   }
 
-  /** Computes all but the last step of what is stale. What others change meanwhile adds no steps, so that it ends. */
-  private *catchUp(): Iterable<void> {
+  /**
+   * Computes all but the last step of what is stale, and says whether others changed nothing meanwhile. What they change
+   * adds no steps, so that it ends.
+   */
+  private *catchUp(): Generator<void, boolean> {
     const { dependencies } = this;
+    let isCalm = true;
     for (let left = dependencies.backlog; left > STEP; left = Math.min(left, dependencies.backlog)) {
       const before = dependencies.backlog;
       this.refresh(STEP);
       left += dependencies.backlog - before;
+      const { wakes } = this;
       yield;
+      isCalm &&= wakes === this.wakes;
     }
+    return isCalm;
   }
 
   private report(): void {
@@ -169,6 +180,7 @@ export class ControlPlane {
 
   private wake(): void {
     this.hasWork = true;
+    this.wakes++;
     this.task.request();
   }
 
