@@ -106,6 +106,13 @@ describe('a management session, with JSON alone', () => {
     await assert.rejects(session.invoke({ path: oven('main', 'bake') }), closed);
   });
 
+  it('does not start an operation whose input was being checked when it ended', async () => {
+    const baker = (await start()).login('baker');
+    const baking = baker.invoke({ path: oven('main', 'bake') });
+    baker.end({ reason: 'killed' });
+    await assert.rejects(baking, refusal('operation-failed', /is not open/));
+  });
+
   it('is killed by another, which undoes its confirmed commit', async () => {
     const kitchen = await start();
     const [baker, admin] = [kitchen.login('baker'), kitchen.login('admin')];

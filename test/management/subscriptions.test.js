@@ -178,6 +178,33 @@ describe('YANG-Push, with JSON alone', () => {
     });
   });
 
+  for (const [encoding, editsText] of Object.entries({
+    xml: ({ xml }) => /<edit>.*<\/edit>/.exec(xml)?.[0],
+    json: ({ value }) => /,"edit":.*\]/.exec(JSON.stringify(value['datastore-changes']))?.[0],
+  })) {
+    it(`sends a patch in ${encoding} whose edits fit the limit, and none that is a character longer`, async () => {
+      const lists = [...'abcdefghijkl'].map((name) => ({ node: '/ietf-netconf-acm:nacm/rule-list', keys: [name] }));
+      const patches = async (limits) => {
+        const admin = (await start({ limits })).login('admin');
+        const sink = Object.assign(new JsonSink(), { encoding });
+        await admin.establishSubscription(
+          { datastore: 'running', trigger: { ...ON_CHANGE, syncOnStart: false } },
+          sink,
+        );
+        const texts = [];
+        for (const operation of ['create', 'delete']) {
+          await edit(admin, ...lists.map((path) => ({ operation, path })));
+          texts.push(editsText(await sink.next()));
+        }
+        return texts;
+      };
+      for (const [at, text] of (await patches()).entries()) {
+        assert.equal((await patches({ 'message-bytes': text.length }))[at], text);
+        assert.equal((await patches({ 'message-bytes': text.length - 1 }))[at], undefined);
+      }
+    });
+  }
+
   it('refuses a datastore that the node lacks, and terms of the other target', async () => {
     const baker = (await start()).login('baker');
     await assert.rejects(

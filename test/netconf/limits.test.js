@@ -113,7 +113,10 @@ describe('clients that are slow, silent or too demanding', () => {
     assert.match(ended().complaint, /subscriber-queue-bytes=262144/);
     dynamic.stream.resume();
     await until(() =>
-      assert.match(dynamic.unread.slice(-2000), /subscription-suspended.*unsupportable-volume.*subscription-resumed/s),
+      assert.match(
+        dynamic.unread.slice(-2000),
+        /subscription-suspended.*>r:unsupportable-volume.*subscription-resumed/s,
+      ),
     );
     await client.editConfig(interfaces(loopback('afterwards')));
     await until(() => assert.match(dynamic.unread.slice(-2000), /afterwards/));

@@ -65,11 +65,9 @@ describe('dynamic subscriptions of RFC 8639', () => {
       await assert.rejects(call(name, `<id>${id}</id>`, client), refusal('invalid-value', 'no-such-subscription'));
     await assert.rejects(call('kill', `<id>${id}</id>`, guest), { tag: 'access-denied' });
     await call('kill', `<id>${id}</id>`, client);
-    const { name, data } = await next();
-    assert.deepEqual(
-      [name, data.id, data.reason.split(':')[1]],
-      ['subscription-terminated', id, 'no-such-subscription'],
-    );
+    const { name, data, xml } = await next();
+    assert.deepEqual([name, data.id, data.reason], ['subscription-terminated', id, 'r:no-such-subscription']);
+    assert.ok(xml.includes(`<reason xmlns:r="${IETF}ietf-subscribed-notifications">`), xml);
   });
 
   it('replay from as far back as the log goes, and say how far that is', async () => {

@@ -54,9 +54,9 @@ export class EventRecord {
     return (this.printed ??= nestedXml(this.schema, this.tree.content, this.keys));
   }
 
-  /** What it counts for in a queue, in characters. */
+  /** What it counts for against a limit: its characters in XML, unless it was made for a subscriber who reads JSON. */
   get size(): number {
-    return this.xml.length;
+    return (this.anydata === 'json' ? JSON.stringify(this.value) : this.xml).length;
   }
 
   /** False for a stored event of a module that is no longer served. It has `xml`, but no data. */

@@ -46,6 +46,7 @@ export class PushPublisher implements DynamicPublisher {
     const { datastore, clock, limits, stream } = context;
     const pushing: PushContext = {
       ...{ datastore, clock, receiver, largest: limits['message-bytes'] },
+      sizeOf: (update) => stream.stamp(update).size,
       send: (update) => receiver.send(stream.stamp(update)),
       fail: (error) => this.fail(error),
     };

@@ -11,6 +11,8 @@ export interface PushContext {
   readonly receiver: Pick<Receiver, 'id' | 'session' | 'signal' | 'encoding'>;
   /** In characters. An update that is larger goes out empty, and marked as incomplete. */
   readonly largest: number;
+  /** In characters, once it is in the receiver's encoding. */
+  sizeOf(update: EventContent): number;
   /** False if the update was dropped: see `Receiver.send`. */
   send(update: EventContent): boolean;
   /** No more updates can be made. */
@@ -27,8 +29,8 @@ export class TooBig extends Error {
   override readonly name = 'TooBig';
 }
 
-/** About what the names of an edit's members, its id and its operation take once encoded. */
-const EDIT_CHARACTERS = 100;
+/** More than the names of an edit's members, its id, its operation and its `where` take in any encoding. */
+const EDIT_CHARACTERS = 150;
 
 /** `contents` is in the receiver's encoding. */
 export function pushUpdate({ receiver: { id, encoding }, largest }: PushContext, contents: string): EventContent {
@@ -37,24 +39,29 @@ export function pushUpdate({ receiver: { id, encoding }, largest }: PushContext,
   return eventContent(path, { id, 'datastore-contents': contents }, encoding);
 }
 
-export function pushChangeUpdate(
-  { receiver: { id, encoding }, largest }: PushContext,
-  patchId: number,
-  edits: readonly PatchEdit[],
-): EventContent {
-  const fits = edits.reduce((sum, edit) => sum + sizeOf(edit), 0) <= largest;
-  const edit = fits ? edits.map((each, at) => ({ 'edit-id': `edit${at + 1}`, ...each })) : undefined;
-  return eventContent(
-    '/ietf-yang-push:push-change-update',
-    {
-      id,
-      'datastore-changes': { 'yang-patch': { 'patch-id': String(patchId), edit } },
-      'incomplete-update': fits ? undefined : [null],
-    },
-    encoding,
-  );
+export function pushChangeUpdate(context: PushContext, patchId: number, edits: readonly PatchEdit[]): EventContent {
+  const { receiver, largest } = context;
+  const update = (sent: readonly PatchEdit[] | undefined, incomplete?: [null]): EventContent => {
+    const edit = sent?.map((each, at) => ({ 'edit-id': `edit${at + 1}`, ...each }));
+    return eventContent(
+      '/ietf-yang-push:push-change-update',
+      {
+        id: receiver.id,
+        'datastore-changes': { 'yang-patch': { 'patch-id': String(patchId), edit } },
+        'incomplete-update': incomplete,
+      },
+      receiver.encoding,
+    );
+  };
+  const whole = update(edits);
+  // Only a patch that may be too large is encoded to be measured.
+  const fits =
+    edits.reduce((sum, edit) => sum + mostCharacters(edit), 0) <= largest ||
+    context.sizeOf(whole) - context.sizeOf(update(undefined)) <= largest;
+  return fits ? whole : update(undefined, [null]);
 }
 
-function sizeOf({ target, point = '', value = '' }: PatchEdit): number {
+/** A target and a point are percent-encoded, so nothing in them is escaped. */
+function mostCharacters({ target, point = '', value = '' }: PatchEdit): number {
   return EDIT_CHARACTERS + target.length + point.length + value.length;
 }

@@ -115,6 +115,7 @@ export class ManagementSession extends SessionLife {
   async invoke(request: OperationRequest | XmlPayload): Promise<OperationResult> {
     this.checkOpen();
     const call = await this.datastore.parseOperation(this.requester, request);
+    this.checkOpen();
     return { path: call.path, output: await this.datastore.invoke(call, this.signal) };
   }
 
@@ -169,7 +170,7 @@ export class ManagementSession extends SessionLife {
     return await task();
   }
 
-  /** Nothing would free a lock that it took now. */
+  /** Nothing would free a lock that it took now, or abort an operation that it started. */
   private checkOpen(): void {
     if (this.hasStarted && !this.signal.aborted) return;
     throw new RpcError({ type: 'protocol', tag: 'operation-failed', message: `session ${this.id} is not open` });
