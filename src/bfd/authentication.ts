@@ -1,7 +1,7 @@
 /** The authentication section (RFC 5880 §4.2 to §4.4, §6.7). */
 import { randomBytes } from 'node:crypto';
 import { isActive, sendKey, type CryptoAlgorithm, type Key } from '../common/key-chain.js';
-import type { DropReason } from './drops.js';
+import type { BfdDropReason } from './drops.js';
 import { HEADER_LENGTH, writeWord, type ControlPacket } from './packet.js';
 import type { Authentication } from './parameters.js';
 import type { Workspace } from './workspace.js';
@@ -93,7 +93,7 @@ export class Authenticator {
     return true;
   }
 
-  verify(packet: ControlPacket, bytes: Buffer, offset: number): DropReason | undefined {
+  verify(packet: ControlPacket, bytes: Buffer, offset: number): BfdDropReason | undefined {
     if (packet.length <= KEY_ID) return 'bad-authentication-length';
     const key = this.acceptedKey(bytes[offset + KEY_ID]!);
     if (!key) return 'unknown-key';
@@ -110,7 +110,7 @@ export class Authenticator {
     return undefined;
   }
 
-  private verifyDigest(packet: ControlPacket, bytes: Buffer, offset: number, key: Key): DropReason | undefined {
+  private verifyDigest(packet: ControlPacket, bytes: Buffer, offset: number, key: Key): BfdDropReason | undefined {
     const sequence = bytes.readInt32BE(offset + SEQUENCE);
     const ahead = (sequence - this.receivedSequence) | 0;
     const least = this.settings.meticulous ? 1 : 0;

@@ -22,18 +22,18 @@ export interface MultihopPath {
   readonly destination: string;
 }
 
-export type Path = SingleHopPath | MultihopPath;
+export type BfdPath = SingleHopPath | MultihopPath;
 
 export interface GuardRequest {
   /** Who asks, as shown in the session's state, such as `isis` or `link`. */
   readonly client: string;
-  readonly path: Path;
+  readonly path: BfdPath;
   readonly timing: Timing;
   /** A failure also takes the interface out of forwarding, on the packet thread, before the listener hears of it. */
   readonly guardsLink?: boolean;
 }
 
-export interface Guard {
+export interface BfdGuard {
   /** May be `up` or `failed` from the start, if the session was there before. */
   readonly liveness: Liveness;
   retune(timing: Timing): void;
@@ -45,5 +45,5 @@ export interface BfdClients {
    * Clients of one path share one session, with the fastest timing that any of them asks for. The listener hears of
    * each change of liveness until the guard is released, and never during a call to `guard`, `retune` or `release`.
    */
-  guard(request: GuardRequest, listener: (liveness: Liveness) => void): Guard;
+  guard(request: GuardRequest, listener: (liveness: Liveness) => void): BfdGuard;
 }

@@ -23,8 +23,8 @@ export const DROP_REASONS = [
   'bad-echo',
 ] as const;
 
-export type DropReason = (typeof DROP_REASONS)[number];
-export type DropCounts = Record<DropReason, number>;
+export type BfdDropReason = (typeof DROP_REASONS)[number];
+export type DropCounts = Record<BfdDropReason, number>;
 
 export function noDrops(): DropCounts {
   return Object.fromEntries(DROP_REASONS.map((reason) => [reason, 0])) as DropCounts;

@@ -1,12 +1,12 @@
 /** The mandatory section of a Control packet (RFC 5880 §4.1). */
-import type { DropReason } from './drops.js';
+import type { BfdDropReason } from './drops.js';
 
 export const SINGLE_HOP_PORT = 3784;
 export const ECHO_PORT = 3785;
 export const MULTIHOP_PORT = 4784;
 
-export const State = { AdminDown: 0, Down: 1, Init: 2, Up: 3 } as const;
-export type State = (typeof State)[keyof typeof State];
+export const SessionState = { AdminDown: 0, Down: 1, Init: 2, Up: 3 } as const;
+export type SessionState = (typeof SessionState)[keyof typeof SessionState];
 
 export const Diagnostic = {
   None: 0,
@@ -36,7 +36,7 @@ const MULTIPOINT = 0x01;
 export class ControlPacket {
   /** A peer may send a code that has no name yet. */
   diagnostic = 0;
-  state: State = State.Down;
+  state: SessionState = SessionState.Down;
   poll = false;
   final = false;
   authenticated = false;
@@ -50,12 +50,12 @@ export class ControlPacket {
   requiredMinEchoRx = 0;
 
   /** Reads `size` bytes of payload, with those checks of RFC 5880 §6.8.6 that need no session. */
-  decode(bytes: Buffer, offset: number, size: number): DropReason | undefined {
+  decode(bytes: Buffer, offset: number, size: number): BfdDropReason | undefined {
     if (size < HEADER_LENGTH) return 'truncated';
     if (bytes[offset]! >> 5 !== VERSION) return 'bad-version';
     const flags = bytes[offset + 1]!;
     this.diagnostic = bytes[offset]! & 0x1f;
-    this.state = (flags >> 6) as State;
+    this.state = (flags >> 6) as SessionState;
     this.poll = (flags & POLL) !== 0;
     this.final = (flags & FINAL) !== 0;
     this.authenticated = (flags & AUTHENTICATION_PRESENT) !== 0;
@@ -74,7 +74,7 @@ export class ControlPacket {
     if (flags & MULTIPOINT) return 'multipoint';
     if (this.poll && this.final) return 'poll-and-final';
     if (this.myDiscriminator === 0) return 'zero-my-discriminator';
-    if (this.yourDiscriminator === 0 && this.state > State.Down) return 'zero-your-discriminator';
+    if (this.yourDiscriminator === 0 && this.state > SessionState.Down) return 'zero-your-discriminator';
     return undefined;
   }
 

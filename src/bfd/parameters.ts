@@ -25,7 +25,7 @@ export interface DemandPoll {
   readonly tries?: number;
 }
 
-export interface Parameters extends Timing {
+export interface BfdParameters extends Timing {
   readonly passive?: boolean;
   readonly adminDown?: boolean;
   readonly demand?: boolean;

@@ -1,9 +1,9 @@
-import { State, type ControlPacket } from './packet.js';
+import { SessionState, type ControlPacket } from './packet.js';
 
 /** What the peer said last, with the initial values of RFC 5880 §6.8.1. */
 export class Remote {
   discriminator = 0;
-  state: State = State.Down;
+  state: SessionState = SessionState.Down;
   diagnostic = 0;
   demand = false;
   multiplier = 0;
@@ -39,7 +39,7 @@ export class Remote {
   /** After a Detection Time of silence (RFC 5880 §6.8.1, §6.8.18). A peer that said AdminDown may fall silent. */
   forget(discriminator: number): void {
     this.discriminator = discriminator;
-    if (this.state !== State.AdminDown) this.state = State.Down;
+    if (this.state !== SessionState.AdminDown) this.state = SessionState.Down;
     this.demand = false;
     this.requiredMinRx = 1;
   }

@@ -2,12 +2,12 @@
 import type { Alarm } from '../common/alarm.js';
 import { Authenticator, AuthType } from './authentication.js';
 import type { Liveness } from './client.js';
-import type { DropReason } from './drops.js';
+import type { BfdDropReason } from './drops.js';
 import { EchoFunction } from './echo.js';
-import type { Arrival, Transport } from './environment.js';
+import type { BfdArrival, Transport } from './environment.js';
 import { Negotiation, SLOW_INTERVAL, type Proposal } from './negotiation.js';
-import { Diagnostic, HEADER_LENGTH, State, type ControlPacket } from './packet.js';
-import type { Parameters } from './parameters.js';
+import { Diagnostic, HEADER_LENGTH, SessionState, type ControlPacket } from './packet.js';
+import type { BfdParameters } from './parameters.js';
 import { Remote } from './remote.js';
 import { diagnosticOnReceipt, livenessOnEntry, nextState } from './state-machine.js';
 import { countEntry, newStatistics, type SessionStatus, type Statistics } from './status.js';
@@ -15,7 +15,7 @@ import { Pacer, Watchdog } from './timers.js';
 import type { Workspace } from './workspace.js';
 
 export interface SessionOptions {
-  readonly parameters: Parameters;
+  readonly parameters: BfdParameters;
   readonly transport: Transport;
   /** Runs after the state or the liveness has changed. It may retune or close the session. */
   readonly onChange: (session: Session) => void;
@@ -33,10 +33,10 @@ export class Session {
   private static readonly onPace = (session: Session): void => session.sendPeriodic();
   private static readonly onSilence = (session: Session): void => session.expire();
 
-  state: State = State.Down;
+  state: SessionState = SessionState.Down;
   diagnostic: Diagnostic = Diagnostic.None;
   liveness: Liveness = 'unknown';
-  parameters: Parameters;
+  parameters: BfdParameters;
   readonly transport: Transport;
   readonly remote = new Remote();
   readonly statistics: Statistics;
@@ -71,7 +71,7 @@ export class Session {
     this.pacer = new Pacer(workspace, clock.alarm(Session.onPace, this));
     this.watchdog = new Watchdog(clock, clock.timeout(Session.onSilence, this));
     this.adoptKeys();
-    if (options.parameters.adminDown) this.enter(State.AdminDown, Diagnostic.AdminDown);
+    if (options.parameters.adminDown) this.enter(SessionState.AdminDown, Diagnostic.AdminDown);
     this.update();
   }
 
@@ -80,7 +80,7 @@ export class Session {
   }
 
   /** Changes the parameters of a live session, without a change of state unless `adminDown` asks for one. */
-  retune(parameters: Parameters): void {
+  retune(parameters: BfdParameters): void {
     if (this.closed) return;
     const { multiplier, requiredMinEchoRx } = this.parameters;
     // RFC 5880 §6.6: in Demand mode, only a Poll Sequence makes sure that a change arrives.
@@ -90,8 +90,8 @@ export class Session {
     }
     this.parameters = parameters;
     this.adoptKeys();
-    if (parameters.adminDown) this.moveTo(State.AdminDown, Diagnostic.AdminDown);
-    else if (this.state === State.AdminDown) this.moveTo(State.Down, Diagnostic.None);
+    if (parameters.adminDown) this.moveTo(SessionState.AdminDown, Diagnostic.AdminDown);
+    else if (this.state === SessionState.AdminDown) this.moveTo(SessionState.Down, Diagnostic.None);
     this.update();
   }
 
@@ -109,14 +109,14 @@ export class Session {
 
   /** Takes the session Down for a reason from outside BFD (RFC 5880 §6.8.15). */
   fail(diagnostic: Diagnostic): void {
-    if (this.state !== State.AdminDown) this.moveTo(State.Down, diagnostic);
+    if (this.state !== SessionState.AdminDown) this.moveTo(SessionState.Down, diagnostic);
   }
 
   /** Says AdminDown for a Detection Time, so that the peer sees no failure (RFC 5880 §6.8.16), and then ends. */
   close(): void {
     if (this.closed) return;
     this.life = 'closing';
-    this.moveTo(State.AdminDown, Diagnostic.AdminDown);
+    this.moveTo(SessionState.AdminDown, Diagnostic.AdminDown);
     const end = this.workspace.clock.alarm((session) => session.destroy(), this);
     end.start(this.parameters.multiplier * this.txInterval());
   }
@@ -125,7 +125,7 @@ export class Session {
   destroy(): void {
     if (this.life === 'ended') return;
     this.life = 'ended';
-    this.state = State.AdminDown;
+    this.state = SessionState.AdminDown;
     this.pacer.stop();
     this.watchdog.stop();
     this.nextPoll?.cancel();
@@ -135,7 +135,7 @@ export class Session {
   }
 
   /** RFC 5880 §6.8.6, from the authentication checks on. The table has done the rest. */
-  receive(packet: ControlPacket, bytes: Buffer, offset: number, arrival: Arrival): DropReason | undefined {
+  receive(packet: ControlPacket, bytes: Buffer, offset: number, arrival: BfdArrival): BfdDropReason | undefined {
     const fault = this.authenticate(packet, bytes, offset);
     if (fault) return fault;
     if (this.transport.accept?.(arrival, packet) === false) {
@@ -146,10 +146,10 @@ export class Session {
     const next = nextState(this.state, packet.state);
     if (next !== this.state || packet.poll || packet.final || !this.remote.repeats(packet)) this.react(packet, next);
     else if (this.expectsPackets) this.watchdog.restart(this.detectionTime);
-    return next === State.AdminDown ? 'admin-down' : undefined;
+    return next === SessionState.AdminDown ? 'admin-down' : undefined;
   }
 
-  receiveEcho(bytes: Buffer, offset: number): DropReason | undefined {
+  receiveEcho(bytes: Buffer, offset: number): BfdDropReason | undefined {
     if (!this.echo?.receive(bytes, offset)) return 'bad-echo';
     this.statistics.echoesReceived++;
     return undefined;
@@ -190,7 +190,7 @@ export class Session {
     else this.authenticator = authentication && new Authenticator(this.workspace, authentication);
   }
 
-  private authenticate(packet: ControlPacket, bytes: Buffer, offset: number): DropReason | undefined {
+  private authenticate(packet: ControlPacket, bytes: Buffer, offset: number): BfdDropReason | undefined {
     const { authenticator } = this;
     if (!authenticator) return packet.authenticated ? 'unexpected-authentication' : undefined;
     if (!packet.authenticated) return 'missing-authentication';
@@ -199,14 +199,14 @@ export class Session {
     return authenticator.verify(packet, bytes, offset);
   }
 
-  private react(packet: ControlPacket, next: State): void {
+  private react(packet: ControlPacket, next: SessionState): void {
     const { state, liveness } = this;
     this.remote.learn(packet);
     if (packet.final) this.negotiation.finalReceived(this.heardAt);
     if (next !== state) this.enter(next, diagnosticOnReceipt(next, this.diagnostic));
-    if (packet.state === State.AdminDown) this.liveness = 'unknown';
+    if (packet.state === SessionState.AdminDown) this.liveness = 'unknown';
     this.update();
-    if (packet.poll && next !== State.AdminDown) this.transmit(true);
+    if (packet.poll && next !== SessionState.AdminDown) this.transmit(true);
     else if (next !== state) this.announce();
     if (next !== state || this.liveness !== liveness) this.options.onChange(this);
   }
@@ -215,7 +215,7 @@ export class Session {
     // A peer in Demand mode expects no packet, so it must acknowledge this news (RFC 5880 §6.6).
     this.negotiation.pollWanted ||= this.remoteDemandActive();
     this.remote.forget(this.bootstrapped);
-    if (this.state > State.Down) this.moveTo(State.Down, this.diagnosticOfSilence());
+    if (this.state > SessionState.Down) this.moveTo(SessionState.Down, this.diagnosticOfSilence());
     else this.update();
   }
 
@@ -223,7 +223,7 @@ export class Session {
     return Diagnostic.DetectionTimeExpired;
   }
 
-  private moveTo(state: State, diagnostic: Diagnostic): void {
+  private moveTo(state: SessionState, diagnostic: Diagnostic): void {
     if (state === this.state) return;
     this.enter(state, diagnostic);
     this.update();
@@ -231,12 +231,12 @@ export class Session {
     if (!this.closed) this.options.onChange(this);
   }
 
-  private enter(state: State, diagnostic: Diagnostic): void {
+  private enter(state: SessionState, diagnostic: Diagnostic): void {
     this.liveness = livenessOnEntry(state, this.liveness);
     this.state = state;
     this.diagnostic = diagnostic;
     countEntry(this.statistics, state, this.workspace.clock.wallTime());
-    if (state === State.Up) this.negotiate(true);
+    if (state === SessionState.Up) this.negotiate(true);
   }
 
   // Timers
@@ -245,10 +245,10 @@ export class Session {
   private update(): void {
     if (this.life === 'ended') return;
     const { negotiation, remote } = this;
-    this.negotiate(this.state !== State.Up);
-    const demandActive = negotiation.activeDemand && remote.state === State.Up;
+    this.negotiate(this.state !== SessionState.Up);
+    const demandActive = negotiation.activeDemand && remote.state === SessionState.Up;
     // The peer was silent at our request, so its Detection Time starts now.
-    if (this.demandActive && !demandActive && this.state === State.Up) this.heardAt = this.now();
+    if (this.demandActive && !demandActive && this.state === SessionState.Up) this.heardAt = this.now();
     this.demandActive = demandActive;
 
     const silenced = remote.requiredMinRx === 0 || (this.remoteDemandActive() && !negotiation.poll);
@@ -257,7 +257,7 @@ export class Session {
 
     this.detectionTime = this.detectionTimeOfSilence();
     // With a Required Min RX of zero we have asked for no periodic packets, so their absence is no failure.
-    this.expectsPackets = !demandActive && (this.state !== State.Up || negotiation.requiredMinRx > 0);
+    this.expectsPackets = !demandActive && (this.state !== SessionState.Up || negotiation.requiredMinRx > 0);
     this.watchdog.expireAt(this.expiry());
     this.tuneEcho();
     this.options.onUpdate?.();
@@ -275,11 +275,11 @@ export class Session {
   /** RFC 5880 §6.8.3. */
   private proposal(): Proposal {
     const { desiredMinTx, requiredMinRx, demand = false } = this.parameters;
-    const up = this.state === State.Up;
+    const up = this.state === SessionState.Up;
     return {
       desiredMinTx: up ? desiredMinTx : Math.max(desiredMinTx, SLOW_INTERVAL),
       requiredMinRx: this.echoInterval() > 0 ? Math.max(requiredMinRx, SLOW_INTERVAL) : requiredMinRx,
-      demand: demand && up && this.remote.state === State.Up,
+      demand: demand && up && this.remote.state === SessionState.Up,
     };
   }
 
@@ -287,7 +287,7 @@ export class Session {
     if (this.demandActive) return (this.negotiation.poll?.firstAt ?? Infinity) + this.detectionTimeOfPoll();
     const expiry = this.heardAt + this.detectionTime;
     // A session that is Down has only the peer's values to forget, and only once.
-    const awaited = this.state > State.Down || expiry > this.now() || this.watchdog.running;
+    const awaited = this.state > SessionState.Down || expiry > this.now() || this.watchdog.running;
     return awaited && this.expectsPackets ? expiry : Infinity;
   }
 
@@ -309,14 +309,14 @@ export class Session {
   }
 
   private remoteDemandActive(): boolean {
-    return this.remote.demand && this.state === State.Up && this.remote.state === State.Up;
+    return this.remote.demand && this.state === SessionState.Up && this.remote.state === SessionState.Up;
   }
 
   /** RFC 5880 §6.8.9. Zero if the Echo function is not active. */
   private echoInterval(): number {
     const desired = this.parameters.desiredMinEchoTx ?? 0;
     const allowed = this.remote.requiredMinEchoRx;
-    return this.state === State.Up && desired > 0 && allowed > 0 && this.transport.echo
+    return this.state === SessionState.Up && desired > 0 && allowed > 0 && this.transport.echo
       ? Math.max(desired, allowed)
       : 0;
   }

@@ -1,7 +1,7 @@
 /** What a session shows of itself, as plain data that crosses threads. */
 import type { Liveness } from './client.js';
-import type { DropReason } from './drops.js';
-import { State } from './packet.js';
+import type { BfdDropReason } from './drops.js';
+import { SessionState } from './packet.js';
 
 /** Times are milliseconds since 1970. */
 export interface Statistics {
@@ -13,7 +13,7 @@ export interface Statistics {
   /** Valid and invalid alike. */
   received: number;
   receivedInvalid: number;
-  lastDrop: DropReason | undefined;
+  lastDrop: BfdDropReason | undefined;
   sent: number;
   sendFailed: number;
   echoesSent: number;
@@ -37,10 +37,10 @@ export function newStatistics(createdAt: number): Statistics {
   };
 }
 
-export function countEntry(statistics: Statistics, state: State, time: number): void {
-  if (state === State.Up) statistics.lastUpAt = time;
-  if (state === State.AdminDown) statistics.adminDowns++;
-  if (state === State.Down) {
+export function countEntry(statistics: Statistics, state: SessionState, time: number): void {
+  if (state === SessionState.Up) statistics.lastUpAt = time;
+  if (state === SessionState.AdminDown) statistics.adminDowns++;
+  if (state === SessionState.Down) {
     statistics.downs++;
     statistics.lastDownAt = time;
   }
@@ -48,12 +48,12 @@ export function countEntry(statistics: Statistics, state: State, time: number): 
 
 /** Intervals are in microseconds. */
 export interface SessionStatus {
-  readonly state: State;
+  readonly state: SessionState;
   readonly diagnostic: number;
   readonly liveness: Liveness;
   readonly localDiscriminator: number;
   readonly remoteDiscriminator: number;
-  readonly remoteState: State;
+  readonly remoteState: SessionState;
   readonly remoteDiagnostic: number;
   /** Zero until a packet has been accepted. */
   readonly remoteMultiplier: number;

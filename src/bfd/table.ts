@@ -1,9 +1,9 @@
 /** One node's sessions, by local discriminator, and the way in for every received packet. */
 import { randomInt } from 'node:crypto';
 import type { AlarmClock } from '../common/alarm.js';
-import { noDrops, type DropReason } from './drops.js';
+import { noDrops, type BfdDropReason } from './drops.js';
 import { discriminatorOfEcho, isEchoPacket } from './echo.js';
-import type { Arrival } from './environment.js';
+import type { BfdArrival } from './environment.js';
 import { ControlPacket } from './packet.js';
 import { Session, type SessionOptions } from './session.js';
 import { UnaffiliatedEchoSession } from './unaffiliated-echo.js';
@@ -13,7 +13,7 @@ import { Workspace } from './workspace.js';
 const DISCRIMINATOR_LIMIT = 2 ** 31;
 
 /** A way in for packets. */
-export interface Demultiplexer extends Arrival {
+export interface Demultiplexer extends BfdArrival {
   /** RFC 5880 §6.3: the session of a packet whose Your Discriminator is zero. */
   select(packet: ControlPacket): Session | undefined;
 }
@@ -47,7 +47,7 @@ export class SessionTable {
   }
 
   /** Takes a UDP payload of `size` bytes. Returns why it was dropped, if it was. */
-  receive(bytes: Buffer, offset: number, size: number, arrival: Demultiplexer): DropReason | undefined {
+  receive(bytes: Buffer, offset: number, size: number, arrival: Demultiplexer): BfdDropReason | undefined {
     const reason =
       arrival.channel === 'echo' && isEchoPacket(bytes, offset, size)
         ? this.receiveEcho(bytes, offset)
@@ -64,12 +64,17 @@ export class SessionTable {
     }
   }
 
-  private receiveEcho(bytes: Buffer, offset: number): DropReason | undefined {
+  private receiveEcho(bytes: Buffer, offset: number): BfdDropReason | undefined {
     const session = this.sessions.get(discriminatorOfEcho(bytes, offset));
     return session ? session.receiveEcho(bytes, offset) : 'unknown-discriminator';
   }
 
-  private receiveControl(bytes: Buffer, offset: number, size: number, arrival: Demultiplexer): DropReason | undefined {
+  private receiveControl(
+    bytes: Buffer,
+    offset: number,
+    size: number,
+    arrival: Demultiplexer,
+  ): BfdDropReason | undefined {
     const { packet } = this;
     const malformed = packet.decode(bytes, offset, size);
     if (malformed) return malformed;

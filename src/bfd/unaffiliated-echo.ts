@@ -1,6 +1,6 @@
 import { SLOW_INTERVAL } from './negotiation.js';
-import { Diagnostic, State, type ControlPacket } from './packet.js';
-import type { Parameters } from './parameters.js';
+import { Diagnostic, SessionState, type ControlPacket } from './packet.js';
+import type { BfdParameters } from './parameters.js';
 import { Session } from './session.js';
 
 /** After jitter, no more than one packet a second. */
@@ -17,7 +17,7 @@ export class UnaffiliatedEchoSession extends Session {
   /** Until then, silence is no failure. */
   private patientUntil = -Infinity;
 
-  override retune(parameters: Parameters): void {
+  override retune(parameters: BfdParameters): void {
     const before = this.detectionTimeOfSilence();
     super.retune(parameters);
     if (this.detectionTimeOfSilence() < before) this.awaitNewRate();
@@ -32,7 +32,7 @@ export class UnaffiliatedEchoSession extends Session {
 
   protected override txInterval(): number {
     const { desiredMinTx } = this.parameters;
-    return this.state === State.Up ? desiredMinTx : Math.max(desiredMinTx, INTERVAL_WHILE_DOWN);
+    return this.state === SessionState.Up ? desiredMinTx : Math.max(desiredMinTx, INTERVAL_WHILE_DOWN);
   }
 
   protected override rxInterval(): number {
@@ -52,18 +52,18 @@ export class UnaffiliatedEchoSession extends Session {
   }
 
   protected override maySend(): boolean {
-    return this.state !== State.AdminDown;
+    return this.state !== SessionState.AdminDown;
   }
 
   /** There is nobody to tell, but Up brings the fast rate. */
   protected override announce(): void {
-    if (this.state !== State.Up) return;
+    if (this.state !== SessionState.Up) return;
     this.roundTrip = this.now() - this.slowPacketSentAt;
     this.awaitNewRate();
   }
 
   protected override advertise(packet: ControlPacket): void {
-    if (this.state !== State.Up) this.slowPacketSentAt = this.now();
+    if (this.state !== SessionState.Up) this.slowPacketSentAt = this.now();
     packet.desiredMinTx = SLOW_INTERVAL;
     packet.requiredMinRx = SLOW_INTERVAL;
     packet.requiredMinEchoRx = 0;

@@ -12,7 +12,7 @@ import { SCENE_PATHS, sceneIn } from './show/scene.js';
 import { bfd, neighbors } from './show/sessions.js';
 import { conflicts, sids } from './show/sids.js';
 import { topology } from './show/topology.js';
-import { filterFor, type View } from './show/view.js';
+import { filterFor, type ShowView } from './show/view.js';
 import { watch } from './show/watch.js';
 import { formatTable } from './table.js';
 import { formatJson, paint } from './terminal.js';
@@ -48,7 +48,7 @@ export function registerShow(program: Command): void {
   registerEvents(show);
 }
 
-function registerView(show: Command, view: View): Command {
+function registerView(show: Command, view: ShowView): Command {
   const start = `sr-agent show ${view.name}`;
   const command = show
     .command(view.name)
@@ -84,11 +84,11 @@ function warner(): (warnings: readonly string[]) => void {
 
 async function render(
   client: NetconfClient,
-  view: View,
+  view: ShowView,
   options: TableOptions,
   warn: ReturnType<typeof warner>,
 ): Promise<string> {
-  const read = async (paths: View['paths']): Promise<Entry> =>
+  const read = async (paths: ShowView['paths']): Promise<Entry> =>
     Entry.of(await client.get(filterFor(paths), { withDefaults: 'report-all' }));
   if (options.svg !== undefined) return (await import('./show/picture.js')).drawScene(sceneIn(await read(SCENE_PATHS)));
   const data = await read(view.paths);

@@ -3,7 +3,7 @@ import readline from 'node:readline';
 import { Writable } from 'node:stream';
 import { printableLines } from '../common/text.js';
 import type { Logger } from '../common/log.js';
-import type { Operator } from '../ssh/client/index.js';
+import type { Prompter } from '../ssh/client/index.js';
 
 export type Tone = 'good' | 'bad' | 'warning' | 'heading';
 
@@ -42,7 +42,7 @@ function question(prompt: string, hidden: boolean): Promise<string | undefined> 
   });
 }
 
-export const operator: Operator = {
+export const operator: Prompter = {
   ask: (prompt) => question(prompt, false),
   askSecret: (prompt) => question(prompt, true),
   tell: (news) => process.stderr.write(`sr-agent: ${printableLines(news)}\n`),

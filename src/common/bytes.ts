@@ -117,9 +117,9 @@ export function words(...values: readonly number[]): Buffer {
 }
 
 /** One that is undefined or false is left out. */
-export type Part = Uint8Array | undefined | false;
+export type BytesPart = Uint8Array | undefined | false;
 
-export function join(...parts: Part[]): Buffer {
+export function join(...parts: BytesPart[]): Buffer {
   return Buffer.concat(parts.filter((part) => part instanceof Uint8Array));
 }
 

@@ -1,5 +1,5 @@
 /** Type, length and value. Protocols differ only in the widths of the first two, and in the padding of the third. */
-import { join, Malformed, Reader, type Part } from './bytes.js';
+import { join, Malformed, Reader, type BytesPart } from './bytes.js';
 
 export interface Tlv {
   readonly type: number;
@@ -18,7 +18,7 @@ interface TlvFormat {
   /** Writing a longer value throws a RangeError. */
   readonly longestValue: number;
   /** One TLV, whose value is the parts joined. */
-  readonly tlv: (type: number, ...parts: Part[]) => Buffer;
+  readonly tlv: (type: number, ...parts: BytesPart[]) => Buffer;
   readonly encodeTlvs: (tlvs: readonly Tlv[]) => Buffer;
   /** One at a time, so that those before a fault count. */
   readonly tlvsOf: (reader: Reader) => Iterable<[type: number, value: Reader]>;

@@ -17,7 +17,7 @@ type AnswerOf<Query> = Query extends (...parameters: never) => infer Result
   : never;
 
 /** Commands and queries of all of a node's services run in the order in which they were given. */
-export interface Channel<Name extends ServiceName> {
+export interface ServiceChannel<Name extends ServiceName> {
   /** Starts the thread if need be. The command is copied later, so do not change it. With a `fault` it waits, or is dropped. */
   send(command: CommandOf<Name>): void;
   /** Calls one of the service's `queries`. It starts the thread too, and rejects if there is a `fault`. */
@@ -58,7 +58,7 @@ export class Dataplane {
     return this.thread.started;
   }
 
-  channel<Name extends ServiceName>(service: Name): Channel<Name> {
+  channel<Name extends ServiceName>(service: Name): ServiceChannel<Name> {
     const events = this.signals.get(service) ?? new Signal<unknown>();
     this.signals.set(service, events);
     const send = (command: unknown): void => {
@@ -66,7 +66,7 @@ export class Dataplane {
     };
     const ask = (query: string, ...parameters: unknown[]): Promise<unknown> =>
       this.closed ? Promise.reject(new Error(this.fault)) : this.thread.ask(this.node, service, query, parameters);
-    return { send, ask, events } as Channel<Name>;
+    return { send, ask, events } as ServiceChannel<Name>;
   }
 
   /** For a read of state. Undefined if there is a `fault`, even one that comes while the answer is awaited. */

@@ -5,7 +5,7 @@ import { messageOf } from '../common/errors.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
 import type { ServiceName } from './services.js';
-import { RUNNING, STOPPING, type Report, type Request } from './thread/messages.js';
+import { RUNNING, STOPPING, type ThreadReport, type ThreadRequest } from './thread/messages.js';
 
 /** Reading a message cannot be interrupted, so each is kept to a fraction of a millisecond. */
 const COMMANDS_IN_A_MESSAGE = 32;
@@ -50,7 +50,7 @@ export class PacketThread {
   private worker: Worker | undefined;
   /** Known once the thread is ready. Until then the outbox is kept. */
   private wakeFd: number | undefined;
-  private outbox: Request[] = [];
+  private outbox: ThreadRequest[] = [];
   private lastId = 0;
   private readonly state = new Int32Array(new SharedArrayBuffer(4));
   private readonly nodes = new Map<number, NodeListener>();
@@ -89,7 +89,7 @@ export class PacketThread {
     await this.exited;
   }
 
-  private question(request: (id: number) => Request): Promise<unknown> {
+  private question(request: (id: number) => ThreadRequest): Promise<unknown> {
     if (this.fault !== undefined) return Promise.reject(new Error(this.fault));
     return new Promise((resolve, reject) => {
       this.questions.set(++this.lastId, { parts: [], resolve, reject });
@@ -97,7 +97,7 @@ export class PacketThread {
     });
   }
 
-  private enqueue(request: Request): void {
+  private enqueue(request: ThreadRequest): void {
     if (this.final) return;
     if (this.fault !== undefined && this.outbox.length >= MOST_WAITING_MESSAGES) {
       return this.giveUp('the packet thread did not start, and too many changes have waited for it; restart the agent');
@@ -138,7 +138,7 @@ export class PacketThread {
       Atomics.wait(this.state, 0, STOPPING, STOP_WAIT_MS);
     };
     process.on('exit', stopAtExit);
-    worker.on('message', (reports: Report[]) => reports.forEach((report) => this.receive(report)));
+    worker.on('message', (reports: ThreadReport[]) => reports.forEach((report) => this.receive(report)));
     let failure: unknown;
     worker.on('error', (error) => (failure = error));
     this.exited = new Promise((resolve) => {
@@ -151,7 +151,7 @@ export class PacketThread {
     return worker;
   }
 
-  private receive(report: Report): void {
+  private receive(report: ThreadReport): void {
     switch (report.type) {
       case 'ready':
         return this.ready(report.wakeFd);

@@ -24,7 +24,7 @@ import { claimDirectory } from './directory/claim.js';
 import { EventRecord } from './events/record.js';
 import { eventSelection, type EventSelection, type SelectionRequest } from './events/selection.js';
 import type { StoreOptions } from './options.js';
-import { Reader } from './read/index.js';
+import { DataReader } from './read/index.js';
 import type { Library } from './read/library.js';
 import type { ReadReply, ReadRequest, WatchRequest } from './read/request.js';
 import type { DataWatch } from './read/watch.js';
@@ -45,7 +45,7 @@ export class Datastore extends WritableDatastore implements Reporter {
   /** The engine no longer runs what a new thread would read from the disk. The agent has to stop. */
   readonly failed: Signal<Error>;
 
-  private readonly reader: Reader;
+  private readonly reader: DataReader;
   private readonly bindings: Bindings;
   private readonly stateChanges: Signal<InstancePath>;
   private readonly clock: Clock;
@@ -82,7 +82,7 @@ export class Datastore extends WritableDatastore implements Reporter {
     const bindings = new Bindings(schema);
     const pipeline = new Pipeline(store, bindings, log);
     const stateChanges = new Signal<InstancePath>();
-    const reader = new Reader({
+    const reader = new DataReader({
       ...{ schema, options, clock, log, stateChanges },
       service: thread.remote<ReadCalls>(id, 'read'),
       providers: bindings.providers,

@@ -7,7 +7,7 @@ import { Signal } from '../common/signal.js';
 import { Vigil } from '../common/vigil.js';
 import { RpcError, Schema } from '../yang/index.js';
 import type { StoreOptions } from './options.js';
-import type { Call, Failure, HostCalls, Outcome, Remote, ServiceName } from './worker/protocol.js';
+import type { Call, WorkerFailure, HostCalls, Outcome, RemoteCalls, WorkerServiceName } from './worker/protocol.js';
 
 interface Pending {
   resolve(result: unknown): void;
@@ -51,13 +51,13 @@ export class DatastoreThread {
     if (this.worker) await this.host.close(id);
   }
 
-  remote<Service>(store: number, service: ServiceName): Remote<Service> {
+  remote<Service>(store: number, service: WorkerServiceName): RemoteCalls<Service> {
     const methods: Record<string, unknown> = {};
     const method =
       (name: string) =>
       (...parameters: unknown[]) =>
         this.call([++this.lastCall, store, service, name, parameters]);
-    return new Proxy(methods, { get: (_, name: string) => (methods[name] ??= method(name)) }) as Remote<Service>;
+    return new Proxy(methods, { get: (_, name: string) => (methods[name] ??= method(name)) }) as RemoteCalls<Service>;
   }
 
   /** Close its datastores first. */
@@ -110,7 +110,7 @@ function stopped(cause: string): RpcError {
   return new RpcError({ tag: 'operation-failed', message: `The datastore thread stopped: ${cause}` });
 }
 
-function fromFailure(failure: Failure): Error {
+function fromFailure(failure: WorkerFailure): Error {
   if (failure.kind === 'rpc') return new RpcError(...failure.details);
   if (failure.kind === 'input') return new InputError(failure.message);
   return Object.assign(new Error(failure.message), { stack: failure.stack });

@@ -1,6 +1,6 @@
 /** What we know of one neighbour on one interface, in either protocol. */
 import { familyOf, type Family } from '../common/address.js';
-import type { Link } from '../sr/topology/types.js';
+import type { TopologyLink } from '../sr/topology/types.js';
 import { Countdown, SECOND } from './countdown.js';
 import type { Environment, NeighborStatus } from './environment.js';
 import type { IgpInterfaceConfig } from './interface-config.js';
@@ -58,7 +58,7 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
   }
 
   /** As a link of the topology. */
-  link(metric: number): Link {
+  link(metric: number): TopologyLink {
     const { id, addresses, iface } = this;
     const { name, adjacencySids, needsAddress } = iface.config;
     const hasNextHop = (family: Family): boolean => addresses.some((address) => familyOf(address) === family);

@@ -1,7 +1,7 @@
 /** Why an interface shows us nothing of the network, in words for the operator. */
 import type { Clock } from '../common/clock.js';
 import { Countdown, SECOND } from './countdown.js';
-import type { DropReason, Rejection } from './rejection.js';
+import type { IgpDropReason, Rejection } from './rejection.js';
 
 /** How long a router may take to advertise a change. FRR's default of 30 s between LSPs is the slowest in common use. */
 export const PATIENCE = 40 * SECOND;
@@ -9,7 +9,7 @@ export const PATIENCE = 40 * SECOND;
 const MISMATCH_LIFETIME = 120 * SECOND;
 
 /** These come of a difference in configuration, so they last until someone mends it. */
-const MISMATCHES: readonly DropReason[] = [
+const MISMATCHES: readonly IgpDropReason[] = [
   'authentication-type',
   'authentication-failure',
   'id-length-mismatch',

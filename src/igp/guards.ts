@@ -1,4 +1,4 @@
-import type { Guard } from '../bfd/client.js';
+import type { BfdGuard } from '../bfd/client.js';
 import type { Timing } from '../bfd/parameters.js';
 import { Countdown } from './countdown.js';
 import type { Environment } from './environment.js';
@@ -9,7 +9,7 @@ import type { Environment } from './environment.js';
  */
 export class Guards {
   /** By the neighbour's address. An MPLS-in-UDP link has one session, and no address. */
-  private readonly sessions = new Map<string | undefined, Guard>();
+  private readonly sessions = new Map<string | undefined, BfdGuard>();
   private readonly linger: Countdown;
 
   constructor(

@@ -19,7 +19,7 @@ interface Version {
 }
 
 /** One that has our id and is no purge. */
-export interface Copy extends Version {
+export interface ReceivedCopy extends Version {
   /** It says something that we would not. */
   readonly foreign: boolean;
   /** It would replace ours. */
@@ -47,8 +47,8 @@ export class Identity {
   wanted: string;
   private readonly issued = new Set<string>();
   /** By scope: the newest copy that we yield to, the newest that proved stale, and those that outbid us lately. */
-  private rivals = new Map<string, Copy>();
-  private stale = new Map<string, Copy>();
+  private rivals = new Map<string, ReceivedCopy>();
+  private stale = new Map<string, ReceivedCopy>();
   private readonly rounds = new Map<string, { readonly sequence: number; readonly time: number }[]>();
   private readonly quiet: Countdown;
 
@@ -82,7 +82,7 @@ export class Identity {
   }
 
   /** Whether a copy is ours to deal with. If not, we yield. */
-  claims(copy: Copy): boolean {
+  claims(copy: ReceivedCopy): boolean {
     if (this.issued.has(nameOf(copy))) return true;
     const isStale = copy.sequence <= (this.stale.get(copy.scope)?.sequence ?? -Infinity);
     if (this.sure && (isStale || !(copy.foreign || this.fights(copy)))) return true;
@@ -107,7 +107,7 @@ export class Identity {
     this.quiet.cancel();
   }
 
-  private fights({ scope, sequence, outbids }: Copy): boolean {
+  private fights({ scope, sequence, outbids }: ReceivedCopy): boolean {
     if (!outbids) return false;
     const time = this.environment.clock.now();
     const rounds = (this.rounds.get(scope) ?? []).filter((round) => time - round.time < FIGHT.within);
@@ -127,7 +127,7 @@ export class Identity {
   }
 
   private reclaim(): void {
-    [this.stale, this.rivals, this.wanted] = [this.rivals, new Map<string, Copy>(), this.terms.id];
+    [this.stale, this.rivals, this.wanted] = [this.rivals, new Map<string, ReceivedCopy>(), this.terms.id];
     this.rounds.clear();
     this.changed();
   }

@@ -15,7 +15,7 @@ export { LearnedRouters, type LearnedRouter } from './learned-routers.js';
 export { isHost } from './local-node.js';
 export type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from './local-node.js';
 export type { IgpProcess, ProcessConfig } from './process.js';
-export { Rejection, type DropReason } from './rejection.js';
+export { Rejection, type IgpDropReason } from './rejection.js';
 export { RouterPublisher, type PublishingPolicy } from './router-publisher.js';
 export type { AdjacencySidTlv, PrefixSid, SidValue } from './sids.js';
 

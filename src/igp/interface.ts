@@ -9,7 +9,7 @@ import type { Environment, Received } from './environment.js';
 import { Guards } from './guards.js';
 import type { IgpInterfaceConfig } from './interface-config.js';
 import type { NetworkType } from './network-type.js';
-import type { DropReason, Rejection } from './rejection.js';
+import type { IgpDropReason, Rejection } from './rejection.js';
 
 /** The least gap between hellos that answer a neighbour's. */
 const PROMPT_HELLO = SECOND / 100;
@@ -20,7 +20,7 @@ export abstract class IgpInterface<
 > {
   /** One for each neighbour that is heard, in any state but Down. */
   readonly adjacencies = new Set<Own>();
-  readonly drops = new Map<DropReason, number>();
+  readonly drops = new Map<IgpDropReason, number>();
   lastDrop: string | undefined;
   /** How often an adjacency came up or went down. */
   adjacencyChanges = 0;

@@ -41,13 +41,13 @@ export function findMultiTopology(tlvs: readonly Tlv[], codePoint: number | unde
   };
 }
 
-export interface Candidate {
+export interface TopologyCandidate {
   readonly routerId: string;
   readonly priority: number;
 }
 
 /** The highest priority wins, then the highest router id. */
-export function elect(candidates: readonly Candidate[]): string | undefined {
-  const rank = ({ routerId, priority }: Candidate): number => priority * 2 ** 32 + ipv4ToNumber(routerId);
+export function elect(candidates: readonly TopologyCandidate[]): string | undefined {
+  const rank = ({ routerId, priority }: TopologyCandidate): number => priority * 2 ** 32 + ipv4ToNumber(routerId);
   return candidates.toSorted((a, b) => rank(b) - rank(a))[0]?.routerId;
 }

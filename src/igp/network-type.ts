@@ -1,7 +1,7 @@
-import type { Link } from '../sr/topology/types.js';
+import type { TopologyLink } from '../sr/topology/types.js';
 
 /** Each under the name of its far end. */
-export type AdvertisedLinks = readonly (readonly [farEnd: string, link: Link])[];
+export type AdvertisedLinks = readonly (readonly [farEnd: string, link: TopologyLink])[];
 
 /**
  * All that differs between a point-to-point link and a network of several routers. An interface has one, and nothing

@@ -1,6 +1,6 @@
 import { Malformed } from '../common/bytes.js';
 
-export type DropReason =
+export type IgpDropReason =
   | 'bad-length'
   | 'bad-checksum'
   | 'bad-version'
@@ -31,14 +31,14 @@ export class Rejection extends Error {
   override readonly name = 'Rejection';
 
   constructor(
-    readonly reason: DropReason,
+    readonly reason: IgpDropReason,
     message: string,
   ) {
     super(message);
   }
 }
 
-export function reject(reason: DropReason, message: string): never {
+export function reject(reason: IgpDropReason, message: string): never {
   throw new Rejection(reason, message);
 }
 

@@ -6,7 +6,7 @@ import { overlappingRanges, rangeFault, type LabelBlock } from '../sr/sids/label
 import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
 import type { Router, TopologySource } from '../sr/topology/types.js';
 import type { LearnedRouters, LearnedRouter, LearnedSid } from './learned-routers.js';
-import { elect, type Candidate, type MultiTopology } from './multi-topology.js';
+import { elect, type TopologyCandidate, type MultiTopology } from './multi-topology.js';
 
 export interface PublishingPolicy {
   readonly segmentRouting: boolean;
@@ -17,7 +17,7 @@ export interface PublishingPolicy {
     /** The router id of the node that was chosen by hand. */
     readonly advertiser?: string;
     /** This node, if it has SIDs to offer. */
-    readonly candidate?: Candidate;
+    readonly candidate?: TopologyCandidate;
   };
 }
 

@@ -4,7 +4,7 @@ import { messageOf } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
 import { payloadOf, type Payload } from '../datastore/index.js';
 import type { Config, DataAt, InAll } from '../yang/index.js';
-import type { Edit } from './data.js';
+import type { LabEdit } from './data.js';
 import { nodeNamed } from './links.js';
 import type { NodePlan } from './plan.js';
 import type { Field } from './yaml.js';
@@ -55,10 +55,10 @@ export class Additions {
           'sr-agent-paths:policies': { policy: [this.policy(field)] } satisfies Members<
             Config<'/sr-agent-paths:policies'>
           >,
-        } satisfies Members<Edit<'both'>>),
+        } satisfies Members<LabEdit<'both'>>),
       ),
       ...node.tunnels.map((field) =>
-        json(field, { 'ietf-spring:tunnel': [this.tunnel(field, node)] } satisfies Members<Edit<'both'>>),
+        json(field, { 'ietf-spring:tunnel': [this.tunnel(field, node)] } satisfies Members<LabEdit<'both'>>),
       ),
     ];
   }

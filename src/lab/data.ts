@@ -2,7 +2,7 @@
 import type { Config, ConfigPath, Running, SchemaName, Written } from '../yang/index.js';
 
 /** A whole edit. */
-export type Edit<Name extends SchemaName> = Written<Running<Name>>;
+export type LabEdit<Name extends SchemaName> = Written<Running<Name>>;
 
 /** A container or a list's entry in an edit. */
-export type Part<Path extends ConfigPath<Name>, Name extends SchemaName = SchemaName> = Written<Config<Path, Name>>;
+export type LabPart<Path extends ConfigPath<Name>, Name extends SchemaName = SchemaName> = Written<Config<Path, Name>>;

@@ -1,11 +1,11 @@
 /** What a node of a lab needs to run IS-IS or OSPF on its links, as RFC 7951 data. */
 import type { DataAt, ForAll } from '../yang/index.js';
-import type { Edit, Part } from './data.js';
+import type { LabEdit, LabPart } from './data.js';
 import { bfdTiming, loopbackName } from './node-config.js';
 import type { LabPlan, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
 
-type RfcProtocol = Part<'/ietf-routing:routing/control-plane-protocols/control-plane-protocol'>;
-type DraftProtocol = Part<'/ietf-routing:routing/routing-instance/routing-protocols/routing-protocol'>;
+type RfcProtocol = LabPart<'/ietf-routing:routing/control-plane-protocols/control-plane-protocol'>;
+type DraftProtocol = LabPart<'/ietf-routing:routing/routing-instance/routing-protocols/routing-protocol'>;
 
 type Isis = DataAt<RfcProtocol, 'ietf-isis:isis'> | DataAt<DraftProtocol, 'ietf-isis:isis/instance'>;
 type IsisInterface = DataAt<Isis, 'interfaces/interface'>;
@@ -25,9 +25,9 @@ type OfLoopback = (
 const TIMERS = { hello: 1, hold: 10, retransmit: 1 };
 const BACKBONE = '0.0.0.0';
 
-export function igpConfig(lab: LabPlan, node: NodePlan): Edit<'rfc'> | Edit<'draft'> {
+export function igpConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc'> | LabEdit<'draft'> {
   // All that crosses a lab's node is labelled, so it can carry transit traffic without kernel routes.
-  const igp: Part<'/sr-agent-igp:igp'> = { transit: true, 'multi-topology-sids': lab.mrt && {} };
+  const igp: LabPart<'/sr-agent-igp:igp'> = { transit: true, 'multi-topology-sids': lab.mrt && {} };
   if (lab.models === 'rfc') {
     const protocols = [rfcProtocol(lab, node)];
     return {

@@ -2,7 +2,7 @@
 import { familyOf } from '../common/address.js';
 import { lastLabel, type LabelBlock } from '../sr/sids/label-block.js';
 import type { ForAll } from '../yang/index.js';
-import type { Edit, Part } from './data.js';
+import type { LabEdit, LabPart } from './data.js';
 import type { LabPlan, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
 
 const TOPOLOGY = '/sr-agent-topology:topology';
@@ -10,13 +10,13 @@ const SR_MPLS = '/ietf-routing:routing/ietf-segment-routing:segment-routing/ietf
 const DRAFT_INSTANCE = '/ietf-routing:routing/routing-instance';
 const DRAFT_SR = `${DRAFT_INSTANCE}/ietf-segment-routing:segment-routing`;
 
-type Interface = Part<'/ietf-interfaces:interfaces/interface'>;
-type LocalLink = Part<`${typeof TOPOLOGY}/local-node/link`>;
-type RemoteLink = Part<`${typeof TOPOLOGY}/node/link`>;
-type LinkName = Part<`${typeof TOPOLOGY}/link-name`>;
-type DraftInterface = Part<`${typeof DRAFT_SR}/interfaces/interface`>;
+type Interface = LabPart<'/ietf-interfaces:interfaces/interface'>;
+type LocalLink = LabPart<`${typeof TOPOLOGY}/local-node/link`>;
+type RemoteLink = LabPart<`${typeof TOPOLOGY}/node/link`>;
+type LinkName = LabPart<`${typeof TOPOLOGY}/link-name`>;
+type DraftInterface = LabPart<`${typeof DRAFT_SR}/interfaces/interface`>;
 type Bounds = Pick<
-  Part<
+  LabPart<
     | `${typeof TOPOLOGY}/node/srgb`
     | `${typeof SR_MPLS}/${'srgb/srgb' | 'srlb/srlb'}`
     | `${typeof DRAFT_SR}/srgb`
@@ -27,8 +27,11 @@ type Bounds = Pick<
 
 const SHORTEST_PATH = 'ietf-segment-routing-common:prefix-sid-algorithm-shortest-path';
 
-export function nodeConfig(lab: LabPlan, node: NodePlan): Edit<'rfc' | 'draft'> {
-  const common: Pick<Edit<'both'>, 'ietf-interfaces:interfaces' | 'sr-agent-topology:topology' | 'sr-agent-oam:oam'> = {
+export function nodeConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc' | 'draft'> {
+  const common: Pick<
+    LabEdit<'both'>,
+    'ietf-interfaces:interfaces' | 'sr-agent-topology:topology' | 'sr-agent-oam:oam'
+  > = {
     'ietf-interfaces:interfaces': { interface: [...node.prefixes.map(loopback), ...node.links.map(linkInterface)] },
     'sr-agent-topology:topology': topology(lab, node),
     'sr-agent-oam:oam': { egress: { enabled: true } },
@@ -63,16 +66,16 @@ function linkInterface(end: LinkEnd): Interface {
 const bounds = (block: LabelBlock): Bounds[] =>
   block.map((range): Bounds => ({ 'lower-bound': range.first, 'upper-bound': lastLabel(range) }));
 
-function rfcRouting(node: NodePlan): Edit<'rfc'> {
+function rfcRouting(node: NodePlan): LabEdit<'rfc'> {
   const sids = node.prefixes.map(
-    ({ prefix, index }): Part<`${typeof SR_MPLS}/bindings/connected-prefix-sid-map/connected-prefix-sid`> => ({
+    ({ prefix, index }): LabPart<`${typeof SR_MPLS}/bindings/connected-prefix-sid-map/connected-prefix-sid`> => ({
       prefix,
       algorithm: SHORTEST_PATH,
       'start-sid': index,
       'last-hop-behavior': node.lastHop,
     }),
   );
-  const srMpls: Part<typeof SR_MPLS> = {
+  const srMpls: LabPart<typeof SR_MPLS> = {
     bindings: { 'connected-prefix-sid-map': { 'connected-prefix-sid': sids } },
     srgb: { srgb: bounds(node.srgb) },
     srlb: { srlb: bounds(node.srlb) },
@@ -85,14 +88,14 @@ function rfcRouting(node: NodePlan): Edit<'rfc'> {
   };
 }
 
-function draftRouting(node: NodePlan): Edit<'draft'> {
+function draftRouting(node: NodePlan): LabEdit<'draft'> {
   const interfaces = node.prefixes.map(({ prefix, index }, at): DraftInterface => {
-    const sids: Part<`${typeof DRAFT_SR}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
+    const sids: LabPart<`${typeof DRAFT_SR}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
       'prefix-sid': [{ value: index, 'node-flag': at === 0, 'last-hop-behavior': node.lastHop }],
     };
     return { name: loopbackName(at), 'prefix-sid': familyOf(prefix) === 4 ? { ipv4: sids } : { ipv6: sids } };
   });
-  const instance: Part<typeof DRAFT_INSTANCE> = {
+  const instance: LabPart<typeof DRAFT_INSTANCE> = {
     name: 'default',
     'router-id': node.address,
     'ietf-segment-routing:segment-routing': { srgb: bounds(node.srgb), interfaces: { interface: interfaces } },
@@ -103,7 +106,7 @@ function draftRouting(node: NodePlan): Edit<'draft'> {
   };
 }
 
-function topology(lab: LabPlan, node: NodePlan): Part<typeof TOPOLOGY> {
+function topology(lab: LabPlan, node: NodePlan): LabPart<typeof TOPOLOGY> {
   const isStatic = lab.igp === 'static';
   return {
     'local-node': {
@@ -136,7 +139,7 @@ function linkNames({ name, links }: NodePlan): LinkName[] {
 
 function link(end: LinkEnd): ForAll<LocalLink | RemoteLink> {
   const sids = end.adjacencySids.map(
-    (value): Part<`${typeof TOPOLOGY}/local-node/link/segment-routing/adjacency-sid/adj-sids`> => ({
+    (value): LabPart<`${typeof TOPOLOGY}/local-node/link/segment-routing/adjacency-sid/adj-sids`> => ({
       value,
       'value-type': 'absolute',
       protected: end.protected,
@@ -164,13 +167,13 @@ function localLink(end: LinkEnd): LocalLink {
   return { ...link(end), protected: end.protected, bfd: bfdTiming(end) };
 }
 
-function remoteNode(node: NodePlan): Part<`${typeof TOPOLOGY}/node`> {
+function remoteNode(node: NodePlan): LabPart<`${typeof TOPOLOGY}/node`> {
   return {
     name: node.name,
     'router-id': node.address,
     srgb: bounds(node.srgb),
     ...node.capabilities,
-    prefix: node.prefixes.map(({ prefix, index }): Part<`${typeof TOPOLOGY}/node/prefix`> => ({
+    prefix: node.prefixes.map(({ prefix, index }): LabPart<`${typeof TOPOLOGY}/node/prefix`> => ({
       prefix,
       index,
       'last-hop-behavior': node.lastHop,

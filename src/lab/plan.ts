@@ -3,7 +3,7 @@ import type { ModelSet } from '../models/area.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
 import type { ForAll } from '../yang/index.js';
-import type { Part } from './data.js';
+import type { LabPart } from './data.js';
 import type { Field } from './yaml.js';
 
 export interface LabPlan {
@@ -33,7 +33,7 @@ export interface NodePlan {
   readonly prefixes: readonly PrefixPlan[];
   readonly lastHop: LastHop;
   /** Leaves of sr-agent-topology that the other nodes know too. */
-  readonly capabilities: ForAll<Part<`/sr-agent-topology:topology/${'local-node' | 'node'}`>>;
+  readonly capabilities: ForAll<LabPart<`/sr-agent-topology:topology/${'local-node' | 'node'}`>>;
   readonly maxSidDepth: number | undefined;
   readonly links: LinkEnd[];
   /** What is merged into the generated configuration. */

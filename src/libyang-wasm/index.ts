@@ -6,12 +6,12 @@
 import vm from 'node:vm';
 
 import { codeOf } from '../common/errors.js';
-import { isTrap, type Instance } from './instance.js';
+import { isTrap, type WasmInstance } from './instance.js';
 import { ModuleSet, type ModuleSelection } from './modules/index.js';
 import { ScratchTree } from './scratch-tree.js';
 import { ValueChecker } from './values.js';
 
-export type { Glue, Instance, Pointer, YangError } from './instance.js';
+export type { Glue, WasmInstance, Pointer, YangError } from './instance.js';
 export type { PassedOver } from './modules/folders.js';
 export { headerOf } from './modules/header.js';
 export type { ModuleSelection } from './modules/index.js';
@@ -38,14 +38,14 @@ export class Libyang {
   readonly modules: ModuleSet;
   private readonly caller = vm.createContext({ task: undefined });
   private deadline = Infinity;
-  private current: { readonly instance: Instance; readonly values: ValueChecker } | undefined;
+  private current: { readonly instance: WasmInstance; readonly values: ValueChecker } | undefined;
 
   /** Throws an InputError if a module is missing or does not compile. */
   constructor(selection: ModuleSelection) {
     this.modules = new ModuleSet(selection);
   }
 
-  get instance(): Instance {
+  get instance(): WasmInstance {
     return this.started().instance;
   }
 

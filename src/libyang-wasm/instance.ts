@@ -29,7 +29,7 @@ export function isTrap(error: unknown): boolean {
   return error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
 }
 
-export class Instance {
+export class WasmInstance {
   private readonly exports: WebAssembly.Exports;
   private readonly memory: WebAssembly.Memory;
   private view = Buffer.alloc(0);

@@ -1,4 +1,4 @@
-import type { Glue, Instance, Pointer, YangError } from './instance.js';
+import type { Glue, WasmInstance, Pointer, YangError } from './instance.js';
 import { hintsOf, textOf, type Scalar } from './values.js';
 
 /** A node of a ScratchTree. It is valid as long as the tree. */
@@ -19,7 +19,7 @@ export class ScratchTree {
   private readonly inner: Glue;
   private readonly term: Glue;
 
-  constructor(readonly instance: Instance) {
+  constructor(readonly instance: WasmInstance) {
     this.pointer = instance.glue('tree_create')();
     this.inner = instance.glue('tree_add_inner');
     this.term = instance.glue('tree_add_term');

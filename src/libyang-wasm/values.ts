@@ -1,5 +1,5 @@
 /** Checks single values against their types. */
-import type { Glue, Instance, Pointer, YangError } from './instance.js';
+import type { Glue, WasmInstance, Pointer, YangError } from './instance.js';
 import type { TypeDescription } from './schema-description.js';
 
 /** The value of a leaf of type `empty`. There is one such array, so values compare with `===`. */
@@ -40,7 +40,7 @@ export class ValueChecker {
   private readonly canonical: Glue;
   private readonly mayStay: Glue;
 
-  constructor(private readonly instance: Instance) {
+  constructor(private readonly instance: WasmInstance) {
     this.check = instance.glue('value_check');
     this.canonical = instance.glue('value_canonical');
     this.mayStay = instance.glue('value_may_stay');

@@ -2,11 +2,11 @@
 import type { Label } from '../common/units.js';
 import type { NextHop } from '../sr/fib.js';
 import type { DownstreamMapping } from './downstream.js';
-import type { AdjacencyFec, Fec, Protocol } from './fec.js';
+import type { AdjacencyFec, Fec, FecProtocol } from './fec.js';
 import type { Tunnel } from './return-path.js';
-import type { Segment } from './segment.js';
+import type { SegmentSubTlv } from './segment.js';
 
-export interface PrefixSid {
+export interface KnownPrefixSid {
   /** In this node's SRGB. */
   readonly label: Label;
   /** The segment ends at this node. */
@@ -18,16 +18,16 @@ export interface PrefixSid {
 /** One way on for a label. The mapping's labels take its place: Implicit Null for a pop. */
 export type Downstream = Omit<DownstreamMapping, 'fecChanges'>;
 
-export interface ControlPlane {
+export interface ResponderView {
   /** Undefined if the label has no entry, and `ends-here` if it is popped so that the next one is looked at. */
   switching(label: Label): readonly Downstream[] | 'ends-here' | undefined;
-  prefixSid(prefix: string, protocol: Protocol): PrefixSid | undefined;
+  prefixSid(prefix: string, protocol: FecProtocol): KnownPrefixSid | undefined;
   /** Whether the adjacency is known, leads to this node and, unless it is a parallel one, to this interface. */
   receives(adjacency: AdjacencyFec, interfaceName: string): boolean;
-  runs(protocol: Protocol, interfaceName: string): boolean;
+  runs(protocol: FecProtocol, interfaceName: string): boolean;
   addressesOf(interfaceName: string): readonly string[];
   /** The stack, as this node's own table reads it, that takes a packet along these segments. */
-  labelsFor(parts: readonly (Fec | Segment)[]): readonly Label[] | undefined;
+  labelsFor(parts: readonly (Fec | SegmentSubTlv)[]): readonly Label[] | undefined;
   /** Whether this node can put such headers on a packet. */
   canImpose(tunnel: Tunnel): boolean;
 }
@@ -62,7 +62,7 @@ export interface Response {
 }
 
 /** How echo requests, and the BFD packets that they set up, leave the ingress. The same route gives the same stack. */
-export interface Route {
+export interface EchoRoute {
   /** A path of the forwarding table, one next hop, or SRv6 SIDs. */
   readonly via:
     { readonly path: string } | NextHop | { readonly sids: readonly string[]; readonly bestEffort?: boolean };

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Clock, Timer } from '../common/clock.js';
 import type { Microseconds } from '../common/units.js';
-import { cameOverIp, type ControlPlane } from './control-plane.js';
+import { cameOverIp, type ResponderView } from './control-plane.js';
 import type { Fec } from './fec.js';
 import { labelsOf, partsOf, type ReturnPath, type Tunnel } from './return-path.js';
 import { endsHere, switchingOf } from './validation.js';
@@ -26,7 +26,7 @@ interface Bootstrap {
 /** Where the packets of the egress go. Nowhere while a reverse path is lost, so that the ingress notices. */
 export type WayBack = Tunnel | { readonly kind: 'ip' | 'lost' };
 
-export interface EgressSession {
+export interface EgressEntry {
   readonly id: number;
   bootstrap: Bootstrap;
   wayBack: WayBack;
@@ -36,14 +36,14 @@ export interface EgressSession {
 /** Runs the sessions. */
 interface EgressHost {
   /** Starts a session, or changes its way back. */
-  run(session: EgressSession): void;
-  end(session: EgressSession): void;
+  run(session: EgressEntry): void;
+  end(session: EgressEntry): void;
 }
 
-type Admission = 'refused' | { readonly session: EgressSession | undefined; readonly pathFound: boolean };
+type Admission = 'refused' | { readonly session: EgressEntry | undefined; readonly pathFound: boolean };
 
 /** Undefined if this node cannot send on the path. */
-export function tunnelFor(plane: ControlPlane, path: ReturnPath): Tunnel | undefined {
+export function tunnelFor(plane: ResponderView, path: ReturnPath): Tunnel | undefined {
   if (path.kind === 'srv6') return plane.canImpose(path) ? path : undefined;
   const labels = labelsOf(path) ?? plane.labelsFor(partsOf(path));
   if (!labels || !plane.canImpose({ kind: 'labels', labels })) return undefined;
@@ -54,23 +54,23 @@ export function tunnelFor(plane: ControlPlane, path: ReturnPath): Tunnel | undef
 const keyOf = ({ ingress, discriminator }: Bootstrap): string => `${ingress} ${discriminator}`;
 
 export class Egress {
-  private readonly byIngress = new Map<string, EgressSession>();
-  private readonly byId = new Map<number, EgressSession>();
-  private readonly staleTimers = new Map<EgressSession, Timer>();
+  private readonly byIngress = new Map<string, EgressEntry>();
+  private readonly byId = new Map<number, EgressEntry>();
+  private readonly staleTimers = new Map<EgressEntry, Timer>();
   private lastId = 0;
 
   constructor(
     private readonly clock: Clock,
-    private readonly plane: ControlPlane,
+    private readonly plane: ResponderView,
     private readonly host: EgressHost,
     private settings: EgressSettings,
   ) {}
 
-  sessions(): IterableIterator<EgressSession> {
+  sessions(): IterableIterator<EgressEntry> {
     return this.byId.values();
   }
 
-  get(id: number): EgressSession | undefined {
+  get(id: number): EgressEntry | undefined {
     return this.byId.get(id);
   }
 
@@ -129,14 +129,14 @@ export class Egress {
     return path ? tunnelFor(this.plane, path) : { kind: 'ip' };
   }
 
-  private direct(session: EgressSession, found: WayBack | undefined, force = false): void {
+  private direct(session: EgressEntry, found: WayBack | undefined, force = false): void {
     const wayBack = found ?? { kind: this.settings.fallBackToIp ? 'ip' : 'lost' };
     if (!force && isDeepStrictEqual(wayBack, session.wayBack)) return;
     session.wayBack = wayBack;
     this.host.run(session);
   }
 
-  private watch(session: EgressSession): void {
+  private watch(session: EgressEntry): void {
     this.unwatch(session);
     if (!session.up)
       this.staleTimers.set(
@@ -145,12 +145,12 @@ export class Egress {
       );
   }
 
-  private unwatch(session: EgressSession): void {
+  private unwatch(session: EgressEntry): void {
     this.staleTimers.get(session)?.cancel();
     this.staleTimers.delete(session);
   }
 
-  private remove(session: EgressSession): void {
+  private remove(session: EgressEntry): void {
     this.unwatch(session);
     this.byIngress.delete(keyOf(session.bootstrap));
     this.byId.delete(session.id);

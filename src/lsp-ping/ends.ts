@@ -4,17 +4,17 @@
  */
 import {
   Diagnostic,
-  State,
-  type Arrival,
+  SessionState,
+  type BfdArrival,
   type ControlPacket,
-  type DropReason,
+  type BfdDropReason,
   type Session,
   type Transport,
 } from '../bfd/index.js';
 import { addressToBytes } from '../common/address.js';
 
 /** Sends the first `length` bytes one way. Returns false if it could not. */
-export interface Carrier {
+export interface PacketSender {
   send(bytes: Buffer, length: number): boolean;
 }
 
@@ -28,7 +28,7 @@ export type FailureCause =
 
 /** How an egress that was told to be silent reports that the path is broken. */
 const isFailurePoll = (packet: ControlPacket): boolean =>
-  packet.poll && packet.state === State.Down && packet.diagnostic === Diagnostic.DetectionTimeExpired;
+  packet.poll && packet.state === SessionState.Down && packet.diagnostic === Diagnostic.DetectionTimeExpired;
 
 /** Why a session at the ingress has just left the Up state. */
 export function causeOfFailure({ diagnostic, remote, parameters }: Session): FailureCause {
@@ -48,8 +48,8 @@ export class IngressEnd implements Transport {
   private answersFailure = false;
 
   constructor(
-    public onPath: Carrier,
-    private readonly overIp: (egress: string) => Carrier,
+    public onPath: PacketSender,
+    private readonly overIp: (egress: string) => PacketSender,
   ) {}
 
   /**
@@ -61,14 +61,14 @@ export class IngressEnd implements Transport {
     return carrier.send(bytes, packet.length);
   }
 
-  check(arrival: Arrival, packet: ControlPacket): DropReason | undefined {
+  check(arrival: BfdArrival, packet: ControlPacket): BfdDropReason | undefined {
     if (arrival.channel !== 'lsp' && arrival.channel !== 'multihop') return 'wrong-path';
-    if (this.session?.state !== State.Up) return undefined;
+    if (this.session?.state !== SessionState.Up) return undefined;
     if (packet.myDiscriminator !== this.session.remote.discriminator) return 'wrong-path';
     return this.egress && this.newSourceOf(arrival) !== undefined ? 'wrong-path' : undefined;
   }
 
-  accept(arrival: Arrival, packet: ControlPacket): boolean {
+  accept(arrival: BfdArrival, packet: ControlPacket): boolean {
     const address = this.newSourceOf(arrival);
     if (address !== undefined) this.egress = { address, bytes: addressToBytes(address) };
     this.answersFailure =
@@ -77,12 +77,12 @@ export class IngressEnd implements Transport {
   }
 
   /** Undefined if the packet is from the known egress, or has no IP header. */
-  private newSourceOf(arrival: Arrival): string | undefined {
+  private newSourceOf(arrival: BfdArrival): string | undefined {
     return this.egress && arrival.isFrom(this.egress.bytes) ? undefined : arrival.source?.();
   }
 }
 
-export interface WaysBack<Way extends Carrier = Carrier> {
+export interface WaysBack<Way extends PacketSender = PacketSender> {
   readonly overIp: Way;
   /** The reverse path, or IP routing if there is none. */
   readonly directed: Way;
@@ -116,7 +116,7 @@ export class EgressEnd implements Transport {
     return carrier.send(bytes, packet.length);
   }
 
-  check(arrival: Arrival, packet: ControlPacket): DropReason | undefined {
+  check(arrival: BfdArrival, packet: ControlPacket): BfdDropReason | undefined {
     if (packet.myDiscriminator !== this.peer.ingressDiscriminator) return 'wrong-path';
     if (!arrival.isFrom(this.ingress) && arrival.source?.() !== undefined) return 'wrong-path';
     if (this.endsFailurePoll(arrival, packet)) return undefined;
@@ -124,15 +124,15 @@ export class EgressEnd implements Transport {
   }
 
   /** The Final over IP says nothing about the path, so it must not begin to bring the session up. */
-  accept(arrival: Arrival, packet: ControlPacket): boolean {
+  accept(arrival: BfdArrival, packet: ControlPacket): boolean {
     if (this.endsFailurePoll(arrival, packet)) return false;
     this.withoutIp = !arrival.isFrom(this.ingress);
     this.silenced = packet.demand;
     return true;
   }
 
-  private endsFailurePoll(arrival: Arrival, packet: ControlPacket): boolean {
-    return this.silenced && arrival.channel === 'multihop' && packet.final && packet.state !== State.Up;
+  private endsFailurePoll(arrival: BfdArrival, packet: ControlPacket): boolean {
+    return this.silenced && arrival.channel === 'multihop' && packet.final && packet.state !== SessionState.Up;
   }
 }
 
@@ -140,7 +140,7 @@ export class EchoEnd implements Transport {
   session: Session | undefined = undefined;
 
   constructor(
-    public onPath: Carrier,
+    public onPath: PacketSender,
     public minimumTtl: number,
   ) {}
 
@@ -148,7 +148,7 @@ export class EchoEnd implements Transport {
     return this.onPath.send(bytes, packet.length);
   }
 
-  check(arrival: Arrival, packet: ControlPacket): DropReason | undefined {
+  check(arrival: BfdArrival, packet: ControlPacket): BfdDropReason | undefined {
     if (arrival.channel !== 'echo' || packet.myDiscriminator !== this.session?.discriminator) return 'wrong-path';
     return arrival.ttl < this.minimumTtl ? 'bad-ttl' : undefined;
   }

@@ -6,17 +6,17 @@ import { label, type Label } from '../common/units.js';
 
 /** In the order of their code points. */
 const PROTOCOLS = ['any', 'ospf', 'isis'] as const;
-export type Protocol = (typeof PROTOCOLS)[number];
+export type FecProtocol = (typeof PROTOCOLS)[number];
 
 export interface PrefixFec {
   readonly kind: 'prefix';
   readonly prefix: string;
-  readonly protocol: Protocol;
+  readonly protocol: FecProtocol;
 }
 
 export interface AdjacencyFec {
   readonly kind: 'adjacency';
-  readonly protocol: Protocol;
+  readonly protocol: FecProtocol;
   /** A numbered link if left out. The interfaces of the other two are link identifiers, written as IPv4 addresses. */
   readonly link?: 'unnumbered' | 'parallel';
   readonly localInterface: string;
@@ -105,7 +105,7 @@ export function describeFec(fec: Fec): string {
 }
 
 /** RFC 8287 §7.4: an unknown protocol counts as any. */
-const protocolOf = (code: number | undefined): Protocol => PROTOCOLS[code ?? 0] ?? 'any';
+const protocolOf = (code: number | undefined): FecProtocol => PROTOCOLS[code ?? 0] ?? 'any';
 
 function decodePrefix(value: Buffer, addressBytes: number): PrefixFec {
   const length = value.readUInt8(addressBytes);
@@ -158,7 +158,7 @@ function nodeFromBytes(bytes: Buffer): string {
   return bytes.length === 4 ? addressFromBytes(bytes) : bytes.toString('hex').replace(/(....)(?!$)/g, '$1.');
 }
 
-function nodeToBytes(node: string, protocol: Protocol): Buffer {
+function nodeToBytes(node: string, protocol: FecProtocol): Buffer {
   if (protocol === 'any') return Buffer.alloc(4);
   return protocol === 'ospf' ? addressToBytes(node) : Buffer.from(node.replaceAll('.', ''), 'hex');
 }

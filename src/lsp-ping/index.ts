@@ -17,4 +17,4 @@ export { describeReply, reportsFault } from './outcome.js';
 export * from './ping.js';
 export * from './responder.js';
 export * from './return-path.js';
-export { describeSegment, type Segment } from './segment.js';
+export { describeSegment, type SegmentSubTlv } from './segment.js';

@@ -5,9 +5,9 @@
 import type { Clock, Timer } from '../common/clock.js';
 import { microseconds, seconds, type Microseconds } from '../common/units.js';
 import { ReturnCode } from './codes.js';
-import type { Route } from './control-plane.js';
+import type { EchoRoute } from './control-plane.js';
 import type { Fec } from './fec.js';
-import { Series, type Answer, type Initiator, type Result } from './initiator.js';
+import { Series, type EchoAnswer, type Initiator, type Result } from './initiator.js';
 import { describeReply, isTheEgress } from './outcome.js';
 import type { ReturnPath } from './return-path.js';
 
@@ -18,7 +18,7 @@ export interface NamedReversePath {
 }
 
 export interface IngressTarget {
-  readonly route: Route;
+  readonly route: EchoRoute;
   /** Of the monitored segment. */
   readonly fec: Fec;
   readonly discriminator: number;
@@ -180,7 +180,7 @@ export class Ingress {
 }
 
 /** Code 193 is about the reverse path in use, and so says nothing against another that carried the reply. */
-function isVerified(result: Result | undefined): result is Answer {
+function isVerified(result: Result | undefined): result is EchoAnswer {
   return (
     result?.kind === 'answer' &&
     result.replyPathResult === 'verified' &&

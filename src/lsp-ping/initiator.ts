@@ -4,16 +4,16 @@ import { unlessMalformed } from '../common/bytes.js';
 import type { Clock, Timer } from '../common/clock.js';
 import { microseconds, type Microseconds } from '../common/units.js';
 import { ReplyMode, ReplyPathCode, ReturnCode, type CodePoints } from './codes.js';
-import { cameOverIp, type ControlPlane, type Datagram, type Route } from './control-plane.js';
+import { cameOverIp, type ResponderView, type Datagram, type EchoRoute } from './control-plane.js';
 import { decodeMessage, encodeMessage, GlobalFlag, MessageType, ntpTime, VERSION } from './message.js';
-import { decodeReply, type Reply } from './reply.js';
-import { encodeRequest, type Request } from './request.js';
+import { decodeReply, type EchoReply } from './reply.js';
+import { encodeRequest, type EchoRequest } from './request.js';
 import { asNilFecs } from './return-path.js';
 import { validate } from './validation.js';
 
 export interface Probe {
-  readonly route: Route;
-  readonly request: Request;
+  readonly route: EchoRoute;
+  readonly request: EchoRequest;
   /** Of the top label. */
   readonly ttl?: number;
   readonly timeout: Microseconds;
@@ -21,7 +21,7 @@ export interface Probe {
 
 /** An echo request that is to go out. */
 export interface Transmission {
-  readonly route: Route;
+  readonly route: EchoRoute;
   readonly message: Uint8Array;
   readonly ttl: number;
   /** Names the request to `Initiator.unsent`. */
@@ -30,7 +30,7 @@ export interface Transmission {
 
 type ReplyPathResult = 'verified' | 'not-found' | 'not-understood' | 'misrouted';
 
-export interface Answer extends Reply {
+export interface EchoAnswer extends EchoReply {
   readonly kind: 'answer';
   readonly responder: string;
   readonly roundTrip: Microseconds;
@@ -38,10 +38,10 @@ export interface Answer extends Reply {
   readonly replyPathResult: ReplyPathResult | undefined;
 }
 
-export type Result = Answer | { readonly kind: 'timeout' } | { readonly kind: 'unsent'; readonly cause: string };
+export type Result = EchoAnswer | { readonly kind: 'timeout' } | { readonly kind: 'unsent'; readonly cause: string };
 
 interface Pending {
-  readonly request: Request;
+  readonly request: EchoRequest;
   readonly sentAt: Microseconds;
   readonly timer: Timer;
   readonly done: (result: Result) => void;
@@ -56,7 +56,7 @@ const isNotUnderstood = (result: Result): boolean =>
   (result.returnCode === ReturnCode.notUnderstood || result.replyPath?.code === ReplyPathCode.notUnderstood);
 
 /** Undefined if the request has no segments. */
-function withNilFecs(request: Request): Request | undefined {
+function withNilFecs(request: EchoRequest): EchoRequest | undefined {
   const [path, replyPath] = [asNilFecs(request.reversePath?.path), asNilFecs(request.replyPath)];
   if (!path && !replyPath) return undefined;
   return { ...request, ...(path && { reversePath: { path } }), ...(replyPath && { replyPath }) };
@@ -75,7 +75,7 @@ export class Initiator {
 
   constructor(
     private readonly clock: Clock,
-    private readonly plane: ControlPlane,
+    private readonly plane: ResponderView,
     private readonly transmit: (transmission: Transmission) => void,
     public codePoints: CodePoints,
   ) {}
@@ -155,7 +155,7 @@ export class Initiator {
     return pending;
   }
 
-  private checkReplyPath({ replyPath }: Reply, datagram: Datagram): ReplyPathResult {
+  private checkReplyPath({ replyPath }: EchoReply, datagram: Datagram): ReplyPathResult {
     if (replyPath?.code === ReplyPathCode.sentOverIp || replyPath?.code === ReplyPathCode.sentOnOtherLsp) {
       return 'not-found';
     }

@@ -1,7 +1,7 @@
 /** What the codes of a reply say about the path (RFC 8029 §3.1, §3.4 and §4.6). */
 import { meaningOf, ReturnCode, type CodePoints } from './codes.js';
 import type { DownstreamMapping, Status } from './downstream.js';
-import type { Reply } from './reply.js';
+import type { EchoReply } from './reply.js';
 
 const TRANSIT_CODES: readonly number[] = [
   ReturnCode.switched,
@@ -11,32 +11,32 @@ const TRANSIT_CODES: readonly number[] = [
 
 const switches = ({ code }: Status): boolean => TRANSIT_CODES.includes(code);
 const isFault = (status: Status): boolean => !switches(status) && status.code !== ReturnCode.egress;
-const headerOf = ({ returnCode: code, returnSubcode: subcode }: Reply): Status => ({ code, subcode });
+const headerOf = ({ returnCode: code, returnSubcode: subcode }: EchoReply): Status => ({ code, subcode });
 
 /** Code 14 stands for those of the mappings. With none, it stays, and is a fault. */
-function statusesOf(reply: Reply): Status[] {
+function statusesOf(reply: EchoReply): Status[] {
   const ofMappings = reply.downstream.flatMap(({ status }) => status ?? []);
   const isReplaced = reply.returnCode === ReturnCode.seeDownstreamMapping && ofMappings.length > 0;
   return isReplaced ? ofMappings : [headerOf(reply), ...ofMappings];
 }
 
-export const reportsFault = (reply: Reply): boolean => statusesOf(reply).some(isFault);
+export const reportsFault = (reply: EchoReply): boolean => statusesOf(reply).some(isFault);
 
-export const switchesOn = (reply: Reply): boolean => statusesOf(reply).some(switches);
+export const switchesOn = (reply: EchoReply): boolean => statusesOf(reply).some(switches);
 
 /** The mappings that a request can go on along. */
-export const waysOn = (reply: Reply): DownstreamMapping[] =>
+export const waysOn = (reply: EchoReply): DownstreamMapping[] =>
   reply.downstream.filter(({ status = headerOf(reply) }) => switches(status));
 
-export const isAnEgress = (reply: Reply): boolean =>
+export const isAnEgress = (reply: EchoReply): boolean =>
   !reportsFault(reply) && statusesOf(reply).every(({ code }) => code === ReturnCode.egress);
 
 /** For a request with one FEC. Its depth is 1, and 0 names no depth. */
-export const isTheEgress = (reply: Reply): boolean =>
+export const isTheEgress = (reply: EchoReply): boolean =>
   isAnEgress(reply) && statusesOf(reply).every(({ subcode }) => subcode <= 1);
 
 /** The header's code in words, with those of the mappings that matter. */
-export function describeReply(reply: Reply, codePoints: CodePoints): string {
+export function describeReply(reply: EchoReply, codePoints: CodePoints): string {
   const words = ({ code, subcode }: Status): string =>
     code === ReturnCode.egress && subcode > 1
       ? `egress for the FEC at depth ${subcode}, not for the last`

@@ -5,7 +5,7 @@ import { decodeDownstream, type DownstreamMapping } from './downstream.js';
 import type { Message } from './message.js';
 import { decodeReplyPath, decodeReturnPath, type ReturnPath } from './return-path.js';
 
-export interface Reply {
+export interface EchoReply {
   readonly returnCode: number;
   readonly returnSubcode: number;
   readonly downstream: readonly DownstreamMapping[];
@@ -13,7 +13,7 @@ export interface Reply {
   readonly replyPath: { readonly code: number; readonly path: ReturnPath | undefined } | undefined;
 }
 
-export function decodeReply({ returnCode, returnSubcode, body }: Message, codePoints: CodePoints): Reply {
+export function decodeReply({ returnCode, returnSubcode, body }: Message, codePoints: CodePoints): EchoReply {
   const tlvs = decodeTlvs(body);
   const discriminator = tlvs.find((tlv) => tlv.type === TlvType.bfdDiscriminator);
   const replyPathTlv = tlvs.find((tlv) => tlv.type === TlvType.replyPath);

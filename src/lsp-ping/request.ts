@@ -15,18 +15,18 @@ import {
 } from './return-path.js';
 
 /** A reverse path for BFD, and the TLV that carries it: RFC 9612's unless `nonFec`. */
-export interface ReversePath {
+export interface ReversePathTlv {
   /** Undefined for the empty TLV, which withdraws a path. */
   readonly path: ReturnPath | undefined;
   readonly nonFec?: boolean;
 }
 
-export interface Request {
+export interface EchoRequest {
   /** Top of the stack first. */
   readonly fecs: readonly Fec[];
   readonly downstream?: DownstreamMapping;
   readonly discriminator?: number;
-  readonly reversePath?: ReversePath;
+  readonly reversePath?: ReversePathTlv;
   readonly replyPath?: ReturnPath;
   /** The octets of a Pad TLV's value. */
   readonly padding?: number;
@@ -58,7 +58,7 @@ const PadAction = { drop: 1, copy: 2 } as const;
 const DEEPEST_FEC_STACK = 255;
 const REPLY_MODES: readonly number[] = Object.values(ReplyMode);
 
-export function encodeRequest(request: Request, codePoints: CodePoints): Buffer {
+export function encodeRequest(request: EchoRequest, codePoints: CodePoints): Buffer {
   const { fecs, downstream, discriminator, reversePath, replyPath, padding } = request;
   const subTlvsOf = (path?: ReturnPath): Buffer => encodeTlvs(path ? encodeReturnPath(path, codePoints) : []);
   const tlvs: Tlv[] = [{ type: TlvType.targetFecStack, value: encodeTlvs(fecs.map(encodeFec)) }];

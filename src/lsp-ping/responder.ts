@@ -4,7 +4,7 @@ import { unlessMalformed, words } from '../common/bytes.js';
 import type { Clock } from '../common/clock.js';
 import type { Tlv } from '../common/tlv.js';
 import { decodeTlvs, encodeTlvs, ReplyMode, ReplyPathCode, ReturnCode, TlvType } from './codes.js';
-import { cameOverIp, type ControlPlane, type Datagram, type Response } from './control-plane.js';
+import { cameOverIp, type ResponderView, type Datagram, type Response } from './control-plane.js';
 import { encodeArrival, encodeDownstream } from './downstream.js';
 import { tunnelFor, type Egress } from './egress.js';
 import { isMulticast } from './fec.js';
@@ -53,7 +53,7 @@ export class Responder {
 
   constructor(
     private readonly clock: Clock,
-    private readonly plane: ControlPlane,
+    private readonly plane: ResponderView,
     private readonly egress: Egress,
     public dialect: Dialect,
   ) {}

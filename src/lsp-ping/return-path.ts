@@ -5,7 +5,7 @@ import type { Tlv } from '../common/tlv.js';
 import { label, type Label } from '../common/units.js';
 import { decodeTlvs, isMandatory, type CodePoints } from './codes.js';
 import { decodeFec, encodeFec, type Fec } from './fec.js';
-import { decodeSegment, encodeSegment, isSegmentType, type Segment } from './segment.js';
+import { decodeSegment, encodeSegment, isSegmentType, type SegmentSubTlv } from './segment.js';
 
 /** A way back that needs no lookup. The top label is one of the sender's own table. */
 export type Tunnel =
@@ -16,9 +16,9 @@ export type Tunnel =
 export type ReturnPath =
   | Tunnel
   | { readonly kind: 'fecs'; readonly fecs: readonly Fec[] }
-  | { readonly kind: 'segments'; readonly segments: readonly (Segment | Fec)[] };
+  | { readonly kind: 'segments'; readonly segments: readonly (SegmentSubTlv | Fec)[] };
 
-export const partsOf = (path: ReturnPath): readonly (Segment | Fec)[] =>
+export const partsOf = (path: ReturnPath): readonly (SegmentSubTlv | Fec)[] =>
   path.kind === 'fecs' ? path.fecs : path.kind === 'segments' ? path.segments : [];
 
 /** Undefined unless the path gives the label of every segment. */
@@ -77,7 +77,7 @@ export function decodeTunnel({ type, value }: Tlv, codePoints: CodePoints): Tunn
  * discarded (draft-mirsky-mpls-bfd-directed-03 §3.1.1), and it cannot continue a list of the others.
  */
 export function decodeReturnPath(subTlvs: readonly Tlv[], codePoints: CodePoints): DecodedPath {
-  const segments: (Segment | Fec)[] = [];
+  const segments: (SegmentSubTlv | Fec)[] = [];
   for (const subTlv of subTlvs) {
     const tunnel = decodeTunnel(subTlv, codePoints);
     if (tunnel) return { path: segments.length === 0 ? tunnel : undefined, notUnderstood: segments.length > 0 };

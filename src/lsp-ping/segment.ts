@@ -5,7 +5,7 @@ import type { Tlv } from '../common/tlv.js';
 import { label, type Label } from '../common/units.js';
 
 /** It has a label, an address or both. The label wins. */
-export interface Segment {
+export interface SegmentSubTlv {
   readonly kind: 'segment';
   readonly label?: Label;
   readonly address?: string;
@@ -26,7 +26,7 @@ const ANY_TTL = 255;
 
 export const isSegmentType = (type: number): boolean => type in ADDRESS_BYTES;
 
-export function encodeSegment({ label: sid, address, algorithm }: Segment): Tlv {
+export function encodeSegment({ label: sid, address, algorithm }: SegmentSubTlv): Tlv {
   const value = Buffer.concat([
     Buffer.of(algorithm === undefined ? 0 : A_FLAG, 0, 0, algorithm ?? 0),
     ...(address === undefined ? [] : [addressToBytes(address)]),
@@ -36,7 +36,7 @@ export function encodeSegment({ label: sid, address, algorithm }: Segment): Tlv 
 }
 
 /** Undefined if the sub-TLV is of another type. */
-export function decodeSegment({ type, value }: Tlv): Segment | undefined {
+export function decodeSegment({ type, value }: Tlv): SegmentSubTlv | undefined {
   const addressBytes = ADDRESS_BYTES[type];
   if (addressBytes === undefined) return undefined;
   const sidAt = 4 + addressBytes;
@@ -52,5 +52,5 @@ export function decodeSegment({ type, value }: Tlv): Segment | undefined {
   };
 }
 
-export const describeSegment = ({ label: sid, address }: Segment): string =>
+export const describeSegment = ({ label: sid, address }: SegmentSubTlv): string =>
   sid === undefined ? `node ${address}` : `label ${sid}`;

@@ -1,7 +1,7 @@
 /** RFC 8029 §4.4, steps 2 to 6, as RFC 8287 §7 amends them: do the labels of a packet agree with its FECs? */
 import { label, type Label } from '../common/units.js';
 import { ReturnCode } from './codes.js';
-import type { ControlPlane, Datagram, Downstream } from './control-plane.js';
+import type { ResponderView, Datagram, Downstream } from './control-plane.js';
 import {
   hasUnknownNeighbor,
   IMPLICIT_NULL,
@@ -12,14 +12,14 @@ import {
 } from './downstream.js';
 import type { Fec, PrefixFec } from './fec.js';
 
-export interface Verdict {
+export interface EchoVerdict {
   readonly code: number;
   /** The stack depth that the code is about. The bottom is 1. */
   readonly subcode: number;
   readonly downstream?: readonly DownstreamMapping[];
 }
 
-export type Arrival = Pick<Datagram, 'interface' | 'stack'>;
+export type EchoArrival = Pick<Datagram, 'interface' | 'stack'>;
 
 /** Both Explicit Nulls and Router Alert. */
 const ALWAYS_POPPED: readonly number[] = [0, 1, 2];
@@ -29,20 +29,20 @@ const ENTROPY_LABEL_INDICATOR = 7;
 const HIDDEN_PUSH: FecChange = { operation: 'push', fec: { kind: 'nil', label: label(0) } };
 
 export function validate(
-  plane: ControlPlane,
-  arrival: Arrival,
+  plane: ResponderView,
+  arrival: EchoArrival,
   fecs: readonly Fec[],
   expected?: DownstreamMapping,
-): Verdict {
+): EchoVerdict {
   return new Validation(plane, arrival, fecs, expected).verdict();
 }
 
 /** As `ControlPlane.switching`, but also for the labels that no table lists. */
-export const switchingOf = (plane: ControlPlane, top: Label): ReturnType<ControlPlane['switching']> =>
+export const switchingOf = (plane: ResponderView, top: Label): ReturnType<ResponderView['switching']> =>
   ALWAYS_POPPED.includes(top) ? 'ends-here' : plane.switching(top);
 
 /** Whether a FEC that was valid for an arrival still ends at this node. */
-export function endsHere(plane: ControlPlane, fec: Fec, interfaceName: string): boolean {
+export function endsHere(plane: ResponderView, fec: Fec, interfaceName: string): boolean {
   if (fec.kind === 'prefix') return plane.prefixSid(fec.prefix, fec.protocol)?.local === true;
   return fec.kind === 'adjacency' ? plane.receives(fec, interfaceName) : fec.kind === 'nil';
 }
@@ -67,8 +67,8 @@ class Validation {
   private readonly expected: DownstreamMapping | undefined;
 
   constructor(
-    private readonly plane: ControlPlane,
-    private readonly arrival: Arrival,
+    private readonly plane: ResponderView,
+    private readonly arrival: EchoArrival,
     private readonly fecs: readonly Fec[],
     private readonly mapping: DownstreamMapping | undefined,
   ) {
@@ -82,7 +82,7 @@ class Validation {
     this.expected = mapping && !isAllRouters(mapping) ? mapping : undefined;
   }
 
-  verdict(): Verdict {
+  verdict(): EchoVerdict {
     for (const [popped, position] of this.positions.entries()) {
       const switching = switchingOf(this.plane, this.received[position]!);
       if (!switching) return { code: ReturnCode.noLabelEntry, subcode: this.received.length - position };
@@ -93,7 +93,7 @@ class Validation {
   }
 
   /** The label at `position` is switched, and `depth` is that of its FEC. */
-  private transit(ways: readonly Downstream[], position: number, depth: number): Verdict {
+  private transit(ways: readonly Downstream[], position: number, depth: number): EchoVerdict {
     const subcode = this.received.length - position;
     if (!this.arrivedAsExpected()) return { code: ReturnCode.downstreamMismatch, subcode };
     if (ways.length === 0) return { code: ReturnCode.switchedWithoutMpls, subcode };

@@ -12,7 +12,7 @@ export interface IntentReader<Intent> {
 }
 
 /** Making one also has the events of its part reported. */
-export type Area = Pick<Binding, 'state' | 'operations' | 'mentions'>;
+export type ModelArea = Pick<Binding, 'state' | 'operations' | 'mentions'>;
 
 export interface AreaContext {
   readonly set: ModelSet;

@@ -6,7 +6,7 @@
 import type { Limits } from '../common/limits.js';
 import type { Binding, Commit } from '../datastore/index.js';
 import type { Engine, Intent } from '../engine/index.js';
-import type { Area, AreaContext, IntentReader, ModelSet } from './area.js';
+import type { ModelArea, AreaContext, IntentReader, ModelSet } from './area.js';
 import { bfdArea, bfdReader } from './bfd/index.js';
 import { igpArea, igpReader } from './igp/index.js';
 import { interfacesArea, interfacesReader } from './interfaces/index.js';
@@ -56,7 +56,7 @@ function ifChanged<PartIntent>(reader: IntentReader<PartIntent>, commit: Commit)
 /** The engine as the datastore sees it. */
 export function engineBinding(engine: Engine, context: AreaContext & { readonly limits: Limits }): Binding {
   const reader = intentReader(context.set, context.limits);
-  const areas: Area[] = [
+  const areas: ModelArea[] = [
     interfacesArea(engine.interfaces, context),
     routingArea(engine.routing, context),
     sidsArea(engine.sids, engine.routing, context),

@@ -13,7 +13,7 @@ export interface BadMessage {
 }
 
 /** What the inboxes of all sessions share. */
-export interface Intake {
+export interface RequestIntake {
   readonly isPayload: PayloadTest;
   /** The bytes of the messages that have begun and not ended. */
   unfinishedBytes: number;
@@ -22,7 +22,7 @@ export interface Intake {
 /** A message up to this size is taken even when large ones have used up the shared room. */
 const SMALL_MESSAGE_BYTES = 64 * 1024;
 
-export class Inbox {
+export class RequestInbox {
   readonly deframer = new Deframer();
   private reader: MessageReader | undefined;
   private bytes = 0;
@@ -30,7 +30,7 @@ export class Inbox {
 
   constructor(
     private readonly limits: Limits,
-    private readonly intake: Intake,
+    private readonly intake: RequestIntake,
   ) {}
 
   /** True between the first byte of a message and its end. */

@@ -4,5 +4,5 @@
  * client/ is the other end, with an entry file of its own, so that neither loads the other.
  */
 export { Deframer, END_OF_MESSAGE, FramingError } from './framing.js';
-export { Inbox } from './inbox.js';
+export { RequestInbox } from './inbox.js';
 export { NetconfServer } from './server.js';

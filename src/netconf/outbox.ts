@@ -11,7 +11,7 @@ export interface Parts {
   readonly last?: string;
 }
 
-export class Outbox implements Sink {
+export class MessageOutbox implements Sink {
   readonly encoding = 'xml';
   framing: Framing = 'end-of-message';
   private held: string[] | undefined;

@@ -13,10 +13,10 @@ import type { Channel } from '../ssh/index.js';
 import { RpcError, type ErrorDetail, type Schema } from '../yang/index.js';
 import { FramingError } from './framing.js';
 import { judgeHello, printHello } from './hello.js';
-import { Inbox, type BadMessage, type Intake } from './inbox.js';
+import { RequestInbox, type BadMessage, type RequestIntake } from './inbox.js';
 import type { Dispatcher } from './operations/dispatcher.js';
-import type { Answer } from './operations/operation.js';
-import { Outbox, type Parts } from './outbox.js';
+import type { RpcAnswer } from './operations/operation.js';
+import { MessageOutbox, type Parts } from './outbox.js';
 import { printErrors, wrapReply } from './reply.js';
 import { operationOf } from './request.js';
 import type { XmlElement } from './xml/tree.js';
@@ -27,15 +27,15 @@ export interface SessionContext {
   readonly log: Logger;
   readonly schema: Schema;
   readonly capabilities: readonly string[];
-  readonly intake: Intake;
+  readonly intake: RequestIntake;
   /** Of all sessions. */
   readonly totals: Counters;
   readonly dispatcher: Dispatcher;
 }
 
 export class NetconfSession {
-  private readonly outbox: Outbox;
-  private readonly inbox: Inbox;
+  private readonly outbox: MessageOutbox;
+  private readonly inbox: RequestInbox;
   /** For the hello, or for the end of a large message. */
   private deadline: Timer | undefined;
   private busy = false;
@@ -46,8 +46,8 @@ export class NetconfSession {
     private readonly channel: Channel,
     private readonly context: SessionContext,
   ) {
-    this.inbox = new Inbox(context.limits, context.intake);
-    this.outbox = new Outbox(channel, session.signal, () => this.count('out-notifications'));
+    this.inbox = new RequestInbox(context.limits, context.intake);
+    this.outbox = new MessageOutbox(channel, session.signal, () => this.count('out-notifications'));
   }
 
   begin(): void {
@@ -104,7 +104,7 @@ export class NetconfSession {
   }
 
   private async answer(message: XmlElement | BadMessage): Promise<void> {
-    let answer: Answer;
+    let answer: RpcAnswer;
     try {
       answer = await this.context.dispatcher.perform(this.operationIn(message), this.session, this.outbox);
     } catch (error) {

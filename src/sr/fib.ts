@@ -45,7 +45,7 @@ export interface Path extends Route {
 }
 
 /** A tunnel's one path, or a policy's candidate path with its weighted segment lists. */
-export interface Candidate {
+export interface FibCandidate {
   readonly name: string;
   readonly paths: readonly { readonly path: string; readonly weight?: number }[];
 }
@@ -56,7 +56,7 @@ export interface Candidate {
  * reverting is the control plane's decision, which it makes by installing the steering again.
  */
 export interface Steering {
-  readonly candidates: readonly Candidate[];
+  readonly candidates: readonly FibCandidate[];
   /** The addresses of the ingress and the egress, of one family, for the packets that this node makes for it. */
   readonly source: string;
   readonly endpoint: string;

@@ -12,7 +12,7 @@ import { Channel } from './channel.js';
 import type { Credentials } from './credentials.js';
 import { announceSignatureAlgorithms } from './extensions.js';
 import { fingerprintOf } from './keys.js';
-import { acceptRepeatedServiceRequests, askForSignature, judge, LOGIN_METHODS, type Verdict } from './login.js';
+import { acceptRepeatedServiceRequests, askForSignature, judge, LOGIN_METHODS, type LoginVerdict } from './login.js';
 import { watchNegotiation } from './negotiation.js';
 
 export interface ConnectionContext {
@@ -120,7 +120,7 @@ export class Connection {
 
   private async logIn(attempt: AuthContext): Promise<void> {
     const { credentials, limits, logins } = this.context;
-    const verdict = await judge(attempt, credentials, this.gone.signal).catch((error: unknown): Verdict => {
+    const verdict = await judge(attempt, credentials, this.gone.signal).catch((error: unknown): LoginVerdict => {
       this.log.error({ reason: messageOf(error) }, 'credentials not checked');
       return 'refused';
     });

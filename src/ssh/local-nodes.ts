@@ -16,7 +16,7 @@ interface Card {
   readonly pid: number;
 }
 
-export interface LocalNode extends Endpoint, Card {
+export interface NodeOnHost extends Endpoint, Card {
   /** Its name in a lab. */
   readonly name?: string;
   readonly dataDir: string;
@@ -32,12 +32,12 @@ export function localNodesDirectory(): string {
 const cardIn = (dataDir: string): string => path.join(dataDir, 'ssh', 'local-node.json');
 
 /** Returns the function that withdraws the card. */
-export function leaveCardInDataDir(node: LocalNode): () => void {
+export function leaveCardInDataDir(node: NodeOnHost): () => void {
   return leaveCard(cardIn(node.dataDir), node);
 }
 
 /** Returns the function that withdraws the card. */
-export function leaveCardInList(directory: string, node: LocalNode): () => void {
+export function leaveCardInList(directory: string, node: NodeOnHost): () => void {
   return addToList(directory, `${randomUUID()}.json`, node);
 }
 
@@ -47,12 +47,12 @@ export function leaveStartingCard(directory: string): () => void {
   return addToList(directory, `${process.pid}.starting`, { pid: process.pid });
 }
 
-export function nodeServing(dataDir: string): LocalNode | undefined {
-  return readCard<LocalNode>(cardIn(dataDir));
+export function nodeServing(dataDir: string): NodeOnHost | undefined {
+  return readCard<NodeOnHost>(cardIn(dataDir));
 }
 
-export function listLocalNodes(directory: string): LocalNode[] {
-  return readList<LocalNode>(directory, /^[\da-f-]{36}\.json$/);
+export function listLocalNodes(directory: string): NodeOnHost[] {
+  return readList<NodeOnHost>(directory, /^[\da-f-]{36}\.json$/);
 }
 
 /** None if the list cannot be used, since a node that is named by its data directory is found without it. */

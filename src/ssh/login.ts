@@ -5,9 +5,13 @@ import type { Credentials } from './credentials.js';
 export const LOGIN_METHODS: AuthenticationType[] = ['publickey', 'password', 'keyboard-interactive'];
 
 /** `worth-signing` answers a client that only asks whether a key would do. It lets nobody in. */
-export type Verdict = 'proven' | 'worth-signing' | 'refused';
+export type LoginVerdict = 'proven' | 'worth-signing' | 'refused';
 
-export async function judge(attempt: AuthContext, credentials: Credentials, signal: AbortSignal): Promise<Verdict> {
+export async function judge(
+  attempt: AuthContext,
+  credentials: Credentials,
+  signal: AbortSignal,
+): Promise<LoginVerdict> {
   if (attempt.method === 'publickey') return judgeKey(attempt, credentials);
   const password: unknown =
     attempt.method === 'keyboard-interactive'
@@ -18,7 +22,7 @@ export async function judge(attempt: AuthContext, credentials: Credentials, sign
   return (await credentials.hasPassword(attempt.username, password, signal)) ? 'proven' : 'refused';
 }
 
-function judgeKey(attempt: PublicKeyAuthContext, credentials: Credentials): Verdict {
+function judgeKey(attempt: PublicKeyAuthContext, credentials: Credentials): LoginVerdict {
   const key = credentials.findKey(attempt.username, attempt.key.data);
   if (key?.type !== attempt.key.algo) return 'refused';
   if (!attempt.signature || !attempt.blob) return 'worth-signing';

@@ -14,7 +14,7 @@ import { Credentials } from './credentials.js';
 import { formatEndpoint, listenOn, type Endpoint } from '../common/endpoint.js';
 import { loadHostKeys } from './host-keys.js';
 import { generateKeyPair } from './keys.js';
-import { leaveCardInDataDir, leaveCardInList, type LocalNode } from './local-nodes.js';
+import { leaveCardInDataDir, leaveCardInList, type NodeOnHost } from './local-nodes.js';
 
 export interface SshServerOptions {
   readonly listen: Endpoint;
@@ -152,7 +152,7 @@ export class SshServer {
   private leaveCards(): void {
     const { announce, log } = this.options;
     const dataDir = path.resolve(this.options.dataDir);
-    const node: LocalNode = { ...this.login, name: announce?.name, dataDir, pid: process.pid };
+    const node: NodeOnHost = { ...this.login, name: announce?.name, dataDir, pid: process.pid };
     try {
       this.withdrawals.push(leaveCardInDataDir(node));
       if (announce) this.withdrawals.push(leaveCardInList(announce.directory, node));

@@ -4,7 +4,7 @@
  */
 import type { ModuleSelection } from '../libyang-wasm/index.js';
 import { inCommon, outlineOf, type Outline } from './outline.js';
-import { Shapes } from './shapes.js';
+import { TypeShapes } from './shapes.js';
 
 const HEADING = '// Generated from the YANG modules by src/typegen. Do not edit or commit it.';
 
@@ -15,7 +15,7 @@ type Tables = Record<'config' | 'state' | 'notifications' | 'entries' | 'operati
 export function generateTypes(sets: Readonly<Record<string, ModuleSelection>>): string {
   const outlines = Object.entries(sets).map(([name, selection]) => [name, outlineOf(selection)] as const);
   const both = outlines.map(([, outline]) => outline).reduce(inCommon);
-  const shapes = new Shapes();
+  const shapes = new TypeShapes();
   const schemas = [...outlines, ['both', both] as const].map(([name, root]) => {
     const tables = Object.entries(tablesOf(root, shapes)).map(([table, rows]) => block(table, rows, '    '));
     const roots = [`    running: ${shapes.of(root, 'Config')};`, `    operational: ${shapes.of(root, 'State')};`];
@@ -27,7 +27,7 @@ export function generateTypes(sets: Readonly<Record<string, ModuleSelection>>): 
 const block = (name: string, lines: readonly string[], indent: string): string =>
   [`${indent}${name}: {`, ...lines, `${indent}};`].join('\n');
 
-function tablesOf(root: Outline, shapes: Shapes): Tables {
+function tablesOf(root: Outline, shapes: TypeShapes): Tables {
   const tables: Tables = { config: [], state: [], notifications: [], entries: [], operations: [] };
   const visit = (node: Outline, parent: string, above: readonly Outline[], inEvent: boolean): void => {
     const path = `${parent}/${node.member}`;

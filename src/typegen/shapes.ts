@@ -5,12 +5,12 @@ import type { Outline } from './outline.js';
  * `Config` and `Input` have been validated and have their defaults, so what is certain is required. The others are
  * put together from parts, so only keys are. `State` has the configuration too, as operational does.
  */
-export type View = 'Config' | 'Input' | 'State' | 'Output' | 'Event';
+export type ShapeView = 'Config' | 'Input' | 'State' | 'Output' | 'Event';
 
 const DATA_KINDS: readonly Outline['kind'][] = ['container', 'list', 'leaf', 'leaf-list', 'anydata'];
 const MOST_VALUES_INLINE = 4;
 
-export class Shapes {
+export class TypeShapes {
   /** With `{}`, the compiler would take any member. */
   readonly declarations = [
     'declare const none: unique symbol;\nexport interface Empty {\n  readonly [none]?: never;\n}',
@@ -19,7 +19,7 @@ export class Shapes {
   private readonly uses = new Map<string, number>();
 
   /** The name of the type of a container, of a list's entry, or of an operation's or notification's content. */
-  of(node: Outline, view: View): string {
+  of(node: Outline, view: ShapeView): string {
     const members = node.children
       .filter(({ kind, config }) => DATA_KINDS.includes(kind) && (config || view !== 'Config'))
       .map((child) => {
@@ -40,7 +40,7 @@ export class Shapes {
     return `readonly [${elements.join(', ')}]`;
   }
 
-  private member(node: Outline, view: View): string {
+  private member(node: Outline, view: ShapeView): string {
     if (node.kind === 'container') return this.of(node, view);
     if (node.kind === 'list') return `readonly ${this.of(node, view)}[]`;
     return node.kind === 'leaf-list' ? `readonly (${this.value(node)})[]` : this.value(node);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { State } from '#dist/bfd/index.js';
+import { SessionState } from '#dist/bfd/index.js';
 import { Signal } from '#dist/common/signal.js';
 import { ManagedSession, SessionManager } from '#dist/engine/bfd/index.js';
 import { Scheduler } from '#dist/engine/scheduler.js';
@@ -30,7 +30,7 @@ describe('the manager of BFD sessions', () => {
   const shared = (more) => manage('single-hop', { keyOf: ({ to }) => to, ...more });
   const told = () => (clock.advance(0), story.splice(0));
 
-  function running(sessions, request = { to: 'a' }, state = State.Up) {
+  function running(sessions, request = { to: 'a' }, state = SessionState.Up) {
     const session = sessions.request(request);
     told();
     sessions.hear(session.id, { state });
@@ -70,7 +70,7 @@ describe('the manager of BFD sessions', () => {
     sessions.release(session, session.requests[0]);
     scheduler.task(() => void sessions.request({ to: 'a' })).request();
     assert.deepEqual(told(), ['run 1 for 1']);
-    assert.equal(session.state, State.Up);
+    assert.equal(session.state, SessionState.Up);
   });
 
   it('says nothing of a session that ends before it was sent', () => {
@@ -88,16 +88,16 @@ describe('the manager of BFD sessions', () => {
     assert.deepEqual(story.splice(0), ['end 1']);
     const successor = sessions.request({ to: 'a' });
     sessions.touch(session);
-    sessions.hear(1, { state: State.Down });
+    sessions.hear(1, { state: SessionState.Down });
     assert.deepEqual(told(), ['run 2 for 1']);
     assert.equal(sessions.withKey('a'), successor);
   });
 
   it('announces and counts a change of state before its kind acts on it, and a repeat not at all', () => {
     const sessions = shared();
-    const session = running(sessions, { to: 'a' }, State.Down);
+    const session = running(sessions, { to: 'a' }, SessionState.Down);
     sessions.stateChanged.on(({ transition }) => story.push(`announced ${transition.state}`));
-    for (const state of [State.Up, State.Up]) sessions.hear(session.id, { state });
+    for (const state of [SessionState.Up, SessionState.Up]) sessions.hear(session.id, { state });
     assert.deepEqual(told(), ['announced 3', 'heard 1: 1 to 3', 'heard 1: 3 to 3']);
     assert.deepEqual(sessions.transitions, [0, 0, 0, 1]);
   });
@@ -109,7 +109,7 @@ describe('the manager of BFD sessions', () => {
     request.blocked = true;
     sessions.touch(session);
     assert.deepEqual(told(), ['end 1', 'lost 1 from 3']);
-    sessions.hear(1, { state: State.Up });
+    sessions.hear(1, { state: SessionState.Up });
     assert.deepEqual(manager.count(['monitor']), [0, 1, 0, 0]);
     request.blocked = false;
     sessions.touch(session);
@@ -125,10 +125,10 @@ describe('the manager of BFD sessions', () => {
   });
 
   it('puts the sessions of every kind at rest when the packet thread fails', () => {
-    const restingState = ({ requests }) => (requests[0].off ? State.AdminDown : State.Down);
+    const restingState = ({ requests }) => (requests[0].off ? SessionState.AdminDown : SessionState.Down);
     const [ip, egress] = [shared({ restingState }), manage('lsp-egress')];
     running(ip);
-    running(ip, { to: 'b', off: true }, State.AdminDown);
+    running(ip, { to: 'b', off: true }, SessionState.AdminDown);
     running(egress);
     assert.deepEqual(manager.count(['single-hop', 'lsp-egress']), [1, 0, 0, 2]);
     assert.deepEqual(manager.count(['lsp-egress']), [0, 0, 0, 1]);

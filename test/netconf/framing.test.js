@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
-import { Deframer, END_OF_MESSAGE, FramingError, Inbox } from '#dist/netconf/index.js';
+import { Deframer, END_OF_MESSAGE, FramingError, RequestInbox } from '#dist/netconf/index.js';
 import { check } from '../support/property.js';
 import { chunked, rpc } from './support.js';
 
@@ -40,7 +40,7 @@ function deframe(framing, pieces) {
 
 function receive(framing, pieces, limits) {
   const intake = { isPayload: (name) => name === 'config', unfinishedBytes: 0 };
-  const inbox = new Inbox({ ...DEFAULT_LIMITS, ...limits }, intake);
+  const inbox = new RequestInbox({ ...DEFAULT_LIMITS, ...limits }, intake);
   inbox.deframer.framing = framing;
   const messages = [];
   for (const piece of pieces) {

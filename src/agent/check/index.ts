@@ -24,7 +24,7 @@ export interface CheckOptions {
   readonly log?: Logger;
 }
 
-export interface Place {
+export interface FilePlace {
   readonly file: string;
   readonly line?: number;
   /** An instance path, with module names as prefixes. */
@@ -32,13 +32,13 @@ export interface Place {
 }
 
 /** One side of a conflict. */
-export interface Side extends Place {
+export interface Side extends FilePlace {
   /** A prefix, or the name of a segment. */
   readonly target: string;
   readonly sid: number;
 }
 
-export interface Fault extends Place {
+export interface CheckFault extends FilePlace {
   /** The error-tag that a server would give, or the kind of a conflict. */
   readonly kind: ErrorTag | Conflict['kind'] | 'unreadable';
   readonly message: string;
@@ -52,7 +52,7 @@ interface RouterFile extends CheckedRouter {
 }
 
 /** In the order of the files, and then of their lines. */
-export function checkFiles(files: readonly string[], options: CheckOptions = {}): Promise<Fault[]> {
+export function checkFiles(files: readonly string[], options: CheckOptions = {}): Promise<CheckFault[]> {
   return Resources.acquire(async (resources) => {
     const [set, limits] = [chooseModelSet(options.models, undefined), limitsWith(options.limits)];
     const threads = startThreads(resources, undefined);
@@ -71,9 +71,9 @@ export function checkFiles(files: readonly string[], options: CheckOptions = {})
 async function loadAll(
   bench: Workbench,
   files: readonly string[],
-): Promise<{ routers: RouterFile[]; faults: Fault[] }> {
+): Promise<{ routers: RouterFile[]; faults: CheckFault[] }> {
   const routers: RouterFile[] = [];
-  const faults: Fault[] = [];
+  const faults: CheckFault[] = [];
   for (const file of files) {
     const payload = payloadIn(file, faults);
     if (!payload) continue;
@@ -84,7 +84,7 @@ async function loadAll(
   return { routers, faults };
 }
 
-function payloadIn(file: string, faults: Fault[]): Payload | undefined {
+function payloadIn(file: string, faults: CheckFault[]): Payload | undefined {
   try {
     const payload = readConfigFile(file);
     if ('xml' in payload && payload.xml.trim() === '') throw new InputError(`${file}: the file is empty`);
@@ -110,13 +110,13 @@ async function conflictFaults(
   locator: Datastore,
   conflicts: readonly DomainConflict<RouterFile>[],
   routers: readonly RouterFile[],
-): Promise<Fault[]> {
+): Promise<CheckFault[]> {
   const origins = conflicts.flatMap(({ loser, winner }) => (winner ? [loser, winner] : [loser]));
-  const places = new Map<RouterBinding<RouterFile>, Place>();
+  const places = new Map<RouterBinding<RouterFile>, FilePlace>();
   for (const router of routers) {
     const own = origins.filter((origin) => origin.router === router);
     const paths = own.map(({ binding }) => ({ file: router.file, path: router.pathOf(binding) }));
-    const located = own.length > 0 ? await locator.locate<Place>(router.payload, paths) : [];
+    const located = own.length > 0 ? await locator.locate<FilePlace>(router.payload, paths) : [];
     own.forEach((origin, at) => places.set(origin, located[at]!));
   }
   const side = (origin: RouterBinding<RouterFile>, { target, sid }: Claim): Side => ({
@@ -132,6 +132,6 @@ async function conflictFaults(
   });
 }
 
-export function formatPlace({ file, line }: Place): string {
+export function formatPlace({ file, line }: FilePlace): string {
   return line === undefined ? file : `${file}:${line}`;
 }

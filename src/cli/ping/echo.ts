@@ -10,15 +10,15 @@ import {
   inMilliseconds,
   pathOf,
   printHeading,
-  type Answer,
-  type Given,
+  type PingAnswer,
+  type AsTyped,
   type PingOptions,
-  type TestedPath,
+  type PingedPath,
 } from './probe.js';
 
 type PingInput = Input<'/sr-agent-oam:ping'>;
 
-interface Request extends Answer {
+interface Request extends PingAnswer {
   readonly sequence: number;
   readonly success: boolean;
   readonly 'reply-path': string | undefined;
@@ -27,9 +27,9 @@ interface Request extends Answer {
 /** One request at a time, so that each reply is printed as it comes. */
 export async function ping(client: NetconfClient, options: PingOptions): Promise<boolean> {
   const segment = options.replyPath?.split(',').map(segmentOf);
-  const input: Given<PingInput> = { count: 1, padding: options.padding, 'reply-path': segment && { segment } };
+  const input: AsTyped<PingInput> = { count: 1, padding: options.padding, 'reply-path': segment && { segment } };
   const requests: Request[] = [];
-  let path: TestedPath | undefined;
+  let path: PingedPath | undefined;
   for (let sequence = 1; sequence <= options.count; sequence++) {
     if (sequence > 1) await sleep(options.interval);
     const output = await call(client, 'ping', options, input);
@@ -68,7 +68,7 @@ function describeTimes(times: readonly number[]): string {
   return `; min/avg/max = ${figures.map(inMilliseconds).join('/')} ms`;
 }
 
-function segmentOf(text: string, at: number): Given<DataAt<PingInput, 'reply-path/segment'>> {
+function segmentOf(text: string, at: number): AsTyped<DataAt<PingInput, 'reply-path/segment'>> {
   const position = at + 1;
   if (/^\d+$/.test(text)) return { position, label: text };
   if (text.includes('/')) return { position, prefix: text };

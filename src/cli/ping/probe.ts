@@ -28,14 +28,14 @@ const OAM = 'urn:sr-agent:yang:sr-agent-oam';
 /** The model's. */
 const [DEFAULT_MAX_TTL, DEFAULT_TIMEOUT_MS] = [30, 2000];
 
-export interface TestedPath {
+export interface PingedPath {
   readonly fec: readonly string[];
   readonly interface: string | undefined;
   readonly labels: readonly number[];
 }
 
 /** Empty if no reply came. */
-export interface Answer {
+export interface PingAnswer {
   readonly responder?: string;
   readonly 'return-code'?: number;
   readonly 'return-subcode'?: number;
@@ -50,10 +50,10 @@ type OutputOf<Name extends Rpc> = Output<`/sr-agent-oam:${Name}`>;
 type AnswerData = DataAt<OutputOf<'ping'>, 'request'> | DataAt<OutputOf<'traceroute'>, 'hop'>;
 
 /** An operation's input, with values as the user gave them. The node checks the values, and says what is wrong with one. */
-export type Given<Data> = Data extends readonly (infer Item)[]
-  ? readonly Given<Item>[]
+export type AsTyped<Data> = Data extends readonly (infer Item)[]
+  ? readonly AsTyped<Item>[]
   : Data extends object
-    ? { readonly [Name in keyof Data]?: Given<Data[Name]> }
+    ? { readonly [Name in keyof Data]?: AsTyped<Data[Name]> }
     : string | number;
 
 type Value = string | number | undefined | readonly Value[] | { readonly [name: string]: Value };
@@ -69,10 +69,10 @@ export async function call<Name extends Rpc>(
   client: NetconfClient,
   rpc: Name,
   options: PingOptions,
-  own: Given<InputOf<'ping'>> | Given<InputOf<'traceroute'>>,
+  own: AsTyped<InputOf<'ping'>> | AsTyped<InputOf<'traceroute'>>,
 ): Promise<Entry<OutputOf<Name>>> {
   const { tunnel, policy, prefix, timeout, flow } = options;
-  const target: Given<InAll<InputOf<Rpc>>> = {
+  const target: AsTyped<InAll<InputOf<Rpc>>> = {
     tunnel,
     policy,
     'candidate-path': options.candidatePath,
@@ -88,13 +88,13 @@ export async function call<Name extends Rpc>(
   return Entry.of(await client.rpc(request, { timeout: client.timeout + probing }));
 }
 
-export const pathOf = (output: Entry<InAll<OutputOf<Rpc>>>): TestedPath => ({
+export const pathOf = (output: Entry<InAll<OutputOf<Rpc>>>): PingedPath => ({
   fec: output.texts('fec'),
   interface: output.text('interface'),
   labels: output.numbers('labels'),
 });
 
-export const answerOf = (entry: Entry<InAll<AnswerData>> | undefined): Answer => ({
+export const answerOf = (entry: Entry<InAll<AnswerData>> | undefined): PingAnswer => ({
   responder: entry?.text('responder'),
   'return-code': entry?.number('return-code'),
   'return-subcode': entry?.number('return-subcode'),
@@ -104,7 +104,7 @@ export const answerOf = (entry: Entry<InAll<AnswerData>> | undefined): Answer =>
 
 export const inMilliseconds = (microseconds: number): string => (microseconds / 1000).toFixed(3);
 
-export function printHeading(verb: string, options: PingOptions, path: TestedPath): void {
+export function printHeading(verb: string, options: PingOptions, path: PingedPath): void {
   const target =
     options.prefix ?? (options.tunnel === undefined ? `policy ${options.policy}` : `tunnel ${options.tunnel}`);
   const labels = path.labels.length > 0 ? `labels ${path.labels.join('/')}` : 'no label';

@@ -2,10 +2,10 @@ import type { NetconfClient } from '../../netconf/client/index.js';
 import type { Input } from '../../yang/index.js';
 import { formatTable } from '../table.js';
 import { formatJson, paint } from '../terminal.js';
-import { answerOf, call, inMilliseconds, pathOf, printHeading, type Given, type PingOptions } from './probe.js';
+import { answerOf, call, inMilliseconds, pathOf, printHeading, type AsTyped, type PingOptions } from './probe.js';
 
 export async function trace(client: NetconfClient, options: PingOptions): Promise<boolean> {
-  const input: Given<Input<'/sr-agent-oam:traceroute'>> = { 'max-ttl': options.maxTtl };
+  const input: AsTyped<Input<'/sr-agent-oam:traceroute'>> = { 'max-ttl': options.maxTtl };
   const output = await call(client, 'traceroute', options, input);
   const success = output.boolean('success');
   const reached = success || output.boolean('egress-reached');

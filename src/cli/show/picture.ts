@@ -1,7 +1,7 @@
 /** Draws a scene as SVG. dagre places the nodes, from the node that was asked on the left. */
 import { graphlib, layout } from '@dagrejs/dagre';
 import { printable } from '../../common/text.js';
-import { element, leaf, type Attributes } from '../../netconf/xml/print.js';
+import { element, leaf, type XmlAttributes } from '../../netconf/xml/print.js';
 import type { Scene, SceneLink, ScenePath } from './scene.js';
 import type { NetworkNode } from './topology.js';
 
@@ -23,9 +23,9 @@ const LINE = 20;
 const GLYPH = 0.62;
 const PATH_GAP = 6;
 
-const numbers = (values: Record<string, number>): Attributes =>
+const numbers = (values: Record<string, number>): XmlAttributes =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [name, String(Math.round(value * 10) / 10)]));
-const text = (content: string, { x, y }: Point, style: Attributes): string =>
+const text = (content: string, { x, y }: Point, style: XmlAttributes): string =>
   leaf('text', printable(content), { ...numbers({ x, y }), ...style });
 const captionOf = (path: ScenePath): string => `${path.name}: ${path.remarks.join(', ')}`;
 
@@ -107,7 +107,7 @@ export function drawScene({ nodes, links, paths }: Scene): string {
   });
 }
 
-function polyline(points: readonly Point[], style: Attributes): string {
+function polyline(points: readonly Point[], style: XmlAttributes): string {
   const list = points.map(({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`).join(' ');
   return element('polyline', '', { points: list, fill: 'none', 'stroke-linejoin': 'round', ...style });
 }

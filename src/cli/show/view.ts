@@ -5,7 +5,7 @@ import type { Tone } from '../terminal.js';
 import type { Entry, NodeData } from './entry.js';
 
 /** One table of `show`. */
-export interface View<Row = unknown> {
+export interface ShowView<Row = unknown> {
   readonly name: string;
   readonly summary: string;
   /** Printed in place of an empty table. */
@@ -20,7 +20,7 @@ export interface View<Row = unknown> {
 }
 
 /** Infers the type of the rows for the columns, and then hides it. */
-export const defineView = <Row>(view: View<Row>): View => view;
+export const defineView = <Row>(view: ShowView<Row>): ShowView => view;
 
 /** A subtree filter in no namespace matches in all (RFC 6241 §6.2.1). */
 export function filterFor(paths: readonly string[]): string {

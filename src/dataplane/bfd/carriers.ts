@@ -2,7 +2,7 @@ import type { SessionTable } from '../../bfd/index.js';
 import { familyOf } from '../../common/address.js';
 import type { WithForwarding } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
-import { noCarrier, type Carrier } from './carrier.js';
+import { noCarrier, type BfdCarrier } from './carrier.js';
 import { EchoCarrier } from './echo-carrier.js';
 import { EchoPort } from './echo-port.js';
 import { IpCarrier } from './ip-carrier.js';
@@ -24,7 +24,7 @@ export class Carriers {
     this.udp = new UdpSockets(context.sockets, table);
   }
 
-  open({ route, unaffiliated }: SessionSpec, owner: User, sourcePort?: number): Carrier {
+  open({ route, unaffiliated }: SessionSpec, owner: User, sourcePort?: number): BfdCarrier {
     if (route.type === 'none') return noCarrier(route.cause);
     if (route.type === 'link') {
       if (unaffiliated) return noCarrier('an MPLS-in-UDP link does not loop Echo packets back');

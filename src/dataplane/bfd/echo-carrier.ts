@@ -1,10 +1,10 @@
 /** One session's use of its interface's Echo port: beside Control packets, or in their place (RFC 9747). */
 import { ECHO_PORT, LONGEST_PACKET } from '../../bfd/index.js';
-import type { Arrival, ControlPacket, DropReason, EchoTransport } from '../../bfd/index.js';
+import type { BfdArrival, ControlPacket, BfdDropReason, EchoTransport } from '../../bfd/index.js';
 import { copyBytes } from '../io/bytes.js';
-import type { Destination } from '../io/socket.js';
+import type { SocketDestination } from '../io/socket.js';
 import { MAX_TTL, NETWORK_CONTROL, UdpHeaders } from '../ip/udp-headers.js';
-import type { Carrier } from './carrier.js';
+import type { BfdCarrier } from './carrier.js';
 import type { EchoPort } from './echo-port.js';
 import { isLinkLocal } from './link-local.js';
 import type { SingleHopRoute } from './messages.js';
@@ -15,8 +15,8 @@ const [SOURCE_PORT] = SOURCE_PORTS;
 /** Room for IPv6 and UDP headers. */
 const DATA = 48;
 
-export class EchoCarrier implements Carrier, EchoTransport, User {
-  private readonly neighbor: Destination;
+export class EchoCarrier implements BfdCarrier, EchoTransport, User {
+  private readonly neighbor: SocketDestination;
   /** We write them ourselves: the host would keep a packet to its own address. */
   private readonly headers: UdpHeaders | undefined;
   private readonly bytes = Buffer.alloc(DATA + LONGEST_PACKET);
@@ -71,7 +71,7 @@ export class EchoCarrier implements Carrier, EchoTransport, User {
     return this.fault === undefined && this.neighbor.fault === undefined;
   }
 
-  check(arrival: Arrival): DropReason | undefined {
+  check(arrival: BfdArrival): BfdDropReason | undefined {
     if (arrival !== this.port) return 'wrong-path';
     return arrival.ttl === MAX_TTL - 1 ? undefined : 'bad-ttl';
   }

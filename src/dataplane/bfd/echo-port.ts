@@ -8,7 +8,7 @@ import type { Family } from '../../common/address.js';
 import type { Alarm } from '../../common/alarm.js';
 import { tellsOfDescriptors } from '../../common/descriptors.js';
 import { milliseconds } from '../../common/units.js';
-import type { Destination, Packet, Socket } from '../io/socket.js';
+import type { SocketDestination, Packet, Socket } from '../io/socket.js';
 import { IpHeader, LAYOUTS } from '../ip/ip-header.js';
 import { PrefixMap } from '../ip/prefix-map.js';
 import type { ServiceContext } from '../service.js';
@@ -22,7 +22,7 @@ const FORWARDING_CHECK_INTERVAL = milliseconds(1000);
 /** An address that Echo packets go to: one of ours or, with the way back to it, a peer's. */
 interface Target {
   users: number;
-  peer: Destination | undefined;
+  peer: SocketDestination | undefined;
 }
 
 export class EchoPort extends Shared implements Demultiplexer {
@@ -62,12 +62,12 @@ export class EchoPort extends Shared implements Demultiplexer {
   }
 
   /** Takes whole IP packets, whatever their destination. */
-  via(neighbor: string, ifindex: number): Destination {
+  via(neighbor: string, ifindex: number): SocketDestination {
     return this.sender.to({ address: neighbor, ifindex });
   }
 
   /** Packets to this address go to the session table or, with `peer`, back there. Returns the function that ends it. */
-  expect(address: string, peer?: Destination): () => void {
+  expect(address: string, peer?: SocketDestination): () => void {
     const target = this.targets.get(address) ?? { users: 0, peer };
     target.users++;
     target.peer = peer;

@@ -1,27 +1,27 @@
 /** Control packets over UDP: one hop (RFC 5881) or many (RFC 5883). */
 import { MULTIHOP_PORT, SINGLE_HOP_PORT } from '../../bfd/index.js';
-import type { Arrival, ControlPacket, DropReason, Session } from '../../bfd/index.js';
-import type { Destination, DestinationSpec } from '../io/socket.js';
+import type { BfdArrival, ControlPacket, BfdDropReason, Session } from '../../bfd/index.js';
+import type { SocketDestination, DestinationSpec } from '../io/socket.js';
 import { MAX_TTL } from '../ip/udp-headers.js';
-import type { Carrier } from './carrier.js';
+import type { BfdCarrier } from './carrier.js';
 import { isLinkLocal } from './link-local.js';
 import type { MultihopRoute, SingleHopRoute } from './messages.js';
-import { peerKey, type Listener, type Port } from './port.js';
+import { peerKey, type BfdListener, type BfdPort } from './port.js';
 import type { User } from './shared.js';
 import type { Sender, UdpSockets } from './udp.js';
 
 /** It is its own `DestinationSpec`, so that a session does not keep its route twice. */
-export class IpCarrier implements Carrier, User, DestinationSpec {
+export class IpCarrier implements BfdCarrier, User, DestinationSpec {
   /** Zero over many hops. */
   readonly ifindex: number;
-  private readonly receiver: Port;
+  private readonly receiver: BfdPort;
   private readonly key: string;
   private readonly leastTtl: number;
-  private readonly destination: Destination;
+  private readonly destination: SocketDestination;
   /** Without our port we send nothing, for the answers would go to whoever has it. */
   private listening: boolean;
   private faultless: boolean;
-  private readonly listener: Listener;
+  private readonly listener: BfdListener;
   private readonly sender: Sender;
   private session: Session | undefined = undefined;
 
@@ -93,7 +93,7 @@ export class IpCarrier implements Carrier, User, DestinationSpec {
     return this.faultless;
   }
 
-  check(arrival: Arrival): DropReason | undefined {
+  check(arrival: BfdArrival): BfdDropReason | undefined {
     const { receiver, ifindex } = this;
     if (arrival !== receiver || !receiver.matches(this.key)) return 'wrong-path';
     if (ifindex !== 0 && receiver.interfaceIndex !== ifindex) return 'wrong-path';

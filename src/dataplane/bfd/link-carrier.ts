@@ -2,7 +2,7 @@
 import type { Demultiplexer, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
 import { MAX_TTL } from '../ip/udp-headers.js';
 import type { Forwarding } from '../mpls/api.js';
-import type { Carrier } from './carrier.js';
+import type { BfdCarrier } from './carrier.js';
 
 const BFD_CHANNEL = 0x0007;
 
@@ -36,7 +36,7 @@ export class LinkChannel implements Demultiplexer {
     return this.sessions.get(this.link);
   }
 
-  open(link: string): Carrier {
+  open(link: string): BfdCarrier {
     return {
       fault: undefined,
       attach: (session) => this.sessions.set(link, session),

@@ -1,5 +1,5 @@
 /** What the main thread and the BFD service say to each other. */
-import type { Liveness, Parameters, SessionStatus, State } from '../../bfd/index.js';
+import type { Liveness, BfdParameters, SessionStatus, SessionState } from '../../bfd/index.js';
 
 export interface SingleHopRoute {
   readonly type: 'single-hop';
@@ -22,7 +22,7 @@ export interface MultihopRoute {
 }
 
 /** The way that a session's packets take. */
-export type Route =
+export type BfdRoute =
   | SingleHopRoute
   | MultihopRoute
   /** The control channel of an MPLS-in-UDP link. */
@@ -30,27 +30,27 @@ export type Route =
   | { readonly type: 'none'; readonly cause: string };
 
 export interface SessionSpec {
-  readonly route: Route;
-  readonly parameters: Parameters;
+  readonly route: BfdRoute;
+  readonly parameters: BfdParameters;
   readonly unaffiliated: boolean;
   /** The link, or the neighbour on it, that forwarding must avoid while the session has failed. */
   readonly guards: { readonly interface: string; readonly address: string | undefined } | undefined;
 }
 
 /** Creates, changes or, without a spec, deletes the session with this index. */
-export interface Command {
+export interface BfdCommand {
   readonly index: number;
   /** Names the path. A new session takes the place of a deleted one on its path that is still saying AdminDown. */
   readonly key: string;
   readonly spec: SessionSpec | undefined;
 }
 
-export interface Transition {
+export interface BfdTransition {
   readonly type: 'transition';
   readonly index: number;
   /** Milliseconds since 1970. */
   readonly time: number;
-  readonly state: State;
+  readonly state: SessionState;
   readonly diagnostic: number;
   readonly liveness: Liveness;
   readonly localDiscriminator: number;
@@ -70,9 +70,9 @@ export interface Outdated {
   readonly index: number;
 }
 
-export type Event = Transition | FaultChange | Outdated;
+export type BfdEvent = BfdTransition | FaultChange | Outdated;
 
-export interface Report {
+export interface BfdReport {
   readonly index: number;
   readonly status: SessionStatus;
   readonly sourcePort: number | undefined;

@@ -39,12 +39,12 @@ export interface LocalAddress {
 }
 
 /** One local address of a port. */
-export class Listener extends Shared {
+export class BfdListener extends Shared {
   /** Its own, or the port's. */
   socket: Socket | undefined = undefined;
 
   constructor(
-    readonly port: Port,
+    readonly port: BfdPort,
     readonly address: string,
     readonly zone: string | undefined,
   ) {
@@ -64,7 +64,7 @@ export class Listener extends Shared {
   }
 }
 
-export class Port implements Demultiplexer {
+export class BfdPort implements Demultiplexer {
   /** The sessions that take packets with a zero Your Discriminator, by `peerKey`. */
   readonly peers = new Map<string, Session>();
   readonly channel: Encapsulation;
@@ -73,7 +73,7 @@ export class Port implements Demultiplexer {
   /** The one socket for all addresses. */
   wildcard: Socket | undefined = undefined;
   private packet: Packet | undefined = undefined;
-  private readonly listeners = new Map<string, Listener>();
+  private readonly listeners = new Map<string, BfdListener>();
   private routable = 0;
 
   constructor(
@@ -85,9 +85,9 @@ export class Port implements Demultiplexer {
     this.channel = number === SINGLE_HOP_PORT ? 'single-hop' : 'multihop';
   }
 
-  listen(at: LocalAddress, user: User): Listener {
+  listen(at: LocalAddress, user: User): BfdListener {
     const key = zoned(at.address, at.interface);
-    const listener = this.listeners.get(key) ?? new Listener(this, at.address, at.interface);
+    const listener = this.listeners.get(key) ?? new BfdListener(this, at.address, at.interface);
     if (!listener.socket) {
       this.listeners.set(key, listener);
       this.bind(listener);
@@ -96,7 +96,7 @@ export class Port implements Demultiplexer {
     return listener.hold(user);
   }
 
-  remove(listener: Listener): void {
+  remove(listener: BfdListener): void {
     this.listeners.delete(zoned(listener.address, listener.zone));
     if (!this.wildcard) listener.socket?.close();
     if (listener.isRoutable && --this.routable === MOST_SEPARATE_SOCKETS && this.wildcard) this.rebind();
@@ -148,7 +148,7 @@ export class Port implements Demultiplexer {
     return this.sockets.open(spec, { receive: this.receive, statusChanged, patient: true });
   }
 
-  private bind(listener: Listener): void {
+  private bind(listener: BfdListener): void {
     listener.socket = this.wildcard ?? this.open(listener.address, listener.zone, () => listener.tellUsers());
   }
 

@@ -2,10 +2,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Diagnostic } from '../../bfd/index.js';
 import type {
-  Arrival,
+  BfdArrival,
   ControlPacket,
-  DropReason,
-  Parameters,
+  BfdDropReason,
+  BfdParameters,
   Session,
   SessionOptions,
   SessionTable,
@@ -14,14 +14,14 @@ import type {
 import { microseconds } from '../../common/units.js';
 import type { WithForwarding } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
-import type { Carrier } from './carrier.js';
+import type { BfdCarrier } from './carrier.js';
 import type { Carriers } from './carriers.js';
 import type { EchoCarrier } from './echo-carrier.js';
-import type { Event, Report, SessionSpec } from './messages.js';
+import type { BfdEvent, BfdReport, SessionSpec } from './messages.js';
 import type { User } from './shared.js';
 
-export interface Host {
-  readonly context: ServiceContext<Event, WithForwarding>;
+export interface RoutedSessionHost {
+  readonly context: ServiceContext<BfdEvent, WithForwarding>;
   readonly table: SessionTable;
   readonly carriers: Carriers;
 }
@@ -32,7 +32,7 @@ const socketNeeds = (spec: SessionSpec): unknown => [spec.route, sendsEcho(spec)
 
 export class RoutedSession implements SessionOptions, Transport, User {
   readonly session: Session;
-  private carrier: Carrier;
+  private carrier: BfdCarrier;
   private echoCarrier: EchoCarrier | undefined;
   private reportedFault: string | undefined = undefined;
   private reportIsCurrent = false;
@@ -41,7 +41,7 @@ export class RoutedSession implements SessionOptions, Transport, User {
   private ended: (() => void) | undefined = undefined;
 
   constructor(
-    private readonly host: Host,
+    private readonly host: RoutedSessionHost,
     readonly index: number,
     public spec: SessionSpec,
   ) {
@@ -68,7 +68,7 @@ export class RoutedSession implements SessionOptions, Transport, User {
     return this.carrier.send(bytes, packet);
   }
 
-  check(arrival: Arrival): DropReason | undefined {
+  check(arrival: BfdArrival): BfdDropReason | undefined {
     return this.carrier.check(arrival);
   }
 
@@ -93,7 +93,7 @@ export class RoutedSession implements SessionOptions, Transport, User {
     this.reportFault();
   }
 
-  report(): Report {
+  report(): BfdReport {
     const { index, carrier } = this;
     this.reportIsCurrent = true;
     return { index, status: this.session.status(), sourcePort: carrier.sourcePort, echoFault: this.echoFault() };
@@ -116,7 +116,7 @@ export class RoutedSession implements SessionOptions, Transport, User {
   }
 
   /** We must not invite Echo packets that would be lost: the peer would take that for a failure. */
-  get parameters(): Parameters {
+  get parameters(): BfdParameters {
     const { spec, echoCarrier } = this;
     const lost = loopsEcho(spec) && (!echoCarrier || echoCarrier.loopFault !== undefined);
     return lost ? { ...spec.parameters, requiredMinEchoRx: microseconds(0) } : spec.parameters;

@@ -3,7 +3,7 @@ import type { SessionTable } from '../../bfd/index.js';
 import { familyOf, type Family } from '../../common/address.js';
 import type { Socket, Sockets } from '../io/socket.js';
 import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
-import { anyAddress, Port, type Listener, type LocalAddress } from './port.js';
+import { anyAddress, BfdPort, type BfdListener, type LocalAddress } from './port.js';
 import { share, Shared, type User } from './shared.js';
 
 /** RFC 5881 §4. */
@@ -34,7 +34,7 @@ export class Sender extends Shared {
 
 /** Each method holds a socket for `user`, who must `release` it. */
 export class UdpSockets {
-  private readonly ports = new Map<string, Port>();
+  private readonly ports = new Map<string, BfdPort>();
   private readonly senders = { 4: new Set<Sender>(), 6: new Set<Sender>() };
 
   constructor(
@@ -43,9 +43,13 @@ export class UdpSockets {
   ) {}
 
   /** Packets that arrive there go to the node's session table. */
-  listener(at: LocalAddress & { readonly port: number }, user: User): Listener {
+  listener(at: LocalAddress & { readonly port: number }, user: User): BfdListener {
     const family = familyOf(at.address);
-    const port = share(this.ports, `${family} ${at.port}`, () => new Port(this.sockets, this.table, family, at.port));
+    const port = share(
+      this.ports,
+      `${family} ${at.port}`,
+      () => new BfdPort(this.sockets, this.table, family, at.port),
+    );
     return port.listen(at, user);
   }
 

@@ -23,7 +23,7 @@ export type IgpCommand =
   /** The main thread has read so many more packets. */
   | { readonly kind: 'taken'; readonly count: number };
 
-export type IgpEvent =
+export type IgpPortEvent =
   /** `lost` counts the packets of this port that were dropped before it, while either thread was behind. */
   | (PortName & {
       readonly kind: 'packet';

@@ -1,6 +1,6 @@
 /** The three ways in which an IGP's packets travel. */
 import { ALL_SPF_ROUTERS, ISIS_GROUPS } from '../../igp/groups.js';
-import type { Destination, DestinationSpec, Packet, Socket, Sockets, Span } from '../io/socket.js';
+import type { SocketDestination, DestinationSpec, Packet, Socket, Sockets, ByteSpan } from '../io/socket.js';
 import type { Forwarding } from '../mpls/api.js';
 import type { IgpProtocol } from './messages.js';
 
@@ -14,7 +14,7 @@ export interface Port {
 
 export interface PortListener {
   /** `skip` bytes of the span belong to the carrier. */
-  receive(packet: Span, skip: number, source?: string): void;
+  receive(packet: ByteSpan, skip: number, source?: string): void;
   /** A packet was larger than a socket delivers. */
   tooBig(): void;
   faultChanged(): void;
@@ -41,8 +41,8 @@ function portOf(
   spec: Pick<DestinationSpec, 'source'> & { statusChanged(): void },
   frame: (bytes: Uint8Array) => [socket: number, frame: Uint8Array],
 ): Port {
-  const destinations = new Map<string, Destination[]>();
-  let last: Destination | undefined;
+  const destinations = new Map<string, SocketDestination[]>();
+  let last: SocketDestination | undefined;
   return {
     get fault() {
       return sockets.find(({ fault }) => fault !== undefined)?.fault ?? last?.fault;

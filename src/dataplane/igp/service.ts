@@ -1,7 +1,7 @@
 /** Carries the packets of IS-IS and OSPF between the wire and the main thread, where the protocols run. */
 import type { Forwarding, WithForwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
-import { portKey, type IgpCommand, type IgpEvent, type PortName, type PortSpec } from './messages.js';
+import { portKey, type IgpCommand, type IgpPortEvent, type PortName, type PortSpec } from './messages.js';
 import { CHANNEL_TYPES, openChannel, openIsis, openOspf, type Port, type PortListener } from './ports.js';
 
 /** Bounds the memory of packets that the main thread has yet to read. The protocols repeat what is lost. */
@@ -18,7 +18,7 @@ export class IgpService implements Service<IgpCommand> {
   private forwarding: Forwarding | undefined;
   private unread = 0;
 
-  constructor(private readonly context: ServiceContext<IgpEvent, WithForwarding>) {}
+  constructor(private readonly context: ServiceContext<IgpPortEvent, WithForwarding>) {}
 
   onlySends({ kind }: IgpCommand): boolean {
     return kind === 'send';

@@ -6,7 +6,7 @@ import { openFault, openSocket, overrunsOf } from './open.js';
 import type { Envelope, Outbox } from './outbox.js';
 import type { PollSet } from './poller.js';
 import type { Io } from './shared.js';
-import type { Destination, DestinationSpec, Socket, SocketListener, SocketSpec } from './socket.js';
+import type { SocketDestination, DestinationSpec, Socket, SocketListener, SocketSpec } from './socket.js';
 import { controlMessages, ipSocketAddress, linkSocketAddress } from './structs.js';
 import { libc, SystemError } from './system-calls.js';
 
@@ -20,7 +20,7 @@ function addressingOf(own: SocketSpec, to: DestinationSpec): [name: Buffer, cont
   return [ipSocketAddress(to.address, to.port ?? 0, to.ifindex ?? 0), controlMessages(to)];
 }
 
-class KernelDestination implements Destination, Envelope {
+class KernelDestination implements SocketDestination, Envelope {
   readonly words: number[];
   readonly nameLength: number;
   readonly refused: DestinationSpec['refused'];
@@ -85,7 +85,7 @@ export class KernelSocket implements Socket {
     return this.fd < 0 ? 0 : overrunsOf(this.fd);
   }
 
-  to(spec: DestinationSpec): Destination {
+  to(spec: DestinationSpec): SocketDestination {
     return new KernelDestination(this, this.owner.io.outbox, spec);
   }
 

@@ -1,7 +1,7 @@
 import os from 'node:os';
 import { copyBytes } from './bytes.js';
 import { alignedTo8, IOVEC, MMSGHDR } from './linux.js';
-import type { Refusal } from './socket.js';
+import type { SendRefusal } from './socket.js';
 import { errno, libc, type Memory } from './system-calls.js';
 
 const CAPACITY = 128;
@@ -17,7 +17,7 @@ export interface Envelope {
   readonly nameLength: number;
   /** The errno of the last packet, or 0. */
   error: number;
-  readonly refused: Refusal | undefined;
+  readonly refused: SendRefusal | undefined;
   errorChanged(): void;
 }
 

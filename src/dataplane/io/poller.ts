@@ -12,12 +12,12 @@ const TIMESPEC = 16;
 const EVENTS = 32;
 
 /** Reads a fair share of what a descriptor holds. What is left makes it ready again. */
-export type Reader = () => void;
+export type SocketReader = () => void;
 
 /** One epoll instance. It hands out ready descriptors in rotation, so that none can starve another. */
 export class PollSet {
   readonly fd: number;
-  private readonly readers = new Map<number, Reader>();
+  private readonly readers = new Map<number, SocketReader>();
 
   constructor(
     private readonly memory: Memory,
@@ -26,7 +26,7 @@ export class PollSet {
     this.fd = descriptors.keep(libc.epollCreate(SOCK.CLOEXEC));
   }
 
-  add(fd: number, reader: Reader): void {
+  add(fd: number, reader: SocketReader): void {
     const event = new Int32Array(EPOLL_EVENT.WORDS);
     event[0] = POLLIN;
     event[EPOLL_EVENT.DATA] = fd;

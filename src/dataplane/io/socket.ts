@@ -6,14 +6,14 @@ export const LARGEST_PACKET = 9216;
 export const HEADROOM = 384;
 
 /** Bytes that belong to someone else, and are valid only until the present call returns. */
-export interface Span {
+export interface ByteSpan {
   readonly bytes: Buffer;
   readonly offset: number;
   readonly length: number;
 }
 
 /** A received payload. One object serves every packet, so copy what you keep. A raw IPv4 packet has its IP header. */
-export interface Packet extends Span {
+export interface Packet extends ByteSpan {
   /** It was larger than `LARGEST_PACKET`. */
   readonly truncated: boolean;
   /** The TTL or hop limit; -1 on Ethernet. */
@@ -91,7 +91,7 @@ export interface SocketListener {
   readonly patient?: boolean;
 }
 
-export type Refusal = (reason: 'too-big' | 'send-failed') => void;
+export type SendRefusal = (reason: 'too-big' | 'send-failed') => void;
 
 export interface DestinationSpec {
   /** An IP address or, on Ethernet, a MAC address. For a TUN device it only names the destination in a fault. */
@@ -106,13 +106,13 @@ export interface DestinationSpec {
   readonly ttl?: number;
   readonly tos?: number;
   /** Told of each packet that could not be sent. It may count, and must not send. */
-  readonly refused?: Refusal;
+  readonly refused?: SendRefusal;
   /** `fault` has changed. */
   statusChanged?(fault: string | undefined): void;
 }
 
 /** Made once and used for many packets. It needs no closing, and outlives a fault of its socket. */
-export interface Destination {
+export interface SocketDestination {
   /** Copies the bytes; they leave in one system call with the rest of the batch. Dropped while the socket has a fault. */
   send(bytes: Uint8Array, offset?: number, length?: number): void;
   /** Why the last packet could not be sent. */
@@ -126,7 +126,7 @@ export interface Socket {
   readonly port: number;
   /** Packets that found the receive buffer full since it was last opened. Asking costs a system call. */
   readonly overruns: number;
-  to(destination: DestinationSpec): Destination;
+  to(destination: DestinationSpec): SocketDestination;
   close(): void;
 }
 

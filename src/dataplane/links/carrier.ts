@@ -1,12 +1,12 @@
 /** What a link needs of UDP, Ethernet or a TUN device, and what they need of it. */
-import type { Destination, Refusal, Span } from '../io/socket.js';
+import type { SocketDestination, SendRefusal, ByteSpan } from '../io/socket.js';
 
 /** The way to one neighbour. */
 export interface Exit {
   /** For labelled packets. Flows are spread over these. */
-  readonly labelled: readonly Destination[];
+  readonly labelled: readonly SocketDestination[];
   /** For IP packets by family, where the link can carry them without a label. */
-  readonly unlabelled?: Readonly<Record<4 | 6, Destination>>;
+  readonly unlabelled?: Readonly<Record<4 | 6, SocketDestination>>;
   readonly mtu: number;
 }
 
@@ -20,7 +20,7 @@ export interface Carrier {
   /** An empty address is the link's configured neighbour. */
   exit(address: string): Exit | undefined;
   /** Where the link's own control packets go, if not with the rest. */
-  control?(): Destination;
+  control?(): SocketDestination;
   /** The addresses of the next hops, the host's interface or the ports in use may have changed. */
   update?(addresses: readonly string[]): void;
   neighbors?(): { address: string; mac: string | undefined }[];
@@ -31,11 +31,11 @@ export interface Carrier {
 export interface CarrierOwner {
   readonly name: string;
   readonly enabled: boolean;
-  readonly refused: Refusal;
-  receiveLabelled(packet: Span): void;
+  readonly refused: SendRefusal;
+  receiveLabelled(packet: ByteSpan): void;
   /** A copy of an IP packet that the host's own stack has too. */
-  receiveUnlabelled(packet: Span): void;
-  receiveFromHost(packet: Span): void;
+  receiveUnlabelled(packet: ByteSpan): void;
+  receiveFromHost(packet: ByteSpan): void;
   receiveFromStranger(): void;
   /** The fault or an exit has changed. */
   refresh(): void;

@@ -1,7 +1,7 @@
 /** The questions and answers of ARP (RFC 826) and of IPv6 neighbour discovery (RFC 4861 §4.3 and §4.4). */
 import { addressFromBytes, addressToBytes, familyOf, type Family } from '../../common/address.js';
 import { macFromBytes, macToBytes } from '../io/mac.js';
-import type { FilterStep, Span } from '../io/socket.js';
+import type { FilterStep, ByteSpan } from '../io/socket.js';
 import { IpHeader, LAYOUTS, PROTOCOL } from '../ip/ip-header.js';
 import { ipHeaderOf } from '../ip/udp-headers.js';
 import { icmpv6Filter } from './filters.js';
@@ -12,7 +12,7 @@ export interface Discovery {
   /** `addresses` are the host's on the interface, as `address/length`. */
   question(target: string, mac: string, addresses: readonly string[]): { to: string; bytes: Buffer };
   /** The address that a frame's sender says it has. */
-  answer(packet: Span): string | undefined;
+  answer(packet: ByteSpan): string | undefined;
 }
 
 const ownOf = (addresses: readonly string[], family: Family): string | undefined =>

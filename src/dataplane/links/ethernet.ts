@@ -1,14 +1,14 @@
 /** MPLS on an interface of the host (RFC 3032 §5). */
 import { isDeepStrictEqual } from 'node:util';
 import { macToBytes } from '../io/mac.js';
-import type { Destination, Packet, Socket } from '../io/socket.js';
+import type { SocketDestination, Packet, Socket } from '../io/socket.js';
 import { LAYOUTS } from '../ip/ip-header.js';
 import { PrefixMap } from '../ip/prefix-map.js';
 import type { ServiceContext } from '../service.js';
 import type { EthernetLinkSpec } from './spec.js';
 import type { Carrier, CarrierOwner, Exit } from './carrier.js';
 import { unlabelledFilter, type PortRange } from './filters.js';
-import { Resolver } from './resolver.js';
+import { NeighborResolver } from './resolver.js';
 
 const MPLS_UNICAST = 0x8847;
 const MAC_SIZE = 6;
@@ -23,7 +23,7 @@ export class EthernetCarrier implements Carrier {
   readonly defaultAddress: string | undefined;
 
   private readonly socket: Socket;
-  private readonly resolver: Resolver;
+  private readonly resolver: NeighborResolver;
   private ipSockets: Socket[] = [];
   private ports: readonly PortRange[] | undefined = undefined;
   private addresses: ReadonlySet<string> = new Set();
@@ -42,7 +42,7 @@ export class EthernetCarrier implements Carrier {
       { kind: 'ethernet', interface: owner.name, protocol: MPLS_UNICAST },
       { receive, statusChanged: () => owner.refresh() },
     );
-    this.resolver = new Resolver(context, owner.name, () => {
+    this.resolver = new NeighborResolver(context, owner.name, () => {
       this.listMacs();
       owner.refresh();
     });
@@ -60,7 +60,7 @@ export class EthernetCarrier implements Carrier {
     const mac = this.macOf(address);
     const host = this.context.sockets.hostInterface(this.owner.name);
     if (mac === undefined || !host?.running) return undefined;
-    const to = (protocol: number): Destination =>
+    const to = (protocol: number): SocketDestination =>
       this.socket.to({ address: mac, protocol, refused: this.owner.refused });
     const unlabelled = { 4: to(LAYOUTS[4].etherType), 6: to(LAYOUTS[6].etherType) };
     return { labelled: [to(MPLS_UNICAST)], unlabelled, mtu: host.mtu };

@@ -1,15 +1,15 @@
 /** The links of a node: MPLS-in-UDP, Ethernet and TUN devices, with the neighbours that the table names on them. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Span } from '../io/socket.js';
+import type { ByteSpan } from '../io/socket.js';
 import type { IpHeader } from '../ip/ip-header.js';
 import type { ServiceContext } from '../service.js';
-import type { InterfaceEvent, InterfaceSpec, InterfaceStatus, LinkReport } from './messages.js';
+import type { InterfaceEvent, InterfaceSpec, InterfaceReport, LinkReport } from './messages.js';
 import type { LinkSpec } from './spec.js';
 import { Registry } from '../registry.js';
 import type { Carrier } from './carrier.js';
 import { EthernetCarrier, type EthernetContext } from './ethernet.js';
 import type { PortRange } from './filters.js';
-import { Link, type LinkListener, type Neighbor } from './link.js';
+import { Link, type LinkListener, type LinkNeighbor } from './link.js';
 import { TunCarrier } from './tun.js';
 import { UdpCarrier, UdpPorts } from './udp.js';
 
@@ -21,7 +21,7 @@ export class Links implements EthernetContext {
   private readonly links: Registry<Link>;
   private readonly udp: UdpPorts;
   /** What the main thread was last told of each configured interface. */
-  private readonly told = new Map<string, InterfaceStatus>();
+  private readonly told = new Map<string, InterfaceReport>();
   private tuns: { readonly link: Link; readonly carrier: TunCarrier }[] = [];
   /** Of carriers that are gone. */
   private pastOverruns = 0;
@@ -55,7 +55,7 @@ export class Links implements EthernetContext {
     this.links.release(name);
   }
 
-  holdNeighbor(name: string, address = ''): Neighbor {
+  holdNeighbor(name: string, address = ''): LinkNeighbor {
     const link = this.links.hold(name);
     const isNew = link.neighbors.get(address) === undefined;
     const neighbor = link.neighbors.hold(address);
@@ -63,7 +63,7 @@ export class Links implements EthernetContext {
     return neighbor;
   }
 
-  releaseNeighbor({ link, address }: Neighbor): void {
+  releaseNeighbor({ link, address }: LinkNeighbor): void {
     link.neighbors.release(address);
     if (link.neighbors.get(address) === undefined) link.update();
     this.links.release(link.name);
@@ -86,7 +86,7 @@ export class Links implements EthernetContext {
   }
 
   /** Hands the frame's IP packet to the host, if a TUN device is configured to take it. */
-  deliverToHost(frame: Span & { readonly ip: IpHeader; readonly ttl: number }): boolean {
+  deliverToHost(frame: ByteSpan & { readonly ip: IpHeader; readonly ttl: number }): boolean {
     for (let i = 0; i < this.tuns.length; i++) {
       const { link, carrier } = this.tuns[i]!;
       if (!carrier.delivers(frame.ip)) continue;

@@ -1,20 +1,20 @@
 /** One interface of the node: its carrier, its neighbours, and whether they can be used. */
-import type { Refusal, Span } from '../io/socket.js';
+import type { SendRefusal, ByteSpan } from '../io/socket.js';
 import { Registry } from '../registry.js';
 import type { Carrier, CarrierOwner, Exit } from './carrier.js';
 import type { InterfaceSpec, LinkCounters, LinkReport } from './messages.js';
 
 /** What the rest of the forwarding plane does for its links. */
 export interface LinkListener {
-  receiveLabelled(link: Link, packet: Span): void;
-  receiveUnlabelled(link: Link, packet: Span): void;
-  receiveFromHost(link: Link, packet: Span): void;
+  receiveLabelled(link: Link, packet: ByteSpan): void;
+  receiveUnlabelled(link: Link, packet: ByteSpan): void;
+  receiveFromHost(link: Link, packet: ByteSpan): void;
   drop(reason: 'not-a-neighbor' | 'link-disabled' | 'too-big' | 'send-failed', link?: Link): void;
   /** A neighbour has become usable, or is no longer. */
   neighborsChanged(): void;
 }
 
-export class Neighbor {
+export class LinkNeighbor {
   /** Undefined while nothing can be sent. */
   exit: Exit | undefined = undefined;
   /** It has an exit, and no BFD session speaks against it. */
@@ -47,10 +47,10 @@ export class Link implements CarrierOwner {
   counters = noCounters();
   /** The addresses whose BFD sessions have failed; the empty one stands for the whole link. */
   readonly blocked = new Set<string>();
-  readonly neighbors = new Registry((address) => new Neighbor(this, address));
+  readonly neighbors = new Registry((address) => new LinkNeighbor(this, address));
   readonly defaultNeighbor = this.neighbors.hold('');
 
-  readonly refused: Refusal = (reason) => {
+  readonly refused: SendRefusal = (reason) => {
     this.counters[reason === 'too-big' ? 'outDiscards' : 'outErrors']++;
     this.listener.drop(reason);
   };
@@ -62,7 +62,7 @@ export class Link implements CarrierOwner {
   ) {}
 
   /** One that the table or the configuration names. */
-  neighborAt(address = ''): Neighbor | undefined {
+  neighborAt(address = ''): LinkNeighbor | undefined {
     const isDefault = this.carrier?.pointToPoint || address === this.carrier?.defaultAddress;
     return isDefault ? this.defaultNeighbor : this.neighbors.get(address);
   }
@@ -98,15 +98,15 @@ export class Link implements CarrierOwner {
     this.refreshed(this);
   }
 
-  receiveLabelled(packet: Span): void {
+  receiveLabelled(packet: ByteSpan): void {
     if (this.admits(packet)) this.listener.receiveLabelled(this, packet);
   }
 
-  receiveFromHost(packet: Span): void {
+  receiveFromHost(packet: ByteSpan): void {
     if (this.admits(packet)) this.listener.receiveFromHost(this, packet);
   }
 
-  receiveUnlabelled(packet: Span): void {
+  receiveUnlabelled(packet: ByteSpan): void {
     if (this.enabled) this.listener.receiveUnlabelled(this, packet);
   }
 
@@ -119,7 +119,7 @@ export class Link implements CarrierOwner {
     this.counters.inOctets += size;
   }
 
-  private admits({ length }: Span): boolean {
+  private admits({ length }: ByteSpan): boolean {
     if (this.enabled) this.countReceived(length);
     else this.listener.drop('link-disabled', this);
     return this.enabled;

@@ -7,14 +7,14 @@ export interface InterfaceSpec {
   readonly link?: LinkSpec;
 }
 
-export interface InterfaceStatus {
+export interface InterfaceReport {
   readonly name: string;
   readonly host: HostInterface | undefined;
   /** Why its link cannot be used. */
   readonly fault: string | undefined;
 }
 
-export type InterfaceEvent = { readonly kind: 'interface' } & InterfaceStatus;
+export type InterfaceEvent = { readonly kind: 'interface' } & InterfaceReport;
 
 export interface LinkCounters {
   inPackets: number;

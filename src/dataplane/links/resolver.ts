@@ -18,7 +18,7 @@ interface Entry {
   readonly alarm: Alarm;
 }
 
-export class Resolver {
+export class NeighborResolver {
   private readonly entries = new Map<string, Entry>();
   private readonly sockets = new Map<Family, Socket>();
 

@@ -1,5 +1,5 @@
 /** A TUN device, through which any IP traffic of the host enters and leaves the network. */
-import type { Destination, Socket, Sockets } from '../io/socket.js';
+import type { SocketDestination, Socket, Sockets } from '../io/socket.js';
 import type { IpHeader } from '../ip/ip-header.js';
 import { PrefixMap } from '../ip/prefix-map.js';
 import type { TunLinkSpec } from './spec.js';
@@ -8,7 +8,7 @@ import type { Carrier, CarrierOwner } from './carrier.js';
 export class TunCarrier implements Carrier {
   readonly pointToPoint = true;
   readonly overruns = 0;
-  readonly host: Destination;
+  readonly host: SocketDestination;
 
   private readonly socket: Socket;
   private destinations = new PrefixMap<true>();

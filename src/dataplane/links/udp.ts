@@ -1,7 +1,7 @@
 /** MPLS-in-UDP (RFC 7510). Links share the sockets that they would open alike. */
 import { addressToBytes } from '../../common/address.js';
 import { LARGEST_PACKET } from '../io/socket.js';
-import type { Destination, Packet, Socket, Sockets, UdpSpec } from '../io/socket.js';
+import type { SocketDestination, Packet, Socket, Sockets, UdpSpec } from '../io/socket.js';
 import { PrefixMap } from '../ip/prefix-map.js';
 import type { UdpLinkSpec } from './spec.js';
 import { Registry } from '../registry.js';
@@ -61,7 +61,7 @@ export class UdpCarrier implements Carrier {
   private readonly held: { readonly name: string; readonly shared: SharedSocket }[] = [];
   private readonly receiver: SharedSocket;
   private readonly way: Exit;
-  private controlWay: Destination | undefined = undefined;
+  private controlWay: SocketDestination | undefined = undefined;
 
   constructor(
     private readonly spec: UdpLinkSpec,
@@ -84,7 +84,7 @@ export class UdpCarrier implements Carrier {
   }
 
   /** Traffic cannot fill this socket's buffer. It fragments, because an IGP's packets are sized for a bare Ethernet. */
-  control(): Destination {
+  control(): SocketDestination {
     return (this.controlWay ??= this.sender(CS6, true, 0));
   }
 
@@ -98,7 +98,7 @@ export class UdpCarrier implements Carrier {
     }
   }
 
-  private sender(dscp: number, fragment: boolean, place: number): Destination {
+  private sender(dscp: number, fragment: boolean, place: number): SocketDestination {
     const { localAddress: address, remoteAddress, remotePort } = this.spec;
     const { socket } = this.hold({ kind: 'udp', address, port: SOURCE_PORTS, tos: dscp << 2, fragment, place });
     return socket.to({ address: remoteAddress, port: remotePort, refused: this.owner.refused });

@@ -1,7 +1,7 @@
 /** What the forwarding plane offers to the other services of its node. */
 import type { Label } from '../../common/units.js';
 import type { NextHop } from '../../sr/fib.js';
-import type { Span } from '../io/socket.js';
+import type { ByteSpan } from '../io/socket.js';
 
 export const DROP_REASONS = [
   'not-a-neighbor',
@@ -22,10 +22,10 @@ export const DROP_REASONS = [
   'overrun',
 ] as const;
 
-export type DropReason = (typeof DROP_REASONS)[number];
+export type MplsDropReason = (typeof DROP_REASONS)[number];
 
 /** A packet that ends here. The span is what lies below the labels. One object serves every packet. */
-export interface Delivery extends Span {
+export interface Delivery extends ByteSpan {
   /** Empty for a packet that this node sent to itself. */
   readonly interface: string;
   /** The label stack as it was received: `depth` entries from `stackOffset`. None after a penultimate hop's pop. */
@@ -34,7 +34,7 @@ export interface Delivery extends Span {
 }
 
 /** Each returns true if the packet was its own. Otherwise the next listener is asked, and then it takes its course. */
-export interface Listener {
+export interface PacketListener {
   /** The top label's TTL ran out. No label has been looked up. */
   ttlExpired?(packet: Delivery): boolean;
   /** A Router Alert has come to the top of a packet from a link. The labels below it have not been looked up. */
@@ -56,7 +56,7 @@ export type Via =
   | NextHop;
 
 /** Keep one and change its fields, to send without allocating. */
-export interface Departure extends Span {
+export interface Departure extends ByteSpan {
   /** Picks among equal next hops and gives the entropy labels: the same number always gives the same stack. */
   readonly flow: number;
   /** Of the top label; 255 if left out. Every label takes the TTL of the one popped above it (RFC 3443 §3.1). */
@@ -68,7 +68,7 @@ export interface Departure extends Span {
 }
 
 /** Where a packet would go. */
-export interface Resolution {
+export interface GatewayResolution {
   readonly interface: string;
   readonly address?: string;
   /** Top first, with the entropy labels' values. */
@@ -77,10 +77,10 @@ export interface Resolution {
 
 export interface Forwarding {
   /** Returns the function that removes the listener. */
-  listen(listener: Listener): () => void;
+  listen(listener: PacketListener): () => void;
   /** Returns why the packet was dropped, if it was. Listeners may call it. */
-  originate(via: Via, packet: Departure): DropReason | undefined;
-  resolve(via: Via, flow: number): Resolution | undefined;
+  originate(via: Via, packet: Departure): MplsDropReason | undefined;
+  resolve(via: Via, flow: number): GatewayResolution | undefined;
   /** Sends to the neighbour under a lone GAL, even while the link is not alive. False if it is disabled or missing. */
   sendOnLink(name: string, channel: number, bytes: Uint8Array, offset?: number, length?: number): boolean;
   /**

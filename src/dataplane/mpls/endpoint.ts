@@ -1,18 +1,18 @@
 /** What becomes of the packets that end at this node. */
 import { uint16At } from '../io/bytes.js';
-import type { Listener } from './api.js';
+import type { PacketListener } from './api.js';
 import { ACH_FIRST_BYTE, ACH_SIZE, type Frame } from './frame.js';
 import type { Gateways } from './gateways.js';
 import type { Links } from '../links/index.js';
-import type { Neighbor } from '../links/link.js';
+import type { LinkNeighbor } from '../links/link.js';
 import { PROBE_PORT, type Probes } from './probes.js';
-import type { Outlets, Verdict } from './switch.js';
+import type { Outlets, SwitchVerdict } from './switch.js';
 import type { Table } from './table.js';
 import { transmit } from './transmit.js';
 
-export class Endpoint implements Outlets {
+export class MplsEndpoint implements Outlets {
   readonly counts = true;
-  private listeners: readonly Listener[] = [];
+  private listeners: readonly PacketListener[] = [];
 
   constructor(
     private readonly table: Table,
@@ -21,14 +21,14 @@ export class Endpoint implements Outlets {
     private readonly gateways: Gateways,
   ) {}
 
-  listen(listener: Listener): () => void {
+  listen(listener: PacketListener): () => void {
     this.listeners = [...this.listeners, listener];
     return () => {
       this.listeners = this.listeners.filter((other) => other !== listener);
     };
   }
 
-  send(frame: Frame, neighbor: Neighbor): Verdict {
+  send(frame: Frame, neighbor: LinkNeighbor): SwitchVerdict {
     return transmit(frame, neighbor);
   }
 
@@ -49,7 +49,7 @@ export class Endpoint implements Outlets {
   }
 
   /** RFC 5586 §2.1. */
-  channel(frame: Frame): Verdict {
+  channel(frame: Frame): SwitchVerdict {
     const { listeners } = this;
     if (frame.length < ACH_SIZE || frame.bytes[frame.offset] !== ACH_FIRST_BYTE) return 'bad-payload';
     const type = uint16At(frame.bytes, frame.offset + 2);
@@ -71,7 +71,7 @@ export class Endpoint implements Outlets {
   }
 
   /** The host has its own copy of a packet that came over Ethernet without a label. */
-  deliver(frame: Frame, hostHasIt = false): Verdict {
+  deliver(frame: Frame, hostHasIt = false): SwitchVerdict {
     const { ip } = frame;
     if (!ip.isUdp) return 'no-listener';
     if (!ip.udpChecksumIsRight) return 'bad-payload';

@@ -51,23 +51,23 @@ export function flowOfLabelled(frame: Frame, readableDepth: number): number {
   return seesIp ? mix(hash, flowOfIp(frame.ip)) : hash;
 }
 
-export interface Choice {
+export interface FlowChoice {
   readonly weight: number;
   readonly usable: boolean;
 }
 
-export function anyUsable(choices: readonly Choice[]): boolean {
+export function anyUsable(choices: readonly FlowChoice[]): boolean {
   for (let i = 0; i < choices.length; i++) if (choices[i]!.usable) return true;
   return false;
 }
 
 /** By weight among the usable ones. When one fails only its own flows move, because the first draw is among all. */
-export function choose<Item extends Choice>(choices: readonly Item[], hash: number): Item | undefined {
+export function choose<Item extends FlowChoice>(choices: readonly Item[], hash: number): Item | undefined {
   const first = draw(choices, hash, false);
   return first?.usable ? first : draw(choices, mix(hash, 1), true);
 }
 
-function draw<Item extends Choice>(choices: readonly Item[], hash: number, usableOnly: boolean): Item | undefined {
+function draw<Item extends FlowChoice>(choices: readonly Item[], hash: number, usableOnly: boolean): Item | undefined {
   let total = 0;
   for (let i = 0; i < choices.length; i++) if (!usableOnly || choices[i]!.usable) total += choices[i]!.weight;
   let point = (hash / HASH_RANGE) * total;

@@ -1,52 +1,52 @@
 /** Where packets enter the forwarding plane, and where the verdict on each is counted. */
-import type { Span } from '../io/socket.js';
+import type { ByteSpan } from '../io/socket.js';
 import type { ServiceContext } from '../service.js';
-import { DROP_REASONS, type Departure, type DropReason, type Forwarding } from './api.js';
-import type { Listener, Resolution, Via } from './api.js';
-import { Endpoint } from './endpoint.js';
+import { DROP_REASONS, type Departure, type MplsDropReason, type Forwarding } from './api.js';
+import type { PacketListener, GatewayResolution, Via } from './api.js';
+import { MplsEndpoint } from './endpoint.js';
 import { flowOfIp } from './flow.js';
 import { Frame, RESERVED } from './frame.js';
-import { Gateways, type Network } from './gateways.js';
+import { Gateways, type GatewayNetwork } from './gateways.js';
 import { Links } from '../links/index.js';
 import type { Link, LinkListener } from '../links/link.js';
-import type { Event } from './messages.js';
-import { classify, fill, Origin } from './origin.js';
+import type { MplsEvent } from './messages.js';
+import { classify, fill, PacketOrigin } from './origin.js';
 import { Probes } from './probes.js';
-import { Steerings, type LiveSteering } from './steering.js';
-import { Switch, type Verdict } from './switch.js';
+import { SteeringTable, type LiveSteering } from './steering.js';
+import { Switch, type SwitchVerdict } from './switch.js';
 import { Table } from './table.js';
 import { transmit } from './transmit.js';
 
 /** A listener may send while its packet is still in use, and what it sends may end here in turn. */
 const MAX_NESTING = 4;
 /** These count as errors of their interface, and the others as discards. */
-const MALFORMED: readonly DropReason[] = ['truncated', 'stack-too-deep', 'bad-payload'];
+const MALFORMED: readonly MplsDropReason[] = ['truncated', 'stack-too-deep', 'bad-payload'];
 
-export class Forwarder implements Forwarding, LinkListener, Network {
+export class Forwarder implements Forwarding, LinkListener, GatewayNetwork {
   protected readonly links: Links;
-  protected readonly steerings: Steerings;
+  protected readonly steerings: SteeringTable;
   protected readonly table: Table;
   protected readonly probes: Probes;
   protected readonly gateways: Gateways;
   protected readonly drops = new Map(DROP_REASONS.map((reason) => [reason, { count: 0 }]));
 
-  private readonly endpoint: Endpoint;
+  private readonly endpoint: MplsEndpoint;
   private readonly switch: Switch;
-  private readonly origin: Origin;
+  private readonly origin: PacketOrigin;
   /** For what sockets and timers bring, which never overlaps. */
   private readonly frame = new Frame();
   private readonly nested: Frame[] = [];
   private nesting = 0;
 
-  constructor(context: ServiceContext<Event>) {
+  constructor(context: ServiceContext<MplsEvent>) {
     this.links = new Links(context, this);
-    this.steerings = new Steerings(this.links, (event) => context.emit({ kind: 'switched', ...event }));
+    this.steerings = new SteeringTable(this.links, (event) => context.emit({ kind: 'switched', ...event }));
     this.table = new Table(this.links, this.steerings);
     this.probes = new Probes(context.clock, (name, bytes, length) => this.sendProbe(name, bytes, length));
     this.gateways = new Gateways(context.sockets, this);
-    this.endpoint = new Endpoint(this.table, this.links, this.probes, this.gateways);
+    this.endpoint = new MplsEndpoint(this.table, this.links, this.probes, this.gateways);
     this.switch = new Switch(this.table, this.endpoint);
-    this.origin = new Origin(this.table, this.steerings, this.links);
+    this.origin = new PacketOrigin(this.table, this.steerings, this.links);
   }
 
   get addresses(): readonly string[] {
@@ -57,7 +57,7 @@ export class Forwarder implements Forwarding, LinkListener, Network {
     return this.steerings.steerings.get(name);
   }
 
-  receiveLabelled(link: Link, packet: Span): void {
+  receiveLabelled(link: Link, packet: ByteSpan): void {
     const { frame } = this;
     const fault = frame.parse(packet, link.name);
     if (fault !== undefined) return this.drop(fault, link);
@@ -67,7 +67,7 @@ export class Forwarder implements Forwarding, LinkListener, Network {
   }
 
   /** The host has this packet too, so one that is not ours is no drop. */
-  receiveUnlabelled(link: Link, { bytes, offset, length }: Span): void {
+  receiveUnlabelled(link: Link, { bytes, offset, length }: ByteSpan): void {
     const { frame, endpoint } = this;
     frame.start(bytes, offset, length, link.name);
     if (!frame.readIp()) return;
@@ -76,12 +76,12 @@ export class Forwarder implements Forwarding, LinkListener, Network {
     if (taken) link.countReceived(frame.length);
   }
 
-  receiveFromHost(link: Link, { bytes, offset, length }: Span): void {
+  receiveFromHost(link: Link, { bytes, offset, length }: ByteSpan): void {
     this.frame.start(bytes, offset, length, link.name);
     this.drop(this.enter(undefined), link);
   }
 
-  inject(bytes: Buffer, offset: number, length: number, steering: LiveSteering | undefined): Verdict {
+  inject(bytes: Buffer, offset: number, length: number, steering: LiveSteering | undefined): SwitchVerdict {
     this.frame.start(bytes, offset, length, '');
     return this.counted(this.enter(steering));
   }
@@ -90,17 +90,17 @@ export class Forwarder implements Forwarding, LinkListener, Network {
     this.steerings.reviewAll();
   }
 
-  drop(reason: Verdict, link?: Link): void {
+  drop(reason: SwitchVerdict, link?: Link): void {
     if (reason === undefined) return;
     this.drops.get(reason)!.count++;
     if (link) link.counters[MALFORMED.includes(reason) ? 'inErrors' : 'inDiscards']++;
   }
 
-  listen(listener: Listener): () => void {
+  listen(listener: PacketListener): () => void {
     return this.endpoint.listen(listener);
   }
 
-  originate(via: Via, packet: Departure): Verdict {
+  originate(via: Via, packet: Departure): SwitchVerdict {
     if (this.nesting === MAX_NESTING) return this.counted('lookup-loop');
     const frame = this.freeFrame();
     this.nesting++;
@@ -111,7 +111,7 @@ export class Forwarder implements Forwarding, LinkListener, Network {
     }
   }
 
-  resolve(via: Via, flow: number): Resolution | undefined {
+  resolve(via: Via, flow: number): GatewayResolution | undefined {
     return this.origin.resolve(via, flow);
   }
 
@@ -134,7 +134,7 @@ export class Forwarder implements Forwarding, LinkListener, Network {
   }
 
   /** For an IP packet of this host, with no labels yet. */
-  private enter(steering: LiveSteering | undefined): Verdict {
+  private enter(steering: LiveSteering | undefined): SwitchVerdict {
     const { frame } = this;
     if (!frame.readIp()) return 'bad-payload';
     classify(frame);
@@ -152,7 +152,7 @@ export class Forwarder implements Forwarding, LinkListener, Network {
     return (this.nested[this.nesting] ??= new Frame());
   }
 
-  private counted(verdict: Verdict): Verdict {
+  private counted(verdict: SwitchVerdict): SwitchVerdict {
     this.drop(verdict);
     return verdict;
   }

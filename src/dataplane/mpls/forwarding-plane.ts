@@ -7,10 +7,10 @@ import {
   type Switchover,
   type Traffic,
 } from '../../sr/fib.js';
-import type { Channel, Dataplane } from '../index.js';
-import type { InterfaceStatus, LinkReport } from '../links/messages.js';
-import type { DropReason } from './api.js';
-import type { Command, GatewayReport, ProbeReport } from './messages.js';
+import type { ServiceChannel, Dataplane } from '../index.js';
+import type { InterfaceReport, LinkReport } from '../links/messages.js';
+import type { MplsDropReason } from './api.js';
+import type { MplsCommand, GatewayReport, ProbeReport } from './messages.js';
 
 const NO_TRAFFIC: Traffic = { packets: 0, octets: 0 };
 const KEYS_IN_A_QUERY = 256;
@@ -24,9 +24,9 @@ function keyOf(change: FibChange): string {
 /** The main thread's end of the forwarding service. */
 export class ForwardingPlane implements Fib {
   readonly switched = new Signal<Switchover>();
-  readonly interfaceChanged = new Signal<InterfaceStatus>();
+  readonly interfaceChanged = new Signal<InterfaceReport>();
 
-  private readonly channel: Channel<'mpls'>;
+  private readonly channel: ServiceChannel<'mpls'>;
   /** The table waits here for as long as no packet could use it. */
   private waiting: Map<string, FibChange> | undefined = new Map();
   private started = false;
@@ -51,7 +51,7 @@ export class ForwardingPlane implements Fib {
     }
   }
 
-  configure(command: Extract<Command, { kind: 'interface' | 'ingress' | 'egress' }>): void {
+  configure(command: Extract<MplsCommand, { kind: 'interface' | 'ingress' | 'egress' }>): void {
     this.started = true;
     this.channel.send(command);
     if (command.kind !== 'interface') {
@@ -90,7 +90,7 @@ export class ForwardingPlane implements Fib {
     return this.ask(() => this.channel.ask('probes'));
   }
 
-  async drops(): Promise<Map<DropReason, number>> {
+  async drops(): Promise<Map<MplsDropReason, number>> {
     return new Map(await this.ask(() => this.channel.ask('drops')));
   }
 

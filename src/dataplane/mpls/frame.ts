@@ -1,8 +1,8 @@
 /** A packet on its way through the node. Its labels are worked on apart from its bytes, and written once, as it leaves. */
 import { int32At, writeInt32 } from '../io/bytes.js';
-import { HEADROOM, LARGEST_PACKET, type Span } from '../io/socket.js';
+import { HEADROOM, LARGEST_PACKET, type ByteSpan } from '../io/socket.js';
 import { IpHeader } from '../ip/ip-header.js';
-import type { Delivery, DropReason } from './api.js';
+import type { Delivery, MplsDropReason } from './api.js';
 
 /** The most labels that a packet may come or go with. They fit into the headroom of a packet that came with none. */
 export const MAX_DEPTH = 64;
@@ -72,7 +72,7 @@ export class Frame implements Delivery {
   }
 
   /** Starts with a labelled packet. Returns what is wrong with its stack, if anything is. */
-  parse({ bytes, offset, length }: Span, name: string): DropReason | undefined {
+  parse({ bytes, offset, length }: ByteSpan, name: string): MplsDropReason | undefined {
     this.start(bytes, offset, length, name);
     let at = offset;
     do {

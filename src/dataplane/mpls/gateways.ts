@@ -1,10 +1,10 @@
 /** The UDP ports through which the host's applications send into the network, and receive from it, without root. */
 import { addressToBytes, familyOf } from '../../common/address.js';
 import { matchesAt } from '../io/bytes.js';
-import type { Destination, Packet, Refusal, Socket, Sockets } from '../io/socket.js';
+import type { SocketDestination, Packet, SendRefusal, Socket, Sockets } from '../io/socket.js';
 import type { IpHeader } from '../ip/ip-header.js';
 import { UdpHeaders } from '../ip/udp-headers.js';
-import type { DropReason } from './api.js';
+import type { MplsDropReason } from './api.js';
 import type { GatewayReport, IngressSpec, UdpEndpoint } from './messages.js';
 import { Counter, type LiveSteering } from './steering.js';
 
@@ -12,12 +12,12 @@ import { Counter, type LiveSteering } from './steering.js';
 const LOCAL_SCOPE = /^(127\.0\.0\.1$|::1$|fe80:)/;
 
 /** What an ingress needs of the forwarding plane. */
-export interface Network {
+export interface GatewayNetwork {
   readonly addresses: readonly string[];
   steering(name: string): LiveSteering | undefined;
   /** Sends an IP packet that has room for labels before it: into a steering, or else by its FEC. */
-  inject(bytes: Buffer, offset: number, length: number, steering: LiveSteering | undefined): DropReason | undefined;
-  drop(reason: DropReason): void;
+  inject(bytes: Buffer, offset: number, length: number, steering: LiveSteering | undefined): MplsDropReason | undefined;
+  drop(reason: MplsDropReason): void;
 }
 
 class Ingress extends Counter {
@@ -30,7 +30,7 @@ class Ingress extends Counter {
 
   constructor(
     private readonly sockets: Sockets,
-    private readonly network: Network,
+    private readonly network: GatewayNetwork,
   ) {
     super();
   }
@@ -96,7 +96,7 @@ class Ingress extends Counter {
 
 class Egress extends Counter {
   private socket: Socket | undefined = undefined;
-  private destination: Destination | undefined = undefined;
+  private destination: SocketDestination | undefined = undefined;
   private address: Buffer = Buffer.alloc(0);
   private port = 0;
 
@@ -104,7 +104,7 @@ class Egress extends Counter {
     return this.socket?.fault ?? this.destination?.fault;
   }
 
-  configure(sockets: Sockets, { address, port }: UdpEndpoint, refused: Refusal): void {
+  configure(sockets: Sockets, { address, port }: UdpEndpoint, refused: SendRefusal): void {
     this.close();
     this.socket = sockets.open({ kind: 'udp', address: familyOf(address) === 4 ? '0.0.0.0' : '::', port: 0 });
     this.destination = this.socket.to({ address, port, refused });
@@ -135,7 +135,7 @@ export class Gateways {
 
   constructor(
     private readonly sockets: Sockets,
-    private readonly network: Network,
+    private readonly network: GatewayNetwork,
   ) {}
 
   get egressPorts(): number[] {

@@ -14,7 +14,7 @@ export interface IngressSpec extends UdpEndpoint {
 }
 
 /** An undefined entry removes. */
-export type Command =
+export type MplsCommand =
   | FibChange
   | { readonly kind: 'interface'; readonly name: string; readonly entry?: InterfaceSpec }
   | { readonly kind: 'ingress'; readonly name: string; readonly entry?: IngressSpec }
@@ -22,7 +22,7 @@ export type Command =
   | { readonly kind: 'limits'; readonly probeSources: number };
 
 /** Each `interface` command is answered with a status, and so is each change after it. */
-export type Event = InterfaceEvent | ({ readonly kind: 'switched' } & Switchover);
+export type MplsEvent = InterfaceEvent | ({ readonly kind: 'switched' } & Switchover);
 
 export interface GatewayReport extends Traffic {
   /** The name of an ingress, or the port of an egress. */

@@ -2,12 +2,12 @@
 import type { Label } from '../../common/units.js';
 import { copyBytes, writeInt32 } from '../io/bytes.js';
 import { LARGEST_PACKET } from '../io/socket.js';
-import type { Departure, Resolution, Via } from './api.js';
+import type { Departure, GatewayResolution, Via } from './api.js';
 import { mix } from './flow.js';
 import { ACH_FIRST_BYTE, ACH_SIZE, Frame, FULL_TTL, labelOf, RESERVED } from './frame.js';
 import type { Links } from '../links/index.js';
-import type { Steerings } from './steering.js';
-import { Switch, type Outlets, type Verdict } from './switch.js';
+import type { SteeringTable } from './steering.js';
+import { Switch, type Outlets, type SwitchVerdict } from './switch.js';
 import type { Table } from './table.js';
 
 /** The class of network control, as in DSCP CS6. */
@@ -25,7 +25,7 @@ export function fill(
   from: Uint8Array,
   offset: number,
   length: number,
-): Verdict {
+): SwitchVerdict {
   const header = channel === undefined ? 0 : ACH_SIZE;
   if (header + length > LARGEST_PACKET) return 'too-big';
   frame.startEmpty(header + length);
@@ -41,14 +41,14 @@ export function fill(
   return undefined;
 }
 
-export class Origin {
+export class PacketOrigin {
   constructor(
     private readonly table: Table,
-    private readonly steerings: Steerings,
+    private readonly steerings: SteeringTable,
     private readonly links: Links,
   ) {}
 
-  send(through: Switch, frame: Frame, via: Via, packet: Departure): Verdict {
+  send(through: Switch, frame: Frame, via: Via, packet: Departure): SwitchVerdict {
     const verdict = fill(frame, packet.channel, packet.bytes, packet.offset, packet.length);
     if (verdict !== undefined) return verdict;
     frame.flow = mix(0, packet.flow);
@@ -58,8 +58,8 @@ export class Origin {
   }
 
   /** Takes the same way as `send`, with a frame that has no payload and outlets that only take note. */
-  resolve(via: Via, flow: number): Resolution | undefined {
-    let resolution: Resolution | undefined;
+  resolve(via: Via, flow: number): GatewayResolution | undefined {
+    let resolution: GatewayResolution | undefined;
     const outlets: Outlets = {
       counts: false,
       send({ stack, height }, { link, address }) {
@@ -79,7 +79,7 @@ export class Origin {
     return resolution;
   }
 
-  private take(through: Switch, frame: Frame, via: Via): Verdict {
+  private take(through: Switch, frame: Frame, via: Via): SwitchVerdict {
     if ('path' in via) {
       const path = this.steerings.paths.get(via.path);
       return path ? through.takePath(frame, path) : 'no-path';

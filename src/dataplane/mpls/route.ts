@@ -1,9 +1,9 @@
 /** Next hops that are joined to their neighbours, so that a packet finds its way without looking up a name. */
 import type { Label } from '../../common/units.js';
 import type { NextHop, Route, StackItem } from '../../sr/fib.js';
-import { anyUsable, choose, type Choice } from './flow.js';
+import { anyUsable, choose, type FlowChoice } from './flow.js';
 import type { Links } from '../links/index.js';
-import type { Neighbor } from '../links/link.js';
+import type { LinkNeighbor } from '../links/link.js';
 
 /** To push, top first. A swap's one label needs no array. */
 export type Stack = readonly StackItem[] | Label;
@@ -22,9 +22,9 @@ export function liveRoute(route: Route, links: Links): LiveRoute {
   return lone ? new Hop(route.nextHops[0]!, links) : new Hops(route, links);
 }
 
-class Hop implements Choice, LiveRoute {
+class Hop implements FlowChoice, LiveRoute {
   /** Without one, the labels are looked up here. */
-  readonly neighbor: Neighbor | undefined;
+  readonly neighbor: LinkNeighbor | undefined;
   readonly labels: Stack;
   readonly weight: number;
 

@@ -7,27 +7,27 @@ import { ECHO_PORT } from '../../bfd/index.js';
 import type { FibKey, Traffic } from '../../sr/fib.js';
 import type { LinkReport } from '../links/messages.js';
 import type { Service, ServiceContext } from '../service.js';
-import type { DropReason } from './api.js';
+import type { MplsDropReason } from './api.js';
 import { Forwarder } from './forwarder.js';
 import type { PortRange } from '../links/filters.js';
-import type { Command, Event, GatewayReport, ProbeReport } from './messages.js';
+import type { MplsCommand, MplsEvent, GatewayReport, ProbeReport } from './messages.js';
 import { PROBE_PORT } from './probes.js';
 
-export class MplsService extends Forwarder implements Service<Command> {
+export class MplsService extends Forwarder implements Service<MplsCommand> {
   readonly queries = {
     traffic: (keys: readonly FibKey[]): Generator<Traffic> => this.traffic(keys),
     links: (name: string | undefined): Generator<LinkReport> => this.links.reports(name),
     gateways: (kind: 'ingress' | 'egress'): Generator<GatewayReport> => this.gateways.reports(kind),
     probes: (): Generator<ProbeReport> => this.probes.reports(),
-    drops: (): [DropReason, number][] => this.dropCounts(),
+    drops: (): [MplsDropReason, number][] => this.dropCounts(),
   };
 
-  constructor(context: ServiceContext<Event>) {
+  constructor(context: ServiceContext<MplsEvent>) {
     super(context);
     this.listPorts();
   }
 
-  apply(command: Command): void {
+  apply(command: MplsCommand): void {
     switch (command.kind) {
       case 'node':
         return this.table.setNode(command.entry);
@@ -73,7 +73,7 @@ export class MplsService extends Forwarder implements Service<Command> {
     return key.kind === 'path' ? this.steerings.paths.get(key.name) : this.steering(key.name);
   }
 
-  private dropCounts(): [DropReason, number][] {
+  private dropCounts(): [MplsDropReason, number][] {
     const counts = new Map([...this.drops].map(([reason, { count }]) => [reason, count]));
     return [...counts.set('overrun', this.links.overruns + this.gateways.overruns)];
   }

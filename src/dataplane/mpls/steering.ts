@@ -1,6 +1,6 @@
 /** Tunnels and policies: which of their paths carries a flow now. The switch after a failure is made here. */
 import type { Path, Steering, Switchover, Traffic } from '../../sr/fib.js';
-import { anyUsable, choose, type Choice } from './flow.js';
+import { anyUsable, choose, type FlowChoice } from './flow.js';
 import type { Links } from '../links/index.js';
 import { Registry } from '../registry.js';
 import { liveRoute, type LiveRoute } from './route.js';
@@ -27,7 +27,7 @@ export class LivePath extends Counter {
   }
 }
 
-class Share implements Choice {
+class Share implements FlowChoice {
   constructor(
     readonly path: LivePath,
     readonly weight: number,
@@ -59,7 +59,7 @@ export class LiveSteering extends Counter {
   }
 }
 
-export class Steerings {
+export class SteeringTable {
   readonly paths = new Registry((name) => new LivePath(name));
   readonly steerings = new Registry((name) => new LiveSteering(name));
 

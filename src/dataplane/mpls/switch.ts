@@ -4,10 +4,10 @@
  */
 import { FIRST_UNRESERVED_LABEL, type Label } from '../../common/units.js';
 import { DEFAULT_TOPOLOGY, type StackItem } from '../../sr/fib.js';
-import type { DropReason } from './api.js';
+import type { MplsDropReason } from './api.js';
 import { entropyLabelOf, flowOfIp, flowOfLabelled, mix } from './flow.js';
 import { MAX_DEPTH, RESERVED, type Frame } from './frame.js';
-import type { Neighbor } from '../links/link.js';
+import type { LinkNeighbor } from '../links/link.js';
 import type { LiveRoute, Stack } from './route.js';
 import type { LivePath, LiveSteering } from './steering.js';
 import type { LiveEntry, Table } from './table.js';
@@ -16,21 +16,21 @@ import type { LiveEntry, Table } from './table.js';
 const MAX_TURNS = 16;
 const ROUTER_ALERT = RESERVED.ROUTER_ALERT as Label;
 
-export type Verdict = DropReason | undefined;
+export type SwitchVerdict = MplsDropReason | undefined;
 
 /** Where a frame's way through the tables ends. */
 export interface Outlets {
   /** Whether the entries on the way count it. */
   readonly counts: boolean;
-  send(frame: Frame, neighbor: Neighbor): Verdict;
+  send(frame: Frame, neighbor: LinkNeighbor): SwitchVerdict;
   /** Its top label is a Router Alert. Returns whether it is taken. */
   alert(frame: Frame): boolean;
   /** Its top label is a GAL. */
-  channel(frame: Frame): Verdict;
+  channel(frame: Frame): SwitchVerdict;
   /** Its last label ended here, above an IP packet. Returns whether that is taken, whatever its destination. */
   intercept(frame: Frame): boolean;
   /** Its IP packet is for this node. */
-  deliver(frame: Frame): Verdict;
+  deliver(frame: Frame): SwitchVerdict;
 }
 
 export class Switch {
@@ -40,7 +40,7 @@ export class Switch {
   ) {}
 
   /** By the frame's top label. */
-  lookUp(frame: Frame, turn = 0): Verdict {
+  lookUp(frame: Frame, turn = 0): SwitchVerdict {
     let topology = DEFAULT_TOPOLOGY;
     while (frame.height > 0) {
       const label = frame.top;
@@ -62,7 +62,7 @@ export class Switch {
   }
 
   /** By the destination of the IP packet that the frame has read. */
-  route(frame: Frame, topology = DEFAULT_TOPOLOGY, turn = 0): Verdict {
+  route(frame: Frame, topology = DEFAULT_TOPOLOGY, turn = 0): SwitchVerdict {
     const { ip } = frame;
     if (this.table.isOwn(ip)) return this.outlets.deliver(frame);
     const entry = this.table.fec(ip, topology);
@@ -78,13 +78,13 @@ export class Switch {
     return this.follow(frame, entry, turn);
   }
 
-  follow(frame: Frame, entry: LiveEntry, turn = 0): Verdict {
+  follow(frame: Frame, entry: LiveEntry, turn = 0): SwitchVerdict {
     if (frame.ttl === 0) return 'ttl-expired';
     if (entry.route) return this.takeRoute(frame, entry.route, turn);
     return entry.steering ? this.steer(frame, entry.steering, turn) : 'no-path';
   }
 
-  steer(frame: Frame, steering: LiveSteering, turn = 0): Verdict {
+  steer(frame: Frame, steering: LiveSteering, turn = 0): SwitchVerdict {
     const path = steering.pathFor(this.hashOf(frame, ~turn));
     if (!path) return 'no-path';
     if (this.outlets.counts) {
@@ -94,12 +94,12 @@ export class Switch {
     return this.takePath(frame, path, turn);
   }
 
-  takePath(frame: Frame, { route }: LivePath, turn = 0): Verdict {
+  takePath(frame: Frame, { route }: LivePath, turn = 0): SwitchVerdict {
     return route ? this.takeRoute(frame, route, turn) : 'no-path';
   }
 
   /** Without a neighbour, the labels are looked up here. */
-  takeHop(frame: Frame, labels: Stack, neighbor: Neighbor | undefined, turn = 0): Verdict {
+  takeHop(frame: Frame, labels: Stack, neighbor: LinkNeighbor | undefined, turn = 0): SwitchVerdict {
     if (!this.push(frame, labels)) return 'stack-too-deep';
     if (!neighbor) return turn < MAX_TURNS ? this.lookUp(frame, turn + 1) : 'lookup-loop';
     // RFC 6790 §4.4: a pair that a pop brings to the top has done its work.
@@ -126,7 +126,7 @@ export class Switch {
     return true;
   }
 
-  private takeRoute(frame: Frame, route: LiveRoute, turn: number): Verdict {
+  private takeRoute(frame: Frame, route: LiveRoute, turn: number): SwitchVerdict {
     const hop = route.onlyHop ?? route.hopFor(this.hashOf(frame, turn));
     return hop ? this.takeHop(frame, hop.labels, hop.neighbor, turn) : 'no-next-hop';
   }

@@ -7,7 +7,7 @@ import { MAX_DEPTH } from './frame.js';
 import { LabelMap } from './label-map.js';
 import type { Links } from '../links/index.js';
 import { liveRoute, type LiveRoute } from './route.js';
-import { Counter, type LiveSteering, type Steerings } from './steering.js';
+import { Counter, type LiveSteering, type SteeringTable } from './steering.js';
 
 /** With neither a route nor a steering, the label or the prefix ends here. */
 export class LiveEntry extends Counter {
@@ -46,7 +46,7 @@ export class Table {
 
   constructor(
     private readonly links: Links,
-    private readonly steerings: Steerings,
+    private readonly steerings: SteeringTable,
   ) {}
 
   topology(number = DEFAULT_TOPOLOGY): Topology | undefined {

@@ -1,10 +1,14 @@
 /** The last step of a frame in this node: onto the link, in the form that its neighbour takes. */
-import type { Destination } from '../io/socket.js';
-import type { Neighbor } from '../links/link.js';
-import type { DropReason } from './api.js';
+import type { SocketDestination } from '../io/socket.js';
+import type { LinkNeighbor } from '../links/link.js';
+import type { MplsDropReason } from './api.js';
 import { RESERVED, type Frame } from './frame.js';
 
-export function transmit(frame: Frame, neighbor: Neighbor, instead?: Destination): DropReason | undefined {
+export function transmit(
+  frame: Frame,
+  neighbor: LinkNeighbor,
+  instead?: SocketDestination,
+): MplsDropReason | undefined {
   const { exit } = neighbor;
   const { counters } = neighbor.link;
   if (!exit) return 'no-next-hop';

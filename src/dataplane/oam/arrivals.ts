@@ -1,6 +1,6 @@
 /** How the session table sees a BFD packet that came out of a label stack, or an echo that came back. */
 import type { Demultiplexer, Encapsulation, ControlPacket, Session, SessionTable } from '../../bfd/index.js';
-import type { Span } from '../io/socket.js';
+import type { ByteSpan } from '../io/socket.js';
 
 interface Addressed {
   readonly ttl: number;
@@ -20,7 +20,7 @@ export class Inlet implements Demultiplexer {
   ) {}
 
   /** `header` is undefined in the associated channel. */
-  receive({ bytes, offset, length }: Span, header: Addressed | undefined): void {
+  receive({ bytes, offset, length }: ByteSpan, header: Addressed | undefined): void {
     this.header = header;
     this.ttl = header?.ttl ?? 0;
     this.table.receive(bytes, offset, length, this);

@@ -1,10 +1,10 @@
 /** UDP datagrams that travel below labels or inside SRv6, where no kernel reads or writes their headers. */
 import { copyBytes, matchesAt } from '../io/bytes.js';
-import type { Span } from '../io/socket.js';
+import type { ByteSpan } from '../io/socket.js';
 import { IpHeader } from '../ip/ip-header.js';
 import { UdpHeaders } from '../ip/udp-headers.js';
 
-export interface Header {
+export interface DatagramHeader {
   readonly source: string;
   readonly destination: string;
   readonly sourcePort: number;
@@ -19,7 +19,7 @@ export class DatagramWriter {
   private readonly headers: UdpHeaders;
 
   constructor(
-    private readonly header: Header,
+    private readonly header: DatagramHeader,
     largestPayload: number,
   ) {
     this.headers = new UdpHeaders(header);
@@ -36,7 +36,7 @@ export class DatagramWriter {
 }
 
 /** A view of a received packet, whose span is the UDP payload. One object serves every packet. */
-export class DatagramReader implements Span {
+export class DatagramReader implements ByteSpan {
   bytes: Buffer = Buffer.alloc(0);
   offset = 0;
   length = 0;
@@ -46,7 +46,7 @@ export class DatagramReader implements Span {
   private readonly ip = new IpHeader();
 
   /** False unless the packet is a whole UDP datagram. */
-  read({ bytes, offset, length }: Span): boolean {
+  read({ bytes, offset, length }: ByteSpan): boolean {
     const { ip } = this;
     if (!ip.read(bytes, offset, length) || !ip.isUdp) return false;
     this.bytes = bytes;

@@ -1,18 +1,18 @@
 /** The session at the end of another node's path. */
-import { LONGEST_PACKET, MULTIHOP_PORT, SINGLE_HOP_PORT, State, type Session } from '../../bfd/index.js';
+import { LONGEST_PACKET, MULTIHOP_PORT, SINGLE_HOP_PORT, SessionState, type Session } from '../../bfd/index.js';
 import { EgressEnd, flowOf, loopbackFor, type WaysBack } from '../../lsp-ping/index.js';
-import type { EgressSpec, Report } from './messages.js';
-import { SessionSockets, transitionOf, type Host } from './session.js';
-import { noWay, type Way } from './ways.js';
+import type { EgressSpec, OamReport } from './messages.js';
+import { SessionSockets, transitionOf, type OamSessionHost } from './session.js';
+import { noWay, type OamWay } from './ways.js';
 
 export class EgressSession {
   readonly session: Session;
   private readonly sockets: SessionSockets;
   private readonly end: EgressEnd;
-  private ways: WaysBack<Way>;
+  private ways: WaysBack<OamWay>;
 
   constructor(
-    private readonly host: Host,
+    private readonly host: OamSessionHost,
     private readonly id: number,
     public spec: EgressSpec,
   ) {
@@ -44,12 +44,12 @@ export class EgressSession {
    */
   close(): void {
     const { session } = this;
-    const wasUp = session.state === State.Up;
-    if (session.remote.state !== State.AdminDown) session.close();
+    const wasUp = session.state === SessionState.Up;
+    if (session.remote.state !== SessionState.AdminDown) session.close();
     if (!wasUp) session.destroy();
   }
 
-  report(): Report {
+  report(): OamReport {
     const { id, session, sockets, ways } = this;
     return {
       id,
@@ -60,7 +60,7 @@ export class EgressSession {
   }
 
   /** RFC 5884 §7. */
-  private waysOf({ wayBack, source, ingress, ingressDiscriminator }: EgressSpec): WaysBack<Way> {
+  private waysOf({ wayBack, source, ingress, ingressDiscriminator }: EgressSpec): WaysBack<OamWay> {
     const { sockets, host } = this;
     const overIp = sockets.overIp(ingress);
     switch (wayBack.kind) {

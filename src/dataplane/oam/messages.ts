@@ -1,14 +1,14 @@
 /** What the main thread and the OAM service say to each other. */
-import type { Parameters, SessionStatus, State } from '../../bfd/index.js';
+import type { BfdParameters, SessionStatus, SessionState } from '../../bfd/index.js';
 import type { Family } from '../../common/address.js';
 import type { Label } from '../../common/units.js';
-import type { Datagram, FailureCause, Response, Route, Transmission, WayBack } from '../../lsp-ping/index.js';
-import type { Resolution } from '../mpls/api.js';
+import type { Datagram, FailureCause, Response, EchoRoute, Transmission, WayBack } from '../../lsp-ping/index.js';
+import type { GatewayResolution } from '../mpls/api.js';
 
-export type Sources = Readonly<Partial<Record<Family, string>>>;
+export type SourceAddresses = Readonly<Partial<Record<Family, string>>>;
 
 export interface Settings {
-  readonly sources: Sources;
+  readonly sources: SourceAddresses;
   readonly responds: boolean;
   /** Addresses and prefixes. */
   readonly allowed: readonly string[];
@@ -27,9 +27,9 @@ export type Method =
 export interface MonitorSpec {
   readonly source: string;
   /** Undefined while the path does not resolve. */
-  readonly route: Route | undefined;
+  readonly route: EchoRoute | undefined;
   readonly method: Method;
-  readonly parameters: Parameters;
+  readonly parameters: BfdParameters;
   /** The path of the forwarding table that carries traffic only while the session is Up. */
   readonly guards: string | undefined;
 }
@@ -41,11 +41,11 @@ export interface EgressSpec {
   /** The path is one of IP or SRv6, so its packets come to a socket and not out of a label stack. */
   readonly routed: boolean;
   readonly wayBack: WayBack;
-  readonly parameters: Parameters;
+  readonly parameters: BfdParameters;
 }
 
 /** A session without a spec is deleted. */
-export type Command =
+export type OamCommand =
   | { readonly type: 'settings'; readonly settings: Settings }
   | { readonly type: 'request'; readonly transmission: Transmission }
   | { readonly type: 'reply'; readonly response: Response }
@@ -54,13 +54,13 @@ export type Command =
   | { readonly type: 'egress'; readonly id: number; readonly spec: EgressSpec | undefined };
 
 /** A session has started or changed its state. */
-export interface Transition {
+export interface OamTransition {
   readonly type: 'monitor' | 'egress';
   readonly id: number;
   /** Milliseconds since 1970. */
   readonly time: number;
-  readonly state: State;
-  readonly remoteState: State;
+  readonly state: SessionState;
+  readonly remoteState: SessionState;
   readonly diagnostic: number;
   readonly localDiscriminator: number;
   readonly remoteDiscriminator: number;
@@ -68,18 +68,18 @@ export interface Transition {
   readonly cause?: FailureCause;
 }
 
-export type Event =
+export type OamEvent =
   | { readonly type: 'request' | 'reply'; readonly datagram: Datagram }
   | { readonly type: 'unsent'; readonly ticket: string; readonly cause: string }
-  | Transition;
+  | OamTransition;
 
-export interface Report {
+export interface OamReport {
   readonly id: number;
   readonly status: SessionStatus;
   readonly sourcePort: number;
   /** What keeps the session from sending or receiving. */
   readonly fault: string | undefined;
-  readonly departure?: Resolution;
+  readonly departure?: GatewayResolution;
 }
 
 export interface Counts {

@@ -5,23 +5,23 @@ import {
   LONGEST_PACKET,
   MULTIHOP_PORT,
   SINGLE_HOP_PORT,
-  State,
+  SessionState,
   type Session,
 } from '../../bfd/index.js';
 import { causeOfFailure, EchoEnd, IngressEnd } from '../../lsp-ping/index.js';
-import type { MonitorSpec, Report } from './messages.js';
-import { SessionSockets, transitionOf, type Host } from './session.js';
-import { departureOf, noWay, type Way } from './ways.js';
+import type { MonitorSpec, OamReport } from './messages.js';
+import { SessionSockets, transitionOf, type OamSessionHost } from './session.js';
+import { departureOf, noWay, type OamWay } from './ways.js';
 
 export class Monitor {
   private readonly sockets: SessionSockets;
   private readonly end: IngressEnd | EchoEnd;
   private readonly session: Session;
-  private way: Way;
+  private way: OamWay;
   private up = false;
 
   constructor(
-    private readonly host: Host,
+    private readonly host: OamSessionHost,
     private readonly id: number,
     private spec: MonitorSpec,
   ) {
@@ -66,7 +66,7 @@ export class Monitor {
     this.session.close();
   }
 
-  report(): Report {
+  report(): OamReport {
     const { route, method } = this.spec;
     const departure = route && departureOf(this.host.forwarding, route);
     const inner = method.kind === 'echo' ? method.inner : [];
@@ -82,8 +82,8 @@ export class Monitor {
   private changed(): void {
     const { session, host, spec } = this;
     if (session.closed) return;
-    const failed = this.up && session.state === State.Down;
-    this.up = session.state === State.Up;
+    const failed = this.up && session.state === SessionState.Down;
+    this.up = session.state === SessionState.Up;
     if (spec.guards !== undefined) host.forwarding.setPathAlive(spec.guards, this.up);
     const cause = failed ? causeOfFailure(session) : undefined;
     host.context.emit({ ...transitionOf(host, 'monitor', this.id, session), cause });
@@ -100,7 +100,7 @@ export class Monitor {
   }
 
   /** RFC 5884 §7 for BFD; an echo is addressed to its own source (RFC 9747 §2). */
-  private wayOf({ route, method, source }: MonitorSpec): Way {
+  private wayOf({ route, method, source }: MonitorSpec): OamWay {
     if (!route) return noWay('the path does not resolve');
     const { ways } = this.host;
     const { via, flow, destination } = route;

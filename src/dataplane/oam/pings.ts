@@ -11,16 +11,16 @@ import {
   type Response,
   type Transmission,
 } from '../../lsp-ping/index.js';
-import type { Span } from '../io/socket.js';
+import type { ByteSpan } from '../io/socket.js';
 import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
 import type { Delivery } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
 import type { Guard } from './guard.js';
-import type { Event, Sources } from './messages.js';
+import type { OamEvent, SourceAddresses } from './messages.js';
 import { Holdings, Ports } from './ports.js';
-import type { Way, Ways } from './ways.js';
+import type { OamWay, OamWays } from './ways.js';
 
-interface Received extends Span {
+interface Received extends ByteSpan {
   readonly sourcePort: number;
   source(): string;
   destination(): string;
@@ -40,13 +40,13 @@ const newPeriod = (): Period => ({ handles: new Set(), ports: new Holdings() });
 export class Pings {
   private readonly ports: Ports;
   private readonly turnOver: Alarm;
-  private sources: Sources = {};
+  private sources: SourceAddresses = {};
   private listening = new Holdings();
   private periods = [newPeriod(), newPeriod()] as const;
 
   constructor(
-    private readonly context: ServiceContext<Event>,
-    private readonly ways: Ways,
+    private readonly context: ServiceContext<OamEvent>,
+    private readonly ways: OamWays,
     private readonly guard: Guard,
   ) {
     this.ports = new Ports(context.sockets, LSP_PING_PORT, (packet) => this.receive(packet, undefined));
@@ -58,7 +58,7 @@ export class Pings {
     return this.listening.fault;
   }
 
-  listen(sources: Sources): void {
+  listen(sources: SourceAddresses): void {
     const before = this.listening;
     this.sources = sources;
     this.listening = new Holdings();
@@ -114,7 +114,7 @@ export class Pings {
   }
 
   /** RFC 8029 §4.5, and RFC 7110 §5.3 for a reply path. */
-  private wayOf(response: Response, source: string, length: number): Way {
+  private wayOf(response: Response, source: string, length: number): OamWay {
     const { destination, destinationPort: port, tunnel, tos = NETWORK_CONTROL } = response;
     const header = { source, destination, sourcePort: LSP_PING_PORT, port, ttl: MAX_TTL, tos };
     if (!tunnel) return this.ways.routed(this.listening.add((user) => this.ports.hold(source, user)).socket, header);

@@ -2,7 +2,7 @@
 import { share, Shared, type User } from '../bfd/shared.js';
 import type { Packet, Socket, Sockets } from '../io/socket.js';
 
-export class Port extends Shared {
+export class OamPort extends Shared {
   constructor(
     readonly socket: Socket,
     forget: () => void,
@@ -21,7 +21,7 @@ export class Port extends Shared {
 
 /** One port number, at each address that somebody holds it for. */
 export class Ports {
-  private readonly open = new Map<string, Port>();
+  private readonly open = new Map<string, OamPort>();
 
   constructor(
     private readonly sockets: Sockets,
@@ -33,9 +33,9 @@ export class Ports {
     return this.open.has(address);
   }
 
-  hold(address: string, user: User): Port {
-    const open = (forget: () => void): Port =>
-      new Port(this.sockets.open({ kind: 'udp', address, port: this.port }, { receive: this.receive }), forget);
+  hold(address: string, user: User): OamPort {
+    const open = (forget: () => void): OamPort =>
+      new OamPort(this.sockets.open({ kind: 'udp', address, port: this.port }, { receive: this.receive }), forget);
     return share(this.open, address, open).hold(user);
   }
 }

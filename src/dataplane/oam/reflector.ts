@@ -5,19 +5,19 @@
 import { ECHO_PORT, LONGEST_PACKET } from '../../bfd/index.js';
 import { familyOf } from '../../common/address.js';
 import type { UdpSockets } from '../bfd/udp.js';
-import type { Destination, Socket, Sockets } from '../io/socket.js';
+import type { SocketDestination, Socket, Sockets } from '../io/socket.js';
 import { DatagramReader } from './datagram.js';
 import type { Guard } from './guard.js';
-import type { Sources } from './messages.js';
+import type { SourceAddresses } from './messages.js';
 import { Holdings } from './ports.js';
 import { IPV6_IN_IP } from '../srv6/encapsulation.js';
 
 const MOST_DESTINATIONS = 4096;
 
 export class Reflector {
-  private sources: Sources = {};
+  private sources: SourceAddresses = {};
   private readonly senders = new Holdings();
-  private readonly destinations = new Map<string, Destination>();
+  private readonly destinations = new Map<string, SocketDestination>();
   private readonly inner = new DatagramReader();
   private bestEffort: Socket | undefined = undefined;
 
@@ -28,7 +28,7 @@ export class Reflector {
   ) {}
 
   /** The kernel takes off outer headers that include an SRH. Without one it needs a tunnel device, so we do it. */
-  listen(sources: Sources): void {
+  listen(sources: SourceAddresses): void {
     if (sources[6] !== this.sources[6]) {
       this.bestEffort?.close();
       this.bestEffort = sources[6] === undefined ? undefined : this.decapsulateAt(sources[6]);
@@ -48,7 +48,7 @@ export class Reflector {
     this.guard.counts.echoesReturned++;
   }
 
-  private admit(key: string, address: string, ttl: number): Destination | undefined {
+  private admit(key: string, address: string, ttl: number): SocketDestination | undefined {
     const source = this.sources[familyOf(address)];
     if (!this.guard.allows(address) || source === undefined) return undefined;
     if (this.destinations.size >= MOST_DESTINATIONS) this.destinations.clear();

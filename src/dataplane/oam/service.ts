@@ -3,39 +3,42 @@
  * at both ends of monitored paths, sends other nodes' echoes back, and passes LSP pings to and from the main thread.
  */
 import { ECHO_PORT, SINGLE_HOP_PORT, type SessionTable } from '../../bfd/index.js';
-import { isReply, LSP_PING_PORT, type Route } from '../../lsp-ping/index.js';
+import { isReply, LSP_PING_PORT, type EchoRoute } from '../../lsp-ping/index.js';
 import type { UdpSockets } from '../bfd/udp.js';
 import { MAX_TTL } from '../ip/udp-headers.js';
-import type { Delivery, Forwarding, Resolution, WithForwarding } from '../mpls/api.js';
+import type { Delivery, Forwarding, GatewayResolution, WithForwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
 import { Inlet } from './arrivals.js';
 import { DatagramReader } from './datagram.js';
 import { EgressSession } from './egress.js';
 import { Guard } from './guard.js';
-import type { Command, Counts, EgressSpec, Event, MonitorSpec, Report, Settings } from './messages.js';
+import type { OamCommand, Counts, EgressSpec, OamEvent, MonitorSpec, OamReport, Settings } from './messages.js';
 import { Monitor } from './monitor.js';
 import { Pings } from './pings.js';
 import { Ports } from './ports.js';
 import { Reflector } from './reflector.js';
-import type { Host } from './session.js';
-import { CONTINUITY_CHECK, departureOf, Ways } from './ways.js';
+import type { OamSessionHost } from './session.js';
+import { CONTINUITY_CHECK, departureOf, OamWays } from './ways.js';
 
 interface Peers extends WithForwarding {
   readonly bfd: { readonly table: SessionTable; readonly udp: UdpSockets };
 }
 
-function* reports(sessions: ReadonlyMap<number, { report(): Report }>, ids: readonly number[]): Generator<Report> {
+function* reports(
+  sessions: ReadonlyMap<number, { report(): OamReport }>,
+  ids: readonly number[],
+): Generator<OamReport> {
   for (const id of ids) {
     const session = sessions.get(id);
     if (session) yield session.report();
   }
 }
 
-export class OamService implements Service<Command>, Host {
+export class OamService implements Service<OamCommand>, OamSessionHost {
   readonly forwarding: Forwarding;
   readonly table: SessionTable;
   readonly udp: UdpSockets;
-  readonly ways: Ways;
+  readonly ways: OamWays;
   readonly echoPorts: Ports;
   readonly guardians = new Map<string, number>();
 
@@ -51,19 +54,19 @@ export class OamService implements Service<Command>, Host {
   private readonly byIngress = new Map<string, EgressSession>();
 
   readonly queries = {
-    monitors: (ids: readonly number[]): Generator<Report> => reports(this.monitors, ids),
-    egresses: (ids: readonly number[]): Generator<Report> => reports(this.egresses, ids),
-    departure: (route: Route): Resolution | undefined => departureOf(this.forwarding, route),
+    monitors: (ids: readonly number[]): Generator<OamReport> => reports(this.monitors, ids),
+    egresses: (ids: readonly number[]): Generator<OamReport> => reports(this.egresses, ids),
+    departure: (route: EchoRoute): GatewayResolution | undefined => departureOf(this.forwarding, route),
     responder: (): Counts & { fault: string | undefined } => ({ ...this.guard.counts, fault: this.pings.fault }),
   };
 
-  constructor(readonly context: ServiceContext<Event, Peers>) {
+  constructor(readonly context: ServiceContext<OamEvent, Peers>) {
     const { sockets, clock } = context;
     const { table, udp } = context.service('bfd');
     this.table = table;
     this.udp = udp;
     this.forwarding = context.service('mpls');
-    this.ways = new Ways(this.forwarding, sockets);
+    this.ways = new OamWays(this.forwarding, sockets);
     this.guard = new Guard(clock);
     this.pings = new Pings(context, this.ways, this.guard);
     this.reflector = new Reflector(sockets, udp, this.guard);
@@ -84,11 +87,11 @@ export class OamService implements Service<Command>, Host {
     });
   }
 
-  onlySends({ type }: Command): boolean {
+  onlySends({ type }: OamCommand): boolean {
     return type === 'request' || type === 'reply';
   }
 
-  apply(command: Command): void {
+  apply(command: OamCommand): void {
     switch (command.type) {
       case 'settings':
         return this.configure(command.settings);

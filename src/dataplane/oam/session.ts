@@ -4,17 +4,17 @@ import { SOURCE_PORTS, type Sender, type UdpSockets } from '../bfd/udp.js';
 import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
 import type { Forwarding } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
-import type { Header } from './datagram.js';
-import type { Event, Transition } from './messages.js';
+import type { DatagramHeader } from './datagram.js';
+import type { OamEvent, OamTransition } from './messages.js';
 import { Holdings, type Ports } from './ports.js';
-import type { Way, Ways } from './ways.js';
+import type { OamWay, OamWays } from './ways.js';
 
-export interface Host {
-  readonly context: ServiceContext<Event>;
+export interface OamSessionHost {
+  readonly context: ServiceContext<OamEvent>;
   readonly forwarding: Forwarding;
   readonly table: SessionTable;
   readonly udp: UdpSockets;
-  readonly ways: Ways;
+  readonly ways: OamWays;
   readonly echoPorts: Ports;
   /** For each monitored path, the discriminator of its newest session. */
   readonly guardians: Map<string, number>;
@@ -25,7 +25,7 @@ export class SessionSockets extends Holdings {
   private readonly sender: Sender;
 
   constructor(
-    private readonly host: Host,
+    private readonly host: OamSessionHost,
     private readonly source: string,
     listensFor: 'bfd' | 'echo',
   ) {
@@ -39,17 +39,22 @@ export class SessionSockets extends Holdings {
     return this.sender.socket.port || SOURCE_PORTS[0];
   }
 
-  header(destination: string, port: number, ttl = MAX_TTL): Header {
+  header(destination: string, port: number, ttl = MAX_TTL): DatagramHeader {
     return { source: this.source, destination, sourcePort: this.sourcePort, port, ttl, tos: NETWORK_CONTROL };
   }
 
   /** RFC 5883. */
-  overIp(destination: string): Way {
+  overIp(destination: string): OamWay {
     return this.host.ways.routed(this.sender.socket, this.header(destination, MULTIHOP_PORT));
   }
 }
 
-export function transitionOf(host: Host, type: Transition['type'], id: number, session: Session): Transition {
+export function transitionOf(
+  host: OamSessionHost,
+  type: OamTransition['type'],
+  id: number,
+  session: Session,
+): OamTransition {
   return {
     type,
     id,

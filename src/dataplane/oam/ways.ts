@@ -1,41 +1,41 @@
 /** The ways that an OAM packet can leave on: a label stack with or without IP, SRv6, or a UDP socket. */
 import { familyOf } from '../../common/address.js';
 import type { Label } from '../../common/units.js';
-import type { Carrier, Route } from '../../lsp-ping/index.js';
-import type { Destination, Socket, Sockets } from '../io/socket.js';
-import type { DropReason, Forwarding, Resolution, Via } from '../mpls/api.js';
-import { DatagramWriter, type Header } from './datagram.js';
+import type { PacketSender, EchoRoute } from '../../lsp-ping/index.js';
+import type { SocketDestination, Socket, Sockets } from '../io/socket.js';
+import type { MplsDropReason, Forwarding, GatewayResolution, Via } from '../mpls/api.js';
+import { DatagramWriter, type DatagramHeader } from './datagram.js';
 import { MOST_SIDS, Srv6Writer, type Srv6Path } from '../srv6/encapsulation.js';
 
 /** RFC 6428 §3.3: a BFD Control packet for continuity check. */
 export const CONTINUITY_CHECK = 0x0022;
 const WHOLE_PACKETS = 255;
 
-export interface Way extends Carrier {
+export interface OamWay extends PacketSender {
   /** Why the last packet could not be sent. */
   readonly fault: string | undefined;
 }
 
-export interface Stack {
+export interface WayStack {
   readonly via: Via;
   readonly flow: number;
   readonly ttl?: number;
   readonly inner?: readonly Label[];
 }
 
-export const noWay = (fault: string): Way => ({ fault, send: () => false });
+export const noWay = (fault: string): OamWay => ({ fault, send: () => false });
 
-export const departureOf = (forwarding: Forwarding, { via, flow }: Route): Resolution | undefined =>
+export const departureOf = (forwarding: Forwarding, { via, flow }: EchoRoute): GatewayResolution | undefined =>
   'sids' in via ? undefined : forwarding.resolve(via, flow);
 
-class LabelledWay implements Way {
-  private dropped: DropReason | undefined = undefined;
+class LabelledWay implements OamWay {
+  private dropped: MplsDropReason | undefined = undefined;
   private readonly via: Via;
   private readonly departure;
 
   constructor(
     private readonly forwarding: Forwarding,
-    { via, flow, ttl, inner }: Stack,
+    { via, flow, ttl, inner }: WayStack,
     private readonly writer: DatagramWriter | undefined,
   ) {
     this.via = via;
@@ -64,10 +64,10 @@ class LabelledWay implements Way {
   }
 }
 
-class SocketWay implements Way {
+class SocketWay implements OamWay {
   constructor(
     private readonly socket: Socket,
-    private readonly destination: Destination,
+    private readonly destination: SocketDestination,
     private readonly writers: readonly (DatagramWriter | Srv6Writer)[],
   ) {}
 
@@ -86,7 +86,7 @@ class SocketWay implements Way {
 }
 
 /** `largest` is the longest payload that a way is made for. */
-export class Ways {
+export class OamWays {
   /** For the outer header of an IPv4 packet on SRv6. */
   ipv6Source: string | undefined = undefined;
   private raw: Socket | undefined = undefined;
@@ -96,16 +96,16 @@ export class Ways {
     private readonly sockets: Sockets,
   ) {}
 
-  labelled(stack: Stack, header: Header, largest: number): Way {
+  labelled(stack: WayStack, header: DatagramHeader, largest: number): OamWay {
     return new LabelledWay(this.forwarding, stack, new DatagramWriter(header, largest));
   }
 
   /** RFC 6428 §3.4. */
-  associatedChannel(stack: Stack): Way {
+  associatedChannel(stack: WayStack): OamWay {
     return new LabelledWay(this.forwarding, stack, undefined);
   }
 
-  srv6(path: Srv6Path, header: Header, largest: number): Way {
+  srv6(path: Srv6Path, header: DatagramHeader, largest: number): OamWay {
     const family = familyOf(header.source);
     const source = family === 6 ? header.source : this.ipv6Source;
     if (source === undefined) return noWay('SRv6 needs an IPv6 source address');
@@ -116,7 +116,7 @@ export class Ways {
     return new SocketWay(this.raw, this.raw.to({ address: outer.firstSid }), [inner, outer]);
   }
 
-  routed(socket: Socket, { source, destination, port, ttl, tos }: Omit<Header, 'sourcePort'>): Way {
+  routed(socket: Socket, { source, destination, port, ttl, tos }: Omit<DatagramHeader, 'sourcePort'>): OamWay {
     return new SocketWay(socket, socket.to({ address: destination, port, source, ttl, tos }), []);
   }
 }

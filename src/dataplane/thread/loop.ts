@@ -2,7 +2,7 @@ import type { MessagePort } from 'node:worker_threads';
 import { SOCK } from '../io/linux.js';
 import { Io } from '../io/shared.js';
 import { libc } from '../io/system-calls.js';
-import type { Report } from './messages.js';
+import type { ThreadReport } from './messages.js';
 import { Requests } from './requests.js';
 import { TICK, Timers } from './timers.js';
 
@@ -17,7 +17,7 @@ export class Loop {
   private readonly timers = new Timers();
   private readonly io = new Io(this.timers, (error) => this.reportBug(error));
   private readonly requests: Requests;
-  private readonly reports: Report[] = [];
+  private readonly reports: ThreadReport[] = [];
   private nextBugReport = 0;
   /** Patient sockets are not read again in the tick in which they had something. */
   private patientTick = -1;

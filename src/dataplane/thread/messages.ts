@@ -1,7 +1,7 @@
 /** What the main thread and the packet thread say to each other. Each message is an array of these. */
 import type { ServiceName } from '../services.js';
 
-export type Request = { readonly node: number } & (
+export type ThreadRequest = { readonly node: number } & (
   | { readonly type: 'commands'; readonly service: ServiceName; readonly commands: unknown[] }
   | {
       readonly type: 'query';
@@ -13,7 +13,7 @@ export type Request = { readonly node: number } & (
   | { readonly type: 'close'; readonly id: number }
 );
 
-export type Report =
+export type ThreadReport =
   | { readonly type: 'ready'; readonly wakeFd: number }
   | { readonly type: 'event'; readonly node: number; readonly service: ServiceName; readonly event: unknown }
   /** Part of a generator's answer. The answer itself is then the last part. */

@@ -4,14 +4,14 @@ import { messageOf } from '../../common/errors.js';
 import type { Io } from '../io/shared.js';
 import type { Service } from '../service.js';
 import type { ServiceName } from '../services.js';
-import type { Report, Request } from './messages.js';
+import type { ThreadReport, ThreadRequest } from './messages.js';
 import { Node } from './node.js';
 
 /** In microseconds: how long requests may keep timers and sockets waiting. */
 const SLICE = 500;
 const ITEMS_IN_A_PART = 32;
 
-type Query = Extract<Request, { type: 'query' }>;
+type Query = Extract<ThreadRequest, { type: 'query' }>;
 /** Work that can be interrupted wherever it yields. */
 type Steps = Generator<void, void>;
 
@@ -23,7 +23,7 @@ export class Requests {
   constructor(
     private readonly port: MessagePort,
     private readonly io: Io,
-    private readonly report: (report: Report) => void,
+    private readonly report: (report: ThreadReport) => void,
   ) {}
 
   get pending(): boolean {
@@ -51,7 +51,7 @@ export class Requests {
 
   private *serveAll(): Steps {
     for (let next; (next = receiveMessageOnPort(this.port));) {
-      const request = next.message as Request;
+      const request = next.message as ThreadRequest;
       if (request.type === 'commands') {
         for (const command of request.commands) {
           this.apply(request.node, request.service, command as never);

@@ -9,14 +9,14 @@ import { Signal } from '../../common/signal.js';
 import { seconds } from '../../common/units.js';
 import { RECOVERY_USER, RpcError } from '../../yang/index.js';
 import { SYSTEM, type CommitRequest, type ConfirmEvent, type PendingCommit, type Requester } from '../types.js';
-import type { Remote, Staged, StoreCalls } from '../worker/protocol.js';
+import type { RemoteCalls, Staged, StoreCalls } from '../worker/protocol.js';
 import { inUse, type Locks } from './locks.js';
 import type { Pipeline } from './pipeline.js';
 
 const DEFAULT_TIMEOUT = 600;
 
 interface ConfirmationContext {
-  readonly store: Remote<StoreCalls>;
+  readonly store: RemoteCalls<StoreCalls>;
   readonly pipeline: Pipeline;
   readonly locks: Locks;
   readonly clock: Clock;

@@ -7,7 +7,7 @@ import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
 import { RpcError } from '../../yang/index.js';
 import type { CommitEvent, Requester } from '../types.js';
-import type { Adoption, Remote, Staged, StoreCalls, WatchChanges } from '../worker/protocol.js';
+import type { Adoption, RemoteCalls, Staged, StoreCalls, WatchChanges } from '../worker/protocol.js';
 import type { Bindings, Occasion, Prepared } from './bindings.js';
 import { EventQueue } from './event-queue.js';
 
@@ -22,7 +22,7 @@ export class Pipeline {
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly store: Remote<StoreCalls>,
+    private readonly store: RemoteCalls<StoreCalls>,
     private readonly bindings: Bindings,
     private readonly log: Logger,
   ) {}

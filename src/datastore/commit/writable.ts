@@ -18,13 +18,13 @@ import {
   type PendingCommit,
   type Requester,
 } from '../types.js';
-import type { Remote, StoreCalls } from '../worker/protocol.js';
+import type { RemoteCalls, StoreCalls } from '../worker/protocol.js';
 import { Confirmation } from './confirmation.js';
 import { inUse, lockDenied, Locks } from './locks.js';
 import type { Pipeline } from './pipeline.js';
 
 interface WritingContext {
-  readonly store: Remote<StoreCalls>;
+  readonly store: RemoteCalls<StoreCalls>;
   readonly pipeline: Pipeline;
   readonly access: AccessControl;
   readonly clock: Clock;
@@ -38,7 +38,7 @@ export abstract class WritableDatastore {
   readonly committed: Signal<CommitEvent>;
   readonly confirmEvents: Signal<ConfirmEvent>;
 
-  protected readonly store: Remote<StoreCalls>;
+  protected readonly store: RemoteCalls<StoreCalls>;
   protected readonly pipeline: Pipeline;
   protected readonly log: Logger;
   private readonly access: AccessControl;

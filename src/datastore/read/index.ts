@@ -15,7 +15,7 @@ import type { ReadReply, ReadRequest, WatchRequest } from './request.js';
 import { StateStream } from './state-stream.js';
 import { DataWatch } from './watch.js';
 
-export class Reader {
+export class DataReader {
   readonly access: AccessControl;
   readonly library: Library;
   readonly bindings: readonly Binding[];

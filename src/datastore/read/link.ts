@@ -5,11 +5,11 @@ import type { InstancePath, Schema } from '../../yang/index.js';
 import type { StateProvider } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type { CommitEvent } from '../types.js';
-import type { ReadCalls, Remote } from '../worker/protocol.js';
+import type { ReadCalls, RemoteCalls } from '../worker/protocol.js';
 
 /** What the read side gets of one datastore, on the main thread. */
 export interface ReadLink {
-  readonly service: Remote<ReadCalls>;
+  readonly service: RemoteCalls<ReadCalls>;
   readonly schema: Schema;
   readonly options: StoreOptions;
   readonly clock: Clock;

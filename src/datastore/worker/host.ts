@@ -3,16 +3,16 @@ import type { PassedOver } from '../../libyang-wasm/index.js';
 import type { Schema } from '../../yang/index.js';
 import type { Models, StoreOptions } from '../options.js';
 import { Compiled } from './compiled.js';
-import type { HostCalls, ServiceName } from './protocol.js';
+import type { HostCalls, WorkerServiceName } from './protocol.js';
 import { Storage } from './storage/storage.js';
 import { Store } from './store.js';
 
-export class Host implements HostCalls {
+export class StoreHost implements HostCalls {
   private readonly stores = new Map<number, Store>();
   private readonly compiled = new Map<string, Compiled>();
   private readonly otherSchemas = new Map<string, Schema>();
 
-  service(id: number, name: ServiceName): object {
+  service(id: number, name: WorkerServiceName): object {
     if (name === 'host') return this;
     const store = this.stores.get(id);
     if (!store) throw new Error('the datastore is closed');

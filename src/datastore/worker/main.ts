@@ -4,16 +4,16 @@ import { parentPort } from 'node:worker_threads';
 import { InputError, messageOf } from '../../common/errors.js';
 import { Vigil } from '../../common/vigil.js';
 import { RpcError } from '../../yang/index.js';
-import { Host } from './host.js';
-import type { Call, Failure, Outcome } from './protocol.js';
+import { StoreHost } from './host.js';
+import type { Call, WorkerFailure, Outcome } from './protocol.js';
 
 type Methods = Record<string, (...parameters: unknown[]) => unknown>;
 
 const port = parentPort!;
-const host = new Host();
+const host = new StoreHost();
 const vigil = new Vigil();
 
-function toFailure(error: unknown): Failure {
+function toFailure(error: unknown): WorkerFailure {
   if (error instanceof RpcError) return { kind: 'rpc', details: error.details };
   if (error instanceof InputError) return { kind: 'input', message: error.message };
   return { kind: 'internal', message: messageOf(error), stack: (error as Error | undefined)?.stack };

@@ -19,18 +19,24 @@ import type {
 } from '../types.js';
 
 /** `host` opens and closes stores. Each store has the other two. */
-export type ServiceName = 'host' | 'store' | 'read';
+export type WorkerServiceName = 'host' | 'store' | 'read';
 
-export type Call = readonly [id: number, store: number, service: ServiceName, method: string, parameters: unknown[]];
+export type Call = readonly [
+  id: number,
+  store: number,
+  service: WorkerServiceName,
+  method: string,
+  parameters: unknown[],
+];
 
-export type Failure =
+export type WorkerFailure =
   | { readonly kind: 'rpc'; readonly details: RpcError['details'] }
   | { readonly kind: 'input' | 'internal'; readonly message: string; readonly stack?: string };
 
-export type Outcome = readonly [id: number, result: unknown, failure?: Failure];
+export type Outcome = readonly [id: number, result: unknown, failure?: WorkerFailure];
 
 /** The methods of an object on the other thread. Their parameters and results must be plain data. */
-export type Remote<Service> = {
+export type RemoteCalls<Service> = {
   readonly [Name in keyof Service]: Service[Name] extends (...parameters: infer Parameters) => infer Result
     ? (...parameters: Parameters) => Promise<Awaited<Result>>
     : never;

@@ -1,10 +1,10 @@
 /** From the name of a key chain to the keys of a session. */
-import { faultOfKey, type Parameters } from '../../bfd/index.js';
+import { faultOfKey, type BfdParameters } from '../../bfd/index.js';
 import type { KeyChain } from '../../common/key-chain.js';
 import type { KeyChainsIntent, KeyChainTable } from '../key-chain/index.js';
 import type { ChainUse } from './intent.js';
 
-export function authenticationOf(use: ChainUse | undefined, keyChains: KeyChainTable): Parameters['authentication'] {
+export function authenticationOf(use: ChainUse | undefined, keyChains: KeyChainTable): BfdParameters['authentication'] {
   return use && { keys: keyChains.get(use.chain), meticulous: use.meticulous };
 }
 

@@ -1,4 +1,4 @@
-import { noDrops, State, type BfdClients, type DropCounts } from '../../bfd/index.js';
+import { noDrops, SessionState, type BfdClients, type DropCounts } from '../../bfd/index.js';
 import type { Clock } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import type { Sample } from '../../common/metrics.js';
@@ -76,7 +76,7 @@ export class Bfd {
 
   *waitingFor(): Iterable<string> {
     for (const session of this.ip.sessions.all()) {
-      if (session.state === State.Up || session.settings?.parameters.adminDown) continue;
+      if (session.state === SessionState.Up || session.settings?.parameters.adminDown) continue;
       const where = session.interface === undefined ? `to ${session.destination}` : `on ${session.interface}`;
       yield `the BFD session ${where}: ${this.ip.faultOf(session) ?? STATE_NAMES[session.state]}`;
     }

@@ -11,5 +11,5 @@ export type { IpSession } from './ip/ip-session.js';
 export { ManagedSession, type SessionCategory, type SessionKind, type StateCounts } from './kind.js';
 export { SessionManager } from './manager.js';
 export { DIAGNOSTIC_NAMES, STATE_NAMES } from './names.js';
-export type { Sessions } from './sessions.js';
+export type { BfdSessions } from './sessions.js';
 export { faultOfTiming } from './timing.js';

@@ -1,5 +1,5 @@
 /** What a commit changes of the sessions that are configured over IP. */
-import type { Parameters, Path, Timing } from '../../bfd/index.js';
+import type { BfdParameters, BfdPath, Timing } from '../../bfd/index.js';
 import type { Changes } from '../changes.js';
 import type { Origin } from '../transaction.js';
 
@@ -13,7 +13,7 @@ export interface ChainUse {
 export interface SessionSettings {
   /** The name of the protocol instance that has it. */
   readonly instance: string;
-  readonly parameters: Omit<Parameters, keyof Timing | 'authentication'>;
+  readonly parameters: Omit<BfdParameters, keyof Timing | 'authentication'>;
   readonly authentication: ChainUse | undefined;
   readonly unaffiliated?: boolean;
   readonly echoSource?: string | undefined;
@@ -22,7 +22,7 @@ export interface SessionSettings {
 }
 
 export interface ConfiguredSession {
-  readonly path: Path;
+  readonly path: BfdPath;
   readonly timing: Timing;
   readonly settings: SessionSettings;
 }
@@ -30,7 +30,7 @@ export interface ConfiguredSession {
 export interface SessionChange {
   /** These two name it. A single-hop session's source is no part of its name. */
   readonly instance: string;
-  readonly path: Path;
+  readonly path: BfdPath;
   /** Undefined if it is deleted. */
   readonly session: ConfiguredSession | undefined;
   readonly origin: Origin;

@@ -1,5 +1,5 @@
 /** What the manager knows of any session, and what it leaves to each kind. */
-import { State } from '../../bfd/index.js';
+import { SessionState } from '../../bfd/index.js';
 
 /** What a session is counted as, in summaries and metrics. */
 export type SessionCategory =
@@ -25,14 +25,14 @@ export abstract class ManagedSession<Request = unknown> {
   key: string | undefined = undefined;
   /** The packet thread has been told of it. */
   running = false;
-  state: State = State.Down;
+  state: SessionState = SessionState.Down;
   abstract readonly category: SessionCategory;
 
   /** `id` names it to the packet thread, among the sessions of its kind. */
   constructor(public id: number) {}
 
   get up(): boolean {
-    return this.state === State.Up;
+    return this.state === SessionState.Up;
   }
 }
 
@@ -45,7 +45,7 @@ export interface SessionKind<Request, Session extends ManagedSession<Request>, T
   /** `id` is the kind's next, from 1. A kind whose sessions are numbered elsewhere may ignore it. */
   create(request: Request, id: number): Session;
   /** The state while the packet thread has said nothing. Down if left out. */
-  restingState?(session: Session): State;
+  restingState?(session: Session): SessionState;
   /** The running session cannot become what is now asked for. It is ended, and starts again with a new id. */
   mustRestart?(session: Session): boolean;
   /** Starts or changes it on the packet thread. Returns false, and sends nothing, if it cannot run now. */
@@ -53,9 +53,9 @@ export interface SessionKind<Request, Session extends ManagedSession<Request>, T
   /** Deletes it on the packet thread. */
   end(session: Session): void;
   /** The packet thread has reported its state, which may be the same as `before`. */
-  heard(session: Session, transition: Transition, before: State): void;
+  heard(session: Session, transition: Transition, before: SessionState): void;
   /** It is back in its resting state, without a word from the packet thread. */
-  lost(session: Session, before: State): void;
+  lost(session: Session, before: SessionState): void;
   /** By id. */
   reports(ids: readonly number[]): Promise<ReadonlyMap<number, Report>>;
 }

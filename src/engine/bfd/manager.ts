@@ -2,7 +2,7 @@ import { Signal } from '../../common/signal.js';
 import type { Task, Tasks } from '../../common/task.js';
 import type { Dataplane } from '../../dataplane/index.js';
 import type { ManagedSession, SessionCategory, SessionKind, StateCounts } from './kind.js';
-import { Sessions, type StateReport } from './sessions.js';
+import { BfdSessions, type StateReport } from './sessions.js';
 
 const SESSIONS_IN_A_STEP = 256;
 
@@ -35,8 +35,8 @@ export class SessionManager {
 
   manage<Request, Session extends ManagedSession<Request>, Transition extends StateReport, Report>(
     kind: SessionKind<Request, Session, Transition, Report>,
-  ): Sessions<Request, Session, Transition, Report> {
-    const sessions = new Sessions(kind, this.context.dataplane, this.waiting);
+  ): BfdSessions<Request, Session, Transition, Report> {
+    const sessions = new BfdSessions(kind, this.context.dataplane, this.waiting);
     sessions.changed.on((session) => this.changed.emit(session));
     this.kinds.push(sessions);
     return sessions;

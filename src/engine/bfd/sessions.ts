@@ -1,4 +1,4 @@
-import { State } from '../../bfd/index.js';
+import { SessionState } from '../../bfd/index.js';
 import { Signal } from '../../common/signal.js';
 import type { Task } from '../../common/task.js';
 import type { Dataplane } from '../../dataplane/index.js';
@@ -6,11 +6,11 @@ import type { ManagedSession, SessionKind, StateCounts } from './kind.js';
 
 /** All that the manager reads of what the packet thread reports. */
 export interface StateReport {
-  readonly state: State;
+  readonly state: SessionState;
 }
 
 /** The manager's sessions of one kind, from the first request for each to its end. */
-export class Sessions<Request, Session extends ManagedSession<Request>, Transition extends StateReport, Report> {
+export class BfdSessions<Request, Session extends ManagedSession<Request>, Transition extends StateReport, Report> {
   /** A session came or went, or something in its state has changed. */
   readonly changed = new Signal<Session>();
   /** Comes before the kind hears of it, so that its notification precedes those of what it takes down. */
@@ -163,7 +163,7 @@ export class Sessions<Request, Session extends ManagedSession<Request>, Transiti
     this.changed.emit(session);
   }
 
-  private restingState(session: Session): State {
-    return this.kind.restingState?.(session) ?? State.Down;
+  private restingState(session: Session): SessionState {
+    return this.kind.restingState?.(session) ?? SessionState.Down;
   }
 }

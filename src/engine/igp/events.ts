@@ -1,5 +1,12 @@
 /** What happens in an instance, as plain data. Events that repeat have been thinned out already. */
-import type { DropReason, Level, NeighborState, PacketKind, PduDescription, ThreeWayState } from '../../igp/index.js';
+import type {
+  IgpDropReason,
+  Level,
+  NeighborState,
+  PacketKind,
+  PduDescription,
+  ThreeWayState,
+} from '../../igp/index.js';
 import type { OspfInterfaceState } from './status.js';
 
 export type IsisEventDetails =
@@ -12,7 +19,7 @@ export type IsisEventDetails =
       readonly state: ThreeWayState;
       readonly reason: string;
     }
-  | { readonly type: 'drop'; readonly reason: DropReason; readonly message: string; readonly pdu: PduDescription }
+  | { readonly type: 'drop'; readonly reason: IgpDropReason; readonly message: string; readonly pdu: PduDescription }
   | {
       readonly type: 'lsp-generation' | 'own-lsp-purge' | 'sequence-number-skipped' | 'max-sequence' | 'lsp-too-large';
       readonly lspId: string;
@@ -40,7 +47,7 @@ export type OspfEventDetails =
   | {
       readonly type: 'drop';
       readonly iface: string;
-      readonly reason: DropReason;
+      readonly reason: IgpDropReason;
       readonly source: string | undefined;
       readonly kind: PacketKind | undefined;
     };

@@ -1,7 +1,7 @@
 /** The main thread's end of the IGP service: which instance has which interface, and why a port does not work. */
 import { isDeepStrictEqual } from 'node:util';
-import { portKey, type IgpEvent, type PortName, type PortSpec } from '../../dataplane/igp/messages.js';
-import type { Channel, Dataplane } from '../../dataplane/index.js';
+import { portKey, type IgpPortEvent, type PortName, type PortSpec } from '../../dataplane/igp/messages.js';
+import type { ServiceChannel, Dataplane } from '../../dataplane/index.js';
 import { LARGEST_PACKET } from '../../dataplane/io/socket.js';
 import { Rejection, type Received } from '../../igp/index.js';
 
@@ -23,7 +23,7 @@ interface Port {
 
 export class IgpPorts {
   private readonly ports = new Map<string, Port>();
-  private readonly channel: Channel<'igp'>;
+  private readonly channel: ServiceChannel<'igp'>;
   private taken = 0;
 
   constructor(private readonly dataplane: Dataplane) {
@@ -55,7 +55,7 @@ export class IgpPorts {
     return this.ports.get(portKey(name))?.fault;
   }
 
-  private hear(event: IgpEvent): void {
+  private hear(event: IgpPortEvent): void {
     const port = this.ports.get(portKey(event));
     if (event.kind === 'fault') {
       if (!port || port.fault === event.fault) return;

@@ -1,5 +1,5 @@
 /** All that others see of an instance, and can ask of it. Each answer is plain data, made when it is asked for. */
-import type { DropReason, LearnedRouter, Level, LsaDescription, LsaName, LspDescription } from '../../igp/index.js';
+import type { IgpDropReason, LearnedRouter, Level, LsaDescription, LsaName, LspDescription } from '../../igp/index.js';
 import type { NeighborState, PduKind, ThreeWayState } from '../../igp/index.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { InstanceName } from './intent.js';
@@ -33,7 +33,7 @@ export interface IgpInterfaceStatus {
   readonly name: string;
   readonly passive: boolean;
   readonly fault: string | undefined;
-  readonly drops: ReadonlyMap<DropReason, number>;
+  readonly drops: ReadonlyMap<IgpDropReason, number>;
   readonly lastDrop: string | undefined;
   /** How often an adjacency came up or went down. */
   readonly adjacencyChanges: number;

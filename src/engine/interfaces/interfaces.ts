@@ -8,7 +8,7 @@ import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
 import type { Dataplane } from '../../dataplane/index.js';
 import { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
-import type { InterfaceStatus } from '../../dataplane/links/messages.js';
+import type { InterfaceReport } from '../../dataplane/links/messages.js';
 import type { Apply } from '../transaction.js';
 import type { InterfaceIntent, InterfacesIntent } from './intent.js';
 import { forwardingMetrics } from './metrics.js';
@@ -33,7 +33,7 @@ export interface InterfaceRecord extends Interface {
   readonly lastChange: number;
 }
 
-interface Status extends Omit<InterfaceStatus, 'name'> {
+interface Status extends Omit<InterfaceReport, 'name'> {
   /** The host could not be asked for its interfaces. */
   readonly unseen?: boolean;
 }

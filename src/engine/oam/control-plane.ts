@@ -6,17 +6,17 @@ import {
   IMPLICIT_NULL,
   LabelProtocol,
   type AdjacencyFec,
-  type ControlPlane,
+  type ResponderView,
   type Downstream,
   type Fec,
-  type PrefixSid,
-  type Protocol,
-  type Segment,
+  type KnownPrefixSid,
+  type FecProtocol,
+  type SegmentSubTlv,
   type Tunnel,
 } from '../../lsp-ping/index.js';
 import type { NextHop } from '../../sr/fib.js';
 import { hostPrefix } from '../../sr/paths/directory.js';
-import { failed, type PathService, type Segment as PathSegment } from '../../sr/paths/types.js';
+import { failed, type PathService, type Segment } from '../../sr/paths/types.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import { isSameAdjacency, segmentOf } from './fecs.js';
 
@@ -27,7 +27,7 @@ const IP_AND_UDP_HEADERS = 28;
 /** An entropy label has no value until there is a packet. */
 const ENTROPY_PAIR = [label(7), label(0)];
 
-export class NodeControlPlane implements ControlPlane {
+export class NodeControlPlane implements ResponderView {
   constructor(
     private readonly paths: PathService,
     private readonly interfaces: InterfaceTable,
@@ -55,7 +55,7 @@ export class NodeControlPlane implements ControlPlane {
     };
   }
 
-  prefixSid(prefix: string, protocol: Protocol): PrefixSid | undefined {
+  prefixSid(prefix: string, protocol: FecProtocol): KnownPrefixSid | undefined {
     const binding = this.paths.prefixBinding(prefix);
     if (!binding || (protocol !== 'any' && !binding.protocols.includes(protocol))) return undefined;
     return { label: binding.label, local: binding.local, php: binding.lastHop !== 'no-php' };
@@ -69,7 +69,7 @@ export class NodeControlPlane implements ControlPlane {
     return false;
   }
 
-  runs(protocol: Protocol, interfaceName: string): boolean {
+  runs(protocol: FecProtocol, interfaceName: string): boolean {
     if (protocol === 'any' || interfaceName === '') return true;
     for (const known of this.paths.adjacencies()) {
       if (known.protocol === protocol && known.interface === interfaceName) return true;
@@ -88,13 +88,13 @@ export class NodeControlPlane implements ControlPlane {
     return this.hasIpv6Source() && tunnel.sids.length <= MOST_SIDS;
   }
 
-  labelsFor(parts: readonly (Fec | Segment)[]): readonly Label[] | undefined {
+  labelsFor(parts: readonly (Fec | SegmentSubTlv)[]): readonly Label[] | undefined {
     const segments = parts.flatMap((part) => (part.kind === 'segment' ? this.segmentFor(part) : segmentOf(part)) ?? []);
     if (segments.length < parts.length) return undefined;
     const stack = this.paths.labelStack(segments);
     if (failed(stack)) return undefined;
     const found = stack.fecs.filter((fec) => fec?.type === 'adjacency');
-    const fits = (fec: Fec | Segment): boolean =>
+    const fits = (fec: Fec | SegmentSubTlv): boolean =>
       fec.kind === 'adjacency'
         ? found.some((known) => isSameAdjacency(known, fec))
         : fec.kind !== 'prefix' || fec.protocol === 'any' || this.prefixSid(fec.prefix, fec.protocol) !== undefined;
@@ -102,7 +102,7 @@ export class NodeControlPlane implements ControlPlane {
   }
 
   /** RFC 9716 §5.3. A segment list cannot ask for the SID of another algorithm. */
-  private segmentFor({ label: sid, address, algorithm = 0 }: Segment): PathSegment | undefined {
+  private segmentFor({ label: sid, address, algorithm = 0 }: SegmentSubTlv): Segment | undefined {
     if (sid !== undefined) return { type: 'label', label: sid };
     if (address === undefined || algorithm !== 0) return undefined;
     const prefix = hostPrefix(address);

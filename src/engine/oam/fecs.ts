@@ -1,7 +1,7 @@
 /** Between what the paths say a label stands for, and the FECs of LSP ping (RFC 8287 §5). */
 import { familyOf } from '../../common/address.js';
 import { label } from '../../common/units.js';
-import type { AdjacencyFec, Fec, Protocol } from '../../lsp-ping/index.js';
+import type { AdjacencyFec, Fec, FecProtocol } from '../../lsp-ping/index.js';
 import type * as sr from '../../sr/paths/types.js';
 
 const UNKNOWN = '0.0.0.0';
@@ -9,14 +9,14 @@ const UNKNOWN = '0.0.0.0';
 /** For a label whose meaning is not known here. On top of a FEC stack it turns validation off. */
 export const NIL_FEC: Fec = { kind: 'nil', label: label(0) };
 
-const protocolOf = ({ protocol }: sr.Fec): Protocol => (protocol === 'static' ? 'any' : protocol);
+const protocolOf = ({ protocol }: sr.SegmentFec): FecProtocol => (protocol === 'static' ? 'any' : protocol);
 
-function nodeIdOf(node: sr.NodeIdentity, protocol: Protocol): string | undefined {
+function nodeIdOf(node: sr.NodeIdentity, protocol: FecProtocol): string | undefined {
   return protocol === 'any' ? UNKNOWN : protocol === 'isis' ? node.systemId : node.routerId;
 }
 
 /** Undefined if too little is known of the adjacency to name it. */
-export function adjacencyFec(fec: sr.AdjacencyFec, protocol = protocolOf(fec)): AdjacencyFec | undefined {
+export function adjacencyFec(fec: sr.AdjacencyTarget, protocol = protocolOf(fec)): AdjacencyFec | undefined {
   const [advertisingNode, receivingNode] = [nodeIdOf(fec.advertising, protocol), nodeIdOf(fec.receiving, protocol)];
   if (advertisingNode === undefined || receivingNode === undefined) return undefined;
   const nodes = { kind: 'adjacency', protocol, advertisingNode, receivingNode } as const;
@@ -29,7 +29,7 @@ export function adjacencyFec(fec: sr.AdjacencyFec, protocol = protocolOf(fec)): 
   return parallel || protocol !== 'any' ? byNodes : undefined;
 }
 
-export function fecOf(fec: sr.Fec | undefined): Fec | undefined {
+export function fecOf(fec: sr.SegmentFec | undefined): Fec | undefined {
   if (fec?.type === 'prefix') return { kind: 'prefix', prefix: fec.prefix, protocol: protocolOf(fec) };
   return fec && adjacencyFec(fec);
 }
@@ -41,7 +41,7 @@ export function segmentOf(fec: Fec): sr.Segment | undefined {
   return fec.kind === 'adjacency' && !fec.link ? { type: 'adjacency', link: fec.remoteInterface } : undefined;
 }
 
-export function isSameAdjacency(known: sr.AdjacencyFec, named: AdjacencyFec): boolean {
+export function isSameAdjacency(known: sr.AdjacencyTarget, named: AdjacencyFec): boolean {
   const own = adjacencyFec({ ...known, parallel: named.link !== undefined }, named.protocol);
   const ends = (fec: AdjacencyFec): string => (fec.link ? '' : `${fec.localInterface} ${fec.remoteInterface}`);
   // RFC 8287 §5.3: without a protocol, the node identifiers are ignored.

@@ -5,18 +5,18 @@
  */
 export type {
   Monitoring,
-  NodeSettings,
+  OamSettings,
   OamIntent,
   PolicyIntent,
   PrefixGroupIntent,
   StandardEgressIntent,
 } from './intent.js';
-export type { Monitor } from './monitor.js';
+export type { PathMonitor } from './monitor.js';
 export type { MonitoredPath } from './monitored-paths.js';
 export type { PrefixGroup } from './monitored-prefixes.js';
 export { SESSION_STATE_NAMES } from './names.js';
 export { Oam } from './oam.js';
 export { DEFAULT_LIVENESS_INTERVAL, DEFAULT_SETTINGS, DEFAULT_VERIFICATION_INTERVAL } from './defaults.js';
 export { ingressParameters } from './plan.js';
-export type { Probe, ProbeAnswer, TestedPath } from './probes.js';
+export type { ProbeOrder, ProbeAnswer, TestedPath } from './probes.js';
 export { ProbeError } from './targets.js';

@@ -1,5 +1,5 @@
 /** What a commit changes of LSP ping and of monitoring. */
-import type { Parameters, Timing } from '../../bfd/index.js';
+import type { BfdParameters, Timing } from '../../bfd/index.js';
 import type { Microseconds } from '../../common/units.js';
 import type { Method } from '../../dataplane/oam/messages.js';
 import type { CodePoints, EgressSettings } from '../../lsp-ping/index.js';
@@ -8,23 +8,23 @@ import type { ChainUse } from '../bfd/index.js';
 import type { Changes } from '../changes.js';
 import type { Origin } from '../transaction.js';
 
-export interface NodeSettings {
+export interface OamSettings {
   readonly source: string | undefined;
   readonly responds: boolean;
   /** Undefined for the nodes of the topology database. */
   readonly allowed: readonly string[] | undefined;
   readonly requestsPerSecond: number;
   readonly egress: Omit<EgressSettings, 'sessionLimit'>;
-  readonly egressParameters: Parameters;
+  readonly egressParameters: BfdParameters;
   readonly codePoints: CodePoints;
 }
 
 /** How the far end is told a way back. */
-export type Encoding = 'fecs' | 'labels' | 'non-fec-path';
+export type MonitorEncoding = 'fecs' | 'labels' | 'non-fec-path';
 
 export interface WayBackIntent {
   readonly name: string;
-  readonly encoding: Encoding;
+  readonly encoding: MonitorEncoding;
   readonly segments: readonly Segment[];
 }
 
@@ -32,7 +32,7 @@ export interface WayBackIntent {
 export interface Monitoring {
   readonly source: string | undefined;
   readonly method: Method;
-  readonly parameters: Parameters;
+  readonly parameters: BfdParameters;
   readonly waysBack: readonly WayBackIntent[];
   readonly bestEffort: boolean;
   readonly verificationInterval: Microseconds;
@@ -74,7 +74,7 @@ export interface PrefixGroupIntent extends LspSessionsIntent {
 
 export interface OamIntent {
   /** Undefined if they stay as they are. */
-  readonly settings: NodeSettings | undefined;
+  readonly settings: OamSettings | undefined;
   readonly tunnels: Changes<Monitoring>;
   /** All that change, monitored or not. */
   readonly policies: Changes<PolicyIntent>;

@@ -1,9 +1,9 @@
 /** The session at the start of one monitored path, with the pings that set it up and verify the path. */
 import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import type { State } from '../../bfd/index.js';
+import type { SessionState } from '../../bfd/index.js';
 import type { Microseconds } from '../../common/units.js';
-import type { MonitorSpec, Transition } from '../../dataplane/oam/messages.js';
+import type { MonitorSpec, OamTransition } from '../../dataplane/oam/messages.js';
 import {
   flowOf,
   Ingress,
@@ -30,7 +30,7 @@ export interface Plan {
 
 export interface MonitorListener {
   /** `transition` is undefined if the session is gone, or the pings have something new to say. */
-  changed(transition: Transition | undefined, before: State): void;
+  changed(transition: OamTransition | undefined, before: SessionState): void;
   redirected(redirect: Redirect): void;
   verificationFailed(problem: string): void;
 }
@@ -42,12 +42,12 @@ export interface MonitorRequest {
 
 export interface MonitorHost {
   readonly node: OamNode;
-  specChanged(monitor: Monitor): void;
+  specChanged(monitor: PathMonitor): void;
   /** The delay before the next monitor may send its first ping. */
   nextTurn(): Microseconds;
 }
 
-export class Monitor extends ManagedSession<MonitorRequest> {
+export class PathMonitor extends ManagedSession<MonitorRequest> {
   readonly category: SessionCategory;
   readonly flow = flowOf(randomInt(2 ** 31));
   plan: Plan = { spec: undefined };
@@ -89,7 +89,7 @@ export class Monitor extends ManagedSession<MonitorRequest> {
     if (restacked || !isDeepStrictEqual(plan.pings, before.pings)) this.aim();
   }
 
-  heard(transition: Transition, before: State): void {
+  heard(transition: OamTransition, before: SessionState): void {
     const { cause, time, localDiscriminator } = transition;
     if (cause) this.lastFailure = { time, cause };
     this.ingress.sessionChanged(this.up);
@@ -100,7 +100,7 @@ export class Monitor extends ManagedSession<MonitorRequest> {
     this.listener.changed(transition, before);
   }
 
-  lost(before: State): void {
+  lost(before: SessionState): void {
     this.discriminator = undefined;
     this.stopPings();
     this.ingress.sessionChanged(false);

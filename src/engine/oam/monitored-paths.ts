@@ -1,11 +1,11 @@
-import { State } from '../../bfd/index.js';
+import { SessionState } from '../../bfd/index.js';
 import { Signal } from '../../common/signal.js';
 import type { Task } from '../../common/task.js';
 import type { FailureCause, Redirect } from '../../lsp-ping/index.js';
 import { policyPathId, tunnelPathId, type PathId } from '../../sr/paths/types.js';
 import { put } from '../changes.js';
 import type { Monitoring, OamIntent, PolicyIntent } from './intent.js';
-import type { Monitor, MonitorListener } from './monitor.js';
+import type { PathMonitor, MonitorListener } from './monitor.js';
 import type { Monitors } from './monitors.js';
 import type { OamNode } from './node.js';
 import { planFor, type Subject } from './plan.js';
@@ -15,7 +15,7 @@ type MonitoredKind = 'tunnel' | 'policy';
 export interface MonitoredPath {
   readonly kind: MonitoredKind;
   subject: Subject;
-  readonly monitor: Monitor;
+  readonly monitor: PathMonitor;
 }
 
 function listsOf(name: string, policy: PolicyIntent | undefined): Subject[] {
@@ -155,9 +155,9 @@ export class MonitoredPaths {
     }
   }
 
-  private sessionChanged(path: MonitoredPath, before: State, cause: FailureCause | undefined): void {
+  private sessionChanged(path: MonitoredPath, before: SessionState, cause: FailureCause | undefined): void {
     const { up } = path.monitor;
-    if (up !== (before === State.Up)) {
+    if (up !== (before === SessionState.Up)) {
       if (cause) this.counts.failures.set(cause, (this.counts.failures.get(cause) ?? 0) + 1);
       this.healthChanged.emit({ path, cause });
       this.node.context.paths.setHealth(path.subject.path, up ? 'up' : 'down');

@@ -1,7 +1,7 @@
 /** BFD for MPLS LSPs as RFC 9314 §2.9 has it: the timers of the egress, and a session for each next hop to a prefix's SID. */
 import { Signal } from '../../common/signal.js';
 import type { Task } from '../../common/task.js';
-import type { Transition } from '../../dataplane/oam/messages.js';
+import type { OamTransition } from '../../dataplane/oam/messages.js';
 import { loopbackFor } from '../../lsp-ping/index.js';
 import type { NextHop } from '../../sr/fib.js';
 import { failed, type ResolvedPath } from '../../sr/paths/types.js';
@@ -10,7 +10,7 @@ import type { KeyChainsIntent } from '../key-chain/index.js';
 import { Refusal, type Apply } from '../transaction.js';
 import { DEFAULT_LIVENESS_INTERVAL, DEFAULT_VERIFICATION_INTERVAL } from './defaults.js';
 import type { OamIntent, PrefixGroupIntent, StandardEgressIntent } from './intent.js';
-import type { Monitor, MonitorListener, Plan } from './monitor.js';
+import type { PathMonitor, MonitorListener, Plan } from './monitor.js';
 import type { Monitors } from './monitors.js';
 import type { OamNode } from './node.js';
 import { ingressParameters } from './plan.js';
@@ -23,13 +23,13 @@ export interface PrefixGroup {
   readonly prefix: string;
   intent: PrefixGroupIntent;
   /** By next hop. */
-  readonly sessions: Map<string, Monitor>;
+  readonly sessions: Map<string, PathMonitor>;
 }
 
 export class MonitoredPrefixes {
   /** Its sessions have changed, or something in their state. */
   readonly changed = new Signal<PrefixGroup>();
-  readonly stateChanged = new Signal<{ group: PrefixGroup; monitor: Monitor; transition: Transition }>();
+  readonly stateChanged = new Signal<{ group: PrefixGroup; monitor: PathMonitor; transition: OamTransition }>();
   readonly verificationFailed = new Signal<{ readonly prefix: string; readonly problem: string }>();
 
   /** Only while it is enabled. */
@@ -98,7 +98,7 @@ export class MonitoredPrefixes {
     const before = this.groups.get(prefix);
     if (intent) {
       // The same object, for the listeners of its sessions hold it.
-      const group = Object.assign(before ?? { prefix, sessions: new Map<string, Monitor>() }, { intent });
+      const group = Object.assign(before ?? { prefix, sessions: new Map<string, PathMonitor>() }, { intent });
       this.groups.set(prefix, group);
       this.replan(group);
     } else if (before) {
@@ -138,7 +138,11 @@ export class MonitoredPrefixes {
     this.changed.emit(group);
   }
 
-  private planOf({ intent }: PrefixGroup, { flow }: Monitor, way: { path: ResolvedPath; hop: NextHop } | string): Plan {
+  private planOf(
+    { intent }: PrefixGroup,
+    { flow }: PathMonitor,
+    way: { path: ResolvedPath; hop: NextHop } | string,
+  ): Plan {
     const source = sourceOn(this.node, undefined, undefined);
     if (source instanceof Problem) return { spec: undefined, problem: source.text };
     const parameters = {

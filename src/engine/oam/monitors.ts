@@ -1,16 +1,16 @@
-import type { State } from '../../bfd/index.js';
+import type { SessionState } from '../../bfd/index.js';
 import { microseconds, type Microseconds } from '../../common/units.js';
-import type { Report, Transition } from '../../dataplane/oam/messages.js';
-import type { SessionKind, Sessions } from '../bfd/index.js';
-import { Monitor, type MonitorHost, type MonitorRequest } from './monitor.js';
+import type { OamReport, OamTransition } from '../../dataplane/oam/messages.js';
+import type { SessionKind, BfdSessions } from '../bfd/index.js';
+import { PathMonitor, type MonitorHost, type MonitorRequest } from './monitor.js';
 import type { OamNode } from './node.js';
 
 /** Monitors that start together ping this far apart, so that they stay under a responder's default rate limit. */
 const PING_SPACING = 1000;
 
 /** The kind of the sessions at the start of a path. No two paths share one. */
-export class Monitors implements SessionKind<MonitorRequest, Monitor, Transition, Report>, MonitorHost {
-  readonly sessions: Sessions<MonitorRequest, Monitor, Transition, Report>;
+export class Monitors implements SessionKind<MonitorRequest, PathMonitor, OamTransition, OamReport>, MonitorHost {
+  readonly sessions: BfdSessions<MonitorRequest, PathMonitor, OamTransition, OamReport>;
   private lastTurn = -Infinity;
 
   constructor(readonly node: OamNode) {
@@ -18,32 +18,32 @@ export class Monitors implements SessionKind<MonitorRequest, Monitor, Transition
     node.channel.events.on((event) => event.type === 'monitor' && this.sessions.hear(event.id, event));
   }
 
-  create(request: MonitorRequest, id: number): Monitor {
-    return new Monitor(id, request, this);
+  create(request: MonitorRequest, id: number): PathMonitor {
+    return new PathMonitor(id, request, this);
   }
 
-  run({ id, plan: { spec } }: Monitor): boolean {
+  run({ id, plan: { spec } }: PathMonitor): boolean {
     if (spec) this.node.channel.send({ type: 'monitor', id, spec });
     return spec !== undefined;
   }
 
-  end({ id }: Monitor): void {
+  end({ id }: PathMonitor): void {
     this.node.channel.send({ type: 'monitor', id, spec: undefined });
   }
 
-  heard(monitor: Monitor, transition: Transition, before: State): void {
+  heard(monitor: PathMonitor, transition: OamTransition, before: SessionState): void {
     monitor.heard(transition, before);
   }
 
-  lost(monitor: Monitor, before: State): void {
+  lost(monitor: PathMonitor, before: SessionState): void {
     monitor.lost(before);
   }
 
-  async reports(ids: readonly number[]): Promise<Map<number, Report>> {
+  async reports(ids: readonly number[]): Promise<Map<number, OamReport>> {
     return new Map((await this.node.channel.ask('monitors', ids)).map((report) => [report.id, report]));
   }
 
-  specChanged(monitor: Monitor): void {
+  specChanged(monitor: PathMonitor): void {
     this.sessions.touch(monitor);
   }
 
@@ -54,7 +54,7 @@ export class Monitors implements SessionKind<MonitorRequest, Monitor, Transition
   }
 
   /** At once, while its path is still in the forwarding table to carry the AdminDown. */
-  remove(monitor: Monitor): void {
+  remove(monitor: PathMonitor): void {
     monitor.stopPings();
     this.sessions.end(monitor);
   }

@@ -1,17 +1,17 @@
 /** One node's LSP ping: joins the initiator, the responder and the egress to the packet thread. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Parameters } from '../../bfd/index.js';
+import type { BfdParameters } from '../../bfd/index.js';
 import { familyOf, type Family } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
 import type { Task } from '../../common/task.js';
-import type { Channel } from '../../dataplane/index.js';
-import type { Counts, Event, Settings, Sources } from '../../dataplane/oam/messages.js';
+import type { ServiceChannel } from '../../dataplane/index.js';
+import type { Counts, OamEvent, Settings, SourceAddresses } from '../../dataplane/oam/messages.js';
 import { Initiator, Responder } from '../../lsp-ping/index.js';
 import type { OamContext } from './context.js';
 import { NodeControlPlane } from './control-plane.js';
 import { DEFAULT_SETTINGS } from './defaults.js';
 import { EgressSessions } from './egress-sessions.js';
-import type { NodeSettings } from './intent.js';
+import type { OamSettings } from './intent.js';
 
 export type ResponderCounts = Readonly<Counts & Responder['counts']>;
 
@@ -22,7 +22,7 @@ interface ResponderStatus {
 }
 
 export class OamNode {
-  readonly channel: Channel<'oam'>;
+  readonly channel: ServiceChannel<'oam'>;
   readonly plane: NodeControlPlane;
   readonly initiator: Initiator;
   readonly responder: Responder;
@@ -32,8 +32,8 @@ export class OamNode {
 
   private settings = DEFAULT_SETTINGS;
   /** Those of RFC 9314's egress, while it is enabled. */
-  private standardEgress: Parameters | undefined = undefined;
-  private sources: Sources = {};
+  private standardEgress: BfdParameters | undefined = undefined;
+  private sources: SourceAddresses = {};
   private preferredSource: string | undefined = undefined;
   private sent: Settings | undefined = undefined;
   /** The addresses of all nodes. They are many, and one changed SID must not cost a walk through them. */
@@ -73,12 +73,12 @@ export class OamNode {
     ];
   }
 
-  configure(settings: NodeSettings): void {
+  configure(settings: OamSettings): void {
     this.settings = settings;
     this.refreshing.request();
   }
 
-  setStandardEgress(parameters: Parameters | undefined): void {
+  setStandardEgress(parameters: BfdParameters | undefined): void {
     this.standardEgress = parameters;
     this.refreshing.request();
   }
@@ -159,7 +159,7 @@ export class OamNode {
     return (this.known = { local, all: Array.from(paths.addresses(), ({ address }) => address) });
   }
 
-  private handle(event: Event): void {
+  private handle(event: OamEvent): void {
     switch (event.type) {
       case 'request': {
         const response = this.responder.respond(event.datagram);

@@ -9,7 +9,7 @@ import { MonitoredPaths } from './monitored-paths.js';
 import { MonitoredPrefixes } from './monitored-prefixes.js';
 import { Monitors } from './monitors.js';
 import { OamNode } from './node.js';
-import { Probes } from './probes.js';
+import { ProbeRunner } from './probes.js';
 
 const NO_CHANGE: OamIntent = {
   settings: undefined,
@@ -24,7 +24,7 @@ export class Oam {
   readonly monitors: Monitors;
   readonly paths: MonitoredPaths;
   readonly prefixes: MonitoredPrefixes;
-  readonly probes: Probes;
+  readonly probes: ProbeRunner;
 
   constructor(private readonly context: OamContext) {
     // In the order of their tasks: a plan needs the node's addresses.
@@ -32,7 +32,7 @@ export class Oam {
     this.monitors = new Monitors(this.node);
     this.paths = new MonitoredPaths(this.node, this.monitors);
     this.prefixes = new MonitoredPrefixes(this.node, this.monitors);
-    this.probes = new Probes(this.node, this.paths);
+    this.probes = new ProbeRunner(this.node, this.paths);
     logMonitors(context.log, this.paths, this.prefixes);
   }
 

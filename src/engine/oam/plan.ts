@@ -1,7 +1,7 @@
 /** Turns the monitoring of a tunnel or a policy, and what its path resolves to, into a monitor's plan. */
-import type { Parameters, Timing } from '../../bfd/index.js';
+import type { BfdParameters, Timing } from '../../bfd/index.js';
 import type { Label, Microseconds } from '../../common/units.js';
-import type { NamedReversePath, ReturnPath, Route } from '../../lsp-ping/index.js';
+import type { NamedReversePath, ReturnPath, EchoRoute } from '../../lsp-ping/index.js';
 import { failed, type PathId, type PathService, type ResolvedPath } from '../../sr/paths/types.js';
 import type { Monitoring, WayBackIntent } from './intent.js';
 import type { Plan } from './monitor.js';
@@ -22,7 +22,7 @@ export interface Subject {
 }
 
 /** The ingress sends nothing until it knows the discriminator of the egress (RFC 5884 §6). */
-export function ingressParameters(timing: Timing, demand: boolean, livenessInterval: Microseconds): Parameters {
+export function ingressParameters(timing: Timing, demand: boolean, livenessInterval: Microseconds): BfdParameters {
   const demandPoll = livenessInterval > 0 ? { interval: livenessInterval, tries: POLLS_TO_GIVE_UP } : undefined;
   return { ...timing, passive: true, demand, demandPoll };
 }
@@ -49,8 +49,8 @@ export function planFor(node: OamNode, subject: Subject, flow: number, lastSourc
   };
 }
 
-type Details = Pick<Plan, 'pings' | 'echoPath' | 'problem'> & { route: Route; inner?: readonly Label[] };
-type Start = Omit<Route, 'destination'>;
+type Details = Pick<Plan, 'pings' | 'echoPath' | 'problem'> & { route: EchoRoute; inner?: readonly Label[] };
+type Start = Omit<EchoRoute, 'destination'>;
 
 function waysBackOf(paths: PathService, { path, monitoring }: Subject): readonly WayBackIntent[] {
   const own = paths.reverseOf(path);

@@ -9,20 +9,20 @@ import {
   reportsFault,
   traceroute,
   type Result,
-  type Route,
+  type EchoRoute,
 } from '../../lsp-ping/index.js';
 import type { Segment } from '../../sr/paths/types.js';
 import type { MonitoredPaths } from './monitored-paths.js';
 import type { OamNode } from './node.js';
 import { describePath, fecsOf, Problem, returnPathOf, routeOn, sourceOn } from './routes.js';
-import { ProbeError, targetOf, type Target, type TargetName } from './targets.js';
+import { ProbeError, targetOf, type MonitorTarget, type TargetName } from './targets.js';
 
-export interface Probe extends TargetName {
+export interface ProbeOrder extends TargetName {
   readonly source: string | undefined;
   readonly timeout: Microseconds;
 }
 
-interface Ping extends Probe {
+interface Ping extends ProbeOrder {
   readonly count: number;
   readonly interval: Microseconds;
   readonly padding: number | undefined;
@@ -53,7 +53,7 @@ function fail(message: string): never {
 
 const orFail = <Value>(value: Value | Problem): Value => (value instanceof Problem ? fail(value.text) : value);
 
-export class Probes {
+export class ProbeRunner {
   constructor(
     private readonly node: OamNode,
     private readonly monitored: MonitoredPaths,
@@ -76,7 +76,7 @@ export class Probes {
   }
 
   async traceroute(
-    wanted: Probe & { readonly maxTtl: number },
+    wanted: ProbeOrder & { readonly maxTtl: number },
     signal: AbortSignal,
   ): Promise<Outcome & { readonly egressReached: boolean }> {
     const { initiator, plane } = this.node;
@@ -100,7 +100,7 @@ export class Probes {
     };
   }
 
-  private aim(probe: Probe): { target: Target; route: Route } {
+  private aim(probe: ProbeOrder): { target: MonitorTarget; route: EchoRoute } {
     const { node } = this;
     const target = targetOf(probe, node.context.paths, this.monitored);
     node.prepareToSend();
@@ -110,7 +110,7 @@ export class Probes {
     return { target, route };
   }
 
-  private async testedPath({ path }: Target, route: Route): Promise<TestedPath> {
+  private async testedPath({ path }: MonitorTarget, route: EchoRoute): Promise<TestedPath> {
     const departure = await this.node.channel.ask('departure', route);
     return { segments: describePath(path), interface: departure?.interface, labels: departure?.labels };
   }

@@ -1,9 +1,9 @@
 /** What pings and monitors share: the route of their packets on a resolved path, and the names of ways back. */
 import { familyOf } from '../../common/address.js';
-import { describeFec, loopbackFor, type Fec, type ReturnPath, type Route } from '../../lsp-ping/index.js';
+import { describeFec, loopbackFor, type Fec, type ReturnPath, type EchoRoute } from '../../lsp-ping/index.js';
 import { hostOf } from '../../sr/paths/directory.js';
 import { failed, type LabelStack, type PathService, type ResolvedPath, type Segment } from '../../sr/paths/types.js';
-import type { Encoding } from './intent.js';
+import type { MonitorEncoding } from './intent.js';
 import { fecOf, NIL_FEC, segmentOf } from './fecs.js';
 import type { OamNode } from './node.js';
 
@@ -28,9 +28,9 @@ export function sourceOn(node: OamNode, path: ResolvedPath | undefined, chosen: 
 /** On SRv6 the packet inside is addressed to the policy's endpoint, or else to the last SID. */
 export function routeOn(
   path: ResolvedPath,
-  { via, source, flow }: Omit<Route, 'destination'>,
+  { via, source, flow }: Omit<EchoRoute, 'destination'>,
   endpoint: string | undefined,
-): Route | Problem {
+): EchoRoute | Problem {
   if (!path.srv6) return { via, source, flow, destination: loopbackFor(source, flow) };
   const destination = [endpoint, path.srv6.at(-1)].find((each) => each && familyOf(each) === familyOf(source));
   if (destination === undefined) return new Problem(`the path has no endpoint that ${source} can reach`);
@@ -42,7 +42,7 @@ export function returnPathOf(
   paths: PathService,
   segments: readonly Segment[],
   from: string | undefined,
-  encoding: Encoding,
+  encoding: MonitorEncoding,
 ): ReturnPath | Problem {
   if (segments.every((each) => each.type === 'srv6')) return { kind: 'srv6', sids: segments.map(({ sid }) => sid) };
   if (segments.every((each) => each.type === 'label')) {
@@ -57,7 +57,7 @@ export function returnPathOf(
 }
 
 /** RFC 9612 §3.1 allows only registered sub-TLVs, so the drafts' own is sent only where its encoding is asked for. */
-function asLabels({ labels, fecs }: LabelStack, encoding: Encoding): ReturnPath {
+function asLabels({ labels, fecs }: LabelStack, encoding: MonitorEncoding): ReturnPath {
   if (encoding !== 'fecs') return { kind: 'labels', labels };
   const segments = labels.map((label, at) => {
     const fec = fecs[at];

@@ -6,7 +6,7 @@ import {
   tunnelPathId,
   type PathId,
   type PathService,
-  type Resolution,
+  type PathResolution,
   type ResolvedPath,
 } from '../../sr/paths/types.js';
 import type { CandidatePathIntent } from './intent.js';
@@ -33,7 +33,7 @@ export interface TargetName {
   readonly flow: number;
 }
 
-export interface Target {
+export interface MonitorTarget {
   readonly path: ResolvedPath;
   readonly via: { readonly path: PathId } | NextHop;
   /** A policy's. */
@@ -45,12 +45,12 @@ function missing(what: string, name: string | undefined): never {
   throw new ProbeError('no-such-path', message);
 }
 
-function resolved(resolution: Resolution): ResolvedPath {
+function resolved(resolution: PathResolution): ResolvedPath {
   if (!failed(resolution)) return resolution;
   throw new ProbeError('failed', `the path does not resolve: ${resolution.detail}`);
 }
 
-export function targetOf(named: TargetName, paths: PathService, monitored: MonitoredPaths): Target {
+export function targetOf(named: TargetName, paths: PathService, monitored: MonitoredPaths): MonitorTarget {
   const { tunnel, prefix, flow } = named;
   if (prefix !== undefined) {
     const path = resolved(paths.resolve([{ type: 'prefix', prefix }]));
@@ -61,7 +61,7 @@ export function targetOf(named: TargetName, paths: PathService, monitored: Monit
   return { path: resolved(paths.resolution(id) ?? missing('tunnel', tunnel)), via: { path: id } };
 }
 
-function policyTarget(named: TargetName, paths: PathService, monitored: MonitoredPaths): Target {
+function policyTarget(named: TargetName, paths: PathService, monitored: MonitoredPaths): MonitorTarget {
   const { policy: name = '', candidatePath: candidateName, segmentList: listName } = named;
   const policy = monitored.policy(name) ?? missing('policy', name);
   const isValid = (candidate: CandidatePathIntent): boolean =>

@@ -1,12 +1,12 @@
 /** Which interfaces the paths may use: those that are up, unless a BFD session that guards them has failed. */
-import type { BfdClients, Guard } from '../../bfd/client.js';
+import type { BfdClients, BfdGuard } from '../../bfd/client.js';
 import type { Timing } from '../../bfd/parameters.js';
 import { Signal } from '../../common/signal.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 
 interface Guarded {
-  readonly guard: Guard;
+  readonly guard: BfdGuard;
   readonly timing: Timing;
   readonly destination: string | undefined;
 }
@@ -42,7 +42,7 @@ export class LinkStatus {
     this.update(name);
   }
 
-  *sessions(): Iterable<[name: string, liveness: Guard['liveness']]> {
+  *sessions(): Iterable<[name: string, liveness: BfdGuard['liveness']]> {
     for (const [name, { guard }] of this.guarded) yield [name, guard.liveness];
   }
 
@@ -51,7 +51,7 @@ export class LinkStatus {
     this.guarded.clear();
   }
 
-  private start(name: string, timing: Timing, destination: string | undefined): Guard {
+  private start(name: string, timing: Timing, destination: string | undefined): BfdGuard {
     const path = { type: 'single-hop', interface: name, destination } as const;
     return this.context.bfd.guard({ client: 'link', path, timing, guardsLink: true }, () => this.update(name));
   }

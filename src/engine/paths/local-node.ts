@@ -20,7 +20,7 @@ interface LocalNodeContext {
 
 const WHOLE_STACK = 255;
 
-export class LocalNode {
+export class LocalTopologyNode {
   private identity: Capabilities & { readonly name?: string } = {};
   /** The prefixes that each binding, each interface and the router id make this node's own. */
   private readonly claims = new Map<string, readonly string[]>();
@@ -55,7 +55,7 @@ export class LocalNode {
     interfaces.changed.on((name) => this.interfaceChanged(name));
   }
 
-  identify(identity: LocalNode['identity']): void {
+  identify(identity: LocalTopologyNode['identity']): void {
     this.identity = identity;
     this.update();
   }

@@ -1,7 +1,7 @@
 /** The other nodes of a static topology, as routers of the topology database and bindings of the SID database. */
 import { OWN_PROTOCOL, type SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
-import type { Capabilities, Link, TopologySource } from '../../sr/topology/types.js';
+import type { Capabilities, TopologyLink, TopologySource } from '../../sr/topology/types.js';
 import { put, type Changes } from '../changes.js';
 import type { BindingChange } from '../sids/index.js';
 import type { NodeTraits, StaticLink, StaticNode } from './intent.js';
@@ -74,7 +74,7 @@ export class StaticNodes {
     });
   }
 
-  private linkOf({ neighbor, metric, interface: name, address, adjacencySids }: StaticLink): Link {
+  private linkOf({ neighbor, metric, interface: name, address, adjacencySids }: StaticLink): TopologyLink {
     const to = this.localNames.includes(neighbor) ? LOCAL_ID : neighbor;
     return { to, metric, interface: name, localAddress: address, adjacencySids };
   }

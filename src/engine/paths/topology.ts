@@ -8,7 +8,7 @@ import type { Directory } from '../../sr/paths/directory.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../sr/paths/resolve.js';
 import { TOPOLOGY_TARGETS, type MultiTopologySids, type TopologyService } from '../../sr/topology/service.js';
-import type { Capabilities, Link, Protocol, TopologySource } from '../../sr/topology/types.js';
+import type { Capabilities, TopologyLink, Protocol, TopologySource } from '../../sr/topology/types.js';
 import { put } from '../changes.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { Routing } from '../routing/index.js';
@@ -18,7 +18,7 @@ import { AdjacencySids, type AdjacencyPlan } from './adjacency-sids.js';
 import type { AdjacencyRequest, LocalLink, LocalNodeIntent, MrtIntent, TopologyIntent } from './intent.js';
 import { addressesOf } from './link-addresses.js';
 import { LinkStatus } from './link-status.js';
-import { LocalNode } from './local-node.js';
+import { LocalTopologyNode } from './local-node.js';
 import { byInterface, capabilitiesOf, LOCAL_ID, StaticNodes } from './static-nodes.js';
 
 interface TopologyContext {
@@ -44,7 +44,7 @@ export class Topology implements TopologyService {
   readonly linkStatus: LinkStatus;
   readonly adjacencySids: AdjacencySids;
   private readonly directory: Directory;
-  private readonly localNode: LocalNode;
+  private readonly localNode: LocalTopologyNode;
   private readonly staticSource: TopologySource;
   private readonly nodes: StaticNodes;
   private readonly links = new Map<string, LocalLink>();
@@ -54,7 +54,7 @@ export class Topology implements TopologyService {
   constructor(private readonly context: TopologyContext) {
     const { plane, routing, sids, interfaces } = context;
     this.directory = plane.directory;
-    this.localNode = new LocalNode(plane, context);
+    this.localNode = new LocalTopologyNode(plane, context);
     this.linkStatus = new LinkStatus(this.directory, context);
     this.adjacencySids = new AdjacencySids(this.directory, context);
     this.staticSource = this.source('static', 'static');
@@ -150,7 +150,7 @@ export class Topology implements TopologyService {
   }
 
   private reportLinks(): void {
-    const links: (Link & { interface: string })[] = [];
+    const links: (TopologyLink & { interface: string })[] = [];
     for (const [name, { neighbor: to, metric }] of this.links) {
       if (to !== undefined)
         links.push({ to, metric, interface: name, ...addressesOf(this.context.interfaces.get(name)) });

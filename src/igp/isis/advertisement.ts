@@ -4,7 +4,7 @@ import { flag, ipv4, join, prefixBytes, Reader, u16, u24, u32, u8 } from '../../
 import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
-import type { AdjacencySid, Link } from '../../sr/topology/types.js';
+import type { AdjacencySid, TopologyLink } from '../../sr/topology/types.js';
 import { ALGORITHMS, isHost, isLinkLocal, nodeFlagsOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
@@ -21,7 +21,7 @@ import { HEADER_LENGTH, idBytes, LONGEST_VALUE, NLPID, TLV, tlv, tlvsOf } from '
 export const MOST_RANGES = 30;
 export const MOST_ADJACENCY_SIDS = 25;
 
-export interface Advertisement {
+export interface IsisAdvertisement {
   /** What has to be in fragment zero. */
   readonly head: Buffer;
   /** Whole TLVs, each under a key that outlives a change of its content. */
@@ -34,7 +34,7 @@ export function advertisementOf(
   links: AdvertisedLinks,
   /** With their metrics. */
   prefixes: ReadonlyMap<string, number>,
-): Advertisement {
+): IsisAdvertisement {
   const { routerId } = config;
   const head = join(
     areasTlv(config.areas),
@@ -96,7 +96,10 @@ function capabilityTlvs(
   return values.map((value) => tlv(TLV.capability, value));
 }
 
-function neighborTlv({ to, metric, localAddress, remoteAddress, adjacencySids = [] }: Link, sr: boolean): Buffer {
+function neighborTlv(
+  { to, metric, localAddress, remoteAddress, adjacencySids = [] }: TopologyLink,
+  sr: boolean,
+): Buffer {
   const address = (text: string | undefined, type4: number, type6: number): Buffer | false =>
     text !== undefined && !isLinkLocal(text) && tlv(familyOf(text) === 4 ? type4 : type6, addressToBytes(text));
   const ipv6Only = remoteAddress !== undefined && familyOf(remoteAddress) === 6;

@@ -1,4 +1,4 @@
-import type { Advertisement } from './advertisement.js';
+import type { IsisAdvertisement } from './advertisement.js';
 
 export const MOST_FRAGMENTS = 256;
 
@@ -12,7 +12,7 @@ export class Fragments {
   private places = new Map<string, number>();
 
   /** The TLVs of each fragment that is in use, by its number. */
-  pack({ head, items }: Advertisement, room: number): Map<number, Buffer> {
+  pack({ head, items }: IsisAdvertisement, room: number): Map<number, Buffer> {
     const free = Array.from({ length: MOST_FRAGMENTS }, (_, at) => (at === 0 ? room - head.length : room));
     const places = new Map<string, number>();
     const place = (key: string, item: Buffer, at = -1): boolean => {

@@ -18,7 +18,7 @@ interface ThreeWay {
   readonly neighborCircuitId?: number;
 }
 
-export interface Hello {
+export interface IsisHello {
   readonly levels: readonly Level[];
   readonly systemId: string;
   readonly holdTime: number;
@@ -45,7 +45,7 @@ export function addressTlvs(addresses: readonly string[]): Buffer {
   return join(of(4, TLV.ipv4Addresses), of(6, TLV.ipv6Addresses));
 }
 
-export function encodeHello(hello: Hello, key: Key | undefined, paddedLength: number): Buffer {
+export function encodeHello(hello: IsisHello, key: Key | undefined, paddedLength: number): Buffer {
   const circuitType = hello.levels.reduce((bits, level) => bits | level, 0);
   const fields = join(
     u8(circuitType),
@@ -91,7 +91,7 @@ function padding(length: number): Buffer {
 }
 
 interface DecodedHello {
-  readonly hello: Hello;
+  readonly hello: IsisHello;
   /** Tells of a TLV that was left out. The rest of the hello still keeps the adjacency alive. */
   readonly malformed: Rejection | undefined;
   /** The three-way option is, or may be, among what was left out. */

@@ -8,7 +8,7 @@ import type { LinkStateDatabase } from '../database.js';
 import type { IgpEvent, InterfaceStatus } from '../environment.js';
 import { isOnOurLinks } from '../local-node.js';
 import type { IgpProcess } from '../process.js';
-import { hasOurHead, type Advertisement } from './advertisement.js';
+import { hasOurHead, type IsisAdvertisement } from './advertisement.js';
 import { authenticationRoom } from './authentication.js';
 import type { IsisConfig } from './config.js';
 import { Fragments } from './fragments.js';
@@ -88,7 +88,7 @@ export class OwnLsps {
     return this.process.identity.claims({ scope, sequence, checksum, foreign, outbids, hostname: content.hostname });
   }
 
-  originate(advertisement: Advertisement): void {
+  originate(advertisement: IsisAdvertisement): void {
     const { config, number, database } = this.level;
     const room = config.lspMtu - HEADER_LENGTH.lsp - authenticationRoom(config.keys[number]);
     const isType = config.levels.includes(2) ? 3 : 1;

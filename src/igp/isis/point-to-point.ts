@@ -6,7 +6,7 @@ import { ALL_ISS } from '../groups.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { reject, Rejection } from '../rejection.js';
 import { IsisAdjacency } from './adjacency.js';
-import { decodeHello, encodeHello, type Hello, type ThreeWayState } from './hello.js';
+import { decodeHello, encodeHello, type IsisHello, type ThreeWayState } from './hello.js';
 import { FAMILIES, LONGEST_USUAL_PDU, type IsisInterface } from './interface.js';
 import type { IsisNetworkType } from './network-type.js';
 import { LAN_HELLO_TYPES, NLPID, type Level, type Pdu } from './pdu.js';
@@ -100,7 +100,7 @@ export class IsisPointToPoint implements IsisNetworkType {
     return this.iface.adjacencies.values().next().value;
   }
 
-  private checkSender({ systemId, threeWay }: Hello): void {
+  private checkSender({ systemId, threeWay }: IsisHello): void {
     const own = this.iface.process.id;
     if (systemId === own || systemId === this.iface.process.config.systemId) {
       reject('duplicate-id', `duplicate system id: the neighbor has ours, ${systemId}`);
@@ -112,7 +112,7 @@ export class IsisPointToPoint implements IsisNetworkType {
   }
 
   /** ISO 10589 §8.2.5.2, tables 5 to 8: level 1 needs an area in common. */
-  private sharedLevels({ systemId, levels, areas }: Hello): Level[] {
+  private sharedLevels({ systemId, levels, areas }: IsisHello): Level[] {
     const common = this.iface.config.levels.filter((level) => levels.includes(level));
     const sameArea = areas.some((area) => this.iface.process.config.areas.includes(area));
     const shared = common.filter((level) => level === 2 || sameArea);

@@ -1,7 +1,7 @@
 /** Puts the fragments of one router or pseudonode together. */
 import { familyOf } from '../../common/address.js';
 import type { RouteType } from '../../sr/topology/route-types.js';
-import type { AdvertisedPrefix, Link } from '../../sr/topology/types.js';
+import type { AdvertisedPrefix, TopologyLink } from '../../sr/topology/types.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
 import { isHost, prefixesOf } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
@@ -75,8 +75,8 @@ function ownCapabilities(capabilities: readonly Capability[], routerId: string |
 }
 
 /** RFC 8667 §2.2.2: a router lists a LAN several times if the SIDs of its neighbours there do not fit one entry. */
-function linksOf(neighbors: readonly IsReachability[]): Link[] {
-  const links = new Map<unknown, Link>();
+function linksOf(neighbors: readonly IsReachability[]): TopologyLink[] {
+  const links = new Map<unknown, TopologyLink>();
   for (const neighbor of neighbors) {
     const { nodeId, metric, localAddress, remoteAddress } = neighbor;
     const to = vertexOf(nodeId);

@@ -4,27 +4,27 @@ import type { OspfContext } from './context.js';
 import type { OspfInterface } from './interface.js';
 import { LsaView } from './lsa-view.js';
 import type { Lsa, LsaFaults } from './lsa.js';
-import { Scope } from './scope.js';
+import { ScopeDatabase } from './scope.js';
 import type { RouterDecoder } from './version.js';
 
 export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
   readonly id: string;
   readonly type: AreaType;
   readonly interfaces = new Set<OspfInterface<Content>>();
-  readonly scope: Scope<Content>;
+  readonly scope: ScopeDatabase<Content>;
   /** RFC 2328 §3.6, RFC 3101 §1.3: a stub area and an NSSA are outside the scope of the AS. */
-  readonly asScope: Scope<Content> | undefined;
+  readonly asScope: ScopeDatabase<Content> | undefined;
   readonly decoder: RouterDecoder<Content>;
 
   constructor(
     private readonly process: OspfContext<Content>,
     { id, type }: AreaConfig,
-    asScope: Scope<Content>,
+    asScope: ScopeDatabase<Content>,
   ) {
     [this.id, this.type] = [id, type];
     this.asScope = type === 'normal' ? asScope : undefined;
     const extent = { kind: 'area', area: this, interfaces: () => this.interfaces } as const;
-    this.scope = new Scope(process, extent, (lsa) => this.decoder.note(lsa));
+    this.scope = new ScopeDatabase(process, extent, (lsa) => this.decoder.note(lsa));
     this.decoder = process.version.createDecoder((owner) => this.view.ownedBy(owner));
   }
 

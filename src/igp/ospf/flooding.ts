@@ -5,13 +5,13 @@ import { checkedHeader, compareLsas, describe, Lsa, MAX_AGE, MAX_SEQUENCE, MIN_L
 import type { LsaFaults, LsaHeader } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import type { OspfNetworkType } from './network-type.js';
-import type { Scope } from './scope.js';
+import type { ScopeDatabase } from './scope.js';
 
 interface Interface<Content extends LsaFaults> {
   readonly process: OspfContext<Content>;
   readonly network: OspfNetworkType;
   /** Where LSAs of a type belong. Undefined if they have no place in the area. */
-  scopeOf(lsType: number): Scope<Content> | undefined;
+  scopeOf(lsType: number): ScopeDatabase<Content> | undefined;
 }
 
 export class Flooding<Content extends LsaFaults> {
@@ -64,7 +64,7 @@ export class Flooding<Content extends LsaFaults> {
     scope.own.revise(lsa.key);
   }
 
-  private accept(scope: Scope<Content>, from: Neighbor, header: LsaHeader, bytes: Buffer): void {
+  private accept(scope: ScopeDatabase<Content>, from: Neighbor, header: LsaHeader, bytes: Buffer): void {
     const { process, network } = this.iface;
     const lsa = this.lsaOf(Buffer.from(bytes));
     const { key, content } = lsa;

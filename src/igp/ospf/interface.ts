@@ -11,20 +11,20 @@ import { LsaView } from './lsa-view.js';
 import type { Lsa, LsaFaults } from './lsa.js';
 import { Neighbor } from './neighbor.js';
 import type { OspfNetworkType } from './network-type.js';
-import type { Hello, Packet, PacketKind } from './packet.js';
-import { Scope } from './scope.js';
+import type { OspfHello, OspfPacket, PacketKind } from './packet.js';
+import { ScopeDatabase } from './scope.js';
 import { readUpdate } from './updates.js';
 import type { RouterDecoder } from './version.js';
 
 interface AttachedArea<Content extends LsaFaults> extends AreaConfig {
-  readonly scope: Scope<Content>;
-  readonly asScope: Scope<Content> | undefined;
+  readonly scope: ScopeDatabase<Content>;
+  readonly asScope: ScopeDatabase<Content> | undefined;
   readonly decoder: RouterDecoder<Content>;
 }
 
 export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInterface<OspfInterfaceConfig, Neighbor> {
   readonly network: OspfNetworkType;
-  readonly linkScope: Scope<Content>;
+  readonly linkScope: ScopeDatabase<Content>;
   /** What its neighbours share with us. */
   readonly databases: LsaView<Content>;
   private readonly flooding: Flooding<Content>;
@@ -38,7 +38,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     networkOf: (iface: OspfInterface<Content>) => OspfNetworkType,
   ) {
     super(process.environment, 'ospf', id, config);
-    this.linkScope = new Scope(process, { kind: 'link', area, interfaces: () => [this] }, (lsa) =>
+    this.linkScope = new ScopeDatabase(process, { kind: 'link', area, interfaces: () => [this] }, (lsa) =>
       area.decoder.note(lsa),
     );
     const databases = [area.scope, area.asScope, this.linkScope].flatMap((scope) => scope?.database ?? []);
@@ -51,7 +51,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     return this.config.addresses.some((address) => familyOf(address) === this.process.version.family);
   }
 
-  scopeOf(lsType: number): Scope<Content> | undefined {
+  scopeOf(lsType: number): ScopeDatabase<Content> | undefined {
     const { area, process } = this;
     if (!process.version.lsas.allows(area.type, lsType)) return undefined;
     const kind = process.version.lsas.scopeOf(lsType);
@@ -127,7 +127,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
   private receiveHello(
     known: Neighbor | undefined,
     routerId: string,
-    hello: Hello,
+    hello: OspfHello,
     received: Received,
   ): Neighbor | undefined {
     this.checkAgreement(routerId, hello);
@@ -153,7 +153,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     return neighbor;
   }
 
-  private checkAgreement(routerId: string, { helloInterval, deadInterval, options }: Hello): void {
+  private checkAgreement(routerId: string, { helloInterval, deadInterval, options }: OspfHello): void {
     const { config, process, area } = this;
     if (helloInterval !== config.helloInterval) {
       reject('hello-interval-mismatch', `${routerId} has hello-interval ${helloInterval}, not ${config.helloInterval}`);
@@ -166,7 +166,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     }
   }
 
-  private receiveFrom(from: Neighbor, { kind, body }: Packet, received: Received): void {
+  private receiveFrom(from: Neighbor, { kind, body }: OspfPacket, received: Received): void {
     const { packets, lsas } = this.process.version;
     if (kind === 'database-description') {
       const description = packets.readDescription(body);

@@ -17,7 +17,7 @@ export const DESCRIPTION_FLAG = { init: 0x04, more: 0x02, master: 0x01 };
 /** In place of a designated router or a backup. */
 export const NO_ROUTER = '0.0.0.0';
 
-export interface Packet {
+export interface OspfPacket {
   readonly kind: PacketKind;
   readonly routerId: string;
   readonly areaId: string;
@@ -26,7 +26,7 @@ export interface Packet {
   readonly body: Reader;
 }
 
-export interface Sender {
+export interface OspfSender {
   readonly routerId: string;
   readonly areaId: string;
   readonly key: Key | undefined;
@@ -41,7 +41,7 @@ export interface Ballot {
   readonly backup: string;
 }
 
-export interface Hello extends Ballot {
+export interface OspfHello extends Ballot {
   readonly helloInterval: number;
   readonly options: number;
   readonly deadInterval: number;

@@ -4,8 +4,8 @@ import { reject } from '../rejection.js';
 import type { OspfInterface } from './interface.js';
 import type { Lsa, LsaFaults } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
-import type { Arrival, OspfNetworkType } from './network-type.js';
-import { NO_ROUTER, type Hello } from './packet.js';
+import type { OspfArrival, OspfNetworkType } from './network-type.js';
+import { NO_ROUTER, type OspfHello } from './packet.js';
 
 export class OspfPointToPoint<Content extends LsaFaults> implements OspfNetworkType {
   readonly ballot = { priority: 0, designatedRouter: NO_ROUTER, backup: NO_ROUTER };
@@ -38,7 +38,7 @@ export class OspfPointToPoint<Content extends LsaFaults> implements OspfNetworkT
   }
 
   /** One that elects becomes full, but advertises a LAN where we advertise a link to it, so the two never meet. */
-  heard(neighbor: Neighbor, { designatedRouter, backup }: Hello): void {
+  heard(neighbor: Neighbor, { designatedRouter, backup }: OspfHello): void {
     const { iface, electing } = this;
     const elects = designatedRouter !== NO_ROUTER || backup !== NO_ROUTER;
     if (elects && !iface.works) {
@@ -57,7 +57,7 @@ export class OspfPointToPoint<Content extends LsaFaults> implements OspfNetworkT
     for (const { queue } of lacking) queue.add(key);
   }
 
-  acknowledge(lsa: Buffer, from: Neighbor, arrival: Arrival): void {
+  acknowledge(lsa: Buffer, from: Neighbor, arrival: OspfArrival): void {
     if (arrival === 'newer') from.acknowledgements.add(lsa);
   }
 

@@ -11,7 +11,7 @@ import { Lsa, type LsaFaults } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import type { OspfNetworkType } from './network-type.js';
 import { OspfPointToPoint } from './point-to-point.js';
-import { Scope } from './scope.js';
+import { ScopeDatabase } from './scope.js';
 import type { OspfVersion } from './version.js';
 
 /** From the reserved 240.0.0.0/4, so that it is no router's address. */
@@ -22,7 +22,7 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
   implements OspfContext<Content>
 {
   readonly areas: ReadonlyMap<string, Area<Content>>;
-  readonly asScope: Scope<Content>;
+  readonly asScope: ScopeDatabase<Content>;
   readonly counts = { originated: 0, received: 0 };
 
   constructor(
@@ -33,7 +33,7 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
   ) {
     super(environment, config, { kind: 'router id', id: config.routerId, standIn });
     const interfaces = (): OspfInterface<Content>[] => [...this.interfaces.values()].filter(({ area }) => area.asScope);
-    this.asScope = new Scope(this, { kind: 'as', interfaces }, (lsa) => {
+    this.asScope = new ScopeDatabase(this, { kind: 'as', interfaces }, (lsa) => {
       for (const { asScope, decoder } of this.areas.values()) if (asScope) decoder.note(lsa);
     });
     this.areas = new Map(config.areas.map((area) => [area.id, new Area(this, area, this.asScope)]));
@@ -113,7 +113,7 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
     for (const scope of this.scopes) scope.close();
   }
 
-  private get scopes(): Scope<Content>[] {
+  private get scopes(): ScopeDatabase<Content>[] {
     const ofLinks = [...this.interfaces.values()].map(({ linkScope }) => linkScope);
     return [...[...this.areas.values()].map(({ scope }) => scope), this.asScope, ...ofLinks];
   }

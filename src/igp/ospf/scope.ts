@@ -12,7 +12,7 @@ interface FloodingInterface extends AdvertisedInterface {
   flood(lsa: Lsa, from: Neighbor | undefined): void;
 }
 
-export class Scope<Content extends LsaFaults = LsaFaults> implements LsaStore<Content> {
+export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements LsaStore<Content> {
   readonly database: LinkStateDatabase<Lsa<Content>>;
   readonly own: OwnLsas<Content>;
 

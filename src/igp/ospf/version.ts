@@ -6,13 +6,13 @@ import type { Family } from '../../common/address.js';
 import type { Reader } from '../../common/bytes.js';
 import type { KeyChain } from '../../common/key-chain.js';
 import type { InterfaceStatus, Received } from '../environment.js';
-import type { Copy } from '../identity.js';
+import type { ReceivedCopy } from '../identity.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import type { LocalNode } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import type { AreaType, OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { FloodingScope, Lsa, LsaFaults, LsaFormat, LsaName } from './lsa.js';
-import type { Description, Hello, Packet, PacketKind, Sender } from './packet.js';
+import type { Description, OspfHello, OspfPacket, PacketKind, OspfSender } from './packet.js';
 
 export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
   /** Of the prefixes that it routes. */
@@ -35,13 +35,13 @@ export interface PacketCodec {
   room(mtu: number, signed: boolean): number;
   /** The address by which the sender can be reached, if it has one. */
   addressOf(received: Received): string | undefined;
-  decode(bytes: Buffer): Packet;
+  decode(bytes: Buffer): OspfPacket;
   /** Checks the checksum and the authentication. Returns the cryptographic sequence number, if there is one. */
-  verify(received: Received, packet: Packet, keys: KeyChain | undefined, time: number): number | undefined;
+  verify(received: Received, packet: OspfPacket, keys: KeyChain | undefined, time: number): number | undefined;
   /** With its checksum and authentication. */
-  encode(kind: PacketKind, body: Buffer, sender: Sender): Buffer;
-  readHello(body: Reader): Hello;
-  helloBytes(hello: Hello, iface: InterfaceStatus): Buffer;
+  encode(kind: PacketKind, body: Buffer, sender: OspfSender): Buffer;
+  readHello(body: Reader): OspfHello;
+  helloBytes(hello: OspfHello, iface: InterfaceStatus): Buffer;
   readDescription(body: Reader): Description;
   descriptionBytes(description: Omit<Description, 'headers'>, headers: Buffer[]): Buffer;
   readRequests(body: Reader): LsaName[];
@@ -93,7 +93,7 @@ export interface Advertiser<Content extends LsaFaults> {
   /** All the LSAs that we want in the scope, and why something was left out. */
   advertise(self: Self): { readonly lsas: readonly OwnLsa[]; readonly omission?: string };
   /** What a router-LSA with our id tells of who made it. */
-  examine(copy: Lsa<Content>, config: OspfConfig): Pick<Copy, 'foreign' | 'lans'>;
+  examine(copy: Lsa<Content>, config: OspfConfig): Pick<ReceivedCopy, 'foreign' | 'lans'>;
 }
 
 /** Puts routers and LANs together from the LSAs that one area sees. */

@@ -13,7 +13,7 @@ interface Job {
   readonly inputs: Inputs;
 }
 
-export interface Outcome {
+export interface ClangOutcome {
   readonly output?: Uint8Array;
   readonly diagnostics: string;
 }
@@ -21,9 +21,9 @@ export interface Outcome {
 export class Clang {
   private readonly worker = new Worker(new URL(import.meta.url), { resourceLimits: { stackSizeMb: 16 } });
 
-  async run(args: readonly string[], inputs: Inputs): Promise<Required<Outcome>> {
+  async run(args: readonly string[], inputs: Inputs): Promise<Required<ClangOutcome>> {
     this.worker.postMessage({ args, inputs } satisfies Job);
-    const [{ output, diagnostics }] = (await once(this.worker, 'message')) as [Outcome];
+    const [{ output, diagnostics }] = (await once(this.worker, 'message')) as [ClangOutcome];
     if (output === undefined) throw new InputError(diagnostics);
     return { output, diagnostics };
   }
@@ -43,7 +43,7 @@ function nest(inputs: Inputs): Tree {
   return root;
 }
 
-async function execute({ args, inputs }: Job): Promise<Outcome> {
+async function execute({ args, inputs }: Job): Promise<ClangOutcome> {
   const { commands, runLLVM } = await import('@yowasp/clang');
   let diagnostics = '';
   const collect = (bytes: Uint8Array | null): void => void (diagnostics += Buffer.from(bytes ?? []).toString());

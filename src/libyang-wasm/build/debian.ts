@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { type Origin, run, unpack } from './origin.js';
+import { type PackageOrigin, run, unpack } from './origin.js';
 import { proxiesIn } from './proxy.js';
 
 const SUITE = 'trixie';
@@ -65,7 +65,7 @@ function filesIn(folder: string, pattern: RegExp): string[] {
 const DECOMPRESS = '/usr/lib/apt/apt-helper cat-file "$1" > source.tar';
 const EXTRACT_RFCS = 'dpkg-deb --fsys-tarfile "$1" | tar -x --wildcards --exclude=links --transform="s,.*/,," "$2"';
 
-export function debianOrigin(env: NodeJS.ProcessEnv): Origin {
+export function debianOrigin(env: NodeJS.ProcessEnv): PackageOrigin {
   return {
     name: `Debian ${SUITE}`,
     async library({ name }, scratch) {

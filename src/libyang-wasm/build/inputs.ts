@@ -1,6 +1,6 @@
 /** What the build takes from elsewhere. Each input is pinned by a hash of the files that are used, not of an archive. */
 
-export interface Library {
+export interface SourceLibrary {
   /** Also the name of Debian's source package. */
   readonly name: string;
   readonly version: string;
@@ -11,7 +11,7 @@ export interface Library {
   readonly sha256: string;
 }
 
-export const LIBYANG: Library = {
+export const LIBYANG: SourceLibrary = {
   name: 'libyang',
   version: '3.12.2',
   url: 'https://github.com/CESNET/libyang/archive/refs/tags/v3.12.2.tar.gz',
@@ -20,7 +20,7 @@ export const LIBYANG: Library = {
   sha256: 'd621b28dee0aed8f3436c5ecbef4dff0a32bbd9a0d9cbb19906a37e14daac7a7',
 };
 
-export const PCRE2: Library = {
+export const PCRE2: SourceLibrary = {
   name: 'pcre2',
   version: '10.46',
   url: 'https://github.com/PCRE2Project/pcre2/releases/download/pcre2-10.46/pcre2-10.46.tar.gz',

@@ -5,14 +5,14 @@ import { promisify } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 
 import { download, type DownloadOptions } from './download.js';
-import type { Library, Standards } from './inputs.js';
+import type { SourceLibrary, Standards } from './inputs.js';
 import type { KeptDownloads } from './kept-downloads.js';
 
 /** A place to get the inputs from. Each method gets an empty folder to work in. */
-export interface Origin {
+export interface PackageOrigin {
   readonly name: string;
   /** Returns the top folder of the unpacked source. */
-  library(library: Library, scratch: string, kept: KeptDownloads): Promise<string>;
+  library(library: SourceLibrary, scratch: string, kept: KeptDownloads): Promise<string>;
   /** Returns a folder that holds `rfcNNNN.txt` or `rfcNNNN.txt.gz` for each RFC. */
   rfcs(standards: Standards, scratch: string, kept: KeptDownloads): Promise<string>;
 }
@@ -41,7 +41,7 @@ export function readRfc(folder: string, rfc: string): string {
 }
 
 /** A folder that the user filled, for a build without a network. */
-export function folderOrigin(folder: string): Origin {
+export function folderOrigin(folder: string): PackageOrigin {
   return {
     name: folder,
     async library({ name, version }, scratch) {
@@ -57,7 +57,7 @@ export function folderOrigin(folder: string): Origin {
   };
 }
 
-export function publisherOrigin(options: DownloadOptions): Origin {
+export function publisherOrigin(options: DownloadOptions): PackageOrigin {
   const save = (url: string, file: string, kept: KeptDownloads): Promise<void> =>
     kept.get(url, file, async () => fs.writeFileSync(file, await download(url, options)));
   return {

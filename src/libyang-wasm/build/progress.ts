@@ -1,6 +1,6 @@
 /** Shows how far the build is: one line that updates on a terminal, and a few lines in a log. */
 
-export interface Output {
+export interface ProgressOutput {
   readonly isTTY?: boolean;
   readonly columns?: number;
   write(text: string): unknown;
@@ -14,7 +14,7 @@ export class Progress {
   private showing = false;
 
   constructor(
-    private readonly output: Output,
+    private readonly output: ProgressOutput,
     private readonly updatesInPlace = output.isTTY === true && process.env['TERM'] !== 'dumb',
   ) {}
 

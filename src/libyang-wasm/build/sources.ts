@@ -6,15 +6,15 @@ import { InputError, messageOf } from '../../common/errors.js';
 import { type Cache, type Files, hashFiles } from './cache.js';
 import { debianOrigin } from './debian.js';
 import type { DownloadOptions } from './download.js';
-import type { Library, Standards } from './inputs.js';
+import type { SourceLibrary, Standards } from './inputs.js';
 import { KeptDownloads, NotDownloaded } from './kept-downloads.js';
-import { folderOrigin, type Origin, publisherOrigin, readRfc } from './origin.js';
+import { folderOrigin, type PackageOrigin, publisherOrigin, readRfc } from './origin.js';
 import { cutModule } from './rfc-text.js';
 
-export type Report = (line: string) => void;
+export type ProgressReport = (line: string) => void;
 
 /** A folder that the user names is the only origin: whoever names one does not want the network tried. */
-export function originsFor(options: DownloadOptions): Origin[] {
+export function originsFor(options: DownloadOptions): PackageOrigin[] {
   const { env } = options;
   return env.SR_AGENT_SOURCES ? [folderOrigin(env.SR_AGENT_SOURCES)] : [debianOrigin(env), publisherOrigin(options)];
 }
@@ -49,11 +49,11 @@ function cutModules(standards: Standards, folder: string): Files {
 export class Sources {
   constructor(
     private readonly cache: Cache,
-    private readonly origins: readonly Origin[],
-    private readonly report: Report,
+    private readonly origins: readonly PackageOrigin[],
+    private readonly report: ProgressReport,
   ) {}
 
-  library(library: Library): Promise<Files> {
+  library(library: SourceLibrary): Promise<Files> {
     return this.pinned(`${library.name} ${library.version}`, library.sha256, async (origin, scratch, kept) =>
       readFiles(await origin.library(library, scratch, kept), library.uses),
     );
@@ -68,7 +68,7 @@ export class Sources {
   private async pinned(
     what: string,
     pin: string,
-    get: (origin: Origin, scratch: string, kept: KeptDownloads) => Promise<Files>,
+    get: (origin: PackageOrigin, scratch: string, kept: KeptDownloads) => Promise<Files>,
   ): Promise<Files> {
     const entry = `sources/${pin}.json`;
     if (this.cache.has(entry)) return JSON.parse(this.cache.read(entry).toString()) as Files;

@@ -1,6 +1,6 @@
 /** Compiles sets of modules, each in an instance of its own, and says why one does not compile. */
 import { invisibleIn } from '../../common/text.js';
-import { compileWasm, Instance, isTrap, type YangError } from '../instance.js';
+import { compileWasm, WasmInstance, isTrap, type YangError } from '../instance.js';
 import { versionOf, type ModuleFiles } from './files.js';
 
 export interface Wanted {
@@ -10,12 +10,12 @@ export interface Wanted {
 }
 
 export interface Compilation {
-  readonly instance: Instance;
+  readonly instance: WasmInstance;
   /** A SchemaDescription, as JSON text. */
   readonly description: string;
 }
 
-export interface Failure {
+export interface CompileFailure {
   readonly cause: string;
   /** The module that did not load. There is none if all did, and they do not compile together. */
   readonly loading?: string;
@@ -32,14 +32,14 @@ export class Compiler {
   constructor(readonly files: ModuleFiles) {}
 
   /** Describing the schema also numbers its nodes, the same way in every instance. It gives at least one failure. */
-  compile(modules: readonly Wanted[]): Compilation | Failure[] {
+  compile(modules: readonly Wanted[]): Compilation | CompileFailure[] {
     const missing = new Set<string>();
-    const instance = new Instance(this.wasm, (name, revision) => {
+    const instance = new WasmInstance(this.wasm, (name, revision) => {
       const found = this.files.find(name, revision);
       if (!found) missing.add(this.lackOf(name, revision));
       return found?.text;
     });
-    const failures: Failure[] = [];
+    const failures: CompileFailure[] = [];
     let loading: string | undefined;
     const fail = (): void => void failures.push(this.failureOf(instance.takeErrors(), loading, missing));
     try {
@@ -67,7 +67,11 @@ export class Compiler {
     return `No file holds ${versionOf({ name, revision })}${others.length > 0 ? `; ${others.join(', ')}` : ''}.`;
   }
 
-  private failureOf(errors: readonly YangError[], loading: string | undefined, missing: ReadonlySet<string>): Failure {
+  private failureOf(
+    errors: readonly YangError[],
+    loading: string | undefined,
+    missing: ReadonlySet<string>,
+  ): CompileFailure {
     const causes = errors.map(
       ({ message, path, line }) =>
         message + (path && path !== '/' ? ` (${path})` : '') + (line ? ` (line ${line})` : ''),

@@ -5,19 +5,19 @@ import { InputError } from '../../common/errors.js';
 import { readTextFile } from '../../common/text-file.js';
 import type { ModuleDescription } from '../schema-description.js';
 import { Folders, type PassedOver } from './folders.js';
-import { headerOf, type Header } from './header.js';
+import { headerOf, type ModuleHeader } from './header.js';
 
 /** Ours, from one of the user's directories, or from a folder below one. */
-export type Origin = 'shipped' | 'given' | 'subfolder';
+export type ModuleOrigin = 'shipped' | 'given' | 'subfolder';
 
-export interface ModuleFile extends Header {
+export interface ModuleFile extends ModuleHeader {
   readonly file: string;
-  readonly origin: Origin;
+  readonly origin: ModuleOrigin;
   /** It is kept so that a new instance gets the same modules, whatever has happened to the files. */
   readonly text: string;
 }
 
-export const versionOf = ({ name, revision }: Pick<Header, 'name' | 'revision'>): string =>
+export const versionOf = ({ name, revision }: Pick<ModuleHeader, 'name' | 'revision'>): string =>
   revision ? `${name}@${revision}` : name;
 
 export class ModuleFiles {
@@ -58,7 +58,7 @@ export class ModuleFiles {
   }
 
   /** The names of the user's modules. Submodules come with their modules. */
-  modulesFrom(origin: Origin): string[] {
+  modulesFrom(origin: ModuleOrigin): string[] {
     return [...new Set(this.all.filter((file) => file.origin === origin && !file.isSubmodule).map(({ name }) => name))];
   }
 
@@ -69,13 +69,13 @@ export class ModuleFiles {
     return names;
   }
 
-  private add(paths: readonly string[], origin: Origin): void {
+  private add(paths: readonly string[], origin: ModuleOrigin): void {
     const files = paths.flatMap((file) => this.read(file, origin) ?? []);
     this.all.push(...files);
     for (const file of files.sort(latestFirst)) this.byName.set(file.name, [...this.named(file.name), file]);
   }
 
-  private read(file: string, origin: Origin): ModuleFile | undefined {
+  private read(file: string, origin: ModuleOrigin): ModuleFile | undefined {
     try {
       const text = readTextFile(file);
       return { ...(headerOf(text) ?? headerFromName(file)), file, origin, text };
@@ -94,12 +94,12 @@ export class ModuleFiles {
 
 /** Where the texts have the same revision or none, the dates in the names of the files decide. */
 function latestFirst(a: ModuleFile, b: ModuleFile): number {
-  const compare = (x: Header, y: Header): number => (y.revision ?? '').localeCompare(x.revision ?? '');
+  const compare = (x: ModuleHeader, y: ModuleHeader): number => (y.revision ?? '').localeCompare(x.revision ?? '');
   return compare(a, b) || compare(headerFromName(a.file), headerFromName(b.file));
 }
 
 /** For a text that has no header (RFC 7950 §5.2). libyang says what is wrong with it, if it is needed. */
-function headerFromName(file: string): Header {
+function headerFromName(file: string): ModuleHeader {
   const [name = '', revision] = path.parse(file).name.split('@');
   return { name: name.replaceAll(' ', '-'), revision, isSubmodule: false, needs: [] };
 }

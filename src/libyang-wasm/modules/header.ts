@@ -1,6 +1,6 @@
 /** What a YANG text says of itself before its body (RFC 7950 §7.1). Whether it is well formed is for libyang to say. */
 
-export interface Header {
+export interface ModuleHeader {
   readonly name: string;
   /** The latest that it lists. */
   readonly revision?: string;
@@ -39,7 +39,7 @@ function* statementsOf(text: string): Generator<Statement, undefined> {
 }
 
 /** Undefined if the text does not start as a module or a submodule does. */
-export function headerOf(text: string): Header | undefined {
+export function headerOf(text: string): ModuleHeader | undefined {
   const statements = statementsOf(text);
   const first = statements.next().value;
   if (!first || !/^(sub)?module$/.test(first.keyword) || !IDENTIFIER.test(first.argument)) return undefined;

@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 
 import { InputError } from '../../common/errors.js';
-import type { Instance } from '../instance.js';
+import type { WasmInstance } from '../instance.js';
 import type { ModuleDescription, SchemaDescription } from '../schema-description.js';
-import { Compiler, type Compilation, type Failure, type Wanted } from './compiler.js';
+import { Compiler, type Compilation, type CompileFailure, type Wanted } from './compiler.js';
 import { ModuleFiles, versionOf, type ModuleFile } from './files.js';
 import type { PassedOver } from './folders.js';
 import { OptionalModules } from './optional.js';
@@ -30,7 +30,7 @@ export class ModuleSet {
   private readonly files: ModuleFiles;
   private readonly compiler: Compiler;
   private readonly wanted: readonly Wanted[];
-  private first: Instance | undefined;
+  private first: WasmInstance | undefined;
 
   /** Throws an InputError if a module is missing or does not compile, unless it is one of a subfolder. */
   constructor({ modules, directories, userDirectories = [] }: ModuleSelection) {
@@ -69,7 +69,7 @@ export class ModuleSet {
   }
 
   /** An instance that has the modules, and that nobody else has. */
-  instantiate(): Instance {
+  instantiate(): WasmInstance {
     const instance = this.first ?? this.compile().instance;
     this.first = undefined;
     return instance;
@@ -81,7 +81,7 @@ export class ModuleSet {
     return outcome;
   }
 
-  private explain({ cause, loading, named }: Failure): string {
+  private explain({ cause, loading, named }: CompileFailure): string {
     const { files } = this;
     const blamed = [...named, loading ?? '']
       .map((name) => files.find(name))

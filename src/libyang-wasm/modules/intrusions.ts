@@ -1,11 +1,14 @@
 /** The ways in which more modules can spoil a configuration that was valid without them. */
 import type { NodeDescription, SchemaDescription } from '../schema-description.js';
-import type { Failure } from './compiler.js';
+import type { CompileFailure } from './compiler.js';
 
 const ADVICE = 'which a module in a subfolder may not; give its folder a --yang-dir of its own';
 
 /** The first thing that the other modules do to those of `base`. */
-export function intrusionInto(base: ReadonlySet<string>, { modules, nodes }: SchemaDescription): Failure | undefined {
+export function intrusionInto(
+  base: ReadonlySet<string>,
+  { modules, nodes }: SchemaDescription,
+): CompileFailure | undefined {
   const owners = new Map<string, string>();
   for (const { name, namespace, deviations } of modules) {
     const owner = owners.get(namespace) ?? name;

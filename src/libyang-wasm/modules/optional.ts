@@ -1,6 +1,6 @@
 /** Finds which of the modules of subfolders can be served beside the others. */
 import type { SchemaDescription } from '../schema-description.js';
-import type { Compilation, Compiler, Failure, Wanted } from './compiler.js';
+import type { Compilation, Compiler, CompileFailure, Wanted } from './compiler.js';
 import { intrusionInto } from './intrusions.js';
 
 export class OptionalModules {
@@ -27,7 +27,7 @@ export class OptionalModules {
     return [...this.required, ...names.map((name) => ({ name, features: ['*'] }))];
   }
 
-  private attempt(names: readonly string[]): Compilation | Failure[] {
+  private attempt(names: readonly string[]): Compilation | CompileFailure[] {
     const outcome = this.compiler.compile(this.with(names));
     if (Array.isArray(outcome) || names.length === 0) return outcome;
     const intrusion = intrusionInto(this.base, JSON.parse(outcome.description) as SchemaDescription);
@@ -40,7 +40,7 @@ export class OptionalModules {
   }
 
   /** At least one. To compile a large tree takes seconds, so those that the failure points at are tried alone first. */
-  private culprits(names: readonly string[], failures: readonly Failure[]): (readonly [string, string])[] {
+  private culprits(names: readonly string[], failures: readonly CompileFailure[]): (readonly [string, string])[] {
     const unloaded = failures.flatMap(({ loading = '', cause }) =>
       names.includes(loading) ? [[loading, cause] as const] : [],
     );

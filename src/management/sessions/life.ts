@@ -3,7 +3,7 @@ import { Signal } from '../../common/signal.js';
 import type { Requester } from '../../datastore/index.js';
 import type { DataAt, EventData, State } from '../../yang/index.js';
 
-type SessionState = Required<State<'/ietf-netconf-monitoring:netconf-state/sessions/session'>>;
+type SessionRow = Required<State<'/ietf-netconf-monitoring:netconf-state/sessions/session'>>;
 
 /** Whom a front end has authenticated. */
 export interface Login {
@@ -11,7 +11,7 @@ export interface Login {
   /** The client's IP address. */
   readonly host?: string;
   /** An identity that derives from RFC 6022's `transport`. */
-  readonly transport: SessionState['transport'];
+  readonly transport: SessionRow['transport'];
 }
 
 export interface Ending {
@@ -23,7 +23,7 @@ export interface Ending {
 
 /** RFC 6022's common-counters. */
 export type Counters = Record<
-  keyof Pick<SessionState, 'in-rpcs' | 'in-bad-rpcs' | 'out-rpc-errors' | 'out-notifications'>,
+  keyof Pick<SessionRow, 'in-rpcs' | 'in-bad-rpcs' | 'out-rpc-errors' | 'out-notifications'>,
   number
 >;
 
@@ -40,7 +40,7 @@ export class SessionLife {
   readonly ended = new Signal<Ending>();
   readonly user: string;
   readonly host: string | undefined;
-  readonly transport: SessionState['transport'];
+  readonly transport: SessionRow['transport'];
   /** The owner of its locks and of its confirmed commit, as the datastore knows it. */
   readonly requester: Requester;
   /** The front end counts, since only it sees the messages. */

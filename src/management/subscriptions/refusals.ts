@@ -23,7 +23,7 @@ const NAMESPACES = {
 };
 
 export type SubscriptionError = keyof typeof TAGS;
-export type Target = keyof typeof NAMESPACES;
+export type SubscriptionTarget = keyof typeof NAMESPACES;
 /** The name of the hints starts with it. */
 export type TermsOperation = 'establish-subscription' | 'modify-subscription';
 
@@ -33,7 +33,7 @@ export function refuseSubscription(appTag: SubscriptionError, message: string): 
 
 export function refuseWithHint(
   operation: TermsOperation,
-  target: Target,
+  target: SubscriptionTarget,
   appTag: SubscriptionError,
   message: string,
   [name, hint]: readonly [name: string, hint: string | number],
@@ -43,13 +43,13 @@ export function refuseWithHint(
   return new RpcError({ tag: TAGS[appTag], appTag, message, info });
 }
 
-export function unsupportedFilter(operation: TermsOperation, target: Target, message: string): RpcError {
+export function unsupportedFilter(operation: TermsOperation, target: SubscriptionTarget, message: string): RpcError {
   const appTag = 'ietf-subscribed-notifications:filter-unsupported';
   return refuseWithHint(operation, target, appTag, message, ['filter-failure-hint', message]);
 }
 
 /** The leaf in which a filter is given. */
-export function filterParameter(target: Target, { type }: FilterChoice): string {
+export function filterParameter(target: SubscriptionTarget, { type }: FilterChoice): string {
   if (type !== 'named') return `${target}-${type}-filter`;
   return target === 'stream' ? 'stream-filter-name' : 'selection-filter-ref';
 }

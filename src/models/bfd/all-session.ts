@@ -1,5 +1,5 @@
 /** The state groupings of ietf-bfd-types (RFC 9314 §2.12), for every area whose modules use them. */
-import { State as SessionState, type SessionStatus } from '../../bfd/index.js';
+import { SessionState, type SessionStatus } from '../../bfd/index.js';
 import { DIAGNOSTIC_NAMES, STATE_NAMES, type StateCounts } from '../../engine/bfd/index.js';
 import type { EventData, State } from '../../yang/index.js';
 import type { BFD, SINGLE_HOP } from './paths.js';

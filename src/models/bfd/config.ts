@@ -1,5 +1,5 @@
 /** From ietf-bfd, ietf-bfd-ip-sh and ietf-bfd-ip-mh to intent. */
-import type { Path } from '../../bfd/index.js';
+import type { BfdPath } from '../../bfd/index.js';
 import { rfc, type Commit, type Watch } from '../../datastore/index.js';
 import type { BfdIntent, ChainUse, ConfiguredSession, SessionChange } from '../../engine/bfd/index.js';
 import type { Origin } from '../../engine/transaction.js';
@@ -29,7 +29,7 @@ function readInstances(commit: Commit): BfdIntent['instances'] {
 function readSessions<Config extends object>(
   commit: Commit,
   watch: Watch<Config, KeysOf<typeof SINGLE_HOP | typeof MULTIHOP>>,
-  type: Path['type'],
+  type: BfdPath['type'],
   entryOf: (instance: string, config: Config, origin: Origin) => ConfiguredSession,
 ): SessionChange[] {
   return commit.changes(watch).map(({ keys, value }) => {

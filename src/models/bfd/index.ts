@@ -4,7 +4,7 @@
  */
 import type { ModelReporter, StateProvider } from '../../datastore/index.js';
 import { NO_BFD_CHANGE, type Bfd, type BfdIntent } from '../../engine/bfd/index.js';
-import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
+import type { ModelArea, AreaContext, IntentReader, ModelSet } from '../area.js';
 import { readBfd, WATCHES } from './config.js';
 import { OWN_MENTIONS, RFC_MENTIONS } from './mentions.js';
 import { OwnState } from './own-state.js';
@@ -39,7 +39,7 @@ const SIDES = {
 
 export const bfdReader = (set: ModelSet): IntentReader<BfdIntent> => SIDES[set].reader;
 
-export function bfdArea(bfd: Bfd, { set, reporter }: AreaContext): Area {
+export function bfdArea(bfd: Bfd, { set, reporter }: AreaContext): ModelArea {
   const { state, mentions } = SIDES[set];
   return { state: state(bfd, reporter), mentions };
 }

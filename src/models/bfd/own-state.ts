@@ -1,6 +1,6 @@
 /** The state and the notification of sr-agent-bfd, which both model sets have. */
 import { DROP_REASONS } from '../../bfd/index.js';
-import type { Report, Transition } from '../../dataplane/bfd/messages.js';
+import type { BfdReport, BfdTransition } from '../../dataplane/bfd/messages.js';
 import { both, type Instance, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import { DIAGNOSTIC_NAMES, STATE_NAMES, type Bfd, type IpSession } from '../../engine/bfd/index.js';
 import type { KeysOf, State } from '../../yang/index.js';
@@ -27,7 +27,7 @@ function identityData({
 }
 
 /** The grouping health. */
-export function healthOf({ ip }: Bfd, session: IpSession, report: Report | undefined): Health {
+export function healthOf({ ip }: Bfd, session: IpSession, report: BfdReport | undefined): Health {
   const statistics = report?.status.statistics;
   const echoes = statistics && statistics.echoesSent > 0 ? statistics : undefined;
   return {
@@ -52,7 +52,7 @@ export class OwnState {
     bfd.ip.sessions.changed.on(({ id }) => reporter.stateChanged(SESSION, [String(id)]));
   }
 
-  notify(session: IpSession, { state, diagnostic }: Transition): void {
+  notify(session: IpSession, { state, diagnostic }: BfdTransition): void {
     const change = { state: STATE_NAMES[state], diagnostic: DIAGNOSTIC_NAMES[diagnostic] };
     this.reporter.notify('/sr-agent-bfd:bfd-state-change', { ...identityData(session), ...change });
   }
@@ -84,7 +84,7 @@ export class OwnState {
   }
 }
 
-function runningOf({ status }: Report): Partial<Session> {
+function runningOf({ status }: BfdReport): Partial<Session> {
   return {
     diagnostic: DIAGNOSTIC_NAMES[status.diagnostic],
     'remote-state': STATE_NAMES[status.remoteState],

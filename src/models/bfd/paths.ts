@@ -1,4 +1,4 @@
-import type { Path } from '../../bfd/index.js';
+import type { BfdPath } from '../../bfd/index.js';
 import { rfc } from '../../datastore/index.js';
 import type { KeysOf } from '../../yang/index.js';
 
@@ -21,11 +21,11 @@ export const instanceKeys = (configured: string | undefined): KeysOf<typeof BFD>
 ];
 
 /** Of a path's entry in RFC 9314's lists, from the protocol instance down. */
-export function keysOfEntry(instance: string | undefined, path: Path): KeysOf<typeof SINGLE_HOP> {
+export function keysOfEntry(instance: string | undefined, path: BfdPath): KeysOf<typeof SINGLE_HOP> {
   return [...instanceKeys(instance), path.type === 'multihop' ? path.source : path.interface, path.destination!];
 }
 
 /** From the last two keys of an entry. */
-export function pathOfEntry(type: Path['type'], first: string, destination: string): Path {
+export function pathOfEntry(type: BfdPath['type'], first: string, destination: string): BfdPath {
   return type === 'multihop' ? { type, source: first, destination } : { type, interface: first, destination };
 }

@@ -1,6 +1,6 @@
 /** The state and the notifications of ietf-bfd, ietf-bfd-ip-sh and ietf-bfd-ip-mh. */
-import { ECHO_PORT, MULTIHOP_PORT, SINGLE_HOP_PORT, type Path } from '../../bfd/index.js';
-import type { Report, Transition } from '../../dataplane/bfd/messages.js';
+import { ECHO_PORT, MULTIHOP_PORT, SINGLE_HOP_PORT, type BfdPath } from '../../bfd/index.js';
+import type { BfdReport, BfdTransition } from '../../dataplane/bfd/messages.js';
 import { rfc, type Instance, type ModelReporter, type StateProvider, type StateQuery } from '../../datastore/index.js';
 import type { Bfd, IpSession, SessionCategory } from '../../engine/bfd/index.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
@@ -23,7 +23,7 @@ type Summary = Instance<State<typeof TOTAL_SUMMARY>, KeysOf<typeof TOTAL_SUMMARY
 interface Entry {
   readonly keys: EntryKeys;
   readonly session: IpSession;
-  readonly report: Report | undefined;
+  readonly report: BfdReport | undefined;
 }
 
 export class RfcState {
@@ -69,7 +69,7 @@ export class RfcState {
     return category !== 'unaddressed';
   }
 
-  notify(session: IpSession, transition: Transition): void {
+  notify(session: IpSession, transition: BfdTransition): void {
     const { path, settings } = session;
     const destination = settings ? session.requests[0]!.path.destination : session.destination;
     const parms = notificationParms(transition, PATH_TYPES[path.type], { source: session.source, destination });
@@ -95,7 +95,7 @@ export class RfcState {
     return session.requests.flatMap(({ settings, path }) => (settings ? [keysOfEntry(settings.instance, path)] : []));
   }
 
-  private candidates(type: Path['type'], [, , first, destination]: StateQuery<EntryKeys>['keys']): IpSession[] {
+  private candidates(type: BfdPath['type'], [, , first, destination]: StateQuery<EntryKeys>['keys']): IpSession[] {
     if (first === undefined || destination === undefined) {
       return [...this.bfd.ip.sessions.all()].filter(({ category }) => category === type);
     }
@@ -103,7 +103,7 @@ export class RfcState {
     return session ? [session] : [];
   }
 
-  private async entries(type: Path['type'], query: StateQuery<EntryKeys>): Promise<Entry[]> {
+  private async entries(type: BfdPath['type'], query: StateQuery<EntryKeys>): Promise<Entry[]> {
     const entries = this.candidates(type, query.keys).flatMap((session) =>
       this.entriesOf(session)
         .filter((keys) => keys.every((key, i) => key === (query.keys[i] ?? key)))

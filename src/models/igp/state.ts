@@ -4,7 +4,7 @@ import type { IgpInterfaceStatus, Igps, InstanceView } from '../../engine/igp/in
 import { UNNAMED } from '../../engine/routing/index.js';
 import type { LearnedRouter } from '../../igp/index.js';
 import { lastLabel, type LabelBlock, type LabelRange } from '../../sr/sids/label-block.js';
-import type { Link } from '../../sr/topology/types.js';
+import type { TopologyLink } from '../../sr/topology/types.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
 import { filled, matches, unique } from './state-parts.js';
 
@@ -89,6 +89,6 @@ function blockData(block: LabelBlock | undefined): RouterData['srgb'] {
   return filled({ range: block?.map(rangeData) });
 }
 
-function linkData({ to, metric, adjacencySids = [] }: Link): DataAt<RouterData, 'link'> {
+function linkData({ to, metric, adjacencySids = [] }: TopologyLink): DataAt<RouterData, 'link'> {
   return { to, metric, 'adjacency-label': unique(adjacencySids.flatMap(({ label }) => label ?? [])) };
 }

@@ -1,6 +1,6 @@
 /** ietf-interfaces and ietf-ip, the links that carry packets, and the edges and counters of the forwarding plane. */
 import type { Interfaces, InterfacesIntent } from '../../engine/interfaces/index.js';
-import type { Area, AreaContext, IntentReader } from '../area.js';
+import type { ModelArea, AreaContext, IntentReader } from '../area.js';
 import { INTERFACE, readInterfaces } from './config.js';
 import { EGRESS, forwardingState, INGRESS, readGateways } from './forwarding.js';
 import { interfaceState } from './state.js';
@@ -12,6 +12,6 @@ export function interfacesReader(): IntentReader<InterfacesIntent> {
   };
 }
 
-export function interfacesArea(interfaces: Interfaces, { reporter }: AreaContext): Area {
+export function interfacesArea(interfaces: Interfaces, { reporter }: AreaContext): ModelArea {
   return { state: [...interfaceState(interfaces, reporter), ...forwardingState(interfaces)] };
 }

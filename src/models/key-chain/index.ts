@@ -2,7 +2,7 @@
 import { rfc, type Commit, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import type { KeyChainIntent, KeyChains, KeyChainsIntent } from '../../engine/key-chain/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
+import type { ModelArea, AreaContext, IntentReader, ModelSet } from '../area.js';
 import { CHAIN, faultOfLifetimes, keyOf } from './keys.js';
 
 function read(commit: Commit): KeyChainsIntent {
@@ -51,6 +51,6 @@ export function keyChainReader(set: ModelSet): IntentReader<KeyChainsIntent> {
   return SIDES[set].reader;
 }
 
-export function keyChainArea(keyChains: KeyChains, { set, reporter }: AreaContext): Area {
+export function keyChainArea(keyChains: KeyChains, { set, reporter }: AreaContext): ModelArea {
   return { state: SIDES[set].state(keyChains, reporter) };
 }

@@ -1,9 +1,9 @@
 /** The state and the notification of ietf-bfd-mpls (RFC 9314 §2.9). */
 import { SINGLE_HOP_PORT } from '../../bfd/index.js';
-import type { Report } from '../../dataplane/oam/messages.js';
+import type { OamReport } from '../../dataplane/oam/messages.js';
 import { rfc, type Instance, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import type { Bfd, SessionCategory } from '../../engine/bfd/index.js';
-import type { Monitor, Oam, PrefixGroup } from '../../engine/oam/index.js';
+import type { PathMonitor, Oam, PrefixGroup } from '../../engine/oam/index.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
 import { allSession, notificationParms, summaryOf } from '../bfd/all-session.js';
 import { instanceKeys } from '../bfd/paths.js';
@@ -28,7 +28,7 @@ function readSummary(
   return counts.some(Boolean) || prefixes.hasEgress ? [{ keys: instanceKeys(instance), value: summaryOf(counts) }] : [];
 }
 
-function sessionData({ id, plan }: Monitor, report: Report | undefined): DataAt<Group, 'sessions'> {
+function sessionData({ id, plan }: PathMonitor, report: OamReport | undefined): DataAt<Group, 'sessions'> {
   const ports = { source: report?.sourcePort, destination: SINGLE_HOP_PORT };
   return {
     ...allSession({ index: FIRST_INDEX + id, pathType: 'path-mpls-lsp', ports }, report?.status),

@@ -1,7 +1,7 @@
 /** The state groupings of sr-agent-oam. */
-import { State as SessionState } from '../../bfd/index.js';
-import type { Report } from '../../dataplane/oam/messages.js';
-import { SESSION_STATE_NAMES, type Monitor } from '../../engine/oam/index.js';
+import { SessionState } from '../../bfd/index.js';
+import type { OamReport } from '../../dataplane/oam/messages.js';
+import { SESSION_STATE_NAMES, type PathMonitor } from '../../engine/oam/index.js';
 import { describeFec, describeSegment, labelsOf, partsOf, type ReturnPath } from '../../lsp-ping/index.js';
 import type { DataAt, State } from '../../yang/index.js';
 import { dateAndTime, uint32 } from '../bfd/all-session.js';
@@ -12,7 +12,7 @@ type EgressState = State<`${typeof OAM.path}/egress/session`>;
 /** What both ends show of a session. */
 type SessionData = Omit<Pick<MonitorState, keyof MonitorState & keyof EgressState>, 'problem' | 'reverse-path'>;
 
-export function sessionData(report: Report | undefined, isEcho = false): SessionData {
+export function sessionData(report: OamReport | undefined, isEcho = false): SessionData {
   if (!report) return { 'session-state': SESSION_STATE_NAMES[SessionState.Down] };
   const { state, demandActive, remoteDemand, statistics, ...status } = report.status;
   const inDemandMode = demandActive || (remoteDemand && state === SessionState.Up);
@@ -38,7 +38,7 @@ export function wayBackData(path: ReturnPath | undefined): DataAt<EgressState, '
   return { type: 'fecs', segments };
 }
 
-export function monitorData(monitor: Monitor, report: Report | undefined): MonitorState {
+export function monitorData(monitor: PathMonitor, report: OamReport | undefined): MonitorState {
   const { plan, reversePath, lastFailure } = monitor;
   const isEcho = plan.spec?.method.kind === 'echo';
   const hasWayBack = isEcho ? plan.spec?.route : (reversePath ?? plan.pings);

@@ -2,7 +2,7 @@
 import type { Mention, Watch } from '../../datastore/index.js';
 import type { Bfd } from '../../engine/bfd/index.js';
 import type { Oam, OamIntent } from '../../engine/oam/index.js';
-import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
+import type { ModelArea, AreaContext, IntentReader, ModelSet } from '../area.js';
 import { EGRESS, GROUP, readBfdMpls } from './bfd-mpls-config.js';
 import { bfdMplsState } from './bfd-mpls-state.js';
 import { BFD_MPLS_MENTIONS, MONITOR_MENTIONS } from './mentions.js';
@@ -42,7 +42,7 @@ export function oamReader(set: ModelSet): IntentReader<OamIntent> {
   };
 }
 
-export function oamArea(oam: Oam, bfd: Bfd, { set, reporter }: AreaContext): Area {
+export function oamArea(oam: Oam, bfd: Bfd, { set, reporter }: AreaContext): ModelArea {
   const side = SIDES[set];
   return {
     state: [...nodeState(oam, reporter), ...monitorState(oam, reporter), ...side.state(oam, bfd, reporter)],

@@ -1,5 +1,5 @@
 /** The state and the notifications of monitored tunnels and policies. */
-import type { Report } from '../../dataplane/oam/messages.js';
+import type { OamReport } from '../../dataplane/oam/messages.js';
 import { both, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import { SESSION_STATE_NAMES, type MonitoredPath, type Oam } from '../../engine/oam/index.js';
 import type { EventData } from '../../yang/index.js';
@@ -21,7 +21,7 @@ function nameOf({ subject: { names } }: MonitoredPath): PathName {
   return { policy: names[0], 'candidate-path': names[1], 'segment-list': names[2] };
 }
 
-function reportsOf({ monitors }: Oam, paths: readonly MonitoredPath[]): Promise<ReadonlyMap<number, Report>> {
+function reportsOf({ monitors }: Oam, paths: readonly MonitoredPath[]): Promise<ReadonlyMap<number, OamReport>> {
   return monitors.sessions.reports(paths.map(({ monitor }) => monitor));
 }
 

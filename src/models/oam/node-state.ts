@@ -1,7 +1,7 @@
 /** The state in the container /oam: the responder, and the sessions of other nodes. */
 import { both, type Instance, type ModelReporter, type StateProvider, type StateQuery } from '../../datastore/index.js';
 import type { Oam } from '../../engine/oam/index.js';
-import { describeFec, type EgressSession } from '../../lsp-ping/index.js';
+import { describeFec, type EgressEntry } from '../../lsp-ping/index.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
 import { rowsOf } from '../rows.js';
 import { OAM } from './watches.js';
@@ -14,7 +14,7 @@ type Responder = State<typeof RESPONDER>;
 type SessionKeys = KeysOf<typeof SESSION>;
 type SessionRow = Instance<State<typeof SESSION>, SessionKeys>;
 
-const keysOf = ({ bootstrap }: EgressSession): SessionKeys => [bootstrap.ingress, String(bootstrap.discriminator)];
+const keysOf = ({ bootstrap }: EgressEntry): SessionKeys => [bootstrap.ingress, String(bootstrap.discriminator)];
 
 async function readResponder({ node }: Oam): Promise<Instance<Responder, readonly []>[]> {
   const status = await node.responderStatus();

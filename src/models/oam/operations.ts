@@ -1,7 +1,7 @@
 /** The operations `ping` and `traceroute`. */
 import { milliseconds } from '../../common/units.js';
 import { both, type Operation } from '../../datastore/index.js';
-import { ProbeError, type Oam, type Probe, type ProbeAnswer, type TestedPath } from '../../engine/oam/index.js';
+import { ProbeError, type Oam, type ProbeOrder, type ProbeAnswer, type TestedPath } from '../../engine/oam/index.js';
 import { describeFec, type DownstreamMapping } from '../../lsp-ping/index.js';
 import type { DataAt, Input, Output } from '../../yang/index.js';
 import { RpcError } from '../../yang/rpc-error.js';
@@ -22,7 +22,7 @@ function refuse(error: unknown): never {
   throw error instanceof ProbeError ? new RpcError({ tag: TAGS[error.kind], message: error.message }) : error;
 }
 
-function probeOf(input: Input<typeof PING> | Input<typeof TRACEROUTE>): Probe {
+function probeOf(input: Input<typeof PING> | Input<typeof TRACEROUTE>): ProbeOrder {
   const { tunnel, policy, 'candidate-path': candidatePath, 'segment-list': segmentList, prefix, flow } = input;
   const timeout = milliseconds(input.timeout);
   return { tunnel, policy, candidatePath, segmentList, prefix, flow, source: input['source-address'], timeout };

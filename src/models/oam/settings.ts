@@ -1,10 +1,10 @@
 /** What /oam says about the whole node. A container that holds only defaults may be absent. */
 import { microseconds, seconds } from '../../common/units.js';
 import type { ValueOf } from '../../datastore/index.js';
-import { DEFAULT_SETTINGS, type NodeSettings } from '../../engine/oam/index.js';
+import { DEFAULT_SETTINGS, type OamSettings } from '../../engine/oam/index.js';
 import type { OAM } from './watches.js';
 
-export function settingsOf(config: Partial<ValueOf<typeof OAM>> = {}): NodeSettings {
+export function settingsOf(config: Partial<ValueOf<typeof OAM>> = {}): OamSettings {
   const { responder, egress, 'code-points': codePoints } = config;
   const usual = DEFAULT_SETTINGS;
   const interval = microseconds(egress?.interval ?? usual.egressParameters.desiredMinTx);

@@ -3,7 +3,7 @@ import { both, type ModelReporter, type StateProvider } from '../../datastore/in
 import type { InterfaceTable } from '../../engine/interfaces/index.js';
 import type { Paths, Topology } from '../../engine/paths/index.js';
 import type { News } from '../../sr/paths/index.js';
-import type { Area, AreaContext } from '../area.js';
+import type { ModelArea, AreaContext } from '../area.js';
 import { notifyPolicy, notifyTunnels, PATH_MENTIONS } from './events.js';
 import { mappingState, reportMappings } from './fec-mappings.js';
 import { LABEL_ENTITY, LABEL_ENTRY, labelState } from './label-state.js';
@@ -19,7 +19,7 @@ const LOCAL_SIDS = both.path('/sr-agent-sids:sids/local-sids');
 /** Past this, saying that any instance may have changed is cheaper than naming each. */
 const MOST_NAMED_CHANGES = 100;
 
-export function topologyArea({ linkStatus, adjacencySids }: Topology, { reporter }: AreaContext): Area {
+export function topologyArea({ linkStatus, adjacencySids }: Topology, { reporter }: AreaContext): ModelArea {
   linkStatus.changed.on((name) => reporter.stateChanged(LINK_BFD, [name]));
   adjacencySids.faultChanged.on(() => reporter.stateChanged(LOCAL_SIDS));
   return {
@@ -35,7 +35,7 @@ export function topologyArea({ linkStatus, adjacencySids }: Topology, { reporter
   };
 }
 
-export function pathsArea(paths: Paths, interfaces: InterfaceTable, { reporter }: AreaContext): Area {
+export function pathsArea(paths: Paths, interfaces: InterfaceTable, { reporter }: AreaContext): ModelArea {
   paths.changed.on((news) => {
     reportState(news, reporter);
     reportMappings(news.mappings, paths, reporter);

@@ -4,7 +4,7 @@ import type { InterfaceTable } from '../../engine/interfaces/index.js';
 import { addressesOf, type Paths } from '../../engine/paths/index.js';
 import type { FibKey, NextHop, StackItem } from '../../sr/fib.js';
 import type { ProtectedRoute } from '../../sr/labels/index.js';
-import { failed, type Failure } from '../../sr/paths/types.js';
+import { failed, type PathFailure } from '../../sr/paths/types.js';
 import type { DataAt, State } from '../../yang/index.js';
 
 /** RFC 6790 §3. */
@@ -43,7 +43,7 @@ export class RouteState {
     }));
   }
 
-  ofPath(path: ProtectedRoute | Failure): Data<typeof PATH_MEMBERS> {
+  ofPath(path: ProtectedRoute | PathFailure): Data<typeof PATH_MEMBERS> {
     if (failed(path)) return { 'oper-state': 'down', 'down-reason': path.reason, 'down-detail': path.detail };
     return { 'oper-state': 'up', ...this.ofRoute(path) };
   }

@@ -3,7 +3,7 @@ import { draft, rfc, type Change, type Commit } from '../../datastore/index.js';
 import { UNNAMED, type ProtocolInstance, type Routing, type RoutingIntent } from '../../engine/routing/index.js';
 import { OWN_PROTOCOL } from '../../sr/sids/binding.js';
 import { RpcError } from '../../yang/rpc-error.js';
-import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
+import type { ModelArea, AreaContext, IntentReader, ModelSet } from '../area.js';
 
 export const DRAFT_INSTANCE = '/ietf-routing:routing/routing-instance';
 export const DRAFT_INSTANCE_STATE = '/ietf-routing:routing-state/routing-instance';
@@ -69,7 +69,7 @@ function readerOf(
 }
 
 /** The draft repeats its instances and protocols under routing-state. */
-const mirrors = (routing: Routing): Area['state'] => [
+const mirrors = (routing: Routing): ModelArea['state'] => [
   draft.state(DRAFT_INSTANCE_STATE, ['router-id'], function* () {
     for (const [name, id] of routing.instances.routerIds)
       yield { keys: [name] as const, value: { name, 'router-id': id } };
@@ -88,7 +88,7 @@ const mirrors = (routing: Routing): Area['state'] => [
 export const routingReader = (set: ModelSet): IntentReader<RoutingIntent> =>
   set === 'rfc' ? readerOf(ROUTING, PROTOCOL, RFC_TYPES) : readerOf(INSTANCE, DRAFT_PROTOCOL, DRAFT_TYPES);
 
-export function routingArea(routing: Routing, { set }: AreaContext): Area {
+export function routingArea(routing: Routing, { set }: AreaContext): ModelArea {
   if (set === 'draft') return { state: mirrors(routing) };
   return { state: [rfc.state(PROTOCOL.path, [], () => [{ keys: [DIRECT.type, DIRECT.name], value: DIRECT }])] };
 }

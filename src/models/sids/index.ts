@@ -4,7 +4,7 @@ import { both } from '../../datastore/index.js';
 import type { Routing } from '../../engine/routing/index.js';
 import type { Sids, SidsIntent } from '../../engine/sids/index.js';
 import { describeConflict } from '../../sr/sids/conflicts.js';
-import type { Area, AreaContext, IntentReader, ModelSet } from '../area.js';
+import type { ModelArea, AreaContext, IntentReader, ModelSet } from '../area.js';
 import { GLOBAL_BLOCK, readGlobalBlock } from './blocks.js';
 import { draftSide } from './draft.js';
 import { rfcSide } from './rfc.js';
@@ -35,7 +35,7 @@ export function sidsReader(set: ModelSet, limits: Limits): IntentReader<SidsInte
 
 const onConflictPath = (): string => both.path(SETTINGS.path, 'on-conflict');
 
-export function sidsArea(sids: Sids, routing: Routing, { set, reporter, log }: AreaContext): Area {
+export function sidsArea(sids: Sids, routing: Routing, { set, reporter, log }: AreaContext): ModelArea {
   const side = SIDES[set];
   sids.alerts.announceBy((alert) => {
     const notification = side.notificationOf(alert, reporter);

@@ -15,8 +15,8 @@ export interface ConnectOptions extends DialOptions {
 }
 
 /** XML is a subtree filter, and any other string an XPath. */
-export type Filter = string | { readonly xpath: string; readonly namespaces?: Namespaces };
-export type DatastoreName = 'running' | 'candidate' | 'startup';
+export type ClientFilter = string | { readonly xpath: string; readonly namespaces?: Namespaces };
+export type ClientDatastore = 'running' | 'candidate' | 'startup';
 
 export interface ReadOptions extends WaitOptions {
   readonly withDefaults?: 'report-all' | 'report-all-tagged' | 'trim' | 'explicit';
@@ -24,15 +24,15 @@ export interface ReadOptions extends WaitOptions {
 
 export interface GetDataOptions extends ReadOptions {
   /** `operational` if left out. */
-  readonly datastore?: DatastoreName | 'intended' | 'operational';
+  readonly datastore?: ClientDatastore | 'intended' | 'operational';
   readonly configFilter?: boolean;
   readonly maxDepth?: number;
   readonly withOrigin?: boolean;
 }
 
-export interface EditOptions extends WaitOptions {
+export interface EditConfigOptions extends WaitOptions {
   /** `running` if left out. */
-  readonly target?: DatastoreName;
+  readonly target?: ClientDatastore;
   readonly defaultOperation?: 'merge' | 'replace' | 'none';
   readonly testOption?: 'test-then-set' | 'set' | 'test-only';
   readonly errorOption?: 'stop-on-error' | 'continue-on-error' | 'rollback-on-error';
@@ -47,7 +47,7 @@ export interface CommitOptions extends WaitOptions {
 }
 
 export interface SubscribeOptions extends WaitOptions {
-  readonly filter?: Filter;
+  readonly filter?: ClientFilter;
   readonly stream?: string;
   readonly startTime?: Date | string;
   readonly stopTime?: Date | string;
@@ -65,16 +65,16 @@ export async function connect(options: ConnectOptions = {}): Promise<NetconfClie
 }
 
 export class NetconfClient extends ClientSession {
-  get(filter?: Filter, options: ReadOptions = {}): Promise<Reply> {
+  get(filter?: ClientFilter, options: ReadOptions = {}): Promise<Reply> {
     return this.rpc(element('get', filterElement(filter) + withDefaults(options)), options);
   }
 
-  getConfig(filter?: Filter, options: ReadOptions & { readonly source?: DatastoreName } = {}): Promise<Reply> {
+  getConfig(filter?: ClientFilter, options: ReadOptions & { readonly source?: ClientDatastore } = {}): Promise<Reply> {
     const source = datastore('source', options.source ?? 'running');
     return this.rpc(element('get-config', source + filterElement(filter) + withDefaults(options)), options);
   }
 
-  getData(filter?: Filter, options: GetDataOptions = {}): Promise<Reply> {
+  getData(filter?: ClientFilter, options: GetDataOptions = {}): Promise<Reply> {
     const parameters = [
       leaf('datastore', `ds:${options.datastore ?? 'operational'}`, { 'xmlns:ds': DATASTORES }),
       nmdaFilterElement(filter),
@@ -87,7 +87,7 @@ export class NetconfClient extends ClientSession {
   }
 
   /** `config` is top-level data, with or without a `<config>` around it. The prefix `nc` is declared for it. */
-  editConfig(config: string, options: EditOptions = {}): Promise<Reply> {
+  editConfig(config: string, options: EditConfigOptions = {}): Promise<Reply> {
     const parameters = [
       datastore('target', options.target ?? 'running'),
       leaf('default-operation', options.defaultOperation),
@@ -99,11 +99,11 @@ export class NetconfClient extends ClientSession {
   }
 
   /** `source` is a datastore, or configuration as for `editConfig`. */
-  copyConfig(source: string, target: DatastoreName, options?: WaitOptions): Promise<Reply> {
+  copyConfig(source: string, target: ClientDatastore, options?: WaitOptions): Promise<Reply> {
     return this.rpc(element('copy-config', datastore('target', target) + sourceElement(source)), options);
   }
 
-  deleteConfig(target: DatastoreName, options?: WaitOptions): Promise<Reply> {
+  deleteConfig(target: ClientDatastore, options?: WaitOptions): Promise<Reply> {
     return this.rpc(element('delete-config', datastore('target', target)), options);
   }
 
@@ -130,11 +130,11 @@ export class NetconfClient extends ClientSession {
     return this.rpc(element('discard-changes'), options);
   }
 
-  lock(target: DatastoreName = 'running', options?: WaitOptions): Promise<Reply> {
+  lock(target: ClientDatastore = 'running', options?: WaitOptions): Promise<Reply> {
     return this.rpc(element('lock', datastore('target', target)), options);
   }
 
-  unlock(target: DatastoreName = 'running', options?: WaitOptions): Promise<Reply> {
+  unlock(target: ClientDatastore = 'running', options?: WaitOptions): Promise<Reply> {
     return this.rpc(element('unlock', datastore('target', target)), options);
   }
 
@@ -177,7 +177,7 @@ function sourceElement(source: string): string {
   return isXml(source) ? element('source', configElement(source)) : datastore('source', source);
 }
 
-function filterElement(filter: Filter | undefined): string {
+function filterElement(filter: ClientFilter | undefined): string {
   if (filter === undefined) return '';
   if (typeof filter !== 'string') {
     return element('filter', '', { type: 'xpath', select: filter.xpath, ...declarations(filter.namespaces ?? {}) });
@@ -185,7 +185,7 @@ function filterElement(filter: Filter | undefined): string {
   return isXml(filter) ? element('filter', filter, { type: 'subtree' }) : filterElement({ xpath: filter });
 }
 
-function nmdaFilterElement(filter: Filter | undefined): string {
+function nmdaFilterElement(filter: ClientFilter | undefined): string {
   if (filter === undefined) return '';
   if (typeof filter !== 'string') return leaf('xpath-filter', filter.xpath, declarations(filter.namespaces ?? {}));
   return isXml(filter) ? element('subtree-filter', filter) : leaf('xpath-filter', filter);

@@ -2,7 +2,7 @@
 import { RpcError } from '../../yang/index.js';
 import { refuseElement, type DatastoreName, type XmlPayload } from '../../management/index.js';
 import { DATASTORES } from '../namespaces.js';
-import type { Parameters } from './parameters.js';
+import type { RpcParameters } from './parameters.js';
 
 const CONVENTIONAL = ['running', 'candidate', 'startup'] as const;
 
@@ -11,19 +11,19 @@ export class DatastoreNames {
   constructor(private readonly conventional: readonly DatastoreName[]) {}
 
   /** `<source>` or `<target>`, which must name one of `allowed`. */
-  named(parameters: Parameters, role: string, allowed = this.conventional): DatastoreName {
+  named(parameters: RpcParameters, role: string, allowed = this.conventional): DatastoreName {
     return this.choose(this.container(parameters, role), allowed, parameters);
   }
 
   /** A `<source>` that may also be a whole configuration. */
-  namedOrInline(parameters: Parameters): DatastoreName | XmlPayload {
+  namedOrInline(parameters: RpcParameters): DatastoreName | XmlPayload {
     const source = this.container(parameters, 'source', 'config');
     // RFC 8342 §5.1.4: with no templates to expand, intended is running.
     if (source.has('datastore') && this.identity(source) === 'intended') return 'running';
     return source.payload('config') ?? this.choose(source, this.conventional, parameters);
   }
 
-  private container(parameters: Parameters, role: string, ...more: string[]): Parameters {
+  private container(parameters: RpcParameters, role: string, ...more: string[]): RpcParameters {
     const cases = [...CONVENTIONAL, 'datastore', ...more];
     const container = parameters.container(role, cases) ?? parameters.missing(role);
     if (!container.oneOf(...cases)) {
@@ -32,7 +32,7 @@ export class DatastoreNames {
     return container;
   }
 
-  private choose(container: Parameters, allowed: readonly DatastoreName[], operation: Parameters): DatastoreName {
+  private choose(container: RpcParameters, allowed: readonly DatastoreName[], operation: RpcParameters): DatastoreName {
     const name = CONVENTIONAL.find((each) => container.flag(each)) ?? this.identity(container);
     const found = allowed.find((each) => each === name);
     if (found && this.conventional.includes(found)) return found;
@@ -40,19 +40,19 @@ export class DatastoreNames {
   }
 
   /** The `<datastore>` of get-data or edit-data. */
-  identified<Name extends string>(parameters: Parameters, allowed: readonly Name[]): Name {
+  identified<Name extends string>(parameters: RpcParameters, allowed: readonly Name[]): Name {
     const name = this.identity(parameters);
     const found = allowed.find((each) => each === name);
     if (found) return found;
     throw this.unsuitable(name, allowed, parameters);
   }
 
-  private identity(parameters: Parameters): string {
+  private identity(parameters: RpcParameters): string {
     const names = [...CONVENTIONAL, 'intended', 'operational'];
     return parameters.identity('datastore', DATASTORES, names) ?? parameters.missing('datastore');
   }
 
-  private unsuitable(name: string, allowed: readonly string[], { element }: Parameters): RpcError {
+  private unsuitable(name: string, allowed: readonly string[], { element }: RpcParameters): RpcError {
     const message =
       name === 'startup' && !this.conventional.includes(name)
         ? 'there is no startup datastore: running itself survives a restart, unless the agent is run with --startup'

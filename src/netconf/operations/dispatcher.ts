@@ -2,12 +2,12 @@
 import { OPERATION_MODULES, type ManagementSession } from '../../management/index.js';
 import { outputXml, RpcError, type Schema } from '../../yang/index.js';
 import { BASE, YANG } from '../namespaces.js';
-import type { Outbox } from '../outbox.js';
+import type { MessageOutbox } from '../outbox.js';
 import { OK } from '../reply.js';
 import type { PayloadTest } from '../xml/message-reader.js';
 import type { XmlElement } from '../xml/tree.js';
-import type { Answer, StandardOperation } from './operation.js';
-import { Parameters } from './parameters.js';
+import type { RpcAnswer, StandardOperation } from './operation.js';
+import { RpcParameters } from './parameters.js';
 
 const OPERATION_DEPTH = 2;
 const PAYLOAD_PARAMETER = /^(config|filter|(\w+-)?subtree-filter)$/;
@@ -31,14 +31,14 @@ export class Dispatcher {
     return depth === OPERATION_DEPTH ? !this.find(name, namespace) : PAYLOAD_PARAMETER.test(name);
   };
 
-  async perform(request: XmlElement, session: ManagementSession, outbox: Outbox): Promise<Answer> {
+  async perform(request: XmlElement, session: ManagementSession, outbox: MessageOutbox): Promise<RpcAnswer> {
     const found = this.find(request.name, request.namespace);
     if (!found) return this.invoke(request, session);
     const { operation, namespace } = found;
     session.authorize(operation.name);
     // What the operation causes is notified after its reply.
     outbox.hold();
-    return (await operation.run(new Parameters(request, operation.parameters, namespace), session, outbox)) ?? OK;
+    return (await operation.run(new RpcParameters(request, operation.parameters, namespace), session, outbox)) ?? OK;
   }
 
   /** Clients often leave an operation in no namespace, or in that of the `<rpc>` around it. */
@@ -48,7 +48,7 @@ export class Dispatcher {
   }
 
   /** An RPC of a data model, or an action (RFC 7950 §7.15.2). */
-  private async invoke(request: XmlElement, session: ManagementSession): Promise<Answer> {
+  private async invoke(request: XmlElement, session: ManagementSession): Promise<RpcAnswer> {
     const { name, namespace, namespaces, source } = request;
     const isAction = name === 'action' && [YANG, BASE, ''].includes(namespace);
     if (!source || (!isAction && !this.hasRpc(name, namespace))) {

@@ -1,9 +1,9 @@
 import type { ManagementSession, OperationName, Sink } from '../../management/index.js';
 import type { Parts } from '../outbox.js';
-import type { Parameters } from './parameters.js';
+import type { RpcParameters } from './parameters.js';
 
 /** What goes inside `<rpc-reply>`. */
-export interface Answer extends Parts {
+export interface RpcAnswer extends Parts {
   /** Runs once the reply is on its way. */
   readonly afterwards?: () => void;
 }
@@ -14,5 +14,5 @@ export interface StandardOperation {
   /** The names of its children, with a `*` after one that may repeat. */
   readonly parameters: readonly string[];
   /** No answer means `<ok/>`. Throws an RpcError to refuse. */
-  run(parameters: Parameters, session: ManagementSession, sink: Sink): Promise<Answer | void>;
+  run(parameters: RpcParameters, session: ManagementSession, sink: Sink): Promise<RpcAnswer | void>;
 }

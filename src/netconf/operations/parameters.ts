@@ -18,7 +18,7 @@ function refuseAttribute(tag: ErrorTag, element: string, name: string, message: 
   return new RpcError({ type: 'protocol', tag, message, info });
 }
 
-export class Parameters {
+export class RpcParameters {
   /** Refuses a child that is not among `names`, or that repeats although its name there has no `*` at the end. */
   constructor(
     readonly element: XmlElement,
@@ -54,9 +54,9 @@ export class Parameters {
     return first;
   }
 
-  container(name: string, names: readonly string[]): Parameters | undefined {
+  container(name: string, names: readonly string[]): RpcParameters | undefined {
     const child = childOf(this.element, name);
-    return child && new Parameters(child, names, child.namespace || this.element.namespace);
+    return child && new RpcParameters(child, names, child.namespace || this.element.namespace);
   }
 
   /** A leaf of type empty. */

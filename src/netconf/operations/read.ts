@@ -2,8 +2,8 @@
 import type { ReadableDatastore, ReadReply, ReadRequest, WithDefaults } from '../../management/index.js';
 import { NMDA, ORIGIN } from '../namespaces.js';
 import type { DatastoreNames } from './datastore-names.js';
-import type { Answer, StandardOperation } from './operation.js';
-import type { Parameters } from './parameters.js';
+import type { RpcAnswer, StandardOperation } from './operation.js';
+import type { RpcParameters } from './parameters.js';
 
 const ORIGINS = ['origin', 'intended', 'dynamic', 'system', 'learned', 'default', 'unknown'];
 
@@ -33,20 +33,20 @@ export function readOperations(names: DatastoreNames, readable: readonly Readabl
   ];
 }
 
-function data({ first, rest }: ReadReply, startTag = '<data>'): Answer {
+function data({ first, rest }: ReadReply, startTag = '<data>'): RpcAnswer {
   return { first: startTag + first, rest, last: '</data>' };
 }
 
-function selection(parameters: Parameters): Pick<ReadRequest, 'filter' | 'withDefaults'> {
+function selection(parameters: RpcParameters): Pick<ReadRequest, 'filter' | 'withDefaults'> {
   return { filter: parameters.filter(), withDefaults: withDefaults(parameters) };
 }
 
-function withDefaults(parameters: Parameters): WithDefaults | undefined {
+function withDefaults(parameters: RpcParameters): WithDefaults | undefined {
   return parameters.enumeration('with-defaults', ['report-all', 'report-all-tagged', 'trim', 'explicit']);
 }
 
 function nmdaRequest(
-  parameters: Parameters,
+  parameters: RpcParameters,
   names: DatastoreNames,
   readable: readonly ReadableDatastore[],
 ): ReadRequest {

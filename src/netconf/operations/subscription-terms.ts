@@ -13,7 +13,7 @@ import {
   type TermsOperation,
 } from '../../management/index.js';
 import { DATASTORES } from '../namespaces.js';
-import type { Parameters } from './parameters.js';
+import type { RpcParameters } from './parameters.js';
 
 const STREAM_FILTERS = ['stream-filter-name', 'stream-subtree-filter', 'stream-xpath-filter'];
 const SELECTION_FILTERS = ['selection-filter-ref', 'datastore-subtree-filter', 'datastore-xpath-filter'];
@@ -24,7 +24,7 @@ export const MODIFY_PARAMETERS = [...STREAM_FILTERS, ...PUSH_PARAMETERS, 'stop-t
 
 const CHANGE_TYPES: readonly ChangeType[] = ['create', 'delete', 'insert', 'move', 'replace'];
 
-export function establishRequest(parameters: Parameters, readable: readonly ReadableDatastore[]): EstablishRequest {
+export function establishRequest(parameters: RpcParameters, readable: readonly ReadableDatastore[]): EstablishRequest {
   const [stopTime, replayStartTime] = [parameters.time('stop-time'), parameters.time('replay-start-time')];
   const pushed = PUSH_PARAMETERS.find((name) => parameters.has(name));
   if (!pushed) {
@@ -39,7 +39,7 @@ export function establishRequest(parameters: Parameters, readable: readonly Read
   throw refuseElement('missing-element', 'periodic', 'a subscription to a datastore needs <periodic> or <on-change>');
 }
 
-export function modifyRequest(parameters: Parameters, readable: readonly ReadableDatastore[]): ModifyRequest {
+export function modifyRequest(parameters: RpcParameters, readable: readonly ReadableDatastore[]): ModifyRequest {
   return {
     stopTime: parameters.time('stop-time'),
     streamFilter: streamFilter(parameters, 'modify-subscription'),
@@ -49,7 +49,7 @@ export function modifyRequest(parameters: Parameters, readable: readonly Readabl
   };
 }
 
-function streamFilter(parameters: Parameters, operation: TermsOperation): FilterChoice | undefined {
+function streamFilter(parameters: RpcParameters, operation: TermsOperation): FilterChoice | undefined {
   parameters.oneOf(...STREAM_FILTERS);
   const name = parameters.string('stream-filter-name');
   try {
@@ -59,13 +59,13 @@ function streamFilter(parameters: Parameters, operation: TermsOperation): Filter
   }
 }
 
-function selectionFilter(parameters: Parameters): FilterChoice | undefined {
+function selectionFilter(parameters: RpcParameters): FilterChoice | undefined {
   parameters.oneOf(...SELECTION_FILTERS);
   const name = parameters.string('selection-filter-ref');
   return name === undefined ? parameters.filterSpec('datastore-') : { type: 'named', name };
 }
 
-function datastoreIn(parameters: Parameters, readable: readonly ReadableDatastore[]): ReadableDatastore | undefined {
+function datastoreIn(parameters: RpcParameters, readable: readonly ReadableDatastore[]): ReadableDatastore | undefined {
   try {
     return parameters.identity('datastore', DATASTORES, readable);
   } catch (error) {
@@ -73,7 +73,7 @@ function datastoreIn(parameters: Parameters, readable: readonly ReadableDatastor
   }
 }
 
-function triggerIn(parameters: Parameters, onChangeNames: readonly string[]): PushRequest['trigger'] | undefined {
+function triggerIn(parameters: RpcParameters, onChangeNames: readonly string[]): PushRequest['trigger'] | undefined {
   parameters.oneOf('periodic', 'on-change');
   const periodic = parameters.container('periodic', ['period', 'anchor-time']);
   if (periodic) {

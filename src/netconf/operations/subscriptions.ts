@@ -3,7 +3,7 @@ import { dateAndTime, refuseSubscription, type ReadableDatastore } from '../../m
 import { SUBSCRIBED_NOTIFICATIONS } from '../namespaces.js';
 import { leaf } from '../xml/print.js';
 import type { StandardOperation } from './operation.js';
-import type { Parameters } from './parameters.js';
+import type { RpcParameters } from './parameters.js';
 import { ESTABLISH_PARAMETERS, establishRequest, MODIFY_PARAMETERS, modifyRequest } from './subscription-terms.js';
 
 export function subscriptionOperations(readable: readonly ReadableDatastore[]): StandardOperation[] {
@@ -54,9 +54,9 @@ export function subscriptionOperations(readable: readonly ReadableDatastore[]): 
   ];
 }
 
-const idIn = (parameters: Parameters): number => parameters.uint32('id') ?? parameters.missing('id');
+const idIn = (parameters: RpcParameters): number => parameters.uint32('id') ?? parameters.missing('id');
 
-function checkEncoding(parameters: Parameters): void {
+function checkEncoding(parameters: RpcParameters): void {
   if (/^([^:]+:)?encode-xml$/.test(parameters.token('encoding') ?? 'encode-xml')) return;
   throw refuseSubscription('ietf-subscribed-notifications:encoding-unsupported', 'the only encoding is encode-xml');
 }

@@ -2,7 +2,7 @@
 import type { DatastoreName, EditRequest } from '../../management/index.js';
 import type { DatastoreNames } from './datastore-names.js';
 import type { StandardOperation } from './operation.js';
-import type { Parameters } from './parameters.js';
+import type { RpcParameters } from './parameters.js';
 
 const EDITABLE = ['running', 'candidate'] as const;
 
@@ -68,7 +68,7 @@ export function writeOperations(names: DatastoreNames): StandardOperation[] {
   ];
 }
 
-function edit(parameters: Parameters, target: DatastoreName): EditRequest {
+function edit(parameters: RpcParameters, target: DatastoreName): EditRequest {
   return {
     target,
     payload: parameters.payload('config') ?? parameters.missing('config'),

@@ -6,7 +6,7 @@ import { SaxesParser, type SaxesTagNS } from 'saxes';
 import { messageOf } from '../../common/errors.js';
 import { pastLimit, type Limits } from '../../common/limits.js';
 import { RpcError } from '../../yang/index.js';
-import { createElement, type GrowingElement, type Source, type XmlAttribute, type XmlElement } from './tree.js';
+import { createElement, type GrowingElement, type XmlSource, type XmlAttribute, type XmlElement } from './tree.js';
 import { Utf8Decoder } from './utf8.js';
 
 /** Says whether an element's content is a payload. `root` is the name of the element at depth 1. */
@@ -125,7 +125,7 @@ export class MessageReader {
     this.openCut = undefined;
   }
 
-  private sourceOf({ startTagEnd, end }: Cut): Source {
+  private sourceOf({ startTagEnd, end }: Cut): XmlSource {
     const { text } = this;
     // A tag holds no `<` but its first.
     const start = text.lastIndexOf('<', startTagEnd - 1);

@@ -16,9 +16,9 @@ const entityOf = (character: string): string => ENTITIES[character] ?? '\uFFFD';
 const escapeText = (text: string): string => text.replace(/[&<>]|[^\t\n -\uFFFD]/g, entityOf);
 export const escapeAttribute = (text: string): string => text.replace(/[&<>"]|[^ -\uFFFD]/g, entityOf);
 
-export type Attributes = Readonly<Record<string, string | undefined>>;
+export type XmlAttributes = Readonly<Record<string, string | undefined>>;
 
-function printAttributes(attributes: Attributes): string {
+function printAttributes(attributes: XmlAttributes): string {
   let xml = '';
   for (const [name, value] of Object.entries(attributes)) {
     if (value !== undefined) xml += ` ${name}="${escapeAttribute(value)}"`;
@@ -27,17 +27,17 @@ function printAttributes(attributes: Attributes): string {
 }
 
 /** The attributes that declare these prefixes. */
-export function declarations(namespaces: Readonly<Record<string, string>>): Attributes {
+export function declarations(namespaces: Readonly<Record<string, string>>): XmlAttributes {
   return Object.fromEntries(Object.entries(namespaces).map(([prefix, uri]) => [`xmlns${prefix && ':'}${prefix}`, uri]));
 }
 
 /** `content` is XML already. */
-export function element(name: string, content = '', attributes: Attributes = {}): string {
+export function element(name: string, content = '', attributes: XmlAttributes = {}): string {
   const start = `<${name}${printAttributes(attributes)}`;
   return content === '' ? `${start}/>` : `${start}>${content}</${name}>`;
 }
 
 /** Nothing if there is no value. */
-export function leaf(name: string, value: string | number | boolean | undefined, attributes?: Attributes): string {
+export function leaf(name: string, value: string | number | boolean | undefined, attributes?: XmlAttributes): string {
   return value === undefined ? '' : element(name, escapeText(String(value)), attributes);
 }

@@ -22,11 +22,11 @@ export interface XmlElement {
   readonly children: readonly XmlElement[];
   readonly text: string;
   /** Of an element whose content was cut out as text. It then has no children and no text. */
-  readonly source?: Source;
+  readonly source?: XmlSource;
 }
 
 /** An element as it was written. */
-export interface Source {
+export interface XmlSource {
   readonly outer: string;
   readonly inner: string;
 }
@@ -37,7 +37,7 @@ const XMLNS = 'http://www.w3.org/2000/xmlns/';
 export interface GrowingElement extends XmlElement {
   readonly children: XmlElement[];
   text: string;
-  source?: Source;
+  source?: XmlSource;
 }
 
 export function createElement(

@@ -5,7 +5,7 @@ import type { NextHop, Route, StackItem } from '../fib.js';
 import { labelAt } from '../sids/label-block.js';
 import type { ResolvedSid } from '../sids/database.js';
 import type { Originator } from '../rib/index.js';
-import type { Adjacency, Network } from '../topology/index.js';
+import type { SidAdjacency, Network } from '../topology/index.js';
 import type { LastHop } from '../topology/types.js';
 import type { Destination } from './destination.js';
 
@@ -18,7 +18,7 @@ export interface ProtectedRoute extends Route {
 
 export interface Way {
   /** Without one, the labels are looked up in this node's own table. */
-  readonly link?: Adjacency;
+  readonly link?: SidAdjacency;
   /** They lead to the end of the segment. */
   readonly labels: readonly Label[];
   readonly weight?: number;
@@ -51,7 +51,7 @@ function lastHopAt(network: Network, origin: Originator | undefined, { bindings 
 }
 
 /** RFC 8660 §2.10. A neighbour whose SRGB does not hold the index is left out, as is a link without the family. */
-export function waysOver(network: Network, links: readonly Adjacency[], { sid, origins }: Destination): Way[] {
+export function waysOver(network: Network, links: readonly SidAdjacency[], { sid, origins }: Destination): Way[] {
   const ways: Way[] = [];
   const family = familyOf(sid.target);
   for (const link of links) {
@@ -71,7 +71,7 @@ export function waysOver(network: Network, links: readonly Adjacency[], { sid, o
   return ways;
 }
 
-export const linksOf = (ways: readonly Way[]): Adjacency[] =>
+export const linksOf = (ways: readonly Way[]): SidAdjacency[] =>
   ways.map(({ link }) => link).filter((link) => link !== undefined);
 
 export function nextHopOf({ link, labels, weight }: Way, stack: readonly StackItem[] = labels): NextHop {

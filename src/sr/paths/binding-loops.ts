@@ -7,11 +7,11 @@ import { TrackedInputs, type DependencyGraph } from './dependencies.js';
 import type { PathId, Segment } from './types.js';
 
 /** The paths that a binding SID can steer into: a protection group, a policy, or the one list of an L-BSID. */
-export type Pool = string;
+export type BindingPool = string;
 
 /** What a tunnel, a policy or a segment list brings. */
 export interface Contribution {
-  readonly pools: readonly Pool[];
+  readonly pools: readonly BindingPool[];
   /** It steers into the first of the pools. */
   readonly bindingSid?: Label;
   /** Those of a path, which is in all of the pools. */
@@ -27,9 +27,9 @@ export class BindingLoops {
   /** Only those with a binding SID or a label segment, which few have. */
   private readonly contributions = new Map<string, Contribution>();
   private readonly owners = new Map<Label, string>();
-  private readonly members = new Map<Pool, Map<PathId, readonly Segment[]>>();
-  private readonly poolOf: TrackedInputs<Label, Pool | undefined>;
-  private readonly membersOf: TrackedInputs<Pool, ReadonlyMap<PathId, readonly Segment[]> | undefined>;
+  private readonly members = new Map<BindingPool, Map<PathId, readonly Segment[]>>();
+  private readonly poolOf: TrackedInputs<Label, BindingPool | undefined>;
+  private readonly membersOf: TrackedInputs<BindingPool, ReadonlyMap<PathId, readonly Segment[]> | undefined>;
 
   constructor(
     dependencies: DependencyGraph,

@@ -7,7 +7,7 @@ import { Rib, type Originator } from '../rib/index.js';
 import { isPrefix, targetsOf } from '../sids/binding.js';
 import type { ResolvedSid, SidChanges, SidDatabase } from '../sids/database.js';
 import type { NamedSegment, NamedSegments } from '../sids/segments.js';
-import type { Attributes, Graph, Report, Vertex } from '../topology/graph.js';
+import type { VertexAttributes, Graph, Report, Vertex } from '../topology/graph.js';
 import type { History } from '../topology/history.js';
 import { Network, STANDARD, TopologyDatabase, type Calculation } from '../topology/index.js';
 import type { AdjacencySid, LinkName } from '../topology/types.js';
@@ -33,7 +33,7 @@ export function hostOf(prefix: string): string | undefined {
 export class Directory implements RepairInputs {
   readonly topology: TopologyDatabase;
   readonly repairs: Repairs<Strategies> = repairsOf(this);
-  private attributes: Attributes = {};
+  private attributes: VertexAttributes = {};
   private graph: Graph | undefined;
   private snapshot: Network | undefined;
   /** Those of the snapshot. */
@@ -94,11 +94,11 @@ export class Directory implements RepairInputs {
     return this.rib(calculationOf(sid));
   }
 
-  get local(): Attributes {
+  get local(): VertexAttributes {
     return this.attributes;
   }
 
-  setLocal(attributes: Attributes): void {
+  setLocal(attributes: VertexAttributes): void {
     if (same(attributes, this.attributes)) return;
     this.attributes = attributes;
     this.graphChanged();

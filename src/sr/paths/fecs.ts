@@ -1,8 +1,8 @@
 /** What segments stand for, in the terms of RFC 8287. */
-import type { Adjacency } from '../topology/adjacencies.js';
+import type { SidAdjacency } from '../topology/adjacencies.js';
 import type { Vertex } from '../topology/graph.js';
 import type { Destination } from '../labels/index.js';
-import type { AdjacencyFec, NodeIdentity, PrefixFec } from './types.js';
+import type { AdjacencyTarget, NodeIdentity, PrefixTarget } from './types.js';
 
 export const identityOf = ({ attributes: { name, routerId, systemId } }: Vertex): NodeIdentity => ({
   name,
@@ -10,13 +10,13 @@ export const identityOf = ({ attributes: { name, routerId, systemId } }: Vertex)
   systemId,
 });
 
-export function prefixFec({ sid, origins }: Destination): PrefixFec {
+export function prefixFec({ sid, origins }: Destination): PrefixTarget {
   const protocols = origins.map(({ report }) => report.source.protocol).sort();
   return { type: 'prefix', prefix: sid.target, protocol: protocols[0] ?? 'static' };
 }
 
 /** Undefined unless the links all lead to one known neighbour. */
-export function adjacencyFec(links: readonly Adjacency[]): AdjacencyFec | undefined {
+export function adjacencyFec(links: readonly SidAdjacency[]): AdjacencyTarget | undefined {
   const [first] = links;
   if (!first?.edge || !first.neighbor || links.some(({ neighbor }) => neighbor !== first.neighbor)) return undefined;
   const parallel = links.length > 1;

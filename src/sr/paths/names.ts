@@ -1,16 +1,16 @@
 /** Finds the links that a segment names. Where a name leads nowhere, it says whether it is wrong or its subject is down. */
-import type { Adjacency } from '../topology/adjacencies.js';
+import type { SidAdjacency } from '../topology/adjacencies.js';
 import { nameOf, type Vertex } from '../topology/graph.js';
 import type { Directory } from './directory.js';
-import { failure, type Failure } from './types.js';
+import { failure, type PathFailure } from './types.js';
 
 const LOST_NODES_TO_NAME = 3;
 
-const goesBy = (link: Adjacency, name: string): boolean =>
+const goesBy = (link: SidAdjacency, name: string): boolean =>
   link.interface === name || link.remoteAddress === name || link.edge?.link.localAddress === name;
 
 /** At least one. */
-export function linksNamed(directory: Directory, from: Vertex, name: string): readonly Adjacency[] | Failure {
+export function linksNamed(directory: Directory, from: Vertex, name: string): readonly SidAdjacency[] | PathFailure {
   const { network } = directory;
   const all = network.linksOf(from);
   const named = all.filter((link) => goesBy(link, name));
@@ -18,7 +18,7 @@ export function linksNamed(directory: Directory, from: Vertex, name: string): re
 
   const given = directory.linkName(from, name);
   const neighbor = named.length === 0 ? network.graph.find(given?.neighbor ?? name) : undefined;
-  const hasSid = ({ sids }: Adjacency): boolean =>
+  const hasSid = ({ sids }: SidAdjacency): boolean =>
     given?.label === undefined || sids.some(({ label }) => label === given.label);
   const found = neighbor ? all.filter((link) => link.neighbor === neighbor && hasSid(link)) : [];
   if (found.length > 0) return found;
@@ -37,14 +37,14 @@ export function linksNamed(directory: Directory, from: Vertex, name: string): re
   return failure('unknown-adjacency', detail);
 }
 
-export function missingNode(directory: Directory, name: string): Failure {
+export function missingNode(directory: Directory, name: string): PathFailure {
   return directory.hasLinkNames(name) || directory.histories.some((history) => history.hadRouter(name))
     ? failure('unreachable', `no path leads to node ${name}`)
     : failure('unknown-node', `node ${name} is not in the topology`);
 }
 
 /** A SID goes with its node, so the nodes that are gone may be why. */
-export function missingSid({ histories }: Directory, detail: string): Failure {
+export function missingSid({ histories }: Directory, detail: string): PathFailure {
   const names = new Set<string>();
   for (const { lost } of histories) {
     for (const name of lost.values()) if (names.add(name).size > LOST_NODES_TO_NAME) break;

@@ -5,7 +5,7 @@ import { BindingLoops } from './binding-loops.js';
 import { TrackedInputs, Derivations, same, type DependencyGraph } from './dependencies.js';
 import type { Resolver } from './resolve.js';
 import type { ForwardingTable } from './table.js';
-import { failed, failure, type Health, type PathId, type PathSpec, type Resolution } from './types.js';
+import { failed, failure, type Health, type PathId, type PathSpec, type PathResolution } from './types.js';
 
 const MONITOR_DOWN = failure('monitor-down', 'the BFD session is not up');
 
@@ -14,10 +14,10 @@ export class PathTable {
   readonly statusChanged = new Signal<PathId>();
   readonly loops: BindingLoops;
   private readonly specs = new Map<PathId, PathSpec>();
-  private readonly resolutions = new Map<PathId, Resolution>();
+  private readonly resolutions = new Map<PathId, PathResolution>();
   private readonly healths = new Map<PathId, Health>();
   private readonly derivations: Derivations<PathId>;
-  private readonly cells: TrackedInputs<PathId, Resolution | undefined>;
+  private readonly cells: TrackedInputs<PathId, PathResolution | undefined>;
   private changed = new Set<PathId>();
 
   constructor(
@@ -47,12 +47,12 @@ export class PathTable {
   }
 
   /** Tracked. */
-  resolution(id: PathId): Resolution | undefined {
+  resolution(id: PathId): PathResolution | undefined {
     return this.cells.get(id);
   }
 
   /** The resolution of a path that is up, or why it is down. */
-  status(id: PathId): Resolution {
+  status(id: PathId): PathResolution {
     const resolution = this.resolutions.get(id) ?? failure('no-segments', 'there is no such path');
     return !failed(resolution) && this.healths.get(id) === 'down' ? MONITOR_DOWN : resolution;
   }
@@ -93,7 +93,7 @@ export class PathTable {
     return spec !== undefined;
   }
 
-  private resolve(id: PathId, spec: PathSpec): Resolution {
+  private resolve(id: PathId, spec: PathSpec): PathResolution {
     const loop = this.loops.loopOf(id, spec.segments);
     if (loop !== undefined) return failure('binding-loop', `the binding SID ${loop} can lead back into this path`);
     return this.resolver.resolve(spec);
@@ -107,4 +107,4 @@ export class PathTable {
   }
 }
 
-const resolves = (resolution: Resolution | undefined): boolean => resolution !== undefined && !failed(resolution);
+const resolves = (resolution: PathResolution | undefined): boolean => resolution !== undefined && !failed(resolution);

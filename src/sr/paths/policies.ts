@@ -1,6 +1,6 @@
 /** SR policies (RFC 9256) with explicit candidate paths. */
 import type { Label } from '../../common/units.js';
-import { policySteering, type Candidate } from '../fib.js';
+import { policySteering, type FibCandidate } from '../fib.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { PathTable } from './path-table.js';
 import { forwardingRow } from './rows.js';
@@ -11,7 +11,7 @@ import {
   failure,
   policyPathId,
   type PathId,
-  type Resolution,
+  type PathResolution,
   type ReversePath,
   type Segment,
 } from './types.js';
@@ -109,7 +109,7 @@ export class Policies {
   }
 
   /** §5.1. */
-  status(id: PathId): Resolution {
+  status(id: PathId): PathResolution {
     return this.lists.get(id)?.weight === 0 ? failure('zero-weight', 'its weight is 0') : this.paths.status(id);
   }
 
@@ -160,7 +160,7 @@ export class Policies {
     this.listener.changed(name);
   }
 
-  private candidateOf(policy: string, { name, lists }: CandidatePath): Candidate {
+  private candidateOf(policy: string, { name, lists }: CandidatePath): FibCandidate {
     const paths = lists.map(({ name: list, weight }) => ({ path: policyPathId(policy, name, list), weight }));
     return { name, paths: paths.filter(({ path }) => !failed(this.status(path))) };
   }

@@ -7,7 +7,7 @@ import { forward, prefixRows } from './rows.js';
 import type { Steerings } from './steerings.js';
 import type { FecEntry } from '../fib.js';
 import type { ForwardingTable, Row } from './table.js';
-import { failed, failure, type Failure, type Segment } from './types.js';
+import { failed, failure, type PathFailure, type Segment } from './types.js';
 
 /** Without segments, packets follow the SID of the prefix itself. */
 export type FecTarget = { readonly segments: readonly Segment[] } | { readonly steering: string };
@@ -39,7 +39,7 @@ export class Prefixes {
   }
 
   /** Where a mapping sends its packets, or why it cannot. */
-  routeOf(prefix: string, target: FecTarget): ProtectedRoute | Failure {
+  routeOf(prefix: string, target: FecTarget): ProtectedRoute | PathFailure {
     if ('steering' in target) {
       const route = this.steerings.route(target.steering);
       return route ?? failure('unreachable', `${target.steering.replace(':', ' ')} is down or does not exist`);

@@ -14,11 +14,11 @@ import { adjacencyWays, prefixWays } from './routes.js';
 import type { ForwardingTable } from './table.js';
 import {
   failure,
-  type Failure,
-  type Fec,
+  type PathFailure,
+  type SegmentFec,
   type LabelStack,
   type PathSpec,
-  type Resolution,
+  type PathResolution,
   type Segment,
 } from './types.js';
 import { describe, Walk, type Step } from './walk.js';
@@ -31,7 +31,7 @@ export class Resolver {
     private readonly table: ForwardingTable,
   ) {}
 
-  resolve(spec: PathSpec): Resolution {
+  resolve(spec: PathSpec): PathResolution {
     const { segments, ingress, egress } = spec;
     if (ingress !== undefined && !this.isOurs(ingress)) {
       return failure('not-ingress', `the ingress, index ${ingress}, is not a SID of this node`);
@@ -44,7 +44,7 @@ export class Resolver {
     return fault ?? this.route(walk.steps, spec);
   }
 
-  labelStack(segments: readonly Segment[], from: Vertex): LabelStack | Failure {
+  labelStack(segments: readonly Segment[], from: Vertex): LabelStack | PathFailure {
     const walk = new Walk(this.directory, this.table, from);
     const fault = walk.follow(segments);
     if (fault) return fault;
@@ -77,7 +77,7 @@ export class Resolver {
     );
   }
 
-  private finish(walk: Walk, egress: SidIndex): Failure | undefined {
+  private finish(walk: Walk, egress: SidIndex): PathFailure | undefined {
     const sid = this.directory.sidAt(egress);
     const last = walk.steps.at(-1);
     if (last && (last.ends.length === 0 || last.destination?.sid.index === egress)) return undefined;
@@ -87,7 +87,7 @@ export class Resolver {
     return fault && failure(fault.reason, `the egress: ${fault.detail}`);
   }
 
-  private route(steps: readonly Step[], spec: PathSpec): Resolution {
+  private route(steps: readonly Step[], spec: PathSpec): PathResolution {
     const [first] = steps;
     if (!first) return failure('no-segments', 'there is no segment that leaves this node');
     const { network } = this.directory;
@@ -147,7 +147,7 @@ function edgesOf(directory: Directory, { starts, destination, adjacency }: Step)
   return edges;
 }
 
-function noWay({ destination, adjacency }: Step): Failure {
+function noWay({ destination, adjacency }: Step): PathFailure {
   if (destination) return failure('no-label', `no next hop has a label for ${describe(destination.sid)}`);
   const names = adjacency?.members.map(({ link }) => link.interface ?? nameOf(link.from)) ?? [];
   return failure('unreachable', `the first link${names.length > 0 ? `, ${names.join(' and ')},` : ''} is down`);
@@ -184,7 +184,7 @@ function stackOf(way: Way, steps: readonly Step[], needs: readonly EntropyNeeds[
   return labels;
 }
 
-function fecOf({ destination, adjacency }: Step): Fec | undefined {
+function fecOf({ destination, adjacency }: Step): SegmentFec | undefined {
   return destination ? prefixFec(destination) : adjacency && adjacencyFec(adjacency.members.map(({ link }) => link));
 }
 

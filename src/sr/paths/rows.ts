@@ -4,7 +4,7 @@ import type { LabelEntry, Route } from '../fib.js';
 import { nextHopOf, routeOf, type Destination, type ProtectedRoute, type Way } from '../labels/index.js';
 import { isPrefix } from '../sids/binding.js';
 import type { NamedSegment } from '../sids/segments.js';
-import type { Adjacency } from '../topology/adjacencies.js';
+import type { SidAdjacency } from '../topology/adjacencies.js';
 import type { Directory } from './directory.js';
 import { adjacencyFec, prefixFec } from './fecs.js';
 import { adjacencyWays, prefixWays } from './routes.js';
@@ -90,11 +90,11 @@ export function adjacencyRows(directory: Directory): Row[] {
 export const adjacencyTarget = (index: number): string => `adjacency:${index}`;
 
 export interface Member extends Way {
-  readonly link: Adjacency;
+  readonly link: SidAdjacency;
 }
 
 /** The links that have one adjacency SID. */
-export function sharersOf(links: readonly Adjacency[], label: Label): { members: Member[]; isProtected: boolean } {
+export function sharersOf(links: readonly SidAdjacency[], label: Label): { members: Member[]; isProtected: boolean } {
   const shares = links.flatMap((link) => link.sids.filter((sid) => sid.label === label).map((sid) => ({ link, sid })));
   const members = shares.map(({ link, sid }) => ({ link, labels: [], weight: sid.weight || undefined }));
   return { members, isProtected: shares.some(({ sid }) => sid.backup) };
@@ -104,7 +104,7 @@ export function sharersOf(links: readonly Adjacency[], label: Label): { members:
 export function membersOf(directory: Directory, { interfaces }: NamedSegment): Member[] {
   const { network } = directory;
   return interfaces
-    .flatMap((name): Adjacency[] => {
+    .flatMap((name): SidAdjacency[] => {
       const known = network.links.filter((link) => link.interface === name);
       return known.length > 0 || !directory.isUp(name) ? known : [{ from: network.self, interface: name, sids: [] }];
     })

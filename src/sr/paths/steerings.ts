@@ -2,7 +2,7 @@
 import { familyOf, type Family } from '../../common/address.js';
 import type { Clock, Timer } from '../../common/clock.js';
 import { seconds, type Label } from '../../common/units.js';
-import type { Candidate, Steering, Switchover } from '../fib.js';
+import type { FibCandidate, Steering, Switchover } from '../fib.js';
 import type { ProtectedRoute } from '../labels/index.js';
 import { TrackedInputs, Derivations, same, type DependencyGraph } from './dependencies.js';
 import type { PathTable } from './path-table.js';
@@ -17,7 +17,7 @@ export interface SteeringOptions {
 
 export interface SteeringIntent extends SteeringOptions {
   /** Those that are up. The first is to carry the traffic. */
-  readonly candidates: readonly Candidate[];
+  readonly candidates: readonly FibCandidate[];
   readonly endpoint?: string;
 }
 

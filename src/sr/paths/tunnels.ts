@@ -6,7 +6,7 @@ import type { Protection } from '../labels/index.js';
 import type { PathTable } from './path-table.js';
 import { ProtectionGroup } from './protection-group.js';
 import type { SteeringOptions, Steerings } from './steerings.js';
-import { failed, tunnelPathId, type PathSpec, type Resolution } from './types.js';
+import { failed, tunnelPathId, type PathSpec, type PathResolution } from './types.js';
 
 export type Role = 'master' | 'slave';
 
@@ -24,7 +24,7 @@ export type TunnelEvent = { readonly name: string } & (
 );
 
 export interface TunnelStatus {
-  readonly path: Resolution;
+  readonly path: PathResolution;
   readonly role: Role;
   readonly active: boolean;
 }

@@ -23,13 +23,13 @@ export interface NodeIdentity {
   readonly systemId?: string;
 }
 
-export interface PrefixFec {
+export interface PrefixTarget {
   readonly type: 'prefix';
   readonly prefix: string;
   readonly protocol: Protocol;
 }
 
-export interface AdjacencyFec {
+export interface AdjacencyTarget {
   readonly type: 'adjacency';
   readonly protocol: Protocol;
   /** The SID stands for several parallel links. */
@@ -41,10 +41,10 @@ export interface AdjacencyFec {
 }
 
 /** What a label stands for (RFC 8287 §5). */
-export type Fec = PrefixFec | AdjacencyFec;
+export type SegmentFec = PrefixTarget | AdjacencyTarget;
 
 /** Why a segment list carries no traffic. */
-export interface Failure {
+export interface PathFailure {
   readonly reason:
     | 'no-segments'
     | 'not-ingress'
@@ -62,7 +62,7 @@ export interface Failure {
   readonly detail: string;
 }
 
-export const failure = (reason: Failure['reason'], detail: string): Failure => ({ reason, detail });
+export const failure = (reason: PathFailure['reason'], detail: string): PathFailure => ({ reason, detail });
 
 export interface PathSpec {
   readonly segments: readonly Segment[];
@@ -79,21 +79,22 @@ export interface PathSpec {
 /** Each next hop has the whole stack that goes on the wire. An SRv6 list has no next hops. */
 export interface ResolvedPath extends ProtectedRoute {
   /** One for each segment, top first; undefined where a label's meaning is not known here. */
-  readonly fecs: readonly (Fec | undefined)[];
+  readonly fecs: readonly (SegmentFec | undefined)[];
   /** An address of the node where the path ends, if that is known: the last prefix if it is a host's, else its router id. */
   readonly endpoint?: string;
   /** The SIDs of an SRv6 list, first segment first. */
   readonly srv6?: readonly string[];
 }
 
-export type Resolution = ResolvedPath | Failure;
+export type PathResolution = ResolvedPath | PathFailure;
 
-export const failed = <Success extends object>(result: Success | Failure): result is Failure => 'reason' in result;
+export const failed = <Success extends object>(result: Success | PathFailure): result is PathFailure =>
+  'reason' in result;
 
 /** A segment list as a node reads it in its own label table, before it pops or swaps anything. */
 export interface LabelStack {
   readonly labels: readonly Label[];
-  readonly fecs: readonly (Fec | undefined)[];
+  readonly fecs: readonly (SegmentFec | undefined)[];
   readonly endpoint?: string;
 }
 
@@ -111,7 +112,7 @@ export const policyPathId = (policy: string, candidatePath: string, segmentList:
 /** What monitors and LSP ping use. Every answer takes all changes so far into account. */
 export interface PathService {
   /** Undefined if there is no such path. A monitor's verdict has no part in it. */
-  resolution(id: PathId): Resolution | undefined;
+  resolution(id: PathId): PathResolution | undefined;
   /** The paths that appeared, vanished or now resolve differently. The forwarding table has them by then. */
   readonly changed: Signal<readonly PathId[]>;
   /** Keeps a path of the caller's own resolved and in the forwarding table. Undefined removes it. */
@@ -121,15 +122,15 @@ export interface PathService {
   /** The ways back that a policy's segment list names. */
   reverseOf(id: PathId): ReversePath | undefined;
   /** Resolves a list once, from this node. */
-  resolve(segments: readonly Segment[]): Resolution;
+  resolve(segments: readonly Segment[]): PathResolution;
   /** The labels that the node with this name or address would look up; this node if it is left out. */
-  labelStack(segments: readonly Segment[], from?: string): LabelStack | Failure;
+  labelStack(segments: readonly Segment[], from?: string): LabelStack | PathFailure;
   /** This node's label for a prefix. */
   prefixBinding(prefix: string): PrefixBinding | undefined;
   /** One of this node's incoming labels. */
   labelBinding(label: Label): LabelBinding | undefined;
   /** The links of any node that lead to this one, and this node's own. */
-  adjacencies(): Iterable<AdjacencyFec & { readonly interface?: string; readonly incoming: boolean }>;
+  adjacencies(): Iterable<AdjacencyTarget & { readonly interface?: string; readonly incoming: boolean }>;
   /** The name and ids of the node that has this router id, link address or host prefix. */
   nodeAt(address: string): NodeIdentity | undefined;
   /** The host prefixes, router ids and link addresses of all nodes. Ours come first, in that order. */
@@ -157,7 +158,7 @@ export interface LabelBinding extends ProtectedRoute {
   /** The prefix, interfaces, path or tree, in words. */
   readonly target: string;
   readonly index?: SidIndex;
-  readonly fec?: Fec;
+  readonly fec?: SegmentFec;
   /** The segment of ietf-spring that has the label. */
   readonly segment?: string;
   /** The segment ends here. */

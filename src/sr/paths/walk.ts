@@ -6,14 +6,14 @@ import { currentFor } from '../rib/index.js';
 import { isPrefix } from '../sids/binding.js';
 import type { ResolvedSid } from '../sids/database.js';
 import { indexOf, labelAt } from '../sids/label-block.js';
-import type { Adjacency, AdjacencyLabel } from '../topology/adjacencies.js';
+import type { SidAdjacency, AdjacencyLabel } from '../topology/adjacencies.js';
 import { nameOf, type Vertex } from '../topology/graph.js';
 import type { Directory } from './directory.js';
 import { linksNamed, missingNode, missingSid } from './names.js';
 import { originsFrom } from './remote-routes.js';
 import { membersOf, remoteDestinationOf, sharersOf, type Member } from './rows.js';
 import type { ForwardingTable } from './table.js';
-import { failed, failure, type Failure, type Segment } from './types.js';
+import { failed, failure, type PathFailure, type Segment } from './types.js';
 
 export interface Step {
   /** The routers that read it. */
@@ -28,7 +28,7 @@ export interface Step {
 
 /** A segment of this node that ends here. At the head of a list it needs no label. */
 const STAY = 'stay';
-type Outcome = Step | typeof STAY | Failure;
+type Outcome = Step | typeof STAY | PathFailure;
 
 export class Walk {
   readonly steps: Step[] = [];
@@ -44,7 +44,7 @@ export class Walk {
     return this.steps.at(-1)?.ends ?? [this.start ?? this.directory.network.self];
   }
 
-  follow(segments: readonly Segment[]): Failure | undefined {
+  follow(segments: readonly Segment[]): PathFailure | undefined {
     for (const [position, segment] of segments.entries()) {
       const fault = this.add(segment);
       if (fault) return failure(fault.reason, `segment ${position + 1}: ${fault.detail}`);
@@ -52,7 +52,7 @@ export class Walk {
     return undefined;
   }
 
-  add(segment: Segment): Failure | undefined {
+  add(segment: Segment): PathFailure | undefined {
     const outcome = this.read(segment);
     if (outcome === STAY) return undefined;
     if (failed(outcome)) return outcome;
@@ -200,7 +200,7 @@ export class Walk {
     return others.every((other) => other === label) ? label : undefined;
   }
 
-  private withoutLabel({ destination }: Step): Failure {
+  private withoutLabel({ destination }: Step): PathFailure {
     const sid = destination ? describe(destination.sid) : 'the segment';
     const readers = this.at.map(nameOf).join(', ');
     if (this.at.length === 0) return failure('unknown-node', `it is not known which node reads ${sid}; give its label`);
@@ -213,9 +213,9 @@ export const describe = ({ target, index }: ResolvedSid): string => `${target} (
 
 /** A SID for exactly the links that were named, or else for one of them. Unless asked, one without a backup. */
 function chooseSid(
-  all: readonly Adjacency[],
-  named: readonly Adjacency[],
-  usable: Adjacency,
+  all: readonly SidAdjacency[],
+  named: readonly SidAdjacency[],
+  usable: SidAdjacency,
   wantsBackup: boolean | undefined,
 ): AdjacencyLabel | undefined {
   const ranked = usable.sids

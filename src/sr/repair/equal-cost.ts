@@ -1,7 +1,7 @@
 /** The repairs that need no label: other next hops of the same cost, and parallel links. */
 import { NO_BACKUP, type Backup, type Destination, type Way } from '../labels/index.js';
 import type { RibRoute } from '../rib/index.js';
-import type { Adjacency, Network } from '../topology/index.js';
+import type { SidAdjacency, Network } from '../topology/index.js';
 import { survives, type Outage, type RepairInputs, type RepairStrategy } from './strategy.js';
 
 export class EqualCostRepair implements RepairStrategy {
@@ -21,10 +21,10 @@ export function sharedProtection(
   network: Network,
   { origins }: Destination,
   routes: readonly RibRoute[],
-  links: readonly Adjacency[],
+  links: readonly SidAdjacency[],
 ): Backup {
   if (links.length < 2) return NO_BACKUP;
-  const bypassed = ({ neighbor }: Adjacency): boolean => {
+  const bypassed = ({ neighbor }: SidAdjacency): boolean => {
     if (!neighbor || origins.every(({ vertex }) => vertex === neighbor)) return false;
     const leadingThere = network.linksFor(routes.flatMap(({ spf }) => spf.current.firstHops(neighbor)));
     return links.some((other) => !leadingThere.includes(other));

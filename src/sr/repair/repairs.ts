@@ -1,7 +1,7 @@
 /** Asks the strategies in turn, for the most that a segment's backup can avoid. */
 import { linksOf, NO_BACKUP, type Backup, type Destination, type Protection, type Way } from '../labels/index.js';
 import type { RibRoute } from '../rib/index.js';
-import type { Adjacency, Spf } from '../topology/index.js';
+import type { SidAdjacency, Spf } from '../topology/index.js';
 import { sharedProtection } from './equal-cost.js';
 import type { Outage, RepairInputs, RepairStrategy, RepairTopology } from './strategy.js';
 
@@ -13,7 +13,7 @@ export interface Wish {
 }
 
 /** One for each of the scopes that has any of the links. None unless they lead to one neighbour. */
-function outagesOf(links: readonly Adjacency[], spfs: readonly Spf[]): Outage[] {
+function outagesOf(links: readonly SidAdjacency[], spfs: readonly Spf[]): Outage[] {
   const neighbor = links[0]?.neighbor;
   if (!neighbor || links.some((link) => link.neighbor !== neighbor)) return [];
   return spfs.filter((spf) => links.some((link) => spf.find(link))).map((spf) => ({ links, neighbor, spf }));
@@ -61,7 +61,7 @@ export class Repairs<Strategies extends Record<string, RepairStrategy>> {
   }
 
   /** The packet is then one of the next segment, and keeps to the scope of that prefix. */
-  private pastNeighbor(links: readonly Adjacency[], { protection, next }: Wish): Backup | undefined {
+  private pastNeighbor(links: readonly SidAdjacency[], { protection, next }: Wish): Backup | undefined {
     if (protection !== 'node' || !next || next.local) return undefined;
     const outages = outagesOf(links, this.inputs.network.spfs);
     const backup = this.first(outages, (strategy, outage) => strategy.pastNeighbor?.(outage, next));

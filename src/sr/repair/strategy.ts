@@ -2,7 +2,7 @@
 import type { Backup, Destination, Way } from '../labels/index.js';
 import type { Rib } from '../rib/index.js';
 import type { ResolvedSid } from '../sids/database.js';
-import type { Adjacency, Network, Spf, Vertex } from '../topology/index.js';
+import type { SidAdjacency, Network, Spf, Vertex } from '../topology/index.js';
 
 /** Whoever reads any of it is computed again when that changes. */
 export interface RepairInputs {
@@ -14,7 +14,7 @@ export interface RepairInputs {
 
 /** Links of ours that fail together. They all lead to `neighbor`. */
 export interface Outage {
-  readonly links: readonly Adjacency[];
+  readonly links: readonly SidAdjacency[];
   readonly neighbor: Vertex;
   /** The scope of the traffic on them, which a repair must not leave. */
   readonly spf: Spf;
@@ -45,5 +45,5 @@ export interface RepairStrategy {
 }
 
 /** A link on the same interface, as on a LAN, fails with them. */
-export const survives = ({ links }: Outage, link: Adjacency): boolean =>
+export const survives = ({ links }: Outage, link: SidAdjacency): boolean =>
   links.every((failing) => failing.interface !== link.interface);

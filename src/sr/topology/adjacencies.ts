@@ -9,7 +9,7 @@ export interface AdjacencyLabel extends AdjacencySid {
   readonly label: Label;
 }
 
-export interface Adjacency {
+export interface SidAdjacency {
   readonly from: Vertex;
   /** This and the edges are undefined for an interface of ours that is not in the topology. */
   readonly neighbor?: Vertex;
@@ -37,7 +37,7 @@ export function adjacenciesIn(
   from: Vertex,
   srgb: LabelBlock,
   more: (interfaceName: string | undefined) => readonly AdjacencySid[] = () => [],
-): Adjacency[] {
+): SidAdjacency[] {
   return graph.edgesFrom(from).flatMap((edge) => {
     const { link } = edge;
     const isLan = edge.to.attributes.pseudonode === true;

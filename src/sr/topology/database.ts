@@ -3,7 +3,7 @@
  * router makes a new graph; a changed prefix only names that prefix, so that no shortest path is computed again.
  */
 import { isDeepStrictEqual } from 'node:util';
-import { Graph, type Attributes, type Report, type Scope, type Source } from './graph.js';
+import { Graph, type VertexAttributes, type Report, type Scope, type Source } from './graph.js';
 import { History } from './history.js';
 import { compareTypes } from './route-types.js';
 import type { AdvertisedPrefix, Protocol, Router, TopologySource } from './types.js';
@@ -37,7 +37,7 @@ export class TopologyDatabase {
     };
   }
 
-  graph(local: Attributes): Graph {
+  graph(local: VertexAttributes): Graph {
     // By name, so that the graph does not depend on the order in which the sources were configured.
     const sources = [...this.sources].sort((a, b) => (a.name < b.name ? -1 : 1));
     return new Graph(local, sources);

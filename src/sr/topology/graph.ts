@@ -3,7 +3,7 @@
  * the `SpfGraph` of a scope. It is built anew when a link or a router changes, and never modified.
  */
 import type { History } from './history.js';
-import type { Link, Protocol, Router } from './types.js';
+import type { TopologyLink, Protocol, Router } from './types.js';
 
 export interface Source {
   readonly name: string;
@@ -29,13 +29,13 @@ export interface Report {
   router: Router;
 }
 
-export type Attributes = Omit<Router, 'links' | 'prefixes'>;
+export type VertexAttributes = Omit<Router, 'links' | 'prefixes'>;
 
 export interface Vertex {
   /** Its place in `Graph.vertices`, and in the arrays of every computation. */
   readonly index: number;
   readonly id: string;
-  attributes: Attributes;
+  attributes: VertexAttributes;
   readonly reports: Report[];
   /** A link that is in two scopes of one source is here once, as the first has it. */
   readonly edges: Edge[];
@@ -47,7 +47,7 @@ export interface Edge {
   readonly from: Vertex;
   readonly to: Vertex;
   readonly metric: number;
-  readonly link: Link;
+  readonly link: TopologyLink;
   readonly source: Source;
   /** The other direction. Missing where one end reports more parallel links than the other. */
   reverse: Edge | undefined;
@@ -69,7 +69,7 @@ export class Graph {
   private readonly byReport = new Map<Report, { readonly vertex: Vertex; readonly edges: Edge[] }>();
   private byName: Map<string, Vertex> | undefined;
 
-  constructor(local: Attributes, sources: Iterable<Source>) {
+  constructor(local: VertexAttributes, sources: Iterable<Source>) {
     this.self = this.addVertex(local.routerId ?? 'local', { ...local, local: true });
     this.scopes = [...sources].flatMap(({ scopes }) => scopes);
     const reports = this.scopes.flatMap((scope) => [...scope.reports.values()]);
@@ -96,7 +96,7 @@ export class Graph {
     return this.byId.get(name) ?? this.byName.get(name);
   }
 
-  private addVertex(id: string, attributes: Attributes): Vertex {
+  private addVertex(id: string, attributes: VertexAttributes): Vertex {
     const vertex: Vertex = { index: this.vertices.length, id, attributes, reports: [], edges: [] };
     this.vertices.push(vertex);
     this.byId.set(id, vertex);
@@ -167,7 +167,7 @@ export class Graph {
 const nameIn = ({ link }: Edge): string => link.interface ?? link.to;
 
 /** Where sources overlap, the first has its way and the others add what it leaves open. */
-function fillIn(first: Attributes, second: Attributes): Attributes {
+function fillIn(first: VertexAttributes, second: VertexAttributes): VertexAttributes {
   const stated = Object.entries(first).filter(
     ([, value]) => value !== undefined && !(Array.isArray(value) && value.length === 0),
   );

@@ -3,7 +3,7 @@
  * each source by scope. A `Graph` joins them by router id, for names and state. Paths never run over all of it: each
  * level or area has an `SpfGraph` and an `Spf`. A `Network` is all of that at one moment, with the state of our links.
  */
-export { adjacenciesIn, type Adjacency } from './adjacencies.js';
+export { adjacenciesIn, type SidAdjacency } from './adjacencies.js';
 export { TopologyDatabase, type PrefixReport } from './database.js';
 export { linkKeyOf, type Edge, type Scope, type Vertex } from './graph.js';
 export { Network } from './network.js';

@@ -1,7 +1,7 @@
 /** The network at one moment, as this node sees it: its routers, the state of our links, and an SPF for each scope. */
 import type { Family } from '../../common/address.js';
 import type { LabelBlock } from '../sids/label-block.js';
-import { adjacenciesIn, ALL_SCOPES, labelsOf, takes, type Adjacency } from './adjacencies.js';
+import { adjacenciesIn, ALL_SCOPES, labelsOf, takes, type SidAdjacency } from './adjacencies.js';
 import type { Edge, Graph, Vertex } from './graph.js';
 import { spfGraphsOf, type Calculation } from './spf-graph.js';
 import { Spf } from './spf.js';
@@ -19,13 +19,13 @@ export interface OwnLinks {
 export class Network {
   readonly self: Vertex;
   /** Our adjacencies, up or down. One that several sources or scopes report is here once. */
-  readonly links: Adjacency[] = [];
+  readonly links: SidAdjacency[] = [];
   /** By instance and scope, so level 1 is before level 2. */
   readonly spfs: readonly Spf[];
   /** Some router cannot read a whole label stack. */
   readonly limitsDepth: boolean;
-  private readonly byLastEdge = new Map<Edge, Adjacency>();
-  private readonly remoteLinks = new Map<Vertex, readonly Adjacency[]>();
+  private readonly byLastEdge = new Map<Edge, SidAdjacency>();
+  private readonly remoteLinks = new Map<Vertex, readonly SidAdjacency[]>();
 
   constructor(
     readonly graph: Graph,
@@ -37,7 +37,7 @@ export class Network {
     const configured = (name: string | undefined): readonly AdjacencySid[] => own.sids.get(name ?? '') ?? [];
     for (const link of adjacenciesIn(ALL_SCOPES, this.self, srgb, configured)) this.adopt(link);
     this.spfs = spfGraphsOf(graph).map((spfGraph) => {
-      const inGraph = new Map<Adjacency, Adjacency>();
+      const inGraph = new Map<SidAdjacency, SidAdjacency>();
       for (const link of adjacenciesIn(spfGraph, this.self, srgb, configured)) {
         const ours = this.byLastEdge.get(link.lastEdge!) ?? this.adopt(link);
         if (!inGraph.has(ours)) inGraph.set(ours, link);
@@ -59,14 +59,14 @@ export class Network {
     return !ours || (this.own.up.has(ours.link.interface ?? '') && ours.link.families?.length !== 0);
   }
 
-  isUp(link: Adjacency): boolean {
+  isUp(link: SidAdjacency): boolean {
     if (link.edge) return this.carries(link.edge);
     const name = link.interface ?? '';
     return link.from !== this.self || (this.own.up.has(name) && !this.own.learned.has(name));
   }
 
   /** False for a link of ours on which no source has the family at both ends. */
-  hasFamily({ from, edge, interface: name }: Adjacency, family: Family): boolean {
+  hasFamily({ from, edge, interface: name }: SidAdjacency, family: Family): boolean {
     if (!edge || takes(edge, family)) return true;
     return from.edges.some((other) => other.link.interface === name && takes(other, family));
   }
@@ -76,8 +76,8 @@ export class Network {
   }
 
   /** The adjacencies that some first hops stand for. */
-  linksFor(hops: readonly Edge[]): Adjacency[] {
-    const links: Adjacency[] = [];
+  linksFor(hops: readonly Edge[]): SidAdjacency[] {
+    const links: SidAdjacency[] = [];
     for (const hop of hops) {
       const link = this.byLastEdge.get(hop);
       if (link && !links.includes(link)) links.push(link);
@@ -85,7 +85,7 @@ export class Network {
     return links;
   }
 
-  linksOf(vertex: Vertex): readonly Adjacency[] {
+  linksOf(vertex: Vertex): readonly SidAdjacency[] {
     if (vertex === this.self) return this.links;
     const links = this.remoteLinks.get(vertex) ?? adjacenciesIn(ALL_SCOPES, vertex, this.srgbOf(vertex));
     this.remoteLinks.set(vertex, links);
@@ -99,7 +99,7 @@ export class Network {
   }
 
   /** Returns the one of `links` that stands for it. */
-  private adopt(link: Adjacency): Adjacency {
+  private adopt(link: SidAdjacency): SidAdjacency {
     const twin = this.links.find((other) => other.interface === link.interface && other.neighbor === link.neighbor);
     if (!twin) this.links.push(link);
     if (link.lastEdge) this.byLastEdge.set(link.lastEdge, twin ?? link);

@@ -5,7 +5,7 @@
  * them, or for ever in a static topology. Repairs must agree with their view, so there are two sets of shortest paths.
  */
 import type { Family } from '../../common/address.js';
-import { takes, type Adjacency } from './adjacencies.js';
+import { takes, type SidAdjacency } from './adjacencies.js';
 import type { Edge, Vertex } from './graph.js';
 import { distancesTo, ShortestPaths } from './shortest-paths.js';
 import type { SpfGraph } from './spf-graph.js';
@@ -15,7 +15,7 @@ const MOST_REMOTE_SEARCHES = 256;
 
 export interface OwnAdjacencies {
   /** Our adjacencies, each with how this graph has it: the same link has other edges in another scope. */
-  readonly inGraph: ReadonlyMap<Adjacency, Adjacency>;
+  readonly inGraph: ReadonlyMap<SidAdjacency, SidAdjacency>;
   /** False for a link of ours that is down. */
   carries(edge: Edge): boolean;
 }
@@ -35,12 +35,12 @@ export class Spf {
   }
 
   /** Our adjacencies in this scope, up or down. */
-  get links(): Adjacency[] {
+  get links(): SidAdjacency[] {
     return [...this.own.inGraph.keys()];
   }
 
   /** One of our adjacencies with the edges that it has here. Undefined if it is not in this scope. */
-  find(link: Adjacency): Adjacency | undefined {
+  find(link: SidAdjacency): SidAdjacency | undefined {
     return this.own.inGraph.get(link);
   }
 
@@ -62,7 +62,7 @@ export class Spf {
   }
 
   /** Our shortest paths if these links were down too. */
-  avoiding(links: readonly Adjacency[]): ShortestPaths {
+  avoiding(links: readonly SidAdjacency[]): ShortestPaths {
     const names = links.map((link) => link.interface);
     const key = JSON.stringify(names);
     const search = this.ownSearches.get(key) ?? this.over((edge) => !names.includes(edge.link.interface));

@@ -21,7 +21,7 @@ export interface AdjacencySid {
 }
 
 /** One direction of a link. It is used only if the other end has a link back. */
-export interface Link {
+export interface TopologyLink {
   /** The id of the other end in the same source. */
   readonly to: string;
   readonly metric: number;
@@ -89,7 +89,7 @@ export interface Router extends Capabilities {
   /** Left out or empty if it does not do segment routing. */
   readonly srgb?: LabelBlock;
   readonly srlb?: LabelBlock;
-  readonly links: readonly Link[];
+  readonly links: readonly TopologyLink[];
   readonly prefixes: readonly AdvertisedPrefix[];
 }
 

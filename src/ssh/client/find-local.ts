@@ -10,7 +10,7 @@ import {
   listStartingProcesses,
   localNodesDirectory,
   nodeServing,
-  type LocalNode,
+  type NodeOnHost,
 } from '../local-nodes.js';
 
 export interface LocalChoice {
@@ -30,7 +30,7 @@ const QUIET_MS = 1000;
 const POLL_MS = 50;
 
 /** Undefined if the choice is an address, or may be the default one. `tell` hears once of a wait that is noticeable. */
-export async function findLocal(choice: LocalChoice, tell: (news: string) => void): Promise<LocalNode | undefined> {
+export async function findLocal(choice: LocalChoice, tell: (news: string) => void): Promise<NodeOnHost | undefined> {
   const { host, node: name, dataDir, wait } = choice;
   if (host !== undefined && !isLoopback(host)) return name === undefined && dataDir ? nodeServing(dataDir) : undefined;
   const wanted = [name !== undefined && ` named ${name}`, dataDir !== undefined && ` in ${dataDir}`];
@@ -65,7 +65,7 @@ export async function findLocal(choice: LocalChoice, tell: (news: string) => voi
 
 const isAddressed = ({ host, port }: LocalChoice): boolean => host !== undefined || port !== undefined;
 
-function nodesMatching(choice: LocalChoice): LocalNode[] {
+function nodesMatching(choice: LocalChoice): NodeOnHost[] {
   const { host, port, node: name, dataDir } = choice;
   const served = dataDir === undefined ? undefined : nodeServing(dataDir);
   if (served && name === undefined) return [served];
@@ -81,8 +81,8 @@ function nodesMatching(choice: LocalChoice): LocalNode[] {
   return usual ? [usual] : matching;
 }
 
-function listChoices(nodes: readonly LocalNode[]): string {
-  const isUnique = (node: LocalNode): boolean => nodes.filter(({ name }) => name === node.name).length === 1;
+function listChoices(nodes: readonly NodeOnHost[]): string {
+  const isUnique = (node: NodeOnHost): boolean => nodes.filter(({ name }) => name === node.name).length === 1;
   const lines = nodes.map((node) =>
     node.name !== undefined && isUnique(node)
       ? `--node ${node.name}`

@@ -20,7 +20,7 @@ export interface NodeChoice extends LocalChoice {
 }
 
 /** The questions give undefined where nobody is there to ask. */
-export interface Operator {
+export interface Prompter {
   askSecret(question: string): Promise<string | undefined>;
   ask(question: string): Promise<string | undefined>;
   tell(news: string): void;
@@ -28,7 +28,7 @@ export interface Operator {
 
 const DEFAULT_IDENTITIES = ['id_ed25519', 'id_ecdsa', 'id_rsa'];
 
-export async function findNode(choice: NodeChoice, operator: Operator): Promise<DialOptions> {
+export async function findNode(choice: NodeChoice, operator: Prompter): Promise<DialOptions> {
   const local = await findLocal(choice, (news) => operator.tell(news));
   const { host = local?.host ?? DEFAULT_SERVER.host, port = local?.port ?? DEFAULT_SERVER.port, user = ADMIN } = choice;
   const server = { host, port };
@@ -59,7 +59,7 @@ function usualKeys(): DialOptions {
   return { agent: process.env.SSH_AUTH_SOCK, privateKey: keys.filter((key) => !(parseKey(key) instanceof Error)) };
 }
 
-async function readIdentity(file: string, operator: Operator): Promise<DialOptions> {
+async function readIdentity(file: string, operator: Prompter): Promise<DialOptions> {
   const privateKey = readPrivateKey(file);
   if (privateKey === '') throw new InputError(`${file} is empty`);
   const plain = parseKey(privateKey);
@@ -77,7 +77,7 @@ export async function checkHostKey(
   blob: Buffer,
   knownHosts: KnownHosts,
   acceptNew: boolean | undefined,
-  operator: Operator,
+  operator: Prompter,
 ): Promise<void> {
   const verdict = knownHosts.judge(server, blob);
   if (verdict === 'known' || (verdict === 'unknown' && isLoopback(server.host) && !acceptNew)) return;

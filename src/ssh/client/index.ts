@@ -3,5 +3,5 @@
  * It loads nothing of the server.
  */
 export { dial, isLoopback, LOGIN_TIMEOUT_MS, type DialOptions, type PatienceOptions, type Subsystem } from './dial.js';
-export { checkHostKey, findNode, type NodeChoice, type Operator } from './find-node.js';
+export { checkHostKey, findNode, type NodeChoice, type Prompter } from './find-node.js';
 export { KnownHosts } from './known-hosts.js';

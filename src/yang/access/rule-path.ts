@@ -1,7 +1,7 @@
 /** The `path` of a rule: an instance identifier whose keys may be left out, or be `$USER` (RFC 8341 §3.5.2). */
 import { keyLeaves, type SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
-import { parseXPath, type Expression, type Step } from '../xpath/syntax.js';
+import { parseXPath, type Expression, type LocationStep } from '../xpath/syntax.js';
 import { XPathError } from '../xpath/tokens.js';
 
 export interface RuleTarget {
@@ -44,7 +44,7 @@ function refuse(reason: string): never {
   throw new XPathError(reason);
 }
 
-function childOf(parent: SchemaNode, { axis, test }: Step): SchemaNode {
+function childOf(parent: SchemaNode, { axis, test }: LocationStep): SchemaNode {
   if (axis !== 'child' || test.type !== 'element' || !test.name) refuse('each step must name a child');
   const module = test.module ?? parent.module.name;
   const member = module === parent.module.name ? test.name : `${module}:${test.name}`;
@@ -56,7 +56,7 @@ function keyOf(node: SchemaNode, predicate: Expression): [number, string] {
   if (predicate.kind !== 'binary' || predicate.operator !== '=') refuse(reason);
   const { left, right } = predicate;
   if (left.kind !== 'path' || left.steps.length !== 1 || right.kind !== 'constant') refuse(reason);
-  const [step] = left.steps as [Step];
+  const [step] = left.steps as [LocationStep];
   const all = keyLeaves(node);
   const place = node.kind === 'leaf-list' && step.axis === 'self' ? all.length : all.indexOf(childOf(node, step));
   return place < 0 ? refuse(reason) : [place, String(right.value)];

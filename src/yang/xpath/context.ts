@@ -3,7 +3,7 @@ import type { Deadline } from '../filter/deadline.js';
 import type { Names } from '../filter/names.js';
 import type { DataNode } from '../view/data-node.js';
 import type { Expression } from './syntax.js';
-import type { Value } from './values.js';
+import type { XPathValue } from './values.js';
 
 export interface Context {
   readonly node: DataNode;
@@ -16,5 +16,5 @@ export interface Context {
 export interface Evaluation {
   readonly names: Names;
   readonly deadline: Deadline;
-  evaluateAt(expression: Expression, node: DataNode): Value;
+  evaluateAt(expression: Expression, node: DataNode): XPathValue;
 }

@@ -7,8 +7,8 @@ import { Axes, namesNode, REVERSE_AXES } from './axes.js';
 import type { Context, Evaluation } from './context.js';
 import { FUNCTIONS } from './functions.js';
 import { pinsOf, simplified } from './predicates.js';
-import type { Expression, Operator, Step } from './syntax.js';
-import { booleanOf, isNodeSet, nodeSetOf, numberOf, textIn, type NodeSet, type Value } from './values.js';
+import type { Expression, Operator, LocationStep } from './syntax.js';
+import { booleanOf, isNodeSet, nodeSetOf, numberOf, textIn, type NodeSet, type XPathValue } from './values.js';
 
 type Atom = string | number | boolean;
 
@@ -37,12 +37,12 @@ function memo<A, B, Result>(compute: (a: A, b: B) => Result): (a: A, b: B) => Re
 
 export class Evaluator implements Evaluation {
   readonly axes: Axes;
-  private readonly pins = memo((step: Step, node: SchemaNode) => pinsOf(step, node, this.names));
+  private readonly pins = memo((step: LocationStep, node: SchemaNode) => pinsOf(step, node, this.names));
   private readonly canonical = memo((leaf: SchemaNode, text: string) => this.names.canonical(leaf, text));
-  private readonly named = memo(({ test }: Step, parent: SchemaNode) =>
+  private readonly named = memo(({ test }: LocationStep, parent: SchemaNode) =>
     this.root.view.members(parent).filter((child) => namesNode(test, child)),
   );
-  private readonly steps = new Map<readonly Step[], readonly Step[]>();
+  private readonly steps = new Map<readonly LocationStep[], readonly LocationStep[]>();
 
   constructor(
     readonly root: DataNode,
@@ -52,11 +52,11 @@ export class Evaluator implements Evaluation {
     this.axes = new Axes(deadline);
   }
 
-  evaluateAt(expression: Expression, node: DataNode): Value {
+  evaluateAt(expression: Expression, node: DataNode): XPathValue {
     return this.evaluate(expression, { node, position: 1, size: 1, current: node });
   }
 
-  private evaluate(expression: Expression, context: Context): Value {
+  private evaluate(expression: Expression, context: Context): XPathValue {
     this.deadline.spend();
     switch (expression.kind) {
       case 'constant':
@@ -78,7 +78,7 @@ export class Evaluator implements Evaluation {
     }
   }
 
-  private binary({ operator, left, right }: Expression & { kind: 'binary' }, context: Context): Value {
+  private binary({ operator, left, right }: Expression & { kind: 'binary' }, context: Context): XPathValue {
     const a = this.evaluate(left, context);
     if (operator === 'or') return booleanOf(a) || booleanOf(this.evaluate(right, context));
     if (operator === 'and') return booleanOf(a) && booleanOf(this.evaluate(right, context));
@@ -101,7 +101,7 @@ export class Evaluator implements Evaluation {
   }
 
   /** §3.4: nodes are compared one by one, except with a boolean. */
-  private atoms(value: Value, other: Value): Atom[] {
+  private atoms(value: XPathValue, other: XPathValue): Atom[] {
     if (!isNodeSet(value)) return [value];
     return typeof other === 'boolean' ? [booleanOf(value)] : value.map((node) => textIn(node, this.deadline));
   }
@@ -128,7 +128,7 @@ export class Evaluator implements Evaluation {
     return nodes;
   }
 
-  private stepFromAll(step: Step, sources: NodeSet, context: Context): NodeSet {
+  private stepFromAll(step: LocationStep, sources: NodeSet, context: Context): NodeSet {
     const [first] = sources;
     // The children of the instances of one schema node are distinct, and in order.
     if (step.axis === 'child' && sources.every(({ schema }) => schema === first!.schema)) {
@@ -139,7 +139,7 @@ export class Evaluator implements Evaluation {
     return this.axes.inDocumentOrder(found);
   }
 
-  private step(step: Step, node: DataNode, context: Context): NodeSet {
+  private step(step: LocationStep, node: DataNode, context: Context): NodeSet {
     const { axis, test, predicates } = step;
     const byName = axis === 'child' && test.type === 'element';
     const candidates = byName ? this.children(step, node) : this.axes.along(axis, test, node);
@@ -148,7 +148,7 @@ export class Evaluator implements Evaluation {
   }
 
   /** Entries are found by key where the predicates give one. */
-  private children(step: Step, parent: DataNode): NodeSet {
+  private children(step: LocationStep, parent: DataNode): NodeSet {
     const found = this.named(step, parent.schema).flatMap((child) => {
       if (child.kind !== 'list') return parent.children(child).filter((each) => each.exists);
       const alternatives = this.pins(step, child);

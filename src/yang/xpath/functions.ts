@@ -1,7 +1,7 @@
 /** The functions of XPath 1.0 (§4) and of YANG (RFC 7950 §10). */
 import type { DataNode } from '../view/data-node.js';
 import type { Context, Evaluation } from './context.js';
-import { booleanOf, isText, nodeSetOf, numberOf, stringOf, textIn, type NodeSet, type Value } from './values.js';
+import { booleanOf, isText, nodeSetOf, numberOf, stringOf, textIn, type NodeSet, type XPathValue } from './values.js';
 import { dereference, isDerived, matchesPattern } from './yang.js';
 
 interface XPathFunction {
@@ -10,14 +10,14 @@ interface XPathFunction {
   readonly most: number;
   /** Whether it reads what is inside the nodes that it is given. */
   readonly readsText: boolean;
-  call(args: readonly Value[], context: Context, evaluator: Evaluation): Value;
+  call(args: readonly XPathValue[], context: Context, evaluator: Evaluation): XPathValue;
 }
 
 /** The arguments of one call. One that is left out is the context node. */
 class Arguments {
   constructor(
     private readonly name: string,
-    readonly values: readonly Value[],
+    readonly values: readonly XPathValue[],
     readonly context: Context,
     readonly evaluator: Evaluation,
   ) {}
@@ -46,7 +46,7 @@ class Arguments {
     return booleanOf(this.value(0));
   }
 
-  private value(at: number): Value {
+  private value(at: number): XPathValue {
     return this.values[at] ?? [this.context.node];
   }
 }
@@ -93,7 +93,7 @@ function qualifiedName(args: Arguments): string {
 const derivedFrom = (orSelf: boolean) => (args: Arguments) =>
   isDerived(args.nodes(), args.string(1), orSelf, args.evaluator.names);
 
-type Row = readonly [XPathFunction['gives'], least: number, most: number, run: (args: Arguments) => Value];
+type Row = readonly [XPathFunction['gives'], least: number, most: number, run: (args: Arguments) => XPathValue];
 
 const OF_NODES: Readonly<Record<string, Row>> = {
   last: ['number', 0, 0, ({ context }) => context.size],

@@ -14,7 +14,7 @@ import { needsOf } from './needs.js';
 import { typeOf } from './predicates.js';
 import { parseXPath, type Expression, type Vocabulary } from './syntax.js';
 import { XPathError } from './tokens.js';
-import { booleanOf, isText, type NodeSet, type Value } from './values.js';
+import { booleanOf, isText, type NodeSet, type XPathValue } from './values.js';
 
 export class XPathFilter implements Selector {
   private readonly expression: Expression;
@@ -51,7 +51,7 @@ export class XPathFilter implements Selector {
     throw this.fault(`it gives a ${type}, and a filter must select nodes`);
   }
 
-  private evaluate(expression: Expression, root: DataNode, deadline: Deadline): Value {
+  private evaluate(expression: Expression, root: DataNode, deadline: Deadline): XPathValue {
     return this.explained(() => new Evaluator(root, this.names, deadline).evaluateAt(expression, root));
   }
 

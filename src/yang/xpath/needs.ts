@@ -7,7 +7,7 @@ import { joinPins, NO_PINS, sharedPins, type Pins } from '../view/pins.js';
 import { namesNode } from './axes.js';
 import { FUNCTIONS } from './functions.js';
 import { isPositional, pinsOf, simplified } from './predicates.js';
-import type { Axis, Expression, Step } from './syntax.js';
+import type { Axis, Expression, LocationStep } from './syntax.js';
 
 /** Past this many sets of pins for one node, only what they share is kept. */
 const MOST_ALTERNATIVES = 256;
@@ -87,7 +87,7 @@ class Analysis {
     return name === 'current' ? this.root : new Places();
   }
 
-  private step(step: Step, sources: Places): Places {
+  private step(step: LocationStep, sources: Places): Places {
     const { axis, test } = step;
     if (!DOWNWARDS.includes(axis)) this.read(sources, false);
     const reached = new Places();

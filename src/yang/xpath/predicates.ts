@@ -4,7 +4,7 @@ import type { SchemaNode } from '../schema/node.js';
 import { joinPins, NO_PINS, type Pins } from '../view/pins.js';
 import { namesNode } from './axes.js';
 import { FUNCTIONS } from './functions.js';
-import type { Expression, Step } from './syntax.js';
+import type { Expression, LocationStep } from './syntax.js';
 
 const ARITHMETIC = ['+', '-', '*', 'div', 'mod'];
 const MOST_ALTERNATIVES = 256;
@@ -37,8 +37,8 @@ export function isPositional(predicate: Expression): boolean {
 }
 
 /** `//name` searches the descendants, unless positions among siblings matter. */
-export function simplified(steps: readonly Step[]): Step[] {
-  const result: Step[] = [];
+export function simplified(steps: readonly LocationStep[]): LocationStep[] {
+  const result: LocationStep[] = [];
   for (const step of steps) {
     const last = result.at(-1);
     const afterSlashes = last?.axis === 'descendant-or-self' && last.test.type === 'node' && !last.predicates.length;
@@ -50,7 +50,7 @@ export function simplified(steps: readonly Step[]): Step[] {
 }
 
 /** An instance of `node` that passes the step's predicates has one of these sets of pins. */
-export function pinsOf({ predicates }: Step, node: SchemaNode, names: Names): readonly Pins[] {
+export function pinsOf({ predicates }: LocationStep, node: SchemaNode, names: Names): readonly Pins[] {
   const positional = predicates.findIndex(isPositional);
   const leading = positional < 0 ? predicates : predicates.slice(0, positional);
   return leading.map((predicate) => alternatives(predicate, node, names)).reduce(both, ANYTHING);

@@ -29,7 +29,7 @@ export type NodeTest =
   | { readonly type: 'element'; readonly module: string | undefined; readonly name: string | undefined }
   | { readonly type: (typeof NODE_TYPES)[number] };
 
-export interface Step {
+export interface LocationStep {
   readonly axis: Axis;
   readonly test: NodeTest;
   readonly predicates: readonly Expression[];
@@ -41,7 +41,7 @@ export type Expression =
   | { readonly kind: 'binary'; readonly operator: Operator; readonly left: Expression; readonly right: Expression }
   | { readonly kind: 'negate'; readonly operand: Expression }
   | { readonly kind: 'filter'; readonly operand: Expression; readonly predicates: readonly Expression[] }
-  | { readonly kind: 'path'; readonly start: 'root' | 'context' | Expression; readonly steps: readonly Step[] };
+  | { readonly kind: 'path'; readonly start: 'root' | 'context' | Expression; readonly steps: readonly LocationStep[] };
 
 export interface Vocabulary {
   /** The module that a prefix stands for. Throws an XPathError if there is none. */
@@ -55,7 +55,7 @@ export interface Vocabulary {
 /** Deeper nesting serves no purpose, and would exhaust the stack. */
 const DEEPEST = 128;
 
-const anyNode = (axis: Axis): Step => ({ axis, test: { type: 'node' }, predicates: [] });
+const anyNode = (axis: Axis): LocationStep => ({ axis, test: { type: 'node' }, predicates: [] });
 
 class Parser {
   private position = 0;
@@ -110,7 +110,7 @@ class Parser {
     return steps.length > 0 ? { kind: 'path', start, steps } : start;
   }
 
-  private steps(steps: Step[]): Step[] {
+  private steps(steps: LocationStep[]): LocationStep[] {
     for (;;) {
       if (this.accept('//')) steps.push(anyNode('descendant-or-self'));
       else if (!this.accept('/')) return steps;
@@ -118,7 +118,7 @@ class Parser {
     }
   }
 
-  private step(): Step {
+  private step(): LocationStep {
     if (this.accept('.')) return anyNode('self');
     if (this.accept('..')) return anyNode('parent');
     return { axis: this.axis(), test: this.nodeTest(), predicates: this.predicates() };

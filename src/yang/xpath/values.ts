@@ -5,14 +5,14 @@ import { XPathError } from './tokens.js';
 
 /** In document order, without repeats. */
 export type NodeSet = readonly DataNode[];
-export type Value = NodeSet | string | number | boolean;
+export type XPathValue = NodeSet | string | number | boolean;
 
-export const isNodeSet = (value: Value): value is NodeSet => typeof value === 'object';
+export const isNodeSet = (value: XPathValue): value is NodeSet => typeof value === 'object';
 
 /** The text in a leaf is a node of its own, which has the leaf's schema node. */
 export const isText = (node: DataNode): boolean => node.parent?.schema === node.schema;
 
-export function nodeSetOf(value: Value | undefined, what: string): NodeSet {
+export function nodeSetOf(value: XPathValue | undefined, what: string): NodeSet {
   if (value === undefined || !isNodeSet(value)) throw new XPathError(`${what} needs nodes, not a ${typeof value}`);
   return value;
 }
@@ -25,7 +25,7 @@ export function textIn(node: DataNode, deadline: Deadline): string {
   return text;
 }
 
-export function stringOf(value: Value, deadline: Deadline): string {
+export function stringOf(value: XPathValue, deadline: Deadline): string {
   if (isNodeSet(value)) return value[0] instanceof DataNode ? textIn(value[0], deadline) : '';
   const text = String(value);
   if (typeof value !== 'number' || !text.includes('e')) return text;
@@ -35,12 +35,12 @@ export function stringOf(value: Value, deadline: Deadline): string {
   return sign + (point > 0 ? figures.padEnd(point, '0') : `0.${'0'.repeat(-point)}${figures}`);
 }
 
-export function numberOf(value: Value, deadline: Deadline): number {
+export function numberOf(value: XPathValue, deadline: Deadline): number {
   if (typeof value === 'number' || typeof value === 'boolean') return Number(value);
   const text = stringOf(value, deadline);
   return /^[ \t\r\n]*-?(\d+(\.\d*)?|\.\d+)[ \t\r\n]*$/.test(text) ? Number(text) : NaN;
 }
 
-export function booleanOf(value: Value): boolean {
+export function booleanOf(value: XPathValue): boolean {
   return isNodeSet(value) ? value.length > 0 : Boolean(value);
 }

@@ -1,8 +1,8 @@
 /** The attributes of an edit: `operation`, `insert` with `key` or `value`, and `default`. */
 import type { Scalar, SchemaNode } from '../../../yang/index.js';
-import { alternatives, quoted, type EditNode, type EditOperation, type Fault, type Insertion } from './edit.js';
+import { alternatives, quoted, type EditNode, type EditOperation, type EditFault, type Insertion } from './edit.js';
 import type { Reading } from './reading.js';
-import { checkXmlValue, type Scope } from './values.js';
+import { checkXmlValue, type ValueScope } from './values.js';
 
 export const NETCONF = 'urn:ietf:params:xml:ns:netconf:base:1.0';
 export const YANG = 'urn:ietf:params:xml:ns:yang:1';
@@ -36,7 +36,7 @@ export interface Attribute {
 export function refuseAttribute(
   { faults }: Reading,
   node: EditNode,
-  tag: Fault['tag'],
+  tag: EditFault['tag'],
   name: string,
   message: string,
 ): void {
@@ -47,8 +47,13 @@ export function refuseAttribute(
   faults.drop(node, { tag, message, info });
 }
 
-export function readAttributes(reading: Reading, node: EditNode, attributes: readonly Attribute[], scope: Scope): void {
-  const refuse = (tag: Fault['tag'], name: string, message: string): void =>
+export function readAttributes(
+  reading: Reading,
+  node: EditNode,
+  attributes: readonly Attribute[],
+  scope: ValueScope,
+): void {
+  const refuse = (tag: EditFault['tag'], name: string, message: string): void =>
     refuseAttribute(reading, node, tag, name, message);
   const given = new Map<string, string>();
   for (const { local, uri, value } of attributes) {
@@ -122,7 +127,7 @@ export function operationFault({ content }: Reading, node: EditNode, operation: 
   return undefined;
 }
 
-function readAnchor(reading: Reading, list: SchemaNode, text: string, scope: Scope): Scalar[] | undefined {
+function readAnchor(reading: Reading, list: SchemaNode, text: string, scope: ValueScope): Scalar[] | undefined {
   const predicates = [...text.matchAll(KEY_PREDICATE)];
   const texts = new Map(predicates.map(([, name, single, double]) => [name, single ?? double]));
   const isWhole = predicates.map(([match]) => match).join('') === text && predicates.length === list.keys.length;

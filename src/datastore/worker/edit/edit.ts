@@ -81,22 +81,22 @@ export class EditNode {
   }
 }
 
-export type Fault = Omit<ErrorDetail, 'path'>;
+export type EditFault = Omit<ErrorDetail, 'path'>;
 
 /** Gathers what is wrong with a payload. Paths are made at the end, since a key may follow the fault. */
 export class Faults {
-  readonly found: { readonly at: EditNode; readonly fault: Fault }[] = [];
+  readonly found: { readonly at: EditNode; readonly fault: EditFault }[] = [];
 
   /** With the fault past `most`, the work is given up by throwing `TooManyFaults`. */
   constructor(private readonly most: number) {}
 
-  add(at: EditNode, fault: Fault): void {
+  add(at: EditNode, fault: EditFault): void {
     if (this.found.length === this.most) throw new TooManyFaults();
     this.found.push({ at, fault });
   }
 
   /** The node itself cannot be applied. */
-  drop(at: EditNode, fault: Fault): void {
+  drop(at: EditNode, fault: EditFault): void {
     at.dropped = true;
     this.add(at, fault);
   }

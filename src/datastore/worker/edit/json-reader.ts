@@ -2,7 +2,7 @@
 import { messageOf } from '../../../common/errors.js';
 import type { JsonType } from '../../../libyang-wasm/index.js';
 import { escapeXml, isLeaf, type SchemaNode } from '../../../yang/index.js';
-import { badElement, quoted, type EditNode, type Fault } from './edit.js';
+import { badElement, quoted, type EditNode, type EditFault } from './edit.js';
 import { JsonText } from './json-text.js';
 import { checkKeys, findMember, isFreeName, type Reading } from './reading.js';
 import { invalidValue, NOT_A_CHARACTER } from './values.js';
@@ -143,7 +143,7 @@ class JsonReader {
     this.invalid(node, `Expected ${shape} here, not ${quoted(this.json.skip())}`);
   }
 
-  private refuse(parent: EditNode, fault: Fault): void {
+  private refuse(parent: EditNode, fault: EditFault): void {
     this.reading.faults.add(parent, fault);
     this.json.skip();
   }

@@ -2,7 +2,7 @@
 import { textOf, type InstancePath, type Keys, type Scalar, type SchemaNode } from '../../../yang/index.js';
 import type { OperationRequest, PathEdit } from '../../types.js';
 import { canInsert, operationFault, refuseAttribute } from './attributes.js';
-import { badElement, EditNode, Faults, quoted, type Fault } from './edit.js';
+import { badElement, EditNode, Faults, quoted, type EditFault } from './edit.js';
 import { readData } from './json-reader.js';
 import { checkKeys, findMember, type Reading } from './reading.js';
 import { checkKeyText, invalidValue, NOT_A_CHARACTER } from './values.js';
@@ -99,7 +99,8 @@ function setKey(reading: Reading, key: EditNode, text: string): void {
 }
 
 function readInsertion(reading: Reading, node: EditNode, { insert: where, point }: PathEdit): void {
-  const refuse = (tag: Fault['tag'], message: string): void => refuseAttribute(reading, node, tag, 'point', message);
+  const refuse = (tag: EditFault['tag'], message: string): void =>
+    refuseAttribute(reading, node, tag, 'point', message);
   const isRelative = where === 'before' || where === 'after';
   if (node.dropped) return;
   if (point && !isRelative) return refuse('unknown-attribute', 'A point goes with insert before or after');

@@ -2,7 +2,7 @@
 import type { Limits } from '../../../common/limits.js';
 import type { ValueChecker } from '../../../libyang-wasm/index.js';
 import { perNode, whyOmitted, type Module, type Schema, type SchemaNode } from '../../../yang/index.js';
-import { alternatives, badElement, quoted, type EditNode, type Fault, type Faults } from './edit.js';
+import { alternatives, badElement, quoted, type EditNode, type EditFault, type Faults } from './edit.js';
 
 export interface Reading {
   readonly schema: Schema;
@@ -52,7 +52,7 @@ export function choose(
   name: string,
   named: readonly SchemaNode[],
   module?: string,
-): SchemaNode | Fault {
+): SchemaNode | EditFault {
   if (named.length === 1 && belongs(reading, named[0]!)) return named[0]!;
   const fitting = preferred(
     named.filter((node) => belongs(reading, node)),
@@ -99,7 +99,7 @@ export function checkKeys({ faults }: Reading, entry: EditNode): void {
 }
 
 /** The child that a member of JSON means. It may lack its module's name where its own is unique. */
-export function findMember(reading: Reading, parent: SchemaNode, member: string): SchemaNode | Fault {
+export function findMember(reading: Reading, parent: SchemaNode, member: string): SchemaNode | EditFault {
   const exact = parent.members.get(member);
   if (exact) return choose(reading, parent, exact.name, [exact]);
   const colon = member.indexOf(':');

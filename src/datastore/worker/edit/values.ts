@@ -1,11 +1,11 @@
 /** Leaf values as users write them. libyang judges them; this file adds tolerance, and says what would be right. */
 import { BASE_TYPES, type Checked, type TypeDescription, type YangError } from '../../../libyang-wasm/index.js';
 import type { SchemaNode } from '../../../yang/index.js';
-import { alternatives, badElement, quoted, type Fault } from './edit.js';
+import { alternatives, badElement, quoted, type EditFault } from './edit.js';
 import { preferred, type Reading } from './reading.js';
 
 /** By prefix. The default namespace has the empty prefix. */
-export type Scope = ReadonlyMap<string, string>;
+export type ValueScope = ReadonlyMap<string, string>;
 
 const PREFIX = /(?<![\w.-])[A-Za-z_][\w.-]*(?=:)/g;
 const OUTER_SPACE = /^[ \t\r\n]|[ \t\r\n]$/;
@@ -14,7 +14,13 @@ const OUTER_SPACE = /^[ \t\r\n]|[ \t\r\n]$/;
 export const NOT_A_CHARACTER = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 
 /** `loose` says that the element did not have its module's namespace, so an identity need not have its own. */
-export function checkXmlValue(reading: Reading, leaf: SchemaNode, text: string, scope: Scope, loose: boolean): Checked {
+export function checkXmlValue(
+  reading: Reading,
+  leaf: SchemaNode,
+  text: string,
+  scope: ValueScope,
+  loose: boolean,
+): Checked {
   const prefixes = leaf.hasPrefixes ? prefixesIn(reading, leaf, text, scope, loose) : undefined;
   const checked = reading.values.fromXml(leaf.id, text, prefixes);
   if (!checked.error || !OUTER_SPACE.test(text)) return checked;
@@ -27,7 +33,7 @@ function prefixesIn(
   reading: Reading,
   leaf: SchemaNode,
   text: string,
-  scope: Scope,
+  scope: ValueScope,
   loose: boolean,
 ): [string, string][] {
   const { schema } = reading;
@@ -54,7 +60,7 @@ function moduleOfIdentity({ schema, values }: Reading, leaf: SchemaNode, name: s
   return another ? undefined : only?.namespace;
 }
 
-export function invalidValue({ values }: Reading, leaf: SchemaNode, text: string, error: YangError): Fault {
+export function invalidValue({ values }: Reading, leaf: SchemaNode, text: string, error: YangError): EditFault {
   const types = values.describeType(leaf.id);
   const expected = alternatives([...new Set(types.map(describe))]);
   // libyang's words add something where they are a pattern or the module's own error-message.
@@ -89,7 +95,7 @@ function scaled(bound: string, fractionDigits: number): string {
   return `${bound.startsWith('-') ? '-' : ''}${digits.slice(0, -fractionDigits)}.${digits.slice(-fractionDigits)}`;
 }
 
-const NO_SCOPE: Scope = new Map();
+const NO_SCOPE: ValueScope = new Map();
 
 /** A key in a path has the names of modules, as in JSON, and no type, as in XML. */
 export function checkKeyText(reading: Reading, leaf: SchemaNode, text: string): Checked {

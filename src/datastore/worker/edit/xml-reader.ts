@@ -6,9 +6,9 @@ import type { Checked } from '../../../libyang-wasm/index.js';
 import { declarationsXml, RpcError, type SchemaNode } from '../../../yang/index.js';
 import type { XmlPayload } from '../../types.js';
 import { NETCONF, readAttributes, YANG, type Attribute } from './attributes.js';
-import { badElement, quoted, type EditNode, type Fault } from './edit.js';
+import { badElement, quoted, type EditNode, type EditFault } from './edit.js';
 import { checkKeys, choose, isFreeName, membersNamed, type Reading } from './reading.js';
-import { checkXmlValue, invalidValue, type Scope } from './values.js';
+import { checkXmlValue, invalidValue, type ValueScope } from './values.js';
 
 const WRAPPERS = ['config', 'data', 'rpc-reply'];
 /** Data that declares no namespace inherits one of these from the message around it. */
@@ -29,7 +29,7 @@ interface Frame {
   /** Undefined inside an element that is passed over. A wrapper has the root. */
   readonly node: EditNode | undefined;
   readonly uri: string;
-  readonly scope: Scope;
+  readonly scope: ValueScope;
   text: string;
 }
 
@@ -41,12 +41,12 @@ class XmlReader {
   private readonly parser = new SaxesParser({ fragment: true, xmlns: false });
   private readonly xml: string;
   private readonly frames: Frame[];
-  private readonly lastScopes = new Map<string, { outer: Scope; declared: string; scope: Scope }>();
+  private readonly lastScopes = new Map<string, { outer: ValueScope; declared: string; scope: ValueScope }>();
   private readonly lastValues = new Map<SchemaNode, Frame & { checked: Checked }>();
   private top: Frame;
   private line = 1;
   /** Where the start tags of the outermost elements in an anydata node end. */
-  private anydata: { readonly start: number; readonly tags: [end: number, Scope][] } | undefined;
+  private anydata: { readonly start: number; readonly tags: [end: number, ValueScope][] } | undefined;
 
   constructor(
     private readonly reading: Reading,
@@ -111,7 +111,7 @@ class XmlReader {
   }
 
   /** The entries of a list repeat their declarations, and so share one scope. */
-  private scopeOf(tag: SaxesTagPlain, outer: Scope, declared: string): Scope {
+  private scopeOf(tag: SaxesTagPlain, outer: ValueScope, declared: string): ValueScope {
     const last = this.lastScopes.get(tag.name);
     if (last?.outer === outer && last.declared === declared) return last.scope;
     const scope = new Map(outer);
@@ -121,11 +121,11 @@ class XmlReader {
     return scope;
   }
 
-  private resolve(scope: Scope, prefix: string): string {
+  private resolve(scope: ValueScope, prefix: string): string {
     return scope.get(prefix) ?? this.malformed(`the prefix ${quoted(prefix)} is not declared`);
   }
 
-  private attributesOf(tag: SaxesTagPlain, scope: Scope): Attribute[] {
+  private attributesOf(tag: SaxesTagPlain, scope: ValueScope): Attribute[] {
     return Object.entries(tag.attributes).flatMap(([name, value]) => {
       if (isDeclaration(name)) return [];
       const colon = name.indexOf(':');
@@ -138,7 +138,7 @@ class XmlReader {
     name: string,
     uri: string,
     attributes: readonly Attribute[],
-    scope: Scope,
+    scope: ValueScope,
   ): EditNode | undefined {
     if (parent.schema.kind === 'anydata') return undefined;
     if (parent === this.root && this.isWrapper(name, uri)) {
@@ -159,7 +159,7 @@ class XmlReader {
     return uri !== '' || isFreeName(this.root.schema, name);
   }
 
-  private find(parent: SchemaNode, name: string, uri: string): SchemaNode | Fault {
+  private find(parent: SchemaNode, name: string, uri: string): SchemaNode | EditFault {
     const named = membersNamed(parent, name);
     if (named.length === 1 && named[0]!.module.namespace === uri) return choose(this.reading, parent, name, named);
     const exact = named.filter(({ module }) => module.namespace === uri);

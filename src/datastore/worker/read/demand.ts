@@ -3,21 +3,21 @@ import { isWithin, keyLeaves, sharedPins, type Need, type Pins, type SchemaNode 
 import type { StateQuery } from '../../binding.js';
 
 /** A StateProvider, as the datastore thread knows it. */
-export interface Source {
+export interface DemandSource {
   readonly index: number;
   readonly node: SchemaNode;
   readonly members?: readonly string[];
 }
 
 export interface Question {
-  readonly source: Source;
+  readonly source: DemandSource;
   readonly query: StateQuery;
 }
 
 /** Past this many questions to one provider, it is asked once for what they have in common. */
 const MOST_QUESTIONS = 256;
 
-function serves({ node, members }: Source, need: Need): boolean {
+function serves({ node, members }: DemandSource, need: Need): boolean {
   if (node === need.node) return true;
   // A provider makes the ancestors of its instances, but an entry of configuration is there without it.
   if (isWithin(node, need.node)) return need.whole || !(need.node.config && need.node.kind === 'list');
@@ -26,7 +26,7 @@ function serves({ node, members }: Source, need: Need): boolean {
   return child.parent === node && (child.isKey || (members?.includes(child.member) ?? true));
 }
 
-export function questionsFor(sources: readonly Source[], needs: readonly Need[]): Question[] {
+export function questionsFor(sources: readonly DemandSource[], needs: readonly Need[]): Question[] {
   return sources.flatMap((source) => {
     const { node } = source;
     const concerns = (leaf: SchemaNode): boolean =>

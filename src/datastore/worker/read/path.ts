@@ -16,7 +16,7 @@ import {
 import { badElement, quoted } from '../edit/edit.js';
 import { NOT_A_CHARACTER } from '../edit/values.js';
 import type { StoreView } from '../store-view.js';
-import type { Part } from './reply.js';
+import type { ReplyPart } from './reply.js';
 import { UNGUARDED_CHARACTERS } from './store-filter.js';
 
 export class PathSelection {
@@ -46,7 +46,7 @@ export class PathSelection {
   }
 
   /** Marks the instances, and gives them with their parent. Nothing for the root, which is then printed as ever. */
-  select(root: DataNode): Part | undefined {
+  select(root: DataNode): ReplyPart | undefined {
     const { node, pins, item } = this;
     if (!node.parent) return void root.select();
     const parent = route(node.parent).reduce<DataNode | undefined>(

@@ -13,13 +13,13 @@ interface Frame {
 }
 
 /** Some children of one node, to be printed without it. They are `whole` if what is above them is selected. */
-export interface Part {
+export interface ReplyPart {
   readonly parent: DataNode;
   readonly nodes: readonly DataNode[];
   readonly whole: boolean;
 }
 
-export class Reply {
+export class ReplyPrinter {
   private readonly stack: Frame[] = [];
   /** How many nodes of the stack have been printed. A node waits until something in it is. */
   private opened = 1;
@@ -30,7 +30,7 @@ export class Reply {
     private readonly writer: Writer,
     private readonly annotations?: Annotations,
     private readonly maxDepth = Infinity,
-    part?: Omit<Part, 'parent'>,
+    part?: Omit<ReplyPart, 'parent'>,
   ) {
     if (part) this.stack.push({ node: top, levels: part.whole ? Infinity : 0, children: part.nodes.values() });
     else this.push(top, top.selected ? maxDepth + 1 : 0);

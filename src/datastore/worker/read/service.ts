@@ -6,10 +6,10 @@ import type { Denials, Piece, Questions, ReadCalls, Refresh, Slice, SourceList, 
 import type { StoreView } from '../store-view.js';
 import { Annotations } from './annotations.js';
 import { Observer } from './changes/observer.js';
-import { questionsFor, type Question, type Source } from './demand.js';
+import { questionsFor, type Question, type DemandSource } from './demand.js';
 import { Intake } from './intake.js';
 import { PathSelection } from './path.js';
-import { Reply } from './reply.js';
+import { ReplyPrinter } from './reply.js';
 import { defaultsOf, treeNameOf } from './source.js';
 import { Grafter } from './state.js';
 import { StoreFilter } from './store-filter.js';
@@ -22,9 +22,9 @@ interface WaitingRead {
 }
 
 export class ReadService implements ReadCalls {
-  private sources: readonly Source[] | undefined;
+  private sources: readonly DemandSource[] | undefined;
   private readonly waiting = new Map<number, WaitingRead>();
-  private readonly replies = new Map<number, Reply>();
+  private readonly replies = new Map<number, ReplyPrinter>();
   private readonly observers = new Map<number, Observer>();
   private lastId = 0;
 
@@ -55,12 +55,12 @@ export class ReadService implements ReadCalls {
         format === 'json'
           ? new JsonWriter(schema, annotations, indented)
           : new XmlWriter(schema, annotations, indented);
-      return this.pieceOf(new Reply(part?.parent ?? root, writer, annotations, maxDepth, part), ++this.lastId);
+      return this.pieceOf(new ReplyPrinter(part?.parent ?? root, writer, annotations, maxDepth, part), ++this.lastId);
     };
     if (!withState) return finish(config);
 
     // A filter may test state even where only configuration is to be returned.
-    const wanted = ({ node }: Source): boolean =>
+    const wanted = ({ node }: DemandSource): boolean =>
       (node.config || configFilter !== true || filter !== undefined) && !rights?.deniesAll('read', node);
     const questions = questionsFor(this.sources!.filter(wanted), selector.needs());
     if (questions.length === 0) return finish(config);
@@ -125,7 +125,7 @@ export class ReadService implements ReadCalls {
     return this.access.denied;
   }
 
-  private pieceOf(reply: Reply, id: number): Piece {
+  private pieceOf(reply: ReplyPrinter, id: number): Piece {
     this.replies.delete(id);
     const text = reply.next();
     if (reply.done) return { text };

@@ -36,7 +36,7 @@ interface Patch {
 }
 
 /** What libyang has been shown. */
-export interface Shown {
+export interface ShownByConditions {
   readonly scratch: ScratchTree;
   readonly given: Given;
   readonly unions: Unions;
@@ -51,7 +51,7 @@ export class Findings {
   changesData = false;
 
   /** Looks at some children of a branch. Says whether anything in or below them is to change. */
-  read(shown: Shown, branch: Branch, handle: NodeHandle, children = branch.schema.children): boolean {
+  read(shown: ShownByConditions, branch: Branch, handle: NodeHandle, children = branch.schema.children): boolean {
     const { scratch, given } = shown;
     for (const child of children) {
       if (!hasConditions(child) || (branch.schema.config && !child.config)) continue;

@@ -3,7 +3,7 @@ import { TOP, type NodeHandle, type ScratchTree } from '../../../libyang-wasm/in
 import { route, type Branch, type Scalar, type SchemaNode } from '../../../yang/index.js';
 import { hasConditions, type Given } from './conditions.js';
 import type { Place } from './places.js';
-import type { Scope } from './scope.js';
+import type { ValidationScope } from './scope.js';
 
 export class Copy {
   /** The entries that a `when` may remove or change, by the branch that holds their list. */
@@ -12,7 +12,7 @@ export class Copy {
 
   constructor(
     private readonly scratch: ScratchTree,
-    private readonly scope: Scope,
+    private readonly scope: ValidationScope,
   ) {}
 
   readonly given: Given = (holder, list) =>

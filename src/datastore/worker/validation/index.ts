@@ -4,12 +4,12 @@
  */
 import { TOP, type Libyang, type ScratchTree, type YangError } from '../../../libyang-wasm/index.js';
 import { throwAll, type Branch, type ErrorDetail, type Module, type Schema } from '../../../yang/index.js';
-import { Findings, hasConditions, type Removal, type Shown } from './conditions.js';
+import { Findings, hasConditions, type Removal, type ShownByConditions } from './conditions.js';
 import { Copy } from './copy.js';
 import { falseCondition, toDetail } from './errors.js';
 import { entriesIn, topOf, type Place } from './places.js';
 import { Reach } from './reach.js';
-import { Scope } from './scope.js';
+import { ValidationScope } from './scope.js';
 import { seedsOf, type Seed } from './seeds.js';
 import { hasShape, Shapes } from './shapes.js';
 import { Unions } from './unions.js';
@@ -76,7 +76,7 @@ export class Validator {
       (parent, list, depth) => ({ branch: entriesIn(parent.branch, list)!.find(entries[depth]!)!, parent }),
       root,
     );
-    const scope = new Scope(this.reach, root);
+    const scope = new ValidationScope(this.reach, root);
     scope.add({ place, top: operation.kind === 'action' ? topOf(operation) : undefined });
     scope.addReadBy(input, place);
     const findings = new Findings();
@@ -96,13 +96,13 @@ export class Validator {
     return findings.changesData ? this.validateInput(tree, result, entries) : result;
   }
 
-  private shown(scratch: ScratchTree, { given }: Copy, jsonTypes?: boolean): Shown {
+  private shown(scratch: ScratchTree, { given }: Copy, jsonTypes?: boolean): ShownByConditions {
     return { scratch, given, unions: new Unions(scratch, this.libyang.values, jsonTypes) };
   }
 
   /** `modules` has the id of a top-level node of each module in the scope. */
   private withCopy<Result>(
-    scope: Scope,
+    scope: ValidationScope,
     hasInput: boolean,
     use: (scratch: ScratchTree, copy: Copy, modules: number[]) => Result,
   ): Result {
@@ -117,9 +117,9 @@ export class Validator {
     before: Branch,
     after: Branch,
     { first, whole, conditionsOnly }: ValidationOptions,
-  ): Generator<Scope> {
+  ): Generator<ValidationScope> {
     const root: Place = { branch: after, parent: undefined };
-    let scope = new Scope(this.reach, root);
+    let scope = new ValidationScope(this.reach, root);
     if (whole) {
       scope.addEverything();
       yield scope;
@@ -139,14 +139,14 @@ export class Validator {
       if (++seeds < Math.max(this.batch, scope.bulk)) continue;
       yield scope;
       if (scope.bulk > 0) for (const entry of scope.entries) judged.add(entry);
-      [scope, seeds] = [new Scope(this.reach, root), 0];
+      [scope, seeds] = [new ValidationScope(this.reach, root), 0];
     }
     if (seeds > 0) yield scope;
   }
 
   private judge(
     before: Branch,
-    scope: Scope,
+    scope: ValidationScope,
     findings: Findings,
     { conditionsOnly, first, jsonTypes }: ValidationOptions,
   ): YangError[] {

@@ -26,7 +26,7 @@ const topsBeside = perNode((top) =>
   top.parent!.children.filter((other) => other.config && other.module === top.module),
 );
 
-export class Scope {
+export class ValidationScope {
   /** The modules whose top-level bodies are in it, each by its first node. */
   readonly modules = new Map<Module, SchemaNode>();
   /** The entries in it. */

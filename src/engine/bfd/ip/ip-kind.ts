@@ -1,9 +1,9 @@
 /** The kind of the sessions over IP and on links, which the packet thread's BFD service runs. */
-import { State, type Liveness } from '../../../bfd/index.js';
+import { SessionState, type Liveness } from '../../../bfd/index.js';
 import { Pool } from '../../../common/pool.js';
 import { Signal } from '../../../common/signal.js';
-import type { Report, SessionSpec, Transition } from '../../../dataplane/bfd/messages.js';
-import type { Channel, Dataplane } from '../../../dataplane/index.js';
+import type { BfdReport, SessionSpec, BfdTransition } from '../../../dataplane/bfd/messages.js';
+import type { ServiceChannel, Dataplane } from '../../../dataplane/index.js';
 import type { InterfaceTable } from '../../interfaces/index.js';
 import type { KeyChainTable } from '../../key-chain/index.js';
 import { authenticationOf } from '../authentication.js';
@@ -20,8 +20,8 @@ export interface IpContext {
   readonly keyChains: KeyChainTable;
 }
 
-export class IpKind implements SessionKind<IpRequest, IpSession, Transition, Report> {
-  readonly channel: Channel<'bfd'>;
+export class IpKind implements SessionKind<IpRequest, IpSession, BfdTransition, BfdReport> {
+  readonly channel: ServiceChannel<'bfd'>;
   /** What keeps a session from running may have changed. */
   readonly faultChanged = new Signal<IpSession>();
   /** For the sessions on an interface that have no authentication of their own. */
@@ -46,8 +46,8 @@ export class IpKind implements SessionKind<IpRequest, IpSession, Transition, Rep
     return new IpSession(id, path, onLink);
   }
 
-  restingState({ settings }: IpSession): State {
-    return settings?.parameters.adminDown ? State.AdminDown : State.Down;
+  restingState({ settings }: IpSession): SessionState {
+    return settings?.parameters.adminDown ? SessionState.AdminDown : SessionState.Down;
   }
 
   /** To become an Unaffiliated Echo session, or to cease to be one, is to start again. */
@@ -69,7 +69,7 @@ export class IpKind implements SessionKind<IpRequest, IpSession, Transition, Rep
     this.send(session, undefined);
   }
 
-  heard(session: IpSession, { liveness }: Transition): void {
+  heard(session: IpSession, { liveness }: BfdTransition): void {
     session.tellClients(this.livenesses.share(liveness));
   }
 
@@ -79,7 +79,7 @@ export class IpKind implements SessionKind<IpRequest, IpSession, Transition, Rep
     this.faultChanged.emit(session);
   }
 
-  async reports(ids: readonly number[]): Promise<Map<number, Report>> {
+  async reports(ids: readonly number[]): Promise<Map<number, BfdReport>> {
     return new Map((await this.channel.ask('reports', ids)).map((report) => [report.index, report]));
   }
 

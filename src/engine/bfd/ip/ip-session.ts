@@ -1,4 +1,4 @@
-import type { GuardRequest, Liveness, Path, Timing } from '../../../bfd/index.js';
+import type { GuardRequest, Liveness, BfdPath, Timing } from '../../../bfd/index.js';
 import type { SessionSettings } from '../intent.js';
 import { ManagedSession, type SessionCategory } from '../kind.js';
 
@@ -24,7 +24,7 @@ export class IpSession extends ManagedSession<IpRequest> {
 
   constructor(
     id: number,
-    public path: Path,
+    public path: BfdPath,
     /** It runs in the control channel of an MPLS-in-UDP link. */
     readonly onLink: boolean,
   ) {

@@ -1,17 +1,17 @@
-import type { BfdClients, Guard, GuardRequest, Liveness, Path } from '../../../bfd/index.js';
+import type { BfdClients, BfdGuard, GuardRequest, Liveness, BfdPath } from '../../../bfd/index.js';
 import type { Signal } from '../../../common/signal.js';
-import type { Event, Report, Transition } from '../../../dataplane/bfd/messages.js';
+import type { BfdEvent, BfdReport, BfdTransition } from '../../../dataplane/bfd/messages.js';
 import { put } from '../../changes.js';
 import type { ChainUse } from '../intent.js';
 import type { SessionManager } from '../manager.js';
-import type { Sessions } from '../sessions.js';
+import type { BfdSessions } from '../sessions.js';
 import { IpKind, type IpContext } from './ip-kind.js';
 import type { IpRequest, IpSession } from './ip-session.js';
 import { locate } from './location.js';
 
 /** Takes the requests for sessions over IP and on links, and has them follow the interfaces and the key chains. */
 export class IpSessions implements BfdClients {
-  readonly sessions: Sessions<IpRequest, IpSession, Transition, Report>;
+  readonly sessions: BfdSessions<IpRequest, IpSession, BfdTransition, BfdReport>;
   readonly faultChanged: Signal<IpSession>;
 
   private readonly kind: IpKind;
@@ -35,11 +35,11 @@ export class IpSessions implements BfdClients {
     return this.kind.interfaceChains;
   }
 
-  onPath(path: Path): IpSession | undefined {
+  onPath(path: BfdPath): IpSession | undefined {
     return this.sessions.withKey(locate(path, this.context.interfaces).key);
   }
 
-  guard(wanted: GuardRequest, listener: (liveness: Liveness) => void): Guard {
+  guard(wanted: GuardRequest, listener: (liveness: Liveness) => void): BfdGuard {
     const request: IpRequest = { ...wanted, listener, session: undefined };
     this.add(request);
     return {
@@ -79,7 +79,7 @@ export class IpSessions implements BfdClients {
   }
 
   /** What keeps the session from sending or receiving, in words for the user. */
-  faultOf(session: IpSession, report?: Report): string | undefined {
+  faultOf(session: IpSession, report?: BfdReport): string | undefined {
     const fault = this.context.dataplane.fault ?? session.fault;
     if (fault !== undefined || !report?.status.lacksKey) return fault;
     return `no key of the key chain ${this.kind.chainOf(session)?.chain} may be sent now`;
@@ -98,7 +98,7 @@ export class IpSessions implements BfdClients {
     }
   }
 
-  private receive(event: Event): void {
+  private receive(event: BfdEvent): void {
     if (event.type === 'transition') return this.sessions.hear(event.index, event);
     const session = this.sessions.get(event.index);
     if (!session) return;

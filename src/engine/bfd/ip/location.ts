@@ -1,23 +1,23 @@
 /** Which requests are for one session. */
-import type { Path } from '../../../bfd/index.js';
+import type { BfdPath } from '../../../bfd/index.js';
 import type { InterfaceTable } from '../../interfaces/index.js';
 import { withoutZone } from './addresses.js';
 
 interface Location {
   readonly key: string;
   /** With the addresses that its link knows. */
-  readonly path: Path;
+  readonly path: BfdPath;
   readonly onLink: boolean;
 }
 
 /** Equal for paths that one session must serve (RFC 5881 §2, RFC 5883 §4.1). */
-export function keyOfPath(path: Path): string {
+export function keyOfPath(path: BfdPath): string {
   const destination = withoutZone(path.destination ?? '');
   return [path.type, destination, path.type === 'multihop' ? path.source : path.interface].join(' ');
 }
 
 /** An MPLS-in-UDP link has one session, whatever the addresses. An Ethernet link may know its neighbour's. */
-export function locate(path: Path, interfaces: InterfaceTable): Location {
+export function locate(path: BfdPath, interfaces: InterfaceTable): Location {
   if (path.type === 'multihop') return { key: keyOfPath(path), path, onLink: false };
   const link = interfaces.get(path.interface)?.link;
   if (link?.kind === 'udp') {

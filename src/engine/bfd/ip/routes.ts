@@ -1,14 +1,14 @@
 /** The way that a session's packets take, from its path and the present state of its interface. */
-import type { Path, SingleHopPath } from '../../../bfd/index.js';
+import type { BfdPath, SingleHopPath } from '../../../bfd/index.js';
 import { familyOf } from '../../../common/address.js';
-import type { Route } from '../../../dataplane/bfd/messages.js';
+import type { BfdRoute } from '../../../dataplane/bfd/messages.js';
 import type { Interface, InterfaceTable } from '../../interfaces/index.js';
 import { echoAddressFor, sourceFor, withoutZone } from './addresses.js';
 import type { SessionSettings } from '../intent.js';
 
-const none = (cause: string): Route => ({ type: 'none', cause });
+const none = (cause: string): BfdRoute => ({ type: 'none', cause });
 
-export function routeOf(path: Path, settings: SessionSettings | undefined, interfaces: InterfaceTable): Route {
+export function routeOf(path: BfdPath, settings: SessionSettings | undefined, interfaces: InterfaceTable): BfdRoute {
   if (path.type === 'multihop') return { ...path, txTtl: settings?.txTtl ?? 255, rxTtl: settings?.rxTtl ?? 1 };
   const name = path.interface;
   const via = interfaces.get(name);
@@ -19,7 +19,7 @@ export function routeOf(path: Path, settings: SessionSettings | undefined, inter
   return via.link?.kind === 'udp' ? { type: 'link', interface: name } : overIp(path, settings, via);
 }
 
-function overIp(path: SingleHopPath, settings: SessionSettings | undefined, via: Interface): Route {
+function overIp(path: SingleHopPath, settings: SessionSettings | undefined, via: Interface): BfdRoute {
   const { name, host, addresses } = via;
   if (!host) return none(`the host has no interface ${name}`);
   if (path.destination === undefined) return none(`the address of the neighbor on ${name} is not known`);

@@ -3,7 +3,7 @@ import { familyOf, ipv4FromNumber } from '../../../common/address.js';
 import { flag, ipv4, join, u16, u24, u32, u8 } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
 import type { LabelBlock } from '../../../sr/sids/label-block.js';
-import type { AdjacencySid, Link } from '../../../sr/topology/types.js';
+import type { AdjacencySid, TopologyLink } from '../../../sr/topology/types.js';
 import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf } from '../../local-node.js';
 import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../../local-node.js';
 import { encodeMultiTopology } from '../../multi-topology.js';
@@ -25,7 +25,7 @@ export interface Opaque {
   readonly body: Buffer;
 }
 
-export interface Advertisement {
+export interface OspfAdvertisement {
   readonly router: Buffer;
   /** Links and prefixes that the router-LSA has no room for. */
   readonly leftOut: number;
@@ -35,7 +35,7 @@ export interface Advertisement {
   readonly opaque: ReadonlyMap<string, Opaque>;
 }
 
-export function advertisementOf({ config, overloaded, interfaces, node }: Self): Advertisement {
+export function advertisementOf({ config, overloaded, interfaces, node }: Self): OspfAdvertisement {
   const { sr } = node;
   const stubs = stubsOf(interfaces, sr);
   const links: RouterLink[] = [];
@@ -71,7 +71,7 @@ export function advertisementOf({ config, overloaded, interfaces, node }: Self):
   };
 }
 
-function linkOf({ to, metric, localAddress }: Link, interfaceId: number, overloaded: boolean): RouterLink {
+function linkOf({ to, metric, localAddress }: TopologyLink, interfaceId: number, overloaded: boolean): RouterLink {
   const data = localAddress ?? ipv4FromNumber(interfaceId);
   return { type: LINK_TYPE.pointToPoint, id: to, data, metric: overloaded ? MAX_LINK_METRIC : metric };
 }

@@ -1,12 +1,12 @@
 /** Which LSAs we originate in OSPFv2, and whether a router-LSA with our id looks like one of them. */
 import { createHash } from 'node:crypto';
 import { ipv4FromNumber } from '../../../common/address.js';
-import type { Copy } from '../../identity.js';
+import type { ReceivedCopy } from '../../identity.js';
 import { isOnOurLinks } from '../../local-node.js';
 import type { OspfConfig } from '../config.js';
 import type { FloodingScope } from '../lsa.js';
 import type { Advertiser, OwnLsa, Self } from '../version.js';
-import { advertisementOf, MOST_ROUTER_LINKS, type Advertisement } from './advertisement.js';
+import { advertisementOf, MOST_ROUTER_LINKS, type OspfAdvertisement } from './advertisement.js';
 import { LINK_TYPE, LS_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE } from './codes.js';
 import type { LsaContent } from './lsa-content.js';
 import { lanId, type Ospfv2Lsa } from './lsas.js';
@@ -39,14 +39,14 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
     return { lsas, omission: omissionOf(advertisement) };
   }
 
-  examine(copy: Ospfv2Lsa, config: OspfConfig): Pick<Copy, 'foreign' | 'lans'> {
+  examine(copy: Ospfv2Lsa, config: OspfConfig): Pick<ReceivedCopy, 'foreign' | 'lans'> {
     const transits = copy.content.router?.links.filter(({ type }) => type === LINK_TYPE.transit) ?? [];
     const lans = transits.filter(({ id, data }) => id === data).map(({ id }) => lanId(id));
     return { foreign: isForeign(copy, config), lans };
   }
 }
 
-function omissionOf({ leftOut, notUnicast }: Advertisement): string | undefined {
+function omissionOf({ leftOut, notUnicast }: OspfAdvertisement): string | undefined {
   if (leftOut > 0) return `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA`;
   return notUnicast > 0 ? `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise` : undefined;
 }

@@ -6,7 +6,14 @@ import type { InterfaceStatus } from '../../environment.js';
 import { ALL_SPF_ROUTERS } from '../../groups.js';
 import { LONGEST_DIGEST } from '../../hmac.js';
 import { reject } from '../../rejection.js';
-import { PACKET_KINDS, type Description, type Hello, type Packet, type PacketKind, type Sender } from '../packet.js';
+import {
+  PACKET_KINDS,
+  type Description,
+  type OspfHello,
+  type OspfPacket,
+  type PacketKind,
+  type OspfSender,
+} from '../packet.js';
 import type { PacketCodec } from '../version.js';
 import { seal, verify } from './authentication.js';
 import { readLsaHeader } from './lsas.js';
@@ -38,7 +45,7 @@ export const PACKETS: PacketCodec = {
   requestBytes: ({ type, id, router }) => join(u32(type), ipv4(id), ipv4(router)),
 };
 
-function decodePacket(bytes: Buffer): Packet {
+function decodePacket(bytes: Buffer): OspfPacket {
   const header = new Reader(bytes).part(HEADER_LENGTH);
   const [version, type, length, routerId, areaId] = [
     header.u8(),
@@ -55,7 +62,7 @@ function decodePacket(bytes: Buffer): Packet {
   return { kind, routerId, areaId, length, body: new Reader(bytes, HEADER_LENGTH, length) };
 }
 
-function encodePacket(kind: PacketKind, body: Buffer, { routerId, areaId, key, sequence }: Sender): Buffer {
+function encodePacket(kind: PacketKind, body: Buffer, { routerId, areaId, key, sequence }: OspfSender): Buffer {
   const start = join(
     u8(VERSION, PACKET_KINDS.indexOf(kind) + 1),
     u16(HEADER_LENGTH + body.length),
@@ -65,14 +72,14 @@ function encodePacket(kind: PacketKind, body: Buffer, { routerId, areaId, key, s
   return seal(join(Buffer.concat([start], HEADER_LENGTH), body), key, sequence);
 }
 
-function readHello(body: Reader): Hello {
+function readHello(body: Reader): OspfHello {
   body.skip(4);
   const [helloInterval, both, deadInterval, elected] = [body.u16(), body.u16(), body.u32(), body.part(8)];
   const ballot = { priority: both & 0xff, designatedRouter: elected.ipv4(), backup: elected.ipv4() };
   return { helloInterval, options: both >> 8, deadInterval, ...ballot, neighbors: body.all(() => body.ipv4()) };
 }
 
-function helloBytes(hello: Hello, { config }: InterfaceStatus): Buffer {
+function helloBytes(hello: OspfHello, { config }: InterfaceStatus): Buffer {
   const address = config.addresses.find((each) => familyOf(each) === 4);
   return join(
     u32(address === undefined ? 0 : maskOf(lengthOf(address))),

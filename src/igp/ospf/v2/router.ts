@@ -1,7 +1,7 @@
 /** Puts the LSAs of one router or LAN together. */
 import { ipv4ToNumber } from '../../../common/address.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
-import type { AdvertisedPrefix, Link } from '../../../sr/topology/types.js';
+import type { AdvertisedPrefix, TopologyLink } from '../../../sr/topology/types.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../../learned-routers.js';
 import { isHost } from '../../local-node.js';
 import { findMultiTopology } from '../../multi-topology.js';
@@ -99,7 +99,7 @@ export function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint
   };
 }
 
-function linksOf(routerLinks: readonly RouterLink[], extendedLinks: readonly ExtendedLink[]): Link[] {
+function linksOf(routerLinks: readonly RouterLink[], extendedLinks: readonly ExtendedLink[]): TopologyLink[] {
   const nameOf = ({ type, id, data }: RouterLink | ExtendedLink): string => `${type} ${id} ${data}`;
   const extended = new Map(extendedLinks.toReversed().map((link) => [nameOf(link), link]));
   return routerLinks.flatMap((link) => {
@@ -114,7 +114,7 @@ function linksOf(routerLinks: readonly RouterLink[], extendedLinks: readonly Ext
   });
 }
 
-function outsiderLinkOf({ header, content: { summary } }: Ospfv2Lsa): Link[] {
+function outsiderLinkOf({ header, content: { summary } }: Ospfv2Lsa): TopologyLink[] {
   const reaches = header.type === LS_TYPE.asbrSummary && summary && summary.metric !== LS_INFINITY;
   return reaches ? [{ to: outsiderId(header.id), metric: summary.metric }] : [];
 }

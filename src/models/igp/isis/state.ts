@@ -2,7 +2,7 @@
 import { familyOf } from '../../../common/address.js';
 import { rfc, type Instance, type Keys, type StateProvider } from '../../../datastore/index.js';
 import type { Igps, IsisInterfaceStatus, IsisNeighborStatus, IsisView } from '../../../engine/igp/index.js';
-import type { DropReason, Level, LspDescription } from '../../../igp/index.js';
+import type { IgpDropReason, Level, LspDescription } from '../../../igp/index.js';
 import type { DataAt, KeysOf, State } from '../../../yang/index.js';
 import { ISIS } from '../paths.js';
 import { counter32, filled, matches, ownAdjacencySidData } from '../state-parts.js';
@@ -18,7 +18,7 @@ type AdjacencyData = DataAt<InterfaceData, 'adjacencies/adjacency'>;
 type PacketsData = DataAt<InterfaceData, 'packet-counters/level'>;
 type Wanted = readonly (string | undefined)[];
 
-const REJECTS: readonly DropReason[] = [
+const REJECTS: readonly IgpDropReason[] = [
   'area-mismatch',
   'level-mismatch',
   'protocols-mismatch',
@@ -88,7 +88,7 @@ function countersData(view: IsisView, level: Level): State<typeof COUNTERS> {
 }
 
 function interfaceData({ name, drops, packets, neighbors, adjacencyChanges }: IsisInterfaceStatus): InterfaceData {
-  const sum = (...reasons: DropReason[]): number =>
+  const sum = (...reasons: IgpDropReason[]): number =>
     counter32(reasons.reduce((total, each) => total + (drops.get(each) ?? 0), 0));
   const wrapped = (count: { in: number; out: number }): PacketsData['iih'] => {
     return { in: counter32(count.in), out: counter32(count.out) };

@@ -1,11 +1,11 @@
 /** The notifications of RFC 9129. */
 import { rfc, type Mention, type ModelReporter } from '../../../datastore/index.js';
 import type { OspfEvent } from '../../../engine/igp/index.js';
-import type { DropReason } from '../../../igp/index.js';
+import type { IgpDropReason } from '../../../igp/index.js';
 import type { EventData } from '../../../yang/index.js';
 import { OSPF } from '../paths.js';
 
-const CONFIG_ERRORS: Partial<Record<DropReason, EventData<'/ietf-ospf:if-config-error'>['error']>> = {
+const CONFIG_ERRORS: Partial<Record<IgpDropReason, EventData<'/ietf-ospf:if-config-error'>['error']>> = {
   'bad-version': 'bad-version',
   'area-mismatch': 'area-mismatch',
   'authentication-type': 'auth-type-mismatch',
@@ -16,7 +16,7 @@ const CONFIG_ERRORS: Partial<Record<DropReason, EventData<'/ietf-ospf:if-config-
   'mtu-mismatch': 'mtu-mismatch',
   'duplicate-id': 'duplicate-router-id',
 };
-const BAD_PACKETS: readonly DropReason[] = [
+const BAD_PACKETS: readonly IgpDropReason[] = [
   'bad-length',
   'bad-checksum',
   'bad-header',

@@ -6,7 +6,7 @@ import type { Label } from '../../../common/units.js';
 import { waysOver, type Backup, type Destination } from '../../labels/index.js';
 import { AGREED, seenFrom } from '../../rib/index.js';
 import { labelAt } from '../../sids/label-block.js';
-import { adjacenciesIn, type Adjacency, type Spf, type Vertex } from '../../topology/index.js';
+import { adjacenciesIn, type SidAdjacency, type Spf, type Vertex } from '../../topology/index.js';
 import { survives, type Outage, type RepairInputs } from '../strategy.js';
 import type { RedundantTrees } from './trees.js';
 
@@ -14,7 +14,7 @@ import type { RedundantTrees } from './trees.js';
 const MOST_EXITS = 16;
 
 export class BorderRepair {
-  private readonly exits = new WeakMap<Spf, readonly Adjacency[]>();
+  private readonly exits = new WeakMap<Spf, readonly SidAdjacency[]>();
 
   constructor(
     private readonly inputs: RepairInputs,
@@ -51,7 +51,7 @@ export class BorderRepair {
   }
 
   /** The links by which packets leave the island, the nearest first. */
-  private exitsOf(spf: Spf, trees: RedundantTrees): readonly Adjacency[] {
+  private exitsOf(spf: Spf, trees: RedundantTrees): readonly SidAdjacency[] {
     const { network } = this.inputs;
     const exits =
       this.exits.get(spf) ??

@@ -18,7 +18,7 @@ export interface Shown {
 }
 
 /** The node is the new one, or the old one if it is gone. */
-export type Report = (operation: ChangeType, node: DataNode) => void;
+export type ChangeReport = (operation: ChangeType, node: DataNode) => void;
 
 type Pair = readonly [before: Shown | undefined, after: Shown | undefined];
 
@@ -40,7 +40,7 @@ export class Comparison {
   /** `sameRights`: equal data looks the same on both sides. */
   constructor(
     private readonly sameRights: boolean,
-    private readonly report: Report,
+    private readonly report: ChangeReport,
   ) {}
 
   children(before: Shown | undefined, after: Shown | undefined): void {

@@ -11,9 +11,9 @@ import {
 import type { PatchEdit, WatchRequest } from '../../../read/request.js';
 import type { Refresh, Slice } from '../../protocol.js';
 import type { StoreView } from '../../store-view.js';
-import { questionsFor, type Question, type Source } from '../demand.js';
+import { questionsFor, type Question, type DemandSource } from '../demand.js';
 import { Intake } from '../intake.js';
-import { Reply } from '../reply.js';
+import { ReplyPrinter } from '../reply.js';
 import { defaultsOf, treeNameOf } from '../source.js';
 import { StoreFilter } from '../store-filter.js';
 import { JsonWriter, XmlWriter, type Writer } from '../writers.js';
@@ -52,7 +52,7 @@ export class Observer {
 
   constructor(
     private readonly store: StoreView,
-    sources: readonly Source[],
+    sources: readonly DemandSource[],
     private readonly request: WatchRequest,
     private readonly currentRights: () => Rights | undefined,
   ) {
@@ -101,7 +101,7 @@ export class Observer {
   /** The last sample, or as much as shows that it is longer than `most`. It stands in for the edits so far. */
   takeContents(most: number): string {
     this.patch = new Patch();
-    return new Reply(this.last!.root.node, this.newWriter()).text(most);
+    return new ReplyPrinter(this.last!.root.node, this.newWriter()).text(most);
   }
 
   private newWriter(): Writer {

@@ -1,7 +1,7 @@
 /** Gathers changes over a dampening period, and makes the edits of a YANG Patch from them (RFC 8641 §3.5.2). */
 import { documentOrder, keyLeaves, route, type DataNode, type Keys, type SchemaNode } from '../../../../yang/index.js';
 import type { ChangeType, PatchEdit } from '../../../read/request.js';
-import { Reply } from '../reply.js';
+import { ReplyPrinter } from '../reply.js';
 import type { Writer } from '../writers.js';
 import { isNameless, isOrdered, shownChildren, type Shown } from './compare.js';
 
@@ -60,7 +60,7 @@ export class Patch {
       if (!found) continue;
       const { parent, nodes } = found;
       const part = { nodes, whole: parent.whole };
-      const print = (): string => new Reply(parent.node, newWriter(), undefined, Infinity, part).text();
+      const print = (): string => new ReplyPrinter(parent.node, newWriter(), undefined, Infinity, part).text();
       const place = isOrdered(change.node) ? siblings.placeOf(parent, nodes[0]!) : {};
       others.push([nodes[0]!, { operation, target, ...place, value: operation === 'move' ? undefined : print() }]);
     }
