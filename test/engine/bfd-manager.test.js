@@ -73,6 +73,16 @@ describe('the manager of BFD sessions', () => {
     assert.equal(session.state, SessionState.Up);
   });
 
+  it('keeps it too if state is read before that task has its turn', async () => {
+    const sessions = shared();
+    const [session, other] = [running(sessions), running(sessions, { to: 'b' })];
+    sessions.release(session, session.requests[0]);
+    scheduler.task(() => void sessions.request({ to: 'a' })).request();
+    await sessions.reports([session, other]);
+    assert.deepEqual(told(), ['run 1 for 1']);
+    assert.equal(session.state, State.Up);
+  });
+
   it('says nothing of a session that ends before it was sent', () => {
     const sessions = shared();
     const request = { to: 'a' };
@@ -124,6 +134,13 @@ describe('the manager of BFD sessions', () => {
     assert.deepEqual([sessions.get(1), sessions.get(2), sessions.withKey('a')], [undefined, session, session]);
   });
 
+  it('does not start a session again whose last client leaves on hearing that it is lost', () => {
+    const sessions = shared({ mustRestart: () => true, lost: (each) => sessions.release(each, each.requests[0]) });
+    sessions.touch(running(sessions));
+    assert.deepEqual(told(), ['end 1']);
+    assert.equal(sessions.get(2), undefined);
+  });
+
   it('puts the sessions of every kind at rest when the packet thread fails', () => {
     const restingState = ({ requests }) => (requests[0].off ? SessionState.AdminDown : SessionState.Down);
     const [ip, egress] = [shared({ restingState }), manage('lsp-egress')];
@@ -147,8 +164,10 @@ describe('the manager of BFD sessions', () => {
   it('sends a large batch in parts, between which the event loop has its turn', () => {
     const sessions = manage('monitor');
     for (let i = 0; i < 1000; i++) sessions.request({});
-    while (story.length === 0) scheduler.settle();
-    assert.ok(story.length < 1000);
+    let sent = 0;
+    const look = () => (sent = story.length) || clock.after(0, look);
+    look();
     assert.equal(told().length, 1000);
+    assert.ok(sent < 1000);
   });
 });

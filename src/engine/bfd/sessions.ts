@@ -110,9 +110,12 @@ export class BfdSessions<Request, Session extends ManagedSession<Request>, Trans
 
   /** By id. There are none without packet I/O. */
   async reports(sessions: Iterable<Session>): Promise<ReadonlyMap<number, Report>> {
-    this.send();
     const ids: number[] = [];
-    for (const { id, running } of sessions) if (running) ids.push(id);
+    for (const session of sessions) {
+      // One without requests waits for its batch: a task that has yet to run may keep it.
+      if (session.requests.length > 0 && this.stale.delete(session)) this.update(session);
+      if (session.running) ids.push(session.id);
+    }
     return (ids.length > 0 && (await this.dataplane.answerTo(this.kind.reports(ids)))) || new Map<number, Report>();
   }
 
@@ -126,6 +129,8 @@ export class BfdSessions<Request, Session extends ManagedSession<Request>, Trans
 
   private update(session: Session): void {
     if (session.running && this.kind.mustRestart?.(session)) this.renumber(session);
+    // Its last client may have left on hearing of that, which has put it in line to be removed.
+    if (session.requests.length === 0) return;
     if (!session.running || this.dataplane.fault !== undefined) session.state = this.restingState(session);
     if (this.kind.run(session)) session.running = true;
     else if (this.stop(session)) this.lose(session);
