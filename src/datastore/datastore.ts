@@ -83,7 +83,7 @@ export class Datastore extends WritableDatastore implements Reporter {
     const pipeline = new Pipeline(store, bindings, log);
     const stateChanges = new Signal<InstancePath>();
     const reader = new DataReader({
-      ...{ schema, options, clock, log, stateChanges },
+      ...{ schema, options, log, stateChanges },
       service: thread.remote<ReadCalls>(id, 'read'),
       providers: bindings.providers,
       committed: pipeline.committed,

@@ -1,4 +1,3 @@
-import type { Clock } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import type { Signal } from '../../common/signal.js';
 import type { InstancePath, Schema } from '../../yang/index.js';
@@ -12,7 +11,6 @@ export interface ReadLink {
   readonly service: RemoteCalls<ReadCalls>;
   readonly schema: Schema;
   readonly options: StoreOptions;
-  readonly clock: Clock;
   readonly log: Logger;
   /** Those of every binding. They are filled when the datastore starts. */
   readonly providers: readonly StateProvider[];

@@ -1,12 +1,10 @@
 /**
  * Carries state from the providers to the datastore thread. One slice is gathered while the thread takes in the one
  * before, and the event loop turns between them. State that fits one slice costs no turn and no call of its own.
+ * It has no deadline: most of its time goes to waiting for the engine and the thread, which is no fault of the read.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-import type { Timer } from '../../common/clock.js';
-import { pastLimit } from '../../common/limits.js';
-import { seconds } from '../../common/units.js';
 import { RpcError } from '../../yang/index.js';
 import type { Questions, Slice } from '../worker/protocol.js';
 import { Cursor } from './cursor.js';
@@ -19,7 +17,6 @@ export class StateStream {
   private readonly cursors: Cursor[] = [];
   private stopped: RpcError | undefined;
   private interrupt: ((reason: RpcError) => void) | undefined;
-  private deadline: Timer | undefined;
 
   /** `id` is that of the read or the selection on the thread. `signal` abandons the stream. */
   constructor(
@@ -36,13 +33,15 @@ export class StateStream {
       for (const [provider, query] of questions) this.cursors.push(new Cursor(providers[provider]!, query, log));
       return await this.drain();
     } finally {
-      if (this.deadline) this.signal?.removeEventListener('abort', this.abandon);
-      this.deadline?.cancel();
+      if (this.interrupt) this.signal?.removeEventListener('abort', this.abandon);
       for (const cursor of this.cursors) cursor.close();
     }
   }
 
-  readonly abandon = (): void => this.stop(abandoned());
+  readonly abandon = (): void => {
+    this.stopped ??= abandoned();
+    this.interrupt?.(this.stopped);
+  };
 
   private async drain(): Promise<Slice> {
     let slice = new GrowingSlice();
@@ -65,9 +64,10 @@ export class StateStream {
     return slice.finish();
   }
 
-  /** Nothing can stop a stream that never waits, so only one that does needs a timer and a listener. */
+  /** Nothing can stop a stream that never waits, so only one that does listens to the signal. */
   private async wait<Result>(promise: Promise<Result>): Promise<Result> {
-    this.deadline ??= this.watchOver();
+    if (this.signal?.aborted) this.abandon();
+    if (!this.interrupt) this.signal?.addEventListener('abort', this.abandon);
     const result = await new Promise<Result>((resolve, reject) => {
       this.interrupt = reject;
       promise.then(resolve, reject);
@@ -75,24 +75,6 @@ export class StateStream {
     });
     if (this.stopped) throw this.stopped;
     return result;
-  }
-
-  private watchOver(): Timer {
-    const {
-      clock,
-      options: { limits },
-    } = this.link;
-    if (this.signal?.aborted) this.abandon();
-    this.signal?.addEventListener('abort', this.abandon);
-    return clock.after(seconds(limits['datastore-seconds']), () => {
-      const message = pastLimit('The time that reading the state takes', limits, 'datastore-seconds');
-      this.stop(new RpcError({ tag: 'resource-denied', message }));
-    });
-  }
-
-  private stop(reason: RpcError): void {
-    this.stopped ??= reason;
-    this.interrupt?.(reason);
   }
 }
 
