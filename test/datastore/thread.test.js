@@ -98,6 +98,18 @@ describe('the datastore thread', () => {
       await store.commit(SYSTEM);
     });
 
+    it('does not take a watch from before for one from after', async () => {
+      store = await openShop({ thread, dataDir: tempDir() });
+      const watch = (user) => store.watch(user, { source: 'running', excluded: [] });
+      const before = await watch('guest');
+      await flood();
+      await store.set(item(1));
+      const after = await watch('admin');
+      await refused(before.takeContents(Infinity), { message: /lost/ });
+      before.close();
+      assert.match(await after.takeContents(Infinity), /<id>1</);
+    });
+
     it('has the agent stop if the disk does not hold what was running', async () => {
       store = await openShop({ thread });
       const failure = new Promise((resolve) => store.failed.on(resolve));

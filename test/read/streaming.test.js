@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
+import { getEventListeners } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { until } from '../support/until.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { by, filterOf, ITEM, LOG, refusal, shops, USER, users } from './shop.js';
 
 const item = (at, count = at) => ({ keys: ['1', `c${at}`], value: { count } });
-const stock = async (shop, filter = '/top/stock/item') => (await shop.json(filter))['example-shop:top'].stock;
+const stock = async (shop, filter = '/top/stock/item') =>
+  (await shop.json(filter, { source: 'operational' }))['example-shop:top'].stock;
 const STOCK = { source: 'operational', filter: filterOf('/top/stock/item') };
 
 /** Makes the shop's items a generator, and tells how far that has got. */
@@ -92,17 +94,30 @@ describe('state as a stream', () => {
     assert.deepEqual(shop.asked, []);
   });
 
-  it('stops at its deadline, also while a provider hangs', async () => {
+  it('takes as long as it needs, whatever datastore-seconds is', async () => {
     const clock = new VirtualClock();
     const shop = await open({ clock, limits: { 'datastore-seconds': 30 } });
-    const late = refusal('resource-denied', /datastore-seconds=30/);
-    const progress = counted(shop, Infinity);
-    progress.at = (pulled) => pulled === 20_000 && clock.advance(30e6);
-    await assert.rejects(stock(shop), late);
-    assert.equal(progress.ended, 1);
+    const progress = counted(shop, 30_000);
+    progress.at = (pulled) => pulled === 20_000 && clock.advance(31e6);
+    assert.equal((await stock(shop)).item.length, 30_000);
 
-    shop.providers[ITEM] = () => new Promise(() => setImmediate(() => clock.advance(30e6)));
-    await assert.rejects(stock(shop), late);
+    shop.providers[ITEM] = async () => {
+      await nextTurn();
+      clock.advance(31e6);
+      return [item(1)];
+    };
+    assert.equal((await stock(shop)).item.length, 1);
+  });
+
+  it('can be abandoned while a provider hangs', async () => {
+    const shop = await open();
+    const abandon = new AbortController();
+    shop.providers[ITEM] = () => new Promise(() => setImmediate(() => abandon.abort()));
+    await assert.rejects(
+      shop.datastore.read(by('admin'), STOCK, abandon.signal),
+      refusal('operation-failed', /abandoned/),
+    );
+    assert.deepEqual(getEventListeners(abandon.signal, 'abort'), []);
   });
 
   it('stops when the datastore closes', async () => {
@@ -143,6 +158,34 @@ describe('state as a stream', () => {
     const named = (wanted) => user.filter(({ name }) => name === wanted).map(({ quota, logins }) => [quota, logins]);
     assert.deepEqual([named('fred'), named('wilma'), named('guest19999')], [[[10, 2]], [], []]);
     assert.equal(user.length, 3 + 19_999);
+  });
+
+  describe('with an entry that answers two questions, and changes between them', () => {
+    const filter = "/top/users/user[name='fred'] | /top/users/user[name='root']";
+    async function changing() {
+      const shop = await open();
+      const moments = [{ status: 'away' }, { quota: 3 }];
+      shop.providers[USER] = function* () {
+        yield { keys: ['fred'], value: moments.shift() };
+      };
+      return shop;
+    }
+    const stateOfFred = (data) => {
+      const { status, quota } = data['example-shop:top'].users.user[0];
+      return [status, quota];
+    };
+
+    it('is read as it was at one moment', async () => {
+      assert.deepEqual(stateOfFred(await (await changing()).json(filter, { source: 'operational' })), ['away', 10]);
+    });
+
+    it('is sampled as it was at one moment', async () => {
+      const { datastore } = await changing();
+      const request = { source: 'operational', filter: filterOf(filter), format: 'json', excluded: [] };
+      const watch = await datastore.watch('admin', request);
+      assert.deepEqual(stateOfFred(JSON.parse(await watch.takeContents(Infinity))), ['away', 10]);
+      watch.close();
+    });
   });
 
   it('keeps the order of a list without keys across slices', async () => {

@@ -1,4 +1,6 @@
 /** The read side of one store, on the datastore thread. The main thread calls its methods through `Reader`. */
+import { threadId } from 'node:worker_threads';
+
 import { RpcError, View, type Branch } from '../../../yang/index.js';
 import type { PatchEdit, ReadRequest, WatchRequest } from '../../read/request.js';
 import type { DataAccess } from '../access/index.js';
@@ -15,6 +17,8 @@ import { Grafter } from './state.js';
 import { StoreFilter } from './store-filter.js';
 import { JsonWriter, XmlWriter } from './writers.js';
 
+const IDS_PER_THREAD = 2 ** 32;
+
 /** A read whose state is coming in. */
 interface WaitingRead {
   readonly intake: Intake;
@@ -26,7 +30,8 @@ export class ReadService implements ReadCalls {
   private readonly waiting = new Map<number, WaitingRead>();
   private readonly replies = new Map<number, ReplyPrinter>();
   private readonly observers = new Map<number, Observer>();
-  private lastId = 0;
+  /** The main thread may still hold ids of a thread that died. They must not name another user's read here. */
+  private lastId = threadId * IDS_PER_THREAD;
 
   constructor(
     private readonly store: StoreView,
@@ -66,7 +71,8 @@ export class ReadService implements ReadCalls {
     if (questions.length === 0) return finish(config);
     const grafter = new Grafter(source === 'operational');
     let tree = config;
-    const intake = new Intake((question, instances) => {
+    const subjects = questions.map(({ source }) => String(source.index));
+    const intake = new Intake(subjects, (question, instances) => {
       tree = grafter.graft(tree, questions[question]!.source.node, instances);
     });
     this.waiting.set(++this.lastId, { intake, finish: () => finish(tree) });

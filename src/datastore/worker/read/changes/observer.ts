@@ -66,7 +66,8 @@ export class Observer {
 
   refresh(refreshes: readonly Refresh[]): void {
     for (const { provider, keys } of refreshes) this.state.get(provider)?.drop(keys);
-    this.intake = new Intake((question, instances) => {
+    const subjects = refreshes.map(({ provider, keys }) => JSON.stringify([provider, keys]));
+    this.intake = new Intake(subjects, (question, instances) => {
       const { provider, keys } = refreshes[question]!;
       this.state.get(provider)?.add(keys, instances);
     });
