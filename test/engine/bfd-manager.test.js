@@ -80,7 +80,7 @@ describe('the manager of BFD sessions', () => {
     scheduler.task(() => void sessions.request({ to: 'a' })).request();
     await sessions.reports([session, other]);
     assert.deepEqual(told(), ['run 1 for 1']);
-    assert.equal(session.state, State.Up);
+    assert.equal(session.state, SessionState.Up);
   });
 
   it('says nothing of a session that ends before it was sent', () => {
