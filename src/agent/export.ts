@@ -2,8 +2,8 @@
 import { InputError } from '../common/errors.js';
 import { limitsWith } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
+import { NETCONF } from '../common/namespaces.js';
 import { Datastore, storedModelSet, SYSTEM } from '../datastore/index.js';
-import { BASE } from '../netconf/namespaces.js';
 import { chooseModelSet, modelOptions } from './models.js';
 
 export interface ExportOptions {
@@ -24,7 +24,7 @@ export async function* exportConfiguration({ dataDir, format, yangDirs, log }: E
   try {
     await datastore.start([]);
     const { first, rest = [] } = await datastore.read(SYSTEM, { source: 'running', format, indented: true });
-    if (format === 'xml') yield `<config xmlns="${BASE}">`;
+    if (format === 'xml') yield `<config xmlns="${NETCONF}">`;
     yield first;
     yield* rest;
     if (format === 'xml') yield '</config>\n';

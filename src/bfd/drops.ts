@@ -1,5 +1,5 @@
 /** Every reason to discard a received packet. Each has a counter. */
-export const DROP_REASONS = [
+export const BFD_DROP_REASONS = [
   'truncated',
   'bad-version',
   'bad-length',
@@ -23,9 +23,9 @@ export const DROP_REASONS = [
   'bad-echo',
 ] as const;
 
-export type BfdDropReason = (typeof DROP_REASONS)[number];
+export type BfdDropReason = (typeof BFD_DROP_REASONS)[number];
 export type DropCounts = Record<BfdDropReason, number>;
 
 export function noDrops(): DropCounts {
-  return Object.fromEntries(DROP_REASONS.map((reason) => [reason, 0])) as DropCounts;
+  return Object.fromEntries(BFD_DROP_REASONS.map((reason) => [reason, 0])) as DropCounts;
 }

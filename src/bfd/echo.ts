@@ -5,7 +5,7 @@ import { writeWord } from './packet.js';
 import type { Workspace } from './workspace.js';
 
 /** Four zero bytes, which no Control packet starts with, the discriminator, a cookie and a sequence number. */
-export const ECHO_LENGTH = 16;
+const ECHO_LENGTH = 16;
 const DISCRIMINATOR = 4;
 const COOKIE = 8;
 const SEQUENCE = 12;

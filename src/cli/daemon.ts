@@ -26,7 +26,7 @@ interface Daemon {
 }
 
 /** Makes what `check` throws an error of usage. */
-export function checked<Value>(value: Value, check: (value: Value) => unknown): Value {
+export function asUsage<Value>(value: Value, check: (value: Value) => unknown): Value {
   try {
     check(value);
     return value;
@@ -37,7 +37,7 @@ export function checked<Value>(value: Value, check: (value: Value) => unknown): 
 
 export function addLimit(text: string, limits: Record<string, number> = {}): Record<string, number> {
   const [name, value] = text.split(/=(.*)/s);
-  return checked({ ...limits, [name!]: Number(value) }, limitsWith);
+  return asUsage({ ...limits, [name!]: Number(value) }, limitsWith);
 }
 
 export function addDaemonOptions(command: Command, logLevel: LogOptions['level']): Command {

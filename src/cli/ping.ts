@@ -1,7 +1,7 @@
 /** `sr-agent ping`: asks a running node for an LSP ping or traceroute (RFC 8029), and prints what comes back. */
 import net from 'node:net';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { ping } from './ping/echo.js';
+import { runPing } from './ping/echo.js';
 import type { PingOptions } from './ping/probe.js';
 import { trace } from './ping/trace.js';
 import { addNodeOptions, examples, wholeNumber, withNode } from './remote.js';
@@ -43,7 +43,7 @@ export function registerPing(program: Command): void {
     .action(async (prefix: string | undefined, given: PingOptions) => {
       const options = { ...given, prefix };
       checkTarget(command, options);
-      const succeeded = await withNode(options, (client) => (options.traceroute ? trace : ping)(client, options));
+      const succeeded = await withNode(options, (client) => (options.traceroute ? trace : runPing)(client, options));
       if (!succeeded) process.exitCode = 1;
     });
 }

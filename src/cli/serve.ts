@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { defaultDataDir } from '../common/data-dir.js';
 import { formatEndpoint, parseEndpoint } from '../common/endpoint.js';
-import { addDaemonOptions, checked, commonOptions, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
+import { addDaemonOptions, asUsage, commonOptions, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
 
 interface ServeFlags extends DaemonFlags {
   readonly listen: string;
@@ -20,7 +20,7 @@ Examples:
   sr-agent serve --config router.xml
   sr-agent serve --listen 0.0.0.0:830 --data-dir /var/lib/sr-agent --metrics 127.0.0.1:9830`;
 
-const endpoint = (text: string): string => checked(text, parseEndpoint);
+const endpoint = (text: string): string => asUsage(text, parseEndpoint);
 const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
 export function registerServe(program: Command): void {

@@ -1,7 +1,7 @@
 import { printable, shortened } from '../common/text.js';
 import { paint, type Tone } from './terminal.js';
 
-export type Cell = string | number | boolean | undefined;
+type Cell = string | number | boolean | undefined;
 
 export interface Column<Row> {
   readonly heading: string;

@@ -13,6 +13,8 @@ export interface Prefix {
 }
 
 export const familyOf = (addressOrPrefix: string): Family => (addressOrPrefix.includes(':') ? 6 : 4);
+/** RFC 4291 §2.4: in fe80::/10. */
+export const isLinkLocal = (addressOrPrefix: string): boolean => /^fe[89ab].:/i.test(addressOrPrefix);
 export const bitsOf = (family: Family): number => (family === 4 ? 32 : 128);
 
 const [DOT, ZERO, ZONE] = [0x2e, 0x30, 0x25];

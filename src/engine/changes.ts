@@ -7,7 +7,7 @@ export function put<Value>(table: Map<string, Value>, key: string, value: Value 
 }
 
 /** A small table as some changes leave it. The table itself stays as it is. */
-export function withChanges<Value>(
+export function tableAfter<Value>(
   table: ReadonlyMap<string, Value>,
   changes: Changes<Value> | undefined,
 ): ReadonlyMap<string, Value> {

@@ -1,5 +1,5 @@
 /** What this node has to advertise, in the terms of neither protocol. */
-import { formatPrefix, parsePrefix, prefixContains } from '../common/address.js';
+import { formatPrefix, isLinkLocal, parsePrefix, prefixContains } from '../common/address.js';
 import { addressOf, lengthOf } from '../common/prefix.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
@@ -47,7 +47,6 @@ export interface LocalNode {
 export const ALGORITHMS = [0, 1];
 
 export const isHost = (prefix: string): boolean => lengthOf(prefix) === (prefix.includes(':') ? 128 : 32);
-export const isLinkLocal = (address: string): boolean => /^fe[89ab].:/.test(address);
 
 /** Whether an address is in the subnet of a link on which we can have a neighbour, and so only one. */
 export function isOnOurLinks(interfaces: readonly IgpInterfaceConfig[], address: string | undefined): boolean {

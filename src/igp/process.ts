@@ -5,7 +5,7 @@ import { Identity, type IdentityTerms } from './identity.js';
 import type { IgpInterfaceConfig } from './interface-config.js';
 import type { IgpInterface } from './interface.js';
 import type { LocalNode } from './local-node.js';
-import { attempt, reject } from './rejection.js';
+import { orRejection, reject } from './rejection.js';
 
 export interface ProcessConfig<Interface extends IgpInterfaceConfig = IgpInterfaceConfig> {
   readonly routerId?: string;
@@ -102,7 +102,7 @@ export abstract class IgpProcess<
 
   receive(name: string, packet: Received): void {
     const iface = this.interfaces.get(name);
-    const rejection = iface?.active && attempt(() => iface.receive(packet));
+    const rejection = iface?.active && orRejection(() => iface.receive(packet));
     if (rejection) iface.drop(rejection, packet);
   }
 

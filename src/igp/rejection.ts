@@ -43,7 +43,7 @@ export function reject(reason: IgpDropReason, message: string): never {
 }
 
 /** Runs `action`, and returns its rejection if it has one. A field that runs past its end is a `bad-length`. */
-export function attempt(action: () => void): Rejection | undefined {
+export function orRejection(action: () => void): Rejection | undefined {
   try {
     action();
     return undefined;

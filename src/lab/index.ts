@@ -6,7 +6,7 @@ import path from 'node:path';
 import { InputError } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
 import { SYSTEM, type Datastore } from '../datastore/index.js';
-import { RpcError } from '../yang/rpc-error.js';
+import { RpcError } from '../yang/index.js';
 import { generatePassword } from '../management/accounts/index.js';
 import type { Engine } from '../engine/index.js';
 import { startNode, startThreads, type Threads } from '../agent/node.js';

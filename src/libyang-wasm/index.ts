@@ -11,13 +11,13 @@ import { ModuleSet, type ModuleSelection } from './modules/index.js';
 import { ScratchTree } from './scratch-tree.js';
 import { ValueChecker } from './values.js';
 
-export type { Glue, WasmInstance, Pointer, YangError } from './instance.js';
+export type { WasmInstance, YangError } from './instance.js';
 export type { PassedOver } from './modules/folders.js';
 export { headerOf } from './modules/header.js';
 export type { ModuleSelection } from './modules/index.js';
 export * from './schema-description.js';
 export { TOP, ScratchTree, type NodeHandle } from './scratch-tree.js';
-export { EMPTY, textOf, type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';
+export { type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';
 
 /** A guarded task was cut short. */
 export class Interrupted extends Error {

@@ -4,7 +4,7 @@ import type { Clock, Timer } from '../common/clock.js';
 import type { Microseconds } from '../common/units.js';
 import { cameOverIp, type ResponderView } from './control-plane.js';
 import type { Fec } from './fec.js';
-import { labelsOf, partsOf, type ReturnPath, type Tunnel } from './return-path.js';
+import { returnLabelsOf, partsOf, type ReturnPath, type Tunnel } from './return-path.js';
 import { endsHere, switchingOf } from './validation.js';
 
 export interface EgressSettings {
@@ -45,7 +45,7 @@ type Admission = 'refused' | { readonly session: EgressEntry | undefined; readon
 /** Undefined if this node cannot send on the path. */
 export function tunnelFor(plane: ResponderView, path: ReturnPath): Tunnel | undefined {
   if (path.kind === 'srv6') return plane.canImpose(path) ? path : undefined;
-  const labels = labelsOf(path) ?? plane.labelsFor(partsOf(path));
+  const labels = returnLabelsOf(path) ?? plane.labelsFor(partsOf(path));
   if (!labels || !plane.canImpose({ kind: 'labels', labels })) return undefined;
   const first = labels.map((each) => switchingOf(plane, each)).find((switching) => switching !== 'ends-here');
   return first?.length ? { kind: 'labels', labels } : undefined;

@@ -15,7 +15,7 @@ import {
 } from './return-path.js';
 
 /** A reverse path for BFD, and the TLV that carries it: RFC 9612's unless `nonFec`. */
-export interface ReversePathTlv {
+interface ReversePathTlv {
   /** Undefined for the empty TLV, which withdraws a path. */
   readonly path: ReturnPath | undefined;
   readonly nonFec?: boolean;

@@ -22,7 +22,7 @@ export const partsOf = (path: ReturnPath): readonly (SegmentSubTlv | Fec)[] =>
   path.kind === 'fecs' ? path.fecs : path.kind === 'segments' ? path.segments : [];
 
 /** Undefined unless the path gives the label of every segment. */
-export function labelsOf(path: ReturnPath): readonly Label[] | undefined {
+export function returnLabelsOf(path: ReturnPath): readonly Label[] | undefined {
   if (path.kind !== 'segments') return path.kind === 'labels' ? path.labels : undefined;
   const labels = path.segments.flatMap((each) => (each.kind === 'segment' ? (each.label ?? []) : []));
   return labels.length === path.segments.length ? labels : undefined;
@@ -30,7 +30,7 @@ export function labelsOf(path: ReturnPath): readonly Label[] | undefined {
 
 /** The same labels for a peer that lacks RFC 9716. Undefined for a path that does not need it. */
 export function asNilFecs(path: ReturnPath | undefined): ReturnPath | undefined {
-  const labels = path?.kind === 'segments' ? labelsOf(path) : undefined;
+  const labels = path?.kind === 'segments' ? returnLabelsOf(path) : undefined;
   return labels && { kind: 'fecs', fecs: labels.map((each) => ({ kind: 'nil', label: each })) };
 }
 

@@ -23,7 +23,6 @@ export type {
 export { ReplayLog } from './events/replay-log.js';
 export { Management } from './management.js';
 export { managementModules } from './modules.js';
-export { asCounter32, dateAndTime } from './values.js';
 export { refuseElement } from './refusals.js';
 export type { Schemas } from './schemas.js';
 export { newCounters, type Counters, type Ending } from './sessions/life.js';

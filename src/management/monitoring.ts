@@ -1,7 +1,7 @@
 /** What `/netconf-state` (RFC 6022) says of every front end: the sessions, their locks, and a pending commit. */
+import { asCounter32, dateAndTime } from '../common/yang-types.js';
 import { both, type Datastore, type DatastoreName, type StateProvider } from '../datastore/index.js';
 import type { SessionLife } from './sessions/life.js';
-import { asCounter32, dateAndTime } from './values.js';
 
 const STATE = '/ietf-netconf-monitoring:netconf-state';
 export const SESSION_STATE = both.path(STATE, 'sessions/session');

@@ -1,7 +1,7 @@
 /** A commit in the engine's terms, and the engine's refusals in those of the protocols. */
 import type { Commit } from '../datastore/index.js';
 import { Refusal, type Transaction } from '../engine/transaction.js';
-import { RpcError } from '../yang/rpc-error.js';
+import { RpcError } from '../yang/index.js';
 
 const TAGS = {
   invalid: 'invalid-value',

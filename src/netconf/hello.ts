@@ -1,8 +1,9 @@
 /** RFC 6241 §8.1: what we offer, and what a client's hello must hold. */
+import { NETCONF } from '../common/namespaces.js';
 import type { Library } from '../management/index.js';
 import type { Module } from '../yang/index.js';
 import type { Framing } from './framing.js';
-import { BASE, BASE_1_0, BASE_1_1 } from './namespaces.js';
+import { BASE_1_0, BASE_1_1 } from './namespaces.js';
 import { element, leaf } from './xml/print.js';
 import { childOf, childrenOf, type XmlElement } from './xml/tree.js';
 
@@ -41,7 +42,7 @@ function moduleCapability({ namespace, name, revision, features, deviations }: M
 
 export function printHello(capabilities: readonly string[], sessionId?: number): string {
   const list = element('capabilities', capabilities.map((uri) => leaf('capability', uri)).join(''));
-  return element('hello', list + leaf('session-id', sessionId), { xmlns: BASE });
+  return element('hello', list + leaf('session-id', sessionId), { xmlns: NETCONF });
 }
 
 export function capabilitiesIn(hello: XmlElement): string[] {
@@ -51,7 +52,8 @@ export function capabilitiesIn(hello: XmlElement): string[] {
 /** The framing that a client's first message settles, or what is wrong with it. */
 export function judgeHello(hello: XmlElement): { framing: Framing } | { fault: string } {
   if (hello.name !== 'hello') return { fault: `the first message must be <hello>, not <${hello.name}>` };
-  if (hello.namespace !== BASE && hello.namespace !== '') return { fault: `<hello> must be in the namespace ${BASE}` };
+  if (hello.namespace !== NETCONF && hello.namespace !== '')
+    return { fault: `<hello> must be in the namespace ${NETCONF}` };
   if (childOf(hello, 'session-id')) return { fault: "a client's <hello> must not have a <session-id>" };
   // Parameters at the end of a capability play no part in the comparison.
   const offered = capabilitiesIn(hello).map((uri) => uri.split('?')[0]);

@@ -1,13 +1,6 @@
 /** What RFC 6022 says of the protocol itself. Sessions and locks are management/'s to report. */
-import {
-  asCounter32,
-  both,
-  dateAndTime,
-  newCounters,
-  type Counters,
-  type Schemas,
-  type StateProvider,
-} from '../management/index.js';
+import { asCounter32, dateAndTime } from '../common/yang-types.js';
+import { both, newCounters, type Counters, type Schemas, type StateProvider } from '../management/index.js';
 import { MONITORING } from './namespaces.js';
 import type { StandardOperation } from './operations/operation.js';
 import { leaf } from './xml/print.js';
@@ -18,7 +11,7 @@ const YANG = 'ietf-netconf-monitoring:yang';
 /** Of all the sessions that there have been. */
 type Statistics = Counters & Record<'in-bad-hellos' | 'in-sessions' | 'dropped-sessions', number>;
 
-export function newStatistics(): Statistics {
+export function newServerStatistics(): Statistics {
   return { 'in-bad-hellos': 0, 'in-sessions': 0, 'dropped-sessions': 0, ...newCounters() };
 }
 

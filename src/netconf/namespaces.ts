@@ -1,7 +1,5 @@
 /** The XML namespaces of the protocol's own elements. */
-export const BASE = 'urn:ietf:params:xml:ns:netconf:base:1.0';
 export const NOTIFICATION = 'urn:ietf:params:xml:ns:netconf:notification:1.0';
-export const YANG = 'urn:ietf:params:xml:ns:yang:1';
 
 export const DATASTORES = 'urn:ietf:params:xml:ns:yang:ietf-datastores';
 export const MONITORING = 'urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring';

@@ -1,5 +1,6 @@
 /** RFC 5277 §4: an event as a `<notification>`. */
-import { dateAndTime, type EventRecord } from '../management/index.js';
+import { dateAndTime } from '../common/yang-types.js';
+import { type EventRecord } from '../management/index.js';
 import { NOTIFICATION, SUBSCRIBED_NOTIFICATIONS } from './namespaces.js';
 
 /** `subscription-suspended` or `subscription-terminated`, up to the name of its reason. */

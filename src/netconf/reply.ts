@@ -1,6 +1,6 @@
 /** RFC 6241 §4.2 to §4.4: `<rpc-reply>`, and the one place where an `<rpc-error>` is written. */
+import { NETCONF } from '../common/namespaces.js';
 import { qualifyPath, type ErrorDetail, type ErrorInfo, type Schema } from '../yang/index.js';
-import { BASE } from './namespaces.js';
 import type { Parts } from './outbox.js';
 import { declarations, element, escapeAttribute, leaf } from './xml/print.js';
 import type { XmlAttribute } from './xml/tree.js';
@@ -9,7 +9,7 @@ export const OK: Parts = { first: '<ok/>' };
 
 /** Every attribute of the request comes back, but the default namespace is always ours. */
 export function wrapReply(attributes: readonly XmlAttribute[], { first, rest, last = '' }: Parts): Parts {
-  let start = `<rpc-reply xmlns="${BASE}"`;
+  let start = `<rpc-reply xmlns="${NETCONF}"`;
   for (const { name, value } of attributes) if (name !== 'xmlns') start += ` ${name}="${escapeAttribute(value)}"`;
   return { first: `${start}>${first}`, rest, last: `${last}</rpc-reply>` };
 }

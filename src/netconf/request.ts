@@ -1,15 +1,15 @@
 /** RFC 6241 §4.1: the `<rpc>` around an operation. */
+import { NETCONF } from '../common/namespaces.js';
 import { RpcError, type ErrorTag } from '../yang/index.js';
-import { BASE } from './namespaces.js';
 import { attributeOf, type XmlElement } from './xml/tree.js';
 
 /** The one operation that a message asks for, or why the message is no request. */
 export function operationOf(rpc: XmlElement): XmlElement | RpcError {
   const { name, namespace } = rpc;
   if (name !== 'rpc') return refuse('unknown-element', `expected <rpc>, not <${name}>`, { 'bad-element': name });
-  if (namespace !== BASE && namespace !== '') {
+  if (namespace !== NETCONF && namespace !== '') {
     const info = { 'bad-element': name, 'bad-namespace': namespace };
-    return refuse('unknown-namespace', `<rpc> must be in the namespace ${BASE}`, info);
+    return refuse('unknown-namespace', `<rpc> must be in the namespace ${NETCONF}`, info);
   }
   if (attributeOf(rpc, 'message-id') === undefined) {
     const info = { 'bad-attribute': 'message-id', 'bad-element': name };

@@ -6,7 +6,7 @@ import type { Sample } from '../common/metrics.js';
 import type { Binding, Ending, Management, ManagementSession } from '../management/index.js';
 import type { Channel } from '../ssh/index.js';
 import { capabilitiesOf } from './hello.js';
-import { getSchema, newStatistics, protocolState } from './monitoring.js';
+import { getSchema, newServerStatistics, protocolState } from './monitoring.js';
 import { DatastoreNames } from './operations/datastore-names.js';
 import { Dispatcher } from './operations/dispatcher.js';
 import { readOperations } from './operations/read.js';
@@ -29,7 +29,7 @@ export class NetconfServer {
   readonly bindings: readonly Binding[];
   private readonly management: Management;
   private readonly context: SessionContext;
-  private readonly statistics = newStatistics();
+  private readonly statistics = newServerStatistics();
   private open = 0;
 
   constructor({ management, limits, clock, log }: NetconfServerOptions) {

@@ -32,13 +32,13 @@ export function generateKeyPair(type: 'ed25519' | 'ecdsa'): KeyPair {
 }
 
 /** `ssh-ed25519` and the like, from a public key in wire format (RFC 4253 §6.6). */
-export function typeOf(blob: Buffer): string {
+export function keyTypeOf(blob: Buffer): string {
   return blob.toString('latin1', 4, 4 + blob.readUInt32BE(0));
 }
 
 /** A public key as authorized_keys and known_hosts hold it. */
 export function formatPublicKey(blob: Buffer): string {
-  return `${typeOf(blob)} ${blob.toString('base64')}`;
+  return `${keyTypeOf(blob)} ${blob.toString('base64')}`;
 }
 
 /** As `ssh-keygen -l` prints it. */

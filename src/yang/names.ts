@@ -9,9 +9,6 @@ export type Keys = readonly string[];
 /** Parallel to `Keys`; undefined where any value will do. */
 export type PartialKeys = readonly (string | undefined)[];
 
-/** The namespaces in scope, by prefix. The default namespace has the prefix ''. */
-export type Namespaces = Readonly<Record<string, string>>;
-
 /** One place in the data: what an edit changes, a read asks for, or an action is run on. It crosses threads. */
 export interface InstancePath {
   /** Empty for the root. */

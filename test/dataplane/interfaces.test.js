@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { DROP_REASONS } from '#dist/dataplane/mpls/api.js';
+import { FORWARDING_DROP_REASONS } from '#dist/dataplane/mpls/api.js';
 import { starter } from '../support/node.js';
 import { until } from '../support/until.js';
 import { applications } from './applications.js';
@@ -28,7 +28,7 @@ for (const models of ['rfc', 'draft']) {
 
     it('lists every reason for a drop, before there is any link', async () => {
       const drops = await rows(client, 'forwarding/drops/drop');
-      assert.deepEqual(drops.map(({ reason }) => reason).sort(), [...DROP_REASONS].sort());
+      assert.deepEqual(drops.map(({ reason }) => reason).sort(), [...FORWARDING_DROP_REASONS].sort());
     });
 
     it('accepts an interface that the host lacks, as not present', async () => {

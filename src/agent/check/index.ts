@@ -4,7 +4,7 @@ import { InputError } from '../../common/errors.js';
 import { limitsWith, type Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import { Datastore, type Payload } from '../../datastore/index.js';
-import type { ErrorTag } from '../../yang/rpc-error.js';
+import type { ErrorTag } from '../../yang/index.js';
 import type { ModelSet } from '../../models/area.js';
 import { describeConflict, type Claim, type Conflict } from '../../sr/sids/conflicts.js';
 import { auditConfigurations, type DomainConflict, type RouterBinding } from '../../audit/index.js';
@@ -32,7 +32,7 @@ export interface FilePlace {
 }
 
 /** One side of a conflict. */
-export interface Side extends FilePlace {
+interface Side extends FilePlace {
   /** A prefix, or the name of a segment. */
   readonly target: string;
   readonly sid: number;

@@ -1,6 +1,6 @@
 /** An engine stops at its first refusal. For `check`, this leaves out what was refused and asks again, to find them all. */
 import type { Binding, ChangeOf, Commit, Watch } from '../../datastore/index.js';
-import { RpcError, type ErrorDetail } from '../../yang/rpc-error.js';
+import { RpcError, type ErrorDetail } from '../../yang/index.js';
 
 /** Each refusal costs a pass over the whole configuration. */
 const MOST_REFUSALS = 100;

@@ -4,7 +4,7 @@ import type { Limits } from '../../common/limits.js';
 import { silentLogger } from '../../common/log.js';
 import { Dataplane } from '../../dataplane/index.js';
 import { Datastore, SYSTEM, type DatastoreOptions, type Payload } from '../../datastore/index.js';
-import { RpcError, type ErrorDetail } from '../../yang/rpc-error.js';
+import { RpcError, type ErrorDetail } from '../../yang/index.js';
 import type { ModelSet } from '../../models/area.js';
 import { engineBinding } from '../../models/index.js';
 import { NamedFilters } from '../../management/subscriptions/named-filters.js';

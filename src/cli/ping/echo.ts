@@ -25,7 +25,7 @@ interface Request extends PingAnswer {
 }
 
 /** One request at a time, so that each reply is printed as it comes. */
-export async function ping(client: NetconfClient, options: PingOptions): Promise<boolean> {
+export async function runPing(client: NetconfClient, options: PingOptions): Promise<boolean> {
   const segment = options.replyPath?.split(',').map(segmentOf);
   const input: AsTyped<PingInput> = { count: 1, padding: options.padding, 'reply-path': segment && { segment } };
   const requests: Request[] = [];

@@ -2,7 +2,7 @@ import type { XmlElement } from '../../netconf/client/index.js';
 import type { DataAt, Descendant, Operational } from '../../yang/index.js';
 
 /** YANG data with its members named as XML's elements are, without their modules. */
-export type Elements<Data> = Data extends readonly [null]
+type Elements<Data> = Data extends readonly [null]
   ? Data
   : Data extends readonly (infer Item)[]
     ? readonly Elements<Item>[]

@@ -2,7 +2,7 @@
 import type { Entry } from './entry.js';
 import { defineView } from './view.js';
 
-export interface NetworkLink {
+interface NetworkLink {
   /** The id of the node at the other end. */
   readonly neighbor: string;
   readonly interface?: string;

@@ -8,7 +8,7 @@ import { EchoPort } from './echo-port.js';
 import { IpCarrier } from './ip-carrier.js';
 import { LinkChannel } from './link-carrier.js';
 import type { SessionSpec, SingleHopRoute } from './messages.js';
-import { share, type User } from './shared.js';
+import { shareOnce, type User } from './shared.js';
 import { UdpSockets } from './udp.js';
 
 /** Opens routes, on sockets that the sessions of one node share. */
@@ -39,6 +39,6 @@ export class Carriers {
     const family = familyOf(route.destination);
     const make = (forget: () => void): EchoPort =>
       new EchoPort(this.context, this.table, route.interface, family, forget);
-    return new EchoCarrier(share(this.echoPorts, `${family} ${route.interface}`, make), route, loop, owner);
+    return new EchoCarrier(shareOnce(this.echoPorts, `${family} ${route.interface}`, make), route, loop, owner);
   }
 }

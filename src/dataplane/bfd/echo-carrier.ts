@@ -1,12 +1,12 @@
 /** One session's use of its interface's Echo port: beside Control packets, or in their place (RFC 9747). */
 import { ECHO_PORT, LONGEST_PACKET } from '../../bfd/index.js';
 import type { BfdArrival, ControlPacket, BfdDropReason, EchoTransport } from '../../bfd/index.js';
+import { isLinkLocal } from '../../common/address.js';
 import { copyBytes } from '../io/bytes.js';
 import type { SocketDestination } from '../io/socket.js';
 import { MAX_TTL, NETWORK_CONTROL, UdpHeaders } from '../ip/udp-headers.js';
 import type { BfdCarrier } from './carrier.js';
 import type { EchoPort } from './echo-port.js';
-import { isLinkLocal } from './link-local.js';
 import type { SingleHopRoute } from './messages.js';
 import type { User } from './shared.js';
 import { SOURCE_PORTS } from './udp.js';

@@ -1,10 +1,10 @@
 /** Control packets over UDP: one hop (RFC 5881) or many (RFC 5883). */
 import { MULTIHOP_PORT, SINGLE_HOP_PORT } from '../../bfd/index.js';
 import type { BfdArrival, ControlPacket, BfdDropReason, Session } from '../../bfd/index.js';
+import { isLinkLocal } from '../../common/address.js';
 import type { SocketDestination, DestinationSpec } from '../io/socket.js';
 import { MAX_TTL } from '../ip/udp-headers.js';
 import type { BfdCarrier } from './carrier.js';
-import { isLinkLocal } from './link-local.js';
 import type { MultihopRoute, SingleHopRoute } from './messages.js';
 import { peerKey, type BfdListener, type BfdPort } from './port.js';
 import type { User } from './shared.js';

@@ -58,14 +58,14 @@ export interface BfdTransition {
 }
 
 /** What keeps a session from sending or receiving has changed. */
-export interface FaultChange {
+interface FaultChange {
   readonly type: 'fault';
   readonly index: number;
   readonly fault: string | undefined;
 }
 
 /** The session's next report may differ from its last, in more than counters. Sent once between two reports. */
-export interface Outdated {
+interface Outdated {
   readonly type: 'outdated';
   readonly index: number;
 }

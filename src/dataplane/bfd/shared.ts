@@ -38,7 +38,7 @@ export abstract class Shared {
 }
 
 /** The entry of that key, made if there is none. It leaves the map with its last user. */
-export function share<Key, Value>(map: Map<Key, Value>, key: Key, make: (forget: () => void) => Value): Value {
+export function shareOnce<Key, Value>(map: Map<Key, Value>, key: Key, make: (forget: () => void) => Value): Value {
   const value = map.get(key) ?? make(() => map.delete(key));
   map.set(key, value);
   return value;

@@ -4,7 +4,7 @@ import { familyOf, type Family } from '../../common/address.js';
 import type { Socket, Sockets } from '../io/socket.js';
 import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
 import { anyAddress, BfdPort, type BfdListener, type LocalAddress } from './port.js';
-import { share, Shared, type User } from './shared.js';
+import { shareOnce, Shared, type User } from './shared.js';
 
 /** RFC 5881 §4. */
 export const SOURCE_PORTS = [49152, 65535] as const;
@@ -45,7 +45,7 @@ export class UdpSockets {
   /** Packets that arrive there go to the node's session table. */
   listener(at: LocalAddress & { readonly port: number }, user: User): BfdListener {
     const family = familyOf(at.address);
-    const port = share(
+    const port = shareOnce(
       this.ports,
       `${family} ${at.port}`,
       () => new BfdPort(this.sockets, this.table, family, at.port),

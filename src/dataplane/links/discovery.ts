@@ -6,7 +6,7 @@ import { IpHeader, LAYOUTS, PROTOCOL } from '../ip/ip-header.js';
 import { ipHeaderOf } from '../ip/udp-headers.js';
 import { icmpv6Filter } from './filters.js';
 
-export interface Discovery {
+interface Discovery {
   readonly etherType: number;
   readonly filter?: readonly FilterStep[];
   /** `addresses` are the host's on the interface, as `address/length`. */

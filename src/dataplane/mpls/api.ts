@@ -3,7 +3,7 @@ import type { Label } from '../../common/units.js';
 import type { NextHop } from '../../sr/fib.js';
 import type { ByteSpan } from '../io/socket.js';
 
-export const DROP_REASONS = [
+export const FORWARDING_DROP_REASONS = [
   'not-a-neighbor',
   'link-disabled',
   'truncated',
@@ -22,7 +22,7 @@ export const DROP_REASONS = [
   'overrun',
 ] as const;
 
-export type MplsDropReason = (typeof DROP_REASONS)[number];
+export type MplsDropReason = (typeof FORWARDING_DROP_REASONS)[number];
 
 /** A packet that ends here. The span is what lies below the labels. One object serves every packet. */
 export interface Delivery extends ByteSpan {

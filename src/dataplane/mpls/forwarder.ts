@@ -1,7 +1,7 @@
 /** Where packets enter the forwarding plane, and where the verdict on each is counted. */
 import type { ByteSpan } from '../io/socket.js';
 import type { ServiceContext } from '../service.js';
-import { DROP_REASONS, type Departure, type MplsDropReason, type Forwarding } from './api.js';
+import { FORWARDING_DROP_REASONS, type Departure, type MplsDropReason, type Forwarding } from './api.js';
 import type { PacketListener, GatewayResolution, Via } from './api.js';
 import { MplsEndpoint } from './endpoint.js';
 import { flowOfIp } from './flow.js';
@@ -28,7 +28,7 @@ export class Forwarder implements Forwarding, LinkListener, GatewayNetwork {
   protected readonly table: Table;
   protected readonly probes: Probes;
   protected readonly gateways: Gateways;
-  protected readonly drops = new Map(DROP_REASONS.map((reason) => [reason, { count: 0 }]));
+  protected readonly drops = new Map(FORWARDING_DROP_REASONS.map((reason) => [reason, { count: 0 }]));
 
   private readonly endpoint: MplsEndpoint;
   private readonly switch: Switch;

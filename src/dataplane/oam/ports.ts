@@ -1,5 +1,5 @@
 /** The UDP ports on which LSP pings and echoes come over IP. Each is bound to one address, so agents can share a host. */
-import { share, Shared, type User } from '../bfd/shared.js';
+import { shareOnce, Shared, type User } from '../bfd/shared.js';
 import type { Packet, Socket, Sockets } from '../io/socket.js';
 
 export class OamPort extends Shared {
@@ -36,7 +36,7 @@ export class Ports {
   hold(address: string, user: User): OamPort {
     const open = (forget: () => void): OamPort =>
       new OamPort(this.sockets.open({ kind: 'udp', address, port: this.port }, { receive: this.receive }), forget);
-    return share(this.open, address, open).hold(user);
+    return shareOnce(this.open, address, open).hold(user);
   }
 }
 

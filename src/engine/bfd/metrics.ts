@@ -1,4 +1,4 @@
-import { DROP_REASONS, type DropCounts } from '../../bfd/index.js';
+import { BFD_DROP_REASONS, type DropCounts } from '../../bfd/index.js';
 import type { Sample } from '../../common/metrics.js';
 import type { StateCounts } from './kind.js';
 import { STATE_NAMES } from './names.js';
@@ -10,7 +10,7 @@ export function bfdMetrics(sessions: StateCounts, transitions: StateCounts, drop
   return [
     ...byState('bfd_sessions', 'BFD sessions over IP and on links', sessions),
     ...byState('bfd_transitions_total', 'Changes of state of those sessions, by the new state', transitions),
-    ...DROP_REASONS.map((reason) => ({
+    ...BFD_DROP_REASONS.map((reason) => ({
       name: 'bfd_dropped_packets_total',
       help: 'Received BFD packets that were discarded',
       labels: { reason },

@@ -1,5 +1,5 @@
 import type { Sample } from '../../common/metrics.js';
-import { DROP_REASONS } from '../../dataplane/mpls/api.js';
+import { FORWARDING_DROP_REASONS } from '../../dataplane/mpls/api.js';
 import type { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { InterfaceTable } from './table.js';
 
@@ -26,7 +26,7 @@ export async function forwardingMetrics(interfaces: InterfaceTable, plane: Forwa
       add('link_bytes_total', { interface: name, direction }, counters[`${direction}Octets`]);
     }
   }
-  for (const reason of DROP_REASONS) add('forwarding_drops_total', { reason }, drops.get(reason) ?? 0);
+  for (const reason of FORWARDING_DROP_REASONS) add('forwarding_drops_total', { reason }, drops.get(reason) ?? 0);
   for (const { source, name, received, lost } of probes) {
     add('probes_received_total', { source, name }, received);
     add('probes_lost', { source, name }, lost);

@@ -16,7 +16,7 @@ function nodeIdOf(node: sr.NodeIdentity, protocol: FecProtocol): string | undefi
 }
 
 /** Undefined if too little is known of the adjacency to name it. */
-export function adjacencyFec(fec: sr.AdjacencyTarget, protocol = protocolOf(fec)): AdjacencyFec | undefined {
+function adjacencyFec(fec: sr.AdjacencyTarget, protocol = protocolOf(fec)): AdjacencyFec | undefined {
   const [advertisingNode, receivingNode] = [nodeIdOf(fec.advertising, protocol), nodeIdOf(fec.receiving, protocol)];
   if (advertisingNode === undefined || receivingNode === undefined) return undefined;
   const nodes = { kind: 'adjacency', protocol, advertisingNode, receivingNode } as const;

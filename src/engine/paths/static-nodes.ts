@@ -10,7 +10,7 @@ import type { NodeTraits, StaticLink, StaticNode } from './intent.js';
 export const LOCAL_ID = '';
 const DEFAULT_ROOT_PRIORITY = 128;
 
-export function capabilitiesOf(traits: NodeTraits, mrt: boolean): Capabilities {
+export function routerCapabilities(traits: NodeTraits, mrt: boolean): Capabilities {
   const { entropyCapable = false, readableLabelDepth, overload = false, gadagRootPriority } = traits;
   const mrtPriority = mrt ? (gadagRootPriority ?? DEFAULT_ROOT_PRIORITY) : undefined;
   return { entropyCapable, readableLabelDepth, overload, mrtPriority };
@@ -64,7 +64,7 @@ export class StaticNodes {
 
   private report(name: string, node: StaticNode): void {
     this.source.setRouter(name, {
-      ...capabilitiesOf(node, node.mrtCapable),
+      ...routerCapabilities(node, node.mrtCapable),
       name,
       routerId: node.routerId,
       srgb: node.srgb,

@@ -19,7 +19,7 @@ import type { AdjacencyRequest, LocalLink, LocalNodeIntent, MrtIntent, TopologyI
 import { addressesOf } from './link-addresses.js';
 import { LinkStatus } from './link-status.js';
 import { LocalTopologyNode } from './local-node.js';
-import { byInterface, capabilitiesOf, LOCAL_ID, StaticNodes } from './static-nodes.js';
+import { byInterface, routerCapabilities, LOCAL_ID, StaticNodes } from './static-nodes.js';
 
 interface TopologyContext {
   readonly log: Logger;
@@ -103,7 +103,7 @@ export class Topology implements TopologyService {
 
   private get capabilities(): Capabilities {
     const { maxSidDepth = DEFAULT_MAX_SID_DEPTH } = this.own;
-    return { ...capabilitiesOf(this.own, this.mrt?.enabled ?? false), maxSidDepth };
+    return { ...routerCapabilities(this.own, this.mrt?.enabled ?? false), maxSidDepth };
   }
 
   private get multiTopologySids(): MultiTopologySids | undefined {

@@ -1,6 +1,6 @@
 /** The routing instances with their router ids and protocols, and which of them is the main one. */
 import { Signal } from '../../common/signal.js';
-import { withChanges } from '../changes.js';
+import { tableAfter } from '../changes.js';
 import type { Apply, Origin, Transaction } from '../transaction.js';
 import { UNNAMED, type ProtocolInstance, type RoutingIntent } from './intent.js';
 
@@ -46,7 +46,7 @@ export class Routing {
   judge(intent: RoutingIntent, instances: RoutingInstances): Apply {
     return () => {
       const [main, routerId] = [this.instances.main, this.routerId];
-      this.protocols = withChanges(this.protocols, intent.protocols);
+      this.protocols = tableAfter(this.protocols, intent.protocols);
       this.instances = instances;
       if (main !== instances.main || routerId !== this.routerId) this.changed.emit();
     };

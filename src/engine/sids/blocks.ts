@@ -1,6 +1,6 @@
 /** The label blocks that a commit leaves. Only those are judged, so two blocks may swap their ranges. */
 import { formatBlock, formatRange, overlap, rangeFault, sameBlock } from '../../sr/sids/label-block.js';
-import { withChanges } from '../changes.js';
+import { tableAfter } from '../changes.js';
 import { Refusal } from '../transaction.js';
 import type { BlocksIntent, ConfiguredRange, ProtocolSrgb, ProtocolSrgbs } from './intent.js';
 
@@ -25,7 +25,7 @@ export function blocksAfter(
   checkAgreement(globalBlock, srgbs.get(main) ?? []);
   const global = srgbs.get(main) ?? globalBlock;
   checkRanges([...global, ...srlb]);
-  const protocols = withChanges(before.protocols, protocolSrgbs);
+  const protocols = tableAfter(before.protocols, protocolSrgbs);
   for (const { ranges } of protocols.values()) checkRanges([...srlb, ...ranges]);
   return { srgbs, globalBlock, protocols, mainSrgb: srgbInUse(global, [...protocols.values()]), srlb };
 }

@@ -1,11 +1,11 @@
 /** The TLVs of our own LSP. */
-import { addressToBytes, familyOf } from '../../common/address.js';
+import { addressToBytes, familyOf, isLinkLocal } from '../../common/address.js';
 import { flag, ipv4, join, prefixBytes, Reader, u16, u24, u32, u8 } from '../../common/bytes.js';
 import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid, TopologyLink } from '../../sr/topology/types.js';
-import { ALGORITHMS, isHost, isLinkLocal, nodeFlagsOf } from '../local-node.js';
+import { ALGORITHMS, isHost, nodeFlagsOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
 import type { AdvertisedLinks } from '../network-type.js';

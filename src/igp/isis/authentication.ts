@@ -3,7 +3,7 @@ import { createHmac } from 'node:crypto';
 import { Reader, u16, u8 } from '../../common/bytes.js';
 import { acceptKeys, type Key, type KeyChain } from '../../common/key-chain.js';
 import { apad, digestLength, hmacSha, isUsable, LONGEST_DIGEST, sameSecret } from '../hmac.js';
-import { attempt, reject } from '../rejection.js';
+import { orRejection, reject } from '../rejection.js';
 import { bodyOf, HEADER_LENGTH, LONGEST_VALUE, LSP_FIELD, TLV, tlv, tlvsOf, type Pdu, type PduKind } from './pdu.js';
 
 const TYPE = { cleartext: 1, cryptographic: 3, md5: 54 };
@@ -63,7 +63,7 @@ export function verify(pdu: Pdu, keys: KeyChain | undefined, time: number): void
 /** A copy of a PDU that may be shown: a password in clear text is zeroed. */
 export function withoutPassword(bytes: Buffer): Buffer {
   const copy = Buffer.from(bytes);
-  attempt(() => {
+  orRejection(() => {
     for (const [type, value] of tlvsOf(new Reader(copy, copy[1]))) {
       if (type === TLV.authentication && value.u8() === TYPE.cleartext) value.take().fill(0);
     }

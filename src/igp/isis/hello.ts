@@ -2,7 +2,7 @@
 import { addressToBytes, familyOf } from '../../common/address.js';
 import { join, Reader, u16, u32, u8 } from '../../common/bytes.js';
 import type { Key } from '../../common/key-chain.js';
-import { attempt, reject, type Rejection } from '../rejection.js';
+import { orRejection, reject, type Rejection } from '../rejection.js';
 import { authenticationTlv, sign } from './authentication.js';
 import { bodyOf, encodePdu, HEADER_LENGTH, idBytes, LONGEST_VALUE, readSystemId, TLV, tlv, tlvsOf } from './pdu.js';
 import type { Level, Pdu } from './pdu.js';
@@ -122,11 +122,11 @@ export function decodeHello(pdu: Pdu): DecodedHello {
     else if (type === TLV.ipv6Addresses) hello.addresses.push(...value.all(() => value.ipv6()));
     else if (type === TLV.threeWay) option ??= value;
   };
-  const overrun = attempt(() => {
-    for (const [type, value] of tlvsOf(bodyOf(pdu))) malformed = attempt(() => read(type, value)) ?? malformed;
+  const overrun = orRejection(() => {
+    for (const [type, value] of tlvsOf(bodyOf(pdu))) malformed = orRejection(() => read(type, value)) ?? malformed;
   });
   let threeWay: ThreeWay | undefined;
-  const broken = attempt(() => (threeWay = option && readThreeWay(option)));
+  const broken = orRejection(() => (threeWay = option && readThreeWay(option)));
   // RFC 5303 §3.2: with an invalid state "the PDU SHALL be discarded and no further action is taken".
   if (broken?.reason === 'bad-header') throw broken;
   const threeWayLost = !threeWay && (broken ?? overrun) !== undefined;

@@ -1,10 +1,9 @@
 /** An IS-IS circuit: it sorts the PDUs that arrive, and keeps the levels in step with its adjacencies. */
-import { familyOf, type Family } from '../../common/address.js';
+import { familyOf, isLinkLocal, type Family } from '../../common/address.js';
 import { addressOf } from '../../common/prefix.js';
 import type { Received } from '../environment.js';
 import { usableSendKey } from '../hmac.js';
 import { IgpInterface } from '../interface.js';
-import { isLinkLocal } from '../local-node.js';
 import type { IgpProcess } from '../process.js';
 import { reject } from '../rejection.js';
 import type { IsisAdjacency } from './adjacency.js';

@@ -5,7 +5,7 @@ import { LinkStateDatabase } from '../database.js';
 import type { InterfaceStatus, Received } from '../environment.js';
 import { usableSendKey } from '../hmac.js';
 import type { IgpProcess } from '../process.js';
-import { attempt, reject, Rejection } from '../rejection.js';
+import { orRejection, reject, Rejection } from '../rejection.js';
 import { verify } from './authentication.js';
 import type { IsisConfig } from './config.js';
 import { CircuitFlooding } from './flooding.js';
@@ -53,7 +53,7 @@ export class IsisLevel implements LspStore {
   }
 
   receive(iface: IsisInterface, pdu: Pdu, packet: Received): void {
-    const rejection = attempt(() => {
+    const rejection = orRejection(() => {
       const [circuit, sender] = [this.circuits.get(iface), iface.network.senderOf(packet, this.number)];
       if (!circuit || !sender?.isUpIn(this.number))
         reject('no-adjacency', `a PDU of level ${this.number} without an adjacency`);

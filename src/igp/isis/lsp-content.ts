@@ -3,7 +3,7 @@ import type { Family } from '../../common/address.js';
 import type { Reader } from '../../common/bytes.js';
 import type { Tlv } from '../../common/tlv.js';
 import type { LabelRange } from '../../sr/sids/label-block.js';
-import { attempt, reject } from '../rejection.js';
+import { orRejection, reject } from '../rejection.js';
 import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid, SidValue } from '../sids.js';
 import {
@@ -74,9 +74,9 @@ export class LspContent {
   malformed: string | undefined;
 
   constructor(body: Reader) {
-    const overrun = attempt(() => {
+    const overrun = orRejection(() => {
       for (const [type, value] of tlvsOf(body)) {
-        const rejection = attempt(() => this.read(type, value));
+        const rejection = orRejection(() => this.read(type, value));
         if (rejection) this.malformed ??= `TLV ${type} has ${rejection.message}`;
       }
     });

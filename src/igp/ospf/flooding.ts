@@ -1,7 +1,7 @@
 /** The flooding procedure (RFC 2328 §13): what becomes of the LSAs that arrive on one interface. */
-import { attempt, reject, Rejection } from '../rejection.js';
+import { orRejection, reject, Rejection } from '../rejection.js';
 import type { OspfContext } from './context.js';
-import { checkedHeader, compareLsas, describe, Lsa, MAX_AGE, MAX_SEQUENCE, MIN_LS_ARRIVAL } from './lsa.js';
+import { checkedHeader, compareLsas, describeLsa, Lsa, MAX_AGE, MAX_SEQUENCE, MIN_LS_ARRIVAL } from './lsa.js';
 import type { LsaFaults, LsaHeader } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import type { OspfNetworkType } from './network-type.js';
@@ -22,7 +22,7 @@ export class Flooding<Content extends LsaFaults> {
     const { process, network } = this.iface;
     const header = checkedHeader(process.version.lsas, bytes);
     const scope =
-      this.iface.scopeOf(header.type) ?? reject('unknown-type', `${describe(header)} has no place in this area`);
+      this.iface.scopeOf(header.type) ?? reject('unknown-type', `${describeLsa(header)} has no place in this area`);
     const key = process.version.lsas.keyOf(header);
     const withheld = from.vetting.withholds(header);
     const isClaimed = !scope.own.isRouterLsa(header) || scope.own.claims(this.lsaOf(bytes), withheld);
@@ -31,7 +31,7 @@ export class Flooding<Content extends LsaFaults> {
       from.vetting.setAside(key, header, bytes);
       from.acknowledgements.add(bytes);
       from.forget(key);
-      if (!isClaimed) reject('duplicate-id', `${describe(header)} has our router id, and does not seem to be ours`);
+      if (!isClaimed) reject('duplicate-id', `${describeLsa(header)} has our router id, and does not seem to be ours`);
       return;
     }
     const stored = scope.database.get(key);
@@ -71,10 +71,10 @@ export class Flooding<Content extends LsaFaults> {
     const fault =
       content.malformed === undefined
         ? undefined
-        : new Rejection('malformed-tlv', `${describe(header)}: ${content.malformed}`);
-    const refusal = attempt(() => {
+        : new Rejection('malformed-tlv', `${describeLsa(header)}: ${content.malformed}`);
+    const refusal = orRejection(() => {
       if (content.unparsable) throw fault!;
-      if (!scope.database.get(key)) process.admit(describe(header));
+      if (!scope.database.get(key)) process.admit(describeLsa(header));
     });
     if (refusal) {
       // Giving up on it lets the adjacency become full.

@@ -3,7 +3,7 @@ import { familyOf } from '../../common/address.js';
 import type { Received } from '../environment.js';
 import { usableSendKey } from '../hmac.js';
 import { IgpInterface } from '../interface.js';
-import { attempt, reject } from '../rejection.js';
+import { orRejection, reject } from '../rejection.js';
 import type { AreaConfig, OspfInterfaceConfig } from './config.js';
 import type { OspfContext } from './context.js';
 import { Flooding } from './flooding.js';
@@ -186,7 +186,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
   /** One bad LSA does not spoil the others of its packet. */
   private receiveUpdate(from: Neighbor, lsas: readonly Buffer[], received: Received): void {
     for (const bytes of lsas) {
-      const rejection = from.floods && attempt(() => this.flooding.receive(from, bytes));
+      const rejection = from.floods && orRejection(() => this.flooding.receive(from, bytes));
       if (rejection) this.drop(rejection, received);
     }
   }

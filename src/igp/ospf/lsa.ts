@@ -61,9 +61,10 @@ export const ageOf = (field: number): number => Math.min(field & ~DO_NOT_AGE, MA
 export function checkedHeader(format: LsaFormat, bytes: Buffer): LsaHeader {
   const header = format.readHeader(new Reader(bytes));
   if (header.checksum === 0 || !checksumIsRight(bytes.subarray(AGE_LENGTH))) {
-    reject('bad-checksum', `${describe(header)} has a wrong checksum`);
+    reject('bad-checksum', `${describeLsa(header)} has a wrong checksum`);
   }
-  if (header.sequence < INITIAL_SEQUENCE) reject('bad-header', `${describe(header)} has the reserved sequence number`);
+  if (header.sequence < INITIAL_SEQUENCE)
+    reject('bad-header', `${describeLsa(header)} has the reserved sequence number`);
   return header;
 }
 
@@ -72,7 +73,7 @@ export function withChecksum(bytes: Buffer): Buffer {
   return bytes;
 }
 
-export const describe = ({ type, id, router }: LsaName): string => `LSA ${id} of type ${type} from ${router}`;
+export const describeLsa = ({ type, id, router }: LsaName): string => `LSA ${id} of type ${type} from ${router}`;
 
 /** Positive if `a` is the more recent instance (RFC 2328 §13.1). */
 export function compareLsas(a: LsaHeader, b: LsaHeader): number {

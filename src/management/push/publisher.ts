@@ -4,6 +4,7 @@
  */
 import { messageOf } from '../../common/errors.js';
 import { pastLimit } from '../../common/limits.js';
+import { dateAndTime } from '../../common/yang-types.js';
 import { RpcError } from '../../yang/index.js';
 import { filterLeaves } from '../subscriptions/named-filters.js';
 import {
@@ -16,7 +17,6 @@ import {
 } from '../subscriptions/publisher.js';
 import { refuseWithHint, unsupportedFilter, type TermsOperation } from '../subscriptions/refusals.js';
 import type { ModifyRequest, PushRequest } from '../subscriptions/requests.js';
-import { dateAndTime } from '../values.js';
 import { OnChangeUpdater } from './on-change.js';
 import { PeriodicUpdater } from './periodic.js';
 import { firstTerms, modifiedTerms, type Terms } from './terms.js';

@@ -1,10 +1,10 @@
 /** A dynamic subscription to the event stream: its filter, given or named, and its replay (RFC 8639 §2.4.2). */
 import { messageOf } from '../../common/errors.js';
+import { dateAndTime } from '../../common/yang-types.js';
 import type { EventSelection } from '../../datastore/index.js';
 import { eventContent } from '../events/content.js';
 import { STREAM } from '../events/stream.js';
 import { refuseElement } from '../refusals.js';
-import { dateAndTime } from '../values.js';
 import { filterLeaves, type ChosenFilter } from './named-filters.js';
 import {
   FILTER_UNAVAILABLE,

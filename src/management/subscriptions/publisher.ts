@@ -2,12 +2,12 @@
 import type { Clock } from '../../common/clock.js';
 import type { Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
+import { dateAndTime } from '../../common/yang-types.js';
 import type { Datastore, Encoding, EventRecord, ReadableDatastore } from '../../datastore/index.js';
 import type { DataAt, EventData } from '../../yang/index.js';
 import { eventContent, type EventContent } from '../events/content.js';
 import type { EventStream } from '../events/stream.js';
 import type { SessionLife } from '../sessions/life.js';
-import { dateAndTime } from '../values.js';
 import type { NamedFilters } from './named-filters.js';
 import type { ModifyRequest } from './requests.js';
 

@@ -1,9 +1,9 @@
 /** The streams, as RFC 5277 and RFC 8639 each list them, and the dynamic subscriptions. */
+import { dateAndTime } from '../../common/yang-types.js';
 import { both, type Instance, type StateProvider } from '../../datastore/index.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
 import type { ReplayLog } from '../events/replay-log.js';
 import { STREAM } from '../events/stream.js';
-import { dateAndTime } from '../values.js';
 import { DynamicSubscription } from './dynamic.js';
 import type { Subscriptions } from './subscriptions.js';
 

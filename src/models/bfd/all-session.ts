@@ -1,5 +1,6 @@
 /** The state groupings of ietf-bfd-types (RFC 9314 §2.12), for every area whose modules use them. */
 import { SessionState, type SessionStatus } from '../../bfd/index.js';
+import { dateAndTime } from '../../common/yang-types.js';
 import { DIAGNOSTIC_NAMES, STATE_NAMES, type StateCounts } from '../../engine/bfd/index.js';
 import type { EventData, State } from '../../yang/index.js';
 import type { BFD, SINGLE_HOP } from './paths.js';
@@ -35,9 +36,6 @@ interface SessionIdentity {
   /** Undefined without IP encapsulation. */
   readonly ports: { readonly source: number | undefined; readonly destination: number } | undefined;
 }
-
-export const dateAndTime = (time: number | undefined): string | undefined =>
-  time === undefined ? undefined : new Date(time).toISOString();
 
 /** A Detection Time is a product, and can pass what its leaf holds. */
 export const uint32 = (value: number): number => Math.min(Math.round(value), 2 ** 32 - 1);

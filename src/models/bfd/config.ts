@@ -6,13 +6,13 @@ import type { Origin } from '../../engine/transaction.js';
 import type { KeysOf } from '../../yang/index.js';
 import { multihopEntry, singleHopEntry } from './entries.js';
 import { chainUseOf } from './groupings.js';
-import { BFD_TYPE, INTERFACE, MULTIHOP, pathOfEntry, PROTOCOL, SINGLE_HOP } from './paths.js';
+import { BFD_TYPE, BFD_INTERFACE, MULTIHOP, pathOfEntry, BFD_PROTOCOL, SINGLE_HOP } from './paths.js';
 
 export const WATCHES = {
-  protocol: rfc.watch(PROTOCOL, ['ietf-bfd:bfd', 'ietf-isis:isis', 'ietf-ospf:ospf']),
+  protocol: rfc.watch(BFD_PROTOCOL, ['ietf-bfd:bfd', 'ietf-isis:isis', 'ietf-ospf:ospf']),
   singleHop: rfc.watch(SINGLE_HOP),
   multihop: rfc.watch(MULTIHOP),
-  interface: rfc.watch(INTERFACE),
+  interface: rfc.watch(BFD_INTERFACE),
 };
 
 function readInstances(commit: Commit): BfdIntent['instances'] {

@@ -3,8 +3,7 @@ import type { Timing } from '../../bfd/index.js';
 import { microseconds } from '../../common/units.js';
 import type { ChainUse } from '../../engine/bfd/index.js';
 import type { Origin } from '../../engine/transaction.js';
-import type { Config } from '../../yang/index.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError, type Config } from '../../yang/index.js';
 import type { SINGLE_HOP } from './paths.js';
 
 const DEFAULT_INTERVAL = 1_000_000;

@@ -1,11 +1,12 @@
 /** The state and the notification of sr-agent-bfd, which both model sets have. */
-import { DROP_REASONS } from '../../bfd/index.js';
+import { BFD_DROP_REASONS } from '../../bfd/index.js';
+import { dateAndTime } from '../../common/yang-types.js';
 import type { BfdReport, BfdTransition } from '../../dataplane/bfd/messages.js';
 import { both, type Instance, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import { DIAGNOSTIC_NAMES, STATE_NAMES, type Bfd, type IpSession } from '../../engine/bfd/index.js';
 import type { KeysOf, State } from '../../yang/index.js';
 import { rowsOf } from '../rows.js';
-import { dateAndTime, uint32 } from './all-session.js';
+import { uint32 } from './all-session.js';
 
 const SESSION = '/sr-agent-bfd:bfd/session';
 const DROPS = '/sr-agent-bfd:bfd/dropped';
@@ -77,7 +78,7 @@ export class OwnState {
 
   private async readDrops(): Promise<DropRow[]> {
     const drops = await this.bfd.drops();
-    return DROP_REASONS.filter((reason) => drops[reason] > 0).map((reason): DropRow => ({
+    return BFD_DROP_REASONS.filter((reason) => drops[reason] > 0).map((reason): DropRow => ({
       keys: [reason],
       value: { reason, packets: String(drops[reason]) },
     }));

@@ -3,13 +3,13 @@ import { rfc } from '../../datastore/index.js';
 import type { KeysOf } from '../../yang/index.js';
 
 /** Where BFD is in the schema. */
-export const PROTOCOL = rfc.path('/ietf-routing:routing/control-plane-protocols/control-plane-protocol');
+export const BFD_PROTOCOL = rfc.path('/ietf-routing:routing/control-plane-protocols/control-plane-protocol');
 export const BFD_TYPE = 'ietf-bfd-types:bfdv1';
-export const BFD = rfc.path(`${PROTOCOL}/ietf-bfd:bfd`);
+export const BFD = rfc.path(`${BFD_PROTOCOL}/ietf-bfd:bfd`);
 export const IP_SH = rfc.path(`${BFD}/ietf-bfd-ip-sh:ip-sh`);
 export const IP_MH = rfc.path(`${BFD}/ietf-bfd-ip-mh:ip-mh`);
 export const SINGLE_HOP = rfc.path(`${IP_SH}/sessions/session`);
-export const INTERFACE = rfc.path(`${IP_SH}/interfaces`);
+export const BFD_INTERFACE = rfc.path(`${IP_SH}/interfaces`);
 export const MULTIHOP = rfc.path(`${IP_MH}/session-groups/session-group`);
 
 /** The protocol instance that the system creates for its clients' sessions while none is configured. */

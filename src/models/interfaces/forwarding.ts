@@ -1,4 +1,5 @@
 /** sr-agent-forwarding: the ports of the host's applications, the probes that end here, and the drops. */
+import { dateAndTime } from '../../common/yang-types.js';
 import type { IngressSpec, UdpEndpoint } from '../../dataplane/mpls/messages.js';
 import { both, type Commit, type StateProvider, type ValueOf } from '../../datastore/index.js';
 import { FORWARDING_DROP_REASONS, type Interfaces, type InterfacesIntent } from '../../engine/interfaces/index.js';
@@ -44,7 +45,7 @@ export function forwardingState({ plane }: Interfaces): StateProvider[] {
         name,
         received: String(received),
         lost: String(lost),
-        'last-received': new Date(lastReceived).toISOString(),
+        'last-received': dateAndTime(lastReceived),
         interface: link || undefined,
       },
     })),

@@ -1,5 +1,6 @@
 /** The state of ietf-interfaces and ietf-ip: beside the configuration (RFC 8343), and in the tree of RFC 7223. */
 import { familyOf, type Family } from '../../common/address.js';
+import { dateAndTime } from '../../common/yang-types.js';
 import type { LinkCounters, LinkReport } from '../../dataplane/links/messages.js';
 import { both, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import type { InterfaceRecord, Interfaces } from '../../engine/interfaces/index.js';
@@ -9,7 +10,6 @@ import { identityOfIfType, INTERFACE } from './config.js';
 
 const LEGACY_INTERFACE = '/ietf-interfaces:interfaces-state/interface';
 
-const timeOf = (milliseconds: number): string => new Date(milliseconds).toISOString();
 const counter32 = (count: number): number => count % 2 ** 32;
 
 /** An interface in either tree. */
@@ -19,9 +19,9 @@ type Neighbor = DataAt<State<typeof INTERFACE.path>, 'sr-agent-links:link/neighb
 type Common = Pick<Either, 'name' | 'oper-status' | 'last-change' | 'phys-address' | 'statistics'>;
 
 function statisticsOf(created: number, counters: LinkCounters | undefined): DataAt<Either, 'statistics'> {
-  if (!counters) return { 'discontinuity-time': timeOf(created) };
+  if (!counters) return { 'discontinuity-time': dateAndTime(created) };
   return {
-    'discontinuity-time': timeOf(created),
+    'discontinuity-time': dateAndTime(created),
     'in-octets': String(counters.inOctets),
     'in-unicast-pkts': String(counters.inPackets),
     'in-discards': counter32(counters.inDiscards),
@@ -47,7 +47,7 @@ function commonStateOf(record: InterfaceRecord, report: LinkReport | undefined):
   return {
     name: record.name,
     'oper-status': record.operStatus,
-    'last-change': timeOf(record.lastChange),
+    'last-change': dateAndTime(record.lastChange),
     'phys-address': record.host?.mac,
     statistics: statisticsOf(record.created, report?.counters),
   };

@@ -1,7 +1,7 @@
 /** ietf-key-chain (RFC 8177): the keys that BFD and the IGPs authenticate with. The draft set has no key chains. */
 import { rfc, type Commit, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import type { KeyChainIntent, KeyChains, KeyChainsIntent } from '../../engine/key-chain/index.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError } from '../../yang/index.js';
 import type { ModelArea, AreaContext, IntentReader, ModelSet } from '../area.js';
 import { CHAIN, faultOfLifetimes, keyOf } from './keys.js';
 

@@ -6,7 +6,7 @@ import { chainUseOf, timingOf } from '../bfd/groupings.js';
 import { BFD } from '../bfd/paths.js';
 
 export const MPLS = rfc.path(BFD, 'ietf-bfd-mpls:mpls');
-export const EGRESS = rfc.watch(`${MPLS}/egress`);
+export const BFD_EGRESS = rfc.watch(`${MPLS}/egress`);
 export const GROUP = rfc.watch(`${MPLS}/session-groups/session-group`);
 
 /** The engine keeps these origins, which therefore must not hold on to their commit. */
@@ -15,7 +15,7 @@ function lasting(path: string): Origin {
 }
 
 function sessionsOf(
-  config: ValueOf<typeof EGRESS | typeof GROUP>,
+  config: ValueOf<typeof BFD_EGRESS | typeof GROUP>,
   origin: Origin,
 ): Omit<StandardEgressIntent, 'enabled'> {
   return { timing: timingOf(config), authentication: chainUseOf(config, origin), origin };
@@ -24,8 +24,9 @@ function sessionsOf(
 /** A commit that renames the protocol instance deletes each entry and creates it, in either order. */
 export function readBfdMpls(commit: Commit): Pick<OamIntent, 'standardEgress' | 'prefixes'> {
   let standardEgress: OamIntent['standardEgress'];
-  for (const { keys, value } of commit.changes(EGRESS)) {
-    if (value) standardEgress = { ...sessionsOf(value, lasting(commit.pathOf(EGRESS, keys))), enabled: value.enabled };
+  for (const { keys, value } of commit.changes(BFD_EGRESS)) {
+    if (value)
+      standardEgress = { ...sessionsOf(value, lasting(commit.pathOf(BFD_EGRESS, keys))), enabled: value.enabled };
     else standardEgress ??= 'deleted';
   }
   const prefixes = new Map<string, PrefixGroupIntent | undefined>();

@@ -1,10 +1,11 @@
 /** The state groupings of sr-agent-oam. */
 import { SessionState } from '../../bfd/index.js';
+import { dateAndTime } from '../../common/yang-types.js';
 import type { OamReport } from '../../dataplane/oam/messages.js';
 import { SESSION_STATE_NAMES, type PathMonitor } from '../../engine/oam/index.js';
-import { describeFec, describeSegment, labelsOf, partsOf, type ReturnPath } from '../../lsp-ping/index.js';
+import { describeFec, describeSegment, returnLabelsOf, partsOf, type ReturnPath } from '../../lsp-ping/index.js';
 import type { DataAt, State } from '../../yang/index.js';
-import { dateAndTime, uint32 } from '../bfd/all-session.js';
+import { uint32 } from '../bfd/all-session.js';
 import type { OAM, TUNNEL_MONITORING } from './watches.js';
 
 type MonitorState = State<`${typeof TUNNEL_MONITORING.path}/state`>;
@@ -32,7 +33,7 @@ export function sessionData(report: OamReport | undefined, isEcho = false): Sess
 export function wayBackData(path: ReturnPath | undefined): DataAt<EgressState, 'reverse-path'> {
   if (!path) return { type: 'ip' };
   if (path.kind === 'srv6') return { type: 'srv6', segments: path.sids };
-  const labels = labelsOf(path);
+  const labels = returnLabelsOf(path);
   if (labels) return { type: 'labels', segments: labels.map(String) };
   const segments = partsOf(path).map((each) => (each.kind === 'segment' ? describeSegment(each) : describeFec(each)));
   return { type: 'fecs', segments };

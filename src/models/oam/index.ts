@@ -3,7 +3,7 @@ import type { Mention, Watch } from '../../datastore/index.js';
 import type { Bfd } from '../../engine/bfd/index.js';
 import type { Oam, OamIntent } from '../../engine/oam/index.js';
 import type { ModelArea, AreaContext, IntentReader, ModelSet } from '../area.js';
-import { EGRESS, GROUP, readBfdMpls } from './bfd-mpls-config.js';
+import { BFD_EGRESS, GROUP, readBfdMpls } from './bfd-mpls-config.js';
 import { bfdMplsState } from './bfd-mpls-state.js';
 import { BFD_MPLS_MENTIONS, MONITOR_MENTIONS } from './mentions.js';
 import { monitorState } from './monitor-state.js';
@@ -11,7 +11,7 @@ import { readMonitoring } from './monitoring.js';
 import { nodeState } from './node-state.js';
 import { oamOperations } from './operations.js';
 import { settingsOf } from './settings.js';
-import { OAM, POLICY, TUNNEL_MONITORING } from './watches.js';
+import { OAM, MONITORED_POLICY, TUNNEL_MONITORING } from './watches.js';
 
 /** What a set has of ietf-bfd-mpls. */
 interface Side {
@@ -22,7 +22,7 @@ interface Side {
 }
 
 const SIDES: Record<ModelSet, Side> = {
-  rfc: { watches: [EGRESS, GROUP], read: readBfdMpls, state: bfdMplsState, mentions: BFD_MPLS_MENTIONS },
+  rfc: { watches: [BFD_EGRESS, GROUP], read: readBfdMpls, state: bfdMplsState, mentions: BFD_MPLS_MENTIONS },
   draft: {
     watches: [],
     read: () => ({ standardEgress: undefined, prefixes: new Map() }),
@@ -34,7 +34,7 @@ const SIDES: Record<ModelSet, Side> = {
 export function oamReader(set: ModelSet): IntentReader<OamIntent> {
   const side = SIDES[set];
   return {
-    watches: [OAM, TUNNEL_MONITORING, POLICY, ...side.watches],
+    watches: [OAM, TUNNEL_MONITORING, MONITORED_POLICY, ...side.watches],
     read(commit) {
       const [change] = commit.changes(OAM);
       return { settings: change && settingsOf(change.value), ...readMonitoring(commit), ...side.read(commit) };

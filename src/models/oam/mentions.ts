@@ -3,20 +3,20 @@ import { both, rfc, type Mentioned } from '../../datastore/index.js';
 import { BFD_TYPE } from '../bfd/paths.js';
 import { GROUP } from './bfd-mpls-config.js';
 import type { PathName } from './monitor-state.js';
-import { POLICY, TUNNEL_MONITORING } from './watches.js';
+import { MONITORED_POLICY, TUNNEL_MONITORING } from './watches.js';
 
 const ANY = undefined;
 
 function monitoredPath({ tunnel, policy, 'candidate-path': candidate, 'segment-list': list }: PathName): Mentioned {
   return tunnel === undefined
-    ? both.mentioned(`${POLICY.path}/candidate-path/segment-list`, [policy, candidate, list])
+    ? both.mentioned(`${MONITORED_POLICY.path}/candidate-path/segment-list`, [policy, candidate, list])
     : both.mentioned('/ietf-spring:tunnel', [tunnel]);
 }
 
 function wayBack({ tunnel, policy }: PathName, name: string | undefined): Mentioned[] {
   if (name === undefined) return [];
   return tunnel === undefined
-    ? [both.mentioned(`${POLICY.path}/sr-agent-oam:monitoring/bfd/reverse-path`, [policy, name])]
+    ? [both.mentioned(`${MONITORED_POLICY.path}/sr-agent-oam:monitoring/bfd/reverse-path`, [policy, name])]
     : [both.mentioned(`${TUNNEL_MONITORING.path}/bfd/reverse-path`, [tunnel, name])];
 }
 

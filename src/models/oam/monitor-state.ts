@@ -5,10 +5,10 @@ import { SESSION_STATE_NAMES, type MonitoredPath, type Oam } from '../../engine/
 import type { EventData } from '../../yang/index.js';
 import { rowsOf } from '../rows.js';
 import { monitorData } from './data.js';
-import { POLICY, TUNNEL_MONITORING } from './watches.js';
+import { MONITORED_POLICY, TUNNEL_MONITORING } from './watches.js';
 
 const TUNNEL_STATE = both.path(TUNNEL_MONITORING.path, 'state');
-const LIST_STATE = both.path(POLICY.path, 'sr-agent-oam:monitoring/state/session');
+const LIST_STATE = both.path(MONITORED_POLICY.path, 'sr-agent-oam:monitoring/state/session');
 
 /** The grouping path-name. */
 export type PathName = Pick<

@@ -4,11 +4,11 @@ import type { Commit, ValueOf } from '../../datastore/index.js';
 import { DEFAULT_LIVENESS_INTERVAL, DEFAULT_VERIFICATION_INTERVAL, ingressParameters } from '../../engine/oam/index.js';
 import type { Monitoring, OamIntent, PolicyIntent } from '../../engine/oam/index.js';
 import type { Origin } from '../../engine/transaction.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError } from '../../yang/index.js';
 import { readSegments } from '../paths/segments.js';
-import { POLICY, TUNNEL_MONITORING } from './watches.js';
+import { MONITORED_POLICY, TUNNEL_MONITORING } from './watches.js';
 
-type PolicyConfig = ValueOf<typeof POLICY>;
+type PolicyConfig = ValueOf<typeof MONITORED_POLICY>;
 type MonitoringConfig = ValueOf<typeof TUNNEL_MONITORING>;
 
 function monitoringOf(config: MonitoringConfig): Monitoring {
@@ -73,10 +73,10 @@ export function readMonitoring(commit: Commit): Pick<OamIntent, 'tunnels' | 'pol
     tunnels.set(keys[0], monitoring);
   }
   const policies = new Map<string, PolicyIntent | undefined>();
-  for (const { keys, value } of commit.changes(POLICY)) {
+  for (const { keys, value } of commit.changes(MONITORED_POLICY)) {
     const policy = value && policyOf(value);
     if (policy?.candidates.some(({ lists }) => lists.length > 0)) {
-      refuseMixedWaysBack(policy.monitoring, () => commit.pathOf(POLICY, keys, 'sr-agent-oam:monitoring'));
+      refuseMixedWaysBack(policy.monitoring, () => commit.pathOf(MONITORED_POLICY, keys, 'sr-agent-oam:monitoring'));
     }
     policies.set(keys[0], policy);
   }

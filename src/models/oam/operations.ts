@@ -3,8 +3,7 @@ import { milliseconds } from '../../common/units.js';
 import { both, type Operation } from '../../datastore/index.js';
 import { ProbeError, type Oam, type ProbeOrder, type ProbeAnswer, type TestedPath } from '../../engine/oam/index.js';
 import { describeFec, type DownstreamMapping } from '../../lsp-ping/index.js';
-import type { DataAt, Input, Output } from '../../yang/index.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError, type DataAt, type Input, type Output } from '../../yang/index.js';
 import { readSegments } from '../paths/segments.js';
 
 const TAGS = { 'no-such-path': 'invalid-value', failed: 'operation-failed' } as const;

@@ -3,4 +3,4 @@ import { both } from '../../datastore/index.js';
 
 export const OAM = both.watch('/sr-agent-oam:oam');
 export const TUNNEL_MONITORING = both.watch('/ietf-spring:tunnel/sr-agent-oam:monitoring');
-export const POLICY = both.watch('/sr-agent-paths:policies/policy');
+export const MONITORED_POLICY = both.watch('/sr-agent-paths:policies/policy');

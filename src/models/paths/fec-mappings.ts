@@ -6,7 +6,7 @@ import type { FecMapping, MappingList, Paths, PathsIntent } from '../../engine/p
 import type { Origin } from '../../engine/transaction.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 import { failed } from '../../sr/paths/types.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError } from '../../yang/index.js';
 import { entityOf, LABEL_ENTITY } from './label-state.js';
 import { COUNTERS, PATH_MEMBERS, type RouteState } from './route-state.js';
 import { indexSegment, readSegments } from './segments.js';

@@ -4,8 +4,7 @@ import { both, type Commit, type ValueOf } from '../../datastore/index.js';
 import type { NodeTraits, StaticNode, TopologyIntent } from '../../engine/paths/index.js';
 import type { Origin } from '../../engine/transaction.js';
 import { formatBlock, labelRange, overlappingRanges } from '../../sr/sids/label-block.js';
-import type { DataAt } from '../../yang/index.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError, type DataAt } from '../../yang/index.js';
 import { readAdjacencySettings } from './adjacency-sids.js';
 
 export const NODE = both.watch('/sr-agent-topology:topology/node');

@@ -2,7 +2,7 @@
 import { draft, rfc, type Change, type Commit } from '../../datastore/index.js';
 import { UNNAMED, type ProtocolInstance, type Routing, type RoutingIntent } from '../../engine/routing/index.js';
 import { OWN_PROTOCOL } from '../../sr/sids/binding.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError } from '../../yang/index.js';
 import type { ModelArea, AreaContext, IntentReader, ModelSet } from '../area.js';
 
 export const DRAFT_INSTANCE = '/ietf-routing:routing/routing-instance';

@@ -2,8 +2,7 @@
 import { both, type Commit } from '../../datastore/index.js';
 import type { ConfiguredRange } from '../../engine/sids/index.js';
 import { labelRange, lastLabel, type LabelBlock } from '../../sr/sids/label-block.js';
-import type { Config, State } from '../../yang/index.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError, type Config, type State } from '../../yang/index.js';
 
 /** Every list of ranges uses the grouping that this one does. */
 export type Bounds = Config<'/sr-agent-sids:sids/srlb/srlb'>;

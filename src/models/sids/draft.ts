@@ -5,7 +5,7 @@ import { UNNAMED } from '../../engine/routing/index.js';
 import { OWN, type BindingIntent, type ConfiguredRange, type InterfaceSidsIntent } from '../../engine/sids/index.js';
 import type { SidAlert, Sids } from '../../engine/sids/index.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError } from '../../yang/index.js';
 import { DRAFT_INSTANCE, DRAFT_INSTANCE_STATE } from '../routing/index.js';
 import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';

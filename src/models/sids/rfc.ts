@@ -6,7 +6,7 @@ import { OWN, type BindingIntent, type ConfiguredBinding, type SidAlert, type Si
 import { isHostPrefix, routerNameOf } from '../../sr/sids/binding.js';
 import type { SidRow } from '../../sr/sids/database.js';
 import { indexOf, lastLabel } from '../../sr/sids/label-block.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError } from '../../yang/index.js';
 import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';
 import { faultOfRange } from './ranges.js';

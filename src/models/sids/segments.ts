@@ -3,7 +3,7 @@ import { both, type Commit, type StateProvider, type ValueOf } from '../../datas
 import type { SegmentIntent, Sids, SidsIntent } from '../../engine/sids/index.js';
 import type { Origin } from '../../engine/transaction.js';
 import { SEGMENT_TARGET } from '../../sr/sids/segments.js';
-import { RpcError } from '../../yang/rpc-error.js';
+import { RpcError } from '../../yang/index.js';
 
 export const SEGMENT = both.watch('/ietf-spring:segment');
 

@@ -1,12 +1,13 @@
 /** The operations of RFC 6241, RFC 5277 and RFC 8526, as methods. */
+import { NETCONF, type Namespaces } from '../../common/namespaces.js';
 import type { WaitOptions } from '../../common/wait.js';
 import { dial, type DialOptions } from '../../ssh/client/index.js';
 import type { Reply } from './messages.js';
 import type { NotificationQueue } from './notification-queue.js';
 import { ClientSession } from './session.js';
-import { BASE, DATASTORES, MONITORING, NMDA, NOTIFICATION, WITH_DEFAULTS } from '../namespaces.js';
+import { DATASTORES, MONITORING, NMDA, NOTIFICATION, WITH_DEFAULTS } from '../namespaces.js';
 import { declarations, element, leaf } from '../xml/print.js';
-import { childOf, type Namespaces } from '../xml/tree.js';
+import { childOf } from '../xml/tree.js';
 
 /** `timeout` is for the login, the hello and each request that has none of its own. `signal` is only for `connect`. */
 export interface ConnectOptions extends DialOptions {
@@ -170,7 +171,7 @@ const isXml = (text: string): boolean => /^\s*(<|$)/.test(text);
 
 function configElement(config: string): string {
   const content = config.replace(/^\s*<\?xml[^>]*>/, '');
-  return element('config', content, { 'xmlns:nc': BASE });
+  return element('config', content, { 'xmlns:nc': NETCONF });
 }
 
 function sourceElement(source: string): string {

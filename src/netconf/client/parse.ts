@@ -1,6 +1,7 @@
 /** Reads what a server sent. */
 import xml2js from 'xml2js';
-import { createElement, type Namespaces, type XmlAttribute, type XmlElement } from '../xml/tree.js';
+import type { Namespaces } from '../../common/namespaces.js';
+import { createElement, type XmlAttribute, type XmlElement } from '../xml/tree.js';
 
 interface Parsed {
   readonly $ns: { readonly uri: string; readonly local: string };

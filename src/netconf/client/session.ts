@@ -1,10 +1,11 @@
 /** The client's end of a session: hellos, then requests and their replies in order, with notifications between. */
 import { InputError } from '../../common/errors.js';
+import { NETCONF } from '../../common/namespaces.js';
 import { inSeconds, TimeoutError, Wait, type WaitOptions } from '../../common/wait.js';
 import { LOGIN_TIMEOUT_MS, type Subsystem } from '../../ssh/client/index.js';
 import { Deframer, END_OF_MESSAGE, frame } from '../framing.js';
 import { capabilitiesIn, printHello } from '../hello.js';
-import { BASE, BASE_1_0, BASE_1_1 } from '../namespaces.js';
+import { BASE_1_0, BASE_1_1 } from '../namespaces.js';
 import { childOf } from '../xml/tree.js';
 import { parseXml } from './parse.js';
 import { NetconfError, Notification, Reply } from './messages.js';
@@ -66,7 +67,7 @@ export class ClientSession {
 
   /** Sends an operation, such as `<get/>`. Throws a NetconfError if it is refused. Calls may overlap. */
   rpc(operation: string, options?: WaitOptions): Promise<Reply> {
-    return this.send(`<rpc message-id="${++this.lastMessageId}" xmlns="${BASE}">${operation}</rpc>`, options);
+    return this.send(`<rpc message-id="${++this.lastMessageId}" xmlns="${NETCONF}">${operation}</rpc>`, options);
   }
 
   /** Like `rpc`, for a whole message. */

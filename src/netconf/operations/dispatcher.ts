@@ -1,7 +1,7 @@
 /** Finds the operation that a request names, and runs it. */
+import { NETCONF, YANG } from '../../common/namespaces.js';
 import { OPERATION_MODULES, type ManagementSession } from '../../management/index.js';
 import { outputXml, RpcError, type Schema } from '../../yang/index.js';
-import { BASE, YANG } from '../namespaces.js';
 import type { MessageOutbox } from '../outbox.js';
 import { OK } from '../reply.js';
 import type { PayloadTest } from '../xml/message-reader.js';
@@ -44,13 +44,13 @@ export class Dispatcher {
   /** Clients often leave an operation in no namespace, or in that of the `<rpc>` around it. */
   private find(name: string, namespace: string): { operation: StandardOperation; namespace: string } | undefined {
     const found = this.standard.get(name);
-    return namespace === found?.namespace || namespace === BASE || namespace === '' ? found : undefined;
+    return namespace === found?.namespace || namespace === NETCONF || namespace === '' ? found : undefined;
   }
 
   /** An RPC of a data model, or an action (RFC 7950 §7.15.2). */
   private async invoke(request: XmlElement, session: ManagementSession): Promise<RpcAnswer> {
     const { name, namespace, namespaces, source } = request;
-    const isAction = name === 'action' && [YANG, BASE, ''].includes(namespace);
+    const isAction = name === 'action' && [YANG, NETCONF, ''].includes(namespace);
     if (!source || (!isAction && !this.hasRpc(name, namespace))) {
       const message = `there is no operation <${name}> ${namespace ? `in the namespace ${namespace}` : 'in any module'}`;
       throw new RpcError({ type: 'protocol', tag: 'operation-not-supported', message });
@@ -62,7 +62,7 @@ export class Dispatcher {
   }
 
   private hasRpc(name: string, namespace: string): boolean {
-    const anywhere = namespace === BASE || namespace === '';
+    const anywhere = namespace === NETCONF || namespace === '';
     return this.schema.root.events.some(
       (node) => node.kind === 'rpc' && node.name === name && (anywhere || node.module.namespace === namespace),
     );

@@ -1,11 +1,12 @@
 /** The parameters of a standard operation, in any order. Each getter refuses a bad value with the right error. */
+import { NETCONF } from '../../common/namespaces.js';
 import { refuseElement, type Filter } from '../../management/index.js';
 import { RpcError, type ErrorTag } from '../../yang/index.js';
-import { BASE, NMDA, WITH_DEFAULTS, YANG_PUSH } from '../namespaces.js';
+import { NMDA, WITH_DEFAULTS, YANG_PUSH } from '../namespaces.js';
 import { attributeOf, childOf, childrenOf, type XmlElement } from '../xml/tree.js';
 
 /** Clients often leave a parameter in no namespace or in the base one. The others augment standard operations. */
-const ALWAYS_ACCEPTED = ['', BASE, WITH_DEFAULTS, NMDA, YANG_PUSH];
+const ALWAYS_ACCEPTED = ['', NETCONF, WITH_DEFAULTS, NMDA, YANG_PUSH];
 
 const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)T([01]\d|2[0-3]):[0-5]\d:([0-5]\d|60)(\.\d+)?(Z|[+-]\d\d:\d\d)$/i;
 const LARGEST_UINT32 = 2 ** 32 - 1;

@@ -1,5 +1,6 @@
 /** The operations on subscriptions: RFC 5277 §2.1.1, RFC 8639 §2.4 with RFC 8640, and RFC 8641 §4.4. */
-import { dateAndTime, refuseSubscription, type ReadableDatastore } from '../../management/index.js';
+import { dateAndTime } from '../../common/yang-types.js';
+import { refuseSubscription, type ReadableDatastore } from '../../management/index.js';
 import { SUBSCRIBED_NOTIFICATIONS } from '../namespaces.js';
 import { leaf } from '../xml/print.js';
 import type { StandardOperation } from './operation.js';

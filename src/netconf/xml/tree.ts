@@ -1,7 +1,5 @@
 /** XML as a tree. */
-
-/** Prefixes and their namespaces. The default namespace has the prefix ''. */
-export type Namespaces = Readonly<Record<string, string>>;
+import type { Namespaces } from '../../common/namespaces.js';
 
 export interface XmlAttribute {
   /** As written, with its prefix. */
@@ -55,7 +53,7 @@ export function createElement(
   return { name, namespace, namespaces, attributes, children: [], text: '', source: undefined };
 }
 
-export const isDeclaration = (attribute: XmlAttribute): boolean => attribute.uri === XMLNS;
+const isDeclaration = (attribute: XmlAttribute): boolean => attribute.uri === XMLNS;
 
 export function childOf(parent: XmlElement | undefined, name: string): XmlElement | undefined {
   return parent?.children.find((child) => child.name === name);

@@ -13,7 +13,7 @@ import type { NamedSegments } from '../sids/segments.js';
 import { Derivations, DependencyGraph } from './dependencies.js';
 import { Directory } from './directory.js';
 import { identityOf } from './fecs.js';
-import { addresses, adjacencies, findNode, prefixBinding } from './lookups.js';
+import { addresses, adjacencies, findVertex, prefixBinding } from './lookups.js';
 import { missingNode } from './names.js';
 import { PathTable } from './path-table.js';
 import { Policies, type PolicyEvent } from './policies.js';
@@ -220,7 +220,7 @@ export class ControlPlane {
       resolution: fresh((id) => paths.resolution(id)),
       resolve: fresh((segments) => resolver.resolve({ segments })),
       labelStack: fresh((segments, from) => {
-        const start = from === undefined ? directory.network.self : findNode(directory, from);
+        const start = from === undefined ? directory.network.self : findVertex(directory, from);
         return start ? resolver.labelStack(segments, start) : missingNode(directory, from!);
       }),
       labelBinding: fresh((label) => this.table.binding(label)),
@@ -228,7 +228,7 @@ export class ControlPlane {
       adjacencies: () => adjacencies(directory),
       addresses: () => addresses(directory),
       nodeAt: (address) => {
-        const vertex = findNode(directory, address);
+        const vertex = findVertex(directory, address);
         return vertex && identityOf(vertex);
       },
     };

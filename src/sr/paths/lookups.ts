@@ -5,7 +5,7 @@ import { hostOf, hostPrefix, type Directory } from './directory.js';
 import { adjacencyFec } from './fecs.js';
 import type { PathService, PrefixBinding } from './types.js';
 
-export function findNode(directory: Directory, name: string): Vertex | undefined {
+export function findVertex(directory: Directory, name: string): Vertex | undefined {
   const { graph } = directory.network;
   const prefix = hostPrefix(name);
   return graph.find(name) ?? (directory.isOwn(prefix) ? graph.self : directory.originsOf(prefix)[0]?.vertex);

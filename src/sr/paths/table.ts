@@ -13,7 +13,7 @@ export interface LabelRow {
   readonly binding?: LabelBinding;
 }
 
-export interface FecRow {
+interface FecRow {
   readonly kind: 'fec';
   readonly prefix: string;
   readonly topology?: number;

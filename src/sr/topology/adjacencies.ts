@@ -54,14 +54,14 @@ export function adjacenciesIn(
         lastEdge,
         interface: link.interface,
         remoteAddress: reported ?? lastEdge.reverse?.link.localAddress,
-        sids: labelsOf([...common, ...listed], srgb),
+        sids: adjacencyLabelsOf([...common, ...listed], srgb),
       };
     });
   });
 }
 
 /** Leaves out what has no label, and of two SIDs with one label the second. */
-export function labelsOf(sids: readonly AdjacencySid[], srgb: LabelBlock): AdjacencyLabel[] {
+export function adjacencyLabelsOf(sids: readonly AdjacencySid[], srgb: LabelBlock): AdjacencyLabel[] {
   const labels = new Map<Label, AdjacencyLabel>();
   for (const sid of sids) {
     const label = sid.index === undefined ? sid.label : labelAt(srgb, sid.index);

@@ -1,7 +1,7 @@
 /** The network at one moment, as this node sees it: its routers, the state of our links, and an SPF for each scope. */
 import type { Family } from '../../common/address.js';
 import type { LabelBlock } from '../sids/label-block.js';
-import { adjacenciesIn, ALL_SCOPES, labelsOf, takes, type SidAdjacency } from './adjacencies.js';
+import { adjacenciesIn, ALL_SCOPES, adjacencyLabelsOf, takes, type SidAdjacency } from './adjacencies.js';
 import type { Edge, Graph, Vertex } from './graph.js';
 import { spfGraphsOf, type Calculation } from './spf-graph.js';
 import { Spf } from './spf.js';
@@ -45,7 +45,8 @@ export class Network {
       return new Spf(spfGraph, { inGraph, carries: (edge) => this.carries(edge) });
     });
     for (const [name, sids] of own.sids) {
-      if (!this.hasLinkOn(name)) this.links.push({ from: this.self, interface: name, sids: labelsOf(sids, srgb) });
+      if (!this.hasLinkOn(name))
+        this.links.push({ from: this.self, interface: name, sids: adjacencyLabelsOf(sids, srgb) });
     }
   }
 

@@ -8,7 +8,7 @@ import { ADMIN } from '../../management/accounts/index.js';
 import { DEFAULT_SERVER, isLoopback, type DialOptions } from './dial.js';
 import { formatEndpoint, type Endpoint } from '../../common/endpoint.js';
 import { findLocal, type LocalChoice } from './find-local.js';
-import { fingerprintOf, parseKey, typeOf } from '../keys.js';
+import { fingerprintOf, parseKey, keyTypeOf } from '../keys.js';
 import { knownHostName, KnownHosts } from './known-hosts.js';
 
 export interface NodeChoice extends LocalChoice {
@@ -81,7 +81,7 @@ export async function checkHostKey(
 ): Promise<void> {
   const verdict = knownHosts.judge(server, blob);
   if (verdict === 'known' || (verdict === 'unknown' && isLoopback(server.host) && !acceptNew)) return;
-  const key = `the ${typeOf(blob)} host key of ${formatEndpoint(server)}, ${fingerprintOf(blob)},`;
+  const key = `the ${keyTypeOf(blob)} host key of ${formatEndpoint(server)}, ${fingerprintOf(blob)},`;
   if (verdict === 'revoked') throw new InputError(`${key} is revoked in ${knownHosts.file}`);
   if (verdict === 'changed') {
     const remedy = `ssh-keygen -f ${knownHosts.file} -R '${knownHostName(server)}'`;

@@ -5,7 +5,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { appendToFile } from '../../common/files.js';
 import type { Endpoint } from '../../common/endpoint.js';
-import { formatPublicKey, typeOf } from '../keys.js';
+import { formatPublicKey, keyTypeOf } from '../keys.js';
 import { readIfPresent } from '../../common/private-files.js';
 
 export class KnownHosts {
@@ -25,7 +25,7 @@ export class KnownHosts {
   }
 
   add(server: Endpoint, blob: Buffer): void {
-    if (!/^[\w@.-]+$/.test(typeOf(blob))) throw new Error('the host key has no valid type');
+    if (!/^[\w@.-]+$/.test(keyTypeOf(blob))) throw new Error('the host key has no valid type');
     fs.mkdirSync(path.dirname(this.file), { recursive: true, mode: 0o700 });
     const separator = /[^\n]$/.test(readIfPresent(this.file) ?? '') ? '\n' : '';
     appendToFile(this.file, `${separator}${knownHostName(server)} ${formatPublicKey(blob)}\n`, 0o600);

@@ -1,5 +1,5 @@
 /** The content of anydata, which the tree holds as XML that declares its own namespaces. */
-import type { Namespaces } from '../names.js';
+import type { Namespaces } from '../../common/namespaces.js';
 import type { Schema } from '../schema/schema.js';
 import { parseElements, type Element } from './elements.js';
 import { declarationsXml, escapeXml } from './xml.js';

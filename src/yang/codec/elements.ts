@@ -2,7 +2,7 @@
 import { SaxesParser } from 'saxes';
 
 import { messageOf } from '../../common/errors.js';
-import type { Namespaces } from '../names.js';
+import type { Namespaces } from '../../common/namespaces.js';
 import { RpcError } from '../rpc-error.js';
 
 export interface Element {

@@ -1,6 +1,6 @@
 /** From a filter as a client gives it to one that can run. */
 import type { Limits } from '../../common/limits.js';
-import type { Namespaces } from '../names.js';
+import type { Namespaces } from '../../common/namespaces.js';
 import type { Schema } from '../schema/schema.js';
 import { NO_PINS } from '../view/pins.js';
 import { XPathFilter } from '../xpath/index.js';

@@ -1,6 +1,6 @@
 /** What the prefixes and the values in a filter mean. */
 import type { ValueChecker } from '../../libyang-wasm/index.js';
-import type { Namespaces } from '../names.js';
+import type { Namespaces } from '../../common/namespaces.js';
 import type { Module, SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
 import { textOf } from '../tree/branch.js';

@@ -1,6 +1,6 @@
 /** Subtree filters (RFC 6241 §6). */
 import { parseElements, type Element } from '../codec/elements.js';
-import type { Namespaces } from '../names.js';
+import type { Namespaces } from '../../common/namespaces.js';
 import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';

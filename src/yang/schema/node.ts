@@ -11,7 +11,7 @@ import type { SchemaPath } from '../names.js';
 
 export type Module = ModuleDescription;
 
-export interface Choice {
+interface Choice {
   readonly name: string;
   /** The data nodes in all of its cases. */
   readonly members: readonly SchemaNode[];

@@ -1,11 +1,9 @@
 /** The attributes of an edit: `operation`, `insert` with `key` or `value`, and `default`. */
+import { NETCONF, YANG } from '../../../common/namespaces.js';
 import type { Scalar, SchemaNode } from '../../../yang/index.js';
 import { alternatives, quoted, type EditNode, type EditOperation, type EditFault, type Insertion } from './edit.js';
 import type { Reading } from './reading.js';
 import { checkXmlValue, type ValueScope } from './values.js';
-
-export const NETCONF = 'urn:ietf:params:xml:ns:netconf:base:1.0';
-export const YANG = 'urn:ietf:params:xml:ns:yang:1';
 
 /** The attributes that we act on, with their namespaces. Each is also taken without one. */
 const KNOWN = new Map([

@@ -46,7 +46,7 @@ export function preferred<Item>(items: readonly Item[], moduleOf: (item: Item) =
  * The child that a name means, or the fault. `named` are the members that the name can mean. `module` says in words
  * what the name was qualified with.
  */
-export function choose(
+export function chooseCase(
   reading: Reading,
   parent: SchemaNode,
   name: string,
@@ -101,9 +101,9 @@ export function checkKeys({ faults }: Reading, entry: EditNode): void {
 /** The child that a member of JSON means. It may lack its module's name where its own is unique. */
 export function findMember(reading: Reading, parent: SchemaNode, member: string): SchemaNode | EditFault {
   const exact = parent.members.get(member);
-  if (exact) return choose(reading, parent, exact.name, [exact]);
+  if (exact) return chooseCase(reading, parent, exact.name, [exact]);
   const colon = member.indexOf(':');
   const [module, name] = [colon < 0 ? undefined : member.slice(0, colon), member.slice(colon + 1)];
   const named = membersNamed(parent, name).filter((node) => module === undefined || node.module.name === module);
-  return choose(reading, parent, name, named, module && quoted(module));
+  return chooseCase(reading, parent, name, named, module && quoted(module));
 }

@@ -2,12 +2,13 @@
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
 
 import { pastLimit } from '../../../common/limits.js';
+import { NETCONF, YANG } from '../../../common/namespaces.js';
 import type { Checked } from '../../../libyang-wasm/index.js';
 import { declarationsXml, RpcError, type SchemaNode } from '../../../yang/index.js';
 import type { XmlPayload } from '../../types.js';
-import { NETCONF, readAttributes, YANG, type Attribute } from './attributes.js';
+import { readAttributes, type Attribute } from './attributes.js';
 import { badElement, quoted, type EditNode, type EditFault } from './edit.js';
-import { checkKeys, choose, isFreeName, membersNamed, type Reading } from './reading.js';
+import { checkKeys, chooseCase, isFreeName, membersNamed, type Reading } from './reading.js';
 import { checkXmlValue, invalidValue, type ValueScope } from './values.js';
 
 const WRAPPERS = ['config', 'data', 'rpc-reply'];
@@ -161,12 +162,12 @@ class XmlReader {
 
   private find(parent: SchemaNode, name: string, uri: string): SchemaNode | EditFault {
     const named = membersNamed(parent, name);
-    if (named.length === 1 && named[0]!.module.namespace === uri) return choose(this.reading, parent, name, named);
+    if (named.length === 1 && named[0]!.module.namespace === uri) return chooseCase(this.reading, parent, name, named);
     const exact = named.filter(({ module }) => module.namespace === uri);
-    if (exact.length > 0) return choose(this.reading, parent, name, exact);
-    if (ENVELOPES.includes(uri) || uri === this.top.uri) return choose(this.reading, parent, name, named);
+    if (exact.length > 0) return chooseCase(this.reading, parent, name, exact);
+    if (ENVELOPES.includes(uri) || uri === this.top.uri) return chooseCase(this.reading, parent, name, named);
     const module = this.reading.schema.moduleOfNamespace(uri);
-    if (module) return choose(this.reading, parent, name, [], module.name);
+    if (module) return chooseCase(this.reading, parent, name, [], module.name);
     const advice =
       named.length > 0 ? `; ${name} is in ${named.map(({ module }) => module.namespace).join(' and ')}` : '';
     const info = [...badElement(name)!, { name: 'bad-namespace', value: uri }];

@@ -19,7 +19,7 @@ import type { Instance } from '../../binding.js';
 const JSON_NUMBER = /^u?int(8|16|32)$/;
 
 /** The value whose canonical text this is. */
-export function scalarOf(leaf: SchemaNode, text: string): Scalar {
+function scalarOf(leaf: SchemaNode, text: string): Scalar {
   if (leaf.type === 'boolean') return text === 'true';
   return JSON_NUMBER.test(leaf.type ?? '') ? Number(text) : text;
 }

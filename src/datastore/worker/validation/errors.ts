@@ -1,7 +1,7 @@
 /** libyang's findings as NETCONF errors, with the tags of RFC 7950 §8.3 and §15. */
+import { YANG } from '../../../common/namespaces.js';
 import type { YangError } from '../../../libyang-wasm/index.js';
 import { pathText, type ErrorDetail, type Schema, type SchemaNode } from '../../../yang/index.js';
-import { YANG } from '../edit/attributes.js';
 import { alternatives, badElement, quoted } from '../edit/edit.js';
 import type { Removal } from './conditions.js';
 

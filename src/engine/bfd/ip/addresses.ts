@@ -1,6 +1,5 @@
 /** Which of an interface's addresses a single-hop session uses. */
-import { familyOf, parsePrefix, prefixContains } from '../../../common/address.js';
-import { isLinkLocal } from '../../../dataplane/bfd/link-local.js';
+import { familyOf, isLinkLocal, parsePrefix, prefixContains } from '../../../common/address.js';
 
 export const withoutZone = (address: string): string => address.replace(/%.*/s, '');
 const withoutLength = (prefix: string): string => prefix.replace(/\/.*/s, '');

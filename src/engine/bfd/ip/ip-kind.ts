@@ -12,7 +12,7 @@ import type { SessionKind } from '../kind.js';
 import { fastest } from '../timing.js';
 import { IpSession, type IpRequest } from './ip-session.js';
 import { locate } from './location.js';
-import { routeOf } from './routes.js';
+import { bfdRouteOf } from './routes.js';
 
 export interface IpContext {
   readonly dataplane: Dataplane;
@@ -96,7 +96,7 @@ export class IpKind implements SessionKind<IpRequest, IpSession, BfdTransition, 
     const { interfaces, keyChains } = this.context;
     const authentication = authenticationOf(this.chainOf(session), keyChains);
     return {
-      route: routeOf(path, settings, interfaces),
+      route: bfdRouteOf(path, settings, interfaces),
       parameters: { ...fastest(requests), authentication, ...settings?.parameters },
       unaffiliated: settings?.unaffiliated ?? false,
       guards: requests.some(({ guardsLink }) => guardsLink) ? this.guardedBy(session) : undefined,

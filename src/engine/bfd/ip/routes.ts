@@ -8,7 +8,7 @@ import type { SessionSettings } from '../intent.js';
 
 const none = (cause: string): BfdRoute => ({ type: 'none', cause });
 
-export function routeOf(path: BfdPath, settings: SessionSettings | undefined, interfaces: InterfaceTable): BfdRoute {
+export function bfdRouteOf(path: BfdPath, settings: SessionSettings | undefined, interfaces: InterfaceTable): BfdRoute {
   if (path.type === 'multihop') return { ...path, txTtl: settings?.txTtl ?? 255, rxTtl: settings?.rxTtl ?? 1 };
   const name = path.interface;
   const via = interfaces.get(name);

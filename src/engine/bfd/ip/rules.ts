@@ -1,6 +1,5 @@
 /** What is wrong with a configured session in itself. */
-import { familyOf, parsePrefix, prefixContains } from '../../../common/address.js';
-import { isLinkLocal } from '../../../dataplane/bfd/link-local.js';
+import { familyOf, isLinkLocal, parsePrefix, prefixContains } from '../../../common/address.js';
 import type { ConfiguredSession } from '../intent.js';
 import { faultOfTiming } from '../timing.js';
 import { withoutZone } from './addresses.js';

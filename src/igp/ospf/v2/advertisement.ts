@@ -20,7 +20,7 @@ export const MOST_ROUTER_LINKS = 700;
 /** What the length field of one LSA has room for. */
 const MOST_ADJACENCY_SIDS = 5450;
 
-export interface Opaque {
+interface Opaque {
   readonly opaqueType: number;
   readonly body: Buffer;
 }

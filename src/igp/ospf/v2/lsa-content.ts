@@ -1,6 +1,6 @@
 /** Decodes the body of an LSA (RFC 2328 A.4). What is malformed is noted and left out. */
 import type { Reader } from '../../../common/bytes.js';
-import { attempt } from '../../rejection.js';
+import { orRejection } from '../../rejection.js';
 import type { LsaName } from '../lsa.js';
 import { isOpaque, LS_TYPE } from './codes.js';
 import { readOpaque, type OpaqueContent } from './opaque.js';
@@ -27,7 +27,7 @@ export interface LsaContent extends OpaqueContent {
 
 export function decodeContent({ type, id }: LsaName, body: Reader): LsaContent {
   const content: LsaContent = {};
-  const rejection = attempt(() => {
+  const rejection = orRejection(() => {
     if (isOpaque(type)) readOpaque(Number.parseInt(id), body, content);
     else if (type === LS_TYPE.router) content.router = readRouter(body);
     else if (type === LS_TYPE.network) content.network = { mask: body.ipv4(), attached: body.all(() => body.ipv4()) };

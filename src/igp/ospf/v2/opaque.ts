@@ -3,7 +3,7 @@ import type { Reader } from '../../../common/bytes.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
 import type { Tlv } from '../../../common/tlv.js';
 import type { LabelRange } from '../../../sr/sids/label-block.js';
-import { attempt, reject } from '../../rejection.js';
+import { orRejection, reject } from '../../rejection.js';
 import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid } from '../../sids.js';
 import type { LsaFaults } from '../lsa.js';
@@ -64,7 +64,7 @@ const IPV4_UNICAST = 0;
 export function readOpaque(opaqueType: number, body: Reader, content: OpaqueContent): void {
   if (!Object.values(OPAQUE_TYPE).includes(opaqueType)) return;
   for (const [type, value] of tlvsOf(body)) {
-    const rejection = attempt(() => {
+    const rejection = orRejection(() => {
       if (opaqueType === OPAQUE_TYPE.information)
         readInformation(type, value, (content.information ??= { unknown: [] }));
       else if (opaqueType === OPAQUE_TYPE.link) content.link ??= type === LINK_TLV.link ? readLink(value) : undefined;
