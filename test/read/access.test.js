@@ -161,6 +161,31 @@ describe('access control', () => {
       await (await withRules([permit('update', USERS)])).edit(guess('rubble'), 'fred');
     });
 
+    it('judges edits by path as it does XML, also where they undo each other', async () => {
+      const shop = await withRules([]);
+      const edit = (...edits) => shop.datastore.edit(by('fred'), { target: 'running', payload: { edits } });
+      const barney = { node: USERS, keys: ['barney'] };
+      const secret = { ...barney, node: `${USERS}/password` };
+      const [stored] = CONFIG['example-shop:top'].users.user;
+      for (const password of ['rubble', 'wrong']) {
+        const attempts = [
+          [{ operation: 'merge', path: secret, value: password }],
+          [{ operation: 'replace', path: barney, value: { ...stored, password } }],
+          [
+            { operation: 'delete', path: secret },
+            { operation: 'create', path: secret, value: password },
+          ],
+          [
+            { operation: 'delete', path: barney },
+            { operation: 'create', path: barney, value: { ...stored, password } },
+          ],
+        ];
+        for (const edits of attempts)
+          await assert.rejects(edit(...edits), refusal('access-denied', /password: .* may not update/));
+      }
+      await assert.rejects(edit({ operation: 'remove', path: barney }), denied);
+    });
+
     it('tells of a fault in hidden data without its keys and values', async () => {
       const shop = await withRules([deny('read', `${USERS}[name='wilma']`), permit('*', '/')]);
       const discreet = (error) => {
