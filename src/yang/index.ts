@@ -34,7 +34,7 @@ export { whyOmitted } from './schema/omissions.js';
 export { parsePath } from './schema/parse-path.js';
 export { itemPredicate, pathText, printPath, qualifyPath } from './schema/paths.js';
 export { Schema } from './schema/schema.js';
-export { Branch, sameItems, textOf, type Entries, type Scalar, type Value } from './tree/branch.js';
+export { Branch, sameItems, scalarOf, textOf, type Entries, type Scalar, type Value } from './tree/branch.js';
 export { differences, differsBesides, type Difference } from './tree/diff.js';
 export {
   changedEntries,

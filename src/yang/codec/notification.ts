@@ -3,7 +3,7 @@ import { Names } from '../filter/names.js';
 import type { Keys } from '../names.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
-import { Branch, EMPTY, type Scalar, type Value } from '../tree/branch.js';
+import { Branch, EMPTY, scalarOf, type Scalar, type Value } from '../tree/branch.js';
 import { OrderedEntries } from '../tree/entries.js';
 import { contentXml, withModuleNames } from './anydata.js';
 import { parseElements, type Element } from './elements.js';
@@ -14,8 +14,6 @@ export interface NotificationTree {
   readonly keys: Keys;
 }
 
-/** RFC 7951 §6.1: these are numbers in JSON. */
-const SMALL_INTEGER = /^u?int(8|16|32)$/;
 const NAME_OR_LITERAL = /'[^']*'|"[^"]*"|([\w.-]+):([\w.-]+)/g;
 
 /** Undefined if the schema has no such notification. */
@@ -47,18 +45,19 @@ function valueOf(schema: Schema, node: SchemaNode, elements: readonly Element[])
   const [first] = elements;
   if (!first) return undefined;
   if (node.kind === 'list') return new OrderedEntries(elements.map((each) => branchOf(schema, node, each)));
-  if (node.kind === 'leaf-list') return elements.map((each) => scalarOf(schema, node, each));
+  if (node.kind === 'leaf-list') return elements.map((each) => leafOf(schema, node, each));
   if (node.kind === 'anydata') return contentXml(first);
-  return node.kind === 'container' ? branchOf(schema, node, first) : scalarOf(schema, node, first);
+  return node.kind === 'container' ? branchOf(schema, node, first) : leafOf(schema, node, first);
 }
 
-function scalarOf(schema: Schema, leaf: SchemaNode, { text, namespaces }: Element): Scalar {
-  const { type = '' } = leaf;
+function leafOf(schema: Schema, leaf: SchemaNode, { text, namespaces }: Element): Scalar {
+  const { type } = leaf;
   if (type === 'empty') return EMPTY;
-  if (type === 'boolean') return text === 'true';
   if (type === 'instance-identifier') return withoutRepeatedModules(withModuleNames(schema, text, namespaces));
   // XML does not say which member of a union held the value, and only libyang knows the members.
-  if (SMALL_INTEGER.test(type) || (type === 'union' && /^(0|-?[1-9]\d{0,9})$/.test(text))) return Number(text);
+  if (type === 'union' && /^(0|-?[1-9]\d{0,9})$/.test(text)) return Number(text);
+  const value = scalarOf(leaf, text);
+  if (typeof value !== 'string') return value;
   return new Names(schema, namespaces).canonical(leaf, text) ?? text;
 }
 

@@ -125,3 +125,6 @@ export function keyLeaves(node: SchemaNode): SchemaNode[] {
 }
 
 export const outputOf = (operation: SchemaNode): SchemaNode => operation.events[0]!;
+
+/** RFC 7951 §6.1: wider integers and decimals are strings in JSON, and so in the tree. */
+export const holdsNumbers = ({ type }: SchemaNode): boolean => /^u?int(8|16|32)$/.test(type ?? '');

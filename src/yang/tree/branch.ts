@@ -3,7 +3,7 @@
  * is one pointer, a reader has a snapshot, undoing is forgetting, and a comparison skips whatever two trees share.
  */
 import { textOf, type Scalar } from '../../libyang-wasm/values.js';
-import type { SchemaNode } from '../schema/node.js';
+import { holdsNumbers, type SchemaNode } from '../schema/node.js';
 
 export { EMPTY, textOf, type Scalar } from '../../libyang-wasm/values.js';
 
@@ -17,6 +17,12 @@ export interface Entries extends Iterable<Branch> {
   readonly size: number;
   /** Takes all the keys, as values or as their canonical text. */
   find(keys: readonly Scalar[]): Branch | undefined;
+}
+
+/** The value whose canonical text this is. */
+export function scalarOf(leaf: SchemaNode, text: string): Scalar {
+  if (leaf.type === 'boolean') return text === 'true';
+  return holdsNumbers(leaf) ? Number(text) : text;
 }
 
 const NO_NODES: readonly SchemaNode[] = [];

@@ -1,6 +1,6 @@
 /** What the predicates of a step say before any data is read. */
 import type { Names } from '../filter/names.js';
-import type { SchemaNode } from '../schema/node.js';
+import { holdsNumbers, type SchemaNode } from '../schema/node.js';
 import { joinPins, NO_PINS, type Pins } from '../view/pins.js';
 import { namesNode } from './axes.js';
 import { FUNCTIONS } from './functions.js';
@@ -80,7 +80,7 @@ function equality(path: Expression, constant: Expression, node: SchemaNode, name
   if (!leaf) return [];
   if (leaf.kind !== 'leaf' || other) return undefined;
   // A number equals many strings, such as "1" and "01".
-  if (typeof constant.value === 'number' && !/^u?int(8|16|32)$/.test(leaf.type!)) return undefined;
+  if (typeof constant.value === 'number' && !holdsNumbers(leaf)) return undefined;
   const text = names.canonical(leaf, String(constant.value));
   return text === undefined ? [] : [new Map([[leaf, text]])];
 }

@@ -6,23 +6,15 @@ import {
   isStructural,
   OrderedEntries,
   route,
+  scalarOf,
   SortedEntries,
   withChanges,
   type Entries,
   type EntryChange,
-  type Scalar,
   type SchemaNode,
   type Value,
 } from '../../../yang/index.js';
 import type { Instance } from '../../binding.js';
-
-const JSON_NUMBER = /^u?int(8|16|32)$/;
-
-/** The value whose canonical text this is. */
-function scalarOf(leaf: SchemaNode, text: string): Scalar {
-  if (leaf.type === 'boolean') return text === 'true';
-  return JSON_NUMBER.test(leaf.type ?? '') ? Number(text) : text;
-}
 
 export class Grafter {
   /** `inUse`: where a provider supplies a leaf that is also configured, its value wins, as it does in operational. */
