@@ -63,7 +63,7 @@ export class Engine {
       fib,
       bfd: bfd.clients,
     }));
-    this.oam = new Oam({ ...node, interfaces, keyChains, bfd, paths: service });
+    this.oam = new Oam({ ...node, interfaces, keyChains, bfd, paths: service, plane });
     this.igps = new Igps({ ...node, interfaces, routing, sids, keyChains, topology, bfd: bfd.clients });
   }
 

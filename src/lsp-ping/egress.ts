@@ -70,10 +70,6 @@ export class Egress {
     return this.byId.values();
   }
 
-  get(id: number): EgressEntry | undefined {
-    return this.byId.get(id);
-  }
-
   configure(settings: EgressSettings): void {
     const retimed = settings.staleTime !== this.settings.staleTime;
     this.settings = settings;

@@ -34,6 +34,24 @@ nodes:
         candidate-path:
           - { name: best, preference: 200, segment-list: [{ name: one, segments: [E] }] }
           - { name: short, segment-list: [{ name: one, segments: [B] }] }
+      tied:
+        color: 2
+        endpoint: E
+        candidate-path:
+          - { name: second, segment-list: [{ name: one, segments: [B] }] }
+          - { name: first, segment-list: [{ name: one, segments: [E] }] }
+      fallen:
+        color: 3
+        endpoint: E
+        candidate-path:
+          - { name: best, preference: 200, segment-list: [{ name: one, segments: [999] }] }
+          - { name: rest, segment-list: [{ name: one, segments: [E] }] }
+      idle:
+        color: 4
+        endpoint: E
+        candidate-path:
+          - { name: any, segment-list: [{ name: one, weight: 0, segments: [B] }] }
+          - { name: best, preference: 200, segment-list: [{ name: one, weight: 0, segments: [E] }] }
   B:
     tunnels:
       on-to-E: { segments: [D, E], binding-sid: 15900 }
@@ -78,6 +96,9 @@ describe('ping and traceroute in a lab', () => {
     ['a node that keeps its label', () => `<prefix>${at.D}/32</prefix><padding>1000</padding>`, 'D'],
     ['an IPv6 prefix', () => '<prefix>2001:db8::5/128</prefix>', 'E'],
     ['the active path of a policy', () => '<policy>gold</policy>', 'E'],
+    ['the active path of a policy whose paths differ only in name', () => '<policy>tied</policy>', 'E'],
+    ['the active path of a policy whose preferred path is not valid', () => '<policy>fallen</policy>', 'E'],
+    ['the preferred path of a policy that has no active one', () => '<policy>idle</policy>', 'E'],
     ['another path of a policy', () => '<policy>gold</policy><candidate-path>short</candidate-path>', 'B'],
   ]) {
     it(`pings ${what}`, async () => {

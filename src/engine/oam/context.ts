@@ -3,6 +3,7 @@ import type { Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import type { Tasks } from '../../common/task.js';
 import type { Dataplane } from '../../dataplane/index.js';
+import type { ControlPlane } from '../../sr/paths/index.js';
 import type { PathService } from '../../sr/paths/types.js';
 import type { SessionManager } from '../bfd/index.js';
 import type { InterfaceTable } from '../interfaces/index.js';
@@ -18,4 +19,5 @@ export interface OamContext {
   readonly keyChains: KeyChainTable;
   readonly bfd: { readonly manager: SessionManager };
   readonly paths: PathService;
+  readonly plane: Pick<ControlPlane, 'policies' | 'settle'>;
 }

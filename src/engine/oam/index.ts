@@ -4,10 +4,10 @@
  * are two kinds of session of engine/bfd's manager.
  */
 export type {
+  MonitoredPolicy,
   Monitoring,
   OamSettings,
   OamIntent,
-  PolicyIntent,
   PrefixGroupIntent,
   StandardEgressIntent,
 } from './intent.js';

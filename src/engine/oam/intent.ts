@@ -38,18 +38,10 @@ export interface Monitoring {
   readonly verificationInterval: Microseconds;
 }
 
-export interface CandidatePathIntent {
-  readonly name: string;
-  readonly preference: number;
-  readonly discriminator: number;
-  readonly lists: readonly { readonly name: string; readonly weight: number }[];
-}
-
-/** What monitors and pings need of a policy. */
-export interface PolicyIntent {
+export interface MonitoredPolicy {
   readonly endpoint: string;
-  readonly candidates: readonly CandidatePathIntent[];
-  readonly monitoring: Monitoring | undefined;
+  readonly lists: readonly (readonly [candidatePath: string, segmentList: string])[];
+  readonly monitoring: Monitoring;
 }
 
 /** The engine keeps these: a later change of their key chain is refused at their origin. */
@@ -76,8 +68,7 @@ export interface OamIntent {
   /** Undefined if they stay as they are. */
   readonly settings: OamSettings | undefined;
   readonly tunnels: Changes<Monitoring>;
-  /** All that change, monitored or not. */
-  readonly policies: Changes<PolicyIntent>;
+  readonly policies: Changes<MonitoredPolicy>;
   /** Undefined if it stays as it is. */
   readonly standardEgress: StandardEgressIntent | 'deleted' | undefined;
   readonly prefixes: Changes<PrefixGroupIntent>;

@@ -4,7 +4,7 @@ import type { Task } from '../../common/task.js';
 import type { FailureCause, Redirect } from '../../lsp-ping/index.js';
 import { policyPathId, tunnelPathId, type PathId } from '../../sr/paths/types.js';
 import { put } from '../changes.js';
-import type { Monitoring, OamIntent, PolicyIntent } from './intent.js';
+import type { MonitoredPolicy, Monitoring, OamIntent } from './intent.js';
 import type { PathMonitor, MonitorListener } from './monitor.js';
 import type { Monitors } from './monitors.js';
 import type { OamNode } from './node.js';
@@ -18,17 +18,10 @@ export interface MonitoredPath {
   readonly monitor: PathMonitor;
 }
 
-function listsOf(name: string, policy: PolicyIntent | undefined): Subject[] {
-  if (!policy?.monitoring) return [];
-  const { monitoring, endpoint, candidates } = policy;
-  return candidates.flatMap((candidate) =>
-    candidate.lists.map((list): Subject => ({
-      path: policyPathId(name, candidate.name, list.name),
-      names: [name, candidate.name, list.name],
-      monitoring,
-      endpoint,
-    })),
-  );
+function listsOf(name: string, policy: MonitoredPolicy | undefined): Subject[] {
+  if (!policy) return [];
+  const { monitoring, endpoint, lists } = policy;
+  return lists.map((list) => ({ path: policyPathId(name, ...list), names: [name, ...list], monitoring, endpoint }));
 }
 
 function tunnelOf(name: string, monitoring: Monitoring | undefined): Subject[] {
@@ -45,7 +38,6 @@ export class MonitoredPaths {
   readonly verificationFailed = new Signal<{ readonly path: MonitoredPath; readonly problem: string }>();
   readonly counts = { failures: new Map<FailureCause, number>(), redirects: 0 };
 
-  private readonly policies = new Map<string, PolicyIntent>();
   private readonly byPath = new Map<PathId, MonitoredPath>();
   private readonly byName = { tunnel: new Map<string, MonitoredPath[]>(), policy: new Map<string, MonitoredPath[]>() };
   /** With whether the path may have other labels now. */
@@ -66,27 +58,15 @@ export class MonitoredPaths {
     });
   }
 
-  get(path: PathId): MonitoredPath | undefined {
-    return this.byPath.get(path);
-  }
-
   /** Those of one tunnel or policy, or of all. */
   list(kind: MonitoredKind, name: string | undefined): readonly MonitoredPath[] {
     this.planning.finish();
     return name === undefined ? [...this.byName[kind].values()].flat() : (this.byName[kind].get(name) ?? []);
   }
 
-  /** Monitored or not. */
-  policy(name: string): PolicyIntent | undefined {
-    return this.policies.get(name);
-  }
-
   apply({ tunnels, policies }: OamIntent): void {
     for (const [name, monitoring] of tunnels) this.replace('tunnel', name, tunnelOf(name, monitoring));
-    for (const [name, policy] of policies) {
-      put(this.policies, name, policy);
-      this.replace('policy', name, listsOf(name, policy));
-    }
+    for (const [name, policy] of policies) this.replace('policy', name, listsOf(name, policy));
   }
 
   *waitingFor(): Iterable<string> {

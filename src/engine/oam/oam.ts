@@ -32,7 +32,7 @@ export class Oam {
     this.monitors = new Monitors(this.node);
     this.paths = new MonitoredPaths(this.node, this.monitors);
     this.prefixes = new MonitoredPrefixes(this.node, this.monitors);
-    this.probes = new ProbeRunner(this.node, this.paths);
+    this.probes = new ProbeRunner(this.node);
     logMonitors(context.log, this.paths, this.prefixes);
   }
 

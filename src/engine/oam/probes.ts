@@ -12,7 +12,6 @@ import {
   type EchoRoute,
 } from '../../lsp-ping/index.js';
 import type { Segment } from '../../sr/paths/types.js';
-import type { MonitoredPaths } from './monitored-paths.js';
 import type { OamNode } from './node.js';
 import { describePath, fecsOf, Problem, returnPathOf, routeOn, sourceOn } from './routes.js';
 import { ProbeError, targetOf, type MonitorTarget, type TargetName } from './targets.js';
@@ -54,10 +53,7 @@ function fail(message: string): never {
 const orFail = <Value>(value: Value | Problem): Value => (value instanceof Problem ? fail(value.text) : value);
 
 export class ProbeRunner {
-  constructor(
-    private readonly node: OamNode,
-    private readonly monitored: MonitoredPaths,
-  ) {}
+  constructor(private readonly node: OamNode) {}
 
   async ping(wanted: Ping, signal: AbortSignal): Promise<Outcome> {
     const { initiator, context } = this.node;
@@ -102,7 +98,7 @@ export class ProbeRunner {
 
   private aim(probe: ProbeOrder): { target: MonitorTarget; route: EchoRoute } {
     const { node } = this;
-    const target = targetOf(probe, node.context.paths, this.monitored);
+    const target = targetOf(probe, node.context);
     node.prepareToSend();
     if (node.context.dataplane.fault !== undefined) fail(node.context.dataplane.fault);
     const source = orFail(sourceOn(node, target.path, probe.source));

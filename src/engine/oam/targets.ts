@@ -1,16 +1,15 @@
 /** Finds the path that a ping or a traceroute names. */
 import type { NextHop } from '../../sr/fib.js';
+import { byPreference } from '../../sr/paths/policies.js';
 import {
   failed,
   policyPathId,
   tunnelPathId,
   type PathId,
-  type PathService,
   type PathResolution,
   type ResolvedPath,
 } from '../../sr/paths/types.js';
-import type { CandidatePathIntent } from './intent.js';
-import type { MonitoredPaths } from './monitored-paths.js';
+import type { OamContext } from './context.js';
 
 export class ProbeError extends Error {
   override readonly name = 'ProbeError';
@@ -50,31 +49,26 @@ function resolved(resolution: PathResolution): ResolvedPath {
   throw new ProbeError('failed', `the path does not resolve: ${resolution.detail}`);
 }
 
-export function targetOf(named: TargetName, paths: PathService, monitored: MonitoredPaths): MonitorTarget {
+export function targetOf(named: TargetName, context: OamContext): MonitorTarget {
+  const { paths } = context;
   const { tunnel, prefix, flow } = named;
   if (prefix !== undefined) {
     const path = resolved(paths.resolve([{ type: 'prefix', prefix }]));
     return { path, via: path.nextHops[flow % path.nextHops.length] ?? missing(`next hop for ${prefix}`, undefined) };
   }
-  if (tunnel === undefined) return policyTarget(named, paths, monitored);
+  if (tunnel === undefined) return policyTarget(named, context);
   const id = tunnelPathId(tunnel);
   return { path: resolved(paths.resolution(id) ?? missing('tunnel', tunnel)), via: { path: id } };
 }
 
-function policyTarget(named: TargetName, paths: PathService, monitored: MonitoredPaths): MonitorTarget {
+function policyTarget(named: TargetName, { paths, plane }: OamContext): MonitorTarget {
   const { policy: name = '', candidatePath: candidateName, segmentList: listName } = named;
-  const policy = monitored.policy(name) ?? missing('policy', name);
-  const isValid = (candidate: CandidatePathIntent): boolean =>
-    candidate.lists.some((list) => {
-      const id = policyPathId(name, candidate.name, list.name);
-      const resolution = paths.resolution(id);
-      return list.weight > 0 && resolution && !failed(resolution) && (monitored.get(id)?.monitor.up ?? true);
-    });
-  // RFC 9256 §2.9.
-  const candidates = policy.candidates
-    .filter((each) => each.name === (candidateName ?? each.name))
-    .sort((a, b) => b.preference - a.preference || b.discriminator - a.discriminator);
-  const candidate = candidates.find(isValid) ?? candidates[0] ?? missing('candidate path', candidateName);
+  const policy = plane.policies.config(name) ?? missing('policy', name);
+  plane.settle();
+  const wanted = candidateName ?? plane.policies.activePath(name);
+  const candidate =
+    policy.candidatePaths.toSorted(byPreference).find((each) => each.name === (wanted ?? each.name)) ??
+    missing('candidate path', candidateName);
   const list = listName ?? candidate.lists.map((each) => each.name).sort()[0];
   const id = policyPathId(name, candidate.name, list ?? '');
   const path = resolved(paths.resolution(id) ?? missing('segment list', list));

@@ -2,7 +2,7 @@
 import { label, microseconds, seconds } from '../../common/units.js';
 import type { Commit, ValueOf } from '../../datastore/index.js';
 import { DEFAULT_LIVENESS_INTERVAL, DEFAULT_VERIFICATION_INTERVAL, ingressParameters } from '../../engine/oam/index.js';
-import type { Monitoring, OamIntent, PolicyIntent } from '../../engine/oam/index.js';
+import type { MonitoredPolicy, Monitoring, OamIntent } from '../../engine/oam/index.js';
 import type { Origin } from '../../engine/transaction.js';
 import { RpcError } from '../../yang/index.js';
 import { readSegments } from '../paths/segments.js';
@@ -44,17 +44,13 @@ function monitoringOf(config: MonitoringConfig): Monitoring {
   };
 }
 
-function policyOf(config: PolicyConfig): PolicyIntent {
+function policyOf(config: PolicyConfig): MonitoredPolicy | undefined {
   const monitoring = config['sr-agent-oam:monitoring'];
-  const candidates = (config['candidate-path'] ?? []).map(
-    ({ name, preference, discriminator, 'segment-list': lists = [] }) => ({
-      name,
-      preference,
-      discriminator,
-      lists: lists.map(({ name, weight }) => ({ name, weight })),
-    }),
+  if (!monitoring) return undefined;
+  const lists = (config['candidate-path'] ?? []).flatMap((candidate) =>
+    (candidate['segment-list'] ?? []).map((list) => [candidate.name, list.name] as const),
   );
-  return { endpoint: config.endpoint, candidates, monitoring: monitoring && monitoringOf(monitoring) };
+  return { endpoint: config.endpoint, lists, monitoring: monitoringOf(monitoring) };
 }
 
 function refuseMixedWaysBack(monitoring: Monitoring | undefined, origin: Origin): void {
@@ -72,10 +68,10 @@ export function readMonitoring(commit: Commit): Pick<OamIntent, 'tunnels' | 'pol
     refuseMixedWaysBack(monitoring, () => commit.pathOf(TUNNEL_MONITORING, keys));
     tunnels.set(keys[0], monitoring);
   }
-  const policies = new Map<string, PolicyIntent | undefined>();
+  const policies = new Map<string, MonitoredPolicy | undefined>();
   for (const { keys, value } of commit.changes(MONITORED_POLICY)) {
     const policy = value && policyOf(value);
-    if (policy?.candidates.some(({ lists }) => lists.length > 0)) {
+    if (policy?.lists.length) {
       refuseMixedWaysBack(policy.monitoring, () => commit.pathOf(MONITORED_POLICY, keys, 'sr-agent-oam:monitoring'));
     }
     policies.set(keys[0], policy);

@@ -64,7 +64,7 @@ export function listsOf(policy: string, config: PolicyConfig | undefined): Place
 }
 
 /** §2.9. All candidate paths come from configuration, so their protocol-origins and originators are equal. */
-const byPreference = (a: CandidatePath, b: CandidatePath): number =>
+export const byPreference = (a: CandidatePath, b: CandidatePath): number =>
   b.preference - a.preference || b.discriminator - a.discriminator || (a.name < b.name ? -1 : 1);
 
 export class Policies {
