@@ -1,15 +1,10 @@
 /** What the compiler refuses, once it has the generated types. */
 import assert from 'node:assert/strict';
-import fs from 'node:fs';
 import path from 'node:path';
 import { run } from '../support/child.js';
 import { ROOT } from '../support/docs.js';
-import { tempDir } from '../support/temp-dir.js';
 
 const TSC = [process.execPath, path.join(ROOT, 'node_modules/typescript/bin/tsc'), '--pretty', 'false'];
-
-/** Each name is that of one leaf, and means nothing else in the source. */
-const RENAMED = [{ what: 'configuration', module: 'sr-agent-igp', leaf: 'multi-topology-sids' }];
 
 describe('the compiler', function () {
   this.timeout(300_000);
