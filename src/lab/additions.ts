@@ -78,7 +78,8 @@ export class Additions {
   }
 
   private policy(field: Field): Members<Policy> {
-    const { monitoring, ...policy } = this.membersOf(field);
+    const { monitoring, ...rest } = this.membersOf(field);
+    const policy: Members<Policy> = rest;
     const endpoint = this.nodes.find(({ name }) => name === policy.endpoint)?.address ?? policy.endpoint;
     return { name: field.name, ...policy, endpoint, 'sr-agent-oam:monitoring': monitoring };
   }
@@ -96,7 +97,8 @@ export class Additions {
     for (const [name, value] of Object.entries(rest)) {
       Object.assign(tunnel, { [TUNNEL_LEAVES_OF_IETF_SPRING.includes(name) ? name : `sr-agent-paths:${name}`]: value });
     }
-    if (typeof tunnel.egress === 'string') tunnel.egress = nodeNamed(field.find('egress')!, this.nodes).index;
+    if (typeof tunnel.egress === 'string')
+      tunnel.egress = nodeNamed(field.find('egress' satisfies keyof Tunnel)!, this.nodes).index;
     return tunnel;
   }
 

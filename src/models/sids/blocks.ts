@@ -13,10 +13,11 @@ export const GLOBAL_BLOCK = both.watch('/ietf-spring:global-block');
 
 /** `parent` is the path of the node that holds the list. */
 export function readRanges(block: 'SRGB' | 'SRLB', parent: string, list: readonly Bounds[] = []): ConfiguredRange[] {
+  const key = (name: keyof Bounds, value: number): string => `[${name}='${value}']`;
   return list.map(({ 'lower-bound': lower, 'upper-bound': upper }) => ({
     ...labelRange(lower, upper),
     block,
-    origin: () => `${parent}/${block.toLowerCase()}[lower-bound='${lower}'][upper-bound='${upper}']`,
+    origin: () => `${parent}/${block.toLowerCase()}${key('lower-bound', lower)}${key('upper-bound', upper)}`,
   }));
 }
 
@@ -26,7 +27,8 @@ export function readGlobalBlock(commit: Commit): ConfiguredRange[] | undefined {
   const { min, max } = change.value ?? {};
   if (min === undefined && max === undefined) return [];
   if (min === undefined || max === undefined) {
-    const info = [{ name: 'bad-element', value: min === undefined ? 'min' : 'max' }];
+    const missing: keyof Config<typeof GLOBAL_BLOCK.path> = min === undefined ? 'min' : 'max';
+    const info = [{ name: 'bad-element', value: missing }];
     throw new RpcError({
       tag: 'missing-element',
       path: GLOBAL_BLOCK.path,

@@ -47,7 +47,7 @@ function readMappings(commit: Commit, watch: (typeof MAPPINGS)[number], limits: 
     if (!value) return { instance, key, binding: undefined, origin };
     const sid = value['start-sid'];
     if (sid === undefined) {
-      const info = [{ name: 'bad-element', value: 'start-sid' }];
+      const info = [{ name: 'bad-element', value: 'start-sid' satisfies keyof typeof value }];
       throw new RpcError({
         tag: 'missing-element',
         path: origin(),
