@@ -4,7 +4,7 @@
  */
 import net from 'node:net';
 import ssh2 from 'ssh2';
-import { generateKeyPair } from '#dist/ssh/keys.js';
+import { generateKeyPair } from '#dist/ssh/index.js';
 
 const streams = new Set();
 const server = new ssh2.Server({ hostKeys: [generateKeyPair('ed25519').private] }, (client) => {

@@ -5,7 +5,7 @@ import { Signal } from '#dist/common/signal.js';
 import { Dataplane, PacketThread } from '#dist/dataplane/index.js';
 import { Bfd } from '#dist/engine/bfd/index.js';
 import { KeyChains } from '#dist/engine/key-chain/index.js';
-import { Scheduler } from '#dist/engine/scheduler.js';
+import { Scheduler } from '#dist/engine/index.js';
 import { bfdArea } from '#dist/models/bfd/index.js';
 import { until } from '../support/until.js';
 

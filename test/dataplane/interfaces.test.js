@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { FORWARDING_DROP_REASONS } from '#dist/dataplane/mpls/api.js';
+import { FORWARDING_DROP_REASONS } from '#dist/engine/interfaces/index.js';
 import { starter } from '../support/node.js';
 import { until } from '../support/until.js';
 import { applications } from './applications.js';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { SessionState } from '#dist/bfd/index.js';
 import { Signal } from '#dist/common/signal.js';
 import { ManagedSession, SessionManager } from '#dist/engine/bfd/index.js';
-import { Scheduler } from '#dist/engine/scheduler.js';
+import { Scheduler } from '#dist/engine/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
 describe('the manager of BFD sessions', () => {

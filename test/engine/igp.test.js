@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { Signal } from '#dist/common/signal.js';
 import { Igps } from '#dist/engine/igp/index.js';
-import { Scheduler } from '#dist/engine/scheduler.js';
+import { Scheduler } from '#dist/engine/index.js';
 import { recordingLogger } from '../support/recording-logger.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
