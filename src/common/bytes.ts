@@ -107,6 +107,7 @@ export const u16 = (value: number): Buffer => u8(value >>> 8, value);
 export const u24 = (value: number): Buffer => u8(value >>> 16, value >>> 8, value);
 export const u32 = (value: number): Buffer => u8(value >>> 24, value >>> 16, value >>> 8, value);
 export const ipv4 = (address: string): Buffer => u32(ipv4ToNumber(address));
+export const hostnameBytes = (name: string): Buffer => Buffer.from(name).subarray(0, LONGEST_HOSTNAME);
 export const prefixBytes = (prefix: string): Buffer =>
   addressToBytes(addressOf(prefix)).subarray(0, Math.ceil(lengthOf(prefix) / 8));
 

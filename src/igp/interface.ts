@@ -101,6 +101,8 @@ export abstract class IgpInterface<
     if (!this.active) return this.halt(config.up ? 'the interface is passive' : 'the interface is down');
     this.helloSoon();
     if (!config.bfd) this.releaseGuards();
+    // Sessions linger for the new holding time at most, unless an adjacency that is up claims them again.
+    for (const guards of this.guards.values()) guards.releaseAfter(config.holdTime * SECOND);
     for (const adjacency of this.adjacencies) this.updateGuards(adjacency);
   }
 

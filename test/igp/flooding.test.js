@@ -254,6 +254,40 @@ for (const protocol of ['isis', 'ospf']) {
       assert.deepEqual(a.guards, []);
     });
 
+    it('lets a failed BFD session linger no longer than a holding time that was shortened meanwhile', () => {
+      const [a, b] = line(2);
+      a.configureInterfaces({ bfd: { multiplier: 3, desiredMinTx: 50_000, requiredMinRx: 50_000 } });
+      for (const router of [a, b]) router.configureInterfaces({ holdTime: 3600 });
+      rig.start();
+      a.guards[0].become('failed');
+      rig.run(10);
+      assert.equal(a.interfaceTo(b).adjacent, false);
+      for (const router of [a, b]) router.configureInterfaces({ holdTime: 4 });
+      rig.until(() => rig.assertConverged(), 30);
+    });
+
+    it('says that it has left adjacency SIDs out', () => {
+      const [a, b] = line(2);
+      const most = protocol === 'isis' ? 25 : 5450;
+      const sids = (length) => Array.from({ length }, (_, at) => ({ label: 100_000 + at }));
+      a.configureInterfaces({ adjacencySids: sids(most + 1) });
+      rig.start();
+      const { links } = [...b.topology.values()].find(({ name }) => name === 'r1');
+      assert.equal(links[0].adjacencySids.length, most);
+      assert.equal(a.igp.fault, `only the first ${most} adjacency SIDs of to-2 are advertised`);
+      a.configureInterfaces({ adjacencySids: sids(most) });
+      rig.until(() => assert.equal(a.igp.fault, undefined), 5);
+    });
+
+    it('advertises only the first 255 bytes of a name', () => {
+      const [a, b] = line(2);
+      a.hostname = `n${'é'.repeat(254)}`;
+      rig.start();
+      rig.assertConverged();
+      const holds = (count) => b.entries.some((entry) => entry.bytes.includes(`n${'é'.repeat(count)}`));
+      assert.deepEqual([holds(127), holds(128)], [true, false]);
+    });
+
     it('takes multi-topology SIDs from the elected or the chosen node only, and only when they are on', () => {
       const codePoint = protocol === 'isis' ? 250 : 32768;
       const [a, b, c] = line(3, () => ({ multiTopologyCodePoint: codePoint }));

@@ -1,6 +1,6 @@
 /** The TLVs of our own LSP. */
 import { addressToBytes, familyOf, isLinkLocal } from '../../common/address.js';
-import { flag, ipv4, join, prefixBytes, Reader, u16, u24, u32, u8 } from '../../common/bytes.js';
+import { flag, hostnameBytes, ipv4, join, prefixBytes, Reader, u16, u24, u32, u8 } from '../../common/bytes.js';
 import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
@@ -39,7 +39,7 @@ export function advertisementOf(
   const head = join(
     areasTlv(config.areas),
     tlv(TLV.protocols, u8(NLPID.ipv4, NLPID.ipv6)),
-    hostname !== undefined && tlv(TLV.hostname, Buffer.from(hostname).subarray(0, LONGEST_VALUE)),
+    hostname !== undefined && tlv(TLV.hostname, hostnameBytes(hostname)),
     routerId !== undefined && join(tlv(TLV.routerId, ipv4(routerId)), addressTlvs([routerId])),
   );
   const items = new Map<string, Buffer>();

@@ -1,6 +1,6 @@
 /** The bodies of our own LSAs. */
 import { familyOf, ipv4FromNumber } from '../../../common/address.js';
-import { flag, ipv4, join, u16, u24, u32, u8 } from '../../../common/bytes.js';
+import { flag, hostnameBytes, ipv4, join, u16, u24, u32, u8 } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
 import type { LabelBlock } from '../../../sr/sids/label-block.js';
 import type { AdjacencySid, TopologyLink } from '../../../sr/topology/types.js';
@@ -18,7 +18,7 @@ import { unicastRoom } from './range.js';
 /** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
 export const MOST_ROUTER_LINKS = 700;
 /** What the length field of one LSA has room for. */
-const MOST_ADJACENCY_SIDS = 5450;
+export const MOST_ADJACENCY_SIDS = 5450;
 
 interface Opaque {
   readonly opaqueType: number;
@@ -100,7 +100,7 @@ function informationBody({ hostname, sr }: LocalNode, codePoint: number | undefi
   const { stubRouter, pointToPointOverLan } = INFORMATIONAL_CAPABILITY;
   const general = join(
     tlv(INFORMATION_TLV.capabilities, u32(stubRouter | pointToPointOverLan)),
-    hostname !== undefined && tlv(INFORMATION_TLV.hostname, Buffer.from(hostname)),
+    hostname !== undefined && tlv(INFORMATION_TLV.hostname, hostnameBytes(hostname)),
   );
   if (!sr) return general;
   const ranges = (type: number, block: LabelBlock): Buffer[] =>

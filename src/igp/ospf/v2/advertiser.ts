@@ -6,7 +6,7 @@ import { isOnOurLinks } from '../../local-node.js';
 import type { OspfConfig } from '../config.js';
 import type { FloodingScope } from '../lsa.js';
 import type { Advertiser, OwnLsa, Self } from '../version.js';
-import { advertisementOf, MOST_ROUTER_LINKS, type OspfAdvertisement } from './advertisement.js';
+import { advertisementOf, MOST_ADJACENCY_SIDS, MOST_ROUTER_LINKS, type OspfAdvertisement } from './advertisement.js';
 import { LINK_TYPE, LS_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE } from './codes.js';
 import type { LsaContent } from './lsa-content.js';
 import { lanId, type Ospfv2Lsa } from './lsas.js';
@@ -36,7 +36,7 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
       });
     }
     this.ids = ids;
-    return { lsas, omission: omissionOf(advertisement) };
+    return { lsas, omission: omissionOf(advertisement, self) };
   }
 
   examine(copy: Ospfv2Lsa, config: OspfConfig): Pick<ReceivedCopy, 'foreign' | 'lans'> {
@@ -46,9 +46,11 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
   }
 }
 
-function omissionOf({ leftOut, notUnicast }: OspfAdvertisement): string | undefined {
+function omissionOf({ leftOut, notUnicast }: OspfAdvertisement, { interfaces, node }: Self): string | undefined {
   if (leftOut > 0) return `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA`;
-  return notUnicast > 0 ? `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise` : undefined;
+  if (notUnicast > 0) return `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise`;
+  const crowded = node.sr && interfaces.find(({ config }) => config.adjacencySids.length > MOST_ADJACENCY_SIDS);
+  return crowded && `only the first ${MOST_ADJACENCY_SIDS} adjacency SIDs of ${crowded.name} are advertised`;
 }
 
 /** No agent made it; or one did that carries transit traffic, on numbered links none of which is ours. */
