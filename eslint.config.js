@@ -158,7 +158,10 @@ export default defineConfig(
         message: NO_TIMERS,
       },
       { selector: 'Identifier[name=/^(clock|scheduler)$/]', message: NO_TIMERS },
-      { selector: 'Identifier[name=/^((read|write)(Big)?(U?Int|Float)\\w*|DataView)$/]', message: NO_PACKETS },
+      {
+        selector: 'Identifier[name=/^((read|write)(Big)?(U?Int(\\d+|(?=[BL]E))|Float|Double)([BL]E)?|DataView)$/]',
+        message: NO_PACKETS,
+      },
     ),
   },
 );

@@ -5,21 +5,21 @@ import type { ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
 import type { LabPlan, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
 
-const TOPOLOGY = '/sr-agent-topology:topology';
-const SR_MPLS = '/ietf-routing:routing/ietf-segment-routing:segment-routing/ietf-segment-routing-mpls:sr-mpls';
-const DRAFT_INSTANCE = '/ietf-routing:routing/routing-instance';
-const DRAFT_SR = `${DRAFT_INSTANCE}/ietf-segment-routing:segment-routing`;
+type TopologyPath = '/sr-agent-topology:topology';
+type SrMplsPath = '/ietf-routing:routing/ietf-segment-routing:segment-routing/ietf-segment-routing-mpls:sr-mpls';
+type DraftInstancePath = '/ietf-routing:routing/routing-instance';
+type DraftSrPath = `${DraftInstancePath}/ietf-segment-routing:segment-routing`;
 
 type Interface = LabPart<'/ietf-interfaces:interfaces/interface'>;
-type LocalLink = LabPart<`${typeof TOPOLOGY}/local-node/link`>;
-type RemoteLink = LabPart<`${typeof TOPOLOGY}/node/link`>;
-type LinkName = LabPart<`${typeof TOPOLOGY}/link-name`>;
-type DraftInterface = LabPart<`${typeof DRAFT_SR}/interfaces/interface`>;
+type LocalLink = LabPart<`${TopologyPath}/local-node/link`>;
+type RemoteLink = LabPart<`${TopologyPath}/node/link`>;
+type LinkName = LabPart<`${TopologyPath}/link-name`>;
+type DraftInterface = LabPart<`${DraftSrPath}/interfaces/interface`>;
 type Bounds = Pick<
   LabPart<
-    | `${typeof TOPOLOGY}/node/srgb`
-    | `${typeof SR_MPLS}/${'srgb/srgb' | 'srlb/srlb'}`
-    | `${typeof DRAFT_SR}/srgb`
+    | `${TopologyPath}/node/srgb`
+    | `${SrMplsPath}/${'srgb/srgb' | 'srlb/srlb'}`
+    | `${DraftSrPath}/srgb`
     | '/sr-agent-sids:sids/srlb/srlb'
   >,
   'lower-bound' | 'upper-bound'
@@ -68,14 +68,14 @@ const bounds = (block: LabelBlock): Bounds[] =>
 
 function rfcRouting(node: NodePlan): LabEdit<'rfc'> {
   const sids = node.prefixes.map(
-    ({ prefix, index }): LabPart<`${typeof SR_MPLS}/bindings/connected-prefix-sid-map/connected-prefix-sid`> => ({
+    ({ prefix, index }): LabPart<`${SrMplsPath}/bindings/connected-prefix-sid-map/connected-prefix-sid`> => ({
       prefix,
       algorithm: SHORTEST_PATH,
       'start-sid': index,
       'last-hop-behavior': node.lastHop,
     }),
   );
-  const srMpls: LabPart<typeof SR_MPLS> = {
+  const srMpls: LabPart<SrMplsPath> = {
     bindings: { 'connected-prefix-sid-map': { 'connected-prefix-sid': sids } },
     srgb: { srgb: bounds(node.srgb) },
     srlb: { srlb: bounds(node.srlb) },
@@ -90,12 +90,12 @@ function rfcRouting(node: NodePlan): LabEdit<'rfc'> {
 
 function draftRouting(node: NodePlan): LabEdit<'draft'> {
   const interfaces = node.prefixes.map(({ prefix, index }, at): DraftInterface => {
-    const sids: LabPart<`${typeof DRAFT_SR}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
+    const sids: LabPart<`${DraftSrPath}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
       'prefix-sid': [{ value: index, 'node-flag': at === 0, 'last-hop-behavior': node.lastHop }],
     };
     return { name: loopbackName(at), 'prefix-sid': familyOf(prefix) === 4 ? { ipv4: sids } : { ipv6: sids } };
   });
-  const instance: LabPart<typeof DRAFT_INSTANCE> = {
+  const instance: LabPart<DraftInstancePath> = {
     name: 'default',
     'router-id': node.address,
     'ietf-segment-routing:segment-routing': { srgb: bounds(node.srgb), interfaces: { interface: interfaces } },
@@ -106,7 +106,7 @@ function draftRouting(node: NodePlan): LabEdit<'draft'> {
   };
 }
 
-function topology(lab: LabPlan, node: NodePlan): LabPart<typeof TOPOLOGY> {
+function topology(lab: LabPlan, node: NodePlan): LabPart<TopologyPath> {
   const isStatic = lab.igp === 'static';
   return {
     'local-node': {
@@ -139,7 +139,7 @@ function linkNames({ name, links }: NodePlan): LinkName[] {
 
 function link(end: LinkEnd): ForAll<LocalLink | RemoteLink> {
   const sids = end.adjacencySids.map(
-    (value): LabPart<`${typeof TOPOLOGY}/local-node/link/segment-routing/adjacency-sid/adj-sids`> => ({
+    (value): LabPart<`${TopologyPath}/local-node/link/segment-routing/adjacency-sid/adj-sids`> => ({
       value,
       'value-type': 'absolute',
       protected: end.protected,
@@ -167,13 +167,13 @@ function localLink(end: LinkEnd): LocalLink {
   return { ...link(end), protected: end.protected, bfd: bfdTiming(end) };
 }
 
-function remoteNode(node: NodePlan): LabPart<`${typeof TOPOLOGY}/node`> {
+function remoteNode(node: NodePlan): LabPart<`${TopologyPath}/node`> {
   return {
     name: node.name,
     'router-id': node.address,
     srgb: bounds(node.srgb),
     ...node.capabilities,
-    prefix: node.prefixes.map(({ prefix, index }): LabPart<`${typeof TOPOLOGY}/node/prefix`> => ({
+    prefix: node.prefixes.map(({ prefix, index }): LabPart<`${TopologyPath}/node/prefix`> => ({
       prefix,
       index,
       'last-hop-behavior': node.lastHop,

@@ -1,6 +1,6 @@
 /**
  * LSP ping for segment routing, and the BFD sessions that it sets up, without I/O. A `Responder` answers requests from
- * what a `ControlPlane` says, and its `Egress` keeps the sessions that they ask for. An `Initiator` sends requests for
+ * what a `ResponderView` says, and its `Egress` keeps the sessions that they ask for. An `Initiator` sends requests for
  * `ping`, `traceroute` and the `Ingress` of each monitored path. ends.ts steers the BFD packets themselves.
  */
 export * from './codes.js';

@@ -14,7 +14,7 @@ export type SessionCategory =
   /** Another node has set it up by LSP ping. */
   | 'lsp-egress';
 
-/** The number of sessions in each `State`, by its code. */
+/** The number of sessions in each `SessionState`, by its code. */
 export type StateCounts = [adminDown: number, down: number, init: number, up: number];
 
 /** The main thread's view of a session that the packet thread runs. Only the manager writes these fields. */

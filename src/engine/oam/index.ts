@@ -1,6 +1,6 @@
 /**
  * LSP ping and the monitoring of paths. `OamNode` runs the protocol for the node. Tunnels, policies and prefixes each
- * turn their intent into a `Plan`, which a `Monitor` follows. Monitors, and the sessions that other nodes set up here,
+ * turn their intent into a `Plan`, which a `PathMonitor` follows. Monitors, and the sessions that other nodes set up here,
  * are two kinds of session of engine/bfd's manager.
  */
 export type {

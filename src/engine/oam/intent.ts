@@ -51,7 +51,7 @@ interface LspSessionsIntent {
   readonly origin: Origin;
 }
 
-/** The egress of RFC 9314 §2.9. While it is enabled, it takes the place of the one in `NodeSettings`. */
+/** The egress of RFC 9314 §2.9. While it is enabled, it takes the place of the one in `OamSettings`. */
 export interface StandardEgressIntent extends LspSessionsIntent {
   readonly enabled: boolean;
 }

@@ -1,4 +1,4 @@
-/** The read side of one store, on the datastore thread. The main thread calls its methods through `Reader`. */
+/** The read side of one store, on the datastore thread. The main thread calls its methods through `DataReader`. */
 import { threadId } from 'node:worker_threads';
 
 import { RpcError, View, type Branch } from '../../../yang/index.js';
