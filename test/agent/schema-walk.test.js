@@ -66,8 +66,7 @@ function* mutationsOfChange({ keys, value }, node, schema) {
 }
 
 /** Adds to `effective` each node of a commit of which another value is read as another intent, or is refused. */
-function findEffects(reader, commit, schema, effective) {
-  const changes = new Map(reader.watches.map((watch) => [nameOf(watch), commit.changes(watch)]));
+function findEffects(reader, commit, changes, schema, effective) {
   const intentWith = (name, list) =>
     comparable(
       reader.read({ ...commit, changes: (each) => (nameOf(each) === name ? list : changes.get(nameOf(each))) }),
@@ -94,14 +93,18 @@ function findEffects(reader, commit, schema, effective) {
 describe('the advertised schema', () => {
   const start = starter();
   const { add } = Bindings.prototype;
-  let schema, read, bindings, latest;
+  let schema, read, bindings, latest, changes;
 
   beforeEach(() => {
-    read = new Set();
+    [read, changes] = [new Set(), new Map()];
     Bindings.prototype.add = function (binding) {
       [bindings, schema] = [this, this.schema];
       const prepare = binding.prepare?.bind(binding);
-      if (prepare) binding.prepare = (commit) => prepare(tracedCommit((latest = commit), schema, read));
+      binding.prepare = (commit) => {
+        // A commit lets go of its changes once it is applied.
+        for (const watch of binding.watches ?? []) changes.set(nameOf(watch), commit.changes(watch));
+        return prepare?.(tracedCommit((latest = commit), schema, read));
+      };
       add.call(this, binding);
     };
   });
@@ -134,7 +137,7 @@ describe('the advertised schema', () => {
         await client
           .copyConfig(config, 'running')
           .catch((error) => assert.fail(`${name}: ${error.path}: ${error.message}`));
-        findEffects(reader, latest, schema, effective);
+        findEffects(reader, latest, changes, schema, effective);
         await client.get();
         await client.copyConfig('', 'running');
       }

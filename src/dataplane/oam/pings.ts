@@ -15,7 +15,7 @@ import type { ByteSpan } from '../io/socket.js';
 import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
 import type { Delivery } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
-import type { Guard } from './guard.js';
+import type { Admission } from './admission.js';
 import type { OamEvent, SourceAddresses } from './messages.js';
 import { Holdings, Ports } from './ports.js';
 import type { OamWay, OamWays } from './ways.js';
@@ -47,7 +47,7 @@ export class Pings {
   constructor(
     private readonly context: ServiceContext<OamEvent>,
     private readonly ways: OamWays,
-    private readonly guard: Guard,
+    private readonly admission: Admission,
   ) {
     this.ports = new Ports(context.sockets, LSP_PING_PORT, (packet) => this.receive(packet, undefined));
     this.turnOver = context.clock.alarm(() => this.beginPeriod());
@@ -72,7 +72,9 @@ export class Pings {
     const source = packet.source();
     const type = isReply(message) ? 'reply' : 'request';
     const wanted =
-      type === 'reply' ? this.periods.some(({ handles }) => handles.has(handleOf(message))) : this.guard.admits(source);
+      type === 'reply'
+        ? this.periods.some(({ handles }) => handles.has(handleOf(message)))
+        : this.admission.admits(source);
     if (!wanted) return;
     const stack = Array.from({ length: labelled?.depth ?? 0 }, (_, index) =>
       labelled!.bytes.readUInt32BE(labelled!.stackOffset + 4 * index),

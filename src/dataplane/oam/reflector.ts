@@ -7,7 +7,7 @@ import { familyOf } from '../../common/address.js';
 import type { UdpSockets } from '../bfd/udp.js';
 import type { SocketDestination, Socket, Sockets } from '../io/socket.js';
 import { DatagramReader } from './datagram.js';
-import type { Guard } from './guard.js';
+import type { Admission } from './admission.js';
 import type { SourceAddresses } from './messages.js';
 import { Holdings } from './ports.js';
 import { IPV6_IN_IP } from '../srv6/encapsulation.js';
@@ -24,7 +24,7 @@ export class Reflector {
   constructor(
     private readonly sockets: Sockets,
     private readonly udp: UdpSockets,
-    private readonly guard: Guard,
+    private readonly admission: Admission,
   ) {}
 
   /** The kernel takes off outer headers that include an SRH. Without one it needs a tunnel device, so we do it. */
@@ -45,12 +45,12 @@ export class Reflector {
     const destination = this.destinations.get(key) ?? this.admit(key, address, echo.ttl - 1);
     if (!destination) return;
     destination.send(echo.bytes, echo.offset, echo.length);
-    this.guard.counts.echoesReturned++;
+    this.admission.counts.echoesReturned++;
   }
 
   private admit(key: string, address: string, ttl: number): SocketDestination | undefined {
     const source = this.sources[familyOf(address)];
-    if (!this.guard.allows(address) || source === undefined) return undefined;
+    if (!this.admission.allows(address) || source === undefined) return undefined;
     if (this.destinations.size >= MOST_DESTINATIONS) this.destinations.clear();
     const { socket } = this.senders.add((user) => this.udp.sender(source, user));
     const destination = socket.to({ address, port: ECHO_PORT, source, ttl });

@@ -11,7 +11,7 @@ import type { Service, ServiceContext } from '../service.js';
 import { Inlet } from './arrivals.js';
 import { DatagramReader } from './datagram.js';
 import { EgressSession } from './egress.js';
-import { Guard } from './guard.js';
+import { Admission } from './admission.js';
 import type { OamCommand, Counts, EgressSpec, OamEvent, MonitorSpec, OamReport, Settings } from './messages.js';
 import { Monitor } from './monitor.js';
 import { Pings } from './pings.js';
@@ -42,7 +42,7 @@ export class OamService implements Service<OamCommand>, OamSessionHost {
   readonly echoPorts: Ports;
   readonly guardians = new Map<string, number>();
 
-  private readonly guard: Guard;
+  private readonly admission: Admission;
   private readonly pings: Pings;
   private readonly reflector: Reflector;
   private readonly fromPaths: Inlet;
@@ -57,7 +57,7 @@ export class OamService implements Service<OamCommand>, OamSessionHost {
     monitors: (ids: readonly number[]): Generator<OamReport> => reports(this.monitors, ids),
     egresses: (ids: readonly number[]): Generator<OamReport> => reports(this.egresses, ids),
     departure: (route: EchoRoute): GatewayResolution | undefined => departureOf(this.forwarding, route),
-    responder: (): Counts & { fault: string | undefined } => ({ ...this.guard.counts, fault: this.pings.fault }),
+    responder: (): Counts & { fault: string | undefined } => ({ ...this.admission.counts, fault: this.pings.fault }),
   };
 
   constructor(readonly context: ServiceContext<OamEvent, Peers>) {
@@ -67,9 +67,9 @@ export class OamService implements Service<OamCommand>, OamSessionHost {
     this.udp = udp;
     this.forwarding = context.service('mpls');
     this.ways = new OamWays(this.forwarding, sockets);
-    this.guard = new Guard(clock);
-    this.pings = new Pings(context, this.ways, this.guard);
-    this.reflector = new Reflector(sockets, udp, this.guard);
+    this.admission = new Admission(clock);
+    this.pings = new Pings(context, this.ways, this.admission);
+    this.reflector = new Reflector(sockets, udp, this.admission);
     this.fromPaths = new Inlet('lsp', table, (packet, source) => {
       return this.byIngress.get(`${source} ${packet.myDiscriminator}`)?.session;
     });
@@ -114,7 +114,7 @@ export class OamService implements Service<OamCommand>, OamSessionHost {
   private configure(settings: Settings): void {
     const served = settings.responds ? settings.sources : {};
     this.ways.ipv6Source = settings.sources[6];
-    this.guard.configure(settings);
+    this.admission.configure(settings);
     this.pings.listen(served);
     this.reflector.listen(served);
   }

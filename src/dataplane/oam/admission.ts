@@ -4,7 +4,7 @@ import type { Clock } from '../../common/clock.js';
 import { seconds } from '../../common/units.js';
 import type { Counts, Settings } from './messages.js';
 
-export class Guard {
+export class Admission {
   readonly counts: Counts = { sourceNotAllowed: 0, rateLimited: 0, echoesReturned: 0 };
   private responds = false;
   private addresses = new Set<string>();
