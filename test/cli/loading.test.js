@@ -18,12 +18,7 @@ const SERVER = /^(datastore\/|management\/(?!accounts\/)|netconf\/(server|sessio
 
 describe('what a command loads', () => {
   it('is nothing of the server for a client', () => {
-    const loaded = loadedWith(
-      'cli/program.js',
-      'netconf/client/index.js',
-      'ssh/client/index.js',
-      'ssh/account-keys.js',
-    );
+    const loaded = loadedWith('cli/index.js', 'netconf/client/index.js', 'ssh/client/index.js', 'ssh/account-keys.js');
     assert.ok(loaded.includes('ssh2'));
     assert.deepEqual(
       loaded.filter((file) => SERVER.test(file)),
