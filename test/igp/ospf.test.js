@@ -44,6 +44,16 @@ describe('OSPF', () => {
       });
     }
 
+    it('get our router-LSA with the new link as soon as they are full, and not the one before it', () => {
+      line();
+      b.configureInterfaces({ up: false });
+      rig.start();
+      b.configureInterfaces({ up: true });
+      for (let left = 1000; left > 0 && !lsaOf(a, 1, TWO); left--) rig.run(0.01);
+      assert.equal(lsaOf(a, 1, TWO).header.sequence, lsaOf(b, 1, TWO).header.sequence);
+      assert.ok(lsaOf(a, 1, TWO).bytes.includes(ip('10.255.0.1'), 'hex'));
+    });
+
     it('converge when a late copy of a proposal follows an exchange that was abandoned', () => {
       rig = new Rig('ospf', 463011265);
       rig.line(6);

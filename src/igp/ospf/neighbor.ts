@@ -195,6 +195,7 @@ export class Neighbor extends Adjacency<Interface> {
   /** §13.3, step 1: brings its lists in line with an LSA that was just installed, and says whether to send it that. */
   lacks(lsa: Lsa, isSender: boolean): boolean {
     this.queue.remove(lsa.key);
+    this.vetting.supersede(lsa.key);
     if (this.vetting.withholds(lsa.header)) return false;
     const described = this.requests.get(lsa.key);
     const order = described ? compareLsas(lsa.header, described) : 1;

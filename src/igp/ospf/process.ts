@@ -89,7 +89,11 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
   }
 
   protected originate(node: LocalNode): string | undefined {
-    return this.scopes.map(({ own }) => own.originate(node)).find((omission) => omission !== undefined);
+    const omissions = this.scopes.map(({ own }) => own.originate(node));
+    for (const { interfaces, scope } of this.areas.values())
+      for (const { adjacencies } of interfaces)
+        for (const { vetting } of adjacencies) vetting.release(scope.own.deferred);
+    return omissions.find((omission) => omission !== undefined);
   }
 
   protected learn(): void {

@@ -21,6 +21,11 @@ interface Vetted {
 export class Vetting {
   /** With the LSA, if that has arrived. */
   private shown = new Map<string, { readonly header: LsaHeader; readonly bytes?: Buffer }>();
+  /**
+   * The key of our router-LSA, while it waits to see whether the new adjacency changes it. If the old instance were
+   * sent, the new one would have to wait for MinLSArrival.
+   */
+  private held: string | undefined;
 
   constructor(
     private readonly iface: VettingInterface,
@@ -52,12 +57,27 @@ export class Vetting {
     for (const lsa of databases.ownedBy(process.config.routerId)) {
       const theirs = shown.get(lsa.key)?.header;
       const isNews = !theirs || compareLsas(lsa.headerAt(process.environment.clock.now()), theirs) > 0;
-      if (isNews && neighbor.takes(lsa)) neighbor.queue.add(lsa.key);
+      if (!isNews || !neighbor.takes(lsa)) continue;
+      if (process.version.lsas.isRouterLsa(lsa.header)) this.held = lsa.key;
+      else neighbor.queue.add(lsa.key);
     }
     return [...shown.values()].flatMap(({ bytes }) => bytes ?? []);
   }
 
+  /** Another instance of this LSA has been installed, and is flooded as usual. */
+  supersede(key: string): void {
+    if (this.held === key) this.held = undefined;
+  }
+
+  /** After an origination: floods the router-LSA that was held, unless its successor is `deferred`. */
+  release(deferred: ReadonlySet<string>): void {
+    if (this.held === undefined || deferred.has(this.held)) return;
+    this.neighbor.queue.add(this.held);
+    this.held = undefined;
+  }
+
   clear(): void {
+    this.held = undefined;
     this.shown = new Map();
   }
 }
