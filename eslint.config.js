@@ -25,6 +25,7 @@ const LAYERS = {
   agent: ['netconf', 'ssh', 'management', 'datastore', 'yang', 'models', 'engine', 'audit', 'sr', 'dataplane'],
   lab: ['agent', 'management', 'datastore', 'yang', 'sr'],
   cli: ['agent', 'lab', 'netconf', 'ssh', 'management'],
+  bundler: [],
   typegen: ['agent', 'yang', 'libyang-wasm'],
 };
 

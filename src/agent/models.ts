@@ -1,6 +1,7 @@
 /** Which modules each model set has, and where their files are. */
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../common/errors.js';
+import { packageFile } from '../common/package-file.js';
 import { storedModelSet, type DatastoreOptions, type Models } from '../datastore/index.js';
 import type { ModelSet } from '../models/area.js';
 import { engineModules } from '../models/modules.js';
@@ -25,6 +26,6 @@ function modelsOf(set: ModelSet, startup: boolean): Models {
   return {
     name: set,
     modules: [...managementModules({ startup }), ...engineModules(set)],
-    directories: folders.map((folder) => fileURLToPath(new URL(`../../${folder}`, import.meta.url))),
+    directories: folders.map((folder) => fileURLToPath(packageFile(folder))),
   };
 }

@@ -4,6 +4,7 @@
  */
 import fs from 'node:fs';
 import { Command, CommanderError } from 'commander';
+import { packageFile } from '../common/package-file.js';
 import { registerCheck } from './check.js';
 import { registerExport } from './export.js';
 import { registerLab } from './lab.js';
@@ -18,7 +19,7 @@ export { formatJson } from './terminal.js';
 const WRONG_USAGE = 2;
 
 export async function runProgram(): Promise<void> {
-  const manifest = fs.readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  const manifest = fs.readFileSync(packageFile('package.json'), 'utf8');
   const { version, description } = JSON.parse(manifest) as { version: string; description: string };
   const program = new Command('sr-agent').description(description).version(version).exitOverride();
   program.showHelpAfterError('(--help shows the usage)');

@@ -2,7 +2,9 @@
 /** The command line's entry point. It imports next to nothing, so that it can say why the rest does not load. */
 import { mayLackDescriptors, RAISE_THE_LIMIT, tellsOfDescriptors } from '../common/descriptors.js';
 import { codeOf, InputError, isSystemError, messageOf, reasonOf } from '../common/errors.js';
+import { packageFile } from '../common/package-file.js';
 import { printable, shortened } from '../common/text.js';
+import type * as Commands from './index.js';
 
 const FAULTY_INPUT = 1;
 
@@ -36,7 +38,8 @@ process.stderr.on('error', (error) => {
 });
 
 try {
-  await (await import('./index.js')).runProgram();
+  const commands = (await import(packageFile('dist/bundled/commands.js').href)) as typeof Commands;
+  await commands.runProgram();
 } catch (error) {
   const message = explain(error);
   if (message === undefined) throw error;

@@ -3,6 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { canOpen, mayLackDescriptors, RAISE_THE_LIMIT, tellsOfDescriptors } from '../common/descriptors.js';
 import { messageOf } from '../common/errors.js';
 import { silentLogger, type Logger } from '../common/log.js';
+import { packageFile } from '../common/package-file.js';
 import { Signal } from '../common/signal.js';
 import type { ServiceName } from './services.js';
 import { RUNNING, STOPPING, type ThreadReport, type ThreadRequest } from './thread/messages.js';
@@ -125,7 +126,7 @@ export class PacketThread {
 
   private start(): Worker {
     Atomics.store(this.state, 0, RUNNING);
-    const worker = new Worker(new URL('./thread/main.js', import.meta.url), {
+    const worker = new Worker(packageFile('dist/bundled/packet-thread.js'), {
       workerData: this.state,
       // Little is allocated there, and a small nursery keeps each collection short.
       resourceLimits: { maxYoungGenerationSizeMb: 6 },

@@ -3,6 +3,7 @@ import { Worker, type ResourceLimits } from 'node:worker_threads';
 
 import { InputError, messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
+import { packageFile } from '../common/package-file.js';
 import { Signal } from '../common/signal.js';
 import { Vigil } from '../common/vigil.js';
 import { RpcError, Schema } from '../yang/index.js';
@@ -81,7 +82,7 @@ export class DatastoreThread {
 
   private spawn(): Worker {
     // Flags of the embedding program, such as --input-type, may not suit a worker.
-    const worker = new Worker(new URL('worker/main.js', import.meta.url), {
+    const worker = new Worker(packageFile('dist/bundled/datastore-thread.js'), {
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 12, ...this.resourceLimits },
     });

@@ -1,6 +1,8 @@
 /** One instance of libyang.wasm and its memory. It has no files, no environment and no output. */
 import fs from 'node:fs';
 
+import { packageFile } from '../common/package-file.js';
+
 /** An address in the instance's memory. */
 export type Pointer = number;
 
@@ -21,7 +23,7 @@ const EBADF = 8;
 const ENOSYS = 52;
 
 export function compileWasm(): WebAssembly.Module {
-  return new WebAssembly.Module(fs.readFileSync(new URL('../../assets/libyang.wasm', import.meta.url)));
+  return new WebAssembly.Module(fs.readFileSync(packageFile('assets/libyang.wasm')));
 }
 
 /** A RangeError is V8's stack overflowing. */

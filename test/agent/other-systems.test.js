@@ -98,7 +98,7 @@ describe('the code outside the packet thread', () => {
   it("does not reach the file that binds Linux's system calls", () => {
     const binding = dist('dataplane/io/system-calls.js');
     assert.ok(reachedFrom('dataplane/thread/main.js').has(binding));
-    const reached = reachedFrom('cli/main.js', 'agent/index.js', 'datastore/worker/main.js');
+    const reached = reachedFrom('cli/main.js', 'cli/index.js', 'agent/index.js', 'datastore/worker/main.js');
     assert.deepEqual([reached.has(dist('engine/igp/ports.js')), reached.has(binding)], [true, false]);
   });
 });
