@@ -17,9 +17,9 @@ const ENTRIES = {
 /** cli/main.ts is outside the bundle, and must know the classes of its errors. */
 const sharedErrors: Plugin = {
   name: 'shared-errors',
-  setup({ onResolve }) {
+  setup(bundling) {
     const path = '#dist/common/errors.js';
-    onResolve({ filter: /\/errors\.js$/ }, ({ path: name, resolveDir }) =>
+    bundling.onResolve({ filter: /\/errors\.js$/ }, ({ path: name, resolveDir }) =>
       /common[\\/]errors\.js$/.test(join(resolveDir, name)) ? { path, external: true } : undefined,
     );
   },
