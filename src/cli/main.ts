@@ -4,7 +4,7 @@ import { mayLackDescriptors, RAISE_THE_LIMIT, tellsOfDescriptors } from '../comm
 import { codeOf, InputError, isSystemError, messageOf, reasonOf } from '../common/errors.js';
 import { packageFile } from '../common/package-file.js';
 import { printable, shortened } from '../common/text.js';
-import type * as Commands from './index.js';
+import type { runProgram } from './index.js';
 
 const FAULTY_INPUT = 1;
 
@@ -38,7 +38,7 @@ process.stderr.on('error', (error) => {
 });
 
 try {
-  const commands = (await import(packageFile('dist/bundled/commands.js').href)) as typeof Commands;
+  const commands = (await import(packageFile('dist/bundled/commands.js').href)) as { runProgram: typeof runProgram };
   await commands.runProgram();
 } catch (error) {
   const message = explain(error);
