@@ -7,8 +7,9 @@ import { chart } from './edits/chart.js';
 import { measureLibyang, startFloor } from './edits/floors.js';
 import { figures, panels, targets } from './edits/report.js';
 import { measure } from './edits/rows.js';
-import { hasNetconfd, joinServer, startAgent, startNetconfd } from './edits/servers.js';
+import { hasNetconfd, joinServer, startNetconfd } from './edits/servers.js';
 import { range, WORKLOADS } from './edits/workloads.js';
+import { startAgent } from './serve.js';
 
 const options = program
   .option('--sizes <list>', 'the numbers of entries', '1000,10000,100000,1000000')

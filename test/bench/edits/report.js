@@ -1,4 +1,6 @@
 /** The results as Markdown tables, and as the panels of the chart. */
+import { figure, table } from '../report.js';
+
 const ROWS = {
   edit: 'One-entry edit',
   commit: 'Edit of the candidate and commit',
@@ -10,10 +12,6 @@ const ROWS = {
   event: 'One event to 500 subscribers',
   memory: 'Peak memory, MiB',
 };
-
-const figure = (value) => (value === undefined ? '' : Number(value.toPrecision(3)).toLocaleString('en'));
-const table = ([head, ...rows]) =>
-  [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
 /** `results` has a Map from size to row for each series. */
 export function figures(results) {

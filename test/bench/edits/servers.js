@@ -1,4 +1,4 @@
-/** The servers that are measured. Each gives a `client` and `close`, and may have `peakMemory` and `restart`. */
+/** The servers that ours is compared with. Each gives a `client` and `close`, and may have `peakMemory`. */
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
@@ -9,41 +9,13 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { connect } from '#dist/agent/index.js';
 import { Child } from '../../support/child.js';
-import { CLI, PASSWORD } from '../../support/node.js';
 import { tempDir } from '../../support/temp-dir.js';
 import { until } from '../../support/until.js';
+import { peakMemoryOf } from '../serve.js';
 
 const [NETCONFD, SUBSYSTEM, SSHD] = ['netconfd', 'netconf-subsystem', 'sshd'].map((name) => `/usr/sbin/${name}`);
 
 export const hasNetconfd = () => [NETCONFD, SUBSYSTEM, SSHD].every((file) => fs.existsSync(file));
-
-/** In MiB, on Linux. */
-function peakMemoryOf(pid) {
-  if (process.platform !== 'linux') return undefined;
-  return Number(/VmHWM:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
-}
-
-export async function startAgent(dataDir = tempDir()) {
-  const started = performance.now();
-  const argv = [...CLI, 'serve', '--listen', '127.0.0.1:0', '--data-dir', dataDir];
-  const child = new Child(argv, {
-    env: { SR_AGENT_ADMIN_PASSWORD: PASSWORD, SR_AGENT_RUNTIME_DIR: tempDir() },
-    stdio: ['ignore', 'pipe', 'ignore'],
-  });
-  const port = Number((await child.printed(/^listening on .*:(\d+)$/m, { timeout: 600_000 }))[1]);
-  const readyAfter = performance.now() - started;
-
-  const login = () => connect({ port, password: PASSWORD });
-  const close = () => child.stop();
-  return {
-    client: await login(),
-    login,
-    close,
-    readyAfter,
-    peakMemory: () => peakMemoryOf(child.pid),
-    restart: () => close().then(() => startAgent(dataDir)),
-  };
-}
 
 async function freePort() {
   const server = net.createServer().listen(0, '127.0.0.1');
