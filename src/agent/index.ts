@@ -7,7 +7,14 @@ export type { Limits } from '../common/limits.js';
 export type { Logger } from '../common/log.js';
 export { TimeoutError, type WaitOptions } from '../common/wait.js';
 export { connect, NetconfError } from '../netconf/client/index.js';
-export type { ConnectOptions, NetconfClient, Notification, NotificationQueue, Reply } from '../netconf/client/index.js';
+export type {
+  ConnectOptions,
+  NetconfClient,
+  Notification,
+  NotificationQueue,
+  Reply,
+  ReplyData,
+} from '../netconf/client/index.js';
 export type { PatienceOptions } from '../ssh/client/index.js';
 export { startLab } from '../lab/index.js';
 export { startAgent } from './node.js';

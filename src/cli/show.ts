@@ -3,19 +3,21 @@ import fs from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError, messageOf } from '../common/errors.js';
 import { printable } from '../common/text.js';
-import type { NetconfClient } from '../netconf/client/index.js';
+import type { NetconfClient, ReplyData } from '../netconf/client/index.js';
 import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js';
 import { Entry } from './show/entry.js';
 import { registerEvents } from './show/events.js';
+import { joined, jsonArray, print, type Output } from './show/output.js';
 import { labels, policies, tunnels } from './show/paths.js';
+import { Rows } from './show/rows.js';
 import { SCENE_PATHS, sceneIn } from './show/scene.js';
 import { bfd, neighbors } from './show/sessions.js';
 import { conflicts, sids } from './show/sids.js';
 import { topology } from './show/topology.js';
 import { filterFor, type ShowView } from './show/view.js';
 import { watch } from './show/watch.js';
-import { formatTable } from './table.js';
-import { formatJson, paint } from './terminal.js';
+import { tableLines } from './table.js';
+import { paint } from './terminal.js';
 
 interface TableOptions extends NodeChoice {
   readonly json?: boolean;
@@ -25,6 +27,7 @@ interface TableOptions extends NodeChoice {
 }
 
 const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, neighbors];
+const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
 export function registerShow(program: Command): void {
   const show = program
@@ -65,9 +68,10 @@ function registerView(show: Command, view: ShowView): Command {
     .action((options: TableOptions) =>
       withNode(options, async (client) => {
         const warn = warner();
-        const read = (): Promise<string> => render(client, view, options, warn);
-        if (typeof options.svg === 'string') save(options.svg, await read());
-        else if (options.watch === undefined) console.log(await read());
+        const read = (): Promise<Output> => render(client, view, options, warn);
+        if (typeof options.svg === 'string') save(options.svg, await draw(client));
+        else if (options.svg) console.log(await draw(client));
+        else if (options.watch === undefined) await print((await read()).pieces());
         else await watch(read, options.watch, options.json ? undefined : start);
       }),
     );
@@ -82,24 +86,34 @@ function warner(): (warnings: readonly string[]) => void {
   };
 }
 
+async function draw(client: NetconfClient): Promise<string> {
+  const data: Entry = Entry.of(await client.getInBatches(filterFor(SCENE_PATHS), [], () => undefined, WITH_DEFAULTS));
+  return (await import('./show/picture.js')).drawScene(sceneIn(data));
+}
+
 async function render(
   client: NetconfClient,
   view: ShowView,
   options: TableOptions,
   warn: ReturnType<typeof warner>,
-): Promise<string> {
-  const read = async (paths: ShowView['paths']): Promise<Entry> =>
-    Entry.of(await client.get(filterFor(paths), { withDefaults: 'report-all' }));
-  if (options.svg !== undefined) return (await import('./show/picture.js')).drawScene(sceneIn(await read(SCENE_PATHS)));
-  const data = await read(view.paths);
-  const [rows, caveats] = [view.rows(data), (view.caveats?.(data) ?? []).map(printable)];
-  if (options.json) {
-    warn(caveats);
-    return formatJson(rows, options.watch === undefined ? 2 : undefined);
-  }
-  if (rows.length === 0 && caveats.length === 0) return view.none;
-  const table = rows.length > 0 ? formatTable(view.columns, rows) : `Unknown: this node may not see all ${view.name}.`;
-  return [table, ...caveats.map((caveat) => paint(caveat, 'warning'))].join('\n');
+): Promise<Output> {
+  const rows = new Rows(view.order);
+  const add = (batch: ReplyData): void => rows.add(view.rows(Entry.of(batch)));
+  const rest = await client.getInBatches(filterFor(view.paths), view.lists ?? [], add, WITH_DEFAULTS);
+  add(rest);
+  const caveats = (view.caveats?.(Entry.of(rest)) ?? []).map(printable);
+  if (options.json) warn(caveats);
+  const indent = options.watch === undefined ? 2 : undefined;
+  return {
+    pieces: () => (options.json ? jsonArray(rows, indent) : joined(linesOf(view, rows, caveats))),
+    close: () => rows.close(),
+  };
+}
+
+function* linesOf(view: ShowView, rows: Rows<unknown>, caveats: readonly string[]): Generator<string> {
+  if (rows.size > 0) yield* tableLines(view.columns, rows);
+  else yield caveats.length === 0 ? view.none : `Unknown: this node may not see all ${view.name}.`;
+  for (const caveat of caveats) yield paint(caveat, 'warning');
 }
 
 /** Unlike a shell's `>`, this leaves the file alone until there is a picture. */

@@ -25,28 +25,52 @@ function textOf(cell: Cell): string {
   return typeof cell === 'boolean' ? (cell ? 'yes' : 'no') : printable(shortened(String(cell ?? '')));
 }
 
-/** Numbers are set to the right, and an empty cell is a dash. */
-export function formatTable<Row>(columns: readonly Column<Row>[], rows: readonly Row[]): string {
-  const laidOut = columns.flatMap((column) => {
-    const cells = rows.map((row) => [column.cell(row)].flat());
-    const given = cells.flat().filter((cell) => cell !== undefined && cell !== '');
-    if (column.optional && given.length === 0) return [];
-    const texts = cells.map((lines) => (lines.length > 0 ? lines : ['']).map((cell) => textOf(cell) || '-'));
-    const width = texts.flat().reduce((widest, text) => Math.max(widest, widthOf(text)), column.heading.length);
-    const toRight = given.length > 0 && given.every((cell) => typeof cell === 'number');
-    const fit = (text: string, tone: Tone | undefined): string => {
-      const padding = ' '.repeat(width - widthOf(text));
-      const painted = text && paint(text, tone);
-      return toRight ? padding + painted : painted + padding;
-    };
-    return { column, texts, fit };
-  });
-  const lines = [laidOut.map(({ column, fit }) => fit(column.heading, 'heading'))];
-  for (const [index, row] of rows.entries()) {
-    const height = Math.max(...laidOut.map(({ texts }) => texts[index]?.length ?? 0));
-    for (let line = 0; line < height; line++) {
-      lines.push(laidOut.map(({ column, texts, fit }) => fit(texts[index]?.[line] ?? '', column.tone?.(row))));
+interface Layout<Row> {
+  readonly column: Column<Row>;
+  width: number;
+  hasValue: boolean;
+  hasText: boolean;
+}
+
+function cellsOf<Row>(column: Column<Row>, row: Row): readonly Cell[] {
+  const cells = column.cell(row);
+  return typeof cells !== 'object' ? [cells] : cells.length > 0 ? cells : [''];
+}
+
+function layOut<Row>(columns: readonly Column<Row>[], rows: Iterable<Row>): Layout<Row>[] {
+  const layouts = columns.map((column) => ({ column, width: column.heading.length, hasValue: false, hasText: false }));
+  for (const row of rows) {
+    for (const layout of layouts) {
+      for (const cell of cellsOf(layout.column, row)) {
+        if (cell === undefined || cell === '') continue;
+        layout.width = Math.max(layout.width, widthOf(textOf(cell)));
+        layout.hasValue = true;
+        layout.hasText ||= typeof cell !== 'number';
+      }
     }
   }
-  return lines.map((cells) => cells.join('  ').trimEnd()).join('\n');
+  return layouts.filter(({ column, hasValue }) => hasValue || !column.optional);
+}
+
+function fit<Row>({ width, hasValue, hasText }: Layout<Row>, text: string, tone: Tone | undefined): string {
+  const padding = ' '.repeat(width - widthOf(text));
+  const painted = text && paint(text, tone);
+  return hasValue && !hasText ? padding + painted : painted + padding;
+}
+
+/** Numbers are set to the right, and an empty cell is a dash. It reads the rows twice. */
+export function* tableLines<Row>(columns: readonly Column<Row>[], rows: Iterable<Row>): Generator<string> {
+  const layouts = layOut(columns, rows);
+  const lineOf = (cells: readonly string[]): string => cells.join('  ').trimEnd();
+  yield lineOf(layouts.map((layout) => fit(layout, layout.column.heading, 'heading')));
+  for (const row of rows) {
+    const texts = layouts.map(({ column }) => cellsOf(column, row).map((cell) => textOf(cell) || '-'));
+    const height = Math.max(...texts.map(({ length }) => length));
+    for (let line = 0; line < height; line++)
+      yield lineOf(layouts.map((layout, at) => fit(layout, texts[at]![line] ?? '', layout.column.tone?.(row))));
+  }
+}
+
+export function formatTable<Row>(columns: readonly Column<Row>[], rows: readonly Row[]): string {
+  return [...tableLines(columns, rows)].join('\n');
 }

@@ -72,19 +72,18 @@ export const labels = defineView({
   none: 'No labels.',
   summary: 'the MPLS label table',
   paths: ['label-table'],
+  lists: ['label-table/entry'],
   rows: (data) =>
-    data
-      .all('label-table/entry')
-      .map((entry) => ({
-        label: entry.number('label') ?? 0,
-        type: entry.text('type'),
-        target: entry.text('target'),
-        index: entry.number('index'),
-        operation: entry.text('operation'),
-        local: entry.boolean('local'),
-        ...forwardingOf(entry),
-      }))
-      .sort((a, b) => a.label - b.label),
+    data.all('label-table/entry').map((entry) => ({
+      label: entry.number('label') ?? 0,
+      type: entry.text('type'),
+      target: entry.text('target'),
+      index: entry.number('index'),
+      operation: entry.text('operation'),
+      local: entry.boolean('local'),
+      ...forwardingOf(entry),
+    })),
+  order: (a, b) => a.label - b.label,
   columns: [
     { heading: 'LABEL', cell: (row) => row.label },
     { heading: 'TYPE', cell: (row) => row.type },
@@ -99,6 +98,7 @@ export const tunnels = defineView({
   none: 'No tunnels.',
   summary: 'tunnels: their state, their role, and the labels that they push',
   paths: ['tunnel/state', 'tunnel/monitoring/state'],
+  lists: ['tunnel'],
   rows: (data) =>
     data.all('tunnel').map((tunnel) => ({
       name: tunnel.text('name'),
@@ -165,6 +165,7 @@ export const policies = defineView({
   none: 'No policies.',
   summary: 'SR policies, with a row for each segment list',
   paths: ['policies'],
+  lists: ['policies/policy'],
   rows: (data) => data.all('policies/policy').flatMap(policyRows),
   columns: [
     { heading: 'NAME', cell: (row) => row.name },

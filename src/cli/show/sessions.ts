@@ -72,6 +72,8 @@ function policyMonitors(policy: Entry<NodeDataAt<'policies/policy'>>): BfdRow[] 
   });
 }
 
+const AFTER_IP: readonly BfdRow['type'][] = ['tunnel', 'policy', 'egress'];
+
 const inMilliseconds = (microseconds: number | undefined): number | undefined => microseconds && microseconds / 1000;
 
 export const bfd = defineView<BfdRow>({
@@ -79,6 +81,8 @@ export const bfd = defineView<BfdRow>({
   none: 'No BFD sessions.',
   summary: 'BFD sessions: over IP, along our tunnels and policies, and at the far end of those of others',
   paths: ['bfd/session', 'tunnel/monitoring/state', 'policies/policy/monitoring/state', 'oam/egress/session'],
+  lists: ['bfd/session', 'tunnel', 'policies/policy', 'oam/egress/session'],
+  order: (a, b) => AFTER_IP.indexOf(a.type) - AFTER_IP.indexOf(b.type),
   rows: (data) => [
     ...data.all('bfd/session').map(ipSession),
     ...data

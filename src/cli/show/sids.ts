@@ -41,6 +41,8 @@ function sidRow(sid: Entry<InAll<SidData>>, instance: string | undefined, scope 
   return { 'routing-instance': instance, ...claimOf(sid), scope, used: sid.boolean('used') };
 }
 
+const byText = (a = '', b = ''): number => (a === b ? 0 : a < b ? -1 : 1);
+
 const BLIND = 'igp/instances/instance/blind';
 
 function blindness(data: Entry): string[] {
@@ -55,6 +57,7 @@ export const sids = defineView({
   none: 'No SIDs.',
   summary: 'the SID database: each binding, where it is from, and whether it won its label',
   paths: [`${SR_MPLS}/sid-db`, `${DRAFT_INSTANCE}/segment-routing/global-sid-list`, BLIND],
+  lists: [`${SR_MPLS}/sid-db/sid`, `${DRAFT_INSTANCE}/segment-routing/global-sid-list/sid`],
   caveats: blindness,
   rows: (data) =>
     [
@@ -62,7 +65,9 @@ export const sids = defineView({
       ...data
         .all(DRAFT_INSTANCE)
         .map((each) => each.all('segment-routing/global-sid-list/sid').map((sid) => sidRow(sid, each.text('name')))),
-    ].flatMap((rows) => rows.sort((a, b) => a.scope.localeCompare(b.scope) || (a.index ?? 0) - (b.index ?? 0))),
+    ].flat(),
+  order: (a, b) =>
+    byText(a['routing-instance'], b['routing-instance']) || byText(a.scope, b.scope) || (a.index ?? 0) - (b.index ?? 0),
   columns: [
     { heading: 'INSTANCE', cell: (row) => row['routing-instance'], optional: true },
     { heading: 'TARGET', cell: (row) => row.target },
@@ -84,6 +89,7 @@ export const conflicts = defineView({
   none: 'No conflicts.',
   summary: 'SID collisions and indexes out of range, with winner and loser',
   paths: ['sids/conflicts', BLIND],
+  lists: ['sids/conflicts/conflict'],
   caveats: blindness,
   rows: (data) =>
     data.all('sids/conflicts/conflict').map((conflict) => ({

@@ -12,6 +12,10 @@ export interface ShowView<Row = unknown> {
   readonly none: string;
   /** What it reads: paths of names, in whichever module. One that the node's model set lacks selects nothing. */
   readonly paths: readonly Descendant<NodeData>[];
+  /** The lists that may be long. `rows` then gets their entries a few at a time, and makes rows of nothing else. */
+  readonly lists?: readonly Descendant<NodeData>[];
+  /** Without it, rows stay in the order in which they came. */
+  order?(this: void, a: NoInfer<Row>, b: NoInfer<Row>): number;
   /** These are what `--json` prints, so their members are promises to users. */
   readonly rows: (data: Entry) => Row[];
   /** Why the rows may not be all that there are. They are printed below the table, and in place of `none`. */

@@ -2,7 +2,8 @@
 import { NETCONF, type Namespaces } from '../../common/namespaces.js';
 import type { WaitOptions } from '../../common/wait.js';
 import { dial, type DialOptions } from '../../ssh/client/index.js';
-import type { Reply } from './messages.js';
+import { BatchReader } from './batches.js';
+import type { Reply, ReplyData } from './messages.js';
 import type { NotificationQueue } from './notification-queue.js';
 import { ClientSession } from './session.js';
 import { DATASTORES, MONITORING, NMDA, NOTIFICATION, WITH_DEFAULTS } from '../namespaces.js';
@@ -68,6 +69,24 @@ export async function connect(options: ConnectOptions = {}): Promise<NetconfClie
 export class NetconfClient extends ClientSession {
   get(filter?: ClientFilter, options: ReadOptions = {}): Promise<Reply> {
     return this.rpc(element('get', filterElement(filter) + withDefaults(options)), options);
+  }
+
+  /**
+   * Like `get`, in bounded memory. `take` gets the entries at the paths of `lists` a few hundred at a time, with what
+   * came before them outside the lists; a batch is valid only during that call. Resolves with all that is outside the
+   * lists. `timeout` is for each piece of the reply.
+   */
+  async getInBatches(
+    filter: ClientFilter | undefined,
+    lists: readonly string[],
+    take: (batch: ReplyData) => void,
+    options: ReadOptions = {},
+  ): Promise<ReplyData> {
+    const reader = new BatchReader(lists, take);
+    await this.stream(element('get', filterElement(filter) + withDefaults(options)), options, (bytes) =>
+      reader.write(bytes),
+    );
+    return reader.end();
   }
 
   getConfig(filter?: ClientFilter, options: ReadOptions & { readonly source?: ClientDatastore } = {}): Promise<Reply> {

@@ -9,6 +9,6 @@
  */
 export type { XmlElement } from '../xml/tree.js';
 export { connect, type ConnectOptions, type NetconfClient } from './client.js';
-export { NetconfError, Reply, type Notification } from './messages.js';
+export { NetconfError, Reply, type Notification, type ReplyData } from './messages.js';
 export type { NotificationQueue } from './notification-queue.js';
 export { parseXml } from './parse.js';

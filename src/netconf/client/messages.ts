@@ -2,26 +2,17 @@
 import { childOf, childrenOf, type XmlElement } from '../xml/tree.js';
 import { parseXml, toPlain, type Plain } from './parse.js';
 
-class Message {
-  private parsed: XmlElement | undefined;
-
-  /** `xml` is the whole message, as it was received. */
-  constructor(readonly xml: string) {}
+/** The content of a reply. */
+export class ReplyData {
+  constructor(protected parsed?: XmlElement) {}
 
   get root(): XmlElement {
-    return (this.parsed ??= parseXml(this.xml));
+    return this.parsed!;
   }
-}
 
-export class Reply extends Message {
   /** What is inside `<data>`, or else inside the reply, as plain objects. */
   get data(): Plain {
     return toPlain(this.content);
-  }
-
-  /** What is inside `<data>`, as it was received. */
-  get dataXml(): string {
-    return /<((?:[\w.-]+:)?data)(?:\s[^>]*)?(?<!\/)>(.*)<\/\1>/s.exec(this.xml)?.[2] ?? '';
   }
 
   /** Every element at a path of names below `data`, such as `routing/segment-routing/sid-db/sid`, through lists. */
@@ -49,7 +40,32 @@ export class Reply extends Message {
   }
 }
 
-export class Notification extends Message {
+export class Reply extends ReplyData {
+  /** `xml` is the whole message, as it was received. */
+  constructor(readonly xml: string) {
+    super();
+  }
+
+  override get root(): XmlElement {
+    return (this.parsed ??= parseXml(this.xml));
+  }
+
+  /** What is inside `<data>`, as it was received. */
+  get dataXml(): string {
+    return /<((?:[\w.-]+:)?data)(?:\s[^>]*)?(?<!\/)>(.*)<\/\1>/s.exec(this.xml)?.[2] ?? '';
+  }
+}
+
+export class Notification {
+  private parsed: XmlElement | undefined;
+
+  /** `xml` is the whole message, as it was received. */
+  constructor(readonly xml: string) {}
+
+  get root(): XmlElement {
+    return (this.parsed ??= parseXml(this.xml));
+  }
+
   /** The name of the event's top element. */
   get name(): string {
     return this.event.name;
@@ -90,7 +106,7 @@ export class NetconfError extends Error {
   private constructor(
     first: ReceivedError,
     readonly errors: readonly ReceivedError[],
-    /** The whole reply. */
+    /** The whole reply. Empty if that was read in batches. */
     readonly xml: string,
   ) {
     super(first.message ?? first.tag);
@@ -102,11 +118,14 @@ export class NetconfError extends Error {
   }
 
   static in(reply: Reply): NetconfError | undefined {
-    if (!/[<:]rpc-error[\s>]/.test(reply.xml)) return undefined;
-    const errors = childrenOf(reply.root, 'rpc-error')
+    return /[<:]rpc-error[\s>]/.test(reply.xml) ? NetconfError.among(reply.root, reply.xml) : undefined;
+  }
+
+  static among(root: XmlElement, xml = ''): NetconfError | undefined {
+    const errors = childrenOf(root, 'rpc-error')
       .filter((error) => childOf(error, 'error-severity')?.text.trim() !== 'warning')
       .map(readError);
-    return errors[0] && new NetconfError(errors[0], errors, reply.xml);
+    return errors[0] && new NetconfError(errors[0], errors, xml);
   }
 }
 

@@ -16,9 +16,16 @@ const STARTS_AS_NOTIFICATION = /^\s*(<\?xml[^>]*>\s*)?<([\w.-]+:)?notification[\
 /** How long `close` waits for an answer, once no other request does. */
 const FAREWELL_MS = 5000;
 
+/** Enough of a message to tell a reply from a notification. */
+const START_BYTES = 1024;
+
+type Sink = (bytes: Buffer) => void;
+
 interface Awaited {
   resolve(xml: string): void;
   reject(error: Error): void;
+  /** Gets the reply piece by piece, and `resolve` then gets no text. */
+  readonly sink: Sink | undefined;
 }
 
 const noHello = (timeout: number): string => `the server sent no hello within ${inSeconds(timeout)}`;
@@ -38,6 +45,8 @@ export class ClientSession {
   /** The replies that a caller still waits for. */
   private readonly wanted = new Set<Promise<string>>();
   private pieces: Buffer[] = [];
+  /** Where the message that has begun goes, in place of `pieces`. */
+  private sink: Sink | undefined;
   private lastMessageId = 0;
   private complaint = '';
   private endedBy: Error | undefined;
@@ -67,7 +76,7 @@ export class ClientSession {
 
   /** Sends an operation, such as `<get/>`. Throws a NetconfError if it is refused. Calls may overlap. */
   rpc(operation: string, options?: WaitOptions): Promise<Reply> {
-    return this.send(`<rpc message-id="${++this.lastMessageId}" xmlns="${NETCONF}">${operation}</rpc>`, options);
+    return this.send(this.envelope(operation), options);
   }
 
   /** Like `rpc`, for a whole message. */
@@ -102,13 +111,44 @@ export class ClientSession {
     await this.closed;
   }
 
-  private async exchange(message: string, options: WaitOptions, late: (timeout: number) => string): Promise<string> {
+  /** Like `rpc`, but `sink` gets the reply as it arrives. If that throws, the call rejects and the session goes on. */
+  protected async stream(
+    operation: string,
+    { timeout = this.timeout, signal }: WaitOptions,
+    sink: Sink,
+  ): Promise<void> {
+    await this.exchange(this.envelope(operation), { timeout, signal }, noReply, sink);
+  }
+
+  private envelope(operation: string): string {
+    return `<rpc message-id="${++this.lastMessageId}" xmlns="${NETCONF}">${operation}</rpc>`;
+  }
+
+  private async exchange(
+    message: string,
+    options: WaitOptions,
+    late: (timeout: number) => string,
+    sink?: Sink,
+  ): Promise<string> {
     options.signal?.throwIfAborted();
     if (this.endedBy) throw this.endedBy;
     let wait: Wait | undefined;
     const answer = new Promise<string>((resolve, reject) => {
-      wait = new Wait(options, reject, late);
-      this.awaited.push({ resolve, reject });
+      let isWanted = true;
+      const giveUp = (error: Error): void => {
+        isWanted = false;
+        reject(error);
+      };
+      const feed: Sink = (bytes) => {
+        try {
+          if (isWanted) sink?.(bytes);
+          wait?.restartClock();
+        } catch (error) {
+          giveUp(error as Error);
+        }
+      };
+      wait = new Wait(options, giveUp, late);
+      this.awaited.push({ resolve, reject, sink: sink && feed });
       this.subsystem.stream.write(frame(this.deframer.framing ?? 'end-of-message', message));
     });
     this.wanted.add(answer);
@@ -125,14 +165,33 @@ export class ClientSession {
     try {
       for (let piece = this.deframer.next(); piece; piece = this.deframer.next()) {
         if (piece === END_OF_MESSAGE) this.deliver();
-        else this.pieces.push(piece);
+        else this.take(piece);
       }
     } catch (error) {
       this.end(error as Error);
     }
   }
 
+  private take(piece: Buffer): void {
+    if (this.sink) return this.sink(piece);
+    this.pieces.push(piece);
+    this.divert(START_BYTES);
+  }
+
+  /** Hands a reply to its sink, once `least` bytes of it are here. */
+  private divert(least: number): void {
+    const sink = this.awaited[0]?.sink;
+    if (!sink || this.sink) return;
+    const length = this.pieces.reduce((sum, piece) => sum + piece.length, 0);
+    const start = Buffer.concat(this.pieces, Math.min(length, START_BYTES)).toString();
+    if (length < least || STARTS_AS_NOTIFICATION.test(start)) return;
+    this.sink = sink;
+    for (const piece of this.pieces.splice(0)) sink(piece);
+  }
+
   private deliver(): void {
+    this.divert(0);
+    this.sink = undefined;
     const xml = Buffer.concat(this.pieces).toString();
     this.pieces = [];
     if (STARTS_AS_NOTIFICATION.test(xml)) this.notifications.push(new Notification(xml));
