@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import koffi from 'koffi';
-import { bfd, group, summaryOf } from '../bfd/netconf.js';
+import { bfd, group, hop, interfaceXml, summaryOf } from '../bfd/netconf.js';
 import { Network } from '../support/namespaces.js';
 import { spawnNode } from '../support/node.js';
 import { startBird, startFrr } from '../support/peers.js';
@@ -28,30 +28,40 @@ function enlargeBuffers(pid) {
 
 const count = (text, pattern) => text.match(pattern)?.length ?? 0;
 
-/** Each takes a host, `[source, destination]` pairs and an interval in ms, and gives `pid`, `up()` and `falls()`. */
+/**
+ * Each takes a host, `[source, destination]` pairs, an interval in ms and, for single-hop sessions, their interface. It
+ * gives `pid`, `up()` and `falls()`.
+ */
 export const IMPLEMENTATIONS = {
-  async 'sr-agent'(host, pairs, ms) {
+  async 'sr-agent'(host, pairs, ms, device) {
     const { child, client } = await spawnNode({ host });
     const timers = { 'local-multiplier': 3, 'min-interval': ms * 1000 };
-    await client.editConfig(bfd({ multihop: pairs.map((pair) => group(...pair, timers)) }));
+    const singleHop = device && pairs.map(([from, to]) => hop(device, to, { 'source-addr': from, ...timers }));
+    await client.editConfig(
+      device
+        ? interfaceXml(device) + bfd({ singleHop })
+        : bfd({ multihop: pairs.map((pair) => group(...pair, timers)) }),
+    );
     const falls = () => count(child.stderr, /control-expiry|neighbor-down/g);
     return { pid: child.pid, up: async () => (await summaryOf(client))[1], falls };
   },
 
-  async BIRD(host, pairs, ms) {
-    const neighbors = pairs.map(([source, destination]) => `neighbor ${destination} local ${source} multihop;`);
+  async BIRD(host, pairs, ms, device) {
+    const [way, kind] = device ? [`dev "${device}"`, `interface "${device}"`] : ['multihop', 'multihop'];
+    const neighbors = pairs.map(([source, destination]) => `neighbor ${destination} local ${source} ${way};`);
     const { child } = await startBird(
       host,
       `log stderr all; router id ${pairs[0][0]}; protocol device {}
-      protocol bfd { debug { events }; multihop { interval ${ms} ms; multiplier 3; }; ${neighbors.join('\n')} }`,
+      protocol bfd { debug { events }; ${kind} { interval ${ms} ms; multiplier 3; }; ${neighbors.join('\n')} }`,
     );
     enlargeBuffers(child.pid);
     const falls = () => count(child.stderr, /from Up to Down/g);
     return { pid: child.pid, up: () => count(child.stderr, / to Up/g) - falls(), falls };
   },
 
-  async FRR(host, pairs, ms) {
-    const peers = pairs.map(([from, to]) => `peer ${to} multihop local-address ${from}\nprofile p\nexit`);
+  async FRR(host, pairs, ms, device) {
+    const way = device ? `interface ${device}` : 'multihop';
+    const peers = pairs.map(([from, to]) => `peer ${to} ${way} local-address ${from}\nprofile p\nexit`);
     const bfdd = `bfd\nprofile p\nreceive-interval ${ms}\ntransmit-interval ${ms}\nexit\n${peers.join('\n')}`;
     const frr = await startFrr(host, { bfdd });
     const { pid } = frr.daemons.bfdd;
@@ -66,20 +76,33 @@ export const IMPLEMENTATIONS = {
 
 const address = (side, i) => `10.${side}.${Math.floor(i / 250)}.${(i % 250) + 1}`;
 
+const macOf = (host, device) => JSON.parse(host.run(['ip', '-j', 'link', 'show', device]))[0].address;
+
+/** The neighbours are fixed, since all namespaces share room for 1,024 that are learned. */
+function putOnLink(host, device, pairs, mac) {
+  const commands = pairs.flatMap(([own, other]) => [
+    `address add ${own} peer ${other} dev ${device}`,
+    `neighbor add ${other} lladdr ${mac} dev ${device}`,
+  ]);
+  host.run(['ip', '-batch', '-'], { input: `${commands.join('\n')}\n` });
+}
+
 /**
  * Brings `size` sessions Up between two hosts, and calls `measure`. Every session has addresses of its own at both ends,
  * as BIRD needs. Returns undefined if they do not all come Up.
  */
-export async function withSessions(name, size, ms, measure) {
+export async function withSessions(name, size, ms, measure, { singleHop = false } = {}) {
   const network = new Network();
   try {
     const hosts = await network.hosts('a', 'b');
     network.link(...hosts, ['10.0.0.1/24'], ['10.0.0.2/24']);
     const starts = hosts.map((host, i) => {
       const [own, other] = [1 + i, 2 - i];
-      host.sh(`ip route add local 10.${own}.0.0/16 dev lo; ip route add 10.${other}.0.0/16 via 10.0.0.${other}`);
       const pairs = Array.from({ length: size }, (_, n) => [address(own, n), address(other, n)]);
-      return IMPLEMENTATIONS[name](host, pairs, ms);
+      const device = singleHop ? `to-${hosts[1 - i].name}` : undefined;
+      if (device) putOnLink(host, device, pairs, macOf(hosts[1 - i], `to-${host.name}`));
+      else host.sh(`ip route add local 10.${own}.0.0/16 dev lo; ip route add 10.${other}.0.0/16 via 10.0.0.${other}`);
+      return IMPLEMENTATIONS[name](host, pairs, ms, device);
     });
     const ends = await Promise.all(starts);
     const allUp = () => until(async () => assert.equal(await ends[0].up(), size), { timeout: 12_000, interval: 250 });

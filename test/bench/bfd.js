@@ -1,7 +1,7 @@
 /**
  * BFD beside BIRD and FRR's bfdd. Needs root. See docs/performance/bfd.md.
  *
- *     node test/bench/bfd.js [cost] [capacity] [detection] [memory] [--only NAME] [--sizes 500,1000] [--seconds N]
+ *     node test/bench/bfd.js [cost] [single-hop] [capacity] [detection] [memory] [--only NAME] [--sizes 500,1000] [--seconds N]
  */
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -48,13 +48,13 @@ function meter({ hosts, ends, size }) {
   };
 }
 
-async function cost() {
-  console.log('CPU for a packet sent and one received, at 3 x 50 ms');
-  for (const size of sizesOr(100, 500, 1000)) {
+async function cost({ singleHop = false } = {}) {
+  console.log(`CPU for a packet sent and one received, ${singleHop ? 'single-hop' : 'multihop'} at 3 x 50 ms`);
+  for (const size of singleHop ? sizesOr(500) : sizesOr(100, 500, 1000)) {
     let ofBird;
     for (const name of among('BIRD', 'FRR', 'sr-agent')) {
       if (name === 'FRR' && size > MOST_FOR_FRR) continue;
-      const line = await withSessions(name, size, 50, async (run) => {
+      const measure = async (run) => {
         await sleep(2000);
         const before = run.falls();
         const stop = meter(run);
@@ -62,7 +62,8 @@ async function cost() {
         const { cost, text } = stop();
         if (name === 'BIRD') ofBird = cost;
         return `${text}, ${run.falls() - before} flaps${ofBird ? `, ${(cost / ofBird).toFixed(2)} x BIRD` : ''}`;
-      });
+      };
+      const line = await withSessions(name, size, 50, measure, { singleHop });
       console.log(`  ${size} sessions, ${name}: ${line ?? 'did not all come up'}`);
     }
   }
@@ -128,5 +129,5 @@ async function memory() {
   await network.close();
 }
 
-const PARTS = { cost, capacity, detection, memory };
+const PARTS = { cost, 'single-hop': () => cost({ singleHop: true }), capacity, detection, memory };
 for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
