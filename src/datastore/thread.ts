@@ -5,7 +5,6 @@ import { InputError, messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import { packageFile } from '../common/package-file.js';
 import { Signal } from '../common/signal.js';
-import { Vigil } from '../common/vigil.js';
 import { RpcError, Schema } from '../yang/index.js';
 import type { StoreOptions } from './options.js';
 import type { Call, WorkerFailure, HostCalls, Outcome, RemoteCalls, WorkerServiceName } from './worker/protocol.js';
@@ -24,7 +23,6 @@ export class DatastoreThread {
   private readonly pending = new Map<number, Pending>();
   private readonly schemas = new Map<string, Schema>();
   private readonly host = this.remote<HostCalls>(0, 'host');
-  private readonly vigil = new Vigil();
   private lastCall = 0;
   private lastStore = 0;
 
@@ -72,10 +70,7 @@ export class DatastoreThread {
     return new Promise((resolve, reject) => {
       this.worker ??= this.spawn();
       this.worker.postMessage(call);
-      if (this.pending.size === 0) {
-        this.worker.ref();
-        this.vigil.begin();
-      }
+      if (this.pending.size === 0) this.worker.ref();
       this.pending.set(call[0], { resolve, reject });
     });
   }
@@ -90,7 +85,6 @@ export class DatastoreThread {
     worker.on('message', ([id, result, failure]: Outcome) => {
       const pending = this.pending.get(id);
       this.pending.delete(id);
-      this.vigil.end();
       if (this.pending.size === 0 && !this.closed) worker.unref();
       if (failure) pending?.reject(fromFailure(failure));
       else pending?.resolve(result);

@@ -2,7 +2,6 @@
 import { parentPort } from 'node:worker_threads';
 
 import { InputError, messageOf } from '../../common/errors.js';
-import { Vigil } from '../../common/vigil.js';
 import { RpcError } from '../../yang/index.js';
 import { StoreHost } from './host.js';
 import type { Call, WorkerFailure, Outcome } from './protocol.js';
@@ -11,7 +10,6 @@ type Methods = Record<string, (...parameters: unknown[]) => unknown>;
 
 const port = parentPort!;
 const host = new StoreHost();
-const vigil = new Vigil();
 
 function toFailure(error: unknown): WorkerFailure {
   if (error instanceof RpcError) return { kind: 'rpc', details: error.details };
@@ -20,12 +18,9 @@ function toFailure(error: unknown): WorkerFailure {
 }
 
 async function answer([id, store, service, method, parameters]: Call): Promise<void> {
-  vigil.end();
   try {
     const result = await (host.service(store, service) as Methods)[method]!(...parameters);
     port.postMessage([id, result] satisfies Outcome);
-    // The call that adopts a staged tree comes next.
-    if (method.startsWith('stage')) vigil.begin();
   } catch (error) {
     port.postMessage([id, undefined, toFailure(error)] satisfies Outcome);
   }
