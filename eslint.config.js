@@ -25,7 +25,7 @@ const LAYERS = {
   agent: ['netconf', 'ssh', 'management', 'datastore', 'yang', 'models', 'engine', 'audit', 'sr', 'dataplane'],
   lab: ['agent', 'management', 'datastore', 'yang', 'sr'],
   cli: ['agent', 'lab', 'netconf', 'ssh', 'management'],
-  bundler: [],
+  bundler: ['agent', 'libyang-wasm'],
   typegen: ['agent', 'yang', 'libyang-wasm'],
 };
 

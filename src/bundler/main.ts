@@ -6,7 +6,9 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'esbuild';
+import { modelOptions } from '../agent/models.js';
 import { packageFile } from '../common/package-file.js';
+import { keepImages } from '../libyang-wasm/index.js';
 
 const ENTRIES = {
   commands: 'cli/index.js',
@@ -43,3 +45,7 @@ for (const [name, entry] of Object.entries(ENTRIES)) {
     logLevel: 'warning',
   });
 }
+
+keepImages(
+  (['rfc', 'draft'] as const).flatMap((set) => [false, true].map((startup) => modelOptions(set, startup).models)),
+);

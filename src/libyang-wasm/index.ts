@@ -14,7 +14,7 @@ import { ValueChecker } from './values.js';
 export type { WasmInstance, YangError } from './instance.js';
 export type { PassedOver } from './modules/folders.js';
 export { headerOf } from './modules/header.js';
-export type { ModuleSelection } from './modules/index.js';
+export { keepImages, type ModuleSelection } from './modules/index.js';
 export * from './schema-description.js';
 export { TOP, ScratchTree, type NodeHandle } from './scratch-tree.js';
 export { type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';

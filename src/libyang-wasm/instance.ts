@@ -1,4 +1,5 @@
 /** One instance of libyang.wasm and its memory. It has no files, no environment and no output. */
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 
 import { packageFile } from '../common/package-file.js';
@@ -22,8 +23,13 @@ export type ModuleFinder = (name: string, revision: string | undefined) => strin
 const EBADF = 8;
 const ENOSYS = 52;
 
-export function compileWasm(): WebAssembly.Module {
-  return new WebAssembly.Module(fs.readFileSync(packageFile('assets/libyang.wasm')));
+const PAGE_BYTES = 65536;
+/** The stack is at the start of the memory. */
+export const STACK_BYTES = 8 * 2 ** 20;
+
+export function compileWasm(): { readonly module: WebAssembly.Module; readonly digest: string } {
+  const bytes = fs.readFileSync(packageFile('assets/libyang.wasm'));
+  return { module: new WebAssembly.Module(bytes), digest: createHash('sha256').update(bytes).digest('hex') };
 }
 
 /** A RangeError is V8's stack overflowing. */
@@ -38,7 +44,8 @@ export class WasmInstance {
   private input: Pointer = 0;
   private inputSize = 0;
 
-  constructor(wasm: WebAssembly.Module, findModule: ModuleFinder) {
+  /** With the `snapshot` of an instance of the same `wasm`, it goes on where that one was. */
+  constructor(wasm: WebAssembly.Module, findModule: ModuleFinder, snapshot?: Uint8Array) {
     const find_module = (name: Pointer, revision: Pointer): Pointer => {
       const text = findModule(this.string(name), revision ? this.string(revision) : undefined);
       return text === undefined ? 0 : this.write(this.allocate(Buffer.byteLength(text) + 1), text);
@@ -46,7 +53,15 @@ export class WasmInstance {
     const imports = { wasi_snapshot_preview1: this.wasi(), host: { find_module } };
     this.exports = new WebAssembly.Instance(wasm, imports).exports;
     this.memory = this.exports['memory'] as WebAssembly.Memory;
-    this.glue('_initialize')();
+    if (snapshot) {
+      this.memory.grow((STACK_BYTES + snapshot.length - this.memory.buffer.byteLength) / PAGE_BYTES);
+      this.bytes.set(snapshot, STACK_BYTES);
+    } else this.glue('_initialize')();
+  }
+
+  /** Between two calls the stack is empty, and the rest of the memory is all of its state. */
+  snapshot(): Uint8Array {
+    return Buffer.from(this.bytes.subarray(STACK_BYTES));
   }
 
   glue(name: string): Glue {

@@ -16,11 +16,7 @@ export class Compiled {
 
   /** Throws an InputError if a module is missing or does not compile. */
   constructor({ modules, directories }: Models, yangDirs: readonly string[] = []) {
-    const features = new Map<string, string[]>();
-    for (const module of modules)
-      features.set(module.name, [...(features.get(module.name) ?? []), ...(module.features ?? [])]);
-    const selected = Array.from(features, ([name, on]) => ({ name, features: [...new Set(on)] }));
-    this.libyang = new Libyang({ modules: selected, directories, userDirectories: yangDirs });
+    this.libyang = new Libyang({ modules, directories, userDirectories: yangDirs });
     this.schema = new Schema(this.libyang.modules.description);
     this.validator = new Validator(this.libyang, this.schema);
   }

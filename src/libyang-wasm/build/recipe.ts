@@ -1,4 +1,5 @@
 /** What CMake and configure would do, for WASI: the generated headers, the files to compile, and their flags. */
+import { STACK_BYTES } from '../instance.js';
 import type { Files } from './cache.js';
 
 const COMMON = ['-O2', '-DNDEBUG', '-std=gnu11', '-DPCRE2_STATIC', '-Ipcre2/src'];
@@ -33,7 +34,7 @@ export const RECIPE = {
     // With the stack first, an overflow traps instead of overwriting data.
     '-Wl,--fatal-warnings,--stack-first,--strip-debug',
     '-Wl,--export=malloc,--export=free',
-    `-Wl,-z,stack-size=${8 * 2 ** 20}`,
+    `-Wl,-z,stack-size=${STACK_BYTES}`,
   ],
   variables: {
     LYD_VALUE_SIZE: '24',

@@ -1,7 +1,10 @@
 /** Compiles sets of modules, each in an instance of its own, and says why one does not compile. */
+import { createHash } from 'node:crypto';
+
 import { invisibleIn } from '../../common/text.js';
 import { compileWasm, WasmInstance, isTrap, type YangError } from '../instance.js';
 import { versionOf, type ModuleFiles } from './files.js';
+import type { Images } from './images.js';
 
 export interface Wanted {
   readonly name: string;
@@ -23,18 +26,42 @@ export interface CompileFailure {
   readonly named: readonly string[];
 }
 
+/** Raise it when `compile` asks something else of libyang, or an image gets another form. */
+const IMAGE_VERSION = 1;
+
 const UNPARSED = /Parsing (?:sub)?module "([^"]*)" failed/g;
 const PREFIX = /([A-Za-z_][\w.-]*):/g;
 
 export class Compiler {
   private readonly wasm = compileWasm();
 
-  constructor(readonly files: ModuleFiles) {}
+  constructor(
+    readonly files: ModuleFiles,
+    private readonly images: Images,
+  ) {}
+
+  /** A hash of all that goes into their compilation. */
+  keyOf(modules: readonly Wanted[]): string {
+    const hash = createHash('sha256').update(JSON.stringify([IMAGE_VERSION, this.wasm.digest, modules]));
+    return this.files.feed(hash).digest('hex');
+  }
+
+  /** What `compile` would give, if there is an image of it. */
+  restore(modules: readonly Wanted[]): Compilation | undefined {
+    const image = this.images.find(this.keyOf(modules));
+    if (!image) return undefined;
+    const instance = new WasmInstance(
+      this.wasm.module,
+      (name, revision) => this.files.find(name, revision)?.text,
+      image.memory,
+    );
+    return { instance, description: image.description };
+  }
 
   /** Describing the schema also numbers its nodes, the same way in every instance. It gives at least one failure. */
   compile(modules: readonly Wanted[]): Compilation | CompileFailure[] {
     const missing = new Set<string>();
-    const instance = new WasmInstance(this.wasm, (name, revision) => {
+    const instance = new WasmInstance(this.wasm.module, (name, revision) => {
       const found = this.files.find(name, revision);
       if (!found) missing.add(this.lackOf(name, revision));
       return found?.text;

@@ -1,4 +1,5 @@
 /** Finds modules and submodules by the name and the revision in their text, whatever their files are called. */
+import type { Hash } from 'node:crypto';
 import path from 'node:path';
 
 import { InputError } from '../../common/errors.js';
@@ -49,6 +50,14 @@ export class ModuleFiles {
 
   find(name: string, revision?: string): ModuleFile | undefined {
     return this.named(name).find((file) => revision === undefined || file.revision === revision);
+  }
+
+  /** Gives the hash all that decides what `find` answers. */
+  feed(hash: Hash): Hash {
+    for (const files of this.byName.values())
+      for (const { name, revision, text } of files)
+        hash.update(JSON.stringify([name, revision, text.length])).update(text);
+    return hash;
   }
 
   /** The files of these modules and of their submodules. */

@@ -1,21 +1,29 @@
 /** From directories to a compiled set of modules, and to the files that had no part in it. See docs/models.md. */
 import { createHash } from 'node:crypto';
+import { fileURLToPath } from 'node:url';
 
 import { InputError } from '../../common/errors.js';
+import { packageFile } from '../../common/package-file.js';
 import type { WasmInstance } from '../instance.js';
 import type { ModuleDescription, SchemaDescription } from '../schema-description.js';
 import { Compiler, type Compilation, type CompileFailure, type Wanted } from './compiler.js';
 import { ModuleFiles, versionOf, type ModuleFile } from './files.js';
 import type { PassedOver } from './folders.js';
+import { Images, type Image } from './images.js';
 import { OptionalModules } from './optional.js';
 
 export interface ModuleSelection {
+  /** One that is named twice has the features of both. */
   readonly modules: readonly Wanted[];
   /** Where these modules and their imports are. The first directory that has one wins. */
   readonly directories: readonly string[];
   /** All the modules in these are served too, with all their features. Those of their subfolders are, if they can be. */
   readonly userDirectories?: readonly string[];
+  /** The directory of `keepImages`, if not the package's own. */
+  readonly images?: string;
 }
+
+const imagesIn = (directory = fileURLToPath(packageFile('dist/images'))): Images => new Images(directory);
 
 const modulesOf = (description: string): readonly ModuleDescription[] =>
   (JSON.parse(description) as SchemaDescription).modules;
@@ -33,11 +41,11 @@ export class ModuleSet {
   private first: WasmInstance | undefined;
 
   /** Throws an InputError if a module is missing or does not compile, unless it is one of a subfolder. */
-  constructor({ modules, directories, userDirectories = [] }: ModuleSelection) {
+  constructor({ modules, directories, userDirectories = [], images }: ModuleSelection) {
     const files = (this.files = new ModuleFiles(directories, userDirectories));
-    this.compiler = new Compiler(files);
+    this.compiler = new Compiler(files, imagesIn(images));
     const given = files.modulesFrom('given').filter((name) => !modules.some((module) => module.name === name));
-    this.wanted = [...modules, ...given.map((name) => ({ name, features: ['*'] }))];
+    this.wanted = [...merged(modules), ...given.map((name) => ({ name, features: ['*'] }))];
     ({ instance: this.first, description: this.description } = this.compile());
 
     const candidates = files.modulesFrom('subfolder');
@@ -76,7 +84,7 @@ export class ModuleSet {
   }
 
   private compile(): Compilation {
-    const outcome = this.compiler.compile(this.wanted);
+    const outcome = this.compiler.restore(this.wanted) ?? this.compiler.compile(this.wanted);
     if (Array.isArray(outcome)) throw new InputError(this.explain(outcome[0]!));
     return outcome;
   }
@@ -97,6 +105,28 @@ export class ModuleSet {
     const what = loading ? `load module ${loading}` : 'compile the YANG modules';
     return `${blamed ? `${blamed.file}: ` : ''}cannot ${what}: ${cause}${hidden.join('')}`;
   }
+}
+
+/** Compiles these ahead of time, so that a ModuleSet of the very same modules need not. */
+export function keepImages(
+  selections: readonly Pick<ModuleSelection, 'modules' | 'directories'>[],
+  directory?: string,
+): void {
+  const images = imagesIn(directory);
+  const makers = selections.map(({ modules, directories }): [string, () => Image] => [
+    new Compiler(new ModuleFiles(directories, []), images).keyOf(merged(modules)),
+    () => {
+      const set = new ModuleSet({ modules, directories, images: directory });
+      return { description: set.description, memory: set.instantiate().snapshot() };
+    },
+  ]);
+  images.keepOnly(new Map(makers));
+}
+
+function merged(modules: readonly Wanted[]): Wanted[] {
+  const byName = new Map<string, string[]>();
+  for (const { name, features = [] } of modules) byName.set(name, [...(byName.get(name) ?? []), ...features]);
+  return Array.from(byName, ([name, features]) => ({ name, features: [...new Set(features)] }));
 }
 
 function withOptional(description: string, base: ReadonlySet<string>): string {
