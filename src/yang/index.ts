@@ -38,16 +38,21 @@ export { Branch, sameItems, scalarOf, textOf, type Entries, type Scalar, type Va
 export { differences, differsBesides, type Difference } from './tree/diff.js';
 export {
   changedEntries,
+  entriesFrom,
   entriesOf,
   entryId,
+  entrySteps,
   isReordered,
+  movedEntries,
   OrderedEntries,
+  sequenceOf,
   SortedEntries,
   withChanges,
   type EntryChange,
 } from './tree/entries.js';
 export { compareScalars } from './tree/order.js';
 export { longestRise } from './tree/rise.js';
+export { Sequence, type SequenceDraft } from './tree/sequence.js';
 export { rivalsOf, share, unlessEmpty, withValues } from './tree/share.js';
 export { DataNode, documentOrder } from './view/data-node.js';
 export { entriesWith, sharedPins, type Pins } from './view/pins.js';

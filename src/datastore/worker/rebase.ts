@@ -4,8 +4,7 @@ import {
   changedEntries,
   compareScalars,
   differences,
-  entriesOf,
-  entryId,
+  entrySteps,
   rivalsOf,
   sameItems,
   unlessEmpty,
@@ -93,13 +92,9 @@ function rebaseList(
     onto,
     changes.filter(([before, after]) => before !== after),
   );
-  if (!list.userOrdered || !entries) return entries;
-  const idsOf = (some: Entries | undefined): string[] => Array.from(some ?? [], (entry) => entryId(entry.keys));
-  const order = rebaseOrder(idsOf(base), idsOf(changed), idsOf(entries));
-  return entriesOf(
-    list,
-    order.flatMap((id) => entries.find([id]) ?? []),
-  );
+  if (!list.userOrdered || !entries || !entrySteps(base, changed).some(([, , previous]) => previous)) return entries;
+  // The change did more than add at the end and delete, so the order is its own.
+  return withChanges(list, changed, changedEntries(changed, entries));
 }
 
 /** If the change only added at the end and deleted, the order is that of `onto`. Otherwise it is its own. */

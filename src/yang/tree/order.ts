@@ -36,3 +36,14 @@ export function compareKeys(a: readonly unknown[], b: readonly unknown[], count:
   }
   return 0;
 }
+
+/** Binary search: how many of the first places are `below`. */
+export function countBelow(length: number, below: (at: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (below(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

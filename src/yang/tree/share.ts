@@ -1,7 +1,7 @@
 /** Lets a tree that was built anew share all it can with an older one, so that what follows sees only real changes. */
 import { isStructural, type SchemaNode } from '../schema/node.js';
 import { Branch, sameItems, type Entries, type Scalar, type Value } from './branch.js';
-import { changedEntries, entriesOf, withChanges, type EntryChange } from './entries.js';
+import { entrySteps, withChanges, type EntryStep } from './entries.js';
 
 /** The branch with other values, or itself if they are the same. */
 export function withValues(branch: Branch, values: readonly (Value | undefined)[]): Branch {
@@ -26,23 +26,20 @@ export function share(old: Branch | undefined, fresh: Branch): Branch {
 function shareValue(node: SchemaNode, old: Value | undefined, fresh: Value | undefined): Value | undefined {
   if (old === undefined || fresh === undefined || old === fresh) return fresh;
   if (node.kind === 'container') return share(old as Branch, fresh as Branch);
-  if (node.kind === 'list') return shareEntries(node, old as Entries, fresh as Entries);
+  if (node.kind === 'list') return node.config ? shareEntries(node, old as Entries, fresh as Entries) : fresh;
   return node.kind === 'leaf-list' && sameItems(old as Scalar[], fresh as Scalar[]) ? old : fresh;
 }
 
 function shareEntries(list: SchemaNode, old: Entries, fresh: Entries): Entries | undefined {
-  if (list.userOrdered) {
-    const entries = Array.from(fresh, (entry) => share(old.find(entry.keys), entry));
-    return sameItems(entries, [...old]) ? old : entriesOf(list, entries);
-  }
-  const changes = changedEntries(old, fresh).map(([before, after]): EntryChange => [
+  const steps = entrySteps(old, fresh).map(([before, after, previous]): EntryStep => [
     before,
     after && share(before, after),
+    previous,
   ]);
   return withChanges(
     list,
     old,
-    changes.filter(([before, after]) => before !== after),
+    steps.filter(([before, after, previous]) => before !== after || previous),
   );
 }
 

@@ -2,7 +2,7 @@
 import type { Keys } from '../names.js';
 import { isStructural, type SchemaNode } from '../schema/node.js';
 import { Branch, textOf, type Entries, type Scalar } from '../tree/branch.js';
-import { SortedEntries } from '../tree/entries.js';
+import { SortedEntries, UserEntries } from '../tree/entries.js';
 import { compareKeys } from '../tree/order.js';
 import { entriesWith, type Pins } from './pins.js';
 
@@ -103,8 +103,10 @@ export class DataNode {
     const { schema } = this;
     if (schema !== other.schema) return schema.index - other.schema.index;
     if (this.position === undefined || other.position === undefined) {
-      const sorted = this.parent!.branch.entries(schema) instanceof SortedEntries;
-      if (sorted) return compareKeys(this.branch.values, other.branch.values, schema.keys.length);
+      const entries = this.parent!.branch.entries(schema);
+      if (entries instanceof SortedEntries)
+        return compareKeys(this.branch.values, other.branch.values, schema.keys.length);
+      if (entries instanceof UserEntries) return entries.rankOf(this.branch) - entries.rankOf(other.branch);
       this.parent!.children(schema);
     }
     return this.position! - other.position!;

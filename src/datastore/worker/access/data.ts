@@ -3,9 +3,9 @@ import {
   Branch,
   differences,
   entriesOf,
-  entryId,
   isStructural,
   longestRise,
+  movedEntries,
   pathText,
   route,
   RpcError,
@@ -122,16 +122,12 @@ function* placesIn(branch: Branch, keys: Keys): Generator<Place> {
 
 /** The fewest entries or items whose moves explain the new order. */
 function movedPlaces(node: SchemaNode, keys: Keys, before: Value, after: Value): Place[] {
-  const [old, now] = [before, after].map((value) => {
-    const items = Array.from(value as Iterable<Branch | Scalar>);
-    const ownKeys = items.map((item) => (item instanceof Branch ? item.keys : [textOf(item)]));
-    return new Map(ownKeys.map((own) => [entryId(own), own]));
-  }) as [Map<string, string[]>, Map<string, string[]>];
-  const places = new Map([...old.keys()].map((id, at) => [id, at]));
-  const kept = [...now].filter(([id]) => old.has(id));
-  const stayed = longestRise(kept.map(([id]) => places.get(id)!));
-  const moved = kept.filter(([id]) => !stayed.has(places.get(id)!));
-  return moved.map(([, own]) => ({ node, keys: [...keys, ...own] }));
+  if (node.kind === 'list')
+    return movedEntries(before as Entries, after as Entries).map((entry) => ({ node, keys: [...keys, ...entry.keys] }));
+  const places = new Map((before as Scalar[]).map((item, at) => [textOf(item), at]));
+  const kept = (after as Scalar[]).map(textOf).filter((text) => places.has(text));
+  const stayed = longestRise(kept.map((text) => places.get(text)!));
+  return kept.filter((text) => !stayed.has(places.get(text)!)).map((text) => ({ node, keys: [...keys, text] }));
 }
 
 export function readablePart(rights: Rights, tree: Branch): Branch {

@@ -2,12 +2,15 @@
 import {
   Branch,
   compareScalars,
+  entriesFrom,
   entriesOf,
   entryId,
   isStructural,
   perNode,
   rivalsOf,
   sameItems,
+  Sequence,
+  sequenceOf,
   share,
   textOf,
   unlessEmpty,
@@ -17,6 +20,7 @@ import {
   type EntryChange,
   type Scalar,
   type SchemaNode,
+  type SequenceDraft,
   type Value,
 } from '../../../yang/index.js';
 import { badElement, quoted, type EditNode, type Faults } from './edit.js';
@@ -138,7 +142,7 @@ class Applier {
         edits.map((edit) => this.branch(undefined, undefined, edit)!),
       );
     const changes = new Map<string, EntryChange>();
-    const order = list.userOrdered ? new Order(Array.from(current ?? [], (entry) => entryId(entry.keys))) : undefined;
+    const order = list.userOrdered ? sequenceOf(current).draft() : undefined;
     for (const edit of edits) {
       const keys = keysAmong(current ?? replaced, edit);
       const id = entryId(keys);
@@ -149,16 +153,14 @@ class Applier {
       const after = this.branch(before, replaced?.find(keys), edit);
       if (edit.dropped) continue;
       changes.set(id, [stored, after]);
-      order?.place(id, after !== undefined, edit);
+      if (order) place(order, id, after, edit);
     }
-    if (!order)
-      return withChanges(
-        list,
-        current,
-        [...changes.values()].filter(([before, after]) => before !== after),
-      );
-    const entries = order.ids.map((id) => changes.get(id)?.[1] ?? current!.find([id])!);
-    return sameItems(entries, [...(current ?? [])]) ? current : entriesOf(list, entries);
+    if (order) return entriesFrom(order.finish(), current);
+    return withChanges(
+      list,
+      current,
+      [...changes.values()].filter(([before, after]) => before !== after),
+    );
   }
 
   private leafList(
@@ -168,19 +170,19 @@ class Applier {
     edits: readonly EditNode[],
   ): readonly Scalar[] | undefined {
     if (!list.config) return edits.map((edit) => edit.value!);
-    const items = new Map(current.map((item) => [textOf(item), item]));
+    const items = (Sequence.none as Sequence<Scalar>).draft();
+    for (const item of current) items.set(textOf(item), item);
     const earlier = new Set(replaced.map(textOf));
-    const order = new Order([...items.keys()]);
     for (const edit of edits) {
-      if (edit.orElse !== undefined && !items.has(textOf(edit.value!)) && current.includes(edit.orElse))
+      if (edit.orElse !== undefined && !items.slot(textOf(edit.value!)) && current.includes(edit.orElse))
         edit.value = edit.orElse;
       const id = textOf(edit.value!);
-      if (edit.operation === 'none' || this.isDuplicate(edit, order.has(id)) || !this.canPlace(edit, order)) continue;
-      if (!this.admits(edit, order.has(id) || earlier.has(id))) continue;
-      items.set(id, edit.value!);
-      order.place(id, !edit.deletes && !edit.toDefault, edit);
+      const exists = items.slot(id) !== undefined;
+      if (edit.operation === 'none' || this.isDuplicate(edit, exists) || !this.canPlace(edit, items)) continue;
+      if (!this.admits(edit, exists || earlier.has(id))) continue;
+      place(items, id, edit.deletes || edit.toDefault ? undefined : edit.value, edit);
     }
-    const result = order.ids.map((id) => items.get(id)!);
+    const result = [...items];
     if (!list.userOrdered) result.sort(compareScalars);
     return result.length === 0 ? undefined : sameItems(result, current) ? current : result;
   }
@@ -197,9 +199,9 @@ class Applier {
   }
 
   /** RFC 7950 §15.7. */
-  private canPlace(edit: EditNode, order: Order | undefined): boolean {
+  private canPlace(edit: EditNode, order: SequenceDraft<unknown> | undefined): boolean {
     const anchor = edit.insertion?.anchor;
-    if (!anchor || edit.deletes || order!.has(entryId(anchor))) return true;
+    if (!anchor || edit.deletes || order?.slot(entryId(anchor))) return true;
     const { name, kind } = edit.schema;
     const info = [{ name: 'bad-attribute', value: kind === 'list' ? 'key' : 'value' }, ...badElement(name)!];
     const message = `There is no ${name} ${quoted(anchor.map(textOf).join(' '))} to insert ${edit.insertion!.where}`;
@@ -255,31 +257,12 @@ function isSetTwice(edit: EditNode, parent: Branch): boolean {
   return edit.parent!.children.find((other) => other.schema === edit.schema && writes(other)) !== edit;
 }
 
-/** The order of a list while it is edited, by the ids of its entries. */
-class Order {
-  private present: Set<string>;
-
-  constructor(ids: readonly string[]) {
-    this.present = new Set(ids);
-  }
-
-  get ids(): string[] {
-    return [...this.present];
-  }
-
-  has(id: string): boolean {
-    return this.present.has(id);
-  }
-
-  /** Without `insert`, a new entry goes last and an old one stays. */
-  place(id: string, exists: boolean, { insertion, operation }: EditNode): void {
-    if (!exists) return void this.present.delete(id);
-    const anchor = insertion?.anchor && entryId(insertion.anchor);
-    if (!insertion || operation === 'none' || anchor === id) return void this.present.add(id);
-    this.present.delete(id);
-    if (insertion.where === 'last') return void this.present.add(id);
-    const { ids } = this;
-    ids.splice(anchor === undefined ? 0 : ids.indexOf(anchor) + Number(insertion.where === 'after'), 0, id);
-    this.present = new Set(ids);
-  }
+/** Without `insert`, a new entry or item goes last and an old one stays. Undefined deletes it. */
+function place<Item>(order: SequenceDraft<Item>, id: string, item: Item | undefined, edit: EditNode): void {
+  if (item === undefined) return order.delete(id);
+  const { where, anchor } = edit.insertion ?? {};
+  if (!where || edit.operation === 'none') return order.set(id, item);
+  if (where === 'first') return order.set(id, item, null);
+  const anchorId = anchor && entryId(anchor);
+  order.set(id, item, where === 'after' ? anchorId : (order.previous(anchorId)?.id ?? null));
 }
