@@ -6,6 +6,8 @@ import type { Models } from '../options.js';
 import { Edit, type EditOptions, type EditSource } from './edit/index.js';
 import { Validator } from './validation/index.js';
 
+export type TimeLimit = 'xpath-seconds' | 'datastore-seconds';
+
 const SMALL_PAYLOAD = 2048;
 const FEW_EDITS = 32;
 
@@ -30,10 +32,11 @@ export class Compiled {
     );
   }
 
-  /** A missed deadline or a trap is thrown as an RpcError. */
-  guard<Result>(limits: Limits, limit: 'xpath-seconds' | 'datastore-seconds', task: () => Result): Result {
+  /** A missed deadline or a trap is thrown as an RpcError. `spent` is the seconds that earlier slices of the job took. */
+  guard<Result>(limits: Limits, limit: TimeLimit, task: () => Result, spent = 0): Result {
     try {
-      return this.libyang.guard(limits[limit], task);
+      if (spent > limits[limit]) throw new Interrupted('deadline', 'no time is left');
+      return this.libyang.guard(limits[limit] - spent, task);
     } catch (error) {
       if (!(error instanceof Interrupted)) throw error;
       if (error.reason === 'deadline')

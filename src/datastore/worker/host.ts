@@ -6,11 +6,13 @@ import { Compiled } from './compiled.js';
 import type { HostCalls, WorkerServiceName } from './protocol.js';
 import { Storage } from './storage/storage.js';
 import { Store } from './store.js';
+import { Turns } from './turns.js';
 
 export class StoreHost implements HostCalls {
   private readonly stores = new Map<number, Store>();
   private readonly compiled = new Map<string, Compiled>();
   private readonly otherSchemas = new Map<string, Schema>();
+  private readonly turns = new Turns();
 
   service(id: number, name: WorkerServiceName): object {
     if (name === 'host') return this;
@@ -24,7 +26,7 @@ export class StoreHost implements HostCalls {
     const compiled = this.compile(models, yangDirs);
     const stored = dataDir === undefined ? {} : Storage.open(dataDir, models.name, readOnly);
     const other = otherModels && { name: otherModels.name, schema: () => this.otherSchema(otherModels) };
-    this.stores.set(id, new Store(compiled, options, stored, other));
+    this.stores.set(id, new Store(compiled, this.turns, options, stored, other));
   }
 
   describe(id: number): string {

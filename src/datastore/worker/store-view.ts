@@ -2,14 +2,22 @@ import type { Limits } from '../../common/limits.js';
 import type { Libyang } from '../../libyang-wasm/index.js';
 import type { Branch, Schema } from '../../yang/index.js';
 import type { DatastoreName } from '../types.js';
+import type { TimeLimit } from './compiled.js';
+import type { Steps, Turns } from './turns.js';
 
 /** What the read side sees of one store, on the datastore thread. */
 export interface StoreView {
   readonly schema: Schema;
   readonly libyang: Libyang;
   readonly limits: Limits;
+  readonly turns: Turns;
   /** A snapshot: it never changes. Throws an RpcError for `startup` where there is none. */
   tree(name: DatastoreName): Branch;
   /** Runs a task under the deadline that the limit sets. A missed deadline or a trap is thrown as an RpcError. */
-  guard<Result>(limit: 'xpath-seconds' | 'datastore-seconds', task: () => Result): Result;
+  guard<Result>(limit: TimeLimit, task: () => Result): Result;
+  /**
+   * Runs a job that uses libyang in slices, whose time together the limit bounds. Another job may have libyang's
+   * instance replaced between two slices, so nothing of it may be held across a `yield`.
+   */
+  inTurns<Result>(limit: TimeLimit, steps: Steps<Result>, signal?: AbortSignal): Result | Promise<Result>;
 }

@@ -29,7 +29,7 @@ import type {
   XmlPayload,
 } from '../types.js';
 import { DataAccess } from './access/index.js';
-import type { Compiled } from './compiled.js';
+import type { Compiled, TimeLimit } from './compiled.js';
 import { editedNodes } from './edited-nodes.js';
 import { Editor, typesOf, type OtherModels, type Permit } from './editor.js';
 import { checkInput, checkOutput } from './operations.js';
@@ -39,6 +39,7 @@ import { rebase, rebaseAlone } from './rebase.js';
 import type { Contents } from './storage/lines.js';
 import type { Storage } from './storage/storage.js';
 import type { StoreView } from './store-view.js';
+import type { Steps, Turns } from './turns.js';
 import { Watches } from './watches.js';
 
 export class Store implements StoreCalls, StoreView {
@@ -70,6 +71,7 @@ export class Store implements StoreCalls, StoreView {
 
   constructor(
     private readonly compiled: Compiled,
+    readonly turns: Turns,
     private readonly options: StoreOptions,
     stored: { readonly storage?: Storage; readonly contents?: Contents },
     other: OtherModels | undefined,
@@ -97,8 +99,15 @@ export class Store implements StoreCalls, StoreView {
     });
   }
 
-  guard<Result>(limit: 'xpath-seconds' | 'datastore-seconds', task: () => Result): Result {
+  guard<Result>(limit: TimeLimit, task: () => Result): Result {
     return this.compiled.guard(this.limits, limit, () => this.libyang.watched(true, task));
+  }
+
+  inTurns<Result>(limit: TimeLimit, steps: Steps<Result>, signal?: AbortSignal): Result | Promise<Result> {
+    return this.turns.run(steps, {
+      signal,
+      around: (slice, spent) => this.compiled.guard(this.limits, limit, slice, spent),
+    });
   }
 
   begin(watches: readonly WatchedNode[]): { remembered: Remembered; isNew: boolean } {
