@@ -2,9 +2,10 @@
  * The strict pass over one message from a client, made while it arrives. It refuses what is ill-formed or past a
  * limit, and cuts the payloads out: they go to libyang as text, and only the envelope becomes a tree.
  */
-import { SaxesParser, type SaxesTagNS } from 'saxes';
+import type { SaxesTagNS } from 'saxes';
 import { messageOf } from '../../common/errors.js';
 import { pastLimit, type Limits } from '../../common/limits.js';
+import { XmlParser } from '../../common/xml-parser.js';
 import { RpcError } from '../../yang/index.js';
 import { createElement, type GrowingElement, type XmlSource, type XmlAttribute, type XmlElement } from './tree.js';
 import { Utf8Decoder } from './utf8.js';
@@ -25,7 +26,12 @@ interface Cut {
 }
 
 export class MessageReader {
-  private readonly parser = new SaxesParser(PARSER_OPTIONS);
+  private readonly parser = new XmlParser(PARSER_OPTIONS, {
+    open: ({ tag }) => this.open(tag),
+    close: () => this.close(),
+    text: (text) => this.addText(text),
+    doctype: () => (this.hasDoctype = true),
+  });
   private readonly decoder = new Utf8Decoder();
   private readonly cuts: Cut[] = [];
   private openCut: Cut | undefined;
@@ -41,14 +47,7 @@ export class MessageReader {
   constructor(
     private readonly limits: Limits,
     private readonly isPayload: PayloadTest,
-  ) {
-    // With more handlers than these, V8 makes the parser a dictionary, and it runs five times slower.
-    this.parser.on('opentag', (tag) => this.open(tag));
-    this.parser.on('closetag', () => this.close());
-    this.parser.on('text', (text) => this.addText(text));
-    this.parser.on('cdata', (text) => this.addText(text));
-    this.parser.on('doctype', () => (this.hasDoctype = true));
-  }
+  ) {}
 
   /** Known as soon as the root's start tag is, so that even a refusal can carry the message-id. */
   get rootAttributes(): readonly XmlAttribute[] | undefined {
@@ -72,7 +71,7 @@ export class MessageReader {
   /** The message's root element. Throws an RpcError. */
   end(): XmlElement {
     if (this.decoder.incomplete) throw this.malformed('the message ends inside a UTF-8 character');
-    const { encoding = 'UTF-8' } = this.parser.xmlDecl;
+    const { encoding = 'UTF-8' } = this.parser;
     if (!/^utf-?8$/i.test(encoding) && /[^ -~\t\r\n]/.test(this.text)) {
       throw this.malformed(`it declares the encoding ${encoding}, but NETCONF is always UTF-8`);
     }
@@ -85,9 +84,10 @@ export class MessageReader {
   /** Null ends the message. */
   private parse(text: string | null): void {
     try {
-      this.parser.write(text);
+      if (text === null) this.parser.end();
+      else this.parser.write(text);
     } catch (error) {
-      throw error instanceof RpcError ? error : this.malformed(messageOf(error).replace(/^\d+:\d+: |\.$/g, ''));
+      throw error instanceof RpcError ? error : this.malformed(messageOf(error).replace(/\.$/, ''));
     }
   }
 

@@ -1,8 +1,9 @@
 /** Reads an XML payload in one pass. It takes what real clients send: no namespace, the parent's, and wrappers. */
-import { SaxesParser, type SaxesTagPlain } from 'saxes';
+import type { SaxesTagPlain } from 'saxes';
 
 import { pastLimit } from '../../../common/limits.js';
 import { NETCONF, YANG } from '../../../common/namespaces.js';
+import { IllFormedXml, XmlParser, type StartTag } from '../../../common/xml-parser.js';
 import type { Checked } from '../../../libyang-wasm/index.js';
 import { declarationsXml, RpcError, type SchemaNode } from '../../../yang/index.js';
 import type { XmlPayload } from '../../types.js';
@@ -24,28 +25,47 @@ const ENVELOPES = [
 const DECLARATION = /^\uFEFF?\s*<\?xml\s[^>]*\?>/;
 const END_OF_MESSAGE = ']]>]]>';
 const NOT_BLANK = /[^ \t\r\n]/;
+const PARSER_OPTIONS = { fragment: true, xmlns: false } as const;
 const NO_ATTRIBUTES: readonly Attribute[] = [];
 
-interface Frame {
-  /** Undefined inside an element that is passed over. A wrapper has the root. */
-  readonly node: EditNode | undefined;
+/** What follows from a start tag and those above it. It is worked out once for all the repeats of the tag. */
+interface Meaning {
+  readonly name: string;
   readonly uri: string;
   readonly scope: ValueScope;
-  text: string;
+  readonly attributes: readonly Attribute[];
+  found: SchemaNode | EditFault | undefined;
+  /** A leaf often has the same value from one entry to the next. */
+  lastText: string | undefined;
+  lastChecked: Checked | undefined;
 }
+
+const meaningOf = (name: string, uri: string, scope: ValueScope, attributes = NO_ATTRIBUTES): Meaning => ({
+  name,
+  uri,
+  scope,
+  attributes,
+  found: undefined,
+  lastText: undefined,
+  lastChecked: undefined,
+});
 
 export function readXml(reading: Reading, root: EditNode, payload: XmlPayload): void {
   new XmlReader(reading, root, payload).read();
 }
 
 class XmlReader {
-  private readonly parser = new SaxesParser({ fragment: true, xmlns: false });
+  private readonly parser = new XmlParser<typeof PARSER_OPTIONS, Meaning>(PARSER_OPTIONS, {
+    open: (start) => this.open(start),
+    close: () => this.close(),
+    text: (text) => this.addText(text),
+  });
   private readonly xml: string;
-  private readonly frames: Frame[];
-  private readonly lastScopes = new Map<string, { outer: ValueScope; declared: string; scope: ValueScope }>();
-  private readonly lastValues = new Map<SchemaNode, Frame & { checked: Checked }>();
-  private top: Frame;
-  private line = 1;
+  /** Of the payload and its open elements. An element that is passed over has no node, and a wrapper has the root. */
+  private readonly nodes: (EditNode | undefined)[];
+  private readonly meanings: Meaning[];
+  /** Of the open leaf. */
+  private value = '';
   /** Where the start tags of the outermost elements in an anydata node end. */
   private anydata: { readonly start: number; readonly tags: [end: number, ValueScope][] } | undefined;
 
@@ -58,19 +78,22 @@ class XmlReader {
     const message = trimmed.endsWith(END_OF_MESSAGE) ? trimmed.slice(0, -END_OF_MESSAGE.length) : xml;
     this.xml = message.replace(DECLARATION, (declaration) => declaration.replace(/[^\n]/g, ' '));
     const scope = new Map([['xml', 'http://www.w3.org/XML/1998/namespace'], ...Object.entries(namespaces)]);
-    this.top = { node: root, uri: '', scope, text: '' };
-    this.frames = [];
+    this.nodes = [root];
+    this.meanings = [meaningOf('', '', scope)];
   }
 
   read(): void {
-    const { parser } = this;
-    parser.on('error', ({ message }) => this.malformed(message.replace(/^\d+:\d+: /, '')));
-    parser.on('opentagstart', () => (this.line = parser.line - Number(parser.column === 0)));
-    parser.on('opentag', (tag) => this.open(tag));
-    parser.on('closetag', () => this.close());
-    parser.on('text', (text) => this.addText(text));
-    parser.on('cdata', (text) => this.addText(text));
-    parser.write(this.xml).close();
+    try {
+      this.parser.write(this.xml);
+      this.parser.end();
+    } catch (error) {
+      if (error instanceof IllFormedXml) this.malformed(error.message);
+      throw error;
+    }
+  }
+
+  private get line(): number {
+    return this.parser.tagLine;
   }
 
   private malformed(cause: string): never {
@@ -79,47 +102,44 @@ class XmlReader {
     throw new RpcError({ type: 'rpc', tag: 'malformed-message', message, line });
   }
 
-  private open(tag: SaxesTagPlain): void {
+  private open(start: StartTag<SaxesTagPlain, Meaning>): void {
     const { limits } = this.reading;
-    if (this.frames.length >= limits['nesting-depth']) {
+    const depth = this.nodes.length - 1;
+    if (depth >= limits['nesting-depth']) {
       throw new RpcError({
         tag: 'too-big',
         message: pastLimit('The depth of the XML', limits, 'nesting-depth'),
         line: this.line,
       });
     }
-    const outer = this.top;
-    let declared = '';
-    let hasAttributes = false;
-    for (const name in tag.attributes) {
-      if (isDeclaration(name)) declared += `${name}\0${tag.attributes[name]}\0`;
-      else hasAttributes = true;
-    }
-    const scope = declared ? this.scopeOf(tag, outer.scope, declared) : outer.scope;
-    const colon = tag.name.indexOf(':');
-    const uri = colon < 0 ? (scope.get('') ?? '') : this.resolve(scope, tag.name.slice(0, colon));
-    const attributes = hasAttributes ? this.attributesOf(tag, scope) : NO_ATTRIBUTES;
-    const node = outer.node && this.enter(outer.node, tag.name.slice(colon + 1), uri, attributes, scope);
-    if (outer.node?.schema.kind === 'anydata') {
+    const { tag } = start;
+    const parent = this.nodes[depth];
+    const outer = this.meanings[depth]!;
+    const meaning = (start.note ??= this.understand(tag, outer.scope));
+    const node = parent && this.enter(parent, meaning, outer);
+    if (parent?.schema.kind === 'anydata') {
       const inherited = [...outer.scope].filter(
         ([prefix]) => prefix !== 'xml' && !((prefix ? `xmlns:${prefix}` : 'xmlns') in tag.attributes),
       );
       this.anydata!.tags.push([this.parser.position - (tag.isSelfClosing ? 2 : 1), new Map(inherited)]);
     }
     if (node?.schema.kind === 'anydata') this.anydata = { start: this.parser.position, tags: [] };
-    this.frames.push(outer);
-    this.top = { node, uri, scope, text: '' };
+    if (node) this.value = '';
+    this.nodes.push(node);
+    this.meanings.push(meaning);
   }
 
-  /** The entries of a list repeat their declarations, and so share one scope. */
-  private scopeOf(tag: SaxesTagPlain, outer: ValueScope, declared: string): ValueScope {
-    const last = this.lastScopes.get(tag.name);
-    if (last?.outer === outer && last.declared === declared) return last.scope;
-    const scope = new Map(outer);
-    for (const [name, uri] of Object.entries(tag.attributes))
-      if (isDeclaration(name)) scope.set(name.slice('xmlns:'.length), uri);
-    this.lastScopes.set(tag.name, { outer, declared, scope });
-    return scope;
+  private understand(tag: SaxesTagPlain, outer: ValueScope): Meaning {
+    let declared: Map<string, string> | undefined;
+    let hasAttributes = false;
+    for (const name in tag.attributes) {
+      if (isDeclaration(name)) (declared ??= new Map(outer)).set(name.slice('xmlns:'.length), tag.attributes[name]!);
+      else hasAttributes = true;
+    }
+    const scope = declared ?? outer;
+    const colon = tag.name.indexOf(':');
+    const uri = colon < 0 ? (scope.get('') ?? '') : this.resolve(scope, tag.name.slice(0, colon));
+    return meaningOf(tag.name.slice(colon + 1), uri, scope, hasAttributes ? this.attributesOf(tag, scope) : undefined);
   }
 
   private resolve(scope: ValueScope, prefix: string): string {
@@ -134,13 +154,8 @@ class XmlReader {
     });
   }
 
-  private enter(
-    parent: EditNode,
-    name: string,
-    uri: string,
-    attributes: readonly Attribute[],
-    scope: ValueScope,
-  ): EditNode | undefined {
+  private enter(parent: EditNode, meaning: Meaning, outer: Meaning): EditNode | undefined {
+    const { name, uri, attributes, scope } = meaning;
     if (parent.schema.kind === 'anydata') return undefined;
     if (parent === this.root && this.isWrapper(name, uri)) {
       if (!attributes.some(({ local }) => local === 'operation')) return parent;
@@ -148,7 +163,7 @@ class XmlReader {
       const info = [{ name: 'bad-attribute', value: 'operation' }, ...badElement(name)!];
       return void this.reading.faults.add(parent, { tag: 'unknown-attribute', message, info, line: this.line });
     }
-    const found = this.find(parent.schema, name, uri);
+    const found = (meaning.found ??= this.find(parent.schema, meaning, outer));
     if ('tag' in found) return void this.reading.faults.add(parent, { ...found, line: this.line });
     const node = parent.add(found, this.line);
     if (attributes.length > 0) readAttributes(this.reading, node, attributes, scope);
@@ -160,12 +175,12 @@ class XmlReader {
     return uri !== '' || isFreeName(this.root.schema, name);
   }
 
-  private find(parent: SchemaNode, name: string, uri: string): SchemaNode | EditFault {
+  private find(parent: SchemaNode, { name, uri }: Meaning, outer: Meaning): SchemaNode | EditFault {
     const named = membersNamed(parent, name);
     if (named.length === 1 && named[0]!.module.namespace === uri) return chooseCase(this.reading, parent, name, named);
     const exact = named.filter(({ module }) => module.namespace === uri);
     if (exact.length > 0) return chooseCase(this.reading, parent, name, exact);
-    if (ENVELOPES.includes(uri) || uri === this.top.uri) return chooseCase(this.reading, parent, name, named);
+    if (ENVELOPES.includes(uri) || uri === outer.uri) return chooseCase(this.reading, parent, name, named);
     const module = this.reading.schema.moduleOfNamespace(uri);
     if (module) return chooseCase(this.reading, parent, name, [], module.name);
     const advice =
@@ -179,9 +194,9 @@ class XmlReader {
   }
 
   private addText(text: string): void {
-    const { node } = this.top;
+    const node = this.nodes[this.nodes.length - 1];
     if (!node || node.schema.kind === 'anydata') return;
-    if (node.schema.type) this.top.text += text;
+    if (node.schema.type) this.value += text;
     else if (NOT_BLANK.test(text)) {
       const start = text.slice(text.search(NOT_BLANK));
       const line = this.parser.line - (start.match(/\n/g)?.length ?? 0);
@@ -196,27 +211,27 @@ class XmlReader {
   }
 
   private close(): void {
-    const frame = this.top;
-    const { node } = frame;
-    this.top = this.frames.pop()!;
-    if (node?.schema.type) this.setValue(node, frame);
+    const node = this.nodes.pop();
+    const meaning = this.meanings.pop()!;
+    if (node?.schema.type) this.setValue(node, meaning, this.value);
     else if (node?.schema.kind === 'list') checkKeys(this.reading, node);
     else if (node?.schema.kind === 'anydata') node.value = this.anydataXml();
   }
 
-  /** A leaf often has the same value from one entry to the next. */
-  private check(leaf: SchemaNode, { node, text, scope, uri }: Frame): Checked {
-    const last = this.lastValues.get(leaf);
-    if (last?.text === text && last.scope === scope && last.uri === uri) return last.checked;
-    const checked = checkXmlValue(this.reading, leaf, text, scope, uri !== leaf.module.namespace);
-    this.lastValues.set(leaf, { node, text, scope, uri, checked });
-    return checked;
-  }
-
-  private setValue(node: EditNode, frame: Frame): void {
-    const [leaf, text] = [node.schema, frame.text];
+  private setValue(node: EditNode, meaning: Meaning, text: string): void {
+    const leaf = node.schema;
     if (node.deletes && leaf.kind === 'leaf' && !leaf.isKey) return;
-    const checked = this.check(leaf, frame);
+    if (text !== meaning.lastText) {
+      meaning.lastChecked = checkXmlValue(
+        this.reading,
+        leaf,
+        text,
+        meaning.scope,
+        meaning.uri !== leaf.module.namespace,
+      );
+      meaning.lastText = text;
+    }
+    const checked = meaning.lastChecked!;
     if (checked.error) return this.reading.faults.drop(node, invalidValue(this.reading, leaf, text, checked.error));
     node.value = checked.value;
     if (checked.orElse !== undefined) node.orElse = checked.orElse;
