@@ -6,12 +6,14 @@ export type Work = () => Iterable<void> | void;
 export interface Task {
   /** Has it run soon: once, however often it is asked for, and once more if it is asked for while it is under way. */
   request(): void;
-  /** Runs what is asked for or under way to its end, now. Does nothing from within its own work. */
+  /** Runs what is asked for or under way to its end, now. Does nothing from within its own work, or while tasks are paused. */
   finish(): void;
   /** It never runs again. */
   close(): void;
 }
 
 export interface Tasks {
+  /** A commit is half applied, and nothing may be computed from it. */
+  readonly isPaused: boolean;
   task(work: Work): Task;
 }

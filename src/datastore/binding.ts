@@ -3,6 +3,7 @@
  * hears of their changes, and supplies state. All data here is RFC 7951 JSON with canonical values.
  * Watches, providers, operations and mentions are made by checked.ts, so that the compiler checks their paths and data.
  */
+import type { Stepped, Steps } from '../common/steps.js';
 import type { Descendant, Keys, SchemaPath } from '../yang/index.js';
 
 export type { Keys, SchemaPath };
@@ -56,8 +57,12 @@ export type ValueOf<Watched extends Watch> = NonNullable<ChangeOf<Watched>['valu
 
 /** What one commit changes. At start-up it is the whole stored configuration. */
 export interface Commit {
-  /** libyang has validated the data against the schema. */
+  /** libyang has validated the data against the schema. For a list that can be long, use `each`. */
   changes<Watched extends Watch>(watch: Watched): readonly ChangeOf<Watched>[];
+  /** Goes through the same changes in steps, and never holds many of them. */
+  each<Watched extends Watch>(watch: Watched, visit: (change: ChangeOf<Watched>) => void): Steps;
+  /** Whether it has any changes. */
+  touches(watch: Watch): boolean;
   /** The instance path of a watched instance or of a descendant, for an error. `keys` may go on to the lists between. */
   pathOf<Watched extends Watch>(watch: Watched, keys: Keys, descendant?: Descendant<ValueOf<Watched>>): string;
   /** Stores a value that the agent chose, such as an allocated SID, in this commit's flush. Undefined deletes it. */
@@ -129,9 +134,9 @@ export interface Binding {
    * Judges a commit that changes a watched node, and returns the function that applies it. This is the last step
    * that may refuse, by throwing an RpcError. It must change nothing: the commit may be a mere `<validate>`, or fail
    * later. Applying must not fail: if it does, the agent stops. Commits never overlap, and bindings are prepared and
-   * applied in their given order.
+   * applied in their given order. Either function may be a generator, and other requests are served between its steps.
    */
-  prepare?(commit: Commit): () => void;
+  prepare?(commit: Commit): Stepped<() => Stepped>;
   /**
    * Runs after every binding has applied a commit: the place to recompute once. `<ok/>`, the commit's events and the
    * next commit wait for a promise, while other requests are served. Like applying, it must not fail.

@@ -6,6 +6,7 @@ import { systemClock, type Clock } from '../common/clock.js';
 import { InputError } from '../common/errors.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
+import { inSlices } from '../common/steps.js';
 import {
   fromJson,
   RpcError,
@@ -103,7 +104,7 @@ export class Datastore extends WritableDatastore implements Reporter {
     for (const binding of [...this.reader.bindings, ...bindings]) this.bindings.add(binding);
     return this.pipeline.inTurn(async () => {
       const { remembered, isNew } = await this.store.begin(this.bindings.watches);
-      this.bindings.remember(remembered);
+      await inSlices(this.bindings.remember(remembered));
       const given = isNew ? first : undefined;
       try {
         await this.pipeline.start(await this.store.stageStart(given?.payload), { save: !isNew || !!given });

@@ -8,6 +8,7 @@ import type { Clock } from '../common/clock.js';
 import type { Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
+import { stepsOf, type Steps } from '../common/steps.js';
 import type { Dataplane } from '../dataplane/index.js';
 import { Bfd } from './bfd/index.js';
 import { Igps } from './igp/index.js';
@@ -69,41 +70,43 @@ export class Engine {
 
   /**
    * Throws a Refusal, or returns the function that applies the intent. Nothing changes until that is called, which it
-   * may never be. Call `settle` after it.
+   * may never be. Call `settle` after it. Packets, timers and reads go on between the steps of both, and tasks between
+   * those of judging.
    */
-  prepare(intent: Intent, transaction: Transaction): Apply {
+  *prepare(intent: Intent, transaction: Transaction): Steps<() => Steps> {
     const { interfaces, routing, sids, keyChains, bfd, topology, paths, oam, igps } = this;
     const changedInterfaces = intent.interfaces?.interfaces;
 
     // Allocate: the parts say which SIDs and labels they need, and all of those are granted or refused together.
     const instances = routing.plan(intent.routing, transaction);
     const igpPlan = (intent.igp ?? changedInterfaces) && igps.plan(intent.igp, instances, changedInterfaces);
-    const topologyPlan = topology.plan(intent.topology, igpPlan?.adjacencies);
+    const topologyPlan = yield* topology.plan(intent.topology, igpPlan?.adjacencies);
     const claims = {
       instances,
       addresses: changedInterfaces,
       protocolSrgbs: igpPlan?.srgbs,
       bindings: topologyPlan.bindings,
-      labels: [topologyPlan.adjacencies?.labels, intent.paths && paths.claims(intent.paths)],
+      labels: [topologyPlan.adjacencies?.labels, intent.paths && (yield* paths.claims(intent.paths))],
     };
-    const allocation = sids.allocate(intent.sids, claims, transaction);
+    const allocation = yield* sids.allocate(intent.sids, claims, transaction);
 
     // Judge: each part that the commit concerns may refuse it.
-    const steps = [
-      intent.interfaces && interfaces.judge(intent.interfaces),
+    const appliers = [
+      intent.interfaces && (yield* interfaces.judge(intent.interfaces)),
       intent.routing && routing.judge(intent.routing, instances),
-      sids.judge(allocation, transaction),
+      yield* sids.judge(allocation, transaction),
       intent.keyChains && keyChains.judge(intent.keyChains, transaction),
       (intent.bfd ?? intent.keyChains) && bfd.judge(intent.bfd, intent.keyChains),
       topology.judge(topologyPlan),
-      intent.paths && paths.judge(intent.paths),
+      intent.paths && (yield* paths.judge(intent.paths)),
       (intent.oam ?? intent.keyChains) && oam.judge(intent.oam, intent.keyChains),
       igpPlan && igps.judge(igpPlan),
     ];
 
     // Apply, in the same order: each part finds in place what it builds on.
-    return () => {
-      for (const step of steps) step?.();
+    const { scheduler } = this;
+    return function* () {
+      yield* scheduler.pausedFor(inTurn(appliers));
       if (transaction.occasion === 'start') paths.start();
     };
   }
@@ -122,7 +125,8 @@ export class Engine {
     }
   }
 
-  metrics(): Promise<Sample[]> {
+  async metrics(): Promise<Sample[]> {
+    await this.scheduler.resumed();
     return gather([this.interfaces, this.sids, this.bfd, this.paths, this.oam, this.igps], (part) => part.metrics());
   }
 
@@ -136,6 +140,10 @@ export class Engine {
     const { igps, oam, paths, topology, bfd, keyChains, sids, scheduler } = this;
     for (const part of [igps, oam, paths, topology, bfd, keyChains, sids, scheduler]) part.close();
   }
+}
+
+function* inTurn(appliers: readonly (Apply | undefined)[]): Steps {
+  for (const apply of appliers) if (apply) yield* stepsOf(apply());
 }
 
 async function gather<Part, Item>(

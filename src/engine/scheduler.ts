@@ -1,9 +1,10 @@
 /** The engine's one way to say "later". Long work runs in slices, and sessions and packets get their turn between them. */
 import type { Clock, Timer } from '../common/clock.js';
+import { SLICE_MS, type Steps } from '../common/steps.js';
 import type { Task, Tasks, Work } from '../common/task.js';
 import { microseconds, milliseconds, type Microseconds } from '../common/units.js';
 
-const SLICE = milliseconds(10);
+const SLICE = milliseconds(SLICE_MS);
 /** Enough for the rest of one that has begun, for the paths, and for the sessions that follow from those. */
 const MOST_BUSY_ROUNDS = 3;
 
@@ -57,6 +58,8 @@ export class Scheduler implements Tasks {
   private isWorking = false;
   private readonly waiters: Waiter[] = [];
   private timer: Timer | undefined;
+  /** While tasks are paused: those who wait for the end of that. */
+  private pause: (() => void)[] | undefined;
 
   constructor(
     private readonly clock: Clock,
@@ -77,7 +80,7 @@ export class Scheduler implements Tasks {
         if (!job.closed) this.wake();
       },
       finish: () => {
-        while (job.isReady) this.step(job);
+        while (job.isReady && !this.pause) this.step(job);
       },
       close: () => {
         if (job.closed) return;
@@ -88,6 +91,31 @@ export class Scheduler implements Tasks {
     };
   }
 
+  get isPaused(): boolean {
+    return this.pause !== undefined;
+  }
+
+  /** No task runs until `steps` end, so none builds on half of their changes. If they fail, none ever runs again. */
+  *pausedFor(steps: Steps): Steps {
+    const waiting: (() => void)[] = (this.pause = []);
+    try {
+      yield* steps;
+    } catch (error) {
+      this.close();
+      throw error;
+    } finally {
+      this.pause = undefined;
+      for (const resume of waiting) resume();
+    }
+    if (this.waiters.length > 0 || this.jobs.some((job) => job.isReady)) this.wake();
+  }
+
+  /** There is a promise only while tasks are paused. */
+  resumed(): Promise<void> | undefined {
+    const { pause } = this;
+    return pause && new Promise((resolve) => pause.push(resolve));
+  }
+
   /**
    * Runs a slice now, unless others wait already. If work is left, the promise resolves when there is none, or rejects
    * if it fails. While new work keeps coming there may never be none, so then it resolves after a few rounds.
@@ -95,7 +123,9 @@ export class Scheduler implements Tasks {
   settle(): Promise<void> | undefined {
     if (this.waiters.length === 0) this.runSlice();
     const until = this.busyRounds + MOST_BUSY_ROUNDS;
-    return this.timer && new Promise((resolve, reject) => this.waiters.push({ until, resolve, reject }));
+    return (
+      (this.timer ?? this.pause) && new Promise((resolve, reject) => this.waiters.push({ until, resolve, reject }))
+    );
   }
 
   close(): void {
@@ -118,6 +148,7 @@ export class Scheduler implements Tasks {
   }
 
   private runSlice(): void {
+    if (this.pause) return;
     let job = this.next();
     const end = job ? this.clock.now() + this.slice : 0;
     while (job) {

@@ -1,4 +1,5 @@
 /** What every part of the engine is given with an intent, and how it refuses one. */
+import type { Stepped } from '../common/steps.js';
 
 /** Names where something is configured, for an error. It means nothing to the engine, which may keep it. */
 export type Origin = () => string;
@@ -13,8 +14,8 @@ export interface Transaction {
   recall(prefix: string): ReadonlyMap<string, string | undefined>;
 }
 
-/** Puts into effect what was judged. It must not fail: if it does, the agent stops. */
-export type Apply = () => void;
+/** Puts into effect what was judged. It must not fail: if it does, the agent stops. No task runs between its steps. */
+export type Apply = () => Stepped;
 
 export class Refusal extends Error {
   override readonly name = 'Refusal';

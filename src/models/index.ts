@@ -4,7 +4,8 @@
  * between the model sets has a side for each, and its index.ts chooses one.
  */
 import type { Limits } from '../common/limits.js';
-import type { Binding, Commit } from '../datastore/index.js';
+import { stepsOf, type Steps } from '../common/steps.js';
+import type { Binding, Commit, Operation, StateProvider } from '../datastore/index.js';
 import type { Engine, Intent } from '../engine/index.js';
 import type { ModelArea, AreaContext, IntentReader, ModelSet } from './area.js';
 import { bfdArea, bfdReader } from './bfd/index.js';
@@ -32,25 +33,44 @@ export function intentReader(set: ModelSet, limits: Limits): IntentReader<Intent
   } satisfies { [Part in keyof Intent]-?: IntentReader<Intent[Part]> };
   return {
     watches: Object.values(readers).flatMap(({ watches }) => watches),
-    read: (commit) => ({
-      interfaces: ifChanged(readers.interfaces, commit),
-      routing: ifChanged(readers.routing, commit),
-      sids: ifChanged(readers.sids, commit),
-      keyChains: ifChanged(readers.keyChains, commit),
-      bfd: ifChanged(readers.bfd, commit),
-      topology: ifChanged(readers.topology, commit),
-      paths: ifChanged(readers.paths, commit),
-      oam: ifChanged(readers.oam, commit),
-      igp: ifChanged(readers.igp, commit),
-    }),
+    *read(commit) {
+      return {
+        interfaces: yield* ifChanged(readers.interfaces, commit),
+        routing: yield* ifChanged(readers.routing, commit),
+        sids: yield* ifChanged(readers.sids, commit),
+        keyChains: yield* ifChanged(readers.keyChains, commit),
+        bfd: yield* ifChanged(readers.bfd, commit),
+        topology: yield* ifChanged(readers.topology, commit),
+        paths: yield* ifChanged(readers.paths, commit),
+        oam: yield* ifChanged(readers.oam, commit),
+        igp: yield* ifChanged(readers.igp, commit),
+      };
+    },
   };
 }
 
 /** At a start and in a rollback, a part may have remembered values to take back although its data is the same. */
-function ifChanged<PartIntent>(reader: IntentReader<PartIntent>, commit: Commit): PartIntent | undefined {
-  const isDue =
-    commit.startingUp || commit.rollingBack || reader.watches.some((watch) => commit.changes(watch).length > 0);
-  return isDue ? reader.read(commit) : undefined;
+function* ifChanged<PartIntent>(reader: IntentReader<PartIntent>, commit: Commit): Steps<PartIntent | undefined> {
+  const isDue = commit.startingUp || commit.rollingBack || reader.watches.some((watch) => commit.touches(watch));
+  return isDue ? yield* stepsOf(reader.read(commit)) : undefined;
+}
+
+/** Half of a commit can have conflicts that the whole has not, so their state is not read meanwhile. */
+function whenApplied({ state = [], ...area }: ModelArea, { scheduler }: Engine): ModelArea {
+  const waiting = (provider: StateProvider): StateProvider => ({
+    ...provider,
+    read: (query) => scheduler.resumed()?.then(() => provider.read(query)) ?? provider.read(query),
+  });
+  return { ...area, state: state.map(waiting) };
+}
+
+/** A ping takes the path as the commits so far leave it. */
+function whenSettled({ operations = [], ...area }: ModelArea, { paths }: Engine): ModelArea {
+  const waiting = (operation: Operation): Operation => ({
+    ...operation,
+    invoke: (...call) => paths.whenSettled(() => operation.invoke(...call)),
+  });
+  return { ...area, operations: operations.map(waiting) };
 }
 
 /** The engine as the datastore sees it. */
@@ -59,17 +79,20 @@ export function engineBinding(engine: Engine, context: AreaContext & { readonly 
   const areas: ModelArea[] = [
     interfacesArea(engine.interfaces, context),
     routingArea(engine.routing, context),
-    sidsArea(engine.sids, engine.routing, context),
+    whenApplied(sidsArea(engine.sids, engine.routing, context), engine),
     keyChainArea(engine.keyChains, context),
     bfdArea(engine.bfd, context),
     topologyArea(engine.topology, context),
     pathsArea(engine.paths, engine.interfaces, context),
-    oamArea(engine.oam, engine.bfd, context),
+    whenSettled(oamArea(engine.oam, engine.bfd, context), engine),
     igpArea(engine.igps, context),
   ];
   return {
     watches: reader.watches,
-    prepare: (commit) => inTransaction(commit, (transaction) => engine.prepare(reader.read(commit), transaction)),
+    prepare: (commit) =>
+      inTransaction(commit, function* (transaction) {
+        return yield* engine.prepare(yield* stepsOf(reader.read(commit)), transaction);
+      }),
     settle: () => engine.settle(),
     state: areas.flatMap(({ state = [] }) => state),
     operations: areas.flatMap(({ operations = [] }) => operations),

@@ -1,4 +1,5 @@
 /** A commit in the engine's terms, and the engine's refusals in those of the protocols. */
+import type { Steps } from '../common/steps.js';
 import type { Commit } from '../datastore/index.js';
 import { Refusal, type Transaction } from '../engine/transaction.js';
 import { RpcError } from '../yang/index.js';
@@ -10,10 +11,13 @@ const TAGS = {
   duplicate: 'operation-failed',
 } as const;
 
-/** Runs a step of the engine that may refuse. */
-export function inTransaction<Result>(commit: Commit, step: (transaction: Transaction) => Result): Result {
+/** Runs work of the engine that may refuse. */
+export function* inTransaction<Result>(
+  commit: Commit,
+  work: (transaction: Transaction) => Steps<Result>,
+): Steps<Result> {
   try {
-    return step({
+    return yield* work({
       occasion: commit.startingUp ? 'start' : commit.rollingBack ? 'rollback' : 'edit',
       remember: (key, value) => commit.remember(key, value),
       recall: (prefix) => commit.recall(prefix),

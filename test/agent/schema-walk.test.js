@@ -7,6 +7,8 @@ import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 import { limitsWith } from '#dist/common/limits.js';
 import { Bindings } from '#dist/datastore/commit/bindings.js';
+import { atOnce } from '#dist/common/steps.js';
+import { withChanges } from '#dist/datastore/index.js';
 import { intentReader } from '#dist/models/index.js';
 import { RpcError, subtree } from '#dist/yang/index.js';
 import { starter } from '../support/node.js';
@@ -42,7 +44,7 @@ function traced(value, node, read) {
 function tracedCommit(commit, schema, read) {
   const changes = (watch) =>
     commit.changes(watch).map(({ keys, value }) => ({ keys, value: traced(value, schema.node(watch.path), read) }));
-  return { ...commit, changes };
+  return withChanges(commit, changes);
 }
 
 /** Without its origins, which say where something is configured and not what. */
@@ -69,7 +71,7 @@ function* mutationsOfChange({ keys, value }, node, schema) {
 function findEffects(reader, commit, changes, schema, effective) {
   const intentWith = (name, list) =>
     comparable(
-      reader.read({ ...commit, changes: (each) => (nameOf(each) === name ? list : changes.get(nameOf(each))) }),
+      atOnce(reader.read(withChanges(commit, (each) => (nameOf(each) === name ? list : changes.get(nameOf(each)))))),
     );
   const original = intentWith();
   assert.deepEqual(intentWith(), original, 'the same data gives the same intent');

@@ -1,5 +1,6 @@
 /** The engine by itself: intent in and state out, with no YANG. */
 import assert from 'node:assert/strict';
+import { atOnce } from '#dist/common/steps.js';
 import { UNNAMED } from '#dist/engine/routing/index.js';
 import { OWN } from '#dist/engine/sids/index.js';
 import { offlineEngine } from './rig.js';
@@ -44,13 +45,15 @@ describe('the engine', () => {
 
   function prepare(intent, occasion = 'edit', stored = {}) {
     remembered = {};
-    return engine.prepare(intent, {
-      occasion,
-      remember: (key, value) => (remembered[key] = value),
-      recall: (prefix) => new Map(Object.entries(stored).filter(([key]) => key.startsWith(prefix))),
-    });
+    return atOnce(
+      engine.prepare(intent, {
+        occasion,
+        remember: (key, value) => (remembered[key] = value),
+        recall: (prefix) => new Map(Object.entries(stored).filter(([key]) => key.startsWith(prefix))),
+      }),
+    );
   }
-  const commit = (...given) => (prepare(...given)(), engine.settle());
+  const commit = (...given) => (atOnce(prepare(...given)()), engine.settle());
   const labels = () => Object.fromEntries(engine.sids.localSids.labels());
   const refusal = (kind, place) => (error) => error.kind === kind && error.origin() === place;
 

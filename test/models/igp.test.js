@@ -1,5 +1,6 @@
 /** From the configuration of IS-IS and OSPF to intent, without an engine. */
 import assert from 'node:assert/strict';
+import { atOnce } from '#dist/common/steps.js';
 import { modelOptions } from '#dist/agent/models.js';
 import { SYSTEM } from '#dist/datastore/index.js';
 import { igpReader } from '#dist/models/igp/index.js';
@@ -54,7 +55,7 @@ describe('the intent of an IGP instance', () => {
   async function read(set, ...how) {
     const reader = igpReader(set);
     let intent;
-    const prepare = (commit) => ((intent = reader.read(commit)), () => undefined);
+    const prepare = (commit) => ((intent = atOnce(reader.read(commit))), () => undefined);
     const store = await open({ ...modelOptions(set), bindings: [{ watches: reader.watches, prepare }] });
     const data = { 'ietf-interfaces:interfaces': INTERFACES, 'ietf-routing:routing': ROUTING[set](...how) };
     await store.copy(SYSTEM, { json: JSON.stringify(data) }, 'running');

@@ -1,5 +1,6 @@
 /** An engine stops at its first refusal. For `check`, this leaves out what was refused and asks again, to find them all. */
-import type { Binding, ChangeOf, Commit, Watch } from '../../datastore/index.js';
+import { atOnce } from '../../common/steps.js';
+import { withChanges, type Binding, type ChangeOf, type Commit, type Watch } from '../../datastore/index.js';
 import { RpcError, type ErrorDetail } from '../../yang/index.js';
 
 /** Each refusal costs a pass over the whole configuration. */
@@ -25,11 +26,11 @@ export class RefusalCollector implements Binding {
         return !omitted.some((above) => isAtOrBelow(path, above));
       });
     };
-    const rest = { ...commit, changes };
+    const rest = withChanges(commit, changes);
     for (;;) {
       try {
-        const steps = this.bindings.map((binding) => binding.prepare?.(rest));
-        return () => steps.forEach((step) => step?.());
+        const steps = this.bindings.map((binding) => atOnce(binding.prepare?.(rest)));
+        return () => steps.forEach((step) => atOnce(step?.()));
       } catch (error) {
         if (!(error instanceof RpcError)) throw error;
         this.refusals.push(...error.details);

@@ -1,4 +1,5 @@
 /** The engine's part in a commit: the bindings prepare it, and then apply it. */
+import { each, inSlices, stepsOf, type Stepped, type Steps } from '../../common/steps.js';
 import { pathText, type Schema, type SchemaPath } from '../../yang/index.js';
 import type { Binding, Change, Commit, Mention, Operation, StateProvider, Watch, WatchedNode } from '../binding.js';
 import type { Adoption, Remembered, WatchChanges } from '../worker/protocol.js';
@@ -14,12 +15,17 @@ export type Occasion = 'start' | 'rollback' | 'rehearsal';
 
 /** The parts of a commit that can be large. They go once it is applied. */
 interface Content {
-  changes?: ReadonlyMap<number, readonly Change[]>;
+  pieces?: ReadonlyMap<number, readonly string[]>;
+  parsed?: Map<readonly string[], readonly Change[]>;
   remembered?: Map<string, string | undefined>;
 }
 
+type Applier = (() => Stepped) | undefined;
+
 const NO_VALUES: Remembered = new Map();
-const NO_CHANGES: readonly Change[] = [];
+const NOTHING: readonly never[] = [];
+
+const parse = (piece: string): Change[] => JSON.parse(piece) as Change[];
 
 export class Bindings {
   /** Those that differ in what they ask for. A change is given by its watch's place here. */
@@ -53,43 +59,67 @@ export class Bindings {
   }
 
   /** A rollback keeps those that are `lasting`. */
-  remember(values: Remembered, lasting = false): void {
-    for (const [key, value] of values) {
+  remember(values: Remembered, lasting = false): Steps {
+    return each(values, ([key, value]) => {
       if (lasting) this.earlier?.delete(key);
       else if (this.earlier?.has(key) === false) this.earlier.set(key, this.remembered.get(key));
       if (value === undefined) this.remembered.delete(key);
       else this.remembered.set(key, value);
-    }
+    });
   }
 
   /** Throws what a binding throws to refuse. */
-  prepare(changed: WatchChanges, occasion?: Occasion): Prepared {
+  *prepare(changed: WatchChanges, occasion?: Occasion): Steps<Prepared> {
     const remembered = new Map<string, string | undefined>();
-    const changes = new Map(
-      changed.map(([place, pieces]) => [place, pieces.flatMap((json) => JSON.parse(json) as Change[])]),
-    );
-    const content: Content = { changes, remembered };
+    const content: Content = { pieces: new Map(changed), parsed: new Map(), remembered };
     const commit = this.commitOf(content, occasion);
-    const steps = this.bindings
-      .filter((binding) => occasion !== undefined || changed.some(([place]) => this.watchers[place]!.has(binding)))
-      .map((binding) => binding.prepare?.(commit));
-    const apply: Prepared['apply'] = (checkpoint) => {
-      if (checkpoint) this.earlier = checkpoint === 'drop' ? undefined : (this.earlier ?? new Map());
-      this.remember(remembered, checkpoint === 'advance');
-      for (const step of steps) step?.();
-      [content.changes, content.remembered] = [undefined, undefined];
-      const pending = steps.length > 0 ? this.settlers.flatMap((settle) => settle() ?? []) : [];
+    const appliers: Applier[] = [];
+    for (const binding of this.bindings) {
+      if (occasion !== undefined || changed.some(([place]) => this.watchers[place]!.has(binding)))
+        appliers.push(yield* stepsOf(binding.prepare?.(commit)));
+    }
+    const settle = (): Promise<unknown> | undefined => {
+      content.pieces = content.parsed = content.remembered = undefined;
+      // They hold the whole intent.
+      const pending = appliers.splice(0).length > 0 ? this.settlers.flatMap((settler) => settler() ?? []) : [];
       return pending.length > 0 ? Promise.all(pending) : undefined;
     };
+    const apply: Prepared['apply'] = (checkpoint) => {
+      const applying = inSlices(this.apply(appliers, remembered, checkpoint));
+      return applying ? applying.then(settle) : settle();
+    };
     return { remembered, apply };
+  }
+
+  private *apply(
+    appliers: readonly Applier[],
+    remembered: Remembered,
+    checkpoint: Adoption['checkpoint'],
+  ): Steps<undefined> {
+    if (checkpoint) this.earlier = checkpoint === 'drop' ? undefined : (this.earlier ?? new Map());
+    yield* this.remember(remembered, checkpoint === 'advance');
+    for (const apply of appliers) yield* stepsOf(apply?.());
+    return undefined;
   }
 
   /** The engine may keep a commit for its `pathOf`, so it must hold on to nothing but `content`. */
   private commitOf(content: Content, occasion: Occasion | undefined): Commit {
     const recalled = occasion === 'start' ? this.remembered : occasion && this.earlier;
-    const changesOf = (watch: Watch): readonly Change[] => content.changes?.get(this.placeOf(watch)) ?? NO_CHANGES;
+    const piecesOf = (watch: Watch): readonly string[] => content.pieces?.get(this.placeOf(watch)) ?? NOTHING;
+    const changesOf = (watch: Watch): readonly Change[] => {
+      const pieces = piecesOf(watch);
+      if (pieces.length === 0) return NOTHING;
+      if (!content.parsed?.has(pieces)) content.parsed?.set(pieces, pieces.flatMap(parse));
+      return content.parsed?.get(pieces) ?? NOTHING;
+    };
     return {
       changes: changesOf,
+      *each(watch, visit) {
+        const pieces = piecesOf(watch);
+        if (pieces.length <= 1) return yield* each(changesOf(watch), visit);
+        for (const piece of pieces) yield* each(parse(piece), visit);
+      },
+      touches: (watch) => piecesOf(watch).length > 0,
       pathOf: ({ path }, keys, descendant?: string) =>
         pathText(this.schema.node(descendant === undefined ? path : `${path}/${descendant}`), keys),
       remember: (key, value) => void content.remembered?.set(key, value),

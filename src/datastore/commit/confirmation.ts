@@ -59,7 +59,7 @@ export class Confirmation {
     if (!pending) return pipeline.commit(by, staged, { save: savesRunning });
     if (await store.mayMakeStaged(pending.by.user)) return pipeline.commit(by, staged, { save: false });
     const checkpoint = await store.stageCheckpoint();
-    if (!checkpoint || (checkpoint !== 'same' && !pipeline.isSeparable(staged, checkpoint)))
+    if (!checkpoint || (checkpoint !== 'same' && !(await pipeline.isSeparable(staged, checkpoint))))
       throw inUse(`${describe(pending)}, and this edit could not outlast its rollback. ${this.adviceFor(by)}`);
     await pipeline.commit(by, staged, { save: savesRunning, checkpoint: 'advance' });
   }

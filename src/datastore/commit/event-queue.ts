@@ -1,6 +1,14 @@
-/** Keeps a commit's events until the next turn of the event loop, in order, so that its reply does not wait for them. */
+import { each, inSlices, type Steps } from '../../common/steps.js';
+
+type Emit = () => void;
+
+/**
+ * Keeps a commit's events until the next turn of the event loop, in order, so that its reply does not wait for them.
+ * Many go out in slices, and later ones queue behind them.
+ */
 export class EventQueue {
-  private held: (() => void)[] | undefined;
+  private held: Emit[] | undefined;
+  private due: Emit[] | undefined;
 
   /** Events wait from now on. Those of an earlier commit go first. */
   hold(): void {
@@ -16,8 +24,9 @@ export class EventQueue {
     this.releaseSoon(held);
   }
 
-  send(emit: () => void): void {
-    if (this.held) this.held.push(emit);
+  send(emit: Emit): void {
+    const queue = this.held ?? this.due;
+    if (queue) queue.push(emit);
     else emit();
   }
 
@@ -31,8 +40,17 @@ export class EventQueue {
   }
 
   private release(): void {
-    const held = this.held ?? [];
+    const { held, due } = this;
     this.held = undefined;
-    for (const emit of held) emit();
+    if (due) for (const emit of held ?? []) due.push(emit);
+    else if (held) void inSlices(this.emit((this.due = held)));
+  }
+
+  private *emit(due: Emit[]): Steps {
+    try {
+      while (due.length > 0) yield* each(due.splice(0), (emit) => emit());
+    } finally {
+      this.due = undefined;
+    }
   }
 }

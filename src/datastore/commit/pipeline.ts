@@ -1,10 +1,12 @@
 /**
  * The one way in which running changes: the thread stages and validates a tree, the bindings prepare, the thread
  * flushes, the bindings apply, and listeners hear. A refusal at any step leaves tree, disk and engine as they were.
+ * The bindings work in slices, so a large commit holds up only the commits behind it.
  */
 import { messageOf } from '../../common/errors.js';
 import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
+import { inSlices } from '../../common/steps.js';
 import { RpcError } from '../../yang/index.js';
 import type { CommitEvent, Requester } from '../types.js';
 import type { Adoption, RemoteCalls, Staged, StoreCalls, WatchChanges } from '../worker/protocol.js';
@@ -35,18 +37,18 @@ export class Pipeline {
   }
 
   /** Asks the bindings, and stops there. */
-  test(staged: Staged): void {
-    this.prepare(staged.changes);
+  async test(staged: Staged): Promise<void> {
+    await this.prepare(staged.changes);
   }
 
   /**
    * Whether the engine would take an edit also after a rollback with these changes. A value that it chooses for the
    * edit, such as a SID, was chosen beside the unconfirmed changes and may not fit without them.
    */
-  isSeparable(staged: Staged, rollback: WatchChanges): boolean {
-    if (this.prepare(staged.changes).remembered.size > 0) return false;
+  async isSeparable(staged: Staged, rollback: WatchChanges): Promise<boolean> {
+    if ((await this.prepare(staged.changes)).remembered.size > 0) return false;
     try {
-      this.prepare(rollback, 'rehearsal');
+      await this.prepare(rollback, 'rehearsal');
       return true;
     } catch (error) {
       if (error instanceof RpcError) return false;
@@ -56,7 +58,7 @@ export class Pipeline {
 
   /** A start that fails ends the agent, so it is applied first: a first configuration is stored only if it works. */
   async start(staged: Staged, adoption: Adoption): Promise<void> {
-    const prepared = this.prepare(staged.changes, 'start');
+    const prepared = await this.prepare(staged.changes, 'start');
     try {
       await prepared.apply();
     } catch (error) {
@@ -66,7 +68,7 @@ export class Pipeline {
   }
 
   async commit(by: Requester, staged: Staged, adoption: Adoption, occasion?: 'rollback'): Promise<void> {
-    const prepared = this.prepare(staged.changes, occasion);
+    const prepared = await this.prepare(staged.changes, occasion);
     await this.adopt(prepared, adoption);
     // Before its effects, which the bindings report as they apply it.
     this.announce({ by, datastore: 'running', edits: staged.edits });
@@ -89,9 +91,9 @@ export class Pipeline {
     if (event.edits.length > 0) this.events.send(() => this.committed.emit(event));
   }
 
-  private prepare(changes: WatchChanges, occasion?: Occasion): Prepared {
+  private prepare(changes: WatchChanges, occasion?: Occasion): Prepared | Promise<Prepared> {
     if (this.failure) throw this.failure;
-    return this.bindings.prepare(changes, occasion);
+    return inSlices(this.bindings.prepare(changes, occasion));
   }
 
   private async adopt({ remembered }: Prepared, adoption: Adoption): Promise<void> {

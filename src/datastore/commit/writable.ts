@@ -69,7 +69,7 @@ export abstract class WritableDatastore {
       if (target === 'candidate' && testOption !== 'test-only')
         return throwAll(await this.store.editCandidate(by, request));
       const staged = await this.store.stageEdit(by, request);
-      if (testOption === 'test-only') this.pipeline.test(staged);
+      if (testOption === 'test-only') await this.pipeline.test(staged);
       else await this.confirmation.change(by, staged);
       throwAll(staged.skipped);
     });
@@ -85,7 +85,7 @@ export abstract class WritableDatastore {
       const staged = await this.store.stageCopy(by, source, target);
       if (target === 'running') return this.confirmation.change(by, staged);
       // What the engine would refuse must not be left for the next start to find.
-      this.pipeline.test(staged);
+      await this.pipeline.test(staged);
       this.pipeline.announce({ by, datastore: target, edits: await this.store.adoptAsStartup() });
     });
   }

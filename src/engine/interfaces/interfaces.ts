@@ -6,6 +6,7 @@ import type { Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
+import { each, type Steps } from '../../common/steps.js';
 import type { Dataplane } from '../../dataplane/index.js';
 import { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { InterfaceReport } from '../../dataplane/links/messages.js';
@@ -90,13 +91,9 @@ export class Interfaces implements InterfaceTable {
     return this.records.values();
   }
 
-  judge(intent: InterfacesIntent): Apply {
-    const claimLinks = this.udpLinks.judge(intent.interfaces);
-    return () => {
-      claimLinks();
-      this.applyInterfaces(intent.interfaces);
-      this.applyGateways(intent);
-    };
+  *judge(intent: InterfacesIntent): Steps<Apply> {
+    const claimLinks = yield* this.udpLinks.judge(intent.interfaces);
+    return () => this.apply(intent, claimLinks());
   }
 
   metrics(): Promise<Sample[]> {
@@ -109,8 +106,14 @@ export class Interfaces implements InterfaceTable {
     return faulty.map(({ name, fault }) => `interface ${name}: ${fault}`);
   }
 
-  private applyInterfaces(changes: InterfacesIntent['interfaces']): void {
-    for (const [name, intent] of changes) {
+  private *apply(intent: InterfacesIntent, claimLinks: Steps): Steps {
+    yield* claimLinks;
+    yield* this.applyInterfaces(intent.interfaces);
+    this.applyGateways(intent);
+  }
+
+  private *applyInterfaces(changes: InterfacesIntent['interfaces']): Steps {
+    yield* each(changes, ([name, intent]) => {
       this.plane.configure({
         kind: 'interface',
         name,
@@ -118,8 +121,8 @@ export class Interfaces implements InterfaceTable {
       });
       if (intent) this.store(withoutOrigin(intent), this.expectedStatus(intent));
       else this.records.delete(name);
-    }
-    for (const name of changes.keys()) this.changed.emit(name);
+    });
+    yield* each(changes.keys(), (name) => this.changed.emit(name));
   }
 
   private applyGateways({ ingress, egress }: InterfacesIntent): void {

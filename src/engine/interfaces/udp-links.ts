@@ -1,6 +1,7 @@
 import { familyOf } from '../../common/address.js';
+import { each, type Steps } from '../../common/steps.js';
 import type { LinkSpec } from '../../dataplane/links/spec.js';
-import { Refusal, type Apply } from '../transaction.js';
+import { Refusal } from '../transaction.js';
 import type { InterfacesIntent } from './intent.js';
 
 type UdpLink = Extract<LinkSpec, { kind: 'udp' }>;
@@ -30,27 +31,28 @@ export class UdpLinks {
 
   constructor(private readonly linkOf: (name: string) => LinkSpec | undefined) {}
 
-  judge(changes: InterfacesIntent['interfaces']): Apply {
+  *judge(changes: InterfacesIntent['interfaces']): Steps<() => Steps> {
+    const { holders } = this;
     const claims = new Map<string, string>();
     const freed: string[] = [];
-    for (const [name, intent] of changes) {
+    yield* each(changes, ([name, intent]) => {
       const before = this.linkOf(name);
       if (before?.kind === 'udp') freed.push(demultiplexerOf(before));
-      if (intent?.link?.kind !== 'udp') continue;
+      if (intent?.link?.kind !== 'udp') return;
       const mistake = mistakeOf(intent.link);
       if (mistake !== undefined) throw new Refusal('invalid', mistake, intent.linkOrigin);
       const demultiplexer = demultiplexerOf(intent.link);
-      const holder = this.holders.get(demultiplexer);
+      const holder = holders.get(demultiplexer);
       const rival = claims.get(demultiplexer) ?? (holder === undefined || changes.has(holder) ? undefined : holder);
       if (rival !== undefined) {
         const message = `interface ${rival} also receives ${demultiplexer}; parallel links must differ in an address or local-port`;
         throw new Refusal('invalid', message, intent.linkOrigin);
       }
       claims.set(demultiplexer, name);
-    }
-    return () => {
-      for (const demultiplexer of freed) this.holders.delete(demultiplexer);
-      for (const [demultiplexer, name] of claims) this.holders.set(demultiplexer, name);
+    });
+    return function* () {
+      yield* each(freed, (demultiplexer) => holders.delete(demultiplexer));
+      yield* each(claims, ([demultiplexer, name]) => holders.set(demultiplexer, name));
     };
   }
 }

@@ -1,5 +1,6 @@
 import { SessionState } from '../../bfd/index.js';
 import { Signal } from '../../common/signal.js';
+import { each, type Steps } from '../../common/steps.js';
 import type { Task } from '../../common/task.js';
 import type { FailureCause, Redirect } from '../../lsp-ping/index.js';
 import { policyPathId, tunnelPathId, type PathId } from '../../sr/paths/types.js';
@@ -64,9 +65,9 @@ export class MonitoredPaths {
     return name === undefined ? [...this.byName[kind].values()].flat() : (this.byName[kind].get(name) ?? []);
   }
 
-  apply({ tunnels, policies }: OamIntent): void {
-    for (const [name, monitoring] of tunnels) this.replace('tunnel', name, tunnelOf(name, monitoring));
-    for (const [name, policy] of policies) this.replace('policy', name, listsOf(name, policy));
+  *apply({ tunnels, policies }: OamIntent): Steps {
+    yield* each(tunnels, ([name, monitoring]) => this.replace('tunnel', name, tunnelOf(name, monitoring)));
+    yield* each(policies, ([name, policy]) => this.replace('policy', name, listsOf(name, policy)));
   }
 
   *waitingFor(): Iterable<string> {
@@ -80,6 +81,7 @@ export class MonitoredPaths {
   }
 
   private replace(kind: MonitoredKind, name: string, subjects: readonly Subject[]): void {
+    if (subjects.length === 0 && !this.byName[kind].has(name)) return;
     const kept = new Set(subjects.map(({ path }) => path));
     for (const entry of this.byName[kind].get(name) ?? []) if (!kept.has(entry.subject.path)) this.remove(entry);
     const entries = subjects.map((subject) =>

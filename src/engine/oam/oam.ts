@@ -39,9 +39,10 @@ export class Oam {
   /** A commit that changes only key chains must be judged too. */
   judge(intent = NO_CHANGE, chains: KeyChainsIntent = new Map()): Apply {
     const applyPrefixes = this.prefixes.judge(intent, chains);
-    return () => {
-      if (intent.settings) this.node.configure(intent.settings);
-      this.paths.apply(intent);
+    const { node, paths } = this;
+    return function* () {
+      if (intent.settings) node.configure(intent.settings);
+      yield* paths.apply(intent);
       applyPrefixes();
     };
   }

@@ -1,4 +1,5 @@
 /** The labels that tunnels, policies and their segment lists claim as binding SIDs. */
+import { each, type Steps } from '../../common/steps.js';
 import type { Label } from '../../common/units.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
@@ -20,7 +21,7 @@ const ofPolicy = (name: string, config: PolicyConfig | undefined): BindingSids =
   ...listsOf(name, config).map(({ id, bindingSid }) => [id, bindingSid] as const),
 ];
 
-export function bindingSidClaims(intent: PathsIntent, { tunnels, policies }: ControlPlane): LabelClaims {
+export function* bindingSidClaims(intent: PathsIntent, { tunnels, policies }: ControlPlane): Steps<LabelClaims> {
   const requests = new Map<string, LocalSidRequest | undefined>();
   const origins = new Map<string, Origin>();
   const claim = (before: BindingSids, after: BindingSids, origin: Origin): void => {
@@ -31,11 +32,11 @@ export function bindingSidClaims(intent: PathsIntent, { tunnels, policies }: Con
       origins.set(owner, origin);
     }
   };
-  for (const { name, config, origin } of intent.tunnels) {
+  yield* each(intent.tunnels, ({ name, config, origin }) => {
     claim(ofTunnel(name, tunnels.config(name)), ofTunnel(name, config), origin);
-  }
-  for (const { name, config, origin } of intent.policies) {
+  });
+  yield* each(intent.policies, ({ name, config, origin }) => {
     claim(ofPolicy(name, policies.config(name)), ofPolicy(name, config), origin);
-  }
+  });
   return { requests, originOf: (owner) => origins.get(owner) };
 }

@@ -1,4 +1,5 @@
 /** The two lists of FEC mappings, which say where the packets for a prefix go. */
+import { each, type Steps } from '../../common/steps.js';
 import type { Prefixes } from '../../sr/paths/prefixes.js';
 import { put } from '../changes.js';
 import type { FecMapping, FecMappingsIntent } from './intent.js';
@@ -21,7 +22,7 @@ export class MappingList {
     if (former) this.keys.delete(former.prefix);
     if (mapping) this.keys.set(mapping.prefix, key);
     put(this.mappings, key, mapping);
-    for (const each of [former, mapping]) if (each) touched.push(each.prefix);
+    for (const one of [former, mapping]) if (one) touched.push(one.prefix);
   }
 }
 
@@ -37,10 +38,10 @@ export class FecMappings {
     return list.byKey.get(list.keyOf(prefix) ?? '');
   }
 
-  apply({ base, overriding }: FecMappingsIntent): void {
+  *apply({ base, overriding }: FecMappingsIntent): Steps {
     const touched: string[] = [];
-    for (const [key, mapping] of base) this.base.set(key, mapping, touched);
-    for (const [key, mapping] of overriding) this.overriding.set(key, mapping, touched);
-    for (const prefix of touched) this.prefixes.map(prefix, this.of(prefix)?.target);
+    yield* each(base, ([key, mapping]) => this.base.set(key, mapping, touched));
+    yield* each(overriding, ([key, mapping]) => this.overriding.set(key, mapping, touched));
+    yield* each(touched, (prefix) => this.prefixes.map(prefix, this.of(prefix)?.target));
   }
 }

@@ -2,6 +2,7 @@ import type { Clock } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
+import { each, type Steps } from '../../common/steps.js';
 import type { Fib, Switchover } from '../../sr/fib.js';
 import { ControlPlane, type News } from '../../sr/paths/index.js';
 import type { PolicyEvent } from '../../sr/paths/policies.js';
@@ -55,17 +56,18 @@ export class Paths {
   }
 
   /** The binding SIDs. */
-  claims(intent: PathsIntent): LabelClaims {
+  claims(intent: PathsIntent): Steps<LabelClaims> {
     return bindingSidClaims(intent, this.plane);
   }
 
-  judge({ tunnels, policies, mappings }: PathsIntent): Apply {
-    const applyIdentities = this.identities.judge(policies, this.plane.policies);
-    return () => {
-      applyIdentities();
-      for (const { name, config } of tunnels) this.plane.tunnels.set(name, config);
-      for (const { name, config } of policies) this.plane.policies.set(name, config);
-      this.mappings.apply(mappings);
+  *judge(intent: PathsIntent): Steps<Apply> {
+    const { plane, mappings } = this;
+    const applyIdentities = yield* this.identities.judge(intent.policies, plane.policies);
+    return function* () {
+      yield* applyIdentities();
+      yield* each(intent.tunnels, ({ name, config }) => plane.tunnels.set(name, config));
+      yield* each(intent.policies, ({ name, config }) => plane.policies.set(name, config));
+      yield* mappings.apply(intent.mappings);
     };
   }
 

@@ -1,6 +1,7 @@
 /** RFC 9256 §2.1: a policy is known by its color and its endpoint, so no two may have the same. */
+import { each, type Steps } from '../../common/steps.js';
 import type { Policies, PolicyConfig } from '../../sr/paths/policies.js';
-import { Refusal, type Apply } from '../transaction.js';
+import { Refusal } from '../transaction.js';
 import type { PathChange } from './intent.js';
 
 const identityOf = ({ color, endpoint }: PolicyConfig): string => `${color} ${endpoint}`;
@@ -8,25 +9,26 @@ const identityOf = ({ color, endpoint }: PolicyConfig): string => `${color} ${en
 export class PolicyIdentities {
   private readonly names = new Map<string, string>();
 
-  /** Apply the result while `policies` are still as they were. */
-  judge(changes: readonly PathChange<PolicyConfig>[], policies: Policies): Apply {
-    const changed = new Set(changes.map(({ name }) => name));
+  *judge(changes: readonly PathChange<PolicyConfig>[], policies: Policies): Steps<() => Steps> {
+    const { names } = this;
+    const freed = new Set<string>();
+    yield* each(changes, ({ name }) => {
+      const former = policies.config(name);
+      if (former) freed.add(identityOf(former));
+    });
     const taken = new Map<string, string>();
-    for (const { name, config, origin } of changes) {
-      if (!config) continue;
-      const holder = this.names.get(identityOf(config));
-      const twin = holder !== undefined && !changed.has(holder) ? holder : taken.get(identityOf(config));
-      taken.set(identityOf(config), name);
-      if (twin === undefined) continue;
+    yield* each(changes, ({ name, config, origin }) => {
+      if (!config) return;
+      const identity = identityOf(config);
+      const twin = (freed.has(identity) ? undefined : names.get(identity)) ?? taken.get(identity);
+      taken.set(identity, name);
+      if (twin === undefined) return;
       const message = `the policy ${twin} has the color ${config.color} and the endpoint ${config.endpoint} too; one of them must differ`;
       throw new Refusal('duplicate', message, origin, 'data-not-unique');
-    }
-    return () => {
-      for (const name of changed) {
-        const former = policies.config(name);
-        if (former) this.names.delete(identityOf(former));
-      }
-      for (const [identity, name] of taken) this.names.set(identity, name);
+    });
+    return function* () {
+      yield* each(freed, (identity) => names.delete(identity));
+      yield* each(taken, ([identity, name]) => names.set(identity, name));
     };
   }
 }

@@ -1,6 +1,7 @@
 import type { BfdClients } from '../../bfd/client.js';
 import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
+import { each, type Steps } from '../../common/steps.js';
 import type { Tasks } from '../../common/task.js';
 import type { Fib } from '../../sr/fib.js';
 import { COLORS } from '../../sr/repair/mrt/index.js';
@@ -80,20 +81,17 @@ export class Topology implements TopologyService {
   }
 
   /** The SIDs and labels that it needs. An interface's adjacency SIDs are shared with the IGPs that ask for them. */
-  plan(intent: TopologyIntent | undefined, ofIgps: readonly AdjacencyRequest[] = []): TopologyPlan {
-    const bindings = intent ? [...this.nodes.bindingsAfter(intent.nodes), ...this.treeBindings(intent.mrt)] : [];
+  *plan(intent: TopologyIntent | undefined, ofIgps: readonly AdjacencyRequest[] = []): Steps<TopologyPlan> {
+    const bindings: BindingChange[] = [];
+    if (intent) yield* each(this.nodes.bindingsAfter(intent.nodes), (change) => bindings.push(change));
+    bindings.push(...this.treeBindings(intent?.mrt));
     return { intent, bindings, adjacencies: this.adjacencySids.plan([...(intent?.adjacencies ?? []), ...ofIgps]) };
   }
 
   /** Apply the result when the labels are in place. */
   judge({ intent, adjacencies }: TopologyPlan): Apply {
     if (intent) this.refuseOwnName(intent);
-    return () => {
-      if (intent) this.applyNodes(intent);
-      if (adjacencies) this.adjacencySids.apply(adjacencies);
-      if (intent) this.applyLinks(intent);
-      if (intent?.local || intent?.mrt) this.localChanged.emit();
-    };
+    return () => this.apply(intent, adjacencies);
   }
 
   close(): void {
@@ -128,11 +126,18 @@ export class Topology implements TopologyService {
     throw new Refusal('invalid', `${name} is the name of the local node; list only the other nodes here`, node.origin);
   }
 
-  private applyNodes({ local = this.own, mrt = this.mrt, nodes, linkNames, srlbOrigin }: TopologyIntent): void {
+  private *apply(intent: TopologyIntent | undefined, adjacencies: AdjacencyPlan | undefined): Steps {
+    if (intent) yield* this.applyNodes(intent);
+    if (adjacencies) this.adjacencySids.apply(adjacencies);
+    if (intent) this.applyLinks(intent);
+    if (intent?.local || intent?.mrt) this.localChanged.emit();
+  }
+
+  private *applyNodes({ local = this.own, mrt = this.mrt, nodes, linkNames, srlbOrigin }: TopologyIntent): Steps {
     [this.own, this.mrt, this.adjacencySids.srlbOrigin] = [local, mrt, srlbOrigin];
     this.identify();
-    for (const [name, node] of nodes) this.nodes.set(name, node);
-    for (const { node, name, link } of linkNames) this.directory.setLinkName(node, name, link);
+    yield* each(nodes, ([name, node]) => this.nodes.set(name, node));
+    yield* each(linkNames, ({ node, name, link }) => this.directory.setLinkName(node, name, link));
   }
 
   private applyLinks({ links }: TopologyIntent): void {

@@ -1,5 +1,6 @@
 /** The SID database of each routing instance, and what a commit does to them. */
 import { Signal } from '../../common/signal.js';
+import { atOnce, each, type Steps } from '../../common/steps.js';
 import { OWN_PROTOCOL, type SidBinding, type SidSource } from '../../sr/sids/binding.js';
 import { describeConflict, type Conflict } from '../../sr/sids/conflicts.js';
 import { SidDatabase } from '../../sr/sids/database.js';
@@ -59,7 +60,11 @@ export class Databases {
   }
 
   /** Sorts bindings by the database that they go to. */
-  plan(lists: readonly (readonly BindingIntent[])[], instances: RoutingInstances, blocks: Blocks): DatabaseChanges {
+  *plan(
+    lists: readonly (readonly BindingIntent[])[],
+    instances: RoutingInstances,
+    blocks: Blocks,
+  ): Steps<DatabaseChanges> {
     const main: DatabaseChange = { database: this.main, srgb: blocks.mainSrgb, bindings: [] };
     const others = new Map<string, DatabaseChange>();
     for (const name of instances.routerIds.keys()) {
@@ -68,15 +73,15 @@ export class Databases {
       others.set(name, { database, srgb: blocks.srgbs.get(name) ?? blocks.globalBlock, bindings: [] });
     }
     // An instance that becomes the main one brings its bindings along.
-    for (const [key, binding] of this.others.get(instances.main)?.bindings() ?? []) {
-      main.bindings.push({ key, binding, origin: instances.origin });
-    }
+    yield* each(this.others.get(instances.main)?.bindings() ?? [], ([key, binding]) =>
+      main.bindings.push({ key, binding, origin: instances.origin }),
+    );
     const formerMain = this.routing.instances.main;
     for (const list of lists) {
-      for (const { instance, key, binding, origin } of list) {
+      yield* each(list, ({ instance, key, binding, origin }) => {
         const change = instance === formerMain || instance === instances.main ? main : others.get(instance);
         change?.bindings.push({ key, binding: binding && withSource(binding, this.sourceOf(instance)), origin });
-      }
+      });
     }
     return { main, others };
   }
@@ -97,9 +102,9 @@ function withSource(binding: ConfiguredBinding, source: SidSource): SidBinding {
     : { target, algorithm, sid, absolute, count, type, source, lastHop, node };
 }
 
-export function perform({ database, srgb, bindings }: DatabaseChange): void {
+export function* perform({ database, srgb, bindings }: DatabaseChange): Steps {
   database.setSrgb(srgb);
-  for (const { key, binding } of bindings) database.set(key, binding);
+  yield* each(bindings, ({ key, binding }) => database.set(key, binding));
 }
 
 /** `setting` is where such refusals are asked for. */
@@ -110,7 +115,7 @@ export function refuseNewConflict(change: DatabaseChange, setting: Origin): void
   ];
   const isOurs = (conflict: Conflict): boolean =>
     sides(conflict).some(({ source }) => source.protocol === OWN_PROTOCOL);
-  const conflict = change.database.trial(() => perform(change), isOurs);
+  const conflict = change.database.trial(() => atOnce(perform(change)), isOurs);
   if (!conflict) return;
   const culprit = change.bindings.find(({ binding }) => binding && sides(conflict).includes(binding));
   const message = `${describeConflict(conflict)}. Such edits are refused while ${setting()} is "refuse"`;

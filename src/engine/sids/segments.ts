@@ -1,5 +1,6 @@
 /** Named segments. Each gets a SID, which is stored so that it survives a restart. */
 import { Signal } from '../../common/signal.js';
+import { atOnce } from '../../common/steps.js';
 import { label, sidIndex, type Label, type SidIndex } from '../../common/units.js';
 import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
@@ -128,7 +129,7 @@ export class SegmentTable implements NamedSegments {
     if (needy.length === 0) return;
     const { database } = this;
     const choose = (): void => {
-      perform(others);
+      atOnce(perform(others));
       for (const [name, entry] of entries) database.set(keyOf(name), this.bindingOf(entry));
       for (const segment of needy) {
         // A prefix that has a SID already keeps it, rather than conflict with itself.

@@ -2,6 +2,7 @@ import type { Clock } from '../../common/clock.js';
 import type { Limits } from '../../common/limits.js';
 import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
+import { inBunches, type Steps } from '../../common/steps.js';
 import type { SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { LocalSids, type LocalSidPlan } from '../../sr/sids/local-sids.js';
@@ -9,7 +10,14 @@ import { UNNAMED, type Routing, type RoutingInstances } from '../routing/index.j
 import type { Apply, Transaction } from '../transaction.js';
 import { SidAlerts } from './alerts.js';
 import { blocksAfter, NO_BLOCKS, type Blocks } from './blocks.js';
-import { Databases, perform, refuseNewConflict, type BindingChange, type DatabaseChanges } from './databases.js';
+import {
+  Databases,
+  perform,
+  refuseNewConflict,
+  type BindingChange,
+  type DatabaseChange,
+  type DatabaseChanges,
+} from './databases.js';
 import { findingsIn, sidMetrics, type ListedFinding } from './findings.js';
 import { OWN, type ProtocolSrgbs, type SidsIntent } from './intent.js';
 import { InterfaceSids, type AddressChanges, type InterfaceSidsPlan } from './interface-sids.js';
@@ -65,10 +73,10 @@ export class Sids {
   }
 
   /** The blocks come first, then the SIDs that are given, then those to choose, and last the labels of the SRLB. */
-  allocate(intent: SidsIntent = NO_CHANGE, claims: SidClaims, transaction: Transaction): Allocation {
+  *allocate(intent: SidsIntent = NO_CHANGE, claims: SidClaims, transaction: Transaction): Steps<Allocation> {
     const blocks = blocksAfter(this.blocks, intent, claims.protocolSrgbs, claims.instances.main);
     const interfaceSids = this.interfaceSids.plan(intent.interfaceSids, claims.addresses);
-    const databases = this.databases.plan([intent.bindings, interfaceSids.bindings], claims.instances, blocks);
+    const databases = yield* this.databases.plan([intent.bindings, interfaceSids.bindings], claims.instances, blocks);
     const { main } = databases;
     for (const change of claims.bindings) main.bindings.push(change);
     const segments = this.segments.allocate(intent.segments, main, transaction);
@@ -78,26 +86,12 @@ export class Sids {
     return { blocks, interfaceSids, databases, segments, labels, onConflict: intent.onConflict ?? this.onConflict };
   }
 
-  judge(allocation: Allocation, { occasion }: Transaction): Apply {
-    const { blocks, interfaceSids, databases, segments, labels, onConflict } = allocation;
+  *judge(allocation: Allocation, { occasion }: Transaction): Steps<Apply> {
+    const { databases, onConflict } = allocation;
     const changes = [databases.main, ...databases.others.values()];
     if (onConflict?.refuse && occasion === 'edit')
       for (const each of changes) refuseNewConflict(each, onConflict.origin);
-    const flush = (): void => changes.forEach(({ database }) => database.flush());
-    return () => {
-      [this.blocks, this.onConflict] = [blocks, onConflict];
-      this.interfaceSids.apply(interfaceSids);
-      this.databases.adopt(databases);
-      this.segments.apply(segments);
-      for (const each of changes) perform(each);
-      this.localSids.apply(labels);
-      if (occasion === 'start') this.alerts.silently(flush);
-      else flush();
-      for (const { bindings } of changes) this.configured.emit(bindings);
-      const own = databases.main.bindings.filter(({ key }) => key.startsWith(OWN));
-      if (own.length > 0) this.ownChanged.emit(own);
-      if (segments.entries.size > 0) this.segments.changed.emit([...segments.entries.keys()]);
-    };
+    return () => this.apply(allocation, changes, occasion);
   }
 
   findings(): ListedFinding[] {
@@ -110,5 +104,29 @@ export class Sids {
 
   close(): void {
     this.alerts.close();
+  }
+
+  private *apply(allocation: Allocation, changes: readonly DatabaseChange[], occasion: Transaction['occasion']): Steps {
+    const { blocks, interfaceSids, databases, segments, labels, onConflict } = allocation;
+    const flush = (): void => changes.forEach(({ database }) => database.flush());
+    [this.blocks, this.onConflict] = [blocks, onConflict];
+    this.interfaceSids.apply(interfaceSids);
+    this.databases.adopt(databases);
+    this.segments.apply(segments);
+    // Only the main database has others who change it: the IGPs.
+    yield* this.database.batch(this.bind(changes, labels));
+    if (occasion === 'start') this.alerts.silently(flush);
+    else flush();
+    for (const { bindings } of changes) this.configured.emit(bindings);
+    yield* inBunches(databases.main.bindings, (bunch) => {
+      const own = bunch.filter(({ key }) => key.startsWith(OWN));
+      if (own.length > 0) this.ownChanged.emit(own);
+    });
+    yield* inBunches(segments.entries.keys(), (names) => this.segments.changed.emit(names));
+  }
+
+  private *bind(changes: readonly DatabaseChange[], labels: LocalSidPlan): Steps {
+    for (const change of changes) yield* perform(change);
+    this.localSids.apply(labels);
   }
 }

@@ -2,9 +2,9 @@
  * IS-IS and OSPF in YANG. isis/ and ospf/ each have a `ProtocolModel` for the RFCs' modules and one for the draft set's,
  * which give the same intent and read the same views. The rest is what they share, and our own module, sr-agent-igp.
  */
-import type { Binding, Commit, ModelReporter, Watch } from '../../datastore/index.js';
+import type { Binding, ModelReporter } from '../../datastore/index.js';
 import type { IgpIntent, IgpProtocol, Igps } from '../../engine/igp/index.js';
-import type { ModelSet } from '../area.js';
+import type { IntentReader, ModelSet } from '../area.js';
 import { draftIsis } from './isis/draft.js';
 import { rfcIsis } from './isis/rfc.js';
 import { draftOspf } from './ospf/draft.js';
@@ -18,15 +18,17 @@ const MODELS: Record<ModelSet, Record<IgpProtocol, ProtocolModel>> = {
   draft: { isis: draftIsis, ospf: draftOspf },
 };
 
-export function igpReader(set: ModelSet): { readonly watches: readonly Watch[]; read(commit: Commit): IgpIntent } {
+export function igpReader(set: ModelSet): IntentReader<IgpIntent> {
   const models = Object.values(MODELS[set]);
   return {
     watches: [...models.map(({ watch }) => watch), SETTINGS, FEC_MAPPING],
-    read: (commit) => ({
-      instances: models.flatMap((model) => model.read(commit)),
-      settings: readSettings(commit),
-      bindingFlags: readBindingFlags(commit),
-    }),
+    *read(commit) {
+      return {
+        instances: models.flatMap((model) => model.read(commit)),
+        settings: readSettings(commit),
+        bindingFlags: yield* readBindingFlags(commit),
+      };
+    },
   };
 }
 

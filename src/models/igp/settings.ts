@@ -1,7 +1,9 @@
 /** The configuration outside the instances that holds for all of them. */
 import { formatPrefix, ipv4FromNumber, parsePrefix } from '../../common/address.js';
+import type { Steps } from '../../common/steps.js';
 import { both, type Commit } from '../../datastore/index.js';
 import type { BindingFlags, IgpSettings } from '../../engine/igp/index.js';
+import { tableOf } from '../changes.js';
 
 export const SETTINGS = both.watch('/sr-agent-igp:igp');
 export const FEC_MAPPING = both.watch('/ietf-spring:fec-mapping');
@@ -18,16 +20,11 @@ export function readSettings(commit: Commit): IgpSettings | undefined {
   return { hostname, transit, mappingPreference, multiTopology };
 }
 
-export function readBindingFlags(commit: Commit): Map<string, BindingFlags | undefined> {
-  const flags = new Map<string, BindingFlags | undefined>();
-  for (const { keys, value } of commit.changes(FEC_MAPPING)) {
+export function readBindingFlags(commit: Commit): Steps<Map<string, BindingFlags | undefined>> {
+  return tableOf(commit, FEC_MAPPING, ({ keys, value }) => {
     const { 'sid-label-binding-flag': letters, 'sr-agent-paths:prefix-length': length = 32 } = value ?? {};
-    flags.set(
-      keys[0],
-      letters ? { prefix: prefixOf(keys[0], length), letters: new Set(letters.split(' ')) } : undefined,
-    );
-  }
-  return flags;
+    return letters ? { prefix: prefixOf(keys[0], length), letters: new Set(letters.split(' ')) } : undefined;
+  });
 }
 
 const prefixOf = (address: string, length: number): string =>

@@ -1,8 +1,10 @@
 /** From ietf-interfaces, ietf-ip and sr-agent-links to intent. */
+import type { Steps } from '../../common/steps.js';
 import type { LinkSpec } from '../../dataplane/links/spec.js';
 import { both, type Commit, type ValueOf } from '../../datastore/index.js';
 import type { InterfaceIntent, InterfaceKind, InterfacesIntent } from '../../engine/interfaces/index.js';
 import type { Origin } from '../../engine/transaction.js';
+import { tableOf } from '../changes.js';
 
 export const INTERFACE = both.watch('/ietf-interfaces:interfaces/interface');
 
@@ -59,11 +61,10 @@ function interfaceOf(data: InterfaceData, linkOrigin: Origin): InterfaceIntent {
   };
 }
 
-export function readInterfaces(commit: Commit): InterfacesIntent['interfaces'] {
-  const interfaces = new Map<string, InterfaceIntent | undefined>();
-  for (const { keys, value } of commit.changes(INTERFACE)) {
-    const linkOrigin = (): string => commit.pathOf(INTERFACE, keys, 'sr-agent-links:link/udp');
-    interfaces.set(keys[0], value && interfaceOf(value, linkOrigin));
-  }
-  return interfaces;
+export function readInterfaces(commit: Commit): Steps<InterfacesIntent['interfaces']> {
+  return tableOf(
+    commit,
+    INTERFACE,
+    ({ keys, value }) => value && interfaceOf(value, () => commit.pathOf(INTERFACE, keys, 'sr-agent-links:link/udp')),
+  );
 }

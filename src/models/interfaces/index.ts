@@ -8,7 +8,9 @@ import { interfaceState } from './state.js';
 export function interfacesReader(): IntentReader<InterfacesIntent> {
   return {
     watches: [INTERFACE, INGRESS, EGRESS],
-    read: (commit) => ({ interfaces: readInterfaces(commit), ...readGateways(commit) }),
+    *read(commit) {
+      return { interfaces: yield* readInterfaces(commit), ...readGateways(commit) };
+    },
   };
 }
 

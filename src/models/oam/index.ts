@@ -35,9 +35,9 @@ export function oamReader(set: ModelSet): IntentReader<OamIntent> {
   const side = SIDES[set];
   return {
     watches: [OAM, TUNNEL_MONITORING, MONITORED_POLICY, ...side.watches],
-    read(commit) {
+    *read(commit) {
       const [change] = commit.changes(OAM);
-      return { settings: change && settingsOf(change.value), ...readMonitoring(commit), ...side.read(commit) };
+      return { settings: change && settingsOf(change.value), ...(yield* readMonitoring(commit)), ...side.read(commit) };
     },
   };
 }

@@ -1,10 +1,12 @@
 /** From the `monitoring` of tunnels and policies to intent. */
+import type { Steps } from '../../common/steps.js';
 import { label, microseconds, seconds } from '../../common/units.js';
 import type { Commit, ValueOf } from '../../datastore/index.js';
 import { DEFAULT_LIVENESS_INTERVAL, DEFAULT_VERIFICATION_INTERVAL, ingressParameters } from '../../engine/oam/index.js';
 import type { MonitoredPolicy, Monitoring, OamIntent } from '../../engine/oam/index.js';
 import type { Origin } from '../../engine/transaction.js';
 import { RpcError } from '../../yang/index.js';
+import { tableOf } from '../changes.js';
 import { readSegments } from '../paths/segments.js';
 import { MONITORED_POLICY, TUNNEL_MONITORING } from './watches.js';
 
@@ -61,20 +63,18 @@ function refuseMixedWaysBack(monitoring: Monitoring | undefined, origin: Origin)
   }
 }
 
-export function readMonitoring(commit: Commit): Pick<OamIntent, 'tunnels' | 'policies'> {
-  const tunnels = new Map<string, Monitoring | undefined>();
-  for (const { keys, value } of commit.changes(TUNNEL_MONITORING)) {
+export function* readMonitoring(commit: Commit): Steps<Pick<OamIntent, 'tunnels' | 'policies'>> {
+  const tunnels = yield* tableOf(commit, TUNNEL_MONITORING, ({ keys, value }) => {
     const monitoring = value && monitoringOf(value);
     refuseMixedWaysBack(monitoring, () => commit.pathOf(TUNNEL_MONITORING, keys));
-    tunnels.set(keys[0], monitoring);
-  }
-  const policies = new Map<string, MonitoredPolicy | undefined>();
-  for (const { keys, value } of commit.changes(MONITORED_POLICY)) {
+    return monitoring;
+  });
+  const policies = yield* tableOf(commit, MONITORED_POLICY, ({ keys, value }) => {
     const policy = value && policyOf(value);
     if (policy?.lists.length) {
       refuseMixedWaysBack(policy.monitoring, () => commit.pathOf(MONITORED_POLICY, keys, 'sr-agent-oam:monitoring'));
     }
-    policies.set(keys[0], policy);
-  }
+    return policy;
+  });
   return { tunnels, policies };
 }

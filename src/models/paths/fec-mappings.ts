@@ -1,5 +1,6 @@
 /** The FEC mappings of ietf-spring and of our own list, which overrides it, and their state. */
 import { formatPrefix, ipv4FromNumber, parsePrefix } from '../../common/address.js';
+import type { Steps } from '../../common/steps.js';
 import { LAST_LABEL } from '../../common/units.js';
 import { both, type Commit, type ModelReporter, type StateProvider, type ValueOf } from '../../datastore/index.js';
 import type { FecMapping, MappingList, Paths, PathsIntent } from '../../engine/paths/index.js';
@@ -7,6 +8,7 @@ import type { Origin } from '../../engine/transaction.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 import { failed } from '../../sr/paths/types.js';
 import { RpcError } from '../../yang/index.js';
+import { tableOf } from '../changes.js';
 import { entityOf, LABEL_ENTITY } from './label-state.js';
 import { COUNTERS, PATH_MEMBERS, type RouteState } from './route-state.js';
 import { indexSegment, readSegments } from './segments.js';
@@ -19,14 +21,14 @@ const LISTS = [
   ['overriding', both.path(`${OWN_MAPPING.path}/state`)],
 ] as const;
 
-export function readMappings(commit: Commit): PathsIntent['mappings'] {
+export function* readMappings(commit: Commit): Steps<PathsIntent['mappings']> {
   return {
-    base: new Map(
-      commit
-        .changes(SPRING_MAPPING)
-        .map(({ keys, value }) => [keys[0], value && readSpring(value, () => commit.pathOf(SPRING_MAPPING, keys))]),
+    base: yield* tableOf(
+      commit,
+      SPRING_MAPPING,
+      ({ keys, value }) => value && readSpring(value, () => commit.pathOf(SPRING_MAPPING, keys)),
     ),
-    overriding: new Map(commit.changes(OWN_MAPPING).map(({ keys, value }) => [keys[0], value && readOwn(value)])),
+    overriding: yield* tableOf(commit, OWN_MAPPING, ({ value }) => value && readOwn(value)),
   };
 }
 

@@ -7,6 +7,7 @@ import type { SteeringOptions } from '../../sr/paths/steerings.js';
 import type { TunnelConfig } from '../../sr/paths/tunnels.js';
 import type { DataAt } from '../../yang/index.js';
 import type { IntentReader } from '../area.js';
+import { listOf } from '../changes.js';
 import { OWN_MAPPING, readMappings, SPRING_MAPPING } from './fec-mappings.js';
 import { indexSegment, readSegments } from './segments.js';
 
@@ -69,17 +70,19 @@ function readList(data: ListData): SegmentList {
 
 export const pathsReader: IntentReader<PathsIntent> = {
   watches: [TUNNEL, POLICY, SPRING_MAPPING, OWN_MAPPING],
-  read: (commit) => ({
-    tunnels: commit.changes(TUNNEL).map(({ keys, value }) => ({
-      name: keys[0],
-      config: value && readTunnel(value),
-      origin: () => commit.pathOf(TUNNEL, keys),
-    })),
-    policies: commit.changes(POLICY).map(({ keys, value }) => ({
-      name: keys[0],
-      config: value && readPolicy(value),
-      origin: () => commit.pathOf(POLICY, keys),
-    })),
-    mappings: readMappings(commit),
-  }),
+  *read(commit) {
+    return {
+      tunnels: yield* listOf(commit, TUNNEL, ({ keys, value }) => ({
+        name: keys[0],
+        config: value && readTunnel(value),
+        origin: () => commit.pathOf(TUNNEL, keys),
+      })),
+      policies: yield* listOf(commit, POLICY, ({ keys, value }) => ({
+        name: keys[0],
+        config: value && readPolicy(value),
+        origin: () => commit.pathOf(POLICY, keys),
+      })),
+      mappings: yield* readMappings(commit),
+    };
+  },
 };

@@ -1,10 +1,12 @@
 /** The other nodes of a static topology. */
+import type { Steps } from '../../common/steps.js';
 import { label, sidIndex } from '../../common/units.js';
 import { both, type Commit, type ValueOf } from '../../datastore/index.js';
 import type { NodeTraits, StaticNode, TopologyIntent } from '../../engine/paths/index.js';
 import type { Origin } from '../../engine/transaction.js';
 import { formatBlock, labelRange, overlappingRanges } from '../../sr/sids/label-block.js';
 import { RpcError, type DataAt } from '../../yang/index.js';
+import { tableOf } from '../changes.js';
 import { readAdjacencySettings } from './adjacency-sids.js';
 
 export const NODE = both.watch('/sr-agent-topology:topology/node');
@@ -23,15 +25,13 @@ export function readTraits(data: TraitsData): NodeTraits {
   };
 }
 
-export function readStaticNodes(commit: Commit): TopologyIntent['nodes'] {
-  const nodes = new Map<string, StaticNode | undefined>();
-  for (const { keys, value } of commit.changes(NODE)) {
+export function readStaticNodes(commit: Commit): Steps<TopologyIntent['nodes']> {
+  return tableOf(commit, NODE, ({ keys, value }) => {
     const node = value && nodeOf(value, () => commit.pathOf(NODE, keys));
     const message = node && faultOf(keys[0], node);
     if (message) throw new RpcError({ tag: 'invalid-value', path: node.origin(), message });
-    nodes.set(keys[0], node);
-  }
-  return nodes;
+    return node;
+  });
 }
 
 function nodeOf(data: NodeData, origin: Origin): StaticNode {

@@ -1,9 +1,11 @@
 /** The configuration of sr-agent-topology: this node, its links, MRT, the static nodes and the names of links. */
+import { stepsOf, type Steps } from '../../common/steps.js';
 import { label } from '../../common/units.js';
 import { both, draft, type Commit, type ValueOf } from '../../datastore/index.js';
 import type { AdjacencyRequest, LocalLink, MrtIntent, TopologyIntent } from '../../engine/paths/index.js';
 import type { IntentReader, ModelSet } from '../area.js';
 import { timingOf } from '../bfd/groupings.js';
+import { listOf, tableOf } from '../changes.js';
 import { DRAFT_INSTANCE } from '../routing/index.js';
 import { srlbPath } from '../sids/index.js';
 import { readAdjacencySettings } from './adjacency-sids.js';
@@ -23,7 +25,7 @@ const STANDARD_SIDS: Record<ModelSet, IntentReader<AdjacencyRequest[]>> = {
   draft: {
     watches: [DRAFT_SIDS],
     read: (commit) =>
-      commit.changes(DRAFT_SIDS).map(({ keys, value }) => ({
+      listOf(commit, DRAFT_SIDS, ({ keys, value }) => ({
         client: `routing-instance ${keys[0]}`,
         interface: keys[1],
         settings: value && Object.keys(value).length > 0 ? readAdjacencySettings(value) : undefined,
@@ -36,15 +38,15 @@ export function topologyReader(set: ModelSet): IntentReader<TopologyIntent> {
   const [standardSids, srlb] = [STANDARD_SIDS[set], srlbPath(set)];
   return {
     watches: [LOCAL, LINK, MRT, NODE, LINK_NAME, ...standardSids.watches],
-    read(commit) {
+    *read(commit) {
       const [[local], [mrt]] = [commit.changes(LOCAL), commit.changes(MRT)];
       return {
         local: local && (local.value ? localNodeOf(local.value) : {}),
         mrt: mrt && mrtOf(mrt.value),
-        links: new Map(commit.changes(LINK).map(({ keys, value }) => [keys[0], value && linkOf(value)])),
-        adjacencies: [...sidsOfLinks(commit), ...standardSids.read(commit)],
-        nodes: readStaticNodes(commit),
-        linkNames: commit.changes(LINK_NAME).map(({ keys: [node, name], value }) => {
+        links: yield* tableOf(commit, LINK, ({ value }) => value && linkOf(value)),
+        adjacencies: [...(yield* sidsOfLinks(commit)), ...(yield* stepsOf(standardSids.read(commit)))],
+        nodes: yield* readStaticNodes(commit),
+        linkNames: yield* listOf(commit, LINK_NAME, ({ keys: [node, name], value }) => {
           const sid = value?.['adjacency-label'];
           return {
             node,
@@ -74,8 +76,8 @@ function linkOf({ neighbor, metric, bfd }: ValueOf<typeof LINK>): LocalLink {
   return { neighbor, metric, bfd: bfd && timingOf(bfd) };
 }
 
-function sidsOfLinks(commit: Commit): AdjacencyRequest[] {
-  return commit.changes(LINK).map(({ keys, value }) => ({
+function sidsOfLinks(commit: Commit): Steps<AdjacencyRequest[]> {
+  return listOf(commit, LINK, ({ keys, value }) => ({
     client: 'link',
     interface: keys[0],
     settings: value && {

@@ -1,11 +1,13 @@
 /** The SIDs of draft-litkowski-spring-sr-yang-00. */
 import type { Limits } from '../../common/limits.js';
+import type { Steps } from '../../common/steps.js';
 import { draft, type Commit, type ModelReporter } from '../../datastore/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
 import { OWN, type BindingIntent, type ConfiguredRange, type InterfaceSidsIntent } from '../../engine/sids/index.js';
 import type { SidAlert, Sids } from '../../engine/sids/index.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { RpcError } from '../../yang/index.js';
+import { listOf } from '../changes.js';
 import { DRAFT_INSTANCE, DRAFT_INSTANCE_STATE } from '../routing/index.js';
 import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';
@@ -18,7 +20,7 @@ const SRLB = draft.watch('/sr-agent-sids:sids/srlb');
 const MAPPINGS = [
   draft.watch(`${ROOT.path}/bindings/mapping-server/ipv4/mapping-entry`),
   draft.watch(`${ROOT.path}/bindings/mapping-server/ipv6/mapping-entry`),
-];
+] as const;
 const INTERFACE = draft.watch(`${ROOT.path}/interfaces/interface`, ['adjacency-sid']);
 const STATE = draft.path(`${DRAFT_INSTANCE_STATE}/ietf-segment-routing:segment-routing`);
 const ROW = draft.path(`${STATE}/global-sid-list/sid`);
@@ -40,8 +42,8 @@ function readSrgbs(commit: Commit): Map<string, ConfiguredRange[]> {
   return srgbs;
 }
 
-function readMappings(commit: Commit, watch: (typeof MAPPINGS)[number], limits: Limits): BindingIntent[] {
-  return commit.changes(watch).map(({ keys, value }) => {
+function readMappings(commit: Commit, watch: (typeof MAPPINGS)[number], limits: Limits): Steps<BindingIntent[]> {
+  return listOf(commit, watch, ({ keys, value }): BindingIntent => {
     const [instance, target] = keys;
     const [key, origin] = [[`${OWN}mapping`, ...keys].join('\0'), () => commit.pathOf(watch, keys)];
     if (!value) return { instance, key, binding: undefined, origin };
@@ -62,8 +64,8 @@ function readMappings(commit: Commit, watch: (typeof MAPPINGS)[number], limits: 
   });
 }
 
-function readInterfaceSids(commit: Commit): InterfaceSidsIntent[] {
-  return commit.changes(INTERFACE).map(({ keys, value }) => ({
+function readInterfaceSids(commit: Commit): Steps<InterfaceSidsIntent[]> {
+  return listOf(commit, INTERFACE, ({ keys, value }) => ({
     instance: keys[0],
     interface: keys[1],
     sids:
@@ -98,13 +100,15 @@ function notificationOf(alert: SidAlert, reporter: ModelReporter): SidNotificati
 
 export const draftSide: SidSide = {
   watches: [ROOT, SRLB, ...MAPPINGS, INTERFACE],
-  read(commit, limits) {
+  *read(commit, limits) {
     const [srlb] = commit.changes(SRLB);
     return {
       srgbs: readSrgbs(commit),
       srlb: srlb && readRanges('SRLB', SRLB.path, srlb.value?.srlb),
-      bindings: MAPPINGS.flatMap((watch) => readMappings(commit, watch, limits)),
-      interfaceSids: readInterfaceSids(commit),
+      bindings: (yield* readMappings(commit, MAPPINGS[0], limits)).concat(
+        yield* readMappings(commit, MAPPINGS[1], limits),
+      ),
+      interfaceSids: yield* readInterfaceSids(commit),
     };
   },
   srlbPath: SRLB.path,

@@ -20,13 +20,13 @@ export function sidsReader(set: ModelSet, limits: Limits): IntentReader<SidsInte
   const side = SIDES[set];
   return {
     watches: [...side.watches, GLOBAL_BLOCK, SEGMENT, SETTINGS],
-    read(commit) {
+    *read(commit) {
       const [settings] = commit.changes(SETTINGS);
       return {
         // What is stored was within the limit of its day.
-        ...side.read(commit, commit.startingUp ? { ...limits, 'mapping-range': Infinity } : limits),
+        ...(yield* side.read(commit, commit.startingUp ? { ...limits, 'mapping-range': Infinity } : limits)),
         globalBlock: readGlobalBlock(commit),
-        segments: readNamedSegments(commit),
+        segments: yield* readNamedSegments(commit),
         onConflict: settings && { refuse: settings.value?.['on-conflict'] === 'refuse', origin: onConflictPath },
       };
     },

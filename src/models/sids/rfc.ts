@@ -1,5 +1,6 @@
 /** The SIDs of RFC 9020. */
 import type { Limits } from '../../common/limits.js';
+import type { Steps } from '../../common/steps.js';
 import { both, rfc, type Commit, type ModelReporter, type ValueOf } from '../../datastore/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
 import { OWN, type BindingIntent, type ConfiguredBinding, type SidAlert, type Sids } from '../../engine/sids/index.js';
@@ -7,6 +8,7 @@ import { isHostPrefix, routerNameOf } from '../../sr/sids/binding.js';
 import type { SidRow } from '../../sr/sids/database.js';
 import { indexOf, lastLabel } from '../../sr/sids/label-block.js';
 import { RpcError } from '../../yang/index.js';
+import { listOf } from '../changes.js';
 import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';
 import { faultOfRange } from './ranges.js';
@@ -44,9 +46,9 @@ function bindingOf(data: PrefixSidData, algorithm: number, policy: string | unde
   return { target, algorithm, sid, absolute, count, type: 'prefix-sid', lastHop, node: isHostPrefix(target) };
 }
 
-function readBindings(commit: Commit, list: keyof typeof LISTS, limits: Limits): BindingIntent[] {
+function readBindings(commit: Commit, list: keyof typeof LISTS, limits: Limits): Steps<BindingIntent[]> {
   const watch = LISTS[list];
-  return commit.changes(watch).map(({ keys, value }) => {
+  return listOf(commit, watch, ({ keys, value }): BindingIntent => {
     const origin = (): string => commit.pathOf(watch, keys);
     const algorithm = ALGORITHMS.get(keys.at(-1)!);
     if (algorithm === undefined) {
@@ -96,12 +98,15 @@ function notificationOf(alert: SidAlert, reporter: ModelReporter): SidNotificati
 
 export const rfcSide: SidSide = {
   watches: [SRGB, SRLB, ...Object.values(LISTS)],
-  read(commit, limits) {
+  *read(commit, limits) {
     const [[srgb], [srlb]] = [commit.changes(SRGB), commit.changes(SRLB)];
     return {
       srgbs: new Map(srgb && [[UNNAMED, readRanges('SRGB', SRGB.path, srgb.value?.srgb)]]),
       srlb: srlb && readRanges('SRLB', SRLB.path, srlb.value?.srlb),
-      bindings: (['mapping', 'connected', 'local'] as const).flatMap((list) => readBindings(commit, list, limits)),
+      bindings: (yield* readBindings(commit, 'mapping', limits)).concat(
+        yield* readBindings(commit, 'connected', limits),
+        yield* readBindings(commit, 'local', limits),
+      ),
       interfaceSids: [],
     };
   },

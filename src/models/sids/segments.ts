@@ -1,18 +1,16 @@
 /** ietf-spring's segments. */
+import type { Steps } from '../../common/steps.js';
 import { both, type Commit, type StateProvider, type ValueOf } from '../../datastore/index.js';
 import type { SegmentIntent, Sids, SidsIntent } from '../../engine/sids/index.js';
 import type { Origin } from '../../engine/transaction.js';
 import { SEGMENT_TARGET } from '../../sr/sids/segments.js';
 import { RpcError } from '../../yang/index.js';
+import { tableOf } from '../changes.js';
 
 export const SEGMENT = both.watch('/ietf-spring:segment');
 
-export function readNamedSegments(commit: Commit): SidsIntent['segments'] {
-  const segments = new Map<string, SegmentIntent | undefined>();
-  for (const { keys, value } of commit.changes(SEGMENT)) {
-    segments.set(keys[0], value && segmentOf(value, () => commit.pathOf(SEGMENT, keys)));
-  }
-  return segments;
+export function readNamedSegments(commit: Commit): Steps<SidsIntent['segments']> {
+  return tableOf(commit, SEGMENT, ({ keys, value }) => value && segmentOf(value, () => commit.pathOf(SEGMENT, keys)));
 }
 
 function segmentOf(data: ValueOf<typeof SEGMENT>, origin: Origin): SegmentIntent {

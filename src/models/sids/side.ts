@@ -1,5 +1,6 @@
 /** What differs between the model sets: RFC 9020 is in rfc.ts, and the draft that it grew from in draft.ts. */
 import type { Limits } from '../../common/limits.js';
+import type { Steps } from '../../common/steps.js';
 import type { Commit, Keys, Mention, ModelReporter, SchemaPath, StateProvider, Watch } from '../../datastore/index.js';
 import type { SidAlert, Sids, SidsIntent } from '../../engine/sids/index.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
@@ -13,7 +14,7 @@ export interface SidNotification {
 export interface SidSide {
   readonly watches: readonly Watch[];
   /** A range of more than `limits` allow is refused. */
-  read(commit: Commit, limits: Limits): Pick<SidsIntent, 'srgbs' | 'srlb' | 'bindings' | 'interfaceSids'>;
+  read(commit: Commit, limits: Limits): Steps<Pick<SidsIntent, 'srgbs' | 'srlb' | 'bindings' | 'interfaceSids'>>;
   readonly srlbPath: SchemaPath;
   /** Its lists of label blocks and of SIDs. */
   state(sids: Sids): { readonly blocks: StateProvider; readonly rows: StateProvider };

@@ -208,7 +208,7 @@ export class ControlPlane {
     const fresh =
       <Parameters extends unknown[], Answer>(ask: (...parameters: Parameters) => Answer) =>
       (...parameters: Parameters): Answer => {
-        this.refresh();
+        if (!this.inputs.tasks.isPaused) this.refresh();
         return ask(...parameters);
       };
     return {

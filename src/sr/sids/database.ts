@@ -7,6 +7,7 @@ import { isDeepStrictEqual } from 'node:util';
 import ipaddr from 'ipaddr.js';
 import { formatPrefix, parsePrefix } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
+import type { Steps } from '../../common/steps.js';
 import { sidIndex, type Label, type SidIndex } from '../../common/units.js';
 import { newConflicts, presentConflicts, type NewConflict, type RemoteSrgb } from './conflict-search.js';
 import { isPrefix, type BindingSlice, type SidBinding } from './binding.js';
@@ -49,6 +50,7 @@ export class SidDatabase {
   private readonly remoteSrgbs = new Map<string, RemoteSrgb>();
   private readonly algorithms = new Set<number>();
   private flushedSrgb: LabelBlock = [];
+  private isBatchOpen = false;
   /** During a trial: what each changed key held before. */
   private undo: Map<string, SidBinding | undefined> | undefined;
 
@@ -113,7 +115,18 @@ export class SidDatabase {
     return this.remoteSrgbs.values();
   }
 
+  /** Makes one batch of changes that take long, and of all that others flush meanwhile. Flush it afterwards. */
+  *batch(changes: Steps): Steps {
+    this.isBatchOpen = true;
+    try {
+      yield* changes;
+    } finally {
+      this.isBatchOpen = false;
+    }
+  }
+
   flush(): void {
+    if (this.isBatchOpen) return;
     const disturbance = this.resolution.endBatch();
     const srgb = !sameBlock(this.flushedSrgb, this.srgb);
     this.flushedSrgb = this.srgb;
