@@ -3,6 +3,7 @@ import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { DatastoreThread, SYSTEM } from '#dist/datastore/index.js';
 import { Compiled } from '#dist/datastore/worker/compiled.js';
 import { Store } from '#dist/datastore/worker/store.js';
+import { Turns } from '#dist/datastore/worker/turns.js';
 import { toJson } from '#dist/yang/index.js';
 import { tempDir } from '../support/temp-dir.js';
 import { item, openShop, priceList, refused, SHOP, shop } from './support.js';
@@ -16,7 +17,7 @@ describe('the datastore thread', () => {
     };
     beforeEach(() => {
       compiled = new Compiled(SHOP);
-      store = new Store(compiled, { limits: { ...DEFAULT_LIMITS } }, {});
+      store = new Store(compiled, new Turns(), { limits: { ...DEFAULT_LIMITS } }, {});
       set(item(1));
     });
 
