@@ -5,12 +5,15 @@ import path from 'node:path';
 import { codeOf, InputError, messageOf } from './errors.js';
 import { replaceFile } from './files.js';
 
-const FORMAT = 1;
+/** The one that is written. The earlier ones are still read. */
+export const FORMAT = 2;
 
 export interface Manifest {
   readonly format: number;
   readonly models: string;
 }
+
+const isKnown = (format: number): boolean => Number.isInteger(format) && format >= 1 && format <= FORMAT;
 
 const manifestFile = (dataDir: string): string => path.join(dataDir, 'store.json');
 
@@ -30,12 +33,12 @@ export function readManifest(dataDir: string): Manifest | undefined {
     if (error instanceof SyntaxError) throw damaged(dataDir, 'store.json is not JSON');
     throw new InputError(`cannot read the data directory: ${messageOf(error)}`);
   }
-  if (typeof manifest?.format === 'number' && manifest.format !== FORMAT) {
+  if (typeof manifest?.format === 'number' && !isKnown(manifest.format)) {
     throw new InputError(
-      `the store in ${dataDir} has format ${manifest.format}, and this version reads format ${FORMAT}`,
+      `the store in ${dataDir} has format ${manifest.format}, and this version reads formats 1 to ${FORMAT}`,
     );
   }
-  if (manifest?.format !== FORMAT || typeof manifest.models !== 'string')
+  if (typeof manifest?.format !== 'number' || typeof manifest.models !== 'string')
     throw damaged(dataDir, 'store.json lacks a member');
   return manifest as Manifest;
 }
@@ -46,6 +49,8 @@ export function storedModelSet(dataDir: string): string | undefined {
 }
 
 /** It is there whole or not at all. */
-export function writeManifest(dataDir: string, models: string): void {
-  replaceFile(manifestFile(dataDir), `${JSON.stringify({ format: FORMAT, models })}\n`);
+export function writeManifest(dataDir: string, models: string): Manifest {
+  const manifest = { format: FORMAT, models };
+  replaceFile(manifestFile(dataDir), `${JSON.stringify(manifest)}\n`);
+  return manifest;
 }

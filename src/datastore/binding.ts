@@ -42,12 +42,14 @@ export interface Watch<Value = object, Tuple extends Keys = Keys> extends Watche
 /**
  * An instance that was created or changed at any depth, or deleted. Deleting an ancestor deletes each instance.
  * A container without presence that holds only defaults may be reported as absent, or never be reported.
- * The order of a user-ordered list shows only in its parent's value: watch the parent.
+ * Take those of a user-ordered list in turn: an entry stays where it is, or comes last if new, unless it has `previous`.
  */
 export interface Change<Value = object, Tuple extends Keys = Keys> {
   readonly keys: Tuple;
   /** Undefined if it was deleted. */
   readonly value: Value | undefined;
+  /** The own keys of the entry that it now follows, or none if it is now first. It may be all that changed. */
+  readonly previous?: Keys;
 }
 
 export type ChangeOf<Watched extends Watch> = Watched[typeof delivers];

@@ -34,7 +34,17 @@ export { whyOmitted } from './schema/omissions.js';
 export { parsePath } from './schema/parse-path.js';
 export { itemPredicate, pathText, printPath, qualifyPath } from './schema/paths.js';
 export { Schema } from './schema/schema.js';
-export { Branch, sameItems, scalarOf, textOf, type Entries, type Scalar, type Value } from './tree/branch.js';
+export {
+  arrayOf,
+  Branch,
+  sameItems,
+  scalarOf,
+  textOf,
+  type Entries,
+  type Items,
+  type Scalar,
+  type Value,
+} from './tree/branch.js';
 export { differences, differsBesides, type Difference } from './tree/diff.js';
 export {
   changedEntries,
@@ -49,7 +59,9 @@ export {
   SortedEntries,
   withChanges,
   type EntryChange,
+  type EntryStep,
 } from './tree/entries.js';
+export { countOf, isSequenced, itemSequence, itemsFor } from './tree/items.js';
 export { compareScalars } from './tree/order.js';
 export { longestRise } from './tree/rise.js';
 export { Sequence, type SequenceDraft } from './tree/sequence.js';

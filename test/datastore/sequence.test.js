@@ -5,11 +5,7 @@ import { check } from '../support/property.js';
 
 const idsOf = (items) => Array.from(items, ({ id }) => id);
 
-function sequenceOf(items) {
-  const draft = Sequence.none.draft();
-  for (const item of items) draft.set(item.id, item);
-  return draft.finish();
-}
+const sequenceOf = (items) => Sequence.of(items, ({ id }) => id);
 
 const numbered = (count) => Array.from({ length: count }, (_, at) => ({ id: `${at}` }));
 

@@ -48,7 +48,7 @@ describe('storage', () => {
     assert.deepEqual(await everything(await open({ dataDir })), expected);
   });
 
-  it("opens a data directory of today's format", async () => {
+  it('opens a data directory of format 1', async () => {
     const dataDir = tempDir();
     for (const name of ['store.json', 'config.jsonl'])
       fs.copyFileSync(inProject(`fixtures/data-dir/${name}`), path.join(dataDir, name));
@@ -209,7 +209,7 @@ describe('storage', () => {
       ['no journal', 'config.jsonl', () => undefined],
       ['no manifest', 'store.json', () => undefined],
       ['half a manifest', 'store.json', () => '{"form'],
-      ['a later format', 'store.json', () => '{"format": 2}', /has format 2/],
+      ['a later format', 'store.json', () => '{"format": 3}', /has format 3/],
     ]) {
       it(`is reported and left as it is: ${what}`, async () => {
         const dataDir = tempDir();

@@ -5,16 +5,20 @@ import {
   compareScalars,
   differences,
   entrySteps,
+  itemSequence,
+  itemsFor,
   rivalsOf,
-  sameItems,
+  textOf,
   unlessEmpty,
   withChanges,
   withValues,
   type Difference,
   type Entries,
   type EntryChange,
+  type Items,
   type Scalar,
   type SchemaNode,
+  type Sequence,
   type Value,
 } from '../../yang/index.js';
 
@@ -59,8 +63,8 @@ function rebaseValue(
   if (node.kind === 'container') return rebaseBranch(node, base as Branch, changed as Branch, onto as Branch);
   if (node.kind === 'list') return rebaseList(node, base as Entries, changed as Entries, onto as Entries);
   if (node.kind !== 'leaf-list') return changed;
-  const items = rebaseOrder((base ?? []) as Scalar[], (changed ?? []) as Scalar[], (onto ?? []) as Scalar[]);
-  return items.length === 0 ? undefined : node.userOrdered ? items : items.sort(compareScalars);
+  const items = rebaseItems(itemSequence(base as Items), itemSequence(changed as Items), itemSequence(onto as Items));
+  return itemsFor(node, node.userOrdered ? items : [...items].sort(compareScalars));
 }
 
 function rebaseBranch(
@@ -98,10 +102,20 @@ function rebaseList(
 }
 
 /** If the change only added at the end and deleted, the order is that of `onto`. Otherwise it is its own. */
-function rebaseOrder<Item>(base: readonly Item[], changed: readonly Item[], onto: readonly Item[]): Item[] {
-  const [had, has, current] = [new Set(base), new Set(changed), new Set(onto)];
-  const kept = onto.filter((item) => has.has(item) || !had.has(item));
-  const added = changed.filter((item) => !had.has(item));
-  if (sameItems([...base.filter((item) => has.has(item)), ...added], changed)) return [...new Set([...kept, ...added])];
-  return [...new Set([...changed.filter((item) => current.has(item) || !had.has(item)), ...kept])];
+function rebaseItems(base: Sequence<Scalar>, changed: Sequence<Scalar>, onto: Sequence<Scalar>): Sequence<Scalar> {
+  const withChangesOf = (
+    items: Sequence<Scalar>,
+    before: Sequence<Scalar>,
+    after: Sequence<Scalar>,
+  ): Sequence<Scalar> => {
+    const draft = items.draft();
+    for (const [old, item] of after.changesSince(before)) {
+      if (item === undefined) draft.delete(textOf(old!));
+      else draft.set(textOf(item), item);
+    }
+    return draft.finish();
+  };
+  const items = withChangesOf(onto, base, changed);
+  const isPlaced = changed.stepsSince(base).some(([, , previous]) => previous !== undefined);
+  return isPlaced ? withChangesOf(changed, changed, items) : items;
 }

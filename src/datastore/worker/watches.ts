@@ -1,7 +1,7 @@
 /** Turns the difference between two trees into the changes that bindings watch for. */
 import {
-  changedEntries,
   differsBesides,
+  entrySteps,
   route,
   toJson,
   type Branch,
@@ -46,16 +46,22 @@ export class Watches {
     return touched.flatMap(({ place, steps, omit }) => {
       const pieces: string[] = [];
       const pending: Change[] = [];
-      const visit = (old: Branch | undefined, branch: Branch | undefined, depth: number, keys: Keys): void => {
+      const visit = (
+        old: Branch | undefined,
+        branch: Branch | undefined,
+        depth: number,
+        keys: Keys,
+        previous?: Keys,
+      ): void => {
         const step = steps[depth];
-        if (old === branch) return;
+        if (old === branch && (step || !previous)) return;
         if (step?.kind === 'list') {
-          for (const [was, is] of changedEntries(old?.entries(step), branch?.entries(step)))
-            visit(was, is, depth + 1, keys.concat((was ?? is)!.keys));
+          for (const [was, is, place] of entrySteps(old?.entries(step), branch?.entries(step)))
+            visit(was, is, depth + 1, keys.concat((was ?? is)!.keys), place);
         } else if (step) {
           visit(old?.container(step), branch?.container(step), depth + 1, keys);
-        } else if (!old || !branch || differsBesides(old, branch, omit, true)) {
-          pending.push({ keys, value: branch && toJson(branch, { withDefaults: true, omit }) });
+        } else if (!old || !branch || previous || differsBesides(old, branch, omit, true)) {
+          pending.push({ keys, value: branch && toJson(branch, { withDefaults: true, omit }), previous });
           if (pending.length === CHANGES_A_PIECE) pieces.push(JSON.stringify(pending.splice(0)));
         }
       };

@@ -1,8 +1,9 @@
 /** Branches to RFC 7951 JSON and back. Nothing is checked here: edit/ reads what users write. */
 import { isStructural, type SchemaNode } from '../schema/node.js';
-import { Branch, EMPTY, type Entries, type Scalar, type Value } from '../tree/branch.js';
+import { arrayOf, Branch, EMPTY, type Entries, type Items, type Scalar, type Value } from '../tree/branch.js';
 import { effectiveValue } from '../tree/defaults.js';
 import { entriesOf } from '../tree/entries.js';
+import { itemsFor } from '../tree/items.js';
 
 export type JsonObject = Record<string, unknown>;
 
@@ -38,6 +39,7 @@ function membersOf(branch: Branch, options: JsonOptions): JsonObject | undefined
 function valueToJson(node: SchemaNode, value: Value, options: JsonOptions): unknown {
   if (node.kind === 'list') return Array.from(value as Entries, (entry) => toJson(entry, options));
   if (node.kind === 'anydata' && options.anydata && typeof value === 'string') return options.anydata(value);
+  if (node.kind === 'leaf-list') return arrayOf(value as Items);
   if (node.kind !== 'container') return value;
   return node.presence ? toJson(value as Branch, options) : membersOf(value as Branch, options);
 }
@@ -63,8 +65,7 @@ function valueFromJson(node: SchemaNode, json: unknown): Value | undefined {
       node,
       (json as object[]).map((entry) => fromJson(node, entry)),
     );
-  if (node.kind === 'leaf-list')
-    return (json as unknown[]).length > 0 ? (json as unknown[]).map(scalarFromJson) : undefined;
+  if (node.kind === 'leaf-list') return itemsFor(node, (json as unknown[]).map(scalarFromJson));
   if (node.kind !== 'container') return scalarFromJson(json);
   const branch = fromJson(node, json as object);
   return isStructural(node) && branch.isEmpty ? undefined : branch;

@@ -4,14 +4,20 @@
  */
 import { textOf, type Scalar } from '../../libyang-wasm/values.js';
 import { holdsNumbers, type SchemaNode } from '../schema/node.js';
+import { Sequence } from './sequence.js';
 
 export { EMPTY, textOf, type Scalar } from '../../libyang-wasm/values.js';
 
 /**
- * By the kind of the schema node: a leaf has a Scalar, anydata its XML as a string, a leaf-list an array, a container a
- * Branch, and a list Entries. Empty arrays, Entries and containers without presence are not kept.
+ * By the kind of the schema node: a leaf has a Scalar, anydata its XML as a string, a leaf-list Items, a container a
+ * Branch, and a list Entries. Empty Items, Entries and containers without presence are not kept.
  */
-export type Value = Scalar | readonly Scalar[] | Branch | Entries;
+export type Value = Scalar | Items | Branch | Entries;
+
+/** See items.ts. */
+export type Items = readonly Scalar[] | Sequence<Scalar>;
+
+export const arrayOf = (items: Items): readonly Scalar[] => (items instanceof Sequence ? [...items] : items);
 
 export interface Entries extends Iterable<Branch> {
   readonly size: number;
@@ -52,11 +58,15 @@ export class Branch {
     return this.values[child.index] as Entries | undefined;
   }
 
+  items(child: SchemaNode): Items | undefined {
+    return this.values[child.index] as Items | undefined;
+  }
+
   /** The values of a leaf or a leaf-list. */
   scalars(child: SchemaNode): readonly Scalar[] {
     const value = this.values[child.index];
     if (value === undefined) return [];
-    return child.kind === 'leaf-list' ? (value as readonly Scalar[]) : [value as Scalar];
+    return child.kind === 'leaf-list' ? arrayOf(value as Items) : [value as Scalar];
   }
 
   /** The canonical text of its own keys. */

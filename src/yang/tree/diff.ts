@@ -1,8 +1,10 @@
 /** What differs between two trees. The cost follows the difference, since what they share is skipped. */
 import type { Keys } from '../names.js';
 import { isStructural, type SchemaNode } from '../schema/node.js';
-import { sameItems, textOf, type Branch, type Entries, type Scalar, type Value } from './branch.js';
+import { sameItems, textOf, type Branch, type Entries, type Items, type Scalar, type Value } from './branch.js';
 import { changedEntries, isReordered } from './entries.js';
+import { itemSequence } from './items.js';
+import type { Sequence } from './sequence.js';
 
 /** A topmost node that differs. Nothing below a created or deleted node is listed. */
 export interface Difference {
@@ -28,7 +30,7 @@ export function* differences(
     if (old === value) continue;
     if (node.kind === 'list') yield* listDifferences(node, before, after, keys);
     else if (node.kind === 'leaf-list')
-      yield* itemDifferences(node, before?.scalars(node) ?? [], after?.scalars(node) ?? [], keys);
+      yield* itemDifferences(node, itemSequence(old as Items), itemSequence(value as Items), keys);
     else if (isStructural(node) || (node.presence && old && value))
       yield* differences(old as Branch, value as Branch, keys);
     else yield difference(node, keys, old, value);
@@ -62,17 +64,15 @@ function* listDifferences(
 
 function* itemDifferences(
   node: SchemaNode,
-  before: readonly Scalar[],
-  after: readonly Scalar[],
+  before: Sequence<Scalar>,
+  after: Sequence<Scalar>,
   keys: Keys,
 ): Generator<Difference> {
-  const [had, has] = [new Set(before), new Set(after)];
-  for (const item of before) if (!has.has(item)) yield difference(node, [...keys, textOf(item)], item, undefined);
-  for (const item of after) if (!had.has(item)) yield difference(node, [...keys, textOf(item)], undefined, item);
-  const kept = before.filter((item) => has.has(item));
-  if (after.filter((item) => had.has(item)).some((item, index) => item !== kept[index])) {
-    yield { kind: 'move', node, keys, before, after };
+  for (const [old, item] of after.changesSince(before)) {
+    if (old !== undefined) yield difference(node, [...keys, textOf(old)], old, undefined);
+    if (item !== undefined) yield difference(node, [...keys, textOf(item)], undefined, item);
   }
+  if (after.movedSince(before).length > 0) yield { kind: 'move', node, keys, before, after };
 }
 
 /** Whether two instances differ other than in the nodes that `omit` names. `defaults` counts those in use, too. */

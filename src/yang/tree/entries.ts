@@ -38,10 +38,7 @@ export class UserEntries implements Entries {
 
 /** The entries of a list of configuration that the user orders, by their `entryId`. */
 export function sequenceOf(entries: Entries | undefined): Sequence<Branch> {
-  if (entries instanceof UserEntries) return entries.sequence;
-  const draft = (Sequence.none as Sequence<Branch>).draft();
-  for (const entry of entries ?? []) draft.set(entryId(entry.keys), entry);
-  return draft.finish();
+  return entries instanceof UserEntries ? entries.sequence : Sequence.of(entries ?? [], (entry) => entryId(entry.keys));
 }
 
 /** The way back from `sequenceOf`. It gives `old` if that has this sequence. */

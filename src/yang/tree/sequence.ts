@@ -58,10 +58,16 @@ abstract class Slots<Item> implements Iterable<Item> {
 }
 
 export class Sequence<Item> extends Slots<Item> {
-  static readonly none = new Sequence<never>(
+  private static readonly none = new Sequence<never>(
     new BTree(undefined, (a, b) => (a === b ? 0 : a < b ? -1 : 1)),
     new BTree(undefined, (a, b) => a - b),
   );
+
+  static of<Item>(items: Iterable<Item>, idOf: (item: Item) => string): Sequence<Item> {
+    const draft = (Sequence.none as Sequence<Item>).draft();
+    for (const item of items) draft.set(idOf(item), item);
+    return draft.finish();
+  }
 
   draft(): SequenceDraft<Item> {
     return new SequenceDraft(this, this.ids.clone(), this.ranks.clone());

@@ -1,7 +1,8 @@
 /** Lets a tree that was built anew share all it can with an older one, so that what follows sees only real changes. */
 import { isStructural, type SchemaNode } from '../schema/node.js';
-import { Branch, sameItems, type Entries, type Scalar, type Value } from './branch.js';
+import { Branch, sameItems, type Entries, type Items, type Scalar, type Value } from './branch.js';
 import { entrySteps, withChanges, type EntryStep } from './entries.js';
+import { isSequenced, itemSequence, shareItems } from './items.js';
 
 /** The branch with other values, or itself if they are the same. */
 export function withValues(branch: Branch, values: readonly (Value | undefined)[]): Branch {
@@ -27,7 +28,9 @@ function shareValue(node: SchemaNode, old: Value | undefined, fresh: Value | und
   if (old === undefined || fresh === undefined || old === fresh) return fresh;
   if (node.kind === 'container') return share(old as Branch, fresh as Branch);
   if (node.kind === 'list') return node.config ? shareEntries(node, old as Entries, fresh as Entries) : fresh;
-  return node.kind === 'leaf-list' && sameItems(old as Scalar[], fresh as Scalar[]) ? old : fresh;
+  if (node.kind !== 'leaf-list') return fresh;
+  if (isSequenced(node)) return shareItems(itemSequence(old as Items), itemSequence(fresh as Items));
+  return sameItems(old as Scalar[], fresh as Scalar[]) ? old : fresh;
 }
 
 function shareEntries(list: SchemaNode, old: Entries, fresh: Entries): Entries | undefined {

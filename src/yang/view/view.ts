@@ -1,7 +1,7 @@
 /** A tree as one reader sees it: with or without its defaults, and without what the reader may not read. */
 import type { Rights } from '../access/rights.js';
 import { isStructural, type SchemaNode } from '../schema/node.js';
-import { sameItems, type Branch, type Entries, type Scalar, type Value } from '../tree/branch.js';
+import { arrayOf, sameItems, type Branch, type Entries, type Items, type Scalar, type Value } from '../tree/branch.js';
 import { implicitValue } from '../tree/defaults.js';
 import { DataNode, type NodeSource } from './data-node.js';
 
@@ -51,7 +51,7 @@ export class View implements NodeSource {
     const value = set ?? this.implicit(parent.branch, child);
     if (value === undefined || (this.defaults === 'trim' && !child.isKey && isDefault(child, value))) return NONE;
     if (child.kind === 'leaf-list') {
-      return (value as Scalar[]).flatMap((item) => this.node(parent, child, item, set === undefined) ?? []);
+      return arrayOf(value as Items).flatMap((item) => this.node(parent, child, item, set === undefined) ?? []);
     }
     const node = this.node(parent, child, value as Branch | Scalar, set === undefined);
     return node ? [node] : NONE;
@@ -77,5 +77,5 @@ export class View implements NodeSource {
 
 export function isDefault(node: SchemaNode, value: Value | undefined): boolean {
   if (node.defaults.length === 0 || value === undefined) return false;
-  return node.kind === 'leaf' ? value === node.defaults[0] : sameItems(value as Scalar[], node.defaults);
+  return node.kind === 'leaf' ? value === node.defaults[0] : sameItems(arrayOf(value as Items), node.defaults);
 }

@@ -4,7 +4,8 @@ import {
   differences,
   entriesOf,
   isStructural,
-  longestRise,
+  itemSequence,
+  itemsFor,
   movedEntries,
   pathText,
   route,
@@ -15,6 +16,7 @@ import {
   type DataNode,
   type Difference,
   type Entries,
+  type Items,
   type Keys,
   type Rights,
   type Scalar,
@@ -112,7 +114,7 @@ function* placesIn(branch: Branch, keys: Keys): Generator<Place> {
         yield* placesIn(entry, place.keys);
       }
     } else if (node.kind === 'leaf-list') {
-      for (const item of value as Scalar[]) yield { node, keys: [...keys, textOf(item)] };
+      for (const item of value as Items) yield { node, keys: [...keys, textOf(item)] };
     } else {
       if (!isStructural(node)) yield { node, keys };
       if (value instanceof Branch) yield* placesIn(value, keys);
@@ -122,12 +124,13 @@ function* placesIn(branch: Branch, keys: Keys): Generator<Place> {
 
 /** The fewest entries or items whose moves explain the new order. */
 function movedPlaces(node: SchemaNode, keys: Keys, before: Value, after: Value): Place[] {
-  if (node.kind === 'list')
-    return movedEntries(before as Entries, after as Entries).map((entry) => ({ node, keys: [...keys, ...entry.keys] }));
-  const places = new Map((before as Scalar[]).map((item, at) => [textOf(item), at]));
-  const kept = (after as Scalar[]).map(textOf).filter((text) => places.has(text));
-  const stayed = longestRise(kept.map((text) => places.get(text)!));
-  return kept.filter((text) => !stayed.has(places.get(text)!)).map((text) => ({ node, keys: [...keys, text] }));
+  const moved =
+    node.kind === 'list'
+      ? movedEntries(before as Entries, after as Entries).map((entry) => entry.keys)
+      : itemSequence(after as Items)
+          .movedSince(itemSequence(before as Items))
+          .map((item) => [textOf(item)]);
+  return moved.map((own) => ({ node, keys: [...keys, ...own] }));
 }
 
 export function readablePart(rights: Rights, tree: Branch): Branch {
@@ -145,7 +148,7 @@ function copyOf(node: DataNode): Branch {
     }
     const all = [...(branch.get(child) as Iterable<unknown>)];
     if (all.length === kept.length && all.every((item, at) => item === kept[at])) return branch.get(child);
-    return child.kind === 'list' ? entriesOf(child, kept as Branch[]) : (kept as Scalar[]);
+    return child.kind === 'list' ? entriesOf(child, kept as Branch[]) : itemsFor(child, kept as Scalar[]);
   });
   return values.every((value, at) => value === branch.values[at]) ? branch : new Branch(schema, values, branch.active);
 }

@@ -1,15 +1,17 @@
 /** Applies an edit to a tree, by RFC 6241 §7.2 and the NETCONF rules of RFC 7950 §7. A faulty node changes nothing. */
 import {
+  arrayOf,
   Branch,
   compareScalars,
   entriesFrom,
   entriesOf,
   entryId,
   isStructural,
+  itemSequence,
+  itemsFor,
   perNode,
   rivalsOf,
   sameItems,
-  Sequence,
   sequenceOf,
   share,
   textOf,
@@ -18,6 +20,7 @@ import {
   withValues,
   type Entries,
   type EntryChange,
+  type Items,
   type Scalar,
   type SchemaNode,
   type SequenceDraft,
@@ -72,7 +75,7 @@ class Applier {
       values[schema.index] =
         schema.kind === 'list'
           ? this.list(schema, current.entries(schema), replaced?.entries(schema), edits)
-          : this.leafList(schema, current.scalars(schema), replaced?.scalars(schema) ?? [], edits);
+          : this.leafList(schema, current.items(schema), replaced?.items(schema), edits);
     }
     if (hasCases) this.chooseCases(current, values, edit);
     return withValues(current, values);
@@ -165,26 +168,31 @@ class Applier {
 
   private leafList(
     list: SchemaNode,
-    current: readonly Scalar[],
-    replaced: readonly Scalar[],
+    current: Items | undefined,
+    replaced: Items | undefined,
     edits: readonly EditNode[],
-  ): readonly Scalar[] | undefined {
+  ): Items | undefined {
     if (!list.config) return edits.map((edit) => edit.value!);
-    const items = (Sequence.none as Sequence<Scalar>).draft();
-    for (const item of current) items.set(textOf(item), item);
-    const earlier = new Set(replaced.map(textOf));
+    const [stored, earlier] = [itemSequence(current), itemSequence(replaced)];
+    const items = stored.draft();
     for (const edit of edits) {
-      if (edit.orElse !== undefined && !items.slot(textOf(edit.value!)) && current.includes(edit.orElse))
+      if (
+        edit.orElse !== undefined &&
+        !items.slot(textOf(edit.value!)) &&
+        stored.get(textOf(edit.orElse)) === edit.orElse
+      )
         edit.value = edit.orElse;
       const id = textOf(edit.value!);
       const exists = items.slot(id) !== undefined;
       if (edit.operation === 'none' || this.isDuplicate(edit, exists) || !this.canPlace(edit, items)) continue;
-      if (!this.admits(edit, exists || earlier.has(id))) continue;
+      if (!this.admits(edit, exists || earlier.slot(id) !== undefined)) continue;
       place(items, id, edit.deletes || edit.toDefault ? undefined : edit.value, edit);
     }
-    const result = [...items];
-    if (!list.userOrdered) result.sort(compareScalars);
-    return result.length === 0 ? undefined : sameItems(result, current) ? current : result;
+    const result = items.finish();
+    if (result === stored) return current;
+    if (list.userOrdered) return itemsFor(list, result);
+    const sorted = [...result].sort(compareScalars);
+    return sameItems(sorted, arrayOf(current ?? [])) ? current : itemsFor(list, sorted);
   }
 
   /** An edit may come back to an entry, but content that is stated whole may not. */

@@ -1,27 +1,28 @@
-/** How a tree is cut into records: one for the root, and one for each entry of a list that the system orders. */
+/** How a tree is cut into records: the root, each entry of a list, and each item of a leaf-list that the user orders. */
 import {
-  changedEntries,
   differsBesides,
+  entrySteps,
+  isSequenced,
+  itemSequence,
   perNode,
   subtree,
+  textOf,
   toJson,
   type Branch,
   type JsonObject,
   type Keys,
+  type SchemaNode,
   type SchemaPath,
 } from '../../../yang/index.js';
 
-/** A list that the user orders stays in its parent's record, with all that is in it, and so keeps its order. */
-const hasOwnRecords = perNode(
-  (node) => node.kind === 'list' && node.config && node.lists.every((list) => !list.userOrdered),
-);
+const hasOwnRecords = (node: SchemaNode): boolean => (node.kind === 'list' && node.config) || isSequenced(node);
 const leadsToRecords = perNode((node) => subtree(node).some(hasOwnRecords));
 const BODY = { omit: hasOwnRecords };
 
 export interface StoredRecord {
   /** Those of the lists above it, and its own. */
   readonly keys: Keys;
-  /** RFC 7951 JSON, without the lists that have records of their own. */
+  /** RFC 7951 JSON, without the lists and leaf-lists that have records of their own. */
   readonly body: unknown;
 }
 
@@ -32,6 +33,8 @@ export interface RecordChange {
   readonly keys: Keys;
   readonly before: unknown;
   readonly after: unknown;
+  /** The own keys of the record that it now follows, or none if it is now first. */
+  readonly previous?: Keys;
 }
 
 const bodyOf = (branch: Branch | undefined): JsonObject | undefined => branch && toJson(branch, BODY);
@@ -41,20 +44,35 @@ export function* changedRecords(
   before: Branch | undefined,
   after: Branch | undefined,
   keys: Keys = [],
+  previous?: Keys,
 ): Generator<RecordChange> {
   const { schema } = (before ?? after)!;
-  if (schema.kind !== 'container' && differsBesides(before, after, hasOwnRecords)) {
-    yield { list: schema.path, keys, before: bodyOf(before), after: bodyOf(after) };
+  if (schema.kind !== 'container' && (previous || differsBesides(before, after, hasOwnRecords))) {
+    yield { list: schema.path, keys, before: bodyOf(before), after: bodyOf(after), previous };
   }
   for (const child of schema.children) {
     if (before?.get(child) === after?.get(child) || !leadsToRecords(child)) continue;
     if (child.kind === 'container') yield* changedRecords(before?.container(child), after?.container(child), keys);
+    else if (child.kind === 'leaf-list') yield* changedItems(child, before, after, keys);
     else if (!before?.get(child))
       for (const entry of after!.entries(child)!) yield* changedRecords(undefined, entry, keys.concat(entry.keys));
     else
-      for (const [old, entry] of changedEntries(before.entries(child), after?.entries(child))) {
-        yield* changedRecords(old, entry, keys.concat((old ?? entry)!.keys));
+      for (const [old, entry, place] of entrySteps(before.entries(child), after?.entries(child))) {
+        yield* changedRecords(old, entry, keys.concat((old ?? entry)!.keys), place);
       }
+  }
+}
+
+function* changedItems(
+  leafList: SchemaNode,
+  oldParent: Branch | undefined,
+  parent: Branch | undefined,
+  above: Keys,
+): Generator<RecordChange> {
+  const steps = itemSequence(parent?.items(leafList)).stepsSince(itemSequence(oldParent?.items(leafList)));
+  for (const [before, after, item] of steps) {
+    const previous = item === undefined ? undefined : item === null ? [] : [textOf(item)];
+    yield { list: leafList.path, keys: [...above, textOf((after ?? before)!)], before, after, previous };
   }
 }
 

@@ -9,7 +9,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { tellsOfDescriptors } from '../../../common/descriptors.js';
 import { InputError, messageOf } from '../../../common/errors.js';
 import { DraftFile, flushDirectory } from '../../../common/files.js';
-import { damaged, readManifest, writeManifest } from '../../../common/manifest.js';
+import { damaged, FORMAT, readManifest, writeManifest, type Manifest } from '../../../common/manifest.js';
 import { RpcError, type Branch } from '../../../yang/index.js';
 import type { Remembered } from '../protocol.js';
 import { DamagedJournal, Draft, Journal, readJournal, UnretractedWrite } from './journal.js';
@@ -28,6 +28,7 @@ const NOTHING: Remembered = new Map();
 
 export class Storage {
   private readonly remembered: Map<string, string>;
+  /** Undefined while the records are cut by an earlier format. */
   private modules: string | undefined;
   private compaction: Promise<void> | undefined;
   private trouble: string | undefined;
@@ -37,10 +38,11 @@ export class Storage {
     private readonly dataDir: string,
     private readonly journal: Journal,
     private waste: number,
-    { remembered, modules }: Contents,
+    private manifest: Manifest,
+    { remembered, modules, format }: Contents,
   ) {
     this.remembered = new Map(remembered);
-    this.modules = modules;
+    this.modules = format === FORMAT ? modules : undefined;
   }
 
   /** `readOnly` gives no Storage, and nothing at all if there is no store. Throws an InputError if it cannot be used. */
@@ -65,9 +67,9 @@ export class Storage {
         );
       }
       if (readOnly) return { contents };
-      if (manifest?.models !== models) writeManifest(dataDir, models);
+      const current = manifest?.models === models ? manifest : writeManifest(dataDir, models);
       DraftFile.remove(file);
-      return { storage: new Storage(dataDir, new Journal(file, length), reader.waste, contents), contents };
+      return { storage: new Storage(dataDir, new Journal(file, length), reader.waste, current, contents), contents };
     } catch (error) {
       if (error instanceof InputError) throw error;
       if (error instanceof DamagedJournal) throw damaged(dataDir, `${JOURNAL} ${error.message}`);
@@ -76,7 +78,7 @@ export class Storage {
   }
 
   /**
-   * `before` must be what is stored. If that was under other modules, every record is written anew. Throws an RpcError,
+   * `before` must be what is stored. If that was under other modules or in an earlier format, every record is written anew. Throws an RpcError,
    * and changes nothing, if the disk refuses.
    */
   save(before: Branch, after: Branch, remembered: Remembered, modules: string): void {
@@ -92,6 +94,8 @@ export class Storage {
       : writer.linesOf([changedRecords(before, after), changes]);
     const waste = isRewrite ? this.journal.length : this.waste;
     try {
+      // First, so that an earlier version refuses the directory and does not misread it.
+      if (this.manifest.format !== FORMAT) this.manifest = writeManifest(this.dataDir, this.manifest.models);
       this.journal.append(lines);
     } catch (error) {
       const outcome = error instanceof UnretractedWrite ? 'was not made, but a restart may find it' : 'was not made';

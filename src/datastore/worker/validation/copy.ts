@@ -1,6 +1,6 @@
 /** Copies a scope into a libyang tree. */
 import { TOP, type NodeHandle, type ScratchTree } from '../../../libyang-wasm/index.js';
-import { route, type Branch, type Scalar, type SchemaNode } from '../../../yang/index.js';
+import { route, type Branch, type Items, type Scalar, type SchemaNode } from '../../../yang/index.js';
 import { hasConditions, type Given } from './conditions.js';
 import type { Place } from './places.js';
 import type { ValidationScope } from './scope.js';
@@ -62,7 +62,7 @@ export class Copy {
       if (value === undefined) continue;
       if (child.kind === 'leaf') scratch.addTerm(handle, child.id, value as Scalar);
       else if (child.kind === 'leaf-list')
-        for (const item of value as Scalar[]) scratch.addTerm(handle, child.id, item);
+        for (const item of this.scope.itemsOf(child, value as Items)) scratch.addTerm(handle, child.id, item);
       else if (child.kind === 'container') this.addChildren(value as Branch, scratch.addInner(handle, child.id), body);
       else if (child.kind === 'list') this.addEntries(branch, handle, body, child);
       else scratch.addInner(handle, child.id);

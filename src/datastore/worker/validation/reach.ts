@@ -54,6 +54,11 @@ export class Reach {
     return known;
   }
 
+  /** Whether a constraint may depend on the values of a leaf-list. One that may read anything does not count. */
+  isRead(node: SchemaNode): boolean {
+    return node.constraints.length > 0 || node.openUnion || this.readers.has(node);
+  }
+
   /** The constraints whose outcome can change when an instance of the node is created, deleted or given a new value. */
   affectedBy(node: SchemaNode): readonly Dependency[] {
     let known = this.affected.get(node);

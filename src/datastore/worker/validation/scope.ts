@@ -2,7 +2,16 @@
  * A part of a tree that libyang can judge by itself: whole bodies, with their ancestors, and with all that their
  * constraints read. So no constraint in it has another outcome than it has in the whole tree.
  */
-import { perNode, subtree, type Branch, type Module, type Scalar, type SchemaNode } from '../../../yang/index.js';
+import {
+  countOf,
+  perNode,
+  subtree,
+  type Branch,
+  type Items,
+  type Module,
+  type Scalar,
+  type SchemaNode,
+} from '../../../yang/index.js';
 import { depthOf, eachPlace, entriesIn, placeAbove, scalarsIn, topOf, type Place } from './places.js';
 import type { Dependency, Reach } from './reach.js';
 import { applies, type Seed } from './seeds.js';
@@ -37,6 +46,7 @@ export class ValidationScope {
   private readonly followed = new Map<Branch, Set<SchemaNode>>();
   private readonly unexamined: (readonly [Place, Needs])[] = [];
   private isWhole = false;
+  private hasInput = false;
 
   constructor(
     private readonly reach: Reach,
@@ -47,6 +57,17 @@ export class ValidationScope {
   entriesOf(body: Branch, list: SchemaNode): Iterable<Branch> {
     const chosen = this.isWhole ? 'all' : this.chosen.get(body)?.get(list);
     return (chosen === 'all' ? entriesIn(body, list) : chosen) ?? NO_ENTRIES;
+  }
+
+  /** Of a leaf-list that no constraint reads, only enough items to meet or break the limits on their number. */
+  *itemsOf(leafList: SchemaNode, items: Items): Generator<Scalar> {
+    const isNeeded =
+      this.isWhole || this.hasInput || this.reach.isRead(leafList) || countOf(items) > leafList.maxElements;
+    let wanted = isNeeded ? Infinity : Math.max(leafList.minElements, 1);
+    for (const item of items) {
+      if (wanted-- <= 0) return;
+      yield item;
+    }
   }
 
   add({ place, top, list }: Seed): void {
@@ -65,6 +86,7 @@ export class ValidationScope {
 
   /** What the input of an RPC or action reads. `place` is the nearest above the operation. */
   addReadBy(input: Branch, place: Place): void {
+    this.hasInput = true;
     for (const owner of subtree(input.schema)) {
       for (const dependency of this.reach.dependenciesOf(owner)) this.follow(place, { ...dependency, byKey: false });
     }

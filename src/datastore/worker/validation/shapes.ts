@@ -2,7 +2,7 @@
  * Where no XPath applies in an entry, libyang's verdict depends only on which nodes are set and how often: on the
  * entry's shape. So libyang's verdict on a shape is kept, and entries of that shape are not shown to it again.
  */
-import { isImplicit, isStructural, type Branch, type Scalar, type SchemaNode } from '../../../yang/index.js';
+import { countOf, isImplicit, isStructural, type Branch, type Items, type SchemaNode } from '../../../yang/index.js';
 
 /** For each list. A shape counts the entries of the lists inside, so there is no end to them. */
 const MOST_SHAPES = 1000;
@@ -44,7 +44,7 @@ function shapeOf(schema: SchemaNode, branch: Branch | undefined): string | undef
       shape += inside;
     } else if (value === undefined) shape += '-';
     else if (child.kind === 'list') shape += `${branch!.entries(child)!.size},`;
-    else shape += child.kind === 'leaf-list' ? `${(value as Scalar[]).length},` : '+';
+    else shape += child.kind === 'leaf-list' ? `${countOf(value as Items)},` : '+';
   }
   return shape;
 }

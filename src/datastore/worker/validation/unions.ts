@@ -6,6 +6,7 @@ import type { JsonType, NodeHandle, ScratchTree, ValueChecker } from '../../../l
 import {
   compareScalars,
   entryId,
+  itemsFor,
   pathText,
   RpcError,
   sameItems,
@@ -13,6 +14,7 @@ import {
   type Branch,
   type Entries,
   type EntryChange,
+  type Items,
   type Keys,
   type Scalar,
   type SchemaNode,
@@ -30,13 +32,13 @@ export class Unions {
   ) {}
 
   /** The value of a leaf or a leaf-list, if it is to change. `handle` is one of its instances. */
-  settled(branch: Branch, leaf: SchemaNode, handle: NodeHandle): Scalar | Scalar[] | undefined {
+  settled(branch: Branch, leaf: SchemaNode, handle: NodeHandle): Scalar | Items | undefined {
     const before = branch.scalars(leaf);
     const after = before.map((value) => this.resolve(leaf, handle, value) ?? value);
     if (sameItems(before, after)) return undefined;
     if (leaf.kind === 'leaf') return after[0];
     const items = [...new Map(after.map((item) => [textOf(item), item])).values()];
-    return leaf.userOrdered ? items : items.sort(compareScalars);
+    return itemsFor(leaf, leaf.userOrdered ? items : items.sort(compareScalars));
   }
 
   /** A value keeps its type while a member of that type takes it, unless it was kept as written, as "09" is. */
