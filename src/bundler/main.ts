@@ -1,51 +1,61 @@
 /**
- * The last step of the build: it joins what the commands and the two threads load into a few files of `dist/bundled/`.
- * Node takes about a millisecond to find and link each module, and a start has hundreds.
+ * The last step of the build does ahead of time what every start would do. It joins the code of the commands and of each
+ * thread into one file of `dist/bundled/`, since Node takes a millisecond to find and link a module and a start has
+ * hundreds. It compiles that code to bytecode, and the YANG modules to the images of `dist/images/`.
  */
 import fs from 'node:fs';
-import { join } from 'node:path';
+import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build, type Plugin } from 'esbuild';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { modelOptions } from '../agent/models.js';
+import { bundleFile, SHARED } from '../common/bundle.js';
 import { packageFile } from '../common/package-file.js';
 import { keepImages } from '../libyang-wasm/index.js';
+import { keepBytecode } from './bytecode.js';
 
-const ENTRIES = {
-  commands: 'cli/index.js',
-  'datastore-thread': 'datastore/worker/main.js',
-  'packet-thread': 'dataplane/thread/main.js',
-};
+const dist = fileURLToPath(packageFile('dist'));
 
-/** cli/main.ts is outside the bundle, and must know the classes of its errors. */
-const sharedErrors: Plugin = {
-  name: 'shared-errors',
+const shared: Plugin = {
+  name: 'shared',
   setup(bundling) {
-    const path = '#dist/common/errors.js';
-    bundling.onResolve({ filter: /\/errors\.js$/ }, ({ path: name, resolveDir }) =>
-      /common[\\/]errors\.js$/.test(join(resolveDir, name)) ? { path, external: true } : undefined,
-    );
+    bundling.onResolve({ filter: /^\./ }, ({ path: wanted, resolveDir }) => {
+      const name = path.relative(path.join(dist, 'common'), path.join(resolveDir, wanted));
+      return name in SHARED ? { path: name, external: true } : undefined;
+    });
   },
 };
 
-const dist = fileURLToPath(packageFile('dist'));
-const outdir = join(dist, 'bundled');
-fs.rmSync(outdir, { recursive: true, force: true });
-// Each by itself, since threads share no code and a shared file would be one more to load.
-for (const [name, entry] of Object.entries(ENTRIES)) {
+async function bundle(name: string, entry: string, options: BuildOptions): Promise<void> {
   await build({
     absWorkingDir: dist,
-    entryPoints: { [name]: `./${entry}` },
-    outdir,
+    entryPoints: [`./${entry}`],
+    outfile: bundleFile(name),
     bundle: true,
-    splitting: true,
-    format: 'esm',
     platform: 'node',
     packages: 'external',
-    plugins: [sharedErrors],
     logLevel: 'warning',
+    ...options,
   });
 }
 
-keepImages(
-  (['rfc', 'draft'] as const).flatMap((set) => [false, true].map((startup) => modelOptions(set, startup).models)),
-);
+/** In the form that `runBundle` takes. */
+async function script(name: string, entry: string): Promise<void> {
+  await bundle(name, entry, {
+    format: 'cjs',
+    banner: { js: '(function (module, require) {"use strict";' },
+    footer: { js: '})' },
+    supported: { 'dynamic-import': false },
+    logOverride: { 'empty-import-meta': 'error' },
+    plugins: [shared],
+  });
+  keepBytecode(bundleFile(name));
+}
+
+fs.rmSync(path.join(dist, 'bundled'), { recursive: true, force: true });
+await script('commands', 'cli/index.js');
+await script('datastore-thread', 'datastore/worker/main.js');
+// It awaits at its top level, which only a module can.
+await bundle('packet-thread', 'dataplane/thread/main.js', { format: 'esm' });
+
+const sets = ['rfc', 'draft'] as const;
+keepImages(sets.flatMap((set) => [false, true].map((startup) => modelOptions(set, startup).models)));

@@ -77,7 +77,7 @@ export class DatastoreThread {
 
   private spawn(): Worker {
     // Flags of the embedding program, such as --input-type, may not suit a worker.
-    const worker = new Worker(packageFile('dist/bundled/datastore-thread.js'), {
+    const worker = new Worker(packageFile('dist/datastore/worker/launch.js'), {
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 12, ...this.resourceLimits },
     });

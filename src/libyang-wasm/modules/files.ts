@@ -103,7 +103,8 @@ export class ModuleFiles {
 
 /** Where the texts have the same revision or none, the dates in the names of the files decide. */
 function latestFirst(a: ModuleFile, b: ModuleFile): number {
-  const compare = (x: ModuleHeader, y: ModuleHeader): number => (y.revision ?? '').localeCompare(x.revision ?? '');
+  const compare = ({ revision: x = '' }: ModuleHeader, { revision: y = '' }: ModuleHeader): number =>
+    Number(x < y) - Number(x > y);
   return compare(a, b) || compare(headerFromName(a.file), headerFromName(b.file));
 }
 

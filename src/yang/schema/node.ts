@@ -89,7 +89,13 @@ export function isImplicit(node: SchemaNode): boolean {
 
 /** The node and the data nodes below it. */
 export function subtree(node: SchemaNode): SchemaNode[] {
-  return [node, ...node.children.flatMap(subtree)];
+  const nodes: SchemaNode[] = [];
+  const add = (each: SchemaNode): void => {
+    nodes.push(each);
+    each.children.forEach(add);
+  };
+  add(node);
+  return nodes;
 }
 
 /** The nodes on the way down from an ancestor, or from the root, to `node`. The ancestor is not among them. */
