@@ -9,9 +9,9 @@ import { Compiled } from '#dist/datastore/worker/compiled.js';
 import { dial } from '#dist/ssh/client/index.js';
 import { Child } from '../../support/child.js';
 import { tempDir } from '../../support/temp-dir.js';
-import { medians, timed } from './timing.js';
+import { summaries, timed } from './timing.js';
 
-/** `measure` gives the median time of an action, and the floor during the same seconds. */
+/** `measure` gives the summary of an action's times, and the `floor` during the same seconds. */
 export async function startFloor(message) {
   const server = new Child([process.execPath, fileURLToPath(new URL('../bare-ssh.js', import.meta.url))]);
   const { stream, hangUp } = await dial({
@@ -19,14 +19,12 @@ export async function startFloor(message) {
     password: 'any',
   });
   const file = fs.openSync(path.join(tempDir(), 'flushed'), 'w');
-  const parts = [
-    { run: () => (stream.write(message), once(stream, 'data')) },
-    { run: () => (fs.writeSync(file, message, 0), fs.fdatasyncSync(file)) },
-  ];
+  const roundTrip = { run: () => (stream.write(message), once(stream, 'data')) };
+  const flush = { run: () => (fs.writeSync(file, message, 0), fs.fdatasyncSync(file)) };
   return {
-    async measure(run, tidy) {
-      const [time, roundTrip, flush] = await medians([{ run, tidy }, ...parts]);
-      return { time, floor: roundTrip + flush };
+    async measure(action, { stores }) {
+      const [times, ...parts] = await summaries([action, roundTrip, ...(stores ? [flush] : [])]);
+      return { ...times, floor: parts.reduce((sum, { median }) => sum + median, 0) };
     },
     async close() {
       fs.closeSync(file);

@@ -3,12 +3,19 @@ import { figure, table } from '../report.js';
 
 const ROWS = {
   edit: 'One-entry edit',
+  editP99: 'One-entry edit, p99',
+  cold: 'First 100 edits after a start, mean',
+  coldMedian: 'First 100 edits after a start, median',
+  coldP99: 'First 100 edits after a start, p99',
   commit: 'Edit of the candidate and commit',
+  commitP99: 'Edit of the candidate and commit, p99',
   readOne: 'Read by key',
+  readOneP99: 'Read by key, p99',
   load: 'Load',
   readAll: 'Read all',
   restart: 'Restart',
   readSid: 'Read one SID of the SID database',
+  readSidP99: 'Read one SID of the SID database, p99',
   event: 'One event to 500 subscribers',
   memory: 'Peak memory, MiB',
 };
@@ -37,9 +44,12 @@ export function targets(results) {
   const lines = [
     ['One-entry edit ÷ floor', ours.edit / floor.edit, 5],
     ['One-entry edit: 100,000 ÷ 1,000', ours.edit / at('sr-agent mappings', 1000).edit, 3],
+    ['One-entry edit: p99 ÷ median', ours.editP99 / ours.edit, 5],
+    ['First 100 edits: mean ÷ a warm edit', ours.cold / ours.edit, 2],
+    ['First 100 edits: p99 ÷ median', ours.coldP99 / ours.coldMedian, 5],
     ['Edit and commit ÷ floor', ours.commit / floor.commit, 10],
     ['Read by key ÷ floor', ours.readOne / floor.readOne, 3],
-    ["Load ÷ libyang's parse", ours.load / floor.load, 4],
+    ["Load ÷ libyang's parse", ours.load / floor.load, 2],
     ["Read all ÷ libyang's print", ours.readAll / floor.readAll, 1.5],
     ['Peak memory, MiB', ours.memory, 512],
     ...growth,

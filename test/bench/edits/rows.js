@@ -1,7 +1,7 @@
 /** The measurements of one server at one size, in milliseconds and MiB. Every reply is checked. */
 import assert from 'node:assert/strict';
-import { median, timed } from './timing.js';
-import { range } from './workloads.js';
+import { firstTimes, median, summary, timed } from './timing.js';
+import { Growing, range } from './workloads.js';
 
 /** More would not fit in one message of 64 MiB. */
 const LARGEST_LOAD = 100_000;
@@ -17,21 +17,10 @@ export async function measure(server, floor, workload, size, { subscribers = fal
   const committed = (xml) => client.editConfig(xml, { target: 'candidate' }).then(() => client.commit());
   const write = has('writable-running') ? direct : committed;
   const row = { load: 0, floors: {} };
-  async function beside(name, run, tidy) {
-    ({ time: row[name], floor: row.floors[name] } = await floor.measure(run, tidy));
+  async function beside(name, action, { stores = false } = {}) {
+    ({ median: row[name], p99: row[`${name}P99`], floor: row.floors[name] } = await floor.measure(action, { stores }));
   }
-  let stored = size;
-  const another = () => workload.entries([stored++]);
-  // What the edits add is taken away again, so that the size stays within 50 of what it is said to be.
-  async function tidy() {
-    if (stored < size + 50) return;
-    await write(
-      workload
-        .entries(range(size, stored))
-        .replace(/<(mapping-entry|tunnel|segment)(?=[ >])/g, '$& nc:operation="delete"'),
-    );
-    stored = size;
-  }
+  const growing = new Growing(workload, size);
 
   await write(workload.base);
   for (let start = 0; start < size; start += LARGEST_LOAD) {
@@ -44,23 +33,25 @@ export async function measure(server, floor, workload, size, { subscribers = fal
 
   let asked = 0;
   const someEntry = () => (asked += 7919) % size;
-  await beside('readOne', async () =>
-    assert.equal(count((await client.getConfig(workload.byKey(someEntry()))).xml, workload.mark), 1),
-  );
-  if (has('writable-running')) await beside('edit', () => direct(another()), tidy);
-  if (has('candidate')) await beside('commit', () => committed(another()), tidy);
+  await beside('readOne', {
+    run: async () => assert.equal(count((await client.getConfig(workload.byKey(someEntry()))).xml, workload.mark), 1),
+  });
+  if (has('writable-running')) await beside('edit', growing.by(direct), { stores: true });
+  if (has('candidate')) await beside('commit', growing.by(committed), { stores: true });
   if (server.restart && workload.sidOf) {
-    await beside('readSid', async () =>
-      assert.equal(count((await client.get(workload.sidOf(someEntry()))).xml, '<used>'), 1),
-    );
+    await beside('readSid', {
+      run: async () => assert.equal(count((await client.get(workload.sidOf(someEntry()))).xml, '<used>'), 1),
+    });
   }
   row.memory = server.peakMemory?.();
-  if (subscribers) row.event = await measureEvent(server, () => write(another()));
+  if (subscribers) row.event = await measureEvent(server, growing.by(write).run);
 
   const last = (await server.restart?.()) ?? server;
   if (last !== server) {
     row.restart = last.readyAfter;
-    assert.equal(count((await last.client.getConfig(workload.byKey(stored - 1))).xml, workload.mark), 1);
+    assert.equal(count((await last.client.getConfig(workload.byKey(growing.stored - 1))).xml, workload.mark), 1);
+    const cold = summary(await firstTimes(growing.by((xml) => last.client.editConfig(xml))));
+    [row.cold, row.coldMedian, row.coldP99] = [cold.mean, cold.median, cold.p99];
   }
   await last.close();
   return row;

@@ -38,3 +38,22 @@ export const WORKLOADS = {
     mark: '<scope>',
   },
 };
+
+/** One-entry edits of a list. What they add is taken away again, so that it stays within 50 of its `size`. */
+export class Growing {
+  constructor(workload, size) {
+    Object.assign(this, { workload, size, stored: size });
+  }
+
+  /** An action for timing.js, which sends its XML with `write`. */
+  by(write) {
+    const { workload, size } = this;
+    const tidy = async () => {
+      if (this.stored < size + 50) return;
+      const added = workload.entries(range(size, this.stored));
+      await write(added.replace(/<(mapping-entry|tunnel|segment)(?=[ >])/g, '$& nc:operation="delete"'));
+      this.stored = size;
+    };
+    return { run: () => write(workload.entries([this.stored++])), tidy };
+  }
+}
