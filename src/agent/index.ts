@@ -18,4 +18,4 @@ export type {
 export type { PatienceOptions } from '../ssh/client/index.js';
 export { startLab } from '../lab/index.js';
 export { startAgent } from './node.js';
-export type { Agent, AgentOptions, Lab, LabNode, LabOptions } from './types.js';
+export type { Agent, AgentOptions, Lab, LabNode, LabOptions, LabProgress } from './types.js';

@@ -20,9 +20,11 @@ const MOST_FIELD_CHARACTERS = 2048;
 /** A list keeps an item for each this many characters that a text may have. */
 const CHARACTERS_AN_ITEM = 16;
 
+export type LogStream = Pick<Writable, 'writableLength'> & { write(text: string): unknown };
+
 type Fields = Record<string, unknown>;
 
-export function createLogger({ level, format }: LogOptions, stream: Writable): Logger {
+export function createLogger({ level, format }: LogOptions, stream: LogStream): Logger {
   let dropped = 0;
   const write = (json: string): void => {
     if (stream.writableLength > MOST_UNREAD_BYTES) return void dropped++;

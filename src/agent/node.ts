@@ -9,6 +9,7 @@ import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '
 import { parseEndpoint } from '../common/endpoint.js';
 import { readConfigFile } from './config-file.js';
 import type { Engine } from '../engine/index.js';
+import type { SharedPassword } from '../management/accounts/index.js';
 import { chooseModelSet, modelOptions } from './models.js';
 import { Resources } from './resources.js';
 import type { Agent, AgentOptions } from './types.js';
@@ -17,6 +18,15 @@ import type { Agent, AgentOptions } from './types.js';
 export interface Threads {
   readonly datastore: DatastoreThread;
   readonly packet: PacketThread;
+}
+
+/** What a lab adds to the options of its nodes. */
+interface Membership {
+  readonly name?: string;
+  /** In place of `adminPassword`. */
+  readonly sharedPassword?: SharedPassword;
+  /** Gets the engine before it has any configuration. */
+  readonly enlist?: (engine: Engine) => void;
 }
 
 export interface RunningNode {
@@ -40,7 +50,7 @@ export function startThreads(resources: Resources, log: Logger | undefined): Thr
 export async function startNode(
   resources: Resources,
   threads: Threads,
-  options: AgentOptions & { readonly name?: string },
+  options: AgentOptions & Membership,
 ): Promise<RunningNode> {
   const { log = silentLogger, startup, yangDirs, adminPassword, authorizedKeys } = options;
   const listen = parseEndpoint(options.listen ?? '127.0.0.1:0');
@@ -74,6 +84,7 @@ export async function startNode(
   const dataplane = resources.own(new Dataplane(threads.packet));
   for (const { failed } of [datastore, dataplane]) failed.on((cause) => void resources.release(cause));
   const engine = resources.own(new Engine({ ...common, dataplane }));
+  options.enlist?.(engine);
   const models = engineBinding(engine, { ...common, set, reporter: datastore });
   // No commit may be under way when the engine stops.
   resources.own(datastore);
@@ -101,7 +112,7 @@ export async function startNode(
   // Sessions get an orderly end before their connections go.
   resources.own(management);
   // Last, because only a start that succeeds can show a password that it made.
-  const generatedPassword = await accounts.setUpAdmin(adminPassword);
+  const generatedPassword = await accounts.setUpAdmin(options.sharedPassword ?? adminPassword);
   ssh.advertise();
 
   const agent: Agent = {

@@ -61,6 +61,18 @@ export interface LabOptions extends CommonOptions {
   readonly file?: string;
   /** Or its text. */
   readonly yaml?: string;
+  /** Called whenever the lab has come further: while it starts, and then while `ready` waits. */
+  readonly onProgress?: (progress: LabProgress) => void;
+}
+
+export interface LabProgress {
+  readonly nodes: number;
+  /** How many of the nodes are configured, and take sessions. */
+  readonly started: number;
+  /** From 0 to 1: about how much the nodes know of one another's SIDs. */
+  readonly learned: number;
+  /** How many of the nodes wait for no BFD session, adjacency or flooding. It can fall again. */
+  readonly settled: number;
 }
 
 export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPassword' | 'metricsAddress'> {

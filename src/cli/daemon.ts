@@ -1,6 +1,6 @@
 /** What `serve` and `lab` share: their common options, and running until a signal comes. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { createLogger, LOG_FORMATS, LOG_LEVELS, type LogOptions } from '../agent/logs.js';
+import { createLogger, LOG_FORMATS, LOG_LEVELS, type LogOptions, type LogStream } from '../agent/logs.js';
 import { economiseMemory } from '../agent/memory.js';
 import type { CommonOptions } from '../agent/types.js';
 import { InputError, messageOf } from '../common/errors.js';
@@ -48,14 +48,16 @@ export function addDaemonOptions(command: Command, logLevel: LogOptions['level']
     .addOption(new Option('--log-format <format>', 'default: text on a terminal, else json').choices(LOG_FORMATS));
 }
 
-export function commonOptions(flags: DaemonFlags): CommonOptions {
-  const format = flags.logFormat ?? (process.stderr.isTTY ? 'text' : 'json');
+export const logFormatOf = (flags: DaemonFlags): LogOptions['format'] =>
+  flags.logFormat ?? (process.stderr.isTTY ? 'text' : 'json');
+
+export function commonOptions(flags: DaemonFlags, logStream: LogStream = process.stderr): CommonOptions {
   return {
     dataDir: flags.dataDir,
     authorizedKeys: flags.authorizedKeys,
     adminPassword: process.env.SR_AGENT_ADMIN_PASSWORD || undefined,
     limits: flags.limit,
-    log: createLogger({ level: flags.logLevel, format }, process.stderr),
+    log: createLogger({ level: flags.logLevel, format: logFormatOf(flags) }, logStream),
     announce: true,
   };
 }

@@ -1,9 +1,18 @@
 import type { Command } from 'commander';
+import { createLogger } from '../agent/logs.js';
 import type { Lab } from '../agent/types.js';
 import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import { formatEndpoint } from '../common/endpoint.js';
-import { addDaemonOptions, commonOptions, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
+import {
+  addDaemonOptions,
+  commonOptions,
+  logFormatOf,
+  runUntilSignal,
+  showPassword,
+  type DaemonFlags,
+} from './daemon.js';
+import { ProgressDisplay } from './lab-progress.js';
 
 const REMINDER_MS = 15_000;
 
@@ -27,24 +36,46 @@ export function registerLab(program: Command): void {
 function lab(file: string, flags: DaemonFlags): Promise<void> {
   return runUntilSignal(async () => {
     const { startLab } = await import('../lab/index.js');
-    const options = commonOptions(flags);
-    const running = await startLab({ ...options, file });
+    const { stderr } = process;
+    const asJson = logFormatOf(flags) === 'json' ? createLogger({ level: 'info', format: 'json' }, stderr) : undefined;
+    const display = new ProgressDisplay(stderr, asJson);
+    const options = commonOptions(flags, {
+      get writableLength() {
+        return stderr.writableLength;
+      },
+      write(text) {
+        display.erase();
+        stderr.write(text);
+      },
+    });
+    const onProgress = flags.logLevel === 'silent' ? undefined : display.update.bind(display);
+    const running = await startLab({ ...options, file, onProgress }).catch((error: unknown) => {
+      display.close();
+      throw error;
+    });
+    display.erase();
     showPassword(running.generatedPassword);
     for (const { name, address } of running.nodes) {
       process.stdout.write(`node ${name} listening on ${formatEndpoint(address)}\n`);
     }
     // A lab that does not get ready must not keep out the commands that would show why.
-    const settled = new Promise<void>((resolve) => void announceWhenReady(running, options.log, resolve));
+    const settled = new Promise<void>((resolve) => void announceWhenReady(running, display, options.log, resolve));
     return { ...running, settled };
   });
 }
 
-async function announceWhenReady(running: Lab, log: Logger | undefined, onVerdict: () => void): Promise<void> {
+async function announceWhenReady(
+  running: Lab,
+  display: ProgressDisplay,
+  log: Logger | undefined,
+  onVerdict: () => void,
+): Promise<void> {
   let stopped = false;
   void running.stopped.then(() => (stopped = true));
   while (!stopped) {
     try {
       await running.ready(REMINDER_MS);
+      display.close();
       return void process.stdout.write('lab ready\n');
     } catch (error) {
       if (!stopped) log?.warn({ reason: messageOf(error) }, 'the lab is not ready');
@@ -52,4 +83,5 @@ async function announceWhenReady(running: Lab, log: Logger | undefined, onVerdic
       onVerdict();
     }
   }
+  display.close();
 }

@@ -7,7 +7,7 @@ import { InputError } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
 import { SYSTEM, type Datastore } from '../datastore/index.js';
 import { RpcError } from '../yang/index.js';
-import { generatePassword } from '../management/accounts/index.js';
+import { generatePassword, SharedPassword } from '../management/accounts/index.js';
 import type { Engine } from '../engine/index.js';
 import { startNode, startThreads, type Threads } from '../agent/node.js';
 import { Resources } from '../agent/resources.js';
@@ -17,10 +17,15 @@ import { AddressBlock } from './addresses.js';
 import { LabDirectory } from './directory.js';
 import { planLab } from './file.js';
 import { igpConfig } from './igp.js';
+import { linkNamesOf } from './links.js';
 import { nodeConfig } from './node-config.js';
 import type { LabPlan, NodePlan } from './plan.js';
-import { untilReady } from './readiness.js';
+import { Progress } from './progress.js';
+import { Readiness } from './readiness.js';
 import { parseYaml } from './yaml.js';
+
+/** Enough to keep the threads and the disk busy. With more, the first node would be done no sooner than the last. */
+const STARTING_AT_ONCE = 8;
 
 /** Resolves when every node takes sessions; `ready` waits for the network. A mistake in the file is an InputError. */
 export function startLab(options: LabOptions): Promise<Lab> {
@@ -30,7 +35,7 @@ export function startLab(options: LabOptions): Promise<Lab> {
 export async function runLab(
   resources: Resources,
   threads: Threads,
-  { file, yaml, ...options }: LabOptions,
+  { file, yaml, onProgress, ...options }: LabOptions,
 ): Promise<Lab> {
   if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
   const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
@@ -42,10 +47,19 @@ export async function runLab(
   );
   const plan = planLab(source, addresses);
   const additions = new Additions(plan.nodes, path.dirname(file ?? '.'));
-  const edits = plan.nodes.map((node) => [...generatedFor(plan, node), ...additions.of(node)]);
+  const added = plan.nodes.map((node) => additions.of(node));
   const markConfigured = directory.claim(plan.nodes, addresses.number, [source, additions.files]);
 
   const generatedPassword = directory.isNew && !options.adminPassword ? generatePassword() : undefined;
+  const password = options.adminPassword ?? generatedPassword;
+  const sharedPassword = password === undefined ? undefined : new SharedPassword(password);
+  const linkNames = plan.igp === 'static' ? undefined : linkNamesOf(plan.nodes);
+  const enlist = ({ igps, topology }: Engine): void => {
+    // Otherwise the first nodes would compute their routes again for each node that joins.
+    igps.hold();
+    if (linkNames) topology.shareLinkNames(linkNames);
+  };
+  const progress = new Progress(plan.nodes.length, onProgress);
   // Each node has its own, so that all stop side by side.
   const own = plan.nodes.map(() => new Resources());
   resources.own({ close: () => Promise.all(own.map((each) => each.release())) });
@@ -58,12 +72,14 @@ export async function runLab(
       dataDir: directory.of(node),
       listen: `127.0.0.1:${node.port}`,
       models: plan.models,
-      adminPassword: options.adminPassword ?? generatedPassword,
+      sharedPassword,
+      enlist,
       log: options.log?.child({ node: node.name }),
     });
     void agent.stopped.then((cause) => resources.release(cause));
     engines.set(node, engine);
-    if (needsConfiguration) await configure(datastore, node, edits[at]!);
+    if (needsConfiguration) await configure(datastore, node, [...generatedFor(plan, node), ...added[at]!]);
+    progress.nodeStarted();
     const { address, hostKeys, dataDir } = agent;
     return {
       name: node.name,
@@ -74,8 +90,11 @@ export async function runLab(
       connect: (patience) => agent.connect(patience),
     };
   };
-  const nodes = await allOrFirstFailure(plan.nodes.map(start));
+  const nodes = await startAll(plan.nodes, start);
   markConfigured();
+  for (const { igps } of engines.values()) igps.release();
+  const inOrder = new Map(plan.nodes.map((node) => [node, engines.get(node)!]));
+  const readiness = new Readiness(inOrder, resources, progress);
 
   return {
     nodes,
@@ -86,7 +105,7 @@ export async function runLab(
       if (!node) throw new InputError(`the lab has no node ${JSON.stringify(name)}`);
       return node;
     },
-    ready: (timeout = 30_000) => untilReady(engines, timeout, resources),
+    ready: (timeout = 30_000) => readiness.wait(timeout),
     close: () => resources.release(),
   };
 }
@@ -116,11 +135,25 @@ async function configure(datastore: Datastore, node: NodePlan, edits: readonly A
   }
 }
 
-/** Unlike Promise.all, it lets every start finish, so that all there is to release is known. */
-async function allOrFirstFailure<Value>(promises: readonly Promise<Value>[]): Promise<Value[]> {
-  const outcomes = await Promise.allSettled(promises);
-  return outcomes.map((outcome) => {
-    if (outcome.status === 'rejected') throw outcome.reason;
-    return outcome.value;
-  });
+/** After a failure it lets the starts that are under way finish, so that all there is to release is known. */
+async function startAll(
+  plans: readonly NodePlan[],
+  start: (node: NodePlan, at: number) => Promise<LabNode>,
+): Promise<LabNode[]> {
+  const nodes: LabNode[] = [];
+  const failures = new Map<number, unknown>();
+  const waiting = plans.entries();
+  const lane = async (): Promise<void> => {
+    for (const [at, node] of waiting) {
+      if (failures.size > 0) return;
+      try {
+        nodes[at] = await start(node, at);
+      } catch (error) {
+        failures.set(at, error);
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: STARTING_AT_ONCE }, lane));
+  if (failures.size > 0) throw failures.get(Math.min(...failures.keys()));
+  return nodes;
 }

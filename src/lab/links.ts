@@ -1,6 +1,7 @@
 /** Reads a lab's links, and gives each end its interface, its address and its adjacency SID. */
-import { FIRST_UNRESERVED_LABEL, LAST_LABEL, sidIndex } from '../common/units.js';
+import { FIRST_UNRESERVED_LABEL, label, LAST_LABEL, sidIndex } from '../common/units.js';
 import { labelAt } from '../sr/sids/label-block.js';
+import type { LinkName, LinkNames } from '../sr/topology/types.js';
 import type { AddressBlock } from './addresses.js';
 import type { LinkEnd, NodePlan } from './plan.js';
 import type { Field } from './yaml.js';
@@ -35,7 +36,7 @@ export function addLinks(
     for (const [node, neighbor] of [ends, [ends[1], ends[0]] as const]) {
       const name = settings.name?.text() ?? `to-${neighbor.name}${lane === 0 ? '' : `-${lane + 1}`}`;
       if (node.links.some((end) => end.interface === name)) link.fail(`${node.name} already has an interface ${name}`);
-      const label = labelAt(node.srlb, sidIndex(node.links.length));
+      const sid = labelAt(node.srlb, sidIndex(node.links.length));
       node.links.push({
         interface: name,
         neighbor,
@@ -43,11 +44,24 @@ export function addLinks(
         remoteAddress: addressOf(neighbor),
         metric: settings.metric?.integer(1, 2 ** 24 - 1) ?? 10,
         protected: settings.protected?.boolean() ?? false,
-        adjacencySids: [label ?? link.fail(`the SRLB of ${node.name} has no label left for this link`), ...groupSids],
+        adjacencySids: [sid ?? link.fail(`the SRLB of ${node.name} has no label left for this link`), ...groupSids],
         bfd: settings.bfd && planBfd(settings.bfd),
       });
     }
   }
+}
+
+/** No IGP carries the names of interfaces. All nodes read this one table, as a copy for each would be quadratic. */
+export function linkNamesOf(nodes: readonly NodePlan[]): LinkNames {
+  const nameOf = (end: LinkEnd, _: number, links: readonly LinkEnd[]): [string, LinkName] => {
+    const isParallel = links.some((other) => other !== end && other.neighbor === end.neighbor);
+    return [
+      end.interface,
+      { neighbor: end.neighbor.name, label: isParallel ? label(end.adjacencySids[0]!) : undefined },
+    ];
+  };
+  const linked = nodes.filter(({ links }) => links.length > 0);
+  return new Map(linked.map(({ name, links }) => [name, new Map(links.map(nameOf))]));
 }
 
 function endsOf(field: Field, nodes: readonly NodePlan[]): readonly [NodePlan, NodePlan] {

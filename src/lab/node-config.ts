@@ -13,7 +13,6 @@ type DraftSrPath = `${DraftInstancePath}/ietf-segment-routing:segment-routing`;
 type Interface = LabPart<'/ietf-interfaces:interfaces/interface'>;
 type LocalLink = LabPart<`${TopologyPath}/local-node/link`>;
 type RemoteLink = LabPart<`${TopologyPath}/node/link`>;
-type LinkName = LabPart<`${TopologyPath}/link-name`>;
 type DraftInterface = LabPart<`${DraftSrPath}/interfaces/interface`>;
 type Bounds = Pick<
   LabPart<
@@ -122,19 +121,7 @@ function topology(lab: LabPlan, node: NodePlan): LabPart<TopologyPath> {
     },
     mrt: lab.mrt && { 'red-sid': lab.mrt.red, 'blue-sid': lab.mrt.blue },
     node: isStatic ? lab.nodes.filter((other) => other !== node).map(remoteNode) : undefined,
-    'link-name': isStatic ? undefined : lab.nodes.flatMap(linkNames),
   };
-}
-
-function linkNames({ name, links }: NodePlan): LinkName[] {
-  return links.map((end): LinkName => ({
-    node: name,
-    interface: end.interface,
-    neighbor: end.neighbor.name,
-    'adjacency-label': links.some((other) => other !== end && other.neighbor === end.neighbor)
-      ? end.adjacencySids[0]
-      : undefined,
-  }));
 }
 
 function link(end: LinkEnd): ForAll<LocalLink | RemoteLink> {

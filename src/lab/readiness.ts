@@ -2,40 +2,84 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Engine } from '../engine/index.js';
 import type { Resources } from '../agent/resources.js';
 import type { NodePlan } from './plan.js';
+import type { Progress } from './progress.js';
 
 const POLL_MS = 50;
+/** A look at a large lab takes long enough to hold it up, so the pause after it grows with it. */
+const POLL_MS_FOR_A_NODE = 1;
 const NAMED = 5;
 
-/** Waits until no node waits for a session, and each knows the SID of every node that links lead it to. */
-export async function untilReady(
-  engines: ReadonlyMap<NodePlan, Engine>,
-  timeout: number,
-  resources: Resources,
-): Promise<void> {
-  const deadline = performance.now() + timeout;
-  for (;;) {
-    if (resources.closed) {
-      await resources.released;
-      throw new Error('the lab has stopped');
-    }
-    const missing = (await Promise.all([...engines].map(([node, engine]) => missingAt(node, engine)))).flat();
-    if (missing.length === 0) return;
-    if (performance.now() >= deadline) {
-      const cuts = [...engines].flatMap(([node, engine]) => cutsAt(node, engine));
-      const hint = cuts.length > 0 ? `. The interface ${some(cuts)}` : '';
-      throw new Error(`the lab is still waiting for ${some(missing)}${hint}`);
-    }
-    await sleep(POLL_MS);
-  }
-}
+/** Whether no node waits for a session, and each knows the SID of every node that links lead it to. */
+export class Readiness {
+  private readonly islands = new Map<NodePlan, readonly NodePlan[]>();
 
-async function missingAt(node: NodePlan, engine: Engine): Promise<string[]> {
-  const reachable = new Set([node]);
-  for (const each of reachable) for (const { neighbor } of each.links) reachable.add(neighbor);
-  const isKnown = ({ address }: NodePlan): boolean =>
-    [...engine.sids.database.rows({ target: `${address}/32` })].length > 0;
-  const sids = [...reachable].filter((other) => !isKnown(other)).map(({ name }) => `the SID of ${name}`);
-  return [...(await engine.waitingFor()), ...sids].map((what) => `${what}, on ${node.name}`);
+  constructor(
+    private readonly engines: ReadonlyMap<NodePlan, Engine>,
+    private readonly resources: Resources,
+    private readonly progress: Progress,
+  ) {
+    for (const node of engines.keys()) {
+      if (this.islands.has(node)) continue;
+      const reachable = new Set([node]);
+      for (const each of reachable) for (const { neighbor } of each.links) reachable.add(neighbor);
+      const island = [...reachable];
+      for (const each of island) this.islands.set(each, island);
+    }
+  }
+
+  async wait(timeout: number): Promise<void> {
+    const deadline = performance.now() + timeout;
+    for (;;) {
+      if (this.resources.closed) {
+        await this.resources.released;
+        throw new Error('the lab has stopped');
+      }
+      const isLast = performance.now() >= deadline;
+      const missing = await this.missing(isLast);
+      if (missing.length === 0 && !this.resources.closed) return;
+      if (isLast && missing.length > 0) {
+        const cuts = [...this.engines].flatMap(([node, engine]) => cutsAt(node, engine));
+        const hint = cuts.length > 0 ? `. The interface ${some(cuts)}` : '';
+        throw new Error(`the lab is still waiting for ${some(missing)}${hint}`);
+      }
+      await sleep(Math.max(POLL_MS, this.engines.size * POLL_MS_FOR_A_NODE));
+    }
+  }
+
+  /** There is a SID to look up for each pair of nodes. Unless `all` are to be named, that comes last. */
+  private async missing(all: boolean): Promise<string[]> {
+    const nodes = [...this.engines];
+    const sessions = await Promise.all(nodes.map(([, engine]) => engine.waitingFor()));
+    const settled = sessions.filter((each) => each.length === 0).length;
+    const isCalm = settled === nodes.length;
+    this.report(settled);
+    // A node that knows a SID may have yet to compute its label.
+    if (isCalm) await Promise.all(nodes.map(async ([, { paths }]) => paths.whenSettled(() => undefined)));
+    const missing: string[] = [];
+    const note = (node: NodePlan, items: string[]): void => {
+      for (const what of items) missing.push(`${what}, on ${node.name}`);
+    };
+    for (const [at, [node, engine]] of nodes.entries()) {
+      note(node, sessions[at]!);
+      if (all || (isCalm && missing.length === 0)) note(node, this.unknownSids(node, engine));
+    }
+    return missing;
+  }
+
+  private unknownSids(node: NodePlan, { sids }: Engine): string[] {
+    const isKnown = ({ address }: NodePlan): boolean => [...sids.database.rows({ target: `${address}/32` })].length > 0;
+    return this.islands.get(node)!.flatMap((other) => (isKnown(other) ? [] : `the SID of ${other.name}`));
+  }
+
+  private report(settled: number): void {
+    let [known, total] = [0, 0];
+    for (const [node, { sids }] of this.engines) {
+      const { length } = this.islands.get(node)!;
+      known += Math.min(sids.database.size, length);
+      total += length;
+    }
+    this.progress.update({ settled, learned: known / total });
+  }
 }
 
 /** A cut that was stored in the data directory is easy to forget. */

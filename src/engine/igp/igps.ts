@@ -45,12 +45,13 @@ export class Igps {
   private readonly context: InstanceContext;
   /** Changes come in bunches, so the instances are refreshed once for all of them. */
   private readonly refresh: Task;
+  private isHeld = false;
 
   constructor(context: IgpContext) {
     const { routing, sids, interfaces, keyChains, topology, dataplane } = context;
     const { stateChanged, isisEvents, ospfEvents } = this;
     this.refresh = context.scheduler.task(() => {
-      for (const instance of this.all) instance.refresh();
+      if (!this.isHeld) for (const instance of this.all) instance.refresh();
     });
     const touch = (): void => {
       if (this.byId.size > 0) this.refresh.request();
@@ -62,6 +63,17 @@ export class Igps {
     dataplane.faultChanged.on(touch);
     sids.database.changed.on(({ srgb }) => srgb && touch());
     interfaces.changed.on((name) => this.all.some((instance) => instance.uses(name)) && touch());
+  }
+
+  /** No instance starts until `release`. */
+  hold(): void {
+    this.isHeld = true;
+  }
+
+  release(): void {
+    this.isHeld = false;
+    this.refresh.request();
+    this.refresh.finish();
   }
 
   instances(): InstanceView[] {

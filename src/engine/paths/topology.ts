@@ -9,7 +9,7 @@ import type { Directory } from '../../sr/paths/directory.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../sr/paths/resolve.js';
 import { TOPOLOGY_TARGETS, type MultiTopologySids, type TopologyService } from '../../sr/topology/service.js';
-import type { Capabilities, TopologyLink, Protocol, TopologySource } from '../../sr/topology/types.js';
+import type { Capabilities, LinkNames, TopologyLink, Protocol, TopologySource } from '../../sr/topology/types.js';
 import { put } from '../changes.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { Routing } from '../routing/index.js';
@@ -78,6 +78,10 @@ export class Topology implements TopologyService {
 
   source(name: string, protocol: Protocol): TopologySource {
     return this.directory.topology.source(name, protocol);
+  }
+
+  shareLinkNames(names: LinkNames): void {
+    this.directory.shareLinkNames(names);
   }
 
   /** The SIDs and labels that it needs. An interface's adjacency SIDs are shared with the IGPs that ask for them. */

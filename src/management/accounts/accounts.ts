@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { readIfPresent, removeFile, writePrivateFile } from '../../common/private-files.js';
-import { generatePassword, Passwords } from './passwords.js';
+import { generatePassword, Passwords, SharedPassword } from './passwords.js';
 
 /** The recovery user of RFC 8341. It always exists. */
 export const ADMIN = 'admin';
@@ -65,15 +65,14 @@ export class Accounts {
   }
 
   /** Gives `admin` the password, or on the first start a random one, which is returned. */
-  async setUpAdmin(password: string | undefined): Promise<string | undefined> {
-    if (password === '') throw new InputError(`the password of ${ADMIN} must not be empty`);
+  async setUpAdmin(password: string | SharedPassword | undefined): Promise<string | undefined> {
+    const chosen = password instanceof SharedPassword ? password : new SharedPassword(password ?? generatePassword());
+    if (chosen.text === '') throw new InputError(`the password of ${ADMIN} must not be empty`);
     const admin = this.find(ADMIN);
-    if (admin && (password === undefined || (await this.passwords.verify(password, admin.passwordHash)))) {
-      return undefined;
-    }
-    const chosen = password ?? generatePassword();
-    await this.put(ADMIN, { password: chosen });
-    return password === undefined ? chosen : undefined;
+    if (admin && password === undefined) return undefined;
+    const passwordHash = await this.passwords.adopt(chosen, admin?.passwordHash);
+    if (passwordHash !== admin?.passwordHash) this.save({ ...this.get(ADMIN), passwordHash });
+    return password === undefined ? chosen.text : undefined;
   }
 
   /** `signal` aborts when the client has left. */

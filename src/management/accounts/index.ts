@@ -4,4 +4,4 @@
  */
 export { Accounts, ADMIN, checkAccountName, type Account } from './accounts.js';
 export { auditLogin, type LoginAttempt } from './audit.js';
-export { generatePassword } from './passwords.js';
+export { generatePassword, SharedPassword } from './passwords.js';

@@ -16,6 +16,23 @@ const DECOY = format(COST, Buffer.alloc(16), Buffer.alloc(HASH_BYTES));
 
 export const generatePassword = (): string => randomBytes(12).toString('hex');
 
+/** A password that the accounts of many nodes have, as in a lab. It is hashed once, and checked once against a hash. */
+export class SharedPassword {
+  private stored: Promise<string> | undefined;
+  private readonly verdicts = new Map<string, Promise<boolean>>();
+
+  constructor(readonly text: string) {}
+
+  hash(): Promise<string> {
+    return (this.stored ??= hashOf(this.text));
+  }
+
+  matches(stored: string): Promise<boolean> {
+    if (!this.verdicts.has(stored)) this.verdicts.set(stored, matches(this.text, stored));
+    return this.verdicts.get(stored)!;
+  }
+}
+
 export class Passwords {
   private readonly secret = randomBytes(32);
   /** Fast digests of the passwords that were right, so that a controller's 500 logins cost one slow hash. */
@@ -23,10 +40,16 @@ export class Passwords {
   private queue: Promise<unknown> = Promise.resolve();
 
   async hash(password: string): Promise<string> {
-    const salt = randomBytes(16);
-    const stored = format(COST, salt, await derive(password, salt, COST));
+    const stored = await hashOf(password);
     this.proven.add(this.digest(password, stored));
     return stored;
+  }
+
+  /** A hash of the password: `stored`, if that is one. */
+  async adopt(password: SharedPassword, stored: string | undefined): Promise<string> {
+    const hash = stored !== undefined && (await password.matches(stored)) ? stored : await password.hash();
+    this.proven.add(this.digest(password.text, hash));
+    return hash;
   }
 
   /** Slow checks take turns, so that guessing cannot occupy every core. One whose client has left is skipped. */
@@ -45,6 +68,11 @@ export class Passwords {
   private digest(password: string, stored: string): string {
     return createHmac('sha256', this.secret).update(`${stored}\0${password}`).digest('base64');
   }
+}
+
+async function hashOf(password: string): Promise<string> {
+  const salt = randomBytes(16);
+  return format(COST, salt, await derive(password, salt, COST));
 }
 
 async function matches(password: string, stored: string): Promise<boolean> {

@@ -10,7 +10,7 @@ import type { NamedSegment, NamedSegments } from '../sids/segments.js';
 import type { VertexAttributes, Graph, Report, Vertex } from '../topology/graph.js';
 import type { History } from '../topology/history.js';
 import { Network, STANDARD, TopologyDatabase, type Calculation } from '../topology/index.js';
-import type { AdjacencySid, LinkName } from '../topology/types.js';
+import type { AdjacencySid, LinkName, LinkNames } from '../topology/types.js';
 import { TrackedInputs, same, type DependencyGraph } from './dependencies.js';
 
 export interface DirectoryListener {
@@ -45,6 +45,7 @@ export class Directory implements RepairInputs {
   };
   /** By node, then by interface. */
   private readonly linkNames = new Map<string, Map<string, LinkName>>();
+  private sharedLinkNames: LinkNames | undefined;
   /** How many reasons this node has to call each prefix its own. */
   private readonly ownPrefixes = new Map<string, number>();
   private readonly ownHosts = { 4: new Set<string>(), 6: new Set<string>() };
@@ -153,14 +154,21 @@ export class Directory implements RepairInputs {
     this.networkChanged();
   }
 
+  /** Those that all nodes of a lab have. A configured one comes first. */
+  shareLinkNames(names: LinkNames): void {
+    this.sharedLinkNames = names;
+    this.networkChanged();
+  }
+
   /** The names change only with the network, so whoever has read that hears of it. */
   linkName({ attributes }: Vertex, name: string): LinkName | undefined {
-    const of = (node: string | undefined): LinkName | undefined => this.linkNames.get(node ?? '')?.get(name);
-    return of(attributes.name) ?? of(attributes.routerId);
+    const find = (names: LinkNames | undefined): LinkName | undefined =>
+      names?.get(attributes.name ?? '')?.get(name) ?? names?.get(attributes.routerId ?? '')?.get(name);
+    return find(this.linkNames) ?? find(this.sharedLinkNames);
   }
 
   hasLinkNames(node: string): boolean {
-    return this.linkNames.has(node);
+    return this.linkNames.has(node) || this.sharedLinkNames?.has(node) === true;
   }
 
   get histories(): readonly History[] {

@@ -43,6 +43,9 @@ export interface LinkName {
   readonly label?: Label;
 }
 
+/** By node, then by interface. */
+export type LinkNames = ReadonlyMap<string, ReadonlyMap<string, LinkName>>;
+
 /** Its SID is in the SID database. */
 export interface AdvertisedPrefix {
   readonly prefix: string;
