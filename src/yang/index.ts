@@ -6,7 +6,7 @@
 export { refusalOfOperation } from './access/operation.js';
 export { NACM, Policy, RECOVERY_USER } from './access/policy.js';
 export { Rights, type Access } from './access/rights.js';
-export { instanceAt, parseRulePath } from './access/rule-path.js';
+export { instanceAt } from './access/rule-path.js';
 export { anydataJson, selfContained, withModuleNames } from './codec/anydata.js';
 export { fromJson, toJson, type JsonObject } from './codec/json.js';
 export { notificationFromXml, type NotificationTree } from './codec/notification.js';
@@ -65,7 +65,7 @@ export { countOf, isSequenced, itemSequence, itemsFor } from './tree/items.js';
 export { compareScalars } from './tree/order.js';
 export { longestRise } from './tree/rise.js';
 export { Sequence, type SequenceDraft } from './tree/sequence.js';
-export { rivalsOf, share, unlessEmpty, withValues } from './tree/share.js';
+export { rivalsOf, share, unlessEmpty, withValue, withValues } from './tree/share.js';
 export { DataNode, documentOrder } from './view/data-node.js';
 export { entriesWith, sharedPins, type Pins } from './view/pins.js';
 export { isDefault, View, type WithDefaults } from './view/view.js';

@@ -295,6 +295,7 @@ export class Store implements StoreCalls, StoreView {
     return this.attempt(() => {
       const { tree, skipped = [] } = make();
       this.staged = tree;
+      void this.turns.run(this.access.foresee(tree));
       return { changes: this.watches.changes(this.running, tree), edits: editedNodes(this.running, tree), skipped };
     });
   }

@@ -1,73 +1,98 @@
 /** The configuration of ietf-netconf-acm, turned into each user's rights. Both threads build one from the same data. */
-import type { DataAt } from '../members.js';
+import { each, type Steps } from '../../common/steps.js';
+import { RpcError } from '../rpc-error.js';
+import { pathText } from '../schema/paths.js';
 import type { Schema } from '../schema/schema.js';
-import type { Config } from '../shapes.js';
-import { Rights, type Defaults, type Rule } from './rights.js';
-import { parseRulePath } from './rule-path.js';
+import { arrayOf, type Branch, type Entries, type Items, type Value } from '../tree/branch.js';
+import { sequenceOf } from '../tree/entries.js';
+import type { Sequence } from '../tree/sequence.js';
+import { XPathError } from '../xpath/tokens.js';
+import { Rights } from './rights.js';
+import { RuleIndex } from './rule-index.js';
+import { compileRule, type Rule } from './rule.js';
 
 export const NACM = '/ietf-netconf-acm:nacm';
 
 /** Every session of this user is a recovery session (RFC 8341 §3.3.3). */
 export const RECOVERY_USER = 'admin';
 
-type NacmConfig = Partial<Config<typeof NACM>>;
+const member = (branch: Branch | undefined, name: string): Value | undefined =>
+  branch?.get(branch.schema.members.get(name)!);
 
-interface RuleList {
-  readonly groups: readonly string[];
-  /** A path may name the user, so it is parsed for each. */
-  readonly rules: readonly (Rule & { readonly path: string | undefined })[];
-}
+const names = (branch: Branch, leafList: string): readonly string[] =>
+  arrayOf((member(branch, leafList) as Items | undefined) ?? []) as readonly string[];
 
+const ordered = (branch: Branch | undefined, list: string): Sequence<Branch> =>
+  sequenceOf(member(branch, list) as Entries | undefined);
+
+/** It never changes. */
 export class Policy {
   private readonly enabled: boolean;
-  private readonly defaults: Defaults;
-  private readonly groups: readonly (readonly [name: string, users: readonly string[]])[];
-  private readonly lists: readonly RuleList[];
   private readonly known = new Map<string, Rights>();
 
-  /** A datastore without ietf-netconf-acm binds nobody. SSH reports no groups, so there are no external ones. */
+  /** A datastore without ietf-netconf-acm binds nobody. */
   constructor(
     private readonly schema: Schema,
-    config: NacmConfig = {},
+    /** The container that it was made from. */
+    readonly nacm?: Branch,
+    private readonly index = new RuleIndex(),
   ) {
-    this.enabled = config['enable-nacm'] !== false && schema.find(NACM) !== undefined;
-    this.defaults = {
-      read: config['read-default'] !== 'deny',
-      write: config['write-default'] === 'permit',
-      exec: config['exec-default'] !== 'deny',
-    };
-    this.groups = config.groups?.group?.map((group) => [group.name, group['user-name'] ?? []]) ?? [];
-    this.lists =
-      config['rule-list']?.map(({ group = [], rule = [] }) => ({ groups: group, rules: rule.map(ruleOf) })) ?? [];
+    this.enabled = member(nacm, 'enable-nacm') !== false && schema.find(NACM) !== undefined;
+  }
+
+  /** The policy of another container, at the cost of the rules that differ. Throws an RpcError for a bad path. */
+  *of(nacm: Branch | undefined): Steps<Policy> {
+    const index = this.index.draft();
+    for (const [before, after] of ordered(nacm, 'rule-list').changesSince(ordered(this.nacm, 'rule-list'))) {
+      const list = (before ?? after)!.keys[0]!;
+      const changes = ordered(after, 'rule').slotsSince(ordered(before, 'rule'));
+      yield* each(changes, ([old]) => old && index.delete({ list, rank: old.rank }, this.compile(list, old.item)));
+      yield* each(changes, ([, slot]) => slot && index.add({ list, rank: slot.rank }, this.compile(list, slot.item)));
+      yield;
+    }
+    return new Policy(this.schema, nacm, index.finish());
   }
 
   /** Undefined for whom no rule binds. */
   rightsOf(user: string | undefined): Rights | undefined {
     if (user === undefined || user === RECOVERY_USER || !this.enabled) return undefined;
-    if (!this.known.has(user)) this.known.set(user, new Rights(this.rulesOf(user), this.defaults));
+    if (!this.known.has(user)) this.known.set(user, this.newRights(user));
     return this.known.get(user);
   }
 
-  /** No rule binds a user who is in no group, not even one for the group `*`. */
-  private rulesOf(user: string): Rule[] {
-    const own = this.groups.filter(([, users]) => users.includes(user)).map(([name]) => name);
-    const lists = this.lists.filter(({ groups }) => own.some((name) => groups.includes(name) || groups.includes('*')));
-    return lists
-      .flatMap(({ rules }) => rules)
-      .map(({ path, ...rule }) =>
-        path === undefined ? rule : { ...rule, target: parseRulePath(this.schema, path, user) },
-      );
+  /** No rule binds a user who is in no group, not even one for the group `*`. SSH reports no external groups. */
+  private newRights(user: string): Rights {
+    const { nacm } = this;
+    const groups = member(member(nacm, 'groups') as Branch | undefined, 'group') as Entries | undefined;
+    const own = new Set<string>();
+    for (const group of groups ?? []) if (names(group, 'user-name').includes(user)) own.add(group.keys[0]!).add('*');
+    const lists = ordered(nacm, 'rule-list');
+    const rankOfList = (name: string): number | undefined => {
+      const { item, rank } = lists.slot(name)!;
+      return names(item, 'group').some((group) => own.has(group)) ? rank : undefined;
+    };
+    return new Rights(
+      this.index,
+      { name: user, rankOfList },
+      {
+        read: member(nacm, 'read-default') !== 'deny',
+        write: member(nacm, 'write-default') === 'permit',
+        exec: member(nacm, 'exec-default') !== 'deny',
+      },
+    );
   }
-}
 
-function ruleOf(rule: DataAt<NacmConfig, 'rule-list/rule'>): RuleList['rules'][number] {
-  const operations = (rule['access-operations'] ?? '*').split(' ');
-  return {
-    permit: rule.action === 'permit',
-    covers: (access) => operations.includes('*') || operations.includes(access),
-    module: rule['module-name'] ?? '*',
-    rpc: rule['rpc-name'],
-    notification: rule['notification-name'],
-    path: rule.path,
-  };
+  /** A rule that could never match would leave open what it was meant to close. */
+  private compile(list: string, entry: Branch): Rule {
+    try {
+      return compileRule(this.schema, entry);
+    } catch (error) {
+      if (!(error instanceof XPathError)) throw error;
+      throw new RpcError({
+        tag: 'invalid-value',
+        path: pathText(entry.schema.members.get('path')!, [list, ...entry.keys]),
+        message: `"${member(entry, 'path') as string}" is not a path for a rule: ${error.message}`,
+      });
+    }
+  }
 }

@@ -4,7 +4,7 @@ import type { Schema } from '../schema/schema.js';
 import { parseXPath, type Expression, type LocationStep } from '../xpath/syntax.js';
 import { XPathError } from '../xpath/tokens.js';
 
-export interface RuleTarget {
+interface RuleTarget {
   readonly node: SchemaNode;
   /** The values that the rule demands, by their places among the keys of an instance. */
   readonly keys: readonly (readonly [place: number, text: string])[];

@@ -10,6 +10,12 @@ export function withValues(branch: Branch, values: readonly (Value | undefined)[
   return isSame ? branch : new Branch(branch.schema, values, branch.active);
 }
 
+export function withValue(branch: Branch, child: SchemaNode, value: Value | undefined): Branch {
+  const values = [...branch.values];
+  values[child.index] = value;
+  return new Branch(branch.schema, values, branch.active);
+}
+
 /** A container without presence is held only while something is set in it. */
 export function unlessEmpty(branch: Branch): Branch | undefined {
   return isStructural(branch.schema) && branch.isEmpty ? undefined : branch;

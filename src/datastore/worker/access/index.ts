@@ -1,10 +1,12 @@
 /** Access control (RFC 8341) on the datastore thread: data, and the RPCs and actions that it validates. */
+import { atOnce, type Steps } from '../../../common/steps.js';
 import {
   differences,
   NACM,
   Policy,
+  RECOVERY_USER,
   refusalOfOperation,
-  toJson,
+  RpcError,
   type Branch,
   type Keys,
   type Rights,
@@ -16,24 +18,44 @@ import { readablePart, refusalOfGuess, refusalOfWrite } from './data.js';
 
 const EDITING = ['/ietf-netconf:edit-config', '/ietf-netconf:copy-config', '/ietf-netconf-nmda:edit-data'];
 
+interface Foreseen {
+  readonly nacm: Branch | undefined;
+  /** They set `policy`. */
+  readonly steps: Steps;
+  policy?: Policy;
+}
+
 export class DataAccess {
   readonly denied = { 'denied-operations': 0, 'denied-data-writes': 0 };
-  private policy: { readonly of: Branch | undefined; readonly rules: Policy } | undefined;
+  private policy: Policy;
+  private foreseen: Foreseen | undefined;
 
   constructor(
     private readonly schema: Schema,
     private readonly running: () => Branch,
-  ) {}
+  ) {
+    this.policy = new Policy(schema);
+  }
 
   /** By the rules that are in running now. Undefined for whom no rule binds. */
   rightsOf(user: string | undefined): Rights | undefined {
-    const { schema } = this;
-    const node = schema.find(NACM);
-    const nacm = node && this.running().container(node);
-    if (!this.policy || this.policy.of !== nacm) {
-      this.policy = { of: nacm, rules: new Policy(schema, nacm && toJson(nacm)) };
+    return user === undefined || user === RECOVERY_USER ? undefined : this.currentPolicy().rightsOf(user);
+  }
+
+  /** Indexes the rules of a tree that may become running, so that the first request under them need not. */
+  *foresee(tree: Branch): Steps {
+    const [nacm, current] = [this.nacmIn(tree), this.currentPolicy()];
+    if (nacm === current.nacm) return;
+    const foreseen: Foreseen = { nacm, steps: indexing() };
+    function* indexing(): Steps {
+      try {
+        foreseen.policy = yield* current.of(nacm);
+      } catch (error) {
+        // The main thread finds the same fault, and refuses the commit.
+        if (!(error instanceof RpcError)) throw error;
+      }
     }
-    return this.policy.rules.rightsOf(user);
+    yield* (this.foreseen = foreseen).steps;
   }
 
   checkOperation(user: string, operation: SchemaNode, keys: Keys): void {
@@ -68,5 +90,19 @@ export class DataAccess {
   readable(user: string, tree: Branch): Branch {
     const rights = this.rightsOf(user);
     return rights ? readablePart(rights, tree) : tree;
+  }
+
+  private currentPolicy(): Policy {
+    const [nacm, foreseen] = [this.nacmIn(this.running()), this.foreseen];
+    if (nacm === this.policy.nacm) return this.policy;
+    this.foreseen = undefined;
+    const fits = foreseen !== undefined && foreseen.nacm === nacm;
+    if (fits) atOnce(foreseen.steps);
+    return (this.policy = (fits ? foreseen.policy : undefined) ?? atOnce(this.policy.of(nacm)));
+  }
+
+  private nacmIn(tree: Branch): Branch | undefined {
+    const node = this.schema.find(NACM);
+    return node && tree.container(node);
   }
 }

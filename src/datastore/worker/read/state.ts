@@ -9,10 +9,10 @@ import {
   scalarOf,
   SortedEntries,
   withChanges,
+  withValue,
   type Entries,
   type EntryChange,
   type SchemaNode,
-  type Value,
 } from '../../../yang/index.js';
 import type { Instance } from '../../binding.js';
 
@@ -92,12 +92,6 @@ export function changed(
 /** A container without presence goes by its parent's word on which conditional defaults exist. */
 function emptyIn(parent: Branch, container: SchemaNode): Branch {
   return container.presence ? new Branch(container) : new Branch(container, [], parent.active);
-}
-
-export function withValue(branch: Branch, child: SchemaNode, value: Value | undefined): Branch {
-  const values = [...branch.values];
-  values[child.index] = value;
-  return new Branch(branch.schema, values, branch.active);
 }
 
 function withKeys(entry: Branch, keys: readonly string[], used: number): Branch {

@@ -4,13 +4,14 @@ import {
   entriesWith,
   keyLeaves,
   route,
+  withValue,
   type Entries,
   type Keys,
   type Pins,
   type SchemaNode,
 } from '../../../../yang/index.js';
 import type { Instance } from '../../../binding.js';
-import { changed, Grafter, withValue } from '../state.js';
+import { changed, Grafter } from '../state.js';
 
 export class KeptState extends Grafter {
   private tree: Branch;
