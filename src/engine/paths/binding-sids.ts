@@ -3,31 +3,37 @@ import { each, type Steps } from '../../common/steps.js';
 import type { Label } from '../../common/units.js';
 import { policySteering, tunnelSteering } from '../../sr/fib.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
-import { listsOf, type PolicyConfig } from '../../sr/paths/policies.js';
+import type { PolicyConfig } from '../../sr/paths/policies.js';
 import type { TunnelConfig } from '../../sr/paths/tunnels.js';
+import { policyPathId } from '../../sr/paths/types.js';
 import type { LocalSidRequest } from '../../sr/sids/local-sids.js';
 import type { LabelClaims } from '../sids/index.js';
 import type { Origin } from '../transaction.js';
 import type { PathsIntent } from './intent.js';
 
-type BindingSids = readonly (readonly [owner: string, label: Label | undefined])[];
+type BindingSids = readonly (readonly [owner: string, label: Label])[];
 
-const ofTunnel = (name: string, config: TunnelConfig | undefined): BindingSids => [
-  [tunnelSteering(name), config?.bindingSid],
-];
+function ofTunnel(name: string, config: TunnelConfig | undefined): BindingSids {
+  return config?.bindingSid === undefined ? [] : [[tunnelSteering(name), config.bindingSid]];
+}
 
-const ofPolicy = (name: string, config: PolicyConfig | undefined): BindingSids => [
-  [`binding-sid of ${policySteering(name)}`, config?.bindingSid],
-  ...listsOf(name, config).map(({ id, bindingSid }) => [id, bindingSid] as const),
-];
+function ofPolicy(name: string, config: PolicyConfig | undefined): BindingSids {
+  const sids: [string, Label][] = [];
+  if (config?.bindingSid !== undefined) sids.push([`binding-sid of ${policySteering(name)}`, config.bindingSid]);
+  for (const path of config?.candidatePaths ?? []) {
+    for (const { name: list, bindingSid } of path.lists) {
+      if (bindingSid !== undefined) sids.push([policyPathId(name, path.name, list), bindingSid]);
+    }
+  }
+  return sids;
+}
 
 export function* bindingSidClaims(intent: PathsIntent, { tunnels, policies }: ControlPlane): Steps<LabelClaims> {
   const requests = new Map<string, LocalSidRequest | undefined>();
   const origins = new Map<string, Origin>();
   const claim = (before: BindingSids, after: BindingSids, origin: Origin): void => {
-    for (const [owner, held] of before) if (held !== undefined) requests.set(owner, undefined);
+    for (const [owner] of before) requests.set(owner, undefined);
     for (const [owner, wanted] of after) {
-      if (wanted === undefined) continue;
       requests.set(owner, { label: wanted });
       origins.set(owner, origin);
     }

@@ -3,6 +3,7 @@ import type { Logger } from '../../common/log.js';
 import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
 import { each, type Steps } from '../../common/steps.js';
+import type { Task } from '../../common/task.js';
 import type { Fib, Switchover } from '../../sr/fib.js';
 import { ControlPlane, type News } from '../../sr/paths/index.js';
 import type { PolicyEvent } from '../../sr/paths/policies.js';
@@ -25,7 +26,8 @@ interface PathsContext {
   readonly fib: Fib & { readonly switched: Signal<Switchover> };
 }
 
-const MOST_LOGGED_TUNNELS = 1000;
+const MOST_LOGGED = 1000;
+const TUNNEL_EVENTS_A_STEP = 1000;
 
 export class Paths {
   readonly plane: ControlPlane;
@@ -40,6 +42,8 @@ export class Paths {
 
   private readonly identities = new PolicyIdentities();
   private readonly switchovers = { tunnel: 0, policy: 0 };
+  private readonly unannounced: Pick<News, 'tunnelEvents' | 'policyEvents'>[] = [];
+  private readonly announcing: Task;
   private isSilent = false;
 
   constructor(private readonly context: PathsContext) {
@@ -49,9 +53,13 @@ export class Paths {
     this.service = this.plane.service;
     this.mappings = new FecMappings(this.plane.prefixes);
     fib.switched.on((switchover) => this.plane.steerings.switched(switchover));
+    this.announcing = tasks.task(() => this.announce());
     this.plane.settled.on((news) => {
+      const { tunnelEvents, policyEvents } = news;
       this.changed.emit(news);
-      if (!this.isSilent) this.announce(news);
+      if (this.isSilent || tunnelEvents.length + policyEvents.length === 0) return;
+      this.unannounced.push({ tunnelEvents, policyEvents });
+      this.announcing.request();
     });
   }
 
@@ -89,22 +97,38 @@ export class Paths {
 
   close(): void {
     this.plane.close();
+    this.announcing.close();
   }
 
-  private announce({ tunnelEvents, policyEvents }: News): void {
+  private *announce(): Steps {
+    for (const { tunnelEvents, policyEvents } of this.unannounced.splice(0)) {
+      yield* this.announceTunnels(tunnelEvents);
+      yield* this.announcePolicies(policyEvents);
+    }
+  }
+
+  private *announceTunnels(events: readonly TunnelEvent[]): Steps {
     const { log } = this.context;
-    if (tunnelEvents.length > 0) this.tunnelEvents.emit(tunnelEvents);
-    const changes = tunnelEvents.filter((event) => 'from' in event);
+    for (let at = 0; at < events.length; at += TUNNEL_EVENTS_A_STEP) {
+      if (at > 0) yield;
+      this.tunnelEvents.emit(events.slice(at, at + TUNNEL_EVENTS_A_STEP));
+    }
+    const changes = events.filter((event) => 'from' in event);
     this.switchovers.tunnel += changes.filter(({ kind, to }) => kind === 'role' && to === 'master').length;
-    if (changes.length > MOST_LOGGED_TUNNELS) log.info({ changes: changes.length }, 'many tunnels changed');
-    else
-      for (const { name, kind, from, to } of changes)
-        log.info({ tunnel: name, change: kind, from, to }, 'tunnel changed');
-    for (const event of policyEvents) {
+    if (changes.length > MOST_LOGGED) return log.info({ changes: changes.length }, 'many tunnels changed');
+    for (const { name, kind, from, to } of changes)
+      log.info({ tunnel: name, change: kind, from, to }, 'tunnel changed');
+  }
+
+  private announcePolicies(events: readonly PolicyEvent[]): Steps {
+    const { log } = this.context;
+    const areMany = events.length > MOST_LOGGED;
+    if (areMany) log.info({ changes: events.length }, 'many policies changed their active paths');
+    return each(events, (event) => {
       const { name, previous, active } = event;
       if (previous && active) this.switchovers.policy++;
-      log.info({ policy: name, from: previous, to: active }, 'policy changed its active path');
+      if (!areMany) log.info({ policy: name, from: previous, to: active }, 'policy changed its active path');
       this.policyEvent.emit(event);
-    }
+    });
   }
 }

@@ -18,6 +18,8 @@ type TunnelData = ValueOf<typeof TUNNEL>;
 type PolicyData = ValueOf<typeof POLICY>;
 type ListData = DataAt<PolicyData, 'candidate-path/segment-list'>;
 
+const NO_REVERSE: SegmentList['reverse'] = { segments: [] };
+
 const optional = <Value>(value: number | undefined, brand: (value: number) => Value): Value | undefined =>
   value === undefined ? undefined : brand(value);
 
@@ -61,11 +63,16 @@ function readList(data: ListData): SegmentList {
     weight: data.weight,
     segments: readSegments(data),
     bindingSid: optional(data['local-binding-sid'], label),
-    reverse: {
-      bindingSid: optional(data['remote-binding-sid'], label),
-      segments: readSegments(data['reverse-segment-list']),
-    },
+    reverse: readReverse(data),
   };
+}
+
+function readReverse(data: ListData): SegmentList['reverse'] {
+  const [bindingSid, segments] = [
+    optional(data['remote-binding-sid'], label),
+    readSegments(data['reverse-segment-list']),
+  ];
+  return bindingSid === undefined && segments.length === 0 ? NO_REVERSE : { bindingSid, segments };
 }
 
 export const pathsReader: IntentReader<PathsIntent> = {

@@ -1,7 +1,6 @@
 /** The state of tunnels and policies. */
 import { both, type Instance, type Keys, type StateProvider } from '../../datastore/index.js';
 import { policySteering } from '../../sr/fib.js';
-import { listsOf } from '../../sr/paths/policies.js';
 import { failed, tunnelPathId, type PathId } from '../../sr/paths/types.js';
 import type { DataAt, State } from '../../yang/index.js';
 import { POLICY, TUNNEL } from './path-config.js';
@@ -41,10 +40,12 @@ export function policyState(routes: RouteState): StateProvider[] {
   const { policies, steerings } = routes.paths.plane;
   const names = (wanted: string | undefined): string[] =>
     only(wanted, policies.names(), (each) => policies.config(each) !== undefined);
-  const lists = (wanted: string | undefined): Selected<readonly [string, string, string]>[] =>
-    names(wanted)
-      .flatMap((name) => listsOf(name, policies.config(name)))
-      .map(({ id, policy, candidatePath, name }) => ({ keys: [policy, candidatePath, name], id }));
+  function* lists(wanted: string | undefined): Iterable<Selected<readonly [string, string, string]>> {
+    for (const name of names(wanted)) {
+      for (const { id, candidatePath, list } of policies.listsOf(name))
+        yield { keys: [name, candidatePath, list.name], id };
+    }
+  }
   return [
     both.state(POLICY_STATE, ['oper-state', 'active-candidate-path'], ({ keys: [wanted] }) =>
       names(wanted).map((name) => {
@@ -65,13 +66,13 @@ export function policyState(routes: RouteState): StateProvider[] {
         if (policies.list(id)) yield { keys, value: routes.ofPath(policies.status(id)) };
     }),
     both.state(LIST_STATE, ['traversed-link'], ({ keys: [wanted] }) => courses(routes, lists(wanted))),
-    both.state(LIST_STATE, COUNTERS, ({ keys: [wanted] }) => traffic(routes, lists(wanted))),
+    both.state(LIST_STATE, COUNTERS, ({ keys: [wanted] }) => traffic(routes, [...lists(wanted)])),
   ];
 }
 
 function* courses<Tuple extends Keys>(
   routes: RouteState,
-  selected: readonly Selected<Tuple>[],
+  selected: Iterable<Selected<Tuple>>,
 ): Iterable<Instance<Pick<State<typeof LIST_STATE>, 'traversed-link'>, Tuple>> {
   const { paths } = routes.paths.plane;
   for (const { keys, id } of selected) {

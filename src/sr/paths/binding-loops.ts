@@ -6,48 +6,54 @@ import type { Label } from '../../common/units.js';
 import { TrackedInputs, type DependencyGraph } from './dependencies.js';
 import type { PathId, Segment } from './types.js';
 
-/** The paths that a binding SID can steer into: a protection group, a policy, or the one list of an L-BSID. */
-export type BindingPool = string;
-
-/** What a tunnel, a policy or a segment list brings. */
-export interface Contribution {
-  readonly pools: readonly BindingPool[];
-  /** It steers into the first of the pools. */
-  readonly bindingSid?: Label;
-  /** Those of a path, which is in all of the pools. */
-  readonly segments?: readonly Segment[];
+/** What a binding SID can steer into: a protection group, a policy, or the one list of an L-BSID. */
+export interface BindingPool {
+  readonly paths: Iterable<{ readonly id: PathId; readonly segments: readonly Segment[] }>;
 }
 
 /** Finds the first label of a list that this node looks up itself, among those that `matters` accepts. */
 export type HeadFinder = (segments: readonly Segment[], matters: (label: Label) => boolean) => Label | undefined;
 
-const hasLabel = (segments: readonly Segment[] = []): boolean => segments.some(({ type }) => type === 'label');
+type Members = ReadonlyMap<PathId, readonly Segment[]>;
+
+const hasLabel = (segments: readonly Segment[]): boolean => segments.some(({ type }) => type === 'label');
+
+/** Only a path with a label can lead on. */
+function membersOf({ paths }: BindingPool): Members {
+  const members = new Map<PathId, readonly Segment[]>();
+  for (const { id, segments } of paths) if (hasLabel(segments)) members.set(id, segments);
+  return members;
+}
 
 export class BindingLoops {
-  /** Only those with a binding SID or a label segment, which few have. */
-  private readonly contributions = new Map<string, Contribution>();
-  private readonly owners = new Map<Label, string>();
-  private readonly members = new Map<BindingPool, Map<PathId, readonly Segment[]>>();
+  private readonly bound = new Map<Label, { readonly owner: object; readonly pool: BindingPool }>();
   private readonly poolOf: TrackedInputs<Label, BindingPool | undefined>;
-  private readonly membersOf: TrackedInputs<BindingPool, ReadonlyMap<PathId, readonly Segment[]> | undefined>;
+  private readonly membersOf: TrackedInputs<BindingPool, Members>;
 
   constructor(
     dependencies: DependencyGraph,
     private readonly headOf: HeadFinder,
   ) {
-    this.poolOf = new TrackedInputs(
-      dependencies,
-      (label) => this.contributions.get(this.owners.get(label) ?? '')?.pools[0],
-    );
-    this.membersOf = new TrackedInputs(dependencies, (pool) => this.members.get(pool));
+    this.poolOf = new TrackedInputs(dependencies, (label) => this.bound.get(label)?.pool);
+    this.membersOf = new TrackedInputs(dependencies, membersOf);
   }
 
-  /** A path goes by its id. Undefined withdraws. */
-  set(owner: string, contribution: Contribution | undefined): void {
-    const former = this.contributions.get(owner);
-    this.contributions.delete(owner);
-    if (former) this.withdraw(owner, former);
-    if (contribution?.bindingSid !== undefined || hasLabel(contribution?.segments)) this.add(owner, contribution!);
+  bind(label: Label | undefined, owner: object, pool: BindingPool): void {
+    if (label === undefined) return;
+    this.bound.set(label, { owner, pool });
+    this.poolOf.invalidate(label);
+  }
+
+  unbind(label: Label | undefined, owner: object): void {
+    // In a commit that swaps two labels, the other owner has taken this one already.
+    if (label === undefined || this.bound.get(label)?.owner !== owner) return;
+    this.bound.delete(label);
+    this.poolOf.invalidate(label);
+  }
+
+  /** A path with these segments has joined or left the pool. */
+  changed(pool: BindingPool, segments: readonly Segment[]): void {
+    if (hasLabel(segments)) this.membersOf.invalidate(pool);
   }
 
   /** The binding SID at the head of a path, if it can lead back into the path. Tracked. */
@@ -57,8 +63,8 @@ export class BindingLoops {
     const reached = new Set([this.poolOf.get(first)!]);
     for (const pool of reached) {
       const members = this.membersOf.get(pool);
-      if (members?.has(id)) return first;
-      for (const each of members?.values() ?? []) {
+      if (members.has(id)) return first;
+      for (const each of members.values()) {
         const next = this.bindingSidAt(each);
         if (next !== undefined) reached.add(this.poolOf.get(next)!);
       }
@@ -68,32 +74,5 @@ export class BindingLoops {
 
   private bindingSidAt(segments: readonly Segment[]): Label | undefined {
     return this.headOf(segments, (label) => this.poolOf.get(label) !== undefined);
-  }
-
-  private add(owner: string, contribution: Contribution): void {
-    const { bindingSid, pools, segments = [] } = contribution;
-    this.contributions.set(owner, contribution);
-    if (bindingSid !== undefined) {
-      this.owners.set(bindingSid, owner);
-      this.poolOf.invalidate(bindingSid);
-    }
-    for (const pool of hasLabel(segments) ? pools : []) {
-      this.members.set(pool, (this.members.get(pool) ?? new Map<PathId, readonly Segment[]>()).set(owner, segments));
-      this.membersOf.invalidate(pool);
-    }
-  }
-
-  private withdraw(owner: string, { bindingSid, pools }: Contribution): void {
-    // In a commit that swaps two labels, the other owner has taken this one already.
-    if (bindingSid !== undefined && this.owners.get(bindingSid) === owner) {
-      this.owners.delete(bindingSid);
-      this.poolOf.invalidate(bindingSid);
-    }
-    for (const pool of pools) {
-      const members = this.members.get(pool);
-      if (!members?.delete(owner)) continue;
-      if (members.size === 0) this.members.delete(pool);
-      this.membersOf.invalidate(pool);
-    }
   }
 }

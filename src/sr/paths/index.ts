@@ -5,6 +5,7 @@
  */
 import type { Clock } from '../../common/clock.js';
 import { Signal } from '../../common/signal.js';
+import type { Steps } from '../../common/steps.js';
 import type { Task, Tasks } from '../../common/task.js';
 import type { Label } from '../../common/units.js';
 import type { Fib } from '../fib.js';
@@ -137,8 +138,7 @@ export class ControlPlane {
       isCalm = yield* this.catchUp();
       this.dependencies.run();
       this.hasWork = false;
-      this.tunnels.settle();
-      this.policies.settle();
+      isCalm = (yield* this.steer()) && isCalm;
       isCalm = (yield* this.catchUp()) && isCalm;
       this.refresh();
       this.report();
@@ -163,6 +163,20 @@ export class ControlPlane {
     return isCalm;
   }
 
+  /** Has tunnels and policies follow their paths, and says whether others changed nothing meanwhile. */
+  private *steer(): Steps<boolean> {
+    let isCalm = true;
+    for (const steps of [this.steerings.settle(), this.tunnels.settle(), this.policies.settle()]) {
+      while (!steps.next().done) {
+        this.handOver();
+        const { wakes } = this;
+        yield;
+        isCalm &&= wakes === this.wakes;
+      }
+    }
+    return isCalm;
+  }
+
   private report(): void {
     const [news, changed] = [this.news, this.paths.takeChanged()];
     this.news = new News();
@@ -174,6 +188,10 @@ export class ControlPlane {
   /** Brings paths and labels up to date. Tunnels and policies wait, as a monitor may yet say that a new path is down. */
   private refresh(most?: number): void {
     this.dependencies.run(most);
+    this.handOver();
+  }
+
+  private handOver(): void {
     const changes = this.table.takeChanges();
     if (changes.length > 0 && !this.closed) this.inputs.fib.update(changes);
   }

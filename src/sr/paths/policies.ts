@@ -1,4 +1,6 @@
 /** SR policies (RFC 9256) with explicit candidate paths. */
+import { fitted } from '../../common/fitted.js';
+import { each, type Steps } from '../../common/steps.js';
 import type { Label } from '../../common/units.js';
 import { policySteering, type FibCandidate } from '../fib.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
@@ -51,27 +53,51 @@ export interface PolicyListener {
   wake(): void;
 }
 
-export interface PlacedList extends SegmentList {
-  readonly id: PathId;
-  readonly policy: string;
-  readonly candidatePath: string;
-}
-
-export function listsOf(policy: string, config: PolicyConfig | undefined): PlacedList[] {
-  return (config?.candidatePaths ?? []).flatMap(({ name: candidatePath, lists }) =>
-    lists.map((list) => ({ ...list, id: policyPathId(policy, candidatePath, list.name), policy, candidatePath })),
-  );
-}
-
 /** §2.9. All candidate paths come from configuration, so their protocol-origins and originators are equal. */
 export const byPreference = (a: CandidatePath, b: CandidatePath): number =>
   b.preference - a.preference || b.discriminator - a.discriminator || (a.name < b.name ? -1 : 1);
 
+interface Policy {
+  readonly name: string;
+  readonly config: PolicyConfig;
+  /** Those of each candidate path are together, and the preferred ones first. */
+  paths: readonly PlacedList[];
+  active: string | undefined;
+}
+
+interface PlacedList {
+  readonly id: PathId;
+  readonly segments: readonly Segment[];
+  readonly policy: Policy;
+  readonly candidatePath: string;
+  readonly list: SegmentList;
+}
+
+function policyOf(name: string, config: PolicyConfig, active: string | undefined): Policy {
+  const policy: Policy = { name, config, paths: [], active };
+  const paths = [];
+  for (const { name: candidatePath, lists } of config.candidatePaths.toSorted(byPreference)) {
+    for (const list of lists) {
+      paths.push({
+        id: policyPathId(name, candidatePath, list.name),
+        policy,
+        candidatePath,
+        list,
+        segments: list.segments,
+      });
+    }
+  }
+  policy.paths = fitted(paths);
+  return policy;
+}
+
 export class Policies {
-  private readonly configs = new Map<string, PolicyConfig>();
+  private readonly policies = new Map<string, Policy>();
   private readonly lists = new Map<PathId, PlacedList>();
-  private readonly activePaths = new Map<string, string>();
-  private readonly stale = new Set<string>();
+  /** The active paths of policies that are deleted, until that has been told. */
+  private readonly lastActive = new Map<string, string>();
+  private stale = new Set<string>();
+  private upCount = 0;
   private readonly bindingSids: Derivations<PathId>;
 
   constructor(
@@ -83,58 +109,91 @@ export class Policies {
   ) {
     this.bindingSids = new Derivations(dependencies, (id) => this.bind(id));
     paths.statusChanged.on((id) => {
-      const list = this.lists.get(id);
-      if (list) this.touch(list.policy);
+      const placed = this.lists.get(id);
+      if (placed) this.touch(placed.policy.name);
     });
   }
 
   get counts(): { readonly up: number; readonly down: number } {
-    return { up: this.activePaths.size, down: this.configs.size - this.activePaths.size };
+    return { up: this.upCount, down: this.policies.size - this.upCount };
   }
 
   names(): Iterable<string> {
-    return this.configs.keys();
+    return this.policies.keys();
   }
 
   config(name: string): PolicyConfig | undefined {
-    return this.configs.get(name);
+    return this.policies.get(name)?.config;
   }
 
   activePath(name: string): string | undefined {
-    return this.activePaths.get(name);
+    return this.policies.get(name)?.active;
   }
 
-  list(id: PathId): PlacedList | undefined {
-    return this.lists.get(id);
+  listsOf(name: string): readonly Pick<PlacedList, 'id' | 'candidatePath' | 'list'>[] {
+    return this.policies.get(name)?.paths ?? [];
+  }
+
+  list(id: PathId): SegmentList | undefined {
+    return this.lists.get(id)?.list;
   }
 
   /** §5.1. */
   status(id: PathId): PathResolution {
-    return this.lists.get(id)?.weight === 0 ? failure('zero-weight', 'its weight is 0') : this.paths.status(id);
+    return this.list(id)?.weight === 0 ? failure('zero-weight', 'its weight is 0') : this.paths.status(id);
   }
 
   set(name: string, config: PolicyConfig | undefined): void {
-    const former = listsOf(name, this.configs.get(name));
-    const lists = listsOf(name, config);
-    const steering = policySteering(name);
-    this.paths.loops.set(steering, config && { pools: [steering], bindingSid: config.bindingSid });
-    for (const { id } of former) this.lists.delete(id);
-    for (const list of lists) this.lists.set(list.id, list);
-    for (const { id, bindingSid } of [...former, ...lists]) {
-      const list = this.lists.get(id);
-      this.paths.set(id, list && { segments: list.segments, entropy: config?.entropy });
-      this.paths.loops.set(id, list && { pools: [id, steering], bindingSid: list.bindingSid, segments: list.segments });
-      if (bindingSid !== undefined) this.bindingSids.touch(id);
-    }
-    if (config) this.configs.set(name, config);
-    else this.configs.delete(name);
+    const former = this.policies.get(name);
+    if (former) this.remove(former);
+    if (config) this.add(policyOf(name, config, this.takeLastActive(name)));
+    else this.policies.delete(name);
+    for (const { id } of former?.paths ?? []) if (!this.lists.has(id)) this.paths.set(id, undefined);
     this.touch(name);
   }
 
-  /** Call it when the paths are up to date. */
-  settle(): void {
-    for (const name of this.stale) this.select(name);
-    this.stale.clear();
+  /** Start it when the paths are up to date. A policy that changes between its steps waits for the next time. */
+  *settle(): Steps {
+    const due = this.stale;
+    if (due.size === 0) return;
+    this.stale = new Set();
+    yield* each(due, (name) => this.stale.has(name) || this.select(name));
+  }
+
+  private add(policy: Policy): void {
+    const { name, config, active } = policy;
+    const { loops } = this.paths;
+    this.policies.set(name, policy);
+    if (active !== undefined) this.upCount++;
+    loops.bind(config.bindingSid, policy, policy);
+    for (const placed of policy.paths) {
+      const { id, segments, list } = placed;
+      this.lists.set(id, placed);
+      this.paths.set(id, { segments, entropy: config.entropy });
+      if (list.bindingSid === undefined) continue;
+      loops.bind(list.bindingSid, placed, { paths: [placed] });
+      this.bindingSids.touch(id);
+    }
+  }
+
+  private remove(policy: Policy): void {
+    const { name, config, active } = policy;
+    if (active !== undefined) {
+      this.upCount--;
+      this.lastActive.set(name, active);
+    }
+    this.paths.loops.unbind(config.bindingSid, policy);
+    for (const placed of policy.paths) {
+      this.lists.delete(placed.id);
+      this.paths.loops.unbind(placed.list.bindingSid, placed);
+      if (placed.list.bindingSid !== undefined) this.bindingSids.touch(placed.id);
+    }
+  }
+
+  private takeLastActive(name: string): string | undefined {
+    const active = this.lastActive.get(name);
+    this.lastActive.delete(name);
+    return active;
   }
 
   private touch(name: string): void {
@@ -143,31 +202,37 @@ export class Policies {
   }
 
   private select(name: string): void {
-    const config = this.configs.get(name);
-    const valid = (config?.candidatePaths ?? [])
-      .toSorted(byPreference)
-      .map((path) => this.candidateOf(name, path))
-      .filter((candidate) => candidate.paths.length > 0);
-    const candidates = valid.filter(({ paths }) => paths.some(({ path }) => this.paths.carriesTraffic(path)));
+    const policy = this.policies.get(name);
+    const valid = policy ? this.validCandidates(policy) : [];
+    const candidates = fitted(valid.filter(({ paths }) => paths.some(({ path }) => this.paths.carriesTraffic(path))));
+    const config = policy?.config;
     this.steerings.set(
       policySteering(name),
       config && { candidates, endpoint: config.endpoint, bindingSid: config.bindingSid, probe: config.probe },
     );
-    const [previous, active] = [this.activePaths.get(name), valid[0]?.name];
-    if (active === undefined) this.activePaths.delete(name);
-    else this.activePaths.set(name, active);
+    const [previous, active] = [policy ? policy.active : this.takeLastActive(name), valid[0]?.name];
+    if (policy) {
+      this.upCount += Number(active !== undefined) - Number(previous !== undefined);
+      policy.active = active;
+    }
     if (previous !== active) this.listener.event({ name, previous, active });
     this.listener.changed(name);
   }
 
-  private candidateOf(policy: string, { name, lists }: CandidatePath): FibCandidate {
-    const paths = lists.map(({ name: list, weight }) => ({ path: policyPathId(policy, name, list), weight }));
-    return { name, paths: paths.filter(({ path }) => !failed(this.status(path))) };
+  private validCandidates(policy: Policy): FibCandidate[] {
+    const valid: { name: string; paths: FibCandidate['paths'][number][] }[] = [];
+    for (const { id: path, candidatePath: name, list } of policy.paths) {
+      if (list.weight === 0 || failed(this.paths.status(path))) continue;
+      const [share, last] = [{ path, weight: list.weight }, valid.at(-1)];
+      if (last?.name === name) last.paths.push(share);
+      else valid.push({ name, paths: [share] });
+    }
+    return valid;
   }
 
   /** An L-BSID ignores the list's monitor: the far end's echoes come back through it, and may be what that waits for. */
   private bind(id: PathId): boolean {
-    const label = this.lists.get(id)?.bindingSid;
+    const label = this.list(id)?.bindingSid;
     const route = label === undefined ? undefined : this.paths.resolution(id);
     const rows = route && !failed(route) ? forwardingRow(label, { type: 'binding', target: id }, route) : [];
     this.table.replace(`list ${id}`, rows);

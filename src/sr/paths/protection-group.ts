@@ -1,5 +1,6 @@
 /** Tunnels that protect each other, in the order in which they take over. A change costs the logarithm of their number. */
 import sortedBtree from 'sorted-btree';
+import { fitted } from '../../common/fitted.js';
 
 const BTree = sortedBtree.default;
 
@@ -10,7 +11,7 @@ export interface Standing {
   readonly priority: number;
 }
 
-interface Place extends Standing {
+export interface Place extends Standing {
   readonly name: string;
   readonly arrival: number;
 }
@@ -26,42 +27,75 @@ function byPlace(a: Place, b: Place): number {
   return a.name < b.name ? -1 : Number(a.name > b.name);
 }
 
-export class ProtectionGroup<Member extends { readonly name: string }> {
-  readonly members = new Set<Member>();
+interface Ranked {
+  readonly name: string;
+  /** The group's to set. Undefined while it is down. */
+  place: Place | undefined;
+}
+
+const NOBODY: readonly never[] = [];
+
+export class ProtectionGroup<Member extends Ranked> {
   /** The best of those that are up, as of the last election. */
-  leaders: readonly Member[] = [];
-  private up:
-    { readonly places: Map<Member, Place>; readonly order: InstanceType<typeof BTree<Place, Member>> } | undefined;
+  leaders: readonly Member[] = NOBODY;
+  /** Many a tunnel is alone, and then needs neither a set nor a tree. */
+  private sole: Member | undefined;
+  private crowd: { readonly members: Set<Member>; readonly up: InstanceType<typeof BTree<Place, Member>> } | undefined;
   private arrivals = 0;
 
   constructor(readonly key: string) {}
 
-  get best(): Member | undefined {
-    return this.up?.order.values().next().value as Member | undefined;
+  /** As a BindingPool has them. */
+  get paths(): Iterable<Member> {
+    return this.crowd?.members ?? (this.sole ? [this.sole] : NOBODY);
   }
 
-  /** Undefined for a member that is down, or leaves. */
-  rank(member: Member, standing: Standing | undefined): void {
-    const former = this.up?.places.get(member);
-    if (former) {
-      this.up?.order.delete(former);
-      this.up?.places.delete(member);
+  get isEmpty(): boolean {
+    return this.crowd ? this.crowd.members.size === 0 : !this.sole;
+  }
+
+  get best(): Member | undefined {
+    return this.crowd ? (this.crowd.up.values().next().value as Member | undefined) : this.sole?.place && this.sole;
+  }
+
+  add(member: Member): void {
+    const { sole } = this;
+    if (sole) {
+      this.crowd = {
+        members: new Set([sole]),
+        up: new BTree<Place, Member>(sole.place && [[sole.place, sole]], byPlace),
+      };
     }
+    this.crowd?.members.add(member);
+    this.sole = this.crowd ? undefined : member;
+  }
+
+  delete(member: Member): void {
+    this.rank(member, undefined);
+    this.crowd?.members.delete(member);
+    this.sole = undefined;
+  }
+
+  /** Undefined for a member that is down. */
+  rank(member: Member, standing: Standing | undefined): void {
+    const former = member.place;
+    if (former) this.crowd?.up.delete(former);
+    member.place = undefined;
     if (!standing) return;
-    this.up ??= { places: new Map(), order: new BTree<Place, Member>(undefined, byPlace) };
-    const place = { ...standing, name: member.name, arrival: former?.arrival ?? this.arrivals++ };
-    this.up.places.set(member, place);
-    this.up.order.set(place, member);
+    const { held, slave, priority } = standing;
+    member.place = { held, slave, priority, name: member.name, arrival: former?.arrival ?? this.arrivals++ };
+    this.crowd?.up.set(member.place, member);
   }
 
   /** Returns whether the leaders changed. */
   elect(): boolean {
     const former = this.leaders;
     const leaders: Member[] = [];
-    for (const member of this.up?.order.values() ?? []) {
-      if (leaders.push(member) === MOST_LEADERS) break;
+    for (const member of this.crowd?.up.values() ?? this.paths) {
+      if (member.place && leaders.push(member) === MOST_LEADERS) break;
     }
-    this.leaders = leaders;
-    return former.length !== leaders.length || former.some((member, at) => member !== leaders[at]);
+    if (former.length === leaders.length && former.every((member, at) => member === leaders[at])) return false;
+    this.leaders = fitted(leaders);
+    return true;
   }
 }

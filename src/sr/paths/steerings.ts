@@ -1,6 +1,7 @@
 /** What tunnels and policies have in common: an entry in the forwarding table, a binding SID, and probes. */
 import { familyOf, type Family } from '../../common/address.js';
 import type { Clock, Timer } from '../../common/clock.js';
+import { each, type Steps } from '../../common/steps.js';
 import { seconds, type Label } from '../../common/units.js';
 import type { FibCandidate, Steering, Switchover } from '../fib.js';
 import type { ProtectedRoute } from '../labels/index.js';
@@ -32,6 +33,7 @@ export class Steerings {
   private readonly cells: TrackedInputs<string, SteeringIntent | undefined>;
   private readonly bindingSids: Derivations<string>;
   private sources: Record<Family, string> = { 4: '0.0.0.0', 6: '::' };
+  private hasNewSources = false;
 
   constructor(
     dependencies: DependencyGraph,
@@ -66,7 +68,15 @@ export class Steerings {
   setSources(sources: Record<Family, string>): void {
     if (same(sources, this.sources)) return;
     this.sources = sources;
-    for (const name of this.intents.keys()) this.install(name);
+    if (this.intents.size === 0) return;
+    this.hasNewSources = true;
+    this.wake();
+  }
+
+  *settle(): Steps {
+    if (!this.hasNewSources) return;
+    this.hasNewSources = false;
+    yield* each(this.intents.keys(), (name) => this.install(name));
   }
 
   /** Where the traffic goes now; undefined while nothing is up. Tracked. */

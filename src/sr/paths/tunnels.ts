@@ -1,12 +1,13 @@
 /** The tunnels of ietf-spring. Those with the same ingress and egress protect each other. */
 import type { Clock, Timer } from '../../common/clock.js';
+import { each, type Steps } from '../../common/steps.js';
 import { microseconds, type Microseconds } from '../../common/units.js';
 import { tunnelSteering } from '../fib.js';
 import type { Protection } from '../labels/index.js';
 import type { PathTable } from './path-table.js';
-import { ProtectionGroup } from './protection-group.js';
+import { ProtectionGroup, type Place } from './protection-group.js';
 import type { SteeringOptions, Steerings } from './steerings.js';
-import { failed, tunnelPathId, type PathSpec, type PathResolution } from './types.js';
+import { failed, tunnelPathId, type PathId, type PathSpec, type PathResolution, type Segment } from './types.js';
 
 export type Role = 'master' | 'slave';
 
@@ -31,18 +32,21 @@ export interface TunnelStatus {
 
 interface Tunnel {
   readonly name: string;
+  readonly id: PathId;
   config: TunnelConfig;
+  segments: readonly Segment[];
+  place: Place | undefined;
   group: ProtectionGroup<Tunnel>;
   role: Role;
   active: boolean;
   /** Undefined while it is down. */
-  upSince?: Microseconds;
+  upSince: Microseconds | undefined;
   hasBeenUp: boolean;
   /** Runs while it is up again, but may not yet take the traffic back. */
-  hold?: Timer;
+  hold: Timer | undefined;
   /** The last that it achieved. The notification cannot say "none". */
-  protection?: Protection;
-  endpoint?: string;
+  protection: Protection | undefined;
+  endpoint: string | undefined;
 }
 
 export interface TunnelListener {
@@ -54,15 +58,16 @@ export interface TunnelListener {
 
 const PATH_PREFIX = tunnelPathId('');
 
-/** A tunnel without an egress is alone. */
-const groupKey = (name: string, { ingress, egress }: TunnelConfig): string =>
-  egress === undefined ? `=${name}` : `${ingress} ${egress}`;
+/** A tunnel without an egress is alone, and its group is not listed. */
+const ALONE = '';
+
+const groupKey = ({ ingress, egress }: TunnelConfig): string => (egress === undefined ? ALONE : `${ingress} ${egress}`);
 
 export class Tunnels {
   private readonly tunnels = new Map<string, Tunnel>();
   private readonly groups = new Map<string, ProtectionGroup<Tunnel>>();
-  private readonly stale = new Set<Tunnel>();
-  private readonly staleGroups = new Set<ProtectionGroup<Tunnel>>();
+  private stale = new Set<Tunnel>();
+  private staleGroups = new Set<ProtectionGroup<Tunnel>>();
   private upCount = 0;
 
   constructor(
@@ -91,33 +96,38 @@ export class Tunnels {
 
   status(name: string): TunnelStatus | undefined {
     const tunnel = this.tunnels.get(name);
-    return tunnel && { path: this.paths.status(tunnelPathId(name)), role: tunnel.role, active: tunnel.active };
+    return tunnel && { path: this.paths.status(tunnel.id), role: tunnel.role, active: tunnel.active };
   }
 
   set(name: string, config: TunnelConfig | undefined): void {
-    const id = tunnelPathId(name);
-    this.paths.set(id, config);
-    this.paths.loops.set(
-      id,
-      config && { pools: [groupKey(name, config)], bindingSid: config.bindingSid, segments: config.segments },
-    );
     const tunnel = this.tunnels.get(name);
     if (tunnel && config) this.change(tunnel, config);
     else if (tunnel) this.delete(tunnel);
     else if (config) this.create(name, config);
   }
 
-  /** Call it when the paths are up to date. */
-  settle(): void {
-    for (const tunnel of this.stale) this.follow(tunnel);
-    for (const group of this.staleGroups) {
+  /** Start it when the paths are up to date. A tunnel that changes between its steps waits for the next time. */
+  *settle(): Steps {
+    const [due, groups] = [this.stale, this.staleGroups];
+    if (due.size + groups.size === 0) return;
+    [this.stale, this.staleGroups] = [new Set(), new Set()];
+    const isUnchanged = (tunnel: Tunnel): boolean =>
+      !this.stale.has(tunnel) && this.tunnels.get(tunnel.name) === tunnel;
+    yield* each(due, (tunnel) => {
+      if (!isUnchanged(tunnel)) return;
+      this.follow(tunnel);
+      groups.add(tunnel.group);
+    });
+    yield* each(groups, (group) => {
+      const { best } = group;
       // One that carries the traffic for want of another has nothing left to wait for.
-      if (group.best?.hold) this.release(group.best);
-      if (group.elect()) for (const member of group.members) this.stale.add(member);
-    }
-    this.staleGroups.clear();
-    for (const tunnel of this.stale) this.steer(tunnel);
-    this.stale.clear();
+      if (best?.hold) {
+        this.release(best);
+        due.add(best);
+      }
+      if (group.elect()) for (const member of group.paths) due.add(member);
+    });
+    yield* each(due, (tunnel) => isUnchanged(tunnel) && this.steer(tunnel));
   }
 
   close(): void {
@@ -125,22 +135,50 @@ export class Tunnels {
   }
 
   private create(name: string, config: TunnelConfig): void {
-    const group = this.groupFor(name, config);
-    const tunnel: Tunnel = { name, config, group, role: config.role, active: false, hasBeenUp: false };
-    group.members.add(tunnel);
+    const tunnel: Tunnel = {
+      name,
+      id: tunnelPathId(name),
+      config,
+      segments: config.segments,
+      group: this.groupFor(config),
+      place: undefined,
+      role: config.role,
+      active: false,
+      upSince: undefined,
+      hasBeenUp: false,
+      hold: undefined,
+      protection: undefined,
+      endpoint: undefined,
+    };
+    tunnel.group.add(tunnel);
     this.tunnels.set(name, tunnel);
+    this.enter(tunnel);
     this.listener.event({ name, kind: 'creation' });
     this.touch(tunnel);
   }
 
+  private enter(tunnel: Tunnel): void {
+    const { id, config, group } = tunnel;
+    this.paths.set(id, config);
+    this.paths.loops.bind(config.bindingSid, tunnel, group);
+    this.paths.loops.changed(group, config.segments);
+  }
+
+  private withdraw(tunnel: Tunnel): void {
+    this.paths.loops.unbind(tunnel.config.bindingSid, tunnel);
+    this.paths.loops.changed(tunnel.group, tunnel.segments);
+  }
+
   private change(tunnel: Tunnel, config: TunnelConfig): void {
-    if (groupKey(tunnel.name, config) !== tunnel.group.key) {
+    this.withdraw(tunnel);
+    if (groupKey(config) !== tunnel.group.key) {
       this.leave(tunnel);
-      tunnel.group = this.groupFor(tunnel.name, config);
-      tunnel.group.members.add(tunnel);
+      tunnel.group = this.groupFor(config);
+      tunnel.group.add(tunnel);
     }
     const former = tunnel.config;
-    tunnel.config = config;
+    [tunnel.config, tunnel.segments] = [config, config.segments];
+    this.enter(tunnel);
     if (config.role !== former.role && tunnel.upSince === undefined) this.setRole(tunnel, config.role);
     if (tunnel.hold) this.startHold(tunnel);
     this.touch(tunnel);
@@ -149,6 +187,8 @@ export class Tunnels {
   private delete(tunnel: Tunnel): void {
     const { name } = tunnel;
     if (tunnel.upSince !== undefined) this.upCount--;
+    this.paths.set(tunnel.id, undefined);
+    this.withdraw(tunnel);
     this.leave(tunnel);
     this.tunnels.delete(name);
     this.stale.delete(tunnel);
@@ -158,19 +198,18 @@ export class Tunnels {
     this.listener.wake();
   }
 
-  private groupFor(name: string, config: TunnelConfig): ProtectionGroup<Tunnel> {
-    const key = groupKey(name, config);
+  private groupFor(config: TunnelConfig): ProtectionGroup<Tunnel> {
+    const key = groupKey(config);
     const group = this.groups.get(key) ?? new ProtectionGroup<Tunnel>(key);
-    this.groups.set(key, group);
+    if (key !== ALONE) this.groups.set(key, group);
     return group;
   }
 
   private leave(tunnel: Tunnel): void {
     const { group } = tunnel;
     this.stopHold(tunnel);
-    group.members.delete(tunnel);
-    group.rank(tunnel, undefined);
-    if (group.members.size === 0) this.groups.delete(group.key);
+    group.delete(tunnel);
+    if (group.isEmpty) this.groups.delete(group.key);
     else this.staleGroups.add(group);
   }
 
@@ -182,7 +221,7 @@ export class Tunnels {
   /** Takes the tunnel up or down with its path. */
   private follow(tunnel: Tunnel): void {
     const { name, protection } = tunnel;
-    const path = this.paths.status(tunnelPathId(name));
+    const path = this.paths.status(tunnel.id);
     const up = !failed(path);
     if (up !== (tunnel.upSince !== undefined)) {
       this.upCount += up ? 1 : -1;
@@ -200,7 +239,6 @@ export class Tunnels {
       this.listener.event({ name, kind: 'protection', from: protection, to: tunnel.protection });
     }
     this.rank(tunnel);
-    this.staleGroups.add(tunnel.group);
   }
 
   private rank(tunnel: Tunnel): void {
@@ -226,7 +264,6 @@ export class Tunnels {
   private release(tunnel: Tunnel): void {
     this.stopHold(tunnel);
     this.rank(tunnel);
-    this.stale.add(tunnel);
   }
 
   /** A master that is up carries its own traffic. All other traffic of the group goes to its best tunnel. */
@@ -237,8 +274,8 @@ export class Tunnels {
     const [carrier] = order;
     this.steerings.set(tunnelSteering(name), {
       candidates: order
-        .filter((each) => this.paths.carriesTraffic(tunnelPathId(each.name)))
-        .map((each) => ({ name: each.name, paths: [{ path: tunnelPathId(each.name) }] })),
+        .filter(({ id }) => this.paths.carriesTraffic(id))
+        .map((member) => ({ name: member.name, paths: [{ path: member.id }] })),
       endpoint: tunnel.endpoint ?? carrier?.endpoint,
       bindingSid: config.bindingSid,
       probe: config.probe,
