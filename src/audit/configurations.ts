@@ -1,10 +1,12 @@
 /** The view of several configurations: one domain, as if an IGP had carried each router's bindings to all others. */
+import { atOnce } from '../common/steps.js';
 import { isPrefix, OWN_PROTOCOL, targetAt, type SidBinding, type SidSource } from '../sr/sids/binding.js';
 import type { Claim, Conflict } from '../sr/sids/conflicts.js';
 import { SidDatabase } from '../sr/sids/database.js';
 import { sizeOf, type LabelBlock } from '../sr/sids/label-block.js';
 import { runsOf } from '../sr/sids/run.js';
 import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
+import type { Finding } from './finding.js';
 import { audit } from './rules.js';
 import type { NetworkView } from './view.js';
 
@@ -38,13 +40,21 @@ interface ConfiguredView<Member> extends NetworkView {
   readonly routers: ReadonlyMap<SidSource | undefined, Member>;
 }
 
-/** Only the conflicts between routers: each router's engine has judged what is wrong with it alone. */
+/**
+ * Only the conflicts between routers: each router's engine has judged what is wrong with it alone. It looks at `most`
+ * conflicts of each kind, and tells `passedOver` how many others there are.
+ */
 export function auditConfigurations<Member extends ConfiguredRouter>(
   routers: readonly Member[],
+  most = Infinity,
+  passedOver?: (kind: Finding['kind'], count: number) => void,
 ): DomainConflict<Member>[] {
+  if (routers.length < 2) return [];
   const view = viewOf(routers);
   const ownerOf = ({ binding }: Claim): RouterBinding<Member> => view.owners.get(binding)!;
-  return [...audit(view)]
+  const findings = atOnce(audit(view));
+  for (const [kind, count] of findings.beyond(most)) passedOver?.(kind, count);
+  return [...findings.some(most)]
     .filter((finding) => 'loser' in finding)
     .map((conflict) => ({
       conflict,

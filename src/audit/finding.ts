@@ -2,6 +2,7 @@
 import type { SidSource } from '../sr/sids/binding.js';
 import { describeConflict, type Conflict } from '../sr/sids/conflicts.js';
 import { formatBlock, type LabelBlock } from '../sr/sids/label-block.js';
+import type { Tally } from '../sr/sids/tally.js';
 
 /** RFC 8660 §2.3: the ranges of a router's SRGB overlap one another. */
 interface SrgbCollision {
@@ -13,6 +14,7 @@ interface SrgbCollision {
 }
 
 export type Finding = Conflict | SrgbCollision;
+export type Findings<Item = Finding> = Tally<Finding['kind'], Item>;
 
 export const FINDING_KINDS: readonly Finding['kind'][] = [
   'collision',

@@ -24,6 +24,7 @@ export const DEFAULT_LIMITS = {
   'probe-sources': 10_000,
 
   'mapping-range': 2 ** 20,
+  'listed-conflicts': 10_000,
   'pending-sid-notifications': 1000,
 };
 

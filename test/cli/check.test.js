@@ -44,6 +44,25 @@ describe('sr-agent check', () => {
     assert.deepEqual(lines.slice(4), ['missing.xml: no such file', '5 faults in 2 of 2 files', '']);
   });
 
+  it('lists conflicts up to a limit, and says how many it left out', async () => {
+    const pile = Array.from({ length: 10 }, (_, at) => rfc.entry(`10.${at}.0.0/32`, at, 50));
+    const files = { 'pile.xml': rfc.wrap(rfc.srgb([16000, 16999]), rfc.mappings(...pile)), 'none.xml': rfc.wrap() };
+    const faults = await check(files, { limits: { 'listed-conflicts': 9 } });
+    assert.equal(new Set(faults.slice(0, 9).map(({ path }) => path)).size, 9);
+    assert.deepEqual(
+      faults.slice(9).map(({ file, kind, count }) => [file, kind, count]),
+      [
+        ['pile.xml', 'omitted', 36],
+        ['pile.xml', 'omitted', 36],
+      ],
+    );
+    assert.match(
+      faults[9].message,
+      /^left out: 36 .* collision in this file; .* 45 exceeds the limit listed-conflicts=9$/,
+    );
+    assert.match(faults[10].message, /in and between all files/);
+  });
+
   it('audits several routers as one domain, and gives JSON', async () => {
     const { status, stdout } = await cli('check', '--json', 'a.xml', 'b.xml');
     const { ok, faults } = JSON.parse(stdout);

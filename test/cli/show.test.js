@@ -44,6 +44,14 @@ describe('sr-agent show, with one node', () => {
     );
   });
 
+  it('says how many conflicts the node left out', async () => {
+    const config = rfc.wrap(rfc.mappings(rfc.entry('198.51.100.1/32', 1), rfc.entry('198.51.100.2/32', 2)));
+    const { dataDir } = await start.node({ config, limits: { 'listed-conflicts': 1 } });
+    const [, row, caveat] = (await output(['show', 'conflicts', '--data-dir', dataDir])).split('\n');
+    assert.match(row, /^out-of-range .*198.51.100.1/);
+    assert.match(caveat, /^left out: 1 of the conflicts of the kind out-of-range; .* listed-conflicts/);
+  });
+
   it('logs in as another user, with a key or a password', async () => {
     const pair = generateKeyPair('ecdsa');
     const identity = path.join(tempDir(), 'key');

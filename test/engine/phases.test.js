@@ -113,7 +113,10 @@ describe('the engine', () => {
     const intent = threeClaims(9);
     intent.sids = { ...intent.sids, srgbs: SRGB, bindings: [prefixSid('10.0.0.1/32', 1), prefixSid('10.0.0.2/32', 1)] };
     await commit(intent, 'start', { 'sids/local/adjacency:east': '15007' });
-    assert.deepEqual([labels()[15007], engine.sids.findings().length, heard], ['adjacency:east', 1, []]);
+    assert.deepEqual(
+      [labels()[15007], [...(await engine.sids.findings()).listed].length, heard],
+      ['adjacency:east', 1, []],
+    );
     await commit({ sids: sids({ bindings: [prefixSid('10.0.0.3/32', 1)] }), paths: paths({ tunnels: [tunnel('u')] }) });
     assert.deepEqual(heard, ['collision', 'creation u']);
   });

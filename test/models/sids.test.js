@@ -7,6 +7,17 @@ const COLLISION = 'segment-routing-global-sid-collision';
 const OUT_OF_RANGE = 'segment-routing-index-out-of-range';
 const conflicts = (client) => rows(client, 'sids/conflicts/conflict');
 const brief = (sids) => sids.map(({ target, sid, used }) => `${target} ${sid} ${used}`).sort();
+const FILTERS = [
+  ["[used='false']", ({ used }) => used === 'false'],
+  ["[used='true'][sid=196]", ({ used, sid }) => used === 'true' && sid === '196'],
+  ["[used!='true']", ({ used }) => used === 'false'],
+  ["[not(used='false')]", ({ used }) => used === 'true'],
+  ["[sid=5 or used='false']", ({ used, sid }) => sid === '5' || used === 'false'],
+  ['[sid > 5 and sid <= 191]', ({ sid }) => sid > 5 && sid <= 191],
+  ['[200.5 < sid or sid < 4]', ({ sid }) => sid > 200 || sid < 4],
+  ["[target='10.0.0.6/32'][source-protocol='direct'][algorithm=0]", ({ target }) => target === '10.0.0.6/32'],
+  ["[target='2001:db8:0:8::/64'][binding-type='binding-tlv']", ({ sid }) => sid === '13'],
+];
 
 for (const [models, xml] of Object.entries({ rfc, draft })) {
   describe(`SIDs in the ${models} models`, () => {
@@ -41,6 +52,43 @@ for (const [models, xml] of Object.entries({ rfc, draft })) {
       ]);
       const one = await client.get(`/${xml.sids}[target='10.1.0.0/24']`);
       assert.deepEqual(one.texts(`${xml.sids}/sid`), ['99']);
+    });
+
+    it('answers a filter on ranges as it would on their rows', async () => {
+      const ranges = [
+        xml.entry('10.0.0.0/32', 190, 20),
+        xml.entry('10.0.0.5/32', 3, 4),
+        xml.entry('10.1.0.0/24', 195, 3),
+      ];
+      const { client } = await withSrgb(xml.mappings(...ranges, xml.entry('2001:db8::/64', 5, 9)));
+      const all = await rows(client, xml.sids);
+      for (const [predicate, passes] of FILTERS) {
+        const expected = all.filter(passes);
+        assert.deepEqual((await client.get(`/${xml.sids}${predicate}`)).all(xml.sids), expected, predicate);
+        assert.ok(expected.length > 0 && expected.length < all.length, predicate);
+      }
+    });
+
+    it('lists conflicts up to a limit, and says how many more there are', async () => {
+      const pile = Array.from({ length: 10 }, (_, at) => xml.entry(`10.${at}.0.0/32`, at, 50));
+      const { client, metricsAddress } = await start.node({
+        models,
+        config: xml.wrap(xml.srgb([1000, 1099])),
+        limits: { 'listed-conflicts': 12, 'pending-sid-notifications': 3 },
+        metrics: '127.0.0.1:0',
+      });
+      await map(client, ...pile, xml.entry('192.0.2.1/32', 500));
+      const listed = await conflicts(client);
+      const losers = new Set(listed.map(({ loser }) => loser.target.split('.', 2).join('.')));
+      assert.deepEqual([listed.length, losers.size], [12 + 1, 9 + 1]);
+      assert.deepEqual(await rows(client, 'sids/conflicts/omitted'), [{ kind: 'collision', count: String(45 - 12) }]);
+      assert.deepEqual(await rows(client, 'sids/notifications'), [{ pending: '3', dropped: String(45 - 4) }]);
+      const scrape = async () => (await fetch(`http://127.0.0.1:${metricsAddress.port}/metrics`)).text();
+      assert.match(await scrape(), /^sr_agent_sid_conflicts\{kind="collision"\} 45$/m);
+
+      await map(client, ...pile.slice(5).map((entry) => entry.replace('>', ' nc:operation="delete">')));
+      assert.deepEqual([(await conflicts(client)).length, await rows(client, 'sids/conflicts/omitted')], [10 + 1, []]);
+      assert.match(await scrape(), /^sr_agent_sid_conflicts\{kind="collision"\} 10$/m);
     });
 
     it('stops using an SRGB that is deleted', async () => {

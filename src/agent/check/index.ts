@@ -1,11 +1,12 @@
 /** `sr-agent check`: the faults of configuration files, each alone and all together, without a server. */
 import path from 'node:path';
 import { InputError } from '../../common/errors.js';
-import { limitsWith, type Limits } from '../../common/limits.js';
+import { limitsWith, pastLimit, type Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import { Datastore, type Payload } from '../../datastore/index.js';
 import type { ErrorTag } from '../../yang/index.js';
 import type { ModelSet } from '../../models/area.js';
+import type { SidBinding } from '../../sr/sids/binding.js';
 import { describeConflict, type Claim, type Conflict } from '../../sr/sids/conflicts.js';
 import { auditConfigurations, type DomainConflict, type RouterBinding } from '../../audit/index.js';
 import { loadRouter, type CheckedRouter, type Workbench } from './router.js';
@@ -40,8 +41,10 @@ interface Side extends FilePlace {
 
 export interface CheckFault extends FilePlace {
   /** The error-tag that a server would give, or the kind of a conflict. */
-  readonly kind: ErrorTag | Conflict['kind'] | 'unreadable';
+  readonly kind: ErrorTag | Conflict['kind'] | 'unreadable' | 'omitted';
   readonly message: string;
+  /** Of `omitted`: how many conflicts it stands for. */
+  readonly count?: number;
   readonly winner?: Side;
   readonly loser?: Side;
 }
@@ -51,7 +54,7 @@ interface RouterFile extends CheckedRouter {
   readonly payload: Payload;
 }
 
-/** In the order of the files, and then of their lines. */
+/** In the order of the files, and then of their lines. Those that say what was left out come last. */
 export function checkFiles(files: readonly string[], options: CheckOptions = {}): Promise<CheckFault[]> {
   return Resources.acquire(async (resources) => {
     const [set, limits] = [chooseModelSet(options.models, undefined), limitsWith(options.limits)];
@@ -60,11 +63,12 @@ export function checkFiles(files: readonly string[], options: CheckOptions = {})
     const locator = resources.own(await Datastore.open({ ...store, log: options.log }));
     const distinct = [...new Map(files.map((file) => [path.resolve(file), file])).values()];
     const { routers, faults } = await loadAll({ set, limits, threads, store }, distinct);
-    const between = options.domain === false ? [] : auditConfigurations(routers);
-    const all = faults.concat(await conflictFaults(locator, [...routers.flatMap(ownConflicts), ...between], routers));
+    const { conflicts, omissions } = conflictsOf(routers, options.domain ?? true, limits);
+    const all = faults.concat(await conflictFaults(locator, conflicts, routers));
     await resources.release();
     const rank = new Map(distinct.map((file, at) => [file, at]));
-    return all.sort((a, b) => rank.get(a.file)! - rank.get(b.file)! || (a.line ?? 0) - (b.line ?? 0));
+    all.sort((a, b) => rank.get(a.file)! - rank.get(b.file)! || (a.line ?? 0) - (b.line ?? 0));
+    return all.concat(omissions);
   });
 }
 
@@ -97,8 +101,31 @@ function payloadIn(file: string, faults: CheckFault[]): Payload | undefined {
   }
 }
 
-function ownConflicts(router: RouterFile): DomainConflict<RouterFile>[] {
-  return router.conflicts.map((conflict) => ({
+/** The limit holds for each file, and for the domain. What that leaves out is a fault of its first file. */
+function conflictsOf(
+  routers: readonly RouterFile[],
+  asDomain: boolean,
+  limits: Limits,
+): { conflicts: DomainConflict<RouterFile>[]; omissions: CheckFault[] } {
+  const most = limits['listed-conflicts'];
+  const omissions: CheckFault[] = [];
+  const omit = ({ file }: RouterFile, where: string, kind: string, count: number): void => {
+    const cause = pastLimit(`a total of ${most + count}`, limits, 'listed-conflicts');
+    const message = `left out: ${count} of the conflicts of the kind ${kind} ${where}; ${cause}`;
+    omissions.push({ file, kind: 'omitted', message, count });
+  };
+  const own = routers.flatMap((router) => {
+    for (const [kind, count] of router.conflicts.beyond(most)) omit(router, 'in this file', kind, count);
+    return ownConflicts(router, most);
+  });
+  const between = auditConfigurations(asDomain ? routers : [], most, (kind, count) =>
+    omit(routers[0]!, 'in and between all files', kind, count),
+  );
+  return { conflicts: own.concat(between), omissions };
+}
+
+function ownConflicts(router: RouterFile, most: number): DomainConflict<RouterFile>[] {
+  return Array.from(router.conflicts.some(most), (conflict) => ({
     conflict,
     loser: { router, binding: conflict.loser.binding },
     winner: 'winner' in conflict ? { router, binding: conflict.winner.binding } : undefined,
@@ -111,24 +138,27 @@ async function conflictFaults(
   conflicts: readonly DomainConflict<RouterFile>[],
   routers: readonly RouterFile[],
 ): Promise<CheckFault[]> {
-  const origins = conflicts.flatMap(({ loser, winner }) => (winner ? [loser, winner] : [loser]));
-  const places = new Map<RouterBinding<RouterFile>, FilePlace>();
+  const origins = new Map(routers.map((router) => [router, [] as SidBinding[]]));
+  for (const { loser, winner } of conflicts) {
+    for (const { router, binding } of winner ? [loser, winner] : [loser]) origins.get(router)!.push(binding);
+  }
+  const places = new Map<SidBinding, FilePlace>();
   for (const router of routers) {
-    const own = origins.filter((origin) => origin.router === router);
-    const paths = own.map(({ binding }) => ({ file: router.file, path: router.pathOf(binding) }));
+    const own = [...new Set(origins.get(router))];
+    const paths = own.map((binding) => ({ file: router.file, path: router.pathOf(binding) }));
     const located = own.length > 0 ? await locator.locate<FilePlace>(router.payload, paths) : [];
-    own.forEach((origin, at) => places.set(origin, located[at]!));
+    own.forEach((binding, at) => places.set(binding, located[at]!));
   }
   const side = (origin: RouterBinding<RouterFile>, { target, sid }: Claim): Side => ({
     target,
     sid,
-    ...places.get(origin)!,
+    ...places.get(origin.binding)!,
   });
   return conflicts.map(({ conflict, loser, winner: rival, tooSmall }) => {
     const winner = rival && 'winner' in conflict ? side(rival, conflict.winner) : undefined;
     const where = winner ? `; the winner is at ${formatPlace(winner)}` : tooSmall ? ` (${tooSmall.file})` : '';
     const message = describeConflict(conflict) + where;
-    return { ...places.get(loser)!, kind: conflict.kind, message, winner, loser: side(loser, conflict.loser) };
+    return { ...places.get(loser.binding)!, kind: conflict.kind, message, winner, loser: side(loser, conflict.loser) };
   });
 }
 

@@ -9,7 +9,8 @@ import type { ModelSet } from '../../models/area.js';
 import { engineBinding } from '../../models/index.js';
 import { NamedFilters } from '../../management/subscriptions/named-filters.js';
 import { OWN_PROTOCOL, type SidBinding } from '../../sr/sids/binding.js';
-import type { Conflict } from '../../sr/sids/conflicts.js';
+import type { Conflicts } from '../../sr/sids/conflict-search.js';
+import { Tally } from '../../sr/sids/tally.js';
 import { RefusalCollector } from './refusals.js';
 import type { ConfiguredRouter } from '../../audit/index.js';
 import { Engine } from '../../engine/index.js';
@@ -20,7 +21,7 @@ import { Resources } from '../resources.js';
 export interface CheckedRouter extends ConfiguredRouter {
   readonly refusals: readonly ErrorDetail[];
   /** Among its own bindings, in any routing instance. */
-  readonly conflicts: readonly Conflict[];
+  readonly conflicts: Conflicts;
   /** Where a binding is configured. */
   readonly pathOf: (binding: SidBinding) => string | undefined;
 }
@@ -64,10 +65,10 @@ async function load(
   const refusals = [...invalid, ...(await datastore.locate(payload, collector.refusals))];
   // Against an SRGB that is itself at fault, every index would seem to be out of range.
   const judgesRange = !refusals.some(({ path }) => /\/(srgb|[\w:-]*global-block)\b/.test(path ?? ''));
-  const conflicts = sids.databases.all().flatMap(([, database]) => [...database.conflicts()]);
+  const groups = sids.databases.all().flatMap(([, database]) => database.conflicts().groups);
   return {
     refusals,
-    conflicts: conflicts.filter(({ kind }) => judgesRange || kind !== 'out-of-range'),
+    conflicts: new Tally(groups.filter(({ kind }) => judgesRange || kind !== 'out-of-range')),
     routerId: sids.source.routerId,
     srgb: judgesRange ? sids.database.srgb : [],
     bindings: Array.from(sids.database.bindings(), ([, binding]) => binding).filter(

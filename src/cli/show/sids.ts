@@ -84,13 +84,21 @@ export const sids = defineView({
 const describeClaim = (claim: Claim | undefined): string | undefined =>
   claim && `${claim.target} index ${claim.index} from ${claim.source}`;
 
+const omissions = (data: Entry): string[] =>
+  data
+    .all('sids/conflicts/omitted')
+    .map(
+      (omitted) =>
+        `left out: ${omitted.text('count')} of the conflicts of the kind ${omitted.text('kind')}; the node's limit listed-conflicts says how many it lists`,
+    );
+
 export const conflicts = defineView({
   name: 'conflicts',
   none: 'No conflicts.',
   summary: 'SID collisions and indexes out of range, with winner and loser',
   paths: ['sids/conflicts', BLIND],
   lists: ['sids/conflicts/conflict'],
-  caveats: blindness,
+  caveats: (data) => [...omissions(data), ...blindness(data)],
   rows: (data) =>
     data.all('sids/conflicts/conflict').map((conflict) => ({
       'routing-instance': conflict.text('routing-instance'),

@@ -23,7 +23,7 @@ export class SidAlerts {
   constructor(
     private readonly databases: Databases,
     clock: Clock,
-    capacity: number,
+    private readonly capacity: number,
   ) {
     const throttle = (): Throttle => new Throttle(clock, capacity);
     this.throttles = { collision: throttle(), 'out-of-range': throttle(), 'srgb-collision': throttle() };
@@ -57,14 +57,22 @@ export class SidAlerts {
 
   private follow(database: SidDatabase): void {
     const isLive = (): boolean => this.databases.all().some(([, live]) => live === database);
-    database.conflicted.on((conflicts) => {
+    database.conflicted.on((find) => {
       if (this.isSilent) return;
       for (const throttle of Object.values(this.throttles)) throttle.beginBatch();
-      for (const { conflict, winnerIsNew } of conflicts) {
+      // One may go at once, and the rest of a kind cannot all wait. Those are counted, and never made.
+      const [conflicts, most] = [find(), this.capacity + 1];
+      for (const [kind, count] of conflicts.beyond(most))
+        if (kind !== 'prefix-conflict') this.throttles[kind].dropped += count;
+      let last: Collision | undefined;
+      for (const { conflict, winnerIsNew } of conflicts.some(most)) {
         const stillTrue = (): boolean => isLive() && database.persists(conflict);
         if (conflict.kind === 'out-of-range') this.offer({ kind: conflict.kind, conflict }, stillTrue);
         if (conflict.kind !== 'collision') continue;
         const { winner, loser } = conflict;
+        // Two ranges that collide in several places are one piece of news.
+        if (last?.winner.binding === winner.binding && last.loser.binding === loser.binding) continue;
+        last = conflict;
         const [received, original] = winnerIsNew ? [winner, loser] : [loser, winner];
         this.offer({ kind: conflict.kind, conflict, received, original }, stillTrue);
       }

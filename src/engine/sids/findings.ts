@@ -1,7 +1,10 @@
 /** The audit of the live SID databases, as a list and as metrics. */
-import { audit, FINDING_KINDS, type Finding } from '../../audit/index.js';
+import { audit, FINDING_KINDS, type Finding, type Findings } from '../../audit/index.js';
 import type { Sample } from '../../common/metrics.js';
+import { inSlices, type Steps } from '../../common/steps.js';
+import type { SidDatabase } from '../../sr/sids/database.js';
 import { sizeOf } from '../../sr/sids/label-block.js';
+import { mapped, Tally } from '../../sr/sids/tally.js';
 import { UNNAMED } from '../routing/index.js';
 import type { Databases } from './databases.js';
 
@@ -12,36 +15,74 @@ export interface ListedFinding {
   readonly finding: Finding;
 }
 
-/** A router that two levels or two protocols tell of brings each finding twice, and they are listed once. */
-export function findingsIn(databases: Databases): ListedFinding[] {
-  const found = new Map<string, ListedFinding>();
-  for (const [name, sids] of databases.all()) {
-    const routingInstance = name === UNNAMED ? undefined : name;
-    for (const finding of audit({ sids })) {
-      const router = 'router' in finding ? finding.router?.routerId : undefined;
-      const parts = [routingInstance, finding.kind, ...subjectOf(finding), router];
-      const id = parts.filter((part) => part !== undefined).join(' ');
-      found.set(id, { id, routingInstance, finding });
-    }
+export interface FindingList {
+  readonly listed: Iterable<ListedFinding>;
+  /** How many more there are, of each kind that has more. */
+  readonly omitted: readonly [Finding['kind'], number][];
+}
+
+type Audited = readonly [instance: string, database: SidDatabase, version: number];
+type Result = Findings<ListedFinding>;
+
+/** Audits in slices, and only when asked after a change. */
+export class Auditor {
+  private last: { readonly of: readonly Audited[]; readonly result: Result | Promise<Result> } | undefined;
+
+  constructor(
+    private readonly databases: Databases,
+    /** Of each kind. */
+    private readonly mostListed: number,
+  ) {}
+
+  async list(): Promise<FindingList> {
+    const findings = await this.findings();
+    return { listed: findings.some(this.mostListed), omitted: findings.beyond(this.mostListed) };
   }
-  return [...found.values()];
+
+  async metrics(): Promise<Sample[]> {
+    const findings = await this.findings();
+    const { main } = this.databases;
+    const used = main.used.reduce((sum, count) => sum + count, 0);
+    return [
+      { name: 'sid_bindings', help: 'Bindings in the SID database; a range is one', value: main.size },
+      { name: 'srgb_labels', help: 'Labels in the SRGB', value: sizeOf(main.srgb) },
+      { name: 'srgb_labels_used', help: 'Labels of the SRGB that a binding has won', value: used },
+      ...FINDING_KINDS.map((kind) => ({
+        name: 'sid_conflicts',
+        help: 'Present SID conflicts, listed or not; consecutive prefixes of a range that lose to one rival are one',
+        labels: { kind },
+        value: findings.count(kind),
+      })),
+    ];
+  }
+
+  private findings(): Result | Promise<Result> {
+    const now = this.databases.all().map(([name, database]): Audited => [name, database, database.version]);
+    const [before, present] = [this.last?.of.flat(), now.flat()];
+    if (before?.length !== present.length || before.some((part, at) => part !== present[at])) {
+      this.last = { of: now, result: inSlices(findingsIn(now)) };
+    }
+    return this.last!.result;
+  }
+}
+
+function* findingsIn(databases: readonly Audited[]): Steps<Result> {
+  const all: Result[] = [];
+  for (const [name, sids] of databases) {
+    const routingInstance = name === UNNAMED ? undefined : name;
+    const findings = yield* audit({ sids, distinct: true });
+    all.push(mapped(findings, (finding) => ({ id: idOf(routingInstance, finding), routingInstance, finding })));
+  }
+  return Tally.of(...all);
+}
+
+function idOf(routingInstance: string | undefined, finding: Finding): string {
+  const router = 'router' in finding ? finding.router?.routerId : undefined;
+  return [routingInstance, finding.kind, ...subjectOf(finding), router].filter((part) => part !== undefined).join(' ');
 }
 
 function subjectOf(finding: Finding): (string | number | undefined)[] {
   if (finding.kind === 'srgb-collision') return [finding.router.systemId];
   const { target, sid, binding } = finding.loser;
   return [target, sid, binding.algorithm, binding.source.routerId, binding.source.protocol, binding.type];
-}
-
-export function* sidMetrics(databases: Databases): Iterable<Sample> {
-  const { main } = databases;
-  yield { name: 'sid_bindings', help: 'Bindings in the SID database; a range is one', value: main.size };
-  yield { name: 'srgb_labels', help: 'Labels in the SRGB', value: sizeOf(main.srgb) };
-  const used = main.used.reduce((sum, count) => sum + count, 0);
-  yield { name: 'srgb_labels_used', help: 'Labels of the SRGB that a binding has won', value: used };
-  const findings = findingsIn(databases);
-  for (const kind of FINDING_KINDS) {
-    const value = findings.filter(({ finding }) => finding.kind === kind).length;
-    yield { name: 'sid_conflicts', help: 'Present SID conflicts', labels: { kind }, value };
-  }
 }

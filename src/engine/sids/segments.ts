@@ -143,7 +143,7 @@ export class SegmentTable implements NamedSegments {
         database.set(keyOf(segment.name), this.bindingOf(entry));
       }
     };
-    database.trial(choose, () => false);
+    database.trial(choose);
   }
 
   private labelClaims(entries: Changes<Entry>): LabelClaims {

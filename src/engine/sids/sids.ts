@@ -2,10 +2,11 @@ import type { Clock } from '../../common/clock.js';
 import type { Limits } from '../../common/limits.js';
 import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
-import { inBunches, type Steps } from '../../common/steps.js';
+import { inBunches, inSlices, type Steps } from '../../common/steps.js';
 import type { SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { LocalSids, type LocalSidPlan } from '../../sr/sids/local-sids.js';
+import type { RowFilter, SidRow } from '../../sr/sids/rows.js';
 import { UNNAMED, type Routing, type RoutingInstances } from '../routing/index.js';
 import type { Apply, Transaction } from '../transaction.js';
 import { SidAlerts } from './alerts.js';
@@ -18,7 +19,7 @@ import {
   type DatabaseChange,
   type DatabaseChanges,
 } from './databases.js';
-import { findingsIn, sidMetrics, type ListedFinding } from './findings.js';
+import { Auditor, type FindingList } from './findings.js';
 import { OWN, type ProtocolSrgbs, type SidsIntent } from './intent.js';
 import { InterfaceSids, type AddressChanges, type InterfaceSidsPlan } from './interface-sids.js';
 import { allocateLabels, type LabelClaims } from './local-labels.js';
@@ -60,6 +61,7 @@ export class Sids {
   /** What a commit changed in one database, with where each binding is configured. */
   readonly configured = new Signal<readonly BindingChange[]>();
 
+  private readonly auditor: Auditor;
   private readonly interfaceSids = new InterfaceSids();
   private blocks = NO_BLOCKS;
   private onConflict: SidsIntent['onConflict'];
@@ -69,6 +71,7 @@ export class Sids {
     this.database = this.databases.main;
     this.source = this.databases.sourceOf(UNNAMED);
     this.segments = new SegmentTable(this.database, this.localSids, this.source);
+    this.auditor = new Auditor(this.databases, limits['listed-conflicts']);
     this.alerts = new SidAlerts(this.databases, clock, limits['pending-sid-notifications']);
   }
 
@@ -94,12 +97,17 @@ export class Sids {
     return () => this.apply(allocation, changes, occasion);
   }
 
-  findings(): ListedFinding[] {
-    return findingsIn(this.databases);
+  /** The distinct rows of a database. There is a promise only if it takes more than a slice to choose them. */
+  rows(database: SidDatabase, only: RowFilter): Iterable<SidRow> | Promise<Iterable<SidRow>> {
+    return inSlices(database.findRows(only, true));
   }
 
-  metrics(): Iterable<Sample> {
-    return sidMetrics(this.databases);
+  findings(): Promise<FindingList> {
+    return this.auditor.list();
+  }
+
+  metrics(): Promise<Sample[]> {
+    return this.auditor.metrics();
   }
 
   close(): void {

@@ -1,18 +1,19 @@
 /** The SIDs of draft-litkowski-spring-sr-yang-00. */
 import type { Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
-import { draft, type Commit, type ModelReporter } from '../../datastore/index.js';
+import { draft, type Commit, type Instance, type ModelReporter } from '../../datastore/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
 import { OWN, type BindingIntent, type ConfiguredRange, type InterfaceSidsIntent } from '../../engine/sids/index.js';
 import type { SidAlert, Sids } from '../../engine/sids/index.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
-import { RpcError } from '../../yang/index.js';
+import type { SidRow } from '../../sr/sids/rows.js';
+import { RpcError, type State } from '../../yang/index.js';
 import { listOf } from '../changes.js';
 import { DRAFT_INSTANCE, DRAFT_INSTANCE_STATE } from '../routing/index.js';
 import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';
 import { faultOfRange } from './ranges.js';
-import { claimData, distinctRows, keysOf } from './rows.js';
+import { claimData, filterOf, keysOf, type RowKeys } from './rows.js';
 import type { SidNotification, SidSide } from './side.js';
 
 const ROOT = draft.watch(`${DRAFT_INSTANCE}/ietf-segment-routing:segment-routing`, ['bindings', 'interfaces']);
@@ -87,6 +88,15 @@ function readInterfaceSids(commit: Commit): Steps<InterfaceSidsIntent[]> {
 const databasesOf = (sids: Sids, wanted?: string): [instance: string, database: SidDatabase][] =>
   sids.databases.all().filter(([name]) => name !== UNNAMED && name === (wanted ?? name));
 
+function* instancesOf(
+  found: readonly [instance: string, rows: Iterable<SidRow>][],
+): Iterable<Instance<State<typeof ROW>, readonly [instance: string, ...RowKeys]>> {
+  for (const [name, rows] of found) {
+    for (const row of rows)
+      yield { keys: [name, ...keysOf(row)], value: Object.assign(claimData(row), { used: row.used }) };
+  }
+}
+
 /** The draft has none for an SRGB collision. Our list of conflicts has them in both sets. */
 function notificationOf(alert: SidAlert, reporter: ModelReporter): SidNotification | undefined {
   if (alert.kind === 'srgb-collision') return undefined;
@@ -118,12 +128,11 @@ export const draftSide: SidSide = {
         blockData(srgb, used).map((value) => ({ keys: [name] as const, value })),
       ),
     ),
-    rows: draft.state(ROW, 'all', function* ({ keys: [instance, target, sid] }) {
-      for (const [name, database] of databasesOf(sids, instance)) {
-        for (const row of distinctRows(database, target, sid)) {
-          yield { keys: [name, ...keysOf(row)] as const, value: Object.assign(claimData(row), { used: row.used }) };
-        }
-      }
+    rows: draft.state(ROW, 'all', async ({ keys: [instance, ...keys], leaves }) => {
+      const found: [string, Iterable<SidRow>][] = [];
+      for (const [name, database] of databasesOf(sids, instance))
+        found.push([name, await sids.rows(database, filterOf(keys, leaves))]);
+      return instancesOf(found);
     }),
   }),
   keysAbove(sids, database) {

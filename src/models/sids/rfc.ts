@@ -1,18 +1,18 @@
 /** The SIDs of RFC 9020. */
 import type { Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
-import { both, rfc, type Commit, type ModelReporter, type ValueOf } from '../../datastore/index.js';
+import { both, rfc, type Commit, type Instance, type ModelReporter, type ValueOf } from '../../datastore/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
 import { OWN, type BindingIntent, type ConfiguredBinding, type SidAlert, type Sids } from '../../engine/sids/index.js';
 import { isHostPrefix, routerNameOf } from '../../sr/sids/binding.js';
-import type { SidRow } from '../../sr/sids/database.js';
 import { indexOf, lastLabel } from '../../sr/sids/label-block.js';
-import { RpcError } from '../../yang/index.js';
+import type { SidRow } from '../../sr/sids/rows.js';
+import { RpcError, type State } from '../../yang/index.js';
 import { listOf } from '../changes.js';
 import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';
 import { faultOfRange } from './ranges.js';
-import { claimData, distinctRows, keysOf } from './rows.js';
+import { claimData, filterOf, keysOf, type RowKeys } from './rows.js';
 import type { SidNotification, SidSide } from './side.js';
 
 const SR_MPLS = rfc.path(
@@ -72,6 +72,15 @@ function localRows({ localSids, source }: Sids, only: string | undefined): SidRo
   });
 }
 
+function* instancesOf(
+  rows: Record<'global' | 'local', Iterable<SidRow>>,
+): Iterable<Instance<State<typeof ROW>, RowKeys>> {
+  for (const scope of ['global', 'local'] as const) {
+    for (const row of rows[scope])
+      yield { keys: keysOf(row), value: Object.assign(claimData(row), { used: row.used, scope }) };
+  }
+}
+
 function notificationOf(alert: SidAlert, reporter: ModelReporter): SidNotification {
   if (alert.kind === 'out-of-range') {
     const value = outOfRangeData(alert);
@@ -123,15 +132,9 @@ export const rfcSide: SidSide = {
         ...blockData(localSids.srlb, used).map((range) => ({ ...range, scope: 'local' as const })),
       ].map((value) => ({ keys: [] as const, value }));
     }),
-    rows: rfc.state(ROW, 'all', function* ({ keys: [target, sid] }) {
-      const scopes = [
-        ['global', distinctRows(sids.database, target, sid)],
-        ['local', localRows(sids, target)],
-      ] as const;
-      for (const [scope, rows] of scopes) {
-        for (const row of rows)
-          yield { keys: keysOf(row), value: Object.assign(claimData(row), { used: row.used, scope }) };
-      }
+    rows: rfc.state(ROW, 'all', async ({ keys, leaves }) => {
+      const global = leaves.scope === 'local' ? [] : await sids.rows(sids.database, filterOf(keys, leaves));
+      return instancesOf({ global, local: localRows(sids, keys[0]) });
     }),
   }),
   keysAbove: (sids, database) => (database === sids.database ? [] : undefined),

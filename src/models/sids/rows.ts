@@ -1,10 +1,10 @@
 /** The rows of a SID database, which both model sets list alike. */
 import type { Claim } from '../../sr/sids/conflicts.js';
-import type { SidDatabase, SidRow } from '../../sr/sids/database.js';
+import type { RowFilter, SidRow } from '../../sr/sids/rows.js';
 import type { State } from '../../yang/index.js';
 
 type ClaimData = Required<State<'/sr-agent-sids:sids/conflicts/conflict/loser'>>;
-type RowKeys = readonly [
+export type RowKeys = readonly [
   target: string,
   sid: string,
   source: string,
@@ -21,16 +21,18 @@ export function keysOf({ target, sid, binding: { source, type } }: SidRow): RowK
   return [target, String(sid), source.routerId, source.protocol, type];
 }
 
-/** Of rows with the same keys, one that is used. They are taken at once, as the database may change while they are read. */
-export function distinctRows(
-  database: SidDatabase,
-  target: string | undefined,
-  sid: string | undefined,
-): Iterable<SidRow> {
-  const distinct = new Map<string, SidRow>();
-  for (const row of database.rows({ target, sid: sid === undefined ? undefined : Number(sid) })) {
-    const id = keysOf(row).join('\0');
-    if (row.used || !distinct.has(id)) distinct.set(id, row);
-  }
-  return distinct.values();
+/** What a query pins down, from the keys of a row on. */
+export function filterOf(
+  [target, sid, source, protocol, type]: readonly (string | undefined)[],
+  { algorithm, used }: Readonly<Partial<Record<'algorithm' | 'used', string>>>,
+): RowFilter {
+  return {
+    target,
+    sids: sid === undefined ? undefined : { start: Number(sid), end: Number(sid) + 1 },
+    source,
+    protocol,
+    type,
+    algorithm: algorithm === undefined ? undefined : Number(algorithm),
+    used: used === undefined ? undefined : used === 'true',
+  };
 }

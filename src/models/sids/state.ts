@@ -1,6 +1,6 @@
 /** Label blocks, SIDs, conflicts and local labels as state, and word of their changes. */
 import { describeFinding } from '../../audit/index.js';
-import { both, type Keys, type ModelReporter, type StateProvider } from '../../datastore/index.js';
+import { both, type Instance, type Keys, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import type { Routing } from '../../engine/routing/index.js';
 import type { ListedFinding, Sids } from '../../engine/sids/index.js';
 import { targetsOf } from '../../sr/sids/binding.js';
@@ -16,9 +16,13 @@ const NAMED_CHANGES = 64;
 
 export function sidState(side: SidSide, reporter: ModelReporter, sids: Sids, routing: Routing): StateProvider[] {
   const { blocks, rows } = side.state(sids);
-  const conflicts = both.state(CONFLICT, 'all', function* () {
-    for (const listed of sids.findings()) yield { keys: [listed.id] as const, value: conflictData(listed) };
-  });
+  const conflicts = both.state(CONFLICT, 'all', async () => conflictInstances((await sids.findings()).listed));
+  const omitted = both.state('/sr-agent-sids:sids/conflicts/omitted', 'all', async () =>
+    (await sids.findings()).omitted.map(([kind, count]) => ({
+      keys: [kind] as const,
+      value: { kind, count: String(count) },
+    })),
+  );
   const localSids = both.state('/sr-agent-sids:sids/local-sids/local-sid', 'all', () =>
     sids.localSids.labels().map(([label, target]) => ({ keys: [String(label)] as const, value: { label, target } })),
   );
@@ -26,12 +30,12 @@ export function sidState(side: SidSide, reporter: ModelReporter, sids: Sids, rou
     { keys: [], value: { pending: sids.alerts.pending, dropped: String(sids.alerts.dropped) } },
   ]);
   const segments = segmentState(sids);
-  const all = [blocks, rows, conflicts, localSids, counters, segments];
+  const all = [blocks, rows, conflicts, omitted, localSids, counters, segments];
 
   const changed = (...providers: StateProvider[]): void => providers.forEach(({ path }) => reporter.stateChanged(path));
   const follow = (database: SidDatabase): void =>
     void database.changed.on((changes) => {
-      changed(blocks, conflicts, segments);
+      changed(blocks, conflicts, omitted, segments);
       const above = side.keysAbove(sids, database);
       if (above) for (const keys of changedRows(changes)) reporter.stateChanged(rows.path, [...above, ...keys]);
     });
@@ -43,6 +47,12 @@ export function sidState(side: SidSide, reporter: ModelReporter, sids: Sids, rou
   });
   routing.changed.on(() => changed(...all));
   return all;
+}
+
+function* conflictInstances(
+  all: Iterable<ListedFinding>,
+): Iterable<Instance<State<typeof CONFLICT>, readonly [string]>> {
+  for (const listed of all) yield { keys: [listed.id], value: conflictData(listed) };
 }
 
 function conflictData({ id, routingInstance, finding }: ListedFinding): State<typeof CONFLICT> {

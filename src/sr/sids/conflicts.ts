@@ -1,7 +1,7 @@
 /** What can be wrong with SIDs. Each conflict covers `count` consecutive targets, and names the first. */
 import type { SidBinding, SidSource } from './binding.js';
-import { agree, preferenceOf, sidAt, targetOfSid, tieBreak, type Run, type TieBreak } from './run.js';
-import type { Span } from './span-map.js';
+import type { Defeat } from './defeats.js';
+import { preferenceOf, sidAt, targetOfSid, tieBreak, type Run, type TieBreak } from './run.js';
 
 /** One target of a binding, with its index. */
 export interface Claim {
@@ -41,27 +41,23 @@ export type Conflict = Collision | PrefixConflict | OutOfRange;
 
 export const claimOf = (run: Run, sid: number): Claim => ({ target: targetOfSid(run, sid), sid, binding: run.binding });
 
-export function collisionIn(span: Span<number, Run>, loser: Run): Collision | undefined {
-  const winner = span.items[0]!;
-  if (agree(winner, loser)) return undefined;
+export function collisionOf({ start, end, winner, loser }: Defeat<number>): Collision {
   return {
     kind: 'collision',
-    winner: claimOf(winner, span.start),
-    loser: claimOf(loser, span.start),
-    count: span.end - span.start,
+    winner: claimOf(winner, start),
+    loser: claimOf(loser, start),
+    count: end - start,
     reason: tieBreak(winner, loser)[1],
   };
 }
 
-export function prefixConflictIn(span: Span<bigint, Run>, loser: Run): PrefixConflict | undefined {
-  const winner = span.items[0]!;
-  if (preferenceOf(loser) === 0 || agree(winner, loser)) return undefined;
+export function prefixConflictOf({ start, end, winner, loser }: Defeat<bigint>): PrefixConflict {
   const byRank = winner.binding.type === loser.binding.type ? 'higher-preference' : 'prefix-sid-over-mapping';
   return {
     kind: 'prefix-conflict',
-    winner: claimOf(winner, sidAt(winner, span.start)),
-    loser: claimOf(loser, sidAt(loser, span.start)),
-    count: Number(span.end - span.start),
+    winner: claimOf(winner, sidAt(winner, start)),
+    loser: claimOf(loser, sidAt(loser, start)),
+    count: Number(end - start),
     reason: preferenceOf(winner) === preferenceOf(loser) ? 'lower-index' : byRank,
   };
 }

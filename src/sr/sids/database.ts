@@ -7,14 +7,22 @@ import { isDeepStrictEqual } from 'node:util';
 import ipaddr from 'ipaddr.js';
 import { formatPrefix, parsePrefix } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
-import type { Steps } from '../../common/steps.js';
+import { atOnce, type Steps } from '../../common/steps.js';
 import { sidIndex, type Label, type SidIndex } from '../../common/units.js';
-import { newConflicts, presentConflicts, type NewConflict, type RemoteSrgb } from './conflict-search.js';
+import {
+  newConflicts,
+  presentConflicts,
+  type Conflicts,
+  type NewConflict,
+  type RemoteSrgb,
+} from './conflict-search.js';
 import { isPrefix, type BindingSlice, type SidBinding } from './binding.js';
-import { claimOf, type Claim, type Conflict } from './conflicts.js';
+import type { Claim, Conflict } from './conflicts.js';
+import { isEmpty, shared, type Interval } from './intervals.js';
 import { labelAt, overlappingRanges, sameBlock, type LabelBlock } from './label-block.js';
-import { Resolution, type Stretch } from './resolution.js';
-import { agree, chosen, positionOf, runsOf, sidAt, targetOfSid, type Run } from './run.js';
+import { Resolution, wholeOf, type Bid, type Stretch } from './resolution.js';
+import { rowsOf, type RowFilter, type SidRow } from './rows.js';
+import { isUsable, positionOf, runsOf, sidAt, targetOfSid, type Run } from './run.js';
 
 /** A target that won its index. */
 export interface ResolvedSid {
@@ -27,10 +35,6 @@ export interface ResolvedSid {
   readonly bindings: readonly SidBinding[];
 }
 
-export interface SidRow extends Claim {
-  readonly used: boolean;
-}
-
 export interface SidChanges {
   /** The targets whose `resolve` may now give another answer. Expand them with `targetsOf`. */
   readonly slices: Iterable<BindingSlice & { readonly index: SidIndex }>;
@@ -40,12 +44,16 @@ export interface SidChanges {
 
 export class SidDatabase {
   readonly changed = new Signal<SidChanges>();
-  /** The conflicts that a batch brought. The list is lazy: read it at once. */
-  readonly conflicted = new Signal<Iterable<NewConflict>>();
+  /** The conflicts that a batch brought. Prefix conflicts are left out. Call the function at once, if at all. */
+  readonly conflicted = new Signal<() => Conflicts<NewConflict>>();
   /** Another router's SRGB has ranges that overlap one another. The block holds just those. */
   readonly srgbCollided = new Signal<RemoteSrgb>();
 
-  private readonly resolution = new Resolution();
+  /** It goes up with every change. */
+  version = 0;
+
+  private readonly unsettled = new Resolution();
+  private runsMade = 0;
   private readonly entries = new Map<string, readonly Run[]>();
   private readonly remoteSrgbs = new Map<string, RemoteSrgb>();
   private readonly algorithms = new Set<number>();
@@ -55,7 +63,7 @@ export class SidDatabase {
   private undo: Map<string, SidBinding | undefined> | undefined;
 
   get srgb(): LabelBlock {
-    return this.resolution.srgb;
+    return this.unsettled.srgb;
   }
 
   /** How many labels are won in each range of the SRGB. */
@@ -77,15 +85,16 @@ export class SidDatabase {
 
   /** Undefined deletes. A range must not be empty, nor run past the end of its address space: see `roomAfter`. */
   set(key: string, binding: SidBinding | undefined): void {
+    this.version++;
     const old = this.entries.get(key);
     const oldBinding = old?.[0]?.binding;
     if (this.undo && !this.undo.has(key)) this.undo.set(key, oldBinding);
     if (!binding) return this.place(key, []);
     this.algorithms.add(binding.algorithm);
-    if (!old || !ranksAlike(oldBinding!, binding)) return this.place(key, runsOf(binding, this.srgb));
+    if (!old || !ranksAlike(oldBinding!, binding)) return this.place(key, this.runsOf(binding));
     for (const run of old) {
       run.binding = binding;
-      if (!isDeepStrictEqual(oldBinding, binding)) this.resolution.touch(run);
+      if (!isDeepStrictEqual(oldBinding, binding)) this.unsettled.touch(run);
     }
   }
 
@@ -95,15 +104,17 @@ export class SidDatabase {
 
   setSrgb(srgb: LabelBlock): void {
     if (sameBlock(srgb, this.srgb)) return;
-    this.resolution.setSrgb(srgb, [...this.entries.values()].flat());
+    this.version++;
+    this.unsettled.setSrgb(srgb, [...this.entries.values()].flat());
     for (const [key, old] of this.entries) {
-      const runs = old[0]!.binding.absolute ? runsOf(old[0]!.binding, srgb) : old;
+      const runs = old[0]!.binding.absolute ? this.runsOf(old[0]!.binding) : old;
       if (runs !== old && layoutOf(runs) !== layoutOf(old)) this.place(key, runs);
     }
   }
 
   /** Takes another router's SRGB into the audit, or with undefined out of it. */
   setRemoteSrgb(key: string, remote: RemoteSrgb | undefined): void {
+    this.version++;
     const old = this.remoteSrgbs.get(key);
     if (!remote) return void this.remoteSrgbs.delete(key);
     this.remoteSrgbs.set(key, remote);
@@ -131,17 +142,18 @@ export class SidDatabase {
     const srgb = !sameBlock(this.flushedSrgb, this.srgb);
     this.flushedSrgb = this.srgb;
     if (!srgb && disturbance.stretches.length === 0) return;
-    this.conflicted.emit({ [Symbol.iterator]: () => newConflicts(this.resolution, disturbance)[Symbol.iterator]() });
+    this.conflicted.emit(() => newConflicts(this.resolution, disturbance, false));
     this.changed.emit({ slices: { [Symbol.iterator]: () => slicesOf(disturbance.stretches) }, srgb });
   }
 
   /** Makes changes, returns the first conflict that they bring among those that matter, and takes them back. */
-  trial(change: () => void, matters: (conflict: Conflict) => boolean): Conflict | undefined {
+  trial(change: () => void, matters?: (conflict: Conflict) => boolean): Conflict | undefined {
     const srgb = this.srgb;
     const undo = (this.undo = new Map<string, SidBinding | undefined>());
     try {
       change();
-      for (const { conflict } of newConflicts(this.resolution, this.resolution.endBatch())) {
+      if (!matters) return undefined;
+      for (const { conflict } of newConflicts(this.resolution, this.resolution.endBatch(), true)) {
         if (matters(conflict)) return conflict;
       }
       return undefined;
@@ -159,77 +171,112 @@ export class SidDatabase {
     return index < this.resolution.srgbSize ? sidIndex(index) : undefined;
   }
 
+  /** A prefix is in canonical form. */
   resolve(target: string, algorithm = 0): ResolvedSid | undefined {
+    const { byTarget, byIndex } = this.resolution;
     const position = positionOf(target, algorithm);
-    const [run] = chosen(this.resolution.byTarget.at(position)?.items ?? []);
-    const resolved = run && this.atIndex(sidIndex(sidAt(run, position)));
-    return resolved?.bindings.includes(run!.binding) ? resolved : undefined;
+    const bid = byTarget.at(position)?.bid;
+    if (!bid) return undefined;
+    const index = sidIndex(sidAt(bid.run, position));
+    return byIndex.at(index)?.item === bid ? this.resolved(target, bid, index) : undefined;
   }
 
   atIndex(index: SidIndex): ResolvedSid | undefined {
-    const rivals = this.resolution.byIndex.at(index)?.items;
-    const winner = rivals?.[0];
-    if (!winner) return undefined;
-    return {
-      target: targetOfSid(winner, index),
-      algorithm: winner.binding.algorithm,
-      index,
-      label: labelAt(this.srgb, index),
-      bindings: rivals.filter((run) => agree(run, winner)).map((run) => run.binding),
-    };
+    const bid = this.resolution.byIndex.at(index)?.item;
+    return bid && this.resolved(targetOfSid(bid.run, index), bid, index);
   }
 
-  /** One row for each target of each binding. A target or a SID narrows the search. */
-  *rows(only: { readonly target?: string; readonly sid?: number } = {}): Iterable<SidRow> {
-    for (const [run, sid] of this.candidates(only.target, only.sid)) {
-      yield { ...claimOf(run, sid), used: this.resolution.wins(run, sid) };
-    }
+  /** One row for each target of each binding. */
+  rows(only: RowFilter = {}): Iterable<SidRow> {
+    return atOnce(this.findRows(only, false));
   }
 
-  conflicts(): Iterable<Conflict> {
-    return presentConflicts(this.resolution, this.remotes());
+  /** As `rows`, for a reader that may pause: see `rowsOf`. */
+  *findRows(only: RowFilter, distinct: boolean): Steps<Iterable<SidRow>> {
+    const stretches = only.target === undefined ? wholes(this.runsNear(only.sids)) : this.stretchesOn(only.target);
+    return yield* rowsOf(this.resolution, only.sids ? within(stretches, only.sids) : stretches, only, distinct);
+  }
+
+  conflicts(): Conflicts {
+    return atOnce(this.findConflicts(false));
+  }
+
+  /** As `conflicts`, for a reader that may pause: see `presentConflicts`. */
+  *findConflicts(distinct: boolean): Steps<Conflicts> {
+    return yield* presentConflicts(this.resolution, [...this.remotes()], distinct);
   }
 
   /** Whether a conflict that was reported earlier is still there. */
   persists(conflict: Conflict): boolean {
-    const runsOn = ({ target, binding, sid }: Claim, pick: (runs: readonly Run[]) => readonly Run[]): Run[] => {
-      const position = positionOf(target, binding.algorithm);
-      return pick(this.resolution.byTarget.at(position)?.items ?? []).filter((run) => sidAt(run, position) === sid);
-    };
+    const { resolution } = this;
+    const placeOf = ({ target, binding }: Claim): bigint => positionOf(target, binding.algorithm);
+    const runsOf = (claim: Claim): Run[] => resolution.runsPairing(placeOf(claim), claim.sid);
     if (conflict.kind === 'out-of-range') {
-      const beyond = conflict.loser.sid >= this.resolution.srgbSize;
-      return runsOn(conflict.loser, (runs) => runs).some((run) => !run.hasIndex || beyond);
+      const beyond = conflict.loser.sid >= resolution.srgbSize;
+      return runsOf(conflict.loser).some((run) => !run.hasIndex || beyond);
     }
-    const pick = conflict.kind === 'collision' ? chosen : (runs: readonly Run[]) => runs;
-    return [conflict.winner, conflict.loser].every((claim) => runsOn(claim, pick).length > 0);
+    return [conflict.winner, conflict.loser].every((claim) => {
+      if (conflict.kind === 'prefix-conflict') return runsOf(claim).length > 0;
+      const best = resolution.byTarget.at(placeOf(claim))?.item;
+      return best !== undefined && isUsable(best) && sidAt(best, placeOf(claim)) === claim.sid;
+    });
+  }
+
+  private get resolution(): Resolution {
+    this.unsettled.settle();
+    return this.unsettled;
+  }
+
+  private resolved(target: string, bid: Bid, index: SidIndex): ResolvedSid {
+    const bindings = this.resolution.backersOf(bid, index).map((run) => run.binding);
+    return { target, algorithm: bid.run.binding.algorithm, index, label: labelAt(this.srgb, index), bindings };
+  }
+
+  private runsOf(binding: SidBinding): Run[] {
+    const runs = runsOf(binding, this.srgb, this.runsMade);
+    this.runsMade += runs.length;
+    return runs;
   }
 
   private place(key: string, runs: readonly Run[]): void {
-    for (const run of this.entries.get(key) ?? []) this.resolution.remove(run);
-    for (const run of runs) this.resolution.add(run);
+    for (const run of this.entries.get(key) ?? []) this.unsettled.remove(run);
+    for (const run of runs) this.unsettled.add(run);
     if (runs.length > 0) this.entries.set(key, runs);
     else this.entries.delete(key);
   }
 
-  private *candidates(target: string | undefined, sid: number | undefined): Iterable<[Run, number]> {
+  private stretchesOn(target: string): Stretch[] {
+    // It comes from a user's filter, and may only look like a prefix.
+    if (isPrefix(target) && !isCanonical(target)) return [];
+    return [...this.algorithms].flatMap((algorithm) => {
+      const position = positionOf(target, algorithm);
+      const runs = this.resolution.runsAt(position);
+      return runs.map((run) => ({ run, start: sidAt(run, position), end: sidAt(run, position) + 1 }));
+    });
+  }
+
+  /** At least those that have one of the SIDs. A run bids for its SIDs, unless it is outranked or unusable. */
+  private runsNear(sids: Interval | undefined): Iterable<readonly Run[]> {
+    if (!sids || sids.end - sids.start > FEW_SIDS) return [...this.entries.values()];
+    if (isEmpty(sids)) return [];
     const { byTarget, byIndex, unusable } = this.resolution;
-    if (target !== undefined) {
-      // It comes from a user's filter, and may only look like a prefix.
-      if (isPrefix(target) && !isCanonical(target)) return;
-      for (const algorithm of this.algorithms) {
-        const position = positionOf(target, algorithm);
-        for (const run of byTarget.at(position)?.items ?? []) yield [run, sidAt(run, position)];
-      }
-    } else if (sid !== undefined) {
-      const overruled = [...byTarget.crowded].flatMap((span) => span.items);
-      for (const run of new Set([...(byIndex.at(sid)?.items ?? []), ...overruled, ...unusable])) {
-        if (sid >= run.sid && sid < run.sid + run.count) yield [run, sid];
-      }
-    } else {
-      for (const { start, end, items } of byTarget.all()) {
-        for (let at = start; at < end; at++) for (const run of items) yield [run, sidAt(run, at)];
-      }
-    }
+    const bids = [...Array.from(byIndex.over([sids]), ({ item }) => item), ...byIndex.losers.over([sids])];
+    const others = [...byTarget.losers.over(), ...unusable].filter((run) => !isEmpty(shared(wholeOf(run), sids)));
+    return [[...new Set([...bids.map(({ run }) => run), ...others])]];
+  }
+}
+
+/** The runs that have so many are looked up in one go. For more, all runs are gone through in steps. */
+const FEW_SIDS = 4096;
+
+function* wholes(lists: Iterable<readonly Run[]>): Iterable<Stretch> {
+  for (const runs of lists) for (const run of runs) yield wholeOf(run);
+}
+
+function* within(stretches: Iterable<Stretch>, sids: Interval): Iterable<Stretch> {
+  for (const stretch of stretches) {
+    const part = shared(stretch, sids);
+    if (!isEmpty(part)) yield { run: stretch.run, ...part };
   }
 }
 
@@ -248,7 +295,7 @@ function isCanonical(prefix: string): boolean {
 const layoutOf = (runs: readonly Run[]): string => runs.map((run) => `${run.hasIndex} ${run.sid} ${run.count}`).join();
 
 function* slicesOf(stretches: readonly Stretch[]): Iterator<BindingSlice & { index: SidIndex }> {
-  for (const { run, sid, count } of stretches) {
-    yield { binding: run.binding, offset: run.offset + sid - run.sid, count, index: sidIndex(sid) };
+  for (const { run, start, end } of stretches) {
+    yield { binding: run.binding, offset: run.offset + start - run.sid, count: end - start, index: sidIndex(start) };
   }
 }

@@ -1,39 +1,79 @@
 /**
  * Decides who gets which index, in two steps. First each target gets one index, from its best binding (RFC 8661).
- * Then each index goes to the best of the targets that have it (RFC 8660). Both steps work on whole ranges, and a
- * change costs only the spans that it overlaps. The result depends on the set of runs, never on their order.
+ * Then each index goes to the best of the targets that have it (RFC 8660). Both steps work on whole ranges. Which
+ * target has which index depends on the set of runs, never on their order.
  */
+import { Contest, type Contender, type Span } from './contest.js';
+import { IntervalTree } from './interval-tree.js';
+import type { Interval } from './intervals.js';
 import { sizeOf, type LabelBlock } from './label-block.js';
-import { agree, byPreference, chosen, preferenceOf, sidAt, tieBreak, type Run } from './run.js';
-import { SpanMap } from './span-map.js';
+import { agree, byPreference, diagonalOf, isUsable, pairingOf, sidAt, tieBreak, type Run } from './run.js';
 
-/** `count` indexes of a run, from `sid` on. */
-export interface Stretch {
+/** Some indexes of a run. */
+export interface Stretch extends Interval {
   readonly run: Run;
-  readonly sid: number;
-  readonly count: number;
+}
+
+/** A stretch whose targets take their indexes from its run. */
+export interface Bid extends Stretch, Contender<number> {}
+
+export type IndexSpan = Span<number, Bid>;
+
+interface TargetSpan extends Span<bigint, Run> {
+  /** Undefined if even the best run is unusable. */
+  readonly bid: Bid | undefined;
 }
 
 /** What a batch of changes disturbed. */
 export interface Disturbance {
   /** Stretches that came or went, or began or ceased to claim or to win their indexes. */
   readonly stretches: Stretch[];
-  /** Runs that won an index because its winner left. */
+  /** Runs that took an index over from another target. */
   readonly promoted: Set<Run>;
-  /** Runs that were added, or that the SRGB ceased to hold. */
-  readonly fresh: Set<Run>;
+  /** The pairings that took a target over from another index. Their old runs claim anew. */
+  readonly revived: Set<string>;
+  readonly added: Set<Run>;
+  /** Runs that were added beyond the SRGB, or that it ceased to hold. */
+  readonly expelled: Set<Run>;
 }
 
-const calm = (): Disturbance => ({ stretches: [], promoted: new Set(), fresh: new Set() });
+const calm = (): Disturbance => ({
+  stretches: [],
+  promoted: new Set(),
+  revived: new Set(),
+  added: new Set(),
+  expelled: new Set(),
+});
 
+export const wholeOf = (run: Run): Stretch => ({ run, start: run.sid, end: run.sid + run.count });
+
+/** On a line that has room for all SIDs of each diagonal, one diagonal after another. */
+function alongDiagonal(diagonal: bigint, sid: number, count: number): Interval<bigint> {
+  const start = (diagonal << 34n) + BigInt(sid);
+  return { start, end: start + BigInt(count) };
+}
+
+/** Call `settle` between changing and asking. */
 export class Resolution {
   /** Every run, on the line of targets. */
-  readonly byTarget = new SpanMap<bigint, Run>(byPreference, (...change) => this.targetsChanged(...change));
-  /** The chosen runs, on the line of indexes. */
-  readonly byIndex = new SpanMap<number, Run>(
-    (a, b) => tieBreak(a, b)[0],
-    (...change) => this.indexesChanged(...change),
-  );
+  readonly byTarget = new Contest<bigint, Run, TargetSpan>({
+    order: byPreference,
+    award: (start, end, item) => ({ start, end, item, bid: this.bid(item, start, end) }),
+    revoke: ({ bid }, isLeaving) => bid && this.byIndex[isLeaving ? 'remove' : 'retire'](bid),
+    pass: (targets, from, to) => this.passTargets(targets, from, to),
+    loses: (run, isLoser) =>
+      this.outranked[isLoser ? 'add' : 'remove'](alongDiagonal(diagonalOf(run), run.sid, run.count), run),
+  });
+  /** The bids, on the line of indexes. */
+  readonly byIndex = new Contest<number, Bid, IndexSpan>({
+    order: (a, b) => tieBreak(a.run, b.run)[0],
+    award: (start, end, item) => this.countUse({ start, end, item }, 1),
+    revoke: (span) => {
+      this.countUse(span, -1);
+      this.lowestFree = Math.min(this.lowestFree, span.start);
+    },
+    pass: (indexes, from, to) => this.passIndexes(indexes, from.run, to.run),
+  });
   readonly outOfRange = new Set<Run>();
   /** Runs that no target ever takes its index from. */
   readonly unusable = new Set<Run>();
@@ -41,32 +81,41 @@ export class Resolution {
   srgbSize = 0;
   /** How many indexes are won in each range of the SRGB. */
   used: number[] = [];
-  batch = 1;
+  /** The losers of `byTarget` again, where those that agree with one another can be found without the rest. */
+  private readonly outranked = new IntervalTree<bigint, Run>();
   private disturbance = calm();
   /** No index below this is free. */
   private lowestFree = 0;
+  private bids = 0;
 
   add(run: Run): void {
-    this.byTarget.add(run.position, run.position + BigInt(run.count), run);
-    if (this.isOutOfRange(run)) this.outOfRange.add(run);
-    if (preferenceOf(run) === 0) this.unusable.add(run);
-    this.disturbance.fresh.add(run);
-    this.touch(run);
+    this.byTarget.add(run);
+    if (this.isOutOfRange(run)) {
+      this.outOfRange.add(run);
+      this.disturbance.expelled.add(run);
+    }
+    if (!isUsable(run)) this.unusable.add(run);
+    this.disturbance.added.add(run);
+    this.changed(run);
   }
 
   remove(run: Run): void {
-    this.byTarget.remove(run.position, run.position + BigInt(run.count), run);
+    this.byTarget.remove(run);
     this.outOfRange.delete(run);
     this.unusable.delete(run);
-    this.disturbance.fresh.delete(run);
-    this.touch(run);
+    this.disturbance.added.delete(run);
+    this.disturbance.expelled.delete(run);
+    this.changed(run);
   }
 
-  /** Marks the whole of a run as disturbed, unless that has just happened. */
+  /** Marks the whole of a run as disturbed. */
   touch(run: Run): void {
-    const last = this.disturbance.stretches.at(-1);
-    if (last?.run !== run || last.count < run.count)
-      this.disturbance.stretches.push({ run, sid: run.sid, count: run.count });
+    this.disturbance.stretches.push(wholeOf(run));
+  }
+
+  settle(): void {
+    this.byTarget.settle();
+    this.byIndex.settle();
   }
 
   setSrgb(srgb: LabelBlock, runs: Iterable<Run>): void {
@@ -74,11 +123,13 @@ export class Resolution {
     this.srgb = srgb;
     this.srgbSize = sizeOf(srgb);
     this.used = srgb.map(() => 0);
-    for (const span of this.byIndex.all()) this.countUse(span.start, span.end, 1);
+    for (const span of this.byIndex.all()) this.countUse(span, 1);
     for (const run of runs) {
-      if (!this.isOutOfRange(run)) this.outOfRange.delete(run);
-      else if (run.hasIndex) {
-        if (run.sid < oldSize && this.srgbSize < oldSize) this.disturbance.fresh.add(run);
+      if (!this.isOutOfRange(run)) {
+        this.outOfRange.delete(run);
+        this.disturbance.expelled.delete(run);
+      } else if (run.hasIndex) {
+        if (run.sid < oldSize && this.srgbSize < oldSize) this.disturbance.expelled.add(run);
         this.outOfRange.add(run);
       }
     }
@@ -90,64 +141,79 @@ export class Resolution {
     return this.lowestFree;
   }
 
-  /** Whether a run has the label for one of its SIDs. */
-  wins(run: Run, sid: number): boolean {
-    const rivals = run.hasIndex && sid < this.srgbSize ? this.byIndex.at(sid)?.items : undefined;
-    return rivals !== undefined && agree(rivals[0]!, run) && rivals.includes(run);
+  /** The runs on one target, the best first. */
+  runsAt(position: bigint): Run[] {
+    const best = this.byTarget.at(position)?.item;
+    if (!best) return [];
+    const losers = this.byTarget.losers.over([{ start: position, end: position + 1n }]);
+    return [best, ...losers.filter((run) => run !== best)];
+  }
+
+  /** The runs that give one target one SID, usable or not, the best first. */
+  runsPairing(position: bigint, sid: number): Run[] {
+    const best = this.byTarget.at(position)?.item;
+    const others = this.outrankedAt(position - BigInt(sid), sid).filter((run) => run !== best);
+    return best && sidAt(best, position) === sid ? [best, ...others] : others;
+  }
+
+  /** The runs that back a bid for one index, its own first. */
+  backersOf({ run }: Bid, index: number): Run[] {
+    if (this.outranked.isEmpty) return [run];
+    return [run, ...this.outrankedAt(diagonalOf(run), index).filter((other) => other !== run && isUsable(other))];
   }
 
   endBatch(): Disturbance {
+    this.settle();
     const ended = this.disturbance;
     this.disturbance = calm();
-    this.batch++;
     return ended;
+  }
+
+  private outrankedAt(diagonal: bigint, sid: number): Run[] {
+    return this.outranked.over([alongDiagonal(diagonal, sid, 1)]).sort((a, b) => a.serial - b.serial);
+  }
+
+  /** A large batch is settled as it comes, so that whoever makes it can pause in between. */
+  private changed(run: Run): void {
+    this.touch(run);
+    if (this.byTarget.isRipe) this.byTarget.settle();
+    if (this.byIndex.isRipe) this.byIndex.settle();
   }
 
   private isOutOfRange(run: Run): boolean {
     return !run.hasIndex || run.sid + run.count > this.srgbSize;
   }
 
-  private targetsChanged(start: bigint, end: bigint, before: readonly Run[], after: readonly Run[]): void {
-    const wereChosen = chosen(before);
-    const areChosen = chosen(after);
-    const count = Number(end - start);
-    for (const run of wereChosen) {
-      if (areChosen.includes(run)) continue;
-      const sid = sidAt(run, start);
-      this.byIndex.remove(sid, sid + count, run);
-      this.disturbance.stretches.push({ run, sid, count });
-    }
-    for (const run of areChosen) {
-      if (wereChosen.includes(run)) continue;
-      const sid = sidAt(run, start);
-      run.claimedIn = this.batch;
-      this.byIndex.add(sid, sid + count, run);
-      // A run that regains a stretch in its middle becomes whole again.
-      if (sid > run.sid) this.byIndex.join(sid);
-      if (sid + count < run.sid + run.count) this.byIndex.join(sid + count);
-      this.disturbance.stretches.push({ run, sid, count });
-    }
+  private bid(run: Run, start: bigint, end: bigint): Bid | undefined {
+    if (!isUsable(run)) return undefined;
+    const isWhole = start === run.start && end === run.end;
+    const first = isWhole ? run.sid : sidAt(run, start);
+    const bid = { run, start: first, end: isWhole ? first + run.count : sidAt(run, end), serial: this.bids++ };
+    this.byIndex.add(bid);
+    return bid;
   }
 
-  private indexesChanged(start: number, end: number, before: readonly Run[], after: readonly Run[]): void {
-    const [oldWinner] = before;
-    const [newWinner] = after;
-    if (!oldWinner) this.countUse(start, end, 1);
-    else if (!newWinner) {
-      this.countUse(start, end, -1);
-      this.lowestFree = Math.min(this.lowestFree, start);
-    } else if (!agree(oldWinner, newWinner)) {
-      const winnerLeft = after.length < before.length;
-      if (winnerLeft) this.disturbance.promoted.add(newWinner);
-      this.disturbance.stretches.push({ run: winnerLeft ? newWinner : oldWinner, sid: start, count: end - start });
-    }
+  /** Where a target or an index has no winner before or after, a run came or went, and that was touched. */
+  private passTargets({ start, end }: Interval<bigint>, from: Run, to: Run): void {
+    if (agree(from, to)) return;
+    const { stretches, revived } = this.disturbance;
+    for (const run of [from, to]) stretches.push({ run, start: sidAt(run, start), end: sidAt(run, end) });
+    revived.add(pairingOf(to));
   }
 
-  private countUse(start: number, end: number, sign: 1 | -1): void {
+  private passIndexes({ start, end }: Interval, from: Run, to: Run): void {
+    if (agree(from, to)) return;
+    this.disturbance.stretches.push({ run: from, start, end }, { run: to, start, end });
+    this.disturbance.promoted.add(to);
+  }
+
+  private countUse(span: IndexSpan, sign: 1 | -1): IndexSpan {
     let first = 0;
-    for (const [at, { size }] of this.srgb.entries()) {
-      this.used[at]! += sign * Math.max(0, Math.min(end, first + size) - Math.max(start, first));
-      first += size;
+    for (let at = 0; at < this.srgb.length; at++) {
+      const end = first + this.srgb[at]!.size;
+      this.used[at]! += sign * Math.max(0, Math.min(span.end, end) - Math.max(span.start, first));
+      first = end;
     }
+    return span;
   }
 }

@@ -3,21 +3,25 @@ import { createHash } from 'node:crypto';
 import { bitsOf, parsePrefix } from '../../common/address.js';
 import { label } from '../../common/units.js';
 import { isPrefix, targetAt, type SidBinding } from './binding.js';
+import type { Contender } from './contest.js';
+import { compare } from './intervals.js';
 import { indexOf, lastLabel, type LabelBlock } from './label-block.js';
 
-/** A stretch of a binding. Only an absolute range that crosses the edge of an SRGB range has more than one. */
-export interface Run {
+/**
+ * A stretch of a binding, with its start and end on the line of targets. Only an absolute range that crosses the edge
+ * of an SRGB range has more than one.
+ */
+export interface Run extends Contender<bigint> {
   binding: SidBinding;
   /** Where it starts within the binding. */
   readonly offset: number;
   readonly count: number;
-  /** Where it starts on the line of targets. */
-  readonly position: bigint;
   /** The first index; or the first label, if that is outside the SRGB and so has no index. */
   readonly sid: number;
   readonly hasIndex: boolean;
-  /** The last batch of changes in which it began to claim an index. */
-  claimedIn: number;
+  /** These are worked out when first needed, which for most runs is never. */
+  diagonal: bigint | undefined;
+  pairing: string | undefined;
 }
 
 const DEFAULT_PREFERENCE = 128;
@@ -38,37 +42,56 @@ export function positionOf(target: string, algorithm: number): bigint {
   return (BigInt(space) << SPACE_BITS) | (address >> BigInt(bitsOf(family) - length));
 }
 
-export function runsOf(binding: SidBinding, srgb: LabelBlock): Run[] {
+/** They are numbered from `serial` on. */
+export function runsOf(binding: SidBinding, srgb: LabelBlock, serial = 0): Run[] {
   const position = positionOf(binding.target, binding.algorithm);
-  if (!binding.absolute) {
-    return [{ binding, offset: 0, count: binding.count, position, sid: binding.sid, hasIndex: true, claimedIn: 0 }];
-  }
+  if (!binding.absolute) return [runOf(binding, position, 0, binding.count, binding.sid, serial)];
   const end = binding.sid + binding.count;
   const edges = srgb.flatMap((range) => [range.first, lastLabel(range) + 1]);
   const runs: Run[] = [];
   for (let first = binding.sid; first < end;) {
     const next = Math.min(end, ...edges.filter((edge) => edge > first));
-    const index = indexOf(srgb, label(first));
     const offset = first - binding.sid;
-    runs.push({
-      binding,
-      offset,
-      count: next - first,
-      position: position + BigInt(offset),
-      sid: index ?? first,
-      hasIndex: index !== undefined,
-      claimedIn: 0,
-    });
+    const index = indexOf(srgb, label(first));
+    runs.push(runOf(binding, position + BigInt(offset), offset, next - first, index, serial + runs.length));
     first = next;
   }
   return runs;
 }
 
-export const sidAt = (run: Run, position: bigint): number => run.sid + Number(position - run.position);
+function runOf(
+  binding: SidBinding,
+  start: bigint,
+  offset: number,
+  count: number,
+  index: number | undefined,
+  serial: number,
+): Run {
+  const end = start + BigInt(count);
+  const sid = index ?? binding.sid + offset;
+  const hasIndex = index !== undefined;
+  return { start, end, serial, binding, offset, count, sid, hasIndex, diagonal: undefined, pairing: undefined };
+}
+
+export const sidAt = (run: Run, position: bigint): number => run.sid + Number(position - run.start);
 export const targetOfSid = (run: Run, sid: number): string => targetAt(run.binding, run.offset + sid - run.sid);
 
+/** The position that SID 0 would have. The higher it is, the lower is each target's SID. */
+export const diagonalOf = (run: Run): bigint => (run.diagonal ??= run.start - BigInt(run.sid));
+
 /** Two runs that overlap on either line bind the same targets to the same indexes there, or nowhere. */
-export const agree = (a: Run, b: Run): boolean => a === b || a.position - b.position === BigInt(a.sid - b.sid);
+export const agree = (a: Run, b: Run): boolean => a === b || diagonalOf(a) === diagonalOf(b);
+
+/** The same for runs that agree. It is text, since a Map hashes only the low 64 bits of a bigint. */
+export const pairingOf = (run: Run): string => (run.pairing ??= diagonalOf(run).toString(32));
+
+export function pairingInAnyAlgorithm(run: Run): string {
+  const { algorithm } = run.binding;
+  return algorithm === 0 ? pairingOf(run) : (diagonalOf(run) - (BigInt(algorithm) << SPACE_BITS)).toString(32);
+}
+
+/** The same for bindings that a reader cannot tell apart by where they come from. */
+export const makerOf = ({ binding: { source, type } }: Run): string => `${type} ${source.routerId} ${source.protocol}`;
 
 /** RFC 8661 §3.2.1 and §3.2.3. Zero is never used. */
 export function preferenceOf({ binding, hasIndex }: Run): number {
@@ -76,24 +99,19 @@ export function preferenceOf({ binding, hasIndex }: Run): number {
   return binding.type === 'prefix-sid' ? OWNER_PREFERENCE : (binding.preference ?? DEFAULT_PREFERENCE);
 }
 
+export const isUsable = (run: Run): boolean => preferenceOf(run) > 0;
+
 /** Ranks the runs on one target. Where RFC 8661 leaves a tie, the lower index wins, so that order never matters. */
 export function byPreference(a: Run, b: Run): number {
-  return preferenceOf(b) - preferenceOf(a) || a.sid - b.sid - Number(a.position - b.position);
-}
-
-/** Of the ranked runs on one target, those that give it its index. */
-export function chosen(ranked: readonly Run[]): readonly Run[] {
-  const [best] = ranked;
-  if (!best || preferenceOf(best) === 0) return [];
-  return ranked.length === 1 ? ranked : ranked.filter((run) => preferenceOf(run) > 0 && agree(run, best));
+  return preferenceOf(b) - preferenceOf(a) || compare(diagonalOf(b), diagonalOf(a));
 }
 
 export type TieBreak = 'prefix-first' | 'ipv4-first' | 'shorter-prefix' | 'lower-prefix' | 'lower-algorithm' | 'name';
 
 /** RFC 8660 §2.5.1: ranks two runs on one index, and names the step that decides. */
 export function tieBreak(a: Run, b: Run): [order: number, step: TieBreak] {
-  const spaceA = Number(a.position >> SPACE_BITS);
-  const spaceB = Number(b.position >> SPACE_BITS);
+  const spaceA = Number(a.start >> SPACE_BITS);
+  const spaceB = Number(b.start >> SPACE_BITS);
   const kindA = spaceA >> 16;
   const kindB = spaceB >> 16;
   if (kindA !== kindB) return [kindA - kindB, Math.max(kindA, kindB) === NAMED_TARGETS ? 'prefix-first' : 'ipv4-first'];
@@ -101,6 +119,6 @@ export function tieBreak(a: Run, b: Run): [order: number, step: TieBreak] {
     return [a.binding.target < b.binding.target ? -1 : 1, 'name'];
   }
   if (spaceA >> 8 !== spaceB >> 8) return [spaceA - spaceB, 'shorter-prefix'];
-  const distance = a.position - b.position - (BigInt(spaceA - spaceB) << SPACE_BITS) - BigInt(a.sid - b.sid);
+  const distance = diagonalOf(a) - diagonalOf(b) - (BigInt(spaceA - spaceB) << SPACE_BITS);
   return distance === 0n ? [spaceA - spaceB, 'lower-algorithm'] : [Number(distance), 'lower-prefix'];
 }
