@@ -23,7 +23,7 @@ const LAYERS = {
   engine: ['dataplane', 'audit', ...PROTOCOLS],
   models: ['datastore', 'yang', 'engine', 'audit', ...PROTOCOLS],
   agent: ['netconf', 'ssh', 'management', 'datastore', 'yang', 'models', 'engine', 'audit', 'sr', 'dataplane'],
-  lab: ['agent', 'management', 'datastore', 'yang', 'sr'],
+  lab: ['agent', 'management', 'datastore', 'yang', 'sr', 'igp'],
   cli: ['agent', 'lab', 'netconf', 'ssh', 'management'],
   bundler: ['agent', 'libyang-wasm'],
   typegen: ['agent', 'yang', 'libyang-wasm'],

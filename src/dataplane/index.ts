@@ -19,8 +19,11 @@ type AnswerOf<Query> = Query extends (...parameters: never) => infer Result
 
 /** Commands and queries of all of a node's services run in the order in which they were given. */
 export interface ServiceChannel<Name extends ServiceName> {
-  /** Starts the thread if need be. The command is copied later, so do not change it. With a `fault` it waits, or is dropped. */
-  send(command: CommandOf<Name>): void;
+  /**
+   * Starts the thread if need be. The command is copied later, so do not change it. With a `fault` it waits, or is
+   * dropped. One that `mayWait` goes with the others of this turn of the event loop.
+   */
+  send(command: CommandOf<Name>, mayWait?: boolean): void;
   /** Calls one of the service's `queries`. It starts the thread too, and rejects if there is a `fault`. */
   ask<Query extends keyof QueriesOf<Name> & string>(
     query: Query,
@@ -62,8 +65,8 @@ export class Dataplane {
   channel<Name extends ServiceName>(service: Name): ServiceChannel<Name> {
     const events = this.signals.get(service) ?? new Signal<unknown>();
     this.signals.set(service, events);
-    const send = (command: unknown): void => {
-      if (!this.closed) this.thread.send(this.node, service, command);
+    const send = (command: unknown, mayWait?: boolean): void => {
+      if (!this.closed) this.thread.send(this.node, service, command, mayWait);
     };
     const ask = (query: string, ...parameters: unknown[]): Promise<unknown> =>
       this.closed ? Promise.reject(new Error(this.fault)) : this.thread.ask(this.node, service, query, parameters);

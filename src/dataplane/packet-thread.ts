@@ -10,6 +10,8 @@ import { RUNNING, STOPPING, type ThreadReport, type ThreadRequest } from './thre
 
 /** Reading a message cannot be interrupted, so each is kept to a fraction of a millisecond. */
 const COMMANDS_IN_A_MESSAGE = 32;
+/** Of commands that may wait, so many messages are worth waking the thread for. */
+const MESSAGES_IN_A_BATCH = 64;
 const EVENTFD_ONE = new Uint8Array(BigUint64Array.of(1n).buffer);
 const STOP_WAIT_MS = 1000;
 const RETRY_MS = 1000;
@@ -52,6 +54,8 @@ export class PacketThread {
   /** Known once the thread is ready. Until then the outbox is kept. */
   private wakeFd: number | undefined;
   private outbox: ThreadRequest[] = [];
+  /** When the outbox is emptied: after what runs now, or after this turn of the event loop. */
+  private flushing: 'now' | 'soon' | undefined;
   private lastId = 0;
   private readonly state = new Int32Array(new SharedArrayBuffer(4));
   private readonly nodes = new Map<number, NodeListener>();
@@ -71,11 +75,12 @@ export class PacketThread {
     if (this.started) await this.question((id) => ({ type: 'close', node, id })).catch(() => undefined);
   }
 
-  send(node: number, service: ServiceName, command: unknown): void {
+  send(node: number, service: ServiceName, command: unknown, mayWait = false): void {
     const last = this.outbox.at(-1);
     const sameService = last?.type === 'commands' && last.node === node && last.service === service;
     if (sameService && last.commands.length < COMMANDS_IN_A_MESSAGE) last.commands.push(command);
     else this.enqueue({ type: 'commands', node, service, commands: [command] });
+    this.requestFlush(mayWait);
   }
 
   ask(node: number, service: ServiceName, name: string, parameters: unknown[]): Promise<unknown> {
@@ -95,6 +100,7 @@ export class PacketThread {
     return new Promise((resolve, reject) => {
       this.questions.set(++this.lastId, { parts: [], resolve, reject });
       this.enqueue(request(this.lastId));
+      this.requestFlush(false);
     });
   }
 
@@ -105,11 +111,19 @@ export class PacketThread {
     }
     if (!this.started) queueMicrotask(() => this.tryToStart());
     this.started = true;
-    if (this.outbox.push(request) === 1) queueMicrotask(() => this.flush());
+    this.outbox.push(request);
+  }
+
+  private requestFlush(mayWait: boolean): void {
+    const when = mayWait && this.outbox.length < MESSAGES_IN_A_BATCH ? 'soon' : 'now';
+    if (this.flushing === 'now' || this.flushing === when) return;
+    this.flushing = when;
+    (when === 'now' ? queueMicrotask : setImmediate)(() => this.flush());
   }
 
   private flush(): void {
-    if (this.wakeFd === undefined) return;
+    this.flushing = undefined;
+    if (this.wakeFd === undefined || this.outbox.length === 0) return;
     for (const request of this.outbox.splice(0)) this.worker?.postMessage(request);
     this.wake();
   }

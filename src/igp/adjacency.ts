@@ -19,13 +19,16 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
   abstract readonly state: string;
   addresses: readonly string[] = [];
   readonly hold: Countdown;
+  /** A packet that came before this may be the hello that we wait for. */
+  private expiry = 0;
 
   constructor(
     readonly iface: Near,
     readonly id: string,
   ) {
     this.hold = new Countdown(iface.environment.clock, (lateness) => {
-      if (lateness > STALL) this.hold.start(STALL);
+      if (lateness > STALL) this.expiry = iface.environment.clock.now() + STALL;
+      if (lateness > STALL || iface.environment.unreadSince() < this.expiry) this.hold.start(STALL);
       else this.reset('the holding time ran out');
     });
   }
@@ -55,6 +58,7 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
 
   holdFor(seconds: number): void {
     this.hold.start(seconds * SECOND);
+    this.expiry = this.hold.due;
   }
 
   /** As a link of the topology. */

@@ -9,6 +9,9 @@ export interface Stored {
   deadline: number;
 }
 
+/** A whole database may age out at once. */
+const MOST_IN_A_SWEEP = 1000;
+
 /** LSPs or LSAs in the order of their keys. Nothing counts down: ages are worked out from the clock. */
 export class LinkStateDatabase<Entry extends Stored> {
   private readonly entries = new sortedBtree.default<string, Entry>(undefined, (a, b) => (a < b ? -1 : a > b ? 1 : 0));
@@ -66,9 +69,11 @@ export class LinkStateDatabase<Entry extends Stored> {
   private sweep(): void {
     const now = this.clock.now();
     let next: Entry | undefined;
+    let left = MOST_IN_A_SWEEP;
     for (const entry of this.all()) {
-      if (entry.deadline <= now) this.due(entry);
-      else if (!next || entry.deadline < next.deadline) next = entry;
+      if (entry.deadline > now) next = next && next.deadline <= entry.deadline ? next : entry;
+      else if (left-- > 0) this.due(entry);
+      else return this.ageing.within(0);
     }
     if (next) this.postpone(next, next.deadline);
   }

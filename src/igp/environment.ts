@@ -1,8 +1,10 @@
 import type { BfdClients } from '../bfd/client.js';
 import type { Clock } from '../common/clock.js';
+import type { Tasks } from '../common/task.js';
+import type { Decodings } from './decodings.js';
 import type { IgpInterfaceConfig } from './interface-config.js';
 import type { LearnedRouters } from './learned-routers.js';
-import type { LocalNode } from './local-node.js';
+import type { LocalNode, SidFeed } from './local-node.js';
 import type { Rejection } from './rejection.js';
 
 /** A packet of the protocol, without what carried it. */
@@ -52,11 +54,17 @@ export type IgpEvent =
 /** All that a process knows of the world. */
 export interface Environment {
   readonly clock: Clock;
+  readonly tasks: Tasks;
   readonly bfd: BfdClients;
   /** Where it puts the routers that it learns. */
   readonly routers: LearnedRouters;
   /** The most LSPs or LSAs to hold. */
   readonly capacity: number;
+  /** In a lab, what all nodes share. */
+  readonly decodings?: Decodings;
+  readonly sidFeed: SidFeed;
+  /** When the oldest packet came that has yet to be handed to the process; Infinity if there is none. */
+  unreadSince(): number;
   /** From 0 up to 1, for jitter. */
   random(): number;
   /** `destination` is a group of groups.ts, or the `source` of a neighbour's packet. */

@@ -1,5 +1,5 @@
 import type { Clock } from '../common/clock.js';
-import { Countdown } from './countdown.js';
+import { Countdown, SECOND } from './countdown.js';
 
 /** In microseconds. */
 interface Pace {
@@ -12,6 +12,9 @@ interface Pace {
 const LEAST_GAP = 20;
 const LEAST_BURST = 10;
 const BURST_DURATION = 4000;
+/** While our thread is behind, an acknowledgement takes some of its turns, and to send again would put it further behind. */
+const TURNS_TO_ACKNOWLEDGE = 8;
+const LONGEST_GRACE = 5 * SECOND;
 
 /**
  * What has yet to be acknowledged, by key: the SRM flags of an IS-IS circuit, or an OSPF neighbour's retransmission
@@ -24,13 +27,15 @@ export class FloodQueue {
   private readonly countdown: Countdown;
   /** The time up to which the pace has been used. */
   private spentUntil = -Infinity;
+  /** What is added to the retransmission interval. */
+  private grace = 0;
 
   constructor(
     private readonly clock: Clock,
     private readonly pace: () => Pace,
     private readonly transmit: (keys: string[]) => void,
   ) {
-    this.countdown = new Countdown(clock, () => this.run());
+    this.countdown = new Countdown(clock, (lateness) => this.run(lateness));
   }
 
   get size(): number {
@@ -62,10 +67,11 @@ export class FloodQueue {
     this.countdown.cancel();
   }
 
-  private run(): void {
+  private run(lateness: number): void {
     const now = this.clock.now();
-    const { retransmit } = this.pace();
-    const gap = Math.max(this.pace().gap, LEAST_GAP);
+    const pace = this.pace();
+    this.grace = Math.min(Math.max(TURNS_TO_ACKNOWLEDGE * lateness, this.grace / 2), LONGEST_GRACE);
+    const [gap, retransmit] = [Math.max(pace.gap, LEAST_GAP), pace.retransmit + Math.floor(this.grace)];
     for (const [key, sent] of this.unacknowledged) {
       if (sent + retransmit > now) break;
       this.unacknowledged.delete(key);

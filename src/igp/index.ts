@@ -6,14 +6,15 @@
  * procedures; ospf/ takes its version as a parameter, and ospf/v2/ is one.
  */
 export type { Adjacency } from './adjacency.js';
+export type { Decodings } from './decodings.js';
 export type { Environment, IgpEvent, InterfaceStatus, Received } from './environment.js';
 export { writeChecksum } from './fletcher.js';
 export { isUsable as isUsableAlgorithm } from './hmac.js';
 export type { IgpInterfaceConfig } from './interface-config.js';
 export type { IgpInterface } from './interface.js';
 export { LearnedRouters, type LearnedRouter } from './learned-routers.js';
-export { isHost } from './local-node.js';
-export type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from './local-node.js';
+export { isHost, mappingKey } from './local-node.js';
+export type { LocalMapping, LocalNode, LocalPrefixSid, SidChange, SidFeed } from './local-node.js';
 export type { IgpProcess, ProcessConfig } from './process.js';
 export { Rejection, type IgpDropReason } from './rejection.js';
 export { RouterPublisher, type PublishingPolicy } from './router-publisher.js';

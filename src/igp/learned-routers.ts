@@ -14,10 +14,14 @@ export interface LearnedRouter extends Router {
   readonly multiTopology?: MultiTopology;
 }
 
+/** Up to so many links are searched one by one. */
+const FEW_LINKS = 16;
+
 /** An IS-IS level or an OSPF area. */
 class Scope {
   readonly routers = new Map<string, LearnedRouter>();
   reachable = new Set<string>();
+  /** Of the routers and LANs that have many links. */
   private readonly neighbors = new Map<string, ReadonlySet<string>>();
   /** Routers with new links. Unless a link was lost too, the search only needs to go on from these. */
   private readonly grown = new Set<string>();
@@ -25,17 +29,13 @@ class Scope {
   private self: string | undefined;
 
   set(id: string, router: LearnedRouter | undefined): void {
-    const before = this.neighbors.get(id) ?? [];
-    const after = new Set(router?.links.map((link) => link.to));
-    if (router) {
-      this.routers.set(id, router);
-      this.neighbors.set(id, after);
-    } else {
-      this.routers.delete(id);
-      this.neighbors.delete(id);
-    }
+    const before = this.routers.get(id)?.links ?? [];
+    if (router) this.routers.set(id, router);
+    else this.routers.delete(id);
+    if (router && router.links.length > FEW_LINKS) this.neighbors.set(id, new Set(router.links.map(({ to }) => to)));
+    else this.neighbors.delete(id);
     if (router?.local) this.self = id;
-    if (this.reachable.has(id) && [...before].some((neighbor) => !after.has(neighbor))) this.shrunk = true;
+    if (this.reachable.has(id) && before.some(({ to }) => !this.hasLink(id, to))) this.shrunk = true;
     this.grown.add(id);
   }
 
@@ -64,7 +64,12 @@ class Scope {
   }
 
   private twoWayNeighbors(id: string): string[] {
-    return [...(this.neighbors.get(id) ?? [])].filter((far) => this.neighbors.get(far)?.has(id));
+    const links = this.routers.get(id)?.links ?? [];
+    return links.map(({ to }) => to).filter((far) => this.hasLink(far, id));
+  }
+
+  private hasLink(from: string, far: string): boolean {
+    return this.neighbors.get(from)?.has(far) ?? this.routers.get(from)?.links.some(({ to }) => to === far) ?? false;
   }
 }
 

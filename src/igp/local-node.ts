@@ -25,14 +25,28 @@ export interface LocalMapping {
   readonly flags?: ReadonlySet<string>;
 }
 
+export const mappingKey = ({ prefix, algorithm, index, count }: LocalMapping): string =>
+  `${prefix} ${algorithm} ${index} ${count}`;
+
+/** Of a mapping, or of a host prefix that is advertised for the sake of its SIDs, even if no interface has it. */
+export type SidChange = { readonly advertised: boolean } & (
+  | { readonly mapping: LocalMapping; readonly host?: undefined }
+  | { readonly host: string; readonly mapping?: undefined }
+);
+
+/** There may be very many of those, so a process is told of each once, and then whenever it may have changed. */
+export interface SidFeed {
+  /** After a `take`: whether that was all. */
+  readonly isEmpty: boolean;
+  /** The changes that follow from so many bindings at most. */
+  take(most: number): SidChange[];
+}
+
 export interface LocalSegmentRouting {
   readonly srgb: LabelBlock;
   readonly srlb: LabelBlock;
   readonly capabilities: Capabilities;
-  /** Host prefixes that are advertised for the sake of their SIDs, though no interface has them. */
-  readonly hostPrefixes: readonly string[];
   sidsOf(prefix: string): readonly LocalPrefixSid[];
-  readonly mappings: readonly LocalMapping[];
   readonly mappingPreference?: number;
   readonly multiTopology?: MultiTopology;
 }

@@ -1,10 +1,12 @@
 /** One instance of a link-state protocol: its interfaces, when it originates, and when it decodes what it has learned. */
+import type { Task } from '../common/task.js';
 import { Countdown, SECOND } from './countdown.js';
 import type { Environment, Received } from './environment.js';
 import { Identity, type IdentityTerms } from './identity.js';
 import type { IgpInterfaceConfig } from './interface-config.js';
 import type { IgpInterface } from './interface.js';
-import type { LocalNode } from './local-node.js';
+import { LearningDelay } from './learning.js';
+import type { LocalNode, SidChange } from './local-node.js';
 import { orRejection, reject } from './rejection.js';
 
 export interface ProcessConfig<Interface extends IgpInterfaceConfig = IgpInterfaceConfig> {
@@ -20,8 +22,9 @@ export interface ProcessConfig<Interface extends IgpInterfaceConfig = IgpInterfa
 const ORIGINATION_DELAY = SECOND / 50;
 /** The gap between two originations doubles up to the longest while changes keep coming. */
 const ORIGINATION_GAP = { shortest: SECOND / 20, longest: SECOND };
-/** Lets the fragments of one change arrive together. */
-const LEARNING_DELAY = SECOND / 200;
+/** How many of our SIDs are encoded, and how many routers put together, before other things have a turn. */
+const SIDS_IN_A_STEP = 1000;
+const ROUTERS_IN_A_STEP = 50;
 /** ISO 10589 §7.3.19, waitingTime. */
 const FULL_TIME = 60 * SECOND;
 
@@ -39,7 +42,11 @@ export abstract class IgpProcess<
   /** Why something of ours is not advertised. */
   private omission: string | undefined;
   private readonly origination: Countdown;
-  private readonly learning: Countdown;
+  /** Runs while more of our SIDs have changed than one step takes. */
+  private readonly backlog: Countdown;
+  private readonly learningDelay: LearningDelay;
+  private readonly learning: Task;
+  private learningState: 'idle' | 'due' | 'under-way' = 'idle';
   private readonly recovery: Countdown;
   private lastOrigination = -Infinity;
   private originationGap = ORIGINATION_GAP.shortest;
@@ -57,12 +64,14 @@ export abstract class IgpProcess<
     });
     this.origination = new Countdown(environment.clock, () => this.originateNow());
     this.recovery = new Countdown(environment.clock, () => this.setFull(false));
-    this.learning = new Countdown(environment.clock, () => {
+    this.backlog = new Countdown(environment.clock, () => {
+      if (this.identity.sure && this.catchUp(environment.localNode())) this.originateSoon(0);
+    });
+    this.learning = environment.tasks.task(() => this.learnNow());
+    this.learningDelay = new LearningDelay(environment, () => {
       if (this.id !== this.identity.wanted) this.changeId();
-      this.learn();
-      environment.routers.settle();
-      this.identity.review([...this.interfaces.values()].some(({ works }) => works));
-      for (const iface of this.interfaces.values()) iface.diagnose();
+      this.learningState = 'due';
+      this.learning.request();
     });
   }
 
@@ -75,10 +84,12 @@ export abstract class IgpProcess<
   /** Forgets what other routers have said, and learns it again. Only IS-IS has levels. */
   abstract clearDatabase(levels?: readonly number[]): void;
   protected abstract createInterface(id: number, config: Config['interfaces'][number]): Own;
-  /** Brings our LSPs or LSAs in line with what there is to say. Returns why something was left out. */
+  /** Takes in what there is to say. */
+  protected abstract advertise(node: LocalNode, changes: readonly SidChange[]): void;
+  /** Brings our LSPs or LSAs in line with that, as far as they are not yet. Returns why something was left out. */
   protected abstract originate(node: LocalNode): string | undefined;
-  /** Puts the routers that changed, and this one, among the learned routers. */
-  protected abstract learn(): void;
+  /** Puts this router and those that changed among the learned routers, and yields after each. */
+  protected abstract learn(): Iterable<void>;
   /** Marks every router as changed. */
   protected abstract relearn(): void;
   /** Takes back what we advertised, and stops the timers of flooding. */
@@ -111,7 +122,8 @@ export abstract class IgpProcess<
     for (const iface of this.interfaces.values()) this.removeInterface(iface, 'the instance stopped');
     this.environment.routers.clear();
     // Last, since those who hear that the routers are gone may ask for an origination.
-    for (const countdown of [this.origination, this.learning, this.recovery]) countdown.cancel();
+    for (const countdown of [this.origination, this.backlog, this.learningDelay, this.recovery]) countdown.cancel();
+    this.learning.close();
     this.identity.close();
   }
 
@@ -126,7 +138,12 @@ export abstract class IgpProcess<
   }
 
   learnSoon(): void {
-    this.learning.within(LEARNING_DELAY);
+    this.learningDelay.hurry();
+  }
+
+  /** Another router's LSP or LSA says something new. */
+  heardNews(): void {
+    this.learningDelay.hear();
   }
 
   /** Call it before storing another router's LSP or LSA under a new key. */
@@ -144,7 +161,8 @@ export abstract class IgpProcess<
 
   /** Nothing waits to be originated, flooded or learned. */
   get settled(): boolean {
-    return this.origination.due === Infinity && this.learning.due === Infinity && !this.flooding;
+    const originates = Math.min(this.origination.due, this.backlog.due) < Infinity;
+    return !originates && !this.learningDelay.running && this.learningState === 'idle' && !this.flooding;
   }
 
   /** A router with an incomplete database must not be used for transit (ISO 10589 §7.3.19). */
@@ -180,14 +198,35 @@ export abstract class IgpProcess<
     this.originateSoon();
   }
 
+  private *learnNow(): Iterable<void> {
+    this.learningState = 'under-way';
+    const routers = this.learn()[Symbol.iterator]();
+    for (let count = 1; !routers.next().done; count++) if (count % ROUTERS_IN_A_STEP === 0) yield;
+    if (this.learningState === 'under-way') this.learningState = 'idle';
+    this.environment.routers.settle();
+    this.identity.review([...this.interfaces.values()].some(({ works }) => works));
+    for (const iface of this.interfaces.values()) iface.diagnose();
+  }
+
+  /** Takes one step, and says whether that was the last. */
+  private catchUp(node: LocalNode): boolean {
+    const { sidFeed } = this.environment;
+    this.advertise(node, sidFeed.take(SIDS_IN_A_STEP));
+    if (sidFeed.isEmpty) this.backlog.cancel();
+    else this.backlog.within(0);
+    return sidFeed.isEmpty;
+  }
+
+  /** With a backlog of SIDs it goes out with what there is, so that no change of an adjacency waits for them. */
   private originateNow(): void {
     if (!this.identity.sure) return;
     const now = this.environment.clock.now();
     const calm = now - this.lastOrigination > 2 * this.originationGap;
     this.originationGap = calm ? ORIGINATION_GAP.shortest : Math.min(2 * this.originationGap, ORIGINATION_GAP.longest);
     this.lastOrigination = now;
-    const before = this.omission;
-    this.omission = this.originate(this.environment.localNode());
+    const [before, node] = [this.omission, this.environment.localNode()];
+    this.catchUp(node);
+    this.omission = this.originate(node);
     if (this.omission !== before) this.environment.report({ type: 'diagnosis' });
   }
 }

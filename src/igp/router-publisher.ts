@@ -1,5 +1,6 @@
 /** Hands the reachable routers of an instance to the SID database and the topology. A change costs only that router. */
 import { Signal } from '../common/signal.js';
+import type { Task, Tasks } from '../common/task.js';
 import type { SidSource } from '../sr/sids/binding.js';
 import type { SidDatabase } from '../sr/sids/database.js';
 import { overlappingRanges, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
@@ -23,8 +24,18 @@ export interface PublishingPolicy {
 
 interface Published {
   readonly source: SidSource;
-  readonly keys: ReadonlySet<string>;
+  readonly sids: readonly LearnedSid[];
 }
+
+/** What the SID database has to be told of one router, by key. */
+interface News {
+  readonly source: SidSource;
+  readonly gone: ReadonlyMap<string, LearnedSid>;
+  readonly come: ReadonlyMap<string, LearnedSid>;
+}
+
+/** How many routers, prefixes and SIDs are handed over, in a few milliseconds, before other things have a turn. */
+const STEP = 500;
 
 const TOPOLOGIES = ['red', 'blue'] as const;
 
@@ -37,6 +48,10 @@ export class RouterPublisher {
   private readonly scopes = new Set<string>();
   private readonly published = new Map<string, Published>();
   private readonly multiTopologies = new Map<string, MultiTopology & { readonly source: SidSource }>();
+  private pending = new Set<string>();
+  private readonly task: Task;
+  private load = 0;
+  private isClosed = false;
 
   constructor(
     /** Unique among the publishers to the SID database. */
@@ -46,31 +61,79 @@ export class RouterPublisher {
     private readonly routers: LearnedRouters,
     private readonly sids: SidDatabase,
     private readonly topology: TopologySource,
+    tasks: Tasks,
   ) {
-    routers.changed.on((ids) => this.publish(ids));
+    this.task = tasks.task(() => this.publish());
+    routers.changed.on((ids) => this.note(ids));
   }
 
   setPolicy(policy: PublishingPolicy): void {
     const { segmentRouting, receiveBindings } = this.policy;
     this.policy = policy;
-    const same = segmentRouting === policy.segmentRouting && receiveBindings === policy.receiveBindings;
-    this.publish(same ? [] : [...this.published.keys()]);
+    if (segmentRouting !== policy.segmentRouting || receiveBindings !== policy.receiveBindings)
+      this.note(this.published.keys());
+    this.publishMultiTopology();
+    this.sids.flush();
   }
 
-  private publish(ids: Iterable<string>): void {
+  /** Call it when the routers are gone. Once they have been taken back, it closes the topology's source. */
+  close(): void {
+    this.isClosed = true;
+    this.task.request();
+  }
+
+  private note(ids: Iterable<string>): void {
+    for (const id of ids) this.pending.add(id);
+    this.task.request();
+  }
+
+  /** All that goes is taken back before anything comes, so that a SID that has moved does not meet itself. */
+  private *publish(): Iterable<void> {
+    const ids = this.pending;
+    this.pending = new Set();
+    this.load = 0;
     for (const scope of this.routers.scopeNames) this.scopes.add(scope);
+    const news: News[] = [];
     for (const id of ids) {
-      const views: LearnedRouter[] = [];
-      for (const scope of this.scopes) {
-        const view = this.routers.viewIn(scope, id);
-        if (view) this.topology.setRouter(id, this.forTopology(view), scope);
-        else this.topology.removeRouter(id, scope);
-        if (view && !view.local) views.push(view);
+      const change = this.replace(id, merge(this.publishViews(id)));
+      if (change.come.size > 0) news.push(change);
+      for (const key of change.gone.keys()) {
+        this.sids.delete(key);
+        if (this.endsStep()) yield;
       }
-      this.publishSids(id, merge(views));
+      if (this.endsStep()) yield;
+    }
+    for (const { source, come } of news) {
+      for (const [key, sid] of come) {
+        this.sids.set(key, { ...sid, source });
+        if (this.endsStep()) yield;
+      }
     }
     this.publishMultiTopology();
     this.sids.flush();
+    if (!this.isClosed || this.pending.size > 0) return;
+    this.task.close();
+    this.topology.close();
+  }
+
+  private endsStep(): boolean {
+    if (++this.load < STEP) return false;
+    this.load = 0;
+    this.sids.flush();
+    return true;
+  }
+
+  /** Returns what the scopes say of another router. */
+  private publishViews(id: string): LearnedRouter[] {
+    const views: LearnedRouter[] = [];
+    for (const scope of this.scopes) {
+      const view = this.routers.viewIn(scope, id);
+      if (view) this.topology.setRouter(id, this.forTopology(view), scope);
+      else this.topology.removeRouter(id, scope);
+      if (view && !view.local) views.push(view);
+      this.load += view?.prefixes.length ?? 0;
+    }
+    return views;
   }
 
   private forTopology({ sids, multiTopology, ...router }: LearnedRouter): Router {
@@ -80,7 +143,7 @@ export class RouterPublisher {
     return { ...router, srgb, mrtPriority: multiTopology?.mrtPriority };
   }
 
-  private publishSids(id: string, router: LearnedRouter | undefined): void {
+  private replace(id: string, router: LearnedRouter | undefined): News {
     const before = this.published.get(id);
     const routerId = router?.routerId ?? '0.0.0.0';
     const source =
@@ -88,24 +151,35 @@ export class RouterPublisher {
         ? before.source
         : { protocol: this.name, routerId, systemId: router?.systemId };
     const used = this.policy.segmentRouting ? router : undefined;
-    const keys = new Set<string>();
-    for (const sid of used?.sids ?? []) {
-      if (sid.type === 'binding-tlv' && !this.policy.receiveBindings) continue;
-      const key = this.keyOf(id, sid);
-      // The same SID in both levels is one binding.
-      if (!keys.has(key)) this.sids.set(key, { ...sid, source });
-      keys.add(key);
-    }
-    for (const key of before?.keys ?? []) if (!keys.has(key)) this.sids.delete(key);
+    const isUsed = ({ type }: LearnedSid): boolean => type !== 'binding-tlv' || this.policy.receiveBindings;
+    const all = used?.sids ?? [];
+    const sids = all.every(isUsed) ? all : all.filter(isUsed);
     this.sids.setRemoteSrgb(
       `${this.key}\0${id}`,
       used?.srgb?.length ? { router: source, block: used.srgb } : undefined,
     );
 
-    if (router) this.published.set(id, { source, keys });
+    if (router) this.published.set(id, { source, sids });
     else this.published.delete(id);
     if (used?.multiTopology) this.multiTopologies.set(id, { ...used.multiTopology, source });
     else this.multiTopologies.delete(id);
+    const [gone, come] = [this.byKey(id, before?.sids ?? []), this.byKey(id, sids)];
+    for (const [key, sid] of gone) {
+      if (!come.has(key)) continue;
+      gone.delete(key);
+      if (source === before!.source && isAlike(sid, come.get(key)!)) come.delete(key);
+    }
+    return { source, gone, come };
+  }
+
+  /** The same SID in both levels is one binding, and the first of the two counts. */
+  private byKey(id: string, sids: readonly LearnedSid[]): Map<string, LearnedSid> {
+    const found = new Map<string, LearnedSid>();
+    for (const sid of sids) {
+      const key = this.keyOf(id, sid);
+      if (!found.has(key)) found.set(key, sid);
+    }
+    return found;
   }
 
   private keyOf(id: string, { type, target, algorithm, sid, count }: LearnedSid): string {
@@ -130,6 +204,11 @@ export class RouterPublisher {
     this.advertiser = advertiser;
     this.advertiserChanged.emit();
   }
+}
+
+function isAlike(a: LearnedSid, b: LearnedSid): boolean {
+  const differs = (name: string): boolean => a[name as keyof LearnedSid] !== b[name as keyof LearnedSid];
+  return !Object.keys(a).some(differs) && !Object.keys(b).some(differs);
 }
 
 const isSound = (block: LabelBlock): boolean => !block.some(rangeFault) && overlappingRanges(block).length === 0;

@@ -9,6 +9,7 @@ import { SYSTEM, type Datastore } from '../datastore/index.js';
 import { RpcError } from '../yang/index.js';
 import { generatePassword, SharedPassword } from '../management/accounts/index.js';
 import type { Engine } from '../engine/index.js';
+import { Decodings } from '../igp/decodings.js';
 import { startNode, startThreads, type Threads } from '../agent/node.js';
 import { Resources } from '../agent/resources.js';
 import type { Lab, LabNode, LabOptions } from '../agent/types.js';
@@ -54,9 +55,10 @@ export async function runLab(
   const password = options.adminPassword ?? generatedPassword;
   const sharedPassword = password === undefined ? undefined : new SharedPassword(password);
   const linkNames = plan.igp === 'static' ? undefined : linkNamesOf(plan.nodes);
+  const decodings = new Decodings();
   const enlist = ({ igps, topology }: Engine): void => {
-    // Otherwise the first nodes would compute their routes again for each node that joins.
-    igps.hold();
+    // The IGPs wait, or the first nodes would compute their routes again for each that joins.
+    igps.join(decodings);
     if (linkNames) topology.shareLinkNames(linkNames);
   };
   const progress = new Progress(plan.nodes.length, onProgress);

@@ -5,8 +5,8 @@
 import dgram from 'node:dgram';
 import { fileURLToPath } from 'node:url';
 import { systemClock as clock } from '#dist/common/clock.js';
-import { checkedHeader, checkedSummary, LearnedRouters, Lsa, Lsp, OSPF_V2 } from '#dist/igp/index.js';
-import { PROTOCOLS } from '../igp/rig.js';
+import { checkedHeader, checkedSummary, Lsa, Lsp, OSPF_V2 } from '#dist/igp/index.js';
+import { environmentOf, PROTOCOLS } from '../igp/rig.js';
 import { addressOf, ascii, isis, isisTlv, ospf, ospfTlv, systemIdOf } from '../igp/wire.js';
 
 export const SIDS_PER_ROUTER = 10;
@@ -68,27 +68,8 @@ function serve(protocol, count) {
   const socket = dgram.createSocket({ type: 'udp4', recvBufferSize: 2 ** 22 });
   const config = { routerId: addressOf(1), overload: false, ...configOf(1) };
   const interfaces = ['agent', 'grid'].map((name) => ({ name, ...circuit(config), retransmitInterval: 5 }));
-  const sr = {
-    srgb: [{ first: SRGB[0], size: SRGB[1] }],
-    srlb: [],
-    capabilities: {},
-    hostPrefixes: [],
-    sidsOf: () => [],
-    mappings: [],
-  };
-  const processOf = (own, send) =>
-    create(
-      {
-        clock,
-        routers: new LearnedRouters(),
-        capacity: Infinity,
-        random: Math.random,
-        send,
-        localNode: () => ({ sr }),
-        report() {},
-      },
-      own,
-    );
+  const sr = { srgb: [{ first: SRGB[0], size: SRGB[1] }], srlb: [], capabilities: {}, sidsOf: () => [] };
+  const processOf = (own, send) => create(environmentOf(clock, sr, { send }), own);
 
   // The first router of the grid answers hellos until the neighbour has advertised the link to it.
   const corner = processOf({ ...config, routerId: addressOf(FIRST), ...configOf(FIRST) }, (name, bytes) => {
@@ -111,7 +92,7 @@ function serve(protocol, count) {
   setTimeout(() => {
     open = true;
     // Only the agent's work is of interest.
-    igp.learnSoon = () => undefined;
+    igp.learnSoon = igp.heardNews = () => undefined;
     for (const router of routersOf(count)) {
       for (const bytes of advertisementsOf(protocol, router, count)) store.database.set(decode(protocol, bytes));
     }

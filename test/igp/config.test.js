@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { OwnSids } from '#dist/engine/igp/own-sids.js';
+import { OwnSidFeed } from '#dist/engine/igp/sid-feed.js';
 import { Signal } from '#dist/common/signal.js';
 import { connectAs } from '../netconf/support.js';
 import { fixture, starter } from '../support/node.js';
@@ -165,9 +166,14 @@ describe('our SIDs, as they are advertised', () => {
         ],
       },
     };
-    const own = new OwnSids(sids, () => undefined);
+    const own = new OwnSids(sids);
     sids.ownChanged.emit(bindings.map((binding, key) => ({ key, binding: { algorithm: 0, count: 1, ...binding } })));
-    return own.advertised({ policies });
+    const changes = new OwnSidFeed(own, () => ({ policies })).take(Infinity);
+    return {
+      sidsOf: (prefix) => own.sidsOf(prefix),
+      hostPrefixes: changes.flatMap(({ host }) => host ?? []),
+      mappings: changes.flatMap(({ mapping }) => mapping ?? []),
+    };
   }
   const rangesOf = ({ mappings }) => mappings.map(({ prefix, count, index }) => `${prefix} ${count} ${index}`);
 

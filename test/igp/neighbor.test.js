@@ -2,11 +2,10 @@
 import assert from 'node:assert/strict';
 import dgram from 'node:dgram';
 import { systemClock as clock } from '#dist/common/clock.js';
-import { LearnedRouters } from '#dist/igp/index.js';
 import { starter } from '../support/node.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
-import { PROTOCOLS } from './rig.js';
+import { environmentOf, PROTOCOLS } from './rig.js';
 import { addressOf, bytes } from './wire.js';
 import { circuit, interfaces, isis, ospf, routerId } from './xml.js';
 
@@ -30,15 +29,8 @@ for (const [igp, xml, channel] of [
     function startNeighbor() {
       const { create, config: configOf, circuit: circuitOf } = PROTOCOLS[igp];
       const config = { routerId: addressOf(2), overload: false, ...configOf(2) };
-      const sr = { srgb: OVERLAPPING, srlb: [], capabilities: {}, hostPrefixes: [], sidsOf: () => [], mappings: [] };
-      const environment = {
-        clock,
-        routers: new LearnedRouters(),
-        capacity: 100,
-        random: Math.random,
-        localNode: () => ({ sr }),
-        report() {},
-      };
+      const sr = { srgb: OVERLAPPING, srlb: [], capabilities: {}, sidsOf: () => [] };
+      const environment = environmentOf(clock, sr, { capacity: 100 });
       socket = dgram.createSocket('udp4').bind(6635, NEIGHBOR);
       socket.on('message', (packet) => peer.receive('link', { bytes: packet.subarray(8) }));
       peer = create({ ...environment, send: (name, packet) => send(packet) }, config);

@@ -1,7 +1,7 @@
 /** Processes on a virtual clock, joined by links that can lose, repeat and reorder packets. Router N is 10.255.0.N. */
 import assert from 'node:assert/strict';
 import { Scheduler } from '#dist/engine/index.js';
-import { LearnedRouters, RouterPublisher, IsisProcess, OSPF_V2, OspfProcess } from '#dist/igp/index.js';
+import { LearnedRouters, mappingKey, RouterPublisher, IsisProcess, OSPF_V2, OspfProcess } from '#dist/igp/index.js';
 import { ControlPlane, SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { addressOf, systemIdOf } from './wire.js';
@@ -66,6 +66,44 @@ export const PROTOCOLS = {
   },
 };
 
+/** Feeds a process with the differences of two lists: `{ hosts, mappings }`. */
+function feedOf(lists) {
+  let told = new Map();
+  const waiting = [];
+  return {
+    get isEmpty() {
+      return waiting.length === 0;
+    },
+    take(most) {
+      if (waiting.length > 0) return waiting.splice(0, most);
+      const { hosts = [], mappings = [] } = lists();
+      const before = told;
+      told = new Map([
+        ...hosts.map((host) => [host, { host }]),
+        ...mappings.map((mapping) => [mappingKey(mapping), { mapping }]),
+      ]);
+      for (const [key, item] of before) if (!told.has(key)) waiting.push({ ...item, advertised: false });
+      for (const [key, item] of told)
+        if (item.host || item.mapping !== before.get(key)?.mapping) waiting.push({ ...item, advertised: true });
+      return waiting.splice(0, most);
+    },
+  };
+}
+
+/** For a process that stands in for a neighbour. `more` has its `send`. */
+export const environmentOf = (clock, sr, more) => ({
+  clock,
+  tasks: new Scheduler(clock),
+  routers: new LearnedRouters(),
+  capacity: Infinity,
+  random: Math.random,
+  sidFeed: feedOf(() => sr),
+  unreadSince: () => Infinity,
+  localNode: () => ({ sr }),
+  report() {},
+  ...more,
+});
+
 class Router {
   sids = new SidDatabase();
   /** What the topology was told: `{ scope, id, router }`. */
@@ -92,7 +130,7 @@ class Router {
       setRouter: (id, router, scope) => this.reports.set(`${scope} ${id}`, { scope, id, router }),
       removeRouter: (id, scope) => this.reports.delete(`${scope} ${id}`),
     };
-    this.publisher = new RouterPublisher('key', 'core', this.routers, this.sids, source);
+    this.publisher = new RouterPublisher('key', 'core', this.routers, this.sids, source, new Scheduler(rig.clock));
     this.publisher.setPolicy({ segmentRouting: true, receiveBindings: true });
   }
 
@@ -111,10 +149,14 @@ class Router {
     };
     const sidsOf = (prefix) => (prefix === `${address}/32` ? [{ algorithm: 0, index: this.sr.index, node: true }] : []);
     const environment = {
-      ...{ clock, routers, capacity, random: rig.random },
+      ...{ clock, routers, capacity, random: rig.random, tasks: new Scheduler(clock), decodings: rig.decodings },
+      sidFeed:
+        this.sidFeed ??
+        feedOf(() => ({ hosts: this.sr.hostPrefixes ?? [`${address}/32`], mappings: this.sr.mappings })),
+      unreadSince: () => this.unreadSince ?? Infinity,
       bfd: { guard: (request, listener) => this.#guard(request, listener) },
       send: (name, packet, destination) => rig.carry(this, name, packet, destination),
-      localNode: () => ({ hostname: this.hostname, sr: { hostPrefixes: [`${address}/32`], sidsOf, ...this.sr } }),
+      localNode: () => ({ hostname: this.hostname, sr: { sidsOf, ...this.sr } }),
       report: (event) => this.events.push(event),
     };
     routers.clear();

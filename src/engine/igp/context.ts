@@ -6,6 +6,7 @@ import type { Signal } from '../../common/signal.js';
 import type { Tasks } from '../../common/task.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { Dataplane } from '../../dataplane/index.js';
+import type { Decodings } from '../../igp/index.js';
 import type { TopologyService } from '../../sr/topology/service.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { KeyChainTable } from '../key-chain/index.js';
@@ -39,4 +40,5 @@ export interface InstanceContext extends IgpContext {
   readonly isisEvents: Signal<IsisEvent>;
   readonly ospfEvents: Signal<OspfEvent>;
   settings: IgpSettings;
+  decodings?: Decodings;
 }

@@ -3,6 +3,7 @@ import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
 import type { Task } from '../../common/task.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
+import type { Decodings } from '../../igp/index.js';
 import type { InterfacesIntent } from '../interfaces/index.js';
 import type { AdjacencyRequest } from '../paths/index.js';
 import type { RoutingInstances } from '../routing/index.js';
@@ -56,7 +57,8 @@ export class Igps {
     const touch = (): void => {
       if (this.byId.size > 0) this.refresh.request();
     };
-    const [ports, ownSids] = [new IgpPorts(dataplane), new OwnSids(sids, touch)];
+    const [ports, ownSids] = [new IgpPorts(dataplane, context.clock), new OwnSids(sids)];
+    ownSids.changed.on(touch);
     this.context = { ...context, ports, ownSids, stateChanged, isisEvents, ospfEvents, settings: { transit: false } };
     for (const signal of [routing.changed, keyChains.changed, topology.localChanged, sids.localSids.changed])
       signal.on(touch);
@@ -65,8 +67,9 @@ export class Igps {
     interfaces.changed.on((name) => this.all.some((instance) => instance.uses(name)) && touch());
   }
 
-  /** No instance starts until `release`. */
-  hold(): void {
+  /** Makes it one of a lab's nodes, which share their decodings. No instance starts until `release`. */
+  join(decodings: Decodings): void {
+    this.context.decodings = decodings;
     this.isHeld = true;
   }
 
@@ -123,6 +126,7 @@ export class Igps {
     this.refresh.close();
     for (const instance of this.all) instance.close();
     this.byId.clear();
+    this.context.ports.stop();
   }
 
   private get all(): Configured['running'][] {

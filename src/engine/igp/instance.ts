@@ -3,13 +3,13 @@ import { pastLimit } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import { LearnedRouters, RouterPublisher } from '../../igp/index.js';
 import type { Adjacency, Environment, IgpEvent, IgpInterface, IgpProcess } from '../../igp/index.js';
-import type { TopologySource } from '../../sr/topology/types.js';
 import { blindSpots } from './blindness.js';
 import type { InstanceContext } from './context.js';
 import { EventLog, type ProtocolEvent } from './event-log.js';
 import { InstancePorts } from './instance-ports.js';
 import type { InstanceIntent, InstanceName } from './intent.js';
-import { localNodeOf, publishingPolicyOf } from './segment-routing.js';
+import { advertisingTermsOf, localNodeOf, publishingPolicyOf } from './segment-routing.js';
+import { OwnSidFeed } from './sid-feed.js';
 import type { IgpInterfaceStatus, IgpNeighborStatus, InstanceStatus, InstanceView, ReachableRouter } from './status.js';
 
 export abstract class IgpInstance<Intent extends InstanceIntent, Process extends IgpProcess> implements InstanceView {
@@ -20,7 +20,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   private readonly log: Logger;
   private readonly events: EventLog;
   private readonly ports: InstancePorts;
-  private readonly source: TopologySource;
+  private sidFeed: OwnSidFeed | undefined;
   private readonly publisher: RouterPublisher;
 
   constructor(
@@ -33,15 +33,18 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     this.log = context.log.child({ protocol, instance: name });
     this.events = new EventLog(this.log, context.clock, () => this.overflow);
     this.ports = new InstancePorts(context, protocol, this.log, () => this.process);
-    this.source = context.topology.source(`${protocol}:${name}`, protocol);
     this.publisher = new RouterPublisher(
       `${protocol}\0${name}`,
       name,
       this.routers,
       context.sids.database,
-      this.source,
+      context.topology.source(`${protocol}:${name}`, protocol),
+      context.scheduler,
     );
-    this.publisher.advertiserChanged.on(() => this.process?.originateSoon());
+    this.publisher.advertiserChanged.on(() => {
+      this.process?.originateSoon();
+      this.stateChanged();
+    });
     this.routers.changed.on(() => this.stateChanged());
   }
 
@@ -70,7 +73,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   close(): void {
     this.stop();
     this.ports.close();
-    this.source.close();
+    this.publisher.close();
     this.stateChanged();
   }
 
@@ -167,7 +170,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
 
   private stop(): void {
     this.process?.stop();
-    this.process = undefined;
+    this.sidFeed?.close();
+    this.process = this.sidFeed = undefined;
   }
 
   private stateChanged(): void {
@@ -185,10 +189,15 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   }
 
   private environment(): Environment {
-    const { clock, bfd, limits } = this.context;
+    const { clock, scheduler, bfd, limits, decodings, ownSids, ports } = this.context;
+    this.sidFeed = new OwnSidFeed(ownSids, () => advertisingTermsOf(this.context, this.intent.sr));
     return {
       clock,
+      tasks: scheduler,
       bfd,
+      decodings,
+      sidFeed: this.sidFeed,
+      unreadSince: () => ports.unreadSince,
       routers: this.routers,
       capacity: limits['igp-database-entries'],
       random: Math.random,

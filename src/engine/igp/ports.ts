@@ -1,9 +1,11 @@
 /** The main thread's end of the IGP service: which instance has which interface, and why a port does not work. */
 import { isDeepStrictEqual } from 'node:util';
+import type { Clock } from '../../common/clock.js';
 import { portKey, type IgpPortEvent, type PortName, type PortSpec } from '../../dataplane/igp/messages.js';
 import type { ServiceChannel, Dataplane } from '../../dataplane/index.js';
 import { LARGEST_PACKET } from '../../dataplane/io/socket.js';
 import { Rejection, type Received } from '../../igp/index.js';
+import { Inbox } from './inbox.js';
 
 /** How many packets are read before the packet thread is told. */
 const RECEIPT_SIZE = 256;
@@ -21,14 +23,30 @@ interface Port {
   fault?: string;
 }
 
+type Arrival = Exclude<IgpPortEvent, { kind: 'fault' }>;
+
 export class IgpPorts {
   private readonly ports = new Map<string, Port>();
   private readonly channel: ServiceChannel<'igp'>;
+  private readonly inbox: Inbox<Arrival>;
   private taken = 0;
 
-  constructor(private readonly dataplane: Dataplane) {
+  constructor(
+    private readonly dataplane: Dataplane,
+    clock: Clock,
+  ) {
+    this.inbox = new Inbox(clock, (arrival) => this.read(arrival));
     this.channel = dataplane.channel('igp');
     this.channel.events.on((event) => this.hear(event));
+  }
+
+  /** When the oldest packet came that has yet to be read. */
+  get unreadSince(): number {
+    return this.inbox.since;
+  }
+
+  stop(): void {
+    this.inbox.close();
   }
 
   open(name: PortName, spec: PortSpec, owner: PortOwner): void {
@@ -48,7 +66,7 @@ export class IgpPorts {
   send(name: PortName, bytes: Buffer, destination: string): void {
     if (this.dataplane.fault !== undefined) return;
     // A small Buffer is a view of a pool, all of which would be copied to the packet thread.
-    this.channel.send({ kind: 'send', ...name, bytes: new Uint8Array(bytes), destination });
+    this.channel.send({ kind: 'send', ...name, bytes: new Uint8Array(bytes), destination }, true);
   }
 
   faultOf(name: PortName): string | undefined {
@@ -56,12 +74,15 @@ export class IgpPorts {
   }
 
   private hear(event: IgpPortEvent): void {
+    if (event.kind !== 'fault') return this.inbox.add(event);
     const port = this.ports.get(portKey(event));
-    if (event.kind === 'fault') {
-      if (!port || port.fault === event.fault) return;
-      port.fault = event.fault;
-      return port.owner.faultChanged(event.interface, event.fault);
-    }
+    if (!port || port.fault === event.fault) return;
+    port.fault = event.fault;
+    port.owner.faultChanged(event.interface, event.fault);
+  }
+
+  private read(event: Arrival): void {
+    const port = this.ports.get(portKey(event));
     if (++this.taken % RECEIPT_SIZE === 0) this.channel.send({ kind: 'taken', count: RECEIPT_SIZE });
     if (event.kind === 'too-big') {
       const message = `a packet of more than ${LARGEST_PACKET} bytes; lower the MTU, or turn the neighbor's hello padding off`;

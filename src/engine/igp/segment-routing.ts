@@ -1,7 +1,8 @@
 /** What an instance advertises of this node, and which of the SIDs that it learns are used. */
-import type { LocalNode, PublishingPolicy } from '../../igp/index.js';
+import type { LocalNode, LocalPrefixSid, PublishingPolicy } from '../../igp/index.js';
 import type { InstanceContext } from './context.js';
 import type { SrIntent } from './intent.js';
+import type { AdvertisingTerms } from './sid-feed.js';
 
 /** `elected` is whether this node is the one to advertise the multi-topology SIDs. */
 export function localNodeOf(context: InstanceContext, sr: SrIntent, elected: boolean): LocalNode {
@@ -17,7 +18,17 @@ export function localNodeOf(context: InstanceContext, sr: SrIntent, elected: boo
   };
   const { mappingPreference } = settings;
   const blocks = { srgb, srlb: sids.localSids.srlb };
-  return { hostname, sr: { ...blocks, ...ownSids.advertised(sr), capabilities, mappingPreference, multiTopology } };
+  const sidsOf = (prefix: string): LocalPrefixSid[] => ownSids.sidsOf(prefix);
+  return { hostname, sr: { ...blocks, sidsOf, capabilities, mappingPreference, multiTopology } };
+}
+
+export function advertisingTermsOf(
+  { sids, topology }: InstanceContext,
+  { advertised, policies }: SrIntent,
+): AdvertisingTerms | undefined {
+  const { srgb } = sids.database;
+  const { entropyCapable = false } = topology.local.capabilities;
+  return advertised && srgb.length > 0 ? { policies, srgb, entropyCapable } : undefined;
 }
 
 export function publishingPolicyOf(

@@ -5,10 +5,9 @@ import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid, TopologyLink } from '../../sr/topology/types.js';
-import { ALGORITHMS, isHost, nodeFlagsOf } from '../local-node.js';
+import { ALGORITHMS, isHost } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
-import type { AdvertisedLinks } from '../network-type.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
 import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, SR_FLAG } from './codes.js';
@@ -21,37 +20,14 @@ import { HEADER_LENGTH, idBytes, LONGEST_VALUE, NLPID, TLV, tlv, tlvsOf } from '
 export const MOST_RANGES = 30;
 export const MOST_ADJACENCY_SIDS = 25;
 
-export interface IsisAdvertisement {
-  /** What has to be in fragment zero. */
-  readonly head: Buffer;
-  /** Whole TLVs, each under a key that outlives a change of its content. */
-  readonly items: ReadonlyMap<string, Buffer>;
-}
-
-export function advertisementOf(
-  config: IsisConfig,
-  { hostname, sr }: LocalNode,
-  links: AdvertisedLinks,
-  /** With their metrics. */
-  prefixes: ReadonlyMap<string, number>,
-): IsisAdvertisement {
-  const { routerId } = config;
-  const head = join(
-    areasTlv(config.areas),
+/** What has to be in fragment zero. */
+export function headOf({ routerId, areas }: IsisConfig, { hostname }: LocalNode): Buffer {
+  return join(
+    areasTlv(areas),
     tlv(TLV.protocols, u8(NLPID.ipv4, NLPID.ipv6)),
     hostname !== undefined && tlv(TLV.hostname, hostnameBytes(hostname)),
     routerId !== undefined && join(tlv(TLV.routerId, ipv4(routerId)), addressTlvs([routerId])),
   );
-  const items = new Map<string, Buffer>();
-  if (sr) capabilityTlvs(config, sr).forEach((each, at) => items.set(`capability ${at}`, each));
-  for (const [farEnd, link] of links) items.set(`link ${farEnd}`, neighborTlv(link, sr !== undefined));
-  const nodeFlags = nodeFlagsOf(config.interfaces);
-  for (const [prefix, metric] of prefixes)
-    items.set(`prefix ${prefix}`, prefixTlv(prefix, metric, sr, nodeFlags.get(prefix)));
-  for (const mapping of sr?.mappings ?? []) {
-    items.set(`mapping ${mapping.prefix} ${mapping.algorithm} ${mapping.index} ${mapping.count}`, bindingTlv(mapping));
-  }
-  return { head, items };
 }
 
 /** Whether a first fragment starts as ours do, whatever name and router id it has. */
@@ -67,7 +43,7 @@ export function hasOurHead({ bytes, content: { hostname, routerId, addresses, ma
   return head.every((type, at) => type === found[at]);
 }
 
-function capabilityTlvs(
+export function capabilityTlvs(
   { routerId = '0.0.0.0', multiTopologyCodePoint }: IsisConfig,
   sr: LocalSegmentRouting,
 ): Buffer[] {
@@ -96,7 +72,7 @@ function capabilityTlvs(
   return values.map((value) => tlv(TLV.capability, value));
 }
 
-function neighborTlv(
+export function neighborTlv(
   { to, metric, localAddress, remoteAddress, adjacencySids = [] }: TopologyLink,
   sr: boolean,
 ): Buffer {
@@ -118,7 +94,7 @@ function adjacencySidTlv(sid: AdjacencySid, ipv6Only: boolean): Buffer {
   return tlv(LINK_SUB_TLV.adjacencySid, u8(flags, sid.weight ?? 0), sidBytes(sid));
 }
 
-function prefixTlv(
+export function prefixTlv(
   prefix: string,
   metric: number,
   sr: LocalSegmentRouting | undefined,
@@ -150,7 +126,7 @@ function prefixSidTlv({ algorithm, index, lastHop, node, readvertised }: LocalPr
 }
 
 /** RFC 8667 §2.4.4 and §2.4.5: a mirror context has a bare SID where a mapping has a prefix SID. */
-function bindingTlv({ prefix, count, algorithm, index, flags: letters }: LocalMapping): Buffer {
+export function bindingTlv({ prefix, count, algorithm, index, flags: letters }: LocalMapping): Buffer {
   const chosen = (['M', 'S', 'D', 'A'] as const).reduce(
     (bits, each) => bits | flag(BINDING_FLAG[each], letters?.has(each)),
     0,

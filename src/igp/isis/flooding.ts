@@ -145,7 +145,10 @@ export class CircuitFlooding {
     this.csnp.start(this.iface.config.csnpInterval * SECOND);
     if (!this.iface.network.sendsCsnps(this.level.number)) return;
     const [sender, now] = [this.sender(), this.level.clock.now()];
-    const summaries = this.level.database.all().flatMap((lsp) => (this.withholds(lsp.key) ? [] : lsp.summary(now)));
+    const summaries = this.level.database
+      .all()
+      .filter(({ key }) => !this.withholds(key))
+      .map((lsp) => lsp.summary(now));
     for (const pdu of sender ? encodeCsnps(sender, summaries) : []) this.iface.send('csnp', this.level.number, pdu);
   }
 

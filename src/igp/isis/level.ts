@@ -74,7 +74,7 @@ export class IsisLevel implements LspStore {
     for (const circuit of this.circuits.values()) if (circuit !== from) circuit.flood(lsp.key);
     if (this.own.isOurs(lsp.key) || before?.saysTheSame(lsp)) return;
     this.changedNodes.add(nodeOf(lsp.key));
-    this.process.learnSoon();
+    this.process.heardNews();
   }
 
   /** ISO 10589 §7.3.16.4: only the header is kept. */
@@ -108,7 +108,7 @@ export class IsisLevel implements LspStore {
     // The purge of an LSP that we never had is acknowledged, but not kept.
     if (order > 0 && (stored || summary.lifetime > 0)) {
       if (!stored) this.process.admit(`LSP ${summary.key}`);
-      const lsp = new Lsp(Buffer.from(bytes), this.clock.now());
+      const lsp = new Lsp(bytes, this.clock.now(), this.process.environment.decodings);
       this.install(lsp, circuit);
       if (lsp.content.malformed) {
         this.count('malformed-tlv');

@@ -2,6 +2,7 @@ import { join, Reader, u16, u8 } from '../../common/bytes.js';
 import type { Key } from '../../common/key-chain.js';
 import { SECOND } from '../countdown.js';
 import type { Stored } from '../database.js';
+import type { Decodings } from '../decodings.js';
 import { checksumIsRight, writeChecksum } from '../fletcher.js';
 import { reject } from '../rejection.js';
 import { authenticationTlv, sign } from './authentication.js';
@@ -17,17 +18,23 @@ export class Lsp implements Stored {
   readonly sequence: number;
   readonly checksum: number;
   readonly purged: boolean;
+  /** The lifetime in them is not this copy's: see `bytesAt`. */
+  readonly bytes: Buffer;
   readonly content: LspContent;
   deadline: number;
   private readonly expires: number;
 
-  constructor(
-    readonly bytes: Buffer,
-    now: number,
-  ) {
-    const { key, sequence, checksum, lifetime } = readSummary(new Reader(bytes, LSP_FIELD.lifetime));
-    [this.key, this.sequence, this.checksum, this.purged] = [key, sequence, checksum, lifetime === 0];
-    this.content = new LspContent(new Reader(bytes, HEADER_LENGTH.lsp));
+  constructor(bytes: Buffer, now: number, decodings?: Decodings) {
+    const lifetime = bytes.readUInt16BE(LSP_FIELD.lifetime);
+    const decoded = decodings ? decodings.of(contentOf(bytes), () => decode(bytes)) : decode(bytes);
+    ({
+      key: this.key,
+      sequence: this.sequence,
+      checksum: this.checksum,
+      bytes: this.bytes,
+      content: this.content,
+    } = decoded);
+    this.purged = lifetime === 0;
     this.expires = now + lifetime * SECOND;
     this.deadline = this.purged ? now + ZERO_AGE_LIFETIME : this.expires;
   }
@@ -52,6 +59,18 @@ export class Lsp implements Stored {
   }
 }
 
+function decode(received: Buffer): Pick<Lsp, 'key' | 'sequence' | 'checksum' | 'bytes' | 'content'> {
+  const bytes = Buffer.from(received);
+  const { key, sequence, checksum } = readSummary(new Reader(bytes, LSP_FIELD.lifetime));
+  return { key, sequence, checksum, bytes, content: new LspContent(new Reader(bytes, HEADER_LENGTH.lsp)) };
+}
+
+/** All but the lifetime, of which only counts whether there is any. */
+function contentOf(bytes: Buffer): string {
+  const state = bytes.readUInt16BE(LSP_FIELD.lifetime) === 0 ? 'purge' : 'lsp';
+  return state + bytes.toString('latin1', 0, LSP_FIELD.lifetime) + bytes.toString('latin1', LSP_FIELD.id);
+}
+
 /** The checksum of a purge is not checked: many routers leave it zero or stale. */
 export function checkedSummary(bytes: Buffer): LspSummary {
   const summary = readSummary(new Reader(bytes, LSP_FIELD.lifetime));
@@ -70,7 +89,7 @@ export function encodeLsp(
   body: Buffer,
   key: Key | undefined,
 ): Buffer {
-  const fields = join(u16(0), summaryBytes({ ...header, checksum: 0 }), u8(body[0]!));
+  const fields = join(u16(0), summaryBytes([{ ...header, checksum: 0 }]), u8(body[0]!));
   const bytes = sign('lsp', encodePdu('lsp', level, fields, join(authenticationTlv(key), body.subarray(1))), key);
   writeChecksum(bytes.subarray(LSP_FIELD.id), LSP_FIELD.checksum - LSP_FIELD.id);
   return bytes;

@@ -6,12 +6,12 @@ import { untilNextChange, type Key } from '../../common/key-chain.js';
 import { SECOND } from '../countdown.js';
 import type { LinkStateDatabase } from '../database.js';
 import type { IgpEvent, InterfaceStatus } from '../environment.js';
-import { isOnOurLinks } from '../local-node.js';
+import { isOnOurLinks, type SidChange } from '../local-node.js';
 import type { IgpProcess } from '../process.js';
-import { hasOurHead, type IsisAdvertisement } from './advertisement.js';
+import { hasOurHead } from './advertisement.js';
+import { IsisAdvertiser, type IsisSelf } from './advertiser.js';
 import { authenticationRoom } from './authentication.js';
 import type { IsisConfig } from './config.js';
-import { Fragments } from './fragments.js';
 import { encodeLsp, Lsp, ZERO_AGE_LIFETIME } from './lsp.js';
 import type { Level } from './pdu.js';
 import { compareLsps, HEADER_LENGTH, LSP_FIELD, LSP_FLAG, ownLspId, scopeOf, type LspSummary } from './pdu.js';
@@ -44,9 +44,9 @@ interface Origin {
 }
 
 export class OwnLsps {
-  readonly fragments = new Fragments();
-  /** The flags and TLVs of each LSP that we want in the network, by its id. */
-  private bodies = new Map<string, Buffer>();
+  private readonly advertiser = new IsisAdvertiser();
+  /** Each LSP that we want in the network, by its id. */
+  private bodies = new Map<string, { readonly flags: number; readonly tlvs: Buffer }>();
   /** What else our LSPs were made with. */
   private terms: unknown;
   /** The sequence numbers of other copies that we have yet to outbid. */
@@ -88,18 +88,33 @@ export class OwnLsps {
     return this.process.identity.claims({ scope, sequence, checksum, foreign, outbids, hostname: content.hostname });
   }
 
-  originate(advertisement: IsisAdvertisement): void {
-    const { config, number, database } = this.level;
-    const room = config.lspMtu - HEADER_LENGTH.lsp - authenticationRoom(config.keys[number]);
+  /** How many TLVs have no room. */
+  get leftOut(): number {
+    return this.advertiser.fragments.leftOut;
+  }
+
+  advertise(self: IsisSelf, changes: readonly SidChange[]): void {
+    const { config, number } = this.level;
+    this.advertiser.advertise(
+      self,
+      changes,
+      config.lspMtu - HEADER_LENGTH.lsp - authenticationRoom(config.keys[number]),
+    );
+  }
+
+  originate(): void {
+    const { config, database } = this.level;
     const isType = config.levels.includes(2) ? 3 : 1;
     const [before, terms] = [this.bodies, [this.level.signer, config.lspLifetime, config.lspRefresh]];
     const sameTerms = isDeepStrictEqual(terms, this.terms);
-    [this.bodies, this.terms] = [new Map<string, Buffer>(), terms];
-    for (const [fragment, tlvs] of this.fragments.pack(advertisement, room)) {
+    [this.bodies, this.terms] = [new Map(), terms];
+    for (const [fragment, tlvs] of this.advertiser.fragments.packed()) {
       const key = ownLspId(config.systemId, fragment);
-      const body = join(u8(isType | flag(LSP_FLAG.overload, fragment === 0 && this.process.overloaded)), tlvs);
-      this.bodies.set(key, body);
-      if (!sameTerms || !before.get(key)?.equals(body) || this.rivals.has(key) || !database.get(key)) this.issue(key);
+      const flags = isType | flag(LSP_FLAG.overload, fragment === 0 && this.process.overloaded);
+      this.bodies.set(key, { flags, tlvs });
+      const old = before.get(key);
+      const isSame = sameTerms && old?.flags === flags && (old.tlvs === tlvs || old.tlvs.equals(tlvs));
+      if (!isSame || this.rivals.has(key) || !database.get(key)) this.issue(key);
     }
     for (const lsp of database.startingWith(config.systemId)) {
       if (!this.bodies.has(lsp.key) && !lsp.purged) this.level.purge(lsp);
@@ -156,7 +171,8 @@ export class OwnLsps {
     const sequence = Math.max(stored?.sequence ?? 0, this.rivals.get(key) ?? 0) + 1;
     this.rivals.delete(key);
     if (sequence > LAST_SEQUENCE) return this.rest(key);
-    const bytes = encodeLsp(number, { key, sequence, lifetime: config.lspLifetime }, this.bodies.get(key)!, signer.key);
+    const { flags, tlvs } = this.bodies.get(key)!;
+    const bytes = encodeLsp(number, { key, sequence, lifetime: config.lspLifetime }, join(u8(flags), tlvs), signer.key);
     const lsp = new Lsp(bytes, clock.now());
     const refresh = config.lspRefresh * SECOND * (1 - this.process.environment.random() / 4);
     lsp.deadline = clock.now() + Math.min(refresh, untilNextChange(config.keys[number] ?? [], clock.wallTime()) * 1000);

@@ -1,5 +1,5 @@
 /** The fixed parts of IS-IS PDUs (ISO 10589 §9), and their TLV framing. */
-import { join, Reader, u16, u32, u8 } from '../../common/bytes.js';
+import { join, Reader, u8 } from '../../common/bytes.js';
 import { tlvFormat } from '../../common/tlv.js';
 import { reject } from '../rejection.js';
 
@@ -59,7 +59,8 @@ export interface Pdu {
 
 /** Checks the eight bytes that every PDU starts with. */
 export function pduTypeOf(bytes: Buffer): number {
-  const [discriminator, , extension, idLength, typeField, version, , maxAreas] = new Reader(bytes).take(8);
+  new Reader(bytes).skip(8);
+  const { 0: discriminator, 2: extension, 3: idLength, 4: typeField, 5: version, 7: maxAreas } = bytes;
   if (discriminator !== DISCRIMINATOR) reject('bad-header', `protocol discriminator ${discriminator} is not IS-IS`);
   if (extension !== VERSION || version !== VERSION) reject('bad-version', `version ${extension}.${version}, not 1.1`);
   if (idLength !== 0 && idLength !== 6) reject('id-length-mismatch', `system ids of ${idLength} bytes, not 6`);
@@ -98,15 +99,28 @@ export const bodyOf = ({ kind, bytes }: Pdu): Reader => new Reader(bytes, HEADER
 
 /** System ids, LSP ids and areas are kept as they are written. Ids sort as their bytes do. */
 export const idBytes = (id: string): Buffer => Buffer.from(id.replace(/[.-]/g, ''), 'hex');
-const hexByte = (value: number): string => value.toString(16).padStart(2, '0');
+const HEX = Array.from({ length: 256 }, (_, value) => value.toString(16).padStart(2, '0'));
+const hexByte = (value: number): string => HEX[value]!;
 
-export function readSystemId(reader: Reader): string {
-  const hex = reader.take(6).toString('hex');
-  return `${hex.slice(0, 4)}.${hex.slice(4, 8)}.${hex.slice(8)}`;
+/** An LSP id, and where the two digits of each of its bytes are. The other ids are its start. */
+const ID_TEXT = Buffer.from('0000.0000.0000.00-00');
+const DIGITS_AT = [0, 2, 5, 7, 10, 12, 15, 18];
+const DIGITS = Buffer.from('0123456789abcdef');
+
+/** Flooding reads an id for each entry of each PDU, so this makes nothing but the one string. */
+function readId(reader: Reader, length: number): string {
+  reader.offset = reader.skip(length);
+  for (let at = 0; at < length; at++) {
+    const byte = reader.u8();
+    ID_TEXT[DIGITS_AT[at]!] = DIGITS[byte >> 4]!;
+    ID_TEXT[DIGITS_AT[at]! + 1] = DIGITS[byte & 15]!;
+  }
+  return ID_TEXT.toString('latin1', 0, DIGITS_AT[length - 1]! + 2);
 }
 
-export const readNodeId = (reader: Reader): string => `${readSystemId(reader)}.${hexByte(reader.u8())}`;
-export const readLspId = (reader: Reader): string => `${readNodeId(reader)}-${hexByte(reader.u8())}`;
+export const readSystemId = (reader: Reader): string => readId(reader, 6);
+export const readNodeId = (reader: Reader): string => readId(reader, 7);
+export const readLspId = (reader: Reader): string => readId(reader, 8);
 export const ownLspId = (systemId: string, fragment: number): string => `${systemId}.00-${hexByte(fragment)}`;
 export const nodeOf = (lspId: string): string => lspId.slice(0, -3);
 /** Among the learned routers, a router goes by its system id, and a LAN by its pseudonode's id. */
@@ -124,8 +138,19 @@ export function readSummary(reader: Reader): LspSummary {
   return { lifetime: reader.u16(), key: readLspId(reader), sequence: reader.u32(), checksum: reader.u16() };
 }
 
-export function summaryBytes({ key, lifetime, sequence, checksum }: LspSummary): Buffer {
-  return join(u16(lifetime), idBytes(key), u32(sequence), u16(checksum));
+const SUMMARY_LENGTH = 16;
+/** The digits of an id that we have read or made are 0 to 9 and a to f, in either case. */
+const digitOf = (code: number): number => (code & 15) + (code > 0x39 ? 9 : 0);
+
+export function summaryBytes(summaries: readonly LspSummary[]): Buffer {
+  const bytes = Buffer.allocUnsafe(summaries.length * SUMMARY_LENGTH);
+  let offset = 0;
+  for (const { key, lifetime, sequence, checksum } of summaries) {
+    offset = bytes.writeUInt16BE(lifetime, offset);
+    for (const at of DIGITS_AT) bytes[offset++] = (digitOf(key.charCodeAt(at)) << 4) | digitOf(key.charCodeAt(at + 1));
+    offset = bytes.writeUInt16BE(checksum, bytes.writeUInt32BE(sequence, offset));
+  }
+  return bytes;
 }
 
 /**

@@ -1,10 +1,11 @@
 /** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate: nothing is leaked from one to the other. */
 import { join, Reader, u16, u32 } from '../../common/bytes.js';
 import type { Environment } from '../environment.js';
-import { prefixesOf, type LocalNode } from '../local-node.js';
+import type { LearnedRouter } from '../learned-routers.js';
+import { prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { IgpProcess } from '../process.js';
-import { advertisementOf, MOST_ADJACENCY_SIDS, MOST_RANGES } from './advertisement.js';
+import { MOST_ADJACENCY_SIDS, MOST_RANGES } from './advertisement.js';
 import { UNUSABLE_LINK_METRIC } from './codes.js';
 import type { IsisConfig, IsisInterfaceConfig } from './config.js';
 import { MOST_FRAGMENTS } from './fragments.js';
@@ -57,28 +58,37 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     return new IsisInterface(this, id, config, this.networkOf);
   }
 
+  protected advertise(node: LocalNode, changes: readonly SidChange[]): void {
+    const { config } = this;
+    for (const level of this.levels.values())
+      level.own.advertise(
+        { config, node, links: this.linksIn(level), prefixes: this.prefixesIn(level.number) },
+        changes,
+      );
+  }
+
   protected originate(node: LocalNode): string | undefined {
-    for (const level of this.levels.values()) {
-      const prefixes = this.prefixesIn(level.number, node);
-      level.own.originate(advertisementOf(this.config, node, this.linksIn(level), prefixes));
-    }
+    for (const { own } of this.levels.values()) own.originate();
     return this.faultOf(node);
   }
 
-  protected learn(): void {
+  protected *learn(): Iterable<void> {
     const { systemId, multiTopologyCodePoint } = this.config;
-    const { routers } = this.environment;
+    const { routers, decodings } = this.environment;
     for (const level of this.levels.values()) {
       const scope = scopeOf(level.number);
       const links = this.linksIn(level)
         .map(([, link]) => link)
         .filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
       routers.set(scope, this.id, { local: true, systemId, links, prefixes: [], sids: [] });
-      for (const node of level.changedNodes) {
+      for (const node of [...level.changedNodes]) {
+        level.changedNodes.delete(node);
         const lsps = level.database.startingWith(node);
-        routers.set(scope, vertexOf(node), routerOf(level.number, node, lsps, multiTopologyCodePoint));
+        const assemble = (): LearnedRouter | undefined => routerOf(level.number, node, lsps, multiTopologyCodePoint);
+        const parts = [lsps[0]?.content, multiTopologyCodePoint, ...lsps.map(({ content }) => content)] as const;
+        routers.set(scope, vertexOf(node), decodings ? decodings.ofParts(parts, assemble) : assemble());
+        yield;
       }
-      level.changedNodes.clear();
     }
   }
 
@@ -96,21 +106,20 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     return [...circuits.keys()].flatMap(({ network }) => network.links(number));
   }
 
-  private prefixesIn(level: Level, { sr }: LocalNode): Map<string, number> {
+  private prefixesIn(level: Level): Map<string, number> {
     const prefixes = new Map<string, number>();
     for (const { up, levels, addresses, metrics } of this.config.interfaces) {
       for (const prefix of up && levels.includes(level) ? prefixesOf(addresses) : []) {
         prefixes.set(prefix, Math.min(metrics[level], prefixes.get(prefix) ?? Infinity));
       }
     }
-    for (const prefix of sr?.hostPrefixes ?? []) prefixes.set(prefix, prefixes.get(prefix) ?? 0);
     return prefixes;
   }
 
   private faultOf({ sr }: LocalNode): string | undefined {
     const levels = [...this.levels.values()];
     if (levels.some((level) => !level.signer)) return 'no key is valid for sending, so no LSP is originated';
-    const leftOut = Math.max(...levels.map(({ own }) => own.fragments.leftOut));
+    const leftOut = Math.max(...levels.map(({ own }) => own.leftOut));
     if (leftOut > 0) return `${leftOut} prefixes or mappings do not fit the ${MOST_FRAGMENTS} fragments of our LSP`;
     if (!sr) return undefined;
     if (Math.max(sr.srgb.length, sr.srlb.length) > MOST_RANGES) {

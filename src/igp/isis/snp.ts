@@ -37,9 +37,8 @@ export function decodeSnp(pdu: Pdu): Snp {
   const systemId = readSystemId(header);
   header.skip(1);
   const range = pdu.kind === 'csnp' ? ([readLspId(header), readLspId(header)] as const) : undefined;
-  const entries = [...tlvsOf(bodyOf(pdu))].flatMap(([type, value]) =>
-    type === TLV.lspEntries ? value.all(readSummary) : [],
-  );
+  const entries: LspSummary[] = [];
+  for (const [type, value] of tlvsOf(bodyOf(pdu))) if (type === TLV.lspEntries) entries.push(...value.all(readSummary));
   return { systemId, range, entries };
 }
 
@@ -67,7 +66,7 @@ function capacity({ key, longestPdu }: SnpSender): number {
 }
 
 function encode(kind: 'csnp' | 'psnp', sender: SnpSender, range: Buffer | undefined, entries: LspSummary[]): Buffer {
-  const tlvs = [...chunks(entries, ENTRIES_IN_A_TLV)].map((part) => tlv(TLV.lspEntries, ...part.map(summaryBytes)));
+  const tlvs = [...chunks(entries, ENTRIES_IN_A_TLV)].map((part) => tlv(TLV.lspEntries, summaryBytes(part)));
   const fields = join(u16(0), idBytes(sender.systemId), u8(0), range);
   return sign(kind, encodePdu(kind, sender.level, fields, join(authenticationTlv(sender.key), ...tlvs)), sender.key);
 }

@@ -25,7 +25,7 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
     this.asScope = type === 'normal' ? asScope : undefined;
     const extent = { kind: 'area', area: this, interfaces: () => this.interfaces } as const;
     this.scope = new ScopeDatabase(process, extent, (lsa) => this.decoder.note(lsa));
-    this.decoder = process.version.createDecoder((owner) => this.view.ownedBy(owner));
+    this.decoder = process.version.createDecoder((owner) => this.view.ownedBy(owner), process.environment.decodings);
   }
 
   /** The area's own LSAs, those of the AS if they reach it, and those of its links. */
@@ -40,11 +40,14 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
     return this.view.all().filter(({ header }) => header.router !== this.process.config.routerId);
   }
 
-  /** Puts the routers that changed, and this one, among the learned routers. */
-  learn(): void {
+  /** Puts the routers that changed, and this one, among the learned routers, and yields after each. */
+  *learn(): Iterable<void> {
     const { id, config, environment } = this.process;
     const links = [...this.interfaces].flatMap(({ network }) => network.links().map(([, link]) => link));
     environment.routers.set(this.id, id, { local: true, routerId: config.routerId, links, prefixes: [], sids: [] });
-    for (const [owner, router] of this.decoder.changes(config)) environment.routers.set(this.id, owner, router);
+    for (const [owner, router] of this.decoder.changes(config)) {
+      environment.routers.set(this.id, owner, router);
+      yield;
+    }
   }
 }

@@ -1,4 +1,5 @@
 /** The flooding procedure (RFC 2328 §13): what becomes of the LSAs that arrive on one interface. */
+import type { Decodings } from '../decodings.js';
 import { orRejection, reject, Rejection } from '../rejection.js';
 import type { OspfContext } from './context.js';
 import { checkedHeader, compareLsas, describeLsa, Lsa, MAX_AGE, MAX_SEQUENCE, MIN_LS_ARRIVAL } from './lsa.js';
@@ -66,7 +67,7 @@ export class Flooding<Content extends LsaFaults> {
 
   private accept(scope: ScopeDatabase<Content>, from: Neighbor, header: LsaHeader, bytes: Buffer): void {
     const { process, network } = this.iface;
-    const lsa = this.lsaOf(Buffer.from(bytes));
+    const lsa = this.lsaOf(Buffer.from(bytes), process.environment.decodings);
     const { key, content } = lsa;
     const fault =
       content.malformed === undefined
@@ -90,8 +91,8 @@ export class Flooding<Content extends LsaFaults> {
     if (fault) throw fault;
   }
 
-  private lsaOf(bytes: Buffer): Lsa<Content> {
+  private lsaOf(bytes: Buffer, decodings?: Decodings): Lsa<Content> {
     const { version, environment } = this.iface.process;
-    return new Lsa(version.lsas, bytes, environment.clock.now());
+    return new Lsa(version.lsas, bytes, environment.clock.now(), decodings);
   }
 }

@@ -2,6 +2,7 @@
 import { Reader } from '../../common/bytes.js';
 import { SECOND } from '../countdown.js';
 import type { Stored } from '../database.js';
+import type { Decodings } from '../decodings.js';
 import { checksumIsRight, writeChecksum } from '../fletcher.js';
 import { reject } from '../rejection.js';
 
@@ -98,10 +99,18 @@ export class Lsa<Content extends LsaFaults = LsaFaults> implements Stored {
     format: LsaFormat<Content>,
     readonly bytes: Buffer,
     readonly installed: number,
+    decodings?: Decodings,
   ) {
-    this.header = format.readHeader(new Reader(bytes));
-    this.key = format.keyOf(this.header);
-    this.content = format.readContent(this.header, new Reader(bytes, LSA_HEADER_LENGTH));
+    const age = ageOf(bytes.readUInt16BE());
+    const decode = (): Pick<Lsa<Content>, 'header' | 'key' | 'content'> => {
+      const header = format.readHeader(new Reader(bytes));
+      const content = format.readContent(header, new Reader(bytes, LSA_HEADER_LENGTH));
+      return { header, key: format.keyOf(header), content };
+    };
+    const { header, key, content } = decodings?.of(`lsa${bytes.toString('latin1', AGE_LENGTH)}`, decode) ?? decode();
+    this.header = header.age === age ? header : { ...header, age };
+    this.key = key;
+    this.content = content;
     this.deadline = installed + (MAX_AGE - this.header.age) * SECOND;
   }
 

@@ -203,9 +203,10 @@ export class Neighbor extends Adjacency<Interface> {
     return order > 0 && !isSender && this.takes(lsa);
   }
 
-  sendUpdates(lsas: readonly Lsa[]): void {
+  /** With an endless `delay`, they arrive with the greatest age. */
+  sendUpdates(lsas: readonly Lsa[], delay = this.iface.config.transmitDelay * SECOND): void {
     const { now } = this;
-    const arrival = now + this.iface.config.transmitDelay * SECOND;
+    const arrival = now + delay;
     const sent = lsas.filter(({ header }) => !this.vetting.withholds(header));
     for (const lsa of sent) lsa.lastSent = now;
     const copies = sent.map((lsa) => lsa.bytesAt(arrival));

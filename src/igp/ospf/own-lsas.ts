@@ -1,12 +1,12 @@
 /** Originates our LSAs of one scope, refreshes them, and takes back those from an earlier life (RFC 2328 §12.4, §13.4). */
 import { Countdown, SECOND } from '../countdown.js';
 import type { LinkStateDatabase } from '../database.js';
-import type { LocalNode } from '../local-node.js';
+import type { LocalNode, SidChange } from '../local-node.js';
 import type { AreaConfig } from './config.js';
 import type { OspfContext } from './context.js';
 import { INITIAL_SEQUENCE, LS_REFRESH_TIME, Lsa, LSA_HEADER_LENGTH, MAX_SEQUENCE, MIN_LS_ARRIVAL } from './lsa.js';
 import { withChecksum, type FloodingScope, type LsaFaults, type LsaName } from './lsa.js';
-import type { AdvertisedInterface, Advertiser, OwnLsa } from './version.js';
+import type { AdvertisedInterface, Advertiser } from './version.js';
 
 /**
  * In place of RFC 2328's MinLSInterval of 5 s, as on today's routers. A neighbour drops an instance that follows the
@@ -15,6 +15,15 @@ import type { AdvertisedInterface, Advertiser, OwnLsa } from './version.js';
 const LEAST_GAP = 1.1 * MIN_LS_ARRIVAL;
 /** Retransmissions to one deaf neighbour must not hold a change back for ever. */
 const LONGEST_GAP = 5 * SECOND;
+
+const MOST_IN_A_TURN = 1000;
+/** Each turn looks at all that wait, so those that are due at about the same time share one. */
+const BETWEEN_TURNS = SECOND / 100;
+
+interface Wanted {
+  readonly name: LsaName;
+  readonly body: Buffer;
+}
 
 /** How far a scope reaches. */
 export interface Extent<Interface extends AdvertisedInterface = AdvertisedInterface> {
@@ -33,9 +42,13 @@ export interface LsaStore<Content extends LsaFaults> {
 }
 
 export class OwnLsas<Content extends LsaFaults> {
-  /** The keys of those that wait for the gap to pass. */
-  readonly deferred = new Set<string>();
-  private wanted = new Map<string, OwnLsa>();
+  /** The keys of those that wait for the gap to pass, and until when. */
+  readonly deferred = new Map<string, number>();
+  /** Why something is left out. */
+  omission: string | undefined;
+  private readonly wanted = new Map<string, Wanted>();
+  /** Some were deferred because our id was in doubt. */
+  private wasUnsure = false;
   private readonly advertiser: Advertiser<Content>;
   private readonly turn: Countdown;
   /** The instances that this run has made. Any other in the database came from the network. */
@@ -46,7 +59,7 @@ export class OwnLsas<Content extends LsaFaults> {
     private readonly process: OspfContext<Content>,
   ) {
     this.advertiser = process.version.createAdvertiser(scope.extent.kind);
-    this.turn = new Countdown(process.environment.clock, () => [...this.deferred].forEach((key) => this.revise(key)));
+    this.turn = new Countdown(process.environment.clock, () => this.takeTurn());
   }
 
   isOurs(name: LsaName): boolean {
@@ -75,20 +88,21 @@ export class OwnLsas<Content extends LsaFaults> {
     });
   }
 
-  /** Returns why something was left out. */
-  originate(node: LocalNode): string | undefined {
+  originate(node: LocalNode, changes: readonly SidChange[]): void {
     const { config, overloaded, version, environment } = this.process;
     const interfaces = [...this.scope.extent.interfaces()];
-    const { lsas, omission } = this.advertiser.advertise({ config, overloaded, interfaces, node });
-    const before = this.wanted;
-    this.wanted = new Map(lsas.map((each) => [version.lsas.keyOf(each.name), each]));
-    for (const key of new Set([...before.keys(), ...this.wanted.keys()])) {
-      const [stored, body] = [this.scope.database.get(key), this.wanted.get(key)?.body];
+    const { lsas, omission } = this.advertiser.advertise({ config, overloaded, interfaces, node }, changes);
+    this.omission = omission;
+    if (this.wasUnsure) for (const key of this.deferred.keys()) this.defer(key, 0);
+    this.wasUnsure = false;
+    for (const [key, { name, body }] of new Map(lsas.map((each) => [version.lsas.keyOf(each.name), each]))) {
+      if (body) this.wanted.set(key, { name, body });
+      else this.wanted.delete(key);
+      const stored = this.scope.database.get(key);
       const current = stored && this.issued.has(stored) && body?.equals(stored.bytes.subarray(LSA_HEADER_LENGTH));
       if (!current) this.revise(key);
       else if (stored.deadline > environment.clock.now()) this.deferred.delete(key);
     }
-    return omission;
   }
 
   /** Replaces or flushes the instance in the database: now if the gap allows, and else when it has passed. */
@@ -96,6 +110,7 @@ export class OwnLsas<Content extends LsaFaults> {
     const { clock } = this.process.environment;
     const [stored, wanted] = [this.scope.database.get(key), this.wanted.get(key)];
     this.deferred.delete(key);
+    this.wasUnsure ||= !this.process.identity.sure;
     if (!this.process.identity.sure) return this.defer(key, clock.now() + LONGEST_GAP);
     if (stored) {
       const earliest = Math.min(
@@ -120,7 +135,19 @@ export class OwnLsas<Content extends LsaFaults> {
     this.turn.cancel();
   }
 
-  private issue({ name, body }: OwnLsa, sequence: number): void {
+  private takeTurn(): void {
+    const now = this.process.environment.clock.now();
+    const due: string[] = [];
+    let next = Infinity;
+    for (const [key, until] of this.deferred) {
+      if (until <= now && due.length < MOST_IN_A_TURN) due.push(key);
+      else next = Math.min(next, until);
+    }
+    if (next < Infinity) this.turn.within(Math.max(next - now, BETWEEN_TURNS));
+    for (const key of due) this.revise(key);
+  }
+
+  private issue({ name, body }: Wanted, sequence: number): void {
     const { version, environment, identity, counts } = this.process;
     const { area } = this.scope.extent;
     const length = LSA_HEADER_LENGTH + body.length;
@@ -134,7 +161,7 @@ export class OwnLsas<Content extends LsaFaults> {
   }
 
   private defer(key: string, until: number): void {
-    this.deferred.add(key);
+    this.deferred.set(key, until);
     this.turn.within(until - this.process.environment.clock.now());
   }
 }

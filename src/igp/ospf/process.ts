@@ -1,13 +1,13 @@
 /** An OSPF instance of any version (RFC 2328). Its areas are separate: nothing is summarised from one into another. */
 import { ipv4FromNumber } from '../../common/address.js';
 import type { Environment } from '../environment.js';
-import type { LocalNode } from '../local-node.js';
+import type { LocalNode, SidChange } from '../local-node.js';
 import { IgpProcess } from '../process.js';
 import { Area } from './area.js';
 import type { OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { OspfContext } from './context.js';
 import { OspfInterface } from './interface.js';
-import { Lsa, type LsaFaults } from './lsa.js';
+import type { LsaFaults } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import type { OspfNetworkType } from './network-type.js';
 import { OspfPointToPoint } from './point-to-point.js';
@@ -88,16 +88,20 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
     iface.linkScope.close();
   }
 
-  protected originate(node: LocalNode): string | undefined {
-    const omissions = this.scopes.map(({ own }) => own.originate(node));
+  /** Each LSA keeps a gap of its own, so it need not wait for the process's. */
+  protected advertise(node: LocalNode, changes: readonly SidChange[]): void {
+    for (const { own } of this.scopes) own.originate(node, changes);
+  }
+
+  protected originate(): string | undefined {
     for (const { interfaces, scope } of this.areas.values())
       for (const { adjacencies } of interfaces)
         for (const { vetting } of adjacencies) vetting.release(scope.own.deferred);
-    return omissions.find((omission) => omission !== undefined);
+    return this.scopes.find(({ own }) => own.omission !== undefined)?.own.omission;
   }
 
-  protected learn(): void {
-    for (const area of this.areas.values()) area.learn();
+  protected *learn(): Iterable<void> {
+    for (const area of this.areas.values()) yield* area.learn();
   }
 
   protected relearn(): void {
@@ -106,12 +110,14 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
 
   /** Sends the flushes at once, as no timer of ours will run again. */
   protected withdraw(): void {
-    const now = this.environment.clock.now();
     for (const { databases, adjacencies } of this.interfaces.values()) {
       const ours = databases.ownedBy(this.config.routerId);
-      const flushes = ours.map((lsa) => new Lsa(this.version.lsas, lsa.bytesAt(Infinity), now));
       for (const neighbor of adjacencies) {
-        if (neighbor.floods) neighbor.sendUpdates(flushes.filter((lsa) => neighbor.takes(lsa)));
+        if (neighbor.floods)
+          neighbor.sendUpdates(
+            ours.filter((lsa) => neighbor.takes(lsa)),
+            Infinity,
+          );
       }
     }
     for (const scope of this.scopes) scope.close();

@@ -33,7 +33,7 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
     for (const iface of this.extent.interfaces()) iface.flood(lsa, from);
     if (lsa.header.router === this.process.config.routerId || before?.saysTheSame(lsa)) return;
     this.changed(lsa);
-    this.process.learnSoon();
+    this.process.heardNews();
   }
 
   flush(lsa: Lsa<Content>): void {

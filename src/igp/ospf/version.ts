@@ -5,10 +5,11 @@
 import type { Family } from '../../common/address.js';
 import type { Reader } from '../../common/bytes.js';
 import type { KeyChain } from '../../common/key-chain.js';
+import type { Decodings } from '../decodings.js';
 import type { InterfaceStatus, Received } from '../environment.js';
 import type { ReceivedCopy } from '../identity.js';
 import type { LearnedRouter } from '../learned-routers.js';
-import type { LocalNode } from '../local-node.js';
+import type { LocalNode, SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import type { AreaType, OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { FloodingScope, Lsa, LsaFaults, LsaFormat, LsaName } from './lsa.js';
@@ -23,7 +24,7 @@ export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
   /** One for each database, since it remembers which LSA it has put what in. */
   createAdvertiser(scope: FloodingScope): Advertiser<Content>;
   /** One for each area. `lsasOf` gives the LSAs that the area sees of one owner, in the order of their keys. */
-  createDecoder(lsasOf: (owner: string) => Lsa<Content>[]): RouterDecoder<Content>;
+  createDecoder(lsasOf: (owner: string) => Lsa<Content>[], decodings?: Decodings): RouterDecoder<Content>;
 }
 
 /** What reads throws a Rejection, or Malformed. */
@@ -86,12 +87,16 @@ export interface Self {
 
 export interface OwnLsa {
   readonly name: LsaName;
-  readonly body: Buffer;
+  /** Undefined if we want it no longer. */
+  readonly body: Buffer | undefined;
 }
 
 export interface Advertiser<Content extends LsaFaults> {
-  /** All the LSAs that we want in the scope, and why something was left out. */
-  advertise(self: Self): { readonly lsas: readonly OwnLsa[]; readonly omission?: string };
+  /** The LSAs that may have changed since the last call, and why something is left out. */
+  advertise(
+    self: Self,
+    changes: readonly SidChange[],
+  ): { readonly lsas: readonly OwnLsa[]; readonly omission?: string };
   /** What a router-LSA with our id tells of who made it. */
   examine(copy: Lsa<Content>, config: OspfConfig): Pick<ReceivedCopy, 'foreign' | 'lans'>;
 }

@@ -70,7 +70,7 @@ export class Vetting {
   }
 
   /** After an origination: floods the router-LSA that was held, unless its successor is `deferred`. */
-  release(deferred: ReadonlySet<string>): void {
+  release(deferred: ReadonlyMap<string, unknown>): void {
     if (this.held === undefined || deferred.has(this.held)) return;
     this.neighbor.queue.add(this.held);
     this.held = undefined;

@@ -1,83 +1,35 @@
 /** The bodies of our own LSAs. */
-import { familyOf, ipv4FromNumber } from '../../../common/address.js';
-import { flag, hostnameBytes, ipv4, join, u16, u24, u32, u8 } from '../../../common/bytes.js';
+import { familyOf, ipv4FromNumber, ipv4ToNumber } from '../../../common/address.js';
+import { flag, hostnameBytes, ipv4, join, u16, u24, u32, u8, words } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
 import type { LabelBlock } from '../../../sr/sids/label-block.js';
 import type { AdjacencySid, TopologyLink } from '../../../sr/topology/types.js';
-import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf } from '../../local-node.js';
+import { ALGORITHMS, isHost, prefixesOf } from '../../local-node.js';
 import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../../local-node.js';
 import { encodeMultiTopology } from '../../multi-topology.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../../sids.js';
-import type { AdvertisedInterface, Self } from '../version.js';
+import type { AdvertisedInterface } from '../version.js';
 import { ADJACENCY_SID_FLAG, INFORMATION_TLV, INFORMATIONAL_CAPABILITY, INTRA_AREA_ROUTE, LINK_TLV } from './codes.js';
-import { LINK_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE, PREFIX_FLAG, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
+import { LINK_TYPE, MAX_LINK_METRIC, PREFIX_FLAG, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
 import { tlv } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
-import { unicastRoom } from './range.js';
 
 /** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
 export const MOST_ROUTER_LINKS = 700;
 /** What the length field of one LSA has room for. */
 export const MOST_ADJACENCY_SIDS = 5450;
 
-interface Opaque {
-  readonly opaqueType: number;
-  readonly body: Buffer;
-}
-
-export interface OspfAdvertisement {
-  readonly router: Buffer;
-  /** Links and prefixes that the router-LSA has no room for. */
-  readonly leftOut: number;
-  /** Mapped prefixes in 224.0.0.0/3, which no range may cover. */
-  readonly notUnicast: number;
-  /** Each under a key that outlives a change of its content. */
-  readonly opaque: ReadonlyMap<string, Opaque>;
-}
-
-export function advertisementOf({ config, overloaded, interfaces, node }: Self): OspfAdvertisement {
-  const { sr } = node;
-  const stubs = stubsOf(interfaces, sr);
-  const links: RouterLink[] = [];
-  const opaque = new Map<string, Opaque>();
-  const add = (key: string, opaqueType: number, body: Buffer | undefined): unknown =>
-    body && opaque.set(key, { opaqueType, body });
-  add('information', OPAQUE_TYPE.information, informationBody(node, config.multiTopologyCodePoint));
-  for (const iface of interfaces) {
-    for (const [farEnd, adjacency] of iface.network.links()) {
-      const link = linkOf(adjacency, iface.id, overloaded);
-      links.push(link);
-      add(`link ${farEnd}`, OPAQUE_TYPE.link, sr && linkBody(link, adjacency.adjacencySids ?? []));
-    }
-  }
-  const nodeFlags = nodeFlagsOf(config.interfaces);
-  for (const [prefix, metric] of stubs) {
-    links.push({ type: LINK_TYPE.stub, id: addressOf(prefix), data: ipv4FromNumber(maskOf(lengthOf(prefix))), metric });
-    add(`prefix ${prefix}`, OPAQUE_TYPE.prefix, sr && prefixBody(prefix, sr, nodeFlags.get(prefix)));
-  }
-  let notUnicast = 0;
-  for (const mapping of sr?.mappings.filter(({ prefix }) => familyOf(prefix) === 4) ?? []) {
-    const { prefix, algorithm, index } = mapping;
-    const count = Math.min(mapping.count, unicastRoom(prefix));
-    notUnicast += mapping.count - count;
-    if (count === 0) continue;
-    add(`range ${prefix} ${algorithm} ${index} ${count}`, OPAQUE_TYPE.prefix, rangeBody({ ...mapping, count }));
-  }
-  return {
-    router: routerBody(links.slice(0, MOST_ROUTER_LINKS)),
-    leftOut: Math.max(0, links.length - MOST_ROUTER_LINKS),
-    notUnicast,
-    opaque,
-  };
-}
-
-function linkOf({ to, metric, localAddress }: TopologyLink, interfaceId: number, overloaded: boolean): RouterLink {
+export function linkOf(
+  { to, metric, localAddress }: TopologyLink,
+  interfaceId: number,
+  overloaded: boolean,
+): RouterLink {
   const data = localAddress ?? ipv4FromNumber(interfaceId);
   return { type: LINK_TYPE.pointToPoint, id: to, data, metric: overloaded ? MAX_LINK_METRIC : metric };
 }
 
 /** RFC 2328 §12.4.1: the subnet of each interface, or the address of a loopback. */
-function stubsOf(interfaces: readonly AdvertisedInterface[], sr: LocalSegmentRouting | undefined): Map<string, number> {
+export function stubsOf(interfaces: readonly AdvertisedInterface[]): Map<string, number> {
   const stubs = new Map<string, number>();
   for (const { up, loopback, addresses, cost } of interfaces.flatMap(({ config, network }) =>
     network.advertisesSubnet ? config : [],
@@ -87,16 +39,23 @@ function stubsOf(interfaces: readonly AdvertisedInterface[], sr: LocalSegmentRou
       stubs.set(prefix, Math.min(cost, stubs.get(prefix) ?? Infinity));
     }
   }
-  for (const prefix of sr?.hostPrefixes ?? []) if (familyOf(prefix) === 4) stubs.set(prefix, stubs.get(prefix) ?? 0);
   return stubs;
 }
 
-function routerBody(links: readonly RouterLink[]): Buffer {
-  const entries = links.map(({ id, data, type, metric }) => join(ipv4(id), ipv4(data), u8(type, 0), u16(metric)));
-  return join(u16(0), u16(links.length), ...entries);
+export function stubLinkOf(prefix: string, metric: number): RouterLink {
+  return { type: LINK_TYPE.stub, id: addressOf(prefix), data: ipv4FromNumber(maskOf(lengthOf(prefix))), metric };
 }
 
-function informationBody({ hostname, sr }: LocalNode, codePoint: number | undefined): Buffer {
+export function routerBody(links: readonly RouterLink[]): Buffer {
+  const entries = links.flatMap(({ id, data, type, metric }) => [
+    ipv4ToNumber(id),
+    ipv4ToNumber(data),
+    (type << 24) | (metric & 0xffff),
+  ]);
+  return words(links.length, ...entries);
+}
+
+export function informationBody({ hostname, sr }: LocalNode, codePoint: number | undefined): Buffer {
   const { stubRouter, pointToPointOverLan } = INFORMATIONAL_CAPABILITY;
   const general = join(
     tlv(INFORMATION_TLV.capabilities, u32(stubRouter | pointToPointOverLan)),
@@ -118,7 +77,7 @@ function informationBody({ hostname, sr }: LocalNode, codePoint: number | undefi
 }
 
 /** Our labels are stored, so every SID is persistent. */
-function linkBody({ type, id, data }: RouterLink, sids: readonly AdjacencySid[]): Buffer | undefined {
+export function linkBody({ type, id, data }: RouterLink, sids: readonly AdjacencySid[]): Buffer | undefined {
   if (sids.length === 0) return undefined;
   const { B, V, L, G, P } = ADJACENCY_SID_FLAG;
   const subTlvs = sids.slice(0, MOST_ADJACENCY_SIDS).map((sid) => {
@@ -131,7 +90,7 @@ function linkBody({ type, id, data }: RouterLink, sids: readonly AdjacencySid[])
 const prefixSidTlv = (flags: number, algorithm: number, index: number): Buffer =>
   tlv(SUB_TLV.prefixSid, u8(flags, 0, 0, algorithm), u32(index));
 
-function prefixBody(prefix: string, sr: LocalSegmentRouting, nodeFlag: boolean | undefined): Buffer | undefined {
+export function prefixBody(prefix: string, sr: LocalSegmentRouting, nodeFlag: boolean | undefined): Buffer | undefined {
   const sids = sr.sidsOf(prefix);
   const node = nodeFlag ?? sids.some((sid) => sid.node);
   const flags = flag(PREFIX_FLAG.N, node) | flag(PREFIX_FLAG.E, sr.capabilities.entropyCapable);
@@ -144,7 +103,7 @@ function prefixBody(prefix: string, sr: LocalSegmentRouting, nodeFlag: boolean |
 }
 
 /** RFC 8665 §7.1: a mapping server uses the range TLV, even for one prefix. */
-function rangeBody({ prefix, count, algorithm, index }: LocalMapping): Buffer {
+export function rangeBody({ prefix, count, algorithm, index }: LocalMapping): Buffer {
   const start = join(u8(lengthOf(prefix), 0), u16(count), u32(0), ipv4(addressOf(prefix)));
   return tlv(PREFIX_TLV.range, start, prefixSidTlv(PREFIX_SID_FLAG.M, algorithm, index));
 }

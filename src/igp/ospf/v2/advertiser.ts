@@ -1,42 +1,71 @@
 /** Which LSAs we originate in OSPFv2, and whether a router-LSA with our id looks like one of them. */
 import { createHash } from 'node:crypto';
-import { ipv4FromNumber } from '../../../common/address.js';
+import { familyOf, ipv4FromNumber } from '../../../common/address.js';
 import type { ReceivedCopy } from '../../identity.js';
-import { isOnOurLinks } from '../../local-node.js';
+import { isOnOurLinks, mappingKey, nodeFlagsOf, type LocalMapping, type SidChange } from '../../local-node.js';
 import type { OspfConfig } from '../config.js';
 import type { FloodingScope } from '../lsa.js';
 import type { Advertiser, OwnLsa, Self } from '../version.js';
-import { advertisementOf, MOST_ADJACENCY_SIDS, MOST_ROUTER_LINKS, type OspfAdvertisement } from './advertisement.js';
+import { informationBody, linkBody, linkOf, MOST_ADJACENCY_SIDS, MOST_ROUTER_LINKS } from './advertisement.js';
+import { prefixBody, rangeBody, routerBody, stubLinkOf, stubsOf } from './advertisement.js';
 import { LINK_TYPE, LS_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE } from './codes.js';
-import type { LsaContent } from './lsa-content.js';
+import type { LsaContent, RouterLink } from './lsa-content.js';
 import { lanId, type Ospfv2Lsa } from './lsas.js';
 import { OPTION } from './options.js';
+import { unicastRoom } from './range.js';
+
+/** Sets the body of an opaque LSA, or with undefined takes it back. `item` outlives a change of its content. */
+type Put = (item: string, opaqueType: number, body: Buffer | undefined) => void;
 
 export class Ospfv2Advertiser implements Advertiser<LsaContent> {
-  /** The opaque id of each item of the advertisement. */
-  private ids = new Map<string, number>();
+  /** The opaque id of each item. */
+  private readonly ids = new Map<string, number>();
+  private readonly taken = new Set<number>();
+  private farEnds = new Set<string>();
+  /** The prefixes of which the interfaces say something. */
+  private ofInterfaces: readonly string[] = [];
+  private readonly hosts = new Set<string>();
+  /** How many mapped prefixes lie in 224.0.0.0/3, which no range may cover: in all, and of each such mapping. */
+  private notUnicast = 0;
+  private readonly cuts = new Map<string, number>();
 
   constructor(private readonly scope: FloodingScope) {}
 
-  advertise(self: Self): { lsas: OwnLsa[]; omission?: string } {
+  advertise(self: Self, changes: readonly SidChange[]): { lsas: OwnLsa[]; omission?: string } {
     if (this.scope !== 'area') return { lsas: [] };
-    const advertisement = advertisementOf(self);
-    const { routerId: router } = self.config;
-    const lsas: OwnLsa[] = [{ name: { type: LS_TYPE.router, id: router, router }, body: advertisement.router }];
-    const ids = new Map<string, number>();
-    const taken = new Set(this.ids.values());
-    for (const [item, { opaqueType, body }] of advertisement.opaque) {
-      // RFC 7770 §2.1: the capabilities are in instance 0.
-      const opaqueId = this.ids.get(item) ?? (opaqueType === OPAQUE_TYPE.information ? 0 : freeId(item, taken));
-      ids.set(item, opaqueId);
-      taken.add(opaqueId);
-      lsas.push({
-        name: { type: LS_TYPE.areaOpaque, id: ipv4FromNumber(opaqueType * 2 ** 24 + opaqueId), router },
-        body,
-      });
+    const { config, node, interfaces } = self;
+    const { routerId: router } = config;
+    const lsas: OwnLsa[] = [];
+    const put: Put = (item, opaqueType, body) => {
+      const id = body ? this.claimId(item, opaqueType) : this.releaseId(item);
+      if (id === undefined) return;
+      lsas.push({ name: { type: LS_TYPE.areaOpaque, id: ipv4FromNumber(opaqueType * 2 ** 24 + id), router }, body });
+    };
+    put('information', OPAQUE_TYPE.information, informationBody(node, config.multiTopologyCodePoint));
+    const links = this.advertiseLinks(self, put);
+    const hosts = [];
+    for (const { host, mapping, advertised } of changes) {
+      if (familyOf(host ?? mapping.prefix) !== 4) continue;
+      if (mapping) this.advertiseMapping(mapping, advertised, put);
+      else {
+        this.hosts[advertised ? 'add' : 'delete'](host);
+        hosts.push(host);
+      }
     }
-    this.ids = ids;
-    return { lsas, omission: omissionOf(advertisement, self) };
+    const stubs = stubsOf(interfaces);
+    this.advertisePrefixes(self, stubs, hosts, put);
+
+    const wanted = links.length + this.hosts.size + [...stubs.keys()].filter((each) => !this.hosts.has(each)).length;
+    for (const [prefix, metric] of stubs) links.push(stubLinkOf(prefix, metric));
+    for (const host of this.hosts) {
+      if (links.length >= MOST_ROUTER_LINKS) break;
+      if (!stubs.has(host)) links.push(stubLinkOf(host, 0));
+    }
+    const body = routerBody(links.slice(0, MOST_ROUTER_LINKS));
+    return {
+      lsas: [{ name: { type: LS_TYPE.router, id: router, router }, body }, ...lsas],
+      omission: omissionOf(wanted - MOST_ROUTER_LINKS, this.notUnicast, self),
+    };
   }
 
   examine(copy: Ospfv2Lsa, config: OspfConfig): Pick<ReceivedCopy, 'foreign' | 'lans'> {
@@ -44,9 +73,61 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
     const lans = transits.filter(({ id, data }) => id === data).map(({ id }) => lanId(id));
     return { foreign: isForeign(copy, config), lans };
   }
+
+  private advertiseLinks({ interfaces, overloaded, node: { sr } }: Self, put: Put): RouterLink[] {
+    const [before, links] = [this.farEnds, [] as RouterLink[]];
+    this.farEnds = new Set();
+    for (const iface of interfaces) {
+      for (const [farEnd, adjacency] of iface.network.links()) {
+        const link = linkOf(adjacency, iface.id, overloaded);
+        links.push(link);
+        this.farEnds.add(farEnd);
+        put(`link ${farEnd}`, OPAQUE_TYPE.link, sr && linkBody(link, adjacency.adjacencySids ?? []));
+      }
+    }
+    for (const farEnd of before) if (!this.farEnds.has(farEnd)) put(`link ${farEnd}`, OPAQUE_TYPE.link, undefined);
+    return links;
+  }
+
+  private advertisePrefixes(
+    { config, node: { sr } }: Self,
+    stubs: ReadonlyMap<string, number>,
+    hosts: string[],
+    put: Put,
+  ): void {
+    const [before, nodeFlags] = [this.ofInterfaces, nodeFlagsOf(config.interfaces)];
+    this.ofInterfaces = [...stubs.keys(), ...nodeFlags.keys()];
+    for (const prefix of new Set([...this.ofInterfaces, ...before, ...hosts])) {
+      const isWanted = sr && (stubs.has(prefix) || this.hosts.has(prefix));
+      put(`prefix ${prefix}`, OPAQUE_TYPE.prefix, isWanted ? prefixBody(prefix, sr, nodeFlags.get(prefix)) : undefined);
+    }
+  }
+
+  private advertiseMapping(mapping: LocalMapping, advertised: boolean, put: Put): void {
+    const [key, count] = [mappingKey(mapping), Math.min(mapping.count, unicastRoom(mapping.prefix))];
+    const cut = advertised ? mapping.count - count : 0;
+    this.notUnicast += cut - (this.cuts.get(key) ?? 0);
+    if (cut > 0) this.cuts.set(key, cut);
+    else this.cuts.delete(key);
+    put(`range ${key}`, OPAQUE_TYPE.prefix, advertised && count > 0 ? rangeBody({ ...mapping, count }) : undefined);
+  }
+
+  private claimId(item: string, opaqueType: number): number {
+    // RFC 7770 §2.1: the capabilities are in instance 0.
+    const id = this.ids.get(item) ?? (opaqueType === OPAQUE_TYPE.information ? 0 : freeId(item, this.taken));
+    this.ids.set(item, id);
+    this.taken.add(id);
+    return id;
+  }
+
+  private releaseId(item: string): number | undefined {
+    const id = this.ids.get(item);
+    if (id !== undefined && this.ids.delete(item)) this.taken.delete(id);
+    return id;
+  }
 }
 
-function omissionOf({ leftOut, notUnicast }: OspfAdvertisement, { interfaces, node }: Self): string | undefined {
+function omissionOf(leftOut: number, notUnicast: number, { interfaces, node }: Self): string | undefined {
   if (leftOut > 0) return `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA`;
   if (notUnicast > 0) return `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise`;
   const crowded = node.sr && interfaces.find(({ config }) => config.adjacencySids.length > MOST_ADJACENCY_SIDS);

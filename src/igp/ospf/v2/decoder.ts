@@ -1,4 +1,5 @@
 /** Keeps track of which routers and LANs of an area have changed, and puts those together again. */
+import type { Decodings } from '../../decodings.js';
 import type { LearnedRouter } from '../../learned-routers.js';
 import type { OspfConfig } from '../config.js';
 import type { RouterDecoder } from '../version.js';
@@ -14,7 +15,10 @@ export class Ospfv2Decoder implements RouterDecoder<LsaContent> {
   /** For each AS boundary router of another area, the border routers that lead to it. */
   private readonly borders = new Map<string, Set<string>>();
 
-  constructor(private readonly lsasOf: (owner: string) => Ospfv2Lsa[]) {}
+  constructor(
+    private readonly lsasOf: (owner: string) => Ospfv2Lsa[],
+    private readonly decodings?: Decodings,
+  ) {}
 
   note(lsa: Ospfv2Lsa): void {
     this.mark(lsa, lsa.flushed);
@@ -25,8 +29,10 @@ export class Ospfv2Decoder implements RouterDecoder<LsaContent> {
   }
 
   *changes({ routerId, multiTopologyCodePoint }: OspfConfig): Iterable<Change> {
-    for (const owner of this.changedOwners) if (owner !== routerId) yield* this.decode(owner, multiTopologyCodePoint);
-    this.changedOwners.clear();
+    for (const owner of [...this.changedOwners]) {
+      this.changedOwners.delete(owner);
+      if (owner !== routerId) yield* this.decode(owner, multiTopologyCodePoint);
+    }
   }
 
   private mark({ header }: Ospfv2Lsa, isGone: boolean): void {
@@ -45,7 +51,9 @@ export class Ospfv2Decoder implements RouterDecoder<LsaContent> {
     const lsas = this.lsasOf(owner).filter(({ flushed }) => !flushed);
     if (owner.startsWith('lan:')) return [[owner, lanOf(lsas)]];
     const [inArea, borders] = [isInArea(owner, lsas), this.borders.get(owner)];
-    const router = inArea || borders ? routerOf(owner, lsas, codePoint) : undefined;
+    const assemble = (): LearnedRouter => routerOf(owner, lsas, codePoint);
+    const parts = [lsas[0]?.content, codePoint, ...lsas.map(({ content }) => content)] as const;
+    const router = inArea || borders ? (this.decodings?.ofParts(parts, assemble) ?? assemble()) : undefined;
     // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.
     const links = [...(borders ?? [])].map((to) => ({ to, metric: 0 }));
     return [

@@ -13,5 +13,5 @@ export const OSPF_V2: OspfVersion<LsaContent> = {
   options: OPTIONS,
   lsas: LSAS,
   createAdvertiser: (scope) => new Ospfv2Advertiser(scope),
-  createDecoder: (lsasOf) => new Ospfv2Decoder(lsasOf),
+  createDecoder: (lsasOf, decodings) => new Ospfv2Decoder(lsasOf, decodings),
 };
