@@ -9,7 +9,7 @@ import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '
 import { parseEndpoint } from '../common/endpoint.js';
 import { readConfigFile } from './config-file.js';
 import type { Engine } from '../engine/index.js';
-import type { SharedPassword } from '../management/accounts/index.js';
+import { Accounts, type SharedPassword } from '../management/accounts/index.js';
 import { chooseModelSet, modelOptions } from './models.js';
 import { Resources } from './resources.js';
 import type { Agent, AgentOptions } from './types.js';
@@ -60,6 +60,8 @@ export async function startNode(
   const dataDir = options.dataDir ?? resources.temporaryDirectory();
   const set = chooseModelSet(options.models, dataDir);
   const common = { limits: limitsWith(options.limits), clock: systemClock, log, dataDir };
+  const accounts = new Accounts(dataDir);
+  const setUpAdmin = accounts.prepareAdmin(options.sharedPassword ?? adminPassword);
 
   const opening = Datastore.open({
     ...common,
@@ -68,7 +70,7 @@ export async function startNode(
     startup,
     yangDirs,
   });
-  // Most of the code loads here, while the other thread compiles the modules.
+  // Most of the code loads here, while the other thread reads the modules.
   const [datastore, { Engine, engineBinding, Management, NetconfServer, localNodesDirectory, startSshServer }] =
     await Promise.all([
       opening.then((opened) => resources.own(opened)),
@@ -88,8 +90,7 @@ export async function startNode(
   const models = engineBinding(engine, { ...common, set, reporter: datastore });
   // No commit may be under way when the engine stops.
   resources.own(datastore);
-  const management = resources.own(new Management({ ...common, datastore }));
-  const { accounts } = management;
+  const management = resources.own(new Management({ ...common, datastore, accounts }));
   const netconf = new NetconfServer({ ...common, management });
   const loaded = await datastore.start([...management.bindings, ...netconf.bindings, models], first);
   if (first && loaded === 'stored') log.info({ dataDir, unused: first.name }, 'the stored configuration is used');
@@ -112,7 +113,7 @@ export async function startNode(
   // Sessions get an orderly end before their connections go.
   resources.own(management);
   // Last, because only a start that succeeds can show a password that it made.
-  const generatedPassword = await accounts.setUpAdmin(options.sharedPassword ?? adminPassword);
+  const generatedPassword = await setUpAdmin();
   ssh.advertise();
 
   const agent: Agent = {

@@ -30,6 +30,8 @@ export interface ManagementOptions {
   readonly datastore: Datastore;
   /** For the accounts and the replay log. */
   readonly dataDir: string;
+  /** Those of `dataDir`, if they were needed earlier. */
+  readonly accounts?: Accounts;
   readonly limits: Limits;
   readonly clock: Clock;
   readonly log: Logger;
@@ -50,11 +52,11 @@ export class Management {
   private readonly stopListening: readonly (() => void)[];
   private commits = 0;
 
-  constructor({ datastore, dataDir, limits, clock, log }: ManagementOptions) {
+  constructor({ datastore, dataDir, accounts = new Accounts(dataDir), limits, clock, log }: ManagementOptions) {
     const { schema, library, options } = datastore;
     this.schema = schema;
     this.library = library;
-    this.accounts = new Accounts(dataDir);
+    this.accounts = accounts;
     this.conventional = options.startup ? ['running', 'candidate', 'startup'] : ['running', 'candidate'];
     this.readable = [...this.conventional, 'intended', 'operational'];
     const replayLog = new ReplayLog(path.join(dataDir, 'replay.jsonl'), limits['replay-log-events'], clock, log);

@@ -25,7 +25,7 @@ export function sshServers() {
       ...options,
     });
     servers.push(server);
-    const generatedPassword = await accounts.setUpAdmin(adminPassword);
+    const generatedPassword = await accounts.prepareAdmin(adminPassword)();
     server.advertise();
     return Object.assign(server, { dataDir, generatedPassword, lines: log.lines });
   };

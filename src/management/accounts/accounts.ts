@@ -64,15 +64,27 @@ export class Accounts {
     this.save({ ...this.get(name), passwordHash });
   }
 
-  /** Gives `admin` the password, or on the first start a random one, which is returned. */
-  async setUpAdmin(password: string | SharedPassword | undefined): Promise<string | undefined> {
+  /**
+   * Returns the function that gives `admin` the password, or on the first start a random one, which it returns. The slow
+   * hashing begins now, on another thread. Only that function changes anything, or fails.
+   */
+  prepareAdmin(password: string | SharedPassword | undefined): () => Promise<string | undefined> {
     const chosen = password instanceof SharedPassword ? password : new SharedPassword(password ?? generatePassword());
-    if (chosen.text === '') throw new InputError(`the password of ${ADMIN} must not be empty`);
-    const admin = this.find(ADMIN);
-    if (admin && password === undefined) return undefined;
-    const passwordHash = await this.passwords.adopt(chosen, admin?.passwordHash);
-    if (passwordHash !== admin?.passwordHash) this.save({ ...this.get(ADMIN), passwordHash });
-    return password === undefined ? chosen.text : undefined;
+    const newHash = async (): Promise<string | undefined> => {
+      if (chosen.text === '') throw new InputError(`the password of ${ADMIN} must not be empty`);
+      const admin = this.find(ADMIN);
+      if (admin && password === undefined) return undefined;
+      const hash = await this.passwords.adopt(chosen, admin?.passwordHash);
+      return hash === admin?.passwordHash ? undefined : hash;
+    };
+    // `chosen` remembers the hashing. The account is read again, since it may change meanwhile.
+    newHash().catch(() => undefined);
+    return async () => {
+      const passwordHash = await newHash();
+      if (passwordHash === undefined) return undefined;
+      this.save({ ...this.get(ADMIN), passwordHash });
+      return password === undefined ? chosen.text : undefined;
+    };
   }
 
   /** `signal` aborts when the client has left. */
