@@ -8,6 +8,8 @@ export const DEFAULT_LIMITS = {
   'nesting-depth': 128,
   'xpath-bytes': 4096,
   'xpath-seconds': 5,
+  'read-bytes': 256 * 2 ** 20,
+  'held-list-entries': 5000,
 
   sessions: 1024,
   'login-seconds': 30,

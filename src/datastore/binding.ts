@@ -105,6 +105,8 @@ export interface StateProvider {
    * come; an instance that comes twice is merged with itself.
    */
   read(query: StateQuery): Instances | Promise<Instances>;
+  /** See `streamed` in checked.ts. */
+  readonly parents?: () => readonly Keys[];
 }
 
 /** An RPC or an action. Its input is validated and has its defaults; `keys` say which instance an action is on. */

@@ -92,6 +92,16 @@ export interface ModelReporter {
   stateChanged(path: CheckedPath, keys?: Keys): void;
 }
 
+/**
+ * For a list of state that can be too long to hold. Past `held-list-entries`, a read drops what it has of it, and asks
+ * again for each parent when the reply gets there. It prints the entries as they come and cannot merge them, so no other
+ * provider may supply the list, and one answer must have no key twice, whatever changes meanwhile.
+ * `parents` gives the keys of the lists above, for each parent that may have entries.
+ */
+export function streamed(provider: StateProvider, parents: () => readonly Keys[] = () => [[]]): StateProvider {
+  return { ...provider, parents };
+}
+
 const unchecked = {
   watch: (path: string, except?: readonly string[]) => (except ? { path, except } : { path }),
   state: (path: string, members: readonly string[] | 'all', read: unknown) =>

@@ -7,7 +7,7 @@
 export { storedModelSet } from '../common/manifest.js';
 export type { Filter, WithDefaults } from '../yang/index.js';
 export type * from './binding.js';
-export { both, draft, rfc, type ModelReporter } from './checked.js';
+export { both, draft, rfc, streamed, type ModelReporter } from './checked.js';
 export { withChanges } from './commit/with-changes.js';
 export { Datastore, type DatastoreOptions } from './datastore.js';
 export { EventRecord } from './events/record.js';

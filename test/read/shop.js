@@ -1,7 +1,7 @@
 /** A datastore of fixtures/read, with state that a test can change and providers that record what they are asked. */
 import { fileURLToPath } from 'node:url';
 import { limitsWith } from '#dist/common/limits.js';
-import { Datastore, DatastoreThread } from '#dist/datastore/index.js';
+import { Datastore, DatastoreThread, streamed } from '#dist/datastore/index.js';
 
 export const SHOP = 'urn:example:shop';
 export const ANNEX = 'urn:example:annex';
@@ -11,6 +11,7 @@ export const LOG = '/example-shop:top/stock/log';
 
 export const top = (content) => `<top xmlns="${SHOP}">${content}</top>`;
 export const users = (...each) => top(`<users>${each.map((user) => `<user>${user}</user>`).join('')}</users>`);
+export const item = (at, count = at) => ({ keys: ['1', `c${at}`], value: { count } });
 export const by = (user) => ({ sessionId: 1, user });
 
 export const CONFIG = {
@@ -57,11 +58,11 @@ export function shops() {
     await Promise.all(opened.map((datastore) => datastore.close()));
     await thread?.close();
   });
-  return async ({ config = CONFIG, limits = {}, clock } = {}) => {
+  return async ({ config = CONFIG, limits = {}, clock, streams = [] } = {}) => {
     thread ??= new DatastoreThread();
     const datastore = await Datastore.open({ thread, clock, models: MODELS, limits: limitsWith(limits) });
     opened.push(datastore);
-    const shop = new Shop(datastore);
+    const shop = new Shop(datastore, streams);
     await datastore.start([shop.binding], { name: 'config', payload: { json: JSON.stringify(config) } });
     return shop;
   };
@@ -85,9 +86,13 @@ class Shop {
     [LOG]: ['one', 'two', 'two'].map((line) => ({ keys: [], value: { line } })),
   };
 
-  constructor(datastore) {
+  /** `streams` are the paths of the providers that are `streamed`. */
+  constructor(datastore, streams) {
     this.datastore = datastore;
-    const provider = (path, members) => ({ path, members, read: (query) => this.#answer(path, query) });
+    const provider = (path, members) => {
+      const plain = { path, members, read: (query) => this.#answer(path, query) };
+      return streams.includes(path) ? streamed(plain) : plain;
+    };
     const operations = [`${USER}/greet`, '/example-shop:open', '/example-shop:burn'].map((path) => ({
       path,
       invoke() {},
@@ -130,6 +135,31 @@ class Shop {
     const namespaces = { nc: 'urn:ietf:params:xml:ns:netconf:base:1.0', yang: 'urn:ietf:params:xml:ns:yang:1' };
     return this.datastore.edit(by(user), { target: 'running', payload: { xml, namespaces }, ...options });
   }
+}
+
+/** Makes the shop's items a generator, and tells how far that has got. */
+export function counted(shop, size, kind = 'sync') {
+  const progress = { pulled: 0, ended: 0, at: () => undefined };
+  function* items() {
+    try {
+      for (let at = 0; at < size; at++) {
+        progress.at(++progress.pulled);
+        yield item(at);
+      }
+    } finally {
+      progress.ended++;
+    }
+  }
+  const kinds = {
+    sync: items,
+    promised: async () => items(),
+    async *async() {
+      yield* items();
+    },
+    'promised async': async () => kinds.async(),
+  };
+  shop.providers[ITEM] = kinds[kind];
+  return progress;
 }
 
 /** For `assert.rejects`. */

@@ -3,37 +3,11 @@ import { getEventListeners } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { until } from '../support/until.js';
 import { VirtualClock } from '../support/virtual-clock.js';
-import { by, filterOf, ITEM, LOG, refusal, shops, USER, users } from './shop.js';
+import { by, counted, filterOf, item, ITEM, LOG, refusal, shops, USER, users } from './shop.js';
 
-const item = (at, count = at) => ({ keys: ['1', `c${at}`], value: { count } });
 const stock = async (shop, filter = '/top/stock/item') =>
   (await shop.json(filter, { source: 'operational' }))['example-shop:top'].stock;
 const STOCK = { source: 'operational', filter: filterOf('/top/stock/item') };
-
-/** Makes the shop's items a generator, and tells how far that has got. */
-function counted(shop, size, kind = 'sync') {
-  const progress = { pulled: 0, ended: 0, at: () => undefined };
-  function* items() {
-    try {
-      for (let at = 0; at < size; at++) {
-        progress.at(++progress.pulled);
-        yield item(at);
-      }
-    } finally {
-      progress.ended++;
-    }
-  }
-  const kinds = {
-    sync: items,
-    promised: async () => items(),
-    async *async() {
-      yield* items();
-    },
-    'promised async': async () => kinds.async(),
-  };
-  shop.providers[ITEM] = kinds[kind];
-  return progress;
-}
 
 describe('state as a stream', () => {
   const open = shops();

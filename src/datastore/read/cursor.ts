@@ -9,6 +9,8 @@ const BATCH = 32;
 
 export class Cursor {
   done = false;
+  /** How many instances it has given. */
+  taken = 0;
   private instances: Iterator<Instance> | undefined;
   private stream: AsyncIterator<Instance> | undefined;
   private promised: Promise<Instances> | undefined;
@@ -60,6 +62,7 @@ export class Cursor {
       if (next.done) this.done = true;
       else batch.push(next.value);
     }
+    this.taken += batch.length;
     return batch.length > 0 ? JSON.stringify(batch).slice(1, -1) : '';
   }
 
@@ -73,6 +76,7 @@ export class Cursor {
       // At once, since it may change while the next is awaited.
       else batch.push(JSON.stringify(next.value));
     }
+    this.taken += batch.length;
     return batch.join();
   }
 

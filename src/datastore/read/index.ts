@@ -2,15 +2,17 @@
  * The read side of one datastore, on the main thread. A read runs on the datastore thread (worker/read/), on a snapshot:
  * its filter says which state it can select, the providers here stream that in (state-stream.ts), their instances join
  * the configuration, the filter marks nodes in a view of that tree, and the reply is printed piece by piece.
+ * A list that is too long for that stays out of the tree, and flows through the filter as the reply is sent (reply.ts).
  */
 import { NACM } from '../../yang/index.js';
 import { NacmBinding } from '../access/binding.js';
 import type { AccessControl } from '../access/index.js';
 import type { Binding } from '../binding.js';
 import type { Requester } from '../types.js';
-import type { Piece, Questions, Slice, Waiting } from '../worker/protocol.js';
+import type { Questions, Slice } from '../worker/protocol.js';
 import { Library } from './library.js';
 import type { ReadLink } from './link.js';
+import { Reply } from './reply.js';
 import type { ReadReply, ReadRequest, WatchRequest } from './request.js';
 import { StateStream } from './state-stream.js';
 import { DataWatch } from './watch.js';
@@ -20,8 +22,9 @@ export class DataReader {
   readonly library: Library;
   readonly bindings: readonly Binding[];
   /** Frees a reply that was dropped without being read to its end. */
-  private readonly dropped = new FinalizationRegistry<number>((id) => this.forget(id));
-  private readonly streams = new Set<StateStream>();
+  private readonly dropped = new FinalizationRegistry<Reply>((reply) => reply.abandon());
+  private readonly underWay = new Set<Reply | StateStream>();
+  private lastId = 0;
   private closed = false;
 
   constructor(private readonly link: ReadLink) {
@@ -34,20 +37,26 @@ export class DataReader {
 
   async read({ user }: Pick<Requester, 'user'>, request: ReadRequest, signal?: AbortSignal): Promise<ReadReply> {
     const { service } = this.link;
-    const begun = await this.introduced(() => service.begin(user, request));
-    const { text, id } = 'questions' in begun ? await this.withState(begun, signal) : begun;
-    return { first: text, rest: id === undefined ? undefined : this.rest(id) };
+    const id = ++this.lastId;
+    const reply: Reply = new Reply(this.link, id, this.unlessClosed(signal), (isUnfinished) => {
+      this.underWay.delete(reply);
+      if (isUnfinished) this.forget(id);
+    });
+    this.underWay.add(reply);
+    const first = await reply.first(() => this.introduced(() => service.begin(id, user, request), reply));
+    return { first, rest: reply.hasMore ? this.rest(reply) : undefined };
   }
 
   /** Follows what a filter selects, for an on-change subscription. Throws an RpcError if the filter is at fault. */
   async watch(user: string, request: WatchRequest): Promise<DataWatch> {
-    const observed = await this.introduced(() => this.link.service.observe(user, request));
-    const forget = (): void => this.forget(observed.id);
+    const id = ++this.lastId;
+    const asked = await this.introduced(() => this.link.service.observe(id, user, request));
     const watch = new DataWatch(
       this.link,
-      observed,
-      (questions, signal) => this.pour(observed.id, questions, signal),
-      forget,
+      id,
+      asked,
+      (questions, signal) => this.pour(id, questions, signal),
+      () => this.forget(id),
     );
     try {
       await watch.sample();
@@ -65,57 +74,56 @@ export class DataReader {
 
   close(): void {
     this.closed = true;
-    for (const stream of this.streams) stream.abandon();
+    for (const each of this.underWay) each.abandon();
   }
 
-  private async introduced<Result>(call: () => Promise<Result | undefined>): Promise<Result> {
+  private async introduced<Result>(call: () => Promise<Result | undefined>, reply?: Reply): Promise<Result> {
     const result = await call();
     if (result) return result;
-    await this.link.service.introduce(this.link.providers.map(({ path, members }) => ({ path, members })));
-    return this.introduced(call);
+    const { service, providers } = this.link;
+    await service.introduce(providers.map(({ path, members, parents }) => ({ path, members, streams: !!parents })));
+    // The thread would begin a read that it has been told to forget.
+    reply?.check();
+    return this.introduced(call, reply);
   }
 
-  private async withState({ id, questions }: Waiting, signal: AbortSignal | undefined): Promise<Piece> {
-    try {
-      return await this.link.service.finish(id, await this.pour(id, questions, signal));
-    } catch (error) {
-      this.forget(id);
-      throw error;
-    }
-  }
-
-  private async pour(id: number, questions: Questions, signal: AbortSignal | undefined): Promise<Slice> {
-    const stream = new StateStream(this.link, id, this.closed ? AbortSignal.abort() : signal);
-    this.streams.add(stream);
+  private async pour(id: number, questions: Questions, signal: AbortSignal): Promise<Slice> {
+    const stream = new StateStream(this.link, id, this.unlessClosed(signal));
+    this.underWay.add(stream);
     try {
       return await stream.pour(questions);
     } finally {
-      this.streams.delete(stream);
+      stream.close();
+      this.underWay.delete(stream);
     }
   }
 
+  private unlessClosed(signal: AbortSignal | undefined): AbortSignal | undefined {
+    return this.closed ? AbortSignal.abort() : signal;
+  }
+
   /** One piece is made ahead, so that the two threads work at the same time. */
-  private rest(id: number): AsyncIterable<string> {
-    const ahead = (): Promise<Piece> => {
-      const piece = this.link.service.more(id);
-      piece.catch(() => undefined);
-      return piece;
+  private rest(reply: Reply): AsyncIterable<string> {
+    const ahead = (): Promise<string> => {
+      const text = reply.more();
+      text.catch(() => undefined);
+      return text;
     };
-    let coming: Promise<Piece> | undefined = ahead();
+    let coming: Promise<string> | undefined = ahead();
     const iterator: AsyncIterableIterator<string, undefined> = {
       next: async () => {
-        const piece = await coming;
-        coming = coming && piece?.id !== undefined ? ahead() : undefined;
-        return piece ? { value: piece.text } : { done: true, value: undefined };
+        const text = await coming;
+        coming = coming && reply.hasMore ? ahead() : undefined;
+        return text ? { value: text } : { done: true, value: undefined };
       },
       return: () => {
         coming = undefined;
-        this.forget(id);
+        reply.abandon();
         return Promise.resolve({ done: true, value: undefined });
       },
       [Symbol.asyncIterator]: () => iterator,
     };
-    this.dropped.register(iterator, id);
+    this.dropped.register(iterator, reply);
     return iterator;
   }
 

@@ -6,7 +6,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import { RpcError } from '../../yang/index.js';
-import type { Questions, Slice } from '../worker/protocol.js';
+import type { LongList, Questions, Rows, Slice } from '../worker/protocol.js';
 import { Cursor } from './cursor.js';
 import type { ReadLink } from './link.js';
 
@@ -14,67 +14,106 @@ const SLICE_MS = 5;
 const SLICE_CHARACTERS = 128 * 1024;
 
 export class StateStream {
+  /** The streamable providers that `pour` gave up on. */
+  readonly long: LongList[] = [];
   private readonly cursors: Cursor[] = [];
   private stopped: RpcError | undefined;
   private interrupt: ((reason: RpcError) => void) | undefined;
 
-  /** `id` is that of the read or the selection on the thread. `signal` abandons the stream. */
+  /** `id` is that of the read or the selection on the thread. `signal` abandons the stream. Close it in any case. */
   constructor(
     private readonly link: ReadLink,
     private readonly id: number,
     private readonly signal: AbortSignal | undefined,
-  ) {}
-
-  /** Sends every slice but the last, which it returns. Throws an RpcError, and then no provider is left running. */
-  async pour(questions: Questions): Promise<Slice> {
-    const { providers, log } = this.link;
-    try {
-      if (this.signal?.aborted) throw abandoned();
-      for (const [provider, query] of questions) this.cursors.push(new Cursor(providers[provider]!, query, log));
-      return await this.drain();
-    } finally {
-      if (this.interrupt) this.signal?.removeEventListener('abort', this.abandon);
-      for (const cursor of this.cursors) cursor.close();
-    }
+    private readonly whenAbandoned?: () => void,
+  ) {
+    if (signal?.aborted) this.stopped = abandoned();
+    else signal?.addEventListener('abort', this.abandon);
   }
 
-  readonly abandon = (): void => {
-    this.stopped ??= abandoned();
-    this.interrupt?.(this.stopped);
-  };
-
-  private async drain(): Promise<Slice> {
+  /** Sends every slice but the last, which it returns. Throws an RpcError. */
+  async pour(questions: Questions, streamable: readonly number[] = []): Promise<Slice> {
+    const { service, providers, options } = this.link;
+    this.check();
+    const cursors = questions.map((question) => this.open(question));
+    const taken = new Map<number, number>();
     let slice = new GrowingSlice();
     let sent: Promise<void> | undefined;
-    for (const [question, cursor] of this.cursors.entries()) {
-      while (!cursor.done) {
+    for (const [question, cursor] of cursors.entries()) {
+      const [provider] = questions[question]!;
+      const most = streamable.includes(provider) ? options.limits['held-list-entries'] : Infinity;
+      const before = taken.get(provider) ?? 0;
+      while (!cursor.done && before + cursor.taken <= most) {
         if (slice.isFull) {
           if (sent) await this.wait(sent);
-          sent = this.link.service.supply(this.id, slice.finish());
+          sent = service.supply(this.id, slice.finish());
           sent.catch(() => undefined);
-          // Node takes a thread's messages one after another, so waiting for those alone could starve timers.
-          await this.wait(nextTurn());
+          await this.giveWay();
           slice = new GrowingSlice();
         }
         const instances = cursor.take();
         slice.add(question, typeof instances === 'string' ? instances : await this.wait(instances));
       }
+      cursor.close();
+      taken.set(provider, before + cursor.taken);
+      if (before <= most && before + cursor.taken > most)
+        this.long.push({ provider, parents: providers[provider]!.parents!() });
     }
     if (sent) await this.wait(sent);
     return slice.finish();
   }
 
-  /** Nothing can stop a stream that never waits, so only one that does listens to the signal. */
-  private async wait<Result>(promise: Promise<Result>): Promise<Result> {
-    if (this.signal?.aborted) this.abandon();
-    if (!this.interrupt) this.signal?.addEventListener('abort', this.abandon);
+  open([provider, query]: Questions[number]): Cursor {
+    const cursor = new Cursor(this.link.providers[provider]!, query, this.link.log);
+    this.cursors.push(cursor);
+    return cursor;
+  }
+
+  /** A slice of one answer. */
+  async gather(cursor: Cursor): Promise<Rows> {
+    await this.giveWay();
+    const slice = new GrowingSlice();
+    do {
+      const instances = cursor.take();
+      slice.add(0, typeof instances === 'string' ? instances : await this.wait(instances));
+    } while (!cursor.done && !slice.isFull);
+    // A cursor that was closed is done too.
+    this.check();
+    return { instances: slice.finish()[0]?.[1] ?? '[]', isLast: cursor.done };
+  }
+
+  /** One wait at a time. It ends at once if the stream is abandoned. */
+  async wait<Result>(promise: Promise<Result>): Promise<Result> {
     const result = await new Promise<Result>((resolve, reject) => {
       this.interrupt = reject;
       promise.then(resolve, reject);
       if (this.stopped) reject(this.stopped);
     });
-    if (this.stopped) throw this.stopped;
+    this.check();
     return result;
+  }
+
+  /** Throws if it has been abandoned. */
+  check(): void {
+    if (this.stopped) throw this.stopped;
+  }
+
+  readonly abandon = (): void => {
+    this.stopped ??= abandoned();
+    this.interrupt?.(this.stopped);
+    // Not at once, as a provider may be the one that abandons it, and cannot be ended while it runs.
+    if (this.whenAbandoned) queueMicrotask(this.whenAbandoned);
+  };
+
+  /** No provider is left running. */
+  close(): void {
+    this.signal?.removeEventListener('abort', this.abandon);
+    for (const cursor of this.cursors) cursor.close();
+  }
+
+  /** Node takes a thread's messages one after another, so waiting for those alone could starve timers. */
+  private giveWay(): Promise<void> {
+    return this.wait(nextTurn());
   }
 }
 

@@ -5,7 +5,7 @@
 import { Signal } from '../../common/signal.js';
 import { keyLeaves, type InstancePath, type Keys, type SchemaPath } from '../../yang/index.js';
 import type { StateQuery } from '../binding.js';
-import type { Questions, Refresh, Slice, Waiting } from '../worker/protocol.js';
+import type { Questions, Refresh, Slice } from '../worker/protocol.js';
 import type { ReadLink } from './link.js';
 import type { PatchEdit } from './request.js';
 
@@ -25,18 +25,17 @@ const isAtOrBelow = (path: SchemaPath, above: SchemaPath): boolean => `${path}/`
 export class DataWatch {
   /** Something may have changed: take a `sample`. */
   readonly stirred = new Signal();
-  private readonly id: number;
   private readonly followed: readonly Followed[];
   private readonly closing = new AbortController();
   private readonly unsubscribe: readonly (() => void)[];
 
   constructor(
     private readonly link: ReadLink,
-    { id, questions }: Waiting,
+    private readonly id: number,
+    questions: Questions,
     private readonly pour: (questions: Questions, signal: AbortSignal) => Promise<Slice>,
     private readonly forget: () => void,
   ) {
-    this.id = id;
     this.followed = Array.from(new Set(questions.map(([provider]) => provider)), (provider) => ({
       provider,
       path: link.providers[provider]!.path,

@@ -104,23 +104,41 @@ export interface StoreCalls {
 }
 
 /** The providers, in the order of their indexes. */
-export type SourceList = readonly { readonly path: SchemaPath; readonly members: readonly string[] | undefined }[];
+export type SourceList = readonly {
+  readonly path: SchemaPath;
+  readonly members: readonly string[] | undefined;
+  readonly streams: boolean;
+}[];
 
 export type Questions = readonly (readonly [provider: number, query: StateQuery])[];
 
 /** Some instances for some of the questions, by their places. JSON text crosses threads much faster than objects do. */
 export type Slice = readonly (readonly [question: number, instances: string])[];
 
-/** The work waits under this id for state. */
+/** A read waits for state. */
 export interface Waiting {
-  readonly id: number;
   readonly questions: Questions;
+  /** The providers whose entries it can take later, as the reply gets to them, if they prove to be many. */
+  readonly streamable: readonly number[];
 }
 
-/** With an `id`, more follows. */
+/** One of those that did. */
+export interface LongList {
+  readonly provider: number;
+  readonly parents: readonly Keys[];
+}
+
+/** Some entries of a long list, as a JSON array. */
+export interface Rows {
+  readonly instances: string;
+  readonly isLast: boolean;
+}
+
 export interface Piece {
+  /** It may be empty though more follows. */
   readonly text: string;
-  readonly id?: number;
+  /** What the next call brings, if the reply goes on: nothing, the first rows that answer a question, or further ones. */
+  readonly next?: 'text' | Questions[number] | 'rows';
 }
 
 /** A question that reads anew the instances of a provider whose keys start so. */
@@ -132,23 +150,25 @@ export interface Refresh {
 /** The refusals that the datastore thread has counted. */
 export type Denials = Readonly<Record<'denied-operations' | 'denied-data-writes', number>>;
 
+/** The main thread chooses the id of a read or a selection, so that it can `forget` one whose first call is under way. */
 export interface ReadCalls {
   introduce(sources: SourceList): void;
   /** Undefined if the read has state in it, and `introduce` has not been called on this thread. */
-  begin(user: string | undefined, request: ReadRequest): Piece | Waiting | undefined;
+  begin(id: number, user: string | undefined, request: ReadRequest): Promise<Piece | Waiting | undefined>;
   /** State for a read that waits, or for a selection's next sample. The last slice goes with `finish` or `sample`. */
   supply(id: number, slice: Slice): void;
-  finish(id: number, last: Slice): Piece;
-  more(id: number): Piece;
+  finish(id: number, last: Slice, long: readonly LongList[]): Promise<Piece>;
+  more(id: number, rows: Rows | undefined): Promise<Piece>;
+  /** Also stops what is under way for it. */
   forget(id: number): void;
 
   /** Starts to follow a selection. Its first `sample` brings the state that it asks for. Undefined as for `begin`. */
-  observe(user: string, request: WatchRequest): Waiting | undefined;
+  observe(id: number, user: string, request: WatchRequest): Questions | undefined;
   /** The questions that the slices of the next sample answer. */
   refresh(id: number, refreshes: readonly Refresh[]): void;
-  sample(id: number, last: Slice): boolean;
-  takeEdits(id: number): PatchEdit[];
-  takeContents(id: number, most: number): string;
+  sample(id: number, last: Slice): Promise<boolean>;
+  takeEdits(id: number): Promise<PatchEdit[]>;
+  takeContents(id: number, most: number): Promise<string>;
 
   moduleText(name: string, revision: string | undefined): string | undefined;
   denials(): Denials;

@@ -14,7 +14,7 @@ export interface StoreView {
   /** A snapshot: it never changes. Throws an RpcError for `startup` where there is none. */
   tree(name: DatastoreName): Branch;
   /** Runs a task under the deadline that the limit sets. A missed deadline or a trap is thrown as an RpcError. */
-  guard<Result>(limit: TimeLimit, task: () => Result): Result;
+  guard<Result>(limit: TimeLimit, task: () => Result, spent?: number): Result;
   /**
    * Runs a job that uses libyang in slices, whose time together the limit bounds. Another job may have libyang's
    * instance replaced between two slices, so nothing of it may be held across a `yield`.

@@ -99,8 +99,8 @@ export class Store implements StoreCalls, StoreView {
     });
   }
 
-  guard<Result>(limit: TimeLimit, task: () => Result): Result {
-    return this.compiled.guard(this.limits, limit, () => this.libyang.watched(true, task));
+  guard<Result>(limit: TimeLimit, task: () => Result, spent?: number): Result {
+    return this.compiled.guard(this.limits, limit, () => this.libyang.watched(true, task), spent);
   }
 
   inTurns<Result>(limit: TimeLimit, steps: Steps<Result>, signal?: AbortSignal): Result | Promise<Result> {
@@ -287,6 +287,7 @@ export class Store implements StoreCalls, StoreView {
   }
 
   async close(): Promise<void> {
+    this.reads.close();
     await this.storage?.close();
   }
 

@@ -1,6 +1,6 @@
 /** Label blocks, SIDs, conflicts and local labels as state, and word of their changes. */
 import { describeFinding } from '../../audit/index.js';
-import { both, type Instance, type Keys, type ModelReporter, type StateProvider } from '../../datastore/index.js';
+import { both, streamed, type Instance, type Keys, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import type { Routing } from '../../engine/routing/index.js';
 import type { ListedFinding, Sids } from '../../engine/sids/index.js';
 import { targetsOf } from '../../sr/sids/binding.js';
@@ -15,7 +15,7 @@ const CONFLICT = both.path('/sr-agent-sids:sids/conflicts/conflict');
 const NAMED_CHANGES = 64;
 
 export function sidState(side: SidSide, reporter: ModelReporter, sids: Sids, routing: Routing): StateProvider[] {
-  const { blocks, rows } = side.state(sids);
+  const { blocks, rows } = providersOf(side, sids);
   const conflicts = both.state(CONFLICT, 'all', async () => conflictInstances((await sids.findings()).listed));
   const omitted = both.state('/sr-agent-sids:sids/conflicts/omitted', 'all', async () =>
     (await sids.findings()).omitted.map(([kind, count]) => ({
@@ -67,6 +67,17 @@ function conflictData({ id, routingInstance, finding }: ListedFinding): State<ty
     loser: 'loser' in finding ? claimData(finding.loser) : undefined,
     router: 'router' in finding ? finding.router?.routerId : undefined,
   };
+}
+
+/** A range has a row for each of its prefixes, so the rows can be far more than the node holds. */
+function providersOf(side: SidSide, sids: Sids): ReturnType<SidSide['state']> {
+  const { blocks, rows } = side.state(sids);
+  const parents = (): Keys[] =>
+    sids.databases
+      .all()
+      .map(([, database]) => side.keysAbove(sids, database))
+      .filter((keys) => keys !== undefined);
+  return { blocks, rows: streamed(rows, parents) };
 }
 
 function changedRows({ slices, srgb }: SidChanges): Keys[] {

@@ -1,6 +1,7 @@
 /** From a filter as a client gives it to one that can run. */
 import type { Limits } from '../../common/limits.js';
 import type { Namespaces } from '../../common/namespaces.js';
+import { stepsOf } from '../../common/steps.js';
 import type { Schema } from '../schema/schema.js';
 import { NO_PINS } from '../view/pins.js';
 import { XPathFilter } from '../xpath/index.js';
@@ -19,7 +20,8 @@ export function compileFilter(schema: Schema, limits: Limits, filter?: Filter, v
   if (filter) return new XPathFilter(filter.text, new Names(schema, filter.namespaces, values), limits);
   return {
     needs: () => [{ node: schema.root, pins: NO_PINS, whole: true }],
-    select: (root) => root.select(),
+    isLocalTo: () => true,
+    select: (root) => stepsOf(root.select()),
     matches: () => true,
   };
 }

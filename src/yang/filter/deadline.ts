@@ -8,23 +8,41 @@ import { RpcError } from '../rpc-error.js';
 const STEPS_BETWEEN_LOOKS = 2000;
 
 export class Deadline {
-  private readonly end: number;
+  /** Seconds, of the slices that are over. */
+  spent = 0;
+  private start = performance.now();
   private steps = 0;
+  private hasLooked = false;
 
   /** `share` is the part of the limit that this filter gets. */
   constructor(
     private readonly limits: Limits,
     private readonly share = 1,
-  ) {
-    this.end = performance.now() + limits['xpath-seconds'] * share * 1000;
-  }
+  ) {}
 
   /** A step is about the work of visiting one node. */
   spend(steps = 1): void {
     this.steps += steps;
     if (this.steps < STEPS_BETWEEN_LOOKS) return;
     this.steps = 0;
+    this.hasLooked = true;
     if (performance.now() > this.end) throw this.missed();
+  }
+
+  /** Spends a step, and says whether enough has been done to be worth a `yield`. */
+  pauses(): boolean {
+    this.spend();
+    const { hasLooked } = this;
+    this.hasLooked = false;
+    return hasLooked;
+  }
+
+  /** For a filter that takes turns with other work: the time between its slices does not count. */
+  during<Result>(slice: () => Result): Result {
+    this.start = performance.now();
+    const result = slice();
+    this.spent += (performance.now() - this.start) / 1000;
+    return result;
   }
 
   /** For work that cannot count its steps, such as a regular expression. V8 stops it wherever it is. */
@@ -35,6 +53,10 @@ export class Deadline {
     } catch (error) {
       throw codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? this.missed() : error;
     }
+  }
+
+  private get end(): number {
+    return this.start + (this.limits['xpath-seconds'] * this.share - this.spent) * 1000;
   }
 
   private missed(): RpcError {

@@ -1,6 +1,7 @@
 /** What every kind of filter can do. */
+import type { Steps } from '../../common/steps.js';
 import type { SchemaNode } from '../schema/node.js';
-import type { DataNode } from '../view/data-node.js';
+import type { AwaitedList, DataNode } from '../view/data-node.js';
 import type { Pins } from '../view/pins.js';
 import type { Deadline } from './deadline.js';
 
@@ -17,8 +18,10 @@ export interface Selector {
   readonly hasPattern?: boolean;
   /** All that it may look at. */
   needs(deadline: Deadline): Need[];
-  /** Marks the nodes that it selects. */
-  select(root: DataNode, deadline: Deadline): void;
+  /** Whether it can judge each entry of the list without the others, and all else without the list. */
+  isLocalTo(list: SchemaNode, deadline: Deadline): boolean;
+  /** Marks the nodes that it selects. It must be local to the `awaited` lists, and leaves its rules with them. */
+  select(root: DataNode, deadline: Deadline, awaited?: readonly AwaitedList[]): Steps;
   /** Whether a notification passes. `everyMatch` asks for the stricter reading of subtree filters in RFC 5277. */
   matches(root: DataNode, deadline: Deadline, everyMatch: boolean): boolean;
 }

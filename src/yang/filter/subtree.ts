@@ -1,6 +1,7 @@
 /** Subtree filters (RFC 6241 §6). */
 import { parseElements, type Element } from '../codec/elements.js';
 import type { Namespaces } from '../../common/namespaces.js';
+import { atOnce, type Steps } from '../../common/steps.js';
 import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
@@ -54,13 +55,17 @@ export class SubtreeFilter implements Selector {
     return this.pattern ? [...needsOf(this.pattern, NO_PINS)] : [];
   }
 
-  select(root: DataNode, deadline: Deadline): void {
-    if (this.pattern) apply(this.pattern, root, deadline);
+  isLocalTo(): boolean {
+    return true;
+  }
+
+  *select(root: DataNode, deadline: Deadline): Steps {
+    if (this.pattern) yield* apply(this.pattern, root, deadline);
   }
 
   matches(root: DataNode, deadline: Deadline, everyMatch: boolean): boolean {
     if (everyMatch) return this.pattern?.nested?.some((pattern) => holdsIn(pattern, root, deadline)) ?? false;
-    this.select(root, deadline);
+    atOnce(this.select(root, deadline));
     return root.marked !== undefined;
   }
 
@@ -125,13 +130,15 @@ function matchingLeaves({ matches }: Pattern, node: DataNode): DataNode[] | unde
   return leaves;
 }
 
-function apply(pattern: Pattern, node: DataNode, deadline: Deadline): void {
+function* apply(pattern: Pattern, node: DataNode, deadline: Deadline): Steps {
+  if (deadline.pauses()) yield;
   const leaves = matchingLeaves(pattern, node);
   if (!leaves) return;
   if (!pattern.nested) return node.select();
   for (const leaf of leaves) leaf.select();
   for (const nested of pattern.nested) {
-    for (const child of instances(nested, node, deadline)) apply(nested, child, deadline);
+    node.awaited?.find(({ list }) => list === nested.node)?.rules.push((entry) => apply(nested, entry, deadline));
+    for (const child of instances(nested, node, deadline)) yield* apply(nested, child, deadline);
   }
 }
 

@@ -1,4 +1,5 @@
 /** A place in a view. Filters walk these and mark what they select; nodes exist only where a filter has looked. */
+import type { Steps } from '../../common/steps.js';
 import type { Keys } from '../names.js';
 import { isStructural, type SchemaNode } from '../schema/node.js';
 import { Branch, textOf, type Entries, type Scalar } from '../tree/branch.js';
@@ -8,6 +9,7 @@ import { entriesWith, type Pins } from './pins.js';
 
 /** What makes the nodes of one tree. `View` says what each method does. */
 export interface NodeSource {
+  kept: number;
   members(schema: SchemaNode): readonly SchemaNode[];
   children(parent: DataNode): Generator<DataNode, undefined>;
   entries(parent: DataNode, list: SchemaNode): Entries | undefined;
@@ -15,11 +17,21 @@ export interface NodeSource {
   node(parent: DataNode, schema: SchemaNode, value: Branch | Scalar): DataNode | undefined;
 }
 
+/** A list that is too long for the tree. Its entries come later, and each is judged, printed and dropped. */
+export interface AwaitedList {
+  readonly parent: DataNode;
+  readonly list: SchemaNode;
+  /** What is left of the filter. Each marks what it selects in one entry. */
+  readonly rules: ((entry: DataNode) => Steps)[];
+}
+
 export class DataNode {
   /** A filter selected it, with all below it. */
   selected = false;
   /** The children that are selected, or lead to what is. */
   marked: DataNode[] | undefined;
+  /** Those among its children. It is defined, if empty, in all that is above an awaited list. */
+  awaited: AwaitedList[] | undefined;
   /** Among the instances of its schema node. An entry that was found by key has none until its list is walked. */
   private position: number | undefined;
   private known: Map<SchemaNode, readonly DataNode[]> | undefined;
@@ -57,7 +69,7 @@ export class DataNode {
 
   /** A container without presence is there only if something is in it. */
   get exists(): boolean {
-    if (!isStructural(this.schema)) return true;
+    if (!isStructural(this.schema) || this.awaited) return true;
     for (const child of this.view.children(this)) if (child.exists) return true;
     return false;
   }
@@ -67,6 +79,7 @@ export class DataNode {
     let nodes = this.known?.get(child);
     if (nodes) return nodes;
     nodes = child.kind === 'list' ? this.allEntries(child) : this.view.instances(this, child);
+    this.view.kept += nodes.length;
     nodes.forEach((node, position) => (node.position = position));
     if (nodes.length > 0) (this.known ??= new Map()).set(child, nodes);
     return nodes;
@@ -88,6 +101,7 @@ export class DataNode {
     }
     return entriesWith(child, entries, pins).flatMap((entry) => {
       const node = found.get(entry) ?? this.view.node(this, child, entry);
+      if (node && !found.has(entry)) this.view.kept++;
       if (node) found.set(entry, node);
       return node ?? [];
     });
@@ -96,6 +110,14 @@ export class DataNode {
   select(): void {
     if (!this.selected && !this.marked) this.parent?.mark(this);
     this.selected = true;
+  }
+
+  /** Marks the way to an awaited list among its children, which may turn out to hold something that is selected. */
+  expectEntries(): AwaitedList[] {
+    this.parent?.expectEntries();
+    if (!this.selected && !this.marked) this.parent?.mark(this);
+    this.marked ??= [];
+    return (this.awaited ??= []);
   }
 
   /** The order of two children of one parent. */

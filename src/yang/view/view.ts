@@ -12,6 +12,8 @@ const NONE: readonly DataNode[] = [];
 
 export class View implements NodeSource {
   readonly root: DataNode;
+  /** How many nodes those above them have come to hold. */
+  kept = 0;
 
   constructor(
     tree: Branch,

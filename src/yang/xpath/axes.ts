@@ -1,10 +1,12 @@
 /** The axes and node tests of XPath 1.0 (§2.2, §2.3), over data nodes. */
+import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
 import type { SchemaNode } from '../schema/node.js';
 import { DataNode, documentOrder } from '../view/data-node.js';
 import type { Axis, NodeTest } from './syntax.js';
 import { isText, type NodeSet } from './values.js';
 
+export const DOWNWARDS: readonly Axis[] = ['child', 'self', 'descendant', 'descendant-or-self'];
 export const REVERSE_AXES: readonly Axis[] = ['ancestor', 'ancestor-or-self', 'preceding', 'preceding-sibling'];
 
 export function namesNode(test: NodeTest, node: SchemaNode): boolean {
@@ -18,35 +20,38 @@ function passes(test: NodeTest, node: DataNode): boolean {
 }
 
 export class Axes {
-  private readonly texts = new Map<DataNode, DataNode>();
+  private readonly texts = new WeakMap<DataNode, DataNode>();
   private readonly holders = new Map<NodeTest, Map<SchemaNode, boolean>>();
 
   constructor(private readonly deadline: Deadline) {}
 
   /** The nodes that pass the test, nearest first. */
-  along(axis: Axis, test: NodeTest, node: DataNode): NodeSet {
+  *along(axis: Axis, test: NodeTest, node: DataNode): Steps<NodeSet> {
     const found: DataNode[] = [];
     const take = (each: DataNode | undefined): void => {
       this.deadline.spend();
       if (each && passes(test, each)) found.push(each);
     };
-    const takeBelow = (parent: DataNode): void => {
-      for (const child of this.children(parent, test, (schema) => this.canHold(test, schema))) takeAll(child);
-    };
-    const takeAll = (each: DataNode): void => {
-      take(each);
-      takeBelow(each);
-    };
+    const below = (parent: DataNode): NodeSet => this.children(parent, test, (schema) => this.canHold(test, schema));
+    let subtrees: NodeSet = [];
     if (axis === 'self' || axis.endsWith('-or-self')) take(node);
     if (axis === 'child') this.children(node, test, (schema) => namesNode(test, schema)).forEach(take);
     else if (axis === 'parent') take(node.parent);
-    else if (axis.startsWith('descendant')) takeBelow(node);
+    else if (axis.startsWith('descendant')) subtrees = below(node);
     else if (axis.startsWith('ancestor')) lineOf(node).reverse().slice(1).forEach(take);
     else if (axis === 'following-sibling') this.siblings(node, 'after').forEach(take);
     else if (axis === 'preceding-sibling') this.siblings(node, 'before').forEach(take);
     else if (axis === 'following')
-      for (const step of lineOf(node).reverse()) this.siblings(step, 'after').forEach(takeAll);
-    else if (axis === 'preceding') for (const step of lineOf(node)) this.siblings(step, 'before').forEach(takeAll);
+      subtrees = lineOf(node)
+        .reverse()
+        .flatMap((step) => this.siblings(step, 'after'));
+    else if (axis === 'preceding') subtrees = lineOf(node).flatMap((step) => this.siblings(step, 'before'));
+    for (const stack = subtrees.toReversed(); stack.length > 0;) {
+      const each = stack.pop()!;
+      take(each);
+      for (const child of below(each).toReversed()) stack.push(child);
+      if (this.deadline.pauses()) yield;
+    }
     return axis.startsWith('preceding') ? found.reverse() : found;
   }
 

@@ -1,14 +1,15 @@
-/** Evaluates an expression on a view (XPath 1.0 §2 and §3). */
+/** Evaluates an expression on a view (XPath 1.0 §2 and §3). It can be paused between any two nodes. */
+import { atOnce, type Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
 import type { Names } from '../filter/names.js';
 import type { SchemaNode } from '../schema/node.js';
-import type { DataNode } from '../view/data-node.js';
+import type { AwaitedList, DataNode } from '../view/data-node.js';
 import { Axes, namesNode, REVERSE_AXES } from './axes.js';
 import type { Context, Evaluation } from './context.js';
 import { FUNCTIONS } from './functions.js';
 import { pinsOf, simplified } from './predicates.js';
-import type { Expression, Operator, LocationStep } from './syntax.js';
-import { booleanOf, isNodeSet, nodeSetOf, numberOf, textIn, type NodeSet, type XPathValue } from './values.js';
+import type { Axis, Expression, Operator, LocationStep } from './syntax.js';
+import { booleanOf, isNodeSet, isText, nodeSetOf, numberOf, textIn, type NodeSet, type XPathValue } from './values.js';
 
 type Atom = string | number | boolean;
 
@@ -23,6 +24,8 @@ const NUMERIC: Partial<Record<Operator, (a: number, b: number) => number | boole
   '>': (a, b) => a > b,
   '>=': (a, b) => a >= b,
 };
+
+const contextAt = (node: DataNode): Context => ({ node, position: 1, size: 1, current: node });
 
 /** Remembers a function of two objects or strings. */
 function memo<A, B, Result>(compute: (a: A, b: B) => Result): (a: A, b: B) => Result {
@@ -53,36 +56,51 @@ export class Evaluator implements Evaluation {
   }
 
   evaluateAt(expression: Expression, node: DataNode): XPathValue {
-    return this.evaluate(expression, { node, position: 1, size: 1, current: node });
+    return atOnce(this.evaluate(expression, contextAt(node)));
   }
 
-  private evaluate(expression: Expression, context: Context): XPathValue {
-    this.deadline.spend();
+  /** Marks what an operand of the outermost union selects. Where it enters an awaited list, the rest becomes a rule. */
+  *select(branch: Expression, awaited: readonly AwaitedList[]): Steps {
+    const context = contextAt(this.root);
+    const nodes = branch.kind === 'path' ? this.path(branch, context, awaited) : this.evaluate(branch, context);
+    yield* this.mark(nodeSetOf(yield* nodes, '|'));
+  }
+
+  private *mark(nodes: NodeSet): Steps {
+    for (const node of nodes) {
+      (isText(node) ? node.parent! : node).select();
+      if (this.deadline.pauses()) yield;
+    }
+  }
+
+  private *evaluate(expression: Expression, context: Context): Steps<XPathValue> {
+    if (this.deadline.pauses()) yield;
     switch (expression.kind) {
       case 'constant':
         return expression.value;
       case 'negate':
-        return -numberOf(this.evaluate(expression.operand, context), this.deadline);
+        return -numberOf(yield* this.evaluate(expression.operand, context), this.deadline);
       case 'call': {
-        const args = expression.args.map((arg) => this.evaluate(arg, context));
+        const args = [];
+        for (const arg of expression.args) args.push(yield* this.evaluate(arg, context));
         return FUNCTIONS.get(expression.name)!.call(args, context, this);
       }
       case 'binary':
-        return this.binary(expression, context);
+        return yield* this.binary(expression, context);
       case 'filter': {
-        const nodes = nodeSetOf(this.evaluate(expression.operand, context), 'a predicate');
-        return this.filter(nodes, expression.predicates, context);
+        const nodes = nodeSetOf(yield* this.evaluate(expression.operand, context), 'a predicate');
+        return yield* this.filter(nodes, expression.predicates, context);
       }
       case 'path':
-        return this.path(expression, context);
+        return yield* this.path(expression, context);
     }
   }
 
-  private binary({ operator, left, right }: Expression & { kind: 'binary' }, context: Context): XPathValue {
-    const a = this.evaluate(left, context);
-    if (operator === 'or') return booleanOf(a) || booleanOf(this.evaluate(right, context));
-    if (operator === 'and') return booleanOf(a) && booleanOf(this.evaluate(right, context));
-    const b = this.evaluate(right, context);
+  private *binary({ operator, left, right }: Expression & { kind: 'binary' }, context: Context): Steps<XPathValue> {
+    const a = yield* this.evaluate(left, context);
+    if (operator === 'or') return booleanOf(a) || booleanOf(yield* this.evaluate(right, context));
+    if (operator === 'and') return booleanOf(a) && booleanOf(yield* this.evaluate(right, context));
+    const b = right.kind === 'constant' ? right.value : yield* this.evaluate(right, context);
     if (operator === '|') return this.axes.inDocumentOrder([...nodeSetOf(a, '|'), ...nodeSetOf(b, '|')]);
     if (!/[<=>]/.test(operator)) return NUMERIC[operator]!(numberOf(a, this.deadline), numberOf(b, this.deadline));
     if (operator === '=' || operator === '!=') {
@@ -92,7 +110,11 @@ export class Evaluator implements Evaluation {
       if (typeof literal === 'string' && nodes) return nodes.some(holds);
     }
     const others = this.atoms(b, a);
-    return this.atoms(a, b).some((x) => others.some((y) => this.compare(operator, x, y)));
+    for (const x of this.atoms(a, b)) {
+      if (others.some((y) => this.compare(operator, x, y))) return true;
+      if (this.deadline.pauses()) yield;
+    }
+    return false;
   }
 
   /** A literal is read as a value of the leaf's type, so that any spelling of an address or an identity matches. */
@@ -117,33 +139,58 @@ export class Evaluator implements Evaluation {
     return equal === (operator === '=');
   }
 
-  private path({ start, steps }: Expression & { kind: 'path' }, context: Context): NodeSet {
+  private *path(
+    { start, steps }: Expression & { kind: 'path' },
+    context: Context,
+    awaited?: readonly AwaitedList[],
+  ): Steps<NodeSet> {
     let nodes: NodeSet;
-    if (typeof start === 'object') nodes = nodeSetOf(this.evaluate(start, context), 'a path');
+    if (typeof start === 'object') nodes = nodeSetOf(yield* this.evaluate(start, context), 'a path');
     else nodes = [start === 'root' ? this.root : context.node];
     if (!this.steps.has(steps)) this.steps.set(steps, simplified(steps));
-    for (const step of this.steps.get(steps)!) {
-      nodes = nodes.length === 1 ? this.step(step, nodes[0]!, context) : this.stepFromAll(step, nodes, context);
+    const simple = this.steps.get(steps)!;
+    for (let at = 0; at < simple.length; at++) {
+      const step = simple[at]!;
+      if (awaited) for (const each of awaited) this.leaveRule(each, nodes, step, simple.slice(at + 1));
+      nodes = yield* nodes.length === 1 ? this.step(step, nodes[0]!, context) : this.stepFromAll(step, nodes, context);
     }
     return nodes;
   }
 
-  private stepFromAll(step: LocationStep, sources: NodeSet, context: Context): NodeSet {
-    const [first] = sources;
-    // The children of the instances of one schema node are distinct, and in order.
-    if (step.axis === 'child' && sources.every(({ schema }) => schema === first!.schema)) {
-      return sources.flatMap((node) => this.step(step, node, context));
-    }
-    const found = new Set<DataNode>();
-    for (const node of sources) for (const each of this.step(step, node, context)) found.add(each);
-    return this.axes.inDocumentOrder(found);
+  /** If the step leads from one of the sources into the list, it is taken again from each entry, with those after it. */
+  private leaveRule(awaited: AwaitedList, sources: NodeSet, step: LocationStep, rest: readonly LocationStep[]): void {
+    const { parent, list, rules } = awaited;
+    const descends = (node: DataNode | undefined): boolean =>
+      !!node && (sources.includes(node) || descends(node.parent));
+    let axis: Axis;
+    if (step.axis === 'child' && namesNode(step.test, list) && sources.includes(parent)) axis = 'self';
+    else if (step.axis.startsWith('descendant') && descends(parent)) axis = 'descendant-or-self';
+    else return;
+    const path = { kind: 'path', start: 'context', steps: [{ ...step, axis }, ...rest] } as const;
+    rules.push((entry) => this.selectFrom(entry, path));
   }
 
-  private step(step: LocationStep, node: DataNode, context: Context): NodeSet {
+  private *selectFrom(entry: DataNode, path: Expression & { kind: 'path' }): Steps {
+    yield* this.mark(yield* this.path(path, contextAt(entry)));
+  }
+
+  private *stepFromAll(step: LocationStep, sources: NodeSet, context: Context): Steps<NodeSet> {
+    const [first] = sources;
+    // The children of the instances of one schema node are distinct, and in order.
+    const isOrdered = step.axis === 'child' && sources.every(({ schema }) => schema === first!.schema);
+    const found = new Set<DataNode>();
+    for (const node of sources) {
+      for (const each of yield* this.step(step, node, context)) found.add(each);
+      if (this.deadline.pauses()) yield;
+    }
+    return isOrdered ? [...found] : this.axes.inDocumentOrder(found);
+  }
+
+  private *step(step: LocationStep, node: DataNode, context: Context): Steps<NodeSet> {
     const { axis, test, predicates } = step;
     const byName = axis === 'child' && test.type === 'element';
-    const candidates = byName ? this.children(step, node) : this.axes.along(axis, test, node);
-    const found = this.filter(candidates, predicates, context);
+    const candidates = byName ? this.children(step, node) : yield* this.axes.along(axis, test, node);
+    const found = predicates.length > 0 ? yield* this.filter(candidates, predicates, context) : candidates;
     return REVERSE_AXES.includes(axis) ? found.toReversed() : found;
   }
 
@@ -163,14 +210,16 @@ export class Evaluator implements Evaluation {
     return found;
   }
 
-  private filter(nodes: NodeSet, predicates: readonly Expression[], { current }: Context): NodeSet {
-    return predicates.reduce(
-      (kept, predicate) =>
-        kept.filter((node, at) => {
-          const value = this.evaluate(predicate, { node, position: at + 1, size: kept.length, current });
-          return typeof value === 'number' ? value === at + 1 : booleanOf(value);
-        }),
-      nodes,
-    );
+  private *filter(nodes: NodeSet, predicates: readonly Expression[], { current }: Context): Steps<NodeSet> {
+    for (const predicate of predicates) {
+      const kept = [];
+      for (let at = 0; at < nodes.length; at++) {
+        const node = nodes[at]!;
+        const value = yield* this.evaluate(predicate, { node, position: at + 1, size: nodes.length, current });
+        if (typeof value === 'number' ? value === at + 1 : booleanOf(value)) kept.push(node);
+      }
+      nodes = kept;
+    }
+    return nodes;
   }
 }

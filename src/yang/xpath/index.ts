@@ -3,18 +3,21 @@
  * find entries by key, tell which state they need, and stop at a deadline.
  */
 import { pastLimit, type Limits } from '../../common/limits.js';
+import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
 import type { Names } from '../filter/names.js';
 import type { Need, Selector } from '../filter/selector.js';
 import { RpcError } from '../rpc-error.js';
-import type { DataNode } from '../view/data-node.js';
+import type { SchemaNode } from '../schema/node.js';
+import type { AwaitedList, DataNode } from '../view/data-node.js';
 import { Evaluator } from './evaluate.js';
 import { FUNCTIONS } from './functions.js';
+import { isLocalTo } from './locality.js';
 import { needsOf } from './needs.js';
-import { typeOf } from './predicates.js';
+import { branchesOf, typeOf } from './predicates.js';
 import { parseXPath, type Expression, type Vocabulary } from './syntax.js';
 import { XPathError } from './tokens.js';
-import { booleanOf, isText, type NodeSet, type XPathValue } from './values.js';
+import { booleanOf } from './values.js';
 
 export class XPathFilter implements Selector {
   private readonly expression: Expression;
@@ -35,24 +38,26 @@ export class XPathFilter implements Selector {
     return needsOf(this.selecting(), this.names, deadline);
   }
 
-  select(root: DataNode, deadline: Deadline): void {
-    for (const node of this.evaluate(this.selecting(), root, deadline) as NodeSet) {
-      (isText(node) ? node.parent! : node).select();
+  isLocalTo(list: SchemaNode, deadline: Deadline): boolean {
+    return isLocalTo(this.selecting(), this.names.schema.root, list, deadline);
+  }
+
+  *select(root: DataNode, deadline: Deadline, awaited: readonly AwaitedList[] = []): Steps {
+    const evaluator = new Evaluator(root, this.names, deadline);
+    for (const branch of branchesOf(this.selecting())) yield* this.explaining(evaluator.select(branch, awaited));
+    for (const { rules } of awaited) {
+      rules.forEach((rule, at) => (rules[at] = (entry) => this.explaining(rule(entry))));
     }
   }
 
   matches(root: DataNode, deadline: Deadline): boolean {
-    return booleanOf(this.evaluate(this.expression, root, deadline));
+    return booleanOf(this.explained(() => new Evaluator(root, this.names, deadline).evaluateAt(this.expression, root)));
   }
 
   private selecting(): Expression {
     const type = typeOf(this.expression);
     if (type === 'nodes') return this.expression;
     throw this.fault(`it gives a ${type}, and a filter must select nodes`);
-  }
-
-  private evaluate(expression: Expression, root: DataNode, deadline: Deadline): XPathValue {
-    return this.explained(() => new Evaluator(root, this.names, deadline).evaluateAt(expression, root));
   }
 
   private vocabulary(): Vocabulary {
@@ -76,9 +81,21 @@ export class XPathFilter implements Selector {
     try {
       return task();
     } catch (error) {
-      if (error instanceof RangeError) throw this.fault('it needs more memory than there is');
-      throw error instanceof XPathError ? this.fault(error.message) : error;
+      throw this.explanationOf(error);
     }
+  }
+
+  private *explaining(steps: Steps): Steps {
+    try {
+      yield* steps;
+    } catch (error) {
+      throw this.explanationOf(error);
+    }
+  }
+
+  private explanationOf(error: unknown): unknown {
+    if (error instanceof RangeError) return this.fault('it needs more memory than there is');
+    return error instanceof XPathError ? this.fault(error.message) : error;
   }
 
   private fault(reason: string): RpcError {

@@ -4,14 +4,13 @@ import type { Names } from '../filter/names.js';
 import type { Need } from '../filter/selector.js';
 import { isWithin, subtree, type SchemaNode } from '../schema/node.js';
 import { joinPins, NO_PINS, sharedPins, type Pins } from '../view/pins.js';
-import { namesNode } from './axes.js';
+import { DOWNWARDS, namesNode } from './axes.js';
 import { FUNCTIONS } from './functions.js';
 import { isPositional, pinsOf, simplified } from './predicates.js';
 import type { Axis, Expression, LocationStep } from './syntax.js';
 
 /** Past this many sets of pins for one node, only what they share is kept. */
 const MOST_ALTERNATIVES = 256;
-const DOWNWARDS: readonly Axis[] = ['child', 'self', 'descendant', 'descendant-or-self'];
 
 /** For each schema node, the instances that have one of these sets of pins. */
 class Places extends Map<SchemaNode, Pins[]> {
@@ -33,6 +32,16 @@ class Places extends Map<SchemaNode, Pins[]> {
 }
 
 const ancestorsOf = (node: SchemaNode): SchemaNode[] => (node.parent ? [node.parent, ...ancestorsOf(node.parent)] : []);
+
+/** Nothing for `following` and `preceding`, which can lead anywhere. */
+export function schemaAlong(axis: Axis, node: SchemaNode): readonly SchemaNode[] {
+  if (axis === 'self') return [node];
+  if (axis === 'child') return node.children;
+  if (axis === 'parent') return node.parent ? [node.parent] : [];
+  if (axis.startsWith('descendant')) return subtree(node).slice(axis === 'descendant' ? 1 : 0);
+  if (axis.startsWith('ancestor')) return axis === 'ancestor' ? ancestorsOf(node) : [node, ...ancestorsOf(node)];
+  return axis.endsWith('sibling') ? (node.parent?.children ?? []) : [];
+}
 
 class Analysis {
   readonly whole = new Places();
@@ -90,12 +99,13 @@ class Analysis {
   private step(step: LocationStep, sources: Places): Places {
     const { axis, test } = step;
     if (!DOWNWARDS.includes(axis)) this.read(sources, false);
+    if ((axis === 'following' || axis === 'preceding') && sources.size > 0) this.whole.addAll(this.root);
     const reached = new Places();
     for (const [source, pins] of sources.each()) {
       // The text of a leaf counts as the leaf. From there, a step upwards may end at the leaf itself.
       const upwards = (axis === 'parent' || axis === 'ancestor') && namesNode(test, source);
       if (source.type && (upwards || test.type !== 'element')) reached.add(source, pins);
-      for (const node of this.along(axis, source)) {
+      for (const node of schemaAlong(axis, source)) {
         this.deadline.spend();
         if (!namesNode(test, node) && !(test.type === 'text' && node.type && axis !== 'child')) continue;
         reached.add(node, DOWNWARDS.includes(axis) ? pins : pinsAbove(node, pins, axis));
@@ -106,17 +116,6 @@ class Analysis {
       for (const pins of pinsOf(step, node, this.names)) pinned.add(node, joinPins(above, pins));
     }
     return this.filter(pinned, step.predicates);
-  }
-
-  private along(axis: Axis, node: SchemaNode): readonly SchemaNode[] {
-    if (axis === 'self') return [node];
-    if (axis === 'child') return node.children;
-    if (axis === 'parent') return node.parent ? [node.parent] : [];
-    if (axis.startsWith('descendant')) return subtree(node).slice(axis === 'descendant' ? 1 : 0);
-    if (axis.startsWith('ancestor')) return axis === 'ancestor' ? ancestorsOf(node) : [node, ...ancestorsOf(node)];
-    if (axis.endsWith('sibling')) return node.parent?.children ?? [];
-    if (axis === 'following' || axis === 'preceding') this.whole.addAll(this.root);
-    return [];
   }
 
   private filter(places: Places, predicates: readonly Expression[]): Places {

@@ -26,6 +26,12 @@ function operandsOf(expression: Expression): readonly Expression[] {
   return expression.kind === 'constant' ? [] : [expression.operand];
 }
 
+/** The operands of a union, or else the expression. */
+export function branchesOf(expression: Expression): Expression[] {
+  const isUnion = expression.kind === 'binary' && expression.operator === '|';
+  return isUnion ? [...branchesOf(expression.left), ...branchesOf(expression.right)] : [expression];
+}
+
 function usesPosition(expression: Expression): boolean {
   if (expression.kind === 'call' && ['position', 'last'].includes(expression.name)) return true;
   return operandsOf(expression).some(usesPosition);

@@ -1,12 +1,23 @@
 /** Which providers of state a filter wakes, and what they are asked. */
-import { isWithin, keyLeaves, sharedPins, type Need, type Pins, type SchemaNode } from '../../../yang/index.js';
+import {
+  isWithin,
+  keyLeaves,
+  sharedPins,
+  type Need,
+  type Pins,
+  type Schema,
+  type SchemaNode,
+} from '../../../yang/index.js';
 import type { StateQuery } from '../../binding.js';
+import type { Questions, SourceList } from '../protocol.js';
 
 /** A StateProvider, as the datastore thread knows it. */
 export interface DemandSource {
   readonly index: number;
   readonly node: SchemaNode;
   readonly members?: readonly string[];
+  /** Its list may be printed as it comes. */
+  readonly streams: boolean;
 }
 
 export interface Question {
@@ -24,6 +35,34 @@ function serves({ node, members }: DemandSource, need: Need): boolean {
   let child = need.node;
   while (child.parent && child.parent !== node) child = child.parent;
   return child.parent === node && (child.isKey || (members?.includes(child.member) ?? true));
+}
+
+/** Throws if a streamed list would have to be merged with other data. */
+export function sourcesOf(schema: Schema, list: SourceList): DemandSource[] {
+  const sources = list.map(({ path, members, streams }, index) => ({
+    index,
+    members,
+    streams,
+    node: schema.node(path),
+  }));
+  for (const source of sources.filter(({ streams }) => streams)) {
+    const { node } = source;
+    const isShared = sources.some((other) => other !== source && serves(other, { node, pins: new Map(), whole: true }));
+    if (node.kind !== 'list' || node.config || isShared)
+      throw new Error(`${node.path} is streamed, so it must be a list of state with one provider`);
+  }
+  return sources;
+}
+
+export const numbered = (questions: readonly Question[]): Questions =>
+  questions.map(({ source, query }) => [source.index, query]);
+
+/** One that covers them all. */
+export function sharedQuery(queries: readonly StateQuery[]): StateQuery {
+  return queries.reduce((a, b) => ({
+    keys: a.keys.map((text, at) => (text === b.keys[at] ? text : undefined)),
+    leaves: Object.fromEntries(Object.entries(a.leaves).filter(([name, text]) => text === b.leaves[name])),
+  }));
 }
 
 export function questionsFor(sources: readonly DemandSource[], needs: readonly Need[]): Question[] {

@@ -1,6 +1,6 @@
 /**
  * Takes in the slices of one stream of state. Entries that come in no order touch all of a sorted list, so adding each
- * slice by itself would take quadratic time. Slices therefore wait, as text, until they are worth a pass over the list.
+ * slice by itself would be slow. Slices therefore wait, as text, until they are worth a pass over the list.
  */
 import { entryId } from '../../../yang/index.js';
 import type { Instance } from '../../binding.js';
@@ -8,6 +8,8 @@ import type { Slice } from '../protocol.js';
 
 /** Of what has been added so far. */
 const WORTHWHILE_SHARE = 1 / 3;
+/** Adding more at once would hold up other calls. */
+const MOST_WAITING = 256 * 1024;
 
 export class Intake {
   private readonly waiting = new Map<number, string[]>();
@@ -16,10 +18,15 @@ export class Intake {
   /** For each subject of several questions: which of them brought each instance. */
   private readonly origins = new Map<string, Map<string, number>>();
 
-  /** `subjects` has a name for each question. Those whose answers may overlap have the same. */
+  /**
+   * `subjects` has a name for each question. Those whose answers may overlap have the same. `count` hears of the text
+   * that comes, and of what is dropped. The answers that `mayBeDropped` wait to the end.
+   */
   constructor(
     private readonly subjects: readonly string[],
     private readonly add: (question: number, instances: readonly Instance[]) => void,
+    private readonly count: (question: number, bytes: number) => void,
+    private readonly mayBeDropped: (question: number) => boolean = () => false,
   ) {
     const seen = new Set<string>();
     for (const subject of subjects) {
@@ -30,28 +37,31 @@ export class Intake {
 
   supply(slice: Slice): void {
     this.hold(slice);
-    if (this.received - this.added >= this.added * WORTHWHILE_SHARE) this.flush();
+    if (this.received - this.added < Math.min(this.added * WORTHWHILE_SHARE, MOST_WAITING)) return;
+    for (const question of this.waiting.keys()) if (!this.mayBeDropped(question)) this.flush(question);
+    this.added = this.received;
   }
 
-  finish(last: Slice): void {
+  finish(last: Slice, isDropped?: (question: number) => boolean): void {
     this.hold(last);
-    this.flush();
+    for (const [question, texts] of this.waiting) {
+      if (isDropped?.(question)) for (const text of texts) this.count(question, -text.length);
+      else this.flush(question);
+    }
   }
 
   private hold(slice: Slice): void {
     for (const [question, instances] of slice) {
+      this.count(question, instances.length);
       if (!this.waiting.get(question)?.push(instances)) this.waiting.set(question, [instances]);
       this.received += instances.length;
     }
   }
 
-  private flush(): void {
-    for (const [question, texts] of this.waiting) {
-      const instances = texts.flatMap((text) => JSON.parse(text) as Instance[]);
-      this.add(question, this.withoutRepeats(question, instances));
-    }
-    this.waiting.clear();
-    this.added = this.received;
+  private flush(question: number): void {
+    const instances = this.waiting.get(question)!.flatMap((text) => JSON.parse(text) as Instance[]);
+    this.waiting.delete(question);
+    this.add(question, this.withoutRepeats(question, instances));
   }
 
   /** Answers are of different moments, so merging two about one instance could make one that never was. */

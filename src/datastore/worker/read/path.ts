@@ -1,5 +1,6 @@
 /** A read of the one node that a path names (RFC 8040 §3.5). */
 import {
+  isWithin,
   keyLeaves,
   Names,
   pathText,
@@ -45,18 +46,26 @@ export class PathSelection {
     return [{ node: this.node, pins: this.pins, whole: true }];
   }
 
+  /** A list that the path ends at, or in, is printed without its parent, and so must be in the tree. */
+  isLocalTo(list: SchemaNode): boolean {
+    return !isWithin(this.node, list);
+  }
+
   /** Marks the instances, and gives them with their parent. Nothing for the root, which is then printed as ever. */
   select(root: DataNode): ReplyPart | undefined {
     const { node, pins, item } = this;
     if (!node.parent) return void root.select();
-    const parent = route(node.parent).reduce<DataNode | undefined>(
-      (above, step) => above?.childrenWith(step, pins)[0],
-      root,
-    );
+    const parent = nodeAt(root, node.parent, [...pins.values()]);
     const nodes = parent?.childrenWith(node, pins).filter((each) => item === undefined || each.text === item) ?? [];
     for (const each of nodes) each.select();
     return { parent: parent ?? root, nodes, whole: false };
   }
+}
+
+/** The container or entry, if the view has it. Keys beyond its own are passed over. */
+export function nodeAt(root: DataNode, node: SchemaNode, keys: Keys): DataNode | undefined {
+  const pins = new Map(keyLeaves(node).map((leaf, at) => [leaf, keys[at]!]));
+  return route(node).reduce<DataNode | undefined>((above, step) => above?.childrenWith(step, pins)[0], root);
 }
 
 function canonicalKeys(store: StoreView, node: SchemaNode, keys: Keys): string[] {

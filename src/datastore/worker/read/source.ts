@@ -7,6 +7,9 @@ export function defaultsOf({ source, withDefaults = 'explicit' }: ReadRequest): 
   return source === 'operational' && withDefaults === 'explicit' ? 'report-all' : withDefaults;
 }
 
+export const hasState = ({ source }: ReadRequest): boolean =>
+  source === 'operational' || source === 'running-and-state';
+
 /** The tree that a source takes its configuration from. Intended is running, since nothing is inactive or a template. */
 export function treeNameOf({ source }: ReadRequest): 'running' | 'candidate' | 'startup' {
   return source === 'candidate' || source === 'startup' ? source : 'running';

@@ -12,6 +12,7 @@ import {
   withValue,
   type Entries,
   type EntryChange,
+  type Keys,
   type SchemaNode,
 } from '../../../yang/index.js';
 import type { Instance } from '../../binding.js';
@@ -22,6 +23,22 @@ export class Grafter {
 
   graft(tree: Branch, node: SchemaNode, instances: readonly Instance[]): Branch {
     return instances.length === 0 ? tree : this.below(tree, route(node), 0, instances);
+  }
+
+  /** Makes the parent of a list, with all above it, though nothing is in them yet. */
+  makeRoom(tree: Branch, list: SchemaNode, above: Keys): Branch {
+    let used = 0;
+    const within = (branch: Branch, [step, ...rest]: readonly SchemaNode[]): Branch => {
+      if (!step) return branch;
+      if (step.kind === 'container')
+        return withValue(branch, step, within(branch.container(step) ?? emptyIn(branch, step), rest));
+      const entries = branch.entries(step);
+      const old = entries?.find(above.slice(used, used + step.keys.length));
+      const entry = old ?? withKeys(new Branch(step), above, used);
+      used += step.keys.length;
+      return withValue(branch, step, changed(step, entries, [[old, within(entry, rest)]]));
+    };
+    return within(tree, route(list.parent!));
   }
 
   /** `used` counts the keys of the lists down to `branch`. */
@@ -35,7 +52,7 @@ export class Grafter {
     const end = used + step.keys.length;
     const entries = branch.entries(step);
     if (rest.length === 0) {
-      const supplied = instances.map(({ keys, value }) => withKeys(fromJson(step, value), keys, used));
+      const supplied = instances.map((instance) => entryOf(step, instance, used));
       return withValue(branch, step, this.mergeEntries(step, entries, supplied));
     }
     const changes = Array.from(groupByKeys(instances, used, end), (group): EntryChange => {
@@ -92,6 +109,11 @@ export function changed(
 /** A container without presence goes by its parent's word on which conditional defaults exist. */
 function emptyIn(parent: Branch, container: SchemaNode): Branch {
   return container.presence ? new Branch(container) : new Branch(container, [], parent.active);
+}
+
+/** `used` counts the keys of the lists above. */
+export function entryOf(list: SchemaNode, { keys, value }: Instance, used: number): Branch {
+  return withKeys(fromJson(list, value), keys, used);
 }
 
 function withKeys(entry: Branch, keys: readonly string[], used: number): Branch {

@@ -1,20 +1,33 @@
-/** A filter on the datastore thread, where libyang puts its values into canonical form. */
+/** A filter on the datastore thread, where libyang puts its values into canonical form. It takes turns with other jobs. */
+import type { Steps } from '../../../common/steps.js';
 import {
   compileFilter,
   Deadline,
+  RpcError,
+  type AwaitedList,
   type DataNode,
   type Filter,
   type Need,
+  type SchemaNode,
   type Selector,
   type Values,
 } from '../../../yang/index.js';
 import type { StoreView } from '../store-view.js';
+import type { Holding } from './budget.js';
 
 /** The store's guard costs more than a read by key, and libyang makes short work of the values in a filter this small. */
 export const UNGUARDED_CHARACTERS = 4096;
 
+/** About what a node of a view takes, with its place in its parent and in a node set. */
+const NODE_BYTES = 256;
+/** A filter has its time anew for each so many entries of long lists, or no filter could get through one. */
+const ENTRIES_A_DEADLINE = 100_000;
+
 export class StoreFilter {
   private readonly selector: Selector;
+  private readonly deadline: Deadline;
+  private judged = 0;
+  private isStopped = false;
 
   /** Throws an RpcError if the filter is at fault. */
   constructor(
@@ -27,6 +40,7 @@ export class StoreFilter {
       fromXml: (...value) => libyang.values.fromXml(...value),
       fromJson: (...value) => libyang.values.fromJson(...value),
     };
+    this.deadline = new Deadline(limits);
     const isLarge = filter?.type === 'subtree' && filter.xml.length > UNGUARDED_CHARACTERS;
     this.selector = this.guardedIf(isLarge, () => compileFilter(schema, limits, filter, values));
   }
@@ -35,12 +49,53 @@ export class StoreFilter {
     return this.selector.needs(new Deadline(this.store.limits));
   }
 
-  select(root: DataNode): undefined {
-    this.guardedIf(this.selector.hasPattern, () => this.selector.select(root, new Deadline(this.store.limits)));
+  isLocalTo(list: SchemaNode): boolean {
+    return this.selector.isLocalTo(list, new Deadline(this.store.limits));
+  }
+
+  /** `holding` is charged for the nodes that the filter visits, since the view keeps them. */
+  select(root: DataNode, holding: Holding, awaited?: readonly AwaitedList[]): Promise<void> | void {
+    const { view } = root;
+    this.deadline.spent = 0;
+    return this.inTurns(this.selector.select(root, this.deadline, awaited), () => {
+      holding.add(view.kept * NODE_BYTES);
+      view.kept = 0;
+    });
+  }
+
+  /** Marks what it selects in some entries of a list that `select` was told of. */
+  judge(awaited: AwaitedList, entries: readonly DataNode[]): Promise<void> | void {
+    if ((this.judged += entries.length) > ENTRIES_A_DEADLINE) this.judged = this.deadline.spent = 0;
+    return this.inTurns(applyRules(awaited, entries));
+  }
+
+  /** Throws if it has been stopped. */
+  readonly unlessStopped = <Result>(slice: () => Result): Result => {
+    if (this.isStopped) throw new RpcError({ tag: 'operation-failed', message: 'the read was abandoned' });
+    return slice();
+  };
+
+  stop(): void {
+    this.isStopped = true;
+  }
+
+  private inTurns(steps: Steps, afterSlice?: () => void): Promise<void> | void {
+    const around = <Result>(slice: () => Result): Result => {
+      const result = this.deadline.during(() => this.guardedIf(this.selector.hasPattern, slice));
+      afterSlice?.();
+      return result;
+    };
+    return this.store.turns.run(steps, { around: (slice) => this.unlessStopped(() => around(slice)) });
   }
 
   private guardedIf<Result>(needed: boolean | undefined, task: () => Result): Result {
-    const { store } = this;
-    return needed ? store.guard('xpath-seconds', task) : task();
+    return needed ? this.store.guard('xpath-seconds', task, this.deadline.spent) : task();
   }
+}
+
+function* applyRules({ parent, rules }: AwaitedList, entries: readonly DataNode[]): Steps {
+  const { length } = parent.marked!;
+  for (const entry of entries) for (const rule of rules) yield* rule(entry);
+  // The parent would otherwise keep every entry that has passed.
+  parent.marked!.length = length;
 }

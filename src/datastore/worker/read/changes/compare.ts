@@ -1,4 +1,5 @@
 /** What differs between two selections (RFC 8641 §3.3). What their trees share is skipped. */
+import type { Steps } from '../../../../common/steps.js';
 import {
   changedEntries,
   entryId,
@@ -36,55 +37,62 @@ export function shownChildren(parent: Shown | undefined, child: SchemaNode): Sho
   return marked.sort((a, b) => a.compareToSibling(b)).map((each) => ({ node: each, whole: each.selected }));
 }
 
+const PAIRS_A_STEP = 256;
+
 export class Comparison {
+  private pairs = 0;
+
   /** `sameRights`: equal data looks the same on both sides. */
   constructor(
     private readonly sameRights: boolean,
     private readonly report: ChangeReport,
   ) {}
 
-  children(before: Shown | undefined, after: Shown | undefined): void {
+  *children(before: Shown | undefined, after: Shown | undefined): Steps {
     const alike = this.sameRights && before?.whole && after?.whole;
     if (alike && before.node.value === after.node.value) return;
     for (const child of (after ?? before)!.node.schema.children) {
       if (child.isKey) continue;
       if (isNameless(child)) this.nameless(shownChildren(before, child), shownChildren(after, child));
-      else if (alike && child.kind === 'list' && !isOrdered(child)) this.changedEntries(before.node, after.node, child);
-      else this.named(child, shownChildren(before, child), shownChildren(after, child));
+      else if (alike && child.kind === 'list' && !isOrdered(child))
+        yield* this.changedEntries(before.node, after.node, child);
+      else yield* this.named(child, shownChildren(before, child), shownChildren(after, child));
     }
   }
 
-  private pair([before, after]: Pair): void {
+  private *pair([before, after]: Pair): Steps {
+    if (++this.pairs % PAIRS_A_STEP === 0) yield;
     const { node } = (after ?? before)!;
-    if (isStructural(node.schema) || (before && after && node.isInner)) this.children(before, after);
+    if (isStructural(node.schema) || (before && after && node.isInner)) yield* this.children(before, after);
     else if (!after) this.report('delete', node);
     else if (!before) this.report(isOrdered(node.schema) ? 'insert' : 'create', node);
     else if (before.node.text !== node.text) this.report('replace', node);
   }
 
-  private changedEntries(before: DataNode, after: DataNode, list: SchemaNode): void {
+  private *changedEntries(before: DataNode, after: DataNode, list: SchemaNode): Steps {
     const shown = (parent: DataNode, entry: Branch | undefined): Shown | undefined => {
       const node = entry && parent.view.node(parent, list, entry);
       return node && { node, whole: true };
     };
     for (const [old, entry] of changedEntries(before.view.entries(before, list), after.view.entries(after, list))) {
       const pair = [shown(before, old), shown(after, entry)] as const;
-      if (pair[0] ?? pair[1]) this.pair(pair);
+      if (pair[0] ?? pair[1]) yield* this.pair(pair);
     }
   }
 
-  private named(child: SchemaNode, before: readonly Shown[], after: readonly Shown[]): void {
+  private *named(child: SchemaNode, before: readonly Shown[], after: readonly Shown[]): Steps {
     const idOf = ({ node }: Shown): string =>
       child.kind === 'list' ? entryId(node.branch.keys) : child.kind === 'leaf-list' ? node.text : '';
-    const places = new Map(before.map((each, at) => [idOf(each), at]));
+    const places = new Map<string, number>();
+    for (const [at, each] of before.entries()) if (places.set(idOf(each), at).size % PAIRS_A_STEP === 0) yield;
     const kept: (readonly [place: number, now: Shown])[] = [];
     for (const each of after) {
       const place = places.get(idOf(each));
       places.delete(idOf(each));
       if (place !== undefined) kept.push([place, each]);
-      this.pair([place === undefined ? undefined : before[place], each]);
+      yield* this.pair([place === undefined ? undefined : before[place], each]);
     }
-    for (const place of places.values()) this.pair([before[place], undefined]);
+    for (const place of places.values()) yield* this.pair([before[place], undefined]);
     if (!isOrdered(child)) return;
     const stayed = longestRise(kept.map(([place]) => place));
     for (const [place, { node }] of kept) if (!stayed.has(place)) this.report('move', node);

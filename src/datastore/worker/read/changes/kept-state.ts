@@ -11,6 +11,7 @@ import {
   type SchemaNode,
 } from '../../../../yang/index.js';
 import type { Instance } from '../../../binding.js';
+import type { Holding } from '../budget.js';
 import { changed, Grafter } from '../state.js';
 
 export class KeptState extends Grafter {
@@ -21,6 +22,8 @@ export class KeptState extends Grafter {
   constructor(
     root: SchemaNode,
     private readonly node: SchemaNode,
+    /** For the provider's last whole answer. */
+    readonly holding: Holding,
   ) {
     super(true);
     this.tree = new Branch(root);
@@ -29,7 +32,9 @@ export class KeptState extends Grafter {
   /** Forgets the instances whose keys start so. */
   drop(keys: Keys): void {
     const pins = new Map(keys.map((text, at) => [keyLeaves(this.node)[at]!, text]));
-    this.tree = this.without(this.tree, route(this.node), pins) ?? new Branch(this.tree.schema);
+    if (keys.length === 0) this.holding.release();
+    const left = keys.length === 0 ? undefined : this.without(this.tree, route(this.node), pins);
+    this.tree = left ?? new Branch(this.tree.schema);
   }
 
   /** Takes those whose keys start so. A provider may give more than it was asked for. */

@@ -1,4 +1,5 @@
 /** One on-change selection, on the datastore thread: it keeps the last sample, and what has changed since the last update. */
+import type { Steps } from '../../../../common/steps.js';
 import {
   perNode,
   View,
@@ -11,6 +12,7 @@ import {
 import type { PatchEdit, WatchRequest } from '../../../read/request.js';
 import type { Refresh, Slice } from '../../protocol.js';
 import type { StoreView } from '../../store-view.js';
+import { Holding, type ReadBudget } from '../budget.js';
 import { questionsFor, type Question, type DemandSource } from '../demand.js';
 import { Intake } from '../intake.js';
 import { ReplyPrinter } from '../reply.js';
@@ -45,6 +47,8 @@ export class Observer {
   /** Of the state for the next sample. */
   intake: Intake | undefined;
   private readonly filter: StoreFilter;
+  /** For what the last sample took beyond the providers' whole answers. */
+  private readonly sampling: Holding;
   private readonly isCounter = perNode(
     ({ id, isKey }) =>
       !isKey && this.store.libyang.values.describeType(id).some(({ typedef }) => /counter(32|64)$/.test(typedef ?? '')),
@@ -55,54 +59,85 @@ export class Observer {
     sources: readonly DemandSource[],
     private readonly request: WatchRequest,
     private readonly currentRights: () => Rights | undefined,
+    budget: ReadBudget,
   ) {
+    this.sampling = new Holding(budget);
     this.filter = new StoreFilter(store, request.filter);
     const needs = this.filter.needs();
     this.questions = request.source === 'operational' ? questionsFor(sources, needs) : [];
     this.state = new Map(
-      this.questions.map(({ source }) => [source.index, new KeptState(store.schema.root, source.node)]),
+      this.questions.map(({ source }) => [
+        source.index,
+        new KeptState(store.schema.root, source.node, new Holding(budget)),
+      ]),
     );
   }
 
   refresh(refreshes: readonly Refresh[]): void {
     for (const { provider, keys } of refreshes) this.state.get(provider)?.drop(keys);
     const subjects = refreshes.map(({ provider, keys }) => JSON.stringify([provider, keys]));
-    this.intake = new Intake(subjects, (question, instances) => {
-      const { provider, keys } = refreshes[question]!;
-      this.state.get(provider)?.add(keys, instances);
-    });
+    this.intake = new Intake(
+      subjects,
+      (question, instances) => {
+        const { provider, keys } = refreshes[question]!;
+        this.state.get(provider)?.add(keys, instances);
+      },
+      (question, bytes) => {
+        const { provider, keys } = refreshes[question]!;
+        (keys.length === 0 ? this.state.get(provider)?.holding : this.sampling)?.add(bytes);
+      },
+    );
   }
 
   /** Looks at the datastore again. Says whether there are changes to report. */
-  sample(lastSlice: Slice): boolean {
+  async sample(lastSlice: Slice): Promise<boolean> {
     this.intake?.finish(lastSlice);
     this.intake = undefined;
     const { store, request, last } = this;
-    const tree = [...this.state.values()].reduce((all, state) => state.addTo(all), store.tree(treeNameOf(request)));
     const rights = this.currentRights();
+    const tree = await this.inTurns(this.withState(store.tree(treeNameOf(request))));
     const { root: node } = new ViewWithoutCounters(tree, defaultsOf(request), rights, this.isCounter);
-    this.filter.select(node);
+    this.sampling.release();
+    await this.filter.select(node, this.sampling);
     const root = { node, whole: node.selected };
     if (last) {
       const comparison = new Comparison(rights === last.rights, (operation, changed) => {
         if (!request.excluded.includes(operation)) this.patch.record(operation, changed);
       });
-      comparison.children(last.root, root);
+      await this.inTurns(comparison.children(last.root, root));
     }
     this.last = { root, rights };
     return !this.patch.isEmpty;
   }
 
-  takeEdits(): PatchEdit[] {
-    const edits = this.patch.edits(this.last!.root, () => this.newWriter());
+  async takeEdits(): Promise<PatchEdit[]> {
+    const edits = await this.inTurns(this.patch.edits(this.last!.root, () => this.newWriter()));
     this.patch = new Patch();
     return edits;
   }
 
   /** The last sample, or as much as shows that it is longer than `most`. It stands in for the edits so far. */
-  takeContents(most: number): string {
+  async takeContents(most: number): Promise<string> {
     this.patch = new Patch();
-    return new ReplyPrinter(this.last!.root.node, this.newWriter()).text(most);
+    return this.inTurns(new ReplyPrinter(this.last!.root.node, this.newWriter()).text(most));
+  }
+
+  close(): void {
+    this.filter.stop();
+    this.sampling.release();
+    for (const { holding } of this.state.values()) holding.release();
+  }
+
+  private *withState(tree: Branch): Steps<Branch> {
+    for (const state of this.state.values()) {
+      tree = state.addTo(tree);
+      yield;
+    }
+    return tree;
+  }
+
+  private inTurns<Result>(steps: Steps<Result>): Result | Promise<Result> {
+    return this.store.turns.run(steps, { around: this.filter.unlessStopped });
   }
 
   private newWriter(): Writer {

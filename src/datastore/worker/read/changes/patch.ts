@@ -1,4 +1,5 @@
 /** Gathers changes over a dampening period, and makes the edits of a YANG Patch from them (RFC 8641 §3.5.2). */
+import type { Steps } from '../../../../common/steps.js';
 import { documentOrder, keyLeaves, route, type DataNode, type Keys, type SchemaNode } from '../../../../yang/index.js';
 import type { ChangeType, PatchEdit } from '../../../read/request.js';
 import { ReplyPrinter } from '../reply.js';
@@ -44,11 +45,12 @@ export class Patch {
   }
 
   /** With the values that the nodes have now. An entry is placed after the one before it, so the order matters. */
-  edits(root: Shown, newWriter: () => Writer): PatchEdit[] {
+  *edits(root: Shown, newWriter: () => Writer): Steps<PatchEdit[]> {
     const deletions: PatchEdit[] = [];
     const others: (readonly [DataNode, PatchEdit])[] = [];
     const siblings = new Siblings();
     for (const [target, change] of this.changes) {
+      yield;
       if (this.isCovered(target)) continue;
       const { operation } = change;
       if (operation === 'delete') {
@@ -60,9 +62,12 @@ export class Patch {
       if (!found) continue;
       const { parent, nodes } = found;
       const part = { nodes, whole: parent.whole };
-      const print = (): string => new ReplyPrinter(parent.node, newWriter(), undefined, Infinity, part).text();
+      const print = (): Steps<string> => new ReplyPrinter(parent.node, newWriter(), undefined, Infinity, part).text();
       const place = isOrdered(change.node) ? siblings.placeOf(parent, nodes[0]!) : {};
-      others.push([nodes[0]!, { operation, target, ...place, value: operation === 'move' ? undefined : print() }]);
+      others.push([
+        nodes[0]!,
+        { operation, target, ...place, value: operation === 'move' ? undefined : yield* print() },
+      ]);
     }
     return [...deletions, ...others.sort(([a], [b]) => documentOrder(a, b)).map(([, edit]) => edit)];
   }
