@@ -17,6 +17,14 @@ export const familyOf = (addressOrPrefix: string): Family => (addressOrPrefix.in
 export const isLinkLocal = (addressOrPrefix: string): boolean => /^fe[89ab].:/i.test(addressOrPrefix);
 export const bitsOf = (family: Family): number => (family === 4 ? 32 : 128);
 
+export const hostPrefix = (address: string): string => `${address}/${bitsOf(familyOf(address))}`;
+
+/** The address of a host prefix. */
+export function hostOf(prefix: string): string | undefined {
+  const length = familyOf(prefix) === 4 ? '/32' : '/128';
+  return prefix.endsWith(length) ? prefix.slice(0, -length.length) : undefined;
+}
+
 const [DOT, ZERO, ZONE] = [0x2e, 0x30, 0x25];
 
 /** A zone is left out. It goes digit by digit, as `split` took a twentieth of a large load. */

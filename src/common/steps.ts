@@ -21,11 +21,11 @@ export function* stepsOf<Result>(work: Stepped<Result>): Steps<Result> {
   return isSteps(work) ? yield* work : work;
 }
 
-export function* each<Item>(items: Iterable<Item>, visit: (item: Item) => void): Steps {
+export function* each<Item>(items: Iterable<Item>, visit: (item: Item) => void, itemsAStep = ITEMS_A_STEP): Steps {
   let count = 0;
   for (const item of items) {
     visit(item);
-    if (++count % ITEMS_A_STEP === 0) yield;
+    if (++count % itemsAStep === 0) yield;
   }
 }
 

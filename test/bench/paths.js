@@ -47,7 +47,7 @@ function measure(size) {
     member.settle();
   };
   return {
-    SPF: time(rounds, () => new ShortestPaths(graph, graph.all.self, { crossLans: true })),
+    SPF: time(rounds, () => new ShortestPaths(graph, graph.all.self, { crossLans: true }).distance(graph.all.self)),
     'MRT: GADAG, both trees, every alternate': time(rounds, () => {
       const trees = RedundantTrees.compute(graph);
       for (const vertex of graph.all.vertices) {

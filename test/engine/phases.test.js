@@ -10,7 +10,14 @@ const range = (block, first, size) => [{ block, first, size, origin: at(block) }
 const SRGB = new Map([[UNNAMED, range('SRGB', 16000, 100)]]);
 
 const sids = (members) => ({ srgbs: new Map(), bindings: [], interfaceSids: [], segments: new Map(), ...members });
-const topology = (members) => ({ links: new Map(), adjacencies: [], nodes: new Map(), linkNames: [], ...members });
+const topology = (members) => ({
+  links: new Map(),
+  adjacencies: [],
+  nodes: new Map(),
+  prefixes: new Map(),
+  linkNames: [],
+  ...members,
+});
 const paths = (members) => ({ tunnels: [], policies: [], mappings: { base: [], overriding: [] }, ...members });
 
 const segment = (name, scope) => [
@@ -31,11 +38,8 @@ const adjacency = (name) => ({
   origin: at(name),
 });
 const staticNode = (prefix, index) => ({
-  routerId: '192.0.2.9',
-  srgb: [],
-  prefixes: [{ prefix, index, metric: 0 }],
-  links: [],
-  origin: at('node'),
+  nodes: new Map([['n', { routerId: '192.0.2.9', srgb: [], links: [], origin: at('node') }]]),
+  prefixes: new Map([['n', new Map([[prefix, { index, metric: 0 }]])]]),
 });
 
 describe('the engine', () => {
@@ -82,7 +86,7 @@ describe('the engine', () => {
   it('chooses an index that the same commit gives to nothing else, in any part', async () => {
     await commit({
       sids: sids({ srgbs: SRGB, bindings: [prefixSid('10.0.0.1/32', 0)], segments: new Map([segment('s', 'global')]) }),
-      topology: topology({ nodes: new Map([['n', staticNode('10.0.0.9/32', 1)]]) }),
+      topology: topology(staticNode('10.0.0.9/32', 1)),
     });
     assert.deepEqual(engine.sids.segments.status('s'), { sid: 2, label: 16002, use: 'used' });
     assert.deepEqual(remembered, { 'sids/segment/s': '2' });

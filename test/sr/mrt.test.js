@@ -24,7 +24,7 @@ describe('MRT', () => {
 
     it('builds the same GADAG on every router', () => {
       for (const { island } of trees.values()) {
-        const outgoing = (router) => router.edges.filter((edge) => island.links[edge.index].outgoing);
+        const outgoing = (router) => router.edges.filter((edge) => island.links.get(edge).outgoing);
         assert.deepEqual(
           perRouter((router) => interfaces(outgoing(router)).join('')),
           expected.gadag,

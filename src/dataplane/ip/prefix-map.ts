@@ -1,5 +1,5 @@
 /** Longest-prefix match straight on a packet's bytes: one hash table for each prefix length in use. */
-import { addressToBytes } from '../../common/address.js';
+import { addressToBytes, familyOf, ipv4ToNumber } from '../../common/address.js';
 
 interface Entry<Value> {
   readonly address: Uint8Array;
@@ -39,11 +39,15 @@ function find<Value>({ bits, entries }: Level<Value>, bytes: Uint8Array, offset:
 /** A key is an IP prefix or address as text, or the bytes of a whole address of any size, such as a MAC address. */
 type Key = string | Uint8Array;
 
+/** A general parser took most of the time of a large table. */
+const ipv4Bytes = (value: number): Uint8Array => Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value);
+
 function parse(key: Key): { address: Uint8Array; bits: number } {
   if (typeof key !== 'string') return { address: key, bits: key.length * 8 };
-  const [text, length] = key.split('/') as [string, string?];
-  const address = addressToBytes(text);
-  return { address, bits: length === undefined ? address.length * 8 : Number(length) };
+  const slash = key.indexOf('/');
+  const text = slash < 0 ? key : key.slice(0, slash);
+  const address = familyOf(text) === 4 ? ipv4Bytes(ipv4ToNumber(text)) : addressToBytes(text);
+  return { address, bits: slash < 0 ? address.length * 8 : Number(key.slice(slash + 1)) };
 }
 
 export class PrefixMap<Value> {

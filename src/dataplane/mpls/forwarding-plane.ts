@@ -14,6 +14,8 @@ import type { MplsCommand, GatewayReport, ProbeReport } from './messages.js';
 
 const NO_TRAFFIC: Traffic = { packets: 0, octets: 0 };
 const KEYS_IN_A_QUERY = 256;
+/** The packet thread applies a command in one go. */
+const CHANGES_IN_A_COMMAND = 64;
 
 function keyOf(change: FibChange): string {
   if (change.kind === 'node') return change.kind;
@@ -44,9 +46,9 @@ export class ForwardingPlane implements Fib {
   }
 
   update(changes: Iterable<FibChange>): void {
+    if (!this.waiting) return this.send(changes);
     for (const change of changes) {
-      if (!this.waiting) this.channel.send(change);
-      else if (change.entry) this.waiting.set(keyOf(change), change);
+      if (change.entry) this.waiting.set(keyOf(change), change);
       else this.waiting.delete(keyOf(change));
     }
   }
@@ -92,6 +94,13 @@ export class ForwardingPlane implements Fib {
 
   async drops(): Promise<Map<MplsDropReason, number>> {
     return new Map(await this.ask(() => this.channel.ask('drops')));
+  }
+
+  private send(changes: Iterable<FibChange>): void {
+    const bunch: FibChange[] = [];
+    const flush = (): void => this.channel.send({ kind: 'changes', json: JSON.stringify(bunch.splice(0)) });
+    for (const change of changes) if (bunch.push(change) === CHANGES_IN_A_COMMAND) flush();
+    if (bunch.length > 0) flush();
   }
 
   /** A read never starts the thread, and a thread that is gone has nothing to tell. */

@@ -4,7 +4,7 @@
  * or ends in endpoint.ts. Other services use the `Forwarding` of api.ts.
  */
 import { ECHO_PORT } from '../../bfd/index.js';
-import type { FibKey, Traffic } from '../../sr/fib.js';
+import type { FibChange, FibKey, Traffic } from '../../sr/fib.js';
 import type { LinkReport } from '../links/messages.js';
 import type { Service, ServiceContext } from '../service.js';
 import type { MplsDropReason } from './api.js';
@@ -29,6 +29,8 @@ export class MplsService extends Forwarder implements Service<MplsCommand> {
 
   apply(command: MplsCommand): void {
     switch (command.kind) {
+      case 'changes':
+        return (JSON.parse(command.json) as FibChange[]).forEach((change) => this.apply(change));
       case 'node':
         return this.table.setNode(command.entry);
       case 'label':

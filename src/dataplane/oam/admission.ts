@@ -9,22 +9,33 @@ export class Admission {
   private responds = false;
   private addresses = new Set<string>();
   private prefixes: Prefix[] = [];
+  private readonly known = new Set<string>();
+  private allowsKnown = false;
   private rate = 0;
   private tokens = 0;
   private filledAt = -Infinity;
 
   constructor(private readonly clock: Pick<Clock, 'now'>) {}
 
-  configure({ responds, allowed, requestsPerSecond }: Settings): void {
+  configure({ responds, allowed, allowsKnown, requestsPerSecond }: Settings): void {
+    this.allowsKnown = allowsKnown;
     this.responds = responds;
     this.addresses = new Set(allowed.filter((each) => !each.includes('/')));
     this.prefixes = allowed.filter((each) => each.includes('/')).map(parsePrefix);
     this.rate = requestsPerSecond;
   }
 
+  know(address: string, isKnown: boolean): void {
+    if (isKnown) this.known.add(address);
+    else this.known.delete(address);
+  }
+
   allows(source: string): boolean {
     if (!this.responds) return false;
-    const allowed = this.addresses.has(source) || this.prefixes.some((prefix) => prefixContains(prefix, source));
+    const allowed =
+      (this.allowsKnown && this.known.has(source)) ||
+      this.addresses.has(source) ||
+      this.prefixes.some((prefix) => prefixContains(prefix, source));
     if (!allowed) this.counts.sourceNotAllowed++;
     return allowed;
   }

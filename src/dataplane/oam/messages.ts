@@ -12,6 +12,8 @@ export interface Settings {
   readonly responds: boolean;
   /** Addresses and prefixes. */
   readonly allowed: readonly string[];
+  /** So are those of the network, which come by `address` commands. */
+  readonly allowsKnown: boolean;
   readonly requestsPerSecond: number;
 }
 
@@ -47,6 +49,7 @@ export interface EgressSpec {
 /** A session without a spec is deleted. */
 export type OamCommand =
   | { readonly type: 'settings'; readonly settings: Settings }
+  | { readonly type: 'address'; readonly address: string; readonly isKnown: boolean }
   | { readonly type: 'request'; readonly transmission: Transmission }
   | { readonly type: 'reply'; readonly response: Response }
   | { readonly type: 'monitor'; readonly id: number; readonly spec: MonitorSpec | undefined }

@@ -95,6 +95,8 @@ export class OamService implements Service<OamCommand>, OamSessionHost {
     switch (command.type) {
       case 'settings':
         return this.configure(command.settings);
+      case 'address':
+        return this.admission.know(command.address, command.isKnown);
       case 'request':
         return this.pings.request(command.transmission);
       case 'reply':

@@ -1,4 +1,5 @@
 /** Answers the questions of LSP ping from the label table, the topology and the interfaces. */
+import { hostPrefix } from '../../common/address.js';
 import { label, type Label } from '../../common/units.js';
 import { MAX_DEPTH } from '../../dataplane/mpls/frame.js';
 import { MOST_SIDS } from '../../dataplane/srv6/encapsulation.js';
@@ -15,7 +16,6 @@ import {
   type Tunnel,
 } from '../../lsp-ping/index.js';
 import type { NextHop } from '../../sr/fib.js';
-import { hostPrefix } from '../../sr/paths/directory.js';
 import { failed, type PathService, type Segment } from '../../sr/paths/types.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import { isSameAdjacency, segmentOf } from './fecs.js';

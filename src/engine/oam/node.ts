@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { BfdParameters } from '../../bfd/index.js';
 import { familyOf, type Family } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
+import { each, type Steps } from '../../common/steps.js';
 import type { Task } from '../../common/task.js';
 import type { ServiceChannel } from '../../dataplane/index.js';
 import type { Counts, OamEvent, Settings, SourceAddresses } from '../../dataplane/oam/messages.js';
@@ -36,8 +37,6 @@ export class OamNode {
   private sources: SourceAddresses = {};
   private preferredSource: string | undefined = undefined;
   private sent: Settings | undefined = undefined;
-  /** The addresses of all nodes. They are many, and one changed SID must not cost a walk through them. */
-  private known: { readonly local: readonly string[]; readonly all: readonly string[] } | undefined = undefined;
   private sends = false;
   private readonly links = new Set<string>();
   private readonly refreshing: Task;
@@ -61,10 +60,7 @@ export class OamNode {
     this.stops = [
       this.channel.events.on((event) => this.handle(event)),
       dataplane.faultChanged.on((fault) => fault === undefined || this.initiator.abandon(fault)),
-      paths.routesChanged.on(({ topology }) => {
-        if (topology) this.known = undefined;
-        this.refreshing.request();
-      }),
+      paths.routesChanged.on(() => this.refreshing.request()),
       interfaces.changed.on((name) => {
         if (interfaces.get(name)?.link) this.links.add(name);
         else this.links.delete(name);
@@ -115,8 +111,12 @@ export class OamNode {
     this.egress.admission.close();
   }
 
-  private refresh(): void {
+  private *refresh(): Steps {
     if (!this.sent && !this.serves()) return;
+    // One by one, as the packet thread cannot interrupt the reading of a message.
+    yield* each(this.context.paths.takeAddressChanges(), ([address, isKnown]) =>
+      this.channel.send({ type: 'address', address, isKnown }),
+    );
     this.publish();
     const { egress, egressParameters } = this.settings;
     const enabled = egress.enabled || this.standardEgress !== undefined;
@@ -132,8 +132,8 @@ export class OamNode {
 
   private publish(): void {
     const { source, responds, allowed, requestsPerSecond, codePoints } = this.settings;
-    const known = this.knownAddresses();
-    const own = [...(source ? [source] : []), ...known.local];
+    const local = this.context.paths.ownAddresses();
+    const own = [...(source ? [source] : []), ...local];
     this.preferredSource = own[0];
     this.sources = Object.fromEntries(own.toReversed().map((address) => [familyOf(address), address]));
     this.initiator.codePoints = codePoints;
@@ -141,22 +141,12 @@ export class OamNode {
     const settings = {
       sources: this.sources,
       responds: responds && this.serves(),
-      allowed: allowed ?? known.all,
+      allowed: allowed ?? local,
+      allowsKnown: allowed === undefined,
       requestsPerSecond,
     };
     if (!isDeepStrictEqual(settings, this.sent)) this.channel.send({ type: 'settings', settings });
     this.sent = settings;
-  }
-
-  private knownAddresses(): NonNullable<OamNode['known']> {
-    const { paths } = this.context;
-    const local = [];
-    for (const each of paths.addresses()) {
-      if (!each.local) break;
-      local.push(each.address);
-    }
-    if (this.known && isDeepStrictEqual(local, this.known.local)) return this.known;
-    return (this.known = { local, all: Array.from(paths.addresses(), ({ address }) => address) });
   }
 
   private handle(event: OamEvent): void {

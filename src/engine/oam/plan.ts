@@ -108,7 +108,7 @@ function planEcho(paths: PathService, subject: Subject, path: ResolvedPath, star
 function passes(paths: PathService, { fecs, endpoint: last }: ResolvedPath, endpoint: string | undefined): boolean {
   const wanted = endpoint === undefined ? undefined : paths.nodeAt(endpoint)?.routerId;
   if (wanted === undefined || last === endpoint) return true;
-  if ([...paths.addresses()].some(({ address, local }) => local && address === endpoint)) return true;
+  if (paths.ownAddresses().includes(endpoint!)) return true;
   return fecs.some((fec) => {
     const node = fec?.type === 'prefix' ? paths.nodeAt(fec.prefix.split('/')[0]!) : fec?.receiving;
     return (node?.routerId ?? wanted) === wanted;

@@ -1,7 +1,6 @@
 /** What pings and monitors share: the route of their packets on a resolved path, and the names of ways back. */
-import { familyOf } from '../../common/address.js';
+import { familyOf, hostOf } from '../../common/address.js';
 import { describeFec, loopbackFor, type Fec, type ReturnPath, type EchoRoute } from '../../lsp-ping/index.js';
-import { hostOf } from '../../sr/paths/directory.js';
 import { failed, type LabelStack, type PathService, type ResolvedPath, type Segment } from '../../sr/paths/types.js';
 import type { MonitorEncoding } from './intent.js';
 import { fecOf, NIL_FEC, segmentOf } from './fecs.js';

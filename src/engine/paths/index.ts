@@ -11,6 +11,7 @@ export type {
   NodeTraits,
   PathsIntent,
   StaticNode,
+  StaticPrefix,
   TopologyIntent,
 } from './intent.js';
 export type { MappingList } from './fec-mappings.js';

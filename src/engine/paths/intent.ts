@@ -54,14 +54,14 @@ export interface StaticNode extends NodeTraits {
   readonly routerId: string;
   readonly srgb: LabelBlock;
   readonly mrtCapable: boolean;
-  readonly prefixes: readonly {
-    readonly prefix: string;
-    readonly index?: number;
-    readonly metric: number;
-    readonly lastHop: LastHop;
-  }[];
   readonly links: readonly StaticLink[];
   readonly origin: Origin;
+}
+
+export interface StaticPrefix {
+  readonly index?: number;
+  readonly metric: number;
+  readonly lastHop: LastHop;
 }
 
 export interface MrtIntent {
@@ -78,6 +78,8 @@ export interface TopologyIntent {
   readonly links: Changes<LocalLink>;
   readonly adjacencies: readonly AdjacencyRequest[];
   readonly nodes: Changes<StaticNode>;
+  /** By node. Those of a node that is deleted are deleted here too. */
+  readonly prefixes: ReadonlyMap<string, Changes<StaticPrefix>>;
   readonly linkNames: readonly { readonly node: string; readonly name: string; readonly link: LinkName | undefined }[];
   /** Where an SRLB belongs, to tell the user of adjacency SIDs that have no label for want of one. */
   readonly srlbOrigin?: Origin;

@@ -1,8 +1,7 @@
 /** Tells the control plane what other parts know of this node: its router id, label blocks, prefixes and segments. */
-import { formatPrefix, parsePrefix } from '../../common/address.js';
+import { formatPrefix, hostOf, hostPrefix, parsePrefix } from '../../common/address.js';
+import { same } from '../../common/same.js';
 import type { Fib, NodeSettings } from '../../sr/fib.js';
-import { same } from '../../sr/paths/dependencies.js';
-import { hostOf, hostPrefix } from '../../sr/paths/directory.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { isPrefix, targetsOf } from '../../sr/sids/binding.js';
 import { SEGMENT_TARGET } from '../../sr/sids/segments.js';

@@ -3,7 +3,7 @@ import type { ControlPlane } from '../../sr/paths/index.js';
 
 export function* pathMetrics(plane: ControlPlane, switchovers: Readonly<Record<string, number>>): Iterable<Sample> {
   const { graph } = plane.directory.network;
-  yield { name: 'topology_nodes', help: 'Routers and LANs in the topology database', value: graph.vertices.length };
+  yield { name: 'topology_nodes', help: 'Routers and LANs in the topology database', value: graph.size };
   yield {
     name: 'topology_links',
     help: 'Links in the topology database; each direction is one',

@@ -1,10 +1,11 @@
 /** The other nodes of a static topology, as routers of the topology database and bindings of the SID database. */
+import { each, type Steps } from '../../common/steps.js';
 import { OWN_PROTOCOL, type SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import type { Capabilities, TopologyLink, TopologySource } from '../../sr/topology/types.js';
-import { put, type Changes } from '../changes.js';
+import { put } from '../changes.js';
 import type { BindingChange } from '../sids/index.js';
-import type { NodeTraits, StaticLink, StaticNode } from './intent.js';
+import type { NodeTraits, StaticLink, StaticNode, StaticPrefix, TopologyIntent } from './intent.js';
 
 /** This node's id in the static source. No name can equal it. */
 export const LOCAL_ID = '';
@@ -20,8 +21,12 @@ export function routerCapabilities(traits: NodeTraits, mrt: boolean): Capabiliti
 export const byInterface = (a: { interface: string }, b: { interface: string }): number =>
   a.interface < b.interface ? -1 : 1;
 
+type NodesIntent = Pick<TopologyIntent, 'nodes' | 'prefixes'>;
+
 export class StaticNodes {
   private readonly nodes = new Map<string, StaticNode>();
+  /** The prefixes that have an index, by node. */
+  private readonly indexed = new Map<string, Map<string, StaticPrefix>>();
   private localNames: readonly (string | undefined)[] = [];
 
   constructor(
@@ -33,44 +38,63 @@ export class StaticNodes {
     return this.nodes.get(name);
   }
 
-  /** Its bindings are not set here: see `bindingsAfter`. */
-  set(name: string, node: StaticNode | undefined): void {
-    this.sids.setRemoteSrgb(keyOf(name), node?.srgb.length ? { router: sourceOf(node), block: node.srgb } : undefined);
-    put(this.nodes, name, node);
-    if (node) this.report(name, node);
-    else this.source.removeRouter(name);
+  /** Their bindings are not set here: see `bindingsAfter`. */
+  *apply({ nodes, prefixes }: NodesIntent): Steps {
+    yield* each(nodes, ([name, node]) => node && this.set(name, node));
+    yield* each(flattened(prefixes), ([name, prefix, entry]) => this.setPrefix(name, prefix, entry));
+    // Last, or all the prefixes of a node would go in one step.
+    yield* each(nodes, ([name, node]) => node ?? this.set(name, undefined));
   }
 
   /** What some changes mean for the SID database. */
-  *bindingsAfter(changes: Changes<StaticNode>): Iterable<BindingChange> {
-    for (const [name, node] of changes) {
-      const bindings = new Map<string, BindingChange['binding']>();
-      for (const { prefix } of this.nodes.get(name)?.prefixes ?? []) bindings.set(prefix, undefined);
-      const source = node && sourceOf(node);
-      for (const { prefix: target, index: sid, lastHop } of node?.prefixes ?? []) {
-        if (!source || sid === undefined) continue;
-        bindings.set(target, { target, algorithm: 0, sid, count: 1, type: 'prefix-sid', source, lastHop });
+  *bindingsAfter({ nodes, prefixes }: NodesIntent): Iterable<BindingChange> {
+    for (const [name, changes] of prefixes) {
+      const [bind, indexed] = [binderOf(name, nodes.get(name) ?? this.nodes.get(name)!), this.indexed.get(name)];
+      for (const [prefix, entry] of changes) {
+        if (entry?.index !== undefined || indexed?.has(prefix)) yield bind(prefix, entry);
       }
-      for (const [prefix, binding] of bindings) yield { key: keyOf(name, prefix), binding, origin: node?.origin };
+    }
+    for (const [name, node] of nodes) {
+      const indexed = this.indexed.get(name);
+      if (!node || !indexed || node.routerId === this.nodes.get(name)!.routerId) continue;
+      const bind = binderOf(name, node);
+      for (const [prefix, entry] of indexed) if (!prefixes.get(name)?.has(prefix)) yield bind(prefix, entry);
     }
   }
 
   /** The names by which links can refer to this node. */
   setLocalNames(names: readonly (string | undefined)[]): void {
     if (names.every((name, at) => name === this.localNames[at])) return;
+    const either = [...this.localNames, ...names];
     this.localNames = names;
-    for (const [name, node] of this.nodes) this.report(name, node);
+    for (const [name, node] of this.nodes) {
+      if (node.links.some(({ neighbor }) => either.includes(neighbor))) this.report(name, node);
+    }
+  }
+
+  private set(name: string, node: StaticNode | undefined): void {
+    this.sids.setRemoteSrgb(keyOf(name), node?.srgb.length ? { router: sourceOf(node), block: node.srgb } : undefined);
+    put(this.nodes, name, node);
+    if (node) this.report(name, node);
+    else this.source.removeRouter(name);
+  }
+
+  private setPrefix(name: string, prefix: string, entry: StaticPrefix | undefined): void {
+    const indexed = this.indexed.get(name);
+    if (entry?.index !== undefined)
+      this.indexed.set(name, (indexed ?? new Map<string, StaticPrefix>()).set(prefix, entry));
+    else if (indexed?.delete(prefix) && indexed.size === 0) this.indexed.delete(name);
+    // Without its SID, so that a changed SID is no change to the topology.
+    this.source.setPrefix(name, prefix, entry && { prefix, metric: entry.metric, lastHop: entry.lastHop });
   }
 
   private report(name: string, node: StaticNode): void {
     this.source.setRouter(name, {
-      ...routerCapabilities(node, node.mrtCapable),
       name,
       routerId: node.routerId,
       srgb: node.srgb,
       links: node.links.toSorted(byInterface).map((link) => this.linkOf(link)),
-      // Without their SIDs, so that a changed SID is no change to the topology.
-      prefixes: node.prefixes.map(({ prefix, metric, lastHop }) => ({ prefix, metric, lastHop })),
+      ...routerCapabilities(node, node.mrtCapable),
     });
   }
 
@@ -78,6 +102,20 @@ export class StaticNodes {
     const to = this.localNames.includes(neighbor) ? LOCAL_ID : neighbor;
     return { to, metric, interface: name, localAddress: address, adjacencySids };
   }
+}
+
+function* flattened(prefixes: NodesIntent['prefixes']): Iterable<[string, string, StaticPrefix | undefined]> {
+  for (const [name, changes] of prefixes) for (const [prefix, entry] of changes) yield [name, prefix, entry];
+}
+
+function binderOf(name: string, node: StaticNode): (prefix: string, entry: StaticPrefix | undefined) => BindingChange {
+  const [source, { origin }] = [sourceOf(node), node];
+  return (target, entry) => {
+    const key = keyOf(name, target);
+    if (entry?.index === undefined) return { key, binding: undefined, origin };
+    const { index: sid, lastHop } = entry;
+    return { key, binding: { target, algorithm: 0, sid, count: 1, type: 'prefix-sid', source, lastHop }, origin };
+  };
 }
 
 const sourceOf = ({ routerId }: StaticNode): SidSource => ({ protocol: OWN_PROTOCOL, routerId });

@@ -87,7 +87,7 @@ export class Topology implements TopologyService {
   /** The SIDs and labels that it needs. An interface's adjacency SIDs are shared with the IGPs that ask for them. */
   *plan(intent: TopologyIntent | undefined, ofIgps: readonly AdjacencyRequest[] = []): Steps<TopologyPlan> {
     const bindings: BindingChange[] = [];
-    if (intent) yield* each(this.nodes.bindingsAfter(intent.nodes), (change) => bindings.push(change));
+    if (intent) yield* each(this.nodes.bindingsAfter(intent), (change) => bindings.push(change));
     bindings.push(...this.treeBindings(intent?.mrt));
     return { intent, bindings, adjacencies: this.adjacencySids.plan([...(intent?.adjacencies ?? []), ...ofIgps]) };
   }
@@ -137,10 +137,11 @@ export class Topology implements TopologyService {
     if (intent?.local || intent?.mrt) this.localChanged.emit();
   }
 
-  private *applyNodes({ local = this.own, mrt = this.mrt, nodes, linkNames, srlbOrigin }: TopologyIntent): Steps {
+  private *applyNodes(intent: TopologyIntent): Steps {
+    const { local = this.own, mrt = this.mrt, linkNames, srlbOrigin } = intent;
     [this.own, this.mrt, this.adjacencySids.srlbOrigin] = [local, mrt, srlbOrigin];
     this.identify();
-    yield* each(nodes, ([name, node]) => this.nodes.set(name, node));
+    yield* this.nodes.apply(intent);
     yield* each(linkNames, ({ node, name, link }) => this.directory.setLinkName(node, name, link));
   }
 

@@ -2,14 +2,15 @@
 import type { Steps } from '../../common/steps.js';
 import { label, sidIndex } from '../../common/units.js';
 import { both, type Commit, type ValueOf } from '../../datastore/index.js';
-import type { NodeTraits, StaticNode, TopologyIntent } from '../../engine/paths/index.js';
+import type { NodeTraits, StaticNode, StaticPrefix, TopologyIntent } from '../../engine/paths/index.js';
 import type { Origin } from '../../engine/transaction.js';
 import { formatBlock, labelRange, overlappingRanges } from '../../sr/sids/label-block.js';
 import { RpcError, type DataAt } from '../../yang/index.js';
 import { tableOf } from '../changes.js';
 import { readAdjacencySettings } from './adjacency-sids.js';
 
-export const NODE = both.watch('/sr-agent-topology:topology/node');
+export const NODE = both.watch('/sr-agent-topology:topology/node', ['prefix']);
+export const NODE_PREFIX = both.watch('/sr-agent-topology:topology/node/prefix');
 
 type NodeData = ValueOf<typeof NODE>;
 type TraitsData = Partial<
@@ -34,18 +35,22 @@ export function readStaticNodes(commit: Commit): Steps<TopologyIntent['nodes']> 
   });
 }
 
+export function* readStaticPrefixes(commit: Commit): Steps<TopologyIntent['prefixes']> {
+  const byNode = new Map<string, Map<string, StaticPrefix | undefined>>();
+  yield* commit.each(NODE_PREFIX, ({ keys: [node, prefix], value }) => {
+    const prefixes = byNode.get(node) ?? new Map<string, StaticPrefix | undefined>();
+    prefixes.set(prefix, value && { index: value.index, metric: value.metric, lastHop: value['last-hop-behavior'] });
+    byNode.set(node, prefixes);
+  });
+  return byNode;
+}
+
 function nodeOf(data: NodeData, origin: Origin): StaticNode {
   return {
     ...readTraits(data),
     routerId: data['router-id'],
     srgb: (data.srgb ?? []).map((range) => labelRange(range['lower-bound'], range['upper-bound'])),
     mrtCapable: data['mrt-capable'],
-    prefixes: (data.prefix ?? []).map(({ prefix, index, metric, 'last-hop-behavior': lastHop }) => ({
-      prefix,
-      index,
-      metric,
-      lastHop,
-    })),
     links: (data.link ?? []).map(linkOf),
     origin,
   };

@@ -9,7 +9,7 @@ import { listOf, tableOf } from '../changes.js';
 import { DRAFT_INSTANCE } from '../routing/index.js';
 import { srlbPath } from '../sids/index.js';
 import { readAdjacencySettings } from './adjacency-sids.js';
-import { NODE, readStaticNodes, readTraits } from './static-nodes.js';
+import { NODE, NODE_PREFIX, readStaticNodes, readStaticPrefixes, readTraits } from './static-nodes.js';
 
 const LOCAL = both.watch('/sr-agent-topology:topology/local-node', ['link']);
 const LINK = both.watch('/sr-agent-topology:topology/local-node/link');
@@ -37,7 +37,7 @@ const STANDARD_SIDS: Record<ModelSet, IntentReader<AdjacencyRequest[]>> = {
 export function topologyReader(set: ModelSet): IntentReader<TopologyIntent> {
   const [standardSids, srlb] = [STANDARD_SIDS[set], srlbPath(set)];
   return {
-    watches: [LOCAL, LINK, MRT, NODE, LINK_NAME, ...standardSids.watches],
+    watches: [LOCAL, LINK, MRT, NODE, NODE_PREFIX, LINK_NAME, ...standardSids.watches],
     *read(commit) {
       const [[local], [mrt]] = [commit.changes(LOCAL), commit.changes(MRT)];
       return {
@@ -46,6 +46,7 @@ export function topologyReader(set: ModelSet): IntentReader<TopologyIntent> {
         links: yield* tableOf(commit, LINK, ({ value }) => value && linkOf(value)),
         adjacencies: [...(yield* sidsOfLinks(commit)), ...(yield* stepsOf(standardSids.read(commit)))],
         nodes: yield* readStaticNodes(commit),
+        prefixes: yield* readStaticPrefixes(commit),
         linkNames: yield* listOf(commit, LINK_NAME, ({ keys: [node, name], value }) => {
           const sid = value?.['adjacency-label'];
           return {

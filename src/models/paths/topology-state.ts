@@ -4,7 +4,7 @@ import type { Color } from '../../sr/repair/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { hopsOf } from '../../sr/rib/index.js';
 import { formatRange } from '../../sr/sids/label-block.js';
-import { nameOf, type Edge, type Vertex } from '../../sr/topology/graph.js';
+import { nameOf, type Edge, type Vertex } from '../../sr/topology/elements.js';
 import type { Network } from '../../sr/topology/network.js';
 import type { DataAt, State } from '../../yang/index.js';
 import type { RouteState } from './route-state.js';
@@ -21,11 +21,12 @@ export function topologyState(routes: RouteState): StateProvider[] {
       const root = directory.repairs.strategies.mrt.gadagRoot;
       return root ? [{ keys: [] as const, value: { 'gadag-root': nameOf(root) } }] : [];
     }),
-    both.state(DATABASE_NODE, 'all', ({ keys: [id] }) =>
-      directory.network.graph.vertices
-        .filter((vertex) => id === undefined || vertex.id === id)
-        .map((vertex) => ({ keys: [vertex.id] as const, value: nodeState(directory, vertex) })),
-    ),
+    both.state(DATABASE_NODE, 'all', function* ({ keys: [wanted] }) {
+      for (const id of wanted === undefined ? directory.network.graph.vertices.map((each) => each.id) : [wanted]) {
+        const vertex = directory.network.graph.withId(id);
+        if (vertex) yield { keys: [id] as const, value: nodeState(directory, vertex) };
+      }
+    }),
   ];
 }
 
@@ -39,7 +40,7 @@ function nodeState(directory: Directory, vertex: Vertex): NodeData {
   const onTree = (color: Color): string[] => interfaces(directory.repairs.strategies.mrt.hopsTo(vertex, color));
   const prefixes = attributes.local
     ? directory.localPrefixes()
-    : reports.flatMap(({ router }) => router.prefixes.map(({ prefix }) => prefix));
+    : reports.flatMap((report) => [...report.prefixes.keys()]);
   return {
     id: vertex.id,
     name: attributes.name,

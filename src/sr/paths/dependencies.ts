@@ -2,73 +2,147 @@
  * Keeps the cost of a change to what it affects. A derivation, such as one prefix's labels or one tunnel's stack, reads
  * its inputs through cells, and is computed again only when one of those cells changes.
  */
+import { same } from '../../common/same.js';
 
-interface Cell<Value = unknown> {
-  readonly value: Value;
-  readonly readers: Set<Derivation>;
-  /** Takes it out of its table, unless a newer cell is there. */
-  forget(): void;
+/** Enough for a hundred searches through 100,000 routers. Changes might keep a derivation from ever ending. */
+const MOST_PAUSES = 2500;
+const KEYS_A_RECHECK = 8;
+const NO_CELLS: readonly Cell[] = [];
+const PAUSE = new Error('a derivation has paused');
+
+abstract class Derivation {
+  cells = NO_CELLS;
+  isStale = false;
+
+  abstract compute(): void;
 }
 
-interface Derivation {
-  cells: readonly Cell[];
-  compute(): void;
+class Cell<Key = unknown, Value = unknown> {
+  value: Value | undefined = undefined;
+  /** While it is not, all of its readers are stale. */
+  isValid = false;
+  /** The last computation that read it. */
+  readIn = 0;
+  /** How many of its table's rechecks it has passed. */
+  checks = 0;
+  /** Most have one reader, and a Set takes more room than all the rest. */
+  private reader: Derivation | undefined = undefined;
+  private others: Set<Derivation> | undefined = undefined;
+
+  constructor(
+    private readonly table: Map<Key, unknown>,
+    private readonly key: Key,
+  ) {}
+
+  add(reader: Derivation): void {
+    if (this.others) this.others.add(reader);
+    else if (!this.reader || this.reader === reader) this.reader = reader;
+    else [this.others, this.reader] = [new Set([this.reader, reader]), undefined];
+  }
+
+  release(reader: Derivation): void {
+    this.others?.delete(reader);
+    if (!this.others?.size) this.table.delete(this.key);
+  }
+
+  /** But for one that is about to read the new value. */
+  scheduleReaders(dependencies: DependencyGraph, except?: Derivation): void {
+    if (this.reader && this.reader !== except) dependencies.schedule(this.reader);
+    if (this.others) for (const reader of this.others) if (reader !== except) dependencies.schedule(reader);
+  }
 }
 
 export class DependencyGraph {
-  private readonly stale = new Set<Derivation>();
-  private active: { readonly derivation: Derivation; readonly cells: Cell[] } | undefined;
+  /** The one that is being computed. */
+  active: Derivation | undefined;
+  private stale: (Derivation | undefined)[] = [];
+  private next = 0;
+  /** What the active one has read. It is that one's own list for as long as it reads the same as the last time. */
+  private read: Cell[] | undefined;
+  private reads = 0;
+  private computations = 0;
+  private pausesLeft = MOST_PAUSES;
+  private mayPause = false;
 
   /** `wake` is called when there is work for `run`. */
   constructor(private readonly wake: () => void) {}
 
-  get tracking(): boolean {
-    return this.active !== undefined;
-  }
-
   get backlog(): number {
-    return this.stale.size;
+    return this.stale.length - this.next;
   }
 
   schedule(derivation: Derivation): void {
-    this.stale.add(derivation);
+    if (derivation.isStale) return;
+    derivation.isStale = true;
+    this.stale.push(derivation);
     this.wake();
   }
 
+  /** Only while one is active. */
   record(cell: Cell): void {
-    if (!this.active) return;
-    const { derivation, cells } = this.active;
-    if (cells.includes(cell)) return;
-    cells.push(cell);
-    cell.readers.add(derivation);
+    if (cell.readIn === this.computations) return;
+    cell.readIn = this.computations;
+    const { cells } = this.active!;
+    if (!this.read && cells[this.reads] === cell) return void this.reads++;
+    (this.read ??= cells.slice(0, this.reads)).push(cell);
+    cell.add(this.active!);
+  }
+
+  /**
+   * For a long computation that keeps its progress, such as an SPF. It ends a `run` that has a limit, and the next one
+   * starts the active derivation again. So a derivation must change nothing before it has read all that it needs.
+   */
+  pause(): void {
+    if (this.active && this.mayPause && this.pausesLeft-- > 0) throw PAUSE;
   }
 
   /** Computes what is stale, and then what that makes stale, but no more than `most` derivations. */
   run(most = Infinity): void {
-    for (const derivation of this.stale) {
-      if (most-- === 0) return;
-      this.stale.delete(derivation);
-      const cells: Cell[] = [];
-      this.active = { derivation, cells };
-      try {
-        derivation.compute();
-      } finally {
-        this.active = undefined;
-      }
-      for (const cell of derivation.cells) if (!cells.includes(cell)) release(cell, derivation);
-      derivation.cells = cells;
+    this.mayPause = most < Infinity;
+    for (let left = most; left > 0 && this.backlog > 0; left--) {
+      const derivation = this.stale[this.next]!;
+      this.stale[this.next++] = undefined;
+      derivation.isStale = false;
+      if (this.compute(derivation)) continue;
+      if (!derivation.isStale) this.stale[--this.next] = derivation;
+      derivation.isStale = true;
+      return;
+    }
+    if (this.next > this.backlog) [this.stale, this.next] = [this.stale.slice(this.next), 0];
+  }
+
+  /** False if it paused. */
+  private compute(derivation: Derivation): boolean {
+    this.active = derivation;
+    this.read = undefined;
+    this.reads = 0;
+    this.computations++;
+    try {
+      derivation.compute();
+      this.pausesLeft = MOST_PAUSES;
+      return true;
+    } catch (error) {
+      if (error !== PAUSE) throw error;
+      return false;
+    } finally {
+      this.active = undefined;
+      this.keepReads(derivation);
     }
   }
-}
 
-function release(cell: Cell, reader: Derivation): void {
-  cell.readers.delete(reader);
-  if (cell.readers.size === 0) cell.forget();
+  private keepReads(derivation: Derivation): void {
+    const { cells } = derivation;
+    if (!this.read && this.reads === cells.length) return;
+    for (const cell of cells) if (cell.readIn !== this.computations) cell.release(derivation);
+    // A copy has no room to spare.
+    derivation.cells = this.read?.slice() ?? cells.slice(0, this.reads);
+  }
 }
 
 /** One kind of input. A value is kept for as long as a derivation depends on it. */
 export class TrackedInputs<Key, Value> {
-  private readonly cells = new Map<Key, TableCell<Key, Value>>();
+  private readonly cells = new Map<Key, Cell<Key, Value>>();
+  private readonly rechecks = { begun: 0, ended: 0 };
 
   constructor(
     private readonly dependencies: DependencyGraph,
@@ -80,72 +154,86 @@ export class TrackedInputs<Key, Value> {
   }
 
   get(key: Key): Value {
+    const { dependencies } = this;
     let cell = this.cells.get(key);
-    if (!cell) {
-      if (!this.dependencies.tracking) return this.lookUp(key);
-      cell = new TableCell(this.cells, key, this.lookUp(key));
-      this.cells.set(key, cell);
+    if (cell && this.rechecks.ended < this.rechecks.begun) this.verify(key, cell);
+    if (!dependencies.active) return cell?.isValid ? cell.value! : this.lookUp(key);
+    if (!cell?.isValid) {
+      const value = this.lookUp(key);
+      if (!cell) this.cells.set(key, (cell = new Cell(this.cells, key)));
+      cell.value = value;
+      cell.isValid = true;
+      cell.checks = this.rechecks.begun;
     }
-    this.dependencies.record(cell);
-    return cell.value;
+    dependencies.record(cell);
+    return cell.value!;
   }
 
   invalidate(key: Key): void {
     const cell = this.cells.get(key);
-    if (!cell) return;
-    cell.forget();
-    for (const reader of cell.readers) this.dependencies.schedule(reader);
+    if (!cell?.isValid) return;
+    cell.isValid = false;
+    cell.value = undefined;
+    cell.scheduleReaders(this.dependencies);
   }
 
-  /** Invalidates those of the keys, or of all, whose value is not the same any more. */
+  /** Finds, in steps, those of the keys or of all whose value is not the same any more. No reader gets an old one. */
   recheck(keys: Iterable<Key> = this.cells.keys()): void {
-    for (const key of keys) {
-      const cell = this.cells.get(key);
-      if (cell && !same(cell.value, this.lookUp(key))) this.invalidate(key);
-    }
+    if (this.cells.size === 0) return;
+    const { dependencies, rechecks } = this;
+    const rest = keys[Symbol.iterator]();
+    const steps = new Derivations<void>(dependencies, () => {
+      for (let left = KEYS_A_RECHECK; left > 0; left--) {
+        const next = rest.next();
+        if (next.done) return (rechecks.ended++, false);
+        const cell = this.cells.get(next.value);
+        if (cell) this.verify(next.value, cell);
+      }
+      steps.touch();
+      return true;
+    });
+    rechecks.begun++;
+    steps.touch();
+  }
+
+  private verify(key: Key, cell: Cell<Key, Value>): void {
+    if (!cell.isValid || cell.checks === this.rechecks.begun) return;
+    cell.checks = this.rechecks.begun;
+    const value = this.lookUp(key);
+    if (same(cell.value, value)) return;
+    cell.value = value;
+    cell.scheduleReaders(this.dependencies, this.dependencies.active);
   }
 }
 
-class TableCell<Key, Value> implements Cell<Value> {
-  readonly readers = new Set<Derivation>();
-
+class KeyedDerivation<Key> extends Derivation {
   constructor(
-    private readonly table: Map<Key, TableCell<Key, Value>>,
     private readonly key: Key,
-    readonly value: Value,
-  ) {}
+    private readonly derive: (key: Key) => void,
+  ) {
+    super();
+  }
 
-  forget(): void {
-    if (this.table.get(this.key) === this) this.table.delete(this.key);
+  compute(): void {
+    this.derive(this.key);
   }
 }
 
 /** One kind of result. `compute` returns false, and reads no cell, if there is nothing by that key. */
 export class Derivations<Key> {
   private readonly derivations = new Map<Key, Derivation>();
+  private readonly derive: (key: Key) => void;
 
   constructor(
     private readonly dependencies: DependencyGraph,
-    private readonly compute: (key: Key) => boolean,
-  ) {}
+    compute: (key: Key) => boolean,
+  ) {
+    this.derive = (key) => void (compute(key) || this.derivations.delete(key));
+  }
 
   touch(key: Key): void {
-    const derivation = this.derivations.get(key) ?? {
-      cells: [],
-      compute: () => void (this.compute(key) || this.derivations.delete(key)),
-    };
-    this.derivations.set(key, derivation);
+    let derivation = this.derivations.get(key);
+    if (!derivation) this.derivations.set(key, (derivation = new KeyedDerivation(key, this.derive)));
     this.dependencies.schedule(derivation);
   }
-}
-
-/** For plain data, in a tenth of the time of isDeepStrictEqual. A member that is undefined equals a missing one. */
-export function same(a: unknown, b: unknown): boolean {
-  if (a === b) return true;
-  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
-  if (Array.isArray(a)) return Array.isArray(b) && a.length === b.length && a.every((item, at) => same(item, b[at]));
-  const [left, right] = [a as Record<string, unknown>, b as Record<string, unknown>];
-  for (const name in left) if (!same(left[name], right[name])) return false;
-  for (const name in right) if (left[name] === undefined && right[name] !== undefined) return false;
-  return true;
 }

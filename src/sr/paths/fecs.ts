@@ -1,6 +1,6 @@
 /** What segments stand for, in the terms of RFC 8287. */
 import type { SidAdjacency } from '../topology/adjacencies.js';
-import type { Vertex } from '../topology/graph.js';
+import type { Vertex } from '../topology/elements.js';
 import type { Destination } from '../labels/index.js';
 import type { AdjacencyTarget, NodeIdentity, PrefixTarget } from './types.js';
 

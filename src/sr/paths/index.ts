@@ -14,7 +14,7 @@ import type { NamedSegments } from '../sids/segments.js';
 import { Derivations, DependencyGraph } from './dependencies.js';
 import { Directory } from './directory.js';
 import { identityOf } from './fecs.js';
-import { addresses, adjacencies, findVertex, prefixBinding } from './lookups.js';
+import { adjacencies, findVertex, ownAddresses, prefixBinding } from './lookups.js';
 import { missingNode } from './names.js';
 import { PathTable } from './path-table.js';
 import { Policies, type PolicyEvent } from './policies.js';
@@ -36,6 +36,7 @@ export interface ControlPlaneInputs {
 
 /** How many labels and paths are computed, in some 10 ms, between two chances for the main thread to do something else. */
 const STEP = 200;
+const MOST_PASSES = 3;
 
 /** What happened in one round of computing. */
 export class News {
@@ -146,19 +147,22 @@ export class ControlPlane {
   }
 
   /**
-   * Computes all but the last step of what is stale, and says whether others changed nothing meanwhile. What they change
-   * adds no steps, so that it ends.
+   * Computes what is stale, and says whether others changed nothing meanwhile. What they change adds only a few passes,
+   * so that it ends.
    */
   private *catchUp(): Generator<void, boolean> {
     const { dependencies } = this;
     let isCalm = true;
-    for (let left = dependencies.backlog; left > STEP; left = Math.min(left, dependencies.backlog)) {
-      const before = dependencies.backlog;
-      this.refresh(STEP);
-      left += dependencies.backlog - before;
-      const { wakes } = this;
-      yield;
-      isCalm &&= wakes === this.wakes;
+    for (let pass = 0; pass < MOST_PASSES; pass++) {
+      for (let left = dependencies.backlog; left > 0; left = Math.min(left, dependencies.backlog)) {
+        const before = dependencies.backlog;
+        this.refresh(STEP);
+        if (dependencies.backlog === 0) return isCalm;
+        left += dependencies.backlog - before;
+        const { wakes } = this;
+        yield;
+        isCalm &&= wakes === this.wakes;
+      }
     }
     return isCalm;
   }
@@ -182,7 +186,7 @@ export class ControlPlane {
     this.news = new News();
     this.settled.emit(news);
     if (changed.length > 0) this.service.changed.emit(changed);
-    if (news.topology || news.sids || news.labels.size > 0) this.service.routesChanged.emit(news);
+    if (news.topology || news.sids || news.labels.size > 0) this.service.routesChanged.emit();
   }
 
   /** Brings paths and labels up to date. Tunnels and policies wait, as a monitor may yet say that a new path is down. */
@@ -244,7 +248,8 @@ export class ControlPlane {
       labelBinding: fresh((label) => this.table.binding(label)),
       prefixBinding: (prefix) => prefixBinding(directory, prefix),
       adjacencies: () => adjacencies(directory),
-      addresses: () => addresses(directory),
+      ownAddresses: () => ownAddresses(directory),
+      takeAddressChanges: () => directory.topology.addresses.takeChanges(),
       nodeAt: (address) => {
         const vertex = findVertex(directory, address);
         return vertex && identityOf(vertex);

@@ -1,7 +1,8 @@
 /** What LSP ping asks about prefixes, links and nodes. */
-import type { Vertex } from '../topology/graph.js';
+import { hostOf, hostPrefix } from '../../common/address.js';
+import type { Vertex } from '../topology/elements.js';
 import type { Protocol } from '../topology/types.js';
-import { hostOf, hostPrefix, type Directory } from './directory.js';
+import type { Directory } from './directory.js';
 import { adjacencyFec } from './fecs.js';
 import type { PathService, PrefixBinding } from './types.js';
 
@@ -35,17 +36,12 @@ export function* adjacencies({ network }: Directory): ReturnType<PathService['ad
   }
 }
 
-export function* addresses(directory: Directory): ReturnType<PathService['addresses']> {
+export function ownAddresses(directory: Directory): string[] {
   const hosts = [...directory.localHosts(4), ...directory.localHosts(6)];
   const withSid = hosts.filter((prefix) => directory.sidsOf(prefix).length > 0);
-  for (const prefix of withSid) yield { address: hostOf(prefix)!, local: true };
-  for (const { attributes, edges } of directory.network.graph.vertices) {
-    const own = [attributes.routerId, ...edges.map(({ link }) => link.localAddress)];
-    for (const address of own) if (address !== undefined) yield { address, local: attributes.local ?? false };
-    if (attributes.local) for (const prefix of hosts) yield { address: hostOf(prefix)!, local: true };
-  }
-  for (const prefix of directory.topology.prefixes()) {
-    const address = hostOf(prefix);
-    if (address !== undefined) yield { address, local: false };
-  }
+  const { attributes, edges } = directory.network.self;
+  const ofLinks = edges.map(({ link }) => link.localAddress);
+  return [...withSid.map(hostOf), attributes.routerId, ...ofLinks, ...hosts.map(hostOf)].filter(
+    (address) => address !== undefined,
+  );
 }

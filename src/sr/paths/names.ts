@@ -1,6 +1,6 @@
 /** Finds the links that a segment names. Where a name leads nowhere, it says whether it is wrong or its subject is down. */
 import type { SidAdjacency } from '../topology/adjacencies.js';
-import { nameOf, type Vertex } from '../topology/graph.js';
+import { nameOf, type Vertex } from '../topology/elements.js';
 import type { Directory } from './directory.js';
 import { failure, type PathFailure } from './types.js';
 
@@ -29,7 +29,7 @@ export function linksNamed(directory: Directory, from: Vertex, name: string): re
   // An interface of ours needs no neighbour in the topology.
   if (named.length > 0) return named;
   const listed = from.reports
-    .flatMap(({ router }) => router.links)
+    .flatMap(({ links }) => links)
     .find((link) => [link.interface, link.localAddress, link.to].includes(name));
   const detail = listed
     ? `the link ${name} of ${nameOf(from)} has no other end: ${listed.to || nameOf(network.self)} does not list it`

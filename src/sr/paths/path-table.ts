@@ -1,8 +1,9 @@
 /** The segment lists that are kept resolved and in the forwarding table, and what their monitors say of them. */
+import { same } from '../../common/same.js';
 import { Signal } from '../../common/signal.js';
-import type { Edge } from '../topology/graph.js';
+import type { Edge } from '../topology/elements.js';
 import { BindingLoops } from './binding-loops.js';
-import { TrackedInputs, Derivations, same, type DependencyGraph } from './dependencies.js';
+import { TrackedInputs, Derivations, type DependencyGraph } from './dependencies.js';
 import type { Resolver } from './resolve.js';
 import type { ForwardingTable } from './table.js';
 import { failed, failure, type Health, type PathId, type PathSpec, type PathResolution } from './types.js';

@@ -1,12 +1,13 @@
 /** Turns a segment list into next hops, each with the whole label stack that goes on the wire. */
+import { hostOf } from '../../common/address.js';
 import type { Label, SidIndex } from '../../common/units.js';
 import type { NextHop, StackItem } from '../fib.js';
 import { nextHopOf, NO_BACKUP, type Way, type Ways } from '../labels/index.js';
 import { isPrefix } from '../sids/binding.js';
 import { SEGMENT_TARGET } from '../sids/segments.js';
-import { nameOf, type Edge, type Vertex } from '../topology/graph.js';
+import { nameOf, type Edge, type Vertex } from '../topology/elements.js';
 import { linkKeyOf, type SpfGraph } from '../topology/index.js';
-import { hostOf, type Directory } from './directory.js';
+import type { Directory } from './directory.js';
 import { LEAST_USEFUL_DEPTH, placeEntropy, type EntropyNeeds } from './entropy.js';
 import { adjacencyFec, prefixFec } from './fecs.js';
 import { legsFrom } from './remote-routes.js';

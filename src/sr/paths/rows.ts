@@ -22,7 +22,8 @@ export const forward = ({ nextHops, backups }: Route): LabelEntry & { action: 'f
 export function forwardingRow(label: Label | undefined, meaning: Meaning, route: ProtectedRoute): LabelRow[] {
   if (label === undefined || route.nextHops.length === 0) return [];
   const { nextHops, backups, protection } = route;
-  const binding = { ...meaning, nextHops, backups, protection, local: false };
+  const { type, target, index, fec, segment } = meaning;
+  const binding = { type, target, index, fec, segment, nextHops, backups, protection, local: false };
   return [{ kind: 'label', label, entry: forward(route), binding }];
 }
 

@@ -1,11 +1,12 @@
 /** What tunnels and policies have in common: an entry in the forwarding table, a binding SID, and probes. */
 import { familyOf, type Family } from '../../common/address.js';
 import type { Clock, Timer } from '../../common/clock.js';
+import { same } from '../../common/same.js';
 import { each, type Steps } from '../../common/steps.js';
 import { seconds, type Label } from '../../common/units.js';
 import type { FibCandidate, Steering, Switchover } from '../fib.js';
 import type { ProtectedRoute } from '../labels/index.js';
-import { TrackedInputs, Derivations, same, type DependencyGraph } from './dependencies.js';
+import { TrackedInputs, Derivations, type DependencyGraph } from './dependencies.js';
 import type { PathTable } from './path-table.js';
 import type { ForwardingTable, Row } from './table.js';
 import { failed } from './types.js';

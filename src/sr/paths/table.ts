@@ -1,7 +1,8 @@
 /** The control plane's copy of the label and FEC tables. The forwarding plane gets only what differs. */
+import { same } from '../../common/same.js';
 import type { Label } from '../../common/units.js';
-import type { FecEntry, FibChange, LabelEntry } from '../fib.js';
-import { TrackedInputs, same, type DependencyGraph } from './dependencies.js';
+import { DEFAULT_TOPOLOGY, type FecEntry, type FibChange, type LabelEntry } from '../fib.js';
+import { TrackedInputs, type DependencyGraph } from './dependencies.js';
 import type { LabelBinding } from './types.js';
 
 export interface LabelRow {
@@ -22,12 +23,19 @@ interface FecRow {
 
 export type Row = LabelRow | FecRow;
 
-const keyOf = (row: Row): string => `${row.topology ?? ''} ${row.kind === 'label' ? row.label : row.prefix}`;
+const NO_ROWS: readonly Row[] = [];
+const keyOf = (row: Row): Label | string => (row.kind === 'label' ? row.label : row.prefix);
+
+/** The rows of one topology. */
+class Claims {
+  readonly inUse = new Map<Label | string, Row>();
+  /** A label that moves has two owners until the old one has heard of it. The last to claim it has its way. */
+  readonly displaced = new Map<Label | string, Row[]>();
+}
 
 export class ForwardingTable {
   private readonly byOwner = new Map<string, readonly Row[]>();
-  /** A label that moves has two owners until the old one has heard of it. The last row is the one in use. */
-  private readonly claims = new Map<string, readonly Row[]>();
+  private readonly topologies: (Claims | undefined)[] = [];
   private readonly bindings = new Map<Label, LabelBinding>();
   private readonly cells: TrackedInputs<Label, LabelBinding | undefined>;
   private pending: FibChange[] = [];
@@ -49,16 +57,11 @@ export class ForwardingTable {
   }
 
   replace(owner: string, rows: readonly Row[]): void {
-    const former = this.byOwner.get(owner) ?? [];
+    const former = this.byOwner.get(owner) ?? NO_ROWS;
     if (rows.length > 0) this.byOwner.set(owner, rows);
-    else this.byOwner.delete(owner);
-    const withdrawn = new Map(former.map((row) => [keyOf(row), row]));
-    for (const row of rows) {
-      const key = keyOf(row);
-      this.exchange(key, withdrawn.get(key), row);
-      withdrawn.delete(key);
-    }
-    for (const [key, row] of withdrawn) this.exchange(key, row, undefined);
+    else if (former.length > 0) this.byOwner.delete(owner);
+    for (const row of rows) this.claim(row, former);
+    for (const row of former) this.withdraw(row);
   }
 
   /** For paths and steerings, whose owners know when they change. */
@@ -72,14 +75,35 @@ export class ForwardingTable {
     return changes;
   }
 
-  private exchange(key: string, old: Row | undefined, row: Row | undefined): void {
-    const before = this.claims.get(key) ?? [];
-    const after = [...before.filter((each) => each !== old), ...(row ? [row] : [])];
-    if (after.length > 0) this.claims.set(key, after);
-    else this.claims.delete(key);
-    const [was, is] = [before.at(-1), after.at(-1)];
-    const subject = is ?? was;
-    if (!subject) return;
+  private claimsOf({ topology = DEFAULT_TOPOLOGY }: Row): Claims {
+    return (this.topologies[topology] ??= new Claims());
+  }
+
+  /** `former` are the rows that its owner is about to withdraw. */
+  private claim(row: Row, former: readonly Row[]): void {
+    const { inUse, displaced } = this.claimsOf(row);
+    const key = keyOf(row);
+    const was = inUse.get(key);
+    inUse.set(key, row);
+    if (was && !former.includes(was)) displaced.set(key, [...(displaced.get(key) ?? []), was]);
+    this.exchanged(row, was, row);
+  }
+
+  private withdraw(row: Row): void {
+    const { inUse, displaced } = this.claimsOf(row);
+    const key = keyOf(row);
+    const others = displaced.get(key)?.filter((each) => each !== row);
+    if (inUse.get(key) === row) {
+      const next = others?.pop();
+      if (next) inUse.set(key, next);
+      else inUse.delete(key);
+      this.exchanged(next ?? row, row, next);
+    }
+    if (others?.length) displaced.set(key, others);
+    else if (others) displaced.delete(key);
+  }
+
+  private exchanged(subject: Row, was: Row | undefined, is: Row | undefined): void {
     if (!same(was?.entry, is?.entry)) this.send(changeOf(subject, is !== undefined));
     if (subject.kind === 'label' && subject.binding) this.bind(subject.label, is && subject.binding);
   }

@@ -133,10 +133,12 @@ export interface PathService {
   adjacencies(): Iterable<AdjacencyTarget & { readonly interface?: string; readonly incoming: boolean }>;
   /** The name and ids of the node that has this router id, link address or host prefix. */
   nodeAt(address: string): NodeIdentity | undefined;
-  /** The host prefixes, router ids and link addresses of all nodes. Ours come first, in that order. */
-  addresses(): Iterable<{ readonly address: string; readonly local: boolean }>;
-  /** Something changed that `resolve`, `labelStack` or `addresses` may depend on. Without `topology`, it was only SIDs. */
-  readonly routesChanged: Signal<{ readonly topology: boolean }>;
+  /** This node's host prefixes that have a SID, its router id, its link addresses and its other hosts, in that order. */
+  ownAddresses(): readonly string[];
+  /** The router ids, link addresses and host prefixes of the network that came or went. Each change is given once. */
+  takeAddressChanges(): Iterable<[address: string, isKnown: boolean]>;
+  /** Something changed that `resolve`, `labelStack` or the addresses may depend on. */
+  readonly routesChanged: Signal;
 }
 
 export interface ReversePath {

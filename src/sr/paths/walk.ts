@@ -7,7 +7,7 @@ import { isPrefix } from '../sids/binding.js';
 import type { ResolvedSid } from '../sids/database.js';
 import { indexOf, labelAt } from '../sids/label-block.js';
 import type { SidAdjacency, AdjacencyLabel } from '../topology/adjacencies.js';
-import { nameOf, type Vertex } from '../topology/graph.js';
+import { nameOf, type Vertex } from '../topology/elements.js';
 import type { Directory } from './directory.js';
 import { linksNamed, missingNode, missingSid } from './names.js';
 import { originsFrom } from './remote-routes.js';

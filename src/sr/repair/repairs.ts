@@ -1,7 +1,7 @@
 /** Asks the strategies in turn, for the most that a segment's backup can avoid. */
 import { linksOf, NO_BACKUP, type Backup, type Destination, type Protection, type Way } from '../labels/index.js';
 import type { RibRoute } from '../rib/index.js';
-import type { SidAdjacency, Spf } from '../topology/index.js';
+import type { GraphChange, Network, SidAdjacency, Spf, Vertex } from '../topology/index.js';
 import { sharedProtection } from './equal-cost.js';
 import type { Outage, RepairInputs, RepairStrategy, RepairTopology } from './strategy.js';
 
@@ -37,6 +37,11 @@ export class Repairs<Strategies extends Record<string, RepairStrategy>> {
     const all: RepairTopology[] = [];
     for (const strategy of this.inTurn) if (strategy.topologies) all.push(...strategy.topologies());
     return all;
+  }
+
+  follow(network: Network, change: GraphChange): Vertex[] | undefined {
+    const rerouted = this.inTurn.map((strategy) => (strategy.follow ? strategy.follow(network, change) : []));
+    return rerouted.every((each) => each !== undefined) ? rerouted.flat() : undefined;
   }
 
   /** `failing` are next hops of `routes`. */

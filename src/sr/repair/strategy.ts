@@ -2,7 +2,7 @@
 import type { Backup, Destination, Way } from '../labels/index.js';
 import type { Rib } from '../rib/index.js';
 import type { ResolvedSid } from '../sids/database.js';
-import type { SidAdjacency, Network, Spf, Vertex } from '../topology/index.js';
+import type { GraphChange, SidAdjacency, Network, Spf, Vertex } from '../topology/index.js';
 
 /** Whoever reads any of it is computed again when that changes. */
 export interface RepairInputs {
@@ -42,6 +42,11 @@ export interface RepairStrategy {
   /** Ways to the neighbour, whose labels are gone on arrival. */
   toNeighbor?(outage: Outage): readonly Way[] | undefined;
   topologies?(): readonly RepairTopology[];
+  /**
+   * Mends what it keeps of a network that has followed a change, and returns the routers to which it now has other ways.
+   * Undefined has every backup computed again.
+   */
+  follow?(network: Network, change: GraphChange): Vertex[] | undefined;
 }
 
 /** A link on the same interface, as on a LAN, fails with them. */

@@ -1,6 +1,6 @@
 /** The routes of one topology and algorithm, over all instances and scopes. */
 import { bitsOf, familyOf, formatPrefix, parsePrefix } from '../../common/address.js';
-import type { Scope, ShortestPaths, Spf, Vertex } from '../topology/index.js';
+import { PrefixReport, type Scope, type ShortestPaths, type Spf, type Vertex } from '../topology/index.js';
 import { isExternal, type RouteType } from '../topology/route-types.js';
 import { CURRENT, type Originator, type RibRoute, type Viewpoint } from './route.js';
 import { byCost, byType } from './selection.js';
@@ -43,9 +43,9 @@ export class Rib {
 
   /** Our routes to a router: those that a prefix of its own would have. */
   toRouter(vertex: Vertex): readonly RibRoute[] {
-    const origins = vertex.reports.map((report) => {
-      return { prefix: vertex.id, metric: 0, routeType: typeWithin(report.scope), report, vertex };
-    });
+    const origins = vertex.reports.map(
+      (report) => new PrefixReport(report, { prefix: vertex.id, metric: 0, routeType: typeWithin(report.scope) }),
+    );
     return this.best(origins, CURRENT);
   }
 

@@ -3,9 +3,7 @@ import type { Family } from '../../common/address.js';
 import { union, type Edge, type PrefixReport, type ShortestPaths, type Spf, type Vertex } from '../topology/index.js';
 
 /** A router that advertises a prefix, in one scope. */
-export interface Originator extends PrefixReport {
-  readonly vertex: Vertex;
-}
+export type Originator = PrefixReport;
 
 /** The shortest paths to one originator, in one scope. */
 export interface RibRoute {

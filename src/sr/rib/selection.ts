@@ -1,5 +1,5 @@
 /** The order of preference among the routes to one prefix. */
-import type { Source } from '../topology/graph.js';
+import type { Source } from '../topology/elements.js';
 import { compareTypes } from '../topology/route-types.js';
 import type { RibRoute } from './route.js';
 

@@ -2,7 +2,7 @@
 import type { Family } from '../../common/address.js';
 import type { Label } from '../../common/units.js';
 import { labelAt, type LabelBlock } from '../sids/label-block.js';
-import type { Edge, Vertex } from './graph.js';
+import type { Edge, Vertex } from './elements.js';
 import type { AdjacencySid } from './types.js';
 
 export interface AdjacencyLabel extends AdjacencySid {

@@ -1,27 +1,46 @@
 /**
  * The one topology database. Static configuration and each IGP instance are sources of routers. A changed link or
- * router makes a new graph; a changed prefix only names that prefix, so that no shortest path is computed again.
+ * router changes the graph; a changed prefix only names that prefix, so that no shortest path is computed again.
  */
-import { isDeepStrictEqual } from 'node:util';
-import { Graph, type VertexAttributes, type Report, type Scope, type Source } from './graph.js';
+import { hostOf } from '../../common/address.js';
+import { same } from '../../common/same.js';
+import { KnownAddresses } from './addresses.js';
+import { NO_READER, type Reader } from './change.js';
+import {
+  compareNames,
+  groupBy,
+  PrefixReport,
+  Report,
+  type Scope,
+  type Source,
+  type VertexAttributes,
+} from './elements.js';
+import { Graph } from './graph.js';
 import { History } from './history.js';
 import { compareTypes } from './route-types.js';
-import type { AdvertisedPrefix, Protocol, Router, TopologySource } from './types.js';
-
-export interface PrefixReport extends AdvertisedPrefix {
-  readonly report: Report;
-}
+import type { AdvertisedPrefix, Protocol, RouterUpdate, TopologyLink, TopologySource } from './types.js';
 
 export interface TopologyListener {
   graphChanged(): void;
   prefixChanged(prefix: string, report: Report): void;
 }
 
-export class TopologyDatabase {
-  private readonly sources = new Set<Source>();
-  private readonly advertisements = new Map<string, PrefixReport[]>();
+const NOBODY: readonly PrefixReport[] = [];
 
-  constructor(private readonly listener: TopologyListener) {}
+export class TopologyDatabase {
+  readonly addresses = new KnownAddresses();
+  /** It lags behind until its `update`. */
+  readonly live: Graph;
+  private readonly sources = new Set<Source>();
+  private readonly advertisements = new Map<string, readonly PrefixReport[]>();
+  private serial = 0;
+
+  constructor(
+    private readonly listener: TopologyListener,
+    reader: Reader = NO_READER,
+  ) {
+    this.live = new Graph(this.sources, this.addresses, reader);
+  }
 
   source(name: string, protocol: Protocol): TopologySource {
     const history = protocol === 'static' ? undefined : new History();
@@ -29,6 +48,10 @@ export class TopologyDatabase {
     this.sources.add(source);
     return {
       setRouter: (id, router, scope = '') => this.setRouter(scopeOf(source, scope), id, router),
+      setPrefix: (id, prefix, advertised, scope = '') => {
+        const report = scopeOf(source, scope).reports.get(id);
+        if (report && !report.attributes.local) this.advertise(report, prefix, advertised);
+      },
       removeRouter: (id, scope = '') => this.removeRouter(scopeOf(source, scope), id),
       close: () => {
         for (const scope of source.scopes) for (const id of scope.reports.keys()) this.removeRouter(scope, id);
@@ -37,36 +60,40 @@ export class TopologyDatabase {
     };
   }
 
+  /** Brings the graph up to date, for one who keeps nothing that was computed from it. */
   graph(local: VertexAttributes): Graph {
-    // By name, so that the graph does not depend on the order in which the sources were configured.
-    const sources = [...this.sources].sort((a, b) => (a.name < b.name ? -1 : 1));
-    return new Graph(local, sources);
+    this.live.setLocal(local);
+    this.live.update();
+    return this.live;
   }
 
   get histories(): History[] {
     return [...this.sources].flatMap(({ history }) => history ?? []);
   }
 
-  /** The prefixes of other routers. */
-  prefixes(): Iterable<string> {
-    return this.advertisements.keys();
-  }
-
   advertisersOf(prefix: string): readonly PrefixReport[] {
-    return this.advertisements.get(prefix) ?? [];
+    return this.advertisements.get(prefix) ?? NOBODY;
   }
 
-  private setRouter(scope: Scope, id: string, router: Router): void {
-    const { source } = scope;
-    const report = scope.reports.get(id) ?? { source, scope, id, router };
-    const before = scope.reports.has(id) ? report.router : undefined;
-    scope.reports.set(id, report);
-    report.router = router;
-    this.replacePrefixes(report, prefixesOf(before), prefixesOf(router));
-    if (!before || !isDeepStrictEqual({ ...before, prefixes: [] }, { ...router, prefixes: [] })) {
-      source.history?.reported(id, router);
-      this.listener.graphChanged();
+  private setRouter(scope: Scope, id: string, router: RouterUpdate): void {
+    const { links, prefixes, ...attributes } = router;
+    const known = scope.reports.get(id);
+    const report = known ?? new Report(scope, id, this.serial++, attributes, links);
+    if (!known) scope.reports.set(id, report);
+    if (attributes.local) this.replacePrefixes(report, []);
+    else if (prefixes) this.replacePrefixes(report, prefixes);
+    const [hasAttributes, hasLinks] = [known && same(known.attributes, attributes), same(report.links, links)];
+    if (hasAttributes && hasLinks) return;
+    if (!hasLinks) {
+      this.live.linksChanged(report, changedEnds(report.links, links));
+      report.setLinks(links);
     }
+    if (!hasAttributes) {
+      report.attributes = attributes;
+      this.live.routerChanged(report);
+    }
+    scope.source.history?.reported(id, router);
+    this.listener.graphChanged();
   }
 
   private removeRouter(scope: Scope, id: string): void {
@@ -74,30 +101,33 @@ export class TopologyDatabase {
     const report = scope.reports.get(id);
     if (!report) return;
     scope.reports.delete(id);
-    if (!source.scopes.some(({ reports }) => reports.has(id))) source.history?.withdrawn(id, report.router);
-    this.replacePrefixes(report, prefixesOf(report.router), new Map());
+    if (!source.scopes.some(({ reports }) => reports.has(id))) source.history?.withdrawn(id, report.attributes);
+    this.replacePrefixes(report, []);
+    this.live.routerChanged(report);
     this.listener.graphChanged();
   }
 
-  private replacePrefixes(report: Report, before: Prefixes, after: Prefixes): void {
-    for (const prefix of before.keys()) {
-      if (!after.has(prefix)) this.advertise(report, prefix, undefined);
+  /** Of a prefix that a router lists twice, the preferred type counts, and then the lower metric. */
+  private replacePrefixes(report: Report, prefixes: readonly AdvertisedPrefix[]): void {
+    const after = new Map<string, AdvertisedPrefix>();
+    for (const advertised of prefixes) {
+      const known = after.get(advertised.prefix);
+      if (!known || compare(advertised, known) < 0) after.set(advertised.prefix, advertised);
     }
-    for (const [prefix, advertised] of after) {
-      if (!isDeepStrictEqual(before.get(prefix), advertised)) this.advertise(report, prefix, advertised);
-    }
+    for (const prefix of report.prefixes.keys()) if (!after.has(prefix)) this.advertise(report, prefix, undefined);
+    for (const [prefix, advertised] of after) this.advertise(report, prefix, advertised);
   }
 
   private advertise(report: Report, prefix: string, advertised: AdvertisedPrefix | undefined): void {
-    const advertisers = this.advertisersOf(prefix).filter((other) => other.report !== report);
-    if (advertised) {
-      // Of one router's in two scopes, the one that is preferred comes first: its flags are those that count.
-      const worse = advertisers.findIndex(
-        (other) =>
-          other.report.source === report.source && other.report.id === report.id && compare(advertised, other) < 0,
-      );
-      advertisers.splice(worse < 0 ? advertisers.length : worse, 0, { ...advertised, report });
-    }
+    const [former, current] = [report.prefixes.get(prefix), advertised && new PrefixReport(report, advertised)];
+    if (same(former, current)) return;
+    if (current) report.prefixes.set(prefix, current);
+    else report.prefixes.delete(prefix);
+    const host = former && current ? undefined : hostOf(prefix);
+    if (host !== undefined) this.addresses.count(host, current ? 1 : -1);
+
+    const others = this.advertisersOf(prefix).filter((other) => other !== former);
+    const advertisers = current ? others.toSpliced(placeAmong(others, current), 0, current) : others;
     if (advertisers.length > 0) this.advertisements.set(prefix, advertisers);
     else this.advertisements.delete(prefix);
     this.listener.prefixChanged(prefix, report);
@@ -108,20 +138,22 @@ function scopeOf(source: Source, name: string): Scope {
   const known = source.scopes.find((scope) => scope.name === name);
   if (known) return known;
   const scope: Scope = { source, name, reports: new Map() };
-  source.scopes = [...source.scopes, scope].sort((a, b) => (a.name < b.name ? -1 : 1));
+  source.scopes = [...source.scopes, scope].sort(compareNames);
   return scope;
 }
 
 const compare = (a: AdvertisedPrefix, b: AdvertisedPrefix): number => compareTypes(a, b) || a.metric - b.metric;
 
-type Prefixes = ReadonlyMap<string, AdvertisedPrefix>;
+/** Of one router's in two scopes, the one that is preferred comes first: its flags are those that count. */
+function placeAmong(others: readonly PrefixReport[], advertised: PrefixReport): number {
+  const { source, id } = advertised.report;
+  const worse = others.findIndex(
+    (other) => other.report.source === source && other.report.id === id && compare(advertised, other) < 0,
+  );
+  return worse < 0 ? others.length : worse;
+}
 
-/** Of a prefix that a router lists twice, the preferred type counts, and then the lower metric. */
-function prefixesOf(router: Router | undefined): Prefixes {
-  const prefixes = new Map<string, AdvertisedPrefix>();
-  for (const advertised of !router || router.local ? [] : router.prefixes) {
-    const known = prefixes.get(advertised.prefix);
-    if (!known || compare(advertised, known) < 0) prefixes.set(advertised.prefix, advertised);
-  }
-  return prefixes;
+function changedEnds(before: readonly TopologyLink[], after: readonly TopologyLink[]): string[] {
+  const [was, is] = [groupBy(before, ({ to }) => to), groupBy(after, ({ to }) => to)];
+  return [...was.keys(), ...is.keys()].filter((id) => !same(was.get(id), is.get(id)));
 }

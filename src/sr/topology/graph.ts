@@ -1,175 +1,247 @@
 /**
  * The routers of all sources, joined by router id, with their links. It answers for names and state; paths run over
- * the `SpfGraph` of a scope. It is built anew when a link or a router changes, and never modified.
+ * the `SpfGraph` of a scope. Changed reports are noted, and `update` takes them in at the cost of their neighbourhood.
  */
-import type { History } from './history.js';
-import type { TopologyLink, Protocol, Router } from './types.js';
+import type { KnownAddresses } from './addresses.js';
+import { GraphChange, VERTICES_A_STEP, type Reader } from './change.js';
+import {
+  compareNames,
+  NO_EDGES,
+  type Edge,
+  type Report,
+  type Scope,
+  type Source,
+  type Vertex,
+  type VertexAttributes,
+} from './elements.js';
+import { Names, namesOf } from './names.js';
+import { Routers } from './routers.js';
 
-export interface Source {
-  readonly name: string;
-  readonly protocol: Protocol;
-  /** By name, so level 1 is first. */
-  scopes: readonly Scope[];
-  /** An IGP's. What is deleted from configuration is simply gone. */
-  readonly history?: History;
+/** Past this, computing everything again is no slower than following each. */
+const MOST_FOLLOWED_VERTICES = 1000;
+
+/** What a vertex has added to the indexes and the counts. */
+interface Share {
+  readonly names: readonly string[];
+  readonly addresses: readonly string[];
+  readonly edges: number;
+  readonly isDepthLimited: boolean;
+  readonly hasFreeEdge: boolean;
 }
 
-/** A level or an area. A static source has one, without a name. */
-export interface Scope {
-  readonly source: Source;
-  readonly name: string;
-  readonly reports: Map<string, Report>;
-}
-
-/** One router as one scope tells of it. The object lasts as long as the router does. */
-export interface Report {
-  readonly source: Source;
-  readonly scope: Scope;
-  readonly id: string;
-  router: Router;
-}
-
-export type VertexAttributes = Omit<Router, 'links' | 'prefixes'>;
-
-export interface Vertex {
-  /** Its place in `Graph.vertices`, and in the arrays of every computation. */
-  readonly index: number;
-  readonly id: string;
-  attributes: VertexAttributes;
-  readonly reports: Report[];
-  /** A link that is in two scopes of one source is here once, as the first has it. */
-  readonly edges: Edge[];
-}
-
-export interface Edge {
-  /** Counts through the edges of all scopes. */
-  readonly index: number;
-  readonly from: Vertex;
-  readonly to: Vertex;
-  readonly metric: number;
-  readonly link: TopologyLink;
-  readonly source: Source;
-  /** The other direction. Missing where one end reports more parallel links than the other. */
-  reverse: Edge | undefined;
-}
-
-export const nameOf = (vertex: Vertex): string => vertex.attributes.name ?? vertex.id;
-
-/** Equal for the edges that the scopes of one source have for one link, and for parallel links that nothing tells apart. */
-export const linkKeyOf = ({ source, from, to, link }: Edge): string =>
-  [source.name, from.index, to.index, link.interface, link.localAddress].join(' ');
+const NO_SHARE: Share = { names: [], addresses: [], edges: 0, isDepthLimited: false, hasFreeEdge: false };
 
 export class Graph {
-  readonly vertices: Vertex[] = [];
   readonly self: Vertex;
-  readonly scopes: readonly Scope[];
-  /** Above every `Edge.index`. */
-  edgeLimit = 0;
-  private readonly byId = new Map<string, Vertex>();
-  private readonly byReport = new Map<Report, { readonly vertex: Vertex; readonly edges: Edge[] }>();
-  private byName: Map<string, Vertex> | undefined;
+  edgeCount = 0;
+  private depthLimited = 0;
+  private withFreeEdges = 0;
+  private readonly names = new Names();
+  private readonly shares: Share[] = [];
+  private readonly routers = new Routers({
+    vertexChanged: (vertex, altered) => {
+      this.unfinished.add(vertex);
+      if (altered) this.change!.isBroad = true;
+    },
+    moved: (report) => {
+      this.change!.isBroad = true;
+      this.relinkAround(report);
+    },
+  });
+  /** The one that is under way. */
+  private change: GraphChange | undefined;
+  private ordered: Vertex[] | undefined;
+  // The stages of an update, which has `routers.unjoined` after the first. Each may rely on those before it being empty.
+  private readonly unsorted = new Set<Report>();
+  private readonly unlinked = new Set<Report>();
+  private readonly unpaired = new Set<Report>();
+  private readonly unfinished = new Set<Vertex>();
+  private visits = 0;
 
-  constructor(local: VertexAttributes, sources: Iterable<Source>) {
-    this.self = this.addVertex(local.routerId ?? 'local', { ...local, local: true });
-    this.scopes = [...sources].flatMap(({ scopes }) => scopes);
-    const reports = this.scopes.flatMap((scope) => [...scope.reports.values()]);
-    for (const report of reports) if (!this.byReport.has(report)) this.addRouter(report);
-    for (const report of reports) this.addLinks(report);
+  constructor(
+    private readonly sources: ReadonlySet<Source>,
+    private readonly addresses: KnownAddresses,
+    readonly reader: Reader,
+  ) {
+    this.self = this.routers.self;
   }
 
-  get edgeCount(): number {
-    return this.vertices.reduce((count, { edges }) => count + edges.length, 0);
+  get isStale(): boolean {
+    return this.change !== undefined;
   }
 
-  vertexOf(report: Report): Vertex {
-    return this.byReport.get(report)!.vertex;
+  get size(): number {
+    return this.routers.size;
   }
 
-  /** The router's links in the scope of the report. */
-  edgesOf(report: Report): readonly Edge[] {
-    return this.byReport.get(report)!.edges;
+  /** Above every `Vertex.index`. */
+  get indexLimit(): number {
+    return this.routers.limit;
+  }
+
+  /** Some router cannot read a whole label stack. */
+  get limitsDepth(): boolean {
+    return this.depthLimited > 0;
+  }
+
+  get scopes(): Scope[] {
+    return [...this.sources].sort(compareNames).flatMap(({ scopes }) => scopes);
+  }
+
+  /** This node, and then the others in the order of their reports. */
+  get vertices(): readonly Vertex[] {
+    this.reader.everything();
+    if (this.ordered) return this.ordered;
+    const vertices = [this.self];
+    for (const { reports } of this.scopes) {
+      for (const report of reports.values()) {
+        if (report.vertex !== this.self && report.vertex.reports[0] === report) vertices.push(report.vertex);
+      }
+    }
+    return (this.ordered = vertices);
+  }
+
+  withId(id: string): Vertex | undefined {
+    this.reader.name(id);
+    return this.routers.byId.get(id);
   }
 
   /** By router id, name, system id, or the address of a link. */
   find(name: string): Vertex | undefined {
-    this.byName ??= this.indexNames();
-    return this.byId.get(name) ?? this.byName.get(name);
+    return this.withId(name) ?? this.names.find(name);
   }
 
-  private addVertex(id: string, attributes: VertexAttributes): Vertex {
-    const vertex: Vertex = { index: this.vertices.length, id, attributes, reports: [], edges: [] };
-    this.vertices.push(vertex);
-    this.byId.set(id, vertex);
-    return vertex;
+  setLocal(attributes: VertexAttributes): void {
+    this.begin();
+    this.routers.setLocal(attributes);
   }
 
-  /** With its reports in the source's other scopes. The first that has an SRGB gives the attributes. */
-  private addRouter(report: Report): void {
-    const { source, id } = report;
-    const reports = source.scopes.length > 1 ? source.scopes.flatMap((scope) => scope.reports.get(id) ?? []) : [report];
-    const { router } = reports.find((each) => each.router.srgb?.length) ?? report;
-    const sharedId = router.pseudonode ? undefined : router.routerId;
-    let vertex = router.local ? this.self : sharedId === undefined ? undefined : this.byId.get(sharedId);
-    // Two routers of one source are two routers, even if a mistake has given them one router id.
-    const clash = !router.local && (vertex === this.self || vertex?.reports.some((other) => other.source === source));
-    if (!vertex || clash) {
-      vertex = this.addVertex(clash || sharedId === undefined ? `${source.name}/${id}` : sharedId, router);
-    } else if (router.local) {
-      vertex.attributes = fillIn(vertex.attributes, { systemId: router.systemId, name: router.name });
-    } else {
-      vertex.attributes = fillIn(vertex.attributes, router);
-    }
-    for (const each of reports) {
-      vertex.reports.push(each);
-      this.byReport.set(each, { vertex, edges: [] });
+  /** The report came, went or has other attributes. */
+  routerChanged(report: Report): void {
+    const change = this.begin();
+    change.isBroad ||= report.vertex !== undefined && report.isListed;
+    this.unsorted.add(report);
+    this.relinkAround(report);
+  }
+
+  /** Its links to the routers with these ids changed. */
+  linksChanged(report: Report, ends: Iterable<string>): void {
+    this.begin();
+    this.unlinked.add(report);
+    for (const id of ends) {
+      const far = report.scope.reports.get(id);
+      if (far) this.unlinked.add(far);
     }
   }
 
-  private addLinks(report: Report): void {
-    const { source, scope } = report;
-    const { vertex: from, edges } = this.byReport.get(report)!;
-    const listed =
-      from.edges.length > 0
-        ? new Set(from.edges.flatMap((edge) => (edge.source === source ? nameIn(edge) : [])))
-        : undefined;
+  /** Takes in all changes so far. Its result must be followed before the next. It may pause. */
+  update(): GraphChange | undefined {
+    const { change, routers } = this;
+    if (!change) return undefined;
+    this.drain(this.unsorted, (report) => routers.sort(report));
+    this.drain(routers.unjoined, (id) => routers.join(id));
+    this.drain(this.unlinked, (report) => this.link(report));
+    this.drain(this.unpaired, pair);
+    this.drain(this.unfinished, (vertex) => this.finish(vertex, change));
+    routers.recycle();
+    [this.change, this.ordered, this.visits] = [undefined, undefined, 0];
+    // Over edges that cost nothing, the first hops depend on the order of the search.
+    change.isBroad ||= this.withFreeEdges > 0;
+    return change;
+  }
+
+  private begin(): GraphChange {
+    if (this.change) return this.change;
+    this.change = new GraphChange();
+    this.change.isBroad = this.withFreeEdges > 0;
+    return this.change;
+  }
+
+  private drain<Item>(items: Set<Item>, visit: (item: Item) => void): void {
+    for (const item of items) {
+      items.delete(item);
+      visit(item);
+      if (++this.visits % VERTICES_A_STEP === 0) this.reader.pause();
+    }
+  }
+
+  private relinkAround(report: Report): void {
+    this.linksChanged(
+      report,
+      report.links.map(({ to }) => to),
+    );
+  }
+
+  private link(report: Report): void {
+    const { source, scope, vertex: from } = report;
+    const edges: Edge[] = [];
     // Both ends order parallel links alike, so that the two directions pair up in the same way on every node.
-    for (const link of report.router.links.toSorted((a, b) => a.metric - b.metric)) {
+    for (const link of report.isListed ? report.links.toSorted((a, b) => a.metric - b.metric) : []) {
       const far = scope.reports.get(link.to);
-      if (!far?.router.links.some((back) => back.to === report.id)) continue;
-      const { vertex: to, edges: farEdges } = this.byReport.get(far)!;
-      if (to === from) continue;
-      const reverse = farEdges.find((back) => back.to === from && !back.reverse);
-      const edge: Edge = { index: this.edgeLimit++, from, to, metric: link.metric, link, source, reverse };
-      if (reverse) reverse.reverse = edge;
-      edges.push(edge);
-      if (!listed?.has(nameIn(edge))) from.edges.push(edge);
+      if (!far?.lists(report.id) || far.vertex === from) continue;
+      const { metric } = link;
+      edges.push({ rank: edges.length, from, to: far.vertex, far, metric, link, source, reverse: undefined });
     }
+    report.setEdges(edges);
+    if (!report.isListed) return;
+    this.unpaired.add(report);
+    this.unfinished.add(from);
   }
 
-  private indexNames(): Map<string, Vertex> {
-    const names = new Map<string, Vertex>();
-    const add = (name: string | undefined, vertex: Vertex): void => {
-      if (name !== undefined && !names.has(name) && !vertex.attributes.pseudonode) names.set(name, vertex);
-    };
-    for (const vertex of this.vertices) {
-      add(vertex.attributes.name, vertex);
-      add(vertex.attributes.systemId, vertex);
-    }
-    for (const { link, from, to } of this.vertices.flatMap((vertex) => vertex.edges)) {
-      add(link.localAddress, from);
-      add(link.remoteAddress, to);
-    }
-    return names;
+  private finish(vertex: Vertex, change: GraphChange): void {
+    vertex.edges = edgesOf(vertex);
+    const before = this.shares[vertex.index] ?? NO_SHARE;
+    const after = vertex === this.self || vertex.reports.length > 0 ? shareOf(vertex) : NO_SHARE;
+    while (this.shares.length < vertex.index) this.shares.push(NO_SHARE);
+    this.shares[vertex.index] = after;
+    this.names.exchange(vertex, before.names, after.names);
+    for (const address of after.addresses) this.addresses.count(address, 1);
+    for (const address of before.addresses) this.addresses.count(address, -1);
+    this.edgeCount += after.edges - before.edges;
+    this.depthLimited += Number(after.isDepthLimited) - Number(before.isDepthLimited);
+    this.withFreeEdges += Number(after.hasFreeEdge) - Number(before.hasFreeEdge);
+    change.isBroad ||= change.relinked.size >= MOST_FOLLOWED_VERTICES;
+    if (change.isBroad) return;
+    change.relinked.add(vertex);
+    for (const name of [vertex.id, ...before.names, ...after.names]) change.names.push(name);
+  }
+}
+
+function pair(report: Report): void {
+  for (const edge of report.edges) {
+    const there = report.edgesTo(edge.far);
+    if (there[0] !== edge) continue;
+    const back = edge.far.edgesTo(report);
+    there.forEach((each, at) => (each.reverse = back[at]));
+    back.forEach((each, at) => (each.reverse = there[at]));
   }
 }
 
 /** What tells that the links of two scopes are one. */
 const nameIn = ({ link }: Edge): string => link.interface ?? link.to;
 
-/** Where sources overlap, the first has its way and the others add what it leaves open. */
-function fillIn(first: VertexAttributes, second: VertexAttributes): VertexAttributes {
-  const stated = Object.entries(first).filter(
-    ([, value]) => value !== undefined && !(Array.isArray(value) && value.length === 0),
-  );
-  return { ...second, ...Object.fromEntries(stated) };
+function edgesOf({ reports }: Vertex): readonly Edge[] {
+  if (reports.length < 2) return reports[0]?.edges ?? NO_EDGES;
+  let all = NO_EDGES;
+  for (const { source, edges } of reports) {
+    const listed = new Set(all.filter((edge) => edge.source === source).map(nameIn));
+    all = all.concat(edges.filter((edge) => !listed.has(nameIn(edge))));
+  }
+  return all;
+}
+
+/** The way from a LAN to its routers is always free, and the search knows that. */
+const isFree = ({ from, to, metric }: Edge): boolean =>
+  from.attributes.pseudonode ? to.attributes.pseudonode === true : metric === 0;
+
+function shareOf(vertex: Vertex): Share {
+  const { attributes, edges, reports } = vertex;
+  const addresses = [attributes.routerId, ...edges.map(({ link }) => link.localAddress)];
+  return {
+    names: namesOf(vertex),
+    addresses: addresses.filter((each) => each !== undefined),
+    edges: edges.length,
+    isDepthLimited: attributes.readableLabelDepth !== undefined,
+    hasFreeEdge: reports.some((report) => report.edges.some(isFree)),
+  };
 }

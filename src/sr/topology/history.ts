@@ -1,5 +1,5 @@
 /** An IGP withdraws what is down. Only what it has said before tells a cut link or a lost router from a wrong name. */
-import type { Router } from './types.js';
+import type { RouterUpdate } from './types.js';
 
 /** Of each kind. The oldest go first. */
 const MOST_ENTRIES = 100_000;
@@ -18,7 +18,7 @@ export class History {
   private readonly idsByName = new Map<string, string>();
   private readonly links = new Map<string, true>();
 
-  reported(id: string, { name, routerId, systemId, links }: Router): void {
+  reported(id: string, { name, routerId, systemId, links }: RouterUpdate): void {
     this.lost.delete(id);
     for (const each of [name, routerId, systemId]) if (each !== undefined) note(this.idsByName, each, id);
     for (const link of links) {
@@ -30,7 +30,7 @@ export class History {
     }
   }
 
-  withdrawn(id: string, { pseudonode, local, name, routerId }: Router): void {
+  withdrawn(id: string, { pseudonode, local, name, routerId }: Omit<RouterUpdate, 'links'>): void {
     if (!pseudonode && !local) note(this.lost, id, name ?? routerId ?? id);
   }
 

@@ -1,8 +1,13 @@
-/** The network at one moment, as this node sees it: its routers, the state of our links, and an SPF for each scope. */
+/**
+ * The network as this node sees it: its routers, the state of our links, and an SPF for each scope. It follows the
+ * changes of the graph that leave our links alone, and is made anew for the others.
+ */
 import type { Family } from '../../common/address.js';
 import type { LabelBlock } from '../sids/label-block.js';
 import { adjacenciesIn, ALL_SCOPES, adjacencyLabelsOf, takes, type SidAdjacency } from './adjacencies.js';
-import type { Edge, Graph, Vertex } from './graph.js';
+import type { GraphChange } from './change.js';
+import type { Edge, Vertex } from './elements.js';
+import type { Graph } from './graph.js';
 import { spfGraphsOf, type Calculation } from './spf-graph.js';
 import { Spf } from './spf.js';
 import type { AdjacencySid } from './types.js';
@@ -14,6 +19,12 @@ export interface OwnLinks {
   readonly learned: ReadonlySet<string>;
   /** The configured adjacency SIDs, by interface. */
   readonly sids: ReadonlyMap<string, readonly AdjacencySid[]>;
+}
+
+/** The vertices for which a change has other answers. */
+export interface NetworkChange {
+  readonly links: ReadonlySet<Vertex>;
+  readonly routes: readonly Vertex[];
 }
 
 export class Network {
@@ -32,7 +43,7 @@ export class Network {
     private readonly own: OwnLinks,
   ) {
     this.self = graph.self;
-    this.limitsDepth = graph.vertices.some(({ attributes }) => attributes.readableLabelDepth !== undefined);
+    this.limitsDepth = graph.limitsDepth;
     const srgb = this.srgbOf(this.self);
     const configured = (name: string | undefined): readonly AdjacencySid[] => own.sids.get(name ?? '') ?? [];
     for (const link of adjacenciesIn(ALL_SCOPES, this.self, srgb, configured)) this.adopt(link);
@@ -88,6 +99,7 @@ export class Network {
 
   linksOf(vertex: Vertex): readonly SidAdjacency[] {
     if (vertex === this.self) return this.links;
+    this.graph.reader.linksOf(vertex);
     const links = this.remoteLinks.get(vertex) ?? adjacenciesIn(ALL_SCOPES, vertex, this.srgbOf(vertex));
     this.remoteLinks.set(vertex, links);
     return links;
@@ -97,6 +109,23 @@ export class Network {
   srgbOf({ attributes: { srgb = [] }, reports }: Vertex): LabelBlock {
     const assumed = srgb.length === 0 && reports.every(({ source }) => source.protocol === 'static');
     return assumed ? (this.self.attributes.srgb ?? []) : srgb;
+  }
+
+  /** Undefined if it is of no more use. */
+  follow({ isBroad, relinked }: GraphChange): NetworkChange | undefined {
+    const { graph, spfs } = this;
+    if (isBroad || graph.limitsDepth !== this.limitsDepth) return undefined;
+    const links = new Set(relinked);
+    // An adjacency runs across a LAN.
+    for (const { attributes, reports } of relinked) {
+      for (const { edges } of attributes.pseudonode ? reports : []) for (const { to } of edges) links.add(to);
+    }
+    const graphs = spfGraphsOf(graph);
+    const hasScopes = graphs.length === spfs.length && graphs.every((each, at) => each.hasScopesOf(spfs[at]!.graph));
+    if (!hasScopes || links.has(this.self)) return undefined;
+    for (const vertex of links) this.remoteLinks.delete(vertex);
+    const routes = spfs.map((spf) => spf.follow(relinked));
+    return routes.every((each) => each !== undefined) ? { links, routes: routes.flat() } : undefined;
   }
 
   /** Returns the one of `links` that stands for it. */

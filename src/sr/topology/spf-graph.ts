@@ -1,5 +1,6 @@
 /** What one shortest-path computation runs over: the links of one level or area of one instance. */
-import { linkKeyOf, type Edge, type Graph, type Report, type Scope, type Vertex } from './graph.js';
+import { linkKeyOf, NO_EDGES, type Edge, type Report, type Scope, type Vertex } from './elements.js';
+import type { Graph } from './graph.js';
 
 /** Which of a scope's computations is meant. */
 export interface Calculation {
@@ -17,7 +18,6 @@ export interface SpfKey extends Calculation {
   readonly scope: string;
 }
 
-const NO_EDGES: readonly Edge[] = [];
 const isStatic = ({ source }: Scope): boolean => source.protocol === 'static';
 
 /**
@@ -25,23 +25,21 @@ const isStatic = ({ source }: Scope): boolean => source.protocol === 'static';
  * reached. They are a graph of their own only while no IGP knows another router.
  */
 export function spfGraphsOf(graph: Graph): SpfGraph[] {
-  const statics = graph.scopes.filter(isStatic);
-  const learned = graph.scopes.filter((scope) => !isStatic(scope) && hasOthers(scope));
+  const { scopes: all } = graph;
+  const statics = all.filter(isStatic);
+  const learned = all.filter((scope) => !isStatic(scope) && hasOthers(scope));
   const groups = learned.length > 0 ? learned.map((scope) => [scope, ...statics]) : [statics];
   return groups.map((scopes) => new SpfGraph(graph, scopes, STANDARD));
 }
 
 function hasOthers({ reports }: Scope): boolean {
-  for (const { router } of reports.values()) if (!router.local) return true;
+  for (const { attributes } of reports.values()) if (!attributes.local) return true;
   return false;
 }
 
-/** It shares its vertices with the `Graph`, so a router is the same object in all of them. */
+/** A view of the `Graph`, so a router is the same object in all of them. */
 export class SpfGraph {
   readonly key: SpfKey;
-  private readonly outgoing: (readonly Edge[])[];
-  private incoming: Edge[][] | undefined;
-  private readonly overloaded: Uint8Array;
   private readonly covered = new Map<SpfGraph, boolean>();
 
   /** The first of `scopes` is the one that it is named for. */
@@ -51,31 +49,24 @@ export class SpfGraph {
     calculation: Calculation,
   ) {
     this.key = { instance: scopes[0]?.source.name ?? '', scope: scopes[0]?.name ?? '', ...calculation };
-    this.outgoing = all.vertices.map(() => NO_EDGES);
-    this.overloaded = new Uint8Array(all.vertices.length);
-    // Backwards, so that the IGP has the last word.
-    for (const scope of scopes.toReversed()) for (const report of scope.reports.values()) this.add(report);
-    this.overloaded[all.self.index] = Number(all.self.attributes.overload ?? false);
   }
 
   includes({ scope }: Report): boolean {
     return this.scopes.includes(scope);
   }
 
-  edgesFrom({ index }: Vertex): readonly Edge[] {
-    return this.outgoing[index]!;
+  hasScopesOf({ scopes }: SpfGraph): boolean {
+    return scopes.length === this.scopes.length && scopes.every((scope, at) => scope === this.scopes[at]);
   }
 
-  edgesTo({ index }: Vertex): readonly Edge[] {
-    if (!this.incoming) {
-      const incoming: Edge[][] = (this.incoming = this.outgoing.map(() => []));
-      for (const scope of this.scopes) {
-        for (const report of scope.reports.values()) {
-          for (const edge of this.all.edgesOf(report)) incoming[edge.to.index]!.push(edge);
-        }
-      }
-    }
-    return this.incoming[index]!;
+  edgesFrom(vertex: Vertex): readonly Edge[] {
+    const reports = this.reportsOf(vertex);
+    return reports.length < 2 ? (reports[0]?.edges ?? NO_EDGES) : reports.flatMap(({ edges }) => edges);
+  }
+
+  edgesTo(vertex: Vertex): readonly Edge[] {
+    const reports = this.reportsOf(vertex);
+    return reports.length < 2 ? (reports[0]?.incoming ?? NO_EDGES) : reports.flatMap(({ incoming }) => incoming);
   }
 
   /** Whether the link of an edge, which may be another scope's, is in this one too. */
@@ -87,21 +78,29 @@ export class SpfGraph {
 
   /** Whether it has every link of the other, as level 2 has where each router of an area is at both levels. */
   covers(other: SpfGraph): boolean {
+    const { vertices } = this.all;
     const answer =
-      this.covered.get(other) ?? other.outgoing.every((edges) => edges.every((edge) => this.hasLinkOf(edge)));
+      this.covered.get(other) ??
+      vertices.every((vertex) => other.edgesFrom(vertex).every((edge) => this.hasLinkOf(edge)));
     this.covered.set(other, answer);
     return answer;
   }
 
-  /** IS-IS has an overload bit for each level. */
-  isOverloaded({ index }: Vertex): boolean {
-    return this.overloaded[index] === 1;
+  /** IS-IS has an overload bit for each level, and the IGP goes before the static topology. */
+  isOverloaded(vertex: Vertex): boolean {
+    if (vertex === this.all.self) return vertex.attributes.overload ?? false;
+    for (const { attributes } of this.reportsOf(vertex))
+      if (attributes.overload !== undefined) return attributes.overload;
+    return false;
   }
 
-  private add(report: Report): void {
-    const { index } = this.all.vertexOf(report);
-    const [edges, others] = [this.all.edgesOf(report), this.outgoing[index]!];
-    this.outgoing[index] = others.length > 0 ? [...edges, ...others] : edges;
-    if (report.router.overload !== undefined) this.overloaded[index] = Number(report.router.overload);
+  linksChanged(): void {
+    this.covered.clear();
+  }
+
+  /** In the order of the scopes. */
+  private reportsOf({ reports }: Vertex): readonly Report[] {
+    if (reports.length === 1 && this.includes(reports[0]!)) return reports;
+    return this.scopes.flatMap((scope) => reports.filter((report) => report.scope === scope));
   }
 }

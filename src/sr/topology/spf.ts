@@ -6,12 +6,13 @@
  */
 import type { Family } from '../../common/address.js';
 import { takes, type SidAdjacency } from './adjacencies.js';
-import type { Edge, Vertex } from './graph.js';
-import { distancesTo, ShortestPaths } from './shortest-paths.js';
+import type { Edge, Vertex } from './elements.js';
+import { ShortestPaths, type SearchOptions } from './shortest-paths.js';
 import type { SpfGraph } from './spf-graph.js';
 
 /** Bounds the memory that the searches from other routers take. */
 const MOST_REMOTE_SEARCHES = 256;
+const ROUTING: SearchOptions = { tellsOfRoutes: true };
 
 export interface OwnAdjacencies {
   /** Our adjacencies, each with how this graph has it: the same link has other edges in another scope. */
@@ -22,10 +23,11 @@ export interface OwnAdjacencies {
 
 export class Spf {
   private readonly self: Vertex;
-  private readonly ownSearches = new Map<string, ShortestPaths>();
-  private readonly familySearches: Partial<Record<Family, ShortestPaths>> = {};
+  /** Those that our routes come from. Some may be one search. */
+  private readonly routing: Partial<Record<'agreed' | 'current' | Family, ShortestPaths>> = {};
+  private readonly avoidingSearches = new Map<string, ShortestPaths>();
   private readonly remoteSearches = new Map<Vertex, ShortestPaths>();
-  private readonly computed: { agreed?: ShortestPaths; current?: ShortestPaths; toSelf?: Float64Array } = {};
+  private toSelf: ShortestPaths | undefined;
 
   constructor(
     readonly graph: SpfGraph,
@@ -46,27 +48,29 @@ export class Spf {
 
   /** Our shortest paths as the other routers expect them. */
   get agreed(): ShortestPaths {
-    return (this.computed.agreed ??= new ShortestPaths(this.graph, this.self, { crossLans: true }));
+    return (this.routing.agreed ??= new ShortestPaths(this.graph, this.self, { crossLans: true, ...ROUTING }));
   }
 
   /** Our shortest paths without the links that are down. */
   get current(): ShortestPaths {
-    return (this.computed.current ??= this.allOurs((edge) => this.own.carries(edge)) ? this.agreed : this.avoiding([]));
+    return (this.routing.current ??= this.allOurs((edge) => this.own.carries(edge))
+      ? this.agreed
+      : this.over(() => true, ROUTING));
   }
 
   /** The same for the prefixes of one family: without the links that lack it, too. */
   currentFor(family: Family): ShortestPaths {
-    return (this.familySearches[family] ??= this.allOurs((edge) => takes(edge, family))
+    return (this.routing[family] ??= this.allOurs((edge) => takes(edge, family))
       ? this.current
-      : this.over((edge) => takes(edge, family)));
+      : this.over((edge) => takes(edge, family), ROUTING));
   }
 
   /** Our shortest paths if these links were down too. */
   avoiding(links: readonly SidAdjacency[]): ShortestPaths {
     const names = links.map((link) => link.interface);
     const key = JSON.stringify(names);
-    const search = this.ownSearches.get(key) ?? this.over((edge) => !names.includes(edge.link.interface));
-    this.ownSearches.set(key, search);
+    const search = this.avoidingSearches.get(key) ?? this.over((edge) => !names.includes(edge.link.interface));
+    this.avoidingSearches.set(key, search);
     return search;
   }
 
@@ -81,7 +85,23 @@ export class Spf {
 
   /** From that router to this node. */
   distanceFrom(vertex: Vertex): number {
-    return (this.computed.toSelf ??= distancesTo(this.graph, this.self))[vertex.index] ?? Infinity;
+    return (this.toSelf ??= new ShortestPaths(this.graph, this.self, { backwards: true })).distance(vertex);
+  }
+
+  /** Mends each search, and returns the vertices to which our routes changed. Undefined if it is of no more use. */
+  follow(relinked: ReadonlySet<Vertex>): Vertex[] | undefined {
+    const rerouted: Vertex[] = [];
+    for (const search of new Set(Object.values(this.routing))) {
+      const changed = search.follow(relinked);
+      if (!changed) return undefined;
+      rerouted.push(...changed);
+    }
+    for (const searches of [this.avoidingSearches, this.remoteSearches] as Map<unknown, ShortestPaths>[]) {
+      for (const [key, search] of searches) if (!search.follow(relinked)) searches.delete(key);
+    }
+    if (!this.toSelf?.follow(relinked)) this.toSelf = undefined;
+    this.graph.linksChanged();
+    return rerouted;
   }
 
   private allOurs(holds: (edge: Edge) => boolean): boolean {
@@ -89,8 +109,8 @@ export class Spf {
   }
 
   /** Over those of our links that are up and are `allowed`. */
-  private over(allowed: (edge: Edge) => boolean): ShortestPaths {
+  private over(allowed: (edge: Edge) => boolean, options?: SearchOptions): ShortestPaths {
     const usable = (edge: Edge): boolean => edge.from !== this.self || (this.own.carries(edge) && allowed(edge));
-    return new ShortestPaths(this.graph, this.self, { usable, crossLans: true });
+    return new ShortestPaths(this.graph, this.self, { usable, crossLans: true, ...options });
   }
 }

@@ -96,6 +96,9 @@ export interface Router extends Capabilities {
   readonly prefixes: readonly AdvertisedPrefix[];
 }
 
+/** Without `prefixes`, the router keeps those that it has. */
+export type RouterUpdate = Omit<Router, 'prefixes'> & Partial<Pick<Router, 'prefixes'>>;
+
 export type Protocol = 'static' | 'isis' | 'ospf';
 
 /**
@@ -103,7 +106,9 @@ export type Protocol = 'static' | 'isis' | 'ospf';
  * A `scope` is `level-1`, `level-2`, or an OSPF area's id. A router has one id in all scopes of its source.
  */
 export interface TopologySource {
-  setRouter(id: string, router: Router, scope?: string): void;
+  setRouter(id: string, router: RouterUpdate, scope?: string): void;
+  /** One prefix of a router that is set, at a cost that does not grow with its others. Undefined withdraws it. */
+  setPrefix(id: string, prefix: string, advertised: AdvertisedPrefix | undefined, scope?: string): void;
   removeRouter(id: string, scope?: string): void;
   /** Removes all of its routers. */
   close(): void;

@@ -1,16 +1,27 @@
 /** Gives every link of the island its direction in the GADAG, by lowpoint inheritance (RFC 7811 §5.5, §5.6). */
+import type { Steps } from '../../../common/steps.js';
+import { VERTICES_A_STEP } from '../../topology/index.js';
 import type { Island, IslandLink, IslandNode } from './island.js';
 
-export function buildGadag(island: Island): void {
+/** Each stage is one quick pass through the island, and a step of its own in a large one. */
+export function* buildGadag(island: Island): Steps {
   const visited = findLowpoints(island.root);
-  addEars(island.root);
-  assignBlocks(visited);
-  for (const node of visited) directBlockRootLinks(node);
-  sortTopologically(island);
-  for (const node of visited) {
-    for (const link of node.links) {
-      if (link.undirected && node.topologicalOrder < link.to.topologicalOrder) link.outgoing = true;
-    }
+  const stages = [
+    () => addEars(island.root),
+    () => assignBlocks(visited),
+    () => visited.forEach(directBlockRootLinks),
+    () => sortTopologically(island),
+    () => visited.forEach(directOtherLinks),
+  ];
+  for (const stage of stages) {
+    if (visited.length > VERTICES_A_STEP) yield;
+    stage();
+  }
+}
+
+function directOtherLinks(node: IslandNode): void {
+  for (const link of node.links) {
+    if (link.undirected && node.topologicalOrder < link.to.topologicalOrder) link.outgoing = true;
   }
 }
 

@@ -1,11 +1,12 @@
 /** The routers and links that take part in MRT, in the order that all of them agree on (RFC 7811 §5.1 to §5.3). */
 import { ipv4ToNumber } from '../../../common/address.js';
-import type { Edge, SpfGraph, Vertex } from '../../topology/index.js';
+import { each, type Steps } from '../../../common/steps.js';
+import { VERTICES_A_STEP, type Edge, type SpfGraph, type Vertex } from '../../topology/index.js';
 
 /** A vertex of the island, with all that the lowpoint algorithm finds out about it. */
 export interface IslandNode {
   readonly vertex: Vertex;
-  readonly links: IslandLink[];
+  links: IslandLink[];
   dfsNumber: number;
   lowpoint: number;
   toDfsParent?: IslandLink;
@@ -23,7 +24,7 @@ export class IslandLink {
   outgoing = false;
 
   constructor(
-    readonly edge: Edge,
+    public edge: Edge,
     readonly to: IslandNode,
   ) {}
 
@@ -38,9 +39,8 @@ export class IslandLink {
 
 export interface Island {
   readonly root: IslandNode;
-  readonly nodes: ReadonlyMap<Vertex, IslandNode>;
-  /** By the index of their edge. */
-  readonly links: readonly (IslandLink | undefined)[];
+  readonly nodes: Map<Vertex, IslandNode>;
+  readonly links: Map<Edge, IslandLink>;
 }
 
 /** RFC 7812 §7.3.1: a router that turns transit traffic away is left out. */
@@ -53,30 +53,41 @@ const isLastResort = ({ metric, source }: Edge): boolean => metric >= (source.pr
 const isEligible = (graph: SpfGraph, edge: Edge): boolean =>
   edge.reverse !== undefined && takesPart(graph, edge.to) && !isLastResort(edge) && !isLastResort(edge.reverse);
 
-export function islandAround(graph: SpfGraph, start: Vertex): Island {
-  const first = islandNode(start);
-  const nodes = new Map([[start, first]]);
-  const links = new Array<IslandLink | undefined>(graph.all.edgeLimit);
-  for (const node of nodes.values()) {
-    for (const edge of graph.edgesFrom(node.vertex)) {
-      if (!isEligible(graph, edge)) continue;
-      const to = nodes.get(edge.to) ?? islandNode(edge.to);
-      nodes.set(edge.to, to);
-      const link = (links[edge.index] = new IslandLink(edge, to));
-      const reverse = edge.reverse && links[edge.reverse.index];
-      if (reverse) [link.reverse, reverse.reverse] = [reverse, link];
-      node.links.push(link);
-    }
-  }
-  let root = first;
-  for (const node of nodes.values()) {
-    node.links.sort((a, b) => a.edge.metric - b.edge.metric || compareIds(a.edge.to, b.edge.to));
-    if (isBetterRoot(node.vertex, root.vertex)) root = node;
-  }
+/** In the order in which the algorithm takes them. */
+export const eligibleEdges = (graph: SpfGraph, vertex: Vertex): Edge[] =>
+  graph
+    .edgesFrom(vertex)
+    .filter((edge) => isEligible(graph, edge))
+    .sort((a, b) => a.metric - b.metric || compareIds(a.to, b.to));
+
+export function* islandAround(graph: SpfGraph, start: Vertex): Steps<Island> {
+  let root = islandNode(start);
+  const nodes = new Map([[start, root]]);
+  const links = new Map<Edge, IslandLink>();
+  yield* each(
+    nodes.values(),
+    (node) => {
+      node.links = eligibleEdges(graph, node.vertex).map((edge) => {
+        let to = nodes.get(edge.to);
+        if (!to) nodes.set(edge.to, (to = islandNode(edge.to)));
+        return addLink(links, edge, to);
+      });
+      if (isBetterRoot(node.vertex, root.vertex)) root = node;
+    },
+    VERTICES_A_STEP,
+  );
   return { root, nodes, links };
 }
 
-function islandNode(vertex: Vertex): IslandNode {
+export function addLink(links: Island['links'], edge: Edge, to: IslandNode): IslandLink {
+  const link = new IslandLink(edge, to);
+  const reverse = links.get(edge.reverse!);
+  if (reverse) [link.reverse, reverse.reverse] = [reverse, link];
+  links.set(edge, link);
+  return link;
+}
+
+export function islandNode(vertex: Vertex): IslandNode {
   return {
     vertex,
     links: [],
@@ -92,14 +103,14 @@ function islandNode(vertex: Vertex): IslandNode {
 }
 
 /** RFC 7812 §8.3: the lowest priority value, and then the highest router id. */
-function isBetterRoot(candidate: Vertex, best: Vertex): boolean {
+export function isBetterRoot(candidate: Vertex, best: Vertex): boolean {
   if (candidate.attributes.pseudonode) return false;
   const difference = (candidate.attributes.mrtPriority ?? 0) - (best.attributes.mrtPriority ?? 0);
   return difference < 0 || (difference === 0 && compareIds(candidate, best) > 0);
 }
 
 /** RFC 7811 figure 15: the system id in IS-IS, and the router id elsewhere, as unsigned numbers. */
-function compareIds(a: Vertex, b: Vertex): number {
+export function compareIds(a: Vertex, b: Vertex): number {
   return numericId(a) - numericId(b) || (a.id < b.id ? -1 : Number(a.id > b.id));
 }
 

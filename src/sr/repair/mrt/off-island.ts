@@ -8,6 +8,7 @@ import { AGREED, seenFrom } from '../../rib/index.js';
 import { labelAt } from '../../sids/label-block.js';
 import { adjacenciesIn, type SidAdjacency, type Spf, type Vertex } from '../../topology/index.js';
 import { survives, type Outage, type RepairInputs } from '../strategy.js';
+import { compareIds } from './island.js';
 import type { RedundantTrees } from './trees.js';
 
 /** Each costs two searches for shortest paths after a change of the topology. */
@@ -50,18 +51,26 @@ export class BorderRepair {
     return undefined;
   }
 
+  forget(spf: Spf): void {
+    this.exits.delete(spf);
+  }
+
   /** The links by which packets leave the island, the nearest first. */
   private exitsOf(spf: Spf, trees: RedundantTrees): readonly SidAdjacency[] {
     const { network } = this.inputs;
+    const { nodes } = trees.island;
+    const mayLeave = (vertex: Vertex): boolean =>
+      spf.graph.edgesFrom(vertex).some(({ to }) => to.attributes.pseudonode === true || !nodes.has(to));
+    network.graph.reader.everything();
     const exits =
       this.exits.get(spf) ??
-      [...trees.island.nodes.keys()]
-        .filter(({ attributes }) => !attributes.pseudonode)
+      [...nodes.keys()]
+        .filter((vertex) => !vertex.attributes.pseudonode && mayLeave(vertex))
         .flatMap((vertex) =>
           vertex === network.self ? spf.links : adjacenciesIn(spf.graph, vertex, network.srgbOf(vertex)),
         )
-        .filter(({ neighbor }) => neighbor && !trees.includes(neighbor))
-        .sort((a, b) => spf.agreed.distance(a.from) - spf.agreed.distance(b.from));
+        .filter(({ neighbor }) => neighbor && !nodes.has(neighbor))
+        .sort((a, b) => spf.agreed.distance(a.from) - spf.agreed.distance(b.from) || compareIds(a.from, b.from));
     this.exits.set(spf, exits);
     return exits;
   }

@@ -1,10 +1,11 @@
 /** The labels of the MRT alternates. */
+import type { Steps } from '../../../common/steps.js';
 import type { Label } from '../../../common/units.js';
 import { waysOver, type Backup, type Destination, type Way } from '../../labels/index.js';
 import { AGREED, type Originator, type RibRoute } from '../../rib/index.js';
 import type { ResolvedSid } from '../../sids/database.js';
 import { labelAt } from '../../sids/label-block.js';
-import type { Edge, Spf, Vertex } from '../../topology/index.js';
+import type { Edge, GraphChange, Network, Spf, Vertex } from '../../topology/index.js';
 import { TOPOLOGY_TARGETS } from '../../topology/service.js';
 import { survives, type Outage, type RepairInputs, type RepairStrategy, type RepairTopology } from '../strategy.js';
 import { BorderRepair } from './off-island.js';
@@ -29,6 +30,7 @@ const keepsToLevel = ({ graph: ofTrees }: Spf, { graph }: Spf): boolean =>
 
 export class MrtRepair implements RepairStrategy {
   private readonly computed = new WeakMap<Spf, RedundantTrees | undefined>();
+  private readonly begun = new WeakMap<Spf, Steps<RedundantTrees | undefined>>();
   private readonly borders: BorderRepair;
 
   constructor(private readonly inputs: RepairInputs) {
@@ -91,6 +93,16 @@ export class MrtRepair implements RepairStrategy {
     return this.alternateTo(outage, outage.neighbor, [])?.backups;
   }
 
+  follow({ spfs }: Network, { relinked }: GraphChange): Vertex[] | undefined {
+    const rerouted = spfs.map((spf) => {
+      this.begun.delete(spf);
+      this.borders.forget(spf);
+      const trees = this.computed.get(spf);
+      return trees ? trees.follow(relinked) : [];
+    });
+    return rerouted.every((each) => each !== undefined) ? rerouted.flat() : undefined;
+  }
+
   /** Undefined unless this node takes part, and both colours have one. */
   private get sids(): Record<Color, ResolvedSid> | undefined {
     const { inputs } = this;
@@ -100,7 +112,13 @@ export class MrtRepair implements RepairStrategy {
   }
 
   private treesOf(spf: Spf): RedundantTrees | undefined {
-    if (!this.computed.has(spf)) this.computed.set(spf, RedundantTrees.compute(spf.graph));
+    while (!this.computed.has(spf)) {
+      const steps = this.begun.get(spf) ?? RedundantTrees.steps(spf.graph);
+      this.begun.set(spf, steps);
+      const step = steps.next();
+      if (step.done) this.computed.set(spf, step.value);
+      else spf.graph.all.reader.pause();
+    }
     return this.computed.get(spf);
   }
 

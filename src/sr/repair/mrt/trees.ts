@@ -3,10 +3,12 @@
  * Following it forwards is the blue tree and backwards the red one, and the two paths to any destination share only
  * what cannot be avoided. So whatever fails next to a router, one of the colours leads around it.
  */
+import { atOnce, type Steps } from '../../../common/steps.js';
 import type { Protection } from '../../labels/index.js';
 import { ShortestPaths, type Edge, type SpfGraph, type Vertex } from '../../topology/index.js';
 import { buildGadag } from './gadag.js';
 import { islandAround, takesPart, type Island, type IslandNode } from './island.js';
+import { followLeaves } from './leaves.js';
 
 export type Color = 'red' | 'blue';
 export const COLORS: readonly Color[] = ['red', 'blue'];
@@ -23,14 +25,18 @@ export class RedundantTrees {
   private readonly increasing: ShortestPaths;
   private readonly decreasing: ShortestPaths;
   /** For each node, the one in a block of ours through which both of its trees pass. */
-  private readonly proxies = new Map<IslandNode, IslandNode>();
+  private readonly proxies = new WeakMap<IslandNode, IslandNode>();
   private readonly lans = new Map<Vertex, RedundantTrees>();
 
   /** Undefined if the router takes no part. */
-  static compute(graph: SpfGraph, vertex: Vertex = graph.all.self): RedundantTrees | undefined {
+  static compute(graph: SpfGraph, vertex?: Vertex): RedundantTrees | undefined {
+    return atOnce(RedundantTrees.steps(graph, vertex));
+  }
+
+  static *steps(graph: SpfGraph, vertex: Vertex = graph.all.self): Steps<RedundantTrees | undefined> {
     if (!takesPart(graph, vertex)) return undefined;
-    const island = islandAround(graph, vertex);
-    buildGadag(island);
+    const island = yield* islandAround(graph, vertex);
+    yield* buildGadag(island);
     return new RedundantTrees(graph, island, island.nodes.get(vertex) ?? island.root);
   }
 
@@ -42,8 +48,9 @@ export class RedundantTrees {
     // Figure 23: the searches stay within our blocks, and do not pass through our local root.
     const search = (direction: 'outgoing' | 'incoming'): ShortestPaths =>
       new ShortestPaths(graph, self.vertex, {
+        tellsOfRoutes: true,
         usable: (edge) => {
-          const link = island.links[edge.index];
+          const link = island.links.get(edge);
           return link?.[direction] === true && edge.from !== self.localRoot?.vertex && inCommonBlock(self, link.to);
         },
       });
@@ -52,11 +59,16 @@ export class RedundantTrees {
   }
 
   includes(vertex: Vertex): boolean {
-    return this.island.nodes.has(vertex);
+    return this.nodeOf(vertex) !== undefined;
+  }
+
+  /** Takes in that other vertices have other edges, and returns those whose hops changed. Undefined if it cannot. */
+  follow(relinked: ReadonlySet<Vertex>): Vertex[] | undefined {
+    return followLeaves(this.graph, this.island, relinked);
   }
 
   nextHops(destination: Vertex, color: Color): readonly Edge[] {
-    const node = this.island.nodes.get(destination);
+    const node = this.nodeOf(destination);
     if (!node || node === this.self) return [];
     const { vertex } = this.proxyOf(node);
     const [along, against] = color === 'blue' ? [this.increasing, this.decreasing] : [this.decreasing, this.increasing];
@@ -75,7 +87,7 @@ export class RedundantTrees {
 
   /** §5.8: the way to `destination` when `primary` fails, around its far end too if there is one. */
   alternate(destination: Vertex, primary: Edge): Alternate | undefined {
-    const node = this.island.nodes.get(destination);
+    const node = this.nodeOf(destination);
     if (!node || node === this.self) return undefined;
     const proxy = this.proxyOf(node);
     const failed = this.island.nodes.get(primary.to);
@@ -84,6 +96,11 @@ export class RedundantTrees {
     // Neither tree touches a router outside the island.
     const color = failed ? this.colorAround(failed, proxy, primary) : 'red';
     return { color, hops: this.nextHops(destination, color), protection: 'node' };
+  }
+
+  private nodeOf(vertex: Vertex): IslandNode | undefined {
+    this.graph.all.reader.routeTo(vertex);
+    return this.island.nodes.get(vertex);
   }
 
   private seenFrom(lan: Vertex): RedundantTrees {
@@ -115,7 +132,7 @@ export class RedundantTrees {
       case 'lower':
         return failedIs === 'lower' ? byOrder : 'red';
       case 'unordered':
-        if (failedIs === 'both') return this.island.links[primary.index]?.outgoing ? 'blue' : 'red';
+        if (failedIs === 'both') return this.island.links.get(primary)?.outgoing ? 'blue' : 'red';
         return failedIs === 'unordered' ? byOrder : failedIs === 'higher' ? 'blue' : 'red';
     }
   }

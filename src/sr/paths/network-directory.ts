@@ -1,0 +1,181 @@
+/** The part of the `Directory` that is about routers, links and routes. Reading any of it is tracked. */
+import { same } from '../../common/same.js';
+import { Rib, type Originator } from '../rib/index.js';
+import type { Report, Vertex, VertexAttributes } from '../topology/elements.js';
+import type { History } from '../topology/history.js';
+import { Network, STANDARD, TopologyDatabase, type Calculation, type GraphChange } from '../topology/index.js';
+import type { AdjacencySid, LinkName, LinkNames } from '../topology/types.js';
+import { Derivations, TrackedInputs, type DependencyGraph } from './dependencies.js';
+
+export interface DirectoryListener {
+  networkChanged(): void;
+  /** Who has the prefix changed. */
+  prefixChanged(prefix: string): void;
+}
+
+export abstract class NetworkDirectory {
+  readonly topology: TopologyDatabase;
+  private attributes: VertexAttributes = {};
+  private current: Network | undefined;
+  /** Those of the current network. */
+  private ribs = new WeakMap<Calculation, Rib>();
+  private readonly links = {
+    up: new Set<string>(),
+    learned: new Set<string>(),
+    sids: new Map<string, readonly AdjacencySid[]>(),
+  };
+  /** By node, then by interface. */
+  private readonly linkNames = new Map<string, Map<string, LinkName>>();
+  private sharedLinkNames: LinkNames | undefined;
+  /** Sees to it that a change of the graph reaches its readers. */
+  private readonly follower: Derivations<void>;
+  private readonly reads;
+
+  constructor(
+    dependencies: DependencyGraph,
+    protected readonly listener: DirectoryListener,
+  ) {
+    const marks = <Key>(): TrackedInputs<Key, void> => new TrackedInputs(dependencies, () => undefined);
+    const reads = (this.reads = {
+      network: marks<void>(),
+      everything: marks<void>(),
+      name: marks<string>(),
+      links: marks<Vertex>(),
+      route: marks<Vertex>(),
+      up: new TrackedInputs(dependencies, (name: string) => this.links.up.has(name)),
+    });
+    this.follower = new Derivations(dependencies, () => (this.update(), true));
+    this.topology = new TopologyDatabase(
+      {
+        graphChanged: () => this.graphChanged(),
+        prefixChanged: (prefix, report) => this.prefixChanged(prefix, report),
+      },
+      {
+        name: (name) => reads.name.get(name),
+        linksOf: (vertex) => reads.links.get(vertex),
+        routeTo: (vertex) => reads.route.get(vertex),
+        everything: () => reads.everything.get(),
+        pause: () => dependencies.pause(),
+      },
+    );
+  }
+
+  get network(): Network {
+    if (this.topology.live.isStale) this.update();
+    this.reads.network.get();
+    return (this.current ??= new Network(this.topology.live, this.links));
+  }
+
+  get local(): VertexAttributes {
+    return this.attributes;
+  }
+
+  get histories(): readonly History[] {
+    this.network.graph.reader.everything();
+    return this.topology.histories;
+  }
+
+  rib(calculation: Calculation = STANDARD): Rib {
+    const { network } = this;
+    let rib = this.ribs.get(calculation);
+    if (!rib)
+      this.ribs.set(calculation, (rib = new Rib(network.spfsOf(calculation), (prefix) => this.originsOf(prefix))));
+    return rib;
+  }
+
+  setLocal(attributes: VertexAttributes): void {
+    if (same(attributes, this.attributes)) return;
+    this.attributes = attributes;
+    this.topology.live.setLocal(attributes);
+    this.graphChanged();
+  }
+
+  isUp(interfaceName: string): boolean {
+    return this.reads.up.get(interfaceName);
+  }
+
+  setLinkUp(name: string, up: boolean): void {
+    if (up === this.links.up.has(name)) return;
+    if (up) this.links.up.add(name);
+    else this.links.up.delete(name);
+    this.reads.up.invalidate(name);
+    if (this.current?.hasLinkOn(name)) this.networkChanged();
+  }
+
+  /** Whether an IGP finds the neighbour on an interface. */
+  setLinkLearned(name: string, learned: boolean): void {
+    if (learned === this.links.learned.has(name)) return;
+    if (learned) this.links.learned.add(name);
+    else this.links.learned.delete(name);
+    this.networkChanged();
+  }
+
+  adjacencySids(name: string): readonly AdjacencySid[] {
+    return this.links.sids.get(name) ?? [];
+  }
+
+  setAdjacencySids(name: string, sids: readonly AdjacencySid[]): void {
+    if (same(sids, this.adjacencySids(name))) return;
+    if (sids.length > 0) this.links.sids.set(name, sids);
+    else this.links.sids.delete(name);
+    this.networkChanged();
+  }
+
+  setLinkName(node: string, name: string, link: LinkName | undefined): void {
+    const names = this.linkNames.get(node) ?? new Map<string, LinkName>();
+    if (link) names.set(name, link);
+    else names.delete(name);
+    if (names.size > 0) this.linkNames.set(node, names);
+    else this.linkNames.delete(node);
+    this.networkChanged();
+  }
+
+  /** Those that all nodes of a lab have. A configured one comes first. */
+  shareLinkNames(names: LinkNames): void {
+    this.sharedLinkNames = names;
+    this.networkChanged();
+  }
+
+  /** The names change only with the network, so whoever has read that hears of it. */
+  linkName({ attributes }: Vertex, name: string): LinkName | undefined {
+    const find = (names: LinkNames | undefined): LinkName | undefined =>
+      names?.get(attributes.name ?? '')?.get(name) ?? names?.get(attributes.routerId ?? '')?.get(name);
+    return find(this.linkNames) ?? find(this.sharedLinkNames);
+  }
+
+  hasLinkNames(node: string): boolean {
+    return this.linkNames.has(node) || this.sharedLinkNames?.has(node) === true;
+  }
+
+  abstract originsOf(prefix: string): readonly Originator[];
+
+  protected abstract prefixChanged(prefix: string, report: Report): void;
+
+  /** The vertices to which the repairs changed. Undefined if they cannot follow. */
+  protected abstract follow(network: Network, change: GraphChange): Vertex[] | undefined;
+
+  private update(): void {
+    const { current, reads } = this;
+    const change = this.topology.live.update();
+    if (!change || !current) return;
+    const followed = current.follow(change);
+    const repaired = followed && this.follow(current, change);
+    if (!repaired) return this.networkChanged();
+    reads.everything.invalidate();
+    for (const name of change.names) reads.name.invalidate(name);
+    for (const vertex of followed.links) reads.links.invalidate(vertex);
+    for (const vertex of [...followed.routes, ...repaired]) reads.route.invalidate(vertex);
+  }
+
+  private graphChanged(): void {
+    this.follower.touch();
+    this.listener.networkChanged();
+  }
+
+  private networkChanged(): void {
+    if (this.current) this.ribs = new WeakMap();
+    this.current = undefined;
+    this.reads.network.invalidate();
+    this.listener.networkChanged();
+  }
+}

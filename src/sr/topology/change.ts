@@ -1,0 +1,29 @@
+/** How a change of the topology reaches just those who have read what it touches. */
+import type { Vertex } from './elements.js';
+
+/** What one update did to the graph. */
+export class GraphChange {
+  /** All that was computed from the graph is void, and the members below may lack something. */
+  isBroad = false;
+  /** Those that have other edges now, either way. New ones and those that are gone are among them. */
+  readonly relinked = new Set<Vertex>();
+  /** The names that may stand for another vertex. */
+  readonly names: string[] = [];
+}
+
+/** Hears what is read of the graph, besides this node's own links and the attributes of vertices. */
+export interface Reader {
+  name(name: string): void;
+  linksOf(vertex: Vertex): void;
+  /** Our distance and our first hops to it, on the shortest paths or on the trees. */
+  routeTo(vertex: Vertex): void;
+  everything(): void;
+  /** A long computation has done a step. If this throws, the computation goes on when it is next asked for. */
+  pause(): void;
+}
+
+const ignore = (): void => undefined;
+export const NO_READER: Reader = { name: ignore, linksOf: ignore, routeTo: ignore, everything: ignore, pause: ignore };
+
+/** How many vertices a computation takes, in a few milliseconds, between two pauses. */
+export const VERTICES_A_STEP = 4096;
