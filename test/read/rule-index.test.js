@@ -12,12 +12,19 @@ const VALUES = ['1', '2', 'fred'];
 const ACCESSES = ['create', 'read', 'update', 'delete', 'exec'];
 const TARGETS = ['', '/item', '/item/price', '/item/part', '/item/part/count', '/item/restock', '/shelf', '/queue'];
 
-/** RFC 8341 §3.4.4 to §3.4.6, one rule after another. A rule's `target` is what its `path` says. */
-function scan(nacm, user, access, node, keys, among) {
+const fits = (pattern, name) => pattern === '*' || pattern === name;
+
+function rulesOf(nacm, user) {
   const own = nacm.groups.group.filter((group) => group['user-name'].includes(user)).map(({ name }) => name);
-  const fits = (pattern, name) => pattern === '*' || pattern === name;
+  const lists = nacm['rule-list'].filter(({ group }) => own.some((name) => group.some((each) => fits(each, name))));
+  return lists.flatMap(({ rule }) => rule);
+}
+
+/** RFC 8341 §3.4.4 to §3.4.6, one rule after another. A rule's `target` is what its `path` says. */
+function scan(nacm, rules, user, access, node, keys, among) {
   const [isRpc, isEvent] = [node.kind === 'rpc', node.kind === 'notification'];
-  const matches = ({ target, action, ...rule }) => {
+  const matches = (rule) => {
+    const { target, action } = rule;
     if (!fits(rule['module-name'] ?? '*', node.module.name)) return false;
     if (!(rule['access-operations'] ?? '*').split(' ').some((name) => fits(name, access))) return false;
     if (rule['rpc-name']) return isRpc && fits(rule['rpc-name'], node.name);
@@ -30,8 +37,7 @@ function scan(nacm, user, access, node, keys, among) {
         : keys[place] === (wanted === '$USER' ? user : wanted));
     return !isRpc && !isEvent && isWithin(node, target.node) && target.keys.every(hasKey);
   };
-  const lists = nacm['rule-list'].filter(({ group }) => own.some((name) => group.some((each) => fits(each, name))));
-  const first = lists.flatMap(({ rule }) => rule).find(matches);
+  const first = rules.find(matches);
   const kind = access === 'read' || access === 'exec' ? access : 'write';
   return (first?.action ?? nacm[`${kind}-default`]) === 'permit';
 }
@@ -79,11 +85,18 @@ describe('the index of access rules', () => {
       action,
     });
     const rule = fc.tuple(common, fc.oneof({ arbitrary: byPath, weight: 6 }, others)).map(([a, b]) => ({ ...a, ...b }));
+    // So that rules of one pattern meet, in one list and in several.
+    const alike = fc
+      .tuple(fc.constantFrom(...'mnopqr'), action, fc.constantFrom(...VALUES))
+      .map(([name, action, id]) => {
+        const target = { node: schema.node('/shop:shop/item'), keys: [id] };
+        return { name, action, path: pathOf(target.node, target.keys), target };
+      });
     const named = (each) => fc.uniqueArray(each, { selector: ({ name }) => name, maxLength: 12 });
     const list = fc.record({
-      name: fc.constantFrom('', 'x', 'y', 'z'),
-      group: fc.shuffledSubarray(['*', ...GROUPS]),
-      rule: named(rule),
+      name: fc.constantFrom('', ...'vwxyz'),
+      group: fc.shuffledSubarray(['*', ...GROUPS], { maxLength: 2 }),
+      rule: named(fc.oneof(rule, rule, alike)),
     });
     const group = fc.record({ name: fc.constantFrom(...GROUPS), 'user-name': fc.subarray(USERS, { minLength: 1 }) });
     return fc.record({
@@ -112,11 +125,11 @@ describe('the index of access rules', () => {
     ];
     const instances = [undefined, ...VALUES].flatMap((a) => [undefined, ...VALUES].map((b) => [a, b]));
     for (const user of USERS.slice(0, 2)) {
-      const rights = rightsOf(user);
+      const [rights, rules] = [rightsOf(user), rulesOf(nacm, user)];
       for (const [access, node] of ACCESSES.flatMap((access) => nodes.map((node) => [access, node]))) {
         for (const keys of instances) {
           for (const among of keys.includes(undefined) ? [undefined, 'some', 'every'] : [undefined]) {
-            const expected = scan(nacm, user, access, node, keys, among);
+            const expected = scan(nacm, rules, user, access, node, keys, among);
             if (
               rights.permits(access, node, { keys }, among) !== expected ||
               (expected && rights.deniesAll(access, node))
@@ -196,4 +209,25 @@ describe('the index of access rules', () => {
     assert.equal(after.rightsOf('fred').permits('read', schema.node('/shop:shop/item'), { keys }), false);
     assert.ok(looks < 10, `${looks}`);
   });
+
+  for (const [whose, groupOf] of [
+    ['the user', () => 'staff'],
+    ['others', (at) => (at === 999 ? 'staff' : `group${at}`)],
+  ]) {
+    it(`looks at few of many rule-lists that are for ${whose}`, async () => {
+      const { schema } = await openWithRules();
+      const lists = Array.from({ length: 1000 }, (_, at) => ({
+        name: `list${at}`,
+        group: [groupOf(at)],
+        rule: [{ name: 'hide', path: "/shop:shop/item[id='1']", action: 'deny' }],
+      }));
+      const groups = { group: [{ name: 'staff', 'user-name': ['fred'] }] };
+      const policy = atOnce(new Policy(schema).of(treeOf(schema, { groups, 'rule-list': lists })));
+      const named = policy.lists.named.bind(policy.lists);
+      let looks = 0;
+      policy.lists.named = (...given) => (looks++, named(...given));
+      assert.equal(policy.rightsOf('fred').permits('read', schema.node('/shop:shop/item'), { keys: ['1'] }), false);
+      assert.equal(looks, 2);
+    });
+  }
 });

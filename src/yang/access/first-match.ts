@@ -1,11 +1,12 @@
 /** Finds the first of one user's rules in a family. */
 import type { PartialKeys } from '../names.js';
 import type { KeyValues, RuleFamily } from './rule-index.js';
+import type { RuleList, RuleLists } from './rule-lists.js';
 
 export interface User {
   readonly name: string;
-  /** It rises along the rule-lists. Undefined if the list is not for the user's groups. */
-  rankOfList(name: string): number | undefined;
+  /** With `*`, if there are any. */
+  readonly groups: ReadonlySet<string>;
 }
 
 export interface Match {
@@ -31,6 +32,7 @@ export class Matcher {
 
   constructor(
     private readonly family: RuleFamily,
+    private readonly lists: RuleLists,
     private readonly user: User,
   ) {
     const { places, userPlaces } = family.pattern;
@@ -59,11 +61,26 @@ export class Matcher {
     return this.last.match;
   }
 
+  /**
+   * Either the rule-lists that have such a rule or those of the user may be many, so it goes through both at one pace, and
+   * ends with the shorter.
+   */
   private search(values: KeyValues): Match | undefined {
+    const { family, lists, user } = this;
+    const matchIn = (list: RuleList, rank: number): Match => ({
+      listRank: list.rank,
+      rank,
+      permit: family.pattern.permit,
+    });
     let first: Match | undefined;
-    for (const { list, rank } of this.family.firstRules(values)) {
-      const listRank = this.user.rankOfList(list);
-      if (listRank !== undefined) first = earlier(first, { listRank, rank, permit: this.family.pattern.permit });
+    let own: RuleList | undefined;
+    for (let filed = family.firstFrom(values, ''); filed;) {
+      const list = lists.named(filed.list, user.groups);
+      if (list) first = earlier(first, matchIn(list, filed.rank));
+      if (!(filed = family.firstFrom(values, filed.list, Infinity))) break;
+      if (!(own = lists.after(own, user.groups))) return undefined;
+      const found = family.firstFrom(values, own.id);
+      if (found?.list === own.id) return matchIn(own, found.rank);
     }
     return first;
   }

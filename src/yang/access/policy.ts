@@ -3,12 +3,13 @@ import { each, type Steps } from '../../common/steps.js';
 import { RpcError } from '../rpc-error.js';
 import { pathText } from '../schema/paths.js';
 import type { Schema } from '../schema/schema.js';
-import { arrayOf, type Branch, type Entries, type Items, type Value } from '../tree/branch.js';
+import type { Branch, Entries, Value } from '../tree/branch.js';
 import { sequenceOf } from '../tree/entries.js';
 import type { Sequence } from '../tree/sequence.js';
 import { XPathError } from '../xpath/tokens.js';
 import { Rights } from './rights.js';
 import { RuleIndex } from './rule-index.js';
+import { RuleLists } from './rule-lists.js';
 import { compileRule, type Rule } from './rule.js';
 
 export const NACM = '/ietf-netconf-acm:nacm';
@@ -18,9 +19,6 @@ export const RECOVERY_USER = 'admin';
 
 const member = (branch: Branch | undefined, name: string): Value | undefined =>
   branch?.get(branch.schema.members.get(name)!);
-
-const names = (branch: Branch, leafList: string): readonly string[] =>
-  arrayOf((member(branch, leafList) as Items | undefined) ?? []) as readonly string[];
 
 const ordered = (branch: Branch | undefined, list: string): Sequence<Branch> =>
   sequenceOf(member(branch, list) as Entries | undefined);
@@ -36,6 +34,7 @@ export class Policy {
     /** The container that it was made from. */
     readonly nacm?: Branch,
     private readonly index = new RuleIndex(),
+    private readonly lists = new RuleLists(),
   ) {
     this.enabled = member(nacm, 'enable-nacm') !== false && schema.find(NACM) !== undefined;
   }
@@ -43,14 +42,15 @@ export class Policy {
   /** The policy of another container, at the cost of the rules that differ. Throws an RpcError for a bad path. */
   *of(nacm: Branch | undefined): Steps<Policy> {
     const index = this.index.draft();
-    for (const [before, after] of ordered(nacm, 'rule-list').changesSince(ordered(this.nacm, 'rule-list'))) {
+    const lists = yield* this.lists.of(ordered(nacm, 'rule-list'));
+    for (const [before, after] of lists.sequence.changesSince(this.lists.sequence)) {
       const list = (before ?? after)!.keys[0]!;
       const changes = ordered(after, 'rule').slotsSince(ordered(before, 'rule'));
       yield* each(changes, ([old]) => old && index.delete({ list, rank: old.rank }, this.compile(list, old.item)));
       yield* each(changes, ([, slot]) => slot && index.add({ list, rank: slot.rank }, this.compile(list, slot.item)));
       yield;
     }
-    return new Policy(this.schema, nacm, index.finish());
+    return new Policy(this.schema, nacm, index.finish(), lists);
   }
 
   /** Undefined for whom no rule binds. */
@@ -65,15 +65,12 @@ export class Policy {
     const { nacm } = this;
     const groups = member(member(nacm, 'groups') as Branch | undefined, 'group') as Entries | undefined;
     const own = new Set<string>();
-    for (const group of groups ?? []) if (names(group, 'user-name').includes(user)) own.add(group.keys[0]!).add('*');
-    const lists = ordered(nacm, 'rule-list');
-    const rankOfList = (name: string): number | undefined => {
-      const { item, rank } = lists.slot(name)!;
-      return names(item, 'group').some((group) => own.has(group)) ? rank : undefined;
-    };
+    for (const group of groups ?? [])
+      if (group.scalars(group.schema.members.get('user-name')!).includes(user)) own.add(group.keys[0]!).add('*');
     return new Rights(
       this.index,
-      { name: user, rankOfList },
+      this.lists,
+      { name: user, groups: own },
       {
         read: member(nacm, 'read-default') !== 'deny',
         write: member(nacm, 'write-default') === 'permit',

@@ -3,6 +3,7 @@ import type { PartialKeys } from '../names.js';
 import { perNode, type SchemaNode } from '../schema/node.js';
 import { earlier, Matcher, type Match, type Quantifier, type User } from './first-match.js';
 import type { RuleFamily, RuleIndex } from './rule-index.js';
+import type { RuleLists } from './rule-lists.js';
 
 export type Access = 'create' | 'read' | 'update' | 'delete' | 'exec';
 
@@ -34,6 +35,7 @@ export class Rights {
 
   constructor(
     private readonly index: RuleIndex,
+    private readonly lists: RuleLists,
     private readonly user: User,
     private readonly defaults: Defaults,
   ) {
@@ -85,7 +87,7 @@ export class Rights {
 
   private matcherOf(family: RuleFamily): Matcher {
     let matcher = this.matchers.get(family);
-    if (!matcher) this.matchers.set(family, (matcher = new Matcher(family, this.user)));
+    if (!matcher) this.matchers.set(family, (matcher = new Matcher(family, this.lists, this.user)));
     return matcher;
   }
 

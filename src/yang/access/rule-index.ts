@@ -10,7 +10,7 @@ const { default: BTree } = sortedBtree;
 type BTree<Key, Value> = InstanceType<typeof BTree<Key, Value>>;
 
 /** The name of a rule-list, and a rank among its rules. */
-export interface RulePlace {
+interface RulePlace {
   readonly list: string;
   readonly rank: number;
 }
@@ -51,14 +51,12 @@ export class RuleFamily {
     return this.whole.size === 0;
   }
 
-  /** The first rule with these values in each rule-list that has one. */
-  firstRules(values: KeyValues): RulePlace[] {
+  /** The first rule with these values after a place, where rule-lists go by their names. */
+  firstFrom(values: KeyValues, list: string, rank = -Infinity): RulePlace | undefined {
     const mask = maskOf(values);
-    const [shelf, text] = [this.shelf(mask), textOf(values, mask)];
-    const found = [];
-    let next = shelf.nextHigherKey({ text, list: '', rank: -Infinity });
-    for (; next?.text === text; next = shelf.nextHigherKey({ text, list: next.list, rank: Infinity })) found.push(next);
-    return found;
+    const text = textOf(values, mask);
+    const next = this.shelf(mask).nextHigherKey({ text, list, rank });
+    return next?.text === text ? next : undefined;
   }
 
   /** Only a copy that no index holds yet may be changed. */
