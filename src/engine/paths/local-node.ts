@@ -1,6 +1,8 @@
 /** Tells the control plane what other parts know of this node: its router id, label blocks, prefixes and segments. */
 import { formatPrefix, hostOf, hostPrefix, parsePrefix } from '../../common/address.js';
 import { same } from '../../common/same.js';
+import { each, type Steps } from '../../common/steps.js';
+import type { Task, Tasks } from '../../common/task.js';
 import type { Fib, NodeSettings } from '../../sr/fib.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { isPrefix, targetsOf } from '../../sr/sids/binding.js';
@@ -15,6 +17,7 @@ interface LocalNodeContext {
   readonly sids: Sids;
   readonly interfaces: InterfaceTable;
   readonly fib: Fib;
+  readonly scheduler: Tasks;
 }
 
 const WHOLE_STACK = 255;
@@ -26,12 +29,15 @@ export class LocalTopologyNode {
   private readonly addresses = new Map<string, readonly string[]>();
 
   private settings: NodeSettings | undefined;
+  /** It lists all addresses, so it is put off for all that change together. */
+  private readonly installing: Task;
 
   constructor(
     private readonly plane: ControlPlane,
     private readonly context: LocalNodeContext,
   ) {
     const { routing, sids, interfaces } = context;
+    this.installing = context.scheduler.task(() => this.install());
     routing.changed.on(() => this.update());
     sids.database.changed.on(({ srgb }) => srgb && this.update());
     sids.localSids.changed.on((owners) => {
@@ -86,15 +92,25 @@ export class LocalTopologyNode {
   }
 
   private update(): void {
-    const { routing, sids, fib } = this.context;
+    const { routing, sids } = this.context;
     const { routerId } = routing;
     const own = routerId === undefined ? [] : [routerId];
     this.claim('router id', own.map(hostPrefix));
     this.plane.directory.setLocal({ ...this.identity, routerId, srgb: sids.database.srgb, srlb: sids.localSids.srlb });
-    const [ipv6 = '::'] = this.plane.directory.localHosts(6).map(hostOf);
-    this.plane.steerings.setSources({ 4: routerId ?? '0.0.0.0', 6: ipv6 });
-    const addresses = [...new Set([...own, ...(ipv6 === '::' ? [] : [ipv6]), ...[...this.addresses.values()].flat()])];
-    const entry = { addresses, readableDepth: this.identity.readableLabelDepth ?? WHOLE_STACK };
+    this.plane.steerings.setSources({ 4: routerId ?? '0.0.0.0', 6: this.ipv6 ?? '::' });
+    this.installing.request();
+  }
+
+  private get ipv6(): string | undefined {
+    const [first] = this.plane.directory.localHosts(6);
+    return first && hostOf(first);
+  }
+
+  private *install(): Steps {
+    const { routing, fib } = this.context;
+    const addresses = new Set([routing.routerId, this.ipv6].filter((address) => address !== undefined));
+    yield* each(this.addresses.values(), (ofInterface) => ofInterface.forEach((address) => addresses.add(address)));
+    const entry = { addresses: [...addresses], readableDepth: this.identity.readableLabelDepth ?? WHOLE_STACK };
     if (!same(entry, this.settings)) fib.update([{ kind: 'node', entry }]);
     this.settings = entry;
   }

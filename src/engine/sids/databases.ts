@@ -1,6 +1,6 @@
 /** The SID database of each routing instance, and what a commit does to them. */
 import { Signal } from '../../common/signal.js';
-import { atOnce, each, type Steps } from '../../common/steps.js';
+import { each, type Steps } from '../../common/steps.js';
 import { OWN_PROTOCOL, type SidBinding, type SidSource } from '../../sr/sids/binding.js';
 import { describeConflict, type Conflict } from '../../sr/sids/conflicts.js';
 import { SidDatabase } from '../../sr/sids/database.js';
@@ -9,6 +9,7 @@ import { UNNAMED, type Routing, type RoutingInstances } from '../routing/index.j
 import { Refusal, type Origin } from '../transaction.js';
 import type { Blocks } from './blocks.js';
 import type { BindingIntent, ConfiguredBinding } from './intent.js';
+import { tryOut } from './trial.js';
 
 export interface BindingChange {
   readonly key: string;
@@ -102,20 +103,26 @@ function withSource(binding: ConfiguredBinding, source: SidSource): SidBinding {
     : { target, algorithm, sid, absolute, count, type, source, lastHop, node };
 }
 
-export function* perform({ database, srgb, bindings }: DatabaseChange): Steps {
+export function* perform(change: DatabaseChange, database = change.database): Steps {
+  const { srgb, bindings } = change;
   database.setSrgb(srgb);
   yield* each(bindings, ({ key, binding }) => database.set(key, binding));
 }
 
 /** `setting` is where such refusals are asked for. */
-export function refuseNewConflict(change: DatabaseChange, setting: Origin): void {
+export function* refuseNewConflict(change: DatabaseChange, setting: Origin): Steps {
   const sides = (conflict: Conflict): SidBinding[] => [
     conflict.loser.binding,
     ...('winner' in conflict ? [conflict.winner.binding] : []),
   ];
   const isOurs = (conflict: Conflict): boolean =>
     sides(conflict).some(({ source }) => source.protocol === OWN_PROTOCOL);
-  const conflict = change.database.trial(() => atOnce(perform(change)), isOurs);
+  const conflict = yield* tryOut(
+    change.database,
+    change.bindings.length,
+    (database) => perform(change, database),
+    isOurs,
+  );
   if (!conflict) return;
   const culprit = change.bindings.find(({ binding }) => binding && sides(conflict).includes(binding));
   const message = `${describeConflict(conflict)}. Such edits are refused while ${setting()} is "refuse"`;

@@ -1,5 +1,6 @@
 /** Prefix SIDs that are given to interfaces (draft-litkowski-spring-sr-yang-00), whose targets follow the addresses. */
 import { familyOf, formatPrefix, parsePrefix, type Family } from '../../common/address.js';
+import { each, type Steps } from '../../common/steps.js';
 import { isHostPrefix, isPrefix } from '../../sr/sids/binding.js';
 import { put, type Changes } from '../changes.js';
 import { OWN, type BindingIntent, type InterfaceSid, type InterfaceSidsIntent } from './intent.js';
@@ -25,30 +26,30 @@ const NOTHING: Entry = { addresses: undefined, sids: new Map() };
 export class InterfaceSids {
   private readonly entries = new Map<string, Entry>();
 
-  plan(intents: readonly InterfaceSidsIntent[], interfaces: AddressChanges | undefined): InterfaceSidsPlan {
+  *plan(intents: readonly InterfaceSidsIntent[], interfaces: AddressChanges | undefined): Steps<InterfaceSidsPlan> {
     const entries = new Map<string, Entry>();
     const current = (name: string): Entry => entries.get(name) ?? this.entries.get(name) ?? NOTHING;
-    for (const [name, changed] of interfaces ?? []) {
+    yield* each(interfaces ?? [], ([name, changed]) => {
       entries.set(name, { addresses: changed?.addresses, sids: current(name).sids });
-    }
-    for (const { instance, interface: name, sids: given } of intents) {
+    });
+    yield* each(intents, ({ instance, interface: name, sids: given }) => {
       const sids = new Map(current(name).sids);
       put(sids, instance, given);
       entries.set(name, { addresses: current(name).addresses, sids });
-    }
+    });
     const bindings: BindingIntent[] = [];
-    for (const [name, entry] of entries) {
+    yield* each(entries, ([name, entry]) => {
       const former = this.entries.get(name) ?? NOTHING;
-      if (entry.sids.size === 0 && former.sids.size === 0) continue;
+      if (entry.sids.size === 0 && former.sids.size === 0) return;
       const after = bindingsOf(name, entry);
       const gone = bindingsOf(name, former).filter(({ key }) => !after.some((kept) => kept.key === key));
-      bindings.push(...gone.map((each) => ({ ...each, binding: undefined })), ...after);
-    }
+      bindings.push(...gone.map((intent) => ({ ...intent, binding: undefined })), ...after);
+    });
     return { entries, bindings };
   }
 
-  apply({ entries }: InterfaceSidsPlan): void {
-    for (const [name, entry] of entries) put(this.entries, name, entry.addresses && entry);
+  apply({ entries }: InterfaceSidsPlan): Steps {
+    return each(entries, ([name, entry]) => put(this.entries, name, entry.addresses && entry));
   }
 }
 
@@ -58,7 +59,7 @@ function bindingsOf(name: string, { addresses = [], sids }: Entry): BindingInten
     FAMILIES.flatMap((family) => {
       const prefixes = prefixesOf(addresses, family);
       return given
-        .filter((each) => each.family === family)
+        .filter((one) => one.family === family)
         .sort((a, b) => a.sid - b.sid)
         .map(({ sid, absolute, lastHop, node: isNode, origin }, at): BindingIntent => {
           const target = prefixes[at] ?? prefixes.at(-1) ?? `interface:${name}:ipv${family}:${sid}`;

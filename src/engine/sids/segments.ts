@@ -1,6 +1,6 @@
 /** Named segments. Each gets a SID, which is stored so that it survives a restart. */
 import { Signal } from '../../common/signal.js';
-import { atOnce } from '../../common/steps.js';
+import { each, type Steps } from '../../common/steps.js';
 import { label, sidIndex, type Label, type SidIndex } from '../../common/units.js';
 import type { SidBinding, SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
@@ -12,6 +12,7 @@ import { Refusal, type Transaction } from '../transaction.js';
 import { perform, type BindingChange, type DatabaseChange } from './databases.js';
 import { OWN, type SegmentIntent } from './intent.js';
 import type { LabelClaims } from './local-labels.js';
+import { tryOut } from './trial.js';
 
 const STORED = 'sids/segment/';
 
@@ -78,80 +79,73 @@ export class SegmentTable implements NamedSegments {
   }
 
   /** `others` is all else that the commit does to the main database: a segment gets an index that this leaves free. */
-  allocate(intent: Changes<SegmentIntent>, others: DatabaseChange, transaction: Transaction): SegmentsPlan {
+  *allocate(intent: Changes<SegmentIntent>, others: DatabaseChange, transaction: Transaction): Steps<SegmentsPlan> {
     const stored = new Map<string, SidIndex | undefined>();
     for (const [key, text] of transaction.recall(STORED)) {
       stored.set(key.slice(STORED.length), text === undefined ? undefined : sidIndex(Number(text)));
     }
     const hasSrgb = others.srgb.length > 0;
-    const entries = this.entriesAfter(intent, stored, hasSrgb);
-    if (hasSrgb) this.chooseIndexes(entries, others);
+    const entries = yield* this.entriesAfter(intent, stored, hasSrgb);
+    if (hasSrgb) yield* this.chooseIndexes(entries, others);
     const bindings: BindingChange[] = [];
-    for (const [name, entry] of entries) {
+    yield* each(entries, ([name, entry]) => {
       const remembered = transaction.occasion === 'start' ? stored.get(name) : this.entries.get(name)?.allocated;
       if (entry?.allocated !== remembered) transaction.remember(STORED + name, entry?.allocated?.toString());
       bindings.push({ key: keyOf(name), binding: this.bindingOf(entry), origin: entry?.segment.origin });
-    }
-    return { entries, bindings, labels: this.labelClaims(entries) };
+    });
+    return { entries, bindings, labels: yield* this.labelClaims(entries) };
   }
 
-  apply({ entries }: SegmentsPlan): void {
-    for (const [name, entry] of entries) {
+  apply({ entries }: SegmentsPlan): Steps {
+    return each(entries, ([name, entry]) => {
       put(this.entries, name, entry);
       if (entry && needsIndex(entry)) this.waiting.add(name);
       else this.waiting.delete(name);
-    }
+    });
   }
 
   /** The segments that a commit changes, each with the index that it has already. */
-  private entriesAfter(
+  private *entriesAfter(
     intent: Changes<SegmentIntent>,
     stored: Changes<SidIndex>,
     hasSrgb: boolean,
-  ): Map<string, Entry | undefined> {
+  ): Steps<Map<string, Entry | undefined>> {
     const entries = new Map<string, Entry | undefined>();
-    for (const name of hasSrgb ? this.waiting : []) entries.set(name, this.entries.get(name));
+    yield* each(hasSrgb ? this.waiting : [], (name) => entries.set(name, this.entries.get(name)));
     for (const [name, allocated] of stored) {
       // One that was deleted and made again since a checkpoint is no change to the rollback, but may have moved.
       const segment = this.entries.get(name)?.segment;
       if (segment) entries.set(name, { segment, allocated });
     }
-    for (const [name, segment] of intent) {
+    yield* each(intent, ([name, segment]) => {
       const former = stored.has(name) ? stored.get(name) : this.entries.get(name)?.allocated;
       entries.set(name, segment && { segment, allocated: takesAnyIndex(segment) ? former : undefined });
-    }
+    });
     return entries;
   }
 
-  private chooseIndexes(entries: Map<string, Entry | undefined>, others: DatabaseChange): void {
+  private *chooseIndexes(entries: Map<string, Entry | undefined>, others: DatabaseChange): Steps {
     const needy: SegmentIntent[] = [];
     for (const entry of entries.values()) if (entry && needsIndex(entry)) needy.push(entry.segment);
     if (needy.length === 0) return;
-    const { database } = this;
-    const choose = (): void => {
-      atOnce(perform(others));
-      for (const [name, entry] of entries) database.set(keyOf(name), this.bindingOf(entry));
-      for (const segment of needy) {
-        // A prefix that has a SID already keeps it, rather than conflict with itself.
-        const allocated = database.resolve(segment.target)?.index ?? database.freeIndex();
-        if (allocated === undefined) {
-          const message = `the SRGB ${formatBlock(database.srgb)} has no index left for this segment; widen it`;
-          throw new Refusal('exhausted', message, segment.origin);
-        }
-        const entry = { segment, allocated };
-        entries.set(segment.name, entry);
-        database.set(keyOf(segment.name), this.bindingOf(entry));
-      }
-    };
-    database.trial(choose);
+    const bind = (database: SidDatabase, name: string): void =>
+      database.set(keyOf(name), this.bindingOf(entries.get(name)));
+    yield* tryOut(this.database, others.bindings.length + entries.size, function* (database) {
+      yield* perform(others, database);
+      yield* each(entries.keys(), (name) => bind(database, name));
+      yield* each(needy, (segment) => {
+        entries.set(segment.name, { segment, allocated: indexFor(segment, database) });
+        bind(database, segment.name);
+      });
+    });
   }
 
-  private labelClaims(entries: Changes<Entry>): LabelClaims {
+  private *labelClaims(entries: Changes<Entry>): Steps<LabelClaims> {
     const requests = new Map<string, LocalSidRequest | undefined>();
-    for (const [name, entry] of entries) {
+    yield* each(entries, ([name, entry]) => {
       if (entry?.segment.scope === 'local') requests.set(SEGMENT_TARGET + name, localRequest(entry.segment));
       else if (this.get(name)?.scope === 'local') requests.set(SEGMENT_TARGET + name, undefined);
-    }
+    });
     return {
       requests,
       originOf: (owner) =>
@@ -176,6 +170,14 @@ export class SegmentTable implements NamedSegments {
       readvertised: flags.has('R'),
     };
   }
+}
+
+/** A prefix that has a SID already keeps it, rather than conflict with itself. */
+function indexFor({ target, origin }: SegmentIntent, database: SidDatabase): SidIndex {
+  const index = database.resolve(target)?.index ?? database.freeIndex();
+  if (index !== undefined) return index;
+  const message = `the SRGB ${formatBlock(database.srgb)} has no index left for this segment; widen it`;
+  throw new Refusal('exhausted', message, origin);
 }
 
 function localRequest({ requested, flags }: SegmentIntent): LocalSidRequest {

@@ -78,14 +78,14 @@ export class Sids {
   /** The blocks come first, then the SIDs that are given, then those to choose, and last the labels of the SRLB. */
   *allocate(intent: SidsIntent = NO_CHANGE, claims: SidClaims, transaction: Transaction): Steps<Allocation> {
     const blocks = blocksAfter(this.blocks, intent, claims.protocolSrgbs, claims.instances.main);
-    const interfaceSids = this.interfaceSids.plan(intent.interfaceSids, claims.addresses);
+    const interfaceSids = yield* this.interfaceSids.plan(intent.interfaceSids, claims.addresses);
     const databases = yield* this.databases.plan([intent.bindings, interfaceSids.bindings], claims.instances, blocks);
     const { main } = databases;
     for (const change of claims.bindings) main.bindings.push(change);
-    const segments = this.segments.allocate(intent.segments, main, transaction);
+    const segments = yield* this.segments.allocate(intent.segments, main, transaction);
     for (const change of segments.bindings) main.bindings.push(change);
     const wanted = [segments.labels, ...claims.labels].filter((each) => each !== undefined);
-    const labels = allocateLabels(this.localSids, wanted, blocks, transaction);
+    const labels = yield* allocateLabels(this.localSids, wanted, blocks, transaction);
     return { blocks, interfaceSids, databases, segments, labels, onConflict: intent.onConflict ?? this.onConflict };
   }
 
@@ -93,7 +93,7 @@ export class Sids {
     const { databases, onConflict } = allocation;
     const changes = [databases.main, ...databases.others.values()];
     if (onConflict?.refuse && occasion === 'edit')
-      for (const each of changes) refuseNewConflict(each, onConflict.origin);
+      for (const each of changes) yield* refuseNewConflict(each, onConflict.origin);
     return () => this.apply(allocation, changes, occasion);
   }
 
@@ -118,9 +118,9 @@ export class Sids {
     const { blocks, interfaceSids, databases, segments, labels, onConflict } = allocation;
     const flush = (): void => changes.forEach(({ database }) => database.flush());
     [this.blocks, this.onConflict] = [blocks, onConflict];
-    this.interfaceSids.apply(interfaceSids);
+    yield* this.interfaceSids.apply(interfaceSids);
     this.databases.adopt(databases);
-    this.segments.apply(segments);
+    yield* this.segments.apply(segments);
     // Only the main database has others who change it: the IGPs.
     yield* this.database.batch(this.bind(changes, labels));
     if (occasion === 'start') this.alerts.silently(flush);
@@ -135,6 +135,6 @@ export class Sids {
 
   private *bind(changes: readonly DatabaseChange[], labels: LocalSidPlan): Steps {
     for (const change of changes) yield* perform(change);
-    this.localSids.apply(labels);
+    yield* this.localSids.apply(labels);
   }
 }

@@ -7,6 +7,8 @@ export interface EventContent {
   readonly value: object;
   /** Anydata in the value is text that the datastore gave, in this encoding. XML if left out. */
   readonly anydata?: Encoding;
+  /** The whole of a large event, which its maker has printed in steps. It stands in for the value. */
+  readonly xml?: string;
 }
 
 /** The compiler checks the path and the members against the modules. */

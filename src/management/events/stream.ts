@@ -29,12 +29,12 @@ export class EventStream {
   }
 
   /** As an event of this moment. */
-  stamp({ path, value, anydata }: EventContent): EventRecord {
+  stamp({ path, value, anydata, xml }: EventContent): EventRecord {
     const { schema, clock } = this;
     return new EventRecord(
       schema,
       clock.wallTime(),
-      { content: fromJson(schema.node(path), value), keys: [] },
+      xml ?? { content: fromJson(schema.node(path), value), keys: [] },
       anydata,
     );
   }

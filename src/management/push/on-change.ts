@@ -1,5 +1,6 @@
 /** An on-change subscription (RFC 8641 §3.3). It samples whenever something may have changed, even while dampened. */
 import type { Timer } from '../../common/clock.js';
+import { inSlices } from '../../common/steps.js';
 import { microseconds, type Microseconds } from '../../common/units.js';
 import type { DataWatch } from '../../datastore/index.js';
 import type { EventContent } from '../events/content.js';
@@ -109,7 +110,7 @@ export class OnChangeUpdater implements Updater {
     } else if (changed && (undampened || !this.waitForDampening())) {
       const edits = await watch.takeEdits();
       if (edits.length === 0) return;
-      this.unsent.push(pushChangeUpdate(context, this.patchId, edits));
+      this.unsent.push(await inSlices(pushChangeUpdate(context, this.patchId, edits)));
       this.patchId = (this.patchId + 1) % PATCH_IDS;
       this.lastUpdate = context.clock.now();
     }

@@ -1,6 +1,8 @@
 /** The two notifications of YANG-Push (RFC 8641 §3.7), and what their makers share. */
 import type { Clock } from '../../common/clock.js';
+import { inBunches, type Steps } from '../../common/steps.js';
 import type { Datastore, PatchEdit } from '../../datastore/index.js';
+import { branchXml, fromJson, type Schema } from '../../yang/index.js';
 import { eventContent, type EventContent } from '../events/content.js';
 import type { DynamicPublisher, Receiver } from '../subscriptions/publisher.js';
 import type { Terms } from './terms.js';
@@ -29,6 +31,7 @@ export class TooBig extends Error {
   override readonly name = 'TooBig';
 }
 
+const CHANGE_UPDATE = '/ietf-yang-push:push-change-update';
 /** More than the names of an edit's members, its id, its operation and its `where` take in any encoding. */
 const EDIT_CHARACTERS = 150;
 
@@ -39,26 +42,53 @@ export function pushUpdate({ receiver: { id, encoding }, largest }: PushContext,
   return eventContent(path, { id, 'datastore-contents': contents }, encoding);
 }
 
-export function pushChangeUpdate(context: PushContext, patchId: number, edits: readonly PatchEdit[]): EventContent {
+export function* pushChangeUpdate(
+  context: PushContext,
+  patchId: number,
+  edits: readonly PatchEdit[],
+): Steps<EventContent> {
   const { receiver, largest } = context;
-  const update = (sent: readonly PatchEdit[] | undefined, incomplete?: [null]): EventContent => {
-    const edit = sent?.map((each, at) => ({ 'edit-id': `edit${at + 1}`, ...each }));
-    return eventContent(
-      '/ietf-yang-push:push-change-update',
+  const update = (sent: readonly PatchEdit[] | undefined, incomplete?: [null]): EventContent =>
+    eventContent(
+      CHANGE_UPDATE,
       {
         id: receiver.id,
-        'datastore-changes': { 'yang-patch': { 'patch-id': String(patchId), edit } },
+        'datastore-changes': { 'yang-patch': { 'patch-id': String(patchId), edit: sent?.map(numbered) } },
         'incomplete-update': incomplete,
       },
       receiver.encoding,
     );
-  };
+  const empty = update(undefined);
+  if (receiver.encoding === 'xml') {
+    const { schema } = context.datastore;
+    const content = yield* editsXml(schema, edits, largest);
+    if (content === undefined) return update(undefined, [null]);
+    const frame = branchXml(schema, fromJson(schema.node(CHANGE_UPDATE), empty.value));
+    const end = frame.lastIndexOf('</yang-patch>');
+    return { ...empty, xml: frame.slice(0, end) + content + frame.slice(end) };
+  }
   const whole = update(edits);
   // Only a patch that may be too large is encoded to be measured.
   const fits =
     edits.reduce((sum, edit) => sum + mostCharacters(edit), 0) <= largest ||
-    context.sizeOf(whole) - context.sizeOf(update(undefined)) <= largest;
+    context.sizeOf(whole) - context.sizeOf(empty) <= largest;
   return fits ? whole : update(undefined, [null]);
+}
+
+const numbered = (edit: PatchEdit, at: number): PatchEdit & { 'edit-id': string } => ({
+  'edit-id': `edit${at + 1}`,
+  ...edit,
+});
+
+/** Undefined if they take more than `most` characters. */
+function* editsXml(schema: Schema, edits: readonly PatchEdit[], most: number): Steps<string | undefined> {
+  const node = schema.node(`${CHANGE_UPDATE}/datastore-changes/yang-patch/edit`);
+  let [xml, count] = ['', 0];
+  yield* inBunches(edits, (bunch) => {
+    if (xml.length <= most)
+      xml += bunch.map((edit) => branchXml(schema, fromJson(node, numbered(edit, count++)))).join('');
+  });
+  return xml.length <= most ? xml : undefined;
 }
 
 /** A target and a point are percent-encoded, so nothing in them is escaped. */

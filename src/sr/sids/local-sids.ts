@@ -3,6 +3,7 @@
  * with its kind, as in `adjacency:eth0`, and is shown as the target in the SID database.
  */
 import { Signal } from '../../common/signal.js';
+import { each, type Steps } from '../../common/steps.js';
 import { FIRST_UNRESERVED_LABEL, LAST_LABEL, sidIndex, type Label, type SidIndex } from '../../common/units.js';
 import { formatBlock, indexOf, labelAt, sameBlock, sizeOf, type LabelBlock } from './label-block.js';
 
@@ -52,23 +53,33 @@ export class LocalSidPlan {
     ({ srlb: this.srlb, srgb: this.srgb, lowestFree: this.lowestFree } = ledger);
   }
 
-  /** Undefined lets go. Throws a LocalSidError. New blocks have every holding judged again. */
-  change(requests: ReadonlyMap<string, LocalSidRequest | undefined>, srlb = this.srlb, srgb = this.srgb): void {
-    const pending = new Map(requests);
+  /** Call it once. Undefined lets go. Throws a LocalSidError. New blocks have every holding judged again. */
+  *change(requests: ReadonlyMap<string, LocalSidRequest | undefined>, srlb = this.srlb, srgb = this.srgb): Steps {
+    const pending: (readonly [string, LocalSidRequest | undefined])[] = [];
+    yield* each(requests, (request) => pending.push(request));
     if (!sameBlock(srlb, this.srlb) || !sameBlock(srgb, this.srgb)) {
       [this.srlb, this.srgb, this.lowestFree] = [srlb, srgb, 0];
-      for (const owner of [...this.ledger.holdings.keys(), ...this.holdings.keys()]) {
-        if (!pending.has(owner)) pending.set(owner, this.holdingOf(owner)?.request);
-      }
+      yield* each(
+        this.ledger.holdings,
+        ([owner, { request }]) => requests.has(owner) || pending.push([owner, request]),
+      );
     }
-    const released = new Map([...pending.keys()].map((owner) => [owner, this.release(owner)]));
+    const released = new Map<string, Label | undefined>();
     const flexible: string[] = [];
-    for (const [owner, request] of pending) {
+    const homeless: string[] = [];
+    yield* each(pending, ([owner, request]) => {
+      const label = this.release(owner);
+      if (request === 'any') released.set(owner, label);
+    });
+    yield* each(pending, ([owner, request]) => {
       if (request === 'any') flexible.push(owner);
       else if (request) flexible.push(...this.grant(owner, request));
-    }
-    const homeless = flexible.filter((owner) => !this.keep(owner, this.formerLabel(owner) ?? released.get(owner)));
-    for (const owner of homeless) this.hold(owner, { request: 'any', label: this.freeLabel(owner) });
+    });
+    yield* each(
+      flexible,
+      (owner) => this.keep(owner, this.formerLabel(owner) ?? released.get(owner)) || homeless.push(owner),
+    );
+    yield* each(homeless, (owner) => this.hold(owner, { request: 'any', label: this.freeLabel(owner) }));
   }
 
   holdingOf(owner: string): Holding | undefined {
@@ -167,18 +178,20 @@ export class LocalSids {
     );
   }
 
-  apply(plan: LocalSidPlan): void {
+  *apply(plan: LocalSidPlan): Steps {
     const { holdings, owners } = this.ledger;
-    const moved = [...plan.holdings.keys()].filter(
-      (owner) => plan.holdingOf(owner)?.label !== holdings.get(owner)?.label,
-    );
+    const moved: string[] = [];
     const blockChanged = !sameBlock(plan.srlb, this.srlb);
-    for (const owner of moved) owners.delete(holdings.get(owner)?.label as Label);
-    for (const [owner, holding] of plan.holdings) {
+    yield* each(plan.holdings, ([owner, holding]) => {
+      const former = holdings.get(owner)?.label;
       if (holding) holdings.set(owner, holding);
       else holdings.delete(owner);
+      if (holding?.label === former) return;
+      moved.push(owner);
+      // Its next owner may have had its turn already.
+      if (former !== undefined && owners.get(former) === owner) owners.delete(former);
       if (holding?.label !== undefined) owners.set(holding.label, owner);
-    }
+    });
     Object.assign(this.ledger, { srlb: plan.srlb, srgb: plan.srgb, lowestFree: plan.lowestFree });
     if (moved.length > 0 || blockChanged) this.changed.emit(moved);
   }

@@ -69,7 +69,7 @@ function childrenXml(schema: Schema, branch: Branch): string {
   return xml;
 }
 
-function branchXml(schema: Schema, branch: Branch): string {
+export function branchXml(schema: Schema, branch: Branch): string {
   if (branch.schema.kind === 'notification' && branch.isEmpty) return `${openTag(branch.schema)}/>`;
   return `${openTag(branch.schema)}>${childrenXml(schema, branch)}</${branch.schema.name}>`;
 }

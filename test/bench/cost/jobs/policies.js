@@ -3,10 +3,10 @@ import assert from 'node:assert/strict';
 import { medians } from '../../edits/timing.js';
 import { range } from '../../edits/workloads.js';
 import { figure } from '../../report.js';
-import { PATIENCE_MS } from '../../serve.js';
 import { RING_INDEX, SRGB, startNode, topology } from '../network.js';
 import { PATH_KINDS, serviceLabel } from '../paths.js';
 
+const SUBSCRIPTIONS = 'xmlns="urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications"';
 const DELETE = 'xmlns:nc="urn:ietf:params:xml:ns:netconf:base:1.0" nc:operation="delete"';
 /** Every stack starts with a label of the SRGB of `n0`, so moving that changes them all. */
 const MOVED_SRGB = [SRGB[0] - 100, SRGB[1]];
@@ -16,13 +16,13 @@ const MOVE = topology(
 /** A link that no path takes: all are computed again, and none changes. */
 const DETOUR = topology('<node><name>n5</name><link><interface>to-n6</interface><metric>11</metric></link></node>');
 
-/** An event of now comes after all those of the commits before. */
-async function eventsOver(node) {
-  const client = await node.login();
-  const events = await client.subscribe({ filter: '/netconf-session-start' });
-  await (await node.login()).close();
-  await events.next('netconf-session-start', { timeout: PATIENCE_MS });
-  await client.close();
+let marks = 0;
+
+/** The event of a later commit comes after all those of the commits before. */
+async function eventsOver({ client }, events) {
+  const name = `mark${marks++}`;
+  await client.editConfig(`<filters ${SUBSCRIPTIONS}><stream-filter><name>${name}</name></stream-filter></filters>`);
+  for await (const { xml } of events) if (xml.includes(name)) return;
 }
 
 async function checkFirst(node, { wrap, named }, [base]) {
@@ -35,10 +35,12 @@ async function loaded(bench, kind, size) {
   const { wrap, entry, named } = PATH_KINDS[kind];
   const xml = wrap(range(0, size).map(entry).join(''));
   const node = await startNode();
+  const listener = await node.login();
+  const events = await listener.subscribe({ filter: '/netconf-config-change' });
   const edit = (title, config) =>
     bench.during(`${title} ${figure(size)} ${kind}`, node, async () => {
       await node.client.editConfig(config);
-      await eventsOver(node);
+      await eventsOver(node, events);
     });
   const load = await edit('Load', xml);
   assert.match((await node.client.get(wrap(named(size - 1)))).xml, /<oper-state>up</);
@@ -46,6 +48,7 @@ async function loaded(bench, kind, size) {
   const detour = await edit('Change a metric under', DETOUR);
   const move = await edit("Move the neighbour's SRGB under", MOVE);
   await checkFirst(node, PATH_KINDS[kind], MOVED_SRGB);
+  await listener.close();
   const oneMore = {
     run: () => node.client.editConfig(wrap(entry(size))),
     tidy: () => node.client.editConfig(wrap(named(size, DELETE))),
