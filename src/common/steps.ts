@@ -41,6 +41,16 @@ export function* inBunches<Item>(items: Iterable<Item>, take: (bunch: Item[]) =>
   if (bunch.length > 0) take(bunch);
 }
 
+/** For work over a tree, in which each list may be short while the whole is not. */
+export class Pace {
+  private items = 0;
+
+  /** Counts an item. True if the step is then full. */
+  isDue(): boolean {
+    return ++this.items % ITEMS_A_STEP === 0;
+  }
+}
+
 /** Runs all steps now. */
 export function atOnce<Result>(work: Stepped<Result>): Result {
   if (!isSteps(work)) return work;

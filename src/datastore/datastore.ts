@@ -192,8 +192,8 @@ export class Datastore extends WritableDatastore implements Reporter {
       .inTurn(async () => {
         // A confirmed commit that was still settling is pending only by now.
         if (!isStored || this.pendingCommit) throw new Error(`the datastore thread stopped: ${cause}`);
-        await this.thread.openStore(this.options, this.id);
-        await this.store.resume(this.bindings.watches);
+        // Together, or a read could come between them and find nothing.
+        await Promise.all([this.thread.openStore(this.options, this.id), this.store.resume(this.bindings.watches)]);
       })
       .catch((error: Error) => this.failed.emit(error));
   }

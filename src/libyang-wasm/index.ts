@@ -6,12 +6,13 @@
 import vm from 'node:vm';
 
 import { codeOf } from '../common/errors.js';
-import { isTrap, type WasmInstance } from './instance.js';
+import { callAside, type LongCall } from './aside/index.js';
+import { Interrupted, isTrap, WasmInstance, type YangError } from './instance.js';
 import { ModuleSet, type ModuleSelection } from './modules/index.js';
 import { ScratchTree } from './scratch-tree.js';
 import { ValueChecker } from './values.js';
 
-export type { WasmInstance, YangError } from './instance.js';
+export { Interrupted, type WasmInstance, type YangError } from './instance.js';
 export type { PassedOver } from './modules/folders.js';
 export { headerOf } from './modules/header.js';
 export { keepImages, type ModuleSelection } from './modules/index.js';
@@ -19,16 +20,10 @@ export * from './schema-description.js';
 export { TOP, ScratchTree, type NodeHandle } from './scratch-tree.js';
 export { type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';
 
-/** A guarded task was cut short. */
-export class Interrupted extends Error {
-  override readonly name = 'Interrupted';
-
-  constructor(
-    readonly reason: 'deadline' | 'trap',
-    message: string,
-  ) {
-    super(message);
-  }
+interface LastingTree {
+  readonly scratch: ScratchTree;
+  readonly values: ValueChecker;
+  readonly aside: (call: LongCall, modules: readonly number[]) => Promise<YangError[]>;
 }
 
 /** V8 can stop a script at a deadline, also inside WebAssembly, so watched steps are called from this one. */
@@ -63,6 +58,20 @@ export class Libyang {
       if (!isTrap(error) && !isLate(error)) tree.free();
       throw error;
     }
+  }
+
+  /**
+   * A tree in an instance of its own, so it may be held from one guarded task to the next, and needs no freeing.
+   * `aside` has another thread make a call of the tree, by the deadline of the task that asks.
+   */
+  lastingTree(): LastingTree {
+    const instance = new WasmInstance(this.instance.wasm, () => undefined, this.instance.snapshot());
+    const scratch = new ScratchTree(instance);
+    return {
+      scratch,
+      values: new ValueChecker(instance),
+      aside: (call, modules) => callAside(scratch, call, modules, this.deadline - performance.now()),
+    };
   }
 
   /**

@@ -32,6 +32,18 @@ export function compileWasm(): { readonly module: WebAssembly.Module; readonly d
   return { module: new WebAssembly.Module(bytes), digest: createHash('sha256').update(bytes).digest('hex') };
 }
 
+/** A guarded task was cut short. */
+export class Interrupted extends Error {
+  override readonly name = 'Interrupted';
+
+  constructor(
+    readonly reason: 'deadline' | 'trap',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
 /** A RangeError is V8's stack overflowing. */
 export function isTrap(error: unknown): boolean {
   return error instanceof WebAssembly.RuntimeError || error instanceof RangeError;
@@ -45,7 +57,11 @@ export class WasmInstance {
   private inputSize = 0;
 
   /** With the `snapshot` of an instance of the same `wasm`, it goes on where that one was. */
-  constructor(wasm: WebAssembly.Module, findModule: ModuleFinder, snapshot?: Uint8Array) {
+  constructor(
+    readonly wasm: WebAssembly.Module,
+    findModule: ModuleFinder,
+    snapshot?: Uint8Array,
+  ) {
     const find_module = (name: Pointer, revision: Pointer): Pointer => {
       const text = findModule(this.string(name), revision ? this.string(revision) : undefined);
       return text === undefined ? 0 : this.write(this.allocate(Buffer.byteLength(text) + 1), text);
@@ -53,10 +69,14 @@ export class WasmInstance {
     const imports = { wasi_snapshot_preview1: this.wasi(), host: { find_module } };
     this.exports = new WebAssembly.Instance(wasm, imports).exports;
     this.memory = this.exports['memory'] as WebAssembly.Memory;
-    if (snapshot) {
-      this.memory.grow((STACK_BYTES + snapshot.length - this.memory.buffer.byteLength) / PAGE_BYTES);
-      this.bytes.set(snapshot, STACK_BYTES);
-    } else this.glue('_initialize')();
+    if (snapshot) this.restore(snapshot);
+    else this.glue('_initialize')();
+  }
+
+  /** The snapshot must be no smaller than the memory is now. */
+  restore(snapshot: Uint8Array): void {
+    this.memory.grow((STACK_BYTES + snapshot.length - this.memory.buffer.byteLength) / PAGE_BYTES);
+    this.bytes.set(snapshot, STACK_BYTES);
   }
 
   /** Between two calls the stack is empty, and the rest of the memory is all of its state. */

@@ -8,19 +8,20 @@ export type NodeHandle = number;
 export const TOP: NodeHandle = 0;
 
 /**
- * A libyang data tree that lives for one `Libyang.withTree`. Add the children of a node in schema order, keys first,
+ * A libyang data tree from `Libyang.withTree` or `lastingTree`. Add the children of a node in schema order, keys first,
  * and top-level nodes in the order of their modules' names. Schema nodes are given by their ids.
  */
 export class ScratchTree {
-  /** A `struct lyd_node **`, for other glue. */
-  readonly pointer: Pointer;
   /** How many nodes were added. */
   size = 0;
   private readonly inner: Glue;
   private readonly term: Glue;
 
-  constructor(readonly instance: WasmInstance) {
-    this.pointer = instance.glue('tree_create')();
+  constructor(
+    readonly instance: WasmInstance,
+    /** A `struct lyd_node **`, for other glue. */
+    readonly pointer: Pointer = instance.glue('tree_create')(),
+  ) {
     this.inner = instance.glue('tree_add_inner');
     this.term = instance.glue('tree_add_term');
   }

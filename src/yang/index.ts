@@ -65,7 +65,7 @@ export { countOf, isSequenced, itemSequence, itemsFor } from './tree/items.js';
 export { compareScalars } from './tree/order.js';
 export { longestRise } from './tree/rise.js';
 export { Sequence, type SequenceDraft } from './tree/sequence.js';
-export { rivalsOf, share, unlessEmpty, withValue, withValues } from './tree/share.js';
+export { rivalsOf, share, unlessEmpty, withManyChanges, withValue, withValues } from './tree/share.js';
 export { DataNode, documentOrder, type AwaitedList } from './view/data-node.js';
 export { entriesWith, sharedPins, type Pins } from './view/pins.js';
 export { isDefault, View, type WithDefaults } from './view/view.js';

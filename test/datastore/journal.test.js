@@ -9,6 +9,7 @@ import {
   readJournal,
   UnretractedWrite,
 } from '#dist/datastore/worker/storage/journal.js';
+import { inOneGo, Turns } from '#dist/datastore/worker/turns.js';
 import { check } from '../support/property.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
@@ -33,7 +34,7 @@ function read(file) {
 function history(transactions) {
   const journal = emptyJournal();
   const states = transactions.map((lines) => {
-    journal.append(lines);
+    inOneGo(journal.append(lines));
     journal.close();
     return fs.readFileSync(journal.file);
   });
@@ -49,9 +50,12 @@ describe('a journal', () => {
     assert.equal(history([['["a"]', '["b"]']]).whole.toString(), expected);
   });
 
-  it('gives back transactions of any size', () => {
+  it('gives back transactions of any size', async () => {
     const transactions = [['"é"'], [JSON.stringify('é'.repeat(700_000)), '1'], Array(200_000).fill('"€"'), ['2']];
-    assert.deepEqual(read(history(transactions).file).transactions, transactions);
+    const journal = emptyJournal();
+    for (const lines of transactions) await new Turns().run(journal.append(lines));
+    journal.close();
+    assert.deepEqual(read(journal.file).transactions, transactions);
   });
 
   it('fuzz: drops the write that a power cut tore, whichever of its bytes arrived, and goes on', () => {
@@ -67,7 +71,7 @@ describe('a journal', () => {
         const { transactions, length } = read(file);
         assert.deepEqual(transactions, TRANSACTIONS.slice(0, -1));
         const journal = new Journal(file, length);
-        journal.append(['1']);
+        inOneGo(journal.append(['1']));
         journal.close();
         assert.deepEqual(read(file).transactions, [...transactions, ['1']]);
       }),
@@ -95,7 +99,7 @@ describe('a journal', () => {
 
   it('notices a lost transaction while it is still open, too', async () => {
     const journal = emptyJournal();
-    journal.append(['1']);
+    inOneGo(journal.append(['1']));
     const copy = path.join(tempDir(), 'copy');
     await until(() => {
       fs.writeFileSync(copy, fs.readFileSync(journal.file).subarray(0, HEADER));
@@ -106,35 +110,35 @@ describe('a journal', () => {
 
   it('holds nothing of a transaction whose flush failed, and says if it cannot be sure of that', () => {
     const journal = emptyJournal();
-    journal.append(['1']);
+    inOneGo(journal.append(['1']));
     const { fdatasyncSync } = fs;
     let failures;
     fs.fdatasyncSync = (descriptor) => (failures-- > 0 ? assert.fail('EIO') : fdatasyncSync(descriptor));
     try {
       failures = 2;
-      assert.throws(() => journal.append(['2']), UnretractedWrite);
+      assert.throws(() => inOneGo(journal.append(['2'])), UnretractedWrite);
       failures = 0;
-      journal.append([]);
+      inOneGo(journal.append([]));
       failures = 1;
-      assert.throws(() => journal.append(['2']), assert.AssertionError);
+      assert.throws(() => inOneGo(journal.append(['2'])), assert.AssertionError);
     } finally {
       fs.fdatasyncSync = fdatasyncSync;
     }
     assert.deepEqual(read(journal.file).transactions, [['1'], []]);
-    journal.append(['3']);
+    inOneGo(journal.append(['3']));
     journal.close();
     assert.deepEqual(read(journal.file).transactions, [['1'], [], ['3']]);
   });
 
   it('carries what was appended while a draft was written over to the draft', () => {
     const journal = emptyJournal();
-    journal.append(['"a long past"']);
+    inOneGo(journal.append(['"a long past"']));
     const [draft, start] = [new Draft(journal.file), journal.length];
     draft.append(['"in short"']);
-    journal.append(['"meanwhile"']);
+    inOneGo(journal.append(['"meanwhile"']));
     journal.replaceWith(draft, start);
     draft.close();
-    journal.append(['"later"']);
+    inOneGo(journal.append(['"later"']));
     journal.close();
     assert.deepEqual(read(journal.file).transactions, [['"in short"'], ['"meanwhile"'], ['"later"']]);
     assert.deepEqual(fs.readdirSync(path.dirname(journal.file)), ['journal']);

@@ -4,6 +4,7 @@ import { modelOptions } from '#dist/agent/models.js';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { Edit } from '#dist/datastore/worker/edit/index.js';
 import { Compiled } from '#dist/datastore/worker/compiled.js';
+import { inOneGo } from '#dist/datastore/worker/turns.js';
 import { Branch, toJson } from '#dist/yang/index.js';
 import { Validator } from '#dist/datastore/worker/validation/index.js';
 import { Reach } from '#dist/datastore/worker/validation/reach.js';
@@ -16,14 +17,16 @@ import { schemaFixtures } from '../support/schema-fixtures.js';
 const { FUZZ_SEED = 9020, FUZZ_SCALE = 1 } = process.env;
 
 const read = ({ schema, libyang }, text) =>
-  new Edit({ schema, values: libyang.values, limits: DEFAULT_LIMITS }, xml(text), {
-    content: 'edit',
-    operation: 'merge',
-  });
+  inOneGo(
+    Edit.read({ schema, judge: libyang, limits: DEFAULT_LIMITS }, xml(text), { content: 'edit', operation: 'merge' }),
+  );
+const applied = (compiled, text, tree) => inOneGo(read(compiled, text).applyTo(tree));
+const judged = (validator, before, after, options) =>
+  inOneGo(validator.validate(before, after, { ...options, inPlace: true }));
 
 function settled(compiled, text) {
   const empty = new Branch(compiled.schema.root);
-  const { tree, errors } = compiled.validator.validate(empty, read(compiled, text).applyTo(empty), { first: true });
+  const { tree, errors } = judged(compiled.validator, empty, applied(compiled, text, empty), { first: true });
   assert.deepEqual(errors, []);
   return tree;
 }
@@ -42,9 +45,9 @@ function compare(compiled, { starts, valuesOf, count, size = 1, validator = comp
   for (let step = 0; step < count; step++) {
     if (step % 250 === 0) tree = starts[(step / 250) % starts.length];
     const text = Array.from({ length: size }, () => edits.next(tree)).join('');
-    const wanted = read(compiled, text).applyTo(tree);
-    const scoped = validator.validate(tree, wanted);
-    const verdict = validator.validate(tree, wanted, { whole: true });
+    const wanted = applied(compiled, text, tree);
+    const scoped = judged(validator, tree, wanted);
+    const verdict = judged(validator, tree, wanted, { whole: true });
     const whole = outcome(verdict);
     if (!isDeepStrictEqual(outcome(scoped), whole)) {
       assert.deepEqual(
@@ -150,7 +153,7 @@ describe('scoped validation', function () {
           entry(`10.0.${at >> 8}.${at & 255}/32`, at % 333 === 332 ? undefined : at),
         );
         const tree = settled(compiled, '');
-        const { errors } = compiled.validator.validate(tree, read(compiled, wrap(mappings(...entries))).applyTo(tree));
+        const { errors } = judged(compiled.validator, tree, applied(compiled, wrap(mappings(...entries)), tree));
         assert.deepEqual(
           errors.map(({ path }) => /prefix='(.*?)'.*start-sid$/.exec(path)[1]),
           ['10.0.1.76/32', '10.0.2.153/32', '10.0.3.230/32'],
@@ -161,7 +164,7 @@ describe('scoped validation', function () {
         const validator = new Validator(compiled.libyang, compiled.schema);
         const tree = settled(compiled, wrap(mappings(entry('10.0.0.1/32', 1))));
         const faults = (xml, options) =>
-          validator.validate(tree, read(compiled, wrap(mappings(xml))).applyTo(tree), options).errors.length;
+          judged(validator, tree, applied(compiled, wrap(mappings(xml)), tree), options).errors.length;
         const [whole, lacking] = [entry('10.0.0.2/32', 2), entry('10.0.0.3/32')];
         assert.equal(faults(lacking, { conditionsOnly: true }), 0);
         assert.deepEqual([faults(lacking), faults(whole), faults(lacking), faults(whole)], [1, 0, 1, 0]);
@@ -181,7 +184,7 @@ describe('scoped validation', function () {
               shown++;
               return addInner.apply(this, parameters);
             };
-            compiled.validator.validate(tree, read(compiled, one(size)).applyTo(tree));
+            judged(compiled.validator, tree, applied(compiled, one(size), tree));
             ScratchTree.prototype.addInner = addInner;
             return shown;
           };

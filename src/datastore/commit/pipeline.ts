@@ -21,6 +21,7 @@ export class Pipeline {
   /** The thread has been told to flush and has not answered. */
   flushing = false;
   failure: RpcError | undefined;
+  private newest: Promise<unknown> | undefined;
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -33,7 +34,13 @@ export class Pipeline {
   inTurn<Result>(task: () => Result | Promise<Result>): Promise<Result> {
     const result = this.last.then(task);
     this.last = result.then(ignore, ignore);
+    this.newest = result;
     return result;
+  }
+
+  /** Whether no task has come since the one for which `inTurn` gave this. */
+  isLast(turn: Promise<unknown>): boolean {
+    return this.newest === turn;
   }
 
   /** Asks the bindings, and stops there. */
@@ -68,10 +75,31 @@ export class Pipeline {
   }
 
   async commit(by: Requester, staged: Staged, adoption: Adoption, occasion?: 'rollback'): Promise<void> {
-    const prepared = await this.prepare(staged.changes, occasion);
+    await this.complete(await this.prepare(staged.changes, occasion), [{ by, edits: staged.edits }], adoption);
+  }
+
+  /** The edits of a group up to the first that the bindings refuse. Throws if that is the first of all. */
+  async prepareMost(group: readonly Staged[]): Promise<{ prepared: Prepared; count: number }> {
+    let prepared = await this.prepare(group[0]!.changes);
+    for (let count = 1; count < group.length; count++) {
+      try {
+        prepared = await this.prepare(group[count]!.changes);
+      } catch {
+        return { prepared: await this.prepare(group[count - 1]!.changes), count };
+      }
+    }
+    return { prepared, count: group.length };
+  }
+
+  /** Stores and applies what was prepared last. */
+  async complete(
+    prepared: Prepared,
+    parts: readonly Omit<CommitEvent, 'datastore'>[],
+    adoption: Adoption,
+  ): Promise<void> {
     await this.adopt(prepared, adoption);
     // Before its effects, which the bindings report as they apply it.
-    this.announce({ by, datastore: 'running', edits: staged.edits });
+    this.announce(...parts.map((part): CommitEvent => ({ ...part, datastore: 'running' })));
     try {
       const settling = prepared.apply(adoption.checkpoint);
       if (settling) await this.events.holdThrough(settling);
@@ -86,9 +114,9 @@ export class Pipeline {
     }
   }
 
-  announce(event: CommitEvent): void {
+  announce(...events: CommitEvent[]): void {
     this.events.hold();
-    if (event.edits.length > 0) this.events.send(() => this.committed.emit(event));
+    for (const event of events) if (event.edits.length > 0) this.events.send(() => this.committed.emit(event));
   }
 
   private prepare(changes: WatchChanges, occasion?: Occasion): Prepared | Promise<Prepared> {

@@ -18,8 +18,9 @@ import {
   type PendingCommit,
   type Requester,
 } from '../types.js';
-import type { RemoteCalls, StoreCalls } from '../worker/protocol.js';
+import type { GroupEdit, RemoteCalls, StoreCalls } from '../worker/protocol.js';
 import { Confirmation } from './confirmation.js';
+import { EditGroups } from './groups.js';
 import { inUse, lockDenied, Locks } from './locks.js';
 import type { Pipeline } from './pipeline.js';
 
@@ -44,6 +45,7 @@ export abstract class WritableDatastore {
   private readonly access: AccessControl;
   private readonly locks: Locks;
   private readonly confirmation: Confirmation;
+  private readonly groups: EditGroups;
   private closing: Promise<void> | undefined;
 
   protected constructor({ store, pipeline, access, clock, log, savesRunning }: WritingContext) {
@@ -56,23 +58,18 @@ export abstract class WritableDatastore {
       ...{ store, pipeline, locks: this.locks, clock, savesRunning },
       unattended: (task) => this.unattended(task),
     });
+    this.groups = new EditGroups({
+      ...{ store, pipeline, savesRunning },
+      isPlain: (edit) => this.isPlain(edit),
+      alone: (edit) => this.editAlone(edit),
+    });
     this.committed = pipeline.committed;
     this.confirmEvents = this.confirmation.events;
   }
 
   /** RFC 6241 §7.2. */
   edit(by: Requester, request: EditRequest): Promise<void> {
-    return this.change(by, 'own', async () => {
-      const { target, testOption } = request;
-      if (target === 'startup') throw invalid('Startup cannot be edited; copy a configuration to it');
-      if (testOption !== 'test-only') this.locks.checkWritable(by, target);
-      if (target === 'candidate' && testOption !== 'test-only')
-        return throwAll(await this.store.editCandidate(by, request));
-      const staged = await this.store.stageEdit(by, request);
-      if (testOption === 'test-only') await this.pipeline.test(staged);
-      else await this.confirmation.change(by, staged);
-      throwAll(staged.skipped);
-    });
+    return this.access.concealing(by.user, 'own', this.groups.edit({ by, request }));
   }
 
   /** RFC 6241 §7.3. */
@@ -193,6 +190,23 @@ export abstract class WritableDatastore {
 
   /** Runs once, after the last commit. */
   protected abstract shutDown(): Promise<void>;
+
+  private async editAlone({ by, request }: GroupEdit): Promise<void> {
+    const { target, testOption } = request;
+    if (target === 'startup') throw invalid('Startup cannot be edited; copy a configuration to it');
+    if (testOption !== 'test-only') this.locks.checkWritable(by, target);
+    if (target === 'candidate' && testOption !== 'test-only')
+      return throwAll(await this.store.editCandidate(by, request));
+    const staged = await this.store.stageEdit(by, request);
+    if (testOption === 'test-only') await this.pipeline.test(staged);
+    else await this.confirmation.change(by, staged);
+    throwAll(staged.skipped);
+  }
+
+  private isPlain({ by, request: { target, testOption } }: GroupEdit): boolean {
+    const isFree = (this.lockOn(target) ?? by).sessionId === by.sessionId;
+    return target === 'running' && testOption !== 'test-only' && isFree && !this.pendingCommit;
+  }
 
   private change(by: Requester, author: Author, task: () => Promise<void>): Promise<void> {
     return this.access.concealing(by.user, author, this.pipeline.inTurn(task));

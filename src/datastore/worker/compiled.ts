@@ -1,5 +1,6 @@
 /** A set of modules, compiled. Every store on the thread that serves the same set shares one. */
 import { pastLimit, type Limits } from '../../common/limits.js';
+import type { Steps } from '../../common/steps.js';
 import { Interrupted, Libyang } from '../../libyang-wasm/index.js';
 import { RpcError, Schema } from '../../yang/index.js';
 import type { Models } from '../options.js';
@@ -23,13 +24,16 @@ export class Compiled {
     this.validator = new Validator(this.libyang, this.schema);
   }
 
-  /** Call it within `guard`. */
-  read(source: EditSource, limits: Limits, options: EditOptions): Edit {
+  /** Take each step within `guard`. */
+  *read(source: EditSource, limits: Limits, options: EditOptions): Steps<Edit> {
     const { schema, libyang } = this;
-    return libyang.watched(
-      lengthOf(source) > SMALL_PAYLOAD,
-      () => new Edit({ schema, values: libyang.values, limits }, source, options),
-    );
+    const mayTakeLong = lengthOf(source) > SMALL_PAYLOAD;
+    const steps = Edit.read({ schema, judge: libyang, limits }, source, options);
+    for (;;) {
+      const step = libyang.watched(mayTakeLong, () => steps.next());
+      if (step.done) return step.value;
+      yield;
+    }
   }
 
   /** A missed deadline or a trap is thrown as an RpcError. `spent` is the seconds that earlier slices of the job took. */

@@ -42,6 +42,9 @@ export type RemoteCalls<Service> = {
     : never;
 };
 
+/** Small work gives its result at once. */
+export type Eventually<Result> = Result | Promise<Result>;
+
 export interface HostCalls {
   open(id: number, options: StoreOptions): void;
   describe(id: number): string;
@@ -63,6 +66,11 @@ export interface Staged {
   readonly skipped: readonly ErrorDetail[];
 }
 
+export interface GroupEdit {
+  readonly by: Requester;
+  readonly request: EditRequest;
+}
+
 export interface Adoption {
   /** It is to be what the next start finds. */
   readonly save: boolean;
@@ -72,35 +80,38 @@ export interface Adoption {
    */
   readonly checkpoint?: 'keep' | 'advance' | 'drop';
   readonly fromCandidate?: boolean;
+  /** How many edits of the staged group it takes. */
+  readonly edits?: number;
 }
 
 export interface StoreCalls {
   begin(watches: readonly WatchedNode[]): { remembered: Remembered; isNew: boolean };
   resume(watches: readonly WatchedNode[]): void;
 
-  stageStart(first: Payload | undefined): Staged;
-  stageEdit(by: Requester, request: EditRequest): Staged;
-  stageCopy(by: Requester, source: DatastoreName | Payload, target: 'running' | 'startup'): Staged;
-  stageLoad(payload: Payload): Staged;
-  stageCommit(by: Requester): Staged;
-  stageRollback(): Staged;
-  stageCheckpoint(): WatchChanges | 'same' | undefined;
-  mayMakeStaged(user: string | undefined): boolean;
-  mayMakeUnconfirmed(user: string | undefined): boolean;
+  stageStart(first: Payload | undefined): Eventually<Staged>;
+  stageEdit(by: Requester, request: EditRequest): Eventually<Staged>;
+  stageGroup(edits: readonly GroupEdit[]): Eventually<Staged[]>;
+  stageCopy(by: Requester, source: DatastoreName | Payload, target: 'running' | 'startup'): Eventually<Staged>;
+  stageLoad(payload: Payload): Eventually<Staged>;
+  stageCommit(by: Requester): Eventually<Staged>;
+  stageRollback(): Eventually<Staged>;
+  stageCheckpoint(): Eventually<WatchChanges | 'same' | undefined>;
+  mayMakeStaged(user: string | undefined): Eventually<boolean>;
+  mayMakeUnconfirmed(user: string | undefined): Eventually<boolean>;
 
-  adopt(remembered: Remembered, adoption: Adoption): string | undefined;
-  adoptAsStartup(): EditedNode[];
-  saveRemembered(): void;
-  retract(): void;
+  adopt(remembered: Remembered, adoption: Adoption): Eventually<string | undefined>;
+  adoptAsStartup(): Eventually<EditedNode[]>;
+  saveRemembered(): Eventually<void>;
+  retract(): Eventually<void>;
 
-  editCandidate(by: Requester, request: EditRequest): ErrorDetail[];
-  copyToCandidate(by: Requester, source: DatastoreName | Payload): void;
+  editCandidate(by: Requester, request: EditRequest): Eventually<ErrorDetail[]>;
+  copyToCandidate(by: Requester, source: DatastoreName | Payload): Eventually<void>;
   discard(): void;
-  hasUncommittedChanges(name: DatastoreName): boolean;
+  hasUncommittedChanges(name: DatastoreName): Eventually<boolean>;
 
-  parseOperation(by: Requester, payload: XmlPayload | OperationRequest): OperationCall;
-  checkOutput(operation: SchemaPath, output: object): JsonObject;
-  linesOf(payload: Payload, paths: readonly (string | undefined)[]): (number | undefined)[];
+  parseOperation(by: Requester, payload: XmlPayload | OperationRequest): Eventually<OperationCall>;
+  checkOutput(operation: SchemaPath, output: object): Eventually<JsonObject>;
+  linesOf(payload: Payload, paths: readonly (string | undefined)[]): Eventually<(number | undefined)[]>;
 }
 
 /** The providers, in the order of their indexes. */

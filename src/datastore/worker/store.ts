@@ -4,13 +4,13 @@
  */
 import { attempt } from '../../common/files.js';
 import type { Limits } from '../../common/limits.js';
+import { stepsOf, type Steps } from '../../common/steps.js';
 import type { Libyang } from '../../libyang-wasm/index.js';
 import {
   Branch,
   differences,
   fromJson,
   RpcError,
-  share,
   type ErrorDetail,
   type JsonObject,
   type Schema,
@@ -29,17 +29,21 @@ import type {
   XmlPayload,
 } from '../types.js';
 import { DataAccess } from './access/index.js';
+import { Candidate } from './candidate.js';
 import type { Compiled, TimeLimit } from './compiled.js';
+import { Drafter } from './drafter.js';
 import { editedNodes } from './edited-nodes.js';
-import { Editor, typesOf, type OtherModels, type Permit } from './editor.js';
+import { Editor, typesOf, type Draft, type OtherModels } from './editor.js';
+import { endsGroup, ifSmall, overlaps } from './group.js';
 import { checkInput, checkOutput } from './operations.js';
-import type { Adoption, Remembered, Staged, StoreCalls, WatchChanges } from './protocol.js';
+import type { Adoption, Eventually, GroupEdit, Remembered, Staged, StoreCalls, WatchChanges } from './protocol.js';
 import { ReadService } from './read/service.js';
-import { rebase, rebaseAlone } from './rebase.js';
+import { rebaseAlone } from './rebase.js';
+import { Saved } from './saved.js';
 import type { Contents } from './storage/lines.js';
 import type { Storage } from './storage/storage.js';
 import type { StoreView } from './store-view.js';
-import type { Steps, Turns } from './turns.js';
+import { inOneGo, type Job, type Turns } from './turns.js';
 import { Watches } from './watches.js';
 
 export class Store implements StoreCalls, StoreView {
@@ -49,25 +53,20 @@ export class Store implements StoreCalls, StoreView {
   readonly reads: ReadService;
   private readonly access: DataAccess;
   private readonly editor: Editor;
+  private readonly drafter: Drafter;
   private readonly storage: Storage | undefined;
+  private readonly saved: Saved;
+  private readonly candidate: Candidate;
   /** What was read from the disk, until the first tree is staged. */
   private contents: Contents | undefined;
   private watches: Watches;
 
   private running: Branch;
-  /** What the next start will find. With `--startup`, this is the startup datastore. */
-  private saved: Branch;
   private staged: Branch;
-  /** What the staged tree's author asked for. What validation then removed needs no right. */
-  private asked: Branch | undefined;
+  /** The tree after each edit of a staged group. */
+  private group: Branch[] = [];
   private checkpoint: Branch | undefined;
   private stagedCheckpoint: Branch | undefined;
-  /** What the disk held before the last save, until something else is staged. */
-  private replaced: { readonly tree: Branch; readonly remembered: Remembered } | undefined;
-  /** The candidate's changes are the difference between these two. Without any, it is running. */
-  private candidate: { readonly base: Branch; readonly tree: Branch } | 'lost' | undefined;
-  /** The values that bindings asked us to remember, and that the disk does not have yet. */
-  private unsaved = new Map<string, string | undefined>();
 
   constructor(
     private readonly compiled: Compiled,
@@ -81,17 +80,25 @@ export class Store implements StoreCalls, StoreView {
     this.limits = options.limits;
     this.storage = stored.storage;
     this.contents = stored.contents;
-    this.running = this.saved = this.staged = new Branch(this.schema.root);
+    this.running = this.staged = new Branch(this.schema.root);
+    this.saved = new Saved(this.running, this.storage, this.libyang.modules.fingerprint);
+    this.candidate = new Candidate(compiled.validator);
     this.watches = new Watches(this.schema, []);
     this.editor = new Editor(compiled, this.limits, other);
     this.access = new DataAccess(this.schema, () => this.running);
+    const trees = { running: () => this.running, named: (name: DatastoreName) => this.treeInSteps(name) };
+    this.drafter = new Drafter(trees, this.editor, this.access);
     this.reads = new ReadService(this, this.access);
   }
 
   tree(name: DatastoreName): Branch {
+    return name === 'running' ? this.running : this.attempt(() => inOneGo(this.treeInSteps(name, true)));
+  }
+
+  *treeInSteps(name: DatastoreName, inPlace = false): Job<Branch> {
     if (name === 'running') return this.running;
-    if (name === 'candidate') return this.candidateTree();
-    if (this.options.startup) return this.saved;
+    if (name === 'candidate') return yield* this.candidate.over(this.running, inPlace);
+    if (this.options.startup) return this.saved.tree;
     throw new RpcError({
       type: 'protocol',
       tag: 'invalid-value',
@@ -103,7 +110,7 @@ export class Store implements StoreCalls, StoreView {
     return this.compiled.guard(this.limits, limit, () => this.libyang.watched(true, task), spent);
   }
 
-  inTurns<Result>(limit: TimeLimit, steps: Steps<Result>, signal?: AbortSignal): Result | Promise<Result> {
+  inTurns<Result>(limit: TimeLimit, steps: Job<Result>, signal?: AbortSignal): Result | Promise<Result> {
     return this.turns.run(steps, {
       signal,
       around: (slice, spent) => this.compiled.guard(this.limits, limit, slice, spent),
@@ -116,174 +123,149 @@ export class Store implements StoreCalls, StoreView {
   }
 
   /** Stages `first`, or else the stored configuration. */
-  stageStart(first: Payload | undefined): Staged {
-    const { configuration = {}, modules } = this.contents ?? {};
-    this.contents = undefined;
-    return this.stage(() => {
-      let wanted;
-      if (first) wanted = this.editor.parse(this.running, first);
-      else if (modules === this.libyang.modules.fingerprint) wanted = fromJson(this.schema.root, configuration);
-      else wanted = this.editor.parseStored(this.running, configuration);
-      const tree = this.editor.judge(this.running, wanted, {
-        first: true,
-        ...(first ? typesOf(first) : { jsonTypes: true }),
-      });
-      if (!first) this.saved = tree;
-      return { tree };
-    });
+  stageStart(first: Payload | undefined): Eventually<Staged> {
+    return this.stage(this.starting(first));
   }
 
-  /** Takes over from a thread that died. The engine has the stored configuration already. */
+  /** Takes over from a thread that died. The engine has the stored configuration already, and reads must wait for it. */
   resume(watches: readonly WatchedNode[]): void {
-    this.stageStart(undefined);
+    this.running = this.attempt(() => inOneGo(this.starting(undefined, true))).tree;
     this.begin(watches);
-    this.running = this.staged;
-    this.candidate = 'lost';
+    this.candidate.lose();
   }
 
-  stageEdit(by: Requester, request: EditRequest): Staged {
-    const before = this.tree(request.target);
-    return this.stage(() => {
-      const permit = this.permit(by, before);
-      if (before === this.running) return this.editor.edit(before, request, permit, {});
-      const { tree, skipped } = this.editor.edit(before, request, permit, { conditionsOnly: true });
-      return { tree: this.editor.judge(this.running, tree), skipped };
-    });
+  stageEdit(by: Requester, request: EditRequest): Eventually<Staged> {
+    return this.stage(this.drafter.edit(by, request));
   }
 
-  stageCopy(by: Requester, source: DatastoreName | Payload, target: 'running' | 'startup'): Staged {
-    return this.stage(() => {
-      const before = this.tree(target);
-      // RFC 8341 §3.2.6: saving running takes only the right to the operation.
-      if (source === 'running') return { tree: this.running };
-      const options = typeof source === 'string' ? {} : typesOf(source);
-      return { tree: this.editor.judge(this.running, this.copied(by, source, before), options) };
-    });
+  /**
+   * Stages the first edit of running, or throws, and after it as many as can share its commit. The changes of each
+   * include those of the edits before it. One that is refused is left for a turn of its own, which then says why.
+   */
+  async stageGroup([first, ...others]: readonly GroupEdit[]): Promise<Staged[]> {
+    const members = [await this.stageEdit(first!.by, first!.request)];
+    this.group = [this.staged];
+    for (const { by, request } of others) {
+      if (endsGroup(members.at(-1)!)) break;
+      const before = this.group.at(-1)!;
+      const editing = this.drafter.editOn(before, by, request);
+      const denied = { ...this.access.denied };
+      let next: Staged | undefined;
+      attempt(() => (next = this.attempt(() => ifSmall(this.staging(editing, before)))));
+      Object.assign(this.access.denied, denied);
+      if (!next || members.some((member) => overlaps(member, next!))) break;
+      members.push(next);
+      this.group.push(this.staged);
+    }
+    return members;
   }
 
-  stageLoad(payload: Payload): Staged {
-    return this.stage(() => ({ tree: this.editor.audit(this.running, payload) }));
+  stageCopy(by: Requester, source: DatastoreName | Payload, target: 'running' | 'startup'): Eventually<Staged> {
+    return this.stage(this.drafter.copy(by, source, target));
   }
 
-  stageCommit(by: Requester): Staged {
-    this.checkCandidateKept();
-    return this.stage(() => {
-      const wanted = this.candidateTree();
-      this.permit(by, this.running)(wanted);
-      return { tree: this.editor.judge(this.running, wanted) };
-    });
+  stageLoad(payload: Payload): Eventually<Staged> {
+    return this.stage(this.editor.audit(this.running, payload));
   }
 
-  stageRollback(): Staged {
-    return this.stage(() => ({ tree: this.checkpoint! }));
+  stageCommit(by: Requester): Eventually<Staged> {
+    this.candidate.checkKept();
+    return this.stage(this.drafter.commit(by));
   }
 
-  mayMakeStaged(user: string | undefined): boolean {
-    return this.access.mayMake(user, this.running, this.asked ?? this.staged);
+  stageRollback(): Eventually<Staged> {
+    return this.stage(stepsOf({ tree: this.checkpoint! }));
   }
 
-  mayMakeUnconfirmed(user: string | undefined): boolean {
-    return this.access.mayMake(user, this.checkpoint!, this.running);
+  mayMakeStaged(user: string | undefined): Eventually<boolean> {
+    return this.turns.run(this.access.mayMake(user, this.running, this.drafter.asked ?? this.staged));
+  }
+
+  mayMakeUnconfirmed(user: string | undefined): Eventually<boolean> {
+    return this.turns.run(this.access.mayMake(user, this.checkpoint!, this.running));
   }
 
   /**
    * Carries the staged change over to the checkpoint, so that it outlasts a rollback. Returns what differs from running
    * there, or `same` if nothing is unconfirmed. Undefined if the change depends on what is unconfirmed.
    */
-  stageCheckpoint(): WatchChanges | 'same' | undefined {
-    const { running, staged } = this;
-    const checkpoint = this.checkpoint!;
-    this.stagedCheckpoint = staged;
-    if (checkpoint === running) return 'same';
-    return this.attempt(() => {
-      const wanted = rebaseAlone(running, staged, checkpoint);
-      const verdict = wanted && this.compiled.validator.validate(checkpoint, wanted);
-      if (!verdict || verdict.errors.length + verdict.removals.length > 0) return undefined;
-      this.stagedCheckpoint = verdict.tree;
-      return this.watches.changes(running, verdict.tree);
-    });
+  stageCheckpoint(): Eventually<WatchChanges | 'same' | undefined> {
+    this.stagedCheckpoint = this.staged;
+    return this.checkpoint === this.running ? 'same' : this.run(this.advancing(this.checkpoint!));
   }
 
   /**
    * Makes the staged tree running. Throws, and changes nothing, if it cannot be stored. Returns why a compaction has
-   * failed meanwhile, if one has.
+   * failed meanwhile, if one has. The engine has agreed by now, so no deadline stops it.
    */
-  adopt(remembered: Remembered, { save, checkpoint, fromCandidate }: Adoption): string | undefined {
-    if (!save) for (const [key, value] of remembered) this.unsaved.set(key, value);
-    else if (checkpoint === 'advance') this.save(this.stagedCheckpoint!, remembered);
-    else this.save(this.staged, this.unsaved.size > 0 ? new Map([...this.unsaved, ...remembered]) : remembered);
-    if (checkpoint === 'keep') this.checkpoint ??= this.running;
-    else if (checkpoint) this.checkpoint = checkpoint === 'advance' ? this.stagedCheckpoint : undefined;
-    if (fromCandidate) this.candidate = undefined;
-    this.running = this.staged;
-    return this.storage?.takeTrouble();
+  adopt(remembered: Remembered, adoption: Adoption): Eventually<string | undefined> {
+    return this.turns.run(this.adopting(remembered, adoption));
   }
 
   /** For what a rollback chose, such as a SID. A full disk must not fail that, so the next save may have to store it. */
-  saveRemembered(): void {
-    if (this.unsaved.size > 0) attempt(() => this.save(this.saved, this.unsaved));
+  async saveRemembered(): Promise<void> {
+    const { saved } = this;
+    try {
+      if (saved.unsaved.size > 0) await this.turns.run(saved.save(saved.tree, saved.unsaved));
+    } catch {
+      // The values stay put off.
+    }
   }
 
   /** Takes the last save back. It serves only the next start: the trees here stay as they are. */
-  retract(): void {
-    const { tree, remembered } = this.replaced!;
-    this.save(tree, remembered);
+  retract(): Eventually<void> {
+    return this.turns.run(this.saved.retract());
   }
 
   /** Returns what changed in startup. */
-  adoptAsStartup(): EditedNode[] {
-    const before = this.saved;
+  async adoptAsStartup(): Promise<EditedNode[]> {
+    const { saved, staged } = this;
+    const before = saved.tree;
     // What the bindings remember is about running, and fits no other configuration.
-    this.save(this.staged, this.staged === this.running ? this.unsaved : new Map());
-    return editedNodes(before, this.saved);
+    await this.turns.run(saved.save(staged, staged === this.running ? saved.unsaved : new Map()));
+    return editedNodes(before, staged);
   }
 
   /** Returns the faults that continue-on-error passed over. */
-  editCandidate(by: Requester, request: EditRequest): ErrorDetail[] {
-    this.checkCandidateKept();
-    const { tree, skipped } = this.attempt(() => {
-      const before = this.candidateTree();
-      return this.editor.edit(before, request, this.permit(by, before), { conditionsOnly: true });
-    });
-    this.candidate = { base: this.running, tree };
+  async editCandidate(by: Requester, request: EditRequest): Promise<ErrorDetail[]> {
+    this.candidate.checkKept();
+    const { tree, skipped } = await this.run(this.drafter.editCandidate(by, request));
+    this.candidate.set(this.running, tree);
     return skipped;
   }
 
-  copyToCandidate(by: Requester, source: DatastoreName | Payload): void {
-    const tree = this.attempt(() => {
-      const wanted = this.copied(by, source, this.candidateTree());
-      return this.editor.judge(this.running, wanted, { conditionsOnly: true });
-    });
-    this.candidate = { base: this.running, tree };
+  async copyToCandidate(by: Requester, source: DatastoreName | Payload): Promise<void> {
+    const { tree } = await this.run(this.drafter.copy(by, source, 'candidate'));
+    this.candidate.set(this.running, tree);
   }
 
   discard(): void {
-    this.candidate = undefined;
+    this.candidate.discard();
   }
 
   /** Only the candidate can have any. Throws for a datastore that is not offered. */
-  hasUncommittedChanges(name: DatastoreName): boolean {
-    const tree = this.tree(name);
+  async hasUncommittedChanges(name: DatastoreName): Promise<boolean> {
+    const tree = await this.run(this.treeInSteps(name));
     if (name !== 'candidate') return false;
     if (!differences(this.running, tree).next().done) return true;
     this.discard();
     return false;
   }
 
-  parseOperation(by: Requester, payload: XmlPayload | OperationRequest): OperationCall {
-    return this.attempt(() =>
+  parseOperation(by: Requester, payload: XmlPayload | OperationRequest): Eventually<OperationCall> {
+    return this.run(
       checkInput(this.compiled, this.limits, this.running, payload, (operation, keys) => {
         if (by.user !== undefined) this.access.checkOperation(by.user, operation, keys);
       }),
     );
   }
 
-  checkOutput(operation: SchemaPath, output: object): JsonObject {
-    return this.attempt(() => checkOutput(this.compiled, this.limits, this.schema.node(operation), output));
+  checkOutput(operation: SchemaPath, output: object): Eventually<JsonObject> {
+    return this.run(checkOutput(this.compiled, this.limits, this.schema.node(operation), output));
   }
 
-  linesOf(payload: Payload, paths: readonly (string | undefined)[]): (number | undefined)[] {
-    return this.attempt(() => this.editor.linesOf(payload, paths));
+  linesOf(payload: Payload, paths: readonly (string | undefined)[]): Eventually<(number | undefined)[]> {
+    return this.run(this.editor.linesOf(payload, paths));
   }
 
   async close(): Promise<void> {
@@ -291,60 +273,65 @@ export class Store implements StoreCalls, StoreView {
     await this.storage?.close();
   }
 
-  private stage(make: () => { readonly tree: Branch; readonly skipped?: readonly ErrorDetail[] }): Staged {
-    this.asked = this.stagedCheckpoint = this.replaced = undefined;
-    return this.attempt(() => {
-      const { tree, skipped = [] } = make();
-      this.staged = tree;
-      void this.turns.run(this.access.foresee(tree));
-      return { changes: this.watches.changes(this.running, tree), edits: editedNodes(this.running, tree), skipped };
-    });
+  private stage(drafting: Job<Draft>): Eventually<Staged> {
+    this.drafter.asked = this.stagedCheckpoint = undefined;
+    this.group = [];
+    this.saved.settle();
+    return this.run(this.staging(drafting, this.running));
   }
 
-  /** The steps of the task that may take long are watched where they are taken. */
+  private *staging(drafting: Job<Draft>, before: Branch): Job<Staged> {
+    const { tree, skipped = [] } = yield* drafting;
+    const changes = yield* this.watches.changes(this.running, tree);
+    this.staged = tree;
+    void this.turns.run(this.access.foresee(tree));
+    return { changes, edits: editedNodes(before, tree), skipped };
+  }
+
+  private *starting(first: Payload | undefined, inPlace = false): Job<Draft> {
+    const wanted = yield* first ? this.editor.parse(this.running, first) : this.stored();
+    this.contents = undefined;
+    const options = { first: true, inPlace, ...(first ? typesOf(first) : { jsonTypes: true }) };
+    const made = yield* this.editor.judge(this.running, wanted, options);
+    if (!first) this.saved.tree = made.tree;
+    return made;
+  }
+
+  private *stored(): Steps<Branch> {
+    const { configuration = {}, modules } = this.contents ?? {};
+    if (modules === this.libyang.modules.fingerprint) return fromJson(this.schema.root, configuration);
+    return yield* this.editor.parseStored(this.running, configuration);
+  }
+
+  private *advancing(checkpoint: Branch): Job<WatchChanges | undefined> {
+    const wanted = yield* rebaseAlone(this.running, this.staged, checkpoint);
+    const verdict = wanted && (yield* this.compiled.validator.validate(checkpoint, wanted));
+    if (!verdict || verdict.errors.length + verdict.removals.length > 0) return undefined;
+    this.stagedCheckpoint = verdict.tree;
+    return yield* this.watches.changes(this.running, verdict.tree);
+  }
+
+  /** Reads see the old tree until the new one is on the disk. */
+  private *adopting(
+    remembered: Remembered,
+    { save, checkpoint, fromCandidate, edits }: Adoption,
+  ): Job<string | undefined> {
+    if (edits) this.staged = this.group[edits - 1]!;
+    if (!save) yield* this.saved.putOff(remembered);
+    else if (checkpoint === 'advance') yield* this.saved.save(this.stagedCheckpoint!, remembered);
+    else yield* this.saved.saveAll(this.staged, remembered);
+    if (checkpoint === 'keep') this.checkpoint ??= this.running;
+    else if (checkpoint) this.checkpoint = checkpoint === 'advance' ? this.stagedCheckpoint : undefined;
+    if (fromCandidate) this.candidate.discard();
+    this.running = this.staged;
+    return this.storage?.takeTrouble();
+  }
+
+  private run<Result>(job: Job<Result>): Eventually<Result> {
+    return this.inTurns('datastore-seconds', job);
+  }
+
   private attempt<Result>(task: () => Result): Result {
     return this.compiled.guard(this.limits, 'datastore-seconds', task);
-  }
-
-  private save(tree: Branch, remembered: Remembered): void {
-    this.replaced = { tree: this.saved, remembered: this.storage?.recall(remembered.keys()) ?? remembered };
-    this.storage?.save(this.saved, tree, remembered, this.libyang.modules.fingerprint);
-    this.saved = tree;
-    for (const key of this.unsaved.size > 0 ? remembered.keys() : []) this.unsaved.delete(key);
-  }
-
-  private permit({ user }: Requester, before: Branch): Permit {
-    return (wanted, stated) => {
-      if (user !== undefined) this.access.checkWrite(user, before, wanted, stated);
-      this.asked = wanted;
-    };
-  }
-
-  /** The tree that a copy puts in the place of `before`, if the user may. */
-  private copied(by: Requester, source: DatastoreName | Payload, before: Branch): Branch {
-    const permit = this.permit(by, before);
-    if (typeof source !== 'string') return this.editor.parse(this.running, source, permit);
-    const tree = this.tree(source);
-    const wanted = share(this.running, by.user === undefined ? tree : this.access.readable(by.user, tree));
-    permit(wanted);
-    return wanted;
-  }
-
-  /** The candidate follows running: its changes are carried over when it is next needed. */
-  private candidateTree(): Branch {
-    const { candidate, running } = this;
-    if (typeof candidate !== 'object') return running;
-    if (candidate.base === running) return candidate.tree;
-    const wanted = rebase(candidate.base, candidate.tree, running);
-    const { tree } = this.attempt(() => this.compiled.validator.validate(running, wanted, { conditionsOnly: true }));
-    this.candidate = { base: running, tree };
-    return tree;
-  }
-
-  private checkCandidateKept(): void {
-    if (this.candidate !== 'lost') return;
-    const message =
-      'The datastore restarted, and any changes in the candidate were lost; send discard-changes to go on';
-    throw new RpcError({ tag: 'operation-failed', message });
   }
 }

@@ -1,4 +1,5 @@
 /** Turns the difference between two trees into the changes that bindings watch for. */
+import { Pace, type Steps } from '../../common/steps.js';
 import {
   differsBesides,
   entrySteps,
@@ -41,33 +42,51 @@ export class Watches {
     });
   }
 
-  changes(before: Branch, after: Branch): WatchChanges {
-    const touched = this.watched.filter(({ steps }) => mayDiffer(before, after, steps));
-    return touched.flatMap(({ place, steps, omit }) => {
-      const pieces: string[] = [];
-      const pending: Change[] = [];
-      const visit = (
-        old: Branch | undefined,
-        branch: Branch | undefined,
-        depth: number,
-        keys: Keys,
-        previous?: Keys,
-      ): void => {
-        const step = steps[depth];
-        if (old === branch && (step || !previous)) return;
-        if (step?.kind === 'list') {
-          for (const [was, is, place] of entrySteps(old?.entries(step), branch?.entries(step)))
-            visit(was, is, depth + 1, keys.concat((was ?? is)!.keys), place);
-        } else if (step) {
-          visit(old?.container(step), branch?.container(step), depth + 1, keys);
-        } else if (!old || !branch || previous || differsBesides(old, branch, omit, true)) {
-          pending.push({ keys, value: branch && toJson(branch, { withDefaults: true, omit }), previous });
-          if (pending.length === CHANGES_A_PIECE) pieces.push(JSON.stringify(pending.splice(0)));
-        }
-      };
-      visit(before, after, 0, []);
-      if (pending.length > 0) pieces.push(JSON.stringify(pending));
-      return pieces.length > 0 ? [[place, pieces] as const] : [];
-    });
+  *changes(before: Branch, after: Branch): Steps<WatchChanges> {
+    const changes: WatchChanges[number][] = [];
+    for (const watched of this.watched) {
+      if (!mayDiffer(before, after, watched.steps)) continue;
+      const pieces = yield* new Collector(watched).collect(before, after);
+      if (pieces.length > 0) changes.push([watched.place, pieces]);
+    }
+    return changes;
+  }
+}
+
+/** The changes of one watch. */
+class Collector {
+  private readonly pieces: string[] = [];
+  private readonly pending: Change[] = [];
+  private readonly pace = new Pace();
+  private readonly options: Parameters<typeof toJson>[1];
+
+  constructor(private readonly watched: Watched) {
+    this.options = { withDefaults: true, omit: watched.omit };
+  }
+
+  *collect(before: Branch, after: Branch): Steps<string[]> {
+    yield* this.visit(before, after, 0, []);
+    if (this.pending.length > 0) this.pieces.push(JSON.stringify(this.pending));
+    return this.pieces;
+  }
+
+  private *visit(old: Branch | undefined, branch: Branch | undefined, depth: number, keys: Keys): Steps {
+    const { steps } = this.watched;
+    const step = steps[depth];
+    if (old === branch) return;
+    if (!step) return this.add(old, branch, keys, undefined);
+    if (step.kind !== 'list') return yield* this.visit(old?.container(step), branch?.container(step), depth + 1, keys);
+    for (const [was, is, previous] of entrySteps(old?.entries(step), branch?.entries(step))) {
+      const own = keys.concat((was ?? is)!.keys);
+      if (depth + 1 === steps.length) this.add(was, is, own, previous);
+      else yield* this.visit(was, is, depth + 1, own);
+      if (this.pace.isDue()) yield;
+    }
+  }
+
+  private add(old: Branch | undefined, branch: Branch | undefined, keys: Keys, previous: Keys | undefined): void {
+    if (old && branch && !previous && !differsBesides(old, branch, this.watched.omit, true)) return;
+    if (this.pending.push({ keys, value: branch && toJson(branch, this.options), previous }) === CHANGES_A_PIECE)
+      this.pieces.push(JSON.stringify(this.pending.splice(0)));
   }
 }

@@ -1,4 +1,5 @@
 /** Access to the data of a whole tree: what a write needs (RFC 8341 §3.2.5), and what a copy leaves out (§3.2.6). */
+import { Pace, type Steps } from '../../../common/steps.js';
 import {
   Branch,
   differences,
@@ -31,11 +32,18 @@ interface Place {
 }
 
 /** The refusal of the first change that the user may not make. It names no instance that the user cannot read. */
-export function refusalOfWrite(user: string, rights: Rights, before: Branch, after: Branch): RpcError | undefined {
+export function* refusalOfWrite(
+  user: string,
+  rights: Rights,
+  before: Branch,
+  after: Branch,
+): Steps<RpcError | undefined> {
+  const pace = new Pace();
   for (const difference of differences(before, after)) {
     if (isDisplaced(difference, after)) continue;
     const access: Access = difference.kind === 'move' ? 'update' : difference.kind;
     for (const place of placesOf(difference)) {
+      if (pace.isDue()) yield;
       if (rights.permits(access, place.node, place)) continue;
       // A new node is named if its entry is readable. That need not be the user's own: the candidate is shared.
       const named = access === 'create' ? place.node.lists.at(-1) : place.node;
@@ -50,8 +58,15 @@ export function refusalOfWrite(user: string, rights: Rights, before: Branch, aft
  * What does not change needs no right, so an `<ok/>` would confirm a guess at a hidden value. Stating one therefore
  * counts as an update, and is refused in the same words whether it is right or wrong.
  */
-export function refusalOfGuess(user: string, rights: Rights, before: Branch, stated: EditNode): RpcError | undefined {
+export function* refusalOfGuess(
+  user: string,
+  rights: Rights,
+  before: Branch,
+  stated: EditNode,
+): Steps<RpcError | undefined> {
+  const pace = new Pace();
   for (const place of restatedLeaves(before, stated, [])) {
+    if (pace.isDue()) yield;
     const { node, keys } = place;
     if (!rights.reaches(node, keys) && !rights.permits('update', node, place)) return denial(user, 'update', place);
   }
@@ -133,22 +148,31 @@ function movedPlaces(node: SchemaNode, keys: Keys, before: Value, after: Value):
   return moved.map((own) => ({ node, keys: [...keys, ...own] }));
 }
 
-export function readablePart(rights: Rights, tree: Branch): Branch {
-  return copyOf(new View(tree, 'explicit', rights).root);
+export function readablePart(rights: Rights, tree: Branch): Steps<Branch> {
+  return copyOf(new View(tree, 'explicit', rights).root, new Pace());
 }
 
 /** What is all readable stays the same object, so that a comparison skips it. */
-function copyOf(node: DataNode): Branch {
+function* copyOf(node: DataNode, pace: Pace): Steps<Branch> {
   const { branch, schema } = node;
-  const values = schema.children.map((child): Value | undefined => {
-    const kept = node.children(child).map((each) => (each.isInner ? copyOf(each) : each.value));
-    if (kept.length === 0) return undefined;
-    if (child.kind !== 'list' && child.kind !== 'leaf-list') {
-      return isStructural(child) && (kept[0] as Branch).isEmpty ? undefined : kept[0];
+  const values: (Value | undefined)[] = [];
+  for (const child of schema.children) {
+    const kept: (Value | undefined)[] = [];
+    for (const each of node.children(child)) {
+      kept.push(each.isInner ? yield* copyOf(each, pace) : each.value);
+      if (pace.isDue()) yield;
     }
-    const all = [...(branch.get(child) as Iterable<unknown>)];
-    if (all.length === kept.length && all.every((item, at) => item === kept[at])) return branch.get(child);
-    return child.kind === 'list' ? entriesOf(child, kept as Branch[]) : itemsFor(child, kept as Scalar[]);
-  });
+    values.push(valueOf(branch, child, kept));
+  }
   return values.every((value, at) => value === branch.values[at]) ? branch : new Branch(schema, values, branch.active);
+}
+
+function valueOf(branch: Branch, child: SchemaNode, kept: readonly (Value | undefined)[]): Value | undefined {
+  if (kept.length === 0) return undefined;
+  if (child.kind !== 'list' && child.kind !== 'leaf-list') {
+    return isStructural(child) && (kept[0] as Branch).isEmpty ? undefined : kept[0];
+  }
+  const all = [...(branch.get(child) as Iterable<unknown>)];
+  if (all.length === kept.length && all.every((item, at) => item === kept[at])) return branch.get(child);
+  return child.kind === 'list' ? entriesOf(child, kept as Branch[]) : itemsFor(child, kept as Scalar[]);
 }

@@ -67,29 +67,30 @@ export class DataAccess {
   }
 
   /** `stated` is the payload that `after` was made with. */
-  checkWrite(user: string, before: Branch, after: Branch, stated?: EditNode): void {
+  *checkWrite(user: string, before: Branch, after: Branch, stated?: EditNode): Steps {
     const rights = this.rightsOf(user);
     const refusal =
       rights &&
-      ((stated && refusalOfGuess(user, rights, before, stated)) ?? refusalOfWrite(user, rights, before, after));
+      ((stated && (yield* refusalOfGuess(user, rights, before, stated))) ??
+        (yield* refusalOfWrite(user, rights, before, after)));
     if (!refusal) return;
     this.denied['denied-data-writes']++;
     throw refusal;
   }
 
   /** Whether the user could make a change by some operation. It is no request, so it counts no refusal. */
-  mayMake(user: string | undefined, before: Branch, after: Branch): boolean {
+  *mayMake(user: string | undefined, before: Branch, after: Branch): Steps<boolean> {
     const rights = this.rightsOf(user);
     if (!rights || differences(before, after).next().done) return true;
     const operations = EDITING.flatMap((path) => this.schema.find(path) ?? []);
     const mayEdit = operations.some((operation) => rights.permits('exec', operation, { keys: [] }));
-    return mayEdit && !refusalOfWrite(user!, rights, before, after);
+    return mayEdit && !(yield* refusalOfWrite(user!, rights, before, after));
   }
 
   /** The part of a tree that the user may read, as the source of a copy. */
-  readable(user: string, tree: Branch): Branch {
+  *readable(user: string, tree: Branch): Steps<Branch> {
     const rights = this.rightsOf(user);
-    return rights ? readablePart(rights, tree) : tree;
+    return rights ? yield* readablePart(rights, tree) : tree;
   }
 
   private currentPolicy(): Policy {

@@ -1,4 +1,5 @@
 /** Applies an edit to a tree, by RFC 6241 §7.2 and the NETCONF rules of RFC 7950 §7. A faulty node changes nothing. */
+import { Pace, type Steps } from '../../../common/steps.js';
 import {
   arrayOf,
   Branch,
@@ -6,17 +7,15 @@ import {
   entriesFrom,
   entriesOf,
   entryId,
-  isStructural,
   itemSequence,
   itemsFor,
   perNode,
-  rivalsOf,
   sameItems,
   sequenceOf,
   share,
   textOf,
   unlessEmpty,
-  withChanges,
+  withManyChanges,
   withValues,
   type Entries,
   type EntryChange,
@@ -24,18 +23,23 @@ import {
   type Scalar,
   type SchemaNode,
   type SequenceDraft,
-  type Value,
 } from '../../../yang/index.js';
-import { badElement, quoted, type EditNode, type Faults } from './edit.js';
+import type { EditNode, Faults } from './edit.js';
+import { admits, canPlace, chooseCases, isDuplicate, isWithinNew, leafValue } from './rules.js';
 
-const rivals = perNode(rivalsOf);
 const hasOpenKey = perNode((list) => list.keys.some(({ openUnion }) => openUnion));
 const blank = (node: SchemaNode): Branch => new Branch(node);
 
-export function applyEdit(tree: Branch, root: EditNode, faults: Faults): Branch {
-  const applier = new Applier(faults);
-  if (root.operation !== 'replace') return applier.children(tree, undefined, root);
-  return share(tree, applier.children(blank(tree.schema), tree, root));
+/** Each root works on the result of the one before. */
+export function* applyEdits(tree: Branch, roots: readonly EditNode[], faults: Faults): Steps<Branch> {
+  const pace = new Pace();
+  const applier = new Applier(faults, pace);
+  for (const root of roots) {
+    if (root.operation !== 'replace') tree = yield* applier.children(tree, undefined, root);
+    else tree = yield* share(tree, yield* applier.children(blank(tree.schema), tree, root), pace);
+    if (pace.isDue()) yield;
+  }
+  return tree;
 }
 
 /**
@@ -43,9 +47,12 @@ export function applyEdit(tree: Branch, root: EditNode, faults: Faults): Branch 
  * `create` and `delete` still go by.
  */
 class Applier {
-  constructor(private readonly faults: Faults) {}
+  constructor(
+    private readonly faults: Faults,
+    private readonly pace: Pace,
+  ) {}
 
-  children(current: Branch, replaced: Branch | undefined, edit: EditNode): Branch {
+  *children(current: Branch, replaced: Branch | undefined, edit: EditNode): Steps<Branch> {
     const values = current.schema.children.map((child) => current.get(child));
     let collections: Map<SchemaNode, EditNode[]> | undefined;
     let hasCases = false;
@@ -54,13 +61,14 @@ class Applier {
       if (child.dropped) continue;
       hasCases ||= schema.cases.length > 0;
       if (schema.kind === 'container') {
-        values[schema.index] = this.branch(
+        values[schema.index] = yield* this.branch(
           values[schema.index] as Branch | undefined,
           replaced?.container(schema),
           child,
         );
       } else if (schema.kind === 'leaf' || schema.kind === 'anydata') {
-        values[schema.index] = this.leaf(
+        values[schema.index] = leafValue(
+          this.faults,
           values[schema.index] as Scalar | undefined,
           replaced?.get(schema),
           child,
@@ -74,108 +82,75 @@ class Applier {
     for (const [schema, edits] of collections ?? []) {
       values[schema.index] =
         schema.kind === 'list'
-          ? this.list(schema, current.entries(schema), replaced?.entries(schema), edits)
-          : this.leafList(schema, current.items(schema), replaced?.items(schema), edits);
+          ? yield* this.list(schema, current.entries(schema), replaced?.entries(schema), edits)
+          : yield* this.leafList(schema, current.items(schema), replaced?.items(schema), edits);
     }
-    if (hasCases) this.chooseCases(current, values, edit);
+    if (hasCases) chooseCases(this.faults, current, values, edit);
     return withValues(current, values);
   }
 
-  /** Whether the operation suits a node that exists or does not. */
-  private admits(edit: EditNode, exists: boolean): boolean {
-    const { operation, schema } = edit;
-    if (operation === 'create' && exists) {
-      this.faults.drop(edit, {
-        tag: 'data-exists',
-        message: `This ${schema.name} exists already; merge or replace it instead`,
-      });
-    } else if (operation === 'delete' && !exists) {
-      this.faults.drop(edit, { tag: 'data-missing', message: `There is no such ${schema.name} to delete` });
-    } else if (operation === 'none' && !exists && !schema.type && !isStructural(schema)) {
-      this.faults.drop(edit, {
-        tag: 'data-missing',
-        message: `There is no such ${schema.name}, and default-operation none creates nothing`,
-      });
-    }
-    return !edit.dropped;
-  }
-
-  private branch(current: Branch | undefined, replaced: Branch | undefined, edit: EditNode): Branch | undefined {
+  private *branch(
+    current: Branch | undefined,
+    replaced: Branch | undefined,
+    edit: EditNode,
+  ): Steps<Branch | undefined> {
     const { schema, operation } = edit;
-    if (edit.leadsTo && !current) return void this.admits(edit.leadsTo, false);
+    if (edit.leadsTo && !current) return void admits(this.faults, edit.leadsTo, false);
     const isRestated = isWithinNew(edit) && schema.kind === 'container';
-    if (!isRestated && !this.admits(edit, (current ?? replaced) !== undefined)) return current;
+    if (!isRestated && !admits(this.faults, edit, (current ?? replaced) !== undefined)) return current;
     if (edit.deletes) return undefined;
     if (operation !== 'replace' || isRestated)
-      return unlessEmpty(this.children(current ?? blank(schema), replaced, edit));
-    return unlessEmpty(share(current, this.children(blank(schema), current ?? replaced, edit)));
+      return unlessEmpty(yield* this.children(current ?? blank(schema), replaced, edit));
+    return unlessEmpty(
+      yield* share(current, yield* this.children(blank(schema), current ?? replaced, edit), this.pace),
+    );
   }
 
-  private leaf(
-    current: Scalar | undefined,
-    replaced: Value | undefined,
-    edit: EditNode,
-    parent: Branch,
-  ): Scalar | undefined {
-    const { schema, value } = edit;
-    if (edit.operation === 'none' && !schema.isKey) return current;
-    // XML does not say which member of a union is meant, so 9 names the entry "9".
-    if (schema.isKey && current !== undefined && textOf(current) === textOf(value!)) return current;
-    const isRepeated =
-      current !== undefined && current !== value && (schema.isKey || (!edit.deletes && isSetTwice(edit, parent)));
-    if (isRepeated) {
-      const message = `${schema.name} is given twice, as ${quoted(textOf(current))} and as ${quoted(textOf(value!))}`;
-      this.faults.drop(edit, { tag: 'bad-element', info: badElement(schema.name), message });
-      return current;
-    }
-    if (schema.isKey) return value;
-    if (!this.admits(edit, (current ?? replaced) !== undefined)) return current;
-    return edit.deletes || edit.toDefault ? undefined : value;
-  }
-
-  private list(
+  private *list(
     list: SchemaNode,
     current: Entries | undefined,
     replaced: Entries | undefined,
     edits: readonly EditNode[],
-  ): Entries | undefined {
-    if (list.keys.length === 0)
-      return entriesOf(
-        list,
-        edits.map((edit) => this.branch(undefined, undefined, edit)!),
-      );
+  ): Steps<Entries | undefined> {
+    if (list.keys.length === 0) {
+      const entries: Branch[] = [];
+      for (const edit of edits) entries.push((yield* this.branch(undefined, undefined, edit))!);
+      return entriesOf(list, entries);
+    }
     const changes = new Map<string, EntryChange>();
     const order = list.userOrdered ? sequenceOf(current).draft() : undefined;
     for (const edit of edits) {
+      if (this.pace.isDue()) yield;
       const keys = keysAmong(current ?? replaced, edit);
       const id = entryId(keys);
       const earlier = changes.get(id);
       const stored = earlier ? earlier[0] : current?.find(keys);
       const before = earlier ? earlier[1] : stored;
-      if (this.isDuplicate(edit, before !== undefined) || !this.canPlace(edit, order)) continue;
-      const after = this.branch(before, replaced?.find(keys), edit);
+      if (isDuplicate(this.faults, edit, before !== undefined) || !canPlace(this.faults, edit, order)) continue;
+      const after = yield* this.branch(before, replaced?.find(keys), edit);
       if (edit.dropped) continue;
       changes.set(id, [stored, after]);
       if (order) place(order, id, after, edit);
     }
     if (order) return entriesFrom(order.finish(), current);
-    return withChanges(
+    return yield* withManyChanges(
       list,
       current,
       [...changes.values()].filter(([before, after]) => before !== after),
     );
   }
 
-  private leafList(
+  private *leafList(
     list: SchemaNode,
     current: Items | undefined,
     replaced: Items | undefined,
     edits: readonly EditNode[],
-  ): Items | undefined {
+  ): Steps<Items | undefined> {
     if (!list.config) return edits.map((edit) => edit.value!);
     const [stored, earlier] = [itemSequence(current), itemSequence(replaced)];
     const items = stored.draft();
     for (const edit of edits) {
+      if (this.pace.isDue()) yield;
       if (
         edit.orElse !== undefined &&
         !items.slot(textOf(edit.value!)) &&
@@ -184,8 +159,9 @@ class Applier {
         edit.value = edit.orElse;
       const id = textOf(edit.value!);
       const exists = items.slot(id) !== undefined;
-      if (edit.operation === 'none' || this.isDuplicate(edit, exists) || !this.canPlace(edit, items)) continue;
-      if (!this.admits(edit, exists || earlier.slot(id) !== undefined)) continue;
+      if (edit.operation === 'none' || isDuplicate(this.faults, edit, exists) || !canPlace(this.faults, edit, items))
+        continue;
+      if (!admits(this.faults, edit, exists || earlier.slot(id) !== undefined)) continue;
       place(items, id, edit.deletes || edit.toDefault ? undefined : edit.value, edit);
     }
     const result = items.finish();
@@ -193,51 +169,6 @@ class Applier {
     if (list.userOrdered) return itemsFor(list, result);
     const sorted = [...result].sort(compareScalars);
     return sameItems(sorted, arrayOf(current ?? [])) ? current : itemsFor(list, sorted);
-  }
-
-  /** An edit may come back to an entry, but content that is stated whole may not. */
-  private isDuplicate(edit: EditNode, exists: boolean): boolean {
-    if (!exists || !isWithinNew(edit)) return false;
-    this.faults.drop(edit, {
-      tag: 'bad-element',
-      info: badElement(edit.schema.name),
-      message: `This ${edit.schema.name} is given twice`,
-    });
-    return true;
-  }
-
-  /** RFC 7950 §15.7. */
-  private canPlace(edit: EditNode, order: SequenceDraft<unknown> | undefined): boolean {
-    const anchor = edit.insertion?.anchor;
-    if (!anchor || edit.deletes || order?.slot(entryId(anchor))) return true;
-    const { name, kind } = edit.schema;
-    const info = [{ name: 'bad-attribute', value: kind === 'list' ? 'key' : 'value' }, ...badElement(name)!];
-    const message = `There is no ${name} ${quoted(anchor.map(textOf).join(' '))} to insert ${edit.insertion!.where}`;
-    this.faults.drop(edit, { tag: 'bad-attribute', appTag: 'missing-instance', info, message });
-    return false;
-  }
-
-  /** RFC 7950 §7.9 and §8.3.1. */
-  private chooseCases(current: Branch, values: (Value | undefined)[], edit: EditNode): void {
-    const written = new Set<SchemaNode>();
-    for (const child of edit.children) {
-      const { schema } = child;
-      const isUntouched = child.operation === 'none' && values[schema.index] === current.get(schema);
-      if (child.dropped || child.deletes || isUntouched || values[schema.index] === undefined || written.has(schema))
-        continue;
-      const rival = rivals(schema).find(
-        (other) => written.has(other) || (isWithinNew(child) && current.get(other) !== undefined),
-      );
-      if (rival) {
-        const { choice } = schema.cases.find(
-          (own) => own.choice.members.includes(rival) && !rival.cases.includes(own),
-        )!;
-        const message = `${schema.name} and ${rival.name} are different cases of the choice ${choice.name}; give only one`;
-        this.faults.drop(child, { tag: 'bad-element', info: badElement(schema.name), message });
-        values[schema.index] = current.get(schema);
-      } else written.add(schema);
-    }
-    for (const schema of written) for (const rival of rivals(schema)) values[rival.index] = undefined;
   }
 }
 
@@ -251,18 +182,6 @@ function keysAmong(entries: Entries | undefined, edit: EditNode): Scalar[] {
   if (!entry || nodes.some(({ schema, orElse }) => orElse !== undefined && entry.get(schema) !== orElse)) return keys;
   nodes.forEach((node, at) => (node.value = others[at]));
   return others;
-}
-
-/** Its parent's content is built from nothing, so whatever exists there came from this payload. */
-function isWithinNew({ operation, parent }: EditNode): boolean {
-  return operation === parent!.operation && (operation === 'replace' || operation === 'create');
-}
-
-/** Whether this payload wrote the leaf's present value. An error may quote that, but never a stored one (RFC 8341 §3.2.5). */
-function isSetTwice(edit: EditNode, parent: Branch): boolean {
-  if (isWithinNew(edit) && parent.get(edit.schema) !== undefined) return true;
-  const writes = (other: EditNode): boolean => other.operation !== 'none' && !other.deletes && !other.dropped;
-  return edit.parent!.children.find((other) => other.schema === edit.schema && writes(other)) !== edit;
 }
 
 /** Without `insert`, a new entry or item goes last and an old one stays. Undefined deletes it. */

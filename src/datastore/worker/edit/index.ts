@@ -3,16 +3,17 @@
  * resolved and every value checked by libyang, and apply.ts carries the edit out. Constraints between nodes are for
  * validation/.
  */
+import { Pace, type Steps } from '../../../common/steps.js';
 import { outputOf, RpcError, throwAll, type Branch, type ErrorDetail, type SchemaNode } from '../../../yang/index.js';
 import type { OperationRequest, PathEdits, Payload } from '../../types.js';
-import { applyEdit } from './apply.js';
-import { EditNode, Faults, TooManyFaults, type EditOperation } from './edit.js';
+import { applyEdits } from './apply.js';
+import { EditNode, Faults, TooManyFaults, type EditFault, type EditOperation } from './edit.js';
 import { readData, readJson } from './json-reader.js';
 import { readOperation, readPathEdit } from './path-reader.js';
 import type { Reading } from './reading.js';
 import { readXml } from './xml-reader.js';
 
-export type Language = Pick<Reading, 'schema' | 'values' | 'limits'>;
+export type Language = Pick<Reading, 'schema' | 'judge' | 'limits'>;
 
 export interface EditOptions {
   readonly content: Reading['content'];
@@ -30,28 +31,38 @@ interface Output {
 export type EditSource = Payload | PathEdits | OperationRequest | Output;
 
 export class Edit {
-  readonly root: EditNode;
   /** Edits by path have a root each, and `root` has the children of them all. */
-  private readonly steps: readonly EditNode[];
-  private readonly found: Faults;
+  private roots: readonly EditNode[] = [];
+
+  private constructor(
+    readonly root: EditNode,
+    private readonly found: Faults,
+  ) {}
 
   /** Throws an RpcError if the payload is ill-formed or has too many faults. Other faults are in `faults`. */
-  constructor(language: Language, source: EditSource, { content, operation, mostFaults = 100 }: EditOptions) {
-    this.root = new EditNode('output' in source ? outputOf(source.of) : language.schema.root, undefined, undefined);
-    this.root.operation = operation;
-    this.found = new Faults(mostFaults);
-    const reading = { ...language, content, faults: this.found };
-    this.steps = this.bounded(() => read(reading, this.root, source));
+  static *read(
+    language: Language,
+    source: EditSource,
+    { content, operation, mostFaults = 100 }: EditOptions,
+  ): Steps<Edit> {
+    const root = new EditNode('output' in source ? outputOf(source.of) : language.schema.root, undefined, undefined);
+    root.operation = operation;
+    const edit = new Edit(root, new Faults(mostFaults));
+    edit.roots = yield* edit.bounded(read({ ...language, content, faults: edit.found }, root, source));
+    return edit;
   }
 
   get faults(): ErrorDetail[] {
     return this.found.details;
   }
 
+  hasFault(test: (fault: EditFault) => boolean): boolean {
+    return this.found.found.some(({ fault }) => test(fault));
+  }
+
   /** The tree with the sound part of the edit. It adds to `faults`. */
-  applyTo(tree: Branch, from?: EditNode): Branch {
-    const steps = from ? [from] : this.steps;
-    return this.bounded(() => steps.reduce((before, step) => applyEdit(before, step, this.found), tree));
+  applyTo(tree: Branch, from?: EditNode): Steps<Branch> {
+    return this.bounded(applyEdits(tree, from ? [from] : this.roots, this.found));
   }
 
   /**
@@ -69,9 +80,9 @@ export class Edit {
     }
   }
 
-  private bounded<Result>(work: () => Result): Result {
+  private *bounded<Result>(work: Steps<Result>): Steps<Result> {
     try {
-      return work();
+      return yield* work;
     } catch (error) {
       if (!(error instanceof TooManyFaults)) throw error;
       const [first, ...more] = this.faults;
@@ -84,19 +95,21 @@ export class Edit {
 }
 
 /** Returns the roots to apply, in order. */
-function read(reading: Reading, root: EditNode, source: EditSource): EditNode[] {
+function* read(reading: Reading, root: EditNode, source: EditSource): Steps<EditNode[]> {
   if ('edits' in source) {
-    const steps = source.edits.map((edit, at) => {
-      const step = new EditNode(root.schema, undefined, at + 1);
-      readPathEdit(reading, step, edit);
-      return step;
-    });
-    root.children = steps.flatMap(({ children }) => children);
-    return steps;
+    const roots: EditNode[] = [];
+    const pace = new Pace();
+    for (const edit of source.edits) {
+      roots.push(new EditNode(root.schema, undefined, roots.length + 1));
+      yield* readPathEdit(reading, roots.at(-1)!, edit);
+      if (pace.isDue()) yield;
+    }
+    root.children = roots.flatMap(({ children }) => children);
+    return roots;
   }
-  if ('xml' in source) readXml(reading, root, source);
-  else if ('json' in source) readJson(reading, root, source.json);
-  else if ('output' in source) readData(reading, root, source.output);
-  else readOperation(reading, root, source);
+  if ('xml' in source) yield* readXml(reading, root, source);
+  else if ('json' in source) yield* readJson(reading, root, source.json);
+  else if ('output' in source) yield* readData(reading, root, source.output);
+  else yield* readOperation(reading, root, source);
   return [root];
 }

@@ -1,10 +1,11 @@
 /** Reads an RFC 7951 payload. */
 import { messageOf } from '../../../common/errors.js';
+import type { Steps } from '../../../common/steps.js';
 import type { JsonType } from '../../../libyang-wasm/index.js';
 import { escapeXml, isLeaf, type SchemaNode } from '../../../yang/index.js';
 import { badElement, quoted, type EditNode, type EditFault } from './edit.js';
 import { JsonText } from './json-text.js';
-import { checkKeys, findMember, isFreeName, type Reading } from './reading.js';
+import { checkKeys, findMember, isFreeName, STEP_LENGTH, type Reading } from './reading.js';
 import { invalidValue, NOT_A_CHARACTER } from './values.js';
 
 const WRAPPER = /^((ietf-restconf|ietf-netconf|ietf-netconf-nmda):)?(data|config)$/;
@@ -13,14 +14,14 @@ const HARMLESS = /^(ietf-origin:origin|ietf-netconf-with-defaults:default)$/;
 const EMPTY_VALUE = /^\[\s*null\s*\]$/;
 const XML_NAME = /^[A-Za-z_][\w.-]*$/;
 
-export function readJson(reading: Reading, root: EditNode, text: string): void {
+export function* readJson(reading: Reading, root: EditNode, text: string): Steps {
   const json = new JsonText(text, reading.limits);
-  new JsonReader(reading, json).members(root);
+  yield* new JsonReader(reading, json).members(root);
   json.end();
 }
 
 /** Reads data as the value of one node. An entry's keys are left for the caller to check. */
-export function readData(reading: Reading, node: EditNode, data: unknown): void {
+export function* readData(reading: Reading, node: EditNode, data: unknown): Steps {
   let text: string | undefined;
   try {
     text = JSON.stringify(data);
@@ -29,51 +30,62 @@ export function readData(reading: Reading, node: EditNode, data: unknown): void 
   }
   const json = new JsonText(text ?? 'null', reading.limits);
   json.line = node.line ?? 1;
-  new JsonReader(reading, json).content(node);
+  yield* new JsonReader(reading, json).content(node);
 }
 
 class JsonReader {
+  private stepEnd = STEP_LENGTH;
+
   constructor(
     private readonly reading: Reading,
     private readonly json: JsonText,
   ) {}
 
-  members(parent: EditNode): void {
+  *members(parent: EditNode): Steps {
+    const { json } = this;
     const seen = new Set<SchemaNode>();
-    this.json.object((name, line) => {
-      if (name.startsWith('@')) return this.annotations(parent);
-      const found = findMember(this.reading, parent.schema, name);
-      if (!parent.parent && WRAPPER.test(name) && ('tag' in found || isFreeName(parent.schema, name)))
-        return this.members(parent);
-      if ('tag' in found) return this.refuse(parent, { ...found, line });
-      if (seen.has(found))
-        return this.refuse(parent, {
+    for (let more = json.begin('{', '}'); more; more = json.goOn('}')) {
+      const [name, line] = json.name();
+      const found = name.startsWith('@') ? undefined : findMember(this.reading, parent.schema, name);
+      if (!found) this.annotations(parent);
+      else if (!parent.parent && WRAPPER.test(name) && ('tag' in found || isFreeName(parent.schema, name)))
+        yield* this.members(parent);
+      else if ('tag' in found) this.refuse(parent, { ...found, line });
+      else if (seen.has(found))
+        this.refuse(parent, {
           tag: 'bad-element',
           info: badElement(found.name),
           message: `${name} is given twice`,
           line,
         });
-      seen.add(found);
-      if (found.kind !== 'list' && found.kind !== 'leaf-list') return this.instance(parent.add(found, line));
-      if (this.json.peek() !== '[') return this.misshapen(parent.add(found, line), 'an array');
-      this.json.array(() => {
-        this.json.peek();
-        this.instance(parent.add(found, this.json.line));
-      });
-    });
+      else {
+        seen.add(found);
+        if (found.kind === 'leaf') this.value(parent.add(found, line));
+        else if (found.kind !== 'list' && found.kind !== 'leaf-list') yield* this.content(parent.add(found, line));
+        else if (json.peek() === '[') yield* this.instances(parent, found);
+        else this.misshapen(parent.add(found, line), 'an array');
+      }
+    }
   }
 
-  private instance(node: EditNode): void {
-    const isObject = this.json.peek() === '{';
-    this.content(node);
-    if (isObject) checkKeys(this.reading, node);
+  private *instances(parent: EditNode, list: SchemaNode): Steps {
+    const { json } = this;
+    for (let more = json.begin('[', ']'); more; more = json.goOn(']')) {
+      const isObject = json.peek() === '{';
+      const node = parent.add(list, json.line);
+      yield* this.content(node);
+      if (isObject) checkKeys(this.reading, node);
+      if (json.position < this.stepEnd) continue;
+      this.stepEnd = json.position + STEP_LENGTH;
+      yield;
+    }
   }
 
-  content(node: EditNode): void {
-    if (isLeaf(node.schema)) return this.value(node);
-    if (node.schema.kind === 'anydata') return void (node.value = this.anydata(node));
-    if (this.json.peek() !== '{') return this.misshapen(node, 'an object');
-    this.members(node);
+  *content(node: EditNode): Steps {
+    if (isLeaf(node.schema)) this.value(node);
+    else if (node.schema.kind === 'anydata') node.value = this.anydata(node);
+    else if (this.json.peek() === '{') yield* this.members(node);
+    else this.misshapen(node, 'an object');
   }
 
   private value(node: EditNode): void {
@@ -83,7 +95,8 @@ class JsonReader {
       return this.invalid(node, `Expected a value here, not ${quoted(text)}`);
     if (NOT_A_CHARACTER.test(text))
       return this.invalid(node, `${quoted(text)} holds a character that YANG does not allow`);
-    const { values, faults } = this.reading;
+    const { judge, faults } = this.reading;
+    const { values } = judge;
     const check = (as: string): ReturnType<typeof values.fromJson> =>
       values.fromJson(node.schema.id, isScalar ? text : '', as as JsonType);
     const checked = check(type);

@@ -32,19 +32,47 @@ export class JsonText {
     }
   }
 
+  /** How much has been read. */
+  get position(): number {
+    return this.at;
+  }
+
   /** `member` must read or skip the member's value. */
   object(member: (name: string, line: number) => void): void {
-    this.sequence('{', '}', () => {
-      if (this.peek() !== '"') this.expected('the name of a member');
-      const { line } = this;
-      const name = this.string();
-      this.take(':');
-      member(name, line);
-    });
+    for (let more = this.begin('{', '}'); more; more = this.goOn('}')) member(...this.name());
   }
 
   array(item: () => void): void {
-    this.sequence('[', ']', item);
+    for (let more = this.begin('[', ']'); more; more = this.goOn(']')) item();
+  }
+
+  /** Enters an object or an array. False if it is empty, and so has ended. */
+  begin(open: '{' | '[', close: '}' | ']'): boolean {
+    this.take(open);
+    if (++this.depth > this.limits['nesting-depth']) {
+      throw new RpcError({
+        tag: 'too-big',
+        message: pastLimit('The depth of the JSON', this.limits, 'nesting-depth'),
+        line: this.line,
+      });
+    }
+    return !this.ends(close);
+  }
+
+  /** Follows a member or an item. False if that was the last. */
+  goOn(close: '}' | ']'): boolean {
+    if (this.ends(close)) return false;
+    this.take(',', `"," or "${close}"`);
+    return true;
+  }
+
+  /** Reads a member up to its value. */
+  name(): [name: string, line: number] {
+    if (this.peek() !== '"') this.expected('the name of a member');
+    const { line } = this;
+    const name = this.string();
+    this.take(':');
+    return [name, line];
   }
 
   scalar(): JsonScalar {
@@ -69,21 +97,11 @@ export class JsonText {
     if (this.peek() !== '') this.expected('the end of the text');
   }
 
-  private sequence(open: string, close: string, item: () => void): void {
-    this.take(open);
-    if (++this.depth > this.limits['nesting-depth']) {
-      throw new RpcError({
-        tag: 'too-big',
-        message: pastLimit('The depth of the JSON', this.limits, 'nesting-depth'),
-        line: this.line,
-      });
-    }
-    for (let first = true; this.peek() !== close; first = false) {
-      if (!first) this.take(',', `"," or "${close}"`);
-      item();
-    }
+  private ends(close: string): boolean {
+    if (this.peek() !== close) return false;
     this.at++;
     this.depth--;
+    return true;
   }
 
   private string(): string {

@@ -1,4 +1,5 @@
 /** Reads what comes as a path and data into the nodes that the same request would have in XML. */
+import type { Steps } from '../../../common/steps.js';
 import { textOf, type InstancePath, type Keys, type Scalar, type SchemaNode } from '../../../yang/index.js';
 import type { OperationRequest, PathEdit } from '../../types.js';
 import { canInsert, operationFault, refuseAttribute } from './attributes.js';
@@ -8,7 +9,7 @@ import { checkKeys, findMember, type Reading } from './reading.js';
 import { checkKeyText, invalidValue, NOT_A_CHARACTER } from './values.js';
 
 /** `root` is the edit's own, so that it can be applied by itself. */
-export function readPathEdit(reading: Reading, root: EditNode, edit: PathEdit): void {
+export function* readPathEdit(reading: Reading, root: EditNode, edit: PathEdit): Steps {
   const { operation, path, value } = edit;
   const [target, ownKeys] = descend(reading, root, path) ?? [];
   if (!target || !ownKeys) return;
@@ -27,7 +28,7 @@ export function readPathEdit(reading: Reading, root: EditNode, edit: PathEdit): 
       info: badElement(name),
       message: `${operation} takes no value`,
     });
-  } else if (value !== undefined) readData(reading, target, value);
+  } else if (value !== undefined) yield* readData(reading, target, value);
   else if (needsValue && (!target.deletes || kind === 'leaf-list')) {
     reading.faults.drop(target, { tag: 'missing-element', info: badElement(name), message: `${name} lacks its value` });
   }
@@ -39,10 +40,10 @@ export function readPathEdit(reading: Reading, root: EditNode, edit: PathEdit): 
   }
 }
 
-export function readOperation(reading: Reading, root: EditNode, { path, input = {} }: OperationRequest): void {
+export function* readOperation(reading: Reading, root: EditNode, { path, input = {} }: OperationRequest): Steps {
   const [target] = descend(reading, root, path) ?? [];
   if (!target) return;
-  if (isOperation(target.schema)) readData(reading, target, input);
+  if (isOperation(target.schema)) yield* readData(reading, target, input);
   // A path that goes on into the input names no operation either.
   else root.children = [];
 }

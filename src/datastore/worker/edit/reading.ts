@@ -6,12 +6,16 @@ import { alternatives, badElement, quoted, type EditNode, type EditFault, type F
 
 export interface Reading {
   readonly schema: Schema;
-  readonly values: Pick<ValueChecker, 'fromXml' | 'fromJson' | 'describeType'>;
+  /** Ask it for its `values` each time: libyang's instance may be replaced between two steps. */
+  readonly judge: { readonly values: Pick<ValueChecker, 'fromXml' | 'fromJson' | 'describeType'> };
   readonly limits: Limits;
   readonly faults: Faults;
   /** Only an edit may delete. What was `stored`, and the `output` of an operation, is JSON in which anydata is a string of XML. */
   readonly content: 'edit' | 'configuration' | 'stored' | 'operation' | 'output';
 }
+
+/** The characters of a payload that are read in one step. */
+export const STEP_LENGTH = 256 * 1024;
 
 const NONE: readonly SchemaNode[] = [];
 

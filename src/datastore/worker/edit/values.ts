@@ -22,9 +22,9 @@ export function checkXmlValue(
   loose: boolean,
 ): Checked {
   const prefixes = leaf.hasPrefixes ? prefixesIn(reading, leaf, text, scope, loose) : undefined;
-  const checked = reading.values.fromXml(leaf.id, text, prefixes);
+  const checked = reading.judge.values.fromXml(leaf.id, text, prefixes);
   if (!checked.error || !OUTER_SPACE.test(text)) return checked;
-  const trimmed = reading.values.fromXml(leaf.id, text.trim(), prefixes);
+  const trimmed = reading.judge.values.fromXml(leaf.id, text.trim(), prefixes);
   return !trimmed.error && trimmed.freeText ? checked : trimmed;
 }
 
@@ -48,7 +48,7 @@ function prefixesIn(
   return unprefixed ? [['', unprefixed], ...pairs] : pairs;
 }
 
-function moduleOfIdentity({ schema, values }: Reading, leaf: SchemaNode, name: string): string | undefined {
+function moduleOfIdentity({ schema, judge: { values } }: Reading, leaf: SchemaNode, name: string): string | undefined {
   if (name.includes(':')) return undefined;
   const named = new Set(
     values.describeType(leaf.id).flatMap(({ names = [] }) => names.filter((each) => each.endsWith(`:${name}`))),
@@ -60,7 +60,12 @@ function moduleOfIdentity({ schema, values }: Reading, leaf: SchemaNode, name: s
   return another ? undefined : only?.namespace;
 }
 
-export function invalidValue({ values }: Reading, leaf: SchemaNode, text: string, error: YangError): EditFault {
+export function invalidValue(
+  { judge: { values } }: Reading,
+  leaf: SchemaNode,
+  text: string,
+  error: YangError,
+): EditFault {
   const types = values.describeType(leaf.id);
   const expected = alternatives([...new Set(types.map(describe))]);
   // libyang's words add something where they are a pattern or the module's own error-message.
@@ -100,5 +105,5 @@ const NO_SCOPE: ValueScope = new Map();
 /** A key in a path has the names of modules, as in JSON, and no type, as in XML. */
 export function checkKeyText(reading: Reading, leaf: SchemaNode, text: string): Checked {
   const checked = checkXmlValue(reading, leaf, text, NO_SCOPE, true);
-  return checked.error && leaf.hasPrefixes ? reading.values.fromJson(leaf.id, text, 'string') : checked;
+  return checked.error && leaf.hasPrefixes ? reading.judge.values.fromJson(leaf.id, text, 'string') : checked;
 }

@@ -3,13 +3,14 @@ import type { SaxesTagPlain } from 'saxes';
 
 import { pastLimit } from '../../../common/limits.js';
 import { NETCONF, YANG } from '../../../common/namespaces.js';
+import type { Steps } from '../../../common/steps.js';
 import { IllFormedXml, XmlParser, type StartTag } from '../../../common/xml-parser.js';
 import type { Checked } from '../../../libyang-wasm/index.js';
 import { declarationsXml, RpcError, type SchemaNode } from '../../../yang/index.js';
 import type { XmlPayload } from '../../types.js';
 import { readAttributes, type Attribute } from './attributes.js';
 import { badElement, quoted, type EditNode, type EditFault } from './edit.js';
-import { checkKeys, chooseCase, isFreeName, membersNamed, type Reading } from './reading.js';
+import { checkKeys, chooseCase, isFreeName, membersNamed, STEP_LENGTH, type Reading } from './reading.js';
 import { checkXmlValue, invalidValue, type ValueScope } from './values.js';
 
 const WRAPPERS = ['config', 'data', 'rpc-reply'];
@@ -50,8 +51,8 @@ const meaningOf = (name: string, uri: string, scope: ValueScope, attributes = NO
   lastChecked: undefined,
 });
 
-export function readXml(reading: Reading, root: EditNode, payload: XmlPayload): void {
-  new XmlReader(reading, root, payload).read();
+export function readXml(reading: Reading, root: EditNode, payload: XmlPayload): Steps {
+  return new XmlReader(reading, root, payload).read();
 }
 
 class XmlReader {
@@ -82,9 +83,12 @@ class XmlReader {
     this.meanings = [meaningOf('', '', scope)];
   }
 
-  read(): void {
+  *read(): Steps {
     try {
-      this.parser.write(this.xml);
+      for (let at = 0; at < this.xml.length; at += STEP_LENGTH) {
+        if (at > 0) yield;
+        this.parser.write(this.xml.slice(at, at + STEP_LENGTH));
+      }
       this.parser.end();
     } catch (error) {
       if (error instanceof IllFormedXml) this.malformed(error.message);

@@ -9,6 +9,8 @@ import { crc32 } from 'node:zlib';
 
 import { messageOf } from '../../../common/errors.js';
 import { attempt, DraftFile, flushDirectory } from '../../../common/files.js';
+import { atOnce, type Steps } from '../../../common/steps.js';
+import { outcomeOf, type Job } from '../turns.js';
 
 const HEADER_BYTES = 32;
 /** Edits in quick succession then flush one page each, and not two. */
@@ -86,15 +88,21 @@ function writeAt(descriptor: number, position: number, bytes: Buffer): number {
   return position + bytes.length;
 }
 
-function writeTransaction(descriptor: number, position: number, lines: Iterable<string>): number {
+/** Returns where it ends. */
+function* writeTransaction(descriptor: number, position: number, lines: Iterable<string>): Steps<number> {
   let [text, checksum] = ['', 0];
   for (const line of lines) {
     text += `${line}\n`;
     if (text.length < PIECE_BYTES) continue;
     const bytes = Buffer.from(text);
     [text, checksum, position] = ['', crc32(bytes, checksum), writeAt(descriptor, position, bytes)];
+    yield;
   }
   return writeAt(descriptor, position, Buffer.from(`${text}${commitLine(crc32(text, checksum))}\n`));
+}
+
+function flushInBackground(descriptor: number): Promise<void> {
+  return new Promise((resolve, reject) => fs.fdatasync(descriptor, (error) => (error ? reject(error) : resolve())));
 }
 
 function cutOff(descriptor: number, length: number): void {
@@ -115,13 +123,15 @@ export class Journal {
     this.open();
   }
 
-  /** The lines are on the disk when it returns. If it throws, they are not in the journal. */
-  append(lines: Iterable<string>): void {
+  /** The lines are on the disk when it ends. If it throws, they are not in the journal. Call nothing else meanwhile. */
+  *append(lines: Iterable<string>): Job {
     const descriptor = this.open();
     try {
-      const end = writeTransaction(descriptor, this.length, lines);
+      const end = yield* writeTransaction(descriptor, this.length, lines);
       if (end > this.padded) attempt(() => (this.padded = writeAt(descriptor, end, PADDING)));
-      fs.fdatasyncSync(descriptor);
+      // A short flush is over before another thread would have woken for it.
+      if (end - this.length < PIECE_BYTES) fs.fdatasyncSync(descriptor);
+      else yield* outcomeOf(flushInBackground(descriptor));
       this.length = end;
     } catch (error) {
       // Only the flush may have failed, and then the transaction is whole.
@@ -132,9 +142,14 @@ export class Journal {
     this.headerTimer ??= setTimeout(() => this.writeHeader(), HEADER_DELAY_MS).unref();
   }
 
+  /** What it holds now from `start` on. A piece is valid until the next is asked for. */
+  since(start: number): Iterable<Buffer> {
+    return piecesIn(this.file, start, this.length);
+  }
+
   /** Puts a draft in its place that holds what the journal held up to `start`. */
   replaceWith(draft: Draft, start: number): void {
-    for (const piece of piecesIn(this.file, start, this.length)) draft.copy(piece);
+    for (const piece of this.since(start)) draft.copy(piece);
     // Windows does not replace a file that is open.
     this.close();
     this.length = draft.publish();
@@ -184,7 +199,7 @@ export class Draft {
   }
 
   append(lines: Iterable<string>): void {
-    this.length = writeTransaction(this.descriptor, this.length, lines);
+    this.length = atOnce(writeTransaction(this.descriptor, this.length, lines));
   }
 
   copy(bytes: Buffer): void {
@@ -193,9 +208,7 @@ export class Draft {
 
   /** In the background, so that `publish` has little left to wait for. */
   flush(): Promise<void> {
-    return new Promise((resolve, reject) =>
-      fs.fdatasync(this.descriptor, (error) => (error ? reject(error) : resolve())),
-    );
+    return flushInBackground(this.descriptor);
   }
 
   /** Returns its length. */

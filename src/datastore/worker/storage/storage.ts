@@ -10,11 +10,13 @@ import { tellsOfDescriptors } from '../../../common/descriptors.js';
 import { InputError, messageOf } from '../../../common/errors.js';
 import { DraftFile, flushDirectory } from '../../../common/files.js';
 import { damaged, FORMAT, readManifest, writeManifest, type Manifest } from '../../../common/manifest.js';
+import { each } from '../../../common/steps.js';
 import { RpcError, type Branch } from '../../../yang/index.js';
 import type { Remembered } from '../protocol.js';
+import type { Job } from '../turns.js';
 import { DamagedJournal, Draft, Journal, readJournal, UnretractedWrite } from './journal.js';
 import { LineReader, LineWriter, rememberedChanges, type Contents } from './lines.js';
-import { changedRecords } from './records.js';
+import { changedRecords, type RecordChange } from './records.js';
 
 const JOURNAL = 'config.jsonl';
 const journalFile = (dataDir: string): string => path.join(dataDir, JOURNAL);
@@ -23,6 +25,7 @@ const journalFile = (dataDir: string): string => path.join(dataDir, JOURNAL);
 const LEAST_WASTE = 1024 * 1024;
 /** What a compaction writes in one turn of the event loop: about a millisecond's work. */
 const SLICE_LINES = 250;
+const LAST_COPY_BYTES = 256 * 1024;
 
 const NOTHING: Remembered = new Map();
 
@@ -31,6 +34,8 @@ export class Storage {
   /** Undefined while the records are cut by an earlier format. */
   private modules: string | undefined;
   private compaction: Promise<void> | undefined;
+  /** Settles when the save that is under way ends. */
+  private saving: Promise<void> | undefined;
   private trouble: string | undefined;
   private closed = false;
 
@@ -78,12 +83,24 @@ export class Storage {
   }
 
   /**
-   * `before` must be what is stored. If that was under other modules or in an earlier format, every record is written anew. Throws an RpcError,
-   * and changes nothing, if the disk refuses.
+   * `before` must be what is stored. If that was under other modules or in an earlier format, every record is written
+   * anew. Throws an RpcError, and changes nothing, if the disk refuses.
    */
-  save(before: Branch, after: Branch, remembered: Remembered, modules: string): void {
+  *save(before: Branch, after: Branch, remembered: Remembered, modules: string): Job {
+    let end!: () => void;
+    this.saving = new Promise((resolve) => (end = resolve));
+    try {
+      yield* this.write(before, after, remembered, modules);
+    } finally {
+      this.saving = undefined;
+      end();
+    }
+  }
+
+  private *write(before: Branch, after: Branch, remembered: Remembered, modules: string): Job {
     const isRewrite = modules !== this.modules;
-    const changes = [...rememberedChanges(this.remembered, remembered)];
+    const changes: RecordChange[] = [];
+    yield* each(rememberedChanges(this.remembered, remembered), (change) => changes.push(change));
     if (before === after && changes.length === 0 && !isRewrite) return;
     const writer = new LineWriter();
     const lines = isRewrite
@@ -96,7 +113,7 @@ export class Storage {
     try {
       // First, so that an earlier version refuses the directory and does not misread it.
       if (this.manifest.format !== FORMAT) this.manifest = writeManifest(this.dataDir, this.manifest.models);
-      this.journal.append(lines);
+      yield* this.journal.append(lines);
     } catch (error) {
       const outcome = error instanceof UnretractedWrite ? 'was not made, but a restart may find it' : 'was not made';
       const cause = tellsOfDescriptors(error)
@@ -105,10 +122,9 @@ export class Storage {
       const message = `The change ${outcome}: ${cause} (${messageOf(error)})`;
       throw new RpcError({ tag: 'resource-denied', message });
     }
-    for (const [key, value] of remembered) {
-      if (value === undefined) this.remembered.delete(key);
-      else this.remembered.set(key, value);
-    }
+    yield* each(remembered, ([key, value]) =>
+      value === undefined ? this.remembered.delete(key) : this.remembered.set(key, value),
+    );
     this.modules = modules;
     this.waste = waste + writer.waste;
     if (this.waste > Math.max(LEAST_WASTE, this.journal.length / 2))
@@ -136,7 +152,7 @@ export class Storage {
   /** The tree never changes, so it can be written at leisure. The saves made meanwhile are then copied after it. */
   private async compact(tree: Branch): Promise<void> {
     const { journal, modules } = this;
-    const start = journal.length;
+    let copied = journal.length;
     this.waste = 0;
     // A value that changes meanwhile may be written in either state, as the copied saves put it right.
     const changes = [changedRecords(undefined, tree), rememberedChanges(NOTHING, this.remembered)];
@@ -152,8 +168,18 @@ export class Storage {
         if (this.closed) return;
       }
       draft.append(slice);
-      await draft.flush();
-      journal.replaceWith(draft, start);
+      // The last step holds the thread, so it must find little to copy, and no save half done.
+      do {
+        await this.saving;
+        const pieces = journal.since(copied);
+        copied = journal.length;
+        for (const piece of pieces) {
+          draft.copy(piece);
+          await nextTurn();
+        }
+        await draft.flush();
+      } while (this.saving || journal.length - copied > LAST_COPY_BYTES);
+      journal.replaceWith(draft, copied);
     } catch (error) {
       this.trouble = messageOf(error);
       // The journal is whole, so nothing is lost. Another try comes when as much again is needless.

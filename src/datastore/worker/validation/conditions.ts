@@ -2,6 +2,7 @@
  * Carries libyang's findings back to our tree: the nodes that a `when` removed, the defaults that it kept, and the
  * members that hold the values of open unions.
  */
+import { Pace, type Steps } from '../../../common/steps.js';
 import type { NodeHandle, ScratchTree } from '../../../libyang-wasm/index.js';
 import {
   Branch,
@@ -10,7 +11,8 @@ import {
   perNode,
   subtree,
   unlessEmpty,
-  withChanges,
+  withManyChanges,
+  type Entries,
   type EntryChange,
   type Keys,
   type SchemaNode,
@@ -47,11 +49,17 @@ export const hasConditions = perNode((node) => subtree(node).some((below) => bel
 
 export class Findings {
   private readonly patches = new Map<Branch, Patch>();
+  private readonly pace = new Pace();
   /** A node that was set goes or gets another value, so the tree must be judged again. */
   changesData = false;
 
   /** Looks at some children of a branch. Says whether anything in or below them is to change. */
-  read(shown: ShownByConditions, branch: Branch, handle: NodeHandle, children = branch.schema.children): boolean {
+  *read(
+    shown: ShownByConditions,
+    branch: Branch,
+    handle: NodeHandle,
+    children = branch.schema.children,
+  ): Steps<boolean> {
     const { scratch, given } = shown;
     for (const child of children) {
       if (!hasConditions(child) || (branch.schema.config && !child.config)) continue;
@@ -64,38 +72,47 @@ export class Findings {
         const alive = new Set(kept);
         for (const [entry, entryHandle] of given(branch, child)) {
           if (!alive.has(entryHandle)) this.remove(branch, entry);
-          if (!alive.has(entryHandle) || this.read(shown, entry, entryHandle)) this.patch(branch).entries.add(entry);
+          if (!alive.has(entryHandle) || (yield* this.read(shown, entry, entryHandle)))
+            this.patch(branch).entries.add(entry);
+          if (this.pace.isDue()) yield;
         }
       } else if (kept.length === 0) this.remove(branch, child);
       else if (child.openUnion) this.replace(branch, child, shown.unions.settled(branch, child, kept[0]!));
-      else if (child.kind === 'container' && this.read(shown, branch.container(child)!, kept[0]!)) this.patch(branch);
+      else if (child.kind === 'container' && (yield* this.read(shown, branch.container(child)!, kept[0]!)))
+        this.patch(branch);
     }
     return this.patches.has(branch);
   }
 
   /** If the tree must be judged again, the defaults are left for then. */
-  applyTo(branch: Branch, removals: Removal[], keys: Keys = []): Branch {
+  *applyTo(branch: Branch, removals: Removal[], keys: Keys = []): Steps<Branch> {
     const patch = this.patches.get(branch);
     if (!patch) return branch;
-    const values = branch.schema.children.map((node) => {
-      if (patch.removed.has(node)) return void removals.push({ node, keys });
-      const value = patch.values.get(node) ?? branch.get(node);
-      if (node.kind === 'container' && value) return unlessEmpty(this.applyTo(value as Branch, removals, keys));
-      if (node.kind !== 'list') return value;
-      const changes = [...patch.entries]
-        .filter((entry) => entry.schema === node)
-        .map((entry): EntryChange => {
-          const own = [...keys, ...entry.keys];
-          return [
-            entry,
-            patch.removed.has(entry) ? void removals.push({ node, keys: own }) : this.applyTo(entry, removals, own),
-          ];
-        });
-      return withChanges(node, branch.entries(node), rekeyed(branch.entries(node)!, changes, keys));
-    });
+    const values = branch.schema.children.map((node) => patch.values.get(node) ?? branch.get(node));
+    for (const node of branch.schema.children) {
+      const value = values[node.index];
+      if (patch.removed.has(node)) values[node.index] = void removals.push({ node, keys });
+      else if (node.kind === 'list' && value)
+        values[node.index] = yield* this.applyToList(branch, node, removals, keys);
+      else if (node.kind === 'container' && value)
+        values[node.index] = unlessEmpty(yield* this.applyTo(value as Branch, removals, keys));
+    }
     if (this.changesData) return new Branch(branch.schema, values, branch.active);
     const active = [...branch.active, ...patch.active.keys()].filter((node) => patch.active.get(node) ?? true);
     return new Branch(branch.schema, values, active);
+  }
+
+  private *applyToList(branch: Branch, list: SchemaNode, removals: Removal[], keys: Keys): Steps<Entries | undefined> {
+    const { entries, removed } = this.patches.get(branch)!;
+    const changes: EntryChange[] = [];
+    for (const entry of entries) {
+      if (entry.schema !== list) continue;
+      const own = [...keys, ...entry.keys];
+      if (removed.has(entry)) removals.push({ node: list, keys: own });
+      changes.push([entry, removed.has(entry) ? undefined : yield* this.applyTo(entry, removals, own)]);
+      if (this.pace.isDue()) yield;
+    }
+    return yield* withManyChanges(list, branch.entries(list), rekeyed(branch.entries(list)!, changes, keys));
   }
 
   private readDefaults(scratch: ScratchTree, branch: Branch, node: SchemaNode, parent: NodeHandle): void {

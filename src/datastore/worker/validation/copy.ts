@@ -1,4 +1,5 @@
 /** Copies a scope into a libyang tree. */
+import { Pace, type Steps } from '../../../common/steps.js';
 import { TOP, type NodeHandle, type ScratchTree } from '../../../libyang-wasm/index.js';
 import { route, type Branch, type Items, type Scalar, type SchemaNode } from '../../../yang/index.js';
 import { hasConditions, type Given } from './conditions.js';
@@ -9,6 +10,7 @@ export class Copy {
   /** The entries that a `when` may remove or change, by the branch that holds their list. */
   private readonly conditional = new Map<Branch, (readonly [Branch, NodeHandle])[]>();
   private readonly handles = new Map<Branch, NodeHandle>();
+  private readonly pace = new Pace();
 
   constructor(
     private readonly scratch: ScratchTree,
@@ -19,21 +21,21 @@ export class Copy {
     this.conditional.get(holder)?.filter(([entry]) => entry.schema === list) ?? [];
 
   /** Returns the id of a top-level node of each module in the scope. */
-  addRoot(): number[] {
+  *addRoot(): Steps<number[]> {
     const { modules, root } = this.scope;
     const tops = root.branch.schema.children.filter((top) => modules.has(top.module));
-    this.addChildren(root.branch, TOP, root.branch, tops);
+    yield* this.addChildren(root.branch, TOP, root.branch, tops);
     return Array.from(modules.values(), ({ id }) => id);
   }
 
   /** It follows `addRoot`. `place` is the nearest above the operation. */
-  addOperation(place: Place, input: Branch): NodeHandle {
+  *addOperation(place: Place, input: Branch): Steps<NodeHandle> {
     let parent = this.handles.get(place.branch) ?? TOP;
     for (const { id } of route(input.schema.parent!, place.branch.schema)) {
       parent = this.scratch.instances(parent, id)[0] ?? this.scratch.addInner(parent, id);
     }
     const handle = this.scratch.addInner(parent, input.schema.id);
-    this.addChildren(input, handle, undefined);
+    yield* this.addChildren(input, handle, undefined);
     return handle;
   }
 
@@ -50,12 +52,12 @@ export class Copy {
   }
 
   /** `body` is the entry or root that the branch is in. The input of an operation has none, and is copied whole. */
-  private addChildren(
+  private *addChildren(
     branch: Branch,
     handle: NodeHandle,
     body: Branch | undefined,
     children = branch.schema.children,
-  ): void {
+  ): Steps {
     const { scratch } = this;
     for (const child of children) {
       const value = branch.get(child);
@@ -63,20 +65,22 @@ export class Copy {
       if (child.kind === 'leaf') scratch.addTerm(handle, child.id, value as Scalar);
       else if (child.kind === 'leaf-list')
         for (const item of this.scope.itemsOf(child, value as Items)) scratch.addTerm(handle, child.id, item);
-      else if (child.kind === 'container') this.addChildren(value as Branch, scratch.addInner(handle, child.id), body);
-      else if (child.kind === 'list') this.addEntries(branch, handle, body, child);
+      else if (child.kind === 'container')
+        yield* this.addChildren(value as Branch, scratch.addInner(handle, child.id), body);
+      else if (child.kind === 'list') yield* this.addEntries(branch, handle, body, child);
       else scratch.addInner(handle, child.id);
     }
   }
 
-  private addEntries(holder: Branch, parent: NodeHandle, body: Branch | undefined, list: SchemaNode): void {
+  private *addEntries(holder: Branch, parent: NodeHandle, body: Branch | undefined, list: SchemaNode): Steps {
     const conditional = hasConditions(list) ? (this.conditional.get(holder) ?? []) : undefined;
     if (conditional) this.conditional.set(holder, conditional);
     for (const entry of body ? this.scope.entriesOf(body, list) : holder.entries(list)!) {
       const handle = this.scratch.addInner(parent, list.id);
       this.handles.set(entry, handle);
       conditional?.push([entry, handle]);
-      this.addChildren(entry, handle, body && entry);
+      yield* this.addChildren(entry, handle, body && entry);
+      if (this.pace.isDue()) yield;
     }
   }
 }

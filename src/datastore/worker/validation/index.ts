@@ -2,8 +2,10 @@
  * Validation whose cost follows the change. libyang is the only judge, but it is shown only the bodies that the change
  * can affect (seeds.ts) and what their constraints read (scope.ts), a batch at a time. See docs/validation.md.
  */
-import { TOP, type Libyang, type ScratchTree, type YangError } from '../../../libyang-wasm/index.js';
+import { atOnce, each, Pace, type Steps } from '../../../common/steps.js';
+import { TOP, type Libyang, type ScratchTree, type ValueChecker, type YangError } from '../../../libyang-wasm/index.js';
 import { throwAll, type Branch, type ErrorDetail, type Module, type Schema } from '../../../yang/index.js';
+import { outcomeOf, type Job } from '../turns.js';
 import { Findings, hasConditions, type Removal, type ShownByConditions } from './conditions.js';
 import { Copy } from './copy.js';
 import { falseCondition, toDetail } from './errors.js';
@@ -30,6 +32,8 @@ export interface ValidationOptions {
   readonly jsonTypes?: boolean;
   /** Shows libyang the whole tree at once. Tests hold the scoped result against this one. */
   readonly whole?: boolean;
+  /** Even a large scope is judged on this thread, so the job never waits. */
+  readonly inPlace?: boolean;
 }
 
 /** Entries in one scratch tree. libyang searches a top-level list entry by entry, so batches are kept small. */
@@ -48,19 +52,26 @@ export class Validator {
   ) {}
 
   /** `before` must be a tree that an earlier verdict gave. */
-  validate(before: Branch, after: Branch, options: ValidationOptions = {}): Verdict {
+  *validate(before: Branch, after: Branch, options: ValidationOptions = {}): Job<Verdict> {
     const removals: Removal[] = [];
     for (let tree = after; ;) {
       const findings = new Findings();
       const errors = new Map<string, YangError>();
-      for (const scope of this.scopes(before, tree, options)) {
-        for (const error of this.judge(before, scope, findings, options))
-          errors.set(`${error.path} ${error.message}`, error);
-        if (errors.size === 0 && !findings.changesData && !options.conditionsOnly) this.shapes.prove(scope.entries);
+      const seeds = options.whole ? [] : yield* seedsOf(this.reach, before, tree);
+      for (const scope of this.scopes(seeds, tree, options)) {
+        if (!scope) {
+          yield;
+          continue;
+        }
+        const found = yield* this.judge(before, scope, findings, options);
+        yield* each(found, (error) => errors.set(`${error.path} ${error.message}`, error));
+        if (errors.size === 0 && !findings.changesData && !options.conditionsOnly)
+          yield* each(scope.entries, (entry) => this.shapes.prove(entry));
       }
-      tree = findings.applyTo(tree, removals);
+      tree = yield* findings.applyTo(tree, removals);
       if (findings.changesData) continue;
-      const details = Array.from(errors.values(), (error) => toDetail(this.schema, error, options.jsonTypes));
+      const details: ErrorDetail[] = [];
+      yield* each(errors.values(), (error) => details.push(toDetail(this.schema, error, options.jsonTypes)));
       return { tree, removals, errors: details };
     }
   }
@@ -81,23 +92,19 @@ export class Validator {
     scope.addReadBy(input, place);
     const findings = new Findings();
     const result = this.withCopy(scope, true, (scratch, copy, modules) => {
-      const handle = copy.addOperation(place, input);
+      const handle = atOnce(copy.addOperation(place, input));
       const keys = entries.flat();
       const errors = scratch.resolveConditions(modules);
       if (!copy.holds(place, operation)) throwAll([falseCondition({ node: operation, keys })]);
       const removals: Removal[] = [];
-      findings.read(this.shown(scratch, copy), input, handle);
-      const settled = findings.applyTo(input, removals, keys);
+      atOnce(findings.read(shown(scratch, copy, this.libyang.values), input, handle));
+      const settled = atOnce(findings.applyTo(input, removals, keys));
       throwAll(removals.map(falseCondition));
       if (findings.changesData) return settled;
       throwAll([...errors, ...scratch.validateOperation(handle)].map((error) => toDetail(this.schema, error)));
       return settled;
     });
     return findings.changesData ? this.validateInput(tree, result, entries) : result;
-  }
-
-  private shown(scratch: ScratchTree, { given }: Copy, jsonTypes?: boolean): ShownByConditions {
-    return { scratch, given, unions: new Unions(scratch, this.libyang.values, jsonTypes) };
   }
 
   /** `modules` has the id of a top-level node of each module in the scope. */
@@ -108,16 +115,17 @@ export class Validator {
   ): Result {
     return this.libyang.withTree((scratch) => {
       const copy = new Copy(scratch, scope);
-      const modules = copy.addRoot();
+      const modules = atOnce(copy.addRoot());
       return this.libyang.watched(scratch.size > FEW_NODES || hasInput, () => use(scratch, copy, modules));
     });
   }
 
+  /** Undefined marks a place for a pause. */
   private *scopes(
-    before: Branch,
+    changed: readonly Seed[],
     after: Branch,
     { first, whole, conditionsOnly }: ValidationOptions,
-  ): Generator<ValidationScope> {
+  ): Generator<ValidationScope | undefined> {
     const root: Place = { branch: after, parent: undefined };
     let scope = new ValidationScope(this.reach, root);
     if (whole) {
@@ -130,8 +138,10 @@ export class Validator {
       .map((top): Seed => ({ place: root, top }));
     const judged = new Set<Branch>();
     const isSettled = (entry: Branch): boolean => (conditionsOnly ? hasShape(entry) : this.shapes.isProven(entry));
+    const pace = new Pace();
     let seeds = 0;
-    for (const seed of everyModule.concat(seedsOf(this.reach, before, after))) {
+    for (const seed of everyModule.concat(changed)) {
+      if (pace.isDue()) yield;
       const { branch } = seed.place;
       if (!seed.list && seed.place.parent && (judged.has(branch) || isSettled(branch))) continue;
       scope.add(seed);
@@ -144,28 +154,45 @@ export class Validator {
     if (seeds > 0) yield scope;
   }
 
-  private judge(
+  private *judge(
     before: Branch,
     scope: ValidationScope,
     findings: Findings,
-    { conditionsOnly, first, jsonTypes }: ValidationOptions,
-  ): YangError[] {
+    options: ValidationOptions,
+  ): Job<YangError[]> {
+    const { conditionsOnly, first, jsonTypes, inPlace } = options;
     const tree = scope.root.branch;
     const tops = tree.schema.children.filter((top) => scope.modules.has(top.module));
     if (conditionsOnly && !tops.some(hasConditions)) return [];
-    return this.withCopy(scope, false, (scratch, copy, modules) => {
-      const errors = scratch.resolveConditions(modules);
-      findings.read(this.shown(scratch, copy, jsonTypes), tree, TOP, tops);
-      if (conditionsOnly || findings.changesData) return errors;
-      const hasData = (module: Module, root: Branch): boolean =>
-        tops.some((top) => top.module === module && root.get(top) !== undefined);
-      const isLetOff = (module: Module): boolean =>
-        (first === true || module.optional === true) && !hasData(module, tree) && !hasData(module, before);
-      const judged = [...scope.modules.values()].filter(({ module }) => !isLetOff(module));
-      const letOff = [...scope.modules.keys()].filter(isLetOff).map(({ name }) => `/${name}:`);
-      // References are checked in every module, those of defaults too.
-      const faults = scratch.validate(judged.map(({ id }) => id));
-      return errors.concat(faults.filter(({ path }) => !letOff.some((top) => path?.startsWith(top))));
-    });
+    const hasData = (module: Module, root: Branch): boolean =>
+      tops.some((top) => top.module === module && root.get(top) !== undefined);
+    const isLetOff = (module: Module): boolean =>
+      (first === true || module.optional === true) && !hasData(module, tree) && !hasData(module, before);
+    const judged = [...scope.modules.values()].filter(({ module }) => !isLetOff(module)).map(({ id }) => id);
+    const letOff = [...scope.modules.keys()].filter(isLetOff).map(({ name }) => `/${name}:`);
+    // References are checked in every module, those of defaults too.
+    const counts = ({ path }: YangError): boolean => !letOff.some((top) => path?.startsWith(top));
+    const read = (scratch: ScratchTree, copy: Copy, values: ValueChecker): Steps<boolean> =>
+      findings.read(shown(scratch, copy, values, jsonTypes), tree, TOP, tops);
+
+    if (inPlace || !scope.isLarge) {
+      return this.withCopy(scope, false, (scratch, copy, modules) => {
+        const errors = scratch.resolveConditions(modules);
+        atOnce(read(scratch, copy, this.libyang.values));
+        return conditionsOnly || findings.changesData ? errors : errors.concat(scratch.validate(judged).filter(counts));
+      });
+    }
+    // The same, but in steps, and with libyang's two long calls on a thread of their own.
+    const { scratch, values, aside } = this.libyang.lastingTree();
+    const copy = new Copy(scratch, scope);
+    const modules = yield* copy.addRoot();
+    const errors = yield* outcomeOf(aside('resolveConditions', modules));
+    yield* read(scratch, copy, values);
+    if (conditionsOnly || findings.changesData) return errors;
+    return errors.concat((yield* outcomeOf(aside('validate', judged))).filter(counts));
   }
+}
+
+function shown(scratch: ScratchTree, { given }: Copy, values: ValueChecker, jsonTypes?: boolean): ShownByConditions {
+  return { scratch, given, unions: new Unions(scratch, values, jsonTypes) };
 }

@@ -27,6 +27,20 @@ interface Needs {
 const bodyFrom = (node: SchemaNode): SchemaNode[] =>
   !node.config ? [] : node.kind === 'list' ? [node] : [node, ...node.children.flatMap(bodyFrom)];
 
+const MANY_ENTRIES = 4000;
+const MANY_VISITS = 100_000;
+
+/** `room` less the entries below a branch. It stops counting below zero. */
+function roomLeft(branch: Branch, room: number): number {
+  for (const child of branch.schema.children) {
+    if (branch.get(child) === undefined) continue;
+    if (child.kind === 'container') room = roomLeft(branch.container(child)!, room);
+    if (child.kind !== 'list') continue;
+    for (const entry of branch.entries(child)!) if ((room = roomLeft(entry, room - 1)) < 0) return room;
+  }
+  return room;
+}
+
 const NO_ENTRIES: readonly Branch[] = [];
 const knownNeeds = new WeakMap<SchemaNode, Needs>();
 
@@ -46,12 +60,20 @@ export class ValidationScope {
   private readonly followed = new Map<Branch, Set<SchemaNode>>();
   private readonly unexamined: (readonly [Place, Needs])[] = [];
   private isWhole = false;
+  /** How many constraints in it read other entries. */
+  private readers = 0;
   private hasInput = false;
 
   constructor(
     private readonly reach: Reach,
     readonly root: Place,
   ) {}
+
+  /** Whether one call into libyang may hold the thread for a tenth of a second. Each reader may go through a whole list. */
+  get isLarge(): boolean {
+    if (this.isWhole) return roomLeft(this.root.branch, MANY_ENTRIES / 2) < 0;
+    return this.entries.size > MANY_ENTRIES || this.readers * this.bulk > MANY_VISITS;
+  }
 
   /** The entries of a list in a body that are in the scope. A whole list keeps its order. */
   entriesOf(body: Branch, list: SchemaNode): Iterable<Branch> {
@@ -157,6 +179,7 @@ export class ValidationScope {
     const from = placeAbove(place, pinned);
     this.addModule(topOf(target));
     if (depthOf(from) >= target.lists.length) return;
+    this.readers++;
     if (byKey) return this.addNamed(from, target.parent!, scalarsIn(place.branch, owner));
     const last = target.lists.at(-1)!;
     const followed = this.followed.get(from.branch) ?? new Set();

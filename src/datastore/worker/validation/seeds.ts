@@ -1,4 +1,5 @@
 /** Finds the bodies that a change can make invalid: those it changed, and those with a constraint that reads them. */
+import { Pace, type Steps } from '../../../common/steps.js';
 import {
   changedEntries,
   isImplicit,
@@ -25,9 +26,9 @@ export interface Seed {
 
 const hasLists = perNode((node) => subtree(node).some((below) => below !== node && below.kind === 'list'));
 
-export function seedsOf(reach: Reach, before: Branch, after: Branch): Seed[] {
+export function* seedsOf(reach: Reach, before: Branch, after: Branch): Steps<Seed[]> {
   const finder = new SeedFinder(reach);
-  finder.compare(before, after, { branch: after, parent: undefined });
+  yield* finder.compare(before, after, { branch: after, parent: undefined });
   return finder.finish();
 }
 
@@ -41,15 +42,16 @@ class SeedFinder {
   private readonly seeds: Seed[] = [];
   /** For each place, the constraints to check below it. A leafref by key has the keys that went. */
   private readonly woken = new Map<Place, Map<Dependency, Set<string>>>();
+  private readonly pace = new Pace();
 
   constructor(private readonly reach: Reach) {}
 
   /** Says whether the body that the branch is in has changed. */
-  compare(before: Branch, after: Branch, place: Place): boolean {
+  *compare(before: Branch, after: Branch, place: Place): Steps<boolean> {
     // Which defaults are in use is forgotten where a node is built anew.
     let changed = !sameItems(before.active, after.active);
     for (const child of after.schema.children) {
-      if (before.get(child) === after.get(child) || !this.compareChild(child, before, after, place)) continue;
+      if (before.get(child) === after.get(child) || !(yield* this.compareChild(child, before, after, place))) continue;
       changed = true;
       if (after.schema.kind === 'root') this.seeds.push({ place, top: child });
     }
@@ -63,47 +65,54 @@ class SeedFinder {
     return this.seeds;
   }
 
-  private compareChild(child: SchemaNode, before: Branch, after: Branch, place: Place): boolean {
+  private *compareChild(child: SchemaNode, before: Branch, after: Branch, place: Place): Steps<boolean> {
     const [old, value] = [before.get(child), after.get(child)];
     if (child.kind === 'list') {
-      this.compareLists(child, before.entries(child), after.entries(child), place);
+      yield* this.compareLists(child, before.entries(child), after.entries(child), place);
       // A body sees only whether a list has entries, unless it counts them. A constraint that reads them is woken.
       return !old || !value || child.minElements > 0 || child.maxElements < Infinity;
     }
-    if (child.kind === 'container' && old && value) return this.compare(old as Branch, value as Branch, place);
+    if (child.kind === 'container' && old && value) return yield* this.compare(old as Branch, value as Branch, place);
     this.wake(child, place, old === undefined ? [] : [old], value !== undefined);
-    if (child.kind === 'container' && value) this.addAllIn(value as Branch, place);
+    if (child.kind === 'container' && value) yield* this.addAllIn(value as Branch, place);
     return true;
   }
 
-  private compareLists(list: SchemaNode, before: Entries | undefined, after: Entries | undefined, parent: Place): void {
+  private *compareLists(
+    list: SchemaNode,
+    before: Entries | undefined,
+    after: Entries | undefined,
+    parent: Place,
+  ): Steps {
     const deleted = [];
     let created = false;
     for (const [old, branch] of changedEntries(before, after)) {
+      if (this.pace.isDue()) yield;
       if (!branch) {
         deleted.push(old!);
         continue;
       }
       const place = { branch, parent };
-      if (!old || this.compare(old, branch, place)) this.seeds.push({ place });
-      if (!old) this.addAllIn(branch, place);
+      if (!old || (yield* this.compare(old, branch, place))) this.seeds.push({ place });
+      if (!old && hasLists(list)) yield* this.addAllIn(branch, place);
       created ||= !old;
     }
     if (created || deleted.length > 0 || isReordered(before, after)) this.wake(list, parent, deleted, created);
   }
 
-  private addAllIn(branch: Branch, parent: Place): void {
+  private *addAllIn(branch: Branch, parent: Place): Steps {
     if (!hasLists(branch.schema)) return;
     for (const child of branch.schema.children) {
       if (branch.get(child) === undefined) continue;
-      if (child.kind === 'container') this.addAllIn(branch.container(child)!, parent);
+      if (child.kind === 'container') yield* this.addAllIn(branch.container(child)!, parent);
       if (child.kind !== 'list') continue;
       if (child.constraints.some(({ kind }) => kind === 'unique'))
         this.seeds.push({ place: parent, top: topOf(child), list: child });
       for (const entry of branch.entries(child)!) {
         const place = { branch: entry, parent };
         this.seeds.push({ place });
-        this.addAllIn(entry, place);
+        if (hasLists(child)) yield* this.addAllIn(entry, place);
+        if (this.pace.isDue()) yield;
       }
     }
   }

@@ -10,15 +10,13 @@ const MOST_SHAPES = 1000;
 export class Shapes {
   private readonly proven = new Map<SchemaNode, Set<string>>();
 
-  /** Takes entries in which libyang has found no fault. */
-  prove(entries: Iterable<Branch>): void {
-    for (const entry of entries) {
-      const shape = shapeOf(entry.schema, entry);
-      if (shape === undefined) continue;
-      const shapes = this.proven.get(entry.schema) ?? new Set<string>();
-      if (shapes.size === MOST_SHAPES) shapes.clear();
-      this.proven.set(entry.schema, shapes.add(shape));
-    }
+  /** Takes an entry in which libyang has found no fault. */
+  prove(entry: Branch): void {
+    const shape = shapeOf(entry.schema, entry);
+    if (shape === undefined) return;
+    const shapes = this.proven.get(entry.schema) ?? new Set<string>();
+    if (shapes.size === MOST_SHAPES) shapes.clear();
+    this.proven.set(entry.schema, shapes.add(shape));
   }
 
   isProven(entry: Branch): boolean {

@@ -1,0 +1,75 @@
+/** The tree that each request asks for, if its user may and libyang agrees. No datastore changes here. */
+import { stepsOf } from '../../common/steps.js';
+import { share, type Branch } from '../../yang/index.js';
+import type { DatastoreName, EditRequest, Payload, Requester } from '../types.js';
+import type { DataAccess } from './access/index.js';
+import { typesOf, type Draft, type Editor, type Permit } from './editor.js';
+import type { Job } from './turns.js';
+
+interface Trees {
+  running(): Branch;
+  named(name: DatastoreName): Job<Branch>;
+}
+
+export class Drafter {
+  /** What the last draft's author asked for. What validation then removed needs no right. */
+  asked: Branch | undefined;
+
+  constructor(
+    private readonly trees: Trees,
+    private readonly editor: Editor,
+    private readonly access: DataAccess,
+  ) {}
+
+  *edit(by: Requester, request: EditRequest): Job<Draft> {
+    const running = this.trees.running();
+    if ((yield* this.trees.named(request.target)) === running) return yield* this.editOn(running, by, request);
+    const { tree, skipped } = yield* this.editCandidate(by, request);
+    return { ...(yield* this.editor.judge(running, tree)), skipped };
+  }
+
+  /** `before` is running, or what the edits before this one in its group made of it. */
+  editOn(before: Branch, by: Requester, request: EditRequest): Job<Draft> {
+    return this.editor.edit(before, request, this.permit(by, before), {});
+  }
+
+  *editCandidate(by: Requester, request: EditRequest): Job<Required<Draft>> {
+    const before = yield* this.trees.named('candidate');
+    return yield* this.editor.edit(before, request, this.permit(by, before), { conditionsOnly: true });
+  }
+
+  *copy(by: Requester, source: DatastoreName | Payload, target: DatastoreName): Job<Draft> {
+    const permit = this.permit(by, yield* this.trees.named(target));
+    // RFC 8341 §3.2.6: saving running takes only the right to the operation.
+    if (source === 'running' && target !== 'candidate') return { tree: this.trees.running() };
+    const isNamed = typeof source === 'string';
+    const wanted = yield* isNamed
+      ? this.copied(by, source, permit)
+      : this.editor.parse(this.trees.running(), source, permit);
+    const options = target === 'candidate' ? { conditionsOnly: true } : isNamed ? {} : typesOf(source);
+    return yield* this.editor.judge(this.trees.running(), wanted, options);
+  }
+
+  *commit(by: Requester): Job<Draft> {
+    const wanted = yield* this.trees.named('candidate');
+    yield* this.permit(by, this.trees.running())(wanted);
+    return yield* this.editor.judge(this.trees.running(), wanted);
+  }
+
+  private *copied({ user }: Requester, source: DatastoreName, permit: Permit): Job<Branch> {
+    const tree = yield* this.trees.named(source);
+    const wanted = yield* share(
+      this.trees.running(),
+      user === undefined ? tree : yield* this.access.readable(user, tree),
+    );
+    yield* permit(wanted);
+    return wanted;
+  }
+
+  private permit({ user }: Requester, before: Branch): Permit {
+    return (wanted, stated) => {
+      this.asked = wanted;
+      return user === undefined ? stepsOf(undefined) : this.access.checkWrite(user, before, wanted, stated);
+    };
+  }
+}
