@@ -3,10 +3,12 @@ import type { Steps } from '../../../../common/steps.js';
 import {
   changedEntries,
   entryId,
+  isReordered,
   isStructural,
   longestRise,
   type Branch,
   type DataNode,
+  type Entries,
   type SchemaNode,
 } from '../../../../yang/index.js';
 import type { ChangeType } from '../../../read/request.js';
@@ -52,9 +54,11 @@ export class Comparison {
     const alike = this.sameRights && before?.whole && after?.whole;
     if (alike && before.node.value === after.node.value) return;
     for (const child of (after ?? before)!.node.schema.children) {
-      if (child.isKey) continue;
+      const [old, value] = alike ? [before.node.branch.get(child), after.node.branch.get(child)] : [];
+      if (child.isKey || (old !== undefined && old === value && child.kind === 'leaf-list')) continue;
       if (isNameless(child)) this.nameless(shownChildren(before, child), shownChildren(after, child));
-      else if (alike && child.kind === 'list' && !isOrdered(child))
+      // Which entries moved depends on those that the reader sees.
+      else if (alike && child.kind === 'list' && !isReordered(old as Entries, value as Entries))
         yield* this.changedEntries(before.node, after.node, child);
       else yield* this.named(child, shownChildren(before, child), shownChildren(after, child));
     }

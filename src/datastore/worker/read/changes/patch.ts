@@ -1,6 +1,15 @@
 /** Gathers changes over a dampening period, and makes the edits of a YANG Patch from them (RFC 8641 §3.5.2). */
 import type { Steps } from '../../../../common/steps.js';
-import { documentOrder, keyLeaves, route, type DataNode, type Keys, type SchemaNode } from '../../../../yang/index.js';
+import {
+  documentOrder,
+  entryId,
+  keyLeaves,
+  route,
+  sequenceOf,
+  type DataNode,
+  type Keys,
+  type SchemaNode,
+} from '../../../../yang/index.js';
 import type { ChangeType, PatchEdit } from '../../../read/request.js';
 import { ReplyPrinter } from '../reply.js';
 import type { Writer } from '../writers.js';
@@ -85,12 +94,26 @@ class Siblings {
   private readonly previous = new Map<DataNode, DataNode | undefined>();
 
   placeOf(parent: Shown, node: DataNode): Pick<PatchEdit, 'where' | 'point'> {
+    const before = parent.whole && node.isInner ? entryBefore(node) : this.shownBefore(parent, node);
+    return before ? { where: 'after', point: targetOf(before) } : { where: 'first' };
+  }
+
+  private shownBefore(parent: Shown, node: DataNode): DataNode | undefined {
     if (!this.previous.has(node)) {
       shownChildren(parent, node.schema).forEach((each, at, all) => this.previous.set(each.node, all[at - 1]?.node));
     }
-    const before = this.previous.get(node);
-    return before ? { where: 'after', point: targetOf(before) } : { where: 'first' };
+    return this.previous.get(node);
   }
+}
+
+/** The nearest that may be read. */
+function entryBefore({ view, parent, schema, branch }: DataNode): DataNode | undefined {
+  const entries = sequenceOf(view.entries(parent!, schema));
+  for (let slot = entries.previous(entryId(branch.keys)); slot; slot = entries.previous(slot.id)) {
+    const node = view.node(parent!, schema, slot.item);
+    if (node) return node;
+  }
+  return undefined;
 }
 
 function locate(root: Shown, { node, keys }: Change): { parent: Shown; nodes: DataNode[] } | undefined {
