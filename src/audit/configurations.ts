@@ -81,7 +81,6 @@ function viewOf<Member extends ConfiguredRouter>(members: readonly Member[]): Co
       }
     }
   }
-  sids.flush();
   return { sids, owners, routers };
 }
 

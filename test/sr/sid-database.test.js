@@ -58,7 +58,7 @@ function databaseWith(...bindings) {
   const database = new SidDatabase();
   database.setSrgb([labelRange(16000, 16999)]);
   database.news = [];
-  database.conflicted.on((find) => database.news.push(...find()));
+  database.conflicted.on((conflicts) => database.news.push(...conflicts));
   database.put = (key, fields) => {
     const source = { protocol: 'direct', routerId: '192.0.2.1' };
     database.set(key, fields && { algorithm: 0, count: 1, type: 'prefix-sid', source, ...fields });

@@ -86,7 +86,7 @@ describe('overlapping ranges in the SID database', () => {
       const collisions = (conflicts) => spelledOut(conflicts).filter((name) => name.startsWith('collision'));
       let [slices, news] = [];
       database.changed.on((changes) => (slices = [...changes.slices]));
-      database.conflicted.on((find) => (news = find()));
+      database.conflicted.on((conflicts) => (news = conflicts));
       for (const batch of batches) {
         const [before, known] = [winners(), new Set(collisions(database.conflicts()))];
         [slices, news] = [[], new Tally([])];
@@ -183,7 +183,7 @@ describe('overlapping ranges in the SID database', () => {
         let looks = 0;
         const watched = (binding) => new Proxy(binding, { get: (_, name) => (looks++, binding[name]) });
         const database = databaseOf([], WIDE);
-        database.conflicted.on((find) => [...find().some(10)]);
+        database.conflicted.on((conflicts) => [...conflicts.some(10)]);
         for (let at = 0; at < size; at++) database.set(String(at), watched(mapping(addressOf(at), at, 60_000)));
         let slices;
         database.changed.on((changes) => (slices = [...changes.slices].length));

@@ -18,7 +18,6 @@ type Wording = (alert: SidAlert) => Omit<Announcement, 'stillTrue'> | undefined;
 export class SidAlerts {
   private readonly throttles: Readonly<Record<SidAlert['kind'], Throttle>>;
   private wording: Wording | undefined;
-  private isSilent = false;
 
   constructor(
     private readonly databases: Databases,
@@ -44,24 +43,16 @@ export class SidAlerts {
     this.wording = wording;
   }
 
-  /** The conflicts that `action` brings are no news. */
-  silently(action: () => void): void {
-    this.isSilent = true;
-    action();
-    this.isSilent = false;
-  }
-
   close(): void {
     for (const throttle of Object.values(this.throttles)) throttle.close();
   }
 
   private follow(database: SidDatabase): void {
     const isLive = (): boolean => this.databases.all().some(([, live]) => live === database);
-    database.conflicted.on((find) => {
-      if (this.isSilent) return;
+    database.conflicted.on((conflicts) => {
       for (const throttle of Object.values(this.throttles)) throttle.beginBatch();
       // One may go at once, and the rest of a kind cannot all wait. Those are counted, and never made.
-      const [conflicts, most] = [find(), this.capacity + 1];
+      const most = this.capacity + 1;
       for (const [kind, count] of conflicts.beyond(most))
         if (kind !== 'prefix-conflict') this.throttles[kind].dropped += count;
       let last: Collision | undefined;

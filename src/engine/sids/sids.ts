@@ -116,15 +116,13 @@ export class Sids {
 
   private *apply(allocation: Allocation, changes: readonly DatabaseChange[], occasion: Transaction['occasion']): Steps {
     const { blocks, interfaceSids, databases, segments, labels, onConflict } = allocation;
-    const flush = (): void => changes.forEach(({ database }) => database.flush());
     [this.blocks, this.onConflict] = [blocks, onConflict];
     yield* this.interfaceSids.apply(interfaceSids);
     this.databases.adopt(databases);
     yield* this.segments.apply(segments);
     // Only the main database has others who change it: the IGPs.
     yield* this.database.batch(this.bind(changes, labels));
-    if (occasion === 'start') this.alerts.silently(flush);
-    else flush();
+    for (const { database } of changes) yield* database.flushInSteps(occasion !== 'start');
     for (const { bindings } of changes) this.configured.emit(bindings);
     yield* inBunches(databases.main.bindings, (bunch) => {
       const own = bunch.filter(({ key }) => key.startsWith(OWN));

@@ -1,12 +1,12 @@
 /** Finds the conflicts in a resolution: all that are present, or those that one batch of changes brought. */
-import { atOnce, each, type Steps } from '../../common/steps.js';
+import { each, type Steps } from '../../common/steps.js';
 import type { SidSource } from './binding.js';
 import { claimOf, collisionOf, outOfRange, prefixConflictOf, type Conflict } from './conflicts.js';
 import type { Spans } from './contest.js';
 import { defeatsOn, type Defeat, type Defeats, type Extent, type Field } from './defeats.js';
-import { placesOver, shared, union, type Interval, type Point } from './intervals.js';
+import { intersection, placesOver, shared, union, type Interval, type Point } from './intervals.js';
 import { sizeOf, type LabelBlock } from './label-block.js';
-import { wholeOf, type Disturbance, type IndexSpan, type Resolution } from './resolution.js';
+import { wholeOf, type Bid, type Disturbance, type IndexSpan, type Resolution } from './resolution.js';
 import { isUsable, makerOf, pairingOf, type Run } from './run.js';
 import { groupOf, Tally, type Group } from './tally.js';
 
@@ -34,11 +34,12 @@ export function* presentConflicts(
   distinct: boolean,
 ): Steps<Conflicts> {
   const { srgbSize, byTarget, byIndex } = resolution;
-  const [indexes, targets, spans] = [indexField(resolution), targetField(resolution), byIndex.frozen()];
+  const [indexes, targets] = [indexField(resolution, byIndex.losers.over()), targetField(resolution)];
+  const spans = byIndex.frozen();
   const [outside, mayRepeat] = [[...resolution.outOfRange], distinct && !byTarget.losers.isEmpty];
   const groups = [
-    groupsOf('collision', yield* defeatsOn(yield* indexes, distinct), collisionOf),
-    groupsOf('prefix-conflict', yield* defeatsOn(yield* targets, distinct), prefixConflictOf),
+    groupsOf('collision', yield* defeatsOn(yield* indexes(), distinct), collisionOf),
+    groupsOf('prefix-conflict', yield* defeatsOn(yield* targets(), distinct), prefixConflictOf),
     groupOf<Kind, Run, Conflict>(
       'out-of-range',
       mayRepeat ? yield* withoutRepeats(outside, srgbSize) : outside,
@@ -49,77 +50,101 @@ export function* presentConflicts(
   return new Tally(groups.flat());
 }
 
-/** Call it right after the batch has ended. No notification tells of prefix conflicts, so they are found on request. */
-export function newConflicts(
+/**
+ * Those that a batch brought. Its first step must follow the end of the batch. No notification tells of prefix
+ * conflicts, so they are found on request.
+ */
+export function* newConflicts(
   resolution: Resolution,
-  { stretches, promoted, revived, added, expelled }: Disturbance,
+  disturbance: Disturbance,
   withPrefixConflicts: boolean,
-): Conflicts<NewConflict> {
+): Steps<Conflicts<NewConflict>> {
   const { srgbSize, byTarget, byIndex } = resolution;
-  const groups: Group<Kind, NewConflict>[][] = [];
-  if (!byIndex.losers.isEmpty) {
-    const isNew = (run: Run): boolean => added.has(run) || revived.has(pairingOf(run));
-    const defeats = newDefeats(atOnce(indexField(resolution, union(stretches))), isNew, promoted);
-    groups.push(
-      groupsOf('collision', defeats, (defeat) => ({
-        conflict: collisionOf(defeat),
-        winnerIsNew: isNew(defeat.winner) && !isNew(defeat.loser),
-      })),
-    );
+  const { stretches, promoted, revived, added, expelled } = disturbance;
+  const bids = byIndex.losers.isEmpty ? [] : stirredBids(resolution, disturbance);
+  const indexes = bids.length > 0 ? indexField(resolution, bids, stretches) : undefined;
+  const targets =
+    withPrefixConflicts && !byTarget.losers.isEmpty ? targetField(resolution, union([...added])) : undefined;
+  const isAdded = (run: Run): boolean => added.has(run);
+  const [pairings, newWinners] = [new Set<string>(), new Set<Run>()];
+  if (indexes) {
+    yield* each(revived, ({ run }) => pairings.add(pairingOf(run)));
+    yield* each(promoted, ({ run }) => newWinners.add(run));
   }
-  const news = (conflict: Conflict): NewConflict => ({ conflict, winnerIsNew: false });
-  if (withPrefixConflicts && !byTarget.losers.isEmpty) {
-    const defeats = newDefeats(atOnce(targetField(resolution, union([...added]))), (run) => added.has(run), added);
-    groups.push(groupsOf('prefix-conflict', defeats, (defeat) => news(prefixConflictOf(defeat))));
-  }
-  groups.push([groupOf('out-of-range', [...expelled], (run) => news(outOfRange(run, srgbSize)))]);
+  const isNew = (run: Run): boolean => added.has(run) || pairings.has(pairingOf(run));
+  const news = (conflict: Conflict, winnerIsNew = false): NewConflict => ({ conflict, winnerIsNew });
+  const groups = [
+    groupsOf('collision', yield* newDefeats(indexes, isNew, newWinners), (defeat) =>
+      news(collisionOf(defeat), isNew(defeat.winner) && !isNew(defeat.loser)),
+    ),
+    groupsOf('prefix-conflict', yield* newDefeats(targets, isAdded, added), (defeat) => news(prefixConflictOf(defeat))),
+    groupOf<Kind, Run, NewConflict>('out-of-range', [...expelled], (run) => news(outOfRange(run, srgbSize))),
+  ];
   return new Tally(groups.flat());
 }
 
+/** The losing bids that have a new claim behind them, or a new winner above. */
+function stirredBids({ byTarget, byIndex }: Resolution, { promoted, revived, added }: Disturbance): Bid[] {
+  const bids = new Set(byIndex.losers.over(union(promoted)));
+  for (const { bid } of byTarget.over(union([...added, ...revived]))) if (bid && byIndex.isLosing(bid)) bids.add(bid);
+  return [...bids];
+}
+
 /** All defeats of the new claims, and those that the old ones have from new winners. */
-function newDefeats<Key extends Point>(
-  { winners, entries, claims }: Field<Key>,
+function* newDefeats<Key extends Point>(
+  survey: Survey<Key> | undefined,
   isNew: (run: Run) => boolean,
   newWinners: ReadonlySet<Run>,
-): Defeats<Key>[] {
-  const ofNew = { entries, winners, claims: claims.filter(({ run }) => isNew(run)) };
-  const ofOld = {
-    entries,
-    winners: winners.filter(({ run }) => newWinners.has(run)),
-    claims: claims.filter(({ run }) => !isNew(run)),
-  };
-  return [ofNew, ofOld].flatMap((field) => atOnce(defeatsOn(field, false)));
+): Steps<Defeats<Key>[]> {
+  if (!survey) return [];
+  const { winners, entries, claims } = yield* survey();
+  const [fresh, old]: [Extent<Key>[], Extent<Key>[]] = [[], []];
+  yield* each(claims, (claim) => (isNew(claim.run) ? fresh : old).push(claim));
+  const ofOld = { entries, winners: winners.filter(({ run }) => newWinners.has(run)), claims: old };
+  return (yield* defeatsOn({ entries, winners, claims: fresh }, false)).concat(yield* defeatsOn(ofOld, false));
 }
 
-/** What is contested on the line of indexes, in some regions or everywhere. It is taken now, and worked on in steps. */
-function indexField({ byIndex, byTarget }: Resolution, regions?: readonly Interval[]): Steps<Field<number>> {
-  const entries = byIndex.losers.over(regions);
+/** Works in steps on what was contested when it was made. */
+type Survey<Key extends Point> = () => Steps<Field<Key>>;
+
+/** What some bids lose, within some stretches or anywhere. */
+function indexField(
+  { byIndex, byTarget }: Resolution,
+  entries: readonly Bid[],
+  within?: readonly Interval[],
+): Survey<number> {
   const spans = byIndex.frozen();
   // A run that agrees with a better one makes no bid of its own, but loses with that one.
-  const backers = entries.length > 0 ? byTarget.losers.over(regions && union(entries.map(({ run }) => run))) : [];
-  return (function* () {
-    const [winners, runs]: [Extent<number>[], Set<Run>] = [[], new Set()];
-    yield* each(spans.over(regions ?? union(entries)), ({ start, end, item }) =>
+  const hasBackers = entries.length > 0 && !byTarget.losers.isEmpty;
+  const backers = hasBackers ? byTarget.losers.over(within && union(entries.map(({ run }) => run))) : [];
+  return function* () {
+    const [winners, claims]: [Extent<number>[], Extent<number>[]] = [[], []];
+    const runs = new Set<Run>();
+    const claim = (run: Run): void => {
+      if (isUsable(run) && !runs.has(run)) claims.push(wholeOf(run));
+      runs.add(run);
+    };
+    const contested = union(entries);
+    yield* each(spans.over(within ? intersection(contested, union(within)) : contested), ({ start, end, item }) =>
       winners.push({ start, end, run: item.run }),
     );
-    yield* each(entries, ({ run }) => runs.add(run));
-    yield* each(backers, (run) => isUsable(run) && runs.add(run));
-    return { winners, entries, claims: Array.from(runs, wholeOf) };
-  })();
+    yield* each(entries, ({ run }) => claim(run));
+    yield* each(backers, claim);
+    return { winners, entries, claims };
+  };
 }
 
-/** The same, on the line of targets. */
-function targetField({ byTarget }: Resolution, regions?: readonly Interval<bigint>[]): Steps<Field<bigint>> {
+function targetField({ byTarget }: Resolution, regions?: readonly Interval<bigint>[]): Survey<bigint> {
   const losers = byTarget.losers.over(regions);
   const spans = byTarget.frozen();
-  return (function* () {
+  return function* () {
     const [winners, entries]: [Extent<bigint>[], Extent<bigint>[]] = [[], []];
     yield* each(losers, (run) => isUsable(run) && entries.push({ start: run.start, end: run.end, run }));
     yield* each(spans.over(regions ?? union(entries)), ({ start, end, item }) =>
       winners.push({ start, end, run: item }),
     );
     return { winners, entries, claims: entries };
-  })();
+  };
 }
 
 function groupsOf<Key extends Point, Item>(

@@ -1,7 +1,8 @@
 /**
  * Intervals that compete for the points of a line. It keeps who wins where, as disjoint spans, and those that do not win
  * all of their points. Who overlaps whom is never stored, since n intervals may make n² pairs. An interval without a
- * rival costs a lookup. The others wait for `settle`, which costs m log m in the intervals that overlap the changes.
+ * rival costs a lookup. The others wait for `settle`, which costs m log m in the spans that they cover, and in the losers
+ * that lie under a span whose winner has gone.
  */
 import sortedBtree from 'sorted-btree';
 import { IntervalTree, type Numbered } from './interval-tree.js';
@@ -82,6 +83,10 @@ export class Contest<Key extends Point, Item extends Contender<Key>, Won extends
     return this.unsettled.length > Math.max(RIPE, this.lastContenders);
   }
 
+  isLosing(item: Item): boolean {
+    return this.losing.has(item);
+  }
+
   add(item: Item): void {
     const before = this.tree.nextLowerPair(item.end)?.[1];
     if (!before || before.end <= item.start) return this.award(item.start, item.end, item);
@@ -104,10 +109,8 @@ export class Contest<Key extends Point, Item extends Contender<Key>, Won extends
   settle(): void {
     if (this.unsettled.length === 0) return;
     const regions = union(this.unsettled);
-    const contenders = this.losers.over(regions);
-    for (const { item } of this.over(regions))
-      if (!this.losing.has(item) && !this.gone.has(item)) contenders.push(item);
-    const sweep = new Sweep<Key, Item>(contenders.sort(byStart), (a, b) => this.referee.order(a, b));
+    const contenders = this.contendersIn(regions);
+    const sweep = new Sweep<Key, Item>(contenders, (a, b) => this.referee.order(a, b));
     for (const region of regions) this.replace(region, sweep.winnersIn(region));
     for (const item of contenders) {
       const span = this.tree.get(item.start);
@@ -116,6 +119,18 @@ export class Contest<Key extends Point, Item extends Contender<Key>, Won extends
     this.unsettled = [];
     this.gone.clear();
     this.lastContenders = contenders.length;
+  }
+
+  /** In the order of their starts. A loser has no chance where its winner stays. */
+  private contendersIn(regions: readonly Interval<Key>[]): Item[] {
+    const contenders = new Set(this.unsettled.filter((item) => !this.gone.has(item)));
+    const vacated: Interval<Key>[] = [];
+    for (const span of this.over(regions)) {
+      if (this.gone.has(span.item)) vacated.push(span);
+      else contenders.add(span.item);
+    }
+    for (const item of this.losers.over(vacated)) contenders.add(item);
+    return [...contenders].sort(byStart);
   }
 
   private setLosing(item: Item, isLoser: boolean): void {
@@ -176,6 +191,7 @@ function append<Key extends Point, Item>(spans: Span<Key, Item>[], start: Key, e
 /** Goes along the line once, and keeps the intervals that have begun in their order of merit. */
 class Sweep<Key extends Point, Item extends Contender<Key>> {
   private readonly begun: InstanceType<typeof sortedBtree.default<Item, undefined>>;
+  private readonly order: (a: Item, b: Item) => number;
   private next = 0;
 
   /** `contenders` are in the order of their starts. */
@@ -183,7 +199,8 @@ class Sweep<Key extends Point, Item extends Contender<Key>> {
     private readonly contenders: readonly Item[],
     order: (a: Item, b: Item) => number,
   ) {
-    this.begun = new sortedBtree.default(undefined, (a, b) => order(a, b) || a.serial - b.serial);
+    this.order = (a, b) => order(a, b) || a.serial - b.serial;
+    this.begun = new sortedBtree.default(undefined, this.order);
   }
 
   /** Each region must come after the one before. */
@@ -203,8 +220,13 @@ class Sweep<Key extends Point, Item extends Contender<Key>> {
     let best = begun.minKey();
     for (; best && best.end <= at; best = begun.minKey()) begun.delete(best);
     for (let item; (item = contenders[this.next]) && item.start <= at; this.next++) {
-      if (item.end > at) begun.set(item, undefined);
+      if (item.end <= at) continue;
+      const isBest = !best || this.order(item, best) < 0;
+      // One that the best outlasts never gets its turn.
+      if (isBest && best && best.end <= item.end) begun.delete(best);
+      if (isBest || item.end > best!.end) begun.set(item, undefined);
+      if (isBest) best = item;
     }
-    return begun.minKey();
+    return best;
   }
 }

@@ -44,8 +44,8 @@ export interface SidChanges {
 
 export class SidDatabase {
   readonly changed = new Signal<SidChanges>();
-  /** The conflicts that a batch brought. Prefix conflicts are left out. Call the function at once, if at all. */
-  readonly conflicted = new Signal<() => Conflicts<NewConflict>>();
+  /** The conflicts that a batch brought. Prefix conflicts are left out. */
+  readonly conflicted = new Signal<Conflicts<NewConflict>>();
   /** Another router's SRGB has ranges that overlap one another. The block holds just those. */
   readonly srgbCollided = new Signal<RemoteSrgb>();
 
@@ -137,13 +137,18 @@ export class SidDatabase {
   }
 
   flush(): void {
+    atOnce(this.flushInSteps());
+  }
+
+  /** The changes are told in the first step, and the new conflicts in the last, unless they are no news. */
+  *flushInSteps(areNews = true): Steps {
     if (this.isBatchOpen) return;
     const disturbance = this.resolution.endBatch();
     const srgb = !sameBlock(this.flushedSrgb, this.srgb);
     this.flushedSrgb = this.srgb;
     if (!srgb && disturbance.stretches.length === 0) return;
-    this.conflicted.emit(() => newConflicts(this.resolution, disturbance, false));
     this.changed.emit({ slices: { [Symbol.iterator]: () => slicesOf(disturbance.stretches) }, srgb });
+    if (areNews) this.conflicted.emit(yield* newConflicts(this.resolution, disturbance, false));
   }
 
   /** Makes changes, returns the first conflict that they bring among those that matter, and takes them back. */
@@ -153,7 +158,7 @@ export class SidDatabase {
     try {
       change();
       if (!matters) return undefined;
-      for (const { conflict } of newConflicts(this.resolution, this.resolution.endBatch(), true)) {
+      for (const { conflict } of atOnce(newConflicts(this.resolution, this.resolution.endBatch(), true))) {
         if (matters(conflict)) return conflict;
       }
       return undefined;

@@ -37,7 +37,8 @@ export function* defeatsOn<Key extends Point>(field: Field<Key>, distinct: boole
   if (field.claims.length === 0 || field.winners.length === 0) return [];
   const entered = new Map<string, Interval<Key>[]>();
   const won = new Map<string, Interval<Key>[]>();
-  yield* each(field.entries, (entry) => addTo(entered, pairingOf(entry.run), entry));
+  yield* each(field.claims, ({ run }) => entered.set(pairingOf(run), []));
+  yield* each(field.entries, (entry) => entered.get(pairingOf(entry.run))?.push(entry));
   yield* each(field.winners, (winner) => {
     if (entered.has(pairingOf(winner.run))) addTo(won, pairingOf(winner.run), winner);
   });

@@ -7,7 +7,7 @@ import { Contest, type Contender, type Span } from './contest.js';
 import { IntervalTree } from './interval-tree.js';
 import type { Interval } from './intervals.js';
 import { sizeOf, type LabelBlock } from './label-block.js';
-import { agree, byPreference, diagonalOf, isUsable, pairingOf, sidAt, tieBreak, type Run } from './run.js';
+import { agree, byPreference, diagonalOf, isUsable, sidAt, tieBreak, type Run } from './run.js';
 
 /** Some indexes of a run. */
 export interface Stretch extends Interval {
@@ -28,10 +28,10 @@ interface TargetSpan extends Span<bigint, Run> {
 export interface Disturbance {
   /** Stretches that came or went, or began or ceased to claim or to win their indexes. */
   readonly stretches: Stretch[];
-  /** Runs that took an index over from another target. */
-  readonly promoted: Set<Run>;
-  /** The pairings that took a target over from another index. Their old runs claim anew. */
-  readonly revived: Set<string>;
+  /** Indexes that their runs took over from another target. */
+  readonly promoted: Stretch[];
+  /** Targets that their runs took over from another index. All runs that agree with those claim anew. */
+  readonly revived: (Interval<bigint> & { readonly run: Run })[];
   readonly added: Set<Run>;
   /** Runs that were added beyond the SRGB, or that it ceased to hold. */
   readonly expelled: Set<Run>;
@@ -39,8 +39,8 @@ export interface Disturbance {
 
 const calm = (): Disturbance => ({
   stretches: [],
-  promoted: new Set(),
-  revived: new Set(),
+  promoted: [],
+  revived: [],
   added: new Set(),
   expelled: new Set(),
 });
@@ -198,13 +198,13 @@ export class Resolution {
     if (agree(from, to)) return;
     const { stretches, revived } = this.disturbance;
     for (const run of [from, to]) stretches.push({ run, start: sidAt(run, start), end: sidAt(run, end) });
-    revived.add(pairingOf(to));
+    revived.push({ start, end, run: to });
   }
 
   private passIndexes({ start, end }: Interval, from: Run, to: Run): void {
     if (agree(from, to)) return;
     this.disturbance.stretches.push({ run: from, start, end }, { run: to, start, end });
-    this.disturbance.promoted.add(to);
+    this.disturbance.promoted.push({ run: to, start, end });
   }
 
   private countUse(span: IndexSpan, sign: 1 | -1): IndexSpan {

@@ -20,6 +20,7 @@ export interface Run extends Contender<bigint> {
   readonly sid: number;
   readonly hasIndex: boolean;
   /** These are worked out when first needed, which for most runs is never. */
+  space: number | undefined;
   diagonal: bigint | undefined;
   pairing: string | undefined;
 }
@@ -70,7 +71,19 @@ function runOf(
   const end = start + BigInt(count);
   const sid = index ?? binding.sid + offset;
   const hasIndex = index !== undefined;
-  return { start, end, serial, binding, offset, count, sid, hasIndex, diagonal: undefined, pairing: undefined };
+  return {
+    start,
+    end,
+    serial,
+    binding,
+    offset,
+    count,
+    sid,
+    hasIndex,
+    space: undefined,
+    diagonal: undefined,
+    pairing: undefined,
+  };
 }
 
 export const sidAt = (run: Run, position: bigint): number => run.sid + Number(position - run.start);
@@ -106,12 +119,14 @@ export function byPreference(a: Run, b: Run): number {
   return preferenceOf(b) - preferenceOf(a) || compare(diagonalOf(b), diagonalOf(a));
 }
 
+const spaceOf = (run: Run): number => (run.space ??= Number(run.start >> SPACE_BITS));
+
 export type TieBreak = 'prefix-first' | 'ipv4-first' | 'shorter-prefix' | 'lower-prefix' | 'lower-algorithm' | 'name';
 
 /** RFC 8660 §2.5.1: ranks two runs on one index, and names the step that decides. */
 export function tieBreak(a: Run, b: Run): [order: number, step: TieBreak] {
-  const spaceA = Number(a.start >> SPACE_BITS);
-  const spaceB = Number(b.start >> SPACE_BITS);
+  const spaceA = spaceOf(a);
+  const spaceB = spaceOf(b);
   const kindA = spaceA >> 16;
   const kindB = spaceB >> 16;
   if (kindA !== kindB) return [kindA - kindB, Math.max(kindA, kindB) === NAMED_TARGETS ? 'prefix-first' : 'ipv4-first'];
@@ -119,6 +134,7 @@ export function tieBreak(a: Run, b: Run): [order: number, step: TieBreak] {
     return [a.binding.target < b.binding.target ? -1 : 1, 'name'];
   }
   if (spaceA >> 8 !== spaceB >> 8) return [spaceA - spaceB, 'shorter-prefix'];
-  const distance = diagonalOf(a) - diagonalOf(b) - (BigInt(spaceA - spaceB) << SPACE_BITS);
-  return distance === 0n ? [spaceA - spaceB, 'lower-algorithm'] : [Number(distance), 'lower-prefix'];
+  const shift = spaceA === spaceB ? 0n : BigInt(spaceA - spaceB) << SPACE_BITS;
+  const order = compare(diagonalOf(a), shift === 0n ? diagonalOf(b) : diagonalOf(b) + shift);
+  return order === 0 ? [spaceA - spaceB, 'lower-algorithm'] : [order, 'lower-prefix'];
 }
