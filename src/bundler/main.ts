@@ -4,58 +4,23 @@
  * hundreds. It compiles that code to bytecode, and the YANG modules to the images of `dist/images/`.
  */
 import fs from 'node:fs';
-import path from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { modelOptions } from '../agent/models.js';
-import { bundleFile, SHARED } from '../common/bundle.js';
 import { packageFile } from '../common/package-file.js';
 import { keepImages } from '../libyang-wasm/index.js';
-import { keepBytecode } from './bytecode.js';
+import { bundle, ownScript, packagesScript } from './scripts.js';
 
-const dist = fileURLToPath(packageFile('dist'));
+/** Those that every start loads, but for koffi, which is native, and saxes, which has no licence file. */
+const PACKAGES = /^(commander|ipaddr\.js|pino|sorted-btree|ssh2)(\/|$)/;
 
-const shared: Plugin = {
-  name: 'shared',
-  setup(bundling) {
-    bundling.onResolve({ filter: /^\./ }, ({ path: wanted, resolveDir }) => {
-      const name = path.relative(path.join(dist, 'common'), path.join(resolveDir, wanted));
-      return name in SHARED ? { path: name, external: true } : undefined;
-    });
-  },
-};
-
-async function bundle(name: string, entry: string, options: BuildOptions): Promise<void> {
-  await build({
-    absWorkingDir: dist,
-    entryPoints: [`./${entry}`],
-    outfile: bundleFile(name),
-    bundle: true,
-    platform: 'node',
-    packages: 'external',
-    logLevel: 'warning',
-    ...options,
-  });
-}
-
-/** In the form that `runBundle` takes. */
-async function script(name: string, entry: string): Promise<void> {
-  await bundle(name, entry, {
-    format: 'cjs',
-    banner: { js: '(function (module, require) {"use strict";' },
-    footer: { js: '})' },
-    supported: { 'dynamic-import': false },
-    logOverride: { 'empty-import-meta': 'error' },
-    plugins: [shared],
-  });
-  keepBytecode(bundleFile(name));
-}
-
-fs.rmSync(path.join(dist, 'bundled'), { recursive: true, force: true });
-await script('commands', 'cli/index.js');
-await script('datastore-thread', 'datastore/worker/main.js');
+fs.rmSync(packageFile('dist/bundled'), { recursive: true, force: true });
+const imports = await ownScript('commands', './cli/index.js');
+await packagesScript(
+  'packages',
+  imports.filter((name) => PACKAGES.test(name)),
+);
+await ownScript('datastore-thread', './datastore/worker/main.js');
 // It awaits at its top level, which only a module can.
-await bundle('packet-thread', 'dataplane/thread/main.js', { format: 'esm' });
+await bundle('packet-thread', { entryPoints: ['./dataplane/thread/main.js'], packages: 'external', format: 'esm' });
 
 const sets = ['rfc', 'draft'] as const;
 keepImages(sets.flatMap((set) => [false, true].map((startup) => modelOptions(set, startup).models)));

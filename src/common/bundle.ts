@@ -13,6 +13,9 @@ import { packageFile } from './package-file.js';
 /** cli/main.ts is outside the bundle and must know the classes of its errors, so these are not bundled. */
 export const SHARED: Readonly<Record<string, object>> = { 'errors.js': errors, 'package-file.js': { packageFile } };
 
+/** What a bundle is given in place of installed packages, by the names that it imports. */
+export type Loaders = Readonly<Record<string, () => unknown>>;
+
 /** A bundle is the text of this function. */
 type Bundle = (module: { exports: unknown }, require: (name: string) => unknown) => void;
 
@@ -42,10 +45,11 @@ export function loadScript(file: string): vm.Script {
 }
 
 /** Returns what it exports. */
-export function runBundle(name: string): unknown {
+export function runBundle(name: string, loaders: Loaders = {}): unknown {
   const file = bundleFile(name);
-  const require = createRequire(file);
+  const installed = createRequire(file);
+  const require = (wanted: string): unknown => SHARED[wanted] ?? loaders[wanted]?.() ?? installed(wanted);
   const module = { exports: {} };
-  (loadScript(file).runInThisContext() as Bundle)(module, (wanted) => SHARED[wanted] ?? require(wanted));
+  (loadScript(file).runInThisContext() as Bundle)(module, Object.assign(require, { resolve: installed.resolve }));
   return module.exports;
 }
