@@ -109,6 +109,24 @@ describe('scoped validation', function () {
       });
     }
 
+    it('shows libyang all items of a leaf-list only if a constraint reads them or they are too many', () => {
+      const tree = settled(compiled, '<queues><unread>1</unread><read>1</read><read>2</read></queues>');
+      const { addTerm } = ScratchTree.prototype;
+      const outcomeOf = (inside) => {
+        let shown = 0;
+        ScratchTree.prototype.addTerm = function (parent, id, value) {
+          if (compiled.schema.nodeById(id).name === 'unread') shown++;
+          return addTerm.call(this, parent, id, value);
+        };
+        const { errors } = judged(compiled.validator, tree, applied(compiled, `<queues>${inside}</queues>`, tree));
+        ScratchTree.prototype.addTerm = addTerm;
+        return [shown, ...errors.map(({ appTag }) => appTag)];
+      };
+      assert.deepEqual(outcomeOf('<unread>2</unread><member>2</member>'), [1]);
+      assert.deepEqual(outcomeOf('<unread>2</unread><unread>3</unread>'), [3, 'too-many-elements']);
+      assert.deepEqual(outcomeOf('<second>2</second>'), [1, 'must-violation']);
+    });
+
     it('decides a when only after those of the defaults that it reads', () => {
       const settings = (inside) =>
         toJson(settled(compiled, `<settings>${inside}</settings>`), { withDefaults: true })['constraints:settings'];
