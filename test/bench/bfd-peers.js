@@ -47,8 +47,9 @@ export const IMPLEMENTATIONS = {
   },
 
   async BIRD(host, pairs, ms, device) {
-    const [way, kind] = device ? [`dev "${device}"`, `interface "${device}"`] : ['multihop', 'multihop'];
-    const neighbors = pairs.map(([source, destination]) => `neighbor ${destination} local ${source} ${way};`);
+    const kind = device ? `interface "${device}"` : 'multihop';
+    const way = (source) => (device ? `dev "${device}" local ${source}` : `local ${source} multihop`);
+    const neighbors = pairs.map(([source, destination]) => `neighbor ${destination} ${way(source)};`);
     const { child } = await startBird(
       host,
       `log stderr all; router id ${pairs[0][0]}; protocol device {}
