@@ -101,16 +101,22 @@ async function render(
   const add = (batch: ReplyData): void => rows.add(view.rows(Entry.of(batch)));
   const rest = await client.getInBatches(filterFor(view.paths), view.lists ?? [], add, WITH_DEFAULTS);
   add(rest);
+  const { complete } = view;
+  const shown = complete ? { size: rows.size, [Symbol.iterator]: () => complete(rows) } : rows;
   const caveats = (view.caveats?.(Entry.of(rest)) ?? []).map(printable);
   if (options.json) warn(caveats);
   const indent = options.watch === undefined ? 2 : undefined;
   return {
-    pieces: () => (options.json ? jsonArray(rows, indent) : joined(linesOf(view, rows, caveats))),
+    pieces: () => (options.json ? jsonArray(shown, indent) : joined(linesOf(view, shown, caveats))),
     close: () => rows.close(),
   };
 }
 
-function* linesOf(view: ShowView, rows: Rows<unknown>, caveats: readonly string[]): Generator<string> {
+function* linesOf(
+  view: ShowView,
+  rows: Iterable<unknown> & { size: number },
+  caveats: readonly string[],
+): Generator<string> {
   if (rows.size > 0) yield* tableLines(view.columns, rows);
   else yield caveats.length === 0 ? view.none : `Unknown: this node may not see all ${view.name}.`;
   for (const caveat of caveats) yield paint(caveat, 'warning');

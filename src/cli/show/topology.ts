@@ -21,6 +21,9 @@ export interface NetworkNode {
   readonly links: readonly NetworkLink[];
 }
 
+const collator = new Intl.Collator('en', { numeric: true });
+const byName = (a: { name: string }, b: { name: string }): number => collator.compare(a.name, b.name);
+
 export function nodesIn(data: Entry): NetworkNode[] {
   const nodes = data.all('topology/database/node').map((node) => ({
     id: node.text('id')!,
@@ -37,7 +40,7 @@ export function nodesIn(data: Entry): NetworkNode[] {
       adjacencySids: link.numbers('adjacency-sid/label'),
     })),
   }));
-  return nodes.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
+  return nodes.sort(byName);
 }
 
 export const topology = defineView({
@@ -45,18 +48,26 @@ export const topology = defineView({
   summary: 'the nodes and links that this node knows of, as a table or a picture',
   none: 'No topology.',
   paths: ['topology/database'],
+  lists: ['topology/database/node'],
   rows(data) {
-    const nodes = nodesIn(data);
-    const names = new Map(nodes.map(({ id, name }) => [id, name]));
-    return nodes.map(({ nodeSid, links, ...node }) => ({
+    return nodesIn(data).map(({ nodeSid, links, ...node }) => ({
       ...node,
       'node-sid': nodeSid,
       links: links.map(({ adjacencySids, ...link }) => ({
         ...link,
-        'neighbor-name': names.get(link.neighbor) ?? link.neighbor,
+        'neighbor-name': link.neighbor,
         'adjacency-sids': adjacencySids,
       })),
     }));
+  },
+  order: byName,
+  *complete(rows) {
+    const names = new Map<string, string>();
+    for (const { id, name } of rows) names.set(id, name);
+    for (const row of rows) {
+      const links = row.links.map((link) => ({ ...link, 'neighbor-name': names.get(link.neighbor) ?? link.neighbor }));
+      yield { ...row, links };
+    }
   },
   columns: [
     { heading: 'NODE', cell: (row) => (row.local ? `${row.name} (this)` : row.name) },

@@ -18,6 +18,8 @@ export interface ShowView<Row = unknown> {
   order?(this: void, a: NoInfer<Row>, b: NoInfer<Row>): number;
   /** These are what `--json` prints, so their members are promises to users. */
   readonly rows: (data: Entry) => Row[];
+  /** For a row that says something of others: it yields the rows filled in, and may read them twice. */
+  complete?(this: void, rows: Iterable<NoInfer<Row>>): Iterator<NoInfer<Row>>;
   /** Why the rows may not be all that there are. They are printed below the table, and in place of `none`. */
   readonly caveats?: (data: Entry) => string[];
   readonly columns: readonly Column<NoInfer<Row>>[];
