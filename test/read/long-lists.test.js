@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
+import { starter } from '../support/node.js';
 import { check } from '../support/property.js';
+import { draft, rfc } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
 import { expressions } from './expressions.js';
 import { by, CONFIG, counted, filterOf, item, ITEM, LOG, refusal, shops, top, users } from './shop.js';
@@ -193,6 +195,33 @@ describe('a list too long to hold', () => {
     });
   });
 });
+
+for (const [models, xml] of Object.entries({ rfc, draft })) {
+  describe(`the rows of a range, in the ${models} models`, () => {
+    const start = starter();
+    const ranges = (first) =>
+      xml.srgb([1000, 1009]) + xml.mappings(xml.entry(`${first}.0.0.250/32`, 0, 12), xml.entry('11.0.0.0/24', 8, 3));
+    const other = models === 'draft' ? draft.instance('red', ranges(9)) : '';
+    const config = xml.wrap(ranges(10)) + other;
+
+    it('come the same when they are streamed', async () => {
+      const nodes = [{}, { 'held-list-entries': 2 }].map((limits) => start.node({ models, config, limits }));
+      const [held, flowing] = (await Promise.all(nodes)).map(({ client }) => client);
+      const data = async (client, filter) => /<data.*<\/data>/s.exec((await client.getData(filter)).xml)[0];
+      for (const filter of [
+        `/${xml.sids}`,
+        `/${xml.sids}[used='false']/algorithm | /${xml.blocks}`,
+        "//sid[starts-with(target, '11.')]",
+        `/${xml.sids.replace('routing-instance', "routing-instance[name='red']")}[sid > 3]`,
+        `/${xml.sids}[last()]`,
+      ]) {
+        const wanted = await data(held, filter);
+        assert.match(wanted, /<target>/);
+        assert.equal(await data(flowing, filter), wanted);
+      }
+    });
+  });
+}
 
 describe('a filter that takes long', () => {
   const open = shops();

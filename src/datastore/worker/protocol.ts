@@ -174,7 +174,7 @@ export interface ReadCalls {
   forget(id: number): void;
 
   /** Starts to follow a selection. Its first `sample` brings the state that it asks for. Undefined as for `begin`. */
-  observe(id: number, user: string, request: WatchRequest): Questions | undefined;
+  observe(id: number, user: string, request: WatchRequest): Promise<Questions | undefined>;
   /** The questions that the slices of the next sample answer. */
   refresh(id: number, refreshes: readonly Refresh[]): void;
   sample(id: number, last: Slice): Promise<boolean>;

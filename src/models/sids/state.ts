@@ -1,6 +1,13 @@
 /** Label blocks, SIDs, conflicts and local labels as state, and word of their changes. */
 import { describeFinding } from '../../audit/index.js';
-import { both, streamed, type Instance, type Keys, type ModelReporter, type StateProvider } from '../../datastore/index.js';
+import {
+  both,
+  streamed,
+  type Instance,
+  type Keys,
+  type ModelReporter,
+  type StateProvider,
+} from '../../datastore/index.js';
 import type { Routing } from '../../engine/routing/index.js';
 import type { ListedFinding, Sids } from '../../engine/sids/index.js';
 import { targetsOf } from '../../sr/sids/binding.js';

@@ -1,5 +1,5 @@
 /** What every kind of filter can do. */
-import type { Steps } from '../../common/steps.js';
+import type { Stepped, Steps } from '../../common/steps.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { AwaitedList, DataNode } from '../view/data-node.js';
 import type { Pins } from '../view/pins.js';
@@ -17,9 +17,9 @@ export interface Selector {
   /** It has a regular expression, which cannot count its steps: the caller must enforce the deadline. */
   readonly hasPattern?: boolean;
   /** All that it may look at. */
-  needs(deadline: Deadline): Need[];
+  needs(deadline: Deadline): Stepped<Need[]>;
   /** Whether it can judge each entry of the list without the others, and all else without the list. */
-  isLocalTo(list: SchemaNode, deadline: Deadline): boolean;
+  isLocalTo(list: SchemaNode, deadline: Deadline): Stepped<boolean>;
   /** Marks the nodes that it selects. It must be local to the `awaited` lists, and leaves its rules with them. */
   select(root: DataNode, deadline: Deadline, awaited?: readonly AwaitedList[]): Steps;
   /** Whether a notification passes. `everyMatch` asks for the stricter reading of subtree filters in RFC 5277. */

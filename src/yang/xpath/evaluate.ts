@@ -196,16 +196,17 @@ export class Evaluator implements Evaluation {
 
   /** Entries are found by key where the predicates give one. */
   private children(step: LocationStep, parent: DataNode): NodeSet {
-    const found = this.named(step, parent.schema).flatMap((child) => {
+    const named = this.named(step, parent.schema);
+    const instancesOf = (child: SchemaNode): NodeSet => {
       if (child.kind !== 'list') return parent.children(child).filter((each) => each.exists);
-      const alternatives = this.pins(step, child);
-      const lists = alternatives.map((pins) => {
+      const lists = this.pins(step, child).map((pins) => {
         const byKey = child.keys.length > 0 && child.keys.every((key) => pins.has(key));
         this.deadline.spend(byKey ? 1 : (parent.view.entries(parent, child)?.size ?? 0));
         return parent.childrenWith(child, pins);
       });
       return lists.length === 1 ? lists[0]! : this.axes.inDocumentOrder(lists.flat());
-    });
+    };
+    const found = named.length === 1 ? instancesOf(named[0]!) : named.flatMap(instancesOf);
     this.deadline.spend(found.length);
     return found;
   }

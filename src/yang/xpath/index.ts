@@ -34,11 +34,11 @@ export class XPathFilter implements Selector {
     this.expression = this.explained(() => parseXPath(text, this.vocabulary()));
   }
 
-  needs(deadline: Deadline): Need[] {
+  needs(deadline: Deadline): Steps<Need[]> {
     return needsOf(this.selecting(), this.names, deadline);
   }
 
-  isLocalTo(list: SchemaNode, deadline: Deadline): boolean {
+  isLocalTo(list: SchemaNode, deadline: Deadline): Steps<boolean> {
     return isLocalTo(this.selecting(), this.names.schema.root, list, deadline);
   }
 

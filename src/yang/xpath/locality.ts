@@ -1,4 +1,5 @@
 /** Runs an expression on the schema, to learn whether it can judge the entries of a list one at a time. */
+import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
 import { isWithin, type SchemaNode } from '../schema/node.js';
 import { DOWNWARDS, namesNode } from './axes.js';
@@ -19,9 +20,9 @@ class Locality {
     private readonly deadline: Deadline,
   ) {}
 
-  select(branch: Expression): void {
-    if (branch.kind !== 'path' || typeof branch.start === 'object') this.read(branch, [this.root]);
-    else this.follow(branch.steps, [this.root], true);
+  *select(branch: Expression): Steps {
+    if (branch.kind !== 'path' || typeof branch.start === 'object') yield* this.read(branch, [this.root]);
+    else yield* this.follow(branch.steps, [this.root], true);
   }
 
   /** What is above the list has its entries in its text, and may exist only through them. */
@@ -29,51 +30,57 @@ class Locality {
     return node !== this.list && isWithin(this.list, node);
   }
 
-  private read(expression: Expression, context: Nodes): Nodes {
-    const nodes = this.holds ? this.visit(expression, context) : [];
+  private *read(expression: Expression, context: Nodes): Steps<Nodes> {
+    const nodes = this.holds ? yield* this.visit(expression, context) : [];
     if (nodes.some((node) => this.isAbove(node))) this.holds = false;
     return nodes;
   }
 
-  private visit(expression: Expression, context: Nodes): Nodes {
+  private *visit(expression: Expression, context: Nodes): Steps<Nodes> {
     switch (expression.kind) {
       case 'path': {
         const { start, steps } = expression;
-        const first = typeof start === 'object' ? this.read(start, context) : start === 'root' ? [this.root] : context;
-        return this.follow(steps, first, false);
+        const first =
+          typeof start === 'object' ? yield* this.read(start, context) : start === 'root' ? [this.root] : context;
+        return yield* this.follow(steps, first, false);
       }
       case 'filter': {
-        const nodes = this.read(expression.operand, context);
-        for (const predicate of expression.predicates) this.read(predicate, nodes);
+        const nodes = yield* this.read(expression.operand, context);
+        for (const predicate of expression.predicates) yield* this.read(predicate, nodes);
         return nodes;
       }
       case 'call': {
         const { name, args } = expression;
         if (name === 'deref' || name === 'current') this.holds = false;
-        for (const arg of args) this.read(arg, context);
+        for (const arg of args) yield* this.read(arg, context);
         const readsContext = args.length === 0 && FUNCTIONS.get(name)!.readsText;
         if (readsContext && context.some((node) => this.isAbove(node))) this.holds = false;
         return [];
       }
       case 'binary': {
-        const both = [...this.read(expression.left, context), ...this.read(expression.right, context)];
+        const both = [
+          ...(yield* this.read(expression.left, context)),
+          ...(yield* this.read(expression.right, context)),
+        ];
         return expression.operator === '|' ? both : [];
       }
       case 'negate':
-        this.read(expression.operand, context);
+        yield* this.read(expression.operand, context);
     }
     return [];
   }
 
-  private follow(steps: readonly LocationStep[], first: Nodes, mayEnter: boolean): Nodes {
-    return simplified(steps).reduce((sources, step) => this.step(step, sources, mayEnter), first);
+  private *follow(steps: readonly LocationStep[], nodes: Nodes, mayEnter: boolean): Steps<Nodes> {
+    for (const step of simplified(steps)) nodes = yield* this.step(step, nodes, mayEnter);
+    return nodes;
   }
 
-  private step({ axis, test, predicates }: LocationStep, sources: Nodes, mayEnter: boolean): Nodes {
+  private *step({ axis, test, predicates }: LocationStep, sources: Nodes, mayEnter: boolean): Steps<Nodes> {
     const { list } = this;
     const [goesDown, counts] = [DOWNWARDS.includes(axis), predicates.some(isPositional)];
     const reached = new Set<SchemaNode>();
     for (const source of sources) {
+      if (this.deadline.pauses()) yield;
       const [isInside, isAbove] = [isWithin(source, list), this.isAbove(source)];
       const isFar = axis === 'following' || axis === 'preceding';
       if (isFar || (!goesDown && (isAbove || source === list))) this.holds = false;
@@ -87,13 +94,18 @@ class Locality {
         if (this.isAbove(node) && (counts || axis.endsWith('sibling'))) this.holds = false;
       }
     }
-    for (const predicate of predicates) this.read(predicate, [...reached]);
+    for (const predicate of predicates) yield* this.read(predicate, [...reached]);
     return [...reached];
   }
 }
 
-export function isLocalTo(expression: Expression, root: SchemaNode, list: SchemaNode, deadline: Deadline): boolean {
+export function* isLocalTo(
+  expression: Expression,
+  root: SchemaNode,
+  list: SchemaNode,
+  deadline: Deadline,
+): Steps<boolean> {
   const locality = new Locality(root, list, deadline);
-  for (const branch of branchesOf(expression)) locality.select(branch);
+  for (const branch of branchesOf(expression)) yield* locality.select(branch);
   return locality.holds;
 }

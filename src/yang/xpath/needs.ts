@@ -1,4 +1,5 @@
 /** Runs an expression on the schema instead of the data, to learn which state it can look at. */
+import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
 import type { Names } from '../filter/names.js';
 import type { Need } from '../filter/selector.js';
@@ -56,27 +57,29 @@ class Analysis {
   }
 
   /** Records what the expression reads on its way, and gives the nodes that it may yield. */
-  visit(expression: Expression, context = this.root): Places {
+  *visit(expression: Expression, context = this.root): Steps<Places> {
     switch (expression.kind) {
       case 'path': {
         const { start, steps } = expression;
-        const first = typeof start === 'object' ? this.visit(start, context) : start === 'root' ? this.root : context;
-        return simplified(steps).reduce((places, step) => this.step(step, places), first);
+        let places =
+          typeof start === 'object' ? yield* this.visit(start, context) : start === 'root' ? this.root : context;
+        for (const step of simplified(steps)) places = yield* this.step(step, places);
+        return places;
       }
       case 'filter':
-        return this.filter(this.visit(expression.operand, context), expression.predicates);
+        return yield* this.filter(yield* this.visit(expression.operand, context), expression.predicates);
       case 'call':
-        return this.call(expression, context);
+        return yield* this.call(expression, context);
       case 'binary': {
         const both = new Places()
-          .addAll(this.visit(expression.left, context))
-          .addAll(this.visit(expression.right, context));
+          .addAll(yield* this.visit(expression.left, context))
+          .addAll(yield* this.visit(expression.right, context));
         if (expression.operator === '|') return both;
         this.read(both, expression.operator !== 'and' && expression.operator !== 'or');
         break;
       }
       case 'negate':
-        this.read(this.visit(expression.operand, context), true);
+        this.read(yield* this.visit(expression.operand, context), true);
     }
     return new Places();
   }
@@ -88,20 +91,22 @@ class Analysis {
     }
   }
 
-  private call({ name, args }: Expression & { kind: 'call' }, context: Places): Places {
+  private *call({ name, args }: Expression & { kind: 'call' }, context: Places): Steps<Places> {
     const { readsText, most } = FUNCTIONS.get(name)!;
-    const given = args.length === 0 && most > 0 ? [context] : args.map((arg) => this.visit(arg, context));
+    const given = args.length === 0 && most > 0 ? [context] : [];
+    for (const arg of args) given.push(yield* this.visit(arg, context));
     for (const places of given) this.read(places, readsText);
     if (name === 'deref') this.whole.addAll(this.root);
     return name === 'current' ? this.root : new Places();
   }
 
-  private step(step: LocationStep, sources: Places): Places {
+  private *step(step: LocationStep, sources: Places): Steps<Places> {
     const { axis, test } = step;
     if (!DOWNWARDS.includes(axis)) this.read(sources, false);
     if ((axis === 'following' || axis === 'preceding') && sources.size > 0) this.whole.addAll(this.root);
     const reached = new Places();
     for (const [source, pins] of sources.each()) {
+      if (this.deadline.pauses()) yield;
       // The text of a leaf counts as the leaf. From there, a step upwards may end at the leaf itself.
       const upwards = (axis === 'parent' || axis === 'ancestor') && namesNode(test, source);
       if (source.type && (upwards || test.type !== 'element')) reached.add(source, pins);
@@ -113,14 +118,15 @@ class Analysis {
     }
     const pinned = new Places();
     for (const [node, above] of reached.each()) {
+      if (this.deadline.pauses()) yield;
       for (const pins of pinsOf(step, node, this.names)) pinned.add(node, joinPins(above, pins));
     }
-    return this.filter(pinned, step.predicates);
+    return yield* this.filter(pinned, step.predicates);
   }
 
-  private filter(places: Places, predicates: readonly Expression[]): Places {
+  private *filter(places: Places, predicates: readonly Expression[]): Steps<Places> {
     if (predicates.some(isPositional)) this.read(places, false);
-    for (const predicate of predicates) this.read(this.visit(predicate, places), false);
+    for (const predicate of predicates) this.read(yield* this.visit(predicate, places), false);
     return places;
   }
 }
@@ -131,9 +137,9 @@ function pinsAbove(node: SchemaNode, pins: Pins, axis: Axis): Pins {
   return new Map([...pins].filter(([leaf]) => isWithin(same, leaf.parent!)));
 }
 
-export function needsOf(expression: Expression, names: Names, deadline: Deadline): Need[] {
+export function* needsOf(expression: Expression, names: Names, deadline: Deadline): Steps<Need[]> {
   const analysis = new Analysis(names, deadline);
-  analysis.whole.addAll(analysis.visit(expression));
+  analysis.whole.addAll(yield* analysis.visit(expression));
   const needs = (places: Places, whole: boolean): Need[] =>
     Array.from(places.each(), ([node, pins]) => ({ node, pins, whole }));
   return [...needs(analysis.whole, true), ...needs(analysis.existence, false)];

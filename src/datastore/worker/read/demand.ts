@@ -1,12 +1,15 @@
 /** Which providers of state a filter wakes, and what they are asked. */
+import { stepsOf, type Steps } from '../../../common/steps.js';
 import {
   isWithin,
   keyLeaves,
   sharedPins,
+  type Deadline,
   type Need,
   type Pins,
   type Schema,
   type SchemaNode,
+  type Selector,
 } from '../../../yang/index.js';
 import type { StateQuery } from '../../binding.js';
 import type { Questions, SourceList } from '../protocol.js';
@@ -27,6 +30,7 @@ export interface Question {
 
 /** Past this many questions to one provider, it is asked once for what they have in common. */
 const MOST_QUESTIONS = 256;
+const MANY_NEEDS = 100;
 
 function serves({ node, members }: DemandSource, need: Need): boolean {
   if (node === need.node) return true;
@@ -65,16 +69,36 @@ export function sharedQuery(queries: readonly StateQuery[]): StateQuery {
   }));
 }
 
-export function questionsFor(sources: readonly DemandSource[], needs: readonly Need[]): Question[] {
-  return sources.flatMap((source) => {
-    const { node } = source;
-    const concerns = (leaf: SchemaNode): boolean =>
-      leaf.parent === node || (leaf.isKey && isWithin(node, leaf.parent!));
-    const wanted = needs
-      .filter((need) => serves(source, need))
-      .map(({ pins }): Pins => new Map([...pins].filter(([leaf]) => concerns(leaf))));
-    return fewest(node, wanted).map((pins) => ({ source, query: queryOf(node, pins) }));
-  });
+/** What a filter or a path asks of the providers. */
+export interface Demand {
+  readonly questions: readonly Question[];
+  /** The providers among them whose entries it can take one at a time. */
+  readonly streamable: readonly number[];
+}
+
+export type Demanding = Pick<Selector, 'needs' | 'isLocalTo'>;
+
+export function* demandOf(selector: Demanding, sources: readonly DemandSource[], deadline: Deadline): Steps<Demand> {
+  const needs = yield* stepsOf(selector.needs(deadline));
+  const questions: Question[] = [];
+  const streamable: number[] = [];
+  for (const source of sources) {
+    const queries = queriesFor(source, needs);
+    if (needs.length > MANY_NEEDS) yield;
+    if (queries.length === 0) continue;
+    for (const query of queries) questions.push({ source, query });
+    if (source.streams && (yield* stepsOf(selector.isLocalTo(source.node, deadline)))) streamable.push(source.index);
+  }
+  return { questions, streamable };
+}
+
+function queriesFor(source: DemandSource, needs: readonly Need[]): StateQuery[] {
+  const { node } = source;
+  const served = needs.filter((need) => serves(source, need));
+  if (served.length === 0) return [];
+  const concerns = (leaf: SchemaNode): boolean => leaf.parent === node || (leaf.isKey && isWithin(node, leaf.parent!));
+  const wanted = served.map(({ pins }): Pins => new Map([...pins].filter(([leaf]) => concerns(leaf))));
+  return fewest(node, wanted).map((pins) => queryOf(node, pins));
 }
 
 /** The answers may overlap, and the entries of a list without keys could then not be told apart. */

@@ -14,7 +14,7 @@ import type { LongList, Piece, Rows, Slice, Waiting } from '../protocol.js';
 import type { StoreView } from '../store-view.js';
 import { Annotations } from './annotations.js';
 import type { Holding } from './budget.js';
-import { numbered, questionsFor, sharedQuery, type DemandSource, type Question } from './demand.js';
+import { numbered, sharedQuery, type DemandSource, type Question } from './demand.js';
 import { Intake } from './intake.js';
 import { nodeAt, PathSelection } from './path.js';
 import { ReplyPrinter } from './reply.js';
@@ -61,19 +61,16 @@ export class Read {
     this.grafter = new Grafter(source === 'operational');
   }
 
-  begin(sources: readonly DemandSource[]): Waiting | Promise<Piece> {
+  async begin(sources: readonly DemandSource[]): Promise<Waiting | Piece> {
     const { request, rights } = this;
     if (!hasState(request)) return this.select([]);
-    const selector = this.path ?? this.filter;
     // A filter may test state even where only configuration is to be returned.
     const wanted = ({ node }: DemandSource): boolean =>
       (node.config || request.configFilter !== true || request.filter !== undefined) &&
       !rights?.deniesAll('read', node);
-    const questions = (this.questions = questionsFor(sources.filter(wanted), selector.needs()));
+    const { questions, streamable } = await this.filter.demand(sources.filter(wanted), this.path);
     if (questions.length === 0) return this.select([]);
-    const streamable = [...new Set(questions.map(({ source }) => source))]
-      .filter(({ node, streams }) => streams && selector.isLocalTo(node))
-      .map(({ index }) => index);
+    this.questions = questions;
     this.intake = new Intake(
       questions.map(({ source }) => String(source.index)),
       (question, instances) => {

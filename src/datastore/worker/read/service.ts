@@ -69,11 +69,16 @@ export class ReadService implements ReadCalls {
     for (const id of [...this.reads.keys(), ...this.observers.keys()]) this.forget(id);
   }
 
-  observe(id: number, user: string, request: WatchRequest): Questions | undefined {
+  async observe(id: number, user: string, request: WatchRequest): Promise<Questions | undefined> {
     if (!this.sources) return undefined;
-    const observer = new Observer(this.store, this.sources, request, () => this.access.rightsOf(user), this.budget);
+    const observer = new Observer(this.store, request, () => this.access.rightsOf(user), this.budget);
     this.observers.set(id, observer);
-    return numbered(observer.questions);
+    try {
+      return numbered(await observer.begin(this.sources));
+    } catch (error) {
+      this.forget(id);
+      throw error;
+    }
   }
 
   refresh(id: number, refreshes: readonly Refresh[]): void {

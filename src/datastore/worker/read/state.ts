@@ -78,7 +78,7 @@ export class Grafter {
     return new Branch(base.schema, values, base.active);
   }
 
-  private mergeEntries(list: SchemaNode, entries: Entries | undefined, supplied: Branch[]): Entries | undefined {
+  protected mergeEntries(list: SchemaNode, entries: Entries | undefined, supplied: Branch[]): Entries | undefined {
     if (list.keys.length === 0) return new OrderedEntries([...(entries ?? []), ...supplied]);
     // A sorted list finds the entries that it has as it takes the new ones, which spares a search for each.
     const sorted = entries instanceof SortedEntries ? entries : undefined;

@@ -7,13 +7,12 @@ import {
   type AwaitedList,
   type DataNode,
   type Filter,
-  type Need,
-  type SchemaNode,
   type Selector,
   type Values,
 } from '../../../yang/index.js';
 import type { StoreView } from '../store-view.js';
 import type { Holding } from './budget.js';
+import { demandOf, type Demand, type Demanding, type DemandSource } from './demand.js';
 
 /** The store's guard costs more than a read by key, and libyang makes short work of the values in a filter this small. */
 export const UNGUARDED_CHARACTERS = 4096;
@@ -21,7 +20,7 @@ export const UNGUARDED_CHARACTERS = 4096;
 /** About what a node of a view takes, with its place in its parent and in a node set. */
 const NODE_BYTES = 256;
 /** A filter has its time anew for each so many entries of long lists, or no filter could get through one. */
-const ENTRIES_A_DEADLINE = 100_000;
+const ENTRIES_A_DEADLINE = 10_000;
 
 export class StoreFilter {
   private readonly selector: Selector;
@@ -45,12 +44,9 @@ export class StoreFilter {
     this.selector = this.guardedIf(isLarge, () => compileFilter(schema, limits, filter, values));
   }
 
-  needs(): Need[] {
-    return this.selector.needs(new Deadline(this.store.limits));
-  }
-
-  isLocalTo(list: SchemaNode): boolean {
-    return this.selector.isLocalTo(list, new Deadline(this.store.limits));
+  /** `instead` is for a read by path, which has no filter. */
+  demand(sources: readonly DemandSource[], instead?: Demanding): Demand | Promise<Demand> {
+    return this.inTurns(demandOf(instead ?? this.selector, sources, this.deadline));
   }
 
   /** `holding` is charged for the nodes that the filter visits, since the view keeps them. */
@@ -79,7 +75,7 @@ export class StoreFilter {
     this.isStopped = true;
   }
 
-  private inTurns(steps: Steps, afterSlice?: () => void): Promise<void> | void {
+  private inTurns<Outcome>(steps: Steps<Outcome>, afterSlice?: () => void): Outcome | Promise<Outcome> {
     const around = <Result>(slice: () => Result): Result => {
       const result = this.deadline.during(() => this.guardedIf(this.selector.hasPattern, slice));
       afterSlice?.();

@@ -1,4 +1,5 @@
 /** The state of one provider, kept between samples so that only what has changed is read and compared again. */
+import { inBunches, type Steps } from '../../../../common/steps.js';
 import {
   Branch,
   entriesWith,
@@ -43,14 +44,28 @@ export class KeptState extends Grafter {
     this.tree = this.graft(this.tree, this.node, fitting);
   }
 
-  addTo(tree: Branch): Branch {
-    return this.merge(tree, this.tree);
+  addTo(tree: Branch): Steps<Branch> {
+    return this.mergeAlong(tree, this.tree, route(this.node));
   }
 
   override merge(base: Branch, supplied: Branch): Branch {
     const known = this.merged.get(supplied);
     if (known?.[0] === base) return known[1];
     const result = super.merge(base, supplied);
+    this.merged.set(supplied, [base, result]);
+    return result;
+  }
+
+  /** As `merge`, with the first list on the way in bunches. Above it there is nothing but the way. */
+  private *mergeAlong(base: Branch, supplied: Branch, [step, ...rest]: readonly SchemaNode[]): Steps<Branch> {
+    const [old, value] = step ? [base.get(step), supplied.get(step)] : [];
+    const isKnown = this.merged.get(supplied)?.[0] === base;
+    if (!step || !old || !value || isKnown || (step.kind === 'list' && step.keys.length === 0))
+      return this.merge(base, supplied);
+    let joined = old as Branch | Entries | undefined;
+    if (value instanceof Branch) joined = yield* this.mergeAlong(old as Branch, value, rest);
+    else yield* inBunches(value as Entries, (bunch) => (joined = this.mergeEntries(step, joined as Entries, bunch)));
+    const result = withValue(base, step, joined);
     this.merged.set(supplied, [base, result]);
     return result;
   }

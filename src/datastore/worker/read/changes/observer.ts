@@ -13,7 +13,7 @@ import type { PatchEdit, WatchRequest } from '../../../read/request.js';
 import type { Refresh, Slice } from '../../protocol.js';
 import type { StoreView } from '../../store-view.js';
 import { Holding, type ReadBudget } from '../budget.js';
-import { questionsFor, type Question, type DemandSource } from '../demand.js';
+import type { DemandSource, Question } from '../demand.js';
 import { Intake } from '../intake.js';
 import { ReplyPrinter } from '../reply.js';
 import { defaultsOf, treeNameOf } from '../source.js';
@@ -40,8 +40,7 @@ class ViewWithoutCounters extends View {
 }
 
 export class Observer {
-  readonly questions: readonly Question[];
-  private readonly state: ReadonlyMap<number, KeptState>;
+  private readonly state = new Map<number, KeptState>();
   private last: { readonly root: Shown; readonly rights: Rights | undefined } | undefined;
   private patch = new Patch();
   /** Of the state for the next sample. */
@@ -56,21 +55,20 @@ export class Observer {
 
   constructor(
     private readonly store: StoreView,
-    sources: readonly DemandSource[],
     private readonly request: WatchRequest,
     private readonly currentRights: () => Rights | undefined,
-    budget: ReadBudget,
+    private readonly budget: ReadBudget,
   ) {
     this.sampling = new Holding(budget);
     this.filter = new StoreFilter(store, request.filter);
-    const needs = this.filter.needs();
-    this.questions = request.source === 'operational' ? questionsFor(sources, needs) : [];
-    this.state = new Map(
-      this.questions.map(({ source }) => [
-        source.index,
-        new KeptState(store.schema.root, source.node, new Holding(budget)),
-      ]),
-    );
+  }
+
+  /** Gives what it asks of the providers. */
+  async begin(sources: readonly DemandSource[]): Promise<readonly Question[]> {
+    const { questions } = await this.filter.demand(this.request.source === 'operational' ? sources : []);
+    for (const { source } of questions)
+      this.state.set(source.index, new KeptState(this.store.schema.root, source.node, new Holding(this.budget)));
+    return questions;
   }
 
   refresh(refreshes: readonly Refresh[]): void {
@@ -129,10 +127,7 @@ export class Observer {
   }
 
   private *withState(tree: Branch): Steps<Branch> {
-    for (const state of this.state.values()) {
-      tree = state.addTo(tree);
-      yield;
-    }
+    for (const state of this.state.values()) tree = yield* state.addTo(tree);
     return tree;
   }
 
