@@ -1,10 +1,15 @@
 /**
- * A neighbour with a large network behind it: a process in a process of its own, on an MPLS-in-UDP link. The routers
- * form a grid, and each has ten SIDs.
+ * A neighbour with a large network behind it: a process in a process of its own, on an MPLS-in-UDP link or a veth. The
+ * routers form a grid, and each has ten SIDs.
  */
+import { spawn } from 'node:child_process';
 import dgram from 'node:dgram';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { systemClock as clock } from '#dist/common/clock.js';
+import { Dataplane, PacketThread } from '#dist/dataplane/index.js';
+import { IgpPorts } from '#dist/engine/igp/ports.js';
 import { checkedHeader, checkedSummary, Lsa, Lsp, OSPF_V2 } from '#dist/igp/index.js';
 import { environmentOf, PROTOCOLS } from '../igp/rig.js';
 import { addressOf, ascii, isis, isisTlv, ospf, ospfTlv, systemIdOf } from '../igp/wire.js';
@@ -12,8 +17,12 @@ import { addressOf, ascii, isis, isisTlv, ospf, ospfTlv, systemIdOf } from '../i
 export const SIDS_PER_ROUTER = 10;
 export const SRGB = [16_000, 200_000];
 export const [AGENT, NEIGHBOR] = ['127.8.0.1', '127.8.0.2'];
+/** The neighbour's own SID, which it has on a veth. */
+export const OWN_INDEX = 1;
 /** The neighbour is router 1, and the grid follows. */
 const FIRST = 2;
+/** Above that of what the first router of the grid has said of itself. */
+const SEQUENCE = 100;
 
 export const prefixOf = (router, at) => `11.${router >> 8}.${router & 255}.${at}`;
 export const indexOf = (router, at) => 100 + router * SIDS_PER_ROUTER + at;
@@ -35,14 +44,16 @@ export function advertisementsOf(protocol, router, count, index) {
   const revision = index ? 1 : 0;
   if (protocol === 'isis') {
     const tlvs = [
+      isisTlv(1, '03 490001'),
+      isisTlv(129, 'cc'),
       isisTlv(137, ascii(`r${router}`)),
-      isis.capability(id, isis.srgb(SRGB)),
+      isis.capability(id, isis.srgb(SRGB), isisTlv(19, '00')),
       ...neighborsOf(router, count).map((far) => isis.link(`${systemIdOf(far)}.00`)),
       ...sids.map(([prefix, sid]) => isis.prefix(prefix, isis.sid(sid))),
     ];
-    return [isis.lsp(`${systemIdOf(router)}.00-00`, tlvs, { sequence: 1 + revision })];
+    return [isis.lsp(`${systemIdOf(router)}.00-00`, tlvs, { sequence: SEQUENCE + revision })];
   }
-  const options = { sequence: 0x80000001 + revision };
+  const options = { sequence: 0x80000000 + SEQUENCE + revision };
   const prefixes = sids.map(([prefix, sid], at) =>
     ospf.lsa(10, `7.0.0.${at}`, id, [ospf.prefix(prefix, ospf.sid(sid))], options),
   );
@@ -50,8 +61,8 @@ export function advertisementsOf(protocol, router, count, index) {
   const links = neighborsOf(router, count).map((far, at) => ospf.link(1, addressOf(far), `0.0.0.${at + 1}`));
   const stubs = sids.map(([prefix]) => ospf.link(3, prefix, '255.255.255.255', 0));
   return [
-    ospf.router(id, [...links, ...stubs]),
-    ospf.information(id, ospfTlv(7, ascii(`r${router}`)), ospf.srgb(...SRGB)),
+    ospf.router(id, [...links, ...stubs], options),
+    ospf.lsa(10, '4.0.0.0', id, [ospfTlv(8, '00'), ospfTlv(7, ascii(`r${router}`)), ospf.srgb(...SRGB)], options),
     ...prefixes,
   ];
 }
@@ -61,48 +72,99 @@ export const decode = (protocol, bytes) =>
     ? checkedSummary(bytes) && new Lsp(bytes, clock.now())
     : checkedHeader(OSPF_V2.lsas, bytes) && new Lsa(OSPF_V2.lsas, bytes, clock.now());
 
-function serve(protocol, count) {
-  const { create, config: configOf, circuit } = PROTOCOLS[protocol];
+/** Each carrier gives the function that sends. */
+function overUdp(protocol, receive) {
   // A GAL, and the associated channel header.
   const header = Buffer.from(`0000d101 1000${protocol === 'isis' ? '7ff8' : '7ff9'}`.replace(' ', ''), 'hex');
   const socket = dgram.createSocket({ type: 'udp4', recvBufferSize: 2 ** 22 });
+  socket.on('message', (packet) => receive({ bytes: packet.subarray(header.length) }));
+  socket.bind(6635, NEIGHBOR);
+  return (bytes) => socket.send(Buffer.concat([header, bytes]), 6635, AGENT);
+}
+
+function overEthernet(protocol, receive, name) {
+  const [ports, port] = [new IgpPorts(new Dataplane(new PacketThread()), clock), { protocol, interface: name }];
+  ports.open(port, { carrier: 'host' }, { receive: (_, packet) => receive(packet), lose() {}, faultChanged() {} });
+  return (bytes, destination) => ports.send(port, bytes, destination);
+}
+
+function serve({ protocol, count, ethernet, circuit: settings }) {
+  const { create, config: configOf, circuit } = PROTOCOLS[protocol];
   const config = { routerId: addressOf(1), overload: false, ...configOf(1) };
-  const interfaces = ['agent', 'grid'].map((name) => ({ name, ...circuit(config), retransmitInterval: 5 }));
-  const sr = { srgb: [{ first: SRGB[0], size: SRGB[1] }], srlb: [], capabilities: {}, sidsOf: () => [] };
-  const processOf = (own, send) => create(environmentOf(clock, sr, { send }), own);
+  const grid = { name: 'grid', ...circuit(config), retransmitInterval: 5 };
+  const agent = { ...grid, name: 'agent', ...settings };
+  const sidsOf = (prefix) => (prefix === `${addressOf(1)}/32` ? [{ algorithm: 0, index: OWN_INDEX, node: true }] : []);
+  const sr = { srgb: [{ first: SRGB[0], size: SRGB[1] }], srlb: [], capabilities: {}, sidsOf };
+  const processOf = (own, hosts, send) => create(environmentOf(clock, { ...sr, hosts }, { send }), own);
 
   // The first router of the grid answers hellos until the neighbour has advertised the link to it.
-  const corner = processOf({ ...config, routerId: addressOf(FIRST), ...configOf(FIRST) }, (name, bytes) => {
+  const corner = processOf({ ...config, routerId: addressOf(FIRST), ...configOf(FIRST) }, [], (name, bytes) => {
     if (passes(bytes)) setImmediate(() => igp.receive('grid', { bytes }));
   });
   let open = false;
   const isHello = (bytes) => (protocol === 'isis' ? bytes[4] === 17 : bytes[1] === 1);
   // A late copy of what the corner says of itself would replace the one that links it to the grid.
   const passes = (bytes) => !open || isHello(bytes);
-  const igp = processOf(config, (name, bytes) => {
-    if (name === 'agent') socket.send(Buffer.concat([header, bytes]), 6635, AGENT);
+  const send = (ethernet ? overEthernet : overUdp)(protocol, (packet) => igp.receive('agent', packet), ethernet);
+  const igp = processOf(config, ethernet ? [`${addressOf(1)}/32`] : [], (name, bytes, destination) => {
+    if (name === 'agent') send(bytes, destination);
     else if (passes(bytes)) setImmediate(() => corner.receive('grid', { bytes }));
   });
   const store = protocol === 'isis' ? igp.levels.get(2) : igp.areas.get('0.0.0.0').scope;
-  socket.on('message', (packet) => igp.receive('agent', { bytes: packet.subarray(header.length) }));
-  socket.bind(6635, NEIGHBOR);
-  corner.configure({ ...corner.config, interfaces: interfaces.slice(1) });
-  igp.configure({ ...config, interfaces: interfaces.slice(1) });
+  const queueTo = (name) => {
+    const iface = igp.interfaces.get(name);
+    return (protocol === 'isis' ? store.circuits.get(iface) : [...iface.adjacencies][0])?.queue;
+  };
+  corner.configure({ ...corner.config, interfaces: [grid] });
+  igp.configure({ ...config, interfaces: [grid] });
 
+  let entries;
+  const orders = {
+    /** Fills the database, for a router that attaches later. */
+    fill: () => entries.forEach((entry) => store.database.set(entry)),
+    /** Or floods it all to one that is adjacent. */
+    flood: () => entries.forEach((entry) => store.install(entry)),
+    attach: () => igp.configure({ ...config, interfaces: [agent, grid] }),
+    detach: () => igp.configure({ ...config, interfaces: [grid] }),
+    change(router, index) {
+      for (const bytes of advertisementsOf(protocol, router, count, index)) store.install(decode(protocol, bytes));
+    },
+    /** Waits until the other end is adjacent, and has acknowledged everything. */
+    async calm() {
+      while (!igp.interfaces.get('agent').adjacent || queueTo('agent').size > 0) await sleep(50);
+    },
+    /** How many LSPs or LSAs of another router hold these bytes. */
+    holding: (owner, hex) =>
+      store.database
+        .startingWith(owner)
+        .filter(({ bytes, purged, flushed }) => !purged && !flushed && bytes.includes(hex, 0, 'hex')).length,
+    sentLsps: () => igp.interfaces.get('agent').counts[2].lsp.out,
+  };
   setTimeout(() => {
     open = true;
     // Only the agent's work is of interest.
     igp.learnSoon = igp.heardNews = () => undefined;
-    for (const router of routersOf(count)) {
-      for (const bytes of advertisementsOf(protocol, router, count)) store.database.set(decode(protocol, bytes));
-    }
-    process.send('ready');
+    const all = routersOf(count).flatMap((router) => advertisementsOf(protocol, router, count));
+    entries = all.map((bytes) => decode(protocol, bytes));
+    process.send({});
   }, 3000);
-  process.on('message', ({ router, index }) => {
-    if (router === undefined) return igp.configure({ ...config, interfaces });
-    for (const bytes of advertisementsOf(protocol, router, count, index)) store.install(decode(protocol, bytes));
-  });
+  process.on('message', async ([order, ...args]) => process.send({ answer: await orders[order](...args) }));
   process.on('disconnect', () => process.exit());
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) serve(process.argv[2], Number(process.argv[3]));
+/**
+ * Resolves with `order`, which runs one of the `orders` above at a time, and `close`. With a `host` of namespaces.js it
+ * runs there, on the interface `ethernet`. `circuit` has settings of its link.
+ */
+export async function startNeighbor({ host, ...options }) {
+  const argv = [process.execPath, fileURLToPath(import.meta.url), JSON.stringify(options)];
+  const [program, ...args] = host ? host.wrap(argv) : argv;
+  const child = spawn(program, args, { stdio: ['ignore', 'inherit', 'inherit', 'ipc'] });
+  await once(child, 'message');
+  return {
+    order: async (...words) => (child.send(words), (await once(child, 'message'))[0].answer),
+    close: () => (child.disconnect(), once(child, 'exit')),
+  };
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) serve(JSON.parse(process.argv[2]));

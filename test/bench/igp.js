@@ -4,8 +4,7 @@
  *     node test/bench/igp.js [--only isis|ospf] [--sizes 1000,10000]
  */
 import assert from 'node:assert/strict';
-import { execFileSync, fork } from 'node:child_process';
-import { once } from 'node:events';
+import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
@@ -24,6 +23,7 @@ import {
   routersOf,
   SIDS_PER_ROUTER,
   SRGB,
+  startNeighbor,
 } from './igp-network.js';
 
 const CHANGES = 50;
@@ -68,11 +68,11 @@ function audited(size) {
 }
 
 async function measure(protocol, count) {
-  const network = fork(fileURLToPath(new URL('igp-network.js', import.meta.url)), [protocol, count]);
-  const [lab] = await Promise.all([
+  const [lab, network] = await Promise.all([
     startTestLab(LAB, { limits: { 'igp-database-entries': 200_000 } }),
-    once(network, 'message'),
+    startNeighbor({ protocol, count }),
   ]);
+  await network.order('fill');
   const client = await lab.client('A');
   const hasLabel = (router, index) =>
     until(
@@ -89,7 +89,7 @@ async function measure(protocol, count) {
   const memoryBefore = liveMegabytes();
 
   const start = performance.now();
-  network.send({});
+  void network.order('attach');
   const learned = (await audited(count * SIDS_PER_ROUTER)) - start;
   await hasLabel(routers.at(-1), indexOf(routers.at(-1), 0));
   const forwarding = performance.now() - start;
@@ -99,17 +99,17 @@ async function measure(protocol, count) {
   const idle = performance.eventLoopUtilization();
   const spare = (at) => indexOf(count + 10, at);
   for (let at = 0; at < CHANGES; at++) {
-    network.send({ router: routers.at(-1 - at), index: spare(at) });
+    void network.order('change', routers.at(-1 - at), spare(at));
     await sleep(60);
   }
   const change = performance.eventLoopUtilization(idle).active / CHANGES;
   await hasLabel(routers.at(-CHANGES), spare(CHANGES - 1));
 
-  network.send({ router: routers[1], index: indexOf(routers[0], 1) });
+  await network.order('change', routers[1], indexOf(routers[0], 1));
   await events.next('segment-routing-global-sid-collision');
   const flaps = events.received.filter(({ name }) => name === 'bfd-state-change').length;
   assert.equal((await rows(client, 'bfd/session'))[0].state, 'up');
-  network.disconnect();
+  await network.close();
   await lab.close();
   const cells = [floor(protocol, count), learned, forwarding].map((time) => `${time.toFixed(0)} ms`);
   console.log(

@@ -20,6 +20,12 @@ export function peakMemoryOf(pid) {
   return Number(/VmHWM:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
 }
 
+/** In milliseconds, on Linux: of all threads, or of the main one. */
+export function cpuTimeOf(pid, threads = fs.readdirSync(`/proc/${pid}/task`)) {
+  const ofThread = (thread) => parseInt(fs.readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e6;
+  return threads.reduce((sum, thread) => sum + ofThread(thread), 0);
+}
+
 export async function startAgent({ build = OURS, dataDir = tempDir(), args = [] } = {}) {
   const started = performance.now();
   const env = { SR_AGENT_ADMIN_PASSWORD: PASSWORD, SR_AGENT_RUNTIME_DIR: tempDir() };
