@@ -55,7 +55,7 @@ export async function runLab(
   const password = options.adminPassword ?? generatedPassword;
   const sharedPassword = password === undefined ? undefined : new SharedPassword(password);
   const linkNames = plan.igp === 'static' ? undefined : linkNamesOf(plan.nodes);
-  const decodings = new Decodings();
+  const decodings = plan.igp === 'static' ? undefined : new Decodings();
   const enlist = ({ igps, topology }: Engine): void => {
     // The IGPs wait, or the first nodes would compute their routes again for each that joins.
     igps.join(decodings);

@@ -50,7 +50,7 @@ async function agent(host) {
     pid: child.process.pid,
     async labels() {
       const entries = await rows(client, 'label-table/entry');
-      return new Map(entries.map((entry) => [entry.target, Number(entry['next-hop']?.['outgoing-label'])]));
+      return new Map(entries.map((entry) => [entry.target, Number(entry['next-hop']?.labels)]));
     },
     // A read of the label table waits for all that is being computed.
     computed: () =>

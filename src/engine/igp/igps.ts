@@ -68,7 +68,7 @@ export class Igps {
   }
 
   /** Makes it one of a lab's nodes, which share their decodings. No instance starts until `release`. */
-  join(decodings: Decodings): void {
+  join(decodings: Decodings | undefined): void {
     this.context.decodings = decodings;
     this.isHeld = true;
   }
