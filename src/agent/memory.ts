@@ -5,10 +5,16 @@ import { loadLibc } from '../common/libc.js';
 /** By then V8 has finished compiling, in the background, the parts of libyang that the start made hot. */
 const SETTLED_MS = 1000;
 
-/** Call it once started: set earlier, a flag would void Node's code cache. */
-export async function economiseMemory(): Promise<void> {
-  // Left alone, V8 lets a heap grow to four times what is alive.
-  v8.setFlagsFromString('--heap-growing-percent=10');
+/** Left alone, V8 lets a heap grow to four times what is alive. */
+const GROWTH_PERCENT = { filling: 50, settled: 10 };
+
+/**
+ * Call it once started: set earlier, a flag would void Node's code cache. Until `filled`, the heap is known to grow, and
+ * to collect it at every small step would take longer than the work.
+ */
+export async function economiseMemory(filled?: Promise<unknown>): Promise<void> {
+  v8.setFlagsFromString(`--heap-growing-percent=${GROWTH_PERCENT[filled ? 'filling' : 'settled']}`);
+  if (filled) return void filled.then(() => economiseMemory());
   const trim = await mallocTrim();
   trim?.(0);
   setTimeout(() => trim?.(0), SETTLED_MS).unref();

@@ -82,7 +82,7 @@ export async function runUntilSignal(start: () => Promise<Daemon>): Promise<void
   const starting = start();
   holdCommandsUntil(starting.then(({ settled }) => settled));
   const daemon = await starting;
-  await economiseMemory();
+  await economiseMemory(daemon.settled);
   void signalled.then(() => daemon.close());
   const failure = await daemon.stopped;
   setTimeout(() => process.exit(), LINGER_MS).unref();

@@ -38,7 +38,10 @@ function lab(file: string, flags: DaemonFlags): Promise<void> {
     const { startLab } = await import('../lab/index.js');
     const { stderr } = process;
     const asJson = logFormatOf(flags) === 'json' ? createLogger({ level: 'info', format: 'json' }, stderr) : undefined;
-    const display = new ProgressDisplay(stderr, asJson);
+    const display =
+      flags.logLevel === 'silent'
+        ? new ProgressDisplay({ write: () => undefined })
+        : new ProgressDisplay(stderr, asJson);
     const options = commonOptions(flags, {
       get writableLength() {
         return stderr.writableLength;
@@ -48,7 +51,7 @@ function lab(file: string, flags: DaemonFlags): Promise<void> {
         stderr.write(text);
       },
     });
-    const onProgress = flags.logLevel === 'silent' ? undefined : display.update.bind(display);
+    const onProgress = display.update.bind(display);
     const running = await startLab({ ...options, file, onProgress }).catch((error: unknown) => {
       display.close();
       throw error;
@@ -76,12 +79,14 @@ async function announceWhenReady(
     try {
       await running.ready(REMINDER_MS);
       display.close();
-      return void process.stdout.write('lab ready\n');
+      process.stdout.write('lab ready\n');
+      break;
     } catch (error) {
-      if (!stopped) log?.warn({ reason: messageOf(error) }, 'the lab is not ready');
-    } finally {
+      if (stopped || display.isAdvancing) continue;
+      log?.warn({ reason: messageOf(error) }, 'the lab is not ready');
       onVerdict();
     }
   }
   display.close();
+  onVerdict();
 }

@@ -6,6 +6,8 @@ export type Work = () => Iterable<void> | void;
 export interface Task {
   /** Has it run soon: once, however often it is asked for, and once more if it is asked for while it is under way. */
   request(): void;
+  /** As `request`, for a timer that has nothing else to do: the tasks have a slice at once, unless they wait for one. */
+  requestNow(): void;
   /** Runs what is asked for or under way to its end, now. Does nothing from within its own work, or while tasks are paused. */
   finish(): void;
   /** It never runs again. */

@@ -73,11 +73,19 @@ export class Scheduler implements Tasks {
   task(work: Work): Task {
     const job = new Job(work);
     this.jobs = [...this.jobs, job];
+    const request = (): void => {
+      job.requested = true;
+      this.isBusy ||= !this.isWorking;
+    };
     return {
       request: () => {
-        job.requested = true;
-        this.isBusy ||= !this.isWorking;
+        request();
         if (!job.closed) this.wake();
+      },
+      requestNow: () => {
+        request();
+        if (this.timer || this.isWorking || this.waiters.length > 0) this.wake();
+        else this.runSlice();
       },
       finish: () => {
         while (job.isReady && !this.pause) this.step(job);

@@ -65,13 +65,14 @@ export abstract class IgpProcess<
     this.origination = new Countdown(environment.clock, () => this.originateNow());
     this.recovery = new Countdown(environment.clock, () => this.setFull(false));
     this.backlog = new Countdown(environment.clock, () => {
-      if (this.identity.sure && this.catchUp(environment.localNode())) this.originateSoon(0);
+      if (environment.tasks.isPaused) this.backlog.start(ORIGINATION_DELAY);
+      else if (this.identity.sure && this.catchUp(environment.localNode())) this.originateSoon(0);
     });
     this.learning = environment.tasks.task(() => this.learnNow());
     this.learningDelay = new LearningDelay(environment, () => {
       if (this.id !== this.identity.wanted) this.changeId();
       this.learningState = 'due';
-      this.learning.request();
+      this.learning.requestNow();
     });
   }
 
@@ -220,6 +221,7 @@ export abstract class IgpProcess<
   /** With a backlog of SIDs it goes out with what there is, so that no change of an adjacency waits for them. */
   private originateNow(): void {
     if (!this.identity.sure) return;
+    if (this.environment.tasks.isPaused) return this.originateSoon();
     const now = this.environment.clock.now();
     const calm = now - this.lastOrigination > 2 * this.originationGap;
     this.originationGap = calm ? ORIGINATION_GAP.shortest : Math.min(2 * this.originationGap, ORIGINATION_GAP.longest);

@@ -163,7 +163,8 @@ export class RouterPublisher {
     else this.published.delete(id);
     if (used?.multiTopology) this.multiTopologies.set(id, { ...used.multiTopology, source });
     else this.multiTopologies.delete(id);
-    const [gone, come] = [this.byKey(id, before?.sids ?? []), this.byKey(id, sids)];
+    const [old, now] = source === before?.source ? differences(before.sids, sids) : [before?.sids ?? [], sids];
+    const [gone, come] = [this.byKey(id, old), this.byKey(id, now)];
     for (const [key, sid] of gone) {
       if (!come.has(key)) continue;
       gone.delete(key);
@@ -206,9 +207,24 @@ export class RouterPublisher {
   }
 }
 
+/** Leaves out the targets whose SIDs are all in the part with which both lists start or end, as nearly all are. */
+function differences(a: readonly LearnedSid[], b: readonly LearnedSid[]): [LearnedSid[], LearnedSid[]] {
+  const shorter = Math.min(a.length, b.length);
+  let [start, end] = [0, 0];
+  while (start < shorter && isAlike(a[start]!, b[start]!)) start++;
+  while (start + end < shorter && isAlike(a.at(-1 - end)!, b.at(-1 - end)!)) end++;
+  const targets = new Set(
+    [...a.slice(start, a.length - end), ...b.slice(start, b.length - end)].map(({ target }) => target),
+  );
+  const isChanged = ({ target }: LearnedSid): boolean => targets.has(target);
+  return [a.filter(isChanged), b.filter(isChanged)];
+}
+
 function isAlike(a: LearnedSid, b: LearnedSid): boolean {
-  const differs = (name: string): boolean => a[name as keyof LearnedSid] !== b[name as keyof LearnedSid];
-  return !Object.keys(a).some(differs) && !Object.keys(b).some(differs);
+  let name: keyof LearnedSid;
+  for (name in a) if (a[name] !== b[name]) return false;
+  for (name in b) if (a[name] !== b[name]) return false;
+  return true;
 }
 
 const isSound = (block: LabelBlock): boolean => !block.some(rangeFault) && overlappingRanges(block).length === 0;

@@ -8,6 +8,8 @@ const POLL_MS = 50;
 /** A look at a large lab takes long enough to hold it up, so the pause after it grows with it. */
 const POLL_MS_FOR_A_NODE = 1;
 const NAMED = 5;
+/** Once so much is missing, no more SIDs are looked up. */
+const COUNTED = 1000;
 
 /** Whether no node waits for a session, and each knows the SID of every node that links lead it to. */
 export class Readiness {
@@ -61,14 +63,18 @@ export class Readiness {
     };
     for (const [at, [node, engine]] of nodes.entries()) {
       note(node, sessions[at]!);
-      if (all || (isCalm && missing.length === 0)) note(node, this.unknownSids(node, engine));
+      if (all ? missing.length < COUNTED : isCalm && missing.length === 0) note(node, this.unknownSids(node, engine));
     }
     return missing;
   }
 
-  private unknownSids(node: NodePlan, { sids }: Engine): string[] {
-    const isKnown = ({ address }: NodePlan): boolean => [...sids.database.rows({ target: `${address}/32` })].length > 0;
-    return this.islands.get(node)!.flatMap((other) => (isKnown(other) ? [] : `the SID of ${other.name}`));
+  private unknownSids(node: NodePlan, { sids: { database } }: Engine): string[] {
+    // One that has lost a conflict is known too.
+    const isKnown = (target: string): boolean =>
+      database.resolve(target) !== undefined || [...database.rows({ target })].length > 0;
+    return this.islands
+      .get(node)!
+      .flatMap((other) => (isKnown(`${other.address}/32`) ? [] : `the SID of ${other.name}`));
   }
 
   private report(settled: number): void {
@@ -89,5 +95,6 @@ function cutsAt({ name, links }: NodePlan, { interfaces }: Engine): string[] {
 }
 
 function some(items: readonly string[]): string {
-  return items.slice(0, NAMED).join('; ') + (items.length > NAMED ? `; and ${items.length - NAMED} more` : '');
+  const more = items.length < COUNTED ? items.length - NAMED : 'many';
+  return items.slice(0, NAMED).join('; ') + (items.length > NAMED ? `; and ${more} more` : '');
 }

@@ -36,6 +36,14 @@ describe('the progress of a lab', () => {
     ]);
   });
 
+  it('falls silent in a pipe when nothing more is learned', () => {
+    let [lines, time] = [0, 0];
+    const display = new ProgressDisplay({ write: () => lines++ }, undefined, () => time);
+    for (; time < 60_000; time += 1000) display.update({ nodes: 2, started: 2, learned: 0.5, settled: time % 3 });
+    display.close();
+    assert.deepEqual([lines, display.isAdvancing], [4, false]);
+  });
+
   it('is a line every 2 s in a pipe, or an entry of a log of JSON', () => {
     assert.equal(
       shown({}),
