@@ -18,7 +18,7 @@ export const fixture = (name) => fileURLToPath(new URL(`../../fixtures/${name}`,
 /** TEST_LOG=debug shows what the agents log. */
 const log = process.env.TEST_LOG && createLogger({ level: process.env.TEST_LOG, format: 'text' }, process.stderr);
 
-/** Compiling the modules is most of a start, so the agents of a mocha run share one datastore thread, as a lab's do. */
+/** The datastore thread is much of a start, so the agents of a mocha run share one datastore thread, as a lab's do. */
 let shared;
 
 /** .mocharc.json names this file, so that mocha runs these. */
