@@ -77,7 +77,7 @@ class Observer {
     const searches = network.spfs.flatMap((spf) => [spf.agreed, spf.current, spf.from(network.graph.vertices.at(-1))]);
     return {
       fib: this.member.fib,
-      labels: this.member.plane.table.labels,
+      labels: [...this.member.plane.table.labels],
       paths: LISTS.map((_, at) => this.member.paths.resolution(`path ${at}`)),
       counts: [network.graph.size, network.graph.edgeCount],
       vertices: network.graph.vertices.map((vertex) => ({
@@ -211,7 +211,7 @@ describe('a change of the topology', function () {
         const graph = Object.getPrototypeOf(directory.network.spfs[0].graph);
         const methods = [graph, graph, member.plane.table].map((owner, at) => [
           owner,
-          ['edgesFrom', 'edgesTo', 'replace'][at],
+          ['edgesFrom', 'edgesTo', 'exchange'][at],
         ]);
         return counted(methods, () => {
           observer.join('static', last, 8, 1);
@@ -238,7 +238,7 @@ describe('a change of the topology', function () {
     for (let number = 100; number < 300; number++) advertise(number, 0);
     member.settle();
     assert.ok(new Map(member.paths.takeAddressChanges()).get(routerId(299)));
-    const counts = counted([[member.plane.table, 'replace']], () => (advertise(300, 0), member.settle()));
+    const counts = counted([[member.plane.table, 'exchange']], () => (advertise(300, 0), member.settle()));
     assert.deepEqual([counts, member.label(16300).nextHops[0].interface], [[1], '2']);
     advertise(299, undefined);
     advertise(298, 5);

@@ -2,7 +2,8 @@
 import { addressToBytes, familyOf, ipv4ToNumber } from '../../common/address.js';
 
 interface Entry<Value> {
-  readonly address: Uint8Array;
+  /** A character for each byte, which takes a tenth of the room of a typed array. */
+  readonly address: string;
   value: Value;
   /** Another entry with the same hash. */
   next: Entry<Value> | undefined;
@@ -29,8 +30,8 @@ function find<Value>({ bits, entries }: Level<Value>, bytes: Uint8Array, offset:
   for (let entry = entries.get(hashOf(bytes, offset, bits)); entry; entry = entry.next) {
     const { address } = entry;
     let i = 0;
-    while (i < whole && address[i] === bytes[offset + i]) i++;
-    if (i === whole && ((bits & 7) === 0 || ((address[i]! ^ bytes[offset + i]!) & lastByteMask(bits)) === 0))
+    while (i < whole && address.charCodeAt(i) === bytes[offset + i]) i++;
+    if (i === whole && ((bits & 7) === 0 || ((address.charCodeAt(i) ^ bytes[offset + i]!) & lastByteMask(bits)) === 0))
       return entry;
   }
   return undefined;
@@ -39,14 +40,25 @@ function find<Value>({ bits, entries }: Level<Value>, bytes: Uint8Array, offset:
 /** A key is an IP prefix or address as text, or the bytes of a whole address of any size, such as a MAC address. */
 type Key = string | Uint8Array;
 
-/** A general parser took most of the time of a large table. */
-const ipv4Bytes = (value: number): Uint8Array => Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value);
+const ipv4Scratch = Buffer.alloc(4);
+
+/** A general parser took most of the time of a large table. The bytes last until the next call. */
+function ipv4Bytes(address: string): Uint8Array {
+  ipv4Scratch.writeUInt32BE(ipv4ToNumber(address));
+  return ipv4Scratch;
+}
+
+function textOf(bytes: Uint8Array): string {
+  return bytes.length === 4
+    ? String.fromCharCode(bytes[0]!, bytes[1]!, bytes[2]!, bytes[3]!)
+    : String.fromCharCode(...bytes);
+}
 
 function parse(key: Key): { address: Uint8Array; bits: number } {
   if (typeof key !== 'string') return { address: key, bits: key.length * 8 };
   const slash = key.indexOf('/');
   const text = slash < 0 ? key : key.slice(0, slash);
-  const address = familyOf(text) === 4 ? ipv4Bytes(ipv4ToNumber(text)) : addressToBytes(text);
+  const address = familyOf(text) === 4 ? ipv4Bytes(text) : addressToBytes(text);
   return { address, bits: slash < 0 ? address.length * 8 : Number(key.slice(slash + 1)) };
 }
 
@@ -85,7 +97,7 @@ export class PrefixMap<Value> {
     const existing = find(level, address, 0);
     const hash = hashOf(address, 0, bits);
     if (existing) existing.value = value;
-    else level.entries.set(hash, { address, value, next: level.entries.get(hash) });
+    else level.entries.set(hash, { address: textOf(address), value, next: level.entries.get(hash) });
   }
 
   delete(key: Key): void {

@@ -11,6 +11,7 @@ import type { ServiceChannel, Dataplane } from '../index.js';
 import type { InterfaceReport, LinkReport } from '../links/messages.js';
 import type { MplsDropReason } from './api.js';
 import type { MplsCommand, GatewayReport, ProbeReport } from './messages.js';
+import { pack } from './packing.js';
 
 const NO_TRAFFIC: Traffic = { packets: 0, octets: 0 };
 const KEYS_IN_A_QUERY = 256;
@@ -98,7 +99,7 @@ export class ForwardingPlane implements Fib {
 
   private send(changes: Iterable<FibChange>): void {
     const bunch: FibChange[] = [];
-    const flush = (): void => this.channel.send({ kind: 'changes', json: JSON.stringify(bunch.splice(0)) });
+    const flush = (): void => this.channel.send({ kind: 'changes', packed: pack(bunch.splice(0)) });
     for (const change of changes) if (bunch.push(change) === CHANGES_IN_A_COMMAND) flush();
     if (bunch.length > 0) flush();
   }

@@ -16,8 +16,7 @@ export interface IngressSpec extends UdpEndpoint {
 /** An undefined entry removes. */
 export type MplsCommand =
   | FibChange
-  /** Several of those. As text they cross between the threads in a third of the time. */
-  | { readonly kind: 'changes'; readonly json: string }
+  | { readonly kind: 'changes'; readonly packed: string }
   | { readonly kind: 'interface'; readonly name: string; readonly entry?: InterfaceSpec }
   | { readonly kind: 'ingress'; readonly name: string; readonly entry?: IngressSpec }
   | { readonly kind: 'egress'; readonly port: number; readonly entry?: UdpEndpoint }

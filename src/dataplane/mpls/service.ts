@@ -4,13 +4,14 @@
  * or ends in endpoint.ts. Other services use the `Forwarding` of api.ts.
  */
 import { ECHO_PORT } from '../../bfd/index.js';
-import type { FibChange, FibKey, Traffic } from '../../sr/fib.js';
+import type { FibKey, Traffic } from '../../sr/fib.js';
 import type { LinkReport } from '../links/messages.js';
 import type { Service, ServiceContext } from '../service.js';
 import type { MplsDropReason } from './api.js';
 import { Forwarder } from './forwarder.js';
 import type { PortRange } from '../links/filters.js';
 import type { MplsCommand, MplsEvent, GatewayReport, ProbeReport } from './messages.js';
+import { unpack } from './packing.js';
 import { PROBE_PORT } from './probes.js';
 
 export class MplsService extends Forwarder implements Service<MplsCommand> {
@@ -30,7 +31,7 @@ export class MplsService extends Forwarder implements Service<MplsCommand> {
   apply(command: MplsCommand): void {
     switch (command.kind) {
       case 'changes':
-        return (JSON.parse(command.json) as FibChange[]).forEach((change) => this.apply(change));
+        return unpack(command.packed, (change) => this.apply(change));
       case 'node':
         return this.table.setNode(command.entry);
       case 'label':

@@ -1,10 +1,10 @@
 /** The tables of labels and of FECs, for each topology. */
+import { LabelMap } from '../../common/label-map.js';
 import { DEFAULT_TOPOLOGY, type FecEntry, type LabelEntry, type NodeSettings } from '../../sr/fib.js';
 import type { IpHeader } from '../ip/ip-header.js';
 import { PrefixMap } from '../ip/prefix-map.js';
 import { mix } from './flow.js';
 import { MAX_DEPTH } from './frame.js';
-import { LabelMap } from './label-map.js';
 import type { Links } from '../links/index.js';
 import { liveRoute, type LiveRoute } from './route.js';
 import { Counter, type LiveSteering, type SteeringTable } from './steering.js';

@@ -2,7 +2,7 @@
 import { both, type ModelReporter, type StateProvider } from '../../datastore/index.js';
 import type { InterfaceTable } from '../../engine/interfaces/index.js';
 import type { Paths, Topology } from '../../engine/paths/index.js';
-import type { News } from '../../sr/paths/index.js';
+import { MOST_NAMED_CHANGES, type News } from '../../sr/paths/index.js';
 import type { ModelArea, AreaContext } from '../area.js';
 import { notifyPolicy, notifyTunnels, PATH_MENTIONS } from './events.js';
 import { mappingState, reportMappings } from './fec-mappings.js';
@@ -16,8 +16,6 @@ export { topologyReader } from './topology-config.js';
 
 const LINK_BFD = both.path('/sr-agent-topology:topology/local-node/link/bfd');
 const LOCAL_SIDS = both.path('/sr-agent-sids:sids/local-sids');
-/** Past this, saying that any instance may have changed is cheaper than naming each. */
-const MOST_NAMED_CHANGES = 100;
 
 export function topologyArea({ linkStatus, adjacencySids }: Topology, { reporter }: AreaContext): ModelArea {
   linkStatus.changed.on((name) => reporter.stateChanged(LINK_BFD, [name]));

@@ -23,9 +23,7 @@ function operationOf({ type, nextHops: [hop] }: LabelBinding): Operation {
 export function labelState(routes: RouteState): StateProvider[] {
   const { labels } = routes.paths.plane.table;
   const selected = (wanted: string | undefined): Label[] =>
-    only(wanted === undefined ? undefined : label(Number(wanted)), labels.keys(), (each) => labels.has(each)).sort(
-      (a, b) => a - b,
-    );
+    only(wanted === undefined ? undefined : label(Number(wanted)), labels.keys(), (each) => labels.has(each));
   return [
     both.state(
       LABEL_ENTRY,

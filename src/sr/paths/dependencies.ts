@@ -2,10 +2,12 @@
  * Keeps the cost of a change to what it affects. A derivation, such as one prefix's labels or one tunnel's stack, reads
  * its inputs through cells, and is computed again only when one of those cells changes.
  */
+import { fitted } from '../../common/fitted.js';
 import { same } from '../../common/same.js';
 
 /** Enough for a hundred searches through 100,000 routers. Changes might keep a derivation from ever ending. */
 const MOST_PAUSES = 2500;
+const MOST_GUESSES = 6;
 const KEYS_A_RECHECK = 8;
 const NO_CELLS: readonly Cell[] = [];
 const PAUSE = new Error('a derivation has paused');
@@ -14,7 +16,8 @@ abstract class Derivation {
   cells = NO_CELLS;
   isStale = false;
 
-  abstract compute(): void;
+  /** False if it is gone. */
+  abstract compute(): boolean;
 }
 
 class Cell<Key = unknown, Value = unknown> {
@@ -30,8 +33,8 @@ class Cell<Key = unknown, Value = unknown> {
   private others: Set<Derivation> | undefined = undefined;
 
   constructor(
-    private readonly table: Map<Key, unknown>,
-    private readonly key: Key,
+    readonly table: Map<Key, unknown>,
+    readonly key: Key,
   ) {}
 
   add(reader: Derivation): void {
@@ -78,6 +81,14 @@ export class DependencyGraph {
     this.wake();
   }
 
+  /** A derivation mostly reads what it read the last time, which saves a search through a large table. */
+  expected<Key, Value>(table: Map<Key, Cell<Key, Value>>, key: Key): Cell<Key, Value> | undefined {
+    for (let at = 0, cells = this.active?.cells ?? NO_CELLS; at < cells.length && at < MOST_GUESSES; at++) {
+      if (cells[at]!.table === table && cells[at]!.key === key) return cells[at] as Cell<Key, Value>;
+    }
+    return undefined;
+  }
+
   /** Only while one is active. */
   record(cell: Cell): void {
     if (cell.readIn === this.computations) return;
@@ -118,7 +129,7 @@ export class DependencyGraph {
     this.reads = 0;
     this.computations++;
     try {
-      derivation.compute();
+      if (!derivation.compute()) this.forgetReads();
       this.pausesLeft = MOST_PAUSES;
       return true;
     } catch (error) {
@@ -130,12 +141,18 @@ export class DependencyGraph {
     }
   }
 
+  private forgetReads(): void {
+    this.keepReads(this.active!);
+    this.read = undefined;
+    this.reads = 0;
+    this.computations++;
+  }
+
   private keepReads(derivation: Derivation): void {
     const { cells } = derivation;
     if (!this.read && this.reads === cells.length) return;
     for (const cell of cells) if (cell.readIn !== this.computations) cell.release(derivation);
-    // A copy has no room to spare.
-    derivation.cells = this.read?.slice() ?? cells.slice(0, this.reads);
+    derivation.cells = this.read ? fitted(this.read) : cells.slice(0, this.reads);
   }
 }
 
@@ -155,8 +172,8 @@ export class TrackedInputs<Key, Value> {
 
   get(key: Key): Value {
     const { dependencies } = this;
-    let cell = this.cells.get(key);
-    if (cell && this.rechecks.ended < this.rechecks.begun) this.verify(key, cell);
+    let cell = dependencies.expected(this.cells, key) ?? this.cells.get(key);
+    if (cell && this.rechecks.ended < this.rechecks.begun) this.verify(cell);
     if (!dependencies.active) return cell?.isValid ? cell.value! : this.lookUp(key);
     if (!cell?.isValid) {
       const value = this.lookUp(key);
@@ -178,16 +195,15 @@ export class TrackedInputs<Key, Value> {
   }
 
   /** Finds, in steps, those of the keys or of all whose value is not the same any more. No reader gets an old one. */
-  recheck(keys: Iterable<Key> = this.cells.keys()): void {
+  recheck(keys?: Iterable<Key>): void {
     if (this.cells.size === 0) return;
     const { dependencies, rechecks } = this;
-    const rest = keys[Symbol.iterator]();
+    const rest = keys ? this.cellsOf(keys) : this.cells.values();
     const steps = new Derivations<void>(dependencies, () => {
       for (let left = KEYS_A_RECHECK; left > 0; left--) {
         const next = rest.next();
         if (next.done) return (rechecks.ended++, false);
-        const cell = this.cells.get(next.value);
-        if (cell) this.verify(next.value, cell);
+        if (next.value) this.verify(next.value);
       }
       steps.touch();
       return true;
@@ -196,44 +212,58 @@ export class TrackedInputs<Key, Value> {
     steps.touch();
   }
 
-  private verify(key: Key, cell: Cell<Key, Value>): void {
+  private *cellsOf(keys: Iterable<Key>): Iterator<Cell<Key, Value> | undefined> {
+    for (const key of keys) yield this.cells.get(key);
+  }
+
+  private verify(cell: Cell<Key, Value>): void {
     if (!cell.isValid || cell.checks === this.rechecks.begun) return;
     cell.checks = this.rechecks.begun;
-    const value = this.lookUp(key);
+    const value = this.lookUp(cell.key);
     if (same(cell.value, value)) return;
     cell.value = value;
     cell.scheduleReaders(this.dependencies, this.dependencies.active);
   }
 }
 
-class KeyedDerivation<Key> extends Derivation {
+type Compute<Key, Result> = (key: Key, former: Result | undefined) => Result | false;
+
+class KeyedDerivation<Key, Result> extends Derivation {
+  private result: Result | undefined = undefined;
+
   constructor(
+    private readonly table: Map<Key, Derivation>,
     private readonly key: Key,
-    private readonly derive: (key: Key) => void,
+    private readonly derive: Compute<Key, Result>,
   ) {
     super();
   }
 
-  compute(): void {
-    this.derive(this.key);
+  compute(): boolean {
+    const result = this.derive(this.key, this.result);
+    this.result = result === false ? undefined : result;
+    if (result !== false || this.isStale) return true;
+    this.table.delete(this.key);
+    return false;
   }
 }
 
-/** One kind of result. `compute` returns false, and reads no cell, if there is nothing by that key. */
-export class Derivations<Key> {
+/**
+ * One kind of result. `compute` gets what it returned the last time, and returns false if there is nothing by that
+ * key. Only a `touch` has it run again then.
+ */
+export class Derivations<Key, Result = true> {
   private readonly derivations = new Map<Key, Derivation>();
-  private readonly derive: (key: Key) => void;
 
   constructor(
     private readonly dependencies: DependencyGraph,
-    compute: (key: Key) => boolean,
-  ) {
-    this.derive = (key) => void (compute(key) || this.derivations.delete(key));
-  }
+    private readonly compute: Compute<Key, Result>,
+  ) {}
 
   touch(key: Key): void {
-    let derivation = this.derivations.get(key);
-    if (!derivation) this.derivations.set(key, (derivation = new KeyedDerivation(key, this.derive)));
+    const { derivations } = this;
+    let derivation = derivations.get(key);
+    if (!derivation) derivations.set(key, (derivation = new KeyedDerivation(derivations, key, this.compute)));
     this.dependencies.schedule(derivation);
   }
 }

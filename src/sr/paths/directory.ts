@@ -16,6 +16,7 @@ import { NetworkDirectory, type DirectoryListener } from './network-directory.js
 /** RFC 8402 §3.1.1. */
 const [SPF, STRICT_SPF] = [0, 1];
 const MOST_LOCAL_HOSTS = 64;
+const NO_SIDS: readonly ResolvedSid[] = [];
 
 type Slice = SidChanges['slices'] extends Iterable<infer Each> ? Each : never;
 
@@ -105,9 +106,9 @@ export class Directory extends NetworkDirectory implements RepairInputs {
     return this.ownPrefixes.has(prefix);
   }
 
-  /** Whether any node has the prefix. This is not tracked: the listener hears when it changes. */
+  /** Whether any node has the prefix. */
   isKnown(prefix: string): boolean {
-    return this.ownPrefixes.has(prefix) || this.topology.advertisersOf(prefix).length > 0;
+    return this.cells.advertisers.get(prefix).length > 0 || this.ownPrefixes.has(prefix);
   }
 
   localPrefixes(): Iterable<string> {
@@ -188,9 +189,10 @@ export class Directory extends NetworkDirectory implements RepairInputs {
     return hosts;
   }
 
-  private resolve(target: string): ResolvedSid[] {
-    const [plain, strict] = [this.sids.resolve(target, SPF), this.sids.resolve(target, STRICT_SPF)];
-    const sids = plain ? [plain] : [];
-    return strict && isPrefix(target) ? [...sids, strict] : sids;
+  private resolve(target: string): readonly ResolvedSid[] {
+    const plain = this.sids.resolve(target, SPF);
+    const strict = this.sids.resolve(target, STRICT_SPF);
+    if (strict && isPrefix(target)) return plain ? [plain, strict] : [strict];
+    return plain ? [plain] : NO_SIDS;
   }
 }

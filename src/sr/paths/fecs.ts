@@ -1,6 +1,7 @@
 /** What segments stand for, in the terms of RFC 8287. */
 import type { SidAdjacency } from '../topology/adjacencies.js';
 import type { Vertex } from '../topology/elements.js';
+import type { Protocol } from '../topology/types.js';
 import type { Destination } from '../labels/index.js';
 import type { AdjacencyTarget, NodeIdentity, PrefixTarget } from './types.js';
 
@@ -11,8 +12,9 @@ export const identityOf = ({ attributes: { name, routerId, systemId } }: Vertex)
 });
 
 export function prefixFec({ sid, origins }: Destination): PrefixTarget {
-  const protocols = origins.map(({ report }) => report.source.protocol).sort();
-  return { type: 'prefix', prefix: sid.target, protocol: protocols[0] ?? 'static' };
+  let protocol: Protocol = 'static';
+  for (const { report } of origins) if (report.source.protocol < protocol) protocol = report.source.protocol;
+  return { type: 'prefix', prefix: sid.target, protocol };
 }
 
 /** Undefined unless the links all lead to one known neighbour. */

@@ -22,7 +22,7 @@ import { Prefixes } from './prefixes.js';
 import { Resolver } from './resolve.js';
 import { adjacencyRows, segmentRows, topologyRows } from './rows.js';
 import { Steerings } from './steerings.js';
-import { ForwardingTable, type Row } from './table.js';
+import { ForwardingTable, type LabelRow } from './table.js';
 import { Tunnels, type TunnelEvent } from './tunnels.js';
 import type { PathId, PathService } from './types.js';
 
@@ -38,6 +38,9 @@ export interface ControlPlaneInputs {
 const STEP = 200;
 const MOST_PASSES = 3;
 
+/** Past this, saying that any instance may have changed is cheaper than naming each. */
+export const MOST_NAMED_CHANGES = 100;
+
 /** What happened in one round of computing. */
 export class News {
   readonly tunnelEvents: TunnelEvent[] = [];
@@ -45,9 +48,14 @@ export class News {
   readonly tunnels = new Set<string>();
   readonly policies = new Set<string>();
   readonly mappings = new Set<string>();
+  /** When it has more than `MOST_NAMED_CHANGES`, any label may have changed. */
   readonly labels = new Set<Label>();
   topology = false;
   sids = false;
+
+  labelChanged(label: Label): void {
+    if (this.labels.size <= MOST_NAMED_CHANGES) this.labels.add(label);
+  }
 }
 
 export class ControlPlane {
@@ -82,7 +90,7 @@ export class ControlPlane {
         this.topologyChanged();
       },
     }));
-    const table = (this.table = new ForwardingTable(dependencies, (label) => this.news.labels.add(label)));
+    const table = (this.table = new ForwardingTable(dependencies, (label) => this.news.labelChanged(label)));
     this.resolver = new Resolver(directory, table);
     this.paths = new PathTable(dependencies, this.resolver, table);
     this.paths.statusChanged.on(wake);
@@ -211,7 +219,7 @@ export class ControlPlane {
     this.wake();
   }
 
-  private keepRows(owner: string, rowsOf: (directory: Directory) => Row[]): void {
+  private keepRows(owner: string, rowsOf: (directory: Directory) => LabelRow[]): void {
     const derive = (): boolean => {
       this.table.replace(owner, rowsOf(this.directory));
       return true;

@@ -1,12 +1,14 @@
 /** The rows of each prefix: its labels, and the FEC that steers IP packets for it. */
+import { fitted } from '../../common/fitted.js';
 import type { ProtectedRoute } from '../labels/index.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { Directory } from './directory.js';
+import { PrefixRows } from './prefix-rows.js';
 import type { Resolver } from './resolve.js';
-import { forward, prefixRows } from './rows.js';
+import { forward } from './rows.js';
 import type { Steerings } from './steerings.js';
 import type { FecEntry } from '../fib.js';
-import type { ForwardingTable, Row } from './table.js';
+import { NO_ROWS, type ForwardingTable, type Row } from './table.js';
 import { failed, failure, type PathFailure, type Segment } from './types.js';
 
 /** Without segments, packets follow the SID of the prefix itself. */
@@ -14,7 +16,8 @@ export type FecTarget = { readonly segments: readonly Segment[] } | { readonly s
 
 export class Prefixes {
   private readonly mappings = new Map<string, FecTarget>();
-  private readonly derivations: Derivations<string>;
+  private readonly prefixRows: PrefixRows;
+  private readonly derivations: Derivations<string, readonly Row[]>;
 
   constructor(
     dependencies: DependencyGraph,
@@ -25,7 +28,8 @@ export class Prefixes {
     /** The state of a FEC mapping may have changed. */
     private readonly mappingChanged: (prefix: string) => void,
   ) {
-    this.derivations = new Derivations(dependencies, (prefix) => this.compute(prefix));
+    this.prefixRows = new PrefixRows(directory);
+    this.derivations = new Derivations(dependencies, (prefix, former = NO_ROWS) => this.compute(prefix, former));
   }
 
   touch(prefix: string): void {
@@ -49,20 +53,17 @@ export class Prefixes {
     return !failed(route) && route.srv6 ? failure('mixed-data-planes', 'SRv6 segments carry no traffic') : route;
   }
 
-  private compute(prefix: string): boolean {
+  private compute(prefix: string, former: readonly Row[]): readonly Row[] | false {
     const known = this.directory.isKnown(prefix);
     const target = this.mappings.get(prefix);
-    const { rows, route } = known ? prefixRows(this.directory, prefix) : { rows: [] as Row[], route: undefined };
-    const own: FecEntry | undefined =
-      known && this.directory.isOwn(prefix) && this.directory.sidsOf(prefix).length > 0
-        ? { action: 'local' }
-        : undefined;
+    const rows: Row[] = [];
+    const usual = known ? this.prefixRows.add(prefix, rows) : undefined;
     // RFC 9256 §8.1: while a mapping's path is down, its packets take the way they would without it.
-    const entry = (target && this.mapped(prefix, target)) ?? own ?? (route && forward(route));
-    if (entry) rows.push({ kind: 'fec', prefix, entry });
-    this.table.replace(prefix, rows);
+    const entry = (target && this.mapped(prefix, target)) ?? usual;
+    if (entry) rows.push({ kind: 'fec', prefix, topology: undefined, entry });
+    this.table.exchange(former, rows);
     if (target) this.mappingChanged(prefix);
-    return known || target !== undefined;
+    return (known || target !== undefined) && (rows.length > 0 ? fitted(rows) : NO_ROWS);
   }
 
   private mapped(prefix: string, target: FecTarget): FecEntry | undefined {

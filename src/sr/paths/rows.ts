@@ -1,14 +1,14 @@
 /** The rows of the forwarding table for each kind of SID. */
 import type { Label } from '../../common/units.js';
 import type { LabelEntry, Route } from '../fib.js';
-import { nextHopOf, routeOf, type Destination, type ProtectedRoute, type Way } from '../labels/index.js';
+import { routeOf, type Destination, type ProtectedRoute, type Way } from '../labels/index.js';
 import { isPrefix } from '../sids/binding.js';
 import type { NamedSegment } from '../sids/segments.js';
 import type { SidAdjacency } from '../topology/adjacencies.js';
 import type { Directory } from './directory.js';
 import { adjacencyFec, prefixFec } from './fecs.js';
 import { adjacencyWays, prefixWays } from './routes.js';
-import type { LabelRow, Row } from './table.js';
+import type { LabelRow } from './table.js';
 import type { LabelBinding } from './types.js';
 
 type Meaning = Omit<LabelBinding, keyof ProtectedRoute | 'local'>;
@@ -19,63 +19,33 @@ export const forward = ({ nextHops, backups }: Route): LabelEntry & { action: 'f
   backups,
 });
 
-export function forwardingRow(label: Label | undefined, meaning: Meaning, route: ProtectedRoute): LabelRow[] {
+export function forwardingRow(
+  label: Label | undefined,
+  meaning: Meaning,
+  route: ProtectedRoute,
+  entry = forward(route),
+): LabelRow[] {
   if (label === undefined || route.nextHops.length === 0) return [];
   const { nextHops, backups, protection } = route;
   const { type, target, index, fec, segment } = meaning;
   const binding = { type, target, index, fec, segment, nextHops, backups, protection, local: false };
-  return [{ kind: 'label', label, entry: forward(route), binding }];
+  return [{ kind: 'label', label, entry, binding }];
 }
 
-function endingRow(label: Label | undefined, meaning: Meaning, topology?: number): LabelRow[] {
+export function endingRow(label: Label | undefined, meaning: Meaning, topology?: number): LabelRow[] {
   if (label === undefined) return [];
   return [
     { kind: 'label', label, entry: { action: 'pop', topology }, binding: { ...meaning, nextHops: [], local: true } },
   ];
 }
 
-/** `route` is the way that packets for the prefix take, unless a FEC mapping says otherwise. */
-export function prefixRows(directory: Directory, prefix: string): { rows: Row[]; route?: ProtectedRoute } {
-  const rows: Row[] = [];
-  let first: ProtectedRoute | undefined;
-  for (const [position, sid] of directory.sidsOf(prefix).entries()) {
-    const destination = directory.destination(sid);
-    const meaning = { type: 'prefix', target: prefix, index: sid.index, fec: prefixFec(destination) } as const;
-    if (destination.local) {
-      rows.push(...endingRow(sid.label, meaning));
-      continue;
-    }
-    const route = routeOf(prefixWays(directory, destination));
-    rows.push(...forwardingRow(sid.label, meaning, route));
-    rows.push(...repairRows(directory, destination, position === 0));
-    if (route.nextHops.length > 0) first ??= route;
-  }
-  return { rows, route: first };
-}
-
-/** In transit, the label of a repair's topology has been popped. It is pushed again, above the prefix's label or a bare IP packet. */
-function repairRows(directory: Directory, destination: Destination, withFec: boolean): Row[] {
-  const { label, target: prefix } = destination.sid;
-  const rows: Row[] = [];
-  for (const { number: topology, waysTo } of directory.repairs.topologies) {
-    const ways = waysTo(destination);
-    if (ways.length === 0) continue;
-    const pushing = (depth: number): Route => ({
-      nextHops: ways.map((way) => nextHopOf(way, way.labels.slice(0, depth))),
-    });
-    if (label !== undefined) rows.push({ kind: 'label', label, topology, entry: forward(pushing(2)) });
-    if (withFec) rows.push({ kind: 'fec', prefix, topology, entry: forward(pushing(1)) });
-  }
-  return rows;
-}
-
-export function topologyRows(directory: Directory): Row[] {
+export function topologyRows(directory: Directory): LabelRow[] {
   return directory.repairs.topologies.flatMap(({ name, number, sid: { label, index } }) =>
     endingRow(label, { type: 'topology', target: name, index }, number),
   );
 }
 
-export function adjacencyRows(directory: Directory): Row[] {
+export function adjacencyRows(directory: Directory): LabelRow[] {
   const { links } = directory.network;
   const sids = new Map(links.flatMap((link) => link.sids).map((sid) => [sid.label, sid]));
   return [...sids.values()].flatMap(({ label, index }) => {
@@ -122,7 +92,7 @@ function adjacencyMeaning(members: readonly Member[]): Meaning {
 }
 
 /** A global segment with a prefix has the prefix's rows instead. */
-export function segmentRows(directory: Directory, segment: NamedSegment): Row[] {
+export function segmentRows(directory: Directory, segment: NamedSegment): LabelRow[] {
   if (isPrefix(segment.target)) return [];
   const label = directory.labelOf(segment);
   if (label === undefined) return [];

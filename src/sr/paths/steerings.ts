@@ -8,7 +8,7 @@ import type { FibCandidate, Steering, Switchover } from '../fib.js';
 import type { ProtectedRoute } from '../labels/index.js';
 import { TrackedInputs, Derivations, type DependencyGraph } from './dependencies.js';
 import type { PathTable } from './path-table.js';
-import type { ForwardingTable, Row } from './table.js';
+import type { ForwardingTable, LabelRow } from './table.js';
 import { failed } from './types.js';
 
 export interface SteeringOptions {
@@ -124,7 +124,7 @@ export class Steerings {
   }
 
   /** RFC 9256 §8.1: while nothing is up, the binding SID is not in the table. */
-  private bindingRows(steering: string, label: Label): Row[] {
+  private bindingRows(steering: string, label: Label): LabelRow[] {
     const route = this.route(steering);
     if (!route) return [];
     const binding = { ...route, type: 'binding', target: steering, local: false } as const;

@@ -1,4 +1,5 @@
 /** The control plane's copy of the label and FEC tables. The forwarding plane gets only what differs. */
+import { LabelMap, type ReadonlyLabelMap } from '../../common/label-map.js';
 import { same } from '../../common/same.js';
 import type { Label } from '../../common/units.js';
 import { DEFAULT_TOPOLOGY, type FecEntry, type FibChange, type LabelEntry } from '../fib.js';
@@ -23,20 +24,24 @@ interface FecRow {
 
 export type Row = LabelRow | FecRow;
 
-const NO_ROWS: readonly Row[] = [];
-const keyOf = (row: Row): Label | string => (row.kind === 'label' ? row.label : row.prefix);
+export const NO_ROWS: readonly Row[] = [];
 
-/** The rows of one topology. */
+/** The labels of one topology. */
 class Claims {
-  readonly inUse = new Map<Label | string, Row>();
+  readonly inUse = new LabelMap<LabelRow>();
   /** A label that moves has two owners until the old one has heard of it. The last to claim it has its way. */
-  readonly displaced = new Map<Label | string, Row[]>();
+  readonly displaced = new Map<Label, LabelRow[]>();
+}
+
+function fecIn(rows: readonly Row[], topology: number | undefined): FecRow | undefined {
+  for (const row of rows) if (row.kind === 'fec' && row.topology === topology) return row;
+  return undefined;
 }
 
 export class ForwardingTable {
   private readonly byOwner = new Map<string, readonly Row[]>();
   private readonly topologies: (Claims | undefined)[] = [];
-  private readonly bindings = new Map<Label, LabelBinding>();
+  private readonly bindings = new LabelMap<LabelBinding>();
   private readonly cells: TrackedInputs<Label, LabelBinding | undefined>;
   private pending: FibChange[] = [];
 
@@ -47,7 +52,7 @@ export class ForwardingTable {
     this.cells = new TrackedInputs(dependencies, (label) => this.bindings.get(label));
   }
 
-  get labels(): ReadonlyMap<Label, LabelBinding> {
+  get labels(): ReadonlyLabelMap<LabelBinding> {
     return this.bindings;
   }
 
@@ -56,12 +61,23 @@ export class ForwardingTable {
     return this.cells.get(label);
   }
 
-  replace(owner: string, rows: readonly Row[]): void {
+  replace(owner: string, rows: readonly LabelRow[]): void {
     const former = this.byOwner.get(owner) ?? NO_ROWS;
     if (rows.length > 0) this.byOwner.set(owner, rows);
     else if (former.length > 0) this.byOwner.delete(owner);
-    for (const row of rows) this.claim(row, former);
-    for (const row of former) this.withdraw(row);
+    this.exchange(former, rows);
+  }
+
+  /** For an owner that keeps its rows itself. FECs are those of one prefix, which is their only owner. */
+  exchange(former: readonly Row[], rows: readonly Row[]): void {
+    for (const row of rows) {
+      if (row.kind === 'label') this.claim(row, former);
+      else if (!same(fecIn(former, row.topology)?.entry, row.entry)) this.send(row);
+    }
+    for (const row of former) {
+      if (row.kind === 'label') this.withdraw(row);
+      else if (!fecIn(rows, row.topology)) this.send({ kind: 'fec', prefix: row.prefix, topology: row.topology });
+    }
   }
 
   /** For paths and steerings, whose owners know when they change. */
@@ -80,46 +96,37 @@ export class ForwardingTable {
   }
 
   /** `former` are the rows that its owner is about to withdraw. */
-  private claim(row: Row, former: readonly Row[]): void {
+  private claim(row: LabelRow, former: readonly Row[]): void {
     const { inUse, displaced } = this.claimsOf(row);
-    const key = keyOf(row);
+    const key = row.label;
     const was = inUse.get(key);
     inUse.set(key, row);
     if (was && !former.includes(was)) displaced.set(key, [...(displaced.get(key) ?? []), was]);
     this.exchanged(row, was, row);
   }
 
-  private withdraw(row: Row): void {
+  private withdraw(row: LabelRow): void {
     const { inUse, displaced } = this.claimsOf(row);
-    const key = keyOf(row);
+    const key = row.label;
     const others = displaced.get(key)?.filter((each) => each !== row);
     if (inUse.get(key) === row) {
       const next = others?.pop();
-      if (next) inUse.set(key, next);
-      else inUse.delete(key);
+      inUse.set(key, next);
       this.exchanged(next ?? row, row, next);
     }
     if (others?.length) displaced.set(key, others);
     else if (others) displaced.delete(key);
   }
 
-  private exchanged(subject: Row, was: Row | undefined, is: Row | undefined): void {
-    if (!same(was?.entry, is?.entry)) this.send(changeOf(subject, is !== undefined));
-    if (subject.kind === 'label' && subject.binding) this.bind(subject.label, is && subject.binding);
+  private exchanged({ label, topology, binding }: LabelRow, was: LabelRow | undefined, is: LabelRow | undefined): void {
+    if (!same(was?.entry, is?.entry)) this.send({ kind: 'label', label, topology, entry: is?.entry });
+    if (binding) this.bind(label, is && binding);
   }
 
   private bind(label: Label, binding: LabelBinding | undefined): void {
     if (same(this.bindings.get(label), binding)) return;
-    if (binding) this.bindings.set(label, binding);
-    else this.bindings.delete(label);
+    this.bindings.set(label, binding);
     this.cells.invalidate(label);
     this.labelChanged(label);
   }
-}
-
-function changeOf(row: Row, present: boolean): FibChange {
-  const { topology } = row;
-  return row.kind === 'label'
-    ? { kind: 'label', label: row.label, topology, entry: present ? row.entry : undefined }
-    : { kind: 'fec', prefix: row.prefix, topology, entry: present ? row.entry : undefined };
 }

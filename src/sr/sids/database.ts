@@ -178,6 +178,7 @@ export class SidDatabase {
 
   /** A prefix is in canonical form. */
   resolve(target: string, algorithm = 0): ResolvedSid | undefined {
+    if (!this.algorithms.has(algorithm)) return undefined;
     const { byTarget, byIndex } = this.resolution;
     const position = positionOf(target, algorithm);
     const bid = byTarget.at(position)?.bid;

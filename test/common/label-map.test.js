@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { LabelMap } from '#dist/dataplane/mpls/label-map.js';
+import { LabelMap } from '#dist/common/label-map.js';
 
 describe('the map of labels', () => {
   it('keeps labels apart at the edges of its pages, and of the label space', () => {
