@@ -10,12 +10,12 @@ export class Candidate {
 
   constructor(private readonly validator: Validator) {}
 
-  *over(running: Branch, inPlace: boolean): Job<Branch> {
+  *over(running: Branch): Job<Branch> {
     const { changes } = this;
     if (typeof changes !== 'object') return running;
     if (changes.base === running) return changes.tree;
     const wanted = yield* rebase(changes.base, changes.tree, running);
-    const { tree } = yield* this.validator.validate(running, wanted, { conditionsOnly: true, inPlace });
+    const { tree } = yield* this.validator.validate(running, wanted, { conditionsOnly: true });
     // A read may be the one that asks, and an edit may have come in between its steps.
     if (this.changes === changes) this.set(running, tree);
     return tree;

@@ -11,10 +11,11 @@ export interface StoreView {
   readonly libyang: Libyang;
   readonly limits: Limits;
   readonly turns: Turns;
-  /** A snapshot: it never changes. Throws an RpcError for `startup` where there is none. */
-  tree(name: DatastoreName): Branch;
-  /** The same, for a job. A large candidate takes long to follow a change of running. */
-  treeInSteps(name: DatastoreName): Job<Branch>;
+  /**
+   * A snapshot: it never changes. Throws an RpcError for `startup` where there is none. There is a promise only if a
+   * large candidate has to follow a change of running.
+   */
+  tree(name: DatastoreName): Branch | Promise<Branch>;
   /** Runs a task under the deadline that the limit sets. A missed deadline or a trap is thrown as an RpcError. */
   guard<Result>(limit: TimeLimit, task: () => Result, spent?: number): Result;
   /**

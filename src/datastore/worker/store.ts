@@ -86,24 +86,13 @@ export class Store implements StoreCalls, StoreView {
     this.watches = new Watches(this.schema, []);
     this.editor = new Editor(compiled, this.limits, other);
     this.access = new DataAccess(this.schema, () => this.running);
-    const trees = { running: () => this.running, named: (name: DatastoreName) => this.treeInSteps(name) };
+    const trees = { running: () => this.running, named: (name: DatastoreName) => this.named(name) };
     this.drafter = new Drafter(trees, this.editor, this.access);
     this.reads = new ReadService(this, this.access);
   }
 
-  tree(name: DatastoreName): Branch {
-    return name === 'running' ? this.running : this.attempt(() => inOneGo(this.treeInSteps(name, true)));
-  }
-
-  *treeInSteps(name: DatastoreName, inPlace = false): Job<Branch> {
-    if (name === 'running') return this.running;
-    if (name === 'candidate') return yield* this.candidate.over(this.running, inPlace);
-    if (this.options.startup) return this.saved.tree;
-    throw new RpcError({
-      type: 'protocol',
-      tag: 'invalid-value',
-      message: 'There is no startup datastore; the agent offers one with --startup',
-    });
+  tree(name: DatastoreName): Eventually<Branch> {
+    return name === 'running' ? this.running : this.run(this.named(name));
   }
 
   guard<Result>(limit: TimeLimit, task: () => Result, spent?: number): Result {
@@ -245,7 +234,7 @@ export class Store implements StoreCalls, StoreView {
 
   /** Only the candidate can have any. Throws for a datastore that is not offered. */
   async hasUncommittedChanges(name: DatastoreName): Promise<boolean> {
-    const tree = await this.run(this.treeInSteps(name));
+    const tree = await this.tree(name);
     if (name !== 'candidate') return false;
     if (!differences(this.running, tree).next().done) return true;
     this.discard();
@@ -271,6 +260,17 @@ export class Store implements StoreCalls, StoreView {
   async close(): Promise<void> {
     this.reads.close();
     await this.storage?.close();
+  }
+
+  private *named(name: DatastoreName): Job<Branch> {
+    if (name === 'running') return this.running;
+    if (name === 'candidate') return yield* this.candidate.over(this.running);
+    if (this.options.startup) return this.saved.tree;
+    throw new RpcError({
+      type: 'protocol',
+      tag: 'invalid-value',
+      message: 'There is no startup datastore; the agent offers one with --startup',
+    });
   }
 
   private stage(drafting: Job<Draft>): Eventually<Staged> {

@@ -18,7 +18,7 @@ import { numbered, sharedQuery, type DemandSource, type Question } from './deman
 import { Intake } from './intake.js';
 import { nodeAt, PathSelection } from './path.js';
 import { ReplyPrinter } from './reply.js';
-import { defaultsOf, hasState, treeNameOf } from './source.js';
+import { defaultsOf, hasState } from './source.js';
 import { entryOf, Grafter } from './state.js';
 import { StoreFilter } from './store-filter.js';
 import { JsonWriter, XmlWriter } from './writers.js';
@@ -33,7 +33,6 @@ interface Place {
 export class Read {
   /** Of the state that it waits for. */
   intake: Intake | undefined;
-  private tree: Branch;
   private readonly annotations: Annotations;
   private readonly path: PathSelection | undefined;
   private readonly filter: StoreFilter;
@@ -48,11 +47,11 @@ export class Read {
   constructor(
     private readonly store: StoreView,
     private readonly request: ReadRequest,
+    private tree: Branch,
     private readonly rights: Rights | undefined,
     private readonly holding: Holding,
   ) {
     const { source, filter, path } = request;
-    this.tree = store.tree(treeNameOf(request));
     this.annotations = new Annotations(store.schema, request, this.tree);
     if (path && filter)
       throw new RpcError({ tag: 'invalid-value', message: 'A read takes a path or a filter, not both' });

@@ -19,11 +19,13 @@ import { Holding, ReadBudget } from './budget.js';
 import { Observer } from './changes/observer.js';
 import { numbered, sourcesOf, type DemandSource } from './demand.js';
 import { Read } from './read.js';
-import { hasState } from './source.js';
+import { hasState, treeNameOf } from './source.js';
 
 export class ReadService implements ReadCalls {
   private sources: readonly DemandSource[] | undefined;
   private readonly reads = new Map<number, Read>();
+  /** The reads that still wait for their tree. */
+  private readonly withoutTree = new Set<number>();
   private readonly observers = new Map<number, Observer>();
   private readonly budget: ReadBudget;
 
@@ -40,7 +42,14 @@ export class ReadService implements ReadCalls {
 
   async begin(id: number, user: string | undefined, request: ReadRequest): Promise<Piece | Waiting | undefined> {
     if (hasState(request) && !this.sources) return undefined;
-    const read = new Read(this.store, request, this.access.rightsOf(user), new Holding(this.budget));
+    let tree = this.store.tree(treeNameOf(request));
+    if (tree instanceof Promise) {
+      this.withoutTree.add(id);
+      let isWanted = false;
+      tree = await tree.finally(() => (isWanted = this.withoutTree.delete(id)));
+      if (!isWanted) lost();
+    }
+    const read = new Read(this.store, request, tree, this.access.rightsOf(user), new Holding(this.budget));
     this.reads.set(id, read);
     const begun = await read.begin(this.sources ?? []);
     return 'questions' in begun ? begun : this.passOn(id, begun);
@@ -60,6 +69,7 @@ export class ReadService implements ReadCalls {
 
   forget(id: number): void {
     (this.reads.get(id) ?? this.observers.get(id))?.close();
+    this.withoutTree.delete(id);
     this.reads.delete(id);
     this.observers.delete(id);
   }

@@ -93,7 +93,7 @@ export class Observer {
     this.intake = undefined;
     const { store, request, last } = this;
     const rights = this.currentRights();
-    const tree = await this.inTurns(this.withState(store.tree(treeNameOf(request))));
+    const tree = await this.inTurns(this.withState(await store.tree(treeNameOf(request))));
     const { root: node } = new ViewWithoutCounters(tree, defaultsOf(request), rights, this.isCounter);
     this.sampling.release();
     await this.filter.select(node, this.sampling);
