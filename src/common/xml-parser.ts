@@ -119,6 +119,8 @@ export class XmlParser<Options extends SaxesOptions, Note = never, Tag = TagForO
   end(): void {
     this.catchUp();
     this.saxes.close();
+    // V8 keeps the subject of the last match, and with a slice the whole text.
+    PLAIN_TAG.test('');
   }
 
   /** Reads plain text and a known tag for as long as those come. Returns where it stopped, which is after a tag. */

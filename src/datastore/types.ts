@@ -18,6 +18,8 @@ export interface XmlPayload {
   readonly xml: string;
   /** The declarations in scope around it, by prefix. The default namespace has the empty prefix. */
   readonly namespaces?: Readonly<Record<string, string>>;
+  /** The datastore may empty `xml` once its thread has a copy. A large one then takes no room during the commit. */
+  readonly disposable?: boolean;
 }
 
 /** RFC 7951 text. */

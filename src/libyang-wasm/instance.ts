@@ -23,6 +23,7 @@ export type ModuleFinder = (name: string, revision: string | undefined) => strin
 const EBADF = 8;
 const ENOSYS = 52;
 
+const SHORT_TEXT = 64;
 const PAGE_BYTES = 65536;
 /** The stack is at the start of the memory. */
 export const STACK_BYTES = 8 * 2 ** 20;
@@ -64,7 +65,10 @@ export class WasmInstance {
   ) {
     const find_module = (name: Pointer, revision: Pointer): Pointer => {
       const text = findModule(this.string(name), revision ? this.string(revision) : undefined);
-      return text === undefined ? 0 : this.write(this.allocate(Buffer.byteLength(text) + 1), text);
+      if (text === undefined) return 0;
+      const pointer = this.allocate(Buffer.byteLength(text) + 1);
+      this.write(pointer, text);
+      return pointer;
     };
     const imports = { wasi_snapshot_preview1: this.wasi(), host: { find_module } };
     this.exports = new WebAssembly.Instance(wasm, imports).exports;
@@ -94,21 +98,33 @@ export class WasmInstance {
     return this.view;
   }
 
-  /** Copies a text in, for one call: the next `argument` overwrites it. */
+  /** Copies a text in, for one call: the next `argument` overwrites it. Two NULs end it. */
   argument(text: string): Pointer {
-    const size = text.length * 3 + 1;
+    const size = text.length * 3 + 2;
     if (size > this.inputSize) {
       this.glue('free')(this.input);
       this.inputSize = Math.max(size, 4096);
       this.input = this.allocate(this.inputSize);
     }
-    return this.write(this.input, text);
+    this.bytes[this.write(this.input, text) + 1] = 0;
+    return this.input;
   }
 
   string(pointer: Pointer): string {
     const { bytes } = this;
     const start = pointer >>> 0;
     return bytes.toString('utf8', start, bytes.indexOf(0, start));
+  }
+
+  /** Whether the text there is this one. It may deny that for a text that is not ASCII. */
+  holds(pointer: Pointer, text: string): boolean {
+    const { bytes } = this;
+    const start = pointer >>> 0;
+    for (let at = 0; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code >= 0x80 || bytes[start + at] !== code) return false;
+    }
+    return bytes[start + text.length] === 0;
   }
 
   /** Reads a text that the glue allocated, and frees it. */
@@ -129,10 +145,16 @@ export class WasmInstance {
     return pointer;
   }
 
+  /** Returns where its NUL is. */
   private write(pointer: Pointer, text: string): Pointer {
     const { bytes } = this;
-    bytes[pointer + bytes.write(text, pointer, text.length * 3)] = 0;
-    return pointer;
+    let at = 0;
+    // For a short text, the call of `write` costs more than the copying.
+    if (text.length <= SHORT_TEXT)
+      for (let code; at < text.length && (code = text.charCodeAt(at)) < 0x80; at++) bytes[pointer + at] = code;
+    const end = pointer + (at === text.length ? at : bytes.write(text, pointer, text.length * 3));
+    bytes[end] = 0;
+    return end;
   }
 
   private wasi(): WebAssembly.ModuleImports {

@@ -48,7 +48,7 @@ export class ValueChecker {
 
   /** `prefixes` pairs each prefix in the text with its namespace. The default namespace has the empty prefix. */
   fromXml(leafId: number, text: string, prefixes: readonly (readonly [string, string])[] = []): Checked {
-    if (prefixes.length === 0) return this.run(leafId, text, `${text}\0`, 0);
+    if (prefixes.length === 0) return this.run(leafId, text, text, 0);
     const declarations = prefixes.map(([prefix, uri]) => `${prefix}\n${uri.replaceAll('\n', ' ')}\n`).join('');
     return this.run(leafId, text, `${text}\0${declarations}`, 0);
   }
@@ -75,7 +75,10 @@ export class ValueChecker {
     const kind = this.check(leafId, given, hints);
     if (kind === ValueKind.invalid)
       return { error: this.instance.takeErrors().at(-1) ?? { message: 'Invalid value.' } };
-    const canonical = this.instance.string(this.canonical());
+    const pointer = this.canonical();
+    // A string is always copied, since `text` may be a slice that keeps a whole message alive.
+    const isSame = kind >= ValueKind.number && this.instance.holds(pointer, text);
+    const canonical = isSame ? text : this.instance.string(pointer);
     const value = scalarOf(kind, canonical);
     if (canonical !== text && hints !== HINTS.number && this.mayStay(leafId, given))
       return { value: text, freeText: true, orElse: value };

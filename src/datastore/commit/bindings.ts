@@ -2,6 +2,7 @@
 import { each, inSlices, stepsOf, type Stepped, type Steps } from '../../common/steps.js';
 import { pathText, type Schema, type SchemaPath } from '../../yang/index.js';
 import type { Binding, Change, Commit, Mention, Operation, StateProvider, Watch, WatchedNode } from '../binding.js';
+import { readPiece } from '../change-pieces.js';
 import type { Adoption, Remembered, WatchChanges } from '../worker/protocol.js';
 
 export interface Prepared {
@@ -24,8 +25,6 @@ type Applier = (() => Stepped) | undefined;
 
 const NO_VALUES: Remembered = new Map();
 const NOTHING: readonly never[] = [];
-
-const parse = (piece: string): Change[] => JSON.parse(piece) as Change[];
 
 export class Bindings {
   /** Those that differ in what they ask for. A change is given by its watch's place here. */
@@ -109,7 +108,7 @@ export class Bindings {
     const changesOf = (watch: Watch): readonly Change[] => {
       const pieces = piecesOf(watch);
       if (pieces.length === 0) return NOTHING;
-      if (!content.parsed?.has(pieces)) content.parsed?.set(pieces, pieces.flatMap(parse));
+      if (!content.parsed?.has(pieces)) content.parsed?.set(pieces, pieces.flatMap(readPiece));
       return content.parsed?.get(pieces) ?? NOTHING;
     };
     return {
@@ -117,7 +116,7 @@ export class Bindings {
       *each(watch, visit) {
         const pieces = piecesOf(watch);
         if (pieces.length <= 1) return yield* each(changesOf(watch), visit);
-        for (const piece of pieces) yield* each(parse(piece), visit);
+        for (const piece of pieces) yield* each(readPiece(piece), visit);
       },
       touches: (watch) => piecesOf(watch).length > 0,
       pathOf: ({ path }, keys, descendant?: string) =>

@@ -79,7 +79,7 @@ export abstract class WritableDatastore {
       this.locks.checkWritable(by, target);
       if (target === 'candidate') return this.store.copyToCandidate(by, source);
       if (target === 'startup' && this.pendingCommit) throw inUse(this.confirmation.obstacleFor(by));
-      const staged = await this.store.stageCopy(by, source, target);
+      const staged = await sent(source, this.store.stageCopy(by, source, target));
       if (target === 'running') return this.confirmation.change(by, staged);
       // What the engine would refuse must not be left for the next start to find.
       await this.pipeline.test(staged);
@@ -96,7 +96,7 @@ export abstract class WritableDatastore {
   /** RFC 6241 §8.6. The bindings are asked too. */
   validate(by: Requester, source: DatastoreName | Payload): Promise<void> {
     return this.change(by, authorOf(source), async () =>
-      this.pipeline.test(await this.store.stageCopy(SYSTEM, source, 'running')),
+      this.pipeline.test(await sent(source, this.store.stageCopy(SYSTEM, source, 'running'))),
     );
   }
 
@@ -197,7 +197,7 @@ export abstract class WritableDatastore {
     if (testOption !== 'test-only') this.locks.checkWritable(by, target);
     if (target === 'candidate' && testOption !== 'test-only')
       return throwAll(await this.store.editCandidate(by, request));
-    const staged = await this.store.stageEdit(by, request);
+    const staged = await sent(request.payload, this.store.stageEdit(by, request));
     if (testOption === 'test-only') await this.pipeline.test(staged);
     else await this.confirmation.change(by, staged);
     throwAll(staged.skipped);
@@ -222,6 +222,12 @@ export abstract class WritableDatastore {
 }
 
 const authorOf = (source: DatastoreName | Payload): Author => (typeof source === 'string' ? 'anyone' : 'own');
+
+/** A call has copied its parameters by the time that it returns. */
+function sent<Call>(source: DatastoreName | EditRequest['payload'], call: Call): Call {
+  if (typeof source === 'object' && 'xml' in source && source.disposable) Object.assign(source, { xml: '' });
+  return call;
+}
 
 function invalid(message: string): RpcError {
   return new RpcError({ type: 'protocol', tag: 'invalid-value', message });

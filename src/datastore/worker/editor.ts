@@ -78,7 +78,7 @@ export class Editor {
   *linesOf(payload: Payload, paths: readonly (string | undefined)[]): Steps<(number | undefined)[]> {
     if (paths.every((path) => path === undefined)) return [];
     const lines = new Map<string, number | undefined>();
-    const { root } = yield* this.read(payload, { ...WHOLE, mostFaults: Infinity });
+    const { root } = yield* this.read(payload, { ...WHOLE, mostFaults: Infinity, packAfter: Infinity });
     yield* each(root.descendants(), ({ path, line }) => lines.has(path) || lines.set(path, line));
     const lineOf = (path: string): number | undefined => {
       const cut = Math.max(path.lastIndexOf('/'), path.lastIndexOf('['));
@@ -158,7 +158,12 @@ export class Editor {
 
   private *fits(payload: EditSource, schema: Schema): Steps<boolean> {
     const language = { schema, judge: { values: UNCHECKED }, limits: this.limits };
-    const edit = yield* Edit.read(language, payload, { content: 'edit', operation: 'merge', mostFaults: Infinity });
+    const edit = yield* Edit.read(language, payload, {
+      content: 'edit',
+      operation: 'merge',
+      mostFaults: Infinity,
+      packAfter: Infinity,
+    });
     return !edit.hasFault(isUnknown);
   }
 }

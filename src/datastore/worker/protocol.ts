@@ -52,7 +52,7 @@ export interface HostCalls {
   close(id: number): Promise<void>;
 }
 
-/** For each watch with changes, its place and JSON arrays of them. Text crosses threads faster than objects do. */
+/** For each watch with changes, its place and their pieces: see change-pieces.ts. Text crosses threads faster than objects do. */
 export type WatchChanges = readonly (readonly [place: number, pieces: readonly string[]])[];
 
 /** Values that the agent chose, by key. Undefined deletes one. */

@@ -10,7 +10,8 @@ import {
   type Schema,
   type SchemaNode,
 } from '../../yang/index.js';
-import type { Change, WatchedNode } from '../binding.js';
+import type { WatchedNode } from '../binding.js';
+import { PieceWriter } from '../change-pieces.js';
 import type { WatchChanges } from './protocol.js';
 
 const CHANGES_A_PIECE = 1000;
@@ -56,7 +57,7 @@ export class Watches {
 /** The changes of one watch. */
 class Collector {
   private readonly pieces: string[] = [];
-  private readonly pending: Change[] = [];
+  private readonly pending = new PieceWriter();
   private readonly pace = new Pace();
   private readonly options: Parameters<typeof toJson>[1];
 
@@ -66,7 +67,7 @@ class Collector {
 
   *collect(before: Branch, after: Branch): Steps<string[]> {
     yield* this.visit(before, after, 0, []);
-    if (this.pending.length > 0) this.pieces.push(JSON.stringify(this.pending));
+    if (this.pending.size > 0) this.pieces.push(this.pending.take());
     return this.pieces;
   }
 
@@ -77,7 +78,7 @@ class Collector {
     if (!step) return this.add(old, branch, keys, undefined);
     if (step.kind !== 'list') return yield* this.visit(old?.container(step), branch?.container(step), depth + 1, keys);
     for (const [was, is, previous] of entrySteps(old?.entries(step), branch?.entries(step))) {
-      const own = keys.concat((was ?? is)!.keys);
+      const own = (was ?? is)!.keysAfter(keys);
       if (depth + 1 === steps.length) this.add(was, is, own, previous);
       else yield* this.visit(was, is, depth + 1, own);
       if (this.pace.isDue()) yield;
@@ -86,7 +87,7 @@ class Collector {
 
   private add(old: Branch | undefined, branch: Branch | undefined, keys: Keys, previous: Keys | undefined): void {
     if (old && branch && !previous && !differsBesides(old, branch, this.watched.omit, true)) return;
-    if (this.pending.push({ keys, value: branch && toJson(branch, this.options), previous }) === CHANGES_A_PIECE)
-      this.pieces.push(JSON.stringify(this.pending.splice(0)));
+    this.pending.add({ keys, value: branch && toJson(branch, this.options), previous });
+    if (this.pending.size === CHANGES_A_PIECE) this.pieces.push(this.pending.take());
   }
 }

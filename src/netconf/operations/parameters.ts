@@ -3,7 +3,7 @@ import { NETCONF } from '../../common/namespaces.js';
 import { refuseElement, type Filter } from '../../management/index.js';
 import { RpcError, type ErrorTag } from '../../yang/index.js';
 import { NMDA, WITH_DEFAULTS, YANG_PUSH } from '../namespaces.js';
-import { attributeOf, childOf, childrenOf, type XmlElement } from '../xml/tree.js';
+import { attributeOf, childOf, takeContent, childrenOf, type XmlElement } from '../xml/tree.js';
 
 /** Clients often leave a parameter in no namespace or in the base one. The others augment standard operations. */
 const ALWAYS_ACCEPTED = ['', NETCONF, WITH_DEFAULTS, NMDA, YANG_PUSH];
@@ -122,10 +122,10 @@ export class RpcParameters {
     });
   }
 
-  /** An anydata parameter, as text. */
-  payload(name: string): { readonly xml: string; readonly namespaces: XmlElement['namespaces'] } | undefined {
+  /** An anydata parameter, as text. Ask for it once. */
+  payload(name: string): { xml: string; namespaces: XmlElement['namespaces']; disposable: true } | undefined {
     const child = childOf(this.element, name);
-    return child && { xml: child.source?.inner ?? '', namespaces: child.namespaces };
+    return child && { xml: takeContent(child), namespaces: child.namespaces, disposable: true };
   }
 
   /** RFC 6241's `<filter type="..." select="...">`. */

@@ -55,6 +55,13 @@ export function createElement(
 
 const isDeclaration = (attribute: XmlAttribute): boolean => attribute.uri === XMLNS;
 
+/** It can be taken once, so that the message does not keep a large text alive. */
+export function takeContent(element: XmlElement): string {
+  const inner = element.source?.inner ?? '';
+  (element as GrowingElement).source = undefined;
+  return inner;
+}
+
 export function childOf(parent: XmlElement | undefined, name: string): XmlElement | undefined {
   return parent?.children.find((child) => child.name === name);
 }

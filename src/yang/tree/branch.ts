@@ -74,6 +74,15 @@ export class Branch {
     return this.schema.keys.map((key) => textOf(this.values[key.index] as Scalar));
   }
 
+  /** The same, after the keys of the lists above it. It is several times as fast as joining two arrays. */
+  keysAfter(above: readonly string[]): string[] {
+    const { keys } = this.schema;
+    const all = new Array<string>(above.length + keys.length);
+    for (let at = 0; at < above.length; at++) all[at] = above[at]!;
+    for (let at = 0; at < keys.length; at++) all[above.length + at] = textOf(this.values[keys[at]!.index] as Scalar);
+    return all;
+  }
+
   get isEmpty(): boolean {
     return this.values.every((value) => value === undefined);
   }

@@ -86,6 +86,9 @@ export class SortedEntries implements Entries {
   }
 
   find(keys: readonly Scalar[]): Branch | undefined {
+    // Entries mostly come in their order, and then each lies beyond the last.
+    const last = this.chunks.at(-1)?.at(-1);
+    if (!last || compareKeys(last.values, keys, keys.length) < 0) return undefined;
     const chunk = this.chunks[chunkFor(this.chunks, keys, keys.length)];
     const entry = chunk?.[countBelow(chunk.length, (at) => compareKeys(chunk[at]!.values, keys, keys.length) < 0)];
     return entry && compareKeys(entry.values, keys, keys.length) === 0 ? entry : undefined;

@@ -15,7 +15,7 @@ import {
   share,
   textOf,
   unlessEmpty,
-  withManyChanges,
+  withChanges,
   withValues,
   type Entries,
   type EntryChange,
@@ -26,6 +26,8 @@ import {
 } from '../../../yang/index.js';
 import type { EditNode, Faults } from './edit.js';
 import { admits, canPlace, chooseCases, isDuplicate, isWithinNew, leafValue } from './rules.js';
+
+const MOST_PENDING = 1024;
 
 const hasOpenKey = perNode((list) => list.keys.some(({ openUnion }) => openUnion));
 const blank = (node: SchemaNode): Branch => new Branch(node);
@@ -40,6 +42,11 @@ export function* applyEdits(tree: Branch, roots: readonly EditNode[], faults: Fa
     if (pace.isDue()) yield;
   }
   return tree;
+}
+
+/** What a node states, where there was nothing. */
+export function contentOf(edit: EditNode, faults: Faults): Steps<Branch> {
+  return new Applier(faults, new Pace()).children(blank(edit.schema), undefined, edit);
 }
 
 /**
@@ -99,6 +106,9 @@ class Applier {
     const isRestated = isWithinNew(edit) && schema.kind === 'container';
     if (!isRestated && !admits(this.faults, edit, (current ?? replaced) !== undefined)) return current;
     if (edit.deletes) return undefined;
+    if (edit.packed && !current) return edit.packed;
+    if (edit.packed && operation === 'replace') return yield* share(current, edit.packed, this.pace);
+    if (edit.packed) return yield* this.children(current!, replaced, edit.unpacked());
     if (operation !== 'replace' || isRestated)
       return unlessEmpty(yield* this.children(current ?? blank(schema), replaced, edit));
     return unlessEmpty(
@@ -117,27 +127,25 @@ class Applier {
       for (const edit of edits) entries.push((yield* this.branch(undefined, undefined, edit))!);
       return entriesOf(list, entries);
     }
-    const changes = new Map<string, EntryChange>();
     const order = list.userOrdered ? sequenceOf(current).draft() : undefined;
+    const changes = new Map<string, EntryChange>();
+    // With the changes that have been taken out of the map, which would otherwise grow with the edit.
+    let entries = current;
     for (const edit of edits) {
       if (this.pace.isDue()) yield;
       const keys = keysAmong(current ?? replaced, edit);
       const id = entryId(keys);
       const earlier = changes.get(id);
-      const stored = earlier ? earlier[0] : current?.find(keys);
+      const stored = earlier ? earlier[0] : entries?.find(keys);
       const before = earlier ? earlier[1] : stored;
       if (isDuplicate(this.faults, edit, before !== undefined) || !canPlace(this.faults, edit, order)) continue;
       const after = yield* this.branch(before, replaced?.find(keys), edit);
       if (edit.dropped) continue;
       changes.set(id, [stored, after]);
       if (order) place(order, id, after, edit);
+      else if (changes.size === MOST_PENDING) entries = withPending(list, entries, changes);
     }
-    if (order) return entriesFrom(order.finish(), current);
-    return yield* withManyChanges(
-      list,
-      current,
-      [...changes.values()].filter(([before, after]) => before !== after),
-    );
+    return order ? entriesFrom(order.finish(), current) : withPending(list, entries, changes);
   }
 
   private *leafList(
@@ -170,6 +178,17 @@ class Applier {
     const sorted = [...result].sort(compareScalars);
     return sameItems(sorted, arrayOf(current ?? [])) ? current : itemsFor(list, sorted);
   }
+}
+
+/** Empties the map. */
+function withPending(
+  list: SchemaNode,
+  entries: Entries | undefined,
+  pending: Map<string, EntryChange>,
+): Entries | undefined {
+  const changes = [...pending.values()].filter(([before, after]) => before !== after);
+  pending.clear();
+  return withChanges(list, entries, changes);
 }
 
 /** A key that was kept as written takes its other reading if only that names an entry. */

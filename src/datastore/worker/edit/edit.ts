@@ -1,9 +1,11 @@
 /** What a payload asks for, with its names resolved against the schema and its values checked. */
 import { visible } from '../../../common/text.js';
 import {
+  isLeaf,
   itemPredicate,
   pathText,
   textOf,
+  type Branch,
   type ErrorDetail,
   type Scalar,
   type SchemaNode,
@@ -30,12 +32,14 @@ export class EditNode {
   declare orElse?: Scalar;
   /** It only leads to this node, which is to go. So it is not made if it is missing. */
   declare leadsTo?: EditNode;
-  children = NO_CHILDREN;
   insertion: Insertion | undefined;
   /** RFC 6243 §4.5.2: it is to return to its default. */
   toDefault = false;
   /** A fault was found in it, so it is not applied. */
   dropped = false;
+  /** Of an entry: its content, in the place of the nodes below it. See pack.ts. */
+  packed: Branch | undefined;
+  private own = NO_CHILDREN;
 
   constructor(
     readonly schema: SchemaNode,
@@ -48,9 +52,40 @@ export class EditNode {
   add(schema: SchemaNode, line: number | undefined): EditNode {
     const child = new EditNode(schema, this, line);
     // `push` leaves room for 16 more, which adds up over the entries of a large list.
-    if (this.children.length < 8) this.children = this.children.concat(child);
-    else (this.children as EditNode[]).push(child);
+    if (this.own.length < 8) this.own = this.own.toSpliced(this.own.length, 0, child);
+    else (this.own as EditNode[]).push(child);
     return child;
+  }
+
+  /** Those of a packed entry are made anew each time. */
+  get children(): readonly EditNode[] {
+    return this.packed ? this.unpacked().own : this.own;
+  }
+
+  set children(children: readonly EditNode[]) {
+    this.own = children;
+  }
+
+  pack(content: Branch): void {
+    this.packed = content;
+    this.own = NO_CHILDREN;
+  }
+
+  /** A twin of a packed entry, with nodes below it that ask for the same. */
+  unpacked(): EditNode {
+    const twin = new EditNode(this.schema, this.parent, this.line);
+    twin.operation = this.operation;
+    twin.addAll(this.packed!);
+    return twin;
+  }
+
+  private addAll(branch: Branch): void {
+    for (const node of branch.schema.children) {
+      if (branch.get(node) === undefined) continue;
+      if (node.kind === 'container') this.add(node, this.line).addAll(branch.container(node)!);
+      else if (node.kind === 'list') for (const entry of branch.entries(node)!) this.add(node, this.line).pack(entry);
+      else for (const value of branch.scalars(node)) this.add(node, this.line).value = value;
+    }
   }
 
   get deletes(): boolean {
@@ -59,7 +94,9 @@ export class EditNode {
 
   /** One that is missing or faulty is undefined. */
   get keys(): (Scalar | undefined)[] {
-    return this.schema.keys.map((key) => this.children.find((child) => child.schema === key)?.value);
+    const { schema, packed, own } = this;
+    if (packed) return packed.values.slice(0, schema.keys.length) as Scalar[];
+    return schema.keys.map((key) => own.find((child) => child.schema === key)?.value);
   }
 
   /** The keys of every list from the root down to it. */
@@ -76,7 +113,7 @@ export class EditNode {
   *descendants(): Generator<EditNode> {
     for (const child of this.children) {
       yield child;
-      if (child.children.length > 0) yield* child.descendants();
+      if (!isLeaf(child.schema)) yield* child.descendants();
     }
   }
 }

@@ -20,6 +20,8 @@ export interface EditOptions {
   readonly operation: EditOperation;
   /** After so many faults the payload is given up. */
   readonly mostFaults?: number;
+  /** See `Reading`. The nodes below a packed entry have no lines of their own. */
+  readonly packAfter?: number;
 }
 
 /** What a binding answered to an RPC or action. */
@@ -43,12 +45,12 @@ export class Edit {
   static *read(
     language: Language,
     source: EditSource,
-    { content, operation, mostFaults = 100 }: EditOptions,
+    { content, operation, mostFaults = 100, packAfter = 64 }: EditOptions,
   ): Steps<Edit> {
     const root = new EditNode('output' in source ? outputOf(source.of) : language.schema.root, undefined, undefined);
     root.operation = operation;
     const edit = new Edit(root, new Faults(mostFaults));
-    edit.roots = yield* edit.bounded(read({ ...language, content, faults: edit.found }, root, source));
+    edit.roots = yield* edit.bounded(read({ ...language, content, packAfter, faults: edit.found }, root, source));
     return edit;
   }
 

@@ -5,6 +5,7 @@ import type { JsonType } from '../../../libyang-wasm/index.js';
 import { escapeXml, isLeaf, type SchemaNode } from '../../../yang/index.js';
 import { badElement, quoted, type EditNode, type EditFault } from './edit.js';
 import { JsonText } from './json-text.js';
+import { pack } from './pack.js';
 import { checkKeys, findMember, isFreeName, STEP_LENGTH, type Reading } from './reading.js';
 import { invalidValue, NOT_A_CHARACTER } from './values.js';
 
@@ -74,7 +75,10 @@ class JsonReader {
       const isObject = json.peek() === '{';
       const node = parent.add(list, json.line);
       yield* this.content(node);
-      if (isObject) checkKeys(this.reading, node);
+      if (isObject && list.kind === 'list') {
+        checkKeys(this.reading, node);
+        pack(this.reading, node);
+      }
       if (json.position < this.stepEnd) continue;
       this.stepEnd = json.position + STEP_LENGTH;
       yield;

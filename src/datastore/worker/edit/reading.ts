@@ -10,6 +10,8 @@ export interface Reading {
   readonly judge: { readonly values: Pick<ValueChecker, 'fromXml' | 'fromJson' | 'describeType'> };
   readonly limits: Limits;
   readonly faults: Faults;
+  /** The entries of a list are packed after so many. */
+  readonly packAfter: number;
   /** Only an edit may delete. What was `stored`, and the `output` of an operation, is JSON in which anydata is a string of XML. */
   readonly content: 'edit' | 'configuration' | 'stored' | 'operation' | 'output';
 }

@@ -10,6 +10,7 @@ import { declarationsXml, RpcError, type SchemaNode } from '../../../yang/index.
 import type { XmlPayload } from '../../types.js';
 import { readAttributes, type Attribute } from './attributes.js';
 import { badElement, quoted, type EditNode, type EditFault } from './edit.js';
+import { pack } from './pack.js';
 import { checkKeys, chooseCase, isFreeName, membersNamed, STEP_LENGTH, type Reading } from './reading.js';
 import { checkXmlValue, invalidValue, type ValueScope } from './values.js';
 
@@ -218,8 +219,10 @@ class XmlReader {
     const node = this.nodes.pop();
     const meaning = this.meanings.pop()!;
     if (node?.schema.type) this.setValue(node, meaning, this.value);
-    else if (node?.schema.kind === 'list') checkKeys(this.reading, node);
-    else if (node?.schema.kind === 'anydata') node.value = this.anydataXml();
+    else if (node?.schema.kind === 'list') {
+      checkKeys(this.reading, node);
+      pack(this.reading, node);
+    } else if (node?.schema.kind === 'anydata') node.value = this.anydataXml();
   }
 
   private setValue(node: EditNode, meaning: Meaning, text: string): void {

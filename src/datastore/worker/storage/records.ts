@@ -9,6 +9,7 @@ import {
   textOf,
   toJson,
   type Branch,
+  type EntryStep,
   type JsonObject,
   type Keys,
   type SchemaNode,
@@ -17,6 +18,7 @@ import {
 
 const hasOwnRecords = (node: SchemaNode): boolean => (node.kind === 'list' && node.config) || isSequenced(node);
 const leadsToRecords = perNode((node) => subtree(node).some(hasOwnRecords));
+const holdsRecords = perNode((node) => node.children.some(leadsToRecords));
 const BODY = { omit: hasOwnRecords };
 
 export interface StoredRecord {
@@ -40,26 +42,48 @@ export interface RecordChange {
 const bodyOf = (branch: Branch | undefined): JsonObject | undefined => branch && toJson(branch, BODY);
 
 /** The records that differ between two trees. */
-export function* changedRecords(
+export function* changedRecords(before: Branch | undefined, after: Branch | undefined): Generator<RecordChange> {
+  for (const run of runsOfRecords(before, after, [])) yield* run;
+}
+
+/** In runs, because a record that went up through a generator for each node above it would cost more than its text. */
+function* runsOfRecords(
   before: Branch | undefined,
   after: Branch | undefined,
-  keys: Keys = [],
+  keys: Keys,
   previous?: Keys,
-): Generator<RecordChange> {
+): Generator<Iterable<RecordChange>> {
   const { schema } = (before ?? after)!;
-  if (schema.kind !== 'container' && (previous || differsBesides(before, after, hasOwnRecords))) {
-    yield { list: schema.path, keys, before: bodyOf(before), after: bodyOf(after), previous };
-  }
+  const own = schema.kind !== 'container' && changeOf(before, after, keys, previous);
+  if (own) yield [own];
   for (const child of schema.children) {
     if (before?.get(child) === after?.get(child) || !leadsToRecords(child)) continue;
-    if (child.kind === 'container') yield* changedRecords(before?.container(child), after?.container(child), keys);
-    else if (child.kind === 'leaf-list') yield* changedItems(child, before, after, keys);
-    else if (!before?.get(child))
-      for (const entry of after!.entries(child)!) yield* changedRecords(undefined, entry, keys.concat(entry.keys));
-    else
-      for (const [old, entry, place] of entrySteps(before.entries(child), after?.entries(child))) {
-        yield* changedRecords(old, entry, keys.concat((old ?? entry)!.keys), place);
-      }
+    if (child.kind === 'container') yield* runsOfRecords(before?.container(child), after?.container(child), keys);
+    else if (child.kind === 'leaf-list') yield changedItems(child, before, after, keys);
+    else {
+      const steps = entrySteps(before?.entries(child), after?.entries(child));
+      if (!holdsRecords(child)) yield changedEntries(steps, keys);
+      else
+        for (const [old, entry, place] of steps)
+          yield* runsOfRecords(old, entry, (old ?? entry)!.keysAfter(keys), place);
+    }
+  }
+}
+
+function changeOf(
+  before: Branch | undefined,
+  after: Branch | undefined,
+  keys: Keys,
+  previous: Keys | undefined,
+): RecordChange | undefined {
+  if (before && after && !previous && !differsBesides(before, after, hasOwnRecords)) return undefined;
+  return { list: (before ?? after)!.schema.path, keys, before: bodyOf(before), after: bodyOf(after), previous };
+}
+
+function* changedEntries(steps: readonly EntryStep[], above: Keys): Generator<RecordChange> {
+  for (const [before, after, previous] of steps) {
+    const change = changeOf(before, after, (before ?? after)!.keysAfter(above), previous);
+    if (change) yield change;
   }
 }
 
