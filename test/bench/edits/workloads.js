@@ -2,7 +2,7 @@
 import { ipv4FromNumber } from '#dist/common/address.js';
 import { rfc, SIDS, SPRING } from '../../support/sr-xml.js';
 
-const prefixOf = (number) => `${ipv4FromNumber(0x0a000000 + number)}/32`;
+export const prefixOf = (number) => `${ipv4FromNumber(0x0a000000 + number)}/32`;
 const SRGB = rfc.wrap(rfc.srgb([16, 1_048_575]));
 const joined = (numbers, one) => numbers.map(one).join('');
 
