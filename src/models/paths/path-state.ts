@@ -4,7 +4,7 @@ import { policySteering } from '../../sr/fib.js';
 import { failed, tunnelPathId, type PathId } from '../../sr/paths/types.js';
 import type { DataAt, State } from '../../yang/index.js';
 import { POLICY, TUNNEL } from './path-config.js';
-import { COUNTERS, only, PATH_MEMBERS, type RouteState } from './route-state.js';
+import { COUNTERS, only, PATH_MEMBERS, type Counted, type RouteState } from './route-state.js';
 
 export const TUNNEL_STATE = both.path(`${TUNNEL.path}/sr-agent-paths:state`);
 export const POLICY_STATE = both.path(`${POLICY.path}/state`);
@@ -19,8 +19,9 @@ export function tunnelState(routes: RouteState): StateProvider[] {
   const { tunnels } = routes.paths.plane;
   const names = (wanted: string | undefined): string[] =>
     only(wanted, tunnels.names(), (each) => tunnels.config(each) !== undefined);
-  const paths = (wanted: string | undefined): Selected<readonly [string]>[] =>
-    names(wanted).map((name) => ({ keys: [name], id: tunnelPathId(name) }));
+  function* paths(wanted: string | undefined): Iterable<Selected<readonly [string]>> {
+    for (const name of names(wanted)) yield { keys: [name], id: tunnelPathId(name) };
+  }
   return [
     both.state(TUNNEL_STATE, [...PATH_MEMBERS, 'role', 'active', 'endpoint'], function* ({ keys: [wanted] }) {
       for (const name of names(wanted)) {
@@ -32,7 +33,7 @@ export function tunnelState(routes: RouteState): StateProvider[] {
       }
     }),
     both.state(TUNNEL_STATE, ['traversed-link'], ({ keys: [wanted] }) => courses(routes, paths(wanted))),
-    both.state(TUNNEL_STATE, COUNTERS, ({ keys: [wanted] }) => traffic(routes, paths(wanted))),
+    both.state(TUNNEL_STATE, COUNTERS, ({ keys: [wanted] }) => routes.traffic(installed(routes, paths(wanted)))),
   ];
 }
 
@@ -46,27 +47,27 @@ export function policyState(routes: RouteState): StateProvider[] {
         yield { keys: [name, candidatePath, list.name], id };
     }
   }
+  function* steered(wanted: string | undefined): Iterable<Counted<readonly [string]>> {
+    for (const name of names(wanted)) {
+      const steering = policySteering(name);
+      if (steerings.has(steering)) yield { keys: [name], of: { kind: 'steering', name: steering } };
+    }
+  }
   return [
-    both.state(POLICY_STATE, ['oper-state', 'active-candidate-path'], ({ keys: [wanted] }) =>
-      names(wanted).map((name) => {
+    both.state(POLICY_STATE, ['oper-state', 'active-candidate-path'], function* ({ keys: [wanted] }) {
+      for (const name of names(wanted)) {
         const active = policies.activePath(name);
         const value = { 'oper-state': active === undefined ? 'down' : 'up', 'active-candidate-path': active } as const;
-        return { keys: [name] as const, value };
-      }),
-    ),
-    both.state(POLICY_STATE, COUNTERS, ({ keys: [wanted] }) =>
-      routes.traffic(
-        names(wanted)
-          .filter((name) => steerings.has(policySteering(name)))
-          .map((name) => ({ keys: [name] as const, of: { kind: 'steering', name: policySteering(name) } })),
-      ),
-    ),
+        if (policies.config(name)) yield { keys: [name] as const, value };
+      }
+    }),
+    both.state(POLICY_STATE, COUNTERS, ({ keys: [wanted] }) => routes.traffic(steered(wanted))),
     both.state(LIST_STATE, PATH_MEMBERS, function* ({ keys: [wanted] }) {
       for (const { keys, id } of lists(wanted))
         if (policies.list(id)) yield { keys, value: routes.ofPath(policies.status(id)) };
     }),
     both.state(LIST_STATE, ['traversed-link'], ({ keys: [wanted] }) => courses(routes, lists(wanted))),
-    both.state(LIST_STATE, COUNTERS, ({ keys: [wanted] }) => traffic(routes, [...lists(wanted)])),
+    both.state(LIST_STATE, COUNTERS, ({ keys: [wanted] }) => routes.traffic(installed(routes, lists(wanted)))),
   ];
 }
 
@@ -89,10 +90,11 @@ function* courses<Tuple extends Keys>(
   }
 }
 
-function traffic<Tuple extends Keys>(
+function* installed<Tuple extends Keys>(
   routes: RouteState,
-  selected: readonly Selected<Tuple>[],
-): Promise<Instance<Pick<State<typeof LIST_STATE>, 'packets' | 'octets'>, Tuple>[]> {
-  const installed = selected.filter(({ id }) => routes.paths.plane.paths.isInstalled(id));
-  return routes.traffic(installed.map(({ keys, id }) => ({ keys, of: { kind: 'path', name: id } })));
+  selected: Iterable<Selected<Tuple>>,
+): Iterable<Counted<Tuple>> {
+  for (const { keys, id } of selected) {
+    if (routes.paths.plane.paths.isInstalled(id)) yield { keys, of: { kind: 'path', name: id } };
+  }
 }

@@ -17,6 +17,14 @@ export const COUNTERS = ['packets', 'octets'] as const;
 
 type Data<Members extends readonly (keyof PathData)[]> = Pick<PathData, Members[number]>;
 type PathData = State<'/ietf-spring:tunnel/sr-agent-paths:state'>;
+type Counts<Tuple extends Keys> = Instance<Data<typeof COUNTERS>, Tuple>;
+
+export interface Counted<Tuple extends Keys> {
+  readonly keys: Tuple;
+  readonly of: FibKey;
+}
+
+const COUNTERS_AT_ONCE = 1024;
 
 /** The one key that a filter asks for, if it exists, or else all. One may be gone by the time that it is read. */
 export function only<Key>(wanted: Key | undefined, all: Iterable<Key>, exists: (key: Key) => boolean): Key[] {
@@ -33,14 +41,12 @@ export class RouteState {
     readonly interfaces: InterfaceTable,
   ) {}
 
-  async traffic<Tuple extends Keys>(
-    selected: readonly { keys: Tuple; of: FibKey }[],
-  ): Promise<Instance<Data<typeof COUNTERS>, Tuple>[]> {
-    const counts = selected.length > 0 ? await this.paths.fib.traffic(selected.map(({ of }) => of)) : [];
-    return counts.map(({ packets, octets }, at): Instance<Data<typeof COUNTERS>, Tuple> => ({
-      keys: selected[at]!.keys,
-      value: { packets: String(packets), octets: String(octets) },
-    }));
+  async traffic<Tuple extends Keys>(selected: Iterable<Counted<Tuple>>): Promise<Counts<Tuple>[]> {
+    const counts: Counts<Tuple>[] = [];
+    const bunch: Counted<Tuple>[] = [];
+    for (const counted of selected)
+      if (bunch.push(counted) === COUNTERS_AT_ONCE) counts.push(...(await this.count(bunch.splice(0))));
+    return bunch.length > 0 ? counts.concat(await this.count(bunch)) : counts;
   }
 
   ofPath(path: ProtectedRoute | PathFailure): Data<typeof PATH_MEMBERS> {
@@ -54,6 +60,14 @@ export class RouteState {
 
   addressOf(hop: NextHop): string | undefined {
     return hop.address ?? addressesOf(this.interfaces.get(hop.interface ?? '')).remoteAddress;
+  }
+
+  private async count<Tuple extends Keys>(bunch: readonly Counted<Tuple>[]): Promise<Counts<Tuple>[]> {
+    const counts = await this.paths.fib.traffic(bunch.map(({ of }) => of));
+    return counts.map(({ packets, octets }, at) => ({
+      keys: bunch[at]!.keys,
+      value: { packets: String(packets), octets: String(octets) },
+    }));
   }
 
   private hops(hops: readonly NextHop[]): PathData['next-hop'] {

@@ -16,7 +16,8 @@ export const LEAST_USEFUL_DEPTH = 3;
  */
 export function placeEntropy(segments: readonly EntropyNeeds[], room: number): number[] {
   const positions: number[] = [];
-  for (const [position, { capable, readableDepth }] of [...segments.entries()].reverse()) {
+  for (let position = segments.length - 1; position >= 0; position--) {
+    const { capable, readableDepth } = segments[position]!;
     // The documents join this test to the end of the stack with OR, which would go past the limit.
     if (2 * (positions.length + 1) > room) break;
     const below = positions[0];

@@ -36,6 +36,7 @@ export interface ControlPlaneInputs {
 
 /** How many labels and paths are computed, in some 10 ms, between two chances for the main thread to do something else. */
 const STEP = 200;
+const MOST_ON_DEMAND = 5 * STEP;
 const MOST_PASSES = 3;
 
 /** Past this, saying that any instance may have changed is cheaper than naming each. */
@@ -238,7 +239,8 @@ export class ControlPlane {
     const fresh =
       <Parameters extends unknown[], Answer>(ask: (...parameters: Parameters) => Answer) =>
       (...parameters: Parameters): Answer => {
-        if (!this.inputs.tasks.isPaused) this.refresh();
+        // Long work is left to the task, and the answer is then what is being forwarded.
+        if (!this.inputs.tasks.isPaused && this.dependencies.backlog <= MOST_ON_DEMAND) this.refresh(MOST_ON_DEMAND);
         return ask(...parameters);
       };
     return {

@@ -1,5 +1,6 @@
 /** Turns a segment list into next hops, each with the whole label stack that goes on the wire. */
 import { hostOf } from '../../common/address.js';
+import { fitted } from '../../common/fitted.js';
 import type { Label, SidIndex } from '../../common/units.js';
 import type { NextHop, StackItem } from '../fib.js';
 import { nextHopOf, NO_BACKUP, type Way, type Ways } from '../labels/index.js';
@@ -182,7 +183,7 @@ function stackOf(way: Way, steps: readonly Step[], needs: readonly EntropyNeeds[
   const ofWay = way.labels.map((_, at) => (at === way.labels.length - 1 ? needs[after - 1]! : NO_ENTROPY));
   const positions = placeEntropy([...ofWay, ...needs.slice(after)], most - labels.length);
   for (const position of positions.reverse()) labels.splice(position + 1, 0, 'entropy');
-  return labels;
+  return fitted(labels);
 }
 
 function fecOf({ destination, adjacency }: Step): SegmentFec | undefined {

@@ -109,7 +109,7 @@ export const tunnelPathId = (tunnel: string): PathId => `tunnel:${tunnel}`;
 export const policyPathId = (policy: string, candidatePath: string, segmentList: string): PathId =>
   `policy:${JSON.stringify([policy, candidatePath, segmentList])}`;
 
-/** What monitors and LSP ping use. Every answer takes all changes so far into account. */
+/** What monitors and LSP ping use. An answer takes all changes so far into account, unless that is long work. */
 export interface PathService {
   /** Undefined if there is no such path. A monitor's verdict has no part in it. */
   resolution(id: PathId): PathResolution | undefined;
