@@ -127,6 +127,22 @@ describe('scoped validation', function () {
       assert.deepEqual(outcomeOf('<second>2</second>'), [1, 'must-violation']);
     });
 
+    it('keeps a verdict on a shape if a must only asks what the entry has, and not if it asks more', () => {
+      const entry = (id, inside) => `<shaped><id>${id}</id>${inside}</shaped>`;
+      const tree = settled(compiled, entry(0, '<left>1</left><options><right>1</right></options>'));
+      const faults = (text) => judged(compiled.validator, tree, applied(compiled, text, tree)).errors.length;
+      for (const [good, bad] of [
+        [entry(1, '<left>2</left>'), entry(1, '<left>2</left><part><id>1</id></part>')],
+        [entry(1, '<same>1</same><left>1</left>'), entry(1, '<same>1</same><left>2</left>')],
+        [
+          entry(1, '<deep>1</deep><part><id>1</id><mark>1</mark></part>'),
+          entry(1, '<deep>1</deep><part><id>1</id></part>'),
+        ],
+        [`<queues><read>1</read></queues>${entry(1, '<far>1</far>')}`, entry(1, '<far>1</far>')],
+      ])
+        assert.deepEqual([faults(good), faults(bad), faults(good)], [0, 1, 0], bad);
+    });
+
     it('decides a when only after those of the defaults that it reads', () => {
       const settings = (inside) =>
         toJson(settled(compiled, `<settings>${inside}</settings>`), { withDefaults: true })['constraints:settings'];
@@ -186,6 +202,29 @@ describe('scoped validation', function () {
         const [whole, lacking] = [entry('10.0.0.2/32', 2), entry('10.0.0.3/32')];
         assert.equal(faults(lacking, { conditionsOnly: true }), 0);
         assert.deepEqual([faults(lacking), faults(whole), faults(lacking), faults(whole)], [1, 0, 1, 0]);
+      });
+
+      it('shows libyang few of many tunnels that look alike, and finds the one with two routes', () => {
+        const list =
+          '<segment-list xmlns="urn:sr-agent:yang:sr-agent-paths"><segment><position>1</position><index>1</index></segment></segment-list>';
+        const tunnel = (at, more = '') => `<tunnel ${SPRING}><name>t${at}</name>${list}${more}</tunnel>`;
+        const tree = settled(compiled, tunnel(0));
+        const many = Array.from({ length: 50 }, (_, at) =>
+          tunnel(at + 1, at === 40 ? '<explicit-route>1</explicit-route>' : ''),
+        );
+        const { addInner } = ScratchTree.prototype;
+        let shown = 0;
+        ScratchTree.prototype.addInner = function (parent, id) {
+          if (compiled.schema.nodeById(id).name === 'tunnel') shown++;
+          return addInner.call(this, parent, id);
+        };
+        const { errors } = judged(compiled.validator, tree, applied(compiled, many.join(''), tree));
+        ScratchTree.prototype.addInner = addInner;
+        assert.deepEqual(
+          errors.map(({ path }) => /name='(.*?)'/.exec(path)[1]),
+          ['t41'],
+        );
+        assert.ok(shown <= 2, `${shown} were shown`);
       });
 
       for (const [what, one] of Object.entries({

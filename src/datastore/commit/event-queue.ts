@@ -48,7 +48,8 @@ export class EventQueue {
 
   private *emit(due: Emit[]): Steps {
     try {
-      while (due.length > 0) yield* each(due.splice(0), (emit) => emit());
+      // One event may tell of a thousand things.
+      while (due.length > 0) yield* each(due.splice(0), (emit) => emit(), 1);
     } finally {
       this.due = undefined;
     }

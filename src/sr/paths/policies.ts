@@ -152,12 +152,11 @@ export class Policies {
     this.touch(name);
   }
 
-  /** Start it when the paths are up to date. A policy that changes between its steps waits for the next time. */
-  *settle(): Steps {
+  /** Call it when the paths are up to date. A policy that changes after that waits for the next time. */
+  settle(): Steps {
     const due = this.stale;
-    if (due.size === 0) return;
     this.stale = new Set();
-    yield* each(due, (name) => this.stale.has(name) || this.select(name));
+    return each(due, (name) => this.stale.has(name) || this.select(name));
   }
 
   private add(policy: Policy): void {

@@ -106,11 +106,18 @@ export class Tunnels {
     else if (config) this.create(name, config);
   }
 
-  /** Start it when the paths are up to date. A tunnel that changes between its steps waits for the next time. */
-  *settle(): Steps {
+  /** Call it when the paths are up to date. A tunnel that changes after that waits for the next time. */
+  settle(): Steps {
     const [due, groups] = [this.stale, this.staleGroups];
-    if (due.size + groups.size === 0) return;
     [this.stale, this.staleGroups] = [new Set(), new Set()];
+    return this.workOff(due, groups);
+  }
+
+  close(): void {
+    for (const { hold } of this.tunnels.values()) hold?.cancel();
+  }
+
+  private *workOff(due: Set<Tunnel>, groups: Set<ProtectionGroup<Tunnel>>): Steps {
     const isUnchanged = (tunnel: Tunnel): boolean =>
       !this.stale.has(tunnel) && this.tunnels.get(tunnel.name) === tunnel;
     yield* each(due, (tunnel) => {
@@ -128,10 +135,6 @@ export class Tunnels {
       if (group.elect()) for (const member of group.paths) due.add(member);
     });
     yield* each(due, (tunnel) => isUnchanged(tunnel) && this.steer(tunnel));
-  }
-
-  close(): void {
-    for (const { hold } of this.tunnels.values()) hold?.cancel();
   }
 
   private create(name: string, config: TunnelConfig): void {
