@@ -1,16 +1,26 @@
 /** Serves the components' samples to Prometheus. Nothing is computed between scrapes. */
 import { hash } from 'node:crypto';
 import http from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Registry, type Metric } from 'prom-client';
 import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
+import { each, inSlices, type Steps } from '../common/steps.js';
 import { printableLines, shortened } from '../common/text.js';
 import { listenOn, type Endpoint } from '../common/endpoint.js';
 
 const MOST_CONNECTIONS = 64;
 const SILENCE_MS = 30_000;
 const MOST_LABEL_CHARACTERS = 256;
+const SERIES_A_TURN = 2000;
+
+type Series = Pick<Sample, 'labels' | 'value'>;
+
+interface Family {
+  readonly help: string;
+  readonly series: Map<string, Series>;
+}
 
 export interface MetricsServer {
   readonly address: Endpoint;
@@ -53,30 +63,40 @@ function processSamples(): Sample[] {
   ];
 }
 
-function exposition(samples: readonly Sample[]): Promise<string> {
+/** There are series for each interface, so other work gets its turns meanwhile. */
+async function exposition(samples: readonly Sample[]): Promise<string> {
+  const texts: string[] = [];
+  for (const [name, { help, series }] of await inSlices(familiesOf(samples))) {
+    const all = [...series.values()];
+    let text = await printed(name, help, all.slice(0, SERIES_A_TURN));
+    for (let at = SERIES_A_TURN; at < all.length; at += SERIES_A_TURN) {
+      await nextTurn();
+      text += (await printed(name, help, all.slice(at, at + SERIES_A_TURN))).replace(/^(#.*\n)+/, '');
+    }
+    texts.push(text);
+  }
+  return texts.join('\n');
+}
+
+function printed(name: string, help: string, values: readonly Series[]): Promise<string> {
   const registry = new Registry();
-  const families = new Map<string, Sample[]>();
-  for (const sample of samples) {
-    if (!families.get(sample.name)?.push(sample)) families.set(sample.name, [sample]);
-  }
-  for (const [name, family] of families) {
-    const type = name.endsWith('_total') ? 'counter' : 'gauge';
-    const metric = { name: `sr_agent_${name}`, help: family[0]!.help, type, values: seriesOf(family) };
-    // Its own Counter and Gauge take `a="x,b:y",b="z"` and `a="x",b="y,b:z"` for one series.
-    registry.registerMetric({ ...metric, get: () => metric } as unknown as Metric);
-  }
+  const metric = { name: `sr_agent_${name}`, help, type: name.endsWith('_total') ? 'counter' : 'gauge', values };
+  // Its own Counter and Gauge take `a="x,b:y",b="z"` and `a="x",b="y,b:z"` for one series.
+  registry.registerMetric({ ...metric, get: () => metric } as unknown as Metric);
   return registry.metrics();
 }
 
-/** Samples with the same labels add up. */
-function seriesOf(family: readonly Sample[]): Pick<Sample, 'labels' | 'value'>[] {
-  const series = new Map<string, Pick<Sample, 'labels' | 'value'>>();
-  for (const { labels = {}, value } of family) {
-    const pairs = Object.entries(labels).map(([name, text]) => [name, labelValue(text)] as const);
+/** Samples with the same name and labels add up. */
+function* familiesOf(samples: readonly Sample[]): Steps<Map<string, Family>> {
+  const families = new Map<string, Family>();
+  yield* each(samples, ({ name, help, labels = {}, value }) => {
+    if (!families.has(name)) families.set(name, { help, series: new Map() });
+    const { series } = families.get(name)!;
+    const pairs = Object.entries(labels).map(([label, text]) => [label, labelValue(text)] as const);
     const key = JSON.stringify(pairs);
     series.set(key, { labels: Object.fromEntries(pairs), value: value + (series.get(key)?.value ?? 0) });
-  }
-  return [...series.values()];
+  });
+  return families;
 }
 
 /**

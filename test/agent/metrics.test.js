@@ -35,6 +35,21 @@ describe('metric labels', () => {
     );
     after(() => server.close());
 
+    it('are all there in a family too large to print at once, under one heading', async () => {
+      samples = Array.from({ length: 4500 }, (_, at) => ({
+        name: 'thing',
+        help: 'A thing',
+        labels: { at: `${at}` },
+        value: at,
+      }));
+      const text = await (await fetch(`http://127.0.0.1:${server.address.port}/metrics`)).text();
+      const lines = samples.map(({ value }) => `sr_agent_thing{at="${value}"} ${value}`);
+      assert.equal(
+        text.split('\n\n')[0],
+        ['# HELP sr_agent_thing A thing', '# TYPE sr_agent_thing gauge', ...lines].join('\n'),
+      );
+    });
+
     async function assertApart(labelSets) {
       samples = labelSets.map((labels) => ({ name: 'thing', help: 'A thing', labels, value: 1 }));
       const lines = await scrape(server.address, 'thing');
