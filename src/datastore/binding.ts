@@ -86,6 +86,8 @@ export interface StateQuery<Tuple extends Keys = Keys, Leaf extends string = str
   readonly keys: Partial<Tuple>;
   /** Other leaves of the instance that the filter matches by value. */
   readonly leaves: Readonly<Partial<Record<Leaf, string>>>;
+  /** Of leaves of whole numbers, keys too. Only a provider with a `counter` is given these. */
+  readonly bounds?: Readonly<Partial<Record<Leaf, { readonly least?: number; readonly most?: number }>>>;
 }
 
 export type Instances<Each = Instance> = Iterable<Each> | AsyncIterable<Each>;
@@ -107,6 +109,15 @@ export interface StateProvider {
   read(query: StateQuery): Instances | Promise<Instances>;
   /** See `streamed` in checked.ts. */
   readonly parents?: () => readonly Keys[];
+  readonly counter?: Counter;
+}
+
+/** For a list whose provider can tell which entries pass a test, and how many, without making them. */
+export interface Counter<Query = StateQuery> {
+  /** The leaves, keys too, whose values and bounds `count` takes into account. It is asked of no others. */
+  readonly leaves: readonly string[];
+  /** Exactly how many entries have all that the query gives, for each parent. The keys are those of the lists above. */
+  count(query: Query): Promise<readonly Instance<{ readonly count: number }>[]>;
 }
 
 /** An RPC or an action. Its input is validated and has its defaults; `keys` say which instance an action is on. */

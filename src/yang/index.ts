@@ -14,7 +14,7 @@ export { branchXml, declarationsXml, escapeXml, leafXml, nestedXml, openTag, out
 export { compileFilter, type Filter } from './filter/compile.js';
 export { Deadline } from './filter/deadline.js';
 export { derivedFrom, Names, type Values } from './filter/names.js';
-export type { Need, Selector } from './filter/selector.js';
+export type { Countable, Need, Selector } from './filter/selector.js';
 export type { InstancePath, Keys, SchemaPath } from './names.js';
 export { RpcError, throwAll, type ErrorDetail, type ErrorInfo, type ErrorTag } from './rpc-error.js';
 export {
@@ -67,7 +67,7 @@ export { longestRise } from './tree/rise.js';
 export { Sequence, type SequenceDraft } from './tree/sequence.js';
 export { rivalsOf, share, unlessEmpty, withManyChanges, withValue, withValues } from './tree/share.js';
 export { DataNode, documentOrder, type AwaitedList } from './view/data-node.js';
-export { entriesWith, sharedPins, type Pins } from './view/pins.js';
+export { entriesWith, isBound, leafOf, sharedPins, type Pins } from './view/pins.js';
 export { isDefault, View, type WithDefaults } from './view/view.js';
 export { XPathError } from './xpath/tokens.js';
 export type * from './members.js';

@@ -65,8 +65,24 @@ for (const [models, xml] of Object.entries({ rfc, draft })) {
       for (const [predicate, passes] of FILTERS) {
         const expected = all.filter(passes);
         assert.deepEqual((await client.get(`/${xml.sids}${predicate}`)).all(xml.sids), expected, predicate);
+        const counted = await client.get(`/${xml.blocks}[count(/${xml.sids}${predicate}) = ${expected.length}]`);
+        assert.equal(counted.all(xml.blocks).length, 2, predicate);
         assert.ok(expected.length > 0 && expected.length < all.length, predicate);
       }
+    });
+
+    it('filters and counts a range of a million without making its rows', async () => {
+      const config = xml.wrap(xml.srgb([1000, 1199]), xml.mappings(xml.entry('10.0.0.0/32', 0, 1_000_000)));
+      // Rows that are held would pass this limit, and those that flow would not end in the time of a test.
+      const { client } = await start.node({ models, config, limits: { 'read-bytes': 2 ** 20 } });
+      const sids = async (predicates) => (await client.get(`/${xml.sids}${predicates}`)).texts(`${xml.sids}/sid`);
+      assert.deepEqual(await sids('[sid > 999998 or sid < 1]'), ['0', '999999']);
+      assert.deepEqual(await sids("[used != 'false'][sid >= 199]"), ['199']);
+      assert.deepEqual(await sids(`[sid = 7][count(/${xml.sids}[used='false']) = 999800]`), ['7']);
+      assert.deepEqual(
+        await sids("[target='10.0.0.8/32'][count(../sid) = 1000000][not(//sid[algorithm=1][used='true'])]"),
+        ['8'],
+      );
     });
 
     it('lists conflicts up to a limit, and says how many more there are', async () => {

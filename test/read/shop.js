@@ -58,11 +58,11 @@ export function shops() {
     await Promise.all(opened.map((datastore) => datastore.close()));
     await thread?.close();
   });
-  return async ({ config = CONFIG, limits = {}, clock, streams = [] } = {}) => {
+  return async ({ config = CONFIG, limits = {}, clock, streams = [], counts = false } = {}) => {
     thread ??= new DatastoreThread();
     const datastore = await Datastore.open({ thread, clock, models: MODELS, limits: limitsWith(limits) });
     opened.push(datastore);
-    const shop = new Shop(datastore, streams);
+    const shop = new Shop(datastore, streams, counts);
     await datastore.start([shop.binding], { name: 'config', payload: { json: JSON.stringify(config) } });
     return shop;
   };
@@ -86,11 +86,13 @@ class Shop {
     [LOG]: ['one', 'two', 'two'].map((line) => ({ keys: [], value: { line } })),
   };
 
-  /** `streams` are the paths of the providers that are `streamed`. */
-  constructor(datastore, streams) {
+  /** `streams` are the paths of the providers that are `streamed`. With `counts`, the items have a counter. */
+  constructor(datastore, streams, counts) {
     this.datastore = datastore;
     const provider = (path, members) => {
       const plain = { path, members, read: (query) => this.#answer(path, query) };
+      const count = async (query) => [{ keys: [], value: { count: this.#matching(path, query).length } }];
+      if (counts && path === ITEM) plain.counter = { leaves: ['shelf', 'code', 'count'], count };
       return streams.includes(path) ? streamed(plain) : plain;
     };
     const operations = [`${USER}/greet`, '/example-shop:open', '/example-shop:burn'].map((path) => ({
@@ -104,7 +106,14 @@ class Shop {
   #answer(path, query) {
     this.asked.push([path, query]);
     if (this.providers[path]) return this.providers[path](query);
+    return this.#matching(path, query);
+  }
+
+  #matching(path, query) {
+    const isWithin = (number, { least = -Infinity, most = Infinity } = {}) => !(number < least || number > most);
     const fits = ({ keys, value }) =>
+      isWithin(keys[0], query.bounds?.shelf) &&
+      isWithin(value.count, query.bounds?.count) &&
       query.keys.every((key, at) => (key ?? keys[at]) === keys[at]) &&
       Object.entries(query.leaves).every(([name, text]) => String(value[name] ?? text) === text);
     return this.state[path].filter(fits);

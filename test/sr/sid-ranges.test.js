@@ -132,7 +132,7 @@ describe('overlapping ranges in the SID database', () => {
         ),
         source: fc.constantFrom('192.0.2.1', '192.0.2.2'),
         type: fc.constant('prefix-sid'),
-        algorithm: small(1),
+        algorithms: small(1).map((start) => ({ start, end: start + 1 })),
         used: fc.boolean(),
       },
       { requiredKeys: [] },
@@ -148,12 +148,15 @@ describe('overlapping ranges in the SID database', () => {
       );
       const distinct = new Map(worstFirst.map((row) => [[row.target, row.sid, row.source, row.type].join(), row]));
       for (const only of [{}, ...filters]) {
-        const { sids = { start: 0, end: Infinity }, ...leaves } = only;
+        const { sids, algorithms, ...leaves } = only;
+        const isIn = ({ start = 0, end = Infinity } = {}, value) => value >= start && value < end;
         const passes = (row) =>
-          row.sid >= sids.start &&
-          row.sid < sids.end &&
+          isIn(sids, row.sid) &&
+          isIn(algorithms, row.algorithm) &&
           Object.entries(leaves).every(([leaf, value]) => value === undefined || row[leaf] === value);
-        const rows = Array.from(atOnce(database.findRows(only, true)), plain);
+        const found = atOnce(database.findRows(only, true));
+        const rows = Array.from(found, plain);
+        assert.equal(found.count, rows.length);
         assert.deepEqual(sorted(rows), sorted([...distinct.values()].filter(passes)));
       }
     });
@@ -215,7 +218,7 @@ describe('overlapping ranges in the SID database', () => {
     assert.equal([...database.rows({ used: true })].length, 40);
     assert.equal(first({ used: false }).target, '10.0.0.40/32');
     assert.equal(first({ sids: { start: 2 ** 31 - 1, end: Infinity } }).target, '137.255.255.255/32');
-    assert.equal(first({ algorithm: 1 }), undefined);
+    assert.equal(first({ algorithms: { start: 1, end: 2 } }), undefined);
   });
 
   it("are counted against every other router's SRGB", () => {

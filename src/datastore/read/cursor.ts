@@ -20,9 +20,10 @@ export class Cursor {
     private readonly provider: StateProvider,
     query: StateQuery,
     private readonly log: Logger,
+    isCount = false,
   ) {
     try {
-      const answer = provider.read(query);
+      const answer = isCount ? provider.counter!.count(query) : provider.read(query);
       if (Symbol.iterator in answer || Symbol.asyncIterator in answer) this.open(answer);
       // It may fail before it is its turn.
       else (this.promised = answer).catch(() => undefined);

@@ -81,7 +81,14 @@ export class DataReader {
     const result = await call();
     if (result) return result;
     const { service, providers } = this.link;
-    await service.introduce(providers.map(({ path, members, parents }) => ({ path, members, streams: !!parents })));
+    await service.introduce(
+      providers.map(({ path, members, parents, counter }) => ({
+        path,
+        members,
+        streams: !!parents,
+        countsBy: counter?.leaves,
+      })),
+    );
     // The thread would begin a read that it has been told to forget.
     reply?.check();
     return this.introduced(call, reply);

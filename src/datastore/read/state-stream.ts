@@ -40,8 +40,8 @@ export class StateStream {
     let slice = new GrowingSlice();
     let sent: Promise<void> | undefined;
     for (const [question, cursor] of cursors.entries()) {
-      const [provider] = questions[question]!;
-      const most = streamable.includes(provider) ? options.limits['held-list-entries'] : Infinity;
+      const [provider, , isCount] = questions[question]!;
+      const most = streamable.includes(provider) && !isCount ? options.limits['held-list-entries'] : Infinity;
       const before = taken.get(provider) ?? 0;
       while (!cursor.done && before + cursor.taken <= most) {
         if (slice.isFull) {
@@ -55,7 +55,7 @@ export class StateStream {
         slice.add(question, typeof instances === 'string' ? instances : await this.wait(instances));
       }
       cursor.close();
-      taken.set(provider, before + cursor.taken);
+      if (!isCount) taken.set(provider, before + cursor.taken);
       if (before <= most && before + cursor.taken > most)
         this.long.push({ provider, parents: providers[provider]!.parents!() });
     }
@@ -63,8 +63,8 @@ export class StateStream {
     return slice.finish();
   }
 
-  open([provider, query]: Questions[number]): Cursor {
-    const cursor = new Cursor(this.link.providers[provider]!, query, this.link.log);
+  open([provider, query, isCount]: Questions[number]): Cursor {
+    const cursor = new Cursor(this.link.providers[provider]!, query, this.link.log, isCount);
     this.cursors.push(cursor);
     return cursor;
   }

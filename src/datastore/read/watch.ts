@@ -126,6 +126,6 @@ function takeQuestions({ provider, queries, stale }: Followed): (Refresh & { que
 const agrees = (query: StateQuery, keys: Keys): boolean => keys.every((text, at) => (query.keys[at] ?? text) === text);
 
 const narrow = (query: StateQuery, keys: Keys): StateQuery => ({
+  ...query,
   keys: query.keys.map((text, at) => keys[at] ?? text),
-  leaves: query.leaves,
 });

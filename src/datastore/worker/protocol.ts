@@ -119,9 +119,11 @@ export type SourceList = readonly {
   readonly path: SchemaPath;
   readonly members: readonly string[] | undefined;
   readonly streams: boolean;
+  /** The leaves of its counter. */
+  readonly countsBy: readonly string[] | undefined;
 }[];
 
-export type Questions = readonly (readonly [provider: number, query: StateQuery])[];
+export type Questions = readonly (readonly [provider: number, query: StateQuery, isCount?: boolean])[];
 
 /** Some instances for some of the questions, by their places. JSON text crosses threads much faster than objects do. */
 export type Slice = readonly (readonly [question: number, instances: string])[];

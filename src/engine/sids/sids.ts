@@ -6,7 +6,7 @@ import { inBunches, inSlices, type Steps } from '../../common/steps.js';
 import type { SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { LocalSids, type LocalSidPlan } from '../../sr/sids/local-sids.js';
-import type { RowFilter, SidRow } from '../../sr/sids/rows.js';
+import type { RowFilter, SidRows } from '../../sr/sids/rows.js';
 import { UNNAMED, type Routing, type RoutingInstances } from '../routing/index.js';
 import type { Apply, Transaction } from '../transaction.js';
 import { SidAlerts } from './alerts.js';
@@ -98,7 +98,7 @@ export class Sids {
   }
 
   /** The distinct rows of a database. There is a promise only if it takes more than a slice to choose them. */
-  rows(database: SidDatabase, only: RowFilter): Iterable<SidRow> | Promise<Iterable<SidRow>> {
+  rows(database: SidDatabase, only: RowFilter): SidRows | Promise<SidRows> {
     return inSlices(database.findRows(only, true));
   }
 

@@ -1,19 +1,19 @@
 /** The SIDs of draft-litkowski-spring-sr-yang-00. */
 import type { Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
-import { draft, type Commit, type Instance, type ModelReporter } from '../../datastore/index.js';
+import { draft, type Commit, type Instance, type ModelReporter, type StateQuery } from '../../datastore/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
 import { OWN, type BindingIntent, type ConfiguredRange, type InterfaceSidsIntent } from '../../engine/sids/index.js';
 import type { SidAlert, Sids } from '../../engine/sids/index.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
-import type { SidRow } from '../../sr/sids/rows.js';
+import type { SidRows } from '../../sr/sids/rows.js';
 import { RpcError, type State } from '../../yang/index.js';
 import { listOf } from '../changes.js';
 import { DRAFT_INSTANCE, DRAFT_INSTANCE_STATE } from '../routing/index.js';
 import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';
 import { faultOfRange } from './ranges.js';
-import { claimData, filterOf, keysOf, type RowKeys } from './rows.js';
+import { claimData, FILTERED_LEAVES, filterOf, keysOf, type RowKeys } from './rows.js';
 import type { SidNotification, SidSide } from './side.js';
 
 const ROOT = draft.watch(`${DRAFT_INSTANCE}/ietf-segment-routing:segment-routing`, ['bindings', 'interfaces']);
@@ -88,8 +88,17 @@ function readInterfaceSids(commit: Commit): Steps<InterfaceSidsIntent[]> {
 const databasesOf = (sids: Sids, wanted?: string): [instance: string, database: SidDatabase][] =>
   sids.databases.all().filter(([name]) => name !== UNNAMED && name === (wanted ?? name));
 
+type InstanceRows = [instance: string, rows: SidRows];
+
+async function rowsFor(sids: Sids, query: StateQuery): Promise<InstanceRows[]> {
+  const found: InstanceRows[] = [];
+  for (const [name, database] of databasesOf(sids, query.keys[0]))
+    found.push([name, await sids.rows(database, filterOf(query))]);
+  return found;
+}
+
 function* instancesOf(
-  found: readonly [instance: string, rows: Iterable<SidRow>][],
+  found: readonly InstanceRows[],
 ): Iterable<Instance<State<typeof ROW>, readonly [instance: string, ...RowKeys]>> {
   for (const [name, rows] of found) {
     for (const row of rows)
@@ -128,12 +137,12 @@ export const draftSide: SidSide = {
         blockData(srgb, used).map((value) => ({ keys: [name] as const, value })),
       ),
     ),
-    rows: draft.state(ROW, 'all', async ({ keys: [instance, ...keys], leaves }) => {
-      const found: [string, Iterable<SidRow>][] = [];
-      for (const [name, database] of databasesOf(sids, instance))
-        found.push([name, await sids.rows(database, filterOf(keys, leaves))]);
-      return instancesOf(found);
-    }),
+    rows: draft.state(ROW, 'all', async (query) => instancesOf(await rowsFor(sids, query))),
+    counter: {
+      leaves: FILTERED_LEAVES,
+      count: async (query) =>
+        (await rowsFor(sids, query)).map(([name, { count }]) => ({ keys: [name], value: { count } })),
+    },
   }),
   keysAbove(sids, database) {
     const found = databasesOf(sids).find(([, each]) => each === database);

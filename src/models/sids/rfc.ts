@@ -1,18 +1,26 @@
 /** The SIDs of RFC 9020. */
 import type { Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
-import { both, rfc, type Commit, type Instance, type ModelReporter, type ValueOf } from '../../datastore/index.js';
+import {
+  both,
+  rfc,
+  type Commit,
+  type Instance,
+  type ModelReporter,
+  type StateQuery,
+  type ValueOf,
+} from '../../datastore/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
 import { OWN, type BindingIntent, type ConfiguredBinding, type SidAlert, type Sids } from '../../engine/sids/index.js';
 import { isHostPrefix, routerNameOf } from '../../sr/sids/binding.js';
 import { indexOf, lastLabel } from '../../sr/sids/label-block.js';
-import type { SidRow } from '../../sr/sids/rows.js';
+import { passes, type SidRow, type SidRows } from '../../sr/sids/rows.js';
 import { RpcError, type State } from '../../yang/index.js';
 import { listOf } from '../changes.js';
 import { collisionData, outOfRangeData } from './alerts.js';
 import { blockData, readRanges } from './blocks.js';
 import { faultOfRange } from './ranges.js';
-import { claimData, filterOf, keysOf, type RowKeys } from './rows.js';
+import { claimData, FILTERED_LEAVES, filterOf, keysOf, type RowKeys } from './rows.js';
 import type { SidNotification, SidSide } from './side.js';
 
 const SR_MPLS = rfc.path(
@@ -72,11 +80,22 @@ function localRows({ localSids, source }: Sids, only: string | undefined): SidRo
   });
 }
 
-function* instancesOf(
-  rows: Record<'global' | 'local', Iterable<SidRow>>,
-): Iterable<Instance<State<typeof ROW>, RowKeys>> {
+interface ScopedRows {
+  readonly global: SidRows | undefined;
+  readonly local: readonly SidRow[];
+}
+
+async function rowsFor(sids: Sids, query: StateQuery): Promise<ScopedRows> {
+  const [only, { scope }] = [filterOf(query), query.leaves];
+  return {
+    global: scope === 'local' ? undefined : await sids.rows(sids.database, only),
+    local: scope === 'global' ? [] : localRows(sids, only.target).filter((row) => passes(row, only)),
+  };
+}
+
+function* instancesOf(rows: ScopedRows): Iterable<Instance<State<typeof ROW>, RowKeys>> {
   for (const scope of ['global', 'local'] as const) {
-    for (const row of rows[scope])
+    for (const row of rows[scope] ?? [])
       yield { keys: keysOf(row), value: Object.assign(claimData(row), { used: row.used, scope }) };
   }
 }
@@ -132,10 +151,14 @@ export const rfcSide: SidSide = {
         ...blockData(localSids.srlb, used).map((range) => ({ ...range, scope: 'local' as const })),
       ].map((value) => ({ keys: [] as const, value }));
     }),
-    rows: rfc.state(ROW, 'all', async ({ keys, leaves }) => {
-      const global = leaves.scope === 'local' ? [] : await sids.rows(sids.database, filterOf(keys, leaves));
-      return instancesOf({ global, local: localRows(sids, keys[0]) });
-    }),
+    rows: rfc.state(ROW, 'all', async (query) => instancesOf(await rowsFor(sids, query))),
+    counter: {
+      leaves: [...FILTERED_LEAVES, 'scope'],
+      async count(query) {
+        const { global, local } = await rowsFor(sids, query);
+        return [{ keys: [], value: { count: (global?.count ?? 0) + local.length } }];
+      },
+    },
   }),
   keysAbove: (sids, database) => (database === sids.database ? [] : undefined),
   listsLocalSids: true,

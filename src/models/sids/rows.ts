@@ -1,5 +1,7 @@
 /** The rows of a SID database, which both model sets list alike. */
+import type { StateQuery } from '../../datastore/index.js';
 import type { Claim } from '../../sr/sids/conflicts.js';
+import type { Interval } from '../../sr/sids/intervals.js';
 import type { RowFilter, SidRow } from '../../sr/sids/rows.js';
 import type { State } from '../../yang/index.js';
 
@@ -21,18 +23,32 @@ export function keysOf({ target, sid, binding: { source, type } }: SidRow): RowK
   return [target, String(sid), source.routerId, source.protocol, type];
 }
 
-/** What a query pins down, from the keys of a row on. */
-export function filterOf(
-  [target, sid, source, protocol, type]: readonly (string | undefined)[],
-  { algorithm, used }: Readonly<Partial<Record<'algorithm' | 'used', string>>>,
-): RowFilter {
+/** The leaves that `filterOf` takes into account. */
+export const FILTERED_LEAVES: readonly (keyof ClaimData | 'used')[] = [
+  'target',
+  'sid',
+  'source',
+  'source-protocol',
+  'binding-type',
+  'algorithm',
+  'used',
+];
+
+/** The keys of a row are the last of the query. */
+export function filterOf({ keys, leaves: { algorithm, used }, bounds }: StateQuery): RowFilter {
+  const [target, sid, source, protocol, type] = keys.slice(-5);
+  const numbers = (text: string | undefined, leaf: keyof ClaimData): Interval | undefined => {
+    if (text === undefined && !bounds?.[leaf]) return undefined;
+    const { least = 0, most = Infinity } = bounds?.[leaf] ?? {};
+    return { start: Math.max(least, Number(text ?? least)), end: Math.min(most, Number(text ?? most)) + 1 };
+  };
   return {
     target,
-    sids: sid === undefined ? undefined : { start: Number(sid), end: Number(sid) + 1 },
+    sids: numbers(sid, 'sid'),
     source,
     protocol,
     type,
-    algorithm: algorithm === undefined ? undefined : Number(algorithm),
+    algorithms: numbers(algorithm, 'algorithm'),
     used: used === undefined ? undefined : used === 'true',
   };
 }

@@ -1,7 +1,16 @@
 /** What differs between the model sets: RFC 9020 is in rfc.ts, and the draft that it grew from in draft.ts. */
 import type { Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
-import type { Commit, Keys, Mention, ModelReporter, SchemaPath, StateProvider, Watch } from '../../datastore/index.js';
+import type {
+  Commit,
+  Counter,
+  Keys,
+  Mention,
+  ModelReporter,
+  SchemaPath,
+  StateProvider,
+  Watch,
+} from '../../datastore/index.js';
 import type { SidAlert, Sids, SidsIntent } from '../../engine/sids/index.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 
@@ -17,7 +26,7 @@ export interface SidSide {
   read(commit: Commit, limits: Limits): Steps<Pick<SidsIntent, 'srgbs' | 'srlb' | 'bindings' | 'interfaceSids'>>;
   readonly srlbPath: SchemaPath;
   /** Its lists of label blocks and of SIDs. */
-  state(sids: Sids): { readonly blocks: StateProvider; readonly rows: StateProvider };
+  state(sids: Sids): { readonly blocks: StateProvider; readonly rows: StateProvider; readonly counter: Counter };
   /** The keys above the rows of a database. Undefined if it is not shown. */
   keysAbove(sids: Sids, database: SidDatabase): Keys | undefined;
   /** Whether the rows include the labels of the SRLB. */

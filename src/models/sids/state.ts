@@ -77,14 +77,14 @@ function conflictData({ id, routingInstance, finding }: ListedFinding): State<ty
 }
 
 /** A range has a row for each of its prefixes, so the rows can be far more than the node holds. */
-function providersOf(side: SidSide, sids: Sids): ReturnType<SidSide['state']> {
-  const { blocks, rows } = side.state(sids);
+function providersOf(side: SidSide, sids: Sids): Record<'blocks' | 'rows', StateProvider> {
+  const { blocks, rows, counter } = side.state(sids);
   const parents = (): Keys[] =>
     sids.databases
       .all()
       .map(([, database]) => side.keysAbove(sids, database))
       .filter((keys) => keys !== undefined);
-  return { blocks, rows: streamed(rows, parents) };
+  return { blocks, rows: streamed({ ...rows, counter }, parents) };
 }
 
 function changedRows({ slices, srgb }: SidChanges): Keys[] {

@@ -21,7 +21,7 @@ import type { Claim, Conflict } from './conflicts.js';
 import { isEmpty, shared, type Interval } from './intervals.js';
 import { labelAt, overlappingRanges, sameBlock, type LabelBlock } from './label-block.js';
 import { Resolution, wholeOf, type Bid, type Stretch } from './resolution.js';
-import { rowsOf, type RowFilter, type SidRow } from './rows.js';
+import { rowsOf, type RowFilter, type SidRows } from './rows.js';
 import { isUsable, positionOf, runsOf, sidAt, targetOfSid, type Run } from './run.js';
 
 /** A target that won its index. */
@@ -193,12 +193,12 @@ export class SidDatabase {
   }
 
   /** One row for each target of each binding. */
-  rows(only: RowFilter = {}): Iterable<SidRow> {
+  rows(only: RowFilter = {}): SidRows {
     return atOnce(this.findRows(only, false));
   }
 
   /** As `rows`, for a reader that may pause: see `rowsOf`. */
-  *findRows(only: RowFilter, distinct: boolean): Steps<Iterable<SidRow>> {
+  *findRows(only: RowFilter, distinct: boolean): Steps<SidRows> {
     const stretches = only.target === undefined ? wholes(this.runsNear(only.sids)) : this.stretchesOn(only.target);
     return yield* rowsOf(this.resolution, only.sids ? within(stretches, only.sids) : stretches, only, distinct);
   }

@@ -22,8 +22,13 @@ export interface RowFilter {
   readonly source?: string;
   readonly protocol?: string;
   readonly type?: string;
-  readonly algorithm?: number;
+  readonly algorithms?: Interval;
   readonly used?: boolean;
+}
+
+/** It can be gone through once. */
+export interface SidRows extends Iterable<SidRow> {
+  readonly count: number;
 }
 
 /** Rows that differ only in target and SID. */
@@ -41,7 +46,7 @@ export function* rowsOf(
   stretches: Iterable<Stretch>,
   only: RowFilter,
   distinct: boolean,
-): Steps<Iterable<SidRow>> {
+): Steps<SidRows> {
   const spans = byIndex.frozen();
   const wanted: Stretch[] = [];
   const twins = new Map<string, Stretch[]>();
@@ -59,11 +64,23 @@ export function* rowsOf(
   yield* each(won, ([pairing, intervals]) => intervals.length > 1 && won.set(pairing, union(intervals)));
   const queue = new RowQueue();
   yield* each(alikeIn(twins.values(), won), (alike) => {
-    const { algorithm } = alike.run.binding;
-    if (alike.used === (only.used ?? alike.used) && algorithm === (only.algorithm ?? algorithm)) queue.add(alike);
+    if (isOfUse(alike.run.binding, alike.used, only)) queue.add(alike);
   });
-  return queue.rows();
+  return queue;
 }
+
+/** For a row that is not of the database. */
+export function passes({ target, sid, binding, used }: SidRow, only: RowFilter): boolean {
+  return (
+    (only.target ?? target) === target && holds(only.sids, sid) && isFrom(binding, only) && isOfUse(binding, used, only)
+  );
+}
+
+const holds = (interval: Interval | undefined, value: number): boolean =>
+  !interval || (interval.start <= value && value < interval.end);
+
+const isOfUse = ({ algorithm }: SidBinding, used: boolean, only: RowFilter): boolean =>
+  (only.used ?? used) === used && holds(only.algorithms, algorithm);
 
 function isFrom({ source, type }: SidBinding, only: RowFilter): boolean {
   const { routerId, protocol } = source;
@@ -131,14 +148,16 @@ class RowCursor {
   }
 }
 
-class RowQueue {
+class RowQueue implements SidRows {
+  count = 0;
   private readonly cursors = new sortedBtree.default<RowCursor, undefined>(undefined, RowCursor.order);
 
   add(alike: Alike): void {
+    this.count += alike.end - alike.start;
     this.cursors.set(new RowCursor(alike), undefined);
   }
 
-  *rows(): Iterable<SidRow> {
+  *[Symbol.iterator](): Iterator<SidRow> {
     const { cursors } = this;
     for (let cursor; (cursor = cursors.minKey());) {
       cursors.delete(cursor);

@@ -59,6 +59,11 @@ export class Rights {
     return first?.permit ?? otherwise;
   }
 
+  permitsAll(access: Access, node: SchemaNode): boolean {
+    const { matchers, otherwise } = this.verdicts[access](node);
+    return otherwise && matchers.length === 0;
+  }
+
   deniesAll(access: Access, node: SchemaNode): boolean {
     const { matchers, otherwise } = this.verdicts[access](node);
     return !otherwise && matchers.length === 0;

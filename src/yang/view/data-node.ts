@@ -32,6 +32,8 @@ export class DataNode {
   marked: DataNode[] | undefined;
   /** Those among its children. It is defined, if empty, in all that is above an awaited list. */
   awaited: AwaitedList[] | undefined;
+  /** There are entries below it that were counted, and are not in the tree. */
+  private hasCounted = false;
   /** Among the instances of its schema node. An entry that was found by key has none until its list is walked. */
   private position: number | undefined;
   private known: Map<SchemaNode, readonly DataNode[]> | undefined;
@@ -69,7 +71,7 @@ export class DataNode {
 
   /** A container without presence is there only if something is in it. */
   get exists(): boolean {
-    if (!isStructural(this.schema) || this.awaited) return true;
+    if (!isStructural(this.schema) || this.awaited || this.hasCounted) return true;
     for (const child of this.view.children(this)) if (child.exists) return true;
     return false;
   }
@@ -118,6 +120,12 @@ export class DataNode {
     if (!this.selected && !this.marked) this.parent?.mark(this);
     this.marked ??= [];
     return (this.awaited ??= []);
+  }
+
+  /** It exists, and all above it, for entries that were only counted. */
+  holdCounted(): void {
+    this.hasCounted = true;
+    this.parent?.holdCounted();
   }
 
   /** The order of two children of one parent. */

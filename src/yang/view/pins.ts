@@ -1,11 +1,26 @@
 /** The values that a filter demands of leaves. They find entries by key, and spare the providers of state their work. */
-import type { SchemaNode } from '../schema/node.js';
+import { perNode, type SchemaNode } from '../schema/node.js';
 import { textOf, type Branch, type Entries, type Scalar } from '../tree/branch.js';
 import { SortedEntries } from '../tree/entries.js';
 import { compareKeys } from '../tree/order.js';
 
-/** The canonical text of each leaf. */
-export type Pins = ReadonlyMap<SchemaNode, string>;
+/** One end of the values that a leaf of whole numbers may have. */
+export interface Bound {
+  readonly leaf: SchemaNode;
+  readonly end: 'least' | 'most';
+}
+
+/** The canonical text of each leaf, and the number at each bound. */
+export type Pins = ReadonlyMap<SchemaNode | Bound, string>;
+
+/** The same objects at every call, so that they can be keys. */
+export const boundsOf = perNode((leaf): Record<Bound['end'], Bound> => ({
+  least: { leaf, end: 'least' },
+  most: { leaf, end: 'most' },
+}));
+
+export const isBound = (pinned: SchemaNode | Bound): pinned is Bound => 'end' in pinned;
+export const leafOf = (pinned: SchemaNode | Bound): SchemaNode => (isBound(pinned) ? pinned.leaf : pinned);
 
 export const NO_PINS: Pins = new Map();
 

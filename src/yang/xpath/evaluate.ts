@@ -6,6 +6,7 @@ import type { SchemaNode } from '../schema/node.js';
 import type { AwaitedList, DataNode } from '../view/data-node.js';
 import { Axes, namesNode, REVERSE_AXES } from './axes.js';
 import type { Context, Evaluation } from './context.js';
+import { totalFrom, type Count, type Counts } from './counts.js';
 import { FUNCTIONS } from './functions.js';
 import { pinsOf, simplified } from './predicates.js';
 import type { Axis, Expression, Operator, LocationStep } from './syntax.js';
@@ -51,6 +52,7 @@ export class Evaluator implements Evaluation {
     readonly root: DataNode,
     readonly names: Names,
     readonly deadline: Deadline,
+    private readonly counts?: Counts,
   ) {
     this.axes = new Axes(deadline);
   }
@@ -81,6 +83,8 @@ export class Evaluator implements Evaluation {
       case 'negate':
         return -numberOf(yield* this.evaluate(expression.operand, context), this.deadline);
       case 'call': {
+        const count = expression.name === 'count' && this.counts?.get(expression.args[0]!);
+        if (count) return yield* this.total(count, context);
         const args = [];
         for (const arg of expression.args) args.push(yield* this.evaluate(arg, context));
         return FUNCTIONS.get(expression.name)!.call(args, context, this);
@@ -91,9 +95,18 @@ export class Evaluator implements Evaluation {
         const nodes = nodeSetOf(yield* this.evaluate(expression.operand, context), 'a predicate');
         return yield* this.filter(nodes, expression.predicates, context);
       }
-      case 'path':
-        return yield* this.path(expression, context);
+      case 'path': {
+        // Outside count(), a path is counted only where it stands for a truth value.
+        const count = this.counts?.get(expression);
+        return count ? (yield* this.total(count, context)) > 0 : yield* this.path(expression, context);
+      }
     }
+  }
+
+  private *total(count: Count, context: Context): Steps<number> {
+    const sources = nodeSetOf(yield* this.evaluate(count.above, context), 'a path');
+    this.deadline.spend(sources.length * count.totals.size);
+    return totalFrom(count, sources);
   }
 
   private *binary({ operator, left, right }: Expression & { kind: 'binary' }, context: Context): Steps<XPathValue> {

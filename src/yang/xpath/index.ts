@@ -6,10 +6,11 @@ import { pastLimit, type Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
 import type { Names } from '../filter/names.js';
-import type { Need, Selector } from '../filter/selector.js';
+import type { Countable, Need, Selector } from '../filter/selector.js';
 import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { AwaitedList, DataNode } from '../view/data-node.js';
+import type { Counts } from './counts.js';
 import { Evaluator } from './evaluate.js';
 import { FUNCTIONS } from './functions.js';
 import { isLocalTo } from './locality.js';
@@ -21,6 +22,8 @@ import { booleanOf } from './values.js';
 
 export class XPathFilter implements Selector {
   private readonly expression: Expression;
+  /** Those that `needs` has found. */
+  private counts: Counts = new Map();
   hasPattern = false;
 
   constructor(
@@ -34,16 +37,18 @@ export class XPathFilter implements Selector {
     this.expression = this.explained(() => parseXPath(text, this.vocabulary()));
   }
 
-  needs(deadline: Deadline): Steps<Need[]> {
-    return needsOf(this.selecting(), this.names, deadline);
+  *needs(deadline: Deadline, isCountable?: Countable): Steps<Need[]> {
+    const [needs, counts] = yield* needsOf(this.selecting(), this.names, deadline, isCountable);
+    this.counts = counts;
+    return needs;
   }
 
   isLocalTo(list: SchemaNode, deadline: Deadline): Steps<boolean> {
-    return isLocalTo(this.selecting(), this.names.schema.root, list, deadline);
+    return isLocalTo(this.selecting(), this.names.schema.root, list, deadline, this.counts);
   }
 
   *select(root: DataNode, deadline: Deadline, awaited: readonly AwaitedList[] = []): Steps {
-    const evaluator = new Evaluator(root, this.names, deadline);
+    const evaluator = new Evaluator(root, this.names, deadline, this.counts);
     for (const branch of branchesOf(this.selecting())) yield* this.explaining(evaluator.select(branch, awaited));
     for (const { rules } of awaited) {
       rules.forEach((rule, at) => (rules[at] = (entry) => this.explaining(rule(entry))));

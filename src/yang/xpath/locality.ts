@@ -3,6 +3,7 @@ import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
 import { isWithin, type SchemaNode } from '../schema/node.js';
 import { DOWNWARDS, namesNode } from './axes.js';
+import type { Counts } from './counts.js';
 import { FUNCTIONS } from './functions.js';
 import { schemaAlong } from './needs.js';
 import { branchesOf, isPositional, simplified } from './predicates.js';
@@ -18,6 +19,7 @@ class Locality {
     private readonly root: SchemaNode,
     private readonly list: SchemaNode,
     private readonly deadline: Deadline,
+    private readonly counts: Counts,
   ) {}
 
   *select(branch: Expression): Steps {
@@ -37,6 +39,11 @@ class Locality {
   }
 
   private *visit(expression: Expression, context: Nodes): Steps<Nodes> {
+    const count = this.counts.get(expression);
+    if (count) {
+      yield* this.visit(count.above, context);
+      return [];
+    }
     switch (expression.kind) {
       case 'path': {
         const { start, steps } = expression;
@@ -104,8 +111,9 @@ export function* isLocalTo(
   root: SchemaNode,
   list: SchemaNode,
   deadline: Deadline,
+  counts: Counts,
 ): Steps<boolean> {
-  const locality = new Locality(root, list, deadline);
+  const locality = new Locality(root, list, deadline, counts);
   for (const branch of branchesOf(expression)) yield* locality.select(branch);
   return locality.holds;
 }

@@ -2,12 +2,14 @@
 import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
 import type { Names } from '../filter/names.js';
-import type { Need } from '../filter/selector.js';
+import type { Countable, Need } from '../filter/selector.js';
 import { isWithin, subtree, type SchemaNode } from '../schema/node.js';
-import { joinPins, NO_PINS, sharedPins, type Pins } from '../view/pins.js';
+import type { DataNode } from '../view/data-node.js';
+import { joinPins, leafOf, NO_PINS, sharedPins, type Pins } from '../view/pins.js';
 import { DOWNWARDS, namesNode } from './axes.js';
+import { SIZE_FUNCTIONS, type Count, type Counts } from './counts.js';
 import { FUNCTIONS } from './functions.js';
-import { isPositional, pinsOf, simplified } from './predicates.js';
+import { exactPinsOf, isPositional, pinsOf, simplified } from './predicates.js';
 import type { Axis, Expression, LocationStep } from './syntax.js';
 
 /** Past this many sets of pins for one node, only what they share is kept. */
@@ -47,11 +49,14 @@ export function schemaAlong(axis: Axis, node: SchemaNode): readonly SchemaNode[]
 class Analysis {
   readonly whole = new Places();
   readonly existence = new Places();
+  readonly counts = new Map<Expression, Count>();
+  readonly counted: Need[] = [];
   private readonly root: Places;
 
   constructor(
     private readonly names: Names,
     private readonly deadline: Deadline,
+    private readonly isCountable: Countable | undefined,
   ) {
     this.root = new Places().add(names.schema.root, NO_PINS);
   }
@@ -71,17 +76,52 @@ class Analysis {
       case 'call':
         return yield* this.call(expression, context);
       case 'binary': {
+        if (expression.operator === 'and' || expression.operator === 'or') {
+          for (const operand of [expression.left, expression.right]) yield* this.measure(operand, context);
+          break;
+        }
         const both = new Places()
           .addAll(yield* this.visit(expression.left, context))
           .addAll(yield* this.visit(expression.right, context));
         if (expression.operator === '|') return both;
-        this.read(both, expression.operator !== 'and' && expression.operator !== 'or');
+        this.read(both, true);
         break;
       }
       case 'negate':
         this.read(yield* this.visit(expression.operand, context), true);
     }
     return new Places();
+  }
+
+  /** As `visit`, for an expression of whose nodes only the number matters. */
+  private *measure(expression: Expression, context: Places): Steps {
+    const steps = expression.kind === 'path' ? simplified(expression.steps) : [];
+    const last = steps.pop();
+    if (expression.kind !== 'path' || !last) return this.read(yield* this.visit(expression, context), false);
+    const above = { ...expression, steps };
+    const sources = yield* this.visit(above, context);
+    const need = this.countOf(last, sources);
+    if (!need) return this.read(yield* this.step(last, sources), false);
+    const totals = new Map<DataNode, number>();
+    this.counted.push({ ...need, totals });
+    this.counts.set(expression, { above, descends: last.axis === 'descendant', totals });
+  }
+
+  /** If the step finds nothing but entries of one list, and their provider can say how many. */
+  private countOf(step: LocationStep, sources: Places): Need | undefined {
+    const { axis, test } = step;
+    if (!this.isCountable || test.type !== 'element' || (axis !== 'child' && axis !== 'descendant')) return undefined;
+    let list: SchemaNode | undefined;
+    for (const source of sources.keys()) {
+      for (const node of schemaAlong(axis, source)) {
+        this.deadline.spend();
+        if (node === list || !namesNode(test, node) || pinsOf(step, node, this.names).length === 0) continue;
+        if (list || node.kind !== 'list') return undefined;
+        list = node;
+      }
+    }
+    const pins = list && exactPinsOf(step, list, this.names);
+    return pins && this.isCountable(list!, pins) ? { node: list!, pins, whole: false } : undefined;
   }
 
   /** The keys of configuration are there without any provider, and what is selected beside them wakes its own. */
@@ -94,7 +134,10 @@ class Analysis {
   private *call({ name, args }: Expression & { kind: 'call' }, context: Places): Steps<Places> {
     const { readsText, most } = FUNCTIONS.get(name)!;
     const given = args.length === 0 && most > 0 ? [context] : [];
-    for (const arg of args) given.push(yield* this.visit(arg, context));
+    for (const arg of args) {
+      if (SIZE_FUNCTIONS.includes(name)) yield* this.measure(arg, context);
+      else given.push(yield* this.visit(arg, context));
+    }
     for (const places of given) this.read(places, readsText);
     if (name === 'deref') this.whole.addAll(this.root);
     return name === 'current' ? this.root : new Places();
@@ -126,7 +169,7 @@ class Analysis {
 
   private *filter(places: Places, predicates: readonly Expression[]): Steps<Places> {
     if (predicates.some(isPositional)) this.read(places, false);
-    for (const predicate of predicates) this.read(yield* this.visit(predicate, places), false);
+    for (const predicate of predicates) yield* this.measure(predicate, places);
     return places;
   }
 }
@@ -134,13 +177,18 @@ class Analysis {
 /** After a step up or sideways, only the pins of the instances that are still above, or reached, say anything. */
 function pinsAbove(node: SchemaNode, pins: Pins, axis: Axis): Pins {
   const same = axis.endsWith('sibling') ? node.parent! : node;
-  return new Map([...pins].filter(([leaf]) => isWithin(same, leaf.parent!)));
+  return new Map([...pins].filter(([pinned]) => isWithin(same, leafOf(pinned).parent!)));
 }
 
-export function* needsOf(expression: Expression, names: Names, deadline: Deadline): Steps<Need[]> {
-  const analysis = new Analysis(names, deadline);
+export function* needsOf(
+  expression: Expression,
+  names: Names,
+  deadline: Deadline,
+  isCountable?: Countable,
+): Steps<[Need[], Counts]> {
+  const analysis = new Analysis(names, deadline, isCountable);
   analysis.whole.addAll(yield* analysis.visit(expression));
   const needs = (places: Places, whole: boolean): Need[] =>
     Array.from(places.each(), ([node, pins]) => ({ node, pins, whole }));
-  return [...needs(analysis.whole, true), ...needs(analysis.existence, false)];
+  return [[...needs(analysis.whole, true), ...needs(analysis.existence, false), ...analysis.counted], analysis.counts];
 }

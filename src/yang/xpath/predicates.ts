@@ -1,14 +1,23 @@
 /** What the predicates of a step say before any data is read. */
 import type { Names } from '../filter/names.js';
 import { holdsNumbers, type SchemaNode } from '../schema/node.js';
-import { joinPins, NO_PINS, type Pins } from '../view/pins.js';
+import { boundsOf, joinPins, NO_PINS, type Pins } from '../view/pins.js';
 import { namesNode } from './axes.js';
 import { FUNCTIONS } from './functions.js';
-import type { Expression, LocationStep } from './syntax.js';
+import type { Expression, LocationStep, Operator } from './syntax.js';
 
 const ARITHMETIC = ['+', '-', '*', 'div', 'mod'];
 const MOST_ALTERNATIVES = 256;
 const ANYTHING = [NO_PINS];
+/** For each comparison, the same with its sides swapped. */
+const MIRRORED: Partial<Record<Operator, Operator>> = {
+  '=': '=',
+  '!=': '!=',
+  '<': '>',
+  '<=': '>=',
+  '>': '<',
+  '>=': '<=',
+};
 
 export function typeOf(expression: Expression): 'nodes' | 'number' | 'string' | 'boolean' {
   if (expression.kind === 'constant') return typeof expression.value === 'number' ? 'number' : 'string';
@@ -62,6 +71,24 @@ export function pinsOf({ predicates }: LocationStep, node: SchemaNode, names: Na
   return leading.map((predicate) => alternatives(predicate, node, names)).reduce(both, ANYTHING);
 }
 
+/** The pins that an instance has if and only if it passes the step's predicates, if there are such. */
+export function exactPinsOf({ predicates }: LocationStep, node: SchemaNode, names: Names): Pins | undefined {
+  const conditions = predicates.flatMap(conjunctsOf);
+  let all = NO_PINS;
+  for (const condition of conditions) {
+    const [pins, other] = comparison(condition, node, names) ?? [];
+    if (!pins || other) return undefined;
+    all = joinPins(all, pins);
+  }
+  // Of two pins on one leaf, only the last is left.
+  return all.size === conditions.length ? all : undefined;
+}
+
+function conjunctsOf(expression: Expression): Expression[] {
+  const isAnd = expression.kind === 'binary' && expression.operator === 'and';
+  return isAnd ? [...conjunctsOf(expression.left), ...conjunctsOf(expression.right)] : [expression];
+}
+
 function both(left: readonly Pins[], right: readonly Pins[]): readonly Pins[] {
   if (left.length * right.length > MOST_ALTERNATIVES) return left;
   return left.flatMap((a) => right.map((b) => joinPins(a, b)));
@@ -70,23 +97,39 @@ function both(left: readonly Pins[], right: readonly Pins[]): readonly Pins[] {
 function alternatives(predicate: Expression, node: SchemaNode, names: Names): readonly Pins[] {
   if (predicate.kind !== 'binary') return ANYTHING;
   const { operator, left, right } = predicate;
-  if (operator === '=') return equality(left, right, node, names) ?? equality(right, left, node, names) ?? ANYTHING;
-  if (operator !== 'and' && operator !== 'or') return ANYTHING;
+  if (operator !== 'and' && operator !== 'or') return comparison(predicate, node, names) ?? ANYTHING;
   const [a, b] = [alternatives(left, node, names), alternatives(right, node, names)];
   if (operator === 'and') return both(a, b);
   const either = [...a, ...b];
   return either.length > MOST_ALTERNATIVES || either.includes(NO_PINS) ? ANYTHING : either;
 }
 
-function equality(path: Expression, constant: Expression, node: SchemaNode, names: Names): Pins[] | undefined {
+/** Of a leaf of `node` with a constant. It has no alternative if it never holds. */
+function comparison(predicate: Expression, node: SchemaNode, names: Names): Pins[] | undefined {
+  if (predicate.kind !== 'binary' || !MIRRORED[predicate.operator]) return undefined;
+  const { left, right } = predicate;
+  const [path, operator, constant] =
+    left.kind === 'constant' ? [right, MIRRORED[predicate.operator]!, left] : [left, predicate.operator, right];
   if (constant.kind !== 'constant' || path.kind !== 'path' || path.start !== 'context') return undefined;
   const [step, ...more] = path.steps;
   if (step?.axis !== 'child' || step.test.type !== 'element' || more.length > 0) return undefined;
   const [leaf, other] = [...node.members.values()].filter((child) => namesNode(step.test, child));
   if (!leaf) return [];
   if (leaf.kind !== 'leaf' || other) return undefined;
+  const { value } = constant;
+  if (operator !== '=' && operator !== '!=') return holdsNumbers(leaf) ? bounded(leaf, operator, value) : undefined;
   // A number equals many strings, such as "1" and "01".
-  if (typeof constant.value === 'number' && !holdsNumbers(leaf)) return undefined;
-  const text = names.canonical(leaf, String(constant.value));
-  return text === undefined ? [] : [new Map([[leaf, text]])];
+  if (typeof value === 'number' && !holdsNumbers(leaf)) return undefined;
+  if (operator === '!=' && leaf.type !== 'boolean') return undefined;
+  const text = names.canonical(leaf, String(value));
+  if (operator === '=') return text === undefined ? [] : [new Map([[leaf, text]])];
+  return text === undefined ? undefined : [new Map([[leaf, String(text === 'false')]])];
+}
+
+function bounded(leaf: SchemaNode, operator: Operator, value: string | number): Pins[] | undefined {
+  if (typeof value === 'string' && !/^\d+$/.test(value)) return undefined;
+  const [below, above] = [Math.floor(Number(value)), Math.ceil(Number(value))];
+  const { least, most } = boundsOf(leaf);
+  if (operator.startsWith('>')) return [new Map([[least, String(operator === '>' ? below + 1 : above)]])];
+  return [new Map([[most, String(operator === '<' ? above - 1 : below)]])];
 }

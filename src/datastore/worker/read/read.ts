@@ -7,6 +7,7 @@ import {
   type DataNode,
   type Keys,
   type Rights,
+  type SchemaNode,
 } from '../../../yang/index.js';
 import type { Instance, StateQuery } from '../../binding.js';
 import type { ReadRequest } from '../../read/request.js';
@@ -39,6 +40,8 @@ export class Read {
   private readonly grafter: Grafter;
   private questions: readonly Question[] = [];
   private readonly places = new Map<AwaitedList, Place>();
+  /** What counters have answered. */
+  private readonly counted: [Question, Instance<{ count: number }>][] = [];
   private printer: ReplyPrinter | undefined;
   /** The list whose entries the main thread has been asked for. */
   private flowing: AwaitedList | undefined;
@@ -67,14 +70,13 @@ export class Read {
     const wanted = ({ node }: DemandSource): boolean =>
       (node.config || request.configFilter !== true || request.filter !== undefined) &&
       !rights?.deniesAll('read', node);
-    const { questions, streamable } = await this.filter.demand(sources.filter(wanted), this.path);
+    const isOpen = (node: SchemaNode): boolean => rights?.permitsAll('read', node) ?? true;
+    const { questions, streamable } = await this.filter.demand(sources.filter(wanted), this.path, isOpen);
     if (questions.length === 0) return this.select([]);
     this.questions = questions;
     this.intake = new Intake(
-      questions.map(({ source }) => String(source.index)),
-      (question, instances) => {
-        this.tree = this.grafter.graft(this.tree, questions[question]!.source.node, instances);
-      },
+      questions.map(({ source, totals }, at) => (totals ? `count ${at}` : String(source.index))),
+      (question, instances) => this.take(questions[question]!, instances),
       (_, bytes) => this.holding.add(bytes),
       (question) => streamable.includes(questions[question]!.source.index),
     );
@@ -83,6 +85,7 @@ export class Read {
 
   finish(last: Slice, long: readonly LongList[]): Promise<Piece> {
     const isLong = (question: number): boolean =>
+      !this.questions[question]!.totals &&
       long.some(({ provider }) => provider === this.questions[question]!.source.index);
     this.intake!.finish(last, isLong);
     this.intake = undefined;
@@ -105,15 +108,26 @@ export class Read {
     this.holding.release();
   }
 
+  private take(question: Question, instances: readonly Instance[]): void {
+    const { source, totals } = question;
+    if (!totals) this.tree = this.grafter.graft(this.tree, source.node, instances);
+    else
+      for (const total of instances as Instance<{ count: number }>[]) {
+        if (total.value.count === 0) continue;
+        this.tree = this.grafter.makeRoom(this.tree, source.node, total.keys);
+        this.counted.push([question, total]);
+      }
+  }
+
   private placesOf({ provider, parents }: LongList): Place[] {
-    const asked = this.questions.filter(({ source }) => source.index === provider);
-    const { keys, leaves } = sharedQuery(asked.map(({ query }) => query));
+    const asked = this.questions.filter(({ source, totals }) => source.index === provider && !totals);
+    const { keys, ...others } = sharedQuery(asked.map(({ query }) => query));
     return parents
       .filter((above) => above.every((text, at) => (keys[at] ?? text) === text))
       .map((above) => ({
         source: asked[0]!.source,
         above,
-        query: { keys: keys.map((text, at) => above[at] ?? text), leaves },
+        query: { keys: keys.map((text, at) => above[at] ?? text), ...others },
       }));
   }
 
@@ -122,6 +136,11 @@ export class Read {
     for (const { source, above } of places) this.tree = this.grafter.makeRoom(this.tree, source.node, above);
     const { root } = new View(this.tree, defaultsOf(request), this.rights);
     for (const place of places) this.expect(root, place);
+    for (const [{ source, totals }, { keys, value }] of this.counted) {
+      const parent = nodeAt(root, source.node.parent!, keys);
+      parent?.holdCounted();
+      if (parent) totals!.set(parent, value.count);
+    }
     const part = this.path?.select(root);
     if (!this.path) await this.filter.select(root, this.holding, [...this.places.keys()]);
     const writer = new (request.format === 'json' ? JsonWriter : XmlWriter)(

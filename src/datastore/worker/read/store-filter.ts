@@ -12,7 +12,7 @@ import {
 } from '../../../yang/index.js';
 import type { StoreView } from '../store-view.js';
 import type { Holding } from './budget.js';
-import { demandOf, type Demand, type Demanding, type DemandSource } from './demand.js';
+import { demandOf, type Demand, type Demanding, type DemandSource, type Openness } from './demand.js';
 
 /** The store's guard costs more than a read by key, and libyang makes short work of the values in a filter this small. */
 export const UNGUARDED_CHARACTERS = 4096;
@@ -45,8 +45,8 @@ export class StoreFilter {
   }
 
   /** `instead` is for a read by path, which has no filter. */
-  demand(sources: readonly DemandSource[], instead?: Demanding): Demand | Promise<Demand> {
-    return this.inTurns(demandOf(instead ?? this.selector, sources, this.deadline));
+  demand(sources: readonly DemandSource[], instead?: Demanding, isOpen?: Openness): Demand | Promise<Demand> {
+    return this.inTurns(demandOf(instead ?? this.selector, sources, this.deadline, isOpen));
   }
 
   /** `holding` is charged for the nodes that the filter visits, since the view keeps them. */

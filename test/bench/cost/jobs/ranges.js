@@ -64,7 +64,7 @@ function filtersOf(xml, size) {
     ['by SID', subtree(`<sid>${last}</sid>`), 1],
     ['between SIDs', `${list}[sid > ${last - 10} and sid < ${last}]`, 9],
     ['used, by subtree', subtree('<used>true</used><binding-type>binding-tlv</binding-type>'), USED],
-    ['not unused', `${list}[not(used='false')][binding-type='binding-tlv']`, USED],
+    ['not unused', `${list}[used != 'false'][binding-type='binding-tlv']`, USED],
     ['by count()', `${list}[target='${host(0)}'][count(${list}[used='false']) = ${size - USED}]`, 1],
   ];
 }
