@@ -41,6 +41,7 @@ export {
   scalarOf,
   textOf,
   type Entries,
+  type EntryChange,
   type Items,
   type Scalar,
   type Value,
@@ -56,9 +57,7 @@ export {
   movedEntries,
   OrderedEntries,
   sequenceOf,
-  SortedEntries,
   withChanges,
-  type EntryChange,
   type EntryStep,
 } from './tree/entries.js';
 export { countOf, isSequenced, itemSequence, itemsFor } from './tree/items.js';
@@ -66,9 +65,9 @@ export { compareScalars } from './tree/order.js';
 export { longestRise } from './tree/rise.js';
 export { Sequence, type SequenceDraft } from './tree/sequence.js';
 export { rivalsOf, share, unlessEmpty, withManyChanges, withValue, withValues } from './tree/share.js';
+export { SortedEntries } from './tree/sorted-entries.js';
 export { DataNode, documentOrder, type AwaitedList } from './view/data-node.js';
 export { entriesWith, isBound, leafOf, sharedPins, type Pins } from './view/pins.js';
 export { isDefault, View, type WithDefaults } from './view/view.js';
-export { XPathError } from './xpath/tokens.js';
 export type * from './members.js';
 export type * from './shapes.js';

@@ -25,6 +25,9 @@ export interface Entries extends Iterable<Branch> {
   find(keys: readonly Scalar[]): Branch | undefined;
 }
 
+/** An entry before and after. One side is undefined if it was created or deleted. */
+export type EntryChange = readonly [before: Branch | undefined, after: Branch | undefined];
+
 /** The value whose canonical text this is. */
 export function scalarOf(leaf: SchemaNode, text: string): Scalar {
   if (leaf.type === 'boolean') return text === 'true';

@@ -17,10 +17,10 @@ export interface Slot<Item> {
   readonly item: Item;
 }
 
-export type SlotChange<Item> = readonly [before: Slot<Item> | undefined, after: Slot<Item> | undefined];
+type SlotChange<Item> = readonly [before: Slot<Item> | undefined, after: Slot<Item> | undefined];
 
 /** An item before and after, and the one that it is now put after, if any. Null puts it first. */
-export type Step<Item> = readonly [before: Item | undefined, after: Item | undefined, previous?: Item | null];
+type Step<Item> = readonly [before: Item | undefined, after: Item | undefined, previous?: Item | null];
 
 /** Between the ranks of items that are added at an end. */
 const GAP = 2 ** 20;

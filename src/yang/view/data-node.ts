@@ -3,8 +3,9 @@ import type { Steps } from '../../common/steps.js';
 import type { Keys } from '../names.js';
 import { isStructural, type SchemaNode } from '../schema/node.js';
 import { Branch, textOf, type Entries, type Scalar } from '../tree/branch.js';
-import { SortedEntries, UserEntries } from '../tree/entries.js';
+import { UserEntries } from '../tree/entries.js';
 import { compareKeys } from '../tree/order.js';
+import { SortedEntries } from '../tree/sorted-entries.js';
 import { entriesWith, type Pins } from './pins.js';
 
 /** What makes the nodes of one tree. `View` says what each method does. */

@@ -1,7 +1,7 @@
 /** The values that a filter demands of leaves. They find entries by key, and spare the providers of state their work. */
 import { perNode, type SchemaNode } from '../schema/node.js';
 import { textOf, type Branch, type Entries, type Scalar } from '../tree/branch.js';
-import { SortedEntries } from '../tree/entries.js';
+import { SortedEntries } from '../tree/sorted-entries.js';
 import { compareKeys } from '../tree/order.js';
 
 /** One end of the values that a leaf of whole numbers may have. */
