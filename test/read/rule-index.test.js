@@ -148,7 +148,7 @@ describe('the index of access rules', () => {
       fc.property(configurations(schema), configurations(schema), (first, second) => {
         let policy = new Policy(schema);
         const states = [first, rotated(first), second].map((nacm) => {
-          policy = atOnce(policy.of(share(policy.nacm, treeOf(schema, nacm))));
+          policy = atOnce(policy.of(atOnce(share(policy.nacm, treeOf(schema, nacm)))));
           // What this asks for is then kept up to date.
           policy.rightsOf('fred').reaches(schema.node('/shop:shop/shelf'), ['1', undefined], 'some');
           return [nacm, policy];
@@ -197,7 +197,7 @@ describe('the index of access rules', () => {
       find: { value: (path) => schema.find(path) },
     });
     const before = atOnce(new Policy(counting).of(treeOf(schema, nacmOf(rules))));
-    const nacm = share(before.nacm, treeOf(schema, nacmOf(rules.toSpliced(1500, 0, rule(5001)))));
+    const nacm = atOnce(share(before.nacm, treeOf(schema, nacmOf(rules.toSpliced(1500, 0, rule(5001))))));
     parsed = 0;
     const after = atOnce(before.of(nacm));
     assert.equal(parsed, 1);
