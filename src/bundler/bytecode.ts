@@ -3,11 +3,11 @@ import v8 from 'node:v8';
 import vm from 'node:vm';
 import { bytecodeFile, sealOf } from '../common/bundle.js';
 
-/** Keeps the bytecode of all the script's functions beside it, for `loadScript`. */
-export function keepBytecode(file: string): void {
+/** Keeps the bytecode of all the script's functions beside it. Stack traces get `filename`, wherever it is installed. */
+export function keepBytecode(file: string, filename: string): void {
   const source = fs.readFileSync(file);
   v8.setFlagsFromString('--no-lazy');
-  const script = new vm.Script(source.toString(), { filename: file });
+  const script = new vm.Script(source.toString(), { filename });
   // Before it is taken, since it fits only the flags that are set then.
   v8.setFlagsFromString('--lazy');
   const bytecode = script.createCachedData();

@@ -18,7 +18,7 @@ export async function bundle(name: string, options: BuildOptions): Promise<Metaf
 async function script(name: string, preamble: string, options: BuildOptions): Promise<Metafile> {
   const wrapping = { format: 'cjs', banner: { js: OPENING + preamble }, footer: { js: '})' } } as const;
   const made = await bundle(name, { ...options, ...wrapping });
-  keepBytecode(bundleFile(name));
+  keepBytecode(bundleFile(name), `dist/bundled/${name}.js`);
   return made;
 }
 

@@ -23,10 +23,11 @@ export const bundleFile = (name: string): string => fileURLToPath(packageFile(`d
 export const bytecodeFile = (file: string): string => `${file}.bytecode`;
 
 const SEAL_BYTES = 32;
+const RUNTIME = [process.version, process.versions.v8, process.platform, process.arch].join();
 
 /** It goes before the bytecode. V8 refuses that of another version or other flags, but trusts it to be whole and ours. */
 export const sealOf = (source: Buffer, bytecode: Buffer): Buffer =>
-  createHash('sha256').update(process.versions.v8).update(process.arch).update(source).update(bytecode).digest();
+  createHash('sha256').update(RUNTIME).update(source).update(bytecode).digest();
 
 function bytecodeFor(file: string, source: Buffer): Buffer | undefined {
   try {

@@ -26,7 +26,7 @@ describe('the bytecode of a bundle', () => {
   before(async () => {
     file = path.join(tempDir(), 'answer.js');
     fs.writeFileSync(file, '(() => 41)()');
-    await inNode('keepBytecode(process.argv[1])', file);
+    await inNode('keepBytecode(process.argv[1], "answer.js")', file);
     sealed = fs.readFileSync(bytecodeFile(file));
   });
 
