@@ -96,6 +96,16 @@ describe('a large edit', () => {
     assert.equal(turns.length, 5);
   });
 
+  it('is rolled back whatever the deadline', async () => {
+    await set(shelves(600, 'a'));
+    await stage(shelves(600, 'b'));
+    await store.adopt(new Map(), { save: false, checkpoint: 'keep' });
+    store.limits['datastore-seconds'] = 0;
+    await store.stageRollback();
+    await store.adopt(new Map(), { save: false, checkpoint: 'drop' });
+    assert.equal(shown().shelf.at(-1).label, 'a');
+  });
+
   it('is not lost by a compaction that ends while it is written', async () => {
     for (const label of ['a', 'b', 'c', 'd', 'e']) await set(shelves(2000, label + LONG + LONG));
     await store.storage.compaction;

@@ -1,6 +1,6 @@
 /** The tree that each request asks for, if its user may and libyang agrees. No datastore changes here. */
 import { stepsOf } from '../../common/steps.js';
-import { share, type Branch } from '../../yang/index.js';
+import { fromJson, share, type Branch } from '../../yang/index.js';
 import type { DatastoreName, EditRequest, Payload, Requester } from '../types.js';
 import type { DataAccess } from './access/index.js';
 import { typesOf, type Draft, type Editor, type Permit } from './editor.js';
@@ -20,6 +20,24 @@ export class Drafter {
     private readonly editor: Editor,
     private readonly access: DataAccess,
   ) {}
+
+  /** The configuration of a first start. */
+  *first(payload: Payload): Job<Draft> {
+    const empty = this.trees.running();
+    return yield* this.editor.judge(empty, yield* this.editor.parse(empty, payload), {
+      first: true,
+      ...typesOf(payload),
+    });
+  }
+
+  /** That of a later start. Its values are checked again unless the modules are those that it was stored under. */
+  *stored(configuration: object, hasSameModules: boolean, inPlace: boolean): Job<Draft> {
+    const empty = this.trees.running();
+    const wanted = hasSameModules
+      ? fromJson(empty.schema, configuration)
+      : yield* this.editor.parseStored(empty, configuration);
+    return yield* this.editor.judge(empty, wanted, { first: true, jsonTypes: true, inPlace });
+  }
 
   *edit(by: Requester, request: EditRequest): Job<Draft> {
     const running = this.trees.running();

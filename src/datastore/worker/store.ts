@@ -2,14 +2,12 @@
  * The trees of one agent, on the datastore thread. The main thread calls the methods that change them one at a time:
  * first one that stages a tree, and then, if the bindings agree, one that adopts it.
  */
-import { attempt } from '../../common/files.js';
 import type { Limits } from '../../common/limits.js';
-import { stepsOf, type Steps } from '../../common/steps.js';
+import { stepsOf } from '../../common/steps.js';
 import type { Libyang } from '../../libyang-wasm/index.js';
 import {
   Branch,
   differences,
-  fromJson,
   RpcError,
   type ErrorDetail,
   type JsonObject,
@@ -30,15 +28,15 @@ import type {
 } from '../types.js';
 import { DataAccess } from './access/index.js';
 import { Candidate } from './candidate.js';
+import { Checkpoint } from './checkpoint.js';
 import type { Compiled, TimeLimit } from './compiled.js';
 import { Drafter } from './drafter.js';
 import { editedNodes } from './edited-nodes.js';
-import { Editor, typesOf, type Draft, type OtherModels } from './editor.js';
+import { Editor, type Draft, type OtherModels } from './editor.js';
 import { endsGroup, ifSmall, overlaps } from './group.js';
 import { checkInput, checkOutput } from './operations.js';
 import type { Adoption, Eventually, GroupEdit, Remembered, Staged, StoreCalls, WatchChanges } from './protocol.js';
 import { ReadService } from './read/service.js';
-import { rebaseAlone } from './rebase.js';
 import { Saved } from './saved.js';
 import type { Contents } from './storage/lines.js';
 import type { Storage } from './storage/storage.js';
@@ -57,6 +55,7 @@ export class Store implements StoreCalls, StoreView {
   private readonly storage: Storage | undefined;
   private readonly saved: Saved;
   private readonly candidate: Candidate;
+  private readonly checkpoint: Checkpoint;
   /** What was read from the disk, until the first tree is staged. */
   private contents: Contents | undefined;
   private watches: Watches;
@@ -65,8 +64,6 @@ export class Store implements StoreCalls, StoreView {
   private staged: Branch;
   /** The tree after each edit of a staged group. */
   private group: Branch[] = [];
-  private checkpoint: Branch | undefined;
-  private stagedCheckpoint: Branch | undefined;
 
   constructor(
     private readonly compiled: Compiled,
@@ -83,6 +80,7 @@ export class Store implements StoreCalls, StoreView {
     this.running = this.staged = new Branch(this.schema.root);
     this.saved = new Saved(this.running, this.storage, this.libyang.modules.fingerprint);
     this.candidate = new Candidate(compiled.validator);
+    this.checkpoint = new Checkpoint(compiled.validator);
     this.watches = new Watches(this.schema, []);
     this.editor = new Editor(compiled, this.limits, other);
     this.access = new DataAccess(this.schema, () => this.running);
@@ -129,20 +127,14 @@ export class Store implements StoreCalls, StoreView {
 
   /**
    * Stages the first edit of running, or throws, and after it as many as can share its commit. The changes of each
-   * include those of the edits before it. One that is refused is left for a turn of its own, which then says why.
+   * include those of the edits before it.
    */
   async stageGroup([first, ...others]: readonly GroupEdit[]): Promise<Staged[]> {
     const members = [await this.stageEdit(first!.by, first!.request)];
     this.group = [this.staged];
-    for (const { by, request } of others) {
-      if (endsGroup(members.at(-1)!)) break;
-      const before = this.group.at(-1)!;
-      const editing = this.drafter.editOn(before, by, request);
-      const denied = { ...this.access.denied };
-      let next: Staged | undefined;
-      attempt(() => (next = this.attempt(() => ifSmall(this.staging(editing, before)))));
-      Object.assign(this.access.denied, denied);
-      if (!next || members.some((member) => overlaps(member, next!))) break;
+    for (const edit of others) {
+      const next = !endsGroup(members.at(-1)!) && this.stageNext(edit);
+      if (!next || members.some((member) => overlaps(member, next))) break;
       members.push(next);
       this.group.push(this.staged);
     }
@@ -162,8 +154,9 @@ export class Store implements StoreCalls, StoreView {
     return this.stage(this.drafter.commit(by));
   }
 
+  /** No deadline may stop it. */
   stageRollback(): Eventually<Staged> {
-    return this.stage(stepsOf({ tree: this.checkpoint! }));
+    return this.turns.run(this.stagingAnew(stepsOf({ tree: this.checkpoint.tree! })));
   }
 
   mayMakeStaged(user: string | undefined): Eventually<boolean> {
@@ -171,7 +164,7 @@ export class Store implements StoreCalls, StoreView {
   }
 
   mayMakeUnconfirmed(user: string | undefined): Eventually<boolean> {
-    return this.turns.run(this.access.mayMake(user, this.checkpoint!, this.running));
+    return this.turns.run(this.access.mayMake(user, this.checkpoint.tree!, this.running));
   }
 
   /**
@@ -179,8 +172,7 @@ export class Store implements StoreCalls, StoreView {
    * there, or `same` if nothing is unconfirmed. Undefined if the change depends on what is unconfirmed.
    */
   stageCheckpoint(): Eventually<WatchChanges | 'same' | undefined> {
-    this.stagedCheckpoint = this.staged;
-    return this.checkpoint === this.running ? 'same' : this.run(this.advancing(this.checkpoint!));
+    return this.run(this.stagingCheckpoint());
   }
 
   /**
@@ -274,10 +266,25 @@ export class Store implements StoreCalls, StoreView {
   }
 
   private stage(drafting: Job<Draft>): Eventually<Staged> {
-    this.drafter.asked = this.stagedCheckpoint = undefined;
+    return this.run(this.stagingAnew(drafting));
+  }
+
+  private stagingAnew(drafting: Job<Draft>): Job<Staged> {
+    this.drafter.asked = this.checkpoint.staged = undefined;
     this.group = [];
     this.saved.settle();
-    return this.run(this.staging(drafting, this.running));
+    return this.staging(drafting, this.running);
+  }
+
+  /** Undefined if the edit is large or refused. Its own turn then says why, and counts a denial. */
+  private stageNext({ by, request }: GroupEdit): Staged | undefined {
+    const [before, denied] = [this.group.at(-1)!, { ...this.access.denied }];
+    try {
+      return this.attempt(() => ifSmall(this.staging(this.drafter.editOn(before, by, request), before)));
+    } catch {
+      Object.assign(this.access.denied, denied);
+      return undefined;
+    }
   }
 
   private *staging(drafting: Job<Draft>, before: Branch): Job<Staged> {
@@ -289,26 +296,18 @@ export class Store implements StoreCalls, StoreView {
   }
 
   private *starting(first: Payload | undefined, inPlace = false): Job<Draft> {
-    const wanted = yield* first ? this.editor.parse(this.running, first) : this.stored();
-    this.contents = undefined;
-    const options = { first: true, inPlace, ...(first ? typesOf(first) : { jsonTypes: true }) };
-    const made = yield* this.editor.judge(this.running, wanted, options);
-    if (!first) this.saved.tree = made.tree;
-    return made;
-  }
-
-  private *stored(): Steps<Branch> {
     const { configuration = {}, modules } = this.contents ?? {};
-    if (modules === this.libyang.modules.fingerprint) return fromJson(this.schema.root, configuration);
-    return yield* this.editor.parseStored(this.running, configuration);
+    this.contents = undefined;
+    if (first) return yield* this.drafter.first(first);
+    const draft = yield* this.drafter.stored(configuration, modules === this.libyang.modules.fingerprint, inPlace);
+    this.saved.tree = draft.tree;
+    return draft;
   }
 
-  private *advancing(checkpoint: Branch): Job<WatchChanges | undefined> {
-    const wanted = yield* rebaseAlone(this.running, this.staged, checkpoint);
-    const verdict = wanted && (yield* this.compiled.validator.validate(checkpoint, wanted));
-    if (!verdict || verdict.errors.length + verdict.removals.length > 0) return undefined;
-    this.stagedCheckpoint = verdict.tree;
-    return yield* this.watches.changes(this.running, verdict.tree);
+  private *stagingCheckpoint(): Job<WatchChanges | 'same' | undefined> {
+    const { checkpoint, running } = this;
+    if (!(yield* checkpoint.stage(running, this.staged))) return undefined;
+    return checkpoint.tree === running ? 'same' : yield* this.watches.changes(running, checkpoint.staged!);
   }
 
   /** Reads see the old tree until the new one is on the disk. */
@@ -318,10 +317,9 @@ export class Store implements StoreCalls, StoreView {
   ): Job<string | undefined> {
     if (edits) this.staged = this.group[edits - 1]!;
     if (!save) yield* this.saved.putOff(remembered);
-    else if (checkpoint === 'advance') yield* this.saved.save(this.stagedCheckpoint!, remembered);
+    else if (checkpoint === 'advance') yield* this.saved.save(this.checkpoint.staged!, remembered);
     else yield* this.saved.saveAll(this.staged, remembered);
-    if (checkpoint === 'keep') this.checkpoint ??= this.running;
-    else if (checkpoint) this.checkpoint = checkpoint === 'advance' ? this.stagedCheckpoint : undefined;
+    this.checkpoint.adopt(checkpoint, this.running);
     if (fromCandidate) this.candidate.discard();
     this.running = this.staged;
     return this.storage?.takeTrouble();

@@ -1,0 +1,33 @@
+/** What the rollback of a confirmed commit would give (RFC 6241 §8.4). */
+import type { Branch } from '../../yang/index.js';
+import type { Adoption } from './protocol.js';
+import { rebaseAlone } from './rebase.js';
+import type { Job } from './turns.js';
+import type { Validator } from './validation/index.js';
+
+export class Checkpoint {
+  /** Undefined while no commit is pending. */
+  tree: Branch | undefined;
+  /** With the staged change, which is to outlast a rollback. */
+  staged: Branch | undefined;
+
+  constructor(private readonly validator: Validator) {}
+
+  /** Carries a change of running over. False if it depends on what is unconfirmed. */
+  *stage(running: Branch, changed: Branch): Job<boolean> {
+    const tree = this.tree!;
+    this.staged = changed;
+    if (tree === running) return true;
+    const wanted = yield* rebaseAlone(running, changed, tree);
+    const verdict = wanted && (yield* this.validator.validate(tree, wanted));
+    if (!verdict || verdict.errors.length + verdict.removals.length > 0) return false;
+    this.staged = verdict.tree;
+    return true;
+  }
+
+  /** `running` is the tree that is being replaced. */
+  adopt(how: Adoption['checkpoint'], running: Branch): void {
+    if (how === 'keep') this.tree ??= running;
+    else if (how) this.tree = how === 'advance' ? this.staged : undefined;
+  }
+}
