@@ -1,6 +1,11 @@
 import assert from 'node:assert/strict';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { DEFAULT_LIMITS } from '#dist/common/limits.js';
+import { SYSTEM } from '#dist/datastore/index.js';
+import { Compiled } from '#dist/datastore/worker/compiled.js';
+import { Store } from '#dist/datastore/worker/store.js';
 import { Turns } from '#dist/datastore/worker/turns.js';
+import { item, SHOP, shop } from './support.js';
 
 describe('turns on the datastore thread', () => {
   function* job(log, name, count) {
@@ -22,6 +27,17 @@ describe('turns on the datastore thread', () => {
     for (let turn = 0; turn < 3; turn++) log.push(await nextTurn('-'));
     assert.deepEqual(await jobs, ['a', 'b']);
     assert.equal(log.join(''), 'aba-b-a-..');
+  });
+
+  it('stops the filter of a read that is forgotten', async () => {
+    const store = new Store(new Compiled(SHOP), new Turns(), { limits: DEFAULT_LIMITS }, {});
+    await store.stageEdit(SYSTEM, { target: 'running', payload: shop(item(1) + item(2)) });
+    await store.adopt(new Map(), { save: true });
+    const filter = { type: 'xpath', text: `${'//*['.repeat(30)}1=0${']'.repeat(30)}`, namespaces: {} };
+    const read = store.reads.begin(1, undefined, { source: 'running', filter });
+    await nextTurn();
+    store.reads.forget(1);
+    await assert.rejects(read, /abandoned/);
   });
 
   it('stops a job when its signal aborts, or when what is around a slice throws', async () => {

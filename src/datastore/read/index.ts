@@ -2,7 +2,7 @@
  * The read side of one datastore, on the main thread. A read runs on the datastore thread (worker/read/), on a snapshot:
  * its filter says which state it can select, the providers here stream that in (state-stream.ts), their instances join
  * the configuration, the filter marks nodes in a view of that tree, and the reply is printed piece by piece.
- * A list that is too long for that stays out of the tree, and flows through the filter as the reply is sent (reply.ts).
+ * A list too long for that stays out of the tree, and flows through the filter as the reply is sent (reply-stream.ts).
  */
 import { NACM } from '../../yang/index.js';
 import { NacmBinding } from '../access/binding.js';
@@ -12,7 +12,7 @@ import type { Requester } from '../types.js';
 import type { Questions, Slice } from '../worker/protocol.js';
 import { Library } from './library.js';
 import type { ReadLink } from './link.js';
-import { Reply } from './reply.js';
+import { ReplyStream } from './reply-stream.js';
 import type { ReadReply, ReadRequest, WatchRequest } from './request.js';
 import { StateStream } from './state-stream.js';
 import { DataWatch } from './watch.js';
@@ -22,8 +22,8 @@ export class DataReader {
   readonly library: Library;
   readonly bindings: readonly Binding[];
   /** Frees a reply that was dropped without being read to its end. */
-  private readonly dropped = new FinalizationRegistry<Reply>((reply) => reply.abandon());
-  private readonly underWay = new Set<Reply | StateStream>();
+  private readonly dropped = new FinalizationRegistry<ReplyStream>((reply) => reply.abandon());
+  private readonly underWay = new Set<ReplyStream | StateStream>();
   private lastId = 0;
   private closed = false;
 
@@ -38,7 +38,7 @@ export class DataReader {
   async read({ user }: Pick<Requester, 'user'>, request: ReadRequest, signal?: AbortSignal): Promise<ReadReply> {
     const { service } = this.link;
     const id = ++this.lastId;
-    const reply: Reply = new Reply(this.link, id, this.unlessClosed(signal), (isUnfinished) => {
+    const reply: ReplyStream = new ReplyStream(this.link, id, this.unlessClosed(signal), (isUnfinished) => {
       this.underWay.delete(reply);
       if (isUnfinished) this.forget(id);
     });
@@ -77,7 +77,7 @@ export class DataReader {
     for (const each of this.underWay) each.abandon();
   }
 
-  private async introduced<Result>(call: () => Promise<Result | undefined>, reply?: Reply): Promise<Result> {
+  private async introduced<Result>(call: () => Promise<Result | undefined>, reply?: ReplyStream): Promise<Result> {
     const result = await call();
     if (result) return result;
     const { service, providers } = this.link;
@@ -110,7 +110,7 @@ export class DataReader {
   }
 
   /** One piece is made ahead, so that the two threads work at the same time. */
-  private rest(reply: Reply): AsyncIterable<string> {
+  private rest(reply: ReplyStream): AsyncIterable<string> {
     const ahead = (): Promise<string> => {
       const text = reply.more();
       text.catch(() => undefined);

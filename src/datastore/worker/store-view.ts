@@ -3,7 +3,7 @@ import type { Libyang } from '../../libyang-wasm/index.js';
 import type { Branch, Schema } from '../../yang/index.js';
 import type { DatastoreName } from '../types.js';
 import type { TimeLimit } from './compiled.js';
-import type { Job, Turns } from './turns.js';
+import type { Turns } from './turns.js';
 
 /** What the read side sees of one store, on the datastore thread. */
 export interface StoreView {
@@ -18,9 +18,4 @@ export interface StoreView {
   tree(name: DatastoreName): Branch | Promise<Branch>;
   /** Runs a task under the deadline that the limit sets. A missed deadline or a trap is thrown as an RpcError. */
   guard<Result>(limit: TimeLimit, task: () => Result, spent?: number): Result;
-  /**
-   * Runs a job that uses libyang in slices, whose time together the limit bounds. Another job may have libyang's
-   * instance replaced between two slices, so nothing of it may be held across a `yield`.
-   */
-  inTurns<Result>(limit: TimeLimit, steps: Job<Result>, signal?: AbortSignal): Result | Promise<Result>;
 }

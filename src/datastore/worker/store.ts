@@ -97,6 +97,10 @@ export class Store implements StoreCalls, StoreView {
     return this.compiled.guard(this.limits, limit, () => this.libyang.watched(true, task), spent);
   }
 
+  /**
+   * Runs a job that uses libyang in slices, whose time together the limit bounds. Another job may have libyang's
+   * instance replaced between two slices, so nothing of it may be held across a `yield`.
+   */
   inTurns<Result>(limit: TimeLimit, steps: Job<Result>, signal?: AbortSignal): Result | Promise<Result> {
     return this.turns.run(steps, {
       signal,

@@ -1,12 +1,10 @@
 /** Long jobs on the datastore thread run in slices, and the calls that have come in are answered between any two. */
-
-/** Each `yield` is a place at which other calls may run. It costs a look at the clock. */
-export type Steps<Result = void> = Generator<void, Result, void>;
+import { SLICE_MS } from '../../common/steps.js';
 
 /** Steps that may also wait, with `outcomeOf`. */
 export type Job<Result = void> = Generator<Promise<unknown> | void, Result, void>;
 
-export interface JobOptions {
+interface JobOptions {
   /** When it aborts, the job takes no further slice, and fails with its reason. */
   readonly signal?: AbortSignal;
   /** Runs each slice, or throws to stop the job. `spent` is the seconds that its earlier slices took. */
@@ -14,8 +12,6 @@ export interface JobOptions {
 }
 
 type Step<Result> = IteratorResult<Promise<unknown> | void, Result>;
-
-const SLICE_MS = 10;
 
 export class Turns {
   private readonly waiting: (() => void)[] = [];

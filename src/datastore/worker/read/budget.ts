@@ -12,7 +12,7 @@ export class ReadBudget {
 }
 
 /** One holder's share. */
-export class Holding {
+export class BudgetShare {
   private bytes = 0;
 
   constructor(private readonly budget: ReadBudget) {}

@@ -10,6 +10,8 @@ import type { Slice } from '../protocol.js';
 const WORTHWHILE_SHARE = 1 / 3;
 /** Adding more at once would hold up other calls. */
 const MOST_WAITING = 256 * 1024;
+/** About what state takes in a tree, for each character of its JSON. */
+const BYTES_A_CHARACTER = 1.5;
 
 export class Intake {
   private readonly waiting = new Map<number, string[]>();
@@ -19,8 +21,8 @@ export class Intake {
   private readonly origins = new Map<string, Map<string, number>>();
 
   /**
-   * `subjects` has a name for each question. Those whose answers may overlap have the same. `count` hears of the text
-   * that comes, and of what is dropped. The answers that `mayBeDropped` wait to the end.
+   * `subjects` has a name for each question. Those whose answers may overlap have the same. `count` hears of the bytes
+   * that come, and of those that are dropped. The answers that `mayBeDropped` wait to the end.
    */
   constructor(
     private readonly subjects: readonly string[],
@@ -45,14 +47,14 @@ export class Intake {
   finish(last: Slice, isDropped?: (question: number) => boolean): void {
     this.hold(last);
     for (const [question, texts] of this.waiting) {
-      if (isDropped?.(question)) for (const text of texts) this.count(question, -text.length);
+      if (isDropped?.(question)) for (const text of texts) this.count(question, -text.length * BYTES_A_CHARACTER);
       else this.flush(question);
     }
   }
 
   private hold(slice: Slice): void {
     for (const [question, instances] of slice) {
-      this.count(question, instances.length);
+      this.count(question, instances.length * BYTES_A_CHARACTER);
       if (!this.waiting.get(question)?.push(instances)) this.waiting.set(question, [instances]);
       this.received += instances.length;
     }

@@ -14,7 +14,7 @@ import type { ReadRequest } from '../../read/request.js';
 import type { LongList, Piece, Rows, Slice, Waiting } from '../protocol.js';
 import type { StoreView } from '../store-view.js';
 import { Annotations } from './annotations.js';
-import type { Holding } from './budget.js';
+import type { BudgetShare } from './budget.js';
 import { numbered, sharedQuery, type DemandSource, type Question } from './demand.js';
 import { Intake } from './intake.js';
 import { nodeAt, PathSelection } from './path.js';
@@ -52,7 +52,7 @@ export class Read {
     private readonly request: ReadRequest,
     private tree: Branch,
     private readonly rights: Rights | undefined,
-    private readonly holding: Holding,
+    private readonly share: BudgetShare,
   ) {
     const { source, filter, path } = request;
     this.annotations = new Annotations(store.schema, request, this.tree);
@@ -77,7 +77,7 @@ export class Read {
     this.intake = new Intake(
       questions.map(({ source, totals }, at) => (totals ? `count ${at}` : String(source.index))),
       (question, instances) => this.take(questions[question]!, instances),
-      (_, bytes) => this.holding.add(bytes),
+      (_, bytes) => this.share.add(bytes),
       (question) => streamable.includes(questions[question]!.source.index),
     );
     return { questions: numbered(questions), streamable };
@@ -105,7 +105,7 @@ export class Read {
 
   close(): void {
     this.filter.stop();
-    this.holding.release();
+    this.share.release();
   }
 
   private take(question: Question, instances: readonly Instance[]): void {
@@ -142,7 +142,7 @@ export class Read {
       if (parent) totals!.set(parent, value.count);
     }
     const part = this.path?.select(root);
-    if (!this.path) await this.filter.select(root, this.holding, [...this.places.keys()]);
+    if (!this.path) await this.filter.select(root, this.share, [...this.places.keys()]);
     const writer = new (request.format === 'json' ? JsonWriter : XmlWriter)(
       store.schema,
       annotations,

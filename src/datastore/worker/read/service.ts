@@ -15,7 +15,7 @@ import type {
   Waiting,
 } from '../protocol.js';
 import type { StoreView } from '../store-view.js';
-import { Holding, ReadBudget } from './budget.js';
+import { BudgetShare, ReadBudget } from './budget.js';
 import { Observer } from './changes/observer.js';
 import { numbered, sourcesOf, type DemandSource } from './demand.js';
 import { Read } from './read.js';
@@ -49,7 +49,7 @@ export class ReadService implements ReadCalls {
       tree = await tree.finally(() => (isWanted = this.withoutTree.delete(id)));
       if (!isWanted) lost();
     }
-    const read = new Read(this.store, request, tree, this.access.rightsOf(user), new Holding(this.budget));
+    const read = new Read(this.store, request, tree, this.access.rightsOf(user), new BudgetShare(this.budget));
     this.reads.set(id, read);
     const begun = await read.begin(this.sources ?? []);
     return 'questions' in begun ? begun : this.passOn(id, begun);

@@ -11,7 +11,7 @@ import {
   type Values,
 } from '../../../yang/index.js';
 import type { StoreView } from '../store-view.js';
-import type { Holding } from './budget.js';
+import type { BudgetShare } from './budget.js';
 import { demandOf, type Demand, type Demanding, type DemandSource, type Openness } from './demand.js';
 
 /** The store's guard costs more than a read by key, and libyang makes short work of the values in a filter this small. */
@@ -49,12 +49,12 @@ export class StoreFilter {
     return this.inTurns(demandOf(instead ?? this.selector, sources, this.deadline, isOpen));
   }
 
-  /** `holding` is charged for the nodes that the filter visits, since the view keeps them. */
-  select(root: DataNode, holding: Holding, awaited?: readonly AwaitedList[]): Promise<void> | void {
+  /** `share` is charged for the nodes that the filter visits, since the view keeps them. */
+  select(root: DataNode, share: BudgetShare, awaited?: readonly AwaitedList[]): Promise<void> | void {
     const { view } = root;
     this.deadline.spent = 0;
     return this.inTurns(this.selector.select(root, this.deadline, awaited), () => {
-      holding.add(view.kept * NODE_BYTES);
+      share.add(view.kept * NODE_BYTES);
       view.kept = 0;
     });
   }

@@ -12,7 +12,7 @@ import {
   type SchemaNode,
 } from '../../../../yang/index.js';
 import type { Instance } from '../../../binding.js';
-import type { Holding } from '../budget.js';
+import type { BudgetShare } from '../budget.js';
 import { changed, Grafter } from '../state.js';
 
 export class KeptState extends Grafter {
@@ -24,7 +24,7 @@ export class KeptState extends Grafter {
     root: SchemaNode,
     private readonly node: SchemaNode,
     /** For the provider's last whole answer. */
-    readonly holding: Holding,
+    readonly share: BudgetShare,
   ) {
     super(true);
     this.tree = new Branch(root);
@@ -33,7 +33,7 @@ export class KeptState extends Grafter {
   /** Forgets the instances whose keys start so. */
   drop(keys: Keys): void {
     const pins = new Map(keys.map((text, at) => [keyLeaves(this.node)[at]!, text]));
-    if (keys.length === 0) this.holding.release();
+    if (keys.length === 0) this.share.release();
     const left = keys.length === 0 ? undefined : this.without(this.tree, route(this.node), pins);
     this.tree = left ?? new Branch(this.tree.schema);
   }

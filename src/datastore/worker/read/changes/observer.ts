@@ -12,7 +12,7 @@ import {
 import type { PatchEdit, WatchRequest } from '../../../read/request.js';
 import type { Refresh, Slice } from '../../protocol.js';
 import type { StoreView } from '../../store-view.js';
-import { Holding, type ReadBudget } from '../budget.js';
+import { BudgetShare, type ReadBudget } from '../budget.js';
 import type { DemandSource, Question } from '../demand.js';
 import { Intake } from '../intake.js';
 import { ReplyPrinter } from '../reply.js';
@@ -47,7 +47,7 @@ export class Observer {
   intake: Intake | undefined;
   private readonly filter: StoreFilter;
   /** For what the last sample took beyond the providers' whole answers. */
-  private readonly sampling: Holding;
+  private readonly sampling: BudgetShare;
   private readonly isCounter = perNode(
     ({ id, isKey }) =>
       !isKey && this.store.libyang.values.describeType(id).some(({ typedef }) => /counter(32|64)$/.test(typedef ?? '')),
@@ -59,7 +59,7 @@ export class Observer {
     private readonly currentRights: () => Rights | undefined,
     private readonly budget: ReadBudget,
   ) {
-    this.sampling = new Holding(budget);
+    this.sampling = new BudgetShare(budget);
     this.filter = new StoreFilter(store, request.filter);
   }
 
@@ -67,7 +67,7 @@ export class Observer {
   async begin(sources: readonly DemandSource[]): Promise<readonly Question[]> {
     const { questions } = await this.filter.demand(this.request.source === 'operational' ? sources : []);
     for (const { source } of questions)
-      this.state.set(source.index, new KeptState(this.store.schema.root, source.node, new Holding(this.budget)));
+      this.state.set(source.index, new KeptState(this.store.schema.root, source.node, new BudgetShare(this.budget)));
     return questions;
   }
 
@@ -82,7 +82,7 @@ export class Observer {
       },
       (question, bytes) => {
         const { provider, keys } = refreshes[question]!;
-        (keys.length === 0 ? this.state.get(provider)?.holding : this.sampling)?.add(bytes);
+        (keys.length === 0 ? this.state.get(provider)?.share : this.sampling)?.add(bytes);
       },
     );
   }
@@ -123,7 +123,7 @@ export class Observer {
   close(): void {
     this.filter.stop();
     this.sampling.release();
-    for (const { holding } of this.state.values()) holding.release();
+    for (const { share } of this.state.values()) share.release();
   }
 
   private *withState(tree: Branch): Steps<Branch> {

@@ -4,7 +4,7 @@ import type { Cursor } from './cursor.js';
 import type { ReadLink } from './link.js';
 import { StateStream } from './state-stream.js';
 
-export class Reply {
+export class ReplyStream {
   private readonly stream: StateStream;
   private next: Piece['next'];
   private cursor: Cursor | undefined;
