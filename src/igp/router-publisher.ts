@@ -43,6 +43,9 @@ export class RouterPublisher {
   /** The router id of the node whose multi-topology SIDs count. */
   advertiser: string | undefined;
   readonly advertiserChanged = new Signal();
+  /** Routers have changed, and the SID database has not been told all of it. */
+  isBehind = false;
+  readonly caughtUp = new Signal();
   private policy: PublishingPolicy = { segmentRouting: false, receiveBindings: false };
   /** Also those that are gone, whose routers must be taken back. */
   private readonly scopes = new Set<string>();
@@ -82,9 +85,21 @@ export class RouterPublisher {
     this.task.request();
   }
 
+  /** A small change is published at once, so that whoever sees its routers sees their SIDs. */
   private note(ids: Iterable<string>): void {
-    for (const id of ids) this.pending.add(id);
+    let load = this.isBehind ? STEP : 0;
+    for (const id of ids) {
+      this.pending.add(id);
+      if (load < STEP) load += this.loadOf(id);
+    }
+    this.isBehind = true;
     this.task.request();
+    if (load < STEP) this.task.finish();
+  }
+
+  private loadOf(id: string): number {
+    const before = 1 + (this.published.get(id)?.sids.length ?? 0);
+    return this.routers.viewsOf(id).reduce((sum, { prefixes, sids }) => sum + prefixes.length + sids.length, before);
   }
 
   /** All that goes is taken back before anything comes, so that a SID that has moved does not meet itself. */
@@ -111,7 +126,10 @@ export class RouterPublisher {
     }
     this.publishMultiTopology();
     this.sids.flush();
-    if (!this.isClosed || this.pending.size > 0) return;
+    if (this.pending.size > 0) return;
+    this.isBehind = false;
+    this.caughtUp.emit();
+    if (!this.isClosed) return;
     this.task.close();
     this.topology.close();
   }

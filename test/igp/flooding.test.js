@@ -127,7 +127,6 @@ for (const protocol of ['isis', 'ospf']) {
       assert.deepEqual(a.learned, ['10.1.1.0/24=51', '10.1.2.0/24=52', '10.255.0.2/32=2']);
       assert.equal(a.sids.resolve('10.1.2.0/24').bindings[0].preference, 200);
       a.publisher.setPolicy({ segmentRouting: true, receiveBindings: false });
-      rig.run(0.01);
       assert.deepEqual(a.learned, ['10.255.0.2/32=2']);
     });
 
@@ -297,7 +296,6 @@ for (const protocol of ['isis', 'ospf']) {
       rig.start();
       const learnedWith = (multiTopology) => {
         a.publisher.setPolicy({ segmentRouting: true, receiveBindings: true, multiTopology });
-        rig.run(0.01);
         return a.learned.filter((row) => row.startsWith('topology')).join();
       };
       assert.equal(learnedWith(undefined), '');

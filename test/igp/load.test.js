@@ -100,7 +100,9 @@ describe('many learned routers', () => {
         routers.set('', id, { links: [{ to: 'hub' }], prefixes: [], sids: [sid] });
       }
       routers.settle();
+      assert.ok(publisher.isBehind);
       clock.advance(SECOND);
+      assert.ok(!publisher.isBehind);
       assert.equal(sids.resolve('10.0.0.5/32').index, sidOf(5));
     }
     routers.clear();

@@ -39,7 +39,6 @@ describe('routes of IS-IS', () => {
 
   it('leave the topology in both levels when the instance stops', () => {
     a.routers.clear();
-    rig.run(0.01);
     assert.equal(a.reports.size, 0);
   });
 });

@@ -45,7 +45,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       this.process?.originateSoon();
       this.stateChanged();
     });
-    this.routers.changed.on(() => this.stateChanged());
+    for (const signal of [this.routers.changed, this.publisher.caughtUp]) signal.on(() => this.stateChanged());
   }
 
   /** What the process should have now, or why it cannot run. */
@@ -164,7 +164,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const { process, obstacle, overflow, intent } = this;
     if (!process) return obstacle === undefined ? [] : [obstacle];
     const ignored = intent.sr.enabled ? undefined : 'segment routing is not enabled, so all SIDs are ignored';
-    const reasons = [process.identity.fault, overflow, ignored].flatMap((reason) => reason ?? []);
+    const backlog = this.publisher.isBehind ? 'the audit of a large change is under way' : undefined;
+    const reasons = [process.identity.fault, overflow, ignored, backlog].flatMap((reason) => reason ?? []);
     return [...reasons, ...blindSpots(process, (name) => this.faultOf(name))];
   }
 

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ipv4FromNumber } from '#dist/common/address.js';
 import { hex } from '../../../igp/wire.js';
-import { advertise, circuit, interfaces, isis, ospf } from '../../../igp/xml.js';
+import { advertise, circuit, interfaces, isis, ospf, settings } from '../../../igp/xml.js';
 import { rfc } from '../../../support/sr-xml.js';
 import { until } from '../../../support/until.js';
 import { summary } from '../../edits/timing.js';
@@ -61,7 +61,8 @@ async function start(protocol, count) {
     startNeighbor({ protocol, count }),
   ]);
   const feed = interfaces({ feed: 'tunnel' }, () => udpLink(AGENT, NEIGHBOR));
-  await node.client.editConfig(rfc.wrap(rfc.mappings()) + feed + PROTOCOLS[protocol].instance(10));
+  const transit = settings('<transit>true</transit>');
+  await node.client.editConfig(rfc.wrap(rfc.mappings()) + feed + transit + PROTOCOLS[protocol].instance(10));
   return { node, neighbor, close: () => Promise.all([node.close(), neighbor.close()]) };
 }
 
