@@ -10,7 +10,7 @@ export interface Stored {
 }
 
 /** A whole database may age out at once. */
-const MOST_IN_A_SWEEP = 1000;
+const MOST_IN_A_SWEEP = 500;
 
 /** LSPs or LSAs in the order of their keys. Nothing counts down: ages are worked out from the clock. */
 export class LinkStateDatabase<Entry extends Stored> {

@@ -23,7 +23,7 @@ const ORIGINATION_DELAY = SECOND / 50;
 /** The gap between two originations doubles up to the longest while changes keep coming. */
 const ORIGINATION_GAP = { shortest: SECOND / 20, longest: SECOND };
 /** How many of our SIDs are encoded, and how many routers put together, before other things have a turn. */
-const SIDS_IN_A_STEP = 1000;
+const SIDS_IN_A_STEP = 250;
 const ROUTERS_IN_A_STEP = 50;
 /** ISO 10589 §7.3.19, waitingTime. */
 const FULL_TIME = 60 * SECOND;

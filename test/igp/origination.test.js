@@ -99,7 +99,7 @@ for (const protocol of ['isis', 'ospf']) {
           .splice(0)
           .map(({ length }) => length)
           .filter(Boolean),
-        [1000, 1000, 500],
+        Array(10).fill(250),
       );
 
       const asked = [];

@@ -16,7 +16,7 @@ const LEAST_GAP = 1.1 * MIN_LS_ARRIVAL;
 /** Retransmissions to one deaf neighbour must not hold a change back for ever. */
 const LONGEST_GAP = 5 * SECOND;
 
-const MOST_IN_A_TURN = 1000;
+const MOST_IN_A_TURN = 500;
 /** Each turn looks at all that wait, so those that are due at about the same time share one. */
 const BETWEEN_TURNS = SECOND / 100;
 
