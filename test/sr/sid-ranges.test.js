@@ -212,6 +212,26 @@ describe('overlapping ranges in the SID database', () => {
     assert.deepEqual([rows.map(({ target }) => target), conflicts.map(({ loser }) => loser.target)], [losers, losers]);
   });
 
+  it('are settled in steps, between any two of which they may be asked or changed', () => {
+    const bindings = times(300, (at) => mapping(at * 7, (at * 37) % 500, 20));
+    const extra = mapping(3, 1, 400);
+    const winners = (database) => [times(520, (index) => database.atIndex(index)?.target), database.used];
+    const expected = winners(databaseOf([...bindings.slice(1), extra], WIDE));
+    let pauses = 0;
+    for (let isDone = false; !isDone; pauses += 3) {
+      const database = databaseOf([], WIDE);
+      bindings.forEach((binding, at) => database.set(String(at), binding));
+      const steps = database.flushInSteps();
+      isDone = times(pauses, () => steps.next()).some(({ done }) => done);
+      if (pauses % 2 === 1) assert.ok(database.resolve('10.0.0.0/32'));
+      database.set('extra', extra);
+      database.delete('0');
+      atOnce(steps);
+      assert.deepEqual(winners(database), expected);
+    }
+    assert.ok(pauses > 10);
+  });
+
   it('make no row that a filter leaves out, nor one that is not asked for', () => {
     const database = databaseOf([mapping(0, 0, 2 ** 31)]);
     const first = (only) => atOnce(database.findRows(only, true))[Symbol.iterator]().next().value;

@@ -17,8 +17,7 @@ export function* tryOut(
   const copy = new SidDatabase();
   copy.setSrgb(database.srgb);
   yield* each(database.bindings(), ([key, binding]) => copy.set(key, binding));
-  copy.flush();
+  yield* copy.flushInSteps(false);
   yield* change(copy);
-  // The batch that is still open is the one that a trial judges.
-  return copy.trial(() => undefined, matters);
+  return matters && (yield* copy.endTrial(matters));
 }

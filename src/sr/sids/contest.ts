@@ -5,6 +5,7 @@
  * that lie under a span whose winner has gone.
  */
 import sortedBtree from 'sorted-btree';
+import { atOnce, each, type Steps } from '../../common/steps.js';
 import { IntervalTree, type Numbered } from './interval-tree.js';
 import { byStart, compare, lower, shared, union, type Interval, type Point } from './intervals.js';
 
@@ -72,15 +73,11 @@ export class Contest<Key extends Point, Item extends Contender<Key>, Won extends
   private unsettled: Item[] = [];
   /** Those of `unsettled` that were removed. */
   private readonly gone = new Set<Item>();
-  private lastContenders = 0;
+  /** A change or a question that comes in between finishes it first. */
+  private underWay: Steps | undefined;
 
   constructor(private readonly referee: Referee<Key, Item, Won>) {
     super();
-  }
-
-  /** Whether enough changes wait to be worth going over as many intervals as the last ones touched. */
-  get isRipe(): boolean {
-    return this.unsettled.length > Math.max(RIPE, this.lastContenders);
   }
 
   isLosing(item: Item): boolean {
@@ -88,6 +85,7 @@ export class Contest<Key extends Point, Item extends Contender<Key>, Won extends
   }
 
   add(item: Item): void {
+    if (this.underWay) this.settle();
     const before = this.tree.nextLowerPair(item.end)?.[1];
     if (!before || before.end <= item.start) return this.award(item.start, item.end, item);
     this.setLosing(item, true);
@@ -95,42 +93,56 @@ export class Contest<Key extends Point, Item extends Contender<Key>, Won extends
   }
 
   remove(item: Item): void {
+    if (this.underWay) this.settle();
     if (this.losing.has(item) || this.losers.overlapsAny(item)) this.retire(item);
     else this.revoke(this.tree.get(item.start)!, true);
   }
 
   /** Removes an item but leaves its spans until `settle`, so that the referee hears to whom they pass. */
   retire(item: Item): void {
+    if (this.underWay) this.settle();
     this.setLosing(item, false);
     this.unsettled.push(item);
     this.gone.add(item);
   }
 
   settle(): void {
-    if (this.unsettled.length === 0) return;
+    if (this.unsettled.length > 0) atOnce(this.settleInSteps());
+  }
+
+  *settleInSteps(): Steps {
+    while (this.unsettled.length > 0) {
+      if (!(this.underWay ??= this.decide()).next().done) yield;
+    }
+  }
+
+  private *decide(): Steps {
     const regions = union(this.unsettled);
-    const contenders = this.contendersIn(regions);
+    const contenders = yield* this.contendersIn(regions);
     const sweep = new Sweep<Key, Item>(contenders, (a, b) => this.referee.order(a, b));
-    for (const region of regions) this.replace(region, sweep.winnersIn(region));
-    for (const item of contenders) {
+    yield* each(this.replaceAll(regions, sweep), () => undefined);
+    yield* each(contenders, (item) => {
       const span = this.tree.get(item.start);
       this.setLosing(item, span?.item !== item || span.end !== item.end);
-    }
-    this.unsettled = [];
+    });
+    [this.unsettled, this.underWay] = [[], undefined];
     this.gone.clear();
-    this.lastContenders = contenders.length;
   }
 
   /** In the order of their starts. A loser has no chance where its winner stays. */
-  private contendersIn(regions: readonly Interval<Key>[]): Item[] {
-    const contenders = new Set(this.unsettled.filter((item) => !this.gone.has(item)));
+  private *contendersIn(regions: readonly Interval<Key>[]): Steps<Item[]> {
+    const contenders = new Set<Item>();
     const vacated: Interval<Key>[] = [];
-    for (const span of this.over(regions)) {
-      if (this.gone.has(span.item)) vacated.push(span);
-      else contenders.add(span.item);
-    }
-    for (const item of this.losers.over(vacated)) contenders.add(item);
+    yield* each(this.unsettled, (item) => this.gone.has(item) || contenders.add(item));
+    yield* each(this.over(regions), (span) =>
+      this.gone.has(span.item) ? vacated.push(span) : contenders.add(span.item),
+    );
+    yield* each(this.losers.over(vacated), (item) => contenders.add(item));
     return [...contenders].sort(byStart);
+  }
+
+  private *replaceAll(regions: readonly Interval<Key>[], sweep: Sweep<Key, Item>): Moves {
+    for (const region of regions) yield* this.replace(region, yield* sweep.winnersIn(region));
   }
 
   private setLosing(item: Item, isLoser: boolean): void {
@@ -155,7 +167,7 @@ export class Contest<Key extends Point, Item extends Contender<Key>, Won extends
   }
 
   /** The spans that touch the region are looked at too, as they may have to be joined to one in it. */
-  private replace(region: Interval<Key>, winners: readonly Span<Key, Item>[]): void {
+  private *replace(region: Interval<Key>, winners: readonly Span<Key, Item>[]): Moves {
     const { start, end } = region;
     const left = this.tree.nextLowerPair(start)?.[1];
     const old = left && left.end >= start ? [left] : [];
@@ -173,14 +185,21 @@ export class Contest<Key extends Point, Item extends Contender<Key>, Won extends
       else if (a.item !== b.item && a.start < b.end && b.start < a.end) this.referee.pass(shared(a, b), a.item, b.item);
       if (a.end <= b.end) was++;
       else is++;
+      yield;
     }
-    for (const span of old) if (!kept.has(span)) this.revoke(span, false);
-    for (const span of fresh) if (!kept.has(span)) this.award(span.start, span.end, span.item);
+    for (const span of old) {
+      if (!kept.has(span)) this.revoke(span, false);
+      yield;
+    }
+    for (const span of fresh) {
+      if (!kept.has(span)) this.award(span.start, span.end, span.item);
+      yield;
+    }
   }
 }
 
-/** So many changes are settled within a few milliseconds. */
-const RIPE = 512;
+/** Work that yields after each small move, so that many of those make a step. */
+type Moves<Result = void> = Generator<void, Result, void>;
 
 function append<Key extends Point, Item>(spans: Span<Key, Item>[], start: Key, end: Key, item: Item): void {
   const last = spans.at(-1);
@@ -204,10 +223,10 @@ class Sweep<Key extends Point, Item extends Contender<Key>> {
   }
 
   /** Each region must come after the one before. */
-  winnersIn(region: Interval<Key>): Span<Key, Item>[] {
+  *winnersIn(region: Interval<Key>): Moves<Span<Key, Item>[]> {
     const winners: Span<Key, Item>[] = [];
     for (let at = region.start; at < region.end;) {
-      const best = this.bestAt(at);
+      const best = yield* this.bestAt(at);
       const end = lower(lower(region.end, best?.end ?? region.end), this.contenders[this.next]?.start ?? region.end);
       if (best) append(winners, at, end, best);
       at = end;
@@ -215,10 +234,13 @@ class Sweep<Key extends Point, Item extends Contender<Key>> {
     return winners;
   }
 
-  private bestAt(at: Key): Item | undefined {
+  private *bestAt(at: Key): Moves<Item | undefined> {
     const { begun, contenders } = this;
     let best = begun.minKey();
-    for (; best && best.end <= at; best = begun.minKey()) begun.delete(best);
+    for (; best && best.end <= at; best = begun.minKey()) {
+      begun.delete(best);
+      yield;
+    }
     for (let item; (item = contenders[this.next]) && item.start <= at; this.next++) {
       if (item.end <= at) continue;
       const isBest = !best || this.order(item, best) < 0;
@@ -226,6 +248,7 @@ class Sweep<Key extends Point, Item extends Contender<Key>> {
       if (isBest && best && best.end <= item.end) begun.delete(best);
       if (isBest || item.end > best!.end) begun.set(item, undefined);
       if (isBest) best = item;
+      yield;
     }
     return best;
   }

@@ -127,10 +127,11 @@ export class SidDatabase {
   }
 
   /** Makes one batch of changes that take long, and of all that others flush meanwhile. Flush it afterwards. */
-  *batch(changes: Steps): Steps {
+  *batch(changes?: Steps): Steps {
     this.isBatchOpen = true;
     try {
-      yield* changes;
+      if (changes) yield* changes;
+      yield* this.unsettled.settleInSteps();
     } finally {
       this.isBatchOpen = false;
     }
@@ -140,9 +141,10 @@ export class SidDatabase {
     atOnce(this.flushInSteps());
   }
 
-  /** The changes are told in the first step, and the new conflicts in the last, unless they are no news. */
+  /** The new conflicts are told in the last step, unless they are no news. */
   *flushInSteps(areNews = true): Steps {
     if (this.isBatchOpen) return;
+    yield* this.batch();
     const disturbance = this.resolution.endBatch();
     const srgb = !sameBlock(this.flushedSrgb, this.srgb);
     this.flushedSrgb = this.srgb;
@@ -157,17 +159,25 @@ export class SidDatabase {
     const undo = (this.undo = new Map<string, SidBinding | undefined>());
     try {
       change();
-      if (!matters) return undefined;
-      for (const { conflict } of atOnce(newConflicts(this.resolution, this.resolution.endBatch(), true))) {
-        if (matters(conflict)) return conflict;
-      }
-      return undefined;
+      return matters && atOnce(this.endTrial(matters));
     } finally {
       this.undo = undefined;
       for (const [key, binding] of undo) this.set(key, binding);
       this.setSrgb(srgb);
       this.resolution.endBatch();
     }
+  }
+
+  /** Ends the batch without telling anyone, and gives the first conflict that it brought among those that matter. */
+  *endTrial(matters: (conflict: Conflict) => boolean): Steps<Conflict | undefined> {
+    yield* this.unsettled.settleInSteps();
+    const conflicts = yield* newConflicts(this.resolution, this.resolution.endBatch(), true);
+    let tried = 0;
+    for (const { conflict } of conflicts) {
+      if (matters(conflict)) return conflict;
+      if (++tried % TRIED_A_STEP === 0) yield;
+    }
+    return undefined;
   }
 
   /** The lowest index in the SRGB that nothing claims. */
@@ -274,6 +284,7 @@ export class SidDatabase {
 
 /** The runs that have so many are looked up in one go. For more, all runs are gone through in steps. */
 const FEW_SIDS = 4096;
+const TRIED_A_STEP = 256;
 
 function* wholes(lists: Iterable<readonly Run[]>): Iterable<Stretch> {
   for (const runs of lists) for (const run of runs) yield wholeOf(run);

@@ -3,6 +3,7 @@
  * Then each index goes to the best of the targets that have it (RFC 8660). Both steps work on whole ranges. Which
  * target has which index depends on the set of runs, never on their order.
  */
+import type { Steps } from '../../common/steps.js';
 import { Contest, type Contender, type Span } from './contest.js';
 import { IntervalTree } from './interval-tree.js';
 import type { Interval } from './intervals.js';
@@ -96,7 +97,7 @@ export class Resolution {
     }
     if (!isUsable(run)) this.unusable.add(run);
     this.disturbance.added.add(run);
-    this.changed(run);
+    this.touch(run);
   }
 
   remove(run: Run): void {
@@ -105,7 +106,7 @@ export class Resolution {
     this.unusable.delete(run);
     this.disturbance.added.delete(run);
     this.disturbance.expelled.delete(run);
-    this.changed(run);
+    this.touch(run);
   }
 
   /** Marks the whole of a run as disturbed. */
@@ -116,6 +117,11 @@ export class Resolution {
   settle(): void {
     this.byTarget.settle();
     this.byIndex.settle();
+  }
+
+  *settleInSteps(): Steps {
+    yield* this.byTarget.settleInSteps();
+    yield* this.byIndex.settleInSteps();
   }
 
   setSrgb(srgb: LabelBlock, runs: Iterable<Run>): void {
@@ -171,13 +177,6 @@ export class Resolution {
 
   private outrankedAt(diagonal: bigint, sid: number): Run[] {
     return this.outranked.over([alongDiagonal(diagonal, sid, 1)]).sort((a, b) => a.serial - b.serial);
-  }
-
-  /** A large batch is settled as it comes, so that whoever makes it can pause in between. */
-  private changed(run: Run): void {
-    this.touch(run);
-    if (this.byTarget.isRipe) this.byTarget.settle();
-    if (this.byIndex.isRipe) this.byIndex.settle();
   }
 
   private isOutOfRange(run: Run): boolean {
