@@ -5,6 +5,7 @@ export {
   nextHopOf,
   NO_BACKUP,
   routeOf,
+  sameRoute,
   waysOver,
   type Backup,
   type ProtectedRoute,

@@ -1,5 +1,6 @@
 /** The ways out of this node, and the labels that the neighbour on each expects. */
 import { familyOf } from '../../common/address.js';
+import { same } from '../../common/same.js';
 import { label, type Label } from '../../common/units.js';
 import type { NextHop, Route, StackItem } from '../fib.js';
 import { labelAt } from '../sids/label-block.js';
@@ -83,3 +84,13 @@ export function nextHopOf({ link, labels, weight }: Way, stack: readonly StackIt
 export function routeOf({ primary, backups, protection }: Ways): ProtectedRoute {
   return { nextHops: primary.map((way) => nextHopOf(way)), backups: backups.map((way) => nextHopOf(way)), protection };
 }
+
+const sameHop = (a: NextHop, b: NextHop): boolean =>
+  a.interface === b.interface && a.address === b.address && a.weight === b.weight && same(a.labels, b.labels);
+
+const sameHops = (a: readonly NextHop[] = [], b: readonly NextHop[] = []): boolean =>
+  a.length === b.length && a.every((hop, at) => sameHop(hop, b[at]!));
+
+/** Several times as fast as `same`. */
+export const sameRoute = (a: ProtectedRoute, b: ProtectedRoute): boolean =>
+  a.protection === b.protection && sameHops(a.nextHops, b.nextHops) && sameHops(a.backups, b.backups);

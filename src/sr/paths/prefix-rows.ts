@@ -1,7 +1,6 @@
 /** The rows of the forwarding table for the SIDs of a prefix. */
-import { same } from '../../common/same.js';
 import type { FecEntry, Route } from '../fib.js';
-import { nextHopOf, routeOf, type Destination, type ProtectedRoute } from '../labels/index.js';
+import { nextHopOf, routeOf, sameRoute, type Destination, type ProtectedRoute } from '../labels/index.js';
 import type { Directory } from './directory.js';
 import { prefixFec } from './fecs.js';
 import { prefixWays } from './routes.js';
@@ -31,7 +30,7 @@ export class PrefixRows {
         continue;
       }
       const route = routeOf(prefixWays(directory, destination));
-      if (!same(route, this.route)) [this.route, this.entry] = [route, forward(route)];
+      if (!sameRoute(route, this.route)) [this.route, this.entry] = [route, forward(route)];
       rows.push(...forwardingRow(sid.label, meaning, this.route, this.entry));
       rows.push(...repairRows(directory, destination, sid === sids[0]));
       if (route.nextHops.length > 0) first ??= this.entry;
