@@ -1,4 +1,5 @@
 /** What the graph is made of. Only the database and the graph write to these. */
+import { fitted } from '../../common/fitted.js';
 import type { History } from './history.js';
 import type { RouteType } from './route-types.js';
 import type { AdvertisedPrefix, LastHop, Protocol, Router, TopologyLink } from './types.js';
@@ -79,9 +80,11 @@ export class Report {
 
   /** The edges of its scope that lead to it. */
   get incoming(): readonly Edge[] {
-    return (this.entering ??= [...new Set(this.edges.map(({ far }) => far))]
-      .sort((a, b) => a.serial - b.serial)
-      .flatMap((far) => far.edgesTo(this)));
+    return (this.entering ??= fitted(
+      [...new Set(this.edges.map(({ far }) => far))]
+        .sort((a, b) => a.serial - b.serial)
+        .flatMap((far) => far.edgesTo(this)),
+    ));
   }
 
   setLinks(links: readonly TopologyLink[]): void {

@@ -2,6 +2,7 @@
  * The routers of all sources, joined by router id, with their links. It answers for names and state; paths run over
  * the `SpfGraph` of a scope. Changed reports are noted, and `update` takes them in at the cost of their neighbourhood.
  */
+import { fitted } from '../../common/fitted.js';
 import type { KnownAddresses } from './addresses.js';
 import { GraphChange, VERTICES_A_STEP, type Reader } from './change.js';
 import {
@@ -182,7 +183,7 @@ export class Graph {
       const { metric } = link;
       edges.push({ rank: edges.length, from, to: far.vertex, far, metric, link, source, reverse: undefined });
     }
-    report.setEdges(edges);
+    report.setEdges(fitted(edges));
     if (!report.isListed) return;
     this.unpaired.add(report);
     this.unfinished.add(from);
@@ -238,8 +239,8 @@ function shareOf(vertex: Vertex): Share {
   const { attributes, edges, reports } = vertex;
   const addresses = [attributes.routerId, ...edges.map(({ link }) => link.localAddress)];
   return {
-    names: namesOf(vertex),
-    addresses: addresses.filter((each) => each !== undefined),
+    names: fitted(namesOf(vertex)),
+    addresses: fitted(addresses.filter((each) => each !== undefined)),
     edges: edges.length,
     isDepthLimited: attributes.readableLabelDepth !== undefined,
     hasFreeEdge: reports.some((report) => report.edges.some(isFree)),

@@ -1,4 +1,5 @@
 /** Joins reports into vertices: those of one id in the scopes of a source, and those of one router id across sources. */
+import { fitted } from '../../common/fitted.js';
 import { compareReports, NO_EDGES, type Report, type Vertex, type VertexAttributes } from './elements.js';
 
 /** The reports that claim one id, and the vertices that they make. */
@@ -61,12 +62,14 @@ export class Routers {
 
   join(id: string): void {
     const group = this.groups.get(id) ?? { members: [], vertices: [] };
-    group.members = [...new Set(group.members)].filter((each) => this.claims.get(each) === id).sort(compareReports);
+    group.members = fitted([...new Set(group.members)].filter((each) => this.claims.get(each) === id)).sort(
+      compareReports,
+    );
     if (group.members.length === 0) this.groups.delete(id);
     const routers = group.members.map(siblingsOf).filter(([first], at) => first === group.members[at]);
     if (id === OURS) return this.joinOurs(routers);
     const former = new Map(group.vertices.map((vertex) => [vertex.id, vertex]));
-    group.vertices = Array.from(this.verticesOf(id, routers), ([name, { attributes, reports }]) => {
+    group.vertices = [...this.verticesOf(id, routers)].map(([name, { attributes, reports }]) => {
       const known = former.get(name);
       former.delete(name);
       return this.fill(known ?? this.create(name), attributes, reports, known !== undefined);
@@ -125,7 +128,7 @@ export class Routers {
     const hasThem =
       vertex.reports.length === reports.length && reports.every((each, at) => each === vertex.reports[at]);
     if (hasThem && attributes === vertex.attributes) return vertex;
-    [vertex.attributes, vertex.reports] = [attributes, reports];
+    [vertex.attributes, vertex.reports] = [attributes, fitted(reports)];
     for (const report of reports) {
       const hasMoved = report.vertex !== undefined && report.vertex !== vertex;
       report.vertex = vertex;
