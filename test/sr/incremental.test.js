@@ -98,6 +98,7 @@ const LISTS = [
   [node(10)],
   [node('172.16.4.5'), link('172.16.4.7')],
   [{ type: 'index', index: 1007 }, link(11)],
+  ...[2, 3, 4].flatMap((at) => [[{ type: 'index', index: 1000 + at }, link(at + 1)], [node(`172.16.${at}.${at + 1}`)]]),
 ];
 
 function perform(observer, { place, a, b, metric, is }) {
@@ -107,6 +108,8 @@ function perform(observer, { place, a, b, metric, is }) {
     joined: () => observer.join(place, a, b, metric),
     parallel: () => observer.join(place, a, b, metric, true),
     cut: () => observer.join(place, a, b, undefined),
+    'ring cut': () => observer.join(place, 2 + (a % 3), 3 + (a % 3), undefined),
+    'ring metric': () => observer.join(place, 2 + (a % 3), 3 + (a % 3), metric),
     leaf: () => observer.join(place, a, 10 + b, metric),
     'leaf gone': () => observer.remove(place, 10 + b),
     'one way': () => a === b || observer.point(place, a, b, metric - 1 || undefined),
@@ -122,20 +125,22 @@ function perform(observer, { place, a, b, metric, is }) {
   actions[is]();
 }
 
-const COMMON = ['joined', 'cut', 'leaf', 'leaf', 'leaf gone', 'one way', 'gone', 'parallel'];
+const COMMON = ['joined', 'cut', 'ring cut', 'ring metric', 'leaf', 'leaf', 'leaf gone', 'one way', 'gone', 'parallel'];
 const RARE = ['free', 'overloaded', 'twin', 'outside', 'shallow', 'anycast', 'down'];
 
 function changes(places, kinds) {
   const number = fc.integer({ min: 1, max: 11 });
   const [place, metric] = [fc.constantFrom(...places), fc.integer({ min: 1, max: 3 })];
   const change = fc.record({ place, a: number, b: number, metric, is: fc.constantFrom(...kinds) });
-  return fc.array(fc.noBias(change), { minLength: 1, maxLength: 16, size: 'max' });
+  return fc.array(fc.noBias(change), { minLength: 1, maxLength: 10, size: 'max' });
 }
 
 function started(traits, places) {
   const observer = new Observer(traits);
   for (const place of places) {
     for (let at = 1; at <= 8; at++) observer.join(place, at, (at % 8) + 1, 1);
+    observer.join(place, 3, 5, 2);
+    observer.join(place, 3, 8, 2);
   }
   LISTS.forEach((segments, at) => observer.member.paths.setPath(`path ${at}`, segments));
   return observer;
