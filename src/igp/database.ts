@@ -54,7 +54,9 @@ export class LinkStateDatabase<Entry extends Stored> {
 
   /** Both ends are included. */
   between(first: string, last: string): Entry[] {
-    return this.entries.getRange(first, last, true).map(([, entry]) => entry);
+    const found: Entry[] = [];
+    this.entries.forRange(first, last, true, (_, entry) => void found.push(entry));
+    return found;
   }
 
   startingWith(prefix: string): Entry[] {

@@ -26,22 +26,27 @@ describe('a flood', () => {
     return state;
   }
 
-  it('is waited out, but for no more than 5 s, and a lone change is not', () => {
+  it('is waited out for 0.1 s, and for 5 s by a thread that is behind, but a lone change is not', () => {
     const state = flooded();
     state.flood(1);
     state.rig.run(0.004);
     assert.equal(state.rounds, 1);
-    state.flood(2400);
+    state.flood(45);
     assert.equal(state.rounds, 1);
-    state.flood(200);
+    state.flood(10);
     assert.equal(state.rounds, 2);
     state.rig.run(0.011);
     assert.equal(state.rounds, 3);
+    state.a.unreadSince = state.rig.clock.now();
+    state.flood(2400);
+    assert.equal(state.rounds, 3);
+    state.flood(200);
+    assert.equal(state.rounds, 4);
   });
 
   it('does not hold back the loss of an adjacency', () => {
     const { a, flood } = flooded();
-    flood(100);
+    flood(20);
     a.igp.interfaces.get('to-2').reset('by the test');
     flood(4);
     assert.deepEqual(a.learned, []);

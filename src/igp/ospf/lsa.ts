@@ -119,13 +119,14 @@ export class Lsa<Content extends LsaFaults = LsaFaults> implements Stored {
   }
 
   headerAt(now: number): LsaHeader {
-    return { ...this.header, age: Math.min(MAX_AGE, this.header.age + Math.floor((now - this.installed) / SECOND)) };
+    return { ...this.header, age: this.ageAt(now) };
   }
 
   /** A copy with the age that it has by then, of the first `length` bytes. */
   bytesAt(time: number, length = this.bytes.length): Buffer {
-    const bytes = Buffer.from(this.bytes.subarray(0, length));
-    bytes.writeUInt16BE(this.headerAt(time).age);
+    const bytes = Buffer.allocUnsafe(length);
+    bytes.set(length === this.bytes.length ? this.bytes : this.bytes.subarray(0, length));
+    bytes.writeUInt16BE(this.ageAt(time));
     return bytes;
   }
 
@@ -133,5 +134,9 @@ export class Lsa<Content extends LsaFaults = LsaFaults> implements Stored {
   saysTheSame(other: Lsa): boolean {
     const body = (lsa: Lsa): Buffer => lsa.bytes.subarray(LSA_HEADER_LENGTH);
     return this.flushed === other.flushed && body(this).equals(body(other));
+  }
+
+  private ageAt(time: number): number {
+    return Math.min(MAX_AGE, this.header.age + Math.floor((time - this.installed) / SECOND));
   }
 }
