@@ -11,7 +11,7 @@ export interface StartTag<Tag, Note> {
   note: Note | undefined;
 }
 
-export interface XmlListener<Tag, Note> {
+interface XmlListener<Tag, Note> {
   open(start: StartTag<Tag, Note>): void;
   close(): void;
   /** Character data or a CDATA section. */

@@ -8,7 +8,7 @@ import { Store } from '#dist/datastore/worker/store.js';
 import { inOneGo, Turns } from '#dist/datastore/worker/turns.js';
 import { toJson } from '#dist/yang/index.js';
 import { tempDir } from '../support/temp-dir.js';
-import { item, refused, SHOP, shop } from './support.js';
+import { item, opener, refused, SHOP, shop } from './support.js';
 
 const numbers = (count) => Array.from({ length: count }, (_, at) => at);
 const shelves = (count, label) =>
@@ -153,5 +153,26 @@ describe('a large edit', () => {
       compiled.libyang.withTree = () => assert.fail('it was judged in place');
       await refused(stage(item(5000, '<barcode>7</barcode>')), { appTag: 'data-not-unique' });
     });
+  });
+});
+
+describe('a large edit on the datastore thread', () => {
+  const open = opener();
+
+  it('lets a later read go first, and can have a third thread judge it', async () => {
+    const store = await open();
+    const edit = store.set(items(4100, (id) => `<barcode>${id}</barcode>`));
+    await nextTurn();
+    assert.deepEqual(await store.get(), {});
+    await edit;
+    await refused(store.set(item(5000, '<barcode>7</barcode>')), { appTag: 'data-not-unique' });
+  });
+
+  it('lets go of a text that is disposable, and of no other', async () => {
+    const store = await open();
+    const [kept, disposable] = [shop(item(1)), { ...shop(item(2)), disposable: true }];
+    for (const payload of [kept, disposable]) await store.edit(SYSTEM, { target: 'running', payload });
+    assert.deepEqual([kept, disposable.xml], [shop(item(1)), '']);
+    assert.deepEqual(await store.get(), { item: [{ id: 1 }, { id: 2 }] });
   });
 });
