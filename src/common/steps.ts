@@ -1,7 +1,10 @@
 /** Work that grows with a commit. It is a generator, so that whoever runs it can pause it between its steps. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-/** Other things may run at each `yield`. Small work has none. */
+/**
+ * Other things may run at each `yield`. Small work has none. Make it with a method or a declared function: V8 gives each
+ * closure of a generator a prototype of its own, which costs more than a small commit does.
+ */
 export type Steps<Result = void> = Generator<void, Result, void>;
 
 /** From a function that is a generator only if its work can be long. */
@@ -17,11 +20,27 @@ function isSteps<Result>(work: Stepped<Result>): work is Steps<Result> {
   return (work as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag] === 'Generator';
 }
 
-export function* stepsOf<Result>(work: Stepped<Result>): Steps<Result> {
-  return isSteps(work) ? yield* work : work;
+const NOTHING: readonly never[] = [];
+
+function* giving<Result>(result: Result): Steps<Result> {
+  yield* NOTHING;
+  return result;
 }
 
-export function* each<Item>(items: Iterable<Item>, visit: (item: Item) => void, itemsAStep = ITEMS_A_STEP): Steps {
+/** It has ended, so all can share it. A small commit leaves most of its lists empty. */
+const NO_STEPS = giving<void>(undefined);
+NO_STEPS.next();
+
+export function stepsOf<Result>(work: Stepped<Result>): Steps<Result> {
+  return work === undefined ? (NO_STEPS as Steps<Result>) : isSteps(work) ? work : giving(work);
+}
+
+export function each<Item>(items: Iterable<Item>, visit: (item: Item) => void, itemsAStep = ITEMS_A_STEP): Steps {
+  const count = Array.isArray(items) ? items.length : (items as { readonly size?: number }).size;
+  return count === 0 ? NO_STEPS : visitAll(items, visit, itemsAStep);
+}
+
+function* visitAll<Item>(items: Iterable<Item>, visit: (item: Item) => void, itemsAStep: number): Steps {
   let count = 0;
   for (const item of items) {
     visit(item);

@@ -73,7 +73,7 @@ export class Engine {
    * may never be. Call `settle` after it. Packets, timers and reads go on between the steps of both, and tasks between
    * those of judging.
    */
-  *prepare(intent: Intent, transaction: Transaction): Steps<() => Steps> {
+  *prepare(intent: Intent, transaction: Transaction): Steps<Apply> {
     const { interfaces, routing, sids, keyChains, bfd, topology, paths, oam, igps } = this;
     const changedInterfaces = intent.interfaces?.interfaces;
 
@@ -104,11 +104,7 @@ export class Engine {
     ];
 
     // Apply, in the same order: each part finds in place what it builds on.
-    const { scheduler } = this;
-    return function* () {
-      yield* scheduler.pausedFor(inTurn(appliers));
-      if (transaction.occasion === 'start') paths.start();
-    };
+    return () => this.apply(appliers, transaction);
   }
 
   /** Works off what follows from a commit. There is a promise only if that takes more than a slice. */
@@ -125,6 +121,11 @@ export class Engine {
     }
   }
 
+  /** Reads now, unless a commit is half applied. */
+  whenApplied<Answer>(read: () => Answer | Promise<Answer>): Answer | Promise<Answer> {
+    return this.scheduler.resumed()?.then(read) ?? read();
+  }
+
   async metrics(): Promise<Sample[]> {
     await this.scheduler.resumed();
     return gather([this.interfaces, this.sids, this.bfd, this.paths, this.oam, this.igps], (part) => part.metrics());
@@ -139,6 +140,11 @@ export class Engine {
   close(): void {
     const { igps, oam, paths, topology, bfd, keyChains, sids, scheduler } = this;
     for (const part of [igps, oam, paths, topology, bfd, keyChains, sids, scheduler]) part.close();
+  }
+
+  private *apply(appliers: readonly (Apply | undefined)[], { occasion }: Transaction): Steps {
+    yield* this.scheduler.pausedFor(inTurn(appliers));
+    if (occasion === 'start') this.paths.start();
   }
 }
 

@@ -7,6 +7,7 @@ import type { Limits } from '../common/limits.js';
 import { stepsOf, type Steps } from '../common/steps.js';
 import type { Binding, Commit, Operation, StateProvider } from '../datastore/index.js';
 import type { Engine, Intent } from '../engine/index.js';
+import type { Apply, Transaction } from '../engine/transaction.js';
 import type { ModelArea, AreaContext, IntentReader, ModelSet } from './area.js';
 import { bfdArea, bfdReader } from './bfd/index.js';
 import { igpArea, igpReader } from './igp/index.js';
@@ -50,16 +51,16 @@ export function intentReader(set: ModelSet, limits: Limits): IntentReader<Intent
 }
 
 /** At a start and in a rollback, a part may have remembered values to take back although its data is the same. */
-function* ifChanged<PartIntent>(reader: IntentReader<PartIntent>, commit: Commit): Steps<PartIntent | undefined> {
+function ifChanged<PartIntent>(reader: IntentReader<PartIntent>, commit: Commit): Steps<PartIntent | undefined> {
   const isDue = commit.startingUp || commit.rollingBack || reader.watches.some((watch) => commit.touches(watch));
-  return isDue ? yield* stepsOf(reader.read(commit)) : undefined;
+  return stepsOf<PartIntent | undefined>(isDue ? reader.read(commit) : undefined);
 }
 
 /** Half of a commit can have conflicts that the whole has not, so their state is not read meanwhile. */
-function whenApplied({ state = [], ...area }: ModelArea, { scheduler }: Engine): ModelArea {
+function whenApplied({ state = [], ...area }: ModelArea, engine: Engine): ModelArea {
   const waiting = (provider: StateProvider): StateProvider => ({
     ...provider,
-    read: (query) => scheduler.resumed()?.then(() => provider.read(query)) ?? provider.read(query),
+    read: (query) => engine.whenApplied(() => provider.read(query)),
   });
   return { ...area, state: state.map(waiting) };
 }
@@ -87,12 +88,12 @@ export function engineBinding(engine: Engine, context: AreaContext & { readonly 
     whenSettled(oamArea(engine.oam, engine.bfd, context), engine),
     igpArea(engine.igps, context),
   ];
+  function* prepare(commit: Commit, transaction: Transaction): Steps<Apply> {
+    return yield* engine.prepare(yield* stepsOf(reader.read(commit)), transaction);
+  }
   return {
     watches: reader.watches,
-    prepare: (commit) =>
-      inTransaction(commit, function* (transaction) {
-        return yield* engine.prepare(yield* stepsOf(reader.read(commit)), transaction);
-      }),
+    prepare: (commit) => inTransaction(commit, (transaction) => prepare(commit, transaction)),
     settle: () => engine.settle(),
     state: areas.flatMap(({ state = [] }) => state),
     operations: areas.flatMap(({ operations = [] }) => operations),

@@ -113,10 +113,9 @@ export class Bindings {
     };
     return {
       changes: changesOf,
-      *each(watch, visit) {
+      each: (watch, visit) => {
         const pieces = piecesOf(watch);
-        if (pieces.length <= 1) return yield* each(changesOf(watch), visit);
-        for (const piece of pieces) yield* each(readPiece(piece), visit);
+        return pieces.length > 1 ? eachIn(pieces, visit) : each(changesOf(watch), visit);
       },
       touches: (watch) => piecesOf(watch).length > 0,
       pathOf: ({ path }, keys, descendant?: string) =>
@@ -136,6 +135,10 @@ export class Bindings {
     this.knownPlaces.set(watch, place);
     return place;
   }
+}
+
+function* eachIn(pieces: readonly string[], visit: (change: Change) => void): Steps {
+  for (const piece of pieces) yield* each(readPiece(piece), visit);
 }
 
 const nameOf = ({ path, except }: Watch): string => (except ? `${path} ${except.join(' ')}` : path);

@@ -32,7 +32,6 @@ export class UdpLinks {
   constructor(private readonly linkOf: (name: string) => LinkSpec | undefined) {}
 
   *judge(changes: InterfacesIntent['interfaces']): Steps<() => Steps> {
-    const { holders } = this;
     const claims = new Map<string, string>();
     const freed: string[] = [];
     yield* each(changes, ([name, intent]) => {
@@ -42,7 +41,7 @@ export class UdpLinks {
       const mistake = mistakeOf(intent.link);
       if (mistake !== undefined) throw new Refusal('invalid', mistake, intent.linkOrigin);
       const demultiplexer = demultiplexerOf(intent.link);
-      const holder = holders.get(demultiplexer);
+      const holder = this.holders.get(demultiplexer);
       const rival = claims.get(demultiplexer) ?? (holder === undefined || changes.has(holder) ? undefined : holder);
       if (rival !== undefined) {
         const message = `interface ${rival} also receives ${demultiplexer}; parallel links must differ in an address or local-port`;
@@ -50,9 +49,11 @@ export class UdpLinks {
       }
       claims.set(demultiplexer, name);
     });
-    return function* () {
-      yield* each(freed, (demultiplexer) => holders.delete(demultiplexer));
-      yield* each(claims, ([demultiplexer, name]) => holders.set(demultiplexer, name));
-    };
+    return () => this.apply(freed, claims);
+  }
+
+  private *apply(freed: readonly string[], claims: ReadonlyMap<string, string>): Steps {
+    yield* each(freed, (demultiplexer) => this.holders.delete(demultiplexer));
+    yield* each(claims, ([demultiplexer, name]) => this.holders.set(demultiplexer, name));
   }
 }

@@ -1,4 +1,5 @@
 import type { Sample } from '../../common/metrics.js';
+import { stepsOf, type Steps } from '../../common/steps.js';
 import type { KeyChainsIntent } from '../key-chain/index.js';
 import type { Apply } from '../transaction.js';
 import type { OamContext } from './context.js';
@@ -39,12 +40,7 @@ export class Oam {
   /** A commit that changes only key chains must be judged too. */
   judge(intent = NO_CHANGE, chains: KeyChainsIntent = new Map()): Apply {
     const applyPrefixes = this.prefixes.judge(intent, chains);
-    const { node, paths } = this;
-    return function* () {
-      if (intent.settings) node.configure(intent.settings);
-      yield* paths.apply(intent);
-      applyPrefixes();
-    };
+    return () => this.apply(intent, applyPrefixes);
   }
 
   async metrics(): Promise<Sample[]> {
@@ -62,5 +58,11 @@ export class Oam {
     this.prefixes.close();
     this.monitors.close();
     this.node.close();
+  }
+
+  private *apply(intent: OamIntent, applyPrefixes: Apply): Steps {
+    if (intent.settings) this.node.configure(intent.settings);
+    yield* this.paths.apply(intent);
+    yield* stepsOf(applyPrefixes());
   }
 }

@@ -69,14 +69,8 @@ export class Paths {
   }
 
   *judge(intent: PathsIntent): Steps<Apply> {
-    const { plane, mappings } = this;
-    const applyIdentities = yield* this.identities.judge(intent.policies, plane.policies);
-    return function* () {
-      yield* applyIdentities();
-      yield* each(intent.tunnels, ({ name, config }) => plane.tunnels.set(name, config));
-      yield* each(intent.policies, ({ name, config }) => plane.policies.set(name, config));
-      yield* mappings.apply(intent.mappings);
-    };
+    const applyIdentities = yield* this.identities.judge(intent.policies, this.plane.policies);
+    return () => this.apply(intent, applyIdentities());
   }
 
   /** Computes the paths of the stored configuration, whose coming up is no news. */
@@ -98,6 +92,13 @@ export class Paths {
   close(): void {
     this.plane.close();
     this.announcing.close();
+  }
+
+  private *apply({ tunnels, policies, mappings }: PathsIntent, identities: Steps): Steps {
+    yield* identities;
+    yield* each(tunnels, ({ name, config }) => this.plane.tunnels.set(name, config));
+    yield* each(policies, ({ name, config }) => this.plane.policies.set(name, config));
+    yield* this.mappings.apply(mappings);
   }
 
   private *announce(): Steps {

@@ -10,7 +10,6 @@ export class PolicyIdentities {
   private readonly names = new Map<string, string>();
 
   *judge(changes: readonly PathChange<PolicyConfig>[], policies: Policies): Steps<() => Steps> {
-    const { names } = this;
     const freed = new Set<string>();
     yield* each(changes, ({ name }) => {
       const former = policies.config(name);
@@ -20,15 +19,17 @@ export class PolicyIdentities {
     yield* each(changes, ({ name, config, origin }) => {
       if (!config) return;
       const identity = identityOf(config);
-      const twin = (freed.has(identity) ? undefined : names.get(identity)) ?? taken.get(identity);
+      const twin = (freed.has(identity) ? undefined : this.names.get(identity)) ?? taken.get(identity);
       taken.set(identity, name);
       if (twin === undefined) return;
       const message = `the policy ${twin} has the color ${config.color} and the endpoint ${config.endpoint} too; one of them must differ`;
       throw new Refusal('duplicate', message, origin, 'data-not-unique');
     });
-    return function* () {
-      yield* each(freed, (identity) => names.delete(identity));
-      yield* each(taken, ([identity, name]) => names.set(identity, name));
-    };
+    return () => this.apply(freed, taken);
+  }
+
+  private *apply(freed: ReadonlySet<string>, taken: ReadonlyMap<string, string>): Steps {
+    yield* each(freed, (identity) => this.names.delete(identity));
+    yield* each(taken, ([identity, name]) => this.names.set(identity, name));
   }
 }

@@ -128,15 +128,23 @@ export class SegmentTable implements NamedSegments {
     const needy: SegmentIntent[] = [];
     for (const entry of entries.values()) if (entry && needsIndex(entry)) needy.push(entry.segment);
     if (needy.length === 0) return;
-    const bind = (database: SidDatabase, name: string): void =>
-      database.set(keyOf(name), this.bindingOf(entries.get(name)));
-    yield* tryOut(this.database, others.bindings.length + entries.size, function* (database) {
-      yield* perform(others, database);
-      yield* each(entries.keys(), (name) => bind(database, name));
-      yield* each(needy, (segment) => {
-        entries.set(segment.name, { segment, allocated: indexFor(segment, database) });
-        bind(database, segment.name);
-      });
+    yield* tryOut(this.database, others.bindings.length + entries.size, (database) =>
+      this.choose(database, entries, needy, others),
+    );
+  }
+
+  private *choose(
+    database: SidDatabase,
+    entries: Map<string, Entry | undefined>,
+    needy: readonly SegmentIntent[],
+    others: DatabaseChange,
+  ): Steps {
+    const bind = (name: string): void => database.set(keyOf(name), this.bindingOf(entries.get(name)));
+    yield* perform(others, database);
+    yield* each(entries.keys(), bind);
+    yield* each(needy, (segment) => {
+      entries.set(segment.name, { segment, allocated: indexFor(segment, database) });
+      bind(segment.name);
     });
   }
 

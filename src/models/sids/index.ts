@@ -22,9 +22,14 @@ export function sidsReader(set: ModelSet, limits: Limits): IntentReader<SidsInte
     watches: [...side.watches, GLOBAL_BLOCK, SEGMENT, SETTINGS],
     *read(commit) {
       const [settings] = commit.changes(SETTINGS);
+      // What is stored was within the limit of its day.
+      const allowed = commit.startingUp ? { ...limits, 'mapping-range': Infinity } : limits;
+      const { srgbs, srlb, bindings, interfaceSids } = yield* side.read(commit, allowed);
       return {
-        // What is stored was within the limit of its day.
-        ...(yield* side.read(commit, commit.startingUp ? { ...limits, 'mapping-range': Infinity } : limits)),
+        srgbs,
+        srlb,
+        bindings,
+        interfaceSids,
         globalBlock: readGlobalBlock(commit),
         segments: yield* readNamedSegments(commit),
         onConflict: settings && { refuse: settings.value?.['on-conflict'] === 'refuse', origin: onConflictPath },

@@ -33,6 +33,9 @@ export class SortedEntries implements Entries {
   with(changes: readonly EntryChange[], combine?: Combine): SortedEntries {
     if (changes.length === 0) return this;
     const sorted = changes.toSorted((a, b) => compareEntries(subjectOf(a), subjectOf(b)));
+    // Most lists inside an entry are short and made at once. An array that has grown would keep room for 16 more.
+    if (this.size === 0 && sorted.length <= CHUNK_SIZE && sorted.every(([, entry]) => entry))
+      return new SortedEntries([sorted.map(subjectOf)], sorted.length);
     const chunks = this.chunks.slice();
     let { size } = this;
     for (let first = 0, end = 0; first < sorted.length; first = end) {
