@@ -58,7 +58,9 @@ describe('a large edit', () => {
 
   it('takes none if it is small', () => {
     assert.equal(stage(shelves(50, 'a')).edits.length, 50);
-    assert.equal(adopt(), undefined);
+    const adopted = adopt();
+    assert.equal(shown().shelf.length, 50);
+    return adopted;
   });
 
   for (const [what, call] of Object.entries({

@@ -4,12 +4,8 @@ import { fromJson, share, type Branch } from '../../yang/index.js';
 import type { DatastoreName, EditRequest, Payload, Requester } from '../types.js';
 import type { DataAccess } from './access/index.js';
 import { typesOf, type Draft, type Editor, type Permit } from './editor.js';
+import type { Trees } from './trees.js';
 import type { Job } from './turns.js';
-
-interface Trees {
-  running(): Branch;
-  named(name: DatastoreName): Job<Branch>;
-}
 
 export class Drafter {
   /** What the last draft's author asked for. What validation then removed needs no right. */
@@ -23,7 +19,7 @@ export class Drafter {
 
   /** The configuration of a first start. */
   *first(payload: Payload): Job<Draft> {
-    const empty = this.trees.running();
+    const empty = this.trees.running;
     return yield* this.editor.judge(empty, yield* this.editor.parse(empty, payload), {
       first: true,
       ...typesOf(payload),
@@ -32,7 +28,7 @@ export class Drafter {
 
   /** That of a later start. Its values are checked again unless the modules are those that it was stored under. */
   *stored(configuration: object, hasSameModules: boolean, inPlace: boolean): Job<Draft> {
-    const empty = this.trees.running();
+    const empty = this.trees.running;
     const wanted = hasSameModules
       ? fromJson(empty.schema, configuration)
       : yield* this.editor.parseStored(empty, configuration);
@@ -40,7 +36,7 @@ export class Drafter {
   }
 
   *edit(by: Requester, request: EditRequest): Job<Draft> {
-    const running = this.trees.running();
+    const running = this.trees.running;
     if ((yield* this.trees.named(request.target)) === running) return yield* this.editOn(running, by, request);
     const { tree, skipped } = yield* this.editCandidate(by, request);
     return { ...(yield* this.editor.judge(running, tree)), skipped };
@@ -59,25 +55,25 @@ export class Drafter {
   *copy(by: Requester, source: DatastoreName | Payload, target: DatastoreName): Job<Draft> {
     const permit = this.permit(by, yield* this.trees.named(target));
     // RFC 8341 §3.2.6: saving running takes only the right to the operation.
-    if (source === 'running' && target !== 'candidate') return { tree: this.trees.running() };
+    if (source === 'running' && target !== 'candidate') return { tree: this.trees.running };
     const isNamed = typeof source === 'string';
     const wanted = yield* isNamed
       ? this.copied(by, source, permit)
-      : this.editor.parse(this.trees.running(), source, permit);
+      : this.editor.parse(this.trees.running, source, permit);
     const options = target === 'candidate' ? { conditionsOnly: true } : isNamed ? {} : typesOf(source);
-    return yield* this.editor.judge(this.trees.running(), wanted, options);
+    return yield* this.editor.judge(this.trees.running, wanted, options);
   }
 
   *commit(by: Requester): Job<Draft> {
     const wanted = yield* this.trees.named('candidate');
-    yield* this.permit(by, this.trees.running())(wanted);
-    return yield* this.editor.judge(this.trees.running(), wanted);
+    yield* this.permit(by, this.trees.running)(wanted);
+    return yield* this.editor.judge(this.trees.running, wanted);
   }
 
   private *copied({ user }: Requester, source: DatastoreName, permit: Permit): Job<Branch> {
     const tree = yield* this.trees.named(source);
     const wanted = yield* share(
-      this.trees.running(),
+      this.trees.running,
       user === undefined ? tree : yield* this.access.readable(user, tree),
     );
     yield* permit(wanted);

@@ -8,7 +8,6 @@ import type { Libyang } from '../../libyang-wasm/index.js';
 import {
   Branch,
   differences,
-  RpcError,
   type ErrorDetail,
   type JsonObject,
   type Schema,
@@ -27,20 +26,18 @@ import type {
   XmlPayload,
 } from '../types.js';
 import { DataAccess } from './access/index.js';
-import { Candidate } from './candidate.js';
-import { Checkpoint } from './checkpoint.js';
 import type { Compiled, TimeLimit } from './compiled.js';
 import { Drafter } from './drafter.js';
-import { editedNodes } from './edited-nodes.js';
 import { Editor, type Draft, type OtherModels } from './editor.js';
-import { endsGroup, ifSmall, overlaps } from './group.js';
 import { checkInput, checkOutput } from './operations.js';
 import type { Adoption, Eventually, GroupEdit, Remembered, Staged, StoreCalls, WatchChanges } from './protocol.js';
 import { ReadService } from './read/service.js';
 import { Saved } from './saved.js';
+import { Stage } from './stage.js';
 import type { Contents } from './storage/lines.js';
 import type { Storage } from './storage/storage.js';
 import type { StoreView } from './store-view.js';
+import { Trees } from './trees.js';
 import { inOneGo, type Job, type Turns } from './turns.js';
 import { Watches } from './watches.js';
 
@@ -53,22 +50,15 @@ export class Store implements StoreCalls, StoreView {
   private readonly editor: Editor;
   private readonly drafter: Drafter;
   private readonly storage: Storage | undefined;
-  private readonly saved: Saved;
-  private readonly candidate: Candidate;
-  private readonly checkpoint: Checkpoint;
+  private readonly trees: Trees;
+  private readonly stage: Stage;
   /** What was read from the disk, until the first tree is staged. */
   private contents: Contents | undefined;
-  private watches: Watches;
-
-  private running: Branch;
-  private staged: Branch;
-  /** The tree after each edit of a staged group. */
-  private group: Branch[] = [];
 
   constructor(
     private readonly compiled: Compiled,
     readonly turns: Turns,
-    private readonly options: StoreOptions,
+    options: StoreOptions,
     stored: { readonly storage?: Storage; readonly contents?: Contents },
     other: OtherModels | undefined,
   ) {
@@ -77,20 +67,18 @@ export class Store implements StoreCalls, StoreView {
     this.limits = options.limits;
     this.storage = stored.storage;
     this.contents = stored.contents;
-    this.running = this.staged = new Branch(this.schema.root);
-    this.saved = new Saved(this.running, this.storage, this.libyang.modules.fingerprint);
-    this.candidate = new Candidate(compiled.validator);
-    this.checkpoint = new Checkpoint(compiled.validator);
-    this.watches = new Watches(this.schema, []);
+    const saved = new Saved(new Branch(this.schema.root), this.storage, this.libyang.modules.fingerprint);
+    const trees = (this.trees = new Trees(saved, compiled.validator, options.startup === true));
     this.editor = new Editor(compiled, this.limits, other);
-    this.access = new DataAccess(this.schema, () => this.running);
-    const trees = { running: () => this.running, named: (name: DatastoreName) => this.named(name) };
-    this.drafter = new Drafter(trees, this.editor, this.access);
+    const access = (this.access = new DataAccess(this.schema, () => trees.running));
+    const drafter = (this.drafter = new Drafter(trees, this.editor, access));
+    const guard = <Result>(task: () => Result): Result => this.attempt(task);
+    this.stage = new Stage({ trees, drafter, access, turns, guard }, new Watches(this.schema, []));
     this.reads = new ReadService(this, this.access);
   }
 
   tree(name: DatastoreName): Eventually<Branch> {
-    return name === 'running' ? this.running : this.run(this.named(name));
+    return name === 'running' ? this.trees.running : this.run(this.trees.named(name));
   }
 
   guard<Result>(limit: TimeLimit, task: () => Result, spent?: number): Result {
@@ -109,137 +97,112 @@ export class Store implements StoreCalls, StoreView {
   }
 
   begin(watches: readonly WatchedNode[]): { remembered: Remembered; isNew: boolean } {
-    this.watches = new Watches(this.schema, watches);
+    this.stage.watches = new Watches(this.schema, watches);
     return { remembered: this.contents?.remembered ?? new Map(), isNew: !this.contents?.configuration };
   }
 
   /** Stages `first`, or else the stored configuration. */
   stageStart(first: Payload | undefined): Eventually<Staged> {
-    return this.stage(this.starting(first));
+    return this.put(this.starting(first));
   }
 
   /** Takes over from a thread that died. The engine has the stored configuration already, and reads must wait for it. */
   resume(watches: readonly WatchedNode[]): void {
-    this.running = this.attempt(() => inOneGo(this.starting(undefined, true))).tree;
+    this.trees.running = this.attempt(() => inOneGo(this.starting(undefined, true))).tree;
     this.begin(watches);
-    this.candidate.lose();
+    this.trees.candidate.lose();
   }
 
   stageEdit(by: Requester, request: EditRequest): Eventually<Staged> {
-    return this.stage(this.drafter.edit(by, request));
+    return this.put(this.drafter.edit(by, request));
   }
 
-  /**
-   * Stages the first edit of running, or throws, and after it as many as can share its commit. The changes of each
-   * include those of the edits before it.
-   */
+  /** Throws the refusal of the first edit. */
   async stageGroup([first, ...others]: readonly GroupEdit[]): Promise<Staged[]> {
-    const members = [await this.stageEdit(first!.by, first!.request)];
-    this.group = [this.staged];
-    for (const edit of others) {
-      const next = !endsGroup(members.at(-1)!) && this.stageNext(edit);
-      if (!next || members.some((member) => overlaps(member, next))) break;
-      members.push(next);
-      this.group.push(this.staged);
-    }
-    return members;
+    return this.stage.extend(await this.stageEdit(first!.by, first!.request), others);
   }
 
   stageCopy(by: Requester, source: DatastoreName | Payload, target: 'running' | 'startup'): Eventually<Staged> {
-    return this.stage(this.drafter.copy(by, source, target));
+    return this.put(this.drafter.copy(by, source, target));
   }
 
   stageLoad(payload: Payload): Eventually<Staged> {
-    return this.stage(this.editor.audit(this.running, payload));
+    return this.put(this.editor.audit(this.trees.running, payload));
   }
 
   stageCommit(by: Requester): Eventually<Staged> {
-    this.candidate.checkKept();
-    return this.stage(this.drafter.commit(by));
+    this.trees.candidate.checkKept();
+    return this.put(this.drafter.commit(by));
   }
 
   /** No deadline may stop it. */
   stageRollback(): Eventually<Staged> {
-    return this.turns.run(this.stagingAnew(stepsOf({ tree: this.checkpoint.tree! })));
+    return this.turns.run(this.stage.put(stepsOf({ tree: this.trees.checkpoint.tree! })));
   }
 
   mayMakeStaged(user: string | undefined): Eventually<boolean> {
-    return this.turns.run(this.access.mayMake(user, this.running, this.drafter.asked ?? this.staged));
+    return this.turns.run(this.access.mayMake(user, this.trees.running, this.drafter.asked ?? this.stage.tree()));
   }
 
   mayMakeUnconfirmed(user: string | undefined): Eventually<boolean> {
-    return this.turns.run(this.access.mayMake(user, this.checkpoint.tree!, this.running));
+    return this.turns.run(this.access.mayMake(user, this.trees.checkpoint.tree!, this.trees.running));
   }
 
-  /**
-   * Carries the staged change over to the checkpoint, so that it outlasts a rollback. Returns what differs from running
-   * there, or `same` if nothing is unconfirmed. Undefined if the change depends on what is unconfirmed.
-   */
   stageCheckpoint(): Eventually<WatchChanges | 'same' | undefined> {
-    return this.run(this.stagingCheckpoint());
+    return this.run(this.stage.carryToCheckpoint());
   }
 
   /**
    * Makes the staged tree running. Throws, and changes nothing, if it cannot be stored. Returns why a compaction has
    * failed meanwhile, if one has. The engine has agreed by now, so no deadline stops it.
    */
-  adopt(remembered: Remembered, adoption: Adoption): Eventually<string | undefined> {
-    return this.turns.run(this.adopting(remembered, adoption));
+  async adopt(remembered: Remembered, adoption: Adoption): Promise<string | undefined> {
+    await this.turns.run(this.trees.adopt(this.stage.tree(adoption.edits), remembered, adoption));
+    return this.storage?.takeTrouble();
   }
 
-  /** For what a rollback chose, such as a SID. A full disk must not fail that, so the next save may have to store it. */
-  async saveRemembered(): Promise<void> {
-    const { saved } = this;
-    try {
-      if (saved.unsaved.size > 0) await this.turns.run(saved.save(saved.tree, saved.unsaved));
-    } catch {
-      // The values stay put off.
-    }
+  saveRemembered(): Eventually<void> {
+    return this.turns.run(this.trees.saveRemembered());
   }
 
   /** Takes the last save back. It serves only the next start: the trees here stay as they are. */
   retract(): Eventually<void> {
-    return this.turns.run(this.saved.retract());
+    return this.turns.run(this.trees.saved.retract());
   }
 
-  /** Returns what changed in startup. */
-  async adoptAsStartup(): Promise<EditedNode[]> {
-    const { saved, staged } = this;
-    const before = saved.tree;
-    // What the bindings remember is about running, and fits no other configuration.
-    await this.turns.run(saved.save(staged, staged === this.running ? saved.unsaved : new Map()));
-    return editedNodes(before, staged);
+  adoptAsStartup(): Eventually<EditedNode[]> {
+    return this.turns.run(this.trees.adoptAsStartup(this.stage.tree()));
   }
 
   /** Returns the faults that continue-on-error passed over. */
   async editCandidate(by: Requester, request: EditRequest): Promise<ErrorDetail[]> {
-    this.candidate.checkKept();
+    this.trees.candidate.checkKept();
     const { tree, skipped } = await this.run(this.drafter.editCandidate(by, request));
-    this.candidate.set(this.running, tree);
+    this.trees.candidate.set(this.trees.running, tree);
     return skipped;
   }
 
   async copyToCandidate(by: Requester, source: DatastoreName | Payload): Promise<void> {
     const { tree } = await this.run(this.drafter.copy(by, source, 'candidate'));
-    this.candidate.set(this.running, tree);
+    this.trees.candidate.set(this.trees.running, tree);
   }
 
   discard(): void {
-    this.candidate.discard();
+    this.trees.candidate.discard();
   }
 
   /** Only the candidate can have any. Throws for a datastore that is not offered. */
   async hasUncommittedChanges(name: DatastoreName): Promise<boolean> {
     const tree = await this.tree(name);
     if (name !== 'candidate') return false;
-    if (!differences(this.running, tree).next().done) return true;
+    if (!differences(this.trees.running, tree).next().done) return true;
     this.discard();
     return false;
   }
 
   parseOperation(by: Requester, payload: XmlPayload | OperationRequest): Eventually<OperationCall> {
     return this.run(
-      checkInput(this.compiled, this.limits, this.running, payload, (operation, keys) => {
+      checkInput(this.compiled, this.limits, this.trees.running, payload, (operation, keys) => {
         if (by.user !== undefined) this.access.checkOperation(by.user, operation, keys);
       }),
     );
@@ -258,45 +221,8 @@ export class Store implements StoreCalls, StoreView {
     await this.storage?.close();
   }
 
-  private *named(name: DatastoreName): Job<Branch> {
-    if (name === 'running') return this.running;
-    if (name === 'candidate') return yield* this.candidate.over(this.running);
-    if (this.options.startup) return this.saved.tree;
-    throw new RpcError({
-      type: 'protocol',
-      tag: 'invalid-value',
-      message: 'There is no startup datastore; the agent offers one with --startup',
-    });
-  }
-
-  private stage(drafting: Job<Draft>): Eventually<Staged> {
-    return this.run(this.stagingAnew(drafting));
-  }
-
-  private stagingAnew(drafting: Job<Draft>): Job<Staged> {
-    this.drafter.asked = this.checkpoint.staged = undefined;
-    this.group = [];
-    this.saved.settle();
-    return this.staging(drafting, this.running);
-  }
-
-  /** Undefined if the edit is large or refused. Its own turn then says why, and counts a denial. */
-  private stageNext({ by, request }: GroupEdit): Staged | undefined {
-    const [before, denied] = [this.group.at(-1)!, { ...this.access.denied }];
-    try {
-      return this.attempt(() => ifSmall(this.staging(this.drafter.editOn(before, by, request), before)));
-    } catch {
-      Object.assign(this.access.denied, denied);
-      return undefined;
-    }
-  }
-
-  private *staging(drafting: Job<Draft>, before: Branch): Job<Staged> {
-    const { tree, skipped = [] } = yield* drafting;
-    const changes = yield* this.watches.changes(this.running, tree);
-    this.staged = tree;
-    void this.turns.run(this.access.foresee(tree));
-    return { changes, edits: editedNodes(before, tree), skipped };
+  private put(drafting: Job<Draft>): Eventually<Staged> {
+    return this.run(this.stage.put(drafting));
   }
 
   private *starting(first: Payload | undefined, inPlace = false): Job<Draft> {
@@ -304,29 +230,8 @@ export class Store implements StoreCalls, StoreView {
     this.contents = undefined;
     if (first) return yield* this.drafter.first(first);
     const draft = yield* this.drafter.stored(configuration, modules === this.libyang.modules.fingerprint, inPlace);
-    this.saved.tree = draft.tree;
+    this.trees.saved.tree = draft.tree;
     return draft;
-  }
-
-  private *stagingCheckpoint(): Job<WatchChanges | 'same' | undefined> {
-    const { checkpoint, running } = this;
-    if (!(yield* checkpoint.stage(running, this.staged))) return undefined;
-    return checkpoint.tree === running ? 'same' : yield* this.watches.changes(running, checkpoint.staged!);
-  }
-
-  /** Reads see the old tree until the new one is on the disk. */
-  private *adopting(
-    remembered: Remembered,
-    { save, checkpoint, fromCandidate, edits }: Adoption,
-  ): Job<string | undefined> {
-    if (edits) this.staged = this.group[edits - 1]!;
-    if (!save) yield* this.saved.putOff(remembered);
-    else if (checkpoint === 'advance') yield* this.saved.save(this.checkpoint.staged!, remembered);
-    else yield* this.saved.saveAll(this.staged, remembered);
-    this.checkpoint.adopt(checkpoint, this.running);
-    if (fromCandidate) this.candidate.discard();
-    this.running = this.staged;
-    return this.storage?.takeTrouble();
   }
 
   private run<Result>(job: Job<Result>): Eventually<Result> {
