@@ -27,8 +27,9 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
     readonly id: string,
   ) {
     this.hold = new Countdown(iface.environment.clock, (lateness) => {
-      if (lateness > STALL) this.expiry = iface.environment.clock.now() + STALL;
-      if (lateness > STALL || iface.environment.unreadSince() < this.expiry) this.hold.start(STALL);
+      const { environment } = iface;
+      if (lateness > STALL) this.expiry = environment.clock.now() + STALL;
+      if (lateness > STALL || environment.unreadSince() < this.expiry) this.hold.start(STALL);
       else this.reset('the holding time ran out');
     });
   }

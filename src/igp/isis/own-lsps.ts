@@ -107,7 +107,8 @@ export class OwnLsps {
     const isType = config.levels.includes(2) ? 3 : 1;
     const [before, terms] = [this.bodies, [this.level.signer, config.lspLifetime, config.lspRefresh]];
     const sameTerms = isDeepStrictEqual(terms, this.terms);
-    [this.bodies, this.terms] = [new Map(), terms];
+    this.bodies = new Map();
+    this.terms = terms;
     for (const [fragment, tlvs] of this.advertiser.fragments.packed()) {
       const key = ownLspId(config.systemId, fragment);
       const flags = isType | flag(LSP_FLAG.overload, fragment === 0 && this.process.overloaded);
