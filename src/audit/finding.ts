@@ -14,7 +14,7 @@ interface SrgbCollision {
 }
 
 export type Finding = Conflict | SrgbCollision;
-export type Findings<Item = Finding> = Tally<Finding['kind'], Item>;
+export type AuditResult<Item = Finding> = Tally<Finding['kind'], Item>;
 
 export const FINDING_KINDS: readonly Finding['kind'][] = [
   'collision',

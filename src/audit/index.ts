@@ -8,5 +8,5 @@ export {
   type DomainConflict,
   type RouterBinding,
 } from './configurations.js';
-export { describeFinding, FINDING_KINDS, type Finding, type Findings } from './finding.js';
+export { describeFinding, FINDING_KINDS, type Finding, type AuditResult } from './finding.js';
 export { audit } from './rules.js';

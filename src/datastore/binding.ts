@@ -109,11 +109,11 @@ export interface StateProvider {
   read(query: StateQuery): Instances | Promise<Instances>;
   /** See `streamed` in checked.ts. */
   readonly parents?: () => readonly Keys[];
-  readonly counter?: Counter;
+  readonly counter?: EntryCounter;
 }
 
 /** For a list whose provider can tell which entries pass a test, and how many, without making them. */
-export interface Counter<Query = StateQuery> {
+export interface EntryCounter<Query = StateQuery> {
   /** The leaves, keys too, whose values and bounds `count` takes into account. It is asked of no others. */
   readonly leaves: readonly string[];
   /** Exactly how many entries have all that the query gives, for each parent. The keys are those of the lists above. */

@@ -84,7 +84,7 @@ describe('overlapping ranges in the SID database', () => {
       const database = databaseOf([]);
       const winners = () => times(70, (index) => database.atIndex(index));
       const collisions = (conflicts) => spelledOut(conflicts).filter((name) => name.startsWith('collision'));
-      let [slices, news] = [];
+      let slices, news;
       database.changed.on((changes) => (slices = [...changes.slices]));
       database.conflicted.on((conflicts) => (news = conflicts));
       for (const batch of batches) {

@@ -1,5 +1,5 @@
 /** The audit of the live SID databases, as a list and as metrics. */
-import { audit, FINDING_KINDS, type Finding, type Findings } from '../../audit/index.js';
+import { audit, FINDING_KINDS, type Finding, type AuditResult } from '../../audit/index.js';
 import type { Sample } from '../../common/metrics.js';
 import { inSlices, type Steps } from '../../common/steps.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
@@ -22,7 +22,7 @@ export interface FindingList {
 }
 
 type Audited = readonly [instance: string, database: SidDatabase, version: number];
-type Result = Findings<ListedFinding>;
+type Result = AuditResult<ListedFinding>;
 
 /** Audits in slices, and only when asked after a change. */
 export class Auditor {

@@ -3,7 +3,7 @@ import type { Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
 import type {
   Commit,
-  Counter,
+  EntryCounter,
   Keys,
   Mention,
   ModelReporter,
@@ -26,7 +26,7 @@ export interface SidSide {
   read(commit: Commit, limits: Limits): Steps<Pick<SidsIntent, 'srgbs' | 'srlb' | 'bindings' | 'interfaceSids'>>;
   readonly srlbPath: SchemaPath;
   /** Its lists of label blocks and of SIDs. */
-  state(sids: Sids): { readonly blocks: StateProvider; readonly rows: StateProvider; readonly counter: Counter };
+  state(sids: Sids): { readonly blocks: StateProvider; readonly rows: StateProvider; readonly counter: EntryCounter };
   /** The keys above the rows of a database. Undefined if it is not shown. */
   keysAbove(sids: Sids, database: SidDatabase): Keys | undefined;
   /** Whether the rows include the labels of the SRLB. */

@@ -3,7 +3,7 @@ import { each, type Steps } from '../../common/steps.js';
 import type { SidSource } from './binding.js';
 import { claimOf, collisionOf, outOfRange, prefixConflictOf, type Conflict } from './conflicts.js';
 import type { Spans } from './contest.js';
-import { defeatsOn, type Defeat, type Defeats, type Extent, type Field } from './defeats.js';
+import { defeatsOn, type Defeat, type Defeats, type Placement, type Standings } from './defeats.js';
 import { intersection, placesOver, shared, union, type Interval, type Point } from './intervals.js';
 import { sizeOf, type LabelBlock } from './label-block.js';
 import { wholeOf, type Bid, type Disturbance, type IndexSpan, type Resolution } from './resolution.js';
@@ -34,7 +34,7 @@ export function* presentConflicts(
   distinct: boolean,
 ): Steps<Conflicts> {
   const { srgbSize, byTarget, byIndex } = resolution;
-  const [indexes, targets] = [indexField(resolution, byIndex.losers.over()), targetField(resolution)];
+  const [indexes, targets] = [indexStandings(resolution, byIndex.losers.over()), targetStandings(resolution)];
   const spans = byIndex.frozen();
   const [outside, mayRepeat] = [[...resolution.outOfRange], distinct && !byTarget.losers.isEmpty];
   const groups = [
@@ -62,9 +62,9 @@ export function* newConflicts(
   const { srgbSize, byTarget, byIndex } = resolution;
   const { stretches, promoted, revived, added, expelled } = disturbance;
   const bids = byIndex.losers.isEmpty ? [] : stirredBids(resolution, disturbance);
-  const indexes = bids.length > 0 ? indexField(resolution, bids, stretches) : undefined;
+  const indexes = bids.length > 0 ? indexStandings(resolution, bids, stretches) : undefined;
   const targets =
-    withPrefixConflicts && !byTarget.losers.isEmpty ? targetField(resolution, union([...added])) : undefined;
+    withPrefixConflicts && !byTarget.losers.isEmpty ? targetStandings(resolution, union([...added])) : undefined;
   const isAdded = (run: Run): boolean => added.has(run);
   const [pairings, newWinners] = [new Set<string>(), new Set<Run>()];
   if (indexes) {
@@ -98,17 +98,17 @@ function* newDefeats<Key extends Point>(
 ): Steps<Defeats<Key>[]> {
   if (!survey) return [];
   const { winners, entries, claims } = yield* survey();
-  const [fresh, old]: [Extent<Key>[], Extent<Key>[]] = [[], []];
+  const [fresh, old]: [Placement<Key>[], Placement<Key>[]] = [[], []];
   yield* each(claims, (claim) => (isNew(claim.run) ? fresh : old).push(claim));
   const ofOld = { entries, winners: winners.filter(({ run }) => newWinners.has(run)), claims: old };
   return (yield* defeatsOn({ entries, winners, claims: fresh }, false)).concat(yield* defeatsOn(ofOld, false));
 }
 
 /** Works in steps on what was contested when it was made. */
-type Survey<Key extends Point> = () => Steps<Field<Key>>;
+type Survey<Key extends Point> = () => Steps<Standings<Key>>;
 
 /** What some bids lose, within some stretches or anywhere. */
-function indexField(
+function indexStandings(
   { byIndex, byTarget }: Resolution,
   entries: readonly Bid[],
   within?: readonly Interval[],
@@ -118,7 +118,7 @@ function indexField(
   const hasBackers = entries.length > 0 && !byTarget.losers.isEmpty;
   const backers = hasBackers ? byTarget.losers.over(within && union(entries.map(({ run }) => run))) : [];
   return function* () {
-    const [winners, claims]: [Extent<number>[], Extent<number>[]] = [[], []];
+    const [winners, claims]: [Placement<number>[], Placement<number>[]] = [[], []];
     const runs = new Set<Run>();
     const claim = (run: Run): void => {
       if (isUsable(run) && !runs.has(run)) claims.push(wholeOf(run));
@@ -134,11 +134,11 @@ function indexField(
   };
 }
 
-function targetField({ byTarget }: Resolution, regions?: readonly Interval<bigint>[]): Survey<bigint> {
+function targetStandings({ byTarget }: Resolution, regions?: readonly Interval<bigint>[]): Survey<bigint> {
   const losers = byTarget.losers.over(regions);
   const spans = byTarget.frozen();
   return function* () {
-    const [winners, entries]: [Extent<bigint>[], Extent<bigint>[]] = [[], []];
+    const [winners, entries]: [Placement<bigint>[], Placement<bigint>[]] = [[], []];
     yield* each(losers, (run) => isUsable(run) && entries.push({ start: run.start, end: run.end, run }));
     yield* each(spans.over(regions ?? union(entries)), ({ start, end, item }) =>
       winners.push({ start, end, run: item }),

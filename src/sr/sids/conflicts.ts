@@ -20,7 +20,7 @@ export interface Collision {
 }
 
 /** One target and algorithm with two indexes. */
-export interface PrefixConflict {
+interface PrefixConflict {
   readonly kind: 'prefix-conflict';
   readonly winner: Claim;
   readonly loser: Claim;

@@ -16,7 +16,7 @@ export interface Span<Key extends Point, Item> extends Interval<Key> {
   readonly item: Item;
 }
 
-export interface Referee<Key extends Point, Item, Won extends Span<Key, Item>> {
+interface Referee<Key extends Point, Item, Won extends Span<Key, Item>> {
   /** The better comes first. In a tie the lower serial wins. */
   order(a: Item, b: Item): number;
   /** Makes a span. One that grows or shrinks is revoked and awarded anew. */

@@ -8,7 +8,7 @@ import type { Interval, Point } from './intervals.js';
 import { makerOf, pairingOf, type Run } from './run.js';
 
 /** Where a run is on a line. */
-export interface Extent<Key extends Point> extends Interval<Key> {
+export interface Placement<Key extends Point> extends Interval<Key> {
   readonly run: Run;
 }
 
@@ -23,34 +23,34 @@ export interface Defeats<Key extends Point> {
   list(): Iterable<Defeat<Key>>;
 }
 
-export interface Field<Key extends Point> {
+export interface Standings<Key extends Point> {
   /** A tidy list. Only what is lost to these counts. */
-  readonly winners: readonly Extent<Key>[];
+  readonly winners: readonly Placement<Key>[];
   /** Where a pairing competes, and may lose. */
-  readonly entries: readonly Extent<Key>[];
+  readonly entries: readonly Placement<Key>[];
   /** Whose defeats are wanted. Each shares those of its pairing, as far as it reaches. */
-  readonly claims: readonly Extent<Key>[];
+  readonly claims: readonly Placement<Key>[];
 }
 
 /** For each claim that loses anything, in the order of their starts. With `distinct`, a maker loses each point once. */
-export function* defeatsOn<Key extends Point>(field: Field<Key>, distinct: boolean): Steps<Defeats<Key>[]> {
-  if (field.claims.length === 0 || field.winners.length === 0) return [];
+export function* defeatsOn<Key extends Point>(standings: Standings<Key>, distinct: boolean): Steps<Defeats<Key>[]> {
+  if (standings.claims.length === 0 || standings.winners.length === 0) return [];
   const entered = new Map<string, Interval<Key>[]>();
   const won = new Map<string, Interval<Key>[]>();
-  yield* each(field.claims, ({ run }) => entered.set(pairingOf(run), []));
-  yield* each(field.entries, (entry) => entered.get(pairingOf(entry.run))?.push(entry));
-  yield* each(field.winners, (winner) => {
+  yield* each(standings.claims, ({ run }) => entered.set(pairingOf(run), []));
+  yield* each(standings.entries, (entry) => entered.get(pairingOf(entry.run))?.push(entry));
+  yield* each(standings.winners, (winner) => {
     if (entered.has(pairingOf(winner.run))) addTo(won, pairingOf(winner.run), winner);
   });
   const losses = new Map<string, Losses<Key>>();
   yield* each(entered, ([pairing, entries]) => {
     const lost = difference(union(entries), won.get(pairing) ?? []);
-    if (lost.length > 0) losses.set(pairing, new Losses(lost, field.winners));
+    if (lost.length > 0) losses.set(pairing, new Losses(lost, standings.winners));
   });
 
   const all: Defeats<Key>[] = [];
   const reached = new Map<string, Key>();
-  yield* each(field.claims.toSorted(byStart), (claim) => {
+  yield* each(standings.claims.toSorted(byStart), (claim) => {
     const { run, end } = claim;
     const lost = losses.get(pairingOf(run));
     if (!lost) return;
@@ -74,7 +74,7 @@ class Losses<Key extends Point> {
 
   constructor(
     private readonly lost: readonly Interval<Key>[],
-    private readonly winners: readonly Extent<Key>[],
+    private readonly winners: readonly Placement<Key>[],
   ) {
     for (const interval of lost) this.sums.push(this.sums.at(-1)! + this.winnersOver(interval));
   }

@@ -3,7 +3,7 @@ import type { DataNode } from '../view/data-node.js';
 import type { Expression } from './syntax.js';
 import type { NodeSet } from './values.js';
 
-export interface Count {
+export interface CountedPath {
   /** The path without its last step. */
   readonly above: Expression;
   /** That step goes to descendants, and not only to children. */
@@ -13,13 +13,13 @@ export interface Count {
 }
 
 /** By the path that each stands for. */
-export type Counts = ReadonlyMap<Expression, Count>;
+export type CountedPaths = ReadonlyMap<Expression, CountedPath>;
 
 /** They look at nothing of a node set but its size. */
 export const SIZE_FUNCTIONS: readonly string[] = ['count', 'boolean', 'not'];
 
 /** `sources` are the nodes of `above`. */
-export function totalFrom({ descends, totals }: Count, sources: NodeSet): number {
+export function totalFrom({ descends, totals }: CountedPath, sources: NodeSet): number {
   const isReached = (node: DataNode | undefined): boolean =>
     node !== undefined && (sources.includes(node) || (descends && isReached(node.parent)));
   let total = 0;

@@ -6,7 +6,7 @@ import type { SchemaNode } from '../schema/node.js';
 import type { AwaitedList, DataNode } from '../view/data-node.js';
 import { Axes, namesNode, REVERSE_AXES } from './axes.js';
 import type { Context, Evaluation } from './context.js';
-import { totalFrom, type Count, type Counts } from './counts.js';
+import { totalFrom, type CountedPath, type CountedPaths } from './counts.js';
 import { FUNCTIONS } from './functions.js';
 import { pinsOf, simplified } from './predicates.js';
 import type { Axis, Expression, Operator, LocationStep } from './syntax.js';
@@ -52,7 +52,7 @@ export class Evaluator implements Evaluation {
     readonly root: DataNode,
     readonly names: Names,
     readonly deadline: Deadline,
-    private readonly counts?: Counts,
+    private readonly counts?: CountedPaths,
   ) {
     this.axes = new Axes(deadline);
   }
@@ -103,7 +103,7 @@ export class Evaluator implements Evaluation {
     }
   }
 
-  private *total(count: Count, context: Context): Steps<number> {
+  private *total(count: CountedPath, context: Context): Steps<number> {
     const sources = nodeSetOf(yield* this.evaluate(count.above, context), 'a path');
     this.deadline.spend(sources.length * count.totals.size);
     return totalFrom(count, sources);

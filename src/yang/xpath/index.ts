@@ -10,7 +10,7 @@ import type { Countable, Need, Selector } from '../filter/selector.js';
 import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { AwaitedList, DataNode } from '../view/data-node.js';
-import type { Counts } from './counts.js';
+import type { CountedPaths } from './counts.js';
 import { Evaluator } from './evaluate.js';
 import { FUNCTIONS } from './functions.js';
 import { isLocalTo } from './locality.js';
@@ -23,7 +23,7 @@ import { booleanOf } from './values.js';
 export class XPathFilter implements Selector {
   private readonly expression: Expression;
   /** Those that `needs` has found. */
-  private counts: Counts = new Map();
+  private counts: CountedPaths = new Map();
   hasPattern = false;
 
   constructor(

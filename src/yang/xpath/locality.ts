@@ -3,7 +3,7 @@ import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
 import { isWithin, type SchemaNode } from '../schema/node.js';
 import { DOWNWARDS, namesNode } from './axes.js';
-import type { Counts } from './counts.js';
+import type { CountedPaths } from './counts.js';
 import { FUNCTIONS } from './functions.js';
 import { schemaAlong } from './needs.js';
 import { branchesOf, isPositional, simplified } from './predicates.js';
@@ -19,7 +19,7 @@ class Locality {
     private readonly root: SchemaNode,
     private readonly list: SchemaNode,
     private readonly deadline: Deadline,
-    private readonly counts: Counts,
+    private readonly counts: CountedPaths,
   ) {}
 
   *select(branch: Expression): Steps {
@@ -111,7 +111,7 @@ export function* isLocalTo(
   root: SchemaNode,
   list: SchemaNode,
   deadline: Deadline,
-  counts: Counts,
+  counts: CountedPaths,
 ): Steps<boolean> {
   const locality = new Locality(root, list, deadline, counts);
   for (const branch of branchesOf(expression)) yield* locality.select(branch);

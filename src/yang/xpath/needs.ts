@@ -7,7 +7,7 @@ import { isWithin, subtree, type SchemaNode } from '../schema/node.js';
 import type { DataNode } from '../view/data-node.js';
 import { joinPins, leafOf, NO_PINS, sharedPins, type Pins } from '../view/pins.js';
 import { DOWNWARDS, namesNode } from './axes.js';
-import { SIZE_FUNCTIONS, type Count, type Counts } from './counts.js';
+import { SIZE_FUNCTIONS, type CountedPath, type CountedPaths } from './counts.js';
 import { FUNCTIONS } from './functions.js';
 import { exactPinsOf, isPositional, pinsOf, simplified } from './predicates.js';
 import type { Axis, Expression, LocationStep } from './syntax.js';
@@ -49,7 +49,7 @@ export function schemaAlong(axis: Axis, node: SchemaNode): readonly SchemaNode[]
 class Analysis {
   readonly whole = new Places();
   readonly existence = new Places();
-  readonly counts = new Map<Expression, Count>();
+  readonly counts = new Map<Expression, CountedPath>();
   readonly counted: Need[] = [];
   private readonly root: Places;
 
@@ -185,7 +185,7 @@ export function* needsOf(
   names: Names,
   deadline: Deadline,
   isCountable?: Countable,
-): Steps<[Need[], Counts]> {
+): Steps<[Need[], CountedPaths]> {
   const analysis = new Analysis(names, deadline, isCountable);
   analysis.whole.addAll(yield* analysis.visit(expression));
   const needs = (places: Places, whole: boolean): Need[] =>
