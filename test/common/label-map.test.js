@@ -11,5 +11,7 @@ describe('the map of labels', () => {
       [...labels, 1, 4096].map((label) => map.get(label)),
       ['entry 0', 'entry 1023', undefined, 'entry 2047', 'entry 1048575', undefined, undefined],
     );
+    assert.deepEqual([map.size, ...map.keys()], [4, 0, 1023, 2047, 1_048_575]);
+    assert.ok(!map.has(1023.5) && !map.has(2 ** 32));
   });
 });

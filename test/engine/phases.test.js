@@ -83,6 +83,28 @@ describe('the engine', () => {
     assert.throws(() => prepare({ sids: sids({ srlb: range('SRLB', 14000, 3) }) }), refusal('invalid', 'SRLB'));
   });
 
+  it("follows a static node's prefixes one by one, and its router id with those that stay", async () => {
+    const [first, second] = ['10.0.0.8/32', '10.0.0.9/32'];
+    const { nodes, prefixes } = staticNode(first, 8);
+    const change = (members) => commit({ topology: topology(members) });
+    const ofNode = (...entries) => new Map([['n', new Map(entries)]]);
+    const state = () =>
+      [first, second].map((prefix) =>
+        [
+          engine.paths.plane.directory.isKnown(prefix),
+          engine.sids.database.resolve(prefix)?.bindings[0].source.routerId,
+        ].join(),
+      );
+    await commit({ sids: sids({ srgbs: SRGB }), topology: topology({ nodes, prefixes }) });
+    await change({ prefixes: ofNode([second, { index: 9, metric: 0 }]) });
+    assert.deepEqual(state(), ['true,192.0.2.9', 'true,192.0.2.9']);
+    const renumbered = new Map([['n', { ...nodes.get('n'), routerId: '192.0.2.10' }]]);
+    await change({ nodes: renumbered, prefixes: ofNode([second, { metric: 0 }]) });
+    assert.deepEqual(state(), ['true,192.0.2.10', 'true,']);
+    await change({ nodes: new Map([['n', undefined]]), prefixes: ofNode([first, undefined], [second, undefined]) });
+    assert.deepEqual(state(), ['false,', 'false,']);
+  });
+
   it('chooses an index that the same commit gives to nothing else, in any part', async () => {
     await commit({
       sids: sids({ srgbs: SRGB, bindings: [prefixSid('10.0.0.1/32', 0)], segments: new Map([segment('s', 'global')]) }),

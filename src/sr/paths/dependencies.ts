@@ -60,7 +60,7 @@ export class DependencyGraph {
   active: Derivation | undefined;
   private stale: (Derivation | undefined)[] = [];
   private next = 0;
-  /** What the active one has read. It is that one's own list for as long as it reads the same as the last time. */
+  /** What the active one has read. While that is what it read the last time, it is only counted, in `reads`. */
   private read: Cell[] | undefined;
   private reads = 0;
   private computations = 0;

@@ -5,7 +5,7 @@
  * Each follows a change at the cost of what it touches, and a `Reader` hears what is read, to know whom that concerns.
  */
 export { adjacenciesIn, type SidAdjacency } from './adjacencies.js';
-export { VERTICES_A_STEP, type GraphChange, type Reader } from './change.js';
+export { VERTICES_A_STEP, type GraphChange } from './change.js';
 export { TopologyDatabase } from './database.js';
 export { linkKeyOf, PrefixReport, type Edge, type Scope, type Vertex } from './elements.js';
 export { Network } from './network.js';
