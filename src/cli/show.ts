@@ -7,7 +7,7 @@ import type { NetconfClient, ReplyData } from '../netconf/client/index.js';
 import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js';
 import { Entry } from './show/entry.js';
 import { registerEvents } from './show/events.js';
-import { joined, jsonArray, print, type Output } from './show/output.js';
+import { joined, jsonArray, print, type Printout } from './show/output.js';
 import { labels, policies, tunnels } from './show/paths.js';
 import { Rows } from './show/rows.js';
 import { SCENE_PATHS, sceneIn } from './show/scene.js';
@@ -68,7 +68,7 @@ function registerView(show: Command, view: ShowView): Command {
     .action((options: TableOptions) =>
       withNode(options, async (client) => {
         const warn = warner();
-        const read = (): Promise<Output> => render(client, view, options, warn);
+        const read = (): Promise<Printout> => render(client, view, options, warn);
         if (typeof options.svg === 'string') save(options.svg, await draw(client));
         else if (options.svg) console.log(await draw(client));
         else if (options.watch === undefined) await print((await read()).pieces());
@@ -96,7 +96,7 @@ async function render(
   view: ShowView,
   options: TableOptions,
   warn: ReturnType<typeof warner>,
-): Promise<Output> {
+): Promise<Printout> {
   const rows = new Rows(view.order);
   const add = (batch: ReplyData): void => rows.add(view.rows(Entry.of(batch)));
   const rest = await client.getInBatches(filterFor(view.paths), view.lists ?? [], add, WITH_DEFAULTS);

@@ -21,7 +21,7 @@ import { igpConfig } from './igp.js';
 import { linkNamesOf } from './links.js';
 import { nodeConfig } from './node-config.js';
 import type { LabPlan, NodePlan } from './plan.js';
-import { Progress } from './progress.js';
+import { LabProgressReporter } from './progress.js';
 import { Readiness } from './readiness.js';
 import { parseYaml } from './yaml.js';
 
@@ -61,7 +61,7 @@ export async function runLab(
     igps.join(decodings);
     if (linkNames) topology.shareLinkNames(linkNames);
   };
-  const progress = new Progress(plan.nodes.length, onProgress);
+  const progress = new LabProgressReporter(plan.nodes.length, onProgress);
   // Each node has its own, so that all stop side by side.
   const own = plan.nodes.map(() => new Resources());
   resources.own({ close: () => Promise.all(own.map((each) => each.release())) });

@@ -1,7 +1,7 @@
 import type { LabProgress } from '../agent/types.js';
 
 /** Tells a listener how far a lab has come, whenever that changes. */
-export class Progress {
+export class LabProgressReporter {
   private state: LabProgress;
 
   constructor(

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Engine } from '../engine/index.js';
 import type { Resources } from '../agent/resources.js';
 import type { NodePlan } from './plan.js';
-import type { Progress } from './progress.js';
+import type { LabProgressReporter } from './progress.js';
 
 const POLL_MS = 50;
 /** A look at a large lab takes long enough to hold it up, so the pause after it grows with it. */
@@ -18,7 +18,7 @@ export class Readiness {
   constructor(
     private readonly engines: ReadonlyMap<NodePlan, Engine>,
     private readonly resources: Resources,
-    private readonly progress: Progress,
+    private readonly progress: LabProgressReporter,
   ) {
     for (const node of engines.keys()) {
       if (this.islands.has(node)) continue;

@@ -13,7 +13,7 @@ export { notificationFromXml, type NotificationTree } from './codec/notification
 export { branchXml, declarationsXml, escapeXml, leafXml, nestedXml, openTag, outputXml } from './codec/xml.js';
 export { compileFilter, type Filter } from './filter/compile.js';
 export { Deadline } from './filter/deadline.js';
-export { derivedFrom, Names, type Values } from './filter/names.js';
+export { derivedFrom, FilterNames, type Values } from './filter/names.js';
 export type { Countable, Need, Selector } from './filter/selector.js';
 export type { InstancePath, Keys, SchemaPath } from './names.js';
 export { RpcError, throwAll, type ErrorDetail, type ErrorInfo, type ErrorTag } from './rpc-error.js';

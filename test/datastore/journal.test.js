@@ -4,7 +4,7 @@ import path from 'node:path';
 import fc from 'fast-check';
 import {
   DamagedJournal,
-  Draft,
+  JournalDraft,
   Journal,
   readJournal,
   UnretractedWrite,
@@ -18,7 +18,7 @@ const HEADER = 32;
 
 function emptyJournal() {
   const file = path.join(tempDir(), 'journal');
-  const draft = new Draft(file);
+  const draft = new JournalDraft(file);
   const length = draft.publish();
   draft.close();
   return new Journal(file, length);
@@ -133,7 +133,7 @@ describe('a journal', () => {
   it('carries what was appended while a draft was written over to the draft', () => {
     const journal = emptyJournal();
     inOneGo(journal.append(['"a long past"']));
-    const [draft, start] = [new Draft(journal.file), journal.length];
+    const [draft, start] = [new JournalDraft(journal.file), journal.length];
     draft.append(['"in short"']);
     inOneGo(journal.append(['"meanwhile"']));
     journal.replaceWith(draft, start);

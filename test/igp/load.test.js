@@ -1,6 +1,6 @@
 /** What keeps a flood or a large database from holding up the thread. */
 import assert from 'node:assert/strict';
-import { Inbox } from '#dist/engine/igp/inbox.js';
+import { PduQueue } from '#dist/engine/igp/pdu-queue.js';
 import { Scheduler } from '#dist/engine/index.js';
 import { Decodings } from '#dist/igp/decodings.js';
 import { LearnedRouters, RouterPublisher } from '#dist/igp/index.js';
@@ -66,7 +66,7 @@ describe('a flood', () => {
   it('is read in slices, and in order', () => {
     const [read, timers] = [[], []];
     const clock = { now: () => read.length * 4000, after: (delay, action) => (timers.push(action), {}) };
-    const inbox = new Inbox(clock, (packet) => read.push(packet));
+    const inbox = new PduQueue(clock, (packet) => read.push(packet));
     for (let packet = 0; packet < 8; packet++) inbox.add(packet);
     const seen = [[read.length, inbox.since]];
     for (const fire of timers) seen.push((fire(), [read.length, inbox.since]));

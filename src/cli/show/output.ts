@@ -6,7 +6,7 @@ import { formatJson } from '../terminal.js';
 const CHUNK = 64 * 1024;
 
 /** `pieces` can be called again. They have no line feed at their end. */
-export interface Output {
+export interface Printout {
   pieces(): Iterable<string>;
   close?(): void;
 }

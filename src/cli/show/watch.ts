@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { print, type Output } from './output.js';
+import { print, type Printout } from './output.js';
 
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
 
@@ -8,7 +8,7 @@ const CLEAR_SCREEN = '\x1b[H\x1b[2J';
  * Reads again and again until the session or the program ends, and prints what has changed. With a title, a
  * terminal is redrawn in place.
  */
-export async function watch(read: () => Promise<Output>, seconds: number, title?: string): Promise<never> {
+export async function watch(read: () => Promise<Printout>, seconds: number, title?: string): Promise<never> {
   for (let shown: string | undefined; ; await sleep(seconds * 1000)) {
     const output = await read();
     const digest = digestOf(output);
@@ -21,13 +21,13 @@ export async function watch(read: () => Promise<Output>, seconds: number, title?
   }
 }
 
-function digestOf(output: Output): string {
+function digestOf(output: Printout): string {
   const hash = createHash('sha256');
   for (const piece of output.pieces()) hash.update(piece);
   return hash.digest('base64');
 }
 
-function* after(heading: string, output: Output): Generator<string> {
+function* after(heading: string, output: Printout): Generator<string> {
   yield heading;
   yield* output.pieces();
 }

@@ -1,5 +1,5 @@
 /** The main thread's end of one read. It asks for the pieces, and feeds in the entries of long lists as they are due. */
-import type { Piece, Rows, Waiting } from '../worker/protocol.js';
+import type { Piece, StateRows, Waiting } from '../worker/protocol.js';
 import type { Cursor } from './cursor.js';
 import type { ReadLink } from './link.js';
 import { StateStream } from './state-stream.js';
@@ -9,7 +9,7 @@ export class ReplyStream {
   private next: Piece['next'];
   private cursor: Cursor | undefined;
   /** Gathered while the thread took in those before. */
-  private rows: Rows | undefined;
+  private rows: StateRows | undefined;
   private isOver = false;
 
   /** `over` is told once, and whether the thread may still hold the read. */

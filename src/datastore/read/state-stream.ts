@@ -6,7 +6,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import { RpcError } from '../../yang/index.js';
-import type { LongList, Questions, Rows, Slice } from '../worker/protocol.js';
+import type { LongList, Questions, StateRows, Slice } from '../worker/protocol.js';
 import { Cursor } from './cursor.js';
 import type { ReadLink } from './link.js';
 
@@ -70,7 +70,7 @@ export class StateStream {
   }
 
   /** A slice of one answer. */
-  async gather(cursor: Cursor): Promise<Rows> {
+  async gather(cursor: Cursor): Promise<StateRows> {
     await this.giveWay();
     const slice = new GrowingSlice();
     do {

@@ -142,7 +142,7 @@ export interface LongList {
 }
 
 /** Some entries of a long list, as a JSON array. */
-export interface Rows {
+export interface StateRows {
   readonly instances: string;
   readonly isLast: boolean;
 }
@@ -171,7 +171,7 @@ export interface ReadCalls {
   /** State for a read that waits, or for a selection's next sample. The last slice goes with `finish` or `sample`. */
   supply(id: number, slice: Slice): void;
   finish(id: number, last: Slice, long: readonly LongList[]): Promise<Piece>;
-  more(id: number, rows: Rows | undefined): Promise<Piece>;
+  more(id: number, rows: StateRows | undefined): Promise<Piece>;
   /** Also stops what is under way for it. */
   forget(id: number): void;
 

@@ -5,7 +5,7 @@ import { portKey, type IgpPortEvent, type PortName, type PortSpec } from '../../
 import type { ServiceChannel, Dataplane } from '../../dataplane/index.js';
 import { LARGEST_PACKET } from '../../dataplane/io/socket.js';
 import { Rejection, type Received } from '../../igp/index.js';
-import { Inbox } from './inbox.js';
+import { PduQueue } from './pdu-queue.js';
 
 /** How many packets are read before the packet thread is told. */
 const RECEIPT_SIZE = 256;
@@ -28,14 +28,14 @@ type Arrival = Exclude<IgpPortEvent, { kind: 'fault' }>;
 export class IgpPorts {
   private readonly ports = new Map<string, Port>();
   private readonly channel: ServiceChannel<'igp'>;
-  private readonly inbox: Inbox<Arrival>;
+  private readonly inbox: PduQueue<Arrival>;
   private taken = 0;
 
   constructor(
     private readonly dataplane: Dataplane,
     clock: Clock,
   ) {
-    this.inbox = new Inbox(clock, (arrival) => this.read(arrival));
+    this.inbox = new PduQueue(clock, (arrival) => this.read(arrival));
     this.channel = dataplane.channel('igp');
     this.channel.events.on((event) => this.hear(event));
   }

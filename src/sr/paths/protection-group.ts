@@ -11,7 +11,7 @@ export interface Standing {
   readonly priority: number;
 }
 
-export interface Place extends Standing {
+export interface GroupPlace extends Standing {
   readonly name: string;
   readonly arrival: number;
 }
@@ -20,7 +20,7 @@ export interface Place extends Standing {
 const MOST_LEADERS = 4;
 
 /** Masters are equals, so the one that has been up longest stays ahead, and a new one disturbs nothing. */
-function byPlace(a: Place, b: Place): number {
+function byPlace(a: GroupPlace, b: GroupPlace): number {
   const byKind = Number(a.held) - Number(b.held) || Number(a.slave) - Number(b.slave);
   if (byKind !== 0 || !a.slave) return byKind || a.arrival - b.arrival;
   if (a.priority !== b.priority) return a.priority < b.priority ? -1 : 1;
@@ -30,7 +30,7 @@ function byPlace(a: Place, b: Place): number {
 interface Ranked {
   readonly name: string;
   /** The group's to set. Undefined while it is down. */
-  place: Place | undefined;
+  place: GroupPlace | undefined;
 }
 
 const NOBODY: readonly never[] = [];
@@ -40,7 +40,8 @@ export class ProtectionGroup<Member extends Ranked> {
   leaders: readonly Member[] = NOBODY;
   /** Many a tunnel is alone, and then needs neither a set nor a tree. */
   private sole: Member | undefined;
-  private crowd: { readonly members: Set<Member>; readonly up: InstanceType<typeof BTree<Place, Member>> } | undefined;
+  private crowd:
+    { readonly members: Set<Member>; readonly up: InstanceType<typeof BTree<GroupPlace, Member>> } | undefined;
   private arrivals = 0;
 
   constructor(readonly key: string) {}
@@ -63,7 +64,7 @@ export class ProtectionGroup<Member extends Ranked> {
     if (sole) {
       this.crowd = {
         members: new Set([sole]),
-        up: new BTree<Place, Member>(sole.place && [[sole.place, sole]], byPlace),
+        up: new BTree<GroupPlace, Member>(sole.place && [[sole.place, sole]], byPlace),
       };
     }
     this.crowd?.members.add(member);

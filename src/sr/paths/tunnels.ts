@@ -5,7 +5,7 @@ import { microseconds, type Microseconds } from '../../common/units.js';
 import { tunnelSteering } from '../fib.js';
 import type { Protection } from '../labels/index.js';
 import type { PathTable } from './path-table.js';
-import { ProtectionGroup, type Place } from './protection-group.js';
+import { ProtectionGroup, type GroupPlace } from './protection-group.js';
 import type { SteeringOptions, Steerings } from './steerings.js';
 import { failed, tunnelPathId, type PathId, type PathSpec, type PathResolution, type Segment } from './types.js';
 
@@ -35,7 +35,7 @@ interface Tunnel {
   readonly id: PathId;
   config: TunnelConfig;
   segments: readonly Segment[];
-  place: Place | undefined;
+  place: GroupPlace | undefined;
   group: ProtectionGroup<Tunnel>;
   role: Role;
   active: boolean;

@@ -12,7 +12,7 @@ export class GraphChange {
 }
 
 /** Hears what is read of the graph, besides this node's own links and the attributes of vertices. */
-export interface Reader {
+export interface TopologyReader {
   name(name: string): void;
   linksOf(vertex: Vertex): void;
   /** Our distance and our first hops to it, on the shortest paths or on the trees. */
@@ -23,7 +23,13 @@ export interface Reader {
 }
 
 const ignore = (): void => undefined;
-export const NO_READER: Reader = { name: ignore, linksOf: ignore, routeTo: ignore, everything: ignore, pause: ignore };
+export const NO_READER: TopologyReader = {
+  name: ignore,
+  linksOf: ignore,
+  routeTo: ignore,
+  everything: ignore,
+  pause: ignore,
+};
 
 /** How many vertices a computation takes, in a few milliseconds, between two pauses. */
 export const VERTICES_A_STEP = 4096;

@@ -5,7 +5,7 @@
 import { hostOf } from '../../common/address.js';
 import { same } from '../../common/same.js';
 import { KnownAddresses } from './addresses.js';
-import { NO_READER, type Reader } from './change.js';
+import { NO_READER, type TopologyReader } from './change.js';
 import {
   compareNames,
   groupBy,
@@ -37,7 +37,7 @@ export class TopologyDatabase {
 
   constructor(
     private readonly listener: TopologyListener,
-    reader: Reader = NO_READER,
+    reader: TopologyReader = NO_READER,
   ) {
     this.live = new Graph(this.sources, this.addresses, reader);
   }

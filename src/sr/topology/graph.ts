@@ -4,7 +4,7 @@
  */
 import { fitted } from '../../common/fitted.js';
 import type { KnownAddresses } from './addresses.js';
-import { GraphChange, VERTICES_A_STEP, type Reader } from './change.js';
+import { GraphChange, VERTICES_A_STEP, type TopologyReader } from './change.js';
 import {
   compareNames,
   NO_EDGES,
@@ -62,7 +62,7 @@ export class Graph {
   constructor(
     private readonly sources: ReadonlySet<Source>,
     private readonly addresses: KnownAddresses,
-    readonly reader: Reader,
+    readonly reader: TopologyReader,
   ) {
     this.self = this.routers.self;
   }

@@ -3,7 +3,7 @@ import type { PartialKeys } from '../names.js';
 import type { KeyValues, RuleFamily } from './rule-index.js';
 import type { RuleList, RuleLists } from './rule-lists.js';
 
-export interface User {
+export interface RuleUser {
   readonly name: string;
   /** With `*`, if there are any. */
   readonly groups: ReadonlySet<string>;
@@ -33,7 +33,7 @@ export class Matcher {
   constructor(
     private readonly family: RuleFamily,
     private readonly lists: RuleLists,
-    private readonly user: User,
+    private readonly user: RuleUser,
   ) {
     const { places, userPlaces } = family.pattern;
     const values = places.map(() => undefined);

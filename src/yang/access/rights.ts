@@ -1,7 +1,7 @@
 /** What one user may do (RFC 8341 §3.4.4 to §3.4.6). */
 import type { PartialKeys } from '../names.js';
 import { perNode, type SchemaNode } from '../schema/node.js';
-import { earlier, Matcher, type Match, type Quantifier, type User } from './first-match.js';
+import { earlier, Matcher, type Match, type Quantifier, type RuleUser } from './first-match.js';
 import type { RuleFamily, RuleIndex } from './rule-index.js';
 import type { RuleLists } from './rule-lists.js';
 
@@ -36,7 +36,7 @@ export class Rights {
   constructor(
     private readonly index: RuleIndex,
     private readonly lists: RuleLists,
-    private readonly user: User,
+    private readonly user: RuleUser,
     private readonly defaults: Defaults,
   ) {
     const judge = (access: Access): ((node: SchemaNode) => Verdict) => perNode((node) => this.judge(access, node));

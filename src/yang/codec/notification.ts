@@ -1,5 +1,5 @@
 /** Reads back the XML that `nestedXml` printed of a notification. It trusts the text, and so needs no libyang. */
-import { Names } from '../filter/names.js';
+import { FilterNames } from '../filter/names.js';
 import type { Keys } from '../names.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { Schema } from '../schema/schema.js';
@@ -58,7 +58,7 @@ function leafOf(schema: Schema, leaf: SchemaNode, { text, namespaces }: Element)
   if (type === 'union' && /^(0|-?[1-9]\d{0,9})$/.test(text)) return Number(text);
   const value = scalarOf(leaf, text);
   if (typeof value !== 'string') return value;
-  return new Names(schema, namespaces).canonical(leaf, text) ?? text;
+  return new FilterNames(schema, namespaces).canonical(leaf, text) ?? text;
 }
 
 /** RFC 7951 §6.11: a name has its module only where that differs from its parent's. */

@@ -5,7 +5,7 @@ import { stepsOf } from '../../common/steps.js';
 import type { Schema } from '../schema/schema.js';
 import { NO_PINS } from '../view/pins.js';
 import { XPathFilter } from '../xpath/index.js';
-import { Names, type Values } from './names.js';
+import { FilterNames, type Values } from './names.js';
 import type { Selector } from './selector.js';
 import { SubtreeFilter } from './subtree.js';
 
@@ -17,7 +17,7 @@ export type Filter =
 /** Throws an RpcError if the filter is at fault. */
 export function compileFilter(schema: Schema, limits: Limits, filter?: Filter, values?: Values): Selector {
   if (filter?.type === 'subtree') return new SubtreeFilter(schema, filter.xml, filter.namespaces, values);
-  if (filter) return new XPathFilter(filter.text, new Names(schema, filter.namespaces, values), limits);
+  if (filter) return new XPathFilter(filter.text, new FilterNames(schema, filter.namespaces, values), limits);
   return {
     needs: () => [{ node: schema.root, pins: NO_PINS, whole: true }],
     isLocalTo: () => true,

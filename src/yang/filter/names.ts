@@ -7,7 +7,7 @@ import { textOf } from '../tree/branch.js';
 
 export type Values = Pick<ValueChecker, 'fromXml' | 'fromJson'>;
 
-export class Names {
+export class FilterNames {
   /** Without `values`, as on the main thread, only identities are put into their canonical form. */
   constructor(
     readonly schema: Schema,

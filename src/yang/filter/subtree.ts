@@ -8,7 +8,7 @@ import type { Schema } from '../schema/schema.js';
 import type { DataNode } from '../view/data-node.js';
 import { joinPins, NO_PINS, type Pins } from '../view/pins.js';
 import type { Deadline } from './deadline.js';
-import { Names, type Values } from './names.js';
+import { FilterNames, type Values } from './names.js';
 import type { Need, Selector } from './selector.js';
 
 /** A content match node. Without a namespace, it can stand for several leaves, of which one must match. */
@@ -84,7 +84,7 @@ export class SubtreeFilter implements Selector {
   }
 
   private contentMatch(element: Element, parent: SchemaNode): ContentMatch {
-    const names = new Names(this.schema, element.namespaces, this.values);
+    const names = new FilterNames(this.schema, element.namespaces, this.values);
     return this.named(element, parent).flatMap((leaf) => {
       const text = leaf.type && names.canonical(leaf, element.text.trim());
       return text === undefined ? [] : [[leaf, text] as const];

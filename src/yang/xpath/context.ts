@@ -1,6 +1,6 @@
 /** What a function may know of the evaluation that calls it (XPath 1.0 §1). */
 import type { Deadline } from '../filter/deadline.js';
-import type { Names } from '../filter/names.js';
+import type { FilterNames } from '../filter/names.js';
 import type { DataNode } from '../view/data-node.js';
 import type { Expression } from './syntax.js';
 import type { XPathValue } from './values.js';
@@ -14,7 +14,7 @@ export interface Context {
 }
 
 export interface Evaluation {
-  readonly names: Names;
+  readonly names: FilterNames;
   readonly deadline: Deadline;
   evaluateAt(expression: Expression, node: DataNode): XPathValue;
 }

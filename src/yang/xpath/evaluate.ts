@@ -1,7 +1,7 @@
 /** Evaluates an expression on a view (XPath 1.0 §2 and §3). It can be paused between any two nodes. */
 import { atOnce, type Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
-import type { Names } from '../filter/names.js';
+import type { FilterNames } from '../filter/names.js';
 import type { SchemaNode } from '../schema/node.js';
 import type { AwaitedList, DataNode } from '../view/data-node.js';
 import { Axes, namesNode, REVERSE_AXES } from './axes.js';
@@ -50,7 +50,7 @@ export class Evaluator implements Evaluation {
 
   constructor(
     readonly root: DataNode,
-    readonly names: Names,
+    readonly names: FilterNames,
     readonly deadline: Deadline,
     private readonly counts?: CountedPaths,
   ) {

@@ -5,7 +5,7 @@
 import { pastLimit, type Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
-import type { Names } from '../filter/names.js';
+import type { FilterNames } from '../filter/names.js';
 import type { Countable, Need, Selector } from '../filter/selector.js';
 import { RpcError } from '../rpc-error.js';
 import type { SchemaNode } from '../schema/node.js';
@@ -28,7 +28,7 @@ export class XPathFilter implements Selector {
 
   constructor(
     private readonly text: string,
-    private readonly names: Names,
+    private readonly names: FilterNames,
     limits: Limits,
   ) {
     if (Buffer.byteLength(text) > limits['xpath-bytes']) {

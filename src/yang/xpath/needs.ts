@@ -1,7 +1,7 @@
 /** Runs an expression on the schema instead of the data, to learn which state it can look at. */
 import type { Steps } from '../../common/steps.js';
 import type { Deadline } from '../filter/deadline.js';
-import type { Names } from '../filter/names.js';
+import type { FilterNames } from '../filter/names.js';
 import type { Countable, Need } from '../filter/selector.js';
 import { isWithin, subtree, type SchemaNode } from '../schema/node.js';
 import type { DataNode } from '../view/data-node.js';
@@ -54,7 +54,7 @@ class Analysis {
   private readonly root: Places;
 
   constructor(
-    private readonly names: Names,
+    private readonly names: FilterNames,
     private readonly deadline: Deadline,
     private readonly isCountable: Countable | undefined,
   ) {
@@ -182,7 +182,7 @@ function pinsAbove(node: SchemaNode, pins: Pins, axis: Axis): Pins {
 
 export function* needsOf(
   expression: Expression,
-  names: Names,
+  names: FilterNames,
   deadline: Deadline,
   isCountable?: Countable,
 ): Steps<[Need[], CountedPaths]> {

@@ -1,5 +1,5 @@
 /** What the predicates of a step say before any data is read. */
-import type { Names } from '../filter/names.js';
+import type { FilterNames } from '../filter/names.js';
 import { holdsNumbers, type SchemaNode } from '../schema/node.js';
 import { boundsOf, joinPins, NO_PINS, type Pins } from '../view/pins.js';
 import { namesNode } from './axes.js';
@@ -65,14 +65,14 @@ export function simplified(steps: readonly LocationStep[]): LocationStep[] {
 }
 
 /** An instance of `node` that passes the step's predicates has one of these sets of pins. */
-export function pinsOf({ predicates }: LocationStep, node: SchemaNode, names: Names): readonly Pins[] {
+export function pinsOf({ predicates }: LocationStep, node: SchemaNode, names: FilterNames): readonly Pins[] {
   const positional = predicates.findIndex(isPositional);
   const leading = positional < 0 ? predicates : predicates.slice(0, positional);
   return leading.map((predicate) => alternatives(predicate, node, names)).reduce(both, ANYTHING);
 }
 
 /** The pins that an instance has if and only if it passes the step's predicates, if there are such. */
-export function exactPinsOf({ predicates }: LocationStep, node: SchemaNode, names: Names): Pins | undefined {
+export function exactPinsOf({ predicates }: LocationStep, node: SchemaNode, names: FilterNames): Pins | undefined {
   const conditions = predicates.flatMap(conjunctsOf);
   let all = NO_PINS;
   for (const condition of conditions) {
@@ -94,7 +94,7 @@ function both(left: readonly Pins[], right: readonly Pins[]): readonly Pins[] {
   return left.flatMap((a) => right.map((b) => joinPins(a, b)));
 }
 
-function alternatives(predicate: Expression, node: SchemaNode, names: Names): readonly Pins[] {
+function alternatives(predicate: Expression, node: SchemaNode, names: FilterNames): readonly Pins[] {
   if (predicate.kind !== 'binary') return ANYTHING;
   const { operator, left, right } = predicate;
   if (operator !== 'and' && operator !== 'or') return comparison(predicate, node, names) ?? ANYTHING;
@@ -105,7 +105,7 @@ function alternatives(predicate: Expression, node: SchemaNode, names: Names): re
 }
 
 /** Of a leaf of `node` with a constant. It has no alternative if it never holds. */
-function comparison(predicate: Expression, node: SchemaNode, names: Names): Pins[] | undefined {
+function comparison(predicate: Expression, node: SchemaNode, names: FilterNames): Pins[] | undefined {
   if (predicate.kind !== 'binary' || !MIRRORED[predicate.operator]) return undefined;
   const { left, right } = predicate;
   const [path, operator, constant] =

@@ -1,12 +1,12 @@
 /** The harder of YANG's functions (RFC 7950 §10). */
-import { derivedFrom, Names } from '../filter/names.js';
+import { derivedFrom, FilterNames } from '../filter/names.js';
 import type { DataNode } from '../view/data-node.js';
 import type { Evaluation } from './context.js';
 import { parseXPath } from './syntax.js';
 import { XPathError } from './tokens.js';
 import type { NodeSet } from './values.js';
 
-export function isDerived(nodes: NodeSet, base: string, orSelf: boolean, names: Names): boolean {
+export function isDerived(nodes: NodeSet, base: string, orSelf: boolean, names: FilterNames): boolean {
   const bases = names.identities(base);
   if (bases.length === 0) throw new XPathError(`there is no identity ${base}`);
   const isAmong = (identity: string): boolean =>
@@ -46,7 +46,7 @@ export function matchesPattern(text: string, pattern: string): boolean {
 export function dereference(node: DataNode | undefined, evaluator: Evaluation): NodeSet {
   const { leafref, type } = node?.schema ?? {};
   if (!node || (!leafref && type !== 'instance-identifier')) return [];
-  const names = new Names(evaluator.names.schema, {});
+  const names = new FilterNames(evaluator.names.schema, {});
   // The prefixes of a leafref's path are those of its module's imports. Its target's id makes up for them.
   const text = leafref ? leafref.path.replace(/[\w.-]+:/g, '') : node.text;
   const path = parseXPath(text, { moduleOf: (prefix) => names.moduleOf(prefix) ?? '', checkCall: () => undefined });

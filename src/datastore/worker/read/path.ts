@@ -2,7 +2,7 @@
 import {
   isWithin,
   keyLeaves,
-  Names,
+  FilterNames,
   pathText,
   route,
   RpcError,
@@ -82,7 +82,7 @@ function canonicalKeys(store: StoreView, node: SchemaNode, keys: Keys): string[]
     refuse('missing-element', lacking, `The entry of ${lacking.parent!.name} lacks its key ${lacking.name}`);
 
   const canonical = (): string[] => {
-    const names = new Names(store.schema, {}, store.libyang.values);
+    const names = new FilterNames(store.schema, {}, store.libyang.values);
     return keys.map((text, at) => {
       const leaf = leaves[at]!;
       const known = NOT_A_CHARACTER.test(text) ? undefined : names.canonical(leaf, text);

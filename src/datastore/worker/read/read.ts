@@ -11,7 +11,7 @@ import {
 } from '../../../yang/index.js';
 import type { Instance, StateQuery } from '../../binding.js';
 import type { ReadRequest } from '../../read/request.js';
-import type { LongList, Piece, Rows, Slice, Waiting } from '../protocol.js';
+import type { LongList, Piece, StateRows, Slice, Waiting } from '../protocol.js';
 import type { StoreView } from '../store-view.js';
 import { Annotations } from './annotations.js';
 import type { BudgetShare } from './budget.js';
@@ -92,7 +92,7 @@ export class Read {
     return this.select(long.flatMap((list) => this.placesOf(list)));
   }
 
-  async more(rows: Rows | undefined): Promise<Piece> {
+  async more(rows: StateRows | undefined): Promise<Piece> {
     if (rows) {
       const awaited = this.flowing!;
       const instances = JSON.parse(rows.instances) as Instance[];

@@ -9,7 +9,7 @@ import type {
   Questions,
   ReadCalls,
   Refresh,
-  Rows,
+  StateRows,
   Slice,
   SourceList,
   Waiting,
@@ -63,7 +63,7 @@ export class ReadService implements ReadCalls {
     return this.passOn(id, await (this.reads.get(id) ?? lost()).finish(last, long));
   }
 
-  async more(id: number, rows: Rows | undefined): Promise<Piece> {
+  async more(id: number, rows: StateRows | undefined): Promise<Piece> {
     return this.passOn(id, await (this.reads.get(id) ?? lost()).more(rows));
   }
 

@@ -148,7 +148,7 @@ export class Journal {
   }
 
   /** Puts a draft in its place that holds what the journal held up to `start`. */
-  replaceWith(draft: Draft, start: number): void {
+  replaceWith(draft: JournalDraft, start: number): void {
     for (const piece of this.since(start)) draft.copy(piece);
     // Windows does not replace a file that is open.
     this.close();
@@ -188,7 +188,7 @@ export class Journal {
 }
 
 /** A journal that gets its name only once it is whole. Always `close` it. */
-export class Draft {
+export class JournalDraft {
   private readonly file: DraftFile;
   private readonly descriptor: number;
   private length = HEADER_BYTES;

@@ -14,7 +14,7 @@ import { each } from '../../../common/steps.js';
 import { RpcError, type Branch } from '../../../yang/index.js';
 import type { Remembered } from '../protocol.js';
 import type { Job } from '../turns.js';
-import { DamagedJournal, Draft, Journal, readJournal, UnretractedWrite } from './journal.js';
+import { DamagedJournal, JournalDraft, Journal, readJournal, UnretractedWrite } from './journal.js';
 import { LineReader, LineWriter, rememberedChanges, type Contents } from './lines.js';
 import { changedRecords, type RecordChange } from './records.js';
 
@@ -156,10 +156,10 @@ export class Storage {
     this.waste = 0;
     // A value that changes meanwhile may be written in either state, as the copied saves put it right.
     const changes = [changedRecords(undefined, tree), rememberedChanges(NOTHING, this.remembered)];
-    let draft: Draft | undefined;
+    let draft: JournalDraft | undefined;
     try {
       await nextTurn();
-      draft = new Draft(journal.file);
+      draft = new JournalDraft(journal.file);
       const slice: string[] = [];
       for (const line of new LineWriter().linesOf(changes, modules)) {
         if (slice.push(line) < SLICE_LINES) continue;
@@ -190,7 +190,7 @@ export class Storage {
 }
 
 function createEmpty(file: string): void {
-  const draft = new Draft(file);
+  const draft = new JournalDraft(file);
   try {
     draft.publish();
   } finally {

@@ -7,7 +7,7 @@ const SLICE = milliseconds(10);
  * Has packets read in slices, in their order, so that a flood keeps no session and no hello waiting. It is
  * no task of the scheduler, which would have them wait for the end of a long computation.
  */
-export class Inbox<Packet> {
+export class PduQueue<Packet> {
   private waiting: { readonly packet: Packet; readonly time: number }[] = [];
   private next = 0;
   /** On reading, since others last had their turn for certain. */
