@@ -17,7 +17,7 @@ export class LinkStateDatabase<Entry extends Stored> {
   private readonly entries = new sortedBtree.default<string, Entry>(undefined, (a, b) => (a < b ? -1 : a > b ? 1 : 0));
   private readonly ageing: Countdown;
 
-  /** `due` must replace the entry, delete it or postpone it. */
+  /** `due` must replace the entry, delete it or postpone it, or see to it that this happens later. */
   constructor(
     private readonly clock: Clock,
     private readonly due: (entry: Entry) => void,
@@ -73,9 +73,14 @@ export class LinkStateDatabase<Entry extends Stored> {
     let next: Entry | undefined;
     let left = MOST_IN_A_SWEEP;
     for (const entry of this.all()) {
-      if (entry.deadline > now) next = next && next.deadline <= entry.deadline ? next : entry;
-      else if (left-- > 0) this.due(entry);
-      else return this.ageing.within(0);
+      if (entry.deadline > now) {
+        next = next && next.deadline <= entry.deadline ? next : entry;
+        continue;
+      }
+      if (left === 0) return this.ageing.within(0);
+      this.due(entry);
+      // If those that stay overdue counted, enough of them would have the sweep start again for ever.
+      if (entry.deadline > now || this.get(entry.key) !== entry) left--;
     }
     if (next) this.postpone(next, next.deadline);
   }

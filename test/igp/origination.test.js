@@ -118,6 +118,24 @@ for (const protocol of ['isis', 'ospf']) {
   });
 }
 
+describe('many LSAs of ours that cannot be refreshed while our id is in doubt', () => {
+  it('do not keep the ageing busy, and are refreshed afterwards', () => {
+    const { rig, a, b, set } = pair('ospf');
+    set(Array.from({ length: 510 }, (_, at) => [at, mapping(at)]));
+    rig.start();
+    rig.run(1600);
+    const { database } = a.igp.areas.get('0.0.0.0').scope;
+    let sweeps = 0;
+    const { all } = database;
+    database.all = () => (assert.ok(++sweeps < 1000, 'the sweeps never end'), all.call(database));
+    Object.defineProperty(a.igp.identity, 'sure', { value: false, configurable: true });
+    rig.run(210);
+    delete a.igp.identity.sure;
+    rig.run(10);
+    assert.ok(b.entries.every((lsa) => lsa.headerAt(rig.clock.now()).age < 300));
+  });
+});
+
 describe('the fragments of our LSP', () => {
   it('have room for a new adjacency when mappings fill them all', () => {
     const { rig, a, b, set } = pair('isis', { lspMtu: 512 });
