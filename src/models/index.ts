@@ -58,10 +58,14 @@ function ifChanged<PartIntent>(reader: IntentReader<PartIntent>, commit: Commit)
 
 /** Half of a commit can have conflicts that the whole has not, so their state is not read meanwhile. */
 function whenApplied({ state = [], ...area }: ModelArea, engine: Engine): ModelArea {
-  const waiting = (provider: StateProvider): StateProvider => ({
-    ...provider,
-    read: (query) => engine.whenApplied(() => provider.read(query)),
-  });
+  const waiting = (provider: StateProvider): StateProvider => {
+    const { counter } = provider;
+    return {
+      ...provider,
+      read: (query) => engine.whenApplied(() => provider.read(query)),
+      counter: counter && { ...counter, count: async (query) => engine.whenApplied(() => counter.count(query)) },
+    };
+  };
   return { ...area, state: state.map(waiting) };
 }
 

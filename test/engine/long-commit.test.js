@@ -86,6 +86,29 @@ describe('a long commit', () => {
     );
   });
 
+  it('has a count of SIDs wait while it is half applied', async () => {
+    await client.editConfig(NEIGHBOR);
+    const { scheduler, sids } = engine;
+    const binding = {
+      target: '10.0.0.0/32',
+      algorithm: 0,
+      sid: 10,
+      count: 3,
+      type: 'binding-tlv',
+      source: sids.source,
+    };
+    const applying = scheduler.pausedFor(['half'].values());
+    applying.next();
+    sids.database.set('half', binding);
+    const { resumed } = scheduler;
+    const waits = new Promise((resolve) => (scheduler.resumed = () => (resolve(), resumed.call(scheduler))));
+    const reply = client.get(`/${rfc.blocks}[count(/${rfc.sids}) = 1]`);
+    await Promise.race([waits, reply]);
+    sids.database.delete('half');
+    applying.next();
+    assert.equal((await reply).all(rfc.blocks).length, 1);
+  });
+
   it('stops the agent if its work fails, and is not stored', async () => {
     const work = prolong();
     const edit = client.editConfig(tunnelOf('t'));
