@@ -58,6 +58,11 @@ describe('a list whose provider can count', () => {
     });
   }
 
+  it('is not counted by a leaf that has a predicate of its own', async () => {
+    assert.match(await same('/top/users[count(//item[count[. = 0] < 500]) = 1]/user/name'), /fred/);
+    assert.match(await same("/top/users[not(//item[code[2] = 'nail'])]/user/name"), /fred/);
+  });
+
   it('is told the bounds of numbers, and asked for each alternative', async () => {
     await same('/top/stock/item[count > 1.5 and 500 > count or shelf >= 2]');
     assert.deepEqual(

@@ -77,12 +77,16 @@ export function exactPinsOf({ predicates }: LocationStep, node: SchemaNode, name
   let all = NO_PINS;
   for (const condition of conditions) {
     const [pins, other] = comparison(condition, node, names) ?? [];
-    if (!pins || other) return undefined;
+    if (!pins || other || operandsOf(condition).some(hasPredicates)) return undefined;
     all = joinPins(all, pins);
   }
   // Of two pins on one leaf, only the last is left.
   return all.size === conditions.length ? all : undefined;
 }
+
+/** In `leaf[test] = 1`, the pin is needed but is not enough. */
+const hasPredicates = (expression: Expression): boolean =>
+  expression.kind === 'path' && expression.steps.some(({ predicates }) => predicates.length > 0);
 
 function conjunctsOf(expression: Expression): Expression[] {
   const isAnd = expression.kind === 'binary' && expression.operator === 'and';
