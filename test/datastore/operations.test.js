@@ -47,6 +47,14 @@ describe('operations as data', () => {
     assert.deepEqual(calls, []);
   });
 
+  it('are refused if a second one follows, however many entries lie between', async () => {
+    const restock = (id) => item(id, '<restock><amount>3</amount></restock>');
+    const between = Array.from({ length: 70 }, (_, at) => item(at + 3)).join('');
+    await refused(store.parseOperation(SYSTEM, shop(restock(1) + between + restock(2))), {
+      message: /Only one action/,
+    });
+  });
+
   it('are not supported at a path that names none', async () => {
     for (const path of ['/', '/shop:shop', '/shop:order/line', '/shop:sold', { node: '/shop:dance', keys: [] }])
       await refused(parse(path, {}), { tag: 'operation-not-supported' });

@@ -12,7 +12,9 @@ import type { Reading } from './reading.js';
 const MOST_CHILDREN = 256;
 
 /** Call it once the entry's children are read. */
-export function pack({ faults, packAfter }: Reading, entry: EditNode): void {
+export function pack({ faults, packAfter, content: kind }: Reading, entry: EditNode): void {
+  // A Branch has no place for an action.
+  if (kind === 'operation') return;
   // A fault holds on to its node, and may take the nodes above that with it.
   if (entry.parent!.children.length <= packAfter || faults.found.length > 0) return;
   if (!entry.schema.config || entry.deletes || entry.operation === 'none' || !hasPlainContent(entry)) return;
