@@ -25,6 +25,20 @@ describe('the throttle of SID notifications', () => {
     assert.ok(sent.get('b') >= 5 * SECOND && sent.get('c') - sent.get('b') >= 5 * SECOND);
   });
 
+  it('judges nothing by a commit that is half applied', () => {
+    let isPaused = false;
+    throttle = new Throttle(clock, 2, () => isPaused);
+    offer('a', 'b');
+    isPaused = true;
+    resolved.add('b');
+    clock.advance(6 * SECOND);
+    assert.equal(throttle.pending, 1);
+    isPaused = false;
+    resolved.clear();
+    clock.advance(SECOND);
+    assert.deepEqual([...sent.keys()], ['a', 'b']);
+  });
+
   it('leaves out what is resolved while it waits, without wasting its turn', () => {
     offer('a', 'b', 'c');
     resolved.add('b');

@@ -1,5 +1,6 @@
 /** Tells of new conflicts, with the gap that RFC 9020 §8.3 asks for between two of one kind. */
 import type { Clock } from '../../common/clock.js';
+import type { Tasks } from '../../common/task.js';
 import { routerNameOf, type SidSource } from '../../sr/sids/binding.js';
 import type { Claim, Collision, OutOfRange } from '../../sr/sids/conflicts.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
@@ -23,8 +24,9 @@ export class SidAlerts {
     private readonly databases: Databases,
     clock: Clock,
     private readonly capacity: number,
+    tasks: Tasks,
   ) {
-    const throttle = (): Throttle => new Throttle(clock, capacity);
+    const throttle = (): Throttle => new Throttle(clock, capacity, () => tasks.isPaused);
     this.throttles = { collision: throttle(), 'out-of-range': throttle(), 'srgb-collision': throttle() };
     this.follow(databases.main);
     databases.created.on((database) => this.follow(database));

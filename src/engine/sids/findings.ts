@@ -40,13 +40,17 @@ export class Auditor {
   }
 
   async metrics(): Promise<Sample[]> {
-    const findings = await this.findings();
     const { main } = this.databases;
     const used = main.used.reduce((sum, count) => sum + count, 0);
-    return [
+    // Taken before the wait, in which the next commit may begin.
+    const sizes = [
       { name: 'sid_bindings', help: 'Bindings in the SID database; a range is one', value: main.size },
       { name: 'srgb_labels', help: 'Labels in the SRGB', value: sizeOf(main.srgb) },
       { name: 'srgb_labels_used', help: 'Labels of the SRGB that a binding has won', value: used },
+    ];
+    const findings = await this.findings();
+    return [
+      ...sizes,
       ...FINDING_KINDS.map((kind) => ({
         name: 'sid_conflicts',
         help: 'Present SID conflicts, listed or not; consecutive prefixes of a range that lose to one rival are one',

@@ -3,6 +3,7 @@ import type { Limits } from '../../common/limits.js';
 import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
 import { inBunches, inSlices, type Steps } from '../../common/steps.js';
+import type { Tasks } from '../../common/task.js';
 import type { SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { LocalSids, type LocalSidPlan } from '../../sr/sids/local-sids.js';
@@ -66,13 +67,23 @@ export class Sids {
   private blocks = NO_BLOCKS;
   private onConflict: SidsIntent['onConflict'];
 
-  constructor({ clock, limits, routing }: { clock: Clock; limits: Limits; routing: Routing }) {
+  constructor({
+    clock,
+    limits,
+    routing,
+    scheduler,
+  }: {
+    clock: Clock;
+    limits: Limits;
+    routing: Routing;
+    scheduler: Tasks;
+  }) {
     this.databases = new Databases(routing);
     this.database = this.databases.main;
     this.source = this.databases.sourceOf(UNNAMED);
     this.segments = new SegmentTable(this.database, this.localSids, this.source);
     this.auditor = new Auditor(this.databases, limits['listed-conflicts']);
-    this.alerts = new SidAlerts(this.databases, clock, limits['pending-sid-notifications']);
+    this.alerts = new SidAlerts(this.databases, clock, limits['pending-sid-notifications'], scheduler);
   }
 
   /** The blocks come first, then the SIDs that are given, then those to choose, and last the labels of the SRLB. */

@@ -3,6 +3,7 @@ import { milliseconds } from '../../common/units.js';
 
 /** RFC 9020 §8.3 asks for 5 s. The margin keeps the gap whole for a client, whose first copy waits behind `<ok/>`. */
 const GAP = milliseconds(5050);
+const RETRY = milliseconds(10);
 
 export interface Announcement {
   /** Equal for announcements that say the same. */
@@ -21,10 +22,12 @@ export class Throttle {
   constructor(
     private readonly clock: Clock,
     private readonly capacity: number,
+    /** While a commit is half applied, a conflict that stays can seem resolved. */
+    private readonly isPaused: () => boolean = () => false,
   ) {}
 
   get pending(): number {
-    this.purge();
+    if (!this.isPaused()) this.purge();
     return this.queue.size;
   }
 
@@ -52,12 +55,15 @@ export class Throttle {
 
   private send(announcement: Announcement): void {
     announcement.send();
-    this.timer = this.clock.after(GAP, () => {
-      this.timer = undefined;
-      for (const [id, next] of this.queue) {
-        this.queue.delete(id);
-        if (next.stillTrue()) return this.send(next);
-      }
-    });
+    this.timer = this.clock.after(GAP, () => this.sendNext());
+  }
+
+  private sendNext(): void {
+    this.timer = this.isPaused() ? this.clock.after(RETRY, () => this.sendNext()) : undefined;
+    if (this.timer) return;
+    for (const [id, next] of this.queue) {
+      this.queue.delete(id);
+      if (next.stillTrue()) return this.send(next);
+    }
   }
 }
