@@ -122,9 +122,9 @@ describe('the packet thread with few descriptors', () => {
       const changed = () => new Promise((resolve) => dataplane.faultChanged.on(resolve));
       const channel = dataplane.channel('mpls');
       channel.send({ kind: 'egress', port: 5005, entry: { address: '127.0.0.1', port: 5005 } });
-      // By now it has found enough of them, and the thread has begun.
+      // By now it has found enough of them, and the thread has begun. Its loop needs five.
       await null;
-      leave(6);
+      leave(4);
       log(await changed());
       leave(Infinity);
       await changed();

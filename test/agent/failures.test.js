@@ -19,7 +19,10 @@ describe('an agent whose engine fails to apply a change', () => {
   afterEach(() => resources.release());
 
   it('tells the client, stops, and starts again without that change', async () => {
-    engine.sids.judge = () => () => assert.fail('a bug');
+    engine.sids.judge = function* () {
+      yield;
+      return () => assert.fail('a bug');
+    };
     await assert.rejects(client.editConfig(rfc.wrap(rfc.srgb([16000, 16999]))), /the agent stops.*a bug/);
     assert.match((await agent.stopped).message, /a bug/);
     const next = await start.node({ dataDir });

@@ -114,6 +114,7 @@ describe('a server that falls silent', () => {
   describe('a request', () => {
     const REQUESTS = {
       get: [undefined],
+      getInBatches: [undefined, [], assert.fail],
       getConfig: [undefined],
       getData: [undefined],
       editConfig: [''],
