@@ -157,7 +157,8 @@ export class Store implements StoreCalls, StoreView {
    * failed meanwhile, if one has. The engine has agreed by now, so no deadline stops it.
    */
   async adopt(remembered: Remembered, adoption: Adoption): Promise<string | undefined> {
-    await this.turns.run(this.trees.adopt(this.stage.tree(adoption.edits), remembered, adoption));
+    const adopting = this.trees.adopt(this.stage.tree(adoption.edits), remembered, adoption);
+    await this.turns.run(this.access.afterIndexing(adopting));
     return this.storage?.takeTrouble();
   }
 

@@ -14,6 +14,7 @@ import {
   type SchemaNode,
 } from '../../../yang/index.js';
 import type { EditNode } from '../edit/edit.js';
+import type { Job } from '../turns.js';
 import { readablePart, refusalOfGuess, refusalOfWrite } from './data.js';
 
 const EDITING = ['/ietf-netconf:edit-config', '/ietf-netconf:copy-config', '/ietf-netconf-nmda:edit-data'];
@@ -56,6 +57,12 @@ export class DataAccess {
       }
     }
     yield* (this.foreseen = foreseen).steps;
+  }
+
+  /** Runs `work` once that index is whole. A request that found it unfinished would have to finish it in one go. */
+  *afterIndexing<Result>(work: Job<Result>): Job<Result> {
+    if (this.foreseen) yield* this.foreseen.steps;
+    return yield* work;
   }
 
   checkOperation(user: string, operation: SchemaNode, keys: Keys): void {
