@@ -34,9 +34,9 @@ export interface ControlPlaneInputs {
   readonly fib: Pick<Fib, 'update'>;
 }
 
-/** How many labels and paths are computed, in some 10 ms, between two chances for the main thread to do something else. */
-const STEP = 200;
-const MOST_ON_DEMAND = 5 * STEP;
+/** How many labels and paths are computed, in at most some 20 ms, between two chances for the main thread to do something else. */
+const STEP = 50;
+const MOST_ON_DEMAND = 1000;
 const MOST_PASSES = 3;
 
 /** Past this, saying that any instance may have changed is cheaper than naming each. */

@@ -16,8 +16,8 @@ export interface Reading {
   readonly content: 'edit' | 'configuration' | 'stored' | 'operation' | 'output';
 }
 
-/** The characters of a payload that are read in one step. */
-export const STEP_LENGTH = 256 * 1024;
+/** The characters of a payload that are read in one step: some 30 ms while the code is cold. */
+export const STEP_LENGTH = 32 * 1024;
 
 const NONE: readonly SchemaNode[] = [];
 
