@@ -6,7 +6,7 @@ import { loadLibc } from '../common/libc.js';
 const SETTLED_MS = 1000;
 
 /** Left alone, V8 lets a heap grow to four times what is alive. */
-const GROWTH_PERCENT = { filling: 50, settled: 10 };
+const GROWTH_PERCENT = { filling: 50, settled: 15 };
 
 /**
  * Call it once started: set earlier, a flag would void Node's code cache. Until `filled`, the heap is known to grow, and
