@@ -53,7 +53,7 @@ async function cost({ singleHop = false } = {}) {
   for (const size of singleHop ? sizesOr(500) : sizesOr(100, 500, 1000)) {
     let ofBird;
     for (const name of among('BIRD', 'FRR', 'sr-agent')) {
-      if (name === 'FRR' && size > MOST_FOR_FRR) continue;
+      if (name === 'FRR' && (singleHop || size > MOST_FOR_FRR)) continue;
       const measure = async (run) => {
         await sleep(2000);
         const before = run.falls();
