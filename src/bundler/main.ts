@@ -24,3 +24,6 @@ await bundle('packet-thread', { entryPoints: ['./dataplane/thread/main.js'], pac
 
 const sets = ['rfc', 'draft'] as const;
 keepImages(sets.flatMap((set) => [false, true].map((startup) => modelOptions(set, startup).models)));
+
+// npx makes it executable only when it first sees a folder, and not after dist/ has been made anew.
+fs.chmodSync(packageFile('dist/cli/main.js'), 0o755);
