@@ -9,6 +9,8 @@ export interface IgpInterfaceConfig {
   /** Its prefixes are advertised, but it has no neighbour. */
   readonly passive: boolean;
   readonly loopback: boolean;
+  /** Left out, it is point-to-point until a neighbour shows that it is not. */
+  readonly networkType?: 'point-to-point' | 'broadcast';
   /** As `address/length`. */
   readonly addresses: readonly string[];
   /** A neighbour can only be sent to by an address that it tells us, as on Ethernet. */

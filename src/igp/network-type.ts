@@ -8,6 +8,8 @@ export type AdvertisedLinks = readonly (readonly [farEnd: string, link: Topology
  * else may assume how many neighbours there are. isis/ and ospf/ each add what their protocol needs.
  */
 export interface NetworkType {
+  /** Several routers may share it, and one of them speaks for it. */
+  readonly isLan: boolean;
   /**
    * Names a neighbour's place, uniquely in the process. BFD sessions, and the LSA or the room in an LSP that a link
    * has, go with the place. A point-to-point link has one, whoever is there.

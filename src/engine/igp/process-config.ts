@@ -28,7 +28,7 @@ export function interfaceConfig(
   { sr }: InstanceIntent,
   intent: IgpInterfaceIntent,
 ): IgpInterfaceConfig {
-  const { name, passive, nodeFlag, helloInterval, holdTime, retransmitInterval, bfd } = intent;
+  const { name, passive, networkType, nodeFlag, helloInterval, holdTime, retransmitInterval, bfd } = intent;
   const { kind, enabled, operStatus, addresses = [], host, link } = context.interfaces.get(name) ?? {};
   const loopback = kind === 'loopback';
   const isReal = (address: string): number => Number(host?.addresses.includes(address) ?? false);
@@ -38,6 +38,7 @@ export function interfaceConfig(
     up: loopback ? enabled === true : operStatus === 'up',
     passive: passive || loopback || !isPointToPoint(intent) || link?.kind === 'tun',
     loopback,
+    networkType: networkType === 'point-to-point' || networkType === 'broadcast' ? networkType : undefined,
     nodeFlag,
     // The neighbour is told of the first, so it should be one that the host answers on.
     addresses: addresses.toSorted((a, b) => isReal(b) - isReal(a)),

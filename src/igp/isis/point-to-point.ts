@@ -21,6 +21,7 @@ const HANDSHAKE: Record<ThreeWayState, Record<ThreeWayState, ThreeWayState>> = {
 const nlpidOf = (family: Family): number => (family === 4 ? NLPID.ipv4 : NLPID.ipv6);
 
 export class IsisPointToPoint implements IsisNetworkType {
+  readonly isLan = false;
   readonly acknowledges = true;
 
   constructor(private readonly iface: IsisInterface) {}

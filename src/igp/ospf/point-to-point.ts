@@ -8,6 +8,7 @@ import type { OspfArrival, OspfNetworkType } from './network-type.js';
 import { NO_ROUTER, type OspfHello } from './packet.js';
 
 export class OspfPointToPoint<Content extends LsaFaults> implements OspfNetworkType {
+  readonly isLan = false;
   readonly ballot = { priority: 0, designatedRouter: NO_ROUTER, backup: NO_ROUTER };
   readonly advertisesSubnet = true;
   readonly exStartAdvice = 'if its end is a broadcast network, make it point-to-point';
