@@ -123,7 +123,7 @@ interface NeighborRow {
 }
 
 function igpNeighbors(instance: Entry<NodeDataAt<'igp/instances/instance'>>): NeighborRow[] {
-  return instance.all('neighbors/neighbor').map((neighbor) => ({
+  return [...instance.all('neighbors/neighbor'), ...instance.all('neighbors/lan-neighbor')].map((neighbor) => ({
     protocol: instance.text('protocol'),
     instance: instance.text('name'),
     interface: neighbor.text('interface'),

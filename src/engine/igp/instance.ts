@@ -113,8 +113,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   protected statusOf(iface: IgpInterface): IgpInterfaceStatus {
     const { name, config, drops, lastDrop, adjacencyChanges, adjacencies } = iface;
     const neighbors = Array.from(adjacencies, (each) => this.neighborStatusOf(each));
-    const fault = this.faultOf(name);
-    return { name, passive: config.passive, fault, drops: new Map(drops), lastDrop, adjacencyChanges, neighbors };
+    const [{ passive }, { isLan }, fault] = [config, iface.network, this.faultOf(name)];
+    return { name, passive, isLan, fault, drops: new Map(drops), lastDrop, adjacencyChanges, neighbors };
   }
 
   protected neighborStatusOf<State extends string>(

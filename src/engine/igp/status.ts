@@ -32,6 +32,7 @@ export interface ReachableRouter {
 export interface IgpInterfaceStatus {
   readonly name: string;
   readonly passive: boolean;
+  readonly isLan: boolean;
   readonly fault: string | undefined;
   readonly drops: ReadonlyMap<IgpDropReason, number>;
   readonly lastDrop: string | undefined;

@@ -13,7 +13,7 @@ const ROUTER = `${INSTANCE}/routers/router`;
 
 type InstanceData = State<typeof INSTANCE>;
 type InterfaceData = DataAt<InstanceData, 'interfaces/interface'>;
-type NeighborData = DataAt<InstanceData, 'neighbors/neighbor'>;
+type NeighborData = DataAt<InstanceData, 'neighbors/lan-neighbor'>;
 type RouterData = State<typeof ROUTER>;
 
 function keysOf({ instance: { routingInstance, protocol, name } }: InstanceView): KeysOf<typeof INSTANCE> {
@@ -52,7 +52,11 @@ function instanceData(view: InstanceView): InstanceData {
     'database-entries': entries,
     'multi-topology-advertiser': multiTopologyAdvertiser,
     interfaces: filled({ interface: interfaces.map(interfaceData) }),
-    neighbors: filled({ neighbor: interfaces.flatMap(neighborsData) }),
+    // A published list keeps its key (RFC 7950 §11), so the many neighbours of a LAN have a list of their own.
+    neighbors: filled({
+      neighbor: interfaces.filter(({ isLan }) => !isLan).flatMap(neighborsData),
+      'lan-neighbor': interfaces.filter(({ isLan }) => isLan).flatMap(neighborsData),
+    }),
   };
 }
 
