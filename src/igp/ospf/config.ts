@@ -16,9 +16,16 @@ export interface OspfInterfaceConfig extends IgpInterfaceConfig {
   /** In seconds. */
   readonly transmitDelay: number;
   readonly ignoreMtu: boolean;
+  /** These three are of version 3 (RFC 5340 §4.1.2). Left out, the Interface ID is chosen by the process. */
+  readonly interfaceId?: number;
+  readonly instanceId?: number;
+  /** The source of our packets, and the address in our link-LSA. An MPLS-in-UDP link has none. */
+  readonly linkLocalAddress?: string;
 }
 
 export interface OspfConfig extends ProcessConfig<OspfInterfaceConfig> {
   readonly routerId: string;
   readonly areas: readonly AreaConfig[];
+  /** In version 3: ExtendedLSASupport (RFC 8362 appendix A). */
+  readonly extendedLsas?: boolean;
 }

@@ -136,6 +136,10 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     const neighbor = known ?? new Neighbor(this, routerId);
     neighbor.holdFor(this.config.holdTime);
     neighbor.wasNumbered ||= this.isNumbered;
+    if (hello.interfaceId !== undefined && hello.interfaceId !== neighbor.interfaceId) {
+      neighbor.interfaceId = hello.interfaceId;
+      if (known) this.process.changed();
+    }
     this.network.heard(neighbor, hello);
     const address = this.process.version.packets.addressOf(received);
     if (neighbor.addresses[0] !== address) {

@@ -34,6 +34,8 @@ export class Neighbor extends Adjacency<Interface> {
   state: NeighborState = 'down';
   /** The last cryptographic sequence number that it used. */
   cryptographicSequence = 0;
+  /** From its hellos, in version 3 (RFC 5340 §4.1.3). */
+  interfaceId = 0;
   events = 0;
   /** From its last database description. */
   mtu: number | undefined;

@@ -42,6 +42,8 @@ export interface Ballot {
 }
 
 export interface OspfHello extends Ballot {
+  /** The sender's, in version 3. */
+  readonly interfaceId?: number;
   readonly helloInterval: number;
   readonly options: number;
   readonly deadInterval: number;

@@ -70,7 +70,9 @@ export interface LsaCodec<Content extends LsaFaults = LsaFaults> extends LsaForm
   headerBytes(name: LsaName, sequence: number, length: number, area: AreaType): Buffer;
 }
 
+/** In version 3, its `id` is the Interface ID. */
 export interface AdvertisedInterface extends InterfaceStatus {
+  readonly adjacencies: Iterable<{ readonly id: string; readonly interfaceId: number; readonly up: boolean }>;
   readonly config: OspfInterfaceConfig;
   readonly ipv4Address: string | undefined;
   readonly network: { readonly advertisesSubnet: boolean; links(): AdvertisedLinks };
