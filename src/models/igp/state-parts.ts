@@ -20,11 +20,11 @@ export const hexString = (bytes: Buffer): string => bytes.toString('hex').replac
 export const counter32 = (count: number): number => count % 2 ** 32;
 export const unique = <Item>(items: readonly Item[]): Item[] => [...new Set(items)];
 
-/** A container that holds one list, or nothing if the list is empty. */
+/** A container of lists, or nothing if they are all empty. */
 export function filled<Container extends Record<string, readonly unknown[] | undefined>>(
   container: Container,
 ): Container | undefined {
-  return Object.values(container)[0]?.length ? container : undefined;
+  return Object.values(container).some((list) => list?.length) ? container : undefined;
 }
 
 /** The identities of the bits that are set. */
