@@ -196,7 +196,7 @@ describe('OSPF', () => {
           ospf.prefix('192.0.2.1', ospf.sid(11)),
         ]),
       ];
-      impersonate()(...odd, ospf.lsa(9, '3.0.0.0', THREE, ['00000000']));
+      impersonate()(...odd, ospf.lsa(9, '201.0.0.0', THREE, ['00000000']));
       assert.deepEqual(
         [lsaOf(a, 10, '200.0.0.1'), lsaOf(a, 10, '7.0.0.9')].map((lsa) => lsa.bytes.subarray(2)),
         odd.map((lsa) => lsa.subarray(2)),
@@ -206,9 +206,9 @@ describe('OSPF', () => {
         [['192.0.2.1/32=11'], { 'malformed-tlv': 1 }, true],
       );
       const holders = [...b.igp.interfaces.values()].filter(({ linkScope }) =>
-        linkScope.database.all().includes(lsaOf(b, 9, '3.0.0.0')),
+        linkScope.database.all().includes(lsaOf(b, 9, '201.0.0.0')),
       );
-      assert.deepEqual([lsaOf(a, 9, '3.0.0.0'), holders.map(({ name }) => name)], [undefined, ['to-3']]);
+      assert.deepEqual([lsaOf(a, 9, '201.0.0.0'), holders.map(({ name }) => name)], [undefined, ['to-3']]);
     });
 
     const sound = ospf.prefix('192.0.2.1', ospf.sid(11));

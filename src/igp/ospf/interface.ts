@@ -38,9 +38,10 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     networkOf: (iface: OspfInterface<Content>) => OspfNetworkType,
   ) {
     super(process.environment, 'ospf', id, config);
-    this.linkScope = new ScopeDatabase(process, { kind: 'link', area, interfaces: () => [this] }, (lsa) =>
-      area.decoder.note(lsa),
-    );
+    this.linkScope = new ScopeDatabase(process, { kind: 'link', area, interfaces: () => [this] }, (lsa) => {
+      area.decoder.note(lsa);
+      if (this.network.transit?.attached) process.originateSoon();
+    });
     const databases = [area.scope, area.asScope, this.linkScope].flatMap((scope) => scope?.database ?? []);
     this.databases = new LsaView(process.version.lsas, databases);
     this.flooding = new Flooding(this);
@@ -57,6 +58,10 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     const kind = process.version.lsas.scopeOf(lsType);
     if (kind === 'link') return this.linkScope;
     return kind === 'area' ? area.scope : area.asScope;
+  }
+
+  linkLsasOf(routerId: string): Lsa<Content>[] {
+    return this.linkScope.database.startingWith(`${routerId} `).filter(({ flushed }) => !flushed);
   }
 
   receive(received: Received): void {

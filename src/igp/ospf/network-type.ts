@@ -2,6 +2,7 @@ import type { AdvertisedLinks, NetworkType } from '../network-type.js';
 import type { Lsa } from './lsa.js';
 import type { Neighbor, NeighborRules } from './neighbor.js';
 import type { Ballot, OspfHello } from './packet.js';
+import type { TransitNetwork } from './version.js';
 
 /** The rows of table 19 in RFC 2328 §13.5 that depend on the network type. */
 export type OspfArrival = 'newer' | 'implied-acknowledgement';
@@ -12,6 +13,7 @@ export interface OspfNetworkType extends NetworkType, NeighborRules {
   readonly ballot: Ballot;
   /** Whether our router-LSA has the subnet as a stub network (§12.4.1). */
   readonly advertisesSubnet: boolean;
+  readonly transit?: TransitNetwork;
   /** Before a hello is taken from a router that is no neighbour yet. It may reject it, or end another adjacency. */
   admit(routerId: string): void;
   /** §10.5, before the neighbour's state follows the hello. */

@@ -35,7 +35,7 @@ export interface Extent<Interface extends AdvertisedInterface = AdvertisedInterf
 
 /** The scope, as far as our own LSAs need it. */
 export interface LsaStore<Content extends LsaFaults> {
-  readonly extent: Extent;
+  readonly extent: Extent<AdvertisedInterface<Content>>;
   readonly database: LinkStateDatabase<Lsa<Content>>;
   install(lsa: Lsa<Content>): void;
   flush(lsa: Lsa<Content>): void;

@@ -44,6 +44,8 @@ export interface Ballot {
 export interface OspfHello extends Ballot {
   /** The sender's, in version 3. */
   readonly interfaceId?: number;
+  /** The sender's, in version 2. */
+  readonly mask?: string;
   readonly helloInterval: number;
   readonly options: number;
   readonly deadInterval: number;

@@ -7,7 +7,7 @@ import type { Neighbor } from './neighbor.js';
 import { OwnLsas, type Extent, type LsaStore } from './own-lsas.js';
 import type { AdvertisedInterface } from './version.js';
 
-interface FloodingInterface extends AdvertisedInterface {
+interface FloodingInterface<Content extends LsaFaults> extends AdvertisedInterface<Content> {
   readonly adjacencies: ReadonlySet<Neighbor>;
   flood(lsa: Lsa, from: Neighbor | undefined): void;
 }
@@ -18,7 +18,7 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
 
   constructor(
     private readonly process: OspfContext<Content>,
-    readonly extent: Extent<FloodingInterface>,
+    readonly extent: Extent<FloodingInterface<Content>>,
     /** Another router's LSA says something new. */
     private readonly changed: (lsa: Lsa<Content>) => void,
   ) {

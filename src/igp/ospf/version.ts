@@ -13,7 +13,7 @@ import type { LocalNode, SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import type { AreaType, OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { FloodingScope, Lsa, LsaFaults, LsaFormat, LsaName } from './lsa.js';
-import type { Description, OspfHello, OspfPacket, PacketKind, OspfSender } from './packet.js';
+import type { Ballot, Description, OspfHello, OspfPacket, PacketKind, OspfSender } from './packet.js';
 
 export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
   /** Of the prefixes that it routes. */
@@ -21,6 +21,8 @@ export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
   readonly packets: PacketCodec;
   readonly options: OptionRules;
   readonly lsas: LsaCodec<Content>;
+  readonly lans: LanRules;
+  readonly restart: RestartRules<Content>;
   /** One for each database, since it remembers which LSA it has put what in. */
   createAdvertiser(scope: FloodingScope): Advertiser<Content>;
   /** One for each area. `lsasOf` gives the LSAs that the area sees of one owner, in the order of their keys. */
@@ -70,20 +72,73 @@ export interface LsaCodec<Content extends LsaFaults = LsaFaults> extends LsaForm
   headerBytes(name: LsaName, sequence: number, length: number, area: AreaType): Buffer;
 }
 
+/** A router on a LAN, which may be this one. */
+export interface LanMember {
+  readonly routerId: string;
+  /** That of its interface: the source of its packets, or our own IPv4 address. */
+  readonly address: string | undefined;
+  readonly interfaceId: number;
+}
+
+/** Version 2 knows the routers of a LAN by their addresses, and version 3 by their ids (RFC 5340 §2.11). */
+export interface LanRules {
+  readonly allDRouters: string;
+  /** What hellos call it when it is elected. Without a name it cannot be on a LAN. */
+  nameOf(member: LanMember): string | undefined;
+  /** The LAN's id among the learned routers. */
+  idOf(designated: LanMember): string;
+  /** RFC 2328 §8.2, §10.5: how the subnet of a hello's sender differs from ours, as in `has mask ...`. */
+  subnetMismatch(hello: OspfHello, sender: LanMember, iface: InterfaceStatus): string | undefined;
+}
+
+/** A LAN with a full adjacency between us and its designated router, or with any if that is us (RFC 2328 §12.4.1.2). */
+export interface TransitNetwork {
+  readonly designated: LanMember;
+  /** Only if we are the designated router: the router ids of the network-LSA, ours first (§12.4.2). */
+  readonly attached?: readonly string[];
+}
+
+/** What a grace-LSA asks for (RFC 3623 appendix A, RFC 5187 §2.2). */
+export interface Grace {
+  /** In seconds, from when the LSA's age was zero. */
+  readonly period: number;
+  readonly reason: number;
+  /** In version 2, on a LAN: that of the restarting router's interface. */
+  readonly address?: string;
+}
+
+export interface RestartRules<Content extends LsaFaults> {
+  isGraceLsa(name: LsaName): boolean;
+  /** Of a grace-LSA. Undefined if that is malformed. */
+  graceOf(content: Content): Grace | undefined;
+  /** Whether a change in an LSA of this type is one of the topology, and so ends a graceful restart (RFC 3623 §3.2). */
+  describesTopology(lsType: number): boolean;
+}
+
 /** In version 3, its `id` is the Interface ID. */
-export interface AdvertisedInterface extends InterfaceStatus {
+export interface AdvertisedInterface<Content extends LsaFaults = LsaFaults> extends InterfaceStatus {
   readonly adjacencies: Iterable<{ readonly id: string; readonly interfaceId: number; readonly up: boolean }>;
   readonly config: OspfInterfaceConfig;
   readonly ipv4Address: string | undefined;
-  readonly network: { readonly advertisesSubnet: boolean; links(): AdvertisedLinks };
+  readonly network: {
+    /** False on a transit network, whose designated router advertises its prefixes. */
+    readonly advertisesSubnet: boolean;
+    /** What our hellos say. */
+    readonly ballot: Ballot;
+    readonly transit?: TransitNetwork;
+    /** On a transit network one, which leads to the LAN and has the SIDs of all neighbours; on any other LAN none. */
+    links(): AdvertisedLinks;
+  };
+  /** Those of one router that have the link as their scope. As designated router we advertise again if one changes. */
+  linkLsasOf(routerId: string): Lsa<Content>[];
 }
 
 /** This router, as one scope is to hear of it. */
-export interface Self {
+export interface Self<Content extends LsaFaults = LsaFaults> {
   readonly config: OspfConfig;
   readonly overloaded: boolean;
   /** Those within the scope. */
-  readonly interfaces: readonly AdvertisedInterface[];
+  readonly interfaces: readonly AdvertisedInterface<Content>[];
   readonly node: LocalNode;
 }
 
@@ -96,7 +151,7 @@ export interface OwnLsa {
 export interface Advertiser<Content extends LsaFaults> {
   /** The LSAs that may have changed since the last call, and why something is left out. */
   advertise(
-    self: Self,
+    self: Self<Content>,
     changes: readonly SidChange[],
   ): { readonly lsas: readonly OwnLsa[]; readonly omission?: string };
   /** What a router-LSA with our id tells of who made it. */

@@ -2,6 +2,8 @@
 import type { OspfVersion } from '../version.js';
 import { Ospfv2Advertiser } from './advertiser.js';
 import { Ospfv2Decoder } from './decoder.js';
+import { RESTART } from './grace.js';
+import { LANS } from './lans.js';
 import type { LsaContent } from './lsa-content.js';
 import { LSAS } from './lsas.js';
 import { OPTIONS } from './options.js';
@@ -12,6 +14,8 @@ export const OSPF_V2: OspfVersion<LsaContent> = {
   packets: PACKETS,
   options: OPTIONS,
   lsas: LSAS,
+  lans: LANS,
+  restart: RESTART,
   createAdvertiser: (scope) => new Ospfv2Advertiser(scope),
   createDecoder: (lsasOf, decodings) => new Ospfv2Decoder(lsasOf, decodings),
 };

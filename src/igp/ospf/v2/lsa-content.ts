@@ -1,8 +1,10 @@
 /** Decodes the body of an LSA (RFC 2328 A.4). What is malformed is noted and left out. */
 import type { Reader } from '../../../common/bytes.js';
 import { orRejection } from '../../rejection.js';
+import { readGrace, type GraceContent } from '../grace.js';
 import type { LsaName } from '../lsa.js';
 import { isOpaque, LS_TYPE } from './codes.js';
+import { isGraceLsa } from './grace.js';
 import { readOpaque, type OpaqueContent } from './opaque.js';
 
 export interface RouterLink {
@@ -12,7 +14,7 @@ export interface RouterLink {
   readonly metric: number;
 }
 
-export interface LsaContent extends OpaqueContent {
+export interface LsaContent extends OpaqueContent, GraceContent {
   router?: { readonly bits: number; readonly links: readonly RouterLink[] };
   network?: { readonly mask: string; readonly attached: readonly string[] };
   summary?: { readonly mask: string; readonly metric: number };
@@ -28,7 +30,8 @@ export interface LsaContent extends OpaqueContent {
 export function decodeContent({ type, id }: LsaName, body: Reader): LsaContent {
   const content: LsaContent = {};
   const rejection = orRejection(() => {
-    if (isOpaque(type)) readOpaque(Number.parseInt(id), body, content);
+    if (isGraceLsa({ type, id })) readGrace(body, content);
+    else if (isOpaque(type)) readOpaque(Number.parseInt(id), body, content);
     else if (type === LS_TYPE.router) content.router = readRouter(body);
     else if (type === LS_TYPE.network) content.network = { mask: body.ipv4(), attached: body.all(() => body.ipv4()) };
     else if (type <= LS_TYPE.asbrSummary) content.summary = { mask: body.ipv4(), metric: body.u32() & 0xffffff };

@@ -73,10 +73,10 @@ function encodePacket(kind: PacketKind, body: Buffer, { routerId, areaId, key, s
 }
 
 function readHello(body: Reader): OspfHello {
-  body.skip(4);
+  const mask = body.ipv4();
   const [helloInterval, both, deadInterval, elected] = [body.u16(), body.u16(), body.u32(), body.part(8)];
   const ballot = { priority: both & 0xff, designatedRouter: elected.ipv4(), backup: elected.ipv4() };
-  return { helloInterval, options: both >> 8, deadInterval, ...ballot, neighbors: body.all(() => body.ipv4()) };
+  return { mask, helloInterval, options: both >> 8, deadInterval, ...ballot, neighbors: body.all(() => body.ipv4()) };
 }
 
 function helloBytes(hello: OspfHello, { config }: InterfaceStatus): Buffer {
