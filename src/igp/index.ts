@@ -29,7 +29,7 @@ export type { ThreeWayState } from './isis/hello.js';
 export type { IsisInterface } from './isis/interface.js';
 export type { BindingTlv, Capability, IpReachability, IsReachability } from './isis/lsp-content.js';
 export { checkedSummary, Lsp } from './isis/lsp.js';
-export type { Level, PduKind } from './isis/pdu.js';
+export { scopeOf, type Level, type PduKind } from './isis/pdu.js';
 export { IsisProcess } from './isis/process.js';
 
 export type { AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';

@@ -17,6 +17,8 @@ export interface IgpInterfaceConfig {
   readonly needsAddress?: boolean;
   /** Whether its host prefixes identify this node (RFC 7794 §2.1, RFC 7684 §2.1). Left out, their SIDs decide. */
   readonly nodeFlag?: boolean;
+  /** Our own, in lower case with colons, as in `Received.source`. A two-ended MPLS-in-UDP link has none. */
+  readonly mac?: string;
   readonly mtu: number;
   /** These three are in seconds. */
   readonly helloInterval: number;

@@ -176,12 +176,12 @@ for (const protocol of ['isis', 'ospf']) {
     });
 
     it('are refused by what the same commit makes of their interfaces', () => {
-      const lan = instance(protocol, { iface: { networkType: 'broadcast' } });
-      assertRefused(() => a.plan([lan]), 'unsupported', 'core/e/type', /a broadcast interface/);
+      const lan = instance(protocol, { iface: { networkType: 'non-broadcast' } });
+      assertRefused(() => a.plan([lan]), 'unsupported', 'core/e/type', /a non-broadcast interface/);
       a.plan([lan], becomes('loopback'));
       a.e.kind = 'loopback';
       a.commit(lan);
-      assertRefused(() => a.plan([], becomes('other')), 'unsupported', 'core/e/type', /a broadcast interface/);
+      assertRefused(() => a.plan([], becomes('other')), 'unsupported', 'core/e/type', /a non-broadcast interface/);
     });
 
     it('are refused outside the main routing instance, and beside a rival', () => {

@@ -42,11 +42,6 @@ describe('IGP configuration', () => {
   }
 
   for (const [what, config, message] of [
-    [
-      'an IS-IS LAN',
-      isis.instance(isis.interfaces('<interface><name>igp0</name></interface>')),
-      /only if it is passive; set interface-type to point-to-point/,
-    ],
     ['an OSPF LAN', onOspf('<interface-type>broadcast</interface-type>'), /only if it is passive/],
     [
       'a border router',
@@ -93,8 +88,6 @@ describe('IGP configuration', () => {
 
   it('judges an instance again when one of its interfaces stops being a loopback', async () => {
     const ethernet = interfaces({ lo: 'ethernetCsmacd' });
-    await load(routerId('192.0.2.1') + isis.instance(isis.interfaces('<interface><name>lo</name></interface>')));
-    await assert.rejects(client.editConfig(ethernet), /a broadcast interface is supported only if it is passive/);
     const instanceOnLo = (name) => isis.instance(isis.interfaces(circuit('lo')), name);
     await load(routerId('192.0.2.1') + instanceOnLo('core') + instanceOnLo('other'));
     await assert.rejects(client.editConfig(ethernet), /uses this interface too/);

@@ -10,6 +10,7 @@ import { InstancePorts } from './instance-ports.js';
 import type { InstanceIntent, InstanceName } from './intent.js';
 import { advertisingTermsOf, localNodeOf, publishingPolicyOf } from './segment-routing.js';
 import { OwnSidFeed } from './sid-feed.js';
+import type { InterfaceStanding, NeighborStanding } from './status.js';
 import type { IgpInterfaceStatus, IgpNeighborStatus, InstanceStatus, InstanceView, ReachableRouter } from './status.js';
 
 export abstract class IgpInstance<Intent extends InstanceIntent, Process extends IgpProcess> implements InstanceView {
@@ -53,6 +54,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   protected abstract createProcess(environment: Environment, config: Process['config']): Process;
   /** Passes an event on in the protocol's own terms. */
   protected abstract announce(event: ProtocolEvent, process: Process): void;
+  protected abstract standingOf(iface: IgpInterface): InterfaceStanding;
+  protected abstract neighborStandingOf(adjacency: Adjacency): NeighborStanding;
 
   /** Brings the process in line with the intent, the interfaces, the keys and our SIDs. */
   refresh(): void {
@@ -114,7 +117,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const { name, config, drops, lastDrop, adjacencyChanges, adjacencies } = iface;
     const neighbors = Array.from(adjacencies, (each) => this.neighborStatusOf(each));
     const [{ passive }, { isLan }, fault] = [config, iface.network, this.faultOf(name)];
-    return { name, passive, isLan, fault, drops: new Map(drops), lastDrop, adjacencyChanges, neighbors };
+    const counters = { drops: new Map(drops), lastDrop, adjacencyChanges };
+    return { name, passive, isLan, fault, ...counters, ...this.standingOf(iface), neighbors };
   }
 
   protected neighborStatusOf<State extends string>(
@@ -123,7 +127,17 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const { id, addresses, state, up: adjacent, hold } = adjacency;
     const { adjacencySids } = adjacency.iface.config;
     const hostname = this.routers.nameOf(id);
-    return { id, hostname, address: addresses[0], state, adjacent, holdTime: hold.secondsLeft, adjacencySids };
+    const standing = this.neighborStandingOf(adjacency);
+    return {
+      id,
+      hostname,
+      address: addresses[0],
+      state,
+      adjacent,
+      holdTime: hold.secondsLeft,
+      adjacencySids,
+      ...standing,
+    };
   }
 
   private get interfaces(): IgpInterface[] {

@@ -143,3 +143,7 @@ export type InstanceIntent = IsisIntent | OspfIntent;
 
 export const isPointToPoint = ({ networkType = 'point-to-point' }: IgpInterfaceIntent): boolean =>
   networkType === 'point-to-point';
+
+/** Whether the protocol forms adjacencies on the interface's type of network. */
+export const isSupportedType = (protocol: IgpProtocol, iface: IgpInterfaceIntent): boolean =>
+  isPointToPoint(iface) || (protocol === 'isis' && iface.networkType === 'broadcast');

@@ -2,7 +2,14 @@
 import type { AdjacencyRequest } from '../paths/index.js';
 import type { ProtocolSrgbs } from '../sids/index.js';
 import { Refusal } from '../transaction.js';
-import { idOf, isPointToPoint, type IgpIntent, type IgpInterfaceIntent, type InstanceChange } from './intent.js';
+import {
+  idOf,
+  isPointToPoint,
+  isSupportedType,
+  type IgpIntent,
+  type IgpInterfaceIntent,
+  type InstanceChange,
+} from './intent.js';
 import type { InstanceIntent } from './intent.js';
 
 /** As the commit leaves the interfaces. */
@@ -51,7 +58,7 @@ export function checkInstance(
   if (intent && instance.routingInstance !== main) {
     throw new Refusal('unsupported', `an IGP is supported only in the main routing instance, ${main}`, origin);
   }
-  const shared = activeInterfaces(intent, isLoopback).find((each) => !isPointToPoint(each));
+  const shared = activeInterfaces(intent, isLoopback).find((each) => !isSupportedType(instance.protocol, each));
   if (!shared) return;
   const message = `a ${shared.networkType} interface is supported only if it is passive; set interface-type to point-to-point, here and on the neighbor`;
   throw new Refusal('unsupported', message, shared.networkTypeOrigin);

@@ -2,7 +2,7 @@
 import type { KeyChain } from '../../common/key-chain.js';
 import type { IgpInterfaceConfig, ProcessConfig } from '../../igp/index.js';
 import type { InstanceContext } from './context.js';
-import { isPointToPoint, type IgpInterfaceIntent, type InstanceIntent, type KeySource } from './intent.js';
+import { isSupportedType, type IgpInterfaceIntent, type InstanceIntent, type KeySource } from './intent.js';
 
 /** Of an MPLS-in-UDP link, and of an interface that the host has yet to tell of. */
 const USUAL_MTU = 1500;
@@ -25,7 +25,7 @@ export function keysFrom({ keyChains }: InstanceContext, source: KeySource): Key
 
 export function interfaceConfig(
   context: InstanceContext,
-  { sr }: InstanceIntent,
+  { protocol, sr }: InstanceIntent,
   intent: IgpInterfaceIntent,
 ): IgpInterfaceConfig {
   const { name, passive, networkType, nodeFlag, helloInterval, holdTime, retransmitInterval, bfd } = intent;
@@ -36,13 +36,14 @@ export function interfaceConfig(
     name,
     // A loopback only names addresses of this node, so the host need not have it.
     up: loopback ? enabled === true : operStatus === 'up',
-    passive: passive || loopback || !isPointToPoint(intent) || link?.kind === 'tun',
+    passive: passive || loopback || !isSupportedType(protocol, intent) || link?.kind === 'tun',
     loopback,
     networkType: networkType === 'point-to-point' || networkType === 'broadcast' ? networkType : undefined,
     nodeFlag,
     // The neighbour is told of the first, so it should be one that the host answers on.
     addresses: addresses.toSorted((a, b) => isReal(b) - isReal(a)),
     needsAddress: link?.kind === 'ethernet' ? !link.neighborAddress && !link.neighborMac : link === undefined,
+    mac: link?.kind === 'udp' ? undefined : host?.mac,
     mtu: (link?.kind !== 'udp' && host?.mtu) || USUAL_MTU,
     helloInterval,
     holdTime,

@@ -29,7 +29,28 @@ export interface ReachableRouter {
   readonly router: LearnedRouter;
 }
 
-export interface IgpInterfaceStatus {
+/** A router's part on a LAN. */
+type LanRole = 'dis' | 'dr' | 'bdr' | 'other' | 'waiting';
+
+/** What each protocol tells of an interface in its own way. The last three are for a LAN. */
+export interface InterfaceStanding {
+  /** The levels or the area that it is in. */
+  readonly scopes: readonly string[];
+  readonly metric: number;
+  readonly priority?: number;
+  readonly role?: LanRole;
+  readonly designatedRouter?: string;
+}
+
+/** The same of a neighbour. The first two are for a LAN. */
+export interface NeighborStanding {
+  readonly priority?: number;
+  readonly role?: LanRole;
+  /** We keep the adjacency while it restarts. */
+  readonly restarting?: boolean;
+}
+
+export interface IgpInterfaceStatus extends InterfaceStanding {
   readonly name: string;
   readonly passive: boolean;
   readonly isLan: boolean;
@@ -41,7 +62,7 @@ export interface IgpInterfaceStatus {
   readonly neighbors: readonly IgpNeighborStatus[];
 }
 
-export interface IgpNeighborStatus<State extends string = string> {
+export interface IgpNeighborStatus<State extends string = string> extends NeighborStanding {
   readonly id: string;
   readonly hostname: string | undefined;
   readonly address: string | undefined;

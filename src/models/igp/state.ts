@@ -60,14 +60,28 @@ function instanceData(view: InstanceView): InstanceData {
   };
 }
 
-function interfaceData({ name, fault, drops, lastDrop }: IgpInterfaceStatus): InterfaceData {
+function interfaceData(iface: IgpInterfaceStatus): InterfaceData {
+  const { name, passive, isLan, scopes, metric, priority, role, designatedRouter, fault, drops, lastDrop } = iface;
+  const networkType = isLan ? 'broadcast' : 'point-to-point';
   const drop = [...drops].map(([reason, count]): DataAt<InterfaceData, 'drop'> => ({ reason, count: `${count}` }));
-  return { name, fault, 'last-drop': lastDrop, drop };
+  return {
+    name,
+    'network-type': passive ? undefined : networkType,
+    scope: scopes,
+    metric,
+    priority,
+    role,
+    'designated-router': designatedRouter,
+    fault,
+    'last-drop': lastDrop,
+    drop,
+  };
 }
 
 function neighborsData({ name, neighbors }: IgpInterfaceStatus): NeighborData[] {
-  return neighbors.map(({ id, hostname, address, state, holdTime }): NeighborData => {
-    return { interface: name, id, hostname, address, state, 'hold-time': holdTime };
+  return neighbors.map(({ id, hostname, address, state, holdTime, priority, role, restarting }): NeighborData => {
+    const standing = { priority, role, restarting: restarting ? ([null] as const) : undefined };
+    return { interface: name, id, hostname, address, state, 'hold-time': holdTime, ...standing };
   });
 }
 

@@ -1,5 +1,5 @@
 /** What an IS-IS instance has of its own: its configuration, its view and its events. */
-import { describeLsp, describePdu, IsisProcess } from '../../../igp/index.js';
+import { describeLsp, describePdu, IsisProcess, scopeOf } from '../../../igp/index.js';
 import type {
   Environment,
   IsisConfig,
@@ -13,7 +13,13 @@ import type { IsisEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
 import type { IsisIntent } from '../intent.js';
 import { interfaceConfig, keysFrom, nodeWideConfig } from '../process-config.js';
-import type { IsisInterfaceStatus, IsisLevelCounters, IsisView } from '../status.js';
+import type {
+  InterfaceStanding,
+  IsisInterfaceStatus,
+  IsisLevelCounters,
+  IsisView,
+  NeighborStanding,
+} from '../status.js';
 
 const STATES: readonly ThreeWayState[] = ['down', 'init', 'up'];
 
@@ -64,6 +70,14 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
       levels: 'level' in event ? [event.level] : process.config.levels,
       iface: iface && { name: iface.name, levels: iface.config.levels, circuitId: iface.id },
     });
+  }
+
+  protected standingOf({ config: { levels, metrics } }: IsisInterface): InterfaceStanding {
+    return { scopes: levels.map(scopeOf), metric: metrics[levels.at(-1)!] };
+  }
+
+  protected neighborStandingOf(): NeighborStanding {
+    return {};
   }
 
   private detailsOf(event: ProtocolEvent): IsisEventDetails {

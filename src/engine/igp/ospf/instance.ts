@@ -7,7 +7,13 @@ import type { OspfEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
 import type { OspfIntent, OspfInterfaceIntent } from '../intent.js';
 import { interfaceConfig, nodeWideConfig } from '../process-config.js';
-import type { OspfInterfaceState, OspfInterfaceStatus, OspfView } from '../status.js';
+import type {
+  InterfaceStanding,
+  NeighborStanding,
+  OspfInterfaceState,
+  OspfInterfaceStatus,
+  OspfView,
+} from '../status.js';
 import { databasesOf } from './databases.js';
 
 type Ospfv2Process = OspfProcess<LsaContent>;
@@ -45,6 +51,14 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
 
   protected createProcess(environment: Environment, config: OspfConfig): Ospfv2Process {
     return new OspfProcess(environment, config, OSPF_V2);
+  }
+
+  protected standingOf({ config: { areaId, cost } }: OspfInterface): InterfaceStanding {
+    return { scopes: [areaId], metric: cost };
+  }
+
+  protected neighborStandingOf(): NeighborStanding {
+    return {};
   }
 
   protected announce(event: ProtocolEvent, process: Ospfv2Process): void {
