@@ -9,6 +9,7 @@ import { Entry } from './show/entry.js';
 import { registerEvents } from './show/events.js';
 import { joined, jsonArray, print, type Printout } from './show/output.js';
 import { labels, policies, tunnels } from './show/paths.js';
+import { routes } from './show/routes.js';
 import { Rows } from './show/rows.js';
 import { SCENE_PATHS, sceneIn } from './show/scene.js';
 import { bfd, neighbors } from './show/sessions.js';
@@ -26,7 +27,7 @@ interface TableOptions extends NodeChoice {
   readonly watch?: number;
 }
 
-const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, neighbors];
+const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, neighbors, routes];
 const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
 export function registerShow(program: Command): void {

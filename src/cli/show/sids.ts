@@ -1,5 +1,6 @@
 /** `show sids` and `show conflicts`, in either model set. */
 import type { InAll } from '../../yang/index.js';
+import { BLIND, blindness } from './blindness.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { defineView } from './view.js';
 
@@ -42,15 +43,6 @@ function sidRow(sid: Entry<InAll<SidData>>, instance: string | undefined, scope 
 }
 
 const byText = (a = '', b = ''): number => (a === b ? 0 : a < b ? -1 : 1);
-
-const BLIND = 'igp/instances/instance/blind';
-
-function blindness(data: Entry): string[] {
-  return data.all('igp/instances/instance').flatMap((instance) => {
-    const name = `${instance.text('protocol')} instance ${instance.text('name')}`;
-    return instance.texts('blind').map((reason) => `${name} is blind: ${reason}`);
-  });
-}
 
 export const sids = defineView({
   name: 'sids',

@@ -8,6 +8,7 @@ import { notifyPolicy, notifyTunnels, PATH_MENTIONS } from './events.js';
 import { mappingState, reportMappings } from './fec-mappings.js';
 import { LABEL_ENTITY, LABEL_ENTRY, labelState } from './label-state.js';
 import { LIST_STATE, POLICY_STATE, policyState, TUNNEL_STATE, tunnelState } from './path-state.js';
+import { ribState, ROUTE } from './rib-state.js';
 import { RouteState } from './route-state.js';
 import { DATABASE, DATABASE_NODE, topologyState } from './topology-state.js';
 
@@ -45,7 +46,9 @@ export function pathsArea(paths: Paths, interfaces: InterfaceTable, { reporter }
     ...provider,
     read: (query) => paths.whenSettled(() => provider.read(query)),
   });
-  const state = [mappingState, topologyState, labelState, tunnelState, policyState].flatMap((of) => of(routes));
+  const state = [mappingState, topologyState, ribState, labelState, tunnelState, policyState].flatMap((of) =>
+    of(routes),
+  );
   return { state: state.map(settled), mentions: PATH_MENTIONS };
 }
 
@@ -61,5 +64,5 @@ function reportState({ tunnels, policies, mappings, labels, topology, sids }: Ne
   report(LIST_STATE, policies);
   report(LABEL_ENTRY, labels);
   if (labels.size > 0 || mappings.size > 0) reporter.stateChanged(LABEL_ENTITY);
-  if (topology || sids) for (const path of [DATABASE, DATABASE_NODE]) reporter.stateChanged(path);
+  if (topology || sids) for (const path of [DATABASE, DATABASE_NODE, ROUTE]) reporter.stateChanged(path);
 }

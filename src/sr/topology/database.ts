@@ -71,6 +71,11 @@ export class TopologyDatabase {
     return [...this.sources].flatMap(({ history }) => history ?? []);
   }
 
+  /** Those that some other router advertises. */
+  get prefixes(): Iterable<string> {
+    return this.advertisements.keys();
+  }
+
   advertisersOf(prefix: string): readonly PrefixReport[] {
     return this.advertisements.get(prefix) ?? NOBODY;
   }

@@ -1,0 +1,60 @@
+/** The routes in use as state. The RIB stores none, so each is looked up as it is read. */
+import { familyOf } from '../../common/address.js';
+import { both, type StateProvider } from '../../datastore/index.js';
+import { nextHopOf, waysOver } from '../../sr/labels/index.js';
+import { currentFor, hopsOf, type RibRoute } from '../../sr/rib/index.js';
+import { nameOf } from '../../sr/topology/elements.js';
+import type { DataAt, State } from '../../yang/index.js';
+import { only, type RouteState } from './route-state.js';
+
+export const ROUTE = both.path('/sr-agent-topology:topology/routes/route');
+
+type RouteData = State<typeof ROUTE>;
+
+/** RFC 3032 §2.1. */
+const IMPLICIT_NULL = 3;
+
+export function ribState(routes: RouteState): StateProvider[] {
+  const { topology } = routes.paths.plane.directory;
+  return [
+    both.state(ROUTE, 'all', function* ({ keys: [wanted] }) {
+      for (const prefix of only(wanted, topology.prefixes, () => true)) {
+        const value = routeData(routes, prefix);
+        if (value) yield { keys: [prefix] as const, value };
+      }
+    }),
+  ];
+}
+
+function routeData(state: RouteState, prefix: string): RouteData | undefined {
+  const { directory } = state.paths.plane;
+  const { network } = directory;
+  const routes = directory.rib().best(directory.originsOf(prefix), currentFor(familyOf(prefix)));
+  if (!routes[0]) return undefined;
+  const [sid] = directory.sidsOf(prefix);
+  const destination = sid && directory.destination(sid);
+  const hops = network.linksFor(hopsOf(routes)).map((link, at): DataAt<RouteData, 'next-hop'> => {
+    const [way] = destination ? waysOver(network, [link], destination) : [];
+    return {
+      position: at + 1,
+      interface: link.interface,
+      address: state.addressOf(nextHopOf({ link, labels: [] })),
+      neighbor: link.neighbor && nameOf(link.neighbor),
+      label: way && (way.labels[0] ?? IMPLICIT_NULL),
+    };
+  });
+  return {
+    prefix,
+    cost: String(routes[0].cost),
+    local: directory.isOwn(prefix) || undefined,
+    index: sid?.index,
+    origin: routes.map(originData),
+    'next-hop': hops,
+  };
+}
+
+function originData({ origin: { report, vertex, routeType } }: RibRoute, at: number): DataAt<RouteData, 'origin'> {
+  const { source, scope } = report;
+  const type = source.protocol === 'static' ? undefined : (routeType ?? 'intra-area');
+  return { position: at + 1, source: source.name, scope: scope.name || undefined, type, node: nameOf(vertex) };
+}
