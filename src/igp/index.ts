@@ -15,7 +15,7 @@ export type { IgpInterface } from './interface.js';
 export { LearnedRouters, type LearnedRouter } from './learned-routers.js';
 export { isHost, mappingKey } from './local-node.js';
 export type { LocalMapping, LocalNode, LocalPrefixSid, SidChange, SidFeed } from './local-node.js';
-export type { IgpProcess, ProcessConfig } from './process.js';
+export type { BorderRouterConfig, IgpProcess, ProcessConfig } from './process.js';
 export { Rejection, type IgpDropReason } from './rejection.js';
 export { RouterPublisher, type PublishingPolicy } from './router-publisher.js';
 export type { AdjacencySidTlv, PrefixSid, SidValue } from './sids.js';

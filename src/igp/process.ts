@@ -9,10 +9,17 @@ import { LearningDelay } from './learning.js';
 import type { LocalNode, SidChange } from './local-node.js';
 import { orRejection, reject } from './rejection.js';
 
+export interface BorderRouterConfig {
+  /** IS-IS leaks the level 2 routes within these prefixes into level 1; all if there is none. Left out, none. */
+  readonly level2To1?: { readonly prefixes: readonly string[] };
+}
+
 export interface ProcessConfig<Interface extends IgpInterfaceConfig = IgpInterfaceConfig> {
   readonly routerId?: string;
   /** Keep transit traffic away. */
   readonly overload: boolean;
+  /** Left out, nothing is passed on between areas or levels. */
+  readonly borderRouter?: BorderRouterConfig;
   /** The type of the TLV of multi-topology SIDs, if they are switched on. */
   readonly multiTopologyCodePoint?: number;
   readonly interfaces: readonly Interface[];

@@ -2,7 +2,7 @@
 import type { Timing } from '../../bfd/index.js';
 import type { KeyChain } from '../../common/key-chain.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
-import type { AreaType, Level } from '../../igp/index.js';
+import type { AreaType, BorderRouterConfig, Level } from '../../igp/index.js';
 import type { AdjacencySettings } from '../../sr/topology/service.js';
 import type { ConfiguredRange } from '../sids/index.js';
 import type { Origin } from '../transaction.js';
@@ -36,6 +36,7 @@ export interface IgpSettings {
   readonly hostname?: string;
   /** Other routers may send traffic through this node. */
   readonly transit: boolean;
+  readonly borderRouter?: BorderRouterConfig;
   readonly mappingPreference?: number;
   /** Left out, multi-topology SIDs are neither advertised nor accepted. */
   readonly multiTopology?: {

@@ -15,6 +15,7 @@ export function nodeWideConfig(
   return {
     routerId: routing.routerId,
     overload: !settings.transit || topology.local.capabilities.overload === true,
+    borderRouter: settings.borderRouter,
     multiTopologyCodePoint: settings.multiTopology?.codePoints[protocol],
   };
 }

@@ -17,7 +17,11 @@ export function readSettings(commit: Commit): IgpSettings | undefined {
     priority: mt.priority,
     codePoints: { isis: mt['isis-code-point'], ospf: mt['ospf-code-point'] },
   };
-  return { hostname, transit, mappingPreference, multiTopology };
+  const border = change.value['border-router'];
+  const leak = border?.['level-2-to-1'];
+  const prefixes = (leak?.prefix ?? []).map((prefix) => formatPrefix(parsePrefix(prefix)));
+  const borderRouter = border && { level2To1: leak && { prefixes } };
+  return { hostname, transit, borderRouter, mappingPreference, multiTopology };
 }
 
 export function readBindingFlags(commit: Commit): Steps<Map<string, BindingFlags | undefined>> {
