@@ -7,7 +7,10 @@ import type { SidBinding } from '../sr/sids/binding.js';
 import type { Router } from '../sr/topology/types.js';
 import type { MultiTopology } from './multi-topology.js';
 
-export type LearnedSid = Omit<SidBinding, 'source'>;
+export interface LearnedSid extends Omit<SidBinding, 'source'> {
+  /** Of a mapping. `inter-area`: a border router has passed it on (RFC 8665 §4). `domain`: it is flooded everywhere. */
+  readonly reach?: 'inter-area' | 'domain';
+}
 
 export interface LearnedRouter extends Router {
   readonly sids: readonly LearnedSid[];

@@ -5,6 +5,7 @@
 import type { Family } from '../../common/address.js';
 import type { Reader } from '../../common/bytes.js';
 import type { KeyChain } from '../../common/key-chain.js';
+import type { RouterRoles } from '../../sr/topology/types.js';
 import type { Decodings } from '../decodings.js';
 import type { InterfaceStatus, Received } from '../environment.js';
 import type { ReceivedCopy } from '../identity.js';
@@ -14,6 +15,7 @@ import type { AdvertisedLinks } from '../network-type.js';
 import type { AreaType, OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { FloodingScope, Lsa, LsaFaults, LsaFormat, LsaName } from './lsa.js';
 import type { Ballot, Description, OspfHello, OspfPacket, PacketKind, OspfSender } from './packet.js';
+import type { PassedChange } from './passed-on.js';
 
 export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
   /** Of the prefixes that it routes. */
@@ -140,6 +142,8 @@ export interface Self<Content extends LsaFaults = LsaFaults> {
   /** Those within the scope. */
   readonly interfaces: readonly AdvertisedInterface<Content>[];
   readonly node: LocalNode;
+  /** The B and E bits of our router-LSA. Left out, both are clear. */
+  readonly roles?: Pick<RouterRoles, 'areaBorder' | 'asBoundary'>;
 }
 
 export interface OwnLsa {
@@ -154,7 +158,9 @@ export interface Advertiser<Content extends LsaFaults> {
     self: Self<Content>,
     changes: readonly SidChange[],
   ): { readonly lsas: readonly OwnLsa[]; readonly omission?: string };
-  /** What a router-LSA with our id tells of who made it. */
+  /** The LSAs that change with what a border router says in the scope of an area or of the AS. */
+  passOn?(routerId: string, changes: readonly PassedChange[]): readonly OwnLsa[];
+  /** What a router-LSA with our id tells of who made it. With `config.borderRouter`, it may have the B and E bits. */
   examine(copy: Lsa<Content>, config: OspfConfig): Pick<ReceivedCopy, 'foreign' | 'lans'>;
 }
 

@@ -116,6 +116,7 @@ export class PrefixReport implements AdvertisedPrefix, Record<keyof AdvertisedPr
   readonly routeType: RouteType | undefined;
   readonly forwardingAddress: string | undefined;
   readonly beyondArea: boolean | undefined;
+  readonly propagation: AdvertisedPrefix['propagation'];
   readonly lastHop: LastHop | undefined;
   readonly ownerUnknown: boolean | undefined;
   readonly node: boolean | undefined;
@@ -131,6 +132,7 @@ export class PrefixReport implements AdvertisedPrefix, Record<keyof AdvertisedPr
     this.routeType = advertised.routeType;
     this.forwardingAddress = advertised.forwardingAddress;
     this.beyondArea = advertised.beyondArea;
+    this.propagation = advertised.propagation;
     this.lastHop = advertised.lastHop;
     this.ownerUnknown = advertised.ownerUnknown;
     this.node = advertised.node;

@@ -56,6 +56,8 @@ export interface AdvertisedPrefix {
   readonly forwardingAddress?: string;
   /** An external route of a router in another area. */
   readonly beyondArea?: boolean;
+  /** RFC 3101 §2.3: an NSSA's route with the P bit, which a border router translates with this route tag. */
+  readonly propagation?: { readonly tag: number };
   /** `php` if left out. */
   readonly lastHop?: LastHop;
   /** It has no SID of its own, and its router does not say whether it has the prefix or only passes it on. */
@@ -80,11 +82,24 @@ export interface Capabilities {
   readonly mrtPriority?: number;
 }
 
+/** The bits of an OSPF router-LSA (RFC 2328 A.4.2, RFC 3101 appendix B). */
+export interface RouterRoles {
+  /** B, E, V and Nt. */
+  readonly areaBorder?: boolean;
+  readonly asBoundary?: boolean;
+  readonly virtualLinkEnd?: boolean;
+  readonly translator?: boolean;
+}
+
 /** A router, or the pseudonode of a LAN. Routers of different sources are one router if their router ids are equal. */
 export interface Router extends Capabilities {
   /** This agent. Its capabilities, SRGB and prefixes come from its configuration, so only the links are read. */
   readonly local?: boolean;
   readonly pseudonode?: boolean;
+  /** In this scope. Left out if it has none. */
+  readonly roles?: RouterRoles;
+  /** An OSPF AS boundary router of another area, which this one knows only from summaries. */
+  readonly beyondArea?: boolean;
   readonly routerId?: string;
   /** The IS-IS system id, as in 0000.0000.0001. */
   readonly systemId?: string;
