@@ -34,6 +34,7 @@ export { IsisProcess } from './isis/process.js';
 
 export type { AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';
 export type { NeighborState } from './ospf/exchange.js';
+export type { Information } from './ospf/information.js';
 export type { OspfInterface } from './ospf/interface.js';
 export { checkedHeader, Lsa, type LsaName } from './ospf/lsa.js';
 export type { PacketKind } from './ospf/packet.js';
@@ -44,4 +45,4 @@ export { LS_TYPE } from './ospf/v2/codes.js';
 export { claimedKindOf, describeLsa, OSPF_FLAGS, type LsaDescription } from './ospf/v2/describe.js';
 export { OSPF_V2 } from './ospf/v2/index.js';
 export type { LsaContent, RouterLink } from './ospf/v2/lsa-content.js';
-export type { ExtendedLink, ExtendedPrefix, Information, PrefixRange } from './ospf/v2/opaque.js';
+export type { ExtendedLink, ExtendedPrefix, PrefixRange } from './ospf/v2/opaque.js';

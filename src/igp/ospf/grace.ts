@@ -1,7 +1,7 @@
 /** The body of a grace-LSA, which both versions lay out alike (RFC 3623 appendix A, RFC 5187 §2.2). */
 import type { Reader } from '../../common/bytes.js';
-import { tlvFormat } from '../../common/tlv.js';
 import { orRejection, reject } from '../rejection.js';
+import { tlvsOf } from './codes.js';
 import type { LsaFaults } from './lsa.js';
 import type { Grace } from './version.js';
 
@@ -9,7 +9,6 @@ export interface GraceContent extends LsaFaults {
   grace?: Grace;
 }
 
-const { tlvsOf } = tlvFormat({ typeBytes: 2, lengthBytes: 2, alignment: 4 });
 const TLV = { period: 1, reason: 2, address: 3 };
 
 /** A malformed one is stored and acknowledged like any other, but asks for nothing. */

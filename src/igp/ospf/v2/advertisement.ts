@@ -1,17 +1,13 @@
 /** The bodies of our own LSAs. */
 import { familyOf, ipv4FromNumber, ipv4ToNumber } from '../../../common/address.js';
-import { flag, hostnameBytes, ipv4, join, u16, u24, u32, u8, words } from '../../../common/bytes.js';
+import { flag, ipv4, join, u16, u32, u8, words } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
-import type { LabelBlock } from '../../../sr/sids/label-block.js';
 import type { AdjacencySid, TopologyLink } from '../../../sr/topology/types.js';
-import { ALGORITHMS, isHost, prefixesOf } from '../../local-node.js';
-import type { LocalMapping, LocalNode, LocalSegmentRouting } from '../../local-node.js';
-import { encodeMultiTopology } from '../../multi-topology.js';
-import { depthBytes, lastHopFlags, sidBytes } from '../../sids.js';
+import { isHost, prefixesOf, type LocalMapping, type LocalSegmentRouting } from '../../local-node.js';
+import { lastHopFlags, sidBytes } from '../../sids.js';
+import { ADJACENCY_SID_FLAG, MAX_LINK_METRIC, PREFIX_SID_FLAG, tlv } from '../codes.js';
 import type { AdvertisedInterface } from '../version.js';
-import { ADJACENCY_SID_FLAG, INFORMATION_TLV, INFORMATIONAL_CAPABILITY, INTRA_AREA_ROUTE, LINK_TLV } from './codes.js';
-import { LINK_TYPE, MAX_LINK_METRIC, PREFIX_FLAG, PREFIX_SID_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
-import { tlv } from './codes.js';
+import { INTRA_AREA_ROUTE, LINK_TLV, LINK_TYPE, PREFIX_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
 
 /** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
@@ -53,27 +49,6 @@ export function routerBody(links: readonly RouterLink[]): Buffer {
     (type << 24) | (metric & 0xffff),
   ]);
   return words(links.length, ...entries);
-}
-
-export function informationBody({ hostname, sr }: LocalNode, codePoint: number | undefined): Buffer {
-  const { stubRouter, pointToPointOverLan } = INFORMATIONAL_CAPABILITY;
-  const general = join(
-    tlv(INFORMATION_TLV.capabilities, u32(stubRouter | pointToPointOverLan)),
-    hostname !== undefined && tlv(INFORMATION_TLV.hostname, hostnameBytes(hostname)),
-  );
-  if (!sr) return general;
-  const ranges = (type: number, block: LabelBlock): Buffer[] =>
-    block.map(({ first, size }) => tlv(type, u24(size), u8(0), tlv(SUB_TLV.sidLabel, u24(first))));
-  const depths = depthBytes(sr.capabilities);
-  return join(
-    general,
-    tlv(INFORMATION_TLV.algorithms, u8(...ALGORITHMS)),
-    ...ranges(INFORMATION_TLV.srgb, sr.srgb),
-    ...ranges(INFORMATION_TLV.srlb, sr.srlb),
-    depths && tlv(INFORMATION_TLV.depths, depths),
-    sr.mappingPreference !== undefined && tlv(INFORMATION_TLV.mappingPreference, u8(sr.mappingPreference, 0, 0, 0)),
-    sr.multiTopology && tlv(codePoint!, encodeMultiTopology(sr.multiTopology)),
-  );
 }
 
 /** Our labels are stored, so every SID is persistent. */

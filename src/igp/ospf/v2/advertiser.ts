@@ -1,33 +1,32 @@
 /** Which LSAs we originate in OSPFv2, and whether a router-LSA with our id looks like one of them. */
-import { createHash } from 'node:crypto';
 import { familyOf, ipv4FromNumber } from '../../../common/address.js';
 import type { ReceivedCopy } from '../../identity.js';
-import { isOnOurLinks, mappingKey, nodeFlagsOf, type LocalMapping, type SidChange } from '../../local-node.js';
+import { isOnOurLinks, mappingKey, nodeFlagsOf, type SidChange } from '../../local-node.js';
+import { MAX_LINK_METRIC } from '../codes.js';
 import type { OspfConfig } from '../config.js';
+import { informationBody } from '../information.js';
+import { LsaIds } from '../lsa-ids.js';
 import type { FloodingScope } from '../lsa.js';
+import { RangeCuts } from '../range.js';
 import type { Advertiser, OwnLsa, Self } from '../version.js';
-import { informationBody, linkBody, linkOf, MOST_ADJACENCY_SIDS, MOST_ROUTER_LINKS } from './advertisement.js';
+import { linkBody, linkOf, MOST_ADJACENCY_SIDS, MOST_ROUTER_LINKS } from './advertisement.js';
 import { prefixBody, rangeBody, routerBody, stubLinkOf, stubsOf } from './advertisement.js';
-import { LINK_TYPE, LS_TYPE, MAX_LINK_METRIC, OPAQUE_TYPE } from './codes.js';
+import { LINK_TYPE, LS_TYPE, OPAQUE_TYPE } from './codes.js';
 import type { LsaContent, RouterLink } from './lsa-content.js';
 import { lanId, type Ospfv2Lsa } from './lsas.js';
 import { OPTION } from './options.js';
-import { unicastRoom } from './range.js';
 
 /** Sets the body of an opaque LSA, or with undefined takes it back. `item` outlives a change of its content. */
 type Put = (item: string, opaqueType: number, body: Buffer | undefined) => void;
 
 export class Ospfv2Advertiser implements Advertiser<LsaContent> {
   /** The opaque id of each item. */
-  private readonly ids = new Map<string, number>();
-  private readonly taken = new Set<number>();
+  private readonly ids = new LsaIds();
   private farEnds = new Set<string>();
   /** The prefixes of which the interfaces say something. */
   private ofInterfaces: readonly string[] = [];
   private readonly hosts = new Set<string>();
-  /** How many mapped prefixes lie in 224.0.0.0/3, which no range may cover: in all, and of each such mapping. */
-  private notUnicast = 0;
-  private readonly cuts = new Map<string, number>();
+  private readonly cuts = new RangeCuts();
 
   constructor(private readonly scope: FloodingScope) {}
 
@@ -37,7 +36,8 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
     const { routerId: router } = config;
     const lsas: OwnLsa[] = [];
     const put: Put = (item, opaqueType, body) => {
-      const id = body ? this.claimId(item, opaqueType) : this.releaseId(item);
+      // RFC 7770 §2.1: the capabilities are in instance 0.
+      const id = opaqueType === OPAQUE_TYPE.information ? 0 : body ? this.ids.claim(item) : this.ids.release(item);
       if (id === undefined) return;
       lsas.push({ name: { type: LS_TYPE.areaOpaque, id: ipv4FromNumber(opaqueType * 2 ** 24 + id), router }, body });
     };
@@ -46,8 +46,10 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
     const hosts = [];
     for (const { host, mapping, advertised } of changes) {
       if (familyOf(host ?? mapping.prefix) !== 4) continue;
-      if (mapping) this.advertiseMapping(mapping, advertised, put);
-      else {
+      if (mapping) {
+        const range = this.cuts.cut(mapping, advertised);
+        put(`range ${mappingKey(mapping)}`, OPAQUE_TYPE.prefix, range && rangeBody(range));
+      } else {
         this.hosts[advertised ? 'add' : 'delete'](host);
         hosts.push(host);
       }
@@ -64,7 +66,7 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
     const body = routerBody(links.slice(0, MOST_ROUTER_LINKS));
     return {
       lsas: [{ name: { type: LS_TYPE.router, id: router, router }, body }, ...lsas],
-      omission: omissionOf(wanted - MOST_ROUTER_LINKS, this.notUnicast, self),
+      omission: omissionOf(wanted - MOST_ROUTER_LINKS, this.cuts.total, self),
     };
   }
 
@@ -102,29 +104,6 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
       put(`prefix ${prefix}`, OPAQUE_TYPE.prefix, isWanted ? prefixBody(prefix, sr, nodeFlags.get(prefix)) : undefined);
     }
   }
-
-  private advertiseMapping(mapping: LocalMapping, advertised: boolean, put: Put): void {
-    const [key, count] = [mappingKey(mapping), Math.min(mapping.count, unicastRoom(mapping.prefix))];
-    const cut = advertised ? mapping.count - count : 0;
-    this.notUnicast += cut - (this.cuts.get(key) ?? 0);
-    if (cut > 0) this.cuts.set(key, cut);
-    else this.cuts.delete(key);
-    put(`range ${key}`, OPAQUE_TYPE.prefix, advertised && count > 0 ? rangeBody({ ...mapping, count }) : undefined);
-  }
-
-  private claimId(item: string, opaqueType: number): number {
-    // RFC 7770 §2.1: the capabilities are in instance 0.
-    const id = this.ids.get(item) ?? (opaqueType === OPAQUE_TYPE.information ? 0 : freeId(item, this.taken));
-    this.ids.set(item, id);
-    this.taken.add(id);
-    return id;
-  }
-
-  private releaseId(item: string): number | undefined {
-    const id = this.ids.get(item);
-    if (id !== undefined && this.ids.delete(item)) this.taken.delete(id);
-    return id;
-  }
 }
 
 function omissionOf(leftOut: number, notUnicast: number, { interfaces, node }: Self): string | undefined {
@@ -143,11 +122,4 @@ function isForeign({ header, content: { router } }: Ospfv2Lsa, { interfaces }: O
   // An unnumbered link has its interface's index here.
   const numbered = links.filter(({ data }) => !data.startsWith('0.'));
   return numbered.length > 0 && !numbered.some(({ data }) => isOnOurLinks(interfaces, data));
-}
-
-/** From a hash, so that after a restart an LSA is about the same thing as before. */
-function freeId(item: string, taken: ReadonlySet<number>): number {
-  let id = createHash('sha256').update(item).digest().readUIntBE(0, 3);
-  while (id === 0 || taken.has(id)) id = (id + 1) & 0xffffff;
-  return id;
 }

@@ -1,8 +1,9 @@
 /** OSPFv2's LSAs and dropped packets as they are shown to a user. */
 import { ipv4ToNumber } from '../../../common/address.js';
+import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG } from '../codes.js';
 import type { LsaHeader } from '../lsa.js';
 import { PACKET_KINDS, type PacketKind } from '../packet.js';
-import { ADJACENCY_SID_FLAG, isOpaque, PREFIX_FLAG, PREFIX_SID_FLAG, RANGE_FLAG } from './codes.js';
+import { isOpaque, PREFIX_FLAG, RANGE_FLAG } from './codes.js';
 import type { LsaContent } from './lsa-content.js';
 import type { Ospfv2Lsa } from './lsas.js';
 

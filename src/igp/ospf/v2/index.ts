@@ -1,13 +1,14 @@
 /** OSPFv2 (RFC 2328): its packets and LSAs, how routers are read from them, and how ours are made. */
+import { AreaDecoder } from '../decoder.js';
 import type { OspfVersion } from '../version.js';
 import { Ospfv2Advertiser } from './advertiser.js';
-import { Ospfv2Decoder } from './decoder.js';
 import { RESTART } from './grace.js';
 import { LANS } from './lans.js';
 import type { LsaContent } from './lsa-content.js';
 import { LSAS } from './lsas.js';
 import { OPTIONS } from './options.js';
 import { PACKETS } from './packet.js';
+import { ASSEMBLY } from './router.js';
 
 export const OSPF_V2: OspfVersion<LsaContent> = {
   family: 4,
@@ -17,5 +18,5 @@ export const OSPF_V2: OspfVersion<LsaContent> = {
   lans: LANS,
   restart: RESTART,
   createAdvertiser: (scope) => new Ospfv2Advertiser(scope),
-  createDecoder: (lsasOf, decodings) => new Ospfv2Decoder(lsasOf, decodings),
+  createDecoder: (lsasOf, decodings) => new AreaDecoder(ASSEMBLY, lsasOf, decodings),
 };

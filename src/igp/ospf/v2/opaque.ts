@@ -2,32 +2,13 @@
 import type { Reader } from '../../../common/bytes.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
 import type { Tlv } from '../../../common/tlv.js';
-import type { LabelRange } from '../../../sr/sids/label-block.js';
 import { orRejection, reject } from '../../rejection.js';
-import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../../sids.js';
-import type { AdjacencySidTlv, Depth, PrefixSid } from '../../sids.js';
+import { readFlaggedSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
+import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, tlvsOf } from '../codes.js';
+import { readInformation, type Information } from '../information.js';
 import type { LsaFaults } from '../lsa.js';
-import {
-  ADJACENCY_SID_FLAG,
-  INFORMATION_TLV,
-  LINK_TLV,
-  OPAQUE_TYPE,
-  PREFIX_SID_FLAG,
-  PREFIX_TLV,
-  SUB_TLV,
-} from './codes.js';
-import { tlvsOf } from './codes.js';
-import { unicastRoom } from './range.js';
-
-export interface Information {
-  hostname?: string;
-  algorithms?: number[];
-  srgb?: LabelRange[];
-  srlb?: LabelRange[];
-  depths?: Depth[];
-  mappingPreference?: number;
-  readonly unknown: Tlv[];
-}
+import { checkRange } from '../range.js';
+import { LINK_TLV, OPAQUE_TYPE, PREFIX_TLV, SUB_TLV } from './codes.js';
 
 export interface ExtendedPrefix {
   readonly routeType: number;
@@ -76,25 +57,6 @@ export function readOpaque(opaqueType: number, body: Reader, content: OpaqueCont
   }
 }
 
-/** RFC 8665 §3: ranges add up in their order, and of any other TLV the first counts. */
-function readInformation(type: number, value: Reader, information: Information): void {
-  if (type === INFORMATION_TLV.hostname) information.hostname ??= value.hostname() || undefined;
-  else if (type === INFORMATION_TLV.algorithms) information.algorithms ??= [...value.take()];
-  else if (type === INFORMATION_TLV.srgb) (information.srgb ??= []).push(readLabelRange(value));
-  else if (type === INFORMATION_TLV.srlb) (information.srlb ??= []).push(readLabelRange(value));
-  else if (type === INFORMATION_TLV.depths) information.depths ??= readDepths(value);
-  else if (type === INFORMATION_TLV.mappingPreference) information.mappingPreference ??= value.u8();
-  else if (type !== INFORMATION_TLV.capabilities) information.unknown.push({ type, value: value.take() });
-}
-
-function readLabelRange(value: Reader): LabelRange {
-  const size = value.u32() >>> 8;
-  const sids = [...tlvsOf(value)].filter(([type]) => type === SUB_TLV.sidLabel).map(([, sid]) => readSid(sid));
-  const first = sids[0]?.label;
-  if (size === 0 || sids.length > 1 || first === undefined) reject('malformed-tlv', 'a range without labels');
-  return { first, size };
-}
-
 function readPrefix(value: Reader): ExtendedPrefix[] {
   const [routeType, length, family, flags] = [value.u8(), value.u8(), value.u8(), value.u8()];
   return family === IPV4_UNICAST
@@ -108,10 +70,7 @@ function readRange(value: Reader): PrefixRange[] {
   const [prefix, subTlvs] = [readAddress(value, length), [...tlvsOf(value)]];
   const unknown = subTlvs.flatMap(([type, each]) => (type === SUB_TLV.prefixSid ? [] : { type, value: each.take() }));
   const range = { flags, size, prefix, sids: readPrefixSids(subTlvs), unknown };
-  checkMappingRange(range.prefix, size, range.sids);
-  if (size > unicastRoom(range.prefix)) {
-    reject('malformed-tlv', `a range of ${size} from ${range.prefix}, which reaches into 224.0.0.0/3`);
-  }
+  checkRange(range);
   return [range];
 }
 

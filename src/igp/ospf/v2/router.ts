@@ -2,31 +2,32 @@
 import { ipv4ToNumber } from '../../../common/address.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
 import type { AdvertisedPrefix, TopologyLink } from '../../../sr/topology/types.js';
-import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../../learned-routers.js';
-import { isHost } from '../../local-node.js';
-import { findMultiTopology } from '../../multi-topology.js';
-import { depthCapabilities, lastHopOf, mappedLastHop, type PrefixSid } from '../../sids.js';
-import {
-  ADJACENCY_SID_FLAG,
-  INTRA_AREA_ROUTE,
-  LINK_TYPE,
-  LS_INFINITY,
-  LS_TYPE,
-  PREFIX_FLAG,
-  PREFIX_SID_FLAG,
-} from './codes.js';
-import type { RouterLink } from './lsa-content.js';
-import { lanId, type Ospfv2Lsa } from './lsas.js';
-import type { ExtendedLink, ExtendedPrefix, Information } from './opaque.js';
+import type { LearnedRouter } from '../../learned-routers.js';
+import { mappedLastHop } from '../../sids.js';
+import { adjacencySidOf, assembleRouter, outsiderId, type PrefixExtension } from '../assembly.js';
+import { LS_INFINITY } from '../codes.js';
+import type { Assembly } from '../decoder.js';
+import { INTRA_AREA_ROUTE, LINK_TYPE, LS_TYPE, PREFIX_FLAG } from './codes.js';
+import type { LsaContent, RouterLink } from './lsa-content.js';
+import { lanId, ownerOf, type Ospfv2Lsa } from './lsas.js';
+import type { ExtendedLink, ExtendedPrefix } from './opaque.js';
 
-/** Among the learned routers, a router of another area that we know from its external LSAs. */
-export const outsiderId = (routerId: string): string => `asbr:${routerId}`;
+export const ASSEMBLY: Assembly<LsaContent> = {
+  ownerOf,
+  boundaryRouterOf: ({ header }) => (header.type === LS_TYPE.asbrSummary ? header.id : undefined),
+  isInArea: (routerId, lsas) => lsas.some(({ header, content }) => content.router && header.id === routerId),
+  routerOf,
+  lansOf(owner, lsas) {
+    const lan = lanOf(lsas);
+    return lan ? [[owner, lan]] : [];
+  },
+};
 
 const prefixOf = (address: string, mask: string): string =>
   ipv4Prefix(ipv4ToNumber(address), Math.clz32(~ipv4ToNumber(mask)));
 
 /** `lsas` have one link state id. Two routers claim it only for a moment, after an address has moved. */
-export function lanOf(lsas: readonly Ospfv2Lsa[]): LearnedRouter | undefined {
+function lanOf(lsas: readonly Ospfv2Lsa[]): LearnedRouter | undefined {
   const lsa = lsas.filter(({ content }) => content.network).sort((a, b) => b.installed - a.installed)[0];
   if (!lsa) return undefined;
   const { mask, attached } = lsa.content.network!;
@@ -34,11 +35,8 @@ export function lanOf(lsas: readonly Ospfv2Lsa[]): LearnedRouter | undefined {
   return { pseudonode: true, links: attached.map((to) => ({ to, metric: 0 })), prefixes, sids: [] };
 }
 
-export const isInArea = (routerId: string, lsas: readonly Ospfv2Lsa[]): boolean =>
-  lsas.some(({ header, content }) => content.router && header.id === routerId);
-
 /** `lsas` are all of one router's, and none is flushed. */
-export function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: number | undefined): LearnedRouter {
+function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: number | undefined): LearnedRouter {
   const routerLinks = lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === routerId)?.content
     .router?.links;
   // RFC 8665 §3.1, RFC 7684 §2: the narrowest scope counts, and then the lowest opaque id.
@@ -47,56 +45,17 @@ export function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint
     .map((lsa) => ({ rank: lsa.header.type * 2 ** 32 + ipv4ToNumber(lsa.header.id), content: lsa.content }))
     .sort((a, b) => a.rank - b.rank)
     .map(({ content }) => content);
-  const informations = opaque.flatMap(({ information }) => information ?? []);
-  const first = <Field extends keyof Information>(field: Field): Information[Field] | undefined =>
-    informations.find((information) => information[field] !== undefined)?.[field];
-
-  const extended = new Map<string, ExtendedPrefix>();
-  for (const each of opaque.flatMap(({ prefixes = [] }) => prefixes))
-    if (!extended.has(each.prefix)) extended.set(each.prefix, each);
-  const foreign = lsas.flatMap((lsa) => foreignPrefixOf(lsa, routerLinks !== undefined));
-  const prefixes = [...stubsOf(routerLinks ?? []), ...foreign].map((plain) => {
-    const attributes = extended.get(plain.prefix);
-    return attributes
-      ? {
-          ...plain,
-          ...attributesOf(attributes, attributes.sids[0], plain.readvertised ?? false),
-          entropyCapable: (attributes.flags & PREFIX_FLAG.E) !== 0,
-        }
-      : plain;
-  });
-  const links = [
-    ...linksOf(
-      routerLinks ?? [],
-      opaque.flatMap(({ link }) => link ?? []),
-    ),
-    ...lsas.flatMap(outsiderLinkOf),
-  ];
-  // RFC 8665 §5: a SID of an algorithm that its router does not name is ignored. That list stays in the router's area.
-  const algorithms = first('algorithms') ?? (routerLinks ? [] : [0]);
-  const preference = first('mappingPreference');
-  const sids: LearnedSid[] = [
-    ...[...extended.values()].flatMap((each) => prefixSidsOf(each, algorithms, preference)),
-    ...opaque
-      .flatMap(({ ranges = [] }) => ranges)
-      .flatMap(({ prefix, size, sids }) => usable(sids).map((sid) => mappingOf(prefix, size, sid, preference))),
-    ...globalAdjacencySids(routerId, links),
-  ];
-  return {
-    routerId,
-    name: first('hostname'),
-    srgb: first('algorithms') && first('srgb'),
-    srlb: first('srlb'),
-    ...depthCapabilities(first('depths')),
-    entropyCapable: takesEntropyLabels(prefixes),
-    multiTopology: findMultiTopology(
-      informations.flatMap(({ unknown }) => unknown),
-      codePoint,
-    ),
-    links,
-    prefixes,
-    sids,
+  const inArea = routerLinks !== undefined;
+  const extendedLinks = opaque.flatMap(({ link }) => link ?? []);
+  const parts = {
+    inArea,
+    informations: opaque.flatMap(({ information }) => information ?? []),
+    links: [...linksOf(routerLinks ?? [], extendedLinks), ...lsas.flatMap(outsiderLinkOf)],
+    routes: [...stubsOf(routerLinks ?? []), ...lsas.flatMap((lsa) => foreignPrefixOf(lsa, inArea))],
+    extensions: opaque.flatMap(({ prefixes = [] }) => prefixes.map(extensionOf)),
+    ranges: opaque.flatMap(({ ranges = [] }) => ranges),
   };
+  return assembleRouter(routerId, parts, codePoint);
 }
 
 function linksOf(routerLinks: readonly RouterLink[], extendedLinks: readonly ExtendedLink[]): TopologyLink[] {
@@ -105,9 +64,7 @@ function linksOf(routerLinks: readonly RouterLink[], extendedLinks: readonly Ext
   return routerLinks.flatMap((link) => {
     const { type, id, data, metric } = link;
     if (type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit && type !== LINK_TYPE.virtual) return [];
-    const adjacencySids = extended.get(nameOf(link))?.sids.map(({ flags, ...sid }) => {
-      return { ...sid, backup: (flags & ADJACENCY_SID_FLAG.B) !== 0, group: (flags & ADJACENCY_SID_FLAG.G) !== 0 };
-    });
+    const adjacencySids = extended.get(nameOf(link))?.sids.map(adjacencySidOf);
     // An unnumbered link has its interface's index here.
     const localAddress = data.startsWith('0.') ? undefined : data;
     return { to: type === LINK_TYPE.transit ? lanId(id) : id, metric, localAddress, adjacencySids };
@@ -138,44 +95,13 @@ function foreignPrefixOf({ header, content: { summary, external } }: Ospfv2Lsa, 
   return [{ ...common, routeType, forwardingAddress, beyondArea: !inArea }];
 }
 
-function attributesOf(
-  { routeType, flags, prefix }: ExtendedPrefix,
-  sid: PrefixSid | undefined,
-  // RFC 7684 §2.1 lets the route type be unspecified, so the prefix's own LSA has the last word.
-  isForeign = routeType > INTRA_AREA_ROUTE,
-): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
-  const readvertised = isForeign && !(flags & PREFIX_FLAG.A);
-  const isOwnSid = sid && !(sid.flags & PREFIX_SID_FLAG.M);
-  const lastHop = isOwnSid ? lastHopOf(sid.flags, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E) : mappedLastHop(readvertised);
-  const node = (flags & PREFIX_FLAG.N) !== 0 && isHost(prefix);
-  return { lastHop, node, readvertised };
-}
-
-/** RFC 8665 §5: of several SIDs for one algorithm, none counts. A label means something on its router alone. */
-function usable(sids: readonly PrefixSid[]): PrefixSid[] {
-  const alone = (sid: PrefixSid): boolean => !sids.some((other) => other !== sid && other.algorithm === sid.algorithm);
-  return sids.filter((sid) => sid.index !== undefined && alone(sid));
-}
-
-function prefixSidsOf(
-  extended: ExtendedPrefix,
-  algorithms: readonly number[],
-  preference: number | undefined,
-): LearnedSid[] {
-  return usable(extended.sids).flatMap((sid) => {
-    const { prefix: target } = extended;
-    const { algorithm, index, flags } = sid;
-    if (flags & PREFIX_SID_FLAG.M) return mappingOf(target, 1, sid, preference);
-    if (!algorithms.includes(algorithm)) return [];
-    return { target, algorithm, sid: index!, count: 1, type: 'prefix-sid', ...attributesOf(extended, sid) };
-  });
-}
-
-function mappingOf(
-  target: string,
-  count: number,
-  { algorithm, index }: PrefixSid,
-  preference: number | undefined,
-): LearnedSid {
-  return { target, algorithm, sid: index!, count, type: 'binding-tlv', preference };
+function extensionOf({ prefix, routeType, flags, sids }: ExtendedPrefix): PrefixExtension {
+  return {
+    prefix,
+    foreign: routeType > INTRA_AREA_ROUTE,
+    attached: (flags & PREFIX_FLAG.A) !== 0,
+    node: (flags & PREFIX_FLAG.N) !== 0,
+    entropyCapable: (flags & PREFIX_FLAG.E) !== 0,
+    sids,
+  };
 }

@@ -1,0 +1,125 @@
+/** Puts a router together from what its LSAs say in either version, and chooses its SIDs (RFC 8665 §5, RFC 8666 §6). */
+import type { AdjacencySid, AdvertisedPrefix, TopologyLink } from '../../sr/topology/types.js';
+import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
+import { isHost } from '../local-node.js';
+import { findMultiTopology } from '../multi-topology.js';
+import { depthCapabilities, lastHopOf, mappedLastHop, type AdjacencySidTlv, type PrefixSid } from '../sids.js';
+import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG } from './codes.js';
+import type { Information } from './information.js';
+
+/** What an extended LSA adds to a prefix. */
+export interface PrefixExtension {
+  readonly prefix: string;
+  /** It is said to come from another area or protocol. */
+  readonly foreign: boolean;
+  /** The A flag or the LA bit: the router has it all the same. */
+  readonly attached: boolean;
+  readonly node: boolean;
+  readonly entropyCapable: boolean;
+  readonly sids: readonly PrefixSid[];
+}
+
+export interface MappedRange {
+  readonly prefix: string;
+  readonly size: number;
+  readonly sids: readonly PrefixSid[];
+}
+
+/** Where two items of a list contradict each other, the first counts. */
+export interface RouterParts {
+  /** It has a router-LSA in the area. */
+  readonly inArea: boolean;
+  readonly informations: readonly Information[];
+  readonly links: readonly TopologyLink[];
+  readonly routes: readonly AdvertisedPrefix[];
+  readonly extensions: readonly PrefixExtension[];
+  readonly ranges: readonly MappedRange[];
+}
+
+/** Among the learned routers, a router of another area that we know from its external LSAs. */
+export const outsiderId = (routerId: string): string => `asbr:${routerId}`;
+
+export function adjacencySidOf({ flags, ...sid }: AdjacencySidTlv): AdjacencySid {
+  return { ...sid, backup: (flags & ADJACENCY_SID_FLAG.B) !== 0, group: (flags & ADJACENCY_SID_FLAG.G) !== 0 };
+}
+
+export function assembleRouter(routerId: string, parts: RouterParts, codePoint: number | undefined): LearnedRouter {
+  const { inArea, informations, links } = parts;
+  const first = <Field extends keyof Information>(field: Field): Information[Field] | undefined =>
+    informations.find((information) => information[field] !== undefined)?.[field];
+
+  const extended = new Map<string, PrefixExtension>();
+  for (const each of parts.extensions) if (!extended.has(each.prefix)) extended.set(each.prefix, each);
+  const prefixes = parts.routes.map((plain) => {
+    const extension = extended.get(plain.prefix);
+    if (!extension) return plain;
+    const attributes = attributesOf(extension, extension.sids[0], plain.readvertised ?? false);
+    return { ...plain, ...attributes, entropyCapable: extension.entropyCapable };
+  });
+  // RFC 8665 §5: a SID of an algorithm that its router does not name is ignored. That list stays in the router's area.
+  const algorithms = first('algorithms') ?? (inArea ? [] : [0]);
+  const preference = first('mappingPreference');
+  const sids: LearnedSid[] = [
+    ...[...extended.values()].flatMap((each) => prefixSidsOf(each, algorithms, preference)),
+    ...parts.ranges.flatMap(({ prefix, size, sids }) =>
+      usable(sids).map((sid) => mappingOf(prefix, size, sid, preference)),
+    ),
+    ...globalAdjacencySids(routerId, links),
+  ];
+  return {
+    routerId,
+    name: first('hostname'),
+    srgb: first('algorithms') && first('srgb'),
+    srlb: first('srlb'),
+    ...depthCapabilities(first('depths')),
+    entropyCapable: takesEntropyLabels(prefixes),
+    multiTopology: findMultiTopology(
+      informations.flatMap(({ unknown }) => unknown),
+      codePoint,
+    ),
+    links,
+    prefixes,
+    sids,
+  };
+}
+
+function attributesOf(
+  { foreign, attached, node, prefix }: PrefixExtension,
+  sid: PrefixSid | undefined,
+  // RFC 7684 §2.1 lets the route type be unspecified, so the prefix's own LSA has the last word.
+  isForeign = foreign,
+): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
+  const readvertised = isForeign && !attached;
+  const isOwnSid = sid && !(sid.flags & PREFIX_SID_FLAG.M);
+  const lastHop = isOwnSid ? lastHopOf(sid.flags, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E) : mappedLastHop(readvertised);
+  return { lastHop, node: node && isHost(prefix), readvertised };
+}
+
+/** RFC 8665 §5: of several SIDs for one algorithm, none counts. A label means something on its router alone. */
+function usable(sids: readonly PrefixSid[]): PrefixSid[] {
+  const alone = (sid: PrefixSid): boolean => !sids.some((other) => other !== sid && other.algorithm === sid.algorithm);
+  return sids.filter((sid) => sid.index !== undefined && alone(sid));
+}
+
+function prefixSidsOf(
+  extended: PrefixExtension,
+  algorithms: readonly number[],
+  preference: number | undefined,
+): LearnedSid[] {
+  return usable(extended.sids).flatMap((sid) => {
+    const { prefix: target } = extended;
+    const { algorithm, index, flags } = sid;
+    if (flags & PREFIX_SID_FLAG.M) return mappingOf(target, 1, sid, preference);
+    if (!algorithms.includes(algorithm)) return [];
+    return { target, algorithm, sid: index!, count: 1, type: 'prefix-sid', ...attributesOf(extended, sid) };
+  });
+}
+
+function mappingOf(
+  target: string,
+  count: number,
+  { algorithm, index }: PrefixSid,
+  preference: number | undefined,
+): LearnedSid {
+  return { target, algorithm, sid: index!, count, type: 'binding-tlv', preference };
+}

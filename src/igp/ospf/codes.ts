@@ -1,0 +1,23 @@
+/** The TLVs, flags and metrics that the LSAs of both versions have alike (RFC 5642, 6987, 7770, 8476, 8665, 8666). */
+import { tlvFormat } from '../../common/tlv.js';
+
+/** RFC 7770 §2.3, RFC 8362 §3. */
+export const { tlv, tlvsOf } = tlvFormat({ typeBytes: 2, lengthBytes: 2, alignment: 4 });
+
+export const INFORMATION_TLV = {
+  capabilities: 1,
+  hostname: 7,
+  algorithms: 8,
+  srgb: 9,
+  depths: 12,
+  srlb: 14,
+  mappingPreference: 15,
+};
+
+export const INFORMATIONAL_CAPABILITY = { stubRouter: 0x20000000, pointToPointOverLan: 0x08000000 };
+export const PREFIX_SID_FLAG = { NP: 0x40, M: 0x20, E: 0x10, V: 0x08, L: 0x04 };
+export const ADJACENCY_SID_FLAG = { B: 0x80, V: 0x40, L: 0x20, G: 0x10, P: 0x08 };
+
+export const LS_INFINITY = 0xffffff;
+/** RFC 6987 §3. */
+export const MAX_LINK_METRIC = 0xffff;

@@ -1,0 +1,93 @@
+/** Keeps track of which routers and LANs of an area have changed, and puts those together again. */
+import type { Decodings } from '../decodings.js';
+import type { LearnedRouter } from '../learned-routers.js';
+import { outsiderId } from './assembly.js';
+import type { OspfConfig } from './config.js';
+import type { Lsa, LsaFaults, LsaName } from './lsa.js';
+import type { RouterDecoder } from './version.js';
+
+type Change = [id: string, router: LearnedRouter | undefined];
+
+/** How a version's LSAs make routers and LANs. `lsas` are all of one owner's, and none is flushed. */
+export interface Assembly<Content extends LsaFaults> {
+  ownerOf(name: LsaName): string;
+  /** The AS boundary router of another area to which the LSA leads, if it is of that kind. */
+  boundaryRouterOf(lsa: Lsa<Content>): string | undefined;
+  isInArea(routerId: string, lsas: readonly Lsa<Content>[]): boolean;
+  routerOf(routerId: string, lsas: readonly Lsa<Content>[], codePoint: number | undefined): LearnedRouter;
+  /** By their ids. */
+  lansOf(owner: string, lsas: readonly Lsa<Content>[]): [id: string, lan: LearnedRouter][];
+}
+
+export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Content> {
+  private readonly changedOwners = new Set<string>();
+  /** For each AS boundary router of another area, the border routers that lead to it, by the keys of their LSAs. */
+  private readonly borders = new Map<string, Map<string, string>>();
+  /** Where each of those LSAs leads. In version 3 its next instance may lead elsewhere. */
+  private readonly leads = new Map<string, string>();
+  /** The ids of the LANs that each owner had. */
+  private readonly lans = new Map<string, readonly string[]>();
+
+  constructor(
+    private readonly assembly: Assembly<Content>,
+    private readonly lsasOf: (owner: string) => Lsa<Content>[],
+    private readonly decodings?: Decodings,
+  ) {}
+
+  note(lsa: Lsa<Content>): void {
+    this.mark(lsa, lsa.flushed);
+  }
+
+  forget(lsa: Lsa<Content>): void {
+    this.mark(lsa, true);
+  }
+
+  *changes({ routerId, multiTopologyCodePoint }: OspfConfig): Iterable<Change> {
+    for (const owner of [...this.changedOwners]) {
+      this.changedOwners.delete(owner);
+      if (owner !== routerId) yield* this.decode(owner, multiTopologyCodePoint);
+    }
+  }
+
+  private mark(lsa: Lsa<Content>, isGone: boolean): void {
+    const { key, header } = lsa;
+    this.changedOwners.add(this.assembly.ownerOf(header));
+    const [before, now] = [this.leads.get(key), isGone ? undefined : this.assembly.boundaryRouterOf(lsa)];
+    if (before !== undefined) {
+      const borders = this.borders.get(before)!;
+      if (borders.delete(key) && borders.size === 0) this.borders.delete(before);
+      this.leads.delete(key);
+      this.changedOwners.add(before);
+    }
+    if (now === undefined) return;
+    this.borders.set(now, (this.borders.get(now) ?? new Map<string, string>()).set(key, header.router));
+    this.leads.set(key, now);
+    this.changedOwners.add(now);
+  }
+
+  private decode(owner: string, codePoint: number | undefined): Change[] {
+    const lsas = this.lsasOf(owner).filter(({ flushed }) => !flushed);
+    const lans = this.decodeLans(owner, lsas);
+    if (owner.startsWith('lan:')) return lans;
+    const [inArea, borders] = [this.assembly.isInArea(owner, lsas), this.borders.get(owner)];
+    const assemble = (): LearnedRouter => this.assembly.routerOf(owner, lsas, codePoint);
+    const parts = [lsas[0]?.content, this.assembly, codePoint, ...lsas.map(({ content }) => content)] as const;
+    const router = inArea || borders ? (this.decodings?.ofParts(parts, assemble) ?? assemble()) : undefined;
+    // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.
+    const links = [...new Set(borders?.values())].map((to) => ({ to, metric: 0 }));
+    return [
+      [owner, inArea ? router : undefined],
+      [outsiderId(owner), router && !inArea ? { ...router, links, overload: true } : undefined],
+      ...lans,
+    ];
+  }
+
+  private decodeLans(owner: string, lsas: readonly Lsa<Content>[]): Change[] {
+    const lans = this.assembly.lansOf(owner, lsas);
+    const ids = lans.map(([id]) => id);
+    const gone = (this.lans.get(owner) ?? []).filter((id) => !ids.includes(id));
+    if (ids.length > 0) this.lans.set(owner, ids);
+    else this.lans.delete(owner);
+    return [...lans, ...gone.map((id): Change => [id, undefined])];
+  }
+}

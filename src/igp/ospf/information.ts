@@ -1,0 +1,65 @@
+/** The Router Information LSA, whose TLVs are the same in both versions (RFC 7770, RFC 8665 §3, RFC 8666 §4). */
+import { hostnameBytes, join, u24, u32, u8, type Reader } from '../../common/bytes.js';
+import type { Tlv } from '../../common/tlv.js';
+import type { LabelBlock, LabelRange } from '../../sr/sids/label-block.js';
+import { ALGORITHMS, type LocalNode } from '../local-node.js';
+import { encodeMultiTopology } from '../multi-topology.js';
+import { reject } from '../rejection.js';
+import { depthBytes, readDepths, readSid, type Depth } from '../sids.js';
+import { INFORMATION_TLV, INFORMATIONAL_CAPABILITY, tlv, tlvsOf } from './codes.js';
+
+/** RFC 8665 §2.1. */
+export const SID_LABEL = 1;
+
+export interface Information {
+  hostname?: string;
+  algorithms?: number[];
+  srgb?: LabelRange[];
+  srlb?: LabelRange[];
+  depths?: Depth[];
+  mappingPreference?: number;
+  readonly unknown: Tlv[];
+}
+
+/**
+ * One TLV. RFC 8665 §3: ranges add up in their order, and of any other TLV the first counts. `sidLabel` has the types
+ * that the SID/Label sub-TLV may have.
+ */
+export function readInformation(type: number, value: Reader, information: Information, sidLabel = [SID_LABEL]): void {
+  if (type === INFORMATION_TLV.hostname) information.hostname ??= value.hostname() || undefined;
+  else if (type === INFORMATION_TLV.algorithms) information.algorithms ??= [...value.take()];
+  else if (type === INFORMATION_TLV.srgb) (information.srgb ??= []).push(readLabelRange(value, sidLabel));
+  else if (type === INFORMATION_TLV.srlb) (information.srlb ??= []).push(readLabelRange(value, sidLabel));
+  else if (type === INFORMATION_TLV.depths) information.depths ??= readDepths(value);
+  else if (type === INFORMATION_TLV.mappingPreference) information.mappingPreference ??= value.u8();
+  else if (type !== INFORMATION_TLV.capabilities) information.unknown.push({ type, value: value.take() });
+}
+
+function readLabelRange(value: Reader, sidLabel: readonly number[]): LabelRange {
+  const size = value.u32() >>> 8;
+  const sids = [...tlvsOf(value)].filter(([type]) => sidLabel.includes(type)).map(([, sid]) => readSid(sid));
+  const first = sids[0]?.label;
+  if (size === 0 || sids.length > 1 || first === undefined) reject('malformed-tlv', 'a range without labels');
+  return { first, size };
+}
+
+export function informationBody({ hostname, sr }: LocalNode, codePoint: number | undefined): Buffer {
+  const { stubRouter, pointToPointOverLan } = INFORMATIONAL_CAPABILITY;
+  const general = join(
+    tlv(INFORMATION_TLV.capabilities, u32(stubRouter | pointToPointOverLan)),
+    hostname !== undefined && tlv(INFORMATION_TLV.hostname, hostnameBytes(hostname)),
+  );
+  if (!sr) return general;
+  const ranges = (type: number, block: LabelBlock): Buffer[] =>
+    block.map(({ first, size }) => tlv(type, u24(size), u8(0), tlv(SID_LABEL, u24(first))));
+  const depths = depthBytes(sr.capabilities);
+  return join(
+    general,
+    tlv(INFORMATION_TLV.algorithms, u8(...ALGORITHMS)),
+    ...ranges(INFORMATION_TLV.srgb, sr.srgb),
+    ...ranges(INFORMATION_TLV.srlb, sr.srlb),
+    depths && tlv(INFORMATION_TLV.depths, depths),
+    sr.mappingPreference !== undefined && tlv(INFORMATION_TLV.mappingPreference, u8(sr.mappingPreference, 0, 0, 0)),
+    sr.multiTopology && tlv(codePoint!, encodeMultiTopology(sr.multiTopology)),
+  );
+}
