@@ -16,7 +16,7 @@ const distinct = <Item>(items: Item[]): Item[] => [...new Set(items)];
 export const routes = defineView({
   name: 'routes',
   none: 'No routes.',
-  summary: 'the route to each prefix of other nodes: its type, cost, next hops and labels',
+  summary: 'the route to each prefix: its type, cost, next hops and labels',
   paths: ['topology/routes', BLIND],
   lists: ['topology/routes/route'],
   caveats: blindness,
@@ -41,8 +41,11 @@ export const routes = defineView({
     })),
   order: byPrefix,
   columns: [
-    { heading: 'PREFIX', cell: (row) => (row.local ? `${row.prefix} (ours too)` : row.prefix) },
-    { heading: 'TYPE', cell: (row) => distinct(row.origins.map(({ type }) => type ?? 'static')) },
+    { heading: 'PREFIX', cell: (row) => row.prefix },
+    {
+      heading: 'TYPE',
+      cell: (row) => (row.local ? 'local' : distinct(row.origins.map(({ type }) => type ?? 'static'))),
+    },
     {
       heading: 'AREA',
       cell: (row) => distinct(row.origins.flatMap(({ scope }) => (scope?.startsWith('level') === false ? scope : []))),

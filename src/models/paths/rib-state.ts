@@ -5,7 +5,7 @@ import { nextHopOf, waysOver } from '../../sr/labels/index.js';
 import { currentFor, hopsOf, type RibRoute } from '../../sr/rib/index.js';
 import { nameOf } from '../../sr/topology/elements.js';
 import type { DataAt, State } from '../../yang/index.js';
-import { only, type RouteState } from './route-state.js';
+import type { RouteState } from './route-state.js';
 
 export const ROUTE = both.path('/sr-agent-topology:topology/routes/route');
 
@@ -15,10 +15,12 @@ type RouteData = State<typeof ROUTE>;
 const IMPLICIT_NULL = 3;
 
 export function ribState(routes: RouteState): StateProvider[] {
-  const { topology } = routes.paths.plane.directory;
+  const { directory } = routes.paths.plane;
   return [
     both.state(ROUTE, 'all', function* ({ keys: [wanted] }) {
-      for (const prefix of only(wanted, topology.prefixes, () => true)) {
+      for (const prefix of wanted === undefined
+        ? new Set([...directory.localPrefixes(), ...directory.topology.prefixes])
+        : [wanted]) {
         const value = routeData(routes, prefix);
         if (value) yield { keys: [prefix] as const, value };
       }
@@ -29,9 +31,10 @@ export function ribState(routes: RouteState): StateProvider[] {
 function routeData(state: RouteState, prefix: string): RouteData | undefined {
   const { directory } = state.paths.plane;
   const { network } = directory;
+  const [sid] = directory.sidsOf(prefix);
+  if (directory.isOwn(prefix)) return { prefix, local: true, index: sid?.index };
   const routes = directory.rib().best(directory.originsOf(prefix), currentFor(familyOf(prefix)));
   if (!routes[0]) return undefined;
-  const [sid] = directory.sidsOf(prefix);
   const destination = sid && directory.destination(sid);
   const hops = network.linksFor(hopsOf(routes)).map((link, at): DataAt<RouteData, 'next-hop'> => {
     const [way] = destination ? waysOver(network, [link], destination) : [];
@@ -46,7 +49,6 @@ function routeData(state: RouteState, prefix: string): RouteData | undefined {
   return {
     prefix,
     cost: String(routes[0].cost),
-    local: directory.isOwn(prefix) || undefined,
     index: sid?.index,
     origin: routes.map(originData),
     'next-hop': hops,
