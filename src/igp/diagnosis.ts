@@ -29,8 +29,11 @@ const MISMATCHES: readonly IgpDropReason[] = [
 export class Diagnosis {
   private mismatch: string | undefined;
   private symptom: string | undefined;
+  /** A router of another OSPFv3 instance, which may well share the link. It explains only why no neighbour is heard. */
+  private stranger: string | undefined;
   private overdue = false;
   private readonly forgetting: Countdown;
+  private readonly forgettingStranger: Countdown;
   private readonly waiting: Countdown;
 
   constructor(
@@ -38,6 +41,7 @@ export class Diagnosis {
     private readonly changed: () => void,
   ) {
     this.forgetting = new Countdown(clock, () => this.forgetMismatch());
+    this.forgettingStranger = new Countdown(clock, () => this.setStranger(undefined));
     this.waiting = new Countdown(clock, () => {
       this.overdue = true;
       changed();
@@ -46,16 +50,17 @@ export class Diagnosis {
 
   /** A known cause at once; a symptom only when it has lasted too long to be part of coming up. */
   get fault(): string | undefined {
-    return this.mismatch ?? (this.overdue ? this.symptom : undefined);
+    return this.overdue || this.symptom === undefined ? this.finding : this.mismatch;
   }
 
   /** The same, without the wait. */
   get finding(): string | undefined {
-    return this.mismatch ?? this.symptom;
+    return this.mismatch ?? this.symptom ?? this.stranger;
   }
 
   noteDrop({ reason, message }: Rejection): void {
     if (MISMATCHES.includes(reason)) this.noteMismatch(message);
+    else if (reason === 'instance-mismatch') this.setStranger(message);
   }
 
   noteMismatch(message: string): void {
@@ -66,6 +71,7 @@ export class Diagnosis {
   forgetMismatch(): void {
     this.forgetting.cancel();
     this.setMismatch(undefined);
+    this.setStranger(undefined);
   }
 
   /** What is amiss with a neighbour that we hear. The wait goes on from one symptom to the next. */
@@ -78,6 +84,16 @@ export class Diagnosis {
       this.overdue = false;
     }
     this.changed();
+  }
+
+  /** The first one stays, so that several do not take turns in the log. */
+  private setStranger(stranger: string | undefined): void {
+    const before = this.stranger;
+    if (stranger === undefined) this.forgettingStranger.cancel();
+    else if (stranger === (before ?? stranger)) this.forgettingStranger.start(MISMATCH_LIFETIME);
+    else return;
+    this.stranger = stranger;
+    if (stranger !== before) this.changed();
   }
 
   private setMismatch(mismatch: string | undefined): void {

@@ -12,6 +12,8 @@ export interface Received {
   readonly bytes: Buffer;
   /** The sender's MAC address in IS-IS, and its IP address in OSPF. An MPLS-in-UDP link has neither. */
   readonly source?: string;
+  /** In OSPFv3 on the host's interface, where the checksum covers it. */
+  readonly destination?: string;
 }
 
 export interface InterfaceStatus {

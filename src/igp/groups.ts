@@ -8,3 +8,7 @@ export const ISIS_GROUPS = [ALL_ISS, '01:80:c2:00:00:14', '01:80:c2:00:00:15'];
 /** RFC 2328 A.1. */
 export const ALL_SPF_ROUTERS = '224.0.0.5';
 export const ALL_D_ROUTERS = '224.0.0.6';
+
+/** RFC 5340 A.1. */
+export const ALL_SPF_ROUTERS_V3 = 'ff02::5';
+export const ALL_D_ROUTERS_V3 = 'ff02::6';

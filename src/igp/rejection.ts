@@ -10,6 +10,7 @@ export type IgpDropReason =
   | 'authentication-failure'
   | 'id-length-mismatch'
   | 'max-area-addresses-mismatch'
+  | 'instance-mismatch'
   | 'area-mismatch'
   | 'level-mismatch'
   | 'protocols-mismatch'

@@ -1,7 +1,7 @@
 /** Reading IPv4 and IPv6 packets, and the UDP datagrams in them, without allocating. */
 import { addressFromBytes, addressToBytes, type Family } from '../../common/address.js';
 import { int32At, matchesAt, uint16At, writeUint16 } from '../io/bytes.js';
-import { checksumOf, sumOf } from './checksum.js';
+import { checksumOf, sumOf } from '../../common/checksum.js';
 
 export const PROTOCOL = {
   HOP_BY_HOP: 0,

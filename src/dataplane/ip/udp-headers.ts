@@ -1,7 +1,7 @@
 /** Writing IP and UDP headers, for packets that go under labels or past the host's own stack. */
 import { addressToBytes, familyOf, type Family } from '../../common/address.js';
 import { copyBytes, writeUint16 } from '../io/bytes.js';
-import { checksumOf, sumOf } from './checksum.js';
+import { checksumOf, sumOf } from '../../common/checksum.js';
 import { IPV4_CHECKSUM, LAYOUTS, PROTOCOL, UDP_HEADER } from './ip-header.js';
 
 export interface IpHeaderSpec {

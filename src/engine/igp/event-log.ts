@@ -52,8 +52,8 @@ export class EventLog {
       log[neighbor.up || neighbor.state === 'down' ? 'info' : 'debug'](fields, 'neighbor changed state');
     } else if (event.type === 'drop') {
       const { iface, rejection } = event;
-      // Packets cross in the moment in which an adjacency comes or goes.
-      const level = rejection.reason === 'no-adjacency' ? 'debug' : 'warn';
+      // Packets cross in the moment in which an adjacency comes or goes, and other instances may share a link.
+      const level = rejection.reason === 'no-adjacency' || rejection.reason === 'instance-mismatch' ? 'debug' : 'warn';
       log[level]({ interface: iface.name, reason: rejection.reason, cause: rejection.message }, 'bad input');
     } else if (event.type === 'database-full') {
       if (event.full) log.warn({ cause: this.overflow() }, 'database is full');

@@ -16,10 +16,9 @@ export interface OspfInterfaceConfig extends IgpInterfaceConfig {
   /** In seconds. */
   readonly transmitDelay: number;
   readonly ignoreMtu: boolean;
-  /** These three are of version 3 (RFC 5340 §4.1.2). Left out, the Interface ID is chosen by the process. */
-  readonly interfaceId?: number;
+  /** In version 3: tells the instances on a link apart (RFC 5340 §2.4). Left out, it is 0. */
   readonly instanceId?: number;
-  /** The source of our packets, and the address in our link-LSA. An MPLS-in-UDP link has none. */
+  /** In version 3: the source of our packets, and the address in our link-LSA. An MPLS-in-UDP link has none. */
   readonly linkLocalAddress?: string;
 }
 

@@ -1,7 +1,7 @@
 /** An OSPF interface: which packets it accepts (RFC 2328 §8.2), its hellos (§9.5, §10.5), and its link's database. */
 import { familyOf } from '../../common/address.js';
+import { sendKey } from '../../common/key-chain.js';
 import type { Received } from '../environment.js';
-import { usableSendKey } from '../hmac.js';
 import { IgpInterface } from '../interface.js';
 import { orRejection, reject } from '../rejection.js';
 import type { AreaConfig, OspfInterfaceConfig } from './config.js';
@@ -28,7 +28,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
   /** What its neighbours share with us. */
   readonly databases: LsaView<Content>;
   private readonly flooding: Flooding<Content>;
-  private cryptographicSequence = 0;
+  private cryptographicSequence = 0n;
 
   constructor(
     readonly process: OspfContext<Content>,
@@ -37,7 +37,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     config: OspfInterfaceConfig,
     networkOf: (iface: OspfInterface<Content>) => OspfNetworkType,
   ) {
-    super(process.environment, 'ospf', id, config);
+    super(process.environment, process.version.protocol, id, config);
     this.linkScope = new ScopeDatabase(process, { kind: 'link', area, interfaces: () => [this] }, (lsa) => {
       area.decoder.note(lsa);
       if (this.network.transit?.attached) process.originateSoon();
@@ -68,32 +68,35 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     const { process, config, environment } = this;
     const { packets } = process.version;
     const packet = packets.decode(received.bytes);
-    const { kind, routerId, areaId } = packet;
+    const { kind, routerId, areaId, instanceId = 0 } = packet;
+    const { instanceId: ours = 0 } = config;
+    if (instanceId !== ours) reject('instance-mismatch', `${routerId} has instance-id ${instanceId}, not ${ours}`);
     if (areaId !== this.area.id) reject('area-mismatch', `${routerId} is in area ${areaId}`);
-    const sequence = packets.verify(received, packet, config.keys, environment.clock.wallTime());
+    const sequence = packets.verify(received, packet, config, environment.clock.wallTime());
     if (routerId === process.id || routerId === process.config.routerId)
       reject('duplicate-id', `duplicate router id: the neighbor has ours, ${routerId}`);
     let from = [...this.adjacencies].find(({ id }) => id === routerId);
-    if (sequence !== undefined && from && sequence < from.cryptographicSequence) {
+    if (sequence !== undefined && from && packets.sequences.isReplay(kind, sequence, from.sequences)) {
       reject('authentication-failure', `a replayed packet from ${routerId}`);
     }
     if (kind === 'hello') from = this.receiveHello(from, routerId, packets.readHello(packet.body), received);
     else if (from) this.receiveFrom(from, packet, received);
     else reject('no-adjacency', `a ${kind} packet from ${routerId}, which is no neighbor`);
-    if (from && sequence !== undefined) from.cryptographicSequence = sequence;
+    if (sequence !== undefined) from?.sequences.set(kind, sequence);
   }
 
   /** To one neighbour, or to all. */
   send(kind: PacketKind, body: Buffer, to?: Neighbor): void {
-    const { keys } = this.config;
-    const time = this.environment.clock.wallTime();
-    const key = keys && usableSendKey(keys, time);
+    const { config, process, environment } = this;
+    const { packets } = process.version;
+    const time = environment.clock.wallTime();
+    const keys = config.keys?.filter(({ algorithm }) => packets.signsWith(algorithm));
+    const key = keys && sendKey(keys, time);
     if (keys && !key) return;
-    // RFC 2328 D.3: the time of day does not go back, even over a restart.
-    this.cryptographicSequence = Math.max(this.cryptographicSequence, Math.floor(time / 1000));
-    const sender = { routerId: this.process.id, areaId: this.area.id, key, sequence: this.cryptographicSequence };
-    const bytes = this.process.version.packets.encode(kind, body, sender);
-    this.environment.send(this.name, bytes, this.network.destination(to));
+    const sequence = (this.cryptographicSequence = packets.sequences.next(this.cryptographicSequence, time));
+    const destination = this.network.destination(to);
+    const sender = { routerId: process.id, areaId: this.area.id, config, destination, key, sequence };
+    environment.send(this.name, packets.encode(kind, body, sender), destination);
   }
 
   /** §13.3. */
@@ -175,14 +178,16 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     }
   }
 
-  private receiveFrom(from: Neighbor, { kind, body }: OspfPacket, received: Received): void {
+  private receiveFrom(from: Neighbor, packet: OspfPacket, received: Received): void {
+    const { kind, body } = packet;
     const { packets, lsas } = this.process.version;
     if (kind === 'database-description') {
-      const description = packets.readDescription(body);
-      from.mtu = description.mtu;
+      const description = packets.readDescription(packet, received.bytes);
+      [from.mtu, from.packetMtu] = [description.mtu, description.packetMtu];
+      const mtu = Math.max(description.mtu, description.packetMtu ?? 0);
       this.diagnose();
-      if (description.mtu > this.config.mtu && !this.config.ignoreMtu) {
-        reject('mtu-mismatch', `${from.id} has MTU ${description.mtu}, and we have ${this.config.mtu}`);
+      if (mtu > this.config.mtu && !this.config.ignoreMtu) {
+        reject('mtu-mismatch', `${from.id} has MTU ${mtu}, and we have ${this.config.mtu}`);
       }
       return from.receiveDescription(description);
     }

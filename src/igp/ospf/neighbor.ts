@@ -32,13 +32,15 @@ interface Interface extends ExchangeInterface, VettingInterface {
 
 export class Neighbor extends Adjacency<Interface> {
   state: NeighborState = 'down';
-  /** The last cryptographic sequence number that it used. */
-  cryptographicSequence = 0;
+  /** The last cryptographic sequence number that it used for each kind of packet. */
+  readonly sequences = new Map<PacketKind, bigint>();
   /** From its hellos, in version 3 (RFC 5340 §4.1.3). */
   interfaceId = 0;
   events = 0;
   /** From its last database description. */
   mtu: number | undefined;
+  /** For OSPF's own packets, if that is another. */
+  packetMtu: number | undefined;
   /** The interface has had an address during this adjacency. */
   wasNumbered = false;
   /** The link state retransmission list. */
@@ -77,7 +79,8 @@ export class Neighbor extends Adjacency<Interface> {
   get room(): number {
     const { config, process } = this.iface;
     // A neighbour with a smaller MTU may have been told to ignore ours.
-    return process.version.packets.room(Math.min(config.mtu, this.mtu || Infinity), config.keys !== undefined);
+    const mtu = Math.min(config.mtu, (this.packetMtu ?? this.mtu) || Infinity);
+    return process.version.packets.room(mtu, config.keys !== undefined);
   }
 
   get retransmitDelay(): number {

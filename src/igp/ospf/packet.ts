@@ -1,6 +1,7 @@
 /** What OSPF's five packets say, in any version. */
 import type { Reader } from '../../common/bytes.js';
 import type { Key } from '../../common/key-chain.js';
+import type { OspfInterfaceConfig } from './config.js';
 import type { LsaHeader } from './lsa.js';
 
 /** In the order of their types on the wire, from 1. */
@@ -21,6 +22,8 @@ export interface OspfPacket {
   readonly kind: PacketKind;
   readonly routerId: string;
   readonly areaId: string;
+  /** In version 3. */
+  readonly instanceId?: number;
   /** As the header has it, so without a digest or a link-local signalling block. */
   readonly length: number;
   readonly body: Reader;
@@ -29,9 +32,11 @@ export interface OspfPacket {
 export interface OspfSender {
   readonly routerId: string;
   readonly areaId: string;
+  readonly config: OspfInterfaceConfig;
+  readonly destination: string;
   readonly key: Key | undefined;
   /** The cryptographic sequence number. */
-  readonly sequence: number;
+  readonly sequence: bigint;
 }
 
 /** The part of a hello that the network type decides. */
@@ -54,6 +59,8 @@ export interface OspfHello extends Ballot {
 
 export interface Description {
   readonly mtu: number;
+  /** For OSPF's own packets, if the address family has another MTU than they have (RFC 5838 §2.7). */
+  readonly packetMtu?: number;
   readonly options: number;
   readonly flags: number;
   readonly sequence: number;

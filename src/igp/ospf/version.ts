@@ -4,7 +4,7 @@
  */
 import type { Family } from '../../common/address.js';
 import type { Reader } from '../../common/bytes.js';
-import type { KeyChain } from '../../common/key-chain.js';
+import type { CryptoAlgorithm } from '../../common/key-chain.js';
 import type { RouterRoles } from '../../sr/topology/types.js';
 import type { Decodings } from '../decodings.js';
 import type { InterfaceStatus, Received } from '../environment.js';
@@ -18,6 +18,7 @@ import type { Ballot, Description, OspfHello, OspfPacket, PacketKind, OspfSender
 import type { PassedChange } from './passed-on.js';
 
 export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
+  readonly protocol: 'ospf' | 'ospfv3';
   /** Of the prefixes that it routes. */
   readonly family: Family;
   readonly packets: PacketCodec;
@@ -36,21 +37,32 @@ export interface PacketCodec {
   readonly allSpfRouters: string;
   /** Of a database description without LSA headers. */
   readonly descriptionLength: number;
+  readonly sequences: SequenceRules;
+  signsWith(algorithm: CryptoAlgorithm): boolean;
   /** How long a body may be, under the headers and a digest. */
   room(mtu: number, signed: boolean): number;
   /** The address by which the sender can be reached, if it has one. */
   addressOf(received: Received): string | undefined;
   decode(bytes: Buffer): OspfPacket;
   /** Checks the checksum and the authentication. Returns the cryptographic sequence number, if there is one. */
-  verify(received: Received, packet: OspfPacket, keys: KeyChain | undefined, time: number): number | undefined;
+  verify(received: Received, packet: OspfPacket, config: OspfInterfaceConfig, time: number): bigint | undefined;
   /** With its checksum and authentication. */
   encode(kind: PacketKind, body: Buffer, sender: OspfSender): Buffer;
   readHello(body: Reader): OspfHello;
   helloBytes(hello: OspfHello, iface: InterfaceStatus): Buffer;
-  readDescription(body: Reader): Description;
+  /** `bytes` are all that was received. */
+  readDescription(packet: OspfPacket, bytes: Buffer): Description;
   descriptionBytes(description: Omit<Description, 'headers'>, headers: Buffer[]): Buffer;
   readRequests(body: Reader): LsaName[];
   requestBytes(name: LsaName): Buffer;
+}
+
+/** Of cryptographic sequence numbers. */
+export interface SequenceRules {
+  /** `last` is 0 before an interface's first packet. */
+  next(last: bigint, time: number): bigint;
+  /** `accepted` has the neighbour's last for each kind of packet. */
+  isReplay(kind: PacketKind, sequence: bigint, accepted: ReadonlyMap<PacketKind, bigint>): boolean;
 }
 
 export interface OptionRules {

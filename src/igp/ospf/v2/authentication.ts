@@ -1,9 +1,11 @@
 /** The checksum and the authentication of a packet (RFC 2328 appendix D, RFC 5709). */
 import { createHash } from 'node:crypto';
 import { join, u16, u32, u8 } from '../../../common/bytes.js';
+import { checksumOf, sumOf } from '../../../common/checksum.js';
 import { acceptKeys, type Key, type KeyChain } from '../../../common/key-chain.js';
 import { apad, digestLength, hmacSha, isUsable, sameSecret } from '../../hmac.js';
 import { reject } from '../../rejection.js';
+import type { SequenceRules } from '../version.js';
 
 const TYPE = { none: 0, password: 1, cryptographic: 2 };
 const FIELD = { checksum: 12, type: 14, authentication: 16, keyId: 18, sequence: 20, body: 24 };
@@ -12,28 +14,35 @@ const FIELD = { checksum: 12, type: 14, authentication: 16, keyId: 18, sequence:
 const wireId = (key: Key): number => key.id % 256;
 const password = (key: Key): Buffer => Buffer.concat([key.secret], 8);
 
+/** RFC 2328 D.3: the time of day does not go back, even over a restart. */
+export const SEQUENCES: SequenceRules = {
+  next: (last, time) => BigInt(Math.max(Number(last), Math.floor(time / 1000))),
+  isReplay: (_, sequence, accepted) => [...accepted.values()].some((last) => sequence < last),
+};
+
 function typeOf(key: Key | undefined): number {
   if (!key) return TYPE.none;
   return key.algorithm === 'cleartext' ? TYPE.password : TYPE.cryptographic;
 }
 
 /** Completes a packet whose checksum and authentication fields are zero. */
-export function seal(packet: Buffer, key: Key | undefined, sequence: number): Buffer {
+export function seal(packet: Buffer, key: Key | undefined, sequence: bigint): Buffer {
   packet.writeUInt16BE(typeOf(key), FIELD.type);
   if (key && key.algorithm !== 'cleartext') {
-    join(u16(0), u8(wireId(key), digestLength(key)), u32(sequence)).copy(packet, FIELD.authentication);
+    join(u16(0), u8(wireId(key), digestLength(key)), u32(Number(sequence))).copy(packet, FIELD.authentication);
     return join(packet, digestOf(packet, key));
   }
-  packet.writeUInt16BE(checksumOf(packet), FIELD.checksum);
+  packet.writeUInt16BE(packetChecksum(packet), FIELD.checksum);
   if (key) password(key).copy(packet, FIELD.authentication);
   return packet;
 }
 
 /** Returns the cryptographic sequence number, if there is one. */
-export function verify(bytes: Buffer, length: number, keys: KeyChain | undefined, time: number): number | undefined {
+export function verify(bytes: Buffer, length: number, keys: KeyChain | undefined, time: number): bigint | undefined {
   const packet = bytes.subarray(0, length);
   const type = packet.readUInt16BE(FIELD.type);
-  if (type !== TYPE.cryptographic && checksumOf(packet) !== 0) reject('bad-checksum', 'a packet with a wrong checksum');
+  if (type !== TYPE.cryptographic && packetChecksum(packet) !== 0)
+    reject('bad-checksum', 'a packet with a wrong checksum');
   if (!keys && type === TYPE.none) return undefined;
   const candidates = acceptKeys(keys ?? [], time).filter((key) => isUsable(key.algorithm) && typeOf(key) === type);
   if (candidates.length === 0) reject('authentication-type', `authentication of type ${type}, which no valid key has`);
@@ -43,7 +52,7 @@ export function verify(bytes: Buffer, length: number, keys: KeyChain | undefined
       : packet[FIELD.keyId] === wireId(key) &&
         sameSecret(bytes.subarray(length, length + digestLength(key)), digestOf(packet, key));
   if (!candidates.some(fits)) reject('authentication-failure', 'authentication that matches none of our keys');
-  return type === TYPE.cryptographic ? packet.readUInt32BE(FIELD.sequence) : undefined;
+  return type === TYPE.cryptographic ? BigInt(packet.readUInt32BE(FIELD.sequence)) : undefined;
 }
 
 function digestOf(packet: Buffer, key: Key): Buffer {
@@ -54,12 +63,7 @@ function digestOf(packet: Buffer, key: Key): Buffer {
     .digest();
 }
 
-/** The Internet checksum, of all but the authentication field. */
-function checksumOf(packet: Buffer): number {
-  let sum = 0;
-  for (let at = 0; at < packet.length; at += 2) {
-    if (at < FIELD.authentication || at >= FIELD.body) sum += (packet[at]! << 8) | (packet[at + 1] ?? 0);
-  }
-  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >>> 16);
-  return sum ^ 0xffff;
+/** Of all but the authentication field. */
+function packetChecksum(packet: Buffer): number {
+  return checksumOf(sumOf(packet, 0, FIELD.authentication) + sumOf(packet, FIELD.body, packet.length - FIELD.body));
 }

@@ -11,6 +11,7 @@ import { PACKETS } from './packet.js';
 import { ASSEMBLY } from './router.js';
 
 export const OSPF_V2: OspfVersion<LsaContent> = {
+  protocol: 'ospf',
   family: 4,
   packets: PACKETS,
   options: OPTIONS,

@@ -4,7 +4,7 @@ import { ipv4, join, Reader, u16, u32, u8 } from '../../../common/bytes.js';
 import { lengthOf, maskOf } from '../../../common/prefix.js';
 import type { InterfaceStatus } from '../../environment.js';
 import { ALL_SPF_ROUTERS } from '../../groups.js';
-import { LONGEST_DIGEST } from '../../hmac.js';
+import { isUsable, LONGEST_DIGEST } from '../../hmac.js';
 import { reject } from '../../rejection.js';
 import {
   PACKET_KINDS,
@@ -15,7 +15,7 @@ import {
   type OspfSender,
 } from '../packet.js';
 import type { PacketCodec } from '../version.js';
-import { seal, verify } from './authentication.js';
+import { seal, SEQUENCES, verify } from './authentication.js';
 import { readLsaHeader } from './lsas.js';
 
 const VERSION = 2;
@@ -30,11 +30,13 @@ const UNSPECIFIED = '0.0.0.0';
 export const PACKETS: PacketCodec = {
   allSpfRouters: ALL_SPF_ROUTERS,
   descriptionLength: 8,
+  sequences: SEQUENCES,
+  signsWith: isUsable,
   room: (mtu, signed) =>
     Math.max(Math.min(mtu, GREATEST_MTU), LEAST_MTU) - IP_HEADER_LENGTH - HEADER_LENGTH - (signed ? LONGEST_DIGEST : 0),
   addressOf: ({ source }) => (source === UNSPECIFIED ? undefined : source),
   decode: decodePacket,
-  verify: ({ bytes }, { length }, keys, time) => verify(bytes, length, keys, time),
+  verify: ({ bytes }, { length }, { keys }, time) => verify(bytes, length, keys, time),
   encode: encodePacket,
   readHello,
   helloBytes,
@@ -90,7 +92,7 @@ function helloBytes(hello: OspfHello, { config }: InterfaceStatus): Buffer {
   );
 }
 
-function readDescription(body: Reader): Description {
+function readDescription({ body }: OspfPacket): Description {
   return {
     mtu: body.u16(),
     options: body.u8(),
