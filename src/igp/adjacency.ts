@@ -44,6 +44,16 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
   /** Takes it down for good. The neighbour's next hello starts another. */
   abstract reset(reason: string): void;
 
+  /** Traffic may be sent to it. On an OSPF LAN that needs no adjacency. */
+  get isNextHop(): boolean {
+    return this.up;
+  }
+
+  /** It restarts gracefully, and we keep the adjacency meanwhile. */
+  get restarting(): boolean {
+    return false;
+  }
+
   /** The scopes in which it is up, and yet no path leads to the neighbour. */
   get deadEnds(): string[] {
     return this.up ? this.scopes.filter((scope) => !this.iface.environment.routers.reaches(scope, this.id)) : [];

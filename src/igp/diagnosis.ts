@@ -1,6 +1,7 @@
 /** Why an interface shows us nothing of the network, in words for the operator. */
 import type { Clock } from '../common/clock.js';
 import { Countdown, SECOND } from './countdown.js';
+import { Misfits } from './misfits.js';
 import type { IgpDropReason, Rejection } from './rejection.js';
 
 /** How long a router may take to advertise a change. FRR's default of 30 s between LSPs is the slowest in common use. */
@@ -21,12 +22,16 @@ const MISMATCHES: readonly IgpDropReason[] = [
   'dead-interval-mismatch',
   'option-mismatch',
   'mtu-mismatch',
+  'mask-mismatch',
+  'network-type-mismatch',
   'not-point-to-point',
   'duplicate-id',
   'too-big',
 ];
 
 export class Diagnosis {
+  /** On a LAN. */
+  readonly misfits: Misfits;
   private mismatch: string | undefined;
   private symptom: string | undefined;
   /** A router of another OSPFv3 instance, which may well share the link. It explains only why no neighbour is heard. */
@@ -40,6 +45,7 @@ export class Diagnosis {
     clock: Clock,
     private readonly changed: () => void,
   ) {
+    this.misfits = new Misfits(clock, MISMATCH_LIFETIME, changed);
     this.forgetting = new Countdown(clock, () => this.forgetMismatch());
     this.forgettingStranger = new Countdown(clock, () => this.setStranger(undefined));
     this.waiting = new Countdown(clock, () => {
@@ -50,12 +56,23 @@ export class Diagnosis {
 
   /** A known cause at once; a symptom only when it has lasted too long to be part of coming up. */
   get fault(): string | undefined {
-    return this.overdue || this.symptom === undefined ? this.finding : this.mismatch;
+    return this.overdue || this.symptom === undefined ? this.finding : this.cause;
   }
 
   /** The same, without the wait. */
   get finding(): string | undefined {
-    return this.mismatch ?? this.symptom ?? this.stranger;
+    return this.cause ?? this.symptom ?? this.stranger;
+  }
+
+  private get cause(): string | undefined {
+    return this.misfits.fault ?? this.mismatch;
+  }
+
+  /** Of one router on a LAN. Returns whether that makes it a misfit. */
+  noteDropFrom(source: string, rejection: Rejection): boolean {
+    const isMismatch = MISMATCHES.includes(rejection.reason);
+    if (isMismatch) this.misfits.note(source, rejection);
+    return isMismatch;
   }
 
   noteDrop({ reason, message }: Rejection): void {

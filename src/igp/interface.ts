@@ -121,7 +121,9 @@ export abstract class IgpInterface<
   drop(rejection: Rejection, packet: Received, count = 1): void {
     this.drops.set(rejection.reason, (this.drops.get(rejection.reason) ?? 0) + count);
     this.lastDrop = rejection.message;
-    if (this.active && !this.works) this.diagnosis.noteDrop(rejection);
+    const sender = this.active && this.network.isLan ? packet.source : undefined;
+    const isMisfit = sender !== undefined && this.diagnosis.noteDropFrom(sender, rejection);
+    if (this.active && !isMisfit && !this.works) this.diagnosis.noteDrop(rejection);
     this.environment.report({ type: 'drop', iface: this, rejection, packet });
   }
 
@@ -129,7 +131,8 @@ export abstract class IgpInterface<
   diagnose(): void {
     const { works, diagnosis } = this;
     if (works) diagnosis.forgetMismatch();
-    diagnosis.setSymptom(works ? undefined : [...this.adjacencies].find(({ symptom }) => symptom)?.symptom);
+    const suspects = works && !this.network.isLan ? [] : [...this.adjacencies];
+    diagnosis.setSymptom(suspects.find(({ symptom }) => symptom)?.symptom);
   }
 
   helloSoon(): void {
@@ -152,11 +155,15 @@ export abstract class IgpInterface<
     this.environment.report({ type: 'neighbor', iface: this, neighbor: { id, addresses, state, up }, reason });
   }
 
-  protected updateGuards({ id, addresses, up }: Own): void {
+  protected updateGuards({ id, addresses, isNextHop, restarting }: Own): void {
     const { bfd, holdTime } = this.config;
     if (!bfd) return;
     const farEnd = this.network.farEnd(id);
-    if (up) (this.guards.get(farEnd) ?? this.addGuards(farEnd)).watch(addresses, bfd);
+    // RFC 5882 §4.3.2.1: our BFD shares the fate of our control plane, so its failure must not end a graceful restart.
+    if (restarting) {
+      this.guards.get(farEnd)?.release();
+      this.guards.delete(farEnd);
+    } else if (isNextHop) (this.guards.get(farEnd) ?? this.addGuards(farEnd)).watch(addresses, bfd);
     else this.guards.get(farEnd)?.releaseAfter(holdTime * SECOND);
   }
 
@@ -171,7 +178,7 @@ export abstract class IgpInterface<
     return guards;
   }
 
-  private releaseGuards(): void {
+  protected releaseGuards(): void {
     for (const guards of this.guards.values()) guards.release();
     this.guards.clear();
   }
@@ -180,6 +187,7 @@ export abstract class IgpInterface<
     this.reset(reason);
     this.hello.cancel();
     this.diagnosis.forgetMismatch();
+    this.diagnosis.misfits.clear();
     this.releaseGuards();
   }
 }

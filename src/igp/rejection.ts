@@ -18,6 +18,8 @@ export type IgpDropReason =
   | 'dead-interval-mismatch'
   | 'option-mismatch'
   | 'mtu-mismatch'
+  | 'mask-mismatch'
+  | 'network-type-mismatch'
   | 'not-point-to-point'
   | 'duplicate-id'
   | 'wrong-neighbor'
