@@ -46,3 +46,5 @@ export { claimedKindOf, describeLsa, OSPF_FLAGS, type LsaDescription } from './o
 export { OSPF_V2 } from './ospf/v2/index.js';
 export type { LsaContent, RouterLink } from './ospf/v2/lsa-content.js';
 export type { ExtendedLink, ExtendedPrefix, PrefixRange } from './ospf/v2/opaque.js';
+
+export { claimedInstanceIdOf } from './ospf/v3/packet.js';

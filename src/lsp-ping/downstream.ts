@@ -9,7 +9,7 @@ import { decodeFec, encodeFec, type Fec } from './fec.js';
 export const IMPLICIT_NULL = label(3);
 
 /** Who distributed a label (RFC 8287 §6). */
-export const LabelProtocol = { unknown: 0, static: 1, ospf: 5, isis: 6 } as const;
+export const LabelProtocol = { unknown: 0, static: 1, ospf: 5, isis: 6, ospfv3: 7 } as const;
 
 interface DownstreamLabel {
   readonly label: Label;

@@ -5,7 +5,8 @@ import { expectLength, type Tlv } from '../common/tlv.js';
 import { label, type Label } from '../common/units.js';
 
 /** In the order of their code points. */
-const PROTOCOLS = ['any', 'ospf', 'isis'] as const;
+/** By their codes. `ospf` is OSPFv2 (RFC 9214 §6). */
+const PROTOCOLS = ['any', 'ospf', 'isis', 'ospfv3'] as const;
 export type FecProtocol = (typeof PROTOCOLS)[number];
 
 export interface PrefixFec {
@@ -111,7 +112,9 @@ function decodePrefix(value: Buffer, addressBytes: number): PrefixFec {
   const length = value.readUInt8(addressBytes);
   if (length > addressBytes * 8) throw new Malformed(`a prefix cannot have ${length} bits`);
   const prefix = formatPrefix(parsePrefix(`${addressFromBytes(value.subarray(0, addressBytes))}/${length}`));
-  return { kind: 'prefix', prefix, protocol: protocolOf(value[addressBytes + 1]) };
+  const protocol = protocolOf(value[addressBytes + 1]);
+  // RFC 9214 §4: older routers say so for OSPFv3.
+  return { kind: 'prefix', prefix, protocol: protocol === 'ospf' && addressBytes === 16 ? 'any' : protocol };
 }
 
 function encodePrefix({ prefix, protocol }: PrefixFec): Tlv {
@@ -160,5 +163,5 @@ function nodeFromBytes(bytes: Buffer): string {
 
 function nodeToBytes(node: string, protocol: FecProtocol): Buffer {
   if (protocol === 'any') return Buffer.alloc(4);
-  return protocol === 'ospf' ? addressToBytes(node) : Buffer.from(node.replaceAll('.', ''), 'hex');
+  return protocol === 'isis' ? Buffer.from(node.replaceAll('.', ''), 'hex') : addressToBytes(node);
 }

@@ -1,6 +1,7 @@
 /** What the main thread and the IGP service say to each other. */
 
-export type IgpProtocol = 'isis' | 'ospf';
+/** `ospf` is OSPFv2. */
+export type IgpProtocol = 'isis' | 'ospf' | 'ospfv3';
 
 /** One protocol on one interface. */
 export interface PortName {
@@ -11,7 +12,7 @@ export interface PortName {
 export interface PortSpec {
   /** The host's interface of that name, or the control channel of an MPLS-in-UDP link. */
   readonly carrier: 'host' | 'link';
-  /** For OSPF on the host's interface. The kernel chooses if it is left out. */
+  /** For OSPF on the host's interface. In OSPFv2 the kernel chooses if it is left out. */
   readonly source?: string;
 }
 
@@ -29,6 +30,7 @@ export type IgpPortEvent =
       readonly kind: 'packet';
       readonly bytes: Uint8Array;
       readonly source?: string;
+      readonly destination?: string;
       readonly lost: number;
     })
   /** A packet was larger than a socket delivers. */

@@ -1,5 +1,5 @@
-/** The three ways in which an IGP's packets travel. */
-import { ALL_SPF_ROUTERS, ISIS_GROUPS } from '../../igp/groups.js';
+/** The ways in which an IGP's packets travel. */
+import { ALL_D_ROUTERS_V3, ALL_SPF_ROUTERS, ALL_SPF_ROUTERS_V3, ISIS_GROUPS } from '../../igp/groups.js';
 import type { SocketDestination, DestinationSpec, Packet, Socket, Sockets, ByteSpan } from '../io/socket.js';
 import type { Forwarding } from '../mpls/api.js';
 import type { IgpProtocol } from './messages.js';
@@ -14,14 +14,14 @@ export interface Port {
 
 export interface PortListener {
   /** `skip` bytes of the span belong to the carrier. */
-  receive(packet: ByteSpan, skip: number, source?: string): void;
+  receive(packet: ByteSpan, skip: number, source?: string, destination?: string): void;
   /** A packet was larger than a socket delivers. */
   tooBig(): void;
   faultChanged(): void;
 }
 
 /** From the experimental range of RFC 5586 §10. */
-export const CHANNEL_TYPES: Record<IgpProtocol, number> = { isis: 0x7ff8, ospf: 0x7ff9 };
+export const CHANNEL_TYPES: Record<IgpProtocol, number> = { isis: 0x7ff8, ospf: 0x7ff9, ospfv3: 0x7ffa };
 
 const IEEE_802_2 = 4;
 /** An 802.3 frame has its length where others have their EtherType, so a longer LLC frame needs this EtherType. */
@@ -92,6 +92,23 @@ export function openOspf(sockets: Sockets, name: string, source: string | undefi
       receive(packet) {
         if (packet.truncated) listener.tooBig();
         else listener.receive(packet, (packet.bytes[packet.offset]! & 0x0f) * 4, packet.source());
+      },
+    },
+  );
+  return portOf([socket], { source, statusChanged }, (bytes) => [0, bytes]);
+}
+
+/** The kernel is not asked for the checksum: it would drop a wrong one uncounted, and a signed packet has none. */
+export function openOspfv3(sockets: Sockets, name: string, source: string | undefined, listener: PortListener): Port {
+  const statusChanged = (): void => listener.faultChanged();
+  const options = { multicast: [ALL_SPF_ROUTERS_V3, ALL_D_ROUTERS_V3], ttl: 1, tos: INTERNETWORK_CONTROL };
+  const socket = sockets.open(
+    { kind: 'ip', protocol: OSPF_PROTOCOL, address: '::', interface: name, ...options },
+    {
+      statusChanged,
+      receive(packet) {
+        if (packet.truncated) listener.tooBig();
+        else listener.receive(packet, 0, packet.source(), packet.destination());
       },
     },
   );

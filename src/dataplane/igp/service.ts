@@ -2,10 +2,11 @@
 import type { Forwarding, WithForwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
 import { portKey, type IgpCommand, type IgpPortEvent, type PortName, type PortSpec } from './messages.js';
-import { CHANNEL_TYPES, openChannel, openIsis, openOspf, type Port, type PortListener } from './ports.js';
+import { CHANNEL_TYPES, openChannel, openIsis, openOspf, openOspfv3, type Port, type PortListener } from './ports.js';
 
 /** Bounds the memory of packets that the main thread has yet to read. The protocols repeat what is lost. */
 const MOST_UNREAD = 16_384;
+const PROTOCOLS = ['isis', 'ospf', 'ospfv3'] as const;
 
 interface Opened {
   readonly port: Port;
@@ -41,14 +42,14 @@ export class IgpService implements Service<IgpCommand> {
         if (this.admits()) this.context.emit({ kind: 'too-big', ...name });
         else lost++;
       },
-      receive: ({ bytes, offset, length }, skip, source) => {
+      receive: ({ bytes, offset, length }, skip, source, destination) => {
         if (!this.admits()) return void lost++;
         const before = overruns;
         overruns = port.overruns;
         lost += Math.max(0, overruns - before);
         // A view would take its whole buffer across with it.
         const copy = new Uint8Array(bytes.subarray(offset + skip, offset + length));
-        this.context.emit({ kind: 'packet', ...name, bytes: copy, source, lost });
+        this.context.emit({ kind: 'packet', ...name, bytes: copy, source, destination, lost });
         lost = 0;
       },
     };
@@ -66,16 +67,17 @@ export class IgpService implements Service<IgpCommand> {
   private open({ protocol, interface: name }: PortName, spec: PortSpec, listener: PortListener): Port {
     const { sockets } = this.context;
     if (spec.carrier === 'link') return openChannel((this.forwarding ??= this.listenOnLinks()), protocol, name);
-    return protocol === 'isis' ? openIsis(sockets, name, listener) : openOspf(sockets, name, spec.source, listener);
+    if (protocol === 'isis') return openIsis(sockets, name, listener);
+    return (protocol === 'ospf' ? openOspf : openOspfv3)(sockets, name, spec.source, listener);
   }
 
   private listenOnLinks(): Forwarding {
     const forwarding = this.context.service('mpls');
     forwarding.listen({
       channel: (type, packet) => {
+        const protocol = PROTOCOLS.find((each) => CHANNEL_TYPES[each] === type);
         // Under more labels than the GAL, a packet has come from further away than the neighbour.
-        if ((type !== CHANNEL_TYPES.isis && type !== CHANNEL_TYPES.ospf) || packet.depth > 1) return false;
-        const protocol = type === CHANNEL_TYPES.isis ? 'isis' : 'ospf';
+        if (protocol === undefined || packet.depth > 1) return false;
         const opened = this.ports.get(portKey({ protocol, interface: packet.interface }));
         if (opened?.carrier === 'link') opened.listener.receive(packet, 0);
         return opened?.carrier === 'link';

@@ -17,10 +17,12 @@ const NLM_F_REQUEST_DUMP = 0x301;
 /** RTMGRP_LINK, RTMGRP_IPV4_IFADDR and RTMGRP_IPV6_IFADDR. */
 const GROUPS = 0x111;
 const IFF_UP_AND_RUNNING = 0x41;
+const IFA_F = { OPTIMISTIC: 0x04, TENTATIVE: 0x40 };
 
-interface Device extends Omit<HostInterface, 'addresses'> {
+interface Device extends Omit<HostInterface, 'addresses' | 'tentative'> {
   readonly name: string;
-  readonly addresses: Set<string>;
+  /** With whether each is tentative. */
+  readonly addresses: Map<string, boolean>;
 }
 
 const alignedTo4 = (size: number): number => (size + 3) & ~3;
@@ -59,7 +61,9 @@ export class Host {
     const device = this.byName.get(name);
     if (!device) return undefined;
     const { index, running, mtu, mac, addresses } = device;
-    return { index, running, mtu, mac, addresses: [...addresses] };
+    const all = [...addresses.keys()];
+    const tentative = all.filter((address) => addresses.get(address));
+    return { index, running, mtu, mac, addresses: all, ...(tentative.length > 0 && { tentative }) };
   }
 
   indexOf(name: string): number {
@@ -107,7 +111,7 @@ export class Host {
   /** struct ifinfomsg. */
   private readLink(body: Buffer, exists: boolean): void {
     const index = body.readInt32LE(4);
-    const addresses = this.byIndex.get(index)?.addresses ?? new Set();
+    const addresses = this.byIndex.get(index)?.addresses ?? new Map<string, boolean>();
     this.forget(index);
     if (!exists) return;
     const attributes = attributesOf(body.subarray(16));
@@ -132,7 +136,9 @@ export class Host {
     const bytes = attributes.get(IFA.LOCAL) ?? attributes.get(IFA.ADDRESS);
     if (!device || !bytes || (body[0] !== AF.INET && body[0] !== AF.INET6)) return;
     const address = `${addressFromBytes(bytes)}/${body[1]}`;
-    if (exists) device.addresses.add(address);
+    // An optimistic address is tentative too, but may be used (RFC 4429).
+    const isTentative = body[0] === AF.INET6 && (body[2]! & (IFA_F.TENTATIVE | IFA_F.OPTIMISTIC)) === IFA_F.TENTATIVE;
+    if (exists) device.addresses.set(address, isTentative);
     else device.addresses.delete(address);
     this.touched.add(device.name);
   }

@@ -138,6 +138,8 @@ export interface HostInterface {
   readonly mac: string | undefined;
   /** As `address/length`, link-local ones too. */
   readonly addresses: readonly string[];
+  /** Those of them that have not passed duplicate address detection (RFC 4862 §5.4), if there are any. */
+  readonly tentative?: readonly string[];
 }
 
 export interface Sockets {

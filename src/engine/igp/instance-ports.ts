@@ -1,9 +1,11 @@
 /** The ports of one instance: it has one on each interface that is up and not passive. */
 import type { Logger } from '../../common/log.js';
 import type { IgpProtocol, PortName, PortSpec } from '../../dataplane/igp/messages.js';
-import type { IgpProcess, Received, Rejection } from '../../igp/index.js';
+import type { IgpInterfaceConfig, IgpProcess, OspfInterfaceConfig, Received, Rejection } from '../../igp/index.js';
 import type { InstanceContext } from './context.js';
 import type { PortOwner } from './ports.js';
+
+type OwnConfig = IgpInterfaceConfig & Pick<OspfInterfaceConfig, 'instanceId' | 'linkLocalAddress'>;
 
 export class InstancePorts implements PortOwner {
   private open: readonly string[] = [];
@@ -69,7 +71,7 @@ export class InstancePorts implements PortOwner {
     const { ports } = this.context;
     const kept = new Set(names);
     for (const name of this.open) if (!kept.has(name)) ports.close(this.port(name), this);
-    for (const name of names) ports.open(this.port(name), this.specOf(name), this);
+    for (const name of names) ports.open(this.port(name), this.specOf(name), this, this.configOf(name)?.instanceId);
     this.open = names;
   }
 
@@ -81,9 +83,14 @@ export class InstancePorts implements PortOwner {
     for (const name of names) if (before.has(name) !== this.cutOff.has(name)) this.faultChanged(name, fault);
   }
 
+  private configOf(name: string): OwnConfig | undefined {
+    return this.process()?.interfaces.get(name)?.config;
+  }
+
   private specOf(name: string): PortSpec {
     const { link, host } = this.context.interfaces.get(name) ?? {};
     if (link?.kind === 'udp') return { carrier: 'link' };
+    if (this.protocol === 'ospfv3') return { carrier: 'host', source: this.configOf(name)?.linkLocalAddress };
     const address = this.protocol === 'ospf' ? this.process()?.interfaces.get(name)?.ipv4Address : undefined;
     return {
       carrier: 'host',

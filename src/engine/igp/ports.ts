@@ -4,7 +4,7 @@ import type { Clock } from '../../common/clock.js';
 import { portKey, type IgpPortEvent, type PortName, type PortSpec } from '../../dataplane/igp/messages.js';
 import type { ServiceChannel, Dataplane } from '../../dataplane/index.js';
 import { LARGEST_PACKET } from '../../dataplane/io/socket.js';
-import { Rejection, type Received } from '../../igp/index.js';
+import { claimedInstanceIdOf, Rejection, type Received } from '../../igp/index.js';
 import { PduQueue } from './pdu-queue.js';
 
 /** How many packets are read before the packet thread is told. */
@@ -18,12 +18,16 @@ export interface PortOwner {
 }
 
 interface Port {
-  readonly owner: PortOwner;
+  /** By their instance ids. Only in OSPFv3 can there be several, or any but 0. */
+  readonly owners: Map<number, PortOwner>;
   readonly spec: PortSpec;
   fault?: string;
 }
 
 type Arrival = Exclude<IgpPortEvent, { kind: 'fault' }>;
+
+const othersOf = (port: Port | undefined, owner: PortOwner): Port['owners'] =>
+  new Map([...(port?.owners ?? [])].filter(([, each]) => each !== owner));
 
 export class IgpPorts {
   private readonly ports = new Map<string, Port>();
@@ -49,16 +53,24 @@ export class IgpPorts {
     this.inbox.close();
   }
 
-  open(name: PortName, spec: PortSpec, owner: PortOwner): void {
+  open(name: PortName, spec: PortSpec, owner: PortOwner, instanceId = 0): void {
     const before = this.ports.get(portKey(name));
-    if (before?.owner === owner && isDeepStrictEqual(before.spec, spec)) return;
-    this.ports.set(portKey(name), { owner, spec });
+    const owners = othersOf(before, owner).set(instanceId, owner);
+    if (before && isDeepStrictEqual(before.spec, spec)) {
+      const isNew = ![...before.owners.values()].includes(owner);
+      this.ports.set(portKey(name), { ...before, owners });
+      return isNew && before.fault !== undefined ? owner.faultChanged(name.interface, before.fault) : undefined;
+    }
+    this.ports.set(portKey(name), { owners, spec });
     this.channel.send({ kind: 'port', ...name, spec });
   }
 
   /** Another instance may have taken the interface over in the same commit. */
   close(name: PortName, owner: PortOwner): void {
-    if (this.ports.get(portKey(name))?.owner !== owner) return;
+    const before = this.ports.get(portKey(name));
+    if (!before) return;
+    const owners = othersOf(before, owner);
+    if (owners.size > 0) return void this.ports.set(portKey(name), { ...before, owners });
     this.ports.delete(portKey(name));
     this.channel.send({ kind: 'port', ...name, spec: undefined });
   }
@@ -78,18 +90,24 @@ export class IgpPorts {
     const port = this.ports.get(portKey(event));
     if (!port || port.fault === event.fault) return;
     port.fault = event.fault;
-    port.owner.faultChanged(event.interface, event.fault);
+    for (const owner of port.owners.values()) owner.faultChanged(event.interface, event.fault);
   }
 
   private read(event: Arrival): void {
     const port = this.ports.get(portKey(event));
     if (++this.taken % RECEIPT_SIZE === 0) this.channel.send({ kind: 'taken', count: RECEIPT_SIZE });
+    const owners = [...(port?.owners.values() ?? [])];
+    const lose = (why: Rejection, count: number): void =>
+      owners.forEach((owner) => owner.lose(event.interface, why, count));
     if (event.kind === 'too-big') {
       const message = `a packet of more than ${LARGEST_PACKET} bytes; lower the MTU, or turn the neighbor's hello padding off`;
-      return port?.owner.lose(event.interface, new Rejection('too-big', message), 1);
+      return lose(new Rejection('too-big', message), 1);
     }
-    const { bytes, source, lost } = event;
-    if (lost > 0) port?.owner.lose(event.interface, new Rejection('overrun', 'packets came too fast to be read'), lost);
-    port?.owner.receive(event.interface, { bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), source });
+    const { bytes, source, destination, lost } = event;
+    if (lost > 0) lose(new Rejection('overrun', 'packets came too fast to be read'), lost);
+    const packet = { bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), source, destination };
+    // One that is for none of several instances goes to all, so that each can say what it hears.
+    const addressee = owners.length > 1 ? port?.owners.get(claimedInstanceIdOf(bytes) ?? 0) : undefined;
+    for (const owner of addressee ? [addressee] : owners) owner.receive(event.interface, packet);
   }
 }

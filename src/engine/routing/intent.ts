@@ -6,7 +6,7 @@ export const UNNAMED = '\0';
 /** An entry in a routing instance's list of protocols. What it does is in the intent of its own part. */
 export interface ProtocolInstance {
   readonly routingInstance: string;
-  readonly kind: 'direct' | 'isis' | 'ospf' | 'bfd';
+  readonly kind: 'direct' | 'isis' | 'ospf' | 'ospfv3' | 'bfd';
   readonly name: string;
 }
 

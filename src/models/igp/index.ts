@@ -3,7 +3,7 @@
  * which give the same intent and read the same views. The rest is what they share, and our own module, sr-agent-igp.
  */
 import type { Binding, ModelReporter } from '../../datastore/index.js';
-import type { IgpIntent, IgpProtocol, Igps } from '../../engine/igp/index.js';
+import type { IgpIntent, Igps } from '../../engine/igp/index.js';
 import type { IntentReader, ModelSet } from '../area.js';
 import { draftIsis } from './isis/draft.js';
 import { rfcIsis } from './isis/rfc.js';
@@ -13,7 +13,7 @@ import type { ProtocolModel } from './protocol-model.js';
 import { FEC_MAPPING, readBindingFlags, readSettings, SETTINGS } from './settings.js';
 import { commonState } from './state.js';
 
-const MODELS: Record<ModelSet, Record<IgpProtocol, ProtocolModel>> = {
+const MODELS: Record<ModelSet, Record<'isis' | 'ospf', ProtocolModel>> = {
   rfc: { isis: rfcIsis, ospf: rfcOspf },
   draft: { isis: draftIsis, ospf: draftOspf },
 };
@@ -39,7 +39,7 @@ export function igpArea(
   const { isis, ospf } = MODELS[set];
   const [common, own] = [commonState(igps), { isis: isis.state(igps), ospf: ospf.state(igps) }];
   igps.stateChanged.on((protocol) => {
-    for (const { path } of [...common, ...own[protocol]]) reporter.stateChanged(path);
+    for (const { path } of [...common, ...own[protocol === 'isis' ? 'isis' : 'ospf']]) reporter.stateChanged(path);
   });
   for (const model of [isis, ospf]) model.announce?.(igps, reporter);
   return {

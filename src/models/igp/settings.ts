@@ -15,7 +15,7 @@ export function readSettings(commit: Commit): IgpSettings | undefined {
   const multiTopology = mt && {
     advertiser: mt.advertiser,
     priority: mt.priority,
-    codePoints: { isis: mt['isis-code-point'], ospf: mt['ospf-code-point'] },
+    codePoints: { isis: mt['isis-code-point'], ospf: mt['ospf-code-point'], ospfv3: mt['ospf-code-point'] },
   };
   const border = change.value['border-router'];
   const leak = border?.['level-2-to-1'];

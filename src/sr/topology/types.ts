@@ -114,7 +114,8 @@ export interface Router extends Capabilities {
 /** Without `prefixes`, the router keeps those that it has. */
 export type RouterUpdate = Omit<Router, 'prefixes'> & Partial<Pick<Router, 'prefixes'>>;
 
-export type Protocol = 'static' | 'isis' | 'ospf';
+/** `ospf` is OSPFv2. */
+export type Protocol = 'static' | 'isis' | 'ospf' | 'ospfv3';
 
 /**
  * Static configuration, or an IGP instance. Setting a router again costs only what differs. Paths follow a moment later.

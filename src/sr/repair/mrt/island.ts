@@ -48,7 +48,8 @@ export const takesPart = (graph: SpfGraph, vertex: Vertex): boolean =>
   vertex.attributes.pseudonode === true || (vertex.attributes.mrtPriority !== undefined && !graph.isOverloaded(vertex));
 
 /** The metrics by which OSPF (RFC 6987) and IS-IS keep traffic off a link. */
-const isLastResort = ({ metric, source }: Edge): boolean => metric >= (source.protocol === 'ospf' ? 0xffff : 0xfffffe);
+const isLastResort = ({ metric, source }: Edge): boolean =>
+  metric >= (source.protocol.startsWith('ospf') ? 0xffff : 0xfffffe);
 
 const isEligible = (graph: SpfGraph, edge: Edge): boolean =>
   edge.reverse !== undefined && takesPart(graph, edge.to) && !isLastResort(edge) && !isLastResort(edge.reverse);
