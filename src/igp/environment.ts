@@ -1,6 +1,7 @@
 import type { BfdClients } from '../bfd/client.js';
 import type { Clock } from '../common/clock.js';
 import type { Tasks } from '../common/task.js';
+import type { FollowRoutes } from '../sr/rib/best-route.js';
 import type { Decodings } from './decodings.js';
 import type { IgpInterfaceConfig } from './interface-config.js';
 import type { LearnedRouters } from './learned-routers.js';
@@ -65,6 +66,8 @@ export interface Environment {
   /** In a lab, what all nodes share. */
   readonly decodings?: Decodings;
   readonly sidFeed: SidFeed;
+  /** The routes that are computed from `routers`. A border router reads them through a `RouteFeed`. */
+  readonly followRoutes: FollowRoutes;
   /** When the oldest packet came that has yet to be handed to the process; Infinity if there is none. */
   unreadSince(): number;
   /** From 0 up to 1, for jitter. */

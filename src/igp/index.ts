@@ -17,6 +17,7 @@ export { isHost, mappingKey } from './local-node.js';
 export type { LocalMapping, LocalNode, LocalPrefixSid, SidChange, SidFeed } from './local-node.js';
 export type { BorderRouterConfig, IgpProcess, ProcessConfig } from './process.js';
 export { Rejection, type IgpDropReason } from './rejection.js';
+export { RouteFeed } from './route-feed.js';
 export { RouterPublisher, type PublishingPolicy } from './router-publisher.js';
 export type { AdjacencySidTlv, PrefixSid, SidValue } from './sids.js';
 

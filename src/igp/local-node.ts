@@ -40,6 +40,8 @@ export interface SidFeed {
   readonly isEmpty: boolean;
   /** The changes that follow from so many bindings at most. */
   take(most: number): SidChange[];
+  /** All that is advertised is to be told again. */
+  retell(): void;
 }
 
 export interface LocalSegmentRouting {

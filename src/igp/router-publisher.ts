@@ -8,6 +8,7 @@ import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
 import type { Router, TopologySource } from '../sr/topology/types.js';
 import type { LearnedRouters, LearnedRouter, LearnedSid } from './learned-routers.js';
 import { elect, type TopologyCandidate, type MultiTopology } from './multi-topology.js';
+import { differences, isAlike } from './sid-lists.js';
 
 export interface PublishingPolicy {
   readonly segmentRouting: boolean;
@@ -223,26 +224,6 @@ export class RouterPublisher {
     this.advertiser = advertiser;
     this.advertiserChanged.emit();
   }
-}
-
-/** Leaves out the targets whose SIDs are all in the part with which both lists start or end, as nearly all are. */
-function differences(a: readonly LearnedSid[], b: readonly LearnedSid[]): [LearnedSid[], LearnedSid[]] {
-  const shorter = Math.min(a.length, b.length);
-  let [start, end] = [0, 0];
-  while (start < shorter && isAlike(a[start]!, b[start]!)) start++;
-  while (start + end < shorter && isAlike(a.at(-1 - end)!, b.at(-1 - end)!)) end++;
-  const targets = new Set(
-    [...a.slice(start, a.length - end), ...b.slice(start, b.length - end)].map(({ target }) => target),
-  );
-  const isChanged = ({ target }: LearnedSid): boolean => targets.has(target);
-  return [a.filter(isChanged), b.filter(isChanged)];
-}
-
-function isAlike(a: LearnedSid, b: LearnedSid): boolean {
-  let name: keyof LearnedSid;
-  for (name in a) if (a[name] !== b[name]) return false;
-  for (name in b) if (a[name] !== b[name]) return false;
-  return true;
 }
 
 const isSound = (block: LabelBlock): boolean => !block.some(rangeFault) && overlappingRanges(block).length === 0;

@@ -74,6 +74,9 @@ function feedOf(lists) {
     get isEmpty() {
       return waiting.length === 0;
     },
+    retell() {
+      for (const item of told.values()) waiting.push({ ...item, advertised: true });
+    },
     take(most) {
       if (waiting.length > 0) return waiting.splice(0, most);
       const { hosts = [], mappings = [] } = lists();
@@ -127,8 +130,14 @@ class Router {
     this.sids.setSrgb(this.sr.srgb);
     this.routers = new LearnedRouters();
     const source = {
-      setRouter: (id, router, scope) => this.reports.set(`${scope} ${id}`, { scope, id, router }),
-      removeRouter: (id, scope) => this.reports.delete(`${scope} ${id}`),
+      setRouter: (id, router, scope) => {
+        this.reports.set(`${scope} ${id}`, { scope, id, router });
+        this.following?.setRouter(id, router, scope);
+      },
+      removeRouter: (id, scope) => {
+        this.reports.delete(`${scope} ${id}`);
+        this.following?.removeRouter(id, scope);
+      },
     };
     this.publisher = new RouterPublisher('key', 'core', this.routers, this.sids, source, new Scheduler(rig.clock));
     this.publisher.setPolicy({ segmentRouting: true, receiveBindings: true });
@@ -154,6 +163,7 @@ class Router {
         this.sidFeed ??
         feedOf(() => ({ hosts: this.sr.hostPrefixes ?? [`${address}/32`], mappings: this.sr.mappings })),
       unreadSince: () => this.unreadSince ?? Infinity,
+      followRoutes: (listener) => this.followRoutes(listener),
       bfd: { guard: (request, listener) => this.#guard(request, listener) },
       send: (name, packet, destination) => rig.carry(this, name, packet, destination),
       localNode: () => ({ hostname: this.hostname, sr: { sidsOf, ...this.sr } }),
@@ -209,6 +219,30 @@ class Router {
 
   /** Asks a control plane that is given what this router has learned. */
   ask(question) {
+    const { plane } = this.#controlPlane();
+    const answer = question(plane);
+    plane.close();
+    return answer;
+  }
+
+  /** With a control plane that stays, and in which all of our links are up. */
+  followRoutes(listener) {
+    const { plane, source } = this.#controlPlane();
+    this.following = {
+      ...source,
+      setRouter(id, router, scope) {
+        for (const link of router.local ? router.links : []) plane.directory.setLinkUp(link.interface, true);
+        source.setRouter(id, router, scope);
+      },
+    };
+    plane.followRoutes('core', listener);
+    return () => {
+      plane.close();
+      this.following = undefined;
+    };
+  }
+
+  #controlPlane() {
     const { rig, sids, sr } = this;
     const plane = new ControlPlane({
       clock: rig.clock,
@@ -221,9 +255,7 @@ class Router {
     for (const { name } of this.config.interfaces) plane.directory.setLinkUp(name, true);
     const source = plane.directory.topology.source('core', rig.protocol === PROTOCOLS.isis ? 'isis' : 'ospf');
     for (const { scope, id, router } of this.reports.values()) source.setRouter(id, router, scope);
-    const answer = question(plane);
-    plane.close();
-    return answer;
+    return { plane, source };
   }
 
   get entries() {

@@ -39,7 +39,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       name,
       this.routers,
       context.sids.database,
-      context.topology.source(`${protocol}:${name}`, protocol),
+      context.topology.source(this.sourceName, protocol),
       context.scheduler,
     );
     this.publisher.advertiserChanged.on(() => {
@@ -140,6 +140,10 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     };
   }
 
+  private get sourceName(): string {
+    return `${this.instance.protocol}:${this.instance.name}`;
+  }
+
   private get interfaces(): IgpInterface[] {
     return [...(this.process?.interfaces.values() ?? [])];
   }
@@ -212,6 +216,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       bfd,
       decodings,
       sidFeed: this.sidFeed,
+      followRoutes: (listener) => this.context.topology.followRoutes(this.sourceName, listener),
       unreadSince: () => ports.unreadSince,
       routers: this.routers,
       capacity: limits['igp-database-entries'],

@@ -52,6 +52,10 @@ export class OwnSidFeed implements SidFeed {
     return changes;
   }
 
+  retell(): void {
+    if (this.terms) this.note(this.own.mappingKeys(), this.own.hosts());
+  }
+
   private note(keys: Iterable<string>, hosts: Iterable<string>): void {
     for (const key of keys) this.staleKeys.add(key);
     for (const host of hosts) this.staleHosts.add(host);

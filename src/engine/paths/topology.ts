@@ -8,6 +8,7 @@ import { COLORS } from '../../sr/repair/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../sr/paths/resolve.js';
+import type { BestRouteListener } from '../../sr/rib/best-route.js';
 import { TOPOLOGY_TARGETS, type MultiTopologySids, type TopologyService } from '../../sr/topology/service.js';
 import type { Capabilities, LinkNames, TopologyLink, Protocol, TopologySource } from '../../sr/topology/types.js';
 import { put } from '../changes.js';
@@ -78,6 +79,10 @@ export class Topology implements TopologyService {
 
   source(name: string, protocol: Protocol): TopologySource {
     return this.directory.topology.source(name, protocol);
+  }
+
+  followRoutes(sourceName: string, listener: BestRouteListener): () => void {
+    return this.context.plane.followRoutes(sourceName, listener);
   }
 
   shareLinkNames(names: LinkNames): void {

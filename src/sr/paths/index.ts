@@ -9,8 +9,10 @@ import type { Steps } from '../../common/steps.js';
 import type { Task, Tasks } from '../../common/task.js';
 import type { Label } from '../../common/units.js';
 import type { Fib } from '../fib.js';
+import type { BestRouteListener } from '../rib/best-route.js';
 import type { SidDatabase } from '../sids/database.js';
 import type { NamedSegments } from '../sids/segments.js';
+import { BestRoutes } from './best-routes.js';
 import { Derivations, DependencyGraph } from './dependencies.js';
 import { Directory } from './directory.js';
 import { identityOf } from './fecs.js';
@@ -124,6 +126,13 @@ export class ControlPlane {
   segmentChanged(name: string): void {
     this.directory.segmentChanged(name);
     this.segments.touch(name);
+  }
+
+  /** Tells of the best routes of one source, which has one listener at most, until the result is called. */
+  followRoutes(sourceName: string, listener: BestRouteListener): () => void {
+    const { dependencies, directory } = this;
+    const routes = new BestRoutes(dependencies, directory, directory.topology.sourceNamed(sourceName)!, listener);
+    return () => routes.close();
   }
 
   /** Works off all changes now, for a reader that cannot wait. */

@@ -67,6 +67,11 @@ export class TopologyDatabase {
     return this.live;
   }
 
+  /** One that is closing may still have the name, so it is the last. */
+  sourceNamed(name: string): Source | undefined {
+    return [...this.sources].findLast((source) => source.name === name);
+  }
+
   get histories(): History[] {
     return [...this.sources].flatMap(({ history }) => history ?? []);
   }
@@ -98,6 +103,7 @@ export class TopologyDatabase {
       this.live.routerChanged(report);
     }
     scope.source.history?.reported(id, router);
+    scope.source.watcher?.routerChanged(id);
     this.listener.graphChanged();
   }
 
@@ -109,6 +115,7 @@ export class TopologyDatabase {
     if (!source.scopes.some(({ reports }) => reports.has(id))) source.history?.withdrawn(id, report.attributes);
     this.replacePrefixes(report, []);
     this.live.routerChanged(report);
+    source.watcher?.routerChanged(id);
     this.listener.graphChanged();
   }
 
@@ -136,6 +143,7 @@ export class TopologyDatabase {
     if (advertisers.length > 0) this.advertisements.set(prefix, advertisers);
     else this.advertisements.delete(prefix);
     this.listener.prefixChanged(prefix, report);
+    report.source.watcher?.prefixChanged(prefix);
   }
 }
 

@@ -11,6 +11,8 @@ export interface Source {
   scopes: readonly Scope[];
   /** An IGP's. What is deleted from configuration is simply gone. */
   readonly history?: History;
+  /** Only while its routes are followed. */
+  watcher?: { prefixChanged(prefix: string): void; routerChanged(id: string): void };
 }
 
 /** A level or an area. A static source has one, without a name. */

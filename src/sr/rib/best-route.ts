@@ -1,0 +1,37 @@
+/** An instance's routes as plain data, for a border router to pass on. */
+import type { RouteType } from '../topology/route-types.js';
+import type { AdvertisedPrefix, RouterRoles } from '../topology/types.js';
+
+/** One of the equally good ways to a prefix. */
+export interface BestPath {
+  readonly scope: string;
+  /** The id of the router or LAN that advertises the prefix. */
+  readonly originator: string;
+  readonly advertised: AdvertisedPrefix;
+}
+
+export interface BestRoute {
+  readonly routeType: RouteType;
+  /** With the advertised metric. */
+  readonly cost: number;
+  /** By scope and originator. There is at least one. */
+  readonly paths: readonly BestPath[];
+}
+
+/** The shortest path to a router within one scope. */
+export interface RouterRoute {
+  readonly scope: string;
+  readonly cost: number;
+  readonly roles: RouterRoles | undefined;
+}
+
+/** It is called while routes are computed, so it only takes note. */
+export interface BestRouteListener {
+  /** Undefined if there is none any more. */
+  prefixChanged(prefix: string, route: BestRoute | undefined): void;
+  /** One for each scope in which a path leads to it. */
+  routerChanged(id: string, routes: readonly RouterRoute[]): void;
+}
+
+/** Tells of all routes that there are, and then of each change, until the result is called. */
+export type FollowRoutes = (listener: BestRouteListener) => () => void;
