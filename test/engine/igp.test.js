@@ -77,6 +77,7 @@ class Node {
       topology: {
         source: () => ({ setRouter: ignore, removeRouter: ignore, close: ignore }),
         local: { name: `r${number}`, capabilities: {}, adjacencySids: () => [], adjacencyFault: ignore },
+        setLan: ignore,
         localChanged: new Signal(),
       },
     });

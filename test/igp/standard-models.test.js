@@ -97,16 +97,30 @@ describe('the standard SR models of the IGPs', () => {
     ['isis', 'neighbor-system-id', '1920.0000.2002'],
     ['ospf', 'neighbor-id', '192.0.2.2'],
   ]) {
-    it(`says why an ${igp} adjacency SID cannot name its neighbor`, async () => {
-      const sid = adjacencySid(igp, `<value>9</value><${leaf}>${neighbor}</${leaf}>`);
-      await assert.rejects(load(instance(igp, '', `<interface><name>igp0</name>${sid}</interface>`)), {
-        tag: 'unknown-element',
-        message: new RegExp(
-          `${leaf}.*sr-agent-${igp}-deviations.*It is for a LAN.*set interface-type to point-to-point`,
-        ),
-      });
+    it(`takes an ${igp} adjacency SID that names its neighbor on a LAN, and only there`, async () => {
+      const on = (type, content) =>
+        load(
+          instance(
+            igp,
+            '',
+            `<interface><name>igp0</name><interface-type>${type}</interface-type><passive>true</passive>${adjacencySid(igp, content)}</interface>`,
+          ),
+        );
+      const named = `<value>9</value><${leaf}>${neighbor}</${leaf}>`;
+      await on('broadcast', named);
+      await assert.rejects(on('broadcast', '<value>9</value>'), { message: new RegExp(leaf) });
+      await assert.rejects(on('point-to-point', named), { message: /interface-type = 'broadcast'/ });
     });
   }
+
+  it('loads the example of RFC 9902, whose adjacency SID is for one neighbor on a LAN', async () => {
+    const sid = adjacencySid('isis', '<value>38888</value><neighbor-system-id>4444.5555.6666</neighbor-system-id>');
+    const identity = '<system-id>1111.2222.3333</system-id><area-address>49.0001.0000.0000.0001</area-address>';
+    await load(
+      instance('isis', identity + ownSrgb('isis', [4000, 5000]), `<interface><name>igp0</name>${sid}</interface>`),
+    );
+    assert.equal(await inUse(), '4000-5000');
+  });
 
   it('advertises nothing in the area of an OSPF instance whose segment routing is off', async () => {
     await load(GLOBAL + instance('ospf') + ospf.instance(ospf.sr(), 'other'));

@@ -137,6 +137,15 @@ describe('the label table', () => {
     router.settle();
     const way = (label) => router.label(label).nextHops.map((hop) => `${hop.address} ${hop.labels}`);
     assert.deepEqual([16002, 16003, 15103].map(way), [['192.0.2.2 2002'], ['192.0.2.3 3003'], ['192.0.2.3 ']]);
+
+    // The LAN still lists a neighbour whose adjacency is lost.
+    const links = [{ ...toLan, interface: '0', adjacencySids, lanAddresses: { r2: '192.0.2.2' } }];
+    source.setRouter('r1', { local: true, prefixes: [], links });
+    router.settle();
+    assert.deepEqual(
+      [way(16002), router.label(16003), router.label(15103)],
+      [['192.0.2.2 2002'], undefined, undefined],
+    );
   });
 
   it('property: its next hops are those of Floyd and Warshall', () => {

@@ -7,7 +7,8 @@ import { blindSpots } from './blindness.js';
 import type { InstanceContext } from './context.js';
 import { EventLog, type ProtocolEvent } from './event-log.js';
 import { InstancePorts } from './instance-ports.js';
-import type { InstanceIntent, InstanceName } from './intent.js';
+import { clientOf, type InstanceIntent, type InstanceName } from './intent.js';
+import { LanNeighbors } from './lan-neighbors.js';
 import { advertisingTermsOf, localNodeOf, publishingPolicyOf } from './segment-routing.js';
 import { OwnSidFeed } from './sid-feed.js';
 import type { InterfaceStanding, NeighborStanding } from './status.js';
@@ -21,6 +22,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   private readonly log: Logger;
   private readonly events: EventLog;
   private readonly ports: InstancePorts;
+  private readonly lanNeighbors: LanNeighbors;
   private sidFeed: OwnSidFeed | undefined;
   private readonly publisher: RouterPublisher;
 
@@ -34,6 +36,9 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     this.log = context.log.child({ protocol, instance: name });
     this.events = new EventLog(this.log, context.clock, () => this.overflow);
     this.ports = new InstancePorts(context, protocol, this.log, () => this.process);
+    this.lanNeighbors = new LanNeighbors(context, clientOf(instance), () =>
+      this.intent.sr.advertised ? this.process : undefined,
+    );
     this.publisher = new RouterPublisher(
       `${protocol}\0${name}`,
       name,
@@ -70,12 +75,14 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       this.process.configure(config);
     }
     this.ports.refresh();
+    this.lanNeighbors.report();
     this.hear({ type: 'diagnosis' });
   }
 
   close(): void {
     this.stop();
     this.ports.close();
+    this.lanNeighbors.close();
     this.publisher.close();
     this.stateChanged();
   }
@@ -125,7 +132,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     adjacency: Adjacency & { readonly state: State },
   ): IgpNeighborStatus<State> {
     const { id, addresses, state, up: adjacent, hold } = adjacency;
-    const { adjacencySids } = adjacency.iface.config;
+    const adjacencySids = adjacency.iface.config.adjacencySids.filter(({ lanNeighbor = id }) => lanNeighbor === id);
     const hostname = this.routers.nameOf(id);
     const standing = this.neighborStandingOf(adjacency);
     return {
@@ -160,7 +167,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   private get faults(): string[] {
     const { local } = this.context.topology;
     const ofInterfaces = this.interfaces.flatMap(({ name, diagnosis, config }) => {
-      const ofSids = this.intent.sr.advertised && !config.passive ? local.adjacencyFault(name) : undefined;
+      const hasSids = this.intent.sr.advertised && !config.passive;
+      const ofSids = hasSids ? local.adjacencyFault(clientOf(this.instance), name) : undefined;
       return [diagnosis.fault, ofSids].map((fault) => fault && `on ${name}, ${fault}`);
     });
     return [this.process?.fault, ...ofInterfaces].flatMap((fault) => fault ?? []);
@@ -198,6 +206,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   }
 
   private hear(event: IgpEvent): void {
+    if (event.type === 'neighbor' || event.type === 'interface') this.lanNeighbors.follow(event.iface.name);
     if (event.type === 'diagnosis') {
       this.events.recordFaults(this.faults);
       this.stateChanged();

@@ -24,6 +24,9 @@ export interface InstanceName {
 export const idOf = ({ routingInstance, protocol, name }: InstanceName): string =>
   `${routingInstance}\0${protocol}\0${name}`;
 
+/** Its name among those who ask for an interface's adjacency SIDs. */
+export const clientOf = ({ protocol, name }: InstanceName): string => `${protocol}:${name}`;
+
 export interface InstanceChange {
   readonly instance: InstanceName;
   readonly origin: Origin;

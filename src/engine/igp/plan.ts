@@ -10,7 +10,7 @@ import {
   type IgpInterfaceIntent,
   type InstanceChange,
 } from './intent.js';
-import type { InstanceIntent } from './intent.js';
+import { clientOf, type InstanceIntent } from './intent.js';
 
 /** As the commit leaves the interfaces. */
 export type IsLoopback = (interfaceName: string) => boolean;
@@ -39,12 +39,12 @@ export function adjacencyRequestsOf(
   before: InstanceIntent | undefined,
   isLoopback: IsLoopback,
 ): AdjacencyRequest[] {
-  const client = `${instance.protocol}:${instance.name}`;
+  const client = clientOf(instance);
   const requests = new Map<string, AdjacencyRequest>();
   for (const { name } of before?.interfaces ?? [])
     requests.set(name, { client, interface: name, settings: undefined, origin });
-  for (const each of intent?.sr.advertised ? activeInterfaces(intent, isLoopback).filter(isPointToPoint) : []) {
-    const settings = { ...each.adjacency, learned: true };
+  for (const each of intent?.sr.advertised ? activeInterfaces(intent, isLoopback) : []) {
+    const settings = { ...each.adjacency, learned: true, lan: each.networkType === 'broadcast' };
     requests.set(each.name, { client, interface: each.name, settings, origin: each.origin });
   }
   return [...requests.values()];

@@ -3,6 +3,7 @@ import type { KeyChain } from '../../common/key-chain.js';
 import type { IgpInterfaceConfig, ProcessConfig } from '../../igp/index.js';
 import type { InstanceContext } from './context.js';
 import { isSupportedType, type IgpInterfaceIntent, type InstanceIntent, type KeySource } from './intent.js';
+import { clientOf, type InstanceName } from './intent.js';
 
 /** Of an MPLS-in-UDP link, and of an interface that the host has yet to tell of. */
 const USUAL_MTU = 1500;
@@ -26,7 +27,7 @@ export function keysFrom({ keyChains }: InstanceContext, source: KeySource): Key
 
 export function interfaceConfig(
   context: InstanceContext,
-  { protocol, sr }: InstanceIntent,
+  { instance, intent: { protocol, sr } }: { readonly instance: InstanceName; readonly intent: InstanceIntent },
   intent: IgpInterfaceIntent,
 ): IgpInterfaceConfig {
   const { name, passive, networkType, nodeFlag, helloInterval, holdTime, retransmitInterval, bfd } = intent;
@@ -51,6 +52,6 @@ export function interfaceConfig(
     retransmitInterval,
     keys: keysFrom(context, intent.keys),
     bfd,
-    adjacencySids: sr.advertised ? context.topology.local.adjacencySids(name) : [],
+    adjacencySids: sr.advertised ? context.topology.local.adjacencySids(clientOf(instance), name) : [],
   };
 }

@@ -1,13 +1,19 @@
-/** The adjacency SIDs of this node's interfaces. Labels come from the SRLB, and are stored with the commit. */
+/**
+ * The adjacency SIDs of this node's interfaces. Labels come from the SRLB. Those that configuration decides are stored with
+ * the commit, and those of the neighbours on a LAN are leased.
+ */
 import type { Logger } from '../../common/log.js';
+import { same } from '../../common/same.js';
 import { Signal } from '../../common/signal.js';
 import type { Task, Tasks } from '../../common/task.js';
 import { label, sidIndex } from '../../common/units.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { adjacencyTarget } from '../../sr/paths/rows.js';
+import { formatBlock } from '../../sr/sids/label-block.js';
 import type { LocalSidRequest } from '../../sr/sids/local-sids.js';
-import { planAdjacencySids, type PlannedSid } from '../../sr/topology/adjacency-plan.js';
-import type { AdjacencySettings } from '../../sr/topology/service.js';
+import { isUnasked, planAdjacencySids, planConfiguredSids, planLanSids } from '../../sr/topology/adjacency-plan.js';
+import type { PlannedSid } from '../../sr/topology/adjacency-plan.js';
+import type { AdjacencySettings, LanNeighbor } from '../../sr/topology/service.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import { put } from '../changes.js';
 import type { LabelClaims, Sids } from '../sids/index.js';
@@ -17,6 +23,8 @@ import type { AdjacencyRequest } from './intent.js';
 /** By interface, and then by client. */
 type Settings = ReadonlyMap<string, ReadonlyMap<string, AdjacencySettings>>;
 type Plan = ReadonlyMap<string, readonly PlannedSid[]>;
+
+type LanSid = PlannedSid & { readonly lanNeighbor: string };
 
 export interface AdjacencyPlan {
   readonly settings: Settings;
@@ -29,7 +37,7 @@ export interface AdjacencyPlan {
 const MOST_NAMED = 5;
 
 const planOf = (settings: Settings): Plan =>
-  new Map([...settings].map(([name, clients]) => [name, planAdjacencySids(name, [...clients.values()])]));
+  new Map([...settings].map(([name, clients]) => [name, planConfiguredSids(name, [...clients.values()])]));
 
 function labelRequests(plan: Plan): Map<string, LocalSidRequest> {
   const sids = [...plan.values()].flat();
@@ -44,11 +52,15 @@ const indexesOf = (plan: Plan): Set<number> =>
 export class AdjacencySids {
   readonly changed = new Signal();
   readonly faultChanged = new Signal();
-  /** Which SIDs have no label, as of the last commit. */
+  /** Which SIDs have no label. */
   fault: string | undefined;
   srlbOrigin: Origin | undefined;
   private settings: Settings = new Map();
   private planned: Plan = new Map();
+  /** By interface, and then by client. */
+  private readonly lans = new Map<string, Map<string, readonly LanNeighbor[]>>();
+  /** By interface. */
+  private readonly leased = new Map<string, readonly PlannedSid[]>();
   private readonly sids: Sids;
   private readonly diagnosis: Task;
 
@@ -78,12 +90,36 @@ export class AdjacencySids {
   apply({ settings, sids, interfaces }: AdjacencyPlan): void {
     this.bindIndexes(indexesOf(this.planned), indexesOf(sids));
     [this.settings, this.planned] = [settings, sids];
+    for (const name of interfaces) this.lease(name);
     this.publish(interfaces);
   }
 
-  /** The one label that every link gets unasked does not count: a node that only listens needs no SRLB. */
-  faultOf(name: string): string | undefined {
-    return this.describeMissing((this.planned.get(name) ?? []).filter(({ group }) => group));
+  setLan(client: string, name: string, neighbors: readonly LanNeighbor[] | undefined): void {
+    const clients = this.lans.get(name) ?? new Map<string, readonly LanNeighbor[]>();
+    if (same(clients.get(client), neighbors)) return;
+    put(clients, client, neighbors);
+    put(this.lans, name, clients.size > 0 ? clients : undefined);
+    this.lease(name);
+    this.publish([name]);
+  }
+
+  of(client: string, name: string): readonly AdjacencySid[] {
+    const neighbors = this.lans.get(name)?.get(client);
+    return neighbors ? this.withValues(this.lanSids(name, neighbors)) : this.directory.adjacencySids(name);
+  }
+
+  /** Without an SRLB, the labels that nobody asked for do not count: a node that only listens needs none. */
+  faultOf(client: string, name: string): string | undefined {
+    const isLan = this.lans.get(name)?.has(client) ?? false;
+    const misfit = this.settingsOf(name)
+      .flatMap(({ sids }) => sids)
+      .find(({ neighbor }) => isLan === (neighbor === undefined));
+    if (misfit) {
+      const why = isLan ? 'on a LAN, it must name its neighbor' : 'it names a neighbor, and the link is no LAN';
+      return `the adjacency SID ${misfit.value} is not advertised: ${why}`;
+    }
+    const leased = this.sids.localSids.srlb.length > 0 ? (this.leased.get(name) ?? []) : [];
+    return this.describeMissing([...(this.planned.get(name) ?? []).filter(({ group }) => group), ...leased]);
   }
 
   close(): void {
@@ -91,19 +127,21 @@ export class AdjacencySids {
   }
 
   private diagnose(log: Logger): void {
-    const fault = this.describeMissing([...this.planned.values()].flat());
+    const fault = this.describeMissing([...this.planned.values(), ...this.leased.values()].flat());
     if (fault === this.fault) return;
     this.fault = fault;
     if (fault !== undefined) log.warn({ cause: fault }, 'adjacency SIDs have no label');
     this.faultChanged.emit();
   }
 
-  /** An SRLB that is used up has refused the commit, so only a missing one leaves a SID without its label. */
+  /** A commit that would use up the SRLB is refused, but neighbours come unasked. */
   private describeMissing(sids: readonly PlannedSid[]): string | undefined {
     const owners = [...new Set(sids.flatMap((sid) => (this.withValue(sid) ? [] : sid.owner!)))];
     if (owners.length === 0) return undefined;
     const more = owners.length > MOST_NAMED ? ` and ${owners.length - MOST_NAMED} more` : '';
     const named = owners.slice(0, MOST_NAMED).join(', ');
+    const { srlb } = this.sids.localSids;
+    if (srlb.length > 0) return `the SRLB ${formatBlock(srlb)} has no label left for ${named}${more}; widen it`;
     return `there is no SRLB, and so no label for ${named}${more}; configure ${this.srlbOrigin?.() ?? 'one'}`;
   }
 
@@ -118,18 +156,41 @@ export class AdjacencySids {
     database.flush();
   }
 
+  private settingsOf(name: string): AdjacencySettings[] {
+    return [...(this.settings.get(name)?.values() ?? [])];
+  }
+
+  private lanSids(name: string, neighbors: readonly LanNeighbor[]): LanSid[] {
+    const settings = this.settingsOf(name);
+    return neighbors.flatMap((to) => planLanSids(name, settings, to).map((sid) => ({ ...sid, lanNeighbor: to.id })));
+  }
+
+  private lease(name: string): void {
+    const before = this.leased.get(name) ?? [];
+    const wanted = this.lanSids(name, [...(this.lans.get(name)?.values() ?? [])].flat()).filter(isUnasked);
+    if (before.length + wanted.length === 0) return;
+    put(this.leased, name, wanted.length > 0 ? wanted : undefined);
+    const owners = new Set(wanted.map(({ owner }) => owner!));
+    const gone = before.flatMap(({ owner }) => (owners.has(owner!) ? [] : owner!));
+    this.sids.localSids.lease(owners, gone);
+  }
+
   private publish(names: Iterable<string>): void {
     this.diagnosis.request();
     for (const name of names) {
-      const settings = [...(this.settings.get(name)?.values() ?? [])];
+      const settings = this.settingsOf(name);
       this.directory.setLinkLearned(
         name,
         settings.some(({ learned }) => learned),
       );
-      const sids = (this.planned.get(name) ?? []).flatMap((sid) => this.withValue(sid) ?? []);
-      this.directory.setAdjacencySids(name, sids);
+      const sids = settings.length > 0 ? planAdjacencySids(name, settings) : [];
+      this.directory.setAdjacencySids(name, this.withValues(sids));
     }
     this.changed.emit();
+  }
+
+  private withValues(sids: readonly PlannedSid[]): AdjacencySid[] {
+    return sids.flatMap((sid) => this.withValue(sid) ?? []);
   }
 
   private withValue({ owner, value, ...flags }: PlannedSid): AdjacencySid | undefined {

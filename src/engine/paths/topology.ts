@@ -9,7 +9,12 @@ import type { Directory } from '../../sr/paths/directory.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../sr/paths/resolve.js';
 import type { BestRouteListener } from '../../sr/rib/best-route.js';
-import { TOPOLOGY_TARGETS, type MultiTopologySids, type TopologyService } from '../../sr/topology/service.js';
+import {
+  TOPOLOGY_TARGETS,
+  type LanNeighbor,
+  type MultiTopologySids,
+  type TopologyService,
+} from '../../sr/topology/service.js';
 import type { Capabilities, LinkNames, TopologyLink, Protocol, TopologySource } from '../../sr/topology/types.js';
 import { put } from '../changes.js';
 import type { InterfaceTable } from '../interfaces/index.js';
@@ -72,8 +77,8 @@ export class Topology implements TopologyService {
       name: this.own.name,
       capabilities: this.capabilities,
       multiTopologySids: this.multiTopologySids,
-      adjacencySids: (name) => this.directory.adjacencySids(name),
-      adjacencyFault: (name) => this.adjacencySids.faultOf(name),
+      adjacencySids: (client, name) => this.adjacencySids.of(client, name),
+      adjacencyFault: (client, name) => this.adjacencySids.faultOf(client, name),
     };
   }
 
@@ -83,6 +88,10 @@ export class Topology implements TopologyService {
 
   followRoutes(sourceName: string, listener: BestRouteListener): () => void {
     return this.context.plane.followRoutes(sourceName, listener);
+  }
+
+  setLan(client: string, name: string, neighbors: readonly LanNeighbor[] | undefined): void {
+    this.adjacencySids.setLan(client, name, neighbors);
   }
 
   shareLinkNames(names: LinkNames): void {

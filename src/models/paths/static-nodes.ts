@@ -63,10 +63,11 @@ function linkOf(data: DataAt<NodeData, 'link'>): StaticNode['links'][number] {
     neighbor: data.neighbor,
     metric: data.metric,
     address: data.address,
-    adjacencySids: sids.map(({ value, absolute, protected: backup, weight }) => ({
+    adjacencySids: sids.map(({ value, absolute, protected: backup, weight, neighbor }) => ({
       ...(absolute ? { label: label(value) } : { index: sidIndex(value) }),
       backup,
       weight,
+      lanNeighbor: neighbor,
     })),
   };
 }

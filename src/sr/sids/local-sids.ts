@@ -6,6 +6,7 @@ import { Signal } from '../../common/signal.js';
 import { each, type Steps } from '../../common/steps.js';
 import { FIRST_UNRESERVED_LABEL, LAST_LABEL, sidIndex, type Label, type SidIndex } from '../../common/units.js';
 import { formatBlock, indexOf, labelAt, sameBlock, sizeOf, type LabelBlock } from './label-block.js';
+import { Leases } from './leases.js';
 
 /** `any` keeps the label it has, unless another owner asks for that very label or the SRLB ceases to hold it. */
 export type LocalSidRequest = 'any' | { readonly label: Label } | { readonly index: SidIndex };
@@ -31,7 +32,7 @@ interface Ledger {
   srgb: LabelBlock;
   readonly holdings: Map<string, Holding>;
   readonly owners: Map<Label, string>;
-  /** No index below this is free. */
+  /** No index below this is free, but for those that were leased when they were passed. */
   lowestFree: number;
 }
 
@@ -49,6 +50,7 @@ export class LocalSidPlan {
     /** The label that an owner had before a restart, or before the commit that is rolled back. */
     private readonly formerLabel: (owner: string) => Label | undefined,
     private readonly formerlyTaken: (label: Label) => boolean,
+    private readonly leased: ReadonlyMap<Label, string>,
   ) {
     ({ srlb: this.srlb, srgb: this.srgb, lowestFree: this.lowestFree } = ledger);
   }
@@ -143,9 +145,15 @@ export class LocalSidPlan {
 
   private freeLabel(owner: string): Label | undefined {
     if (this.srlb.length === 0) return undefined;
+    const isFree = (label: Label): boolean => this.ownerOf(label) === undefined && !this.formerlyTaken(label);
     for (; this.lowestFree < sizeOf(this.srlb); this.lowestFree++) {
       const label = labelAt(this.srlb, sidIndex(this.lowestFree))!;
-      if (this.ownerOf(label) === undefined && !this.formerlyTaken(label)) return label;
+      if (isFree(label) && !this.leased.has(label)) return label;
+    }
+    // Whether a configuration fits must not depend on who is on a LAN.
+    for (let index = 0; index < sizeOf(this.srlb); index++) {
+      const label = labelAt(this.srlb, sidIndex(index))!;
+      if (isFree(label)) return label;
     }
     throw new LocalSidError(owner, `the SRLB ${formatBlock(this.srlb)} has no label left for ${owner}; widen it`, true);
   }
@@ -155,17 +163,24 @@ export class LocalSids {
   /** The owners whose labels changed. */
   readonly changed = new Signal<readonly string[]>();
   private readonly ledger: Ledger = { srlb: [], srgb: [], holdings: new Map(), owners: new Map(), lowestFree: 0 };
+  private readonly leases = new Leases(this.ledger);
 
   get srlb(): LabelBlock {
     return this.ledger.srlb;
   }
 
   labelOf(owner: string): Label | undefined {
-    return this.ledger.holdings.get(owner)?.label;
+    return this.ledger.holdings.get(owner)?.label ?? this.leases.labelOf(owner);
   }
 
   labels(): [Label, string][] {
-    return [...this.ledger.owners];
+    return [...this.ledger.owners, ...this.leases.owners];
+  }
+
+  /** Takes and gives back labels outside any commit. An owner has none while the SRLB is missing or used up. */
+  lease(come: Iterable<string>, gone: Iterable<string>): void {
+    const moved = this.leases.change(come, gone);
+    if (moved.length > 0) this.changed.emit(moved);
   }
 
   /** `stored` has the labels that owners are to get back. */
@@ -175,6 +190,7 @@ export class LocalSids {
       this.ledger,
       (owner) => stored.get(owner),
       (label) => taken.has(label),
+      this.leases.owners,
     );
   }
 
@@ -193,6 +209,7 @@ export class LocalSids {
       if (holding?.label !== undefined) owners.set(holding.label, owner);
     });
     Object.assign(this.ledger, { srlb: plan.srlb, srgb: plan.srgb, lowestFree: plan.lowestFree });
+    moved.push(...this.leases.review());
     if (moved.length > 0 || blockChanged) this.changed.emit(moved);
   }
 }

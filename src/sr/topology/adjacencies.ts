@@ -29,9 +29,11 @@ interface Edges {
 
 export const ALL_SCOPES: Edges = { edgesFrom: ({ edges }) => edges };
 
+export const crossesLan = ({ edge, lastEdge }: SidAdjacency): boolean => edge !== lastEdge;
+
 export const takes = ({ link }: Edge, family: Family): boolean => link.families?.includes(family) ?? true;
 
-/** `more` gives the SIDs of an interface that its links do not list. */
+/** `more` gives the SIDs of an interface that its link does not list. A link to a LAN lists all. */
 export function adjacenciesIn(
   graph: Edges,
   from: Vertex,
@@ -42,7 +44,7 @@ export function adjacenciesIn(
     const { link } = edge;
     const isLan = edge.to.attributes.pseudonode === true;
     const lastEdges = isLan ? graph.edgesFrom(edge.to).filter(({ to }) => to !== from) : [edge];
-    const common = more(link.interface).map((sid) => (lastEdges.length > 1 ? { ...sid, group: true } : sid));
+    const common = isLan ? [] : more(link.interface);
     return lastEdges.map((lastEdge) => {
       const neighborId = lastEdge.link.to;
       const listed = (link.adjacencySids ?? []).filter((sid) => !isLan || sid.lanNeighbor === neighborId);

@@ -1,5 +1,5 @@
 /** Which adjacency SIDs an interface has (RFC 8402 §3.4, draft-litkowski-spring-sr-yang-00 §3.1). */
-import type { AdjacencySettings } from './service.js';
+import type { AdjacencySettings, LanNeighbor } from './service.js';
 
 export interface PlannedSid {
   /** Holds its label in the SRLB, under a name that is stored. Without one, `value` is an index into the SRGB. */
@@ -11,11 +11,35 @@ export interface PlannedSid {
   readonly weight?: number;
 }
 
-/** `settings` are those of each protocol that configures the interface. */
+type GivenSid = AdjacencySettings['sids'][number];
+
+/** Those of a link with one far end. `settings` are those of each protocol that configures the interface. */
 export function planAdjacencySids(name: string, settings: readonly AdjacencySettings[]): PlannedSid[] {
+  return plan(name, settings, ({ neighbor }) => neighbor === undefined);
+}
+
+/** RFC 8402 §3.4.2: on a LAN, each neighbour has its own. Those of a group lead to all. */
+export function planLanSids(name: string, settings: readonly AdjacencySettings[], to: LanNeighbor): PlannedSid[] {
+  const names = [to.id, ...to.addresses];
+  return plan(`${name}@${to.id}`, settings, ({ neighbor }) => neighbor !== undefined && names.includes(neighbor));
+}
+
+/** Only a neighbour's presence gives it a reason to exist. */
+export const isUnasked = ({ value, group }: PlannedSid): boolean => value === undefined && !group;
+
+/** Those that the configuration alone decides, whoever is on the link. */
+export function planConfiguredSids(name: string, settings: readonly AdjacencySettings[]): PlannedSid[] {
+  const asked = plan(name, settings, () => true).filter((sid) => !isUnasked(sid));
+  const isLan = settings.some(({ lan }) => lan) && settings.every(({ lan }) => lan !== false);
+  return isLan ? asked : [...planAdjacencySids(name, settings).filter(isUnasked), ...asked];
+}
+
+function plan(name: string, settings: readonly AdjacencySettings[], applies: (sid: GivenSid) => boolean): PlannedSid[] {
   const isProtected = settings.some((each) => each.protected);
   const dual = isProtected && settings.some((each) => each.dual);
-  const given = new Map(settings.flatMap(({ sids }) => sids).map((sid) => [`${sid.absolute} ${sid.value}`, sid]));
+  const given = new Map(
+    settings.flatMap(({ sids }) => sids.filter(applies)).map((sid) => [`${sid.absolute} ${sid.value}`, sid]),
+  );
   const sids: PlannedSid[] = [...given.values()].map(({ value, absolute, weight, protected: backup }) => ({
     owner: absolute ? `adjacency-sid:${value}` : undefined,
     value,

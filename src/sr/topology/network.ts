@@ -36,6 +36,8 @@ export class Network {
   /** Some router cannot read a whole label stack. */
   readonly limitsDepth: boolean;
   private readonly byLastEdge = new Map<Edge, SidAdjacency>();
+  /** The edges from a LAN of ours to the routers that it lists, and to which we cannot send. */
+  private readonly cutOff = new Set<Edge>();
   private readonly remoteLinks = new Map<Vertex, readonly SidAdjacency[]>();
 
   constructor(
@@ -52,8 +54,9 @@ export class Network {
       for (const link of adjacenciesIn(spfGraph, this.self, srgb, configured)) {
         const ours = this.byLastEdge.get(link.lastEdge!) ?? this.adopt(link);
         if (!inGraph.has(ours)) inGraph.set(ours, link);
+        if (this.lacksNextHop(link)) this.cutOff.add(link.lastEdge!);
       }
-      return new Spf(spfGraph, { inGraph, carries: (edge) => this.carries(edge) });
+      return new Spf(spfGraph, { inGraph, cutOff: this.cutOff, carries: (edge) => this.carries(edge) });
     });
     for (const [name, sids] of own.sids) {
       if (!this.hasLinkOn(name))
@@ -65,14 +68,15 @@ export class Network {
     return this.spfs.filter(({ graph: { key } }) => key.topology === topology && key.algorithm === algorithm);
   }
 
-  /** False for both directions of a link of ours that is down. */
+  /** False for both directions of a link of ours that is down, and for the way to a neighbour that is lost on a LAN. */
   carries(edge: Edge): boolean {
+    if (this.cutOff.has(edge)) return false;
     const ours = edge.from === this.self ? edge : edge.to === this.self ? edge.reverse : undefined;
     return !ours || (this.own.up.has(ours.link.interface ?? '') && ours.link.families?.length !== 0);
   }
 
   isUp(link: SidAdjacency): boolean {
-    if (link.edge) return this.carries(link.edge);
+    if (link.edge) return this.carries(link.edge) && !(link.from === this.self && this.cutOff.has(link.lastEdge!));
     const name = link.interface ?? '';
     return link.from !== this.self || (this.own.up.has(name) && !this.own.learned.has(name));
   }
@@ -128,10 +132,18 @@ export class Network {
     return routes.every((each) => each !== undefined) ? { links, routes: routes.flat() } : undefined;
   }
 
+  /** The LAN's own word on who is there lags behind our adjacencies and BFD sessions. */
+  private lacksNextHop({ edge, lastEdge }: SidAdjacency): boolean {
+    const { lanAddresses } = edge!.link;
+    return lanAddresses !== undefined && lanAddresses[lastEdge!.link.to] === undefined && this.carries(edge!);
+  }
+
   /** Returns the one of `links` that stands for it. */
   private adopt(link: SidAdjacency): SidAdjacency {
     const twin = this.links.find((other) => other.interface === link.interface && other.neighbor === link.neighbor);
     if (!twin) this.links.push(link);
+    // On a LAN, each protocol has labels of its own.
+    else Object.assign(twin, { sids: adjacencyLabelsOf([...twin.sids, ...link.sids], this.srgbOf(this.self)) });
     if (link.lastEdge) this.byLastEdge.set(link.lastEdge, twin ?? link);
     return twin ?? link;
   }

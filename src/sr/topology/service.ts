@@ -10,6 +10,8 @@ export interface AdjacencySettings {
     readonly absolute: boolean;
     readonly protected: boolean;
     readonly weight?: number;
+    /** On a LAN: the id, or an address, of the router that it leads to. */
+    readonly neighbor?: string;
   }[];
   readonly groups: readonly number[];
   /** `advertise-protection` is `dual`. */
@@ -18,6 +20,13 @@ export interface AdjacencySettings {
   readonly protected?: boolean;
   /** They are an IGP's, so they lead nowhere while it has no adjacency on the link. */
   readonly learned?: boolean;
+  /** Whether the link is a LAN, if whoever has these settings says so. False if it is, or starts as, point-to-point. */
+  readonly lan?: boolean;
+}
+
+export interface LanNeighbor {
+  readonly id: string;
+  readonly addresses: readonly string[];
 }
 
 /** The targets of the multi-topology SIDs in the SID database. */
@@ -33,16 +42,18 @@ export interface TopologyService {
   source(name: string, protocol: Protocol): TopologySource;
   /** Tells of the best routes of the source with this name, until the result is called. */
   followRoutes(sourceName: string, listener: BestRouteListener): () => void;
+  /** Who is on a LAN, as one client of its SIDs sees it. Undefined if the interface is none. Call it from a task. */
+  setLan(client: string, interfaceName: string, neighbors: readonly LanNeighbor[] | undefined): void;
   /** To advertise. */
   readonly local: {
     readonly name: string | undefined;
     readonly capabilities: Capabilities;
     /** Those configured here, if any. Learned ones go straight into the SID database. */
     readonly multiTopologySids: MultiTopologySids | undefined;
-    /** Those of an interface that has settings. They stay the same across restarts. */
-    adjacencySids(interfaceName: string): readonly AdjacencySid[];
+    /** Those of an interface that has settings. On the client's LAN, each has a `lanNeighbor`. */
+    adjacencySids(client: string, interfaceName: string): readonly AdjacencySid[];
     /** Why an adjacency SID that its settings ask for is missing. */
-    adjacencyFault(interfaceName: string): string | undefined;
+    adjacencyFault(client: string, interfaceName: string): string | undefined;
   };
   /** Something in `local` changed. */
   readonly localChanged: Signal;

@@ -17,6 +17,8 @@ const ROUTING: SearchOptions = { tellsOfRoutes: true };
 export interface OwnAdjacencies {
   /** Our adjacencies, each with how this graph has it: the same link has other edges in another scope. */
   readonly inGraph: ReadonlyMap<SidAdjacency, SidAdjacency>;
+  /** The edges from a LAN of ours to the routers there to which we cannot send. */
+  readonly cutOff: ReadonlySet<Edge>;
   /** False for a link of ours that is down. */
   carries(edge: Edge): boolean;
 }
@@ -53,9 +55,10 @@ export class Spf {
 
   /** Our shortest paths without the links that are down. */
   get current(): ShortestPaths {
-    return (this.routing.current ??= this.allOurs((edge) => this.own.carries(edge))
-      ? this.agreed
-      : this.over(() => true, ROUTING));
+    return (this.routing.current ??=
+      this.own.cutOff.size === 0 && this.allOurs((edge) => this.own.carries(edge))
+        ? this.agreed
+        : this.over(() => true, ROUTING));
   }
 
   /** The same for the prefixes of one family: without the links that lack it, too. */
@@ -110,7 +113,8 @@ export class Spf {
 
   /** Over those of our links that are up and are `allowed`. */
   private over(allowed: (edge: Edge) => boolean, options?: SearchOptions): ShortestPaths {
-    const usable = (edge: Edge): boolean => edge.from !== this.self || (this.own.carries(edge) && allowed(edge));
+    const usable = (edge: Edge): boolean =>
+      edge.from === this.self ? this.own.carries(edge) && allowed(edge) : !this.own.cutOff.has(edge);
     return new ShortestPaths(this.graph, this.self, { usable, crossLans: true, ...options });
   }
 }

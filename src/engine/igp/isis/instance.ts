@@ -51,7 +51,7 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
       .filter(({ enabled }) => enabled)
       .map((each) => {
         const { levels, metrics, padHellos, csnpInterval, lspPacing } = each;
-        return { ...interfaceConfig(context, intent, each), levels, metrics, padHellos, csnpInterval, lspPacing };
+        return { ...interfaceConfig(context, this, each), levels, metrics, padHellos, csnpInterval, lspPacing };
       });
     const keys = { 1: keysFrom(context, intent.keys[1]), 2: keysFrom(context, intent.keys[2]) };
     const overload = intent.overload ?? node.overload;

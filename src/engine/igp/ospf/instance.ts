@@ -67,7 +67,7 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
   }
 
   private configOf(intent: OspfInterfaceIntent): OspfInterfaceConfig {
-    const config = interfaceConfig(this.context, this.intent, intent);
+    const config = interfaceConfig(this.context, this, intent);
     const { areaId, cost = config.loopback ? 0 : DEFAULT_COST, transmitDelay, ignoreMtu, networkType } = intent;
     // A loopback that is said to be point-to-point has its subnets advertised, and not just its addresses.
     const loopback = config.loopback && networkType !== 'point-to-point';

@@ -1,0 +1,49 @@
+/** Tells the part that has the adjacency SIDs who is on the LANs of one instance. */
+import type { Task } from '../../common/task.js';
+import type { IgpInterface, IgpProcess } from '../../igp/index.js';
+import type { LanNeighbor } from '../../sr/topology/service.js';
+import type { InstanceContext } from './context.js';
+
+export class LanNeighbors {
+  private lans: readonly string[] = [];
+  /** No label may be taken while a commit is half applied. */
+  private readonly task: Task;
+
+  constructor(
+    private readonly context: InstanceContext,
+    private readonly client: string,
+    /** Undefined unless it runs and advertises SIDs. */
+    private readonly process: () => IgpProcess | undefined,
+  ) {
+    this.task = context.scheduler.task(() => this.report());
+  }
+
+  /** Call it when an interface, or a neighbour on it, may have changed. */
+  follow(name: string): void {
+    if (this.lans.includes(name) || this.process()?.interfaces.get(name)?.network.isLan) this.task.request();
+  }
+
+  report(): void {
+    const { topology } = this.context;
+    const lans = [...(this.process()?.interfaces.values() ?? [])].filter(
+      ({ network, config }) => network.isLan && !config.passive,
+    );
+    const before = this.lans;
+    this.lans = lans.map(({ name }) => name);
+    for (const name of before) if (!this.lans.includes(name)) topology.setLan(this.client, name, undefined);
+    for (const iface of lans) topology.setLan(this.client, iface.name, neighborsOn(iface));
+  }
+
+  /** Call it when the process has stopped. */
+  close(): void {
+    this.report();
+    this.task.close();
+  }
+}
+
+/** RFC 8665 §7.4.2: in OSPF, from the state 2-Way on. A router that is adjacent in both levels is there once. */
+function neighborsOn({ adjacencies }: IgpInterface): LanNeighbor[] {
+  const twoWay = [...adjacencies].filter(({ up, state }) => up || state !== 'init');
+  const byId = new Map(twoWay.map(({ id, addresses }) => [id, { id, addresses }]));
+  return [...byId.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
+}
