@@ -4,7 +4,9 @@
  */
 import { Signal } from '../common/signal.js';
 import type { SidBinding } from '../sr/sids/binding.js';
-import type { Router } from '../sr/topology/types.js';
+import type { Depth, LinkAttributes, RouterAttributes } from '../sr/topology/attributes.js';
+import type { Router, TopologyLink } from '../sr/topology/types.js';
+import { blinds, type Ignored, type IgnoredList } from './ignored.js';
 import type { MultiTopology } from './multi-topology.js';
 
 export interface LearnedSid extends Omit<SidBinding, 'source'> {
@@ -12,9 +14,30 @@ export interface LearnedSid extends Omit<SidBinding, 'source'> {
   readonly reach?: 'inter-area' | 'domain';
 }
 
+export interface LearnedLink extends TopologyLink {
+  readonly attributes?: LinkAttributes;
+}
+
+/** It is not for SPF: it has the maximum metric (RFC 5305 §3), or only a TE LSA describes it. */
+export type TeOnlyLink = Omit<LearnedLink, 'metric'> & { readonly metric?: number };
+
 export interface LearnedRouter extends Router {
+  readonly links: readonly LearnedLink[];
+  readonly teLinks?: readonly TeOnlyLink[];
+  /** As it names them. */
+  readonly algorithms?: readonly number[];
+  readonly depths?: readonly Depth[];
+  readonly attributes?: RouterAttributes;
+  readonly ignored?: IgnoredList;
   readonly sids: readonly LearnedSid[];
   readonly multiTopology?: MultiTopology;
+}
+
+/** A router that advertises something that we could not read or judge, with the first such thing. */
+export interface UnjudgedRouter {
+  readonly scope: string;
+  readonly id: string;
+  readonly first: Ignored;
 }
 
 /** Up to so many links are searched one by one. */
@@ -24,6 +47,7 @@ const FEW_LINKS = 16;
 class Scope {
   readonly routers = new Map<string, LearnedRouter>();
   reachable = new Set<string>();
+  readonly unjudged = new Map<string, Ignored>();
   /** Of the routers and LANs that have many links. */
   private readonly neighbors = new Map<string, ReadonlySet<string>>();
   /** Routers with new links. Unless a link was lost too, the search only needs to go on from these. */
@@ -37,6 +61,9 @@ class Scope {
     else this.routers.delete(id);
     if (router && router.links.length > FEW_LINKS) this.neighbors.set(id, new Set(router.links.map(({ to }) => to)));
     else this.neighbors.delete(id);
+    const first = router?.ignored?.listed[0];
+    if (first && blinds(first)) this.unjudged.set(id, first);
+    else this.unjudged.delete(id);
     if (router?.local) this.self = id;
     if (this.reachable.has(id) && before.some(({ to }) => !this.hasLink(id, to))) this.shrunk = true;
     this.grown.add(id);
@@ -64,6 +91,11 @@ class Scope {
     for (const id of this.shrunk ? before : []) if (!this.reachable.has(id)) changed.add(id);
     this.grown.clear();
     this.shrunk = false;
+  }
+
+  /** The far ends of the links of all that can be reached, whether or not they have a link back. */
+  fringe(): Set<string> {
+    return new Set([...this.reachable].flatMap((id) => this.routers.get(id)?.links.map(({ to }) => to) ?? []));
   }
 
   private twoWayNeighbors(id: string): string[] {
@@ -124,6 +156,15 @@ export class LearnedRouters {
     return [...this.scopes.values()].map((scope) => scope.routers.get(id)?.name).find((name) => name !== undefined);
   }
 
+  /** Also those next to a router that can be reached, since what we could not read may be their link back. */
+  *unjudged(): Iterable<UnjudgedRouter> {
+    for (const [name, scope] of this.scopes) {
+      let fringe: Set<string> | undefined;
+      for (const [id, first] of scope.unjudged)
+        if (scope.reachable.has(id) || (fringe ??= scope.fringe()).has(id)) yield { scope: name, id, first };
+    }
+  }
+
   *reachable(): Iterable<{ readonly scope: string; readonly id: string; readonly router: LearnedRouter }> {
     for (const [scope, { reachable, routers }] of this.scopes) {
       for (const id of reachable) {
@@ -139,7 +180,7 @@ export const takesEntropyLabels = (prefixes: Router['prefixes']): boolean =>
   prefixes.some((prefix) => prefix.entropyCapable && !prefix.readvertised);
 
 /** An adjacency SID that is an index takes a place in the SRGB, so it is audited like a prefix's. */
-export function globalAdjacencySids(id: string, links: Router['links']): LearnedSid[] {
+export function globalAdjacencySids(id: string, links: readonly TeOnlyLink[]): LearnedSid[] {
   const indexes = links.flatMap((link) => (link.adjacencySids ?? []).flatMap(({ index }) => index ?? []));
   return [...new Set(indexes)].map((sid) => {
     return { target: `adjacency:${id}/${sid}`, algorithm: 0, sid, count: 1, type: 'prefix-sid' };

@@ -3,12 +3,13 @@ import { Signal } from '../common/signal.js';
 import type { Task, Tasks } from '../common/task.js';
 import type { SidSource } from '../sr/sids/binding.js';
 import type { SidDatabase } from '../sr/sids/database.js';
-import { overlappingRanges, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
 import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
 import type { Router, TopologySource } from '../sr/topology/types.js';
+import type { IgnoredList } from './ignored.js';
 import type { LearnedRouters, LearnedRouter, LearnedSid } from './learned-routers.js';
 import { elect, type TopologyCandidate, type MultiTopology } from './multi-topology.js';
 import { differences, isAlike } from './sid-lists.js';
+import { ignoredOf, srgbFault } from './unused.js';
 
 export interface PublishingPolicy {
   readonly segmentRouting: boolean;
@@ -86,6 +87,12 @@ export class RouterPublisher {
     this.task.request();
   }
 
+  /** All that is not used of what one scope says of a router. */
+  ignoredOf(id: string, router: LearnedRouter): IgnoredList | undefined {
+    const srgb = this.routers.viewsOf(id).find((view) => view.srgb?.length)?.srgb;
+    return ignoredOf(router, { ...this.policy, advertiser: this.advertiser, srgb });
+  }
+
   /** A small change is published at once, so that whoever sees its routers sees their SIDs. */
   private note(ids: Iterable<string>): void {
     let load = this.isBehind ? STEP : 0;
@@ -155,10 +162,14 @@ export class RouterPublisher {
     return views;
   }
 
-  private forTopology({ sids, multiTopology, ...router }: LearnedRouter): Router {
+  /** No path depends on the attributes, so a new delay or reservation computes none again. */
+  private forTopology(learned: LearnedRouter): Router {
+    const { sids, multiTopology, teLinks, algorithms, depths, attributes, ignored, ...router } = learned;
+    if (router.links.some((link) => link.attributes))
+      router.links = router.links.map(({ attributes, ...link }) => link);
     if (!this.policy.segmentRouting) return { ...router, srgb: undefined, srlb: undefined };
     // RFC 8660 §2.3: a router with a faulty SRGB is treated as if it had none.
-    const srgb = router.srgb && isSound(router.srgb) ? router.srgb : undefined;
+    const srgb = router.srgb && srgbFault(router.srgb) === undefined ? router.srgb : undefined;
     return { ...router, srgb, mrtPriority: multiTopology?.mrtPriority };
   }
 
@@ -225,8 +236,6 @@ export class RouterPublisher {
     this.advertiserChanged.emit();
   }
 }
-
-const isSound = (block: LabelBlock): boolean => !block.some(rangeFault) && overlappingRanges(block).length === 0;
 
 /** To the SID database, a router that is in several scopes is one router. The first that has an SRGB speaks for it. */
 function merge(views: readonly LearnedRouter[]): LearnedRouter | undefined {

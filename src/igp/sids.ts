@@ -2,6 +2,7 @@
 import { join, u24, u32, u8, type Reader } from '../common/bytes.js';
 import { label, sidIndex, type Label, type SidIndex } from '../common/units.js';
 import { roomAfter, type LastHop } from '../sr/sids/binding.js';
+import type { Depth } from '../sr/topology/attributes.js';
 import type { Capabilities } from '../sr/topology/types.js';
 import { reject } from './rejection.js';
 
@@ -10,6 +11,8 @@ export interface SidValue {
   readonly label?: Label;
   readonly index?: SidIndex;
 }
+
+export type { Depth };
 
 export interface PrefixSid extends SidValue {
   readonly flags: number;
@@ -24,11 +27,6 @@ export interface AdjacencySidTlv extends SidValue {
 
 /** RFC 8491 §6 and RFC 9088 §4. */
 const MSD = { imposition: 1, readableDepth: 2 };
-
-export interface Depth {
-  readonly type: number;
-  readonly value: number;
-}
 
 export function readSid(reader: Reader): SidValue {
   if (reader.left === 3) return { label: label(reader.u24() & 0xfffff) };

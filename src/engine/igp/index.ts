@@ -9,6 +9,6 @@ export { Igps } from './igps.js';
 export type { BindingFlags, IgpIntent, IgpInterfaceIntent, IgpSettings, InstanceChange } from './intent.js';
 export type { InstanceName, KeySource, SrIntent } from './intent.js';
 export type { IsisIntent, IsisInterfaceIntent, OspfIntent, OspfInterfaceIntent } from './intent.js';
-export type { IgpInterfaceStatus, InstanceView } from './status.js';
+export type { IgpInterfaceStatus, InstanceView, ReachableRouter } from './status.js';
 export type { IsisInterfaceStatus, IsisNeighborStatus, IsisView } from './status.js';
 export type { OspfDatabaseView, OspfInterfaceStatus, OspfView } from './status.js';

@@ -3,7 +3,7 @@ import { pastLimit } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import { LearnedRouters, RouterPublisher } from '../../igp/index.js';
 import type { Adjacency, Environment, IgpEvent, IgpInterface, IgpProcess } from '../../igp/index.js';
-import { blindSpots } from './blindness.js';
+import { blindSpots, unjudgedSids } from './blindness.js';
 import type { InstanceContext } from './context.js';
 import { EventLog, type ProtocolEvent } from './event-log.js';
 import { InstancePorts } from './instance-ports.js';
@@ -102,7 +102,9 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   }
 
   reachable(): ReachableRouter[] {
-    return [...this.routers.reachable()].filter(({ router }) => !router.local);
+    return [...this.routers.reachable()]
+      .filter(({ router }) => !router.local)
+      .map((each) => ({ ...each, ignored: () => this.publisher.ignoredOf(each.id, each.router) }));
   }
 
   /** An adjacency counts when the neighbour has advertised it, and has acknowledged all that we have to say. */
@@ -192,7 +194,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const ignored = intent.sr.enabled ? undefined : 'segment routing is not enabled, so all SIDs are ignored';
     const backlog = this.publisher.isBehind ? 'the audit of a large change is under way' : undefined;
     const reasons = [process.identity.fault, overflow, ignored, backlog].flatMap((reason) => reason ?? []);
-    return [...reasons, ...blindSpots(process, (name) => this.faultOf(name))];
+    return [...reasons, ...blindSpots(process, (name) => this.faultOf(name)), ...unjudgedSids(this.routers)];
   }
 
   private stop(): void {

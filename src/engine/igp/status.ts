@@ -1,6 +1,6 @@
 /** All that others see of an instance, and can ask of it. Each answer is plain data, made when it is asked for. */
 import type { IgpDropReason, LearnedRouter, Level, LsaDescription, LsaName, LspDescription } from '../../igp/index.js';
-import type { NeighborState, PduKind, ThreeWayState } from '../../igp/index.js';
+import type { IgnoredList, NeighborState, PduKind, ThreeWayState } from '../../igp/index.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { InstanceName } from './intent.js';
 
@@ -27,6 +27,8 @@ export interface ReachableRouter {
   readonly scope: string;
   readonly id: string;
   readonly router: LearnedRouter;
+  /** What it advertises for segment routing, and we do not use. */
+  readonly ignored: () => IgnoredList | undefined;
 }
 
 /** A router's part on a LAN. */

@@ -2,11 +2,9 @@
 import { both, type StateProvider } from '../../datastore/index.js';
 import type { IgpInterfaceStatus, Igps, InstanceView } from '../../engine/igp/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
-import type { LearnedRouter } from '../../igp/index.js';
-import { lastLabel, type LabelBlock, type LabelRange } from '../../sr/sids/label-block.js';
-import type { TopologyLink } from '../../sr/topology/types.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
-import { filled, matches, unique } from './state-parts.js';
+import { routerData } from './routers.js';
+import { filled, matches } from './state-parts.js';
 
 const INSTANCE = '/sr-agent-igp:igp/instances/instance';
 const ROUTER = `${INSTANCE}/routers/router`;
@@ -14,7 +12,6 @@ const ROUTER = `${INSTANCE}/routers/router`;
 type InstanceData = State<typeof INSTANCE>;
 type InterfaceData = DataAt<InstanceData, 'interfaces/interface'>;
 type NeighborData = DataAt<InstanceData, 'neighbors/lan-neighbor'>;
-type RouterData = State<typeof ROUTER>;
 
 function keysOf({ instance: { routingInstance, protocol, name } }: InstanceView): KeysOf<typeof INSTANCE> {
   return [routingInstance === UNNAMED ? 'default' : routingInstance, protocol, name];
@@ -31,9 +28,9 @@ export function commonState(igps: Igps): StateProvider[] {
     ),
     both.state(ROUTER, 'all', function* (query) {
       for (const view of chosen(query.keys)) {
-        for (const { scope, id, router } of view.reachable()) {
-          const keys = [...keysOf(view), scope, id] as const;
-          if (matches(keys, query.keys)) yield { keys, value: routerData(scope, id, router) };
+        for (const reached of view.reachable()) {
+          const keys = [...keysOf(view), reached.scope, reached.id] as const;
+          if (matches(keys, query.keys)) yield { keys, value: routerData(reached) };
         }
       }
     }),
@@ -83,30 +80,4 @@ function neighborsData({ name, neighbors }: IgpInterfaceStatus): NeighborData[] 
     const standing = { priority, role, restarting: restarting ? ([null] as const) : undefined };
     return { interface: name, id, hostname, address, state, 'hold-time': holdTime, ...standing };
   });
-}
-
-function routerData(scope: string, id: string, router: LearnedRouter): RouterData {
-  return {
-    scope,
-    id,
-    'router-id': router.routerId,
-    hostname: router.name,
-    overload: router.systemId === undefined ? undefined : router.overload,
-    'maximum-sid-depth': router.maxSidDepth,
-    'readable-label-depth': router.readableLabelDepth,
-    srgb: blockData(router.srgb),
-    srlb: blockData(router.srlb),
-    link: router.links.map(linkData),
-  };
-}
-
-function blockData(block: LabelBlock | undefined): RouterData['srgb'] {
-  const rangeData = (range: LabelRange): DataAt<RouterData, 'srgb/range'> => {
-    return { 'lower-bound': range.first, 'upper-bound': lastLabel(range) };
-  };
-  return filled({ range: block?.map(rangeData) });
-}
-
-function linkData({ to, metric, adjacencySids = [] }: TopologyLink): DataAt<RouterData, 'link'> {
-  return { to, metric, 'adjacency-label': unique(adjacencySids.flatMap(({ label }) => label ?? [])) };
 }

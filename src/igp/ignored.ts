@@ -1,0 +1,128 @@
+/**
+ * What a router advertises for segment routing, and we pass over. A decoder notes it in the content of its LSP or LSA,
+ * whoever puts the router together adds to that, and unused.ts finds the rest when it is asked for.
+ */
+import { orRejection } from './rejection.js';
+import type { SidValue } from './sids.js';
+
+/** True where we could not read or judge it, so that it may hide a conflict. */
+const BLINDS = {
+  malformed: true,
+  'unknown-address-family': true,
+  'other-topology': true,
+  'narrow-metrics': true,
+  'unsupported-use': true,
+  // The RFCs have every router ignore these.
+  'invalid-flags': false,
+  'invalid-structure': false,
+  'unlisted-algorithm': false,
+  'algorithm-mismatch': false,
+  'several-sids': false,
+  repeated: false,
+  misplaced: false,
+  'no-link': false,
+  'outside-locator': false,
+  'faulty-srgb': false,
+  'zero-preference': false,
+  'not-the-advertiser': false,
+  'local-label': false,
+  // These are audited, but lead nowhere.
+  'no-srgb': false,
+  'no-route': false,
+  'algorithm-not-computed': false,
+  // The operator's choice.
+  'segment-routing-off': false,
+  'bindings-off': false,
+};
+
+export type IgnoreReason = keyof typeof BLINDS;
+
+export interface Ignored extends SidValue {
+  readonly kind:
+    | 'prefix-sid'
+    | 'mapping'
+    | 'adjacency-sid'
+    | 'srgb'
+    | 'srlb'
+    | 'locator'
+    | 'srv6-sid'
+    | 'flex-algo'
+    | 'link'
+    | 'tlv';
+  /** A prefix, the far end of a link, or the name of an LSP or LSA. */
+  readonly target?: string;
+  /** What is neither a label nor an index: the ranges of a block, or an SRv6 SID. */
+  readonly value?: string;
+  readonly algorithm?: number;
+  /** The prefixes of a mapping. */
+  readonly count?: number;
+  readonly reason: IgnoreReason;
+  readonly detail?: string;
+}
+
+/** What a SID is for. */
+export type SidPlace = Pick<Ignored, 'kind' | 'target' | 'count'>;
+
+/** The content of an LSP or LSA, or a router that is being put together. */
+export interface Omissions {
+  /** What was wrong with the first malformed part. */
+  malformed?: string;
+  ignored?: Ignored[];
+}
+
+/** Of one router. */
+export interface IgnoredList {
+  /** Those that blind us come first. */
+  readonly listed: readonly Ignored[];
+  readonly total: number;
+}
+
+const MOST_LISTED = 100;
+
+/** A label means something on its router alone, so it hides no conflict. */
+export const blinds = ({ reason, label }: Ignored): boolean => BLINDS[reason] && label === undefined;
+
+export function ignore(omissions: Omissions, ignored: Ignored): void {
+  (omissions.ignored ??= []).push(ignored);
+}
+
+export function ignoreSids(
+  omissions: Omissions,
+  place: SidPlace,
+  sids: readonly (SidValue & { readonly algorithm?: number })[],
+  reason: IgnoreReason,
+  detail?: string,
+): void {
+  for (const { label, index, algorithm } of sids)
+    ignore(omissions, { ...place, label, index, algorithm, reason, detail });
+}
+
+/** For a part that may have held SIDs, or links to routers that have some. */
+export function noteUnreadable(omissions: Omissions, detail: string, place: SidPlace = { kind: 'tlv' }): void {
+  omissions.malformed ??= detail;
+  ignore(omissions, { ...place, reason: 'malformed', detail });
+}
+
+/** Reads a part that holds no SID. If it is malformed, that is noted and all around it counts. */
+export function readLeniently(omissions: Omissions, type: number, read: () => void, part = 'sub-TLV'): void {
+  const rejection = orRejection(read);
+  if (rejection) omissions.malformed ??= `${part} ${type} has ${rejection.message}`;
+}
+
+/** Takes over what the decoder of one LSP or LSA has noted. */
+export function inherit(omissions: Omissions, { ignored }: Omissions, name: () => string): void {
+  for (const each of ignored ?? []) ignore(omissions, each.kind === 'tlv' ? { ...each, target: name() } : each);
+}
+
+/** Bounded. `before` is a list to add to. */
+export function listOf({ ignored }: Omissions, before?: IgnoredList): IgnoredList | undefined {
+  if (!ignored) return before;
+  const all = [...(before?.listed ?? []), ...ignored];
+  const listed = [...all.filter(blinds), ...all.filter((each) => !blinds(each))].slice(0, MOST_LISTED);
+  return { listed, total: (before?.total ?? 0) + ignored.length };
+}
+
+export function valueOf({ label, index, value }: Ignored): string | undefined {
+  if (label !== undefined) return `label ${label}`;
+  return index === undefined ? value : `index ${index}`;
+}

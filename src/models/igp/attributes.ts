@@ -1,0 +1,111 @@
+/** Traffic engineering, Flex-Algo and SRv6, as sr-agent-igp shows them. */
+import { attributesFor, STANDARD_APPLICATIONS } from '../../sr/topology/attributes.js';
+import type { Affinities, Depth, FlexAlgoDefinition, LinkAttributes } from '../../sr/topology/attributes.js';
+import type { RouterAttributes, Srv6AdjacencySid, Srv6Sid, TeAttributes } from '../../sr/topology/attributes.js';
+import type { DataAt, State } from '../../yang/index.js';
+import { hexString, unique } from './state-parts.js';
+
+type RouterData = State<'/sr-agent-igp:igp/instances/instance/routers/router'>;
+type LinkData = DataAt<RouterData, 'link'>;
+type TeData = DataAt<LinkData, 'te'>;
+type DefinitionData = DataAt<RouterData, 'flex-algo'>;
+type LocatorData = DataAt<RouterData, 'srv6/locator'>;
+
+const METRIC_TYPES = ['igp', 'min-delay', 'te'] as const;
+/** RFC 8986 §10.2, and RFC 9800 §11.1 for NEXT-CSID. */
+const FLAVORS = ['', ' with PSP', ' with USP', ' with PSP & USP'];
+const WITH_USD = [' with USD', ' with PSP & USD', ' with USP & USD', ' with PSP, USP & USD'];
+const BEHAVIORS = new Map([
+  ...['End', 'End.X', 'End.T'].flatMap((name, at) => [
+    ...FLAVORS.map((flavor, step) => [1 + 4 * at + step, name + flavor] as const),
+    ...WITH_USD.map((flavor, step) => [28 + 4 * at + step, name + flavor] as const),
+  ]),
+  ...['DX6', 'DX4', 'DT6', 'DT4', 'DT46'].map((name, at) => [16 + at, `End.${name}`] as const),
+  [43, 'End with NEXT-CSID'],
+  [52, 'End.X with NEXT-CSID'],
+]);
+
+export const depthsData = (depths: readonly Depth[] | undefined): RouterData['msd'] =>
+  depths?.map(({ type, value }) => ({ type, value }));
+
+export function linkAttributesData(attributes: LinkAttributes): Partial<LinkData> {
+  const { localId, remoteId, depths, legacy, applications, srv6Sids } = attributes;
+  const names = applications ? unique([...STANDARD_APPLICATIONS, ...applications.keys()]) : [];
+  return {
+    'local-id': localId,
+    'remote-id': remoteId,
+    msd: depthsData(depths),
+    te: legacy && teData(legacy),
+    application: names.map((name) => ({ name, ...teData(attributesFor(attributes, name) ?? {}) })),
+    'srv6-sid': srv6Sids?.map(adjacencySidData),
+  };
+}
+
+export function routerAttributesData(attributes: RouterAttributes): Partial<RouterData> {
+  const { teRouterId, ipv6TeRouterId, flexAlgos, srv6, locators } = attributes;
+  const locator = locators?.map(({ sids, ...rest }): LocatorData => ({ ...rest, sid: sids.map(sidData) }));
+  return {
+    'te-router-id': teRouterId,
+    'ipv6-te-router-id': ipv6TeRouterId,
+    'flex-algo': flexAlgos?.map(definitionData),
+    srv6: (srv6 ?? locator) && { capable: srv6 !== undefined, oam: srv6?.oam, locator },
+  };
+}
+
+function groupsOf(words: Affinities | undefined): number[] | undefined {
+  return words?.flatMap((word, at) => {
+    const groups = [];
+    for (let bit = 0; bit < 32; bit++) if ((word >>> bit) & 1) groups.push(32 * at + bit);
+    return groups;
+  });
+}
+
+function teData(te: TeAttributes): TeData {
+  const rate = (bytes: number | undefined): `${bigint}` | undefined =>
+    bytes === undefined ? undefined : `${BigInt(Math.round(bytes))}`;
+  const { delay, delayRange, loss } = te;
+  const measures = Object.entries({ delay, 'min-max-delay': delayRange, loss });
+  return {
+    'te-metric': te.teMetric,
+    affinity: groupsOf(te.affinities),
+    srlg: te.srlgs && unique(te.srlgs),
+    'max-bandwidth': rate(te.maxBandwidth),
+    'max-reservable-bandwidth': rate(te.maxReservableBandwidth),
+    unreserved: te.unreservedBandwidth?.map((bytes, priority) => ({ priority, bandwidth: rate(bytes) })),
+    'residual-bandwidth': rate(te.residualBandwidth),
+    'available-bandwidth': rate(te.availableBandwidth),
+    'utilized-bandwidth': rate(te.utilizedBandwidth),
+    delay: delay?.value,
+    'min-delay': delayRange?.min,
+    'max-delay': delayRange?.max,
+    'delay-variation': te.delayVariation,
+    loss: loss && `${(3 * loss.value) / 1e6}`,
+    anomalous: measures.flatMap(([name, measure]) => (measure?.anomalous ? (name as DataAt<TeData, 'anomalous'>) : [])),
+  };
+}
+
+function definitionData(definition: FlexAlgoDefinition): DefinitionData {
+  const { algorithm, metricType, calculationType, priority, excludeSrlgs, flags, unknownSubTlvs } = definition;
+  return {
+    algorithm,
+    'metric-type': METRIC_TYPES[metricType] ?? metricType,
+    'calculation-type': calculationType,
+    priority,
+    'exclude-any': groupsOf(definition.excludeAny),
+    'include-any': groupsOf(definition.includeAny),
+    'include-all': groupsOf(definition.includeAll),
+    'exclude-srlg': excludeSrlgs && unique(excludeSrlgs),
+    'prefix-metric': flags?.prefixMetric ?? false,
+    'unknown-flag': flags?.unknown,
+    'unknown-sub-tlv': unknownSubTlvs?.map(({ type, value }) => ({ type, value: hexString(value) })),
+  };
+}
+
+function sidData({ sid, behavior, structure }: Srv6Sid): DataAt<LocatorData, 'sid'> {
+  return { sid, behavior, 'behavior-name': BEHAVIORS.get(behavior), structure };
+}
+
+function adjacencySidData(sid: Srv6AdjacencySid): DataAt<LinkData, 'srv6-sid'> {
+  const { algorithm, weight, backup, group, persistent, lanNeighbor: neighbor } = sid;
+  return { ...sidData(sid), algorithm, weight, backup, group, persistent, neighbor };
+}
