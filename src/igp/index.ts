@@ -52,3 +52,7 @@ export type { LsaContent, RouterLink } from './ospf/v2/lsa-content.js';
 export type { ExtendedLink, ExtendedPrefix, PrefixRange } from './ospf/v2/opaque.js';
 
 export { claimedInstanceIdOf } from './ospf/v3/packet.js';
+
+export { describeOspfv3Lsa, type Ospfv3LsaDescription } from './ospf/v3/describe.js';
+export { ospfv3 } from './ospf/v3/index.js';
+export type { Ospfv3Content } from './ospf/v3/lsa-content.js';

@@ -10,6 +10,7 @@ import type { RouterDecoder } from './version.js';
 export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
   readonly id: string;
   readonly type: AreaType;
+  readonly extendedLsas: boolean | undefined;
   readonly interfaces = new Set<OspfInterface<Content>>();
   readonly scope: ScopeDatabase<Content>;
   /** RFC 2328 §3.6, RFC 3101 §1.3: a stub area and an NSSA are outside the scope of the AS. */
@@ -18,14 +19,17 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
 
   constructor(
     private readonly process: OspfContext<Content>,
-    { id, type }: AreaConfig,
+    { id, type, extendedLsas }: AreaConfig,
     asScope: ScopeDatabase<Content>,
   ) {
-    [this.id, this.type] = [id, type];
+    [this.id, this.type, this.extendedLsas] = [id, type, extendedLsas];
     this.asScope = type === 'normal' ? asScope : undefined;
     const extent = { kind: 'area', area: this, interfaces: () => this.interfaces } as const;
     this.scope = new ScopeDatabase(process, extent, (lsa) => this.decoder.note(lsa));
-    this.decoder = process.version.createDecoder((owner) => this.view.ownedBy(owner), process.environment.decodings);
+    this.decoder = process.version.createDecoder((owner) => this.view.ownedBy(owner), process.environment.decodings, {
+      config: process.config,
+      area: this,
+    });
   }
 
   /** The area's own LSAs, those of the AS if they reach it, and those of its links. */

@@ -1,5 +1,7 @@
 /** The TLVs, flags and metrics that the LSAs of both versions have alike (RFC 5642, 6987, 7770, 8476, 8665, 8666). */
+import { flag } from '../../common/bytes.js';
 import { tlvFormat } from '../../common/tlv.js';
+import type { AdjacencySid } from '../../sr/topology/types.js';
 
 /** RFC 7770 §2.3, RFC 8362 §3. */
 export const { tlv, tlvsOf } = tlvFormat({ typeBytes: 2, lengthBytes: 2, alignment: 4 });
@@ -17,6 +19,12 @@ export const INFORMATION_TLV = {
 export const INFORMATIONAL_CAPABILITY = { stubRouter: 0x20000000, pointToPointOverLan: 0x08000000 };
 export const PREFIX_SID_FLAG = { NP: 0x40, M: 0x20, E: 0x10, V: 0x08, L: 0x04 };
 export const ADJACENCY_SID_FLAG = { B: 0x80, V: 0x40, L: 0x20, G: 0x10, P: 0x08 };
+
+/** Of one of ours. Our labels are stored, so every SID is persistent. */
+export function adjacencySidFlags({ backup, label, group }: AdjacencySid): number {
+  const { B, V, L, G, P } = ADJACENCY_SID_FLAG;
+  return flag(B, backup) | flag(V | L, label !== undefined) | flag(G, group) | P;
+}
 
 export const LS_INFINITY = 0xffffff;
 /** RFC 6987 §3. */

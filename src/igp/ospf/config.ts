@@ -6,6 +6,8 @@ export type AreaType = 'normal' | 'stub' | 'nssa';
 export interface AreaConfig {
   readonly id: string;
   readonly type: AreaType;
+  /** In version 3: AreaExtendedLSASupport (RFC 8362 appendix B). Left out, the instance's setting applies. */
+  readonly extendedLsas?: boolean;
 }
 
 /** `holdTime` is the RouterDeadInterval. */

@@ -50,6 +50,8 @@ export interface LsaFaults {
 
 /** How a version's LSAs are read. */
 export interface LsaFormat<Content extends LsaFaults = LsaFaults> {
+  /** Differs between two formats that could read the same bytes in two ways. */
+  readonly name: string;
   readonly readHeader: (reader: Reader) => LsaHeader;
   /** Never throws: what is malformed is noted and left out. */
   readContent(name: LsaName, body: Reader): Content;
@@ -107,7 +109,8 @@ export class Lsa<Content extends LsaFaults = LsaFaults> implements Stored {
       const content = format.readContent(header, new Reader(bytes, LSA_HEADER_LENGTH));
       return { header, key: format.keyOf(header), content };
     };
-    const { header, key, content } = decodings?.of(`lsa${bytes.toString('latin1', AGE_LENGTH)}`, decode) ?? decode();
+    const { header, key, content } =
+      decodings?.of(`${format.name} ${bytes.toString('latin1', AGE_LENGTH)}`, decode) ?? decode();
     this.header = header.age === age ? header : { ...header, age };
     this.key = key;
     this.content = content;

@@ -58,7 +58,10 @@ export class OwnLsas<Content extends LsaFaults> {
     private readonly scope: LsaStore<Content>,
     private readonly process: OspfContext<Content>,
   ) {
-    this.advertiser = process.version.createAdvertiser(scope.extent.kind);
+    this.advertiser = process.version.createAdvertiser(scope.extent.kind, {
+      config: process.config,
+      area: scope.extent.area,
+    });
     this.turn = new Countdown(process.environment.clock, () => this.takeTurn());
   }
 

@@ -32,13 +32,13 @@ export class RangeCuts {
   total = 0;
   private readonly cuts = new Map<string, number>();
 
-  /** What is left to advertise of a mapping that has come or gone. */
-  cut(mapping: LocalMapping, advertised: boolean): LocalMapping | undefined {
+  /** The unicast part of a mapping that has come or gone. Its count may be 0. */
+  cut(mapping: LocalMapping, advertised: boolean): LocalMapping {
     const [key, count] = [mappingKey(mapping), Math.min(mapping.count, unicastRoom(mapping.prefix))];
     const cut = advertised ? mapping.count - count : 0;
     this.total += cut - (this.cuts.get(key) ?? 0);
     if (cut > 0) this.cuts.set(key, cut);
     else this.cuts.delete(key);
-    return advertised && count > 0 ? { ...mapping, count } : undefined;
+    return { ...mapping, count };
   }
 }

@@ -12,7 +12,7 @@ import type { ReceivedCopy } from '../identity.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import type { LocalNode, SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
-import type { AreaType, OspfConfig, OspfInterfaceConfig } from './config.js';
+import type { AreaConfig, AreaType, OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { FloodingScope, Lsa, LsaFaults, LsaFormat, LsaName } from './lsa.js';
 import type { Ballot, Description, OspfHello, OspfPacket, PacketKind, OspfSender } from './packet.js';
 import type { PassedChange } from './passed-on.js';
@@ -27,9 +27,20 @@ export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
   readonly lans: LanRules;
   readonly restart: RestartRules<Content>;
   /** One for each database, since it remembers which LSA it has put what in. */
-  createAdvertiser(scope: FloodingScope): Advertiser<Content>;
+  createAdvertiser(scope: FloodingScope, setting: AreaSetting): Advertiser<Content>;
   /** One for each area. `lsasOf` gives the LSAs that the area sees of one owner, in the order of their keys. */
-  createDecoder(lsasOf: (owner: string) => Lsa<Content>[], decodings?: Decodings): RouterDecoder<Content>;
+  createDecoder(
+    lsasOf: (owner: string) => Lsa<Content>[],
+    decodings: Decodings | undefined,
+    setting: AreaSetting,
+  ): RouterDecoder<Content>;
+}
+
+/** Only what cannot change in the life of a process may be kept from it. */
+export interface AreaSetting {
+  readonly config: OspfConfig;
+  /** Left out for the AS. */
+  readonly area?: AreaConfig;
 }
 
 /** What reads throws a Rejection, or Malformed. */

@@ -1,12 +1,11 @@
 /** The bodies of our own LSAs. */
-import { familyOf, ipv4FromNumber, ipv4ToNumber } from '../../../common/address.js';
+import { ipv4FromNumber, ipv4ToNumber } from '../../../common/address.js';
 import { flag, ipv4, join, u16, u32, u8, words } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
 import type { AdjacencySid, TopologyLink } from '../../../sr/topology/types.js';
-import { isHost, prefixesOf, type LocalMapping, type LocalSegmentRouting } from '../../local-node.js';
+import { isHost, type LocalMapping, type LocalSegmentRouting } from '../../local-node.js';
 import { lastHopFlags, sidBytes } from '../../sids.js';
-import { ADJACENCY_SID_FLAG, MAX_LINK_METRIC, PREFIX_SID_FLAG, tlv } from '../codes.js';
-import type { AdvertisedInterface } from '../version.js';
+import { adjacencySidFlags, MAX_LINK_METRIC, PREFIX_SID_FLAG, tlv } from '../codes.js';
 import { INTRA_AREA_ROUTE, LINK_TLV, LINK_TYPE, PREFIX_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
 
@@ -24,20 +23,6 @@ export function linkOf(
   return { type: LINK_TYPE.pointToPoint, id: to, data, metric: overloaded ? MAX_LINK_METRIC : metric };
 }
 
-/** RFC 2328 §12.4.1: the subnet of each interface, or the address of a loopback. */
-export function stubsOf(interfaces: readonly AdvertisedInterface[]): Map<string, number> {
-  const stubs = new Map<string, number>();
-  for (const { up, loopback, addresses, cost } of interfaces.flatMap(({ config, network }) =>
-    network.advertisesSubnet ? config : [],
-  )) {
-    const meant = addresses.filter((address) => up && familyOf(address) === 4 && prefixesOf([address]).length > 0);
-    for (const prefix of prefixesOf(loopback ? meant.map(addressOf) : meant)) {
-      stubs.set(prefix, Math.min(cost, stubs.get(prefix) ?? Infinity));
-    }
-  }
-  return stubs;
-}
-
 export function stubLinkOf(prefix: string, metric: number): RouterLink {
   return { type: LINK_TYPE.stub, id: addressOf(prefix), data: ipv4FromNumber(maskOf(lengthOf(prefix))), metric };
 }
@@ -51,12 +36,10 @@ export function routerBody(links: readonly RouterLink[]): Buffer {
   return words(links.length, ...entries);
 }
 
-/** Our labels are stored, so every SID is persistent. */
 export function linkBody({ type, id, data }: RouterLink, sids: readonly AdjacencySid[]): Buffer | undefined {
   if (sids.length === 0) return undefined;
-  const { B, V, L, G, P } = ADJACENCY_SID_FLAG;
   const subTlvs = sids.slice(0, MOST_ADJACENCY_SIDS).map((sid) => {
-    const flags = flag(B, sid.backup) | flag(V | L, sid.label !== undefined) | flag(G, sid.group) | P;
+    const flags = adjacencySidFlags(sid);
     return tlv(SUB_TLV.adjacencySid, u8(flags, 0, 0, sid.weight ?? 0), sidBytes(sid));
   });
   return tlv(LINK_TLV.link, u8(type, 0, 0, 0), ipv4(id), ipv4(data), ...subTlvs);

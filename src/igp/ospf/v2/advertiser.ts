@@ -8,9 +8,10 @@ import { informationBody } from '../information.js';
 import { LsaIds } from '../lsa-ids.js';
 import type { FloodingScope } from '../lsa.js';
 import { RangeCuts } from '../range.js';
+import { stubsOf } from '../stubs.js';
 import type { Advertiser, OwnLsa, Self } from '../version.js';
 import { linkBody, linkOf, MOST_ADJACENCY_SIDS, MOST_ROUTER_LINKS } from './advertisement.js';
-import { prefixBody, rangeBody, routerBody, stubLinkOf, stubsOf } from './advertisement.js';
+import { prefixBody, rangeBody, routerBody, stubLinkOf } from './advertisement.js';
 import { LINK_TYPE, LS_TYPE, OPAQUE_TYPE } from './codes.js';
 import type { LsaContent, RouterLink } from './lsa-content.js';
 import { lanId, type Ospfv2Lsa } from './lsas.js';
@@ -48,13 +49,17 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
       if (familyOf(host ?? mapping.prefix) !== 4) continue;
       if (mapping) {
         const range = this.cuts.cut(mapping, advertised);
-        put(`range ${mappingKey(mapping)}`, OPAQUE_TYPE.prefix, range && rangeBody(range));
+        put(
+          `range ${mappingKey(mapping)}`,
+          OPAQUE_TYPE.prefix,
+          advertised && range.count > 0 ? rangeBody(range) : undefined,
+        );
       } else {
         this.hosts[advertised ? 'add' : 'delete'](host);
         hosts.push(host);
       }
     }
-    const stubs = stubsOf(interfaces);
+    const stubs = stubsOf(interfaces, 4);
     this.advertisePrefixes(self, stubs, hosts, put);
 
     const wanted = links.length + this.hosts.size + [...stubs.keys()].filter((each) => !this.hosts.has(each)).length;

@@ -37,6 +37,7 @@ export function readLsaHeader(reader: Reader): LsaHeader {
 }
 
 export const LSAS: LsaCodec<LsaContent> = {
+  name: 'v2',
   readHeader: readLsaHeader,
   readContent: decodeContent,
   keyOf: (name) => `${ownerOf(name)} ${name.type} ${name.type === network ? name.router : name.id}`,

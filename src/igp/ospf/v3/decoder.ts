@@ -1,0 +1,222 @@
+/** Puts the LSAs of one router together, and those of the LANs whose designated router it is (RFC 5340 §4.8). */
+import { ipv4ToNumber, isLinkLocal, type Family } from '../../../common/address.js';
+import type { AdvertisedPrefix, RouterRoles, TopologyLink } from '../../../sr/topology/types.js';
+import type { Decodings } from '../../decodings.js';
+import type { LearnedRouter } from '../../learned-routers.js';
+import { isHost } from '../../local-node.js';
+import { mappedLastHop, type PrefixSid } from '../../sids.js';
+import { adjacencySidOf, assembleRouter, outsiderId, type MappedRange, type PrefixExtension } from '../assembly.js';
+import { LS_INFINITY, PREFIX_SID_FLAG } from '../codes.js';
+import { AreaDecoder, type Assembly } from '../decoder.js';
+import type { LsaName } from '../lsa.js';
+import type { RouterDecoder } from '../version.js';
+import { carriesTopology, EXTERNAL_FLAG, isExtended, kindOf, LINK_TYPE, PREFIX_OPTION } from './codes.js';
+import { ROUTER_BIT, type FullMode } from './codes.js';
+import type { Ospfv3Content, Ospfv3Link, Ospfv3Lsa, Ospfv3Prefix, Ospfv3Router } from './lsa-content.js';
+import { lanId, scopeOf } from './lsas.js';
+import { OPTION } from './options.js';
+
+/** One for each family and mode, so that the nodes of a lab can share what they put together. */
+const ASSEMBLIES = new Map<string, Ospfv3Assembly>();
+
+export function createDecoder(
+  family: Family,
+  mode: FullMode,
+  lsasOf: (owner: string) => Ospfv3Lsa[],
+  decodings?: Decodings,
+): RouterDecoder<Ospfv3Content> {
+  const key = `${family} ${mode.area} ${mode.as}`;
+  if (!ASSEMBLIES.has(key)) ASSEMBLIES.set(key, new Ospfv3Assembly(family, mode));
+  const beyondLinks = (owner: string): Ospfv3Lsa[] =>
+    lsasOf(owner).filter(({ header }) => scopeOf(header.type) !== 'link');
+  return new AreaDecoder(ASSEMBLIES.get(key)!, beyondLinks, decodings);
+}
+
+class Ospfv3Assembly implements Assembly<Ospfv3Content> {
+  constructor(
+    private readonly family: Family,
+    private readonly mode: FullMode,
+  ) {}
+
+  ownerOf({ router }: LsaName): string {
+    return router;
+  }
+
+  boundaryRouterOf({ header, content }: Ospfv3Lsa): string | undefined {
+    return carriesTopology(header.type, this.mode) ? content.interAreaRouter?.routerId : undefined;
+  }
+
+  isInArea(_: string, lsas: readonly Ospfv3Lsa[]): boolean {
+    return this.fragmentsOf(lsas).length > 0;
+  }
+
+  routerOf(routerId: string, lsas: readonly Ospfv3Lsa[], codePoint: number | undefined): LearnedRouter {
+    const ranked = inOrder(lsas);
+    const topology = ranked.filter(({ header }) => carriesTopology(header.type, this.mode));
+    const extended = ranked.filter(({ header }) => isExtended(header.type));
+    const fragments = this.fragmentsOf(ranked);
+    const inArea = fragments.length > 0;
+    const parts = {
+      inArea,
+      informations: ranked.flatMap(({ content }) => content.information ?? []),
+      links: [...linksOf(routerId, fragments, extended), ...topology.flatMap(outsiderLinkOf)],
+      routes: topology.flatMap((lsa) => routesOf(lsa, inArea)),
+      extensions: extensionsOf(extended),
+      ranges: rangesOf(extended),
+    };
+    const router = assembleRouter(routerId, parts, codePoint);
+    // A.2: no route leads through a router without the R bit.
+    return inArea
+      ? { ...router, roles: rolesOf(fragments[0]!), overload: !(fragments[0]!.options & OPTION.R) }
+      : router;
+  }
+
+  lansOf(routerId: string, lsas: readonly Ospfv3Lsa[]): [string, LearnedRouter][] {
+    const counts = ({ header }: Ospfv3Lsa): boolean => carriesTopology(header.type, this.mode);
+    const networks = lsas.filter((lsa) => lsa.content.network && counts(lsa));
+    if (networks.length === 0) return [];
+    const lists = lsas.filter(
+      (lsa) => kindOf(lsa.content.intraAreaPrefix?.referenced.type ?? 0) === 'network' && counts(lsa),
+    );
+    return networks.map(({ header, content }) => {
+      const prefixes = lists
+        .filter((lsa) => lsa.content.intraAreaPrefix!.referenced.id === header.id)
+        .flatMap((lsa) => prefixesOf(lsa, 'network'))
+        .map(({ prefix, metric }) => ({ prefix, metric, node: false }));
+      const links = content.network!.attached.map((to) => ({ to, metric: 0 }));
+      return [lanId(routerId, ipv4ToNumber(header.id)), { pseudonode: true, links, prefixes, sids: [] }];
+    });
+  }
+
+  /** §4.8.1: its router-LSAs count as one, with the bits of the first. Without the V6 bit it has no part in IPv6. */
+  private fragmentsOf(lsas: readonly Ospfv3Lsa[]): Ospfv3Router[] {
+    const found = lsas.filter(({ header, content }) => content.router && carriesTopology(header.type, this.mode));
+    const fragments = inOrder(found).map(({ content }) => content.router!);
+    return this.family === 4 || (fragments[0]?.options ?? 0) & OPTION.V6 ? fragments : [];
+  }
+}
+
+/** The narrowest scope first, the router's own prefixes before those that it passes on, and then the lowest id. */
+function inOrder(lsas: readonly Ospfv3Lsa[]): Ospfv3Lsa[] {
+  const rankOf = ({ type, id }: LsaName): number =>
+    (kindOf(type) === 'intraAreaPrefix' ? 0 : type) * 2 ** 32 + ipv4ToNumber(id);
+  return lsas
+    .map((lsa) => ({ lsa, rank: rankOf(lsa.header) }))
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ lsa }) => lsa);
+}
+
+function rolesOf({ bits }: Ospfv3Router): RouterRoles | undefined {
+  if (bits === 0) return undefined;
+  const has = (bit: number): boolean => (bits & bit) !== 0;
+  const { B, E, V, Nt } = ROUTER_BIT;
+  return { areaBorder: has(B), asBoundary: has(E), virtualLinkEnd: has(V), translator: has(Nt) };
+}
+
+function linksOf(routerId: string, fragments: readonly Ospfv3Router[], extended: readonly Ospfv3Lsa[]): TopologyLink[] {
+  const nameOf = ({ type, interfaceId, neighborInterfaceId, neighborRouterId }: Ospfv3Link): string =>
+    `${type} ${interfaceId} ${neighborInterfaceId} ${neighborRouterId}`;
+  const twins = extended.flatMap(({ content }) => content.router?.links ?? []);
+  const withSids = new Map(
+    twins.toReversed().flatMap((link) => (link.sids?.length ? [[nameOf(link), link.sids]] : [])),
+  );
+  return fragments
+    .flatMap(({ links }) => links)
+    .flatMap((link) => {
+      const { type, metric, neighborRouterId: far } = link;
+      const adjacencySids = withSids.get(nameOf(link))?.map(adjacencySidOf);
+      if (type === LINK_TYPE.pointToPoint || type === LINK_TYPE.virtual) return { to: far, metric, adjacencySids };
+      if (type !== LINK_TYPE.transit) return [];
+      // RFC 8666 §8.4.2: on a LAN, the Adj-SID leads to the designated router.
+      const designated = far === routerId ? undefined : far;
+      const onLan = adjacencySids?.map((sid) => ({ ...sid, lanNeighbor: sid.lanNeighbor ?? designated }));
+      return { to: lanId(far, link.neighborInterfaceId), metric, adjacencySids: onLan };
+    });
+}
+
+function outsiderLinkOf({ content: { interAreaRouter: far } }: Ospfv3Lsa): TopologyLink[] {
+  return far && far.metric !== LS_INFINITY ? [{ to: outsiderId(far.routerId), metric: far.metric }] : [];
+}
+
+const isRoutable = ({ prefix, options }: Ospfv3Prefix): boolean =>
+  !(options & PREFIX_OPTION.NU) && !isLinkLocal(prefix);
+
+/** Those of an intra-area-prefix-LSA, if it is about the router itself or about one of its LANs. */
+function prefixesOf({ header, content: { intraAreaPrefix } }: Ospfv3Lsa, of: 'router' | 'network'): Ospfv3Prefix[] {
+  if (intraAreaPrefix?.referenced.router !== header.router || kindOf(intraAreaPrefix.referenced.type) !== of) return [];
+  return intraAreaPrefix.prefixes.filter(isRoutable);
+}
+
+/** A legacy LSA may be from a router that knows neither bit, so there a clear one says nothing. */
+function bitsOf({ prefix, options }: Ospfv3Prefix): Pick<AdvertisedPrefix, 'node' | 'entropyCapable'> {
+  return {
+    ...(options & PREFIX_OPTION.N && isHost(prefix) ? { node: true } : {}),
+    ...(options & PREFIX_OPTION.E ? { entropyCapable: true } : {}),
+  };
+}
+
+function routesOf(lsa: Ospfv3Lsa, inArea: boolean): AdvertisedPrefix[] {
+  const { interAreaPrefix, external } = lsa.content;
+  const route = interAreaPrefix ?? external;
+  if (!route)
+    return prefixesOf(lsa, 'router').map((own) => ({ prefix: own.prefix, metric: own.metric, ...bitsOf(own) }));
+  const inNssa = kindOf(lsa.header.type) === 'nssa';
+  // RFC 3101 §2.5 (3): an NSSA's route counts only from a router within it.
+  if (!isRoutable(route) || route.metric === LS_INFINITY || (inNssa && !inArea)) return [];
+  const { prefix, metric, options } = route;
+  const common = { prefix, metric, lastHop: mappedLastHop(true), readvertised: true, node: false, ...bitsOf(route) };
+  if (!external) return [{ ...common, routeType: 'inter-area' }];
+  const routeType = `${inNssa ? 'nssa' : 'external'}-${external.flags & EXTERNAL_FLAG.E ? 2 : 1}` as const;
+  const propagation = inNssa && options & PREFIX_OPTION.P ? { tag: external.tag ?? 0 } : undefined;
+  return [{ ...common, routeType, forwardingAddress: external.forwardingAddress, beyondArea: !inArea, propagation }];
+}
+
+function prefixTlvsOf({ content: { intraAreaPrefix, interAreaPrefix, external } }: Ospfv3Lsa): readonly Ospfv3Prefix[] {
+  return intraAreaPrefix?.prefixes ?? [interAreaPrefix ?? external ?? []].flat();
+}
+
+/** RFC 8666 §8.1: a mapping server's SID, on a prefix that it does not route. */
+const isMapping = ({ options }: Ospfv3Prefix, { flags }: PrefixSid): boolean =>
+  (options & PREFIX_OPTION.NU) !== 0 && (flags & PREFIX_SID_FLAG.M) !== 0;
+
+/** A prefix may be in several TLVs. The first gives its bits, and a SID that a later one repeats is not a second. */
+function extensionsOf(extended: readonly Ospfv3Lsa[]): PrefixExtension[] {
+  const extensions = new Map<string, PrefixExtension>();
+  for (const lsa of extended) {
+    for (const tlv of prefixTlvsOf(lsa)) {
+      const { prefix, options } = tlv;
+      const first = extensions.get(prefix);
+      const isRepeated = (sid: PrefixSid): boolean =>
+        first?.sids.some(({ algorithm, index }) => algorithm === sid.algorithm && index === sid.index) ?? false;
+      const sids = tlv.sids!.filter((sid) => !isMapping(tlv, sid) && !isRepeated(sid));
+      if (sids.length === 0 && (first || options & PREFIX_OPTION.NU)) continue;
+      extensions.set(prefix, {
+        prefix,
+        foreign: !lsa.content.intraAreaPrefix,
+        attached: (options & PREFIX_OPTION.LA) !== 0,
+        node: (options & PREFIX_OPTION.N) !== 0,
+        entropyCapable: (options & PREFIX_OPTION.E) !== 0,
+        ...first,
+        sids: first ? [...first.sids, ...sids] : sids,
+      });
+    }
+  }
+  return [...extensions.values()];
+}
+
+/** RFC 8666 §5: of the LSAs of one type that have the same range, the one with the lowest id counts. */
+function rangesOf(extended: readonly Ospfv3Lsa[]): MappedRange[] {
+  const holders = new Map<string, Ospfv3Lsa>();
+  return extended.flatMap((lsa) => {
+    const ranges = (lsa.content.ranges ?? []).filter(({ prefix, size }) => {
+      const name = `${lsa.header.type} ${prefix} ${size}`;
+      if (!holders.has(name)) holders.set(name, lsa);
+      return holders.get(name) === lsa;
+    });
+    const singles = prefixTlvsOf(lsa).flatMap((tlv) => {
+      const sids = tlv.sids!.filter((sid) => isMapping(tlv, sid));
+      return sids.length > 0 ? { prefix: tlv.prefix, size: 1, sids } : [];
+    });
+    return [...ranges, ...singles];
+  });
+}

@@ -1,0 +1,88 @@
+/** OSPFv3's LSA headers (RFC 5340 A.4.2), how far each type of LSA goes, and who reads its body. */
+import type { Family } from '../../../common/address.js';
+import { ipv4, join, u16, u32, type Reader } from '../../../common/bytes.js';
+import { orRejection } from '../../rejection.js';
+import { tlvsOf } from '../codes.js';
+import { readGrace } from '../grace.js';
+import { readInformation, SID_LABEL } from '../information.js';
+import { ageOf, type FloodingScope, type LsaHeader, type LsaName } from '../lsa.js';
+import type { LsaCodec, RestartRules } from '../version.js';
+import { GRACE, isExtended, isInformation, kindOf, SUB_TLV, U_BIT } from './codes.js';
+import { readExtended } from './extended.js';
+import { readLegacy } from './legacy.js';
+import type { Ospfv3Content } from './lsa-content.js';
+
+/** By the S2 and S1 bits. The fourth is reserved. */
+const SCOPES: readonly FloodingScope[] = ['link', 'area', 'as'];
+const encodedScopeOf = (type: number): FloodingScope | undefined => SCOPES[(type >> 13) & 3];
+
+/** §4.5.2: an unknown type without the U bit stays on its link. */
+export function scopeOf(type: number): FloodingScope {
+  return ((type & U_BIT || kindOf(type)) && encodedScopeOf(type)) || 'link';
+}
+
+/** Among the learned routers, a LAN goes by its designated router and the Interface ID that it has there (§4.8.1). */
+export const lanId = (routerId: string, interfaceId: number): string => `lan:${routerId}/${interfaceId}`;
+
+export function readLsaHeader(reader: Reader): LsaHeader {
+  return {
+    age: ageOf(reader.u16()),
+    type: reader.u16(),
+    id: reader.ipv4(),
+    router: reader.ipv4(),
+    sequence: reader.u32() | 0,
+    checksum: reader.u16(),
+    length: reader.u16(),
+  };
+}
+
+function readContent(family: Family, { type, router }: LsaName, body: Reader): Ospfv3Content {
+  const [content, kind]: [Ospfv3Content, ReturnType<typeof kindOf>] = [{}, kindOf(type)];
+  const rejection = orRejection(() => {
+    if (kind) (isExtended(type) ? readExtended : readLegacy)(kind, body, { family, content });
+    else if (isInformation(type)) readRouterInformation(body, content);
+    else if (type === GRACE) readGrace(body, content);
+  });
+  // Only the types with TLVs have the U bit.
+  if (rejection) return { malformed: `its body has ${rejection.message}`, unparsable: (type & U_BIT) !== 0 };
+  const referenced = content.intraAreaPrefix?.referenced;
+  if (referenced && referenced.router !== router) content.malformed ??= `it refers to an LSA of ${referenced.router}`;
+  return content;
+}
+
+function readRouterInformation(body: Reader, content: Ospfv3Content): void {
+  const information = (content.information = { unknown: [] });
+  for (const [type, value] of tlvsOf(body)) {
+    // RFC 8666 §4 takes the ranges from RFC 8665, whose SID/Label sub-TLV has another type than that of its own §3.1.
+    const rejection = orRejection(() => readInformation(type, value, information, [SID_LABEL, SUB_TLV.sidLabel]));
+    if (rejection?.reason === 'bad-length') throw rejection;
+    if (rejection) content.malformed ??= `TLV ${type} has ${rejection.message}`;
+  }
+}
+
+export const lsaCodec = (family: Family): LsaCodec<Ospfv3Content> => ({
+  name: `v3/${family}`,
+  readHeader: readLsaHeader,
+  readContent: (name, body) => readContent(family, name, body),
+  // Also a LAN's LSAs lie with those of its designated router, since only their bodies tell which prefixes are its.
+  keyOf: ({ router, type, id }) => `${router} ${type} ${id}`,
+  scopeOf,
+  /** §4.5.1, RFC 3101 §2.1. */
+  allows(area, type) {
+    const scope = encodedScopeOf(type);
+    if (kindOf(type) === 'nssa') return area === 'nssa';
+    return scope === 'as' ? area === 'normal' : scope !== undefined;
+  },
+  isRouterLsa: ({ type, id }) => kindOf(type) === 'router' && id === '0.0.0.0',
+  // §4.6.
+  isNamedAfter: () => false,
+  headerBytes: ({ type, id, router }, sequence, length) =>
+    join(u16(0), u16(type), ipv4(id), ipv4(router), u32(sequence), u16(0), u16(length)),
+});
+
+/** RFC 5187. */
+export const RESTART: RestartRules<Ospfv3Content> = {
+  isGraceLsa: ({ type }) => type === GRACE,
+  graceOf: ({ grace }) => grace,
+  describesTopology: (type) => kindOf(type) !== undefined && kindOf(type) !== 'link',
+};
