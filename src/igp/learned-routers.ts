@@ -31,6 +31,8 @@ export interface LearnedRouter extends Router {
   readonly ignored?: IgnoredList;
   readonly sids: readonly LearnedSid[];
   readonly multiTopology?: MultiTopology;
+  /** Those of another topology (RFC 5120). No path of this scope takes them, but the routers behind them live. */
+  readonly otherLinks?: Router['links'];
 }
 
 /** A router that advertises something that we could not read or judge, with the first such thing. */
@@ -42,6 +44,10 @@ export interface UnjudgedRouter {
 
 /** Up to so many links are searched one by one. */
 const FEW_LINKS = 16;
+
+function linksOf(router: LearnedRouter | undefined): Router['links'] {
+  return router?.otherLinks ? [...router.links, ...router.otherLinks] : (router?.links ?? []);
+}
 
 /** An IS-IS level or an OSPF area. */
 class Scope {
@@ -56,10 +62,10 @@ class Scope {
   private self: string | undefined;
 
   set(id: string, router: LearnedRouter | undefined): void {
-    const before = this.routers.get(id)?.links ?? [];
+    const [before, links] = [linksOf(this.routers.get(id)), linksOf(router)];
     if (router) this.routers.set(id, router);
     else this.routers.delete(id);
-    if (router && router.links.length > FEW_LINKS) this.neighbors.set(id, new Set(router.links.map(({ to }) => to)));
+    if (links.length > FEW_LINKS) this.neighbors.set(id, new Set(links.map(({ to }) => to)));
     else this.neighbors.delete(id);
     const first = router?.ignored?.listed[0];
     if (first && blinds(first)) this.unjudged.set(id, first);
@@ -99,12 +105,12 @@ class Scope {
   }
 
   private twoWayNeighbors(id: string): string[] {
-    const links = this.routers.get(id)?.links ?? [];
+    const links = linksOf(this.routers.get(id));
     return links.map(({ to }) => to).filter((far) => this.hasLink(far, id));
   }
 
   private hasLink(from: string, far: string): boolean {
-    return this.neighbors.get(from)?.has(far) ?? this.routers.get(from)?.links.some(({ to }) => to === far) ?? false;
+    return this.neighbors.get(from)?.has(far) ?? linksOf(this.routers.get(from)).some(({ to }) => to === far);
   }
 }
 

@@ -103,6 +103,9 @@ export abstract class IgpProcess<
   /** Takes back what we advertised, and stops the timers of flooding. */
   protected abstract withdraw(): void;
 
+  /** The learned routers have settled. */
+  protected learned?(): void;
+
   /** Call it once to start, and again whenever the configuration, an interface or the local node changes. */
   configure(config: Config): void {
     const before = this.config;
@@ -167,6 +170,11 @@ export abstract class IgpProcess<
     return this.identity.fault ?? this.omission;
   }
 
+  /** What it cannot do as it is configured, though it runs and sees all routers. */
+  get caveat(): string | undefined {
+    return undefined;
+  }
+
   /** Nothing waits to be originated, flooded or learned. */
   get settled(): boolean {
     const originates = Math.min(this.origination.due, this.backlog.due) < Infinity;
@@ -212,6 +220,7 @@ export abstract class IgpProcess<
     for (let count = 1; !routers.next().done; count++) if (count % ROUTERS_IN_A_STEP === 0) yield;
     if (this.learningState === 'under-way') this.learningState = 'idle';
     this.environment.routers.settle();
+    this.learned?.();
     this.identity.review([...this.interfaces.values()].some(({ works }) => works));
     for (const iface of this.interfaces.values()) iface.diagnose();
   }

@@ -4,6 +4,7 @@ import type { Task, Tasks } from '../common/task.js';
 import type { SidSource } from '../sr/sids/binding.js';
 import type { SidDatabase } from '../sr/sids/database.js';
 import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
+import { IPV6_TOPOLOGY, scopeIn } from '../sr/topology/topologies.js';
 import type { Router, TopologySource } from '../sr/topology/types.js';
 import type { IgnoredList } from './ignored.js';
 import type { LearnedRouters, LearnedRouter, LearnedSid } from './learned-routers.js';
@@ -88,9 +89,12 @@ export class RouterPublisher {
   }
 
   /** All that is not used of what one scope says of a router. */
-  ignoredOf(id: string, router: LearnedRouter): IgnoredList | undefined {
+  ignoredOf(id: string, router: LearnedRouter, scope = ''): IgnoredList | undefined {
     const srgb = this.routers.viewsOf(id).find((view) => view.srgb?.length)?.srgb;
-    return ignoredOf(router, { ...this.policy, advertiser: this.advertiser, srgb });
+    // Those of the IPv6 topology are judged there.
+    const elsewhere = new Set(this.routers.viewIn(scopeIn(scope, IPV6_TOPOLOGY), id)?.sids.map(({ target }) => target));
+    const sids = router.sids.filter(({ type, target }) => type === 'binding-tlv' || !elsewhere.has(target));
+    return ignoredOf({ ...router, sids }, { ...this.policy, advertiser: this.advertiser, srgb });
   }
 
   /** A small change is published at once, so that whoever sees its routers sees their SIDs. */
@@ -164,7 +168,7 @@ export class RouterPublisher {
 
   /** No path depends on the attributes, so a new delay or reservation computes none again. */
   private forTopology(learned: LearnedRouter): Router {
-    const { sids, multiTopology, teLinks, algorithms, depths, attributes, ignored, ...router } = learned;
+    const { sids, multiTopology, otherLinks, teLinks, algorithms, depths, attributes, ignored, ...router } = learned;
     if (router.links.some((link) => link.attributes))
       router.links = router.links.map(({ attributes, ...link }) => link);
     if (!this.policy.segmentRouting) return { ...router, srgb: undefined, srlb: undefined };

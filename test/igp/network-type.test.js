@@ -31,7 +31,11 @@ class IsisMesh {
     if (this.iface.isBfdDown(id)) return;
     const adjacency = this.senderOf(packet) ?? new IsisAdjacency(this.iface, id, [2]);
     adjacency.holdFor(40);
-    adjacency.hear({ addresses: [packet.source], routed: [4], snpa: packet.source }, 'up', 'it was heard');
+    adjacency.hear(
+      { addresses: [packet.source], offeredTopologies: [0], routed: [4], snpa: packet.source },
+      'up',
+      'it was heard',
+    );
   }
 }
 

@@ -22,8 +22,8 @@ export const isis = {
   prefix: (address, ...subTlvs) => isisTlv(135, hex(0, 4), '60', ip(address), counted(subTlvs.join(''))),
   srgb: (...ranges) => isisTlv(2, 'c0', ...ranges.map(([first, size]) => hex(size, 3) + isisTlv(1, hex(first, 3)))),
   capability: (routerId, ...subTlvs) => isisTlv(242, ip(routerId), '00', ...subTlvs),
-  lsp(id, tlvs, { sequence = 1, lifetime = 1200, level = 2 } = {}) {
-    const header = `831b0100 ${level === 1 ? 12 : 14} 010000 0000 ${hex(lifetime, 2)} ${id} ${hex(sequence, 4)} 0000 03`;
+  lsp(id, tlvs, { sequence = 1, lifetime = 1200, level = 2, flags = 3 } = {}) {
+    const header = `831b0100 ${level === 1 ? 12 : 14} 010000 0000 ${hex(lifetime, 2)} ${id} ${hex(sequence, 4)} 0000 ${hex(flags)}`;
     const lsp = bytes(header + tlvs.join(''));
     lsp.writeUInt16BE(lsp.length, 8);
     writeChecksum(lsp.subarray(12), 12);

@@ -1,4 +1,5 @@
 import type { BfdClients } from '../../bfd/index.js';
+import type { Family } from '../../common/address.js';
 import type { Clock } from '../../common/clock.js';
 import type { Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
@@ -39,6 +40,8 @@ export interface InstanceContext extends IgpContext {
   readonly stateChanged: Signal<IgpProtocol>;
   readonly isisEvents: Signal<IsisEvent>;
   readonly ospfEvents: Signal<OspfEvent>;
+  /** The address family of each RIB, by its name. */
+  readonly ribs: Map<string, Family>;
   settings: IgpSettings;
   decodings?: Decodings;
 }

@@ -4,6 +4,7 @@ import { Signal } from '../../common/signal.js';
 import type { Task } from '../../common/task.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { Decodings } from '../../igp/index.js';
+import { put } from '../changes.js';
 import type { InterfacesIntent } from '../interfaces/index.js';
 import type { AdjacencyRequest } from '../paths/index.js';
 import type { RoutingInstances } from '../routing/index.js';
@@ -59,7 +60,16 @@ export class Igps {
     };
     const [ports, ownSids] = [new IgpPorts(dataplane, context.clock), new OwnSids(sids)];
     ownSids.changed.on(touch);
-    this.context = { ...context, ports, ownSids, stateChanged, isisEvents, ospfEvents, settings: { transit: false } };
+    this.context = {
+      ...context,
+      ports,
+      ownSids,
+      stateChanged,
+      isisEvents,
+      ospfEvents,
+      ribs: new Map(),
+      settings: { transit: false },
+    };
     for (const signal of [routing.changed, keyChains.changed, topology.localChanged, sids.localSids.changed])
       signal.on(touch);
     dataplane.faultChanged.on(touch);
@@ -109,8 +119,9 @@ export class Igps {
     return () => {
       this.context.settings = intent.settings ?? this.context.settings;
       this.context.ownSids.setFlags(intent.bindingFlags);
+      for (const [name, family] of intent.ribs ?? []) put(this.context.ribs, name, family);
       for (const change of intent.instances) this.apply(change);
-      if (intent.settings || intent.instances.length > 0) this.refresh.request();
+      if (intent.settings || intent.ribs?.size || intent.instances.length > 0) this.refresh.request();
     };
   }
 

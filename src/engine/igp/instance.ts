@@ -104,7 +104,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   reachable(): ReachableRouter[] {
     return [...this.routers.reachable()]
       .filter(({ router }) => !router.local)
-      .map((each) => ({ ...each, ignored: () => this.publisher.ignoredOf(each.id, each.router) }));
+      .map((each) => ({ ...each, ignored: () => this.publisher.ignoredOf(each.id, each.router, each.scope) }));
   }
 
   /** An adjacency counts when the neighbour has advertised it, and has acknowledged all that we have to say. */
@@ -173,7 +173,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       const ofSids = hasSids ? local.adjacencyFault(clientOf(this.instance), name) : undefined;
       return [diagnosis.fault, ofSids].map((fault) => fault && `on ${name}, ${fault}`);
     });
-    return [this.process?.fault, ...ofInterfaces].flatMap((fault) => fault ?? []);
+    return [this.process?.fault, ...ofInterfaces, this.process?.caveat].flatMap((fault) => fault ?? []);
   }
 
   private faultOf(name: string): string | undefined {

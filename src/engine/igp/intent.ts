@@ -1,5 +1,6 @@
 /** What a commit asks of IS-IS and OSPF. */
 import type { Timing } from '../../bfd/index.js';
+import type { Family } from '../../common/address.js';
 import type { KeyChain } from '../../common/key-chain.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { AreaType, BorderRouterConfig, Level } from '../../igp/index.js';
@@ -13,6 +14,8 @@ export interface IgpIntent {
   readonly settings: IgpSettings | undefined;
   /** By the key of the FEC mapping that gives them. Undefined takes them away. */
   readonly bindingFlags: ReadonlyMap<string, BindingFlags | undefined>;
+  /** The address family of each RIB that changes, by its name. Undefined deletes it. */
+  readonly ribs?: ReadonlyMap<string, Family | undefined>;
 }
 
 export interface InstanceName {
@@ -103,6 +106,15 @@ export interface IsisInterfaceIntent extends IgpInterfaceIntent {
   readonly lspPacing: number;
 }
 
+/** RFC 5120. That of IPv4 is the standard topology, which an instance has in any case. */
+export interface IsisTopologyIntent {
+  /** The name of the RIB that gives its address family, or that family. */
+  readonly rib: string | Family;
+  readonly enabled: boolean;
+  /** By interface. */
+  readonly metrics: ReadonlyMap<string, Readonly<Record<Level, number>>>;
+}
+
 export interface IsisIntent {
   readonly protocol: 'isis';
   readonly enabled: boolean;
@@ -119,6 +131,7 @@ export interface IsisIntent {
   /** Left out, the node decides. */
   readonly overload: boolean | undefined;
   readonly interfaces: readonly IsisInterfaceIntent[];
+  readonly topologies: readonly IsisTopologyIntent[];
   readonly sr: SrIntent;
 }
 

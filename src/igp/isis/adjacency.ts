@@ -1,24 +1,27 @@
 /** An IS-IS adjacency. The network type runs the handshake that moves it. */
 import type { Family } from '../../common/address.js';
+import { STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import { Adjacency, type NearEnd } from '../adjacency.js';
 import type { ThreeWayState } from './hello.js';
 import { scopeOf, type Level } from './pdu.js';
 
 interface Circuit extends NearEnd {
   readonly families: readonly Family[];
+  topologiesWith(offered: readonly number[], routed: readonly Family[]): number[];
   adjacencyMoved(adjacency: IsisAdjacency, wasUp: boolean, reason: string): void;
-  /** Its addresses or families have changed, and its state has not. */
+  /** Its addresses, families or topologies have changed, and its state has not. */
   adjacencyRenumbered(adjacency: IsisAdjacency): void;
 }
 
 /** What each hello tells anew. */
-type Heard = Pick<IsisAdjacency, 'offered' | 'addresses' | 'routed' | 'snpa' | 'helloLength'>;
+type Heard = Pick<IsisAdjacency, 'offered' | 'addresses' | 'routed' | 'offeredTopologies' | 'snpa' | 'helloLength'>;
 
 export class IsisAdjacency extends Adjacency<Circuit> {
   state: ThreeWayState = 'down';
   /** The levels that the neighbour runs on this link, and the families that it routes there. */
   offered: readonly Level[] = [];
   routed: readonly Family[] = [];
+  offeredTopologies: readonly number[] = [STANDARD_TOPOLOGY];
   /** Its MAC address. */
   snpa: string | undefined;
   helloLength = 0;
@@ -41,6 +44,11 @@ export class IsisAdjacency extends Adjacency<Circuit> {
     return this.levels.map(scopeOf);
   }
 
+  /** Those that we share. */
+  get topologies(): number[] {
+    return this.iface.topologiesWith(this.offeredTopologies, this.routed);
+  }
+
   protected get families(): Family[] {
     return this.iface.families.filter((family) => this.routed.includes(family));
   }
@@ -54,7 +62,8 @@ export class IsisAdjacency extends Adjacency<Circuit> {
   }
 
   hear(heard: Heard, state: ThreeWayState, reason: string): void {
-    const renumbered = heard.addresses.join() !== this.addresses.join() || heard.routed.join() !== this.routed.join();
+    const lists = ['addresses', 'routed', 'offeredTopologies'] as const;
+    const renumbered = lists.some((list) => String(heard[list]) !== String(this[list]));
     Object.assign(this, heard);
     if (state !== this.state) this.move(state, reason);
     else if (renumbered) this.iface.adjacencyRenumbered(this);

@@ -4,6 +4,7 @@ import { flag, hostnameBytes, ipv4, join, prefixBytes, Reader, u16, u24, u32, u8
 import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
+import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { AdjacencySid, TopologyLink } from '../../sr/topology/types.js';
 import { ALGORITHMS, isHost } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
@@ -15,18 +16,27 @@ import type { IsisConfig } from './config.js';
 import { addressTlvs, areasTlv } from './hello.js';
 import type { Lsp } from './lsp.js';
 import { HEADER_LENGTH, idBytes, LONGEST_VALUE, NLPID, TLV, tlv, tlvsOf } from './pdu.js';
+import { tlvIn, topologiesTlv, type TopologyEntry } from './topologies.js';
 
 /** What one capability TLV and one neighbour entry have room for. */
 export const MOST_RANGES = 30;
 export const MOST_ADJACENCY_SIDS = 25;
 
+/** Where this router stands in one level. */
+export interface Standing {
+  readonly areas: readonly string[];
+  /** The standard one is first. */
+  readonly topologies: readonly TopologyEntry[];
+}
+
 /** What has to be in fragment zero. */
-export function headOf({ routerId, areas }: IsisConfig, { hostname }: LocalNode): Buffer {
+export function headOf({ routerId }: IsisConfig, { hostname }: LocalNode, { areas, topologies }: Standing): Buffer {
   return join(
     areasTlv(areas),
     tlv(TLV.protocols, u8(NLPID.ipv4, NLPID.ipv6)),
     hostname !== undefined && tlv(TLV.hostname, hostnameBytes(hostname)),
     routerId !== undefined && join(tlv(TLV.routerId, ipv4(routerId)), addressTlvs([routerId])),
+    topologies.length > 1 && topologiesTlv(topologies),
   );
 }
 
@@ -75,16 +85,17 @@ export function capabilityTlvs(
 export function neighborTlv(
   { to, metric, localAddress, remoteAddress, adjacencySids = [] }: TopologyLink,
   sr: boolean,
+  topology = STANDARD_TOPOLOGY,
 ): Buffer {
   const address = (text: string | undefined, type4: number, type6: number): Buffer | false =>
     text !== undefined && !isLinkLocal(text) && tlv(familyOf(text) === 4 ? type4 : type6, addressToBytes(text));
-  const ipv6Only = remoteAddress !== undefined && familyOf(remoteAddress) === 6;
+  const ipv6Only = topology === IPV6_TOPOLOGY || (remoteAddress !== undefined && familyOf(remoteAddress) === 6);
   const subTlvs = join(
     address(localAddress, LINK_SUB_TLV.localIpv4, LINK_SUB_TLV.localIpv6),
     address(remoteAddress, LINK_SUB_TLV.remoteIpv4, LINK_SUB_TLV.remoteIpv6),
     ...adjacencySids.slice(0, sr ? MOST_ADJACENCY_SIDS : 0).map((sid) => adjacencySidTlv(sid, ipv6Only)),
   );
-  return tlv(TLV.isReachability, idBytes(to), u8(0), u24(metric), u8(subTlvs.length), subTlvs);
+  return tlvIn(topology, TLV.isReachability, idBytes(to), u8(0), u24(metric), u8(subTlvs.length), subTlvs);
 }
 
 /** Our labels are stored, so every SID is persistent. */
@@ -99,6 +110,7 @@ export function prefixTlv(
   metric: number,
   sr: LocalSegmentRouting | undefined,
   nodeFlag: boolean | undefined,
+  topology = STANDARD_TOPOLOGY,
 ): Buffer {
   const sids = (sr?.sidsOf(prefix) ?? []).map((sid) => ({ ...sid, node: isHost(prefix) && (nodeFlag ?? sid.node) }));
   const node = sids.length > 0 ? sids.some((sid) => sid.node) : isHost(prefix) && nodeFlag !== false;
@@ -116,7 +128,7 @@ export function prefixTlv(
     familyOf(prefix) === 4
       ? [TLV.ipv4Reachability, u8(REACHABILITY_FLAG.ipv4SubTlvs | lengthOf(prefix))]
       : [TLV.ipv6Reachability, u8(REACHABILITY_FLAG.ipv6SubTlvs, lengthOf(prefix))];
-  return tlv(type, u32(metric), control, prefixBytes(prefix), u8(subTlvs.length), subTlvs);
+  return tlvIn(topology, type, u32(metric), control, prefixBytes(prefix), u8(subTlvs.length), subTlvs);
 }
 
 function prefixSidTlv({ algorithm, index, lastHop, node, readvertised }: LocalPrefixSid): Buffer {
@@ -126,7 +138,10 @@ function prefixSidTlv({ algorithm, index, lastHop, node, readvertised }: LocalPr
 }
 
 /** RFC 8667 §2.4.4 and §2.4.5: a mirror context has a bare SID where a mapping has a prefix SID. */
-export function bindingTlv({ prefix, count, algorithm, index, flags: letters }: LocalMapping): Buffer {
+export function bindingTlv(
+  { prefix, count, algorithm, index, flags: letters }: LocalMapping,
+  topology = STANDARD_TOPOLOGY,
+): Buffer {
   const chosen = (['M', 'S', 'D', 'A'] as const).reduce(
     (bits, each) => bits | flag(BINDING_FLAG[each], letters?.has(each)),
     0,
@@ -136,5 +151,5 @@ export function bindingTlv({ prefix, count, algorithm, index, flags: letters }: 
     flags & BINDING_FLAG.M
       ? tlv(PREFIX_SUB_TLV.sidLabel, sidBytes({ index: sidIndex(index) }))
       : prefixSidTlv({ algorithm, index });
-  return tlv(TLV.binding, u8(flags, 0), u16(count), u8(lengthOf(prefix)), prefixBytes(prefix), sid);
+  return tlvIn(topology, TLV.binding, u8(flags, 0), u16(count), u8(lengthOf(prefix)), prefixBytes(prefix), sid);
 }

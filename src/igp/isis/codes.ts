@@ -1,4 +1,4 @@
-/** The sub-TLVs and flags of an LSP (RFC 5305, 5308, 7794, 8491, 8667 and 9088). */
+/** The sub-TLVs and flags of an LSP (RFC 5120, 5305, 5308, 7794, 8491, 8667 and 9088). */
 
 export const LINK_SUB_TLV = {
   localIpv4: 6,
@@ -17,10 +17,9 @@ export const BINDING_FLAG = { F: 0x80, M: 0x40, S: 0x20, D: 0x10, A: 0x08 };
 export const ATTRIBUTE_FLAG = { X: 0x80, R: 0x40, N: 0x20, E: 0x10 };
 export const CAPABILITY_FLAG = { S: 0x01, D: 0x02 };
 export const SR_FLAG = { I: 0x80, V: 0x40 };
+export const TOPOLOGY_FLAG = { O: 0x8000, A: 0x4000 };
 export const REACHABILITY_FLAG = { down: 0x80, ipv4SubTlvs: 0x40, ipv6External: 0x40, ipv6SubTlvs: 0x20 };
 
-/** RFC 5120 §7.5. */
-export const IPV6_TOPOLOGY = 2;
 /** RFC 5305 §3 and §4: a link with this metric, or a prefix above that one, is not for SPF. */
 export const UNUSABLE_LINK_METRIC = 0xffffff;
 export const MAX_PATH_METRIC = 0xfe000000;

@@ -1,12 +1,16 @@
 import type { KeyChain } from '../../common/key-chain.js';
+import { IPV6_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { IgpInterfaceConfig } from '../interface-config.js';
 import type { ProcessConfig } from '../process.js';
 import type { Level } from './pdu.js';
+import type { TopologyChoice } from './topologies.js';
 
 export interface IsisInterfaceConfig extends IgpInterfaceConfig {
   /** Some of the instance's. */
   readonly levels: readonly Level[];
   readonly metrics: Readonly<Record<Level, number>>;
+  /** In the IPv6 topology. Left out, they are the same. */
+  readonly ipv6Metrics?: Readonly<Record<Level, number>>;
   readonly padHellos: boolean;
   /** In seconds. */
   readonly csnpInterval: number;
@@ -14,7 +18,13 @@ export interface IsisInterfaceConfig extends IgpInterfaceConfig {
   readonly lspPacing: number;
 }
 
-export interface IsisConfig extends ProcessConfig<IsisInterfaceConfig> {
+export const metricIn = (
+  { metrics, ipv6Metrics = metrics }: IsisInterfaceConfig,
+  level: Level,
+  topology: number,
+): number => (topology === IPV6_TOPOLOGY ? ipv6Metrics : metrics)[level];
+
+export interface IsisConfig extends ProcessConfig<IsisInterfaceConfig>, TopologyChoice {
   /** In lower case, as 0000.0000.0001. */
   readonly systemId: string;
   readonly levels: readonly Level[];

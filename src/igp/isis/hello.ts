@@ -2,10 +2,12 @@
 import { addressToBytes, familyOf } from '../../common/address.js';
 import { join, Reader, u16, u32, u8 } from '../../common/bytes.js';
 import type { Key } from '../../common/key-chain.js';
+import { STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import { orRejection, reject, type Rejection } from '../rejection.js';
 import { authenticationTlv, sign } from './authentication.js';
 import { bodyOf, encodePdu, HEADER_LENGTH, idBytes, LONGEST_VALUE, readSystemId, TLV, tlv, tlvsOf } from './pdu.js';
 import type { Level, Pdu } from './pdu.js';
+import { readTopologyId, topologiesTlv } from './topologies.js';
 
 /** In the order of their values on the wire. */
 const STATES = ['up', 'init', 'down'] as const;
@@ -26,6 +28,8 @@ export interface IsisHello {
   readonly areas: readonly string[];
   readonly protocols: readonly number[];
   readonly addresses: readonly string[];
+  /** RFC 5120 §7.1. Without any, the sender has the standard topology alone. */
+  readonly topologies?: readonly number[];
   readonly threeWay?: ThreeWay;
 }
 
@@ -33,6 +37,9 @@ const LEVELS: readonly Level[] = [1, 2];
 /** As many as one TLV holds of either family. */
 const MOST_ADDRESSES = 15;
 const LONGEST_AREA = 13;
+
+export const topologiesOffered = ({ topologies }: Pick<IsisHello, 'topologies'>): readonly number[] =>
+  topologies?.length ? topologies : [STANDARD_TOPOLOGY];
 
 export const areasTlv = (areas: readonly string[]): Buffer =>
   tlv(TLV.areas, ...areas.map((area) => join(u8(area.length / 2), idBytes(area))));
@@ -60,6 +67,7 @@ export function encodeHello(hello: IsisHello, key: Key | undefined, paddedLength
     areasTlv(hello.areas),
     hello.threeWay && threeWayTlv(hello.threeWay),
     addressTlvs(hello.addresses),
+    hello.topologies && topologiesTlv(hello.topologies.map((id) => ({ id }))),
   );
   return sign(
     'iih',
@@ -111,6 +119,7 @@ export function decodeHello(pdu: Pdu): DecodedHello {
     areas: [] as string[],
     protocols: [] as number[],
     addresses: [] as string[],
+    topologies: [] as number[],
   };
   let option: Reader | undefined;
   let malformed: Rejection | undefined;
@@ -120,6 +129,7 @@ export function decodeHello(pdu: Pdu): DecodedHello {
     else if (type === TLV.protocols) hello.protocols.push(...value.take());
     else if (type === TLV.ipv4Addresses) hello.addresses.push(...value.all(() => value.ipv4()));
     else if (type === TLV.ipv6Addresses) hello.addresses.push(...value.all(() => value.ipv6()));
+    else if (type === TLV.topologies) hello.topologies.push(...value.all(readTopologyId));
     else if (type === TLV.threeWay) option ??= value;
   };
   const overrun = orRejection(() => {
@@ -133,7 +143,7 @@ export function decodeHello(pdu: Pdu): DecodedHello {
   return { hello: { ...hello, threeWay }, malformed: overrun ?? broken ?? malformed, threeWayLost };
 }
 
-function readArea(value: Reader): string {
+export function readArea(value: Reader): string {
   const length = value.u8();
   if (length === 0 || length > LONGEST_AREA) reject('bad-length', `an area address of ${length} bytes`);
   return value.take(length).toString('hex');

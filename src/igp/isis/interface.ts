@@ -4,13 +4,15 @@ import { addressOf } from '../../common/prefix.js';
 import type { Received } from '../environment.js';
 import { usableSendKey } from '../hmac.js';
 import { IgpInterface } from '../interface.js';
+import type { AdvertisedLinks } from '../network-type.js';
 import type { IgpProcess } from '../process.js';
 import { reject } from '../rejection.js';
 import type { IsisAdjacency } from './adjacency.js';
 import { verify } from './authentication.js';
-import type { IsisConfig, IsisInterfaceConfig } from './config.js';
+import { metricIn, type IsisConfig, type IsisInterfaceConfig } from './config.js';
 import type { IsisNetworkType } from './network-type.js';
 import { decodePdu, pduTypeOf, type Level, type Pdu, type PduKind } from './pdu.js';
+import { sharedTopologies, topologyFor } from './topologies.js';
 
 /** ISO 10589 §7.3: what takes the LSPs and sequence number PDUs of one level. */
 interface UpdateProcess {
@@ -66,6 +68,29 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
   get families(): readonly Family[] {
     const families = this.helloAddresses.map(familyOf);
     return families.length > 0 ? FAMILIES.filter((family) => families.includes(family)) : FAMILIES;
+  }
+
+  /** For our hellos. Left out, they offer the standard topology alone (RFC 5120 §2). */
+  get helloTopologies(): number[] | undefined {
+    const { config } = this.process;
+    return config.ipv6Topology ? this.families.map((family) => topologyFor(config, family)) : undefined;
+  }
+
+  /** Those that we share with a neighbour that offers these topologies and routes these families. */
+  topologiesWith(offered: readonly number[], routed: readonly Family[]): number[] {
+    const families = this.families.filter((family) => routed.includes(family));
+    return sharedTopologies(this.process.config, offered, families);
+  }
+
+  /** RFC 5120 §3: the circuit is in a topology while one of its adjacencies is, and has SIDs for those alone. */
+  linksIn(level: Level, topology: number): AdvertisedLinks {
+    const members = [...this.adjacencies].filter((each) => each.isUpIn(level) && each.topologies.includes(topology));
+    if (members.length === 0) return [];
+    const [ids, metric] = [new Set(members.map(({ id }) => id)), metricIn(this.config, level, topology)];
+    return this.network.links(level).map(([farEnd, link]) => {
+      const adjacencySids = link.adjacencySids?.filter(({ lanNeighbor }) => !lanNeighbor || ids.has(lanNeighbor));
+      return [farEnd, { ...link, metric, adjacencySids }];
+    });
   }
 
   override configure(config: IsisInterfaceConfig): void {

@@ -3,23 +3,20 @@ import type { Family } from '../../common/address.js';
 import type { Reader } from '../../common/bytes.js';
 import type { Tlv } from '../../common/tlv.js';
 import type { LabelRange } from '../../sr/sids/label-block.js';
+import { STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import { orRejection, reject } from '../rejection.js';
 import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid, SidValue } from '../sids.js';
-import {
-  ADJACENCY_SID_FLAG,
-  ATTRIBUTE_FLAG,
-  BINDING_FLAG,
-  CAPABILITY_SUB_TLV,
-  IPV6_TOPOLOGY,
-  LINK_SUB_TLV,
-} from './codes.js';
+import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
 import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG } from './codes.js';
+import { readArea } from './hello.js';
 import { readNodeId, readSystemId, TLV, tlvsOf } from './pdu.js';
+import { readTopologyEntry, readTopologyId, standardTypeOf, type TopologyEntry } from './topologies.js';
 
 export interface IsReachability {
   readonly nodeId: string;
   readonly metric: number;
+  readonly topology: number;
   localAddress?: string;
   remoteAddress?: string;
   readonly sids: AdjacencySidTlv[];
@@ -32,7 +29,6 @@ export interface IpReachability {
   readonly down: boolean;
   /** It was redistributed from another protocol. */
   external: boolean;
-  /** 0, or IPV6_TOPOLOGY. */
   readonly topology: number;
   attributes?: number;
   readonly sids: PrefixSid[];
@@ -63,6 +59,9 @@ export interface Capability {
 export class LspContent {
   hostname: string | undefined;
   routerId: string | undefined;
+  /** In hexadecimal, without dots. */
+  readonly areas: string[] = [];
+  readonly topologies: TopologyEntry[] = [];
   readonly protocols: number[] = [];
   readonly addresses: string[] = [];
   readonly capabilities: Capability[] = [];
@@ -83,9 +82,12 @@ export class LspContent {
     if (overrun) this.malformed ??= 'its last TLV runs past its end';
   }
 
-  private read(type: number, value: Reader): unknown {
+  private read(type: number, value: Reader, topology = STANDARD_TOPOLOGY): unknown {
     switch (type) {
       case TLV.areas:
+        return this.areas.push(...value.all(readArea));
+      case TLV.topologies:
+        return this.topologies.push(...value.all(readTopologyEntry));
       case TLV.authentication:
         return;
       case TLV.hostname:
@@ -101,37 +103,30 @@ export class LspContent {
       case TLV.capability:
         return this.capabilities.push(readCapability(value));
       case TLV.isReachability:
-        return this.neighbors.push(...value.all(readNeighbor));
+        return this.neighbors.push(...value.all(() => readNeighbor(value, topology)));
       case TLV.ipv4Reachability:
-        return this.prefixes.push(...value.all(() => readPrefix(value, 4, 0)));
+        return this.prefixes.push(...value.all(() => readPrefix(value, 4, topology)));
       case TLV.ipv6Reachability:
-        return this.prefixes.push(...value.all(() => readPrefix(value, 6, 0)));
+        return this.prefixes.push(...value.all(() => readPrefix(value, 6, topology)));
       case TLV.binding:
-        return this.bindings.push(readBinding(value, 0));
-      case TLV.multiTopologyIpv6Reachability:
-      case TLV.multiTopologyBinding:
-        return this.readMultiTopology(type, value);
+        return this.bindings.push(readBinding(value, topology));
       default:
-        return this.unknown.push({ type, value: value.take() });
+        return this.readOther(type, value);
     }
   }
 
-  /** Many networks keep IPv6 in a topology of its own, and its SIDs share the SRGB with all others. */
-  private readMultiTopology(type: number, value: Reader): void {
-    const start = value.offset;
-    if ((value.u16() & 0xfff) !== IPV6_TOPOLOGY) {
-      value.offset = start;
-      this.unknown.push({ type, value: value.take() });
-    } else if (type === TLV.multiTopologyBinding) {
-      this.bindings.push(readBinding(value, IPV6_TOPOLOGY));
-    } else {
-      this.prefixes.push(...value.all(() => readPrefix(value, 6, IPV6_TOPOLOGY)));
-    }
+  /** RFC 5120 §7.2 to §7.4, RFC 8667 §2.5: a TLV of another topology is ignored if it names the standard one. */
+  private readOther(type: number, value: Reader): unknown {
+    const [start, standardType] = [value.offset, standardTypeOf(type)];
+    const topology = standardType === undefined ? STANDARD_TOPOLOGY : readTopologyId(value);
+    if (topology !== STANDARD_TOPOLOGY) return this.read(standardType!, value, topology);
+    value.offset = start;
+    return this.unknown.push({ type, value: value.take() });
   }
 }
 
-function readNeighbor(reader: Reader): IsReachability {
-  const neighbor: IsReachability = { nodeId: readNodeId(reader), metric: reader.u24(), sids: [] };
+function readNeighbor(reader: Reader, topology: number): IsReachability {
+  const neighbor: IsReachability = { nodeId: readNodeId(reader), metric: reader.u24(), topology, sids: [] };
   for (const [type, value] of tlvsOf(reader.part(reader.u8()))) {
     if (type === LINK_SUB_TLV.localIpv4) neighbor.localAddress = value.ipv4();
     else if (type === LINK_SUB_TLV.remoteIpv4) neighbor.remoteAddress = value.ipv4();

@@ -6,7 +6,7 @@ import { ALL_ISS } from '../groups.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { reject, Rejection } from '../rejection.js';
 import { IsisAdjacency } from './adjacency.js';
-import { decodeHello, encodeHello, type IsisHello, type ThreeWayState } from './hello.js';
+import { decodeHello, encodeHello, topologiesOffered, type IsisHello, type ThreeWayState } from './hello.js';
 import { FAMILIES, LONGEST_USUAL_PDU, type IsisInterface } from './interface.js';
 import type { IsisNetworkType } from './network-type.js';
 import { LAN_HELLO_TYPES, NLPID, type Level, type Pdu } from './pdu.js';
@@ -59,7 +59,16 @@ export class IsisPointToPoint implements IsisNetworkType {
     const { state = 'down', id: neighborId, circuitId: neighborCircuitId } = adjacency ?? {};
     const [addresses, protocols] = [iface.helloAddresses, iface.families.map(nlpidOf)];
     const threeWay = { state, circuitId: iface.id, neighborId, neighborCircuitId };
-    const hello = { levels, systemId, holdTime, areas, protocols, addresses, threeWay };
+    const hello = {
+      levels,
+      systemId,
+      holdTime,
+      areas,
+      protocols,
+      addresses,
+      topologies: iface.helloTopologies,
+      threeWay,
+    };
     // Jumbo frames only for a neighbour that sends them, and no longer than its own.
     const paddedLength = Math.min(iface.longestPdu, Math.max(LONGEST_USUAL_PDU, adjacency?.helloLength ?? 0));
     iface.send('iih', 1, encodeHello(hello, key, padHellos ? paddedLength : 0));
@@ -79,6 +88,8 @@ export class IsisPointToPoint implements IsisNetworkType {
     const routed = FAMILIES.filter((family) => hello.protocols.includes(nlpidOf(family)));
     if (routed.length === 0) reject('protocols-mismatch', `${hello.systemId} routes neither IPv4 nor IPv6`);
     const levels = this.sharedLevels(hello);
+    const offeredTopologies = topologiesOffered(hello);
+    this.checkTopologies(hello.systemId, offeredTopologies, routed);
     if (iface.isBfdDown(hello.systemId)) return iface.reset('its BFD session is down');
     // RFC 5303 §3.1 lets the option end before the circuit id, which then says nothing of a change.
     const circuitId = hello.threeWay?.circuitId ?? known?.circuitId;
@@ -93,7 +104,14 @@ export class IsisPointToPoint implements IsisNetworkType {
     adjacency.holdFor(hello.holdTime);
     const numbered = FAMILIES.filter((family) => iface.config.addresses.some((each) => familyOf(each) === family));
     const addresses = numbered.flatMap((family) => hello.addresses.find((each) => familyOf(each) === family) ?? []);
-    const heard = { offered: hello.levels, addresses, routed, snpa: packet.source, helloLength: pdu.bytes.length };
+    const heard = {
+      offered: hello.levels,
+      addresses,
+      routed,
+      offeredTopologies,
+      snpa: packet.source,
+      helloLength: pdu.bytes.length,
+    };
     adjacency.hear(heard, state, state === 'up' ? 'the handshake is complete' : 'the neighbor does not hear us yet');
   }
 
@@ -110,6 +128,21 @@ export class IsisPointToPoint implements IsisNetworkType {
     if (neighborId !== own || neighborCircuitId !== this.iface.id) {
       reject('wrong-neighbor', `a hello for circuit ${neighborCircuitId} of ${neighborId}`);
     }
+  }
+
+  /** RFC 5120 §2.1. */
+  private checkTopologies(systemId: string, offered: readonly number[], routed: readonly Family[]): void {
+    const { iface } = this;
+    if (iface.topologiesWith(offered, routed).length > 0) return;
+    if (this.adjacency?.id === systemId) this.adjacency.reset('it no longer shares a topology with us');
+    const advice = iface.helloTopologies
+      ? "compare the link's address families, and the instance's topologies"
+      : "for IPv6 in topology 2, add IPv6 to the instance's topologies";
+    const ours = topologiesOffered({ topologies: iface.helloTopologies }).join(' and ');
+    reject(
+      'protocols-mismatch',
+      `topology mismatch: ${systemId} runs topology ${offered.join(' and ')} here, and we run ${ours}; ${advice}`,
+    );
   }
 
   /** ISO 10589 §8.2.5.2, tables 5 to 8: level 1 needs an area in common. */

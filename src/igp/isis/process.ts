@@ -1,26 +1,33 @@
 /** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate: nothing is leaked from one to the other. */
 import { join, Reader, u16, u32 } from '../../common/bytes.js';
+import { IPV6_TOPOLOGY, scopeIn, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { Environment } from '../environment.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import { prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { IgpProcess } from '../process.js';
-import { MOST_ADJACENCY_SIDS, MOST_RANGES } from './advertisement.js';
+import { MOST_ADJACENCY_SIDS, MOST_RANGES, type Standing } from './advertisement.js';
 import { UNUSABLE_LINK_METRIC } from './codes.js';
-import type { IsisConfig, IsisInterfaceConfig } from './config.js';
+import { metricIn, type IsisConfig, type IsisInterfaceConfig } from './config.js';
 import { MOST_FRAGMENTS } from './fragments.js';
 import { IsisInterface } from './interface.js';
 import { IsisLevel } from './level.js';
+import type { Lsp } from './lsp.js';
 import type { IsisNetworkType } from './network-type.js';
 import { nodeOf, readSystemId, scopeOf, vertexOf, type Level } from './pdu.js';
 import { IsisPointToPoint } from './point-to-point.js';
 import { routerOf } from './router.js';
+import { topologiesOf, topologyOfPrefix } from './topologies.js';
+import { TopologyMismatch } from './topology-mismatch.js';
 
 /** Shaped like a locally administered MAC address, which is neither a device's nor made from an IPv4 address. */
 const standIn = (bits: number): string => readSystemId(new Reader(join(u16(0x02ff), u32(bits))));
 
 export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   readonly levels: ReadonlyMap<Level, IsisLevel>;
+  private readonly mismatch = new TopologyMismatch();
+  /** The topologies that have routers, which stay here when IPv6 leaves its own. */
+  private readonly learnedTopologies = new Set<number>();
 
   constructor(
     environment: Environment,
@@ -37,6 +44,15 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
 
   protected get flooding(): boolean {
     return [...this.levels.values()].some(({ circuits }) => [...circuits.values()].some(({ busy }) => busy));
+  }
+
+  override get caveat(): string | undefined {
+    return this.mismatch.fault;
+  }
+
+  override configure(config: IsisConfig): void {
+    if (config.ipv6Topology !== this.config.ipv6Topology) this.relearn();
+    super.configure(config);
   }
 
   accepts({ systemId, levels }: IsisConfig): boolean {
@@ -60,11 +76,11 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
 
   protected advertise(node: LocalNode, changes: readonly SidChange[]): void {
     const { config } = this;
-    for (const level of this.levels.values())
-      level.own.advertise(
-        { config, node, links: this.linksIn(level), prefixes: this.prefixesIn(level.number) },
-        changes,
-      );
+    for (const level of this.levels.values()) {
+      const links = new Map(topologiesOf(config).map((topology) => [topology, this.linksIn(level, topology)]));
+      const [standing, prefixes] = [this.standingIn(), this.prefixesIn(level.number)];
+      level.own.advertise({ config, node, standing, links, prefixes }, changes);
+    }
   }
 
   protected originate(node: LocalNode): string | undefined {
@@ -73,23 +89,22 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   }
 
   protected *learn(): Iterable<void> {
-    const { systemId, multiTopologyCodePoint } = this.config;
-    const { routers, decodings } = this.environment;
     for (const level of this.levels.values()) {
-      const scope = scopeOf(level.number);
-      const links = this.linksIn(level)
-        .map(([, link]) => link)
-        .filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
-      routers.set(scope, this.id, { local: true, systemId, links, prefixes: [], sids: [] });
+      this.setRouter(level, this.id, (topology) => this.selfIn(level, topology));
       for (const node of [...level.changedNodes]) {
         level.changedNodes.delete(node);
         const lsps = level.database.startingWith(node);
-        const assemble = (): LearnedRouter | undefined => routerOf(level.number, node, lsps, multiTopologyCodePoint);
-        const parts = [lsps[0]?.content, multiTopologyCodePoint, ...lsps.map(({ content }) => content)] as const;
-        routers.set(scope, vertexOf(node), decodings ? decodings.ofParts(parts, assemble) : assemble());
+        this.setRouter(level, vertexOf(node), (topology) => this.assemble(level, node, lsps, topology));
+        this.mismatch.note(scopeOf(level.number), vertexOf(node), lsps, this.config);
         yield;
       }
     }
+  }
+
+  protected override learned(): void {
+    const before = this.mismatch.fault;
+    this.mismatch.review(this.environment.routers);
+    if (this.mismatch.fault !== before) this.environment.report({ type: 'diagnosis' });
   }
 
   protected relearn(): void {
@@ -102,15 +117,68 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     for (const level of this.levels.values()) level.withdraw();
   }
 
-  private linksIn({ circuits, number }: IsisLevel): AdvertisedLinks {
-    return [...circuits.keys()].flatMap(({ network }) => network.links(number));
+  /** `routerIn` says what the router is in a topology that we take part in. */
+  private setRouter(
+    { number }: IsisLevel,
+    id: string,
+    routerIn: (topology: number) => LearnedRouter | undefined,
+  ): void {
+    const ours = topologiesOf(this.config);
+    for (const topology of ours) this.learnedTopologies.add(topology);
+    for (const topology of this.learnedTopologies) {
+      const router = ours.includes(topology) ? routerIn(topology) : undefined;
+      this.environment.routers.set(scopeIn(scopeOf(number), topology), id, router);
+    }
+  }
+
+  private assemble(
+    { number }: IsisLevel,
+    node: string,
+    lsps: readonly Lsp[],
+    topology: number,
+  ): LearnedRouter | undefined {
+    const {
+      config,
+      environment: { decodings },
+    } = this;
+    const { multiTopologyCodePoint: codePoint, ipv6Topology } = config;
+    const assemble = (): LearnedRouter | undefined => routerOf(number, node, lsps, codePoint, config, topology);
+    if (!decodings) return assemble();
+    const first = lsps[0]?.content;
+    // One result is kept for each first part, so each topology has its own.
+    const anchor = topology === STANDARD_TOPOLOGY ? first : first?.topologies;
+    return decodings.ofParts([anchor, codePoint, ipv6Topology, ...lsps.map(({ content }) => content)], assemble);
+  }
+
+  private selfIn(level: IsisLevel, topology: number): LearnedRouter {
+    const usableIn = (each: number): LearnedRouter['links'] =>
+      this.linksIn(level, each).flatMap(([, link]) => (link.metric === UNUSABLE_LINK_METRIC ? [] : link));
+    const otherLinks = topology === STANDARD_TOPOLOGY && this.config.ipv6Topology ? usableIn(IPV6_TOPOLOGY) : undefined;
+    return {
+      local: true,
+      systemId: this.config.systemId,
+      links: usableIn(topology),
+      otherLinks,
+      prefixes: [],
+      sids: [],
+    };
+  }
+
+  private standingIn(): Standing {
+    const { config, overloaded } = this;
+    return { areas: config.areas, topologies: topologiesOf(config).map((id) => ({ id, overload: overloaded })) };
+  }
+
+  private linksIn({ circuits, number }: IsisLevel, topology: number): AdvertisedLinks {
+    return [...circuits.keys()].flatMap((iface) => iface.linksIn(number, topology));
   }
 
   private prefixesIn(level: Level): Map<string, number> {
     const prefixes = new Map<string, number>();
-    for (const { up, levels, addresses, metrics } of this.config.interfaces) {
-      for (const prefix of up && levels.includes(level) ? prefixesOf(addresses) : []) {
-        prefixes.set(prefix, Math.min(metrics[level], prefixes.get(prefix) ?? Infinity));
+    for (const iface of this.config.interfaces) {
+      for (const prefix of iface.up && iface.levels.includes(level) ? prefixesOf(iface.addresses) : []) {
+        const metric = metricIn(iface, level, topologyOfPrefix(this.config, prefix));
+        prefixes.set(prefix, Math.min(metric, prefixes.get(prefix) ?? Infinity));
       }
     }
     return prefixes;

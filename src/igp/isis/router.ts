@@ -1,6 +1,7 @@
 /** Puts the fragments of one router or pseudonode together. */
 import { familyOf } from '../../common/address.js';
 import type { RouteType } from '../../sr/topology/route-types.js';
+import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { AdvertisedPrefix, TopologyLink } from '../../sr/topology/types.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
 import { isHost, prefixesOf } from '../local-node.js';
@@ -11,21 +12,39 @@ import { PREFIX_SID_FLAG, UNUSABLE_LINK_METRIC } from './codes.js';
 import type { Lsp } from './lsp.js';
 import type { BindingTlv, Capability, IpReachability, IsReachability } from './lsp-content.js';
 import { LSP_FIELD, LSP_FLAG, vertexOf, type Level } from './pdu.js';
+import { topologyOfPrefix, type TopologyChoice } from './topologies.js';
 
-/** The fragments are in order. Without the first of them the others do not count (ISO 10589 §7.2.5). */
+/** Those whose SIDs share the SRGB with ours. An auditor hears both, whichever it takes part in. */
+const isAudited = ({ topology }: { readonly topology: number }): boolean =>
+  topology === STANDARD_TOPOLOGY || topology === IPV6_TOPOLOGY;
+
+/**
+ * The fragments are in order. Without the first of them the others do not count (ISO 10589 §7.2.5). The router as the
+ * standard topology has it speaks for the audit, so it has all the SIDs, and is reached over the links of either.
+ */
 export function routerOf(
   level: Level,
   nodeId: string,
   lsps: readonly Lsp[],
   codePoint: number | undefined,
+  choice: TopologyChoice = {},
+  topology = STANDARD_TOPOLOGY,
 ): LearnedRouter | undefined {
   const living = lsps.filter((lsp) => !lsp.purged);
   if (!living[0]?.key.endsWith('-00')) return undefined;
   const contents = living.map((lsp) => lsp.content);
-  const neighbors = contents.flatMap((content) => content.neighbors);
-  const links = linksOf(neighbors.filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC));
+  const neighbors = contents
+    .flatMap((content) => content.neighbors)
+    .filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
+  const linksIn = (wanted: number): TopologyLink[] => linksOf(neighbors.filter((each) => each.topology === wanted));
   const systemId = vertexOf(nodeId);
-  if (systemId === nodeId) return { pseudonode: true, links, prefixes: [], sids: [] };
+  // RFC 5120 §6: a pseudonode serves all topologies.
+  if (systemId === nodeId) return { pseudonode: true, links: linksIn(STANDARD_TOPOLOGY), prefixes: [], sids: [] };
+  const isStandard = topology === STANDARD_TOPOLOGY;
+  const joined = living[0].content.topologies.find(({ id }) => id === topology);
+  if (!isStandard && !joined) return undefined;
+  const links = linksIn(topology);
+  const otherLinks = isStandard ? linksIn(IPV6_TOPOLOGY) : [];
 
   const routerIdTlv = contents.find((content) => content.routerId)?.routerId;
   const capabilities = ownCapabilities(
@@ -38,21 +57,26 @@ export function routerOf(
   const ids = [routerIdTlv, first('routerId'), ...addresses.filter((address) => familyOf(address) === 4)];
   // RFC 8667 §2.1: a SID of an algorithm that its router does not name is ignored.
   const algorithms = first('algorithms') ?? [0];
-  const entries = contents.flatMap((content) => content.prefixes);
+  const entries = contents.flatMap((content) => content.prefixes).filter(isAudited);
   const own = new Set(prefixesOf([...ids.filter((id) => id !== undefined), ...addresses]));
   const prefixes = entries
-    .filter(({ metric, topology }) => metric <= MAX_PATH_METRIC && topology === 0)
+    .filter((entry) => entry.topology === topology && topologyOfPrefix(choice, entry.prefix) === topology)
+    .filter(({ metric }) => metric <= MAX_PATH_METRIC)
     .map((entry) => prefixOf(entry, level, own.has(entry.prefix)));
-  const sids = [
-    ...entries.flatMap(prefixSidsOf).filter(({ algorithm }) => algorithms.includes(algorithm)),
-    ...contents.flatMap(({ bindings }) => bindings.flatMap((each) => mappingsOf(each, first('mappingPreference')))),
-    ...globalAdjacencySids(systemId, links),
+  const sidsOf = (chosen: readonly IpReachability[]): LearnedSid[] =>
+    chosen.flatMap(prefixSidsOf).filter(({ algorithm }) => algorithms.includes(algorithm));
+  const allSids = (): LearnedSid[] => [
+    ...sidsOf(entries),
+    ...contents.flatMap(({ bindings }) =>
+      bindings.filter(isAudited).flatMap((each) => mappingsOf(each, first('mappingPreference'))),
+    ),
+    ...globalAdjacencySids(systemId, [...links, ...otherLinks]),
   ];
   return {
     systemId,
     routerId: ids.find((id) => id !== undefined && id !== '0.0.0.0'),
     name: contents.find((content) => content.hostname)?.hostname,
-    overload: (living[0].bytes[LSP_FIELD.flags]! & LSP_FLAG.overload) !== 0,
+    overload: isStandard ? (living[0].bytes[LSP_FIELD.flags]! & LSP_FLAG.overload) !== 0 : joined!.overload,
     srgb: first('srgb'),
     srlb: first('srlb'),
     ...depthCapabilities(first('depths')),
@@ -62,8 +86,9 @@ export function routerOf(
       codePoint,
     ),
     links,
+    ...(otherLinks.length > 0 && { otherLinks }),
     prefixes,
-    sids,
+    sids: isStandard ? allSids() : sidsOf(entries.filter((entry) => entry.topology === topology)),
   };
 }
 

@@ -7,6 +7,7 @@ import type { IgpIntent, Igps } from '../../engine/igp/index.js';
 import type { IntentReader, ModelSet } from '../area.js';
 import { draftIsis } from './isis/draft.js';
 import { rfcIsis } from './isis/rfc.js';
+import { readRibs, RIB } from './isis/topologies.js';
 import { draftOspf } from './ospf/draft.js';
 import { rfcOspf } from './ospf/rfc.js';
 import type { ProtocolModel } from './protocol-model.js';
@@ -21,12 +22,13 @@ const MODELS: Record<ModelSet, Record<'isis' | 'ospf', ProtocolModel>> = {
 export function igpReader(set: ModelSet): IntentReader<IgpIntent> {
   const models = Object.values(MODELS[set]);
   return {
-    watches: [...models.map(({ watch }) => watch), SETTINGS, FEC_MAPPING],
+    watches: [...models.map(({ watch }) => watch), SETTINGS, FEC_MAPPING, ...(set === 'rfc' ? [RIB] : [])],
     *read(commit) {
       return {
         instances: models.flatMap((model) => model.read(commit)),
         settings: readSettings(commit),
         bindingFlags: yield* readBindingFlags(commit),
+        ribs: set === 'rfc' ? yield* readRibs(commit) : undefined,
       };
     },
   };

@@ -33,7 +33,7 @@ function routeData(state: RouteState, prefix: string): RouteData | undefined {
   const { network } = directory;
   const [sid] = directory.sidsOf(prefix);
   if (directory.isOwn(prefix)) return { prefix, local: true, index: sid?.index };
-  const routes = directory.rib().best(directory.originsOf(prefix), currentFor(familyOf(prefix)));
+  const routes = directory.ribFor(familyOf(prefix)).best(directory.originsOf(prefix), currentFor(familyOf(prefix)));
   if (!routes[0]) return undefined;
   const destination = sid && directory.destination(sid);
   const hops = network.linksFor(hopsOf(routes)).map((link, at): DataAt<RouteData, 'next-hop'> => {

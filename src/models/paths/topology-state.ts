@@ -33,7 +33,8 @@ export function topologyState(routes: RouteState): StateProvider[] {
 function nodeState(directory: Directory, vertex: Vertex): NodeData {
   const { network } = directory;
   const { attributes, reports } = vertex;
-  const routes = directory.rib().toRouter(vertex);
+  const standard = directory.ribFor(4).toRouter(vertex);
+  const routes = standard.length > 0 ? standard : directory.ribFor(6).toRouter(vertex);
   const interfaces = (hops: readonly Edge[]): string[] => [
     ...new Set(network.linksFor(hops).flatMap((link) => link.interface ?? [])),
   ];

@@ -1,6 +1,7 @@
+import { familyOf } from '../../common/address.js';
 import type { Originator } from '../rib/index.js';
 import type { ResolvedSid } from '../sids/database.js';
-import { STANDARD, type Calculation } from '../topology/index.js';
+import { shortestFor, type Calculation } from '../topology/index.js';
 
 /** A prefix with its SID. */
 export interface Destination {
@@ -14,5 +15,7 @@ export interface Destination {
 const STRICT_SPF = 1;
 
 /** The one whose routes a SID follows. */
-export const calculationOf = ({ algorithm }: ResolvedSid): Calculation =>
-  algorithm <= STRICT_SPF ? STANDARD : { ...STANDARD, algorithm };
+export function calculationOf({ target, algorithm }: ResolvedSid): Calculation {
+  const shortest = shortestFor(familyOf(target));
+  return algorithm <= STRICT_SPF ? shortest : { ...shortest, algorithm };
+}

@@ -4,7 +4,6 @@ import { same } from '../../common/same.js';
 import type { BestPath, BestRoute, BestRouteListener, RouterRoute } from '../rib/best-route.js';
 import { currentFor, type RibRoute } from '../rib/index.js';
 import type { Source } from '../topology/elements.js';
-import { STANDARD } from '../topology/index.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { Directory } from './directory.js';
 
@@ -57,7 +56,8 @@ export class BestRoutes {
     if (this.isClosed) return false;
     const { directory, source } = this;
     const origins = directory.originsOf(prefix).filter(({ report }) => report.source === source);
-    const route = origins.length > 0 ? bestOf(directory.rib().best(origins, currentFor(familyOf(prefix)))) : null;
+    const family = familyOf(prefix);
+    const route = origins.length > 0 ? bestOf(directory.ribFor(family).best(origins, currentFor(family))) : null;
     if (!same(route, former)) this.listener.prefixChanged(prefix, route ?? undefined);
     return origins.length > 0 && route;
   }
@@ -68,7 +68,7 @@ export class BestRoutes {
       .flatMap((scope) => scope.reports.get(id) ?? [])
       .filter(({ attributes }) => !attributes.local && !attributes.pseudonode);
     const routes = reports.flatMap((report) => {
-      const spf = this.directory.network.spfsOf(STANDARD).find(({ graph }) => graph.includes(report));
+      const spf = this.directory.network.spfs.find(({ graph }) => graph.includes(report));
       const cost = spf?.current.distance(report.vertex) ?? Infinity;
       return cost < Infinity ? { scope: report.scope.name, cost, roles: report.attributes.roles } : [];
     });

@@ -150,8 +150,9 @@ export class Directory extends NetworkDirectory implements RepairInputs {
   }
 
   /** RFC 8402 §3.2: a SID that leads to this router and no other. That of its router id comes first. */
-  nodeSid(vertex: Vertex): Destination | undefined {
+  nodeSid(vertex: Vertex, family?: Family): Destination | undefined {
     for (const prefix of this.hostPrefixesOf(vertex)) {
+      if (family !== undefined && familyOf(prefix) !== family) continue;
       const [sid] = this.sidsOf(prefix);
       const destination = sid && this.destination(sid);
       if (!destination) continue;

@@ -1,9 +1,10 @@
 /** The part of the `Directory` that is about routers, links and routes. Reading any of it is tracked. */
+import type { Family } from '../../common/address.js';
 import { same } from '../../common/same.js';
 import { Rib, type Originator } from '../rib/index.js';
 import type { Report, Vertex, VertexAttributes } from '../topology/elements.js';
 import type { History } from '../topology/history.js';
-import { Network, STANDARD, TopologyDatabase, type Calculation, type GraphChange } from '../topology/index.js';
+import { Network, shortestFor, TopologyDatabase, type Calculation, type GraphChange } from '../topology/index.js';
 import type { AdjacencySid, LinkName, LinkNames } from '../topology/types.js';
 import { Derivations, TrackedInputs, type DependencyGraph } from './dependencies.js';
 
@@ -75,7 +76,12 @@ export abstract class NetworkDirectory {
     return this.topology.histories;
   }
 
-  rib(calculation: Calculation = STANDARD): Rib {
+  /** That of the shortest paths to the prefixes of a family. */
+  ribFor(family: Family): Rib {
+    return this.rib(shortestFor(family));
+  }
+
+  rib(calculation: Calculation): Rib {
     const { network } = this;
     let rib = this.ribs.get(calculation);
     if (!rib)

@@ -4,7 +4,7 @@ import type { Destination, Way } from '../labels/index.js';
 import { AGREED, seenFrom, type Rib, type RibRoute } from '../rib/index.js';
 import { labelAt } from '../sids/label-block.js';
 import { adjacenciesIn, type Edge, type ShortestPaths, type Spf, type Vertex } from '../topology/index.js';
-import type { Outage, RepairInputs, RepairStrategy } from './strategy.js';
+import { nodeSidIn, type Outage, type RepairInputs, type RepairStrategy } from './strategy.js';
 
 /** Each costs a search for shortest paths. A node SID that more routers would read gives way to a nearer one. */
 const MOST_READERS = 128;
@@ -39,7 +39,8 @@ export class ExplicitPathRepair implements RepairStrategy {
     for (let length = path.length; length > 0; length--) {
       const { to } = path[length - 1]!;
       const throughUs = spf.distanceFrom(at) + spf.agreed.distance(to);
-      const destination = after.distance(to) - after.distance(at) < throughUs ? this.inputs.nodeSid(to) : undefined;
+      const destination =
+        after.distance(to) - after.distance(at) < throughUs ? nodeSidIn(this.inputs, spf, to) : undefined;
       if (!destination || !keepsClear(this.inputs.ribOf(destination), spf, at, to, destination)) continue;
       const label = labelAt(srgb, destination.sid.index);
       if (label !== undefined) return { label, length };

@@ -1,15 +1,17 @@
 /** What a way of repairing must answer, and what it may ask. */
+import type { Family } from '../../common/address.js';
 import type { Backup, Destination, Way } from '../labels/index.js';
 import type { Rib } from '../rib/index.js';
 import type { ResolvedSid } from '../sids/database.js';
 import type { GraphChange, SidAdjacency, Network, Spf, Vertex } from '../topology/index.js';
+import { IPV6_TOPOLOGY } from '../topology/topologies.js';
 
 /** Whoever reads any of it is computed again when that changes. */
 export interface RepairInputs {
   readonly network: Network;
   ribOf(destination: Destination): Rib;
   sidsOf(target: string): readonly ResolvedSid[];
-  nodeSid(vertex: Vertex): Destination | undefined;
+  nodeSid(vertex: Vertex, family?: Family): Destination | undefined;
 }
 
 /** Links of ours that fail together. They all lead to `neighbor`. */
@@ -48,6 +50,10 @@ export interface RepairStrategy {
    */
   follow?(network: Network, change: GraphChange): Vertex[] | undefined;
 }
+
+/** In the IPv6 topology, only the SID of an IPv6 prefix follows its shortest paths. */
+export const nodeSidIn = (inputs: RepairInputs, { graph }: Spf, vertex: Vertex): Destination | undefined =>
+  inputs.nodeSid(vertex, graph.key.topology === IPV6_TOPOLOGY ? 6 : undefined);
 
 /** A link on the same interface, as on a LAN, fails with them. */
 export const survives = ({ links }: Outage, link: SidAdjacency): boolean =>

@@ -2,13 +2,17 @@
 import { bitsOf, familyOf, formatPrefix, parsePrefix } from '../../common/address.js';
 import { PrefixReport, type Scope, type ShortestPaths, type Spf, type Vertex } from '../topology/index.js';
 import { isExternal, type RouteType } from '../topology/route-types.js';
+import { baseOfScope } from '../topology/topologies.js';
 import { CURRENT, type Originator, type RibRoute, type Viewpoint } from './route.js';
 import { byCost, byType } from './selection.js';
 
 const isBackbone = ({ name }: Scope): boolean => name === '0.0.0.0';
 
 /** That of a route to a router, as against one to a prefix. */
-const typeWithin = ({ name }: Scope): RouteType => (name === 'level-1' || name === 'level-2' ? name : 'intra-area');
+function typeWithin(scope: Scope): RouteType {
+  const name = baseOfScope(scope.name);
+  return name === 'level-1' || name === 'level-2' ? name : 'intra-area';
+}
 
 export class Rib {
   constructor(

@@ -10,5 +10,5 @@ export { TopologyDatabase } from './database.js';
 export { linkKeyOf, PrefixReport, type Edge, type Scope, type Vertex } from './elements.js';
 export { Network } from './network.js';
 export { ShortestPaths, union } from './shortest-paths.js';
-export { spfGraphsOf, STANDARD, type Calculation, type SpfGraph } from './spf-graph.js';
+export { shortestFor, spfGraphsOf, type Calculation, type SpfGraph } from './spf-graph.js';
 export type { Spf } from './spf.js';

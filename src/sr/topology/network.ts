@@ -10,6 +10,7 @@ import type { Edge, Vertex } from './elements.js';
 import type { Graph } from './graph.js';
 import { spfGraphsOf, type Calculation } from './spf-graph.js';
 import { Spf } from './spf.js';
+import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY, topologyOfScope } from './topologies.js';
 import type { AdjacencySid } from './types.js';
 
 export interface OwnLinks {
@@ -64,8 +65,13 @@ export class Network {
     }
   }
 
-  spfsOf({ topology, algorithm }: Calculation): Spf[] {
-    return this.spfs.filter(({ graph: { key } }) => key.topology === topology && key.algorithm === algorithm);
+  spfsOf({ topology, algorithm, orStandard }: Calculation): Spf[] {
+    const spfs = this.spfs.filter(({ graph: { key } }) => key.algorithm === algorithm);
+    const having = spfs.flatMap(({ graph: { key } }) => (key.topology === topology ? key.instance : []));
+    return spfs.filter(
+      ({ graph: { key } }) =>
+        key.topology === (orStandard && !having.includes(key.instance) ? STANDARD_TOPOLOGY : topology),
+    );
   }
 
   /** False for both directions of a link of ours that is down, and for the way to a neighbour that is lost on a LAN. */
@@ -104,7 +110,7 @@ export class Network {
   linksOf(vertex: Vertex): readonly SidAdjacency[] {
     if (vertex === this.self) return this.links;
     this.graph.reader.linksOf(vertex);
-    const links = this.remoteLinks.get(vertex) ?? adjacenciesIn(ALL_SCOPES, vertex, this.srgbOf(vertex));
+    const links = this.remoteLinks.get(vertex) ?? this.remoteLinksOf(vertex);
     this.remoteLinks.set(vertex, links);
     return links;
   }
@@ -136,6 +142,23 @@ export class Network {
   private lacksNextHop({ edge, lastEdge }: SidAdjacency): boolean {
     const { lanAddresses } = edge!.link;
     return lanAddresses !== undefined && lanAddresses[lastEdge!.link.to] === undefined && this.carries(edge!);
+  }
+
+  /** A link is here a second time if the IPv6 topology has other SIDs for it (RFC 8667 §2.2.1, the F flag). */
+  private remoteLinksOf(vertex: Vertex): SidAdjacency[] {
+    const srgb = this.srgbOf(vertex);
+    const links = adjacenciesIn(ALL_SCOPES, vertex, srgb);
+    for (const report of vertex.reports) {
+      if (topologyOfScope(report.scope.name) !== IPV6_TOPOLOGY) continue;
+      const known = new Set(links.flatMap(({ sids }) => sids.map(({ label }) => label)));
+      const graph = {
+        edgesFrom: (from: Vertex) => from.reports.find(({ scope }) => scope === report.scope)?.edges ?? [],
+      };
+      links.push(
+        ...adjacenciesIn(graph, vertex, srgb).filter(({ sids }) => sids.some(({ label }) => !known.has(label))),
+      );
+    }
+    return links;
   }
 
   /** Returns the one of `links` that stands for it. */

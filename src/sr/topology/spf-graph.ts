@@ -1,6 +1,8 @@
 /** What one shortest-path computation runs over: the links of one level or area of one instance. */
+import type { Family } from '../../common/address.js';
 import { linkKeyOf, NO_EDGES, type Edge, type Report, type Scope, type Vertex } from './elements.js';
 import type { Graph } from './graph.js';
+import { baseOfScope, IPV6_TOPOLOGY, STANDARD_TOPOLOGY, topologyOfScope } from './topologies.js';
 
 /** Which of a scope's computations is meant. */
 export interface Calculation {
@@ -8,10 +10,16 @@ export interface Calculation {
   readonly topology: number;
   /** RFC 8402 §3.1.1. */
   readonly algorithm: number;
+  /** Of an instance that does not have the topology, the standard one is meant. */
+  readonly orStandard?: boolean;
 }
 
-/** Shortest paths by the IGP's metric, in the standard topology. No source offers another. */
-export const STANDARD: Calculation = { topology: 0, algorithm: 0 };
+/** Shortest paths by the IGP's metric, in the standard topology. */
+const STANDARD: Calculation = { topology: STANDARD_TOPOLOGY, algorithm: 0 };
+/** The same for IPv6, which is in the standard topology wherever it has none of its own. */
+const IPV6_UNICAST: Calculation = { topology: IPV6_TOPOLOGY, algorithm: 0, orStandard: true };
+
+export const shortestFor = (family: Family): Calculation => (family === 6 ? IPV6_UNICAST : STANDARD);
 
 export interface SpfKey extends Calculation {
   readonly instance: string;
@@ -27,9 +35,19 @@ const isStatic = ({ source }: Scope): boolean => source.protocol === 'static';
 export function spfGraphsOf(graph: Graph): SpfGraph[] {
   const { scopes: all } = graph;
   const statics = all.filter(isStatic);
-  const learned = all.filter((scope) => !isStatic(scope) && hasOthers(scope));
+  const learned = all.filter((scope) => !isStatic(scope) && isInUse(scope));
   const groups = learned.length > 0 ? learned.map((scope) => [scope, ...statics]) : [statics];
-  return groups.map((scopes) => new SpfGraph(graph, scopes, STANDARD));
+  return groups.map((scopes) => new SpfGraph(graph, scopes, calculationIn(scopes[0])));
+}
+
+const calculationIn = (scope: Scope | undefined): Calculation => ({
+  ...STANDARD,
+  topology: topologyOfScope(scope?.name ?? ''),
+});
+
+/** A topology in which we are alone counts too, or its family would fall back on the links of the standard one. */
+function isInUse({ source, name, reports }: Scope): boolean {
+  return reports.size > 0 && source.scopes.some((scope) => scope.name === baseOfScope(name) && hasOthers(scope));
 }
 
 function hasOthers({ reports }: Scope): boolean {
@@ -48,7 +66,7 @@ export class SpfGraph {
     private readonly scopes: readonly Scope[],
     calculation: Calculation,
   ) {
-    this.key = { instance: scopes[0]?.source.name ?? '', scope: scopes[0]?.name ?? '', ...calculation };
+    this.key = { instance: scopes[0]?.source.name ?? '', scope: baseOfScope(scopes[0]?.name ?? ''), ...calculation };
   }
 
   includes({ scope }: Report): boolean {

@@ -119,7 +119,8 @@ export type Protocol = 'static' | 'isis' | 'ospf' | 'ospfv3';
 
 /**
  * Static configuration, or an IGP instance. Setting a router again costs only what differs. Paths follow a moment later.
- * A `scope` is `level-1`, `level-2`, or an OSPF area's id. A router has one id in all scopes of its source.
+ * A `scope` is `level-1`, `level-2`, or an OSPF area's id, or a name that topologies.ts makes from one. A router has
+ * one id in all scopes of its source.
  */
 export interface TopologySource {
   setRouter(id: string, router: RouterUpdate, scope?: string): void;

@@ -1,4 +1,5 @@
 /** What an IS-IS instance has of its own: its configuration, its view and its events. */
+import type { Family } from '../../../common/address.js';
 import { describeLsp, describePdu, IsisProcess, scopeOf } from '../../../igp/index.js';
 import type {
   Environment,
@@ -11,7 +12,7 @@ import type {
 import type { ProtocolEvent } from '../event-log.js';
 import type { IsisEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
-import type { IsisIntent } from '../intent.js';
+import type { IsisIntent, IsisTopologyIntent } from '../intent.js';
 import { interfaceConfig, keysFrom, nodeWideConfig } from '../process-config.js';
 import type {
   InterfaceStanding,
@@ -47,15 +48,37 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
     const node = nodeWideConfig(context, intent);
     const systemId = intent.systemId ?? (node.routerId && systemIdOf(node.routerId));
     if (!systemId) return 'it needs a system-id, or a router-id to make one from';
+    const [ipv4, ipv6] = [this.topologyOf(4), this.topologyOf(6)];
     const interfaces = intent.interfaces
       .filter(({ enabled }) => enabled)
       .map((each) => {
-        const { levels, metrics, padHellos, csnpInterval, lspPacing } = each;
-        return { ...interfaceConfig(context, this, each), levels, metrics, padHellos, csnpInterval, lspPacing };
+        const [metrics, ipv6Metrics] = [ipv4?.metrics.get(each.name) ?? each.metrics, ipv6?.metrics.get(each.name)];
+        const { levels, padHellos, csnpInterval, lspPacing } = each;
+        return {
+          ...interfaceConfig(context, this, each),
+          levels,
+          metrics,
+          ipv6Metrics,
+          padHellos,
+          csnpInterval,
+          lspPacing,
+        };
       });
     const keys = { 1: keysFrom(context, intent.keys[1]), 2: keysFrom(context, intent.keys[2]) };
     const overload = intent.overload ?? node.overload;
-    return { ...node, systemId, levels, areas, lspMtu, lspLifetime, lspRefresh, keys, overload, interfaces };
+    return {
+      ...node,
+      systemId,
+      levels,
+      areas,
+      lspMtu,
+      lspLifetime,
+      lspRefresh,
+      keys,
+      overload,
+      interfaces,
+      ipv6Topology: ipv6 && true,
+    };
   }
 
   protected createProcess(environment: Environment, config: IsisConfig): IsisProcess {
@@ -78,6 +101,13 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
 
   protected neighborStandingOf(): NeighborStanding {
     return {};
+  }
+
+  private topologyOf(family: Family): IsisTopologyIntent | undefined {
+    const { context, intent } = this;
+    return intent.topologies.find(
+      ({ rib, enabled }) => enabled && (typeof rib === 'string' ? context.ribs.get(rib) : rib) === family,
+    );
   }
 
   private detailsOf(event: ProtocolEvent): IsisEventDetails {

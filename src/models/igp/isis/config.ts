@@ -6,10 +6,10 @@ import { readInterface, readKey, readTimer } from '../instance-config.js';
 import type { ISIS } from '../paths.js';
 import type { ConfigPlace, AnyConfigPlace } from '../place.js';
 import { levelName, LEVELS } from './levels.js';
+import { metricsOf, readTopologies, type Metrics } from './topologies.js';
 
 export type IsisData = Config<typeof ISIS>;
 type InterfaceData = DataAt<IsisData, 'interfaces/interface'>;
-type Metrics = Record<Level, number>;
 
 const MOST_AREAS = 3;
 /** ISO 10589 §7.3.21 sets the least. An Ethernet frame holds no more than the greatest. */
@@ -37,7 +37,8 @@ export function readIsis(place: ConfigPlace<IsisData>, data: IsisData, sr: SrInt
     readIsisInterface(place.at('interfaces/interface').entry('name', each.name), each, levels, metrics),
   );
   const [systemId, overload] = [data['system-id']?.toLowerCase(), data.overload?.status];
-  return { protocol: 'isis', enabled, systemId, levels, areas, ...lsp, keys, overload, interfaces, sr };
+  const topologies = readTopologies(place, data, metrics);
+  return { protocol: 'isis', enabled, systemId, levels, areas, ...lsp, keys, overload, interfaces, topologies, sr };
 }
 
 function readLspParameters(
@@ -61,11 +62,6 @@ function readLspParameters(
 function readAuthentication(place: AnyConfigPlace, data: InterfaceData['hello-authentication'] = {}): KeySource {
   const { 'key-chain': chain, key: secret, 'crypto-algorithm': algorithm } = data;
   return readKey(place, { chain, secret, algorithm, id: ANY_KEY_ID });
-}
-
-function metricsOf(data: InterfaceData['metric'], fallback: Metrics): Metrics {
-  const both = data?.value;
-  return { 1: data?.['level-1']?.value ?? both ?? fallback[1], 2: data?.['level-2']?.value ?? both ?? fallback[2] };
 }
 
 function readIsisInterface(

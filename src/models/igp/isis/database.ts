@@ -15,6 +15,8 @@ type LinkData = DataAt<NeighborData, 'instances/instance'>;
 type PrefixData = DataAt<LspData, 'ipv6-reachability/prefixes'>;
 type PrefixSidsData = PrefixData['ietf-isis-sr-mpls:prefix-sid-sub-tlvs'];
 type BindingData = DataAt<LspData, 'ietf-isis-sr-mpls:sid-binding-tlvs/sid-binding-tlv'>;
+type MtNeighborData = DataAt<LspData, 'mt-is-neighbor/neighbor'>;
+type TopologyData = DataAt<LspData, 'mt-entries/topology'>;
 type MtPrefixData = DataAt<LspData, 'mt-ipv6-reachability/prefixes'>;
 type MtBindingData = DataAt<LspData, 'ietf-isis-sr-mpls:mt-sid-binding-tlvs/mt-sid-binding-tlv'>;
 
@@ -71,6 +73,10 @@ export function lspData({ id, sequence, checksum, lifetime, flags, content, byte
     // The list has the prefix for its key, so of several TLVs for one prefix it can show only one.
     return [...new Map(chosen.map((each) => [each.prefix, each])).values()];
   };
+  const neighborsIn = (wanted: number): NeighborData[] =>
+    neighborsData(content.neighbors.filter(({ topology }) => topology === wanted));
+  const otherTopologies = unique(content.neighbors.map(({ topology }) => topology)).filter((each) => each > 0);
+  const mtPrefixData = (each: IpReachability): MtPrefixData => ({ 'mt-id': each.topology, ...prefixData(each) });
   return {
     'lsp-id': id,
     sequence,
@@ -86,12 +92,17 @@ export function lspData({ id, sequence, checksum, lifetime, flags, content, byte
     'dynamic-hostname': content.hostname,
     'router-capabilities': filled({ 'router-capability': content.capabilities.map(capabilityData) }),
     'unknown-tlvs': unknownData(content.unknown),
-    'extended-is-neighbor': filled({ neighbor: neighborsData(content.neighbors) }),
+    'extended-is-neighbor': filled({ neighbor: neighborsIn(0) }),
+    'mt-entries': filled({ topology: content.topologies.map(topologyData) }),
+    'mt-is-neighbor': filled({
+      neighbor: otherTopologies.flatMap((topology) =>
+        neighborsIn(topology).map((each): MtNeighborData => ({ 'mt-id': topology, ...each })),
+      ),
+    }),
+    'mt-extended-ipv4-reachability': filled({ prefixes: prefixes(4, true).map(mtPrefixData) }),
     'extended-ipv4-reachability': filled({ prefixes: prefixes(4, false).map(prefixData) }),
     'ipv6-reachability': filled({ prefixes: prefixes(6, false).map(prefixData) }),
-    'mt-ipv6-reachability': filled({
-      prefixes: prefixes(6, true).map((each): MtPrefixData => ({ 'mt-id': each.topology, ...prefixData(each) })),
-    }),
+    'mt-ipv6-reachability': filled({ prefixes: prefixes(6, true).map(mtPrefixData) }),
     'ietf-isis-sr-mpls:sid-binding-tlvs': filled({ 'sid-binding-tlv': bindings(false).map(bindingData) }),
     'ietf-isis-sr-mpls:mt-sid-binding-tlvs': filled({
       'mt-sid-binding-tlv': bindings(true).map((each): MtBindingData => ({
@@ -100,6 +111,14 @@ export function lspData({ id, sequence, checksum, lifetime, flags, content, byte
       })),
     }),
   };
+}
+
+function topologyData({ id, overload, attached }: LspDescription['content']['topologies'][number]): TopologyData {
+  const flags = [
+    ...(overload ? (['ietf-isis:tlv229-overload-flag'] as const) : []),
+    ...(attached ? (['ietf-isis:tlv229-attached-flag'] as const) : []),
+  ];
+  return { 'mt-id': id, attributes: filled({ flags }) };
 }
 
 function capabilityData(capability: Capability): DataAt<LspData, 'router-capabilities/router-capability'> {

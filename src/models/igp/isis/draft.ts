@@ -48,7 +48,9 @@ function readInstance(place: ConfigPlace<IsisData>, instance: InstanceName, data
     'metric-type': { value: 'wide-only' },
     'default-metric': { value: 10 },
   });
-  return readIsis(place, standard, readDraftSr(sr));
+  const intent = readIsis(place, standard, readDraftSr(sr));
+  // The set has no RIBs, so a topology is named for its family.
+  return { ...intent, topologies: intent.topologies.map((each) => ({ ...each, rib: each.rib === 'ipv6' ? 6 : 4 })) };
 }
 
 function standardKey(

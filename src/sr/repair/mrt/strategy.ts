@@ -1,4 +1,5 @@
 /** The labels of the MRT alternates. */
+import { familyOf } from '../../../common/address.js';
 import type { Steps } from '../../../common/steps.js';
 import type { Label } from '../../../common/units.js';
 import { waysOver, type Backup, type Destination, type Way } from '../../labels/index.js';
@@ -7,7 +8,14 @@ import type { ResolvedSid } from '../../sids/database.js';
 import { labelAt } from '../../sids/label-block.js';
 import type { Edge, GraphChange, Network, Spf, Vertex } from '../../topology/index.js';
 import { TOPOLOGY_TARGETS } from '../../topology/service.js';
-import { survives, type Outage, type RepairInputs, type RepairStrategy, type RepairTopology } from '../strategy.js';
+import {
+  nodeSidIn,
+  survives,
+  type Outage,
+  type RepairInputs,
+  type RepairStrategy,
+  type RepairTopology,
+} from '../strategy.js';
 import { BorderRepair } from './off-island.js';
 import { COLORS, RedundantTrees, type Color } from './trees.js';
 
@@ -137,7 +145,7 @@ export class MrtRepair implements RepairStrategy {
   private alongTree({ trees, vertex }: Target, { sid }: Destination, color: Color, ofColor: ResolvedSid): Way[] {
     const { network } = this.inputs;
     return network.linksFor(trees.nextRouters(vertex, color)).flatMap((link) => {
-      if (!link.neighbor || !network.isUp(link)) return [];
+      if (!link.neighbor || !network.isUp(link) || !network.hasFamily(link, familyOf(sid.target))) return [];
       const srgb = network.srgbOf(link.neighbor);
       const [top, below] = [labelAt(srgb, ofColor.index), labelAt(srgb, sid.index)];
       return top === undefined || below === undefined ? [] : { link, labels: [top, below] };
@@ -166,7 +174,7 @@ export class MrtRepair implements RepairStrategy {
 
   /** The alternate to a router's node SID, above labels for that router to read. */
   private alternateTo(outage: Outage, vertex: Vertex, below: readonly Label[]): Backup | undefined {
-    const destination = this.inputs.nodeSid(vertex);
+    const destination = nodeSidIn(this.inputs, outage.spf, vertex);
     const found = destination && this.alternate(outage, destination);
     return found && { ...found, backups: found.backups.map((way) => ({ ...way, labels: [...way.labels, ...below] })) };
   }
