@@ -34,6 +34,9 @@ export interface NeighborStatus {
   readonly up: boolean;
 }
 
+/** How far our help with a neighbour's graceful restart has come. */
+export type RestartOutcome = 'refused' | 'in-progress' | 'completed' | 'timed-out' | 'topology-changed';
+
 export type IgpEvent =
   | { readonly type: 'interface'; readonly iface: InterfaceStatus; readonly up: boolean }
   | {
@@ -43,6 +46,23 @@ export type IgpEvent =
       readonly reason: string;
     }
   | { readonly type: 'drop'; readonly iface: InterfaceStatus; readonly rejection: Rejection; readonly packet: Received }
+  /** An OSPF interface without a configured type has followed its neighbours. */
+  | { readonly type: 'network-type'; readonly iface: InterfaceStatus; readonly isLan: boolean; readonly cause: string }
+  | {
+      readonly type: 'election';
+      readonly iface: InterfaceStatus;
+      readonly designated?: string;
+      readonly backup?: string;
+    }
+  | {
+      readonly type: 'restart';
+      readonly iface: InterfaceStatus;
+      readonly neighbor: NeighborStatus;
+      readonly outcome: RestartOutcome;
+      /** What is left of the grace period, while it is in progress. */
+      readonly seconds?: number;
+      readonly cause: string;
+    }
   | { readonly type: 'database-full'; readonly full: boolean }
   /** A fault of the process or of an interface, or what it is blind to, may have changed. */
   | { readonly type: 'diagnosis' }

@@ -57,6 +57,17 @@ export class FloodQueue {
     if (!this.has(key)) this.add(key);
   }
 
+  /** It has been sent in another way, so it goes from here only if it is not acknowledged in time. */
+  expect(key: string): void {
+    this.remove(key);
+    this.unacknowledged.set(key, this.clock.now());
+    this.countdown.within(this.pace().retransmit);
+  }
+
+  keys(): string[] {
+    return [...this.unsent, ...this.unacknowledged.keys()];
+  }
+
   remove(key: string): boolean {
     return this.unsent.delete(key) || this.unacknowledged.delete(key);
   }

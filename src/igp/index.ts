@@ -7,7 +7,7 @@
  */
 export type { Adjacency } from './adjacency.js';
 export type { Decodings } from './decodings.js';
-export type { Environment, IgpEvent, InterfaceStatus, Received } from './environment.js';
+export type { Environment, IgpEvent, InterfaceStatus, Received, RestartOutcome } from './environment.js';
 export { writeChecksum } from './fletcher.js';
 export { isUsable as isUsableAlgorithm } from './hmac.js';
 export { blinds, valueOf, type Ignored, type IgnoredList } from './ignored.js';
@@ -39,8 +39,9 @@ export { IsisProcess } from './isis/process.js';
 export type { AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';
 export type { NeighborState } from './ospf/exchange.js';
 export type { Information } from './ospf/information.js';
-export type { OspfInterface } from './ospf/interface.js';
+export type { OspfInterface, OspfInterfaceState } from './ospf/interface.js';
 export { checkedHeader, Lsa, type LsaName } from './ospf/lsa.js';
+export type { Neighbor } from './ospf/neighbor.js';
 export type { PacketKind } from './ospf/packet.js';
 export { OspfPointToPoint } from './ospf/point-to-point.js';
 export { OspfProcess } from './ospf/process.js';

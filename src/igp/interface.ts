@@ -85,6 +85,11 @@ export abstract class IgpInterface<
     return this.adjacent && this.deadEnds.length === 0;
   }
 
+  /** Why it has no adjacency, if nothing is known to be amiss. */
+  get idleReason(): string {
+    return 'no neighbor is heard';
+  }
+
   get ipv4Address(): string | undefined {
     return this.config.addresses.map(addressOf).find((address) => familyOf(address) === 4);
   }
@@ -155,7 +160,7 @@ export abstract class IgpInterface<
     this.environment.report({ type: 'neighbor', iface: this, neighbor: { id, addresses, state, up }, reason });
   }
 
-  protected updateGuards({ id, addresses, isNextHop, restarting }: Own): void {
+  updateGuards({ id, addresses, isNextHop, restarting }: Own): void {
     const { bfd, holdTime } = this.config;
     if (!bfd) return;
     const farEnd = this.network.farEnd(id);

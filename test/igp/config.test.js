@@ -42,7 +42,11 @@ describe('IGP configuration', () => {
   }
 
   for (const [what, config, message] of [
-    ['an OSPF LAN', onOspf('<interface-type>broadcast</interface-type>'), /only if it is passive/],
+    [
+      'an NBMA network',
+      onOspf('<interface-type>non-broadcast</interface-type>'),
+      /only if it is passive.*broadcast or point-to-point/,
+    ],
     [
       'a border router',
       ospf.instance(ospf.area('') + ospf.area('', '0.0.0.1')),

@@ -58,7 +58,11 @@ class Medium extends Rig {
     for (const router of this.line(3)) {
       const addresses = [`10.0.0.${router.number}/24`];
       router.networkOf = (iface) => new NetworkType(iface);
-      router.configure({ interfaces: [{ ...router.config.interfaces[0], name: 'lan', addresses, bfd: BFD }] });
+      router.configure({
+        interfaces: [
+          { ...router.config.interfaces[0], name: 'lan', networkType: 'point-to-point', addresses, bfd: BFD },
+        ],
+      });
     }
   }
 

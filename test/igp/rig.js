@@ -53,6 +53,7 @@ export const PROTOCOLS = {
       ...TIMERS,
       areaId: areas[0].id,
       cost: 10,
+      priority: 1,
       transmitDelay: 1,
       ignoreMtu: false,
     }),

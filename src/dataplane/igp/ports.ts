@@ -1,5 +1,5 @@
 /** The ways in which an IGP's packets travel. */
-import { ALL_D_ROUTERS_V3, ALL_SPF_ROUTERS, ALL_SPF_ROUTERS_V3, ISIS_GROUPS } from '../../igp/groups.js';
+import { ALL_D_ROUTERS, ALL_D_ROUTERS_V3, ALL_SPF_ROUTERS, ALL_SPF_ROUTERS_V3, ISIS_GROUPS } from '../../igp/groups.js';
 import type { SocketDestination, DestinationSpec, Packet, Socket, Sockets, ByteSpan } from '../io/socket.js';
 import type { Forwarding } from '../mpls/api.js';
 import type { IgpProtocol } from './messages.js';
@@ -84,7 +84,7 @@ export function openIsis(sockets: Sockets, name: string, listener: PortListener)
 
 export function openOspf(sockets: Sockets, name: string, source: string | undefined, listener: PortListener): Port {
   const statusChanged = (): void => listener.faultChanged();
-  const options = { multicast: [ALL_SPF_ROUTERS], ttl: 1, tos: INTERNETWORK_CONTROL };
+  const options = { multicast: [ALL_SPF_ROUTERS, ALL_D_ROUTERS], ttl: 1, tos: INTERNETWORK_CONTROL };
   const socket = sockets.open(
     { kind: 'ip', protocol: OSPF_PROTOCOL, address: '0.0.0.0', interface: name, ...options },
     {

@@ -9,7 +9,7 @@ export function blindSpots(process: IgpProcess, faultOf: (interfaceName: string)
   const listening = [...process.interfaces.values()].filter(({ config }) => !config.passive);
   if (listening.length === 0) return ['it has no interface that can have a neighbor'];
   return hiding(listening).map(
-    ({ name, diagnosis }) => `on ${name}, ${faultOf(name) ?? diagnosis.finding ?? 'no neighbor is heard'}`,
+    ({ name, diagnosis, idleReason }) => `on ${name}, ${faultOf(name) ?? diagnosis.finding ?? idleReason}`,
   );
 }
 

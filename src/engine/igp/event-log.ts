@@ -36,7 +36,7 @@ export class EventLog {
 
   /** A change of state is never a repeat. */
   private isRepeat(event: ProtocolEvent): boolean {
-    if (event.type === 'interface' || event.type === 'neighbor' || event.type === 'database-full') return false;
+    if (event.type !== 'drop' && !('lspId' in event)) return false;
     const kind = event.type === 'drop' ? `${event.rejection.reason} ${event.iface.name}` : event.type;
     const now = this.clock.now();
     if (now - (this.lastTold.get(kind) ?? -Infinity) < LEAST_GAP) return true;
@@ -55,6 +55,16 @@ export class EventLog {
       // Packets cross in the moment in which an adjacency comes or goes, and other instances may share a link.
       const level = rejection.reason === 'no-adjacency' || rejection.reason === 'instance-mismatch' ? 'debug' : 'warn';
       log[level]({ interface: iface.name, reason: rejection.reason, cause: rejection.message }, 'bad input');
+    } else if (event.type === 'network-type') {
+      const type = event.isLan ? 'broadcast' : 'point-to-point';
+      log.info({ interface: event.iface.name, type, cause: event.cause }, 'interface changed its network type');
+    } else if (event.type === 'election') {
+      const { iface, designated, backup } = event;
+      log.info({ interface: iface.name, designated, backup }, 'designated routers changed');
+    } else if (event.type === 'restart') {
+      const { iface, neighbor, outcome, cause } = event;
+      const level = outcome === 'in-progress' || outcome === 'completed' ? 'info' : 'warn';
+      log[level]({ interface: iface.name, neighbor: neighbor.id, outcome, cause }, 'graceful restart of a neighbor');
     } else if (event.type === 'database-full') {
       if (event.full) log.warn({ cause: this.overflow() }, 'database is full');
       else log.info({}, 'database has room again');

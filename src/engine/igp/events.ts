@@ -3,11 +3,12 @@ import type {
   IgpDropReason,
   Level,
   NeighborState,
+  OspfInterfaceState,
   PacketKind,
   PduDescription,
+  RestartOutcome,
   ThreeWayState,
 } from '../../igp/index.js';
-import type { OspfInterfaceState } from './status.js';
 
 export type IsisEventDetails =
   | { readonly type: 'interface'; readonly up: boolean }
@@ -43,6 +44,15 @@ export type OspfEventDetails =
       readonly id: string;
       readonly address: string | undefined;
       readonly state: NeighborState;
+    }
+  | {
+      readonly type: 'restart';
+      readonly iface: string;
+      readonly id: string;
+      readonly address: string | undefined;
+      readonly outcome: Exclude<RestartOutcome, 'refused'>;
+      /** What is left of the grace period, while it is in progress. */
+      readonly seconds: number | undefined;
     }
   | {
       readonly type: 'drop';

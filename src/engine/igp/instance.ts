@@ -112,8 +112,11 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const { process, fault, instance } = this;
     for (const iface of this.interfaces.filter(({ active }) => active)) {
       const { name, neighbors, lastDrop, fault: ofInterface } = this.statusOf(iface);
-      const pending = neighbors.find(({ id, adjacent }) => !adjacent || this.routers.viewsOf(id).length === 0);
-      if (neighbors.length > 0 && !pending) continue;
+      // On an OSPF LAN, two routers that are not elected stay in state 2-Way.
+      const pending = neighbors.find(
+        ({ id, adjacent, state }) => !(adjacent || state === '2-way') || this.routers.viewsOf(id).length === 0,
+      );
+      if (iface.adjacent && !pending) continue;
       const progress = pending ? `the neighbour is ${pending.state}` : 'no neighbour is heard';
       const why = fault ?? ofInterface ?? (pending?.adjacent ? undefined : lastDrop) ?? progress;
       yield `the ${instance.protocol} adjacency on ${name}: ${why}`;
@@ -208,7 +211,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   }
 
   private hear(event: IgpEvent): void {
-    if (event.type === 'neighbor' || event.type === 'interface') this.lanNeighbors.follow(event.iface.name);
+    if (event.type === 'neighbor' || event.type === 'interface' || event.type === 'network-type')
+      this.lanNeighbors.follow(event.iface.name);
     if (event.type === 'diagnosis') {
       this.events.recordFaults(this.faults);
       this.stateChanged();

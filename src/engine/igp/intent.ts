@@ -3,7 +3,7 @@ import type { Timing } from '../../bfd/index.js';
 import type { Family } from '../../common/address.js';
 import type { KeyChain } from '../../common/key-chain.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
-import type { AreaType, BorderRouterConfig, Level } from '../../igp/index.js';
+import type { AreaType, BorderRouterConfig, Level, OspfConfig } from '../../igp/index.js';
 import type { AdjacencySettings } from '../../sr/topology/service.js';
 import type { ConfiguredRange } from '../sids/index.js';
 import type { Origin } from '../transaction.js';
@@ -70,7 +70,7 @@ export interface IgpInterfaceIntent {
   readonly enabled: boolean;
   /** As it is configured. A loopback is passive whatever this says. */
   readonly passive: boolean;
-  /** Left out, it is point-to-point. */
+  /** Left out, it follows the neighbours. */
   readonly networkType: NetworkTypeName | undefined;
   readonly networkTypeOrigin: Origin;
   readonly nodeFlag: boolean | undefined;
@@ -139,6 +139,8 @@ export interface OspfInterfaceIntent extends IgpInterfaceIntent {
   readonly areaId: string;
   /** Left out, it depends on whether the interface is a loopback. */
   readonly cost: number | undefined;
+  /** Left out, it depends on whether the node carries transit traffic. */
+  readonly priority: number | undefined;
   /** In seconds. */
   readonly transmitDelay: number;
   readonly ignoreMtu: boolean;
@@ -151,6 +153,7 @@ export interface OspfIntent {
   readonly routerId: string | undefined;
   /** Keep transit traffic away (RFC 6987), even where the node would carry it. */
   readonly stubRouter: boolean;
+  readonly restartHelper: OspfConfig['restartHelper'];
   readonly areas: readonly { readonly id: string; readonly type: AreaType }[];
   readonly interfaces: readonly OspfInterfaceIntent[];
   readonly sr: SrIntent;
@@ -158,9 +161,6 @@ export interface OspfIntent {
 
 export type InstanceIntent = IsisIntent | OspfIntent;
 
-export const isPointToPoint = ({ networkType = 'point-to-point' }: IgpInterfaceIntent): boolean =>
-  networkType === 'point-to-point';
-
-/** Whether the protocol forms adjacencies on the interface's type of network. */
-export const isSupportedType = (protocol: IgpProtocol, iface: IgpInterfaceIntent): boolean =>
-  isPointToPoint(iface) || (protocol === 'isis' && iface.networkType === 'broadcast');
+/** Whether adjacencies are formed on the interface's type of network. */
+export const isSupportedType = ({ networkType = 'broadcast' }: IgpInterfaceIntent): boolean =>
+  networkType === 'point-to-point' || networkType === 'broadcast';

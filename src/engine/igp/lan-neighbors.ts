@@ -43,7 +43,7 @@ export class LanNeighbors {
 
 /** RFC 8665 §7.4.2: in OSPF, from the state 2-Way on. A router that is adjacent in both levels is there once. */
 function neighborsOn({ adjacencies }: IgpInterface): LanNeighbor[] {
-  const twoWay = [...adjacencies].filter(({ up, state }) => up || state !== 'init');
+  const twoWay = [...adjacencies].filter(({ isNextHop }) => isNextHop);
   const byId = new Map(twoWay.map(({ id, addresses }) => [id, { id, addresses }]));
   return [...byId.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
 }

@@ -2,14 +2,7 @@
 import type { AdjacencyRequest } from '../paths/index.js';
 import type { ProtocolSrgbs } from '../sids/index.js';
 import { Refusal } from '../transaction.js';
-import {
-  idOf,
-  isPointToPoint,
-  isSupportedType,
-  type IgpIntent,
-  type IgpInterfaceIntent,
-  type InstanceChange,
-} from './intent.js';
+import { idOf, isSupportedType, type IgpIntent, type IgpInterfaceIntent, type InstanceChange } from './intent.js';
 import { clientOf, type InstanceIntent } from './intent.js';
 
 /** As the commit leaves the interfaces. */
@@ -58,9 +51,9 @@ export function checkInstance(
   if (intent && instance.routingInstance !== main) {
     throw new Refusal('unsupported', `an IGP is supported only in the main routing instance, ${main}`, origin);
   }
-  const shared = activeInterfaces(intent, isLoopback).find((each) => !isSupportedType(instance.protocol, each));
+  const shared = activeInterfaces(intent, isLoopback).find((each) => !isSupportedType(each));
   if (!shared) return;
-  const message = `a ${shared.networkType} interface is supported only if it is passive; set interface-type to point-to-point, here and on the neighbor`;
+  const message = `a ${shared.networkType} interface is supported only if it is passive; set interface-type to broadcast or point-to-point, here and on the neighbor`;
   throw new Refusal('unsupported', message, shared.networkTypeOrigin);
 }
 

@@ -38,7 +38,7 @@ export function interfaceConfig(
     name,
     // A loopback only names addresses of this node, so the host need not have it.
     up: loopback ? enabled === true : operStatus === 'up',
-    passive: passive || loopback || !isSupportedType(protocol, intent) || link?.kind === 'tun',
+    passive: passive || loopback || !isSupportedType(intent) || link?.kind === 'tun',
     loopback,
     networkType: networkType === 'point-to-point' || networkType === 'broadcast' ? networkType : undefined,
     nodeFlag,

@@ -1,6 +1,6 @@
 /** All that others see of an instance, and can ask of it. Each answer is plain data, made when it is asked for. */
 import type { IgpDropReason, LearnedRouter, Level, LsaDescription, LsaName, LspDescription } from '../../igp/index.js';
-import type { IgnoredList, NeighborState, PduKind, ThreeWayState } from '../../igp/index.js';
+import type { IgnoredList, NeighborState, OspfInterfaceState, PduKind, ThreeWayState } from '../../igp/index.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { InstanceName } from './intent.js';
 
@@ -143,8 +143,8 @@ export interface OspfDatabaseView {
   lsas(isWanted: (name: LsaName) => boolean): Iterable<LsaDescription>;
 }
 
-/** RFC 2328 §9.1. */
-export type OspfInterfaceState = 'down' | 'loopback' | 'point-to-point';
+/** A LAN's designated router and its backup. */
+export type ElectedRouters = Partial<Record<'dr' | 'bdr', { readonly routerId: string; readonly address?: string }>>;
 
 export interface OspfInterfaceStatus extends IgpInterfaceStatus {
   readonly areaId: string;
@@ -152,6 +152,9 @@ export interface OspfInterfaceStatus extends IgpInterfaceStatus {
   readonly cost: number;
   /** The seconds until the next hello. */
   readonly helloTime: number | undefined;
+  /** The seconds until the state Waiting ends. */
+  readonly waitTime: number | undefined;
+  readonly elected: ElectedRouters;
   readonly neighbors: readonly OspfNeighborStatus[];
 }
 
@@ -160,4 +163,6 @@ interface OspfNeighborStatus extends IgpNeighborStatus<NeighborState> {
   readonly events: number;
   /** The LSAs that it has yet to acknowledge. */
   readonly unacknowledged: number;
+  /** In its own view. */
+  readonly elected: ElectedRouters;
 }

@@ -2,6 +2,7 @@
 import type { AreaConfig, AreaType } from './config.js';
 import type { OspfContext } from './context.js';
 import type { OspfInterface } from './interface.js';
+import { KeptLsas } from './kept-lsas.js';
 import { LsaView } from './lsa-view.js';
 import type { Lsa, LsaFaults } from './lsa.js';
 import { ScopeDatabase } from './scope.js';
@@ -16,6 +17,7 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
   /** RFC 2328 §3.6, RFC 3101 §1.3: a stub area and an NSSA are outside the scope of the AS. */
   readonly asScope: ScopeDatabase<Content> | undefined;
   readonly decoder: RouterDecoder<Content>;
+  readonly restarts: KeptLsas<Content>;
 
   constructor(
     private readonly process: OspfContext<Content>,
@@ -26,7 +28,13 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
     this.asScope = type === 'normal' ? asScope : undefined;
     const extent = { kind: 'area', area: this, interfaces: () => this.interfaces } as const;
     this.scope = new ScopeDatabase(process, extent, (lsa) => this.decoder.note(lsa));
-    this.decoder = process.version.createDecoder((owner) => this.view.ownedBy(owner), process.environment.decodings, {
+    const { environment, version } = process;
+    const stored = (owner: string): Lsa<Content>[] => this.view.ownedBy(owner);
+    this.restarts = new KeptLsas(environment.clock, version.restart, stored, (lsa) => {
+      this.decoder.note(lsa);
+      process.learnSoon();
+    });
+    this.decoder = version.createDecoder((owner) => this.restarts.ownedBy(owner), environment.decodings, {
       config: process.config,
       area: this,
     });
@@ -39,9 +47,9 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
     return new LsaView(this.process.version.lsas, databases);
   }
 
-  /** Those of other routers that it sees. */
+  /** Those that it sees and that describe another router or a LAN. */
   learned(): Lsa<Content>[] {
-    return this.view.all().filter(({ header }) => header.router !== this.process.config.routerId);
+    return this.view.all().filter(({ key }) => !key.startsWith(`${this.process.config.routerId} `));
   }
 
   /** Puts the routers that changed, and this one, among the learned routers, and yields after each. */

@@ -16,7 +16,11 @@ export const INFORMATION_TLV = {
   mappingPreference: 15,
 };
 
-export const INFORMATIONAL_CAPABILITY = { stubRouter: 0x20000000, pointToPointOverLan: 0x08000000 };
+export const INFORMATIONAL_CAPABILITY = {
+  restartHelper: 0x40000000,
+  stubRouter: 0x20000000,
+  pointToPointOverLan: 0x08000000,
+};
 export const PREFIX_SID_FLAG = { NP: 0x40, M: 0x20, E: 0x10, V: 0x08, L: 0x04 };
 export const ADJACENCY_SID_FLAG = { B: 0x80, V: 0x40, L: 0x20, G: 0x10, P: 0x08 };
 

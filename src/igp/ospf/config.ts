@@ -15,6 +15,8 @@ export interface OspfInterfaceConfig extends IgpInterfaceConfig {
   /** One of the instance's areas. */
   readonly areaId: string;
   readonly cost: number;
+  /** On a LAN. With 0 we are never elected. */
+  readonly priority: number;
   /** In seconds. */
   readonly transmitDelay: number;
   readonly ignoreMtu: boolean;
@@ -27,6 +29,8 @@ export interface OspfInterfaceConfig extends IgpInterfaceConfig {
 export interface OspfConfig extends ProcessConfig<OspfInterfaceConfig> {
   readonly routerId: string;
   readonly areas: readonly AreaConfig[];
+  /** Left out, no neighbour is helped to restart. `strict`: a change of the topology ends that (RFC 3623 B.2). */
+  readonly restartHelper?: { readonly strict: boolean };
   /** In version 3: ExtendedLSASupport (RFC 8362 appendix A). */
   readonly extendedLsas?: boolean;
 }

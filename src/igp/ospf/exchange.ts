@@ -47,7 +47,7 @@ export class Exchange {
   /** The keys of the LSAs that we have yet to describe. */
   private summaries: string[] = [];
   private lastReceived: Description | undefined;
-  private lastSent: Buffer = Buffer.alloc(0);
+  private lastSent = { flags: 0, sequence: 0, headers: [] as Buffer[] };
   private sentAll = false;
   private readonly retransmission: Countdown;
 
@@ -125,15 +125,17 @@ export class Exchange {
   }
 
   private send(flags: number, headers: Buffer[]): void {
-    const { config, process, area } = this.iface;
-    const [mtu, options] = [Math.min(config.mtu, 0xffff), process.version.options.inDescription(area.type)];
-    this.lastSent = process.version.packets.descriptionBytes({ mtu, options, flags, sequence: this.sequence }, headers);
+    this.lastSent = { flags, sequence: this.sequence, headers };
     this.transmit();
   }
 
-  /** Only the master repeats itself unasked. */
+  /** Only the master repeats itself unasked. A repeat has the MTU of now, which may have been mended. */
   private transmit(): void {
-    this.neighbor.send('database-description', this.lastSent);
+    const { config, process, area } = this.iface;
+    const { packets, options } = process.version;
+    const { headers, ...rest } = this.lastSent;
+    const description = { mtu: Math.min(config.mtu, 0xffff), options: options.inDescription(area.type), ...rest };
+    this.neighbor.send('database-description', packets.descriptionBytes(description, headers));
     if (this.master) this.retransmission.start(this.neighbor.retransmitDelay);
   }
 }

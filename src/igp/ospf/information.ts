@@ -1,5 +1,5 @@
 /** The Router Information LSA, whose TLVs are the same in both versions (RFC 7770, RFC 8665 §3, RFC 8666 §4). */
-import { hostnameBytes, join, u24, u32, u8, type Reader } from '../../common/bytes.js';
+import { flag, hostnameBytes, join, u24, u32, u8, type Reader } from '../../common/bytes.js';
 import type { Tlv } from '../../common/tlv.js';
 import type { LabelBlock, LabelRange } from '../../sr/sids/label-block.js';
 import { ALGORITHMS, type LocalNode } from '../local-node.js';
@@ -7,6 +7,7 @@ import { encodeMultiTopology } from '../multi-topology.js';
 import { reject } from '../rejection.js';
 import { depthBytes, readDepths, readSid, type Depth } from '../sids.js';
 import { INFORMATION_TLV, INFORMATIONAL_CAPABILITY, tlv, tlvsOf } from './codes.js';
+import type { OspfConfig } from './config.js';
 
 /** RFC 8665 §2.1. */
 export const SID_LABEL = 1;
@@ -43,10 +44,13 @@ function readLabelRange(value: Reader, sidLabel: readonly number[]): LabelRange 
   return { first, size };
 }
 
-export function informationBody({ hostname, sr }: LocalNode, codePoint: number | undefined): Buffer {
-  const { stubRouter, pointToPointOverLan } = INFORMATIONAL_CAPABILITY;
+export function informationBody({ hostname, sr }: LocalNode, config: OspfConfig): Buffer {
+  const { restartHelper, stubRouter, pointToPointOverLan } = INFORMATIONAL_CAPABILITY;
   const general = join(
-    tlv(INFORMATION_TLV.capabilities, u32(stubRouter | pointToPointOverLan)),
+    tlv(
+      INFORMATION_TLV.capabilities,
+      u32(flag(restartHelper, config.restartHelper !== undefined) | stubRouter | pointToPointOverLan),
+    ),
     hostname !== undefined && tlv(INFORMATION_TLV.hostname, hostnameBytes(hostname)),
   );
   if (!sr) return general;
@@ -60,6 +64,6 @@ export function informationBody({ hostname, sr }: LocalNode, codePoint: number |
     ...ranges(INFORMATION_TLV.srlb, sr.srlb),
     depths && tlv(INFORMATION_TLV.depths, depths),
     sr.mappingPreference !== undefined && tlv(INFORMATION_TLV.mappingPreference, u8(sr.mappingPreference, 0, 0, 0)),
-    sr.multiTopology && tlv(codePoint!, encodeMultiTopology(sr.multiTopology)),
+    sr.multiTopology && tlv(config.multiTopologyCodePoint!, encodeMultiTopology(sr.multiTopology)),
   );
 }

@@ -6,36 +6,47 @@ import { IgpInterface } from '../interface.js';
 import { orRejection, reject } from '../rejection.js';
 import type { AreaConfig, OspfInterfaceConfig } from './config.js';
 import type { OspfContext } from './context.js';
+import { signOfLan, signOfLink } from './detection.js';
 import { Flooding } from './flooding.js';
+import type { KeptLsas } from './kept-lsas.js';
 import { LsaView } from './lsa-view.js';
 import type { Lsa, LsaFaults } from './lsa.js';
 import { Neighbor } from './neighbor.js';
-import type { OspfNetworkType } from './network-type.js';
-import type { OspfHello, OspfPacket, PacketKind } from './packet.js';
+import type { NetworkState, OspfNetworkType } from './network-type.js';
+import { elects, type OspfHello, type OspfPacket, type PacketKind } from './packet.js';
+import { RestartHelper } from './restart-helper.js';
 import { ScopeDatabase } from './scope.js';
 import { readUpdate } from './updates.js';
-import type { RouterDecoder } from './version.js';
+import type { LanMember, RouterDecoder } from './version.js';
 
 interface AttachedArea<Content extends LsaFaults> extends AreaConfig {
   readonly scope: ScopeDatabase<Content>;
   readonly asScope: ScopeDatabase<Content> | undefined;
   readonly decoder: RouterDecoder<Content>;
+  readonly restarts: KeptLsas<Content>;
 }
 
+/** RFC 2328 §9.1. */
+export type OspfInterfaceState = 'down' | 'loopback' | NetworkState;
+
 export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInterface<OspfInterfaceConfig, Neighbor> {
-  readonly network: OspfNetworkType;
+  network: OspfNetworkType;
+  readonly restartHelper = new RestartHelper<Content>(this);
   readonly linkScope: ScopeDatabase<Content>;
   /** What its neighbours share with us. */
   readonly databases: LsaView<Content>;
   private readonly flooding: Flooding<Content>;
   private cryptographicSequence = 0n;
+  /** Its type is not configured, and its neighbours have shown it to be a LAN. */
+  private seemsLan = false;
+  private reportedState: OspfInterfaceState;
 
   constructor(
     readonly process: OspfContext<Content>,
     readonly area: AttachedArea<Content>,
     id: number,
     config: OspfInterfaceConfig,
-    networkOf: (iface: OspfInterface<Content>) => OspfNetworkType,
+    private readonly networkOf: (iface: OspfInterface<Content>) => OspfNetworkType,
   ) {
     super(process.environment, process.version.protocol, id, config);
     this.linkScope = new ScopeDatabase(process, { kind: 'link', area, interfaces: () => [this] }, (lsa) => {
@@ -46,6 +57,70 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     this.databases = new LsaView(process.version.lsas, databases);
     this.flooding = new Flooding(this);
     this.network = networkOf(this);
+    this.reportedState = this.state;
+  }
+
+  get isBroadcast(): boolean {
+    return !this.config.passive && (this.config.networkType === 'broadcast' || this.seemsLan);
+  }
+
+  get state(): OspfInterfaceState {
+    if (!this.config.up) return 'down';
+    return this.config.loopback ? 'loopback' : this.network.state;
+  }
+
+  /** Under a stand-in id we could originate no network-LSA. */
+  get priority(): number {
+    return this.process.id === this.process.config.routerId ? this.config.priority : 0;
+  }
+
+  get member(): LanMember {
+    return { routerId: this.process.id, address: this.ipv4Address, interfaceId: this.id };
+  }
+
+  override get idleReason(): string {
+    return this.network.obstacle ?? this.network.delay ?? super.idleReason;
+  }
+
+  override start(): void {
+    super.start();
+    this.seemsLan = false;
+    this.startNetwork();
+  }
+
+  override configure(config: OspfInterfaceConfig): void {
+    const [before, wasActive, isActive] = [this.config, this.active, config.up && !config.passive];
+    const upheaval = wasActive && isActive ? this.upheavalOf(config) : undefined;
+    if (upheaval !== undefined) this.stop(upheaval);
+    if (!isActive) this.network.stop();
+    super.configure(config);
+    if (before.up !== config.up) this.reportedState = this.state;
+    if (upheaval !== undefined || !wasActive || !isActive) return this.start();
+    if (before.priority !== config.priority) this.network.reconsider();
+    this.restartHelper.reconsider();
+    this.reportState();
+  }
+
+  override stop(reason: string): void {
+    this.network.stop();
+    super.stop(reason);
+  }
+
+  /** Forgets every neighbour, and with them who is elected. */
+  clear(reason: string): void {
+    this.network.stop();
+    this.reset(reason);
+    this.start();
+  }
+
+  reportState(): void {
+    if (this.state === this.reportedState) return;
+    this.reportedState = this.state;
+    this.environment.report({ type: 'interface', iface: this, up: this.config.up });
+  }
+
+  ourLsas(): Lsa<Content>[] {
+    return [this.area.scope, this.area.asScope, this.linkScope].flatMap((scope) => scope?.ours() ?? []);
   }
 
   get isNumbered(): boolean {
@@ -76,10 +151,12 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     if (routerId === process.id || routerId === process.config.routerId)
       reject('duplicate-id', `duplicate router id: the neighbor has ours, ${routerId}`);
     let from = [...this.adjacencies].find(({ id }) => id === routerId);
+    // RFC 3623 §2.1: after the dead interval, a router that restarts may count from the start.
+    if (from?.restarting && from.isSilent) from.sequences.clear();
     if (sequence !== undefined && from && packets.sequences.isReplay(kind, sequence, from.sequences)) {
       reject('authentication-failure', `a replayed packet from ${routerId}`);
     }
-    if (kind === 'hello') from = this.receiveHello(from, routerId, packets.readHello(packet.body), received);
+    if (kind === 'hello') from = this.receiveHello(routerId, packets.readHello(packet.body), received);
     else if (from) this.receiveFrom(from, packet, received);
     else reject('no-adjacency', `a ${kind} packet from ${routerId}, which is no neighbor`);
     if (sequence !== undefined) from?.sequences.set(kind, sequence);
@@ -87,6 +164,10 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
 
   /** To one neighbour, or to all. */
   send(kind: PacketKind, body: Buffer, to?: Neighbor): void {
+    this.sendTo(this.network.destination(to), kind, body);
+  }
+
+  sendTo(destination: string, kind: PacketKind, body: Buffer): void {
     const { config, process, environment } = this;
     const { packets } = process.version;
     const time = environment.clock.wallTime();
@@ -94,18 +175,18 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     const key = keys && sendKey(keys, time);
     if (keys && !key) return;
     const sequence = (this.cryptographicSequence = packets.sequences.next(this.cryptographicSequence, time));
-    const destination = this.network.destination(to);
     const sender = { routerId: process.id, areaId: this.area.id, config, destination, key, sequence };
     environment.send(this.name, packets.encode(kind, body, sender), destination);
   }
 
   /** §13.3. */
-  flood(lsa: Lsa, from: Neighbor | undefined): void {
+  flood(lsa: Lsa<Content>, from: Neighbor | undefined): void {
     const lacking = [];
     for (const neighbor of this.adjacencies) {
       if (neighbor.floods && neighbor.lacks(lsa, neighbor === from)) lacking.push(neighbor);
     }
     if (lacking.length > 0) this.network.flood(lsa, lacking, from);
+    this.restartHelper.notice(lsa, from);
   }
 
   takeOver(from: Neighbor, bytes: Buffer): void {
@@ -113,13 +194,14 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
   }
 
   neighborMoved(neighbor: Neighbor, wasFull: boolean, reason: string): void {
-    this.network.moved(neighbor);
     this.announce(neighbor, wasFull, reason);
+    this.network.moved(neighbor);
+    this.restartHelper.moved(neighbor);
     if (wasFull !== neighbor.up) this.process.changed();
     if (neighbor.state === 'down') this.helloSoon();
   }
 
-  protected sendHello(): void {
+  sendHello(): void {
     const { packets, options } = this.process.version;
     const hello = {
       ...this.network.ballot,
@@ -131,29 +213,69 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     this.send('hello', packets.helloBytes(hello, this));
   }
 
+  /** Why no adjacency survives this change of the configuration. */
+  private upheavalOf({ networkType, addresses }: OspfInterfaceConfig): string | undefined {
+    const { network, config, process } = this;
+    if (networkType !== config.networkType && (networkType === 'broadcast') !== network.isLan)
+      return 'our type changed';
+    const first = (list: readonly string[]): string | undefined => list.find((each) => familyOf(each) === 4);
+    const goesByAddress = process.version.lans.nameOf({ ...this.member, address: undefined }) === undefined;
+    const isRenamed = network.isLan && goesByAddress && first(addresses) !== first(config.addresses);
+    return isRenamed ? 'our address changed' : undefined;
+  }
+
+  private startNetwork(): void {
+    this.network = this.networkOf(this);
+    if (this.active) this.network.start();
+    this.reportState();
+  }
+
+  /** The neighbours stay, but their adjacencies start again. */
+  private followNeighbors(sender: LanMember, hello: OspfHello): void {
+    if (this.config.networkType !== undefined) return;
+    const { isLan } = this.network;
+    const cause = isLan ? signOfLink(this, sender, hello) : signOfLan(this.process.version.lans, this, sender, hello);
+    if (cause === undefined) return;
+    const reason = 'the network type changed';
+    this.network.stop();
+    for (const neighbor of this.adjacencies) {
+      if (neighbor.restarting) neighbor.reset(reason);
+      else if (neighbor.isTwoWay && neighbor.state !== '2-way') neighbor.move('2-way', reason);
+    }
+    this.releaseGuards();
+    this.diagnosis.forgetMismatch();
+    this.diagnosis.misfits.clear();
+    this.seemsLan = !isLan;
+    this.environment.report({ type: 'network-type', iface: this, isLan: !isLan, cause });
+    this.startNetwork();
+    for (const neighbor of this.adjacencies) {
+      neighbor.review();
+      this.updateGuards(neighbor);
+    }
+    this.process.changed();
+  }
+
   /** Returns the neighbour, if its sender is one afterwards. */
-  private receiveHello(
-    known: Neighbor | undefined,
-    routerId: string,
-    hello: OspfHello,
-    received: Received,
-  ): Neighbor | undefined {
+  private receiveHello(routerId: string, hello: OspfHello, received: Received): Neighbor | undefined {
     this.checkAgreement(routerId, hello);
-    if (!known) this.network.admit(routerId);
+    const address = this.process.version.packets.addressOf(received);
+    const sender = { routerId, address, interfaceId: hello.interfaceId ?? 0 };
+    this.followNeighbors(sender, hello);
+    this.network.admit(sender, hello);
+    const known = [...this.adjacencies].find(({ id }) => id === routerId);
     if (this.isBfdDown(routerId)) return void known?.reset('its BFD session is down');
     const neighbor = known ?? new Neighbor(this, routerId);
-    neighbor.holdFor(this.config.holdTime);
+    neighbor.source = address;
+    neighbor.heard(hello);
     neighbor.wasNumbered ||= this.isNumbered;
     if (hello.interfaceId !== undefined && hello.interfaceId !== neighbor.interfaceId) {
       neighbor.interfaceId = hello.interfaceId;
       if (known) this.process.changed();
     }
-    this.network.heard(neighbor, hello);
-    const address = this.process.version.packets.addressOf(received);
     if (neighbor.addresses[0] !== address) {
       neighbor.addresses = address === undefined ? [] : [address];
       this.updateGuards(neighbor);
-      if (neighbor.up) this.process.changed();
+      if (neighbor.isNextHop) this.process.changed();
     }
     const hearsUs = hello.neighbors.includes(this.process.id);
     if (!known || (!hearsUs && neighbor.state !== 'init')) {
@@ -162,6 +284,8 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
       this.sendHello();
     }
     if (hearsUs) neighbor.hearsUs();
+    this.network.heard(neighbor);
+    this.diagnose();
     return neighbor;
   }
 
@@ -180,6 +304,11 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
 
   private receiveFrom(from: Neighbor, packet: OspfPacket, received: Received): void {
     const { kind, body } = packet;
+    const { isLan } = this.network;
+    if (isLan && received.source !== from.source) reject('wrong-neighbor', `${from.id} is at ${from.source}`);
+    from.exchangesUnelected ||= from.isTwoWay && !from.restarting && !elects(from.ballot);
+    // §8.2, §13: what others flood reaches us too.
+    if (isLan && !from.floods && kind !== 'database-description') return;
     const { packets, lsas } = this.process.version;
     if (kind === 'database-description') {
       const description = packets.readDescription(packet, received.bytes);

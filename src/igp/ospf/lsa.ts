@@ -95,6 +95,8 @@ export class Lsa<Content extends LsaFaults = LsaFaults> implements Stored {
   deadline: number;
   /** It came by flooding, and not because we asked for it. */
   flooded = false;
+  /** It was installed with other contents than the instance before it. */
+  isNews = true;
   lastSent = -Infinity;
 
   constructor(

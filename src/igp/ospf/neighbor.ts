@@ -3,25 +3,30 @@ import type { Family } from '../../common/address.js';
 import { Adjacency } from '../adjacency.js';
 import { SECOND } from '../countdown.js';
 import { FloodQueue } from '../flood-queue.js';
+import type { NetworkType } from '../network-type.js';
 import { Exchange, type ExchangeInterface, type NeighborState } from './exchange.js';
 import { compareLsas, type Lsa, type LsaHeader, type LsaName } from './lsa.js';
-import type { Description, PacketKind } from './packet.js';
+import { elects, NO_ROUTER, type Ballot, type Description, type PacketKind } from './packet.js';
 import { RequestList } from './requests.js';
 import { Acknowledgements, sendUpdates } from './updates.js';
+import type { LanMember } from './version.js';
 import { Vetting, type VettingInterface } from './vetting.js';
 
 /** What the network type decides for a neighbour. */
-export interface NeighborRules {
+export interface NeighborRules extends NetworkType {
   /** What to tell an operator whose neighbour stays in ExStart. */
   readonly exStartAdvice: string;
   /** §10.4. If not, it stays in state 2-Way. */
   becomesAdjacent(neighbor: Neighbor): boolean;
+  /** Whether it is no symptom that the neighbour is not adjacent. */
+  isPatientWith(neighbor: Neighbor): boolean;
   /** §8.1: where a packet for one neighbour goes, or one for all. */
   destination(neighbor?: Neighbor): string;
 }
 
 interface Interface extends ExchangeInterface, VettingInterface {
   readonly network: NeighborRules;
+  readonly restartHelper: { abandon(neighbor: Neighbor, cause: string): void };
   /** Of the version's family. */
   readonly isNumbered: boolean;
   send(kind: PacketKind, body: Buffer, to: Neighbor): void;
@@ -36,6 +41,16 @@ export class Neighbor extends Adjacency<Interface> {
   readonly sequences = new Map<PacketKind, bigint>();
   /** From its hellos, in version 3 (RFC 5340 §4.1.3). */
   interfaceId = 0;
+  /** Of its hellos. On a LAN, packets for it alone go there. */
+  source: string | undefined;
+  /** From its last hello, or from the last before its graceful restart. */
+  ballot: Ballot = { priority: 0, designatedRouter: NO_ROUTER, backup: NO_ROUTER };
+  /** It has sent more than hellos since it last elected anyone, which no router on a LAN does for long. */
+  exchangesUnelected = false;
+  /** Its next hello has borne that out. */
+  isPointToPoint = false;
+  /** While we help it to restart (RFC 3623 §3). */
+  grace: { readonly wasFull: boolean; readonly until: number } | undefined;
   events = 0;
   /** From its last database description. */
   mtu: number | undefined;
@@ -48,6 +63,7 @@ export class Neighbor extends Adjacency<Interface> {
   readonly requests: RequestList;
   readonly acknowledgements: Acknowledgements;
   readonly vetting: Vetting;
+  private lastHello = -Infinity;
   private exchange: Exchange | undefined;
   private abandoned: { readonly proposal: number; readonly time: number } | undefined;
 
@@ -65,7 +81,33 @@ export class Neighbor extends Adjacency<Interface> {
   }
 
   get up(): boolean {
-    return this.state === 'full';
+    return this.state === 'full' || this.grace?.wasFull === true;
+  }
+
+  override get restarting(): boolean {
+    return this.grace !== undefined;
+  }
+
+  override get isNextHop(): boolean {
+    return this.up || (this.iface.network.isLan && (this.restarting || this.isTwoWay));
+  }
+
+  override get symptom(): string | undefined {
+    return this.restarting || this.iface.network.isPatientWith(this) ? undefined : super.symptom;
+  }
+
+  get member(): LanMember {
+    return { routerId: this.id, address: this.source, interfaceId: this.interfaceId };
+  }
+
+  /** In state 2-Way or greater. */
+  get isTwoWay(): boolean {
+    return this.state !== 'down' && this.state !== 'init';
+  }
+
+  /** It has sent no hello for the dead interval, which only a graceful restart survives. */
+  get isSilent(): boolean {
+    return this.now - this.lastHello >= this.iface.config.holdTime * SECOND;
   }
 
   get floods(): boolean {
@@ -106,11 +148,13 @@ export class Neighbor extends Adjacency<Interface> {
 
   move(state: NeighborState, reason: string): void {
     const wasFull = this.up;
+    if (state === 'down') this.iface.restartHelper.abandon(this, reason);
     this.state = state;
+    if (!this.isTwoWay) this.exchangesUnelected = this.isPointToPoint = false;
     this.events++;
     if (!this.floods) this.clear();
     this.iface.neighborMoved(this, wasFull, reason);
-    if (state === 'full') for (const bytes of this.vetting.end()) this.iface.takeOver(this, bytes);
+    if (state === 'full' && !wasFull) for (const bytes of this.vetting.end()) this.iface.takeOver(this, bytes);
   }
 
   reset(reason: string): void {
@@ -118,11 +162,37 @@ export class Neighbor extends Adjacency<Interface> {
     if (this.state !== 'down') this.move('down', reason);
   }
 
+  /** The event HelloReceived. */
+  heard({ priority, designatedRouter, backup }: Ballot): void {
+    this.lastHello = this.now;
+    this.keepAlive();
+    if (this.restarting) return;
+    this.ballot = { priority, designatedRouter, backup };
+    this.isPointToPoint = this.exchangesUnelected &&= !elects(this.ballot);
+  }
+
+  /** Sets the inactivity timer, which does not run out before the grace period. */
+  keepAlive(): void {
+    const end = Math.max(this.lastHello + this.iface.config.holdTime * SECOND, (this.grace?.until ?? -Infinity) + 1);
+    this.holdFor((end - this.now) / SECOND);
+  }
+
   /** The event 2-WayReceived. */
   hearsUs(): void {
     if (this.state !== 'init') return;
-    if (this.iface.network.becomesAdjacent(this)) this.restart('it hears us');
-    else this.move('2-way', 'it hears us');
+    const { network } = this.iface;
+    // On a LAN it first takes part in the election.
+    if (!network.isLan && network.becomesAdjacent(this)) return this.restart('it hears us');
+    this.move('2-way', 'it hears us');
+    this.review();
+  }
+
+  /** The event AdjOK?. */
+  review(): void {
+    const isWanted = this.iface.network.becomesAdjacent(this);
+    if (!this.isTwoWay || isWanted === (this.state !== '2-way')) return;
+    if (isWanted) this.restart('we are to be adjacent');
+    else this.move('2-way', 'neither of us is elected');
   }
 
   /** Starts the exchange of databases, also after the events SeqNumberMismatch and BadLSReq. */

@@ -46,6 +46,9 @@ export interface Ballot {
   readonly backup: string;
 }
 
+export const elects = ({ designatedRouter, backup }: Ballot): boolean =>
+  designatedRouter !== NO_ROUTER || backup !== NO_ROUTER;
+
 export interface OspfHello extends Ballot {
   /** The sender's, in version 3. */
   readonly interfaceId?: number;

@@ -5,17 +5,29 @@ import type { OspfInterface } from './interface.js';
 import type { Lsa, LsaFaults } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import type { OspfArrival, OspfNetworkType } from './network-type.js';
-import { NO_ROUTER, type OspfHello } from './packet.js';
+import { elects, NO_ROUTER, type Ballot } from './packet.js';
+import type { LanMember } from './version.js';
 
 export class OspfPointToPoint<Content extends LsaFaults> implements OspfNetworkType {
   readonly isLan = false;
-  readonly ballot = { priority: 0, designatedRouter: NO_ROUTER, backup: NO_ROUTER };
+  readonly state = 'point-to-point';
   readonly advertisesSubnet = true;
   readonly exStartAdvice = 'if its end is a broadcast network, make it point-to-point';
   /** The neighbours whose last hello named a designated router or a backup. */
   private readonly electing = new WeakSet<Neighbor>();
 
   constructor(private readonly iface: OspfInterface<Content>) {}
+
+  /** If the type is not set, a LAN's routers may elect us, and so tell us what it is. */
+  get ballot(): Ballot {
+    const { config, priority } = this.iface;
+    return { priority: config.networkType ? 0 : priority, designatedRouter: NO_ROUTER, backup: NO_ROUTER };
+  }
+
+  /** It has no timer, and no election. */
+  start(): void {}
+  stop(): void {}
+  reconsider(): void {}
 
   farEnd(): string {
     return this.iface.name;
@@ -30,23 +42,31 @@ export class OspfPointToPoint<Content extends LsaFaults> implements OspfNetworkT
     return true;
   }
 
-  admit(routerId: string): void {
+  isPatientWith(): boolean {
+    return false;
+  }
+
+  admit({ routerId }: LanMember): void {
     for (const other of this.iface.adjacencies) {
+      if (other.id === routerId) continue;
       // A router that changes its id says goodbye under the old one.
-      if (other.state === 'init') other.reset('another router took its place');
+      if (other.state === 'init' && !other.restarting) other.reset('another router took its place');
       else reject('not-point-to-point', `a second neighbor, ${routerId}, beside ${other.id}`);
     }
   }
 
   /** One that elects becomes full, but advertises a LAN where we advertise a link to it, so the two never meet. */
-  heard(neighbor: Neighbor, { designatedRouter, backup }: OspfHello): void {
+  heard(neighbor: Neighbor): void {
     const { iface, electing } = this;
-    const elects = designatedRouter !== NO_ROUTER || backup !== NO_ROUTER;
-    if (elects && !iface.works) {
-      const message = `network type mismatch: ${neighbor.id} elects a designated router, as on a broadcast network; make its end point-to-point`;
+    const isElecting = elects(neighbor.ballot);
+    if (isElecting && !iface.works) {
+      const advice = iface.config.networkType
+        ? 'make its end point-to-point, or ours broadcast'
+        : 'make its end point-to-point, or give both ends addresses in one subnet';
+      const message = `network type mismatch: ${neighbor.id} elects a designated router, as on a broadcast network; ${advice}`;
       iface.diagnosis.noteMismatch(message);
     } else if (electing.has(neighbor)) iface.diagnosis.forgetMismatch();
-    if (elects) electing.add(neighbor);
+    if (isElecting) electing.add(neighbor);
     else electing.delete(neighbor);
   }
 

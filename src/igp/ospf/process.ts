@@ -4,6 +4,7 @@ import type { Environment } from '../environment.js';
 import type { LocalNode, SidChange } from '../local-node.js';
 import { IgpProcess } from '../process.js';
 import { Area } from './area.js';
+import { OspfBroadcast } from './broadcast.js';
 import type { OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { OspfContext } from './context.js';
 import { OspfInterface } from './interface.js';
@@ -29,7 +30,8 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
     environment: Environment,
     config: OspfConfig,
     readonly version: OspfVersion<Content>,
-    private readonly networkOf = (iface: OspfInterface<Content>): OspfNetworkType => new OspfPointToPoint(iface),
+    private readonly networkOf = (iface: OspfInterface<Content>): OspfNetworkType =>
+      iface.isBroadcast ? new OspfBroadcast(iface) : new OspfPointToPoint(iface),
   ) {
     super(environment, config, { kind: 'router id', id: config.routerId, standIn });
     const interfaces = (): OspfInterface<Content>[] => [...this.interfaces.values()].filter(({ area }) => area.asScope);
@@ -47,7 +49,7 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
   }
 
   get synchronizing(): boolean {
-    return this.neighbors.some(({ floods, up }) => floods && !up);
+    return this.neighbors.some(({ floods, state }) => floods && state !== 'full');
   }
 
   protected get flooding(): boolean {
@@ -65,7 +67,7 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
 
   clearDatabase(): void {
     for (const area of this.areas.values()) for (const lsa of area.learned()) area.decoder.forget(lsa);
-    for (const iface of this.interfaces.values()) iface.reset('the database was cleared');
+    for (const iface of this.interfaces.values()) iface.clear('the database was cleared');
     for (const { database, own } of this.scopes) {
       for (const { key, header } of database.all()) if (!own.isOurs(header)) database.delete(key);
     }
@@ -110,9 +112,9 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
 
   /** Sends the flushes at once, as no timer of ours will run again. */
   protected withdraw(): void {
-    for (const { databases, adjacencies } of this.interfaces.values()) {
-      const ours = databases.ownedBy(this.config.routerId);
-      for (const neighbor of adjacencies) {
+    for (const iface of this.interfaces.values()) {
+      const ours = iface.ourLsas();
+      for (const neighbor of iface.adjacencies) {
         if (neighbor.floods)
           neighbor.sendUpdates(
             ours.filter((lsa) => neighbor.takes(lsa)),
@@ -121,6 +123,7 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
       }
     }
     for (const scope of this.scopes) scope.close();
+    for (const { restarts } of this.areas.values()) restarts.close();
   }
 
   private get scopes(): ScopeDatabase<Content>[] {

@@ -9,17 +9,19 @@ import type { AdvertisedInterface } from './version.js';
 
 interface FloodingInterface<Content extends LsaFaults> extends AdvertisedInterface<Content> {
   readonly adjacencies: ReadonlySet<Neighbor>;
-  flood(lsa: Lsa, from: Neighbor | undefined): void;
+  flood(lsa: Lsa<Content>, from: Neighbor | undefined): void;
 }
 
 export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements LsaStore<Content> {
   readonly database: LinkStateDatabase<Lsa<Content>>;
   readonly own: OwnLsas<Content>;
+  /** The keys of the LSAs with our id that belong to a LAN, and so do not lie with our others. */
+  private readonly ofOurLans = new Set<string>();
 
   constructor(
     private readonly process: OspfContext<Content>,
     readonly extent: Extent<FloodingInterface<Content>>,
-    /** Another router's LSA says something new. */
+    /** An LSA that describes another router or a LAN says something new. */
     private readonly changed: (lsa: Lsa<Content>) => void,
   ) {
     this.database = new LinkStateDatabase(process.environment.clock, (lsa) => this.age(lsa));
@@ -28,12 +30,22 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
 
   /** Stores an LSA, and floods it. */
   install(lsa: Lsa<Content>, from?: Neighbor): void {
-    const before = this.database.get(lsa.key);
+    const { routerId } = this.process.config;
+    const [isOurs, describesUs] = [lsa.header.router === routerId, lsa.key.startsWith(`${routerId} `)];
+    lsa.isNews = !this.database.get(lsa.key)?.saysTheSame(lsa);
     this.database.set(lsa);
+    if (isOurs && !describesUs) this.ofOurLans.add(lsa.key);
     for (const iface of this.extent.interfaces()) iface.flood(lsa, from);
-    if (lsa.header.router === this.process.config.routerId || before?.saysTheSame(lsa)) return;
+    if (describesUs || !lsa.isNews) return;
     this.changed(lsa);
-    this.process.heardNews();
+    if (isOurs) this.process.learnSoon();
+    else this.process.heardNews();
+  }
+
+  /** Those with our router id. */
+  ours(): Lsa<Content>[] {
+    const ofLans = [...this.ofOurLans].flatMap((key) => this.database.get(key) ?? []);
+    return [...this.database.startingWith(`${this.process.config.routerId} `), ...ofLans];
   }
 
   flush(lsa: Lsa<Content>): void {
@@ -54,6 +66,7 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
       return this.database.postpone(lsa, this.process.environment.clock.now() + SECOND);
     }
     this.database.delete(lsa.key);
+    this.ofOurLans.delete(lsa.key);
     this.own.revise(lsa.key);
   }
 }

@@ -4,12 +4,12 @@
  */
 import type { FloodQueue } from '../flood-queue.js';
 import type { OspfContext } from './context.js';
-import type { LsaView } from './lsa-view.js';
 import { compareLsas, type Lsa, type LsaHeader, type LsaName } from './lsa.js';
 
 export interface VettingInterface {
   readonly process: OspfContext;
-  readonly databases: LsaView;
+  /** Those with our router id that its neighbours share with us. */
+  ourLsas(): Lsa[];
 }
 
 interface Vetted {
@@ -51,10 +51,10 @@ export class Vetting {
   /** Floods those of our LSAs that are news to the neighbour. Returns the copies that are now ours to deal with. */
   end(): Buffer[] {
     const { shown, neighbor } = this;
-    const { process, databases } = this.iface;
+    const { process } = this.iface;
     this.clear();
     if (!process.identity.sure) return [];
-    for (const lsa of databases.ownedBy(process.config.routerId)) {
+    for (const lsa of this.iface.ourLsas()) {
       const theirs = shown.get(lsa.key)?.header;
       const isNews = !theirs || compareLsas(lsa.headerAt(process.environment.clock.now()), theirs) > 0;
       if (!isNews || !neighbor.takes(lsa)) continue;

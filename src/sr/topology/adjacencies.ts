@@ -47,7 +47,9 @@ export function adjacenciesIn(
     const common = isLan ? [] : more(link.interface);
     return lastEdges.map((lastEdge) => {
       const neighborId = lastEdge.link.to;
-      const listed = (link.adjacencySids ?? []).filter((sid) => !isLan || sid.lanNeighbor === neighborId);
+      const leadsThere = ({ lanNeighbor }: AdjacencySid): boolean =>
+        !isLan || (lanNeighbor === undefined ? lastEdge.link.designated === true : lanNeighbor === neighborId);
+      const listed = (link.adjacencySids ?? []).filter(leadsThere);
       const reported = isLan ? link.lanAddresses?.[neighborId] : link.remoteAddress;
       return {
         from,

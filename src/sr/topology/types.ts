@@ -32,6 +32,8 @@ export interface TopologyLink {
   /** On our own link: the address families whose prefixes may be sent over it. Both if left out. */
   readonly families?: readonly Family[];
   readonly adjacencySids?: readonly AdjacencySid[];
+  /** From an OSPF LAN: it leads to the designated router, as do the SIDs that name no `lanNeighbor` (RFC 8665 §7.4.2). */
+  readonly designated?: boolean;
   /** On our own link to a LAN: the address of each router there, by its id. */
   readonly lanAddresses?: Readonly<Record<string, string>>;
 }

@@ -87,8 +87,10 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
 
   protected announce(event: ProtocolEvent, process: IsisProcess): void {
     const iface = 'iface' in event && event.iface ? process.interfaces.get(event.iface.name) : undefined;
+    const details = this.detailsOf(event);
+    if (!details) return;
     this.context.isisEvents.emit({
-      ...this.detailsOf(event),
+      ...details,
       instance: this.instance.name,
       levels: 'level' in event ? [event.level] : process.config.levels,
       iface: iface && { name: iface.name, levels: iface.config.levels, circuitId: iface.id },
@@ -110,7 +112,7 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
     );
   }
 
-  private detailsOf(event: ProtocolEvent): IsisEventDetails {
+  private detailsOf(event: ProtocolEvent): IsisEventDetails | undefined {
     switch (event.type) {
       case 'interface':
         return { type: 'interface', up: event.up };
@@ -126,7 +128,7 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
         return { type: 'drop', reason, message, pdu: describePdu(event.packet.bytes) };
       }
       default:
-        return { type: event.type, lspId: event.lspId, sequence: event.sequence };
+        return 'lspId' in event ? { type: event.type, lspId: event.lspId, sequence: event.sequence } : undefined;
     }
   }
 

@@ -1,24 +1,19 @@
 /** What an OSPF instance has of its own: its configuration, its view and its events. */
 import { claimedKindOf, OSPF_V2, OspfProcess } from '../../../igp/index.js';
-import type { Environment, InterfaceStatus, LsaContent, NeighborState } from '../../../igp/index.js';
+import type { Environment, LsaContent, Neighbor, NeighborState } from '../../../igp/index.js';
 import type { OspfConfig, OspfInterface, OspfInterfaceConfig } from '../../../igp/index.js';
 import type { ProtocolEvent } from '../event-log.js';
 import type { OspfEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
 import type { OspfIntent, OspfInterfaceIntent } from '../intent.js';
 import { interfaceConfig, nodeWideConfig } from '../process-config.js';
-import type {
-  InterfaceStanding,
-  NeighborStanding,
-  OspfInterfaceState,
-  OspfInterfaceStatus,
-  OspfView,
-} from '../status.js';
+import type { InterfaceStanding, NeighborStanding, OspfInterfaceStatus, OspfView } from '../status.js';
 import { databasesOf } from './databases.js';
 
 type Ospfv2Process = OspfProcess<LsaContent>;
 
 const DEFAULT_COST = 10;
+const DEFAULT_PRIORITY = 1;
 const STATES: readonly NeighborState[] = ['down', 'init', '2-way', 'exstart', 'exchange', 'loading', 'full'];
 
 export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
@@ -43,22 +38,30 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
     const node = nodeWideConfig(context, intent);
     const routerId = intent.routerId ?? node.routerId;
     if (routerId === undefined || routerId === '0.0.0.0') return 'it needs a router-id or an explicit-router-id';
-    const { areas, stubRouter } = intent;
+    const { areas, stubRouter, restartHelper } = intent;
     if (areas.length === 0) return 'it needs an area';
-    const interfaces = intent.interfaces.filter(({ enabled }) => enabled).map((each) => this.configOf(each));
-    return { ...node, routerId, areas, overload: node.overload || stubRouter, interfaces };
+    const overload = node.overload || stubRouter;
+    const interfaces = intent.interfaces.filter(({ enabled }) => enabled).map((each) => this.configOf(each, overload));
+    return { ...node, routerId, areas, overload, restartHelper, interfaces };
   }
 
   protected createProcess(environment: Environment, config: OspfConfig): Ospfv2Process {
     return new OspfProcess(environment, config, OSPF_V2);
   }
 
-  protected standingOf({ config: { areaId, cost } }: OspfInterface): InterfaceStanding {
-    return { scopes: [areaId], metric: cost };
+  protected standingOf({ config: { areaId, cost }, network, priority, state }: OspfInterface): InterfaceStanding {
+    const standing = { scopes: [areaId], metric: cost };
+    const { election } = network;
+    if (!election || state === 'down') return standing;
+    const role = state === 'dr' || state === 'bdr' || state === 'waiting' ? state : 'other';
+    return { ...standing, priority, role, designatedRouter: election.elected.dr?.routerId };
   }
 
-  protected neighborStandingOf(): NeighborStanding {
-    return {};
+  protected neighborStandingOf({ id, iface, ballot, restarting }: Neighbor): NeighborStanding {
+    const elected = this.process?.interfaces.get(iface.config.name)?.network.election?.elected;
+    if (!elected) return { restarting };
+    const role = (['dr', 'bdr'] as const).find((office) => elected[office]?.routerId === id) ?? 'other';
+    return { priority: ballot.priority, role, restarting };
   }
 
   protected announce(event: ProtocolEvent, process: Ospfv2Process): void {
@@ -66,39 +69,49 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
     if (details) this.context.ospfEvents.emit({ ...details, instance: this.instance.name });
   }
 
-  private configOf(intent: OspfInterfaceIntent): OspfInterfaceConfig {
+  private configOf(intent: OspfInterfaceIntent, overload: boolean): OspfInterfaceConfig {
     const config = interfaceConfig(this.context, this, intent);
     const { areaId, cost = config.loopback ? 0 : DEFAULT_COST, transmitDelay, ignoreMtu, networkType } = intent;
     // A loopback that is said to be point-to-point has its subnets advertised, and not just its addresses.
     const loopback = config.loopback && networkType !== 'point-to-point';
-    return { ...config, areaId, cost, transmitDelay, ignoreMtu, loopback };
+    // A node that only listens is not elected unless it is told to.
+    const { priority = overload ? 0 : DEFAULT_PRIORITY } = intent;
+    return { ...config, areaId, cost, priority, transmitDelay, ignoreMtu, loopback };
   }
 
   private ospfStatusOf(iface: OspfInterface<LsaContent>): OspfInterfaceStatus {
-    const { adjacencies, area, config, hello } = iface;
+    const { adjacencies, area, config, hello, state } = iface;
+    const { election } = iface.network;
     const neighbors = Array.from(adjacencies, (each) => {
-      return { ...this.neighborStatusOf(each), events: each.events, unacknowledged: each.queue.size };
+      const elected = election?.viewOf(each) ?? {};
+      return { ...this.neighborStatusOf(each), events: each.events, unacknowledged: each.queue.size, elected };
     });
-    const own = { areaId: area.id, state: stateOf(iface), cost: config.cost, helloTime: hello.secondsLeft };
-    return { ...this.statusOf(iface), ...own, neighbors };
+    const own = { areaId: area.id, state, cost: config.cost, helloTime: hello.secondsLeft };
+    return {
+      ...this.statusOf(iface),
+      ...own,
+      waitTime: election?.waitTime,
+      elected: election?.elected ?? {},
+      neighbors,
+    };
   }
 }
 
-function stateOf({ config: { up, loopback } }: InterfaceStatus): OspfInterfaceState {
-  if (!up) return 'down';
-  return loopback ? 'loopback' : 'point-to-point';
-}
-
-function detailsOf(event: ProtocolEvent, { environment }: Ospfv2Process): OspfEventDetails | undefined {
+function detailsOf(event: ProtocolEvent, { environment, interfaces }: Ospfv2Process): OspfEventDetails | undefined {
   switch (event.type) {
     case 'interface':
-      return { type: 'interface', iface: event.iface.name, state: stateOf(event.iface) };
+      return { type: 'interface', iface: event.iface.name, state: interfaces.get(event.iface.name)?.state ?? 'down' };
     case 'database-full':
       return { ...event, capacity: environment.capacity };
     case 'neighbor': {
       const { iface, neighbor } = event;
       const state = STATES.find((each) => each === neighbor.state) ?? 'down';
       return { type: 'neighbor', iface: iface.name, id: neighbor.id, address: neighbor.addresses[0], state };
+    }
+    case 'restart': {
+      const { iface, neighbor, outcome, seconds } = event;
+      if (outcome === 'refused') return undefined;
+      return { type: 'restart', iface: iface.name, id: neighbor.id, address: neighbor.addresses[0], outcome, seconds };
     }
     case 'drop': {
       const { iface, rejection, packet } = event;
@@ -112,5 +125,5 @@ function detailsOf(event: ProtocolEvent, { environment }: Ospfv2Process): OspfEv
 
 function clearNeighbors({ interfaces }: Ospfv2Process, name: string | undefined): void {
   for (const iface of interfaces.values())
-    if ((name ?? iface.name) === iface.name) iface.reset('it was cleared by request');
+    if ((name ?? iface.name) === iface.name) iface.clear('it was cleared by request');
 }

@@ -1,26 +1,38 @@
 /** The bodies of our own LSAs. */
-import { ipv4FromNumber, ipv4ToNumber } from '../../../common/address.js';
+import { familyOf, ipv4FromNumber, ipv4ToNumber } from '../../../common/address.js';
 import { flag, ipv4, join, u16, u32, u8, words } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
 import type { AdjacencySid, TopologyLink } from '../../../sr/topology/types.js';
-import { isHost, type LocalMapping, type LocalSegmentRouting } from '../../local-node.js';
+import { isHost, prefixesOf, type LocalMapping, type LocalSegmentRouting } from '../../local-node.js';
 import { lastHopFlags, sidBytes } from '../../sids.js';
 import { adjacencySidFlags, MAX_LINK_METRIC, PREFIX_SID_FLAG, tlv } from '../codes.js';
+import type { AdvertisedInterface, TransitNetwork } from '../version.js';
 import { INTRA_AREA_ROUTE, LINK_TLV, LINK_TYPE, PREFIX_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
 
 /** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
 export const MOST_ROUTER_LINKS = 700;
 /** What the length field of one LSA has room for. */
-export const MOST_ADJACENCY_SIDS = 5450;
+export const mostAdjacencySids = (isLan: boolean): number => (isLan ? 4087 : 5450);
 
 export function linkOf(
   { to, metric, localAddress }: TopologyLink,
-  interfaceId: number,
+  { id, network: { transit } }: AdvertisedInterface,
   overloaded: boolean,
 ): RouterLink {
-  const data = localAddress ?? ipv4FromNumber(interfaceId);
-  return { type: LINK_TYPE.pointToPoint, id: to, data, metric: overloaded ? MAX_LINK_METRIC : metric };
+  const ours = { data: localAddress ?? ipv4FromNumber(id), metric: overloaded ? MAX_LINK_METRIC : metric };
+  if (!transit) return { type: LINK_TYPE.pointToPoint, id: to, ...ours };
+  return { type: LINK_TYPE.transit, id: transit.designated.address!, ...ours };
+}
+
+/** The one in which the interface runs OSPF. */
+export const subnetOf = ({ config }: AdvertisedInterface): string | undefined =>
+  prefixesOf(config.addresses.filter((address) => familyOf(address) === 4).slice(0, 1))[0];
+
+/** RFC 2328 §12.4.2. */
+export function networkBody({ config }: AdvertisedInterface, attached: readonly string[]): Buffer {
+  const address = config.addresses.find((each) => familyOf(each) === 4)!;
+  return words(maskOf(lengthOf(address)), ...attached.map(ipv4ToNumber));
 }
 
 export function stubLinkOf(prefix: string, metric: number): RouterLink {
@@ -36,11 +48,18 @@ export function routerBody(links: readonly RouterLink[]): Buffer {
   return words(links.length, ...entries);
 }
 
-export function linkBody({ type, id, data }: RouterLink, sids: readonly AdjacencySid[]): Buffer | undefined {
+/** RFC 8665 §7.4.2: on a LAN, the Adj-SID leads to the DR. */
+export function linkBody(
+  { type, id, data }: RouterLink,
+  sids: readonly AdjacencySid[],
+  transit: TransitNetwork | undefined,
+): Buffer | undefined {
   if (sids.length === 0) return undefined;
-  const subTlvs = sids.slice(0, MOST_ADJACENCY_SIDS).map((sid) => {
-    const flags = adjacencySidFlags(sid);
-    return tlv(SUB_TLV.adjacencySid, u8(flags, 0, 0, sid.weight ?? 0), sidBytes(sid));
+  const subTlvs = sids.slice(0, mostAdjacencySids(transit !== undefined)).map((sid) => {
+    const start = u8(adjacencySidFlags(sid), 0, 0, sid.weight ?? 0);
+    if (!transit || sid.lanNeighbor === transit.designated.routerId)
+      return tlv(SUB_TLV.adjacencySid, start, sidBytes(sid));
+    return tlv(SUB_TLV.lanAdjacencySid, start, ipv4(sid.lanNeighbor!), sidBytes(sid));
   });
   return tlv(LINK_TLV.link, u8(type, 0, 0, 0), ipv4(id), ipv4(data), ...subTlvs);
 }

@@ -1,5 +1,6 @@
 /** Which LSAs we originate in OSPFv2, and whether a router-LSA with our id looks like one of them. */
 import { familyOf, ipv4FromNumber } from '../../../common/address.js';
+import { addressOf } from '../../../common/prefix.js';
 import type { ReceivedCopy } from '../../identity.js';
 import { isOnOurLinks, mappingKey, nodeFlagsOf, type SidChange } from '../../local-node.js';
 import { MAX_LINK_METRIC } from '../codes.js';
@@ -9,9 +10,9 @@ import { LsaIds } from '../lsa-ids.js';
 import type { FloodingScope } from '../lsa.js';
 import { RangeCuts } from '../range.js';
 import { stubsOf } from '../stubs.js';
-import type { Advertiser, OwnLsa, Self } from '../version.js';
-import { linkBody, linkOf, MOST_ADJACENCY_SIDS, MOST_ROUTER_LINKS } from './advertisement.js';
-import { prefixBody, rangeBody, routerBody, stubLinkOf } from './advertisement.js';
+import type { AdvertisedInterface, Advertiser, OwnLsa, Self } from '../version.js';
+import { linkBody, linkOf, mostAdjacencySids, MOST_ROUTER_LINKS } from './advertisement.js';
+import { networkBody, prefixBody, rangeBody, routerBody, stubLinkOf, subnetOf } from './advertisement.js';
 import { LINK_TYPE, LS_TYPE, OPAQUE_TYPE } from './codes.js';
 import type { LsaContent, RouterLink } from './lsa-content.js';
 import { lanId, type Ospfv2Lsa } from './lsas.js';
@@ -24,6 +25,8 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
   /** The opaque id of each item. */
   private readonly ids = new LsaIds();
   private farEnds = new Set<string>();
+  /** The ids of our network-LSAs. */
+  private networks: readonly string[] = [];
   /** The prefixes of which the interfaces say something. */
   private ofInterfaces: readonly string[] = [];
   private readonly hosts = new Set<string>();
@@ -42,7 +45,7 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
       if (id === undefined) return;
       lsas.push({ name: { type: LS_TYPE.areaOpaque, id: ipv4FromNumber(opaqueType * 2 ** 24 + id), router }, body });
     };
-    put('information', OPAQUE_TYPE.information, informationBody(node, config.multiTopologyCodePoint));
+    put('information', OPAQUE_TYPE.information, informationBody(node, config));
     const links = this.advertiseLinks(self, put);
     const hosts = [];
     for (const { host, mapping, advertised } of changes) {
@@ -59,8 +62,9 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
         hosts.push(host);
       }
     }
-    const stubs = stubsOf(interfaces, 4);
-    this.advertisePrefixes(self, stubs, hosts, put);
+    const stubs = stubsOf(interfaces, 4, (iface, prefix) => prefix === subnetOf(iface));
+    const ofLans = interfaces.flatMap((iface) => (iface.network.transit && subnetOf(iface)) ?? []);
+    this.advertisePrefixes(self, new Set([...stubs.keys(), ...ofLans]), hosts, put);
 
     const wanted = links.length + this.hosts.size + [...stubs.keys()].filter((each) => !this.hosts.has(each)).length;
     for (const [prefix, metric] of stubs) links.push(stubLinkOf(prefix, metric));
@@ -70,7 +74,7 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
     }
     const body = routerBody(links.slice(0, MOST_ROUTER_LINKS));
     return {
-      lsas: [{ name: { type: LS_TYPE.router, id: router, router }, body }, ...lsas],
+      lsas: [{ name: { type: LS_TYPE.router, id: router, router }, body }, ...this.networkLsas(self), ...lsas],
       omission: omissionOf(wanted - MOST_ROUTER_LINKS, this.cuts.total, self),
     };
   }
@@ -81,15 +85,30 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
     return { foreign: isForeign(copy, config), lans };
   }
 
+  private networkLsas({ interfaces, config: { routerId: router } }: Self): OwnLsa[] {
+    const bodies = new Map<string, Buffer>();
+    for (const iface of interfaces) {
+      const attached = iface.network.transit?.attached;
+      if (attached) bodies.set(iface.ipv4Address!, networkBody(iface, attached));
+    }
+    const ids = new Set([...this.networks, ...bodies.keys()]);
+    this.networks = [...bodies.keys()];
+    return Array.from(ids, (id) => ({ name: { type: LS_TYPE.network, id, router }, body: bodies.get(id) }));
+  }
+
   private advertiseLinks({ interfaces, overloaded, node: { sr } }: Self, put: Put): RouterLink[] {
     const [before, links] = [this.farEnds, [] as RouterLink[]];
     this.farEnds = new Set();
     for (const iface of interfaces) {
       for (const [farEnd, adjacency] of iface.network.links()) {
-        const link = linkOf(adjacency, iface.id, overloaded);
+        const link = linkOf(adjacency, iface, overloaded);
         links.push(link);
         this.farEnds.add(farEnd);
-        put(`link ${farEnd}`, OPAQUE_TYPE.link, sr && linkBody(link, adjacency.adjacencySids ?? []));
+        put(
+          `link ${farEnd}`,
+          OPAQUE_TYPE.link,
+          sr && linkBody(link, adjacency.adjacencySids ?? [], iface.network.transit),
+        );
       }
     }
     for (const farEnd of before) if (!this.farEnds.has(farEnd)) put(`link ${farEnd}`, OPAQUE_TYPE.link, undefined);
@@ -98,14 +117,14 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
 
   private advertisePrefixes(
     { config, node: { sr } }: Self,
-    stubs: ReadonlyMap<string, number>,
+    subnets: ReadonlySet<string>,
     hosts: string[],
     put: Put,
   ): void {
     const [before, nodeFlags] = [this.ofInterfaces, nodeFlagsOf(config.interfaces)];
-    this.ofInterfaces = [...stubs.keys(), ...nodeFlags.keys()];
+    this.ofInterfaces = [...subnets, ...nodeFlags.keys()];
     for (const prefix of new Set([...this.ofInterfaces, ...before, ...hosts])) {
-      const isWanted = sr && (stubs.has(prefix) || this.hosts.has(prefix));
+      const isWanted = sr && (subnets.has(prefix) || this.hosts.has(prefix));
       put(`prefix ${prefix}`, OPAQUE_TYPE.prefix, isWanted ? prefixBody(prefix, sr, nodeFlags.get(prefix)) : undefined);
     }
   }
@@ -114,17 +133,23 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
 function omissionOf(leftOut: number, notUnicast: number, { interfaces, node }: Self): string | undefined {
   if (leftOut > 0) return `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA`;
   if (notUnicast > 0) return `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise`;
-  const crowded = node.sr && interfaces.find(({ config }) => config.adjacencySids.length > MOST_ADJACENCY_SIDS);
-  return crowded && `only the first ${MOST_ADJACENCY_SIDS} adjacency SIDs of ${crowded.name} are advertised`;
+  const roomOf = ({ network }: AdvertisedInterface): number => mostAdjacencySids(network.transit !== undefined);
+  const crowded = node.sr && interfaces.find((iface) => iface.config.adjacencySids.length > roomOf(iface));
+  return crowded && `only the first ${roomOf(crowded)} adjacency SIDs of ${crowded.name} are advertised`;
 }
 
 /** No agent made it; or one did that carries transit traffic, on numbered links none of which is ours. */
 function isForeign({ header, content: { router } }: Ospfv2Lsa, { interfaces }: OspfConfig): boolean {
   const links = router?.links.filter(({ type }) => type !== LINK_TYPE.stub) ?? [];
   if (((header.options ?? 0) & ~OPTION.E) !== OPTION.O || router?.bits) return true;
-  if (links.some(({ type }) => type !== LINK_TYPE.pointToPoint)) return true;
+  if (links.some(({ type }) => type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit)) return true;
   if (links.every(({ metric }) => metric === MAX_LINK_METRIC)) return false;
   // An unnumbered link has its interface's index here.
   const numbered = links.filter(({ data }) => !data.startsWith('0.'));
-  return numbered.length > 0 && !numbered.some(({ data }) => isOnOurLinks(interfaces, data));
+  // Any router on a LAN of ours is in its subnet.
+  const isOurs = ({ type, data }: RouterLink): boolean =>
+    type === LINK_TYPE.transit
+      ? interfaces.some(({ addresses }) => addresses.some((address) => addressOf(address) === data))
+      : isOnOurLinks(interfaces, data);
+  return numbered.length > 0 && !numbered.some(isOurs);
 }

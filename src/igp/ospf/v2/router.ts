@@ -32,7 +32,12 @@ function lanOf(lsas: readonly Ospfv2Lsa[]): LearnedRouter | undefined {
   if (!lsa) return undefined;
   const { mask, attached } = lsa.content.network!;
   const prefixes = [{ prefix: prefixOf(lsa.header.id, mask), metric: 0, node: false }];
-  return { pseudonode: true, links: attached.map((to) => ({ to, metric: 0 })), prefixes, sids: [] };
+  return {
+    pseudonode: true,
+    links: attached.map((to) => ({ to, metric: 0, ...(to === lsa.header.router && { designated: true }) })),
+    prefixes,
+    sids: [],
+  };
 }
 
 /** `lsas` are all of one router's, and none is flushed. */

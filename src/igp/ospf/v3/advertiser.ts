@@ -108,7 +108,7 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
 
     outbox.redraw(() => {
       this.putRouter(self);
-      outbox.put('information', [[INFORMATION.area, informationBody(node, config.multiTopologyCodePoint)]], 0);
+      outbox.put('information', [[INFORMATION.area, informationBody(node, config)]], 0);
       this.putPrefixes('subnets', owner, [...stubs.keys()].filter((prefix) => !isHost(prefix)).map(own));
       for (const iface of interfaces) this.putLan(iface, config.routerId);
     });

@@ -35,7 +35,10 @@ export function readOspf(place: ConfigPlace<OspfData>, data: OspfData, sr: SrInt
     ),
   );
   const stubRouter = data['stub-router']?.always !== undefined;
-  return { protocol: 'ospf', enabled, routerId, stubRouter, areas, interfaces, sr };
+  const { 'helper-enabled': helps = true, 'helper-strict-lsa-checking': strict = true } =
+    data['graceful-restart'] ?? {};
+  const restartHelper = helps ? { strict } : undefined;
+  return { protocol: 'ospf', enabled, routerId, stubRouter, restartHelper, areas, interfaces, sr };
 }
 
 function readAreaType(place: ConfigPlace<AreaData>, area: AreaData): AreaType {
@@ -62,6 +65,7 @@ function readOspfInterface(
     ...common,
     areaId,
     cost: data.cost,
+    priority: data.priority,
     helloInterval,
     holdTime: timer('dead-interval', DEFAULTS.deadMultiplier * helloInterval, helloInterval + 1),
     retransmitInterval: timer('retransmit-interval', DEFAULTS.retransmit),

@@ -14,6 +14,7 @@ const CONFIG_ERRORS: Partial<Record<IgpDropReason, EventData<'/ietf-ospf:if-conf
   'dead-interval-mismatch': 'dead-interval-mismatch',
   'option-mismatch': 'option-mismatch',
   'mtu-mismatch': 'mtu-mismatch',
+  'mask-mismatch': 'net-mask-mismatch',
   'duplicate-id': 'duplicate-router-id',
 };
 const BAD_PACKETS: readonly IgpDropReason[] = [
@@ -43,6 +44,17 @@ export function notifyOspf(reporter: ModelReporter, event: OspfEvent): void {
         state,
       });
     }
+    case 'restart': {
+      const { id, address, outcome, seconds } = event;
+      return reporter.notify('/ietf-ospf:nbr-restart-helper-status-change', {
+        ...header,
+        'neighbor-router-id': id,
+        'neighbor-ip-addr': address,
+        status: outcome === 'in-progress' ? 'helping' : 'not-helping',
+        age: seconds,
+        'exit-reason': outcome,
+      });
+    }
     case 'drop': {
       const value = { ...header, 'packet-source': event.source, 'packet-type': event.kind };
       const error = CONFIG_ERRORS[event.reason];
@@ -53,7 +65,14 @@ export function notifyOspf(reporter: ModelReporter, event: OspfEvent): void {
 }
 
 const INTERFACE = `${OSPF}/areas/area/interfaces/interface`;
-const NAMES = ['if-state-change', 'if-config-error', 'nbr-state-change', 'if-rx-bad-packet', 'lsdb-overflow'] as const;
+const NAMES = [
+  'if-state-change',
+  'if-config-error',
+  'nbr-state-change',
+  'nbr-restart-helper-status-change',
+  'if-rx-bad-packet',
+  'lsdb-overflow',
+] as const;
 
 export const ospfMentions: Mention[] = NAMES.map((name) =>
   rfc.mention(`/ietf-ospf:${name}`, (event) => {

@@ -1,6 +1,12 @@
 /** The state of OSPF in RFC 9129's tree. */
 import { rfc, type Instance, type Keys, type StateProvider } from '../../../datastore/index.js';
-import type { Igps, OspfDatabaseView, OspfInterfaceStatus, OspfView } from '../../../engine/igp/index.js';
+import type {
+  ElectedRouters,
+  Igps,
+  OspfDatabaseView,
+  OspfInterfaceStatus,
+  OspfView,
+} from '../../../engine/igp/index.js';
 import type { LsaDescription, LsaName } from '../../../igp/index.js';
 import type { DataAt, KeysOf, State } from '../../../yang/index.js';
 import { OSPF } from '../paths.js';
@@ -9,6 +15,8 @@ import { areaLsaData, asLsaData, linkLsaData } from './database.js';
 
 const AREA = `${OSPF}/areas/area`;
 const INTERFACE = `${AREA}/interfaces/interface`;
+
+const ELECTED = ['dr-router-id', 'dr-ip-addr', 'bdr-router-id', 'bdr-ip-addr'] as const;
 
 type InterfaceData = State<typeof INTERFACE>;
 type NeighborData = DataAt<InterfaceData, 'neighbors/neighbor'>;
@@ -35,7 +43,7 @@ export function ospfState(igps: Igps): StateProvider[] {
         yield { keys: [...keysOf(each.view), each.scope.areaId] as const, value: areaStatistics(each) };
       }
     }),
-    rfc.state(INTERFACE, ['state', 'hello-timer', 'neighbors'], function* (query) {
+    rfc.state(INTERFACE, ['state', 'hello-timer', 'wait-timer', ...ELECTED, 'neighbors'], function* (query) {
       for (const view of chosen(query.keys)) {
         for (const iface of view.interfaces())
           yield { keys: [...keysOf(view), iface.areaId, iface.name] as const, value: interfaceData(iface) };
@@ -111,11 +119,29 @@ function areaStatistics(database: OspfDatabaseView): State<`${typeof AREA}/stati
   };
 }
 
-function interfaceData({ name, state, cost, helloTime, neighbors }: OspfInterfaceStatus): InterfaceData {
+function electedData({ dr, bdr }: ElectedRouters): Pick<InterfaceData, (typeof ELECTED)[number]> {
+  return {
+    'dr-router-id': dr?.routerId,
+    'dr-ip-addr': dr?.address,
+    'bdr-router-id': bdr?.routerId,
+    'bdr-ip-addr': bdr?.address,
+  };
+}
+
+function interfaceData({
+  name,
+  state,
+  cost,
+  helloTime,
+  waitTime,
+  elected,
+  neighbors,
+}: OspfInterfaceStatus): InterfaceData {
   const entries = neighbors.map((neighbor): NeighborData => {
     return {
       'neighbor-router-id': neighbor.id,
       address: neighbor.address,
+      ...electedData(neighbor.elected),
       state: neighbor.state,
       cost,
       'dead-timer': neighbor.holdTime,
@@ -123,5 +149,12 @@ function interfaceData({ name, state, cost, helloTime, neighbors }: OspfInterfac
       'ietf-ospf-sr-mpls:adjacency-sid': neighbor.adjacencySids.map(ownAdjacencySidData),
     };
   });
-  return { name, state, 'hello-timer': helloTime, neighbors: filled({ neighbor: entries }) };
+  return {
+    name,
+    state,
+    'hello-timer': helloTime,
+    'wait-timer': waitTime,
+    ...electedData(elected),
+    neighbors: filled({ neighbor: entries }),
+  };
 }
