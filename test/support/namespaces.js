@@ -99,6 +99,17 @@ export class Network {
     }
   }
 
+  /** A bridge on a host of its own, which is returned. Each member is `[host, addresses]`, and calls its end `name`. */
+  async lan(members, name = 'lan') {
+    const bridge = await this.host('bridge');
+    bridge.sh('ip link add bridge0 type bridge mcast_snooping 0; ip link set bridge0 up');
+    for (const [host, addresses] of members) {
+      this.link(bridge, host, [], addresses, [`to-${host.name}`, name]);
+      bridge.sh(`ip link set to-${host.name} master bridge0`);
+    }
+    return bridge;
+  }
+
   async close() {
     await Promise.all(this.#hosts.splice(0).map((host) => host.close()));
   }

@@ -26,8 +26,11 @@ export async function startBird(host, config) {
   };
 }
 
-/** `configs` has the configuration of each daemon, such as `{ isisd: '...' }`. zebra always runs. */
-export async function startFrr(host, configs) {
+/**
+ * `configs` has the configuration of each daemon, such as `{ isisd: '...' }`. zebra always runs. FRR notes a graceful
+ * restart in a directory that all its daemons on the machine share, so one that `restarts` gets its own in that place.
+ */
+export async function startFrr(host, configs, { restarts = false } = {}) {
   const directory = tempDir();
   const inside = (name) => path.join(directory, name);
   const daemons = {};
@@ -35,6 +38,7 @@ export async function startFrr(host, configs) {
   async function start(daemon) {
     fs.rmSync(inside(`${daemon}.vty`), { force: true });
     daemons[daemon] = host.start([
+      ...(restarts ? ['unshare', '--mount', 'sh', '-ec', 'mount --bind "$0" /var/run/frr; exec "$@"', directory] : []),
       `/usr/lib/frr/${daemon}`,
       ...['-f', inside(`${daemon}.conf`), '-i', inside(`${daemon}.pid`), '-z', inside('zserv.api')],
       ...['--vty_socket', directory, '-P', '0', '--log', 'stdout'],
@@ -55,6 +59,8 @@ export async function startFrr(host, configs) {
     configure: (...commands) => vtysh('configure terminal', ...commands),
     /** Kills a daemon, and starts it again from its first configuration. */
     restart: (daemon) => daemons[daemon].stop('SIGKILL').then(() => start(daemon)),
+    /** Starts one that has been stopped. */
+    start,
   };
 }
 
