@@ -14,6 +14,7 @@ import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, L
 import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, SR_FLAG } from './codes.js';
 import type { IsisConfig } from './config.js';
 import { addressTlvs, areasTlv } from './hello.js';
+import type { IpReachability } from './lsp-content.js';
 import type { Lsp } from './lsp.js';
 import { HEADER_LENGTH, idBytes, LONGEST_VALUE, NLPID, TLV, tlv, tlvsOf } from './pdu.js';
 import { tlvIn, topologiesTlv, type TopologyEntry } from './topologies.js';
@@ -105,13 +106,14 @@ function adjacencySidTlv(sid: AdjacencySid, ipv6Only: boolean): Buffer {
   return tlv(LINK_SUB_TLV.adjacencySid, u8(flags, sid.weight ?? 0), sidBytes(sid));
 }
 
+type Reachability = Pick<IpReachability, 'prefix' | 'metric' | 'topology' | 'down' | 'external'>;
+
 export function prefixTlv(
-  prefix: string,
-  metric: number,
+  reachability: Reachability,
   sr: LocalSegmentRouting | undefined,
   nodeFlag: boolean | undefined,
-  topology = STANDARD_TOPOLOGY,
 ): Buffer {
+  const { prefix } = reachability;
   const sids = (sr?.sidsOf(prefix) ?? []).map((sid) => ({ ...sid, node: isHost(prefix) && (nodeFlag ?? sid.node) }));
   const node = sids.length > 0 ? sids.some((sid) => sid.node) : isHost(prefix) && nodeFlag !== false;
   const attributes =
@@ -124,14 +126,21 @@ export function prefixTlv(
   // RFC 8667 §2.4.4.2: without a SID of its own, only these flags tell our neighbours that a mapped SID ends here.
   const needsAttributes = sids.length === 0 || (attributes & ATTRIBUTE_FLAG.E) !== 0;
   const subTlvs = join(...sids.map(prefixSidTlv), needsAttributes && tlv(PREFIX_SUB_TLV.attributes, u8(attributes)));
+  return reachabilityTlv(reachability, subTlvs);
+}
+
+/** RFC 5305 §4 and RFC 5308 §2. */
+export function reachabilityTlv({ prefix, metric, topology, down, external }: Reachability, subTlvs: Buffer): Buffer {
+  const { ipv4SubTlvs, ipv6SubTlvs, ipv6External } = REACHABILITY_FLAG;
+  const upDown = flag(REACHABILITY_FLAG.down, down);
   const [type, control] =
     familyOf(prefix) === 4
-      ? [TLV.ipv4Reachability, u8(REACHABILITY_FLAG.ipv4SubTlvs | lengthOf(prefix))]
-      : [TLV.ipv6Reachability, u8(REACHABILITY_FLAG.ipv6SubTlvs, lengthOf(prefix))];
+      ? [TLV.ipv4Reachability, u8(upDown | ipv4SubTlvs | lengthOf(prefix))]
+      : [TLV.ipv6Reachability, u8(upDown | flag(ipv6External, external) | ipv6SubTlvs, lengthOf(prefix))];
   return tlvIn(topology, type, u32(metric), control, prefixBytes(prefix), u8(subTlvs.length), subTlvs);
 }
 
-function prefixSidTlv({ algorithm, index, lastHop, node, readvertised }: LocalPrefixSid): Buffer {
+export function prefixSidTlv({ algorithm, index, lastHop, node, readvertised }: LocalPrefixSid): Buffer {
   const { R, N, P, E } = PREFIX_SID_FLAG;
   const flags = flag(R, readvertised) | flag(N, node) | lastHopFlags(lastHop, P, E);
   return tlv(PREFIX_SUB_TLV.prefixSid, u8(flags, algorithm), u32(index));

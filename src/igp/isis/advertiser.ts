@@ -17,6 +17,8 @@ export interface IsisSelf {
   readonly links: ReadonlyMap<number, AdvertisedLinks>;
   /** Those of the interfaces, with their metrics. */
   readonly prefixes: ReadonlyMap<string, number>;
+  /** Those among them that we leak from level 2. */
+  readonly leaked: ReadonlySet<string>;
 }
 
 export class IsisAdvertiser {
@@ -24,13 +26,21 @@ export class IsisAdvertiser {
   /** The keys of the capabilities and the links. */
   private keys = new Set<string>();
   private prefixes: IsisSelf['prefixes'] = new Map();
+  private leaked: IsisSelf['leaked'] = new Set();
+  /** Other routers', as a border router passes them on. A prefix of our own goes first. */
+  private readonly passedPrefixes = new Map<string, Buffer>();
+  private readonly passedTlvs = new Set<string>();
   private nodeFlags = new Map<string, boolean>();
   private readonly hosts = new Set<string>();
   private choice: TopologyChoice = {};
   /** They move when IPv6 changes its topology. */
   private readonly ipv6Mappings = new Map<string, LocalMapping>();
 
-  advertise({ config, node, standing, links, prefixes }: IsisSelf, changes: readonly SidChange[], room: number): void {
+  advertise(
+    { config, node, standing, links, prefixes, leaked }: IsisSelf,
+    changes: readonly SidChange[],
+    room: number,
+  ): void {
     const { fragments } = this;
     const { sr } = node;
     fragments.setFrame(headOf(config, node, standing), room);
@@ -48,7 +58,7 @@ export class IsisAdvertiser {
 
     const nodeFlags = nodeFlagsOf(config.interfaces);
     const stale = new Set([prefixes, nodeFlags, this.prefixes, this.nodeFlags].flatMap((each) => [...each.keys()]));
-    [this.keys, this.prefixes, this.nodeFlags] = [keys, prefixes, nodeFlags];
+    [this.keys, this.prefixes, this.leaked, this.nodeFlags] = [keys, prefixes, leaked, nodeFlags];
     if (config.ipv6Topology !== this.choice.ipv6Topology) {
       this.choice = { ipv6Topology: config.ipv6Topology };
       for (const host of this.hosts) if (familyOf(host) === 6) stale.add(host);
@@ -66,6 +76,28 @@ export class IsisAdvertiser {
     fragments.settle();
   }
 
+  /** Undefined takes it back. Returns whether that changes our LSP, as the next `advertise` leaves it. */
+  passPrefixOn(prefix: string, bytes: Buffer | undefined): boolean {
+    if (bytes) this.passedPrefixes.set(prefix, bytes);
+    else this.passedPrefixes.delete(prefix);
+    return !this.isOwn(prefix) && this.fragments.set(`prefix ${prefix}`, RANK.passedOn, bytes);
+  }
+
+  /** The same for a binding or a capability. */
+  passTlvOn(key: string, bytes: Buffer | undefined): boolean {
+    this.passedTlvs[bytes ? 'add' : 'delete'](key);
+    return this.fragments.set(`passed ${key}`, RANK.passedOn, bytes);
+  }
+
+  passNothingOn(): void {
+    for (const prefix of this.passedPrefixes.keys()) this.passPrefixOn(prefix, undefined);
+    for (const key of this.passedTlvs) this.passTlvOn(key, undefined);
+  }
+
+  private isOwn(prefix: string): boolean {
+    return this.prefixes.has(prefix) || this.hosts.has(prefix);
+  }
+
   private advertiseMapping(mapping: LocalMapping, advertised: boolean): void {
     const key = `mapping ${mappingKey(mapping)}`;
     if (!advertised) this.ipv6Mappings.delete(key);
@@ -75,10 +107,15 @@ export class IsisAdvertiser {
   }
 
   private advertisePrefix(prefix: string, sr: LocalSegmentRouting | undefined): void {
-    const metric = this.prefixes.get(prefix);
-    const isWanted = metric !== undefined || this.hosts.has(prefix);
-    const topology = topologyOfPrefix(this.choice, prefix);
-    const bytes = isWanted ? prefixTlv(prefix, metric ?? 0, sr, this.nodeFlags.get(prefix), topology) : undefined;
+    if (!this.isOwn(prefix)) return void this.passPrefixOn(prefix, this.passedPrefixes.get(prefix));
+    const [metric, topology] = [this.prefixes.get(prefix), topologyOfPrefix(this.choice, prefix)];
+    // A host prefix with a SID is at home in both levels.
+    const down = this.leaked.has(prefix) && !this.hosts.has(prefix);
+    const bytes = prefixTlv(
+      { prefix, metric: metric ?? 0, topology, down, external: false },
+      sr,
+      this.nodeFlags.get(prefix),
+    );
     this.fragments.set(`prefix ${prefix}`, metric === undefined ? RANK.hostPrefix : RANK.interfacePrefix, bytes);
   }
 }

@@ -8,7 +8,9 @@ export const LINK_SUB_TLV = {
   adjacencySid: 31,
   lanAdjacencySid: 32,
 };
-export const PREFIX_SUB_TLV = { sidLabel: 1, prefixSid: 3, attributes: 4 };
+export const PREFIX_SUB_TLV = { sidLabel: 1, prefixSid: 3, attributes: 4, sourceIpv4: 11, sourceIpv6: 12 };
+/** RFC 5130 §3: those of 32 and of 64 bits. */
+export const TAG_SUB_TLVS = [1, 2];
 export const CAPABILITY_SUB_TLV = { srgb: 2, algorithms: 19, srlb: 22, depths: 23, mappingPreference: 24 };
 
 export const PREFIX_SID_FLAG = { R: 0x80, N: 0x40, P: 0x20, E: 0x10, V: 0x08, L: 0x04 };

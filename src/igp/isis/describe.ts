@@ -15,7 +15,7 @@ export const ISIS_FLAGS = {
     attachedError: 0x40,
     attachedExpense: 0x20,
     attachedDelay: 0x10,
-    attachedDefault: 0x08,
+    attachedDefault: LSP_FLAG.attached,
     overload: LSP_FLAG.overload,
     level2: 0x02,
     level1: 0x01,

@@ -1,9 +1,11 @@
 export const MOST_FRAGMENTS = 256;
 
 /** The order of TLVs in a fragment. */
-export const RANK = { capability: 0, link: 1, interfacePrefix: 2, hostPrefix: 3, mapping: 4 };
+export const RANK = { capability: 0, link: 1, interfacePrefix: 2, hostPrefix: 3, mapping: 4, passedOn: 5 };
 /** Of these there may be any number, so they make room for the others. */
 const isBulk = ({ rank }: Item): boolean => rank >= RANK.hostPrefix;
+/** What is other routers' also makes room for all that is ours. */
+const givesWay = (item: Item, to: Item): boolean => (isBulk(to) ? item.rank === RANK.passedOn : isBulk(item));
 
 interface Item {
   readonly rank: number;
@@ -27,6 +29,7 @@ export class Fragments {
   leftOut = 0;
   private head: Buffer = Buffer.alloc(0);
   private room = 0;
+  private hasPassedOn = false;
   /** They are made as they are needed. */
   private readonly fragments: Fragment[] = [];
   private readonly items = new Map<string, Item>();
@@ -46,16 +49,18 @@ export class Fragments {
     [this.head, this.room] = [head, room];
   }
 
-  /** `key` outlives a change of the TLV's content. Undefined takes it away. */
-  set(key: string, rank: number, bytes: Buffer | undefined): void {
+  /** `key` outlives a change of the TLV's content. Undefined takes it away. Returns whether that was a change. */
+  set(key: string, rank: number, bytes: Buffer | undefined): boolean {
     const old = this.items.get(key);
-    if (old?.rank === rank && bytes?.equals(old.bytes)) return;
+    if (old?.rank === rank && bytes?.equals(old.bytes)) return false;
     const home = old?.fragment;
     if (old) this.unplace(old);
-    if (!bytes) return void this.items.delete(key);
+    if (!bytes) return this.items.delete(key);
     const item = { rank, bytes, fragment: undefined };
     this.items.set(key, item);
+    this.hasPassedOn ||= rank === RANK.passedOn;
     this.place(item, home && home.free >= bytes.length ? home : undefined);
+    return true;
   }
 
   /** Finds room for the TLVs that have none. */
@@ -91,9 +96,9 @@ export class Fragments {
 
   /** A new adjacency must be advertised, even if mappings fill every fragment. */
   private clearedFor(item: Item): Fragment | undefined {
-    if (isBulk(item)) return undefined;
+    if (item.rank === RANK.passedOn || (isBulk(item) && !this.hasPassedOn)) return undefined;
     for (const fragment of this.fragments) {
-      const bulk = inOrder(fragment).filter(isBulk);
+      const bulk = inOrder(fragment).filter((each) => givesWay(each, item));
       if (bulk.reduce((sum, { bytes }) => sum + bytes.length, fragment.free) < item.bytes.length) continue;
       this.evict(fragment, item.bytes.length, bulk);
       return fragment;

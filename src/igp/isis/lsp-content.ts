@@ -8,7 +8,7 @@ import { orRejection, reject } from '../rejection.js';
 import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid, SidValue } from '../sids.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
-import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG } from './codes.js';
+import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, TAG_SUB_TLVS } from './codes.js';
 import { readArea } from './hello.js';
 import { readNodeId, readSystemId, TLV, tlvsOf } from './pdu.js';
 import { readTopologyEntry, readTopologyId, standardTypeOf, type TopologyEntry } from './topologies.js';
@@ -31,6 +31,10 @@ export interface IpReachability {
   external: boolean;
   readonly topology: number;
   attributes?: number;
+  /** RFC 7794 §2.2: the ids of the router that first advertised it. */
+  sourceIpv4?: string;
+  sourceIpv6?: string;
+  tags?: Tlv[];
   readonly sids: PrefixSid[];
 }
 
@@ -153,6 +157,9 @@ function readPrefix(reader: Reader, family: Family, topology: number): IpReachab
   for (const [type, value] of tlvsOf(reader.part(reader.u8()))) {
     if (type === PREFIX_SUB_TLV.prefixSid) entry.sids.push(...readPrefixSid(value));
     else if (type === PREFIX_SUB_TLV.attributes) entry.attributes = value.left > 0 ? value.u8() : 0;
+    else if (type === PREFIX_SUB_TLV.sourceIpv4 && value.left === 4) entry.sourceIpv4 ??= value.ipv4();
+    else if (type === PREFIX_SUB_TLV.sourceIpv6 && value.left === 16) entry.sourceIpv6 ??= value.ipv6();
+    else if (TAG_SUB_TLVS.includes(type)) (entry.tags ??= []).push({ type, value: value.take() });
   }
   // RFC 7794 §2.1: an IPv6 prefix has a bit of its own for this, and its X flag is ignored.
   if (family === 4) entry.external = ((entry.attributes ?? 0) & ATTRIBUTE_FLAG.X) !== 0;

@@ -44,11 +44,12 @@ interface Origin {
 }
 
 export class OwnLsps {
-  private readonly advertiser = new IsisAdvertiser();
+  readonly advertiser = new IsisAdvertiser();
   /** Each LSP that we want in the network, by its id. */
   private bodies = new Map<string, { readonly flags: number; readonly tlvs: Buffer }>();
   /** What else our LSPs were made with. */
   private terms: unknown;
+  private isAttached = false;
   /** The sequence numbers of other copies that we have yet to outbid. */
   private readonly rivals = new Map<string, number>();
   /** LSPs whose sequence numbers ran out. They start again at 1 when every copy is gone. */
@@ -95,6 +96,7 @@ export class OwnLsps {
 
   advertise(self: IsisSelf, changes: readonly SidChange[]): void {
     const { config, number } = this.level;
+    this.isAttached = self.standing.topologies[0]?.attached ?? false;
     this.advertiser.advertise(
       self,
       changes,
@@ -111,7 +113,8 @@ export class OwnLsps {
     this.terms = terms;
     for (const [fragment, tlvs] of this.advertiser.fragments.packed()) {
       const key = ownLspId(config.systemId, fragment);
-      const flags = isType | flag(LSP_FLAG.overload, fragment === 0 && this.process.overloaded);
+      const ofFirst = flag(LSP_FLAG.overload, this.process.overloaded) | flag(LSP_FLAG.attached, this.isAttached);
+      const flags = isType | flag(ofFirst, fragment === 0);
       this.bodies.set(key, { flags, tlvs });
       const old = before.get(key);
       const isSame = sameTerms && old?.flags === flags && (old.tlvs === tlvs || old.tlvs.equals(tlvs));

@@ -37,7 +37,7 @@ export const LAN_HELLO_TYPES = [15, 16];
 export const NLPID = { ipv4: 0xcc, ipv6: 0x8e };
 /** Where the fields of an LSP are. The checksum covers all from the id on. */
 export const LSP_FIELD = { lifetime: 10, id: 12, checksum: 24, flags: 26 };
-export const LSP_FLAG = { overload: 0x04 };
+export const LSP_FLAG = { overload: 0x04, attached: 0x08 };
 export const HEADER_LENGTH: Record<PduKind, number> = { iih: 20, lsp: 27, csnp: 33, psnp: 17 };
 
 const DISCRIMINATOR = 0x83;
@@ -96,7 +96,13 @@ export function encodePdu(kind: PduKind, level: Level, fields: Buffer, tlvs: Buf
 }
 
 /** ISO 10589 §9.3. Sub-TLVs have the same form. */
-export const { tlv, tlvsOf, longestValue: LONGEST_VALUE } = tlvFormat({ typeBytes: 1, lengthBytes: 1, alignment: 1 });
+export const {
+  tlv,
+  tlvsOf,
+  encodeTlvs,
+  decodeTlvs,
+  longestValue: LONGEST_VALUE,
+} = tlvFormat({ typeBytes: 1, lengthBytes: 1, alignment: 1 });
 
 export const bodyOf = ({ kind, bytes }: Pdu): Reader => new Reader(bytes, HEADER_LENGTH[kind]);
 

@@ -1,4 +1,4 @@
-/** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate: nothing is leaked from one to the other. */
+/** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate, unless it is told to be their border router. */
 import { join, Reader, u16, u32 } from '../../common/bytes.js';
 import { IPV6_TOPOLOGY, scopeIn, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { Environment } from '../environment.js';
@@ -7,6 +7,8 @@ import { prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { IgpProcess } from '../process.js';
 import { MOST_ADJACENCY_SIDS, MOST_RANGES, type Standing } from './advertisement.js';
+import type { IsisSelf } from './advertiser.js';
+import { IsisBorder } from './border.js';
 import { UNUSABLE_LINK_METRIC } from './codes.js';
 import { metricIn, type IsisConfig, type IsisInterfaceConfig } from './config.js';
 import { MOST_FRAGMENTS } from './fragments.js';
@@ -25,6 +27,7 @@ const standIn = (bits: number): string => readSystemId(new Reader(join(u16(0x02f
 
 export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   readonly levels: ReadonlyMap<Level, IsisLevel>;
+  private border: IsisBorder | undefined;
   private readonly mismatch = new TopologyMismatch();
   /** The topologies that have routers, which stay here when IPv6 leaves its own. */
   private readonly learnedTopologies = new Set<number>();
@@ -43,11 +46,14 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   }
 
   protected get flooding(): boolean {
+    if (this.border?.isBehind) return true;
     return [...this.levels.values()].some(({ circuits }) => [...circuits.values()].some(({ busy }) => busy));
   }
 
   override get caveat(): string | undefined {
-    return this.mismatch.fault;
+    const { borderRouter, overload } = this.config;
+    const isHeldBack = borderRouter && overload && this.levels.size > 1;
+    return isHeldBack ? 'it is set to be overloaded, so it passes nothing on between its levels' : this.mismatch.fault;
   }
 
   override configure(config: IsisConfig): void {
@@ -76,10 +82,11 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
 
   protected advertise(node: LocalNode, changes: readonly SidChange[]): void {
     const { config } = this;
+    this.updateBorder(node);
     for (const level of this.levels.values()) {
       const links = new Map(topologiesOf(config).map((topology) => [topology, this.linksIn(level, topology)]));
-      const [standing, prefixes] = [this.standingIn(), this.prefixesIn(level.number)];
-      level.own.advertise({ config, node, standing, links, prefixes }, changes);
+      const [standing, prefixes] = [this.standingIn(level.number), this.ownPrefixesIn(level.number)];
+      level.own.advertise({ config, node, standing, links, ...prefixes }, changes);
     }
   }
 
@@ -114,6 +121,7 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   }
 
   protected withdraw(): void {
+    this.border?.close();
     for (const level of this.levels.values()) level.withdraw();
   }
 
@@ -164,9 +172,40 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     };
   }
 
-  private standingIn(): Standing {
-    const { config, overloaded } = this;
-    return { areas: config.areas, topologies: topologiesOf(config).map((id) => ({ id, overload: overloaded })) };
+  /** An overloaded router must draw no traffic, and others' prefixes in its LSP would. */
+  private updateBorder({ sr }: LocalNode): void {
+    const [config, one, two] = [this.config.borderRouter, this.levels.get(1), this.levels.get(2)];
+    if (!config || !one || !two || this.overloaded) {
+      this.border?.close();
+      this.border = undefined;
+      return;
+    }
+    const terms = { config, withSids: sr !== undefined };
+    (this.border ??= new IsisBorder(this, { 1: one, 2: two }, terms)).setTerms(terms);
+  }
+
+  private standingIn(level: Level): Standing {
+    const { config, overloaded: overload } = this;
+    const survey = this.border?.areas;
+    return {
+      areas: survey && level === 2 ? survey.addresses(config.areas) : config.areas,
+      topologies: topologiesOf(config).map((id) => ({
+        id,
+        overload,
+        attached: level === 1 && survey?.isAttached(id, config.areas),
+      })),
+    };
+  }
+
+  /** RFC 8667 §2.1.1.2: those of the other level's interfaces go on as our own, without the R flag. */
+  private ownPrefixesIn(level: Level): Pick<IsisSelf, 'prefixes' | 'leaked'> {
+    const [prefixes, leaked, policy] = [this.prefixesIn(level), new Set<string>(), this.border?.policy];
+    for (const [prefix, metric] of policy ? this.prefixesIn(level === 1 ? 2 : 1) : []) {
+      if (prefixes.has(prefix) || (level === 1 && !policy?.admits(prefix))) continue;
+      prefixes.set(prefix, metric);
+      if (level === 1) leaked.add(prefix);
+    }
+    return { prefixes, leaked };
   }
 
   private linksIn({ circuits, number }: IsisLevel, topology: number): AdvertisedLinks {

@@ -47,13 +47,14 @@ export function routerOf(
   const otherLinks = isStandard ? linksIn(IPV6_TOPOLOGY) : [];
 
   const routerIdTlv = contents.find((content) => content.routerId)?.routerId;
+  const addresses = contents.flatMap((content) => content.addresses);
   const capabilities = ownCapabilities(
     contents.flatMap((content) => content.capabilities),
     routerIdTlv,
+    addresses,
   );
   const first = <Field extends keyof Capability>(field: Field): Capability[Field] | undefined =>
     capabilities.find((capability) => capability[field] !== undefined)?.[field];
-  const addresses = contents.flatMap((content) => content.addresses);
   const ids = [routerIdTlv, first('routerId'), ...addresses.filter((address) => familyOf(address) === 4)];
   // RFC 8667 §2.1: a SID of an algorithm that its router does not name is ignored.
   const algorithms = first('algorithms') ?? [0];
@@ -93,10 +94,16 @@ export function routerOf(
 }
 
 /** RFC 7981 §3: one with the S flag may have been leaked from another level, and be another router's. */
-function ownCapabilities(capabilities: readonly Capability[], routerId: string | undefined): Capability[] {
+function ownCapabilities(
+  capabilities: readonly Capability[],
+  routerId: string | undefined,
+  addresses: readonly string[],
+): Capability[] {
   const isLocal = ({ flags }: Capability): boolean => !(flags & CAPABILITY_FLAG.S);
   const id = routerId ?? capabilities.find(isLocal)?.routerId;
-  return capabilities.filter((capability) => isLocal(capability) || capability.routerId === id);
+  const namesIt = ({ routerId: named }: Capability): boolean =>
+    id === undefined ? addresses.includes(named) : named === id;
+  return capabilities.filter((each) => isLocal(each) || (!(each.flags & CAPABILITY_FLAG.D) && namesIt(each)));
 }
 
 /** RFC 8667 §2.2.2: a router lists a LAN several times if the SIDs of its neighbours there do not fit one entry. */
@@ -159,9 +166,11 @@ function prefixSidsOf(entry: IpReachability): LearnedSid[] {
   });
 }
 
-function mappingsOf({ flags, prefix, range, sids }: BindingTlv, preference: number | undefined): LearnedSid[] {
+function mappingsOf({ flags, prefix, range, sids }: BindingTlv, ofRouter: number | undefined): LearnedSid[] {
   if (flags & BINDING_FLAG.M) return [];
-  const attached = (flags & BINDING_FLAG.A) !== 0;
+  // RFC 8667 §2.4.4.2, §3.4: a leaked one is another server's, and its A flag held only where it came from.
+  const isLeaked = (flags & BINDING_FLAG.D) !== 0;
+  const [attached, preference] = [!isLeaked && (flags & BINDING_FLAG.A) !== 0, isLeaked ? undefined : ofRouter];
   const common = { target: prefix, count: range, type: 'binding-tlv', preference, attached } as const;
   return sids.flatMap(({ algorithm, index }) => (index === undefined ? [] : { ...common, algorithm, sid: index }));
 }

@@ -169,7 +169,7 @@ function adjacencySidData(
   };
 }
 
-function prefixData({ prefix, metric, down, attributes, sids }: IpReachability): PrefixData {
+function prefixData({ prefix, metric, down, attributes, sourceIpv4, sourceIpv6, sids }: IpReachability): PrefixData {
   const has = (bit: number): boolean | undefined => (attributes === undefined ? undefined : (attributes & bit) !== 0);
   return {
     'up-down': down,
@@ -180,6 +180,8 @@ function prefixData({ prefix, metric, down, attributes, sids }: IpReachability):
     'external-prefix-flag': has(attribute.X),
     'readvertisement-flag': has(attribute.R),
     'node-flag': has(attribute.N),
+    'ipv4-source-router-id': sourceIpv4,
+    'ipv6-source-router-id': sourceIpv6,
     'ietf-isis-sr-mpls:prefix-sid-sub-tlvs': prefixSidsData(sids),
   };
 }
