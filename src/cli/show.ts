@@ -5,14 +5,18 @@ import { InputError, messageOf } from '../common/errors.js';
 import { printable } from '../common/text.js';
 import type { NetconfClient, ReplyData } from '../netconf/client/index.js';
 import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js';
+import { advertisements } from './show/advertisements.js';
+import { bfd } from './show/bfd.js';
+import { database } from './show/database.js';
 import { Entry } from './show/entry.js';
 import { registerEvents } from './show/events.js';
+import { interfaces } from './show/interfaces.js';
+import { neighbors } from './show/neighbors.js';
 import { joined, jsonArray, print, type Printout } from './show/output.js';
 import { labels, policies, tunnels } from './show/paths.js';
 import { routes } from './show/routes.js';
 import { Rows } from './show/rows.js';
 import { SCENE_PATHS, sceneIn } from './show/scene.js';
-import { bfd, neighbors } from './show/sessions.js';
 import { conflicts, sids } from './show/sids.js';
 import { topology } from './show/topology.js';
 import { filterFor, type ShowView } from './show/view.js';
@@ -25,9 +29,11 @@ interface TableOptions extends NodeChoice {
   /** True for stdout, or a file. */
   readonly svg?: true | string;
   readonly watch?: number;
+  readonly detail?: boolean;
+  readonly router?: string;
 }
 
-const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, neighbors, routes];
+const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, neighbors, interfaces, routes];
 const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
 export function registerShow(program: Command): void {
@@ -43,6 +49,9 @@ export function registerShow(program: Command): void {
       ),
     );
   for (const view of VIEWS) registerView(show, view);
+  registerView(show, database(), ({ detail, router }) => (detail ? advertisements : database)(router))
+    .option('--detail', "print the routers' links, prefixes, SIDs and attributes, and what is ignored")
+    .option('--router <name>', 'only the router with this name or id');
   registerView(show, topology).addOption(
     new Option('--svg [file]', 'draw nodes, links, SIDs, paths and sessions, into a file or to stdout').conflicts([
       'json',
@@ -52,7 +61,12 @@ export function registerShow(program: Command): void {
   registerEvents(show);
 }
 
-function registerView(show: Command, view: ShowView): Command {
+/** `chosen` gives the view that the options ask for. */
+function registerView(
+  show: Command,
+  view: ShowView,
+  chosen: (options: TableOptions) => ShowView = () => view,
+): Command {
   const start = `sr-agent show ${view.name}`;
   const command = show
     .command(view.name)
@@ -69,7 +83,7 @@ function registerView(show: Command, view: ShowView): Command {
     .action((options: TableOptions) =>
       withNode(options, async (client) => {
         const warn = warner();
-        const read = (): Promise<Printout> => render(client, view, options, warn);
+        const read = (): Promise<Printout> => render(client, chosen(options), options, warn);
         if (typeof options.svg === 'string') save(options.svg, await draw(client));
         else if (options.svg) console.log(await draw(client));
         else if (options.watch === undefined) await print((await read()).pieces());
@@ -105,10 +119,11 @@ async function render(
   const { complete } = view;
   const shown = complete ? { size: rows.size, [Symbol.iterator]: () => complete(rows) } : rows;
   const caveats = (view.caveats?.(Entry.of(rest)) ?? []).map(printable);
-  if (options.json) warn(caveats);
+  const notes = (view.notes?.(Entry.of(rest)) ?? []).map(printable);
+  if (options.json) warn([...caveats, ...notes]);
   const indent = options.watch === undefined ? 2 : undefined;
   return {
-    pieces: () => (options.json ? jsonArray(shown, indent) : joined(linesOf(view, shown, caveats))),
+    pieces: () => (options.json ? jsonArray(shown, indent) : joined(linesOf(view, shown, caveats, notes))),
     close: () => rows.close(),
   };
 }
@@ -117,10 +132,11 @@ function* linesOf(
   view: ShowView,
   rows: Iterable<unknown> & { size: number },
   caveats: readonly string[],
+  notes: readonly string[],
 ): Generator<string> {
   if (rows.size > 0) yield* tableLines(view.columns, rows);
   else yield caveats.length === 0 ? view.none : `Unknown: this node may not see all ${view.name}.`;
-  for (const caveat of caveats) yield paint(caveat, 'warning');
+  for (const line of [...caveats, ...notes]) yield paint(line, 'warning');
 }
 
 /** Unlike a shell's `>`, this leaves the file alone until there is a picture. */

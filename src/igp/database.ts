@@ -9,6 +9,20 @@ export interface Stored {
   deadline: number;
 }
 
+/** The header of an LSP or LSA, in the terms of neither protocol. */
+export interface EntrySummary {
+  readonly scope: string;
+  readonly type: string;
+  readonly id: string;
+  readonly router: string;
+  readonly sequence: number;
+  readonly checksum: number;
+  /** The seconds that it has left. */
+  readonly lifetime: number;
+  readonly length: number;
+  readonly malformed: string | undefined;
+}
+
 /** A whole database may age out at once. */
 const MOST_IN_A_SWEEP = 500;
 

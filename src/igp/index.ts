@@ -6,6 +6,7 @@
  * procedures; ospf/ takes its version as a parameter, and ospf/v2/ is one.
  */
 export type { Adjacency } from './adjacency.js';
+export type { EntrySummary } from './database.js';
 export type { Decodings } from './decodings.js';
 export type { Environment, IgpEvent, InterfaceStatus, Received, RestartOutcome } from './environment.js';
 export { writeChecksum } from './fletcher.js';

@@ -1,6 +1,7 @@
 /** One instance of a link-state protocol: its interfaces, when it originates, and when it decodes what it has learned. */
 import type { Task } from '../common/task.js';
 import { Countdown, SECOND } from './countdown.js';
+import type { EntrySummary } from './database.js';
 import type { Environment, Received } from './environment.js';
 import { Identity, type IdentityTerms } from './identity.js';
 import type { IgpInterfaceConfig } from './interface-config.js';
@@ -87,6 +88,7 @@ export abstract class IgpProcess<
   abstract get entries(): number;
   /** Whether an LSP or LSA has yet to be acknowledged, or one of ours waits for its turn. */
   protected abstract get flooding(): boolean;
+  abstract summaries(): Iterable<EntrySummary>;
   /** Whether `configure` can take this. A new identity needs a new process. */
   abstract accepts(config: Config): boolean;
   /** Forgets what other routers have said, and learns it again. Only IS-IS has levels. */

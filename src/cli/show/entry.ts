@@ -54,6 +54,14 @@ export class Entry<Shape = NodeData> {
     return this.text(path) === 'true';
   }
 
+  /** The leaves directly inside it. The values of a leaf-list are joined by spaces. */
+  leaves(): Record<string, string> {
+    const found = new Map<string, string>();
+    for (const { name, text, children } of this.element.children)
+      if (children.length === 0) found.set(name, found.has(name) ? `${found.get(name)} ${text}` : text);
+    return Object.fromEntries(found);
+  }
+
   private elements(path: string): XmlElement[] {
     const step = (parents: XmlElement[], name: string): XmlElement[] =>
       parents.flatMap(({ children }) => children.filter((child) => child.name === name));

@@ -1,7 +1,7 @@
 /** `show routes`. */
 import { addressToBigInt, familyOf } from '../../common/address.js';
 import { addressOf, lengthOf } from '../../common/prefix.js';
-import { BLIND, blindness } from './blindness.js';
+import { BLIND, blindness } from './instances.js';
 import { defineView } from './view.js';
 
 /** IPv4 first, and a prefix before those inside it. */

@@ -1,6 +1,6 @@
 /** `show sids` and `show conflicts`, in either model set. */
 import type { InAll } from '../../yang/index.js';
-import { BLIND, blindness } from './blindness.js';
+import { BLIND, blindness } from './instances.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { defineView } from './view.js';
 

@@ -22,6 +22,8 @@ export interface ShowView<Row = unknown> {
   complete?(this: void, rows: Iterable<NoInfer<Row>>): Iterator<NoInfer<Row>>;
   /** Why the rows may not be all that there are. They are printed below the table, and in place of `none`. */
   readonly caveats?: (data: Entry) => string[];
+  /** Faults that bear on the rows. They are printed below the table, or below `none`. */
+  readonly notes?: (data: Entry) => string[];
   readonly columns: readonly Column<NoInfer<Row>>[];
 }
 

@@ -107,6 +107,13 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       .map((each) => ({ ...each, ignored: () => this.publisher.ignoredOf(each.id, each.router, each.scope) }));
   }
 
+  *summaries(): ReturnType<InstanceView['summaries']> {
+    const { process, routers } = this;
+    const ownName = process?.environment.localNode().hostname;
+    for (const each of process?.summaries() ?? [])
+      yield { ...each, hostname: each.router === process?.id ? ownName : routers.nameOf(each.router) };
+  }
+
   /** An adjacency counts when the neighbour has advertised it, and has acknowledged all that we have to say. */
   *waitingFor(): Iterable<string> {
     const { process, fault, instance } = this;

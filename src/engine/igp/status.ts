@@ -1,6 +1,6 @@
 /** All that others see of an instance, and can ask of it. Each answer is plain data, made when it is asked for. */
 import type { IgpDropReason, LearnedRouter, Level, LsaDescription, LsaName, LspDescription } from '../../igp/index.js';
-import type { IgnoredList, NeighborState, OspfInterfaceState, PduKind, ThreeWayState } from '../../igp/index.js';
+import type { EntrySummary, IgnoredList, NeighborState, OspfInterfaceState, PduKind, ThreeWayState } from '../../igp/index.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { InstanceName } from './intent.js';
 
@@ -10,6 +10,8 @@ export interface InstanceView {
   status(): InstanceStatus;
   /** The other routers, and the LANs, to which a path leads. */
   reachable(): ReachableRouter[];
+  /** Its LSPs or LSAs, each with the name of its originator. */
+  summaries(): Iterable<EntrySummary & { readonly hostname: string | undefined }>;
 }
 
 export interface InstanceStatus {

@@ -1,11 +1,12 @@
 /** LSPs and dropped PDUs as they are shown to a user: decoded, and without a password. */
 import type { Tlv } from '../../common/tlv.js';
+import type { EntrySummary } from '../database.js';
 import { withoutPassword } from './authentication.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_FLAG, CAPABILITY_SUB_TLV } from './codes.js';
 import { PREFIX_SID_FLAG, SR_FLAG } from './codes.js';
 import type { Capability, LspContent } from './lsp-content.js';
 import type { Lsp } from './lsp.js';
-import { LSP_FIELD, LSP_FLAG } from './pdu.js';
+import { LSP_FIELD, LSP_FLAG, scopeOf, type Level } from './pdu.js';
 
 /** The bits of each field of flags in a description. */
 export const ISIS_FLAGS = {
@@ -43,6 +44,14 @@ export function describeLsp(lsp: Lsp, now: number): LspDescription {
   const { key: id, sequence, checksum, lifetime } = lsp.summary(now);
   const { content, bytes } = lsp;
   return { id, sequence, checksum, lifetime, flags: bytes[LSP_FIELD.flags]!, content, bytes: withoutPassword(bytes) };
+}
+
+export function summarizeLsp(level: Level, lsp: Lsp, now: number): EntrySummary {
+  const { key: id, sequence, checksum, lifetime } = lsp.summary(now);
+  const router = id.slice(0, id.lastIndexOf('.'));
+  const type = id.startsWith(`${router}.00`) ? 'lsp' : 'pseudonode';
+  const [{ length }, { malformed }] = [lsp.bytes, lsp.content];
+  return { scope: scopeOf(level), type, id, router, sequence, checksum, lifetime, length, malformed };
 }
 
 /** The sub-TLV of RFC 8491 as it came, for those who cannot show it decoded. */

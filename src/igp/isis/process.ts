@@ -1,6 +1,7 @@
 /** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate, unless it is told to be their border router. */
 import { join, Reader, u16, u32 } from '../../common/bytes.js';
 import { IPV6_TOPOLOGY, scopeIn, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
+import type { EntrySummary } from '../database.js';
 import type { Environment } from '../environment.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import { prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
@@ -11,6 +12,7 @@ import type { IsisSelf } from './advertiser.js';
 import { IsisBorder } from './border.js';
 import { UNUSABLE_LINK_METRIC } from './codes.js';
 import { metricIn, type IsisConfig, type IsisInterfaceConfig } from './config.js';
+import { summarizeLsp } from './describe.js';
 import { MOST_FRAGMENTS } from './fragments.js';
 import { IsisInterface } from './interface.js';
 import { IsisLevel } from './level.js';
@@ -63,6 +65,11 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
 
   accepts({ systemId, levels }: IsisConfig): boolean {
     return systemId === this.config.systemId && levels.join() === this.config.levels.join();
+  }
+
+  *summaries(): Iterable<EntrySummary> {
+    for (const { number, database, clock } of this.levels.values())
+      for (const lsp of database.all()) yield summarizeLsp(number, lsp, clock.now());
   }
 
   clearDatabase(levels: readonly number[] = this.config.levels): void {

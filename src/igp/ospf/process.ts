@@ -1,5 +1,6 @@
 /** An OSPF instance of any version (RFC 2328). Its areas are separate: nothing is summarised from one into another. */
 import { ipv4FromNumber } from '../../common/address.js';
+import type { EntrySummary } from '../database.js';
 import type { Environment } from '../environment.js';
 import type { LocalNode, SidChange } from '../local-node.js';
 import { IgpProcess } from '../process.js';
@@ -63,6 +64,10 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
       areas.every(({ id, type }) => this.areas.get(id)?.type === type) &&
       interfaces.every(({ name, areaId }) => (this.interfaces.get(name)?.area.id ?? areaId) === areaId)
     );
+  }
+
+  *summaries(): Iterable<EntrySummary> {
+    for (const scope of this.scopes) yield* scope.summaries();
   }
 
   clearDatabase(): void {

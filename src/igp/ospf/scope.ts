@@ -1,8 +1,8 @@
 /** The database of one link, one area or the AS: its LSAs are flooded that far (RFC 2328 §13.3), and age here (§14). */
 import { SECOND } from '../countdown.js';
-import { LinkStateDatabase } from '../database.js';
+import { LinkStateDatabase, type EntrySummary } from '../database.js';
 import type { OspfContext } from './context.js';
-import { Lsa, type LsaFaults } from './lsa.js';
+import { Lsa, MAX_AGE, type LsaFaults } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import { OwnLsas, type Extent, type LsaStore } from './own-lsas.js';
 import type { AdvertisedInterface } from './version.js';
@@ -50,6 +50,17 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
 
   flush(lsa: Lsa<Content>): void {
     this.install(new Lsa(this.process.version.lsas, lsa.bytesAt(Infinity), this.process.environment.clock.now()));
+  }
+
+  *summaries(): Iterable<EntrySummary> {
+    const [{ extent }, { version, environment }] = [this, this.process];
+    const [link] = extent.interfaces();
+    const scope = extent.kind === 'link' ? `link:${link?.name}` : (extent.area?.id ?? 'as');
+    for (const lsa of this.database.all()) {
+      const { id, router, age, sequence, checksum, length } = lsa.headerAt(environment.clock.now());
+      const [type, { malformed }] = [version.lsas.typeName(lsa.header), lsa.content];
+      yield { scope, type, id, router, sequence: sequence >>> 0, checksum, lifetime: MAX_AGE - age, length, malformed };
+    }
   }
 
   close(): void {

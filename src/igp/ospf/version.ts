@@ -87,6 +87,8 @@ export interface OptionRules {
 
 export interface LsaCodec<Content extends LsaFaults = LsaFaults> extends LsaFormat<Content> {
   scopeOf(lsType: number): FloodingScope;
+  /** In words. No two LS types of one scope have one name. */
+  typeName(name: LsaName): string;
   /** Whether LSAs of this type have a place in such an area. */
   allows(area: AreaType, lsType: number): boolean;
   /** Whether it is the one router-LSA that every router originates, by which a duplicate id is found. */

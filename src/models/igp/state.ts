@@ -8,6 +8,7 @@ import { filled, matches } from './state-parts.js';
 
 const INSTANCE = '/sr-agent-igp:igp/instances/instance';
 const ROUTER = `${INSTANCE}/routers/router`;
+const ENTRY = `${INSTANCE}/database/entry`;
 
 type InstanceData = State<typeof INSTANCE>;
 type InterfaceData = DataAt<InstanceData, 'interfaces/interface'>;
@@ -26,6 +27,14 @@ export function commonState(igps: Igps): StateProvider[] {
       ['fault', 'blind', 'database-entries', 'multi-topology-advertiser', 'interfaces', 'neighbors'],
       (query) => chosen(query.keys).map((view) => ({ keys: keysOf(view), value: instanceData(view) })),
     ),
+    both.state(ENTRY, 'all', function* (query) {
+      for (const view of chosen(query.keys)) {
+        for (const { malformed: fault, ...entry } of view.summaries()) {
+          const keys = [...keysOf(view), entry.scope, entry.type, entry.id, entry.router] as const;
+          if (matches(keys, query.keys)) yield { keys, value: { ...entry, fault } };
+        }
+      }
+    }),
     both.state(ROUTER, 'all', function* (query) {
       for (const view of chosen(query.keys)) {
         for (const reached of view.reachable()) {

@@ -3,7 +3,7 @@ import { ipv4, join, u16, u32, u8, type Reader } from '../../../common/bytes.js'
 import type { AreaType } from '../config.js';
 import { ageOf, type Lsa, type LsaHeader, type LsaName } from '../lsa.js';
 import type { LsaCodec } from '../version.js';
-import { LS_TYPE } from './codes.js';
+import { isOpaque, LS_TYPE } from './codes.js';
 import { decodeContent, type LsaContent } from './lsa-content.js';
 import { OPTIONS } from './options.js';
 
@@ -22,6 +22,27 @@ const ALLOWED: Record<AreaType, readonly number[]> = {
 /** Among the learned routers, a LAN goes by the address of its designated router. */
 export const lanId = (address: string): string => `lan:${address}`;
 export const ownerOf = (name: LsaName): string => (name.type === network ? lanId(name.id) : name.router);
+
+const TYPE_NAMES: Readonly<Record<number, string>> = {
+  [router]: 'router',
+  [network]: 'network',
+  [summary]: 'summary',
+  [asbrSummary]: 'asbr-summary',
+  [external]: 'external',
+  [nssa]: 'nssa',
+};
+/** By the first byte of the id (RFC 3630, 3623, 7770 and 7684). */
+const OPAQUE_NAMES: Readonly<Record<number, string>> = {
+  1: 'te',
+  3: 'grace',
+  4: 'router-information',
+  7: 'extended-prefix',
+  8: 'extended-link',
+};
+
+function typeName({ type, id }: LsaName): string {
+  return isOpaque(type) ? (OPAQUE_NAMES[parseInt(id)] ?? 'opaque') : (TYPE_NAMES[type] ?? `type-${type}`);
+}
 
 export function readLsaHeader(reader: Reader): LsaHeader {
   return {
@@ -45,6 +66,7 @@ export const LSAS: LsaCodec<LsaContent> = {
     if (type === linkOpaque) return 'link';
     return type === external || type === asOpaque ? 'as' : 'area';
   },
+  typeName,
   allows: (area, type) => ALLOWED[area].includes(type),
   isRouterLsa: (name) => name.type === router && name.id === name.router,
   isNamedAfter: ({ type, id }, iface) => type === network && id === iface.ipv4Address,

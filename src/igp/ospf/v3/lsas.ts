@@ -36,6 +36,13 @@ export function readLsaHeader(reader: Reader): LsaHeader {
   };
 }
 
+function typeName({ type }: LsaName): string {
+  const kind = kindOf(type)?.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+  if (kind) return isExtended(type) ? `e-${kind}` : kind;
+  if (isInformation(type)) return 'router-information';
+  return type === GRACE ? 'grace' : `type-0x${type.toString(16).padStart(4, '0')}`;
+}
+
 function readContent(family: Family, { type, router }: LsaName, body: Reader): Ospfv3Content {
   const [content, kind]: [Ospfv3Content, ReturnType<typeof kindOf>] = [{}, kindOf(type)];
   const rejection = orRejection(() => {
@@ -67,6 +74,7 @@ export const lsaCodec = (family: Family): LsaCodec<Ospfv3Content> => ({
   // Also a LAN's LSAs lie with those of its designated router, since only their bodies tell which prefixes are its.
   keyOf: ({ router, type, id }) => `${router} ${type} ${id}`,
   scopeOf,
+  typeName,
   /** §4.5.1, RFC 3101 §2.1. */
   allows(area, type) {
     const scope = encodedScopeOf(type);

@@ -1,4 +1,4 @@
-/** `show bfd` and `show neighbors`. */
+/** `show bfd`. */
 import type { InAll } from '../../yang/index.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { defineView, stateTone } from './view.js';
@@ -107,62 +107,5 @@ export const bfd = defineView<BfdRow>({
     { heading: 'DETECT MS', cell: (row) => inMilliseconds(row['detection-time']) },
     { heading: 'DOWNS', cell: (row) => row['down-count'] },
     { heading: 'NOTE', cell: (row) => row.note, optional: true },
-  ],
-});
-
-interface NeighborRow {
-  readonly protocol: string | undefined;
-  readonly instance?: string;
-  readonly interface: string | undefined;
-  readonly id?: string;
-  readonly name: string | undefined;
-  readonly address: string | undefined;
-  readonly state: string | undefined;
-  /** In seconds. */
-  readonly 'hold-time'?: number;
-}
-
-function igpNeighbors(instance: Entry<NodeDataAt<'igp/instances/instance'>>): NeighborRow[] {
-  return [...instance.all('neighbors/neighbor'), ...instance.all('neighbors/lan-neighbor')].map((neighbor) => ({
-    protocol: instance.text('protocol'),
-    instance: instance.text('name'),
-    interface: neighbor.text('interface'),
-    id: neighbor.text('id'),
-    name: neighbor.text('hostname'),
-    address: neighbor.text('address'),
-    state: neighbor.text('state'),
-    'hold-time': neighbor.number('hold-time'),
-  }));
-}
-
-/** A static neighbour is up while its interface is, and the BFD session on it, if there is one. */
-function staticNeighbors(data: Entry): NeighborRow[] {
-  const interfaces = new Map(data.all('interfaces/interface').map((each) => [each.text('name'), each]));
-  const sessions = new Map(data.all('bfd/session').map((each) => [each.text('interface'), each.text('state')]));
-  return data.all('topology/local-node/link').flatMap((link) => {
-    const [name, neighbor] = [link.text('interface'), link.text('neighbor')];
-    if (neighbor === undefined) return [];
-    const carrier = interfaces.get(name);
-    const address = carrier?.text('link/udp/remote-address') ?? carrier?.text('link/ethernet/neighbor-address');
-    const state = carrier?.text('oper-status') === 'up' ? (sessions.get(name) ?? 'up') : 'down';
-    return { protocol: 'static', interface: name, name: neighbor, address, state };
-  });
-}
-
-export const neighbors = defineView<NeighborRow>({
-  name: 'neighbors',
-  none: 'No neighbours.',
-  summary: 'IS-IS, OSPF and static neighbours',
-  paths: ['igp/instances/instance/neighbors', 'topology/local-node/link', 'interfaces', 'bfd/session'],
-  rows: (data) => [...data.all('igp/instances/instance').flatMap(igpNeighbors), ...staticNeighbors(data)],
-  columns: [
-    { heading: 'PROTOCOL', cell: (row) => row.protocol },
-    { heading: 'INSTANCE', cell: (row) => row.instance, optional: true },
-    { heading: 'INTERFACE', cell: (row) => row.interface },
-    { heading: 'ID', cell: (row) => row.id, optional: true },
-    { heading: 'NAME', cell: (row) => row.name },
-    { heading: 'ADDRESS', cell: (row) => row.address },
-    { heading: 'STATE', cell: (row) => row.state, tone: (row) => stateTone(row.state) },
-    { heading: 'HOLD S', cell: (row) => row['hold-time'], optional: true },
   ],
 });
