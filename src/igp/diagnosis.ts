@@ -25,6 +25,7 @@ const MISMATCHES: readonly IgpDropReason[] = [
   'mask-mismatch',
   'network-type-mismatch',
   'not-point-to-point',
+  'too-many-neighbors',
   'duplicate-id',
   'too-big',
 ];

@@ -53,6 +53,9 @@ export type IgpEvent =
       readonly iface: InterfaceStatus;
       readonly designated?: string;
       readonly backup?: string;
+      /** In IS-IS: the level, and whether we have won though our priority is 0. */
+      readonly scope?: string;
+      readonly byDefault?: boolean;
     }
   | {
       readonly type: 'restart';

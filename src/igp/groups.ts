@@ -3,7 +3,8 @@
 /** RFC 5309 §4.1 sends to this one on a point-to-point link. */
 export const ALL_ISS = '09:00:2b:00:00:05';
 /** AllL1ISs and AllL2ISs are for LANs, but some routers use them on any link. */
-export const ISIS_GROUPS = [ALL_ISS, '01:80:c2:00:00:14', '01:80:c2:00:00:15'];
+export const ALL_LEVEL_ISS = { 1: '01:80:c2:00:00:14', 2: '01:80:c2:00:00:15' };
+export const ISIS_GROUPS = [ALL_ISS, ...Object.values(ALL_LEVEL_ISS)];
 
 /** RFC 2328 A.1. */
 export const ALL_SPF_ROUTERS = '224.0.0.5';

@@ -68,7 +68,8 @@ export class Identity {
   }
 
   get fault(): string | undefined {
-    const [rival] = this.rivals.values();
+    const rivals = [...this.rivals.values()];
+    const rival = rivals.find(({ hostname }) => hostname !== undefined) ?? rivals[0];
     if (!rival) return undefined;
     const { kind, id } = this.terms;
     const other = `another router${rival.hostname === undefined ? '' : `, ${rival.hostname},`}`;
@@ -86,13 +87,13 @@ export class Identity {
     if (this.issued.has(nameOf(copy))) return true;
     const isStale = copy.sequence <= (this.stale.get(copy.scope)?.sequence ?? -Infinity);
     if (this.sure && (isStale || !(copy.foreign || this.fights(copy)))) return true;
-    if (this.sure) this.wanted = this.terms.standIn(Math.floor(this.environment.random() * 2 ** 28));
-    if (copy.sequence > (this.rivals.get(copy.scope)?.sequence ?? -Infinity)) {
-      this.rivals.set(copy.scope, copy);
-      this.quiet.cancel();
-      this.changed();
-    }
+    this.yieldTo(copy);
     return false;
+  }
+
+  /** A hello shows that a neighbour has our id. */
+  yieldToNeighbor(): void {
+    this.yieldTo({ scope: 'neighbor', sequence: 0, checksum: 0, foreign: true, outbids: false });
   }
 
   /** Call it when the routers have changed. `isAttached`: we reach one, so that the lack of a link means something. */
@@ -105,6 +106,15 @@ export class Identity {
 
   close(): void {
     this.quiet.cancel();
+  }
+
+  private yieldTo(copy: ReceivedCopy): void {
+    if (this.sure) this.wanted = this.terms.standIn(Math.floor(this.environment.random() * 2 ** 28));
+    if (copy.sequence > (this.rivals.get(copy.scope)?.sequence ?? -Infinity)) {
+      this.rivals.set(copy.scope, copy);
+      this.quiet.cancel();
+      this.changed();
+    }
   }
 
   private fights({ scope, sequence, outbids }: ReceivedCopy): boolean {

@@ -27,14 +27,15 @@ export { kindOf } from './unused.js';
 
 export { IsisAdjacency } from './isis/adjacency.js';
 export { ANY_KEY_ID } from './isis/authentication.js';
-export type { IsisConfig } from './isis/config.js';
+export type { HelloTerms, IsisConfig } from './isis/config.js';
 export { describeLsp, describePdu, ISIS_FLAGS, rawDepthsOf } from './isis/describe.js';
 export type { LspDescription, PduDescription } from './isis/describe.js';
 export type { ThreeWayState } from './isis/hello.js';
 export type { IsisInterface } from './isis/interface.js';
+export { IsisLan } from './isis/lan.js';
 export type { BindingTlv, Capability, IpReachability, IsReachability } from './isis/lsp-content.js';
 export { checkedSummary, Lsp } from './isis/lsp.js';
-export { scopeOf, type Level, type PduKind } from './isis/pdu.js';
+export { scopeOf, systemOf, type Level, type PduKind } from './isis/pdu.js';
 export { IsisProcess } from './isis/process.js';
 
 export type { AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';

@@ -126,7 +126,7 @@ export abstract class IgpInterface<
   drop(rejection: Rejection, packet: Received, count = 1): void {
     this.drops.set(rejection.reason, (this.drops.get(rejection.reason) ?? 0) + count);
     this.lastDrop = rejection.message;
-    const sender = this.active && this.network.isLan ? packet.source : undefined;
+    const sender = this.active && this.network.isLan ? this.misfitOf(packet, rejection) : undefined;
     const isMisfit = sender !== undefined && this.diagnosis.noteDropFrom(sender, rejection);
     if (this.active && !isMisfit && !this.works) this.diagnosis.noteDrop(rejection);
     this.environment.report({ type: 'drop', iface: this, rejection, packet });
@@ -137,7 +137,7 @@ export abstract class IgpInterface<
     const { works, diagnosis } = this;
     if (works) diagnosis.forgetMismatch();
     const suspects = works && !this.network.isLan ? [] : [...this.adjacencies];
-    diagnosis.setSymptom(suspects.find(({ symptom }) => symptom)?.symptom);
+    diagnosis.setSymptom(this.network.symptom ?? suspects.find(({ symptom }) => symptom)?.symptom);
   }
 
   helloSoon(): void {
@@ -147,6 +147,11 @@ export abstract class IgpInterface<
   /** While it is, the neighbour's hellos must start no adjacency. */
   isBfdDown(neighborId: string): boolean {
     return this.guards.get(this.network.farEnd(neighborId))?.failed ?? false;
+  }
+
+  /** The name under which a LAN's router is listed if the packet shows a mismatch. */
+  protected misfitOf({ source }: Received, _: Rejection): string | undefined {
+    return source;
   }
 
   /** Call it when an adjacency has changed its state. */
@@ -160,9 +165,13 @@ export abstract class IgpInterface<
     this.environment.report({ type: 'neighbor', iface: this, neighbor: { id, addresses, state, up }, reason });
   }
 
-  updateGuards({ id, addresses, isNextHop, restarting }: Own): void {
+  updateGuards(changed: Own): void {
     const { bfd, holdTime } = this.config;
     if (!bfd) return;
+    // On an IS-IS LAN, the adjacencies of both levels share a neighbour's sessions.
+    const twins = [changed, ...this.adjacencies].filter(({ id }) => id === changed.id);
+    const { id, addresses, isNextHop, restarting } =
+      twins.find((each) => each.restarting) ?? twins.find((each) => each.isNextHop) ?? changed;
     const farEnd = this.network.farEnd(id);
     // RFC 5882 §4.3.2.1: our BFD shares the fate of our control plane, so its failure must not end a graceful restart.
     if (restarting) {
@@ -188,7 +197,7 @@ export abstract class IgpInterface<
     this.guards.clear();
   }
 
-  private halt(reason: string): void {
+  protected halt(reason: string): void {
     this.reset(reason);
     this.hello.cancel();
     this.diagnosis.forgetMismatch();

@@ -64,9 +64,12 @@ export const ALGORITHMS = [0, 1];
 
 export const isHost = (prefix: string): boolean => lengthOf(prefix) === (prefix.includes(':') ? 128 : 32);
 
-/** Whether an address is in the subnet of a link on which we can have a neighbour, and so only one. */
+/** Whether an address can only be ours: it is, or it is in the subnet of a link on which we can have only one neighbour. */
 export function isOnOurLinks(interfaces: readonly IgpInterfaceConfig[], address: string | undefined): boolean {
-  const subnets = interfaces.flatMap(({ passive, addresses }) => (passive ? [] : addresses));
+  const subnets = interfaces.flatMap(({ passive, networkType, addresses }) => {
+    if (passive) return [];
+    return networkType === 'broadcast' ? addresses.map(addressOf) : addresses;
+  });
   return address !== undefined && subnets.some((subnet) => prefixContains(parsePrefix(subnet), address));
 }
 

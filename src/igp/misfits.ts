@@ -20,6 +20,10 @@ export class Misfits {
     private readonly changed: () => void,
   ) {}
 
+  get isEmpty(): boolean {
+    return this.bySource.size === 0;
+  }
+
   get fault(): string | undefined {
     const all = Array.from(this.bySource, ([source, { rejection }]) => `${rejection.message} (sent from ${source})`);
     return all.length > 0 ? all.join('; ') : undefined;

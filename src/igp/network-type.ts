@@ -10,6 +10,8 @@ export type AdvertisedLinks = readonly (readonly [farEnd: string, link: Topology
 export interface NetworkType {
   /** Several routers may share it, and one of them speaks for it. */
   readonly isLan: boolean;
+  /** What is amiss with the network as a whole, which explains more than what is amiss with one neighbour. */
+  readonly symptom?: string;
   /**
    * Names a neighbour's place, uniquely in the process. BFD sessions, and the LSA or the room in an LSP that a link
    * has, go with the place. A point-to-point link has one, whoever is there.

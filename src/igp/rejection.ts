@@ -21,6 +21,7 @@ export type IgpDropReason =
   | 'mask-mismatch'
   | 'network-type-mismatch'
   | 'not-point-to-point'
+  | 'too-many-neighbors'
   | 'duplicate-id'
   | 'wrong-neighbor'
   | 'no-adjacency'

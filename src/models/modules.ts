@@ -36,7 +36,7 @@ const RFC: Modules = {
   'ietf-bfd-mpls': [],
   'sr-agent-bfd-ip': [],
 
-  'ietf-isis': ['admin-control', 'bfd', 'key-chain', 'lsp-refresh', 'multi-topology', 'node-flag'],
+  'ietf-isis': ['admin-control', 'bfd', 'graceful-restart', 'key-chain', 'lsp-refresh', 'multi-topology', 'node-flag'],
   'ietf-ospf': ['bfd', 'explicit-router-id', 'graceful-restart', 'key-chain', 'mtu-ignore', 'node-flag', 'stub-router'],
   'ietf-isis-sr-mpls': [],
   'ietf-ospfv3-extended-lsa': [],

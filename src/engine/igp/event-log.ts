@@ -7,6 +7,9 @@ import type { IgpEvent } from '../../igp/index.js';
 /** RFC 9130 §2.6 asks for this gap between notifications of one kind. What is left out is still counted. */
 const LEAST_GAP = seconds(5);
 
+const ALL_UNWILLING =
+  'every router on the LAN has priority 0, and ours is the highest address; give another router a higher priority';
+
 export type ProtocolEvent = Exclude<IgpEvent, { type: 'diagnosis' }>;
 
 export class EventLog {
@@ -59,8 +62,10 @@ export class EventLog {
       const type = event.isLan ? 'broadcast' : 'point-to-point';
       log.info({ interface: event.iface.name, type, cause: event.cause }, 'interface changed its network type');
     } else if (event.type === 'election') {
-      const { iface, designated, backup } = event;
-      log.info({ interface: iface.name, designated, backup }, 'designated routers changed');
+      const { iface, scope, designated, backup, byDefault } = event;
+      const fields = { interface: iface.name, scope, designated, backup };
+      if (byDefault) log.warn({ ...fields, cause: ALL_UNWILLING }, 'this node is the DIS');
+      else log.info(fields, 'designated routers changed');
     } else if (event.type === 'restart') {
       const { iface, neighbor, outcome, cause } = event;
       const level = outcome === 'in-progress' || outcome === 'completed' ? 'info' : 'warn';

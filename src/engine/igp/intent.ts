@@ -95,10 +95,18 @@ export interface SrIntent {
   readonly srgb: readonly ConfiguredRange[];
 }
 
+/** What each level of a LAN has for itself. */
+export interface IsisHelloIntent extends Pick<IgpInterfaceIntent, 'helloInterval' | 'holdTime' | 'keys'> {
+  /** Left out, it depends on whether the node carries transit traffic. */
+  readonly priority: number | undefined;
+}
+
 export interface IsisInterfaceIntent extends IgpInterfaceIntent {
   /** Some of the instance's. */
   readonly levels: readonly Level[];
   readonly metrics: Readonly<Record<Level, number>>;
+  /** Of a broadcast interface. Its own interval and holding time are then the longest of these. */
+  readonly lan?: Readonly<Record<Level, IsisHelloIntent>>;
   readonly padHellos: boolean;
   /** In seconds. */
   readonly csnpInterval: number;
@@ -123,6 +131,8 @@ export interface IsisIntent {
   readonly levels: readonly Level[];
   /** In lower-case hexadecimal, without dots. */
   readonly areas: readonly string[];
+  /** RFC 8706. */
+  readonly restartHelper: boolean;
   readonly lspMtu: number;
   /** These two are in seconds. */
   readonly lspLifetime: number;

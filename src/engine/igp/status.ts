@@ -106,7 +106,10 @@ export interface IsisLevelCounters {
 }
 
 export interface IsisInterfaceStatus extends IgpInterfaceStatus {
+  /** On a LAN, in both levels together. */
+  readonly disChanges: number | undefined;
   readonly packets: ReadonlyMap<Level, Readonly<Record<PduKind, { readonly in: number; readonly out: number }>>>;
+  /** A neighbour on a LAN is here once for each level. */
   readonly neighbors: readonly IsisNeighborStatus[];
 }
 

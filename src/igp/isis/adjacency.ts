@@ -4,6 +4,7 @@ import { STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import { Adjacency, type NearEnd } from '../adjacency.js';
 import type { ThreeWayState } from './hello.js';
 import { scopeOf, type Level } from './pdu.js';
+import { NeighborRestart, type RestartSignal } from './restart.js';
 
 interface Circuit extends NearEnd {
   readonly families: readonly Family[];
@@ -11,10 +12,15 @@ interface Circuit extends NearEnd {
   adjacencyMoved(adjacency: IsisAdjacency, wasUp: boolean, reason: string): void;
   /** Its addresses, families or topologies have changed, and its state has not. */
   adjacencyRenumbered(adjacency: IsisAdjacency): void;
+  /** It has begun or ended a restart, or its suppression. */
+  restartMoved(adjacency: IsisAdjacency, modeChanged: boolean): void;
 }
 
 /** What each hello tells anew. */
-type Heard = Pick<IsisAdjacency, 'offered' | 'addresses' | 'routed' | 'offeredTopologies' | 'snpa' | 'helloLength'>;
+export type Heard = Pick<
+  IsisAdjacency,
+  'offered' | 'addresses' | 'routed' | 'offeredTopologies' | 'snpa' | 'helloLength'
+>;
 
 export class IsisAdjacency extends Adjacency<Circuit> {
   state: ThreeWayState = 'down';
@@ -25,19 +31,35 @@ export class IsisAdjacency extends Adjacency<Circuit> {
   /** Its MAC address. */
   snpa: string | undefined;
   helloLength = 0;
+  /** On a LAN: its priority, and the pseudonode that its hellos name. */
+  priority = 0;
+  lanId: string | undefined;
+  readonly restart: NeighborRestart;
 
   constructor(
     iface: Circuit,
     id: string,
     /** Those that we share. */
     readonly levels: readonly Level[],
-    readonly circuitId: number | undefined,
+    /** A router that restarts may come back with another. */
+    public circuitId: number | undefined,
   ) {
     super(iface, id);
+    this.restart = new NeighborRestart(this, iface.environment.clock);
   }
 
   get up(): boolean {
     return this.state === 'up';
+  }
+
+  override get restarting(): boolean {
+    return this.up && this.restart.mode !== undefined;
+  }
+
+  override get symptom(): string | undefined {
+    return this.up && this.restart.suppressed
+      ? `${this.id} is starting, and asks not to be advertised yet`
+      : super.symptom;
   }
 
   get scopes(): string[] {
@@ -59,6 +81,14 @@ export class IsisAdjacency extends Adjacency<Circuit> {
 
   isUpIn(level: Level): boolean {
     return this.up && this.levels.includes(level);
+  }
+
+  /** Restarts the holding time for a hello, as far as its Restart TLV allows. */
+  holdAfter(signal: RestartSignal | undefined, holdTime: number, staysUp: boolean): void {
+    const { mode, suppressed } = this.restart;
+    this.restart.hear(signal, holdTime, staysUp);
+    const modeChanged = mode !== this.restart.mode;
+    if (this.up && (modeChanged || suppressed !== this.restart.suppressed)) this.iface.restartMoved(this, modeChanged);
   }
 
   hear(heard: Heard, state: ThreeWayState, reason: string): void {

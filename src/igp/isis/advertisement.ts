@@ -1,6 +1,6 @@
 /** The TLVs of our own LSP. */
 import { addressToBytes, familyOf, isLinkLocal } from '../../common/address.js';
-import { flag, hostnameBytes, ipv4, join, prefixBytes, Reader, u16, u24, u32, u8 } from '../../common/bytes.js';
+import { chunks, flag, hostnameBytes, ipv4, join, prefixBytes, Reader, u16, u24, u32, u8 } from '../../common/bytes.js';
 import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
@@ -16,12 +16,13 @@ import type { IsisConfig } from './config.js';
 import { addressTlvs, areasTlv } from './hello.js';
 import type { IpReachability } from './lsp-content.js';
 import type { Lsp } from './lsp.js';
-import { HEADER_LENGTH, idBytes, LONGEST_VALUE, NLPID, TLV, tlv, tlvsOf } from './pdu.js';
+import { HEADER_LENGTH, idBytes, LONGEST_VALUE, NLPID, nodeIdOf, systemOf, TLV, tlv, tlvsOf } from './pdu.js';
 import { tlvIn, topologiesTlv, type TopologyEntry } from './topologies.js';
 
 /** What one capability TLV and one neighbour entry have room for. */
 export const MOST_RANGES = 30;
 export const MOST_ADJACENCY_SIDS = 25;
+const LAN_SIDS_IN_AN_ENTRY = 16;
 
 /** Where this router stands in one level. */
 export interface Standing {
@@ -83,27 +84,38 @@ export function capabilityTlvs(
   return values.map((value) => tlv(TLV.capability, value));
 }
 
-export function neighborTlv(
-  { to, metric, localAddress, remoteAddress, adjacencySids = [] }: TopologyLink,
+/** RFC 8667 §2.2.2: a link to a LAN is listed as often as the SIDs of its neighbours need. */
+export function neighborTlvs(
+  { to, metric, localAddress, remoteAddress, lanAddresses, adjacencySids = [] }: TopologyLink,
   sr: boolean,
   topology = STANDARD_TOPOLOGY,
-): Buffer {
+): Buffer[] {
   const address = (text: string | undefined, type4: number, type6: number): Buffer | false =>
     text !== undefined && !isLinkLocal(text) && tlv(familyOf(text) === 4 ? type4 : type6, addressToBytes(text));
-  const ipv6Only = topology === IPV6_TOPOLOGY || (remoteAddress !== undefined && familyOf(remoteAddress) === 6);
-  const subTlvs = join(
+  const addresses = join(
     address(localAddress, LINK_SUB_TLV.localIpv4, LINK_SUB_TLV.localIpv6),
     address(remoteAddress, LINK_SUB_TLV.remoteIpv4, LINK_SUB_TLV.remoteIpv6),
-    ...adjacencySids.slice(0, sr ? MOST_ADJACENCY_SIDS : 0).map((sid) => adjacencySidTlv(sid, ipv6Only)),
   );
-  return tlvIn(topology, TLV.isReachability, idBytes(to), u8(0), u24(metric), u8(subTlvs.length), subTlvs);
+  const sids = (sr ? adjacencySids : []).map((sid) => {
+    const nextHop = sid.lanNeighbor === undefined ? remoteAddress : lanAddresses?.[sid.lanNeighbor];
+    return adjacencySidTlv(sid, topology === IPV6_TOPOLOGY || (nextHop !== undefined && familyOf(nextHop) === 6));
+  });
+  const isLan = systemOf(to) !== to;
+  const parts = isLan && sids.length > 0 ? chunks(sids, LAN_SIDS_IN_AN_ENTRY) : [sids.slice(0, MOST_ADJACENCY_SIDS)];
+  return Array.from(parts, (part) => {
+    const subTlvs = join(addresses, ...part);
+    const nodeId = idBytes(isLan ? to : nodeIdOf(to, 0));
+    return tlvIn(topology, TLV.isReachability, nodeId, u24(metric), u8(subTlvs.length), subTlvs);
+  });
 }
 
 /** Our labels are stored, so every SID is persistent. */
 function adjacencySidTlv(sid: AdjacencySid, ipv6Only: boolean): Buffer {
   const { F, B, V, L, S, P } = ADJACENCY_SID_FLAG;
+  const { lanNeighbor, weight = 0 } = sid;
   const flags = flag(F, ipv6Only) | flag(B, sid.backup) | flag(V | L, sid.label !== undefined) | flag(S, sid.group) | P;
-  return tlv(LINK_SUB_TLV.adjacencySid, u8(flags, sid.weight ?? 0), sidBytes(sid));
+  if (lanNeighbor === undefined) return tlv(LINK_SUB_TLV.adjacencySid, u8(flags, weight), sidBytes(sid));
+  return tlv(LINK_SUB_TLV.lanAdjacencySid, u8(flags, weight), idBytes(lanNeighbor), sidBytes(sid));
 }
 
 type Reachability = Pick<IpReachability, 'prefix' | 'metric' | 'topology' | 'down' | 'external'>;

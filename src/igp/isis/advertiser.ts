@@ -3,7 +3,7 @@ import { familyOf } from '../../common/address.js';
 import { mappingKey, nodeFlagsOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalSegmentRouting, SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
-import { bindingTlv, capabilityTlvs, headOf, neighborTlv, prefixTlv, type Standing } from './advertisement.js';
+import { bindingTlv, capabilityTlvs, headOf, neighborTlvs, prefixTlv, type Standing } from './advertisement.js';
 import type { IsisConfig } from './config.js';
 import { Fragments, RANK } from './fragments.js';
 import { topologyOfPrefix, type TopologyChoice } from './topologies.js';
@@ -52,7 +52,9 @@ export class IsisAdvertiser {
     if (sr) capabilityTlvs(config, sr).forEach((each, at) => set(`capability ${at}`, RANK.capability, each));
     for (const [topology, each] of links) {
       for (const [farEnd, link] of each)
-        set(`link ${topology} ${farEnd}`, RANK.link, neighborTlv(link, sr !== undefined, topology));
+        neighborTlvs(link, sr !== undefined, topology).forEach((bytes, at) =>
+          set(`link ${topology} ${at} ${farEnd}`, RANK.link, bytes),
+        );
     }
     for (const key of this.keys) if (!keys.has(key)) fragments.set(key, RANK.link, undefined);
 

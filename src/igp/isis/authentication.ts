@@ -4,7 +4,7 @@ import { Reader, u16, u8 } from '../../common/bytes.js';
 import { acceptKeys, type Key, type KeyChain } from '../../common/key-chain.js';
 import { apad, digestLength, hmacSha, isUsable, LONGEST_DIGEST, sameSecret } from '../hmac.js';
 import { orRejection, reject } from '../rejection.js';
-import { bodyOf, HEADER_LENGTH, LONGEST_VALUE, LSP_FIELD, TLV, tlv, tlvsOf, type Pdu, type PduKind } from './pdu.js';
+import { bodyOf, HEADER_LENGTH, LONGEST_VALUE, LSP_FIELD, TLV, tlv, tlvsOf, type Pdu, type PduFormat } from './pdu.js';
 
 const TYPE = { cleartext: 1, cryptographic: 3, md5: 54 };
 
@@ -32,7 +32,7 @@ export function authenticationRoom(keys: KeyChain | undefined): number {
 }
 
 /** An LSP gets its checksum afterwards. */
-export function sign(kind: PduKind, bytes: Buffer, key: Key | undefined): Buffer {
+export function sign(kind: PduFormat, bytes: Buffer, key: Key | undefined): Buffer {
   if (!key || key.algorithm === 'cleartext') return bytes;
   const offset = HEADER_LENGTH[kind] + authenticationTlv(key).length - digestLength(key);
   digestOf(kind, bytes, offset, key).copy(bytes, offset);
@@ -76,7 +76,7 @@ function findAuthentication(pdu: Pdu): Reader | undefined {
   return undefined;
 }
 
-function digestOf(kind: PduKind, bytes: Buffer, offset: number, key: Key): Buffer {
+function digestOf(kind: PduFormat, bytes: Buffer, offset: number, key: Key): Buffer {
   const copy = Buffer.from(bytes);
   if (kind === 'lsp') for (const field of [LSP_FIELD.lifetime, LSP_FIELD.checksum]) copy.writeUInt16BE(0, field);
   if (key.algorithm === 'md5') {

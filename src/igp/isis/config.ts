@@ -5,12 +5,19 @@ import type { ProcessConfig } from '../process.js';
 import type { Level } from './pdu.js';
 import type { TopologyChoice } from './topologies.js';
 
+/** What each level of a LAN has for itself. */
+export interface HelloTerms extends Pick<IgpInterfaceConfig, 'helloInterval' | 'holdTime' | 'keys'> {
+  readonly priority: number;
+}
+
 export interface IsisInterfaceConfig extends IgpInterfaceConfig {
   /** Some of the instance's. */
   readonly levels: readonly Level[];
   readonly metrics: Readonly<Record<Level, number>>;
   /** In the IPv6 topology. Left out, they are the same. */
   readonly ipv6Metrics?: Readonly<Record<Level, number>>;
+  /** With these, the interface's own interval and holding time are the longest of them. */
+  readonly lan?: Readonly<Record<Level, HelloTerms>>;
   readonly padHellos: boolean;
   /** In seconds. */
   readonly csnpInterval: number;
@@ -30,6 +37,8 @@ export interface IsisConfig extends ProcessConfig<IsisInterfaceConfig>, Topology
   readonly levels: readonly Level[];
   /** In lower-case hexadecimal, without dots. */
   readonly areas: readonly string[];
+  /** RFC 8706. */
+  readonly restartHelper: boolean;
   readonly lspMtu: number;
   /** These two are in seconds. */
   readonly lspLifetime: number;

@@ -8,14 +8,16 @@ import type { IsisInterface } from './interface.js';
 import type { Lsp } from './lsp.js';
 import type { LspStore, OwnLsps } from './own-lsps.js';
 import { compareLsps, type LspSummary } from './pdu.js';
-import { encodeCsnps, encodePsnps, type SnpSender } from './snp.js';
+import { encodeCsnps, encodeEmptyCsnp, encodePsnps, FIRST_LSP_ID, LAST_LSP_ID, type SnpSender } from './snp.js';
 
 /** Long enough to gather a burst into one PDU, and far below any retransmission interval. */
 const PSNP_DELAY = SECOND / 50;
 /** The neighbour ignores us until the hello that completes the handshake has reached it. */
 const FIRST_CSNP_DELAY = SECOND / 25;
 /** How long a neighbour has to show an LSP with our id: unasked, and once it has said that it has one. */
-const VETTING_TIME = { usual: 2 * SECOND, longest: 30 * SECOND };
+const VETTING_TIME = { usual: 2 * SECOND, asked: SECOND, longest: 30 * SECOND };
+/** A restarting neighbour repeats its request, and each answer walks the database. */
+const RESYNCHRONIZATION_GAP = SECOND;
 
 interface FloodedLevel extends LspStore {
   readonly own: OwnLsps;
@@ -35,6 +37,10 @@ export class CircuitFlooding {
    */
   private shown: Map<string, LspSummary> | undefined = new Map();
   private readonly vetting: Countdown;
+  /** On a LAN, until we first have all that the DIS has: what we lack, and whether its summaries have come to their end. */
+  private backlog: { readonly lacking: Set<string>; started: boolean; complete: boolean } | undefined;
+  private readonly resynchronization: Countdown;
+  private lastResynchronization = -Infinity;
 
   constructor(
     private readonly level: FloodedLevel,
@@ -50,15 +56,54 @@ export class CircuitFlooding {
     this.csnp = new Countdown(clock, () => this.sendCsnps());
     this.csnp.start(FIRST_CSNP_DELAY);
     this.vetting = new Countdown(clock, () => this.endVetting());
-    this.vetting.start(VETTING_TIME.usual);
+    this.resynchronization = new Countdown(clock, () => this.sendEverything());
+    if (iface.network.isLan) this.backlog = { lacking: new Set(), started: false, complete: false };
+    else this.vetting.start(VETTING_TIME.usual);
   }
 
   get busy(): boolean {
-    return !this.described || !this.vetted || this.queue.size > 0 || this.mentions.size > 0;
+    return !this.described || !this.vetted || !this.synchronized || this.queue.size > 0 || this.mentions.size > 0;
   }
 
   get vetted(): boolean {
     return this.shown === undefined;
+  }
+
+  /** A LAN's DIS sends its summaries at its own pace, and until then nothing shows what we lack. */
+  get synchronized(): boolean {
+    return this.backlog === undefined;
+  }
+
+  /** A LAN has a new DIS. Nobody describes the database to a newcomer there, so we ask for what it has under our id. */
+  disChanged(): void {
+    const { iface, level } = this;
+    this.describeSoon();
+    if (this.vetted || this.vetting.due < Infinity) return;
+    this.vetting.start(VETTING_TIME.asked);
+    if (!iface.network.sendsCsnps(level.number))
+      this.mention({ key: level.own.firstKey, sequence: 0, lifetime: 0, checksum: 0 });
+  }
+
+  describeSoon(): void {
+    this.csnp.within(FIRST_CSNP_DELAY);
+  }
+
+  /** RFC 8706 §3.2.1 c. */
+  resynchronize(): void {
+    this.resynchronization.within(this.lastResynchronization + RESYNCHRONIZATION_GAP - this.level.clock.now());
+  }
+
+  /** Takes a complete sequence number PDU, after what it lists has been asked for. */
+  noteSummaries([first, last]: readonly [string, string]): void {
+    const { backlog } = this;
+    if (!backlog) return;
+    if (first === FIRST_LSP_ID) {
+      backlog.lacking.clear();
+      [backlog.started, backlog.complete] = [true, false];
+    }
+    for (const key of this.mentions.keys()) if (!this.level.own.isOurs(key)) backlog.lacking.add(key);
+    backlog.complete ||= backlog.started && last === LAST_LSP_ID;
+    this.reviewBacklog();
   }
 
   /** Whether we keep an LSP off the circuit, and leave alone what is there under that id. */
@@ -88,6 +133,7 @@ export class CircuitFlooding {
   }
 
   flood(key: string): void {
+    if (this.backlog?.lacking.delete(key)) this.reviewBacklog();
     if (this.withholds(key)) return;
     this.mentions.delete(key);
     this.queue.add(key);
@@ -102,8 +148,10 @@ export class CircuitFlooding {
 
   /** The LSP has arrived on this circuit, so we need not send it there. */
   acknowledge(summary: LspSummary): void {
-    if (this.iface.network.acknowledges) this.mention(summary);
-    else this.queue.remove(summary.key);
+    if (this.iface.network.acknowledges) return this.mention(summary);
+    this.queue.remove(summary.key);
+    this.mentions.delete(summary.key);
+    if (this.backlog?.lacking.delete(summary.key)) this.reviewBacklog();
   }
 
   /** Acknowledges an LSP or, with the summary of an older copy, asks for it. */
@@ -123,6 +171,23 @@ export class CircuitFlooding {
     this.psnp.cancel();
     this.csnp.cancel();
     this.vetting.cancel();
+    this.resynchronization.cancel();
+  }
+
+  private reviewBacklog(): void {
+    if (this.backlog?.complete && this.backlog.lacking.size === 0) this.endBacklog();
+  }
+
+  private endBacklog(): void {
+    if (!this.backlog) return;
+    this.backlog = undefined;
+    this.iface.diagnose();
+  }
+
+  private sendEverything(): void {
+    this.lastResynchronization = this.level.clock.now();
+    this.describe();
+    for (const { key } of this.level.database.all()) this.flood(key);
   }
 
   private sendLsp(key: string): void {
@@ -144,7 +209,16 @@ export class CircuitFlooding {
     this.described = true;
     this.csnp.start(this.iface.config.csnpInterval * SECOND);
     if (!this.iface.network.sendsCsnps(this.level.number)) return;
+    this.describe();
+    this.endBacklog();
+  }
+
+  private describe(): void {
     const [sender, now] = [this.sender(), this.level.clock.now()];
+    const { firstKey } = this.level.own;
+    // So that a copy under our id comes first, and not somewhere in the whole database.
+    if (sender && !this.vetted && this.iface.network.isLan)
+      this.iface.send('csnp', sender.level, encodeEmptyCsnp(sender, firstKey));
     const summaries = this.level.database
       .all()
       .filter(({ key }) => !this.withholds(key))

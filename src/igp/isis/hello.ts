@@ -1,12 +1,13 @@
-/** The point-to-point hello (ISO 10589 §9.7), with the three-way option (RFC 5303). */
+/** The hellos of a LAN (ISO 10589 §9.5, §9.6), and that of a point-to-point link (§9.7) with its three-way option (RFC 5303). */
 import { addressToBytes, familyOf } from '../../common/address.js';
-import { join, Reader, u16, u32, u8 } from '../../common/bytes.js';
+import { chunks, join, Reader, u16, u32, u8 } from '../../common/bytes.js';
 import type { Key } from '../../common/key-chain.js';
 import { STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import { orRejection, reject, type Rejection } from '../rejection.js';
 import { authenticationTlv, sign } from './authentication.js';
 import { bodyOf, encodePdu, HEADER_LENGTH, idBytes, LONGEST_VALUE, readSystemId, TLV, tlv, tlvsOf } from './pdu.js';
-import type { Level, Pdu } from './pdu.js';
+import { macOf, readNodeId, type Level, type Pdu } from './pdu.js';
+import { readRestart, type RestartSignal } from './restart.js';
 import { readTopologyId, topologiesTlv } from './topologies.js';
 
 /** In the order of their values on the wire. */
@@ -20,6 +21,15 @@ interface ThreeWay {
   readonly neighborCircuitId?: number;
 }
 
+interface LanHello {
+  readonly level: Level;
+  readonly priority: number;
+  /** Undefined while the sender knows of no pseudonode. */
+  readonly lanId: string | undefined;
+  /** The MAC addresses of the routers that it hears. */
+  readonly neighbors: readonly string[];
+}
+
 export interface IsisHello {
   readonly levels: readonly Level[];
   readonly systemId: string;
@@ -31,12 +41,34 @@ export interface IsisHello {
   /** RFC 5120 §7.1. Without any, the sender has the standard topology alone. */
   readonly topologies?: readonly number[];
   readonly threeWay?: ThreeWay;
+  readonly lan?: LanHello;
+}
+
+export interface OwnHello extends IsisHello {
+  readonly restartTlv?: Buffer;
+}
+
+export interface HeardHello extends IsisHello {
+  readonly restart: RestartSignal | undefined;
+  /** Then its length tells the sender's MTU. */
+  readonly padded: boolean;
 }
 
 const LEVELS: readonly Level[] = [1, 2];
 /** As many as one TLV holds of either family. */
 const MOST_ADDRESSES = 15;
 const LONGEST_AREA = 13;
+const SNPA_LENGTH = 6;
+const SNPAS_IN_A_TLV = 42;
+const PRIORITY_MASK = 0x7f;
+const NO_LAN_ID = '0000.0000.0000.00';
+
+/** How many neighbours can be listed in so many bytes. */
+export const snpaRoom = (length: number): number =>
+  Math.floor((length - 2 * Math.ceil(length / (2 + SNPAS_IN_A_TLV * SNPA_LENGTH))) / SNPA_LENGTH);
+
+/** The circuit type. */
+export const offeredLevels = ({ bytes }: Pdu): Level[] => LEVELS.filter((level) => bytes[8]! & level);
 
 export const topologiesOffered = ({ topologies }: Pick<IsisHello, 'topologies'>): readonly number[] =>
   topologies?.length ? topologies : [STANDARD_TOPOLOGY];
@@ -52,14 +84,16 @@ export function addressTlvs(addresses: readonly string[]): Buffer {
   return join(of(4, TLV.ipv4Addresses), of(6, TLV.ipv6Addresses));
 }
 
-export function encodeHello(hello: IsisHello, key: Key | undefined, paddedLength: number): Buffer {
+export function encodeHello(hello: OwnHello, key: Key | undefined, paddedLength: number): Buffer {
+  const { lan } = hello;
+  const kind = lan ? 'lan-iih' : 'iih';
   const circuitType = hello.levels.reduce((bits, level) => bits | level, 0);
   const fields = join(
     u8(circuitType),
     idBytes(hello.systemId),
     u16(hello.holdTime),
     u16(0),
-    u8(hello.threeWay?.circuitId ?? 0),
+    lan ? join(u8(lan.priority), idBytes(lan.lanId ?? NO_LAN_ID)) : u8(hello.threeWay?.circuitId ?? 0),
   );
   const tlvs = join(
     authenticationTlv(key),
@@ -68,10 +102,12 @@ export function encodeHello(hello: IsisHello, key: Key | undefined, paddedLength
     hello.threeWay && threeWayTlv(hello.threeWay),
     addressTlvs(hello.addresses),
     hello.topologies && topologiesTlv(hello.topologies.map((id) => ({ id }))),
+    hello.restartTlv,
+    ...Array.from(chunks(lan?.neighbors ?? [], SNPAS_IN_A_TLV), (part) => tlv(TLV.lanNeighbors, ...part.map(idBytes))),
   );
   return sign(
-    'iih',
-    encodePdu('iih', 1, fields, join(tlvs, padding(paddedLength - HEADER_LENGTH.iih - tlvs.length))),
+    kind,
+    encodePdu(kind, lan?.level ?? 1, fields, join(tlvs, padding(paddedLength - HEADER_LENGTH[kind] - tlvs.length))),
     key,
   );
 }
@@ -99,7 +135,7 @@ function padding(length: number): Buffer {
 }
 
 interface DecodedHello {
-  readonly hello: IsisHello;
+  readonly hello: HeardHello;
   /** Tells of a TLV that was left out. The rest of the hello still keeps the adjacency alive. */
   readonly malformed: Rejection | undefined;
   /** The three-way option is, or may be, among what was left out. */
@@ -107,11 +143,12 @@ interface DecodedHello {
 }
 
 export function decodeHello(pdu: Pdu): DecodedHello {
-  const header = new Reader(pdu.bytes, 8);
-  const circuitType = header.u8();
-  const levels = LEVELS.filter((level) => circuitType & level);
+  const header = new Reader(pdu.bytes, 9);
+  const levels = offeredLevels(pdu);
   const [systemId, holdTime] = [readSystemId(header), header.u16()];
   if (levels.length === 0 || holdTime === 0) reject('bad-header', 'a hello without a level or a holding time');
+  const neighbors: string[] = [];
+  const lan = pdu.kind === 'lan-iih' ? { ...readLanHeader(header, pdu.level, levels), neighbors } : undefined;
   const hello = {
     levels,
     systemId,
@@ -120,6 +157,9 @@ export function decodeHello(pdu: Pdu): DecodedHello {
     protocols: [] as number[],
     addresses: [] as string[],
     topologies: [] as number[],
+    restart: undefined as RestartSignal | undefined,
+    padded: false,
+    lan,
   };
   let option: Reader | undefined;
   let malformed: Rejection | undefined;
@@ -130,7 +170,10 @@ export function decodeHello(pdu: Pdu): DecodedHello {
     else if (type === TLV.ipv4Addresses) hello.addresses.push(...value.all(() => value.ipv4()));
     else if (type === TLV.ipv6Addresses) hello.addresses.push(...value.all(() => value.ipv6()));
     else if (type === TLV.topologies) hello.topologies.push(...value.all(readTopologyId));
-    else if (type === TLV.threeWay) option ??= value;
+    else if (type === TLV.restart) hello.restart ??= readRestart(value);
+    else if (type === TLV.padding) hello.padded = true;
+    else if (type === TLV.lanNeighbors && lan) neighbors.push(...value.all(() => macOf(value.take(SNPA_LENGTH))));
+    else if (type === TLV.threeWay && !lan) option ??= value;
   };
   const overrun = orRejection(() => {
     for (const [type, value] of tlvsOf(bodyOf(pdu))) malformed = orRejection(() => read(type, value)) ?? malformed;
@@ -141,6 +184,13 @@ export function decodeHello(pdu: Pdu): DecodedHello {
   if (broken?.reason === 'bad-header') throw broken;
   const threeWayLost = !threeWay && (broken ?? overrun) !== undefined;
   return { hello: { ...hello, threeWay }, malformed: overrun ?? broken ?? malformed, threeWayLost };
+}
+
+function readLanHeader(header: Reader, level: Level, offered: readonly Level[]): Omit<LanHello, 'neighbors'> {
+  if (!offered.includes(level)) reject('bad-header', `a hello of level ${level} whose circuit type lacks that level`);
+  header.skip(2);
+  const [priority, lanId] = [header.u8() & PRIORITY_MASK, readNodeId(header)];
+  return { level, priority, lanId: lanId.endsWith('.00') ? undefined : lanId };
 }
 
 export function readArea(value: Reader): string {

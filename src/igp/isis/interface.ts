@@ -1,28 +1,39 @@
 /** An IS-IS circuit: it sorts the PDUs that arrive, and keeps the levels in step with its adjacencies. */
 import { familyOf, isLinkLocal, type Family } from '../../common/address.js';
 import { addressOf } from '../../common/prefix.js';
-import type { Received } from '../environment.js';
-import { usableSendKey } from '../hmac.js';
+import type { Received, RestartOutcome } from '../environment.js';
 import { IgpInterface } from '../interface.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import type { IgpProcess } from '../process.js';
-import { reject } from '../rejection.js';
+import { reject, type Rejection } from '../rejection.js';
 import type { IsisAdjacency } from './adjacency.js';
 import { verify } from './authentication.js';
-import { metricIn, type IsisConfig, type IsisInterfaceConfig } from './config.js';
+import { metricIn, type HelloTerms, type IsisConfig, type IsisInterfaceConfig } from './config.js';
 import type { IsisNetworkType } from './network-type.js';
-import { decodePdu, pduTypeOf, type Level, type Pdu, type PduKind } from './pdu.js';
+import { claimedPdusOf, decodePdu, LLC_LENGTH, pduTypeOf, scopeOf, snpaOf, systemOf } from './pdu.js';
+import type { Level, Pdu, PduFormat, PduKind } from './pdu.js';
+import type { Pseudonodes } from './pseudonodes.js';
 import { sharedTopologies, topologyFor } from './topologies.js';
+
+/** What one level owes one circuit. */
+interface Flooding {
+  readonly synchronized: boolean;
+  disChanged(): void;
+  describeSoon(): void;
+  resynchronize(): void;
+}
 
 /** ISO 10589 §7.3: what takes the LSPs and sequence number PDUs of one level. */
 interface UpdateProcess {
+  readonly circuits: ReadonlyMap<IsisInterface, Flooding>;
+  readonly pseudonodes: Pseudonodes;
+  purgeLan(lanId: string): void;
   receive(iface: IsisInterface, pdu: Pdu, packet: Received): void;
   setAdjacent(iface: IsisInterface, adjacent: boolean): void;
 }
 
 type Process = IgpProcess<IsisConfig> & { readonly levels: ReadonlyMap<Level, UpdateProcess> };
 
-const LLC_LENGTH = 3;
 /** What an 802.3 frame holds. Not every router takes the jumbo frames that a longer PDU needs. */
 export const LONGEST_USUAL_PDU = 1500 - LLC_LENGTH;
 export const FAMILIES: readonly Family[] = [4, 6];
@@ -36,14 +47,14 @@ const noCounts = (): Counts => ({
 });
 
 export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacency> {
-  readonly network: IsisNetworkType;
+  network: IsisNetworkType;
   readonly counts: Record<Level, Counts> = { 1: noCounts(), 2: noCounts() };
 
   constructor(
     readonly process: Process,
     id: number,
     config: IsisInterfaceConfig,
-    networkOf: (iface: IsisInterface) => IsisNetworkType,
+    private readonly networkOf: (iface: IsisInterface) => IsisNetworkType,
   ) {
     super(process.environment, 'isis', id, config);
     this.network = networkOf(this);
@@ -57,6 +68,23 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
   /** For a PDU whose length is ours to choose. */
   get usualPdu(): number {
     return Math.min(this.longestPdu, LONGEST_USUAL_PDU);
+  }
+
+  override get idleReason(): string {
+    const { mac, mtu } = this.config;
+    const isEthernet = this.network.isLan && mac !== undefined;
+    return super.idleReason + (isEthernet ? `; one that pads its hellos beyond our MTU of ${mtu} would not be` : '');
+  }
+
+  /** Our address on a LAN. */
+  get snpa(): string {
+    return this.config.mac ?? snpaOf(this.process.id);
+  }
+
+  /** Until the DIS has told us all that there is, some routers may be missing. */
+  override get deadEnds(): string[] {
+    const behind = this.config.levels.filter((level) => this.floodingIn(level)?.synchronized === false);
+    return [...new Set([...super.deadEnds, ...behind.map(scopeOf)])];
   }
 
   /** RFC 5308 §3: of IPv6, only link-local addresses. */
@@ -89,42 +117,70 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
     const [ids, metric] = [new Set(members.map(({ id }) => id)), metricIn(this.config, level, topology)];
     return this.network.links(level).map(([farEnd, link]) => {
       const adjacencySids = link.adjacencySids?.filter(({ lanNeighbor }) => !lanNeighbor || ids.has(lanNeighbor));
-      return [farEnd, { ...link, metric, adjacencySids }];
+      const onLan = link.lanAddresses && Object.entries(link.lanAddresses).filter(([id]) => ids.has(id));
+      return [farEnd, { ...link, metric, adjacencySids, ...(onLan && { lanAddresses: Object.fromEntries(onLan) }) }];
     });
   }
 
+  termsOf(level: Level): HelloTerms {
+    const { lan, helloInterval, holdTime, keys } = this.config;
+    return lan?.[level] ?? { helloInterval, holdTime, keys, priority: 0 };
+  }
+
+  /** Undefined unless an adjacency is up in the level. */
+  floodingIn(level: Level): Flooding | undefined {
+    return this.process.levels.get(level)?.circuits.get(this);
+  }
+
   override configure(config: IsisInterfaceConfig): void {
-    if (config.levels.join() !== this.config.levels.join()) this.reset('the levels of the interface changed');
+    const before = this.config;
+    const isNewType = (config.networkType === 'broadcast') !== (before.networkType === 'broadcast');
+    if (isNewType) this.stop('the type of the interface changed');
+    else if (config.levels.join() !== before.levels.join()) this.startOver('the levels of the interface changed');
+    else if (this.network.isLan && config.mac !== before.mac) this.halt('our MAC address changed');
     super.configure(config);
+    if (isNewType) this.network = this.networkOf(this);
+  }
+
+  override stop(reason: string): void {
+    super.stop(reason);
+    // Its last hello has started the network's timers again.
+    this.network.halt?.();
   }
 
   receive(packet: Received): void {
+    const { network } = this;
     const type = pduTypeOf(packet.bytes);
-    this.network.checkPduType(type);
+    network.checkPduType(type);
     const pdu = decodePdu(packet.bytes, type);
+    if (network.concerns?.(pdu, packet) === false) return;
     this.count(pdu.kind, pdu.level, 'in');
-    if (pdu.kind === 'iih') {
-      verify(pdu, this.config.keys, this.environment.clock.wallTime());
-      return this.network.receiveHello(pdu, packet);
+    if (pdu.kind === 'iih' || pdu.kind === 'lan-iih') {
+      verify(pdu, this.termsOf(pdu.level).keys, this.environment.clock.wallTime());
+      network.receiveHello(pdu, packet);
+    } else {
+      const level = this.process.levels.get(pdu.level);
+      if (!level) reject('level-mismatch', `a PDU of level ${pdu.level}, which this instance does not run`);
+      level.receive(this, pdu, packet);
     }
-    const level = this.process.levels.get(pdu.level);
-    if (!level) reject('level-mismatch', `a PDU of level ${pdu.level}, which this instance does not run`);
-    level.receive(this, pdu, packet);
+    network.accepted?.(pdu, packet);
   }
 
-  send(kind: PduKind, level: Level, bytes: Buffer): void {
+  send(kind: PduFormat, level: Level, bytes: Buffer): void {
     this.count(kind, level, 'out');
     this.environment.send(this.name, bytes, this.network.destination(level));
   }
 
   adjacencyMoved(adjacency: IsisAdjacency, wasUp: boolean, reason: string): void {
     if (adjacency.up) this.diagnosis.forgetMismatch();
+    if (wasUp && adjacency.restart.mode !== undefined) this.reportRestart(adjacency, 'timed-out', reason);
     this.announce(adjacency, wasUp, reason);
     this.helloSoon();
     for (const [number, level] of this.process.levels) {
       const adjacent = [...this.adjacencies].some((each) => each.isUpIn(number));
       level.setAdjacent(this, adjacent);
     }
+    this.network.adjacencyMoved?.(adjacency);
     this.process.changed();
   }
 
@@ -133,14 +189,51 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
     this.process.changed();
   }
 
-  protected sendHello(): void {
-    const { keys } = this.config;
-    const key = keys && usableSendKey(keys, this.environment.clock.wallTime());
-    // RFC 5310 §3.4: without a valid key, nothing is sent.
-    if (!keys || key) this.network.sendHellos(key);
+  restartMoved(adjacency: IsisAdjacency, modeChanged: boolean): void {
+    this.adjacencyRenumbered(adjacency);
+    if (!modeChanged) return;
+    const { mode } = adjacency.restart;
+    if (mode === undefined) this.reportRestart(adjacency, 'completed', 'its hellos are as usual again');
+    else this.reportRestart(adjacency, 'in-progress', mode === 'planned' ? 'it plans a restart' : 'it has restarted');
   }
 
-  private count(kind: PduKind, level: Level, direction: 'in' | 'out'): void {
-    for (const each of kind === 'iih' ? this.config.levels : [level]) this.counts[each][kind][direction]++;
+  elected(level: Level, lanId: string | undefined, byDefault: boolean): void {
+    if (lanId !== undefined) this.floodingIn(level)?.disChanged();
+    this.helloSoon();
+    this.diagnose();
+    this.process.changed();
+    const designated = lanId && systemOf(lanId);
+    this.environment.report({ type: 'election', iface: this, scope: scopeOf(level), designated, byDefault });
+  }
+
+  protected sendHello(): void {
+    this.network.sendHellos();
+  }
+
+  protected override halt(reason: string): void {
+    this.reset(reason);
+    this.network.halt?.();
+    super.halt(reason);
+  }
+
+  /** A router's hellos may be good in one level and bad in the other. What it floods is its fault only if it cannot be authenticated. */
+  protected override misfitOf({ source, bytes }: Received, { reason }: Rejection): string | undefined {
+    const pdus = claimedPdusOf(bytes);
+    if (source === undefined || pdus === undefined) return source;
+    return pdus.endsWith('hellos') || reason.startsWith('authentication') ? `${source} in ${pdus}` : undefined;
+  }
+
+  private reportRestart({ id, addresses, state, up }: IsisAdjacency, outcome: RestartOutcome, cause: string): void {
+    this.environment.report({ type: 'restart', iface: this, neighbor: { id, addresses, state, up }, outcome, cause });
+  }
+
+  private startOver(reason: string): void {
+    if (this.network.isLan) this.stop(reason);
+    else this.reset(reason);
+  }
+
+  private count(kind: PduFormat, level: Level, direction: 'in' | 'out'): void {
+    for (const each of kind === 'iih' ? this.config.levels : [level])
+      this.counts[each][kind === 'lan-iih' ? 'iih' : kind][direction]++;
   }
 }

@@ -13,12 +13,14 @@ import type { IsisInterface } from './interface.js';
 import { checkedSummary, encodeLsp, Lsp } from './lsp.js';
 import { OwnLsps, type LspEvent, type LspStore, type LspVersion } from './own-lsps.js';
 import { compareLsps, LSP_FIELD, nodeOf, type Level, type LspSummary, type Pdu } from './pdu.js';
+import { Pseudonodes } from './pseudonodes.js';
 import { decodeSnp, type Snp } from './snp.js';
 
 export class IsisLevel implements LspStore {
   readonly clock: Clock;
   readonly database: LinkStateDatabase<Lsp>;
   readonly own: OwnLsps;
+  readonly pseudonodes = new Pseudonodes();
   /** For each circuit that has an adjacency up in this level. */
   readonly circuits = new Map<IsisInterface, CircuitFlooding>();
   /** The routers and pseudonodes whose LSPs have changed since they were last put together. */
@@ -60,7 +62,9 @@ export class IsisLevel implements LspStore {
       const summary = pdu.kind === 'lsp' ? checkedSummary(pdu.bytes) : undefined;
       verify(pdu, this.config.keys[this.number], this.clock.wallTime());
       if (summary) this.receiveLsp(circuit, summary, pdu, packet);
-      else this.receiveSnp(circuit, sender.id, decodeSnp(pdu));
+      // §7.3.15.2 a: on a LAN, requests are for the DIS.
+      else if (pdu.kind === 'csnp' || iface.network.sendsCsnps(this.number))
+        this.receiveSnp(circuit, sender.id, decodeSnp(pdu));
     });
     if (!rejection) return;
     this.count(rejection.reason);
@@ -72,7 +76,9 @@ export class IsisLevel implements LspStore {
     const before = this.database.get(lsp.key);
     this.database.set(lsp);
     for (const circuit of this.circuits.values()) if (circuit !== from) circuit.flood(lsp.key);
-    if (this.own.isOurs(lsp.key) || before?.saysTheSame(lsp)) return;
+    if (before?.saysTheSame(lsp)) return;
+    for (const { network } of this.circuits.keys()) network.lspChanged?.(this.number, lsp.key);
+    if (this.own.describesUs(lsp.key)) return;
     this.changedNodes.add(nodeOf(lsp.key));
     this.process.heardNews();
   }
@@ -85,6 +91,11 @@ export class IsisLevel implements LspStore {
     return purge;
   }
 
+  /** §7.2.3: the pseudonode of a DIS that we have replaced. */
+  purgeLan(lanId: string): void {
+    if (this.signer) for (const lsp of this.database.startingWith(lanId)) if (!lsp.purged) this.purge(lsp);
+  }
+
   report(type: LspEvent, { key, sequence }: LspVersion, iface?: InterfaceStatus): void {
     this.count(type);
     this.process.environment.report({ type, level: this.number, lspId: key, sequence, iface });
@@ -93,6 +104,7 @@ export class IsisLevel implements LspStore {
   /** Sends the purges of our LSPs at once, as no timer of ours will run again. */
   withdraw(): void {
     for (const lsp of this.database.startingWith(this.config.systemId)) {
+      if (!this.own.isOurs(lsp.key)) continue;
       const purge = this.purge(lsp);
       for (const circuit of this.circuits.values()) circuit.transmit(purge);
     }
@@ -157,6 +169,7 @@ export class IsisLevel implements LspStore {
     if (!range) return;
     const listed = new Set(entries.map(({ key }) => key));
     for (const lsp of this.database.between(...range)) if (!listed.has(lsp.key) && !lsp.purged) circuit.offer(lsp.key);
+    circuit.noteSummaries(range);
     const { firstKey } = this.own;
     const isCovered = range[0] <= firstKey && firstKey <= range[1];
     if (isCovered && !entries.some((entry) => this.own.needsLook(entry, circuit))) circuit.endVetting();

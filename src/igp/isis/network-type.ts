@@ -1,8 +1,8 @@
-import type { Key } from '../../common/key-chain.js';
 import type { Received } from '../environment.js';
 import type { AdvertisedLinks, NetworkType } from '../network-type.js';
 import type { IsisAdjacency } from './adjacency.js';
 import type { Level, Pdu } from './pdu.js';
+import type { Pseudonode } from './pseudonodes.js';
 
 /** What ISO 10589 says in one way of point-to-point circuits (§8.2), and in another of broadcast ones (§8.4). */
 export interface IsisNetworkType extends NetworkType {
@@ -10,7 +10,7 @@ export interface IsisNetworkType extends NetworkType {
   readonly acknowledges: boolean;
   /** Rejects the hellos of another network type. */
   checkPduType(type: number): void;
-  sendHellos(key: Key | undefined): void;
+  sendHellos(): void;
   /** Makes, moves and ends adjacencies. The hello has been authenticated. */
   receiveHello(pdu: Pdu, packet: Received): void;
   /** Whom an LSP or a sequence number PDU came from. */
@@ -20,4 +20,17 @@ export interface IsisNetworkType extends NetworkType {
   sendsCsnps(level: Level): boolean;
   /** What our LSP says of the circuit, and where our own paths start. */
   links(level: Level): AdvertisedLinks;
+
+  // Only a LAN has the rest.
+  /** Takes each PDU first. False if it is meant for other routers. */
+  concerns?(pdu: Pdu, packet: Received): boolean;
+  /** Nothing was wrong with it. */
+  accepted?(pdu: Pdu, packet: Received): void;
+  /** What we have to say for the LAN, if we are its DIS. */
+  pseudonode?(level: Level): Pseudonode | undefined;
+  adjacencyMoved?(adjacency: IsisAdjacency): void;
+  /** An LSP says something new. */
+  lspChanged?(level: Level, key: string): void;
+  /** Stops its timers. The adjacencies have ended. */
+  halt?(): void;
 }

@@ -15,6 +15,7 @@ import type { IsisConfig } from './config.js';
 import { encodeLsp, Lsp, ZERO_AGE_LIFETIME } from './lsp.js';
 import type { Level } from './pdu.js';
 import { compareLsps, HEADER_LENGTH, LSP_FIELD, LSP_FLAG, ownLspId, scopeOf, type LspSummary } from './pdu.js';
+import type { Pseudonode, Pseudonodes } from './pseudonodes.js';
 
 const LAST_SEQUENCE = 0xffffffff;
 /** In seconds. A copy that is this much older than ours dates from before a restart, and would expire too soon. */
@@ -29,6 +30,7 @@ export interface LspStore {
   readonly clock: Clock;
   readonly config: IsisConfig;
   readonly database: LinkStateDatabase<Lsp>;
+  readonly pseudonodes: Pseudonodes;
   /** Undefined while there are keys but none is valid: then nothing may be sent (RFC 5310 §3.4). */
   readonly signer: { readonly key: Key | undefined } | undefined;
   install(lsp: Lsp): void;
@@ -60,8 +62,24 @@ export class OwnLsps {
     private readonly process: IgpProcess<IsisConfig>,
   ) {}
 
+  /** While another router has our id, the LANs under it are that router's, and we need them to see beyond them. */
   isOurs(key: string): boolean {
-    return key.startsWith(this.level.config.systemId);
+    return key.startsWith(this.level.config.systemId) && (this.sure || this.describesUs(key));
+  }
+
+  /** Whether it is a fragment of this router's own LSP. Our pseudonodes are learned like any other. */
+  describesUs(key: string): boolean {
+    const { systemId } = this.level.config;
+    return key.startsWith(systemId) && key.startsWith('.00', systemId.length);
+  }
+
+  /** Call it on yielding our id. They are not purged, since that could hit the other router's. */
+  forgetLans(): void {
+    for (const key of this.bodies.keys()) {
+      if (this.describesUs(key)) continue;
+      this.bodies.delete(key);
+      this.level.database.delete(key);
+    }
   }
 
   get firstKey(): string {
@@ -95,26 +113,25 @@ export class OwnLsps {
   }
 
   advertise(self: IsisSelf, changes: readonly SidChange[]): void {
-    const { config, number } = this.level;
     this.isAttached = self.standing.topologies[0]?.attached ?? false;
-    this.advertiser.advertise(
-      self,
-      changes,
-      config.lspMtu - HEADER_LENGTH.lsp - authenticationRoom(config.keys[number]),
-    );
+    this.advertiser.advertise(self, changes, this.room);
   }
 
-  originate(): void {
-    const { config, database } = this.level;
+  originate(lans: readonly Pseudonode[]): void {
+    const { config, database, pseudonodes } = this.level;
+    pseudonodes.advertise(lans, this.room);
     const isType = config.levels.includes(2) ? 3 : 1;
     const [before, terms] = [this.bodies, [this.level.signer, config.lspLifetime, config.lspRefresh]];
     const sameTerms = isDeepStrictEqual(terms, this.terms);
     this.bodies = new Map();
     this.terms = terms;
-    for (const [fragment, tlvs] of this.advertiser.fragments.packed()) {
-      const key = ownLspId(config.systemId, fragment);
+    const fragments = Array.from(
+      this.advertiser.fragments.packed(),
+      ([at, tlvs]) => [ownLspId(config.systemId, at), tlvs] as const,
+    );
+    for (const [key, tlvs] of [...fragments, ...pseudonodes.packed()]) {
       const ofFirst = flag(LSP_FLAG.overload, this.process.overloaded) | flag(LSP_FLAG.attached, this.isAttached);
-      const flags = isType | flag(ofFirst, fragment === 0);
+      const flags = isType | flag(ofFirst, key === this.firstKey);
       this.bodies.set(key, { flags, tlvs });
       const old = before.get(key);
       const isSame = sameTerms && old?.flags === flags && (old.tlvs === tlvs || old.tlvs.equals(tlvs));
@@ -151,6 +168,12 @@ export class OwnLsps {
     if (this.resting.delete(key)) this.level.database.delete(key);
     if (this.bodies.has(key)) this.issue(key);
     return this.bodies.has(key);
+  }
+
+  /** For the TLVs of one fragment. */
+  private get room(): number {
+    const { config, number } = this.level;
+    return config.lspMtu - HEADER_LENGTH.lsp - authenticationRoom(config.keys[number]);
   }
 
   /** No agent made it; or one did that carries transit traffic, under another name or router id and on other links. */

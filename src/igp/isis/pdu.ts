@@ -5,12 +5,15 @@ import { reject } from '../rejection.js';
 
 export type Level = 1 | 2;
 export type PduKind = 'iih' | 'lsp' | 'csnp' | 'psnp';
+/** A LAN's hello has a header of its own. */
+export type PduFormat = PduKind | 'lan-iih';
 
 /** The name of a level among the learned routers. */
 export const scopeOf = (level: Level): string => `level-${level}`;
 
 export const TLV = {
   areas: 1,
+  lanNeighbors: 6,
   padding: 8,
   lspEntries: 9,
   authentication: 10,
@@ -23,6 +26,7 @@ export const TLV = {
   hostname: 137,
   binding: 149,
   multiTopologyBinding: 150,
+  restart: 211,
   multiTopologyIsReachability: 222,
   topologies: 229,
   ipv6Addresses: 232,
@@ -33,28 +37,32 @@ export const TLV = {
   capability: 242,
 };
 
-export const LAN_HELLO_TYPES = [15, 16];
+export const LAN_HELLO_TYPES = [15, 16] as const;
+export const POINT_TO_POINT_HELLO_TYPE = 17;
+export const LLC_LENGTH = 3;
 export const NLPID = { ipv4: 0xcc, ipv6: 0x8e };
 /** Where the fields of an LSP are. The checksum covers all from the id on. */
 export const LSP_FIELD = { lifetime: 10, id: 12, checksum: 24, flags: 26 };
 export const LSP_FLAG = { overload: 0x04, attached: 0x08 };
-export const HEADER_LENGTH: Record<PduKind, number> = { iih: 20, lsp: 27, csnp: 33, psnp: 17 };
+export const HEADER_LENGTH: Record<PduFormat, number> = { iih: 20, 'lan-iih': 27, lsp: 27, csnp: 33, psnp: 17 };
 
 const DISCRIMINATOR = 0x83;
 const VERSION = 1;
 /** The PDU types of level 1 and level 2. */
-const TYPES: Record<PduKind, readonly [number, number]> = {
-  iih: [17, 17],
+const TYPES: Record<PduFormat, readonly [number, number]> = {
+  iih: [POINT_TO_POINT_HELLO_TYPE, POINT_TO_POINT_HELLO_TYPE],
+  'lan-iih': LAN_HELLO_TYPES,
   lsp: [18, 20],
   csnp: [24, 25],
   psnp: [26, 27],
 };
-const KINDS = Object.keys(TYPES) as PduKind[];
-const lengthField = (kind: PduKind): number => (kind === 'iih' ? 17 : 8);
+const KINDS = Object.keys(TYPES) as PduFormat[];
+const NAMES = { 'lan-iih': 'hellos', lsp: 'LSPs', csnp: 'CSNPs', psnp: 'PSNPs' };
+const lengthField = (kind: PduFormat): number => (kind === 'iih' || kind === 'lan-iih' ? 17 : 8);
 
 export interface Pdu {
-  readonly kind: PduKind;
-  /** A hello serves both levels, and has 1 here. */
+  readonly kind: PduFormat;
+  /** A point-to-point hello serves both levels, and has 1 here. */
   readonly level: Level;
   /** Without the padding of its frame. */
   readonly bytes: Buffer;
@@ -71,6 +79,15 @@ export function pduTypeOf(bytes: Buffer): number {
   return typeField! & 0x1f;
 }
 
+export const nameOfPdus = (kind: keyof typeof NAMES, level: number): string => `level ${level} ${NAMES[kind]}`;
+
+/** What a PDU that may be damaged claims to be, if that belongs to one level. */
+export function claimedPdusOf(bytes: Buffer): string | undefined {
+  const type = (bytes[4] ?? 0) & 0x1f;
+  const kind = KINDS.find((each) => TYPES[each].includes(type));
+  return kind === undefined || kind === 'iih' ? undefined : nameOfPdus(kind, TYPES[kind].indexOf(type) + 1);
+}
+
 export function decodePdu(bytes: Buffer, type: number): Pdu {
   const headerLength = bytes.readUInt8(1);
   const kind = KINDS.find((each) => TYPES[each].includes(type)) ?? reject('unknown-type', `PDU type ${type}`);
@@ -85,7 +102,7 @@ export function decodePdu(bytes: Buffer, type: number): Pdu {
 }
 
 /** `fields` are the rest of the fixed header, with any value for the PDU length. */
-export function encodePdu(kind: PduKind, level: Level, fields: Buffer, tlvs: Buffer): Buffer {
+export function encodePdu(kind: PduFormat, level: Level, fields: Buffer, tlvs: Buffer): Buffer {
   const bytes = join(
     u8(DISCRIMINATOR, HEADER_LENGTH[kind], VERSION, 0, TYPES[kind][level - 1]!, VERSION, 0, 0),
     fields,
@@ -107,7 +124,7 @@ export const {
 export const bodyOf = ({ kind, bytes }: Pdu): Reader => new Reader(bytes, HEADER_LENGTH[kind]);
 
 /** System ids, LSP ids and areas are kept as they are written. Ids sort as their bytes do. */
-export const idBytes = (id: string): Buffer => Buffer.from(id.replace(/[.-]/g, ''), 'hex');
+export const idBytes = (id: string): Buffer => Buffer.from(id.replace(/[.:-]/g, ''), 'hex');
 const HEX = Array.from({ length: 256 }, (_, value) => value.toString(16).padStart(2, '0'));
 const hexByte = (value: number): string => HEX[value]!;
 
@@ -130,7 +147,14 @@ function readId(reader: Reader, length: number): string {
 export const readSystemId = (reader: Reader): string => readId(reader, 6);
 export const readNodeId = (reader: Reader): string => readId(reader, 7);
 export const readLspId = (reader: Reader): string => readId(reader, 8);
-export const ownLspId = (systemId: string, fragment: number): string => `${systemId}.00-${hexByte(fragment)}`;
+export const nodeIdOf = (systemId: string, pseudonode: number): string => `${systemId}.${hexByte(pseudonode)}`;
+export const lspIdOf = (nodeId: string, fragment: number): string => `${nodeId}-${hexByte(fragment)}`;
+export const ownLspId = (systemId: string, fragment: number): string => lspIdOf(nodeIdOf(systemId, 0), fragment);
+/** Of a node's id or an LSP's. */
+export const systemOf = (id: string): string => id.slice(0, DIGITS_AT[6]! - 1);
+export const macOf = (bytes: Buffer): string => Array.from(bytes, hexByte).join(':');
+/** On a link that has no MAC addresses, each end goes by its system id. */
+export const snpaOf = (systemId: string): string => macOf(idBytes(systemId));
 export const nodeOf = (lspId: string): string => lspId.slice(0, -3);
 /** Among the learned routers, a router goes by its system id, and a LAN by its pseudonode's id. */
 export const vertexOf = (nodeId: string): string => (nodeId.endsWith('.00') ? nodeId.slice(0, -3) : nodeId);

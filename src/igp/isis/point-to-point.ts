@@ -1,15 +1,22 @@
 /** A point-to-point circuit, and the handshake with its one neighbour (ISO 10589 §8.2, RFC 5303, RFC 5309). */
-import { familyOf, type Family } from '../../common/address.js';
-import type { Key } from '../../common/key-chain.js';
+import type { Family } from '../../common/address.js';
 import type { Received } from '../environment.js';
 import { ALL_ISS } from '../groups.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { reject, Rejection } from '../rejection.js';
 import { IsisAdjacency } from './adjacency.js';
-import { decodeHello, encodeHello, topologiesOffered, type IsisHello, type ThreeWayState } from './hello.js';
-import { FAMILIES, LONGEST_USUAL_PDU, type IsisInterface } from './interface.js';
+import { heardIn, helloSigner, ownHello, restartSignalOf } from './greeting.js';
+import {
+  decodeHello,
+  encodeHello,
+  topologiesOffered,
+  type HeardHello,
+  type IsisHello,
+  type ThreeWayState,
+} from './hello.js';
+import { LONGEST_USUAL_PDU, type IsisInterface } from './interface.js';
 import type { IsisNetworkType } from './network-type.js';
-import { LAN_HELLO_TYPES, NLPID, type Level, type Pdu } from './pdu.js';
+import { LAN_HELLO_TYPES, type Level, type Pdu } from './pdu.js';
 
 /** RFC 5303 §3.2: our next state, by our present state and the neighbour's. */
 const HANDSHAKE: Record<ThreeWayState, Record<ThreeWayState, ThreeWayState>> = {
@@ -17,8 +24,6 @@ const HANDSHAKE: Record<ThreeWayState, Record<ThreeWayState, ThreeWayState>> = {
   init: { down: 'init', init: 'up', up: 'up' },
   up: { down: 'init', init: 'up', up: 'up' },
 };
-
-const nlpidOf = (family: Family): number => (family === 4 ? NLPID.ipv4 : NLPID.ipv6);
 
 export class IsisPointToPoint implements IsisNetworkType {
   readonly isLan = false;
@@ -44,52 +49,57 @@ export class IsisPointToPoint implements IsisNetworkType {
 
   links(level: Level): AdvertisedLinks {
     const { adjacency, iface } = this;
-    return adjacency?.isUpIn(level) ? [[this.farEnd(), adjacency.link(iface.config.metrics[level])]] : [];
+    if (!adjacency?.isUpIn(level) || adjacency.restart.suppressed) return [];
+    return [[this.farEnd(), adjacency.link(iface.config.metrics[level])]];
   }
 
   checkPduType(type: number): void {
-    if (!LAN_HELLO_TYPES.includes(type)) return;
-    reject('not-point-to-point', "a LAN hello, as on a broadcast network; make the neighbor's end point-to-point");
+    if (LAN_HELLO_TYPES.every((each) => each !== type)) return;
+    reject(
+      'not-point-to-point',
+      "a LAN hello, as on a broadcast network; make the neighbor's end point-to-point, or set interface-type to broadcast",
+    );
   }
 
-  sendHellos(key: Key | undefined): void {
+  sendHellos(): void {
     const { iface, adjacency } = this;
-    const { levels, holdTime, padHellos } = iface.config;
-    const [systemId, { areas }] = [iface.process.id, iface.process.config];
+    const { levels, padHellos } = iface.config;
+    const signer = helloSigner(iface, 1);
+    if (!signer) return;
     const { state = 'down', id: neighborId, circuitId: neighborCircuitId } = adjacency ?? {};
-    const [addresses, protocols] = [iface.helloAddresses, iface.families.map(nlpidOf)];
+    const answer = adjacency?.restart.takeAnswer();
     const threeWay = { state, circuitId: iface.id, neighborId, neighborCircuitId };
-    const hello = {
-      levels,
-      systemId,
-      holdTime,
-      areas,
-      protocols,
-      addresses,
-      topologies: iface.helloTopologies,
-      threeWay,
-    };
+    const hello = { ...ownHello(iface, 1, answer), threeWay };
     // Jumbo frames only for a neighbour that sends them, and no longer than its own.
     const paddedLength = Math.min(iface.longestPdu, Math.max(LONGEST_USUAL_PDU, adjacency?.helloLength ?? 0));
-    iface.send('iih', 1, encodeHello(hello, key, padHellos ? paddedLength : 0));
+    iface.send('iih', 1, encodeHello(hello, signer.key, padHellos ? paddedLength : 0));
+    // RFC 8706 §3.2.1 c, after the answer.
+    if (answer?.flag === 'RA' && adjacency!.restarting)
+      for (const level of levels) iface.floodingIn(level)?.resynchronize();
   }
 
   receiveHello(pdu: Pdu, packet: Received): void {
     const { iface } = this;
     const { hello, malformed, threeWayLost } = decodeHello(pdu);
     if (malformed) iface.drop(new Rejection('malformed-tlv', `a TLV of a hello has ${malformed.message}`), packet);
-    this.checkSender(hello);
     const known = this.adjacency?.id === hello.systemId ? this.adjacency : undefined;
+    const signal = restartSignalOf(iface, hello);
+    // RFC 8706 §3.2.1: whatever its three-way option says, and our answer has its new circuit id.
+    if (known?.up && signal?.requested) {
+      known.circuitId = hello.threeWay?.circuitId ?? known.circuitId;
+      return this.hold(known, hello, true);
+    }
+    this.checkSender(hello);
     // What is missing from a damaged hello may be what the adjacency rests on, so it only shows that the sender lives.
     // One that says Down must be heeded all the same: a neighbour that has restarted waits for us to start over.
-    if (malformed && known?.up && hello.threeWay?.state !== 'down') return known.holdFor(hello.holdTime);
+    if (malformed && known?.up && hello.threeWay?.state !== 'down') {
+      return signal ? this.hold(known, hello, true) : known.holdFor(hello.holdTime);
+    }
     // To take its sender for a router without the option would be to come up without a handshake.
     if (threeWayLost) return;
-    const routed = FAMILIES.filter((family) => hello.protocols.includes(nlpidOf(family)));
-    if (routed.length === 0) reject('protocols-mismatch', `${hello.systemId} routes neither IPv4 nor IPv6`);
+    const heard = heardIn(iface, hello, pdu, packet.source);
     const levels = this.sharedLevels(hello);
-    const offeredTopologies = topologiesOffered(hello);
-    this.checkTopologies(hello.systemId, offeredTopologies, routed);
+    this.checkTopologies(hello.systemId, heard.offeredTopologies, heard.routed);
     if (iface.isBfdDown(hello.systemId)) return iface.reset('its BFD session is down');
     // RFC 5303 §3.1 lets the option end before the circuit id, which then says nothing of a change.
     const circuitId = hello.threeWay?.circuitId ?? known?.circuitId;
@@ -101,22 +111,17 @@ export class IsisPointToPoint implements IsisNetworkType {
     if (state !== 'up' || hello.threeWay?.state === 'init') iface.helloSoon();
     if (state === 'down') return;
     const adjacency = this.adjacency ?? new IsisAdjacency(iface, hello.systemId, levels, circuitId);
-    adjacency.holdFor(hello.holdTime);
-    const numbered = FAMILIES.filter((family) => iface.config.addresses.some((each) => familyOf(each) === family));
-    const addresses = numbered.flatMap((family) => hello.addresses.find((each) => familyOf(each) === family) ?? []);
-    const heard = {
-      offered: hello.levels,
-      addresses,
-      routed,
-      offeredTopologies,
-      snpa: packet.source,
-      helloLength: pdu.bytes.length,
-    };
+    this.hold(adjacency, hello, adjacency.up && state === 'up');
     adjacency.hear(heard, state, state === 'up' ? 'the handshake is complete' : 'the neighbor does not hear us yet');
   }
 
   private get adjacency(): IsisAdjacency | undefined {
     return this.iface.adjacencies.values().next().value;
+  }
+
+  private hold(adjacency: IsisAdjacency, hello: HeardHello, staysUp: boolean): void {
+    adjacency.holdAfter(restartSignalOf(this.iface, hello), hello.holdTime, staysUp);
+    if (adjacency.restart.awaitsAnswer) this.iface.helloSoon();
   }
 
   private checkSender({ systemId, threeWay }: IsisHello): void {

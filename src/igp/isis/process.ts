@@ -15,6 +15,7 @@ import { metricIn, type IsisConfig, type IsisInterfaceConfig } from './config.js
 import { summarizeLsp } from './describe.js';
 import { MOST_FRAGMENTS } from './fragments.js';
 import { IsisInterface } from './interface.js';
+import { IsisLan } from './lan.js';
 import { IsisLevel } from './level.js';
 import type { Lsp } from './lsp.js';
 import type { IsisNetworkType } from './network-type.js';
@@ -27,6 +28,9 @@ import { TopologyMismatch } from './topology-mismatch.js';
 /** Shaped like a locally administered MAC address, which is neither a device's nor made from an IPv4 address. */
 const standIn = (bits: number): string => readSystemId(new Reader(join(u16(0x02ff), u32(bits))));
 
+const configuredNetwork = (iface: IsisInterface): IsisNetworkType =>
+  iface.config.networkType === 'broadcast' ? new IsisLan(iface) : new IsisPointToPoint(iface);
+
 export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   readonly levels: ReadonlyMap<Level, IsisLevel>;
   private border: IsisBorder | undefined;
@@ -37,7 +41,7 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   constructor(
     environment: Environment,
     config: IsisConfig,
-    private readonly networkOf = (iface: IsisInterface): IsisNetworkType => new IsisPointToPoint(iface),
+    private readonly networkOf = configuredNetwork,
   ) {
     super(environment, config, { kind: 'system id', id: config.systemId, standIn });
     this.levels = new Map(config.levels.map((level) => [level, new IsisLevel(this, level)]));
@@ -98,7 +102,8 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   }
 
   protected originate(node: LocalNode): string | undefined {
-    for (const { own } of this.levels.values()) own.originate();
+    for (const { own, circuits, number } of this.levels.values())
+      own.originate([...circuits.keys()].flatMap(({ network }) => network.pseudonode?.(number) ?? []));
     return this.faultOf(node);
   }
 
@@ -123,7 +128,8 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
 
   protected relearn(): void {
     for (const { database, own, changedNodes } of this.levels.values()) {
-      for (const { key } of database.all()) if (!own.isOurs(key)) changedNodes.add(nodeOf(key));
+      if (!own.sure) own.forgetLans();
+      for (const { key } of database.all()) if (!own.describesUs(key)) changedNodes.add(nodeOf(key));
     }
   }
 
@@ -239,7 +245,9 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     if (Math.max(sr.srgb.length, sr.srlb.length) > MOST_RANGES) {
       return `only the first ${MOST_RANGES} ranges of a label block are advertised`;
     }
-    const crowded = this.config.interfaces.find(({ adjacencySids }) => adjacencySids.length > MOST_ADJACENCY_SIDS);
+    const crowded = this.config.interfaces.find(
+      ({ networkType, adjacencySids }) => networkType !== 'broadcast' && adjacencySids.length > MOST_ADJACENCY_SIDS,
+    );
     return crowded && `only the first ${MOST_ADJACENCY_SIDS} adjacency SIDs of ${crowded.name} are advertised`;
   }
 }

@@ -17,6 +17,7 @@ import { TLV, tlv, tlvsOf, type Level, type LspSummary, type Pdu } from './pdu.j
 const ENTRIES_IN_A_TLV = 15;
 const FULL_TLV_LENGTH = 2 + ENTRIES_IN_A_TLV * 16;
 const LAST_ID = 2n ** 64n - 1n;
+export const [FIRST_LSP_ID, LAST_LSP_ID] = ['0000.0000.0000.00-00', 'ffff.ffff.ffff.ff-ff'];
 
 export interface Snp {
   readonly systemId: string;
@@ -58,6 +59,11 @@ export function encodeCsnps(sender: SnpSender, entries: readonly LspSummary[]): 
     first = last + 1n;
     return encode('csnp', sender, range, part);
   });
+}
+
+/** Says that we lack one LSP, so that whoever has it sends it. */
+export function encodeEmptyCsnp(sender: SnpSender, key: string): Buffer {
+  return encode('csnp', sender, join(idBytes(key), idBytes(key)), []);
 }
 
 function capacity({ key, longestPdu }: SnpSender): number {

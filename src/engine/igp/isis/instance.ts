@@ -1,8 +1,10 @@
 /** What an IS-IS instance has of its own: its configuration, its view and its events. */
 import type { Family } from '../../../common/address.js';
-import { describeLsp, describePdu, IsisProcess, scopeOf } from '../../../igp/index.js';
+import { describeLsp, describePdu, IsisLan, IsisProcess, scopeOf, systemOf } from '../../../igp/index.js';
 import type {
   Environment,
+  HelloTerms,
+  IsisAdjacency,
   IsisConfig,
   IsisInterface,
   Level,
@@ -12,9 +14,11 @@ import type {
 import type { ProtocolEvent } from '../event-log.js';
 import type { IsisEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
-import type { IsisIntent, IsisTopologyIntent } from '../intent.js';
+import type { IsisHelloIntent, IsisIntent, IsisInterfaceIntent, IsisTopologyIntent } from '../intent.js';
 import { interfaceConfig, keysFrom, nodeWideConfig } from '../process-config.js';
 import type {
+  IgpInterfaceStatus,
+  IgpNeighborStatus,
   InterfaceStanding,
   IsisInterfaceStatus,
   IsisLevelCounters,
@@ -23,6 +27,8 @@ import type {
 } from '../status.js';
 
 const STATES: readonly ThreeWayState[] = ['down', 'init', 'up'];
+/** ISO 10589's default. A node that carries no transit traffic has 0, so that no LAN comes to depend on it. */
+const USUAL_PRIORITY = 64;
 
 export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
   /** Undefined unless it runs. */
@@ -44,7 +50,7 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
 
   protected configure(): IsisConfig | string {
     const { context, intent } = this;
-    const { levels, areas, lspMtu, lspLifetime, lspRefresh } = intent;
+    const { levels, areas, lspMtu, lspLifetime, lspRefresh, restartHelper } = intent;
     const node = nodeWideConfig(context, intent);
     const systemId = intent.systemId ?? (node.routerId && systemIdOf(node.routerId));
     if (!systemId) return 'it needs a system-id, or a router-id to make one from';
@@ -59,6 +65,7 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
           levels,
           metrics,
           ipv6Metrics,
+          lan: this.lanTermsOf(each),
           padHellos,
           csnpInterval,
           lspPacing,
@@ -74,6 +81,7 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
       lspMtu,
       lspLifetime,
       lspRefresh,
+      restartHelper,
       keys,
       overload,
       interfaces,
@@ -97,12 +105,42 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
     });
   }
 
-  protected standingOf({ config: { levels, metrics } }: IsisInterface): InterfaceStanding {
-    return { scopes: levels.map(scopeOf), metric: metrics[levels.at(-1)!] };
+  /** A neighbour on a LAN has an adjacency in each level. The one that is up, or else the higher, speaks for both. */
+  protected override statusOf(iface: IsisInterface): IgpInterfaceStatus {
+    const rank = ({ up, levels }: IsisAdjacency): number => (up ? 2 : 0) + levels[0]!;
+    const byId = new Map<string, IgpNeighborStatus>();
+    for (const adjacency of [...iface.adjacencies].sort((a, b) => rank(a) - rank(b))) {
+      const [other, own] = [byId.get(adjacency.id), this.neighborStatusOf(adjacency)];
+      const role = other?.role === 'dis' ? 'dis' : own.role;
+      byId.set(own.id, { ...own, role, restarting: own.restarting === true || other?.restarting });
+    }
+    return { ...super.statusOf(iface), neighbors: [...byId.values()] };
   }
 
-  protected neighborStandingOf(): NeighborStanding {
-    return {};
+  protected standingOf({ config: { levels, metrics }, network, active }: IsisInterface): InterfaceStanding {
+    const standing = { scopes: levels.map(scopeOf), metric: metrics[levels.at(-1)!] };
+    if (!(network instanceof IsisLan) || !active) return standing;
+    const elections = levels.map((level) => network.elections[level]);
+    const lanId = elections.findLast((each) => each.lanId !== undefined)?.lanId;
+    const elected = elections.some(({ won }) => won) ? 'dis' : 'other';
+    const role = lanId === undefined ? 'waiting' : elected;
+    return { ...standing, priority: elections.at(-1)!.priority, role, designatedRouter: lanId && systemOf(lanId) };
+  }
+
+  protected neighborStandingOf(adjacency: IsisAdjacency): NeighborStanding {
+    const { iface, levels, priority, restarting } = adjacency;
+    const network = this.process?.interfaces.get(iface.config.name)?.network;
+    if (!(network instanceof IsisLan)) return { restarting };
+    return { priority, role: network.elections[levels[0]!].dis === adjacency ? 'dis' : 'other', restarting };
+  }
+
+  private lanTermsOf({ lan }: IsisInterfaceIntent): Record<Level, HelloTerms> | undefined {
+    const { context } = this;
+    const usual = context.settings.transit ? USUAL_PRIORITY : 0;
+    const termsOf = ({ priority = usual, keys, ...timers }: IsisHelloIntent): HelloTerms => {
+      return { ...timers, priority, keys: keysFrom(context, keys) };
+    };
+    return lan && { 1: termsOf(lan[1]), 2: termsOf(lan[2]) };
   }
 
   private topologyOf(family: Family): IsisTopologyIntent | undefined {
@@ -139,7 +177,9 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
       return { ...this.neighborStatusOf(each), levels, offered, circuitId, snpa };
     });
     const packets = new Map(config.levels.map((level) => [level, structuredClone(counts[level])]));
-    return { ...this.statusOf(iface), packets, neighbors };
+    const elections = iface.network instanceof IsisLan ? iface.network.elections : undefined;
+    const disChanges = elections && elections[1].changes + elections[2].changes;
+    return { ...super.statusOf(iface), packets, disChanges, neighbors };
   }
 }
 

@@ -1,10 +1,11 @@
 /** The configuration of IS-IS: RFC 9130, and what RFC 9902 adds to an interface. */
 import type { IsisIntent, IsisInterfaceIntent, KeySource, SrIntent } from '../../../engine/igp/index.js';
-import { ANY_KEY_ID, type Level } from '../../../igp/index.js';
+import type { Level } from '../../../igp/index.js';
 import type { Config, DataAt } from '../../../yang/index.js';
-import { readInterface, readKey, readTimer } from '../instance-config.js';
+import { readInterface, readTimer } from '../instance-config.js';
 import type { ISIS } from '../paths.js';
-import type { ConfigPlace, AnyConfigPlace } from '../place.js';
+import type { ConfigPlace } from '../place.js';
+import { readAuthentication, readHellos } from './hellos.js';
 import { levelName, LEVELS } from './levels.js';
 import { metricsOf, readTopologies, type Metrics } from './topologies.js';
 
@@ -14,7 +15,7 @@ type InterfaceData = DataAt<IsisData, 'interfaces/interface'>;
 const MOST_AREAS = 3;
 /** ISO 10589 §7.3.21 sets the least. An Ethernet frame holds no more than the greatest. */
 const LSP_MTU = { least: 512, greatest: 1497 };
-const DEFAULTS = { lifetime: 1200, helloInterval: 10, multiplier: 3, retransmit: 5, csnp: 10, pacing: 33 };
+const DEFAULTS = { lifetime: 1200, retransmit: 5, csnp: 10, pacing: 33 };
 
 export function readIsis(place: ConfigPlace<IsisData>, data: IsisData, sr: SrIntent): IsisIntent {
   const { enabled, authentication, 'default-metric': defaultMetric } = data;
@@ -27,6 +28,12 @@ export function readIsis(place: ConfigPlace<IsisData>, data: IsisData, sr: SrInt
   if ([value, level1?.value, level2?.value].some((type = 'wide-only') => type !== 'wide-only')) {
     place.at('metric-type').unsupported('only wide-only metrics are supported, as segment routing needs them');
   }
+  const { enabled: restarts, 'helper-enabled': restartHelper } = data['graceful-restart'];
+  if (restarts) {
+    const message =
+      'forwarding ends with the process, so the agent cannot restart gracefully; it only helps neighbors that do';
+    place.at('graceful-restart/enabled').unsupported(message);
+  }
   const lsp = readLspParameters(place, data);
   const shared = readAuthentication(place.at('authentication'), authentication);
   const keysOf = (level: 'level-1' | 'level-2'): KeySource =>
@@ -38,7 +45,20 @@ export function readIsis(place: ConfigPlace<IsisData>, data: IsisData, sr: SrInt
   );
   const [systemId, overload] = [data['system-id']?.toLowerCase(), data.overload?.status];
   const topologies = readTopologies(place, data, metrics);
-  return { protocol: 'isis', enabled, systemId, levels, areas, ...lsp, keys, overload, interfaces, topologies, sr };
+  return {
+    protocol: 'isis',
+    enabled,
+    systemId,
+    levels,
+    areas,
+    ...lsp,
+    keys,
+    overload,
+    restartHelper,
+    interfaces,
+    topologies,
+    sr,
+  };
 }
 
 function readLspParameters(
@@ -59,11 +79,6 @@ function readLspParameters(
   return { lspMtu, lspLifetime, lspRefresh };
 }
 
-function readAuthentication(place: AnyConfigPlace, data: InterfaceData['hello-authentication'] = {}): KeySource {
-  const { 'key-chain': chain, key: secret, 'crypto-algorithm': algorithm } = data;
-  return readKey(place, { chain, secret, algorithm, id: ANY_KEY_ID });
-}
-
 function readIsisInterface(
   place: ConfigPlace<InterfaceData>,
   data: InterfaceData,
@@ -75,29 +90,14 @@ function readIsisInterface(
     readTimer(place.at(leaf), data[leaf], fallback, least);
   const levels = LEVELS[data['level-type']].filter((level) => instanceLevels.includes(level));
   if (levels.length === 0) place.at('level-type').invalid(`the instance runs ${levelName(instanceLevels)} only`);
-  const helloInterval = readTimer(
-    place.at('hello-interval/value'),
-    data['hello-interval'].value,
-    DEFAULTS.helloInterval,
-  );
-  const multiplier = readTimer(
-    place.at('hello-multiplier/value'),
-    data['hello-multiplier'].value,
-    DEFAULTS.multiplier,
-    2,
-  );
-  const holdTime = helloInterval * multiplier;
-  if (holdTime > 0xffff) place.at('hello-multiplier').invalid(`a holding time of ${holdTime} s is more than 65535`);
   return {
     ...common,
     levels,
-    helloInterval,
-    holdTime,
+    ...readHellos(place, data, levels),
     metrics: metricsOf(data.metric, defaultMetrics),
     padHellos: data['hello-padding'].enabled,
     csnpInterval: timer('csnp-interval', DEFAULTS.csnp),
     lspPacing: timer('lsp-pacing-interval', DEFAULTS.pacing, 0),
     retransmitInterval: timer('lsp-retransmit-interval', DEFAULTS.retransmit),
-    keys: readAuthentication(place.at('hello-authentication'), data['hello-authentication']),
   };
 }

@@ -38,12 +38,15 @@ function readInstance(place: ConfigPlace<IsisData>, instance: InstanceName, data
   const { 'routing-instance': named, 'ietf-segment-routing:segment-routing': sr, ...rest } = data;
   checkRoutingInstance(place, instance, named);
   const interfaces = data.interfaces?.interface?.map((each) => {
-    return { ...each, 'hello-authentication': standardKey(each['hello-authentication']) };
+    const keys = each['hello-authentication'];
+    const levels = { 'level-1': standardKey(keys?.['level-1']), 'level-2': standardKey(keys?.['level-2']) };
+    return { ...each, 'hello-authentication': { ...standardKey(keys), ...levels } };
   });
   const standard = asStandard<IsisData>()({
     ...rest,
     authentication: standardKey(data.authentication),
     interfaces: { interface: interfaces },
+    'graceful-restart': { ...data['graceful-restart'], enabled: false },
     // The module has neither, so they are at RFC 9130's defaults.
     'metric-type': { value: 'wide-only' },
     'default-metric': { value: 10 },

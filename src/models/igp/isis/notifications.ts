@@ -83,6 +83,8 @@ function notifyDrop(reporter: ModelReporter, event: IsisEvent & { type: 'drop' }
       return reporter.notify('/ietf-isis:protocols-supported-mismatch', value);
     case 'level-mismatch':
     case 'not-point-to-point':
+    case 'network-type-mismatch':
+    case 'too-many-neighbors':
     case 'duplicate-id':
       return reporter.notify('/ietf-isis:rejected-adjacency', { ...value, reason: message });
     case 'bad-checksum':

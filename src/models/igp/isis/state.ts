@@ -23,6 +23,8 @@ const REJECTS: readonly IgpDropReason[] = [
   'level-mismatch',
   'protocols-mismatch',
   'not-point-to-point',
+  'network-type-mismatch',
+  'too-many-neighbors',
   'duplicate-id',
 ];
 
@@ -87,7 +89,8 @@ function countersData(view: IsisView, level: Level): State<typeof COUNTERS> {
   };
 }
 
-function interfaceData({ name, drops, packets, neighbors, adjacencyChanges }: IsisInterfaceStatus): InterfaceData {
+function interfaceData(iface: IsisInterfaceStatus): InterfaceData {
+  const { name, drops, packets, neighbors, adjacencyChanges, disChanges } = iface;
   const sum = (...reasons: IgpDropReason[]): number =>
     counter32(reasons.reduce((total, each) => total + (drops.get(each) ?? 0), 0));
   const wrapped = (count: { in: number; out: number }): PacketsData['iih'] => {
@@ -108,6 +111,7 @@ function interfaceData({ name, drops, packets, neighbors, adjacencyChanges }: Is
       'max-area-addresses-mismatch': sum('max-area-addresses-mismatch'),
       'authentication-type-fails': sum('authentication-type'),
       'authentication-fails': sum('authentication-failure'),
+      'lan-dis-changes': disChanges && counter32(disChanges),
     },
     'packet-counters': { level: levels },
   };
@@ -122,6 +126,7 @@ function adjacencyData(neighbor: IsisNeighborStatus): AdjacencyData {
     'neighbor-snpa': neighbor.snpa,
     usage: levelName(neighbor.levels),
     'hold-timer': neighbor.holdTime,
+    'neighbor-priority': neighbor.priority,
     state: neighbor.state,
     'ietf-isis-sr-mpls:adjacency-sid': neighbor.adjacencySids.map(
       (sid): DataAt<AdjacencyData, 'ietf-isis-sr-mpls:adjacency-sid'> => ({

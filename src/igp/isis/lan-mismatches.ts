@@ -1,0 +1,79 @@
+/** Keeps the list of a LAN's misfits true, and finds those whose MTU differs from ours, of which no PDU speaks. */
+import { SECOND } from '../countdown.js';
+import type { Received } from '../environment.js';
+import { Rejection } from '../rejection.js';
+import type { IsisAdjacency } from './adjacency.js';
+import type { HeardHello } from './hello.js';
+import type { IsisInterface } from './interface.js';
+import { claimedPdusOf, LLC_LENGTH, nameOfPdus, type Pdu } from './pdu.js';
+import { UnheardRouters } from './unheard.js';
+
+/** ISO 10589's longest LSP. Some routers pad their hellos to this, whatever their MTU. */
+const USUAL_LSP = 1492;
+/** A neighbour that we have answered has had time to list us. */
+const ANSWER_TIME = SECOND;
+
+export class LanMismatches {
+  private readonly unheard: UnheardRouters;
+  /** Since when each neighbour's hellos have not listed us. */
+  private readonly deafSince = new WeakMap<IsisAdjacency, number>();
+
+  constructor(private readonly iface: IsisInterface) {
+    this.unheard = new UnheardRouters(iface.environment.clock);
+  }
+
+  /** Takes each PDU, before it is judged. */
+  see({ kind }: Pdu, { source }: Received): void {
+    if (source === undefined) return;
+    if (kind !== 'lan-iih') this.suspect([source]);
+    else if (this.unheard.hear(source)) this.iface.diagnosis.misfits.forget(source);
+  }
+
+  accept({ kind, bytes }: Pdu, { source }: Received): void {
+    const { misfits } = this.iface.diagnosis;
+    if (source === undefined || misfits.isEmpty) return;
+    misfits.forget(`${source} in ${claimedPdusOf(bytes)}`);
+    if (kind !== 'lan-iih') return;
+    misfits.forget(source, ['mtu-mismatch']);
+    // It may have stopped sending the hellos of the level that we lack.
+    for (const level of [1, 2]) {
+      if (!this.iface.config.levels.some((ours) => ours === level))
+        misfits.forget(`${source} in ${nameOfPdus('lan-iih', level)}`);
+    }
+  }
+
+  /** Takes each hello that moves or keeps an adjacency. `ownLength` is what we pad ours to. */
+  review(adjacency: IsisAdjacency, hello: HeardHello, ownLength: number): void {
+    const { diagnosis, environment, config } = this.iface;
+    const now = environment.clock.now();
+    if (config.mac !== undefined) this.suspect(hello.lan!.neighbors);
+    if (adjacency.up) this.deafSince.delete(adjacency);
+    else if (!this.deafSince.has(adjacency)) this.deafSince.set(adjacency, now);
+    const isDeaf = now - (this.deafSince.get(adjacency) ?? now) >= ANSWER_TIME;
+    const message = hello.padded ? this.mtuMismatchOf(adjacency, isDeaf ? ownLength : 0) : undefined;
+    if (message !== undefined) diagnosis.misfits.note(adjacency.snpa!, new Rejection('mtu-mismatch', message));
+    else if (adjacency.up) diagnosis.misfits.forget(adjacency.snpa!);
+  }
+
+  clear(): void {
+    this.unheard.clear();
+  }
+
+  /** `lostLength` is that of our hellos, if they do not reach it. Padding may fall one byte short. */
+  private mtuMismatchOf({ id, helloLength }: IsisAdjacency, lostLength: number): string | undefined {
+    const { longestPdu, config, process } = this.iface;
+    const needed = Math.max(lostLength, Math.min(longestPdu, process.config.lspMtu, USUAL_LSP));
+    if (helloLength + 1 >= needed && helloLength <= longestPdu) return undefined;
+    return `MTU mismatch: ${id} pads its hellos for an MTU of ${helloLength + LLC_LENGTH}, and ours is ${config.mtu}`;
+  }
+
+  private suspect(snpas: readonly string[]): void {
+    const { adjacencies, diagnosis, config, snpa: own } = this.iface;
+    const heard = new Set([own, ...Array.from(adjacencies, ({ snpa }) => snpa)]);
+    for (const snpa of snpas) {
+      if (heard.has(snpa) || !this.unheard.suspect(snpa)) continue;
+      const message = `a router's hellos do not reach us, as if it padded them beyond our MTU of ${config.mtu}`;
+      diagnosis.misfits.note(snpa, new Rejection('mtu-mismatch', message));
+    }
+  }
+}
