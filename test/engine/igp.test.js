@@ -11,7 +11,15 @@ const SECOND = 1_000_000;
 const SR = { enabled: true, advertised: true, policies: false, receiveBindings: true, srgb: [] };
 const OWN = {
   isis: {
-    instance: { levels: [2], areas: ['490001'], lspMtu: 1492, lspLifetime: 1200, lspRefresh: 900, keys: {} },
+    instance: {
+      levels: [2],
+      areas: ['490001'],
+      lspMtu: 1492,
+      lspLifetime: 1200,
+      lspRefresh: 900,
+      keys: {},
+      topologies: [],
+    },
     iface: { levels: [2], metrics: { 1: 10, 2: 10 }, padHellos: false, csnpInterval: 10, lspPacing: 33 },
   },
   ospf: {
