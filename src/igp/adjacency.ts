@@ -67,6 +67,15 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
     return `${id} is adjacent, but advertises no usable link to us in ${deadEnds.join(' and ')}, so no router behind it can be reached`;
   }
 
+  protected get nextHops(): readonly string[] {
+    return this.addresses;
+  }
+
+  /** What the other routers know our end by. */
+  protected get localAddress(): string | undefined {
+    return this.iface.ipv4Address;
+  }
+
   holdFor(seconds: number): void {
     this.hold.start(seconds * SECOND);
     this.expiry = this.hold.due;
@@ -74,14 +83,14 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
 
   /** As a link of the topology. */
   link(metric: number): TopologyLink {
-    const { id, addresses, iface } = this;
+    const { id, nextHops: addresses, iface } = this;
     const { name, adjacencySids, needsAddress } = iface.config;
     const hasNextHop = (family: Family): boolean => addresses.some((address) => familyOf(address) === family);
     return {
       to: id,
       metric,
       interface: name,
-      localAddress: iface.ipv4Address,
+      localAddress: this.localAddress,
       remoteAddress: addresses[0],
       families: this.families.filter((family) => !needsAddress || hasNextHop(family)),
       adjacencySids,

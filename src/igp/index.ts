@@ -38,15 +38,16 @@ export { checkedSummary, Lsp } from './isis/lsp.js';
 export { scopeOf, systemOf, type Level, type PduKind } from './isis/pdu.js';
 export { IsisProcess } from './isis/process.js';
 
-export type { AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';
+export type { AreaConfig, AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';
 export type { NeighborState } from './ospf/exchange.js';
 export type { Information } from './ospf/information.js';
 export type { OspfInterface, OspfInterfaceState } from './ospf/interface.js';
-export { checkedHeader, Lsa, type LsaName } from './ospf/lsa.js';
+export { checkedHeader, Lsa, type LsaFaults, type LsaName } from './ospf/lsa.js';
 export type { Neighbor } from './ospf/neighbor.js';
 export type { PacketKind } from './ospf/packet.js';
 export { OspfPointToPoint } from './ospf/point-to-point.js';
 export { OspfProcess } from './ospf/process.js';
+export type { OspfVersion } from './ospf/version.js';
 
 export { LS_TYPE } from './ospf/v2/codes.js';
 export { claimedKindOf, describeLsa, OSPF_FLAGS, type LsaDescription } from './ospf/v2/describe.js';

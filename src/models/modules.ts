@@ -37,7 +37,16 @@ const RFC: Modules = {
   'sr-agent-bfd-ip': [],
 
   'ietf-isis': ['admin-control', 'bfd', 'graceful-restart', 'key-chain', 'lsp-refresh', 'multi-topology', 'node-flag'],
-  'ietf-ospf': ['bfd', 'explicit-router-id', 'graceful-restart', 'key-chain', 'mtu-ignore', 'node-flag', 'stub-router'],
+  'ietf-ospf': [
+    'bfd',
+    'explicit-router-id',
+    'graceful-restart',
+    'key-chain',
+    'mtu-ignore',
+    'node-flag',
+    'ospfv3-authentication-trailer',
+    'stub-router',
+  ],
   'ietf-isis-sr-mpls': [],
   'ietf-ospfv3-extended-lsa': [],
   'ietf-ospf-sr-mpls': [],

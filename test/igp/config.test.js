@@ -52,7 +52,7 @@ describe('IGP configuration', () => {
       ospf.instance(ospf.area('') + ospf.area('', '0.0.0.1')),
       /border router; one area is supported/,
     ],
-    ['OSPFv3', protocol('ietf-ospf', 'ospfv3', 'v3', ''), /supported types are .*ospfv2/],
+    ['a static route', protocol('ietf-routing', 'static', 's', ''), /supported types are .*ospfv2.*ospfv3/],
     ['a stub backbone', ospf.instance(ospf.area('<area-type>stub-area</area-type>')), /backbone/],
     ['narrow metrics', isis.instance('<metric-type><value>both</value></metric-type>'), /only wide-only/],
     [

@@ -1,7 +1,15 @@
 /** Processes on a virtual clock, joined by links that can lose, repeat and reorder packets. Router N is 10.255.0.N. */
 import assert from 'node:assert/strict';
 import { Scheduler } from '#dist/engine/index.js';
-import { LearnedRouters, mappingKey, RouterPublisher, IsisProcess, OSPF_V2, OspfProcess } from '#dist/igp/index.js';
+import {
+  LearnedRouters,
+  mappingKey,
+  RouterPublisher,
+  IsisProcess,
+  OSPF_V2,
+  OspfProcess,
+  ospfv3,
+} from '#dist/igp/index.js';
 import { ControlPlane, SidDatabase } from '#dist/sr/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { addressOf, systemIdOf } from './wire.js';
@@ -65,6 +73,13 @@ export const PROTOCOLS = {
       ].flatMap(({ database }) => database.all()),
     summary: ({ key, header, flushed }) => (flushed ? [] : `${key} ${header.sequence} ${header.checksum}`),
   },
+};
+
+/** In the IPv4 family, so that a test's prefixes suit every protocol. */
+PROTOCOLS.ospfv3 = {
+  ...PROTOCOLS.ospf,
+  create: (environment, config, { version = ospfv3(4), networkOf } = {}) =>
+    new OspfProcess(environment, config, version, networkOf),
 };
 
 /** Feeds a process with the differences of two lists: `{ hosts, mappings }`. */

@@ -60,3 +60,9 @@ export const ospf = {
 };
 
 export const advertise = (policy) => `<bindings><advertise><policies>${policy}</policies></advertise></bindings>`;
+
+export const ospfv3 = {
+  ...ospf,
+  instance: (content, name = 'core') =>
+    protocol('ietf-ospf', 'ospfv3', name, `<ospf ${ns('ietf-ospf')}>${content}</ospf>`),
+};

@@ -1,4 +1,5 @@
 /** What happens in an instance, as plain data. Events that repeat have been thinned out already. */
+import type { Family } from '../../common/address.js';
 import type {
   IgpDropReason,
   Level,
@@ -65,4 +66,6 @@ export type OspfEventDetails =
 export type OspfEvent = OspfEventDetails & {
   /** The name of the instance. */
   readonly instance: string;
+  /** That of an OSPFv3 instance, if it is configured. */
+  readonly family: Family | undefined;
 };

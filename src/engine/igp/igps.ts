@@ -16,7 +16,7 @@ import { idOf, type IgpIntent, type InstanceChange } from './intent.js';
 import { IsisInstance } from './isis/instance.js';
 import { adjacencyRequestsOf, checkInstance, checkRivals, protocolSrgbs, type IsLoopback } from './plan.js';
 import { samplesOf } from './metrics.js';
-import { OspfInstance } from './ospf/instance.js';
+import { Ospfv2Instance, Ospfv3Instance } from './ospf/versions.js';
 import { OwnSids } from './own-sids.js';
 import { IgpPorts } from './ports.js';
 import type { InstanceView, IsisView, OspfView } from './status.js';
@@ -33,7 +33,7 @@ interface IgpPlan {
 
 interface Configured {
   readonly change: InstanceChange;
-  readonly running: IsisInstance | OspfInstance;
+  readonly running: IsisInstance | Ospfv2Instance | Ospfv3Instance;
 }
 
 const NO_CHANGE: IgpIntent = { instances: [], settings: undefined, bindingFlags: new Map() };
@@ -98,7 +98,7 @@ export class Igps {
   }
 
   ospf(): OspfView[] {
-    return this.all.flatMap((instance) => (instance instanceof OspfInstance && instance.view()) || []);
+    return this.all.flatMap((instance) => (!(instance instanceof IsisInstance) && instance.view()) || []);
   }
 
   /** Comes before the allocation of labels, and may refuse. It is needed too when only interfaces change. */
@@ -170,12 +170,12 @@ export class Igps {
       return void this.byId.delete(idOf(instance));
     }
     if (before instanceof IsisInstance && intent.protocol === 'isis') before.intent = intent;
-    if (before instanceof OspfInstance && intent.protocol === 'ospf') before.intent = intent;
+    if (before && !(before instanceof IsisInstance) && intent.protocol !== 'isis') before.intent = intent;
     const running =
       before ??
       (intent.protocol === 'isis'
         ? new IsisInstance(this.context, instance, intent)
-        : new OspfInstance(this.context, instance, intent));
+        : new (intent.protocol === 'ospf' ? Ospfv2Instance : Ospfv3Instance)(this.context, instance, intent));
     this.byId.set(idOf(instance), { change, running });
   }
 }

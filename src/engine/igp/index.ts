@@ -11,4 +11,4 @@ export type { InstanceName, IsisTopologyIntent, KeySource, SrIntent } from './in
 export type { IsisHelloIntent, IsisIntent, IsisInterfaceIntent, OspfIntent, OspfInterfaceIntent } from './intent.js';
 export type { IgpInterfaceStatus, InstanceView, ReachableRouter } from './status.js';
 export type { IsisInterfaceStatus, IsisNeighborStatus, IsisView } from './status.js';
-export type { ElectedRouters, OspfDatabaseView, OspfInterfaceStatus, OspfView } from './status.js';
+export type { AnyLsaDescription, ElectedRouters, OspfDatabaseView, OspfInterfaceStatus, OspfView } from './status.js';

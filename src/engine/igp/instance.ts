@@ -132,6 +132,9 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     if (process && !process.settled) yield `the flooding of ${instance.protocol}`;
   }
 
+  /** What keeps the protocol from running on an interface that is up. */
+  protected hindranceOn?(name: string): string | undefined;
+
   protected statusOf(iface: IgpInterface): IgpInterfaceStatus {
     const { name, config, drops, lastDrop, adjacencyChanges, adjacencies } = iface;
     const neighbors = Array.from(adjacencies, (each) => this.neighborStatusOf(each));
@@ -181,7 +184,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const ofInterfaces = this.interfaces.flatMap(({ name, diagnosis, config }) => {
       const hasSids = this.intent.sr.advertised && !config.passive;
       const ofSids = hasSids ? local.adjacencyFault(clientOf(this.instance), name) : undefined;
-      return [diagnosis.fault, ofSids].map((fault) => fault && `on ${name}, ${fault}`);
+      return [this.hindranceOn?.(name) ?? diagnosis.fault, ofSids].map((fault) => fault && `on ${name}, ${fault}`);
     });
     return [this.process?.fault, ...ofInterfaces, this.process?.caveat].flatMap((fault) => fault ?? []);
   }
@@ -191,6 +194,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const { up, passive } = iface?.config ?? {};
     const { operStatus, link, kind } = this.context.interfaces.get(name) ?? {};
     if (this.ports.isCutOff(name)) return this.context.dataplane.fault;
+    const hindrance = this.hindranceOn?.(name);
+    if (hindrance !== undefined) return hindrance;
     if (up === false) return `the interface is ${operStatus}`;
     const isMeantToListen = (): boolean =>
       kind !== 'loopback' && !this.intent.interfaces.some((each) => each.name === name && each.passive);

@@ -3,7 +3,7 @@ import type { Timing } from '../../bfd/index.js';
 import type { Family } from '../../common/address.js';
 import type { KeyChain } from '../../common/key-chain.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
-import type { AreaType, BorderRouterConfig, Level, OspfConfig } from '../../igp/index.js';
+import type { AreaConfig, BorderRouterConfig, Level, OspfConfig } from '../../igp/index.js';
 import type { AdjacencySettings } from '../../sr/topology/service.js';
 import type { ConfiguredRange } from '../sids/index.js';
 import type { Origin } from '../transaction.js';
@@ -154,17 +154,22 @@ export interface OspfInterfaceIntent extends IgpInterfaceIntent {
   /** In seconds. */
   readonly transmitDelay: number;
   readonly ignoreMtu: boolean;
+  /** In OSPFv3. */
+  readonly instanceId?: number;
 }
 
 export interface OspfIntent {
-  readonly protocol: 'ospf';
+  readonly protocol: 'ospf' | 'ospfv3';
+  /** In OSPFv3. Left out, it is IPv6. */
+  readonly family?: Family;
+  readonly extendedLsas?: boolean;
   readonly enabled: boolean;
   /** Left out, it is the node's. */
   readonly routerId: string | undefined;
   /** Keep transit traffic away (RFC 6987), even where the node would carry it. */
   readonly stubRouter: boolean;
   readonly restartHelper: OspfConfig['restartHelper'];
-  readonly areas: readonly { readonly id: string; readonly type: AreaType }[];
+  readonly areas: readonly AreaConfig[];
   readonly interfaces: readonly OspfInterfaceIntent[];
   readonly sr: SrIntent;
 }

@@ -3,7 +3,7 @@ import type { AdjacencyRequest } from '../paths/index.js';
 import type { ProtocolSrgbs } from '../sids/index.js';
 import { Refusal } from '../transaction.js';
 import { idOf, isSupportedType, type IgpIntent, type IgpInterfaceIntent, type InstanceChange } from './intent.js';
-import { clientOf, type InstanceIntent } from './intent.js';
+import { clientOf, type InstanceIntent, type OspfInterfaceIntent } from './intent.js';
 
 /** As the commit leaves the interfaces. */
 export type IsLoopback = (interfaceName: string) => boolean;
@@ -57,16 +57,21 @@ export function checkInstance(
   throw new Refusal('unsupported', message, shared.networkTypeOrigin);
 }
 
-/** Nothing in a packet tells two instances of one protocol apart. Of two rivals, the later one is refused. */
+/** Only OSPFv3 has an id in its packets that tells two instances apart. Of two rivals, the later one is refused. */
 export function checkRivals(instances: readonly InstanceChange[], isLoopback: IsLoopback): void {
   const users = new Map<string, string>();
   for (const { instance, intent } of instances) {
-    for (const { name, origin } of activeInterfaces(intent, isLoopback)) {
-      const rival = users.get(`${instance.protocol} ${name}`);
-      users.set(`${instance.protocol} ${name}`, instance.name);
+    for (const iface of activeInterfaces(intent, isLoopback)) {
+      const { name, origin, instanceId }: IgpInterfaceIntent & Pick<OspfInterfaceIntent, 'instanceId'> = iface;
+      const place = `${instance.protocol} ${instanceId} ${name}`;
+      const rival = users.get(place);
+      users.set(place, instance.name);
       if (rival === undefined) continue;
-      const message = `instance ${rival} uses this interface too; only one of a protocol can, unless the others are passive`;
-      throw new Refusal('invalid', message, origin);
+      const remedy =
+        instanceId === undefined
+          ? 'only one of a protocol can, unless the others are passive'
+          : `give one of them an instance-id other than ${instanceId}`;
+      throw new Refusal('invalid', `instance ${rival} uses this interface too; ${remedy}`, origin);
     }
   }
 }

@@ -1,6 +1,8 @@
 /** All that others see of an instance, and can ask of it. Each answer is plain data, made when it is asked for. */
+import type { Family } from '../../common/address.js';
 import type { IgpDropReason, LearnedRouter, Level, LsaDescription, LsaName, LspDescription } from '../../igp/index.js';
 import type { EntrySummary, IgnoredList, NeighborState, OspfInterfaceState, PduKind, ThreeWayState } from '../../igp/index.js';
+import type { Ospfv3LsaDescription } from '../../igp/index.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { InstanceName } from './intent.js';
 
@@ -125,6 +127,7 @@ export interface IsisNeighborStatus extends IgpNeighborStatus<ThreeWayState> {
 export interface OspfView {
   readonly instance: InstanceName;
   readonly routerId: string;
+  readonly family: Family;
   /** How many new LSAs it has made, and how many it has taken in. */
   counters(): { readonly originated: number; readonly received: number };
   interfaces(): OspfInterfaceStatus[];
@@ -141,17 +144,22 @@ export type DatabaseScope =
   | { readonly kind: 'area'; readonly areaId: string }
   | { readonly kind: 'link'; readonly areaId: string; readonly interfaceName: string };
 
+/** Of the instance's version. Only one of OSPFv2 has the member `opaque`. */
+export type AnyLsaDescription = LsaDescription | Ospfv3LsaDescription;
+
 export interface OspfDatabaseView {
   readonly scope: DatabaseScope;
   /** By the type of LSA: how many there are, and the sum of their checksums. */
   totals(): Map<number, { readonly count: number; readonly checksums: number }>;
-  lsas(isWanted: (name: LsaName) => boolean): Iterable<LsaDescription>;
+  lsas(isWanted: (name: LsaName) => boolean): Iterable<AnyLsaDescription>;
 }
 
 /** A LAN's designated router and its backup. */
 export type ElectedRouters = Partial<Record<'dr' | 'bdr', { readonly routerId: string; readonly address?: string }>>;
 
 export interface OspfInterfaceStatus extends IgpInterfaceStatus {
+  /** In OSPFv3. */
+  readonly interfaceId: number | undefined;
   readonly areaId: string;
   readonly state: OspfInterfaceState;
   readonly cost: number;

@@ -1,3 +1,4 @@
+import type { Family } from '../../common/address.js';
 import type { IgpInterfaceConfig } from '../interface-config.js';
 import type { ProcessConfig } from '../process.js';
 
@@ -31,6 +32,8 @@ export interface OspfConfig extends ProcessConfig<OspfInterfaceConfig> {
   readonly areas: readonly AreaConfig[];
   /** Left out, no neighbour is helped to restart. `strict`: a change of the topology ends that (RFC 3623 B.2). */
   readonly restartHelper?: { readonly strict: boolean };
+  /** In version 3: the address family (RFC 5838). Left out, it is IPv6. */
+  readonly family?: Family;
   /** In version 3: ExtendedLSASupport (RFC 8362 appendix A). */
   readonly extendedLsas?: boolean;
 }

@@ -214,10 +214,11 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
   }
 
   /** Why no adjacency survives this change of the configuration. */
-  private upheavalOf({ networkType, addresses }: OspfInterfaceConfig): string | undefined {
+  private upheavalOf({ networkType, instanceId, addresses }: OspfInterfaceConfig): string | undefined {
     const { network, config, process } = this;
     if (networkType !== config.networkType && (networkType === 'broadcast') !== network.isLan)
       return 'our type changed';
+    if (instanceId !== config.instanceId) return 'our instance id changed';
     const first = (list: readonly string[]): string | undefined => list.find((each) => familyOf(each) === 4);
     const goesByAddress = process.version.lans.nameOf({ ...this.member, address: undefined }) === undefined;
     const isRenamed = network.isLan && goesByAddress && first(addresses) !== first(config.addresses);

@@ -29,6 +29,7 @@ interface Interface extends ExchangeInterface, VettingInterface {
   readonly restartHelper: { abandon(neighbor: Neighbor, cause: string): void };
   /** Of the version's family. */
   readonly isNumbered: boolean;
+  linkLsasOf(routerId: string): Lsa[];
   send(kind: PacketKind, body: Buffer, to: Neighbor): void;
   neighborMoved(neighbor: Neighbor, wasFull: boolean, reason: string): void;
   /** §13.4, for an LSA with our id that was set aside, and has been acknowledged. */
@@ -132,6 +133,19 @@ export class Neighbor extends Adjacency<Interface> {
   /** A numbered link that loses its address is gone (§9.2); it does not turn into an unnumbered one. */
   protected get families(): Family[] {
     return this.wasNumbered && !this.iface.isNumbered ? [] : [this.iface.process.version.family];
+  }
+
+  /** On an MPLS-in-UDP link, the source of its packets is what names the far end. */
+  protected override get nextHops(): readonly string[] {
+    const { iface, id, interfaceId, addresses } = this;
+    const { version } = iface.process;
+    if (!version.nextHopIn || iface.config.linkLocalAddress === undefined) return addresses;
+    return [version.nextHopIn(iface.linkLsasOf(id), interfaceId) ?? []].flat();
+  }
+
+  /** A router-LSA of version 3 has no address (RFC 5340 §2.2). */
+  protected override get localAddress(): string | undefined {
+    return this.iface.process.version.protocol === 'ospf' ? super.localAddress : undefined;
   }
 
   protected get stall(): string {

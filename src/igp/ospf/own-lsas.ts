@@ -81,7 +81,7 @@ export class OwnLsas<Content extends LsaFaults> {
     const { sequence, checksum } = copy.header;
     const outbids = sequence >= (this.scope.database.get(copy.key)?.header.sequence ?? -Infinity);
     if (copy.flushed || (!outbids && !withheld)) return true;
-    const findings = this.advertiser.examine(copy, this.process.config);
+    const findings = this.advertiser.examine(copy, this.process.config, [...this.scope.extent.interfaces()]);
     return this.process.identity.claims({
       scope: this.scope.extent.area!.id,
       sequence,

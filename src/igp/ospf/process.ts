@@ -57,8 +57,14 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
     return this.scopes.some(({ own }) => own.deferred.size > 0) || this.neighbors.some(({ queue }) => queue.size > 0);
   }
 
-  accepts({ routerId, areas, interfaces }: OspfConfig): boolean {
+  accepts({ routerId, family = 6, extendedLsas = false, areas, interfaces }: OspfConfig): boolean {
+    const { family: ownFamily = 6, extendedLsas: ownExtended = false } = this.config;
+    const wasExtended = (area: string): boolean =>
+      this.config.areas.find(({ id }) => id === area)?.extendedLsas ?? ownExtended;
     return (
+      family === ownFamily &&
+      extendedLsas === ownExtended &&
+      areas.every((area) => (area.extendedLsas ?? extendedLsas) === wasExtended(area.id)) &&
       routerId === this.config.routerId &&
       areas.length === this.areas.size &&
       areas.every(({ id, type }) => this.areas.get(id)?.type === type) &&

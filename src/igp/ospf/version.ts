@@ -26,6 +26,8 @@ export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
   readonly lsas: LsaCodec<Content>;
   readonly lans: LanRules;
   readonly restart: RestartRules<Content>;
+  /** A neighbour's address from its LSAs of link scope, if the source of its packets is no next hop for the family. */
+  nextHopIn?(lsas: readonly Lsa<Content>[], interfaceId: number): string | undefined;
   /** One for each database, since it remembers which LSA it has put what in. */
   createAdvertiser(scope: FloodingScope, setting: AreaSetting): Advertiser<Content>;
   /** One for each area. `lsasOf` gives the LSAs that the area sees of one owner, in the order of their keys. */
@@ -186,7 +188,11 @@ export interface Advertiser<Content extends LsaFaults> {
   /** The LSAs that change with what a border router says in the scope of an area or of the AS. */
   passOn?(routerId: string, changes: readonly PassedChange[]): readonly OwnLsa[];
   /** What a router-LSA with our id tells of who made it. With `config.borderRouter`, it may have the B and E bits. */
-  examine(copy: Lsa<Content>, config: OspfConfig): Pick<ReceivedCopy, 'foreign' | 'lans'>;
+  examine(
+    copy: Lsa<Content>,
+    config: OspfConfig,
+    interfaces: readonly AdvertisedInterface<Content>[],
+  ): Pick<ReceivedCopy, 'foreign' | 'lans'>;
 }
 
 /** Puts routers and LANs together from the LSAs that one area sees. */

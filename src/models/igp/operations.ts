@@ -15,5 +15,6 @@ export function running<View extends IsisView | OspfView>(views: View[], protoco
 
 export function checkInterface(view: IsisView | OspfView, name: string | undefined): void {
   if (name === undefined || view.interfaces().some((iface) => iface.name === name)) return;
-  missing(`${view.instance.protocol}-interface-not-found`, `the instance has no interface ${name}`);
+  const model = view.instance.protocol === 'isis' ? 'isis' : 'ospf';
+  missing(`${model}-interface-not-found`, `the instance has no interface ${name}`);
 }

@@ -28,11 +28,13 @@ const DIRECT = { type: 'ietf-routing:direct', name: OWN_PROTOCOL } as const;
 const RFC_TYPES = new Map([
   ['isis', 'ietf-isis:isis'],
   ['ospf', 'ietf-ospf:ospfv2'],
+  ['ospfv3', 'ietf-ospf:ospfv3'],
   ['bfd', 'ietf-bfd-types:bfdv1'],
 ] as const);
 const DRAFT_TYPES = new Map([
   ['isis', 'ietf-isis:isis'],
   ['ospf', 'ospf:ospfv2'],
+  ['ospfv3', 'ospf:ospfv3'],
 ] as const);
 
 function readerOf(
@@ -79,7 +81,7 @@ const mirrors = (routing: Routing): ModelArea['state'] => [
     for (const name of instances.routerIds.keys())
       yield { keys: [name, DIRECT.type, DIRECT.name] as const, value: DIRECT };
     for (const { routingInstance, kind, name } of protocols.values()) {
-      const type = kind === 'isis' || kind === 'ospf' ? DRAFT_TYPES.get(kind) : undefined;
+      const type = kind === 'direct' || kind === 'bfd' ? undefined : DRAFT_TYPES.get(kind);
       if (type) yield { keys: [routingInstance, type, name] as const, value: { type, name } };
     }
   }),

@@ -26,5 +26,9 @@ function omissionsIn({ modules }: Schema): Map<string, string> {
 /** What the deviation says that took a child of this name from `parent`, if one did. */
 export function whyOmitted(schema: Schema, parent: SchemaNode, name: string): string | undefined {
   if (!omissions.has(schema)) omissions.set(schema, omissionsIn(schema));
-  return omissions.get(schema)!.get(`${pathOf(parent)}/${name}`);
+  const [all, above] = [omissions.get(schema)!, pathOf(parent)];
+  const choices = new Set(parent.children.flatMap(({ cases }) => cases[0]?.choice.name ?? []));
+  const isInChoice = (target: string): boolean =>
+    target.endsWith(`/${name}`) && [...choices].some((choice) => target.startsWith(`${above}/${choice}/`));
+  return all.get(`${above}/${name}`) ?? [...all].find(([target]) => isInChoice(target))?.[1];
 }

@@ -1,13 +1,16 @@
 /** The LSAs of a process, by how far they are flooded. */
-import { describeLsa, type Lsa, type LsaContent, type OspfProcess } from '../../../igp/index.js';
-import type { DatabaseScope, OspfDatabaseView } from '../status.js';
+import type { Lsa, LsaFaults, OspfProcess } from '../../../igp/index.js';
+import type { AnyLsaDescription, DatabaseScope, OspfDatabaseView } from '../status.js';
 
-export function databasesOf({ asScope, areas, interfaces, environment }: OspfProcess<LsaContent>): OspfDatabaseView[] {
+export function databasesOf<Content extends LsaFaults>(
+  { asScope, areas, interfaces, environment }: OspfProcess<Content>,
+  describe: (lsa: Lsa<Content>, now: number) => AnyLsaDescription,
+): OspfDatabaseView[] {
   const viewOf = (scope: DatabaseScope, { database }: typeof asScope): OspfDatabaseView => ({
     scope,
     totals: () => totalsOf(database.all()),
     *lsas(isWanted) {
-      for (const lsa of database.all()) if (isWanted(lsa.header)) yield describeLsa(lsa, environment.clock.now());
+      for (const lsa of database.all()) if (isWanted(lsa.header)) yield describe(lsa, environment.clock.now());
     },
   });
   return [

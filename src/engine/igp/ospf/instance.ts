@@ -1,22 +1,29 @@
 /** What an OSPF instance has of its own: its configuration, its view and its events. */
-import { claimedKindOf, OSPF_V2, OspfProcess } from '../../../igp/index.js';
-import type { Environment, LsaContent, Neighbor, NeighborState } from '../../../igp/index.js';
+import { claimedKindOf, OspfProcess } from '../../../igp/index.js';
+import type { Environment, Lsa, LsaFaults, Neighbor, NeighborState, OspfVersion } from '../../../igp/index.js';
 import type { OspfConfig, OspfInterface, OspfInterfaceConfig } from '../../../igp/index.js';
 import type { ProtocolEvent } from '../event-log.js';
 import type { OspfEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
 import type { OspfIntent, OspfInterfaceIntent } from '../intent.js';
 import { interfaceConfig, nodeWideConfig } from '../process-config.js';
-import type { InterfaceStanding, NeighborStanding, OspfInterfaceStatus, OspfView } from '../status.js';
+import type {
+  AnyLsaDescription,
+  InterfaceStanding,
+  NeighborStanding,
+  OspfInterfaceStatus,
+  OspfView,
+} from '../status.js';
 import { databasesOf } from './databases.js';
-
-type Ospfv2Process = OspfProcess<LsaContent>;
 
 const DEFAULT_COST = 10;
 const DEFAULT_PRIORITY = 1;
 const STATES: readonly NeighborState[] = ['down', 'init', '2-way', 'exstart', 'exchange', 'loading', 'full'];
 
-export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
+export abstract class OspfInstance<Content extends LsaFaults> extends IgpInstance<OspfIntent, OspfProcess<Content>> {
+  protected abstract readonly describe: (lsa: Lsa<Content>, now: number) => AnyLsaDescription;
+  protected abstract versionFor(config: OspfConfig): OspfVersion<Content>;
+
   /** Undefined unless it runs. */
   view(): OspfView | undefined {
     const { instance, process } = this;
@@ -24,9 +31,10 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
       process && {
         instance,
         routerId: process.config.routerId,
+        family: process.version.family,
         counters: () => ({ ...process.counts }),
         interfaces: () => Array.from(process.interfaces.values(), (iface) => this.ospfStatusOf(iface)),
-        databases: () => databasesOf(process),
+        databases: () => databasesOf(process, this.describe),
         clearNeighbors: (name) => clearNeighbors(process, name),
         clearDatabase: () => process.clearDatabase(),
       }
@@ -38,15 +46,15 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
     const node = nodeWideConfig(context, intent);
     const routerId = intent.routerId ?? node.routerId;
     if (routerId === undefined || routerId === '0.0.0.0') return 'it needs a router-id or an explicit-router-id';
-    const { areas, stubRouter, restartHelper } = intent;
+    const { family, extendedLsas, areas, stubRouter, restartHelper } = intent;
     if (areas.length === 0) return 'it needs an area';
     const overload = node.overload || stubRouter;
     const interfaces = intent.interfaces.filter(({ enabled }) => enabled).map((each) => this.configOf(each, overload));
-    return { ...node, routerId, areas, overload, restartHelper, interfaces };
+    return { ...node, routerId, family, extendedLsas, areas, overload, restartHelper, interfaces };
   }
 
-  protected createProcess(environment: Environment, config: OspfConfig): Ospfv2Process {
-    return new OspfProcess(environment, config, OSPF_V2);
+  protected createProcess(environment: Environment, config: OspfConfig): OspfProcess<Content> {
+    return new OspfProcess(environment, config, this.versionFor(config));
   }
 
   protected standingOf({ config: { areaId, cost }, network, priority, state }: OspfInterface): InterfaceStanding {
@@ -64,12 +72,12 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
     return { priority: ballot.priority, role, restarting };
   }
 
-  protected announce(event: ProtocolEvent, process: Ospfv2Process): void {
+  protected announce(event: ProtocolEvent, process: OspfProcess<Content>): void {
     const details = detailsOf(event, process);
-    if (details) this.context.ospfEvents.emit({ ...details, instance: this.instance.name });
+    if (details) this.context.ospfEvents.emit({ ...details, instance: this.instance.name, family: this.intent.family });
   }
 
-  private configOf(intent: OspfInterfaceIntent, overload: boolean): OspfInterfaceConfig {
+  protected configOf(intent: OspfInterfaceIntent, overload: boolean): OspfInterfaceConfig {
     const config = interfaceConfig(this.context, this, intent);
     const { areaId, cost = config.loopback ? 0 : DEFAULT_COST, transmitDelay, ignoreMtu, networkType } = intent;
     // A loopback that is said to be point-to-point has its subnets advertised, and not just its addresses.
@@ -79,7 +87,7 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
     return { ...config, areaId, cost, priority, transmitDelay, ignoreMtu, loopback };
   }
 
-  private ospfStatusOf(iface: OspfInterface<LsaContent>): OspfInterfaceStatus {
+  private ospfStatusOf(iface: OspfInterface<Content>): OspfInterfaceStatus {
     const { adjacencies, area, config, hello, state } = iface;
     const { election } = iface.network;
     const neighbors = Array.from(adjacencies, (each) => {
@@ -90,6 +98,7 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
     return {
       ...this.statusOf(iface),
       ...own,
+      interfaceId: this.instance.protocol === 'ospfv3' ? iface.id : undefined,
       waitTime: election?.waitTime,
       elected: election?.elected ?? {},
       neighbors,
@@ -97,7 +106,10 @@ export class OspfInstance extends IgpInstance<OspfIntent, Ospfv2Process> {
   }
 }
 
-function detailsOf(event: ProtocolEvent, { environment, interfaces }: Ospfv2Process): OspfEventDetails | undefined {
+function detailsOf<Content extends LsaFaults>(
+  event: ProtocolEvent,
+  { environment, interfaces }: OspfProcess<Content>,
+): OspfEventDetails | undefined {
   switch (event.type) {
     case 'interface':
       return { type: 'interface', iface: event.iface.name, state: interfaces.get(event.iface.name)?.state ?? 'down' };
@@ -123,7 +135,10 @@ function detailsOf(event: ProtocolEvent, { environment, interfaces }: Ospfv2Proc
   }
 }
 
-function clearNeighbors({ interfaces }: Ospfv2Process, name: string | undefined): void {
+function clearNeighbors<Content extends LsaFaults>(
+  { interfaces }: OspfProcess<Content>,
+  name: string | undefined,
+): void {
   for (const iface of interfaces.values())
     if ((name ?? iface.name) === iface.name) iface.clear('it was cleared by request');
 }

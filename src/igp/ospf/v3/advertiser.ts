@@ -29,7 +29,6 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
   private readonly options: number;
   private readonly outbox: Outbox;
   private readonly summaries: Summaries;
-  private interfaces: readonly Interface[] = [];
   /** The host prefixes of which the interfaces say something. */
   private ofInterfaces: readonly string[] = [];
   /** Those that are advertised for the sake of their SIDs. */
@@ -49,7 +48,6 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
   }
 
   advertise(self: Self<Ospfv3Content>, changes: readonly SidChange[]): { lsas: OwnLsa[]; omission?: string } {
-    this.interfaces = self.interfaces;
     let omission;
     if (this.scope === 'area') omission = this.advertiseArea(self, changes);
     else if (this.scope === 'link') omission = this.advertiseLink(self.interfaces[0]!);
@@ -61,21 +59,29 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
     return this.outbox.take(routerId);
   }
 
-  examine({ header, content: { router } }: Ospfv3Lsa, config: OspfConfig): Pick<ReceivedCopy, 'foreign' | 'lans'> {
+  examine(
+    { header, content: { router } }: Ospfv3Lsa,
+    config: OspfConfig,
+    interfaces: readonly Interface[],
+  ): Pick<ReceivedCopy, 'foreign' | 'lans'> {
     const lans = (router?.links ?? [])
       .filter(({ type, neighborRouterId }) => type === LINK_TYPE.transit && neighborRouterId === header.router)
       .map(({ interfaceId }) => lanId(header.router, interfaceId));
-    return { foreign: !router || this.isForeign(router, config), lans };
+    return { foreign: !router || this.isForeign(router, config, interfaces), lans };
   }
 
   /** No agent made it; or one did that carries transit traffic, on links none of which can be ours. */
-  private isForeign({ bits, options, links }: Ospfv3Router, config: OspfConfig): boolean {
+  private isForeign(
+    { bits, options, links }: Ospfv3Router,
+    config: OspfConfig,
+    interfaces: readonly Interface[],
+  ): boolean {
     const mayDiffer = OPTION.E | OPTION.N | OPTION.R;
     if ((options | mayDiffer) !== (this.options | mayDiffer)) return true;
     if (bits & ~(config.borderRouter ? ROUTER_BIT.B | ROUTER_BIT.E : 0)) return true;
     if (links.some(({ type }) => type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit)) return true;
     if (!(options & OPTION.R)) return links.some(({ metric }) => metric !== MAX_LINK_METRIC);
-    return links.length > 0 && !links.some((link) => this.interfaces.some((iface) => mayHave(iface, link, config)));
+    return links.length > 0 && !links.some((link) => interfaces.some((iface) => mayHave(iface, link, config)));
   }
 
   private advertiseLink(iface: Interface): string | undefined {

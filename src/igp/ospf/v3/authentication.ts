@@ -16,6 +16,7 @@ const OSPF_PROTOCOL = 89;
 /** §4.1 and §7. */
 const HMAC = 1;
 const CRYPTOGRAPHIC_PROTOCOL_ID = 1;
+const SWAPPED_PROTOCOL_ID = 0x100;
 const FIXED_LENGTH = 16;
 export const LONGEST_TRAILER = FIXED_LENGTH + LONGEST_DIGEST;
 /** Both addresses of a packet on an MPLS-in-UDP link, which has no IPv6 header. */
@@ -36,7 +37,7 @@ const wireId = (key: Key): number => key.id % 0x10000;
 export const SEQUENCES: SequenceRules = {
   /**
    * §4.1: the high word starts at the time in seconds, so it has grown after a restart. The low word starts at the
-   * time of day, for a restart within a second, and for FRR 8, which wants each word to grow by itself.
+   * time of day, for a restart within a second, and for versions of FRR that want each word to grow by itself.
    */
   next: (last, time) =>
     last > 0n ? last + 1n : (BigInt(Math.floor(time / 1000)) << 32n) + BigInt(Math.floor(time % DAY) * 16 + 1),
@@ -93,18 +94,21 @@ export function verify(
     reject('authentication-failure', `${routerId} signs with security association ${id}, which no valid key has`);
   }
   const [signed, digest] = [bytes.subarray(0, trailer.offset), trailer.take()];
-  const fits = (key: Key): boolean => sameSecret(digest, digestOf(signed, key, ends.source));
-  if (length !== FIXED_LENGTH + digest.length || !keys.some(fits)) {
-    reject('authentication-failure', 'authentication that matches none of our keys');
-  }
-  return sequence.readBigUInt64BE();
+  const fits = (protocolId: number): boolean =>
+    length === FIXED_LENGTH + digest.length &&
+    keys.some((key) => sameSecret(digest, digestOf(signed, key, ends.source, protocolId)));
+  if (fits(CRYPTOGRAPHIC_PROTOCOL_ID)) return sequence.readBigUInt64BE();
+  const message = fits(SWAPPED_PROTOCOL_ID)
+    ? `${routerId} has our key, but swaps the bytes of the protocol id, as FRR does before 9.1`
+    : 'authentication that matches none of our keys';
+  return reject('authentication-failure', message);
 }
 
 /** §4.4, §4.5: the protocol's id follows the key, and the source address leads Apad. */
-function digestOf(signed: Buffer, key: Key, source: string): Buffer {
+function digestOf(signed: Buffer, key: Key, source: string, protocolId = CRYPTOGRAPHIC_PROTOCOL_ID): Buffer {
   const filling = apad(key);
   filling.set(addressToBytes(source));
-  return hmacSha({ ...key, secret: join(key.secret, u16(CRYPTOGRAPHIC_PROTOCOL_ID)) }, signed, filling);
+  return hmacSha({ ...key, secret: join(key.secret, u16(protocolId)) }, signed, filling);
 }
 
 /** RFC 8200 §8.1. */

@@ -1,10 +1,12 @@
 /** The configuration of OSPF: RFC 9129, and what RFC 9903 adds to an interface. */
+import type { Family } from '../../../common/address.js';
 import type { KeySource, OspfIntent, OspfInterfaceIntent, SrIntent } from '../../../engine/igp/index.js';
-import type { AreaType } from '../../../igp/index.js';
+import type { AreaConfig, AreaType } from '../../../igp/index.js';
 import type { Config, DataAt } from '../../../yang/index.js';
 import { readInterface, readKey, readTimer } from '../instance-config.js';
 import type { OSPF } from '../paths.js';
 import type { ConfigPlace } from '../place.js';
+import { readFamily, readInstanceId, readTrailerKeys } from './v3-config.js';
 
 export type OspfData = Config<typeof OSPF>;
 type AreaData = DataAt<OspfData, 'areas/area'>;
@@ -16,11 +18,21 @@ const AREA_TYPES: Partial<Record<AreaData['area-type'], AreaType>> = {
   'ietf-ospf:stub-area': 'stub',
   'ietf-ospf:nssa-area': 'nssa',
 };
+const EXTENDED = 'ietf-ospfv3-extended-lsa:extended-lsa-support';
+/** RFC 5340 A.3.2. */
+const LONGEST_V3_DEAD_INTERVAL = 0xffff;
 const DEFAULTS = { helloInterval: 10, deadMultiplier: 4, retransmit: 5, transmitDelay: 1, keyId: 1 };
 /** RFC 2328 D.2 and D.3: the most bytes that a secret can have. */
 const LONGEST_SECRET: Partial<Record<string, number>> = { cleartext: 8, md5: 16 };
 
-export function readOspf(place: ConfigPlace<OspfData>, data: OspfData, sr: SrIntent): OspfIntent {
+export function readOspf(
+  place: ConfigPlace<OspfData>,
+  protocol: OspfIntent['protocol'],
+  data: OspfData,
+  sr: SrIntent,
+): OspfIntent {
+  const family = readFamily(place.at('address-family'), data['address-family']);
+  const v3Family = protocol === 'ospfv3' ? (family ?? 6) : undefined;
   const { enabled, 'explicit-router-id': routerId } = data;
   const list = data.areas?.area ?? [];
   if (list.length > 1) {
@@ -28,17 +40,37 @@ export function readOspf(place: ConfigPlace<OspfData>, data: OspfData, sr: SrInt
     place.at('areas').unsupported(message);
   }
   const placeOf = (area: AreaData): ConfigPlace<AreaData> => place.at('areas/area').entry('area-id', area['area-id']);
-  const areas = list.map((area) => ({ id: area['area-id'], type: readAreaType(placeOf(area), area) }));
+  const areas = list.map((area): AreaConfig => ({
+    id: area['area-id'],
+    type: readAreaType(placeOf(area), area),
+    extendedLsas: area[EXTENDED],
+  }));
   const interfaces = list.flatMap((area) =>
     (area.interfaces?.interface ?? []).map((each) =>
-      readOspfInterface(placeOf(area).at('interfaces/interface').entry('name', each.name), each, area['area-id']),
+      readOspfInterface(
+        placeOf(area).at('interfaces/interface').entry('name', each.name),
+        each,
+        area['area-id'],
+        v3Family,
+      ),
     ),
   );
   const stubRouter = data['stub-router']?.always !== undefined;
   const { 'helper-enabled': helps = true, 'helper-strict-lsa-checking': strict = true } =
     data['graceful-restart'] ?? {};
   const restartHelper = helps ? { strict } : undefined;
-  return { protocol: 'ospf', enabled, routerId, stubRouter, restartHelper, areas, interfaces, sr };
+  return {
+    protocol,
+    family,
+    extendedLsas: data[EXTENDED],
+    enabled,
+    routerId,
+    stubRouter,
+    restartHelper,
+    areas,
+    interfaces,
+    sr,
+  };
 }
 
 function readAreaType(place: ConfigPlace<AreaData>, area: AreaData): AreaType {
@@ -53,6 +85,8 @@ function readOspfInterface(
   place: ConfigPlace<InterfaceData>,
   data: InterfaceData,
   areaId: string,
+  /** Undefined in OSPFv2. */
+  v3Family: Family | undefined,
 ): OspfInterfaceIntent {
   const common = readInterface(place, data, data['ietf-ospf-sr-mpls:segment-routing']);
   const timer = (
@@ -61,17 +95,22 @@ function readOspfInterface(
     least?: number,
   ): number => readTimer(place.at(leaf), data[leaf], fallback, least);
   const helloInterval = timer('hello-interval', DEFAULTS.helloInterval);
+  const holdTime = timer('dead-interval', DEFAULTS.deadMultiplier * helloInterval, helloInterval + 1);
+  if (v3Family && holdTime > LONGEST_V3_DEAD_INTERVAL) {
+    place.at('dead-interval').invalid(`${holdTime} is too long for OSPFv3; the most is ${LONGEST_V3_DEAD_INTERVAL}`);
+  }
   return {
     ...common,
     areaId,
     cost: data.cost,
     priority: data.priority,
     helloInterval,
-    holdTime: timer('dead-interval', DEFAULTS.deadMultiplier * helloInterval, helloInterval + 1),
+    holdTime,
     retransmitInterval: timer('retransmit-interval', DEFAULTS.retransmit),
     transmitDelay: timer('transmit-delay', DEFAULTS.transmitDelay),
     ignoreMtu: data['mtu-ignore'] ?? false,
-    keys: readAuthentication(place.at('authentication'), data.authentication),
+    instanceId: v3Family && readInstanceId(place.at('instance-id'), data['instance-id'], v3Family),
+    keys: (v3Family ? readTrailerKeys : readAuthentication)(place.at('authentication'), data.authentication),
   };
 }
 

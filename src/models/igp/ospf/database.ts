@@ -1,4 +1,5 @@
 /** An OSPFv2 LSA as RFC 9129 and RFC 9903 show it. */
+import type { AnyLsaDescription } from '../../../engine/igp/index.js';
 import { LS_TYPE, OSPF_FLAGS, type LsaContent, type LsaDescription, type RouterLink } from '../../../igp/index.js';
 import type { DataAt, State } from '../../../yang/index.js';
 import type { OSPF } from '../paths.js';
@@ -58,7 +59,7 @@ export function asLsaData(lsa: LsaDescription): AsLsa {
   return { ...outline(lsa), ospfv2: { header: headerData(lsa), body } };
 }
 
-function outline({ header, content, bytes }: LsaDescription): Omit<AreaLsa, 'ospfv2' | 'ospfv3'> {
+export function outline({ header, content, bytes }: AnyLsaDescription): Omit<AreaLsa, 'ospfv2' | 'ospfv3'> {
   return {
     'lsa-id': header.id,
     'adv-router': header.router,

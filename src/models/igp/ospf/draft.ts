@@ -1,7 +1,6 @@
 /** OSPF in the draft set. Its module has a part of RFC 9129's configuration, and of the state only the LSAs' headers. */
 import { draft, type ValueOf } from '../../../datastore/index.js';
-import type { InstanceName, OspfIntent } from '../../../engine/igp/index.js';
-import type { LsaDescription } from '../../../igp/index.js';
+import type { AnyLsaDescription, InstanceName, OspfIntent } from '../../../engine/igp/index.js';
 import type { State } from '../../../yang/index.js';
 import { algorithmIdentity, asStandard, checkRoutingInstance, readDraftSr } from '../draft.js';
 import { DRAFT_PROTOCOL, DRAFT_PROTOCOL_STATE } from '../paths.js';
@@ -13,21 +12,28 @@ import { lsaRows } from './state.js';
 
 const INSTANCE = draft.watch(`${DRAFT_PROTOCOL}/ospf:ospf/instance`);
 const LSA = `${DRAFT_PROTOCOL_STATE}/ospf:ospf/instance/database/lsa`;
-const IPV4 = 'ietf-routing:ipv4';
+const [IPV4, IPV6] = ['ietf-routing:ipv4', 'ietf-routing:ipv6'] as const;
+const EXTENDED = 'ietf-ospfv3-extended-lsa:extended-lsa-support';
 
 export const draftOspf: ProtocolModel = {
   watch: INSTANCE,
+  // An instance that takes another family is deleted under one key and made under another, in this order.
   read: (commit) =>
-    commit.changes(INSTANCE).map(({ keys, value }) => {
-      const place = new ConfigPlace<OspfData>(commit.pathOf(INSTANCE, keys));
-      const instance = { routingInstance: keys[0], protocol: 'ospf', name: keys[2] } as const;
-      return { instance, origin: place.origin, intent: value && readInstance(place, instance, value) };
-    }),
+    commit
+      .changes(INSTANCE)
+      .toSorted((a, b) => Number(!!a.value) - Number(!!b.value))
+      .map(({ keys, value }) => {
+        const place = new ConfigPlace<OspfData>(commit.pathOf(INSTANCE, keys));
+        const protocol = keys[1] === 'ospf:ospfv3' ? 'ospfv3' : 'ospf';
+        const instance = { routingInstance: keys[0], protocol, name: keys[2] } as const;
+        return { instance, origin: place.origin, intent: value && readInstance(place, instance, value) };
+      }),
   state: (igps) => [
     draft.state(LSA, 'all', function* (query) {
       for (const view of igps.ospf()) {
-        const { routingInstance, name } = view.instance;
-        const above = [routingInstance, 'ospf:ospfv2', name, routingInstance, IPV4] as const;
+        const { routingInstance, protocol, name } = view.instance;
+        const type = protocol === 'ospfv3' ? 'ospf:ospfv3' : 'ospf:ospfv2';
+        const above = [routingInstance, type, name, routingInstance, view.family === 6 ? IPV6 : IPV4] as const;
         // Its one list has no key that tells the links apart.
         for (const database of view.databases())
           if (database.scope.kind !== 'link') yield* lsaRows(database, above, query.keys, lsaData);
@@ -38,23 +44,47 @@ export const draftOspf: ProtocolModel = {
 
 function readInstance(
   place: ConfigPlace<OspfData>,
-  instance: InstanceName,
+  instance: InstanceName & Pick<OspfIntent, 'protocol'>,
   data: ValueOf<typeof INSTANCE>,
 ): OspfIntent {
-  const { 'routing-instance': named, af, 'ietf-segment-routing:segment-routing': sr, ...rest } = data;
+  const {
+    'routing-instance': named,
+    af,
+    'extended-lsa-support': extended,
+    'ietf-segment-routing:segment-routing': sr,
+    ...rest
+  } = data;
   checkRoutingInstance(place, instance, named);
-  if (af !== IPV4) place.unsupported('only OSPFv2 for IPv4 is supported; use IS-IS for IPv6');
-  const areas = data.areas?.area?.map((area) => {
+  const { protocol } = instance;
+  if (protocol === 'ospf' && af !== IPV4) place.unsupported('OSPFv2 routes only IPv4; use OSPFv3 or IS-IS for IPv6');
+  if (af !== IPV4 && af !== IPV6)
+    place.unsupported(`OSPFv3 cannot route ${af}; the address family must be ipv6 or ipv4`);
+  const family = af === IPV4 ? ('ipv4' as const) : ('ipv6' as const);
+  const ofV3 = protocol === 'ospfv3' ? { 'address-family': family, [EXTENDED]: extended } : {};
+  const areas = data.areas?.area?.map(({ 'extended-lsa-support': inArea, ...area }) => {
     const interfaces = area.interfaces?.interface?.map(({ authentication, ...others }) => {
-      const algorithm = algorithmIdentity(authentication?.['ospfv2-crypto-algorithm']);
-      return { ...others, authentication: { ...authentication, 'ospfv2-crypto-algorithm': algorithm } };
+      const algorithms = {
+        'ospfv2-crypto-algorithm': algorithmIdentity(authentication?.['ospfv2-crypto-algorithm']),
+        'ospfv3-crypto-algorithm': algorithmIdentity(authentication?.['ospfv3-crypto-algorithm']),
+      };
+      return { ...others, authentication: { ...authentication, ...algorithms } };
     });
-    return { ...area, 'area-type': `ietf-ospf:${area['area-type']}` as const, interfaces: { interface: interfaces } };
+    return {
+      ...area,
+      [EXTENDED]: inArea,
+      'area-type': `ietf-ospf:${area['area-type']}` as const,
+      interfaces: { interface: interfaces },
+    };
   });
-  return readOspf(place, asStandard<OspfData>()({ ...rest, areas: { area: areas } }), readDraftSr(sr));
+  return readOspf(
+    place,
+    protocol,
+    asStandard<OspfData>()({ ...rest, ...ofV3, areas: { area: areas } }),
+    readDraftSr(sr),
+  );
 }
 
-function lsaData({ header: { type, id, router, sequence, age }, bytes }: LsaDescription): State<typeof LSA> {
+function lsaData({ header: { type, id, router, sequence, age }, bytes }: AnyLsaDescription): State<typeof LSA> {
   return {
     'lsa-type': type,
     'lsa-id': id,

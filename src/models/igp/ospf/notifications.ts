@@ -17,6 +17,7 @@ const CONFIG_ERRORS: Partial<Record<IgpDropReason, EventData<'/ietf-ospf:if-conf
   'mask-mismatch': 'net-mask-mismatch',
   'duplicate-id': 'duplicate-router-id',
 };
+const FAMILIES = { 4: 'ipv4', 6: 'ipv6' } as const;
 const BAD_PACKETS: readonly IgpDropReason[] = [
   'bad-length',
   'bad-checksum',
@@ -26,7 +27,10 @@ const BAD_PACKETS: readonly IgpDropReason[] = [
 ];
 
 export function notifyOspf(reporter: ModelReporter, event: OspfEvent): void {
-  const instance = { 'routing-protocol-name': event.instance };
+  const instance = {
+    'routing-protocol-name': event.instance,
+    'address-family': event.family && FAMILIES[event.family],
+  };
   if (event.type === 'database-full') {
     if (event.full) reporter.notify('/ietf-ospf:lsdb-overflow', { ...instance, 'ext-lsdb-limit': event.capacity });
     return;

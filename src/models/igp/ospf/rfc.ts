@@ -19,10 +19,11 @@ export const rfcOspf: ProtocolModel = {
   read: (commit) =>
     commit.changes(INSTANCE).map(({ keys, value }) => {
       const place = new ConfigPlace<OspfData>(commit.pathOf(INSTANCE, keys));
+      const protocol = keys[0] === 'ietf-ospf:ospfv3' ? 'ospfv3' : 'ospf';
       return {
-        instance: { routingInstance: UNNAMED, protocol: 'ospf', name: keys[1] },
+        instance: { routingInstance: UNNAMED, protocol, name: keys[1] },
         origin: place.origin,
-        intent: value && readOspf(place, value, readOspfSr(place, value)),
+        intent: value && readOspf(place, protocol, value, readOspfSr(place, value)),
       };
     }),
   state: ospfState,

@@ -1,17 +1,18 @@
 /** The state of OSPF in RFC 9129's tree. */
 import { rfc, type Instance, type Keys, type StateProvider } from '../../../datastore/index.js';
 import type {
+  AnyLsaDescription,
   ElectedRouters,
   Igps,
   OspfDatabaseView,
   OspfInterfaceStatus,
   OspfView,
 } from '../../../engine/igp/index.js';
-import type { LsaDescription, LsaName } from '../../../igp/index.js';
+import type { LsaDescription, LsaName, Ospfv3LsaDescription } from '../../../igp/index.js';
 import type { DataAt, KeysOf, State } from '../../../yang/index.js';
 import { OSPF } from '../paths.js';
 import { counter32, filled, matches, ownAdjacencySidData } from '../state-parts.js';
-import { areaLsaData, asLsaData, linkLsaData } from './database.js';
+import { areaLsaData, asLsaData, linkLsaData, outline } from './database.js';
 
 const AREA = `${OSPF}/areas/area`;
 const INTERFACE = `${AREA}/interfaces/interface`;
@@ -23,7 +24,10 @@ type NeighborData = DataAt<InterfaceData, 'neighbors/neighbor'>;
 type TypeTotals = State<`${typeof OSPF}/statistics/database/as-scope-lsa-type`>;
 type Wanted = readonly (string | undefined)[];
 
-const keysOf = ({ instance }: OspfView): KeysOf<typeof OSPF> => ['ietf-ospf:ospfv2', instance.name];
+const keysOf = ({ instance }: OspfView): KeysOf<typeof OSPF> => [
+  instance.protocol === 'ospfv3' ? 'ietf-ospf:ospfv3' : 'ietf-ospf:ospfv2',
+  instance.name,
+];
 
 export function ospfState(igps: Igps): StateProvider[] {
   const chosen = (wanted: Wanted): OspfView[] => igps.ospf().filter((view) => matches(keysOf(view), wanted));
@@ -43,30 +47,47 @@ export function ospfState(igps: Igps): StateProvider[] {
         yield { keys: [...keysOf(each.view), each.scope.areaId] as const, value: areaStatistics(each) };
       }
     }),
-    rfc.state(INTERFACE, ['state', 'hello-timer', 'wait-timer', ...ELECTED, 'neighbors'], function* (query) {
-      for (const view of chosen(query.keys)) {
-        for (const iface of view.interfaces())
-          yield { keys: [...keysOf(view), iface.areaId, iface.name] as const, value: interfaceData(iface) };
-      }
-    }),
+    rfc.state(
+      INTERFACE,
+      ['state', 'interface-id', 'hello-timer', 'wait-timer', ...ELECTED, 'neighbors'],
+      function* (query) {
+        for (const view of chosen(query.keys)) {
+          for (const iface of view.interfaces())
+            yield { keys: [...keysOf(view), iface.areaId, iface.name] as const, value: interfaceData(iface) };
+        }
+      },
+    ),
     rfc.state(`${OSPF}/database/as-scope-lsa-type/as-scope-lsas/as-scope-lsa`, 'all', function* (query) {
       for (const each of databases(query.keys))
-        if (each.scope.kind === 'as') yield* lsaRows(each, keysOf(each.view), query.keys, asLsaData);
+        if (each.scope.kind === 'as')
+          yield* lsaRows(each, keysOf(each.view), query.keys, byVersion(asLsaData, outline));
     }),
     rfc.state(`${AREA}/database/area-scope-lsa-type/area-scope-lsas/area-scope-lsa`, 'all', function* (query) {
       for (const each of databases(query.keys)) {
         if (each.scope.kind !== 'area') continue;
-        yield* lsaRows(each, [...keysOf(each.view), each.scope.areaId] as const, query.keys, areaLsaData);
+        yield* lsaRows(
+          each,
+          [...keysOf(each.view), each.scope.areaId] as const,
+          query.keys,
+          byVersion(areaLsaData, outline),
+        );
       }
     }),
     rfc.state(`${INTERFACE}/database/link-scope-lsa-type/link-scope-lsas/link-scope-lsa`, 'all', function* (query) {
       for (const each of databases(query.keys)) {
         if (each.scope.kind !== 'link') continue;
         const above = [...keysOf(each.view), each.scope.areaId, each.scope.interfaceName] as const;
-        yield* lsaRows(each, above, query.keys, linkLsaData);
+        yield* lsaRows(each, above, query.keys, byVersion(linkLsaData, outline));
       }
     }),
   ];
+}
+
+function byVersion<Value>(
+  ofV2: (lsa: LsaDescription) => Value,
+  ofV3: (lsa: Ospfv3LsaDescription) => NoInfer<Value>,
+): (lsa: AnyLsaDescription) => Value {
+  return (lsa) => ('opaque' in lsa ? ofV2(lsa) : ofV3(lsa));
 }
 
 /** `above` are the keys of what holds the database. */
@@ -74,7 +95,7 @@ export function* lsaRows<Above extends Keys, Value>(
   database: OspfDatabaseView,
   above: Above,
   wanted: Wanted,
-  dataOf: (lsa: LsaDescription) => Value,
+  dataOf: (lsa: AnyLsaDescription) => Value,
 ): Iterable<Instance<Value, readonly [...Above, string, string, string]>> {
   if (!matches(above, wanted)) return;
   const keysOf = ({ type, id, router }: LsaName): [...Above, string, string, string] => [
@@ -130,6 +151,7 @@ function electedData({ dr, bdr }: ElectedRouters): Pick<InterfaceData, (typeof E
 
 function interfaceData({
   name,
+  interfaceId,
   state,
   cost,
   helloTime,
@@ -152,6 +174,7 @@ function interfaceData({
   return {
     name,
     state,
+    'interface-id': interfaceId,
     'hello-timer': helloTime,
     'wait-timer': waitTime,
     ...electedData(elected),
