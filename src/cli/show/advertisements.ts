@@ -1,6 +1,6 @@
 /** `show database --detail`: all that the routers within reach advertise, with a row for each thing. */
 import type { Entry, NodeDataAt } from './entry.js';
-import { BLIND, blindness, INSTANCE, INSTANCE_COLUMNS, nameOf } from './instances.js';
+import { BLIND, blindness, byRouter, INSTANCE, INSTANCE_COLUMNS, nameOf } from './instances.js';
 import { defineView, type ShowView } from './view.js';
 
 const ROUTER = `${INSTANCE}/routers/router`;
@@ -115,6 +115,7 @@ export const advertisements = (wanted?: string): ShowView =>
           return itemsOf(router).map((each) => ({ ...place, ...each }));
         }),
       ),
+    order: byRouter,
     columns: [
       ...INSTANCE_COLUMNS,
       { heading: 'SCOPE', cell: (row) => row.scope },

@@ -1,5 +1,5 @@
 /** `show database`: the LSPs and LSAs that a node holds. */
-import { BLIND, blindness, INSTANCE, INSTANCE_COLUMNS, nameOf } from './instances.js';
+import { BLIND, blindness, byRouter, INSTANCE, INSTANCE_COLUMNS, nameOf } from './instances.js';
 import { defineView, type ShowView } from './view.js';
 
 const hex = (value: number | undefined, digits: number): string => `0x${value?.toString(16).padStart(digits, '0')}`;
@@ -32,6 +32,7 @@ export const database = (wanted?: string): ShowView =>
           })),
         )
         .filter(({ router, name }) => wanted === undefined || wanted === router || wanted === name),
+    order: byRouter,
     columns: [
       ...INSTANCE_COLUMNS,
       { heading: 'SCOPE', cell: (row) => row.scope },

@@ -19,6 +19,17 @@ export const INSTANCE_COLUMNS: readonly Column<OfInstance>[] = [
   { heading: 'INSTANCE', cell: (row) => row.instance, optional: true },
 ];
 
+const collator = new Intl.Collator('en', { numeric: true });
+const byText = (a = '', b = ''): number => (a === b ? 0 : collator.compare(a, b));
+
+type OfRouter = OfInstance & { readonly scope: string | undefined; readonly router: string | undefined };
+
+export const byRouter = (a: OfRouter, b: OfRouter): number =>
+  byText(a.protocol, b.protocol) ||
+  byText(a.instance, b.instance) ||
+  byText(a.scope, b.scope) ||
+  byText(a.router, b.router);
+
 export function blindness(data: Entry): string[] {
   return data.all(INSTANCE).flatMap((instance) => {
     const name = `${instance.text('protocol')} instance ${instance.text('name')}`;

@@ -11,6 +11,7 @@ interface NeighborRow extends OfInstance {
   readonly state: string | undefined;
   /** In seconds. */
   readonly 'hold-time'?: number;
+  readonly scopes?: readonly string[];
   readonly priority?: number;
   readonly role?: string;
   readonly restarting?: true;
@@ -25,6 +26,7 @@ function igpNeighbors(instance: Entry<NodeDataAt<typeof INSTANCE>>): NeighborRow
     address: neighbor.text('address'),
     state: neighbor.text('state'),
     'hold-time': neighbor.number('hold-time'),
+    scopes: neighbor.texts('scope'),
     priority: neighbor.number('priority'),
     role: neighbor.text('role'),
     restarting: neighbor.text('restarting') === undefined ? undefined : true,
@@ -58,6 +60,7 @@ export const neighbors = defineView<NeighborRow>({
     { heading: 'ID', cell: (row) => row.id, optional: true },
     { heading: 'NAME', cell: (row) => row.name },
     { heading: 'ADDRESS', cell: (row) => row.address },
+    { heading: 'SCOPE', cell: (row) => row.scopes?.join(' '), optional: true },
     { heading: 'STATE', cell: (row) => row.state, tone: (row) => stateTone(row.state) },
     { heading: 'HOLD S', cell: (row) => row['hold-time'], optional: true },
     { heading: 'PRIORITY', cell: (row) => row.priority, optional: true },

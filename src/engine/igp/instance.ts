@@ -154,6 +154,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       id,
       hostname,
       address: addresses[0],
+      scopes: adjacency.scopes,
       state,
       adjacent,
       holdTime: hold.secondsLeft,

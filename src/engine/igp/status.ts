@@ -72,6 +72,8 @@ export interface IgpNeighborStatus<State extends string = string> extends Neighb
   readonly id: string;
   readonly hostname: string | undefined;
   readonly address: string | undefined;
+  /** The levels or the area that we share. */
+  readonly scopes: readonly string[];
   /** In the protocol's own words. */
   readonly state: State;
   /** It is up in IS-IS, or full in OSPF. */

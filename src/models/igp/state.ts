@@ -85,8 +85,9 @@ function interfaceData(iface: IgpInterfaceStatus): InterfaceData {
 }
 
 function neighborsData({ name, neighbors }: IgpInterfaceStatus): NeighborData[] {
-  return neighbors.map(({ id, hostname, address, state, holdTime, priority, role, restarting }): NeighborData => {
+  return neighbors.map((neighbor): NeighborData => {
+    const { id, hostname, address, scopes, state, holdTime, priority, role, restarting } = neighbor;
     const standing = { priority, role, restarting: restarting ? ([null] as const) : undefined };
-    return { interface: name, id, hostname, address, state, 'hold-time': holdTime, ...standing };
+    return { interface: name, id, hostname, address, scope: scopes, state, 'hold-time': holdTime, ...standing };
   });
 }
