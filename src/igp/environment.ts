@@ -67,6 +67,8 @@ export type IgpEvent =
       readonly cause: string;
     }
   | { readonly type: 'database-full'; readonly full: boolean }
+  /** RFC 3101 §3.1. */
+  | { readonly type: 'translator'; readonly area: string; readonly state: 'elected' | 'disabled' }
   /** A fault of the process or of an interface, or what it is blind to, may have changed. */
   | { readonly type: 'diagnosis' }
   | {

@@ -134,6 +134,12 @@ export class LearnedRouters {
     if (changed.size > 0) this.changed.emit(changed);
   }
 
+  /** Nobody hears of it until `settle`. */
+  removeScope(scope: string): void {
+    for (const id of this.scopes.get(scope)?.reachable ?? []) this.pending.add(id);
+    this.scopes.delete(scope);
+  }
+
   clear(): void {
     for (const { id } of this.reachable()) this.pending.add(id);
     this.scopes.clear();

@@ -3,7 +3,7 @@
  * heard for them, and the mappings of others. Only a border router makes one. Its own prefixes are not in it.
  */
 import type { Task } from '../common/task.js';
-import type { BestRoute, RouterRoute } from '../sr/rib/best-route.js';
+import type { BestRoute, RouteFollowing, RouterRoute } from '../sr/rib/best-route.js';
 import type { Environment } from './environment.js';
 import type { LearnedSid } from './learned-routers.js';
 import { differences } from './sid-lists.js';
@@ -28,6 +28,8 @@ export interface RouteFollower {
   routerChanged(id: string, routes: readonly RouterRoute[]): void;
   /** All mappings that reachable routers have with this first prefix. */
   mappingsChanged(prefix: string, mappings: readonly HeardSid[]): void;
+  /** Whether it advertises the prefix in a scope, for the sake of paths that cross this node. See `passingChanged`. */
+  passesOn?(scope: string, prefix: string): boolean;
   /** After each bunch of those calls, before other things have a turn. */
   stepEnded(): void;
 }
@@ -49,9 +51,11 @@ export class RouteFeed {
   private readonly unread = new Set<string>();
   private readonly stale = { prefixes: new Set<string>(), routers: new Set<string>(), mappings: new Set<string>() };
   private retells = false;
+  private readonly sweeps: Iterable<string>[] = [];
   private isWorking = false;
   private readonly task: Task;
-  private readonly stops: readonly (() => void)[];
+  private readonly following: RouteFollowing;
+  private readonly unsubscribe: () => void;
 
   constructor(
     private readonly environment: Pick<Environment, 'routers' | 'tasks' | 'followRoutes'>,
@@ -59,28 +63,28 @@ export class RouteFeed {
   ) {
     this.task = environment.tasks.task(() => this.work());
     for (const { id } of environment.routers.reachable()) this.note(this.unread, id);
-    this.stops = [
-      environment.routers.changed.on((ids) => {
-        for (const id of ids) this.note(this.unread, id);
-      }),
-      environment.followRoutes({
-        prefixChanged: (prefix, route) => {
-          if (route) this.routes.set(prefix, route);
-          else this.routes.delete(prefix);
-          this.note(this.stale.prefixes, prefix);
-        },
-        routerChanged: (id, routes) => {
-          if (routes.length > 0) this.routerRoutes.set(id, routes);
-          else this.routerRoutes.delete(id);
-          this.note(this.stale.routers, id);
-        },
-      }),
-    ];
+    this.unsubscribe = environment.routers.changed.on((ids) => {
+      for (const id of ids) this.note(this.unread, id);
+    });
+    this.following = environment.followRoutes({
+      passesOn: (scope, prefix) => follower.passesOn?.(scope, prefix) ?? false,
+      prefixChanged: (prefix, route) => {
+        if (route) this.routes.set(prefix, route);
+        else this.routes.delete(prefix);
+        this.note(this.stale.prefixes, prefix);
+      },
+      routerChanged: (id, routes) => {
+        if (routes.length > 0) this.routerRoutes.set(id, routes);
+        else this.routerRoutes.delete(id);
+        this.note(this.stale.routers, id);
+      },
+    });
   }
 
   /** The follower has yet to be told something. */
   get isBehind(): boolean {
-    return this.isWorking || this.retells || [this.unread, ...Object.values(this.stale)].some(({ size }) => size > 0);
+    const waiting = [this.unread, ...Object.values(this.stale)];
+    return this.isWorking || this.retells || this.sweeps.length > 0 || waiting.some(({ size }) => size > 0);
   }
 
   routeTo(prefix: string): FedRoute | undefined {
@@ -98,14 +102,26 @@ export class RouteFeed {
     if (this.heard['binding-tlv'].has(prefix)) this.note(this.stale.mappings, prefix);
   }
 
+  /** As `touch`, for many. They are gone through later, in steps. */
+  touchAll(prefixes: Iterable<string>): void {
+    this.sweeps.push(prefixes);
+    this.task.request();
+  }
+
   /** Has it told again of all that there is, for when its own rules have changed. */
   retell(): void {
     this.retells = true;
     this.task.request();
   }
 
+  /** Call it when the follower's `passesOn` has another answer. */
+  passingChanged(prefix: string): void {
+    this.following.passingChanged(prefix);
+  }
+
   close(): void {
-    for (const stop of this.stops) stop();
+    this.unsubscribe();
+    this.following.close();
     this.task.close();
   }
 
@@ -136,6 +152,7 @@ export class RouteFeed {
       this.unread.delete(id);
       yield* this.readSids(id);
     }
+    for (const sweep of this.sweeps.splice(0)) for (const prefix of sweep) yield this.touch(prefix);
     if (!this.retells) return;
     this.retells = false;
     for (const id of this.routerRoutes.keys()) yield void stale.routers.add(id);

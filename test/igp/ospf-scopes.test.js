@@ -88,10 +88,4 @@ describe('the flooding scopes of OSPF', () => {
     b.configure({ interfaces: b.config.interfaces.slice(1) });
     assert.equal(b.igp.entries, before);
   });
-
-  it('need a new process for an interface that moves to another area', () => {
-    start();
-    const moved = b.config.interfaces.map((each) => ({ ...each, areaId: OTHER }));
-    assert.deepEqual([b.igp.accepts(b.config), b.igp.accepts({ ...b.config, interfaces: moved })], [true, false]);
-  });
 });

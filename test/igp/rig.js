@@ -251,10 +251,14 @@ class Router {
         source.setRouter(id, router, scope);
       },
     };
-    plane.followRoutes('core', listener);
-    return () => {
-      plane.close();
-      this.following = undefined;
+    this.plane = plane;
+    const following = plane.followRoutes('core', listener);
+    return {
+      passingChanged: (prefix) => following.passingChanged(prefix),
+      close: () => {
+        plane.close();
+        this.following = this.plane = undefined;
+      },
     };
   }
 

@@ -73,6 +73,8 @@ export class EventLog {
     } else if (event.type === 'database-full') {
       if (event.full) log.warn({ cause: this.overflow() }, 'database is full');
       else log.info({}, 'database has room again');
+    } else if (event.type === 'translator') {
+      log.info({ area: event.area, state: event.state }, 'NSSA translator changed state');
     } else if ('lspId' in event) {
       const level = event.type === 'max-sequence' || event.type === 'lsp-too-large' ? 'warn' : 'debug';
       log[level]({ event: event.type, lsp: event.lspId, interface: event.iface?.name }, 'LSP event');

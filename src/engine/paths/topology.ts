@@ -8,7 +8,7 @@ import { COLORS } from '../../sr/repair/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../sr/paths/resolve.js';
-import type { BestRouteListener } from '../../sr/rib/best-route.js';
+import type { BestRouteListener, RouteFollowing } from '../../sr/rib/best-route.js';
 import {
   TOPOLOGY_TARGETS,
   type LanNeighbor,
@@ -86,7 +86,7 @@ export class Topology implements TopologyService {
     return this.directory.topology.source(name, protocol);
   }
 
-  followRoutes(sourceName: string, listener: BestRouteListener): () => void {
+  followRoutes(sourceName: string, listener: BestRouteListener): RouteFollowing {
     return this.context.plane.followRoutes(sourceName, listener);
   }
 

@@ -1,5 +1,5 @@
 /** An area: its database, its interfaces, and the routers that can be put together from what it sees. */
-import type { AreaConfig, AreaType } from './config.js';
+import type { AreaConfig, AreaType, OspfConfig } from './config.js';
 import type { OspfContext } from './context.js';
 import type { OspfInterface } from './interface.js';
 import { KeptLsas } from './kept-lsas.js';
@@ -18,11 +18,14 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
   readonly asScope: ScopeDatabase<Content> | undefined;
   readonly decoder: RouterDecoder<Content>;
   readonly restarts: KeptLsas<Content>;
+  private isClosed = false;
 
   constructor(
     private readonly process: OspfContext<Content>,
     { id, type, extendedLsas }: AreaConfig,
     asScope: ScopeDatabase<Content>,
+    /** The one that has this area, which the process may have yet to take. */
+    config: OspfConfig,
   ) {
     [this.id, this.type, this.extendedLsas] = [id, type, extendedLsas];
     this.asScope = type === 'normal' ? asScope : undefined;
@@ -35,9 +38,10 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
       process.learnSoon();
     });
     this.decoder = version.createDecoder((owner) => this.restarts.ownedBy(owner), environment.decodings, {
-      config: process.config,
+      config,
       area: this,
     });
+    for (const lsa of this.learned()) this.decoder.note(lsa);
   }
 
   /** The area's own LSAs, those of the AS if they reach it, and those of its links. */
@@ -52,12 +56,22 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
     return this.view.all().filter(({ key }) => !key.startsWith(`${this.process.config.routerId} `));
   }
 
+  /** Call it when its interfaces are gone. */
+  close(): void {
+    this.isClosed = true;
+    this.scope.close();
+    this.restarts.close();
+    this.process.environment.routers.removeScope(this.id);
+  }
+
   /** Puts the routers that changed, and this one, among the learned routers, and yields after each. */
   *learn(): Iterable<void> {
     const { id, config, environment } = this.process;
     const links = [...this.interfaces].flatMap(({ network }) => network.links().map(([, link]) => link));
-    environment.routers.set(this.id, id, { local: true, routerId: config.routerId, links, prefixes: [], sids: [] });
+    const self = { local: true, routerId: config.routerId, roles: this.process.rolesIn(this) };
+    environment.routers.set(this.id, id, { ...self, inStubArea: !this.asScope, links, prefixes: [], sids: [] });
     for (const [owner, router] of this.decoder.changes(config)) {
+      if (this.isClosed) return;
       environment.routers.set(this.id, owner, router);
       yield;
     }

@@ -1,10 +1,10 @@
 /** Puts a router together from what its LSAs say in either version, and chooses its SIDs (RFC 8665 §5, RFC 8666 §6). */
-import type { AdjacencySid, AdvertisedPrefix, TopologyLink } from '../../sr/topology/types.js';
+import type { AdjacencySid, AdvertisedPrefix, RouterRoles, TopologyLink } from '../../sr/topology/types.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
 import { isHost } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
 import { depthCapabilities, lastHopOf, mappedLastHop, type AdjacencySidTlv, type PrefixSid } from '../sids.js';
-import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG } from './codes.js';
+import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, ROUTER_BIT } from './codes.js';
 import type { Information } from './information.js';
 
 /** What an extended LSA adds to a prefix. */
@@ -17,11 +17,14 @@ export interface PrefixExtension {
   readonly node: boolean;
   readonly entropyCapable: boolean;
   readonly sids: readonly PrefixSid[];
+  /** For a mapping server's SID among them. */
+  readonly reach?: LearnedSid['reach'];
 }
 
 export interface MappedRange {
   readonly prefix: string;
   readonly size: number;
+  readonly reach?: LearnedSid['reach'];
   readonly sids: readonly PrefixSid[];
 }
 
@@ -29,6 +32,8 @@ export interface MappedRange {
 export interface RouterParts {
   /** It has a router-LSA in the area. */
   readonly inArea: boolean;
+  /** Those of its router-LSA. */
+  readonly bits?: number;
   readonly informations: readonly Information[];
   readonly links: readonly TopologyLink[];
   readonly routes: readonly AdvertisedPrefix[];
@@ -61,14 +66,15 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
   const preference = first('mappingPreference');
   const sids: LearnedSid[] = [
     ...[...extended.values()].flatMap((each) => prefixSidsOf(each, algorithms, preference)),
-    ...parts.ranges.flatMap(({ prefix, size, sids }) =>
-      usable(sids).map((sid) => mappingOf(prefix, size, sid, preference)),
+    ...parts.ranges.flatMap(({ prefix, size, sids, reach }) =>
+      usable(sids).map((sid) => mappingOf(prefix, size, sid, preference, reach)),
     ),
     ...globalAdjacencySids(routerId, links),
   ];
   return {
     routerId,
     name: first('hostname'),
+    roles: rolesOf(parts.bits),
     srgb: first('algorithms') && first('srgb'),
     srlb: first('srlb'),
     ...depthCapabilities(first('depths')),
@@ -81,6 +87,12 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
     prefixes,
     sids,
   };
+}
+
+function rolesOf(bits = 0): RouterRoles | undefined {
+  const has = (name: keyof typeof ROUTER_BIT): boolean => (bits & ROUTER_BIT[name]) !== 0;
+  if (bits === 0) return undefined;
+  return { areaBorder: has('B'), asBoundary: has('E'), virtualLinkEnd: has('V'), translator: has('Nt') };
 }
 
 function attributesOf(
@@ -109,7 +121,7 @@ function prefixSidsOf(
   return usable(extended.sids).flatMap((sid) => {
     const { prefix: target } = extended;
     const { algorithm, index, flags } = sid;
-    if (flags & PREFIX_SID_FLAG.M) return mappingOf(target, 1, sid, preference);
+    if (flags & PREFIX_SID_FLAG.M) return mappingOf(target, 1, sid, preference, extended.reach);
     if (!algorithms.includes(algorithm)) return [];
     return { target, algorithm, sid: index!, count: 1, type: 'prefix-sid', ...attributesOf(extended, sid) };
   });
@@ -120,6 +132,7 @@ function mappingOf(
   count: number,
   { algorithm, index }: PrefixSid,
   preference: number | undefined,
+  reach: LearnedSid['reach'],
 ): LearnedSid {
-  return { target, algorithm, sid: index!, count, type: 'binding-tlv', preference };
+  return { target, algorithm, sid: index!, count, type: 'binding-tlv', preference, ...(reach && { reach }) };
 }

@@ -16,6 +16,8 @@ export const INFORMATION_TLV = {
   mappingPreference: 15,
 };
 
+/** RFC 2328 A.4.2, RFC 3101 appendix B, RFC 5340 A.4.3. */
+export const ROUTER_BIT = { B: 0x01, E: 0x02, V: 0x04, Nt: 0x10 };
 export const INFORMATIONAL_CAPABILITY = {
   restartHelper: 0x40000000,
   stubRouter: 0x20000000,

@@ -4,11 +4,29 @@ import type { ProcessConfig } from '../process.js';
 
 export type AreaType = 'normal' | 'stub' | 'nssa';
 
+export const BACKBONE = '0.0.0.0';
+
+/** RFC 2328 §3.5. */
+export interface AddressRange {
+  readonly prefix: string;
+  /** Otherwise its networks are hidden from other areas. */
+  readonly advertise: boolean;
+  /** Left out, it is that of its dearest network. */
+  readonly cost?: number;
+}
+
 export interface AreaConfig {
   readonly id: string;
   readonly type: AreaType;
   /** In version 3: AreaExtendedLSASupport (RFC 8362 appendix B). Left out, the instance's setting applies. */
   readonly extendedLsas?: boolean;
+  /** False keeps our blocks and all SIDs from it. */
+  readonly segmentRouting?: boolean;
+  /** These three are a border router's. False gives a stub area or an NSSA only the default route. */
+  readonly summaries?: boolean;
+  /** StubDefaultCost. Left out, it is 1. */
+  readonly defaultCost?: number;
+  readonly ranges?: readonly AddressRange[];
 }
 
 /** `holdTime` is the RouterDeadInterval. */

@@ -1,5 +1,6 @@
+import type { RouterRoles } from '../../sr/topology/types.js';
 import type { IgpProcess } from '../process.js';
-import type { OspfConfig } from './config.js';
+import type { AreaConfig, OspfConfig } from './config.js';
 import type { LsaFaults } from './lsa.js';
 import type { OspfVersion } from './version.js';
 
@@ -10,4 +11,6 @@ export interface OspfContext<Content extends LsaFaults = LsaFaults> extends IgpP
   readonly counts: { originated: number; received: number };
   /** Some neighbour, in any area, is in state Exchange or Loading. */
   readonly synchronizing: boolean;
+  /** Undefined unless we are a border router. */
+  rolesIn(area: AreaConfig): RouterRoles | undefined;
 }

@@ -77,7 +77,7 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     const links = [...new Set(borders?.values())].map((to) => ({ to, metric: 0 }));
     return [
       [owner, inArea ? router : undefined],
-      [outsiderId(owner), router && !inArea ? { ...router, links, overload: true } : undefined],
+      [outsiderId(owner), router && !inArea ? { ...router, links, overload: true, beyondArea: true } : undefined],
       ...lans,
     ];
   }

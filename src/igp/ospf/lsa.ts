@@ -138,7 +138,9 @@ export class Lsa<Content extends LsaFaults = LsaFaults> implements Stored {
   /** RFC 2328 §13.2. */
   saysTheSame(other: Lsa): boolean {
     const body = (lsa: Lsa): Buffer => lsa.bytes.subarray(LSA_HEADER_LENGTH);
-    return this.flushed === other.flushed && body(this).equals(body(other));
+    return (
+      this.flushed === other.flushed && this.header.options === other.header.options && body(this).equals(body(other))
+    );
   }
 
   private ageAt(time: number): number {

@@ -6,7 +6,8 @@ import type { AreaConfig } from './config.js';
 import type { OspfContext } from './context.js';
 import { INITIAL_SEQUENCE, LS_REFRESH_TIME, Lsa, LSA_HEADER_LENGTH, MAX_SEQUENCE, MIN_LS_ARRIVAL } from './lsa.js';
 import { withChecksum, type FloodingScope, type LsaFaults, type LsaName } from './lsa.js';
-import type { AdvertisedInterface, Advertiser } from './version.js';
+import type { PassedChange } from './passed-on.js';
+import type { AdvertisedInterface, Advertiser, OwnLsa } from './version.js';
 
 /**
  * In place of RFC 2328's MinLSInterval of 5 s, as on today's routers. A neighbour drops an instance that follows the
@@ -92,20 +93,20 @@ export class OwnLsas<Content extends LsaFaults> {
   }
 
   originate(node: LocalNode, changes: readonly SidChange[]): void {
-    const { config, overloaded, version, environment } = this.process;
+    const { config, overloaded } = this.process;
     const interfaces = [...this.scope.extent.interfaces()];
-    const { lsas, omission } = this.advertiser.advertise({ config, overloaded, interfaces, node }, changes);
+    const { area } = this.scope.extent;
+    const roles = area && this.process.rolesIn(area);
+    const { lsas, omission } = this.advertiser.advertise({ config, overloaded, interfaces, node, roles }, changes);
     this.omission = omission;
     if (this.wasUnsure) for (const key of this.deferred.keys()) this.defer(key, 0);
     this.wasUnsure = false;
-    for (const [key, { name, body }] of new Map(lsas.map((each) => [version.lsas.keyOf(each.name), each]))) {
-      if (body) this.wanted.set(key, { name, body });
-      else this.wanted.delete(key);
-      const stored = this.scope.database.get(key);
-      const current = stored && this.issued.has(stored) && body?.equals(stored.bytes.subarray(LSA_HEADER_LENGTH));
-      if (!current) this.revise(key);
-      else if (stored.deadline > environment.clock.now()) this.deferred.delete(key);
-    }
+    this.want(lsas);
+  }
+
+  /** What a border router says on behalf of others. */
+  passOn(changes: readonly PassedChange[]): void {
+    this.want(this.advertiser.passOn(this.process.config.routerId, changes));
   }
 
   /** Replaces or flushes the instance in the database: now if the gap allows, and else when it has passed. */
@@ -136,6 +137,19 @@ export class OwnLsas<Content extends LsaFaults> {
 
   close(): void {
     this.turn.cancel();
+  }
+
+  /** Of several with one name, the last counts. */
+  private want(lsas: readonly OwnLsa[]): void {
+    const { version, environment } = this.process;
+    for (const [key, { name, body }] of new Map(lsas.map((each) => [version.lsas.keyOf(each.name), each]))) {
+      if (body) this.wanted.set(key, { name, body });
+      else this.wanted.delete(key);
+      const stored = this.scope.database.get(key);
+      const current = stored && this.issued.has(stored) && body?.equals(stored.bytes.subarray(LSA_HEADER_LENGTH));
+      if (!current) this.revise(key);
+      else if (stored.deadline > environment.clock.now()) this.deferred.delete(key);
+    }
   }
 
   private takeTurn(): void {

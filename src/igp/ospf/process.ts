@@ -1,19 +1,22 @@
-/** An OSPF instance of any version (RFC 2328). Its areas are separate: nothing is summarised from one into another. */
+/** An OSPF instance of any version (RFC 2328). Its areas are separate, unless it is told to be a border router. */
 import { ipv4FromNumber } from '../../common/address.js';
+import type { RouterRoles } from '../../sr/topology/types.js';
 import type { EntrySummary } from '../database.js';
 import type { Environment } from '../environment.js';
 import type { LocalNode, SidChange } from '../local-node.js';
 import { IgpProcess } from '../process.js';
 import { Area } from './area.js';
+import { BorderRouter } from './border/index.js';
 import { OspfBroadcast } from './broadcast.js';
-import type { OspfConfig, OspfInterfaceConfig } from './config.js';
+import type { AreaConfig, OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { OspfContext } from './context.js';
 import { OspfInterface } from './interface.js';
-import type { LsaFaults } from './lsa.js';
+import type { Lsa, LsaFaults } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import type { OspfNetworkType } from './network-type.js';
 import { OspfPointToPoint } from './point-to-point.js';
 import { ScopeDatabase } from './scope.js';
+import { SidPlacement } from './sid-placement.js';
 import type { OspfVersion } from './version.js';
 
 /** From the reserved 240.0.0.0/4, so that it is no router's address. */
@@ -23,9 +26,12 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
   extends IgpProcess<OspfConfig, OspfInterface<Content>>
   implements OspfContext<Content>
 {
-  readonly areas: ReadonlyMap<string, Area<Content>>;
+  readonly areas = new Map<string, Area<Content>>();
   readonly asScope: ScopeDatabase<Content>;
   readonly counts = { originated: 0, received: 0 };
+  placement: SidPlacement;
+  /** While it is meant to be a border router, and until all that it passed on is taken back. */
+  border: BorderRouter | undefined;
 
   constructor(
     environment: Environment,
@@ -39,7 +45,7 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
     this.asScope = new ScopeDatabase(this, { kind: 'as', interfaces }, (lsa) => {
       for (const { asScope, decoder } of this.areas.values()) if (asScope) decoder.note(lsa);
     });
-    this.areas = new Map(config.areas.map((area) => [area.id, new Area(this, area, this.asScope)]));
+    this.placement = new SidPlacement(config);
   }
 
   get entries(): number {
@@ -53,23 +59,50 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
     return this.neighbors.some(({ floods, state }) => floods && state !== 'full');
   }
 
+  override get fault(): string | undefined {
+    return super.fault ?? this.border?.fault;
+  }
+
   protected get flooding(): boolean {
+    if (this.border?.isBehind) return true;
     return this.scopes.some(({ own }) => own.deferred.size > 0) || this.neighbors.some(({ queue }) => queue.size > 0);
   }
 
-  accepts({ routerId, family = 6, extendedLsas = false, areas, interfaces }: OspfConfig): boolean {
+  accepts({ routerId, family = 6, extendedLsas = false, areas }: OspfConfig): boolean {
     const { family: ownFamily = 6, extendedLsas: ownExtended = false } = this.config;
-    const wasExtended = (area: string): boolean =>
-      this.config.areas.find(({ id }) => id === area)?.extendedLsas ?? ownExtended;
+    const keepsItsLsas = ({ id, extendedLsas: wanted = extendedLsas }: AreaConfig): boolean =>
+      this.config.areas.every((area) => area.id !== id || (area.extendedLsas ?? ownExtended) === wanted);
     return (
+      routerId === this.config.routerId &&
       family === ownFamily &&
       extendedLsas === ownExtended &&
-      areas.every((area) => (area.extendedLsas ?? extendedLsas) === wasExtended(area.id)) &&
-      routerId === this.config.routerId &&
-      areas.length === this.areas.size &&
-      areas.every(({ id, type }) => this.areas.get(id)?.type === type) &&
-      interfaces.every(({ name, areaId }) => (this.interfaces.get(name)?.area.id ?? areaId) === areaId)
+      areas.every(keepsItsLsas)
     );
+  }
+
+  /** Only an area that goes or changes its type, and an interface that moves, lose their neighbours. */
+  override configure(config: OspfConfig): void {
+    const hadAreas = this.areas.size > 0;
+    for (const area of this.areas.values())
+      if (!config.areas.some(({ id, type }) => id === area.id && type === area.type)) this.removeArea(area);
+    for (const { name, areaId } of config.interfaces) {
+      const iface = this.interfaces.get(name);
+      if (iface && iface.area.id !== areaId) this.removeInterface(iface, 'the interface moved to another area');
+    }
+    const added = config.areas.filter(({ id }) => !this.areas.has(id));
+    for (const area of added) this.areas.set(area.id, new Area(this, area, this.asScope, config));
+    super.configure(config);
+
+    const [before, border] = [this.placement, this.border];
+    this.placement = new SidPlacement(config);
+    if (BorderRouter.isWanted(config)) this.border ??= new BorderRouter(this, () => this.closeBorder());
+    this.border?.review(this.environment.localNode());
+    const needsSids = added.length > 0 || this.border !== border || !this.placement.equals(before);
+    if (hadAreas && needsSids) this.environment.sidFeed.retell();
+  }
+
+  rolesIn(area: AreaConfig): RouterRoles | undefined {
+    return this.border?.rolesIn(area);
   }
 
   *summaries(): Iterable<EntrySummary> {
@@ -103,7 +136,13 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
 
   /** Each LSA keeps a gap of its own, so it need not wait for the process's. */
   protected advertise(node: LocalNode, changes: readonly SidChange[]): void {
-    for (const { own } of this.scopes) own.originate(node, changes);
+    const { placement } = this;
+    this.border?.review(node, changes);
+    for (const { own, extent } of this.scopes) {
+      if (extent.area)
+        own.originate(placement.nodeIn(extent.area.id, node), placement.changesIn(extent.area.id, changes));
+      else own.originate(node, changes);
+    }
   }
 
   protected originate(): string | undefined {
@@ -121,20 +160,34 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
     for (const area of this.areas.values()) for (const lsa of area.learned()) area.decoder.note(lsa);
   }
 
-  /** Sends the flushes at once, as no timer of ours will run again. */
   protected withdraw(): void {
-    for (const iface of this.interfaces.values()) {
-      const ours = iface.ourLsas();
-      for (const neighbor of iface.adjacencies) {
-        if (neighbor.floods)
-          neighbor.sendUpdates(
-            ours.filter((lsa) => neighbor.takes(lsa)),
-            Infinity,
-          );
-      }
-    }
+    for (const iface of this.interfaces.values()) this.sendFlushes(iface, () => true);
+    this.closeBorder();
     for (const scope of this.scopes) scope.close();
     for (const { restarts } of this.areas.values()) restarts.close();
+  }
+
+  /** At once, as no timer of ours will run for the interface again. */
+  private sendFlushes(iface: OspfInterface<Content>, goes: (lsa: Lsa) => boolean): void {
+    const ours = iface.ourLsas().filter(goes);
+    for (const neighbor of iface.adjacencies) {
+      const taken = neighbor.floods ? ours.filter((lsa) => neighbor.takes(lsa)) : [];
+      neighbor.sendUpdates(taken, Infinity);
+    }
+  }
+
+  /** Our LSAs of the AS stay, since a flush would spread to the other areas. */
+  private removeArea(area: Area<Content>): void {
+    const isOfArea = ({ header }: Lsa): boolean => this.version.lsas.scopeOf(header.type) !== 'as';
+    for (const iface of area.interfaces) this.sendFlushes(iface, isOfArea);
+    for (const iface of area.interfaces) this.removeInterface(iface, 'its area was removed, or has another type');
+    area.close();
+    this.areas.delete(area.id);
+  }
+
+  private closeBorder(): void {
+    this.border?.close();
+    this.border = undefined;
   }
 
   private get scopes(): ScopeDatabase<Content>[] {

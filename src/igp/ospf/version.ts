@@ -186,7 +186,7 @@ export interface Advertiser<Content extends LsaFaults> {
     changes: readonly SidChange[],
   ): { readonly lsas: readonly OwnLsa[]; readonly omission?: string };
   /** The LSAs that change with what a border router says in the scope of an area or of the AS. */
-  passOn?(routerId: string, changes: readonly PassedChange[]): readonly OwnLsa[];
+  passOn(routerId: string, changes: readonly PassedChange[]): readonly OwnLsa[];
   /** What a router-LSA with our id tells of who made it. With `config.borderRouter`, it may have the B and E bits. */
   examine(
     copy: Lsa<Content>,

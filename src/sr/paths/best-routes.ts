@@ -1,7 +1,7 @@
 /** Follows the routes of one source. Each is a derivation, so a change costs only the routes that it can affect. */
 import { familyOf } from '../../common/address.js';
 import { same } from '../../common/same.js';
-import type { BestPath, BestRoute, BestRouteListener, RouterRoute } from '../rib/best-route.js';
+import type { BestPath, BestRoute, BestRouteListener, RouteFollowing, RouterRoute } from '../rib/best-route.js';
 import { currentFor, type RibRoute } from '../rib/index.js';
 import type { Source } from '../topology/elements.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
@@ -10,7 +10,7 @@ import type { Directory } from './directory.js';
 const TOUCHES_A_STEP = 16;
 const NO_ROUTES: readonly RouterRoute[] = [];
 
-export class BestRoutes {
+export class BestRoutes implements RouteFollowing {
   /** Null stands for a prefix that is advertised, but out of reach. */
   private readonly prefixes: Derivations<string, BestRoute | null>;
   private readonly routers: Derivations<string, readonly RouterRoute[]>;
@@ -27,6 +27,7 @@ export class BestRoutes {
     source.watcher = {
       prefixChanged: (prefix) => this.prefixes.touch(prefix),
       routerChanged: (id) => this.routers.touch(id),
+      passesOn: (scope, prefix) => listener.passesOn(scope, prefix),
     };
     const rest = this.touchAll();
     const start = new Derivations<void>(dependencies, () => {
@@ -35,6 +36,10 @@ export class BestRoutes {
       return true;
     });
     start.touch();
+  }
+
+  passingChanged(prefix: string): void {
+    this.directory.passingChanged(prefix);
   }
 
   /** Each derivation goes when its inputs next change. */

@@ -9,7 +9,7 @@ import type { Steps } from '../../common/steps.js';
 import type { Task, Tasks } from '../../common/task.js';
 import type { Label } from '../../common/units.js';
 import type { Fib } from '../fib.js';
-import type { BestRouteListener } from '../rib/best-route.js';
+import type { BestRouteListener, RouteFollowing } from '../rib/best-route.js';
 import type { SidDatabase } from '../sids/database.js';
 import type { NamedSegments } from '../sids/segments.js';
 import { BestRoutes } from './best-routes.js';
@@ -128,11 +128,10 @@ export class ControlPlane {
     this.segments.touch(name);
   }
 
-  /** Tells of the best routes of one source, which has one listener at most, until the result is called. */
-  followRoutes(sourceName: string, listener: BestRouteListener): () => void {
+  /** Tells of the best routes of one source, which has one listener at most. */
+  followRoutes(sourceName: string, listener: BestRouteListener): RouteFollowing {
     const { dependencies, directory } = this;
-    const routes = new BestRoutes(dependencies, directory, directory.topology.sourceNamed(sourceName)!, listener);
-    return () => routes.close();
+    return new BestRoutes(dependencies, directory, directory.topology.sourceNamed(sourceName)!, listener);
   }
 
   /** Works off all changes now, for a reader that cannot wait. */

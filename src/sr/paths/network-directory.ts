@@ -2,7 +2,7 @@
 import type { Family } from '../../common/address.js';
 import { same } from '../../common/same.js';
 import { Rib, type Originator } from '../rib/index.js';
-import type { Report, Vertex, VertexAttributes } from '../topology/elements.js';
+import type { Report, Scope, Vertex, VertexAttributes } from '../topology/elements.js';
 import type { History } from '../topology/history.js';
 import { Network, shortestFor, TopologyDatabase, type Calculation, type GraphChange } from '../topology/index.js';
 import type { AdjacencySid, LinkName, LinkNames } from '../topology/types.js';
@@ -43,6 +43,7 @@ export abstract class NetworkDirectory {
       name: marks<string>(),
       links: marks<Vertex>(),
       route: marks<Vertex>(),
+      passing: marks<string>(),
       up: new TrackedInputs(dependencies, (name: string) => this.links.up.has(name)),
     });
     this.follower = new Derivations(dependencies, () => (this.update(), true));
@@ -84,9 +85,19 @@ export abstract class NetworkDirectory {
   rib(calculation: Calculation): Rib {
     const { network } = this;
     let rib = this.ribs.get(calculation);
-    if (!rib)
-      this.ribs.set(calculation, (rib = new Rib(network.spfsOf(calculation), (prefix) => this.originsOf(prefix))));
+    if (rib) return rib;
+    rib = new Rib(
+      network.spfsOf(calculation),
+      (prefix) => this.originsOf(prefix),
+      (scope, prefix) => this.passesOn(scope, prefix),
+    );
+    this.ribs.set(calculation, rib);
     return rib;
+  }
+
+  /** We have begun or ceased to pass it on into some scope. */
+  passingChanged(prefix: string): void {
+    this.reads.passing.invalidate(prefix);
   }
 
   setLocal(attributes: VertexAttributes): void {
@@ -159,6 +170,11 @@ export abstract class NetworkDirectory {
 
   /** The vertices to which the repairs changed. Undefined if they cannot follow. */
   protected abstract follow(network: Network, change: GraphChange): Vertex[] | undefined;
+
+  private passesOn({ source, name }: Scope, prefix: string): boolean {
+    this.reads.passing.get(prefix);
+    return source.watcher?.passesOn(name, prefix) ?? false;
+  }
 
   private update(): void {
     const { current, reads } = this;

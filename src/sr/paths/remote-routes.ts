@@ -1,6 +1,7 @@
 /** What another router does with a prefix segment, as far as this node can tell. */
 import type { Destination } from '../labels/index.js';
 import { CURRENT, seenFrom, type Originator, type Rib } from '../rib/index.js';
+import type { Report } from '../topology/elements.js';
 import type { ShortestPaths, Vertex } from '../topology/index.js';
 import { compareTypes } from '../topology/route-types.js';
 
@@ -18,24 +19,28 @@ const hears = ({ reports }: Vertex, { report }: Originator): boolean =>
  * The originators to which the readers of a segment may send it, or none if one of them has no route. It takes no SPF
  * of theirs, which would cost one for each router that any list names: in a scope, they reach what we reach.
  */
-export function originsFrom(rib: Rib, readers: readonly Vertex[], { origins }: Destination): Originator[] {
+export function originsFrom(rib: Rib, readers: readonly Vertex[], { origins, sid }: Destination): Originator[] {
+  const hearsUs = (reader: Vertex): boolean => reader.reports.some(({ scope }) => rib.passesOn(scope, sid.target));
   const reached = rib.candidates(origins, CURRENT).map(({ origin }) => origin);
-  if (reached.length === 1) return readers.every((reader) => hears(reader, reached[0]!)) ? reached : [];
+  if (reached.length === 1)
+    return readers.every((reader) => hears(reader, reached[0]!) || hearsUs(reader)) ? reached : [];
   const chosen: Originator[] = [];
+  let crossesUs = false;
   for (const reader of readers) {
     const heard = reached.filter((origin) => hears(reader, origin));
-    if (heard.length === 0) return [];
+    if (heard.length === 0 && !hearsUs(reader)) return [];
+    crossesUs ||= heard.length === 0;
     for (const origin of heard) if (!heard.some((other) => outranks(other, origin))) chosen.push(origin);
   }
   // A border router passes it on, to an owner in another scope.
-  return readers.length === 0 || chosen.some(({ readvertised }) => readvertised) ? reached : chosen;
+  return readers.length === 0 || crossesUs || chosen.some(({ readvertised }) => readvertised) ? reached : chosen;
 }
 
 const outranks = (a: Originator, b: Originator): boolean =>
   a.report.source === b.report.source && compareTypes(a, b) < 0;
 
 /** The shortest paths of a segment from `start`, and on from each border router whose own route we can see. */
-export function legsFrom(rib: Rib, start: Vertex, { origins, local }: Destination): Leg[] {
+export function legsFrom(rib: Rib, start: Vertex, { origins, local, sid }: Destination): Leg[] {
   const legs: Leg[] = [];
   const starts = new Set([start]);
   for (const from of starts) {
@@ -46,6 +51,16 @@ export function legsFrom(rib: Rib, start: Vertex, { origins, local }: Destinatio
       if (origin.readvertised) starts.add(end);
     }
     for (const [tree, each] of ends) legs.push({ tree, ends: each });
+    if (ends.size > 0 || local) continue;
+    // The database does not have what we pass on as a border router.
+    for (const spf of rib.spfs) {
+      const { self } = spf.graph.all;
+      const isToldByUs = (report: Report): boolean =>
+        spf.graph.includes(report) && rib.passesOn(report.scope, sid.target);
+      if (from === self || !from.reports.some(isToldByUs)) continue;
+      legs.push({ tree: spf.from(from), ends: [self] });
+      starts.add(self);
+    }
   }
   if (!local || legs.length > 0) return legs;
   // The database does not have our own prefixes. Each of our scopes is taken to have them, level 1 first.

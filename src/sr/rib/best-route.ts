@@ -31,7 +31,15 @@ export interface BestRouteListener {
   prefixChanged(prefix: string, route: BestRoute | undefined): void;
   /** One for each scope in which a path leads to it. */
   routerChanged(id: string, routes: readonly RouterRoute[]): void;
+  /** Whether the border router advertises the prefix in a scope, so that the routers there send it to this node. */
+  passesOn(scope: string, prefix: string): boolean;
 }
 
-/** Tells of all routes that there are, and then of each change, until the result is called. */
-export type FollowRoutes = (listener: BestRouteListener) => () => void;
+export interface RouteFollowing {
+  /** `passesOn` has another answer for the prefix. */
+  passingChanged(prefix: string): void;
+  close(): void;
+}
+
+/** Tells of all routes that there are, and then of each change, until it is closed. */
+export type FollowRoutes = (listener: BestRouteListener) => RouteFollowing;

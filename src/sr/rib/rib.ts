@@ -1,15 +1,16 @@
 /** The routes of one topology and algorithm, over all instances and scopes. */
 import { bitsOf, familyOf, formatPrefix, parsePrefix } from '../../common/address.js';
+import type { Report } from '../topology/elements.js';
 import { PrefixReport, type Scope, type ShortestPaths, type Spf, type Vertex } from '../topology/index.js';
 import { isExternal, type RouteType } from '../topology/route-types.js';
 import { baseOfScope } from '../topology/topologies.js';
+import { barsExternals, isBackbone, isLeftAside, isOfNssa } from './areas.js';
 import { CURRENT, type Originator, type RibRoute, type Viewpoint } from './route.js';
 import { byCost, byType } from './selection.js';
 
-const isBackbone = ({ name }: Scope): boolean => name === '0.0.0.0';
-
 /** That of a route to a router, as against one to a prefix. */
-function typeWithin(scope: Scope): RouteType {
+function typeWithin({ scope, attributes }: Report): RouteType {
+  if (attributes.beyondArea) return 'inter-area';
   const name = baseOfScope(scope.name);
   return name === 'level-1' || name === 'level-2' ? name : 'intra-area';
 }
@@ -18,6 +19,8 @@ export class Rib {
   constructor(
     readonly spfs: readonly Spf[],
     private readonly originsOf: (prefix: string) => readonly Originator[],
+    /** Whether this node, as a border router, advertises the prefix in a scope. The database does not have that. */
+    readonly passesOn: (scope: Scope, prefix: string) => boolean = () => false,
   ) {}
 
   /** The routes in use to the prefix that `origins` advertise. None if it cannot be reached. */
@@ -27,7 +30,8 @@ export class Rib {
 
   /** Those among which the cost decides. All routers that hear the same originators agree on them. */
   preferred(origins: readonly Originator[], viewpoint: Viewpoint): readonly RibRoute[] {
-    return byType(this.candidates(origins, viewpoint));
+    const routes = this.candidates(origins, viewpoint);
+    return byType(routes.some(isLeftAside) ? routes.filter((route) => !isLeftAside(route)) : routes);
   }
 
   /** A route for each originator and each scope that leads to it. */
@@ -48,7 +52,7 @@ export class Rib {
   /** Our routes to a router: those that a prefix of its own would have. */
   toRouter(vertex: Vertex): readonly RibRoute[] {
     const origins = vertex.reports.map(
-      (report) => new PrefixReport(report, { prefix: vertex.id, metric: 0, routeType: typeWithin(report.scope) }),
+      (report) => new PrefixReport(report, { prefix: vertex.id, metric: 0, routeType: typeWithin(report) }),
     );
     return this.best(origins, CURRENT);
   }
@@ -58,7 +62,7 @@ export class Rib {
     const connected = connectedRoute(origin, address, spf, viewpoint(spf));
     if (connected) return [connected];
     const { source, scope } = origin.report;
-    const inNssa = origin.routeType === 'nssa-1' || origin.routeType === 'nssa-2';
+    const inNssa = isOfNssa(origin);
     for (let length = bitsOf(familyOf(address)); length >= 0; length--) {
       const covering = this.originsOf(formatPrefix(parsePrefix(`${address}/${length}`)));
       const internal = covering.filter((each) => each.report.source === source && !isExternal(each));
@@ -67,7 +71,7 @@ export class Rib {
       return routes.flatMap((route) => {
         const intraArea = route.origin.routeType !== 'inter-area';
         const area = route.origin.report.scope;
-        if (inNssa && !(intraArea && area === scope)) return [];
+        if (inNssa ? !(intraArea && area === scope) : barsExternals(route.tree.root, area)) return [];
         return { ...route, origin, cost: route.cost + origin.metric, exitsNearby: intraArea && !isBackbone(area) };
       });
     }

@@ -12,7 +12,11 @@ export interface Source {
   /** An IGP's. What is deleted from configuration is simply gone. */
   readonly history?: History;
   /** Only while its routes are followed. */
-  watcher?: { prefixChanged(prefix: string): void; routerChanged(id: string): void };
+  watcher?: {
+    prefixChanged(prefix: string): void;
+    routerChanged(id: string): void;
+    passesOn(scope: string, prefix: string): boolean;
+  };
 }
 
 /** A level or an area. A static source has one, without a name. */

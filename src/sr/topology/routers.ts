@@ -101,10 +101,13 @@ export class Routers {
 
   private verticesOf(id: string, routers: readonly Report[][]): Map<string, Pick<Vertex, 'attributes' | 'reports'>> {
     const vertices = new Map<string, Pick<Vertex, 'attributes' | 'reports'>>();
-    for (const reports of routers) {
+    const rank = (reports: readonly Report[]): number => Number(attributesOf(reports).beyondArea ?? false);
+    for (const reports of routers.length > 1 ? routers.toSorted((a, b) => rank(a) - rank(b)) : routers) {
       const [first, attributes, shared] = [reports[0]!, attributesOf(reports), vertices.get(id)];
-      // Two routers of one source are two routers, even if a mistake has given them one router id.
-      if (id === this.self.id || shared?.reports.some(({ source }) => source === first.source))
+      // One area may know only from summaries a router that is in another.
+      if (shared && attributes.beyondArea) vertices.set(id, { ...shared, reports: shared.reports.concat(reports) });
+      // Otherwise two routers of one source are two routers, even if a mistake has given them one router id.
+      else if (id === this.self.id || shared?.reports.some(({ source }) => source === first.source))
         vertices.set(privateIdOf(first), { attributes, reports });
       else if (!shared) vertices.set(id, { attributes, reports });
       else

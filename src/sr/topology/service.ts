@@ -1,6 +1,6 @@
 /** What an IGP needs of the paths, besides a topology source. */
 import type { Signal } from '../../common/signal.js';
-import type { BestRouteListener } from '../rib/best-route.js';
+import type { BestRouteListener, RouteFollowing } from '../rib/best-route.js';
 import type { AdjacencySid, Capabilities, Protocol, TopologySource } from './types.js';
 
 /** The adjacency-sid container of RFC 9020's igp-interface grouping. */
@@ -40,8 +40,8 @@ export interface MultiTopologySids {
 export interface TopologyService {
   /** `name` is shown to the user, and must be unique. */
   source(name: string, protocol: Protocol): TopologySource;
-  /** Tells of the best routes of the source with this name, until the result is called. */
-  followRoutes(sourceName: string, listener: BestRouteListener): () => void;
+  /** Tells of the best routes of the source with this name. */
+  followRoutes(sourceName: string, listener: BestRouteListener): RouteFollowing;
   /** Who is on a LAN, as one client of its SIDs sees it. Undefined if the interface is none. Call it from a task. */
   setLan(client: string, interfaceName: string, neighbors: readonly LanNeighbor[] | undefined): void;
   /** To advertise. */

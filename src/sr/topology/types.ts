@@ -100,6 +100,8 @@ export interface Router extends Capabilities {
   readonly pseudonode?: boolean;
   /** In this scope. Left out if it has none. */
   readonly roles?: RouterRoles;
+  /** Of this agent: the scope is a stub area or an NSSA, which the external routes of the AS do not enter. */
+  readonly inStubArea?: boolean;
   /** An OSPF AS boundary router of another area, which this one knows only from summaries. */
   readonly beyondArea?: boolean;
   readonly routerId?: string;

@@ -3,11 +3,17 @@ import { familyOf, ipv4FromNumber, ipv4ToNumber } from '../../../common/address.
 import { flag, ipv4, join, u16, u32, u8, words } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
 import type { AdjacencySid, TopologyLink } from '../../../sr/topology/types.js';
-import { isHost, prefixesOf, type LocalMapping, type LocalSegmentRouting } from '../../local-node.js';
+import {
+  isHost,
+  prefixesOf,
+  type LocalMapping,
+  type LocalPrefixSid,
+  type LocalSegmentRouting,
+} from '../../local-node.js';
 import { lastHopFlags, sidBytes } from '../../sids.js';
-import { adjacencySidFlags, MAX_LINK_METRIC, PREFIX_SID_FLAG, tlv } from '../codes.js';
-import type { AdvertisedInterface, TransitNetwork } from '../version.js';
-import { INTRA_AREA_ROUTE, LINK_TLV, LINK_TYPE, PREFIX_FLAG, PREFIX_TLV, SUB_TLV } from './codes.js';
+import { adjacencySidFlags, MAX_LINK_METRIC, PREFIX_SID_FLAG, ROUTER_BIT, tlv } from '../codes.js';
+import type { AdvertisedInterface, Self, TransitNetwork } from '../version.js';
+import { LINK_TLV, LINK_TYPE, PREFIX_FLAG, PREFIX_TLV, ROUTE_TYPE, SUB_TLV } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
 
 /** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
@@ -39,13 +45,14 @@ export function stubLinkOf(prefix: string, metric: number): RouterLink {
   return { type: LINK_TYPE.stub, id: addressOf(prefix), data: ipv4FromNumber(maskOf(lengthOf(prefix))), metric };
 }
 
-export function routerBody(links: readonly RouterLink[]): Buffer {
+export function routerBody(links: readonly RouterLink[], roles: Self['roles']): Buffer {
   const entries = links.flatMap(({ id, data, type, metric }) => [
     ipv4ToNumber(id),
     ipv4ToNumber(data),
     (type << 24) | (metric & 0xffff),
   ]);
-  return words(links.length, ...entries);
+  const bits = flag(ROUTER_BIT.B, roles?.areaBorder) | flag(ROUTER_BIT.E, roles?.asBoundary);
+  return words((bits << 24) | links.length, ...entries);
 }
 
 /** RFC 8665 §7.4.2: on a LAN, the Adj-SID leads to the DR. */
@@ -72,15 +79,25 @@ export function prefixBody(prefix: string, sr: LocalSegmentRouting, nodeFlag: bo
   const node = nodeFlag ?? sids.some((sid) => sid.node);
   const flags = flag(PREFIX_FLAG.N, node) | flag(PREFIX_FLAG.E, sr.capabilities.entropyCapable);
   if (sids.length === 0 && !(flags && isHost(prefix))) return undefined;
+  return extendedPrefixBody(prefix, ROUTE_TYPE.intraArea, isHost(prefix) ? flags : 0, sids);
+}
+
+/** RFC 7684 §2.1. */
+export function extendedPrefixBody(
+  prefix: string,
+  routeType: number,
+  flags: number,
+  sids: readonly LocalPrefixSid[],
+): Buffer {
   const subTlvs = sids.map(({ lastHop, algorithm, index }) =>
     prefixSidTlv(lastHopFlags(lastHop, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E), algorithm, index),
   );
-  const start = u8(INTRA_AREA_ROUTE, lengthOf(prefix), 0, isHost(prefix) ? flags : 0);
+  const start = u8(routeType, lengthOf(prefix), 0, flags);
   return tlv(PREFIX_TLV.prefix, start, ipv4(addressOf(prefix)), ...subTlvs);
 }
 
 /** RFC 8665 §7.1: a mapping server uses the range TLV, even for one prefix. */
-export function rangeBody({ prefix, count, algorithm, index }: LocalMapping): Buffer {
-  const start = join(u8(lengthOf(prefix), 0), u16(count), u32(0), ipv4(addressOf(prefix)));
+export function rangeBody({ prefix, count, algorithm, index }: LocalMapping, flags = 0): Buffer {
+  const start = join(u8(lengthOf(prefix), 0), u16(count), u8(flags, 0, 0, 0), ipv4(addressOf(prefix)));
   return tlv(PREFIX_TLV.range, start, prefixSidTlv(PREFIX_SID_FLAG.M, algorithm, index));
 }

@@ -3,16 +3,18 @@ import { familyOf, ipv4FromNumber } from '../../../common/address.js';
 import { addressOf } from '../../../common/prefix.js';
 import type { ReceivedCopy } from '../../identity.js';
 import { isOnOurLinks, mappingKey, nodeFlagsOf, type SidChange } from '../../local-node.js';
-import { MAX_LINK_METRIC } from '../codes.js';
+import { MAX_LINK_METRIC, ROUTER_BIT } from '../codes.js';
 import type { OspfConfig } from '../config.js';
 import { informationBody } from '../information.js';
 import { LsaIds } from '../lsa-ids.js';
 import type { FloodingScope } from '../lsa.js';
+import type { PassedChange } from '../passed-on.js';
 import { RangeCuts } from '../range.js';
 import { stubsOf } from '../stubs.js';
 import type { AdvertisedInterface, Advertiser, OwnLsa, Self } from '../version.js';
 import { linkBody, linkOf, mostAdjacencySids, MOST_ROUTER_LINKS } from './advertisement.js';
 import { networkBody, prefixBody, rangeBody, routerBody, stubLinkOf, subnetOf } from './advertisement.js';
+import { BorderLsas } from './border-lsas.js';
 import { LINK_TYPE, LS_TYPE, OPAQUE_TYPE } from './codes.js';
 import type { LsaContent, RouterLink } from './lsa-content.js';
 import { lanId, type Ospfv2Lsa } from './lsas.js';
@@ -31,6 +33,7 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
   private ofInterfaces: readonly string[] = [];
   private readonly hosts = new Set<string>();
   private readonly cuts = new RangeCuts();
+  private border: BorderLsas | undefined;
 
   constructor(private readonly scope: FloodingScope) {}
 
@@ -72,11 +75,16 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
       if (links.length >= MOST_ROUTER_LINKS) break;
       if (!stubs.has(host)) links.push(stubLinkOf(host, 0));
     }
-    const body = routerBody(links.slice(0, MOST_ROUTER_LINKS));
+    const body = routerBody(links.slice(0, MOST_ROUTER_LINKS), self.roles);
     return {
       lsas: [{ name: { type: LS_TYPE.router, id: router, router }, body }, ...this.networkLsas(self), ...lsas],
       omission: omissionOf(wanted - MOST_ROUTER_LINKS, this.cuts.total, self),
     };
+  }
+
+  passOn(routerId: string, changes: readonly PassedChange[]): OwnLsa[] {
+    const border = (this.border ??= new BorderLsas(this.scope, this.ids));
+    return changes.flatMap((change) => border.lsasOf(routerId, change));
   }
 
   examine(copy: Ospfv2Lsa, config: OspfConfig): Pick<ReceivedCopy, 'foreign' | 'lans'> {
@@ -139,9 +147,10 @@ function omissionOf(leftOut: number, notUnicast: number, { interfaces, node }: S
 }
 
 /** No agent made it; or one did that carries transit traffic, on numbered links none of which is ours. */
-function isForeign({ header, content: { router } }: Ospfv2Lsa, { interfaces }: OspfConfig): boolean {
+function isForeign({ header, content: { router } }: Ospfv2Lsa, { interfaces, borderRouter }: OspfConfig): boolean {
+  const ourBits = borderRouter ? ROUTER_BIT.B | ROUTER_BIT.E : 0;
   const links = router?.links.filter(({ type }) => type !== LINK_TYPE.stub) ?? [];
-  if (((header.options ?? 0) & ~OPTION.E) !== OPTION.O || router?.bits) return true;
+  if (((header.options ?? 0) & ~OPTION.E) !== OPTION.O || (router?.bits ?? 0) & ~ourBits) return true;
   if (links.some(({ type }) => type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit)) return true;
   if (links.every(({ metric }) => metric === MAX_LINK_METRIC)) return false;
   // An unnumbered link has its interface's index here.

@@ -21,6 +21,7 @@ export const SUB_TLV = { prefixSid: 2, adjacencySid: 2, lanAdjacencySid: 3 };
 export const PREFIX_FLAG = { A: 0x80, N: 0x40, E: 0x20 };
 export const RANGE_FLAG = { IA: 0x80 };
 
-export const INTRA_AREA_ROUTE = 1;
+/** RFC 7684 §2.1. */
+export const ROUTE_TYPE = { intraArea: 1, interArea: 3, external: 5 };
 
 export const isOpaque = (type: number): boolean => type >= LS_TYPE.linkOpaque;

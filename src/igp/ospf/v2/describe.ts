@@ -1,6 +1,6 @@
 /** OSPFv2's LSAs and dropped packets as they are shown to a user. */
 import { ipv4ToNumber } from '../../../common/address.js';
-import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG } from '../codes.js';
+import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, ROUTER_BIT } from '../codes.js';
 import type { LsaHeader } from '../lsa.js';
 import { PACKET_KINDS, type PacketKind } from '../packet.js';
 import { isOpaque, PREFIX_FLAG, RANGE_FLAG } from './codes.js';
@@ -11,8 +11,7 @@ import type { Ospfv2Lsa } from './lsas.js';
 export const OSPF_FLAGS = {
   /** RFC 2328 A.2, and the RFCs that have taken its other bits. */
   options: { MT: 0x01, E: 0x02, MC: 0x04, P: 0x08, DC: 0x20, O: 0x40, DN: 0x80 },
-  /** RFC 2328 A.4.2, and RFC 3101 for Nt. */
-  router: { B: 0x01, E: 0x02, V: 0x04, Nt: 0x10 },
+  router: ROUTER_BIT,
   prefix: PREFIX_FLAG,
   range: RANGE_FLAG,
   prefixSid: PREFIX_SID_FLAG,

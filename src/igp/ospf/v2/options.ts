@@ -3,7 +3,7 @@ import type { AreaType } from '../config.js';
 import type { OptionRules } from '../version.js';
 import { isOpaque } from './codes.js';
 
-export const OPTION = { E: 0x02, N: 0x08, O: 0x40 };
+export const OPTION = { E: 0x02, N: 0x08, P: 0x08, O: 0x40 };
 
 /** The E and N bits, on which neighbours must agree. */
 const OF_AREA: Record<AreaType, number> = { normal: OPTION.E, stub: 0, nssa: OPTION.N };

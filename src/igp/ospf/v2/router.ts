@@ -4,13 +4,14 @@ import { ipv4Prefix } from '../../../common/prefix.js';
 import type { AdvertisedPrefix, TopologyLink } from '../../../sr/topology/types.js';
 import type { LearnedRouter } from '../../learned-routers.js';
 import { mappedLastHop } from '../../sids.js';
-import { adjacencySidOf, assembleRouter, outsiderId, type PrefixExtension } from '../assembly.js';
+import { adjacencySidOf, assembleRouter, outsiderId, type MappedRange, type PrefixExtension } from '../assembly.js';
 import { LS_INFINITY } from '../codes.js';
 import type { Assembly } from '../decoder.js';
-import { INTRA_AREA_ROUTE, LINK_TYPE, LS_TYPE, PREFIX_FLAG } from './codes.js';
+import { LINK_TYPE, LS_TYPE, PREFIX_FLAG, RANGE_FLAG, ROUTE_TYPE } from './codes.js';
 import type { LsaContent, RouterLink } from './lsa-content.js';
 import { lanId, ownerOf, type Ospfv2Lsa } from './lsas.js';
 import type { ExtendedLink, ExtendedPrefix } from './opaque.js';
+import { OPTION } from './options.js';
 
 export const ASSEMBLY: Assembly<LsaContent> = {
   ownerOf,
@@ -42,23 +43,24 @@ function lanOf(lsas: readonly Ospfv2Lsa[]): LearnedRouter | undefined {
 
 /** `lsas` are all of one router's, and none is flushed. */
 function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: number | undefined): LearnedRouter {
-  const routerLinks = lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === routerId)?.content
-    .router?.links;
+  const { links: routerLinks, bits } =
+    lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === routerId)?.content.router ?? {};
   // RFC 8665 §3.1, RFC 7684 §2: the narrowest scope counts, and then the lowest opaque id.
   const opaque = lsas
     .filter(({ header }) => header.type >= LS_TYPE.areaOpaque)
-    .map((lsa) => ({ rank: lsa.header.type * 2 ** 32 + ipv4ToNumber(lsa.header.id), content: lsa.content }))
+    .map((lsa) => ({ rank: lsa.header.type * 2 ** 32 + ipv4ToNumber(lsa.header.id), lsa }))
     .sort((a, b) => a.rank - b.rank)
-    .map(({ content }) => content);
+    .map(({ lsa }) => lsa);
   const inArea = routerLinks !== undefined;
-  const extendedLinks = opaque.flatMap(({ link }) => link ?? []);
+  const extendedLinks = opaque.flatMap(({ content }) => content.link ?? []);
   const parts = {
     inArea,
-    informations: opaque.flatMap(({ information }) => information ?? []),
+    bits,
+    informations: opaque.flatMap(({ content }) => content.information ?? []),
     links: [...linksOf(routerLinks ?? [], extendedLinks), ...lsas.flatMap(outsiderLinkOf)],
     routes: [...stubsOf(routerLinks ?? []), ...lsas.flatMap((lsa) => foreignPrefixOf(lsa, inArea))],
-    extensions: opaque.flatMap(({ prefixes = [] }) => prefixes.map(extensionOf)),
-    ranges: opaque.flatMap(({ ranges = [] }) => ranges),
+    extensions: opaque.flatMap((lsa) => lsa.content.prefixes?.map((each) => extensionOf(lsa, each)) ?? []),
+    ranges: opaque.flatMap(rangesOf),
   };
   return assembleRouter(routerId, parts, codePoint);
 }
@@ -97,16 +99,28 @@ function foreignPrefixOf({ header, content: { summary, external } }: Ospfv2Lsa, 
   if (!external) return [{ ...common, routeType: 'inter-area' }];
   const routeType = `${inNssa ? 'nssa' : 'external'}-${external.type2 ? 2 : 1}` as const;
   const forwardingAddress = external.forwardingAddress === '0.0.0.0' ? undefined : external.forwardingAddress;
-  return [{ ...common, routeType, forwardingAddress, beyondArea: !inArea }];
+  const propagation = inNssa && (header.options ?? 0) & OPTION.P ? { tag: external.tag } : undefined;
+  return [{ ...common, routeType, forwardingAddress, beyondArea: !inArea, propagation }];
 }
 
-function extensionOf({ prefix, routeType, flags, sids }: ExtendedPrefix): PrefixExtension {
+function reachOf({ header }: Ospfv2Lsa, isInterArea: boolean): MappedRange['reach'] {
+  if (header.type === LS_TYPE.asOpaque) return 'domain';
+  return isInterArea ? 'inter-area' : undefined;
+}
+
+function rangesOf(lsa: Ospfv2Lsa): MappedRange[] {
+  const { ranges = [] } = lsa.content;
+  return ranges.map((range) => ({ ...range, reach: reachOf(lsa, (range.flags & RANGE_FLAG.IA) !== 0) }));
+}
+
+function extensionOf(lsa: Ospfv2Lsa, { prefix, routeType, flags, sids }: ExtendedPrefix): PrefixExtension {
   return {
     prefix,
-    foreign: routeType > INTRA_AREA_ROUTE,
+    foreign: routeType > ROUTE_TYPE.intraArea,
     attached: (flags & PREFIX_FLAG.A) !== 0,
     node: (flags & PREFIX_FLAG.N) !== 0,
     entropyCapable: (flags & PREFIX_FLAG.E) !== 0,
+    reach: reachOf(lsa, routeType === ROUTE_TYPE.interArea),
     sids,
   };
 }

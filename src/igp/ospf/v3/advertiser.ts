@@ -3,7 +3,7 @@ import { familyOf, type Family } from '../../../common/address.js';
 import { flag, join } from '../../../common/bytes.js';
 import type { ReceivedCopy } from '../../identity.js';
 import { isHost, nodeFlagsOf, type LocalMapping, type SidChange } from '../../local-node.js';
-import { MAX_LINK_METRIC } from '../codes.js';
+import { MAX_LINK_METRIC, ROUTER_BIT } from '../codes.js';
 import type { OspfConfig } from '../config.js';
 import { informationBody } from '../information.js';
 import type { FloodingScope } from '../lsa.js';
@@ -15,7 +15,7 @@ import { lanPrefixesOf, linkEndOf, linksOf, MOST_ADJACENCY_SIDS, MOST_LINK_PREFI
 import { neighborEndOf, ownAttributes, prefixOf, RangeSids, spread, subnetsOf } from './advertisement.js';
 import { intraAreaBody, intraAreaBytes, linkBytes, linkEndBody, networkBody, rangeTlv } from './bodies.js';
 import { routerBody, type PrefixOwner } from './bodies.js';
-import { fullModeOf, INFORMATION, isExtended, LINK_TYPE, ROUTER_BIT, typeOf, type FullMode } from './codes.js';
+import { fullModeOf, INFORMATION, isExtended, LINK_TYPE, typeOf, type FullMode } from './codes.js';
 import type { Ospfv3Content, Ospfv3Link, Ospfv3Lsa, Ospfv3Prefix, Ospfv3Router } from './lsa-content.js';
 import { lanId } from './lsas.js';
 import { OPTION, optionsOf } from './options.js';

@@ -71,6 +71,5 @@ export const SUB_TLV = { routeTag: 3, prefixSid: 4, adjacencySid: 5, lanAdjacenc
 export const RANGE_FAMILY = { 4: 0, 6: 1 };
 
 export const LINK_TYPE = { pointToPoint: 1, transit: 2, virtual: 4 };
-export const ROUTER_BIT = { B: 0x01, E: 0x02, V: 0x04, Nt: 0x10 };
 export const PREFIX_OPTION = { NU: 0x01, LA: 0x02, P: 0x08, DN: 0x10, N: 0x20, E: 0x40 };
 export const EXTERNAL_FLAG = { T: 0x01, F: 0x02, E: 0x04 };

@@ -1,6 +1,6 @@
 /** Puts the LSAs of one router together, and those of the LANs whose designated router it is (RFC 5340 §4.8). */
 import { ipv4ToNumber, isLinkLocal, type Family } from '../../../common/address.js';
-import type { AdvertisedPrefix, RouterRoles, TopologyLink } from '../../../sr/topology/types.js';
+import type { AdvertisedPrefix, TopologyLink } from '../../../sr/topology/types.js';
 import type { Decodings } from '../../decodings.js';
 import type { LearnedRouter } from '../../learned-routers.js';
 import { isHost } from '../../local-node.js';
@@ -11,7 +11,7 @@ import { AreaDecoder, type Assembly } from '../decoder.js';
 import type { LsaName } from '../lsa.js';
 import type { RouterDecoder } from '../version.js';
 import { carriesTopology, EXTERNAL_FLAG, isExtended, kindOf, LINK_TYPE, PREFIX_OPTION } from './codes.js';
-import { ROUTER_BIT, type FullMode } from './codes.js';
+import type { FullMode } from './codes.js';
 import type { Ospfv3Content, Ospfv3Link, Ospfv3Lsa, Ospfv3Prefix, Ospfv3Router } from './lsa-content.js';
 import { lanId, scopeOf } from './lsas.js';
 import { OPTION } from './options.js';
@@ -58,6 +58,7 @@ class Ospfv3Assembly implements Assembly<Ospfv3Content> {
     const inArea = fragments.length > 0;
     const parts = {
       inArea,
+      bits: fragments[0]?.bits,
       informations: ranked.flatMap(({ content }) => content.information ?? []),
       links: [...linksOf(routerId, fragments, extended), ...topology.flatMap(outsiderLinkOf)],
       routes: topology.flatMap((lsa) => routesOf(lsa, inArea)),
@@ -66,9 +67,7 @@ class Ospfv3Assembly implements Assembly<Ospfv3Content> {
     };
     const router = assembleRouter(routerId, parts, codePoint);
     // A.2: no route leads through a router without the R bit.
-    return inArea
-      ? { ...router, roles: rolesOf(fragments[0]!), overload: !(fragments[0]!.options & OPTION.R) }
-      : router;
+    return inArea ? { ...router, overload: !(fragments[0]!.options & OPTION.R) } : router;
   }
 
   lansOf(routerId: string, lsas: readonly Ospfv3Lsa[]): [string, LearnedRouter][] {
@@ -104,13 +103,6 @@ function inOrder(lsas: readonly Ospfv3Lsa[]): Ospfv3Lsa[] {
     .map((lsa) => ({ lsa, rank: rankOf(lsa.header) }))
     .sort((a, b) => a.rank - b.rank)
     .map(({ lsa }) => lsa);
-}
-
-function rolesOf({ bits }: Ospfv3Router): RouterRoles | undefined {
-  if (bits === 0) return undefined;
-  const has = (bit: number): boolean => (bits & bit) !== 0;
-  const { B, E, V, Nt } = ROUTER_BIT;
-  return { areaBorder: has(B), asBoundary: has(E), virtualLinkEnd: has(V), translator: has(Nt) };
 }
 
 function linksOf(routerId: string, fragments: readonly Ospfv3Router[], extended: readonly Ospfv3Lsa[]): TopologyLink[] {
@@ -217,6 +209,12 @@ function rangesOf(extended: readonly Ospfv3Lsa[]): MappedRange[] {
       const sids = tlv.sids!.filter((sid) => isMapping(tlv, sid));
       return sids.length > 0 ? { prefix: tlv.prefix, size: 1, sids } : [];
     });
-    return [...ranges, ...singles];
+    return [...ranges, ...singles].map((range) => ({ ...range, reach: reachOf(lsa) }));
   });
+}
+
+/** RFC 8666 §8.1: the type of its LSA says that a range comes from another area. */
+function reachOf({ header: { type } }: Ospfv3Lsa): MappedRange['reach'] {
+  if (scopeOf(type) === 'as') return 'domain';
+  return kindOf(type) === 'interAreaPrefix' ? 'inter-area' : undefined;
 }
