@@ -71,7 +71,7 @@ describe('the engine', () => {
     await commit(threeClaims(3));
     assert.deepEqual(labels(), { 15000: 'tunnel:t', 15001: 'segment:s', 15002: 'adjacency:east' });
     assert.equal(remembered['sids/local/adjacency:east'], '15002');
-    assert.equal(engine.topology.local.adjacencySids('east')[0].label, 15002);
+    assert.equal(engine.topology.local.adjacencySids('link', 'east')[0].label, 15002);
   });
 
   it('refuses a claim that does not fit at its origin', () => {

@@ -29,7 +29,7 @@ export class Carriers {
     if (route.type === 'link') {
       if (unaffiliated) return noCarrier('an MPLS-in-UDP link does not loop Echo packets back');
       this.links ??= new LinkChannel(this.context.service('mpls'), this.table);
-      return this.links.open(route.interface);
+      return this.links.open(route.interface, route.farEnd);
     }
     if (route.type === 'single-hop' && unaffiliated) return this.openEcho(route, false, owner);
     return new IpCarrier(this.udp, route, owner, sourcePort);

@@ -6,11 +6,14 @@ import type { BfdCarrier } from './carrier.js';
 
 const BFD_CHANNEL = 0x0007;
 
+const keyOf = (link: string, farEnd: string): string => `${farEnd} ${link}`;
+
 export class LinkChannel implements Demultiplexer {
   readonly channel = 'link';
   readonly ttl = MAX_TTL;
-  /** The link of the packet that is being handled. */
+  /** Where the packet that is being handled came from. */
   private link = '';
+  private farEnd = '';
   private readonly sessions = new Map<string, Session>();
 
   constructor(
@@ -22,6 +25,7 @@ export class LinkChannel implements Demultiplexer {
         // Under more labels than the GAL, a packet belongs to a path and not to the link.
         if (type !== BFD_CHANNEL || packet.depth > 1) return false;
         this.link = packet.interface;
+        this.farEnd = packet.farEnd;
         table.receive(packet.bytes, packet.offset, packet.length, this);
         return true;
       },
@@ -33,16 +37,18 @@ export class LinkChannel implements Demultiplexer {
   }
 
   select(): Session | undefined {
-    return this.sessions.get(this.link);
+    return this.sessions.get(keyOf(this.link, this.farEnd));
   }
 
-  open(link: string): BfdCarrier {
+  open(link: string, farEnd = ''): BfdCarrier {
+    const key = keyOf(link, farEnd);
     return {
       fault: undefined,
-      attach: (session) => this.sessions.set(link, session),
-      send: (bytes, packet: ControlPacket) => this.forwarding.sendOnLink(link, BFD_CHANNEL, bytes, 0, packet.length),
-      check: (arrival) => (arrival === this && this.link === link ? undefined : 'wrong-path'),
-      close: () => this.sessions.delete(link),
+      attach: (session) => this.sessions.set(key, session),
+      send: (bytes, packet: ControlPacket) =>
+        this.forwarding.sendOnLink(link, BFD_CHANNEL, bytes, 0, packet.length, farEnd),
+      check: (arrival) => (arrival === this && this.link === link && this.farEnd === farEnd ? undefined : 'wrong-path'),
+      close: () => this.sessions.delete(key),
     };
   }
 }

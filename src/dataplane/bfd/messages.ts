@@ -25,8 +25,8 @@ export interface MultihopRoute {
 export type BfdRoute =
   | SingleHopRoute
   | MultihopRoute
-  /** The control channel of an MPLS-in-UDP link. */
-  | { readonly type: 'link'; readonly interface: string }
+  /** The control channel of an MPLS-in-UDP link. On a LAN it has the neighbour's remote address. */
+  | { readonly type: 'link'; readonly interface: string; readonly farEnd?: string }
   | { readonly type: 'none'; readonly cause: string };
 
 export interface SessionSpec {

@@ -10,16 +10,16 @@ export interface PortName {
 }
 
 export interface PortSpec {
-  /** The host's interface of that name, or the control channel of an MPLS-in-UDP link. */
-  readonly carrier: 'host' | 'link';
-  /** For OSPF on the host's interface. In OSPFv2 the kernel chooses if it is left out. */
+  /** The host's interface of that name, or the control channel of an MPLS-in-UDP link with one far end or several. */
+  readonly carrier: 'host' | 'link' | 'lan';
+  /** For a `lan`, and for OSPF on the host's interface, where in OSPFv2 the kernel chooses if it is left out. */
   readonly source?: string;
 }
 
 export type IgpCommand =
   /** Undefined closes it. */
   | (PortName & { readonly kind: 'port'; readonly spec: PortSpec | undefined })
-  /** To a MAC address in IS-IS, and an IP address in OSPF. A control channel has one far end, whatever it says. */
+  /** To a MAC address in IS-IS, and an IP address in OSPF. A `link` has one far end, whatever it says. */
   | (PortName & { readonly kind: 'send'; readonly bytes: Uint8Array; readonly destination: string })
   /** The main thread has read so many more packets. */
   | { readonly kind: 'taken'; readonly count: number };

@@ -1,6 +1,7 @@
 /** Carries the packets of IS-IS and OSPF between the wire and the main thread, where the protocols run. */
 import type { Forwarding, WithForwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
+import { LanPort } from './lan-port.js';
 import { portKey, type IgpCommand, type IgpPortEvent, type PortName, type PortSpec } from './messages.js';
 import { CHANNEL_TYPES, openChannel, openIsis, openOspf, openOspfv3, type Port, type PortListener } from './ports.js';
 
@@ -64,9 +65,12 @@ export class IgpService implements Service<IgpCommand> {
     return true;
   }
 
-  private open({ protocol, interface: name }: PortName, spec: PortSpec, listener: PortListener): Port {
+  private open(port: PortName, spec: PortSpec, listener: PortListener): Port {
+    const { protocol, interface: name } = port;
     const { sockets } = this.context;
     if (spec.carrier === 'link') return openChannel((this.forwarding ??= this.listenOnLinks()), protocol, name);
+    if (spec.carrier === 'lan')
+      return new LanPort((this.forwarding ??= this.listenOnLinks()), port, spec.source, listener);
     if (protocol === 'isis') return openIsis(sockets, name, listener);
     return (protocol === 'ospf' ? openOspf : openOspfv3)(sockets, name, spec.source, listener);
   }
@@ -79,6 +83,7 @@ export class IgpService implements Service<IgpCommand> {
         // Under more labels than the GAL, a packet has come from further away than the neighbour.
         if (protocol === undefined || packet.depth > 1) return false;
         const opened = this.ports.get(portKey({ protocol, interface: packet.interface }));
+        if (opened?.port instanceof LanPort) return opened.port.receive(packet);
         if (opened?.carrier === 'link') opened.listener.receive(packet, 0);
         return opened?.carrier === 'link';
       },

@@ -20,7 +20,10 @@ export interface Carrier {
   /** An empty address is the link's configured neighbour. */
   exit(address: string): Exit | undefined;
   /** Where the link's own control packets go, if not with the rest. */
-  control?(): SocketDestination;
+  control?(address: string): Exit | undefined;
+  /** On a LAN of MPLS-in-UDP: the remote addresses, and the one of the far end that has an address. */
+  readonly farEnds?: readonly string[];
+  farEndAt?(address: string): string | undefined;
   /** The addresses of the next hops, the host's interface or the ports in use may have changed. */
   update?(addresses: readonly string[]): void;
   neighbors?(): { address: string; mac: string | undefined }[];
@@ -32,7 +35,8 @@ export interface CarrierOwner {
   readonly name: string;
   readonly enabled: boolean;
   readonly refused: SendRefusal;
-  receiveLabelled(packet: ByteSpan): void;
+  /** On a LAN of MPLS-in-UDP, `farEnd` is the sender's remote address. */
+  receiveLabelled(packet: ByteSpan, farEnd?: string): void;
   /** A copy of an IP packet that the host's own stack has too. */
   receiveUnlabelled(packet: ByteSpan): void;
   receiveFromHost(packet: ByteSpan): void;

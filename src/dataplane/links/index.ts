@@ -4,7 +4,7 @@ import type { ByteSpan } from '../io/socket.js';
 import type { IpHeader } from '../ip/ip-header.js';
 import type { ServiceContext } from '../service.js';
 import type { InterfaceEvent, InterfaceSpec, InterfaceReport, LinkReport } from './messages.js';
-import type { LinkSpec } from './spec.js';
+import { isUdp, type LinkSpec } from './spec.js';
 import { Registry } from '../registry.js';
 import type { Carrier } from './carrier.js';
 import { EthernetCarrier, type EthernetContext } from './ethernet.js';
@@ -120,7 +120,7 @@ export class Links implements EthernetContext {
   }
 
   private open(spec: LinkSpec, link: Link): Carrier {
-    if (spec.kind === 'udp') return new UdpCarrier(spec, this.udp, link);
+    if (isUdp(spec)) return new UdpCarrier(spec, this.udp, link);
     return spec.kind === 'tun' ? new TunCarrier(spec, this.sockets, link) : new EthernetCarrier(spec, this, link);
   }
 

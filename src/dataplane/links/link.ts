@@ -6,7 +6,7 @@ import type { InterfaceSpec, LinkCounters, LinkReport } from './messages.js';
 
 /** What the rest of the forwarding plane does for its links. */
 export interface LinkListener {
-  receiveLabelled(link: Link, packet: ByteSpan): void;
+  receiveLabelled(link: Link, packet: ByteSpan, farEnd: string): void;
   receiveUnlabelled(link: Link, packet: ByteSpan): void;
   receiveFromHost(link: Link, packet: ByteSpan): void;
   drop(reason: 'not-a-neighbor' | 'link-disabled' | 'too-big' | 'send-failed', link?: Link): void;
@@ -49,6 +49,7 @@ export class Link implements CarrierOwner {
   readonly blocked = new Set<string>();
   readonly neighbors = new Registry((address) => new LinkNeighbor(this, address));
   readonly defaultNeighbor = this.neighbors.hold('');
+  private readonly control = new LinkNeighbor(this, '');
 
   readonly refused: SendRefusal = (reason) => {
     this.counters[reason === 'too-big' ? 'outDiscards' : 'outErrors']++;
@@ -67,6 +68,14 @@ export class Link implements CarrierOwner {
     return isDefault ? this.defaultNeighbor : this.neighbors.get(address);
   }
 
+  /** For the link's own control packets, which no BFD session holds back. The result lasts until the next call. */
+  controlNeighbor(address: string): LinkNeighbor {
+    const { carrier, control } = this;
+    if (!carrier?.control) return this.defaultNeighbor;
+    control.exit = this.works ? carrier.control(address) : undefined;
+    return control;
+  }
+
   report(): LinkReport {
     return { name: this.name, counters: { ...this.counters }, neighbors: this.carrier?.neighbors?.() ?? [] };
   }
@@ -82,14 +91,13 @@ export class Link implements CarrierOwner {
   }
 
   refresh(): void {
-    const { carrier, blocked } = this;
-    const works = this.enabled && carrier !== undefined && carrier.fault === undefined;
+    const { carrier, blocked, works } = this;
     let changed = false;
     for (const neighbor of this.neighbors.all()) {
-      const address = neighbor.address || (carrier?.defaultAddress ?? '');
+      const address = carrier?.farEndAt?.(neighbor.address) ?? (neighbor.address || (carrier?.defaultAddress ?? ''));
       const failed = carrier?.pointToPoint ? blocked.size > 0 : blocked.has('') || blocked.has(address);
       const wasUsable = neighbor.usable;
-      neighbor.exit = works ? carrier.exit(neighbor.address) : undefined;
+      neighbor.exit = works ? carrier?.exit(neighbor.address) : undefined;
       neighbor.usable = neighbor.exit !== undefined && !failed;
       neighbor.spreadsFlows = neighbor.exit !== undefined && neighbor.exit.labelled.length > 1;
       changed ||= neighbor.usable !== wasUsable;
@@ -98,8 +106,8 @@ export class Link implements CarrierOwner {
     this.refreshed(this);
   }
 
-  receiveLabelled(packet: ByteSpan): void {
-    if (this.admits(packet)) this.listener.receiveLabelled(this, packet);
+  receiveLabelled(packet: ByteSpan, farEnd = ''): void {
+    if (this.admits(packet)) this.listener.receiveLabelled(this, packet, farEnd);
   }
 
   receiveFromHost(packet: ByteSpan): void {
@@ -117,6 +125,10 @@ export class Link implements CarrierOwner {
   countReceived(size: number): void {
     this.counters.inPackets++;
     this.counters.inOctets += size;
+  }
+
+  private get works(): boolean {
+    return this.enabled && this.carrier !== undefined && this.carrier.fault === undefined;
   }
 
   private admits({ length }: ByteSpan): boolean {

@@ -28,6 +28,8 @@ export type MplsDropReason = (typeof FORWARDING_DROP_REASONS)[number];
 export interface Delivery extends ByteSpan {
   /** Empty for a packet that this node sent to itself. */
   readonly interface: string;
+  /** On a LAN of MPLS-in-UDP, the sender's remote address. Otherwise empty. */
+  readonly farEnd: string;
   /** The label stack as it was received: `depth` entries from `stackOffset`. None after a penultimate hop's pop. */
   readonly stackOffset: number;
   readonly depth: number;
@@ -82,14 +84,23 @@ export interface Forwarding {
   originate(via: Via, packet: Departure): MplsDropReason | undefined;
   resolve(via: Via, flow: number): GatewayResolution | undefined;
   /** Sends to the neighbour under a lone GAL, even while the link is not alive. False if it is disabled or missing. */
-  sendOnLink(name: string, channel: number, bytes: Uint8Array, offset?: number, length?: number): boolean;
+  sendOnLink(
+    name: string,
+    channel: number,
+    bytes: Uint8Array,
+    offset?: number,
+    length?: number,
+    farEnd?: string,
+  ): boolean;
+  /** The remote addresses of an MPLS-in-UDP link. On a LAN, `sendOnLink` needs one. */
+  farEndsOf(name: string): readonly string[];
   /**
    * A monitor's verdict. A monitored path is not alive until this says so; say false when the monitor is deleted.
    * Traffic moves before it returns.
    */
   setPathAlive(path: string, alive: boolean): void;
   /**
-   * A BFD session's verdict on a link or, on Ethernet, on the neighbour at `address`. It is alive until this says
+   * A BFD session's verdict on a link or, on Ethernet and on a LAN, on the neighbour at `address`. It is alive until this says
    * otherwise, so say true again when the session is deleted. Backups take over with the next packet.
    */
   setLinkAlive(name: string, alive: boolean, address?: string): void;

@@ -57,10 +57,11 @@ export class Forwarder implements Forwarding, LinkListener, GatewayNetwork {
     return this.steerings.steerings.get(name);
   }
 
-  receiveLabelled(link: Link, packet: ByteSpan): void {
+  receiveLabelled(link: Link, packet: ByteSpan, farEnd: string): void {
     const { frame } = this;
     const fault = frame.parse(packet, link.name);
     if (fault !== undefined) return this.drop(fault, link);
+    frame.farEnd = farEnd;
     // A lone GAL has a TTL of 1 by design (RFC 5586 §4.2.1.2).
     if (frame.ttl === 0 && frame.top !== RESERVED.GAL && this.endpoint.expired(frame)) return;
     this.drop(this.switch.lookUp(frame), link);
@@ -115,14 +116,25 @@ export class Forwarder implements Forwarding, LinkListener, GatewayNetwork {
     return this.origin.resolve(via, flow);
   }
 
-  sendOnLink(name: string, channel: number, bytes: Uint8Array, offset = 0, length = bytes.length - offset): boolean {
-    const neighbor = this.links.get(name)?.defaultNeighbor;
+  sendOnLink(
+    name: string,
+    channel: number,
+    bytes: Uint8Array,
+    offset = 0,
+    length = bytes.length - offset,
+    farEnd = '',
+  ): boolean {
+    const neighbor = this.links.get(name)?.controlNeighbor(farEnd);
     if (!neighbor?.exit) return false;
     const frame = this.freeFrame();
     const fault = fill(frame, channel, bytes, offset, length);
     frame.ttl = 1;
     frame.flow = 0;
-    return this.counted(fault ?? transmit(frame, neighbor, neighbor.link.carrier?.control?.())) === undefined;
+    return this.counted(fault ?? transmit(frame, neighbor)) === undefined;
+  }
+
+  farEndsOf(name: string): readonly string[] {
+    return this.links.get(name)?.carrier?.farEnds ?? [];
   }
 
   setPathAlive(path: string, alive: boolean): void {

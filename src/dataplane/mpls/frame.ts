@@ -26,6 +26,7 @@ export class Frame implements Delivery {
   offset = 0;
   length = 0;
   interface = '';
+  farEnd = '';
   stackOffset = 0;
   depth = 0;
 
@@ -60,6 +61,7 @@ export class Frame implements Delivery {
     this.offset = this.stackOffset = offset;
     this.length = length;
     this.interface = name;
+    this.farEnd = '';
     this.depth = this.height = this.trafficClass = 0;
     this.alerted = false;
     this.ttl = FULL_TTL;

@@ -1,18 +1,13 @@
 /** The last step of a frame in this node: onto the link, in the form that its neighbour takes. */
-import type { SocketDestination } from '../io/socket.js';
 import type { LinkNeighbor } from '../links/link.js';
 import type { MplsDropReason } from './api.js';
 import { RESERVED, type Frame } from './frame.js';
 
-export function transmit(
-  frame: Frame,
-  neighbor: LinkNeighbor,
-  instead?: SocketDestination,
-): MplsDropReason | undefined {
+export function transmit(frame: Frame, neighbor: LinkNeighbor): MplsDropReason | undefined {
   const { exit } = neighbor;
   const { counters } = neighbor.link;
   if (!exit) return 'no-next-hop';
-  let destination = instead ?? exit.labelled[neighbor.spreadsFlows ? frame.flow % exit.labelled.length : 0]!;
+  let destination = exit.labelled[neighbor.spreadsFlows ? frame.flow % exit.labelled.length : 0]!;
   if (frame.height === 0) {
     if (!frame.readIp()) return 'bad-payload';
     const { ip } = frame;

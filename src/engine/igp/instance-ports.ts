@@ -87,9 +87,16 @@ export class InstancePorts implements PortOwner {
     return this.process()?.interfaces.get(name)?.config;
   }
 
+  private sourceOn(name: string): string | undefined {
+    const { mac, linkLocalAddress } = this.configOf(name) ?? {};
+    const ospf = this.process()?.interfaces.get(name)?.ipv4Address;
+    return { isis: mac, ospf, ospfv3: linkLocalAddress }[this.protocol];
+  }
+
   private specOf(name: string): PortSpec {
     const { link, host } = this.context.interfaces.get(name) ?? {};
     if (link?.kind === 'udp') return { carrier: 'link' };
+    if (link?.kind === 'udp-lan') return { carrier: 'lan', source: this.sourceOn(name) };
     if (this.protocol === 'ospfv3') return { carrier: 'host', source: this.configOf(name)?.linkLocalAddress };
     const address = this.protocol === 'ospf' ? this.process()?.interfaces.get(name)?.ipv4Address : undefined;
     return {

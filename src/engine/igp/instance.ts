@@ -8,7 +8,7 @@ import type { InstanceContext } from './context.js';
 import { EventLog, type ProtocolEvent } from './event-log.js';
 import { InstancePorts } from './instance-ports.js';
 import { clientOf, type InstanceIntent, type InstanceName } from './intent.js';
-import { LanNeighbors } from './lan-neighbors.js';
+import { LanNeighbors, nextHopFault } from './lan-neighbors.js';
 import { advertisingTermsOf, localNodeOf, publishingPolicyOf } from './segment-routing.js';
 import { OwnSidFeed } from './sid-feed.js';
 import type { InterfaceStanding, NeighborStanding } from './status.js';
@@ -182,10 +182,14 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   /** Those of the process and of its interfaces. */
   private get faults(): string[] {
     const { local } = this.context.topology;
-    const ofInterfaces = this.interfaces.flatMap(({ name, diagnosis, config }) => {
+    const ofInterfaces = this.interfaces.flatMap((iface) => {
+      const { name, diagnosis, config } = iface;
+      const ofNextHops = nextHopFault(iface, this.context.interfaces.get(name)?.link);
       const hasSids = this.intent.sr.advertised && !config.passive;
       const ofSids = hasSids ? local.adjacencyFault(clientOf(this.instance), name) : undefined;
-      return [this.hindranceOn?.(name) ?? diagnosis.fault, ofSids].map((fault) => fault && `on ${name}, ${fault}`);
+      return [this.hindranceOn?.(name) ?? diagnosis.fault, ofSids, ofNextHops].map(
+        (fault) => fault && `on ${name}, ${fault}`,
+      );
     });
     return [this.process?.fault, ...ofInterfaces, this.process?.caveat].flatMap((fault) => fault ?? []);
   }

@@ -1,5 +1,6 @@
 /** Tells the part that has the adjacency SIDs who is on the LANs of one instance. */
 import type { Task } from '../../common/task.js';
+import { farEndAt, type LinkSpec } from '../../dataplane/links/spec.js';
 import type { IgpInterface, IgpProcess } from '../../igp/index.js';
 import type { LanNeighbor } from '../../sr/topology/service.js';
 import type { InstanceContext } from './context.js';
@@ -46,4 +47,18 @@ function neighborsOn({ adjacencies }: IgpInterface): LanNeighbor[] {
   const twoWay = [...adjacencies].filter(({ isNextHop }) => isNextHop);
   const byId = new Map(twoWay.map(({ id, addresses }) => [id, { id, addresses }]));
   return [...byId.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
+}
+
+/** Why labelled packets would not reach a neighbour that the protocol has found. */
+export function nextHopFault(iface: IgpInterface, link: LinkSpec | undefined): string | undefined {
+  if (link?.kind === 'ethernet' && link.neighborMac !== undefined && iface.network.isLan) {
+    return 'neighbor-mac makes all next hops share one fate, which is wrong on a LAN; remove it';
+  }
+  if (link?.kind !== 'udp-lan') return undefined;
+  for (const { id, addresses } of neighborsOn(iface)) {
+    if (addresses.length === 0) return `${id} has no address in a family of ours, so it is no next hop`;
+    const unlisted = addresses.find((address) => !farEndAt(link, address));
+    if (unlisted !== undefined) return `${id} has the address ${unlisted}, which no far-end of the link lists`;
+  }
+  return undefined;
 }

@@ -1,5 +1,10 @@
 /** The parts of a process's configuration that both protocols take from the node. */
+import { crc32 } from 'node:zlib';
+import { addressToBytes, familyOf, ipv4ToNumber } from '../../common/address.js';
+import { join, u32, u8 } from '../../common/bytes.js';
 import type { KeyChain } from '../../common/key-chain.js';
+import { macFromBytes } from '../../dataplane/io/mac.js';
+import { isUdp } from '../../dataplane/links/spec.js';
 import type { IgpInterfaceConfig, ProcessConfig } from '../../igp/index.js';
 import type { InstanceContext } from './context.js';
 import { isSupportedType, type IgpInterfaceIntent, type InstanceIntent, type KeySource } from './intent.js';
@@ -25,6 +30,12 @@ export function keysFrom({ keyChains }: InstanceContext, source: KeySource): Key
   return typeof source === 'string' ? keyChains.get(source) : source;
 }
 
+/** IS-IS tells the routers of a LAN apart by their MAC addresses. This one is locally administered. */
+function macFor(address: string): string {
+  const family = familyOf(address);
+  return macFromBytes(join(u8(2, family), u32(family === 4 ? ipv4ToNumber(address) : crc32(addressToBytes(address)))));
+}
+
 export function interfaceConfig(
   context: InstanceContext,
   { instance, intent: { protocol, sr } }: { readonly instance: InstanceName; readonly intent: InstanceIntent },
@@ -44,9 +55,10 @@ export function interfaceConfig(
     nodeFlag,
     // The neighbour is told of the first, so it should be one that the host answers on.
     addresses: addresses.toSorted((a, b) => isReal(b) - isReal(a)),
-    needsAddress: link?.kind === 'ethernet' ? !link.neighborAddress && !link.neighborMac : link === undefined,
-    mac: link?.kind === 'udp' ? undefined : host?.mac,
-    mtu: (link?.kind !== 'udp' && host?.mtu) || USUAL_MTU,
+    needsAddress:
+      link?.kind === 'ethernet' ? !link.neighborAddress && !link.neighborMac : !link || link.kind === 'udp-lan',
+    mac: link?.kind === 'udp-lan' ? macFor(link.localAddress) : link?.kind === 'udp' ? undefined : host?.mac,
+    mtu: (!isUdp(link) && host?.mtu) || USUAL_MTU,
     helloInterval,
     holdTime,
     retransmitInterval,

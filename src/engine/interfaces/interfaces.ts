@@ -8,6 +8,7 @@ import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
 import { each, type Steps } from '../../common/steps.js';
 import type { Dataplane } from '../../dataplane/index.js';
+import { isUdp } from '../../dataplane/links/spec.js';
 import { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { InterfaceReport } from '../../dataplane/links/messages.js';
 import type { Apply } from '../transaction.js';
@@ -42,7 +43,7 @@ interface Status extends Omit<InterfaceReport, 'name'> {
 const withoutOrigin = ({ linkOrigin: _, ...configured }: InterfaceIntent): Configured => configured;
 
 function operStatusOf({ enabled, link }: Configured, { host, fault, unseen }: Status): OperStatus {
-  const needsHost = link?.kind !== 'udp';
+  const needsHost = !isUdp(link);
   if (unseen) return enabled && !link ? 'unknown' : 'down';
   if (needsHost && !host) return 'not-present';
   if (!enabled || fault !== undefined) return 'down';

@@ -1,13 +1,38 @@
 import { familyOf } from '../../common/address.js';
 import { each, type Steps } from '../../common/steps.js';
-import type { LinkSpec } from '../../dataplane/links/spec.js';
+import {
+  farEndsOf,
+  isUdp,
+  type FarEnd,
+  type LinkSpec,
+  type UdpLanSpec,
+  type UdpLinkSpec,
+} from '../../dataplane/links/spec.js';
 import { Refusal } from '../transaction.js';
 import type { InterfacesIntent } from './intent.js';
 
-type UdpLink = Extract<LinkSpec, { kind: 'udp' }>;
+type UdpLink = UdpLinkSpec | UdpLanSpec;
 
 /** What is wrong with a link on any host. */
-function mistakeOf({ localAddress, localPort, remoteAddress, remotePort }: UdpLink): string | undefined {
+function mistakeOf(link: UdpLink): string | undefined {
+  const ofEnds = farEndsOf(link).map((farEnd) => mistakeOfEnd(link, farEnd));
+  return ofEnds.find(Boolean) ?? (link.kind === 'udp-lan' ? mistakeOfLan(link) : undefined);
+}
+
+function mistakeOfLan({ localAddress, farEnds }: UdpLanSpec): string | undefined {
+  const holders = new Map<string, string>();
+  for (const { remoteAddress, addresses } of farEnds) {
+    if (remoteAddress === localAddress)
+      return `far-end ${remoteAddress} is the local-address; on a LAN, each end needs its own`;
+    for (const address of new Set([remoteAddress, ...addresses])) {
+      if (holders.has(address)) return `the far ends ${holders.get(address)} and ${remoteAddress} both have ${address}`;
+      holders.set(address, remoteAddress);
+    }
+  }
+  return undefined;
+}
+
+function mistakeOfEnd({ localAddress, localPort }: UdpLink, { remoteAddress, remotePort }: FarEnd): string | undefined {
   if (familyOf(localAddress) !== familyOf(remoteAddress)) {
     return `local-address ${localAddress} and remote-address ${remoteAddress} must be of the same family`;
   }
@@ -21,8 +46,8 @@ function mistakeOf({ localAddress, localPort, remoteAddress, remotePort }: UdpLi
 }
 
 /** All that tells the packets of one UDP link from those of another. */
-const demultiplexerOf = (link: UdpLink): string =>
-  `from ${link.remoteAddress} at ${link.localAddress} port ${link.localPort}`;
+const demultiplexersOf = (link: UdpLink): string[] =>
+  farEndsOf(link).map(({ remoteAddress }) => `from ${remoteAddress} at ${link.localAddress} port ${link.localPort}`);
 
 /** Keeps the UDP links of a node apart. */
 export class UdpLinks {
@@ -36,18 +61,19 @@ export class UdpLinks {
     const freed: string[] = [];
     yield* each(changes, ([name, intent]) => {
       const before = this.linkOf(name);
-      if (before?.kind === 'udp') freed.push(demultiplexerOf(before));
-      if (intent?.link?.kind !== 'udp') return;
+      if (isUdp(before)) freed.push(...demultiplexersOf(before));
+      if (!intent || !isUdp(intent.link)) return;
       const mistake = mistakeOf(intent.link);
       if (mistake !== undefined) throw new Refusal('invalid', mistake, intent.linkOrigin);
-      const demultiplexer = demultiplexerOf(intent.link);
-      const holder = this.holders.get(demultiplexer);
-      const rival = claims.get(demultiplexer) ?? (holder === undefined || changes.has(holder) ? undefined : holder);
-      if (rival !== undefined) {
-        const message = `interface ${rival} also receives ${demultiplexer}; parallel links must differ in an address or local-port`;
-        throw new Refusal('invalid', message, intent.linkOrigin);
+      for (const demultiplexer of demultiplexersOf(intent.link)) {
+        const holder = this.holders.get(demultiplexer);
+        const rival = claims.get(demultiplexer) ?? (holder === undefined || changes.has(holder) ? undefined : holder);
+        if (rival !== undefined) {
+          const message = `interface ${rival} also receives ${demultiplexer}; parallel links must differ in an address or local-port`;
+          throw new Refusal('invalid', message, intent.linkOrigin);
+        }
+        claims.set(demultiplexer, name);
       }
-      claims.set(demultiplexer, name);
     });
     return () => this.apply(freed, claims);
   }

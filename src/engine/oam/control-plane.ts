@@ -1,6 +1,7 @@
 /** Answers the questions of LSP ping from the label table, the topology and the interfaces. */
 import { hostPrefix } from '../../common/address.js';
 import { label, type Label } from '../../common/units.js';
+import { isUdp } from '../../dataplane/links/spec.js';
 import { MAX_DEPTH } from '../../dataplane/mpls/frame.js';
 import { MOST_SIDS } from '../../dataplane/srv6/encapsulation.js';
 import {
@@ -48,7 +49,7 @@ export class NodeControlPlane implements ResponderView {
     const address = link?.kind === 'udp' ? link.remoteAddress : (hop.address ?? configured);
     const labels = hop.labels.flatMap((item) => (item === 'entropy' ? ENTROPY_PAIR : [item]));
     return {
-      mtu: link?.kind === 'udp' ? USUAL_MTU - IP_AND_UDP_HEADERS : (host?.mtu ?? USUAL_MTU),
+      mtu: isUdp(link) ? USUAL_MTU - IP_AND_UDP_HEADERS : (host?.mtu ?? USUAL_MTU),
       address: address ?? UNKNOWN_NEIGHBOR,
       ...(address !== undefined && { interfaceAddress: address }),
       labels: (labels.length > 0 ? labels : [IMPLICIT_NULL]).map((each) => ({ label: each, protocol })),
@@ -79,7 +80,7 @@ export class NodeControlPlane implements ResponderView {
 
   addressesOf(interfaceName: string): readonly string[] {
     const { link, addresses = [] } = this.interfaces.get(interfaceName) ?? {};
-    return [...(link?.kind === 'udp' ? [link.localAddress] : []), ...addresses.map((each) => each.split('/')[0]!)];
+    return [...(isUdp(link) ? [link.localAddress] : []), ...addresses.map((each) => each.split('/')[0]!)];
   }
 
   /** A stack leaves room for the GAL. */

@@ -14,6 +14,7 @@ export type {
   StaticPrefix,
   TopologyIntent,
 } from './intent.js';
+export { LINK_CLIENT } from './intent.js';
 export type { MappingList } from './fec-mappings.js';
 export { addressesOf } from './link-addresses.js';
 export { Paths } from './paths.js';

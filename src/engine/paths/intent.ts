@@ -20,6 +20,9 @@ export interface AdjacencyRequest {
   readonly origin: Origin;
 }
 
+/** The client that the links of the local node are. */
+export const LINK_CLIENT = 'link';
+
 /** What this node and a static node can both say of themselves. */
 export interface NodeTraits {
   readonly entropyCapable?: boolean;
@@ -35,7 +38,7 @@ export interface LocalNodeIntent extends NodeTraits {
 }
 
 export interface LocalLink {
-  /** The name of a static node. Without one, the link is there for its SIDs or its BFD session. */
+  /** The name of a static node or LAN. Without one, the link is there for its SIDs or its BFD session. */
   readonly neighbor: string | undefined;
   readonly metric: number;
   readonly bfd: Timing | undefined;
@@ -55,6 +58,12 @@ export interface StaticNode extends NodeTraits {
   readonly srgb: LabelBlock;
   readonly mrtCapable: boolean;
   readonly links: readonly StaticLink[];
+  readonly origin: Origin;
+}
+
+export interface StaticLan {
+  /** The address of each, by its name. */
+  readonly members: ReadonlyMap<string, string>;
   readonly origin: Origin;
 }
 
@@ -78,6 +87,7 @@ export interface TopologyIntent {
   readonly links: Changes<LocalLink>;
   readonly adjacencies: readonly AdjacencyRequest[];
   readonly nodes: Changes<StaticNode>;
+  readonly lans?: Changes<StaticLan>;
   /** By node. Those of a node that is deleted are deleted here too. */
   readonly prefixes: ReadonlyMap<string, Changes<StaticPrefix>>;
   readonly linkNames: readonly { readonly node: string; readonly name: string; readonly link: LinkName | undefined }[];

@@ -3,13 +3,21 @@ import type { BfdClients, BfdGuard } from '../../bfd/client.js';
 import type { Timing } from '../../bfd/parameters.js';
 import { Signal } from '../../common/signal.js';
 import type { Directory } from '../../sr/paths/directory.js';
+import { put } from '../changes.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 
 interface Guarded {
-  readonly guard: BfdGuard;
   readonly timing: Timing;
-  readonly destination: string | undefined;
+  /** The neighbours' addresses, if it is a LAN. Each then fails alone. */
+  readonly lan: readonly string[] | undefined;
+  /** By destination. */
+  readonly guards: ReadonlyMap<string | undefined, BfdGuard>;
 }
+
+const WORST_FIRST = ['failed', 'unknown', 'up'] as const;
+
+const livenessOf = ({ guards }: Guarded): BfdGuard['liveness'] =>
+  WORST_FIRST.find((each) => [...guards.values()].some(({ liveness }) => liveness === each)) ?? 'unknown';
 
 export class LinkStatus {
   /** The name of an interface whose BFD session may have begun, changed or ended. */
@@ -23,31 +31,37 @@ export class LinkStatus {
       readonly bfd: BfdClients;
     },
   ) {
-    context.interfaces.changed.on((name) => this.guard(name, this.guarded.get(name)?.timing));
+    context.interfaces.changed.on((name) =>
+      this.guard(name, this.guarded.get(name)?.timing, this.guarded.get(name)?.lan),
+    );
   }
 
-  /** Undefined ends the session. */
-  guard(name: string, timing: Timing | undefined): void {
+  /** Without `timing`, it ends the sessions. */
+  guard(name: string, timing: Timing | undefined, lan?: readonly string[]): void {
     const link = this.context.interfaces.get(name)?.link;
-    const destination = link?.kind === 'ethernet' ? link.neighborAddress : undefined;
+    const destinations: readonly (string | undefined)[] = timing
+      ? (lan ?? [link?.kind === 'ethernet' ? link.neighborAddress : undefined])
+      : [];
     const former = this.guarded.get(name);
-    if (timing && former && former.destination === destination) {
-      if (timing !== former.timing) former.guard.retune(timing);
-      this.guarded.set(name, { ...former, timing });
-    } else {
-      former?.guard.release();
-      this.guarded.delete(name);
-      if (timing) this.guarded.set(name, { guard: this.start(name, timing, destination), timing, destination });
+    for (const [destination, guard] of former?.guards ?? []) {
+      if (!destinations.includes(destination)) guard.release();
+      else if (timing !== former?.timing) guard.retune(timing!);
     }
+    const guards = new Map(destinations.map((to) => [to, former?.guards.get(to) ?? this.start(name, timing!, to)]));
+    put(this.guarded, name, timing && { timing, lan, guards });
     this.update(name);
   }
 
+  hasFailed(name: string, address: string): boolean {
+    return this.guarded.get(name)?.guards.get(address)?.liveness === 'failed';
+  }
+
   *sessions(): Iterable<[name: string, liveness: BfdGuard['liveness']]> {
-    for (const [name, { guard }] of this.guarded) yield [name, guard.liveness];
+    for (const [name, guarded] of this.guarded) yield [name, livenessOf(guarded)];
   }
 
   close(): void {
-    for (const { guard } of this.guarded.values()) guard.release();
+    for (const { guards } of this.guarded.values()) for (const guard of guards.values()) guard.release();
     this.guarded.clear();
   }
 
@@ -57,7 +71,8 @@ export class LinkStatus {
   }
 
   private update(name: string): void {
-    const failed = this.guarded.get(name)?.guard.liveness === 'failed';
+    const guarded = this.guarded.get(name);
+    const failed = guarded !== undefined && !guarded.lan && livenessOf(guarded) === 'failed';
     this.directory.setLinkUp(name, !failed && this.context.interfaces.get(name)?.operStatus === 'up');
     this.changed.emit(name);
   }

@@ -5,7 +5,7 @@ import type { SidDatabase } from '../../sr/sids/database.js';
 import type { Capabilities, TopologyLink, TopologySource } from '../../sr/topology/types.js';
 import { put } from '../changes.js';
 import type { BindingChange } from '../sids/index.js';
-import type { NodeTraits, StaticLink, StaticNode, StaticPrefix, TopologyIntent } from './intent.js';
+import type { NodeTraits, StaticLan, StaticLink, StaticNode, StaticPrefix, TopologyIntent } from './intent.js';
 
 /** This node's id in the static source. No name can equal it. */
 export const LOCAL_ID = '';
@@ -21,10 +21,11 @@ export function routerCapabilities(traits: NodeTraits, mrt: boolean): Capabiliti
 export const byInterface = (a: { interface: string }, b: { interface: string }): number =>
   a.interface < b.interface ? -1 : 1;
 
-type NodesIntent = Pick<TopologyIntent, 'nodes' | 'prefixes'>;
+type NodesIntent = Pick<TopologyIntent, 'nodes' | 'lans' | 'prefixes'>;
 
 export class StaticNodes {
   private readonly nodes = new Map<string, StaticNode>();
+  private readonly lans = new Map<string, StaticLan>();
   /** The prefixes that have an index, by node. */
   private readonly indexed = new Map<string, Map<string, StaticPrefix>>();
   private localNames: readonly (string | undefined)[] = [];
@@ -38,12 +39,25 @@ export class StaticNodes {
     return this.nodes.get(name);
   }
 
+  lan(name: string): StaticLan | undefined {
+    return this.lans.get(name);
+  }
+
+  /** The addresses of a LAN's members but for this node, by name. Undefined if there is no such LAN. */
+  othersOn(lan: string): Map<string, string> | undefined {
+    const members = this.lans.get(lan)?.members;
+    return members && new Map([...members].filter(([name]) => !this.localNames.includes(name)));
+  }
+
   /** Their bindings are not set here: see `bindingsAfter`. */
-  *apply({ nodes, prefixes }: NodesIntent): Steps {
+  *apply({ nodes, lans = new Map(), prefixes }: NodesIntent): Steps {
+    // A name may pass from a LAN to a node, or back.
+    yield* each(lans, ([name, lan]) => lan ?? this.setLan(name, undefined));
     yield* each(nodes, ([name, node]) => node && this.set(name, node));
     yield* each(flattened(prefixes), ([name, prefix, entry]) => this.setPrefix(name, prefix, entry));
     // Last, or all the prefixes of a node would go in one step.
     yield* each(nodes, ([name, node]) => node ?? this.set(name, undefined));
+    yield* each(lans, ([name, lan]) => lan && this.setLan(name, lan));
   }
 
   /** What some changes mean for the SID database. */
@@ -70,6 +84,22 @@ export class StaticNodes {
     for (const [name, node] of this.nodes) {
       if (node.links.some(({ neighbor }) => either.includes(neighbor))) this.report(name, node);
     }
+    for (const [name, lan] of this.lans) this.setLan(name, lan);
+  }
+
+  private setLan(name: string, lan: StaticLan | undefined): void {
+    put(this.lans, name, lan);
+    if (!lan) return this.source.removeRouter(name);
+    const links = Array.from(lan.members, ([node, remoteAddress]) => ({
+      to: this.idOf(node),
+      metric: 0,
+      remoteAddress,
+    }));
+    this.source.setRouter(name, { name, pseudonode: true, links });
+  }
+
+  private idOf(name: string): string {
+    return this.localNames.includes(name) ? LOCAL_ID : name;
   }
 
   private set(name: string, node: StaticNode | undefined): void {
@@ -99,8 +129,10 @@ export class StaticNodes {
   }
 
   private linkOf({ neighbor, metric, interface: name, address, adjacencySids }: StaticLink): TopologyLink {
-    const to = this.localNames.includes(neighbor) ? LOCAL_ID : neighbor;
-    return { to, metric, interface: name, localAddress: address, adjacencySids };
+    const sids = adjacencySids.map((sid) =>
+      sid.lanNeighbor ? { ...sid, lanNeighbor: this.idOf(sid.lanNeighbor) } : sid,
+    );
+    return { to: this.idOf(neighbor), metric, interface: name, localAddress: address, adjacencySids: sids };
   }
 }
 

@@ -15,18 +15,17 @@ import {
   type MultiTopologySids,
   type TopologyService,
 } from '../../sr/topology/service.js';
-import type { Capabilities, LinkNames, TopologyLink, Protocol, TopologySource } from '../../sr/topology/types.js';
-import { put } from '../changes.js';
+import type { Capabilities, LinkNames, Protocol, TopologySource } from '../../sr/topology/types.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { Routing } from '../routing/index.js';
 import type { BindingChange, Sids } from '../sids/index.js';
 import { Refusal, type Apply } from '../transaction.js';
 import { AdjacencySids, type AdjacencyPlan } from './adjacency-sids.js';
-import type { AdjacencyRequest, LocalLink, LocalNodeIntent, MrtIntent, TopologyIntent } from './intent.js';
-import { addressesOf } from './link-addresses.js';
+import type { AdjacencyRequest, LocalNodeIntent, MrtIntent, StaticLan, StaticNode, TopologyIntent } from './intent.js';
 import { LinkStatus } from './link-status.js';
 import { LocalTopologyNode } from './local-node.js';
-import { byInterface, routerCapabilities, LOCAL_ID, StaticNodes } from './static-nodes.js';
+import { StaticLinks } from './static-links.js';
+import { routerCapabilities, StaticNodes } from './static-nodes.js';
 
 interface TopologyContext {
   readonly log: Logger;
@@ -52,9 +51,8 @@ export class Topology implements TopologyService {
   readonly adjacencySids: AdjacencySids;
   private readonly directory: Directory;
   private readonly localNode: LocalTopologyNode;
-  private readonly staticSource: TopologySource;
   private readonly nodes: StaticNodes;
-  private readonly links = new Map<string, LocalLink>();
+  private readonly links: StaticLinks;
   private own: LocalNodeIntent = {};
   private mrt: MrtIntent | undefined;
 
@@ -64,11 +62,14 @@ export class Topology implements TopologyService {
     this.localNode = new LocalTopologyNode(plane, context);
     this.linkStatus = new LinkStatus(this.directory, context);
     this.adjacencySids = new AdjacencySids(this.directory, context);
-    this.staticSource = this.source('static', 'static');
-    this.nodes = new StaticNodes(this.staticSource, sids.database);
+    const source = this.source('static', 'static');
+    const nodes = (this.nodes = new StaticNodes(source, sids.database));
+    this.links = new StaticLinks(source, { interfaces, nodes, status: this.linkStatus, sids: this.adjacencySids });
     this.adjacencySids.changed.on(() => this.localChanged.emit());
-    routing.changed.on(() => this.identify());
-    interfaces.changed.on((name) => this.links.has(name) && this.reportLinks());
+    routing.changed.on(() => {
+      this.identify();
+      this.links.followLans();
+    });
     this.identify();
   }
 
@@ -108,7 +109,7 @@ export class Topology implements TopologyService {
 
   /** Apply the result when the labels are in place. */
   judge({ intent, adjacencies }: TopologyPlan): Apply {
-    if (intent) this.refuseOwnName(intent);
+    if (intent) this.refuseSharedNames(intent);
     return () => this.apply(intent, adjacencies);
   }
 
@@ -137,17 +138,27 @@ export class Topology implements TopologyService {
     });
   }
 
-  private refuseOwnName({ local: { name } = this.own, nodes }: TopologyIntent): void {
-    if (name === undefined) return;
-    const node = nodes.has(name) ? nodes.get(name) : this.nodes.get(name);
-    if (!node) return;
-    throw new Refusal('invalid', `${name} is the name of the local node; list only the other nodes here`, node.origin);
+  private refuseSharedNames({
+    local: { name: own } = this.own,
+    nodes,
+    lans = new Map<string, StaticLan | undefined>(),
+  }: TopologyIntent): void {
+    const nodeAt = (name: string): StaticNode | undefined => (nodes.has(name) ? nodes.get(name) : this.nodes.get(name));
+    const self = own === undefined ? undefined : nodeAt(own);
+    if (self)
+      throw new Refusal('invalid', `${own} is the name of the local node; list only the other nodes here`, self.origin);
+    for (const name of [own ?? '', ...nodes.keys(), ...lans.keys()]) {
+      const lan = lans.has(name) ? lans.get(name) : this.nodes.lan(name);
+      if (lan && (name === own || nodeAt(name)))
+        throw new Refusal('invalid', `${name} is the name of a node; give the LAN another`, lan.origin);
+    }
   }
 
   private *apply(intent: TopologyIntent | undefined, adjacencies: AdjacencyPlan | undefined): Steps {
     if (intent) yield* this.applyNodes(intent);
     if (adjacencies) this.adjacencySids.apply(adjacencies);
-    if (intent) this.applyLinks(intent);
+    if (intent) this.links.apply(intent.links);
+    if (intent?.local || intent?.lans?.size) this.links.followLans();
     if (intent?.local || intent?.mrt) this.localChanged.emit();
   }
 
@@ -159,28 +170,9 @@ export class Topology implements TopologyService {
     yield* each(linkNames, ({ node, name, link }) => this.directory.setLinkName(node, name, link));
   }
 
-  private applyLinks({ links }: TopologyIntent): void {
-    for (const [name, link] of links) {
-      put(this.links, name, link);
-      this.linkStatus.guard(name, link?.bfd);
-    }
-    if (links.size > 0) this.reportLinks();
-  }
-
   private identify(): void {
     const { name } = this.own;
     this.localNode.identify({ ...this.capabilities, name });
     this.nodes.setLocalNames([name, this.context.routing.routerId]);
-  }
-
-  private reportLinks(): void {
-    const links: (TopologyLink & { interface: string })[] = [];
-    for (const [name, { neighbor: to, metric }] of this.links) {
-      if (to !== undefined)
-        links.push({ to, metric, interface: name, ...addressesOf(this.context.interfaces.get(name)) });
-    }
-    links.sort(byInterface);
-    if (links.length > 0) this.staticSource.setRouter(LOCAL_ID, { local: true, links, prefixes: [] });
-    else this.staticSource.removeRouter(LOCAL_ID);
   }
 }

@@ -1,6 +1,6 @@
 /** From ietf-interfaces, ietf-ip and sr-agent-links to intent. */
 import type { Steps } from '../../common/steps.js';
-import type { LinkSpec } from '../../dataplane/links/spec.js';
+import type { FarEnd, LinkSpec, UdpLanSpec } from '../../dataplane/links/spec.js';
 import { both, type Commit, type ValueOf } from '../../datastore/index.js';
 import type { InterfaceIntent, InterfaceKind, InterfacesIntent } from '../../engine/interfaces/index.js';
 import type { Origin } from '../../engine/transaction.js';
@@ -25,18 +25,22 @@ const ifTypeOf = (identity: string): string => (identity.startsWith(IANA) ? iden
 export const identityOfIfType = (ifType: string): InterfaceData['type'] =>
   (ifType.includes(':') ? ifType : IANA + ifType) as InterfaceData['type'];
 
-function linkOf({ udp, ethernet, tun }: InterfaceData['sr-agent-links:link'] = {}): LinkSpec | undefined {
-  if (udp) {
-    return {
-      kind: 'udp',
-      localAddress: udp['local-address'],
-      localPort: udp['local-port'],
-      remoteAddress: udp['remote-address'],
-      remotePort: udp['remote-port'],
-      sourcePorts: udp['source-ports'],
-      dscp: udp.dscp,
-      fragment: udp.fragment,
-    };
+type LinkData = NonNullable<InterfaceData['sr-agent-links:link']>;
+
+function udpSettingsOf(data: NonNullable<LinkData['udp' | 'udp-lan']>): Omit<UdpLanSpec, 'kind' | 'farEnds'> {
+  const { 'local-address': localAddress, 'local-port': localPort, 'source-ports': sourcePorts, dscp, fragment } = data;
+  return { localAddress, localPort, sourcePorts, dscp, fragment };
+}
+
+function farEndOf(data: Pick<NonNullable<LinkData['udp']>, 'remote-address' | 'remote-port'>): FarEnd {
+  return { remoteAddress: data['remote-address'], remotePort: data['remote-port'] };
+}
+
+function linkOf({ udp, 'udp-lan': lan, ethernet, tun }: LinkData = {}): LinkSpec | undefined {
+  if (udp) return { kind: 'udp', ...udpSettingsOf(udp), ...farEndOf(udp) };
+  if (lan) {
+    const farEnds = (lan['far-end'] ?? []).map((each) => ({ ...farEndOf(each), addresses: [...(each.address ?? [])] }));
+    return { kind: 'udp-lan', ...udpSettingsOf(lan), farEnds };
   }
   if (ethernet) {
     const neighborMac = ethernet['neighbor-mac']?.toLowerCase();
@@ -62,9 +66,8 @@ function interfaceOf(data: InterfaceData, linkOrigin: Origin): InterfaceIntent {
 }
 
 export function readInterfaces(commit: Commit): Steps<InterfacesIntent['interfaces']> {
-  return tableOf(
-    commit,
-    INTERFACE,
-    ({ keys, value }) => value && interfaceOf(value, () => commit.pathOf(INTERFACE, keys, 'sr-agent-links:link/udp')),
-  );
+  return tableOf(commit, INTERFACE, ({ keys, value }) => {
+    const kind = value?.['sr-agent-links:link']?.['udp-lan'] ? 'udp-lan' : 'udp';
+    return value && interfaceOf(value, () => commit.pathOf(INTERFACE, keys, `sr-agent-links:link/${kind}`));
+  });
 }

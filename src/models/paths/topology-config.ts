@@ -3,6 +3,7 @@ import { stepsOf, type Steps } from '../../common/steps.js';
 import { label } from '../../common/units.js';
 import { both, draft, type Commit, type ValueOf } from '../../datastore/index.js';
 import type { AdjacencyRequest, LocalLink, MrtIntent, TopologyIntent } from '../../engine/paths/index.js';
+import { LINK_CLIENT } from '../../engine/paths/index.js';
 import type { IntentReader, ModelSet } from '../area.js';
 import { timingOf } from '../bfd/groupings.js';
 import { listOf, tableOf } from '../changes.js';
@@ -14,6 +15,7 @@ import { NODE, NODE_PREFIX, readStaticNodes, readStaticPrefixes, readTraits } fr
 const LOCAL = both.watch('/sr-agent-topology:topology/local-node', ['link']);
 const LINK = both.watch('/sr-agent-topology:topology/local-node/link');
 const MRT = both.watch('/sr-agent-topology:topology/mrt');
+const LAN = both.watch('/sr-agent-topology:topology/lan');
 const LINK_NAME = both.watch('/sr-agent-topology:topology/link-name');
 const DRAFT_SIDS = draft.watch(
   `${DRAFT_INSTANCE}/ietf-segment-routing:segment-routing/interfaces/interface/adjacency-sid`,
@@ -37,7 +39,7 @@ const STANDARD_SIDS: Record<ModelSet, IntentReader<AdjacencyRequest[]>> = {
 export function topologyReader(set: ModelSet): IntentReader<TopologyIntent> {
   const [standardSids, srlb] = [STANDARD_SIDS[set], srlbPath(set)];
   return {
-    watches: [LOCAL, LINK, MRT, NODE, NODE_PREFIX, LINK_NAME, ...standardSids.watches],
+    watches: [LOCAL, LINK, MRT, NODE, NODE_PREFIX, LAN, LINK_NAME, ...standardSids.watches],
     *read(commit) {
       const [[local], [mrt]] = [commit.changes(LOCAL), commit.changes(MRT)];
       return {
@@ -46,6 +48,10 @@ export function topologyReader(set: ModelSet): IntentReader<TopologyIntent> {
         links: yield* tableOf(commit, LINK, ({ value }) => value && linkOf(value)),
         adjacencies: [...(yield* sidsOfLinks(commit)), ...(yield* stepsOf(standardSids.read(commit)))],
         nodes: yield* readStaticNodes(commit),
+        lans: yield* tableOf(commit, LAN, ({ keys, value }) => {
+          const members = new Map(value?.member?.map(({ node, address }) => [node, address]));
+          return value && { members, origin: () => commit.pathOf(LAN, keys) };
+        }),
         prefixes: yield* readStaticPrefixes(commit),
         linkNames: yield* listOf(commit, LINK_NAME, ({ keys: [node, name], value }) => {
           const sid = value?.['adjacency-label'];
@@ -79,7 +85,7 @@ function linkOf({ neighbor, metric, bfd }: ValueOf<typeof LINK>): LocalLink {
 
 function sidsOfLinks(commit: Commit): Steps<AdjacencyRequest[]> {
   return listOf(commit, LINK, ({ keys, value }) => ({
-    client: 'link',
+    client: LINK_CLIENT,
     interface: keys[0],
     settings: value && {
       ...readAdjacencySettings(value['segment-routing']?.['adjacency-sid']),

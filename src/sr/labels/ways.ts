@@ -6,6 +6,7 @@ import type { NextHop, Route, StackItem } from '../fib.js';
 import { labelAt } from '../sids/label-block.js';
 import type { ResolvedSid } from '../sids/database.js';
 import type { Originator } from '../rib/index.js';
+import { crossesLan } from '../topology/adjacencies.js';
 import type { SidAdjacency, Network } from '../topology/index.js';
 import type { LastHop } from '../topology/types.js';
 import type { Destination } from './destination.js';
@@ -77,7 +78,7 @@ export const linksOf = (ways: readonly Way[]): SidAdjacency[] =>
 
 export function nextHopOf({ link, labels, weight }: Way, stack: readonly StackItem[] = labels): NextHop {
   // The neighbour on a static link is the one that its interface names, perhaps by its MAC address alone.
-  const address = link?.edge?.source.protocol === 'static' ? undefined : link?.remoteAddress;
+  const address = link?.edge?.source.protocol === 'static' && !crossesLan(link) ? undefined : link?.remoteAddress;
   return { interface: link?.interface, address, labels: stack, weight };
 }
 

@@ -31,7 +31,11 @@ export function* adjacencies({ network }: Directory): ReturnType<PathService['ad
   for (const neighbor of new Set(network.links.flatMap((link) => link.neighbor ?? []))) {
     for (const link of network.linksOf(neighbor)) {
       const fec = link.neighbor === network.self && adjacencyFec([link]);
-      if (fec) yield { ...fec, interface: link.lastEdge?.reverse?.link.interface, incoming: true };
+      if (!fec) continue;
+      const ours = link.lastEdge?.reverse?.link;
+      // A router need not advertise its address on a LAN, but its hellos have it.
+      const localAddress = fec.localAddress ?? ours?.lanAddresses?.[link.edge!.reverse?.link.to ?? ''];
+      yield { ...fec, localAddress, interface: ours?.interface, incoming: true };
     }
   }
 }

@@ -1,5 +1,5 @@
 /** Finds the links that a segment names. Where a name leads nowhere, it says whether it is wrong or its subject is down. */
-import type { SidAdjacency } from '../topology/adjacencies.js';
+import { crossesLan, type SidAdjacency } from '../topology/adjacencies.js';
 import { nameOf, type Vertex } from '../topology/elements.js';
 import type { Directory } from './directory.js';
 import { failure, type PathFailure } from './types.js';
@@ -14,6 +14,14 @@ export function linksNamed(directory: Directory, from: Vertex, name: string): re
   const { network } = directory;
   const all = network.linksOf(from);
   const named = all.filter((link) => goesBy(link, name));
+  const onLan = named.find((link) => crossesLan(link) && link.remoteAddress !== name);
+  if (onLan) {
+    const example = nameOf(onLan.neighbor!);
+    return failure(
+      'unknown-adjacency',
+      `the link ${name} of ${nameOf(from)} is a LAN; name the neighbor, such as ${example}`,
+    );
+  }
   if (named.some(({ neighbor }) => neighbor)) return named;
 
   const given = directory.linkName(from, name);

@@ -25,7 +25,7 @@ export class ExplicitPathRepair implements RepairStrategy {
     if (!first || !link) return undefined;
     const labels: Label[] = [];
     for (let at = first.to; rest.length > 0;) {
-      const leap = this.farthestLeap(spf, after, at, rest);
+      const leap = this.farthestLeap(spf, after, at, rest, spf.lansOf(links));
       if (!leap) return undefined;
       labels.push(leap.label);
       at = rest.splice(0, leap.length).at(-1)!.to;
@@ -33,14 +33,21 @@ export class ExplicitPathRepair implements RepairStrategy {
     return [{ link, labels }];
   }
 
-  /** From `at` along `path`: a node SID if its shortest paths cannot come back here, or else an adjacency. */
-  private farthestLeap(spf: Spf, after: ShortestPaths, at: Vertex, path: readonly Edge[]): Leap | undefined {
+  /** From `at` along `path`: a node SID if its shortest paths cannot come back here nor cross `lans`, or else an adjacency. */
+  private farthestLeap(
+    spf: Spf,
+    after: ShortestPaths,
+    at: Vertex,
+    path: readonly Edge[],
+    lans: readonly Vertex[],
+  ): Leap | undefined {
     const srgb = this.inputs.network.srgbOf(at);
     for (let length = path.length; length > 0; length--) {
       const { to } = path[length - 1]!;
       const throughUs = spf.distanceFrom(at) + spf.agreed.distance(to);
-      const destination =
-        after.distance(to) - after.distance(at) < throughUs ? nodeSidIn(this.inputs, spf, to) : undefined;
+      const throughLans = lans.map((lan) => spf.from(at).distance(lan) + spf.from(lan).distance(to));
+      const isClear = after.distance(to) - after.distance(at) < Math.min(throughUs, ...throughLans);
+      const destination = isClear ? nodeSidIn(this.inputs, spf, to) : undefined;
       if (!destination || !keepsClear(this.inputs.ribOf(destination), spf, at, to, destination)) continue;
       const label = labelAt(srgb, destination.sid.index);
       if (label !== undefined) return { label, length };

@@ -50,7 +50,7 @@ export function adjacenciesIn(
       const leadsThere = ({ lanNeighbor }: AdjacencySid): boolean =>
         !isLan || (lanNeighbor === undefined ? lastEdge.link.designated === true : lanNeighbor === neighborId);
       const listed = (link.adjacencySids ?? []).filter(leadsThere);
-      const reported = isLan ? link.lanAddresses?.[neighborId] : link.remoteAddress;
+      const reported = isLan ? (link.lanAddresses?.[neighborId] ?? lastEdge.link.remoteAddress) : link.remoteAddress;
       return {
         from,
         neighbor: lastEdge.to,

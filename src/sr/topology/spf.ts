@@ -68,13 +68,21 @@ export class Spf {
       : this.over((edge) => takes(edge, family), ROUTING));
   }
 
-  /** Our shortest paths if these links were down too. */
+  /** Our shortest paths if these links were down too. A LAN fails as a whole (RFC 5286 §3.3). */
   avoiding(links: readonly SidAdjacency[]): ShortestPaths {
     const names = links.map((link) => link.interface);
     const key = JSON.stringify(names);
-    const search = this.avoidingSearches.get(key) ?? this.over((edge) => !names.includes(edge.link.interface));
+    const search =
+      this.avoidingSearches.get(key) ??
+      this.over((edge) => !names.includes(edge.link.interface), undefined, this.lansOf(links));
     this.avoidingSearches.set(key, search);
     return search;
+  }
+
+  /** The LANs that some of our adjacencies cross. */
+  lansOf(links: readonly SidAdjacency[]): Vertex[] {
+    const ends = links.flatMap((link) => this.find(link)?.edge?.to ?? []);
+    return ends.filter(({ attributes }) => attributes.pseudonode);
   }
 
   from(vertex: Vertex): ShortestPaths {
@@ -112,9 +120,11 @@ export class Spf {
   }
 
   /** Over those of our links that are up and are `allowed`. */
-  private over(allowed: (edge: Edge) => boolean, options?: SearchOptions): ShortestPaths {
+  private over(allowed: (edge: Edge) => boolean, options?: SearchOptions, lans: readonly Vertex[] = []): ShortestPaths {
     const usable = (edge: Edge): boolean =>
-      edge.from === this.self ? this.own.carries(edge) && allowed(edge) : !this.own.cutOff.has(edge);
+      edge.from === this.self
+        ? this.own.carries(edge) && allowed(edge)
+        : !this.own.cutOff.has(edge) && !lans.includes(edge.from);
     return new ShortestPaths(this.graph, this.self, { usable, crossLans: true, ...options });
   }
 }

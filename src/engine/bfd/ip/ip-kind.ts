@@ -104,10 +104,10 @@ export class IpKind implements SessionKind<IpRequest, IpSession, BfdTransition, 
   }
 
   /** Where a link has only one neighbour, all of it fails with the session. */
-  private guardedBy({ path, onLink }: IpSession): SessionSpec['guards'] {
+  private guardedBy({ path }: IpSession): SessionSpec['guards'] {
     if (path.type === 'multihop') return undefined;
     const link = this.context.interfaces.get(path.interface)?.link;
-    const whole = onLink || (link?.kind === 'ethernet' && link.neighborMac !== undefined);
+    const whole = link?.kind === 'udp' || (link?.kind === 'ethernet' && link.neighborMac !== undefined);
     return { interface: path.interface, address: whole ? undefined : path.destination };
   }
 }

@@ -1,5 +1,6 @@
 /** Which requests are for one session. */
 import type { BfdPath } from '../../../bfd/index.js';
+import { farEndAt } from '../../../dataplane/links/spec.js';
 import type { InterfaceTable } from '../../interfaces/index.js';
 import { withoutZone } from './addresses.js';
 
@@ -16,13 +17,18 @@ export function keyOfPath(path: BfdPath): string {
   return [path.type, destination, path.type === 'multihop' ? path.source : path.interface].join(' ');
 }
 
-/** An MPLS-in-UDP link has one session, whatever the addresses. An Ethernet link may know its neighbour's. */
+/** An MPLS-in-UDP link has one session for each far end, whatever the addresses. An Ethernet link may know its neighbour's. */
 export function locate(path: BfdPath, interfaces: InterfaceTable): Location {
   if (path.type === 'multihop') return { key: keyOfPath(path), path, onLink: false };
   const link = interfaces.get(path.interface)?.link;
   if (link?.kind === 'udp') {
     const ends = { source: link.localAddress, destination: link.remoteAddress };
     return { key: `link ${path.interface}`, path: { ...path, ...ends }, onLink: true };
+  }
+  const farEnd = link?.kind === 'udp-lan' && farEndAt(link, withoutZone(path.destination ?? ''));
+  if (farEnd) {
+    const ends = { source: link.localAddress, destination: farEnd.remoteAddress };
+    return { key: `link ${path.interface} ${ends.destination}`, path: { ...path, ...ends }, onLink: true };
   }
   const neighbor = link?.kind === 'ethernet' ? link.neighborAddress : undefined;
   const full = { ...path, destination: path.destination ?? neighbor };

@@ -2,6 +2,7 @@
 import type { BfdPath, SingleHopPath } from '../../../bfd/index.js';
 import { familyOf } from '../../../common/address.js';
 import type { BfdRoute } from '../../../dataplane/bfd/messages.js';
+import { farEndAt } from '../../../dataplane/links/spec.js';
 import type { Interface, InterfaceTable } from '../../interfaces/index.js';
 import { echoAddressFor, sourceFor, withoutZone } from './addresses.js';
 import type { SessionSettings } from '../intent.js';
@@ -16,6 +17,11 @@ export function bfdRouteOf(path: BfdPath, settings: SessionSettings | undefined,
   if (!via.enabled) return none(`the interface ${name} is disabled`);
   if (via.operStatus === 'not-present') return none(`the host has no interface ${name}`);
   if (via.operStatus !== 'up') return none(`the interface ${name} is ${via.operStatus}`);
+  if (via.link?.kind === 'udp-lan') {
+    if (path.destination === undefined) return none(`the address of the neighbor on ${name} is not known`);
+    const farEnd = farEndAt(via.link, withoutZone(path.destination))?.remoteAddress;
+    return farEnd ? { type: 'link', interface: name, farEnd } : none(`no far-end of ${name} has ${path.destination}`);
+  }
   return via.link?.kind === 'udp' ? { type: 'link', interface: name } : overIp(path, settings, via);
 }
 

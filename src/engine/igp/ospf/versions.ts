@@ -37,11 +37,12 @@ export class Ospfv3Instance extends OspfInstance<Ospfv3Content> {
     return this.sourceOn(name).fault ?? (canSign ? undefined : 'the key chain has no HMAC-SHA key, which OSPFv3 needs');
   }
 
-  /** An MPLS-in-UDP link needs none. */
+  /** An MPLS-in-UDP link with one far end needs none. */
   private sourceOn(name: string): { address?: string; fault?: string } {
     const { link, host, addresses = [] } = this.context.interfaces.get(name) ?? {};
     if (link?.kind === 'udp') return {};
-    const own = host?.addresses.filter((each) => isLinkLocal(each) && addresses.includes(each)) ?? [];
+    const present = link?.kind === 'udp-lan' ? addresses : (host?.addresses ?? []);
+    const own = present.filter((each) => isLinkLocal(each) && addresses.includes(each));
     const usable = own.find((each) => !host?.tentative?.includes(each));
     if (usable !== undefined) return { address: addressOf(usable) };
     if (own[0] === undefined) return { fault: 'there is no IPv6 link-local address, which OSPFv3 needs' };
