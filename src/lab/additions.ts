@@ -122,6 +122,8 @@ export class Additions {
     const text = item.text();
     if (this.nodes.some(({ name }) => name === text)) return { node: text };
     if (this.nodes.some(({ links }) => links.some((end) => end.interface === text))) return { adjacency: text };
+    const lan = this.nodes.flatMap(({ lans }) => lans).find((end) => end.interface === text)?.lan;
+    if (lan) item.fail(`${text} is a LAN; name the neighbor, as in { adjacency: ${lan.members.at(-1)!.node.name} }`);
     if (typeof item.scalar === 'number') return { index: item.scalar };
     if (text.includes('/')) return { prefix: this.withAddresses(text, item) };
     item.fail(`the segment ${JSON.stringify(text)} is no node, interface, index or prefix`);

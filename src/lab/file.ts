@@ -1,10 +1,11 @@
 /** Turns a lab's file into its plan. */
-import ipaddr from 'ipaddr.js';
-import { formatPrefix, parsePrefix } from '../common/address.js';
 import { labelRange, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
-import { addLinks } from './links.js';
+import { planLans } from './lans.js';
+import { addLinks, ATTACHMENT_SETTINGS } from './links.js';
 import type { AddressBlock } from './addresses.js';
-import type { LabPlan, NodePlan, PrefixPlan } from './plan.js';
+import type { Igp, LabPlan, NodePlan, PrefixPlan } from './plan.js';
+import { prefixIn } from './prefixes.js';
+import { NODE_SCOPE_SETTINGS, onlyFor, planAreaTypes, planNodeScopes, settleScopes } from './scopes.js';
 import type { Field } from './yaml.js';
 
 const MOST_NODES = 250;
@@ -20,6 +21,7 @@ const SHARED_SETTINGS = [
   'max-sid-depth',
   'gadag-root-priority',
   'overload',
+  ...NODE_SCOPE_SETTINGS,
   'config',
 ] as const;
 const OWN_SETTINGS = ['index', 'port', 'prefixes', 'policies', 'tunnels'] as const;
@@ -27,7 +29,19 @@ const OWN_SETTINGS = ['index', 'port', 'prefixes', 'policies', 'tunnels'] as con
 type SharedSettings = Partial<Record<(typeof SHARED_SETTINGS)[number], Field>>;
 
 export function planLab(file: Field, addresses: AddressBlock): LabPlan {
-  const top = file.members('models', 'igp', 'mrt', 'node-defaults', 'link-defaults', 'nodes', 'links');
+  const top = file.members(
+    'models',
+    'igp',
+    'areas',
+    'multi-topology',
+    'mrt',
+    'node-defaults',
+    'link-defaults',
+    'nodes',
+    'links',
+    'lans',
+  );
+  const igp = top.igp?.oneOf('static', 'isis', 'ospf', 'ospfv3') ?? 'static';
   const defaults = top['node-defaults']?.members(...SHARED_SETTINGS) ?? {};
   const nodes: NodePlan[] = [];
   for (const [name, field] of namedNodes(top.nodes ?? file.fail('a lab needs nodes, such as `nodes: [A, B]`'))) {
@@ -37,14 +51,22 @@ export function planLab(file: Field, addresses: AddressBlock): LabPlan {
     if (nodes.some((node) => node.name.toLowerCase() === name.toLowerCase()))
       field.fail(`there is already a node ${name}`);
     if (nodes.length === MOST_NODES) field.fail(`a lab has at most ${MOST_NODES} nodes`);
-    nodes.push(planNode(name, field, nodes.length + 1, defaults, addresses));
+    nodes.push(planNode(name, field, nodes.length + 1, defaults, addresses, igp));
   }
-  addLinks(top.links?.items() ?? [], top['link-defaults'], nodes, addresses);
+  const shared = top['link-defaults']?.members(...ATTACHMENT_SETTINGS) ?? {};
+  addLinks(top.links?.items() ?? [], shared, { igp, nodes }, addresses);
+  const lans = planLans(top.lans?.items() ?? [], shared, { igp, nodes }, addresses);
+  for (const node of nodes) settleScopes(node, igp);
+  const multiTopology = top['multi-topology']?.boolean() ?? false;
+  if (multiTopology) onlyFor(top['multi-topology'], igp, 'isis');
   return {
     models: top.models?.oneOf('rfc', 'draft') ?? 'rfc',
-    igp: top.igp?.oneOf('static', 'isis', 'ospf') ?? 'static',
+    igp,
+    multiTopology,
+    areaTypes: planAreaTypes(top.areas, nodes, igp),
     mrt: top.mrt && planMrt(top.mrt),
     nodes,
+    lans,
   };
 }
 
@@ -60,6 +82,7 @@ function planNode(
   number: number,
   defaults: SharedSettings,
   addresses: AddressBlock,
+  igp: Igp,
 ): NodePlan {
   // In a list of nodes, a node is its name alone.
   const own = source.name === name ? source.members(...OWN_SETTINGS, ...SHARED_SETTINGS) : {};
@@ -85,6 +108,8 @@ function planNode(
     capabilities,
     maxSidDepth: settings['max-sid-depth']?.integer(1, 30),
     links: [],
+    lans: [],
+    scopes: planNodeScopes(own, defaults, igp),
     config: [defaults.config, own.config].flatMap((config) => config?.oneOrMore() ?? []),
     policies: settings.policies?.entries() ?? [],
     tunnels: settings.tunnels?.entries() ?? [],
@@ -102,10 +127,7 @@ function planBlock(field: Field): LabelBlock {
 }
 
 function planPrefix(field: Field): PrefixPlan {
-  if (!ipaddr.IPv4.isValidCIDRFourPartDecimal(field.name) && !ipaddr.IPv6.isValidCIDR(field.name)) {
-    field.fail(`${JSON.stringify(field.name)} is not a prefix, such as 192.0.2.1/32`);
-  }
-  return { prefix: formatPrefix(parsePrefix(field.name)), index: field.integer(0, LAST_INDEX) };
+  return { prefix: prefixIn(field, field.name), index: field.integer(0, LAST_INDEX) };
 }
 
 function planMrt(field: Field): LabPlan['mrt'] {

@@ -17,6 +17,7 @@ import { Additions, type Addition } from './additions.js';
 import { AddressBlock } from './addresses.js';
 import { LabDirectory } from './directory.js';
 import { planLab } from './file.js';
+import { Horizons } from './horizon.js';
 import { igpConfig } from './igp.js';
 import { linkNamesOf } from './links.js';
 import { nodeConfig } from './node-config.js';
@@ -96,7 +97,7 @@ export async function runLab(
   markConfigured();
   for (const { igps } of engines.values()) igps.release();
   const inOrder = new Map(plan.nodes.map((node) => [node, engines.get(node)!]));
-  const readiness = new Readiness(inOrder, resources, progress);
+  const readiness = new Readiness(inOrder, new Horizons(plan), resources, progress);
 
   return {
     nodes,

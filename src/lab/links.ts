@@ -3,11 +3,16 @@ import { FIRST_UNRESERVED_LABEL, label, LAST_LABEL, sidIndex } from '../common/u
 import { labelAt } from '../sr/sids/label-block.js';
 import type { LinkName, LinkNames } from '../sr/topology/types.js';
 import type { AddressBlock } from './addresses.js';
-import type { LinkEnd, NodePlan } from './plan.js';
+import { loopbackName } from './node-config.js';
+import { attachmentsOf, type Attachment, type Igp, type LinkEnd, type NodePlan } from './plan.js';
+import { scopeSettings, scopesOn } from './scopes.js';
 import type { Field } from './yaml.js';
 
-const SHARED_SETTINGS = ['metric', 'protected', 'bfd'] as const;
+/** Those that a link and a LAN have, and `link-defaults` too. */
+export const ATTACHMENT_SETTINGS = ['metric', 'protected', 'bfd', 'area', 'level'] as const;
 const MOST_PARALLEL_LINKS = 250;
+
+export type AttachmentSettings = Partial<Record<(typeof ATTACHMENT_SETTINGS)[number], Field>>;
 
 export function nodeNamed(field: Field, nodes: readonly NodePlan[], name = field.text()): NodePlan {
   const names = (): string => nodes.map((node) => node.name).join(', ');
@@ -16,15 +21,39 @@ export function nodeNamed(field: Field, nodes: readonly NodePlan[], name = field
   );
 }
 
+export function nodesNamed(field: Field, nodes: readonly NodePlan[]): NodePlan[] {
+  return namesIn(field).map((name) => nodeNamed(field, nodes, name));
+}
+
+export function planAttachment(name: string, settings: AttachmentSettings, scopes: readonly string[]): Attachment {
+  return {
+    interface: name,
+    metric: settings.metric?.integer(1, 2 ** 24 - 1) ?? 10,
+    protected: settings.protected?.boolean() ?? false,
+    bfd: settings.bfd && planBfd(settings.bfd),
+    scopes,
+  };
+}
+
+export function checkInterfaceName(field: Field, node: NodePlan, name: string): void {
+  const taken = [...node.prefixes.map((_, at) => loopbackName(at)), ...attachmentsOf(node).map((end) => end.interface)];
+  if (taken.includes(name)) field.fail(`${node.name} already has an interface ${name}`);
+}
+
+/** Links get the labels of the SRLB in order, and then the neighbours on LANs do. */
+export function nextLabel(node: NodePlan, field: Field): number {
+  const used = node.lans.reduce((sum, { adjacencySids }) => sum + adjacencySids.size, node.links.length);
+  return labelAt(node.srlb, sidIndex(used)) ?? field.fail(`the SRLB of ${node.name} has no label left for this link`);
+}
+
 export function addLinks(
   links: readonly Field[],
-  defaults: Field | undefined,
-  nodes: readonly NodePlan[],
+  shared: AttachmentSettings,
+  { igp, nodes }: { readonly igp: Igp; readonly nodes: readonly NodePlan[] },
   addresses: AddressBlock,
 ): void {
-  const shared = defaults?.members(...SHARED_SETTINGS);
   for (const link of links) {
-    const own = link.isMap ? link.members('between', 'name', 'group-sid', ...SHARED_SETTINGS) : { between: link };
+    const own = link.isMap ? link.members('between', 'name', 'group-sid', ...ATTACHMENT_SETTINGS) : { between: link };
     const settings = { ...shared, ...own };
     const ends = endsOf(settings.between ?? link.fail('a link needs its nodes, such as `between: [A, B]`'), nodes);
     // Parallel links all use the standard port, so addresses tell them apart.
@@ -32,20 +61,19 @@ export function addLinks(
     if (lane === MOST_PARALLEL_LINKS) link.fail(`two nodes have at most ${MOST_PARALLEL_LINKS} links between them`);
     const addressOf = (node: NodePlan): string => addresses.of(nodes.indexOf(node) + 1, lane);
     const groupSids = settings['group-sid'] ? [settings['group-sid'].integer(FIRST_UNRESERVED_LABEL, LAST_LABEL)] : [];
+    const scopes = scopesOn(link, scopeSettings(settings, igp), ends, igp);
 
-    for (const [node, neighbor] of [ends, [ends[1], ends[0]] as const]) {
+    for (const [at, node] of ends.entries()) {
+      const neighbor = ends[1 - at]!;
       const name = settings.name?.text() ?? `to-${neighbor.name}${lane === 0 ? '' : `-${lane + 1}`}`;
-      if (node.links.some((end) => end.interface === name)) link.fail(`${node.name} already has an interface ${name}`);
-      const sid = labelAt(node.srlb, sidIndex(node.links.length));
+      checkInterfaceName(link, node, name);
       node.links.push({
-        interface: name,
+        ...planAttachment(name, settings, scopes[at]!),
         neighbor,
+        lane,
         localAddress: addressOf(node),
         remoteAddress: addressOf(neighbor),
-        metric: settings.metric?.integer(1, 2 ** 24 - 1) ?? 10,
-        protected: settings.protected?.boolean() ?? false,
-        adjacencySids: [sid ?? link.fail(`the SRLB of ${node.name} has no label left for this link`), ...groupSids],
-        bfd: settings.bfd && planBfd(settings.bfd),
+        adjacencySids: [nextLabel(node, link), ...groupSids],
       });
     }
   }
@@ -53,25 +81,32 @@ export function addLinks(
 
 /** No IGP carries the names of interfaces. All nodes read this one table, as a copy for each would be quadratic. */
 export function linkNamesOf(nodes: readonly NodePlan[]): LinkNames {
-  const nameOf = (end: LinkEnd, _: number, links: readonly LinkEnd[]): [string, LinkName] => {
-    const isParallel = links.some((other) => other !== end && other.neighbor === end.neighbor);
+  const nameOf = ({ links, lans }: NodePlan, end: LinkEnd): [string, LinkName] => {
+    const isParallel =
+      links.some((other) => other !== end && other.neighbor === end.neighbor) ||
+      lans.some(({ adjacencySids }) => adjacencySids.has(end.neighbor));
     return [
       end.interface,
       { neighbor: end.neighbor.name, label: isParallel ? label(end.adjacencySids[0]!) : undefined },
     ];
   };
   const linked = nodes.filter(({ links }) => links.length > 0);
-  return new Map(linked.map(({ name, links }) => [name, new Map(links.map(nameOf))]));
+  return new Map(linked.map((node) => [node.name, new Map(node.links.map((end) => nameOf(node, end)))]));
+}
+
+function namesIn(field: Field): string[] {
+  return field.isList ? field.items().map((item) => item.text()) : field.text().split(/\s+/);
 }
 
 function endsOf(field: Field, nodes: readonly NodePlan[]): readonly [NodePlan, NodePlan] {
-  const names = field.isList ? field.items().map((item) => item.text()) : field.text().split(/\s+/);
-  if (names.length !== 2) field.fail('a link is between two nodes, such as [A, B]');
+  const names = namesIn(field);
+  const hint = names.length > 2 ? '; more make a LAN, which goes under `lans`' : '';
+  if (names.length !== 2) field.fail(`a link is between two nodes, such as [A, B]${hint}`);
   if (names[0] === names[1]) field.fail(`a link cannot join ${JSON.stringify(names[0])} to itself`);
   return [nodeNamed(field, nodes, names[0]), nodeNamed(field, nodes, names[1])];
 }
 
-function planBfd(field: Field): LinkEnd['bfd'] {
+function planBfd(field: Field): Attachment['bfd'] {
   if (!field.isMap && !field.boolean()) return undefined;
   const { interval, multiplier } = field.isMap ? field.members('interval', 'multiplier') : {};
   return { interval: interval?.integer(1000, 2 ** 32 - 1) ?? 100_000, multiplier: multiplier?.integer(1, 255) ?? 3 };

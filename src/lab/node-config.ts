@@ -1,9 +1,11 @@
 /** The configuration that makes a node part of its lab, as RFC 7951 data. */
 import { familyOf } from '../common/address.js';
+import { lengthOf } from '../common/prefix.js';
 import { lastLabel, type LabelBlock } from '../sr/sids/label-block.js';
 import type { ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
-import type { LabPlan, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
+import { attachmentsOf, isOspf, othersOn } from './plan.js';
+import type { Attachment, LabPlan, LanEnd, LanPlan, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
 
 type TopologyPath = '/sr-agent-topology:topology';
 type SrMplsPath = '/ietf-routing:routing/ietf-segment-routing:segment-routing/ietf-segment-routing-mpls:sr-mpls';
@@ -11,6 +13,8 @@ type DraftInstancePath = '/ietf-routing:routing/routing-instance';
 type DraftSrPath = `${DraftInstancePath}/ietf-segment-routing:segment-routing`;
 
 type Interface = LabPart<'/ietf-interfaces:interfaces/interface'>;
+type FarEnd = LabPart<'/ietf-interfaces:interfaces/interface/sr-agent-links:link/udp-lan/far-end'>;
+type AdjacencySid = LabPart<`${TopologyPath}/local-node/link/segment-routing/adjacency-sid/adj-sids`>;
 type LocalLink = LabPart<`${TopologyPath}/local-node/link`>;
 type RemoteLink = LabPart<`${TopologyPath}/node/link`>;
 type DraftInterface = LabPart<`${DraftSrPath}/interfaces/interface`>;
@@ -31,7 +35,9 @@ export function nodeConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc' | 'draft
     LabEdit<'both'>,
     'ietf-interfaces:interfaces' | 'sr-agent-topology:topology' | 'sr-agent-oam:oam'
   > = {
-    'ietf-interfaces:interfaces': { interface: [...node.prefixes.map(loopback), ...node.links.map(linkInterface)] },
+    'ietf-interfaces:interfaces': {
+      interface: [...node.prefixes.map(loopback), ...node.links.map(linkInterface), ...node.lans.map(lanInterface)],
+    },
     'sr-agent-topology:topology': topology(lab, node),
     'sr-agent-oam:oam': { egress: { enabled: true } },
   };
@@ -59,6 +65,20 @@ function linkInterface(end: LinkEnd): Interface {
     name: end.interface,
     type: 'iana-if-type:tunnel',
     'sr-agent-links:link': { udp: { 'local-address': end.localAddress, 'remote-address': end.remoteAddress } },
+  };
+}
+
+function lanInterface(end: LanEnd): Interface {
+  const farEnds = othersOn(end).map(({ localAddress, address, linkLocalAddress }): FarEnd => ({
+    'remote-address': localAddress,
+    address: [address, linkLocalAddress],
+  }));
+  return {
+    name: end.interface,
+    type: 'iana-if-type:tunnel',
+    'ietf-ip:ipv4': { address: [{ ip: end.address, 'prefix-length': lengthOf(end.lan.subnet) }] },
+    'ietf-ip:ipv6': { address: [{ ip: end.linkLocalAddress, 'prefix-length': 64 }] },
+    'sr-agent-links:link': { 'udp-lan': { 'local-address': end.localAddress, 'far-end': farEnds } },
   };
 }
 
@@ -113,34 +133,39 @@ function topology(lab: LabPlan, node: NodePlan): LabPart<TopologyPath> {
       ...node.capabilities,
       'max-sid-depth': node.maxSidDepth,
       // An entry without a neighbour gives its SIDs to the adjacency that the IGP finds.
-      link: node.links.map(
-        isStatic
-          ? localLink
-          : (end): LocalLink => ({ ...localLink(end), neighbor: undefined, metric: undefined, bfd: undefined }),
-      ),
+      link: attachmentsOf(node).map((end): LocalLink => {
+        const own = { ...link(lab, end), protected: end.protected };
+        return isStatic ? { ...own, bfd: bfdTiming(end) } : { ...own, neighbor: undefined, metric: undefined };
+      }),
     },
     mrt: lab.mrt && { 'red-sid': lab.mrt.red, 'blue-sid': lab.mrt.blue },
-    node: isStatic ? lab.nodes.filter((other) => other !== node).map(remoteNode) : undefined,
+    node: isStatic ? lab.nodes.filter((other) => other !== node).map((other) => remoteNode(lab, other)) : undefined,
+    lan: isStatic && lab.lans.length > 0 ? lab.lans.map(staticLan) : undefined,
   };
 }
 
-function link(end: LinkEnd): ForAll<LocalLink | RemoteLink> {
-  const sids = end.adjacencySids.map(
-    (value): LabPart<`${TopologyPath}/local-node/link/segment-routing/adjacency-sid/adj-sids`> => ({
-      value,
-      'value-type': 'absolute',
-      protected: end.protected,
-    }),
-  );
+function link({ igp }: LabPlan, end: LinkEnd | LanEnd): ForAll<LocalLink | RemoteLink> {
+  const sid = (value: number, neighbor?: string): AdjacencySid => ({
+    value,
+    'value-type': 'absolute',
+    protected: end.protected,
+    neighbor,
+  });
+  const nameOf = ({ node, address }: LanEnd): string =>
+    igp === 'static' ? node.name : isOspf(igp) ? node.address : address;
+  const sids =
+    'lan' in end
+      ? othersOn(end).map((other) => sid(end.adjacencySids.get(other.node)!, nameOf(other)))
+      : end.adjacencySids.map((value) => sid(value));
   return {
     interface: end.interface,
-    neighbor: end.neighbor.name,
+    neighbor: 'lan' in end ? end.lan.name : end.neighbor.name,
     metric: end.metric,
     'segment-routing': { 'adjacency-sid': { 'adj-sids': sids } },
   };
 }
 
-export function bfdTiming(end: LinkEnd): LocalLink['bfd'] {
+export function bfdTiming(end: Attachment): LocalLink['bfd'] {
   return (
     end.bfd && {
       'local-multiplier': end.bfd.multiplier,
@@ -150,11 +175,14 @@ export function bfdTiming(end: LinkEnd): LocalLink['bfd'] {
   );
 }
 
-function localLink(end: LinkEnd): LocalLink {
-  return { ...link(end), protected: end.protected, bfd: bfdTiming(end) };
+function staticLan({ name, members }: LanPlan): LabPart<`${TopologyPath}/lan`> {
+  return {
+    name,
+    member: members.map(({ node, address }): LabPart<`${TopologyPath}/lan/member`> => ({ node: node.name, address })),
+  };
 }
 
-function remoteNode(node: NodePlan): LabPart<`${TopologyPath}/node`> {
+function remoteNode(lab: LabPlan, node: NodePlan): LabPart<`${TopologyPath}/node`> {
   return {
     name: node.name,
     'router-id': node.address,
@@ -165,6 +193,9 @@ function remoteNode(node: NodePlan): LabPart<`${TopologyPath}/node`> {
       index,
       'last-hop-behavior': node.lastHop,
     })),
-    link: node.links.map((end): RemoteLink => ({ ...link(end), address: end.localAddress })),
+    link: attachmentsOf(node).map((end): RemoteLink => ({
+      ...link(lab, end),
+      address: 'lan' in end ? end.address : end.localAddress,
+    })),
   };
 }

@@ -1,4 +1,5 @@
 /** A lab as its file describes it, with every default filled in. docs/labs.md explains each setting. */
+import type { AreaType } from '../igp/index.js';
 import type { ModelSet } from '../models/area.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
@@ -6,11 +7,23 @@ import type { ForAll } from '../yang/index.js';
 import type { LabPart } from './data.js';
 import type { Field } from './yaml.js';
 
+export type Igp = 'static' | 'isis' | 'ospf' | 'ospfv3';
+
+export const isOspf = (igp: Igp): boolean => igp === 'ospf' || igp === 'ospfv3';
+
+/** The scopes. A static lab is one backbone. */
+export const [BACKBONE, LEVEL_1, LEVEL_2] = ['0.0.0.0', 'level 1', 'level 2'];
+
 export interface LabPlan {
   readonly models: ModelSet;
-  readonly igp: 'static' | 'isis' | 'ospf';
+  readonly igp: Igp;
+  /** IS-IS has a topology for IPv6. */
+  readonly multiTopology: boolean;
+  /** Those that the file states. */
+  readonly areaTypes: ReadonlyMap<string, AreaType>;
   readonly mrt: { readonly red: number; readonly blue: number } | undefined;
   readonly nodes: readonly NodePlan[];
+  readonly lans: readonly LanPlan[];
 }
 
 export interface PrefixPlan {
@@ -36,22 +49,72 @@ export interface NodePlan {
   readonly capabilities: ForAll<LabPart<`/sr-agent-topology:topology/${'local-node' | 'node'}`>>;
   readonly maxSidDepth: number | undefined;
   readonly links: LinkEnd[];
+  readonly lans: LanEnd[];
+  readonly scopes: NodeScopes;
   /** What is merged into the generated configuration. */
   readonly config: readonly Field[];
   readonly policies: readonly Field[];
   readonly tunnels: readonly Field[];
 }
 
-/** A link, as one of its nodes sees it. */
-export interface LinkEnd {
+export interface NodeScopes {
+  /** Of IS-IS. */
+  readonly areaAddress: string;
+  /** The area or the levels of its own prefixes. Until its links are known, only what the file states. */
+  home: readonly string[];
+  /** Every area or level that it is in. */
+  all: readonly string[];
+  /** The prefixes within which it leaks level 2 into level 1. Empty for all. */
+  readonly leak: string[] | undefined;
+  /** To blame. */
+  readonly stated: { readonly area: Field | undefined; readonly leak: Field | undefined };
+}
+
+/** What the end of a link and that of a LAN have alike. */
+export interface Attachment {
   readonly interface: string;
-  readonly neighbor: NodePlan;
-  readonly localAddress: string;
-  readonly remoteAddress: string;
   readonly metric: number;
   readonly protected: boolean;
-  /** Labels: its own, then those that it shares with other links. */
-  readonly adjacencySids: readonly number[];
   /** The interval is in microseconds. */
   readonly bfd: { readonly interval: number; readonly multiplier: number } | undefined;
+  /** Its area, or its levels. */
+  readonly scopes: readonly string[];
 }
+
+/** A link, as one of its nodes sees it. */
+export interface LinkEnd extends Attachment {
+  readonly neighbor: NodePlan;
+  /** Of the lab's addresses. */
+  readonly lane: number;
+  readonly localAddress: string;
+  readonly remoteAddress: string;
+  /** Labels: its own, then those that it shares with other links. */
+  readonly adjacencySids: readonly number[];
+}
+
+export interface LanPlan {
+  readonly name: string;
+  readonly subnet: string;
+  readonly lane: number;
+  readonly members: readonly LanEnd[];
+}
+
+/** A LAN, as one of its nodes sees it. */
+export interface LanEnd extends Attachment {
+  readonly node: NodePlan;
+  readonly lan: LanPlan;
+  /** On loopback, where its MPLS-in-UDP packets come from. */
+  readonly localAddress: string;
+  /** These two are the interface's. */
+  readonly address: string;
+  readonly linkLocalAddress: string;
+  readonly priority: number | undefined;
+  /** The label that leads to each of the others. */
+  readonly adjacencySids: Map<NodePlan, number>;
+}
+
+export const attachmentsOf = ({ links, lans }: NodePlan): (LinkEnd | LanEnd)[] => [...links, ...lans];
+
+export const othersOn = (end: LanEnd): LanEnd[] => end.lan.members.filter((other) => other !== end);
+
+export const isBorderRouter = ({ scopes }: NodePlan): boolean => scopes.all.length > 1;

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { familyOf } from '../common/address.js';
 import type { Engine } from '../engine/index.js';
 import type { Resources } from '../agent/resources.js';
-import type { NodePlan } from './plan.js';
+import type { Horizons } from './horizon.js';
+import { attachmentsOf, othersOn, type LanEnd, type NodePlan } from './plan.js';
 import type { LabProgressReporter } from './progress.js';
 
 const POLL_MS = 50;
@@ -11,23 +13,14 @@ const NAMED = 5;
 /** Once so much is missing, no more SIDs are looked up. */
 const COUNTED = 1000;
 
-/** Whether no node waits for a session, and each knows the SID of every node that links lead it to. */
+/** Whether no node waits for a session, and each knows the SIDs that its links and the border routers can bring it. */
 export class Readiness {
-  private readonly islands = new Map<NodePlan, readonly NodePlan[]>();
-
   constructor(
     private readonly engines: ReadonlyMap<NodePlan, Engine>,
+    private readonly horizons: Horizons,
     private readonly resources: Resources,
     private readonly progress: LabProgressReporter,
-  ) {
-    for (const node of engines.keys()) {
-      if (this.islands.has(node)) continue;
-      const reachable = new Set([node]);
-      for (const each of reachable) for (const { neighbor } of each.links) reachable.add(neighbor);
-      const island = [...reachable];
-      for (const each of island) this.islands.set(each, island);
-    }
-  }
+  ) {}
 
   async wait(timeout: number): Promise<void> {
     const deadline = performance.now() + timeout;
@@ -51,7 +44,12 @@ export class Readiness {
   /** There is a SID to look up for each pair of nodes. Unless `all` are to be named, that comes last. */
   private async missing(all: boolean): Promise<string[]> {
     const nodes = [...this.engines];
-    const sessions = await Promise.all(nodes.map(([, engine]) => engine.waitingFor()));
+    const sessions = await Promise.all(
+      nodes.map(async ([node, engine]) => [
+        ...(await engine.waitingFor()),
+        ...node.lans.flatMap((end) => missingOn(end, engine)),
+      ]),
+    );
     const settled = sessions.filter((each) => each.length === 0).length;
     const isCalm = settled === nodes.length;
     this.report(settled);
@@ -72,15 +70,18 @@ export class Readiness {
     // One that has lost a conflict is known too.
     const isKnown = (target: string): boolean =>
       database.resolve(target) !== undefined || [...database.rows({ target })].length > 0;
-    return this.islands
-      .get(node)!
-      .flatMap((other) => (isKnown(`${other.address}/32`) ? [] : `the SID of ${other.name}`));
+    return this.horizons.of(node).flatMap(({ owner, prefix }) => {
+      if (isKnown(prefix)) return [];
+      const isFar = !owner.scopes.home.some((scope) => node.scopes.all.includes(scope));
+      const from = isFar ? ` from ${owner.scopes.home[0]!.replace(/^\d/, 'area $&')}` : '';
+      return `the ${familyOf(prefix) === 6 ? 'IPv6 ' : ''}SID of ${owner.name}${from}`;
+    });
   }
 
   private report(settled: number): void {
     let [known, total] = [0, 0];
     for (const [node, { sids }] of this.engines) {
-      const { length } = this.islands.get(node)!;
+      const { length } = this.horizons.of(node);
       known += Math.min(sids.database.size, length);
       total += length;
     }
@@ -88,9 +89,28 @@ export class Readiness {
   }
 }
 
+/** An IGP cannot tell who else should be on a LAN. */
+function missingOn(end: LanEnd, { igps, paths }: Engine): string[] {
+  const lans = igps
+    .instances()
+    .flatMap((each) => each.status().interfaces.filter(({ name }) => name === end.interface));
+  if (lans.length === 0) return [];
+  const linked = [...paths.service.adjacencies()].filter((each) => each.interface === end.interface && !each.incoming);
+  return othersOn(end).flatMap(({ node, address, linkLocalAddress, scopes }) => {
+    if (!scopes.some((scope) => end.scopes.includes(scope))) return [];
+    const heard = lans.map(({ neighbors }) =>
+      neighbors.find((each) => each.address === address || each.address === linkLocalAddress),
+    );
+    if (heard.includes(undefined)) return `the neighbour ${node.name} on ${end.interface}: it is not heard`;
+    const isLinked = linked.some(({ receiving }) => receiving.routerId === node.address);
+    return isLinked ? [] : `the neighbour ${node.name} on ${end.interface}: no elected router has advertised the link`;
+  });
+}
+
 /** A cut that was stored in the data directory is easy to forget. */
-function cutsAt({ name, links }: NodePlan, { interfaces }: Engine): string[] {
-  const cut = links.filter((end) => !interfaces.get(end.interface)?.enabled);
+function cutsAt(node: NodePlan, { interfaces }: Engine): string[] {
+  const { name } = node;
+  const cut = attachmentsOf(node).filter((end) => !interfaces.get(end.interface)?.enabled);
   return cut.map((end) => `${end.interface} is ${interfaces.get(end.interface) ? 'disabled' : 'deleted'} on ${name}`);
 }
 

@@ -1,0 +1,92 @@
+/** Whose SIDs each node of a lab can learn, given its areas or levels and its border routers. */
+import { addressOf, lengthOf } from '../common/prefix.js';
+import { familyOf, parsePrefix, prefixContains } from '../common/address.js';
+import { BACKBONE, isBorderRouter, LEVEL_2, othersOn, type LabPlan, type NodePlan } from './plan.js';
+
+/** The nodes that the links of one area or level join. */
+interface Island {
+  readonly scope: string;
+  readonly nodes: ReadonlySet<NodePlan>;
+  /** Those whose own prefixes are advertised in it. */
+  readonly owners: readonly NodePlan[];
+}
+
+export interface ExpectedSid {
+  readonly owner: NodePlan;
+  readonly prefix: string;
+}
+
+export class Horizons {
+  private readonly islands = new Map<NodePlan, Map<string, Island>>();
+  private readonly backbone: string;
+  private readonly ofIslands = new Map<Island, readonly ExpectedSid[]>();
+  private readonly ofNodes = new Map<NodePlan, readonly ExpectedSid[]>();
+
+  constructor(private readonly lab: LabPlan) {
+    this.backbone = lab.igp === 'isis' ? LEVEL_2 : BACKBONE;
+  }
+
+  of(node: NodePlan): readonly ExpectedSid[] {
+    const known = this.ofNodes.get(node);
+    if (known) return known;
+    // RFC 2328 §16.2: a border router reads only the backbone's summaries.
+    const lists = this.islandsOf(node).map((island) =>
+      isBorderRouter(node) && island.scope !== this.backbone ? this.ownSids(island) : this.sidsIn(island),
+    );
+    const sids = lists.length === 1 ? lists[0]! : distinct(lists.flat());
+    this.ofNodes.set(node, sids);
+    return sids;
+  }
+
+  private sidsIn(island: Island): readonly ExpectedSid[] {
+    const known = this.ofIslands.get(island);
+    if (known) return known;
+    const passedOn = [...island.nodes].filter(isBorderRouter).flatMap((border) => {
+      if (island.scope === this.backbone) return this.islandsOf(border).flatMap((other) => this.ownSids(other));
+      const above = this.sidsIn(this.islandOf(border, this.backbone));
+      return this.lab.igp === 'isis' ? above.filter(({ prefix }) => leaks(border, prefix)) : above;
+    });
+    const sids = distinct([...this.ownSids(island), ...passedOn]);
+    this.ofIslands.set(island, sids);
+    return sids;
+  }
+
+  /** One of each node, and another if IPv6 has an instance or a topology of its own. */
+  private ownSids({ owners }: Island): ExpectedSid[] {
+    const hasIpv6Apart = this.lab.igp === 'ospfv3' || this.lab.multiTopology;
+    return owners.flatMap((owner) => {
+      const ipv6 = hasIpv6Apart ? owner.prefixes.find(({ prefix }) => familyOf(prefix) === 6) : undefined;
+      return [owner.prefixes[0]!, ...(ipv6 ? [ipv6] : [])].map(({ prefix }) => ({ owner, prefix }));
+    });
+  }
+
+  private islandsOf(node: NodePlan): Island[] {
+    return node.scopes.all.map((scope) => this.islandOf(node, scope));
+  }
+
+  private islandOf(node: NodePlan, scope: string): Island {
+    const known = this.islands.get(node)?.get(scope);
+    if (known) return known;
+    const nodes = new Set([node]);
+    for (const { links, lans } of nodes) {
+      for (const { neighbor, scopes } of links)
+        if (scopes.includes(scope) && neighbor.scopes.all.includes(scope)) nodes.add(neighbor);
+      for (const other of lans.filter(({ scopes }) => scopes.includes(scope)).flatMap(othersOn))
+        if (other.scopes.includes(scope)) nodes.add(other.node);
+    }
+    const island = { scope, nodes, owners: [...nodes].filter(({ scopes }) => scopes.home.includes(scope)) };
+    for (const each of nodes)
+      this.islands.set(each, (this.islands.get(each) ?? new Map<string, Island>()).set(scope, island));
+    return island;
+  }
+}
+
+const distinct = (sids: readonly ExpectedSid[]): ExpectedSid[] => [
+  ...new Map(sids.map((sid) => [sid.prefix, sid])).values(),
+];
+
+function leaks({ scopes: { leak } }: NodePlan, prefix: string): boolean {
+  const covers = (wider: string): boolean =>
+    lengthOf(wider) <= lengthOf(prefix) && prefixContains(parsePrefix(wider), addressOf(prefix));
+  return leak !== undefined && (leak.length === 0 || leak.some(covers));
+}
