@@ -12,7 +12,7 @@ const mappings = (count, first = 1000) =>
     index: first + at,
   }));
 
-for (const protocol of ['isis', 'ospf']) {
+for (const protocol of ['isis', 'ospf', 'ospfv3']) {
   describe(`${protocol} on a virtual clock`, () => {
     let rig;
     const line = (count, config) => (rig = new Rig(protocol)).line(count, config);
@@ -117,7 +117,7 @@ for (const protocol of ['isis', 'ospf']) {
       c.advertise({ mappings: [] });
       c.start();
       rig.until(() => rig.assertConverged(), 15);
-      assert.ok(a.database.length <= 9);
+      assert.ok(a.database.length <= (protocol === 'ospfv3' ? 12 : 9));
     });
 
     it('is a mapping client only if it is told to be', () => {
@@ -150,7 +150,7 @@ for (const protocol of ['isis', 'ospf']) {
       a.capacity = 10;
       b.advertise({ mappings: mappings(1500) });
       rig.start(20);
-      assert.deepEqual([a.entries.length, a.igp.full, a.interfaceTo(b).adjacent], [10, true, true]);
+      assert.deepEqual([a.igp.entries, a.igp.full, a.interfaceTo(b).adjacent], [10, true, true]);
       assert.match(a.interfaceTo(b).lastDrop, /exceeds the limit igp-database-entries=10/);
       const { overload, links } = [...b.topology.values()].find(({ name }) => name === 'r1');
       assert.ok(protocol === 'isis' ? overload : links[0].metric === 0xffff);
@@ -163,7 +163,7 @@ for (const protocol of ['isis', 'ospf']) {
     it('learns all again when its database is cleared', () => {
       const [a] = running(3);
       a.igp.clearDatabase();
-      assert.equal(a.database.length, protocol === 'isis' ? 1 : 3);
+      assert.equal(a.database.length, { isis: 1, ospf: 3, ospfv3: 4 }[protocol]);
       rig.run(0.006);
       assert.deepEqual(a.learned, []);
       rig.until(() => rig.assertConverged(), 10);
@@ -207,7 +207,13 @@ for (const protocol of ['isis', 'ospf']) {
       assert.equal(a.interfaceTo(b).diagnosis.fault, undefined);
     });
 
-    for (const algorithm of ['cleartext', 'md5', 'hmac-sha-1', 'hmac-sha-256', 'hmac-sha-384', 'hmac-sha-512']) {
+    for (const algorithm of [
+      ...(protocol === 'ospfv3' ? [] : ['cleartext', 'md5']),
+      'hmac-sha-1',
+      'hmac-sha-256',
+      'hmac-sha-384',
+      'hmac-sha-512',
+    ]) {
       it(`authenticates with ${algorithm}, and counts a wrong key and a missing one`, () => {
         const [a, b, c, d] = line(4);
         for (const router of [b, c]) setKeys(router, [key(algorithm, 'right')]);
@@ -223,7 +229,10 @@ for (const protocol of ['isis', 'ospf']) {
       const [a, b] = line(2);
       const at = (seconds) => rig.clock.wallTime() + seconds * 1000;
       const keys = [
-        key('md5', 'old', { send: { from: 0, until: at(20) }, accept: { from: 0, until: at(30) } }),
+        key(protocol === 'ospfv3' ? 'hmac-sha-1' : 'md5', 'old', {
+          send: { from: 0, until: at(20) },
+          accept: { from: 0, until: at(30) },
+        }),
         key('hmac-sha-256', 'new', { id: 2, send: { from: at(20), until: at(100) } }),
       ];
       for (const router of [a, b]) setKeys(router, keys);
@@ -268,7 +277,7 @@ for (const protocol of ['isis', 'ospf']) {
 
     it('says that it has left adjacency SIDs out', () => {
       const [a, b] = line(2);
-      const most = protocol === 'isis' ? 25 : 5450;
+      const most = { isis: 25, ospf: 5450, ospfv3: 4000 }[protocol];
       const sids = (length) => Array.from({ length }, (_, at) => ({ label: 100_000 + at }));
       a.configureInterfaces({ adjacencySids: sids(most + 1) });
       rig.start();

@@ -1,9 +1,9 @@
 /** Two routers with one id, and what tells that from a restart. The router that is there first stands for a real one. */
 import assert from 'node:assert/strict';
 import { Rig } from './rig.js';
-import { ip, isis, isisTlv, ospf, systemIdOf } from './wire.js';
+import { bytes, ip, isis, isisTlv, ospf, systemIdOf } from './wire.js';
 
-for (const protocol of ['isis', 'ospf']) {
+for (const protocol of ['isis', 'ospf', 'ospfv3']) {
   describe(`${protocol} and a duplicate id`, () => {
     let rig;
     const number = (router, host = router.number, network = 10) =>
@@ -136,7 +136,8 @@ for (const protocol of ['isis', 'ospf']) {
       number(a, 99, 11);
       a.start();
       rig.run(5);
-      assert.match(a.igp.fault, /has our/);
+      // OSPFv3 knows its links by the neighbours' interface ids, and those are the same.
+      if (protocol !== 'ospfv3') assert.match(a.igp.fault, /has our/);
       rig.until(() => rig.assertConverged(), 55);
       assert.equal(a.igp.fault, undefined);
     });
@@ -181,12 +182,16 @@ for (const protocol of ['isis', 'ospf']) {
       // FRR's order of TLVs, and its options.
       const tlvs = [isisTlv(129, 'cc8e'), isisTlv(1, '03490001'), isisTlv(134, ip(a.address))];
       const links = [ospf.link(1, '10.255.0.9', '0.0.0.2')];
-      a.hear(
-        b,
-        protocol === 'isis'
-          ? isis.lsp(`${systemIdOf(1)}.00-00`, tlvs, { sequence: 100 })
-          : ospf.update(b.address, [ospf.router(a.address, links, { sequence: 0x80000100, options: '02' })]),
-      );
+      const sequence = 0x80000100;
+      // An LSA header of version 3 has the upper byte of its type where version 2 has its options.
+      const inV3 = ospf.lsa(1, '0.0.0.0', a.address, [`00000012 0100000a 00000002 00000002 ${ip('10.255.0.9')}`], {
+        sequence,
+        options: '20',
+      });
+      if (protocol === 'ospfv3') b.interfaceTo(a).send('link-state-update', Buffer.concat([bytes('00000001'), inV3]));
+      else if (protocol === 'isis') a.hear(b, isis.lsp(`${systemIdOf(1)}.00-00`, tlvs, { sequence: 100 }));
+      else a.hear(b, ospf.update(b.address, [ospf.router(a.address, links, { sequence, options: '02' })]));
+      rig.run(0.001);
       assert.match(a.igp.fault, /another router has our/);
     });
 

@@ -74,7 +74,7 @@ describe("a mapping server's SID", () => {
     });
   }
 
-  for (const protocol of ['isis', 'ospf']) {
+  for (const protocol of ['isis', 'ospf', 'ospfv3']) {
     it(`is popped before another agent that has the prefix, in ${protocol}`, () => {
       const [a, b] = new Rig(protocol).line(2);
       b.configureInterfaces({ addresses: ['192.0.2.9/24'] });
@@ -85,7 +85,7 @@ describe("a mapping server's SID", () => {
   }
 });
 
-for (const protocol of ['isis', 'ospf']) {
+for (const protocol of ['isis', 'ospf', 'ospfv3']) {
   describe(`an ${protocol} link that loses its IPv4 address`, () => {
     it('carries no IPv4 label, though the way round is longer', () => {
       const rig = new Rig(protocol);

@@ -80,6 +80,8 @@ PROTOCOLS.ospfv3 = {
   ...PROTOCOLS.ospf,
   create: (environment, config, { version = ospfv3(4), networkOf } = {}) =>
     new OspfProcess(environment, config, version, networkOf),
+  // Without the link-LSAs, which differ from router to router.
+  entries: (igp) => PROTOCOLS.ospf.entries(igp).filter(({ header }) => header.type !== 8),
 };
 
 /** Feeds a process with the differences of two lists: `{ hosts, mappings }`. */
