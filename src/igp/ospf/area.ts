@@ -33,14 +33,13 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
     this.scope = new ScopeDatabase(process, extent, (lsa) => this.decoder.note(lsa));
     const { environment, version } = process;
     const stored = (owner: string): Lsa<Content>[] => this.view.ownedBy(owner);
-    this.restarts = new KeptLsas(environment.clock, version.restart, stored, (lsa) => {
+    const setting = { config, area: this };
+    const describesTopology = (lsType: number): boolean => version.restart.describesTopology(lsType, setting);
+    this.restarts = new KeptLsas(environment.clock, describesTopology, stored, (lsa) => {
       this.decoder.note(lsa);
       process.learnSoon();
     });
-    this.decoder = version.createDecoder((owner) => this.restarts.ownedBy(owner), environment.decodings, {
-      config,
-      area: this,
-    });
+    this.decoder = version.createDecoder((owner) => this.restarts.ownedBy(owner), environment.decodings, setting);
     for (const lsa of this.learned()) this.decoder.note(lsa);
   }
 
@@ -53,7 +52,7 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
 
   /** Those that it sees and that describe another router or a LAN. */
   learned(): Lsa<Content>[] {
-    return this.view.all().filter(({ key }) => !key.startsWith(`${this.process.config.routerId} `));
+    return this.view.all().filter((lsa) => !this.scope.describesUs(lsa));
   }
 
   /** Call it when its interfaces are gone. */

@@ -46,6 +46,7 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     for (const owner of [...this.changedOwners]) {
       this.changedOwners.delete(owner);
       if (owner !== routerId) yield* this.decode(owner, multiTopologyCodePoint);
+      else yield* this.decodeLans(owner, this.liveLsasOf(owner));
     }
   }
 
@@ -66,7 +67,7 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
   }
 
   private decode(owner: string, codePoint: number | undefined): Change[] {
-    const lsas = this.lsasOf(owner).filter(({ flushed }) => !flushed);
+    const lsas = this.liveLsasOf(owner);
     const lans = this.decodeLans(owner, lsas);
     if (owner.startsWith('lan:')) return lans;
     const [inArea, borders] = [this.assembly.isInArea(owner, lsas), this.borders.get(owner)];
@@ -80,6 +81,10 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
       [outsiderId(owner), router && !inArea ? { ...router, links, overload: true, beyondArea: true } : undefined],
       ...lans,
     ];
+  }
+
+  private liveLsasOf(owner: string): Lsa<Content>[] {
+    return this.lsasOf(owner).filter(({ flushed }) => !flushed);
   }
 
   private decodeLans(owner: string, lsas: readonly Lsa<Content>[]): Change[] {

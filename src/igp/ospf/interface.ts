@@ -51,7 +51,8 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     super(process.environment, process.version.protocol, id, config);
     this.linkScope = new ScopeDatabase(process, { kind: 'link', area, interfaces: () => [this] }, (lsa) => {
       area.decoder.note(lsa);
-      if (this.network.transit?.attached) process.originateSoon();
+      // What our advertisers say may follow from it.
+      process.originateSoon();
     });
     const databases = [area.scope, area.asScope, this.linkScope].flatMap((scope) => scope?.database ?? []);
     this.databases = new LsaView(process.version.lsas, databases);

@@ -5,7 +5,6 @@
 import type { Clock } from '../../common/clock.js';
 import { Countdown, SECOND } from '../countdown.js';
 import type { Lsa, LsaFaults } from './lsa.js';
-import type { RestartRules } from './version.js';
 
 /** Twice RFC 2328's MinLSInterval, from the end of the restart. */
 const LINGER = 10 * SECOND;
@@ -22,7 +21,7 @@ export class KeptLsas<Content extends LsaFaults> {
 
   constructor(
     private readonly clock: Clock,
-    private readonly rules: RestartRules<Content>,
+    private readonly describesTopology: (lsType: number) => boolean,
     private readonly stored: (owner: string) => Lsa<Content>[],
     /** This one is kept no longer. */
     private readonly released: (lsa: Lsa<Content>) => void,
@@ -60,8 +59,7 @@ export class KeptLsas<Content extends LsaFaults> {
   }
 
   private keep({ lsas }: Restart<Content>, stored: readonly Lsa<Content>[]): void {
-    for (const lsa of stored)
-      if (!lsa.flushed && !this.rules.describesTopology(lsa.header.type)) lsas.set(lsa.key, lsa);
+    for (const lsa of stored) if (!lsa.flushed && !this.describesTopology(lsa.header.type)) lsas.set(lsa.key, lsa);
   }
 
   private release(routerId: string): void {

@@ -50,7 +50,8 @@ export class RestartHelper<Content extends LsaFaults> {
   }
 
   private changesTopology({ isNews, header }: Lsa): boolean {
-    return isNews && this.iface.process.version.restart.describesTopology(header.type);
+    const { process, area } = this.iface;
+    return isNews && process.version.restart.describesTopology(header.type, { config: process.config, area });
   }
 
   private receiveGrace(lsa: Lsa<Content>): void {

@@ -31,15 +31,21 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
   /** Stores an LSA, and floods it. */
   install(lsa: Lsa<Content>, from?: Neighbor): void {
     const { routerId } = this.process.config;
-    const [isOurs, describesUs] = [lsa.header.router === routerId, lsa.key.startsWith(`${routerId} `)];
+    const isOurs = lsa.header.router === routerId;
     lsa.isNews = !this.database.get(lsa.key)?.saysTheSame(lsa);
     this.database.set(lsa);
-    if (isOurs && !describesUs) this.ofOurLans.add(lsa.key);
+    if (isOurs && !lsa.key.startsWith(`${routerId} `)) this.ofOurLans.add(lsa.key);
     for (const iface of this.extent.interfaces()) iface.flood(lsa, from);
-    if (describesUs || !lsa.isNews) return;
+    if (!lsa.isNews || this.describesUs(lsa)) return;
     this.changed(lsa);
     if (isOurs) this.process.learnSoon();
     else this.process.heardNews();
+  }
+
+  /** And not another router, or a LAN, be it ours. */
+  describesUs({ key, content }: Lsa<Content>): boolean {
+    const { config, version } = this.process;
+    return key.startsWith(`${config.routerId} `) && !version.lsas.describesLan?.(content);
   }
 
   /** Those with our router id. */

@@ -95,6 +95,8 @@ export interface LsaCodec<Content extends LsaFaults = LsaFaults> extends LsaForm
   allows(area: AreaType, lsType: number): boolean;
   /** Whether it is the one router-LSA that every router originates, by which a duplicate id is found. */
   isRouterLsa(name: LsaName): boolean;
+  /** Whether it describes a LAN, although its key lies with those of its router. */
+  describesLan?(content: Content): boolean;
   /** Whether it is named after this interface of ours, which makes it ours whoever advertises it (RFC 2328 §13.4). */
   isNamedAfter(name: LsaName, iface: AdvertisedInterface): boolean;
   /** With an age of zero, and without its checksum. */
@@ -141,7 +143,7 @@ export interface RestartRules<Content extends LsaFaults> {
   /** Of a grace-LSA. Undefined if that is malformed. */
   graceOf(content: Content): Grace | undefined;
   /** Whether a change in an LSA of this type is one of the topology, and so ends a graceful restart (RFC 3623 §3.2). */
-  describesTopology(lsType: number): boolean;
+  describesTopology(lsType: number, setting: AreaSetting): boolean;
 }
 
 /** In version 3, its `id` is the Interface ID. */
@@ -158,7 +160,7 @@ export interface AdvertisedInterface<Content extends LsaFaults = LsaFaults> exte
     /** On a transit network one, which leads to the LAN and has the SIDs of all neighbours; on any other LAN none. */
     links(): AdvertisedLinks;
   };
-  /** Those of one router that have the link as their scope. As designated router we advertise again if one changes. */
+  /** Those of one router that have the link as their scope. We advertise again if one changes. */
   linkLsasOf(routerId: string): Lsa<Content>[];
 }
 

@@ -15,7 +15,7 @@ import { lanPrefixesOf, linkEndOf, linksOf, MOST_ADJACENCY_SIDS, MOST_LINK_PREFI
 import { neighborEndOf, ownAttributes, prefixOf, RangeSids, spread, subnetsOf } from './advertisement.js';
 import { intraAreaBody, intraAreaBytes, linkBytes, linkEndBody, networkBody, rangeTlv } from './bodies.js';
 import { routerBody, type PrefixOwner } from './bodies.js';
-import { fullModeOf, INFORMATION, isExtended, LINK_TYPE, typeOf, type FullMode } from './codes.js';
+import { fullModeOf, INFORMATION, isExtended, LINK_TYPE, PREFIX_OPTION, typeOf, type FullMode } from './codes.js';
 import type { Ospfv3Content, Ospfv3Link, Ospfv3Lsa, Ospfv3Prefix, Ospfv3Router } from './lsa-content.js';
 import { lanId } from './lsas.js';
 import { OPTION, optionsOf } from './options.js';
@@ -104,10 +104,9 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
   private advertiseArea(self: Self<Ospfv3Content>, changes: readonly SidChange[]): string | undefined {
     const { config, node, interfaces } = self;
     const { family, outbox } = this;
-    const [stubs, nodeFlags] = [stubsOf(interfaces, family), nodeFlagsOf(config.interfaces)];
     // §4.4.3.9: the designated router does not copy a prefix with the LA bit.
-    for (const iface of interfaces.filter(({ network }) => network.transit))
-      for (const prefix of subnetsOf(iface, family)) if (isHost(prefix) && !stubs.has(prefix)) stubs.set(prefix, 0);
+    const stubs = stubsOf(interfaces, family, (_, prefix) => !isHost(prefix));
+    const nodeFlags = nodeFlagsOf(config.interfaces);
     const own = (prefix: string): Ospfv3Prefix =>
       prefixOf(prefix, stubs.get(prefix) ?? 0, ownAttributes(prefix, node.sr, nodeFlags.get(prefix)));
     const owner = { router: config.routerId };
@@ -117,6 +116,8 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
       outbox.put('information', [[INFORMATION.area, informationBody(node, config)]], 0);
       this.putPrefixes('subnets', owner, [...stubs.keys()].filter((prefix) => !isHost(prefix)).map(own));
       for (const iface of interfaces) this.putLan(iface, config.routerId);
+      const ofLans = interfaces.flatMap((iface) => (iface.network.transit ? subnetsOf(iface, family) : []));
+      this.putLanSids(owner, [...new Set(ofLans)].filter((prefix) => !stubs.has(prefix)).map(own));
     });
 
     // There may be very many host prefixes, so each has LSAs of its own.
@@ -169,6 +170,14 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
     const bodies = this.outbox.forms('network', (extended) => networkBody({ options, attached }, extended));
     this.outbox.put(`network ${iface.id}`, bodies, iface.id);
     this.putPrefixes(`lan ${iface.name}`, { router, lan: iface.id }, lanPrefixesOf(ends));
+  }
+
+  /** The routes to a LAN's prefixes are its designated router's to advertise, so our SIDs for them go with the NU bit. */
+  private putLanSids(owner: PrefixOwner, prefixes: readonly Ospfv3Prefix[]): void {
+    for (const prefix of prefixes.filter(({ sids }) => sids?.length)) {
+      const body = intraAreaBody(owner, [{ ...prefix, options: PREFIX_OPTION.NU }], true);
+      this.outbox.put(`sids ${prefix.prefix}`, [[typeOf('intraAreaPrefix', true), body]]);
+    }
   }
 
   private putPrefixes(name: string, owner: PrefixOwner, prefixes: readonly Ospfv3Prefix[]): void {

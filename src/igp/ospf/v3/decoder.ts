@@ -60,7 +60,7 @@ class Ospfv3Assembly implements Assembly<Ospfv3Content> {
       inArea,
       bits: fragments[0]?.bits,
       informations: ranked.flatMap(({ content }) => content.information ?? []),
-      links: [...linksOf(routerId, fragments, extended), ...topology.flatMap(outsiderLinkOf)],
+      links: [...linksOf(fragments, extended), ...topology.flatMap(outsiderLinkOf)],
       routes: topology.flatMap((lsa) => routesOf(lsa, inArea)),
       extensions: extensionsOf(extended),
       ranges: rangesOf(extended),
@@ -82,7 +82,11 @@ class Ospfv3Assembly implements Assembly<Ospfv3Content> {
         .filter((lsa) => lsa.content.intraAreaPrefix!.referenced.id === header.id)
         .flatMap((lsa) => prefixesOf(lsa, 'network'))
         .map(({ prefix, metric }) => ({ prefix, metric, node: false }));
-      const links = content.network!.attached.map((to) => ({ to, metric: 0 }));
+      const links = content.network!.attached.map((to) => ({
+        to,
+        metric: 0,
+        ...(to === routerId && { designated: true }),
+      }));
       return [lanId(routerId, ipv4ToNumber(header.id)), { pseudonode: true, links, prefixes, sids: [] }];
     });
   }
@@ -105,7 +109,7 @@ function inOrder(lsas: readonly Ospfv3Lsa[]): Ospfv3Lsa[] {
     .map(({ lsa }) => lsa);
 }
 
-function linksOf(routerId: string, fragments: readonly Ospfv3Router[], extended: readonly Ospfv3Lsa[]): TopologyLink[] {
+function linksOf(fragments: readonly Ospfv3Router[], extended: readonly Ospfv3Lsa[]): TopologyLink[] {
   const nameOf = ({ type, interfaceId, neighborInterfaceId, neighborRouterId }: Ospfv3Link): string =>
     `${type} ${interfaceId} ${neighborInterfaceId} ${neighborRouterId}`;
   const twins = extended.flatMap(({ content }) => content.router?.links ?? []);
@@ -118,11 +122,7 @@ function linksOf(routerId: string, fragments: readonly Ospfv3Router[], extended:
       const { type, metric, neighborRouterId: far } = link;
       const adjacencySids = withSids.get(nameOf(link))?.map(adjacencySidOf);
       if (type === LINK_TYPE.pointToPoint || type === LINK_TYPE.virtual) return { to: far, metric, adjacencySids };
-      if (type !== LINK_TYPE.transit) return [];
-      // RFC 8666 §8.4.2: on a LAN, the Adj-SID leads to the designated router.
-      const designated = far === routerId ? undefined : far;
-      const onLan = adjacencySids?.map((sid) => ({ ...sid, lanNeighbor: sid.lanNeighbor ?? designated }));
-      return { to: lanId(far, link.neighborInterfaceId), metric, adjacencySids: onLan };
+      return type === LINK_TYPE.transit ? { to: lanId(far, link.neighborInterfaceId), metric, adjacencySids } : [];
     });
 }
 

@@ -7,7 +7,7 @@ import { readGrace } from '../grace.js';
 import { readInformation, SID_LABEL } from '../information.js';
 import { ageOf, type FloodingScope, type LsaHeader, type LsaName } from '../lsa.js';
 import type { LsaCodec, RestartRules } from '../version.js';
-import { GRACE, isExtended, isInformation, kindOf, SUB_TLV, U_BIT } from './codes.js';
+import { carriesTopology, fullModeOf, GRACE, isExtended, isInformation, kindOf, SUB_TLV, U_BIT } from './codes.js';
 import { readExtended } from './extended.js';
 import { readLegacy } from './legacy.js';
 import type { Ospfv3Content } from './lsa-content.js';
@@ -82,6 +82,8 @@ export const lsaCodec = (family: Family): LsaCodec<Ospfv3Content> => ({
     return scope === 'as' ? area === 'normal' : scope !== undefined;
   },
   isRouterLsa: ({ type, id }) => kindOf(type) === 'router' && id === '0.0.0.0',
+  describesLan: ({ network, intraAreaPrefix }) =>
+    !!network || kindOf(intraAreaPrefix?.referenced.type ?? 0) === 'network',
   // §4.6.
   isNamedAfter: () => false,
   headerBytes: ({ type, id, router }, sequence, length) =>
@@ -92,5 +94,5 @@ export const lsaCodec = (family: Family): LsaCodec<Ospfv3Content> => ({
 export const RESTART: RestartRules<Ospfv3Content> = {
   isGraceLsa: ({ type }) => type === GRACE,
   graceOf: ({ grace }) => grace,
-  describesTopology: (type) => kindOf(type) !== undefined && kindOf(type) !== 'link',
+  describesTopology: (type, setting) => carriesTopology(type, fullModeOf(setting)) && kindOf(type) !== 'link',
 };
