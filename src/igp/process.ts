@@ -173,8 +173,8 @@ export abstract class IgpProcess<
   }
 
   /** What it cannot do as it is configured, though it runs and sees all routers. */
-  get caveat(): string | undefined {
-    return undefined;
+  get caveats(): string[] {
+    return [];
   }
 
   /** Nothing waits to be originated, flooded or learned. */

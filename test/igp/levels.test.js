@@ -71,7 +71,7 @@ describe('an IS-IS border router', () => {
       border.configure(changes);
       rig.run(5);
       assert.deepEqual(passed(), expected, JSON.stringify(changes));
-      assert.equal(/overloaded, so it passes nothing on/.test(border.igp.caveat), changes.overload === true);
+      assert.equal(/overloaded, so it passes nothing on/.test(border.igp.caveats[0]), changes.overload === true);
       assert.ok(border.igp.settled);
     }
   });

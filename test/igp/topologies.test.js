@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { Decodings } from '#dist/igp/decodings.js';
 import { Lsp } from '#dist/igp/index.js';
 import { check } from '../support/property.js';
+import { faultOf, Lan, lanOf, priority } from './isis-lan-rig.js';
 import { Rig } from './rig.js';
 import { shownLsp } from './shown.js';
 import { bytes, hex, isis, isisTlv, systemIdOf } from './wire.js';
@@ -13,6 +14,12 @@ const lspOf = (router, number) => router.entries.find(({ key }) => key === `${sy
 const assertHas = (packet, text) => assert.ok(packet.includes(bytes(text)), `${text} in ${packet.toString('hex')}`);
 const hopsTo = (router, index) =>
   router.ask(({ service }) => service.labelBinding(16000 + index)?.nextHops.map((hop) => hop.interface) ?? []);
+
+function withBothFamilies({ address, number, sr }) {
+  const indexes = { [`${address}/32`]: number, [ipv6Of(number)]: 100 + number };
+  sr.hostPrefixes = Object.keys(indexes);
+  sr.sidsOf = (prefix) => (prefix in indexes ? [{ algorithm: 0, index: indexes[prefix], node: true }] : []);
+}
 
 function setLink(one, other, changes) {
   for (const [near, far] of [
@@ -36,11 +43,7 @@ describe('IS-IS multi-topology', () => {
     rig.decodings = new Decodings();
     [a, b, c, d] = rig.line(4, config);
     rig.link(d, a);
-    for (const router of rig.routers) {
-      const indexes = { [`${router.address}/32`]: router.number, [ipv6Of(router.number)]: 100 + router.number };
-      router.sr.hostPrefixes = Object.keys(indexes);
-      router.sr.sidsOf = (prefix) => (prefix in indexes ? [{ algorithm: 0, index: indexes[prefix], node: true }] : []);
-    }
+    rig.routers.forEach(withBothFamilies);
   }
 
   it('lays out its hellos and its LSP as RFC 5120 and RFC 8667 do', () => {
@@ -80,7 +83,7 @@ describe('IS-IS multi-topology', () => {
     rig.start();
     assert.deepEqual([hopsTo(a, 2), hopsTo(a, 3)], [['to-2'], ['to-2', 'to-4']]);
     assert.deepEqual([hopsTo(a, 102), hopsTo(a, 103)], [['to-4'], ['to-4']]);
-    assert.equal(a.igp.caveat, undefined);
+    assert.equal(a.igp.caveats[0], undefined);
   });
 
   it('keeps each family off a distant link that lacks it', () => {
@@ -113,8 +116,8 @@ describe('IS-IS multi-topology', () => {
     rig.start();
     assert.ok(a.learned.includes(`${ipv6Of(3)}=103`), 'a router that only topology 2 leads to');
     assert.deepEqual([hopsTo(a, 2), hopsTo(a, 102)], [['to-2'], []]);
-    assert.match(a.igp.caveat, /r\d runs IPv6 in topology 2 .* add IPv6 to the instance's topologies/);
-    assert.match(b.igp.caveat, /r1 runs IPv6 in the standard topology .* take IPv6 out of/);
+    assert.match(a.igp.caveats[0], /r\d runs IPv6 in topology 2 .* add IPv6 to the instance's topologies/);
+    assert.match(b.igp.caveats[0], /r1 runs IPv6 in the standard topology .* take IPv6 out of/);
 
     const topologies = () => {
       const { prefixes, bindings } = lspOf(b, 1).content;
@@ -123,7 +126,7 @@ describe('IS-IS multi-topology', () => {
     a.configure({ ipv6Topology: true });
     rig.run(5);
     assert.deepEqual([hopsTo(a, 103), hopsTo(b, 101), topologies()], [['to-2', 'to-4'], ['to-1'], [2, 2]]);
-    assert.deepEqual([a.igp.caveat, b.igp.caveat], [undefined, undefined]);
+    assert.deepEqual([a.igp.caveats[0], b.igp.caveats[0]], [undefined, undefined]);
 
     a.configure({ ipv6Topology: undefined });
     rig.run(5);
@@ -138,6 +141,71 @@ describe('IS-IS multi-topology', () => {
     rig.start();
     assert.deepEqual([a.adjacencyTo(b), b.adjacencyTo(a)], [undefined, undefined]);
     assert.match(a.interfaceTo(b).diagnosis.fault, /runs topology 2 here, and we run 0; .*add IPv6/);
+  });
+
+  it("knows another router's adjacency SIDs of both families", () => {
+    ring();
+    b.configureInterfaces({ adjacencySids: [{ label: 15000 }] });
+    rig.start();
+    b.crash();
+    const tlvs = lspOf(a, 2).bytes.subarray(27).toString('hex').replaceAll('b400003a98', 'b400003a99');
+    a.hear(b, isis.lsp(`${systemIdOf(2)}.00-00`, [tlvs], { sequence: 100 }));
+    rig.run(0.1);
+    const labels = a.ask(({ directory: { network } }) =>
+      network
+        .linksOf(network.graph.find('r2'))
+        .flatMap(({ neighbor, sids }) => (neighbor.id === c.address ? sids[0].label : [])),
+    );
+    assert.deepEqual(labels, [15000, 15001]);
+  });
+
+  describe('on a LAN', () => {
+    function lan(count, config, addressesOf) {
+      rig = new Lan(count, config);
+      [a, b, c] = rig.routers;
+      for (const router of rig.routers) {
+        withBothFamilies(router);
+        router.configureInterfaces({ addresses: addressesOf(router) });
+      }
+    }
+
+    for (const dis of [1, 3]) {
+      it(`shares the pseudonode of router ${dis}, and has no IPv6 path or SID to a router outside the topology`, () => {
+        lan(
+          3,
+          (number) => ({ ipv6Topology: number < 3 || undefined }),
+          (router) => [onlyIpv4, onlyIpv6].flatMap((each) => each(router).addresses),
+        );
+        rig.routers[dis - 1].configureInterfaces(priority(100));
+        a.configureInterfaces({
+          adjacencySids: [2, 3].map((number) => ({ label: 15000 + number, lanNeighbor: systemIdOf(number) })),
+        });
+        rig.start(15);
+        assert.deepEqual(
+          [2, 102, 3, 103].map((index) => hopsTo(a, index)),
+          [['lan'], ['lan'], ['lan'], []],
+        );
+        const links = lspOf(b, 1).content.neighbors.map(({ topology, nodeId, sids }) => [
+          `${topology} ${nodeId.slice(0, 14)}`,
+          ...sids.map(({ label, flags }) => `${label} ${hex(flags)}`),
+        ]);
+        assert.deepEqual(links.sort(), [
+          [`0 ${systemIdOf(dis)}`, '15002 34', '15003 34'],
+          [`2 ${systemIdOf(dis)}`, '15002 b4'],
+        ]);
+      });
+    }
+
+    it('has an adjacency without a topology in common, and says why that shows nothing', () => {
+      lan(
+        2,
+        (number) => ({ ipv6Topology: number > 1 || undefined }),
+        (router) => onlyIpv6(router).addresses,
+      );
+      rig.start(60);
+      assert.ok(lanOf(a).adjacent);
+      assert.match(faultOf(a), /runs topology 2 here, and we run 0; .*add IPv6/);
+    });
   });
 
   describe('repairs', () => {

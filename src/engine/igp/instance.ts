@@ -191,7 +191,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
         (fault) => fault && `on ${name}, ${fault}`,
       );
     });
-    return [this.process?.fault, ...ofInterfaces, this.process?.caveat].flatMap((fault) => fault ?? []);
+    return [this.process?.fault, ...ofInterfaces, ...(this.process?.caveats ?? [])].flatMap((fault) => fault ?? []);
   }
 
   private faultOf(name: string): string | undefined {

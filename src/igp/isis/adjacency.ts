@@ -9,6 +9,7 @@ import { NeighborRestart, type RestartSignal } from './restart.js';
 interface Circuit extends NearEnd {
   readonly families: readonly Family[];
   topologiesWith(offered: readonly number[], routed: readonly Family[]): number[];
+  describeTopologyMismatch(systemId: string, offered: readonly number[]): string;
   adjacencyMoved(adjacency: IsisAdjacency, wasUp: boolean, reason: string): void;
   /** Its addresses, families or topologies have changed, and its state has not. */
   adjacencyRenumbered(adjacency: IsisAdjacency): void;
@@ -57,6 +58,9 @@ export class IsisAdjacency extends Adjacency<Circuit> {
   }
 
   override get symptom(): string | undefined {
+    // RFC 5120 §2.2: on a LAN it comes up all the same.
+    if (this.deadEnds.length > 0 && this.topologies.length === 0)
+      return this.iface.describeTopologyMismatch(this.id, this.offeredTopologies);
     return this.up && this.restart.suppressed
       ? `${this.id} is starting, and asks not to be advertised yet`
       : super.symptom;

@@ -13,7 +13,7 @@ import type { IsisNetworkType } from './network-type.js';
 import { claimedPdusOf, decodePdu, LLC_LENGTH, pduTypeOf, scopeOf, snpaOf, systemOf } from './pdu.js';
 import type { Level, Pdu, PduFormat, PduKind } from './pdu.js';
 import type { Pseudonodes } from './pseudonodes.js';
-import { sharedTopologies, topologyFor } from './topologies.js';
+import { sharedTopologies, topologiesOf, topologyFor } from './topologies.js';
 
 /** What one level owes one circuit. */
 interface Flooding {
@@ -108,6 +108,15 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
   topologiesWith(offered: readonly number[], routed: readonly Family[]): number[] {
     const families = this.families.filter((family) => routed.includes(family));
     return sharedTopologies(this.process.config, offered, families);
+  }
+
+  describeTopologyMismatch(systemId: string, offered: readonly number[]): string {
+    const { helloTopologies } = this;
+    const advice = helloTopologies
+      ? "compare the link's address families, and the instance's topologies"
+      : "for IPv6 in topology 2, add IPv6 to the instance's topologies";
+    const ours = (helloTopologies ?? topologiesOf({})).join(' and ');
+    return `topology mismatch: ${systemId} runs topology ${offered.join(' and ')} here, and we run ${ours}; ${advice}`;
   }
 
   /** RFC 5120 §3: the circuit is in a topology while one of its adjacencies is, and has SIDs for those alone. */

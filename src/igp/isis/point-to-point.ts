@@ -140,14 +140,7 @@ export class IsisPointToPoint implements IsisNetworkType {
     const { iface } = this;
     if (iface.topologiesWith(offered, routed).length > 0) return;
     if (this.adjacency?.id === systemId) this.adjacency.reset('it no longer shares a topology with us');
-    const advice = iface.helloTopologies
-      ? "compare the link's address families, and the instance's topologies"
-      : "for IPv6 in topology 2, add IPv6 to the instance's topologies";
-    const ours = topologiesOffered({ topologies: iface.helloTopologies }).join(' and ');
-    reject(
-      'protocols-mismatch',
-      `topology mismatch: ${systemId} runs topology ${offered.join(' and ')} here, and we run ${ours}; ${advice}`,
-    );
+    reject('protocols-mismatch', iface.describeTopologyMismatch(systemId, offered));
   }
 
   /** ISO 10589 §8.2.5.2, tables 5 to 8: level 1 needs an area in common. */

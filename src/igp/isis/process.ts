@@ -56,10 +56,11 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     return [...this.levels.values()].some(({ circuits }) => [...circuits.values()].some(({ busy }) => busy));
   }
 
-  override get caveat(): string | undefined {
+  override get caveats(): string[] {
     const { borderRouter, overload } = this.config;
     const isHeldBack = borderRouter && overload && this.levels.size > 1;
-    return isHeldBack ? 'it is set to be overloaded, so it passes nothing on between its levels' : this.mismatch.fault;
+    const heldBack = isHeldBack ? 'it is set to be overloaded, so it passes nothing on between its levels' : undefined;
+    return [heldBack, this.mismatch.fault].flatMap((each) => each ?? []);
   }
 
   override configure(config: IsisConfig): void {
