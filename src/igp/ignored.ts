@@ -2,6 +2,7 @@
  * What a router advertises for segment routing, and we pass over. A decoder notes it in the content of its LSP or LSA,
  * whoever puts the router together adds to that, and unused.ts finds the rest when it is asked for.
  */
+import { formatBlock, sameBlock, type LabelBlock } from '../sr/sids/label-block.js';
 import { orRejection } from './rejection.js';
 import type { SidValue } from './sids.js';
 
@@ -97,6 +98,24 @@ export function ignoreSids(
     ignore(omissions, { ...place, label, index, algorithm, reason, detail });
 }
 
+/**
+ * Gives the SID, or none. RFC 8667 §2.1.1.1, RFC 8665 §5: a label has both the V and the L flag, and an index neither.
+ * `topology` is the MT-ID of OSPFv2.
+ */
+export function validSids<Sid extends SidValue & { readonly flags: number }>(
+  omissions: Omissions,
+  place: SidPlace,
+  sid: Sid,
+  valueAndLocal: number,
+  topology = 0,
+): Sid[] {
+  const isValid = (sid.flags & valueAndLocal) === (sid.label === undefined ? 0 : valueAndLocal);
+  if (isValid && topology === 0) return [sid];
+  if (isValid) ignoreSids(omissions, place, [sid], 'other-topology', `it is in topology ${topology}`);
+  else ignoreSids(omissions, place, [sid], 'invalid-flags');
+  return [];
+}
+
 /** For a part that may have held SIDs, or links to routers that have some. */
 export function noteUnreadable(omissions: Omissions, detail: string, place: SidPlace = { kind: 'tlv' }): void {
   omissions.malformed ??= detail;
@@ -120,6 +139,13 @@ export function listOf({ ignored }: Omissions, before?: IgnoredList): IgnoredLis
   const all = [...(before?.listed ?? []), ...ignored];
   const listed = [...all.filter(blinds), ...all.filter((each) => !blinds(each))].slice(0, MOST_LISTED);
   return { listed, total: (before?.total ?? 0) + ignored.length };
+}
+
+/** Of a router's blocks of one kind, only the first counts. */
+export function ignoreLaterBlocks(omissions: Omissions, kind: 'srgb' | 'srlb', [first, ...later]: LabelBlock[]): void {
+  for (const block of later)
+    if (block !== first && !sameBlock(block, first!))
+      ignore(omissions, { kind, value: formatBlock(block), reason: 'repeated' });
 }
 
 export function valueOf({ label, index, value }: Ignored): string | undefined {

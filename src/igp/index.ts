@@ -7,6 +7,7 @@
  */
 export type { Adjacency } from './adjacency.js';
 export type { EntrySummary } from './database.js';
+export type { TeFields } from './attributes/te.js';
 export type { Decodings } from './decodings.js';
 export type { Environment, IgpEvent, InterfaceStatus, Received, RestartOutcome } from './environment.js';
 export { writeChecksum } from './fletcher.js';
@@ -30,15 +31,19 @@ export { ANY_KEY_ID } from './isis/authentication.js';
 export type { HelloTerms, IsisConfig } from './isis/config.js';
 export { describeLsp, describePdu, ISIS_FLAGS, rawDepthsOf } from './isis/describe.js';
 export type { LspDescription, PduDescription } from './isis/describe.js';
+export type { LspExtras } from './isis/extras.js';
 export type { ThreeWayState } from './isis/hello.js';
 export type { IsisInterface } from './isis/interface.js';
 export { IsisLan } from './isis/lan.js';
+export type { SrlgTlv } from './isis/link-attributes.js';
+export type { NarrowMetrics, NarrowPrefix } from './isis/narrow.js';
 export type { BindingTlv, Capability, IpReachability, IsReachability } from './isis/lsp-content.js';
 export { checkedSummary, Lsp } from './isis/lsp.js';
 export { scopeOf, systemOf, type Level, type PduKind } from './isis/pdu.js';
 export { IsisProcess } from './isis/process.js';
 
 export type { AreaConfig, AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';
+export type { TeContent } from './ospf/attributes.js';
 export type { NeighborState } from './ospf/exchange.js';
 export type { Information } from './ospf/information.js';
 export type { OspfInterface, OspfInterfaceState } from './ospf/interface.js';

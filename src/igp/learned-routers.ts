@@ -24,6 +24,7 @@ export type TeOnlyLink = Omit<LearnedLink, 'metric'> & { readonly metric?: numbe
 export interface LearnedRouter extends Router {
   readonly links: readonly LearnedLink[];
   readonly teLinks?: readonly TeOnlyLink[];
+  readonly teRouterId?: string;
   /** As it names them. */
   readonly algorithms?: readonly number[];
   readonly depths?: readonly Depth[];
@@ -32,7 +33,7 @@ export interface LearnedRouter extends Router {
   readonly sids: readonly LearnedSid[];
   readonly multiTopology?: MultiTopology;
   /** Those of another topology (RFC 5120). No path of this scope takes them, but the routers behind them live. */
-  readonly otherLinks?: Router['links'];
+  readonly otherLinks?: readonly LearnedLink[];
 }
 
 /** A router that advertises something that we could not read or judge, with the first such thing. */
@@ -101,7 +102,7 @@ class Scope {
 
   /** The far ends of the links of all that can be reached, whether or not they have a link back. */
   fringe(): Set<string> {
-    return new Set([...this.reachable].flatMap((id) => this.routers.get(id)?.links.map(({ to }) => to) ?? []));
+    return new Set([...this.reachable].flatMap((id) => linksOf(this.routers.get(id)).map(({ to }) => to)));
   }
 
   private twoWayNeighbors(id: string): string[] {

@@ -168,7 +168,8 @@ export class RouterPublisher {
 
   /** No path depends on the attributes, so a new delay or reservation computes none again. */
   private forTopology(learned: LearnedRouter): Router {
-    const { sids, multiTopology, otherLinks, teLinks, algorithms, depths, attributes, ignored, ...router } = learned;
+    const { sids, multiTopology, otherLinks, teLinks, teRouterId, algorithms, depths, attributes, ignored, ...router } =
+      learned;
     if (router.links.some((link) => link.attributes))
       router.links = router.links.map(({ attributes, ...link }) => link);
     if (!this.policy.segmentRouting) return { ...router, srgb: undefined, srlb: undefined };

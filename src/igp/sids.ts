@@ -34,13 +34,11 @@ export function readSid(reader: Reader): SidValue {
   return reject('bad-length', `a SID of ${reader.left} bytes`);
 }
 
-/** RFC 8667 §2.1.1.1, RFC 8665 §5: a label has both the V and the L flag, and an index neither. Others are ignored. */
-export function readFlaggedSid(reader: Reader, flags: number, valueAndLocal: number): SidValue | undefined {
-  const sid = readSid(reader);
-  return (flags & valueAndLocal) === (sid.label === undefined ? 0 : valueAndLocal) ? sid : undefined;
-}
-
 export const sidBytes = (sid: SidValue): Buffer => (sid.label === undefined ? u32(sid.index!) : u24(sid.label));
+
+/** The SID whose flags count for the standard paths to its prefix. Those of a Flex-Algo SID are for other paths. */
+export const standardSid = (sids: readonly PrefixSid[]): PrefixSid | undefined =>
+  sids.find(({ algorithm }) => algorithm === 0) ?? sids.find(({ algorithm }) => algorithm === 1);
 
 /** The explicit-null flag counts only with the no-PHP flag. */
 export function lastHopOf(flags: number, noPhp: number, explicitNull: number): LastHop {

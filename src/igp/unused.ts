@@ -60,6 +60,8 @@ export function ignoredOf(router: LearnedRouter, use: SidUse): IgnoredList | und
     const count = kind === 'mapping' ? sid.count : undefined;
     if (reason) ignore(found, { kind, target, algorithm, count, index: sidIndex(sid.sid), reason });
   }
+  for (const { to, adjacencySids = [] } of router.teLinks ?? [])
+    ignoreSids(found, { kind: 'adjacency-sid', target: to }, adjacencySids, 'no-route', 'its link is not for SPF');
   if (multiTopology?.sids && routerId !== use.advertiser) {
     for (const [name, index] of Object.entries<number>({ ...multiTopology.sids })) {
       const place = { kind: 'prefix-sid', target: `topology:${name}` } as const;

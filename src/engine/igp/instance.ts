@@ -3,6 +3,7 @@ import { pastLimit } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import { LearnedRouters, RouterPublisher } from '../../igp/index.js';
 import type { Adjacency, Environment, IgpEvent, IgpInterface, IgpProcess } from '../../igp/index.js';
+import { IPV6_TOPOLOGY, scopeIn } from '../../sr/topology/topologies.js';
 import { blindSpots, unjudgedSids } from './blindness.js';
 import type { InstanceContext } from './context.js';
 import { EventLog, type ProtocolEvent } from './event-log.js';
@@ -104,7 +105,13 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   reachable(): ReachableRouter[] {
     return [...this.routers.reachable()]
       .filter(({ router }) => !router.local)
-      .map((each) => ({ ...each, ignored: () => this.publisher.ignoredOf(each.id, each.router, each.scope) }));
+      .map((each) => ({
+        ...each,
+        otherLinks: this.routers.reaches(scopeIn(each.scope, IPV6_TOPOLOGY), each.id)
+          ? []
+          : (each.router.otherLinks ?? []),
+        ignored: () => this.publisher.ignoredOf(each.id, each.router, each.scope),
+      }));
   }
 
   *summaries(): ReturnType<InstanceView['summaries']> {

@@ -31,6 +31,8 @@ export interface ReachableRouter {
   readonly scope: string;
   readonly id: string;
   readonly router: LearnedRouter;
+  /** Those of the IPv6 topology, unless that has a scope of its own here. */
+  readonly otherLinks: LearnedRouter['links'];
   /** What it advertises for segment routing, and we do not use. */
   readonly ignored: () => IgnoredList | undefined;
 }

@@ -1,17 +1,37 @@
-/** The sub-TLVs and flags of an LSP (RFC 5120, 5305, 5308, 7794, 8491, 8667 and 9088). */
+/** The sub-TLVs and flags of an LSP (RFC 5120, 5305, 5307, 5308, 7794, 8491, 8667, 8919, 9088, 9350 and 9352). */
 
 export const LINK_SUB_TLV = {
+  ids: 4,
   localIpv4: 6,
   remoteIpv4: 8,
   localIpv6: 12,
   remoteIpv6: 13,
+  depths: 15,
+  applications: 16,
   adjacencySid: 31,
   lanAdjacencySid: 32,
+  endX: 43,
+  lanEndX: 44,
 };
-export const PREFIX_SUB_TLV = { sidLabel: 1, prefixSid: 3, attributes: 4, sourceIpv4: 11, sourceIpv6: 12 };
+export const CAPABILITY_SUB_TLV = {
+  srgb: 2,
+  algorithms: 19,
+  srlb: 22,
+  depths: 23,
+  mappingPreference: 24,
+  srv6: 25,
+  flexAlgo: 26,
+};
+export const PREFIX_SUB_TLV = {
+  sidLabel: 1,
+  prefixSid: 3,
+  attributes: 4,
+  flexAlgoMetric: 6,
+  sourceIpv4: 11,
+  sourceIpv6: 12,
+};
 /** RFC 5130 §3: those of 32 and of 64 bits. */
 export const TAG_SUB_TLVS = [1, 2];
-export const CAPABILITY_SUB_TLV = { srgb: 2, algorithms: 19, srlb: 22, depths: 23, mappingPreference: 24 };
 
 export const PREFIX_SID_FLAG = { R: 0x80, N: 0x40, P: 0x20, E: 0x10, V: 0x08, L: 0x04 };
 export const ADJACENCY_SID_FLAG = { F: 0x80, B: 0x40, V: 0x20, L: 0x10, S: 0x08, P: 0x04 };

@@ -1,28 +1,37 @@
 /** Decodes the TLVs of an LSP. Each stands alone: a malformed one is noted and left out, and the others count. */
 import type { Family } from '../../common/address.js';
-import type { Reader } from '../../common/bytes.js';
+import { Reader } from '../../common/bytes.js';
 import type { Tlv } from '../../common/tlv.js';
 import type { LabelRange } from '../../sr/sids/label-block.js';
 import { STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
+import {
+  ignoreLaterBlocks,
+  noteUnreadable,
+  validSids,
+  type Ignored,
+  type Omissions,
+  type SidPlace,
+} from '../ignored.js';
 import { orRejection, reject } from '../rejection.js';
-import { checkMappingRange, readDepths, readFlaggedSid, readSid } from '../sids.js';
+import { checkMappingRange, readDepths, readSid } from '../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid, SidValue } from '../sids.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
 import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, TAG_SUB_TLVS } from './codes.js';
+import { readCapabilityExtras, readExtra, readPrefixExtra } from './extras.js';
+import type { CapabilityExtras, LspExtras, PrefixExtras } from './extras.js';
 import { readArea } from './hello.js';
-import { readNodeId, readSystemId, TLV, tlvsOf } from './pdu.js';
+import { readLinkSubTlv, type LinkExtras } from './link-attributes.js';
+import { readNodeId, readSystemId, TLV, tlvsOf, vertexOf } from './pdu.js';
 import { readTopologyEntry, readTopologyId, standardTypeOf, type TopologyEntry } from './topologies.js';
+import { ignoreEntries } from './unrouted.js';
 
-export interface IsReachability {
-  readonly nodeId: string;
+export interface IsReachability extends LinkExtras {
   readonly metric: number;
   readonly topology: number;
-  localAddress?: string;
-  remoteAddress?: string;
   readonly sids: AdjacencySidTlv[];
 }
 
-export interface IpReachability {
+export interface IpReachability extends PrefixExtras {
   readonly prefix: string;
   readonly metric: number;
   /** It was leaked down from level 2. */
@@ -48,7 +57,7 @@ export interface BindingTlv {
   unknown?: Tlv[];
 }
 
-export interface Capability {
+export interface Capability extends CapabilityExtras {
   readonly routerId: string;
   readonly flags: number;
   srFlags?: number;
@@ -59,6 +68,9 @@ export interface Capability {
   mappingPreference?: number;
   readonly unknown: Tlv[];
 }
+
+/** A malformed one of these hides neither a SID nor a router. */
+const HARMLESS = [TLV.areas, TLV.topologies, TLV.routerId, TLV.ipv4Addresses, TLV.ipv6Addresses];
 
 export class LspContent {
   hostname: string | undefined;
@@ -75,15 +87,21 @@ export class LspContent {
   readonly unknown: Tlv[] = [];
   /** What was wrong with the first malformed TLV. */
   malformed: string | undefined;
+  // Most LSPs have neither, and then they take no room.
+  declare ignored?: Ignored[];
+  declare extras?: LspExtras;
 
   constructor(body: Reader) {
     const overrun = orRejection(() => {
       for (const [type, value] of tlvsOf(body)) {
         const rejection = orRejection(() => this.read(type, value));
-        if (rejection) this.malformed ??= `TLV ${type} has ${rejection.message}`;
+        if (!rejection) continue;
+        const detail = `TLV ${type} has ${rejection.message}`;
+        if (HARMLESS.includes(type)) this.malformed ??= detail;
+        else noteUnreadable(this, detail);
       }
     });
-    if (overrun) this.malformed ??= 'its last TLV runs past its end';
+    if (overrun) noteUnreadable(this, 'its last TLV runs past its end');
   }
 
   private read(type: number, value: Reader, topology = STANDARD_TOPOLOGY): unknown {
@@ -105,15 +123,15 @@ export class LspContent {
       case TLV.ipv6Addresses:
         return this.addresses.push(...value.all(() => value.ipv6()));
       case TLV.capability:
-        return this.capabilities.push(readCapability(value));
+        return this.capabilities.push(readCapability(value, this));
       case TLV.isReachability:
-        return this.neighbors.push(...value.all(() => readNeighbor(value, topology)));
+        return this.neighbors.push(...value.all(() => readNeighbor(value, topology, this)));
       case TLV.ipv4Reachability:
-        return this.prefixes.push(...value.all(() => readPrefix(value, 4, topology)));
+        return this.prefixes.push(...value.all(() => readPrefix(value, 4, topology, this)));
       case TLV.ipv6Reachability:
-        return this.prefixes.push(...value.all(() => readPrefix(value, 6, topology)));
+        return this.prefixes.push(...value.all(() => readPrefix(value, 6, topology, this)));
       case TLV.binding:
-        return this.bindings.push(readBinding(value, topology));
+        return this.bindings.push(readBinding(value, topology, this));
       default:
         return this.readOther(type, value);
     }
@@ -124,30 +142,33 @@ export class LspContent {
     const [start, standardType] = [value.offset, standardTypeOf(type)];
     const topology = standardType === undefined ? STANDARD_TOPOLOGY : readTopologyId(value);
     if (topology !== STANDARD_TOPOLOGY) return this.read(standardType!, value, topology);
+    if (standardType !== undefined) {
+      const content = new LspContent(new Reader(Buffer.alloc(0)));
+      orRejection(() => content.read(standardType, value));
+      ignoreEntries(this, content, 'misplaced', () => `TLV ${type} names the standard topology`);
+    }
     value.offset = start;
-    return this.unknown.push({ type, value: value.take() });
+    const tlv = { type, value: value.take() };
+    return readExtra(tlv, this) || this.unknown.push(tlv);
   }
 }
 
-function readNeighbor(reader: Reader, topology: number): IsReachability {
+function readNeighbor(reader: Reader, topology: number, omissions: Omissions): IsReachability {
   const neighbor: IsReachability = { nodeId: readNodeId(reader), metric: reader.u24(), topology, sids: [] };
   for (const [type, value] of tlvsOf(reader.part(reader.u8()))) {
-    if (type === LINK_SUB_TLV.localIpv4) neighbor.localAddress = value.ipv4();
-    else if (type === LINK_SUB_TLV.remoteIpv4) neighbor.remoteAddress = value.ipv4();
-    else if (type === LINK_SUB_TLV.localIpv6) neighbor.localAddress ??= value.ipv6();
-    else if (type === LINK_SUB_TLV.remoteIpv6) neighbor.remoteAddress ??= value.ipv6();
-    else if (type === LINK_SUB_TLV.adjacencySid || type === LINK_SUB_TLV.lanAdjacencySid) {
+    if (type === LINK_SUB_TLV.adjacencySid || type === LINK_SUB_TLV.lanAdjacencySid) {
       const [flags, weight] = [value.u8(), value.u8()];
       const lanNeighbor = type === LINK_SUB_TLV.lanAdjacencySid ? readSystemId(value) : undefined;
-      const sid = readFlaggedSid(value, flags, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L);
-      if (sid) neighbor.sids.push({ flags, weight, lanNeighbor, ...sid });
-    }
+      const sid = { flags, weight, lanNeighbor, ...readSid(value) };
+      const place = { kind: 'adjacency-sid', target: vertexOf(neighbor.nodeId) } as const;
+      neighbor.sids.push(...validSids(omissions, place, sid, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L));
+    } else readLinkSubTlv(neighbor, type, value, omissions);
   }
   return neighbor;
 }
 
 /** RFC 5305 §4 and RFC 5308 §2. */
-function readPrefix(reader: Reader, family: Family, topology: number): IpReachability {
+function readPrefix(reader: Reader, family: Family, topology: number, omissions: Omissions): IpReachability {
   const [metric, control] = [reader.u32(), reader.u8()];
   const prefix = reader.prefix(family, family === 4 ? control & 0x3f : reader.u8());
   const down = (control & REACHABILITY_FLAG.down) !== 0;
@@ -155,31 +176,33 @@ function readPrefix(reader: Reader, family: Family, topology: number): IpReachab
   const entry: IpReachability = { prefix, metric, down, external, topology, sids: [] };
   if (!(control & (family === 4 ? REACHABILITY_FLAG.ipv4SubTlvs : REACHABILITY_FLAG.ipv6SubTlvs))) return entry;
   for (const [type, value] of tlvsOf(reader.part(reader.u8()))) {
-    if (type === PREFIX_SUB_TLV.prefixSid) entry.sids.push(...readPrefixSid(value));
+    if (type === PREFIX_SUB_TLV.prefixSid)
+      entry.sids.push(...readPrefixSid(value, { kind: 'prefix-sid', target: prefix }, omissions));
     else if (type === PREFIX_SUB_TLV.attributes) entry.attributes = value.left > 0 ? value.u8() : 0;
     else if (type === PREFIX_SUB_TLV.sourceIpv4 && value.left === 4) entry.sourceIpv4 ??= value.ipv4();
     else if (type === PREFIX_SUB_TLV.sourceIpv6 && value.left === 16) entry.sourceIpv6 ??= value.ipv6();
     else if (TAG_SUB_TLVS.includes(type)) (entry.tags ??= []).push({ type, value: value.take() });
+    else readPrefixExtra(entry, { type, value: value.take() }, omissions);
   }
   // RFC 7794 §2.1: an IPv6 prefix has a bit of its own for this, and its X flag is ignored.
   if (family === 4) entry.external = ((entry.attributes ?? 0) & ATTRIBUTE_FLAG.X) !== 0;
   return entry;
 }
 
-function readPrefixSid(value: Reader): PrefixSid[] {
+function readPrefixSid(value: Reader, place: SidPlace, omissions: Omissions): PrefixSid[] {
   const [flags, algorithm] = [value.u8(), value.u8()];
-  const sid = readFlaggedSid(value, flags, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
-  return sid ? [{ flags, algorithm, ...sid }] : [];
+  return validSids(omissions, place, { flags, algorithm, ...readSid(value) }, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
 }
 
 /** RFC 8667 §2.4. */
-function readBinding(reader: Reader, topology: number): BindingTlv {
+function readBinding(reader: Reader, topology: number, omissions: Omissions): BindingTlv {
   const flags = reader.u16() >> 8;
   const range = reader.u16();
   const prefix = reader.prefix(flags & BINDING_FLAG.F ? 6 : 4, reader.u8());
   const binding: BindingTlv = { flags, prefix, range, topology, sids: [] };
   for (const [type, value] of tlvsOf(reader)) {
-    if (type === PREFIX_SUB_TLV.prefixSid) binding.sids.push(...readPrefixSid(value));
+    if (type === PREFIX_SUB_TLV.prefixSid)
+      binding.sids.push(...readPrefixSid(value, { kind: 'mapping', target: prefix, count: range }, omissions));
     else if (type === PREFIX_SUB_TLV.sidLabel) binding.mirror = readSid(value);
     else (binding.unknown ??= []).push({ type, value: value.take() });
   }
@@ -188,18 +211,20 @@ function readBinding(reader: Reader, topology: number): BindingTlv {
 }
 
 /** RFC 7981 §2, and RFC 8667 §3: of a sub-TLV that comes twice, the first counts. */
-function readCapability(reader: Reader): Capability {
+function readCapability(reader: Reader, omissions: Omissions): Capability {
   const capability: Capability = { routerId: reader.ipv4(), flags: reader.u8(), unknown: [] };
   for (const [type, value] of tlvsOf(reader)) {
     if (type === CAPABILITY_SUB_TLV.srgb || type === CAPABILITY_SUB_TLV.srlb) {
       const [flags, block] = [value.u8(), value.all(readRange)];
-      if (type === CAPABILITY_SUB_TLV.srlb) capability.srlb ??= block;
-      else if (!capability.srgb) [capability.srFlags, capability.srgb] = [flags, block];
+      const kind = type === CAPABILITY_SUB_TLV.srlb ? 'srlb' : 'srgb';
+      if (kind === 'srgb') capability.srFlags ??= flags;
+      ignoreLaterBlocks(omissions, kind, [(capability[kind] ??= block), block]);
     } else if (type === CAPABILITY_SUB_TLV.algorithms) capability.algorithms ??= [...value.take()];
     else if (type === CAPABILITY_SUB_TLV.depths) capability.depths ??= readDepths(value);
     else if (type === CAPABILITY_SUB_TLV.mappingPreference) capability.mappingPreference ??= value.u8();
     else capability.unknown.push({ type, value: value.take() });
   }
+  readCapabilityExtras(capability, omissions);
   return capability;
 }
 

@@ -2,21 +2,22 @@
 import { familyOf } from '../../common/address.js';
 import type { RouteType } from '../../sr/topology/route-types.js';
 import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
-import type { AdvertisedPrefix, TopologyLink } from '../../sr/topology/types.js';
+import type { AdvertisedPrefix } from '../../sr/topology/types.js';
+import { joinDefinitions, metricsByPrefix } from '../attributes/flex-algo.js';
+import { extrasOf } from '../attributes/router.js';
+import { locatorsOf } from '../attributes/srv6.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
 import { isHost, prefixesOf } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
-import { depthCapabilities, lastHopOf, mappedLastHop, type PrefixSid } from '../sids.js';
-import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_FLAG, MAX_PATH_METRIC } from './codes.js';
-import { PREFIX_SID_FLAG, UNUSABLE_LINK_METRIC } from './codes.js';
+import { depthCapabilities, lastHopOf, mappedLastHop, standardSid, type PrefixSid } from '../sids.js';
+import { ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_FLAG, MAX_PATH_METRIC } from './codes.js';
+import { PREFIX_SID_FLAG } from './codes.js';
+import { linksIn } from './links.js';
 import type { Lsp } from './lsp.js';
-import type { BindingTlv, Capability, IpReachability, IsReachability } from './lsp-content.js';
+import type { BindingTlv, Capability, IpReachability } from './lsp-content.js';
+import { ignoreInPseudonode, ignoreInRouter, omissionsOf } from './passed-over.js';
 import { LSP_FIELD, LSP_FLAG, vertexOf, type Level } from './pdu.js';
-import { topologyOfPrefix, type TopologyChoice } from './topologies.js';
-
-/** Those whose SIDs share the SRGB with ours. An auditor hears both, whichever it takes part in. */
-const isAudited = ({ topology }: { readonly topology: number }): boolean =>
-  topology === STANDARD_TOPOLOGY || topology === IPV6_TOPOLOGY;
+import { isAudited, topologyOfPrefix, type TopologyChoice } from './topologies.js';
 
 /**
  * The fragments are in order. Without the first of them the others do not count (ISO 10589 §7.2.5). The router as the
@@ -33,18 +34,21 @@ export function routerOf(
   const living = lsps.filter((lsp) => !lsp.purged);
   if (!living[0]?.key.endsWith('-00')) return undefined;
   const contents = living.map((lsp) => lsp.content);
-  const neighbors = contents
-    .flatMap((content) => content.neighbors)
-    .filter(({ metric }) => metric !== UNUSABLE_LINK_METRIC);
-  const linksIn = (wanted: number): TopologyLink[] => linksOf(neighbors.filter((each) => each.topology === wanted));
   const systemId = vertexOf(nodeId);
+  const [isStandard, omissions] = [topology === STANDARD_TOPOLOGY, omissionsOf(living)];
   // RFC 5120 §6: a pseudonode serves all topologies.
-  if (systemId === nodeId) return { pseudonode: true, links: linksIn(STANDARD_TOPOLOGY), prefixes: [], sids: [] };
-  const isStandard = topology === STANDARD_TOPOLOGY;
+  if (systemId === nodeId) {
+    ignoreInPseudonode(omissions, contents);
+    const { links } = linksIn(STANDARD_TOPOLOGY, contents, [], {});
+    return { pseudonode: true, links, prefixes: [], sids: [], ...extrasOf({}, [], isStandard ? omissions : {}) };
+  }
   const joined = living[0].content.topologies.find(({ id }) => id === topology);
   if (!isStandard && !joined) return undefined;
-  const links = linksIn(topology);
-  const otherLinks = isStandard ? linksIn(IPV6_TOPOLOGY) : [];
+  const advertised = contents.flatMap(({ extras }) => extras?.locators ?? []);
+  const locators = locatorsOf(advertised, omissions).filter((each) => isStandard || each.topology === topology);
+  const { links, teLinks } = linksIn(topology, contents, locators, omissions);
+  const other = isStandard ? linksIn(IPV6_TOPOLOGY, contents, locators, omissions) : { links: [], teLinks: [] };
+  const otherLinks = other.links;
 
   const routerIdTlv = contents.find((content) => content.routerId)?.routerId;
   const addresses = contents.flatMap((content) => content.addresses);
@@ -71,8 +75,18 @@ export function routerOf(
     ...contents.flatMap(({ bindings }) =>
       bindings.filter(isAudited).flatMap((each) => mappingsOf(each, first('mappingPreference'))),
     ),
-    ...globalAdjacencySids(systemId, [...links, ...otherLinks]),
+    ...globalAdjacencySids(systemId, [...links, ...teLinks, ...otherLinks, ...other.teLinks]),
   ];
+  ignoreInRouter(omissions, contents, capabilities, algorithms);
+  const attributes = {
+    ipv6TeRouterId: contents.find(({ extras }) => extras?.ipv6RouterId)?.extras?.ipv6RouterId,
+    flexAlgos: joinDefinitions(
+      capabilities.flatMap((each) => (each.flags & CAPABILITY_FLAG.S ? [] : (each.flexAlgos ?? []))),
+    ),
+    flexAlgoMetrics: metricsByPrefix(entries.filter((entry) => entry.flexAlgoMetrics && entry.topology === topology)),
+    srv6: first('srv6'),
+    locators,
+  };
   return {
     systemId,
     routerId: ids.find((id) => id !== undefined && id !== '0.0.0.0'),
@@ -80,6 +94,9 @@ export function routerOf(
     overload: isStandard ? (living[0].bytes[LSP_FIELD.flags]! & LSP_FLAG.overload) !== 0 : joined!.overload,
     srgb: first('srgb'),
     srlb: first('srlb'),
+    teRouterId: routerIdTlv,
+    algorithms: first('algorithms'),
+    depths: first('depths'),
     ...depthCapabilities(first('depths')),
     entropyCapable: takesEntropyLabels(prefixes),
     multiTopology: findMultiTopology(
@@ -90,6 +107,7 @@ export function routerOf(
     ...(otherLinks.length > 0 && { otherLinks }),
     prefixes,
     sids: isStandard ? allSids() : sidsOf(entries.filter((entry) => entry.topology === topology)),
+    ...extrasOf(attributes, teLinks, isStandard ? omissions : {}),
   };
 }
 
@@ -104,23 +122,6 @@ function ownCapabilities(
   const namesIt = ({ routerId: named }: Capability): boolean =>
     id === undefined ? addresses.includes(named) : named === id;
   return capabilities.filter((each) => isLocal(each) || (!(each.flags & CAPABILITY_FLAG.D) && namesIt(each)));
-}
-
-/** RFC 8667 §2.2.2: a router lists a LAN several times if the SIDs of its neighbours there do not fit one entry. */
-function linksOf(neighbors: readonly IsReachability[]): TopologyLink[] {
-  const links = new Map<unknown, TopologyLink>();
-  for (const neighbor of neighbors) {
-    const { nodeId, metric, localAddress, remoteAddress } = neighbor;
-    const to = vertexOf(nodeId);
-    const key = to === nodeId ? to : neighbor;
-    const sids = neighbor.sids.map(({ flags, ...sid }) => {
-      return { ...sid, backup: (flags & ADJACENCY_SID_FLAG.B) !== 0, group: (flags & ADJACENCY_SID_FLAG.S) !== 0 };
-    });
-    const before = links.get(key);
-    const adjacencySids = [...(before?.adjacencySids ?? []), ...sids];
-    links.set(key, { to, metric, localAddress, remoteAddress, ...before, adjacencySids });
-  }
-  return [...links.values()];
 }
 
 /** RFC 8667 §2.1.1.2: the prefix's attribute flags, where it has them, overrule those of its SID. */
@@ -149,7 +150,7 @@ function routeTypeOf({ down }: IpReachability, level: Level): RouteType {
 /** `isOwnAddress`: the router names it as its router id or as an address of an interface. */
 function prefixOf(entry: IpReachability, level: Level, isOwnAddress: boolean): AdvertisedPrefix {
   const { prefix, metric, attributes, sids } = entry;
-  const sid = sids.find(({ algorithm }) => algorithm === 0) ?? sids[0];
+  const sid = standardSid(sids);
   const entropyCapable = ((attributes ?? 0) & ATTRIBUTE_FLAG.E) !== 0;
   const flags = flagsOf(entry, sid);
   // RFC 8667 §2.4.4.2: without attribute flags, a prefix from level 1 or another protocol looks like the router's own.

@@ -31,6 +31,10 @@ const ORIGINALS = new Map([...COUNTERPARTS].map(([original, counterpart]) => [co
 /** Undefined unless the type is that of a TLV of another topology. */
 export const standardTypeOf = (type: number): number | undefined => ORIGINALS.get(type);
 
+/** Those whose SIDs share the SRGB with ours. An auditor hears both, whichever it takes part in. */
+export const isAudited = ({ topology }: { readonly topology: number }): boolean =>
+  topology === STANDARD_TOPOLOGY || topology === IPV6_TOPOLOGY;
+
 export const topologiesOf = ({ ipv6Topology }: TopologyChoice): number[] =>
   ipv6Topology ? [STANDARD_TOPOLOGY, IPV6_TOPOLOGY] : [STANDARD_TOPOLOGY];
 

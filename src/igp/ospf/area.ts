@@ -43,10 +43,12 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
     for (const lsa of this.learned()) this.decoder.note(lsa);
   }
 
-  /** The area's own LSAs, those of the AS if they reach it, and those of its links. */
+  /** The area's own LSAs, those of the AS if they reach it, and those of its links, with those that we refused. */
   private get view(): LsaView<Content> {
     const scopes = [this.scope, this.asScope, ...[...this.interfaces].map(({ linkScope }) => linkScope)];
-    const databases = scopes.flatMap((scope) => (scope?.database.size ? scope.database : []));
+    const databases = scopes
+      .flatMap((scope) => [scope?.database, scope?.refused.database])
+      .flatMap((each) => (each?.size ? each : []));
     return new LsaView(this.process.version.lsas, databases);
   }
 

@@ -1,9 +1,23 @@
 /** Puts a router together from what its LSAs say in either version, and chooses its SIDs (RFC 8665 §5, RFC 8666 §6). */
-import type { AdjacencySid, AdvertisedPrefix, RouterRoles, TopologyLink } from '../../sr/topology/types.js';
+import { formatBlock } from '../../sr/sids/label-block.js';
+import type { FlexAlgoMetric, RouterAttributes } from '../../sr/topology/attributes.js';
+import type { AdjacencySid, AdvertisedPrefix, RouterRoles } from '../../sr/topology/types.js';
+import { firstDefinitions, metricsByPrefix } from '../attributes/flex-algo.js';
+import { extrasOf } from '../attributes/router.js';
+import { firstLocators, withinLocators } from '../attributes/srv6.js';
+import { ignore, ignoreLaterBlocks, ignoreSids, type Omissions, type SidPlace } from '../ignored.js';
+import type { LearnedLink, TeOnlyLink } from '../learned-routers.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
 import { isHost } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
-import { depthCapabilities, lastHopOf, mappedLastHop, type AdjacencySidTlv, type PrefixSid } from '../sids.js';
+import {
+  depthCapabilities,
+  lastHopOf,
+  mappedLastHop,
+  standardSid,
+  type AdjacencySidTlv,
+  type PrefixSid,
+} from '../sids.js';
 import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, ROUTER_BIT } from './codes.js';
 import type { Information } from './information.js';
 
@@ -19,6 +33,7 @@ export interface PrefixExtension {
   readonly sids: readonly PrefixSid[];
   /** For a mapping server's SID among them. */
   readonly reach?: LearnedSid['reach'];
+  readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
 export interface MappedRange {
@@ -29,17 +44,23 @@ export interface MappedRange {
 }
 
 /** Where two items of a list contradict each other, the first counts. */
-export interface RouterParts {
+export interface RouterParts extends Pick<RouterAttributes, 'ipv6TeRouterId' | 'locators'> {
   /** It has a router-LSA in the area. */
   readonly inArea: boolean;
   /** Those of its router-LSA. */
   readonly bits?: number;
   readonly informations: readonly Information[];
-  readonly links: readonly TopologyLink[];
+  readonly links: readonly LearnedLink[];
+  readonly teRouterId?: string;
+  readonly teLinks?: readonly TeOnlyLink[];
   readonly routes: readonly AdvertisedPrefix[];
   readonly extensions: readonly PrefixExtension[];
   readonly ranges: readonly MappedRange[];
+  /** What was passed over in choosing these. That within an LSA is added by `AreaDecoder`. */
+  readonly omissions?: Omissions;
 }
+
+const NO_LIST = 'its router names no algorithms';
 
 /** Among the learned routers, a router of another area that we know from its external LSAs. */
 export const outsiderId = (routerId: string): string => `asbr:${routerId}`;
@@ -49,34 +70,49 @@ export function adjacencySidOf({ flags, ...sid }: AdjacencySidTlv): AdjacencySid
 }
 
 export function assembleRouter(routerId: string, parts: RouterParts, codePoint: number | undefined): LearnedRouter {
-  const { inArea, informations, links } = parts;
+  const { inArea, informations, teRouterId, ipv6TeRouterId, teLinks = [], omissions = {} } = parts;
+  const locators = parts.locators && firstLocators(parts.locators, omissions);
+  const links = withinLocators(parts.links, locators ?? [], omissions);
   const first = <Field extends keyof Information>(field: Field): Information[Field] | undefined =>
     informations.find((information) => information[field] !== undefined)?.[field];
 
   const extended = new Map<string, PrefixExtension>();
-  for (const each of parts.extensions) if (!extended.has(each.prefix)) extended.set(each.prefix, each);
+  for (const each of parts.extensions) {
+    const known = extended.get(each.prefix);
+    if (!known) extended.set(each.prefix, each);
+    else ignoreSids(omissions, { kind: 'prefix-sid', target: each.prefix }, others(each.sids, known.sids), 'repeated');
+  }
   const prefixes = parts.routes.map((plain) => {
     const extension = extended.get(plain.prefix);
     if (!extension) return plain;
-    const attributes = attributesOf(extension, extension.sids[0], plain.readvertised ?? false);
+    const attributes = attributesOf(extension, standardSid(extension.sids), plain.readvertised ?? false);
     return { ...plain, ...attributes, entropyCapable: extension.entropyCapable };
   });
   // RFC 8665 §5: a SID of an algorithm that its router does not name is ignored. That list stays in the router's area.
   const algorithms = first('algorithms') ?? (inArea ? [] : [0]);
   const preference = first('mappingPreference');
   const sids: LearnedSid[] = [
-    ...[...extended.values()].flatMap((each) => prefixSidsOf(each, algorithms, preference)),
+    ...[...extended.values()].flatMap((each) => prefixSidsOf(each, algorithms, preference, omissions)),
     ...parts.ranges.flatMap(({ prefix, size, sids, reach }) =>
-      usable(sids).map((sid) => mappingOf(prefix, size, sid, preference, reach)),
+      usable(sids, { kind: 'mapping', target: prefix, count: size }, omissions).map((sid) =>
+        mappingOf(prefix, size, sid, preference, reach),
+      ),
     ),
     ...globalAdjacencySids(routerId, links),
   ];
+  ignoreBlocks(informations, omissions);
+  const definitions = informations.flatMap(({ flexAlgos = [] }) => flexAlgos);
+  const [flexAlgos, flexAlgoMetrics] = [firstDefinitions(definitions, omissions), metricsByPrefix(extended.values())];
+  const attributes = { ipv6TeRouterId, flexAlgos, flexAlgoMetrics, srv6: first('srv6'), locators };
   return {
     routerId,
     name: first('hostname'),
     roles: rolesOf(parts.bits),
     srgb: first('algorithms') && first('srgb'),
     srlb: first('srlb'),
+    teRouterId,
+    algorithms: first('algorithms'),
+    depths: first('depths'),
     ...depthCapabilities(first('depths')),
     entropyCapable: takesEntropyLabels(prefixes),
     multiTopology: findMultiTopology(
@@ -86,6 +122,7 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
     links,
     prefixes,
     sids,
+    ...extrasOf(attributes, teLinks, omissions),
   };
 }
 
@@ -93,6 +130,23 @@ function rolesOf(bits = 0): RouterRoles | undefined {
   const has = (name: keyof typeof ROUTER_BIT): boolean => (bits & ROUTER_BIT[name]) !== 0;
   if (bits === 0) return undefined;
   return { areaBorder: has('B'), asBoundary: has('E'), virtualLinkEnd: has('V'), translator: has('Nt') };
+}
+
+/** RFC 8665 §3.1: a router that names no algorithms does no segment routing. */
+function ignoreBlocks(informations: readonly Information[], omissions: Omissions): void {
+  const srgbs = informations.flatMap(({ srgb }) => (srgb ? [srgb] : []));
+  const srlbs = informations.flatMap(({ srlb }) => (srlb ? [srlb] : []));
+  if (srgbs[0] && !informations.some(({ algorithms }) => algorithms))
+    ignore(omissions, { kind: 'srgb', value: formatBlock(srgbs[0]), reason: 'unlisted-algorithm', detail: NO_LIST });
+  ignoreLaterBlocks(omissions, 'srgb', srgbs);
+  ignoreLaterBlocks(omissions, 'srlb', srlbs);
+}
+
+/** A SID that is advertised twice is not ignored. */
+function others(sids: readonly PrefixSid[], known: readonly PrefixSid[]): PrefixSid[] {
+  const nameOf = ({ algorithm, index, label }: PrefixSid): string => `${algorithm} ${index} ${label}`;
+  const names = new Set(known.map(nameOf));
+  return sids.filter((sid) => !names.has(nameOf(sid)));
 }
 
 function attributesOf(
@@ -108,22 +162,30 @@ function attributesOf(
 }
 
 /** RFC 8665 §5: of several SIDs for one algorithm, none counts. A label means something on its router alone. */
-function usable(sids: readonly PrefixSid[]): PrefixSid[] {
+function usable(sids: readonly PrefixSid[], place: SidPlace, omissions: Omissions): PrefixSid[] {
   const alone = (sid: PrefixSid): boolean => !sids.some((other) => other !== sid && other.algorithm === sid.algorithm);
-  return sids.filter((sid) => sid.index !== undefined && alone(sid));
+  return sids.filter((sid) => {
+    const reason = alone(sid) ? sid.index === undefined && 'local-label' : 'several-sids';
+    if (reason) ignoreSids(omissions, place, [sid], reason);
+    return !reason;
+  });
 }
 
 function prefixSidsOf(
   extended: PrefixExtension,
   algorithms: readonly number[],
   preference: number | undefined,
+  omissions: Omissions,
 ): LearnedSid[] {
-  return usable(extended.sids).flatMap((sid) => {
-    const { prefix: target } = extended;
+  const { prefix: target } = extended;
+  const place = { kind: 'prefix-sid', target } as const;
+  return usable(extended.sids, place, omissions).flatMap((sid) => {
     const { algorithm, index, flags } = sid;
     if (flags & PREFIX_SID_FLAG.M) return mappingOf(target, 1, sid, preference, extended.reach);
-    if (!algorithms.includes(algorithm)) return [];
-    return { target, algorithm, sid: index!, count: 1, type: 'prefix-sid', ...attributesOf(extended, sid) };
+    if (algorithms.includes(algorithm))
+      return { target, algorithm, sid: index!, count: 1, type: 'prefix-sid', ...attributesOf(extended, sid) };
+    ignoreSids(omissions, place, [sid], 'unlisted-algorithm');
+    return [];
   });
 }
 

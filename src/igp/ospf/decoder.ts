@@ -1,9 +1,10 @@
 /** Keeps track of which routers and LANs of an area have changed, and puts those together again. */
 import type { Decodings } from '../decodings.js';
+import { inherit, listOf, type Omissions } from '../ignored.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import { outsiderId } from './assembly.js';
 import type { OspfConfig } from './config.js';
-import type { Lsa, LsaFaults, LsaName } from './lsa.js';
+import { describeLsa, type Lsa, type LsaFaults, type LsaName } from './lsa.js';
 import type { RouterDecoder } from './version.js';
 
 type Change = [id: string, router: LearnedRouter | undefined];
@@ -18,6 +19,9 @@ export interface Assembly<Content extends LsaFaults> {
   /** By their ids. */
   lansOf(owner: string, lsas: readonly Lsa<Content>[]): [id: string, lan: LearnedRouter][];
 }
+
+/** One that we refused is there only so that its router can be said to have it. */
+const counts = ({ flushed, content }: Lsa): boolean => !flushed && !content.unparsable;
 
 export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Content> {
   private readonly changedOwners = new Set<string>();
@@ -46,13 +50,14 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     for (const owner of [...this.changedOwners]) {
       this.changedOwners.delete(owner);
       if (owner !== routerId) yield* this.decode(owner, multiTopologyCodePoint);
-      else yield* this.decodeLans(owner, this.liveLsasOf(owner));
+      else yield* this.decodeLans(owner, this.lsasOf(owner).filter(counts));
     }
   }
 
   private mark(lsa: Lsa<Content>, isGone: boolean): void {
     const { key, header } = lsa;
     this.changedOwners.add(this.assembly.ownerOf(header));
+    if (lsa.content.unparsable) return;
     const [before, now] = [this.leads.get(key), isGone ? undefined : this.assembly.boundaryRouterOf(lsa)];
     if (before !== undefined) {
       const borders = this.borders.get(before)!;
@@ -67,24 +72,26 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
   }
 
   private decode(owner: string, codePoint: number | undefined): Change[] {
-    const lsas = this.liveLsasOf(owner);
+    const [all, omissions]: [Lsa<Content>[], Omissions] = [this.lsasOf(owner), {}];
+    for (const { flushed, content, header } of all)
+      if (!flushed) inherit(omissions, content, () => describeLsa(header));
+    const lsas = all.filter(counts);
     const lans = this.decodeLans(owner, lsas);
-    if (owner.startsWith('lan:')) return lans;
+    // Without links it cannot be reached, but those next to it make us blind.
+    const unread = omissions.ignored && { links: [], prefixes: [], sids: [], ignored: listOf(omissions) };
+    if (owner.startsWith('lan:')) return lans.some(([, lan]) => lan) ? lans : [[owner, unread]];
     const [inArea, borders] = [this.assembly.isInArea(owner, lsas), this.borders.get(owner)];
     const assemble = (): LearnedRouter => this.assembly.routerOf(owner, lsas, codePoint);
     const parts = [lsas[0]?.content, this.assembly, codePoint, ...lsas.map(({ content }) => content)] as const;
-    const router = inArea || borders ? (this.decodings?.ofParts(parts, assemble) ?? assemble()) : undefined;
+    const read = inArea || borders ? (this.decodings?.ofParts(parts, assemble) ?? assemble()) : undefined;
+    const router = read && unread ? { ...read, ignored: listOf(omissions, read.ignored) } : read;
     // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.
     const links = [...new Set(borders?.values())].map((to) => ({ to, metric: 0 }));
     return [
-      [owner, inArea ? router : undefined],
+      [owner, inArea ? router : unread],
       [outsiderId(owner), router && !inArea ? { ...router, links, overload: true, beyondArea: true } : undefined],
       ...lans,
     ];
-  }
-
-  private liveLsasOf(owner: string): Lsa<Content>[] {
-    return this.lsasOf(owner).filter(({ flushed }) => !flushed);
   }
 
   private decodeLans(owner: string, lsas: readonly Lsa<Content>[]): Change[] {

@@ -37,6 +37,7 @@ export class Flooding<Content extends LsaFaults> {
     }
     const stored = scope.database.get(key);
     const now = process.environment.clock.now();
+    if (header.age === MAX_AGE) scope.refused.delete(key);
     // (4)
     if (!stored && header.age === MAX_AGE && !process.synchronizing) return from.acknowledgements.add(bytes);
     const order = stored ? compareLsas(header, stored.headerAt(now)) : 1;
@@ -78,6 +79,7 @@ export class Flooding<Content extends LsaFaults> {
       if (!scope.database.get(key)) process.admit(describeLsa(header));
     });
     if (refusal) {
+      if (content.unparsable && !scope.own.isOurs(header)) scope.refused.add(lsa);
       // Giving up on it lets the adjacency become full.
       from.forget(key);
       throw refusal;

@@ -2,6 +2,7 @@
 import { flag, hostnameBytes, join, u24, u32, u8, type Reader } from '../../common/bytes.js';
 import type { Tlv } from '../../common/tlv.js';
 import type { LabelBlock, LabelRange } from '../../sr/sids/label-block.js';
+import type { FlexAlgoDefinition, RouterAttributes } from '../../sr/topology/attributes.js';
 import { ALGORITHMS, type LocalNode } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
 import { reject } from '../rejection.js';
@@ -19,6 +20,8 @@ export interface Information {
   srlb?: LabelRange[];
   depths?: Depth[];
   mappingPreference?: number;
+  flexAlgos?: FlexAlgoDefinition[];
+  srv6?: RouterAttributes['srv6'];
   readonly unknown: Tlv[];
 }
 

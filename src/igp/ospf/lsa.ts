@@ -4,6 +4,7 @@ import { SECOND } from '../countdown.js';
 import type { Stored } from '../database.js';
 import type { Decodings } from '../decodings.js';
 import { checksumIsRight, writeChecksum } from '../fletcher.js';
+import type { Omissions } from '../ignored.js';
 import { reject } from '../rejection.js';
 
 export const LSA_HEADER_LENGTH = 20;
@@ -41,9 +42,7 @@ export interface LsaHeader extends LsaName {
 }
 
 /** All that the flooding needs to know of an LSA's body. */
-export interface LsaFaults {
-  /** What was wrong with the first malformed part. */
-  malformed?: string;
+export interface LsaFaults extends Omissions {
   /** It must be neither stored nor flooded (RFC 7684 §5, RFC 8665 §9). */
   unparsable?: boolean;
 }

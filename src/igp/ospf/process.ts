@@ -112,7 +112,8 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
   clearDatabase(): void {
     for (const area of this.areas.values()) for (const lsa of area.learned()) area.decoder.forget(lsa);
     for (const iface of this.interfaces.values()) iface.clear('the database was cleared');
-    for (const { database, own } of this.scopes) {
+    for (const { database, own, refused } of this.scopes) {
+      refused.database?.close();
       for (const { key, header } of database.all()) if (!own.isOurs(header)) database.delete(key);
     }
     this.learnSoon();

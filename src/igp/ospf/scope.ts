@@ -5,6 +5,7 @@ import type { OspfContext } from './context.js';
 import { Lsa, MAX_AGE, type LsaFaults } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import { OwnLsas, type Extent, type LsaStore } from './own-lsas.js';
+import { RefusedLsas } from './refused.js';
 import type { AdvertisedInterface } from './version.js';
 
 interface FloodingInterface<Content extends LsaFaults> extends AdvertisedInterface<Content> {
@@ -17,6 +18,7 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
   readonly own: OwnLsas<Content>;
   /** The keys of the LSAs with our id that belong to a LAN, and so do not lie with our others. */
   private readonly ofOurLans = new Set<string>();
+  readonly refused: RefusedLsas<Content>;
 
   constructor(
     private readonly process: OspfContext<Content>,
@@ -26,6 +28,10 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
   ) {
     this.database = new LinkStateDatabase(process.environment.clock, (lsa) => this.age(lsa));
     this.own = new OwnLsas(this, process);
+    this.refused = new RefusedLsas(process.environment.clock, (lsa) => {
+      changed(lsa);
+      process.heardNews();
+    });
   }
 
   /** Stores an LSA, and floods it. */
@@ -35,6 +41,7 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
     lsa.isNews = !this.database.get(lsa.key)?.saysTheSame(lsa);
     this.database.set(lsa);
     if (isOurs && !lsa.key.startsWith(`${routerId} `)) this.ofOurLans.add(lsa.key);
+    if (from) this.refused.delete(lsa.key);
     for (const iface of this.extent.interfaces()) iface.flood(lsa, from);
     if (!lsa.isNews || this.describesUs(lsa)) return;
     this.changed(lsa);
@@ -71,6 +78,7 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
 
   close(): void {
     this.database.close();
+    this.refused.database?.close();
     this.own.close();
   }
 

@@ -42,10 +42,9 @@ export function linkAttributesData(attributes: LinkAttributes): Partial<LinkData
 }
 
 export function routerAttributesData(attributes: RouterAttributes): Partial<RouterData> {
-  const { teRouterId, ipv6TeRouterId, flexAlgos, srv6, locators } = attributes;
+  const { ipv6TeRouterId, flexAlgos, srv6, locators } = attributes;
   const locator = locators?.map(({ sids, ...rest }): LocatorData => ({ ...rest, sid: sids.map(sidData) }));
   return {
-    'te-router-id': teRouterId,
     'ipv6-te-router-id': ipv6TeRouterId,
     'flex-algo': flexAlgos?.map(definitionData),
     srv6: (srv6 ?? locator) && { capable: srv6 !== undefined, oam: srv6?.oam, locator },

@@ -3,6 +3,7 @@ import type { ReachableRouter } from '../../engine/igp/index.js';
 import { blinds, kindOf, valueOf, type Ignored, type LearnedSid, type TeOnlyLink } from '../../igp/index.js';
 import type { FlexAlgoMetric } from '../../sr/topology/attributes.js';
 import { lastLabel, type LabelBlock, type LabelRange } from '../../sr/sids/label-block.js';
+import { IPV6_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
 import type { DataAt, State } from '../../yang/index.js';
 import { depthsData, linkAttributesData, routerAttributesData } from './attributes.js';
@@ -11,13 +12,14 @@ import { filled, unique } from './state-parts.js';
 type RouterData = State<'/sr-agent-igp:igp/instances/instance/routers/router'>;
 type LinkData = DataAt<RouterData, 'link'>;
 
-export function routerData({ scope, id, router, ignored }: ReachableRouter): RouterData {
+export function routerData({ scope, id, router, otherLinks, ignored }: ReachableRouter): RouterData {
   const { attributes, teLinks = [] } = router;
   const list = ignored();
   return {
     scope,
     id,
     'router-id': router.routerId,
+    'te-router-id': router.teRouterId,
     hostname: router.name,
     overload: router.systemId === undefined ? undefined : router.overload,
     'maximum-sid-depth': router.maxSidDepth,
@@ -26,7 +28,11 @@ export function routerData({ scope, id, router, ignored }: ReachableRouter): Rou
     algorithm: router.algorithms && unique(router.algorithms),
     srgb: blockData(router.srgb),
     srlb: blockData(router.srlb),
-    link: [...router.links.map(linkData), ...teLinks.map((link): LinkData => ({ ...linkData(link), 'te-only': true }))],
+    link: [
+      ...router.links.map(linkData),
+      ...teLinks.map((link): LinkData => ({ ...linkData(link), 'te-only': true })),
+      ...otherLinks.map((link): LinkData => ({ ...linkData(link), topology: IPV6_TOPOLOGY })),
+    ],
     prefix: router.prefixes.map((each) => prefixData(each, attributes?.flexAlgoMetrics?.get(each.prefix))),
     sid: router.sids.filter((sid) => kindOf(sid) !== 'adjacency-sid').map(sidData),
     ...(attributes && routerAttributesData(attributes)),

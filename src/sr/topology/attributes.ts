@@ -123,7 +123,6 @@ export interface Srv6Locator {
 }
 
 export interface RouterAttributes {
-  readonly teRouterId?: string;
   readonly ipv6TeRouterId?: string;
   readonly flexAlgos?: readonly FlexAlgoDefinition[];
   /** By prefix. */

@@ -1,8 +1,10 @@
 /** Decodes the body of an LSA (RFC 2328 A.4). What is malformed is noted and left out. */
 import type { Reader } from '../../../common/bytes.js';
+import { noteUnreadable } from '../../ignored.js';
 import { orRejection } from '../../rejection.js';
 import { readGrace, type GraceContent } from '../grace.js';
-import type { LsaName } from '../lsa.js';
+import { ignoreLinkScope } from '../link-scope.js';
+import type { LsaFaults, LsaName } from '../lsa.js';
 import { isOpaque, LS_TYPE } from './codes.js';
 import { isGraceLsa } from './grace.js';
 import { readOpaque, type OpaqueContent } from './opaque.js';
@@ -37,7 +39,14 @@ export function decodeContent({ type, id }: LsaName, body: Reader): LsaContent {
     else if (type <= LS_TYPE.asbrSummary) content.summary = { mask: body.ipv4(), metric: body.u32() & 0xffffff };
     else content.external = readExternal(body);
   });
-  return rejection ? { malformed: `its body has ${rejection.message}`, unparsable: isOpaque(type) } : content;
+  if (type === LS_TYPE.linkOpaque) ignoreLinkScope(content, content);
+  if (!rejection) return content;
+  const faults: LsaFaults = { unparsable: isOpaque(type) };
+  // A route that cannot be read hides neither a SID nor a router.
+  const isRoute = type === LS_TYPE.summary || type === LS_TYPE.external || type === LS_TYPE.nssa;
+  if (isRoute || type === LS_TYPE.linkOpaque) faults.malformed = `its body has ${rejection.message}`;
+  else noteUnreadable(faults, `its body has ${rejection.message}`);
+  return faults;
 }
 
 function readRouter(body: Reader): LsaContent['router'] {

@@ -2,12 +2,17 @@
 import type { Reader } from '../../../common/bytes.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
 import type { Tlv } from '../../../common/tlv.js';
+import type { FlexAlgoMetric } from '../../../sr/topology/attributes.js';
+import type { LinkFields } from '../../attributes/link.js';
+import { ignore, ignoreSids, noteUnreadable, validSids, type Omissions, type SidPlace } from '../../ignored.js';
 import { orRejection, reject } from '../../rejection.js';
-import { readFlaggedSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
+import { readSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
+import { readFlexAlgoMetrics, readRouterAttributes, readTeLsa, type TeContent } from '../attributes.js';
 import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, tlvsOf } from '../codes.js';
 import { readInformation, type Information } from '../information.js';
 import type { LsaFaults } from '../lsa.js';
 import { checkRange } from '../range.js';
+import { readLinkFields } from './attributes.js';
 import { LINK_TLV, OPAQUE_TYPE, PREFIX_TLV, SUB_TLV } from './codes.js';
 
 export interface ExtendedPrefix {
@@ -15,6 +20,8 @@ export interface ExtendedPrefix {
   readonly flags: number;
   readonly prefix: string;
   readonly sids: readonly PrefixSid[];
+  unknown?: readonly Tlv[];
+  flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
 export interface PrefixRange {
@@ -30,6 +37,9 @@ export interface ExtendedLink {
   readonly id: string;
   readonly data: string;
   readonly sids: readonly AdjacencySidTlv[];
+  /** The sub-TLVs that are no SIDs, and what they say. */
+  unknown?: readonly Tlv[];
+  fields?: LinkFields;
 }
 
 export interface OpaqueContent extends LsaFaults {
@@ -37,65 +47,95 @@ export interface OpaqueContent extends LsaFaults {
   prefixes?: ExtendedPrefix[];
   ranges?: PrefixRange[];
   link?: ExtendedLink;
+  te?: TeContent;
 }
 
 const IPV4_UNICAST = 0;
 
 /** Rejects at a wrong length. A TLV with a wrong value is only left out. */
 export function readOpaque(opaqueType: number, body: Reader, content: OpaqueContent): void {
+  if (opaqueType === OPAQUE_TYPE.te) return void (content.te = readTeLsa(body, 2, content));
   if (!Object.values(OPAQUE_TYPE).includes(opaqueType)) return;
   for (const [type, value] of tlvsOf(body)) {
     const rejection = orRejection(() => {
       if (opaqueType === OPAQUE_TYPE.information)
         readInformation(type, value, (content.information ??= { unknown: [] }));
-      else if (opaqueType === OPAQUE_TYPE.link) content.link ??= type === LINK_TLV.link ? readLink(value) : undefined;
-      else if (type === PREFIX_TLV.prefix) (content.prefixes ??= []).push(...readPrefix(value));
-      else if (type === PREFIX_TLV.range) (content.ranges ??= []).push(...readRange(value));
+      else if (opaqueType === OPAQUE_TYPE.link) {
+        if (type === LINK_TLV.link) addLink(value, content);
+      } else if (type === PREFIX_TLV.prefix) (content.prefixes ??= []).push(...readPrefix(value, content));
+      else if (type === PREFIX_TLV.range) (content.ranges ??= []).push(...readRange(value, content));
     });
     if (rejection?.reason === 'bad-length') throw rejection;
-    if (rejection) content.malformed ??= `TLV ${type} has ${rejection.message}`;
+    if (rejection) noteUnreadable(content, `TLV ${type} has ${rejection.message}`);
   }
+  if (content.information) readRouterAttributes(content.information, 2, content);
 }
 
-function readPrefix(value: Reader): ExtendedPrefix[] {
+function readPrefix(value: Reader, omissions: Omissions): ExtendedPrefix[] {
   const [routeType, length, family, flags] = [value.u8(), value.u8(), value.u8(), value.u8()];
-  return family === IPV4_UNICAST
-    ? [{ routeType, flags, prefix: readAddress(value, length), sids: readPrefixSids([...tlvsOf(value)]) }]
-    : [];
+  if (family !== IPV4_UNICAST) return ignoreFamily(family, omissions);
+  const prefix = readAddress(value, length);
+  const [sids, unknown] = readPrefixSids(value, { kind: 'prefix-sid', target: prefix }, omissions);
+  if (unknown.length === 0) return [{ routeType, flags, prefix, sids }];
+  const flexAlgoMetrics = readFlexAlgoMetrics(unknown, SUB_TLV.flexAlgoMetric, omissions);
+  return [{ routeType, flags, prefix, sids, unknown, flexAlgoMetrics }];
 }
 
-function readRange(value: Reader): PrefixRange[] {
+function readRange(value: Reader, omissions: Omissions): PrefixRange[] {
   const [length, family, size, flags] = [value.u8(), value.u8(), value.u16(), value.u32() >>> 24];
-  if (family !== IPV4_UNICAST) return [];
-  const [prefix, subTlvs] = [readAddress(value, length), [...tlvsOf(value)]];
-  const unknown = subTlvs.flatMap(([type, each]) => (type === SUB_TLV.prefixSid ? [] : { type, value: each.take() }));
-  const range = { flags, size, prefix, sids: readPrefixSids(subTlvs), unknown };
+  if (family !== IPV4_UNICAST) return ignoreFamily(family, omissions);
+  const prefix = readAddress(value, length);
+  const [sids, unknown] = readPrefixSids(value, { kind: 'mapping', target: prefix, count: size }, omissions);
+  const range = { flags, size, prefix, sids, unknown };
   checkRange(range);
   return [range];
+}
+
+function ignoreFamily(family: number, omissions: Omissions): [] {
+  ignore(omissions, { kind: 'tlv', reason: 'unknown-address-family', detail: `it has address family ${family}` });
+  return [];
 }
 
 function readAddress(value: Reader, length: number): string {
   return length > 32 ? reject('malformed-tlv', `an IPv4 prefix of ${length} bits`) : ipv4Prefix(value.u32(), length);
 }
 
-/** Of the default topology only. */
-function readPrefixSids(subTlvs: readonly (readonly [number, Reader])[]): PrefixSid[] {
-  return subTlvs.flatMap(([type, value]) => {
-    if (type !== SUB_TLV.prefixSid) return [];
+/** Those of the default topology, and the other sub-TLVs. */
+function readPrefixSids(subTlvs: Reader, place: SidPlace, omissions: Omissions): [PrefixSid[], Tlv[]] {
+  const unknown: Tlv[] = [];
+  const sids = [...tlvsOf(subTlvs)].flatMap(([type, value]) => {
+    if (type !== SUB_TLV.prefixSid) return keep(unknown, type, value);
     const [flags, topology, algorithm] = [value.u16() >> 8, value.u8(), value.u8()];
-    const sid = readFlaggedSid(value, flags, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
-    return sid && topology === 0 ? { flags, algorithm, ...sid } : [];
+    const sid = { flags, algorithm, ...readSid(value) };
+    return validSids(omissions, place, sid, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L, topology);
+  });
+  return [sids, unknown];
+}
+
+function keep(unknown: Tlv[], type: number, value: Reader): [] {
+  unknown.push({ type, value: value.take() });
+  return [];
+}
+
+/** RFC 7684 §3.1: of several in one LSA, the first counts. */
+function addLink(value: Reader, content: OpaqueContent): void {
+  if (!content.link) return void (content.link = readLink(value, content));
+  orRejection(() => {
+    const { id, sids } = readLink(value, {});
+    ignoreSids(content, { kind: 'adjacency-sid', target: id }, sids, 'repeated', 'its LSA has another link before');
   });
 }
 
-function readLink(link: Reader): ExtendedLink {
+function readLink(link: Reader, omissions: Omissions): ExtendedLink {
   const [type, id, data] = [link.u32() >>> 24, link.ipv4(), link.ipv4()];
+  const [place, unknown]: [SidPlace, Tlv[]] = [{ kind: 'adjacency-sid', target: id }, []];
   const sids = [...tlvsOf(link)].flatMap(([subType, value]) => {
-    if (subType !== SUB_TLV.adjacencySid && subType !== SUB_TLV.lanAdjacencySid) return [];
+    if (subType !== SUB_TLV.adjacencySid && subType !== SUB_TLV.lanAdjacencySid) return keep(unknown, subType, value);
     const [flags, topology, weight] = [value.u16() >> 8, value.u8(), value.u8()];
     const lanNeighbor = subType === SUB_TLV.lanAdjacencySid ? value.ipv4() : undefined;
-    const sid = readFlaggedSid(value, flags, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L);
-    return sid && topology === 0 ? { flags, weight, lanNeighbor, ...sid } : [];
+    const sid = { flags, weight, lanNeighbor, ...readSid(value) };
+    return validSids(omissions, place, sid, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L, topology);
   });
-  return { type, id, data, sids };
+  if (unknown.length === 0) return { type, id, data, sids };
+  return { type, id, data, sids, unknown, fields: readLinkFields(unknown, omissions) };
 }

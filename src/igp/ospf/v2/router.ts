@@ -2,9 +2,12 @@
 import { ipv4ToNumber } from '../../../common/address.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
 import type { AdvertisedPrefix, TopologyLink } from '../../../sr/topology/types.js';
+import { joinLinks, type LinkDescription, type PlainLink } from '../../attributes/join.js';
+import { ignoreSids, type Omissions } from '../../ignored.js';
 import type { LearnedRouter } from '../../learned-routers.js';
 import { mappedLastHop } from '../../sids.js';
 import { adjacencySidOf, assembleRouter, outsiderId, type MappedRange, type PrefixExtension } from '../assembly.js';
+import type { TeLinkTlv } from '../attributes.js';
 import { LS_INFINITY } from '../codes.js';
 import type { Assembly } from '../decoder.js';
 import { LINK_TYPE, LS_TYPE, PREFIX_FLAG, RANGE_FLAG, ROUTE_TYPE } from './codes.js';
@@ -53,11 +56,18 @@ function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: numbe
     .map(({ lsa }) => lsa);
   const inArea = routerLinks !== undefined;
   const extendedLinks = opaque.flatMap(({ content }) => content.link ?? []);
+  const omissions: Omissions = {};
+  const te = opaque.flatMap(({ content }) => content.te ?? []);
+  const described = te.flatMap((content) => content.links.map(descriptionOf));
+  const { links, teLinks } = joinLinks(linksOf(routerLinks ?? [], extendedLinks, omissions), described, 'ospf');
   const parts = {
+    omissions,
+    teLinks,
+    teRouterId: te.find(({ routerAddress }) => routerAddress)?.routerAddress,
     inArea,
     bits,
     informations: opaque.flatMap(({ content }) => content.information ?? []),
-    links: [...linksOf(routerLinks ?? [], extendedLinks), ...lsas.flatMap(outsiderLinkOf)],
+    links: [...links, ...lsas.flatMap(outsiderLinkOf)],
     routes: [...stubsOf(routerLinks ?? []), ...lsas.flatMap((lsa) => foreignPrefixOf(lsa, inArea))],
     extensions: opaque.flatMap((lsa) => lsa.content.prefixes?.map((each) => extensionOf(lsa, each)) ?? []),
     ranges: opaque.flatMap(rangesOf),
@@ -65,17 +75,40 @@ function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: numbe
   return assembleRouter(routerId, parts, codePoint);
 }
 
-function linksOf(routerLinks: readonly RouterLink[], extendedLinks: readonly ExtendedLink[]): TopologyLink[] {
+function linksOf(
+  routerLinks: readonly RouterLink[],
+  extendedLinks: readonly ExtendedLink[],
+  omissions: Omissions,
+): PlainLink<TopologyLink>[] {
   const nameOf = ({ type, id, data }: RouterLink | ExtendedLink): string => `${type} ${id} ${data}`;
   const extended = new Map(extendedLinks.toReversed().map((link) => [nameOf(link), link]));
-  return routerLinks.flatMap((link) => {
+  const used = new Set<ExtendedLink | undefined>();
+  const links = routerLinks.flatMap((link): PlainLink<TopologyLink> | [] => {
     const { type, id, data, metric } = link;
     if (type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit && type !== LINK_TYPE.virtual) return [];
-    const adjacencySids = extended.get(nameOf(link))?.sids.map(adjacencySidOf);
+    const extension = extended.get(nameOf(link));
+    used.add(extension);
+    const adjacencySids = extension?.sids.map(adjacencySidOf);
     // An unnumbered link has its interface's index here.
     const localAddress = data.startsWith('0.') ? undefined : data;
-    return { to: type === LINK_TYPE.transit ? lanId(id) : id, metric, localAddress, adjacencySids };
+    const to = type === LINK_TYPE.transit ? lanId(id) : id;
+    const marks = localAddress === undefined ? { localId: ipv4ToNumber(data) } : undefined;
+    return {
+      link: { to, metric, localAddress, adjacencySids },
+      parts: extension?.fields ? [extension.fields] : [],
+      marks,
+    };
   });
+  for (const link of extendedLinks) {
+    if (used.has(link)) continue;
+    const reason = used.has(extended.get(nameOf(link))) ? 'repeated' : 'no-link';
+    ignoreSids(omissions, { kind: 'adjacency-sid', target: link.id }, link.sids, reason);
+  }
+  return links;
+}
+
+function descriptionOf({ type, id, fields }: TeLinkTlv): LinkDescription {
+  return { to: type === LINK_TYPE.transit ? lanId(id!) : id!, fields };
 }
 
 function outsiderLinkOf({ header, content: { summary } }: Ospfv2Lsa): TopologyLink[] {
@@ -113,7 +146,10 @@ function rangesOf(lsa: Ospfv2Lsa): MappedRange[] {
   return ranges.map((range) => ({ ...range, reach: reachOf(lsa, (range.flags & RANGE_FLAG.IA) !== 0) }));
 }
 
-function extensionOf(lsa: Ospfv2Lsa, { prefix, routeType, flags, sids }: ExtendedPrefix): PrefixExtension {
+function extensionOf(
+  lsa: Ospfv2Lsa,
+  { prefix, routeType, flags, sids, flexAlgoMetrics }: ExtendedPrefix,
+): PrefixExtension {
   return {
     prefix,
     foreign: routeType > ROUTE_TYPE.intraArea,
@@ -122,5 +158,6 @@ function extensionOf(lsa: Ospfv2Lsa, { prefix, routeType, flags, sids }: Extende
     entropyCapable: (flags & PREFIX_FLAG.E) !== 0,
     reach: reachOf(lsa, routeType === ROUTE_TYPE.interArea),
     sids,
+    flexAlgoMetrics,
   };
 }

@@ -15,6 +15,9 @@ export const LEGACY = {
 export type LsaKind = keyof typeof LEGACY;
 
 export const GRACE = 0x000b;
+export const TE = 0xa00a;
+/** RFC 9513 §7, with the scope of an area and of the AS. */
+export const LOCATORS = [0xa02a, 0xc02a];
 export const INFORMATION = { link: 0x800c, area: 0xa00c, as: 0xc00c };
 
 /** A router that does not know the type floods it all the same. */
@@ -66,7 +69,14 @@ export const TLV = {
 /** By address family. */
 export const LINK_ADDRESS_TLV = { 6: 7, 4: 8 };
 export const FORWARDING_ADDRESS_SUB_TLV = { 6: 1, 4: 2 };
-export const SUB_TLV = { routeTag: 3, prefixSid: 4, adjacencySid: 5, lanAdjacencySid: 6, sidLabel: 7 };
+export const SUB_TLV = {
+  routeTag: 3,
+  prefixSid: 4,
+  adjacencySid: 5,
+  lanAdjacencySid: 6,
+  sidLabel: 7,
+  flexAlgoMetric: 26,
+};
 /** The AF field of a range (RFC 8666 §5). */
 export const RANGE_FAMILY = { 4: 0, 6: 1 };
 

@@ -1,11 +1,15 @@
 /** Puts the LSAs of one router together, and those of the LANs whose designated router it is (RFC 5340 §4.8). */
 import { ipv4ToNumber, isLinkLocal, type Family } from '../../../common/address.js';
+import { groupBy } from '../../../sr/topology/elements.js';
 import type { AdvertisedPrefix, TopologyLink } from '../../../sr/topology/types.js';
+import { joinLinks, type LinkDescription, type PlainLink } from '../../attributes/join.js';
 import type { Decodings } from '../../decodings.js';
+import { ignoreSids, type Omissions } from '../../ignored.js';
 import type { LearnedRouter } from '../../learned-routers.js';
 import { isHost } from '../../local-node.js';
 import { mappedLastHop, type PrefixSid } from '../../sids.js';
 import { adjacencySidOf, assembleRouter, outsiderId, type MappedRange, type PrefixExtension } from '../assembly.js';
+import type { TeLinkTlv } from '../attributes.js';
 import { LS_INFINITY, PREFIX_SID_FLAG } from '../codes.js';
 import { AreaDecoder, type Assembly } from '../decoder.js';
 import type { LsaName } from '../lsa.js';
@@ -15,6 +19,8 @@ import type { FullMode } from './codes.js';
 import type { Ospfv3Content, Ospfv3Link, Ospfv3Lsa, Ospfv3Prefix, Ospfv3Router } from './lsa-content.js';
 import { lanId, scopeOf } from './lsas.js';
 import { OPTION } from './options.js';
+
+const ROUTED_LINKS = [LINK_TYPE.pointToPoint, LINK_TYPE.transit, LINK_TYPE.virtual];
 
 /** One for each family and mode, so that the nodes of a lab can share what they put together. */
 const ASSEMBLIES = new Map<string, Ospfv3Assembly>();
@@ -28,7 +34,7 @@ export function createDecoder(
   const key = `${family} ${mode.area} ${mode.as}`;
   if (!ASSEMBLIES.has(key)) ASSEMBLIES.set(key, new Ospfv3Assembly(family, mode));
   const beyondLinks = (owner: string): Ospfv3Lsa[] =>
-    lsasOf(owner).filter(({ header }) => scopeOf(header.type) !== 'link');
+    lsasOf(owner).filter(({ header, content }) => scopeOf(header.type) !== 'link' || content.ignored);
   return new AreaDecoder(ASSEMBLIES.get(key)!, beyondLinks, decodings);
 }
 
@@ -51,19 +57,26 @@ class Ospfv3Assembly implements Assembly<Ospfv3Content> {
   }
 
   routerOf(routerId: string, lsas: readonly Ospfv3Lsa[], codePoint: number | undefined): LearnedRouter {
-    const ranked = inOrder(lsas);
+    const ranked = inOrder(lsas.filter(({ header }) => scopeOf(header.type) !== 'link'));
     const topology = ranked.filter(({ header }) => carriesTopology(header.type, this.mode));
     const extended = ranked.filter(({ header }) => isExtended(header.type));
     const fragments = this.fragmentsOf(ranked);
     const inArea = fragments.length > 0;
+    const [omissions, te] = [{}, ranked.flatMap(({ content }) => content.te ?? [])];
+    const described = te.flatMap((content) => content.links.map(descriptionOf));
+    const { links, teLinks } = joinLinks(linksOf(fragments, extended, omissions), described, 'ospf');
     const parts = {
+      omissions,
+      teLinks,
+      ipv6TeRouterId: te.find(({ routerAddress }) => routerAddress)?.routerAddress,
+      locators: ranked.flatMap(({ content }) => content.locators ?? []),
       inArea,
       bits: fragments[0]?.bits,
       informations: ranked.flatMap(({ content }) => content.information ?? []),
-      links: [...linksOf(fragments, extended), ...topology.flatMap(outsiderLinkOf)],
+      links: [...links, ...topology.flatMap(outsiderLinkOf)],
       routes: topology.flatMap((lsa) => routesOf(lsa, inArea)),
       extensions: extensionsOf(extended),
-      ranges: rangesOf(extended),
+      ranges: rangesOf(extended, omissions),
     };
     const router = assembleRouter(routerId, parts, codePoint);
     // A.2: no route leads through a router without the R bit.
@@ -109,21 +122,41 @@ function inOrder(lsas: readonly Ospfv3Lsa[]): Ospfv3Lsa[] {
     .map(({ lsa }) => lsa);
 }
 
-function linksOf(fragments: readonly Ospfv3Router[], extended: readonly Ospfv3Lsa[]): TopologyLink[] {
+function linksOf(
+  fragments: readonly Ospfv3Router[],
+  extended: readonly Ospfv3Lsa[],
+  omissions: Omissions,
+): PlainLink<TopologyLink>[] {
   const nameOf = ({ type, interfaceId, neighborInterfaceId, neighborRouterId }: Ospfv3Link): string =>
     `${type} ${interfaceId} ${neighborInterfaceId} ${neighborRouterId}`;
-  const twins = extended.flatMap(({ content }) => content.router?.links ?? []);
-  const withSids = new Map(
-    twins.toReversed().flatMap((link) => (link.sids?.length ? [[nameOf(link), link.sids]] : [])),
+  const twins = groupBy(
+    extended.flatMap(({ content }) => content.router?.links ?? []),
+    nameOf,
   );
-  return fragments
-    .flatMap(({ links }) => links)
-    .flatMap((link) => {
-      const { type, metric, neighborRouterId: far } = link;
-      const adjacencySids = withSids.get(nameOf(link))?.map(adjacencySidOf);
-      if (type === LINK_TYPE.pointToPoint || type === LINK_TYPE.virtual) return { to: far, metric, adjacencySids };
-      return type === LINK_TYPE.transit ? { to: lanId(far, link.neighborInterfaceId), metric, adjacencySids } : [];
-    });
+  const links = fragments.flatMap((fragment) => fragment.links).filter(({ type }) => ROUTED_LINKS.includes(type));
+  const names = new Set(twins.size > 0 ? links.map(nameOf) : []);
+  for (const [name, group] of twins) {
+    const [unused, reason] = names.has(name)
+      ? [group.filter(hasSids).slice(1), 'repeated' as const]
+      : [group, 'no-link' as const];
+    for (const { neighborRouterId: target, sids = [] } of unused)
+      ignoreSids(omissions, { kind: 'adjacency-sid', target }, sids, reason);
+  }
+  return links.map((link) => {
+    const { type, metric, neighborRouterId: far, neighborInterfaceId: remoteId } = link;
+    const group = twins.get(nameOf(link)) ?? [];
+    const adjacencySids = group.find(hasSids)?.sids!.map(adjacencySidOf);
+    const [parts, marks] = [group.flatMap(({ fields }) => fields ?? []), { remoteId }];
+    const to = type === LINK_TYPE.transit ? lanId(far, remoteId) : far;
+    return { link: { to, metric, adjacencySids }, parts, marks };
+  });
+}
+
+const hasSids = ({ sids }: Ospfv3Link): boolean => Boolean(sids?.length);
+
+/** RFC 5329 §4.2. */
+function descriptionOf({ type, id, neighborInterfaceId: remoteId, fields }: TeLinkTlv): LinkDescription {
+  return { to: type === LINK_TYPE.transit ? lanId(id!, remoteId!) : id!, fields: { ...fields, remoteId } };
 }
 
 function outsiderLinkOf({ content: { interAreaRouter: far } }: Ospfv3Lsa): TopologyLink[] {
@@ -181,7 +214,7 @@ function extensionsOf(extended: readonly Ospfv3Lsa[]): PrefixExtension[] {
       const isRepeated = (sid: PrefixSid): boolean =>
         first?.sids.some(({ algorithm, index }) => algorithm === sid.algorithm && index === sid.index) ?? false;
       const sids = tlv.sids!.filter((sid) => !isMapping(tlv, sid) && !isRepeated(sid));
-      if (sids.length === 0 && (first || options & PREFIX_OPTION.NU)) continue;
+      if (sids.length === 0 && !tlv.flexAlgoMetrics && (first || options & PREFIX_OPTION.NU)) continue;
       extensions.set(prefix, {
         prefix,
         foreign: !lsa.content.intraAreaPrefix,
@@ -189,6 +222,7 @@ function extensionsOf(extended: readonly Ospfv3Lsa[]): PrefixExtension[] {
         node: (options & PREFIX_OPTION.N) !== 0,
         entropyCapable: (options & PREFIX_OPTION.E) !== 0,
         ...first,
+        flexAlgoMetrics: first?.flexAlgoMetrics ?? tlv.flexAlgoMetrics,
         sids: first ? [...first.sids, ...sids] : sids,
       });
     }
@@ -197,13 +231,15 @@ function extensionsOf(extended: readonly Ospfv3Lsa[]): PrefixExtension[] {
 }
 
 /** RFC 8666 §5: of the LSAs of one type that have the same range, the one with the lowest id counts. */
-function rangesOf(extended: readonly Ospfv3Lsa[]): MappedRange[] {
+function rangesOf(extended: readonly Ospfv3Lsa[], omissions: Omissions): MappedRange[] {
   const holders = new Map<string, Ospfv3Lsa>();
   return extended.flatMap((lsa) => {
-    const ranges = (lsa.content.ranges ?? []).filter(({ prefix, size }) => {
+    const ranges = (lsa.content.ranges ?? []).filter(({ prefix, size, sids }) => {
       const name = `${lsa.header.type} ${prefix} ${size}`;
       if (!holders.has(name)) holders.set(name, lsa);
-      return holders.get(name) === lsa;
+      const counts = holders.get(name) === lsa;
+      if (!counts) ignoreSids(omissions, { kind: 'mapping', target: prefix, count: size }, sids, 'repeated');
+      return counts;
     });
     const singles = prefixTlvsOf(lsa).flatMap((tlv) => {
       const sids = tlv.sids!.filter((sid) => isMapping(tlv, sid));

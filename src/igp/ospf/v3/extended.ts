@@ -4,14 +4,19 @@
  */
 import type { Reader } from '../../../common/bytes.js';
 import type { Tlv } from '../../../common/tlv.js';
+import { ignore, ignoreSids, noteUnreadable, validSids, type Omissions, type SidPlace } from '../../ignored.js';
 import { orRejection, reject } from '../../rejection.js';
-import { readFlaggedSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
+import { readSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
+import { readFlexAlgoMetrics } from '../attributes.js';
 import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, tlvsOf } from '../codes.js';
 import { checkRange } from '../range.js';
+import { readLinkFields } from './attributes.js';
 import { FORWARDING_ADDRESS_SUB_TLV, LINK_ADDRESS_TLV, RANGE_FAMILY, SUB_TLV, TLV, type LsaKind } from './codes.js';
 import { readAddress, readAddressPrefix, readBoundaryRouter, readLink, readMeteredPrefix } from './legacy.js';
 import { readReference, type LsaReading } from './legacy.js';
 import type { Ospfv3External, Ospfv3Link, Ospfv3Prefix } from './lsa-content.js';
+
+const WITH_SIDS = [TLV.routerLink, TLV.interAreaPrefix, TLV.externalPrefix, TLV.intraAreaPrefix, TLV.range];
 
 /** TLVs or sub-TLVs, from which those that mean something are taken. */
 class Tlvs {
@@ -44,7 +49,11 @@ export function readExtended(kind: LsaKind, body: Reader, reading: LsaReading): 
   const prefixes = (): Ospfv3Prefix[] =>
     tlvs.take(TLV.intraAreaPrefix).flatMap((value) => readPrefixTlv(value, reading) ?? []);
   if (kind === 'router') {
-    content.router = { bits: start.u8(), options: start.u24(), links: tlvs.take(TLV.routerLink).map(readLinkTlv) };
+    content.router = {
+      bits: start.u8(),
+      options: start.u24(),
+      links: tlvs.take(TLV.routerLink).map((value) => readLinkTlv(value, content)),
+    };
   } else if (kind === 'network') {
     const attached = tlvs.require(TLV.attachedRouters, 'attached-routers');
     content.network = {
@@ -61,8 +70,11 @@ export function readExtended(kind: LsaKind, body: Reader, reading: LsaReading): 
     const ranges = tlvs.take(TLV.range);
     for (const range of ranges) readRange(range, reading);
     // A range does for the prefix that RFC 8362 requires, since RFC 8666 §5 lets a mapping server use these LSAs.
-    const only = (type: number, name: string): Reader | undefined =>
-      ranges.length > 0 ? tlvs.take(type)[0] : tlvs.require(type, name);
+    const only = (type: number, name: string): Reader | undefined => {
+      const [first, ...later] = tlvs.take(type);
+      for (const value of later) orRejection(() => ignoreLater(value, reading));
+      return first ?? (ranges.length > 0 ? undefined : reject('malformed-tlv', `no ${name} TLV`));
+    };
     if (kind === 'intraAreaPrefix') {
       start.skip(2);
       content.intraAreaPrefix = { referenced: readReference(start), prefixes: prefixes() };
@@ -75,36 +87,53 @@ export function readExtended(kind: LsaKind, body: Reader, reading: LsaReading): 
     }
   }
   content.unknown = tlvs.unknown;
+  for (const { type } of content.unknown)
+    if (WITH_SIDS.includes(type)) ignore(content, { kind: 'tlv', reason: 'misplaced', detail: `it has TLV ${type}` });
 }
 
-function readLinkTlv(value: Reader): Ospfv3Link {
+function ignoreLater(value: Reader, { family, content }: LsaReading): void {
+  const { prefix: target, sids = [] } = readPrefixTlv(value, { family, content: {} }) ?? {};
+  ignoreSids(content, { kind: 'prefix-sid', target }, sids, 'repeated', 'its LSA has another prefix before');
+}
+
+function readLinkTlv(value: Reader, omissions: Omissions): Ospfv3Link {
   const [link, subTlvs] = [readLink(value), new Tlvs(value)];
+  const target = link.neighborRouterId;
   const sids = [
-    ...subTlvs.take(SUB_TLV.adjacencySid).flatMap((each) => readAdjacencySid(each, false)),
-    ...subTlvs.take(SUB_TLV.lanAdjacencySid).flatMap((each) => readAdjacencySid(each, true)),
-  ];
-  return { ...link, sids, unknown: subTlvs.unknown };
+    ...subTlvs.take(SUB_TLV.adjacencySid).map((each) => readAdjacencySid(each, false)),
+    ...subTlvs.take(SUB_TLV.lanAdjacencySid).map((each) => readAdjacencySid(each, true)),
+  ].flatMap((sid) =>
+    validSids(omissions, { kind: 'adjacency-sid', target }, sid, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L),
+  );
+  const { unknown } = subTlvs;
+  const fields = unknown.length > 0 && readLinkFields(unknown, target, omissions);
+  return { ...link, sids, unknown, ...(fields && { fields }) };
 }
 
-function readAdjacencySid(value: Reader, isLan: boolean): AdjacencySidTlv[] {
+function readAdjacencySid(value: Reader, isLan: boolean): AdjacencySidTlv {
   const [flags, weight] = [value.u8(), value.u24() >> 16];
   const lanNeighbor = isLan ? value.ipv4() : undefined;
-  const sid = readFlaggedSid(value, flags, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L);
-  return sid ? [{ flags, weight, lanNeighbor, ...sid }] : [];
+  return { flags, weight, lanNeighbor, ...readSid(value) };
 }
 
-function readPrefixSids(subTlvs: Tlvs): PrefixSid[] {
+function readPrefixSids(subTlvs: Tlvs, place: SidPlace, omissions: Omissions): PrefixSid[] {
   return subTlvs.take(SUB_TLV.prefixSid).flatMap((value) => {
     const [flags, algorithm] = [value.u8(), value.u24() >> 16];
-    const sid = readFlaggedSid(value, flags, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
-    return sid ? { flags, algorithm, ...sid } : [];
+    return validSids(omissions, place, { flags, algorithm, ...readSid(value) }, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
   });
 }
 
+/** `prefix` is undefined if it is too long for the family. */
+function extend(prefix: Ospfv3Prefix | undefined, subTlvs: Tlvs, omissions: Omissions): Ospfv3Prefix | undefined {
+  const sids = readPrefixSids(subTlvs, { kind: 'prefix-sid', target: prefix?.prefix }, omissions);
+  if (!prefix) return void ignoreSids(omissions, { kind: 'prefix-sid' }, sids, 'malformed', 'its prefix is too long');
+  const { unknown } = subTlvs;
+  const flexAlgoMetrics = unknown.length > 0 && readFlexAlgoMetrics(unknown, SUB_TLV.flexAlgoMetric, omissions);
+  return { ...prefix, sids, unknown, ...(flexAlgoMetrics && { flexAlgoMetrics }) };
+}
+
 function readPrefixTlv(value: Reader, reading: LsaReading): Ospfv3Prefix | undefined {
-  const [prefix, subTlvs] = [readMeteredPrefix(value, reading), new Tlvs(value)];
-  const sids = readPrefixSids(subTlvs);
-  return prefix && { ...prefix, sids, unknown: subTlvs.unknown };
+  return extend(readMeteredPrefix(value, reading), new Tlvs(value), reading.content);
 }
 
 function readExternalTlv(value: Reader, reading: LsaReading): Ospfv3External | undefined {
@@ -113,8 +142,8 @@ function readExternalTlv(value: Reader, reading: LsaReading): Ospfv3External | u
   const [prefix, subTlvs] = [readMeteredPrefix(value, reading), new Tlvs(value)];
   const [address] = subTlvs.take(FORWARDING_ADDRESS_SUB_TLV[reading.family]);
   const forwardingAddress = address && readAddress(address, reading.family);
-  const [tag, sids] = [subTlvs.take(SUB_TLV.routeTag)[0]?.u32(), readPrefixSids(subTlvs)];
-  return prefix && { ...prefix, flags, forwardingAddress, tag, sids, unknown: subTlvs.unknown };
+  const [tag, extended] = [subTlvs.take(SUB_TLV.routeTag)[0]?.u32(), extend(prefix, subTlvs, reading.content)];
+  return extended && { ...extended, flags, forwardingAddress, tag };
 }
 
 /** RFC 8666 §5. */
@@ -123,16 +152,22 @@ function readRange(value: Reader, reading: LsaReading): void {
   const [length, addressFamily, size] = [value.u8(), value.u8(), value.u16()];
   value.skip(4);
   if (addressFamily !== RANGE_FAMILY[family]) {
-    content.malformed ??= `TLV ${TLV.range} has address family ${addressFamily}, in an instance for IPv${family}`;
-    return;
+    const detail = `TLV ${TLV.range} has address family ${addressFamily}, in an instance for IPv${family}`;
+    content.malformed ??= detail;
+    return ignore(content, { kind: 'tlv', reason: 'unknown-address-family', detail });
   }
   // An IPv4 prefix has one word here, even that of no bits.
   if (family === 4 && length === 0) value.skip(4);
   const prefix = readAddressPrefix(value, length, reading);
-  if (prefix === undefined) return;
+  if (prefix === undefined) return noteUnreadable(content, `TLV ${TLV.range} has a prefix of ${length} bits`);
   const subTlvs = new Tlvs(value);
-  const range = { prefix, size, sids: readPrefixSids(subTlvs), unknown: subTlvs.unknown };
+  const range = {
+    prefix,
+    size,
+    sids: readPrefixSids(subTlvs, { kind: 'mapping', target: prefix, count: size }, content),
+    unknown: subTlvs.unknown,
+  };
   const rejection = orRejection(() => checkRange(range));
-  if (rejection) content.malformed ??= `TLV ${TLV.range} has ${rejection.message}`;
+  if (rejection) noteUnreadable(content, `TLV ${TLV.range} has ${rejection.message}`);
   else (content.ranges ??= []).push(range);
 }

@@ -1,7 +1,10 @@
 /** What the body of an OSPFv3 LSA says. A legacy LSA and its extended twin say it in the same terms. */
 import type { Tlv } from '../../../common/tlv.js';
+import type { FlexAlgoMetric, Srv6Locator } from '../../../sr/topology/attributes.js';
+import type { LinkFields } from '../../attributes/link.js';
 import type { AdjacencySidTlv, PrefixSid } from '../../sids.js';
 import type { MappedRange } from '../assembly.js';
+import type { TeContent } from '../attributes.js';
 import type { GraceContent } from '../grace.js';
 import type { Information } from '../information.js';
 import type { Lsa, LsaName } from '../lsa.js';
@@ -19,12 +22,15 @@ export interface Ospfv3Link extends Extensible<AdjacencySidTlv> {
   /** On a transit network these two are the designated router's. */
   readonly neighborInterfaceId: number;
   readonly neighborRouterId: string;
+  /** What the unknown sub-TLVs say. */
+  readonly fields?: LinkFields;
 }
 
 export interface Ospfv3Prefix extends Extensible<PrefixSid> {
   readonly prefix: string;
   readonly options: number;
   readonly metric: number;
+  readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
 export interface Ospfv3External extends Ospfv3Prefix {
@@ -81,6 +87,8 @@ export interface Ospfv3Content extends GraceContent {
   intraAreaPrefix?: Ospfv3Prefixes;
   information?: Information;
   ranges?: Ospfv3Range[];
+  te?: TeContent;
+  locators?: Srv6Locator[];
   /** The top-level TLVs of an extended LSA that have no meaning in it. */
   unknown?: Tlv[];
 }

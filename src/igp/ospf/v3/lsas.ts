@@ -1,13 +1,28 @@
 /** OSPFv3's LSA headers (RFC 5340 A.4.2), how far each type of LSA goes, and who reads its body. */
 import type { Family } from '../../../common/address.js';
 import { ipv4, join, u16, u32, type Reader } from '../../../common/bytes.js';
+import { noteUnreadable } from '../../ignored.js';
 import { orRejection } from '../../rejection.js';
+import { readRouterAttributes, readTeLsa } from '../attributes.js';
 import { tlvsOf } from '../codes.js';
 import { readGrace } from '../grace.js';
 import { readInformation, SID_LABEL } from '../information.js';
+import { ignoreLinkScope } from '../link-scope.js';
 import { ageOf, type FloodingScope, type LsaHeader, type LsaName } from '../lsa.js';
 import type { LsaCodec, RestartRules } from '../version.js';
-import { carriesTopology, fullModeOf, GRACE, isExtended, isInformation, kindOf, SUB_TLV, U_BIT } from './codes.js';
+import { readLocatorLsa } from './attributes.js';
+import {
+  carriesTopology,
+  fullModeOf,
+  GRACE,
+  isExtended,
+  isInformation,
+  kindOf,
+  LOCATORS,
+  SUB_TLV,
+  TE,
+  U_BIT,
+} from './codes.js';
 import { readExtended } from './extended.js';
 import { readLegacy } from './legacy.js';
 import type { Ospfv3Content } from './lsa-content.js';
@@ -49,11 +64,22 @@ function readContent(family: Family, { type, router }: LsaName, body: Reader): O
     if (kind) (isExtended(type) ? readExtended : readLegacy)(kind, body, { family, content });
     else if (isInformation(type)) readRouterInformation(body, content);
     else if (type === GRACE) readGrace(body, content);
+    else if (type === TE) content.te = readTeLsa(body, 3, content);
+    else if (LOCATORS.includes(type)) content.locators = readLocatorLsa(body, content);
   });
-  // Only the types with TLVs have the U bit.
-  if (rejection) return { malformed: `its body has ${rejection.message}`, unparsable: (type & U_BIT) !== 0 };
+  if (rejection) return unreadable(type, `its body has ${rejection.message}`);
+  if (scopeOf(type) === 'link')
+    ignoreLinkScope(content, { information: content.information, prefixes: content.link?.prefixes });
   const referenced = content.intraAreaPrefix?.referenced;
   if (referenced && referenced.router !== router) content.malformed ??= `it refers to an LSA of ${referenced.router}`;
+  return content;
+}
+
+function unreadable(type: number, malformed: string): Ospfv3Content {
+  // Only the types with TLVs have the U bit. Of the others, only those with links can hide a router.
+  const content = { malformed, unparsable: (type & U_BIT) !== 0 };
+  const hasLinks = kindOf(type) === 'router' || kindOf(type) === 'network' || kindOf(type) === 'interAreaRouter';
+  if (scopeOf(type) !== 'link' && (content.unparsable || hasLinks)) noteUnreadable(content, malformed);
   return content;
 }
 
@@ -63,8 +89,9 @@ function readRouterInformation(body: Reader, content: Ospfv3Content): void {
     // RFC 8666 §4 takes the ranges from RFC 8665, whose SID/Label sub-TLV has another type than that of its own §3.1.
     const rejection = orRejection(() => readInformation(type, value, information, [SID_LABEL, SUB_TLV.sidLabel]));
     if (rejection?.reason === 'bad-length') throw rejection;
-    if (rejection) content.malformed ??= `TLV ${type} has ${rejection.message}`;
+    if (rejection) noteUnreadable(content, `TLV ${type} has ${rejection.message}`);
   }
+  readRouterAttributes(information, 3, content);
 }
 
 export const lsaCodec = (family: Family): LsaCodec<Ospfv3Content> => ({

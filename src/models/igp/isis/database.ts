@@ -8,6 +8,7 @@ import type { DataAt, State } from '../../../yang/index.js';
 import type { ISIS } from '../paths.js';
 import { ALGORITHM_IDENTITIES, algorithmsData, filled, hexString, identities, rangesData } from '../state-parts.js';
 import { sidData, unique, unknownData } from '../state-parts.js';
+import { extrasData, linkAttributesData } from './attributes.js';
 
 type LspData = State<`${typeof ISIS}/database/levels/lsp`>;
 type NeighborData = DataAt<LspData, 'extended-is-neighbor/neighbor'>;
@@ -92,6 +93,7 @@ export function lspData({ id, sequence, checksum, lifetime, flags, content, byte
     'dynamic-hostname': content.hostname,
     'router-capabilities': filled({ 'router-capability': content.capabilities.map(capabilityData) }),
     'unknown-tlvs': unknownData(content.unknown),
+    ...(content.extras && extrasData(content.extras)),
     'extended-is-neighbor': filled({ neighbor: neighborsIn(0) }),
     'mt-entries': filled({ topology: content.topologies.map(topologyData) }),
     'mt-is-neighbor': filled({
@@ -146,14 +148,12 @@ function neighborsData(neighbors: readonly IsReachability[]): NeighborData[] {
   });
 }
 
-function linkData({ metric, localAddress, remoteAddress, sids }: IsReachability, id: number): LinkData {
-  const ipv4 = (address: string | undefined): string[] =>
-    address !== undefined && familyOf(address) === 4 ? [address] : [];
+function linkData(link: IsReachability, id: number): LinkData {
+  const { metric, sids } = link;
   return {
     id,
     metric,
-    'local-if-ipv4-addrs': filled({ 'local-if-ipv4-addr': ipv4(localAddress) }),
-    'remote-if-ipv4-addrs': filled({ 'remote-if-ipv4-addr': ipv4(remoteAddress) }),
+    ...linkAttributesData(link),
     'ietf-isis-sr-mpls:adj-sid-sub-tlvs': filled({ 'adj-sid-sub-tlv': sids.map(adjacencySidData) }),
   };
 }
@@ -169,7 +169,8 @@ function adjacencySidData(
   };
 }
 
-function prefixData({ prefix, metric, down, attributes, sourceIpv4, sourceIpv6, sids }: IpReachability): PrefixData {
+function prefixData(entry: IpReachability): PrefixData {
+  const { prefix, metric, down, attributes, sourceIpv4, sourceIpv6, sids, unknown } = entry;
   const has = (bit: number): boolean | undefined => (attributes === undefined ? undefined : (attributes & bit) !== 0);
   return {
     'up-down': down,
@@ -182,6 +183,7 @@ function prefixData({ prefix, metric, down, attributes, sourceIpv4, sourceIpv6, 
     'node-flag': has(attribute.N),
     'ipv4-source-router-id': sourceIpv4,
     'ipv6-source-router-id': sourceIpv6,
+    'unknown-tlvs': unknown && unknownData(unknown),
     'ietf-isis-sr-mpls:prefix-sid-sub-tlvs': prefixSidsData(sids),
   };
 }

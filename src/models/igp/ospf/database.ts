@@ -4,7 +4,7 @@ import { LS_TYPE, OSPF_FLAGS, type LsaContent, type LsaDescription, type RouterL
 import type { DataAt, State } from '../../../yang/index.js';
 import type { OSPF } from '../paths.js';
 import { filled, hexString, identities, unique } from '../state-parts.js';
-import { extendedLinkData, linkName, opaqueData } from './opaque.js';
+import { extendedLinkData, linkName, opaqueData, teData } from './opaque.js';
 
 type Area = `${typeof OSPF}/areas/area`;
 type AsLsa = State<`${typeof OSPF}/database/as-scope-lsa-type/as-scope-lsas/as-scope-lsa`>;
@@ -84,7 +84,7 @@ function headerData({ header, opaque }: LsaDescription): Header {
 }
 
 function areaBody(content: LsaContent): Body | undefined {
-  const { router, network, summary, external, link } = content;
+  const { router, network, summary, external, link, te } = content;
   if (router) {
     const bits = filled({ 'rtr-lsa-bits': identities('ietf-ospf', ROUTER_BITS, router.bits) });
     const links = router.links.map(routerLinkData);
@@ -100,6 +100,7 @@ function areaBody(content: LsaContent): Body | undefined {
     };
   }
   if (external) return { external: externalData(external) };
+  if (te) return { opaque: { 'te-opaque': teData(te) } };
   if (link) return { opaque: { 'extended-link-opaque': { 'extended-link-tlv': extendedLinkData(link) } } };
   const opaque = opaqueData(content);
   return opaque && { opaque };

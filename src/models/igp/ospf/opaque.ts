@@ -2,7 +2,7 @@
 import { lengthOf } from '../../../common/prefix.js';
 import { OSPF_FLAGS } from '../../../igp/index.js';
 import type { AdjacencySidTlv, ExtendedLink, ExtendedPrefix, Information, LsaContent } from '../../../igp/index.js';
-import type { PrefixRange, PrefixSid, RouterLink } from '../../../igp/index.js';
+import type { PrefixRange, PrefixSid, RouterLink, TeContent } from '../../../igp/index.js';
 import type { DataAt, State } from '../../../yang/index.js';
 import type { OSPF } from '../paths.js';
 import {
@@ -14,6 +14,7 @@ import {
   sidData,
   unknownData,
 } from '../state-parts.js';
+import { teLinkData } from '../te.js';
 
 type Opaque =
   State<`${typeof OSPF}/areas/area/database/area-scope-lsa-type/area-scope-lsas/area-scope-lsa/ospfv2/body/opaque`>;
@@ -68,7 +69,7 @@ export function opaqueData({
   information,
   prefixes,
   ranges,
-}: LsaContent): Omit<Opaque, 'extended-link-opaque'> | undefined {
+}: LsaContent): Omit<Opaque, 'extended-link-opaque' | 'te-opaque'> | undefined {
   if (information) return { 'ri-opaque': informationData(information) };
   if (!prefixes && !ranges) return undefined;
   return {
@@ -107,19 +108,39 @@ export function extendedLinkData(link: ExtendedLink): LinkData {
     });
   return {
     ...linkName(link),
+    'maximum-sid-depth-tlv': depthsData(link.fields?.depths),
+    'unknown-tlvs': unknownData(link.unknown ?? []),
     'ietf-ospf-sr-mpls:adj-sid-sub-tlvs': filled({ 'adj-sid-sub-tlv': plain }),
     'ietf-ospf-sr-mpls:lan-adj-sid-sub-tlvs': filled({ 'lan-adj-sid-sub-tlv': onLan }),
   };
 }
 
+/** The model has room for the one link that RFC 3630 allows. */
+export function teData({ routerAddress, links: [link] }: TeContent): Opaque['te-opaque'] {
+  const { te = {}, localAddresses = [], remoteAddresses = [] } = link?.fields ?? {};
+  return {
+    'router-address-tlv': routerAddress === undefined ? undefined : { 'router-address': routerAddress },
+    'link-tlv': link && {
+      'link-type': LINK_TYPES[link.type!],
+      'link-id': link.id,
+      ...teLinkData(te, localAddresses, remoteAddresses),
+      'unknown-tlvs': unknownData(link.others),
+    },
+  };
+}
+
+function depthsData(depths: Information['depths']): InformationData['maximum-sid-depth-tlv'] {
+  type DepthData = DataAt<InformationData, 'maximum-sid-depth-tlv/msd-type'>;
+  return filled({
+    'msd-type': depths?.map(({ type, value }): DepthData => ({ 'msd-type': type, 'msd-value': value })),
+  });
+}
+
 function informationData(information: Information): InformationData {
   const { hostname, depths, unknown, algorithms, srgb, srlb, mappingPreference: preference } = information;
-  type DepthData = DataAt<InformationData, 'maximum-sid-depth-tlv/msd-type'>;
   return {
     'dynamic-hostname-tlv': hostname ? { hostname } : undefined,
-    'maximum-sid-depth-tlv': filled({
-      'msd-type': depths?.map(({ type, value }): DepthData => ({ 'msd-type': type, 'msd-value': value })),
-    }),
+    'maximum-sid-depth-tlv': depthsData(depths),
     'unknown-tlvs': unknownData(unknown),
     'ietf-ospf-sr-mpls:sr-algorithm-tlv': algorithmsData(algorithms),
     'ietf-ospf-sr-mpls:sid-range-tlvs': filled({ 'sid-range-tlv': rangesData(srgb) }),
@@ -128,11 +149,12 @@ function informationData(information: Information): InformationData {
   };
 }
 
-function prefixData({ routeType, flags, prefix, sids }: ExtendedPrefix): PrefixData {
+function prefixData({ routeType, flags, prefix, sids, unknown = [] }: ExtendedPrefix): PrefixData {
   return {
     'route-type': ROUTE_TYPES[routeType],
     flags: filled({ 'extended-prefix-flags': identities('ietf-ospf', PREFIX_FLAGS, flags) }),
     prefix,
+    'unknown-tlvs': unknownData(unknown),
     'ietf-ospf-sr-mpls:prefix-sid-sub-tlvs': prefixSidsData(sids),
   };
 }
