@@ -46,7 +46,10 @@ const frrConfig = (name, more) => `
 
 /** The mapping collides with the index of c. */
 const agentConfig = (links) =>
-  interfaces({ lo: 'softwareLoopback', ...Object.fromEntries(Object.keys(links).map((name) => [name, 'ethernetCsmacd'])) }) +
+  interfaces({
+    lo: 'softwareLoopback',
+    ...Object.fromEntries(Object.keys(links).map((name) => [name, 'ethernetCsmacd'])),
+  }) +
   routerId(idOf('a')) +
   rfc.wrap(rfc.srgb([20000, 20999]), rfc.srlb([15000, 15999]), rfc.connected(`${idOf('a')}/32`, NUMBERS.a)) +
   rfc.wrap(rfc.mappings(rfc.entry('198.51.100.3/32', NUMBERS.c, 1))) +
@@ -78,9 +81,16 @@ describe('IS-IS on a LAN with FRR', function () {
     for (const name of names) hosts[name].sh(`ip address add ${idOf(name)}/32 dev lo`);
     const frr = {};
     const routers = Object.entries(theirs).map(async ([name, more]) => {
-      frr[name] = await startFrr(hosts[name], { ...(more.includes('bfd') && { bfdd: '' }), isisd: frrConfig(name, more) });
+      frr[name] = await startFrr(hosts[name], {
+        ...(more.includes('bfd') && { bfdd: '' }),
+        isisd: frrConfig(name, more),
+      });
     });
-    const [packets, agent] = await Promise.all([capture(hosts.a, 'lan', 'isis'), start.process({ host: hosts.a }), ...routers]);
+    const [packets, agent] = await Promise.all([
+      capture(hosts.a, 'lan', 'isis'),
+      start.process({ host: hosts.a }),
+      ...routers,
+    ]);
     const links = { lan: lan(isis.fast + ours), ...(hosts.d && { 'to-d': circuit('to-d', isis.fast) }) };
     await agent.client.editConfig(node + agentConfig(links));
     return { hosts, packets, agent, frr, rows: (path) => rows(agent.client, path) };
@@ -92,17 +102,25 @@ describe('IS-IS on a LAN with FRR', function () {
     return [common['network-type'], common.priority, common.role, common['designated-router']];
   };
   const neighbors = async (site) =>
-    (await site.rows(`${INSTANCE}/neighbors/lan-neighbor`)).map(({ id, state, role }) => `${id} ${state} ${role}`).sort();
+    (await site.rows(`${INSTANCE}/neighbors/lan-neighbor`))
+      .map(({ id, state, role }) => `${id} ${state} ${role}`)
+      .sort();
   const faultOf = async (site) => (await site.rows(INSTANCE))[0].fault;
   const conflicts = async (site) => (await site.rows('sids/conflicts/conflict')).length;
   /** The DIS of each living pseudonode, for both levels. */
   const pseudonodes = (frr) =>
     [...frr.vtysh('show isis database').matchAll(/^(\w)\.(?!00)\w\w-00 .* \d+ +\d\/\d\/\d$/gm)].map(([, name]) => name);
   const routeOf = (frr, name) =>
-    frr.vtysh('show isis route level-1 prefix-sid').split('\n').find((row) => row.startsWith(` ${idOf(name)}/32 `)) ?? '';
-  const reachesD = () => eventually(() => assert.match(routeOf(elected.frr.b, 'd'), /10\.0\.0\.9 .*Swap\(16004, 20004\)/));
+    frr
+      .vtysh('show isis route level-1 prefix-sid')
+      .split('\n')
+      .find((row) => row.startsWith(` ${idOf(name)}/32 `)) ?? '';
+  const reachesD = () =>
+    eventually(() => assert.match(routeOf(elected.frr.b, 'd'), /10\.0\.0\.9 .*Swap\(16004, 20004\)/));
   const setPriority = (value) =>
-    elected.agent.client.editConfig(isis.instance(isis.interfaces(lan(`<priority><value>${value}</value></priority>`))));
+    elected.agent.client.editConfig(
+      isis.instance(isis.interfaces(lan(`<priority><value>${value}</value></priority>`))),
+    );
 
   before(async () => {
     const guarded = 'isis password md5 secret\n isis bfd';
@@ -112,7 +130,11 @@ describe('IS-IS on a LAN with FRR', function () {
         '<bfd><enabled>true</enabled></bfd><hello-authentication><key>secret</key></hello-authentication>',
         { b: guarded, c: guarded },
       ),
-      startSite(settings('<hostname>a</hostname><transit>true</transit>'), '', { b: '', c: '', d: 'isis network point-to-point' }),
+      startSite(settings('<hostname>a</hostname><transit>true</transit>'), '', {
+        b: '',
+        c: '',
+        d: 'isis network point-to-point',
+      }),
     ]);
   });
   after(() => network.close());
@@ -125,7 +147,9 @@ describe('IS-IS on a LAN with FRR', function () {
       const leaves = ['neighbor-sysid', 'usage', 'neighbor-snpa', 'neighbor-priority', 'state'];
       assert.deepEqual(
         adjacencies.adjacency.map((each) => leaves.map((leaf) => each[leaf]).join(' ')).sort(),
-        [2, 3].flatMap((number) => [1, 2].map((level) => `${systemIdOf(number)} level-${level} ${macOf(number)} 64 up`)),
+        [2, 3].flatMap((number) =>
+          [1, 2].map((level) => `${systemIdOf(number)} level-${level} ${macOf(number)} 64 up`),
+        ),
       );
       assert.ok(Number(counters['lan-dis-changes']) >= 2);
     });
@@ -146,11 +170,16 @@ describe('IS-IS on a LAN with FRR', function () {
     inBoth((site) =>
       eventually(async () => {
         const entry = (await site.rows('label-table/entry')).find(({ target }) => target === `${idOf('b')}/32`);
-        assert.deepEqual(list(entry?.['next-hop']).map((hop) => [hop.interface, hop.address]), [['lan', '10.0.0.2']]);
+        assert.deepEqual(
+          list(entry?.['next-hop']).map((hop) => [hop.interface, hop.address]),
+          [['lan', '10.0.0.2']],
+        );
         const [{ fault, blind }] = await site.rows(INSTANCE);
         assert.deepEqual([fault, blind, await conflicts(site)], [undefined, undefined, 1]);
         assert.match(routeOf(site.frr.c, 'a'), /10\.0\.0\.9 .*Pop\(16009\)/);
-        const sids = site.frr.b.vtysh('show isis database detail a.00-00').matchAll(/Lan-Adjacency-SID: 15\d+,[^]*?Neighbor-ID: (\S+)/g);
+        const sids = site.frr.b
+          .vtysh('show isis database detail a.00-00')
+          .matchAll(/Lan-Adjacency-SID: 15\d+,[^]*?Neighbor-ID: (\S+)/g);
         assert.deepEqual([...sids].map(([, id]) => id).sort(), [B, B, C, C]);
       }),
     ));
@@ -192,14 +221,21 @@ describe('IS-IS on a LAN with FRR', function () {
     const { hosts, frr, packets } = elected;
     const say = (more) => hosts.c.run(['/usr/bin/python3', '-c', SEND, lanHello(3, more).toString('hex')]);
     const levelsOfC = async () =>
-      (await lanOf(elected, INTERFACE)).adjacencies.adjacency.flatMap((each) => (each['neighbor-sysid'] === C ? each.usage : []));
+      (await lanOf(elected, INTERFACE)).adjacencies.adjacency.flatMap((each) =>
+        each['neighbor-sysid'] === C ? each.usage : [],
+      );
     await frr.c.daemons.isisd.stop('SIGKILL');
+    // On a busy machine the adjacency may have ended by now, and a plan counts only on one that is up.
+    say({ hears: [2, 9] });
     say({ hears: [2, 9], tlvs: isisTlv(211, '08', hex(300, 2)) });
     // Level 1 has had no such word, and so shows that the holding time has passed.
     await eventually(async () => assert.deepEqual(await levelsOfC(), ['level-2']));
     say({ holdTime: 200, tlvs: isisTlv(211, '01') });
     const answers = await eventually(() => {
-      const found = packets.fields(`${FROM_AGENT} && isis.hello.clv_restart_flags != 0`, ['_flags', '.remain_time', '.neighbor'].map((name) => `isis.hello.clv_restart${name}`));
+      const found = packets.fields(
+        `${FROM_AGENT} && isis.hello.clv_restart_flags != 0`,
+        ['_flags', '.remain_time', '.neighbor'].map((name) => `isis.hello.clv_restart${name}`),
+      );
       assert.equal(found.length, 2);
       return found;
     });
@@ -220,10 +256,16 @@ describe('IS-IS on a LAN with FRR', function () {
     for (const site of [auditor, elected]) {
       await site.packets.stop();
       const sent = site.packets.fields(FROM_AGENT, ['isis.type', '_ws.malformed', '_ws.expert.message']);
-      assert.deepEqual(sent.filter(([, malformed, message]) => malformed || message), []);
+      assert.deepEqual(
+        sent.filter(([, malformed, message]) => malformed || message),
+        [],
+      );
       for (const [type] of sent) types.add(Number(type));
       const { drop } = await lanOf(site, `${INSTANCE}/interfaces/interface`);
-      assert.deepEqual(list(drop).filter(({ reason }) => /^(bad|malformed)/.test(reason)), []);
+      assert.deepEqual(
+        list(drop).filter(({ reason }) => /^(bad|malformed)/.test(reason)),
+        [],
+      );
     }
     assert.deepEqual([...types].sort(), [15, 16, 18, 20, 24, 25, 26, 27]);
   });
