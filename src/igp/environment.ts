@@ -37,6 +37,9 @@ export interface NeighborStatus {
 /** How far our help with a neighbour's graceful restart has come. */
 export type RestartOutcome = 'refused' | 'in-progress' | 'completed' | 'timed-out' | 'topology-changed';
 
+/** RFC 3101 §3.1. Our NSSATranslatorRole is Candidate, so it is never `enabled`. */
+export type TranslatorState = 'elected' | 'disabled';
+
 export type IgpEvent =
   | { readonly type: 'interface'; readonly iface: InterfaceStatus; readonly up: boolean }
   | {
@@ -67,8 +70,7 @@ export type IgpEvent =
       readonly cause: string;
     }
   | { readonly type: 'database-full'; readonly full: boolean }
-  /** RFC 3101 §3.1. */
-  | { readonly type: 'translator'; readonly area: string; readonly state: 'elected' | 'disabled' }
+  | { readonly type: 'translator'; readonly area: string; readonly state: TranslatorState }
   /** A fault of the process or of an interface, or what it is blind to, may have changed. */
   | { readonly type: 'diagnosis' }
   | {

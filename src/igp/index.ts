@@ -9,7 +9,14 @@ export type { Adjacency } from './adjacency.js';
 export type { EntrySummary } from './database.js';
 export type { TeFields } from './attributes/te.js';
 export type { Decodings } from './decodings.js';
-export type { Environment, IgpEvent, InterfaceStatus, Received, RestartOutcome } from './environment.js';
+export type {
+  Environment,
+  IgpEvent,
+  InterfaceStatus,
+  Received,
+  RestartOutcome,
+  TranslatorState,
+} from './environment.js';
 export { writeChecksum } from './fletcher.js';
 export { isUsable as isUsableAlgorithm } from './hmac.js';
 export { blinds, valueOf, type Ignored, type IgnoredList } from './ignored.js';
@@ -44,6 +51,8 @@ export { IsisProcess } from './isis/process.js';
 
 export type { AreaConfig, AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';
 export type { TeContent } from './ospf/attributes.js';
+export { LS_INFINITY } from './ospf/codes.js';
+export { BACKBONE, type AddressRange } from './ospf/config.js';
 export type { NeighborState } from './ospf/exchange.js';
 export type { Information } from './ospf/information.js';
 export type { OspfInterface, OspfInterfaceState } from './ospf/interface.js';

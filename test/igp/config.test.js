@@ -47,11 +47,6 @@ describe('IGP configuration', () => {
       onOspf('<interface-type>non-broadcast</interface-type>'),
       /only if it is passive.*broadcast or point-to-point/,
     ],
-    [
-      'a border router',
-      ospf.instance(ospf.area('') + ospf.area('', '0.0.0.1')),
-      /border router; one area is supported/,
-    ],
     ['a static route', protocol('ietf-routing', 'static', 's', ''), /supported types are .*ospfv2.*ospfv3/],
     ['a stub backbone', ospf.instance(ospf.area('<area-type>stub-area</area-type>')), /backbone/],
     ['narrow metrics', isis.instance('<metric-type><value>both</value></metric-type>'), /only wide-only/],

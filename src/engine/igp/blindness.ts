@@ -1,13 +1,31 @@
-/** Why a process that runs does not see the whole of its levels or its area. */
+/** Why a process that runs does not see the whole of its levels or its areas. */
 import { valueOf, type IgpInterface, type IgpProcess, type LearnedRouters } from '../../igp/index.js';
-import type { UnjudgedRouter } from '../../igp/index.js';
+import type { LsaFaults, OspfProcess, UnjudgedRouter } from '../../igp/index.js';
 
 const MOST_NAMED_ROUTERS = 3;
 
-export function blindSpots(process: IgpProcess, faultOf: (interfaceName: string) => string | undefined): string[] {
+export type FaultOf = (interfaceName: string) => string | undefined;
+
+export function blindSpots(process: IgpProcess, faultOf: FaultOf): string[] {
   if (!process.identity.sure) return [];
   const listening = [...process.interfaces.values()].filter(({ config }) => !config.passive);
   if (listening.length === 0) return ['it has no interface that can have a neighbor'];
+  return explain(listening, faultOf);
+}
+
+/** Each area has to be seen through an interface of its own. One with only passive interfaces has no other router. */
+export function blindAreas<Content extends LsaFaults>(process: OspfProcess<Content>, faultOf: FaultOf): string[] {
+  const areas = [...process.areas.values()];
+  const listens = [...process.interfaces.values()].some(({ config }) => !config.passive);
+  if (areas.length === 1 || !listens || !process.identity.sure) return blindSpots(process, faultOf);
+  return areas.flatMap(({ id, interfaces }) => {
+    const listening = [...interfaces].filter(({ config }) => !config.passive);
+    const reasons = interfaces.size === 0 ? ['it has no interface'] : explain(listening, faultOf);
+    return reasons.map((reason) => `in area ${id}, ${reason}`);
+  });
+}
+
+function explain(listening: readonly IgpInterface[], faultOf: FaultOf): string[] {
   return hiding(listening).map(
     ({ name, diagnosis, idleReason }) => `on ${name}, ${faultOf(name) ?? diagnosis.finding ?? idleReason}`,
   );

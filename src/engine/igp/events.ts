@@ -9,6 +9,7 @@ import type {
   PduDescription,
   RestartOutcome,
   ThreeWayState,
+  TranslatorState,
 } from '../../igp/index.js';
 
 export type IsisEventDetails =
@@ -39,6 +40,7 @@ export type IsisEvent = IsisEventDetails & {
 export type OspfEventDetails =
   | { readonly type: 'interface'; readonly iface: string; readonly state: OspfInterfaceState }
   | { readonly type: 'database-full'; readonly full: boolean; readonly capacity: number }
+  | { readonly type: 'translator'; readonly area: string; readonly state: TranslatorState }
   | {
       readonly type: 'neighbor';
       readonly iface: string;

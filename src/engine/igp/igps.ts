@@ -14,7 +14,7 @@ import type { IgpContext, InstanceContext } from './context.js';
 import type { IsisEvent, OspfEvent } from './events.js';
 import { idOf, type IgpIntent, type InstanceChange } from './intent.js';
 import { IsisInstance } from './isis/instance.js';
-import { adjacencyRequestsOf, checkInstance, checkRivals, protocolSrgbs, type IsLoopback } from './plan.js';
+import { adjacencyRequestsOf, checkAreas, checkInstance, checkRivals, protocolSrgbs, type IsLoopback } from './plan.js';
 import { samplesOf } from './metrics.js';
 import { Ospfv2Instance, Ospfv3Instance } from './ospf/versions.js';
 import { OwnSids } from './own-sids.js';
@@ -107,6 +107,8 @@ export class Igps {
     const affected = this.affected(intent, interfaces);
     for (const change of affected.values()) checkInstance(change, main, isLoopback);
     const kept = [...this.byId].flatMap(([id, { change }]) => (affected.has(id) ? [] : change));
+    for (const change of [...(intent.settings ? kept : []), ...affected.values()])
+      checkAreas(change, intent.settings ?? this.context.settings);
     if (affected.size > 0) checkRivals([...kept, ...affected.values()], isLoopback);
     const adjacencies = [...affected].flatMap(([id, change]) =>
       adjacencyRequestsOf(change, this.byId.get(id)?.change.intent, isLoopback),

@@ -9,6 +9,7 @@ export { Igps } from './igps.js';
 export type { BindingFlags, IgpIntent, IgpInterfaceIntent, IgpSettings, InstanceChange } from './intent.js';
 export type { InstanceName, IsisTopologyIntent, KeySource, SrIntent } from './intent.js';
 export type { IsisHelloIntent, IsisIntent, IsisInterfaceIntent, OspfIntent, OspfInterfaceIntent } from './intent.js';
-export type { IgpInterfaceStatus, InstanceView, ReachableRouter } from './status.js';
+export type { IgpInterfaceStatus, InstanceView, OspfAreaStatus, ReachableRouter } from './status.js';
 export type { IsisInterfaceStatus, IsisNeighborStatus, IsisView } from './status.js';
 export type { AnyLsaDescription, ElectedRouters, OspfDatabaseView, OspfInterfaceStatus, OspfView } from './status.js';
+export type { OspfAreaIntent } from './intent.js';

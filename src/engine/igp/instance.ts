@@ -4,7 +4,7 @@ import type { Logger } from '../../common/log.js';
 import { LearnedRouters, RouterPublisher } from '../../igp/index.js';
 import type { Adjacency, Environment, IgpEvent, IgpInterface, IgpProcess } from '../../igp/index.js';
 import { IPV6_TOPOLOGY, scopeIn } from '../../sr/topology/topologies.js';
-import { blindSpots, unjudgedSids } from './blindness.js';
+import { blindSpots, unjudgedSids, type FaultOf } from './blindness.js';
 import type { InstanceContext } from './context.js';
 import { EventLog, type ProtocolEvent } from './event-log.js';
 import { InstancePorts } from './instance-ports.js';
@@ -142,6 +142,10 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   /** What keeps the protocol from running on an interface that is up. */
   protected hindranceOn?(name: string): string | undefined;
 
+  protected blindSpots(process: Process, faultOf: FaultOf): string[] {
+    return blindSpots(process, faultOf);
+  }
+
   protected statusOf(iface: IgpInterface): IgpInterfaceStatus {
     const { name, config, drops, lastDrop, adjacencyChanges, adjacencies } = iface;
     const neighbors = Array.from(adjacencies, (each) => this.neighborStatusOf(each));
@@ -221,7 +225,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const ignored = intent.sr.enabled ? undefined : 'segment routing is not enabled, so all SIDs are ignored';
     const backlog = this.publisher.isBehind ? 'the audit of a large change is under way' : undefined;
     const reasons = [process.identity.fault, overflow, ignored, backlog].flatMap((reason) => reason ?? []);
-    return [...reasons, ...blindSpots(process, (name) => this.faultOf(name)), ...unjudgedSids(this.routers)];
+    return [...reasons, ...this.blindSpots(process, (name) => this.faultOf(name)), ...unjudgedSids(this.routers)];
   }
 
   private stop(): void {

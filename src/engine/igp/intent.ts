@@ -158,6 +158,11 @@ export interface OspfInterfaceIntent extends IgpInterfaceIntent {
   readonly instanceId?: number;
 }
 
+export interface OspfAreaIntent extends AreaConfig {
+  /** The first of its settings that only a border router can follow. */
+  readonly borderSetting?: { readonly name: string; readonly origin: Origin };
+}
+
 export interface OspfIntent {
   readonly protocol: 'ospf' | 'ospfv3';
   /** In OSPFv3. Left out, it is IPv6. */
@@ -169,7 +174,7 @@ export interface OspfIntent {
   /** Keep transit traffic away (RFC 6987), even where the node would carry it. */
   readonly stubRouter: boolean;
   readonly restartHelper: OspfConfig['restartHelper'];
-  readonly areas: readonly AreaConfig[];
+  readonly areas: readonly OspfAreaIntent[];
   readonly interfaces: readonly OspfInterfaceIntent[];
   readonly sr: SrIntent;
 }

@@ -3,7 +3,7 @@ import type { AdjacencyRequest } from '../paths/index.js';
 import type { ProtocolSrgbs } from '../sids/index.js';
 import { Refusal } from '../transaction.js';
 import { idOf, isSupportedType, type IgpIntent, type IgpInterfaceIntent, type InstanceChange } from './intent.js';
-import { clientOf, type InstanceIntent, type OspfInterfaceIntent } from './intent.js';
+import { clientOf, type IgpSettings, type InstanceIntent, type OspfInterfaceIntent } from './intent.js';
 
 /** As the commit leaves the interfaces. */
 export type IsLoopback = (interfaceName: string) => boolean;
@@ -26,6 +26,11 @@ function activeInterfaces(intent: InstanceIntent | undefined, isLoopback: IsLoop
   return intent?.interfaces.filter(({ name, passive }) => !passive && !isLoopback(name)) ?? [];
 }
 
+/** An OSPF area may be kept without segment routing. */
+function getsSids(intent: InstanceIntent, iface: IgpInterfaceIntent & Partial<OspfInterfaceIntent>): boolean {
+  return intent.protocol === 'isis' || intent.areas.find(({ id }) => id === iface.areaId)?.segmentRouting !== false;
+}
+
 /** One for each interface that the instance has or had. */
 export function adjacencyRequestsOf(
   { instance, origin, intent }: InstanceChange,
@@ -37,6 +42,7 @@ export function adjacencyRequestsOf(
   for (const { name } of before?.interfaces ?? [])
     requests.set(name, { client, interface: name, settings: undefined, origin });
   for (const each of intent?.sr.advertised ? activeInterfaces(intent, isLoopback) : []) {
+    if (!getsSids(intent!, each)) continue;
     const settings = { ...each.adjacency, learned: true, lan: each.networkType === 'broadcast' };
     requests.set(each.name, { client, interface: each.name, settings, origin: each.origin });
   }
@@ -55,6 +61,21 @@ export function checkInstance(
   if (!shared) return;
   const message = `a ${shared.networkType} interface is supported only if it is passive; set interface-type to broadcast or point-to-point, here and on the neighbor`;
   throw new Refusal('unsupported', message, shared.networkTypeOrigin);
+}
+
+/** `settings` are as the commit leaves them. */
+export function checkAreas({ intent }: InstanceChange, settings: IgpSettings): void {
+  if (!intent || intent.protocol === 'isis') return;
+  const homes = new Map<string, string>();
+  for (const { name, areaId, origin } of intent.interfaces) {
+    const message = `${name} is in area ${homes.get(name)} too; an interface can be in only one`;
+    if (homes.has(name)) throw new Refusal('invalid', message, origin);
+    homes.set(name, areaId);
+  }
+  const setting = intent.areas.find(({ borderSetting }) => borderSetting)?.borderSetting;
+  if (!setting || settings.borderRouter) return;
+  const message = `only a border router follows an area's ${setting.name}; set /igp/border-router, or leave it out`;
+  throw new Refusal('invalid', message, setting.origin);
 }
 
 /** Only OSPFv3 has an id in its packets that tells two instances apart. Of two rivals, the later one is refused. */

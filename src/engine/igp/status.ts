@@ -1,8 +1,15 @@
 /** All that others see of an instance, and can ask of it. Each answer is plain data, made when it is asked for. */
 import type { Family } from '../../common/address.js';
 import type { IgpDropReason, LearnedRouter, Level, LsaDescription, LsaName, LspDescription } from '../../igp/index.js';
-import type { EntrySummary, IgnoredList, NeighborState, OspfInterfaceState, PduKind, ThreeWayState } from '../../igp/index.js';
-import type { Ospfv3LsaDescription } from '../../igp/index.js';
+import type {
+  EntrySummary,
+  IgnoredList,
+  NeighborState,
+  OspfInterfaceState,
+  PduKind,
+  ThreeWayState,
+} from '../../igp/index.js';
+import type { AreaType, Ospfv3LsaDescription, TranslatorState } from '../../igp/index.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { InstanceName } from './intent.js';
 
@@ -24,6 +31,8 @@ export interface InstanceStatus {
   /** LSPs or LSAs, ours included. */
   readonly entries: number;
   readonly multiTopologyAdvertiser: string | undefined;
+  /** In OSPF. */
+  readonly areas?: readonly OspfAreaStatus[];
   readonly interfaces: readonly IgpInterfaceStatus[];
 }
 
@@ -134,12 +143,31 @@ export interface OspfView {
   readonly family: Family;
   /** How many new LSAs it has made, and how many it has taken in. */
   counters(): { readonly originated: number; readonly received: number };
+  areas(): OspfAreaStatus[];
+  routerCounts(areaId: string): AreaRouterCounts;
   interfaces(): OspfInterfaceStatus[];
   /** One for the AS, one for each area, and one for each interface. */
   databases(): OspfDatabaseView[];
   /** On one interface, or on all. */
   clearNeighbors(interfaceName: string | undefined): void;
   clearDatabase(): void;
+}
+
+export interface OspfAreaStatus {
+  readonly id: string;
+  readonly type: AreaType;
+  /** We have the B bit in it. */
+  readonly isBorder: boolean;
+  /** How many summaries, default routes and ranges we give it. */
+  readonly passedOn: number;
+  /** In an NSSA. `events` counts the changes of state. */
+  readonly translator: { readonly state: TranslatorState; readonly events: number } | undefined;
+}
+
+/** Of the other routers to which a path within the area leads. */
+export interface AreaRouterCounts {
+  readonly areaBorders: number;
+  readonly asBoundaries: number;
 }
 
 /** How far the LSAs of a database are flooded. */

@@ -1,6 +1,6 @@
 /** The one view of both protocols, in sr-agent-igp. */
 import { both, type StateProvider } from '../../datastore/index.js';
-import type { IgpInterfaceStatus, Igps, InstanceView } from '../../engine/igp/index.js';
+import type { IgpInterfaceStatus, Igps, InstanceView, OspfAreaStatus } from '../../engine/igp/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
 import { routerData } from './routers.js';
@@ -24,7 +24,7 @@ export function commonState(igps: Igps): StateProvider[] {
   return [
     both.state(
       INSTANCE,
-      ['fault', 'blind', 'database-entries', 'multi-topology-advertiser', 'interfaces', 'neighbors'],
+      ['fault', 'blind', 'database-entries', 'multi-topology-advertiser', 'areas', 'interfaces', 'neighbors'],
       (query) => chosen(query.keys).map((view) => ({ keys: keysOf(view), value: instanceData(view) })),
     ),
     both.state(ENTRY, 'all', function* (query) {
@@ -48,7 +48,7 @@ export function commonState(igps: Igps): StateProvider[] {
 
 function instanceData(view: InstanceView): InstanceData {
   const [routingInstance, protocol, name] = keysOf(view);
-  const { fault, blind, entries, multiTopologyAdvertiser, interfaces } = view.status();
+  const { fault, blind, entries, multiTopologyAdvertiser, areas = [], interfaces } = view.status();
   return {
     'routing-instance': routingInstance,
     protocol,
@@ -57,12 +57,23 @@ function instanceData(view: InstanceView): InstanceData {
     blind,
     'database-entries': entries,
     'multi-topology-advertiser': multiTopologyAdvertiser,
+    areas: filled({ area: areas.map(areaData) }),
     interfaces: filled({ interface: interfaces.map(interfaceData) }),
     // A published list keeps its key (RFC 7950 §11), so the many neighbours of a LAN have a list of their own.
     neighbors: filled({
       neighbor: interfaces.filter(({ isLan }) => !isLan).flatMap(neighborsData),
       'lan-neighbor': interfaces.filter(({ isLan }) => isLan).flatMap(neighborsData),
     }),
+  };
+}
+
+function areaData({ id, type, isBorder, passedOn, translator }: OspfAreaStatus): DataAt<InstanceData, 'areas/area'> {
+  return {
+    id,
+    type,
+    role: isBorder ? 'border-router' : 'listener',
+    'passed-on': passedOn,
+    translator: translator?.state,
   };
 }
 

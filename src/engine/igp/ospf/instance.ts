@@ -2,6 +2,7 @@
 import { claimedKindOf, OspfProcess } from '../../../igp/index.js';
 import type { Environment, Lsa, LsaFaults, Neighbor, NeighborState, OspfVersion } from '../../../igp/index.js';
 import type { OspfConfig, OspfInterface, OspfInterfaceConfig } from '../../../igp/index.js';
+import { blindAreas, type FaultOf } from '../blindness.js';
 import type { ProtocolEvent } from '../event-log.js';
 import type { OspfEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
@@ -9,11 +10,13 @@ import type { OspfIntent, OspfInterfaceIntent } from '../intent.js';
 import { interfaceConfig, nodeWideConfig } from '../process-config.js';
 import type {
   AnyLsaDescription,
+  InstanceStatus,
   InterfaceStanding,
   NeighborStanding,
   OspfInterfaceStatus,
   OspfView,
 } from '../status.js';
+import { areasOf, routerCountsOf } from './areas.js';
 import { databasesOf } from './databases.js';
 
 const DEFAULT_COST = 10;
@@ -33,12 +36,22 @@ export abstract class OspfInstance<Content extends LsaFaults> extends IgpInstanc
         routerId: process.config.routerId,
         family: process.version.family,
         counters: () => ({ ...process.counts }),
+        areas: () => areasOf(process),
+        routerCounts: (areaId) => routerCountsOf(process, areaId),
         interfaces: () => Array.from(process.interfaces.values(), (iface) => this.ospfStatusOf(iface)),
         databases: () => databasesOf(process, this.describe),
         clearNeighbors: (name) => clearNeighbors(process, name),
         clearDatabase: () => process.clearDatabase(),
       }
     );
+  }
+
+  override status(): InstanceStatus {
+    return { ...super.status(), areas: this.process && areasOf(this.process) };
+  }
+
+  protected override blindSpots(process: OspfProcess<Content>, faultOf: FaultOf): string[] {
+    return blindAreas(process, faultOf);
   }
 
   protected configure(): OspfConfig | string {
@@ -115,6 +128,8 @@ function detailsOf<Content extends LsaFaults>(
       return { type: 'interface', iface: event.iface.name, state: interfaces.get(event.iface.name)?.state ?? 'down' };
     case 'database-full':
       return { ...event, capacity: environment.capacity };
+    case 'translator':
+      return event;
     case 'neighbor': {
       const { iface, neighbor } = event;
       const state = STATES.find((each) => each === neighbor.state) ?? 'down';

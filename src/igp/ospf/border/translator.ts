@@ -3,15 +3,13 @@ import { ipv4ToNumber } from '../../../common/address.js';
 import type { Clock } from '../../../common/clock.js';
 import type { BestPath, RouterRoute } from '../../../sr/rib/best-route.js';
 import { Countdown, SECOND } from '../../countdown.js';
+import type { TranslatorState } from '../../environment.js';
 import type { FedRoute } from '../../route-feed.js';
 import type { PassedOn } from '../passed-on.js';
 import { attributesOf, defaultPrefixOf, takesSummaries, worthSaying, type BorderTerms } from './terms.js';
 
 /** TranslatorStabilityInterval, of appendix D. */
 const STABILITY = 40 * SECOND;
-
-/** Our NSSATranslatorRole is Candidate, so the state is never `enabled`. */
-export type TranslatorState = 'elected' | 'disabled';
 
 export class Translator {
   state: TranslatorState = 'disabled';

@@ -1,23 +1,17 @@
 /** The configuration of OSPF: RFC 9129, and what RFC 9903 adds to an interface. */
 import type { Family } from '../../../common/address.js';
 import type { KeySource, OspfIntent, OspfInterfaceIntent, SrIntent } from '../../../engine/igp/index.js';
-import type { AreaConfig, AreaType } from '../../../igp/index.js';
 import type { Config, DataAt } from '../../../yang/index.js';
 import { readInterface, readKey, readTimer } from '../instance-config.js';
 import type { OSPF } from '../paths.js';
 import type { ConfigPlace } from '../place.js';
+import { readArea, type AreaData } from './areas.js';
 import { readFamily, readInstanceId, readTrailerKeys } from './v3-config.js';
 
 export type OspfData = Config<typeof OSPF>;
-type AreaData = DataAt<OspfData, 'areas/area'>;
 type InterfaceData = DataAt<AreaData, 'interfaces/interface'>;
 type AuthenticationData = DataAt<InterfaceData, 'authentication'>;
 
-const AREA_TYPES: Partial<Record<AreaData['area-type'], AreaType>> = {
-  'ietf-ospf:normal-area': 'normal',
-  'ietf-ospf:stub-area': 'stub',
-  'ietf-ospf:nssa-area': 'nssa',
-};
 const EXTENDED = 'ietf-ospfv3-extended-lsa:extended-lsa-support';
 /** RFC 5340 A.3.2. */
 const LONGEST_V3_DEAD_INTERVAL = 0xffff;
@@ -35,16 +29,8 @@ export function readOspf(
   const v3Family = protocol === 'ospfv3' ? (family ?? 6) : undefined;
   const { enabled, 'explicit-router-id': routerId } = data;
   const list = data.areas?.area ?? [];
-  if (list.length > 1) {
-    const message = `${list.length} areas would make a border router; one area is supported, so attach the agent inside it`;
-    place.at('areas').unsupported(message);
-  }
   const placeOf = (area: AreaData): ConfigPlace<AreaData> => place.at('areas/area').entry('area-id', area['area-id']);
-  const areas = list.map((area): AreaConfig => ({
-    id: area['area-id'],
-    type: readAreaType(placeOf(area), area),
-    extendedLsas: area[EXTENDED],
-  }));
+  const areas = list.map((area) => readArea(placeOf(area), area, v3Family ?? 4));
   const interfaces = list.flatMap((area) =>
     (area.interfaces?.interface ?? []).map((each) =>
       readOspfInterface(
@@ -69,16 +55,8 @@ export function readOspf(
     restartHelper,
     areas,
     interfaces,
-    sr,
+    sr: { ...sr, advertised: sr.advertised && areas.some(({ segmentRouting }) => segmentRouting) },
   };
-}
-
-function readAreaType(place: ConfigPlace<AreaData>, area: AreaData): AreaType {
-  const leaf = place.at('area-type');
-  const type =
-    AREA_TYPES[area['area-type']] ?? leaf.unsupported('the area type must be one of normal-area, stub-area, nssa-area');
-  if (type !== 'normal' && area['area-id'] === '0.0.0.0') leaf.invalid('the backbone must be a normal-area');
-  return type;
 }
 
 function readOspfInterface(

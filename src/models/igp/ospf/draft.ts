@@ -1,7 +1,7 @@
 /** OSPF in the draft set. Its module has a part of RFC 9129's configuration, and of the state only the LSAs' headers. */
 import { draft, type ValueOf } from '../../../datastore/index.js';
-import type { AnyLsaDescription, InstanceName, OspfIntent } from '../../../engine/igp/index.js';
-import type { State } from '../../../yang/index.js';
+import type { AnyLsaDescription, InstanceName, OspfIntent, OspfView } from '../../../engine/igp/index.js';
+import type { KeysOf, State } from '../../../yang/index.js';
 import { algorithmIdentity, asStandard, checkRoutingInstance, readDraftSr } from '../draft.js';
 import { DRAFT_PROTOCOL, DRAFT_PROTOCOL_STATE } from '../paths.js';
 import { ConfigPlace } from '../place.js';
@@ -12,6 +12,7 @@ import { lsaRows } from './state.js';
 
 const INSTANCE = draft.watch(`${DRAFT_PROTOCOL}/ospf:ospf/instance`);
 const LSA = `${DRAFT_PROTOCOL_STATE}/ospf:ospf/instance/database/lsa`;
+const AREA_LSA = `${DRAFT_PROTOCOL_STATE}/ospf:ospf/instance/database/area/lsa`;
 const [IPV4, IPV6] = ['ietf-routing:ipv4', 'ietf-routing:ipv6'] as const;
 const EXTENDED = 'ietf-ospfv3-extended-lsa:extended-lsa-support';
 
@@ -29,18 +30,30 @@ export const draftOspf: ProtocolModel = {
         return { instance, origin: place.origin, intent: value && readInstance(place, instance, value) };
       }),
   state: (igps) => [
+    // These lists have no key that tells the links apart, and the first has none for the area.
     draft.state(LSA, 'all', function* (query) {
       for (const view of igps.ospf()) {
-        const { routingInstance, protocol, name } = view.instance;
-        const type = protocol === 'ospfv3' ? 'ospf:ospfv3' : 'ospf:ospfv2';
-        const above = [routingInstance, type, name, routingInstance, view.family === 6 ? IPV6 : IPV4] as const;
-        // Its one list has no key that tells the links apart.
+        const kinds = view.areas().length > 1 ? ['as'] : ['as', 'area'];
         for (const database of view.databases())
-          if (database.scope.kind !== 'link') yield* lsaRows(database, above, query.keys, lsaData);
+          if (kinds.includes(database.scope.kind)) yield* lsaRows(database, keysOf(view), query.keys, lsaData);
+      }
+    }),
+    draft.state(AREA_LSA, 'all', function* (query) {
+      for (const view of igps.ospf().filter((each) => each.areas().length > 1)) {
+        for (const database of view.databases()) {
+          if (database.scope.kind !== 'area') continue;
+          yield* lsaRows(database, [...keysOf(view), database.scope.areaId] as const, query.keys, lsaData);
+        }
       }
     }),
   ],
 };
+
+function keysOf({ instance, family }: OspfView): KeysOf<`${typeof DRAFT_PROTOCOL_STATE}/ospf:ospf/instance`> {
+  const { routingInstance, protocol, name } = instance;
+  const type = protocol === 'ospfv3' ? 'ospf:ospfv3' : 'ospf:ospfv2';
+  return [routingInstance, type, name, routingInstance, family === 6 ? IPV6 : IPV4];
+}
 
 function readInstance(
   place: ConfigPlace<OspfData>,
@@ -61,7 +74,7 @@ function readInstance(
     place.unsupported(`OSPFv3 cannot route ${af}; the address family must be ipv6 or ipv4`);
   const family = af === IPV4 ? ('ipv4' as const) : ('ipv6' as const);
   const ofV3 = protocol === 'ospfv3' ? { 'address-family': family, [EXTENDED]: extended } : {};
-  const areas = data.areas?.area?.map(({ 'extended-lsa-support': inArea, ...area }) => {
+  const areas = data.areas?.area?.map(({ 'extended-lsa-support': inArea, 'advertise-sids': hasSids, ...area }) => {
     const interfaces = area.interfaces?.interface?.map(({ authentication, ...others }) => {
       const algorithms = {
         'ospfv2-crypto-algorithm': algorithmIdentity(authentication?.['ospfv2-crypto-algorithm']),
@@ -72,6 +85,7 @@ function readInstance(
     return {
       ...area,
       [EXTENDED]: inArea,
+      'ietf-ospf-sr-mpls:segment-routing': hasSids ? {} : undefined,
       'area-type': `ietf-ospf:${area['area-type']}` as const,
       interfaces: { interface: interfaces },
     };

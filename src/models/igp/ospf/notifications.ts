@@ -35,6 +35,10 @@ export function notifyOspf(reporter: ModelReporter, event: OspfEvent): void {
     if (event.full) reporter.notify('/ietf-ospf:lsdb-overflow', { ...instance, 'ext-lsdb-limit': event.capacity });
     return;
   }
+  if (event.type === 'translator') {
+    const { area, state: status } = event;
+    return reporter.notify('/ietf-ospf:nssa-translator-status-change', { ...instance, 'area-id': area, status });
+  }
   const header = { ...instance, interface: { interface: event.iface } };
   switch (event.type) {
     case 'interface':
@@ -78,7 +82,7 @@ const NAMES = [
   'lsdb-overflow',
 ] as const;
 
-export const ospfMentions: Mention[] = NAMES.map((name) =>
+const ofInterfaces: Mention[] = NAMES.map((name) =>
   rfc.mention(`/ietf-ospf:${name}`, (event) => {
     const { 'interface/interface': iface, 'neighbor-router-id': neighbor } = event;
     const keys = [undefined, event['routing-protocol-name'], undefined, iface] as const;
@@ -88,3 +92,10 @@ export const ospfMentions: Mention[] = NAMES.map((name) =>
     ];
   }),
 );
+
+export const ospfMentions: Mention[] = [
+  ...ofInterfaces,
+  rfc.mention('/ietf-ospf:nssa-translator-status-change', (event) => [
+    rfc.mentioned(`${OSPF}/areas/area`, [undefined, event['routing-protocol-name'], event['area-id']]),
+  ]),
+];

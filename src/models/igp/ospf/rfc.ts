@@ -1,6 +1,5 @@
 /** OSPF in the modules of RFC 9129 and RFC 9903. */
 import { rfc } from '../../../datastore/index.js';
-import type { SrIntent } from '../../../engine/igp/index.js';
 import { UNNAMED } from '../../../engine/routing/index.js';
 import { readSr } from '../instance-config.js';
 import { OSPF } from '../paths.js';
@@ -23,7 +22,7 @@ export const rfcOspf: ProtocolModel = {
       return {
         instance: { routingInstance: UNNAMED, protocol, name: keys[1] },
         origin: place.origin,
-        intent: value && readOspf(place, protocol, value, readOspfSr(place, value)),
+        intent: value && readOspf(place, protocol, value, readSr(value[SR], value[SRGB], place.at(SRGB))),
       };
     }),
   state: ospfState,
@@ -31,9 +30,3 @@ export const rfcOspf: ProtocolModel = {
   announce: (igps, reporter) => void igps.ospfEvents.on((event) => notifyOspf(reporter, event)),
   mentions: ospfMentions,
 };
-
-/** RFC 9903 §2: the area has a switch of its own for what is advertised. */
-function readOspfSr(place: ConfigPlace<OspfData>, data: OspfData): SrIntent {
-  const sr = readSr(data[SR], data[SRGB], place.at(SRGB));
-  return { ...sr, advertised: sr.enabled && (data.areas?.area ?? []).some((area) => area[SR] !== undefined) };
-}

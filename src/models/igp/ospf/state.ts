@@ -44,7 +44,10 @@ export function ospfState(igps: Igps): StateProvider[] {
     rfc.state(`${AREA}/statistics`, 'all', function* (query) {
       for (const each of databases(query.keys)) {
         if (each.scope.kind !== 'area') continue;
-        yield { keys: [...keysOf(each.view), each.scope.areaId] as const, value: areaStatistics(each) };
+        yield {
+          keys: [...keysOf(each.view), each.scope.areaId] as const,
+          value: areaStatistics(each.view, each.scope.areaId, each),
+        };
       }
     }),
     rfc.state(
@@ -131,9 +134,18 @@ function instanceStatistics(view: OspfView, database: OspfDatabaseView): State<`
   };
 }
 
-function areaStatistics(database: OspfDatabaseView): State<`${typeof AREA}/statistics`> {
+function areaStatistics(
+  view: OspfView,
+  areaId: string,
+  database: OspfDatabaseView,
+): State<`${typeof AREA}/statistics`> {
   const { count, checksums, byType } = totalsOf(database);
+  const { areaBorders, asBoundaries } = view.routerCounts(areaId);
+  const { translator } = view.areas().find(({ id }) => id === areaId) ?? {};
   return {
+    'abr-count': areaBorders,
+    'asbr-count': asBoundaries,
+    'ar-nssa-translator-event-count': translator && counter32(translator.events),
     'area-scope-lsa-count': count,
     'area-scope-lsa-cksum-sum': checksums,
     database: filled({ 'area-scope-lsa-type': byType }),
