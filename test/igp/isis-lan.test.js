@@ -279,6 +279,18 @@ describe('an IS-IS LAN', () => {
     assert.deepEqual(neighborsOf(a), ['2 L2 up', '3 L1 up', '3 L2 up']);
   });
 
+  it('sends the labels of a family to no router that lacks the family there', () => {
+    const rig = new Lan(3);
+    const [a, b, c] = rig.routers;
+    a.configureInterfaces({ addresses: ['10.0.0.1/24', 'fe80::1/64'], needsAddress: true });
+    b.configureInterfaces({ addresses: ['fe80::2/64'] });
+    rig.link(b, c);
+    rig.converge();
+    const hopsTo = ({ number }) =>
+      a.ask(({ service }) => service.labelBinding(16000 + number).nextHops.map(({ address }) => address));
+    assert.deepEqual([b, c].map(hopsTo), [['10.0.0.3'], ['10.0.0.3']]);
+  });
+
   it('works on a link with two ends and no addresses', () => {
     const rig = new Lan(2);
     for (const router of rig.routers) router.configureInterfaces({ mac: undefined, addresses: [] });
@@ -319,6 +331,16 @@ describe('an IS-IS LAN', () => {
       ['of another level', { instance: { levels: [1] }, theirs: { levels: [1] } }, /runs level 1 here, and we do not/],
       ['of another area', { shared: { levels: [1] }, instance: { areas: ['490002'] } }, /0001 is in no area of ours/],
       ['with another hello key', { ours: keyed('ours'), theirs: keyed('theirs') }, /none of our keys.*level 2 hellos/],
+      [
+        'with a hello key, which we lack',
+        { theirs: keyed('theirs') },
+        /0001 authenticates its hellos, and we have no key/,
+      ],
+      [
+        'with an LSP key, which we lack',
+        { instance: { keys: { 2: [key('md5', 'x')] } } },
+        /0001 authenticates its LSPs/,
+      ],
       ['with a smaller MTU', { theirs: { mtu: 1400 } }, /0001 pads its hellos for an MTU of 1400, and ours is 1500/],
       [
         'with another LSP key',

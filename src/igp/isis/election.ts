@@ -16,7 +16,7 @@ const outranks = (a: Candidate, b: Candidate): boolean =>
 const claimOf = ({ id, lanId }: IsisAdjacency): string | undefined =>
   lanId !== undefined && systemOf(lanId) === id ? lanId : undefined;
 
-export class Election {
+export class DisElection {
   /** The pseudonode's id, which starts with the system id of the DIS. Undefined while there is none. */
   lanId: string | undefined;
   /** Undefined unless a neighbour is the DIS. */

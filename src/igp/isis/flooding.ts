@@ -4,11 +4,12 @@
  */
 import { Countdown, SECOND } from '../countdown.js';
 import { FloodQueue } from '../flood-queue.js';
+import { Backlog } from './backlog.js';
 import type { IsisInterface } from './interface.js';
 import type { Lsp } from './lsp.js';
 import type { LspStore, OwnLsps } from './own-lsps.js';
 import { compareLsps, type LspSummary } from './pdu.js';
-import { encodeCsnps, encodeEmptyCsnp, encodePsnps, FIRST_LSP_ID, LAST_LSP_ID, type SnpSender } from './snp.js';
+import { encodeCsnps, encodeEmptyCsnp, encodePsnps, type SnpSender } from './snp.js';
 
 /** Long enough to gather a burst into one PDU, and far below any retransmission interval. */
 const PSNP_DELAY = SECOND / 50;
@@ -37,8 +38,8 @@ export class CircuitFlooding {
    */
   private shown: Map<string, LspSummary> | undefined = new Map();
   private readonly vetting: Countdown;
-  /** On a LAN, until we first have all that the DIS has: what we lack, and whether its summaries have come to their end. */
-  private backlog: { readonly lacking: Set<string>; started: boolean; complete: boolean } | undefined;
+  /** On a LAN, until we first have all that the DIS has. */
+  private backlog: Backlog | undefined;
   private readonly resynchronization: Countdown;
   private lastResynchronization = -Infinity;
 
@@ -57,7 +58,7 @@ export class CircuitFlooding {
     this.csnp.start(FIRST_CSNP_DELAY);
     this.vetting = new Countdown(clock, () => this.endVetting());
     this.resynchronization = new Countdown(clock, () => this.sendEverything());
-    if (iface.network.isLan) this.backlog = { lacking: new Set(), started: false, complete: false };
+    if (iface.network.isLan) this.backlog = new Backlog();
     else this.vetting.start(VETTING_TIME.usual);
   }
 
@@ -69,7 +70,6 @@ export class CircuitFlooding {
     return this.shown === undefined;
   }
 
-  /** A LAN's DIS sends its summaries at its own pace, and until then nothing shows what we lack. */
   get synchronized(): boolean {
     return this.backlog === undefined;
   }
@@ -94,16 +94,12 @@ export class CircuitFlooding {
   }
 
   /** Takes a complete sequence number PDU, after what it lists has been asked for. */
-  noteSummaries([first, last]: readonly [string, string]): void {
-    const { backlog } = this;
-    if (!backlog) return;
-    if (first === FIRST_LSP_ID) {
-      backlog.lacking.clear();
-      [backlog.started, backlog.complete] = [true, false];
-    }
-    for (const key of this.mentions.keys()) if (!this.level.own.isOurs(key)) backlog.lacking.add(key);
-    backlog.complete ||= backlog.started && last === LAST_LSP_ID;
-    this.reviewBacklog();
+  noteSummaries(range: readonly [string, string]): void {
+    this.backlog?.describe(
+      range,
+      [...this.mentions.keys()].filter((key) => !this.level.own.isOurs(key)),
+    );
+    if (this.backlog?.isDone) this.endBacklog();
   }
 
   /** Whether we keep an LSP off the circuit, and leave alone what is there under that id. */
@@ -123,6 +119,8 @@ export class CircuitFlooding {
     const { shown, level } = this;
     this.shown = undefined;
     this.vetting.cancel();
+    // As DIS, we have by now given the others the time to send what our CSNP lacked.
+    if (this.backlog && this.iface.network.sendsCsnps(level.number)) this.endBacklog();
     if (!shown || !level.own.sure) return;
     for (const { key } of level.database.startingWith(level.config.systemId)) {
       const copy = shown.get(key);
@@ -133,7 +131,7 @@ export class CircuitFlooding {
   }
 
   flood(key: string): void {
-    if (this.backlog?.lacking.delete(key)) this.reviewBacklog();
+    this.noteArrival(key);
     if (this.withholds(key)) return;
     this.mentions.delete(key);
     this.queue.add(key);
@@ -151,7 +149,7 @@ export class CircuitFlooding {
     if (this.iface.network.acknowledges) return this.mention(summary);
     this.queue.remove(summary.key);
     this.mentions.delete(summary.key);
-    if (this.backlog?.lacking.delete(summary.key)) this.reviewBacklog();
+    this.noteArrival(summary.key);
   }
 
   /** Acknowledges an LSP or, with the summary of an older copy, asks for it. */
@@ -174,8 +172,9 @@ export class CircuitFlooding {
     this.resynchronization.cancel();
   }
 
-  private reviewBacklog(): void {
-    if (this.backlog?.complete && this.backlog.lacking.size === 0) this.endBacklog();
+  private noteArrival(key: string): void {
+    this.backlog?.receive(key);
+    if (this.backlog?.isDone) this.endBacklog();
   }
 
   private endBacklog(): void {
@@ -210,7 +209,7 @@ export class CircuitFlooding {
     this.csnp.start(this.iface.config.csnpInterval * SECOND);
     if (!this.iface.network.sendsCsnps(this.level.number)) return;
     this.describe();
-    this.endBacklog();
+    if (this.vetted) this.endBacklog();
   }
 
   private describe(): void {

@@ -52,6 +52,7 @@ export interface HeardHello extends IsisHello {
   readonly restart: RestartSignal | undefined;
   /** Then its length tells the sender's MTU. */
   readonly padded: boolean;
+  readonly authenticated: boolean;
 }
 
 const LEVELS: readonly Level[] = [1, 2];
@@ -159,6 +160,7 @@ export function decodeHello(pdu: Pdu): DecodedHello {
     topologies: [] as number[],
     restart: undefined as RestartSignal | undefined,
     padded: false,
+    authenticated: false,
     lan,
   };
   let option: Reader | undefined;
@@ -171,6 +173,7 @@ export function decodeHello(pdu: Pdu): DecodedHello {
     else if (type === TLV.ipv6Addresses) hello.addresses.push(...value.all(() => value.ipv6()));
     else if (type === TLV.topologies) hello.topologies.push(...value.all(readTopologyId));
     else if (type === TLV.restart) hello.restart ??= readRestart(value);
+    else if (type === TLV.authentication) hello.authenticated = true;
     else if (type === TLV.padding) hello.padded = true;
     else if (type === TLV.lanNeighbors && lan) neighbors.push(...value.all(() => macOf(value.take(SNPA_LENGTH))));
     else if (type === TLV.threeWay && !lan) option ??= value;

@@ -28,6 +28,7 @@ interface UpdateProcess {
   readonly circuits: ReadonlyMap<IsisInterface, Flooding>;
   readonly pseudonodes: Pseudonodes;
   purgeLan(lanId: string): void;
+  isStricter(systemId: string): boolean;
   receive(iface: IsisInterface, pdu: Pdu, packet: Received): void;
   setAdjacent(iface: IsisInterface, adjacent: boolean): void;
 }

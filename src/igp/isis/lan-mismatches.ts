@@ -1,4 +1,4 @@
-/** Keeps the list of a LAN's misfits true, and finds those whose MTU differs from ours, of which no PDU speaks. */
+/** Keeps the list of a LAN's misfits true, and finds those whose PDUs we accept or never see, though their settings differ. */
 import { SECOND } from '../countdown.js';
 import type { Received } from '../environment.js';
 import { Rejection } from '../rejection.js';
@@ -34,7 +34,7 @@ export class LanMismatches {
     if (source === undefined || misfits.isEmpty) return;
     misfits.forget(`${source} in ${claimedPdusOf(bytes)}`);
     if (kind !== 'lan-iih') return;
-    misfits.forget(source, ['mtu-mismatch']);
+    misfits.forget(source);
     // It may have stopped sending the hellos of the level that we lack.
     for (const level of [1, 2]) {
       if (!this.iface.config.levels.some((ours) => ours === level))
@@ -50,13 +50,34 @@ export class LanMismatches {
     if (adjacency.up) this.deafSince.delete(adjacency);
     else if (!this.deafSince.has(adjacency)) this.deafSince.set(adjacency, now);
     const isDeaf = now - (this.deafSince.get(adjacency) ?? now) >= ANSWER_TIME;
-    const message = hello.padded ? this.mtuMismatchOf(adjacency, isDeaf ? ownLength : 0) : undefined;
-    if (message !== undefined) diagnosis.misfits.note(adjacency.snpa!, new Rejection('mtu-mismatch', message));
-    else if (adjacency.up) diagnosis.misfits.forget(adjacency.snpa!);
+    const name = `${adjacency.snpa} in level ${hello.lan!.level}`;
+    const mismatch = this.mismatchOf(adjacency, hello, isDeaf, ownLength);
+    if (mismatch) diagnosis.misfits.note(name, mismatch);
+    else if (adjacency.up) diagnosis.misfits.forget(name);
   }
 
   clear(): void {
     this.unheard.clear();
+  }
+
+  private mismatchOf(
+    adjacency: IsisAdjacency,
+    hello: HeardHello,
+    isDeaf: boolean,
+    ownLength: number,
+  ): Rejection | undefined {
+    const { iface } = this;
+    const { id, topologies, offeredTopologies } = adjacency;
+    const { level } = hello.lan!;
+    const unkeyed = (what: string): Rejection =>
+      new Rejection('authentication-type', `${id} authenticates its ${what}, and we have no key for them`);
+    if (isDeaf && hello.authenticated && !iface.termsOf(level).keys) return unkeyed('hellos');
+    const mtu = hello.padded ? this.mtuMismatchOf(adjacency, isDeaf ? ownLength : 0) : undefined;
+    if (mtu !== undefined) return new Rejection('mtu-mismatch', mtu);
+    if (iface.process.levels.get(level)!.isStricter(id)) return unkeyed('LSPs');
+    // RFC 5120 §2.2: on a LAN the adjacency comes up all the same.
+    if (topologies.length > 0) return undefined;
+    return new Rejection('protocols-mismatch', iface.describeTopologyMismatch(id, offeredTopologies));
   }
 
   /** `lostLength` is that of our hellos, if they do not reach it. Padding may fall one byte short. */

@@ -6,7 +6,7 @@ import { ALL_LEVEL_ISS } from '../groups.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { reject, Rejection } from '../rejection.js';
 import { IsisAdjacency } from './adjacency.js';
-import { Election } from './election.js';
+import { DisElection } from './election.js';
 import { heardIn, helloSigner, ownHello, restartSignalOf } from './greeting.js';
 import { decodeHello, encodeHello, offeredLevels, snpaRoom, type HeardHello, type OwnHello } from './hello.js';
 import type { IsisInterface } from './interface.js';
@@ -24,7 +24,7 @@ const LONGEST_ANSWER_DELAY = SECOND / 25;
 export class IsisLan implements IsisNetworkType {
   readonly isLan = true;
   readonly acknowledges = false;
-  readonly elections: Readonly<Record<Level, Election>>;
+  readonly elections: Readonly<Record<Level, DisElection>>;
   private readonly mismatches: LanMismatches;
   /** The interface's own timer has the slower level's pace. */
   private readonly extraHellos: Readonly<Record<Level, Countdown>>;
@@ -33,7 +33,7 @@ export class IsisLan implements IsisNetworkType {
 
   constructor(private readonly iface: IsisInterface) {
     const extraHello = (level: Level): Countdown => new Countdown(iface.environment.clock, () => this.sendHello(level));
-    this.elections = { 1: new Election(iface, 1), 2: new Election(iface, 2) };
+    this.elections = { 1: new DisElection(iface, 1), 2: new DisElection(iface, 2) };
     this.extraHellos = { 1: extraHello(1), 2: extraHello(2) };
     this.mismatches = new LanMismatches(iface);
   }
@@ -92,6 +92,7 @@ export class IsisLan implements IsisNetworkType {
       adjacencySids: config.adjacencySids.filter(
         ({ lanNeighbor }) => lanNeighbor !== undefined && ids.has(lanNeighbor),
       ),
+      lanFamilies: Object.fromEntries(usable.map(({ to, families }) => [to, families!])),
       // A link with two ends needs no address to tell its neighbour by.
       lanAddresses:
         config.mac === undefined && addresses.length < usable.length ? undefined : Object.fromEntries(addresses),

@@ -6,13 +6,14 @@ import type { InterfaceStatus, Received } from '../environment.js';
 import { usableSendKey } from '../hmac.js';
 import type { IgpProcess } from '../process.js';
 import { orRejection, reject, Rejection } from '../rejection.js';
+import type { IsisAdjacency } from './adjacency.js';
 import { verify } from './authentication.js';
 import type { IsisConfig } from './config.js';
 import { CircuitFlooding } from './flooding.js';
 import type { IsisInterface } from './interface.js';
 import { checkedSummary, encodeLsp, Lsp } from './lsp.js';
 import { OwnLsps, type LspEvent, type LspStore, type LspVersion } from './own-lsps.js';
-import { compareLsps, LSP_FIELD, nodeOf, type Level, type LspSummary, type Pdu } from './pdu.js';
+import { compareLsps, LSP_FIELD, nodeOf, ownLspId, type Level, type LspSummary, type Pdu } from './pdu.js';
 import { Pseudonodes } from './pseudonodes.js';
 import { decodeSnp, type Snp } from './snp.js';
 
@@ -64,7 +65,7 @@ export class IsisLevel implements LspStore {
       if (summary) this.receiveLsp(circuit, summary, pdu, packet);
       // §7.3.15.2 a: on a LAN, requests are for the DIS.
       else if (pdu.kind === 'csnp' || iface.network.sendsCsnps(this.number))
-        this.receiveSnp(circuit, sender.id, decodeSnp(pdu));
+        this.receiveSnp(circuit, sender, decodeSnp(pdu));
     });
     if (!rejection) return;
     this.count(rejection.reason);
@@ -89,6 +90,11 @@ export class IsisLevel implements LspStore {
     const purge = new Lsp(bytes, this.clock.now());
     this.install(purge);
     return purge;
+  }
+
+  /** Whether a router authenticates its LSPs though we do not, and so may well refuse ours. */
+  isStricter(systemId: string): boolean {
+    return !this.config.keys[this.number] && this.database.get(ownLspId(systemId, 0))?.content.authenticated === true;
   }
 
   /** §7.2.3: the pseudonode of a DIS that we have replaced. */
@@ -153,8 +159,8 @@ export class IsisLevel implements LspStore {
     return needsLook || withheld || this.own.contest(entry, circuit);
   }
 
-  private receiveSnp(circuit: CircuitFlooding, sender: string, { systemId, range, entries }: Snp): void {
-    if (systemId !== sender) reject('wrong-neighbor', `a sequence number PDU from ${systemId}`);
+  private receiveSnp(circuit: CircuitFlooding, sender: IsisAdjacency, { systemId, range, entries }: Snp): void {
+    if (systemId !== sender.id) reject('wrong-neighbor', `a sequence number PDU from ${systemId}`);
     const now = this.clock.now();
     for (const entry of entries) {
       if (this.own.isOurs(entry.key) && this.receiveOwnEntry(circuit, entry)) continue;
@@ -169,6 +175,8 @@ export class IsisLevel implements LspStore {
     if (!range) return;
     const listed = new Set(entries.map(({ key }) => key));
     for (const lsp of this.database.between(...range)) if (!listed.has(lsp.key) && !lsp.purged) circuit.offer(lsp.key);
+    // A router that restarts has not yet got all that there is.
+    if (sender.restart.mode === 'restarting') return;
     circuit.noteSummaries(range);
     const { firstKey } = this.own;
     const isCovered = range[0] <= firstKey && firstKey <= range[1];

@@ -75,6 +75,7 @@ const HARMLESS = [TLV.areas, TLV.topologies, TLV.routerId, TLV.ipv4Addresses, TL
 export class LspContent {
   hostname: string | undefined;
   routerId: string | undefined;
+  authenticated = false;
   /** In hexadecimal, without dots. */
   readonly areas: string[] = [];
   readonly topologies: TopologyEntry[] = [];
@@ -111,7 +112,7 @@ export class LspContent {
       case TLV.topologies:
         return this.topologies.push(...value.all(readTopologyEntry));
       case TLV.authentication:
-        return;
+        return (this.authenticated = true);
       case TLV.hostname:
         return (this.hostname ??= value.hostname() || undefined);
       case TLV.routerId:

@@ -33,6 +33,10 @@ export const crossesLan = ({ edge, lastEdge }: SidAdjacency): boolean => edge !=
 
 export const takes = ({ link }: Edge, family: Family): boolean => link.families?.includes(family) ?? true;
 
+/** False if the adjacency crosses a LAN of ours to a router that lacks the family there. */
+export const farEndTakes = ({ edge, lastEdge }: SidAdjacency, family: Family): boolean =>
+  edge?.link.lanFamilies?.[lastEdge!.link.to]?.includes(family) ?? true;
+
 /** `more` gives the SIDs of an interface that its link does not list. A link to a LAN lists all. */
 export function adjacenciesIn(
   graph: Edges,

@@ -4,7 +4,7 @@
  */
 import type { Family } from '../../common/address.js';
 import type { LabelBlock } from '../sids/label-block.js';
-import { adjacenciesIn, ALL_SCOPES, adjacencyLabelsOf, takes, type SidAdjacency } from './adjacencies.js';
+import { adjacenciesIn, ALL_SCOPES, adjacencyLabelsOf, farEndTakes, takes, type SidAdjacency } from './adjacencies.js';
 import type { GraphChange } from './change.js';
 import type { Edge, Vertex } from './elements.js';
 import type { Graph } from './graph.js';
@@ -88,9 +88,11 @@ export class Network {
   }
 
   /** False for a link of ours on which no source has the family at both ends. */
-  hasFamily({ from, edge, interface: name }: SidAdjacency, family: Family): boolean {
-    if (!edge || takes(edge, family)) return true;
-    return from.edges.some((other) => other.link.interface === name && takes(other, family));
+  hasFamily(link: SidAdjacency, family: Family): boolean {
+    const { from, edge, interface: name } = link;
+    if (!edge || (takes(edge, family) && farEndTakes(link, family))) return true;
+    const has = (other: Edge): boolean => takes(other, family) && farEndTakes({ ...link, edge: other }, family);
+    return from.edges.some((other) => other.link.interface === name && has(other));
   }
 
   hasLinkOn(interfaceName: string): boolean {

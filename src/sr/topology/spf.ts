@@ -5,7 +5,7 @@
  * them, or for ever in a static topology. Repairs must agree with their view, so there are two sets of shortest paths.
  */
 import type { Family } from '../../common/address.js';
-import { takes, type SidAdjacency } from './adjacencies.js';
+import { farEndTakes, takes, type SidAdjacency } from './adjacencies.js';
 import type { Edge, Vertex } from './elements.js';
 import { ShortestPaths, type SearchOptions } from './shortest-paths.js';
 import type { SpfGraph } from './spf-graph.js';
@@ -63,9 +63,7 @@ export class Spf {
 
   /** The same for the prefixes of one family: without the links that lack it, too. */
   currentFor(family: Family): ShortestPaths {
-    return (this.routing[family] ??= this.allOurs((edge) => takes(edge, family))
-      ? this.current
-      : this.over((edge) => takes(edge, family), ROUTING));
+    return (this.routing[family] ??= this.searchFor(family));
   }
 
   /** Our shortest paths if these links were down too. A LAN fails as a whole (RFC 5286 §3.3). */
@@ -115,16 +113,29 @@ export class Spf {
     return rerouted;
   }
 
+  private searchFor(family: Family): ShortestPaths {
+    const lacking = [...this.own.inGraph.values()].flatMap((link) => (farEndTakes(link, family) ? [] : link.lastEdge!));
+    const allowed = (edge: Edge): boolean => takes(edge, family);
+    return lacking.length === 0 && this.allOurs(allowed)
+      ? this.current
+      : this.over(allowed, ROUTING, [], new Set(lacking));
+  }
+
   private allOurs(holds: (edge: Edge) => boolean): boolean {
     return this.graph.edgesFrom(this.self).every(holds);
   }
 
   /** Over those of our links that are up and are `allowed`. */
-  private over(allowed: (edge: Edge) => boolean, options?: SearchOptions, lans: readonly Vertex[] = []): ShortestPaths {
+  private over(
+    allowed: (edge: Edge) => boolean,
+    options?: SearchOptions,
+    lans: readonly Vertex[] = [],
+    without?: ReadonlySet<Edge>,
+  ): ShortestPaths {
     const usable = (edge: Edge): boolean =>
       edge.from === this.self
         ? this.own.carries(edge) && allowed(edge)
-        : !this.own.cutOff.has(edge) && !lans.includes(edge.from);
+        : !this.own.cutOff.has(edge) && !lans.includes(edge.from) && !without?.has(edge);
     return new ShortestPaths(this.graph, this.self, { usable, crossLans: true, ...options });
   }
 }

@@ -36,6 +36,8 @@ export interface TopologyLink {
   readonly designated?: boolean;
   /** On our own link to a LAN: the address of each router there, by its id. */
   readonly lanAddresses?: Readonly<Record<string, string>>;
+  /** Likewise, which of the link's `families` each router has there. All if left out. */
+  readonly lanFamilies?: Readonly<Record<string, readonly Family[]>>;
 }
 
 /** Which link an interface's name stands for. No IGP carries those names. */
