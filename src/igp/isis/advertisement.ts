@@ -25,14 +25,18 @@ export const MOST_ADJACENCY_SIDS = 25;
 const LAN_SIDS_IN_AN_ENTRY = 16;
 
 /** Where this router stands in one level. */
-export interface Standing {
+export interface LevelStanding {
   readonly areas: readonly string[];
   /** The standard one is first. */
   readonly topologies: readonly TopologyEntry[];
 }
 
 /** What has to be in fragment zero. */
-export function headOf({ routerId }: IsisConfig, { hostname }: LocalNode, { areas, topologies }: Standing): Buffer {
+export function headOf(
+  { routerId }: IsisConfig,
+  { hostname }: LocalNode,
+  { areas, topologies }: LevelStanding,
+): Buffer {
   return join(
     areasTlv(areas),
     tlv(TLV.protocols, u8(NLPID.ipv4, NLPID.ipv6)),

@@ -3,7 +3,7 @@ import { familyOf } from '../../common/address.js';
 import { mappingKey, nodeFlagsOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalSegmentRouting, SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
-import { bindingTlv, capabilityTlvs, headOf, neighborTlvs, prefixTlv, type Standing } from './advertisement.js';
+import { bindingTlv, capabilityTlvs, headOf, neighborTlvs, prefixTlv, type LevelStanding } from './advertisement.js';
 import type { IsisConfig } from './config.js';
 import { Fragments, RANK } from './fragments.js';
 import { topologyOfPrefix, type TopologyChoice } from './topologies.js';
@@ -12,7 +12,7 @@ import { topologyOfPrefix, type TopologyChoice } from './topologies.js';
 export interface IsisSelf {
   readonly config: IsisConfig;
   readonly node: LocalNode;
-  readonly standing: Standing;
+  readonly standing: LevelStanding;
   /** By topology. */
   readonly links: ReadonlyMap<number, AdvertisedLinks>;
   /** Those of the interfaces, with their metrics. */

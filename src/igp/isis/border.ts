@@ -23,7 +23,7 @@ const LEVELS: readonly Level[] = [1, 2];
 const STEP = 500;
 
 /** With other terms, anything may be passed on in another way. */
-export interface BorderTerms {
+interface BorderTerms {
   readonly config: BorderRouterConfig;
   readonly withSids: boolean;
 }

@@ -1,10 +1,10 @@
 /** The TLVs that the S flag sends through all levels: router capabilities (RFC 7981 §2) and bindings (RFC 8667 §2.4.1). */
 import { flag, join, Reader } from '../../common/bytes.js';
+import { orRejection } from '../rejection.js';
 import { BINDING_FLAG, CAPABILITY_FLAG, CAPABILITY_SUB_TLV } from './codes.js';
 import { LspContent, type BindingTlv } from './lsp-content.js';
 import type { Lsp } from './lsp.js';
 import { decodeTlvs, encodeTlvs, HEADER_LENGTH, TLV, tlv, tlvsOf, type Level } from './pdu.js';
-import { orRejection } from '../rejection.js';
 
 /** Where each has its flags, counted from its type, and those that leaking reads or clears. */
 const LAYOUTS = new Map([
@@ -29,6 +29,7 @@ export interface DomainWideTlv {
 /** Those that may leave the level of this LSP. One that has come down never goes up again. */
 export function domainWideTlvs({ bytes: whole }: Lsp, level: Level): DomainWideTlv[] {
   const found: DomainWideTlv[] = [];
+  // A last TLV that runs past the end has been counted when the LSP came.
   orRejection(() => {
     for (const [type, reader] of tlvsOf(new Reader(whole, HEADER_LENGTH.lsp))) {
       const layout = LAYOUTS.get(type);
@@ -37,7 +38,8 @@ export function domainWideTlvs({ bytes: whole }: Lsp, level: Level): DomainWideT
       const flags = copy[layout.at] ?? 0;
       if (!(flags & layout.S) || (level === 1 && flags & layout.D)) continue;
       copy[layout.at] = flags & ~(layout.D | layout.A);
-      const { capabilities, bindings } = new LspContent(new Reader(copy));
+      const { capabilities, bindings, malformed } = new LspContent(new Reader(copy));
+      if (malformed !== undefined) continue;
       const bytes = capabilities[0] ? capabilityToLeak(copy, capabilities[0].routerId) : bindings[0] && copy;
       if (bytes) found.push({ key: bytes.toString('hex'), bytes, binding: bindings[0] });
     }

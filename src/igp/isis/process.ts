@@ -7,7 +7,7 @@ import type { LearnedRouter } from '../learned-routers.js';
 import { prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { IgpProcess } from '../process.js';
-import { MOST_ADJACENCY_SIDS, MOST_RANGES, type Standing } from './advertisement.js';
+import { MOST_ADJACENCY_SIDS, MOST_RANGES, type LevelStanding } from './advertisement.js';
 import type { IsisSelf } from './advertiser.js';
 import { IsisBorder } from './border.js';
 import { UNUSABLE_LINK_METRIC } from './codes.js';
@@ -198,7 +198,7 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     (this.border ??= new IsisBorder(this, { 1: one, 2: two }, terms)).setTerms(terms);
   }
 
-  private standingIn(level: Level): Standing {
+  private standingIn(level: Level): LevelStanding {
     const { config, overloaded: overload } = this;
     const survey = this.border?.areas;
     return {
