@@ -71,6 +71,6 @@ export type { ExtendedLink, ExtendedPrefix, PrefixRange } from './ospf/v2/opaque
 
 export { claimedInstanceIdOf } from './ospf/v3/packet.js';
 
-export { describeOspfv3Lsa, type Ospfv3LsaDescription } from './ospf/v3/describe.js';
+export { describeOspfv3Lsa, OSPFV3_FLAGS, ospfv3TypeOf, type Ospfv3LsaDescription } from './ospf/v3/describe.js';
 export { ospfv3 } from './ospf/v3/index.js';
-export type { Ospfv3Content } from './ospf/v3/lsa-content.js';
+export type { Ospfv3Content, Ospfv3External, Ospfv3Link, Ospfv3LinkEnd, Ospfv3Prefix } from './ospf/v3/lsa-content.js';

@@ -1,7 +1,8 @@
 /** What OSPFv3 originates and reads, against bytes that are laid out from the RFCs' figures. */
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { Lsa, ospfv3 } from '#dist/igp/index.js';
+import { describeOspfv3Lsa, Lsa, ospfv3 } from '#dist/igp/index.js';
+import { v3AreaLsaData, v3AsLsaData, v3LinkLsaData } from '#dist/models/igp/ospf/v3-database.js';
 import { check } from '../support/property.js';
 import { bodiesOf, hostOf, ipv6Line, lsasOf, tell } from './ospfv3-rig.js';
 import { eIntra, everyLsa, host, hostTlv, information, intra, link, lsa, plain } from './ospfv3-wire.js';
@@ -106,7 +107,9 @@ describe("OSPFv3's own LSAs", () => {
     const [first, second] = ['0004 0008 20 00 0000 00000033', '0004 0008 20 01 0000 00000097'];
     const both = [{ ...mapping, algorithm: 1, index: 151 }, mapping];
     assert.deepEqual(ranges(both), [plain(`0000 a021 ${OWN} 0009 0030`, fields, first, second)]);
-    assert.deepEqual(ranges([mapping]), [plain(`0000 a021 ${OWN} 0009 0024`, fields, first)]);
+    assert.deepEqual(ranges([{ ...mapping, index: 60 }, mapping]), [
+      plain(`0000 a021 ${OWN} 0009 0024`, fields, first),
+    ]);
     assert.deepEqual([b.learned.length, b.learned[0]], [8, '2001:db8:1::/120=51']);
     assert.deepEqual(ranges([]), []);
   });
@@ -419,11 +422,13 @@ describe("others' OSPFv3 LSAs", () => {
     return lsa(whole.readUInt16BE(2), whole.readUInt32BE(4), FAR, [body.toString('hex')], { sequence });
   }
 
-  it('fuzz: reads any body in either family', () => {
+  it('fuzz: reads and shows any body in either family', () => {
     const faults = new Set();
     check(
       fc.property(damage, fc.constantFrom(4, 6), (each, family) => {
-        const { malformed, unparsable } = new Lsa(ospfv3(family).lsas, damaged(each), 0).content;
+        const read = new Lsa(ospfv3(family).lsas, damaged(each), 0);
+        const { malformed, unparsable } = read.content;
+        for (const show of [v3LinkLsaData, v3AreaLsaData, v3AsLsaData]) show(describeOspfv3Lsa(read, 0));
         assert.ok(!unparsable || malformed);
         faults.add(`${malformed !== undefined} ${unparsable}`);
       }),

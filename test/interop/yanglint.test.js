@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { net, READINGS } from '../datastore/union-cases.js';
+import { withEveryLsa } from '../igp/ospfv3-neighbor.js';
 import { run } from '../support/child.js';
 import { CLI, fixture, starter } from '../support/node.js';
 import { rows } from '../support/sr-xml.js';
@@ -61,6 +62,16 @@ describe('yanglint', function () {
       }
     });
   }
+
+  it('accepts an OSPFv3 database with every type of LSA', () =>
+    Promise.all(
+      ['normal', 'nssa'].map((type, at) =>
+        withEveryLsa(start, `127.164.${at}`, type, async (client) => {
+          const judge = await judgeFor(client);
+          await judge(['-t', 'data'], (await client.get()).dataXml);
+        }),
+      ),
+    ));
 
   it('reads unions with references as the tests of the datastore expect', async () => {
     const [module, file] = [fixture('yang/unions/unions.yang'), path.join(tempDir(), 'data.xml')];

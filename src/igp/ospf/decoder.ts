@@ -10,7 +10,9 @@ import type { RouterDecoder } from './version.js';
 type Change = [id: string, router: LearnedRouter | undefined];
 
 /** How a version's LSAs make routers and LANs. `lsas` are all of one owner's, and none is flushed. */
-export interface Assembly<Content extends LsaFaults> {
+export interface LsaAssembly<Content extends LsaFaults> {
+  /** Differs between two that could put the same LSAs together in two ways. */
+  readonly name: string;
   ownerOf(name: LsaName): string;
   /** The AS boundary router of another area to which the LSA leads, if it is of that kind. */
   boundaryRouterOf(lsa: Lsa<Content>): string | undefined;
@@ -33,7 +35,7 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
   private readonly lans = new Map<string, readonly string[]>();
 
   constructor(
-    private readonly assembly: Assembly<Content>,
+    private readonly assembly: LsaAssembly<Content>,
     private readonly lsasOf: (owner: string) => Lsa<Content>[],
     private readonly decodings?: Decodings,
   ) {}
@@ -82,7 +84,7 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     if (owner.startsWith('lan:')) return lans.some(([, lan]) => lan) ? lans : [[owner, unread]];
     const [inArea, borders] = [this.assembly.isInArea(owner, lsas), this.borders.get(owner)];
     const assemble = (): LearnedRouter => this.assembly.routerOf(owner, lsas, codePoint);
-    const parts = [lsas[0]?.content, this.assembly, codePoint, ...lsas.map(({ content }) => content)] as const;
+    const parts = [lsas[0]?.content, this.assembly.name, codePoint, ...lsas.map(({ content }) => content)] as const;
     const read = inArea || borders ? (this.decodings?.ofParts(parts, assemble) ?? assemble()) : undefined;
     const router = read && unread ? { ...read, ignored: listOf(omissions, read.ignored) } : read;
     // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.

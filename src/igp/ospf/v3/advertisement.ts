@@ -129,6 +129,7 @@ export class RangeSids {
     sids.sort((a, b) => a.algorithm - b.algorithm || a.index! - b.index!);
     if (sids.length > 0) this.ranges.set(key, sids);
     else this.ranges.delete(key);
-    return { prefix, size: count, sids };
+    // §6 would have a router ignore all that share an algorithm, so only the one that wins their conflict is sent.
+    return { prefix, size: count, sids: sids.filter((sid, at) => sid.algorithm !== sids[at - 1]?.algorithm) };
   }
 }

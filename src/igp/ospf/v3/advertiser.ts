@@ -19,7 +19,7 @@ import { fullModeOf, INFORMATION, isExtended, LINK_TYPE, PREFIX_OPTION, typeOf, 
 import type { Ospfv3Content, Ospfv3Link, Ospfv3Lsa, Ospfv3Prefix, Ospfv3Router } from './lsa-content.js';
 import { lanId } from './lsas.js';
 import { OPTION, optionsOf } from './options.js';
-import { Outbox } from './outbox.js';
+import { LsaOutbox } from './outbox.js';
 import { Summaries } from './summaries.js';
 
 type Interface = AdvertisedInterface<Ospfv3Content>;
@@ -27,7 +27,7 @@ type Interface = AdvertisedInterface<Ospfv3Content>;
 export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
   private readonly mode: FullMode;
   private readonly options: number;
-  private readonly outbox: Outbox;
+  private readonly outbox: LsaOutbox;
   private readonly summaries: Summaries;
   /** The host prefixes of which the interfaces say something. */
   private ofInterfaces: readonly string[] = [];
@@ -43,7 +43,7 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
   ) {
     this.mode = fullModeOf(setting);
     this.options = optionsOf(family, setting.area?.type ?? 'normal');
-    this.outbox = new Outbox(this.mode);
+    this.outbox = new LsaOutbox(this.mode);
     this.summaries = new Summaries(family, scope, this.outbox);
   }
 

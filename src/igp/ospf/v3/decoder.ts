@@ -11,7 +11,7 @@ import { mappedLastHop, type PrefixSid } from '../../sids.js';
 import { adjacencySidOf, assembleRouter, outsiderId, type MappedRange, type PrefixExtension } from '../assembly.js';
 import type { TeLinkTlv } from '../attributes.js';
 import { LS_INFINITY, PREFIX_SID_FLAG } from '../codes.js';
-import { AreaDecoder, type Assembly } from '../decoder.js';
+import { AreaDecoder, type LsaAssembly } from '../decoder.js';
 import type { LsaName } from '../lsa.js';
 import type { RouterDecoder } from '../version.js';
 import { carriesTopology, EXTERNAL_FLAG, isExtended, kindOf, LINK_TYPE, PREFIX_OPTION } from './codes.js';
@@ -22,27 +22,26 @@ import { OPTION } from './options.js';
 
 const ROUTED_LINKS = [LINK_TYPE.pointToPoint, LINK_TYPE.transit, LINK_TYPE.virtual];
 
-/** One for each family and mode, so that the nodes of a lab can share what they put together. */
-const ASSEMBLIES = new Map<string, Ospfv3Assembly>();
-
 export function createDecoder(
   family: Family,
   mode: FullMode,
   lsasOf: (owner: string) => Ospfv3Lsa[],
   decodings?: Decodings,
 ): RouterDecoder<Ospfv3Content> {
-  const key = `${family} ${mode.area} ${mode.as}`;
-  if (!ASSEMBLIES.has(key)) ASSEMBLIES.set(key, new Ospfv3Assembly(family, mode));
   const beyondLinks = (owner: string): Ospfv3Lsa[] =>
     lsasOf(owner).filter(({ header, content }) => scopeOf(header.type) !== 'link' || content.ignored);
-  return new AreaDecoder(ASSEMBLIES.get(key)!, beyondLinks, decodings);
+  return new AreaDecoder(new Ospfv3Assembly(family, mode), beyondLinks, decodings);
 }
 
-class Ospfv3Assembly implements Assembly<Ospfv3Content> {
+class Ospfv3Assembly implements LsaAssembly<Ospfv3Content> {
+  readonly name: string;
+
   constructor(
     private readonly family: Family,
     private readonly mode: FullMode,
-  ) {}
+  ) {
+    this.name = `v3 ${family} ${mode.area} ${mode.as}`;
+  }
 
   ownerOf({ router }: LsaName): string {
     return router;

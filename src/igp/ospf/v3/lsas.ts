@@ -59,7 +59,8 @@ function typeName({ type }: LsaName): string {
 }
 
 function readContent(family: Family, { type, router }: LsaName, body: Reader): Ospfv3Content {
-  const [content, kind]: [Ospfv3Content, ReturnType<typeof kindOf>] = [{}, kindOf(type)];
+  const content: Ospfv3Content = {};
+  const kind = kindOf(type);
   const rejection = orRejection(() => {
     if (kind) (isExtended(type) ? readExtended : readLegacy)(kind, body, { family, content });
     else if (isInformation(type)) readRouterInformation(body, content);

@@ -7,7 +7,7 @@ import { isFull, typeOf, type FullMode, type LsaKind } from './codes.js';
 /** By LS type. */
 export type LsaBodies = readonly (readonly [type: number, body: Buffer])[];
 
-export class Outbox {
+export class LsaOutbox {
   private readonly ids = new LsaIds();
   private readonly held = new Map<string, { readonly id: number; readonly types: readonly number[] }>();
   private changes: { type: number; id: number; body: Buffer | undefined }[] = [];

@@ -8,7 +8,7 @@ import { prefixOf, RangeSids } from './advertisement.js';
 import { externalBody, interAreaPrefixBody, interAreaRouterBody, rangeTlv } from './bodies.js';
 import { EXTERNAL_FLAG, PREFIX_OPTION, typeOf } from './codes.js';
 import { optionsOf } from './options.js';
-import type { LsaBodies, Outbox } from './outbox.js';
+import type { LsaBodies, LsaOutbox } from './outbox.js';
 
 export class Summaries {
   private readonly ranges = new RangeSids();
@@ -16,7 +16,7 @@ export class Summaries {
   constructor(
     private readonly family: Family,
     private readonly scope: FloodingScope,
-    private readonly outbox: Outbox,
+    private readonly outbox: LsaOutbox,
   ) {}
 
   put({ item, advertised }: PassedChange): void {

@@ -34,7 +34,7 @@ const OPTIONS = [
   ['o-bit', O.O],
   ['v2-dn-bit', O.DN],
 ] as const;
-const ROUTER_BITS = [
+export const ROUTER_BITS = [
   ['abr-bit', R.B],
   ['asbr-bit', R.E],
   ['vlink-end-bit', R.V],
@@ -68,6 +68,8 @@ export function outline({ header, content, bytes }: AnyLsaDescription): Omit<Are
   };
 }
 
+export const checksumText = (checksum: number): string => `0x${checksum.toString(16).padStart(4, '0')}`;
+
 function headerData({ header, opaque }: LsaDescription): Header {
   return {
     'lsa-options': filled({ 'lsa-options': identities('ietf-ospf', OPTIONS, header.options) }),
@@ -78,7 +80,7 @@ function headerData({ header, opaque }: LsaDescription): Header {
     type: LSA_TYPES[header.type],
     'adv-router': header.router,
     'seq-num': header.sequence,
-    checksum: `0x${header.checksum.toString(16).padStart(4, '0')}`,
+    checksum: checksumText(header.checksum),
     length: header.length,
   };
 }

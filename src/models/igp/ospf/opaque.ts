@@ -29,7 +29,7 @@ type SidData = DataAt<LinkData, 'ietf-ospf-sr-mpls:adj-sid-sub-tlvs/adj-sid-sub-
 type LanSidData = DataAt<LinkData, 'ietf-ospf-sr-mpls:lan-adj-sid-sub-tlvs/lan-adj-sid-sub-tlv'>;
 
 const SR = 'ietf-ospf-sr-mpls';
-const LINK_TYPES = [
+export const LINK_TYPES = [
   undefined,
   'point-to-point-link',
   'transit-network-link',
@@ -44,14 +44,14 @@ const ROUTE_TYPES: Record<number, PrefixData['route-type']> = {
   7: 'nssa',
 };
 const { prefixSid: P, adjacencySid: A, prefix: X, range: R } = OSPF_FLAGS;
-const PREFIX_SID_FLAGS = [
+export const PREFIX_SID_FLAGS = [
   ['np-flag', P.NP],
   ['m-flag', P.M],
   ['e-flag', P.E],
   ['v-flag', P.V],
   ['l-flag', P.L],
 ] as const;
-const ADJACENCY_SID_FLAGS = [
+export const ADJACENCY_SID_FLAGS = [
   ['b-flag', A.B],
   ['vi-flag', A.V],
   ['lg-flag', A.L],
@@ -137,11 +137,21 @@ function depthsData(depths: Information['depths']): InformationData['maximum-sid
 }
 
 function informationData(information: Information): InformationData {
-  const { hostname, depths, unknown, algorithms, srgb, srlb, mappingPreference: preference } = information;
+  const { hostname, depths, unknown } = information;
   return {
     'dynamic-hostname-tlv': hostname ? { hostname } : undefined,
     'maximum-sid-depth-tlv': depthsData(depths),
     'unknown-tlvs': unknownData(unknown),
+    ...capabilitiesData(information),
+  };
+}
+
+/** The TLVs that RFC 9903 adds to the Router Information LSA of both versions. */
+export function capabilitiesData(
+  information: Information,
+): Pick<InformationData, keyof InformationData & `${typeof SR}:${string}`> {
+  const { algorithms, srgb, srlb, mappingPreference: preference } = information;
+  return {
     'ietf-ospf-sr-mpls:sr-algorithm-tlv': algorithmsData(algorithms),
     'ietf-ospf-sr-mpls:sid-range-tlvs': filled({ 'sid-range-tlv': rangesData(srgb) }),
     'ietf-ospf-sr-mpls:local-block-tlvs': filled({ 'local-block-tlv': rangesData(srlb) }),

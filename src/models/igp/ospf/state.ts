@@ -1,4 +1,5 @@
 /** The state of OSPF in RFC 9129's tree. */
+import { ipv4ToNumber } from '../../../common/address.js';
 import { rfc, type Instance, type Keys, type StateProvider } from '../../../datastore/index.js';
 import type {
   AnyLsaDescription,
@@ -12,7 +13,8 @@ import type { LsaDescription, LsaName, Ospfv3LsaDescription } from '../../../igp
 import type { DataAt, KeysOf, State } from '../../../yang/index.js';
 import { OSPF } from '../paths.js';
 import { counter32, filled, matches, ownAdjacencySidData } from '../state-parts.js';
-import { areaLsaData, asLsaData, linkLsaData, outline } from './database.js';
+import { areaLsaData, asLsaData, linkLsaData } from './database.js';
+import { v3AreaLsaData, v3AsLsaData, v3LinkLsaData } from './v3-database.js';
 
 const AREA = `${OSPF}/areas/area`;
 const INTERFACE = `${AREA}/interfaces/interface`;
@@ -62,35 +64,34 @@ export function ospfState(igps: Igps): StateProvider[] {
     ),
     rfc.state(`${OSPF}/database/as-scope-lsa-type/as-scope-lsas/as-scope-lsa`, 'all', function* (query) {
       for (const each of databases(query.keys))
-        if (each.scope.kind === 'as')
-          yield* lsaRows(each, keysOf(each.view), query.keys, byVersion(asLsaData, outline));
+        if (each.scope.kind === 'as') yield* rowsOf(each, keysOf(each.view), query.keys, asLsaData, v3AsLsaData);
     }),
     rfc.state(`${AREA}/database/area-scope-lsa-type/area-scope-lsas/area-scope-lsa`, 'all', function* (query) {
       for (const each of databases(query.keys)) {
         if (each.scope.kind !== 'area') continue;
-        yield* lsaRows(
-          each,
-          [...keysOf(each.view), each.scope.areaId] as const,
-          query.keys,
-          byVersion(areaLsaData, outline),
-        );
+        yield* rowsOf(each, [...keysOf(each.view), each.scope.areaId] as const, query.keys, areaLsaData, v3AreaLsaData);
       }
     }),
     rfc.state(`${INTERFACE}/database/link-scope-lsa-type/link-scope-lsas/link-scope-lsa`, 'all', function* (query) {
       for (const each of databases(query.keys)) {
         if (each.scope.kind !== 'link') continue;
         const above = [...keysOf(each.view), each.scope.areaId, each.scope.interfaceName] as const;
-        yield* lsaRows(each, above, query.keys, byVersion(linkLsaData, outline));
+        yield* rowsOf(each, above, query.keys, linkLsaData, v3LinkLsaData);
       }
     }),
   ];
 }
 
-function byVersion<Value>(
+function rowsOf<Above extends Keys, Value>(
+  database: OspfDatabaseView & { view: OspfView },
+  above: Above,
+  wanted: Wanted,
   ofV2: (lsa: LsaDescription) => Value,
   ofV3: (lsa: Ospfv3LsaDescription) => NoInfer<Value>,
-): (lsa: AnyLsaDescription) => Value {
-  return (lsa) => ('opaque' in lsa ? ofV2(lsa) : ofV3(lsa));
+): ReturnType<typeof lsaRows<Above, Value>> {
+  // In OSPFv3 a link state id is a number.
+  const idOf = database.view.instance.protocol === 'ospfv3' ? (id: string) => String(ipv4ToNumber(id)) : undefined;
+  return lsaRows(database, above, wanted, (lsa) => ('opaque' in lsa ? ofV2(lsa) : ofV3(lsa)), idOf);
 }
 
 /** `above` are the keys of what holds the database. */
@@ -99,12 +100,13 @@ export function* lsaRows<Above extends Keys, Value>(
   above: Above,
   wanted: Wanted,
   dataOf: (lsa: AnyLsaDescription) => Value,
+  idOf = (id: string): string => id,
 ): Iterable<Instance<Value, readonly [...Above, string, string, string]>> {
   if (!matches(above, wanted)) return;
   const keysOf = ({ type, id, router }: LsaName): [...Above, string, string, string] => [
     ...above,
     String(type),
-    id,
+    idOf(id),
     router,
   ];
   for (const lsa of database.lsas((name) => matches(keysOf(name), wanted)))
