@@ -173,18 +173,20 @@ export abstract class IgpInterface<
     const { id, addresses, isNextHop, restarting } =
       twins.find((each) => each.restarting) ?? twins.find((each) => each.isNextHop) ?? changed;
     const farEnd = this.network.farEnd(id);
-    // RFC 5882 §4.3.2.1: our BFD shares the fate of our control plane, so its failure must not end a graceful restart.
-    if (restarting) {
-      this.guards.get(farEnd)?.release();
-      this.guards.delete(farEnd);
-    } else if (isNextHop) (this.guards.get(farEnd) ?? this.addGuards(farEnd)).watch(addresses, bfd);
+    if (restarting && !this.guards.has(farEnd)) return;
+    if (isNextHop) (this.guards.get(farEnd) ?? this.addGuards(farEnd)).watch(addresses, bfd);
     else this.guards.get(farEnd)?.releaseAfter(holdTime * SECOND);
   }
 
   private addGuards(farEnd: string): Guards {
     const changed = (): void => {
       const guarded = [...this.adjacencies].filter(({ id }) => this.network.farEnd(id) === farEnd);
-      if (guards.failed) for (const adjacency of guarded) adjacency.reset('its BFD session failed');
+      // RFC 5882 §4.3.2.1: the failure must not end a graceful restart, nor keep the link out of forwarding. The
+      // session cannot go before it fails, as some routers take AdminDown for a failure.
+      if (guards.failed && guarded.some(({ restarting }) => restarting)) {
+        guards.release();
+        this.guards.delete(farEnd);
+      } else if (guards.failed) for (const adjacency of guarded) adjacency.reset('its BFD session failed');
       else if (!guarded.some(({ up }) => up)) this.helloSoon();
     };
     const guards = new Guards(this.environment, this.protocol, this.name, changed, () => this.guards.delete(farEnd));

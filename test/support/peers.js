@@ -35,7 +35,8 @@ export async function startFrr(host, configs, { restarts = false } = {}) {
   const inside = (name) => path.join(directory, name);
   const daemons = {};
   execFileSync('chown', ['frr:frr', directory]);
-  async function start(daemon) {
+  async function start(daemon, config) {
+    if (config !== undefined) fs.writeFileSync(inside(`${daemon}.conf`), `hostname ${host.name}\n${config}\n`);
     fs.rmSync(inside(`${daemon}.vty`), { force: true });
     daemons[daemon] = host.start([
       ...(restarts ? ['unshare', '--mount', 'sh', '-ec', 'mount --bind "$0" /var/run/frr; exec "$@"', directory] : []),
@@ -46,10 +47,7 @@ export async function startFrr(host, configs, { restarts = false } = {}) {
     ]);
     await appears(inside(`${daemon}.vty`), daemons[daemon]);
   }
-  for (const [daemon, config] of Object.entries({ zebra: '', ...configs })) {
-    fs.writeFileSync(inside(`${daemon}.conf`), `hostname ${host.name}\n${config}\n`);
-    await start(daemon);
-  }
+  for (const [daemon, config] of Object.entries({ zebra: '', ...configs })) await start(daemon, config);
   const vtysh = (...commands) =>
     host.run(['vtysh', '--vty_socket', directory, ...commands.flatMap((command) => ['-c', command])]);
   return {
@@ -59,7 +57,7 @@ export async function startFrr(host, configs, { restarts = false } = {}) {
     configure: (...commands) => vtysh('configure terminal', ...commands),
     /** Kills a daemon, and starts it again from its first configuration. */
     restart: (daemon) => daemons[daemon].stop('SIGKILL').then(() => start(daemon)),
-    /** Starts one that has been stopped. */
+    /** Starts one that has been stopped, with another configuration if that is given. */
     start,
   };
 }

@@ -197,7 +197,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
   neighborMoved(neighbor: Neighbor, wasFull: boolean, reason: string): void {
     this.announce(neighbor, wasFull, reason);
     this.network.moved(neighbor);
-    this.restartHelper.moved(neighbor);
+    this.restartHelper.review(neighbor);
     if (wasFull !== neighbor.up) this.process.changed();
     if (neighbor.state === 'down') this.helloSoon();
   }
@@ -287,6 +287,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     }
     if (hearsUs) neighbor.hearsUs();
     this.network.heard(neighbor);
+    this.restartHelper.review(neighbor);
     this.diagnose();
     return neighbor;
   }
@@ -308,7 +309,8 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     const { kind, body } = packet;
     const { isLan } = this.network;
     if (isLan && received.source !== from.source) reject('wrong-neighbor', `${from.id} is at ${from.source}`);
-    from.exchangesUnelected ||= from.isTwoWay && !from.restarting && !elects(from.ballot);
+    // A delayed acknowledgement may follow the end of its last adjacency.
+    from.exchangesUnelected ||= kind !== 'link-state-ack' && from.isTwoWay && !from.restarting && !elects(from.ballot);
     // §8.2, §13: what others flood reaches us too.
     if (isLan && !from.floods && kind !== 'database-description') return;
     const { packets, lsas } = this.process.version;

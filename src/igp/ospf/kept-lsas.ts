@@ -1,13 +1,14 @@
 /**
- * RFC 3623 keeps a restarting router from flushing its LSAs of the topology, but says nothing of those that hold its
- * SIDs. So that its labels and conflicts stay, the last instance of each counts until it has had time to make another.
+ * RFC 3623 keeps a restarting router from changing its LSAs of the topology, but says nothing of those that hold its
+ * SIDs. It may flush these, or make them anew before its segment routing is back. So that its labels and conflicts stay,
+ * an instance that is flushed or shorter counts only when it has had time to make another. Any other counts at once.
  */
 import type { Clock } from '../../common/clock.js';
 import { Countdown, SECOND } from '../countdown.js';
 import type { Lsa, LsaFaults } from './lsa.js';
 
-/** Twice RFC 2328's MinLSInterval, from the end of the restart. */
-const LINGER = 10 * SECOND;
+/** From the end of the restart: a few of RFC 2328's MinLSInterval, as it may take more than one instance. */
+const LINGER = 20 * SECOND;
 
 interface Restart<Content extends LsaFaults> {
   /** On how many interfaces it is helped. */
@@ -44,7 +45,7 @@ export class KeptLsas<Content extends LsaFaults> {
     if (restart && --restart.helps === 0) restart.linger.start(LINGER);
   }
 
-  /** In the order of their keys, with those that are kept in place of the flushed ones. */
+  /** In the order of their keys, with those that are kept in place of their successors. */
   ownedBy(owner: string): Lsa<Content>[] {
     const [restart, stored] = [this.restarts.get(owner), this.stored(owner)];
     if (!restart) return stored;
@@ -59,7 +60,10 @@ export class KeptLsas<Content extends LsaFaults> {
   }
 
   private keep({ lsas }: Restart<Content>, stored: readonly Lsa<Content>[]): void {
-    for (const lsa of stored) if (!lsa.flushed && !this.describesTopology(lsa.header.type)) lsas.set(lsa.key, lsa);
+    for (const lsa of stored) {
+      const saysLess = lsa.flushed || lsa.bytes.length < (lsas.get(lsa.key)?.bytes.length ?? 0);
+      if (!saysLess && !this.describesTopology(lsa.header.type)) lsas.set(lsa.key, lsa);
+    }
   }
 
   private release(routerId: string): void {

@@ -46,7 +46,7 @@ export class Neighbor extends Adjacency<Interface> {
   source: string | undefined;
   /** From its last hello, or from the last before its graceful restart. */
   ballot: Ballot = { priority: 0, designatedRouter: NO_ROUTER, backup: NO_ROUTER };
-  /** It has sent more than hellos since it last elected anyone, which no router on a LAN does for long. */
+  /** It has exchanged LSAs while its hellos elect nobody, as no router on a LAN does for long. */
   exchangesUnelected = false;
   /** Its next hello has borne that out. */
   isPointToPoint = false;

@@ -32,10 +32,11 @@ export class RestartHelper<Content extends LsaFaults> {
     }
   }
 
-  /** The neighbour has changed its state. */
-  moved(neighbor: Neighbor): void {
+  /** The neighbour has changed its state, or has been heard. On a LAN, the flush may reach us before its first hello. */
+  review(neighbor: Neighbor): void {
     const isBack = neighbor.state === 'full' || (neighbor.state === '2-way' && !neighbor.up);
-    if (isBack && this.helped.get(neighbor)?.finishing) this.end(neighbor, 'completed', 'it flushed its grace-LSA');
+    if (isBack && !neighbor.isSilent && this.helped.get(neighbor)?.finishing)
+      this.end(neighbor, 'completed', 'it flushed its grace-LSA');
   }
 
   /** The neighbour is about to go down. */
@@ -94,7 +95,6 @@ export class RestartHelper<Content extends LsaFaults> {
     neighbor.keepAlive();
     if (before) return;
     iface.area.restarts.begin(neighbor.id);
-    iface.updateGuards(neighbor);
     const cause = `it asks for ${seconds} s`;
     iface.environment.report({ type: 'restart', iface, neighbor, outcome: 'in-progress', seconds, cause });
   }
@@ -104,7 +104,7 @@ export class RestartHelper<Content extends LsaFaults> {
     if (!help) return;
     help.finishing = true;
     help.period.within(this.iface.config.holdTime * SECOND);
-    this.moved(neighbor);
+    this.review(neighbor);
   }
 
   /** §3.2. Its next hello counts in the election again: the last may be from before it took its office back. */
