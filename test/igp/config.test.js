@@ -47,6 +47,11 @@ describe('IGP configuration', () => {
       onOspf('<interface-type>non-broadcast</interface-type>'),
       /only if it is passive.*broadcast or point-to-point/,
     ],
+    [
+      'a graceful restart of our own',
+      ospf.instance('<graceful-restart><enabled>true</enabled></graceful-restart>'),
+      /cannot restart gracefully/,
+    ],
     ['a static route', protocol('ietf-routing', 'static', 's', ''), /supported types are .*ospfv2.*ospfv3/],
     ['a stub backbone', ospf.instance(ospf.area('<area-type>stub-area</area-type>')), /backbone/],
     ['narrow metrics', isis.instance('<metric-type><value>both</value></metric-type>'), /only wide-only/],

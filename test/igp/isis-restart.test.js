@@ -75,10 +75,11 @@ describe('the IS-IS restart helper', () => {
       assert.deepEqual([b.adjacencyTo(c).state, answersIn(sent)], ['init', [answer(RA, 29, 3)]]);
     });
 
-    it('keeps a router that plans a restart for the time that it asks, once, and without BFD (§3.2.3)', () => {
+    it('keeps a router that plans a restart for the time that it asks, once, and though BFD fails (§3.2.3)', () => {
       const plan = () => b.hear(c, pointToPointHello(3, { tlvs: isisTlv(240, '00') + restart(PR, 300) }));
       for (const pause of [100, 190]) {
         plan();
+        b.guards.find(({ request }) => request.path.interface === 'to-3')?.become('failed');
         rig.run(pause);
       }
       assert.deepEqual(answersIn(ofType(TYPE.pointToPoint)), [answer(PA, 299, 3), answer(PA, 199, 3)]);
