@@ -60,6 +60,17 @@ describe('IGP configuration', () => {
       isis.instance('<lsp-refresh>1200</lsp-refresh>'),
       /less than the lsp-lifetime, 1200/,
     ],
+    ['a priority without a LAN', onIsis('<priority><value>1</value></priority>'), /only to a broadcast interface/],
+    [
+      'a hello interval for one level without a LAN',
+      onIsis('<hello-interval><level-1><value>1</value></level-1></hello-interval>'),
+      /one hello serves both levels/,
+    ],
+    [
+      'a graceful restart of IS-IS',
+      isis.instance('<graceful-restart><enabled>true</enabled></graceful-restart>'),
+      /only helps neighbors/,
+    ],
     ['a tiny LSP', isis.instance('<lsp-mtu>100</lsp-mtu>'), /512 to 1497/],
     ['hellos that never come', onIsis('<hello-interval><value>infinity</value></hello-interval>'), /a number from 1/],
     [

@@ -294,3 +294,31 @@ for (const igp of ['isis', 'ospf']) {
     });
   });
 }
+
+describe('an IS-IS link with two ends that is broadcast', function () {
+  this.timeout(60_000);
+  const start = starter(after);
+
+  it('has a DIS, which says so if it has priority 0, and carries labels', async () => {
+    const log = recordingLogger();
+    const lab = await start.lab('{ igp: isis, nodes: { A: {}, B: {} }, links: [[A, B]] }\n', { log });
+    const [a, b] = await Promise.all([lab.client('A'), lab.client('B')]);
+    const broadcast = '<interface-type>broadcast</interface-type><priority><value>0</value></priority>';
+    const edit = (name) =>
+      isis.instance(isis.interfaces(`<interface><name>${name}</name>${broadcast}</interface>`), 'isis');
+    await Promise.all([a.editConfig(edit('to-B')), b.editConfig(edit('to-A'))]);
+    await until(async () => {
+      const [{ blind, neighbors }] = await rows(a, 'igp/instances/instance');
+      const { state, role, priority } = neighbors?.['lan-neighbor'] ?? {};
+      assert.deepEqual([blind, state, role, priority], [undefined, 'up', 'dis', '0']);
+      const hops = (await rows(a, 'label-table/entry'))
+        .filter(({ target }) => target === `${lab.node('B').routerId}/32`)
+        .flatMap((entry) => list(entry['next-hop']));
+      assert.deepEqual(
+        hops.map((hop) => hop.interface),
+        ['to-B'],
+      );
+    });
+    assert.ok(log.lines.some(({ level, message }) => level === 'warn' && message === 'this node is the DIS'));
+  });
+});

@@ -38,7 +38,7 @@ function macFor(address: string): string {
 
 export function interfaceConfig(
   context: InstanceContext,
-  { instance, intent: { protocol, sr } }: { readonly instance: InstanceName; readonly intent: InstanceIntent },
+  { instance, intent: { sr } }: { readonly instance: InstanceName; readonly intent: InstanceIntent },
   intent: IgpInterfaceIntent,
 ): IgpInterfaceConfig {
   const { name, passive, networkType, nodeFlag, helloInterval, holdTime, retransmitInterval, bfd } = intent;

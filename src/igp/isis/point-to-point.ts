@@ -6,14 +6,7 @@ import type { AdvertisedLinks } from '../network-type.js';
 import { reject, Rejection } from '../rejection.js';
 import { IsisAdjacency } from './adjacency.js';
 import { heardIn, helloSigner, ownHello, restartSignalOf } from './greeting.js';
-import {
-  decodeHello,
-  encodeHello,
-  topologiesOffered,
-  type HeardHello,
-  type IsisHello,
-  type ThreeWayState,
-} from './hello.js';
+import { decodeHello, encodeHello, type HeardHello, type IsisHello, type ThreeWayState } from './hello.js';
 import { LONGEST_USUAL_PDU, type IsisInterface } from './interface.js';
 import type { IsisNetworkType } from './network-type.js';
 import { LAN_HELLO_TYPES, type Level, type Pdu } from './pdu.js';
