@@ -91,5 +91,7 @@ export class Attached {
 function ownAttributes(prefix: string, { sr }: LocalNode, nodeFlag: boolean | undefined): PassedAttributes {
   const sids = sr?.sidsOf(prefix) ?? [];
   const node = isHost(prefix) && (nodeFlag ?? sids.some((sid) => sid.node));
-  return { sids, attached: true, node, entropyCapable: isHost(prefix) && sr?.capabilities.entropyCapable === true };
+  // The A flag alone only lets a mapped SID be popped, which is not worth an LSA for the subnet of each link.
+  const attached = isHost(prefix) || sids.length > 0;
+  return { sids, attached, node, entropyCapable: isHost(prefix) && sr?.capabilities.entropyCapable === true };
 }

@@ -1,19 +1,18 @@
 /** The summaries of networks: which area gets which, with address ranges and default routes (RFC 2328 §12.4.3). */
-import { parsePrefix, prefixContains } from '../../../common/address.js';
-import { addressOf, lengthOf } from '../../../common/prefix.js';
 import { same } from '../../../common/same.js';
 import type { FedRoute } from '../../route-feed.js';
 import { LS_INFINITY } from '../codes.js';
 import { BACKBONE, type AddressRange, type AreaConfig } from '../config.js';
 import type { PassedAttributes, PassedOn } from '../passed-on.js';
 import type { AttachedPrefix } from './attached.js';
+import { rangeAt, rangeOver } from './ranges.js';
 import { attributesOf, defaultPrefixOf, scopesOf, takesSids, takesSummaries } from './terms.js';
 import { transitCost, worthSaying, type BorderTerms } from './terms.js';
 
 const DEFAULT_COST = 1;
 
 /** A route to a network of the AS. */
-export interface InternalRoute {
+interface InternalRoute {
   readonly isIntraArea: boolean;
   /** Those of its paths. Split horizon keeps it from them. */
   readonly areas: readonly string[];
@@ -78,7 +77,8 @@ export class Networks {
 
   private metricsOfRanges({ areas }: BorderTerms, prefix: string, counts: (area: string) => boolean): number[] {
     return [...(this.costs.get(prefix) ?? [])].flatMap(([id, costs]) => {
-      const range = areas.find((area) => area.id === id)?.ranges?.find((each) => each.prefix === prefix);
+      const area = areas.find((each) => each.id === id);
+      const range = area && rangeAt(area, prefix);
       if (!range?.advertise || !counts(id)) return [];
       return range.cost ?? [...costs.keys()].reduce((a, b) => Math.max(a, b));
     });
@@ -125,14 +125,10 @@ function internalRouteOf(
   return { isIntraArea, areas, cost: transitCost(terms, learned.cost), attributes: attributesOf(learned) };
 }
 
-/** In each area, the most specific. */
 function rangesOver({ areas }: BorderTerms, prefix: string, ids: readonly string[]): InternalRoute['ranges'] {
-  const covers = ({ prefix: range }: AddressRange): boolean =>
-    lengthOf(range) <= lengthOf(prefix) && prefixContains(parsePrefix(range), addressOf(prefix));
-  return areas.flatMap(({ id, ranges = [] }) => {
-    const covering = ids.includes(id) ? ranges.filter(covers) : [];
-    const [range] = covering.sort((a, b) => lengthOf(b.prefix) - lengthOf(a.prefix));
-    return range ? { area: id, range } : [];
+  return areas.flatMap((area) => {
+    const range = ids.includes(area.id) && rangeOver(area, prefix);
+    return range ? { area: area.id, range } : [];
   });
 }
 
