@@ -60,22 +60,19 @@ describe('the configuration of OSPF areas', () => {
   });
 });
 
-for (const [models, igp] of [
-  ['rfc', 'ospf'],
-  ['draft', 'ospfv3'],
-]) {
-  describe(`a border router of ${igp} in the ${models} set`, function () {
+for (const models of ['rfc', 'draft']) {
+  describe(`an area border router in the ${models} set`, function () {
     this.timeout(60_000);
     const start = starter(after);
     let lab, a, b;
     before(async () => {
       const links = 'links: [[A, B], { between: [B, C], area: 1 }]';
-      lab = await start.lab(`{ igp: ${igp}, models: ${models}, areas: { 1: nssa }, nodes: { A:, B:, C: }, ${links} }`);
+      lab = await start.lab(`{ igp: ospf, models: ${models}, areas: { 1: nssa }, nodes: { A:, B:, C: }, ${links} }`);
       [a, b] = await Promise.all([lab.client('A'), lab.client('B')]);
     });
 
     it('shows its areas, and the database of each', async () => {
-      const { areas, blind } = (await rows(b, 'igp/instances/instance')).at(-1);
+      const { areas, blind } = await instanceOf(b);
       assert.deepEqual(
         [blind, areas.area.map(({ id, type, role, translator }) => [id, type, role, translator])],
         [

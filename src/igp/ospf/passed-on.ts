@@ -22,7 +22,7 @@ export interface PassedNetwork {
 }
 
 /** A summary-LSA of type 4, or an inter-area-router-LSA. */
-export interface PassedBoundaryRouter {
+interface PassedBoundaryRouter {
   readonly kind: 'boundary-router';
   readonly routerId: string;
   readonly metric: number;

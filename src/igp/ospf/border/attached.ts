@@ -18,6 +18,7 @@ export class Attached {
   private ofInterfaces = new Map<string, AttachedPrefix>();
   /** Those that are advertised for the sake of their SIDs. */
   private readonly hosts = new Map<string, AttachedPrefix>();
+  private nodeFlags = new Map<string, boolean>();
   /** By first prefix, and then by key. */
   private readonly mappings = new Map<string, Map<string, LocalMapping>>();
 
@@ -50,6 +51,13 @@ export class Attached {
     const nodeFlags = nodeFlagsOf(interfaces);
     const attributesOf = (prefix: string): PassedAttributes => ownAttributes(prefix, node, nodeFlags.get(prefix));
     this.readInterfaces(interfaces, attributesOf);
+    for (const prefix of [...this.nodeFlags.keys(), ...nodeFlags.keys()]) {
+      const known = this.hosts.get(prefix);
+      if (!known || this.nodeFlags.get(prefix) === nodeFlags.get(prefix)) continue;
+      this.hosts.set(prefix, { ...known, attributes: attributesOf(prefix) });
+      this.changed(prefix);
+    }
+    this.nodeFlags = nodeFlags;
     for (const { host, mapping, advertised } of changes) {
       const prefix = host ?? mapping.prefix;
       if (familyOf(prefix) !== this.family) continue;

@@ -24,7 +24,7 @@ interface Scope {
   readonly own: { passOn(changes: readonly PassedChange[]): void };
 }
 
-export interface BorderedProcess extends Pick<OspfContext, 'config' | 'environment' | 'overloaded' | 'changed'> {
+interface BorderedProcess extends Pick<OspfContext, 'config' | 'environment' | 'overloaded' | 'changed'> {
   readonly version: Pick<OspfContext['version'], 'family'>;
   readonly areas: ReadonlyMap<string, { readonly scope: Scope }>;
   readonly asScope: Scope;

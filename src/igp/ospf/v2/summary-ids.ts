@@ -3,7 +3,7 @@ import { ipv4ToNumber } from '../../../common/address.js';
 import { addressOf, lengthOf } from '../../../common/prefix.js';
 
 /** An id, with the body that its LSA now has. Undefined if it is free again. */
-export type Placement = readonly [id: number, body: Buffer | undefined];
+type Placement = readonly [id: number, body: Buffer | undefined];
 
 interface Entry {
   readonly prefix: string;
