@@ -21,6 +21,7 @@ describe('OSPF on a LAN', () => {
       rig.start(3.5);
       assert.deepEqual(roles(), ['waiting', 'waiting', 'waiting', 'dr-other']);
       assert.deepEqual(statesOf(a), { 2: '2-way', 3: '2-way', 4: '2-way' });
+      assert.equal(lanOf(a).network.election.waitTime, 1);
       assert.equal(lanOf(a).idleReason, 'the election of the designated router is under way');
       rig.until(() => rig.assertConverged(), 15);
       assert.deepEqual(roles(), ['dr', 'dr-other', 'bdr', 'dr-other']);
@@ -370,6 +371,31 @@ describe('OSPF on a LAN', () => {
       converged(...[1, 1, 1].map((priority) => ({ ...AUTO, priority })));
       assert.deepEqual(roles(), ['dr-other', 'bdr', 'dr']);
       assert.deepEqual(changes(a), ['true: 10.255.0.3 is heard beside 10.255.0.2']);
+    });
+
+    it('finds no fault with a router that has turned too', () => {
+      segment(...[1, 1, 1].map((priority) => ({ ...AUTO, priority })));
+      for (const router of [a, b]) router.start();
+      rig.run(5);
+      c.start();
+      for (let left = 20; left > 0; left--) {
+        rig.run(0.5);
+        assert.deepEqual(rig.routers.map(faultOf), [undefined, undefined, undefined]);
+      }
+      rig.assertConverged();
+    });
+
+    it('names its point-to-point neighbor while a second router is there, and then goes back to it', () => {
+      segment(AUTO, { networkType: 'point-to-point' }, 0);
+      for (const router of [a, b]) router.start();
+      rig.run(5);
+      rig.filter = (from, to) => from === a || to === a;
+      c.start();
+      rig.run(5);
+      assert.match(faultOf(a), /10.255.0.2 is point-to-point/);
+      c.crash();
+      rig.run(10);
+      assert.deepEqual([lanOf(a).state, faultOf(a), a.learned], ['point-to-point', undefined, ['10.255.0.2/32=2']]);
     });
 
     it('takes office at once if the neighbor has waited, and has elected it', () => {

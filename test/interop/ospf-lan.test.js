@@ -6,7 +6,7 @@
  * - `elected`: the agent is the designated router, and c its backup. d is on a point-to-point link of the agent.
  */
 import assert from 'node:assert/strict';
-import { advertise, circuit, interfaces, ospf, routerId } from '../igp/xml.js';
+import { advertise, circuit, interfaces, ospf, routerId, settings } from '../igp/xml.js';
 import { Network } from '../support/namespaces.js';
 import { starter } from '../support/node.js';
 import { capture, startFrr } from '../support/peers.js';
@@ -232,6 +232,14 @@ describe('OSPF on a LAN with FRR', function () {
 
   it('keeps those of a neighbor in state 2-Way, and of one in our network-LSA', () =>
     inBoth((site) => restart(site, 'b', { regainsSr: false })));
+
+  it('stands for election once it carries transit traffic', async () => {
+    await auditor.agent.client.editConfig(settings('<transit>true</transit>'));
+    await eventually(async () => {
+      const { priority, role } = await lanOf(auditor, `${INSTANCE}/interfaces/interface`);
+      assert.deepEqual([priority, role], ['1', 'bdr']);
+    });
+  });
 
   it('sends nothing that tshark cannot decode, and the adjacency SIDs of RFC 8665 §7.4.2', () => {
     const OURS = 'ip.src == 10.0.0.1';

@@ -8,10 +8,11 @@ import type { AreaConfig, OspfInterfaceConfig } from './config.js';
 import type { OspfContext } from './context.js';
 import { signOfLan, signOfLink } from './detection.js';
 import { Flooding } from './flooding.js';
+import { checkAgreement, receiveHello } from './hello.js';
 import type { KeptLsas } from './kept-lsas.js';
 import { LsaView } from './lsa-view.js';
 import type { Lsa, LsaFaults } from './lsa.js';
-import { Neighbor } from './neighbor.js';
+import type { Neighbor } from './neighbor.js';
 import type { NetworkState, OspfNetworkType } from './network-type.js';
 import { elects, type OspfHello, type OspfPacket, type PacketKind } from './packet.js';
 import { RestartHelper } from './restart-helper.js';
@@ -202,14 +203,15 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     if (neighbor.state === 'down') this.helloSoon();
   }
 
-  sendHello(): void {
+  /** A neighbour that is not `listed` takes its adjacency down. */
+  sendHello(listed: Iterable<Neighbor> = this.adjacencies): void {
     const { packets, options } = this.process.version;
     const hello = {
       ...this.network.ballot,
       helloInterval: this.config.helloInterval,
       deadInterval: this.config.holdTime,
       options: options.inHello(this.area.type),
-      neighbors: [...this.adjacencies].map(({ id }) => id),
+      neighbors: Array.from(listed, ({ id }) => id),
     };
     this.send('hello', packets.helloBytes(hello, this));
   }
@@ -240,8 +242,15 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     if (cause === undefined) return;
     const reason = 'the network type changed';
     this.network.stop();
+    // Each end takes the other for point-to-point after an exchange without an election, so both must forget that.
+    const hasExchanged = ({ id, isTwoWay }: Neighbor): boolean =>
+      isTwoWay && !(id === sender.routerId && elects(hello));
+    const exchanging = isLan ? [] : [...this.adjacencies].filter(hasExchanged);
+    if (exchanging.length > 0) this.sendHello([...this.adjacencies].filter((each) => !exchanging.includes(each)));
+    this.helloSoon();
     for (const neighbor of this.adjacencies) {
       if (neighbor.restarting) neighbor.reset(reason);
+      else if (exchanging.includes(neighbor)) neighbor.move('init', reason);
       else if (neighbor.isTwoWay && neighbor.state !== '2-way') neighbor.move('2-way', reason);
     }
     this.releaseGuards();
@@ -257,63 +266,24 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     this.process.changed();
   }
 
-  /** Returns the neighbour, if its sender is one afterwards. */
   private receiveHello(routerId: string, hello: OspfHello, received: Received): Neighbor | undefined {
-    this.checkAgreement(routerId, hello);
+    checkAgreement(this, routerId, hello);
     const address = this.process.version.packets.addressOf(received);
     const sender = { routerId, address, interfaceId: hello.interfaceId ?? 0 };
     this.followNeighbors(sender, hello);
-    this.network.admit(sender, hello);
-    const known = [...this.adjacencies].find(({ id }) => id === routerId);
-    if (this.isBfdDown(routerId)) return void known?.reset('its BFD session is down');
-    const neighbor = known ?? new Neighbor(this, routerId);
-    neighbor.source = address;
-    neighbor.heard(hello);
-    neighbor.wasNumbered ||= this.isNumbered;
-    if (hello.interfaceId !== undefined && hello.interfaceId !== neighbor.interfaceId) {
-      neighbor.interfaceId = hello.interfaceId;
-      if (known) this.process.changed();
-    }
-    if (neighbor.addresses[0] !== address) {
-      neighbor.addresses = address === undefined ? [] : [address];
-      this.updateGuards(neighbor);
-      if (neighbor.isNextHop) this.process.changed();
-    }
-    const hearsUs = hello.neighbors.includes(this.process.id);
-    if (!known || (!hearsUs && neighbor.state !== 'init')) {
-      neighbor.move('init', known ? 'it no longer hears us' : 'its hello arrived');
-      // Before a database description, which a router ignores from one that it has not heard.
-      this.sendHello();
-    }
-    if (hearsUs) neighbor.hearsUs();
-    this.network.heard(neighbor);
-    this.restartHelper.review(neighbor);
-    this.diagnose();
-    return neighbor;
-  }
-
-  private checkAgreement(routerId: string, { helloInterval, deadInterval, options }: OspfHello): void {
-    const { config, process, area } = this;
-    if (helloInterval !== config.helloInterval) {
-      reject('hello-interval-mismatch', `${routerId} has hello-interval ${helloInterval}, not ${config.helloInterval}`);
-    }
-    if (deadInterval !== config.holdTime) {
-      reject('dead-interval-mismatch', `${routerId} has dead-interval ${deadInterval}, not ${config.holdTime}`);
-    }
-    if (!process.version.options.agree(options, area.type)) {
-      reject('option-mismatch', `${routerId} does not take this for a ${area.type} area`);
-    }
+    return receiveHello(this, sender, hello);
   }
 
   private receiveFrom(from: Neighbor, packet: OspfPacket, received: Received): void {
     const { kind, body } = packet;
     const { isLan } = this.network;
-    if (isLan && received.source !== from.source) reject('wrong-neighbor', `${from.id} is at ${from.source}`);
+    const { packets, lsas } = this.process.version;
+    if (isLan && packets.addressOf(received) !== from.source)
+      reject('wrong-neighbor', `${from.id} is at ${from.source}`);
     // A delayed acknowledgement may follow the end of its last adjacency.
     from.exchangesUnelected ||= kind !== 'link-state-ack' && from.isTwoWay && !from.restarting && !elects(from.ballot);
     // §8.2, §13: what others flood reaches us too.
     if (isLan && !from.floods && kind !== 'database-description') return;
-    const { packets, lsas } = this.process.version;
     if (kind === 'database-description') {
       const description = packets.readDescription(packet, received.bytes);
       [from.mtu, from.packetMtu] = [description.mtu, description.packetMtu];

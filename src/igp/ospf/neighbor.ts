@@ -24,7 +24,7 @@ export interface NeighborRules extends NetworkType {
   destination(neighbor?: Neighbor): string;
 }
 
-interface Interface extends ExchangeInterface, VettingInterface {
+export interface NeighborInterface extends ExchangeInterface, VettingInterface {
   readonly network: NeighborRules;
   readonly restartHelper: { abandon(neighbor: Neighbor, cause: string): void };
   /** Of the version's family. */
@@ -36,7 +36,7 @@ interface Interface extends ExchangeInterface, VettingInterface {
   takeOver(from: Neighbor, bytes: Buffer): void;
 }
 
-export class Neighbor extends Adjacency<Interface> {
+export class Neighbor extends Adjacency<NeighborInterface> {
   state: NeighborState = 'down';
   /** The last cryptographic sequence number that it used for each kind of packet. */
   readonly sequences = new Map<PacketKind, bigint>();
@@ -68,7 +68,7 @@ export class Neighbor extends Adjacency<Interface> {
   private exchange: Exchange | undefined;
   private abandoned: { readonly proposal: number; readonly time: number } | undefined;
 
-  constructor(iface: Interface, id: string) {
+  constructor(iface: NeighborInterface, id: string) {
     super(iface, id);
     const { clock } = iface.environment;
     this.queue = new FloodQueue(

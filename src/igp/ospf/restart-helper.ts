@@ -3,11 +3,26 @@
  * `grace`, it counts as what it was, however its state changes.
  */
 import { Countdown, SECOND } from '../countdown.js';
-import type { RestartOutcome } from '../environment.js';
-import type { OspfInterface } from './interface.js';
+import type { InterfaceStatus, RestartOutcome } from '../environment.js';
+import type { AreaConfig } from './config.js';
+import type { OspfContext } from './context.js';
+import type { KeptLsas } from './kept-lsas.js';
 import { describeLsa, MAX_AGE, type Lsa, type LsaFaults } from './lsa.js';
-import type { Neighbor } from './neighbor.js';
+import type { Neighbor, NeighborInterface } from './neighbor.js';
+import type { OspfNetworkType } from './network-type.js';
 import type { Grace } from './version.js';
+
+interface Helping<Content extends LsaFaults>
+  extends Omit<NeighborInterface, 'restartHelper'>, Omit<InterfaceStatus, 'config'> {
+  readonly process: OspfContext<Content>;
+  readonly area: AreaConfig & { readonly restarts: KeptLsas<Content> };
+  readonly adjacencies: ReadonlySet<Neighbor>;
+  readonly network: OspfNetworkType;
+  updateGuards(neighbor: Neighbor): void;
+}
+
+/** RFC 3623 appendix A. */
+const REASONS = [undefined, 'a software restart', 'a software upgrade', 'a switch of control processors'];
 
 interface Help {
   readonly period: Countdown;
@@ -18,7 +33,7 @@ interface Help {
 export class RestartHelper<Content extends LsaFaults> {
   private readonly helped = new Map<Neighbor, Help>();
 
-  constructor(private readonly iface: OspfInterface<Content>) {}
+  constructor(private readonly iface: Helping<Content>) {}
 
   /** Call it for each LSA that is installed in a scope of the interface. */
   notice(lsa: Lsa<Content>, from: Neighbor | undefined): void {
@@ -64,7 +79,7 @@ export class RestartHelper<Content extends LsaFaults> {
     if (!grace) return;
     const seconds = Math.min(grace.period, MAX_AGE) - lsa.header.age;
     const refusal = this.helped.has(neighbor) ? undefined : this.refusalOf(neighbor, grace, seconds);
-    if (refusal === undefined) this.help(neighbor, Math.max(seconds, 0));
+    if (refusal === undefined) this.help(neighbor, Math.max(seconds, 0), grace);
     else iface.environment.report({ type: 'restart', iface, neighbor, outcome: 'refused', cause: refusal });
   }
 
@@ -84,7 +99,7 @@ export class RestartHelper<Content extends LsaFaults> {
     return change && `it has not acknowledged the change of ${describeLsa(change.header)}`;
   }
 
-  private help(neighbor: Neighbor, seconds: number): void {
+  private help(neighbor: Neighbor, seconds: number, { reason }: Grace): void {
     const { iface } = this;
     const { clock } = iface.environment;
     const before = this.helped.get(neighbor);
@@ -95,7 +110,7 @@ export class RestartHelper<Content extends LsaFaults> {
     neighbor.keepAlive();
     if (before) return;
     iface.area.restarts.begin(neighbor.id);
-    const cause = `it asks for ${seconds} s`;
+    const cause = `it asks for ${seconds} s for ${REASONS[reason] ?? 'an unknown reason'}`;
     iface.environment.report({ type: 'restart', iface, neighbor, outcome: 'in-progress', seconds, cause });
   }
 
