@@ -126,7 +126,7 @@ describe('adjacency SIDs on a LAN', () => {
     const node = new Node({ lan: false, sids: [{ value: 15500, absolute: true, protected: false }] });
     assert.deepEqual([node.labels, node.fault], [{ undefined: 15500 }, undefined]);
     assert.deepEqual(Object.keys(node.hears('a')), ['a']);
-    assert.match(node.fault, /15500 is not advertised: on a LAN, it must name its neighbor/);
+    assert.match(node.fault, /15500 of e is not used: on a LAN, it must name its neighbor/);
     node.sids.setLan('igp', 'e', undefined);
     assert.deepEqual(node.localSids.labels(), [[15500, 'adjacency-sid:15500']]);
   });

@@ -39,6 +39,32 @@ describe('fast reroute', () => {
     assert.equal(domain.at(3).label(23000 + color).action, 'pop');
   });
 
+  it('keeps a spelled-out path off the LAN that it protects, and takes equal next hops there for no protection', () => {
+    // 1, 2 and 3 share a LAN. Off it, 1 reaches 2 over 4 and 5, though 4 would go through 3 and the LAN.
+    const rows = [
+      [1, 4, 20],
+      [4, 3, 1],
+      [4, 5, 10],
+      [5, 2, 10],
+      [2, 6, 30],
+      [3, 6, 30],
+    ];
+    const domain = new Domain(rows, () => ({}), 'isis');
+    for (const number of [1, 2, 3]) {
+      const adjacencySids = [{ label: 15100, backup: true, lanNeighbor: '2' }];
+      domain.routers.get(number).links.push({ to: 'lan', metric: 1, interface: 'lan', adjacencySids });
+    }
+    const router = domain.at(1);
+    const links = ['1', '2', '3'].map((to) => ({ to, metric: 0 }));
+    router.source.setRouter('lan', { pseudonode: true, prefixes: [], links });
+    router.settle();
+    assert.deepEqual(hops(router.label(15100).backups), ['0:16005,16002']);
+    assert.deepEqual(
+      [router.label(16006).nextHops.length, router.paths.labelBinding(16006).protection],
+      [2, undefined],
+    );
+  });
+
   it('has no trees while a prefix holds the index of a colour', () => {
     const router = new Domain(RING, withMrt).at(1);
     router.bind('192.0.2.1/32', 901);

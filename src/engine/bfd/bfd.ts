@@ -77,7 +77,9 @@ export class Bfd {
   *waitingFor(): Iterable<string> {
     for (const session of this.ip.sessions.all()) {
       if (session.state === SessionState.Up || session.settings?.parameters.adminDown) continue;
-      const where = session.interface === undefined ? `to ${session.destination}` : `on ${session.interface}`;
+      const { interface: name, destination } = session;
+      const isLan = this.context.interfaces.get(name ?? '')?.link?.kind === 'udp-lan';
+      const where = name === undefined ? `to ${destination}` : `on ${name}${isLan ? ` to ${destination}` : ''}`;
       yield `the BFD session ${where}: ${this.ip.faultOf(session) ?? STATE_NAMES[session.state]}`;
     }
   }

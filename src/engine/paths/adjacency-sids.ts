@@ -110,14 +110,8 @@ export class AdjacencySids {
 
   /** Without an SRLB, the labels that nobody asked for do not count: a node that only listens needs none. */
   faultOf(client: string, name: string): string | undefined {
-    const isLan = this.lans.get(name)?.has(client) ?? false;
-    const misfit = this.settingsOf(name)
-      .flatMap(({ sids }) => sids)
-      .find(({ neighbor }) => isLan === (neighbor === undefined));
-    if (misfit) {
-      const why = isLan ? 'on a LAN, it must name its neighbor' : 'it names a neighbor, and the link is no LAN';
-      return `the adjacency SID ${misfit.value} is not advertised: ${why}`;
-    }
+    const misfit = this.misfitOn(name, this.lans.get(name)?.has(client) ?? false);
+    if (misfit !== undefined) return misfit;
     const leased = this.sids.localSids.srlb.length > 0 ? (this.leased.get(name) ?? []) : [];
     return this.describeMissing([...(this.planned.get(name) ?? []).filter(({ group }) => group), ...leased]);
   }
@@ -127,11 +121,22 @@ export class AdjacencySids {
   }
 
   private diagnose(log: Logger): void {
-    const fault = this.describeMissing([...this.planned.values(), ...this.leased.values()].flat());
+    // An IGP tells of its own, as only it knows whether its link is a LAN.
+    const ofOthers = [...this.settings.keys()].filter((name) => !this.settingsOf(name).some(({ learned }) => learned));
+    const fault =
+      this.describeMissing([...this.planned.values(), ...this.leased.values()].flat()) ??
+      ofOthers.map((name) => this.misfitOn(name, this.lans.has(name))).find(Boolean);
     if (fault === this.fault) return;
     this.fault = fault;
     if (fault !== undefined) log.warn({ cause: fault }, 'adjacency SIDs have no label');
     this.faultChanged.emit();
+  }
+
+  private misfitOn(name: string, isLan: boolean): string | undefined {
+    const given = this.settingsOf(name).flatMap(({ sids }) => sids);
+    const misfit = given.find(({ neighbor }) => isLan === (neighbor === undefined));
+    const why = isLan ? 'on a LAN, it must name its neighbor' : 'it names a neighbor, and the link is no LAN';
+    return misfit && `the adjacency SID ${misfit.value} of ${name} is not used: ${why}`;
   }
 
   /** A commit that would use up the SRLB is refused, but neighbours come unasked. */

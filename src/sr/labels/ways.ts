@@ -21,6 +21,8 @@ export interface ProtectedRoute extends Route {
 export interface Way {
   /** Without one, the labels are looked up in this node's own table. */
   readonly link?: SidAdjacency;
+  /** The next hop, if not the link's `remoteAddress`. */
+  readonly address?: string;
   /** They lead to the end of the segment. */
   readonly labels: readonly Label[];
   readonly weight?: number;
@@ -61,13 +63,14 @@ export function waysOver(network: Network, links: readonly SidAdjacency[], { sid
     // RFC 8665 §5: the neighbour's flags count even if the route is not the one that it advertises.
     const origin = origins.find(({ vertex }) => vertex === link.neighbor);
     const lastHop = lastHopAt(network, origin, sid);
+    const address = link.otherAddress && familyOf(link.otherAddress) === family ? link.otherAddress : undefined;
     if (lastHop === 'php') {
-      ways.push({ link, labels: [] });
+      ways.push({ link, address, labels: [] });
     } else if (lastHop === 'explicit-null') {
-      ways.push({ link, labels: [EXPLICIT_NULL[family]] });
+      ways.push({ link, address, labels: [EXPLICIT_NULL[family]] });
     } else {
       const theirs = link.neighbor && labelAt(network.srgbOf(link.neighbor), sid.index);
-      if (theirs !== undefined) ways.push({ link, labels: [theirs] });
+      if (theirs !== undefined) ways.push({ link, address, labels: [theirs] });
     }
   }
   return ways;
@@ -76,9 +79,13 @@ export function waysOver(network: Network, links: readonly SidAdjacency[], { sid
 export const linksOf = (ways: readonly Way[]): SidAdjacency[] =>
   ways.map(({ link }) => link).filter((link) => link !== undefined);
 
-export function nextHopOf({ link, labels, weight }: Way, stack: readonly StackItem[] = labels): NextHop {
+export function nextHopOf(
+  { link, address: given, labels, weight }: Way,
+  stack: readonly StackItem[] = labels,
+): NextHop {
   // The neighbour on a static link is the one that its interface names, perhaps by its MAC address alone.
-  const address = link?.edge?.source.protocol === 'static' && !crossesLan(link) ? undefined : link?.remoteAddress;
+  const address =
+    link?.edge?.source.protocol === 'static' && !crossesLan(link) ? undefined : (given ?? link?.remoteAddress);
   return { interface: link?.interface, address, labels: stack, weight };
 }
 

@@ -6,15 +6,18 @@ import { failure, type PathFailure } from './types.js';
 
 const LOST_NODES_TO_NAME = 3;
 
+const leadsTo = (link: SidAdjacency, address: string): boolean =>
+  link.remoteAddress === address || link.otherAddress === address;
+
 const goesBy = (link: SidAdjacency, name: string): boolean =>
-  link.interface === name || link.remoteAddress === name || link.edge?.link.localAddress === name;
+  link.interface === name || leadsTo(link, name) || link.edge?.link.localAddress === name;
 
 /** At least one. */
 export function linksNamed(directory: Directory, from: Vertex, name: string): readonly SidAdjacency[] | PathFailure {
   const { network } = directory;
   const all = network.linksOf(from);
   const named = all.filter((link) => goesBy(link, name));
-  const onLan = named.find((link) => crossesLan(link) && link.remoteAddress !== name);
+  const onLan = named.find((link) => crossesLan(link) && !leadsTo(link, name));
   if (onLan) {
     const example = nameOf(onLan.neighbor!);
     return failure(

@@ -23,7 +23,8 @@ export function sharedProtection(
   routes: readonly RibRoute[],
   links: readonly SidAdjacency[],
 ): Backup {
-  if (links.length < 2) return NO_BACKUP;
+  // Neighbours on one LAN are lost together.
+  if (links.every((link) => link.interface === links[0]!.interface)) return NO_BACKUP;
   const bypassed = ({ neighbor }: SidAdjacency): boolean => {
     if (!neighbor || origins.every(({ vertex }) => vertex === neighbor)) return false;
     const leadingThere = network.linksFor(routes.flatMap(({ spf }) => spf.current.firstHops(neighbor)));

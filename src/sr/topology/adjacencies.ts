@@ -19,6 +19,8 @@ export interface SidAdjacency {
   readonly lastEdge?: Edge;
   readonly interface?: string;
   readonly remoteAddress?: string;
+  /** On a link of ours: the neighbour's address in the other family, if another instance knows it by that. */
+  readonly otherAddress?: string;
   readonly sids: readonly AdjacencyLabel[];
 }
 

@@ -2,7 +2,7 @@
  * The network as this node sees it: its routers, the state of our links, and an SPF for each scope. It follows the
  * changes of the graph that leave our links alone, and is made anew for the others.
  */
-import type { Family } from '../../common/address.js';
+import { familyOf, type Family } from '../../common/address.js';
 import type { LabelBlock } from '../sids/label-block.js';
 import { adjacenciesIn, ALL_SCOPES, adjacencyLabelsOf, farEndTakes, takes, type SidAdjacency } from './adjacencies.js';
 import type { GraphChange } from './change.js';
@@ -163,12 +163,22 @@ export class Network {
     return links;
   }
 
+  /** On a LAN each protocol has labels of its own, and OSPFv2 and OSPFv3 know a neighbour by different addresses. */
+  private additionsTo(twin: SidAdjacency, { sids, remoteAddress, edge }: SidAdjacency): Partial<SidAdjacency> {
+    const isLearned = remoteAddress !== undefined && edge?.source.protocol !== 'static';
+    const isOther =
+      isLearned && twin.remoteAddress !== undefined && familyOf(remoteAddress) !== familyOf(twin.remoteAddress);
+    return {
+      sids: adjacencyLabelsOf([...twin.sids, ...sids], this.srgbOf(this.self)),
+      otherAddress: twin.otherAddress ?? (isOther ? remoteAddress : undefined),
+    };
+  }
+
   /** Returns the one of `links` that stands for it. */
   private adopt(link: SidAdjacency): SidAdjacency {
     const twin = this.links.find((other) => other.interface === link.interface && other.neighbor === link.neighbor);
     if (!twin) this.links.push(link);
-    // On a LAN, each protocol has labels of its own.
-    else Object.assign(twin, { sids: adjacencyLabelsOf([...twin.sids, ...link.sids], this.srgbOf(this.self)) });
+    else Object.assign(twin, this.additionsTo(twin, link));
     if (link.lastEdge) this.byLastEdge.set(link.lastEdge, twin ?? link);
     return twin ?? link;
   }
