@@ -88,7 +88,10 @@ export interface Lab {
   readonly stopped: Promise<Error | undefined>;
   /** Throws if there is none of that name. */
   node(name: string): LabNode;
-  /** Resolves once every BFD session and adjacency is up. After `timeout` ms, 30 s if left out, it names the rest. */
+  /**
+   * Resolves once every BFD session and adjacency is up, and each node knows the SIDs that its areas or levels can bring it.
+   * After `timeout` ms, 30 s if left out, it names the rest.
+   */
   ready(timeout?: number): Promise<void>;
   close(): Promise<void>;
 }

@@ -5,6 +5,7 @@ import { readTextFile } from '../common/text-file.js';
 import { payloadOf, type Payload } from '../datastore/index.js';
 import type { Config, DataAt, InAll } from '../yang/index.js';
 import type { LabEdit } from './data.js';
+import type { Horizons } from './horizon.js';
 import { nodeNamed } from './links.js';
 import type { NodePlan } from './plan.js';
 import type { Field } from './yaml.js';
@@ -42,6 +43,7 @@ export class Additions {
 
   constructor(
     private readonly nodes: readonly NodePlan[],
+    private readonly horizons: Horizons,
     /** Where the files that the lab names are looked for. */
     private readonly folder: string,
   ) {}
@@ -49,10 +51,10 @@ export class Additions {
   of(node: NodePlan): Addition[] {
     const json = (source: Field, data: unknown): Addition => ({ source, payload: { json: JSON.stringify(data) } });
     return [
-      ...node.config.map((field) => (field.isMap ? json(field, this.dataOf(field)) : this.text(field))),
+      ...node.config.map((field) => (field.isMap ? json(field, this.dataOf(field, node)) : this.text(field))),
       ...node.policies.map((field) =>
         json(field, {
-          'sr-agent-paths:policies': { policy: [this.policy(field)] } satisfies Members<
+          'sr-agent-paths:policies': { policy: [this.policy(field, node)] } satisfies Members<
             Config<'/sr-agent-paths:policies'>
           >,
         } satisfies Members<LabEdit<'both'>>),
@@ -77,20 +79,22 @@ export class Additions {
     return { source, payload: payloadOf(this.withAddresses(text, source)) };
   }
 
-  private policy(field: Field): Members<Policy> {
-    const { monitoring, ...rest } = this.membersOf(field);
+  private policy(field: Field, node: NodePlan): Members<Policy> {
+    const { monitoring, ...rest } = this.membersOf(field, node);
     const policy: Members<Policy> = rest;
     const endpoint = this.nodes.find(({ name }) => name === policy.endpoint)?.address ?? policy.endpoint;
     return { name: field.name, ...policy, endpoint, 'sr-agent-oam:monitoring': monitoring };
   }
 
   private tunnel(field: Field, node: NodePlan): Members<Tunnel> {
-    const { monitoring, [SEGMENTS]: segment, ...rest } = this.membersOf(field);
+    const { monitoring, [SEGMENTS]: segment, ...rest } = this.membersOf(field, node);
     const last = (segment as Segment[] | undefined)?.at(-1);
     const tunnel: Members<Tunnel> = {
       name: field.name,
       ingress: node.index,
-      egress: last?.index ?? this.nodes.find(({ name }) => name === last?.node)?.index,
+      egress:
+        last?.index ??
+        this.nodes.find(({ name, address }) => name === last?.node || `${address}/32` === last?.prefix)?.index,
       'sr-agent-paths:segment-list': segment && { [SEGMENTS]: segment },
       'sr-agent-oam:monitoring': monitoring,
     };
@@ -103,24 +107,26 @@ export class Additions {
   }
 
   /** RFC 7951 data, but that `segments` is short for a `segment` list, and a key without a value for `{}`. */
-  private dataOf(field: Field): unknown {
-    if (field.isList) return field.items().map((item) => (item.scalar === null ? null : this.dataOf(item)));
-    if (field.isMap || field.scalar === null) return this.membersOf(field);
+  private dataOf(field: Field, node: NodePlan): unknown {
+    if (field.isList) return field.items().map((item) => (item.scalar === null ? null : this.dataOf(item, node)));
+    if (field.isMap || field.scalar === null) return this.membersOf(field, node);
     return typeof field.scalar === 'string' ? this.withAddresses(field.scalar, field) : field.scalar;
   }
 
-  private membersOf(field: Field): Data {
+  private membersOf(field: Field, node: NodePlan): Data {
     const members = field.entries().map((entry): [string, unknown] => {
-      if (entry.name !== 'segments') return [entry.name, this.dataOf(entry)];
-      return [SEGMENTS, entry.items().map((item, at): Segment => ({ position: at + 1, ...this.segment(item) }))];
+      if (entry.name !== 'segments') return [entry.name, this.dataOf(entry, node)];
+      return [SEGMENTS, entry.items().map((item, at): Segment => ({ position: at + 1, ...this.segment(item, node) }))];
     });
     return Object.fromEntries(members);
   }
 
-  private segment(item: Field): Segment {
-    if (item.isMap) return this.membersOf(item);
+  private segment(item: Field, node: NodePlan): Segment {
+    if (item.isMap) return this.membersOf(item, node);
     const text = item.text();
-    if (this.nodes.some(({ name }) => name === text)) return { node: text };
+    const named = this.nodes.find(({ name }) => name === text);
+    if (named && this.horizons.isBeyondBorder(named, node)) return { prefix: `${named.address}/32` };
+    if (named) return { node: text };
     if (this.nodes.some(({ links }) => links.some((end) => end.interface === text))) return { adjacency: text };
     const lan = this.nodes.flatMap(({ lans }) => lans).find((end) => end.interface === text)?.lan;
     if (lan) item.fail(`${text} is a LAN; name the neighbor, as in { adjacency: ${lan.members.at(-1)!.node.name} }`);

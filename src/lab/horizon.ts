@@ -38,6 +38,11 @@ export class Horizons {
     return sids;
   }
 
+  /** Then `from` does not have it in its topology, and can know only its prefixes. */
+  isBeyondBorder(node: NodePlan, from: NodePlan): boolean {
+    return this.lab.nodes.some(isBorderRouter) && !this.islandsOf(from).some(({ nodes }) => nodes.has(node));
+  }
+
   private sidsIn(island: Island): readonly ExpectedSid[] {
     const known = this.ofIslands.get(island);
     if (known) return known;

@@ -48,7 +48,8 @@ export async function runLab(
       : AddressBlock.unclaimed(directory.block),
   );
   const plan = planLab(source, addresses);
-  const additions = new Additions(plan.nodes, path.dirname(file ?? '.'));
+  const horizons = new Horizons(plan);
+  const additions = new Additions(plan.nodes, horizons, path.dirname(file ?? '.'));
   const added = plan.nodes.map((node) => additions.of(node));
   const markConfigured = directory.claim(plan.nodes, addresses.number, [source, additions.files]);
 
@@ -97,7 +98,7 @@ export async function runLab(
   markConfigured();
   for (const { igps } of engines.values()) igps.release();
   const inOrder = new Map(plan.nodes.map((node) => [node, engines.get(node)!]));
-  const readiness = new Readiness(inOrder, new Horizons(plan), resources, progress);
+  const readiness = new Readiness(inOrder, horizons, resources, progress);
 
   return {
     nodes,

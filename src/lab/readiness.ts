@@ -72,8 +72,8 @@ export class Readiness {
       database.resolve(target) !== undefined || [...database.rows({ target })].length > 0;
     return this.horizons.of(node).flatMap(({ owner, prefix }) => {
       if (isKnown(prefix)) return [];
-      const isFar = !owner.scopes.home.some((scope) => node.scopes.all.includes(scope));
-      const from = isFar ? ` from ${owner.scopes.home[0]!.replace(/^\d/, 'area $&')}` : '';
+      const isFar = this.horizons.isBeyondBorder(owner, node);
+      const from = isFar ? ' from a border router' : '';
       return `the ${familyOf(prefix) === 6 ? 'IPv6 ' : ''}SID of ${owner.name}${from}`;
     });
   }

@@ -31,9 +31,11 @@ describe('the shipped labs', () => {
   }
 
   for (const file of fs.readdirSync(fixture('labs'))) {
+    const yaml = fs.readFileSync(fixture(`labs/${file}`), 'utf8');
+    // Areas and levels need their IGP: see lab-scopes.test.js.
+    if (/^igp:/m.test(yaml)) continue;
     it(`${file} has the same paths under every IGP`, async () => {
-      const yaml = fs.readFileSync(fixture(`labs/${file}`), 'utf8');
-      const labs = await Promise.all(IGPS.map((igp) => start.lab(`igp: ${igp}\n${yaml}`)));
+      const labs = await Promise.all([...IGPS, 'ospfv3'].map((igp) => start.lab(`igp: ${igp}\n${yaml}`)));
       const expected = await pathsOf(labs[0]);
       assert.notDeepEqual(expected, {});
       for (const lab of labs.slice(1)) await until(async () => assert.deepEqual(await pathsOf(lab), expected));

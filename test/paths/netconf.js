@@ -4,6 +4,7 @@ const IETF = 'urn:ietf:params:xml:ns:yang:ietf-';
 const NAMESPACES = {
   topology: `${OURS}topology`,
   paths: `${OURS}paths`,
+  links: `${OURS}links`,
   sids: `${OURS}sids`,
   forwarding: `${OURS}forwarding`,
   spring: `${IETF}spring`,
