@@ -120,6 +120,23 @@ describe('a LAN in a lab', function () {
       await until(async () => assert.deepEqual(await waysOf(a, 15002), ['office 192.0.2.3']));
     }));
 
+  it('says that a static link’s SID without a neighbour is not used, and refuses a LAN with a node’s name', async () => {
+    const a = await labs[0].client('A');
+    const sids = { 'adjacency-sid': { 'adj-sids': { value: 15500, 'value-type': 'absolute' } } };
+    await a.editConfig(topology({ 'local-node': { link: { interface: 'office', 'segment-routing': sids } } }));
+    assert.match((await rows(a, 'sids/local-sids'))[0].fault, /15500 of office is not used: on a LAN, it must name/);
+    await assert.rejects(a.editConfig(topology({ lan: { name: 'B' } })), { message: /B is the name of a node/ });
+    const farEnd = { 'remote-address': labs[0].node('C').routerId, address: '192.0.2.2' };
+    const link = { 'udp-lan': { 'far-end': farEnd } };
+    await assert.rejects(
+      a.editConfig(xml({ 'interfaces:interfaces': { interface: { name: 'office', 'links:link': link } } })),
+      {
+        path: /udp-lan$/,
+        message: /both have 192.0.2.2/,
+      },
+    );
+  });
+
   it('names a neighbour’s address that the link does not list', async () => {
     const lab = labs[2];
     const a = await lab.client('A');

@@ -122,7 +122,9 @@ export class AdjacencySids {
 
   private diagnose(log: Logger): void {
     // An IGP tells of its own, as only it knows whether its link is a LAN.
-    const ofOthers = [...this.settings.keys()].filter((name) => !this.settingsOf(name).some(({ learned }) => learned));
+    const isStatic = (settings: AdjacencySettings[]): boolean =>
+      settings.some(({ lan }) => lan === false) && !settings.some(({ learned }) => learned);
+    const ofOthers = [...this.settings.keys()].filter((name) => isStatic(this.settingsOf(name)));
     const fault =
       this.describeMissing([...this.planned.values(), ...this.leased.values()].flat()) ??
       ofOthers.map((name) => this.misfitOn(name, this.lans.has(name))).find(Boolean);

@@ -90,6 +90,7 @@ function sidsOfLinks(commit: Commit): Steps<AdjacencyRequest[]> {
     settings: value && {
       ...readAdjacencySettings(value['segment-routing']?.['adjacency-sid']),
       protected: value.protected,
+      lan: value.neighbor === undefined ? undefined : false,
     },
     origin: () => commit.pathOf(LINK, keys),
   }));

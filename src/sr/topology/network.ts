@@ -118,8 +118,8 @@ export class Network {
   }
 
   /** A static node that states no SRGB has the same as we do. */
-  srgbOf({ attributes: { srgb = [] }, reports }: Vertex): LabelBlock {
-    const assumed = srgb.length === 0 && reports.every(({ source }) => source.protocol === 'static');
+  srgbOf({ attributes: { srgb = [], pseudonode }, reports }: Vertex): LabelBlock {
+    const assumed = srgb.length === 0 && !pseudonode && reports.every(({ source }) => source.protocol === 'static');
     return assumed ? (this.self.attributes.srgb ?? []) : srgb;
   }
 

@@ -20,7 +20,7 @@ export interface AdjacencySettings {
   readonly protected?: boolean;
   /** They are an IGP's, so they lead nowhere while it has no adjacency on the link. */
   readonly learned?: boolean;
-  /** Whether the link is a LAN, if whoever has these settings says so. False if it is, or starts as, point-to-point. */
+  /** True if the link is a LAN, and false if it may have one far end. Left out by who only adds to another's link. */
   readonly lan?: boolean;
 }
 
