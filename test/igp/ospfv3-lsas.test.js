@@ -443,16 +443,13 @@ describe("others' OSPFv3 LSAs", () => {
       [a, b] = rig.start();
       // Router 2 would take back what is forged in its name.
       rig.filter = (from, to, packet) => from === b || packet[1] === 1;
-      const router = (id, ...links) =>
-        lsa(extendedLsas ? TYPE.eRouter : TYPE.router, 0, id, [
-          ROUTER,
-          ...links.map((each) => (extendedLsas ? tlv(1, each) : each)),
-        ]);
-      hear(router(TWO, BACK, link(1, 2, 1, FAR)), router(FAR, link(1, 1, 2, TWO)));
       let sequence = 0x80000010;
+      const [type, wrap] = extendedLsas ? [TYPE.eRouter, (each) => tlv(1, each)] : [TYPE.router, plain];
+      const router = (id, ...links) => lsa(type, 0, id, [ROUTER, ...links.map((each) => wrap(each))], { sequence });
       check(
         fc.property(damage, (each) => {
-          hear(damaged(each, sequence++));
+          // Each time, or a long run would see them age out.
+          hear(router(TWO, BACK, link(1, 2, 1, FAR)), router(FAR, link(1, 1, 2, TWO)), damaged(each, sequence++));
           assert.ok(a.topology.has(FAR));
           assert.ok([...a.sids.rows({ target: hostOf(2) })].some(({ sid }) => sid === 2));
         }),

@@ -44,7 +44,7 @@ export interface MappedRange {
 }
 
 /** Where two items of a list contradict each other, the first counts. */
-export interface RouterParts extends Pick<RouterAttributes, 'ipv6TeRouterId' | 'locators'> {
+interface RouterParts extends Pick<RouterAttributes, 'ipv6TeRouterId' | 'locators'> {
   /** It has a router-LSA in the area. */
   readonly inArea: boolean;
   /** Those of its router-LSA. */

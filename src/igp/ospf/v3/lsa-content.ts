@@ -41,7 +41,7 @@ export interface Ospfv3External extends Ospfv3Prefix {
   readonly referenced?: { readonly type: number; readonly id: number };
 }
 
-export interface Ospfv3Range extends MappedRange {
+interface Ospfv3Range extends MappedRange {
   readonly unknown?: readonly Tlv[];
 }
 
@@ -70,7 +70,7 @@ export interface Ospfv3LinkEnd {
   readonly prefixes: readonly Ospfv3Prefix[];
 }
 
-export interface Ospfv3Prefixes {
+interface Ospfv3Prefixes {
   /** The router-LSA or network-LSA that they belong to. */
   readonly referenced: LsaName;
   readonly prefixes: readonly Ospfv3Prefix[];
