@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { Lsa, OSPF_V2 } from '#dist/igp/index.js';
 import { SummaryIds } from '#dist/igp/ospf/v2/summary-ids.js';
+import { CURRENT } from '#dist/sr/rib/index.js';
 import { check } from '../support/property.js';
 import { Rig } from './rig.js';
 import { addressOf, bytes, hex, ip, ospf } from './wire.js';
@@ -356,6 +357,34 @@ describe('an OSPF area border router', () => {
     );
     giveRoles(r[1], { asBoundary: true });
     assert.deepEqual([boundariesAt(r[4], 3), boundariesAt(r[2], 3)], [[[addressOf(1), 20]], []]);
+  });
+
+  it('reaches by a summary an AS boundary router that has left its router-LSA behind in the backbone', () => {
+    const r = network(
+      [
+        [1, 2, 1],
+        [1, 3, 0],
+        [2, 3, 0],
+        [3, 4, 2],
+      ],
+      { borders: [2, 3] },
+    );
+    giveRoles(r[1], { asBoundary: true });
+    inject(r[1], undefined, ospf.lsa(5, '203.0.113.0', addressOf(1), ['ffffff00 00000014', '00'.repeat(8)]));
+    const seen = () => {
+      r.rig.run(5);
+      const [route] = r[3].ask(({ directory }) =>
+        directory.ribFor(4).best(directory.originsOf('203.0.113.0/24'), CURRENT),
+      );
+      return [boundariesAt(r[4], 3), route?.cost, r[3].routers.reaches(areaId(0), `asbr:${addressOf(1)}`)];
+    };
+    const direct = [[[addressOf(1), 10]], 30, false];
+    const { interfaces } = r[3].config;
+    assert.deepEqual(seen(), direct);
+    r[3].configure({ interfaces: interfaces.slice(1) });
+    assert.deepEqual(seen(), [[[addressOf(1), 20]], 40, true]);
+    r[3].configure({ interfaces });
+    r.rig.until(() => assert.deepEqual(seen(), direct), 5);
   });
 
   describe('of an NSSA', () => {

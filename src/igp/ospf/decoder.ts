@@ -4,7 +4,7 @@ import { inherit, listOf, type Omissions } from '../ignored.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import { outsiderId } from './assembly.js';
 import type { OspfConfig } from './config.js';
-import { describeLsa, type Lsa, type LsaFaults, type LsaName } from './lsa.js';
+import { describeLsa, type FloodingScope, type Lsa, type LsaFaults, type LsaName } from './lsa.js';
 import type { RouterDecoder } from './version.js';
 
 type Change = [id: string, router: LearnedRouter | undefined];
@@ -14,6 +14,7 @@ export interface LsaAssembly<Content extends LsaFaults> {
   /** Differs between two that could put the same LSAs together in two ways. */
   readonly name: string;
   ownerOf(name: LsaName): string;
+  scopeOf(lsType: number): FloodingScope;
   /** The AS boundary router of another area to which the LSA leads, if it is of that kind. */
   boundaryRouterOf(lsa: Lsa<Content>): string | undefined;
   isInArea(routerId: string, lsas: readonly Lsa<Content>[]): boolean;
@@ -31,6 +32,8 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
   private readonly borders = new Map<string, Map<string, string>>();
   /** Where each of those LSAs leads. In version 3 its next instance may lead elsewhere. */
   private readonly leads = new Map<string, string>();
+  /** The routers that have a router-LSA here though a summary leads to them, and whether only the summary does. */
+  private readonly stranded = new Map<string, boolean>();
   /** The ids of the LANs that each owner had. */
   private readonly lans = new Map<string, readonly string[]>();
 
@@ -54,6 +57,15 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
       if (owner !== routerId) yield* this.decode(owner, multiTopologyCodePoint);
       else yield* this.decodeLans(owner, this.lsasOf(owner).filter(counts));
     }
+  }
+
+  review(reaches: (routerId: string) => boolean): boolean {
+    const turned = [...this.stranded].filter(([owner, isStranded]) => isStranded === reaches(owner));
+    for (const [owner, wasStranded] of turned) {
+      this.stranded.set(owner, !wasStranded);
+      this.changedOwners.add(owner);
+    }
+    return turned.length > 0;
   }
 
   private mark(lsa: Lsa<Content>, isGone: boolean): void {
@@ -87,13 +99,27 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     const parts = [lsas[0]?.content, this.assembly.name, codePoint, ...lsas.map(({ content }) => content)] as const;
     const read = inArea || borders ? (this.decodings?.ofParts(parts, assemble) ?? assemble()) : undefined;
     const router = read && unread ? { ...read, ignored: listOf(omissions, read.ignored) } : read;
+    if (inArea && borders) this.stranded.set(owner, this.stranded.get(owner) ?? false);
+    else this.stranded.delete(owner);
+    const outsider = inArea ? this.strandedRouter(owner, lsas, codePoint) : router;
     // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.
     const links = [...new Set(borders?.values())].map((to) => ({ to, metric: 0 }));
     return [
       [owner, inArea ? router : unread],
-      [outsiderId(owner), router && !inArea ? { ...router, links, overload: true, beyondArea: true } : undefined],
+      [outsiderId(owner), outsider && { ...outsider, links, overload: true, beyondArea: true }],
       ...lans,
     ];
+  }
+
+  /** A router that has lost its last link in the area cannot flush its LSAs there, and they stay for up to an hour. */
+  private strandedRouter(
+    owner: string,
+    lsas: Lsa<Content>[],
+    codePoint: number | undefined,
+  ): LearnedRouter | undefined {
+    if (!this.stranded.get(owner)) return undefined;
+    const ofAs = lsas.filter(({ header }) => this.assembly.scopeOf(header.type) === 'as');
+    return this.assembly.routerOf(owner, ofAs, codePoint);
   }
 
   private decodeLans(owner: string, lsas: readonly Lsa<Content>[]): Change[] {

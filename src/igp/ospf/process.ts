@@ -157,6 +157,12 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
     for (const area of this.areas.values()) yield* area.learn();
   }
 
+  protected override learned(): void {
+    const { routers } = this.environment;
+    for (const { id, decoder } of this.areas.values())
+      if (decoder.review((routerId) => routers.reaches(id, routerId))) this.learnSoon();
+  }
+
   protected relearn(): void {
     for (const area of this.areas.values()) for (const lsa of area.learned()) area.decoder.note(lsa);
   }

@@ -203,6 +203,8 @@ export interface RouterDecoder<Content extends LsaFaults> {
   note(lsa: Lsa<Content>): void;
   /** An LSA has left the database without having been flushed. */
   forget(lsa: Lsa<Content>): void;
+  /** Call it when the routers have settled. Returns whether there are changes because of whom the area `reaches`. */
+  review(reaches: (routerId: string) => boolean): boolean;
   /** Those that have changed since the last call, by their ids. Undefined for one that is gone. */
   changes(config: OspfConfig): Iterable<[id: string, router: LearnedRouter | undefined]>;
 }

@@ -12,13 +12,14 @@ import { LS_INFINITY } from '../codes.js';
 import type { LsaAssembly } from '../decoder.js';
 import { LINK_TYPE, LS_TYPE, PREFIX_FLAG, RANGE_FLAG, ROUTE_TYPE } from './codes.js';
 import type { LsaContent, RouterLink } from './lsa-content.js';
-import { lanId, ownerOf, type Ospfv2Lsa } from './lsas.js';
+import { lanId, LSAS, ownerOf, type Ospfv2Lsa } from './lsas.js';
 import type { ExtendedLink, ExtendedPrefix } from './opaque.js';
 import { OPTION } from './options.js';
 
 export const ASSEMBLY: LsaAssembly<LsaContent> = {
   name: 'v2',
   ownerOf,
+  scopeOf: (lsType) => LSAS.scopeOf(lsType),
   boundaryRouterOf: ({ header }) => (header.type === LS_TYPE.asbrSummary ? header.id : undefined),
   isInArea: (routerId, lsas) => lsas.some(({ header, content }) => content.router && header.id === routerId),
   routerOf,

@@ -35,6 +35,7 @@ export function createDecoder(
 
 class Ospfv3Assembly implements LsaAssembly<Ospfv3Content> {
   readonly name: string;
+  readonly scopeOf = scopeOf;
 
   constructor(
     private readonly family: Family,
