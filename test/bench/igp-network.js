@@ -10,9 +10,10 @@ import { fileURLToPath } from 'node:url';
 import { systemClock as clock } from '#dist/common/clock.js';
 import { Dataplane, PacketThread } from '#dist/dataplane/index.js';
 import { IgpPorts } from '#dist/engine/igp/ports.js';
-import { checkedHeader, checkedSummary, Lsa, Lsp, OSPF_V2 } from '#dist/igp/index.js';
+import { checkedHeader, checkedSummary, Lsa, Lsp, OSPF_V2, ospfv3 } from '#dist/igp/index.js';
+import * as v3 from '../igp/ospfv3-wire.js';
 import { environmentOf, PROTOCOLS } from '../igp/rig.js';
-import { addressOf, ascii, isis, isisTlv, ospf, ospfTlv, systemIdOf } from '../igp/wire.js';
+import { addressOf, ascii, ip, isis, isisTlv, ospf, ospfTlv, systemIdOf } from '../igp/wire.js';
 
 export const SIDS_PER_ROUTER = 10;
 export const SRGB = [16_000, 200_000];
@@ -25,6 +26,12 @@ const FIRST = 2;
 const SEQUENCE = 100;
 
 export const prefixOf = (router, at) => `11.${router >> 8}.${router & 255}.${at}`;
+const hostOf = (router, at) => 0x1000_0000 + router * 16 + at;
+/** OSPFv3 runs in the IPv6 family, and the others in IPv4. */
+export function targetOf(protocol, router, at) {
+  if (protocol !== 'ospfv3') return `${prefixOf(router, at)}/32`;
+  return `2001:db8::${(hostOf(router, at) >> 16).toString(16)}:${(hostOf(router, at) & 0xffff).toString(16)}/128`;
+}
 export const indexOf = (router, at) => 100 + router * SIDS_PER_ROUTER + at;
 export const routersOf = (count) => Array.from({ length: count }, (_, at) => FIRST + at);
 
@@ -54,6 +61,20 @@ export function advertisementsOf(protocol, router, count, index) {
     return [isis.lsp(`${systemIdOf(router)}.00-00`, tlvs, { sequence: SEQUENCE + revision })];
   }
   const options = { sequence: 0x80000000 + SEQUENCE + revision };
+  if (protocol === 'ospfv3') {
+    const extended = sids.map(([, sid], at) => {
+      const body = ['0000 a021 00000000', ip(id), v3.hostTlv(6, hostOf(router, at), 0x22, v3.prefixSid(sid))];
+      return v3.lsa(v3.TYPE.eIntra, at + 1, id, body, options);
+    });
+    if (index) return extended.slice(0, 1);
+    const links = neighborsOf(router, count).map((far) => v3.link(1, far, router, addressOf(far)));
+    return [
+      v3.lsa(v3.TYPE.router, 0, id, ['00 000113', ...links], options),
+      v3.lsa(v3.TYPE.information, 0, id, [v3.tlv(8, '00'), v3.tlv(7, ascii(`r${router}`)), v3.srgb(...SRGB)], options),
+      v3.intra(0, id, ...sids.map((_, at) => `80 02 0000 ${v3.host(hostOf(router, at))}`)),
+      ...extended,
+    ];
+  }
   const prefixes = sids.map(([prefix, sid], at) =>
     ospf.lsa(10, `7.0.0.${at}`, id, [ospf.prefix(prefix, ospf.sid(sid))], options),
   );
@@ -67,15 +88,18 @@ export function advertisementsOf(protocol, router, count, index) {
   ];
 }
 
+const VERSIONS = { ospf: OSPF_V2, ospfv3: ospfv3(6) };
+const CHANNELS = { isis: '7ff8', ospf: '7ff9', ospfv3: '7ffa' };
+
 export const decode = (protocol, bytes) =>
   protocol === 'isis'
     ? checkedSummary(bytes) && new Lsp(bytes, clock.now())
-    : checkedHeader(OSPF_V2.lsas, bytes) && new Lsa(OSPF_V2.lsas, bytes, clock.now());
+    : checkedHeader(VERSIONS[protocol].lsas, bytes) && new Lsa(VERSIONS[protocol].lsas, bytes, clock.now());
 
 /** Each carrier gives the function that sends. */
 function overUdp(protocol, receive) {
   // A GAL, and the associated channel header.
-  const header = Buffer.from(`0000d101 1000${protocol === 'isis' ? '7ff8' : '7ff9'}`.replace(' ', ''), 'hex');
+  const header = Buffer.from(`0000d101 1000${CHANNELS[protocol]}`.replace(' ', ''), 'hex');
   const socket = dgram.createSocket({ type: 'udp4', recvBufferSize: 2 ** 22 });
   socket.on('message', (packet) => receive({ bytes: packet.subarray(header.length) }));
   socket.bind(6635, NEIGHBOR);
@@ -95,7 +119,8 @@ function serve({ protocol, count, ethernet, circuit: settings }) {
   const agent = { ...grid, name: 'agent', ...settings };
   const sidsOf = (prefix) => (prefix === `${addressOf(1)}/32` ? [{ algorithm: 0, index: OWN_INDEX, node: true }] : []);
   const sr = { srgb: [{ first: SRGB[0], size: SRGB[1] }], srlb: [], capabilities: {}, sidsOf };
-  const processOf = (own, hosts, send) => create(environmentOf(clock, { ...sr, hosts }, { send }), own);
+  const processOf = (own, hosts, send) =>
+    create(environmentOf(clock, { ...sr, hosts }, { send }), own, { version: VERSIONS[protocol] });
 
   // The first router of the grid answers hellos until the neighbour has advertised the link to it.
   const corner = processOf({ ...config, routerId: addressOf(FIRST), ...configOf(FIRST) }, [], (name, bytes) => {
@@ -110,13 +135,13 @@ function serve({ protocol, count, ethernet, circuit: settings }) {
     if (name === 'agent') send(bytes, destination);
     else if (passes(bytes)) setImmediate(() => corner.receive('grid', { bytes }));
   });
+  corner.configure({ ...corner.config, interfaces: [grid] });
+  igp.configure({ ...config, interfaces: [grid] });
   const store = protocol === 'isis' ? igp.levels.get(2) : igp.areas.get('0.0.0.0').scope;
   const queueTo = (name) => {
     const iface = igp.interfaces.get(name);
     return (protocol === 'isis' ? store.circuits.get(iface) : [...iface.adjacencies][0])?.queue;
   };
-  corner.configure({ ...corner.config, interfaces: [grid] });
-  igp.configure({ ...config, interfaces: [grid] });
 
   let entries;
   const orders = {

@@ -1,7 +1,7 @@
 /**
  * Learning and auditing a large domain, beside the cost of only decoding it. See docs/performance/igp.md.
  *
- *     node test/bench/igp.js [--only isis|ospf] [--sizes 1000,10000]
+ *     node test/bench/igp.js [--only isis|ospf|ospfv3] [--sizes 1000,10000]
  */
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { SidDatabase } from '#dist/sr/index.js';
-import { circuit, interfaces, isis, ospf } from '../igp/xml.js';
+import { circuit, interfaces, isis, ospf, ospfv3 } from '../igp/xml.js';
 import { startTestLab } from '../support/node.js';
 import { rows } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
@@ -19,11 +19,11 @@ import {
   decode,
   indexOf,
   NEIGHBOR,
-  prefixOf,
   routersOf,
   SIDS_PER_ROUTER,
   SRGB,
   startNeighbor,
+  targetOf,
 } from './igp-network.js';
 
 const CHANGES = 50;
@@ -34,11 +34,12 @@ nodes: [A, B]
 links: [{ between: [A, B], bfd: { interval: 10000 } }]
 `;
 const LINK = `<link xmlns="urn:sr-agent:yang:sr-agent-links"><udp><local-address>${AGENT}</local-address><remote-address>${NEIGHBOR}</remote-address></udp></link>`;
+const OSPF =
+  ospf.interfaces(circuit('feed', '<hello-interval>1</hello-interval><dead-interval>40</dead-interval>')) + ospf.sr();
 const INSTANCES = {
   isis: isis.instance(`<level-type>level-2</level-type>${isis.interfaces(circuit('feed'))}${isis.sr()}`),
-  ospf: ospf.instance(
-    ospf.interfaces(circuit('feed', '<hello-interval>1</hello-interval><dead-interval>40</dead-interval>')) + ospf.sr(),
-  ),
+  ospf: ospf.instance(OSPF),
+  ospfv3: ospfv3.instance(OSPF),
 };
 
 function liveMegabytes() {
@@ -78,7 +79,7 @@ async function measure(protocol, count) {
     until(
       async () => {
         const reply = await client.get(`/label-table/entry[label='${SRGB[0] + index}']`);
-        assert.equal(reply.text('label-table/entry/target'), `${prefixOf(router, 0)}/32`);
+        assert.equal(reply.text('label-table/entry/target'), targetOf(protocol, router, 0));
         assert.equal(reply.text('label-table/entry/next-hop/interface'), 'feed');
       },
       { timeout: 120_000 },
@@ -125,7 +126,7 @@ if (globalThis.gc) {
   console.log(
     '| protocol | routers | decoding alone | audited | labels computed | one changed SID | memory | BFD flaps |',
   );
-  for (const protocol of values.only ? [values.only] : ['isis', 'ospf']) {
+  for (const protocol of values.only ? [values.only] : Object.keys(INSTANCES)) {
     for (const size of values.sizes.split(',')) {
       const args = ['--expose-gc', fileURLToPath(import.meta.url), '--only', protocol, '--sizes', size];
       execFileSync(process.execPath, args, { stdio: 'inherit' });
