@@ -15,6 +15,9 @@ export interface Prefix {
 export const familyOf = (addressOrPrefix: string): Family => (addressOrPrefix.includes(':') ? 6 : 4);
 /** RFC 4291 §2.4: in fe80::/10. */
 export const isLinkLocal = (addressOrPrefix: string): boolean => /^fe[89ab].:/i.test(addressOrPrefix);
+/** Whether it means something to another router. */
+export const isRoutable = (prefix: string): boolean =>
+  !isLinkLocal(prefix) && prefix !== '127.0.0.0/8' && prefix !== '::1/128';
 export const bitsOf = (family: Family): number => (family === 4 ? 32 : 128);
 
 export const hostPrefix = (address: string): string => `${address}/${bitsOf(familyOf(address))}`;

@@ -1,5 +1,5 @@
 /** What this node has to advertise, in the terms of neither protocol. */
-import { formatPrefix, isLinkLocal, parsePrefix, prefixContains } from '../common/address.js';
+import { formatPrefix, isRoutable, parsePrefix, prefixContains } from '../common/address.js';
 import { addressOf, lengthOf } from '../common/prefix.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
@@ -87,5 +87,5 @@ export function nodeFlagsOf(interfaces: readonly IgpInterfaceConfig[]): Map<stri
 /** The prefixes of an interface's addresses, but for those that mean nothing to another router. */
 export function prefixesOf(addresses: readonly string[]): string[] {
   const prefixes = addresses.map((address) => formatPrefix(parsePrefix(address)));
-  return [...new Set(prefixes)].filter((each) => !isLinkLocal(each) && each !== '127.0.0.0/8' && each !== '::1/128');
+  return [...new Set(prefixes)].filter(isRoutable);
 }

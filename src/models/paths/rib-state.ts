@@ -1,5 +1,5 @@
 /** The routes in use as state. The RIB stores none, so each is looked up as it is read. */
-import { familyOf } from '../../common/address.js';
+import { familyOf, isRoutable } from '../../common/address.js';
 import { both, type StateProvider } from '../../datastore/index.js';
 import { nextHopOf, waysOver } from '../../sr/labels/index.js';
 import { currentFor, hopsOf, type RibRoute } from '../../sr/rib/index.js';
@@ -32,7 +32,8 @@ function routeData(state: RouteState, prefix: string): RouteData | undefined {
   const { directory } = state.paths.plane;
   const { network } = directory;
   const [sid] = directory.sidsOf(prefix);
-  if (directory.isOwn(prefix)) return { prefix, local: true, index: sid?.index };
+  if (directory.isOwn(prefix))
+    return !sid && !isRoutable(prefix) ? undefined : { prefix, local: true, index: sid?.index };
   const routes = directory.ribFor(familyOf(prefix)).best(directory.originsOf(prefix), currentFor(familyOf(prefix)));
   if (!routes[0]) return undefined;
   const destination = sid && directory.destination(sid);
