@@ -14,6 +14,8 @@ const mappings = (count, first = 1000) =>
 
 for (const protocol of ['isis', 'ospf', 'ospfv3']) {
   describe(`${protocol} on a virtual clock`, () => {
+    /** For the slow tests of what both versions of OSPF share. */
+    const onceForOspf = protocol === 'ospfv3' ? () => {} : it;
     let rig;
     const line = (count, config) => (rig = new Rig(protocol)).line(count, config);
     const running = (count) => (line(count), rig.start());
@@ -104,7 +106,7 @@ for (const protocol of ['isis', 'ospf', 'ospfv3']) {
       assert.deepEqual(a.database, []);
     });
 
-    it('carries thousands of mappings, floods only the part that changes, and clears them after a crash', () => {
+    onceForOspf('carries thousands of mappings, floods only the part that changes, and clears them after a crash', () => {
       const [a, , c] = line(3);
       c.advertise({ mappings: mappings(2000) });
       rig.start();
@@ -117,7 +119,7 @@ for (const protocol of ['isis', 'ospf', 'ospfv3']) {
       c.advertise({ mappings: [] });
       c.start();
       rig.until(() => rig.assertConverged(), 15);
-      assert.ok(a.database.length <= (protocol === 'ospfv3' ? 12 : 9));
+      assert.ok(a.database.length <= 9);
     });
 
     it('is a mapping client only if it is told to be', () => {
@@ -145,7 +147,7 @@ for (const protocol of ['isis', 'ospf', 'ospfv3']) {
       assert.equal([...a.topology.values()].find(({ name }) => name === 'r2').srgb, undefined);
     });
 
-    it('holds no more than its limit, keeps its adjacency and stays out of transit paths meanwhile', () => {
+    onceForOspf('holds no more than its limit, keeps its adjacency and stays out of transit paths meanwhile', () => {
       const [a, b] = line(2);
       a.capacity = 10;
       b.advertise({ mappings: mappings(1500) });

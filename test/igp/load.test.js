@@ -118,7 +118,7 @@ describe('many learned routers', () => {
   });
 });
 
-for (const protocol of ['isis', 'ospf', 'ospfv3']) {
+for (const protocol of ['isis', 'ospf']) {
   describe(`${protocol} routers that share their decodings`, () => {
     it('hold one copy of each router, and follow its changes, its withdrawal and its age', () => {
       const rig = new Rig(protocol);

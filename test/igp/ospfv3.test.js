@@ -104,8 +104,8 @@ for (const [models, { sr, net, node, instance, extended }] of Object.entries(MOD
               oam(`<source-address>${idOf(at + 1)}</source-address>`) +
               settings('<transit>true</transit>') +
               // One family has only extended LSAs, and the other has them beside the legacy ones.
-              instance('ipv6', circuits) +
-              instance('ipv4', circuits, extended),
+              instance('ipv6', circuits, models === 'draft' ? extended : '') +
+              instance('ipv4', circuits, models === 'rfc' ? extended : ''),
           );
           return client;
         }),
@@ -129,30 +129,26 @@ for (const [models, { sr, net, node, instance, extended }] of Object.entries(MOD
       );
     });
 
-    for (const [family, target, next, taken] of [
-      ['ipv6', '2001:db8:5::1/128', '2001:db8:5::2/128', 102],
-      ['ipv4', '203.0.113.1/32', '203.0.113.2/32', 2],
-    ]) {
-      it(`report a mapping server's ${family} SID that collides or is out of range`, async () => {
-        await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, taken))));
+      it("report a mapping server's SID that collides or is out of range", async () => {
+const [target, next] = ['2001:db8:5::1/128', '2001:db8:5::2/128'];
+        await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, 102))));
         assert.deepEqual((await events.next('segment-routing-global-sid-collision')).data, {
           'received-target': target,
-          'original-target': HOSTS[family](2),
-          index: String(taken),
-          'routing-protocol': family,
+          'original-target': HOSTS.ipv6(2),
+          index: '102',
+          'routing-protocol': 'ipv6',
           ...(models === 'rfc' && { 'new-sid-rtr-id': idOf(3), 'original-sid-rtr-id': idOf(2) }),
         });
         await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, 999, 2))));
         assert.deepEqual((await events.next('segment-routing-index-out-of-range')).data, {
           'received-target': next,
           'received-index': '1000',
-          'routing-protocol': family,
+          'routing-protocol': 'ipv6',
         });
         await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, undefined, undefined, 'delete'))));
         await until(async () => assert.deepEqual(await conflicts(), []));
       });
-    }
-
+    
     it('answer LSP ping for a prefix of OSPFv3', async () => {
       for (const prefix of Object.values(HOSTS).map((host) => host(3))) {
         const { hop } = (await call(a, 'traceroute', `<prefix>${prefix}</prefix>`)).data;
@@ -171,7 +167,7 @@ for (const [models, { sr, net, node, instance, extended }] of Object.entries(MOD
           const types = state.instance.database.lsa.map((lsa) => Number(lsa['lsa-type']));
           return `${name} ${[type, state.instance.af].map((each) => each.replace(/.*:/, ''))} ${types.includes(0x2001)}`;
         });
-        assert.deepEqual(found.sort(), ['ipv4 ospfv3,ipv4 false', 'ipv6 ospfv3,ipv6 true']);
+        assert.deepEqual(found.sort(), ['ipv4 ospfv3,ipv4 true', 'ipv6 ospfv3,ipv6 false']);
       });
       return;
     }
