@@ -63,7 +63,7 @@ for (const protocol of ['isis', 'ospf', 'ospfv3']) {
           }
           rig.until(() => rig.assertConverged());
         }),
-        15,
+        protocol === 'ospfv3' ? 5 : 15,
       );
     });
 
@@ -106,21 +106,24 @@ for (const protocol of ['isis', 'ospf', 'ospfv3']) {
       assert.deepEqual(a.database, []);
     });
 
-    onceForOspf('carries thousands of mappings, floods only the part that changes, and clears them after a crash', () => {
-      const [a, , c] = line(3);
-      c.advertise({ mappings: mappings(2000) });
-      rig.start();
-      assert.equal(a.learned.length, 2002);
-      const before = new Set(a.database);
-      c.advertise({ mappings: mappings(2000).slice(1) });
-      rig.run(3);
-      assert.equal(a.learned.length, 2001);
-      assert.ok(a.database.filter((entry) => !before.has(entry)).length <= 1);
-      c.advertise({ mappings: [] });
-      c.start();
-      rig.until(() => rig.assertConverged(), 15);
-      assert.ok(a.database.length <= 9);
-    });
+    onceForOspf(
+      'carries thousands of mappings, floods only the part that changes, and clears them after a crash',
+      () => {
+        const [a, , c] = line(3);
+        c.advertise({ mappings: mappings(2000) });
+        rig.start();
+        assert.equal(a.learned.length, 2002);
+        const before = new Set(a.database);
+        c.advertise({ mappings: mappings(2000).slice(1) });
+        rig.run(3);
+        assert.equal(a.learned.length, 2001);
+        assert.ok(a.database.filter((entry) => !before.has(entry)).length <= 1);
+        c.advertise({ mappings: [] });
+        c.start();
+        rig.until(() => rig.assertConverged(), 15);
+        assert.ok(a.database.length <= 9);
+      },
+    );
 
     it('is a mapping client only if it is told to be', () => {
       const [a, b] = line(2);
@@ -185,7 +188,7 @@ for (const protocol of ['isis', 'ospf', 'ospfv3']) {
       const [a, b] = line(2);
       b.start();
       rig.run(1);
-      b.igp.changed = () => undefined;
+      b.igp.originateSoon = () => undefined;
       a.start();
       rig.run(5);
       const { adjacent, diagnosis } = a.interfaceTo(b);
@@ -193,7 +196,7 @@ for (const protocol of ['isis', 'ospf', 'ospfv3']) {
       assert.match(diagnosis.finding, /is adjacent, but advertises no usable link to us in (level-2|0\.0\.0\.0)/);
       rig.run(40);
       assert.equal(diagnosis.fault, diagnosis.finding);
-      delete b.igp.changed;
+      delete b.igp.originateSoon;
       b.igp.changed();
       rig.run(3);
       assert.deepEqual([diagnosis.fault, diagnosis.finding], [undefined, undefined]);

@@ -129,26 +129,26 @@ for (const [models, { sr, net, node, instance, extended }] of Object.entries(MOD
       );
     });
 
-      it("report a mapping server's SID that collides or is out of range", async () => {
-const [target, next] = ['2001:db8:5::1/128', '2001:db8:5::2/128'];
-        await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, 102))));
-        assert.deepEqual((await events.next('segment-routing-global-sid-collision')).data, {
-          'received-target': target,
-          'original-target': HOSTS.ipv6(2),
-          index: '102',
-          'routing-protocol': 'ipv6',
-          ...(models === 'rfc' && { 'new-sid-rtr-id': idOf(3), 'original-sid-rtr-id': idOf(2) }),
-        });
-        await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, 999, 2))));
-        assert.deepEqual((await events.next('segment-routing-index-out-of-range')).data, {
-          'received-target': next,
-          'received-index': '1000',
-          'routing-protocol': 'ipv6',
-        });
-        await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, undefined, undefined, 'delete'))));
-        await until(async () => assert.deepEqual(await conflicts(), []));
+    it("report a mapping server's SID that collides or is out of range", async () => {
+      const [target, next] = ['2001:db8:5::1/128', '2001:db8:5::2/128'];
+      await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, 102))));
+      assert.deepEqual((await events.next('segment-routing-global-sid-collision')).data, {
+        'received-target': target,
+        'original-target': HOSTS.ipv6(2),
+        index: '102',
+        'routing-protocol': 'ipv6',
+        ...(models === 'rfc' && { 'new-sid-rtr-id': idOf(3), 'original-sid-rtr-id': idOf(2) }),
       });
-    
+      await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, 999, 2))));
+      assert.deepEqual((await events.next('segment-routing-index-out-of-range')).data, {
+        'received-target': next,
+        'received-index': '1000',
+        'routing-protocol': 'ipv6',
+      });
+      await c.editConfig(sr.wrap(sr.mappings(sr.entry(target, undefined, undefined, 'delete'))));
+      await until(async () => assert.deepEqual(await conflicts(), []));
+    });
+
     it('answer LSP ping for a prefix of OSPFv3', async () => {
       for (const prefix of Object.values(HOSTS).map((host) => host(3))) {
         const { hop } = (await call(a, 'traceroute', `<prefix>${prefix}</prefix>`)).data;

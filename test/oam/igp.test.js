@@ -5,7 +5,7 @@ import { assertHas, becomes, call, egressSessionOf, monitorOf } from './support.
 describe('LSP ping and BFD with the FECs of an IGP', () => {
   const start = starter();
 
-  for (const igp of ['isis', 'ospf']) {
+  for (const igp of ['isis', 'ospf', 'ospfv3']) {
     it(`validates the prefixes and adjacencies of ${igp}`, async () => {
       const lab = await start.lab(`
 igp: ${igp}

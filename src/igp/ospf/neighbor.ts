@@ -132,7 +132,9 @@ export class Neighbor extends Adjacency<NeighborInterface> {
 
   /** A numbered link that loses its address is gone (§9.2); it does not turn into an unnumbered one. */
   protected get families(): Family[] {
-    return this.wasNumbered && !this.iface.isNumbered ? [] : [this.iface.process.version.family];
+    const { family } = this.iface.process.version;
+    // An IPv6 link does not depend on its prefixes (RFC 5340 §2.1).
+    return family === 4 && this.wasNumbered && !this.iface.isNumbered ? [] : [family];
   }
 
   /** On an MPLS-in-UDP link, the source of its packets is what names the far end. */
