@@ -70,8 +70,7 @@ function readInstance(
   checkRoutingInstance(place, instance, named);
   const { protocol } = instance;
   if (protocol === 'ospf' && af !== IPV4) place.unsupported('OSPFv2 routes only IPv4; use OSPFv3 or IS-IS for IPv6');
-  if (af !== IPV4 && af !== IPV6)
-    place.unsupported(`OSPFv3 cannot route ${af}; the address family must be ipv6 or ipv4`);
+  if (af !== IPV4 && af !== IPV6) place.unsupported('the address family must be ipv6 or ipv4');
   const family = af === IPV4 ? ('ipv4' as const) : ('ipv6' as const);
   const ofV3 = protocol === 'ospfv3' ? { 'address-family': family, [EXTENDED]: extended } : {};
   const areas = data.areas?.area?.map(({ 'extended-lsa-support': inArea, 'advertise-sids': hasSids, ...area }) => {
