@@ -11,7 +11,7 @@ interface Island {
   readonly owners: readonly NodePlan[];
 }
 
-export interface ExpectedSid {
+interface ExpectedSid {
   readonly owner: NodePlan;
   readonly prefix: string;
 }
