@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { check } from '../support/property.js';
 import { ACK, ALL_D, ALL_SPF, BFD, DESCRIPTION, HELLO, REQUEST, UPDATE } from './ospf-segment.js';
 import { eventsOf, lanOf, lsasOf, neighborOf, routerLsaOf, Segment, statesOf } from './ospf-segment.js';
 import { key } from './rig.js';
-import { bytes, ip, ospf, ospfTlv } from './wire.js';
+import { bytes, hex, ip, ospf, ospfTlv } from './wire.js';
 
 const bodyOf = (lsa) => lsa.bytes.subarray(20).toString('hex');
 const plain = (text) => bytes(text).toString('hex');
@@ -419,6 +421,42 @@ describe('OSPF on a LAN', () => {
       assert.match(faultOf(a), /10.255.0.2 elects a designated router.*or ours broadcast/);
       assert.match(faultOf(b), /10.255.0.1 is point-to-point/);
     });
+  });
+
+  it('fuzz: has one designated router again after any hellos and grace-LSAs', () => {
+    const number = fc.nat(5);
+    const at = (each) => (each === 0 ? '0.0.0.0' : `10.0.0.${each}`);
+    const forged = fc.record({
+      to: fc.nat(2),
+      id: number,
+      from: number,
+      dr: number,
+      bdr: number,
+      priority: fc.nat(2),
+      hears: fc.boolean(),
+      grace: fc.boolean(),
+      pause: fc.nat(15),
+    });
+    check(
+      fc.property(fc.array(forged, { maxLength: 25, size: 'max' }), (packets) => {
+        segment({ networkType: undefined }, 1, { networkType: undefined, priority: 0 });
+        rig.start(6);
+        for (const { to, id, from, dr, bdr, priority, hears, grace, pause } of packets) {
+          const [router, sender] = [rig.routers[to], `10.255.0.${id}`];
+          const hello = `ffffff00 0001 02 ${hex(priority)} 00000004 ${ip(at(dr))} ${ip(at(bdr))} ${hears ? ip(router.address) : ''}`;
+          const graceLsa = ospf.lsa(9, '3.0.0.0', sender, [ospfTlv(1, hex(pause, 4)), ospfTlv(2, '00')]);
+          const packet = grace ? ospf.update(sender, [graceLsa]) : ospf.packet(HELLO, sender, bytes(hello));
+          router.igp.receive('lan', { bytes: packet, source: at(dr % 2 ? from : id) });
+          rig.run(pause / 10);
+        }
+        rig.run(20);
+        rig.until(() => {
+          rig.assertConverged();
+          assert.equal(roles().filter((role) => role === 'dr').length, 1);
+        }, 30);
+      }),
+      8,
+    );
   });
 
   it('changes the type of one interface, and leaves the others alone', () => {

@@ -3,7 +3,7 @@ import { ipv4ToNumber } from '../../common/address.js';
 
 export type Office = 'dr' | 'bdr';
 
-export interface Voter {
+interface Voter {
   readonly routerId: string;
   readonly priority: number;
   /** What its hellos say of itself. */
