@@ -94,7 +94,8 @@ export class RouterPublisher {
     // Those of the IPv6 topology are judged there.
     const elsewhere = new Set(this.routers.viewIn(scopeIn(scope, IPV6_TOPOLOGY), id)?.sids.map(({ target }) => target));
     const sids = router.sids.filter(({ type, target }) => type === 'binding-tlv' || !elsewhere.has(target));
-    return ignoredOf({ ...router, sids }, { ...this.policy, advertiser: this.advertiser, srgb });
+    const lans = router.links.flatMap(({ to }) => this.routers.viewIn(scope, to) ?? []).filter((far) => far.pseudonode);
+    return ignoredOf({ ...router, sids }, { ...this.policy, advertiser: this.advertiser, srgb, lans });
   }
 
   /** A small change is published at once, so that whoever sees its routers sees their SIDs. */

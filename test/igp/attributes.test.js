@@ -277,6 +277,9 @@ describe('a flexible algorithm', () => {
       const a = heard(2);
       assert.deepEqual(a.learned, [`${TWO}/32=102`, `${TWO}/32=2`]);
       assert.deepEqual([hopsAt(a, 16002), hopsAt(a, 16102)], [[[]], undefined]);
+      const faultOf = (index) => a.ask(({ service }) => JSON.stringify(service.resolve([{ type: 'index', index }])));
+      assert.doesNotMatch(faultOf(2), /unreachable/);
+      assert.match(faultOf(102), /unreachable/);
     });
 
     it(`does not stand in for the standard SID that a prefix lacks in ${igp}`, () => {

@@ -49,7 +49,7 @@ describe('an ignored SID', () => {
       ['another topology', [isisTlv(235, '0003', entry)], `other-topology prefix-sid ${HOST} index 5!`],
       [
         'a label in another topology',
-        [isisTlv(222, '0003', neighbor(adjacency))],
+        [isis.link(NODE_1), isisTlv(222, '0003', neighbor(adjacency))],
         `other-topology adjacency-sid ${FAR} label 15000`,
       ],
       ['a multi-topology TLV of topology 0', [isisTlv(235, '0000', entry)], `misplaced prefix-sid ${HOST} index 5`],
@@ -82,6 +82,7 @@ describe('an ignored SID', () => {
       ['a malformed TLV', [isis.prefix(TWO, isisTlv(3, '4000 01'))], `malformed tlv LSP ${NODE_2}-00!`],
       ['a TLV that runs past the end', ['8709'], `malformed tlv LSP ${NODE_2}-00!`],
       ['nothing for a malformed TLV that holds no SID', [isisTlv(132, '01'), isisTlv(138, '01'), isisTlv(128, '01')]],
+      ['a link of another topology alone', [isisTlv(222, '0003', neighbor(''))], `other-topology link ${FAR}!`],
       ['a narrow link', [isisTlv(2, '00 0a808080', NODE_1)], `narrow-metrics link ${FAR}!`],
       ['nothing for a narrow link that is also wide', [isisTlv(2, '00 0a808080', NODE_1), isis.link(NODE_1)]],
       [
@@ -238,6 +239,11 @@ describe('an ignored SID', () => {
     ]) {
       it(`is named: ${what}`, () => assert.deepEqual(lines(readOspf([...BASE, ...lsas])), expected));
     }
+
+    it("is not that of a prefix of its router's LAN", () => {
+      const lans = [{ prefixes: [{ prefix: '9.9.9.9/32' }] }];
+      assert.deepEqual(lines(readOspf([...BASE, prefixes(ospf.prefix('9.9.9.9', ospf.sid(5)))], { lans })), []);
+    });
 
     it('is named if its router has an SRGB but no algorithms', () => {
       const lsas = [BASE[0], ospf.lsa(10, '4.0.0.0', TWO, [ospf.srgb(100, 10)])];

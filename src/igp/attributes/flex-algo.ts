@@ -46,6 +46,7 @@ function flagsOf(bits: readonly number[]): FlexAlgoDefinition['flags'] {
 
 /** §6: IS-IS may spread a definition over several sub-TLVs. Of each part the first counts, but SRLGs add up. */
 export function joinDefinitions(parts: readonly FlexAlgoDefinition[]): FlexAlgoDefinition[] {
+  if (parts.length < 2) return [...parts];
   const joined = new Map<number, FlexAlgoDefinition>();
   for (const part of parts) {
     const before = joined.get(part.algorithm);

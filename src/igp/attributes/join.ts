@@ -27,9 +27,11 @@ export function joinLinks<Link extends TeOnlyLink>(
   descriptions: readonly LinkDescription[],
   protocol: 'isis' | 'ospf',
 ): { links: Link[]; teLinks: TeOnlyLink[] } {
+  if (descriptions.length === 0 && plain.every(({ parts }) => parts.length === 0))
+    return { links: plain.map(({ link }) => link), teLinks: [] };
   const found = new Map<PlainLink<Link>, LinkFields[]>();
   const teLinks: TeOnlyLink[] = [];
-  const byEnd = groupBy(descriptions.length > 0 ? plain : [], ({ link }) => link.to);
+  const byEnd = groupBy(plain, ({ link }) => link.to);
   for (const [to, described] of groupBy(descriptions, (each) => each.to)) {
     const candidates = (byEnd.get(to) ?? []).map((each) => ({ each, marks: marksOfLink(each) }));
     const groups = groupBy(described, ({ fields }) => [...marksOf([fields])].join());

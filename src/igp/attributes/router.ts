@@ -8,9 +8,9 @@ export function extrasOf(
   teLinks: readonly TeOnlyLink[],
   omissions: Omissions,
 ): Pick<LearnedRouter, 'attributes' | 'teLinks' | 'ignored'> {
-  const stated = Object.entries(attributes).filter(([, value]) => (Array.isArray(value) ? value.length : value));
+  const isStated = (value: unknown): boolean => (Array.isArray(value) ? value.length > 0 : value !== undefined);
   return {
-    ...(stated.length > 0 && { attributes: Object.fromEntries(stated) }),
+    ...(Object.values(attributes).some(isStated) && { attributes }),
     ...(teLinks.length > 0 && { teLinks }),
     ...(omissions.ignored && { ignored: listOf(omissions) }),
   };

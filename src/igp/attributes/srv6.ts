@@ -2,6 +2,7 @@
 import { parsePrefix, prefixContains } from '../../common/address.js';
 import type { Reader } from '../../common/bytes.js';
 import type { SidStructure, Srv6AdjacencySid, Srv6Locator, Srv6Sid } from '../../sr/topology/attributes.js';
+import { groupBy } from '../../sr/topology/elements.js';
 import { ignore, noteUnreadable, type IgnoreReason, type Omissions } from '../ignored.js';
 import type { TeOnlyLink } from '../learned-routers.js';
 import { orRejection } from '../rejection.js';
@@ -71,11 +72,8 @@ function readStructure(value: Reader): SidStructure {
 
 /** RFC 9352 §7.2: a locator may come several times, with one algorithm. Its SIDs must lie within it. */
 export function locatorsOf(entries: readonly Srv6Locator[], omissions: Omissions): Srv6Locator[] {
-  const groups = new Map<string, Srv6Locator[]>();
-  for (const entry of entries) {
-    const key = `${entry.topology} ${entry.prefix}`;
-    if (!groups.get(key)?.push(entry)) groups.set(key, [entry]);
-  }
+  if (entries.length === 0) return [];
+  const groups = groupBy(entries, ({ topology, prefix }) => `${topology} ${prefix}`);
   return [...groups.values()].flatMap((group) => {
     const first = group[0]!;
     if (group.some(({ algorithm }) => algorithm !== first.algorithm)) {
@@ -102,10 +100,10 @@ export function firstLocators(entries: readonly Srv6Locator[], omissions: Omissi
   return locatorsOf([...firsts.values()], omissions);
 }
 
-export function ignoreLocator(omissions: Omissions, locator: Srv6Locator, reason: IgnoreReason, detail?: string): void {
+function ignoreLocator(omissions: Omissions, locator: Srv6Locator, reason: IgnoreReason): void {
   const { prefix: target, algorithm, sids } = locator;
-  ignore(omissions, { kind: 'locator', target, algorithm, reason, detail });
-  for (const { sid } of sids) ignore(omissions, { kind: 'srv6-sid', target, value: sid, algorithm, reason, detail });
+  ignore(omissions, { kind: 'locator', target, algorithm, reason });
+  for (const { sid } of sids) ignore(omissions, { kind: 'srv6-sid', target, value: sid, algorithm, reason });
 }
 
 /** RFC 9352 §8: an End.X SID lies in a locator of its router that has its algorithm. `locators` are of its topology. */

@@ -9,10 +9,14 @@ import { ADJACENCY_SID_FLAG, UNUSABLE_LINK_METRIC } from './codes.js';
 import type { IsReachability, LspContent } from './lsp-content.js';
 import { vertexOf } from './pdu.js';
 
-export interface TopologyLinks {
+interface TopologyLinks {
   readonly links: readonly LearnedLink[];
   readonly teLinks: readonly TeOnlyLink[];
 }
+
+const NO_LINKS: TopologyLinks = { links: [], teLinks: [] };
+
+const isUsable = ({ metric }: LearnedLink): boolean => metric !== UNUSABLE_LINK_METRIC;
 
 export function linksIn(
   topology: number,
@@ -20,12 +24,14 @@ export function linksIn(
   locators: readonly Srv6Locator[],
   omissions: Omissions,
 ): TopologyLinks {
-  const all = contents.flatMap(({ neighbors }) => neighbors);
-  const plain = withSiblings(linksOf(all.filter((each) => each.topology === topology)));
-  const joined = joinLinks(plain, srlgsOf(contents, all, topology), 'isis');
+  const neighbors: IsReachability[] = [];
+  for (const content of contents)
+    for (const each of content.neighbors) if (each.topology === topology) neighbors.push(each);
+  const srlgs = contents.some(({ extras }) => extras?.srlgs) ? srlgsOf(contents, topology) : [];
+  if (neighbors.length + srlgs.length === 0) return NO_LINKS;
+  const joined = joinLinks(withSiblings(linksOf(neighbors)), srlgs, 'isis');
   const ofTopology = locators.filter((each) => each.topology === topology);
   const links = withinLocators(joined.links, ofTopology, omissions);
-  const isUsable = ({ metric }: LearnedLink): boolean => metric !== UNUSABLE_LINK_METRIC;
   if (links.every(isUsable)) return { links, teLinks: joined.teLinks };
   return { links: links.filter(isUsable), teLinks: [...links.filter((link) => !isUsable(link)), ...joined.teLinks] };
 }
@@ -37,13 +43,15 @@ function linksOf(neighbors: readonly IsReachability[]): PlainLink<LearnedLink>[]
     const { nodeId, metric, localAddress, remoteAddress, fields } = neighbor;
     const to = vertexOf(nodeId);
     const key = to === nodeId && metric !== UNUSABLE_LINK_METRIC ? to : neighbor;
-    const sids = neighbor.sids.map(({ flags, ...sid }) => {
+    const adjacencySids = neighbor.sids.map(({ flags, ...sid }) => {
       return { ...sid, backup: (flags & ADJACENCY_SID_FLAG.B) !== 0, group: (flags & ADJACENCY_SID_FLAG.S) !== 0 };
     });
-    const before = links.get(key);
-    const adjacencySids = [...(before?.link.adjacencySids ?? []), ...sids];
-    const parts = [...(before?.parts ?? []), ...(fields ? [fields] : [])];
-    links.set(key, { link: { to, metric, localAddress, remoteAddress, ...before?.link, adjacencySids }, parts });
+    const [before, parts] = [links.get(key), fields ? [fields] : []];
+    if (!before) links.set(key, { link: { to, metric, localAddress, remoteAddress, adjacencySids }, parts });
+    else {
+      const link = { ...before.link, adjacencySids: [...before.link.adjacencySids!, ...adjacencySids] };
+      links.set(key, { link, parts: [...before.parts, ...parts] });
+    }
   }
   return [...links.values()];
 }
@@ -61,11 +69,11 @@ function withSiblings(links: PlainLink<LearnedLink>[]): PlainLink<LearnedLink>[]
 }
 
 /** An SRLG TLV names no topology. One for a neighbour that is in none is shown with the first. */
-function srlgsOf(contents: readonly LspContent[], all: readonly IsReachability[], topology: number): LinkDescription[] {
-  const tlvs = contents.flatMap(({ extras }) => extras?.srlgs ?? []);
-  if (tlvs.length === 0) return [];
-  const byNode = groupBy(all, ({ nodeId }) => nodeId);
-  return tlvs
+function srlgsOf(contents: readonly LspContent[], topology: number): LinkDescription[] {
+  const neighbors = contents.flatMap((content) => content.neighbors);
+  const byNode = groupBy(neighbors, ({ nodeId }) => nodeId);
+  return contents
+    .flatMap(({ extras }) => extras?.srlgs ?? [])
     .filter(({ nodeId }) => byNode.get(nodeId)?.some((each) => each.topology === topology) ?? topology === 0)
     .map(({ nodeId, fields }) => ({ to: vertexOf(nodeId), fields }));
 }

@@ -26,11 +26,13 @@ export interface NarrowNeighbor extends NarrowMetrics {
 export interface NarrowPrefix extends NarrowMetrics {
   readonly address: string;
   readonly length: number;
+  /** It was leaked down from level 2. */
+  readonly down: boolean;
   /** It is in the TLV of external reachability. */
   readonly external: boolean;
 }
 
-const BIT = { unsupported: 0x80, external: 0x40 };
+const BIT = { down: 0x80, unsupported: 0x80, external: 0x40 };
 const METRIC = 0x3f;
 
 function readMetrics(value: Reader): NarrowMetrics {
@@ -53,9 +55,11 @@ export function readNarrowNeighbors(value: Reader): NarrowNeighbor[] {
 
 export function readNarrowPrefixes(value: Reader, external: boolean): NarrowPrefix[] {
   return value.all(() => {
+    const down = (value.u8() & BIT.down) !== 0;
+    value.offset--;
     const [metrics, address, mask] = [readMetrics(value), value.ipv4(), value.u32()];
     const length = Math.clz32(~mask);
     if (mask !== maskOf(length)) reject('malformed-tlv', `the mask ${ipv4FromNumber(mask)}`);
-    return { ...metrics, address, length, external };
+    return { ...metrics, address, length, down, external };
   });
 }

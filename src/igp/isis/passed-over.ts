@@ -1,6 +1,6 @@
 /** Names what router.ts leaves out of a router or a pseudonode, and why. */
 import { formatBlock } from '../../sr/sids/label-block.js';
-import { ignore, ignoreLaterBlocks, ignoreSids, inherit, type Omissions } from '../ignored.js';
+import { ignore, ignoreLaterBlocks, ignoreSids, inherit, type IgnoreReason, type Omissions } from '../ignored.js';
 import { BINDING_FLAG, CAPABILITY_FLAG } from './codes.js';
 import type { BindingTlv, Capability, LspContent } from './lsp-content.js';
 import type { Lsp } from './lsp.js';
@@ -8,17 +8,21 @@ import { vertexOf } from './pdu.js';
 import { isAudited } from './topologies.js';
 import { ignoreEntries } from './unrouted.js';
 
-/** What the decoder could not use, and the links that only narrow metrics tell of. */
+/** What the decoder could not use, and the links that we do not follow, behind which there may be more routers. */
 export function omissionsOf(lsps: readonly Lsp[]): Omissions {
   const omissions: Omissions = {};
   for (const { key, content } of lsps) inherit(omissions, content, () => `LSP ${key}`);
-  const narrow = lsps.flatMap(({ content }) => content.extras?.narrowNeighbors ?? []);
-  if (narrow.length === 0) return omissions;
-  const wide = new Set(lsps.flatMap(({ content }) => content.neighbors.map(({ nodeId }) => nodeId)));
-  const detail = 'it has only a narrow metric';
-  for (const nodeId of new Set(narrow.map((each) => each.nodeId)))
-    if (!wide.has(nodeId))
-      ignore(omissions, { kind: 'link', target: vertexOf(nodeId), reason: 'narrow-metrics', detail });
+  if (lsps.every(({ content }) => !content.extras?.narrowNeighbors && content.neighbors.every(isAudited)))
+    return omissions;
+  const neighbors = lsps.flatMap(({ content }) => content.neighbors);
+  const known = new Set(neighbors.filter(isAudited).map(({ nodeId }) => nodeId));
+  function note(nodeId: string, reason: IgnoreReason, detail: string): void {
+    if (!known.has(nodeId)) ignore(omissions, { kind: 'link', target: vertexOf(nodeId), reason, detail });
+    known.add(nodeId);
+  }
+  for (const { nodeId } of lsps.flatMap(({ content }) => content.extras?.narrowNeighbors ?? []))
+    note(nodeId, 'narrow-metrics', 'it has only a narrow metric');
+  for (const { nodeId, topology } of neighbors) note(nodeId, 'other-topology', `it is only in topology ${topology}`);
   return omissions;
 }
 
@@ -48,7 +52,7 @@ export function ignoreInRouter(
     for (const binding of content.bindings) if (isAudited(binding)) ignoreInBinding(omissions, binding);
     for (const capability of content.capabilities) ignoreInCapability(omissions, capability, own.includes(capability));
   }
-  for (const kind of ['srgb', 'srlb'] as const) {
+  for (const kind of own.length > 1 ? (['srgb', 'srlb'] as const) : []) {
     const blocks = own.map((capability) => capability[kind]).filter((block) => block !== undefined);
     ignoreLaterBlocks(omissions, kind, blocks);
   }

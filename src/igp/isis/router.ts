@@ -10,6 +10,7 @@ import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type Learn
 import { isHost, prefixesOf } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
 import { depthCapabilities, lastHopOf, mappedLastHop, standardSid, type PrefixSid } from '../sids.js';
+import { ignoreTeOnlySids } from '../unused.js';
 import { ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_FLAG, MAX_PATH_METRIC } from './codes.js';
 import { PREFIX_SID_FLAG } from './codes.js';
 import { linksIn } from './links.js';
@@ -49,6 +50,7 @@ export function routerOf(
   const { links, teLinks } = linksIn(topology, contents, locators, omissions);
   const other = isStandard ? linksIn(IPV6_TOPOLOGY, contents, locators, omissions) : { links: [], teLinks: [] };
   const otherLinks = other.links;
+  if (!choice.ipv6Topology) ignoreTeOnlySids(omissions, other.teLinks);
 
   const routerIdTlv = contents.find((content) => content.routerId)?.routerId;
   const addresses = contents.flatMap((content) => content.addresses);

@@ -47,7 +47,7 @@ export function routerAttributesData(attributes: RouterAttributes): Partial<Rout
   return {
     'ipv6-te-router-id': ipv6TeRouterId,
     'flex-algo': flexAlgos?.map(definitionData),
-    srv6: (srv6 ?? locator) && { capable: srv6 !== undefined, oam: srv6?.oam, locator },
+    srv6: (srv6 ?? locator?.[0]) && { capable: srv6 !== undefined, oam: srv6?.oam, locator },
   };
 }
 

@@ -12,11 +12,8 @@ type Shared = 'admin-group' | 'te-metric' | 'max-bandwidth' | 'max-reservable-ba
 export function floatText(value: number | undefined): string | undefined {
   if (value === undefined) return undefined;
   if (value < 1) return '0x0p0';
-  const bytes = Buffer.alloc(4);
-  bytes.writeFloatBE(value);
-  const bits = bytes.readUInt32BE();
-  const fraction = ((bits & 0x7fffff) << 1).toString(16).padStart(6, '0').replace(/0+$/, '');
-  return `0x1${fraction && `.${fraction}`}p${(bits >>> 23) - 127}`;
+  const exponent = Math.floor(Math.log2(value));
+  return `0x${(value / 2 ** exponent).toString(16)}p${exponent}`;
 }
 
 export function teLinkData(
