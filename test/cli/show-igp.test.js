@@ -21,6 +21,7 @@ const CASES = {
   },
   ospfv3: {
     lab: labOf('ospfv3', {}, 'area: 1'),
+    hop: 'fe80::',
     ...{ instance: 'ospfv3-ipv4', near: '0.0.0.0', far: '0.0.0.1', role: 'dr', lan: 'e-network', route: 'inter-area' },
   },
 };
@@ -31,7 +32,7 @@ describe('sr-agent show, on a LAN and across a border', () => {
   const labs = {};
   before(() => Promise.all(Object.keys(CASES).map(async (igp) => (labs[igp] = await start.lab(CASES[igp].lab)))));
 
-  for (const [igp, { instance, near, far, role, lan, route }] of Object.entries(CASES)) {
+  for (const [igp, { instance, near, far, role, lan, route, hop = '192.0.2.' }] of Object.entries(CASES)) {
     it(`has the neighbours, interfaces, database and routes of ${igp}`, async () => {
       const on = (name) => ['--data-dir', labs[igp].node(name).dataDir];
       const rows = async (name, ...words) =>
@@ -66,11 +67,8 @@ describe('sr-agent show, on a LAN and across a border', () => {
       assert.deepEqual([of('link').details.metric, of('prefix-sid').details.index], ['7', '4']);
 
       // B swaps D's label, though it is B that advertises the prefix.
-      assert.match(
-        routes,
-        new RegExp(`^127\\.\\d+\\.0\\.4/32 +${route} .* B +4 +lan +B +192\\.0\\.2\\.2 +16004$`, 'm'),
-      );
-      assert.match(routes, /^127\.\d+\.0\.3\/32 .* C +3 +lan +C +192\.0\.2\.3 +pop$/m);
+      assert.match(routes, new RegExp(`^127\\.\\d+\\.0\\.4/32 +${route} .* B +4 +lan +B +${hop}2 +16004$`, 'm'));
+      assert.match(routes, new RegExp(`^127\\.\\d+\\.0\\.3/32 .* C +3 +lan +C +${hop}3 +pop$`, 'm'));
       assert.match(routes, /^192\.0\.2\.0\/24 +local /m);
     });
   }
