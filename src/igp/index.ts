@@ -1,9 +1,10 @@
 /**
  * IS-IS and OSPF with segment routing, without I/O. Both have one skeleton: an `IgpProcess` has interfaces, and a
  * database for each scope. An interface has an `Adjacency` for each neighbour, and a `NetworkType` that holds all that
- * depends on the kind of link; point-to-point is the only one. The process decodes its databases into `LearnedRouters`,
- * which a `RouterPublisher` hands to the SID database and the topology. isis/ and ospf/ hold the packets and the
- * procedures; ospf/ takes its version as a parameter, and ospf/v2/ is one.
+ * depends on the kind of link: point-to-point or a LAN. The process decodes its databases into `LearnedRouters`, which a
+ * `RouterPublisher` hands to the SID database and the topology. A border router gets its best routes back from a
+ * `RouteFeed`. isis/ and ospf/ hold the packets and the procedures; ospf/ takes its version, v2/ or v3/, as a parameter.
+ * attributes/ has the TE, Flex-Algo and SRv6 fields that the protocols share.
  */
 export type { Adjacency } from './adjacency.js';
 export type { EntrySummary } from './database.js';
