@@ -1,12 +1,16 @@
 /** Tells of new conflicts, with the gap that RFC 9020 §8.3 asks for between two of one kind. */
 import type { Clock } from '../../common/clock.js';
 import type { Tasks } from '../../common/task.js';
+import { milliseconds, type Microseconds } from '../../common/units.js';
 import { routerNameOf, type SidSource } from '../../sr/sids/binding.js';
 import type { Claim, Collision, OutOfRange } from '../../sr/sids/conflicts.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { overlappingRanges, sameBlock, type LabelBlock } from '../../sr/sids/label-block.js';
 import type { Databases } from './databases.js';
 import { Throttle, type Announcement } from './throttle.js';
+
+/** When an index moves to another prefix, a border router's copy of the old binding stands until its next SPF and LSP. */
+const BORDER_LAG = milliseconds(10_000);
 
 export type SidAlert =
   | { readonly kind: 'collision'; readonly conflict: Collision; readonly received: Claim; readonly original: Claim }
@@ -67,7 +71,8 @@ export class SidAlerts {
         if (last?.winner.binding === winner.binding && last.loser.binding === loser.binding) continue;
         last = conflict;
         const [received, original] = winnerIsNew ? [winner, loser] : [loser, winner];
-        this.offer({ kind: conflict.kind, conflict, received, original }, stillTrue);
+        const wait = original.binding.readvertised && database.isSecondHand(original) ? BORDER_LAG : undefined;
+        this.offer({ kind: conflict.kind, conflict, received, original }, stillTrue, wait);
       }
     });
     database.srgbCollided.on(({ router, block: ranges }) => {
@@ -80,8 +85,8 @@ export class SidAlerts {
     });
   }
 
-  private offer(alert: SidAlert, stillTrue: () => boolean): void {
+  private offer(alert: SidAlert, stillTrue: () => boolean, wait?: Microseconds): void {
     const words = this.wording?.(alert);
-    if (words) this.throttles[alert.kind].offer({ id: words.id, send: words.send, stillTrue });
+    if (words) this.throttles[alert.kind].offer({ id: words.id, send: words.send, stillTrue }, wait);
   }
 }

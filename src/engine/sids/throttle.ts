@@ -1,5 +1,5 @@
 import type { Clock, Timer } from '../../common/clock.js';
-import { milliseconds } from '../../common/units.js';
+import { milliseconds, type Microseconds } from '../../common/units.js';
 
 /** RFC 9020 §8.3 asks for 5 s. The margin keeps the gap whole for a client, whose first copy waits behind `<ok/>`. */
 const GAP = milliseconds(5050);
@@ -16,6 +16,8 @@ export interface Announcement {
 export class Throttle {
   dropped = 0;
   private readonly queue = new Map<string, Announcement>();
+  /** Those that have to last a while before they take their turn. */
+  private readonly doubted = new Map<string, Announcement & { readonly timer: Timer }>();
   private timer: Timer | undefined;
   private purged = false;
 
@@ -28,7 +30,7 @@ export class Throttle {
 
   get pending(): number {
     if (!this.isPaused()) this.purge();
-    return this.queue.size;
+    return this.queue.size + this.doubted.size;
   }
 
   /** Things have changed, so some of what waits may be resolved. */
@@ -36,20 +38,42 @@ export class Throttle {
     this.purged = false;
   }
 
-  offer(announcement: Announcement): void {
-    if (!this.timer) return this.send(announcement);
-    if (this.queue.size >= this.capacity && !this.purged) this.purge();
-    if (this.queue.size < this.capacity || this.queue.has(announcement.id))
-      this.queue.set(announcement.id, announcement);
-    else this.dropped++;
+  /** With `wait`, it counts only if it is still true after so long. */
+  offer(announcement: Announcement, wait?: Microseconds): void {
+    const { id } = announcement;
+    if (wait !== undefined && this.doubted.has(id)) return;
+    this.forgetDoubt(id);
+    if (!this.timer && wait === undefined) return this.send(announcement);
+    const isFull = (): boolean => this.queue.size + this.doubted.size >= this.capacity;
+    if (isFull() && !this.purged) this.purge();
+    if (this.queue.has(id)) this.queue.set(id, announcement);
+    else if (isFull()) this.dropped++;
+    else if (wait === undefined) this.queue.set(id, announcement);
+    else this.doubt(announcement, wait);
   }
 
   close(): void {
     this.timer?.cancel();
+    for (const id of this.doubted.keys()) this.forgetDoubt(id);
+  }
+
+  private doubt(announcement: Announcement, wait: Microseconds): void {
+    const timer = this.clock.after(wait, () => {
+      this.doubted.delete(announcement.id);
+      if (this.isPaused()) this.doubt(announcement, RETRY);
+      else if (announcement.stillTrue()) this.offer(announcement);
+    });
+    this.doubted.set(announcement.id, { ...announcement, timer });
+  }
+
+  private forgetDoubt(id: string): void {
+    this.doubted.get(id)?.timer.cancel();
+    this.doubted.delete(id);
   }
 
   private purge(): void {
     for (const [id, announcement] of this.queue) if (!announcement.stillTrue()) this.queue.delete(id);
+    for (const [id, announcement] of this.doubted) if (!announcement.stillTrue()) this.forgetDoubt(id);
     this.purged = true;
   }
 

@@ -51,7 +51,7 @@ export const LLC_LENGTH = 3;
 export const NLPID = { ipv4: 0xcc, ipv6: 0x8e };
 /** Where the fields of an LSP are. The checksum covers all from the id on. */
 export const LSP_FIELD = { lifetime: 10, id: 12, checksum: 24, flags: 26 };
-export const LSP_FLAG = { overload: 0x04, attached: 0x08 };
+export const LSP_FLAG = { level2: 0x02, overload: 0x04, attached: 0x08 };
 export const HEADER_LENGTH: Record<PduFormat, number> = { iih: 20, 'lan-iih': 27, lsp: 27, csnp: 33, psnp: 17 };
 
 const DISCRIMINATOR = 0x83;

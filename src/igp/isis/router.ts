@@ -79,6 +79,7 @@ export function routerOf(
     ),
     ...globalAdjacencySids(systemId, [...links, ...teLinks, ...otherLinks, ...other.teLinks]),
   ];
+  const flags = living[0].bytes[LSP_FIELD.flags]!;
   ignoreInRouter(omissions, contents, capabilities, algorithms);
   const attributes = {
     ipv6TeRouterId: contents.find(({ extras }) => extras?.ipv6RouterId)?.extras?.ipv6RouterId,
@@ -93,7 +94,8 @@ export function routerOf(
     systemId,
     routerId: ids.find((id) => id !== undefined && id !== '0.0.0.0'),
     name: contents.find((content) => content.hostname)?.hostname,
-    overload: isStandard ? (living[0].bytes[LSP_FIELD.flags]! & LSP_FLAG.overload) !== 0 : joined!.overload,
+    overload: isStandard ? (flags & LSP_FLAG.overload) !== 0 : joined!.overload,
+    ...(level === 1 && flags & LSP_FLAG.level2 ? { roles: { areaBorder: true } } : {}),
     srgb: first('srgb'),
     srlb: first('srlb'),
     teRouterId: routerIdTlv,

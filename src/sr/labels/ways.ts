@@ -4,7 +4,6 @@ import { same } from '../../common/same.js';
 import { label, type Label } from '../../common/units.js';
 import type { NextHop, Route, StackItem } from '../fib.js';
 import { labelAt } from '../sids/label-block.js';
-import type { ResolvedSid } from '../sids/database.js';
 import type { Originator } from '../rib/index.js';
 import { crossesLan } from '../topology/adjacencies.js';
 import type { SidAdjacency, Network } from '../topology/index.js';
@@ -48,21 +47,29 @@ const EXPLICIT_NULL = { 4: label(0), 6: label(2) };
  * RFC 8667 §2.4.4.2: the mapping's A flag vouches for a router that does not say whether it has the prefix itself. One
  * without an SRGB has no label to swap to, so the path ends there either way (RFC 8660 §2.10.1).
  */
-function lastHopAt(network: Network, origin: Originator | undefined, { bindings }: ResolvedSid): LastHop {
+function lastHopAt(network: Network, origin: Originator | undefined, { sid, origins }: Destination): LastHop {
   if (!origin) return 'no-php';
   if (!origin.ownerUnknown) return origin.lastHop ?? 'php';
-  return bindings.some(({ attached }) => attached) || network.srgbOf(origin.vertex).length === 0 ? 'php' : 'no-php';
+  const isVouchedFor = sid.bindings.some(({ attached }) => attached) && !mayBeFromLevel1(origin, origins);
+  return isVouchedFor || network.srgbOf(origin.vertex).length === 0 ? 'php' : 'no-php';
+}
+
+/** The A flag holds only in its own level. What other routers have in level 1, this one may have from them. */
+function mayBeFromLevel1({ routeType, vertex, report }: Originator, origins: readonly Originator[]): boolean {
+  const below = origins.filter((each) => each.routeType === 'level-1' && each.report.source === report.source);
+  return routeType === 'level-2' && below.length > 0 && below.every((each) => each.vertex !== vertex);
 }
 
 /** RFC 8660 §2.10. A neighbour whose SRGB does not hold the index is left out, as is a link without the family. */
-export function waysOver(network: Network, links: readonly SidAdjacency[], { sid, origins }: Destination): Way[] {
+export function waysOver(network: Network, links: readonly SidAdjacency[], destination: Destination): Way[] {
+  const { sid, origins } = destination;
   const ways: Way[] = [];
   const family = familyOf(sid.target);
   for (const link of links) {
     if (!network.hasFamily(link, family)) continue;
     // RFC 8665 §5: the neighbour's flags count even if the route is not the one that it advertises.
     const origin = origins.find(({ vertex }) => vertex === link.neighbor);
-    const lastHop = lastHopAt(network, origin, sid);
+    const lastHop = lastHopAt(network, origin, destination);
     const address = link.otherAddress && familyOf(link.otherAddress) === family ? link.otherAddress : undefined;
     if (lastHop === 'php') {
       ways.push({ link, address, labels: [] });

@@ -16,7 +16,7 @@ import {
   type NewConflict,
   type RemoteSrgb,
 } from './conflict-search.js';
-import { isPrefix, type BindingSlice, type SidBinding } from './binding.js';
+import { isPrefix, OWN_PROTOCOL, type BindingSlice, type SidBinding } from './binding.js';
 import type { Claim, Conflict } from './conflicts.js';
 import { isEmpty, shared, type Interval } from './intervals.js';
 import { labelAt, overlappingRanges, sameBlock, type LabelBlock } from './label-block.js';
@@ -236,6 +236,12 @@ export class SidDatabase {
       const best = resolution.byTarget.at(placeOf(claim))?.item;
       return best !== undefined && isUsable(best) && sidAt(best, placeOf(claim)) === claim.sid;
     });
+  }
+
+  /** Whether it is heard only from routers that pass it on, and so perhaps no longer what its owner says. */
+  isSecondHand({ target, sid, binding }: Claim): boolean {
+    const runs = this.resolution.runsPairing(positionOf(target, binding.algorithm), sid);
+    return runs.every((run) => run.binding.readvertised && run.binding.source.protocol !== OWN_PROTOCOL);
   }
 
   private get resolution(): Resolution {

@@ -86,7 +86,7 @@ export interface Capabilities {
   readonly mrtPriority?: number;
 }
 
-/** The bits of an OSPF router-LSA (RFC 2328 A.4.2, RFC 3101 appendix B). */
+/** The bits of an OSPF router-LSA (RFC 2328 A.4.2, RFC 3101 appendix B). In IS-IS level 1, a router of both levels has B. */
 export interface RouterRoles {
   /** B, E, V and Nt. */
   readonly areaBorder?: boolean;

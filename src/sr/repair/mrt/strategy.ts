@@ -7,6 +7,7 @@ import { AGREED, type Originator, type RibRoute } from '../../rib/index.js';
 import type { ResolvedSid } from '../../sids/database.js';
 import { labelAt } from '../../sids/label-block.js';
 import type { Edge, GraphChange, Network, Spf, Vertex } from '../../topology/index.js';
+import { isExternal } from '../../topology/route-types.js';
 import { TOPOLOGY_TARGETS } from '../../topology/service.js';
 import {
   nodeSidIn,
@@ -31,6 +32,9 @@ interface Target {
 
 const comesFirst = (a: Originator, b: Originator): boolean =>
   a.metric === b.metric ? a.vertex.id < b.vertex.id : a.metric < b.metric;
+
+/** From another level or area. */
+const isPassedOn = (origin: Originator): boolean => origin.readvertised === true && !isExternal(origin);
 
 /** The levels of one instance mean nothing to another. */
 const keepsToLevel = ({ graph: ofTrees }: Spf, { graph }: Spf): boolean =>
@@ -76,25 +80,12 @@ export class MrtRepair implements RepairStrategy {
   }
 
   toPrefix(outage: Outage, destination: Destination): Backup | undefined {
-    const trees = this.sids && this.treesOf(outage.spf);
-    if (!trees) return undefined;
-    const target = this.targetOf(destination);
-    let best = target ? this.alternate(outage, destination, target) : this.borders.repair(outage, destination, trees);
-    if (best?.protection === 'node' || destination.origins.length < 2) return best;
-    // RFC 7812 §11.1: where the trees of an anycast prefix lead into the failure, the node SID of another owner does not.
-    for (const { origin, spf } of this.inputs.ribOf(destination).preferred(destination.origins, AGREED)) {
-      const label =
-        spf === outage.spf ? labelAt(this.inputs.network.srgbOf(origin.vertex), destination.sid.index) : undefined;
-      const backup = label === undefined ? undefined : this.alternateTo(outage, origin.vertex, [label]);
-      if (backup?.protection === 'node') return backup;
-      best ??= backup;
-    }
-    return best;
+    return this.asFarAsSeen(this.toOriginator(outage, destination), outage, destination);
   }
 
   pastNeighbor(outage: Outage, next: Destination): Backup | undefined {
     const backup = this.alternate(outage, next);
-    return backup?.protection === 'node' ? backup : undefined;
+    return backup?.protection === 'node' ? this.asFarAsSeen(backup, outage, next) : undefined;
   }
 
   toNeighbor(outage: Outage): readonly Way[] | undefined {
@@ -128,6 +119,41 @@ export class MrtRepair implements RepairStrategy {
       else spf.graph.all.reader.pause();
     }
     return this.computed.get(spf);
+  }
+
+  private toOriginator(outage: Outage, destination: Destination): Backup | undefined {
+    const trees = this.sids && this.treesOf(outage.spf);
+    if (!trees) return undefined;
+    const target = this.targetOf(destination);
+    let best = target ? this.alternate(outage, destination, target) : this.borders.repair(outage, destination, trees);
+    if (best?.protection === 'node' || destination.origins.length < 2) return best;
+    // RFC 7812 §11.1: where the trees of an anycast prefix lead into the failure, the node SID of another owner does not.
+    for (const { origin, spf } of this.inputs.ribOf(destination).preferred(destination.origins, AGREED)) {
+      const label =
+        spf === outage.spf ? labelAt(this.inputs.network.srgbOf(origin.vertex), destination.sid.index) : undefined;
+      const backup = label === undefined ? undefined : this.alternateTo(outage, origin.vertex, [label]);
+      if (backup?.protection === 'node') return backup;
+      best ??= backup;
+    }
+    return best;
+  }
+
+  /**
+   * RFC 7812 §10: the trees end at the border router that passes a prefix on. A neighbour that is a border router too
+   * may be on the way from there, where only the next repair can avoid it.
+   */
+  private asFarAsSeen(
+    backup: Backup | undefined,
+    { neighbor, spf }: Outage,
+    destination: Destination,
+  ): Backup | undefined {
+    const { origins } = destination;
+    if (backup?.protection !== 'node' || !origins.some(isPassedOn)) return backup;
+    const isBorder =
+      origins.some((origin) => origin.vertex === neighbor && isPassedOn(origin)) ||
+      neighbor.reports.some((report) => spf.graph.includes(report) && report.attributes.roles?.areaBorder);
+    const routes = isBorder ? this.inputs.ribOf(destination).preferred(origins, AGREED) : [];
+    return routes.some(({ origin }) => isPassedOn(origin)) ? { ...backup, protection: 'link' } : backup;
   }
 
   /** Every router must choose alike, so neither the scope nor, for anycast, the owner is the nearest. */
