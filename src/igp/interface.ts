@@ -90,6 +90,11 @@ export abstract class IgpInterface<
     return 'no neighbor is heard';
   }
 
+  /** What its long silence may mean. A link may well have no other router, so it is no fault of the instance. */
+  get silence(): string | undefined {
+    return undefined;
+  }
+
   get ipv4Address(): string | undefined {
     return this.config.addresses.map(addressOf).find((address) => familyOf(address) === 4);
   }

@@ -29,6 +29,10 @@ export class Misfits {
     return all.length > 0 ? all.join('; ') : undefined;
   }
 
+  get sources(): string[] {
+    return [...this.bySource.keys()];
+  }
+
   note(source: string, rejection: Rejection): void {
     const before = this.bySource.get(source);
     if (!before && this.bySource.size >= MOST_MISFITS) return;

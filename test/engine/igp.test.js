@@ -4,6 +4,7 @@ import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { Signal } from '#dist/common/signal.js';
 import { Igps } from '#dist/engine/igp/index.js';
 import { Scheduler } from '#dist/engine/index.js';
+import { key } from '../igp/rig.js';
 import { recordingLogger } from '../support/recording-logger.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
@@ -54,6 +55,7 @@ const ignore = () => undefined;
 class Node {
   arrivals = new Signal();
   ports = new Map();
+  log = recordingLogger();
   e = { name: 'e', kind: 'point-to-point', enabled: true, operStatus: 'up', link: { kind: 'udp' } };
 
   constructor(clock, number) {
@@ -71,7 +73,7 @@ class Node {
     };
     this.igps = new Igps({
       clock,
-      log: recordingLogger(),
+      log: this.log,
       limits: DEFAULT_LIMITS,
       scheduler: this.scheduler,
       dataplane: {
@@ -100,7 +102,11 @@ class Node {
   }
 
   plan(instances, interfaces = new Map()) {
-    return this.igps.plan({ instances, settings: undefined, bindingFlags: new Map() }, { main: 'main' }, interfaces);
+    return this.igps.plan(
+      { instances, settings: this.settings, bindingFlags: new Map() },
+      { main: 'main' },
+      interfaces,
+    );
   }
 
   commit(...instances) {
@@ -203,3 +209,87 @@ for (const protocol of ['isis', 'ospf']) {
     });
   });
 }
+
+describe("the engine's IS-IS on an Ethernet", () => {
+  let clock, a, b;
+  const terms = (keys) => ({ helloInterval: 1, holdTime: 4, keys });
+  const onLan = (levels, keys) =>
+    instance('isis', { levels, iface: { networkType: 'broadcast', levels, lan: { 1: terms(keys), 2: terms() } } });
+  const statusOf = (node) => node.igps.instances()[0].status();
+
+  beforeEach(() => {
+    clock = new VirtualClock();
+    [a, b] = [new Node(clock, 1), new Node(clock, 2)];
+    [a.peer, b.peer] = [b, a];
+    for (const [node, mac] of [
+      [a, '02:00:00:00:00:01'],
+      [b, '02:00:00:00:00:02'],
+    ]) {
+      Object.assign(node.e, { link: undefined, host: { mac, mtu: 1500, addresses: node.e.addresses } });
+      node.address = mac;
+    }
+  });
+
+  it('advertises the subnet of a LAN only if it carries transit traffic, or is passive there', () => {
+    const prefixes = () =>
+      [...a.igps.isis()[0].lsps(2, '1920.0000.2001.00-00')].flatMap(({ content }) =>
+        content.prefixes.map(({ prefix }) => prefix),
+      );
+    for (const [transit, change, expected] of [
+      [false, onLan([2]), []],
+      [true, onLan([2]), ['10.0.0.0/30']],
+      [true, instance('isis', { overload: true, iface: { networkType: 'broadcast' } }), ['10.0.0.0/30']],
+      [false, instance('isis', { overload: false, iface: { networkType: 'broadcast' } }), ['10.0.0.0/30']],
+      [false, instance('isis', { iface: { networkType: 'broadcast', passive: true } }), ['10.0.0.0/30']],
+      [false, instance('isis'), ['10.0.0.0/30']],
+    ]) {
+      a.settings = { transit };
+      a.commit(change);
+      clock.advance(3 * SECOND);
+      assert.deepEqual(prefixes(), expected);
+    }
+  });
+
+  it('is blind in a level whose hellos it refuses, though the other level works', () => {
+    a.commit(onLan([1, 2], [key('md5', 'ours')]));
+    b.commit(onLan([1, 2], [key('md5', 'theirs')]));
+    clock.advance(20 * SECOND);
+    assert.match(statusOf(a).blind.join('|'), /^in level-1, on e, .*none of our keys[^|]*$/);
+    b.commit(onLan([1, 2], [key('md5', 'ours')]));
+    clock.advance(20 * SECOND);
+    assert.deepEqual(statusOf(a).blind, []);
+    b.commit(onLan([2]));
+    clock.advance(20 * SECOND);
+    assert.deepEqual(statusOf(a).blind, []);
+  });
+
+  for (const [type, change] of [
+    ['broadcast', onLan([2])],
+    ['point-to-point', instance('isis')],
+  ]) {
+    it(`names the MTU as a possible cause when a ${type} link stays silent, and that is no fault of the instance`, () => {
+      const told = () => a.log.lines.filter(({ level, cause }) => level === 'warn' && /MTU of 1500/.test(cause)).length;
+      const faults = () => [statusOf(a).interfaces[0].fault, statusOf(a).fault, told()];
+      a.commit(change);
+      clock.advance(30 * SECOND);
+      assert.deepEqual(faults(), [undefined, undefined, 0]);
+      clock.advance(60 * SECOND);
+      const silence = 'no neighbor is heard; one that pads its hellos beyond our MTU of 1500 would not be';
+      assert.deepEqual(faults(), [silence, undefined, 1]);
+      b.commit(change);
+      clock.advance(60 * SECOND);
+      assert.deepEqual(faults(), [undefined, undefined, 1]);
+    });
+  }
+
+  it('counts the failures of its port, and knows when an adjacency came up', () => {
+    const iface = () => a.igps.isis()[0].interfaces()[0];
+    a.commit(onLan([2]));
+    for (const fault of ['no permission', 'no such device', undefined, 'no permission', undefined])
+      a.arrivals.emit({ kind: 'fault', protocol: 'isis', interface: 'e', fault });
+    clock.advance(7 * SECOND);
+    b.commit(onLan([2]));
+    clock.advance(20 * SECOND);
+    assert.deepEqual([iface().portFailures, Math.floor(iface().neighbors[0].upAfter / SECOND)], [2, 7]);
+  });
+});

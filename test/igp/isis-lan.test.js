@@ -291,6 +291,15 @@ describe('an IS-IS LAN', () => {
     assert.deepEqual([b, c].map(hopsTo), [['10.0.0.3'], ['10.0.0.3']]);
   });
 
+  it("takes for a next hop the one of a neighbor's addresses that is in our subnet", () => {
+    const rig = new Lan(2);
+    const [a, b] = rig.routers;
+    b.configureInterfaces({ addresses: ['10.9.9.2/24', '10.0.0.2/24'] });
+    rig.converge();
+    const hops = a.ask(({ service }) => service.labelBinding(16002).nextHops.map(({ address }) => address));
+    assert.deepEqual(hops, ['10.0.0.2']);
+  });
+
   it('works on a link with two ends and no addresses', () => {
     const rig = new Lan(2);
     for (const router of rig.routers) router.configureInterfaces({ mac: undefined, addresses: [] });

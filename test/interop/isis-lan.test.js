@@ -152,6 +152,7 @@ describe('IS-IS on a LAN with FRR', function () {
         ),
       );
       assert.ok(Number(counters['lan-dis-changes']) >= 2);
+      assert.ok(counters['init-fails'] === '0' && adjacencies.adjacency.every(({ lastuptime }) => lastuptime > 0));
     });
     assert.deepEqual(await standing(auditor), ['broadcast', '0', 'other', C]);
   });

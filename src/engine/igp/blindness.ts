@@ -1,6 +1,6 @@
 /** Why a process that runs does not see the whole of its levels or its areas. */
-import { valueOf, type IgpInterface, type IgpProcess, type LearnedRouters } from '../../igp/index.js';
-import type { LsaFaults, OspfProcess, UnjudgedRouter } from '../../igp/index.js';
+import { scopeOf, valueOf, type IgpInterface, type IgpProcess, type LearnedRouters } from '../../igp/index.js';
+import type { IsisProcess, LsaFaults, OspfProcess, UnjudgedRouter } from '../../igp/index.js';
 
 const MOST_NAMED_ROUTERS = 3;
 
@@ -25,10 +25,22 @@ export function blindAreas<Content extends LsaFaults>(process: OspfProcess<Conte
   });
 }
 
+/** A level is not seen through the other. One that no neighbour offers has no router to be seen. */
+export function blindLevels({ identity, interfaces, config }: IsisProcess, faultOf: FaultOf): string[] {
+  const all = [...interfaces.values()];
+  const seen = new Set(all.flatMap(({ scopes }) => scopes));
+  if (!identity.sure || seen.size === 0) return [];
+  return config.levels.flatMap((level) => {
+    const failing = seen.has(scopeOf(level)) ? [] : all.filter((iface) => iface.failsIn(level));
+    return failing.map((iface) => `in ${scopeOf(level)}, ${causeOn(iface, faultOf)}`);
+  });
+}
+
+const causeOn = ({ name, diagnosis, idleReason }: IgpInterface, faultOf: FaultOf): string =>
+  `on ${name}, ${faultOf(name) ?? diagnosis.finding ?? idleReason}`;
+
 function explain(listening: readonly IgpInterface[], faultOf: FaultOf): string[] {
-  return hiding(listening).map(
-    ({ name, diagnosis, idleReason }) => `on ${name}, ${faultOf(name) ?? diagnosis.finding ?? idleReason}`,
-  );
+  return hiding(listening).map((iface) => causeOn(iface, faultOf));
 }
 
 /** An interface that shows nothing hides nothing while another leads into the same level or area. */

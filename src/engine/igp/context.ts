@@ -35,6 +35,8 @@ export interface IgpContext {
 
 /** What the instances of a node share. */
 export interface InstanceContext extends IgpContext {
+  /** When the node started, by its clock. */
+  readonly started: number;
   readonly ports: IgpPorts;
   readonly ownSids: OwnSids;
   readonly stateChanged: Signal<IgpProtocol>;

@@ -2,7 +2,7 @@
 import type { Clock } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import { seconds } from '../../common/units.js';
-import type { IgpEvent } from '../../igp/index.js';
+import type { IgpInterface, IgpEvent } from '../../igp/index.js';
 
 /** RFC 9130 §2.6 asks for this gap between notifications of one kind. What is left out is still counted. */
 const LEAST_GAP = seconds(5);
@@ -14,6 +14,7 @@ export type ProtocolEvent = Exclude<IgpEvent, { type: 'diagnosis' }>;
 
 export class EventLog {
   private readonly lastTold = new Map<string, number>();
+  private silent: readonly string[] = [];
   private faults: readonly string[] = [];
 
   constructor(
@@ -35,6 +36,13 @@ export class EventLog {
     for (const cause of faults) if (!this.faults.includes(cause)) this.log.warn({ cause }, 'instance has a fault');
     if (faults.length === 0 && this.faults.length > 0) this.log.info({}, 'instance works again');
     this.faults = faults;
+  }
+
+  /** Takes all the interfaces that are silent now. */
+  recordSilences(silent: readonly Pick<IgpInterface, 'name' | 'silence'>[]): void {
+    for (const { name, silence: cause } of silent)
+      if (!this.silent.includes(name)) this.log.warn({ interface: name, cause }, 'interface is silent');
+    this.silent = silent.map(({ name }) => name);
   }
 
   /** A change of state is never a repeat. */

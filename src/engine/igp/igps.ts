@@ -62,6 +62,7 @@ export class Igps {
     ownSids.changed.on(touch);
     this.context = {
       ...context,
+      started: context.clock.now(),
       ports,
       ownSids,
       stateChanged,

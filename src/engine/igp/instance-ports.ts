@@ -11,6 +11,8 @@ export class InstancePorts implements PortOwner {
   private open: readonly string[] = [];
   /** The interfaces that would send and receive if the node had packet I/O. */
   private cutOff = new Set<string>();
+  /** How often each interface's port has ceased to work, and whether it works now. */
+  private readonly failures = new Map<string, { readonly count: number; readonly lasts: boolean }>();
 
   constructor(
     private readonly context: InstanceContext,
@@ -24,6 +26,7 @@ export class InstancePorts implements PortOwner {
     const listening = this.process()?.config.interfaces.filter(({ passive }) => !passive) ?? [];
     this.setOpen(listening.filter(({ up }) => up).map(({ name }) => name));
     this.setCutOff(listening.map(({ name }) => name));
+    for (const name of this.failures.keys()) if (!this.process()?.interfaces.has(name)) this.failures.delete(name);
   }
 
   close(): void {
@@ -42,6 +45,10 @@ export class InstancePorts implements PortOwner {
     return this.context.ports.faultOf(this.port(name));
   }
 
+  failuresOf(name: string): number {
+    return this.failures.get(name)?.count ?? 0;
+  }
+
   receive(name: string, packet: Received): void {
     try {
       this.process()?.receive(name, packet);
@@ -58,6 +65,8 @@ export class InstancePorts implements PortOwner {
   }
 
   faultChanged(name: string, fault: string | undefined): void {
+    const [{ count = 0, lasts: lasted } = {}, lasts] = [this.failures.get(name), fault !== undefined];
+    this.failures.set(name, { count: count + Number(lasts && !lasted), lasts });
     if (fault === undefined) this.log.info({ interface: name }, 'interface works again');
     else this.log.warn({ interface: name, cause: fault }, 'interface cannot send or receive');
     this.context.stateChanged.emit(this.protocol);

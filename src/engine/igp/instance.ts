@@ -22,7 +22,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   private obstacle: string | undefined;
   private readonly log: Logger;
   private readonly events: EventLog;
-  private readonly ports: InstancePorts;
+  protected readonly ports: InstancePorts;
   private readonly lanNeighbors: LanNeighbors;
   private sidFeed: OwnSidFeed | undefined;
   private readonly publisher: RouterPublisher;
@@ -216,7 +216,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const isMeantToListen = (): boolean =>
       kind !== 'loopback' && !this.intent.interfaces.some((each) => each.name === name && each.passive);
     if (link?.kind === 'tun' && isMeantToListen()) return 'a TUN device leads to the host, so it has no neighbor';
-    return passive ? undefined : (this.ports.faultOf(name) ?? iface?.diagnosis.fault);
+    return passive ? undefined : (this.ports.faultOf(name) ?? iface?.diagnosis.fault ?? iface?.silence);
   }
 
   private blindness(): string[] {
@@ -243,6 +243,9 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       this.lanNeighbors.follow(event.iface.name);
     if (event.type === 'diagnosis') {
       this.events.recordFaults(this.faults);
+      this.events.recordSilences(
+        this.interfaces.filter(({ name, silence }) => silence && silence === this.faultOf(name)),
+      );
       this.stateChanged();
     } else if (this.events.record(event)) {
       this.stateChanged();

@@ -123,6 +123,8 @@ export interface IsisLevelCounters {
 export interface IsisInterfaceStatus extends IgpInterfaceStatus {
   /** On a LAN, in both levels together. */
   readonly disChanges: number | undefined;
+  /** How often its socket could not be opened or used. */
+  readonly portFailures: number;
   readonly packets: ReadonlyMap<Level, Readonly<Record<PduKind, { readonly in: number; readonly out: number }>>>;
   /** A neighbour on a LAN is here once for each level. */
   readonly neighbors: readonly IsisNeighborStatus[];
@@ -134,6 +136,8 @@ export interface IsisNeighborStatus extends IgpNeighborStatus<ThreeWayState> {
   readonly offered: readonly Level[];
   readonly circuitId: number | undefined;
   readonly snpa: string | undefined;
+  /** Microseconds from the node's start until it last came up. */
+  readonly upAfter: number | undefined;
 }
 
 /** An OSPF instance that runs. */

@@ -32,6 +32,8 @@ export class IsisAdjacency extends Adjacency<Circuit> {
   /** Its MAC address. */
   snpa: string | undefined;
   helloLength = 0;
+  /** When it last came up. */
+  lastUp: number | undefined;
   /** On a LAN: its priority, and the pseudonode that its hellos name. */
   priority = 0;
   lanId: string | undefined;
@@ -111,6 +113,7 @@ export class IsisAdjacency extends Adjacency<Circuit> {
   private move(state: ThreeWayState, reason: string): void {
     const wasUp = this.up;
     this.state = state;
+    if (this.up) this.lastUp = this.iface.environment.clock.now();
     this.iface.adjacencyMoved(this, wasUp, reason);
   }
 }

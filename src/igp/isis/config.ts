@@ -18,6 +18,8 @@ export interface IsisInterfaceConfig extends IgpInterfaceConfig {
   readonly ipv6Metrics?: Readonly<Record<Level, number>>;
   /** With these, the interface's own interval and holding time are the longest of them. */
   readonly lan?: Readonly<Record<Level, HelloTerms>>;
+  /** We forward nothing to the hosts of its subnets, and the overload bit would not keep their traffic away. */
+  readonly hidesSubnets?: boolean;
   readonly padHellos: boolean;
   /** In seconds. */
   readonly csnpInterval: number;

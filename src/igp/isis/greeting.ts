@@ -1,5 +1,5 @@
 /** What hellos say alike on either kind of circuit: ours, and what we take from a neighbour's. */
-import { familyOf, type Family } from '../../common/address.js';
+import { familyOf, parsePrefix, prefixContains, type Family } from '../../common/address.js';
 import type { Key } from '../../common/key-chain.js';
 import { usableSendKey } from '../hmac.js';
 import { reject } from '../rejection.js';
@@ -39,7 +39,13 @@ export function heardIn(iface: IsisInterface, hello: HeardHello, { bytes }: Pdu,
   const routed = FAMILIES.filter((family) => hello.protocols.includes(nlpidOf(family)));
   if (routed.length === 0) reject('protocols-mismatch', `${hello.systemId} routes neither IPv4 nor IPv6`);
   const numbered = FAMILIES.filter((family) => iface.config.addresses.some((each) => familyOf(each) === family));
-  const addresses = numbered.flatMap((family) => hello.addresses.find((each) => familyOf(each) === family) ?? []);
+  const addresses = numbered.flatMap((family) => {
+    const all = hello.addresses.filter((each) => familyOf(each) === family);
+    // A LAN may have several subnets, and we need not be in the neighbour's first.
+    const isOnLink = (address: string): boolean =>
+      iface.config.addresses.some((ours) => familyOf(ours) === family && prefixContains(parsePrefix(ours), address));
+    return (all.length > 1 ? all.find(isOnLink) : undefined) ?? all[0] ?? [];
+  });
   const offeredTopologies = topologiesOffered(hello);
   return { offered: hello.levels, addresses, routed, offeredTopologies, snpa, helloLength: bytes.length };
 }

@@ -1,6 +1,7 @@
 /** An IS-IS circuit: it sorts the PDUs that arrive, and keeps the levels in step with its adjacencies. */
 import { familyOf, isLinkLocal, type Family } from '../../common/address.js';
 import { addressOf } from '../../common/prefix.js';
+import { PATIENCE } from '../diagnosis.js';
 import type { Received, RestartOutcome } from '../environment.js';
 import { IgpInterface } from '../interface.js';
 import type { AdvertisedLinks } from '../network-type.js';
@@ -10,7 +11,7 @@ import type { IsisAdjacency } from './adjacency.js';
 import { verify } from './authentication.js';
 import { metricIn, type HelloTerms, type IsisConfig, type IsisInterfaceConfig } from './config.js';
 import type { IsisNetworkType } from './network-type.js';
-import { claimedPdusOf, decodePdu, LLC_LENGTH, pduTypeOf, scopeOf, snpaOf, systemOf } from './pdu.js';
+import { claimedPdusOf, decodePdu, LLC_LENGTH, nameOfPdus, pduTypeOf, scopeOf, snpaOf, systemOf } from './pdu.js';
 import type { Level, Pdu, PduFormat, PduKind } from './pdu.js';
 import type { Pseudonodes } from './pseudonodes.js';
 import { sharedTopologies, topologiesOf, topologyFor } from './topologies.js';
@@ -51,6 +52,10 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
   network: IsisNetworkType;
   readonly counts: Record<Level, Counts> = { 1: noCounts(), 2: noCounts() };
 
+  /** Our first hello since any router was heard. */
+  private unansweredSince: number | undefined;
+  private isSilent = false;
+
   constructor(
     readonly process: Process,
     id: number,
@@ -73,8 +78,13 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
 
   override get idleReason(): string {
     const { mac, mtu } = this.config;
-    const isEthernet = this.network.isLan && mac !== undefined;
-    return super.idleReason + (isEthernet ? `; one that pads its hellos beyond our MTU of ${mtu} would not be` : '');
+    const hint = `; one that pads its hellos beyond our MTU of ${mtu} would not be`;
+    return super.idleReason + (mac === undefined ? '' : hint);
+  }
+
+  /** A switch drops a frame that is too long without a trace, so this is all that shows of a lone neighbour's larger MTU. */
+  override get silence(): string | undefined {
+    return this.isSilent ? this.idleReason : undefined;
   }
 
   /** Our address on a LAN. */
@@ -132,6 +142,15 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
     });
   }
 
+  /** Whether a router here may run the level, though no adjacency is up in it. */
+  failsIn(level: Level): boolean {
+    const { active, adjacencies, config, diagnosis } = this;
+    if (!active || !config.levels.includes(level)) return false;
+    if ([...adjacencies].some(({ levels }) => levels.includes(level))) return true;
+    if (!this.adjacent) return diagnosis.fault !== undefined;
+    return diagnosis.misfits.sources.some((source) => source.endsWith(nameOfPdus('lan-iih', level)));
+  }
+
   termsOf(level: Level): HelloTerms {
     const { lan, helloInterval, holdTime, keys } = this.config;
     return lan?.[level] ?? { helloInterval, holdTime, keys, priority: 0 };
@@ -160,6 +179,7 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
 
   receive(packet: Received): void {
     const { network } = this;
+    this.breakSilence();
     const type = pduTypeOf(packet.bytes);
     network.checkPduType(type);
     const pdu = decodePdu(packet.bytes, type);
@@ -218,11 +238,15 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
 
   protected sendHello(): void {
     this.network.sendHellos();
+    if (!this.active || this.adjacencies.size > 0 || this.config.mac === undefined) return;
+    const now = this.environment.clock.now();
+    this.setSilent(now - (this.unansweredSince ??= now) >= PATIENCE);
   }
 
   protected override halt(reason: string): void {
     this.reset(reason);
     this.network.halt?.();
+    this.breakSilence();
     super.halt(reason);
   }
 
@@ -235,6 +259,17 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
 
   private reportRestart({ id, addresses, state, up }: IsisAdjacency, outcome: RestartOutcome, cause: string): void {
     this.environment.report({ type: 'restart', iface: this, neighbor: { id, addresses, state, up }, outcome, cause });
+  }
+
+  private breakSilence(): void {
+    this.unansweredSince = undefined;
+    this.setSilent(false);
+  }
+
+  private setSilent(isSilent: boolean): void {
+    if (isSilent === this.isSilent) return;
+    this.isSilent = isSilent;
+    this.environment.report({ type: 'diagnosis' });
   }
 
   private startOver(reason: string): void {

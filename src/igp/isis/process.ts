@@ -4,7 +4,7 @@ import { IPV6_TOPOLOGY, scopeIn, STANDARD_TOPOLOGY } from '../../sr/topology/top
 import type { EntrySummary } from '../database.js';
 import type { Environment } from '../environment.js';
 import type { LearnedRouter } from '../learned-routers.js';
-import { prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
+import { isHost, prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { IgpProcess } from '../process.js';
 import { MOST_ADJACENCY_SIDS, MOST_RANGES, type LevelStanding } from './advertisement.js';
@@ -97,7 +97,7 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     this.updateBorder(node);
     for (const level of this.levels.values()) {
       const links = new Map(topologiesOf(config).map((topology) => [topology, this.linksIn(level, topology)]));
-      const [standing, prefixes] = [this.standingIn(level.number), this.ownPrefixesIn(level.number)];
+      const [standing, prefixes] = [this.standingIn(level.number), this.ownPrefixesIn(level.number, node)];
       level.own.advertise({ config, node, standing, links, ...prefixes }, changes);
     }
   }
@@ -212,9 +212,9 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   }
 
   /** RFC 8667 §2.1.1.2: those of the other level's interfaces go on as our own, without the R flag. */
-  private ownPrefixesIn(level: Level): Pick<IsisSelf, 'prefixes' | 'leaked'> {
-    const [prefixes, leaked, policy] = [this.prefixesIn(level), new Set<string>(), this.border?.policy];
-    for (const [prefix, metric] of policy ? this.prefixesIn(level === 1 ? 2 : 1) : []) {
+  private ownPrefixesIn(level: Level, node: LocalNode): Pick<IsisSelf, 'prefixes' | 'leaked'> {
+    const [prefixes, leaked, policy] = [this.prefixesIn(level, node), new Set<string>(), this.border?.policy];
+    for (const [prefix, metric] of policy ? this.prefixesIn(level === 1 ? 2 : 1, node) : []) {
       if (prefixes.has(prefix) || (level === 1 && !policy?.admits(prefix))) continue;
       prefixes.set(prefix, metric);
       if (level === 1) leaked.add(prefix);
@@ -226,10 +226,11 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     return [...circuits.keys()].flatMap((iface) => iface.linksIn(number, topology));
   }
 
-  private prefixesIn(level: Level): Map<string, number> {
+  private prefixesIn(level: Level, { sr }: LocalNode): Map<string, number> {
     const prefixes = new Map<string, number>();
     for (const iface of this.config.interfaces) {
       for (const prefix of iface.up && iface.levels.includes(level) ? prefixesOf(iface.addresses) : []) {
+        if (iface.hidesSubnets && !isHost(prefix) && !sr?.sidsOf(prefix).length) continue;
         const metric = metricIn(iface, level, topologyOfPrefix(this.config, prefix));
         prefixes.set(prefix, Math.min(metric, prefixes.get(prefix) ?? Infinity));
       }

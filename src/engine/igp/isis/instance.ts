@@ -11,6 +11,7 @@ import type {
   LspDescription,
   ThreeWayState,
 } from '../../../igp/index.js';
+import { blindLevels, type FaultOf } from '../blindness.js';
 import type { ProtocolEvent } from '../event-log.js';
 import type { IsisEventDetails } from '../events.js';
 import { IgpInstance } from '../instance.js';
@@ -55,13 +56,17 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
     const systemId = intent.systemId ?? (node.routerId && systemIdOf(node.routerId));
     if (!systemId) return 'it needs a system-id, or a router-id to make one from';
     const [ipv4, ipv6] = [this.topologyOf(4), this.topologyOf(6)];
+    const overload = intent.overload ?? node.overload;
+    const onlyListens = overload && !context.settings.transit;
     const interfaces = intent.interfaces
       .filter(({ enabled }) => enabled)
       .map((each) => {
         const [metrics, ipv6Metrics] = [ipv4?.metrics.get(each.name) ?? each.metrics, ipv6?.metrics.get(each.name)];
         const { levels, padHellos, csnpInterval, lspPacing } = each;
+        const common = interfaceConfig(context, this, each);
         return {
-          ...interfaceConfig(context, this, each),
+          ...common,
+          hidesSubnets: onlyListens && common.networkType === 'broadcast' && !common.passive,
           levels,
           metrics,
           ipv6Metrics,
@@ -72,7 +77,6 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
         };
       });
     const keys = { 1: keysFrom(context, intent.keys[1]), 2: keysFrom(context, intent.keys[2]) };
-    const overload = intent.overload ?? node.overload;
     return {
       ...node,
       systemId,
@@ -103,6 +107,10 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
       levels: 'level' in event ? [event.level] : process.config.levels,
       iface: iface && { name: iface.name, levels: iface.config.levels, circuitId: iface.id },
     });
+  }
+
+  protected override blindSpots(process: IsisProcess, faultOf: FaultOf): string[] {
+    return [...super.blindSpots(process, faultOf), ...blindLevels(process, faultOf)];
   }
 
   /** A neighbour on a LAN has an adjacency in each level. The one that is up, or else the higher, speaks for both. */
@@ -173,13 +181,20 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
   private isisStatusOf(iface: IsisInterface): IsisInterfaceStatus {
     const { adjacencies, config, counts } = iface;
     const neighbors = Array.from(adjacencies, (each) => {
-      const { levels, offered, circuitId, snpa } = each;
-      return { ...this.neighborStatusOf(each), levels, offered, circuitId, snpa };
+      const { levels, offered, circuitId, snpa, lastUp } = each;
+      const upAfter = lastUp === undefined ? undefined : lastUp - this.context.started;
+      return { ...this.neighborStatusOf(each), levels, offered, circuitId, snpa, upAfter };
     });
     const packets = new Map(config.levels.map((level) => [level, structuredClone(counts[level])]));
     const elections = iface.network instanceof IsisLan ? iface.network.elections : undefined;
     const disChanges = elections && elections[1].changes + elections[2].changes;
-    return { ...super.statusOf(iface), packets, disChanges, neighbors };
+    return {
+      ...super.statusOf(iface),
+      packets,
+      disChanges,
+      portFailures: this.ports.failuresOf(iface.name),
+      neighbors,
+    };
   }
 }
 

@@ -13,6 +13,9 @@ const INTERFACE = `${ISIS}/interfaces/interface`;
 const COUNTERS = `${ISIS}/system-counters/level`;
 const HOSTNAMES = `${ISIS}/hostnames`;
 
+/** Of a `timestamp`, in microseconds. */
+const TICK = 10_000;
+
 type InterfaceData = State<typeof INTERFACE>;
 type AdjacencyData = DataAt<InterfaceData, 'adjacencies/adjacency'>;
 type PacketsData = DataAt<InterfaceData, 'packet-counters/level'>;
@@ -90,7 +93,7 @@ function countersData(view: IsisView, level: Level): State<typeof COUNTERS> {
 }
 
 function interfaceData(iface: IsisInterfaceStatus): InterfaceData {
-  const { name, drops, packets, neighbors, adjacencyChanges, disChanges } = iface;
+  const { name, drops, packets, neighbors, adjacencyChanges, disChanges, portFailures } = iface;
   const sum = (...reasons: IgpDropReason[]): number =>
     counter32(reasons.reduce((total, each) => total + (drops.get(each) ?? 0), 0));
   const wrapped = (count: { in: number; out: number }): PacketsData['iih'] => {
@@ -106,6 +109,7 @@ function interfaceData(iface: IsisInterfaceStatus): InterfaceData {
     'event-counters': {
       'adjacency-changes': counter32(adjacencyChanges),
       'adjacency-number': neighbors.filter(({ adjacent }) => adjacent).length,
+      'init-fails': counter32(portFailures),
       'adjacency-rejects': sum(...REJECTS),
       'id-len-mismatch': sum('id-length-mismatch'),
       'max-area-addresses-mismatch': sum('max-area-addresses-mismatch'),
@@ -127,6 +131,7 @@ function adjacencyData(neighbor: IsisNeighborStatus): AdjacencyData {
     usage: levelName(neighbor.levels),
     'hold-timer': neighbor.holdTime,
     'neighbor-priority': neighbor.priority,
+    lastuptime: counter32(Math.ceil((neighbor.upAfter ?? 0) / TICK)),
     state: neighbor.state,
     'ietf-isis-sr-mpls:adjacency-sid': neighbor.adjacencySids.map(
       (sid): DataAt<AdjacencyData, 'ietf-isis-sr-mpls:adjacency-sid'> => ({
