@@ -2,6 +2,7 @@
  * Between components, addresses and prefixes are strings in YANG's canonical form (RFC 6991), so that equal values
  * are equal keys. This file turns them into bytes and numbers, and back.
  */
+import { isIPv6 } from 'node:net';
 import ipaddr from 'ipaddr.js';
 
 export type Family = 4 | 6;
@@ -47,14 +48,40 @@ export function ipv4FromNumber(value: number): string {
 
 /** 4 or 16 bytes. A zone, as in fe80::1%eth0, is left out. */
 export function addressToBytes(address: string): Buffer {
-  return Buffer.from(ipaddr.parse(address.replace(/%.*/s, '')).toByteArray());
+  return plainIpv6Bytes(address) ?? Buffer.from(ipaddr.parse(address.replace(/%.*/s, '')).toByteArray());
 }
 
+/** The usual form, of only groups and colons, in a tenth of the time that ipaddr.js takes. */
+function plainIpv6Bytes(address: string): Buffer | undefined {
+  if (!isIPv6(address) || address.includes('.') || address.includes('%')) return undefined;
+  const [bytes, groups] = [Buffer.allocUnsafe(16).fill(0), address.split(':')];
+  let shift = 0;
+  groups.forEach((group, at) => {
+    if (group === '') shift = 8 - groups.length;
+    else bytes.writeUInt16BE(parseInt(group, 16), 2 * (at + shift));
+  });
+  return bytes;
+}
+
+/** RFC 5952 §4 and §5, as inet_ntop and so libyang print it. */
 export function addressFromBytes(bytes: Uint8Array): string {
   if (bytes.length === 4) return bytes.join('.');
-  const address = new ipaddr.IPv6([...bytes]);
-  // RFC 5952 §5, as inet_ntop and so libyang print it.
-  return address.isIPv4MappedAddress() ? `::ffff:${bytes.subarray(12).join('.')}` : address.toRFC5952String();
+  if (bytes.length !== 16) throw new RangeError(`an address of ${bytes.length} bytes`);
+  const groups: string[] = [];
+  // The first of the longest runs of zeros.
+  let [gap, gapLength, run] = [0, 0, 0];
+  for (let at = 0; at < 8; at++) {
+    const group = (bytes[2 * at]! << 8) | bytes[2 * at + 1]!;
+    groups.push(group === 0 ? '0' : group.toString(16));
+    run = group === 0 ? run + 1 : 0;
+    if (run <= gapLength) continue;
+    gap = at + 1 - run;
+    gapLength = run;
+  }
+  if (gap === 0 && gapLength === 5 && groups[5] === 'ffff') return `::ffff:${bytes.subarray(12).join('.')}`;
+  if (gapLength < 2) return groups.join(':');
+  groups.splice(gap, gapLength, ':'.repeat(Number(gap === 0) + Number(gap + gapLength === 8)));
+  return groups.join(':');
 }
 
 export function addressToBigInt(address: string): bigint {

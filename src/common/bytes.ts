@@ -78,6 +78,7 @@ export class Reader {
     const size = Math.ceil(length / 8);
     if (family === 4)
       return ipv4Prefix(size && this.bytes.readUIntBE(this.skip(size), size) << (32 - size * 8), length);
+    if (length === 128) return `${this.ipv6()}/128`;
     const address = Buffer.concat([this.take(size)], 16);
     if (length % 8 !== 0) address[size - 1]! &= 0xff00 >> (length % 8);
     return `${addressFromBytes(address)}/${length}`;
