@@ -71,9 +71,9 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
     const links = [...this.interfaces].flatMap(({ network }) => network.links().map(([, link]) => link));
     const self = { local: true, routerId: config.routerId, roles: this.process.rolesIn(this) };
     environment.routers.set(this.id, id, { ...self, inStubArea: !this.asScope, links, prefixes: [], sids: [] });
-    for (const [owner, router] of this.decoder.changes(config)) {
+    for (const change of this.decoder.changes(config)) {
       if (this.isClosed) return;
-      environment.routers.set(this.id, owner, router);
+      if (change) environment.routers.set(this.id, ...change);
       yield;
     }
   }

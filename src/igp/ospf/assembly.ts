@@ -43,8 +43,15 @@ export interface MappedRange {
   readonly sids: readonly PrefixSid[];
 }
 
+export interface PrefixParts {
+  readonly routes: readonly AdvertisedPrefix[];
+  readonly extensions: readonly PrefixExtension[];
+}
+
+export type AssembledPrefixes = Pick<LearnedRouter, 'prefixes' | 'sids'> & Pick<RouterAttributes, 'flexAlgoMetrics'>;
+
 /** Where two items of a list contradict each other, the first counts. */
-interface RouterParts extends Pick<RouterAttributes, 'ipv6TeRouterId' | 'locators'> {
+interface RouterParts extends PrefixParts, Pick<RouterAttributes, 'ipv6TeRouterId' | 'locators'> {
   /** It has a router-LSA in the area. */
   readonly inArea: boolean;
   /** Those of its router-LSA. */
@@ -53,8 +60,6 @@ interface RouterParts extends Pick<RouterAttributes, 'ipv6TeRouterId' | 'locator
   readonly links: readonly LearnedLink[];
   readonly teRouterId?: string;
   readonly teLinks?: readonly TeOnlyLink[];
-  readonly routes: readonly AdvertisedPrefix[];
-  readonly extensions: readonly PrefixExtension[];
   readonly ranges: readonly MappedRange[];
   /** What was passed over in choosing these. That within an LSA is added by `AreaDecoder`. */
   readonly omissions?: Omissions;
@@ -64,6 +69,8 @@ const NO_LIST = 'its router names no algorithms';
 
 /** Among the learned routers, a router of another area that we know from its external LSAs. */
 export const outsiderId = (routerId: string): string => `asbr:${routerId}`;
+
+export const isMapped = ({ flags }: PrefixSid): boolean => (flags & PREFIX_SID_FLAG.M) !== 0;
 
 export function adjacencySidOf({ flags, ...sid }: AdjacencySidTlv): AdjacencySid {
   return { ...sid, backup: (flags & ADJACENCY_SID_FLAG.B) !== 0, group: (flags & ADJACENCY_SID_FLAG.G) !== 0 };
@@ -76,23 +83,11 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
   const first = <Field extends keyof Information>(field: Field): Information[Field] | undefined =>
     informations.find((information) => information[field] !== undefined)?.[field];
 
-  const extended = new Map<string, PrefixExtension>();
-  for (const each of parts.extensions) {
-    const known = extended.get(each.prefix);
-    if (!known) extended.set(each.prefix, each);
-    else ignoreSids(omissions, { kind: 'prefix-sid', target: each.prefix }, others(each.sids, known.sids), 'repeated');
-  }
-  const prefixes = parts.routes.map((plain) => {
-    const extension = extended.get(plain.prefix);
-    if (!extension) return plain;
-    const attributes = attributesOf(extension, standardSid(extension.sids), plain.readvertised ?? false);
-    return { ...plain, ...attributes, entropyCapable: extension.entropyCapable };
-  });
-  // RFC 8665 §5: a SID of an algorithm that its router does not name is ignored. That list stays in the router's area.
-  const algorithms = first('algorithms') ?? (inArea ? [] : [0]);
+  const algorithms = algorithmsOf(first('algorithms'), inArea);
   const preference = first('mappingPreference');
+  const { prefixes, sids: ofPrefixes, flexAlgoMetrics } = assemblePrefixes(parts, algorithms, preference, omissions);
   const sids: LearnedSid[] = [
-    ...[...extended.values()].flatMap((each) => prefixSidsOf(each, algorithms, preference, omissions)),
+    ...ofPrefixes,
     ...parts.ranges.flatMap(({ prefix, size, sids, reach }) =>
       usable(sids, { kind: 'mapping', target: prefix, count: size }, omissions).map((sid) =>
         mappingOf(prefix, size, sid, preference, reach),
@@ -102,7 +97,7 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
   ];
   ignoreBlocks(informations, omissions);
   const definitions = informations.flatMap(({ flexAlgos = [] }) => flexAlgos);
-  const [flexAlgos, flexAlgoMetrics] = [firstDefinitions(definitions, omissions), metricsByPrefix(extended.values())];
+  const flexAlgos = firstDefinitions(definitions, omissions);
   const attributes = { ipv6TeRouterId, flexAlgos, flexAlgoMetrics, srv6: first('srv6'), locators };
   return {
     routerId,
@@ -124,6 +119,34 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
     sids,
     ...extrasOf(attributes, teLinks, omissions),
   };
+}
+
+/** RFC 8665 §5: a SID of an algorithm that its router does not name is ignored. That list stays in the router's area. */
+export function algorithmsOf(named: readonly number[] | undefined, inArea: boolean): readonly number[] {
+  return named ?? (inArea ? [] : [0]);
+}
+
+/** What comes of one prefix does not depend on the others. */
+export function assemblePrefixes(
+  parts: PrefixParts,
+  algorithms: readonly number[],
+  preference: number | undefined,
+  omissions: Omissions,
+): AssembledPrefixes {
+  const extended = new Map<string, PrefixExtension>();
+  for (const each of parts.extensions) {
+    const known = extended.get(each.prefix);
+    if (!known) extended.set(each.prefix, each);
+    else ignoreSids(omissions, { kind: 'prefix-sid', target: each.prefix }, others(each.sids, known.sids), 'repeated');
+  }
+  const prefixes = parts.routes.map((plain) => {
+    const extension = extended.get(plain.prefix);
+    if (!extension) return plain;
+    const attributes = attributesOf(extension, standardSid(extension.sids), plain.readvertised ?? false);
+    return { ...plain, ...attributes, entropyCapable: extension.entropyCapable };
+  });
+  const sids = [...extended.values()].flatMap((each) => prefixSidsOf(each, algorithms, preference, omissions));
+  return { prefixes, sids, flexAlgoMetrics: metricsByPrefix(extended.values()) };
 }
 
 function rolesOf(bits = 0): RouterRoles | undefined {

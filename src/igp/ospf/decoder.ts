@@ -4,13 +4,14 @@ import { inherit, listOf, type Omissions } from '../ignored.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import { outsiderId } from './assembly.js';
 import type { OspfConfig } from './config.js';
+import { LargeRouter, type Sharding } from './large-router.js';
 import { describeLsa, type FloodingScope, type Lsa, type LsaFaults, type LsaName } from './lsa.js';
 import type { RouterDecoder } from './version.js';
 
 type Change = [id: string, router: LearnedRouter | undefined];
 
 /** How a version's LSAs make routers and LANs. `lsas` are all of one owner's, and none is flushed. */
-export interface LsaAssembly<Content extends LsaFaults> {
+export interface LsaAssembly<Content extends LsaFaults> extends Sharding<Content> {
   /** Differs between two that could put the same LSAs together in two ways. */
   readonly name: string;
   ownerOf(name: LsaName): string;
@@ -22,6 +23,9 @@ export interface LsaAssembly<Content extends LsaFaults> {
   /** By their ids. */
   lansOf(owner: string, lsas: readonly Lsa<Content>[]): [id: string, lan: LearnedRouter][];
 }
+
+/** A router with more LSAs than this is not put together whole at each change. */
+const MANY_LSAS = 500;
 
 /** One that we refused is there only so that its router can be said to have it. */
 const counts = ({ flushed, content }: Lsa): boolean => !flushed && !content.unparsable;
@@ -36,6 +40,7 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
   private readonly stranded = new Map<string, boolean>();
   /** The ids of the LANs that each owner had. */
   private readonly lans = new Map<string, readonly string[]>();
+  private readonly large = new Map<string, LargeRouter<Content>>();
 
   constructor(
     private readonly assembly: LsaAssembly<Content>,
@@ -51,7 +56,7 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     this.mark(lsa, true);
   }
 
-  *changes({ routerId, multiTopologyCodePoint }: OspfConfig): Iterable<Change> {
+  *changes({ routerId, multiTopologyCodePoint }: OspfConfig): Iterable<Change | undefined> {
     for (const owner of [...this.changedOwners]) {
       this.changedOwners.delete(owner);
       if (owner !== routerId) yield* this.decode(owner, multiTopologyCodePoint);
@@ -85,30 +90,37 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     this.changedOwners.add(now);
   }
 
-  private decode(owner: string, codePoint: number | undefined): Change[] {
+  private *decode(owner: string, codePoint: number | undefined): Iterable<Change | undefined> {
     const [all, omissions]: [Lsa<Content>[], Omissions] = [this.lsasOf(owner), {}];
     for (const { flushed, content, header } of all)
-      if (!flushed) inherit(omissions, content, () => describeLsa(header));
-    const lsas = all.filter(counts);
+      if (content.ignored && !flushed) inherit(omissions, content, () => describeLsa(header));
+    const counted = all.filter(counts);
+    const large = this.largeRouterOf(owner, counted.length);
+    const lsas = large ? yield* large.take(counted) : counted;
     const lans = this.decodeLans(owner, lsas);
     // Without links it cannot be reached, but those next to it make us blind.
     const unread = omissions.ignored && { links: [], prefixes: [], sids: [], ignored: listOf(omissions) };
-    if (owner.startsWith('lan:')) return lans.some(([, lan]) => lan) ? lans : [[owner, unread]];
+    if (owner.startsWith('lan:')) return yield* lans.some(([, lan]) => lan) ? lans : [[owner, unread] as Change];
     const [inArea, borders] = [this.assembly.isInArea(owner, lsas), this.borders.get(owner)];
     const assemble = (): LearnedRouter => this.assembly.routerOf(owner, lsas, codePoint);
     const parts = [lsas[0]?.content, this.assembly.name, codePoint, ...lsas.map(({ content }) => content)] as const;
-    const read = inArea || borders ? (this.decodings?.ofParts(parts, assemble) ?? assemble()) : undefined;
+    const core = inArea || borders ? (this.decodings?.ofParts(parts, assemble) ?? assemble()) : undefined;
+    const read = core && large ? yield* large.complete(core, inArea) : core;
     const router = read && unread ? { ...read, ignored: listOf(omissions, read.ignored) } : read;
     if (inArea && borders) this.stranded.set(owner, this.stranded.get(owner) ?? false);
     else this.stranded.delete(owner);
-    const outsider = inArea ? this.strandedRouter(owner, lsas, codePoint) : router;
+    const outsider = inArea ? this.strandedRouter(owner, counted, codePoint) : router;
     // We see none of an outsider's links, so it is a leaf behind its border routers, which no path may cross.
     const links = [...new Set(borders?.values())].map((to) => ({ to, metric: 0 }));
-    return [
-      [owner, inArea ? router : unread],
-      [outsiderId(owner), outsider && { ...outsider, links, overload: true, beyondArea: true }],
-      ...lans,
-    ];
+    yield [owner, inArea ? router : unread];
+    yield [outsiderId(owner), outsider && { ...outsider, links, overload: true, beyondArea: true }];
+    yield* lans;
+  }
+
+  private largeRouterOf(owner: string, lsas: number): LargeRouter<Content> | undefined {
+    if (lsas <= MANY_LSAS) this.large.delete(owner);
+    else if (!this.large.has(owner)) this.large.set(owner, new LargeRouter(this.assembly));
+    return this.large.get(owner);
   }
 
   /** A router that has lost its last link in the area cannot flush its LSAs there, and they stay for up to an hour. */

@@ -32,5 +32,7 @@ export class LsaView<Content extends LsaFaults = LsaFaults> {
 /** Merges lists that are each in the order of their keys. */
 function inOrder<Item extends Lsa>(lists: Item[][]): Item[] {
   const filled = lists.filter((list) => list.length > 0);
-  return filled.length > 1 ? filled.flat().sort((a, b) => (a.key < b.key ? -1 : 1)) : (filled[0] ?? []);
+  return filled.length > 1
+    ? filled[0]!.concat(...filled.slice(1)).sort((a, b) => (a.key < b.key ? -1 : 1))
+    : (filled[0] ?? []);
 }

@@ -205,6 +205,6 @@ export interface RouterDecoder<Content extends LsaFaults> {
   forget(lsa: Lsa<Content>): void;
   /** Call it when the routers have settled. Returns whether there are changes because of whom the area `reaches`. */
   review(reaches: (routerId: string) => boolean): boolean;
-  /** Those that have changed since the last call, by their ids. Undefined for one that is gone. */
-  changes(config: OspfConfig): Iterable<[id: string, router: LearnedRouter | undefined]>;
+  /** Those that have changed since the last call, by their ids. Undefined for one that is gone. A large one has pauses. */
+  changes(config: OspfConfig): Iterable<[id: string, router: LearnedRouter | undefined] | undefined>;
 }

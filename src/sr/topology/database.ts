@@ -4,6 +4,7 @@
  */
 import { hostOf } from '../../common/address.js';
 import { same } from '../../common/same.js';
+import { unshared } from '../../common/unshared.js';
 import { KnownAddresses } from './addresses.js';
 import { NO_READER, type TopologyReader } from './change.js';
 import {
@@ -26,6 +27,7 @@ export interface TopologyListener {
 }
 
 const NOBODY: readonly PrefixReport[] = [];
+const MANY_PREFIXES = 250;
 
 export class TopologyDatabase {
   readonly addresses = new KnownAddresses();
@@ -33,6 +35,8 @@ export class TopologyDatabase {
   readonly live: Graph;
   private readonly sources = new Set<Source>();
   private readonly advertisements = new Map<string, readonly PrefixReport[]>();
+  /** As they were last given. The next list of such a router shares nearly all of its items with this one. */
+  private readonly longLists = new Map<Report, readonly AdvertisedPrefix[]>();
   private serial = 0;
 
   constructor(
@@ -50,7 +54,9 @@ export class TopologyDatabase {
       setRouter: (id, router, scope = '') => this.setRouter(scopeOf(source, scope), id, router),
       setPrefix: (id, prefix, advertised, scope = '') => {
         const report = scopeOf(source, scope).reports.get(id);
-        if (report && !report.attributes.local) this.advertise(report, prefix, advertised);
+        if (!report || report.attributes.local) return;
+        this.longLists.delete(report);
+        this.advertise(report, prefix, advertised);
       },
       removeRouter: (id, scope = '') => this.removeRouter(scopeOf(source, scope), id),
       close: () => {
@@ -121,12 +127,18 @@ export class TopologyDatabase {
 
   /** Of a prefix that a router lists twice, the preferred type counts, and then the lower metric. */
   private replacePrefixes(report: Report, prefixes: readonly AdvertisedPrefix[]): void {
+    const before = this.longLists.get(report);
+    if (prefixes.length > MANY_PREFIXES) this.longLists.set(report, prefixes);
+    else if (before) this.longLists.delete(report);
+    const touched = before && new Set(unshared(before, prefixes).map(({ prefix }) => prefix));
     const after = new Map<string, AdvertisedPrefix>();
     for (const advertised of prefixes) {
+      if (touched && !touched.has(advertised.prefix)) continue;
       const known = after.get(advertised.prefix);
       if (!known || compare(advertised, known) < 0) after.set(advertised.prefix, advertised);
     }
-    for (const prefix of report.prefixes.keys()) if (!after.has(prefix)) this.advertise(report, prefix, undefined);
+    for (const prefix of touched ?? report.prefixes.keys())
+      if (!after.has(prefix)) this.advertise(report, prefix, undefined);
     for (const [prefix, advertised] of after) this.advertise(report, prefix, advertised);
   }
 

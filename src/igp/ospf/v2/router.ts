@@ -6,7 +6,8 @@ import { joinLinks, type LinkDescription, type PlainLink } from '../../attribute
 import { ignoreSids, type Omissions } from '../../ignored.js';
 import type { LearnedRouter } from '../../learned-routers.js';
 import { mappedLastHop } from '../../sids.js';
-import { adjacencySidOf, assembleRouter, outsiderId, type MappedRange, type PrefixExtension } from '../assembly.js';
+import { adjacencySidOf, assembleRouter, isMapped, outsiderId } from '../assembly.js';
+import type { MappedRange, PrefixExtension, PrefixParts } from '../assembly.js';
 import type { TeLinkTlv } from '../attributes.js';
 import { LS_INFINITY } from '../codes.js';
 import type { LsaAssembly } from '../decoder.js';
@@ -23,6 +24,8 @@ export const ASSEMBLY: LsaAssembly<LsaContent> = {
   boundaryRouterOf: ({ header }) => (header.type === LS_TYPE.asbrSummary ? header.id : undefined),
   isInArea: (routerId, lsas) => lsas.some(({ header, content }) => content.router && header.id === routerId),
   routerOf,
+  prefixPartsOf,
+  solePrefixOf,
   lansOf(owner, lsas) {
     const lan = lanOf(lsas);
     return lan ? [[owner, lan]] : [];
@@ -50,12 +53,7 @@ function lanOf(lsas: readonly Ospfv2Lsa[]): LearnedRouter | undefined {
 function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: number | undefined): LearnedRouter {
   const { links: routerLinks, bits } =
     lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === routerId)?.content.router ?? {};
-  // RFC 8665 §3.1, RFC 7684 §2: the narrowest scope counts, and then the lowest opaque id.
-  const opaque = lsas
-    .filter(({ header }) => header.type >= LS_TYPE.areaOpaque)
-    .map((lsa) => ({ rank: lsa.header.type * 2 ** 32 + ipv4ToNumber(lsa.header.id), lsa }))
-    .sort((a, b) => a.rank - b.rank)
-    .map(({ lsa }) => lsa);
+  const opaque = opaqueAmong(lsas);
   const inArea = routerLinks !== undefined;
   const extendedLinks = opaque.flatMap(({ content }) => content.link ?? []);
   const omissions: Omissions = {};
@@ -70,11 +68,33 @@ function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: numbe
     bits,
     informations: opaque.flatMap(({ content }) => content.information ?? []),
     links: [...links, ...lsas.flatMap(outsiderLinkOf)],
-    routes: [...stubsOf(routerLinks ?? []), ...lsas.flatMap((lsa) => foreignPrefixOf(lsa, inArea))],
-    extensions: opaque.flatMap((lsa) => lsa.content.prefixes?.map((each) => extensionOf(lsa, each)) ?? []),
+    ...prefixPartsOf(lsas, inArea, opaque),
     ranges: opaque.flatMap(rangesOf),
   };
   return assembleRouter(routerId, parts, codePoint);
+}
+
+/** RFC 8665 §3.1, RFC 7684 §2: the narrowest scope counts, and then the lowest opaque id. */
+function opaqueAmong(lsas: readonly Ospfv2Lsa[]): Ospfv2Lsa[] {
+  return lsas
+    .filter(({ header }) => header.type >= LS_TYPE.areaOpaque)
+    .map((lsa) => ({ rank: lsa.header.type * 2 ** 32 + ipv4ToNumber(lsa.header.id), lsa }))
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ lsa }) => lsa);
+}
+
+function prefixPartsOf(lsas: readonly Ospfv2Lsa[], inArea: boolean, opaque = opaqueAmong(lsas)): PrefixParts {
+  const own = lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === header.router);
+  return {
+    routes: [...stubsOf(own?.content.router?.links ?? []), ...lsas.flatMap((lsa) => foreignPrefixOf(lsa, inArea))],
+    extensions: opaque.flatMap((lsa) => lsa.content.prefixes?.map((each) => extensionOf(lsa, each)) ?? []),
+  };
+}
+
+function solePrefixOf({ header, content: { summary, external, prefixes, ranges } }: Ospfv2Lsa): string | undefined {
+  const route = header.type === LS_TYPE.summary ? summary : external;
+  if (route) return prefixOf(header.id, route.mask);
+  return prefixes?.length === 1 && !ranges && !prefixes[0]!.sids.some(isMapped) ? prefixes[0]!.prefix : undefined;
 }
 
 function linksOf(

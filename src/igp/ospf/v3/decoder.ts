@@ -8,9 +8,10 @@ import { ignoreSids, type Omissions } from '../../ignored.js';
 import type { LearnedRouter } from '../../learned-routers.js';
 import { isHost } from '../../local-node.js';
 import { mappedLastHop, type PrefixSid } from '../../sids.js';
-import { adjacencySidOf, assembleRouter, outsiderId, type MappedRange, type PrefixExtension } from '../assembly.js';
+import { adjacencySidOf, assembleRouter, isMapped, outsiderId } from '../assembly.js';
+import type { MappedRange, PrefixExtension, PrefixParts } from '../assembly.js';
 import type { TeLinkTlv } from '../attributes.js';
-import { LS_INFINITY, PREFIX_SID_FLAG } from '../codes.js';
+import { LS_INFINITY } from '../codes.js';
 import { AreaDecoder, type LsaAssembly } from '../decoder.js';
 import type { LsaName } from '../lsa.js';
 import type { RouterDecoder } from '../version.js';
@@ -57,7 +58,7 @@ class Ospfv3Assembly implements LsaAssembly<Ospfv3Content> {
   }
 
   routerOf(routerId: string, lsas: readonly Ospfv3Lsa[], codePoint: number | undefined): LearnedRouter {
-    const ranked = inOrder(lsas.filter(({ header }) => scopeOf(header.type) !== 'link'));
+    const ranked = rankedOf(lsas);
     const topology = ranked.filter(({ header }) => carriesTopology(header.type, this.mode));
     const extended = ranked.filter(({ header }) => isExtended(header.type));
     const fragments = this.fragmentsOf(ranked);
@@ -74,13 +75,24 @@ class Ospfv3Assembly implements LsaAssembly<Ospfv3Content> {
       bits: fragments[0]?.bits,
       informations: ranked.flatMap(({ content }) => content.information ?? []),
       links: [...links, ...topology.flatMap(outsiderLinkOf)],
-      routes: topology.flatMap((lsa) => routesOf(lsa, inArea)),
-      extensions: extensionsOf(extended),
+      ...this.prefixPartsOf(lsas, inArea, ranked),
       ranges: rangesOf(extended, omissions),
     };
     const router = assembleRouter(routerId, parts, codePoint);
     // A.2: no route leads through a router without the R bit.
     return inArea ? { ...router, overload: !(fragments[0]!.options & OPTION.R) } : router;
+  }
+
+  prefixPartsOf(lsas: readonly Ospfv3Lsa[], inArea: boolean, ranked = rankedOf(lsas)): PrefixParts {
+    return {
+      routes: ranked.flatMap((lsa) => (carriesTopology(lsa.header.type, this.mode) ? routesOf(lsa, inArea) : [])),
+      extensions: extensionsOf(ranked.filter(({ header }) => isExtended(header.type))),
+    };
+  }
+
+  solePrefixOf({ content: { interAreaPrefix, external, ranges } }: Ospfv3Lsa): string | undefined {
+    const route = interAreaPrefix ?? external;
+    return ranges || route?.sids?.some(isMapped) ? undefined : route?.prefix;
   }
 
   lansOf(routerId: string, lsas: readonly Ospfv3Lsa[]): [string, LearnedRouter][] {
@@ -111,6 +123,9 @@ class Ospfv3Assembly implements LsaAssembly<Ospfv3Content> {
     return this.family === 4 || (fragments[0]?.options ?? 0) & OPTION.V6 ? fragments : [];
   }
 }
+
+const rankedOf = (lsas: readonly Ospfv3Lsa[]): Ospfv3Lsa[] =>
+  inOrder(lsas.filter(({ header }) => scopeOf(header.type) !== 'link'));
 
 /** The narrowest scope first, the router's own prefixes before those that it passes on, and then the lowest id. */
 function inOrder(lsas: readonly Ospfv3Lsa[]): Ospfv3Lsa[] {
@@ -201,8 +216,8 @@ function prefixTlvsOf({ content: { intraAreaPrefix, interAreaPrefix, external } 
 }
 
 /** RFC 8666 §8.1: a mapping server's SID, on a prefix that it does not route. */
-const isMapping = ({ options }: Ospfv3Prefix, { flags }: PrefixSid): boolean =>
-  (options & PREFIX_OPTION.NU) !== 0 && (flags & PREFIX_SID_FLAG.M) !== 0;
+const isMapping = ({ options }: Ospfv3Prefix, sid: PrefixSid): boolean =>
+  (options & PREFIX_OPTION.NU) !== 0 && isMapped(sid);
 
 /** A prefix may be in several TLVs. The first gives its bits, and a SID that a later one repeats is not a second. */
 function extensionsOf(extended: readonly Ospfv3Lsa[]): PrefixExtension[] {
