@@ -89,12 +89,17 @@ export class Additions {
   private tunnel(field: Field, node: NodePlan): Members<Tunnel> {
     const { monitoring, [SEGMENTS]: segment, ...rest } = this.membersOf(field, node);
     const last = (segment as Segment[] | undefined)?.at(-1);
+    // A node beyond a border router has become its prefix. One that is written as a prefix gives no egress.
+    const item = field
+      .entries()
+      .find(({ name }) => name === 'segments')
+      ?.items()
+      .at(-1);
+    const written = item && !item.isMap ? item.text() : undefined;
     const tunnel: Members<Tunnel> = {
       name: field.name,
       ingress: node.index,
-      egress:
-        last?.index ??
-        this.nodes.find(({ name, address }) => name === last?.node || `${address}/32` === last?.prefix)?.index,
+      egress: last?.index ?? this.nodes.find(({ name }) => name === (last?.node ?? written))?.index,
       'sr-agent-paths:segment-list': segment && { [SEGMENTS]: segment },
       'sr-agent-oam:monitoring': monitoring,
     };

@@ -1,6 +1,7 @@
 /** Labelled packets across a lab's areas and levels, and what a file may get wrong about those and about LANs. */
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
+import { Additions } from '#dist/lab/additions.js';
 import { AddressBlock } from '#dist/lab/addresses.js';
 import { planLab } from '#dist/lab/file.js';
 import { Horizons } from '#dist/lab/horizon.js';
@@ -127,4 +128,18 @@ describe('the scopes of a lab', () => {
       assert.throws(() => plan(`igp: ${igp}\n${nodes}\n${mistake}\n`), isNamed);
     });
   }
+});
+
+describe('a tunnel of a lab', () => {
+  it('has the egress of a node that it names last, even beyond a border, and none for a prefix', () => {
+    const tunnels = `{ near: { segments: [B] }, far: { segments: [C] }, prefix: { segments: ['$(B)/32'] } }`;
+    const lab = plan(
+      `{ igp: ospf, nodes: { A: { tunnels: ${tunnels} }, B: , C: }, links: [A B, { between: B C, area: 1 }] }`,
+    );
+    const added = new Additions(lab.nodes, new Horizons(lab), '.').of(lab.nodes[0]);
+    assert.deepEqual(
+      added.map(({ payload }) => JSON.parse(payload.json)['ietf-spring:tunnel'][0].egress),
+      [2, 3, undefined],
+    );
+  });
 });
