@@ -164,7 +164,7 @@ for (const [models, { sr, net, node, instance, extended }] of Object.entries(MOD
         const protocols = await rows(a, 'routing-state/routing-instance/routing-protocols/routing-protocol');
         const found = protocols.flatMap(({ type, name, ospf: state }) => {
           if (!state) return [];
-          const types = state.instance.database.lsa.map((lsa) => Number(lsa['lsa-type']));
+          const types = state.instance.database['ospfv3-lsa'].map((lsa) => Number(lsa['lsa-type']));
           return `${name} ${[type, state.instance.af].map((each) => each.replace(/.*:/, ''))} ${types.includes(0x2001)}`;
         });
         assert.deepEqual(found.sort(), ['ipv4 ospfv3,ipv4 true', 'ipv6 ospfv3,ipv6 false']);
@@ -244,7 +244,7 @@ describe('OSPFv3 configuration', () => {
     const family = async () =>
       /rt:(ipv\d)|ietf-routing:(ipv\d)|:(ipv\d)</.exec((await client.get('/routing-state')).xml)?.[0];
     await client.editConfig(BASE + inDraft('<router-id>192.0.2.1</router-id>') + draftInstance('ipv6', area()));
-    await assert.rejects(client.editConfig(draftInstance('ipv4', area())), { appTag: 'too-many-elements' });
+    await assert.rejects(client.editConfig(draftInstance('ipv4', area())), { message: /a protocol has one instance/ });
     await assert.rejects(client.editConfig(draftInstance('ipv6', '', { type: 'ospfv2' })), /use OSPFv3/);
     await client.editConfig(draftInstance('ipv4', area()) + draftInstance('ipv6', '', { edit: 'delete' }));
     await until(async () => assert.match(await family(), /ipv4/));

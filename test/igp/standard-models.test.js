@@ -98,17 +98,18 @@ describe('the standard SR models of the IGPs', () => {
     ['ospf', 'neighbor-id', '192.0.2.2'],
   ]) {
     it(`takes an ${igp} adjacency SID that names its neighbor on a LAN, and only there`, async () => {
-      const on = (type, content) =>
+      const on = (type, content, passive = false) =>
         load(
           instance(
             igp,
             '',
-            `<interface><name>igp0</name><interface-type>${type}</interface-type><passive>true</passive>${adjacencySid(igp, content)}</interface>`,
+            `<interface><name>igp0</name><interface-type>${type}</interface-type><passive>${passive}</passive>${adjacencySid(igp, content)}</interface>`,
           ),
         );
       const named = `<value>9</value><${leaf}>${neighbor}</${leaf}>`;
       await on('broadcast', named);
-      await assert.rejects(on('broadcast', '<value>9</value>'), { message: new RegExp(leaf) });
+      await on('broadcast', '<value>9</value>', true);
+      await assert.rejects(on('broadcast', '<value>9</value>'), { message: new RegExp(`SID 9 needs a ${leaf}`) });
       await assert.rejects(on('point-to-point', named), { message: /interface-type = 'broadcast'/ });
     });
   }

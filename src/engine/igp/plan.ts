@@ -57,10 +57,17 @@ export function checkInstance(
   if (intent && instance.routingInstance !== main) {
     throw new Refusal('unsupported', `an IGP is supported only in the main routing instance, ${main}`, origin);
   }
-  const shared = activeInterfaces(intent, isLoopback).find((each) => !isSupportedType(each));
-  if (!shared) return;
-  const message = `a ${shared.networkType} interface is supported only if it is passive; set interface-type to broadcast or point-to-point, here and on the neighbor`;
-  throw new Refusal('unsupported', message, shared.networkTypeOrigin);
+  for (const iface of activeInterfaces(intent, isLoopback)) {
+    if (!isSupportedType(iface)) {
+      const message = `a ${iface.networkType} interface is supported only if it is passive; set interface-type to broadcast or point-to-point, here and on the neighbor`;
+      throw new Refusal('unsupported', message, iface.networkTypeOrigin);
+    }
+    const unnamed = iface.adjacency.sids.find(({ neighbor }) => neighbor === undefined);
+    if (unnamed && iface.networkType === 'broadcast') {
+      const leaf = instance.protocol === 'isis' ? 'neighbor-system-id' : 'neighbor-id';
+      throw new Refusal('invalid', `on a LAN, the adjacency SID ${unnamed.value} needs a ${leaf}`, iface.origin);
+    }
+  }
 }
 
 /** `settings` are as the commit leaves them. */

@@ -12,6 +12,7 @@ import { lsaRows } from './state.js';
 
 const INSTANCE = draft.watch(`${DRAFT_PROTOCOL}/ospf:ospf/instance`);
 const LSA = `${DRAFT_PROTOCOL_STATE}/ospf:ospf/instance/database/lsa`;
+const V3_LSA = `${DRAFT_PROTOCOL_STATE}/ospf:ospf/instance/database/ospfv3-lsa`;
 const AREA_LSA = `${DRAFT_PROTOCOL_STATE}/ospf:ospf/instance/database/area/lsa`;
 const [IPV4, IPV6] = ['ietf-routing:ipv4', 'ietf-routing:ipv6'] as const;
 const EXTENDED = 'ietf-ospfv3-extended-lsa:extended-lsa-support';
@@ -30,14 +31,17 @@ export const draftOspf: ProtocolModel = {
         return { instance, origin: place.origin, intent: value && readInstance(place, instance, value) };
       }),
   state: (igps) => [
-    // These lists have no key that tells the links apart, and the first has none for the area.
-    draft.state(LSA, 'all', function* (query) {
-      for (const view of igps.ospf()) {
-        const kinds = view.areas().length > 1 ? ['as'] : ['as', 'area'];
-        for (const database of view.databases())
-          if (kinds.includes(database.scope.kind)) yield* lsaRows(database, keysOf(view), query.keys, lsaData);
-      }
-    }),
+    // These lists have no key that tells the links apart, and the first two have none for the area.
+    ...([LSA, V3_LSA] as const).map((path) =>
+      draft.state(path, 'all', function* (query) {
+        for (const view of igps.ospf()) {
+          if ((view.instance.protocol === 'ospfv3') !== (path === V3_LSA)) continue;
+          const kinds = view.areas().length > 1 ? ['as'] : ['as', 'area'];
+          for (const database of view.databases())
+            if (kinds.includes(database.scope.kind)) yield* lsaRows(database, keysOf(view), query.keys, lsaData);
+        }
+      }),
+    ),
     draft.state(AREA_LSA, 'all', function* (query) {
       for (const view of igps.ospf().filter((each) => each.areas().length > 1)) {
         for (const database of view.databases()) {
