@@ -16,6 +16,7 @@ describe("a mapping server's SID", () => {
     const [a, b] = rig.line(2);
     b.advertise({ srgb: [{ first: 20000, size: 1000 }] });
     rig.start();
+    if (protocol === 'ospf') b.giveRoles({ areaBorder: true, asBoundary: true });
     b.crash();
     a.hear(b, packet);
     rig.run(0.1);

@@ -83,12 +83,6 @@ function inject(router, area, lsa) {
   rig.run(3);
 }
 
-function giveRoles(router, roles) {
-  router.igp.rolesIn = () => roles;
-  router.igp.changed();
-  router.rig.run(3);
-}
-
 describe('an OSPF listener in several areas', () => {
   const LINKS = [
     [1, 2, 0],
@@ -133,7 +127,7 @@ describe('an OSPF listener in several areas', () => {
 
   it('takes an AS boundary router that one area has, and another only hears of, for one router', () => {
     const r = network([...LINKS, [1, 4, 0], [4, 3, 1]], { borders: [4] });
-    giveRoles(r[3], { asBoundary: true });
+    r[3].giveRoles({ asBoundary: true });
     assert.ok(r[2].routers.reaches(areaId(0), `asbr:${addressOf(3)}`));
     const found = r[2].ask(({ directory }) => directory.network.graph.vertices.map(({ id }) => id).sort());
     assert.deepEqual(found, [1, 3, 4].map(addressOf).concat('local'));
@@ -328,7 +322,7 @@ describe('an OSPF area border router', () => {
 
   it('leads to an AS boundary router from normal areas, and gives a stub area a default route', () => {
     const r = star({ areas: { 2: { type: 'stub', defaultCost: 9 } } });
-    giveRoles(r[5], { asBoundary: true });
+    r[5].giveRoles({ asBoundary: true });
     inject(r[5], undefined, ospf.lsa(5, '203.0.113.0', addressOf(5), ['ffffff00 80000014', '00'.repeat(8)]));
     assert.deepEqual(
       [1, 4, 6].map((number) => [boundariesAt(r[number], 3), lsasAt(r[number], 5, 5).length]),
@@ -341,7 +335,7 @@ describe('an OSPF area border router', () => {
     assert.equal(summariesAt(r[1], 3)['203.0.113.0/24'], undefined);
     assert.deepEqual([summariesAt(r[6], 3)['0.0.0.0/0'], summariesAt(r[6], 3)[host(1)]], [9, 20]);
     setArea(r[3], 2, { summaries: false });
-    giveRoles(r[5], undefined);
+    r[5].giveRoles(undefined);
     assert.deepEqual([summariesAt(r[6], 3), boundariesAt(r[1], 3)], [{ '0.0.0.0/0': 9 }, []]);
     assert.deepEqual(r[6].learned, [`${host(3)}=3`]);
   });
@@ -355,7 +349,7 @@ describe('an OSPF area border router', () => {
       ],
       { borders: [2, 3] },
     );
-    giveRoles(r[1], { asBoundary: true });
+    r[1].giveRoles({ asBoundary: true });
     assert.deepEqual([boundariesAt(r[4], 3), boundariesAt(r[2], 3)], [[[addressOf(1), 20]], []]);
   });
 
@@ -369,7 +363,7 @@ describe('an OSPF area border router', () => {
       ],
       { borders: [2, 3] },
     );
-    giveRoles(r[1], { asBoundary: true });
+    r[1].giveRoles({ asBoundary: true });
     inject(r[1], undefined, ospf.lsa(5, '203.0.113.0', addressOf(1), ['ffffff00 00000014', '00'.repeat(8)]));
     const seen = () => {
       r.rig.run(5);
@@ -412,7 +406,7 @@ describe('an OSPF area border router', () => {
     it('translates if it has the highest id, with the SID, and only what has the P bit and a forwarding address', () => {
       const r = nssa();
       r.rig.run(45);
-      giveRoles(r[4], { asBoundary: true });
+      r[4].giveRoles({ asBoundary: true });
       announce(r[4]);
       inject(r[4], 1, ospf.lsa(10, '7.0.0.9', addressOf(4), [extended('07', '20', EXTERNAL, '00', 77)]));
       assert.deepEqual([translated(r), boundariesAt(r[1], 3)], [[[], [route()]], []]);
@@ -429,6 +423,7 @@ describe('an OSPF area border router', () => {
 
     it('takes over from a translator that goes, and goes on for 40 s after it is deposed', () => {
       const r = nssa();
+      r[4].giveRoles({ asBoundary: true });
       announce(r[4]);
       r[3].configure({ borderRouter: undefined });
       r.rig.run(45);
@@ -463,6 +458,31 @@ describe('an OSPF area border router', () => {
     r.rig.run(3);
     const summaries = summariesAt(r[1], 3);
     assert.deepEqual([summaries[host(4)], summaries['172.16.0.0/24']], [65545, 1]);
+  });
+
+  it('makes a range with a cost of its own dear too', () => {
+    const r = star({ areas: { 1: { ranges: [{ prefix: '10.255.0.4/31', advertise: true, cost: 7 }] } } });
+    r[3].configure({ overload: true });
+    r.rig.run(3);
+    assert.equal(summariesAt(r[1], 3)['10.255.0.4/31'], 65542);
+  });
+
+  it('takes no summary from a router without the B bit, and no external route from one without the E bit', () => {
+    const r = star({ areas: { 1: { type: 'nssa' } } });
+    inject(r[2], 0, ospf.lsa(3, '198.51.100.0', addressOf(2), ['ffffff00 00000005']));
+    inject(r[2], 0, ospf.lsa(4, '192.0.2.9', addressOf(2), ['00000000 00000005']));
+    inject(
+      r[4],
+      1,
+      ospf.lsa(7, '203.0.113.0', addressOf(4), ['ffffff00 80000014', ip(addressOf(4)), '00000000'], { options: '08' }),
+    );
+    const passed = () => [summariesAt(r[6], 3)['198.51.100.0/24'], boundariesAt(r[6], 3), lsasAt(r[6], 5, 3).length];
+    assert.deepEqual(passed(), [undefined, [], 0]);
+    r[2].giveRoles({ areaBorder: true });
+    r[4].giveRoles({ asBoundary: true });
+    assert.deepEqual(passed(), [15, [['192.0.2.9', 15]], 1]);
+    for (const router of [r[2], r[4]]) router.giveRoles(undefined);
+    assert.deepEqual(passed(), [undefined, [], 0]);
   });
 
   it('says that it has no backbone, and takes all back when it is no border router any more', () => {

@@ -93,9 +93,7 @@ for (const [name, { version, ...make }] of Object.entries(VERSIONS)) {
       const [a, b] = new Rig(name).line(2);
       const { rig } = a;
       rig.start(8);
-      b.igp.rolesIn = () => ({ areaBorder: true });
-      b.igp.changed();
-      rig.run(3);
+      b.giveRoles({ areaBorder: true });
       const costs = new Map();
       a.followRoutes({ prefixChanged: (prefix, route) => costs.set(prefix, route?.cost), routerChanged() {} });
       const { scope } = a.igp.areas.get('0.0.0.0');

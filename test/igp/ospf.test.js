@@ -13,9 +13,10 @@ describe('OSPF', () => {
   const beyondTwo = () => a.learned.filter((row) => !row.startsWith('10.255.0.'));
 
   /** Router 3 falls silent, and the test speaks in its name. Its adjacency lasts for the dead interval. */
-  function impersonate() {
+  function impersonate(roles) {
     line();
     rig.start();
+    if (roles) c.giveRoles(roles);
     c.crash();
     return (...lsas) => {
       b.hear(c, ospf.update(THREE, lsas));
@@ -162,7 +163,7 @@ describe('OSPF', () => {
     });
 
     it('give summaries, and the externals and SIDs of a router in another area while a border router reaches it', () => {
-      const send = impersonate();
+      const send = impersonate({ areaBorder: true });
       const border = (options) => ospf.lsa(4, '5.5.5.5', THREE, ['00000000', hex(30, 4)], options);
       send(
         ospf.lsa(3, '172.16.0.0', THREE, [ip('255.255.0.0'), hex(20, 4)]),

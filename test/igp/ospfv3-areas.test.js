@@ -72,6 +72,26 @@ for (const extendedLsas of [false, true]) {
       assert.deepEqual(a.learned, [`${hostOf(3)}=3`]);
     });
 
+    it("does not take into the backbone a mapped SID that came with another border router's summary", () => {
+      start('normal');
+      const summary = tlv(3, '0000000a 80 00 0000', host(9), prefixSid(9, 0x20));
+      redistribute(c.igp.areas.get(AREA).scope, lsa(TYPE.eInterPrefix, 1, c.address, [summary]));
+      assert.deepEqual([b.learned.includes(`${hostOf(9)}=9`), a.learned], [true, [`${hostOf(3)}=3`]]);
+    });
+
+    it('says that it sends only the lower of two indexes for one range', () => {
+      const mappings = [70, 60].map((index) => ({ prefix: hostOf(51), count: 1, algorithm: 0, index }));
+      const seen = () => [a.learned.filter((each) => each.startsWith(hostOf(51))), b.igp.fault];
+      start('normal', () => (b.sr.mappings = mappings));
+      assert.deepEqual(seen(), [
+        [`${hostOf(51)}=60`],
+        `the mapping of ${hostOf(51)} to index 70 is not advertised, as OSPFv3 has one SID for a range and 60 is lower`,
+      ]);
+      b.advertise({ mappings: mappings.slice(0, 1) });
+      rig.run(4);
+      assert.deepEqual(seen(), [[`${hostOf(51)}=70`], undefined]);
+    });
+
     it('leads to an AS boundary router', () => {
       start('normal');
       redistribute(

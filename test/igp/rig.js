@@ -210,6 +210,13 @@ class Router {
     this.igp?.changed();
   }
 
+  /** Sets the bits of its router-LSA, for LSAs that the agent does not make itself. */
+  giveRoles(roles) {
+    this.igp.rolesIn = () => roles;
+    this.igp.changed();
+    this.rig.run(3);
+  }
+
   interfaceTo(other) {
     return this.igp.interfaces.get(`to-${other.number}`);
   }

@@ -77,6 +77,7 @@ describe('routes of OSPF', () => {
       const [a, b, c] = rig.line(3, () => ({ areas: [{ id: '0.0.0.0', type: areaType }] }));
       rig.link(a, c);
       rig.start();
+      for (const router of [b, c]) router.giveRoles({ areaBorder: true, asBoundary: true });
       for (const router of [b, c]) router.crash();
       const mapping = ospfTlv(2, '2000 0001 00000000', ip(TARGET), ospf.sid(50, 0x20));
       a.hear(b, ospf.update(TWO, [ospf.lsa(10, '7.0.9.9', TWO, [mapping]), ...lsas]));

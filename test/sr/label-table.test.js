@@ -72,7 +72,8 @@ describe('the label table', () => {
       [1, 2, 1],
       [1, 3, 2],
     ];
-    const domain = new Domain(rows, (number) => (number > 1 ? { anycast: ['192.0.2.1/32', 50] } : {}));
+    const border = { anycast: ['192.0.2.1/32', 50], roles: { areaBorder: true } };
+    const domain = new Domain(rows, (number) => (number > 1 ? border : {}));
     const [near, far] = [2, 3].map((number) => domain.routers.get(number).prefixes);
     near[1].routeType = 'inter-area';
     // As an area border router may.

@@ -15,6 +15,9 @@ const square = (dear, cheap) => [
   [3, 4, 1, cheap],
 ];
 
+/** All but router 1 may advertise summaries and external routes. */
+const withRoles = (number) => (number > 1 ? { roles: { areaBorder: true, asBoundary: true } } : {});
+
 function traversed(member, segments) {
   member.resolve(segments);
   member.settle();
@@ -146,10 +149,14 @@ describe('routes', () => {
     ];
     const foreign = (routeType, metric = 0, more) => ({ routeType, metric, readvertised: true, ...more });
     const between = (far, near, area = BACKBONE) =>
-      new ScopedDomain(fork(area), [
-        [2, area, far],
-        [3, area, near],
-      ]);
+      new ScopedDomain(
+        fork(area),
+        [
+          [2, area, far],
+          [3, area, near],
+        ],
+        withRoles,
+      );
 
     for (const [what, far, near, expected, area] of [
       ['intra-area before inter-area', {}, foreign('inter-area'), [2]],
@@ -198,10 +205,14 @@ describe('routes', () => {
   describe('of several sources', () => {
     it('compare by cost alone, and share the load at equal cost', () => {
       const by = (metric) =>
-        new ScopedDomain(square(L1, BACKBONE), [
-          [4, L1],
-          [4, BACKBONE, { routeType: 'external-1', metric }],
-        ]).nextRouters(1);
+        new ScopedDomain(
+          square(L1, BACKBONE),
+          [
+            [4, L1],
+            [4, BACKBONE, { routeType: 'external-1', metric }],
+          ],
+          withRoles,
+        ).nextRouters(1);
       assert.deepEqual([by(17), by(18), by(19)], [[3], [2, 3], [2]]);
     });
 

@@ -58,6 +58,8 @@ interface RouterParts extends PrefixParts, Pick<RouterAttributes, 'ipv6TeRouterI
   readonly bits?: number;
   readonly informations: readonly Information[];
   readonly links: readonly LearnedLink[];
+  /** From its summaries of AS boundary routers. */
+  readonly outsiderLinks: readonly LearnedLink[];
   readonly teRouterId?: string;
   readonly teLinks?: readonly TeOnlyLink[];
   readonly ranges: readonly MappedRange[];
@@ -79,7 +81,10 @@ export function adjacencySidOf({ flags, ...sid }: AdjacencySidTlv): AdjacencySid
 export function assembleRouter(routerId: string, parts: RouterParts, codePoint: number | undefined): LearnedRouter {
   const { inArea, informations, teRouterId, ipv6TeRouterId, teLinks = [], omissions = {} } = parts;
   const locators = parts.locators && firstLocators(parts.locators, omissions);
-  const links = withinLocators(parts.links, locators ?? [], omissions);
+  const roles = rolesOf(parts.bits);
+  // RFC 2328 §16.2 (4): only a border router's summaries count.
+  const routed = roles?.areaBorder ? [...parts.links, ...parts.outsiderLinks] : parts.links;
+  const links = withinLocators(routed, locators ?? [], omissions);
   const first = <Field extends keyof Information>(field: Field): Information[Field] | undefined =>
     informations.find((information) => information[field] !== undefined)?.[field];
 
@@ -102,7 +107,7 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
   return {
     routerId,
     name: first('hostname'),
-    roles: rolesOf(parts.bits),
+    roles,
     srgb: first('algorithms') && first('srgb'),
     srlb: first('srlb'),
     teRouterId,

@@ -1,6 +1,7 @@
-/** Which routes an OSPF area border router leaves aside, though it hears them. */
+/** Which routes an OSPF router leaves aside, though it hears them. */
 import type { Report, Source } from '../topology/elements.js';
 import type { Scope, Vertex } from '../topology/index.js';
+import { isExternal } from '../topology/route-types.js';
 import type { Originator, RibRoute } from './route.js';
 
 export const isBackbone = ({ name }: Scope): boolean => name === '0.0.0.0';
@@ -10,6 +11,16 @@ export const isOfNssa = ({ routeType }: Originator): boolean => routeType === 'n
 /** What the backbone says of a router, if that is a border router. */
 function asBorder({ reports }: Vertex, source: Source): Report | undefined {
   return reports.find((each) => each.source === source && isBackbone(each.scope) && each.attributes.roles?.areaBorder);
+}
+
+/**
+ * RFC 2328 §16.2 (4) and §16.4 (3): a summary counts only from a router with the B bit, and an external route only from
+ * one with the E bit, or to which a summary leads.
+ */
+export function lacksRole(origin: Originator): boolean {
+  const { roles, beyondArea } = origin.report.attributes;
+  if (beyondArea) return false;
+  return origin.routeType === 'inter-area' ? !roles?.areaBorder : isExternal(origin) && !roles?.asBoundary;
 }
 
 export function isLeftAside({ origin, tree }: RibRoute): boolean {

@@ -4,7 +4,7 @@ import type { Report } from '../topology/elements.js';
 import { PrefixReport, type Scope, type ShortestPaths, type Spf, type Vertex } from '../topology/index.js';
 import { isExternal, type RouteType } from '../topology/route-types.js';
 import { baseOfScope } from '../topology/topologies.js';
-import { barsExternals, isBackbone, isLeftAside, isOfNssa } from './areas.js';
+import { barsExternals, isBackbone, isLeftAside, isOfNssa, lacksRole } from './areas.js';
 import { CURRENT, type Originator, type RibRoute, type Viewpoint } from './route.js';
 import { byCost, byType } from './selection.js';
 
@@ -41,7 +41,7 @@ export class Rib {
       for (const origin of origins) {
         if (!spf.graph.includes(origin.report)) continue;
         const tree = viewpoint(spf);
-        if (!tree.reaches(origin.vertex)) continue;
+        if (!tree.reaches(origin.vertex) || lacksRole(origin)) continue;
         if (origin.forwardingAddress === undefined) routes.push(routeTo(origin, spf, tree));
         else routes.push(...this.forwarded(origin, origin.forwardingAddress, spf, viewpoint));
       }

@@ -75,12 +75,13 @@ export class Networks {
     return [{ kind: 'network', prefix, metric, attributes }];
   }
 
-  private metricsOfRanges({ areas }: BorderTerms, prefix: string, counts: (area: string) => boolean): number[] {
+  private metricsOfRanges(terms: BorderTerms, prefix: string, counts: (area: string) => boolean): number[] {
     return [...(this.costs.get(prefix) ?? [])].flatMap(([id, costs]) => {
-      const area = areas.find((each) => each.id === id);
+      const area = terms.areas.find((each) => each.id === id);
       const range = area && rangeAt(area, prefix);
       if (!range?.advertise || !counts(id)) return [];
-      return range.cost ?? [...costs.keys()].reduce((a, b) => Math.max(a, b));
+      if (range.cost !== undefined) return transitCost(terms, range.cost);
+      return [...costs.keys()].reduce((a, b) => Math.max(a, b));
     });
   }
 

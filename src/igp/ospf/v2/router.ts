@@ -67,7 +67,8 @@ function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: numbe
     inArea,
     bits,
     informations: opaque.flatMap(({ content }) => content.information ?? []),
-    links: [...links, ...lsas.flatMap(outsiderLinkOf)],
+    links,
+    outsiderLinks: lsas.flatMap(outsiderLinkOf),
     ...prefixPartsOf(lsas, inArea, opaque),
     ranges: opaque.flatMap(rangesOf),
   };
@@ -147,8 +148,8 @@ function stubsOf(links: readonly RouterLink[]): AdvertisedPrefix[] {
 function foreignPrefixOf({ header, content: { summary, external } }: Ospfv2Lsa, inArea: boolean): AdvertisedPrefix[] {
   const route = header.type === LS_TYPE.summary ? summary : external;
   const inNssa = header.type === LS_TYPE.nssa;
-  // RFC 3101 §2.5 (3): an NSSA's route counts only from a router within it.
-  if (!route || route.metric === LS_INFINITY || (inNssa && !inArea)) return [];
+  // RFC 3101 §2.5 (3): an NSSA's route, like a summary, counts only from a router within the area.
+  if (!route || route.metric === LS_INFINITY || ((inNssa || !external) && !inArea)) return [];
   const prefix = prefixOf(header.id, route.mask);
   const common = { prefix, metric: route.metric, lastHop: mappedLastHop(true), readvertised: true, node: false };
   if (!external) return [{ ...common, routeType: 'inter-area' }];

@@ -118,6 +118,13 @@ export function prefixOf(prefix: string, metric: number, attributes: PassedAttri
 /** RFC 8666 §5 has a router read only one LSA for a range, so all its algorithms must be in that one. */
 export class RangeSids {
   private readonly ranges = new Map<string, PrefixSid[]>();
+  /** For each range that has a SID that is not sent, why. */
+  private readonly omissions = new Map<string, string>();
+
+  get omission(): string | undefined {
+    const [first] = this.omissions.values();
+    return first;
+  }
 
   /** Returns the range as it is now. With `replaces`, the SID takes the place of any other of its algorithm. */
   set({ prefix, count, algorithm, index }: LocalMapping, advertised: boolean, replaces = false): MappedRange {
@@ -130,6 +137,13 @@ export class RangeSids {
     if (sids.length > 0) this.ranges.set(key, sids);
     else this.ranges.delete(key);
     // §6 would have a router ignore all that share an algorithm, so only the one that wins their conflict is sent.
-    return { prefix, size: count, sids: sids.filter((sid, at) => sid.algorithm !== sids[at - 1]?.algorithm) };
+    const loses = (sid: PrefixSid, at: number): boolean => sid.algorithm === sids[at - 1]?.algorithm;
+    const at = sids.findIndex(loses);
+    if (at < 0) this.omissions.delete(key);
+    else {
+      const reason = `OSPFv3 has one SID for a range and ${sids[at - 1]!.index} is lower`;
+      this.omissions.set(key, `the mapping of ${prefix} to index ${sids[at]!.index} is not advertised, as ${reason}`);
+    }
+    return { prefix, size: count, sids: sids.filter((sid, place) => !loses(sid, place)) };
   }
 }

@@ -139,6 +139,7 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
 
     const { total } = this.cuts;
     if (total > 0) return `${total} mapped prefixes lie in ${MULTICAST[family]}, which OSPF may not advertise`;
+    if (this.ranges.omission) return this.ranges.omission;
     const crowded = node.sr && interfaces.find(({ config }) => config.adjacencySids.length > MOST_ADJACENCY_SIDS);
     return crowded && `only the first ${MOST_ADJACENCY_SIDS} adjacency SIDs of ${crowded.name} are advertised`;
   }

@@ -74,7 +74,8 @@ class Ospfv3Assembly implements LsaAssembly<Ospfv3Content> {
       inArea,
       bits: fragments[0]?.bits,
       informations: ranked.flatMap(({ content }) => content.information ?? []),
-      links: [...links, ...topology.flatMap(outsiderLinkOf)],
+      links,
+      outsiderLinks: topology.flatMap(outsiderLinkOf),
       ...this.prefixPartsOf(lsas, inArea, ranked),
       ranges: rangesOf(extended, omissions),
     };
@@ -201,8 +202,8 @@ function routesOf(lsa: Ospfv3Lsa, inArea: boolean): AdvertisedPrefix[] {
   if (!route)
     return prefixesOf(lsa, 'router').map((own) => ({ prefix: own.prefix, metric: own.metric, ...bitsOf(own) }));
   const inNssa = kindOf(lsa.header.type) === 'nssa';
-  // RFC 3101 §2.5 (3): an NSSA's route counts only from a router within it.
-  if (!isRoutable(route) || route.metric === LS_INFINITY || (inNssa && !inArea)) return [];
+  // RFC 3101 §2.5 (3): an NSSA's route, like a summary, counts only from a router within the area.
+  if (!isRoutable(route) || route.metric === LS_INFINITY || ((inNssa || !external) && !inArea)) return [];
   const { prefix, metric, options } = route;
   const common = { prefix, metric, lastHop: mappedLastHop(true), readvertised: true, node: false, ...bitsOf(route) };
   if (!external) return [{ ...common, routeType: 'inter-area' }];
@@ -236,6 +237,7 @@ function extensionsOf(extended: readonly Ospfv3Lsa[]): PrefixExtension[] {
         attached: (options & PREFIX_OPTION.LA) !== 0,
         node: (options & PREFIX_OPTION.N) !== 0,
         entropyCapable: (options & PREFIX_OPTION.E) !== 0,
+        reach: reachOf(lsa),
         ...first,
         flexAlgoMetrics: first?.flexAlgoMetrics ?? tlv.flexAlgoMetrics,
         sids: first ? [...first.sids, ...sids] : sids,
