@@ -8,6 +8,8 @@ import type { Environment } from './environment.js';
  * keep a dead link out of forwarding until the paths have moved, yet cannot shut out a neighbour that returns without BFD.
  */
 export class Guards {
+  /** Until then, a failure may come of the neighbour's restart. */
+  excusedUntil = -Infinity;
   /** By the neighbour's address. An MPLS-in-UDP link has one session, and no address. */
   private readonly sessions = new Map<string | undefined, BfdGuard>();
   private readonly linger: Countdown;

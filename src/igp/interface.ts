@@ -29,6 +29,7 @@ export abstract class IgpInterface<
   abstract readonly network: NetworkType;
   /** By far end. They outlive their adjacencies. */
   private readonly guards = new Map<string, Guards>();
+  private readonly guardingAnew: Countdown;
 
   constructor(
     readonly environment: Environment,
@@ -38,6 +39,9 @@ export abstract class IgpInterface<
     public config: Config,
   ) {
     this.diagnosis = new Diagnosis(environment.clock, () => environment.report({ type: 'diagnosis' }));
+    this.guardingAnew = new Countdown(environment.clock, () =>
+      this.adjacencies.forEach((each) => this.updateGuards(each)),
+    );
     this.hello = new Countdown(environment.clock, () => {
       // ISO 10589 §10.1: up to a quarter early, so that routers do not fall into step.
       this.hello.start(this.config.helloInterval * SECOND * (1 - environment.random() / 4));
@@ -188,9 +192,12 @@ export abstract class IgpInterface<
       const guarded = [...this.adjacencies].filter(({ id }) => this.network.farEnd(id) === farEnd);
       // RFC 5882 §4.3.2.1: the failure must not end a graceful restart, nor keep the link out of forwarding. The
       // session cannot go before it fails, as some routers take AdminDown for a failure.
-      if (guards.failed && guarded.some(({ restarting }) => restarting)) {
+      const isExcused = this.environment.clock.now() < guards.excusedUntil;
+      if (guards.failed && (isExcused || guarded.some(({ restarting }) => restarting))) {
         guards.release();
         this.guards.delete(farEnd);
+        // Not at once, or the failed session would be kept.
+        if (isExcused) this.guardingAnew.within(PROMPT_HELLO);
       } else if (guards.failed) for (const adjacency of guarded) adjacency.reset('its BFD session failed');
       else if (!guarded.some(({ up }) => up)) this.helloSoon();
     };
@@ -199,7 +206,17 @@ export abstract class IgpInterface<
     return guards;
   }
 
+  /**
+   * RFC 5882 §4.3.2.2: a session that has outlasted a restart fails on the neighbour's first new packet. That comes
+   * when the neighbour knows that it is helped, and by then its hellos may be as usual.
+   */
+  protected excuseGuards({ id, hold }: Own): void {
+    const guards = this.guards.get(this.network.farEnd(id));
+    if (guards) guards.excusedUntil = hold.due;
+  }
+
   protected releaseGuards(): void {
+    this.guardingAnew.cancel();
     for (const guards of this.guards.values()) guards.release();
     this.guards.clear();
   }

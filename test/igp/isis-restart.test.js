@@ -90,6 +90,32 @@ describe('the IS-IS restart helper', () => {
       assert.deepEqual([b.interfaceTo(c).adjacencyChanges, b.guards.length], [1, 2]);
     });
 
+    describe('with a BFD session that has outlasted the request', () => {
+      const fail = () => b.guards.find(({ request }) => request.path.interface === 'to-3').become('failed');
+      function goOn(seconds) {
+        for (let left = seconds; left > 0; left--) {
+          say(restart(0), 'up');
+          rig.run(1);
+        }
+      }
+      beforeEach(() => say(restart(RR)));
+
+      it("excuses the failure that the neighbor's first BFD packet causes, and no second (RFC 5882 §4.3.2.2)", () => {
+        goOn(1);
+        fail();
+        goOn(2);
+        assert.deepEqual([b.interfaceTo(c).adjacencyChanges, seesC(), b.guards.length], [1, true, 2]);
+        fail();
+        assert.equal(b.adjacencyTo(c), undefined);
+      });
+
+      it('excuses none after the time that the restart was given', () => {
+        goOn(31);
+        fail();
+        assert.equal(b.adjacencyTo(c), undefined);
+      });
+    });
+
     it('returns to the usual holding time when the plan is called off', () => {
       for (const tlv of [restart(PR, 300), restart(0)])
         b.hear(c, pointToPointHello(3, { tlvs: isisTlv(240, '00') + tlv }));

@@ -222,7 +222,8 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
   restartMoved(adjacency: IsisAdjacency, modeChanged: boolean): void {
     this.adjacencyRenumbered(adjacency);
     if (!modeChanged) return;
-    const { mode } = adjacency.restart;
+    const { mode, suppressed } = adjacency.restart;
+    if (mode === 'restarting' && !suppressed) this.excuseGuards(adjacency);
     if (mode === undefined) this.reportRestart(adjacency, 'completed', 'its hellos are as usual again');
     else this.reportRestart(adjacency, 'in-progress', mode === 'planned' ? 'it plans a restart' : 'it has restarted');
   }
