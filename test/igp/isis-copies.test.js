@@ -6,8 +6,10 @@
  *      `---- 4 ----'
  */
 import assert from 'node:assert/strict';
+import { atOnce } from '#dist/common/steps.js';
 import { Scheduler } from '#dist/engine/index.js';
 import { SidAlerts } from '#dist/engine/sids/alerts.js';
+import { refuseNewConflict } from '#dist/engine/sids/databases.js';
 import { Rig } from './rig.js';
 import { hex, ip, isis, isisTlv, systemIdOf } from './wire.js';
 
@@ -126,6 +128,23 @@ describe('the copies of other IS-IS border routers', () => {
       tell(inner, 1, isis.prefix(OTHER, isis.sid(50)));
       assert.deepEqual(told, [`${OTHER}/32`]);
     });
+  });
+
+  it('do not keep an edit of our own SID from being accepted, which alone would change them', () => {
+    start(() => [2]);
+    const database = listener.sids;
+    const own = (address, sid) => {
+      const source = { protocol: 'direct', routerId: listener.address };
+      return { target: `${address}/32`, algorithm: 0, sid, count: 1, type: 'prefix-sid', source };
+    };
+    const edit = (binding) =>
+      atOnce(refuseNewConflict({ database, srgb: database.srgb, bindings: [{ key: 'own', binding }] }, () => 'it'));
+    database.set('own', own(FAR, 50));
+    tell(near, 2, copy(FAR, 50), copy('192.0.2.9', 59));
+    for (const binding of [own(FAR, 49), own(FAR, 51), own(OTHER, 50)]) edit(binding);
+    assert.throws(() => edit(own(FAR, 59)), /both claim index 59/);
+    tell(inner, 2, isis.prefix(FAR, isis.sid(50)));
+    assert.throws(() => edit(own(FAR, 51)), /has both index 50 and index 51/);
   });
 
   describe('under MRT', () => {

@@ -109,6 +109,20 @@ export function* perform(change: DatabaseChange, database = change.database): St
   yield* each(bindings, ({ key, binding }) => database.set(key, binding));
 }
 
+/** Deletes the border routers' copies of the prefix SIDs that a change replaces, as those can only follow it. */
+function* echoesOf({ database, bindings }: DatabaseChange): Steps<BindingChange[]> {
+  const copies = new Set<SidBinding>();
+  yield* each(bindings, ({ key }) => {
+    const old = database.get(key);
+    if (old?.type === 'prefix-sid') for (const copy of database.copiesOf(old)) copies.add(copy);
+  });
+  const changes: BindingChange[] = [];
+  yield* each(copies.size > 0 ? database.bindings() : [], ([key, binding]) => {
+    if (copies.has(binding)) changes.push({ key, binding: undefined, origin: undefined });
+  });
+  return changes;
+}
+
 /** `setting` is where such refusals are asked for. */
 export function* refuseNewConflict(change: DatabaseChange, setting: Origin): Steps {
   const sides = (conflict: Conflict): SidBinding[] => [
@@ -117,10 +131,11 @@ export function* refuseNewConflict(change: DatabaseChange, setting: Origin): Ste
   ];
   const isOurs = (conflict: Conflict): boolean =>
     sides(conflict).some(({ source }) => source.protocol === OWN_PROTOCOL);
+  const tried = { ...change, bindings: [...(yield* echoesOf(change)), ...change.bindings] };
   const conflict = yield* tryOut(
     change.database,
-    change.bindings.length,
-    (database) => perform(change, database),
+    tried.bindings.length,
+    (database) => perform(tried, database),
     isOurs,
   );
   if (!conflict) return;

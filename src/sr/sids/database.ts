@@ -241,7 +241,13 @@ export class SidDatabase {
   /** Whether it is heard only from routers that pass it on, and so perhaps no longer what its owner says. */
   isSecondHand({ target, sid, binding }: Claim): boolean {
     const runs = this.resolution.runsPairing(positionOf(target, binding.algorithm), sid);
-    return runs.every((run) => run.binding.readvertised && run.binding.source.protocol !== OWN_PROTOCOL);
+    return runs.every((run) => isCopy(run.binding));
+  }
+
+  /** What other routers pass on of a prefix SID. */
+  copiesOf(binding: SidBinding): SidBinding[] {
+    const runs = runsOf(binding, this.srgb).flatMap(({ start, sid }) => this.resolution.runsPairing(start, sid));
+    return runs.map((run) => run.binding).filter(isCopy);
   }
 
   private get resolution(): Resolution {
@@ -291,6 +297,9 @@ export class SidDatabase {
 /** The runs that have so many are looked up in one go. For more, all runs are gone through in steps. */
 const FEW_SIDS = 4096;
 const TRIED_A_STEP = 256;
+
+const isCopy = ({ readvertised, source }: SidBinding): boolean =>
+  readvertised === true && source.protocol !== OWN_PROTOCOL;
 
 function* wholes(lists: Iterable<readonly Run[]>): Iterable<Stretch> {
   for (const runs of lists) for (const run of runs) yield wholeOf(run);
