@@ -388,6 +388,20 @@ describe('an IS-IS LAN', () => {
       assert.deepEqual([faultOf(a), faultOf(c)], [undefined, undefined]);
     });
 
+    it('that two auditors cannot hear, which do not take each other for the network', () => {
+      const rig = new Lan(3);
+      const [a, b, c] = rig.routers;
+      for (const auditor of [a, b]) auditor.configureInterfaces(priority(0));
+      c.configureInterfaces(keyed('theirs'));
+      rig.start(10);
+      assert.deepEqual(
+        [a.learned, lanOf(a).deadEnds, lanOf(b).deadEnds],
+        [['10.255.0.2/32=2'], ['level-2'], ['level-2']],
+      );
+      c.configureInterfaces(priority(0));
+      rig.until(() => assert.deepEqual([a.learned.length, lanOf(a).deadEnds, lanOf(b).deadEnds], [2, [], []]), 15);
+    });
+
     it('and nobody for a level or an area that we need not share', () => {
       const rig = new Lan(3, (number) => ({ levels: number === 1 ? [2] : [1, 2], areas: [`49000${number}`] }));
       rig.start(60);

@@ -42,6 +42,11 @@ export class DisElection {
     return this.number !== undefined;
   }
 
+  /** The DIS has priority 0, as when only auditors hear each other. */
+  get isByDefault(): boolean {
+    return (this.won ? this.priority : this.dis?.priority) === 0;
+  }
+
   /** As our hellos have it. */
   get priority(): number {
     return this.canServe ? this.iface.termsOf(this.level).priority : 0;

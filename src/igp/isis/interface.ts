@@ -94,7 +94,9 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
 
   /** Until the DIS has told us all that there is, some routers may be missing. */
   override get deadEnds(): string[] {
-    const behind = this.config.levels.filter((level) => this.floodingIn(level)?.synchronized === false);
+    const behind = this.config.levels.filter(
+      (level) => this.floodingIn(level)?.synchronized === false || this.network.isCutOff?.(level),
+    );
     return [...new Set([...super.deadEnds, ...behind.map(scopeOf)])];
   }
 

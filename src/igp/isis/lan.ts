@@ -106,6 +106,14 @@ export class IsisLan implements IsisNetworkType {
     return { lanId: lanId!, members: new Set([this.iface.process.id, ...this.membersIn(level).map(({ id }) => id)]) };
   }
 
+  /** Any router of the network proper would have won the election, so it may be the one that does not fit. */
+  isCutOff(level: Level): boolean {
+    const { config, diagnosis } = this.iface;
+    const isOfOther = (source: string): boolean =>
+      config.levels.some((each) => each !== level && source.includes(`level ${each}`));
+    return this.elections[level].isByDefault && !diagnosis.misfits.sources.every(isOfOther);
+  }
+
   adjacencyMoved({ levels: [level], up }: IsisAdjacency): void {
     this.elections[level!].request();
     if (up) this.iface.floodingIn(level!)?.describeSoon();

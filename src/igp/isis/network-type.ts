@@ -28,6 +28,8 @@ export interface IsisNetworkType extends NetworkType {
   accepted?(pdu: Pdu, packet: Received): void;
   /** What we have to say for the LAN, if we are its DIS. */
   pseudonode?(level: Level): Pseudonode | undefined;
+  /** The routers that we are adjacent to may be an island on the LAN. */
+  isCutOff?(level: Level): boolean;
   adjacencyMoved?(adjacency: IsisAdjacency): void;
   /** An LSP says something new. */
   lspChanged?(level: Level, key: string): void;
