@@ -1,6 +1,7 @@
 /** The agent cannot restart gracefully, so the tests speak for a router that does. */
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
+import { blindSpots } from '#dist/engine/igp/blindness.js';
 import { Lsa, OSPF_V2 } from '#dist/igp/index.js';
 import { check } from '../support/property.js';
 import { ALL_SPF, BFD, eventsOf, lanOf, lsasOf, neighborOf, routerLsaOf, Segment } from './ospf-segment.js';
@@ -207,6 +208,33 @@ describe("an OSPF neighbor's graceful restart", () => {
     assert.deepEqual([outcomes(a), a.learned], [['in-progress', 'completed'], ['10.255.0.2/32=2']]);
     rig.run(2);
     assert.deepEqual(a.learned, []);
+  });
+
+  it('keeps the router-LSA that the restarter flushes as it ends, as BIRD does, for a while', () => {
+    converged(LINK, LINK);
+    announce(b)();
+    const flushed = Buffer.from(routerLsaOf(a, b).bytes);
+    flushed.writeUInt16BE(3600);
+    rig.filter = (from, to, packet) => packet[1] === 1;
+    for (const lsa of [graceLsa(b, { age: 3600 }), flushed])
+      a.igp.receive('lan', { bytes: ospf.update(b.address, [lsa]), source: '10.0.0.2' });
+    rig.run(15);
+    assert.deepEqual([outcomes(a), a.learned], [['in-progress', 'completed'], ['10.255.0.2/32=2']]);
+    rig.run(10);
+    assert.deepEqual(a.learned, []);
+  });
+
+  it('leaves us blind while no other neighbor passes changes on', () => {
+    converged(0, 1, 2);
+    const blindness = () => blindSpots(a.igp, () => undefined);
+    a.configure({ restartHelper: { strict: false } });
+    announce(c);
+    assert.deepEqual(blindness(), []);
+    announce(b);
+    assert.deepEqual(blindness().sort(), [
+      'on lan, 10.255.0.2 is restarting, and may pass on no change meanwhile',
+      'on lan, 10.255.0.3 is restarting, and may pass on no change meanwhile',
+    ]);
   });
 
   it('keeps the SRGB that a new LSA leaves out, but takes a changed SID at once', () => {

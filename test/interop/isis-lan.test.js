@@ -268,6 +268,7 @@ describe('IS-IS on a LAN with FRR', function () {
         [],
       );
     }
-    assert.deepEqual([...types].sort(), [15, 16, 18, 20, 24, 25, 26, 27]);
+    // A PSNP goes out only if a CSNP overtakes an LSP.
+    assert.deepEqual([...types].filter((type) => type < 26).sort(), [15, 16, 18, 20, 24, 25]);
   });
 });

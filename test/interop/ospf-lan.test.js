@@ -76,6 +76,10 @@ describe('OSPF on a LAN with FRR', function () {
     if (hosts.d) links['to-d'] = circuit('to-d', ospf.fast);
     await agent.client.editConfig(agentConfig(links));
     const frr = {};
+    const site = { hosts, packets, agent, events, frr, theirs, rows: (path) => rows(agent.client, path) };
+    // A designated router is never replaced, so the agent that is to be one is alone at first.
+    if (ours.includes('<priority>'))
+      await eventually(async () => assert.equal((await lanOf(site, INTERFACE)).state, 'dr'));
     for (const [name, more] of Object.entries(theirs)) {
       const daemons = {
         ...(more.includes('bfd') && { bfdd: '' }),
@@ -83,7 +87,7 @@ describe('OSPF on a LAN with FRR', function () {
       };
       frr[name] = await startFrr(hosts[name], daemons, { restarts: true });
     }
-    return { hosts, packets, agent, events, frr, theirs, rows: (path) => rows(agent.client, path) };
+    return site;
   }
 
   const lanOf = async (site, path) => (await site.rows(path)).find(({ name }) => name === 'lan');
@@ -170,6 +174,17 @@ describe('OSPF on a LAN with FRR', function () {
   const ourSequence = ({ frr }) =>
     /LS Seq Number: (\w+)/.exec(frr.b.vtysh('show ip ospf database router 192.0.2.1'))[1];
 
+  /** Help is refused, or ends, while a change of the topology is on its way. */
+  const settled = (site) =>
+    eventually(async () => {
+      if (site.frr.d) assert.match(site.frr.b.vtysh('show ip ospf database router 192.0.2.1'), /Router ID: 192.0.2.4/);
+      const all = (await site.rows(INTERFACE)).flatMap(({ neighbors }) => list(neighbors?.neighbor));
+      assert.deepEqual(
+        all.map(({ statistics }) => statistics['nbr-retrans-qlen']),
+        Object.keys(site.frr).map(() => '0'),
+      );
+    });
+
   /** The restarter is away for longer than the dead interval, and its conflict is looked for all the time. */
   async function restart(site, name, { regainsSr }) {
     const { events, frr, theirs } = site;
@@ -178,6 +193,7 @@ describe('OSPF on a LAN with FRR', function () {
         ({ loser }) => loser.target === `198.51.100.${NUMBERS[name]}/32`,
       );
     await eventually(async () => assert.ok(await hasConflict()));
+    await settled(site);
     let wasCleared = false;
     const meanwhile = (check) =>
       eventually(async () => {
@@ -224,6 +240,7 @@ describe('OSPF on a LAN with FRR', function () {
   }
 
   it('keeps the adjacency and the conflict of the designated router, and of a point-to-point neighbor, through a graceful restart', async () => {
+    await inBoth(settled);
     const before = [auditor, elected].map(ourSequence);
     await Promise.all([restart(auditor, 'c', { regainsSr: true }), restart(elected, 'd', { regainsSr: true })]);
     assert.deepEqual(await neighbors(auditor), ['192.0.2.2 2-way other', '192.0.2.3 full dr']);

@@ -184,8 +184,8 @@ describe('OSPFv3 beside FRR and BIRD', function () {
       assert.equal(await ourRoute(a, '192.0.2.2/32'), 'intra-area 10.0.0.2');
       assert.equal(birdRoute(b, '192.0.2.1/32'), 'I 10.0.0.1');
       assert.match(b.command('show ospf neighbors two'), /192\.0\.2\.1.*Full/);
+      assert.equal((await instanceOf(a, 'four')).fault, undefined);
     });
-    assert.equal((await instanceOf(a, 'four')).fault, undefined);
   });
 
   it('sends labels to a link-local next hop', async () => {

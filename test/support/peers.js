@@ -26,6 +26,12 @@ export async function startBird(host, config) {
   };
 }
 
+/** In a mount namespace of its own, which ends with the daemon. `/run/frr` need not exist on the host. */
+const PRIVATE_STATE = `
+  mount -n -t tmpfs none /run; mkdir /run/frr; mount -n --bind "$0" /run/frr
+  case "$0" in /var/tmp/*) ;; *) mount -n -t tmpfs none /var/tmp ;; esac
+  exec "$@"`;
+
 /**
  * `configs` has the configuration of each daemon, such as `{ isisd: '...' }`. zebra always runs. FRR notes a graceful
  * restart in a directory that all its daemons on the machine share, so one that `restarts` gets its own in that place.
@@ -39,7 +45,7 @@ export async function startFrr(host, configs, { restarts = false } = {}) {
     if (config !== undefined) fs.writeFileSync(inside(`${daemon}.conf`), `hostname ${host.name}\n${config}\n`);
     fs.rmSync(inside(`${daemon}.vty`), { force: true });
     daemons[daemon] = host.start([
-      ...(restarts ? ['unshare', '--mount', 'sh', '-ec', 'mount --bind "$0" /var/run/frr; exec "$@"', directory] : []),
+      ...(restarts ? ['unshare', '--mount', 'sh', '-ec', PRIVATE_STATE, directory] : []),
       `/usr/lib/frr/${daemon}`,
       ...['-f', inside(`${daemon}.conf`), '-i', inside(`${daemon}.pid`), '-z', inside('zserv.api')],
       ...['--vty_socket', directory, '-P', '0', '--log', 'stdout'],

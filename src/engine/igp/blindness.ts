@@ -40,7 +40,17 @@ const causeOn = ({ name, diagnosis, idleReason }: IgpInterface, faultOf: FaultOf
   `on ${name}, ${faultOf(name) ?? diagnosis.finding ?? idleReason}`;
 
 function explain(listening: readonly IgpInterface[], faultOf: FaultOf): string[] {
-  return hiding(listening).map((iface) => causeOn(iface, faultOf));
+  return [...hiding(listening).map((iface) => causeOn(iface, faultOf)), ...restarts(listening)];
+}
+
+/** What we know stays through a graceful restart, but news reaches us only from a neighbour that runs. */
+function restarts(interfaces: readonly IgpInterface[]): string[] {
+  const adjacencies = interfaces.flatMap(({ established }) => established);
+  const told = new Set(adjacencies.flatMap(({ restarting, scopes }) => (restarting ? [] : scopes)));
+  const reasons = adjacencies
+    .filter(({ scopes }) => scopes.some((scope) => !told.has(scope)))
+    .map(({ iface, id }) => `on ${iface.config.name}, ${id} is restarting, and may pass on no change meanwhile`);
+  return [...new Set(reasons)];
 }
 
 /** An interface that shows nothing hides nothing while another leads into the same level or area. */

@@ -4,7 +4,7 @@ import type { OspfContext } from './context.js';
 import type { OspfInterface } from './interface.js';
 import { KeptLsas } from './kept-lsas.js';
 import { LsaView } from './lsa-view.js';
-import type { Lsa, LsaFaults } from './lsa.js';
+import type { Lsa, LsaFaults, LsaName } from './lsa.js';
 import { ScopeDatabase } from './scope.js';
 import type { RouterDecoder } from './version.js';
 
@@ -35,7 +35,8 @@ export class Area<Content extends LsaFaults = LsaFaults> implements AreaConfig {
     const stored = (owner: string): Lsa<Content>[] => this.view.ownedBy(owner);
     const setting = { config, area: this };
     const describesTopology = (lsType: number): boolean => version.restart.describesTopology(lsType, setting);
-    this.restarts = new KeptLsas(environment.clock, describesTopology, stored, (lsa) => {
+    const isRouterLsa = (name: LsaName): boolean => version.lsas.isRouterLsa(name);
+    this.restarts = new KeptLsas(environment.clock, describesTopology, isRouterLsa, stored, (lsa) => {
       this.decoder.note(lsa);
       process.learnSoon();
     });

@@ -8,7 +8,7 @@ import { LanFlooding } from './lan-flooding.js';
 import type { Lsa, LsaFaults } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
 import type { Election, NetworkState, OspfArrival, OspfNetworkType } from './network-type.js';
-import { NO_ROUTER, type Ballot, type OspfHello } from './packet.js';
+import { HELLO_LENGTH, NO_ROUTER, type Ballot, type OspfHello } from './packet.js';
 import type { LanMember, TransitNetwork } from './version.js';
 
 /** A neighbour, or our interface. */
@@ -73,7 +73,18 @@ export class OspfBroadcast<Content extends LsaFaults> implements OspfNetworkType
 
   get delay(): string | undefined {
     if (this.voters.size === 0) return undefined;
-    return this.hasNoCandidate ? NOBODY_ELIGIBLE : 'the election of the designated router is under way';
+    return this.isHopeless ? NOBODY_ELIGIBLE : 'the election of the designated router is under way';
+  }
+
+  /** Of a neighbour in state 2-Way, only the database tells whether it has joined. */
+  get symptom(): string | undefined {
+    const { works, environment, area } = this.iface;
+    const isLeftOut = ({ id, state, restarting }: Neighbor): boolean =>
+      state === '2-way' && !restarting && !environment.routers.reaches(area.id, id);
+    const leftOut = works ? [...this.voters.keys()].find(isLeftOut) : undefined;
+    return (
+      leftOut && `${leftOut.id} is on the LAN, but no path leads to it; it may not be adjacent to the designated router`
+    );
   }
 
   /** The event InterfaceUp. */
@@ -127,12 +138,14 @@ export class OspfBroadcast<Content extends LsaFaults> implements OspfNetworkType
     if (name === this.nameOf(iface)) reject('duplicate-id', `duplicate address: ${sender.routerId} has ours, ${name}`);
     for (const other of iface.adjacencies) {
       const [sameId, sameName] = [other.id === sender.routerId, this.nameOf(other) === name];
+      if (sameId && sameName) this.checkSource(other, sender);
       if (sameId === sameName) continue;
       // A router that changes its id or its address may say goodbye under the old one.
       if (other.state === 'init' && !other.restarting) other.reset('another router took its place');
       else if (sameId) reject('duplicate-id', `duplicate router id: ${this.nameOf(other)} has ${other.id} too`);
       else reject('duplicate-id', `duplicate address: ${sender.routerId} and ${other.id} both have ${name}`);
     }
+    this.makeRoom(sender, hello);
   }
 
   heard(neighbor: Neighbor): void {
@@ -149,7 +162,7 @@ export class OspfBroadcast<Content extends LsaFaults> implements OspfNetworkType
     else if (before.priority !== ballot.priority || this.claimOf(neighbor, before) !== this.claimOf(neighbor, ballot)) {
       this.elect();
     }
-    if (this.hasNoCandidate && this.wait.due === Infinity) diagnosis.noteMismatch(NOBODY_ELIGIBLE);
+    if (this.isHopeless) diagnosis.noteMismatch(NOBODY_ELIGIBLE);
   }
 
   /** The event NeighborChange, if it has begun or ceased to hear us. */
@@ -188,6 +201,27 @@ export class OspfBroadcast<Content extends LsaFaults> implements OspfNetworkType
 
   private get hasNoCandidate(): boolean {
     return this.phase === 'electing' && this.voters.size > 0 && !this.elected.dr;
+  }
+
+  private get isHopeless(): boolean {
+    return this.hasNoCandidate && this.wait.due === Infinity;
+  }
+
+  /** Where a router goes by its id alone, it may move to another address. One that still speaks from the old has not. */
+  private checkSource({ id, source, state, restarting, silence }: Neighbor, { address }: LanMember): void {
+    const isThere = state !== 'init' && !restarting && silence < (this.iface.config.holdTime * SECOND) / 2;
+    if (isThere && address !== source) reject('duplicate-id', `duplicate router id: ${source} has ${id} too`);
+  }
+
+  /** Senders can be made up at will, so those that do not hear us give way to one that does. */
+  private makeRoom({ routerId }: LanMember, hello: OspfHello): void {
+    const { adjacencies, config, process } = this.iface;
+    const room = process.version.packets.room(config.mtu, config.keys !== undefined);
+    const most = Math.floor((room - HELLO_LENGTH.fixed) / HELLO_LENGTH.neighbor);
+    if (adjacencies.size < most || [...adjacencies].some(({ id }) => id === routerId)) return;
+    const deaf = hello.neighbors.includes(process.id) && [...adjacencies].find(({ isNextHop }) => !isNextHop);
+    if (deaf) deaf.reset('a router that hears us took its place');
+    else reject('too-many-neighbors', `more routers than the ${most} that our hello has room for`);
   }
 
   private nameOf(router: LanRouter | undefined): string | undefined {

@@ -16,6 +16,8 @@ export function signOfLan(lans: LanRules, iface: Undecided, sender: LanMember, h
     other.id !== routerId && address !== undefined && other.source !== address;
   const first = [...iface.adjacencies].find(isSecond);
   if (!elects(hello) && !first) return undefined;
+  // A stray hello must not end an adjacency. A router that is really there soon hears us.
+  if (first?.up && !hello.neighbors.includes(iface.member.routerId)) return undefined;
   if (lans.nameOf(iface.member) === undefined || lans.subnetMismatch(hello, sender, iface)) return undefined;
   return elects(hello) ? `${routerId} elects a designated router` : `${routerId} is heard beside ${first!.id}`;
 }

@@ -2,10 +2,11 @@
  * RFC 3623 keeps a restarting router from changing its LSAs of the topology, but says nothing of those that hold its
  * SIDs. It may flush these, or make them anew before its segment routing is back. So that its labels and conflicts stay,
  * an instance that is flushed or shorter counts only when it has had time to make another. Any other counts at once.
+ * Its router-LSA is kept too if it is flushed, as BIRD does when its restart ends, a second before it makes the next.
  */
 import type { Clock } from '../../common/clock.js';
 import { Countdown, SECOND } from '../countdown.js';
-import type { Lsa, LsaFaults } from './lsa.js';
+import type { Lsa, LsaFaults, LsaName } from './lsa.js';
 
 /** From the end of the restart: a few of RFC 2328's MinLSInterval, as it may take more than one instance. */
 const LINGER = 20 * SECOND;
@@ -23,6 +24,7 @@ export class KeptLsas<Content extends LsaFaults> {
   constructor(
     private readonly clock: Clock,
     private readonly describesTopology: (lsType: number) => boolean,
+    private readonly isRouterLsa: (name: LsaName) => boolean,
     private readonly stored: (owner: string) => Lsa<Content>[],
     /** This one is kept no longer. */
     private readonly released: (lsa: Lsa<Content>) => void,
@@ -61,8 +63,11 @@ export class KeptLsas<Content extends LsaFaults> {
 
   private keep({ lsas }: Restart<Content>, stored: readonly Lsa<Content>[]): void {
     for (const lsa of stored) {
-      const saysLess = lsa.flushed || lsa.bytes.length < (lsas.get(lsa.key)?.bytes.length ?? 0);
-      if (!saysLess && !this.describesTopology(lsa.header.type)) lsas.set(lsa.key, lsa);
+      const { key, header, bytes, flushed } = lsa;
+      const isKept = this.describesTopology(header.type)
+        ? this.isRouterLsa(header)
+        : bytes.length >= (lsas.get(key)?.bytes.length ?? 0);
+      if (isKept && !flushed) lsas.set(key, lsa);
     }
   }
 

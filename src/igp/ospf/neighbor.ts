@@ -64,6 +64,7 @@ export class Neighbor extends Adjacency<NeighborInterface> {
   readonly requests: RequestList;
   readonly acknowledgements: Acknowledgements;
   readonly vetting: Vetting;
+  private readonly firstHello: number;
   private lastHello = -Infinity;
   private exchange: Exchange | undefined;
   private abandoned: { readonly proposal: number; readonly time: number } | undefined;
@@ -71,6 +72,7 @@ export class Neighbor extends Adjacency<NeighborInterface> {
   constructor(iface: NeighborInterface, id: string) {
     super(iface, id);
     const { clock } = iface.environment;
+    this.firstHello = clock.now();
     this.queue = new FloodQueue(
       clock,
       () => ({ gap: 0, retransmit: this.retransmitDelay }),
@@ -106,9 +108,19 @@ export class Neighbor extends Adjacency<NeighborInterface> {
     return this.state !== 'down' && this.state !== 'init';
   }
 
+  /** How long we have known it. */
+  get age(): number {
+    return this.now - this.firstHello;
+  }
+
+  /** The time since its last hello. */
+  get silence(): number {
+    return this.now - this.lastHello;
+  }
+
   /** It has sent no hello for the dead interval, which only a graceful restart survives. */
   get isSilent(): boolean {
-    return this.now - this.lastHello >= this.iface.config.holdTime * SECOND;
+    return this.silence >= this.iface.config.holdTime * SECOND;
   }
 
   get floods(): boolean {
@@ -152,6 +164,7 @@ export class Neighbor extends Adjacency<NeighborInterface> {
 
   protected get stall(): string {
     const [{ state, mtu = 0 }, { config, network }] = [this, this.iface];
+    if (state === 'init' && this.age < 2 * config.helloInterval * SECOND) return 'has yet to answer our hellos';
     if (state === 'init') return 'does not accept our hellos; compare the keys and the subnets of both ends';
     const stall = 'has not finished the exchange of databases';
     if (mtu > 0 && mtu < config.mtu) return `${stall}; it has MTU ${mtu}, and we have ${config.mtu}`;

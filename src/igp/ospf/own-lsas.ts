@@ -149,6 +149,14 @@ export class OwnLsas<Content extends LsaFaults> {
       const current = stored && this.issued.has(stored) && body?.equals(stored.bytes.subarray(LSA_HEADER_LENGTH));
       if (!current) this.revise(key);
       else if (stored.deadline > environment.clock.now()) this.deferred.delete(key);
+      if (body && !current && !key.startsWith(`${name.router} `)) this.flushNamesakes(key);
+    }
+  }
+
+  /** §13.4: the LSAs of a LAN of ours that have another router id, and came while we could not be elected there. */
+  private flushNamesakes(ours: string): void {
+    for (const { key, header } of this.scope.database.startingWith(ours.slice(0, ours.indexOf(' ') + 1))) {
+      if (key !== ours && this.isOurs(header)) this.revise(key);
     }
   }
 

@@ -15,6 +15,8 @@ export const PACKET_KINDS = [
 export type PacketKind = (typeof PACKET_KINDS)[number];
 
 export const DESCRIPTION_FLAG = { init: 0x04, more: 0x02, master: 0x01 };
+/** In both versions: a hello's body without its neighbours, and each of those. */
+export const HELLO_LENGTH = { fixed: 20, neighbor: 4 };
 /** In place of a designated router or a backup. */
 export const NO_ROUTER = '0.0.0.0';
 

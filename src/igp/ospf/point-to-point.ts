@@ -1,4 +1,5 @@
 /** A point-to-point network (RFC 2328 §1.2, RFC 5309): one neighbour, always adjacent, and no designated router. */
+import { SECOND } from '../countdown.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { reject } from '../rejection.js';
 import type { OspfInterface } from './interface.js';
@@ -24,6 +25,11 @@ export class OspfPointToPoint<Content extends LsaFaults> implements OspfNetworkT
     return { priority: config.networkType ? 0 : priority, designatedRouter: NO_ROUTER, backup: NO_ROUTER };
   }
 
+  get delay(): string | undefined {
+    const waiting = [...this.iface.adjacencies].find((neighbor) => this.isPatientWith(neighbor));
+    return waiting && `${waiting.id} may be waiting to elect a designated router`;
+  }
+
   /** It has no timer, and no election. */
   start(): void {}
   stop(): void {}
@@ -42,8 +48,11 @@ export class OspfPointToPoint<Content extends LsaFaults> implements OspfNetworkT
     return true;
   }
 
-  isPatientWith(): boolean {
-    return false;
+  /** If we follow our neighbour, it may be on a LAN and in state Waiting, in which it describes no database (§9.1). */
+  isPatientWith({ state, ballot, mtu, age }: Neighbor): boolean {
+    const { networkType, holdTime } = this.iface.config;
+    const mayWait = mtu === undefined && ballot.priority > 0 && !elects(ballot) && age < holdTime * SECOND;
+    return networkType === undefined && state === 'exstart' && mayWait;
   }
 
   admit({ routerId }: LanMember): void {

@@ -69,7 +69,9 @@ export const LSAS: LsaCodec<LsaContent> = {
   typeName,
   allows: (area, type) => ALLOWED[area].includes(type),
   isRouterLsa: (name) => name.type === router && name.id === name.router,
-  isNamedAfter: ({ type, id }, iface) => type === network && id === iface.ipv4Address,
+  // Where we cannot be elected it is in nobody's way, and may be a living router's that has the same address.
+  isNamedAfter: ({ type, id }, { ipv4Address, config: { up, passive, priority } }) =>
+    type === network && id === ipv4Address && up && !passive && priority > 0,
   headerBytes(name, sequence, length, area) {
     const start = u8(0, 0, OPTIONS.inDescription(area), name.type);
     return join(start, ipv4(name.id), ipv4(name.router), u32(sequence), u16(0), u16(length));
