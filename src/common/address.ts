@@ -29,7 +29,8 @@ export function hostOf(prefix: string): string | undefined {
   return prefix.endsWith(length) ? prefix.slice(0, -length.length) : undefined;
 }
 
-const [DOT, ZERO, ZONE] = [0x2e, 0x30, 0x25];
+const [DOT, ZERO, ZONE, COLON] = [0x2e, 0x30, 0x25, 0x3a];
+const HEX_DIGITS = '0123456789abcdef';
 
 /** A zone is left out. It goes digit by digit, as `split` took a twentieth of a large load. */
 export function ipv4ToNumber(address: string): number {
@@ -51,7 +52,7 @@ export function addressToBytes(address: string): Buffer {
   return plainIpv6Bytes(address) ?? Buffer.from(ipaddr.parse(address.replace(/%.*/s, '')).toByteArray());
 }
 
-/** The usual form, of only groups and colons, in a tenth of the time that ipaddr.js takes. */
+/** The usual form, of only groups and colons, which ipaddr.js is slow to read. */
 function plainIpv6Bytes(address: string): Buffer | undefined {
   if (!isIPv6(address) || address.includes('.') || address.includes('%')) return undefined;
   const [bytes, groups] = [Buffer.allocUnsafe(16).fill(0), address.split(':')];
@@ -67,21 +68,30 @@ function plainIpv6Bytes(address: string): Buffer | undefined {
 export function addressFromBytes(bytes: Uint8Array): string {
   if (bytes.length === 4) return bytes.join('.');
   if (bytes.length !== 16) throw new RangeError(`an address of ${bytes.length} bytes`);
-  const groups: string[] = [];
+  const groupAt = (at: number): number => (bytes[2 * at]! << 8) | bytes[2 * at + 1]!;
   // The first of the longest runs of zeros.
   let [gap, gapLength, run] = [0, 0, 0];
   for (let at = 0; at < 8; at++) {
-    const group = (bytes[2 * at]! << 8) | bytes[2 * at + 1]!;
-    groups.push(group === 0 ? '0' : group.toString(16));
-    run = group === 0 ? run + 1 : 0;
+    run = groupAt(at) === 0 ? run + 1 : 0;
     if (run <= gapLength) continue;
     gap = at + 1 - run;
     gapLength = run;
   }
-  if (gap === 0 && gapLength === 5 && groups[5] === 'ffff') return `::ffff:${bytes.subarray(12).join('.')}`;
-  if (gapLength < 2) return groups.join(':');
-  groups.splice(gap, gapLength, ':'.repeat(Number(gap === 0) + Number(gap + gapLength === 8)));
-  return groups.join(':');
+  if (gap === 0 && gapLength === 5 && groupAt(5) === 0xffff) return `::ffff:${bytes.subarray(12).join('.')}`;
+  const codes: number[] = [];
+  for (let at = 0; at < 8; at++) {
+    if (at === gap && gapLength > 1) {
+      codes.push(COLON);
+      at += gapLength - 1;
+      if (at === 7) codes.push(COLON);
+      continue;
+    }
+    if (at > 0) codes.push(COLON);
+    const group = groupAt(at);
+    for (let shift = 12; shift >= 0; shift -= 4)
+      if (shift === 0 || group >> shift > 0) codes.push(HEX_DIGITS.charCodeAt((group >> shift) & 15));
+  }
+  return String.fromCharCode(...codes);
 }
 
 export function addressToBigInt(address: string): bigint {

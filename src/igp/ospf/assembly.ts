@@ -148,7 +148,7 @@ export function assemblePrefixes(
     const extension = extended.get(plain.prefix);
     if (!extension) return plain;
     const attributes = attributesOf(extension, standardSid(extension.sids), plain.readvertised ?? false);
-    return { ...plain, ...attributes, entropyCapable: extension.entropyCapable };
+    return Object.assign({}, plain, attributes, { entropyCapable: extension.entropyCapable });
   });
   const sids = [...extended.values()].flatMap((each) => prefixSidsOf(each, algorithms, preference, omissions));
   return { prefixes, sids, flexAlgoMetrics: metricsByPrefix(extended.values()) };

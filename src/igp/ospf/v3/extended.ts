@@ -3,6 +3,7 @@
  * a missing TLV (RFC 8362 §5, RFC 8666 §10). A TLV with a wrong value is only left out.
  */
 import type { Reader } from '../../../common/bytes.js';
+import { fitted } from '../../../common/fitted.js';
 import type { Tlv } from '../../../common/tlv.js';
 import { ignore, ignoreSids, noteUnreadable, validSids, type Omissions, type SidPlace } from '../../ignored.js';
 import { orRejection, reject } from '../../rejection.js';
@@ -17,6 +18,8 @@ import { readReference, type LsaReading } from './legacy.js';
 import type { Ospfv3External, Ospfv3Link, Ospfv3Prefix } from './lsa-content.js';
 
 const WITH_SIDS = [TLV.routerLink, TLV.interAreaPrefix, TLV.externalPrefix, TLV.intraAreaPrefix, TLV.range];
+/** What comes before the TLVs. */
+const FIXED_LENGTH: Partial<Record<LsaKind, number>> = { router: 4, network: 4, link: 4, intraAreaPrefix: 12 };
 
 /** TLVs or sub-TLVs, from which those that mean something are taken. */
 class Tlvs {
@@ -44,10 +47,15 @@ class Tlvs {
 
 export function readExtended(kind: LsaKind, body: Reader, reading: LsaReading): void {
   const { family, content } = reading;
-  const start = body.part({ router: 4, network: 4, link: 4, intraAreaPrefix: 12 }[kind as string] ?? 0);
+  const start = body.part(FIXED_LENGTH[kind] ?? 0);
   const tlvs = new Tlvs(body);
   const prefixes = (): Ospfv3Prefix[] =>
-    tlvs.take(TLV.intraAreaPrefix).flatMap((value) => readPrefixTlv(value, reading) ?? []);
+    fitted(
+      tlvs
+        .take(TLV.intraAreaPrefix)
+        .map((value) => readPrefixTlv(value, reading))
+        .filter((each) => each !== undefined),
+    );
   if (kind === 'router') {
     content.router = {
       bits: start.u8(),
@@ -117,10 +125,12 @@ function readAdjacencySid(value: Reader, isLan: boolean): AdjacencySidTlv {
 }
 
 function readPrefixSids(subTlvs: Tlvs, place: SidPlace, omissions: Omissions): PrefixSid[] {
-  return subTlvs.take(SUB_TLV.prefixSid).flatMap((value) => {
-    const [flags, algorithm] = [value.u8(), value.u24() >> 16];
-    return validSids(omissions, place, { flags, algorithm, ...readSid(value) }, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
-  });
+  const sids: PrefixSid[] = [];
+  for (const value of subTlvs.take(SUB_TLV.prefixSid)) {
+    const sid = { flags: value.u8(), algorithm: value.u24() >> 16, ...readSid(value) };
+    sids.push(...validSids(omissions, place, sid, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L));
+  }
+  return fitted(sids);
 }
 
 /** `prefix` is undefined if it is too long for the family. */
@@ -129,7 +139,9 @@ function extend(prefix: Ospfv3Prefix | undefined, subTlvs: Tlvs, omissions: Omis
   if (!prefix) return void ignoreSids(omissions, { kind: 'prefix-sid' }, sids, 'malformed', 'its prefix is too long');
   const { unknown } = subTlvs;
   const flexAlgoMetrics = unknown.length > 0 && readFlexAlgoMetrics(unknown, SUB_TLV.flexAlgoMetric, omissions);
-  return { ...prefix, sids, unknown, ...(flexAlgoMetrics && { flexAlgoMetrics }) };
+  // Spelled out, as V8 takes several times as long to add members to a copy.
+  const extended = { prefix: prefix.prefix, options: prefix.options, metric: prefix.metric, sids, unknown };
+  return flexAlgoMetrics ? { ...extended, flexAlgoMetrics } : extended;
 }
 
 function readPrefixTlv(value: Reader, reading: LsaReading): Ospfv3Prefix | undefined {
