@@ -126,11 +126,11 @@ describe('OSPF in several areas of FRR routers', function () {
       const targets = (await rows(agent.client, 'label-table/entry')).map(({ target }) => target);
       for (const name of NAMES) assert.ok(targets.includes(loopbackOf(name)), name);
       assert.equal((await instance()).blind, undefined);
+      for (const name of NAMES) assert.match(frr[name].vtysh(`show ip ospf database router ${AGENT}`), /Flags: 0x0\s/);
       assert.match(frr.b.vtysh('show ip ospf database external'), /203\.0\.113\.3/);
     });
     for (const name of NAMES) {
       assert.deepEqual(routesOf(frr[name]), {});
-      assert.match(frr[name].vtysh(`show ip ospf database router ${AGENT}`), /Flags: 0x0\s/);
       assert.doesNotMatch(frr[name].vtysh('show ip ospf database'), /Summary/);
     }
     assert.doesNotMatch(frr.e.vtysh('show ip ospf database'), /External/);
