@@ -30,7 +30,9 @@ export function readOspf(
   const { enabled, 'explicit-router-id': routerId } = data;
   const list = data.areas?.area ?? [];
   const placeOf = (area: AreaData): ConfigPlace<AreaData> => place.at('areas/area').entry('area-id', area['area-id']);
-  const areas = list.map((area) => readArea(placeOf(area), area, v3Family ?? 4));
+  const areas = list
+    .map((area) => readArea(placeOf(area), area, v3Family ?? 4))
+    .map((area) => ({ ...area, segmentRouting: area.segmentRouting && sr.advertised }));
   const interfaces = list.flatMap((area) =>
     (area.interfaces?.interface ?? []).map((each) =>
       readOspfInterface(
@@ -55,7 +57,7 @@ export function readOspf(
     restartHelper,
     areas,
     interfaces,
-    sr: { ...sr, advertised: sr.advertised && areas.some(({ segmentRouting }) => segmentRouting) },
+    sr: { ...sr, advertised: areas.some(({ segmentRouting }) => segmentRouting) },
   };
 }
 
