@@ -59,6 +59,8 @@ export interface Ignored extends SidValue {
   readonly count?: number;
   readonly reason: IgnoreReason;
   readonly detail?: string;
+  /** Of a link that is not followed: what it leads to is reached by other links. */
+  readonly bypassed?: boolean;
 }
 
 /** What a SID is for. */
@@ -80,8 +82,9 @@ export interface IgnoredList {
 
 const MOST_LISTED = 100;
 
-/** A label means something on its router alone, so it hides no conflict. */
-export const blinds = ({ reason, label }: Ignored): boolean => BLINDS[reason] && label === undefined;
+/** A label means something on its router alone, and SRv6 takes no place in an SRGB, so neither hides a conflict. */
+export const blinds = ({ kind, reason, label, bypassed }: Ignored): boolean =>
+  BLINDS[reason] && label === undefined && kind !== 'locator' && kind !== 'srv6-sid' && !bypassed;
 
 export function ignore(omissions: Omissions, ignored: Ignored): void {
   (omissions.ignored ??= []).push(ignored);

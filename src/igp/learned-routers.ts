@@ -54,7 +54,7 @@ function linksOf(router: LearnedRouter | undefined): Router['links'] {
 class Scope {
   readonly routers = new Map<string, LearnedRouter>();
   reachable = new Set<string>();
-  readonly unjudged = new Map<string, Ignored>();
+  readonly unjudged = new Map<string, IgnoredList>();
   /** Of the routers and LANs that have many links. */
   private readonly neighbors = new Map<string, ReadonlySet<string>>();
   /** Routers with new links. Unless a link was lost too, the search only needs to go on from these. */
@@ -69,7 +69,7 @@ class Scope {
     if (links.length > FEW_LINKS) this.neighbors.set(id, new Set(links.map(({ to }) => to)));
     else this.neighbors.delete(id);
     const first = router?.ignored?.listed[0];
-    if (first && blinds(first)) this.unjudged.set(id, first);
+    if (first && blinds(first)) this.unjudged.set(id, router.ignored!);
     else this.unjudged.delete(id);
     if (router?.local) this.self = id;
     if (this.reachable.has(id) && before.some(({ to }) => !this.hasLink(id, to))) this.shrunk = true;
@@ -103,6 +103,28 @@ class Scope {
   /** The far ends of the links of all that can be reached, whether or not they have a link back. */
   fringe(): Set<string> {
     return new Set([...this.reachable].flatMap((id) => linksOf(this.routers.get(id)).map(({ to }) => to)));
+  }
+
+  /** Marks the links that hide nobody. If the list had no room for all that may blind, the last one stands for those. */
+  weigh(id: string, { listed, total }: IgnoredList): IgnoredList {
+    const isBypassed = ({ kind, target }: Ignored, at: number): boolean =>
+      kind === 'link' &&
+      (at < listed.length - 1 || total === listed.length) &&
+      this.reachable.has(id) &&
+      this.sees(target!);
+    const all = listed.map((each, at) => (isBypassed(each, at) ? { ...each, bypassed: true } : each));
+    return { listed: [...all.filter(blinds), ...all.filter((each) => !blinds(each))], total };
+  }
+
+  /** A LAN has nothing to audit but its routers. */
+  private sees(id: string): boolean {
+    if (this.reachable.has(id)) return true;
+    const lan = this.routers.get(id);
+    if (!lan?.pseudonode) return false;
+    const unfollowed = this.unjudged.get(id);
+    const isKnown = ({ kind, target }: Ignored): boolean => kind === 'link' && this.reachable.has(target!);
+    if (unfollowed && (unfollowed.total > unfollowed.listed.length || !unfollowed.listed.every(isKnown))) return false;
+    return lan.links.every(({ to }) => this.reachable.has(to));
   }
 
   private twoWayNeighbors(id: string): string[] {
@@ -173,9 +195,17 @@ export class LearnedRouters {
   *unjudged(): Iterable<UnjudgedRouter> {
     for (const [name, scope] of this.scopes) {
       let fringe: Set<string> | undefined;
-      for (const [id, first] of scope.unjudged)
-        if (scope.reachable.has(id) || (fringe ??= scope.fringe()).has(id)) yield { scope: name, id, first };
+      for (const [id, list] of scope.unjudged) {
+        if (!scope.reachable.has(id) && !(fringe ??= scope.fringe()).has(id)) continue;
+        const first = scope.weigh(id, list).listed[0]!;
+        if (blinds(first)) yield { scope: name, id, first };
+      }
     }
+  }
+
+  /** The list of a router in that scope, in which a link blinds only if it leads to a router that is not seen. */
+  weigh(scope: string, id: string, list: IgnoredList | undefined): IgnoredList | undefined {
+    return list && (this.scopes.get(scope)?.weigh(id, list) ?? list);
   }
 
   *reachable(): Iterable<{ readonly scope: string; readonly id: string; readonly router: LearnedRouter }> {

@@ -159,6 +159,30 @@ describe('the attributes of a link', () => {
     ]);
   });
 
+  it('take an IPv6 SRLG TLV only without another, and without unknown flags (RFC 6119 §4.4)', () => {
+    const link = isis.link(NODE_1, 10, isisTlv(4, words(5, 6)) + isisTlv(12, ip6('2001:db8::2')));
+    const ofIpv6 = (flags) => isisTlv(139, NODE_1, flags, ip6('2001:db8::2'), words(3));
+    const srlgs = (...tlvs) => readIsis([[link, ...tlvs]]).link.map(({ te }) => te?.srlg);
+    assert.deepEqual(srlgs(ofIpv6('00')), [[3]]);
+    assert.deepEqual(srlgs(ofIpv6('02')), [undefined]);
+    assert.deepEqual(srlgs(ofIpv6('00'), isisTlv(138, NODE_1, '00', words(5, 6, 2))), [[2]]);
+  });
+
+  it('have the first list of IPv6 addresses in a TE LSA (RFC 5329 §4)', () => {
+    const lists = ['2001:db8::2', '2001:db8::3'].map((address) => ospfTlv(19, ip6(address)));
+    const te = sample.lsa3(0xa00a, 1, ospfTlv(2, ospfTlv(1, '01'), ospfTlv(18, words(6), ip(ONE)), ...lists));
+    assert.deepEqual(readOspfv3([sample.ROUTER_3, te]).link[0]['local-address'], ['2001:db8::2']);
+  });
+
+  it('are left out and counted beyond 100,000 values of one router', () => {
+    // Each of 68 applications gets 1,600 affinities.
+    const link = isis.link(NODE_1, 10, isisTlv(16, '01 08 f0', 'ff'.repeat(8), isisTlv(14, 'ff'.repeat(200))));
+    const router = readIsis([[link, link, link]]);
+    const shown = router.link.flatMap(({ application = [] }) => application);
+    assert.deepEqual([router.link.length, shown.length, router['attributes-left-out']], [3, 62, 3 * 68 - 62]);
+    assert.ok(shown.every(({ affinity }) => affinity.length === 1600));
+  });
+
   it('may go on in a second IS-IS entry', () => {
     const link = (sub) => isis.link(NODE_1, 10, isisTlv(6, ip('10.0.0.2')) + sub);
     const [first] = readIsis([[link(isisTlv(18, hex(3, 3)))], [link(isisTlv(33, words(9)))]]).link;
@@ -214,6 +238,42 @@ describe('the attributes of a link', () => {
       return a.topology.get(systemIdOf(2));
     });
     assert.deepEqual(first, second);
+  });
+});
+
+describe('an anycast prefix', () => {
+  const nodeFlags = ({ prefix, sid }) => [prefix[0].node ?? false, sid[0].node];
+
+  it('is no node of IS-IS, though it has the N flag (RFC 9352 §6)', () => {
+    const read = (flags) => nodeFlags(readIsis([[isis.prefix(TWO, isisTlv(4, flags), isis.sid(5, 0x40))]]));
+    assert.deepEqual(
+      [read('20'), read('28')],
+      [
+        [true, true],
+        [false, false],
+      ],
+    );
+  });
+
+  it('is no node of OSPFv3, though it has the N bit (RFC 9513 §6)', () => {
+    function read(options) {
+      const prefix = `80 ${options} 0000 ${ip6('2001:db8::2')}`;
+      return nodeFlags(
+        readOspfv3([
+          sample.ROUTER_3,
+          sample.lsa3(0xa00c, 0, ospfTlv(8, '00')),
+          sample.lsa3(0x2009, 0, `0001 2001 ${words(0)} ${ip(TWO)}`, prefix),
+          sample.prefixes3(0, ospfTlv(6, words(0), prefix, sample.sid3(5))),
+        ]),
+      );
+    }
+    assert.deepEqual(
+      [read('22'), read('a2')],
+      [
+        [true, true],
+        [false, false],
+      ],
+    );
   });
 });
 

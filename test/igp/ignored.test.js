@@ -108,7 +108,23 @@ describe('an ignored SID', () => {
         'invalid-structure srv6-sid fc00:0:2::/48 fc00:0:2:2::',
         'misplaced srv6-sid fc00:0:2::/48 fc00:0:2:3::',
       ],
-      ['a short End SID', [locator(isisTlv(5, '00'))], 'malformed srv6-sid fc00:0:2::/48!'],
+      ['a short End SID', [locator(isisTlv(5, '00'))], 'malformed srv6-sid fc00:0:2::/48'],
+      ['a short locator', [isisTlv(27, '0000 00')], 'malformed locator'],
+      [
+        "the End.X SID of a bundle's member",
+        [isisTlv(25, NODE_1, '00', counted('01', words(1), srv6.endX('fc00:0:2:1::')))],
+        `unsupported-use srv6-sid ${FAR} fc00:0:2:1::`,
+      ],
+      ['a prefix SID in a locator', [locator(isis.sid(5))], 'misplaced prefix-sid fc00:0:2::/48 index 5'],
+      [
+        'an End SID that comes again with another behavior',
+        [locator(...[1, 1, 2].map((behavior) => srv6.end('fc00:0:2:1::', behavior)))],
+        'repeated srv6-sid fc00:0:2::/48 fc00:0:2:1::',
+      ],
+      [
+        'nothing for a short address, or half a label depth',
+        [isis.link(NODE_1, 1, isisTlv(12, '20')), isis.capability(TWO, isisTlv(23, '01'))],
+      ],
       [
         'a locator with two algorithms',
         [locator(), srv6.locator('fc00:0:2::', { algorithm: 128 })],
@@ -218,6 +234,21 @@ describe('an ignored SID', () => {
         `no-link adjacency-sid ${ONE} label 17`,
       ],
       [
+        "a bundle's members (RFC 9356)",
+        [
+          links(
+            1,
+            extendedLink(
+              '10.0.0.2',
+              ospfTlv(24, words(1), ospfTlv(23, sample.GIGA), adjacency(17)),
+              ospfTlv(24, words(2), ospfTlv(3, '00000000', ip(ONE), words(5))),
+            ),
+          ),
+        ],
+        `unsupported-use adjacency-sid ${ONE} index 5!`,
+        `unsupported-use adjacency-sid ${ONE} label 17`,
+      ],
+      [
         'a link in another topology',
         [links(1, extendedLink('10.0.0.2', adjacency(17, 1)))],
         `other-topology adjacency-sid ${ONE} label 17`,
@@ -281,6 +312,17 @@ describe('an ignored SID', () => {
         [link(1, sample.endX3('fc00:0:2:1::'))],
         `outside-locator srv6-sid ${ONE} fc00:0:2:1::`,
       ],
+      [
+        "a bundle's member (RFC 9356)",
+        [link(1, ospfTlv(29, words(1), ospfTlv(5, '60000000 000011'), sample.endX3('fc00:0:2:1::')))],
+        `unsupported-use adjacency-sid ${ONE} label 17`,
+        `unsupported-use srv6-sid ${ONE} fc00:0:2:1::`,
+      ],
+      [
+        'a locator of an unknown route type',
+        [lsa3(0xa02a, 0, ospfTlv(1, '07003000', words(5, 0, 0)))],
+        'malformed locator',
+      ],
       ['a locator twice', [lsa3(0xa02a, 0, locator), lsa3(0xc02a, 0, locator)], 'repeated locator fc00:0:2::/48'],
     ]) {
       it(`is named: ${what}`, () => assert.deepEqual(lines(readOspfv3([...BASE, ...lsas])), expected));
@@ -313,6 +355,28 @@ describe('an instance is blind', () => {
     assert.deepEqual(hear(lsp([isis.link(NODE_1), isis.prefix(TWO, isis.sid(5, 8))])), []);
     assert.deepEqual(hear(lsp(['8709'], `${systemIdOf(9)}.00`)), []);
   });
+
+  for (const [what, unfollowed] of Object.entries({
+    'a narrow metric': (node) => isisTlv(2, '00 0a808080', node),
+    'a multicast topology': (node) => isisTlv(222, '0003', node, '00000a 00'),
+  })) {
+    it(`by a link with only ${what}, unless what it leads to is reached by other links`, () => {
+      const hear = impersonate('isis');
+      const [five, six] = [5, 6].map((number) => `${systemIdOf(number)}.00`);
+      const lan = `${systemIdOf(6)}.01`;
+      let sequence = 100;
+      const say = (node, ...tlvs) => hear(isis.lsp(`${node}-00`, tlvs, { sequence: sequence++ }));
+      const ofTwo = [isis.link(NODE_1), isis.link(five)];
+      say(NODE_2, ...ofTwo, unfollowed(six));
+      assert.match(say(five, isis.link(NODE_2), isis.link(six)).join(), /link 0000.0000.0006: it/);
+      assert.match(say(six, unfollowed(five)).join(), /that 0000.0000.0006 advertises .* link 0000.0000.0005: it/);
+      assert.deepEqual(say(six, isis.link(five), unfollowed(NODE_2)), []);
+
+      assert.match(say(NODE_2, ...ofTwo, unfollowed(lan)).join(), /link 0000.0000.0006.01: it/);
+      assert.deepEqual(say(lan, isis.link(NODE_2), isis.link(six)), []);
+      assert.equal(say(lan, isis.link(NODE_2), isis.link(`${systemIdOf(7)}.00`)).length, 1);
+    });
+  }
 
   it('for at most three named routers, and a count of the others', () => {
     const hear = impersonate('isis');

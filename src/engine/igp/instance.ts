@@ -110,7 +110,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
         otherLinks: this.routers.reaches(scopeIn(each.scope, IPV6_TOPOLOGY), each.id)
           ? []
           : (each.router.otherLinks ?? []),
-        ignored: () => this.publisher.ignoredOf(each.id, each.router, each.scope),
+        ignored: () =>
+          this.routers.weigh(each.scope, each.id, this.publisher.ignoredOf(each.id, each.router, each.scope)),
       }));
   }
 

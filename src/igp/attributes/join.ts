@@ -61,6 +61,9 @@ function marksOfLink({ link: { localAddress, remoteAddress }, parts, marks = {} 
   return marksOf([{ localAddresses: listed(localAddress), remoteAddresses: listed(remoteAddress) }, marks, ...parts]);
 }
 
+/** The remote address of a link to a LAN (RFC 3630 §2.5.4, RFC 5329 §4.4). */
+const UNSPECIFIED = ['0.0.0.0', '::'];
+
 type MarkSets = Map<string, (string | number)[]>;
 
 /** By their kind. A remote identifier of 0 is one that is not known (RFC 5307 §1.1). */
@@ -71,7 +74,8 @@ function marksOf(all: readonly Marks[]): MarkSets {
     if (localId !== undefined) add('local', localId);
     if (remoteId) add('remote', remoteId);
     for (const address of localAddresses) add(`local ${familyOf(address)}`, address);
-    for (const address of remoteAddresses) if (address !== '0.0.0.0') add(`remote ${familyOf(address)}`, address);
+    for (const address of remoteAddresses)
+      if (!UNSPECIFIED.includes(address)) add(`remote ${familyOf(address)}`, address);
   }
   return sets;
 }

@@ -23,6 +23,8 @@ export interface LinkFields {
   remoteAddresses?: string[];
   depths?: Depth[];
   te?: TeFields;
+  /** RFC 6119 §4.4: the SRLGs of an IPv6 SRLG TLV count only for a link that has no others. */
+  yields?: boolean;
   /** RFC 8920 §7: it holds for every application. */
   maxBandwidth?: number;
   sets?: ApplicationSet[];
@@ -71,7 +73,8 @@ export function linkAttributesOf(parts: readonly LinkFields[], protocol: 'isis' 
   };
   const maxBandwidth = first('maxBandwidth');
   const common = maxBandwidth === undefined ? undefined : { maxBandwidth };
-  const legacy = all(({ te }) => te && [te])?.reduce(joinTe);
+  const hasSrlgs = parts.some(({ te, yields }) => te?.srlgs && !yields);
+  const legacy = all(({ te, yields }) => (te && !(yields && hasSrlgs) ? [te] : []))?.reduce(joinTe);
   const [sets, srlgSets] = [all((part) => part.sets), all((part) => part.srlgSets)];
   const shared = (legacy ?? common) && { ...common, ...legacy };
   return {

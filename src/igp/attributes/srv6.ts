@@ -81,10 +81,19 @@ export function locatorsOf(entries: readonly Srv6Locator[], omissions: Omissions
       return [];
     }
     const range = parsePrefix(first.prefix);
-    const seen = new Set<string>();
+    const behaviors = new Map<string, number>();
+    const isFirst = ({ sid: value, behavior }: Srv6Sid): boolean => {
+      const known = behaviors.get(value);
+      if (known === undefined) behaviors.set(value, behavior);
+      else if (known !== behavior) {
+        const detail = `it has behavior ${known}, and then ${behavior}`;
+        ignore(omissions, { kind: 'srv6-sid', target: first.prefix, value, reason: 'repeated', detail });
+      }
+      return known === undefined;
+    };
     const sids = group
       .flatMap((each) => each.sids)
-      .filter(({ sid }) => !seen.has(sid) && seen.add(sid))
+      .filter(isFirst)
       .filter(({ sid }) => prefixContains(range, sid) || outside(omissions, first.prefix, sid, first.algorithm));
     return { ...first, sids };
   });

@@ -44,6 +44,12 @@ const TE_CODES: TeCodes = {
   38: 'availableBandwidth',
   39: 'utilizedBandwidth',
 };
+const ADDRESSES: Readonly<Record<number, { side: 'local' | 'remote'; family: 'ipv4' | 'ipv6' }>> = {
+  [LINK_SUB_TLV.localIpv4]: { side: 'local', family: 'ipv4' },
+  [LINK_SUB_TLV.remoteIpv4]: { side: 'remote', family: 'ipv4' },
+  [LINK_SUB_TLV.localIpv6]: { side: 'local', family: 'ipv6' },
+  [LINK_SUB_TLV.remoteIpv6]: { side: 'remote', family: 'ipv6' },
+};
 const LEGACY_FLAG = 0x80;
 const LONGEST_MASK = 8;
 /** In TLV 138 the link is numbered. In TLV 139 the neighbour's address follows. */
@@ -51,10 +57,8 @@ const SRLG_FLAG = 0x01;
 
 /** Any sub-TLV of a link but an adjacency SID. */
 export function readLinkSubTlv(link: LinkExtras, type: number, value: Reader, omissions: Omissions): void {
-  if (type === LINK_SUB_TLV.localIpv4) return addAddress(link, 'local', value.ipv4());
-  if (type === LINK_SUB_TLV.remoteIpv4) return addAddress(link, 'remote', value.ipv4());
-  if (type === LINK_SUB_TLV.localIpv6) return addAddress(link, 'local', value.ipv6());
-  if (type === LINK_SUB_TLV.remoteIpv6) return addAddress(link, 'remote', value.ipv6());
+  const address = ADDRESSES[type];
+  if (address) return readLeniently(omissions, type, () => addAddress(link, address.side, value[address.family]()));
   const [start, field] = [value.offset, TE_CODES[type]];
   const fields = (): LinkFields => (link.fields ??= {});
   if (type === LINK_SUB_TLV.endX || type === LINK_SUB_TLV.lanEndX) {
@@ -101,6 +105,9 @@ export function readSrlgTlv(type: number, value: Reader): SrlgTlv {
   }
   const [flags, fields]: [number, LinkFields] = [value.u8(), {}];
   if (type === TLV.ipv6Srlgs) {
+    // Another flag may name the link in another way.
+    if (flags & ~SRLG_FLAG) reject('malformed-tlv', `the unknown flags 0x${flags.toString(16)}`);
+    fields.yields = true;
     fields.localAddresses = [value.ipv6()];
     if (flags & SRLG_FLAG) fields.remoteAddresses = [value.ipv6()];
   } else if (flags & SRLG_FLAG) [fields.localAddresses, fields.remoteAddresses] = [[value.ipv4()], [value.ipv4()]];
@@ -110,15 +117,13 @@ export function readSrlgTlv(type: number, value: Reader): SrlgTlv {
 
 function readIdentifiers(subTlvs: Reader): LinkFields {
   const [fields, seen]: [LinkFields, Set<number>] = [{}, new Set()];
-  const { ids, localIpv4, remoteIpv4, localIpv6, remoteIpv6 } = LINK_SUB_TLV;
   for (const [type, value] of tlvsOf(subTlvs)) {
-    if (![ids, localIpv4, remoteIpv4, localIpv6, remoteIpv6].includes(type)) continue;
+    const address = ADDRESSES[type];
+    if (!address && type !== LINK_SUB_TLV.ids) continue;
     if (seen.has(type)) reject('malformed-tlv', `the link identifier ${type} twice`);
     seen.add(type);
-    const address = (): string => (type === localIpv4 || type === remoteIpv4 ? value.ipv4() : value.ipv6());
-    const side = type === localIpv4 || type === localIpv6 ? 'localAddresses' : 'remoteAddresses';
-    if (type === ids) readLinkIds(value, fields);
-    else (fields[side] ??= []).push(readExactly(value, address));
+    if (address) (fields[`${address.side}Addresses`] ??= []).push(readExactly(value, () => value[address.family]()));
+    else readLinkIds(value, fields);
   }
   return seen.size > 0 ? fields : reject('malformed-tlv', 'no link identifier');
 }

@@ -7,6 +7,7 @@ import { STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import {
   ignoreLaterBlocks,
   noteUnreadable,
+  readLeniently,
   validSids,
   type Ignored,
   type Omissions,
@@ -221,7 +222,8 @@ function readCapability(reader: Reader, omissions: Omissions): Capability {
       if (kind === 'srgb') capability.srFlags ??= flags;
       ignoreLaterBlocks(omissions, kind, [(capability[kind] ??= block), block]);
     } else if (type === CAPABILITY_SUB_TLV.algorithms) capability.algorithms ??= [...value.take()];
-    else if (type === CAPABILITY_SUB_TLV.depths) capability.depths ??= readDepths(value);
+    else if (type === CAPABILITY_SUB_TLV.depths)
+      readLeniently(omissions, type, () => (capability.depths ??= readDepths(value)));
     else if (type === CAPABILITY_SUB_TLV.mappingPreference) capability.mappingPreference ??= value.u8();
     else capability.unknown.push({ type, value: value.take() });
   }

@@ -135,7 +135,9 @@ function flagsOf(
 ): Pick<LearnedSid, 'lastHop' | 'node' | 'readvertised'> {
   const { attributes, down, external, prefix } = entry;
   const flags = sid?.flags ?? 0;
-  const node = attributes === undefined ? sid && flags & PREFIX_SID_FLAG.N : attributes & ATTRIBUTE_FLAG.N;
+  // RFC 9352 §6: an anycast prefix is no node's, whatever its N flag says.
+  const { N, A } = ATTRIBUTE_FLAG;
+  const node = attributes === undefined ? sid && flags & PREFIX_SID_FLAG.N : attributes & A ? 0 : attributes & N;
   const passedOn = attributes === undefined ? flags & PREFIX_SID_FLAG.R : attributes & ATTRIBUTE_FLAG.R;
   const readvertised = down || external || passedOn !== 0;
   return {

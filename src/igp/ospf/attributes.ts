@@ -6,7 +6,7 @@ import { readDefinition, withMetric } from '../attributes/flex-algo.js';
 import { readLinkIds, readTeFields, readUsers, type LinkFields } from '../attributes/link.js';
 import { readSrv6Capability } from '../attributes/srv6.js';
 import { joinTe, readExactly, readTeField, type TeCodes } from '../attributes/te.js';
-import { readLeniently, type Omissions } from '../ignored.js';
+import { noteUnreadable, readLeniently, type Omissions } from '../ignored.js';
 import { orRejection, reject } from '../rejection.js';
 import { readDepths } from '../sids.js';
 import { tlvsOf } from './codes.js';
@@ -96,9 +96,12 @@ function readTeLink(body: Reader, version: 2 | 3, omissions: Omissions): TeLinkT
     else if (type === TE_SUB_TLV.neighbor && version === 3 && link.id === undefined)
       [link.neighborInterfaceId, link.id] = [value.u32(), value.ipv4()];
   }
+  const seen = new Set<number>();
   for (const [type, part] of tlvsOf(body)) {
     const value = part.take();
-    readLeniently(omissions, type, () => read(type, new Reader(value)));
+    if (!seen.has(type)) readLeniently(omissions, type, () => read(type, new Reader(value)));
+    // RFC 5329 §4: of these, any after the first is ignored.
+    if (type === TE_SUB_TLV.localIpv6 || type === TE_SUB_TLV.remoteIpv6) seen.add(type);
     if (type > LAST_OF_RFC_3630) link.others.push({ type, value });
   }
   if (link.type === undefined || link.id === undefined) reject('malformed-tlv', 'no type of link, or no far end');
@@ -124,6 +127,22 @@ export function readLinkAttribute(
       (fields.sets ??= []).push({ users, legacy: false, te });
     }
   });
+}
+
+/** RFC 9356 §2: a member of a bundle has the sub-TLVs of a link. `name` is to note the SIDs among them as ignored. */
+export function readBundleMember(
+  bytes: Buffer,
+  target: string,
+  omissions: Omissions,
+  name: (type: number, value: Reader, detail: string) => void,
+): void {
+  const rejection = orRejection(() => {
+    const member = new Reader(bytes);
+    const detail = `it is for member ${member.u32()} of a bundle`;
+    for (const [type, value] of tlvsOf(member)) name(type, value, detail);
+  });
+  if (rejection)
+    noteUnreadable(omissions, `a bundle's member has ${rejection.message}`, { kind: 'adjacency-sid', target });
 }
 
 /** RFC 9350 §9, among the sub-TLVs of a prefix. */

@@ -25,28 +25,54 @@ const BEHAVIORS = new Map([
   [52, 'End.X with NEXT-CSID'],
 ]);
 
+const MOST_VALUES = 100_000;
+
+/** For one router. A bit on the wire is an element here, once for each application, so one LSP could fill a reply. */
+export class ValueBudget {
+  /** The sets of attributes and the definitions that did not fit. */
+  leftOut = 0;
+  private left = MOST_VALUES;
+
+  fits(masks: readonly (Affinities | undefined)[], others: number): boolean {
+    let size = others;
+    for (const mask of masks)
+      for (let word of mask ?? []) for (; word !== 0 && size <= this.left; word &= word - 1) size++;
+    const fits = size <= this.left;
+    if (fits) this.left -= size;
+    else this.leftOut++;
+    return fits;
+  }
+}
+
 export const depthsData = (depths: readonly Depth[] | undefined): RouterData['msd'] =>
   depths?.map(({ type, value }) => ({ type, value }));
 
-export function linkAttributesData(attributes: LinkAttributes): Partial<LinkData> {
+export function linkAttributesData(attributes: LinkAttributes, budget: ValueBudget): Partial<LinkData> {
   const { localId, remoteId, depths, legacy, applications, srv6Sids } = attributes;
   const names = applications ? unique([...STANDARD_APPLICATIONS, ...applications.keys()]) : [];
+  const fits = (te: TeAttributes): boolean =>
+    budget.fits([te.affinities], Object.keys(te).length + (te.srlgs?.length ?? 0));
   return {
     'local-id': localId,
     'remote-id': remoteId,
     msd: depthsData(depths),
-    te: legacy && teData(legacy),
-    application: names.map((name) => ({ name, ...teData(attributesFor(attributes, name) ?? {}) })),
+    te: legacy && fits(legacy) ? teData(legacy) : undefined,
+    application: names.flatMap((name) => {
+      const te = attributesFor(attributes, name) ?? {};
+      return fits(te) ? { name, ...teData(te) } : [];
+    }),
     'srv6-sid': srv6Sids?.map(adjacencySidData),
   };
 }
 
-export function routerAttributesData(attributes: RouterAttributes): Partial<RouterData> {
+export function routerAttributesData(attributes: RouterAttributes, budget: ValueBudget): Partial<RouterData> {
   const { ipv6TeRouterId, flexAlgos, srv6, locators } = attributes;
   const locator = locators?.map(({ sids, ...rest }): LocatorData => ({ ...rest, sid: sids.map(sidData) }));
+  const fits = ({ excludeAny, includeAny, includeAll, excludeSrlgs = [], flags }: FlexAlgoDefinition): boolean =>
+    budget.fits([excludeAny, includeAny, includeAll], excludeSrlgs.length + (flags?.unknown.length ?? 0));
   return {
     'ipv6-te-router-id': ipv6TeRouterId,
-    'flex-algo': flexAlgos?.map(definitionData),
+    'flex-algo': flexAlgos?.filter(fits).map(definitionData),
     srv6: (srv6 ?? locator?.[0]) && { capable: srv6 !== undefined, oam: srv6?.oam, locator },
   };
 }

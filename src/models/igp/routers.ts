@@ -6,7 +6,7 @@ import { lastLabel, type LabelBlock, type LabelRange } from '../../sr/sids/label
 import { IPV6_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
 import type { DataAt, State } from '../../yang/index.js';
-import { depthsData, linkAttributesData, routerAttributesData } from './attributes.js';
+import { depthsData, linkAttributesData, routerAttributesData, ValueBudget } from './attributes.js';
 import { filled, unique } from './state-parts.js';
 
 type RouterData = State<'/sr-agent-igp:igp/instances/instance/routers/router'>;
@@ -14,7 +14,7 @@ type LinkData = DataAt<RouterData, 'link'>;
 
 export function routerData({ scope, id, router, otherLinks, ignored }: ReachableRouter): RouterData {
   const { attributes, teLinks = [] } = router;
-  const list = ignored();
+  const [list, budget] = [ignored(), new ValueBudget()];
   return {
     scope,
     id,
@@ -29,13 +29,14 @@ export function routerData({ scope, id, router, otherLinks, ignored }: Reachable
     srgb: blockData(router.srgb),
     srlb: blockData(router.srlb),
     link: [
-      ...router.links.map(linkData),
-      ...teLinks.map((link): LinkData => ({ ...linkData(link), 'te-only': true })),
-      ...otherLinks.map((link): LinkData => ({ ...linkData(link), topology: IPV6_TOPOLOGY })),
+      ...router.links.map((link) => linkData(link, budget)),
+      ...teLinks.map((link): LinkData => ({ ...linkData(link, budget), 'te-only': true })),
+      ...otherLinks.map((link): LinkData => ({ ...linkData(link, budget), topology: IPV6_TOPOLOGY })),
     ],
     prefix: router.prefixes.map((each) => prefixData(each, attributes?.flexAlgoMetrics?.get(each.prefix))),
     sid: router.sids.filter((sid) => kindOf(sid) !== 'adjacency-sid').map(sidData),
-    ...(attributes && routerAttributesData(attributes)),
+    ...(attributes && routerAttributesData(attributes, budget)),
+    'attributes-left-out': budget.leftOut || undefined,
     ignored: list && { total: list.total, entry: list.listed.map(ignoredData) },
   };
 }
@@ -47,7 +48,7 @@ function blockData(block: LabelBlock | undefined): RouterData['srgb'] {
   return filled({ range: block?.map(rangeData) });
 }
 
-function linkData(link: TeOnlyLink): LinkData {
+function linkData(link: TeOnlyLink, budget: ValueBudget): LinkData {
   const { to, metric, localAddress, remoteAddress, adjacencySids = [], attributes } = link;
   const addresses = (first: string | undefined, all: readonly string[] = []): string[] =>
     unique(first === undefined ? all : [first, ...all]);
@@ -60,7 +61,7 @@ function linkData(link: TeOnlyLink): LinkData {
     'adjacency-sid': adjacencySids.map(({ label, index, backup, group, weight, lanNeighbor: neighbor }) => {
       return { label, index, backup, group, weight, neighbor };
     }),
-    ...(attributes && linkAttributesData(attributes)),
+    ...(attributes && linkAttributesData(attributes, budget)),
   };
 }
 

@@ -16,7 +16,7 @@ export const OPAQUE_TYPE = { te: 1, information: 4, prefix: 7, link: 8 };
 
 export const PREFIX_TLV = { prefix: 1, range: 2 };
 export const LINK_TLV = { link: 1 };
-export const SUB_TLV = { prefixSid: 2, adjacencySid: 2, lanAdjacencySid: 3, flexAlgoMetric: 3 };
+export const SUB_TLV = { prefixSid: 2, adjacencySid: 2, lanAdjacencySid: 3, flexAlgoMetric: 3, bundleMember: 24 };
 
 export const PREFIX_FLAG = { A: 0x80, N: 0x40, E: 0x20 };
 export const RANGE_FLAG = { IA: 0x80 };

@@ -7,7 +7,13 @@ import type { LinkFields } from '../../attributes/link.js';
 import { ignore, ignoreSids, noteUnreadable, validSids, type Omissions, type SidPlace } from '../../ignored.js';
 import { orRejection, reject } from '../../rejection.js';
 import { readSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
-import { readFlexAlgoMetrics, readRouterAttributes, readTeLsa, type TeContent } from '../attributes.js';
+import {
+  readBundleMember,
+  readFlexAlgoMetrics,
+  readRouterAttributes,
+  readTeLsa,
+  type TeContent,
+} from '../attributes.js';
 import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, tlvsOf } from '../codes.js';
 import { readInformation, type Information } from '../information.js';
 import type { LsaFaults } from '../lsa.js';
@@ -126,16 +132,28 @@ function addLink(value: Reader, content: OpaqueContent): void {
   });
 }
 
+const isAdjacencySid = (type: number): boolean => type === SUB_TLV.adjacencySid || type === SUB_TLV.lanAdjacencySid;
+
+function readAdjacencySid(type: number, value: Reader): [sid: AdjacencySidTlv, topology: number] {
+  const [flags, topology, weight] = [value.u16() >> 8, value.u8(), value.u8()];
+  const lanNeighbor = type === SUB_TLV.lanAdjacencySid ? value.ipv4() : undefined;
+  return [{ flags, weight, lanNeighbor, ...readSid(value) }, topology];
+}
+
 function readLink(link: Reader, omissions: Omissions): ExtendedLink {
   const [type, id, data] = [link.u32() >>> 24, link.ipv4(), link.ipv4()];
   const [place, unknown]: [SidPlace, Tlv[]] = [{ kind: 'adjacency-sid', target: id }, []];
   const sids = [...tlvsOf(link)].flatMap(([subType, value]) => {
-    if (subType !== SUB_TLV.adjacencySid && subType !== SUB_TLV.lanAdjacencySid) return keep(unknown, subType, value);
-    const [flags, topology, weight] = [value.u16() >> 8, value.u8(), value.u8()];
-    const lanNeighbor = subType === SUB_TLV.lanAdjacencySid ? value.ipv4() : undefined;
-    const sid = { flags, weight, lanNeighbor, ...readSid(value) };
+    if (!isAdjacencySid(subType)) return keep(unknown, subType, value);
+    const [sid, topology] = readAdjacencySid(subType, value);
     return validSids(omissions, place, sid, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L, topology);
   });
   if (unknown.length === 0) return { type, id, data, sids };
+  for (const member of unknown.filter((each) => each.type === SUB_TLV.bundleMember)) {
+    readBundleMember(member.value, id, omissions, (subType, value, detail) => {
+      if (isAdjacencySid(subType))
+        ignoreSids(omissions, place, [readAdjacencySid(subType, value)[0]], 'unsupported-use', detail);
+    });
+  }
   return { type, id, data, sids, unknown, fields: readLinkFields(unknown, omissions) };
 }

@@ -8,6 +8,7 @@ import { noteUnreadable, readLeniently, type Omissions } from '../../ignored.js'
 import { orRejection, reject } from '../../rejection.js';
 import { performanceCodes, readLinkAttribute, type ExtendedLinkCodes } from '../attributes.js';
 import { tlvsOf } from '../codes.js';
+import { PREFIX_OPTION } from './codes.js';
 
 const CODES: ExtendedLinkCodes = {
   depths: 9,
@@ -18,8 +19,6 @@ const LINK_SUB_TLV = { localAddresses: 24, remoteAddresses: 25, structure: 30, e
 const LOCATOR_TLV = 1;
 const LOCATOR_SUB_TLV = { end: 1, structure: 10 };
 const ROUTE_TYPE = { intraArea: 1, last: 6 };
-/** RFC 9513 §6, among the options of a prefix. */
-const ANYCAST = 0x80;
 
 /** The sub-TLVs of a Router-Link TLV that are no MPLS SIDs. `target` is its far end. */
 export function readLinkFields(subTlvs: readonly Tlv[], target: string, omissions: Omissions): LinkFields | undefined {
@@ -28,18 +27,25 @@ export function readLinkFields(subTlvs: readonly Tlv[], target: string, omission
     const [{ type }, value] = [subTlv, new Reader(subTlv.value)];
     const addresses = (): string[] => value.all(() => value.ipv6());
     readLeniently(omissions, type, () => {
-      if (type === LINK_SUB_TLV.localAddresses) fields.localAddresses ??= addresses();
+      const sids = readEndXSids(type, value, target, omissions);
+      if (sids) (fields.srv6Sids ??= []).push(...sids);
+      else if (type === LINK_SUB_TLV.localAddresses) fields.localAddresses ??= addresses();
       else if (type === LINK_SUB_TLV.remoteAddresses) fields.remoteAddresses ??= addresses();
-      else if (type === LINK_SUB_TLV.endX || type === LINK_SUB_TLV.lanEndX)
-        (fields.srv6Sids ??= []).push(...readEndXSid(value, type === LINK_SUB_TLV.lanEndX, target, omissions));
       else readLinkAttribute(subTlv, CODES, fields, omissions);
     });
   }
   return Object.keys(fields).length > 0 ? fields : undefined;
 }
 
-/** §9.1 and §9.2. */
-function readEndXSid(value: Reader, isLan: boolean, target: string, omissions: Omissions): Srv6AdjacencySid[] {
+/** §9.1 and §9.2. Undefined for a sub-TLV of another type. */
+export function readEndXSids(
+  type: number,
+  value: Reader,
+  target: string,
+  omissions: Omissions,
+): Srv6AdjacencySid[] | undefined {
+  const isLan = type === LINK_SUB_TLV.lanEndX;
+  if (!isLan && type !== LINK_SUB_TLV.endX) return undefined;
   return readSrv6Sid({ omissions, place: 'link', target, structureType: LINK_SUB_TLV.structure }, () => {
     const [behavior, flags, algorithm, weight] = [value.u16(), value.u16() >> 8, value.u8(), value.u24() >> 16];
     const neighbor = isLan && { lanNeighbor: value.ipv4() };
@@ -53,10 +59,10 @@ export function readLocatorLsa(body: Reader, omissions: Omissions): Srv6Locator[
   const overrun = orRejection(() => {
     for (const [type, value] of tlvsOf(body)) {
       const rejection = type === LOCATOR_TLV && orRejection(() => locators.push(readLocator(value, omissions)));
-      if (rejection) noteUnreadable(omissions, `TLV ${type} has ${rejection.message}`);
+      if (rejection) noteUnreadable(omissions, `TLV ${type} has ${rejection.message}`, { kind: 'locator' });
     }
   });
-  if (overrun) noteUnreadable(omissions, 'its last TLV runs past its end');
+  if (overrun) noteUnreadable(omissions, 'its last TLV runs past its end', { kind: 'locator' });
   return locators;
 }
 
@@ -71,6 +77,6 @@ function readLocator(value: Reader, omissions: Omissions): Srv6Locator {
     if (type !== LOCATOR_SUB_TLV.end) return [];
     return readSrv6Sid(context, () => [{ behavior: each.u32() & 0xffff, sid: each.ipv6() }, tlvsOf(each)]);
   });
-  const [readvertised, anycast] = [routeType !== ROUTE_TYPE.intraArea, (options & ANYCAST) !== 0];
+  const [readvertised, anycast] = [routeType !== ROUTE_TYPE.intraArea, (options & PREFIX_OPTION.AC) !== 0];
   return { prefix, topology: 0, algorithm, metric, readvertised, anycast, sids };
 }

@@ -76,10 +76,11 @@ export const SUB_TLV = {
   lanAdjacencySid: 6,
   sidLabel: 7,
   flexAlgoMetric: 26,
+  bundleMember: 29,
 };
 /** The AF field of a range (RFC 8666 §5). */
 export const RANGE_FAMILY = { 4: 0, 6: 1 };
 
 export const LINK_TYPE = { pointToPoint: 1, transit: 2, virtual: 4 };
-export const PREFIX_OPTION = { NU: 0x01, LA: 0x02, P: 0x08, DN: 0x10, N: 0x20, E: 0x40 };
+export const PREFIX_OPTION = { NU: 0x01, LA: 0x02, P: 0x08, DN: 0x10, N: 0x20, E: 0x40, AC: 0x80 };
 export const EXTERNAL_FLAG = { T: 0x01, F: 0x02, E: 0x04 };

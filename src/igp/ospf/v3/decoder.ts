@@ -188,10 +188,13 @@ function prefixesOf({ header, content: { intraAreaPrefix } }: Ospfv3Lsa, of: 'ro
   return intraAreaPrefix.prefixes.filter(isRoutable);
 }
 
+/** RFC 9513 §6: an anycast prefix is no node's, whatever its N bit says. */
+const isNode = (options: number): boolean => (options & (PREFIX_OPTION.N | PREFIX_OPTION.AC)) === PREFIX_OPTION.N;
+
 /** A legacy LSA may be from a router that knows neither bit, so there a clear one says nothing. */
 function bitsOf({ prefix, options }: Ospfv3Prefix): Pick<AdvertisedPrefix, 'node' | 'entropyCapable'> {
   return {
-    ...(options & PREFIX_OPTION.N && isHost(prefix) ? { node: true } : {}),
+    ...(isNode(options) && isHost(prefix) ? { node: true } : {}),
     ...(options & PREFIX_OPTION.E ? { entropyCapable: true } : {}),
   };
 }
@@ -235,7 +238,7 @@ function extensionsOf(extended: readonly Ospfv3Lsa[]): PrefixExtension[] {
         prefix,
         foreign: !lsa.content.intraAreaPrefix,
         attached: (options & PREFIX_OPTION.LA) !== 0,
-        node: (options & PREFIX_OPTION.N) !== 0,
+        node: isNode(options),
         entropyCapable: (options & PREFIX_OPTION.E) !== 0,
         reach: reachOf(lsa),
         ...first,

@@ -8,10 +8,10 @@ import type { Tlv } from '../../../common/tlv.js';
 import { ignore, ignoreSids, noteUnreadable, validSids, type Omissions, type SidPlace } from '../../ignored.js';
 import { orRejection, reject } from '../../rejection.js';
 import { readSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
-import { readFlexAlgoMetrics } from '../attributes.js';
+import { readBundleMember, readFlexAlgoMetrics } from '../attributes.js';
 import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, tlvsOf } from '../codes.js';
 import { checkRange } from '../range.js';
-import { readLinkFields } from './attributes.js';
+import { readEndXSids, readLinkFields } from './attributes.js';
 import { FORWARDING_ADDRESS_SUB_TLV, LINK_ADDRESS_TLV, RANGE_FAMILY, SUB_TLV, TLV, type LsaKind } from './codes.js';
 import { readAddress, readAddressPrefix, readBoundaryRouter, readLink, readMeteredPrefix } from './legacy.js';
 import { readReference, type LsaReading } from './legacy.js';
@@ -114,8 +114,21 @@ function readLinkTlv(value: Reader, omissions: Omissions): Ospfv3Link {
     validSids(omissions, { kind: 'adjacency-sid', target }, sid, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L),
   );
   const { unknown } = subTlvs;
+  for (const { type, value: member } of unknown)
+    if (type === SUB_TLV.bundleMember) ignoreMember(member, target, omissions);
   const fields = unknown.length > 0 && readLinkFields(unknown, target, omissions);
   return { ...link, sids, unknown, ...(fields && { fields }) };
+}
+
+function ignoreMember(member: Buffer, target: string, omissions: Omissions): void {
+  const reason = 'unsupported-use';
+  readBundleMember(member, target, omissions, (type, value, detail) => {
+    const isLan = type === SUB_TLV.lanAdjacencySid;
+    if (isLan || type === SUB_TLV.adjacencySid)
+      ignoreSids(omissions, { kind: 'adjacency-sid', target }, [readAdjacencySid(value, isLan)], reason, detail);
+    for (const { sid, algorithm } of readEndXSids(type, value, target, omissions) ?? [])
+      ignore(omissions, { kind: 'srv6-sid', target, value: sid, algorithm, reason, detail });
+  });
 }
 
 function readAdjacencySid(value: Reader, isLan: boolean): AdjacencySidTlv {
