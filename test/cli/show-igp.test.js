@@ -32,6 +32,21 @@ describe('sr-agent show, on a LAN and across a border', () => {
   const labs = {};
   before(() => Promise.all(Object.keys(CASES).map(async (igp) => (labs[igp] = await start.lab(CASES[igp].lab)))));
 
+  it('has a row for each BFD session of a static LAN, and says why it has no advertisements', async () => {
+    const lab = await start.lab('nodes: [A, B, C]\nlans: [{ between: [A, B, C], subnet: 192.0.2.0/24, bfd: true }]');
+    const on = ['--data-dir', lab.node('A').dataDir];
+    const [rows, routes, detail] = await Promise.all([
+      json(['show', 'neighbors', ...on]),
+      json(['show', 'routes', ...on]),
+      output(['show', 'database', '--detail', ...on]),
+    ]);
+    assert.deepEqual(
+      rows.map(({ address }) => address).sort(),
+      routes.filter(({ local }) => !local).map(({ prefix }) => prefix.replace('/32', '')),
+    );
+    assert.match(detail, /^No IGP reaches another router\./);
+  });
+
   for (const [igp, { instance, near, far, role, lan, route, hop = '192.0.2.' }] of Object.entries(CASES)) {
     it(`has the neighbours, interfaces, database and routes of ${igp}`, async () => {
       const on = (name) => ['--data-dir', labs[igp].node(name).dataDir];

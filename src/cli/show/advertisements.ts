@@ -92,7 +92,18 @@ function linesOf(details: Details): string[] {
   for (const [name, value] of Object.entries(details)) {
     const [words, last] = [value === 'true' ? name : `${name} ${value}`, lines.at(-1)];
     if (last !== undefined && last.length + words.length < DETAILS_WIDTH) lines[lines.length - 1] = `${last}, ${words}`;
-    else lines.push(words);
+    else lines.push(...wrapped(words));
+  }
+  return lines;
+}
+
+/** A table cuts a long cell short, so a long list goes on in indented lines. */
+function wrapped(text: string): string[] {
+  const [first, ...words] = text.split(' ');
+  const lines = [first!];
+  for (const word of words) {
+    if (lines.at(-1)!.length + word.length < DETAILS_WIDTH) lines[lines.length - 1] += ` ${word}`;
+    else lines.push(`  ${word}`);
   }
   return lines;
 }
@@ -101,7 +112,7 @@ function linesOf(details: Details): string[] {
 export const advertisements = (wanted?: string): ShowView =>
   defineView({
     name: 'database',
-    none: wanted === undefined ? 'No other router is within reach.' : 'That router is not among those within reach.',
+    none: `No IGP reaches ${wanted === undefined ? 'another router' : 'another router with that name or id'}. What this node advertises is shown on its neighbours.`,
     summary: 'what the routers within reach advertise',
     paths: [`${INSTANCE}/routers`, BLIND],
     lists: [ROUTER],

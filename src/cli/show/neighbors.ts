@@ -1,4 +1,5 @@
 /** `show neighbors`. */
+import { groupBy } from '../../sr/topology/elements.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { INSTANCE, INSTANCE_COLUMNS, interfaceFaults, nameOf, type OfInstance } from './instances.js';
 import { defineView, stateTone } from './view.js';
@@ -33,17 +34,24 @@ function igpNeighbors(instance: Entry<NodeDataAt<typeof INSTANCE>>): NeighborRow
   }));
 }
 
-/** A static neighbour is up while its interface is, and the BFD session on it, if there is one. */
+/** A static neighbour is up while its interface is, and its BFD session, if there is one. A LAN has one for each. */
 function staticNeighbors(data: Entry): NeighborRow[] {
   const interfaces = new Map(data.all('interfaces/interface').map((each) => [each.text('name'), each]));
-  const sessions = new Map(data.all('bfd/session').map((each) => [each.text('interface'), each.text('state')]));
+  const sessions = groupBy(data.all('bfd/session'), (each) => each.text('interface'));
   return data.all('topology/local-node/link').flatMap((link) => {
     const [name, neighbor] = [link.text('interface'), link.text('neighbor')];
     if (neighbor === undefined) return [];
     const carrier = interfaces.get(name);
     const address = carrier?.text('link/udp/remote-address') ?? carrier?.text('link/ethernet/neighbor-address');
-    const state = carrier?.text('oper-status') === 'up' ? (sessions.get(name) ?? 'up') : 'down';
-    return { protocol: 'static', interface: name, name: neighbor, address, state };
+    const guards = sessions.get(name) ?? [];
+    const rowOf = (session: (typeof guards)[number] | undefined): NeighborRow => ({
+      protocol: 'static',
+      interface: name,
+      name: neighbor,
+      address: address ?? session?.text('destination'),
+      state: carrier?.text('oper-status') === 'up' ? (session?.text('state') ?? 'up') : 'down',
+    });
+    return address === undefined && guards.length > 0 ? guards.map(rowOf) : rowOf(guards.at(-1));
   });
 }
 
