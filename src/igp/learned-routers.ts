@@ -69,7 +69,7 @@ class Scope {
     if (links.length > FEW_LINKS) this.neighbors.set(id, new Set(links.map(({ to }) => to)));
     else this.neighbors.delete(id);
     const first = router?.ignored?.listed[0];
-    if (first && blinds(first)) this.unjudged.set(id, router.ignored!);
+    if (first && blinds(first)) this.unjudged.set(id, router.ignored);
     else this.unjudged.delete(id);
     if (router?.local) this.self = id;
     if (this.reachable.has(id) && before.some(({ to }) => !this.hasLink(id, to))) this.shrunk = true;

@@ -1,8 +1,9 @@
 /** `show neighbors`. */
-import { groupBy } from '../../sr/topology/elements.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { INSTANCE, INSTANCE_COLUMNS, interfaceFaults, nameOf, type OfInstance } from './instances.js';
 import { defineView, stateTone } from './view.js';
+
+type BfdSession = Entry<NodeDataAt<'bfd/session'>>;
 
 interface NeighborRow extends OfInstance {
   readonly interface: string | undefined;
@@ -37,14 +38,18 @@ function igpNeighbors(instance: Entry<NodeDataAt<typeof INSTANCE>>): NeighborRow
 /** A static neighbour is up while its interface is, and its BFD session, if there is one. A LAN has one for each. */
 function staticNeighbors(data: Entry): NeighborRow[] {
   const interfaces = new Map(data.all('interfaces/interface').map((each) => [each.text('name'), each]));
-  const sessions = groupBy(data.all('bfd/session'), (each) => each.text('interface'));
+  const sessions = new Map<string | undefined, BfdSession[]>();
+  for (const each of data.all('bfd/session')) {
+    const name = each.text('interface');
+    if (!sessions.get(name)?.push(each)) sessions.set(name, [each]);
+  }
   return data.all('topology/local-node/link').flatMap((link) => {
     const [name, neighbor] = [link.text('interface'), link.text('neighbor')];
     if (neighbor === undefined) return [];
     const carrier = interfaces.get(name);
     const address = carrier?.text('link/udp/remote-address') ?? carrier?.text('link/ethernet/neighbor-address');
     const guards = sessions.get(name) ?? [];
-    const rowOf = (session: (typeof guards)[number] | undefined): NeighborRow => ({
+    const rowOf = (session: BfdSession | undefined): NeighborRow => ({
       protocol: 'static',
       interface: name,
       name: neighbor,
