@@ -31,12 +31,14 @@ export interface GuardRequest {
   readonly timing: Timing;
   /** A failure also takes the interface out of forwarding, on the packet thread, before the listener hears of it. */
   readonly guardsLink?: boolean;
+  /** The neighbour's other addresses, which it takes out with the path's. A router may run one session for all. */
+  readonly alsoGuards?: readonly string[];
 }
 
 export interface BfdGuard {
   /** May be `up` or `failed` from the start, if the session was there before. */
   readonly liveness: Liveness;
-  retune(timing: Timing): void;
+  retune(timing: Timing, alsoGuards?: readonly string[]): void;
   release(): void;
 }
 

@@ -37,8 +37,10 @@ export class Guards {
     this.release(wanted);
     for (const destination of wanted) {
       const path = { type: 'single-hop', interface: this.link, destination } as const;
-      const request = { client: this.client, path, timing, guardsLink: true };
-      if (this.sessions.has(destination)) this.sessions.get(destination)!.retune(timing);
+      // Any failure ends the adjacency, and the neighbour may answer in only one family.
+      const alsoGuards = addresses.filter((address) => address !== destination);
+      const request = { client: this.client, path, timing, guardsLink: true, alsoGuards };
+      if (this.sessions.has(destination)) this.sessions.get(destination)!.retune(timing, alsoGuards);
       else this.sessions.set(destination, this.environment.bfd.guard(request, this.changed));
     }
   }

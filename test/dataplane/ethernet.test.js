@@ -94,6 +94,15 @@ describe('an Ethernet link', () => {
       assert.deepEqual([macFor(100), macFor(110)], [undefined, SECOND]);
     });
 
+    it('keeps a neighbour blocked until each session that failed has said otherwise', () => {
+      resolve();
+      const macs = [false, false, true, true].map((alive) => {
+        rig.service.setLinkAlive('eth', alive, '10.1.0.2');
+        return macFor(100);
+      });
+      assert.deepEqual(macs, [undefined, undefined, undefined, FIRST]);
+    });
+
     it('keeps a neighbour while its entry is replaced, and forgets it with the entry', () => {
       resolve();
       rig.forward(110, at('10.1.0.3', 112));

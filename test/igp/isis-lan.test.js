@@ -279,6 +279,18 @@ describe('an IS-IS LAN', () => {
     assert.deepEqual(neighborsOf(a), ['2 L2 up', '3 L1 up', '3 L2 up']);
   });
 
+  it('has the session of each family take both of the neighbor’s addresses out of forwarding', () => {
+    const rig = new Lan(2);
+    for (const [at, router] of rig.routers.entries())
+      router.configureInterfaces({ addresses: [`10.0.0.${at + 1}/24`, `fe80::${at + 1}/64`], bfd: BFD });
+    rig.converge();
+    const sessions = rig.routers[0].guards.map(({ request }) => [request.path.destination, ...request.alsoGuards]);
+    assert.deepEqual(sessions, [
+      ['10.0.0.2', 'fe80::2'],
+      ['fe80::2', '10.0.0.2'],
+    ]);
+  });
+
   it('sends the labels of a family to no router that lacks the family there', () => {
     const rig = new Lan(3);
     const [a, b, c] = rig.routers;

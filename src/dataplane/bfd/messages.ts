@@ -33,8 +33,8 @@ export interface SessionSpec {
   readonly route: BfdRoute;
   readonly parameters: BfdParameters;
   readonly unaffiliated: boolean;
-  /** The link, or the neighbour on it, that forwarding must avoid while the session has failed. */
-  readonly guards: { readonly interface: string; readonly address: string | undefined } | undefined;
+  /** What forwarding must avoid while the session has failed: a neighbour's addresses, or with undefined the link. */
+  readonly guards: { readonly interface: string; readonly addresses: readonly (string | undefined)[] } | undefined;
 }
 
 /** Creates, changes or, without a spec, deletes the session with this index. */

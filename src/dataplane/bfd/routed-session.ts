@@ -160,8 +160,9 @@ export class RoutedSession implements SessionOptions, Transport, User {
     const { blocked, host } = this;
     const wanted = this.session.liveness === 'failed' ? this.spec.guards : undefined;
     if (isDeepStrictEqual(wanted, blocked)) return;
-    if (blocked) host.context.service('mpls').setLinkAlive(blocked.interface, true, blocked.address);
-    if (wanted) host.context.service('mpls').setLinkAlive(wanted.interface, false, wanted.address);
+    const forwarding = host.context.service('mpls');
+    for (const address of wanted?.addresses ?? []) forwarding.setLinkAlive(wanted!.interface, false, address);
+    for (const address of blocked?.addresses ?? []) forwarding.setLinkAlive(blocked!.interface, true, address);
     this.blocked = wanted;
   }
 

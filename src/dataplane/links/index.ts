@@ -70,11 +70,11 @@ export class Links implements EthernetContext {
   }
 
   setAlive(name: string, alive: boolean, address = ''): void {
-    const isBlocked = this.links.get(name)?.blocked.has(address) ?? false;
-    if (alive !== isBlocked) return;
+    const failures = (this.links.get(name)?.blocked.get(address) ?? 0) + (alive ? -1 : 1);
+    if (failures < 0) return;
     const link = alive ? this.links.get(name)! : this.links.hold(name);
-    if (alive) link.blocked.delete(address);
-    else link.blocked.add(address);
+    if (failures === 0) link.blocked.delete(address);
+    else link.blocked.set(address, failures);
     link.refresh();
     if (alive) this.links.release(name);
   }

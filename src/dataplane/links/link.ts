@@ -45,8 +45,8 @@ export class Link implements CarrierOwner {
   carrier: Carrier | undefined = undefined;
   enabled = false;
   counters = noCounters();
-  /** The addresses whose BFD sessions have failed; the empty one stands for the whole link. */
-  readonly blocked = new Set<string>();
+  /** How many failed BFD sessions speak against each address; the empty one stands for the whole link. */
+  readonly blocked = new Map<string, number>();
   readonly neighbors = new Registry((address) => new LinkNeighbor(this, address));
   readonly defaultNeighbor = this.neighbors.hold('');
   private readonly control = new LinkNeighbor(this, '');

@@ -100,8 +100,8 @@ export interface Forwarding {
    */
   setPathAlive(path: string, alive: boolean): void;
   /**
-   * A BFD session's verdict on a link or, on Ethernet and on a LAN, on the neighbour at `address`. It is alive until this says
-   * otherwise, so say true again when the session is deleted. Backups take over with the next packet.
+   * A BFD session's verdict on a link or, on Ethernet and on a LAN, on the neighbour at `address`. It is alive
+   * once each false is matched by a true, so say true when a failed session is deleted. Backups take over with the next packet.
    */
   setLinkAlive(name: string, alive: boolean, address?: string): void;
 }

@@ -104,10 +104,12 @@ export class IpKind implements SessionKind<IpRequest, IpSession, BfdTransition, 
   }
 
   /** Where a link has only one neighbour, all of it fails with the session. */
-  private guardedBy({ path }: IpSession): SessionSpec['guards'] {
+  private guardedBy({ path, requests }: IpSession): SessionSpec['guards'] {
     if (path.type === 'multihop') return undefined;
     const link = this.context.interfaces.get(path.interface)?.link;
     const whole = link?.kind === 'udp' || (link?.kind === 'ethernet' && link.neighborMac !== undefined);
-    return { interface: path.interface, address: whole ? undefined : path.destination };
+    if (whole || path.destination === undefined) return { interface: path.interface, addresses: [undefined] };
+    const others = requests.flatMap(({ alsoGuards = [] }) => alsoGuards);
+    return { interface: path.interface, addresses: [...new Set([path.destination, ...others])] };
   }
 }

@@ -7,6 +7,7 @@ type IpSessionType = 'single-hop' | 'multihop' | 'link' | 'unaffiliated-echo';
 /** One reason for a session to exist: an entry of the configuration, or a client's guard. */
 export interface IpRequest extends GuardRequest {
   timing: Timing;
+  alsoGuards?: readonly string[];
   readonly settings?: SessionSettings;
   readonly listener?: (liveness: Liveness) => void;
   /** The one that serves it, from `IpSessions.add` to `IpSessions.remove`. */

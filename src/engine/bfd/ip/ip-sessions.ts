@@ -46,8 +46,8 @@ export class IpSessions implements BfdClients {
       get liveness() {
         return request.session?.liveness ?? 'unknown';
       },
-      retune: (timing) => {
-        request.timing = timing;
+      retune: (timing, alsoGuards) => {
+        [request.timing, request.alsoGuards] = [timing, alsoGuards];
         if (request.session) this.sessions.touch(request.session);
       },
       release: () => this.remove(request),
