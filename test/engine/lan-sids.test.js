@@ -110,7 +110,7 @@ describe('adjacency SIDs on a LAN', () => {
 
   it('are those that are configured for a neighbour’s id or address, with groups and protection', () => {
     const given = (value, neighbor) => ({ value, neighbor, absolute: true, protected: false });
-    const node = new Node({ sids: [given(15500, 'a'), given(15501, 'fe80::b')], groups: [7] });
+    const node = new Node({ sids: [given(15500, 'a'), given(15501, 'FE80::B')], groups: [7] });
     node.hears('a', 'b');
     const shown = node.advertised.map(({ lanNeighbor, label, group }) => `${lanNeighbor} ${label} ${group}`);
     assert.deepEqual(shown, ['a 15500 false', 'a 15000 true', 'b 15501 false', 'b 15000 true']);

@@ -66,7 +66,11 @@ describe('a LAN in a lab', function () {
         ['office 192.0.2.2 16002'],
         ['office 192.0.2.3 20003'],
       ]);
-      if (igp !== 'ospf') assert.deepEqual(await waysOf(a, 16103), [`${toNeighbor(igp, 3)} 20103`]);
+      if (igp !== 'ospf') {
+        const hop = igp === 'static' ? '192.0.2.3' : 'fe80::3';
+        const route = (await rows(a, 'topology/routes/route')).find(({ prefix }) => prefix === '2001:db8::3/128');
+        assert.deepEqual([await waysOf(a, 16103), route['next-hop'].address], [[`office ${hop} 20103`], hop]);
+      }
       if (igp === 'static') return;
       const interfaces = await rows(await lab.client('B'), 'igp/instances/instance/interfaces/interface');
       assert.equal(interfaces.find(({ name }) => name === 'office').role, igp === 'isis' ? 'dis' : 'dr');
@@ -145,5 +149,34 @@ describe('a LAN in a lab', function () {
     await a.editConfig(xml({ 'interfaces:interfaces': { interface: { name: 'office', 'links:link': link } } }));
     const fault = `on office, ${lab.node('B').routerId} has the address 192.0.2.2, which no far-end of the link lists`;
     await becomes(async () => (await rows(a, 'igp/instances/instance'))[0], { fault });
+  });
+
+  it('names an address that is listed under the wrong far end, which would take the packets of another', async () => {
+    const swap = async (lab, address) => {
+      const [a, b, c] = [await lab.client('A'), lab.node('B').routerId, lab.node('C').routerId];
+      const farEnds = [
+        { 'remote-address': b, $: 'replace', address: `${address}3` },
+        { 'remote-address': c, $: 'replace', address: `${address}2` },
+      ];
+      const link = { 'udp-lan': { 'far-end': farEnds } };
+      await a.editConfig(xml({ 'interfaces:interfaces': { interface: { name: 'office', 'links:link': link } } }));
+      return [async () => JSON.stringify(await rows(a, 'igp/instances/instance')), a, b, c];
+    };
+    const [[ofIsis, , isisB, isisC], [ofOspf, ospfA, b, c]] = await Promise.all(
+      [labs[1], labs[2]].map((lab) => swap(lab, '192.0.2.')),
+    );
+    const says = (state, text) => until(async () => assert.ok((await state()).includes(text), await state()));
+    await says(ofIsis, `has the address 192.0.2.2, which far-end ${isisC} lists, but it is far-end ${isisB}`);
+    await says(ofOspf, `far-end ${b} sends from 192.0.2.2, which belongs to far-end ${c}`);
+    await until(async () => assert.deepEqual(await rows(ospfA, 'igp/instances/instance/neighbors/lan-neighbor'), []));
+  });
+
+  it('sends nothing to a static LAN over a link with one far end', async () => {
+    const a = await labs[0].client('A');
+    const udp = { 'local-address': labs[0].node('A').routerId, 'remote-address': labs[0].node('B').routerId };
+    const office = { name: 'office', 'links:link': { $: 'replace', udp } };
+    await a.editConfig(topology({ 'local-node': { link: { interface: 'office', bfd: { $: 'delete' } } } }));
+    await a.editConfig(xml({ 'interfaces:interfaces': { interface: office } }));
+    await until(async () => assert.match((await waysOf(a, 16003)).join(), /^to-E /));
   });
 });

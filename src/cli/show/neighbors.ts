@@ -3,8 +3,6 @@ import type { Entry, NodeDataAt } from './entry.js';
 import { INSTANCE, INSTANCE_COLUMNS, interfaceFaults, nameOf, type OfInstance } from './instances.js';
 import { defineView, stateTone } from './view.js';
 
-type BfdSession = Entry<NodeDataAt<'bfd/session'>>;
-
 interface NeighborRow extends OfInstance {
   readonly interface: string | undefined;
   readonly id?: string;
@@ -35,28 +33,36 @@ function igpNeighbors(instance: Entry<NodeDataAt<typeof INSTANCE>>): NeighborRow
   }));
 }
 
-/** A static neighbour is up while its interface is, and its BFD session, if there is one. A LAN has one for each. */
+/** A static neighbour is up while its interface is, and the BFD session to it, if there is one. */
 function staticNeighbors(data: Entry): NeighborRow[] {
   const interfaces = new Map(data.all('interfaces/interface').map((each) => [each.text('name'), each]));
-  const sessions = new Map<string | undefined, BfdSession[]>();
-  for (const each of data.all('bfd/session')) {
-    const name = each.text('interface');
-    if (!sessions.get(name)?.push(each)) sessions.set(name, [each]);
+  const lans = new Map(data.all('topology/lan').map((each) => [each.text('name'), each]));
+  const nodes = new Set(data.texts('topology/node/name'));
+  const sessions = new Map<string | undefined, string | undefined>();
+  for (const session of data.all('bfd/session')) {
+    const name = session.text('interface');
+    for (const key of [name, `${name} ${session.text('destination')}`]) sessions.set(key, session.text('state'));
   }
   return data.all('topology/local-node/link').flatMap((link) => {
     const [name, neighbor] = [link.text('interface'), link.text('neighbor')];
     if (neighbor === undefined) return [];
-    const carrier = interfaces.get(name);
-    const address = carrier?.text('link/udp/remote-address') ?? carrier?.text('link/ethernet/neighbor-address');
-    const guards = sessions.get(name) ?? [];
-    const rowOf = (session: BfdSession | undefined): NeighborRow => ({
-      protocol: 'static',
-      interface: name,
-      name: neighbor,
-      address: address ?? session?.text('destination'),
-      state: carrier?.text('oper-status') === 'up' ? (session?.text('state') ?? 'up') : 'down',
+    const [carrier, lan] = [interfaces.get(name), lans.get(neighbor)];
+    const row = (node: string | undefined, address: string | undefined, session: string | undefined): NeighborRow => {
+      const state = carrier?.text('oper-status') === 'up' ? (sessions.get(session) ?? 'up') : 'down';
+      return { protocol: 'static', interface: name, name: node, address, state };
+    };
+    if (!lan)
+      return row(
+        neighbor,
+        carrier?.text('link/udp/remote-address') ?? carrier?.text('link/ethernet/neighbor-address'),
+        name,
+      );
+    const farEnds = carrier?.all('link/udp-lan/far-end') ?? [];
+    return lan.all('member').flatMap((member) => {
+      const [node, address] = [member.text('node')!, member.text('address')!];
+      const farEnd = farEnds.find((each) => each.texts('address').includes(address))?.text('remote-address');
+      return nodes.has(node) ? row(node, address, `${name} ${farEnd ?? address}`) : [];
     });
-    return address === undefined && guards.length > 0 ? guards.map(rowOf) : rowOf(guards.at(-1));
   });
 }
 
@@ -64,7 +70,15 @@ export const neighbors = defineView<NeighborRow>({
   name: 'neighbors',
   none: 'No neighbours.',
   summary: 'IS-IS, OSPF and static neighbours',
-  paths: [`${INSTANCE}/neighbors`, `${INSTANCE}/interfaces`, 'topology/local-node/link', 'interfaces', 'bfd/session'],
+  paths: [
+    `${INSTANCE}/neighbors`,
+    `${INSTANCE}/interfaces`,
+    'topology/local-node/link',
+    'topology/lan',
+    'topology/node/name',
+    'interfaces',
+    'bfd/session',
+  ],
   notes: interfaceFaults,
   rows: (data) => [...data.all(INSTANCE).flatMap(igpNeighbors), ...staticNeighbors(data)],
   columns: [

@@ -59,7 +59,7 @@ export class LanPort implements Port {
     const [source, destination] = [addressAt(packet.offset), addressAt(packet.offset + size)];
     this.sources.set(packet.farEnd, source);
     if (destination === this.source || isGroup(packet.bytes[packet.offset + size]!))
-      this.listener.receive(packet, 2 * size, source, destination);
+      this.listener.receive(packet, 2 * size, source, destination, packet.farEnd);
     return true;
   }
 

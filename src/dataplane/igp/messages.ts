@@ -31,6 +31,8 @@ export type IgpPortEvent =
       readonly bytes: Uint8Array;
       readonly source?: string;
       readonly destination?: string;
+      /** On a `lan`, the remote address that it came from. */
+      readonly farEnd?: string;
       readonly lost: number;
     })
   /** A packet was larger than a socket delivers. */

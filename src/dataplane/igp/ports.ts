@@ -14,7 +14,7 @@ export interface Port {
 
 export interface PortListener {
   /** `skip` bytes of the span belong to the carrier. */
-  receive(packet: ByteSpan, skip: number, source?: string, destination?: string): void;
+  receive(packet: ByteSpan, skip: number, source?: string, destination?: string, farEnd?: string): void;
   /** A packet was larger than a socket delivers. */
   tooBig(): void;
   faultChanged(): void;

@@ -43,14 +43,14 @@ export class IgpService implements Service<IgpCommand> {
         if (this.admits()) this.context.emit({ kind: 'too-big', ...name });
         else lost++;
       },
-      receive: ({ bytes, offset, length }, skip, source, destination) => {
+      receive: ({ bytes, offset, length }, skip, source, destination, farEnd) => {
         if (!this.admits()) return void lost++;
         const before = overruns;
         overruns = port.overruns;
         lost += Math.max(0, overruns - before);
         // A view would take its whole buffer across with it.
         const copy = new Uint8Array(bytes.subarray(offset + skip, offset + length));
-        this.context.emit({ kind: 'packet', ...name, bytes: copy, source, destination, lost });
+        this.context.emit({ kind: 'packet', ...name, bytes: copy, source, destination, farEnd, lost });
         lost = 0;
       },
     };

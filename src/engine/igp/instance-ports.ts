@@ -1,9 +1,11 @@
 /** The ports of one instance: it has one on each interface that is up and not passive. */
 import type { Logger } from '../../common/log.js';
 import type { IgpProtocol, PortName, PortSpec } from '../../dataplane/igp/messages.js';
-import type { IgpInterfaceConfig, IgpProcess, OspfInterfaceConfig, Received, Rejection } from '../../igp/index.js';
+import { Rejection } from '../../igp/index.js';
+import type { IgpInterfaceConfig, IgpProcess, OspfInterfaceConfig, Received } from '../../igp/index.js';
 import type { InstanceContext } from './context.js';
 import type { PortOwner } from './ports.js';
+import { senderFault } from './udp-lan.js';
 
 type OwnConfig = IgpInterfaceConfig & Pick<OspfInterfaceConfig, 'instanceId' | 'linkLocalAddress'>;
 
@@ -49,9 +51,12 @@ export class InstancePorts implements PortOwner {
     return this.failures.get(name)?.count ?? 0;
   }
 
-  receive(name: string, packet: Received): void {
+  receive(name: string, packet: Received, farEnd?: string): void {
+    const link = farEnd === undefined ? undefined : this.context.interfaces.get(name)?.link;
+    const misfit = link?.kind === 'udp-lan' ? senderFault(link, farEnd!, packet.source!) : undefined;
     try {
-      this.process()?.receive(name, packet);
+      if (misfit === undefined) this.process()?.receive(name, packet);
+      else this.process()?.interfaces.get(name)?.drop(new Rejection('wrong-neighbor', misfit), packet);
     } catch (error) {
       // A fault of ours, which another router's packet must not turn into the end of the process.
       this.log.error({ err: error, interface: name }, 'packet could not be handled');

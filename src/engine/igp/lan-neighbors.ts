@@ -1,9 +1,10 @@
 /** Tells the part that has the adjacency SIDs who is on the LANs of one instance. */
 import type { Task } from '../../common/task.js';
-import { farEndAt, type LinkSpec } from '../../dataplane/links/spec.js';
-import type { IgpInterface, IgpProcess } from '../../igp/index.js';
+import type { LinkSpec } from '../../dataplane/links/spec.js';
+import type { Adjacency, IgpInterface, IgpProcess } from '../../igp/index.js';
 import type { LanNeighbor } from '../../sr/topology/service.js';
 import type { InstanceContext } from './context.js';
+import { addressFault } from './udp-lan.js';
 
 export class LanNeighbors {
   private lans: readonly string[] = [];
@@ -55,10 +56,12 @@ export function nextHopFault(iface: IgpInterface, link: LinkSpec | undefined): s
     return 'neighbor-mac makes all next hops share one fate, which is wrong on a LAN; remove it';
   }
   if (link?.kind !== 'udp-lan') return undefined;
-  for (const { id, addresses } of neighborsOn(iface)) {
+  for (const adjacency of iface.adjacencies) {
+    const { id, addresses, isNextHop, snpa }: Adjacency & { readonly snpa?: string } = adjacency;
+    if (!isNextHop) continue;
     if (addresses.length === 0) return `${id} has no address in a family of ours, so it is no next hop`;
-    const unlisted = addresses.find((address) => !farEndAt(link, address));
-    if (unlisted !== undefined) return `${id} has the address ${unlisted}, which no far-end of the link lists`;
+    const fault = addresses.map((address) => addressFault(link, address, snpa)).find(Boolean);
+    if (fault !== undefined) return `${id} has ${fault}`;
   }
   return undefined;
 }

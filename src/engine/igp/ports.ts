@@ -11,7 +11,7 @@ import { PduQueue } from './pdu-queue.js';
 const RECEIPT_SIZE = 256;
 
 export interface PortOwner {
-  receive(name: string, packet: Received): void;
+  receive(name: string, packet: Received, farEnd?: string): void;
   /** Packets arrived that could not be handed over. */
   lose(name: string, why: Rejection, count: number): void;
   faultChanged(name: string, fault: string | undefined): void;
@@ -103,11 +103,11 @@ export class IgpPorts {
       const message = `a packet of more than ${LARGEST_PACKET} bytes; lower the MTU, or turn the neighbor's hello padding off`;
       return lose(new Rejection('too-big', message), 1);
     }
-    const { bytes, source, destination, lost } = event;
+    const { bytes, source, destination, farEnd, lost } = event;
     if (lost > 0) lose(new Rejection('overrun', 'packets came too fast to be read'), lost);
     const packet = { bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), source, destination };
     // One that is for none of several instances goes to all, so that each can say what it hears.
     const addressee = owners.length > 1 ? port?.owners.get(claimedInstanceIdOf(bytes) ?? 0) : undefined;
-    for (const owner of addressee ? [addressee] : owners) owner.receive(event.interface, packet);
+    for (const owner of addressee ? [addressee] : owners) owner.receive(event.interface, packet, farEnd);
   }
 }

@@ -1,14 +1,11 @@
 /** The parts of a process's configuration that both protocols take from the node. */
-import { crc32 } from 'node:zlib';
-import { addressToBytes, familyOf, ipv4ToNumber } from '../../common/address.js';
-import { join, u32, u8 } from '../../common/bytes.js';
 import type { KeyChain } from '../../common/key-chain.js';
-import { macFromBytes } from '../../dataplane/io/mac.js';
 import { isUdp } from '../../dataplane/links/spec.js';
 import type { IgpInterfaceConfig, ProcessConfig } from '../../igp/index.js';
 import type { InstanceContext } from './context.js';
 import { isSupportedType, type IgpInterfaceIntent, type InstanceIntent, type KeySource } from './intent.js';
 import { clientOf, type InstanceName } from './intent.js';
+import { macFor } from './udp-lan.js';
 
 /** Of an MPLS-in-UDP link, and of an interface that the host has yet to tell of. */
 const USUAL_MTU = 1500;
@@ -28,12 +25,6 @@ export function nodeWideConfig(
 
 export function keysFrom({ keyChains }: InstanceContext, source: KeySource): KeyChain | undefined {
   return typeof source === 'string' ? keyChains.get(source) : source;
-}
-
-/** IS-IS tells the routers of a LAN apart by their MAC addresses. This one is locally administered. */
-function macFor(address: string): string {
-  const family = familyOf(address);
-  return macFromBytes(join(u8(2, family), u32(family === 4 ? ipv4ToNumber(address) : crc32(addressToBytes(address)))));
 }
 
 export function interfaceConfig(

@@ -1,4 +1,5 @@
 /** This node's own links in a static topology. On a LAN, each other member is a neighbour with its own SIDs and session. */
+import type { Logger } from '../../common/log.js';
 import type { TopologyLink, TopologySource } from '../../sr/topology/types.js';
 import { put, type Changes } from '../changes.js';
 import type { InterfaceTable } from '../interfaces/index.js';
@@ -9,6 +10,7 @@ import type { LinkStatus } from './link-status.js';
 import { byInterface, LOCAL_ID, type StaticNodes } from './static-nodes.js';
 
 interface StaticLinksContext {
+  readonly log: Logger;
   readonly interfaces: InterfaceTable;
   readonly nodes: StaticNodes;
   readonly status: LinkStatus;
@@ -19,6 +21,8 @@ export class StaticLinks {
   private readonly links = new Map<string, LocalLink>();
   /** By interface: the address of each other member of its LAN. */
   private readonly lans = new Map<string, ReadonlyMap<string, string>>();
+  /** The interfaces that cannot tell the members of their LAN apart. */
+  private readonly unfit = new Set<string>();
   private isChanging = false;
 
   constructor(
@@ -52,6 +56,7 @@ export class StaticLinks {
     for (const name of names) {
       const members = this.membersOn(name);
       put(this.lans, name, members);
+      if (!members) this.unfit.delete(name);
       status.guard(name, this.links.get(name)?.bfd, members && [...members.values()]);
       sids.setLan(LINK_CLIENT, name, members && Array.from(members, ([id, address]) => ({ id, addresses: [address] })));
     }
@@ -81,7 +86,24 @@ export class StaticLinks {
     const { status, sids } = this.context;
     const members = this.lans.get(name);
     if (!members) return undefined;
-    const alive = [...members].filter(([, address]) => !status.hasFailed(name, address));
+    const alive = this.fits(name, members.size)
+      ? [...members].filter(([, address]) => !status.hasFailed(name, address))
+      : [];
     return { adjacencySids: sids.of(LINK_CLIENT, name), lanAddresses: Object.fromEntries(alive) };
+  }
+
+  /** A link with one far end would send the packets for every member there. */
+  private fits(name: string, members: number): boolean {
+    const { interfaces, log } = this.context;
+    const link = interfaces.get(name)?.link;
+    const hasOneEnd = link?.kind === 'udp' || (link?.kind === 'ethernet' && link.neighborMac !== undefined);
+    if (!hasOneEnd || members < 2) {
+      this.unfit.delete(name);
+      return true;
+    }
+    const cause = 'its link has one far end; use udp-lan, or ethernet without neighbor-mac';
+    if (!this.unfit.has(name)) log.warn({ interface: name, cause }, 'no member of the LAN is a next hop');
+    this.unfit.add(name);
+    return false;
   }
 }

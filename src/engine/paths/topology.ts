@@ -57,14 +57,14 @@ export class Topology implements TopologyService {
   private mrt: MrtIntent | undefined;
 
   constructor(private readonly context: TopologyContext) {
-    const { plane, routing, sids, interfaces } = context;
+    const { log, plane, routing, sids, interfaces } = context;
     this.directory = plane.directory;
     this.localNode = new LocalTopologyNode(plane, context);
     this.linkStatus = new LinkStatus(this.directory, context);
     this.adjacencySids = new AdjacencySids(this.directory, context);
     const source = this.source('static', 'static');
     const nodes = (this.nodes = new StaticNodes(source, sids.database));
-    this.links = new StaticLinks(source, { interfaces, nodes, status: this.linkStatus, sids: this.adjacencySids });
+    this.links = new StaticLinks(source, { log, interfaces, nodes, status: this.linkStatus, sids: this.adjacencySids });
     this.adjacencySids.changed.on(() => this.localChanged.emit());
     routing.changed.on(() => {
       this.identify();

@@ -13,6 +13,8 @@ export interface PlannedSid {
 
 type GivenSid = AdjacencySettings['sids'][number];
 
+const HEXADECIMAL_ID = /^(([\da-f]{4}\.){2}[\da-f]{4}|[\da-f]*:[\da-f:]+)$/i;
+
 /** Those of a link with one far end. `settings` are those of each protocol that configures the interface. */
 export function planAdjacencySids(name: string, settings: readonly AdjacencySettings[]): PlannedSid[] {
   return plan(name, settings, ({ neighbor }) => neighbor === undefined);
@@ -21,7 +23,10 @@ export function planAdjacencySids(name: string, settings: readonly AdjacencySett
 /** RFC 8402 §3.4.2: on a LAN, each neighbour has its own. Those of a group lead to all. */
 export function planLanSids(name: string, settings: readonly AdjacencySettings[], to: LanNeighbor): PlannedSid[] {
   const names = [to.id, ...to.addresses];
-  return plan(`${name}@${to.id}`, settings, ({ neighbor }) => neighbor !== undefined && names.includes(neighbor));
+  // A system id or an IPv6 address may be written in upper case. In the name of a static node, case counts.
+  const leadsThere = (neighbor: string): boolean =>
+    names.includes(neighbor) || (HEXADECIMAL_ID.test(neighbor) && names.includes(neighbor.toLowerCase()));
+  return plan(`${name}@${to.id}`, settings, ({ neighbor }) => neighbor !== undefined && leadsThere(neighbor));
 }
 
 /** Only a neighbour's presence gives it a reason to exist. */
