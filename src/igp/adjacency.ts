@@ -1,5 +1,5 @@
 /** What we know of one neighbour on one interface, in either protocol. */
-import { familyOf, type Family } from '../common/address.js';
+import { familyOf, isLinkLocal, type Family } from '../common/address.js';
 import type { TopologyLink } from '../sr/topology/types.js';
 import { Countdown, SECOND } from './countdown.js';
 import type { Environment, NeighborStatus } from './environment.js';
@@ -92,6 +92,8 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
       interface: name,
       localAddress: this.localAddress,
       remoteAddress: addresses[0],
+      // A link that is told its neighbour has no need to resolve a second address.
+      otherAddress: needsAddress ? addresses.slice(1).find(isLinkLocal) : undefined,
       families: this.families.filter((family) => !needsAddress || hasNextHop(family)),
       adjacencySids,
     };

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import { setEnabled } from '../oam/support.js';
 import { starter } from '../support/node.js';
+import { until } from '../support/until.js';
 import { commandLine } from './support.js';
 
 /** A, B and C share a LAN, on which C is elected. D is behind B, in another area or level, and has an SRGB of its own. */
@@ -21,7 +23,6 @@ const CASES = {
   },
   ospfv3: {
     lab: labOf('ospfv3', {}, 'area: 1'),
-    hop: 'fe80::',
     ...{ instance: 'ospfv3-ipv4', near: '0.0.0.0', far: '0.0.0.1', role: 'dr', lan: 'e-network', route: 'inter-area' },
   },
 };
@@ -32,7 +33,7 @@ describe('sr-agent show, on a LAN and across a border', () => {
   const labs = {};
   before(() => Promise.all(Object.keys(CASES).map(async (igp) => (labs[igp] = await start.lab(CASES[igp].lab)))));
 
-  it('has a row for each BFD session of a static LAN, and says why it has no advertisements', async () => {
+  it('has a row for each next hop on a static LAN, and says why it has no advertisements', async () => {
     const lab = await start.lab('nodes: [A, B, C]\nlans: [{ between: [A, B, C], subnet: 192.0.2.0/24, bfd: true }]');
     const on = ['--data-dir', lab.node('A').dataDir];
     const [rows, routes, detail] = await Promise.all([
@@ -42,12 +43,12 @@ describe('sr-agent show, on a LAN and across a border', () => {
     ]);
     assert.deepEqual(
       rows.map(({ address }) => address).sort(),
-      routes.filter(({ local }) => !local).map(({ prefix }) => prefix.replace('/32', '')),
+      routes.filter(({ local }) => !local).flatMap((route) => JSON.stringify(route).match(/192\.0\.2\.\d+/g)),
     );
     assert.match(detail, /^No IGP reaches another router\./);
   });
 
-  for (const [igp, { instance, near, far, role, lan, route, hop = '192.0.2.' }] of Object.entries(CASES)) {
+  for (const [igp, { instance, near, far, role, lan, route }] of Object.entries(CASES)) {
     it(`has the neighbours, interfaces, database and routes of ${igp}`, async () => {
       const on = (name) => ['--data-dir', labs[igp].node(name).dataDir];
       const rows = async (name, ...words) =>
@@ -82,9 +83,23 @@ describe('sr-agent show, on a LAN and across a border', () => {
       assert.deepEqual([of('link').details.metric, of('prefix-sid').details.index], ['7', '4']);
 
       // B swaps D's label, though it is B that advertises the prefix.
-      assert.match(routes, new RegExp(`^127\\.\\d+\\.0\\.4/32 +${route} .* B +4 +lan +B +${hop}2 +16004$`, 'm'));
-      assert.match(routes, new RegExp(`^127\\.\\d+\\.0\\.3/32 .* C +3 +lan +C +${hop}3 +pop$`, 'm'));
+      assert.match(routes, new RegExp(`^127\\.\\d+\\.0\\.4/32 +${route} .* B +4 +lan +B +192.0.2.2 +16004$`, 'm'));
+      assert.match(routes, new RegExp(`^127\\.\\d+\\.0\\.3/32 .* C +3 +lan +C +192.0.2.3 +pop$`, 'm'));
       assert.match(routes, /^192\.0\.2\.0\/24 +local /m);
     });
   }
+
+  it('has each other member of a static LAN as a neighbour, with the state of its own session', async () => {
+    const lab = await start.lab(
+      '{ nodes: [A, B, C], lans: [{ between: A B C, bfd: { interval: 100000, multiplier: 10 } }] }',
+    );
+    await setEnabled(lab.client('B'), 'lan1', false);
+    await until(async () => {
+      const neighbors = await json(['show', 'neighbors', '--data-dir', lab.node('A').dataDir]);
+      assert.deepEqual(
+        neighbors.map(({ name, address, state }) => `${name} ${address} ${state}`),
+        ['B 198.18.1.2 down', 'C 198.18.1.3 up'],
+      );
+    });
+  });
 });

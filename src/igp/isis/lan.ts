@@ -93,6 +93,7 @@ export class IsisLan implements IsisNetworkType {
         ({ lanNeighbor }) => lanNeighbor !== undefined && ids.has(lanNeighbor),
       ),
       lanFamilies: Object.fromEntries(usable.map(({ to, families }) => [to, families!])),
+      lanOtherAddresses: Object.fromEntries(usable.flatMap(({ to, otherAddress: at }) => (at ? [[to, at]] : []))),
       // A link with two ends needs no address to tell its neighbour by.
       lanAddresses:
         config.mac === undefined && addresses.length < usable.length ? undefined : Object.fromEntries(addresses),

@@ -1,7 +1,7 @@
 /** The routes in use as state. The RIB stores none, so each is looked up as it is read. */
 import { familyOf, isRoutable } from '../../common/address.js';
 import { both, type StateProvider } from '../../datastore/index.js';
-import { nextHopOf, waysOver } from '../../sr/labels/index.js';
+import { addressIn, nextHopOf, waysOver } from '../../sr/labels/index.js';
 import { currentFor, hopsOf, type RibRoute } from '../../sr/rib/index.js';
 import { nameOf } from '../../sr/topology/elements.js';
 import type { DataAt, State } from '../../yang/index.js';
@@ -42,7 +42,7 @@ function routeData(state: RouteState, prefix: string): RouteData | undefined {
     return {
       position: at + 1,
       interface: link.interface,
-      address: state.addressOf(nextHopOf({ link, labels: [] })),
+      address: state.addressOf(nextHopOf({ link, address: addressIn(familyOf(prefix), link), labels: [] })),
       neighbor: link.neighbor && nameOf(link.neighbor),
       label: way && (way.labels[0] ?? IMPLICIT_NULL),
     };

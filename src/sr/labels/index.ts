@@ -1,6 +1,7 @@
 /** Segment routing on top of the RIB: the label that the neighbour on each next hop expects (RFC 8660 §2.10). */
 export { calculationOf, type Destination } from './destination.js';
 export {
+  addressIn,
   linksOf,
   nextHopOf,
   NO_BACKUP,

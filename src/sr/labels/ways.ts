@@ -1,5 +1,5 @@
 /** The ways out of this node, and the labels that the neighbour on each expects. */
-import { familyOf } from '../../common/address.js';
+import { familyOf, type Family } from '../../common/address.js';
 import { same } from '../../common/same.js';
 import { label, type Label } from '../../common/units.js';
 import type { NextHop, Route, StackItem } from '../fib.js';
@@ -60,6 +60,10 @@ function mayBeFromLevel1({ routeType, vertex, report }: Originator, origins: rea
   return routeType === 'level-2' && below.length > 0 && below.every((each) => each.vertex !== vertex);
 }
 
+/** The `address` of a way for a prefix of this family. */
+export const addressIn = (family: Family, link: SidAdjacency | undefined): string | undefined =>
+  link?.otherAddress !== undefined && familyOf(link.otherAddress) === family ? link.otherAddress : undefined;
+
 /** RFC 8660 §2.10. A neighbour whose SRGB does not hold the index is left out, as is a link without the family. */
 export function waysOver(network: Network, links: readonly SidAdjacency[], destination: Destination): Way[] {
   const { sid, origins } = destination;
@@ -70,7 +74,7 @@ export function waysOver(network: Network, links: readonly SidAdjacency[], desti
     // RFC 8665 §5: the neighbour's flags count even if the route is not the one that it advertises.
     const origin = origins.find(({ vertex }) => vertex === link.neighbor);
     const lastHop = lastHopAt(network, origin, destination);
-    const address = link.otherAddress && familyOf(link.otherAddress) === family ? link.otherAddress : undefined;
+    const address = addressIn(family, link);
     if (lastHop === 'php') {
       ways.push({ link, address, labels: [] });
     } else if (lastHop === 'explicit-null') {

@@ -1,6 +1,7 @@
 /** How this node forwards one segment: the next hops that share its load, and those that stand by. */
 import { familyOf } from '../../common/address.js';
-import { linksOf, NO_BACKUP, waysOver, type Backup, type Destination, type Way, type Ways } from '../labels/index.js';
+import { addressIn, linksOf, NO_BACKUP, waysOver } from '../labels/index.js';
+import type { Backup, Destination, Way, Ways } from '../labels/index.js';
 import { sharedProtection, type Wish } from '../repair/index.js';
 import { AGREED, currentFor, hopsOf } from '../rib/index.js';
 import type { Network } from '../topology/index.js';
@@ -15,7 +16,9 @@ export function prefixWays(directory: Directory, destination: Destination, wish:
     const planned = waysOver(network, network.linksFor(hopsOf(routes)), destination);
     const ways = withBackup(network, planned, (failing) => {
       const backup = repairs.forPrefix(destination, routes, failing, wish);
-      const backups = backup.backups.filter(({ link }) => !link || network.hasFamily(link, family));
+      const backups = backup.backups
+        .filter(({ link }) => !link || network.hasFamily(link, family))
+        .map((way) => ({ ...way, address: addressIn(family, way.link) }));
       return backups.length > 0 || backup.backups.length === 0 ? { ...backup, backups } : NO_BACKUP;
     });
     if (ways.primary.length > 0) return ways;

@@ -5,6 +5,7 @@ import { routeOf, type Destination, type ProtectedRoute, type Way } from '../lab
 import { isPrefix } from '../sids/binding.js';
 import type { NamedSegment } from '../sids/segments.js';
 import type { SidAdjacency } from '../topology/adjacencies.js';
+import { groupBy } from '../topology/elements.js';
 import type { Directory } from './directory.js';
 import { adjacencyFec, prefixFec } from './fecs.js';
 import { adjacencyWays, prefixWays } from './routes.js';
@@ -47,11 +48,15 @@ export function topologyRows(directory: Directory): LabelRow[] {
 
 export function adjacencyRows(directory: Directory): LabelRow[] {
   const { links } = directory.network;
-  const sids = new Map(links.flatMap((link) => link.sids).map((sid) => [sid.label, sid]));
-  return [...sids.values()].flatMap(({ label, index }) => {
+  const uses = links.flatMap((link) => link.sids.map((sid) => ({ link, sid })));
+  return [...groupBy(uses, ({ sid }) => sid.label)].flatMap(([label, shares]) => {
+    const { index } = shares.at(-1)!.sid;
     // An index that a prefix has won is the prefix's.
     if (index !== undefined && directory.sidAt(index)?.target !== adjacencyTarget(index)) return [];
-    const { members, isProtected } = sharersOf(links, label);
+    const { members, isProtected } = sharersOf(
+      shares.map(({ link }) => link),
+      label,
+    );
     const meaning = { ...adjacencyMeaning(members), index };
     return forwardingRow(label, meaning, routeOf(adjacencyWays(directory, members, isProtected)));
   });

@@ -2,7 +2,7 @@
 import type { Family } from '../../common/address.js';
 import type { Label } from '../../common/units.js';
 import { labelAt, type LabelBlock } from '../sids/label-block.js';
-import type { Edge, Vertex } from './elements.js';
+import { groupBy, type Edge, type Vertex } from './elements.js';
 import type { AdjacencySid } from './types.js';
 
 export interface AdjacencyLabel extends AdjacencySid {
@@ -19,7 +19,7 @@ export interface SidAdjacency {
   readonly lastEdge?: Edge;
   readonly interface?: string;
   readonly remoteAddress?: string;
-  /** On a link of ours: the neighbour's address in the other family, if another instance knows it by that. */
+  /** On a link of ours: the neighbour's address in the other family, if an IGP knows it by that too. */
   readonly otherAddress?: string;
   readonly sids: readonly AdjacencyLabel[];
 }
@@ -51,11 +51,13 @@ export function adjacenciesIn(
     const isLan = edge.to.attributes.pseudonode === true;
     const lastEdges = isLan ? graph.edgesFrom(edge.to).filter(({ to }) => to !== from) : [edge];
     const common = isLan ? [] : more(link.interface);
+    const byNeighbor = isLan ? groupBy(link.adjacencySids ?? [], ({ lanNeighbor }) => lanNeighbor) : undefined;
     return lastEdges.map((lastEdge) => {
       const neighborId = lastEdge.link.to;
-      const leadsThere = ({ lanNeighbor }: AdjacencySid): boolean =>
-        !isLan || (lanNeighbor === undefined ? lastEdge.link.designated === true : lanNeighbor === neighborId);
-      const listed = (link.adjacencySids ?? []).filter(leadsThere);
+      const unnamed = lastEdge.link.designated ? byNeighbor?.get(undefined) : undefined;
+      const listed = byNeighbor
+        ? [...(unnamed ?? []), ...(byNeighbor.get(neighborId) ?? [])]
+        : (link.adjacencySids ?? []);
       const reported = isLan ? (link.lanAddresses?.[neighborId] ?? lastEdge.link.remoteAddress) : link.remoteAddress;
       return {
         from,
@@ -64,6 +66,7 @@ export function adjacenciesIn(
         lastEdge,
         interface: link.interface,
         remoteAddress: reported ?? lastEdge.reverse?.link.localAddress,
+        otherAddress: isLan ? link.lanOtherAddresses?.[neighborId] : link.otherAddress,
         sids: adjacencyLabelsOf([...common, ...listed], srgb),
       };
     });

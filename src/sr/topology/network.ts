@@ -164,13 +164,13 @@ export class Network {
   }
 
   /** On a LAN each protocol has labels of its own, and OSPFv2 and OSPFv3 know a neighbour by different addresses. */
-  private additionsTo(twin: SidAdjacency, { sids, remoteAddress, edge }: SidAdjacency): Partial<SidAdjacency> {
-    const isLearned = remoteAddress !== undefined && edge?.source.protocol !== 'static';
-    const isOther =
-      isLearned && twin.remoteAddress !== undefined && familyOf(remoteAddress) !== familyOf(twin.remoteAddress);
+  private additionsTo(twin: SidAdjacency, link: SidAdjacency): Partial<SidAdjacency> {
+    const learned = link.edge?.source.protocol === 'static' ? [] : [link.remoteAddress, link.otherAddress];
+    const isOther = (address: string | undefined): boolean =>
+      address !== undefined && twin.remoteAddress !== undefined && familyOf(address) !== familyOf(twin.remoteAddress);
     return {
-      sids: adjacencyLabelsOf([...twin.sids, ...sids], this.srgbOf(this.self)),
-      otherAddress: twin.otherAddress ?? (isOther ? remoteAddress : undefined),
+      sids: adjacencyLabelsOf([...twin.sids, ...link.sids], this.srgbOf(this.self)),
+      otherAddress: twin.otherAddress ?? learned.find(isOther),
     };
   }
 

@@ -29,6 +29,8 @@ export interface TopologyLink {
   readonly interface?: string;
   readonly localAddress?: string;
   readonly remoteAddress?: string;
+  /** On our own link: the neighbour's address in the other family, if the prefixes of that family can be sent to it. */
+  readonly otherAddress?: string;
   /** On our own link: the address families whose prefixes may be sent over it. Both if left out. */
   readonly families?: readonly Family[];
   readonly adjacencySids?: readonly AdjacencySid[];
@@ -36,6 +38,8 @@ export interface TopologyLink {
   readonly designated?: boolean;
   /** On our own link to a LAN: the address of each router there, by its id. */
   readonly lanAddresses?: Readonly<Record<string, string>>;
+  /** Likewise, the `otherAddress` of those that have one. */
+  readonly lanOtherAddresses?: Readonly<Record<string, string>>;
   /** Likewise, which of the link's `families` each router has there. All if left out. */
   readonly lanFamilies?: Readonly<Record<string, readonly Family[]>>;
 }
