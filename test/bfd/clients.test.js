@@ -94,6 +94,19 @@ describe("BFD's clients (RFC 5882)", () => {
     assert.deepEqual([path, state, diagnostic, source, destination], expected);
   });
 
+  it('have the packet thread guard the other addresses of a neighbour, as those change', async () => {
+    const { area } = nodeAt(A);
+    const { channel } = area.ip.kind;
+    const [send, guarded] = [channel.send.bind(channel), []];
+    channel.send = (command) => (guarded.push(command.spec?.guards.addresses), send(command));
+    const path = { type: 'single-hop', interface: 'lo', destination: B };
+    const request = { client: 'isis', path, timing: TIMING, guardsLink: true, alsoGuards: ['fe80::2'] };
+    const guard = area.clients.guard(request, () => undefined);
+    await until(() => assert.deepEqual(guarded.at(-1), [B, 'fe80::2']));
+    guard.retune(TIMING, ['fe80::3']);
+    await until(() => assert.deepEqual(guarded.at(-1), [B, 'fe80::3']));
+  });
+
   it("have their sessions in RFC 9314's list, its notifications and the metrics", async () => {
     const [a, b] = [nodeAt(A, 'rfc'), nodeAt(B)];
     const theirs = b.guard('ospf', A);
