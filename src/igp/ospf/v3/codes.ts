@@ -2,7 +2,7 @@
 import type { AreaSetting } from '../version.js';
 
 /** RFC 5340 A.4.2.1. Each has an extended twin. */
-export const LEGACY = {
+const LEGACY = {
   router: 0x2001,
   network: 0x2002,
   interAreaPrefix: 0x2003,

@@ -20,7 +20,7 @@ export function readAddressPrefix(reader: Reader, length: number, { family, cont
 }
 
 /** The 16 bits after the options are returned as its metric. */
-export function readPrefix(reader: Reader, reading: LsaReading): Ospfv3Prefix | undefined {
+function readPrefix(reader: Reader, reading: LsaReading): Ospfv3Prefix | undefined {
   const [length, options, metric] = [reader.u8(), reader.u8(), reader.u16()];
   const prefix = readAddressPrefix(reader, length, reading);
   return prefix === undefined ? undefined : { prefix, options, metric };
