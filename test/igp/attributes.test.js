@@ -26,7 +26,7 @@ for (const [igp, read] of Object.entries(READ)) {
       assert.deepEqual(router.malformed, []);
       assert.equal(router.link.length, 1);
       assert.deepEqual(pick(router.link[0], 'te', 'msd', 'remote-id'), [TE, [{ type: 1, value: 7 }], 6]);
-      assert.deepEqual(router.link[0]['local-address'], [igp === 'ospfv3' ? '2001:db8:1::2' : '10.0.0.2']);
+      assert.deepEqual(router.link[0]['interface-address'], [igp === 'ospfv3' ? '2001:db8:1::2' : '10.0.0.2']);
       assert.equal(router['te-router-id'], igp === 'ospfv3' ? undefined : TWO);
       assert.equal(router['ipv6-te-router-id'], igp === 'ospf' ? undefined : '2001:db8::2');
     });
@@ -171,7 +171,7 @@ describe('the attributes of a link', () => {
   it('have the first list of IPv6 addresses in a TE LSA (RFC 5329 §4)', () => {
     const lists = ['2001:db8::2', '2001:db8::3'].map((address) => ospfTlv(19, ip6(address)));
     const te = sample.lsa3(0xa00a, 1, ospfTlv(2, ospfTlv(1, '01'), ospfTlv(18, words(6), ip(ONE)), ...lists));
-    assert.deepEqual(readOspfv3([sample.ROUTER_3, te]).link[0]['local-address'], ['2001:db8::2']);
+    assert.deepEqual(readOspfv3([sample.ROUTER_3, te]).link[0]['interface-address'], ['2001:db8::2']);
   });
 
   it('are left out and counted beyond 100,000 values of one router', () => {

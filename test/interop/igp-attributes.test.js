@@ -115,7 +115,7 @@ describe("FRR's TE attributes", function () {
       const [, sent] = /Link (?:Packet )?Loss: (\S+)/.exec(routers[at].vtysh(DATABASE[igp]));
       assert.ok(Number(loss) > 0 && Number(loss) === Number(sent), `${loss} is not ${sent}`);
       assert.deepEqual([unreserved[0].bandwidth, unreserved[7].bandwidth], ['500000', '1000']);
-      assert.deepEqual([router['te-router-id'], router.link['local-address']], ['192.0.2.22', `10.0.${at}.2`]);
+      assert.deepEqual([router['te-router-id'], router.link['interface-address']], ['192.0.2.22', `10.0.${at}.2`]);
       assert.deepEqual([blind, router.ignored], [undefined, undefined]);
 
       const standard = (await rows(client, `${PROTOCOL}/${STANDARD[igp]}`)).find((link) => link['te-metric']);

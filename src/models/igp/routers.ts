@@ -55,8 +55,8 @@ function linkData(link: TeOnlyLink, budget: ValueBudget): LinkData {
   return {
     to,
     metric,
-    'local-address': addresses(localAddress, attributes?.localAddresses),
-    'remote-address': addresses(remoteAddress, attributes?.remoteAddresses),
+    'interface-address': addresses(localAddress, attributes?.localAddresses),
+    'neighbor-address': addresses(remoteAddress, attributes?.remoteAddresses),
     'adjacency-label': unique(adjacencySids.flatMap(({ label }) => label ?? [])),
     'adjacency-sid': adjacencySids.map(({ label, index, backup, group, weight, lanNeighbor: neighbor }) => {
       return { label, index, backup, group, weight, neighbor };
