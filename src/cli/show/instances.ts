@@ -1,6 +1,7 @@
 /** What the tables that an IGP fills have in common. */
 import type { Column } from '../table.js';
 import type { Entry, NodeDataAt } from './entry.js';
+import { inNaturalOrder } from './view.js';
 
 export const INSTANCE = 'igp/instances/instance';
 export const BLIND = `${INSTANCE}/blind`;
@@ -19,16 +20,13 @@ export const INSTANCE_COLUMNS: readonly Column<OfInstance>[] = [
   { heading: 'INSTANCE', cell: (row) => row.instance, optional: true },
 ];
 
-const collator = new Intl.Collator('en', { numeric: true });
-const byText = (a = '', b = ''): number => (a === b ? 0 : collator.compare(a, b));
-
 type OfRouter = OfInstance & { readonly scope: string | undefined; readonly router: string | undefined };
 
 export const byRouter = (a: OfRouter, b: OfRouter): number =>
-  byText(a.protocol, b.protocol) ||
-  byText(a.instance, b.instance) ||
-  byText(a.scope, b.scope) ||
-  byText(a.router, b.router);
+  inNaturalOrder(a.protocol, b.protocol) ||
+  inNaturalOrder(a.instance, b.instance) ||
+  inNaturalOrder(a.scope, b.scope) ||
+  inNaturalOrder(a.router, b.router);
 
 export function blindness(data: Entry): string[] {
   return data.all(INSTANCE).flatMap((instance) => {

@@ -1,6 +1,6 @@
 /** `show topology`: the network as one node knows it. */
 import type { Entry } from './entry.js';
-import { defineView } from './view.js';
+import { defineView, inNaturalOrder } from './view.js';
 
 interface NetworkLink {
   /** The id of the node at the other end. */
@@ -21,8 +21,7 @@ export interface NetworkNode {
   readonly links: readonly NetworkLink[];
 }
 
-const collator = new Intl.Collator('en', { numeric: true });
-const byName = (a: { name: string }, b: { name: string }): number => collator.compare(a.name, b.name);
+const byName = (a: { name: string }, b: { name: string }): number => inNaturalOrder(a.name, b.name);
 
 export function nodesIn(data: Entry): NetworkNode[] {
   const nodes = data.all('topology/database/node').map((node) => ({

@@ -82,33 +82,27 @@ export function openIsis(sockets: Sockets, name: string, listener: PortListener)
   });
 }
 
-export function openOspf(sockets: Sockets, name: string, source: string | undefined, listener: PortListener): Port {
+/** In OSPFv3 the kernel is not asked for the checksum: it would drop a wrong one uncounted, and a signed packet has none. */
+export function openOspf(
+  sockets: Sockets,
+  name: string,
+  source: string | undefined,
+  listener: PortListener,
+  protocol: Exclude<IgpProtocol, 'isis'> = 'ospf',
+): Port {
   const statusChanged = (): void => listener.faultChanged();
-  const options = { multicast: [ALL_SPF_ROUTERS, ALL_D_ROUTERS], ttl: 1, tos: INTERNETWORK_CONTROL };
+  const isV3 = protocol === 'ospfv3';
+  const multicast = isV3 ? [ALL_SPF_ROUTERS_V3, ALL_D_ROUTERS_V3] : [ALL_SPF_ROUTERS, ALL_D_ROUTERS];
+  const options = { address: isV3 ? '::' : '0.0.0.0', multicast, ttl: 1, tos: INTERNETWORK_CONTROL };
   const socket = sockets.open(
-    { kind: 'ip', protocol: OSPF_PROTOCOL, address: '0.0.0.0', interface: name, ...options },
+    { kind: 'ip', protocol: OSPF_PROTOCOL, interface: name, ...options },
     {
       statusChanged,
       receive(packet) {
         if (packet.truncated) listener.tooBig();
+        // Only a raw IPv4 socket delivers the IP header.
+        else if (isV3) listener.receive(packet, 0, packet.source(), packet.destination());
         else listener.receive(packet, (packet.bytes[packet.offset]! & 0x0f) * 4, packet.source());
-      },
-    },
-  );
-  return portOf([socket], { source, statusChanged }, (bytes) => [0, bytes]);
-}
-
-/** The kernel is not asked for the checksum: it would drop a wrong one uncounted, and a signed packet has none. */
-export function openOspfv3(sockets: Sockets, name: string, source: string | undefined, listener: PortListener): Port {
-  const statusChanged = (): void => listener.faultChanged();
-  const options = { multicast: [ALL_SPF_ROUTERS_V3, ALL_D_ROUTERS_V3], ttl: 1, tos: INTERNETWORK_CONTROL };
-  const socket = sockets.open(
-    { kind: 'ip', protocol: OSPF_PROTOCOL, address: '::', interface: name, ...options },
-    {
-      statusChanged,
-      receive(packet) {
-        if (packet.truncated) listener.tooBig();
-        else listener.receive(packet, 0, packet.source(), packet.destination());
       },
     },
   );

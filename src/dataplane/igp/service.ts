@@ -3,7 +3,7 @@ import type { Forwarding, WithForwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
 import { LanPort } from './lan-port.js';
 import { portKey, type IgpCommand, type IgpPortEvent, type PortName, type PortSpec } from './messages.js';
-import { CHANNEL_TYPES, openChannel, openIsis, openOspf, openOspfv3, type Port, type PortListener } from './ports.js';
+import { CHANNEL_TYPES, openChannel, openIsis, openOspf, type Port, type PortListener } from './ports.js';
 
 /** Bounds the memory of packets that the main thread has yet to read. The protocols repeat what is lost. */
 const MOST_UNREAD = 16_384;
@@ -72,7 +72,7 @@ export class IgpService implements Service<IgpCommand> {
     if (spec.carrier === 'lan')
       return new LanPort((this.forwarding ??= this.listenOnLinks()), port, spec.source, listener);
     if (protocol === 'isis') return openIsis(sockets, name, listener);
-    return (protocol === 'ospf' ? openOspf : openOspfv3)(sockets, name, spec.source, listener);
+    return openOspf(sockets, name, spec.source, listener, protocol);
   }
 
   private listenOnLinks(): Forwarding {

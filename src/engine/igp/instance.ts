@@ -45,7 +45,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       name,
       this.routers,
       context.sids.database,
-      context.topology.source(this.sourceName, protocol),
+      context.topology.source(clientOf(instance), protocol),
       context.scheduler,
     );
     this.publisher.advertiserChanged.on(() => {
@@ -175,10 +175,6 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     };
   }
 
-  private get sourceName(): string {
-    return `${this.instance.protocol}:${this.instance.name}`;
-  }
-
   private get interfaces(): IgpInterface[] {
     return [...(this.process?.interfaces.values() ?? [])];
   }
@@ -263,7 +259,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       bfd,
       decodings,
       sidFeed: this.sidFeed,
-      followRoutes: (listener) => this.context.topology.followRoutes(this.sourceName, listener),
+      followRoutes: (listener) => this.context.topology.followRoutes(clientOf(this.instance), listener),
       unreadSince: () => ports.unreadSince,
       routers: this.routers,
       capacity: limits['igp-database-entries'],

@@ -27,7 +27,7 @@ export interface InstanceName {
 export const idOf = ({ routingInstance, protocol, name }: InstanceName): string =>
   `${routingInstance}\0${protocol}\0${name}`;
 
-/** Its name among those who ask for an interface's adjacency SIDs. */
+/** Its name as a source of the topology, and among those who ask for an interface's adjacency SIDs. */
 export const clientOf = ({ protocol, name }: InstanceName): string => `${protocol}:${name}`;
 
 export interface InstanceChange {
