@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const PROTOCOLS = ['bfd', 'sr', 'lsp-ping', 'igp'];
+const PROTOCOLS = ['bfd', 'sr', 'lsp-ping', 'igp', 'bgp-ls'];
 
 /** The folders of src/ that each folder may import, besides itself and common/. See docs/architecture.md. */
 const LAYERS = {
@@ -18,7 +18,9 @@ const LAYERS = {
   sr: ['bfd'],
   'lsp-ping': ['bfd', 'sr'],
   igp: ['bfd', 'sr'],
-  audit: ['sr'],
+  'bgp-ls': ['igp', 'sr'],
+  capture: ['igp', 'sr'],
+  audit: ['capture', 'igp', 'sr'],
   dataplane: PROTOCOLS,
   engine: ['dataplane', 'audit', ...PROTOCOLS],
   models: ['datastore', 'yang', 'engine', 'audit', ...PROTOCOLS],
@@ -41,7 +43,7 @@ const NO_PACKETS = 'models/ has no packet code: decode and encode in the folder 
 
 /** What a folder may not import, besides other folders. */
 const BANNED = {
-  ...Object.fromEntries([...PROTOCOLS, 'audit', 'engine'].map((folder) => [folder, [IO]])),
+  ...Object.fromEntries([...PROTOCOLS, 'capture', 'audit', 'engine'].map((folder) => [folder, [IO]])),
   models: [
     IO,
     { regex: '/(common/(clock|alarm|task|wait)|engine/scheduler)\\.js$', message: NO_TIMERS },

@@ -6,9 +6,7 @@ import { SidDatabase } from '../sr/sids/database.js';
 import { sizeOf, type LabelBlock } from '../sr/sids/label-block.js';
 import { runsOf } from '../sr/sids/run.js';
 import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
-import type { Finding } from './finding.js';
-import { audit } from './rules.js';
-import type { NetworkView } from './view.js';
+import { sidConflicts, type SidConflict } from './conflicts.js';
 
 /** The SIDs of the MRT trees are the same throughout a domain. */
 const TREES: readonly string[] = Object.values(TOPOLOGY_TARGETS);
@@ -35,7 +33,8 @@ export interface DomainConflict<Member> {
 }
 
 /** A view that can say whose each of its bindings and sources is. */
-interface ConfiguredView<Member> extends NetworkView {
+interface ConfiguredView<Member> {
+  readonly sids: SidDatabase;
   readonly owners: ReadonlyMap<SidBinding, RouterBinding<Member>>;
   readonly routers: ReadonlyMap<SidSource | undefined, Member>;
 }
@@ -47,12 +46,12 @@ interface ConfiguredView<Member> extends NetworkView {
 export function auditConfigurations<Member extends ConfiguredRouter>(
   routers: readonly Member[],
   most = Infinity,
-  passedOver?: (kind: Finding['kind'], count: number) => void,
+  passedOver?: (kind: SidConflict['kind'], count: number) => void,
 ): DomainConflict<Member>[] {
   if (routers.length < 2) return [];
   const view = viewOf(routers);
   const ownerOf = ({ binding }: Claim): RouterBinding<Member> => view.owners.get(binding)!;
-  const findings = atOnce(audit(view));
+  const findings = atOnce(sidConflicts(view.sids));
   for (const [kind, count] of findings.beyond(most)) passedOver?.(kind, count);
   return [...findings.some(most)]
     .filter((finding) => 'loser' in finding)

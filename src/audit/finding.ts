@@ -1,29 +1,44 @@
 /** What an audit can find. */
-import type { SidSource } from '../sr/sids/binding.js';
-import { describeConflict, type Conflict } from '../sr/sids/conflicts.js';
-import { formatBlock, type LabelBlock } from '../sr/sids/label-block.js';
 import type { Tally } from '../sr/sids/tally.js';
+import { CONFLICT_KINDS } from './conflicts.js';
 
-/** RFC 8660 §2.3: the ranges of a router's SRGB overlap one another. */
-interface SrgbCollision {
-  readonly kind: 'srgb-collision';
-  readonly reason: 'overlapping-ranges';
-  readonly router: SidSource;
-  /** Just those that overlap. */
-  readonly ranges: LabelBlock;
+export const FINDING_KINDS = [
+  ...CONFLICT_KINDS,
+  'duplicate-router-id',
+  'duplicate-system-id',
+  'srlb-overlaps-srgb',
+  'adjacency-label-in-srgb',
+  'anycast-node-flag',
+  'anycast-srgb-mismatch',
+  'srgb-mismatch',
+  'sr-disabled',
+  'unlisted-algorithm',
+  'flex-algo-mismatch',
+  'duplicate-locator',
+  'broken-label-path',
+] as const;
+
+export type FindingKind = (typeof FINDING_KINDS)[number];
+
+/** `error`: packets are lost or go astray now. `warning`: they will when something else changes. `note`: it is unusual. */
+export type Severity = 'error' | 'warning' | 'note';
+
+export interface Finding {
+  /** Its kind and subject. It stays the same while the finding lasts, and whichever way the network is seen. */
+  readonly id: string;
+  readonly kind: FindingKind;
+  readonly severity: Severity;
+  /** By `nameOf`. The one to change comes first. */
+  readonly routers: readonly string[];
+  /** What is wrong, in a sentence. */
+  readonly message: string;
+  /** What to change, in a sentence. */
+  readonly remedy: string;
+  /** The prefix or locator that it is about, if any. */
+  readonly prefix?: string;
+  /** It rests on what a border router passes on, which lags behind the original. */
+  readonly secondHand?: boolean;
 }
 
-export type Finding = Conflict | SrgbCollision;
-export type AuditResult<Item = Finding> = Tally<Finding['kind'], Item>;
-
-export const FINDING_KINDS: readonly Finding['kind'][] = [
-  'collision',
-  'prefix-conflict',
-  'out-of-range',
-  'srgb-collision',
-];
-
-export function describeFinding(finding: Finding): string {
-  if (finding.kind !== 'srgb-collision') return describeConflict(finding);
-  return `the SRGB ranges ${formatBlock(finding.ranges)} of ${finding.router.routerId} overlap one another`;
-}
+/** All are counted, and one is made only when it is asked for. */
+export type AuditResult = Tally<FindingKind, Finding>;

@@ -1,6 +1,6 @@
 /**
- * Rules over a view of a network. The same rules judge the domain that a node has learned, and the one that a set of
- * configurations would make. A new kind of finding is a rule in rules.ts; a new source of networks makes a `NetworkView`.
+ * Rules over a view of a network. The same rules judge the domain that a node has learned, a capture, and the domain that
+ * a set of configurations would make. A new kind of finding is a rule; a new source of networks makes a `NetworkView`.
  */
 export {
   auditConfigurations,
@@ -8,5 +8,8 @@ export {
   type DomainConflict,
   type RouterBinding,
 } from './configurations.js';
-export { describeFinding, FINDING_KINDS, type Finding, type AuditResult } from './finding.js';
+export { CONFLICT_KINDS, describeSidConflict, sidConflicts, type SidConflict, type SidConflicts } from './conflicts.js';
+export { FINDING_KINDS, type AuditResult, type Finding, type FindingKind, type Severity } from './finding.js';
 export { audit } from './rules.js';
+export { sidsOf } from './sids.js';
+export { nameOf, type NetworkView, type SharedId, type ViewScope, type ViewSource } from './view.js';

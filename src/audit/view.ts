@@ -1,9 +1,48 @@
+/** All that the rules know of a network. They judge alike what was learned, captured or put together from files. */
+import type { LearnedRouter } from '../igp/index.js';
 import type { SidDatabase } from '../sr/sids/database.js';
+import type { Protocol } from '../sr/topology/types.js';
 
-/** All that the rules know of a network. They cannot tell whether it was learned, or put together from files. */
-export interface NetworkView {
-  /** The bindings and the SRGBs of all routers. */
-  readonly sids: Pick<SidDatabase, 'findConflicts' | 'remotes'>;
-  /** What a router is heard to say several times, as in two levels or by two protocols, is found once. */
-  readonly distinct?: boolean;
+/** An IS-IS level or an OSPF area, named as in `TopologySource`. */
+export interface ViewScope {
+  readonly name: string;
+  /**
+   * The routers and LANs that live, by the id that links name. A router that has not changed is the same object in the
+   * next view. This node is here as others see it, with its prefixes and SIDs, and has `local` set.
+   */
+  readonly routers: ReadonlyMap<string, LearnedRouter>;
+  /** Some of its routers or links are known to be missing, so what is absent proves nothing. */
+  readonly partial?: boolean;
 }
+
+/** Two routers take turns to advertise under one system id or OSPF router id. A database holds only one of them. */
+export interface SharedId {
+  readonly scope: string;
+  readonly id: string;
+  /** What tells each from the other, such as a host name. */
+  readonly claimants: readonly string[];
+}
+
+/** One IGP instance, or the static topology. */
+export interface ViewSource {
+  /** For people, and unique in its view. */
+  readonly name: string;
+  readonly protocol: Protocol;
+  readonly via: 'igp' | 'static' | 'bgp-ls' | 'capture' | 'configuration';
+  readonly scopes: readonly ViewScope[];
+  readonly sharedIds?: readonly SharedId[];
+}
+
+export interface NetworkView {
+  readonly sources: readonly ViewSource[];
+  /** The bindings and the SRGBs of all routers. */
+  readonly sids: Pick<SidDatabase, 'findConflicts' | 'remotes' | 'resolve' | 'bindings'>;
+  /** Why no all-clear can be given, each reason in a sentence. */
+  readonly blind: readonly string[];
+  /** What cannot be seen from here by design, such as another area. */
+  readonly unseen: readonly string[];
+}
+
+/** What people call a router. */
+export const nameOf = (id: string, router: LearnedRouter | undefined): string =>
+  router?.name ?? router?.systemId ?? router?.routerId ?? id;

@@ -1,5 +1,5 @@
 /** The audit of the live SID databases, as a list and as metrics. */
-import { audit, FINDING_KINDS, type Finding, type AuditResult } from '../../audit/index.js';
+import { CONFLICT_KINDS, sidConflicts, type SidConflict, type SidConflicts } from '../../audit/index.js';
 import type { Sample } from '../../common/metrics.js';
 import { inSlices, type Steps } from '../../common/steps.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
@@ -12,17 +12,17 @@ export interface ListedFinding {
   /** It stays the same for as long as the finding lasts. */
   readonly id: string;
   readonly routingInstance: string | undefined;
-  readonly finding: Finding;
+  readonly finding: SidConflict;
 }
 
 export interface FindingList {
   readonly listed: Iterable<ListedFinding>;
   /** How many more there are, of each kind that has more. */
-  readonly omitted: readonly [Finding['kind'], number][];
+  readonly omitted: readonly [SidConflict['kind'], number][];
 }
 
 type Audited = readonly [instance: string, database: SidDatabase, version: number];
-type Result = AuditResult<ListedFinding>;
+type Result = SidConflicts<ListedFinding>;
 
 /** Audits in slices, and only when asked after a change. */
 export class Auditor {
@@ -51,7 +51,7 @@ export class Auditor {
     const findings = await this.findings();
     return [
       ...sizes,
-      ...FINDING_KINDS.map((kind) => ({
+      ...CONFLICT_KINDS.map((kind) => ({
         name: 'sid_conflicts',
         help: 'Present SID conflicts, listed or not; consecutive prefixes of a range that lose to one rival are one',
         labels: { kind },
@@ -74,18 +74,18 @@ function* findingsIn(databases: readonly Audited[]): Steps<Result> {
   const all: Result[] = [];
   for (const [name, sids] of databases) {
     const routingInstance = name === UNNAMED ? undefined : name;
-    const findings = yield* audit({ sids, distinct: true });
+    const findings = yield* sidConflicts(sids, true);
     all.push(mapped(findings, (finding) => ({ id: idOf(routingInstance, finding), routingInstance, finding })));
   }
   return Tally.of(...all);
 }
 
-function idOf(routingInstance: string | undefined, finding: Finding): string {
+function idOf(routingInstance: string | undefined, finding: SidConflict): string {
   const router = 'router' in finding ? finding.router?.routerId : undefined;
   return [routingInstance, finding.kind, ...subjectOf(finding), router].filter((part) => part !== undefined).join(' ');
 }
 
-function subjectOf(finding: Finding): (string | number | undefined)[] {
+function subjectOf(finding: SidConflict): (string | number | undefined)[] {
   if (finding.kind === 'srgb-collision') return [finding.router.systemId];
   const { target, sid, binding } = finding.loser;
   return [target, sid, binding.algorithm, binding.source.routerId, binding.source.protocol, binding.type];

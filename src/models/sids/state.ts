@@ -1,5 +1,5 @@
 /** Label blocks, SIDs, conflicts and local labels as state, and word of their changes. */
-import { describeFinding } from '../../audit/index.js';
+import { describeSidConflict } from '../../audit/index.js';
 import {
   both,
   streamed,
@@ -68,7 +68,7 @@ function conflictData({ id, routingInstance, finding }: ListedFinding): State<ty
     'routing-instance': routingInstance,
     kind: finding.kind,
     reason: finding.reason,
-    description: describeFinding(finding),
+    description: describeSidConflict(finding),
     count: 'count' in finding ? finding.count : undefined,
     winner: 'winner' in finding ? claimData(finding.winner) : undefined,
     loser: 'loser' in finding ? claimData(finding.loser) : undefined,

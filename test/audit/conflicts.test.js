@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { audit, auditConfigurations, describeFinding } from '#dist/audit/index.js';
+import { auditConfigurations, describeSidConflict, sidConflicts } from '#dist/audit/index.js';
 import { atOnce } from '#dist/common/steps.js';
 import { labelRange, SidDatabase } from '#dist/sr/index.js';
 
@@ -31,7 +31,7 @@ describe('an audit', () => {
     ];
     const brief = ({ kind, loser }) => `${kind} ${loser.target} ${loser.sid}`;
     const expected = ['collision 10.0.0.2/32 1', 'prefix-conflict 10.0.2.0/24 4', 'out-of-range 10.0.1.1/32 50'];
-    assert.deepEqual([...atOnce(audit(liveView(routers)))].map(brief), expected);
+    assert.deepEqual([...atOnce(sidConflicts(liveView(routers).sids))].map(brief), expected);
     const conflicts = auditConfigurations(routers);
     assert.deepEqual(
       conflicts.map(({ conflict }) => brief(conflict)),
@@ -46,7 +46,7 @@ describe('an audit', () => {
   it('finds an SRGB whose ranges overlap, and nothing in anycast', () => {
     const anycast = ['10.0.0.9/32', 9];
     const routers = [router('192.0.2.1', wide, anycast), router('192.0.2.2', [...wide, ...narrow], anycast)];
-    assert.deepEqual([...atOnce(audit(liveView(routers)))].map(describeFinding), [
+    assert.deepEqual([...atOnce(sidConflicts(liveView(routers).sids))].map(describeSidConflict), [
       'the SRGB ranges 16000-16999, 16000-16009 of 192.0.2.2 overlap one another',
     ]);
   });
