@@ -11,7 +11,10 @@ import { tempDir } from '../support/temp-dir.js';
 import { schemaFixtures } from '../support/schema-fixtures.js';
 import { until } from '../support/until.js';
 
-/** Gives a function that runs yanglint on some data, with the modules and features of a node's yang-library. */
+/**
+ * Gives a function that runs yanglint with the modules and features of a node's yang-library, on documents by their file
+ * names. It judges each by itself, and loading the modules is most of a run.
+ */
 async function judgeFor(client) {
   const directory = tempDir();
   const [set] = (await client.get('/yang-library')).all('yang-library/module-set');
@@ -21,10 +24,12 @@ async function judgeFor(client) {
       fs.writeFileSync(fileOf(each), await client.getSchema(each.name, each.revision));
   }
   const features = set.module.flatMap(({ name, feature = [] }) => ['-F', `${name}:${[feature].flat().join()}`]);
-  return async (args = [], data, extension = 'xml') => {
-    const file = path.join(tempDir(), `data.${extension}`);
-    if (data !== undefined) fs.writeFileSync(file, data);
-    const files = [...set.module.map(fileOf), ...(data === undefined ? [] : [file])];
+  return async (args = [], documents = {}) => {
+    const [folder, files] = [tempDir(), set.module.map(fileOf)];
+    for (const [name, data] of Object.entries(documents)) {
+      files.push(path.join(folder, name));
+      fs.writeFileSync(files.at(-1), data);
+    }
     const { status, stderr } = await run(['yanglint', '-D', '-p', directory, ...features, ...args, ...files]);
     assert.equal(status, 0, stderr);
   };
@@ -47,19 +52,17 @@ describe('yanglint', function () {
       const judge = await judgeFor(client);
       await judge();
       const state = (await client.get()).dataXml;
-      await assert.rejects(judge(['-t', 'data'], state.replace(/<content-id>.*<.content-id>/, '')), /content-id/);
+      const faulty = state.replace(/<content-id>.*<.content-id>/, '');
+      await assert.rejects(judge(['-t', 'data'], { 'a.xml': state, 'b.xml': faulty, 'c.xml': state }), /content-id/);
+      const documents = { data: {}, get: {}, config: {} };
       for (const [name, config] of schemaFixtures(models)) {
         await client.copyConfig(config, 'running');
         await untilOriginated(client);
-        const named = (error) => assert.fail(`${name}: ${error.message}`);
-        await judge(['-t', 'data'], (await client.get()).dataXml).catch(named);
-        await judge(['-t', 'get'], (await client.getData(undefined, { withOrigin: true })).dataXml).catch(named);
-        await judge(
-          ['-t', 'config'],
-          (await run([...CLI, 'export', '--json', '--data-dir', dataDir])).stdout,
-          'json',
-        ).catch(named);
+        documents.data[`${name}.xml`] = (await client.get()).dataXml;
+        documents.get[`${name}.xml`] = (await client.getData(undefined, { withOrigin: true })).dataXml;
+        documents.config[`${name}.json`] = (await run([...CLI, 'export', '--json', '--data-dir', dataDir])).stdout;
       }
+      for (const [type, all] of Object.entries(documents)) await judge(['-t', type], all);
     });
   }
 
@@ -68,7 +71,7 @@ describe('yanglint', function () {
       ['normal', 'nssa'].map((type, at) =>
         withEveryLsa(start, `127.164.${at}`, type, async (client) => {
           const judge = await judgeFor(client);
-          await judge(['-t', 'data'], (await client.get()).dataXml);
+          await judge(['-t', 'data'], { 'state.xml': (await client.get()).dataXml });
         }),
       ),
     ));
@@ -89,7 +92,8 @@ describe('yanglint', function () {
       const lab = await start.lab(name);
       const clients = await Promise.all(lab.nodes.slice(0, 3).map((node) => lab.client(node.name)));
       const judge = await judgeFor(clients[0]);
-      for (const client of clients) await judge(['-t', 'data'], (await client.get()).dataXml);
+      const states = clients.map(async (client, at) => [`${lab.nodes[at].name}.xml`, (await client.get()).dataXml]);
+      await judge(['-t', 'data'], Object.fromEntries(await Promise.all(states)));
     });
   }
 });
