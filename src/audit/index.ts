@@ -10,6 +10,7 @@ export {
 } from './configurations.js';
 export { CONFLICT_KINDS, describeSidConflict, sidConflicts, type SidConflict, type SidConflicts } from './conflicts.js';
 export { FINDING_KINDS, type AuditResult, type Finding, type FindingKind, type Severity } from './finding.js';
+export { routersOf, type Appearance, type RouterIndex, type ViewRouter } from './routers.js';
 export { audit } from './rules.js';
 export { sidsOf } from './sids.js';
 export { nameOf, type NetworkView, type SharedId, type ViewScope, type ViewSource } from './view.js';

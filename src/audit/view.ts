@@ -1,5 +1,5 @@
 /** All that the rules know of a network. They judge alike what was learned, captured or put together from files. */
-import type { LearnedRouter } from '../igp/index.js';
+import type { LearnedRouter, SharedId } from '../igp/index.js';
 import type { SidDatabase } from '../sr/sids/database.js';
 import type { Protocol } from '../sr/topology/types.js';
 
@@ -15,13 +15,7 @@ export interface ViewScope {
   readonly partial?: boolean;
 }
 
-/** Two routers take turns to advertise under one system id or OSPF router id. A database holds only one of them. */
-export interface SharedId {
-  readonly scope: string;
-  readonly id: string;
-  /** What tells each from the other, such as a host name. */
-  readonly claimants: readonly string[];
-}
+export type { SharedId };
 
 /** One IGP instance, or the static topology. */
 export interface ViewSource {

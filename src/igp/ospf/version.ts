@@ -12,6 +12,7 @@ import type { ReceivedCopy } from '../identity.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import type { LocalNode, SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
+import type { Portrait } from '../shared-ids.js';
 import type { AreaConfig, AreaType, OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { FloodingScope, Lsa, LsaFaults, LsaFormat, LsaName } from './lsa.js';
 import type { Ballot, Description, OspfHello, OspfPacket, PacketKind, OspfSender } from './packet.js';
@@ -95,6 +96,8 @@ export interface LsaCodec<Content extends LsaFaults = LsaFaults> extends LsaForm
   allows(area: AreaType, lsType: number): boolean;
   /** Whether it is the one router-LSA that every router originates, by which a duplicate id is found. */
   isRouterLsa(name: LsaName): boolean;
+  /** Of a router-LSA or a network-LSA that is not flushed. */
+  portraitOf(this: void, lsa: Lsa<Content>): Portrait | undefined;
   /** Whether it describes a LAN, although its key lies with those of its router. */
   describesLan?(content: Content): boolean;
   /** Whether it is named after this interface of ours, which makes it ours whoever advertises it (RFC 2328 §13.4). */

@@ -1,9 +1,10 @@
 /** OSPFv2's LSA headers (RFC 2328 A.4.1), and how far each type of LSA goes. */
 import { ipv4, join, u16, u32, u8, type Reader } from '../../../common/bytes.js';
+import type { Portrait } from '../../shared-ids.js';
 import type { AreaType } from '../config.js';
 import { ageOf, type Lsa, type LsaHeader, type LsaName } from '../lsa.js';
 import type { LsaCodec } from '../version.js';
-import { isOpaque, LS_TYPE } from './codes.js';
+import { isOpaque, LINK_TYPE, LS_TYPE } from './codes.js';
 import { decodeContent, type LsaContent } from './lsa-content.js';
 import { OPTIONS } from './options.js';
 
@@ -57,6 +58,20 @@ export function readLsaHeader(reader: Reader): LsaHeader {
   };
 }
 
+function portraitOf({ header, content, flushed }: Ospfv2Lsa): Portrait | undefined {
+  if (flushed || !(content.router ?? content.network)) return undefined;
+  const links =
+    content.network?.attached.map((to) => ({ to })) ??
+    content
+      .router!.links.filter(({ type }) => type !== LINK_TYPE.stub)
+      .map(({ type, id, data }) => ({
+        to: type === LINK_TYPE.transit ? lanId(id) : id,
+        // An unnumbered link has its interface's index here.
+        ...(data.startsWith('0.') ? { end: data } : { address: data }),
+      }));
+  return { id: ownerOf(header), sequence: header.sequence, isMain: LSAS.isRouterLsa(header), links };
+}
+
 export const LSAS: LsaCodec<LsaContent> = {
   name: 'v2',
   readHeader: readLsaHeader,
@@ -69,6 +84,7 @@ export const LSAS: LsaCodec<LsaContent> = {
   typeName,
   allows: (area, type) => ALLOWED[area].includes(type),
   isRouterLsa: (name) => name.type === router && name.id === name.router,
+  portraitOf,
   // Where we cannot be elected it is in nobody's way, and may be a living router's that has the same address.
   isNamedAfter: ({ type, id }, { ipv4Address, config: { up, passive, priority } }) =>
     type === network && id === ipv4Address && up && !passive && priority > 0,

@@ -3,6 +3,7 @@ import type { Family } from '../../../common/address.js';
 import { ipv4, join, u16, u32, type Reader } from '../../../common/bytes.js';
 import { noteUnreadable } from '../../ignored.js';
 import { orRejection } from '../../rejection.js';
+import type { Portrait } from '../../shared-ids.js';
 import { readRouterAttributes, readTeLsa } from '../attributes.js';
 import { tlvsOf } from '../codes.js';
 import { readGrace } from '../grace.js';
@@ -110,6 +111,17 @@ export const lsaCodec = (family: Family): LsaCodec<Ospfv3Content> => ({
     return scope === 'as' ? area === 'normal' : scope !== undefined;
   },
   isRouterLsa: ({ type, id }) => kindOf(type) === 'router' && id === '0.0.0.0',
+  portraitOf({ header, content: { router, network }, flushed }): Portrait | undefined {
+    if (flushed || !(router ?? network)) return undefined;
+    const links =
+      network?.attached.map((to) => ({ to })) ??
+      router!.links.map(({ neighborRouterId: to, interfaceId, neighborInterfaceId }) => ({
+        to,
+        end: `${interfaceId} ${neighborInterfaceId}`,
+      }));
+    const isMain = kindOf(header.type) === 'router' && header.id === '0.0.0.0';
+    return { id: header.router, sequence: header.sequence, isMain, links };
+  },
   describesLan: ({ network, intraAreaPrefix }) =>
     !!network || kindOf(intraAreaPrefix?.referenced.type ?? 0) === 'network',
   // §4.6.
