@@ -4,7 +4,7 @@ import type { Report } from '../topology/elements.js';
 import { PrefixReport, type Scope, type ShortestPaths, type Spf, type Vertex } from '../topology/index.js';
 import { isExternal, type RouteType } from '../topology/route-types.js';
 import { baseOfScope } from '../topology/topologies.js';
-import { barsExternals, isBackbone, isLeftAside, isOfNssa, lacksRole } from './areas.js';
+import { barsExternals, exitsNearby, isBackbone, isLeftAside, isOfNssa, lacksRole } from './areas.js';
 import { CURRENT, type Originator, type RibRoute, type Viewpoint } from './route.js';
 import { byCost, byType } from './selection.js';
 
@@ -41,7 +41,7 @@ export class Rib {
       for (const origin of origins) {
         if (!spf.graph.includes(origin.report)) continue;
         const tree = viewpoint(spf);
-        if (!tree.reaches(origin.vertex) || lacksRole(origin)) continue;
+        if (!tree.reaches(origin.vertex) || lacksRole(origin, origin.report.attributes)) continue;
         if (origin.forwardingAddress === undefined) routes.push(routeTo(origin, spf, tree));
         else routes.push(...this.forwarded(origin, origin.forwardingAddress, spf, viewpoint));
       }
@@ -81,8 +81,8 @@ export class Rib {
 
 function routeTo(origin: Originator, spf: Spf, tree: ShortestPaths): RibRoute {
   const end = origin.vertex;
-  const exitsNearby = isExternal(origin) && !origin.beyondArea && !isBackbone(origin.report.scope);
-  return { origin, spf, tree, end, hops: tree.firstHops(end), cost: tree.distance(end) + origin.metric, exitsNearby };
+  const [hops, cost] = [tree.firstHops(end), tree.distance(end) + origin.metric];
+  return { origin, spf, tree, end, hops, cost, exitsNearby: exitsNearby(origin, origin.report.scope) };
 }
 
 /** The database does not have the subnets of our own links, so a neighbour's address is found by its adjacency. */
@@ -91,6 +91,6 @@ function connectedRoute(origin: Originator, address: string, spf: Spf, tree: Sho
   const { edge, lastEdge } =
     spf.links.map((link) => spf.find(link)).find((link) => link?.remoteAddress === address) ?? {};
   if (!edge || !lastEdge || !tree.usable(edge)) return undefined;
-  const exitsNearby = !isBackbone(origin.report.scope);
-  return { origin, spf, tree, end: lastEdge.to, hops: [lastEdge], cost: edge.metric + origin.metric, exitsNearby };
+  const [end, cost] = [lastEdge.to, edge.metric + origin.metric];
+  return { origin, spf, tree, end, hops: [lastEdge], cost, exitsNearby: !isBackbone(origin.report.scope) };
 }

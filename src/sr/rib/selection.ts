@@ -1,11 +1,19 @@
 /** The order of preference among the routes to one prefix. */
 import type { Source } from '../topology/elements.js';
 import { compareTypes } from '../topology/route-types.js';
+import type { AdvertisedPrefix } from '../topology/types.js';
 import type { RibRoute } from './route.js';
 
-/** RFC 2328 §16.4 (6), with RFC1583Compatibility disabled as its appendix C.1 advises. */
-const outranks = (a: RibRoute, b: RibRoute): boolean =>
-  (compareTypes(a.origin, b.origin) || Number(b.exitsNearby) - Number(a.exitsNearby)) < 0;
+interface Ranked {
+  readonly origin: AdvertisedPrefix;
+  readonly exitsNearby: boolean;
+}
+
+/** RFC 2328 §16.4 (6), with RFC1583Compatibility disabled as its appendix C.1 advises. Negative if `a` wins. */
+export const compareRanks = (a: Ranked, b: Ranked): number =>
+  compareTypes(a.origin, b.origin) || Number(b.exitsNearby) - Number(a.exitsNearby);
+
+const outranks = (a: RibRoute, b: RibRoute): boolean => compareRanks(a, b) < 0;
 
 /** Each instance's routes of the type that it prefers. */
 export function byType(routes: readonly RibRoute[]): readonly RibRoute[] {

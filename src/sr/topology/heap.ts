@@ -1,34 +1,40 @@
 /** A binary heap that yields the item with the lowest key. */
 export class Heap<Item> {
-  private readonly entries: { readonly key: number; readonly item: Item }[] = [];
+  private readonly keys: number[] = [];
+  private readonly items: Item[] = [];
 
   push(key: number, item: Item): void {
-    const { entries } = this;
-    let hole = entries.length;
+    const { keys, items } = this;
+    let hole = keys.length;
     while (hole > 0) {
-      const parent = entries[(hole - 1) >> 1];
-      if (!parent || parent.key <= key) break;
-      entries[hole] = parent;
-      hole = (hole - 1) >> 1;
+      const parent = (hole - 1) >> 1;
+      if (keys[parent]! <= key) break;
+      keys[hole] = keys[parent]!;
+      items[hole] = items[parent]!;
+      hole = parent;
     }
-    entries[hole] = { key, item };
+    keys[hole] = key;
+    items[hole] = item;
   }
 
   pop(): Item | undefined {
-    const { entries } = this;
-    const top = entries[0];
-    const last = entries.pop();
-    if (!last || last === top) return top?.item;
+    const { keys, items } = this;
+    if (keys.length === 0) return undefined;
+    const top = items[0];
+    const key = keys.pop()!;
+    const item = items.pop()!;
+    const size = keys.length;
+    if (size === 0) return top;
     let hole = 0;
-    for (;;) {
-      const left = 2 * hole + 1;
-      const lower = (entries[left + 1]?.key ?? Infinity) < (entries[left]?.key ?? Infinity) ? left + 1 : left;
-      const child = entries[lower];
-      if (!child || child.key >= last.key) break;
-      entries[hole] = child;
-      hole = lower;
+    for (let child = 1; child < size; child = 2 * hole + 1) {
+      if (child + 1 < size && keys[child + 1]! < keys[child]!) child++;
+      if (keys[child]! >= key) break;
+      keys[hole] = keys[child]!;
+      items[hole] = items[child]!;
+      hole = child;
     }
-    entries[hole] = last;
-    return top?.item;
+    keys[hole] = key;
+    items[hole] = item;
+    return top;
   }
 }

@@ -1,0 +1,87 @@
+/** The routers, links and prefixes of one source, under one set of metrics. */
+import type { LearnedRouter } from '../../igp/index.js';
+import type { AdvertisedPrefix } from '../../sr/topology/types.js';
+import type { ViewSource } from '../view.js';
+import type { DomainRouter, GraphEdge, Metrics, Place, ScopeGraph } from './graph.js';
+
+/** A prefix as one router or LAN advertises it in one scope. */
+export interface PrefixOrigin {
+  readonly place: Place;
+  readonly advertised: AdvertisedPrefix;
+}
+
+/** What is different in another algorithm, or after a failure. */
+export interface Variation {
+  /** Infinity takes the edge out. */
+  readonly metricOf?: (edge: GraphEdge, metric: number) => number;
+  /** It is gone, with its links and prefixes. */
+  readonly isAbsent?: (router: DomainRouter) => boolean;
+  /** Undefined withdraws it. */
+  readonly prefixMetricOf?: (origin: PrefixOrigin) => number | undefined;
+}
+
+export interface DomainLayout {
+  readonly source: ViewSource;
+  /** With the LANs, in the order of their ids. */
+  readonly routers: readonly DomainRouter[];
+  readonly graphs: readonly ScopeGraph[];
+  /** By prefix. */
+  readonly origins: ReadonlyMap<string, readonly PrefixOrigin[]>;
+}
+
+/** Neither a LAN, nor an AS boundary router that only a summary tells of. */
+export const isRouter = ({ pseudonode, beyondArea }: LearnedRouter): boolean => !pseudonode && !beyondArea;
+
+export class RoutingDomain {
+  readonly source: ViewSource;
+  readonly routers: readonly DomainRouter[];
+  readonly graphs: readonly ScopeGraph[];
+  private readonly metrics: (Metrics | undefined)[] = [];
+
+  constructor(
+    private readonly layout: DomainLayout,
+    private readonly base?: RoutingDomain,
+    private readonly variation: Variation = {},
+  ) {
+    ({ source: this.source, routers: this.routers, graphs: this.graphs } = layout);
+  }
+
+  /** The same routers, graphs and edges, with a change. It costs one pass over the edges of each graph that is used. */
+  varied(variation: Variation): RoutingDomain {
+    return new RoutingDomain(this.layout, this, variation);
+  }
+
+  has(router: DomainRouter): boolean {
+    return !this.variation.isAbsent?.(router) && (this.base?.has(router) ?? true);
+  }
+
+  prefixes(): Iterable<string> {
+    return this.layout.origins.keys();
+  }
+
+  originsOf(prefix: string): readonly PrefixOrigin[] {
+    if (!this.base) return this.layout.origins.get(prefix) ?? [];
+    const { prefixMetricOf } = this.variation;
+    const origins = this.base.originsOf(prefix).filter(({ place }) => this.has(place.router));
+    if (!prefixMetricOf) return origins;
+    return origins.flatMap((origin) => {
+      const metric = prefixMetricOf(origin);
+      return metric === undefined ? [] : { ...origin, advertised: { ...origin.advertised, metric } };
+    });
+  }
+
+  metricsOf(graph: ScopeGraph): Metrics {
+    return (this.metrics[graph.index] ??= this.measure(graph));
+  }
+
+  private measure(graph: ScopeGraph): Metrics {
+    const { metricOf, isAbsent } = this.variation;
+    const metrics = this.base?.metricsOf(graph).slice() ?? new Float64Array(graph.edges.map(({ link }) => link.metric));
+    for (const edge of this.base ? graph.edges : []) {
+      if (metrics[edge.index] === Infinity) continue;
+      if (isAbsent?.(edge.from.router) || isAbsent?.(edge.to.router)) metrics[edge.index] = Infinity;
+      else if (metricOf) metrics[edge.index] = metricOf(edge, metrics[edge.index]!);
+    }
+    return metrics;
+  }
+}
