@@ -2,6 +2,7 @@
  * Rules over a view of a network. The same rules judge the domain that a node has learned, a capture, and the domain that
  * a set of configurations would make. A new kind of finding is a rule; a new source of networks makes a `NetworkView`.
  */
+export { viewOfCaptures, type CaptureFile } from './captures/view.js';
 export {
   auditConfigurations,
   type ConfiguredRouter,

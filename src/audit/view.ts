@@ -35,6 +35,8 @@ export interface NetworkView {
   readonly blind: readonly string[];
   /** What cannot be seen from here by design, such as another area. */
   readonly unseen: readonly string[];
+  /** What is amiss with the files that it was read from. */
+  readonly warnings?: readonly string[];
 }
 
 /** What people call a router. */

@@ -25,6 +25,10 @@ export const DEFAULT_LIMITS = {
   'remote-bfd-sessions': 10_000,
   'probe-sources': 10_000,
 
+  'capture-bytes': 16 * 2 ** 30,
+  'capture-entries': 1_000_000,
+  'capture-igp-bytes': 64 * 2 ** 20,
+
   'mapping-range': 2 ** 20,
   'listed-conflicts': 10_000,
   'pending-sid-notifications': 1000,

@@ -58,13 +58,16 @@ export function decodeText(data: Uint8Array, name: string): string {
   return text.replace(XML_ENCODING, '$1UTF-8');
 }
 
+export const readFailure = (file: string, error: unknown): InputError =>
+  new InputError(`${file}: ${READ_FAILURES[codeOf(error) ?? ''] ?? messageOf(error)}`);
+
 /** Like `decodeText`. A file that cannot be read is an InputError too. */
 export function readTextFile(file: string): string {
   let bytes: Buffer;
   try {
     bytes = fs.readFileSync(file);
   } catch (error) {
-    throw new InputError(`${file}: ${READ_FAILURES[codeOf(error) ?? ''] ?? messageOf(error)}`);
+    throw readFailure(file, error);
   }
   return decodeText(bytes, file);
 }

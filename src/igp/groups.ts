@@ -13,3 +13,6 @@ export const ALL_D_ROUTERS = '224.0.0.6';
 /** RFC 5340 A.1. */
 export const ALL_SPF_ROUTERS_V3 = 'ff02::5';
 export const ALL_D_ROUTERS_V3 = 'ff02::6';
+
+/** On an MPLS-in-UDP link, a channel under a GAL stands for them. From the experimental range of RFC 5586 §10. */
+export const CHANNEL_TYPES = { isis: 0x7ff8, ospf: 0x7ff9, ospfv3: 0x7ffa };

@@ -151,6 +151,13 @@ export function ignoreLaterBlocks(omissions: Omissions, kind: 'srgb' | 'srlb', [
       ignore(omissions, { kind, value: formatBlock(block), reason: 'repeated' });
 }
 
+/** Why we cannot vouch for a router, of whose advertisements that is the first that blinds us. */
+export function describeUnjudged(router: string, first: Ignored): string {
+  const { kind, target, reason, detail = reason } = first;
+  const what = kind === 'tlv' ? target : [kind, target, valueOf(first)].filter(Boolean).join(' ');
+  return `not all that ${router} advertises can be audited: ${what}: ${detail}`;
+}
+
 export function valueOf({ label, index, value }: Ignored): string | undefined {
   if (label !== undefined) return `label ${label}`;
   return index === undefined ? value : `index ${index}`;

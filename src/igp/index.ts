@@ -20,7 +20,7 @@ export type {
 } from './environment.js';
 export { writeChecksum } from './fletcher.js';
 export { isUsable as isUsableAlgorithm } from './hmac.js';
-export { blinds, valueOf, type Ignored, type IgnoredList } from './ignored.js';
+export { blinds, describeUnjudged, valueOf, type Ignored, type IgnoredList } from './ignored.js';
 export type { IgpInterfaceConfig } from './interface-config.js';
 export type { IgpInterface } from './interface.js';
 export type { TeOnlyLink, UnjudgedRouter } from './learned-routers.js';

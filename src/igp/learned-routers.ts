@@ -46,7 +46,8 @@ export interface UnjudgedRouter {
 /** Up to so many links are searched one by one. */
 const FEW_LINKS = 16;
 
-function linksOf(router: LearnedRouter | undefined): Router['links'] {
+/** In any topology. */
+export function linksOf(router: LearnedRouter | undefined): Router['links'] {
   return router?.otherLinks ? [...router.links, ...router.otherLinks] : (router?.links ?? []);
 }
 
@@ -216,6 +217,22 @@ export class LearnedRouters {
       }
     }
   }
+}
+
+/** As `unjudged` of a process, for routers of one scope that are known to reach one another. */
+export function unjudgedAmong(
+  routers: ReadonlyMap<string, LearnedRouter>,
+  ids: readonly string[],
+): Omit<UnjudgedRouter, 'scope'>[] {
+  const suspects = ids.filter((id) => routers.get(id)!.ignored?.listed.some(blinds));
+  if (suspects.length === 0) return [];
+  const scope = new Scope();
+  const named = suspects.flatMap((id) => routers.get(id)!.ignored!.listed.flatMap(({ target }) => target ?? []));
+  for (const id of named) scope.set(id, routers.get(id));
+  scope.reachable = new Set(ids);
+  return suspects
+    .map((id) => ({ id, first: scope.weigh(id, routers.get(id)!.ignored!).listed[0]! }))
+    .filter(({ first }) => blinds(first));
 }
 
 /** Whether a router says that it takes entropy labels: RFC 9088 §3 has it say so with its host prefixes. */

@@ -3,10 +3,11 @@
  * MAC addresses in IS-IS, and IP addresses in OSPF. As a switch does, the port learns which far end has a source.
  */
 import { addressFromBytes, addressToBytes } from '../../common/address.js';
+import { CHANNEL_TYPES } from '../../igp/groups.js';
 import { macFromBytes, macToBytes } from '../io/mac.js';
 import type { Delivery, Forwarding } from '../mpls/api.js';
 import type { IgpProtocol, PortName } from './messages.js';
-import { CHANNEL_TYPES, type Port, type PortListener } from './ports.js';
+import { type Port, type PortListener } from './ports.js';
 
 interface Addressing {
   readonly size: number;

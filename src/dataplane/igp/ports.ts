@@ -1,5 +1,6 @@
 /** The ways in which an IGP's packets travel. */
-import { ALL_D_ROUTERS, ALL_D_ROUTERS_V3, ALL_SPF_ROUTERS, ALL_SPF_ROUTERS_V3, ISIS_GROUPS } from '../../igp/groups.js';
+import { ALL_D_ROUTERS, ALL_D_ROUTERS_V3, ALL_SPF_ROUTERS, ALL_SPF_ROUTERS_V3 } from '../../igp/groups.js';
+import { CHANNEL_TYPES, ISIS_GROUPS } from '../../igp/groups.js';
 import type { SocketDestination, DestinationSpec, Packet, Socket, Sockets, ByteSpan } from '../io/socket.js';
 import type { Forwarding } from '../mpls/api.js';
 import type { IgpProtocol } from './messages.js';
@@ -19,9 +20,6 @@ export interface PortListener {
   tooBig(): void;
   faultChanged(): void;
 }
-
-/** From the experimental range of RFC 5586 §10. */
-export const CHANNEL_TYPES: Record<IgpProtocol, number> = { isis: 0x7ff8, ospf: 0x7ff9, ospfv3: 0x7ffa };
 
 const IEEE_802_2 = 4;
 /** An 802.3 frame has its length where others have their EtherType, so a longer LLC frame needs this EtherType. */

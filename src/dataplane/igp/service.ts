@@ -1,9 +1,10 @@
 /** Carries the packets of IS-IS and OSPF between the wire and the main thread, where the protocols run. */
+import { CHANNEL_TYPES } from '../../igp/groups.js';
 import type { Forwarding, WithForwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
 import { LanPort } from './lan-port.js';
 import { portKey, type IgpCommand, type IgpPortEvent, type PortName, type PortSpec } from './messages.js';
-import { CHANNEL_TYPES, openChannel, openIsis, openOspf, type Port, type PortListener } from './ports.js';
+import { openChannel, openIsis, openOspf, type Port, type PortListener } from './ports.js';
 
 /** Bounds the memory of packets that the main thread has yet to read. The protocols repeat what is lost. */
 const MOST_UNREAD = 16_384;

@@ -1,5 +1,5 @@
 /** Why a process that runs does not see the whole of its levels or its areas. */
-import { scopeOf, valueOf, type IgpInterface, type IgpProcess, type LearnedRouters } from '../../igp/index.js';
+import { describeUnjudged, scopeOf, type IgpInterface, type IgpProcess, type LearnedRouters } from '../../igp/index.js';
 import type { IsisProcess, LsaFaults, OspfProcess, UnjudgedRouter } from '../../igp/index.js';
 
 const MOST_NAMED_ROUTERS = 3;
@@ -62,11 +62,8 @@ function hiding(interfaces: readonly IgpInterface[]): readonly IgpInterface[] {
 }
 
 export function unjudgedSids(routers: LearnedRouters): string[] {
-  const describe = ({ scope, id, first }: UnjudgedRouter): string => {
-    const { kind, target, reason, detail = reason } = first;
-    const what = kind === 'tlv' ? target : [kind, target, valueOf(first)].filter(Boolean).join(' ');
-    return `in ${scope}, not all that ${routers.nameOf(id) ?? id} advertises can be audited: ${what}: ${detail}`;
-  };
+  const describe = ({ scope, id, first }: UnjudgedRouter): string =>
+    `in ${scope}, ${describeUnjudged(routers.nameOf(id) ?? id, first)}`;
   const all = [...routers.unjudged()];
   const more = all.length - MOST_NAMED_ROUTERS;
   return all

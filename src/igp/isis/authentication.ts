@@ -4,7 +4,8 @@ import { Reader, u16, u8 } from '../../common/bytes.js';
 import { acceptKeys, type Key, type KeyChain } from '../../common/key-chain.js';
 import { apad, digestLength, hmacSha, isUsable, LONGEST_DIGEST, sameSecret } from '../hmac.js';
 import { orRejection, reject } from '../rejection.js';
-import { bodyOf, HEADER_LENGTH, LONGEST_VALUE, LSP_FIELD, TLV, tlv, tlvsOf, type Pdu, type PduFormat } from './pdu.js';
+import { bodyOf, findTlv, HEADER_LENGTH, LONGEST_VALUE, LSP_FIELD, TLV, tlv, tlvsOf } from './pdu.js';
+import type { Pdu, PduFormat } from './pdu.js';
 
 const TYPE = { cleartext: 1, cryptographic: 3, md5: 54 };
 
@@ -12,7 +13,7 @@ const TYPE = { cleartext: 1, cryptographic: 3, md5: 54 };
 export const ANY_KEY_ID = -1;
 
 /** RFC 6233 §3. Any other TLV in a purge betrays a living LSP whose lifetime, which is not signed, was zeroed. */
-const ALLOWED_IN_PURGE = [7, TLV.authentication, TLV.purgeOriginator, TLV.hostname];
+const ALLOWED_IN_PURGE = [TLV.instance, TLV.authentication, TLV.purgeOriginator, TLV.hostname];
 
 function typeOf({ algorithm }: Key): number {
   return algorithm === 'cleartext' || algorithm === 'md5' ? TYPE[algorithm] : TYPE.cryptographic;
@@ -59,6 +60,8 @@ export function verify(pdu: Pdu, keys: KeyChain | undefined, time: number): void
     if (!ALLOWED_IN_PURGE.includes(other)) reject('authentication-failure', `a purge that holds TLV ${other}`);
   }
 }
+
+export const isAuthenticatedPdu = (pdu: Pdu): boolean => findTlv(pdu, TLV.authentication) !== undefined;
 
 /** A copy of a PDU that may be shown: a password in clear text is zeroed. */
 export function withoutPassword(bytes: Buffer): Buffer {

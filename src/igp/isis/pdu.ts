@@ -15,6 +15,7 @@ export const TLV = {
   areas: 1,
   lanNeighbors: 6,
   narrowNeighbors: 2,
+  instance: 7,
   padding: 8,
   lspEntries: 9,
   authentication: 10,
@@ -130,6 +131,22 @@ export const {
 } = tlvFormat({ typeBytes: 1, lengthBytes: 1, alignment: 1 });
 
 export const bodyOf = ({ kind, bytes }: Pdu): Reader => new Reader(bytes, HEADER_LENGTH[kind]);
+
+/** RFC 8202 §3.1: the instance, with its first topology. Undefined for the standard one. */
+export function instanceOfPdu(pdu: Pdu): string | undefined {
+  const value = findTlv(pdu, TLV.instance);
+  const id = value?.u16();
+  if (!id) return undefined;
+  const topology = value!.left > 0 ? value!.u16() : 0;
+  return topology ? `${id}/${topology}` : String(id);
+}
+
+/** The first of its type, among those before any that is malformed. */
+export function findTlv({ kind, bytes }: Pdu, type: number): Reader | undefined {
+  for (let at = HEADER_LENGTH[kind], end; (end = at + 2 + bytes[at + 1]!) <= bytes.length; at = end)
+    if (bytes[at] === type) return new Reader(bytes, at + 2, end);
+  return undefined;
+}
 
 /** System ids, LSP ids and areas are kept as they are written. Ids sort as their bytes do. */
 export const idBytes = (id: string): Buffer => Buffer.from(id.replace(/[.:-]/g, ''), 'hex');

@@ -34,6 +34,18 @@ export function routerOf(
 ): LearnedRouter | undefined {
   const living = lsps.filter((lsp) => !lsp.purged);
   if (!living[0]?.key.endsWith('-00')) return undefined;
+  return fragmentsAsRouter(level, nodeId, living, codePoint, choice, topology);
+}
+
+/** Of any fragments that live, of which there is at least one. A capture may lack the first. */
+export function fragmentsAsRouter(
+  level: Level,
+  nodeId: string,
+  living: readonly Lsp[],
+  codePoint: number | undefined,
+  choice: TopologyChoice,
+  topology = STANDARD_TOPOLOGY,
+): LearnedRouter | undefined {
   const contents = living.map((lsp) => lsp.content);
   const systemId = vertexOf(nodeId);
   const [isStandard, omissions] = [topology === STANDARD_TOPOLOGY, omissionsOf(living)];
@@ -43,7 +55,7 @@ export function routerOf(
     const { links } = linksIn(STANDARD_TOPOLOGY, contents, [], {});
     return { pseudonode: true, links, prefixes: [], sids: [], ...extrasOf({}, [], isStandard ? omissions : {}) };
   }
-  const joined = living[0].content.topologies.find(({ id }) => id === topology);
+  const joined = living[0]!.content.topologies.find(({ id }) => id === topology);
   if (!isStandard && !joined) return undefined;
   const advertised = contents.flatMap(({ extras }) => extras?.locators ?? []);
   const locators = locatorsOf(advertised, omissions).filter((each) => isStandard || each.topology === topology);
@@ -79,7 +91,7 @@ export function routerOf(
     ),
     ...globalAdjacencySids(systemId, [...links, ...teLinks, ...otherLinks, ...other.teLinks]),
   ];
-  const flags = living[0].bytes[LSP_FIELD.flags]!;
+  const flags = living[0]!.bytes[LSP_FIELD.flags]!;
   ignoreInRouter(omissions, contents, capabilities, algorithms);
   const attributes = {
     ipv6TeRouterId: contents.find(({ extras }) => extras?.ipv6RouterId)?.extras?.ipv6RouterId,

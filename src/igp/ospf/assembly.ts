@@ -72,6 +72,8 @@ const NO_LIST = 'its router names no algorithms';
 /** Among the learned routers, a router of another area that we know from its external LSAs. */
 export const outsiderId = (routerId: string): string => `asbr:${routerId}`;
 
+export const isOutsider = (id: string): boolean => id.startsWith('asbr:');
+
 export const isMapped = ({ flags }: PrefixSid): boolean => (flags & PREFIX_SID_FLAG.M) !== 0;
 
 export function adjacencySidOf({ flags, ...sid }: AdjacencySidTlv): AdjacencySid {

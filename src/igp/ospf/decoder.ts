@@ -3,10 +3,9 @@ import type { Decodings } from '../decodings.js';
 import { inherit, listOf, type Omissions } from '../ignored.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import { outsiderId } from './assembly.js';
-import type { OspfConfig } from './config.js';
 import { LargeRouter, type Sharding } from './large-router.js';
 import { describeLsa, type FloodingScope, type Lsa, type LsaFaults, type LsaName } from './lsa.js';
-import type { RouterDecoder } from './version.js';
+import type { DecoderConfig, RouterDecoder } from './version.js';
 
 type Change = [id: string, router: LearnedRouter | undefined];
 
@@ -56,12 +55,17 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     this.mark(lsa, true);
   }
 
-  *changes({ routerId, multiTopologyCodePoint }: OspfConfig): Iterable<Change | undefined> {
+  *changes({ routerId, multiTopologyCodePoint }: DecoderConfig): Iterable<Change | undefined> {
     for (const owner of [...this.changedOwners]) {
       this.changedOwners.delete(owner);
       if (owner !== routerId) yield* this.decode(owner, multiTopologyCodePoint);
       else yield* this.decodeLans(owner, this.lsasOf(owner).filter(counts));
     }
+  }
+
+  remnantOf(routerId: string): LearnedRouter {
+    const lsas = this.lsasOf(routerId).filter((lsa) => counts(lsa) && !this.assembly.isInArea(routerId, [lsa]));
+    return this.assembly.routerOf(routerId, lsas, undefined);
   }
 
   review(reaches: (routerId: string) => boolean): boolean {

@@ -60,6 +60,8 @@ export interface LsaFormat<Content extends LsaFaults = LsaFaults> {
 
 export const ageOf = (field: number): number => Math.min(field & ~DO_NOT_AGE, MAX_AGE);
 
+export const doesNotAge = (lsa: Buffer): boolean => (lsa.readUInt16BE() & DO_NOT_AGE) !== 0;
+
 export function checkedHeader(format: LsaFormat, bytes: Buffer): LsaHeader {
   const header = format.readHeader(new Reader(bytes));
   if (header.checksum === 0 || !checksumIsRight(bytes.subarray(AGE_LENGTH))) {

@@ -15,16 +15,18 @@ export interface Recipient {
   send(kind: PacketKind, body: Buffer): void;
 }
 
-export function readUpdate(body: Reader, format: LsaFormat): Buffer[] {
-  const lsas = [];
+/** All or nothing. */
+export const readUpdate = (body: Reader, format: LsaFormat): Buffer[] => [...lsasIn(body, format)];
+
+/** One at a time, so that those before a fault count. */
+export function* lsasIn(body: Reader, format: LsaFormat): Iterable<Buffer> {
   for (let left = body.u32(); left > 0; left--) {
     const start = body.offset;
     const { length } = format.readHeader(body);
     if (length < LSA_HEADER_LENGTH) reject('bad-length', `an LSA of ${length} bytes`);
     body.offset = start;
-    lsas.push(body.take(length));
+    yield body.take(length);
   }
-  return lsas;
 }
 
 /** An LSA that is larger than the MTU goes alone, for IP to fragment. */

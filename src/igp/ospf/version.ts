@@ -35,7 +35,7 @@ export interface OspfVersion<Content extends LsaFaults = LsaFaults> {
   createDecoder(
     lsasOf: (owner: string) => Lsa<Content>[],
     decodings: Decodings | undefined,
-    setting: AreaSetting,
+    setting: LsaSetting,
   ): RouterDecoder<Content>;
 }
 
@@ -44,6 +44,12 @@ export interface AreaSetting {
   readonly config: OspfConfig;
   /** Left out for the AS. */
   readonly area?: AreaConfig;
+}
+
+/** As much of that as it takes to read LSAs. */
+export interface LsaSetting {
+  readonly config: Pick<OspfConfig, 'extendedLsas'>;
+  readonly area?: Pick<AreaConfig, 'extendedLsas'>;
 }
 
 /** What reads throws a Rejection, or Malformed. */
@@ -60,6 +66,8 @@ export interface PacketCodec {
   decode(bytes: Buffer): OspfPacket;
   /** Checks the checksum and the authentication. Returns the cryptographic sequence number, if there is one. */
   verify(received: Received, packet: OspfPacket, config: OspfInterfaceConfig, time: number): bigint | undefined;
+  /** For whoever has no keys: checks the checksum, if there is one. Returns whether the packet is authenticated. */
+  inspect(received: Received, packet: OspfPacket): boolean;
   /** With its checksum and authentication. */
   encode(kind: PacketKind, body: Buffer, sender: OspfSender): Buffer;
   readHello(body: Reader): OspfHello;
@@ -98,6 +106,10 @@ export interface LsaCodec<Content extends LsaFaults = LsaFaults> extends LsaForm
   isRouterLsa(name: LsaName): boolean;
   /** Of a router-LSA or a network-LSA that is not flushed. */
   portraitOf(this: void, lsa: Lsa<Content>): Portrait | undefined;
+  /** The id of the router or the LAN whose links it has, if it is a router-LSA or a network-LSA. */
+  vertexOf(name: LsaName): string | undefined;
+  /** Whether the extended LSAs among these of one scope carry the topology (RFC 8362 §6). Undefined if none does. */
+  extendedAmong?(lsas: readonly Lsa<Content>[]): boolean | undefined;
   /** Whether it describes a LAN, although its key lies with those of its router. */
   describesLan?(content: Content): boolean;
   /** Whether it is named after this interface of ours, which makes it ours whoever advertises it (RFC 2328 §13.4). */
@@ -200,6 +212,8 @@ export interface Advertiser<Content extends LsaFaults> {
   ): Pick<ReceivedCopy, 'foreign' | 'lans'>;
 }
 
+export type DecoderConfig = Pick<OspfConfig, 'routerId' | 'multiTopologyCodePoint'>;
+
 /** Puts routers and LANs together from the LSAs that one area sees. */
 export interface RouterDecoder<Content extends LsaFaults> {
   /** Another router's LSA says something new. */
@@ -209,5 +223,7 @@ export interface RouterDecoder<Content extends LsaFaults> {
   /** Call it when the routers have settled. Returns whether there are changes because of whom the area `reaches`. */
   review(reaches: (routerId: string) => boolean): boolean;
   /** Those that have changed since the last call, by their ids. Undefined for one that is gone. A large one has pauses. */
-  changes(config: OspfConfig): Iterable<[id: string, router: LearnedRouter | undefined] | undefined>;
+  changes(config: DecoderConfig): Iterable<[id: string, router: LearnedRouter | undefined] | undefined>;
+  /** What a router's LSAs say without its router-LSA, which a capture may lack. */
+  remnantOf(routerId: string): LearnedRouter;
 }

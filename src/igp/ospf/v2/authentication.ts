@@ -7,7 +7,7 @@ import { apad, digestLength, hmacSha, isUsable, sameSecret } from '../../hmac.js
 import { reject } from '../../rejection.js';
 import type { SequenceRules } from '../version.js';
 
-const TYPE = { none: 0, password: 1, cryptographic: 2 };
+const TYPE = { none: 0, password: 1, cryptographic: 2, extendedSequence: 3 };
 const FIELD = { checksum: 12, type: 14, authentication: 16, keyId: 18, sequence: 20, body: 24 };
 
 /** The field has one byte. Of a larger id in a key chain, the low byte is used. */
@@ -41,8 +41,7 @@ export function seal(packet: Buffer, key: Key | undefined, sequence: bigint): Bu
 export function verify(bytes: Buffer, length: number, keys: KeyChain | undefined, time: number): bigint | undefined {
   const packet = bytes.subarray(0, length);
   const type = packet.readUInt16BE(FIELD.type);
-  if (type !== TYPE.cryptographic && packetChecksum(packet) !== 0)
-    reject('bad-checksum', 'a packet with a wrong checksum');
+  checkChecksum(packet, type);
   if (!keys && type === TYPE.none) return undefined;
   const candidates = acceptKeys(keys ?? [], time).filter((key) => isUsable(key.algorithm) && typeOf(key) === type);
   if (candidates.length === 0) reject('authentication-type', `authentication of type ${type}, which no valid key has`);
@@ -53,6 +52,19 @@ export function verify(bytes: Buffer, length: number, keys: KeyChain | undefined
         sameSecret(bytes.subarray(length, length + digestLength(key)), digestOf(packet, key));
   if (!candidates.some(fits)) reject('authentication-failure', 'authentication that matches none of our keys');
   return type === TYPE.cryptographic ? BigInt(packet.readUInt32BE(FIELD.sequence)) : undefined;
+}
+
+/** RFC 6549 §2: the first byte of the type may be an instance id. */
+export function inspect(bytes: Buffer, length: number): boolean {
+  const type = bytes[FIELD.type + 1]!;
+  checkChecksum(bytes.subarray(0, length), type);
+  return type !== TYPE.none;
+}
+
+/** With a digest there is none (RFC 2328 D.4.3, RFC 7474 §3). */
+function checkChecksum(packet: Buffer, type: number): void {
+  if (type !== TYPE.cryptographic && type !== TYPE.extendedSequence && packetChecksum(packet) !== 0)
+    reject('bad-checksum', 'a packet with a wrong checksum');
 }
 
 function digestOf(packet: Buffer, key: Key): Buffer {

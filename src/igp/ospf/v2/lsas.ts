@@ -85,6 +85,7 @@ export const LSAS: LsaCodec<LsaContent> = {
   allows: (area, type) => ALLOWED[area].includes(type),
   isRouterLsa: (name) => name.type === router && name.id === name.router,
   portraitOf,
+  vertexOf: (name) => (name.type === network || LSAS.isRouterLsa(name) ? ownerOf(name) : undefined),
   // Where we cannot be elected it is in nobody's way, and may be a living router's that has the same address.
   isNamedAfter: ({ type, id }, { ipv4Address, config: { up, passive, priority } }) =>
     type === network && id === ipv4Address && up && !passive && priority > 0,

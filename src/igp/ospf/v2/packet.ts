@@ -15,7 +15,7 @@ import {
   type OspfSender,
 } from '../packet.js';
 import type { PacketCodec } from '../version.js';
-import { seal, SEQUENCES, verify } from './authentication.js';
+import { inspect, seal, SEQUENCES, verify } from './authentication.js';
 import { readLsaHeader } from './lsas.js';
 
 const VERSION = 2;
@@ -37,6 +37,7 @@ export const PACKETS: PacketCodec = {
   addressOf: ({ source }) => (source === UNSPECIFIED ? undefined : source),
   decode: decodePacket,
   verify: ({ bytes }, { length }, { keys }, time) => verify(bytes, length, keys, time),
+  inspect: ({ bytes }, { length }) => inspect(bytes, length),
   encode: encodePacket,
   readHello,
   helloBytes,

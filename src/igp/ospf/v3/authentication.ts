@@ -78,10 +78,7 @@ export function verify(
   const announced = options === undefined ? undefined : (options & OPTION.AT) !== 0;
   if (!config.keys) {
     if (announced) reject('authentication-type', `${routerId} sends an authentication trailer, and we have no key`);
-    // A kernel that fills the checksum in takes a signalling block for a part of the packet.
-    const isRight = (length: number): boolean => upperLayerChecksum(bytes.subarray(0, length), ends) === 0;
-    if (isRight(packet.length) || isRight(bytes.length)) return undefined;
-    reject('bad-checksum', 'a packet with a wrong checksum');
+    return void checkChecksum(bytes, packet, ends);
   }
   const trailer = new Reader(bytes, packet.length + signallingOf(bytes, packet).length);
   if (announced === false || trailer.left < FIXED_LENGTH) {
@@ -102,6 +99,21 @@ export function verify(
     ? `${routerId} has our key, but swaps the bytes of the protocol id, as FRR does before 9.1`
     : 'authentication that matches none of our keys';
   return reject('authentication-failure', message);
+}
+
+/** §4.2: a packet with a trailer has no checksum. */
+export function inspect(received: Received, packet: OspfPacket): boolean {
+  const { bytes, source = UNSPECIFIED, destination = UNSPECIFIED } = received;
+  const trailer = new Reader(bytes, packet.length + signallingOf(bytes, packet).length);
+  if (trailer.left >= FIXED_LENGTH && trailer.u16() === HMAC) return true;
+  checkChecksum(bytes, packet, { source, destination });
+  return false;
+}
+
+/** A kernel that fills the checksum in takes a signalling block for a part of the packet. */
+function checkChecksum(bytes: Buffer, packet: OspfPacket, ends: Ends): void {
+  const isRight = (length: number): boolean => upperLayerChecksum(bytes.subarray(0, length), ends) === 0;
+  if (!isRight(packet.length) && !isRight(bytes.length)) reject('bad-checksum', 'a packet with a wrong checksum');
 }
 
 /** §4.4, §4.5: the protocol's id follows the key, and the source address leads Apad. */

@@ -1,5 +1,5 @@
 /** The types, TLVs and flags of OSPFv3's LSAs (RFC 5187, 5340, 7770, 8362, 8666 and 9089). */
-import type { AreaSetting } from '../version.js';
+import type { LsaSetting } from '../version.js';
 
 /** RFC 5340 A.4.2.1. Each has an extended twin. */
 const LEGACY = {
@@ -45,7 +45,7 @@ export interface FullMode {
   readonly as: boolean;
 }
 
-export function fullModeOf({ config: { extendedLsas = false }, area }: AreaSetting): FullMode {
+export function fullModeOf({ config: { extendedLsas = false }, area }: LsaSetting): FullMode {
   return { area: area?.extendedLsas ?? extendedLsas, as: extendedLsas };
 }
 

@@ -1,5 +1,5 @@
 /** OSPFv3's LSA headers (RFC 5340 A.4.2), how far each type of LSA goes, and who reads its body. */
-import type { Family } from '../../../common/address.js';
+import { ipv4ToNumber, type Family } from '../../../common/address.js';
 import { ipv4, join, u16, u32, type Reader } from '../../../common/bytes.js';
 import { noteUnreadable } from '../../ignored.js';
 import { orRejection } from '../../rejection.js';
@@ -121,6 +121,14 @@ export const lsaCodec = (family: Family): LsaCodec<Ospfv3Content> => ({
       }));
     const isMain = kindOf(header.type) === 'router' && header.id === '0.0.0.0';
     return { id: header.router, sequence: header.sequence, isMain, links };
+  },
+  vertexOf({ type, id, router }) {
+    if (kindOf(type) === 'network') return lanId(router, ipv4ToNumber(id));
+    return kindOf(type) === 'router' ? router : undefined;
+  },
+  extendedAmong(lsas) {
+    const types = lsas.map(({ header }) => header.type).filter((type) => kindOf(type) && kindOf(type) !== 'link');
+    return types.length > 0 ? types.every(isExtended) : undefined;
   },
   describesLan: ({ network, intraAreaPrefix }) =>
     !!network || kindOf(intraAreaPrefix?.referenced.type ?? 0) === 'network',

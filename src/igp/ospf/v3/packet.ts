@@ -9,7 +9,7 @@ import type { LsaFormat, LsaName } from '../lsa.js';
 import { PACKET_KINDS, type Description, type OspfHello, type OspfPacket } from '../packet.js';
 import type { OspfSender, PacketKind } from '../packet.js';
 import type { PacketCodec } from '../version.js';
-import { LONGEST_TRAILER, seal, SEQUENCES, signsTrailers, verify } from './authentication.js';
+import { inspect, LONGEST_TRAILER, seal, SEQUENCES, signsTrailers, verify } from './authentication.js';
 import { HEADER_LENGTH, INSTANCE_ID_FIELD, signallingOf } from './layout.js';
 import { OPTION } from './options.js';
 
@@ -42,6 +42,7 @@ export const packetCodec = (family: Family, readHeader: LsaFormat['readHeader'])
     if (config.linkLocalAddress !== undefined) checkSource(received, packet);
     return verify(received, packet, config, time);
   },
+  inspect,
   encode: encodePacket,
   readHello(body) {
     const hello = readHello(body);

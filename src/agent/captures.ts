@@ -1,0 +1,40 @@
+/** Reads capture files for the audit and for what-if. It needs no node, no libyang and no thread. */
+import fs from 'node:fs';
+import { viewOfCaptures, type CaptureFile, type NetworkView } from '../audit/index.js';
+import { InputError } from '../common/errors.js';
+import { limitsWith, type Limits } from '../common/limits.js';
+import { readFailure } from '../common/text-file.js';
+
+/** A file's path, `-` for standard input, or bytes with a name for messages. */
+export type CaptureInput = string | CaptureFile;
+
+export interface CaptureOptions {
+  readonly limits?: Partial<Limits>;
+}
+
+const STANDARD_INPUT = '-';
+const PIECE_BYTES = 2 ** 20;
+
+async function* piecesOf(file: string, name: string): AsyncIterable<Uint8Array> {
+  const isPiped = file === STANDARD_INPUT;
+  if (isPiped && process.stdin.isTTY) throw new InputError(`${name} is a terminal; pipe a capture into it`);
+  try {
+    yield* isPiped ? process.stdin : fs.createReadStream(file, { highWaterMark: PIECE_BYTES });
+  } catch (error) {
+    throw readFailure(name, error);
+  }
+}
+
+function fileOf(input: CaptureInput): CaptureFile {
+  if (typeof input !== 'string') return input;
+  const name = input === STANDARD_INPUT ? 'standard input' : input;
+  return { name, bytes: piecesOf(input, name) };
+}
+
+/** Its `warnings` are for the user. A file that is no capture is an InputError, and so is a capture without an IGP. */
+export async function readCaptures(
+  inputs: readonly CaptureInput[],
+  options: CaptureOptions = {},
+): Promise<NetworkView> {
+  return viewOfCaptures([...new Set(inputs)].map(fileOf), limitsWith(options.limits));
+}
