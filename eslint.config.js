@@ -32,7 +32,7 @@ const LAYERS = {
 };
 
 /** And those of which it may import only types. */
-const TYPES_ONLY = { models: ['dataplane'], lab: ['engine', 'models'], cli: ['yang'] };
+const TYPES_ONLY = { models: ['dataplane'], lab: ['engine', 'models'], cli: ['yang', 'audit'] };
 
 const IO = {
   regex: '^(node:(net|dgram|fs|worker_threads|child_process|timers)|ssh2|xml2js|saxes)',

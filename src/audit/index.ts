@@ -15,3 +15,8 @@ export { routersOf, type Appearance, type RouterIndex, type ViewRouter } from '.
 export { audit } from './rules.js';
 export { sidsOf } from './sids.js';
 export { nameOf, type NetworkView, type SharedId, type ViewScope, type ViewSource } from './view.js';
+export { Acknowledgements, type Acknowledgement } from './acknowledgements.js';
+export { countSids } from './counts.js';
+export { coverageOf, type Coverage, type ScopeCoverage } from './coverage.js';
+export { listingOf, reportFrom, reportOf, SEVERITIES } from './report.js';
+export type { AuditReport, Listing, OmittedFindings, ReportedFinding } from './report.js';

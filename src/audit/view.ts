@@ -37,6 +37,8 @@ export interface NetworkView {
   readonly unseen: readonly string[];
   /** What is amiss with the files that it was read from. */
   readonly warnings?: readonly string[];
+  /** How many of the SIDs in `sids` no router of the sources has, such as the mappings that a node keeps to itself. */
+  readonly unadvertised?: number;
 }
 
 /** What people call a router. */

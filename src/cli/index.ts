@@ -5,6 +5,7 @@
 import fs from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { packageFile } from '../common/package-file.js';
+import { registerAudit } from './audit.js';
 import { registerCheck } from './check.js';
 import { registerExport } from './export.js';
 import { registerLab } from './lab.js';
@@ -28,6 +29,7 @@ export async function runProgram(): Promise<void> {
   registerCheck(program);
   registerLab(program);
   registerShow(program);
+  registerAudit(program);
   registerPing(program);
   registerUser(program);
   registerExport(program);

@@ -31,6 +31,7 @@ export const DEFAULT_LIMITS = {
 
   'mapping-range': 2 ** 20,
   'listed-conflicts': 10_000,
+  'listed-findings': 10_000,
   'pending-sid-notifications': 1000,
 };
 

@@ -10,6 +10,7 @@ import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
 import { stepsOf, type Steps } from '../common/steps.js';
 import type { Dataplane } from '../dataplane/index.js';
+import { Audit } from './audit/index.js';
 import { Bfd } from './bfd/index.js';
 import { Igps } from './igp/index.js';
 import type { Intent } from './intent.js';
@@ -43,6 +44,7 @@ export class Engine {
   readonly topology: Topology;
   readonly oam: Oam;
   readonly igps: Igps;
+  readonly audit: Audit;
 
   /** A part may use those that are made before it, and its tasks run after theirs. */
   constructor({ clock, log, limits, dataplane }: EngineOptions) {
@@ -66,6 +68,8 @@ export class Engine {
     }));
     this.oam = new Oam({ ...node, interfaces, keyChains, bfd, paths: service, plane });
     this.igps = new Igps({ ...node, interfaces, routing, sids, keyChains, topology, bfd: bfd.clients });
+    this.audit = new Audit({ ...node, routing, sids, topology, directory: plane.directory });
+    this.audit.register(this.igps);
   }
 
   /**
@@ -74,7 +78,7 @@ export class Engine {
    * those of judging.
    */
   *prepare(intent: Intent, transaction: Transaction): Steps<Apply> {
-    const { interfaces, routing, sids, keyChains, bfd, topology, paths, oam, igps } = this;
+    const { interfaces, routing, sids, keyChains, bfd, topology, paths, oam, igps, audit } = this;
     const changedInterfaces = intent.interfaces?.interfaces;
 
     // Allocate: the parts say which SIDs and labels they need, and all of those are granted or refused together.
@@ -101,6 +105,10 @@ export class Engine {
       intent.paths && (yield* paths.judge(intent.paths)),
       (intent.oam ?? intent.keyChains) && oam.judge(intent.oam, intent.keyChains),
       igpPlan && igps.judge(igpPlan),
+      audit.judge(intent.audit, {
+        view: (intent.interfaces ?? intent.routing ?? intent.sids ?? intent.topology ?? intent.igp) !== undefined,
+        addresses: (intent.interfaces ?? intent.routing) !== undefined,
+      }),
     ];
 
     // Apply, in the same order: each part finds in place what it builds on.
@@ -128,7 +136,8 @@ export class Engine {
 
   async metrics(): Promise<Sample[]> {
     await this.scheduler.resumed();
-    return gather([this.interfaces, this.sids, this.bfd, this.paths, this.oam, this.igps], (part) => part.metrics());
+    const { interfaces, sids, bfd, paths, oam, igps, audit } = this;
+    return gather([interfaces, sids, bfd, paths, oam, igps, audit], (part) => part.metrics());
   }
 
   /** The sessions and adjacencies that should be up and are not, in words. A lab is ready when there are none. */
@@ -138,8 +147,8 @@ export class Engine {
 
   /** Leaves no timer or socket behind. */
   close(): void {
-    const { igps, oam, paths, topology, bfd, keyChains, sids, scheduler } = this;
-    for (const part of [igps, oam, paths, topology, bfd, keyChains, sids, scheduler]) part.close();
+    const { audit, igps, oam, paths, topology, bfd, keyChains, sids, scheduler } = this;
+    for (const part of [audit, igps, oam, paths, topology, bfd, keyChains, sids, scheduler]) part.close();
   }
 
   private *apply(appliers: readonly (Apply | undefined)[], { occasion }: Transaction): Steps {

@@ -1,3 +1,4 @@
+import type { AuditIntent } from './audit/index.js';
 import type { BfdIntent } from './bfd/index.js';
 import type { IgpIntent } from './igp/index.js';
 import type { InterfacesIntent } from './interfaces/index.js';
@@ -18,4 +19,5 @@ export interface Intent {
   readonly paths?: PathsIntent;
   readonly oam?: OamIntent;
   readonly igp?: IgpIntent;
+  readonly audit?: AuditIntent;
 }

@@ -1,4 +1,6 @@
 /** One instance of a link-state protocol: its interfaces, when it originates, and when it decodes what it has learned. */
+import { Signal } from '../common/signal.js';
+import type { Steps } from '../common/steps.js';
 import type { Task } from '../common/task.js';
 import { Countdown, SECOND } from './countdown.js';
 import type { EntrySummary } from './database.js';
@@ -6,6 +8,7 @@ import type { Environment, Received } from './environment.js';
 import { Identity, type IdentityTerms } from './identity.js';
 import type { IgpInterfaceConfig } from './interface-config.js';
 import type { IgpInterface } from './interface.js';
+import type { LearnedRouter } from './learned-routers.js';
 import { LearningDelay } from './learning.js';
 import type { LocalNode, SidChange } from './local-node.js';
 import { orRejection, reject } from './rejection.js';
@@ -42,6 +45,8 @@ export abstract class IgpProcess<
 > {
   readonly interfaces = new Map<string, Own>();
   readonly identity: Identity;
+  /** One of the LSPs or LSAs that describe us says something new. */
+  readonly ownChanged = new Signal();
   /** What our neighbours know us by: our system id or router id, unless another router has that. */
   id: string;
   /** Something had to be refused in the last minute. */
@@ -89,6 +94,8 @@ export abstract class IgpProcess<
   /** Whether an LSP or LSA has yet to be acknowledged, or one of ours waits for its turn. */
   protected abstract get flooding(): boolean;
   abstract summaries(): Iterable<EntrySummary>;
+  /** This router as others put it together, by scope. One call must end before the next begins. */
+  abstract ownRouters(): Steps<Map<string, LearnedRouter>>;
   /** Whether `configure` can take this. A new identity needs a new process. */
   abstract accepts(config: Config): boolean;
   /** Forgets what other routers have said, and learns it again. Only IS-IS has levels. */
@@ -179,8 +186,13 @@ export abstract class IgpProcess<
 
   /** Nothing waits to be originated, flooded or learned. */
   get settled(): boolean {
+    return !this.isBehind && !this.flooding;
+  }
+
+  /** Something waits to be originated or learned. Unlike flooding, that ends whatever the neighbours do. */
+  get isBehind(): boolean {
     const originates = Math.min(this.origination.due, this.backlog.due) < Infinity;
-    return !originates && !this.learningDelay.running && this.learningState === 'idle' && !this.flooding;
+    return originates || this.learningDelay.running || this.learningState !== 'idle';
   }
 
   /** A router with an incomplete database must not be used for transit (ISO 10589 §7.3.19). */

@@ -8,6 +8,7 @@ import { readTextFile } from '../common/text-file.js';
 import { SYSTEM, type Datastore } from '../datastore/index.js';
 import { RpcError } from '../yang/index.js';
 import { generatePassword, SharedPassword } from '../management/accounts/index.js';
+import type { AuditPool } from '../engine/audit/index.js';
 import type { Engine } from '../engine/index.js';
 import { Decodings } from '../igp/decodings.js';
 import { startNode, startThreads, type Threads } from '../agent/node.js';
@@ -58,7 +59,9 @@ export async function runLab(
   const sharedPassword = password === undefined ? undefined : new SharedPassword(password);
   const linkNames = plan.igp === 'static' ? undefined : linkNamesOf(plan.nodes);
   const decodings = plan.igp === 'static' ? undefined : new Decodings();
-  const enlist = ({ igps, topology }: Engine): void => {
+  let audits: AuditPool | undefined;
+  const enlist = ({ igps, topology, audit }: Engine): void => {
+    audits = audit.join(audits);
     // The IGPs wait, or the first nodes would compute their routes again for each that joins.
     igps.join(decodings);
     if (linkNames) topology.shareLinkNames(linkNames);

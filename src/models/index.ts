@@ -9,6 +9,7 @@ import type { Binding, Commit, Operation, StateProvider } from '../datastore/ind
 import type { Engine, Intent } from '../engine/index.js';
 import type { Apply, Transaction } from '../engine/transaction.js';
 import type { ModelArea, AreaContext, IntentReader, ModelSet } from './area.js';
+import { auditArea, auditReader } from './audit/index.js';
 import { bfdArea, bfdReader } from './bfd/index.js';
 import { igpArea, igpReader } from './igp/index.js';
 import { interfacesArea, interfacesReader } from './interfaces/index.js';
@@ -31,6 +32,7 @@ export function intentReader(set: ModelSet, limits: Limits): IntentReader<Intent
     paths: pathsReader,
     oam: oamReader(set),
     igp: igpReader(set),
+    audit: auditReader,
   } satisfies { [Part in keyof Intent]-?: IntentReader<Intent[Part]> };
   return {
     watches: Object.values(readers).flatMap(({ watches }) => watches),
@@ -45,6 +47,7 @@ export function intentReader(set: ModelSet, limits: Limits): IntentReader<Intent
         paths: yield* ifChanged(readers.paths, commit),
         oam: yield* ifChanged(readers.oam, commit),
         igp: yield* ifChanged(readers.igp, commit),
+        audit: yield* ifChanged(readers.audit, commit),
       };
     },
   };
@@ -91,6 +94,7 @@ export function engineBinding(engine: Engine, context: AreaContext & { readonly 
     pathsArea(engine.paths, engine.interfaces, context),
     whenSettled(oamArea(engine.oam, engine.bfd, context), engine),
     igpArea(engine.igps, context),
+    auditArea(engine.audit, context),
   ];
   function* prepare(commit: Commit, transaction: Transaction): Steps<Apply> {
     return yield* engine.prepare(yield* stepsOf(reader.read(commit)), transaction);

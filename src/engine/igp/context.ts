@@ -40,6 +40,7 @@ export interface InstanceContext extends IgpContext {
   readonly ports: IgpPorts;
   readonly ownSids: OwnSids;
   readonly stateChanged: Signal<IgpProtocol>;
+  readonly viewChanged: Signal;
   readonly isisEvents: Signal<IsisEvent>;
   readonly ospfEvents: Signal<OspfEvent>;
   /** The address family of each RIB, by its name. */

@@ -1,9 +1,11 @@
 /** Turns intent into instances, and keeps them in line with all else that they depend on. */
 import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
+import type { Steps } from '../../common/steps.js';
 import type { Task } from '../../common/task.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { Decodings } from '../../igp/index.js';
+import type { Contribution, ViewProvider } from '../audit/index.js';
 import { put } from '../changes.js';
 import type { InterfacesIntent } from '../interfaces/index.js';
 import type { AdjacencyRequest } from '../paths/index.js';
@@ -38,9 +40,10 @@ interface Configured {
 
 const NO_CHANGE: IgpIntent = { instances: [], settings: undefined, bindingFlags: new Map() };
 
-export class Igps {
+export class Igps implements ViewProvider {
   /** State of an instance of this protocol has changed, other than a counter. */
   readonly stateChanged = new Signal<IgpProtocol>();
+  readonly viewChanged = new Signal();
   readonly isisEvents = new Signal<IsisEvent>();
   readonly ospfEvents = new Signal<OspfEvent>();
   private readonly byId = new Map<string, Configured>();
@@ -51,7 +54,7 @@ export class Igps {
 
   constructor(context: IgpContext) {
     const { routing, sids, interfaces, keyChains, topology, dataplane } = context;
-    const { stateChanged, isisEvents, ospfEvents } = this;
+    const { stateChanged, viewChanged, isisEvents, ospfEvents } = this;
     this.refresh = context.scheduler.task(() => {
       if (!this.isHeld) for (const instance of this.all) instance.refresh();
     });
@@ -66,6 +69,7 @@ export class Igps {
       ports,
       ownSids,
       stateChanged,
+      viewChanged,
       isisEvents,
       ospfEvents,
       ribs: new Map(),
@@ -88,6 +92,24 @@ export class Igps {
     this.isHeld = false;
     this.refresh.request();
     this.refresh.finish();
+  }
+
+  get isConverging(): boolean {
+    return this.all.some(({ isConverging }) => this.isHeld || isConverging);
+  }
+
+  get isFlooding(): boolean {
+    return this.all.some(({ isFlooding }) => isFlooding);
+  }
+
+  *contribute(): Steps<Contribution> {
+    const all: Contribution[] = [];
+    for (const instance of this.all) all.push(yield* instance.contribute());
+    return {
+      sources: all.flatMap(({ sources }) => sources),
+      blind: all.flatMap(({ blind }) => blind),
+      isPublished: all.every(({ isPublished }) => isPublished),
+    };
   }
 
   instances(): InstanceView[] {

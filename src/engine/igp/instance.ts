@@ -1,9 +1,12 @@
 /** One configured instance. It joins its process to the interfaces, the keys, the SID database and the topology. */
 import { pastLimit } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
+import type { Steps } from '../../common/steps.js';
 import { LearnedRouters, RouterPublisher } from '../../igp/index.js';
 import type { Adjacency, Environment, IgpEvent, IgpInterface, IgpProcess } from '../../igp/index.js';
 import { IPV6_TOPOLOGY, scopeIn } from '../../sr/topology/topologies.js';
+import type { Contribution } from '../audit/index.js';
+import { InstanceSource } from './audit-source.js';
 import { blindSpots, unjudgedSids, type FaultOf } from './blindness.js';
 import type { InstanceContext } from './context.js';
 import { EventLog, type ProtocolEvent } from './event-log.js';
@@ -26,6 +29,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   private readonly lanNeighbors: LanNeighbors;
   private sidFeed: OwnSidFeed | undefined;
   private readonly publisher: RouterPublisher;
+  private readonly source: InstanceSource;
 
   constructor(
     protected readonly context: InstanceContext,
@@ -40,6 +44,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     this.lanNeighbors = new LanNeighbors(context, clientOf(instance), () =>
       this.intent.sr.advertised ? this.process : undefined,
     );
+    this.source = new InstanceSource(instance, this.routers, () => this.process);
     this.publisher = new RouterPublisher(
       `${protocol}\0${name}`,
       name,
@@ -72,7 +77,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     if (!config || !this.process?.accepts(config)) this.stop();
     this.publisher.setPolicy(publishingPolicyOf(this.context, this.intent.sr, config?.routerId));
     if (config) {
-      this.process ??= this.createProcess(this.environment(), config);
+      this.process ??= this.start(config);
       this.process.configure(config);
     }
     this.ports.refresh();
@@ -100,6 +105,21 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       multiTopologyAdvertiser: this.publisher.advertiser,
       interfaces: this.interfaces.map((iface) => this.statusOf(iface)),
     };
+  }
+
+  get isConverging(): boolean {
+    return this.publisher.isBehind || this.process?.isBehind === true;
+  }
+
+  get isFlooding(): boolean {
+    return this.process?.settled === false;
+  }
+
+  *contribute(): Steps<Contribution> {
+    const { protocol, name } = this.instance;
+    const sources = this.process ? [yield* this.source.get()] : [];
+    const blind = this.blindness().map((reason) => `${protocol} instance ${name}: ${reason}`);
+    return { sources, blind, isPublished: true };
   }
 
   reachable(): ReachableRouter[] {
@@ -225,6 +245,16 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     return [...reasons, ...this.blindSpots(process, (name) => this.faultOf(name)), ...unjudgedSids(this.routers)];
   }
 
+  private start(config: Process['config']): Process {
+    const process = this.createProcess(this.environment(), config);
+    this.source.ownChanged();
+    process.ownChanged.on(() => {
+      this.source.ownChanged();
+      this.context.viewChanged.emit();
+    });
+    return process;
+  }
+
   private stop(): void {
     this.process?.stop();
     this.sidFeed?.close();
@@ -233,6 +263,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
 
   private stateChanged(): void {
     this.context.stateChanged.emit(this.instance.protocol);
+    this.context.viewChanged.emit();
   }
 
   private hear(event: IgpEvent): void {

@@ -19,3 +19,4 @@ export type { MappingList } from './fec-mappings.js';
 export { addressesOf } from './link-addresses.js';
 export { Paths } from './paths.js';
 export { Topology } from './topology.js';
+export { LOCAL_ID } from './static-nodes.js';

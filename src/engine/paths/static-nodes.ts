@@ -1,4 +1,5 @@
 /** The other nodes of a static topology, as routers of the topology database and bindings of the SID database. */
+import { Signal } from '../../common/signal.js';
 import { each, type Steps } from '../../common/steps.js';
 import { OWN_PROTOCOL, type SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
@@ -24,6 +25,8 @@ export const byInterface = (a: { interface: string }, b: { interface: string }):
 type NodesIntent = Pick<TopologyIntent, 'nodes' | 'lans' | 'prefixes'>;
 
 export class StaticNodes {
+  /** The name of a node or a LAN. */
+  readonly changed = new Signal<string>();
   private readonly nodes = new Map<string, StaticNode>();
   private readonly lans = new Map<string, StaticLan>();
   /** The prefixes that have an index, by node. */
@@ -37,6 +40,10 @@ export class StaticNodes {
 
   get(name: string): StaticNode | undefined {
     return this.nodes.get(name);
+  }
+
+  indexOf(name: string, prefix: string): number | undefined {
+    return this.indexed.get(name)?.get(prefix)?.index;
   }
 
   lan(name: string): StaticLan | undefined {
@@ -89,6 +96,7 @@ export class StaticNodes {
 
   private setLan(name: string, lan: StaticLan | undefined): void {
     put(this.lans, name, lan);
+    this.changed.emit(name);
     if (!lan) return this.source.removeRouter(name);
     const links = Array.from(lan.members, ([node, remoteAddress]) => ({
       to: this.idOf(node),
@@ -105,8 +113,9 @@ export class StaticNodes {
   private set(name: string, node: StaticNode | undefined): void {
     this.sids.setRemoteSrgb(keyOf(name), node?.srgb.length ? { router: sourceOf(node), block: node.srgb } : undefined);
     put(this.nodes, name, node);
-    if (node) this.report(name, node);
-    else this.source.removeRouter(name);
+    if (node) return this.report(name, node);
+    this.source.removeRouter(name);
+    this.changed.emit(name);
   }
 
   private setPrefix(name: string, prefix: string, entry: StaticPrefix | undefined): void {
@@ -116,6 +125,7 @@ export class StaticNodes {
     else if (indexed?.delete(prefix) && indexed.size === 0) this.indexed.delete(name);
     // Without its SID, so that a changed SID is no change to the topology.
     this.source.setPrefix(name, prefix, entry && { prefix, metric: entry.metric, lastHop: entry.lastHop });
+    this.changed.emit(name);
   }
 
   private report(name: string, node: StaticNode): void {
@@ -126,6 +136,7 @@ export class StaticNodes {
       links: node.links.toSorted(byInterface).map((link) => this.linkOf(link)),
       ...routerCapabilities(node, node.mrtCapable),
     });
+    this.changed.emit(name);
   }
 
   private linkOf({ neighbor, metric, interface: name, address, adjacencySids }: StaticLink): TopologyLink {

@@ -83,6 +83,10 @@ export class Topology implements TopologyService {
     };
   }
 
+  get staticNodes(): Pick<StaticNodes, 'changed' | 'indexOf'> {
+    return this.nodes;
+  }
+
   source(name: string, protocol: Protocol): TopologySource {
     return this.directory.topology.source(name, protocol);
   }

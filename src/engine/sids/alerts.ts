@@ -10,7 +10,7 @@ import type { Databases } from './databases.js';
 import { Throttle, type Announcement } from './throttle.js';
 
 /** When an index moves to another prefix, a border router's copy of the old binding stands until its next SPF and LSP. */
-const BORDER_LAG = milliseconds(10_000);
+export const BORDER_LAG = milliseconds(10_000);
 
 export type SidAlert =
   | { readonly kind: 'collision'; readonly conflict: Collision; readonly received: Claim; readonly original: Claim }

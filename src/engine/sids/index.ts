@@ -2,7 +2,7 @@
  * Label blocks, the SID database of each routing instance, named segments, and the labels of the SRLB. Every part that
  * needs a SID or a label claims it here, so that the claims of one commit are granted or refused as a whole.
  */
-export type { SidAlert } from './alerts.js';
+export { BORDER_LAG, type SidAlert } from './alerts.js';
 export type { BindingChange } from './databases.js';
 export type { ListedFinding } from './findings.js';
 export {

@@ -79,7 +79,7 @@ export class IsisLevel implements LspStore {
     for (const circuit of this.circuits.values()) if (circuit !== from) circuit.flood(lsp.key);
     if (before?.saysTheSame(lsp)) return;
     for (const { network } of this.circuits.keys()) network.lspChanged?.(this.number, lsp.key);
-    if (this.own.describesUs(lsp.key)) return;
+    if (this.own.describesUs(lsp.key)) return this.process.ownChanged.emit();
     this.changedNodes.add(nodeOf(lsp.key));
     this.process.heardNews();
   }

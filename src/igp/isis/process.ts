@@ -1,4 +1,5 @@
 /** An IS-IS instance (ISO 10589, RFC 1195). Its levels are separate, unless it is told to be their border router. */
+import type { Steps } from '../../common/steps.js';
 import { join, Reader, u16, u32 } from '../../common/bytes.js';
 import { IPV6_TOPOLOGY, scopeIn, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { EntrySummary } from '../database.js';
@@ -75,6 +76,18 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
   *summaries(): Iterable<EntrySummary> {
     for (const { number, database, clock } of this.levels.values())
       for (const lsp of database.all()) yield summarizeLsp(number, lsp, clock.now());
+  }
+
+  *ownRouters(): Steps<Map<string, LearnedRouter>> {
+    const [routers, node] = [new Map<string, LearnedRouter>(), `${this.config.systemId}.00`];
+    for (const level of this.levels.values()) {
+      for (const topology of topologiesOf(this.config)) {
+        const router = this.assemble(level, node, level.database.startingWith(node), topology);
+        if (router) routers.set(scopeIn(scopeOf(level.number), topology), router);
+        yield;
+      }
+    }
+    return routers;
   }
 
   clearDatabase(levels: readonly number[] = this.config.levels): void {

@@ -68,6 +68,15 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     return this.assembly.routerOf(routerId, lsas, undefined);
   }
 
+  *ownRouter({ routerId, multiTopologyCodePoint }: DecoderConfig): Generator<undefined, LearnedRouter | undefined> {
+    const counted = this.lsasOf(routerId).filter(counts);
+    const large = this.largeRouterOf(routerId, counted.length);
+    const lsas = large ? yield* large.take(counted) : counted;
+    if (!this.assembly.isInArea(routerId, lsas)) return undefined;
+    const core = this.assembly.routerOf(routerId, lsas, multiTopologyCodePoint);
+    return large ? yield* large.complete(core, true) : core;
+  }
+
   review(reaches: (routerId: string) => boolean): boolean {
     const turned = [...this.stranded].filter(([owner, isStranded]) => isStranded === reaches(owner));
     for (const [owner, wasStranded] of turned) {

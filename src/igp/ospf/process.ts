@@ -1,8 +1,10 @@
 /** An OSPF instance of any version (RFC 2328). Its areas are separate, unless it is told to be a border router. */
+import type { Steps } from '../../common/steps.js';
 import { ipv4FromNumber } from '../../common/address.js';
 import type { RouterRoles } from '../../sr/topology/types.js';
 import type { EntrySummary } from '../database.js';
 import type { Environment } from '../environment.js';
+import type { LearnedRouter } from '../learned-routers.js';
 import type { LocalNode, SidChange } from '../local-node.js';
 import { IgpProcess } from '../process.js';
 import { Area } from './area.js';
@@ -63,9 +65,12 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
     return super.fault ?? this.border?.fault;
   }
 
+  override get isBehind(): boolean {
+    return super.isBehind || this.border?.isBehind === true || this.scopes.some(({ own }) => own.deferred.size > 0);
+  }
+
   protected get flooding(): boolean {
-    if (this.border?.isBehind) return true;
-    return this.scopes.some(({ own }) => own.deferred.size > 0) || this.neighbors.some(({ queue }) => queue.size > 0);
+    return this.neighbors.some(({ queue }) => queue.size > 0);
   }
 
   accepts({ routerId, family = 6, extendedLsas = false, areas }: OspfConfig): boolean {
@@ -107,6 +112,15 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
 
   *summaries(): Iterable<EntrySummary> {
     for (const scope of this.scopes) yield* scope.summaries();
+  }
+
+  *ownRouters(): Steps<Map<string, LearnedRouter>> {
+    const routers = new Map<string, LearnedRouter>();
+    for (const { id, decoder } of this.areas.values()) {
+      const router = yield* decoder.ownRouter(this.config);
+      if (router) routers.set(id, router);
+    }
+    return routers;
   }
 
   clearDatabase(): void {

@@ -43,7 +43,8 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
     if (isOurs && !lsa.key.startsWith(`${routerId} `)) this.ofOurLans.add(lsa.key);
     if (from) this.refused.delete(lsa.key);
     for (const iface of this.extent.interfaces()) iface.flood(lsa, from);
-    if (!lsa.isNews || this.describesUs(lsa)) return;
+    if (!lsa.isNews) return;
+    if (this.describesUs(lsa)) return this.process.ownChanged.emit();
     this.changed(lsa);
     if (isOurs) this.process.learnSoon();
     else this.process.heardNews();

@@ -226,4 +226,6 @@ export interface RouterDecoder<Content extends LsaFaults> {
   changes(config: DecoderConfig): Iterable<[id: string, router: LearnedRouter | undefined] | undefined>;
   /** What a router's LSAs say without its router-LSA, which a capture may lack. */
   remnantOf(routerId: string): LearnedRouter;
+  /** What our own LSAs make. */
+  ownRouter(config: DecoderConfig): Generator<undefined, LearnedRouter | undefined>;
 }

@@ -51,6 +51,8 @@ export class SidDatabase {
 
   /** It goes up with every change. */
   version = 0;
+  /** How many targets the bindings have that no protocol has brought. */
+  configuredSids = 0;
 
   private readonly unsettled = new Resolution();
   private runsMade = 0;
@@ -89,6 +91,7 @@ export class SidDatabase {
     const old = this.entries.get(key);
     const oldBinding = old?.[0]?.binding;
     if (this.undo && !this.undo.has(key)) this.undo.set(key, oldBinding);
+    this.configuredSids += configuredSidsOf(binding) - configuredSidsOf(oldBinding);
     if (!binding) return this.place(key, []);
     this.algorithms.add(binding.algorithm);
     if (!old || !ranksAlike(oldBinding!, binding)) return this.place(key, this.runsOf(binding));
@@ -297,6 +300,9 @@ export class SidDatabase {
 /** The runs that have so many are looked up in one go. For more, all runs are gone through in steps. */
 const FEW_SIDS = 4096;
 const TRIED_A_STEP = 256;
+
+const configuredSidsOf = (binding: SidBinding | undefined): number =>
+  binding?.source.protocol === OWN_PROTOCOL ? binding.count : 0;
 
 const isCopy = ({ readvertised, source }: SidBinding): boolean =>
   readvertised === true && source.protocol !== OWN_PROTOCOL;

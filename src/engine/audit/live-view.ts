@@ -1,0 +1,72 @@
+/** Puts the view of this node together. */
+import { countSids, sidsOf, type NetworkView, type ViewSource } from '../../audit/index.js';
+import { each, stepsOf, type Steps } from '../../common/steps.js';
+import type { LearnedRouter } from '../../igp/index.js';
+import { ConfiguredRouters, type ConfiguredContext } from './configured.js';
+import type { Contribution, ViewProvider } from './provider.js';
+
+const NOTHING = 'this node has no SIDs, no static topology, and listens to no IGP or BGP-LS neighbor';
+const ALONE = 'all other routers: this node has no static topology, and listens to no IGP or BGP-LS neighbor';
+const AS_CONFIGURED = 'what the nodes of the static topology really do: they are judged as this node lists them';
+
+export class LiveView {
+  readonly providers = new Set<ViewProvider>();
+  readonly configured: ConfiguredRouters;
+  /** The SID database of the last view, if that could not be the node's own, with all that it was made of. */
+  private apart: { readonly parts: readonly unknown[]; readonly sids: NetworkView['sids'] } | undefined;
+
+  constructor(private readonly context: ConfiguredContext) {
+    this.configured = new ConfiguredRouters(context);
+  }
+
+  *take(): Steps<NetworkView> {
+    const all: Contribution[] = [];
+    for (const provider of this.providers) all.push(yield* stepsOf(provider.contribute()));
+    const [sources, blind] = [all.flatMap((each) => each.sources), all.flatMap((each) => each.blind)];
+    const unseen = all.flatMap((each) => each.unseen ?? []);
+    const { databases, database } = this.context.sids;
+    const configured = databases.all().reduce((sum, [, each]) => sum + each.configuredSids, 0);
+
+    const topology = yield* this.configured.topology();
+    if (topology) {
+      sources.push(topology);
+      unseen.push(AS_CONFIGURED);
+    }
+    if (sources.length + blind.length === 0) {
+      if (configured > 0) unseen.push(ALONE);
+      else blind.push(NOTHING);
+    }
+    let own = yield* configuredIn(sources);
+    if (own.selves.length === 0 && configured > 0) {
+      sources.push(yield* this.configured.alone());
+      own = yield* configuredIn(sources);
+    }
+    const unadvertised = Math.max(0, configured - own.static - (yield* countSids(own.selves.map(({ sids }) => sids))));
+    const isPublished = all.every((each) => each.isPublished ?? each.sources.length === 0);
+    if (isPublished) this.apart = undefined;
+    return { sources, sids: isPublished ? database : yield* this.sidsApart(sources), blind, unseen, unadvertised };
+  }
+
+  private *sidsApart(sources: readonly ViewSource[]): Steps<NetworkView['sids']> {
+    const parts = [...sources, this.context.sids.database.version];
+    if (!this.apart || !areSame(this.apart.parts, parts)) this.apart = { parts, sids: yield* sidsOf(sources) };
+    return this.apart.sids;
+  }
+}
+
+export const areSame = (a: readonly unknown[], b: readonly unknown[]): boolean =>
+  a.length === b.length && a.every((part, at) => part === b[at]);
+
+/** This node as the sources have it, and how many SIDs the static nodes have. */
+function* configuredIn(sources: readonly ViewSource[]): Steps<{ selves: LearnedRouter[]; static: number }> {
+  const found = { selves: [] as LearnedRouter[], static: 0 };
+  for (const { via, scopes } of sources) {
+    for (const { routers } of scopes) {
+      yield* each(routers.values(), (router) => {
+        if (router.local) found.selves.push(router);
+        else if (via === 'static') found.static += router.sids.length;
+      });
+    }
+  }
+  return found;
+}
