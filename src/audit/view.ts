@@ -29,8 +29,8 @@ export interface ViewSource {
 
 export interface NetworkView {
   readonly sources: readonly ViewSource[];
-  /** The bindings and the SRGBs of all routers. */
-  readonly sids: Pick<SidDatabase, 'findConflicts' | 'remotes' | 'resolve' | 'bindings'>;
+  /** The bindings of all routers: `sidsOf(sources)`, or a node's own database. */
+  readonly sids: Pick<SidDatabase, 'resolve' | 'bindings'>;
   /** Why no all-clear can be given, each reason in a sentence. */
   readonly blind: readonly string[];
   /** What cannot be seen from here by design, such as another area. */

@@ -190,6 +190,7 @@ function mappingsOf({ flags, prefix, range, sids }: BindingTlv, ofRouter: number
   // RFC 8667 §2.4.4.2, §3.4: a leaked one is another server's, and its A flag held only where it came from.
   const isLeaked = (flags & BINDING_FLAG.D) !== 0;
   const [attached, preference] = [!isLeaked && (flags & BINDING_FLAG.A) !== 0, isLeaked ? undefined : ofRouter];
-  const common = { target: prefix, count: range, type: 'binding-tlv', preference, attached } as const;
+  const reach = isLeaked && ({ reach: 'inter-area' } as const);
+  const common = { target: prefix, count: range, type: 'binding-tlv', preference, attached, ...reach } as const;
   return sids.flatMap(({ algorithm, index }) => (index === undefined ? [] : { ...common, algorithm, sid: index }));
 }

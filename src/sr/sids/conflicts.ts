@@ -72,7 +72,7 @@ export function outOfRange(run: Run, srgbSize: number): OutOfRange {
   };
 }
 
-const REASONS: Record<Conflict['reason'], string> = {
+export const REASONS: Record<Conflict['reason'], string> = {
   'prefix-first': 'a prefix ranks before any other target',
   'ipv4-first': 'IPv4 ranks before IPv6',
   'shorter-prefix': 'its prefix is shorter',

@@ -1,0 +1,196 @@
+/** The algorithms that routers list, against the SIDs that they advertise and the definitions that they share. */
+import { ipv4ToNumber } from '../../common/address.js';
+import { each, type Steps } from '../../common/steps.js';
+import { addTo, compare } from '../../sr/sids/intervals.js';
+import { groupOf } from '../../sr/sids/tally.js';
+import type { FlexAlgoDefinition } from '../../sr/topology/attributes.js';
+import { baseOfScope } from '../../sr/topology/topologies.js';
+import { isUnlisted, passesOn } from '../claims.js';
+import type { Finding } from '../finding.js';
+import { algorithmsIn, type Appearance, type ViewRouter } from '../routers.js';
+import type { ViewScope } from '../view.js';
+import { agreeing, idOf, listed, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
+
+const FIRST_FLEXIBLE = 128;
+
+interface Unlisted {
+  readonly router: ViewRouter;
+  readonly algorithm: number;
+  /** Prefixes and locators. Empty if only its SRGB is ignored. */
+  readonly targets: Set<string>;
+  /** The decoder's list was cut short. */
+  isCapped: boolean;
+}
+
+function unlisted({ router: { name, key, appearances }, algorithm, targets, isCapped }: Unlisted): Finding {
+  const all = [...targets].sort(compare);
+  const named = [...new Set(appearances.flatMap(({ router }) => router.algorithms ?? []))];
+  const list =
+    named.length === 0
+      ? 'lists no algorithms'
+      : `lists only ${agreeing(named, 'algorithm', 'algorithms')} ${named.join(', ')}`;
+  const what =
+    all.length === 0 ? 'an SRGB' : `${agreeing(all, 'a SID', 'SIDs')} of algorithm ${algorithm} for ${listed(all)}`;
+  return {
+    id: idOf('unlisted-algorithm', key, algorithm),
+    kind: 'unlisted-algorithm',
+    severity: 'error',
+    routers: [name],
+    message: `${name} advertises ${what}${isCapped ? ', and perhaps for others' : ''}, but ${list}. No router may use ${all.length > 1 ? 'them' : 'it'}.`,
+    remedy: `Have ${name} take part in algorithm ${algorithm}${algorithm === 0 ? '' : `, or remove ${agreeing(all, 'that SID', 'those SIDs')}`}.`,
+    ...(all.length > 0 && { prefix: all[0] }),
+  };
+}
+
+/** Tells of each. A border router may pass on the SIDs of an algorithm that it takes no part in. */
+function findUnlisted(
+  appearance: Appearance,
+  tell: (algorithm: number, target?: string, isCapped?: boolean) => void,
+): void {
+  const { router, scope } = appearance;
+  // The list is not flooded beyond its area, and may be in a part that is missing.
+  if (router.beyondArea || (router.algorithms === undefined && scope.partial)) return;
+  const { listed: ignored = [], total = 0 } = router.ignored ?? {};
+  for (const { reason, target, algorithm = 0 } of ignored) {
+    if (reason === 'malformed' && router.algorithms === undefined) return;
+    if (reason !== 'unlisted-algorithm' || (target !== undefined && passesOn(router, target))) continue;
+    tell(algorithm, target, total > ignored.length);
+  }
+  for (const sid of router.sids) if (isUnlisted(appearance, sid) && !sid.readvertised) tell(sid.algorithm, sid.target);
+  // RFC 9352 §5: the same holds for a locator.
+  for (const { algorithm, prefix, readvertised } of router.attributes?.locators ?? [])
+    if (algorithm !== 0 && !readvertised && !algorithmsIn(appearance).includes(algorithm)) tell(algorithm, prefix);
+}
+
+export function* unlistedAlgorithms({ routers }: Domain): Steps<FindingGroup[]> {
+  const found = new Map<string, Unlisted>();
+  const visit = (router: ViewRouter): void => {
+    const tell = (algorithm: number, target?: string, isCapped = false): void => {
+      const key = `${router.key} ${algorithm}`;
+      if (!found.has(key)) found.set(key, { router, algorithm, targets: new Set(), isCapped });
+      if (target !== undefined) found.get(key)!.targets.add(target);
+      found.get(key)!.isCapped ||= isCapped;
+    };
+    for (const appearance of router.appearances) findUnlisted(appearance, tell);
+  };
+  yield* each(routers.all, visit);
+  return [groupOf('unlisted-algorithm', [...found.values()], unlisted)];
+}
+
+interface Definer {
+  readonly router: ViewRouter;
+  readonly definition: FlexAlgoDefinition;
+}
+
+/** One Flex-Algo in one area or level. */
+interface FlexAlgo {
+  readonly algorithm: number;
+  readonly place: string;
+  readonly scope: ViewScope;
+  readonly definers: Definer[];
+  readonly members: ViewRouter[];
+}
+
+const METRIC_TYPES = ['IGP', 'delay', 'TE'];
+
+const groupsIn = (words: readonly number[] = []): number[] =>
+  words.flatMap((word, at) =>
+    Array.from({ length: 32 }, (_, bit) => 32 * at + bit).filter((bit) => (word >>> (bit % 32)) & 1),
+  );
+
+/** All that decides the paths, by its name. The priority does not. */
+function termsOf(definition: FlexAlgoDefinition): Record<string, string> {
+  const { metricType, calculationType, excludeAny, includeAny, includeAll, excludeSrlgs, flags } = definition;
+  const unknown = definition.unknownSubTlvs?.map(({ type, value }) => `${type}=${value.toString('hex')}`) ?? [];
+  const text = (items: readonly (string | number)[]): string => items.join(' ') || 'none';
+  return {
+    'metric type': METRIC_TYPES[metricType] ?? String(metricType),
+    'calculation type': String(calculationType),
+    'exclude-any': text(groupsIn(excludeAny)),
+    'include-any': text(groupsIn(includeAny)),
+    'include-all': text(groupsIn(includeAll)),
+    'excluded SRLGs': text([...new Set(excludeSrlgs)].sort((a, b) => a - b)),
+    flags: text([...(flags?.prefixMetric ? ['M'] : []), ...(flags?.unknown ?? [])]),
+    'other sub-TLVs': text(unknown.sort()),
+  };
+}
+
+/** RFC 9350 §5.3: the highest priority wins, and then the highest system id or router id. */
+function byRank(a: Definer, b: Definer): number {
+  const idOfRouter = ({ router: { systemId, routerId = '0.0.0.0' } }: Definer): string =>
+    systemId ?? String(routerId.includes(':') ? routerId : ipv4ToNumber(routerId)).padStart(10, '0');
+  return b.definition.priority - a.definition.priority || compare(idOfRouter(b), idOfRouter(a));
+}
+
+function dissentIn({ definers }: FlexAlgo): { readonly winner: Definer; readonly others: Definer[] } {
+  const winner = definers.reduce((best, definer) => (byRank(definer, best) < 0 ? definer : best));
+  const terms = JSON.stringify(termsOf(winner.definition));
+  return { winner, others: definers.filter(({ definition }) => JSON.stringify(termsOf(definition)) !== terms) };
+}
+
+function differentDefinitions(all: readonly FlexAlgo[]): Finding {
+  const { algorithm, place } = all[0]!;
+  const { winner, others } = dissentIn(all[0]!);
+  const losers = sorted(all.flatMap((each) => dissentIn(each).others.map(({ router }) => router)));
+  const other = others.toSorted(byRank)[0]!;
+  const [won, lost] = [termsOf(winner.definition), termsOf(other.definition)];
+  const differing = Object.keys(won).filter((term) => won[term] !== lost[term]);
+  const said = (terms: Record<string, string>): string => listed(differing.map((term) => `${term} ${terms[term]}`));
+  const { name } = winner.router;
+  return {
+    id: idOf('flex-algo-mismatch', algorithm),
+    kind: 'flex-algo-mismatch',
+    severity: 'warning',
+    routers: namesOf(losers, [winner.router]),
+    message: `Algorithm ${algorithm} has different definitions in ${place}: ${name} has ${said(won)}, and ${other.router.name} has ${said(lost)}. All routers follow ${name} (priority ${winner.definition.priority}), so the paths change when it fails.`,
+    remedy: `Give ${named(losers)} the definition of ${name}, or remove ${agreeing(losers, 'its own', 'theirs')}.`,
+  };
+}
+
+function noDefinition(all: readonly FlexAlgo[]): Finding {
+  const { algorithm } = all[0]!;
+  const members = sorted(all.flatMap((each) => each.members));
+  const places = listed([...new Set(all.map(({ place }) => place))].sort());
+  return {
+    id: idOf('flex-algo-mismatch', algorithm, 'undefined'),
+    kind: 'flex-algo-mismatch',
+    severity: 'warning',
+    routers: namesOf(members),
+    message: `${named(members)} ${agreeing(members, 'takes', 'take')} part in algorithm ${algorithm}, but no router in ${places} advertises its definition, so it has no paths.`,
+    remedy: `Advertise a definition of algorithm ${algorithm} in ${places}, from two routers if possible.`,
+  };
+}
+
+/** RFC 9350 §5.3: each area or level chooses its own definition. */
+export function* flexAlgos({ routers }: Domain): Steps<FindingGroup[]> {
+  const byScope = new Map<ViewScope, Map<number, FlexAlgo>>();
+  const entryOf = ({ source, scope }: Appearance, algorithm: number): FlexAlgo => {
+    if (!byScope.has(scope)) byScope.set(scope, new Map());
+    const known = byScope.get(scope)!;
+    const place = source.protocol.startsWith('ospf') ? `area ${scope.name}` : scope.name;
+    if (!known.has(algorithm)) known.set(algorithm, { algorithm, place, scope, definers: [], members: [] });
+    return known.get(algorithm)!;
+  };
+  yield* each(routers.all, (router) => {
+    for (const appearance of router.appearances) {
+      const { algorithms = [], attributes, beyondArea } = appearance.router;
+      // A definition serves all topologies.
+      if (baseOfScope(appearance.scope.name) !== appearance.scope.name) continue;
+      for (const definition of attributes?.flexAlgos ?? [])
+        entryOf(appearance, definition.algorithm).definers.push({ router, definition });
+      for (const algorithm of beyondArea || router.listener ? [] : algorithms)
+        if (algorithm >= FIRST_FLEXIBLE) entryOf(appearance, algorithm).members.push(router);
+    }
+  });
+  const [disputed, undefinedOnes] = [new Map<string, FlexAlgo[]>(), new Map<string, FlexAlgo[]>()];
+  for (const flexAlgo of [...byScope.values()].flatMap((known) => [...known.values()])) {
+    const { algorithm, definers, scope } = flexAlgo;
+    if (definers.length === 0 && !scope.partial) addTo(undefinedOnes, String(algorithm), flexAlgo);
+    if (definers.length > 1 && dissentIn(flexAlgo).others.length > 0) addTo(disputed, String(algorithm), flexAlgo);
+    yield;
+  }
+  return [
+    groupOf('flex-algo-mismatch', [...disputed.values()], differentDefinitions),
+    groupOf('flex-algo-mismatch', [...undefinedOnes.values()], noDefinition),
+  ];
+}

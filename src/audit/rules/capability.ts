@@ -1,0 +1,97 @@
+/** Routers that do no segment routing. Next to LDP that is by design (RFC 8661), and elsewhere it is a hole. */
+import { each, type Steps } from '../../common/steps.js';
+import { blinds, isHost } from '../../igp/index.js';
+import { groupOf } from '../../sr/sids/tally.js';
+import type { Finding } from '../finding.js';
+import type { Appearance, ViewRouter } from '../routers.js';
+import type { ViewScope } from '../view.js';
+import { agreeing, FEW, idOf, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
+
+const KIND = 'sr-disabled';
+
+/** An SRGB that is faulty or ignored is another rule's. SRv6 needs none. */
+const triesSr = ({ router: { srgb, attributes, ignored } }: Appearance): boolean =>
+  Boolean(srgb?.length || attributes?.srv6 || attributes?.locators?.length) ||
+  (ignored?.listed.some(({ kind, reason }) => kind === 'srgb' && reason !== 'misplaced') ?? false);
+
+/** Its SRGB may be in what is missing, or in what could not be read. */
+const isWhole = ({ scope, router }: Appearance): boolean =>
+  !scope.partial &&
+  !router.beyondArea &&
+  !router.ignored?.listed.some((each) => each.reason === 'malformed' && blinds(each));
+
+function hole(routers: readonly ViewRouter[]): Finding {
+  const sids =
+    routers.length === 1 &&
+    routers[0]!.appearances.some(({ router }) => router.sids.some(({ type }) => type === 'prefix-sid'));
+  const what = sids ? 'advertises SIDs but no SRGB' : `${agreeing(routers, 'does', 'do')} no segment routing`;
+  return {
+    id: idOf(KIND, routers.length > 1 ? 'many' : routers[0]!.key),
+    kind: KIND,
+    severity: 'warning',
+    routers: namesOf(routers),
+    message: `${named(routers)} ${what}, unlike other routers of the same area or level. No label path can cross ${agreeing(routers, 'it', 'them')}.`,
+    remedy: `Enable segment routing on ${named(routers)}, with an SRGB. If LDP runs there, have a mapping server give ${agreeing(routers, 'its loopback', 'their loopbacks')} a SID.`,
+  };
+}
+
+function byDesign(routers: readonly ViewRouter[], isMapped: boolean, isNowhere: boolean): Finding {
+  const who = `${named(routers)} ${agreeing(routers, 'does', 'do')} no segment routing`;
+  const why = isMapped
+    ? 'A mapping server gives SIDs to that part of the network, so LDP is taken to carry its labels'
+    : 'No router of the same area or level does';
+  return {
+    id: idOf(KIND, 'part'),
+    kind: KIND,
+    severity: 'note',
+    routers: namesOf(routers),
+    message: isNowhere
+      ? `No router does segment routing: ${named(routers)} ${agreeing(routers, 'has', 'have')} no SRGB.`
+      : `${who}. ${why}.`,
+    remedy: `Unless it is meant, enable segment routing on ${named(routers)}.`,
+  };
+}
+
+/** Adds the routers without segment routing that are linked to those of `part`, directly or through one another. */
+function* spread({ routers }: Domain, part: Set<ViewRouter>, plain: ReadonlySet<ViewRouter>): Steps {
+  const lans = new Set<unknown>();
+  yield* each(part, ({ appearances }) => {
+    for (const { source, scope, router } of appearances) {
+      for (const link of router.links) {
+        const far = scope.routers.get(link.to);
+        if (lans.has(far)) continue;
+        if (far?.pseudonode) lans.add(far);
+        for (const { to } of far?.pseudonode ? far.links : [link]) {
+          const neighbor = routers.of(source, to);
+          if (neighbor && plain.has(neighbor)) part.add(neighbor);
+        }
+      }
+    }
+  });
+}
+
+export function* withoutSegmentRouting(domain: Domain): Steps<FindingGroup[]> {
+  const { routers, sids } = domain;
+  const [plain, srScopes] = [new Set<ViewRouter>(), new Set<ViewScope>()];
+  yield* each(routers.all, (router) => {
+    if (router.listener) return;
+    if (router.srgb || router.appearances.some(triesSr))
+      for (const { scope } of router.appearances) srScopes.add(scope);
+    else if (router.appearances.some(isWhole)) plain.add(router);
+  });
+  const isMapped = ({ router }: Appearance): boolean =>
+    router.prefixes.some(
+      ({ prefix, readvertised }) =>
+        !readvertised && isHost(prefix) && sids.resolve(prefix)?.bindings[0]?.type === 'binding-tlv',
+    );
+  const mapped = new Set<ViewRouter>();
+  yield* each(plain, (router) => router.appearances.some(isMapped) && mapped.add(router));
+  yield* spread(domain, mapped, plain);
+  const isHole = (router: ViewRouter): boolean =>
+    !mapped.has(router) && router.appearances.some(({ scope }) => srScopes.has(scope));
+  const [holes, calm] = [sorted([...plain].filter(isHole)), [...plain].filter((router) => !isHole(router))];
+  return [
+    groupOf(KIND, holes.length > FEW ? [holes] : holes.map((router) => [router]), hole),
+    groupOf(KIND, calm.length > 0 ? [calm] : [], (all) => byDesign(sorted(all), mapped.size > 0, srScopes.size === 0)),
+  ];
+}
