@@ -1,8 +1,9 @@
 /** Reads capture files for the audit and for what-if. It needs no node, no libyang and no thread. */
 import fs from 'node:fs';
-import { viewOfCaptures, type CaptureFile, type NetworkView } from '../audit/index.js';
+import { reportOf, viewOfCaptures, type AuditReport, type CaptureFile, type NetworkView } from '../audit/index.js';
 import { InputError } from '../common/errors.js';
 import { limitsWith, type Limits } from '../common/limits.js';
+import { inSlices } from '../common/steps.js';
 import { readFailure } from '../common/text-file.js';
 
 /** A file's path, `-` for standard input, or bytes with a name for messages. */
@@ -10,6 +11,11 @@ export type CaptureInput = string | CaptureFile;
 
 export interface CaptureOptions {
   readonly limits?: Partial<Limits>;
+}
+
+export interface CaptureReport extends AuditReport {
+  /** What is amiss with the files. */
+  readonly warnings: readonly string[];
 }
 
 const STANDARD_INPUT = '-';
@@ -37,4 +43,14 @@ export async function readCaptures(
   options: CaptureOptions = {},
 ): Promise<NetworkView> {
   return viewOfCaptures([...new Set(inputs)].map(fileOf), limitsWith(options.limits));
+}
+
+/** What `sr-agent audit --json FILE...` prints. */
+export async function auditCaptures(
+  inputs: readonly CaptureInput[],
+  options: CaptureOptions = {},
+): Promise<CaptureReport> {
+  const view = await readCaptures(inputs, options);
+  const report = await inSlices(reportOf(view, limitsWith(options.limits)['listed-findings']));
+  return { ...report, warnings: view.warnings ?? [] };
 }

@@ -17,5 +17,6 @@ export type {
 } from '../netconf/client/index.js';
 export type { PatienceOptions } from '../ssh/client/index.js';
 export { startLab } from '../lab/index.js';
+export { auditCaptures, type CaptureInput, type CaptureOptions, type CaptureReport } from './captures.js';
 export { startAgent } from './node.js';
 export type { Agent, AgentOptions, Lab, LabNode, LabOptions, LabProgress } from './types.js';

@@ -39,7 +39,7 @@ export async function readCapture(files: readonly CaptureFile[], limits: Limits)
   });
   const [faults, idle, spans]: [string[], string[], Span[]] = [[], [], []];
   for (const file of files) {
-    const [before, span]: [number, Span] = [packets, [Infinity, -Infinity]];
+    const [before, span]: [number, Span] = [packets + dissector.ospfFragments, [Infinity, -Infinity]];
     const frame = (each: Frame): void => {
       frames++;
       span[0] = Math.min(span[0], each.time);
@@ -48,7 +48,7 @@ export async function readCapture(files: readonly CaptureFile[], limits: Limits)
     };
     const fault = await readFrames(file, { frame, dropped: (count) => losses.add('dropped', '', count) }, limits);
     if (fault) faults.push(`${file.name} ${fault}`);
-    if (packets === before) idle.push(file.name);
+    if (packets + dissector.ospfFragments === before) idle.push(file.name);
     if (span[0] <= span[1]) spans.push(span);
   }
   dissector.end();

@@ -25,6 +25,8 @@ interface Envelope extends Carrier {
 }
 
 export class Dissector {
+  /** A datagram may end in another file than it began in. */
+  ospfFragments = 0;
   /** Two, so that the fragments of other traffic push out none of OSPF's. */
   private readonly fragments = { ospf: new Reassembly(), others: new Reassembly() };
 
@@ -127,6 +129,7 @@ export class Dissector {
   private reassemble(protocol: number, id: string, part: Omit<Fragment, 'key' | 'time'>, envelope: Envelope): void {
     const { time, depth } = envelope;
     const addresses = Buffer.from(envelope.addresses);
+    if (protocol === PROTOCOL.ospf) this.ospfFragments++;
     const table = protocol === PROTOCOL.ospf ? this.fragments.ospf : this.fragments.others;
     table.add({ ...part, time, key: `${addresses.toString('hex')} ${id}` }, (bytes, isWhole) => {
       const whole: Envelope = { time, addresses, depth: depth + 1, short: isWhole ? undefined : 'fragments' };
