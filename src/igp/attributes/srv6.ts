@@ -8,8 +8,8 @@ import type { TeOnlyLink } from '../learned-routers.js';
 import { orRejection } from '../rejection.js';
 import { readExactly } from './te.js';
 
-const CAPABILITY_FLAG = { O: 0x4000 };
-const ADJACENCY_FLAG = { B: 0x80, S: 0x40, P: 0x20 };
+export const SRV6_CAPABILITY_FLAG = { O: 0x4000 };
+export const END_X_FLAG = { B: 0x80, S: 0x40, P: 0x20 };
 /** RFC 9352 §10. Behaviors that it does not name may stand in either place. */
 const BEHAVIORS_OF = {
   locator: [1, 2, 3, 4, 18, 19, 20, 28, 29, 30, 31],
@@ -17,11 +17,11 @@ const BEHAVIORS_OF = {
 };
 
 export const readSrv6Capability = (value: Reader): { oam: boolean } => ({
-  oam: (value.u16() & CAPABILITY_FLAG.O) !== 0,
+  oam: (value.u16() & SRV6_CAPABILITY_FLAG.O) !== 0,
 });
 
 export function adjacencyFlagsOf(flags: number): Pick<Srv6AdjacencySid, 'backup' | 'group' | 'persistent'> {
-  const { B, S, P } = ADJACENCY_FLAG;
+  const { B, S, P } = END_X_FLAG;
   return { backup: (flags & B) !== 0, group: (flags & S) !== 0, persistent: (flags & P) !== 0 };
 }
 
@@ -66,7 +66,7 @@ function structured<Sid extends Srv6Sid>(
   return [structure ? { ...sid, structure } : sid];
 }
 
-function readStructure(value: Reader): SidStructure {
+export function readStructure(value: Reader): SidStructure {
   return { block: value.u8(), node: value.u8(), function: value.u8(), argument: value.u8() };
 }
 

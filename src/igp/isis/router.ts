@@ -166,7 +166,7 @@ function routeTypeOf({ down }: IpReachability, level: Level): RouteType {
 }
 
 /** `isOwnAddress`: the router names it as its router id or as an address of an interface. */
-function prefixOf(entry: IpReachability, level: Level, isOwnAddress: boolean): AdvertisedPrefix {
+export function prefixOf(entry: IpReachability, level: Level, isOwnAddress: boolean): AdvertisedPrefix {
   const { prefix, metric, attributes, sids } = entry;
   const sid = standardSid(sids);
   const entropyCapable = ((attributes ?? 0) & ATTRIBUTE_FLAG.E) !== 0;
@@ -177,7 +177,7 @@ function prefixOf(entry: IpReachability, level: Level, isOwnAddress: boolean): A
 }
 
 /** A SID that is a label means something on its router alone, so it cannot collide. */
-function prefixSidsOf(entry: IpReachability): LearnedSid[] {
+export function prefixSidsOf(entry: IpReachability): LearnedSid[] {
   return entry.sids.flatMap((sid) => {
     if (sid.index === undefined) return [];
     const { algorithm, index } = sid;
@@ -185,7 +185,7 @@ function prefixSidsOf(entry: IpReachability): LearnedSid[] {
   });
 }
 
-function mappingsOf({ flags, prefix, range, sids }: BindingTlv, ofRouter: number | undefined): LearnedSid[] {
+export function mappingsOf({ flags, prefix, range, sids }: BindingTlv, ofRouter: number | undefined): LearnedSid[] {
   if (flags & BINDING_FLAG.M) return [];
   // RFC 8667 §2.4.4.2, §3.4: a leaked one is another server's, and its A flag held only where it came from.
   const isLeaked = (flags & BINDING_FLAG.D) !== 0;

@@ -1,0 +1,62 @@
+/**
+ * RFC 9552 §5.9: a producer may go on sending the last LSP or LSAs of a router that has died. A listener has no place
+ * in the network to search from, and one level may well be several islands. But the last word of a dead router names
+ * neighbours that no longer name it, and some producers leave such a router without any link.
+ */
+import { each, Pace, type Steps } from '../../common/steps.js';
+import type { Presence } from './node.js';
+
+export interface Survey {
+  readonly cutOff: ReadonlySet<string>;
+  /** Those that a link leads to, and of which nothing has come. */
+  readonly missing: ReadonlySet<string>;
+}
+
+/** `isAlone`: the router has no link in any scope, though others have. */
+export function* survey(nodes: ReadonlyMap<string, Presence>, isAlone: (id: string) => boolean): Steps<Survey> {
+  const neighbors = new Map<string, ReadonlySet<string>>();
+  yield* each(nodes, ([id, node]) => neighbors.set(id, new Set(node.neighbors)));
+  const islandOf = yield* islands(neighbors);
+  // By island: the others that it has one-way links to.
+  const claims = new Map<string, Set<string>>();
+  yield* each(nodes, ([id, node]) => {
+    const here = islandOf.get(id)!;
+    for (const far of node.neighbors) {
+      const there = islandOf.get(far) ?? here;
+      if (there !== here) claims.set(here, (claims.get(here) ?? new Set<string>()).add(there));
+    }
+  });
+  const stale = new Set<string>();
+  yield* each(
+    claims,
+    ([here, others]) => [...others].some((there) => !claims.get(there)?.has(here)) && stale.add(here),
+  );
+  const [cutOff, missing] = [new Set<string>(), new Set<string>()];
+  yield* each(nodes, ([id, node]) => {
+    if (node.isVouchedFor) return;
+    if (stale.has(islandOf.get(id)!) || isAlone(id)) return void cutOff.add(id);
+    // A link for traffic engineering alone may lead out of the IGP.
+    for (const { links } of node.routers.values()) for (const { to } of links) if (!nodes.has(to)) missing.add(to);
+  });
+  return { cutOff, missing };
+}
+
+/** For each node, one of those that it reaches over links that both ends name. */
+function* islands(neighbors: ReadonlyMap<string, ReadonlySet<string>>): Steps<Map<string, string>> {
+  const islandOf = new Map<string, string>();
+  const pace = new Pace();
+  for (const start of neighbors.keys()) {
+    if (islandOf.has(start)) continue;
+    const frontier = [start];
+    islandOf.set(start, start);
+    for (const id of frontier) {
+      for (const far of neighbors.get(id)!) {
+        if (islandOf.has(far) || !neighbors.get(far)?.has(id)) continue;
+        islandOf.set(far, start);
+        frontier.push(far);
+      }
+      if (pace.isDue()) yield;
+    }
+  }
+  return islandOf;
+}

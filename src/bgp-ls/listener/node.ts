@@ -1,0 +1,159 @@
+/** Puts one router or LAN together, in each scope, from all that the neighbours say of it. */
+import { isDeepStrictEqual } from 'node:util';
+import { extrasOf } from '../../igp/attributes/router.js';
+import { ignoreSids, noteUnreadable, type Omissions } from '../../igp/ignored.js';
+import { scopeOf } from '../../igp/isis/pdu.js';
+import type { LearnedRouter } from '../../igp/learned-routers.js';
+import { BACKBONE } from '../../igp/ospf/config.js';
+import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
+import { isOspf } from '../codes.js';
+import type { Announcement, LinkStateAttribute } from './attribute.js';
+import { isisRouterOf, staticRouterOf } from './isis.js';
+import { ospfRouterOf } from './ospf.js';
+import { describeNlri, isRouted, lacksMetric, partsOf, type NodeParts } from './parts.js';
+
+/** One router or LAN in one level or area. */
+export interface Presence {
+  /** By topology. */
+  readonly routers: ReadonlyMap<number, LearnedRouter>;
+  /** The far ends of its links, in whatever topology, in order. */
+  readonly neighbors: readonly string[];
+  /** It is configured, or its speaker sends only the routers that it reaches. */
+  readonly isVouchedFor: boolean;
+  /** Some of it is known to be missing, or of its scope. */
+  readonly isPartial: boolean;
+  /** Its prefixes have no metrics, as behind a reflector that drops the TLVs which it does not know. */
+  readonly isStripped: boolean;
+}
+
+/** The scope of the OSPF routers that are in no known area. */
+export const BEYOND_AREAS = 'beyond';
+const FIRST_FLEXIBLE_ALGORITHM = 128;
+
+/** `all` are in the order of their arrival, and may repeat one another. The result is by scope. */
+export function presencesOf(all: Iterable<Announcement>): Map<string, Presence> {
+  const scopes = new Map<string, Announcement[]>();
+  const everywhere: Announcement[] = [];
+  for (const each of all) {
+    const { scope, kind } = each.nlri;
+    // RFC 9552 §5.2.1.4: what is flooded throughout the AS has no area. Some leave out that of the backbone.
+    const home = scope ?? (kind === 'link' || isInternal(each) ? BACKBONE : undefined);
+    if (home === undefined) everywhere.push(each);
+    else if (!scopes.get(home)?.push(each)) scopes.set(home, [each]);
+  }
+  if (scopes.size === 0 && everywhere.length > 0) {
+    const isOutsider = everywhere.some(({ nlri, attribute }) => nlri.kind === 'prefix' || attribute?.census);
+    scopes.set(isOutsider ? BEYOND_AREAS : BACKBONE, []);
+  }
+  return new Map(
+    Array.from(scopes, ([scope, own]) => {
+      const hasNode = own.some(({ nlri }) => nlri.kind === 'node');
+      const shared = everywhere.filter(({ nlri }) => !hasNode || nlri.kind !== 'node');
+      return [scope, presenceOf([...shared, ...own], scope, scopes.size > 1)];
+    }),
+  );
+}
+
+function isInternal({ nlri, attribute }: Announcement): boolean {
+  return nlri.kind === 'prefix' && !nlri.routeType?.startsWith('external') && !attribute?.ranges;
+}
+
+function presenceOf(copies: readonly Announcement[], scope: string, isInOthers: boolean): Presence {
+  const omissions: Omissions = {};
+  const all = complete(choose(copies, omissions), scope, omissions);
+  const { protocol, node } = all[0]!.nlri;
+  const attribute = all.find(({ nlri }) => nlri.kind === 'node')?.attribute;
+  const isStripped =
+    !node.pseudonode &&
+    all.some((each) => each.nlri.kind === 'prefix' && each.attribute && lacksMetric(each.attribute));
+  if (isStripped && attribute?.algorithms?.some((algorithm) => algorithm >= FIRST_FLEXIBLE_ALGORITHM))
+    noteUnreadable(
+      omissions,
+      'its prefixes have lost their metrics on the way, so it may have lost Flex-Algo definitions',
+    );
+  const parts = partsOf(all, omissions);
+  const routers = routersOf(parts, scope, isInOthers);
+  const farEnds = all.flatMap(({ nlri }) => (nlri.kind === 'link' ? nlri.to : []));
+  const isUnread = omissions.ignored?.some(({ kind, reason }) => kind === 'tlv' && reason === 'malformed') ?? false;
+  return {
+    routers,
+    neighbors: [...new Set(farEnds)].sort(),
+    isVouchedFor: protocol === 'static' || scope === BEYOND_AREAS || attribute?.census !== undefined,
+    isPartial: isUnread || (attribute?.census?.partial ?? false),
+    isStripped,
+  };
+}
+
+const sidsIn = (attribute: LinkStateAttribute): unknown[] => [attribute.srgb, attribute.prefixSids, attribute.ranges];
+
+/** Of the copies of an NLRI, the last that has an attribute counts. */
+function choose(copies: readonly Announcement[], omissions: Omissions): Map<string, Announcement> {
+  const chosen = new Map<string, Announcement>();
+  for (const copy of copies) {
+    const { nlri, attribute } = copy;
+    // A range that is flooded throughout the AS is not the route to its first prefix.
+    const identity = nlri.kind === 'prefix' && nlri.scope === undefined ? `${nlri.identity} shared` : nlri.identity;
+    const before = chosen.get(identity)?.attribute;
+    if (before && attribute && !isDeepStrictEqual(sidsIn(before), sidsIn(attribute)))
+      noteUnreadable(omissions, `two producers give different SIDs or labels for ${describeNlri(nlri)}`);
+    if (attribute || !before) chosen.set(identity, copy);
+  }
+  return chosen;
+}
+
+/** Adds what the node's envelope holds, and checks the result against its census. The order is that of no arrival. */
+function complete(chosen: ReadonlyMap<string, Announcement>, scope: string, omissions: Omissions): Announcement[] {
+  const [node, [first]] = [chosen.get('node'), chosen.values()];
+  const { census, enclosures = [] } = node?.attribute ?? {};
+  if (!node && !first!.nlri.node.pseudonode && scope !== BEYOND_AREAS)
+    noteUnreadable(omissions, 'it has links or prefixes, but no node NLRI');
+  let all = chosen;
+  if (census) {
+    const enclosed = choose(enclosures.filter(isSibling(node!)), omissions);
+    const sure = new Map([...[...chosen].filter(([, { attribute }]) => !attribute?.isEnclosed), ...enclosed]);
+    // The node may be from a speaker that had no cause to enclose what another has marked.
+    all = sure.size - 1 < census.count ? new Map([...chosen, ...enclosed]) : sure;
+    if (all.size - 1 !== census.count)
+      noteUnreadable(omissions, `its speaker has sent ${census.count} NLRI for it, and ${all.size - 1} are here`);
+  }
+  return [...all.keys()].sort().map((identity) => all.get(identity)!);
+}
+
+function isSibling({ nlri: { protocol, node } }: Announcement): (other: Announcement) => boolean {
+  return ({ nlri }) => nlri.kind !== 'node' && nlri.protocol === protocol && nlri.node.id === node.id;
+}
+
+function routersOf(parts: NodeParts, scope: string, isInOthers: boolean): Map<number, LearnedRouter> {
+  const { protocol, node, attribute } = parts;
+  if (node.pseudonode) {
+    const lan = lanOf(parts);
+    return new Map([[STANDARD_TOPOLOGY, lan], ...(protocol === 'isis' ? [[IPV6_TOPOLOGY, lan] as const] : [])]);
+  }
+  const routers =
+    protocol === 'isis'
+      ? isisRouterOf(parts, scope === scopeOf(1) ? 1 : 2, isInOthers)
+      : new Map([
+          [STANDARD_TOPOLOGY, isOspf(protocol) ? ospfRouterOf(parts, scope !== BEYOND_AREAS) : staticRouterOf(parts)],
+        ]);
+  const { namedSids = [], multiTopology } = attribute ?? {};
+  if (namedSids.length === 0 && !multiTopology) return routers;
+  const router = routers.get(STANDARD_TOPOLOGY)!;
+  return routers.set(STANDARD_TOPOLOGY, { ...router, multiTopology, sids: [...router.sids, ...namedSids] });
+}
+
+/** Some producers repeat the links of an IS-IS LAN for each topology. */
+function lanOf({ attribute, links, prefixes, omissions }: NodeParts): LearnedRouter {
+  for (const { nlri, sids, ranges } of prefixes) {
+    const all = [...sids, ...ranges.flatMap((range) => range.sids)];
+    ignoreSids(omissions, { kind: 'prefix-sid', target: nlri.prefix }, all, 'unsupported-use', "it is a LAN's");
+  }
+  const members = new Map(links.map(({ link }) => [link.to, link]));
+  return {
+    pseudonode: true,
+    ...(attribute?.name !== undefined && { name: attribute.name }),
+    links: [...members.values()].filter(isRouted),
+    prefixes: prefixes.map(({ nlri, metric = 0 }) => ({ prefix: nlri.prefix, metric, node: false })),
+    sids: [],
+    ...extrasOf({}, [], omissions),
+  };
+}
