@@ -2,12 +2,11 @@
 import { each, type Steps } from '../common/steps.js';
 import type { LearnedRouter } from '../igp/index.js';
 import { baseOfScope } from '../sr/topology/topologies.js';
+import { unfollowedIn } from './label-paths/unfollowed.js';
 import { routersOf } from './routers.js';
 import { nameOf, type NetworkView, type ViewSource } from './view.js';
 
 const MOST_NAMED = 5;
-/** RFC 9350 §4. */
-const FIRST_FLEX_ALGO = 128;
 
 function some(items: Iterable<string | number>): string {
   const all = [...items].map(String).sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
@@ -29,17 +28,16 @@ export function* unseenIn(view: NetworkView): Steps<string[]> {
         `the areas, levels or protocols behind ${some(borders)} in ${source.name}: only the SIDs that are passed on from there are judged`,
       );
   }
-  const [listeners, algorithms, locators] = [new Set<string>(), new Set<number>(), new Set<string>()];
+  const [listeners, locators] = [new Set<string>(), new Set<string>()];
   yield* each((yield* routersOf(view)).all, (router) => {
     if (router.listener) listeners.add(router.name);
     if (router.appearances.some((each) => each.router.attributes?.locators?.length)) locators.add(router.name);
-    for (const algorithm of router.algorithms) if (algorithm >= FIRST_FLEX_ALGO) algorithms.add(algorithm);
   });
   if (listeners.size > 0)
     unseen.push(
       `the SRGB of ${some(listeners)}: a listener carries no transit traffic, so others' SIDs need not fit it`,
     );
-  if (algorithms.size > 0) unseen.push(`the label paths of Flex-Algo ${some(algorithms)}`);
+  unseen.push(...(yield* unfollowedIn(view)));
   if (locators.size > 0) unseen.push(`the paths to the SRv6 locators of ${some(locators)}`);
   return unseen;
 }

@@ -32,7 +32,7 @@ export { Rejection, type IgpDropReason } from './rejection.js';
 export { RouteFeed } from './route-feed.js';
 export { RouterPublisher, type PublishingPolicy } from './router-publisher.js';
 export { SharedIds, type SharedId } from './shared-ids.js';
-export type { AdjacencySidTlv, PrefixSid, SidValue } from './sids.js';
+export { mappedLastHop, type AdjacencySidTlv, type PrefixSid, type SidValue } from './sids.js';
 export { kindOf, srgbFault } from './unused.js';
 
 export { IsisAdjacency } from './isis/adjacency.js';

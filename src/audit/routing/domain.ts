@@ -2,11 +2,11 @@
 import type { LearnedRouter } from '../../igp/index.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
 import type { ViewSource } from '../view.js';
-import type { DomainRouter, GraphEdge, Metrics, Place, ScopeGraph } from './graph.js';
+import type { DomainRouter, GraphEdge, EdgeMetrics, GraphPlace, ScopeGraph } from './graph.js';
 
 /** A prefix as one router or LAN advertises it in one scope. */
 export interface PrefixOrigin {
-  readonly place: Place;
+  readonly place: GraphPlace;
   readonly advertised: AdvertisedPrefix;
 }
 
@@ -16,8 +16,8 @@ export interface Variation {
   readonly metricOf?: (edge: GraphEdge, metric: number) => number;
   /** It is gone, with its links and prefixes. */
   readonly isAbsent?: (router: DomainRouter) => boolean;
-  /** Undefined withdraws it. */
-  readonly prefixMetricOf?: (origin: PrefixOrigin) => number | undefined;
+  /** What is advertised instead. Undefined withdraws it. */
+  readonly advertisedOf?: (origin: PrefixOrigin) => AdvertisedPrefix | undefined;
 }
 
 export interface DomainLayout {
@@ -36,7 +36,7 @@ export class RoutingDomain {
   readonly source: ViewSource;
   readonly routers: readonly DomainRouter[];
   readonly graphs: readonly ScopeGraph[];
-  private readonly metrics: (Metrics | undefined)[] = [];
+  private readonly metrics: (EdgeMetrics | undefined)[] = [];
 
   constructor(
     private readonly layout: DomainLayout,
@@ -61,20 +61,20 @@ export class RoutingDomain {
 
   originsOf(prefix: string): readonly PrefixOrigin[] {
     if (!this.base) return this.layout.origins.get(prefix) ?? [];
-    const { prefixMetricOf } = this.variation;
+    const { advertisedOf } = this.variation;
     const origins = this.base.originsOf(prefix).filter(({ place }) => this.has(place.router));
-    if (!prefixMetricOf) return origins;
+    if (!advertisedOf) return origins;
     return origins.flatMap((origin) => {
-      const metric = prefixMetricOf(origin);
-      return metric === undefined ? [] : { ...origin, advertised: { ...origin.advertised, metric } };
+      const advertised = advertisedOf(origin);
+      return advertised ? { place: origin.place, advertised } : [];
     });
   }
 
-  metricsOf(graph: ScopeGraph): Metrics {
+  metricsOf(graph: ScopeGraph): EdgeMetrics {
     return (this.metrics[graph.index] ??= this.measure(graph));
   }
 
-  private measure(graph: ScopeGraph): Metrics {
+  private measure(graph: ScopeGraph): EdgeMetrics {
     const { metricOf, isAbsent } = this.variation;
     const metrics = this.base?.metricsOf(graph).slice() ?? new Float64Array(graph.edges.map(({ link }) => link.metric));
     for (const edge of this.base ? graph.edges : []) {

@@ -10,11 +10,11 @@ export interface DomainRouter {
   readonly name: string;
   /** What the first scope says in which it has an SRGB, or else the first scope. */
   readonly report: LearnedRouter;
-  readonly places: readonly Place[];
+  readonly places: readonly GraphPlace[];
 }
 
 /** A router or a LAN in one graph. */
-export interface Place {
+export interface GraphPlace {
   readonly graph: ScopeGraph;
   readonly vertex: number;
   readonly router: DomainRouter;
@@ -23,18 +23,18 @@ export interface Place {
 
 /** One direction of a link that passed the two-way check. */
 export interface GraphEdge {
-  /** In its graph's `edges`, and in a `Metrics`. */
+  /** In its graph's `edges`, and in a `EdgeMetrics`. */
   readonly index: number;
-  readonly from: Place;
-  readonly to: Place;
+  readonly from: GraphPlace;
+  readonly to: GraphPlace;
   readonly link: LearnedRouter['links'][number];
 }
 
 /** By edge. Infinity takes the edge out. */
-export type Metrics = Float64Array;
+export type EdgeMetrics = Float64Array;
 
 /** Where a search begins, and at which cost. */
-export interface Seed {
+export interface SearchSeed {
   readonly vertex: number;
   readonly cost: number;
 }
@@ -58,7 +58,7 @@ interface Incidence {
 
 /** The routers of one scope and topology among which LSPs or LSAs are flooded. Level 1 has one for each area. */
 export class ScopeGraph {
-  readonly places: Place[] = [];
+  readonly places: GraphPlace[] = [];
   readonly edges: GraphEdge[] = [];
   out = incidenceOf(0, [], 'from');
   into = this.out;
@@ -70,7 +70,7 @@ export class ScopeGraph {
     /** The scope's. */
     readonly name: string,
     /** What the graphs of a level's two topologies share. Its routers hear the same SIDs. */
-    readonly flooding: Flooding,
+    readonly flooding: FloodingScope,
   ) {}
 
   /** Call it once, when all places and edges are there. */
@@ -89,12 +89,12 @@ export class ScopeGraph {
   }
 
   /** From each vertex to the nearest seed. */
-  distancesTo(seeds: readonly Seed[], metrics: Metrics): Distances {
+  distancesTo(seeds: readonly SearchSeed[], metrics: EdgeMetrics): Distances {
     return this.search(this.into, seeds, metrics);
   }
 
   /** From one vertex to all others. */
-  distancesFrom(vertex: number, metrics: Metrics): Distances {
+  distancesFrom(vertex: number, metrics: EdgeMetrics): Distances {
     return this.search(this.out, [{ vertex, cost: 0 }], metrics);
   }
 
@@ -104,7 +104,7 @@ export class ScopeGraph {
     return edges;
   }
 
-  private search({ first, edge, far }: Incidence, seeds: readonly Seed[], metrics: Metrics): Distances {
+  private search({ first, edge, far }: Incidence, seeds: readonly SearchSeed[], metrics: EdgeMetrics): Distances {
     const { overloaded } = this;
     const distance = new Float64Array(overloaded.length).fill(Infinity);
     const through = distance.slice();
@@ -133,7 +133,7 @@ export class ScopeGraph {
   }
 }
 
-export interface Flooding {
+export interface FloodingScope {
   /** The level or area, whatever the topology. */
   readonly name: string;
   readonly partial: boolean;

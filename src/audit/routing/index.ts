@@ -4,7 +4,16 @@
  * to one prefix, and `IpRoutes` adds summaries and default routes. sr/ has the same rules for one router alone.
  */
 export { isRouter, type PrefixOrigin, type RoutingDomain, type Variation } from './domain.js';
-export type { Distances, DomainRouter, Flooding, GraphEdge, Metrics, Place, ScopeGraph } from './graph.js';
+export { definitionIn, flexAlgoOf, isFlexAlgo } from './flex-algo.js';
+export type {
+  Distances,
+  DomainRouter,
+  FloodingScope,
+  GraphEdge,
+  EdgeMetrics,
+  GraphPlace,
+  ScopeGraph,
+} from './graph.js';
 export { domainOf } from './layout.js';
 export { IpRoutes } from './lookup.js';
 export { Offers, type Offer } from './offers.js';

@@ -5,9 +5,9 @@ import { lacksRole } from '../../sr/rib/areas.js';
 import { baseOfScope } from '../../sr/topology/topologies.js';
 import { nameOf, type ViewScope, type ViewSource } from '../view.js';
 import { RoutingDomain, type PrefixOrigin } from './domain.js';
-import { ScopeGraph, type DomainRouter, type Flooding, type Place } from './graph.js';
+import { ScopeGraph, type DomainRouter, type FloodingScope, type GraphPlace } from './graph.js';
 
-type Growing = DomainRouter & { readonly places: Place[] };
+type Growing = DomainRouter & { readonly places: GraphPlace[] };
 type Link = LearnedRouter['links'][number];
 
 const ROUTERS_A_STEP = 128;
@@ -26,7 +26,7 @@ export function* domainOf(source: ViewSource): Steps<RoutingDomain> {
     for (const scope of topologies) yield* addGraphs(scope, byId, floodingOf, graphs);
   }
   const origins = new Map<string, PrefixOrigin[]>();
-  const addOrigins = (place: Place): void => {
+  const addOrigins = (place: GraphPlace): void => {
     for (const advertised of place.report.prefixes) {
       if (lacksRole(advertised, place.report)) continue;
       const origin = { place, advertised };
@@ -84,7 +84,7 @@ function* floodingsOf(
   name: string,
   topologies: readonly ViewScope[],
   byId: ReadonlyMap<string, DomainRouter>,
-): Steps<(router: DomainRouter) => Flooding> {
+): Steps<(router: DomainRouter) => FloodingScope> {
   if (topologies.some(({ partial }) => partial)) {
     const only = { name, partial: true };
     return () => only;
@@ -103,7 +103,7 @@ function* floodingsOf(
       if (a !== b) parents.set(b, a);
     });
   }
-  const floodings = new Map<DomainRouter, Flooding>();
+  const floodings = new Map<DomainRouter, FloodingScope>();
   return (router) => {
     const root = rootOf(router);
     if (!floodings.has(root)) floodings.set(root, { name, partial: false });
@@ -114,10 +114,10 @@ function* floodingsOf(
 function* addGraphs(
   scope: ViewScope,
   byId: ReadonlyMap<string, Growing>,
-  floodingOf: (router: DomainRouter) => Flooding,
+  floodingOf: (router: DomainRouter) => FloodingScope,
   all: ScopeGraph[],
 ): Steps {
-  const graphs = new Map<Flooding, ScopeGraph>();
+  const graphs = new Map<FloodingScope, ScopeGraph>();
   yield* each(membersOf(scope, byId), (router) => {
     const flooding = floodingOf(router);
     const graph = graphs.get(flooding) ?? new ScopeGraph(all.length + graphs.size, scope.name, flooding);

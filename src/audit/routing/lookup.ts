@@ -3,7 +3,7 @@ import { familyOf, formatPrefix, parsePrefix } from '../../common/address.js';
 import { addressOf, lengthOf } from '../../common/prefix.js';
 import { IPV6_TOPOLOGY, topologyOfScope } from '../../sr/topology/topologies.js';
 import type { PrefixOrigin, RoutingDomain } from './domain.js';
-import type { DomainRouter, Place } from './graph.js';
+import type { DomainRouter, GraphPlace } from './graph.js';
 import { BEYOND, NO_ROUTE, Routes, type RouterRouting } from './routes.js';
 
 export class IpRoutes {
@@ -57,10 +57,10 @@ export class IpRoutes {
   }
 
   /** A view does not have the ATT bit. A router of both levels is taken to set it, unless it is alone in level 2. */
-  private isAttached({ report, router }: Place): boolean {
+  private isAttached({ report, router }: GraphPlace): boolean {
     if (!report.roles?.areaBorder || report.overload || !this.domain.has(router)) return false;
     const above = router.places.filter(({ graph }) => graph.flooding.name === 'level-2');
-    const hasLink = ({ graph, vertex }: Place): boolean =>
+    const hasLink = ({ graph, vertex }: GraphPlace): boolean =>
       graph.edgesFrom(vertex).some(({ index }) => this.domain.metricsOf(graph)[index]! < Infinity);
     return above.length === 0 || above.some(hasLink);
   }

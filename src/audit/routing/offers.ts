@@ -5,7 +5,7 @@ import { compareRanks } from '../../sr/rib/selection.js';
 import { compareTypes, isExternal } from '../../sr/topology/route-types.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
 import type { PrefixOrigin, RoutingDomain } from './domain.js';
-import type { DomainRouter, Place, ScopeGraph, Seed } from './graph.js';
+import type { DomainRouter, GraphPlace, ScopeGraph, SearchSeed } from './graph.js';
 
 /** The advertisements in one graph among which only the cost decides. One search serves them all. */
 export interface Offer {
@@ -17,7 +17,7 @@ export interface Offer {
 }
 
 /** Where the paths of an offer end: at the advertiser, on its LAN, or at the router of a forwarding address. */
-export interface OfferEnd extends Seed {
+export interface OfferEnd extends SearchSeed {
   readonly router: DomainRouter;
   readonly origin: PrefixOrigin;
 }
@@ -69,25 +69,36 @@ export class Offers {
     );
   }
 
+  /** Whether it may take a route that is no better than what it advertises. Without such a router there is no loop. */
+  isDisorderly(router: DomainRouter): boolean {
+    if (!this.makers.has(router) || this.owners.has(router)) return false;
+    const isOfIts = ({ graph }: Offer): boolean => router.places.some((place) => place.graph === graph);
+    return this.all.some((offer) => isOfIts(offer) && this.isOpenTo(router, offer) && !this.isUpstream(router, offer));
+  }
+
+  get areOrderly(): boolean {
+    return this.all.length < 2 || ![...this.makers.keys()].some((router) => this.isDisorderly(router));
+  }
+
   /** Whether it says that it has the prefix from elsewhere. */
   passesOn(router: DomainRouter): boolean {
     return this.makers.get(router)?.some(({ ends }) => ends.some((end) => isPassedBy(router, end))) ?? false;
   }
 
   /** Whether a border router would take a route from a scope of its own that is not in the view, before this one. */
-  prefersUnseen({ report, graph, router }: Place, { origin }: Offer): boolean {
+  prefersUnseen({ report, graph, router }: GraphPlace, { origin }: Offer): boolean {
     if (!report.roles?.areaBorder) return false;
     const isIn = (name: string): boolean => router.places.some((place) => place.graph.flooding.name === name);
     if (origin.routeType === 'level-2-to-1') return !isIn('level-2');
     return isFromSummary(origin) && !isBackbone(graph) && !router.places.some((place) => isBackbone(place.graph));
   }
 
-  private add(origin: PrefixOrigin, isNearby: boolean, place: Place, cost: number): void {
+  private add(origin: PrefixOrigin, isNearby: boolean, place: GraphPlace, cost: number): void {
     const { graph } = place;
     const made: Offer = { graph, origin: origin.advertised, exitsNearby: isNearby, ends: [] };
     const offer = this.all.find((each) => areAlike(each, made)) ?? made;
     if (offer === made) this.all.push(made);
-    const reach = ({ vertex, router }: Place, more: number): void => {
+    const reach = ({ vertex, router }: GraphPlace, more: number): void => {
       offer.ends.push({ vertex, cost: cost + more, router, origin });
       if (isOwned(origin.advertised)) this.owners.add(router);
       this.note(router, offer);

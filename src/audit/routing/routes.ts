@@ -1,7 +1,7 @@
 /** Every router's route to one prefix. It costs one SPF for each offer, and a router's route is made when it is read. */
 import { compareRanks } from '../../sr/rib/selection.js';
 import type { PrefixOrigin, RoutingDomain } from './domain.js';
-import type { Distances, DomainRouter, GraphEdge, Place } from './graph.js';
+import type { Distances, DomainRouter, GraphEdge, GraphPlace } from './graph.js';
 import { Offers, type Offer, type OfferEnd } from './offers.js';
 
 export interface RouteHop {
@@ -87,7 +87,7 @@ export class Routes {
     return offers.passesOn(router) ? BEYOND : DELIVERED;
   }
 
-  private addHops({ graph, vertex }: Place, { distance, through, turn }: Distances, hops: RouteHop[]): void {
+  private addHops({ graph, vertex }: GraphPlace, { distance, through, turn }: Distances, hops: RouteHop[]): void {
     const [metrics, { first, edge: edges, far }] = [this.domain.metricsOf(graph), graph.out];
     const cost = distance[vertex]!;
     const isOnward = (next: number): boolean =>
@@ -105,7 +105,7 @@ export class Routes {
   }
 }
 
-export function placeIn({ places }: DomainRouter, { graph }: Pick<Offer, 'graph'>): Place | undefined {
+export function placeIn({ places }: DomainRouter, { graph }: Pick<Offer, 'graph'>): GraphPlace | undefined {
   for (const place of places) if (place.graph === graph) return place;
   return undefined;
 }

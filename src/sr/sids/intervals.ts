@@ -74,6 +74,6 @@ export function difference<Key extends Point>(
   return rest;
 }
 
-export function addTo<Item>(groups: Map<string, Item[]>, key: string, item: Item): void {
+export function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item): void {
   if (!groups.get(key)?.push(item)) groups.set(key, [item]);
 }
