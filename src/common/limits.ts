@@ -18,6 +18,7 @@ export const DEFAULT_LIMITS = {
 
   subscriptions: 4096,
   'replay-log-events': 10_000,
+  'history-events': 10_000,
   'datastore-seconds': 120,
 
   'igp-database-entries': 100_000,

@@ -20,6 +20,7 @@ export type {
   WithDefaults,
   XmlPayload,
 } from '../datastore/index.js';
+export { Baseline } from './events/baseline.js';
 export { ReplayLog } from './events/replay-log.js';
 export { Management } from './management.js';
 export { managementModules } from './modules.js';

@@ -1,5 +1,4 @@
 /** The management of one node, put together. */
-import path from 'node:path';
 import type { Clock } from '../common/clock.js';
 import type { Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
@@ -16,6 +15,7 @@ import type { Schema } from '../yang/index.js';
 import { Accounts } from './accounts/index.js';
 import { auditCommit } from './audit.js';
 import { configChange, confirmedCommit, SESSION_MENTIONS, sessionEnd, sessionStart } from './events/base-events.js';
+import { Baseline } from './events/baseline.js';
 import { ReplayLog } from './events/replay-log.js';
 import { EventStream } from './events/stream.js';
 import { monitoringState, PENDING_COMMIT_STATE, SESSION_STATE } from './monitoring.js';
@@ -47,6 +47,7 @@ export class Management {
   readonly conventional: readonly DatastoreName[];
   readonly readable: readonly ReadableDatastore[];
   readonly bindings: readonly Binding[];
+  readonly baseline: Baseline;
   private readonly stream: EventStream;
   private readonly subscriptions: Subscriptions;
   private readonly stopListening: readonly (() => void)[];
@@ -59,7 +60,8 @@ export class Management {
     this.accounts = accounts;
     this.conventional = options.startup ? ['running', 'candidate', 'startup'] : ['running', 'candidate'];
     this.readable = [...this.conventional, 'intended', 'operational'];
-    const replayLog = new ReplayLog(path.join(dataDir, 'replay.jsonl'), limits['replay-log-events'], clock, log);
+    const replayLog = new ReplayLog(dataDir, limits, clock, log);
+    this.baseline = new Baseline(dataDir, clock, log, () => replayLog.history.saveNow());
     const stream = (this.stream = new EventStream(schema, clock, replayLog));
     const filters = new NamedFilters(datastore);
     const common = { datastore, limits, clock, log };
@@ -113,6 +115,7 @@ export class Management {
   async close(): Promise<void> {
     await this.sessions.close();
     for (const stop of this.stopListening) stop();
+    this.baseline.close();
     this.stream.replayLog.close();
   }
 }

@@ -4,9 +4,13 @@ import { Signal } from '../../common/signal.js';
 import { EventRecord } from '../../datastore/index.js';
 import { fromJson, type Schema } from '../../yang/index.js';
 import type { EventContent } from './content.js';
-import type { LoggedEvent, ReplayLog } from './replay-log.js';
+import type { ReplayLog } from './replay-log.js';
+import type { LoggedEvent } from './shelf.js';
 
 export const STREAM = 'NETCONF';
+
+/** The module of the audit's events. */
+const HISTORY = '/sr-agent-history:';
 
 export class EventStream {
   readonly events = new Signal<EventRecord>();
@@ -20,7 +24,7 @@ export class EventStream {
 
   publish(event: EventRecord): void {
     this.published++;
-    this.replayLog.append(event);
+    this.replayLog.append(event, event.path.startsWith(HISTORY));
     this.events.emit(event);
   }
 

@@ -34,6 +34,10 @@ export function subscriptionState(replayLog: ReplayLog, subscriptions: Subscript
           'replay-support': [null],
           'replay-log-creation-time': dateAndTime(replayLog.created),
           'replay-log-aged-time': dateAndTime(replayLog.aged),
+          'sr-agent-netconf:history': {
+            'creation-time': dateAndTime(replayLog.history.created),
+            'aged-time': dateAndTime(replayLog.history.aged),
+          },
         },
       },
     ]),
