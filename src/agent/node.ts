@@ -91,6 +91,7 @@ export async function startNode(
   // No commit may be under way when the engine stops.
   resources.own(datastore);
   const management = resources.own(new Management({ ...common, datastore, accounts }));
+  engine.history.start(management.baseline);
   const netconf = new NetconfServer({ ...common, management });
   const loaded = await datastore.start([...management.bindings, ...netconf.bindings, models], first);
   if (first && loaded === 'stored') log.info({ dataDir, unused: first.name }, 'the stored configuration is used');
@@ -112,6 +113,8 @@ export async function startNode(
   );
   // Sessions get an orderly end before their connections go.
   resources.own(management);
+  // Its last events must reach the log.
+  resources.own(engine.history);
   // Last, because only a start that succeeds can show a password that it made.
   const generatedPassword = await setUpAdmin();
   ssh.advertise();

@@ -12,6 +12,7 @@ import { stepsOf, type Steps } from '../common/steps.js';
 import type { Dataplane } from '../dataplane/index.js';
 import { Audit } from './audit/index.js';
 import { Bfd } from './bfd/index.js';
+import { History } from './history/index.js';
 import { Igps } from './igp/index.js';
 import type { Intent } from './intent.js';
 import { Interfaces } from './interfaces/index.js';
@@ -45,6 +46,7 @@ export class Engine {
   readonly oam: Oam;
   readonly igps: Igps;
   readonly audit: Audit;
+  readonly history: History;
 
   /** A part may use those that are made before it, and its tasks run after theirs. */
   constructor({ clock, log, limits, dataplane }: EngineOptions) {
@@ -70,6 +72,7 @@ export class Engine {
     this.igps = new Igps({ ...node, interfaces, routing, sids, keyChains, topology, bfd: bfd.clients });
     this.audit = new Audit({ ...node, routing, sids, topology, directory: plane.directory });
     this.audit.register(this.igps);
+    this.history = new History({ ...node, audit: this.audit });
   }
 
   /**
@@ -147,6 +150,7 @@ export class Engine {
 
   /** Leaves no timer or socket behind. */
   close(): void {
+    this.history.close();
     const { audit, igps, oam, paths, topology, bfd, keyChains, sids, scheduler } = this;
     for (const part of [audit, igps, oam, paths, topology, bfd, keyChains, sids, scheduler]) part.close();
   }

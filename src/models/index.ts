@@ -11,6 +11,7 @@ import type { Apply, Transaction } from '../engine/transaction.js';
 import type { ModelArea, AreaContext, IntentReader, ModelSet } from './area.js';
 import { auditArea, auditReader } from './audit/index.js';
 import { bfdArea, bfdReader } from './bfd/index.js';
+import { historyArea } from './history/index.js';
 import { igpArea, igpReader } from './igp/index.js';
 import { interfacesArea, interfacesReader } from './interfaces/index.js';
 import { keyChainArea, keyChainReader } from './key-chain/index.js';
@@ -95,6 +96,7 @@ export function engineBinding(engine: Engine, context: AreaContext & { readonly 
     whenSettled(oamArea(engine.oam, engine.bfd, context), engine),
     igpArea(engine.igps, context),
     auditArea(engine.audit, context),
+    historyArea(engine.history, context),
   ];
   function* prepare(commit: Commit, transaction: Transaction): Steps<Apply> {
     return yield* engine.prepare(yield* stepsOf(reader.read(commit)), transaction);

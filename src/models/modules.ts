@@ -18,6 +18,7 @@ const BOTH: Modules = {
   'sr-agent-oam': [],
   'sr-agent-igp': [],
   'sr-agent-audit': [],
+  'sr-agent-history': [],
 };
 
 const RFC: Modules = {

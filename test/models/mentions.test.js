@@ -25,6 +25,17 @@ const list = { policy: 'p', 'candidate-path': 'c', 'segment-list': 'l' };
 
 /** An event, and the rules that each must hide it. The same rules with other keys must not. */
 const CASES = [
+  ['/sr-agent-history:finding-raised', { id: 'a' }, "/sr-agent-audit:audit/findings/finding[id='a']"],
+  ['/sr-agent-history:finding-cleared', { id: 'a' }, '/sr-agent-audit:audit'],
+  ['/sr-agent-history:domain-change', { source: 'static', scope: '' }, '/sr-agent-topology:topology/node'],
+  [
+    '/sr-agent-history:domain-change',
+    { source: 'core', scope: 'level-2' },
+    '/sr-agent-igp:igp/instances/instance/routers',
+    "/sr-agent-audit:audit/coverage/scope[source='core'][name='level-2']",
+  ],
+  ['/sr-agent-history:coverage-change', { state: 'blind' }, '/sr-agent-audit:audit/coverage'],
+  ['/sr-agent-history:events-omitted', { changes: 1 }, '/sr-agent-audit:audit'],
   [
     '/sr-agent-paths:policy-event',
     { name: 'p', 'active-candidate-path': 'c' },

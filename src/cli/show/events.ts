@@ -1,15 +1,17 @@
 /** `show events`: a line for each notification, as it happens. */
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { printable, shortened } from '../../common/text.js';
 import type { NetconfClient, Notification, XmlElement } from '../../netconf/client/index.js';
 import { addNodeOptions, examples, wholeNumber, withNode, type NodeChoice } from '../remote.js';
-import { paint, formatJson } from '../terminal.js';
+import { paint, formatJson, operator } from '../terminal.js';
+import { HISTORY_FILTER, localTime, sentenceOf, shortfallOf, type TimeFormat } from './history.js';
 
 interface EventOptions extends NodeChoice {
   readonly since?: Date;
   readonly follow: boolean;
   readonly count?: number;
   readonly filter?: string;
+  readonly audit?: boolean;
   readonly sessions?: boolean;
   readonly json?: boolean;
 }
@@ -33,6 +35,9 @@ export function registerEvents(show: Command): void {
     .option('--no-follow', 'print the logged events, and stop')
     .option('-c, --count <n>', 'stop after this many', wholeNumber(1, 2 ** 31))
     .option('--filter <xpath>', 'only the events that this XPath selects')
+    .addOption(
+      new Option('--audit', 'only findings and changes in the domain, in local time').conflicts(['filter', 'sessions']),
+    )
     .option('--sessions', 'include the start and end of NETCONF sessions')
     .option('--json', 'print a JSON object a line');
   addNodeOptions(command)
@@ -40,7 +45,7 @@ export function registerEvents(show: Command): void {
       'after',
       examples(
         'sr-agent show events',
-        'sr-agent show events --since 1h --no-follow',
+        'sr-agent show events --since 12h --audit --no-follow',
         'sr-agent show events --node PE1 --filter /tunnels-event --json',
       ),
     )
@@ -49,21 +54,27 @@ export function registerEvents(show: Command): void {
 
 async function follow(client: NetconfClient, options: EventOptions): Promise<void> {
   const startTime = options.since ?? (options.follow ? undefined : new Date(0));
-  const filter = options.filter === undefined ? undefined : { xpath: options.filter };
+  const { audit = false, since, json } = options;
+  const filter = audit ? HISTORY_FILTER : options.filter === undefined ? undefined : { xpath: options.filter };
+  const format: TimeFormat = audit ? localTime : (time) => time;
+  const shortfall = since && (await shortfallOf(client, since, audit, format));
   let left = options.count ?? Infinity;
-  for await (const notification of await client.subscribe({ filter, startTime })) {
+  const notifications = await client.subscribe({ filter, startTime });
+  if (shortfall) operator.tell(shortfall);
+  for await (const notification of notifications) {
     const { name } = notification;
     if (name === 'replayComplete' && !options.follow) return;
     if (name === 'replayComplete' || (name.startsWith('netconf-session-') && !options.sessions && !filter)) continue;
-    print(notification, options.json);
+    print(notification, json, format);
     if (--left === 0) return;
   }
   throw await client.closed;
 }
 
-function print({ eventTime, name, event, data }: Notification, json: boolean | undefined): void {
-  if (json) console.log(formatJson({ time: eventTime, event: name, data }));
-  else console.log(`${printable(eventTime)}  ${paint(name, 'heading')}  ${printable(describe(event))}`.trimEnd());
+function print({ eventTime, name, event, data }: Notification, json: boolean | undefined, format: TimeFormat): void {
+  if (json) return console.log(formatJson({ time: eventTime, event: name, data }));
+  const { text = describe(event), tone = 'heading' } = sentenceOf(event, eventTime, format) ?? {};
+  console.log(`${printable(format(eventTime))}  ${paint(name, tone)}  ${printable(text)}`.trimEnd());
 }
 
 function describe(parent: XmlElement): string {

@@ -34,6 +34,9 @@ export interface JudgedView {
   readonly findings: readonly Finding[];
   /** Those that have come or gone within the hold time. After a start, all that were there before begin here. */
   readonly pending: readonly Finding[];
+  /** Those of `findings` that are gone, and flap. */
+  readonly flapping: readonly Finding[];
+  readonly omitted: Judgement['listing']['omitted'];
   /** Nothing is pending, and the view is the present one. A network that never rests may never have one. */
   readonly isSettled: boolean;
 }
@@ -96,6 +99,15 @@ export class Audit implements PoolMember {
 
   get isUrgent(): boolean {
     return this.waiters.size > 0;
+  }
+
+  /** A change waits for its round. The nodes of a lab are never said to be behind, as they would all look at once. */
+  get isBehind(): boolean {
+    return !this.isCurrent && !this.pool.isShared;
+  }
+
+  get acknowledged(): Iterable<Acknowledgement> {
+    return this.acknowledgements.values();
   }
 
   get isPaused(): boolean {
@@ -267,11 +279,11 @@ export class Audit implements PoolMember {
     if (!this.isClosed && delay < Infinity) this.timer = context.clock.after(microseconds(delay), () => this.review());
   }
 
-  private announce({ view, coverage }: Judgement): void {
+  private announce({ view, coverage, listing: { omitted } }: Judgement): void {
     const { confirmed, flapping, pending } = this.held;
     const isSettled = this.status === 'settled';
     this.changed.emit();
-    this.judged.emit({ view, coverage, findings: [...confirmed, ...flapping], pending, isSettled });
+    this.judged.emit({ view, coverage, findings: [...confirmed, ...flapping], pending, flapping, omitted, isSettled });
   }
 
   /** How long a finding must have lasted, or have been gone. */

@@ -13,7 +13,6 @@ export class ReplayLog {
   constructor(dataDir: string, limits: Limits, clock: Clock, log: Logger) {
     this.history = new Shelf(path.join(dataDir, 'history.jsonl'), limits['history-events'], clock, log);
     this.others = new Shelf(path.join(dataDir, 'replay.jsonl'), limits['replay-log-events'], clock, log);
-    this.others.saveSoon();
     this.serial = Math.max(this.history.lastSerial, this.others.lastSerial);
   }
 

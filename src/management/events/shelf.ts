@@ -54,6 +54,7 @@ export class Shelf {
   ) {
     this.created = clock.wallTime();
     this.load();
+    this.saveAfter(WRITE_DELAY);
   }
 
   get lastSerial(): number {
@@ -62,11 +63,6 @@ export class Shelf {
 
   append(event: LoggedEvent): void {
     this.keep(event);
-    this.saveSoon();
-  }
-
-  /** There is no file until this is called, or an event comes. */
-  saveSoon(): void {
     this.saveAfter(WRITE_DELAY);
   }
 
