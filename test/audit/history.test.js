@@ -132,7 +132,7 @@ describe('the history of a domain', () => {
     const [half, whole] = [{ B: without('C') }, { B: without('C'), C: without('B') }];
     const watcher = new Watcher(levels({}, {}));
     assert.deepEqual(watcher.first, [
-      'First sight of core level-1 and core level-2: the audit covers 4 routers and 4 SIDs.',
+      'First sight of level-1 of core and level-2 of core: the audit covers 4 routers and 4 SIDs.',
     ]);
     const labelled = { B: toC({ adjacencySids: [{ label: 15000 }] }) };
     const steps = [
@@ -147,8 +147,8 @@ describe('the history of a domain', () => {
     assert.deepEqual(
       steps.flatMap((step) => watcher.see(levels(...step))),
       [
-        'The link between B and C went down (seen in core level-1).',
-        'The link between B and C came up (seen in core level-2).',
+        'The link between B and C went down (seen in level-1 of core).',
+        'The link between B and C came up (seen in level-2 of core).',
       ],
     );
   });
@@ -178,8 +178,8 @@ describe('the history of a domain', () => {
         [false, false],
       ].flatMap((step) => watcher.see(levels(...step))),
       [
-        'C advertises a new mapping for 10.0.0.1/32: indexes 100-104 (seen in core level-1).',
-        'C withdrew its mapping for 10.0.0.1/32, which had indexes 100-104 (seen in core level-1).',
+        'C advertises a new mapping for 10.0.0.1/32: indexes 100-104 (seen in level-1 of core).',
+        'C withdrew its mapping for 10.0.0.1/32, which had indexes 100-104 (seen in level-1 of core).',
       ],
     );
   });
@@ -189,7 +189,7 @@ describe('the history of a domain', () => {
     const steps = [watcher.see(alone(), { blind: NO_NEIGHBOR }), watcher.see(scope('A-B')), watcher.see(scope(RING))];
     assert.deepEqual(steps.flat(), []);
     assert.deepEqual(watcher.see(scope(RING, { B: sid(9) })).concat(watcher.wait(60)), [
-      'First sight of core level-2: the audit covers 4 routers and 4 SIDs.',
+      'First sight of level-2 of core: the audit covers 4 routers and 4 SIDs.',
       'B changed its SID for 192.0.2.2/32 from index 2 to index 9.',
     ]);
   });
@@ -214,13 +214,13 @@ describe('the history of a domain', () => {
     const blind = watcher.see(alone(), { blind: NO_NEIGHBOR, findings: [stays, goes], doubted: [stays, goes] });
     assert.deepEqual(
       [...blind, ...watcher.see(alone(), { blind: NO_NEIGHBOR }), ...watcher.wait(100)],
-      ['Blind to core level-2: no neighbor.'],
+      ['Blind to level-2 of core (no neighbor).'],
     );
     assert.deepEqual([...watcher.see(scope('A-B')), ...watcher.wait(5)], []);
     assert.deepEqual(
       [...watcher.see(scope(RING, { B: sid(9) }), { doubted: [stays] }), ...watcher.wait(2)],
       [
-        'Sees core level-2 again: the audit covers 4 routers and 4 SIDs.',
+        'Sees level-2 of core again: the audit covers 4 routers and 4 SIDs.',
         'B changed its SID for 192.0.2.2/32 from index 2 to index 9.',
         'cleared goes',
       ],
@@ -238,7 +238,7 @@ describe('the history of a domain', () => {
       'cleared a',
     ]);
     const unconnected = new Watcher(alone(), { blind: NO_NEIGHBOR });
-    assert.deepEqual([unconnected.first, unconnected.wait(100)], [[], ['Blind: no neighbor.']]);
+    assert.deepEqual([unconnected.first, unconnected.wait(100)], [[], ['Blind (no neighbor).']]);
     unconnected.start();
     assert.deepEqual([...unconnected.look(), ...unconnected.wait(100)], []);
   });
@@ -254,7 +254,7 @@ describe('the history of a domain', () => {
       [...watcher.see(scope('A-B C-D D-A'), { findings: [stays, finding('new')] }), ...watcher.wait(9)],
       [
         'raised new',
-        'Sees core level-2 again after a restart: the audit covers 4 routers and 4 SIDs.',
+        'Sees level-2 of core again after a restart: the audit covers 4 routers and 4 SIDs.',
         'The link between B and C went down.',
         'cleared goes',
       ],

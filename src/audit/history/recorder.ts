@@ -167,7 +167,7 @@ export class Recorder {
     else this.blindDue ??= now + (this.hasSeen ? BLIND_FOR.usual : BLIND_FOR.atStart);
     this.hasSeen ||= blind.length === 0;
     if (lost.length > 0 || now >= (this.blindDue ?? Infinity)) {
-      const message = `Blind${lost.length > 0 ? ` to ${labelsOf(lost)}` : ''}: ${blind.join('; ')}.`;
+      const message = `Blind${lost.length > 0 ? ` to ${labelsOf(lost)}` : ''} (${blind.join('; ')}).`;
       events.push({ type: 'coverage', state: 'blind', message, blind });
       [this.blindSince, this.blindDue, this.isRestored] = [this.blindSince ?? time, undefined, false];
     }

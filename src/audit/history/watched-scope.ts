@@ -40,7 +40,8 @@ export class WatchedScope {
   }
 
   get label(): string {
-    return this.isStatic ? 'the static topology' : `${this.source} ${this.name}`.trim();
+    if (this.isStatic) return 'the static topology';
+    return `${/^\d/.test(this.name) ? 'area ' : ''}${this.name} of ${this.source}`;
   }
 
   get isReturning(): boolean {
