@@ -7,6 +7,7 @@ import type { Sample } from '../common/metrics.js';
 import { Dataplane, PacketThread } from '../dataplane/index.js';
 import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
 import { parseEndpoint } from '../common/endpoint.js';
+import { HostTcp } from '../tcp/index.js';
 import { readConfigFile } from './config-file.js';
 import type { Engine } from '../engine/index.js';
 import { Accounts, type SharedPassword } from '../management/accounts/index.js';
@@ -85,7 +86,8 @@ export async function startNode(
     ]);
   const dataplane = resources.own(new Dataplane(threads.packet));
   for (const { failed } of [datastore, dataplane]) failed.on((cause) => void resources.release(cause));
-  const engine = resources.own(new Engine({ ...common, dataplane }));
+  const tcp = resources.own(new HostTcp());
+  const engine = resources.own(new Engine({ ...common, dataplane, tcp }));
   options.enlist?.(engine);
   const models = engineBinding(engine, { ...common, set, reporter: datastore });
   // No commit may be under way when the engine stops.

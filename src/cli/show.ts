@@ -7,6 +7,7 @@ import type { NetconfClient, ReplyData } from '../netconf/client/index.js';
 import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js';
 import { advertisements } from './show/advertisements.js';
 import { bfd } from './show/bfd.js';
+import { bgpLs } from './show/bgp-ls.js';
 import { database } from './show/database.js';
 import { Entry } from './show/entry.js';
 import { registerEvents } from './show/events.js';
@@ -33,7 +34,7 @@ interface TableOptions extends NodeChoice {
   readonly router?: string;
 }
 
-const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, neighbors, interfaces, routes];
+const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, neighbors, bgpLs, interfaces, routes];
 const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
 export function registerShow(program: Command): void {

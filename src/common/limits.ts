@@ -22,6 +22,7 @@ export const DEFAULT_LIMITS = {
   'datastore-seconds': 120,
 
   'igp-database-entries': 100_000,
+  'bgp-ls-entries': 500_000,
   'reverse-path-sub-tlvs': 128,
   'remote-bfd-sessions': 10_000,
   'probe-sources': 10_000,

@@ -4,6 +4,7 @@
  * take a commit, and what each is told of the others' changes. Between commits they follow one another by Signals, and
  * all that they put off goes to the scheduler.
  */
+import type { Tcp } from '../bgp-ls/session/index.js';
 import type { Clock } from '../common/clock.js';
 import type { Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
@@ -13,6 +14,7 @@ import type { Dataplane } from '../dataplane/index.js';
 import { Audit } from './audit/index.js';
 import { Bfd } from './bfd/index.js';
 import { History } from './history/index.js';
+import { BgpLs } from './bgp-ls/index.js';
 import { Igps } from './igp/index.js';
 import type { Intent } from './intent.js';
 import { Interfaces } from './interfaces/index.js';
@@ -32,7 +34,11 @@ interface EngineOptions {
   readonly log: Logger;
   readonly limits: Limits;
   readonly dataplane: Dataplane;
+  /** Left out where a configuration is only checked. */
+  readonly tcp?: Tcp;
 }
+
+const NO_TCP: Tcp = { connect: () => () => undefined, listen: () => () => undefined };
 
 export class Engine {
   readonly scheduler: Scheduler;
@@ -47,9 +53,10 @@ export class Engine {
   readonly igps: Igps;
   readonly audit: Audit;
   readonly history: History;
+  readonly bgpLs: BgpLs;
 
   /** A part may use those that are made before it, and its tasks run after theirs. */
-  constructor({ clock, log, limits, dataplane }: EngineOptions) {
+  constructor({ clock, log, limits, dataplane, tcp = NO_TCP }: EngineOptions) {
     const { routing } = this;
     const scheduler = (this.scheduler = new Scheduler(clock));
     const node = { clock, log, limits, dataplane, scheduler };
@@ -73,6 +80,8 @@ export class Engine {
     this.audit = new Audit({ ...node, routing, sids, topology, directory: plane.directory });
     this.audit.register(this.igps);
     this.history = new History({ ...node, audit: this.audit });
+    this.bgpLs = new BgpLs({ ...node, tcp, routing, sids, audit: this.audit });
+    this.audit.register(this.bgpLs);
   }
 
   /**
@@ -108,6 +117,7 @@ export class Engine {
       intent.paths && (yield* paths.judge(intent.paths)),
       (intent.oam ?? intent.keyChains) && oam.judge(intent.oam, intent.keyChains),
       igpPlan && igps.judge(igpPlan),
+      intent.bgpLs && this.bgpLs.judge(intent.bgpLs),
       audit.judge(intent.audit, {
         view: (intent.interfaces ?? intent.routing ?? intent.sids ?? intent.topology ?? intent.igp) !== undefined,
         addresses: (intent.interfaces ?? intent.routing) !== undefined,
@@ -140,19 +150,19 @@ export class Engine {
   async metrics(): Promise<Sample[]> {
     await this.scheduler.resumed();
     const { interfaces, sids, bfd, paths, oam, igps, audit } = this;
-    return gather([interfaces, sids, bfd, paths, oam, igps, audit], (part) => part.metrics());
+    return gather([interfaces, sids, bfd, paths, oam, igps, this.bgpLs, audit], (part) => part.metrics());
   }
 
   /** The sessions and adjacencies that should be up and are not, in words. A lab is ready when there are none. */
   waitingFor(): Promise<string[]> {
-    return gather([this.interfaces, this.bfd, this.oam, this.igps], (part) => part.waitingFor());
+    return gather([this.interfaces, this.bfd, this.oam, this.igps, this.bgpLs], (part) => part.waitingFor());
   }
 
   /** Leaves no timer or socket behind. */
   close(): void {
     this.history.close();
     const { audit, igps, oam, paths, topology, bfd, keyChains, sids, scheduler } = this;
-    for (const part of [audit, igps, oam, paths, topology, bfd, keyChains, sids, scheduler]) part.close();
+    for (const part of [audit, this.bgpLs, igps, oam, paths, topology, bfd, keyChains, sids, scheduler]) part.close();
   }
 
   private *apply(appliers: readonly (Apply | undefined)[], { occasion }: Transaction): Steps {

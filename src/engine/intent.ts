@@ -1,5 +1,6 @@
 import type { AuditIntent } from './audit/index.js';
 import type { BfdIntent } from './bfd/index.js';
+import type { BgpLsIntent } from './bgp-ls/index.js';
 import type { IgpIntent } from './igp/index.js';
 import type { InterfacesIntent } from './interfaces/index.js';
 import type { KeyChainsIntent } from './key-chain/index.js';
@@ -19,5 +20,6 @@ export interface Intent {
   readonly paths?: PathsIntent;
   readonly oam?: OamIntent;
   readonly igp?: IgpIntent;
+  readonly bgpLs?: BgpLsIntent;
   readonly audit?: AuditIntent;
 }

@@ -64,7 +64,7 @@ export class RouterPublisher {
     private readonly key: string,
     /** The instance's name, which a conflict gives as its routing protocol. */
     private readonly name: string,
-    private readonly routers: LearnedRouters,
+    private readonly routers: Pick<LearnedRouters, 'changed' | 'scopeNames' | 'viewIn' | 'viewsOf'>,
     private readonly sids: SidDatabase,
     private readonly topology: TopologySource,
     tasks: Tasks,

@@ -1,4 +1,4 @@
-/** What a lab's file adds to a node's generated configuration: its `config`, its `policies` and its `tunnels`. */
+/** What a lab's file adds to a node's generated configuration: its `config`, `policies`, `tunnels` and `bgp-ls`. */
 import path from 'node:path';
 import { messageOf } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
@@ -21,6 +21,7 @@ type Data = Record<string, unknown>;
 
 /** Data from the file, under names of our choice. */
 type Members<Shape> = { -readonly [Name in keyof Shape]?: unknown };
+type BgpLs = Config<'/sr-agent-bgp-ls:bgp-ls'>;
 type Policy = Config<'/sr-agent-paths:policies/policy'>;
 type Tunnel = Config<'/ietf-spring:tunnel'>;
 type SegmentList = DataAt<Tunnel, 'sr-agent-paths:segment-list'> | DataAt<Policy, 'candidate-path/segment-list'>;
@@ -62,7 +63,23 @@ export class Additions {
       ...node.tunnels.map((field) =>
         json(field, { 'ietf-spring:tunnel': [this.tunnel(field, node)] } satisfies Members<LabEdit<'both'>>),
       ),
+      ...(node.bgpLs ? [node.bgpLs] : []).map((field) =>
+        json(field, { 'sr-agent-bgp-ls:bgp-ls': this.bgpLs(field, node) } satisfies Members<LabEdit<'both'>>),
+      ),
     ];
+  }
+
+  /** Sessions come from the node's address. That is on loopback, so for a neighbour elsewhere the host chooses one. */
+  private bgpLs(field: Field, node: NodePlan): Members<BgpLs> {
+    const settings: Members<BgpLs> = this.membersOf(field, node);
+    const items = field.entries().find(({ name }) => name === 'neighbor');
+    const neighbor = items?.oneOrMore().map((item): Members<DataAt<BgpLs, 'neighbor'>> => {
+      const given = this.membersOf(item, node);
+      const address = this.nodes.find(({ name }) => name === given.address)?.address ?? given.address;
+      const isLocal = String(address).startsWith('127.') && settings['local-address'] === undefined;
+      return { 'local-address': isLocal ? node.address : undefined, ...given, address };
+    });
+    return { ...settings, neighbor };
   }
 
   /** XML in place, or the name of an XML or JSON file. */

@@ -24,7 +24,7 @@ const SHARED_SETTINGS = [
   ...NODE_SCOPE_SETTINGS,
   'config',
 ] as const;
-const OWN_SETTINGS = ['index', 'port', 'prefixes', 'policies', 'tunnels'] as const;
+const OWN_SETTINGS = ['index', 'port', 'prefixes', 'policies', 'tunnels', 'bgp-ls'] as const;
 
 type SharedSettings = Partial<Record<(typeof SHARED_SETTINGS)[number], Field>>;
 
@@ -113,6 +113,7 @@ function planNode(
     config: [defaults.config, own.config].flatMap((config) => config?.oneOrMore() ?? []),
     policies: settings.policies?.entries() ?? [],
     tunnels: settings.tunnels?.entries() ?? [],
+    bgpLs: settings['bgp-ls'],
   };
 }
 

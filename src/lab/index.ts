@@ -118,7 +118,9 @@ export async function runLab(
 }
 
 function generatedFor(plan: LabPlan, node: NodePlan): Addition[] {
-  const configs = [nodeConfig(plan, node), ...(plan.igp === 'static' ? [] : [igpConfig(plan, node)])];
+  // An IGP without links would be blind, and a node that has only BGP-LS needs none.
+  const hasIgp = plan.igp !== 'static' && (!node.bgpLs || node.links.length + node.lans.length > 0);
+  const configs = [nodeConfig(plan, node), ...(hasIgp ? [igpConfig(plan, node)] : [])];
   return configs.map((config) => ({ source: node.source, payload: { json: JSON.stringify(config) } }));
 }
 

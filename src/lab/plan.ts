@@ -55,6 +55,7 @@ export interface NodePlan {
   readonly config: readonly Field[];
   readonly policies: readonly Field[];
   readonly tunnels: readonly Field[];
+  readonly bgpLs: Field | undefined;
 }
 
 export interface NodeScopes {

@@ -12,6 +12,7 @@ import type { ModelArea, AreaContext, IntentReader, ModelSet } from './area.js';
 import { auditArea, auditReader } from './audit/index.js';
 import { bfdArea, bfdReader } from './bfd/index.js';
 import { historyArea } from './history/index.js';
+import { bgpLsArea, bgpLsReader } from './bgp-ls/index.js';
 import { igpArea, igpReader } from './igp/index.js';
 import { interfacesArea, interfacesReader } from './interfaces/index.js';
 import { keyChainArea, keyChainReader } from './key-chain/index.js';
@@ -33,6 +34,7 @@ export function intentReader(set: ModelSet, limits: Limits): IntentReader<Intent
     paths: pathsReader,
     oam: oamReader(set),
     igp: igpReader(set),
+    bgpLs: bgpLsReader,
     audit: auditReader,
   } satisfies { [Part in keyof Intent]-?: IntentReader<Intent[Part]> };
   return {
@@ -48,6 +50,7 @@ export function intentReader(set: ModelSet, limits: Limits): IntentReader<Intent
         paths: yield* ifChanged(readers.paths, commit),
         oam: yield* ifChanged(readers.oam, commit),
         igp: yield* ifChanged(readers.igp, commit),
+        bgpLs: yield* ifChanged(readers.bgpLs, commit),
         audit: yield* ifChanged(readers.audit, commit),
       };
     },
@@ -92,9 +95,10 @@ export function engineBinding(engine: Engine, context: AreaContext & { readonly 
     keyChainArea(engine.keyChains, context),
     bfdArea(engine.bfd, context),
     topologyArea(engine.topology, context),
-    pathsArea(engine.paths, engine.interfaces, context),
+    pathsArea(engine.paths, engine.interfaces, engine.bgpLs, context),
     whenSettled(oamArea(engine.oam, engine.bfd, context), engine),
     igpArea(engine.igps, context),
+    bgpLsArea(engine.bgpLs, context),
     auditArea(engine.audit, context),
     historyArea(engine.history, context),
   ];

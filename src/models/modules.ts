@@ -17,6 +17,7 @@ const BOTH: Modules = {
   'sr-agent-paths': [],
   'sr-agent-oam': [],
   'sr-agent-igp': [],
+  'sr-agent-bgp-ls': [],
   'sr-agent-audit': [],
   'sr-agent-history': [],
 };

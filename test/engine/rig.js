@@ -6,10 +6,10 @@ import { Engine } from '#dist/engine/index.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
 /** The second result is what `engineBinding` needs besides a model set and a reporter. */
-export async function offlineEngine() {
+export async function offlineEngine(changes = {}) {
   // A closed dataplane drops whatever it is told, so its thread never starts.
   const dataplane = new Dataplane(new PacketThread());
   await dataplane.close();
-  const context = { clock: new VirtualClock(), log: silentLogger, limits: limitsWith() };
+  const context = { clock: new VirtualClock(), log: silentLogger, limits: limitsWith(), ...changes };
   return [new Engine({ ...context, dataplane }), context];
 }

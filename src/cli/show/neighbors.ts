@@ -1,4 +1,5 @@
 /** `show neighbors`. */
+import { bgpLsSessions, sessionFaults } from './bgp-ls.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { INSTANCE, INSTANCE_COLUMNS, interfaceFaults, nameOf, type OfInstance } from './instances.js';
 import { defineView, stateTone } from './view.js';
@@ -66,10 +67,15 @@ function staticNeighbors(data: Entry): NeighborRow[] {
   });
 }
 
+const bgpLsNeighbors = (data: Entry): NeighborRow[] =>
+  bgpLsSessions(data).map(({ address, state, 'router-id': id }) => {
+    return { protocol: 'bgp-ls', interface: undefined, id, name: undefined, address, state };
+  });
+
 export const neighbors = defineView<NeighborRow>({
   name: 'neighbors',
   none: 'No neighbours.',
-  summary: 'IS-IS, OSPF and static neighbours',
+  summary: 'IS-IS, OSPF, BGP-LS and static neighbours',
   paths: [
     `${INSTANCE}/neighbors`,
     `${INSTANCE}/interfaces`,
@@ -78,9 +84,10 @@ export const neighbors = defineView<NeighborRow>({
     'topology/node/name',
     'interfaces',
     'bfd/session',
+    'bgp-ls/neighbor',
   ],
-  notes: interfaceFaults,
-  rows: (data) => [...data.all(INSTANCE).flatMap(igpNeighbors), ...staticNeighbors(data)],
+  notes: (data) => [...interfaceFaults(data), ...sessionFaults(data)],
+  rows: (data) => [...data.all(INSTANCE).flatMap(igpNeighbors), ...staticNeighbors(data), ...bgpLsNeighbors(data)],
   columns: [
     ...INSTANCE_COLUMNS,
     { heading: 'INTERFACE', cell: (row) => row.interface },

@@ -45,5 +45,5 @@ export const inNaturalOrder = (a = '', b = ''): number => (a === b ? 0 : collato
 
 export function stateTone(state: string | undefined): Tone | undefined {
   if (state === undefined) return undefined;
-  return /^(up|full)$/i.test(state) ? 'good' : /^down$/i.test(state) ? 'bad' : 'warning';
+  return /^(up|full|established)$/i.test(state) ? 'good' : /^down$/i.test(state) ? 'bad' : 'warning';
 }

@@ -19,7 +19,7 @@ import { isConfigured, judge, type Judgement } from './judge.js';
 import { areSame, LiveView } from './live-view.js';
 import { samplesOf } from './metrics.js';
 import { AuditPool, type PoolMember } from './pool.js';
-import type { ViewProvider } from './provider.js';
+import type { Contribution, ViewProvider } from './provider.js';
 import { standingOf, type AuditStanding } from './standing.js';
 
 export interface AuditIntent {
@@ -68,6 +68,8 @@ export class Audit implements PoolMember {
   readonly judged = new Signal<JudgedView>();
   /** The verdict may differ now. */
   readonly changed = new Signal();
+  /** `firstHand` may differ now. */
+  readonly firstHandChanged = new Signal();
   private pool: AuditPool;
   private readonly live: LiveView;
   private readonly held = new HeldFindings();
@@ -130,12 +132,17 @@ export class Audit implements PoolMember {
   /** For the life of the engine. A part without configuration contributes nothing. */
   register(provider: ViewProvider): void {
     this.live.providers.add(provider);
-    provider.viewChanged.on(() => this.touch());
+    provider.viewChanged.on(() => this.touch(provider.isSecondHand));
   }
 
   /** The network as it is now, whether or not it has been judged. */
   view(): Steps<NetworkView> {
     return this.live.take();
+  }
+
+  /** As `view`, without what BGP-LS tells. */
+  firstHand(): Steps<Contribution> {
+    return this.live.firstHand();
   }
 
   /** `touches` says which other intent the commit has that the view is made of. */
@@ -229,7 +236,8 @@ export class Audit implements PoolMember {
     return blindSince !== undefined && !isConfigured(last!.view) && this.knownUntil < blindSince + this.holdTime;
   }
 
-  private touch(): void {
+  private touch(isSecondHand = false): void {
+    if (!isSecondHand) this.firstHandChanged.emit();
     this.lastChange = this.context.clock.now();
     if (this.staleSince !== undefined || this.isClosed) return;
     this.staleSince = this.lastChange;

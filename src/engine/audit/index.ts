@@ -5,3 +5,4 @@
 export { Audit, type AuditIntent, type JudgedView, type AuditVerdict } from './audit.js';
 export type { AuditPool } from './pool.js';
 export type { Contribution, ViewProvider } from './provider.js';
+export { hasOthers } from './live-view.js';

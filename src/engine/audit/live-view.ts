@@ -8,6 +8,7 @@ import type { Contribution, ViewProvider } from './provider.js';
 const NOTHING = 'this node has no SIDs, no static topology, and listens to no IGP or BGP-LS neighbor';
 const ALONE = 'all other routers: this node has no static topology, and listens to no IGP or BGP-LS neighbor';
 const AS_CONFIGURED = 'what the nodes of the static topology really do: they are judged as this node lists them';
+const UNADVERTISED = 'the SIDs of this node that it does not advertise: they are no part of what BGP-LS tells of';
 
 export class LiveView {
   readonly providers = new Set<ViewProvider>();
@@ -19,10 +20,23 @@ export class LiveView {
     this.configured = new ConfiguredRouters(context);
   }
 
+  /** What the IGPs and the configuration say. */
+  *firstHand(): Steps<Contribution> {
+    const all: Contribution[] = [];
+    for (const provider of this.providers) if (!provider.isSecondHand) all.push(yield* stepsOf(provider.contribute()));
+    const sources = [...all.flatMap((each) => each.sources), (yield* this.configured.topology()) ?? []].flat();
+    if (sources.length === 0 && this.context.sids.database.configuredSids > 0)
+      sources.push(yield* this.configured.alone());
+    return { sources, blind: all.flatMap((each) => each.blind) };
+  }
+
   *take(): Steps<NetworkView> {
     const all: Contribution[] = [];
     for (const provider of this.providers) all.push(yield* stepsOf(provider.contribute()));
-    const [sources, blind] = [all.flatMap((each) => each.sources), all.flatMap((each) => each.blind)];
+    const [given, blind] = [all.flatMap((each) => each.sources), all.flatMap((each) => each.blind)];
+    // A node that only hears of a network is no router of it, and its SIDs are not in use there.
+    const isHeard = given.some(({ via }) => via === 'bgp-ls');
+    const sources = isHeard ? given.filter(hasOthers) : given;
     const unseen = all.flatMap((each) => each.unseen ?? []);
     const { databases, database } = this.context.sids;
     const configured = databases.all().reduce((sum, [, each]) => sum + each.configuredSids, 0);
@@ -37,11 +51,13 @@ export class LiveView {
       else blind.push(NOTHING);
     }
     let own = yield* configuredIn(sources);
-    if (own.selves.length === 0 && configured > 0) {
+    if (own.selves.length === 0 && configured > 0 && !isHeard) {
       sources.push(yield* this.configured.alone());
       own = yield* configuredIn(sources);
     }
-    const unadvertised = Math.max(0, configured - own.static - (yield* countSids(own.selves.map(({ sids }) => sids))));
+    const advertised = own.static + (yield* countSids(own.selves.map(({ sids }) => sids)));
+    const unadvertised = isHeard ? 0 : Math.max(0, configured - advertised);
+    if (isHeard && configured > advertised) unseen.push(UNADVERTISED);
     const isPublished = all.every((each) => each.isPublished ?? each.sources.length === 0);
     if (isPublished) this.apart = undefined;
     return { sources, sids: isPublished ? database : yield* this.sidsApart(sources), blind, unseen, unadvertised };
@@ -53,6 +69,9 @@ export class LiveView {
     return this.apart.sids;
   }
 }
+
+export const hasOthers = ({ scopes }: ViewSource): boolean =>
+  scopes.some(({ routers }) => routers.size > 1 || [...routers.values()].some(({ local }) => !local));
 
 export const areSame = (a: readonly unknown[], b: readonly unknown[]): boolean =>
   a.length === b.length && a.every((part, at) => part === b[at]);

@@ -18,6 +18,8 @@ export interface ViewProvider {
   readonly viewChanged: Signal;
   /** It may be called again before an earlier call has ended. */
   contribute(): Stepped<Contribution>;
+  /** Its routers are hearsay, which the node does not pass on. */
+  readonly isSecondHand?: boolean;
   /** It knows that more changes are about to follow, as in the first exchange of a table. */
   readonly isConverging?: boolean;
   /** It has news for other nodes that they have not confirmed. */

@@ -33,6 +33,7 @@ export class SidAlerts {
     const throttle = (): Throttle => new Throttle(clock, capacity, () => tasks.isPaused);
     this.throttles = { collision: throttle(), 'out-of-range': throttle(), 'srgb-collision': throttle() };
     this.follow(databases.main);
+    this.follow(databases.heard);
     databases.created.on((database) => this.follow(database));
   }
 
@@ -54,7 +55,7 @@ export class SidAlerts {
   }
 
   private follow(database: SidDatabase): void {
-    const isLive = (): boolean => this.databases.all().some(([, live]) => live === database);
+    const isLive = (): boolean => this.databases.audited().some(([, live]) => live === database);
     database.conflicted.on((conflicts) => {
       for (const throttle of Object.values(this.throttles)) throttle.beginBatch();
       // One may go at once, and the rest of a kind cannot all wait. Those are counted, and never made.

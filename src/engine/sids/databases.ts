@@ -33,6 +33,8 @@ export interface DatabaseChanges {
 export class Databases {
   /** It is the same object for the agent's whole life, whichever instance is the main one. */
   readonly main = new SidDatabase();
+  /** The SIDs that only BGP-LS tells of. They are shown and judged with those of the main instance, and never used. */
+  readonly heard = new SidDatabase();
   /** Another routing instance got a database. */
   readonly created = new Signal<SidDatabase>();
   private others: ReadonlyMap<string, SidDatabase> = new Map();
@@ -43,6 +45,11 @@ export class Databases {
   /** The main one first. */
   all(): [instance: string, database: SidDatabase][] {
     return [[this.routing.instances.main, this.main], ...this.others];
+  }
+
+  /** Those whose conflicts are told. */
+  audited(): [instance: string, database: SidDatabase][] {
+    return [...this.all(), [this.routing.instances.main, this.heard]];
   }
 
   /** The source of what is configured in an instance. It follows the router id. */

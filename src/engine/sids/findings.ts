@@ -61,7 +61,7 @@ export class Auditor {
   }
 
   private findings(): Result | Promise<Result> {
-    const now = this.databases.all().map(([name, database]): Audited => [name, database, database.version]);
+    const now = this.databases.audited().map(([name, database]): Audited => [name, database, database.version]);
     const [before, present] = [this.last?.of.flat(), now.flat()];
     if (before?.length !== present.length || before.some((part, at) => part !== present[at])) {
       this.last = { of: now, result: inSlices(findingsIn(now)) };

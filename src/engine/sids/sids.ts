@@ -110,7 +110,10 @@ export class Sids {
 
   /** The distinct rows of a database. There is a promise only if it takes more than a slice to choose them. */
   rows(database: SidDatabase, only: RowFilter): SidRows | Promise<SidRows> {
-    return inSlices(database.findRows(only, true));
+    const { main, heard } = this.databases;
+    return inSlices(
+      database === main && heard.size > 0 ? rowsOfBoth(main, heard, only) : database.findRows(only, true),
+    );
   }
 
   findings(): Promise<FindingList> {
@@ -146,4 +149,14 @@ export class Sids {
     for (const change of changes) yield* perform(change);
     yield* this.localSids.apply(labels);
   }
+}
+
+function* rowsOfBoth(first: SidDatabase, second: SidDatabase, only: RowFilter): Steps<SidRows> {
+  const both = [yield* first.findRows(only, true), yield* second.findRows(only, true)] as const;
+  return {
+    count: both[0].count + both[1].count,
+    *[Symbol.iterator]() {
+      for (const rows of both) yield* rows;
+    },
+  };
 }

@@ -1,5 +1,6 @@
 /** The topology, the label table, tunnels, policies and FEC mappings. They are the same in both model sets. */
 import { both, type ModelReporter, type StateProvider } from '../../datastore/index.js';
+import type { BgpLs } from '../../engine/bgp-ls/index.js';
 import type { InterfaceTable } from '../../engine/interfaces/index.js';
 import type { Paths, Topology } from '../../engine/paths/index.js';
 import { MOST_NAMED_CHANGES, type News } from '../../sr/paths/index.js';
@@ -34,7 +35,13 @@ export function topologyArea({ linkStatus, adjacencySids }: Topology, { reporter
   };
 }
 
-export function pathsArea(paths: Paths, interfaces: InterfaceTable, { reporter }: AreaContext): ModelArea {
+export function pathsArea(
+  paths: Paths,
+  interfaces: InterfaceTable,
+  bgpLs: BgpLs,
+  { reporter }: AreaContext,
+): ModelArea {
+  bgpLs.routersChanged.on(() => reporter.stateChanged(DATABASE_NODE));
   paths.changed.on((news) => {
     reportState(news, reporter);
     reportMappings(news.mappings, paths, reporter);
@@ -46,9 +53,14 @@ export function pathsArea(paths: Paths, interfaces: InterfaceTable, { reporter }
     ...provider,
     read: (query) => paths.whenSettled(() => provider.read(query)),
   });
-  const state = [mappingState, topologyState, ribState, labelState, tunnelState, policyState].flatMap((of) =>
-    of(routes),
-  );
+  const state = [
+    mappingState,
+    () => topologyState(routes, bgpLs),
+    ribState,
+    labelState,
+    tunnelState,
+    policyState,
+  ].flatMap((of) => of(routes));
   return { state: state.map(settled), mentions: PATH_MENTIONS };
 }
 

@@ -1,5 +1,6 @@
 /** The topology database as state. */
 import { both, type StateProvider } from '../../datastore/index.js';
+import type { BgpLs } from '../../engine/bgp-ls/index.js';
 import type { Color } from '../../sr/repair/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { hopsOf } from '../../sr/rib/index.js';
@@ -7,6 +8,7 @@ import { formatRange } from '../../sr/sids/label-block.js';
 import { nameOf, type Edge, type Vertex } from '../../sr/topology/elements.js';
 import type { Network } from '../../sr/topology/network.js';
 import type { DataAt, State } from '../../yang/index.js';
+import { heardNodes, heardNodeState } from '../bgp-ls/nodes.js';
 import type { RouteState } from './route-state.js';
 
 export const DATABASE = both.path('/sr-agent-topology:topology/database');
@@ -14,7 +16,7 @@ export const DATABASE_NODE = both.path(`${DATABASE}/node`);
 
 type NodeData = State<typeof DATABASE_NODE>;
 
-export function topologyState(routes: RouteState): StateProvider[] {
+export function topologyState(routes: RouteState, bgpLs: BgpLs): StateProvider[] {
   const { directory } = routes.paths.plane;
   return [
     both.state(DATABASE, ['gadag-root'], () => {
@@ -25,6 +27,10 @@ export function topologyState(routes: RouteState): StateProvider[] {
       for (const id of wanted === undefined ? directory.network.graph.vertices.map((each) => each.id) : [wanted]) {
         const vertex = directory.network.graph.withId(id);
         if (vertex) yield { keys: [id] as const, value: nodeState(directory, vertex) };
+      }
+      for (const [id, nodes] of heardNodes(bgpLs.sources)) {
+        if (id === (wanted ?? id) && !directory.network.graph.withId(id))
+          yield { keys: [id] as const, value: heardNodeState(nodes) };
       }
     }),
   ];

@@ -43,10 +43,11 @@ export function sidState(side: SidSide, reporter: ModelReporter, sids: Sids, rou
   const follow = (database: SidDatabase): void =>
     void database.changed.on((changes) => {
       changed(blocks, conflicts, omitted, segments);
-      const above = side.keysAbove(sids, database);
+      const above = side.keysAbove(sids, database === sids.databases.heard ? sids.database : database);
       if (above) for (const keys of changedRows(changes)) reporter.stateChanged(rows.path, [...above, ...keys]);
     });
   follow(sids.database);
+  follow(sids.databases.heard);
   sids.databases.created.on(follow);
   sids.localSids.changed.on((owners) => {
     changed(localSids, blocks, segments);

@@ -1,0 +1,153 @@
+/** One configured neighbour: its peer, what it has sent, and what it has yet to be sent. */
+import { BgpPeer, UpdateOutbox, type BgpState, type Tcp } from '../../bgp-ls/session/index.js';
+import type { ReceivedTable } from '../../bgp-ls/types.js';
+import type { Clock } from '../../common/clock.js';
+import type { Logger } from '../../common/log.js';
+import { seconds } from '../../common/units.js';
+import type { NeighborIntent } from './intent.js';
+import { Reception } from './reception.js';
+
+const BETWEEN_WARNINGS = seconds(10);
+/** How long a lab waits for a neighbour that is not there. It may be started later, and is no part of the lab. */
+const PATIENCE = seconds(8);
+
+export interface BgpLsSessionEvent {
+  readonly neighbor: string;
+  readonly state: BgpState;
+  readonly cause?: string;
+}
+
+export interface NeighborContext {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly tcp: Tcp;
+  readonly table: ReceivedTable;
+  /** Why the port on which it would connect is not open. */
+  portFaultOf(address: string): string | undefined;
+  stateChanged(): void;
+  /** Its entries, or how far they can be trusted. */
+  heardChanged(): void;
+  /** It is owed the table, or has room for more. */
+  wantsToSend(): void;
+  report(event: BgpLsSessionEvent): void;
+}
+
+export class BgpLsNeighbor {
+  readonly peer: BgpPeer;
+  readonly reception: Reception;
+  /** While there is a session, if it is sent to. */
+  outbox: UpdateOutbox | undefined;
+  /** The whole table has yet to go into the outbox. */
+  isOwedTable = false;
+  establishedCount = 0;
+  /** Wall time. */
+  establishedAt: number | undefined;
+  private readonly log: Logger;
+  private readonly startedAt: number;
+  private reportedCause: string | undefined;
+  private warnedAt = -Infinity;
+
+  constructor(
+    readonly intent: NeighborIntent,
+    private readonly context: NeighborContext,
+  ) {
+    const { clock, tcp, table } = context;
+    this.log = context.log.child({ neighbor: intent.address });
+    this.startedAt = clock.now();
+    this.reception = new Reception(intent, table, clock, {
+      changed: () => context.heardChanged(),
+      faulted: (fault) => this.warn(fault),
+    });
+    this.peer = new BgpPeer(
+      intent,
+      { clock, tcp, random: Math.random },
+      {
+        stateChanged: (former) => this.follow(former),
+        failed: () => this.reportFailure(),
+        updated: (update) => this.reception.take(update),
+        refreshRequested: () => this.oweTable(),
+        drained: () => context.wantsToSend(),
+      },
+    );
+  }
+
+  get isUp(): boolean {
+    return this.peer.state === 'established';
+  }
+
+  /** Its first table is on its way, and will come to an end. */
+  get isLoading(): boolean {
+    const { intent, reception } = this;
+    return this.isUp && intent.receives && intent.quietTime > 0 && !reception.isComplete;
+  }
+
+  /** Its first session is about to come up, for all that is known. */
+  get isOpening(): boolean {
+    return !this.peer.lastError && (this.peer.state === 'connect' || this.peer.state.startsWith('open'));
+  }
+
+  get lastError(): { readonly cause: string; readonly at?: number } | undefined {
+    const cause = this.isUp ? undefined : this.context.portFaultOf(this.intent.address);
+    return cause === undefined ? this.peer.lastError : { cause };
+  }
+
+  /** For one that is not up. */
+  get whyDown(): string {
+    const { enabled, passive } = this.intent;
+    if (!enabled) return 'it is disabled';
+    return this.lastError?.cause ?? (passive ? 'it has not connected' : 'the first attempt is under way');
+  }
+
+  waitingFor(): string | undefined {
+    const { intent, reception, outbox } = this;
+    if (!this.isUp) {
+      const isExpected = intent.passive ? this.isOpening : intent.enabled;
+      const isPatient = this.context.clock.now() - this.startedAt < PATIENCE;
+      return isExpected && isPatient ? `the BGP-LS session with ${intent.address}: ${this.whyDown}` : undefined;
+    }
+    if (intent.receives && !reception.isComplete) return `the BGP-LS table from ${intent.address}`;
+    return this.isOwedTable || outbox?.size ? `the BGP-LS table for ${intent.address}` : undefined;
+  }
+
+  private follow(former: BgpState): void {
+    const { context, peer, intent } = this;
+    if (former === 'established') {
+      this.reception.end();
+      this.outbox = this.establishedAt = undefined;
+      this.isOwedTable = false;
+    } else if (this.isUp) {
+      this.establishedCount++;
+      [this.establishedAt, this.reportedCause] = [context.clock.wallTime(), undefined];
+      this.reception.begin();
+      if (intent.sends) this.outbox = new UpdateOutbox(peer.session!);
+      this.oweTable();
+      this.log.info({ routerId: peer.session!.open!.routerId }, 'BGP-LS session is up');
+      context.report({ neighbor: intent.address, state: peer.state });
+    }
+    if (intent.receives && (former === 'established' || this.isUp)) context.heardChanged();
+    context.stateChanged();
+  }
+
+  private oweTable(): void {
+    this.isOwedTable = this.intent.sends;
+    this.context.wantsToSend();
+  }
+
+  private reportFailure(): void {
+    const { context, peer, intent } = this;
+    const { cause } = peer.lastError!;
+    context.stateChanged();
+    if (this.isUp || cause === this.reportedCause) return;
+    this.reportedCause = cause;
+    this.log[peer.state === 'idle' ? 'info' : 'warn']({ cause }, 'BGP-LS session is down');
+    context.report({ neighbor: intent.address, state: peer.state, cause });
+    if (intent.receives) context.heardChanged();
+  }
+
+  private warn(fault: string): void {
+    const now = this.context.clock.now();
+    if (now - this.warnedAt < BETWEEN_WARNINGS) return;
+    this.warnedAt = now;
+    this.log.warn({ fault }, 'faulty BGP-LS UPDATE');
+  }
+}

@@ -1,0 +1,94 @@
+/** RFC 9552 §3: the node as a BGP-LS producer. It sends what it knows at first hand, and nothing that BGP-LS told it. */
+import { LinkStateExporter } from '../../bgp-ls/index.js';
+import type { SentTable } from '../../bgp-ls/types.js';
+import { each, Pace, type Steps } from '../../common/steps.js';
+import type { Task } from '../../common/task.js';
+import type { Audit } from '../audit/index.js';
+import { Follower, type FollowerContext } from './follower.js';
+import type { BgpLsNeighbor } from './neighbor.js';
+
+interface ProducerContext extends FollowerContext {
+  readonly audit: Audit;
+  readonly neighbors: ReadonlyMap<string, BgpLsNeighbor>;
+}
+
+export class LinkStateProducer {
+  /** Only while a neighbour is to be sent to. */
+  private table: SentTable | undefined;
+  /** The AS that its NLRI name. */
+  private as: number | undefined;
+  private isBlind = true;
+  private readonly follower: Follower;
+  private readonly sending: Task;
+
+  constructor(
+    private readonly context: ProducerContext,
+    private readonly changed: () => void,
+  ) {
+    this.follower = new Follower(
+      context,
+      () => this.export(),
+      () => this.send(),
+    );
+    this.sending = context.tasks.task(() => this.drain());
+  }
+
+  get isBehind(): boolean {
+    return this.follower.isBehind;
+  }
+
+  get faults(): string[] {
+    const bare = this.senders.flatMap(({ intent, outbox }) =>
+      outbox?.bare.size
+        ? `${outbox.bare.size} NLRI go to ${intent.address} without their attributes, which need extended messages`
+        : [],
+    );
+    return [this.follower.fault ?? [], this.table?.omitted() ?? [], bare].flat();
+  }
+
+  /** The node's view may have changed. */
+  request(): void {
+    if (this.table || this.senders.length > 0) this.follower.request();
+  }
+
+  send(): void {
+    this.sending.request();
+  }
+
+  close(): void {
+    this.follower.close();
+  }
+
+  private get senders(): BgpLsNeighbor[] {
+    return [...this.context.neighbors.values()].filter(({ intent }) => intent.sends && intent.enabled);
+  }
+
+  private *export(): Steps {
+    const as = this.senders[0]?.intent.localAs;
+    if (as !== this.as) [this.table, this.as, this.isBlind] = [undefined, as, true];
+    if (as === undefined) return;
+    const { sources, blind } = yield* this.context.audit.firstHand();
+    if (this.context.scheduler.isPaused) return this.follower.request();
+    const changes = yield* (this.table ??= new LinkStateExporter({ as })).update(sources);
+    for (const { outbox, intent } of this.senders)
+      if (outbox && intent.localAs === as) yield* each(changes, (route) => outbox.add(route));
+    this.isBlind = blind.length > 0;
+  }
+
+  private *drain(): Steps {
+    const [{ table }, pace] = [this, new Pace()];
+    if (!table) return;
+    for (const neighbor of this.senders) {
+      const { outbox } = neighbor;
+      if (!outbox || neighbor.intent.localAs !== this.as) continue;
+      if (neighbor.isOwedTable) {
+        neighbor.isOwedTable = false;
+        yield* each(table.routes(), (route) => outbox.add(route));
+      }
+      // End-of-RIB says that this is all, which a node cannot say whose IGP has yet to come up.
+      if (!this.isBlind && !neighbor.isOwedTable) outbox.endRib();
+      while (outbox.sendNext()) if (pace.isDue()) yield;
+    }
+    this.changed();
+  }
+}
