@@ -36,7 +36,7 @@ export function* staticIdsOf(routers: ReadonlyMap<string, LearnedRouter>): Steps
   const ids = new Map<string, Buffer>();
   yield* each(routers, ([id, { routerId, name = id, pseudonode }]) => {
     const isUsable = !pseudonode && routerId !== undefined && familyOf(routerId) === 4 && holders.get(routerId) === 1;
-    ids.set(id, isUsable ? ipv4(routerId) : join(digestOf(id || `${name}\0`).subarray(0, 6), pseudonode && u8(1)));
+    ids.set(id, isUsable ? ipv4(routerId) : join(digestOf(name).subarray(0, 6), pseudonode && u8(1)));
   });
   return ids;
 }
