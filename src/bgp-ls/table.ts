@@ -71,7 +71,7 @@ export class LinkStateTable implements ReceivedTable {
     table.limit = this.limitOf(neighbor);
     const faults: UpdateFault[] = [];
     for (const nlri of update.treatAsWithdraw ? [...withdrawn, ...announced] : withdrawn) {
-      if (this.withdraw(table, keyOf(nlri))) continue;
+      if (this.withdraw(table, keyOf(nlri)) || nlri.isShortened) continue;
       const read = readFramed(nlri);
       if (read.kind === 'malformed') faults.push(discard(table, read));
     }
@@ -124,6 +124,8 @@ export class LinkStateTable implements ReceivedTable {
     const { counters } = table;
     const [attribute, bytes] = [attributeOf(table, raw, faults), raw?.toString('latin1')];
     for (const framed of all) {
+      // Its node's envelope has it whole.
+      if (framed.isShortened && attribute?.isEnclosed) continue;
       const key = keyOf(framed);
       if (table.held.has(key) && table.held.get(key)!.bytes === bytes) continue;
       const nlri = readFramed(framed);

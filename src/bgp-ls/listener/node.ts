@@ -20,7 +20,7 @@ export interface Presence {
   readonly neighbors: readonly string[];
   /** It is configured, or its speaker sends only the routers that it reaches. */
   readonly isVouchedFor: boolean;
-  /** Some of it is known to be missing, or of its scope. */
+  /** Some of it is known to be missing. */
   readonly isPartial: boolean;
   /** Its prefixes have no metrics, as behind a reflector that drops the TLVs which it does not know. */
   readonly isStripped: boolean;
@@ -41,6 +41,8 @@ export function presencesOf(all: Iterable<Announcement>): Map<string, Presence> 
     if (home === undefined) everywhere.push(each);
     else if (!scopes.get(home)?.push(each)) scopes.set(home, [each]);
   }
+  // A reflector that takes two NLRI for one withdraws only one of them. The other outlives its node.
+  for (const [scope, own] of scopes) if (own.every(({ attribute }) => attribute?.isEnclosed)) scopes.delete(scope);
   if (scopes.size === 0 && everywhere.length > 0) {
     const isOutsider = everywhere.some(({ nlri, attribute }) => nlri.kind === 'prefix' || attribute?.census);
     scopes.set(isOutsider ? BEYOND_AREAS : BACKBONE, []);
@@ -79,7 +81,7 @@ function presenceOf(copies: readonly Announcement[], scope: string, isInOthers: 
     routers,
     neighbors: [...new Set(farEnds)].sort(),
     isVouchedFor: protocol === 'static' || scope === BEYOND_AREAS || attribute?.census !== undefined,
-    isPartial: isUnread || (attribute?.census?.partial ?? false),
+    isPartial: isUnread,
     isStripped,
   };
 }
@@ -108,6 +110,7 @@ function complete(chosen: ReadonlyMap<string, Announcement>, scope: string, omis
   if (!node && !first!.nlri.node.pseudonode && scope !== BEYOND_AREAS)
     noteUnreadable(omissions, 'it has links or prefixes, but no node NLRI');
   let all = chosen;
+  if (census?.partial) noteUnreadable(omissions, 'its speaker knows only a part of the scope');
   if (census) {
     const enclosed = choose(enclosures.filter(isSibling(node!)), omissions);
     const sure = new Map([...[...chosen].filter(([, { attribute }]) => !attribute?.isEnclosed), ...enclosed]);

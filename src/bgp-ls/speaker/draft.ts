@@ -15,6 +15,8 @@ export interface Draft {
   readonly sealed: readonly Tlv[];
   /** Equal for those that GoBGP 3.10 takes for one: it heeds neither level, area nor topology. */
   readonly outline: string;
+  /** GoBGP 3.10 passes it on without its MT-ID. */
+  readonly hasTopology?: boolean;
   /** GoBGP 3.10 ends the session on it, so it travels only in its node's envelope. */
   readonly isRefused?: boolean;
 }

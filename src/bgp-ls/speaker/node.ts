@@ -78,29 +78,22 @@ export class NodeRoutes {
       if (!router.beyondArea) scopes.push({ node: this.nodeOf(membership, writer), partial, drafts });
       else if (scopes.length === 0) scopes.push({ node: this.nodeOf(membership, writer), partial, drafts: [] });
     }
-    const twins =
-      scopes.length > 1
-        ? groupBy(
-            scopes.flatMap(({ drafts }) => drafts),
-            ({ outline }) => outline,
-          )
-        : undefined;
+    const all = scopes.flatMap(({ drafts }) => drafts);
+    const hasTwins = scopes.length > 1 || all.some(({ hasTopology }) => hasTopology);
+    const twins = hasTwins ? groupBy(all, ({ outline }) => outline) : undefined;
+    const isAtRisk = ({ outline, hasTopology }: Draft): boolean =>
+      hasTopology || (twins?.get(outline)?.length ?? 0) > 1;
     for (const { node, partial, drafts } of scopes)
-      yield* this.finish(
-        node,
-        partial,
-        [...drafts, ...shared.values()],
-        ({ outline }) => (twins?.get(outline)?.length ?? 0) > 1,
-      );
+      yield* this.finish(node, partial, [...drafts, ...shared.values()], isAtRisk);
   }
 
   /** What a reflector may refuse or confuse goes into the node's envelope, as far as there is room. */
-  private *finish(node: Draft, partial: boolean, drafts: readonly Draft[], hasTwin: (draft: Draft) => boolean): Steps {
+  private *finish(node: Draft, partial: boolean, drafts: readonly Draft[], isAtRisk: (draft: Draft) => boolean): Steps {
     const census = censusTlv(drafts.length, partial);
     let room = roomIn({ ...node, sealed: [census, ...node.sealed] });
     const candidates = [
       ...drafts.filter(({ isRefused }) => isRefused),
-      ...drafts.filter((draft) => !draft.isRefused && hasTwin(draft)),
+      ...drafts.filter((draft) => !draft.isRefused && isAtRisk(draft)),
     ];
     const enclosed = new Set(
       candidates.filter((draft) => sizeEnclosed(draft) <= room && (room -= sizeEnclosed(draft)) >= 0),
@@ -183,6 +176,7 @@ export class NodeRoutes {
             opaque: TLV.opaqueLink,
             sealed: others,
             outline: `link ${to} ${outline}`,
+            hasTopology: topology !== STANDARD_TOPOLOGY,
           });
         });
       };
@@ -221,6 +215,7 @@ export class NodeRoutes {
       // Without an envelope, the lack of a metric would look like a loss.
       sealed: entry.route ? [] : [marker(ENVELOPE_TLV.unrouted)],
       outline: `prefix ${prefix} ${type}`,
+      hasTopology: topology !== STANDARD_TOPOLOGY,
       isRefused: lengthOf(prefix) === 0,
     };
   }
