@@ -142,9 +142,8 @@ export class PathBreaks {
     return [this.bySubject.get(key)!, this.byKind.get(kind)!];
   }
 
-  private isPartial({ at }: Fault, { claims, target }: FollowedSid): boolean {
+  private isPartial({ at }: Fault, { claims, origins }: FollowedSid): boolean {
     const isIn = ({ graph }: GraphPlace): boolean => graph.flooding.partial;
-    const origins = this.labels.domain.originsOf(target);
     return at.places.some(isIn) || claims.some(({ place }) => isIn(place)) || origins.some(({ place }) => isIn(place));
   }
 

@@ -2,9 +2,9 @@
  * What an index means to each router. A router resolves conflicts as the SID database does (RFC 8660 §2.5, RFC 8661
  * §3.2), but only among the bindings that reach it, so the routers of two areas may give one index to two prefixes.
  */
-import { each, type Steps } from '../../common/steps.js';
+import type { Steps } from '../../common/steps.js';
 import type { LearnedSid } from '../../igp/index.js';
-import { targetAt, type SidBinding } from '../../sr/sids/binding.js';
+import type { SidBinding } from '../../sr/sids/binding.js';
 import { IntervalTree } from '../../sr/sids/interval-tree.js';
 import { addTo } from '../../sr/sids/intervals.js';
 import { byPreference, positionOf, runsOf, sidAt, targetOfSid, tieBreak, type Run } from '../../sr/sids/run.js';
@@ -41,6 +41,7 @@ interface Range {
 }
 
 const NOBODY: SidBinding['source'] = { protocol: '', routerId: '0.0.0.0' };
+const SIDS_A_STEP = 2048;
 const NONE: readonly HeardClaim[] = [];
 
 export const isMapping = ({ sid }: HeardClaim): boolean => sid.type === 'binding-tlv';
@@ -52,8 +53,7 @@ export const hears = ({ floodings, algorithms }: Hearing, { place, algorithm }: 
   floodings.has(place.graph.flooding) && (algorithm === 0 || algorithms.includes(algorithm));
 
 export class Claims {
-  /** The scopes with a mapping server. */
-  readonly mapped = new Set<FloodingScope>();
+  hasMappings = false;
   private readonly byTarget = new Map<string, HeardClaim[]>();
   private readonly byIndex = new Map<number, HeardClaim[]>();
   /** Ranges are never written out, as one may have 65,535 prefixes. */
@@ -63,17 +63,21 @@ export class Claims {
   private ranges = 0;
 
   *add({ graphs }: RoutingDomain): Steps {
+    let count = 0;
     for (const { places } of graphs) {
       for (const place of places) {
-        yield* each(place.report.sids, (sid) => this.addSid(sid, place), 1024);
-        if (place.vertex % 64 === 63) yield;
+        for (const sid of place.report.sids) {
+          if (sid.type === 'prefix-sid' && sid.count === 1 && !sid.absolute) this.addClaim(sid.target, sid.sid, sid, place);
+          else this.addBinding(sid, place);
+          if (++count % SIDS_A_STEP === 0) yield;
+        }
       }
     }
   }
 
-  /** Those that are named on their own, and not only within a range. */
-  targets(): Iterable<string> {
-    return this.byTarget.keys();
+  /** All that are named on their own and, of these prefixes, at least those within a range. */
+  targetsAmong(prefixes: Iterable<string>): Iterable<string> {
+    return this.ranges === 0 ? this.byTarget.keys() : new Set([...this.byTarget.keys(), ...prefixes]);
   }
 
   /** In all algorithms. */
@@ -114,17 +118,13 @@ export class Claims {
     return best(heard, byPreference);
   }
 
-  private addSid(sid: LearnedSid, place: GraphPlace): void {
+  private addBinding(sid: LearnedSid, place: GraphPlace): void {
     // RFC 8661 §3.2.3: a server of preference 0 is never used.
     if (sid.type === 'binding-tlv' && sid.preference === 0) return;
-    if (sid.type === 'binding-tlv') this.mapped.add(place.graph.flooding);
-    const { srgb = [] } = place.router.report;
-    for (const run of sid.count > 1 || sid.absolute ? runsOf({ ...sid, source: NOBODY }, srgb) : []) {
-      if (!run.hasIndex) continue;
-      if (run.count === 1) this.addClaim(targetAt(run.binding, run.offset), run.sid, sid, place);
-      else this.addRange({ serial: this.ranges++, run, sid, place });
-    }
-    if (sid.count === 1 && !sid.absolute) this.addClaim(sid.target, sid.sid, sid, place);
+    this.hasMappings ||= sid.type === 'binding-tlv';
+    if (sid.count === 1 && !sid.absolute) return this.addClaim(sid.target, sid.sid, sid, place);
+    for (const run of runsOf({ ...sid, source: NOBODY }, place.router.report.srgb ?? []))
+      if (run.hasIndex) this.addRange({ serial: this.ranges++, run, sid, place });
   }
 
   private addClaim(target: string, index: number, sid: LearnedSid, place: GraphPlace): void {

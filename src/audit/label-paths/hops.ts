@@ -70,7 +70,8 @@ export class Hops {
 
   faultOf(misreading: Misreading, reader?: DomainRouter): Fault {
     if (misreading.cause === 'unheard') return { cause: 'unheard', at: reader! };
-    return { ...misreading, at: (this.maker ??= makerOf(this.sid).place.router), reader };
+    const { cause, winner } = misreading;
+    return { cause, at: (this.maker ??= makerOf(this.sid).place.router), winner, reader };
   }
 
   /** Undefined if the next router takes the packet as it should, to deliver it or to send it on. */

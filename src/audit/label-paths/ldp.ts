@@ -6,7 +6,7 @@ import type { LabelDomain } from './sids.js';
 
 /** Those without an SRGB whose loopback is mapped, and the others without one that they are linked to. */
 export function ldpRoutersIn({ domain, claims, all }: LabelDomain): Set<DomainRouter> {
-  if (claims.mapped.size === 0) return new Set();
+  if (!claims.hasMappings) return new Set();
   const isPlain = ({ index, report }: DomainRouter): boolean =>
     report.pseudonode === true || (!report.srgb?.length && all[index]?.identity.listener === false);
   const isMapped = ({ places }: DomainRouter): boolean =>

@@ -5,6 +5,7 @@ import { addTo } from '../../sr/sids/intervals.js';
 import { indexOf, sizeOf, type LabelBlock } from '../../sr/sids/label-block.js';
 import { algorithmsIn, usableSrgbOf, type RouterIndex, type ViewRouter } from '../routers.js';
 import { isRouter, type DomainRouter, type FloodingScope, type RoutingDomain } from '../routing/index.js';
+import type { ViewSource } from '../view.js';
 import type { Hearing } from './claims.js';
 
 export interface LabelSwitch {
@@ -56,12 +57,11 @@ export function* switchesOf(domains: readonly RoutingDomain[], index: RouterInde
     const adjacencyUses = new Map<number, AdjacencyUse[]>();
     yield* each(routers, (router) => {
       if (!isRouter(router.report)) return void all.push(undefined);
-      const [identity, srgb] = [index.of(source, router.id)!, usableSrgbOf(router.report) ?? []];
-      const others = roles.get(identity)?.includes(router) ? roles.get(identity)! : [router];
-      const sharing = others.filter((other) => other.report.srgb?.[0]?.first === router.report.srgb?.[0]?.first);
-      const algorithms = router.places.flatMap(({ report }) => algorithmsIn({ source, router: report }));
+      const identity = index.of(source, router.id)!;
+      const srgb = usableSrgbOf(router.report) ?? [];
+      const hearing = hearings.of(source, router, roles.get(identity));
       const isIngress = srgb.length > 0 && (!identity.listener || hasOwnSid(router));
-      const by = { router, identity, srgb, size: sizeOf(srgb), hearing: hearings.of(sharing, algorithms), isIngress };
+      const by = { router, identity, srgb, size: sizeOf(srgb), hearing, isIngress };
       all.push(by);
       noteAdjacencies(by, adjacencyUses);
     });
@@ -73,7 +73,8 @@ export function* switchesOf(domains: readonly RoutingDomain[], index: RouterInde
 function noteAdjacencies(by: LabelSwitch, uses: Map<number, AdjacencyUse[]>): void {
   for (const { report } of by.router.places) {
     for (const { to, adjacencySids } of report.otherLinks ? [...report.links, ...report.otherLinks] : report.links) {
-      for (const { label, lanNeighbor } of adjacencySids ?? []) {
+      if (!adjacencySids) continue;
+      for (const { label, lanNeighbor } of adjacencySids) {
         const index = label === undefined ? undefined : indexOf(by.srgb, label);
         if (index !== undefined) addTo(uses, index, { by, to: lanNeighbor ?? to });
       }
@@ -89,10 +90,18 @@ class Hearings {
     for (const [at, { flooding }] of domains.flatMap(({ graphs }) => graphs).entries()) this.numbers.set(flooding, at);
   }
 
-  of(routers: readonly DomainRouter[], algorithms: readonly number[]): Hearing {
-    const floodings = routers.flatMap(({ places }) => places.map(({ graph }) => graph.flooding));
-    const key = `${floodings.map((each) => this.numbers.get(each)).join()} ${algorithms.join()}`;
-    if (!this.known.has(key)) this.known.set(key, { floodings: new Set(floodings), algorithms });
+  /** `roles` has the router as each source knows it. */
+  of(source: ViewSource, router: DomainRouter, roles: readonly DomainRouter[] | undefined): Hearing {
+    const { places, report } = router;
+    const sharesTable = (other: DomainRouter): boolean => other.report.srgb?.[0]?.first === report.srgb?.[0]?.first;
+    const all = roles?.includes(router) ? roles.filter(sharesTable).flatMap((role) => role.places) : places;
+    const algorithms =
+      places.length === 1
+        ? algorithmsIn({ source, router: report })
+        : places.flatMap((place) => algorithmsIn({ source, router: place.report }));
+    const key = `${all.map(({ graph }) => this.numbers.get(graph.flooding)).join()} ${algorithms.join()}`;
+    if (!this.known.has(key))
+      this.known.set(key, { floodings: new Set(all.map(({ graph }) => graph.flooding)), algorithms });
     return this.known.get(key)!;
   }
 }

@@ -37,7 +37,7 @@ export const takesPartIn = ({ graph, vertex }: GraphPlace): boolean =>
 
 export class SidWalk {
   private readonly hops: Hops;
-  private readonly meetings = new Map<string, Meeting>();
+  private readonly meetings = new Map<DomainRouter, Meeting[]>();
   private readonly ingresses = new Set<LabelSwitch>();
   /** For each router that sends the labelled packet on, those that send it to it. */
   private readonly senders = new Map<LabelSwitch, LabelSwitch[]>();
@@ -65,7 +65,7 @@ export class SidWalk {
   }
 
   private *traceBack(): Iterable<SidLoss> {
-    for (const { fault, doomed, spared, isUnlabelled } of this.meetings.values()) {
+    for (const { fault, doomed, spared, isUnlabelled } of [...this.meetings.values()].flat()) {
       const [senders, all] = isUnlabelled ? [this.plainSenders, this.plainIngresses] : [this.senders, this.ingresses];
       const onward = new Map<LabelSwitch, LabelSwitch | undefined>();
       const ingresses: LabelSwitch[] = [];
@@ -140,16 +140,17 @@ export class SidWalk {
 
   private meet(fault: Fault, by: LabelSwitch, isSpared = false, isUnlabelled = false): void {
     const { cause, at, winner, reader } = fault;
-    const key = `${cause} ${at.index} ${winner?.target} ${winner?.index} ${reader?.index} ${isUnlabelled}`;
-    const meeting = this.meetings.get(key) ?? { fault, doomed: [], spared: [], isUnlabelled };
-    this.meetings.set(key, meeting);
-    meeting[isSpared ? 'spared' : 'doomed'].push(by);
+    const isSame = ({ fault: other, isUnlabelled: kind }: Meeting): boolean =>
+      other.cause === cause && other.winner === winner && other.reader === reader && kind === isUnlabelled;
+    let meeting = this.meetings.get(at)?.find(isSame);
+    if (!meeting) addTo(this.meetings, at, (meeting = { fault, doomed: [], spared: [], isUnlabelled }));
+    (isSpared ? meeting.spared : meeting.doomed).push(by);
   }
 
   private whyNoRoute({ router }: LabelSwitch): Fault | undefined {
     const { offers } = this.routes;
     const at = makerOf(this.sid).place.router;
-    if (this.labels.domain.originsOf(this.sid.target).length === 0) return { cause: 'unrouted', at };
+    if (this.sid.origins.length === 0) return { cause: 'unrouted', at };
     const open = offers.all.filter((offer) => {
       const place = placeIn(router, offer);
       return place && takesPartIn(place) && offers.isOpenTo(router, offer);

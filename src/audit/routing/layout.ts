@@ -2,6 +2,7 @@
 import { each, type Steps } from '../../common/steps.js';
 import type { LearnedRouter } from '../../igp/index.js';
 import { lacksRole } from '../../sr/rib/areas.js';
+import { addTo } from '../../sr/sids/intervals.js';
 import { baseOfScope } from '../../sr/topology/topologies.js';
 import { nameOf, type ViewScope, type ViewSource } from '../view.js';
 import { RoutingDomain, type PrefixOrigin } from './domain.js';
@@ -10,7 +11,13 @@ import { ScopeGraph, type DomainRouter, type FloodingScope, type GraphPlace } fr
 type Growing = DomainRouter & { readonly places: GraphPlace[] };
 type Link = LearnedRouter['links'][number];
 
-const ROUTERS_A_STEP = 128;
+interface TwoWayLink {
+  readonly from: DomainRouter;
+  readonly to: DomainRouter;
+  readonly link: Link;
+}
+
+const ITEMS_A_STEP = 2048;
 
 const made = new WeakMap<ViewSource, RoutingDomain>();
 
@@ -22,21 +29,29 @@ export function* domainOf(source: ViewSource): Steps<RoutingDomain> {
   const graphs: ScopeGraph[] = [];
   for (const name of new Set(scopes.map((scope) => baseOfScope(scope.name)))) {
     const topologies = scopes.filter((scope) => baseOfScope(scope.name) === name);
-    const floodingOf = yield* floodingsOf(name, topologies, byId);
-    for (const scope of topologies) yield* addGraphs(scope, byId, floodingOf, graphs);
+    const links: TwoWayLink[][] = [];
+    for (const scope of topologies) links.push(yield* twoWayLinks(scope, byId, (report) => report.links));
+    const floodingOf = yield* floodingsOf(name, topologies, links, byId);
+    for (const [at, scope] of topologies.entries()) yield* addGraphs(scope, links[at]!, byId, floodingOf, graphs);
   }
-  const origins = new Map<string, PrefixOrigin[]>();
-  const addOrigins = (place: GraphPlace): void => {
-    for (const advertised of place.report.prefixes) {
-      if (lacksRole(advertised, place.report)) continue;
-      const origin = { place, advertised };
-      if (!origins.get(advertised.prefix)?.push(origin)) origins.set(advertised.prefix, [origin]);
-    }
-  };
-  for (const { places } of graphs) yield* each(places, addOrigins, ROUTERS_A_STEP);
+  const origins = yield* originsIn(graphs);
   const domain = new RoutingDomain({ source, routers: [...byId.values()], graphs, origins });
   made.set(source, domain);
   return domain;
+}
+
+function* originsIn(graphs: readonly ScopeGraph[]): Steps<Map<string, PrefixOrigin[]>> {
+  const origins = new Map<string, PrefixOrigin[]>();
+  let count = 0;
+  for (const { places } of graphs) {
+    for (const place of places) {
+      for (const advertised of place.report.prefixes) {
+        if (!lacksRole(advertised, place.report)) addTo(origins, advertised.prefix, { place, advertised });
+        if (++count % ITEMS_A_STEP === 0) yield;
+      }
+    }
+  }
+  return origins;
 }
 
 function* routersOf(scopes: readonly ViewScope[]): Steps<Map<string, Growing>> {
@@ -60,19 +75,18 @@ function* twoWayLinks(
   scope: ViewScope,
   byId: ReadonlyMap<string, DomainRouter>,
   linksOf: (report: LearnedRouter) => readonly Link[],
-  visit: (from: DomainRouter, to: DomainRouter, link: Link) => void,
-): Steps {
+): Steps<TwoWayLink[]> {
   const listed = new Set<number>();
-  const all: [DomainRouter, DomainRouter, Link][] = [];
+  const all: TwoWayLink[] = [];
   yield* each(membersOf(scope, byId), (from) => {
     for (const link of linksOf(scope.routers.get(from.id)!)) {
-      const to = scope.routers.has(link.to) ? byId.get(link.to) : undefined;
+      const to = byId.get(link.to);
       if (!to || to === from || (to.report.pseudonode && from.report.pseudonode)) continue;
       listed.add(from.index * byId.size + to.index);
-      all.push([from, to, link]);
+      all.push({ from, to, link });
     }
   });
-  yield* each(all, (found) => listed.has(found[1].index * byId.size + found[0].index) && visit(...found), 4096);
+  return all.filter(({ from, to }) => listed.has(to.index * byId.size + from.index));
 }
 
 function membersOf<Member extends DomainRouter>(scope: ViewScope, byId: ReadonlyMap<string, Member>): Member[] {
@@ -83,27 +97,29 @@ function membersOf<Member extends DomainRouter>(scope: ViewScope, byId: Readonly
 function* floodingsOf(
   name: string,
   topologies: readonly ViewScope[],
+  links: readonly (readonly TwoWayLink[])[],
   byId: ReadonlyMap<string, DomainRouter>,
 ): Steps<(router: DomainRouter) => FloodingScope> {
   if (topologies.some(({ partial }) => partial)) {
     const only = { name, partial: true };
     return () => only;
   }
-  const parents = new Map<DomainRouter, DomainRouter>();
-  const rootOf = (router: DomainRouter): DomainRouter => {
-    for (let parent; (parent = parents.get(router)); router = parent)
-      parents.set(router, parents.get(parent) ?? parent);
-    return router;
+  const parents = new Map<number, number>();
+  const rootOf = ({ index }: DomainRouter): number => {
+    for (let parent; (parent = parents.get(index)) !== undefined; index = parent)
+      parents.set(index, parents.get(parent) ?? parent);
+    return index;
   };
-  const linksOf = ({ links, otherLinks }: LearnedRouter): readonly Link[] =>
-    otherLinks ? [...links, ...otherLinks] : links;
+  const join = ({ from, to }: TwoWayLink): void => {
+    if (from.index < to.index && rootOf(from) !== rootOf(to)) parents.set(rootOf(to), rootOf(from));
+  };
+  for (const ofTopology of links) yield* each(ofTopology, join, ITEMS_A_STEP);
   for (const scope of topologies) {
-    yield* twoWayLinks(scope, byId, linksOf, (from, to) => {
-      const [a, b] = [rootOf(from), rootOf(to)];
-      if (a !== b) parents.set(b, a);
-    });
+    if (![...scope.routers.values()].some(({ otherLinks }) => otherLinks)) continue;
+    const all = yield* twoWayLinks(scope, byId, (report) => [...report.links, ...(report.otherLinks ?? [])]);
+    yield* each(all, join, ITEMS_A_STEP);
   }
-  const floodings = new Map<DomainRouter, FloodingScope>();
+  const floodings = new Map<number, FloodingScope>();
   return (router) => {
     const root = rootOf(router);
     if (!floodings.has(root)) floodings.set(root, { name, partial: false });
@@ -113,6 +129,7 @@ function* floodingsOf(
 
 function* addGraphs(
   scope: ViewScope,
+  links: readonly TwoWayLink[],
   byId: ReadonlyMap<string, Growing>,
   floodingOf: (router: DomainRouter) => FloodingScope,
   all: ScopeGraph[],
@@ -126,11 +143,11 @@ function* addGraphs(
     graph.places.push(place);
     router.places.push(place);
   });
-  const addEdge = (near: DomainRouter, far: DomainRouter, link: Link): void => {
-    const [from, to] = [near.places.at(-1)!, far.places.at(-1)!];
-    from.graph.edges.push({ index: from.graph.edges.length, from, to, link });
+  const addEdge = ({ from: near, to: far, link }: TwoWayLink): void => {
+    const from = near.places.at(-1)!;
+    from.graph.edges.push({ index: from.graph.edges.length, from, to: far.places.at(-1)!, link });
   };
-  yield* twoWayLinks(scope, byId, ({ links }) => links, addEdge);
+  yield* each(links, addEdge, ITEMS_A_STEP);
   yield* each(graphs.values(), (graph) => {
     graph.seal();
     all.push(graph);

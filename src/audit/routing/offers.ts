@@ -47,7 +47,7 @@ export class Offers {
         this.add(origin, isNearby, place, metric + advertised.metric);
       }
     }
-    this.all.sort((a, b) => compareStages(a, b) || a.graph.index - b.graph.index);
+    if (this.all.length > 1) this.all.sort((a, b) => compareStages(a, b) || a.graph.index - b.graph.index);
   }
 
   /** Whether a router that does not own the prefix looks at an offer of one of its graphs. */
