@@ -82,14 +82,15 @@ function algorithmsOf({ algorithms, srgb, sids }: LearnedRouter, protocol: Proto
   return [...new Set([...ALGORITHMS, ...sids.map(({ algorithm }) => algorithm)])].sort((a, b) => a - b);
 }
 
-/** RFC 9552 §5.3.1.1. The overload of a router beyond the area is only our way of making it a leaf. */
+/**
+ * RFC 9552 §5.3.1.1. The overload of a router beyond the area is only our way of making it a leaf. That bit also stands
+ * for a clear R bit of OSPFv3, since Wireshark 4.0 calls the R and V bits an error.
+ */
 function nodeFlagsOf({ overload, roles, beyondArea }: LearnedRouter, protocol: Protocol): number {
-  const isOverloaded = overload && !beyondArea;
   return (
-    flag(NODE_FLAG.overload, isOverloaded) |
+    flag(NODE_FLAG.overload, overload && !beyondArea) |
     flag(protocol === 'isis' ? NODE_FLAG.attached : NODE_FLAG.areaBorder, roles?.areaBorder) |
-    flag(NODE_FLAG.external, roles?.asBoundary) |
-    flag(NODE_FLAG.v6 | flag(NODE_FLAG.router, !isOverloaded), protocol === 'ospfv3')
+    flag(NODE_FLAG.external, roles?.asBoundary)
   );
 }
 

@@ -167,7 +167,11 @@ function rangeTlv(mapping: LearnedSid, router: LearnedRouter, protocol: Protocol
 }
 
 /** RFC 7794 §2.1. They overrule those of the SIDs and say who owns the prefix, so they are left out where that is open. */
-function isisFlagsOf({ route, sids, locators }: PrefixEntry, entropyCapable: boolean): number | undefined {
+function isisFlagsOf(
+  { route, sids, locators }: PrefixEntry,
+  entropyCapable: boolean,
+  protocol: Protocol,
+): number | undefined {
   const { node, readvertised } = sids[0] ?? route ?? {};
   const { R, N, E, A } = isis.ATTRIBUTE_FLAG;
   const ofLocators =
@@ -180,7 +184,10 @@ function isisFlagsOf({ route, sids, locators }: PrefixEntry, entropyCapable: boo
       locators.some((each) => each.readvertised),
     );
   const agree = sids.every((sid) => !sid.node === !node && !sid.readvertised === !readvertised);
-  const isKnown = agree && (node !== undefined || (readvertised && route?.routeType !== 'level-2-to-1'));
+  const isKnown =
+    agree &&
+    (protocol === 'isis' || sids.length === 0) &&
+    (node !== undefined || (readvertised && route?.routeType !== 'level-2-to-1'));
   if (!isKnown && !entropyCapable && ofLocators === 0) return undefined;
   return flag(R, readvertised) | flag(N, node) | flag(E, entropyCapable) | ofLocators;
 }
