@@ -99,7 +99,7 @@ export class Additions {
   private policy(field: Field, node: NodePlan): Members<Policy> {
     const { monitoring, ...rest } = this.membersOf(field, node);
     const policy: Members<Policy> = rest;
-    const endpoint = this.nodes.find(({ name }) => name === policy.endpoint)?.address ?? policy.endpoint;
+    const endpoint = this.nodes.find(({ name }) => name === policy.endpoint)?.routerId ?? policy.endpoint;
     return { name: field.name, ...policy, endpoint, 'sr-agent-oam:monitoring': monitoring };
   }
 
@@ -147,7 +147,7 @@ export class Additions {
     if (item.isMap) return this.membersOf(item, node);
     const text = item.text();
     const named = this.nodes.find(({ name }) => name === text);
-    if (named && this.horizons.isBeyondBorder(named, node)) return { prefix: `${named.address}/32` };
+    if (named && this.horizons.isBeyondBorder(named, node)) return { prefix: `${named.routerId}/32` };
     if (named) return { node: text };
     if (this.nodes.some(({ links }) => links.some((end) => end.interface === text))) return { adjacency: text };
     const lan = this.nodes.flatMap(({ lans }) => lans).find((end) => end.interface === text)?.lan;

@@ -1,18 +1,20 @@
 /** Turns a lab's file into its plan. */
 import { labelRange, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
+import { AdjacencyLabels } from './adjacency-labels.js';
+import { checkIds, routerIdIn, systemIdIn } from './identity.js';
 import { planLans } from './lans.js';
 import { addLinks, ATTACHMENT_SETTINGS } from './links.js';
 import type { AddressBlock } from './addresses.js';
 import type { Igp, LabPlan, NodePlan, PrefixPlan } from './plan.js';
-import { prefixIn } from './prefixes.js';
+import { LAST_INDEX, lastHopIn, planMapping, planPrefix } from './prefixes.js';
 import { NODE_SCOPE_SETTINGS, onlyFor, planAreaTypes, planNodeScopes, settleScopes } from './scopes.js';
 import type { Field } from './yaml.js';
 
 const MOST_NODES = 250;
-const LAST_INDEX = 2 ** 32 - 1;
 const NODE_NAME = /^[A-Za-z0-9][\w-]{0,31}$/;
 
 const SHARED_SETTINGS = [
+  'segment-routing',
   'srgb',
   'srlb',
   'last-hop-behavior',
@@ -24,7 +26,17 @@ const SHARED_SETTINGS = [
   ...NODE_SCOPE_SETTINGS,
   'config',
 ] as const;
-const OWN_SETTINGS = ['index', 'port', 'prefixes', 'policies', 'tunnels', 'bgp-ls'] as const;
+const OWN_SETTINGS = [
+  'index',
+  'router-id',
+  'system-id',
+  'port',
+  'prefixes',
+  'mappings',
+  'policies',
+  'tunnels',
+  'bgp-ls',
+] as const;
 
 type SharedSettings = Partial<Record<(typeof SHARED_SETTINGS)[number], Field>>;
 
@@ -51,11 +63,15 @@ export function planLab(file: Field, addresses: AddressBlock): LabPlan {
     if (nodes.some((node) => node.name.toLowerCase() === name.toLowerCase()))
       field.fail(`there is already a node ${name}`);
     if (nodes.length === MOST_NODES) field.fail(`a lab has at most ${MOST_NODES} nodes`);
-    nodes.push(planNode(name, field, nodes.length + 1, defaults, addresses, igp));
+    const node = planNode(name, field, nodes.length + 1, defaults, addresses, igp);
+    checkIds(node, nodes, igp);
+    nodes.push(node);
   }
   const shared = top['link-defaults']?.members(...ATTACHMENT_SETTINGS) ?? {};
-  addLinks(top.links?.items() ?? [], shared, { igp, nodes }, addresses);
-  const lans = planLans(top.lans?.items() ?? [], shared, { igp, nodes }, addresses);
+  const labels = new AdjacencyLabels();
+  addLinks(top.links?.items() ?? [], shared, { igp, nodes, labels }, addresses);
+  const lans = planLans(top.lans?.items() ?? [], shared, { igp, nodes, labels }, addresses);
+  labels.settle();
   for (const node of nodes) settleScopes(node, igp);
   const multiTopology = top['multi-topology']?.boolean() ?? false;
   if (multiTopology) onlyFor(top['multi-topology'], igp, 'isis');
@@ -88,7 +104,18 @@ function planNode(
   const own = source.name === name ? source.members(...OWN_SETTINGS, ...SHARED_SETTINGS) : {};
   const settings = { ...defaults, ...own };
   const address = addresses.of(number, 0);
-  const index = settings.index?.integer(0, LAST_INDEX) ?? number;
+  const routerId = own['router-id'] ? routerIdIn(own['router-id']) : address;
+  const systemId = onlyFor(own['system-id'], igp, 'isis');
+  const segmentRouting = onlyFor(settings['segment-routing'], igp, 'isis', 'ospf', 'ospfv3')?.boolean() ?? true;
+  const prefixes = planPrefixes(settings, `${routerId}/32`, segmentRouting ? number : undefined, igp);
+  if (!segmentRouting) {
+    const indexed = own.prefixes?.entries().find((field) => planPrefix(field, 'php', igp).index !== undefined);
+    const index = own.index?.scalar === false ? undefined : own.index;
+    const misfit = index ?? indexed ?? own.srgb ?? own.srlb ?? own.mappings ?? own['last-hop-behavior'];
+    misfit?.fail(`${name} has \`segment-routing: false\`, so it has no SIDs and no label blocks`);
+  }
+  const blockOf = (field: Field | undefined, first: number, last: number): LabelBlock =>
+    !segmentRouting ? [] : field ? planBlock(field) : [labelRange(first, last)];
   const capabilities: NodePlan['capabilities'] = {
     'entropy-capable': settings['entropy-capable']?.boolean(),
     'readable-label-depth': settings['readable-label-depth']?.integer(0, 255),
@@ -99,12 +126,15 @@ function planNode(
     name,
     source,
     address,
+    routerId,
+    systemId: systemId && systemIdIn(systemId),
+    segmentRouting,
     port: settings.port?.integer(0, 65535) ?? 0,
-    srgb: settings.srgb ? planBlock(settings.srgb) : [labelRange(16000, 23999)],
-    srlb: settings.srlb ? planBlock(settings.srlb) : [labelRange(15000, 15999)],
-    index,
-    prefixes: [{ prefix: `${address}/32`, index }, ...(settings.prefixes?.entries().map(planPrefix) ?? [])],
-    lastHop: settings['last-hop-behavior']?.oneOf('php', 'no-php', 'explicit-null') ?? 'php',
+    srgb: blockOf(settings.srgb, 16000, 23999),
+    srlb: blockOf(settings.srlb, 15000, 15999),
+    index: prefixes.find(({ prefix }) => prefix === `${routerId}/32`)?.index,
+    prefixes,
+    mappings: own.mappings?.entries().map(planMapping) ?? [],
     capabilities,
     maxSidDepth: settings['max-sid-depth']?.integer(1, 30),
     links: [],
@@ -117,6 +147,22 @@ function planNode(
   };
 }
 
+/** `own` is the router id's. It comes from `prefixes` if it is there, and else from `index`. */
+function planPrefixes(
+  settings: Partial<Record<'index' | 'prefixes' | 'last-hop-behavior', Field>>,
+  own: string,
+  defaultIndex: number | undefined,
+  igp: Igp,
+): PrefixPlan[] {
+  const lastHop = lastHopIn(settings['last-hop-behavior']) ?? 'php';
+  const listed = settings.prefixes?.entries().map((field) => planPrefix(field, lastHop, igp)) ?? [];
+  const stated = listed.find(({ prefix }) => prefix === own);
+  if (stated) settings.index?.fail(`${own} is under prefixes, so its index goes there`);
+  if (stated) return [stated, ...listed.filter((each) => each !== stated)];
+  if (settings.index?.scalar === false) return listed;
+  return [{ prefix: own, index: settings.index?.integer(0, LAST_INDEX) ?? defaultIndex, lastHop }, ...listed];
+}
+
 function planBlock(field: Field): LabelBlock {
   return field.oneOrMore().map((item) => {
     const [, first, last] =
@@ -125,10 +171,6 @@ function planBlock(field: Field): LabelBlock {
     const fault = rangeFault(range);
     return fault ? item.fail(`${field.name} ${item.text()} ${fault}`) : range;
   });
-}
-
-function planPrefix(field: Field): PrefixPlan {
-  return { prefix: prefixIn(field, field.name), index: field.integer(0, LAST_INDEX) };
 }
 
 function planMrt(field: Field): LabPlan['mrt'] {

@@ -1,7 +1,7 @@
 /** Whose SIDs each node of a lab can learn, given its areas or levels and its border routers. */
 import { addressOf, lengthOf } from '../common/prefix.js';
 import { familyOf, parsePrefix, prefixContains } from '../common/address.js';
-import { BACKBONE, isBorderRouter, LEVEL_2, othersOn, type LabPlan, type NodePlan } from './plan.js';
+import { BACKBONE, isBorderRouter, LEVEL_2, othersOn, type LabPlan, type NodePlan, type PrefixPlan } from './plan.js';
 
 /** The nodes that the links of one area or level join. */
 interface Island {
@@ -29,6 +29,7 @@ export class Horizons {
   of(node: NodePlan): readonly ExpectedSid[] {
     const known = this.ofNodes.get(node);
     if (known) return known;
+    if (!node.segmentRouting) return [];
     // RFC 2328 §16.2: a border router reads only the backbone's summaries.
     const lists = this.islandsOf(node).map((island) =>
       isBorderRouter(node) && island.scope !== this.backbone ? this.ownSids(island) : this.sidsIn(island),
@@ -36,6 +37,12 @@ export class Horizons {
     const sids = lists.length === 1 ? lists[0]! : distinct(lists.flat());
     this.ofNodes.set(node, sids);
     return sids;
+  }
+
+  /** The others of its areas and levels, where no SID shows that it has heard of them. */
+  withoutSids(node: NodePlan): NodePlan[] {
+    const isSilent = (other: NodePlan): boolean => !node.segmentRouting || sidsOf(other).length === 0;
+    return this.islandsOf(node).flatMap(({ nodes }) => [...nodes].filter((other) => other !== node && isSilent(other)));
   }
 
   /** Then `from` does not have it in its topology, and can know only its prefixes. */
@@ -46,7 +53,9 @@ export class Horizons {
   private sidsIn(island: Island): readonly ExpectedSid[] {
     const known = this.ofIslands.get(island);
     if (known) return known;
-    const passedOn = [...island.nodes].filter(isBorderRouter).flatMap((border) => {
+    const passesOn = (node: NodePlan): boolean =>
+      isBorderRouter(node) && node.segmentRouting && !(this.lab.igp === 'isis' && node.capabilities.overload);
+    const passedOn = [...island.nodes].filter(passesOn).flatMap((border) => {
       if (island.scope === this.backbone) return this.islandsOf(border).flatMap((other) => this.ownSids(other));
       const above = this.sidsIn(this.islandOf(border, this.backbone));
       return this.lab.igp === 'isis' ? above.filter(({ prefix }) => leaks(border, prefix)) : above;
@@ -60,8 +69,8 @@ export class Horizons {
   private ownSids({ owners }: Island): ExpectedSid[] {
     const hasIpv6Apart = this.lab.igp === 'ospfv3' || this.lab.multiTopology;
     return owners.flatMap((owner) => {
-      const ipv6 = hasIpv6Apart ? owner.prefixes.find(({ prefix }) => familyOf(prefix) === 6) : undefined;
-      return [owner.prefixes[0]!, ...(ipv6 ? [ipv6] : [])].map(({ prefix }) => ({ owner, prefix }));
+      const ipv6 = hasIpv6Apart ? sidsOf(owner).find(({ prefix }) => familyOf(prefix) === 6) : undefined;
+      return [...sidsOf(owner).slice(0, 1), ...(ipv6 ? [ipv6] : [])].map(({ prefix }) => ({ owner, prefix }));
     });
   }
 
@@ -85,6 +94,8 @@ export class Horizons {
     return island;
   }
 }
+
+const sidsOf = ({ prefixes }: NodePlan): PrefixPlan[] => prefixes.filter(({ index }) => index !== undefined);
 
 const distinct = (sids: readonly ExpectedSid[]): ExpectedSid[] => [
   ...new Map(sids.map((sid) => [sid.prefix, sid])).values(),

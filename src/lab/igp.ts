@@ -2,7 +2,7 @@
 import { familyOf, type Family } from '../common/address.js';
 import type { DataAt, ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
-import { bfdTiming, loopbackName } from './node-config.js';
+import { bfdTiming, loopbackName, MAPPING_POLICY } from './node-config.js';
 import { attachmentsOf, isBorderRouter, LEVEL_1 } from './plan.js';
 import type { LabPlan, LanEnd, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
 
@@ -71,18 +71,22 @@ function rfcProtocols(lab: LabPlan, node: NodePlan): RfcProtocol[] {
   const isAnycast = (prefix: string): boolean =>
     lab.nodes.some((other) => other !== node && other.prefixes.some((each) => each.prefix === prefix));
   // RFC 8402 §3.3: an anycast SID names no node. The draft says so with the SID.
-  const ofLoopback: OfLoopback = ({ prefix }): ReturnType<OfLoopback> => ({
-    'node-flag': isAnycast(prefix) ? false : undefined,
+  const ofLoopback: OfLoopback = ({ prefix, nodeFlag }): ReturnType<OfLoopback> => ({
+    'node-flag': nodeFlag ?? (isAnycast(prefix) ? false : undefined),
   });
+  const segmentRouting = {
+    enabled: node.segmentRouting,
+    bindings: node.mappings.length > 0 ? { advertise: { policies: [MAPPING_POLICY] } } : undefined,
+  };
   if (lab.igp === 'isis') {
-    const sr = { 'ietf-isis-sr-mpls:segment-routing': { enabled: true } };
+    const sr = { 'ietf-isis-sr-mpls:segment-routing': segmentRouting };
     return [{ name: lab.igp, type: 'ietf-isis:isis', 'ietf-isis:isis': { ...isis(lab, node, ofLoopback), ...sr } }];
   }
   return ospfInstancesOf(lab).map(({ name, version, family }): RfcProtocol => {
     const areas = node.scopes.all.map((id): RfcArea => ({
       'area-id': id,
       'area-type': lab.areaTypes.has(id) ? `ietf-ospf:${lab.areaTypes.get(id)!}-area` : undefined,
-      'ietf-ospf-sr-mpls:segment-routing': {},
+      'ietf-ospf-sr-mpls:segment-routing': node.segmentRouting ? {} : undefined,
       interfaces: { interface: ospfInterfaces(node, id, family, ofLoopback) },
     }));
     return {
@@ -92,7 +96,7 @@ function rfcProtocols(lab: LabPlan, node: NodePlan): RfcProtocol[] {
         'address-family': family && `ipv${family}`,
         'ietf-ospfv3-extended-lsa:extended-lsa-support': family && true,
         areas: { area: areas },
-        'ietf-ospf-sr-mpls:segment-routing': { enabled: true },
+        'ietf-ospf-sr-mpls:segment-routing': segmentRouting,
       },
     };
   });
@@ -101,7 +105,7 @@ function rfcProtocols(lab: LabPlan, node: NodePlan): RfcProtocol[] {
 function draftProtocols(lab: LabPlan, node: NodePlan): DraftProtocol[] {
   const common: ForAll<DataAt<DraftProtocol, 'ietf-isis:isis/instance' | 'ospf:ospf/instance'>> = {
     'routing-instance': 'default',
-    'ietf-segment-routing:segment-routing': { enabled: true },
+    'ietf-segment-routing:segment-routing': { enabled: node.segmentRouting },
   };
   if (lab.igp === 'isis')
     return [
@@ -140,7 +144,7 @@ const levelType = (levels: readonly string[]): 'level-1' | 'level-2' | 'level-al
 function isis({ multiTopology }: LabPlan, node: NodePlan, ofLoopback?: OfLoopback): ForAll<Isis> {
   const loopbacks = node.prefixes.map((prefix, at): ForAll<IsisInterface> => ({
     ...loopback(at),
-    metric: { value: 0 },
+    metric: { value: prefix.metric ?? 0 },
     ...ofLoopback?.(prefix),
   }));
   const links = attachmentsOf(node).map((end): ForAll<IsisInterface> => ({
@@ -158,6 +162,7 @@ function isis({ multiTopology }: LabPlan, node: NodePlan, ofLoopback?: OfLoopbac
   }));
   return {
     'level-type': levelType(node.scopes.all),
+    'system-id': node.systemId,
     'area-address': [node.scopes.areaAddress],
     topologies: multiTopology ? { topology: [{ name: IPV6_RIB }] } : undefined,
     interfaces: { interface: [...loopbacks, ...links] },
@@ -174,7 +179,7 @@ function ospfInterfaces(
   const belongs = ({ prefix }: PrefixPlan): boolean =>
     node.scopes.home.includes(area) && (!family || family === familyOf(prefix));
   const loopbacks = node.prefixes.flatMap((prefix, at): ForAll<OspfInterface>[] =>
-    belongs(prefix) ? [{ ...loopback(at), ...ofLoopback?.(prefix) }] : [],
+    belongs(prefix) ? [{ ...loopback(at), cost: prefix.metric, ...ofLoopback?.(prefix) }] : [],
   );
   const ends = attachmentsOf(node).filter(({ scopes }) => scopes.includes(area));
   const links = ends.map((end): ForAll<OspfInterface> => ({

@@ -90,7 +90,7 @@ export async function runLab(
     const { address, hostKeys, dataDir } = agent;
     return {
       name: node.name,
-      routerId: node.address,
+      routerId: node.routerId,
       address,
       hostKeys,
       dataDir,

@@ -3,8 +3,8 @@ import ipaddr from 'ipaddr.js';
 import { addressFromBigInt, formatPrefix, parsePrefix, prefixContains } from '../common/address.js';
 import { addressOf } from '../common/prefix.js';
 import type { AddressBlock } from './addresses.js';
-import { ATTACHMENT_SETTINGS, checkInterfaceName, nextLabel, nodesNamed, planAttachment } from './links.js';
-import type { AttachmentSettings } from './links.js';
+import { ATTACHMENT_SETTINGS, byNode, checkInterfaceName, nodesNamed, planAttachment } from './links.js';
+import type { AttachmentSettings, LabSoFar } from './links.js';
 import { isOspf, type Igp, type LanEnd, type LanPlan, type NodePlan } from './plan.js';
 import { scopeSettings, scopesOn } from './scopes.js';
 import type { Field } from './yaml.js';
@@ -18,14 +18,14 @@ const LANES = 250;
 export function planLans(
   fields: readonly Field[],
   shared: AttachmentSettings,
-  lab: { readonly igp: Igp; readonly nodes: readonly NodePlan[] },
+  lab: LabSoFar,
   addresses: AddressBlock,
 ): LanPlan[] {
   const lans: LanPlan[] = [];
   for (const field of fields) {
     if (lans.length === MOST_LANS) field.fail(`a lab has at most ${MOST_LANS} LANs`);
     const own = field.isMap
-      ? field.members('between', 'name', 'subnet', 'priorities', ...ATTACHMENT_SETTINGS)
+      ? field.members('between', 'name', 'subnet', 'priorities', 'metrics', 'adjacency-sids', ...ATTACHMENT_SETTINGS)
       : { between: field };
     const settings = { ...shared, ...own };
     const nodes = membersOf(
@@ -41,11 +41,12 @@ export function planLans(
     const lane = freeLane(nodes) ?? field.fail(`two nodes have at most ${LANES} links and LANs between them`);
     const priorities = prioritiesOf(own.priorities, nodes, lab.igp);
     const scopes = scopesOn(field, scopeSettings(settings, lab.igp), nodes, lab.igp);
+    const [metrics, sids] = [byNode(own.metrics, nodes, 'LAN'), byNode(own['adjacency-sids'], nodes, 'LAN')];
     const lan = { name, subnet, lane, members: [] as LanEnd[] };
     for (const [at, node] of nodes.entries()) {
       checkInterfaceName(field, node, name);
       const end: LanEnd = {
-        ...planAttachment(name, settings, scopes[at]!),
+        ...planAttachment(name, { ...settings, metric: metrics.get(node) ?? settings.metric }, scopes[at]!),
         node,
         lan,
         localAddress: addresses.of(lab.nodes.indexOf(node) + 1, lane),
@@ -56,7 +57,10 @@ export function planLans(
       };
       node.lans.push(end);
       lan.members.push(end);
-      for (const other of nodes) if (other !== node) end.adjacencySids.set(other, nextLabel(node, field));
+      const stated = byNode(sids.get(node), nodes, 'LAN');
+      stated.get(node)?.fail(`an adjacency SID of ${name} leads to another node, not to ${node.name} itself`);
+      for (const other of nodes)
+        if (other !== node) end.adjacencySids.set(other, lab.labels.of(node, field, stated.get(other)));
     }
     lans.push(lan);
   }
@@ -101,14 +105,8 @@ function prioritiesOf(field: Field | undefined, members: readonly NodePlan[], ig
   if (field && igp === 'static')
     field.fail('priorities are for the election in an IGP, and this lab has `igp: static`');
   const priorities = new Map<NodePlan, number>();
-  for (const entry of field?.entries() ?? []) {
-    const node = members.find(({ name }) => name === entry.name);
-    if (!node)
-      entry.fail(
-        `${JSON.stringify(entry.name)} is not on this LAN, only ${members.map(({ name }) => name).join(', ')}`,
-      );
-    priorities.set(node!, entry.integer(0, isOspf(igp) ? 255 : 127));
-  }
+  for (const [node, entry] of byNode(field, members, 'LAN'))
+    priorities.set(node, entry.integer(0, isOspf(igp) ? 255 : 127));
   if (isOspf(igp) && members.every((node) => priorities.get(node) === 0))
     field!.fail('with a priority of 0 everywhere, OSPF elects no designated router, and the LAN carries nothing');
   return priorities;

@@ -1,8 +1,8 @@
 /** Reads a lab's links, and gives each end its interface, its address and its adjacency SID. */
-import { FIRST_UNRESERVED_LABEL, label, LAST_LABEL, sidIndex } from '../common/units.js';
-import { labelAt } from '../sr/sids/label-block.js';
+import { FIRST_UNRESERVED_LABEL, label, LAST_LABEL } from '../common/units.js';
 import type { LinkName, LinkNames } from '../sr/topology/types.js';
 import type { AddressBlock } from './addresses.js';
+import type { AdjacencyLabels } from './adjacency-labels.js';
 import { loopbackName } from './node-config.js';
 import { attachmentsOf, type Attachment, type Igp, type LinkEnd, type NodePlan } from './plan.js';
 import { scopeSettings, scopesOn } from './scopes.js';
@@ -13,6 +13,13 @@ export const ATTACHMENT_SETTINGS = ['metric', 'protected', 'bfd', 'area', 'level
 const MOST_PARALLEL_LINKS = 250;
 
 export type AttachmentSettings = Partial<Record<(typeof ATTACHMENT_SETTINGS)[number], Field>>;
+
+/** What links and LANs are added to. */
+export interface LabSoFar {
+  readonly igp: Igp;
+  readonly nodes: readonly NodePlan[];
+  readonly labels: AdjacencyLabels;
+}
 
 export function nodeNamed(field: Field, nodes: readonly NodePlan[], name = field.text()): NodePlan {
   const names = (): string => nodes.map((node) => node.name).join(', ');
@@ -40,20 +47,25 @@ export function checkInterfaceName(field: Field, node: NodePlan, name: string): 
   if (taken.includes(name)) field.fail(`${node.name} already has an interface ${name}`);
 }
 
-/** Links get the labels of the SRLB in order, and then the neighbours on LANs do. */
-export function nextLabel(node: NodePlan, field: Field): number {
-  const used = node.lans.reduce((sum, { adjacencySids }) => sum + adjacencySids.size, node.links.length);
-  return labelAt(node.srlb, sidIndex(used)) ?? field.fail(`the SRLB of ${node.name} has no label left for this link`);
+/** A map by the names of some of the nodes that a link or a LAN joins. */
+export function byNode(field: Field | undefined, nodes: readonly NodePlan[], kind: string): Map<NodePlan, Field> {
+  const names = (): string => nodes.map(({ name }) => name).join(', ');
+  const nodeOf = (entry: Field): NodePlan =>
+    nodes.find(({ name }) => name === entry.name) ??
+    entry.fail(`${JSON.stringify(entry.name)} is not on this ${kind}, only ${names()}`);
+  return new Map(field?.entries().map((entry) => [nodeOf(entry), entry]));
 }
 
 export function addLinks(
   links: readonly Field[],
   shared: AttachmentSettings,
-  { igp, nodes }: { readonly igp: Igp; readonly nodes: readonly NodePlan[] },
+  { igp, nodes, labels }: LabSoFar,
   addresses: AddressBlock,
 ): void {
   for (const link of links) {
-    const own = link.isMap ? link.members('between', 'name', 'group-sid', ...ATTACHMENT_SETTINGS) : { between: link };
+    const own = link.isMap
+      ? link.members('between', 'name', 'group-sid', 'metrics', 'adjacency-sids', ...ATTACHMENT_SETTINGS)
+      : { between: link };
     const settings = { ...shared, ...own };
     const ends = endsOf(settings.between ?? link.fail('a link needs its nodes, such as `between: [A, B]`'), nodes);
     // Parallel links all use the standard port, so addresses tell them apart.
@@ -62,18 +74,21 @@ export function addLinks(
     const addressOf = (node: NodePlan): string => addresses.of(nodes.indexOf(node) + 1, lane);
     const groupSids = settings['group-sid'] ? [settings['group-sid'].integer(FIRST_UNRESERVED_LABEL, LAST_LABEL)] : [];
     const scopes = scopesOn(link, scopeSettings(settings, igp), ends, igp);
+    const [metrics, sids] = [byNode(own.metrics, ends, 'link'), byNode(own['adjacency-sids'], ends, 'link')];
 
     for (const [at, node] of ends.entries()) {
       const neighbor = ends[1 - at]!;
       const name = settings.name?.text() ?? `to-${neighbor.name}${lane === 0 ? '' : `-${lane + 1}`}`;
       checkInterfaceName(link, node, name);
+      const adjacencySids = labels.of(node, link, sids.get(node));
+      if (node.segmentRouting) adjacencySids.push(...groupSids.filter((each) => !adjacencySids.includes(each)));
       node.links.push({
-        ...planAttachment(name, settings, scopes[at]!),
+        ...planAttachment(name, { ...settings, metric: metrics.get(node) ?? settings.metric }, scopes[at]!),
         neighbor,
         lane,
         localAddress: addressOf(node),
         remoteAddress: addressOf(neighbor),
-        adjacencySids: [nextLabel(node, link), ...groupSids],
+        adjacencySids,
       });
     }
   }
@@ -85,9 +100,10 @@ export function linkNamesOf(nodes: readonly NodePlan[]): LinkNames {
     const isParallel =
       links.some((other) => other !== end && other.neighbor === end.neighbor) ||
       lans.some(({ adjacencySids }) => adjacencySids.has(end.neighbor));
+    const [first] = end.adjacencySids;
     return [
       end.interface,
-      { neighbor: end.neighbor.name, label: isParallel ? label(end.adjacencySids[0]!) : undefined },
+      { neighbor: end.neighbor.name, label: isParallel && first !== undefined ? label(first) : undefined },
     ];
   };
   const linked = nodes.filter(({ links }) => links.length > 0);

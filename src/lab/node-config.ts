@@ -1,11 +1,11 @@
 /** The configuration that makes a node part of its lab, as RFC 7951 data. */
-import { familyOf } from '../common/address.js';
+import { familyOf, formatPrefix, parsePrefix, type Family } from '../common/address.js';
 import { lengthOf } from '../common/prefix.js';
 import { lastLabel, type LabelBlock } from '../sr/sids/label-block.js';
 import type { ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
 import { attachmentsOf, isOspf, othersOn } from './plan.js';
-import type { Attachment, LabPlan, LanEnd, LanPlan, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
+import type { Attachment, LabPlan, LanEnd, LanPlan, LinkEnd, MappingPlan, NodePlan, PrefixPlan } from './plan.js';
 
 type TopologyPath = '/sr-agent-topology:topology';
 type SrMplsPath = '/ietf-routing:routing/ietf-segment-routing:segment-routing/ietf-segment-routing-mpls:sr-mpls';
@@ -29,6 +29,7 @@ type Bounds = Pick<
 >;
 
 const SHORTEST_PATH = 'ietf-segment-routing-common:prefix-sid-algorithm-shortest-path';
+export const MAPPING_POLICY = 'lab';
 
 export function nodeConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc' | 'draft'> {
   const common: Pick<
@@ -39,9 +40,18 @@ export function nodeConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc' | 'draft
       interface: [...node.prefixes.map(loopback), ...node.links.map(linkInterface), ...node.lans.map(lanInterface)],
     },
     'sr-agent-topology:topology': topology(lab, node),
-    'sr-agent-oam:oam': { egress: { enabled: true } },
+    'sr-agent-oam:oam': { egress: { enabled: true }, ...ownSources(lab, node) },
   };
-  return { ...common, ...(lab.models === 'rfc' ? rfcRouting(node) : draftRouting(node)) };
+  // Nothing else would tell the others of a static lab.
+  const mappings = lab.igp === 'static' ? lab.nodes.flatMap((each) => each.mappings) : node.mappings;
+  return { ...common, ...(lab.models === 'rfc' ? rfcRouting(node, mappings) : draftRouting(node, mappings)) };
+}
+
+/** Replies go over IP. A router id or a prefix may be that of a real router, so neither may be a packet's source. */
+function ownSources({ nodes }: LabPlan, node: NodePlan): LabPart<'/sr-agent-oam:oam'> {
+  if (nodes.every(({ address, routerId, index }) => routerId === address && index !== undefined)) return {};
+  const block = formatPrefix(parsePrefix(`${node.address}/16`));
+  return { 'source-address': node.address, responder: { 'allowed-source': [block] } };
 }
 
 /** Each prefix has an interface of its own, since that is where the draft puts its SID. */
@@ -85,39 +95,60 @@ function lanInterface(end: LanEnd): Interface {
 const bounds = (block: LabelBlock): Bounds[] =>
   block.map((range): Bounds => ({ 'lower-bound': range.first, 'upper-bound': lastLabel(range) }));
 
-function rfcRouting(node: NodePlan): LabEdit<'rfc'> {
-  const sids = node.prefixes.map(
-    ({ prefix, index }): LabPart<`${SrMplsPath}/bindings/connected-prefix-sid-map/connected-prefix-sid`> => ({
+function rfcRouting(node: NodePlan, mappings: readonly MappingPlan[]): LabEdit<'rfc'> {
+  const sids = node.prefixes.flatMap(
+    ({ prefix, index, lastHop }): LabPart<`${SrMplsPath}/bindings/connected-prefix-sid-map/connected-prefix-sid`>[] =>
+      index === undefined
+        ? []
+        : [{ prefix, algorithm: SHORTEST_PATH, 'start-sid': index, 'last-hop-behavior': lastHop }],
+  );
+  const entries = mappings.map(
+    ({ prefix, index, range }): LabPart<`${SrMplsPath}/bindings/mapping-server/policy/entries/mapping-entry`> => ({
       prefix,
       algorithm: SHORTEST_PATH,
       'start-sid': index,
-      'last-hop-behavior': node.lastHop,
+      range,
     }),
   );
   const srMpls: LabPart<SrMplsPath> = {
-    bindings: { 'connected-prefix-sid-map': { 'connected-prefix-sid': sids } },
+    bindings: {
+      'connected-prefix-sid-map': { 'connected-prefix-sid': sids },
+      'mapping-server':
+        entries.length > 0 ? { policy: [{ name: MAPPING_POLICY, entries: { 'mapping-entry': entries } }] } : undefined,
+    },
     srgb: { srgb: bounds(node.srgb) },
     srlb: { srlb: bounds(node.srlb) },
   };
   return {
     'ietf-routing:routing': {
-      'router-id': node.address,
+      'router-id': node.routerId,
       'ietf-segment-routing:segment-routing': { 'ietf-segment-routing-mpls:sr-mpls': srMpls },
     },
   };
 }
 
-function draftRouting(node: NodePlan): LabEdit<'draft'> {
-  const interfaces = node.prefixes.map(({ prefix, index }, at): DraftInterface => {
+function draftRouting(node: NodePlan, mappings: readonly MappingPlan[]): LabEdit<'draft'> {
+  const interfaces = node.prefixes.flatMap(({ prefix, index, lastHop, nodeFlag }, at): DraftInterface[] => {
+    if (index === undefined) return [];
+    const isNode = nodeFlag ?? prefix === `${node.routerId}/32`;
     const sids: LabPart<`${DraftSrPath}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
-      'prefix-sid': [{ value: index, 'node-flag': at === 0, 'last-hop-behavior': node.lastHop }],
+      'prefix-sid': [{ value: index, 'node-flag': isNode, 'last-hop-behavior': lastHop }],
     };
-    return { name: loopbackName(at), 'prefix-sid': familyOf(prefix) === 4 ? { ipv4: sids } : { ipv6: sids } };
+    return [{ name: loopbackName(at), 'prefix-sid': familyOf(prefix) === 4 ? { ipv4: sids } : { ipv6: sids } }];
+  });
+  const entriesOf = (family: Family): LabPart<`${DraftSrPath}/bindings/mapping-server/ipv${4 | 6}`> => ({
+    'mapping-entry': mappings
+      .filter(({ prefix }) => familyOf(prefix) === family)
+      .map(({ prefix, index, range }) => ({ prefix, 'start-sid': index, range })),
   });
   const instance: LabPart<DraftInstancePath> = {
     name: 'default',
-    'router-id': node.address,
-    'ietf-segment-routing:segment-routing': { srgb: bounds(node.srgb), interfaces: { interface: interfaces } },
+    'router-id': node.routerId,
+    'ietf-segment-routing:segment-routing': {
+      srgb: bounds(node.srgb),
+      interfaces: { interface: interfaces },
+      bindings: mappings.length > 0 ? { 'mapping-server': { ipv4: entriesOf(4), ipv6: entriesOf(6) } } : undefined,
+    },
   };
   return {
     'ietf-routing:routing': { 'routing-instance': [instance] },
@@ -152,10 +183,10 @@ function link({ igp }: LabPlan, end: LinkEnd | LanEnd): ForAll<LocalLink | Remot
     neighbor,
   });
   const nameOf = ({ node, address }: LanEnd): string =>
-    igp === 'static' ? node.name : isOspf(igp) ? node.address : address;
+    igp === 'static' ? node.name : isOspf(igp) ? node.routerId : address;
   const sids =
     'lan' in end
-      ? othersOn(end).map((other) => sid(end.adjacencySids.get(other.node)!, nameOf(other)))
+      ? othersOn(end).flatMap((other) => end.adjacencySids.get(other.node)!.map((value) => sid(value, nameOf(other))))
       : end.adjacencySids.map((value) => sid(value));
   return {
     interface: end.interface,
@@ -185,13 +216,14 @@ function staticLan({ name, members }: LanPlan): LabPart<`${TopologyPath}/lan`> {
 function remoteNode(lab: LabPlan, node: NodePlan): LabPart<`${TopologyPath}/node`> {
   return {
     name: node.name,
-    'router-id': node.address,
+    'router-id': node.routerId,
     srgb: bounds(node.srgb),
     ...node.capabilities,
-    prefix: node.prefixes.map(({ prefix, index }): LabPart<`${TopologyPath}/node/prefix`> => ({
+    prefix: node.prefixes.map(({ prefix, index, metric, lastHop }): LabPart<`${TopologyPath}/node/prefix`> => ({
       prefix,
       index,
-      'last-hop-behavior': node.lastHop,
+      metric,
+      'last-hop-behavior': lastHop,
     })),
     link: attachmentsOf(node).map((end): RemoteLink => ({
       ...link(lab, end),

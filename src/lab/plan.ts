@@ -28,23 +28,38 @@ export interface LabPlan {
 
 export interface PrefixPlan {
   readonly prefix: string;
+  readonly index: number | undefined;
+  readonly lastHop: LastHop;
+  /** These two only where the file states them. */
+  readonly metric?: number;
+  readonly nodeFlag?: boolean;
+}
+
+export interface MappingPlan {
+  readonly prefix: string;
   readonly index: number;
+  readonly range: number;
 }
 
 export interface NodePlan {
   readonly name: string;
   readonly source: Field;
-  /** On loopback. It is also the router id, and the prefix of the node SID. */
+  /** On loopback. */
   readonly address: string;
+  /** The address, unless the file states one. It is also the prefix of the node SID. */
+  readonly routerId: string;
+  readonly systemId: string | undefined;
+  /** Without it, the node has no label block and no SID. */
+  readonly segmentRouting: boolean;
   /** Of NETCONF; 0 for any. */
   readonly port: number;
   readonly srgb: LabelBlock;
   readonly srlb: LabelBlock;
   /** Of the node SID. */
-  readonly index: number;
-  /** Its own address first. */
+  readonly index: number | undefined;
+  /** Its router id first, if it advertises that. */
   readonly prefixes: readonly PrefixPlan[];
-  readonly lastHop: LastHop;
+  readonly mappings: readonly MappingPlan[];
   /** Leaves of sr-agent-topology that the other nodes know too. */
   readonly capabilities: ForAll<LabPart<`/sr-agent-topology:topology/${'local-node' | 'node'}`>>;
   readonly maxSidDepth: number | undefined;
@@ -110,8 +125,8 @@ export interface LanEnd extends Attachment {
   readonly address: string;
   readonly linkLocalAddress: string;
   readonly priority: number | undefined;
-  /** The label that leads to each of the others. */
-  readonly adjacencySids: Map<NodePlan, number>;
+  /** The labels that lead to each of the others. */
+  readonly adjacencySids: Map<NodePlan, readonly number[]>;
 }
 
 export const attachmentsOf = ({ links, lans }: NodePlan): (LinkEnd | LanEnd)[] => [...links, ...lans];

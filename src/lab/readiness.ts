@@ -61,7 +61,8 @@ export class Readiness {
     };
     for (const [at, [node, engine]] of nodes.entries()) {
       note(node, sessions[at]!);
-      if (all ? missing.length < COUNTED : isCalm && missing.length === 0) note(node, this.unknownSids(node, engine));
+      if (all ? missing.length < COUNTED : isCalm && missing.length === 0)
+        note(node, [...this.unknownSids(node, engine), ...this.unknownRouters(node, engine)]);
     }
     return missing;
   }
@@ -78,6 +79,11 @@ export class Readiness {
     });
   }
 
+  private unknownRouters(node: NodePlan, { paths }: Engine): string[] {
+    const unknown = this.horizons.withoutSids(node).filter(({ routerId }) => !paths.service.nodeAt(routerId));
+    return unknown.map(({ name }) => `the router ${name}`);
+  }
+
   private report(settled: number): void {
     let [known, total] = [0, 0];
     for (const [node, { sids }] of this.engines) {
@@ -85,7 +91,7 @@ export class Readiness {
       known += Math.min(sids.database.size, length);
       total += length;
     }
-    this.progress.update({ settled, learned: known / total });
+    this.progress.update({ settled, learned: total > 0 ? known / total : 1 });
   }
 }
 
@@ -102,7 +108,7 @@ function missingOn(end: LanEnd, { igps, paths }: Engine): string[] {
       neighbors.find((each) => each.address === address || each.address === linkLocalAddress),
     );
     if (heard.includes(undefined)) return `the neighbour ${node.name} on ${end.interface}: it is not heard`;
-    const isLinked = linked.some(({ receiving }) => receiving.routerId === node.address);
+    const isLinked = linked.some(({ receiving }) => receiving.routerId === node.routerId);
     return isLinked ? [] : `the neighbour ${node.name} on ${end.interface}: no elected router has advertised the link`;
   });
 }
