@@ -1,6 +1,7 @@
 /** Reads capture files for the audit and for what-if. It needs no node, no libyang and no thread. */
 import fs from 'node:fs';
 import { reportOf, viewOfCaptures, type AuditReport, type CaptureFile, type NetworkView } from '../audit/index.js';
+import { whatIf, type WhatIfAnswer, type WhatIfQuestion } from '../audit/index.js';
 import { InputError } from '../common/errors.js';
 import { limitsWith, type Limits } from '../common/limits.js';
 import { inSlices } from '../common/steps.js';
@@ -53,4 +54,14 @@ export async function auditCaptures(
   const view = await readCaptures(inputs, options);
   const report = await inSlices(reportOf(view, limitsWith(options.limits)['listed-findings']));
   return { ...report, warnings: view.warnings ?? [] };
+}
+
+/** What `sr-agent what-if --json FILE...` prints. A name that the captures do not have is an InputError. */
+export async function whatIfCaptures(
+  inputs: readonly CaptureInput[],
+  question: WhatIfQuestion,
+  options: CaptureOptions = {},
+): Promise<WhatIfAnswer & Pick<CaptureReport, 'warnings'>> {
+  const view = await readCaptures(inputs, options);
+  return { ...(await inSlices(whatIf(view, question))), warnings: view.warnings ?? [] };
 }

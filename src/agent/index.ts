@@ -2,6 +2,7 @@
  * The library: start an agent or a whole lab inside your own process, talk NETCONF to it, and close it. This folder
  * wires the other parts together, and the command line is a thin layer over it. See docs/library.md.
  */
+export type { WhatIfAnswer, WhatIfQuestion } from '../audit/index.js';
 export { InputError } from '../common/errors.js';
 export type { Limits } from '../common/limits.js';
 export type { Logger } from '../common/log.js';
@@ -17,6 +18,12 @@ export type {
 } from '../netconf/client/index.js';
 export type { PatienceOptions } from '../ssh/client/index.js';
 export { startLab } from '../lab/index.js';
-export { auditCaptures, type CaptureInput, type CaptureOptions, type CaptureReport } from './captures.js';
+export {
+  auditCaptures,
+  whatIfCaptures,
+  type CaptureInput,
+  type CaptureOptions,
+  type CaptureReport,
+} from './captures.js';
 export { startAgent } from './node.js';
 export type { Agent, AgentOptions, Lab, LabNode, LabOptions, LabProgress } from './types.js';

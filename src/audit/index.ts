@@ -13,7 +13,19 @@ export { CONFLICT_KINDS, describeSidConflict, sidConflicts, type SidConflict, ty
 export { FINDING_KINDS, type AuditResult, type Finding, type FindingKind, type Severity } from './finding.js';
 export { routersOf, type Appearance, type RouterIndex, type ViewRouter } from './routers.js';
 export { audit } from './rules.js';
+export { labOf, type LearnedLab } from './lab/index.js';
 export { sidsOf } from './sids.js';
+export { whatIf, type OwnPath } from './what-if/index.js';
+export type {
+  Course,
+  Effects,
+  LinkRank,
+  NamedLink,
+  OwnPathEffect,
+  PathEffect,
+  WhatIfAnswer,
+  WhatIfQuestion,
+} from './what-if/answer.js';
 export { nameOf, type NetworkView, type SharedId, type ViewScope, type ViewSource } from './view.js';
 export { Acknowledgements, type Acknowledgement } from './acknowledgements.js';
 export { countSids } from './counts.js';

@@ -13,6 +13,7 @@ import { registerPing } from './ping.js';
 import { registerServe } from './serve.js';
 import { registerShow } from './show.js';
 import { registerUser } from './user.js';
+import { registerWhatIf } from './what-if.js';
 
 export { formatTable } from './table.js';
 export { formatJson } from './terminal.js';
@@ -30,6 +31,7 @@ export async function runProgram(): Promise<void> {
   registerLab(program);
   registerShow(program);
   registerAudit(program);
+  registerWhatIf(program);
   registerPing(program);
   registerUser(program);
   registerExport(program);

@@ -29,6 +29,7 @@ interface TableOptions extends NodeChoice {
   readonly json?: boolean;
   /** True for stdout, or a file. */
   readonly svg?: true | string;
+  readonly lab?: boolean;
   readonly watch?: number;
   readonly detail?: boolean;
   readonly router?: string;
@@ -53,12 +54,14 @@ export function registerShow(program: Command): void {
   registerView(show, database(), ({ detail, router }) => (detail ? advertisements : database)(router))
     .option('--detail', "print the routers' links, prefixes, SIDs and attributes, and what is ignored")
     .option('--router <name>', 'only the router with this name or id');
-  registerView(show, topology).addOption(
-    new Option('--svg [file]', 'draw nodes, links, SIDs, paths and sessions, into a file or to stdout').conflicts([
-      'json',
-      'watch',
-    ]),
-  );
+  registerView(show, topology)
+    .addOption(
+      new Option('--svg [file]', 'draw nodes, links, SIDs, paths and sessions, into a file or to stdout').conflicts([
+        'json',
+        'watch',
+      ]),
+    )
+    .addOption(new Option('--lab', 'print a lab file that runs the same network').conflicts(['json', 'watch', 'svg']));
   registerEvents(show);
 }
 
@@ -85,7 +88,8 @@ function registerView(
       withNode(options, async (client) => {
         const warn = warner();
         const read = (): Promise<Printout> => render(client, chosen(options), options, warn);
-        if (typeof options.svg === 'string') save(options.svg, await draw(client));
+        if (options.lab) await (await import('./show/lab-file.js')).printLab(client);
+        else if (typeof options.svg === 'string') save(options.svg, await draw(client));
         else if (options.svg) console.log(await draw(client));
         else if (options.watch === undefined) await print((await read()).pieces());
         else await watch(read, options.watch, options.json ? undefined : start);

@@ -31,6 +31,9 @@ export const DEFAULT_LIMITS = {
   'capture-entries': 1_000_000,
   'capture-igp-bytes': 64 * 2 ** 20,
 
+  'what-if-calls': 4,
+  'what-if-seconds': 150,
+
   'mapping-range': 2 ** 20,
   'listed-conflicts': 10_000,
   'listed-findings': 10_000,

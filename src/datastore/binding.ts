@@ -123,6 +123,8 @@ export interface EntryCounter<Query = StateQuery> {
 /** An RPC or an action. Its input is validated and has its defaults; `keys` say which instance an action is on. */
 export interface Operation {
   readonly path: CheckedPath;
+  /** The data that its answer tells of. A user who may not read all of that is refused. */
+  reveals?(input: object): readonly Mentioned[];
   /** Throws an RpcError to refuse. `signal` aborts when the session ends. */
   invoke(input: object, keys: Keys, signal: AbortSignal): object | undefined | Promise<object | undefined>;
 }

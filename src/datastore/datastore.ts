@@ -152,10 +152,15 @@ export class Datastore extends WritableDatastore implements Reporter {
   }
 
   /** Has a binding run what `parseOperation` gave. Returns the output as RFC 7951 data, which `outputXml` encodes. */
-  async invoke({ path: { node, keys }, input }: OperationCall, signal: AbortSignal): Promise<JsonObject | undefined> {
+  async invoke(
+    { path: { node, keys }, input }: OperationCall,
+    signal: AbortSignal,
+    by?: Requester,
+  ): Promise<JsonObject | undefined> {
     const operation = this.bindings.operations.get(node);
     if (!operation)
       throw new RpcError({ type: 'protocol', tag: 'operation-not-supported', message: `Nothing implements ${node}` });
+    this.reader.access.checkRevealed(by?.user, operation.reveals?.(input) ?? []);
     const output = await operation.invoke(input, keys, signal);
     return output && this.store.checkOutput(node, output);
   }

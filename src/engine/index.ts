@@ -11,7 +11,7 @@ import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
 import { stepsOf, type Steps } from '../common/steps.js';
 import type { Dataplane } from '../dataplane/index.js';
-import { Audit } from './audit/index.js';
+import { Audit, Inquiries } from './audit/index.js';
 import { Bfd } from './bfd/index.js';
 import { History } from './history/index.js';
 import { BgpLs } from './bgp-ls/index.js';
@@ -54,6 +54,7 @@ export class Engine {
   readonly audit: Audit;
   readonly history: History;
   readonly bgpLs: BgpLs;
+  readonly inquiries: Inquiries;
 
   /** A part may use those that are made before it, and its tasks run after theirs. */
   constructor({ clock, log, limits, dataplane, tcp = NO_TCP }: EngineOptions) {
@@ -82,6 +83,7 @@ export class Engine {
     this.history = new History({ ...node, audit: this.audit });
     this.bgpLs = new BgpLs({ ...node, tcp, routing, sids, audit: this.audit });
     this.audit.register(this.bgpLs);
+    this.inquiries = new Inquiries({ ...node, audit: this.audit, paths: this.paths });
   }
 
   /**

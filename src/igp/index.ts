@@ -24,7 +24,13 @@ export { blinds, describeUnjudged, valueOf, type Ignored, type IgnoredList } fro
 export type { IgpInterfaceConfig } from './interface-config.js';
 export type { IgpInterface } from './interface.js';
 export type { TeOnlyLink, UnjudgedRouter } from './learned-routers.js';
-export { globalAdjacencySids, LearnedRouters, type LearnedSid, type LearnedRouter } from './learned-routers.js';
+export {
+  globalAdjacencySids,
+  LearnedRouters,
+  type LearnedLink,
+  type LearnedSid,
+  type LearnedRouter,
+} from './learned-routers.js';
 export { ALGORITHMS, isHost, mappingKey } from './local-node.js';
 export type { LocalMapping, LocalNode, LocalPrefixSid, SidChange, SidFeed } from './local-node.js';
 export type { BorderRouterConfig, IgpProcess, ProcessConfig } from './process.js';

@@ -10,6 +10,7 @@ import type { Engine, Intent } from '../engine/index.js';
 import type { Apply, Transaction } from '../engine/transaction.js';
 import type { ModelArea, AreaContext, IntentReader, ModelSet } from './area.js';
 import { auditArea, auditReader } from './audit/index.js';
+import { inquiryOperations } from './audit/inquiries.js';
 import { bfdArea, bfdReader } from './bfd/index.js';
 import { historyArea } from './history/index.js';
 import { bgpLsArea, bgpLsReader } from './bgp-ls/index.js';
@@ -101,6 +102,7 @@ export function engineBinding(engine: Engine, context: AreaContext & { readonly 
     bgpLsArea(engine.bgpLs, context),
     auditArea(engine.audit, context),
     historyArea(engine.history, context),
+    { operations: inquiryOperations(engine.inquiries) },
   ];
   function* prepare(commit: Commit, transaction: Transaction): Steps<Apply> {
     return yield* engine.prepare(yield* stepsOf(reader.read(commit)), transaction);

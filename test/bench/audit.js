@@ -24,6 +24,8 @@ const { values: options } = parseArgs({
   },
 });
 const LSAS_A_PACKET = 24;
+/** Its work grows with the pairs of routers. */
+const MOST_FOR_WHAT_IF = 2000;
 const PLANTED = ['broken-label-path', 'collision', 'out-of-range'];
 
 /** A grid with metrics from 10 to 19, so that no path is found by counting hops. */
@@ -100,8 +102,22 @@ function verify(file, count, faulty) {
   assert.deepEqual(faulty ? PLANTED.filter((kind) => kinds.has(kind)) : [...kinds], faulty ? PLANTED : []);
 }
 
+/** A link in the middle of the grid, and then all links. */
+function timeWhatIf(file, count) {
+  const middle = Math.round(count / 2);
+  const questions = [['--fail-link', addressOf(middle), addressOf(linksOf(middle, count)[0][0])], ['--every-link']];
+  const commands = questions.map((question) => [...CLI, 'what-if', '--json', file, ...question]);
+  for (const [program, ...args] of commands)
+    assert.equal(JSON.parse(spawnSync(program, args, { maxBuffer: 2 ** 28 }).stdout).coverage.routers, count);
+  const runs = Array.from({ length: Math.min(3, Number(options.runs)) }, () => commands.map(timed));
+  return ['wall', 'cpu'].flatMap((what) => [0, 1].map((side) => median(runs.map((run) => run[side][what]))));
+}
+
 const directory = options.keep ?? tempDir();
 const rows = [['Routers', 'IGP', 'Network', 'audit (ms)', 'tshark -V (ms)', 'Ratio', 'audit CPU', 'tshark CPU']];
+const whatIfs = [
+  ['Routers', 'IGP', 'Network', '--fail-link (ms)', '--every-link (ms)', '--fail-link CPU', '--every-link CPU'],
+];
 for (const count of options.routers.split(',').map(Number)) {
   for (const [igp, framesOf] of Object.entries(FRAMES)) {
     for (const network of ['sound', 'faulty']) {
@@ -118,7 +134,9 @@ for (const count of options.routers.split(',').map(Number)) {
         [0, 1].map((side) => median(runs.map((run) => run[side][what]))),
       );
       rows.push([figure(count), igp, network, ...[...walls, walls[0] / walls[1], ...cpus].map(figure)]);
+      if (count <= MOST_FOR_WHAT_IF)
+        whatIfs.push([figure(count), igp, network, ...timeWhatIf(file, count).map(figure)]);
     }
   }
 }
-console.log(table(rows));
+console.log(`${table(rows)}\n\n${table(whatIfs)}`);

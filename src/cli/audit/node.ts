@@ -8,7 +8,7 @@ import type { Descendant, Output } from '../../yang/index.js';
 import { Entry, type NodeData, type NodeDataAt } from '../show/entry.js';
 import { filterFor } from '../show/view.js';
 
-const NAMESPACE = 'urn:sr-agent:yang:sr-agent-audit';
+export const AUDIT_NAMESPACE = 'urn:sr-agent:yang:sr-agent-audit';
 /** Less than any `--wait`, which is the time for one answer. */
 const CALL_MS = 500;
 const NOT_JUDGED = 'the network has not settled, or its latest changes have not been judged yet';
@@ -41,7 +41,7 @@ async function awaitVerdict(client: NetconfClient, since: string | undefined, ms
   const { NetconfError } = await import('../../netconf/client/index.js');
   try {
     const input = element('timeout', String(ms)) + (since === undefined ? '' : element('since', since));
-    return Entry.of(await client.rpc(element('await-verdict', input, { xmlns: NAMESPACE })));
+    return Entry.of(await client.rpc(element('await-verdict', input, { xmlns: AUDIT_NAMESPACE })));
   } catch (error) {
     if (error instanceof NetconfError && error.tag === 'access-denied') return undefined;
     throw error;

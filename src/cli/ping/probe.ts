@@ -58,7 +58,7 @@ export type AsTyped<Data> = Data extends readonly (infer Item)[]
 
 type Value = string | number | undefined | readonly Value[] | { readonly [name: string]: Value };
 
-function xmlOf(name: string, value: Value, attributes?: { readonly xmlns: string }): string {
+export function xmlOf(name: string, value: Value, attributes?: { readonly xmlns: string }): string {
   if (typeof value !== 'object') return leaf(name, value);
   if (Array.isArray(value)) return value.map((item: Value) => xmlOf(name, item)).join('');
   const members = Object.entries(value).map(([member, inner]) => xmlOf(member, inner));

@@ -9,7 +9,7 @@ import {
   type Rights,
   type Schema,
 } from '../../yang/index.js';
-import type { Mention } from '../binding.js';
+import type { Mention, Mentioned } from '../binding.js';
 import { concealed, type Author } from './errors.js';
 import { withoutHidden } from './mentions.js';
 
@@ -34,6 +34,18 @@ export class AccessControl {
     if (!refusal) return;
     this.denied['denied-operations']++;
     throw refusal;
+  }
+
+  /** Throws access-denied, unless the user may read all that an operation's answer tells of. */
+  checkRevealed(user: string | undefined, revealed: readonly Mentioned[]): void {
+    const rights = this.rightsOf(user);
+    const hidden = rights && revealed.find(({ path, keys }) => !rights.reaches(this.schema.node(path), keys, 'every'));
+    if (!hidden) return;
+    this.denied['denied-operations']++;
+    throw new RpcError({
+      tag: 'access-denied',
+      message: `The operation needs the right to read all of ${hidden.path}`,
+    });
   }
 
   /** Waits for a change or a validation, and takes out of its errors what the user may not read. */

@@ -226,7 +226,7 @@ export class Audit implements PoolMember {
     return Math.max(PATIENCE.timesTheHold * this.holdTime, PATIENCE.least);
   }
 
-  private get isConverging(): boolean {
+  get isConverging(): boolean {
     return [...this.live.providers].some(({ isConverging }) => isConverging);
   }
 

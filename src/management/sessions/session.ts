@@ -116,7 +116,7 @@ export class ManagementSession extends SessionLife {
     this.checkOpen();
     const call = await this.datastore.parseOperation(this.requester, request);
     this.checkOpen();
-    return { path: call.path, output: await this.datastore.invoke(call, this.signal) };
+    return { path: call.path, output: await this.datastore.invoke(call, this.signal, this.requester) };
   }
 
   /** RFC 6241 §7.8: frees its locks and undoes what it has not confirmed, so that the client can be told before `end`. */

@@ -1,0 +1,107 @@
+/** Counts what a scenario does to all paths, and keeps the rows that matter most. */
+import type { Steps } from '../../common/steps.js';
+import { MOST_ROWS, type EffectCounts, type Effects, type MissingRepair, type PathEffect } from './answer.js';
+import type { FlowComparison } from './comparison.js';
+import type { PhysicalNetwork } from './network.js';
+
+const MOST_DESTINATIONS = 10;
+
+type Key = readonly [number, number, number];
+
+const compare = (a: Key, b: Key): number => a[0] - b[0] || a[1] - b[1] || a[2] - b[2];
+
+/** The rows with the lowest keys. One is made only if it is still among them when its destination is done. */
+class Shortlist {
+  private entries: { readonly key: Key; row: PathEffect | (() => PathEffect) }[] = [];
+  private bar: Key | undefined;
+  private isSettled = true;
+
+  offer(key: Key, row: () => PathEffect): void {
+    if (this.bar && compare(key, this.bar) >= 0) return;
+    this.entries.push({ key, row });
+    this.isSettled = false;
+  }
+
+  *settle(): Steps<PathEffect[]> {
+    if (!this.isSettled) this.entries = this.entries.sort((a, b) => compare(a.key, b.key)).slice(0, MOST_ROWS);
+    this.isSettled = true;
+    if (this.entries.length === MOST_ROWS) this.bar = this.entries.at(-1)!.key;
+    const rows: PathEffect[] = [];
+    for (const entry of this.entries) {
+      if (typeof entry.row === 'function') {
+        entry.row = entry.row();
+        yield;
+      }
+      rows.push(entry.row);
+    }
+    return rows;
+  }
+}
+
+export class EffectTally {
+  private readonly counts: { -readonly [Name in keyof EffectCounts]: number } = {
+    broken: 0,
+    moved: 0,
+    'other-owner': 0,
+    'other-cost': 0,
+    'no-repair': 0,
+    'of-failed-routers': 0,
+  };
+  private readonly broken = new Shortlist();
+  private readonly moved = new Shortlist();
+  private readonly otherOwner = new Shortlist();
+  private readonly unrepaired = new Map<string, { destinations: number; to: string[] }>();
+  private destinations = 0;
+
+  constructor(private readonly network: PhysicalNetwork) {}
+
+  *add(comparison: FlowComparison): Steps {
+    const [{ before, after }, { counts, network }] = [comparison, this];
+    const { owners, prefix } = before.destination;
+    const owner = owners.length === 1 ? network.routerOf(owners[0]!) : undefined;
+    const to = owners.length === 1 ? comparison.nameOf(owners[0]!) : prefix!;
+    const rank = owner ? network.rankOf(owner) : network.routers.length + this.destinations++;
+    const isGone = owners.length === 1 && !after.domain.has(owners[0]!);
+    for (const router of before.domain.routers) {
+      if (!before.isPath(router)) continue;
+      if (isGone || !after.domain.has(router)) {
+        counts['of-failed-routers']++;
+        continue;
+      }
+      const [breaks, growth] = [comparison.breaks(router), (after.costOf(router) ?? 0) - (before.costOf(router) ?? 0)];
+      if (!breaks && !comparison.moves(router)) {
+        if (growth !== 0) counts['other-cost']++;
+        continue;
+      }
+      counts[breaks ? 'broken' : 'moved']++;
+      if (comparison.lacksRepair(router)) counts['no-repair']++;
+      const from = network.rankOf(network.routerOf(router)!);
+      const row = (): PathEffect => ({ from: comparison.nameOf(router), to, prefix, ...comparison.storyOf(router) });
+      if (breaks) this.broken.offer([0, from, rank], row);
+      else this.moved.offer([-growth, from, rank], row);
+      if (breaks || !comparison.changesOwner(router)) continue;
+      counts['other-owner']++;
+      this.otherOwner.offer([rank, from, 0], row);
+    }
+    for (const router of isGone ? [] : comparison.unrepaired.map((index) => before.domain.routers[index]!)) {
+      if (!before.isPath(router)) continue;
+      const name = comparison.nameOf(router);
+      const known = this.unrepaired.get(name) ?? { destinations: 0, to: [] };
+      this.unrepaired.set(name, known);
+      if (known.destinations++ < MOST_DESTINATIONS) known.to.push(to);
+    }
+    for (const list of [this.broken, this.moved, this.otherOwner]) yield* list.settle();
+  }
+
+  *result(): Steps<Omit<Effects, 'own' | 'own-count'>> {
+    const unrepaired = Array.from(this.unrepaired, ([router, rest]): MissingRepair => ({ router, ...rest }));
+    unrepaired.sort((a, b) => b.destinations - a.destinations || (a.router < b.router ? -1 : 1));
+    return {
+      counts: this.counts,
+      broken: yield* this.broken.settle(),
+      moved: yield* this.moved.settle(),
+      'other-owner': yield* this.otherOwner.settle(),
+      'no-repair': unrepaired.slice(0, MOST_ROWS),
+    };
+  }
+}

@@ -1,0 +1,85 @@
+/**
+ * What moves, breaks or has no repair when links or routers fail or metrics change. It goes destination by destination
+ * (flow.ts), so its memory grows with the routers and not with their pairs. See docs/audit/what-if.md.
+ */
+import { InputError } from '../../common/errors.js';
+import type { Steps } from '../../common/steps.js';
+import type { NetworkView } from '../view.js';
+import type { WhatIfAnswer, WhatIfQuestion } from './answer.js';
+import { FlowComparison } from './comparison.js';
+import { terrainsOf, type Terrain } from './destinations.js';
+import { EffectTally } from './effects.js';
+import { Flow } from './flow.js';
+import { shown } from './names.js';
+import { physicalNetworkOf } from './network.js';
+import { OwnPaths, type OwnPath } from './own-paths.js';
+import { Ranking } from './ranking.js';
+import { Scenario } from './scenario.js';
+
+export type { OwnPath };
+
+/** Throws an InputError for a name that the view does not have. */
+export function* whatIf(
+  view: NetworkView,
+  question: WhatIfQuestion,
+  own: readonly OwnPath[] = [],
+): Steps<WhatIfAnswer> {
+  const network = yield* physicalNetworkOf(view);
+  if (network.routers.length === 0) throw new InputError(['there is no router in the view', ...view.blind].join('; '));
+  const scenario = scenarioOf(view, () => new Scenario(network, question));
+  const hasChanges = scenario.changes.size > 0;
+  if (!hasChanges && !question.everyLink)
+    throw new InputError('name a link or a router that fails, or a metric, or ask for every link');
+  const terrains = yield* terrainsOf(view, network);
+  const varied = new Map(terrains.map((terrain) => [terrain, terrain.domain.varied(scenario)]));
+  const [tally, ranking] = [new EffectTally(network), question.everyLink ? new Ranking(network) : undefined];
+  let paths = 0;
+  for (const [terrain, domain] of varied) {
+    for (const destination of terrain.destinations) {
+      const flow = new Flow(terrain, destination);
+      for (const router of domain.routers) if (flow.isPath(router)) paths++;
+      yield;
+      const comparison = hasChanges ? new FlowComparison(flow, domain, scenario, network) : undefined;
+      if (comparison) yield* tally.add(comparison);
+      if (ranking) yield* ranking.add(comparison?.after ?? flow, flow);
+    }
+  }
+  return {
+    coverage: { routers: network.routers.length, links: network.links.length, paths, ...limitsOf(view, terrains) },
+    changes: [...scenario.changes],
+    effects: hasChanges
+      ? { ...(yield* tally.result()), ...(yield* new OwnPaths(network, scenario, varied).follow(own)) }
+      : undefined,
+    ranking: ranking && (yield* ranking.result(scenario.failedLinks)),
+  };
+}
+
+/** A name may be missing only because the view is blind. */
+function scenarioOf({ blind }: NetworkView, make: () => Scenario): Scenario {
+  try {
+    return make();
+  } catch (error) {
+    if (!(error instanceof InputError) || blind.length === 0) throw error;
+    throw new InputError(`${error.message}. The view is blind: ${blind[0]}`);
+  }
+}
+
+function limitsOf(view: NetworkView, terrains: readonly Terrain[]): Pick<WhatIfAnswer['coverage'], 'blind' | 'unseen'> {
+  const partial = view.sources.flatMap(({ name, scopes }) =>
+    scopes
+      .filter((scope) => scope.partial)
+      .map((scope) => `${shown(`${name} ${scope.name}`)} is partial: routers or links are missing`),
+  );
+  const unseen = [...view.unseen];
+  const routers = terrains.flatMap(({ domain }) => domain.routers);
+  if (
+    routers.some(({ report, places }) => report.roles?.areaBorder && places.length === 1) ||
+    terrains.some(({ destinations }) => destinations.some(({ owners }) => owners.length === 0))
+  )
+    unseen.push(
+      'a border router has areas or levels beyond the view: paths end at it, and no detour through those is known',
+    );
+  if (routers.some(({ report }) => report.algorithms?.some((algorithm) => algorithm > 1)))
+    unseen.push('the paths of Flex-Algo are not followed');
+  return { blind: [...view.blind, ...partial], unseen };
+}

@@ -1,0 +1,326 @@
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { whatIf } from '#dist/audit/index.js';
+import { atOnce } from '#dist/common/steps.js';
+import { check } from '../support/property.js';
+import { block, prefixSid, scopeOf, viewOf } from './views.js';
+
+const ask = (scopes, question, own, source) => atOnce(whatIf(viewOf(scopes, source), question, own));
+const link = (text) => ({ from: text.split(' ')[0], to: text.split(' ')[1] });
+const failing = (scopes, ...links) => ask(scopes, { failLinks: links.map(link) }).effects;
+const course = ({ routers, cost }) => `${routers.join('')}:${cost}`;
+const rows = (paths) => paths.map(({ before, after }) => `${course(before)} ${course(after)}`);
+const nonZero = (counts) => Object.fromEntries(Object.entries(counts).filter(([, count]) => count > 0));
+const lanOf = (...members) => ({
+  pseudonode: true,
+  prefixes: [],
+  sids: [],
+  links: members.map((to) => ({ to, metric: 0 })),
+});
+const NO_SR = { srgb: undefined, sids: [] };
+const ANYCAST = '198.51.100.1/32';
+const withPrefix =
+  (prefix, index, more) =>
+  ({ prefixes, sids }) => ({
+    prefixes: [...prefixes, { prefix, metric: 0, ...more }],
+    sids: [...sids, prefixSid(prefix, index)],
+  });
+
+describe('what-if', () => {
+  it('finds the alternates of RFC 5286, figure 1, and none once the neighbour would send the packet back', () => {
+    const repairs = (metric) => failing(scopeOf(`S-E:5 S-N:8 E-D:4 N-D:${metric}`), 'S E').moved;
+    const ofS = (metric) => repairs(metric).find(({ from, to }) => from === 'S' && to === 'D');
+    assert.deepEqual([rows([ofS(3)]), ofS(3)['no-repair-at']], [['SED:9 SND:11'], undefined]);
+    assert.deepEqual([rows([ofS(30)]), ofS(30)['no-repair-at']], [['SED:9 SND:38'], 'S']);
+  });
+
+  it('takes no alternate that passes the router that fails, or that is overloaded', () => {
+    const links = 'S-E:5 S-N:5 N-E:4 E-D:3 S-X:50 X-D:90';
+    const lacks = (question, changes) =>
+      ask(scopeOf(links, changes), question).effects['no-repair'].some(
+        ({ router, to }) => router === 'S' && to.includes('D'),
+      );
+    const cut = { failLinks: [link('S E')] };
+    assert.deepEqual(
+      [lacks(cut), lacks({ failNodes: ['E'] }), lacks(cut, { N: { overload: true } })],
+      [false, true, true],
+    );
+  });
+
+  it('counts the paths of a router that fails apart from those that break', () => {
+    const { counts, broken } = ask(scopeOf('A-B B-C'), { failNodes: ['192.0.2.2'] }).effects;
+    assert.deepEqual(nonZero(counts), { broken: 2, 'no-repair': 2, 'of-failed-routers': 4 });
+    assert.deepEqual([broken[0].reason, broken[0].detail], ['no-route', 'A has no route']);
+  });
+
+  it('changes a metric in one direction', () => {
+    const metric = (value) => ask(scopeOf('A-B B-C A-C'), { metrics: [{ ...link('A B'), metric: value }] });
+    assert.deepEqual(rows(metric(30).effects.moved), ['AB:10 ACB:20']);
+    assert.deepEqual(metric(30).changes, ['the link from A to B has metric 30 in that direction, not 10']);
+    assert.deepEqual(nonZero(metric(11).effects.counts), { 'other-cost': 1 });
+  });
+
+  it('says where a detour has no label, also for a second SID of a router', () => {
+    const detail = (changes) => failing(scopeOf('A-B A-X X-B', changes), 'A B').broken.map((each) => each.detail);
+    assert.deepEqual(detail({ X: NO_SR }), Array(2).fill('X does not do segment routing'));
+    assert.deepEqual(detail({ X: { srgb: block(16000, 16099) }, B: withPrefix('10.0.0.1/32', 100) }), [
+      'the SRGB of X is too small for index 100 of 10.0.0.1/32',
+    ]);
+    assert.deepEqual(detail({ X: { srgb: block(16000, 16100) }, B: withPrefix('10.0.0.1/32', 100) }), []);
+  });
+
+  it('follows anycast to another owner', () => {
+    const owners = { A: withPrefix(ANYCAST, 50), D: withPrefix(ANYCAST, 50) };
+    const { effects } = ask(scopeOf('A-B B-C:20 C-D', owners), { failNodes: ['A'] });
+    assert.deepEqual([effects['other-owner'][0].to, ...rows(effects['other-owner'])], [ANYCAST, 'BA:10 BCD:30']);
+    assert.equal(effects.counts['other-owner'], 1);
+  });
+
+  it('fails all parallel links, or the one that is named, whose directions it tells by their addresses', () => {
+    const way = (to, metric, localAddress) => ({ to, metric, localAddress });
+    const scope = scopeOf('A-B', {
+      A: { links: [way('B', 10, '10.0.0.1'), way('B', 20, '10.0.1.1')] },
+      B: { links: [way('A', 10, '10.0.1.2'), way('A', 20, '10.0.0.2')] },
+    });
+    assert.equal(failing(scope, 'B A').counts.broken, 2);
+    assert.deepEqual(rows(failing(scope, 'A B#1').moved), ['AB:10 AB:20']);
+    assert.deepEqual(rows(failing(scope, 'A B#2').moved), ['BA:10 BA:20']);
+  });
+
+  it('takes the first router off a LAN, and leaves the others on it', () => {
+    const scope = scopeOf('A-L B-L C-L', { L: lanOf('A', 'B', 'C') });
+    const pairs = (name) => failing(scope, name).broken.map(({ from, to }) => from + to);
+    assert.deepEqual(
+      [pairs('A B'), pairs('C L')],
+      [
+        ['AB', 'AC', 'BA', 'CA'],
+        ['AC', 'BC', 'CA', 'CB'],
+      ],
+    );
+  });
+
+  it('fails a link in both of its levels', () => {
+    const levels = ['level-1', 'level-2'].map((name) => scopeOf('A-B', {}, name));
+    const { coverage, ranking } = ask(levels, { everyLink: true });
+    assert.deepEqual([coverage.links, ranking[0].broken], [1, 2]);
+  });
+
+  it('leaves out a router that only listens, and says what it cannot see', () => {
+    const scope = { ...scopeOf('A-B B-L', { L: { overload: true, sids: [] } }), partial: true };
+    const { paths, blind } = ask(scope, { everyLink: true }).coverage;
+    assert.deepEqual([paths, blind], [2, ['core level-2 is partial: routers or links are missing']]);
+  });
+
+  it('names what there is, when a name is wrong', () => {
+    const ring = Array.from({ length: 12 }, (_, at) => `paris${at}-paris${at + 1}`).join(' ');
+    for (const [links, question, message] of [
+      ['A-B', { failNodes: ['X'] }, 'there is no router "X"; there are A, B'],
+      [`${ring} paris0-london`, { failNodes: ['lodnon'] }, 'there is no router "lodnon"; close to it are london'],
+      ['A-B B-C', { failLinks: [link('A C')] }, 'A has no link to C, only to B'],
+      ['A-B', { failLinks: [link('A B#2')] }, 'A has no link to B#2, only to B'],
+      ['A-B', { failNodes: ['A'], metrics: [{ ...link('A B'), metric: 5 }] }, /fails, so it can have no metric/],
+      ['A-B', { metrics: [{ ...link('A B'), metric: 2 ** 24 }] }, /from 1 to 16777214/],
+    ])
+      assert.throws(() => ask(scopeOf(links), question), { message });
+    const twins = scopeOf('A-B', { A: { name: 'r' }, B: { name: 'r' } });
+    assert.throws(
+      () => ask(twins, { failNodes: ['r'] }),
+      /"r" names several routers: r \(192.0.2.1\), r \(192.0.2.2\)/,
+    );
+  });
+
+  it('follows the segments of this node’s paths', () => {
+    const to = (number) => ({ type: 'prefix', prefix: `192.0.2.${number}/32` });
+    const over = (number) => ({ type: 'adjacency', receiving: { routerId: `192.0.2.${number}` } });
+    const lists = { loose: [to(2), to(3)], strict: [to(2), over(3)], other: [to(4)], opaque: [to(2), undefined] };
+    const own = Object.entries(lists).map(([name, segments]) => ({ kind: 'tunnel', name, segments }));
+    const { effects } = ask(scopeOf('A-B B-C C-D D-A', { A: { local: true } }), { failLinks: [link('B C')] }, own);
+    assert.deepEqual(
+      effects.own.map(({ name, effect, after }) => `${name} ${effect} ${after.join('')}`),
+      ['strict broken AB', 'opaque unknown AB', 'loose moved ABADC'],
+    );
+  });
+
+  it('counts all paths and lists the thousand whose cost grows most', () => {
+    const ring = Array.from({ length: 71 }, (_, at) => `r${at}-r${(at + 1) % 71}`).join(' ');
+    const { counts, moved } = failing(scopeOf(ring), 'r0 r1');
+    assert.deepEqual([counts.moved, moved.length, moved[0].after.cost], [35 * 36, 1000, 700]);
+  });
+});
+
+describe('what-if on random networks', () => {
+  const NAMES = [...'ABCDEFGH'];
+  const upTo = (max, min = 0) => fc.integer({ min, max });
+  const wires = fc.array(fc.tuple(upTo(7), upTo(7), upTo(3, 1), upTo(3, 1)), { minLength: 5, maxLength: 15 });
+  const kinds = fc.array(fc.constantFrom('', '', '', '', 'overload', 'no-sr', 'small'), { minLength: 8, maxLength: 8 });
+
+  function scopeFrom(edges, kindOf, name, more = {}) {
+    const changes = NAMES.map((id, at) => [
+      id,
+      (router) => ({
+        links: edges
+          .filter(({ from }) => from === id)
+          .map(({ to, metric, localAddress }) => ({ to, metric, localAddress })),
+        ...{ overload: { overload: true }, 'no-sr': NO_SR, small: { srgb: block(16000, 16000 + Math.max(at + 1, 4)) } }[
+          kindOf[at]
+        ],
+        ...more[id]?.(router),
+      }),
+    ]);
+    const onLan = edges.filter(({ from }) => from === 'L').map(({ to }) => to);
+    const scope = scopeOf('A-B C-D E-F G-H L-L', { ...Object.fromEntries(changes), L: lanOf(...onLan) }, name);
+    for (const [id, { links }] of scope.routers) if (links.length === 0) scope.routers.delete(id);
+    return scope;
+  }
+
+  const edgesOf = (all, lan = [], subnet = 0) => [
+    ...all.flatMap(([a, b, there, back], wire) =>
+      a === b
+        ? []
+        : [
+            { from: NAMES[a], to: NAMES[b], metric: there, localAddress: `10.${subnet}.${wire}.1` },
+            { from: NAMES[b], to: NAMES[a], metric: back, localAddress: `10.${subnet}.${wire}.2` },
+          ],
+    ),
+    ...lan.flatMap((at) => [
+      { from: NAMES[at], to: 'L', metric: 1 + (at % 2) },
+      { from: 'L', to: NAMES[at], metric: 0 },
+    ]),
+  ];
+
+  /** Every loop-free path of least cost, by trying them all. */
+  function shortest(edges, routers, from, to) {
+    let [least, found] = [Infinity, []];
+    const walk = (at, path, cost) => {
+      if (cost > least) return;
+      if (at === to) return void ([least, found] = [cost, [...(cost < least ? [] : found), path]]);
+      if (at !== from && routers.get(at).overload) return;
+      for (const edge of edges)
+        if (edge.from === at && edge.to !== from && !path.some((each) => each.to === edge.to))
+          walk(edge.to, [...path, edge], cost + edge.metric);
+    };
+    walk(from, [], 0);
+    return { cost: least, paths: found };
+  }
+
+  function isLabelled(edges, routers, from, to) {
+    const index = routers.get(to).sids[0]?.sid;
+    if (from === to || index === undefined) return from === to;
+    const nexts = shortest(edges, routers, from, to).paths.map((path) => path.find((edge) => edge.to !== 'L').to);
+    const usable = nexts.filter((next) => next === to || routers.get(next).srgb?.[0].size > index);
+    return (
+      !!routers.get(from).srgb && usable.length > 0 && usable.every((next) => isLabelled(edges, routers, next, to))
+    );
+  }
+
+  it('agrees with trying every path (fuzz)', () => {
+    const property = fc.property(
+      wires,
+      kinds,
+      fc.uniqueArray(upTo(7), { maxLength: 3 }),
+      fc.nat(),
+      fc.nat(),
+      upTo(5),
+      (all, kindOf, lan, x, y, metric) => {
+        const edges = edgesOf(all, lan).map((edge, id) => ({ ...edge, id }));
+        const direct = edges.filter(({ from, to }) => from !== 'L' && to !== 'L');
+        fc.pre(direct.length > 0);
+        const scope = scopeFrom(edges, kindOf);
+        const { routers } = scope;
+        const [cut, other] = [x, y].map((at) => direct[at % direct.length]);
+        const joins = (edge, { from, to }) => edge.from === from && edge.to === to;
+        const sharesLan = ({ from, to }) => [from, to].every((id) => lan.includes(NAMES.indexOf(id)));
+        const isNamed = (edge, named) =>
+          joins(edge, named) || (sharesLan(named) && joins(edge, { from: named.from, to: 'L' }));
+        const gone = metric === 0 ? other.from : undefined;
+        const isDown = (edge) =>
+          isNamed(edge, cut) || isNamed({ from: edge.to, to: edge.from }, cut) || [edge.from, edge.to].includes(gone);
+        const setsMetric = metric > 0 && !edges.some((edge) => isDown(edge) && isNamed(edge, other));
+        const later = edges
+          .filter((edge) => !isDown(edge))
+          .map((edge) => (setsMetric && isNamed(edge, other) ? { ...edge, metric } : edge));
+
+        const expected = { broken: [], moved: [] };
+        const ids = [...routers.keys()].filter((id) => id !== 'L' && id !== gone);
+        for (const [from, to] of ids.flatMap((a) => ids.map((b) => [a, b])).filter(([a, b]) => a !== b)) {
+          const [before, after] = [edges, later].map((each) => shortest(each, routers, from, to));
+          const text = ({ paths }) =>
+            paths
+              .map((path) => path.map(({ id }) => id).join())
+              .sort()
+              .join(' ');
+          if (before.cost === Infinity) continue;
+          const losesLabel = isLabelled(edges, routers, from, to) && !isLabelled(later, routers, from, to);
+          if (after.cost === Infinity || losesLabel) expected.broken.push(from + to);
+          else if (text(before) !== text(after)) expected.moved.push(`${from}${to} ${before.cost} ${after.cost}`);
+        }
+        const question = {
+          failLinks: [cut],
+          failNodes: gone && [gone],
+          metrics: setsMetric ? [{ ...other, metric }] : [],
+        };
+        const { broken, moved, counts } = ask(scope, question).effects;
+        assert.deepEqual(
+          broken.map(({ from, to }) => from + to),
+          expected.broken,
+        );
+        assert.deepEqual(
+          moved.map((row) => `${row.from}${row.to} ${row.before.cost} ${row.after.cost}`).sort(),
+          expected.moved,
+        );
+        assert.deepEqual([counts.broken, counts.moved], [broken.length, moved.length]);
+      },
+    );
+    check(property, 60);
+  });
+
+  function assertRanking(scopes, isExact, source) {
+    for (const row of ask(scopes, { everyLink: true }, [], source).ranking) {
+      const { counts } = ask(scopes, { failLinks: [row] }, [], source).effects;
+      const expected = {
+        broken: counts.broken,
+        'no-repair': counts['no-repair'],
+        moved: isExact ? counts.moved : Math.min(row.moved, counts.moved),
+      };
+      assert.deepEqual(row, { ...row, ...expected });
+    }
+  }
+
+  it('ranks each link as its failure alone comes out (fuzz)', () => {
+    const property = fc.property(wires, kinds, fc.uniqueArray(upTo(7), { maxLength: 4 }), (all, kindOf, lan) => {
+      fc.pre(all.some(([a, b]) => a !== b));
+      const owners = { A: withPrefix(ANYCAST, 0), F: withPrefix(ANYCAST, 0) };
+      assertRanking(scopeFrom(edgesOf(all, lan), kindOf, 'level-2', owners), true);
+    });
+    check(property, 25);
+  });
+
+  it('does so across border routers too (fuzz)', () => {
+    const property = fc.property(wires, wires, kinds, fc.boolean(), (lower, upper, kindOf, leaks) => {
+      // A to E are in level 1, and D to H in level 2.
+      const ends = (all, first) => all.map(([a, b, ...metrics]) => [first + (a % 5), first + (b % 5), ...metrics]);
+      const edges = [edgesOf([[0, 3, 1, 1], ...ends(lower, 0)]), edgesOf([[3, 7, 1, 1], ...ends(upper, 3)], [], 1)];
+      const plain = edges.map((each, at) => scopeFrom(each, kindOf, `level-${at + 1}`));
+      const scopes = plain.map(({ name, routers }, at) => {
+        const far = plain[1 - at].routers;
+        const passedOn = (id) =>
+          [...far].flatMap(([owner, { prefixes }]) => {
+            const { cost } = shortest(edges[1 - at], far, id, owner);
+            const routeType = at === 0 ? 'level-2-to-1' : 'level-2';
+            return routers.has(owner) || cost === Infinity
+              ? []
+              : { ...prefixes[0], metric: cost, routeType, readvertised: true };
+          });
+        const reportOf = ([id, router]) => {
+          const isBorder = far.has(id) && !router.overload;
+          const own = router.prefixes.map((prefix) => ({ ...prefix, routeType: name }));
+          const prefixes = [...own, ...(isBorder && (at === 1 || leaks) ? passedOn(id) : [])];
+          return [id, { ...router, prefixes, roles: { areaBorder: isBorder && at === 0 } }];
+        };
+        return { name, routers: new Map([...routers].map(reportOf)) };
+      });
+      assertRanking(scopes, false);
+    });
+    check(property, 15);
+  });
+});
