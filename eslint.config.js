@@ -27,13 +27,13 @@ const LAYERS = {
   models: ['datastore', 'yang', 'engine', 'audit', ...PROTOCOLS],
   agent: ['netconf', 'ssh', 'management', 'datastore', 'yang', 'models', 'engine', 'audit', 'sr', 'dataplane', 'tcp'],
   lab: ['agent', 'management', 'datastore', 'yang', 'sr', 'igp'],
-  cli: ['agent', 'lab', 'netconf', 'ssh', 'management'],
+  cli: ['agent', 'lab', 'netconf', 'ssh', 'management', 'audit'],
   bundler: ['agent', 'libyang-wasm'],
   typegen: ['agent', 'yang', 'libyang-wasm'],
 };
 
 /** And those of which it may import only types. */
-const TYPES_ONLY = { models: ['dataplane'], lab: ['engine', 'models'], cli: ['yang', 'audit'] };
+const TYPES_ONLY = { models: ['dataplane'], lab: ['engine', 'models'], cli: ['yang'] };
 
 const IO = {
   regex: '^(node:(net|dgram|fs|worker_threads|child_process|timers)|ssh2|xml2js|saxes)',

@@ -12,7 +12,7 @@ export interface Acknowledgement {
   readonly reason: string;
 }
 
-export class Acknowledgements {
+export class AcknowledgementIndex {
   /** By the id or the kind that they ask for. */
   private readonly index = new Map<string, Acknowledgement[]>();
 

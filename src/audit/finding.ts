@@ -21,7 +21,8 @@ export const FINDING_KINDS = [
 export type FindingKind = (typeof FINDING_KINDS)[number];
 
 /** `error`: packets are lost or go astray now. `warning`: they will when something else changes. `note`: it is unusual. */
-export type Severity = 'error' | 'warning' | 'note';
+export type Severity = (typeof SEVERITIES)[number];
+export const SEVERITIES = ['error', 'warning', 'note'] as const;
 
 export interface Finding {
   /** Its kind and subject. It stays the same while the finding lasts, and whichever way the network is seen. */
@@ -39,6 +40,12 @@ export interface Finding {
   /** It rests on what a border router passes on, which lags behind the original. */
   readonly secondHand?: boolean;
 }
+
+/** The gravest first, and a fault before the label paths that it breaks. */
+export const compareFindings = (a: Finding, b: Finding): number =>
+  SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
+  FINDING_KINDS.indexOf(a.kind) - FINDING_KINDS.indexOf(b.kind) ||
+  (a.id < b.id ? -1 : 1);
 
 /** All are counted, and one is made only when it is asked for. */
 export type AuditResult = Tally<FindingKind, Finding>;

@@ -10,7 +10,14 @@ export {
   type RouterBinding,
 } from './configurations.js';
 export { CONFLICT_KINDS, describeSidConflict, sidConflicts, type SidConflict, type SidConflicts } from './conflicts.js';
-export { FINDING_KINDS, type AuditResult, type Finding, type FindingKind, type Severity } from './finding.js';
+export {
+  FINDING_KINDS,
+  SEVERITIES,
+  type AuditResult,
+  type Finding,
+  type FindingKind,
+  type Severity,
+} from './finding.js';
 export { routersOf, type Appearance, type RouterIndex, type ViewRouter } from './routers.js';
 export { audit } from './rules.js';
 export { labOf, type LearnedLab } from './lab/index.js';
@@ -27,8 +34,8 @@ export type {
   WhatIfQuestion,
 } from './what-if/answer.js';
 export { nameOf, type NetworkView, type SharedId, type ViewScope, type ViewSource } from './view.js';
-export { Acknowledgements, type Acknowledgement } from './acknowledgements.js';
+export { AcknowledgementIndex, type Acknowledgement } from './acknowledgements.js';
 export { countSids } from './counts.js';
 export { coverageOf, type Coverage, type ScopeCoverage } from './coverage.js';
-export { listingOf, reportFrom, reportOf, SEVERITIES } from './report.js';
+export { listingOf, reportFrom, reportOf } from './report.js';
 export type { AuditReport, Listing, OmittedFindings, ReportedFinding } from './report.js';

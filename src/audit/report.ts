@@ -1,13 +1,11 @@
 /** The result of an audit, as `audit --json` prints it. Its members are promises to users. */
 import { DEFAULT_LIMITS } from '../common/limits.js';
 import { each, type Steps } from '../common/steps.js';
-import { Acknowledgements } from './acknowledgements.js';
+import { AcknowledgementIndex } from './acknowledgements.js';
 import { coverageOf, type Coverage } from './coverage.js';
-import { FINDING_KINDS, type AuditResult, type Finding, type FindingKind, type Severity } from './finding.js';
+import { compareFindings, type AuditResult, type Finding, type FindingKind } from './finding.js';
 import { audit } from './rules.js';
 import type { NetworkView } from './view.js';
-
-export const SEVERITIES: readonly Severity[] = ['error', 'warning', 'note'];
 
 export interface ReportedFinding extends Omit<Finding, 'secondHand'> {
   readonly acknowledged: boolean;
@@ -30,6 +28,8 @@ export interface AuditReport {
   readonly omitted: readonly OmittedFindings[];
   /** How many findings have yet to last, or to stay away, long enough to count. Only a live node has any. */
   readonly pending: number;
+  /** The names of a node's acknowledgements that match no finding, if it has such. */
+  readonly unused?: readonly string[];
 }
 
 /** As many of an audit's findings as may be listed. */
@@ -45,15 +45,10 @@ export function* listingOf(result: AuditResult, most: number): Steps<Listing> {
   return { findings: [...byId.values()], omitted: result.beyond(most) };
 }
 
-export const compareFindings = (a: Omit<Finding, 'secondHand'>, b: typeof a): number =>
-  SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
-  FINDING_KINDS.indexOf(a.kind) - FINDING_KINDS.indexOf(b.kind) ||
-  (a.id < b.id ? -1 : 1);
-
 export function* reportFrom(
   coverage: Coverage,
   listing: Listing,
-  acknowledgements = new Acknowledgements([]),
+  acknowledgements = new AcknowledgementIndex([]),
   pending = 0,
 ): Steps<AuditReport> {
   const findings: ReportedFinding[] = [];

@@ -174,16 +174,15 @@ export class DomainSids {
   }
 }
 
-export function* sidsOf(sources: readonly ViewSource[]): Steps<DomainSids> {
+/** A node's own database lacks what that node does not use, so it only adds what is `configured` there. */
+export function* sidsOf(sources: readonly ViewSource[], configured?: NetworkView['sids']): Steps<DomainSids> {
   const routers = yield* routersOf({ sources });
-  return yield* new DomainSids(routers, yield* claimsOf(routers)).settle();
+  const claims = yield* claimsOf(routers);
+  if (configured) yield* addConfigured(claims, routers, configured);
+  return yield* new DomainSids(routers, claims).settle();
 }
 
-/** A node's own database lacks what that node does not use, so it only adds what is configured there. */
 export function* domainSidsOf({ sources, sids }: NetworkView): Steps<DomainSids> {
-  const routers = yield* routersOf({ sources });
-  if (sids instanceof DomainSids && sids.routers === routers) return sids;
-  const claims = yield* claimsOf(routers);
-  yield* addConfigured(claims, routers, sids);
-  return yield* new DomainSids(routers, claims).settle();
+  if (!(sids instanceof DomainSids)) return yield* sidsOf(sources, sids);
+  return sids.routers === (yield* routersOf({ sources })) ? sids : yield* sidsOf(sources, sids);
 }

@@ -125,22 +125,24 @@ async function render(
   const shown = complete ? { size: rows.size, [Symbol.iterator]: () => complete(rows) } : rows;
   const caveats = (view.caveats?.(Entry.of(rest)) ?? []).map(printable);
   const notes = (view.notes?.(Entry.of(rest)) ?? []).map(printable);
+  const none = [view.none, ...(view.basis?.(Entry.of(rest)) ?? [])];
   if (options.json) warn([...caveats, ...notes]);
   const indent = options.watch === undefined ? 2 : undefined;
   return {
-    pieces: () => (options.json ? jsonArray(shown, indent) : joined(linesOf(view, shown, caveats, notes))),
+    pieces: () => (options.json ? jsonArray(shown, indent) : joined(linesOf(view, none, shown, caveats, notes))),
     close: () => rows.close(),
   };
 }
 
 function* linesOf(
   view: ShowView,
+  none: readonly string[],
   rows: Iterable<unknown> & { size: number },
   caveats: readonly string[],
   notes: readonly string[],
 ): Generator<string> {
   if (rows.size > 0) yield* tableLines(view.columns, rows);
-  else yield caveats.length === 0 ? view.none : `Unknown: this node may not see all ${view.name}.`;
+  else yield* caveats.length === 0 ? none : [`Unknown: this node may not see all ${view.name}.`];
   for (const line of [...caveats, ...notes]) yield paint(line, 'warning');
 }
 

@@ -1,8 +1,7 @@
 /** The findings that have been raised and not cleared. */
 import { same } from '../../common/same.js';
 import { each, type Steps } from '../../common/steps.js';
-import { FINDING_KINDS, type Finding, type FindingKind } from '../finding.js';
-import { SEVERITIES } from '../report.js';
+import { FINDING_KINDS, SEVERITIES, type Finding, type FindingKind } from '../finding.js';
 import { memoryKey, type FindingEvent, type Judged, type Memory } from './events.js';
 
 interface OpenFinding {

@@ -1,5 +1,6 @@
 /** The report of a running node, read over NETCONF. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { compareFindings } from '../../audit/finding.js';
 import type { AuditReport, Coverage, OmittedFindings, ReportedFinding, ScopeCoverage } from '../../audit/index.js';
 import { InputError } from '../../common/errors.js';
 import type { NetconfClient } from '../../netconf/client/index.js';
@@ -12,7 +13,10 @@ export const AUDIT_NAMESPACE = 'urn:sr-agent:yang:sr-agent-audit';
 /** Less than any `--wait`, which is the time for one answer. */
 const CALL_MS = 500;
 const NOT_JUDGED = 'the network has not settled, or its latest changes have not been judged yet';
+const HIDDEN = 'this account may not read all findings and reasons';
 const NO_AUDIT = 'the node shows no audit: its release has none, or this account may not read /audit';
+
+const REPORT = ['audit/verdict', 'audit/coverage', 'audit/findings', 'audit/acknowledgement'] as const;
 
 type Answer = Entry<Output<'/sr-agent-audit:await-verdict'>>;
 type AuditData = Entry<NodeDataAt<'audit'>>;
@@ -28,7 +32,7 @@ export async function reportOfNode(client: NetconfClient, seconds: number): Prom
     since = answer?.text('since');
     const isReached = answer?.boolean('reached');
     if (isReached === false && !isLast) continue;
-    const data = await read(client, ['audit/verdict', 'audit/coverage', 'audit/findings']);
+    const data = await read(client, REPORT);
     const isJudged = isReached === true || data.text('verdict/status') === 'settled';
     const report = reportIn(data, isJudged);
     if (isLast || (isJudged && report.pending === 0)) return report;
@@ -57,19 +61,26 @@ async function read(client: NetconfClient, paths: readonly Descendant<NodeData>[
 
 function reportIn(data: AuditData, isJudged: boolean): AuditReport {
   const coverage = coverageIn(data);
-  const findings = data.all('findings/finding').map(findingIn);
+  const findings = data.all('findings/finding').map(findingIn).sort(compareFindings);
   const omitted = data.all('findings/omitted').map((each): OmittedFindings => ({
     kind: each.text('kind') as OmittedFindings['kind'],
     count: each.number('count')!,
     acknowledged: each.boolean('acknowledged'),
   }));
   const pending = data.number('verdict/pending')!;
-  const blind = isJudged || pending > 0 ? coverage.blind : [...coverage.blind, NOT_JUDGED];
-  // The verdict also counts what access control hides, and the lists may be a moment newer.
+  const blind = [...coverage.blind];
+  if (!isJudged && pending === 0) blind.push(NOT_JUDGED);
   const hasErrors =
-    data.number('verdict/errors') !== 0 || findings.some((each) => each.severity === 'error' && !each.acknowledged);
-  const ok = !hasErrors && !data.boolean('verdict/blind') && blind.length === 0 && pending === 0;
-  return { ok, coverage: { ...coverage, blind }, findings, omitted, pending };
+    findings.some(({ severity, acknowledged }) => severity === 'error' && !acknowledged) ||
+    omitted.some(({ acknowledged }) => !acknowledged);
+  // The verdict also counts what access control hides.
+  if ((data.number('verdict/errors') !== 0 && !hasErrors) || (data.boolean('verdict/blind') && blind.length === 0))
+    blind.push(HIDDEN);
+  const unused = data
+    .all('acknowledgement')
+    .flatMap((each) => (each.number('matches') === 0 ? each.texts('name') : []));
+  const ok = !hasErrors && blind.length === 0 && pending === 0;
+  return { ok, coverage: { ...coverage, blind }, findings, omitted, pending, ...(unused.length > 0 && { unused }) };
 }
 
 function coverageIn(data: AuditData): Coverage {

@@ -47,6 +47,7 @@ export function* reportLines(report: AuditReport): Generator<string> {
   yield '';
   for (const { kind, count } of omitted)
     yield* wrapped('Left out: ', `${count} more of the kind ${kind}, past the limit listed-findings`, 'warning');
+  if (report.unused) yield* wrapped('Unused: ', `these acknowledgements match no finding: ${report.unused.join(', ')}`);
   for (const line of wrapped('', verdictOf(report))) yield paint(line, report.ok ? 'good' : 'bad');
 }
 

@@ -1,5 +1,6 @@
 /** `show sids` and `show conflicts`, in either model set. */
 import type { InAll } from '../../yang/index.js';
+import { AUDIT_PATHS, auditWarnings, covered } from './coverage.js';
 import { BLIND, blindness } from './instances.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { defineView } from './view.js';
@@ -88,9 +89,11 @@ export const conflicts = defineView({
   name: 'conflicts',
   none: 'No conflicts.',
   summary: 'SID collisions and indexes out of range, with winner and loser',
-  paths: ['sids/conflicts', BLIND],
+  paths: ['sids/conflicts', BLIND, ...AUDIT_PATHS],
   lists: ['sids/conflicts/conflict'],
   caveats: (data) => [...omissions(data), ...blindness(data)],
+  notes: auditWarnings,
+  basis: covered,
   rows: (data) =>
     data.all('sids/conflicts/conflict').map((conflict) => ({
       'routing-instance': conflict.text('routing-instance'),

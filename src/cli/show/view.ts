@@ -10,6 +10,8 @@ export interface ShowView<Row = unknown> {
   readonly summary: string;
   /** Printed in place of an empty table. */
   readonly none: string;
+  /** What `none` rests on. It is printed below that. */
+  readonly basis?: (data: Entry) => string[];
   /** What it reads: paths of names, in whichever module. One that the node's model set lacks selects nothing. */
   readonly paths: readonly Descendant<NodeData>[];
   /** The lists that may be long. `rows` then gets their entries a few at a time, and makes rows of nothing else. */

@@ -15,8 +15,8 @@ import { BORDER_LAG } from '../sids/index.js';
 import type { Apply } from '../transaction.js';
 import type { ConfiguredContext } from './configured.js';
 import { HeldFindings } from './held-findings.js';
-import { isConfigured, judge, type Judgement } from './judge.js';
-import { areSame, LiveView } from './live-view.js';
+import { judge, type Judgement } from './judge.js';
+import { areSame, isConfigured, LiveView } from './live-view.js';
 import { samplesOf } from './metrics.js';
 import { AuditPool, type PoolMember } from './pool.js';
 import type { Contribution, ViewProvider } from './provider.js';
@@ -66,8 +66,8 @@ const UNJUDGED: Coverage = { routers: 0, sids: 0, scopes: [], blind: ['nothing h
 export class Audit implements PoolMember {
   /** After each run of the rules, and whenever a finding is confirmed or dropped or the view has settled. */
   readonly judged = new Signal<JudgedView>();
-  /** The verdict may differ now. */
-  readonly changed = new Signal();
+  /** What of the verdict may differ now. */
+  readonly changed = new Signal<'status' | 'all'>();
   /** `firstHand` may differ now. */
   readonly firstHandChanged = new Signal();
   private pool: AuditPool;
@@ -154,7 +154,7 @@ export class Audit implements PoolMember {
       this.holdTime = intent.holdTime ?? this.holdTime;
       for (const [name, acknowledgement] of intent.acknowledgements) put(this.acknowledgements, name, acknowledgement);
       this.standing.invalidate();
-      this.changed.emit();
+      this.changed.emit('all');
     };
   }
 
@@ -244,18 +244,19 @@ export class Audit implements PoolMember {
     this.pool.request(this);
     if (this.status === 'judging') return;
     this.status = 'judging';
-    this.changed.emit();
+    this.changed.emit('status');
   }
 
   private *judgeView(): Steps<Judgement & { readonly parts: readonly unknown[] }> {
     const { sids, limits, routing } = this.context;
-    const databases = sids.databases.all();
-    const versions = databases.flatMap(([name, { version }]) => [name, version, routing.instances.routerIds.get(name)]);
+    const { routerIds } = routing.instances;
+    const instances = sids.databases.all().map(([name, sids]) => ({ name, routerId: routerIds.get(name), sids }));
+    const versions = instances.flatMap(({ name, routerId, sids }) => [name, routerId, sids.version]);
     const view = yield* this.live.take();
     const parts = [...versions, ...view.sources, view.sids];
     const { last } = this;
     if (!last || !areSame(last.parts, parts))
-      return { ...(yield* judge(view, databases.slice(1), limits['listed-findings'])), parts };
+      return { ...(yield* judge(view, instances, limits['listed-findings'])), parts };
     const isAlike = areSame(last.view.blind, view.blind) && areSame(last.view.unseen, view.unseen);
     return isAlike ? last : { ...last, view, coverage: yield* coverageOf(view) };
   }
@@ -279,7 +280,7 @@ export class Audit implements PoolMember {
       ] as const;
       this.status = status;
       if (isChanged) this.standing.invalidate();
-      if (isChanged || status !== before) this.announce(last);
+      if (isChanged || status !== before) this.announce(last, isChanged);
     }
     for (const waiter of this.waiters) waiter();
     const isBusy = this.status === 'converging' || this.waiters.size > 0;
@@ -287,10 +288,10 @@ export class Audit implements PoolMember {
     if (!this.isClosed && delay < Infinity) this.timer = context.clock.after(microseconds(delay), () => this.review());
   }
 
-  private announce({ view, coverage, listing: { omitted } }: Judgement): void {
+  private announce({ view, coverage, listing: { omitted } }: Judgement, isChanged: boolean): void {
     const { confirmed, flapping, pending } = this.held;
     const isSettled = this.status === 'settled';
-    this.changed.emit();
+    this.changed.emit(isChanged ? 'all' : 'status');
     this.judged.emit({ view, coverage, findings: [...confirmed, ...flapping], pending, flapping, omitted, isSettled });
   }
 
@@ -312,13 +313,16 @@ export class Audit implements PoolMember {
     if (isConfigured(last.view)) return knownUntil >= since;
     if (this.isConverging || pool.hasNewsUnderWay) return knownUntil >= since + this.patience;
     // In a lab it is known that no news is under way.
-    if (this.isCurrent) return pool.isShared || knownUntil >= since + Math.min(REST, this.holdTime);
-    return knownUntil >= since + this.holdTime;
+    if (this.isCurrent) return pool.isShared || knownUntil >= since + REST;
+    return knownUntil >= since + Math.max(REST, this.holdTime);
   }
 
   private findStanding(): Steps<AuditStanding> {
     const { last, held } = this;
-    const listing = { findings: held.confirmed, omitted: last?.listing.omitted ?? [] };
+    const findings = held.confirmed;
+    // Those that are left out wait for the first of their kind that is listed.
+    const omitted = last?.listing.omitted.filter(([kind]) => findings.some((each) => each.kind === kind)) ?? [];
+    const listing = { findings, omitted };
     const acknowledgements = [...this.acknowledgements.values()];
     return standingOf(last?.coverage ?? UNJUDGED, listing, acknowledgements, held.pendingCount);
   }

@@ -1,9 +1,11 @@
 /** One run of the rules over a node's view and its other routing instances. */
-import { audit, CONFLICT_KINDS, coverageOf, listingOf, routersOf } from '../../audit/index.js';
+import { audit, coverageOf, listingOf } from '../../audit/index.js';
 import type { Coverage, Finding, Listing, NetworkView } from '../../audit/index.js';
 import type { Steps } from '../../common/steps.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { mapped, Tally } from '../../sr/sids/tally.js';
+import { isConfigured } from './live-view.js';
+import { narrowed } from './many-mappings.js';
 
 export interface Judgement {
   readonly view: NetworkView;
@@ -13,33 +15,46 @@ export interface Judgement {
   isCertain(this: void, finding: Finding): boolean;
 }
 
-type Instances = readonly (readonly [name: string, sids: SidDatabase])[];
+interface RoutingInstance {
+  readonly name: string;
+  readonly routerId: string | undefined;
+  readonly sids: SidDatabase;
+}
 
-export const isConfigured = ({ sources }: NetworkView): boolean =>
-  sources.every(({ via }) => via === 'static' || via === 'configuration');
-
-export function* judge(view: NetworkView, others: Instances, most: number): Steps<Judgement> {
-  const results = [yield* audit(view)];
+/** The first instance is the main one, which the view is of. */
+export function* judge(
+  view: NetworkView,
+  [main, ...others]: readonly RoutingInstance[],
+  most: number,
+): Steps<Judgement> {
+  const results = [yield* audit(yield* narrowed(view, main!.sids))];
   const inOthers = new WeakSet<Finding>();
-  for (const [name, sids] of others) {
+  for (const instance of others) {
     const within = (finding: Finding): Finding => {
-      const named = {
-        ...finding,
-        id: `${finding.id} in ${name}`,
-        message: `In the routing instance ${name}: ${finding.message}`,
-      };
+      const [id, message] = [
+        `${finding.id}@${instance.name}`,
+        `In the routing instance ${instance.name}: ${finding.message}`,
+      ];
+      const named = { ...finding, id, message };
       inOthers.add(named);
       return named;
     };
-    results.push(mapped(yield* audit({ sources: [], sids, blind: [], unseen: [] }), within));
+    results.push(mapped(yield* audit(yield* narrowed(viewOf(instance), instance.sids)), within));
   }
-  const [self, isAllConfigured] = [(yield* routersOf(view)).all.find(({ local }) => local), isConfigured(view)];
-  const isOwnConflict = ({ kind, routers, secondHand }: Finding): boolean =>
-    !secondHand && CONFLICT_KINDS.some((each) => each === kind) && routers.every((name) => name === self?.name);
+  // With an IGP, our own LSPs or LSAs lag behind the configuration, and may be in conflict with it meanwhile.
+  const isAllConfigured = isConfigured(view);
   return {
     view,
     coverage: yield* coverageOf(view),
     listing: yield* listingOf(Tally.of(...results), most),
-    isCertain: (finding) => isAllConfigured || inOthers.has(finding) || isOwnConflict(finding),
+    isCertain: (finding) => isAllConfigured || inOthers.has(finding),
   };
+}
+
+/** It runs no protocol, so it is a router alone. */
+function viewOf({ name, routerId, sids }: RoutingInstance): NetworkView {
+  const router = { local: true, name: routerId ?? name, routerId, srgb: sids.srgb, links: [], prefixes: [], sids: [] };
+  const scopes = [{ name: '', routers: new Map([['', router]]) }];
+  const sources = [{ name, protocol: 'static', via: 'configuration', scopes }] as const;
+  return { sources, sids, blind: [], unseen: [], unadvertised: sids.configuredSids };
 }

@@ -2,6 +2,7 @@
 import { countSids, sidsOf, type NetworkView, type ViewSource } from '../../audit/index.js';
 import { each, stepsOf, type Steps } from '../../common/steps.js';
 import type { LearnedRouter } from '../../igp/index.js';
+import { isPrefix } from '../../sr/sids/binding.js';
 import { ConfiguredRouters, type ConfiguredContext } from './configured.js';
 import type { Contribution, ViewProvider } from './provider.js';
 
@@ -9,6 +10,10 @@ const NOTHING = 'this node has no SIDs, no static topology, and listens to no IG
 const ALONE = 'all other routers: this node has no static topology, and listens to no IGP or BGP-LS neighbor';
 const AS_CONFIGURED = 'what the nodes of the static topology really do: they are judged as this node lists them';
 const UNADVERTISED = 'the SIDs of this node that it does not advertise: they are no part of what BGP-LS tells of';
+
+/** The node has only its configuration to go by, and waits for no news. */
+export const isConfigured = ({ sources, blind }: NetworkView): boolean =>
+  sources.every(({ via }) => via === 'static' || via === 'configuration') && blind.every((each) => each === NOTHING);
 
 export class LiveView {
   readonly providers = new Set<ViewProvider>();
@@ -55,7 +60,7 @@ export class LiveView {
       sources.push(yield* this.configured.alone());
       own = yield* configuredIn(sources);
     }
-    const advertised = own.static + (yield* countSids(own.selves.map(({ sids }) => sids)));
+    const advertised = own.static + (yield* countSids(own.selves.map(originalsOf)));
     const unadvertised = isHeard ? 0 : Math.max(0, configured - advertised);
     if (isHeard && configured > advertised) unseen.push(UNADVERTISED);
     const isPublished = all.every((each) => each.isPublished ?? each.sources.length === 0);
@@ -65,7 +70,8 @@ export class LiveView {
 
   private *sidsApart(sources: readonly ViewSource[]): Steps<NetworkView['sids']> {
     const parts = [...sources, this.context.sids.database.version];
-    if (!this.apart || !areSame(this.apart.parts, parts)) this.apart = { parts, sids: yield* sidsOf(sources) };
+    if (!this.apart || !areSame(this.apart.parts, parts))
+      this.apart = { parts, sids: yield* sidsOf(sources, this.context.sids.database) };
     return this.apart.sids;
   }
 }
@@ -76,6 +82,10 @@ export const hasOthers = ({ scopes }: ViewSource): boolean =>
 export const areSame = (a: readonly unknown[], b: readonly unknown[]): boolean =>
   a.length === b.length && a.every((part, at) => part === b[at]);
 
+/** The same list if it can be, since the count of a long one is kept. */
+const originalsOf = ({ sids }: LearnedRouter): LearnedRouter['sids'] =>
+  sids.some(({ readvertised }) => readvertised) ? sids.filter(({ readvertised }) => !readvertised) : sids;
+
 /** This node as the sources have it, and how many SIDs the static nodes have. */
 function* configuredIn(sources: readonly ViewSource[]): Steps<{ selves: LearnedRouter[]; static: number }> {
   const found = { selves: [] as LearnedRouter[], static: 0 };
@@ -83,7 +93,7 @@ function* configuredIn(sources: readonly ViewSource[]): Steps<{ selves: LearnedR
     for (const { routers } of scopes) {
       yield* each(routers.values(), (router) => {
         if (router.local) found.selves.push(router);
-        else if (via === 'static') found.static += router.sids.length;
+        else if (via === 'static') found.static += router.sids.filter(({ target }) => isPrefix(target)).length;
       });
     }
   }

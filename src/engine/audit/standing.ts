@@ -1,5 +1,5 @@
 /** The confirmed findings, and the acknowledgements that they meet. The report is made when it is asked for. */
-import { Acknowledgements, reportFrom } from '../../audit/index.js';
+import { AcknowledgementIndex, reportFrom } from '../../audit/index.js';
 import type { Acknowledgement, AuditReport, Coverage, Listing } from '../../audit/index.js';
 import { each, type Steps } from '../../common/steps.js';
 
@@ -17,7 +17,7 @@ export function* standingOf(
   configured: readonly Acknowledgement[],
   pending: number,
 ): Steps<AuditStanding> {
-  const acknowledgements = new Acknowledgements(configured);
+  const acknowledgements = new AcknowledgementIndex(configured);
   const matches = new Map(configured.map(({ name }) => [name, 0]));
   const count = (all: readonly Acknowledgement[], more: number): void => {
     for (const { name } of all) matches.set(name, matches.get(name)! + more);

@@ -119,7 +119,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     const { protocol, name } = this.instance;
     const sources = this.process ? [yield* this.source.get()] : [];
     const blind = this.blindness().map((reason) => `${protocol} instance ${name}: ${reason}`);
-    return { sources, blind, isPublished: true };
+    const { enabled, receiveBindings } = this.intent.sr;
+    return { sources, blind, isPublished: enabled && receiveBindings };
   }
 
   reachable(): ReachableRouter[] {

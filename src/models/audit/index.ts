@@ -37,7 +37,9 @@ function acknowledgementOf({
 
 export function auditArea(audit: Audit, { reporter }: AreaContext): ModelArea {
   const state = stateOf(audit);
-  audit.changed.on(() => state.forEach(({ path }) => reporter.stateChanged(path)));
+  audit.changed.on((what) => {
+    for (const { path } of state) if (what === 'all' || path === VERDICT) reporter.stateChanged(path);
+  });
   const awaitVerdict = both.operation('/sr-agent-audit:await-verdict', async (input, _keys, signal) => {
     const from = input.since === undefined ? undefined : microseconds(Number(input.since));
     const [reached, since] = await audit.awaitVerdict(milliseconds(input.timeout), from, signal);
