@@ -65,7 +65,10 @@ function indexed(sid: LearnedSid, srgb: LabelBlock): [LearnedSid, hasIndex: bool
 }
 
 /** RFC 8667 §2.1, RFC 8665 §5: every router ignores a prefix SID of an algorithm that its advertiser does not list. */
-export function isUnlisted(appearance: Appearance, { type, algorithm }: LearnedSid): boolean {
+export function isUnlisted(
+  appearance: Pick<Appearance, 'source' | 'router'>,
+  { type, algorithm }: LearnedSid,
+): boolean {
   if (type !== 'prefix-sid' || algorithm === 0 || algorithmsIn(appearance).includes(algorithm)) return false;
   return !appearance.router.beyondArea;
 }

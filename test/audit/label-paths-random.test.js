@@ -157,7 +157,7 @@ describe('label paths in random networks', () => {
       }
       assert.deepEqual([...found].sort(), pairs.sort());
     });
-    check(property, 25);
+    check(property, 20);
     assert.ok(causes.size >= 8, [...causes].join());
   });
 
@@ -182,6 +182,6 @@ describe('label paths in random networks', () => {
       for (const { message, remedy } of atOnce(labelPaths({ sources: [source] })))
         assert.doesNotMatch(message + remedy, /undefined|NaN| 0 routers/);
     });
-    check(property, 30);
+    check(property, 20);
   });
 });

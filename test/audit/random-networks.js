@@ -25,8 +25,10 @@ export function randomSource(seed, size, faults) {
       return nodes.at(-1);
     });
   const core = grow(size);
+  // As by default, every router is at both levels, and none passes anything on.
+  const isFlat = names[1] === 'level-1' && happens(0.4);
   const scopes = names.map((name, at) => {
-    const borders = at === 0 ? [] : [...new Set([pick(core), pick(core)])];
+    const borders = at === 0 ? [] : isFlat ? core : [...new Set([pick(core), pick(core)])];
     const members = at === 0 ? core : [...borders, ...grow(1 + below(size / 2))];
     const routers = new Map(members.map(({ id, common }) => [id, { ...common, links: [], prefixes: [], sids: [] }]));
     const link = (from, to, metric) => {
@@ -78,13 +80,17 @@ export function randomSource(seed, size, faults) {
     for (let owners = happens(0.15) ? 2 : 1; owners > 0; owners--) {
       const lastHop = pick(['php', 'php', 'php', 'no-php', 'explicit-null']);
       const sid = isMapped ? undefined : owners === 2 && happens(4 * faults) ? 500 + number : index;
-      advertise(home, pick(home.members), target, sid, { metric: below(2), routeType, lastHop });
+      const owner = pick(home.members);
+      advertise(home, owner, target, sid, { metric: below(2), routeType, lastHop });
+      for (const other of isFlat ? scopes.filter(({ routers }) => routers.has(owner.id)) : [])
+        advertise(other, owner, target, sid, { metric: 0, routeType: other.name, lastHop });
     }
     if (isMapped || happens(faults)) {
       const { sids } = pick(scopes).routers.values().next().value;
       sids.push({ target, algorithm: 0, sid: 100 + number, count: 1 + below(2), type: 'binding-tlv' });
     }
     const sid = isMapped ? undefined : index;
+    if (isFlat) continue;
     if (home !== scopes[0]) passOn(home, scopes[0], target, sid);
     for (const other of scopes.slice(1)) if (other !== home && happens(0.7)) passOn(scopes[0], other, target, sid);
   }

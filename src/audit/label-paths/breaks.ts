@@ -29,6 +29,9 @@ const OF_ABSENCE = new Set<BreakCause>([
 /** `high-index`: it is beyond most SRGBs, so the index is at fault. `ldp`: a router without SR, by design. */
 export type BreakKind = BreakCause | 'high-index' | 'ldp';
 
+/** Their subject does not depend on the SID. */
+const ONLY_OF_PLACE = new Set<BreakKind>(['no-sr', 'ldp', 'faulty-srgb', 'beyond-srgb', 'no-algorithm']);
+
 /** The best witness of a break. */
 export interface BreakExample {
   readonly sid: FollowedSid;
@@ -73,8 +76,10 @@ export class PathBreak {
     if (this.isAtOnePlace) this.counted.clear();
     this.counted.add(bundle);
     this.sids += bundle.sids.length;
-    for (const sid of bundle.sids) {
-      if (this.named.length === MOST_NAMED && compareSids(sid, this.named.at(-1)!) > 0) continue;
+    const isNamed = (sid: FollowedSid): boolean =>
+      this.named.length < MOST_NAMED || compareSids(sid, this.named.at(-1)!) < 0;
+    for (const sid of isNamed(bundle.first) ? bundle.sids : []) {
+      if (!isNamed(sid)) continue;
       this.named.push(sid);
       this.named.sort(compareSids).splice(MOST_NAMED);
     }
@@ -111,8 +116,12 @@ export class PathBreaks {
   private readonly byKind = new Map<BreakKind, PathBreak>();
   private ldpRouters: ReadonlySet<DomainRouter> | undefined;
   private usualSize: number | undefined;
+  private readonly hasPartialScope: boolean;
+  private last: { readonly fault: Fault; readonly kind: BreakKind; readonly breaks: PathBreak[] } | undefined;
 
-  constructor(private readonly labels: LabelDomain) {}
+  constructor(private readonly labels: LabelDomain) {
+    this.hasPartialScope = labels.domain.graphs.some(({ flooding }) => flooding.partial);
+  }
 
   count(fault: Fault, bundle: SidBundle): void {
     for (const each of this.of(fault, bundle.first)) each.count(bundle);
@@ -134,15 +143,21 @@ export class PathBreaks {
   private of(fault: Fault, sid: FollowedSid): PathBreak[] {
     if (OF_ABSENCE.has(fault.cause) && this.isPartial(fault, sid)) return [];
     const kind = this.kindOf(fault, sid);
+    const { last } = this;
+    // A probe tells of one fault for many bundles in a row.
+    if (last?.fault.at === fault.at && last.kind === kind && ONLY_OF_PLACE.has(kind)) return last.breaks;
     const subject = this.subjectOf(kind, fault, sid);
     const key = `${kind} ${subject.join(' ')}`;
     if (!this.bySubject.has(key))
       this.bySubject.set(key, new PathBreak(this.labels, kind, subject, kind !== 'high-index' && kind !== 'ldp'));
     if (!this.byKind.has(kind)) this.byKind.set(kind, new PathBreak(this.labels, kind, ['many'], false));
-    return [this.bySubject.get(key)!, this.byKind.get(kind)!];
+    const breaks = [this.bySubject.get(key)!, this.byKind.get(kind)!];
+    this.last = { fault, kind, breaks };
+    return breaks;
   }
 
   private isPartial({ at }: Fault, { claims, origins }: FollowedSid): boolean {
+    if (!this.hasPartialScope) return false;
     const isIn = ({ graph }: GraphPlace): boolean => graph.flooding.partial;
     return at.places.some(isIn) || claims.some(({ place }) => isIn(place)) || origins.some(({ place }) => isIn(place));
   }

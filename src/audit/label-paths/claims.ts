@@ -8,6 +8,7 @@ import type { SidBinding } from '../../sr/sids/binding.js';
 import { IntervalTree } from '../../sr/sids/interval-tree.js';
 import { addTo } from '../../sr/sids/intervals.js';
 import { byPreference, positionOf, runsOf, sidAt, targetOfSid, tieBreak, type Run } from '../../sr/sids/run.js';
+import { isUnlisted } from '../claims.js';
 import type { FloodingScope, GraphPlace, RoutingDomain } from '../routing/index.js';
 
 /** A target with an index in an algorithm. */
@@ -62,12 +63,14 @@ export class Claims {
   private readonly rangeAlgorithms = new Set<number>();
   private ranges = 0;
 
-  *add({ graphs }: RoutingDomain): Steps {
+  *add({ graphs, source }: RoutingDomain): Steps {
     let count = 0;
     for (const { places } of graphs) {
       for (const place of places) {
         for (const sid of place.report.sids) {
-          if (sid.type === 'prefix-sid' && sid.count === 1 && !sid.absolute) this.addClaim(sid.target, sid.sid, sid, place);
+          if (sid.algorithm !== 0 && isUnlisted({ source, router: place.report }, sid)) continue;
+          if (sid.type === 'prefix-sid' && sid.count === 1 && !sid.absolute)
+            this.addClaim(sid.target, sid.sid, sid, place);
           else this.addBinding(sid, place);
           if (++count % SIDS_A_STEP === 0) yield;
         }

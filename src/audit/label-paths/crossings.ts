@@ -3,10 +3,16 @@
  * packet gets there from a neighbour, so the searches from that router and from its neighbours tell which do.
  */
 import { each, type Steps } from '../../common/steps.js';
+import { addTo } from '../../sr/sids/intervals.js';
 import type { Distances, EdgeMetrics, Offer, Offers, GraphPlace, RoutingDomain, ScopeGraph } from '../routing/index.js';
+import { placeIn } from '../routing/index.js';
 import { refusalOf, type Fault } from './hops.js';
 import type { LabelDomain, SidBundle } from './sids.js';
 import { supports, type LabelSwitch } from './switches.js';
+import { takesPartIn } from './walk.js';
+
+/** A walk costs about as much as so many searches. */
+const SEARCHES_A_WALK = 4;
 
 /** A bundle that is sound wherever the routers have a label for it. */
 export interface Prospect {
@@ -27,9 +33,11 @@ interface Weak {
   readonly senders: ReadonlyMap<number, number>;
 }
 
-type Offered = readonly [Prospect, Offer];
+type Offered = readonly [Prospect, Offer, isOnlyOffer: boolean];
 
 export class Crossings {
+  private readonly coverings = new Map<string, boolean>();
+
   /** `domain` is that of the algorithm. */
   constructor(
     private readonly labels: LabelDomain,
@@ -38,16 +46,28 @@ export class Crossings {
     private readonly count: (fault: Fault, bundle: SidBundle) => void,
   ) {}
 
-  *mark(candidates: readonly Prospect[]): Steps {
+  *mark(prospects: readonly Prospect[]): Steps {
     const byGraph = new Map<ScopeGraph, Offered[]>();
-    yield* each(candidates, (candidate) => {
-      const { bundle, offers } = candidate;
+    yield* each(prospects, (prospect) => {
+      const { bundle, offers } = prospect;
       const isWeak = (member?: LabelSwitch): boolean => member !== undefined && !!refusalOf(member, bundle.first);
-      for (const { index } of offers.makers.keys()) candidate.isSuspect ||= isWeak(this.labels.all[index]);
-      for (const offer of candidate.isSuspect ? [] : offers.all)
-        if (!byGraph.get(offer.graph)?.push([candidate, offer])) byGraph.set(offer.graph, [[candidate, offer]]);
+      for (const { index } of offers.makers.keys()) prospect.isSuspect ||= isWeak(this.labels.all[index]);
+      const taken = prospect.isSuspect ? [] : offers.all.filter((offer) => !this.isEclipsed(offer, offers.all[0]!));
+      for (const offer of taken) addTo(byGraph, offer.graph, [prospect, offer, taken.length === 1]);
     });
     for (const [graph, offered] of byGraph) yield* this.markIn(graph, offered);
+  }
+
+  /** Nobody takes level 2's route to a prefix of level 1 where all routers are in both, as they are by default. */
+  private isEclipsed({ graph, origin }: Offer, best: Offer): boolean {
+    if (best.origin.routeType !== 'level-1' || origin.routeType === 'level-1') return false;
+    const key = `${best.graph.index} ${graph.index}`;
+    const isInBest = ({ router, report }: GraphPlace): boolean => {
+      const place = placeIn(router, best);
+      return report.pseudonode === true || (place !== undefined && takesPartIn(place));
+    };
+    if (!this.coverings.has(key)) this.coverings.set(key, graph.places.every(isInBest));
+    return this.coverings.get(key)!;
   }
 
   private *markIn(graph: ScopeGraph, all: Offered[]): Steps {
@@ -66,9 +86,9 @@ export class Crossings {
     const limit = weak[probed]?.size ?? Infinity;
     const isExact = this.isExact(graph, metrics, weak);
     for (const offered of all) {
-      const [candidate, { ends }] = offered;
-      if (indexOf(offered) >= limit) candidate.isSuspect = true;
-      else candidate.isCounted = isExact && ends.length === 1 && candidate.offers.all.length === 1;
+      const [prospect, { ends }, isOnlyOffer] = offered;
+      if (indexOf(offered) >= limit) prospect.isSuspect = true;
+      else prospect.isCounted = isExact && ends.length === 1 && isOnlyOffer;
     }
     const below = all.filter((offered) => indexOf(offered) < limit);
     for (const router of weak.slice(0, probed)) {
@@ -95,13 +115,13 @@ export class Crossings {
     const covered = new Map<number, Uint8Array>();
     yield* each(
       crossing.sort((a, b) => distanceOf(a) - distanceOf(b)),
-      ([candidate, { ends }]) => {
-        if (!candidate.isCounted) return void (candidate.isSuspect = true);
-        const { bundle } = candidate;
+      ([prospect, { ends }]) => {
+        if (!prospect.isCounted) return void (prospect.isSuspect = true);
+        const { bundle } = prospect;
         this.count(refusalOf(member, bundle.first)!, bundle);
         const marks = covered.get(bundle.misfits) ?? new Uint8Array(graph.places.length);
         covered.set(bundle.misfits, marks);
-        candidate.isSuspect ||= marks[ends[0]!.vertex] === 0;
+        prospect.isSuspect ||= marks[ends[0]!.vertex] === 0;
         markBehind(graph, ends[0]!.vertex, onward, metrics, marks);
       },
     );
@@ -156,9 +176,6 @@ function cheapestSplit(weak: Weak[], indexes: readonly number[]): number {
   }
   return best;
 }
-
-/** A walk costs about as much as so many searches. */
-const SEARCHES_A_WALK = 4;
 
 /** Marks a vertex, and all to which a shortest path leads through it. */
 function markBehind(graph: ScopeGraph, start: number, tree: Distances, metrics: EdgeMetrics, marks: Uint8Array): void {

@@ -38,18 +38,18 @@ export function* breaksIn(labels: LabelDomain): Steps<PathBreaks> {
 function* search(labels: LabelDomain, algorithm: number, bundles: readonly SidBundle[], breaks: PathBreaks): Steps {
   const domain = domainIn(labels.domain, algorithm);
   const proof = new SoundnessProof(labels, domain, algorithm);
-  const candidates: Prospect[] = [];
+  const prospects: Prospect[] = [];
   const isUnseen = mayHaveUnseenRoute(labels.domain);
   const consider = (bundle: SidBundle): void => {
     const offers = new Offers(domain, domain.originsOf(bundle.first.target));
     if (isUnseen(bundle.first) || proof.isVoid(bundle.first, offers)) return;
-    candidates.push({ bundle, offers, isSuspect: !proof.holds(bundle.first, offers), isCounted: false });
+    prospects.push({ bundle, offers, isSuspect: !proof.holds(bundle.first, offers), isCounted: false });
   };
   yield* each(bundles, consider, 64);
   const crossings = new Crossings(labels, domain, algorithm, (fault, bundle) => breaks.count(fault, bundle));
-  yield* crossings.mark(candidates);
+  yield* crossings.mark(prospects);
   let load = 0;
-  for (const { bundle, offers, isSuspect, isCounted } of candidates) {
+  for (const { bundle, offers, isSuspect, isCounted } of prospects) {
     if (!isSuspect) continue;
     const sid = bundle.first;
     const routes = new Routes(domain, offers.origins);

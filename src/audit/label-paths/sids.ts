@@ -51,7 +51,10 @@ export function* sidsIn({ domain, claims }: LabelDomain, visit: (sid: FollowedSi
     if (all.length === 1) return isOf(domain, all[0]!.place.graph) ? visitOne(all, all) : undefined;
     for (let left = all.filter(({ place }) => isOf(domain, place.graph)); left.length > 0;) {
       const first = left[0]!;
-      visitOne(left.filter((claim) => areSame(claim, first)), all);
+      visitOne(
+        left.filter((claim) => areSame(claim, first)),
+        all,
+      );
       left = left.filter((claim) => !areSame(claim, first));
     }
   };
