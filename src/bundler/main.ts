@@ -5,19 +5,19 @@
  */
 import fs from 'node:fs';
 import { modelOptions } from '../agent/models.js';
+import { PACKAGE_BUNDLES } from '../common/bundle.js';
 import { packageFile } from '../common/package-file.js';
 import { keepImages } from '../libyang-wasm/index.js';
 import { bundle, ownScript, packagesScript } from './scripts.js';
 
-/** Those that every start loads, but for koffi, which is native, and saxes, which has no licence file. */
-const PACKAGES = /^(commander|ipaddr\.js|pino|sorted-btree|ssh2)(\/|$)/;
-
 fs.rmSync(packageFile('dist/bundled'), { recursive: true, force: true });
 const imports = await ownScript('commands', './cli/index.js');
-await packagesScript(
-  'packages',
-  imports.filter((name) => PACKAGES.test(name)),
-);
+await ownScript('audit', './cli/audit/main.js');
+for (const [name, pattern] of Object.entries(PACKAGE_BUNDLES))
+  await packagesScript(
+    name,
+    imports.filter((each) => pattern.test(each)),
+  );
 await ownScript('datastore-thread', './datastore/worker/main.js');
 // It awaits at its top level, which only a module can.
 await bundle('packet-thread', { entryPoints: ['./dataplane/thread/main.js'], packages: 'external', format: 'esm' });

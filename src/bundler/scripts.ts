@@ -61,7 +61,7 @@ const DIRNAME = 'const __dirname = require("node:path").dirname(require.resolve(
 /** Other people's CommonJS code, as `Loaders`. It is apart from ours because not all of it is in strict mode. */
 export async function packagesScript(name: string, imports: readonly string[]): Promise<void> {
   const loaders = imports.map((each) => JSON.stringify(each)).map((each) => `${each}: () => require(${each})`);
-  const { inputs } = await script(name, DIRNAME, {
+  const { inputs } = await script(name, imports.some((each) => each.startsWith('ssh2')) ? DIRNAME : '', {
     stdin: { contents: `module.exports = { ${loaders.join(', ')} };`, resolveDir: DIST },
     plugins: [nativeOfSsh2],
   });

@@ -56,10 +56,10 @@ export async function readCapture(files: readonly CaptureFile[], limits: Limits)
     const why = [`no IS-IS or OSPF in ${counted(frames, 'packet')}`, ...faults, ...losses.describe()];
     throw new InputError(`${files.map(({ name }) => name).join(', ')}: ${why.join('; ')}`);
   }
-  const runs = runsOf(spans);
-  const endOf: EndOf = (time) => runs.find(([, last]) => time <= last)![1];
+  const ends = runsOf(spans).map(([, last]) => last);
+  const endOf: EndOf = (time) => (ends.length === 1 ? ends[0]! : ends.find((end) => time <= end)!);
   const remarks = idle.map((name) => `${name} has no IS-IS or OSPF`);
-  if (runs.length > 1)
+  if (ends.length > 1)
     remarks.push('the files were taken at different times, so they may show no one state of the network');
   if (instances.authenticated > 0)
     remarks.push(`the authentication of ${counted(instances.authenticated, 'packet')} was not verified`);

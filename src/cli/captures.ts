@@ -1,7 +1,7 @@
 /** What the commands share that read capture files in place of a node. */
 import type { Command } from 'commander';
 import { printable, shortened } from '../common/text.js';
-import { addLimit } from './daemon.js';
+import { addLimit } from './usage.js';
 
 export interface CaptureFlags {
   readonly limit?: Record<string, number>;

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { printable, shortened } from '../common/text.js';
-import { addLimit } from './daemon.js';
 import { formatJson, paint, warnings } from './terminal.js';
+import { addLimit } from './usage.js';
 
 interface CheckFlags {
   readonly models?: 'rfc' | 'draft';

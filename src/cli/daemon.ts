@@ -1,11 +1,11 @@
 /** What `serve` and `lab` share: their common options, and running until a signal comes. */
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { createLogger, LOG_FORMATS, LOG_LEVELS, type LogOptions, type LogStream } from '../agent/logs.js';
 import { economiseMemory } from '../agent/memory.js';
 import type { CommonOptions } from '../agent/types.js';
-import { InputError, messageOf } from '../common/errors.js';
-import { limitsWith } from '../common/limits.js';
+import { InputError } from '../common/errors.js';
 import { leaveStartingCard, localNodesDirectory } from '../ssh/local-nodes.js';
+import { addLimit } from './usage.js';
 
 /** How long a stop waits for the reader of the log. */
 const LINGER_MS = 1000;
@@ -23,21 +23,6 @@ interface Daemon {
   readonly settled?: Promise<unknown>;
   readonly stopped: Promise<Error | undefined>;
   close(): Promise<void>;
-}
-
-/** Makes what `check` throws an error of usage. */
-export function asUsage<Value>(value: Value, check: (value: Value) => unknown): Value {
-  try {
-    check(value);
-    return value;
-  } catch (error) {
-    throw new InvalidArgumentError(messageOf(error));
-  }
-}
-
-export function addLimit(text: string, limits: Record<string, number> = {}): Record<string, number> {
-  const [name, value] = text.split(/=(.*)/s);
-  return asUsage({ ...limits, [name!]: Number(value) }, limitsWith);
 }
 
 export function addDaemonOptions(command: Command, logLevel: LogOptions['level']): Command {

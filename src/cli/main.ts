@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 /** The command line's entry point. It imports next to nothing, so that it can say why the rest does not load. */
-import { runBundle, type Loaders } from '../common/bundle.js';
+import { bundledPackage, runBundle } from '../common/bundle.js';
 import { mayLackDescriptors, RAISE_THE_LIMIT, tellsOfDescriptors } from '../common/descriptors.js';
 import { codeOf, InputError, isSystemError, messageOf, reasonOf } from '../common/errors.js';
 import { printable, shortened } from '../common/text.js';
@@ -38,7 +38,9 @@ process.stderr.on('error', (error) => {
 });
 
 try {
-  const commands = runBundle('commands', runBundle('packages') as Loaders) as { runProgram: typeof runProgram };
+  const commands = runBundle(process.argv[2] === 'audit' ? 'audit' : 'commands', bundledPackage) as {
+    runProgram: typeof runProgram;
+  };
   await commands.runProgram();
 } catch (error) {
   const message = explain(error);

@@ -1,7 +1,8 @@
 import { Option, type Command } from 'commander';
 import { defaultDataDir } from '../common/data-dir.js';
 import { formatEndpoint, parseEndpoint } from '../common/endpoint.js';
-import { addDaemonOptions, asUsage, commonOptions, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
+import { addDaemonOptions, commonOptions, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
+import { asUsage } from './usage.js';
 
 interface ServeFlags extends DaemonFlags {
   readonly listen: string;

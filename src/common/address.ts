@@ -34,7 +34,8 @@ const HEX_DIGITS = '0123456789abcdef';
 
 /** A zone is left out. It goes digit by digit, as `split` took a twentieth of a large load. */
 export function ipv4ToNumber(address: string): number {
-  let [value, octet] = [0, 0];
+  let value = 0;
+  let octet = 0;
   for (let at = 0; at < address.length && address.charCodeAt(at) !== ZONE; at++) {
     const code = address.charCodeAt(at);
     if (code === DOT) value = (value + octet) * 256;
@@ -43,8 +44,12 @@ export function ipv4ToNumber(address: string): number {
   return value + octet;
 }
 
+const OCTETS = Array.from({ length: 256 }, (_, octet) => String(octet));
+const DOTTED_OCTETS = OCTETS.map((octet) => `${octet}.`);
+
 export function ipv4FromNumber(value: number): string {
-  return `${value >>> 24}.${(value >>> 16) & 255}.${(value >>> 8) & 255}.${value & 255}`;
+  const start = DOTTED_OCTETS[value >>> 24]! + DOTTED_OCTETS[(value >>> 16) & 255]!;
+  return start + DOTTED_OCTETS[(value >>> 8) & 255]! + OCTETS[value & 255]!;
 }
 
 /** 4 or 16 bytes. A zone, as in fe80::1%eth0, is left out. */

@@ -13,8 +13,17 @@ import { packageFile } from './package-file.js';
 /** cli/main.ts is outside the bundle and must know the classes of its errors, so these are not bundled. */
 export const SHARED: Readonly<Record<string, object>> = { 'errors.js': errors, 'package-file.js': { packageFile } };
 
-/** What a bundle is given in place of installed packages, by the names that it imports. */
-export type Loaders = Readonly<Record<string, () => unknown>>;
+/**
+ * The bundles of others' code, with the imports that each stands for. Not koffi, which is native, nor saxes, which has no
+ * licence file.
+ */
+export const PACKAGE_BUNDLES = {
+  packages: /^(pino|ssh2)(\/|$)/,
+  'small-packages': /^(commander|ipaddr\.js|sorted-btree)(\/|$)/,
+};
+
+/** What one of those exports, by the names that are imported. */
+type Loaders = Readonly<Record<string, () => unknown>>;
 
 /** A bundle is the text of this function. */
 type Bundle = (module: { exports: unknown }, require: (name: string) => unknown) => void;
@@ -46,11 +55,21 @@ export function loadScript(file: string): vm.Script {
 }
 
 /** Returns what it exports. */
-export function runBundle(name: string, loaders: Loaders = {}): unknown {
+export function runBundle(name: string, bundled?: (wanted: string) => unknown): unknown {
   const file = bundleFile(name);
   const installed = createRequire(file);
-  const require = (wanted: string): unknown => SHARED[wanted] ?? loaders[wanted]?.() ?? installed(wanted);
+  const require = (wanted: string): unknown => SHARED[wanted] ?? bundled?.(wanted) ?? installed(wanted);
   const module = { exports: {} };
   (loadScript(file).runInThisContext() as Bundle)(module, Object.assign(require, { resolve: installed.resolve }));
   return module.exports;
+}
+
+const loaded = new Map<string, Loaders>();
+
+/** Undefined for a package that is in no bundle. A bundle is run when it is first needed. */
+export function bundledPackage(wanted: string): unknown {
+  const [name] = Object.entries(PACKAGE_BUNDLES).find(([, imports]) => imports.test(wanted)) ?? [];
+  if (name === undefined) return undefined;
+  if (!loaded.has(name)) loaded.set(name, runBundle(name) as Loaders);
+  return loaded.get(name)![wanted]?.();
 }

@@ -36,15 +36,19 @@ export class Reader {
   }
 
   u16(): number {
-    return this.bytes.readUInt16BE(this.skip(2));
+    const at = this.skip(2);
+    return (this.bytes[at]! << 8) | this.bytes[at + 1]!;
   }
 
   u24(): number {
-    return this.bytes.readUIntBE(this.skip(3), 3);
+    const at = this.skip(3);
+    return (this.bytes[at]! << 16) | (this.bytes[at + 1]! << 8) | this.bytes[at + 2]!;
   }
 
   u32(): number {
-    return this.bytes.readUInt32BE(this.skip(4));
+    const { bytes } = this;
+    const at = this.skip(4);
+    return ((bytes[at]! << 24) | (bytes[at + 1]! << 16) | (bytes[at + 2]! << 8) | bytes[at + 3]!) >>> 0;
   }
 
   ipv4(): string {
@@ -91,9 +95,10 @@ export class Reader {
 
   /** Returns where the skipped bytes start. */
   skip(length: number): number {
-    if (length > this.left) throw new Malformed(`a field of ${length} bytes where ${this.left} are left`);
-    this.offset += length;
-    return this.offset - length;
+    const { offset } = this;
+    if (offset + length > this.end) throw new Malformed(`a field of ${length} bytes where ${this.left} are left`);
+    this.offset = offset + length;
+    return offset;
   }
 }
 

@@ -22,6 +22,8 @@ interface TlvFormat {
   readonly encodeTlvs: (tlvs: readonly Tlv[]) => Buffer;
   /** One at a time, so that those before a fault count. */
   readonly tlvsOf: (reader: Reader) => Iterable<[type: number, value: Reader]>;
+  /** As `tlvsOf`, and several times faster before V8 has compiled its caller, which counts for a short command. */
+  readonly eachTlv: (reader: Reader, visit: (type: number, value: Reader) => void) => void;
   /** All or nothing. The values are views of `bytes`. */
   readonly decodeTlvs: (bytes: Buffer) => Tlv[];
 }
@@ -35,7 +37,7 @@ export function tlvFormat({ typeBytes, lengthBytes, alignment }: TlvLayout): Tlv
   function readValue(reader: Reader): Reader {
     const length = lengthBytes === 1 ? reader.u8() : reader.u16();
     const value = reader.part(length);
-    reader.skip(Math.min(paddingOf(length), reader.left));
+    if (length & (alignment - 1)) reader.skip(Math.min(paddingOf(length), reader.left));
     return value;
   }
 
@@ -58,6 +60,9 @@ export function tlvFormat({ typeBytes, lengthBytes, alignment }: TlvLayout): Tlv
     encodeTlvs,
     *tlvsOf(reader) {
       while (reader.left > 0) yield [readType(reader), readValue(reader)];
+    },
+    eachTlv(reader, visit) {
+      while (reader.left > 0) visit(readType(reader), readValue(reader));
     },
     decodeTlvs: (bytes) => new Reader(bytes).all((each) => ({ type: readType(each), value: readValue(each).take() })),
   };

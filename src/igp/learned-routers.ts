@@ -241,6 +241,7 @@ export const takesEntropyLabels = (prefixes: Router['prefixes']): boolean =>
 
 /** An adjacency SID that is an index takes a place in the SRGB, so it is audited like a prefix's. */
 export function globalAdjacencySids(id: string, links: readonly TeOnlyLink[]): LearnedSid[] {
+  if (!links.some(({ adjacencySids }) => adjacencySids?.some(({ index }) => index !== undefined))) return [];
   const indexes = links.flatMap((link) => (link.adjacencySids ?? []).flatMap(({ index }) => index ?? []));
   return [...new Set(indexes)].map((sid) => {
     return { target: `adjacency:${id}/${sid}`, algorithm: 0, sid, count: 1, type: 'prefix-sid' };

@@ -1,6 +1,6 @@
 /** What this node has to advertise, in the terms of neither protocol. */
 import { formatPrefix, isRoutable, parsePrefix, prefixContains } from '../common/address.js';
-import { addressOf, lengthOf } from '../common/prefix.js';
+import { addressOf } from '../common/prefix.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
 import type { Capabilities } from '../sr/topology/types.js';
@@ -62,7 +62,8 @@ export interface LocalNode {
 /** SPF and strict SPF, which are the same here: no local policy overrides a prefix SID's path. */
 export const ALGORITHMS = [0, 1];
 
-export const isHost = (prefix: string): boolean => lengthOf(prefix) === (prefix.includes(':') ? 128 : 32);
+export const isHost = (prefix: string): boolean =>
+  prefix.endsWith('/32') ? !prefix.includes(':') : prefix.endsWith('/128');
 
 /** Whether an address can only be ours: it is, or it is in the subnet of a link on which we can have only one neighbour. */
 export function isOnOurLinks(interfaces: readonly IgpInterfaceConfig[], address: string | undefined): boolean {

@@ -34,11 +34,18 @@ export function readSid(reader: Reader): SidValue {
   return reject('bad-length', `a SID of ${reader.left} bytes`);
 }
 
+export function readPrefixSid(flags: number, algorithm: number, reader: Reader): PrefixSid {
+  const { label, index } = readSid(reader);
+  return label === undefined ? { flags, algorithm, index } : { flags, algorithm, label };
+}
+
 export const sidBytes = (sid: SidValue): Buffer => (sid.label === undefined ? u32(sid.index!) : u24(sid.label));
 
 /** The SID whose flags count for the standard paths to its prefix. Those of a Flex-Algo SID are for other paths. */
 export const standardSid = (sids: readonly PrefixSid[]): PrefixSid | undefined =>
-  sids.find(({ algorithm }) => algorithm === 0) ?? sids.find(({ algorithm }) => algorithm === 1);
+  sids[0]?.algorithm === 0
+    ? sids[0]
+    : (sids.find(({ algorithm }) => algorithm === 0) ?? sids.find(({ algorithm }) => algorithm === 1));
 
 /** The explicit-null flag counts only with the no-PHP flag. */
 export function lastHopOf(flags: number, noPhp: number, explicitNull: number): LastHop {

@@ -269,7 +269,11 @@ describe('the coverage of a capture', () => {
         blind: [/links lead to/],
       }),
     ];
-    for (const view of views) assert.deepEqual(kindsOf(view), ['collision']);
+    for (const view of views)
+      assert.deepEqual(
+        kindsOf(view).filter((kind) => kind !== 'broken-label-path'),
+        ['collision'],
+      );
   });
 
   it('is partial where links cannot be followed', () => {

@@ -40,7 +40,10 @@ describe('the bytecode of a bundle', () => {
 
   it('is taken by V8 for the commands, their packages and the datastore thread', async () => {
     const script = 'console.log(process.argv.slice(1).map((name) => loadScript(bundleFile(name)).cachedDataRejected))';
-    assert.equal(await inNode(script, 'commands', 'packages', 'datastore-thread'), '[ false, false, false ]');
+    assert.equal(
+      await inNode(script, 'commands', 'audit', 'packages', 'small-packages', 'datastore-thread'),
+      '[ false, false, false, false, false ]',
+    );
   });
 
   it('is passed over for other code of the same length, which V8 would not notice', () => {

@@ -133,7 +133,7 @@ describe('the audit of an FRR network, live and from a capture', function () {
       agree((report) => {
         const { routers, sids, blind } = report.coverage;
         assert.deepEqual([report.ok, routers, sids, blind], [false, 5, 4, []]);
-        assert.ok(['collision', 'out-of-range'].every((kind) => kindsOf(report).has(kind)));
+        assert.ok(['collision', 'out-of-range', 'broken-label-path'].every((kind) => kindsOf(report).has(kind)));
       }),
     ));
 
@@ -142,7 +142,8 @@ describe('the audit of an FRR network, live and from a capture', function () {
       e.sh('ip link set to-d down');
       const report = await agree((each) => {
         const { routers, sids, blind } = each.coverage;
-        assert.deepEqual([routers, sids, blind, [...kindsOf(each)]], [4, 3, [], ['collision']]);
+        assert.deepEqual([routers, sids, blind, kindsOf(each).has('collision')], [4, 3, [], true]);
+        assert.doesNotMatch(JSON.stringify(each.findings), /9000|192\.0\.2\.5/);
       });
       assert.match(report.coverage.unseen.join('\n'), /cut off, and are not judged: (e|192\.0\.2\.5)$/m);
     }));

@@ -66,14 +66,18 @@ export function assembleAreas(
 
 function lsasOf({ lsas }: OspfVersion, outcomes: readonly Outcome<LsaHeader>[], scope: CapturedScope): Owned {
   const owned: Owned = new Map();
+  let [owner, start] = ['', ' '];
   for (const outcome of outcomes) {
-    const [{ header }, owner] = [outcome.newest, outcome.key.slice(0, outcome.key.indexOf(' '))];
-    if (lsas.scopeOf(header.type) === 'link' && outcome.newest.expires < scope.endOf(outcome.newest.last)) continue;
+    const { key, newest } = outcome;
+    const { header } = newest;
+    // The keys are in order, and each starts with its owner.
+    if (!key.startsWith(start)) owner = (start = key.slice(0, key.indexOf(' ') + 1)).trimEnd();
+    if (lsas.scopeOf(header.type) === 'link' && newest.expires < scope.endOf(newest.last)) continue;
     const vertex = lsas.vertexOf(header);
     const copy = scope.take(outcome, vertex ?? owner, vertex !== undefined, describeLsa);
     if (!copy) continue;
-    if (!owned.has(owner)) owned.set(owner, []);
-    owned.get(owner)!.push(new Lsa(lsas, copy.bytes!, copy.first));
+    const lsa = new Lsa(lsas, copy.bytes!, copy.first, undefined, { header: copy.header, key });
+    if (!owned.get(owner)?.push(lsa)) owned.set(owner, [lsa]);
   }
   return owned;
 }

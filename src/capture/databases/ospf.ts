@@ -55,7 +55,7 @@ export class OspfDatabases {
     if (!area) return undefined;
     let fault: Rejection | undefined;
     const overrun = orRejection(() => {
-      for (const bytes of lsasIn(packet.body, lsas)) {
+      for (const bytes of lsasIn(packet.body)) {
         if (packet.body.offset > length) return;
         const rejection = orRejection(() => this.sight(area, checkedHeader(lsas, bytes), time, bytes));
         fault ??= rejection;

@@ -67,7 +67,7 @@ export class CapturedScope {
     essential: boolean,
     nameOf: (header: Header) => string,
   ): Copy<Header> | undefined {
-    this.changed.set(owner, Math.max(newest.first, this.changed.get(owner) ?? -Infinity));
+    if (newest.first > (this.changed.get(owner) ?? -Infinity)) this.changed.set(owner, newest.first);
     const isExpired = !newest.withdrawn && newest.expires < this.endOf(newest.last);
     if (newest.withdrawn || isExpired) {
       if (essential) this.gone.set(owner, isExpired ? 'expired' : 'withdrawn');

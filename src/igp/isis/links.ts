@@ -46,7 +46,8 @@ function linksOf(neighbors: readonly IsReachability[]): PlainLink<LearnedLink>[]
     const adjacencySids = neighbor.sids.map(({ flags, ...sid }) => {
       return { ...sid, backup: (flags & ADJACENCY_SID_FLAG.B) !== 0, group: (flags & ADJACENCY_SID_FLAG.S) !== 0 };
     });
-    const [before, parts] = [links.get(key), fields ? [fields] : []];
+    const before = links.get(key);
+    const parts = fields ? [fields] : [];
     if (!before) links.set(key, { link: { to, metric, localAddress, remoteAddress, adjacencySids }, parts });
     else {
       const link = { ...before.link, adjacencySids: [...before.link.adjacencySids!, ...adjacencySids] };

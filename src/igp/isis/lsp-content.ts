@@ -14,7 +14,7 @@ import {
   type SidPlace,
 } from '../ignored.js';
 import { orRejection, reject } from '../rejection.js';
-import { checkMappingRange, readDepths, readSid } from '../sids.js';
+import { checkMappingRange, readDepths, readPrefixSid, readSid } from '../sids.js';
 import type { AdjacencySidTlv, Depth, PrefixSid, SidValue } from '../sids.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
 import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, TAG_SUB_TLVS } from './codes.js';
@@ -22,7 +22,7 @@ import { readCapabilityExtras, readExtra, readPrefixExtra } from './extras.js';
 import type { CapabilityExtras, LspExtras, PrefixExtras } from './extras.js';
 import { readArea } from './hello.js';
 import { readLinkSubTlv, type LinkExtras } from './link-attributes.js';
-import { readNodeId, readSystemId, TLV, tlvsOf, vertexOf } from './pdu.js';
+import { readNodeId, readSystemId, TLV, tlvsOf, vertexOf, eachTlv } from './pdu.js';
 import { readTopologyEntry, readTopologyId, standardTypeOf, type TopologyEntry } from './topologies.js';
 import { ignoreEntries } from './unrouted.js';
 
@@ -95,13 +95,13 @@ export class LspContent {
 
   constructor(body: Reader) {
     const overrun = orRejection(() => {
-      for (const [type, value] of tlvsOf(body)) {
+      eachTlv(body, (type, value) => {
         const rejection = orRejection(() => this.read(type, value));
-        if (!rejection) continue;
+        if (!rejection) return;
         const detail = `TLV ${type} has ${rejection.message}`;
         if (HARMLESS.includes(type)) this.malformed ??= detail;
         else noteUnreadable(this, detail);
-      }
+      });
     });
     if (overrun) noteUnreadable(this, 'its last TLV runs past its end');
   }
@@ -157,7 +157,7 @@ export class LspContent {
 
 function readNeighbor(reader: Reader, topology: number, omissions: Omissions): IsReachability {
   const neighbor: IsReachability = { nodeId: readNodeId(reader), metric: reader.u24(), topology, sids: [] };
-  for (const [type, value] of tlvsOf(reader.part(reader.u8()))) {
+  eachTlv(reader.part(reader.u8()), (type, value) => {
     if (type === LINK_SUB_TLV.adjacencySid || type === LINK_SUB_TLV.lanAdjacencySid) {
       const [flags, weight] = [value.u8(), value.u8()];
       const lanNeighbor = type === LINK_SUB_TLV.lanAdjacencySid ? readSystemId(value) : undefined;
@@ -165,35 +165,36 @@ function readNeighbor(reader: Reader, topology: number, omissions: Omissions): I
       const place = { kind: 'adjacency-sid', target: vertexOf(neighbor.nodeId) } as const;
       neighbor.sids.push(...validSids(omissions, place, sid, ADJACENCY_SID_FLAG.V | ADJACENCY_SID_FLAG.L));
     } else readLinkSubTlv(neighbor, type, value, omissions);
-  }
+  });
   return neighbor;
 }
 
 /** RFC 5305 §4 and RFC 5308 §2. */
 function readPrefix(reader: Reader, family: Family, topology: number, omissions: Omissions): IpReachability {
-  const [metric, control] = [reader.u32(), reader.u8()];
+  const metric = reader.u32();
+  const control = reader.u8();
   const prefix = reader.prefix(family, family === 4 ? control & 0x3f : reader.u8());
   const down = (control & REACHABILITY_FLAG.down) !== 0;
   const external = family === 6 && (control & REACHABILITY_FLAG.ipv6External) !== 0;
   const entry: IpReachability = { prefix, metric, down, external, topology, sids: [] };
   if (!(control & (family === 4 ? REACHABILITY_FLAG.ipv4SubTlvs : REACHABILITY_FLAG.ipv6SubTlvs))) return entry;
-  for (const [type, value] of tlvsOf(reader.part(reader.u8()))) {
+  eachTlv(reader.part(reader.u8()), (type, value) => {
     if (type === PREFIX_SUB_TLV.prefixSid)
-      entry.sids.push(...readPrefixSid(value, { kind: 'prefix-sid', target: prefix }, omissions));
+      entry.sids.push(...readValidSid(value, { kind: 'prefix-sid', target: prefix }, omissions));
     else if (type === PREFIX_SUB_TLV.attributes) entry.attributes = value.left > 0 ? value.u8() : 0;
     else if (type === PREFIX_SUB_TLV.sourceIpv4 && value.left === 4) entry.sourceIpv4 ??= value.ipv4();
     else if (type === PREFIX_SUB_TLV.sourceIpv6 && value.left === 16) entry.sourceIpv6 ??= value.ipv6();
     else if (TAG_SUB_TLVS.includes(type)) (entry.tags ??= []).push({ type, value: value.take() });
     else readPrefixExtra(entry, { type, value: value.take() }, omissions);
-  }
+  });
   // RFC 7794 §2.1: an IPv6 prefix has a bit of its own for this, and its X flag is ignored.
   if (family === 4) entry.external = ((entry.attributes ?? 0) & ATTRIBUTE_FLAG.X) !== 0;
   return entry;
 }
 
-function readPrefixSid(value: Reader, place: SidPlace, omissions: Omissions): PrefixSid[] {
-  const [flags, algorithm] = [value.u8(), value.u8()];
-  return validSids(omissions, place, { flags, algorithm, ...readSid(value) }, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
+function readValidSid(value: Reader, place: SidPlace, omissions: Omissions): PrefixSid[] {
+  const sid = readPrefixSid(value.u8(), value.u8(), value);
+  return validSids(omissions, place, sid, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L);
 }
 
 /** RFC 8667 §2.4. */
@@ -204,7 +205,7 @@ function readBinding(reader: Reader, topology: number, omissions: Omissions): Bi
   const binding: BindingTlv = { flags, prefix, range, topology, sids: [] };
   for (const [type, value] of tlvsOf(reader)) {
     if (type === PREFIX_SUB_TLV.prefixSid)
-      binding.sids.push(...readPrefixSid(value, { kind: 'mapping', target: prefix, count: range }, omissions));
+      binding.sids.push(...readValidSid(value, { kind: 'mapping', target: prefix, count: range }, omissions));
     else if (type === PREFIX_SUB_TLV.sidLabel) binding.mirror = readSid(value);
     else (binding.unknown ??= []).push({ type, value: value.take() });
   }

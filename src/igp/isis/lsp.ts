@@ -75,7 +75,7 @@ function contentOf(bytes: Buffer): string {
 export function checkedSummary(bytes: Buffer): LspSummary {
   const summary = readSummary(new Reader(bytes, LSP_FIELD.lifetime));
   if (summary.lifetime === 0) return summary;
-  if (summary.checksum === 0 || !checksumIsRight(bytes.subarray(LSP_FIELD.id))) {
+  if (summary.checksum === 0 || !checksumIsRight(bytes, LSP_FIELD.id)) {
     reject('bad-checksum', `LSP ${summary.key} has a wrong checksum`);
   }
   if (summary.sequence === 0) reject('bad-header', `LSP ${summary.key} has sequence number 0`);

@@ -125,6 +125,7 @@ export function encodePdu(kind: PduFormat, level: Level, fields: Buffer, tlvs: B
 export const {
   tlv,
   tlvsOf,
+  eachTlv,
   encodeTlvs,
   decodeTlvs,
   longestValue: LONGEST_VALUE,

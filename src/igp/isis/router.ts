@@ -1,5 +1,6 @@
 /** Puts the fragments of one router or pseudonode together. */
-import { familyOf } from '../../common/address.js';
+import { gathered } from '../../common/lists.js';
+import { familyOf, hostPrefix, isRoutable } from '../../common/address.js';
 import type { RouteType } from '../../sr/topology/route-types.js';
 import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
@@ -7,7 +8,7 @@ import { joinDefinitions, metricsByPrefix } from '../attributes/flex-algo.js';
 import { extrasOf } from '../attributes/router.js';
 import { locatorsOf } from '../attributes/srv6.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
-import { isHost, prefixesOf } from '../local-node.js';
+import { isHost } from '../local-node.js';
 import { findMultiTopology } from '../multi-topology.js';
 import { depthCapabilities, lastHopOf, mappedLastHop, standardSid, type PrefixSid } from '../sids.js';
 import { ignoreTeOnlySids } from '../unused.js';
@@ -57,7 +58,7 @@ export function fragmentsAsRouter(
   }
   const joined = living[0]!.content.topologies.find(({ id }) => id === topology);
   if (!isStandard && !joined) return undefined;
-  const advertised = contents.flatMap(({ extras }) => extras?.locators ?? []);
+  const advertised = gathered(contents, ({ extras }) => extras?.locators ?? []);
   const locators = locatorsOf(advertised, omissions).filter((each) => isStandard || each.topology === topology);
   const { links, teLinks } = linksIn(topology, contents, locators, omissions);
   const other = isStandard ? linksIn(IPV6_TOPOLOGY, contents, locators, omissions) : { links: [], teLinks: [] };
@@ -65,9 +66,9 @@ export function fragmentsAsRouter(
   if (!choice.ipv6Topology) ignoreTeOnlySids(omissions, other.teLinks);
 
   const routerIdTlv = contents.find((content) => content.routerId)?.routerId;
-  const addresses = contents.flatMap((content) => content.addresses);
+  const addresses = gathered(contents, (content) => content.addresses);
   const capabilities = ownCapabilities(
-    contents.flatMap((content) => content.capabilities),
+    gathered(contents, (content) => content.capabilities),
     routerIdTlv,
     addresses,
   );
@@ -76,17 +77,17 @@ export function fragmentsAsRouter(
   const ids = [routerIdTlv, first('routerId'), ...addresses.filter((address) => familyOf(address) === 4)];
   // RFC 8667 §2.1: a SID of an algorithm that its router does not name is ignored.
   const algorithms = first('algorithms') ?? [0];
-  const entries = contents.flatMap((content) => content.prefixes).filter(isAudited);
-  const own = new Set(prefixesOf([...ids.filter((id) => id !== undefined), ...addresses]));
+  const entries = gathered(contents, (content) => content.prefixes).filter(isAudited);
+  const own = new Set([...ids.filter((id) => id !== undefined), ...addresses].map(hostPrefix).filter(isRoutable));
   const prefixes = entries
     .filter((entry) => entry.topology === topology && topologyOfPrefix(choice, entry.prefix) === topology)
     .filter(({ metric }) => metric <= MAX_PATH_METRIC)
     .map((entry) => prefixOf(entry, level, own.has(entry.prefix)));
   const sidsOf = (chosen: readonly IpReachability[]): LearnedSid[] =>
-    chosen.flatMap(prefixSidsOf).filter(({ algorithm }) => algorithms.includes(algorithm));
+    gathered(chosen, prefixSidsOf).filter(({ algorithm }) => algorithms.includes(algorithm));
   const allSids = (): LearnedSid[] => [
     ...sidsOf(entries),
-    ...contents.flatMap(({ bindings }) =>
+    ...gathered(contents, ({ bindings }) =>
       bindings.filter(isAudited).flatMap((each) => mappingsOf(each, first('mappingPreference'))),
     ),
     ...globalAdjacencySids(systemId, [...links, ...teLinks, ...otherLinks, ...other.teLinks]),
@@ -96,35 +97,37 @@ export function fragmentsAsRouter(
   const attributes = {
     ipv6TeRouterId: contents.find(({ extras }) => extras?.ipv6RouterId)?.extras?.ipv6RouterId,
     flexAlgos: joinDefinitions(
-      capabilities.flatMap((each) => (each.flags & CAPABILITY_FLAG.S ? [] : (each.flexAlgos ?? []))),
+      gathered(capabilities, (each) => (each.flags & CAPABILITY_FLAG.S ? [] : (each.flexAlgos ?? []))),
     ),
     flexAlgoMetrics: metricsByPrefix(entries.filter((entry) => entry.flexAlgoMetrics && entry.topology === topology)),
     srv6: first('srv6'),
     locators,
   };
-  return {
+  const { maxSidDepth, readableLabelDepth } = depthCapabilities(first('depths'));
+  const router: LearnedRouter = {
     systemId,
     routerId: ids.find((id) => id !== undefined && id !== '0.0.0.0'),
     name: contents.find((content) => content.hostname)?.hostname,
     overload: isStandard ? (flags & LSP_FLAG.overload) !== 0 : joined!.overload,
-    ...(level === 1 && flags & LSP_FLAG.level2 ? { roles: { areaBorder: true } } : {}),
     srgb: first('srgb'),
     srlb: first('srlb'),
     teRouterId: routerIdTlv,
     algorithms: first('algorithms'),
     depths: first('depths'),
-    ...depthCapabilities(first('depths')),
+    maxSidDepth,
+    readableLabelDepth,
     entropyCapable: takesEntropyLabels(prefixes),
     multiTopology: findMultiTopology(
-      capabilities.flatMap(({ unknown }) => unknown),
+      gathered(capabilities, ({ unknown }) => unknown),
       codePoint,
     ),
     links,
-    ...(otherLinks.length > 0 && { otherLinks }),
     prefixes,
     sids: isStandard ? allSids() : sidsOf(entries.filter((entry) => entry.topology === topology)),
-    ...extrasOf(attributes, teLinks, isStandard ? omissions : {}),
   };
+  const roles = level === 1 && flags & LSP_FLAG.level2 && { roles: { areaBorder: true } };
+  const extras = extrasOf(attributes, teLinks, isStandard ? omissions : {});
+  return Object.assign(router, roles, otherLinks.length > 0 && { otherLinks }, extras);
 }
 
 /** RFC 7981 §3: one with the S flag may have been leaked from another level, and be another router's. */
@@ -170,18 +173,28 @@ export function prefixOf(entry: IpReachability, level: Level, isOwnAddress: bool
   const { prefix, metric, attributes, sids } = entry;
   const sid = standardSid(sids);
   const entropyCapable = ((attributes ?? 0) & ATTRIBUTE_FLAG.E) !== 0;
-  const flags = flagsOf(entry, sid);
+  const { lastHop, node, readvertised } = flagsOf(entry, sid);
   // RFC 8667 §2.4.4.2: without attribute flags, a prefix from level 1 or another protocol looks like the router's own.
-  const ownerUnknown = !sid && attributes === undefined && !flags.readvertised && !isOwnAddress;
-  return { prefix, metric, routeType: routeTypeOf(entry, level), ...flags, ownerUnknown, entropyCapable };
+  const ownerUnknown = !sid && attributes === undefined && !readvertised && !isOwnAddress;
+  return {
+    prefix,
+    metric,
+    routeType: routeTypeOf(entry, level),
+    lastHop,
+    node,
+    readvertised,
+    ownerUnknown,
+    entropyCapable,
+  };
 }
 
 /** A SID that is a label means something on its router alone, so it cannot collide. */
 export function prefixSidsOf(entry: IpReachability): LearnedSid[] {
-  return entry.sids.flatMap((sid) => {
+  return gathered(entry.sids, (sid): LearnedSid[] => {
     if (sid.index === undefined) return [];
     const { algorithm, index } = sid;
-    return { target: entry.prefix, algorithm, sid: index, count: 1, type: 'prefix-sid', ...flagsOf(entry, sid) };
+    const { lastHop, node, readvertised } = flagsOf(entry, sid);
+    return [{ target: entry.prefix, algorithm, sid: index, count: 1, type: 'prefix-sid', lastHop, node, readvertised }];
   });
 }
 

@@ -1,4 +1,5 @@
 /** Puts a router together from what its LSAs say in either version, and chooses its SIDs (RFC 8665 §5, RFC 8666 §6). */
+import { gathered } from '../../common/lists.js';
 import { formatBlock } from '../../sr/sids/label-block.js';
 import type { FlexAlgoMetric, RouterAttributes } from '../../sr/topology/attributes.js';
 import type { AdjacencySid, AdvertisedPrefix, RouterRoles } from '../../sr/topology/types.js';
@@ -103,9 +104,10 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
     ...globalAdjacencySids(routerId, links),
   ];
   ignoreBlocks(informations, omissions);
-  const definitions = informations.flatMap(({ flexAlgos = [] }) => flexAlgos);
+  const definitions = gathered(informations, ({ flexAlgos = [] }) => flexAlgos);
   const flexAlgos = firstDefinitions(definitions, omissions);
   const attributes = { ipv6TeRouterId, flexAlgos, flexAlgoMetrics, srv6: first('srv6'), locators };
+  const { maxSidDepth, readableLabelDepth } = depthCapabilities(first('depths'));
   return {
     routerId,
     name: first('hostname'),
@@ -115,10 +117,11 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
     teRouterId,
     algorithms: first('algorithms'),
     depths: first('depths'),
-    ...depthCapabilities(first('depths')),
+    maxSidDepth,
+    readableLabelDepth,
     entropyCapable: takesEntropyLabels(prefixes),
     multiTopology: findMultiTopology(
-      informations.flatMap(({ unknown }) => unknown),
+      gathered(informations, ({ unknown }) => unknown),
       codePoint,
     ),
     links,
@@ -149,10 +152,14 @@ export function assemblePrefixes(
   const prefixes = parts.routes.map((plain) => {
     const extension = extended.get(plain.prefix);
     if (!extension) return plain;
-    const attributes = attributesOf(extension, standardSid(extension.sids), plain.readvertised ?? false);
-    return Object.assign({}, plain, attributes, { entropyCapable: extension.entropyCapable });
+    const sid = standardSid(extension.sids);
+    const { lastHop, node, readvertised } = attributesOf(extension, sid, plain.readvertised ?? false);
+    const { prefix, metric, routeType } = plain;
+    const route = { prefix, metric, lastHop, node, readvertised, entropyCapable: extension.entropyCapable };
+    // A plain route within the area has nothing more, and copying members takes far longer than naming them.
+    return routeType === undefined && plain.node === undefined ? route : Object.assign({}, plain, route);
   });
-  const sids = [...extended.values()].flatMap((each) => prefixSidsOf(each, algorithms, preference, omissions));
+  const sids = gathered([...extended.values()], (each) => prefixSidsOf(each, algorithms, preference, omissions));
   return { prefixes, sids, flexAlgoMetrics: metricsByPrefix(extended.values()) };
 }
 
@@ -164,8 +171,8 @@ function rolesOf(bits = 0): RouterRoles | undefined {
 
 /** RFC 8665 §3.1: a router that names no algorithms does no segment routing. */
 function ignoreBlocks(informations: readonly Information[], omissions: Omissions): void {
-  const srgbs = informations.flatMap(({ srgb }) => (srgb ? [srgb] : []));
-  const srlbs = informations.flatMap(({ srlb }) => (srlb ? [srlb] : []));
+  const srgbs = gathered(informations, ({ srgb }) => srgb && [srgb]);
+  const srlbs = gathered(informations, ({ srlb }) => srlb && [srlb]);
   if (srgbs[0] && !informations.some(({ algorithms }) => algorithms))
     ignore(omissions, { kind: 'srgb', value: formatBlock(srgbs[0]), reason: 'unlisted-algorithm', detail: NO_LIST });
   ignoreLaterBlocks(omissions, 'srgb', srgbs);
@@ -192,7 +199,8 @@ function attributesOf(
 }
 
 /** RFC 8665 §5: of several SIDs for one algorithm, none counts. A label means something on its router alone. */
-function usable(sids: readonly PrefixSid[], place: SidPlace, omissions: Omissions): PrefixSid[] {
+function usable(sids: readonly PrefixSid[], place: SidPlace, omissions: Omissions): readonly PrefixSid[] {
+  if (sids.length === 1 && sids[0]!.index !== undefined) return sids;
   const alone = (sid: PrefixSid): boolean => !sids.some((other) => other !== sid && other.algorithm === sid.algorithm);
   return sids.filter((sid) => {
     const reason = alone(sid) ? sid.index === undefined && 'local-label' : 'several-sids';
@@ -209,11 +217,13 @@ function prefixSidsOf(
 ): LearnedSid[] {
   const { prefix: target } = extended;
   const place = { kind: 'prefix-sid', target } as const;
-  return usable(extended.sids, place, omissions).flatMap((sid) => {
+  return gathered(usable(extended.sids, place, omissions), (sid): LearnedSid[] => {
     const { algorithm, index, flags } = sid;
-    if (flags & PREFIX_SID_FLAG.M) return mappingOf(target, 1, sid, preference, extended.reach);
-    if (algorithms.includes(algorithm))
-      return { target, algorithm, sid: index!, count: 1, type: 'prefix-sid', ...attributesOf(extended, sid) };
+    if (flags & PREFIX_SID_FLAG.M) return [mappingOf(target, 1, sid, preference, extended.reach)];
+    if (algorithms.includes(algorithm)) {
+      const { lastHop, node, readvertised } = attributesOf(extended, sid);
+      return [{ target, algorithm, sid: index!, count: 1, type: 'prefix-sid', lastHop, node, readvertised }];
+    }
     ignoreSids(omissions, place, [sid], 'unlisted-algorithm');
     return [];
   });

@@ -4,7 +4,7 @@ import { tlvFormat } from '../../common/tlv.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 
 /** RFC 7770 §2.3, RFC 8362 §3. */
-export const { tlv, tlvsOf } = tlvFormat({ typeBytes: 2, lengthBytes: 2, alignment: 4 });
+export const { tlv, tlvsOf, eachTlv } = tlvFormat({ typeBytes: 2, lengthBytes: 2, alignment: 4 });
 
 export const INFORMATION_TLV = {
   capabilities: 1,

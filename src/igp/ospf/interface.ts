@@ -296,7 +296,7 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     }
     if (!from.floods) reject('no-adjacency', `a ${kind} packet from a neighbor in state ${from.state}`);
     if (kind === 'link-state-request') from.receiveRequests(packets.readRequests(body));
-    else if (kind === 'link-state-update') this.receiveUpdate(from, readUpdate(body, lsas), received);
+    else if (kind === 'link-state-update') this.receiveUpdate(from, readUpdate(body), received);
     else from.receiveAcknowledgements(body.all(lsas.readHeader));
   }
 

@@ -64,7 +64,7 @@ export const doesNotAge = (lsa: Buffer): boolean => (lsa.readUInt16BE() & DO_NOT
 
 export function checkedHeader(format: LsaFormat, bytes: Buffer): LsaHeader {
   const header = format.readHeader(new Reader(bytes));
-  if (header.checksum === 0 || !checksumIsRight(bytes.subarray(AGE_LENGTH))) {
+  if (header.checksum === 0 || !checksumIsRight(bytes, AGE_LENGTH)) {
     reject('bad-checksum', `${describeLsa(header)} has a wrong checksum`);
   }
   if (header.sequence < INITIAL_SEQUENCE)
@@ -105,12 +105,14 @@ export class Lsa<Content extends LsaFaults = LsaFaults> implements Stored {
     readonly bytes: Buffer,
     readonly installed: number,
     decodings?: Decodings,
+    /** If they have been read already. */
+    known?: Pick<Lsa, 'header' | 'key'>,
   ) {
     const age = ageOf(bytes.readUInt16BE());
     const decode = (): Pick<Lsa<Content>, 'header' | 'key' | 'content'> => {
-      const header = format.readHeader(new Reader(bytes));
+      const header = known?.header ?? format.readHeader(new Reader(bytes));
       const content = format.readContent(header, new Reader(bytes, LSA_HEADER_LENGTH));
-      return { header, key: format.keyOf(header), content };
+      return { header, key: known?.key ?? format.keyOf(header), content };
     };
     const { header, key, content } =
       decodings?.of(`${format.name} ${bytes.toString('latin1', AGE_LENGTH)}`, decode) ?? decode();

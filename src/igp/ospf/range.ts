@@ -7,7 +7,7 @@ import { checkMappingRange } from '../sids.js';
 import type { MappedRange } from './assembly.js';
 
 export const MULTICAST = { 4: '224.0.0.0/3', 6: 'ff00::/8' };
-const FIRST_MULTICAST = { 4: ipv4ToNumber('224.0.0.0'), 6: addressToBigInt('ff00::') };
+const FIRST_MULTICAST = { 4: ipv4ToNumber('224.0.0.0'), 6: 0xffn << 120n };
 
 /** How many prefixes a range from this one can have before it reaches the multicast addresses. */
 function unicastRoom(prefix: string): number {

@@ -3,7 +3,7 @@ import { chunks, join, u32, type Reader } from '../../common/bytes.js';
 import type { Clock } from '../../common/clock.js';
 import { Countdown, SECOND } from '../countdown.js';
 import { reject } from '../rejection.js';
-import { LSA_HEADER_LENGTH, type LsaFormat } from './lsa.js';
+import { LSA_HEADER_LENGTH } from './lsa.js';
 import type { PacketKind } from './packet.js';
 
 const ACKNOWLEDGEMENT_DELAY = SECOND / 50;
@@ -16,13 +16,14 @@ export interface Recipient {
 }
 
 /** All or nothing. */
-export const readUpdate = (body: Reader, format: LsaFormat): Buffer[] => [...lsasIn(body, format)];
+export const readUpdate = (body: Reader): Buffer[] => [...lsasIn(body)];
 
 /** One at a time, so that those before a fault count. */
-export function* lsasIn(body: Reader, format: LsaFormat): Iterable<Buffer> {
+export function* lsasIn(body: Reader): Iterable<Buffer> {
   for (let left = body.u32(); left > 0; left--) {
     const start = body.offset;
-    const { length } = format.readHeader(body);
+    body.skip(LSA_HEADER_LENGTH - 2);
+    const length = body.u16();
     if (length < LSA_HEADER_LENGTH) reject('bad-length', `an LSA of ${length} bytes`);
     body.offset = start;
     yield body.take(length);

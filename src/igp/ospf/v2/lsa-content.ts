@@ -53,9 +53,11 @@ function readRouter(body: Reader): LsaContent['router'] {
   const bits = body.u16() >> 8;
   const links = [];
   for (let left = body.u16(); left > 0; left--) {
-    const [id, data, type, otherMetrics, metric] = [body.ipv4(), body.ipv4(), body.u8(), body.u8(), body.u16()];
+    const link = { id: body.ipv4(), data: body.ipv4(), type: body.u8(), metric: 0 };
+    const otherMetrics = body.u8();
+    link.metric = body.u16();
     body.skip(4 * otherMetrics);
-    links.push({ id, data, type, metric });
+    links.push(link);
   }
   return { bits, links };
 }

@@ -6,7 +6,7 @@ import type { FlexAlgoMetric } from '../../../sr/topology/attributes.js';
 import type { LinkFields } from '../../attributes/link.js';
 import { ignore, ignoreSids, noteUnreadable, validSids, type Omissions, type SidPlace } from '../../ignored.js';
 import { orRejection, reject } from '../../rejection.js';
-import { readSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
+import { readPrefixSid, readSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
 import {
   readBundleMember,
   readFlexAlgoMetrics,
@@ -14,7 +14,7 @@ import {
   readTeLsa,
   type TeContent,
 } from '../attributes.js';
-import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, tlvsOf } from '../codes.js';
+import { ADJACENCY_SID_FLAG, eachTlv, PREFIX_SID_FLAG, tlvsOf } from '../codes.js';
 import { readInformation, type Information } from '../information.js';
 import type { LsaFaults } from '../lsa.js';
 import { checkRange } from '../range.js';
@@ -57,12 +57,13 @@ export interface OpaqueContent extends LsaFaults {
 }
 
 const IPV4_UNICAST = 0;
+const KNOWN_TYPES = Object.values(OPAQUE_TYPE);
 
 /** Rejects at a wrong length. A TLV with a wrong value is only left out. */
 export function readOpaque(opaqueType: number, body: Reader, content: OpaqueContent): void {
   if (opaqueType === OPAQUE_TYPE.te) return void (content.te = readTeLsa(body, 2, content));
-  if (!Object.values(OPAQUE_TYPE).includes(opaqueType)) return;
-  for (const [type, value] of tlvsOf(body)) {
+  if (!KNOWN_TYPES.includes(opaqueType)) return;
+  eachTlv(body, (type, value) => {
     const rejection = orRejection(() => {
       if (opaqueType === OPAQUE_TYPE.information)
         readInformation(type, value, (content.information ??= { unknown: [] }));
@@ -73,15 +74,18 @@ export function readOpaque(opaqueType: number, body: Reader, content: OpaqueCont
     });
     if (rejection?.reason === 'bad-length') throw rejection;
     if (rejection) noteUnreadable(content, `TLV ${type} has ${rejection.message}`);
-  }
+  });
   if (content.information) readRouterAttributes(content.information, 2, content);
 }
 
 function readPrefix(value: Reader, omissions: Omissions): ExtendedPrefix[] {
-  const [routeType, length, family, flags] = [value.u8(), value.u8(), value.u8(), value.u8()];
+  const routeType = value.u8();
+  const length = value.u8();
+  const family = value.u8();
+  const flags = value.u8();
   if (family !== IPV4_UNICAST) return ignoreFamily(family, omissions);
   const prefix = readAddress(value, length);
-  const [sids, unknown] = readPrefixSids(value, { kind: 'prefix-sid', target: prefix }, omissions);
+  const { sids, unknown } = readPrefixSids(value, { kind: 'prefix-sid', target: prefix }, omissions);
   if (unknown.length === 0) return [{ routeType, flags, prefix, sids }];
   const flexAlgoMetrics = readFlexAlgoMetrics(unknown, SUB_TLV.flexAlgoMetric, omissions);
   return [{ routeType, flags, prefix, sids, unknown, flexAlgoMetrics }];
@@ -91,7 +95,7 @@ function readRange(value: Reader, omissions: Omissions): PrefixRange[] {
   const [length, family, size, flags] = [value.u8(), value.u8(), value.u16(), value.u32() >>> 24];
   if (family !== IPV4_UNICAST) return ignoreFamily(family, omissions);
   const prefix = readAddress(value, length);
-  const [sids, unknown] = readPrefixSids(value, { kind: 'mapping', target: prefix, count: size }, omissions);
+  const { sids, unknown } = readPrefixSids(value, { kind: 'mapping', target: prefix, count: size }, omissions);
   const range = { flags, size, prefix, sids, unknown };
   checkRange(range);
   return [range];
@@ -107,15 +111,17 @@ function readAddress(value: Reader, length: number): string {
 }
 
 /** Those of the default topology, and the other sub-TLVs. */
-function readPrefixSids(subTlvs: Reader, place: SidPlace, omissions: Omissions): [PrefixSid[], Tlv[]] {
+function readPrefixSids(subTlvs: Reader, place: SidPlace, omissions: Omissions): { sids: PrefixSid[]; unknown: Tlv[] } {
+  const sids: PrefixSid[] = [];
   const unknown: Tlv[] = [];
-  const sids = [...tlvsOf(subTlvs)].flatMap(([type, value]) => {
+  eachTlv(subTlvs, (type, value) => {
     if (type !== SUB_TLV.prefixSid) return keep(unknown, type, value);
-    const [flags, topology, algorithm] = [value.u16() >> 8, value.u8(), value.u8()];
-    const sid = { flags, algorithm, ...readSid(value) };
-    return validSids(omissions, place, sid, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L, topology);
+    const flags = value.u16() >> 8;
+    const topology = value.u8();
+    const sid = readPrefixSid(flags, value.u8(), value);
+    sids.push(...validSids(omissions, place, sid, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L, topology));
   });
-  return [sids, unknown];
+  return { sids, unknown };
 }
 
 function keep(unknown: Tlv[], type: number, value: Reader): [] {

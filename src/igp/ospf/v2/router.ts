@@ -1,4 +1,5 @@
 /** Puts the LSAs of one router or LAN together. */
+import { gathered } from '../../../common/lists.js';
 import { ipv4ToNumber } from '../../../common/address.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
 import type { AdvertisedPrefix, TopologyLink } from '../../../sr/topology/types.js';
@@ -55,22 +56,24 @@ function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: numbe
     lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === routerId)?.content.router ?? {};
   const opaque = opaqueAmong(lsas);
   const inArea = routerLinks !== undefined;
-  const extendedLinks = opaque.flatMap(({ content }) => content.link ?? []);
+  const extendedLinks = gathered(opaque, ({ content }) => content.link && [content.link]);
   const omissions: Omissions = {};
-  const te = opaque.flatMap(({ content }) => content.te ?? []);
-  const described = te.flatMap((content) => content.links.map(descriptionOf));
+  const te = gathered(opaque, ({ content }) => content.te && [content.te]);
+  const described = gathered(te, (content) => content.links.map(descriptionOf));
   const { links, teLinks } = joinLinks(linksOf(routerLinks ?? [], extendedLinks, omissions), described, 'ospf');
+  const { routes, extensions } = prefixPartsOf(lsas, inArea, opaque);
   const parts = {
     omissions,
     teLinks,
     teRouterId: te.find(({ routerAddress }) => routerAddress)?.routerAddress,
     inArea,
     bits,
-    informations: opaque.flatMap(({ content }) => content.information ?? []),
+    informations: gathered(opaque, ({ content }) => content.information && [content.information]),
     links,
-    outsiderLinks: lsas.flatMap(outsiderLinkOf),
-    ...prefixPartsOf(lsas, inArea, opaque),
-    ranges: opaque.flatMap(rangesOf),
+    outsiderLinks: gathered(lsas, outsiderLinkOf),
+    routes,
+    extensions,
+    ranges: gathered(opaque, rangesOf),
   };
   return assembleRouter(routerId, parts, codePoint);
 }
@@ -87,8 +90,8 @@ function opaqueAmong(lsas: readonly Ospfv2Lsa[]): Ospfv2Lsa[] {
 function prefixPartsOf(lsas: readonly Ospfv2Lsa[], inArea: boolean, opaque = opaqueAmong(lsas)): PrefixParts {
   const own = lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === header.router);
   return {
-    routes: [...stubsOf(own?.content.router?.links ?? []), ...lsas.flatMap((lsa) => foreignPrefixOf(lsa, inArea))],
-    extensions: opaque.flatMap((lsa) => lsa.content.prefixes?.map((each) => extensionOf(lsa, each)) ?? []),
+    routes: [...stubsOf(own?.content.router?.links ?? []), ...gathered(lsas, (lsa) => foreignPrefixOf(lsa, inArea))],
+    extensions: gathered(opaque, (lsa) => lsa.content.prefixes?.map((each) => extensionOf(lsa, each)) ?? []),
   };
 }
 
@@ -106,21 +109,18 @@ function linksOf(
   const nameOf = ({ type, id, data }: RouterLink | ExtendedLink): string => `${type} ${id} ${data}`;
   const extended = new Map(extendedLinks.toReversed().map((link) => [nameOf(link), link]));
   const used = new Set<ExtendedLink | undefined>();
-  const links = routerLinks.flatMap((link): PlainLink<TopologyLink> | [] => {
+  const links = gathered(routerLinks, (link): PlainLink<TopologyLink>[] => {
     const { type, id, data, metric } = link;
     if (type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit && type !== LINK_TYPE.virtual) return [];
-    const extension = extended.get(nameOf(link));
+    const extension = extended.size > 0 ? extended.get(nameOf(link)) : undefined;
     used.add(extension);
     const adjacencySids = extension?.sids.map(adjacencySidOf);
     // An unnumbered link has its interface's index here.
     const localAddress = data.startsWith('0.') ? undefined : data;
     const to = type === LINK_TYPE.transit ? lanId(id) : id;
     const marks = localAddress === undefined ? { localId: ipv4ToNumber(data) } : undefined;
-    return {
-      link: { to, metric, localAddress, adjacencySids },
-      parts: extension?.fields ? [extension.fields] : [],
-      marks,
-    };
+    const parts = extension?.fields ? [extension.fields] : [];
+    return [{ link: { to, metric, localAddress, adjacencySids }, parts, marks }];
   });
   for (const link of extendedLinks) {
     if (used.has(link)) continue;
