@@ -18,6 +18,8 @@ interface Held extends Announcement {
 class NeighborTable {
   /** As it was at the last UPDATE. */
   limit = 0;
+  /** Of all that is held or unread. */
+  bytes = 0;
   /** Both are by the bytes of the NLRI. What could not be read blinds until it is withdrawn. */
   readonly held = new Map<string, Held>();
   readonly unread = new Map<string, string>();
@@ -34,9 +36,19 @@ class NeighborTable {
   };
   /** The first few types and protocols that were passed over. */
   readonly unknown = new Set<string>();
+
+  /** Counts one more NLRI of that size, if there is room. */
+  takes(size: number): boolean {
+    const isFull = this.held.size + this.unread.size >= this.limit;
+    if (isFull || this.bytes + size > this.limit * MOST_BYTES.each + MOST_BYTES.more) return false;
+    this.bytes += size;
+    return true;
+  }
 }
 
 const COUNTER_OF = { node: 'nodes', link: 'links', prefix: 'prefixes', 'srv6-sid': 'srv6Sids' } as const;
+/** A table may have so many bytes for each NLRI of its limit, and some more. Few NLRI need a fifth of that. */
+const MOST_BYTES = { each: 1024, more: 2 ** 20 };
 const MOST_UNKNOWN_KINDS = 8;
 const TOPOLOGY_TLV_BYTES = 6;
 const SHORTENED = 'its reflector has dropped its topology, and kept the length';
@@ -140,7 +152,8 @@ export class LinkStateTable implements ReceivedTable {
       else if (nlri.kind === 'unusable') counters.discardedNlri++;
       this.withdraw(table, key);
       this.isBehind = true;
-      if (table.held.size + table.unread.size >= table.limit) counters.overLimit++;
+      const size = key.length + ('detail' in nlri ? 0 : (bytes?.length ?? 0));
+      if (!table.takes(size)) counters.overLimit++;
       else if ('detail' in nlri) table.unread.set(key, nlri.detail);
       else this.hold(table, key, { nlri, attribute, bytes });
     }
@@ -160,6 +173,7 @@ export class LinkStateTable implements ReceivedTable {
   private withdraw(table: NeighborTable, key: string): boolean {
     const route = table.held.get(key);
     if (!table.held.delete(key) && !table.unread.delete(key)) return false;
+    table.bytes -= key.length + (route?.bytes?.length ?? 0);
     if (route) {
       this.instances.get(nameOf(route.nlri))!.delete(route);
       table.counters[COUNTER_OF[route.nlri.kind]]--;
@@ -173,7 +187,7 @@ export class LinkStateTable implements ReceivedTable {
       if (first)
         yield `BGP-LS neighbor ${name} has sent ${unread.size} NLRI that cannot be read; in the first, ${first}`;
       if (counters.overLimit > 0)
-        yield `BGP-LS neighbor ${name} has sent more than the limit of ${limit} NLRI in this session`;
+        yield `BGP-LS neighbor ${name} has sent more than the limit of ${limit} NLRI, or of 1 KiB for each, in this session`;
     }
   }
 

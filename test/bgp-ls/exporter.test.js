@@ -125,7 +125,7 @@ describe('the NLRI of a view', () => {
   });
 
   it('keep parallel links apart that have no addresses, equal ones or link-local ones', () => {
-    for (const localAddress of [undefined, '127.100.0.1', 'fe80::1']) {
+    for (const localAddress of [undefined, '10.0.0.1', 'fe80::1']) {
       const links = [10, 20, 30].map((metric) => ({ to: R2, metric, localAddress }));
       const routes = routesOf([source('isis', scope('level-2', { [R1]: { links } }))]);
       assert.deepEqual(
@@ -194,6 +194,20 @@ describe('the NLRI of a view', () => {
     assert.deepEqual(exporter.omitted(), ['static, D: its link to nobody leads to no known node']);
   });
 
+  it('show one static topology though two of its nodes speak, each of which knows more of itself', () => {
+    const own = (router) => ({
+      links: router.links.map((link) => ({ ...link, localAddress: '127.100.0.1', remoteAddress: '127.100.0.2' })),
+      prefixes: [...router.prefixes, { prefix: '10.0.0.0/24', metric: 0 }],
+    });
+    const table = newTable();
+    for (const name of ['A', 'B']) feed(table, routesOf([staticOf('A-B', { [name]: own })]), name);
+    assert.deepEqual(settled(table).blind, []);
+    assert.deepEqual(
+      Array.from(routersIn(settled(table)).values(), ({ links }) => links.length),
+      [1, 1],
+    );
+  });
+
   it('carry the topology for IPv6, even through a reflector that cuts out its id', () => {
     const ipv6 = {
       links: [{ to: R2, metric: 20 }],
@@ -243,12 +257,12 @@ describe('the NLRI of a view', () => {
     const routes = routesOf([staticOf('A-B')]);
     assert.match(
       viewFrom(routes.slice(0, -1)).blind.join(),
-      /B cannot be judged: its speaker has sent 2 NLRI for it, and 1 are here/,
+      /B advertises .* its speaker has sent 2 NLRI for it, and 1 are here/,
     );
     const ignored = { listed: [{ kind: 'tlv', reason: 'malformed' }], total: 1 };
     assert.match(
       viewFrom(routesOf([staticOf('A-B', { B: { ignored } })])).blind.join(),
-      /B cannot .* could not read or send all/,
+      /B advertises .* could not read or send all/,
     );
     assert.match(
       viewFrom(routesOf([source('isis', scope('level-2', { [R1]: {} }, { partial: true }))])).blind.join(),

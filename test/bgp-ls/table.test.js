@@ -71,10 +71,7 @@ describe('the routers that BGP-LS describes', () => {
     feed(table, [...other.router(1), ...other.router(2), ...other.both(1, 2)], 'n2');
     assert.deepEqual(settled(table), viewFrom(line));
     feed(table, [other.loopback(1, 9)], 'n2');
-    assert.match(
-      settled(table).blind.join(),
-      /R1 cannot be judged: two producers give different SIDs .* 192.0.2.1\/32/,
-    );
+    assert.match(settled(table).blind.join(), /R1 advertises .* two producers give different SIDs .* 192.0.2.1\/32/);
     const apart = viewFrom([...line, ...producer({ identifier: 7 }).router(1)]);
     assert.deepEqual(
       apart.sources.map(({ name }) => name),
@@ -264,10 +261,10 @@ describe('what BGP-LS leaves out', () => {
 
   it('blinds, and raises nothing, while a node has not come or has no attribute', () => {
     for (const [view, reason] of [
-      [without(node(2)), /0000.0000.0002 cannot be judged: it has links or prefixes, but no node NLRI/],
-      [viewFrom([...line, node(2)]), /its node NLRI has no attribute/],
-      [viewFrom([...line, prefix(2, '20c0000202', [])]), /its prefix 192.0.2.2\/32 has no attribute/],
-      [viewFrom([...line, link(2, 3, [])]), /its link to 0000.0000.0003 has no attribute/],
+      [without(node(2)), /0000.0000.0002 advertises .* it has links or prefixes, but no node NLRI/],
+      [viewFrom([...line, node(2)]), /its node NLRI: it has no attribute/],
+      [viewFrom([...line, prefix(2, '20c0000202', [])]), /its prefix 192.0.2.2\/32: it has no attribute/],
+      [viewFrom([...line, link(2, 3, [])]), /its link to 0000.0000.0003: it has no attribute/],
       [without(...router(3), link(3, 2)), /links lead to 0000.0000.0003, of which no NLRI has come/],
     ]) {
       assert.match(view.blind.join(), reason);
@@ -299,7 +296,7 @@ describe('what BGP-LS leaves out', () => {
     assert.deepEqual([view.blind, kindsIn(view)], [[], []]);
     assert.match(view.unseen.join(), /the prefixes of R1, R2, R3 have no metric/);
     const range = prefix(1, '20cb007110', [tlv(1159, '00000004', prefixSid(2))]);
-    assert.match(viewFrom(stripped([...line, range])).blind.join(), /203.0.113.16\/32 has no attribute/);
+    assert.match(viewFrom(stripped([...line, range])).blind.join(), /203.0.113.16\/32: it has no attribute/);
     const flexible = viewFrom(
       stripped([...line, node(1, srgb(16000, 8000), tlv(1035, '0080'), tlv(1039, '80000080'))]),
     );
@@ -320,6 +317,15 @@ describe('what BGP-LS leaves out', () => {
     assert.match(settled(table).blind[0], /n1 has sent more than the limit of 9 NLRI/);
     table.drop('n1');
     assert.deepEqual(settled(table).blind, []);
+    const large = Array.from({ length: 20 }, (_, n) => node(n, tlv(1025, '00'.repeat(60_000))));
+    assert.equal(tableOf(large, 20).countersOf('n1').nodes, 17);
+    assert.equal(
+      tableOf(
+        large.flatMap((route) => [route, ...withdrawn([route])]),
+        20,
+      ).countersOf('n1').overLimit,
+      0,
+    );
   });
 });
 
@@ -397,7 +403,7 @@ describe('a faulty UPDATE (RFC 9552 §8.2.2)', () => {
     assert.deepEqual(feed(table, [unusable, prefix(3, '20c0000203', [metric(0), tlv(1158, '0000')])]), []);
     assert.match(
       settled(table).blind.join(),
-      /TLV 515 is missing.*R3 cannot be judged: in its prefix 192.0.2.3\/32, TLV 1158 has/,
+      /TLV 515 is missing.*R3 advertises .* its prefix 192.0.2.3\/32: TLV 1158 has/,
     );
   });
 

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { same } from '../../common/same.js';
 import { each, type Steps } from '../../common/steps.js';
-import { blinds, valueOf, type Ignored } from '../../igp/ignored.js';
+import { blinds, describeUnjudged, type Ignored } from '../../igp/ignored.js';
 import type { LearnedRouter } from '../../igp/learned-routers.js';
 import { outsiderId } from '../../igp/ospf/assembly.js';
 import { BACKBONE } from '../../igp/ospf/config.js';
@@ -142,8 +142,8 @@ export class ReceivedInstance {
 
     const [place, blind, unseen] = [`${this.name} ${scope}`.trim(), new Array<string>(), new Array<string>()];
     const [name, first] = unjudged.reduce((a, b) => (b[0] < a[0] ? b : a), unjudged[0]!) ?? [];
-    const others = unjudged.length > 1 ? ` (nor can ${unjudged.length - 1} more)` : '';
-    if (first) blind.push(`${place}: ${name} cannot be judged${others}: ${describe(first)}`);
+    const others = unjudged.length > 1 ? ` (nor all that ${unjudged.length - 1} more do)` : '';
+    if (first) blind.push(`${place}: ${describeUnjudged(name, first)}${others}`);
     if (missing.size > 0) blind.push(`${place}: links lead to ${some([...missing])}, of which no NLRI has come`);
     // Then it may as well be the producer that is cut off.
     const isMostlyStale = stale.length > 0 && stale.length >= living;
@@ -174,11 +174,6 @@ function keepUnchanged(before: Presence['routers'] | undefined, after: Presence[
   const kept = (topology: number, router: LearnedRouter): LearnedRouter =>
     isDeepStrictEqual(before?.get(topology), router) ? before!.get(topology)! : router;
   return before ? new Map(Array.from(after, ([topology, router]) => [topology, kept(topology, router)])) : after;
-}
-
-function describe(ignored: Ignored): string {
-  const { kind, target, reason, detail = reason } = ignored;
-  return kind === 'tlv' ? detail : `${[kind, target, valueOf(ignored)].filter(Boolean).join(' ')}: ${detail}`;
 }
 
 function some(names: string[]): string {

@@ -30,6 +30,9 @@ export interface Presence {
 export const BEYOND_AREAS = 'beyond';
 const FIRST_FLEXIBLE_ALGORITHM = 128;
 
+const noteGap = (omissions: Omissions, detail: string): void =>
+  noteUnreadable(omissions, detail, { kind: 'tlv', target: 'its NLRI' });
+
 /** `all` are in the order of their arrival, and may repeat one another. The result is by scope. */
 export function presencesOf(all: Iterable<Announcement>): Map<string, Presence> {
   const scopes = new Map<string, Announcement[]>();
@@ -69,10 +72,7 @@ function presenceOf(copies: readonly Announcement[], scope: string, isInOthers: 
     !node.pseudonode &&
     all.some((each) => each.nlri.kind === 'prefix' && each.attribute && lacksMetric(each.attribute));
   if (isStripped && attribute?.algorithms?.some((algorithm) => algorithm >= FIRST_FLEXIBLE_ALGORITHM))
-    noteUnreadable(
-      omissions,
-      'its prefixes have lost their metrics on the way, so it may have lost Flex-Algo definitions',
-    );
+    noteGap(omissions, 'its prefixes have lost their metrics on the way, so it may have lost Flex-Algo definitions');
   const parts = partsOf(all, omissions);
   const routers = routersOf(parts, scope, isInOthers);
   const farEnds = all.flatMap(({ nlri }) => (nlri.kind === 'link' ? nlri.to : []));
@@ -97,7 +97,7 @@ function choose(copies: readonly Announcement[], omissions: Omissions): Map<stri
     const identity = nlri.kind === 'prefix' && nlri.scope === undefined ? `${nlri.identity} shared` : nlri.identity;
     const before = chosen.get(identity)?.attribute;
     if (before && attribute && !isDeepStrictEqual(sidsIn(before), sidsIn(attribute)))
-      noteUnreadable(omissions, `two producers give different SIDs or labels for ${describeNlri(nlri)}`);
+      noteGap(omissions, `two producers give different SIDs or labels for ${describeNlri(nlri)}`);
     if (attribute || !before) chosen.set(identity, copy);
   }
   return chosen;
@@ -108,16 +108,18 @@ function complete(chosen: ReadonlyMap<string, Announcement>, scope: string, omis
   const [node, [first]] = [chosen.get('node'), chosen.values()];
   const { census, enclosures = [] } = node?.attribute ?? {};
   if (!node && !first!.nlri.node.pseudonode && scope !== BEYOND_AREAS)
-    noteUnreadable(omissions, 'it has links or prefixes, but no node NLRI');
+    noteGap(omissions, 'it has links or prefixes, but no node NLRI');
   let all = chosen;
-  if (census?.partial) noteUnreadable(omissions, 'its speaker knows only a part of the scope');
+  if (census?.partial) noteGap(omissions, 'its speaker knows only a part of the scope');
   if (census) {
     const enclosed = choose(enclosures.filter(isSibling(node!)), omissions);
     const sure = new Map([...[...chosen].filter(([, { attribute }]) => !attribute?.isEnclosed), ...enclosed]);
     // The node may be from a speaker that had no cause to enclose what another has marked.
     all = sure.size - 1 < census.count ? new Map([...chosen, ...enclosed]) : sure;
-    if (all.size - 1 !== census.count)
-      noteUnreadable(omissions, `its speaker has sent ${census.count} NLRI for it, and ${all.size - 1} are here`);
+    // Each speaker of a static topology knows more of itself than the others do, and nothing there has a twin to outlive.
+    const surplus = all.size - 1 - census.count;
+    if (surplus < 0 || (surplus > 0 && node!.nlri.protocol !== 'static'))
+      noteGap(omissions, `its speaker has sent ${census.count} NLRI for it, and ${all.size - 1} are here`);
   }
   return [...all.keys()].sort().map((identity) => all.get(identity)!);
 }

@@ -1,7 +1,8 @@
 /** What the NLRI of one router in one scope say, as far as all protocols have it alike. */
 import { parsePrefix, prefixContains } from '../../common/address.js';
 import { linkAttributesOf } from '../../igp/attributes/link.js';
-import { ignore, ignoreSids, noteUnreadable, validSids, type Omissions } from '../../igp/ignored.js';
+import { ignore, ignoreSids, noteUnreadable, validSids } from '../../igp/ignored.js';
+import type { Ignored, Omissions, SidPlace } from '../../igp/ignored.js';
 import * as isis from '../../igp/isis/codes.js';
 import type { LearnedLink, TeOnlyLink } from '../../igp/learned-routers.js';
 import { adjacencySidOf } from '../../igp/ospf/assembly.js';
@@ -92,15 +93,17 @@ export function partsOf(all: readonly Announcement[], omissions: Omissions): Nod
 
 /** RFC 9552 §8.2.2: an NLRI without an attribute has most likely lost it on the way. */
 function inherit({ nlri, attribute }: Announcement, omissions: Omissions): void {
-  const target = targetOf(nlri);
-  if (!attribute && !nlri.node.pseudonode) {
-    const kind = nlri.kind === 'srv6-sid' ? 'srv6-sid' : 'tlv';
-    noteUnreadable(omissions, `${describeNlri(nlri)} has no attribute, or a malformed one`, { kind, target });
-  }
-  for (const each of attribute?.ignored ?? []) {
-    const detail = each.kind === 'tlv' ? `in ${describeNlri(nlri)}, ${each.detail}` : each.detail;
-    ignore(omissions, { ...each, target, detail });
-  }
+  const placeOf = (kind: Ignored['kind']): SidPlace => ({
+    kind,
+    target: (kind === 'tlv' ? describeNlri : targetOf)(nlri),
+  });
+  if (!attribute && !nlri.node.pseudonode)
+    noteUnreadable(
+      omissions,
+      'it has no attribute, or a malformed one',
+      placeOf(nlri.kind === 'srv6-sid' ? nlri.kind : 'tlv'),
+    );
+  for (const each of attribute?.ignored ?? []) ignore(omissions, { ...each, ...placeOf(each.kind) });
 }
 
 function ignoreTopology(nlri: Nlri, attribute: LinkStateAttribute, omissions: Omissions): void {

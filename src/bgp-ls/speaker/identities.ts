@@ -49,8 +49,9 @@ interface LinkEnds {
   readonly outline: string;
 }
 
+/** Those of loopback are the ends of a lab's tunnel, and no interface's. */
 const isUnique = (address: string): boolean =>
-  !isLinkLocal(address) && !address.startsWith('169.254.') && address !== '0.0.0.0' && address !== '::';
+  !isLinkLocal(address) && !/^(169\.254\.|127\.|0\.0\.0\.0$|::1?$)/.test(address);
 
 function addressesOf({ localAddress, remoteAddress, attributes }: TeOnlyLink): { type: number; address: string }[] {
   const typed = (types: readonly [number, number], all: readonly (string | undefined)[]) =>
