@@ -192,7 +192,7 @@ export class RouterPublisher {
     const sids = all.every(isUsed) ? all : all.filter(isUsed);
     this.sids.setRemoteSrgb(
       `${this.key}\0${id}`,
-      used?.srgb?.length ? { router: source, block: used.srgb } : undefined,
+      used?.srgb?.length ? { router: source, block: used.srgb, algorithms: used.algorithms } : undefined,
     );
 
     if (router) this.published.set(id, { source, sids });
@@ -246,5 +246,10 @@ export class RouterPublisher {
 /** To the SID database, a router that is in several scopes is one router. The first that has an SRGB speaks for it. */
 function merge(views: readonly LearnedRouter[]): LearnedRouter | undefined {
   if (views.length < 2) return views[0];
-  return { ...(views.find(({ srgb }) => srgb?.length) ?? views[0]!), sids: views.flatMap(({ sids }) => sids) };
+  const algorithms = [...new Set(views.flatMap((view) => view.algorithms ?? []))];
+  return {
+    ...(views.find(({ srgb }) => srgb?.length) ?? views[0]!),
+    algorithms,
+    sids: views.flatMap(({ sids }) => sids),
+  };
 }

@@ -43,6 +43,33 @@ describe('an audit', () => {
     );
   });
 
+  it('lists a Flex-Algo index against the routers of its algorithm alone', () => {
+    const conflictsWith = (algorithms) => {
+      const [one, other] = [router('192.0.2.1', wide), router('192.0.2.2', wide)];
+      const { sids } = liveView([router('192.0.2.9', narrow)]);
+      sids.setRemoteSrgb('small', { router: other.source, block: [labelRange(16000, 16004)], algorithms });
+      const told = [];
+      sids.conflicted.on((conflicts) => told.push(...conflicts));
+      for (const [algorithm, sid] of [
+        [128, 7],
+        [129, 7],
+        [128, 500],
+      ]) {
+        const target = `10.0.${algorithm}.${sid % 256}/32`;
+        sids.set(target, { target, algorithm, sid, count: 1, type: 'prefix-sid', source: one.source });
+      }
+      sids.flush();
+      const listed = [...atOnce(sidConflicts(sids, true))].map(({ reason, loser }) => `${reason} ${loser.sid}`);
+      return [listed, told.length];
+    };
+    assert.deepEqual(conflictsWith([0]), [[], 0]);
+    assert.deepEqual(conflictsWith([0, 128]), [['beyond-remote-srgb 7', 'beyond-remote-srgb 500'], 0]);
+    assert.deepEqual(conflictsWith([0, 128, 129]), [
+      ['lower-prefix 7', 'beyond-remote-srgb 7', 'beyond-remote-srgb 500'],
+      1,
+    ]);
+  });
+
   it('finds an SRGB whose ranges overlap, and nothing in anycast', () => {
     const anycast = ['10.0.0.9/32', 9];
     const routers = [router('192.0.2.1', wide, anycast), router('192.0.2.2', [...wide, ...narrow], anycast)];

@@ -1,6 +1,7 @@
 /** The algorithms that routers list, against the SIDs that they advertise and the definitions that they share. */
 import { ipv4ToNumber } from '../../common/address.js';
 import { each, type Steps } from '../../common/steps.js';
+import { isFlexible } from '../../sr/sids/binding.js';
 import { addTo, compare } from '../../sr/sids/intervals.js';
 import { groupOf } from '../../sr/sids/tally.js';
 import type { FlexAlgoDefinition } from '../../sr/topology/attributes.js';
@@ -10,8 +11,6 @@ import type { Finding } from '../finding.js';
 import { algorithmsIn, type Appearance, type ViewRouter } from '../routers.js';
 import type { ViewScope } from '../view.js';
 import { agreeing, idOf, listed, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
-
-const FIRST_FLEXIBLE = 128;
 
 interface Unlisted {
   readonly router: ViewRouter;
@@ -179,7 +178,7 @@ export function* flexAlgos({ routers }: Domain): Steps<FindingGroup[]> {
       for (const definition of attributes?.flexAlgos ?? [])
         entryOf(appearance, definition.algorithm).definers.push({ router, definition });
       for (const algorithm of beyondArea || router.listener ? [] : algorithms)
-        if (algorithm >= FIRST_FLEXIBLE) entryOf(appearance, algorithm).members.push(router);
+        if (isFlexible(algorithm)) entryOf(appearance, algorithm).members.push(router);
     }
   });
   const [disputed, undefinedOnes] = [new Map<string, FlexAlgo[]>(), new Map<string, FlexAlgo[]>()];

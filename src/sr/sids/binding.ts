@@ -13,6 +13,9 @@ export interface SidSource {
 /** The `protocol` of what is configured on this node. */
 export const OWN_PROTOCOL = 'direct';
 
+/** RFC 9350 §4. A router takes part in such an algorithm only if it says so, and this node takes part in none. */
+export const isFlexible = (algorithm: number): boolean => algorithm >= 128;
+
 /** As its own protocol knows the router. */
 export const routerNameOf = (source: SidSource): string => source.systemId ?? source.routerId;
 

@@ -1,6 +1,6 @@
 /** Finds the conflicts in a resolution: all that are present, or those that one batch of changes brought. */
 import { each, type Steps } from '../../common/steps.js';
-import type { SidSource } from './binding.js';
+import { isFlexible, type SidSource } from './binding.js';
 import { claimOf, collisionOf, outOfRange, prefixConflictOf, type Conflict } from './conflicts.js';
 import type { Spans } from './contest.js';
 import { defeatsOn, type Defeat, type Defeats, type Placement, type Standings } from './defeats.js';
@@ -13,6 +13,8 @@ import { groupOf, Tally, type Group } from './tally.js';
 export interface RemoteSrgb {
   readonly router: SidSource;
   readonly block: LabelBlock;
+  /** Those that it lists. Only the flexible ones matter here. */
+  readonly algorithms?: readonly number[];
 }
 
 export interface NewConflict {
@@ -38,7 +40,7 @@ export function* presentConflicts(
   const spans = byIndex.frozen();
   const [outside, mayRepeat] = [[...resolution.outOfRange], distinct && !byTarget.losers.isEmpty];
   const groups = [
-    groupsOf('collision', yield* defeatsOn(yield* indexes(), distinct), collisionOf),
+    groupsOf('collision', yield* felt(yield* defeatsOn(yield* indexes(), distinct), () => remotes), collisionOf),
     groupsOf('prefix-conflict', yield* defeatsOn(yield* targets(), distinct), prefixConflictOf),
     groupOf<Kind, Run, Conflict>(
       'out-of-range',
@@ -58,6 +60,7 @@ export function* newConflicts(
   resolution: Resolution,
   disturbance: Disturbance,
   withPrefixConflicts: boolean,
+  remotes: () => Iterable<RemoteSrgb>,
 ): Steps<Conflicts<NewConflict>> {
   const { srgbSize, byTarget, byIndex } = resolution;
   const { stretches, promoted, revived, added, expelled } = disturbance;
@@ -74,7 +77,7 @@ export function* newConflicts(
   const isNew = (run: Run): boolean => added.has(run) || pairings.has(pairingOf(run));
   const news = (conflict: Conflict, winnerIsNew = false): NewConflict => ({ conflict, winnerIsNew });
   const groups = [
-    groupsOf('collision', yield* newDefeats(indexes, isNew, newWinners), (defeat) =>
+    groupsOf('collision', yield* felt(yield* newDefeats(indexes, isNew, newWinners), remotes), (defeat) =>
       news(collisionOf(defeat), isNew(defeat.winner) && !isNew(defeat.loser)),
     ),
     groupsOf('prefix-conflict', yield* newDefeats(targets, isAdded, added), (defeat) => news(prefixConflictOf(defeat))),
@@ -147,6 +150,28 @@ function targetStandings({ byTarget }: Resolution, regions?: readonly Interval<b
   };
 }
 
+/** Leaves out the collisions of two Flex-Algos that no router has both of. */
+function* felt(all: readonly Defeats<number>[], remotes: () => Iterable<RemoteSrgb>): Steps<Defeats<number>[]> {
+  const known = new Map<number, boolean>();
+  const isFelt = ({ winner, loser }: Defeat<number>): boolean => {
+    const [one, other] = [winner.binding.algorithm, loser.binding.algorithm];
+    if (one === other || !isFlexible(one)) return true;
+    const pair = one * 256 + other;
+    if (!known.has(pair))
+      known.set(
+        pair,
+        [...remotes()].some(({ algorithms }) => algorithms?.includes(one) && algorithms.includes(other)),
+      );
+    return known.get(pair)!;
+  };
+  const kept: Defeats<number>[] = [];
+  yield* each(all, (defeats) => {
+    const some = isFlexible(defeats.loser.binding.algorithm) ? [...defeats.list()].filter(isFelt) : undefined;
+    if (some?.length !== 0) kept.push(some ? { ...defeats, count: some.length, list: () => some } : defeats);
+  });
+  return kept;
+}
+
 function groupsOf<Key extends Point, Item>(
   kind: Kind,
   all: readonly Defeats<Key>[],
@@ -173,28 +198,40 @@ function smallestOfEach(remotes: readonly RemoteSrgb[]): RemoteSrgb[] {
   const smallest = new Map<string, RemoteSrgb>();
   for (const remote of remotes) {
     const known = smallest.get(remote.router.routerId);
-    if (!known || sizeOf(remote.block) < sizeOf(known.block)) smallest.set(remote.router.routerId, remote);
+    const chosen = !known || sizeOf(remote.block) < sizeOf(known.block) ? remote : known;
+    const algorithms = known && [...(known.algorithms ?? []), ...(remote.algorithms ?? [])];
+    smallest.set(remote.router.routerId, algorithms ? { ...chosen, algorithms } : chosen);
   }
   return [...smallest.values()];
 }
 
+/** An index beyond our own SRGB is listed as that alone. One of a Flex-Algo never is, and concerns only its routers. */
 function* beyondRemoteSrgbs(
   spans: Spans<number, IndexSpan>,
   srgbSize: number,
   remotes: readonly RemoteSrgb[],
 ): Steps<Group<Kind, Conflict>[]> {
-  const lacks = remotes
-    .map(({ router, block }) => ({ router, start: sizeOf(block), end: srgbSize }))
-    .filter(({ start }) => start < srgbSize);
-  const won: IndexSpan[] = [];
-  yield* each(spans.over(union(lacks)), (span) => won.push(span));
+  const lacks = remotes.flatMap(({ router, block, algorithms = [] }) => {
+    const start = sizeOf(block);
+    const flexible = [...new Set(algorithms.filter(isFlexible))];
+    return [
+      ...(start < srgbSize ? [{ router, start, end: srgbSize, algorithm: 0 }] : []),
+      ...flexible.map((algorithm) => ({ router, start, end: Infinity, algorithm })),
+    ];
+  });
+  const byAlgorithm = new Map<number, IndexSpan[]>(lacks.map(({ algorithm }) => [algorithm, []]));
+  yield* each(spans.over(union(lacks)), (span) => {
+    const { algorithm } = span.item.run.binding;
+    byAlgorithm.get(isFlexible(algorithm) ? algorithm : 0)?.push(span);
+  });
   return lacks.map((lack) => {
-    const first = placesOver(won, lack).start;
+    const won = byAlgorithm.get(lack.algorithm)!;
+    const places = placesOver(won, lack);
     return {
       kind: 'out-of-range',
-      count: won.length - first,
+      count: places.end - places.start,
       *items() {
-        for (let at = first; at < won.length; at++) {
+        for (let at = places.start; at < places.end; at++) {
           const { start, end } = shared(won[at]!, lack);
           const loser = claimOf(won[at]!.item.run, start);
           yield { kind: 'out-of-range', loser, count: end - start, reason: 'beyond-remote-srgb', router: lack.router };

@@ -153,7 +153,7 @@ export class SidDatabase {
     this.flushedSrgb = this.srgb;
     if (!srgb && disturbance.stretches.length === 0) return;
     this.changed.emit({ slices: { [Symbol.iterator]: () => slicesOf(disturbance.stretches) }, srgb });
-    if (areNews) this.conflicted.emit(yield* newConflicts(this.resolution, disturbance, false));
+    if (areNews) this.conflicted.emit(yield* newConflicts(this.resolution, disturbance, false, () => this.remotes()));
   }
 
   /** Makes changes, returns the first conflict that they bring among those that matter, and takes them back. */
@@ -174,7 +174,7 @@ export class SidDatabase {
   /** Ends the batch without telling anyone, and gives the first conflict that it brought among those that matter. */
   *endTrial(matters: (conflict: Conflict) => boolean): Steps<Conflict | undefined> {
     yield* this.unsettled.settleInSteps();
-    const conflicts = yield* newConflicts(this.resolution, this.resolution.endBatch(), true);
+    const conflicts = yield* newConflicts(this.resolution, this.resolution.endBatch(), true, () => this.remotes());
     let tried = 0;
     for (const { conflict } of conflicts) {
       if (matters(conflict)) return conflict;

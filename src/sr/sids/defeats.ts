@@ -19,6 +19,7 @@ export interface Defeat<Key extends Point> extends Interval<Key> {
 }
 
 export interface Defeats<Key extends Point> {
+  readonly loser: Run;
   readonly count: number;
   list(): Iterable<Defeat<Key>>;
 }
@@ -62,7 +63,7 @@ export function* defeatsOn<Key extends Point>(standings: Standings<Key>, distinc
     }
     const reach = { start, end };
     const count = isEmpty(reach) ? 0 : lost.countIn(reach);
-    if (count > 0) all.push({ count, list: () => lost.listIn(reach, run) });
+    if (count > 0) all.push({ loser: run, count, list: () => lost.listIn(reach, run) });
   });
   return all;
 }

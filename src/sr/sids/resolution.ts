@@ -4,6 +4,7 @@
  * target has which index depends on the set of runs, never on their order.
  */
 import type { Steps } from '../../common/steps.js';
+import { isFlexible } from './binding.js';
 import { Contest, type Contender, type Span } from './contest.js';
 import { IntervalTree } from './interval-tree.js';
 import type { Interval } from './intervals.js';
@@ -180,7 +181,7 @@ export class Resolution {
   }
 
   private isOutOfRange(run: Run): boolean {
-    return !run.hasIndex || run.sid + run.count > this.srgbSize;
+    return !run.hasIndex || (run.sid + run.count > this.srgbSize && !isFlexible(run.binding.algorithm));
   }
 
   private bid(run: Run, start: bigint, end: bigint): Bid | undefined {
