@@ -101,7 +101,7 @@ export function* addConfigured(claims: SidClaims, routers: RouterIndex, sids: Ne
   }
   const isAdvertised = (binding: SidBinding, router: ViewRouter): boolean =>
     (router === local && named.has(binding.sid) && binding.target.startsWith('adjacency')) ||
-    (claims.find(binding)?.holders.some((holder) => holder.router === router) ?? false);
+    claims.find(binding) !== undefined;
   for (const [, binding] of sids.bindings()) {
     if (pace.isDue()) yield;
     if (binding.source.protocol !== OWN_PROTOCOL && !binding.target.startsWith('topology:')) continue;

@@ -1,4 +1,5 @@
 /** What an audit can find. */
+import type { Microseconds } from '../common/units.js';
 import type { Tally } from '../sr/sids/tally.js';
 import { CONFLICT_KINDS } from './conflicts.js';
 
@@ -39,6 +40,8 @@ export interface Finding {
   readonly prefix?: string;
   /** It rests on what a border router passes on, which lags behind the original. */
   readonly secondHand?: boolean;
+  /** How long it must last in a live view, if its rule knows better than the audit's hold time. */
+  readonly holdTime?: Microseconds;
 }
 
 /** The gravest first, and a fault before the label paths that it breaks. */

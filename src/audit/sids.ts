@@ -135,7 +135,9 @@ export class DomainSids {
       if (pace.isDue()) yield;
     }
     if (ranges.length === 0) return;
-    const [indexes, targets] = [union(ranges.map(indexesOf)), union(ranges.map(targetsOf))];
+    const covered: Interval<bigint>[] = [];
+    yield* each(ranges, (range) => covered.push(targetsOf(range)));
+    const [indexes, targets] = [union(ranges.map(indexesOf)), union(covered)];
     const lengthOf = (target: string): string => target.slice(target.lastIndexOf('/'));
     const lengths = new Set(ranges.map(({ sid }) => lengthOf(sid.target)));
     const isInRange = (claim: SidClaim): boolean =>
@@ -156,6 +158,8 @@ export class DomainSids {
 
   private *contest(rivals: readonly number[], judged: readonly number[]): Steps {
     const database = new SidDatabase();
+    // These algorithms are known to meet.
+    database.setRemoteSrgb('', { router: NOBODY, block: [], algorithms: rivals });
     yield* each(this.contested, (claim) => {
       if (!rivals.includes(claim.sid.algorithm)) return;
       const binding = { ...claim.sid, preference: preferenceOf(claim), source: NOBODY };

@@ -51,8 +51,10 @@ export class Identity {
   private stale = new Map<string, ReceivedCopy>();
   private readonly rounds = new Map<string, { readonly sequence: number; readonly time: number }[]>();
   private readonly quiet: Countdown;
+  /** A router that we reach has a link to the rival. */
+  private isAlive = false;
 
-  /** `changed` is called when `wanted` or `fault` has. */
+  /** `changed` is called when `wanted`, `fault` or `rival` has. */
   constructor(
     private readonly environment: Pick<Environment, 'clock' | 'routers' | 'random'>,
     private readonly terms: IdentityTerms,
@@ -74,6 +76,13 @@ export class Identity {
     const { kind, id } = this.terms;
     const other = `another router${rival.hostname === undefined ? '' : `, ${rival.hostname},`}`;
     return `duplicate ${kind}: ${other} has our ${kind} ${id}, so we originate nothing, and listen as ${this.wanted} until it is gone; give this instance another`;
+  }
+
+  /** The router that has our id, once it is known to live. */
+  get rival(): { readonly id: string; readonly scope: string; readonly hostname?: string } | undefined {
+    const copies = this.isAlive ? [...this.rivals.values()] : [];
+    const copy = copies.find(({ hostname }) => hostname !== undefined) ?? copies.at(-1);
+    return copy && { id: this.terms.id, scope: copy.scope, hostname: copy.hostname };
   }
 
   /** What this run has made is never in doubt, however much has changed since. */
@@ -99,7 +108,10 @@ export class Identity {
   /** Call it when the routers have changed. `isAttached`: we reach one, so that the lack of a link means something. */
   review(isAttached: boolean): void {
     if (this.sure) return;
-    if (!isAttached || this.isLinked()) return this.quiet.cancel();
+    const wasAlive = this.isAlive;
+    this.isAlive = isAttached && this.isLinked();
+    if (this.isAlive !== wasAlive) this.changed();
+    if (!isAttached || this.isAlive) return this.quiet.cancel();
     // With jitter, so that two agents that have yielded to each other do not return together.
     if (this.quiet.due === Infinity) this.quiet.start(PATIENCE * (1 + this.environment.random() / 4));
   }

@@ -136,11 +136,16 @@ export function inherit(omissions: Omissions, { ignored }: Omissions, name: () =
   for (const each of ignored ?? []) ignore(omissions, each.kind === 'tlv' ? { ...each, target: name() } : each);
 }
 
+const isFinding = ({ reason }: Ignored): boolean => reason === 'unlisted-algorithm' || reason === 'algorithm-mismatch';
+
 /** Bounded. `before` is a list to add to. */
 export function listOf({ ignored }: Omissions, before?: IgnoredList): IgnoredList | undefined {
   if (!ignored) return before;
   const all = [...(before?.listed ?? []), ...ignored];
-  const listed = [...all.filter(blinds), ...all.filter((each) => !blinds(each))].slice(0, MOST_LISTED);
+  const rest = all.filter((each) => !blinds(each));
+  // What the audit reports is the last to be left out.
+  if (all.length > MOST_LISTED) rest.sort((a, b) => Number(isFinding(b)) - Number(isFinding(a)));
+  const listed = [...all.filter(blinds), ...rest].slice(0, MOST_LISTED);
   return { listed, total: (before?.total ?? 0) + ignored.length };
 }
 

@@ -12,6 +12,7 @@ import type { LearnedRouter } from './learned-routers.js';
 import { LearningDelay } from './learning.js';
 import type { LocalNode, SidChange } from './local-node.js';
 import { orRejection, reject } from './rejection.js';
+import { Rivalry } from './rivalry.js';
 
 export interface BorderRouterConfig {
   /** IS-IS leaks the level 2 routes within these prefixes into level 1; all if there is none. Left out, none. */
@@ -45,6 +46,7 @@ export abstract class IgpProcess<
 > {
   readonly interfaces = new Map<string, Own>();
   readonly identity: Identity;
+  readonly rivalry: Rivalry;
   /** One of the LSPs or LSAs that describe us says something new. */
   readonly ownChanged = new Signal();
   /** What our neighbours know us by: our system id or router id, unless another router has that. */
@@ -73,8 +75,10 @@ export abstract class IgpProcess<
     this.id = terms.id;
     this.identity = new Identity(environment, terms, () => {
       this.learnSoon();
+      this.rivalry.changed.emit();
       environment.report({ type: 'diagnosis' });
     });
+    this.rivalry = new Rivalry(environment, this.identity);
     this.origination = new Countdown(environment.clock, () => this.originateNow());
     this.recovery = new Countdown(environment.clock, () => this.setFull(false));
     this.backlog = new Countdown(environment.clock, () => {
@@ -145,6 +149,7 @@ export abstract class IgpProcess<
     for (const countdown of [this.origination, this.backlog, this.learningDelay, this.recovery]) countdown.cancel();
     this.learning.close();
     this.identity.close();
+    this.rivalry.close();
   }
 
   /** An adjacency, or something else that we advertise, has changed. */

@@ -20,6 +20,8 @@ export interface Portrait {
   readonly sequence: number;
   /** It is the one that every router has: the first fragment, or the router-LSA. */
   readonly isMain: boolean;
+  /** In IS-IS, a router does not pass on its rival's copies, so those behind it hear only its own. */
+  readonly hidesRival?: boolean;
   readonly name?: string;
   readonly routerId?: string;
   /** `end` tells a link from others to the same place. */
@@ -27,7 +29,7 @@ export interface Portrait {
 }
 
 /** An LSP or an LSA. */
-interface Copy<Same> {
+export interface Copy<Same> {
   saysTheSame(other: Same): boolean;
 }
 
@@ -39,8 +41,8 @@ interface Fight {
   other?: Portrait;
   /** The changes from one of the two to the other. */
   turns: number;
-  /** The copies that said nothing new, and skipped a sequence number: a rival's, which did not come our way. */
-  skips: number;
+  /** What speaks for a rival that is not heard, from 0 to 1: copies that say nothing new, long before one is due. */
+  suspicion: number;
   /** When the last of either came, and the longest pause between two. */
   time: number;
   pause: number;
@@ -51,7 +53,11 @@ interface Fight {
 const LONGEST_PAUSE = 90 * SECOND;
 /** A fight is over after some of its pauses. The shortest leaves time for two retransmissions. */
 const CALM = { pauses: 4, shortest: 15 * SECOND, longest: 2 * LONGEST_PAUSE };
-const SKIPS = { needed: 6, longestPause: 12 * SECOND };
+/** So many needless copies in a row prove a rival. Fewer do if each skips a sequence number, which was the rival's. */
+const NEEDLESS = {
+  skipping: { count: 6, longestPause: 12 * SECOND },
+  other: { count: 50, longestPause: 2 * SECOND },
+};
 const MOST_WATCHED = 4096;
 
 const differ = (a: string | undefined, b: string | undefined): boolean => a !== undefined && b !== undefined && a !== b;
@@ -85,7 +91,7 @@ function claimantsOf({ last, other, turns }: Fight): string[] {
 const calmOf = ({ pause }: Fight): number => Math.min(Math.max(CALM.pauses * pause, CALM.shortest), CALM.longest);
 const endOf = (fight: Fight): number => fight.time + (fight.isProven ? calmOf(fight) : LONGEST_PAUSE);
 
-/** Of one IGP instance. Times are in microseconds, on any clock. A router that keeps its identity costs no memory. */
+/** Of one IGP instance. Times are in microseconds, on any clock. Only routers under suspicion take memory. */
 export class SharedIds {
   private readonly fights = new Map<string, Fight>();
   private readonly witnessed = new Map<string, SharedId & { readonly until: number }>();
@@ -106,22 +112,34 @@ export class SharedIds {
     if (!before && !copy) return false;
     const isRefresh = held.saysTheSame(newer);
     if (before && !isRefresh && this.fights.size > 0) this.excuse(scope, before, copy);
-    if (!copy?.isMain) return false;
-    const key = `${scope} ${copy.id}`;
+    const subject = copy ?? before!;
+    if (!subject.isMain) return false;
+    const key = `${scope} ${subject.id}`;
     const known = this.fights.get(key);
-    const fight = known && now < endOf(known) ? known : undefined;
-    const last = fight?.last ?? before;
-    if (!last || copy.sequence < last.sequence) return false;
-    const isTurn = areStrangers(last, copy);
-    if (!isTurn && !(isRefresh && copy.sequence > last.sequence + 1)) {
-      if (fight && copy.sequence > last.sequence) [fight.last, fight.skips] = [copy, 0];
+    const watched = known && now < endOf(known) ? known : undefined;
+    const last = watched?.last ?? before;
+    if (!last || subject.sequence < last.sequence) return false;
+    const isTurn = copy !== undefined && areStrangers(last, copy);
+    if (copy && !isTurn && !(isRefresh && copy.hidesRival)) {
+      if (watched && before && copy.sequence > last.sequence) watched.suspicion = 0;
+      if (watched) watched.last = copy;
       return false;
     }
-    const goingOn = fight ?? { scope, id: copy.id, last, turns: 0, skips: 0, time: now, pause: 0, isProven: false };
-    if (!fight && !this.watch(key, goingOn, now)) return false;
-    const [wasProven, wereKnown] = [goingOn.isProven, goingOn.turns >= 2];
-    this.advance(goingOn, copy, isTurn, now);
-    return goingOn.isProven && (!wasProven || (!wereKnown && goingOn.turns >= 2));
+    const fight = watched ?? {
+      scope,
+      id: subject.id,
+      last,
+      turns: 0,
+      suspicion: 0,
+      time: now,
+      pause: 0,
+      isProven: false,
+    };
+    // Two copies with one sequence number get purged (ISO 10589 §7.3.16.2), so the fight goes on across a purge.
+    if ((!watched && !this.watch(key, fight, now)) || !copy) return false;
+    const [wasProven, wereKnown] = [fight.isProven, fight.turns >= 2];
+    this.advance(fight, copy, isTurn, now);
+    return fight.isProven && (!wasProven || (!wereKnown && fight.turns >= 2));
   }
 
   /** For what hellos show, which holds `until` then. Returns whether `at` has something new. */
@@ -162,8 +180,9 @@ export class SharedIds {
       [fight.turns, fight.other] = [isBack ? fight.turns + 1 : 1, fight.last];
       fight.isProven ||= fight.turns >= turnsNeeded(fight.last, copy);
     } else {
-      fight.skips = pause <= SKIPS.longestPause ? fight.skips + 1 : 1;
-      fight.isProven ||= fight.skips >= SKIPS.needed;
+      const { count, longestPause } = copy.sequence > fight.last.sequence + 1 ? NEEDLESS.skipping : NEEDLESS.other;
+      fight.suspicion = (pause <= longestPause ? fight.suspicion : 0) + 1 / count;
+      fight.isProven ||= fight.suspicion > 0.999;
     }
     // Old pauses fade, so that the wait for the end follows the present pace.
     [fight.last, fight.time, fight.pause] = [copy, now, Math.max(pause, fight.pause * 0.75)];

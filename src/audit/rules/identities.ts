@@ -1,10 +1,13 @@
 /** Two routers with one router id, or one system id. */
+import { parsePrefix, prefixContains } from '../../common/address.js';
 import { each, type Steps } from '../../common/steps.js';
+import { microseconds, milliseconds } from '../../common/units.js';
+import type { LearnedRouter } from '../../igp/index.js';
 import { addTo } from '../../sr/sids/intervals.js';
 import { groupOf } from '../../sr/sids/tally.js';
 import type { Finding } from '../finding.js';
 import type { Appearance, ViewRouter } from '../routers.js';
-import type { SharedId, ViewSource } from '../view.js';
+import type { SharedId, ViewScope, ViewSource } from '../view.js';
 import { idOf, listed, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
 
 const WORDS = { 'duplicate-router-id': 'router id', 'duplicate-system-id': 'system id' } as const;
@@ -28,14 +31,17 @@ function ofRouters(kind: Kind, id: string, all: readonly ViewRouter[]): Finding 
   return findingOf(kind, id, namesOf(routers), `${named(routers)} have the same ${WORDS[kind]} ${id}. ${outcome}.`);
 }
 
-function ofFight(source: ViewSource, { scope, id, claimants }: SharedId, known: ViewRouter | undefined): Finding {
-  const [kind, place] = [kindIn(source), source.protocol === 'isis' ? scope : `area ${scope}`];
+function ofFight(source: ViewSource, shared: SharedId, known: ViewRouter | undefined): Finding {
+  const [{ scope, id }, claimants] = [shared, [...new Set(shared.claimants)]];
+  const kind = kindIn(source);
+  const place = scope === 'neighbor' ? 'on one link' : source.protocol === 'isis' ? `in ${scope}` : `in area ${scope}`;
   const who =
     claimants.length > 1 ? listed(claimants) : `${claimants[0] ?? known?.name ?? 'One router'} and another router`;
-  const message = `${who} both use the ${WORDS[kind]} ${id} in ${place}. Only one of them can be in the database at a time, so the routes to both are unreliable.`;
+  const message = `${who} both use the ${WORDS[kind]} ${id} ${place}. Only one of them can be in the database at a time, so the routes to both are unreliable.`;
   // The database shows one of them now and the other next, so its name counts only where there is no other.
   const routers = claimants.length > 0 ? claimants : [known?.name ?? id];
-  return findingOf(kind, id, routers, message);
+  // The detector has waited already, and a network with such a fight never comes to rest.
+  return { ...findingOf(kind, id, routers, message), holdTime: microseconds(0) };
 }
 
 /** Without TLV 134 or a capability, the router id of an IS-IS router is only one of its addresses, which may be anycast. */
@@ -68,6 +74,42 @@ function ofTwins(twins: readonly [Appearance, Appearance]): Finding {
   return findingOf(kindIn(source), id, names, message);
 }
 
+/** OSPF's usual dead interval and MinLSInterval: so long may one end advertise a link that the other has lost. */
+const ONE_SIDED = milliseconds(45_000);
+
+/** A router or a LAN with more links to one id than the router of that id has back. */
+interface Surplus {
+  readonly id: string;
+  readonly links: number;
+  readonly back: number;
+}
+
+/**
+ * Two OSPF routers with one id on one neighbour need not fight, since that may take one's LSA to have come from both,
+ * and not pass it on. A link whose subnet the far end advertises is only coming up.
+ */
+function surplusOf({ links }: LearnedRouter, own: string, { routers }: ViewScope): Surplus[] {
+  if (links.length < 2 || new Set(links.map(({ to }) => to)).size === links.length) return [];
+  const parallel = new Map<string, LearnedRouter['links'][number][]>();
+  for (const link of links) addTo(parallel, link.to, link);
+  return [...parallel].flatMap(([id, some]) => {
+    const far = some.length > 1 ? routers.get(id) : undefined;
+    const back = far && !far.pseudonode && !far.beyondArea ? far.links.filter(({ to }) => to === own).length : 0;
+    if (back === 0 || back >= some.length) return [];
+    const subnets = far!.prefixes.filter(({ readvertised }) => !readvertised).map(({ prefix }) => parsePrefix(prefix));
+    const known = some.filter(
+      ({ localAddress }) => localAddress && subnets.some((each) => prefixContains(each, localAddress)),
+    );
+    return known.length === some.length ? [] : { id, links: some.length, back };
+  });
+}
+
+function ofSurplus({ id, links, back }: Surplus, far: ViewRouter | undefined, near: ViewRouter | undefined): Finding {
+  const message = `${near?.name ?? 'A LAN'} has ${links} links to the router id ${id}, but the router with that id has only ${back} back. Unless a link has failed a moment ago, a second router uses that id.`;
+  const routers = [far?.name ?? id, ...(near ? [near.name] : [])];
+  return { ...findingOf('duplicate-router-id', id, routers, message), severity: 'warning', holdTime: ONE_SIDED };
+}
+
 export function* duplicateIds({ view, routers }: Domain): Steps<FindingGroup[]> {
   const found: Record<Kind, Map<string, () => Finding>> = {
     'duplicate-router-id': new Map(),
@@ -82,6 +124,15 @@ export function* duplicateIds({ view, routers }: Domain): Steps<FindingGroup[]> 
     if (twins) found[kindIn(twins[0].source)].set(twins[0].id, () => ofTwins(twins));
   });
   for (const source of view.sources) {
+    for (const scope of source.protocol.startsWith('ospf') ? source.scopes : []) {
+      yield* each(scope.partial ? [] : scope.routers, ([id, router]) => {
+        for (const surplus of surplusOf(router, id, scope)) {
+          const [far, near] = [routers.of(source, surplus.id), routers.of(source, id)];
+          if (!found['duplicate-router-id'].has(surplus.id))
+            found['duplicate-router-id'].set(surplus.id, () => ofSurplus(surplus, far, near));
+        }
+      });
+    }
     for (const shared of source.sharedIds ?? [])
       found[kindIn(source)].set(shared.id, () => ofFight(source, shared, routers.of(source, shared.id)));
   }

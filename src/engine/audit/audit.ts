@@ -296,11 +296,12 @@ export class Audit implements PoolMember {
   }
 
   /** How long a finding must have lasted, or have been gone. */
-  private waits(): (finding: Finding, isCertain: boolean) => number {
+  private waits(): (finding: Finding, isCertain: boolean, isPresent: boolean) => number {
     const { holdTime, isCurrent, patience } = this;
     const isQuiet = isCurrent && this.context.clock.now() >= this.lastChange + Math.min(REST, holdTime);
     let isAtRest: boolean | undefined;
-    return ({ secondHand }, isCertain) => {
+    return ({ secondHand, holdTime: asked }, isCertain, isPresent) => {
+      if (asked !== undefined && isPresent) return asked;
       if (isCertain) return isCurrent ? 0 : holdTime;
       isAtRest ??= isQuiet && !this.isConverging && !this.pool.hasNewsUnderWay;
       return Math.max(isAtRest ? holdTime : patience, secondHand ? BORDER_LAG : 0);

@@ -73,12 +73,12 @@ export class HeldFindings {
   }
 
   /** The last view held until `now`. Returns whether anything has changed. */
-  review(now: number, waitOf: (finding: Finding, isCertain: boolean) => number): boolean {
+  review(now: number, waitOf: (finding: Finding, isCertain: boolean, isPresent: boolean) => number): boolean {
     const before = this.doubted.size + this.damped.size;
     let isChanged = false;
     for (const entry of this.doubted) {
       const { finding, isCertain, isPresent, since } = entry;
-      if (now - since < waitOf(finding, isCertain)) continue;
+      if (now - since < waitOf(finding, isCertain, isPresent)) continue;
       [entry.isConfirmed, isChanged] = [isPresent, true];
       this.resolve(entry);
       if (isPresent) this.damped.delete(finding.id);

@@ -25,6 +25,10 @@ export class InstanceSource {
     this.source.invalidate();
   }
 
+  sharedIdsChanged(): void {
+    this.source.invalidate();
+  }
+
   get(): Steps<ViewSource> {
     return this.source.get();
   }
@@ -50,6 +54,7 @@ export class InstanceSource {
       name: clientOf(this.instance),
       protocol,
       via: 'igp',
+      sharedIds: this.processOf()?.rivalry.sharedIds,
       scopes: all.sort((a, b) => (a.name < b.name ? -1 : 1)),
     };
   }

@@ -253,6 +253,10 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       this.source.ownChanged();
       this.context.viewChanged.emit();
     });
+    process.rivalry.changed.on(() => {
+      this.source.sharedIdsChanged();
+      this.context.viewChanged.emit();
+    });
     return process;
   }
 

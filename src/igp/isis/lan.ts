@@ -258,6 +258,7 @@ export class IsisLan implements IsisNetworkType {
     // The neighbours would take the two of us for one router that keeps moving, so the newcomer gives way at once.
     const isNew = this.since === undefined || environment.clock.now() - this.since < holdTime * SECOND;
     if (isNew && this.iface.config.mac !== undefined) process.identity.yieldToNeighbor();
+    process.rivalry.hearOwnId('neighbor', systemId, holdTime);
     reject('duplicate-id', `duplicate system id: the neighbor has ours, ${systemId}`);
   }
 

@@ -13,7 +13,8 @@ import { CircuitFlooding } from './flooding.js';
 import type { IsisInterface } from './interface.js';
 import { checkedSummary, encodeLsp, Lsp } from './lsp.js';
 import { OwnLsps, type LspEvent, type LspStore, type LspVersion } from './own-lsps.js';
-import { compareLsps, LSP_FIELD, nodeOf, ownLspId, type Level, type LspSummary, type Pdu } from './pdu.js';
+import { compareLsps, LSP_FIELD, nodeOf, ownLspId, scopeOf, type Level, type LspSummary, type Pdu } from './pdu.js';
+import { portraitOfLsp } from './portrait.js';
 import { Pseudonodes } from './pseudonodes.js';
 import { decodeSnp, type Snp } from './snp.js';
 
@@ -76,6 +77,7 @@ export class IsisLevel implements LspStore {
   install(lsp: Lsp, from?: CircuitFlooding): void {
     const before = this.database.get(lsp.key);
     this.database.set(lsp);
+    this.process.rivalry.hear(scopeOf(this.number), before, lsp, portraitOfLsp);
     for (const circuit of this.circuits.values()) if (circuit !== from) circuit.flood(lsp.key);
     if (before?.saysTheSame(lsp)) return;
     for (const { network } of this.circuits.keys()) network.lspChanged?.(this.number, lsp.key);

@@ -82,7 +82,7 @@ export class IsisPointToPoint implements IsisNetworkType {
       known.circuitId = hello.threeWay?.circuitId ?? known.circuitId;
       return this.hold(known, hello, true);
     }
-    this.checkSender(hello);
+    this.checkSender(hello, packet.source);
     // What is missing from a damaged hello may be what the adjacency rests on, so it only shows that the sender lives.
     // One that says Down must be heeded all the same: a neighbour that has restarted waits for us to start over.
     if (malformed && known?.up && hello.threeWay?.state !== 'down') {
@@ -117,9 +117,12 @@ export class IsisPointToPoint implements IsisNetworkType {
     if (adjacency.restart.awaitsAnswer) this.iface.helloSoon();
   }
 
-  private checkSender({ systemId, threeWay }: IsisHello): void {
+  private checkSender({ systemId, threeWay, holdTime }: IsisHello, source: string | undefined): void {
     const own = this.iface.process.id;
     if (systemId === own || systemId === this.iface.process.config.systemId) {
+      const { rivalry, config } = this.iface.process;
+      const isEcho = source !== undefined && config.interfaces.some(({ mac }) => mac === source);
+      if (!isEcho) rivalry.hearOwnId('neighbor', systemId, holdTime);
       reject('duplicate-id', `duplicate system id: the neighbor has ours, ${systemId}`);
     }
     const { neighborId = own, neighborCircuitId = this.iface.id } = threeWay ?? {};

@@ -14,6 +14,7 @@ export function portraitOfLsp({ key, sequence, purged, content }: Lsp): Portrait
     id: vertexOf(nodeOf(key)),
     sequence,
     isMain: key.endsWith('.00-00'),
+    hidesRival: true,
     name: content.hostname,
     routerId: content.routerId ?? own?.routerId ?? content.addresses[0],
     links,

@@ -142,7 +142,7 @@ export class OspfBroadcast<Content extends LsaFaults> implements OspfNetworkType
       if (sameId === sameName) continue;
       // A router that changes its id or its address may say goodbye under the old one.
       if (other.state === 'init' && !other.restarting) other.reset('another router took its place');
-      else if (sameId) reject('duplicate-id', `duplicate router id: ${this.nameOf(other)} has ${other.id} too`);
+      else if (sameId) this.rejectTwin(other, sender, this.nameOf(other));
       else reject('duplicate-id', `duplicate address: ${sender.routerId} and ${other.id} both have ${name}`);
     }
     this.makeRoom(sender, hello);
@@ -208,9 +208,17 @@ export class OspfBroadcast<Content extends LsaFaults> implements OspfNetworkType
   }
 
   /** Where a router goes by its id alone, it may move to another address. One that still speaks from the old has not. */
-  private checkSource({ id, source, state, restarting, silence }: Neighbor, { address }: LanMember): void {
+  private checkSource(other: Neighbor, sender: LanMember): void {
+    const { source, state, restarting, silence } = other;
     const isThere = state !== 'init' && !restarting && silence < (this.iface.config.holdTime * SECOND) / 2;
-    if (isThere && address !== source) reject('duplicate-id', `duplicate router id: ${source} has ${id} too`);
+    if (isThere && sender.address !== source) this.rejectTwin(other, sender, source);
+  }
+
+  private rejectTwin({ id, silence }: Neighbor, sender: LanMember, address: string | undefined): never {
+    const { process, config } = this.iface;
+    const claimants = [address, sender.address].flatMap((each) => each ?? []).sort();
+    process.rivalry.hearTwin({ scope: config.areaId, id, claimants }, silence, config.holdTime);
+    reject('duplicate-id', `duplicate router id: ${address} has ${id} too`);
   }
 
   /** Senders can be made up at will, so those that do not hear us give way to one that does. */

@@ -42,7 +42,8 @@ export class Flooding<Content extends LsaFaults> {
     if (!stored && header.age === MAX_AGE && !process.synchronizing) return from.acknowledgements.add(bytes);
     const order = stored ? compareLsas(header, stored.headerAt(now)) : 1;
     // (5a)
-    if (order > 0 && stored?.flooded && now - stored.installed < MIN_LS_ARRIVAL && !from.awaits(key)) return;
+    if (order > 0 && stored?.flooded && now - stored.installed < MIN_LS_ARRIVAL && !from.awaits(key))
+      return process.version.lsas.isRouterLsa(header) ? scope.hear(this.lsaOf(Buffer.from(bytes))) : undefined;
     if (order > 0) return this.accept(scope, from, header, bytes);
     // (6)
     if (from.awaits(key)) return from.restart('it sent an older LSA than it had described');

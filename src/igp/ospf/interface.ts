@@ -1,4 +1,5 @@
 /** An OSPF interface: which packets it accepts (RFC 2328 §8.2), its hellos (§9.5, §10.5), and its link's database. */
+import { addressOf } from '../../common/prefix.js';
 import { familyOf } from '../../common/address.js';
 import { sendKey } from '../../common/key-chain.js';
 import type { Received } from '../environment.js';
@@ -150,8 +151,14 @@ export class OspfInterface<Content extends LsaFaults = LsaFaults> extends IgpInt
     if (instanceId !== ours) reject('instance-mismatch', `${routerId} has instance-id ${instanceId}, not ${ours}`);
     if (areaId !== this.area.id) reject('area-mismatch', `${routerId} is in area ${areaId}`);
     const sequence = packets.verify(received, packet, config, environment.clock.wallTime());
-    if (routerId === process.id || routerId === process.config.routerId)
+    if (routerId === process.id || routerId === process.config.routerId) {
+      const source = packets.addressOf(received);
+      const isEcho = process.config.interfaces.some(({ addresses }) =>
+        addresses.some((each) => addressOf(each) === source),
+      );
+      if (!isEcho) process.rivalry.hearOwnId(areaId, routerId, config.holdTime);
       reject('duplicate-id', `duplicate router id: the neighbor has ours, ${routerId}`);
+    }
     let from = [...this.adjacencies].find(({ id }) => id === routerId);
     // RFC 3623 §2.1: after the dead interval, a router that restarts may count from the start.
     if (from?.restarting && from.isSilent) from.sequences.clear();

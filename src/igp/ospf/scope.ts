@@ -38,6 +38,7 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
   install(lsa: Lsa<Content>, from?: Neighbor): void {
     const { routerId } = this.process.config;
     const isOurs = lsa.header.router === routerId;
+    this.hear(lsa);
     lsa.isNews = !this.database.get(lsa.key)?.saysTheSame(lsa);
     this.database.set(lsa);
     if (isOurs && !lsa.key.startsWith(`${routerId} `)) this.ofOurLans.add(lsa.key);
@@ -48,6 +49,12 @@ export class ScopeDatabase<Content extends LsaFaults = LsaFaults> implements Lsa
     this.changed(lsa);
     if (isOurs) this.process.learnSoon();
     else this.process.heardNews();
+  }
+
+  /** For each instance that is newer than ours, stored or not: two routers with one id may answer each other at once. */
+  hear(lsa: Lsa<Content>): void {
+    const [{ kind, area }, { rivalry, version }] = [this.extent, this.process];
+    if (kind === 'area') rivalry.hear(area!.id, this.database.get(lsa.key), lsa, version.lsas.portraitOf);
   }
 
   /** And not another router, or a LAN, be it ours. */

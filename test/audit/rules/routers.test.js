@@ -40,6 +40,17 @@ describe('the rules on routers', () => {
       ]);
     });
 
+    it('suspects two OSPF routers with one id on one neighbor', () => {
+      const link = (to, localAddress) => ({ to, metric: 10, localAddress });
+      const B = { links: [link('A', '10.0.1.2'), link('A', '10.0.2.2')] };
+      const subnets = (...numbers) => numbers.map((number) => ({ prefix: `10.0.${number}.0/24`, metric: 10 }));
+      const of = (A, source = OSPF) => briefly(scopeOf('A-B', { A, B }), source);
+      assert.deepEqual(of({ prefixes: subnets(1) }), ['warning duplicate-router-id:A A,B']);
+      assert.deepEqual(of({ prefixes: subnets(1, 2) }), [], 'the second link is coming up');
+      assert.deepEqual(of({ links: [link('B'), link('B')] }), []);
+      assert.deepEqual(of({}, { protocol: 'isis' }), []);
+    });
+
     it('finds two routers with one id in two areas', () => {
       const all = scopeOf(LINE);
       const areas = (B) => [partOf(all, '0.0.0.0', { A: null, B: null }), partOf(all, '0.0.0.1', { B, C: null })];
