@@ -34,7 +34,7 @@ for (const protocol of ['isis', 'ospf']) {
 
       const routersAt = (node) =>
         atOnce(node.audit.view()).sources[0].scopes.flatMap(({ routers }) => [...routers.values()]);
-      const plain = ({ local, inStubArea, ...router }) => router;
+      const plain = (router) => ({ ...router, local: undefined, inStubArea: undefined });
       const selves = routersAt(C).filter(({ local }) => local);
       const seen = [B, D].map((node) => routersAt(node).find(({ name }) => name === 'C'));
       assert.deepEqual(new Set(selves.map(plain)), new Set(seen.map(plain)));

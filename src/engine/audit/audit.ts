@@ -23,6 +23,7 @@ import type { Contribution, ViewProvider } from './provider.js';
 import { standingOf, type AuditStanding } from './standing.js';
 
 export interface AuditIntent {
+  /** Undefined if it stays as it is. */
   readonly holdTime: Microseconds | undefined;
   readonly acknowledgements: Changes<Acknowledgement>;
 }
@@ -59,7 +60,7 @@ const REST = milliseconds(1000);
 /** What has to last the hold time in a network at rest has to last so much in one that is not. */
 const PATIENCE = { timesTheHold: 4, least: milliseconds(10_000) };
 const TICK = milliseconds(100);
-const DEFAULT_HOLD_TIME = milliseconds(3000);
+export const DEFAULT_HOLD_TIME = milliseconds(3000);
 
 const UNJUDGED: Coverage = { routers: 0, sids: 0, scopes: [], blind: ['nothing has been judged yet'], unseen: [] };
 

@@ -118,9 +118,10 @@ export class ConfiguredRouters {
 
   private *self(): Steps<LearnedRouter> {
     const { routing, sids, topology } = this.context;
-    const { name, capabilities, adjacencySids } = topology.local;
+    const { local } = topology;
+    const { name, capabilities } = local;
     const links = (this.reportOf(LOCAL_ID)?.links ?? []).map((link) => {
-      return { ...link, adjacencySids: link.adjacencySids ?? adjacencySids(LINK_CLIENT, link.interface!) };
+      return { ...link, adjacencySids: link.adjacencySids ?? local.adjacencySids(LINK_CLIENT, link.interface!) };
     });
     const { routerId } = routing;
     const self: LearnedRouter = {
@@ -141,7 +142,8 @@ export class ConfiguredRouters {
   /** A label outside our SRGB has no index, and only the SID database can judge it. */
   private *findOwned(): Steps<Pick<LearnedRouter, 'prefixes' | 'sids'>> {
     const { sids: own, directory } = this.context;
-    const [sids, prefixes]: [Sid[], Map<string, AdvertisedPrefix>] = [[], new Map()];
+    const sids: Sid[] = [];
+    const prefixes = new Map<string, AdvertisedPrefix>();
     yield* each(directory.localPrefixes(), (prefix) => prefixes.set(prefix, { prefix, metric: 0 }));
     for (const binding of this.prefixSids.values()) {
       const { algorithm, type, lastHop, node, readvertised } = binding;

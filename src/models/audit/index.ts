@@ -3,7 +3,7 @@ import type { Acknowledgement, Coverage } from '../../audit/index.js';
 import { formatPrefix, parsePrefix } from '../../common/address.js';
 import { microseconds, milliseconds } from '../../common/units.js';
 import { both, type StateProvider, type ValueOf } from '../../datastore/index.js';
-import type { Audit, AuditIntent, AuditVerdict } from '../../engine/audit/index.js';
+import { DEFAULT_HOLD_TIME, type Audit, type AuditIntent, type AuditVerdict } from '../../engine/audit/index.js';
 import type { DataAt, State } from '../../yang/index.js';
 import type { AreaContext, IntentReader, ModelArea } from '../area.js';
 import { tableOf } from '../changes.js';
@@ -16,9 +16,9 @@ const COVERAGE = both.path('/sr-agent-audit:audit/coverage');
 export const auditReader: IntentReader<AuditIntent> = {
   watches: [SETTINGS, ACKNOWLEDGEMENT],
   *read(commit) {
-    const holdTime = commit.changes(SETTINGS)[0]?.value?.['hold-time'];
+    const [settings] = commit.changes(SETTINGS);
     return {
-      holdTime: holdTime === undefined ? undefined : milliseconds(holdTime),
+      holdTime: settings && (settings.value ? milliseconds(settings.value['hold-time']) : DEFAULT_HOLD_TIME),
       acknowledgements: yield* tableOf(commit, ACKNOWLEDGEMENT, ({ value }) => value && acknowledgementOf(value)),
     };
   },
