@@ -1,5 +1,5 @@
 /** What a view shows to exist, and no rule judges. Unlike blindness, it stands in the way of no all-clear. */
-import { each, type Steps } from '../common/steps.js';
+import { each, Pace, type Steps } from '../common/steps.js';
 import type { LearnedRouter } from '../igp/index.js';
 import { baseOfScope } from '../sr/topology/topologies.js';
 import { unfollowedIn } from './label-paths/unfollowed.js';
@@ -47,15 +47,18 @@ function* bordersOf(source: ViewSource): Steps<Set<string>> {
   const borders = new Map<string, { readonly name: string; readonly scopes: Set<string> }>();
   /** By prefix, a router that passes it on. */
   const passedOn = new Map<string, string>();
+  const pace = new Pace();
   for (const [id, router, scope] of entriesOf(source)) {
     const name = nameOf(id, router);
     if (router.roles?.areaBorder) borders.set(id, { name, scopes: new Set([scope]) });
     yield* each(router.prefixes, ({ prefix, readvertised }) => readvertised && passedOn.set(prefix, name));
+    if (pace.isDue()) yield;
   }
   if (borders.size + passedOn.size === 0) return new Set();
   for (const [id, { prefixes }, scope] of entriesOf(source)) {
     borders.get(id)?.scopes.add(scope);
     yield* each(prefixes, ({ prefix, readvertised }) => readvertised === true || passedOn.delete(prefix));
+    if (pace.isDue()) yield;
   }
   const halfSeen = [...borders.values()].filter(({ scopes }) => scopes.size === 1);
   return new Set([...halfSeen.map(({ name }) => name), ...passedOn.values()]);

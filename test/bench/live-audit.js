@@ -1,5 +1,5 @@
 /**
- * What the background audit costs a node. See docs/performance/audit.md.
+ * What the background audit costs a node. See docs/audit.md.
  *
  *     node test/bench/live-audit.js [--routers 10000] [--mappings 100000] [--nodes 200] [--seconds 30]
  */

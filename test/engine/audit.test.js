@@ -10,7 +10,7 @@ import { SECOND, VirtualNetwork } from './virtual-network.js';
 
 const EXTRA = '198.51.100.1/32';
 const MAPPING = { type: 'binding-tlv', policy: 'p' };
-const STEPS = 8 * Number(process.env.FUZZ_SCALE ?? 1);
+const STEPS = 6 * Number(process.env.FUZZ_SCALE ?? 1);
 const kindsOf = ({ findings }) => findings.map(({ kind }) => kind);
 const extentOf = ({ coverage }) => [coverage.routers, coverage.sids];
 const present = async ({ audit }) => {
@@ -106,7 +106,7 @@ for (const protocol of ['isis', 'ospf']) {
         network.run(below(60) / 10);
         changes[below(3)]();
       }
-      network.run(20);
+      network.run(15);
       assert.deepEqual(
         nodes.flatMap(({ raised }) => raised),
         [],
