@@ -19,7 +19,7 @@ describe('agents with BGP-LS', () => {
     });
     const [a, b, c] = lab.nodes.map(({ routerId }) => routerId);
     const peer = { address: a, port, passive: true };
-    const config = bgpLs({ 'local-as': 70_000, 'local-address': '127.0.0.1' }, peer) + draft.wrap(draft.srgb([16, 17]));
+    const config = bgpLs({ 'local-as': 70_000, 'local-address': '127.0.0.1' }, peer);
     const { client, address } = await start.node({ config, models: 'draft' });
     const events = await client.subscribe({
       filter: { xpath: '/segment-routing-global-sid-collision | /segment-routing-index-out-of-range' },

@@ -1,6 +1,9 @@
 /** The engine's part, on virtual time, against a neighbour that a test plays. */
 import assert from 'node:assert/strict';
 import { atOnce } from '#dist/common/steps.js';
+import { Signal } from '#dist/common/signal.js';
+import { withoutEcho } from '#dist/engine/bgp-ls/heard.js';
+import { scopeOf } from '../audit/views.js';
 import { offlineEngine } from '../engine/rig.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { INTERNAL, KEEPALIVE, message, nodeNlri, open, reach } from './virtual-tcp.js';
@@ -15,6 +18,13 @@ const NEIGHBOR = {
 const NAME = `801d ${sized(1, '0402 0001 41')}`;
 const node = (number, ...more) => update(reach(nodeNlri(number)), INTERNAL, NAME, ...more);
 const END_OF_RIB = update(unreach());
+
+const idOf = (number) => `0000.0000.000${number}`;
+function sourceOf(links) {
+  const scope = scopeOf(links.replace(/\d/g, idOf));
+  for (const [id, router] of scope.routers) Object.assign(router, { systemId: id, routerId: `192.0.2.${id.at(-1)}` });
+  return { name: 'core', protocol: 'isis', via: 'igp', scopes: [scope] };
+}
 
 async function rig(...neighbors) {
   const clock = new VirtualClock();
@@ -137,6 +147,38 @@ describe("the engine's BGP-LS", () => {
     assert.deepEqual([ends[0].isClosed, dropped()], [false, { 'malformed-attribute': 1 }]);
     say(update(reach('0001 00ff 02'), INTERNAL));
     assert.match(ends[0].heard.at(-1)[1], /^0309/);
+  });
+
+  it('makes its listener blind while it is blind itself, and sends a change at once', async () => {
+    const { engine, network, pass, blind, routers, configure, stopListening } = await rig();
+    stopListening();
+    const [speaker] = await offlineEngine({ clock: network.clock, tcp: network.host(FAR) });
+    const igp = { viewChanged: new Signal(), contribute: () => igp.says };
+    const say = (links, reasons) => {
+      igp.says = { sources: [sourceOf(links)], blind: reasons };
+      igp.viewChanged.emit();
+      pass(0.1);
+    };
+    speaker.audit.register(igp);
+    say('1-2', ['no adjacency']);
+    const listen = { address: FAR, port: 179 };
+    const toListener = { ...NEIGHBOR, address: NEAR, sends: true, receives: false, passive: true, listen };
+    speaker.bgpLs.judge({ neighbors: [toListener] })();
+    configure({});
+    assert.match(blind(), /not complete/);
+    pass(3);
+    assert.match(blind(), /its speaker is blind itself/);
+    say('1-2 2-3', []);
+    assert.deepEqual([blind(), routers()], ['', 3]);
+    say('2-3', []);
+    assert.deepEqual([blind(), routers(), engine.sids.databases.heard.size, engine.sids.database.size], ['', 2, 2, 0]);
+  });
+
+  it('leaves out the area that it knows at first hand, but not another that has one of its ids', () => {
+    const left = (heard, own) =>
+      atOnce(withoutEcho([sourceOf(heard)], [sourceOf(own)])).flatMap(({ scopes }) => [...scopes[0].routers.keys()]);
+    assert.deepEqual(left('1-2 2-3 4-5', '1-2'), [idOf(4), idOf(5)]);
+    assert.equal(left('1-4 4-5', '1-2').length, 3);
   });
 
   it('passes on nothing that it has heard, and holds nothing of a neighbour that it only sends to', async () => {

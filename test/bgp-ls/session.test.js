@@ -35,7 +35,9 @@ function connected(settings) {
   const network = new VirtualNetwork(clock);
   const peer = peerOn(network, NEAR, { address: FAR, ...settings });
   let far;
-  network.host(FAR).listen({ port: 179 }, { listening() {}, accepted: (end) => (far ??= script(end)) });
+  const stopListening = network
+    .host(FAR)
+    .listen({ port: 179 }, { listening() {}, accepted: (end) => (far ??= script(end)) });
   peer.start();
   clock.advance(SECOND / 100);
   const say = (...messages) => {
@@ -43,7 +45,7 @@ function connected(settings) {
     clock.advance(SECOND / 100);
     return far.heard.find(([type]) => type === 3)?.[1];
   };
-  return { clock, network, peer, far, say };
+  return { clock, network, peer, far, say, stopListening };
 }
 
 function established(settings, theirs) {
@@ -92,6 +94,14 @@ describe('a BGP session', () => {
     const { peer, say } = established();
     assert.equal(say(message(3, '0602', sized(1, Buffer.from('back\x1b at 5').toString('hex')))), undefined);
     assert.equal(peer.lastError.cause, 'received administrative shutdown (6/2): "back\ufffd at 5"');
+  });
+
+  it('keeps the cause of a refusal when the next attempts fail without one', () => {
+    const { clock, peer, say, stopListening } = connected();
+    say(message(3, '0202'));
+    stopListening();
+    clock.advance(5 * SECOND);
+    assert.equal(peer.lastError.cause, 'connection refused; before that, received bad peer AS (2/2)');
   });
 
   it('sends keepalives at a third of the lower hold time, and gives up a silent peer', () => {

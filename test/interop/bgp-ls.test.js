@@ -99,7 +99,8 @@ describe('BGP-LS with GoBGP', function () {
     assert.equal((await sessionOf(client))['established-count'], '1');
 
     await lab.close();
-    await until(async () => assert.match((await auditOf(client)).blind.join(), /gives no nodes|no node NLRI/));
+    await until(async () => assert.match((await auditOf(client)).blind.join(), /gives no nodes/));
+    assert.deepEqual(await heardSids(client), []);
   }
 
   it('shows our nodes, links and prefixes, and a listener behind it finds a collision and sees it clear', async () => {
@@ -130,8 +131,8 @@ describe('BGP-LS with GoBGP', function () {
       until(async () => assert.match((await sessionOf(client))[leaf], pattern));
     await Promise.all([
       says(signed, 'session-state', /established/),
-      says(other, 'last-error', /^sent unsupported capability \(2\/7\): it does not offer BGP-LS/),
-      says(wrong, 'last-error', /^received bad peer AS \(2\/2\)/),
+      says(other, 'last-error', /sent unsupported capability \(2\/7\): it does not offer BGP-LS/),
+      says(wrong, 'last-error', /received bad peer AS \(2\/2\)/),
     ]);
   });
 });

@@ -42,13 +42,15 @@ export interface PeerListener extends Pick<ConnectionOwner, 'updated' | 'refresh
 
 export class BgpPeer {
   state: BgpState = 'idle';
-  lastError: (BgpFailure & { readonly at: number }) | undefined;
+  lastError: { readonly cause: string; readonly at: number } | undefined;
   readonly messages = { sent: new Map<MessageType, number>(), received: new Map<MessageType, number>() };
   /** At most one that we made and one that it made. */
   private connections: readonly BgpConnection[] = [];
   private abandonAttempt: (() => void) | undefined;
   /** For the next attempt, or for the end of this one. */
   private timer: Timer | undefined;
+  /** The last NOTIFICATION since a session came up. */
+  private lastWord: string | undefined;
   private failures = 0;
   private establishedAt = 0;
   private isRunning = false;
@@ -141,7 +143,7 @@ export class BgpPeer {
 
   private establish(session: BgpConnection): void {
     this.stopConnecting();
-    this.establishedAt = this.environment.clock.now();
+    [this.establishedAt, this.lastWord] = [this.environment.clock.now(), undefined];
     for (const other of this.connections) if (other !== session) other.close(collision());
     this.review();
   }
@@ -157,7 +159,10 @@ export class BgpPeer {
 
   private fail(failure: BgpFailure): void {
     const { clock, random } = this.environment;
-    this.lastError = { ...failure, at: clock.wallTime() };
+    // A peer that has refused us may close the next connections without a word.
+    const earlier = failure.notification || !this.lastWord ? '' : `; before that, ${this.lastWord}`;
+    if (failure.notification) this.lastWord = failure.cause;
+    this.lastError = { cause: failure.cause + earlier, at: clock.wallTime() };
     if (this.isRunning && !this.settings.passive && this.connections.length === 0 && !this.timer) {
       const wait = Math.min(FIRST_RETRY_SECONDS * 2 ** this.failures++, this.settings.connectRetry);
       // RFC 4271 §10: jitter.

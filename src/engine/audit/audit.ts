@@ -16,10 +16,10 @@ import type { Apply } from '../transaction.js';
 import type { ConfiguredContext } from './configured.js';
 import { HeldFindings } from './held-findings.js';
 import { judge, type Judgement } from './judge.js';
-import { areSame, isConfigured, LiveView } from './live-view.js';
+import { areSame, isConfigured, LiveView, type FirstHand } from './live-view.js';
 import { samplesOf } from './metrics.js';
 import { AuditPool, type PoolMember } from './pool.js';
-import type { Contribution, ViewProvider } from './provider.js';
+import type { ViewProvider } from './provider.js';
 import { standingOf, type AuditStanding } from './standing.js';
 
 export interface AuditIntent {
@@ -142,7 +142,7 @@ export class Audit implements PoolMember {
   }
 
   /** As `view`, without what BGP-LS tells. */
-  firstHand(): Steps<Contribution> {
+  firstHand(): Steps<FirstHand> {
     return this.live.firstHand();
   }
 

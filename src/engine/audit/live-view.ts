@@ -15,6 +15,12 @@ const UNADVERTISED = 'the SIDs of this node that it does not advertise: they are
 export const isConfigured = ({ sources, blind }: NetworkView): boolean =>
   sources.every(({ via }) => via === 'static' || via === 'configuration') && blind.every((each) => each === NOTHING);
 
+export interface FirstHand {
+  readonly sources: readonly ViewSource[];
+  readonly isBlind: boolean;
+  readonly isConverging: boolean;
+}
+
 export class LiveView {
   readonly providers = new Set<ViewProvider>();
   readonly configured: ConfiguredRouters;
@@ -26,13 +32,18 @@ export class LiveView {
   }
 
   /** What the IGPs and the configuration say. */
-  *firstHand(): Steps<Contribution> {
+  *firstHand(): Steps<FirstHand> {
     const all: Contribution[] = [];
-    for (const provider of this.providers) if (!provider.isSecondHand) all.push(yield* stepsOf(provider.contribute()));
+    const providers = [...this.providers].filter(({ isSecondHand }) => !isSecondHand);
+    for (const provider of providers) all.push(yield* stepsOf(provider.contribute()));
     const sources = [...all.flatMap((each) => each.sources), (yield* this.configured.topology()) ?? []].flat();
     if (sources.length === 0 && this.context.sids.database.configuredSids > 0)
       sources.push(yield* this.configured.alone());
-    return { sources, blind: all.flatMap((each) => each.blind) };
+    return {
+      sources,
+      isBlind: all.some(({ blind }) => blind.length > 0),
+      isConverging: providers.some((each) => each.isConverging),
+    };
   }
 
   *take(): Steps<NetworkView> {

@@ -39,7 +39,7 @@ export class LinkStateConsumer {
 
   get view(): HeardView {
     const { heard, follower } = this;
-    const isLate = this.lacksTable && !this.isLoading;
+    const isLate = this.lacksTable && !this.awaitsTable;
     const reason = follower.fault ?? (isLate ? 'a BGP-LS table has arrived, and is being read' : undefined);
     return reason === undefined ? heard : { ...heard, blind: [reason, ...heard.blind] };
   }
@@ -49,7 +49,7 @@ export class LinkStateConsumer {
   }
 
   request(): void {
-    this.lacksTable ||= this.isLoading;
+    this.lacksTable ||= this.awaitsTable;
     this.follower.request();
   }
 
@@ -57,18 +57,19 @@ export class LinkStateConsumer {
     this.follower.close();
   }
 
-  private get isLoading(): boolean {
-    return [...this.context.neighbors.values()].some(({ isLoading }) => isLoading);
+  private get awaitsTable(): boolean {
+    return [...this.context.neighbors.values()].some(({ awaitsTable }) => awaitsTable);
   }
 
   private *hear(): Steps {
     // Half of a table has SIDs without their SRGBs, and links without their ends.
-    if (this.isLoading) return;
+    if ([...this.context.neighbors.values()].some(({ isLoading }) => isLoading)) return;
+    const isEarly = this.awaitsTable;
     const view = yield* this.table.settle();
     const own = view.sources.length > 0 ? (yield* this.context.audit.firstHand()).sources : [];
     const sources = yield* withoutEcho(view.sources, own);
     yield* this.sids.publish(sources);
     this.heard = { ...view, sources };
-    this.lacksTable = this.isLoading;
+    this.lacksTable = isEarly || this.awaitsTable;
   }
 }

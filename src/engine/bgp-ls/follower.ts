@@ -1,4 +1,4 @@
-/** Work that follows a stream of changes: soon after a lone one, and with at most half of the thread in a flood. */
+/** Work that follows a stream of changes: soon after a lone one, and with a rest after each run in a flood. */
 import type { Clock, Timer } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import { messageOf } from '../../common/errors.js';
@@ -8,6 +8,7 @@ import { microseconds, milliseconds } from '../../common/units.js';
 
 /** Lets the parts of one change arrive together. */
 const DELAY = milliseconds(20);
+const LONGEST_REST = milliseconds(1000);
 
 export interface FollowerContext {
   readonly clock: Clock;
@@ -23,7 +24,7 @@ export class Follower {
   private isWanted = false;
   private isRunning = false;
   private isClosed = false;
-  private lastCost = 0;
+  private restsUntil = 0;
   private timer: Timer | undefined;
   private readonly task: Task;
 
@@ -51,7 +52,8 @@ export class Follower {
 
   private wait(): void {
     if (this.isClosed) return;
-    this.timer = this.context.clock.after(microseconds(Math.max(DELAY, this.lastCost)), () => this.task.request());
+    const { clock } = this.context;
+    this.timer = clock.after(microseconds(Math.max(DELAY, this.restsUntil - clock.now())), () => this.task.request());
   }
 
   private *run(): Steps {
@@ -66,7 +68,8 @@ export class Follower {
       if (this.fault === undefined) log.error({ err: error }, 'a BGP-LS table failed');
       this.fault = `a BGP-LS table failed: ${messageOf(error)}`;
     }
-    [this.isRunning, this.lastCost] = [false, clock.now() - start];
+    const end = clock.now();
+    [this.isRunning, this.restsUntil] = [false, end + Math.min(end - start, LONGEST_REST)];
     if (this.isWanted) this.wait();
     this.ended();
   }

@@ -4,7 +4,7 @@
  */
 import type { ViewScope, ViewSource } from '../../audit/index.js';
 import { Signal } from '../../common/signal.js';
-import { each, type Steps } from '../../common/steps.js';
+import { each, Pace, type Steps } from '../../common/steps.js';
 import type { Tasks } from '../../common/task.js';
 import { RouterPublisher, type LearnedRouter } from '../../igp/index.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
@@ -16,14 +16,10 @@ const ignore = (): void => undefined;
 const NO_TOPOLOGY: TopologySource = { setRouter: ignore, setPrefix: ignore, removeRouter: ignore, close: ignore };
 
 /** The static topology names a router as its configuration likes, so there the router id tells who it is. */
-function* knownIn(scopes: readonly ViewScope[], byRouterId: boolean): Steps<Set<string>> {
-  const known = new Set<string>();
-  for (const { routers } of scopes) {
-    yield* each(routers, ([id, { routerId, name }]) => {
-      known.add(id);
-      if (byRouterId) known.add(routerId ?? name ?? id);
-    });
-  }
+function* knownIn(scopes: readonly ViewScope[], byRouterId: boolean): Steps<Map<string, LearnedRouter>> {
+  const known = new Map<string, LearnedRouter>();
+  for (const { routers } of scopes)
+    yield* each(routers, ([id, router]) => known.set((byRouterId && router.routerId) || id, router));
   return known;
 }
 
@@ -45,15 +41,28 @@ export function* withoutEcho(heard: readonly ViewSource[], own: readonly ViewSou
   return sources;
 }
 
-/** What links join to a known router goes with it: this node sees that itself, or knows that it is gone. */
-function* without(scope: ViewScope, known: ReadonlySet<string>): Steps<ViewScope> {
-  const echo = new Set<string>();
-  yield* each(scope.routers, ([id, { routerId }]) => (known.has(id) || known.has(routerId ?? id)) && echo.add(id));
-  if (echo.size === 0) return scope;
-  yield* each(echo, (id) => scope.routers.get(id)?.links.forEach(({ to }) => echo.add(to)));
-  const routers = new Map<string, LearnedRouter>();
-  yield* each(scope.routers, ([id, router]) => echo.has(id) || routers.set(id, router));
-  return { ...scope, routers };
+/**
+ * An island of routers goes as a whole if it has this node, or mostly known ones: this node sees the rest itself, or
+ * knows that it is gone. In any other, a known id is a router that is in two areas, or a mistake to be found.
+ */
+function* without(scope: ViewScope, known: ReadonlyMap<string, LearnedRouter>): Steps<ViewScope> {
+  const [seen, routers, pace] = [new Set<string>(), new Map<string, LearnedRouter>(), new Pace()];
+  for (const start of scope.routers.keys()) {
+    if (seen.has(start)) continue;
+    seen.add(start);
+    const island = [start];
+    let [majority, hasSelf] = [0, false];
+    for (const id of island) {
+      const { links, routerId = id, pseudonode } = scope.routers.get(id)!;
+      const ours = known.get(id) ?? known.get(routerId);
+      if (!pseudonode) majority += ours ? 1 : -1;
+      hasSelf ||= ours?.local === true;
+      for (const { to } of links) if (scope.routers.has(to) && seen.size < seen.add(to).size) island.push(to);
+      if (pace.isDue()) yield;
+    }
+    if (!hasSelf && majority <= 0) yield* each(island, (id) => routers.set(id, scope.routers.get(id)!));
+  }
+  return routers.size === scope.routers.size ? scope : { ...scope, routers };
 }
 
 /** One source, as a `RouterPublisher` reads it. */

@@ -7,6 +7,7 @@ import { seconds } from '../../common/units.js';
 import type { NeighborIntent } from './intent.js';
 import { Reception } from './reception.js';
 
+const MOST_CAUSES = 32;
 const BETWEEN_WARNINGS = seconds(10);
 /** How long a lab waits for a neighbour that is not there. It may be started later, and is no part of the lab. */
 const PATIENCE = seconds(8);
@@ -44,7 +45,8 @@ export class BgpLsNeighbor {
   establishedAt: number | undefined;
   private readonly log: Logger;
   private readonly startedAt: number;
-  private reportedCause: string | undefined;
+  /** Since the last session came up. A peer that refuses us may alternate between two ways of doing so. */
+  private readonly reportedCauses = new Set<string>();
   private warnedAt = -Infinity;
 
   constructor(
@@ -75,10 +77,13 @@ export class BgpLsNeighbor {
     return this.peer.state === 'established';
   }
 
+  get awaitsTable(): boolean {
+    return this.isUp && this.intent.receives && !this.reception.isComplete;
+  }
+
   /** Its first table is on its way, and will come to an end. */
   get isLoading(): boolean {
-    const { intent, reception } = this;
-    return this.isUp && intent.receives && intent.quietTime > 0 && !reception.isComplete;
+    return this.awaitsTable && this.intent.quietTime > 0;
   }
 
   /** Its first session is about to come up, for all that is known. */
@@ -99,13 +104,13 @@ export class BgpLsNeighbor {
   }
 
   waitingFor(): string | undefined {
-    const { intent, reception, outbox } = this;
+    const { intent, outbox } = this;
     if (!this.isUp) {
       const isExpected = intent.passive ? this.isOpening : intent.enabled;
       const isPatient = this.context.clock.now() - this.startedAt < PATIENCE;
       return isExpected && isPatient ? `the BGP-LS session with ${intent.address}: ${this.whyDown}` : undefined;
     }
-    if (intent.receives && !reception.isComplete) return `the BGP-LS table from ${intent.address}`;
+    if (this.awaitsTable) return `the BGP-LS table from ${intent.address}`;
     return this.isOwedTable || outbox?.size ? `the BGP-LS table for ${intent.address}` : undefined;
   }
 
@@ -117,7 +122,8 @@ export class BgpLsNeighbor {
       this.isOwedTable = false;
     } else if (this.isUp) {
       this.establishedCount++;
-      [this.establishedAt, this.reportedCause] = [context.clock.wallTime(), undefined];
+      this.establishedAt = context.clock.wallTime();
+      this.reportedCauses.clear();
       this.reception.begin();
       if (intent.sends) this.outbox = new UpdateOutbox(peer.session!);
       this.oweTable();
@@ -137,11 +143,12 @@ export class BgpLsNeighbor {
     const { context, peer, intent } = this;
     const { cause } = peer.lastError!;
     context.stateChanged();
-    if (this.isUp || cause === this.reportedCause) return;
-    this.reportedCause = cause;
+    if (this.isUp) return;
+    if (intent.receives) context.heardChanged();
+    if (this.reportedCauses.has(cause) || this.reportedCauses.size >= MOST_CAUSES) return;
+    this.reportedCauses.add(cause);
     this.log[peer.state === 'idle' ? 'info' : 'warn']({ cause }, 'BGP-LS session is down');
     context.report({ neighbor: intent.address, state: peer.state, cause });
-    if (intent.receives) context.heardChanged();
   }
 
   private warn(fault: string): void {

@@ -1,6 +1,6 @@
 /** RFC 9552 §3: the node as a BGP-LS producer. It sends what it knows at first hand, and nothing that BGP-LS told it. */
 import { LinkStateExporter } from '../../bgp-ls/index.js';
-import type { SentTable } from '../../bgp-ls/types.js';
+import type { LinkStateSource, SentTable } from '../../bgp-ls/types.js';
 import { each, Pace, type Steps } from '../../common/steps.js';
 import type { Task } from '../../common/task.js';
 import type { Audit } from '../audit/index.js';
@@ -12,11 +12,18 @@ interface ProducerContext extends FollowerContext {
   readonly neighbors: ReadonlyMap<string, BgpLsNeighbor>;
 }
 
+/** A listener that is an sr-agent is then blind too. */
+const asPartial = (source: LinkStateSource): LinkStateSource => ({
+  ...source,
+  scopes: source.scopes.map((scope) => ({ ...scope, partial: true })),
+});
+
 export class LinkStateProducer {
   /** Only while a neighbour is to be sent to. */
   private table: SentTable | undefined;
   /** The AS that its NLRI name. */
   private as: number | undefined;
+  /** The node could not vouch for its view when that was last at rest. */
   private isBlind = true;
   private readonly follower: Follower;
   private readonly sending: Task;
@@ -67,12 +74,16 @@ export class LinkStateProducer {
     const as = this.senders[0]?.intent.localAs;
     if (as !== this.as) [this.table, this.as, this.isBlind] = [undefined, as, true];
     if (as === undefined) return;
-    const { sources, blind } = yield* this.context.audit.firstHand();
+    const { sources, isBlind, isConverging } = yield* this.context.audit.firstHand();
     if (this.context.scheduler.isPaused) return this.follower.request();
-    const changes = yield* (this.table ??= new LinkStateExporter({ as })).update(sources);
+    if (!isConverging) this.isBlind = isBlind;
+    // Nothing tells of the end of convergence.
+    else if (this.isBlind || isBlind) this.follower.request();
+    const changes = yield* (this.table ??= new LinkStateExporter({ as })).update(
+      this.isBlind ? sources.map(asPartial) : sources,
+    );
     for (const { outbox, intent } of this.senders)
       if (outbox && intent.localAs === as) yield* each(changes, (route) => outbox.add(route));
-    this.isBlind = blind.length > 0;
   }
 
   private *drain(): Steps {

@@ -85,8 +85,15 @@ function readInterfaceSids(commit: Commit): Steps<InterfaceSidsIntent[]> {
 }
 
 /** Until there is a routing instance, the main database has no place to be shown in. */
-const databasesOf = (sids: Sids, wanted?: string): [instance: string, database: SidDatabase][] =>
-  sids.databases.all().filter(([name]) => name !== UNNAMED && name === (wanted ?? name));
+/** What BGP-LS tells of is shown even if no routing instance is configured. */
+const databasesOf = ({ databases }: Sids, wanted?: string): [instance: string, database: SidDatabase][] =>
+  databases
+    .all()
+    .map(([name, database]): [string, SidDatabase] => [
+      name === UNNAMED && databases.heard.size > 0 ? 'default' : name,
+      database,
+    ])
+    .filter(([name]) => name !== UNNAMED && name === (wanted ?? name));
 
 type InstanceRows = [instance: string, rows: SidRows];
 
