@@ -1,10 +1,11 @@
 /** Agents that peer directly, over the host's TCP. */
 import assert from 'node:assert/strict';
 import { commandLine } from '../cli/support.js';
+import { connectAs } from '../netconf/support.js';
 import { PASSWORD, starter } from '../support/node.js';
 import { draft, rfc, rows } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
-import { auditOf, bgpLs, freePort, heardSids, sessionOf, topologyOf } from './support.js';
+import { auditOf, bgpLs, freePort, heardSids, NO_HOLD, sessionOf, topologyOf } from './support.js';
 
 const neighbor = (members) => JSON.stringify({ 'local-as': 65000, neighbor: [{ 'remote-as': 65000, ...members }] });
 
@@ -19,7 +20,7 @@ describe('agents with BGP-LS', () => {
     });
     const [a, b, c] = lab.nodes.map(({ routerId }) => routerId);
     const peer = { address: a, port, passive: true };
-    const config = bgpLs({ 'local-as': 70_000, 'local-address': '127.0.0.1' }, peer);
+    const config = bgpLs({ 'local-as': 70_000, 'local-address': '127.0.0.1' }, peer) + NO_HOLD;
     const { client, address } = await start.node({ config, models: 'draft' });
     const events = await client.subscribe({
       filter: { xpath: '/segment-routing-global-sid-collision | /segment-routing-index-out-of-range' },
@@ -48,6 +49,7 @@ describe('agents with BGP-LS', () => {
     const sent = ['B', 'L'].map((address) => ({ address, port, 'remote-as': 65000, send: true, password: address }));
     const lab = await start.lab(`
       igp: isis
+      node-defaults: { config: '${NO_HOLD}' }
       nodes:
         A: { bgp-ls: ${JSON.stringify({ 'local-as': 65000, listen: { port }, neighbor: sent })} }
         B: { bgp-ls: ${neighbor({ address: 'A', port, password: 'B' })} }
@@ -60,6 +62,16 @@ describe('agents with BGP-LS', () => {
       assert.deepEqual(await rows(client, 'sids/conflicts/conflict'), []);
     }
     assert.deepEqual([(await heardSids(inside)).length, (await heardSids(outside)).length], [0, 2]);
+  });
+
+  it('hide a password from a user who may only read', async () => {
+    const node = await start.node({ config: bgpLs({}, { address: '127.0.0.2', enabled: false, password: 'secret' }) });
+    const neighborFor = async (client) => (await rows(client, 'bgp-ls/neighbor'))[0];
+    const [ofAdmin, ofReader] = [await neighborFor(node.client), await neighborFor(await connectAs(node, 'reader'))];
+    assert.deepEqual(
+      [ofAdmin.password, ofReader.password, ofReader.state['session-state']],
+      ['secret', undefined, 'idle'],
+    );
   });
 
   it('refuse what cannot work', async () => {

@@ -91,7 +91,7 @@ describe("the engine's BGP-LS", () => {
   it('takes a table that has stopped growing for complete, also one that comes late', async () => {
     const { say, pass, blind } = await listening();
     pass(3);
-    assert.match(blind(), /gives no nodes, links or prefixes/);
+    assert.match(blind(), /tells of no router/);
     for (const number of [1, 2, 3]) {
       say(node(number));
       pass(1.5);
@@ -167,7 +167,7 @@ describe("the engine's BGP-LS", () => {
     configure({});
     assert.match(blind(), /not complete/);
     pass(3);
-    assert.match(blind(), /its speaker is blind itself/);
+    assert.match(blind(), /its speaker knows only a part/);
     say('1-2 2-3', []);
     assert.deepEqual([blind(), routers()], ['', 3]);
     say('2-3', []);

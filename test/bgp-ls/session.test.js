@@ -56,9 +56,11 @@ function established(settings, theirs) {
 }
 
 describe('a BGP session', () => {
-  it('opens with BGP-LS alone, route refresh, extended messages and a four-octet AS', () => {
+  it('opens with BGP-LS alone, route refresh, extended messages, End-of-RIB and a four-octet AS', () => {
     const { far, peer, say } = connected({ localAs: 4_200_000_000 });
-    assert.deepEqual(far.heard, [[1, plain('04 5ba0 005a 0a000001 12 0210', LINK_STATE, '0200 0600 4104 fa56ea00')]]);
+    assert.deepEqual(far.heard, [
+      [1, plain('04 5ba0 005a 0a000001 16 0214', LINK_STATE, '0200 0600 40020000 4104 fa56ea00')],
+    ]);
     say(open());
     assert.deepEqual([peer.state, far.heard[1]], ['open-confirm', [4, '']]);
   });

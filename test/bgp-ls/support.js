@@ -21,6 +21,8 @@ export const bgpLs = (settings, ...neighbors) =>
   `<bgp-ls xmlns="urn:sr-agent:yang:sr-agent-bgp-ls">${leaves({ 'local-as': 65000, ...settings })}` +
   `${neighbors.map((each) => leaves({ neighbor: { address: each.address, 'remote-as': 65000, ...each } })).join('')}</bgp-ls>`;
 
+export const NO_HOLD = '<audit xmlns="urn:sr-agent:yang:sr-agent-audit"><hold-time>0</hold-time></audit>';
+
 export const sessionOf = async (client) => (await rows(client, 'bgp-ls/neighbor'))[0].state;
 
 /** The global SIDs that BGP-LS has brought, as `PREFIX INDEX`. */

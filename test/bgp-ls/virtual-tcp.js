@@ -109,7 +109,7 @@ export function open({
   as = 65000,
   hold = 90,
   id = '0a000002',
-  capabilities = `${LINK_STATE} 41 04 ${digits(as, 4)}`,
+  capabilities = `${LINK_STATE} 40 02 0000 41 04 ${digits(as, 4)}`,
 } = {}) {
   return message(
     1,

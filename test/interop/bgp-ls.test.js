@@ -1,17 +1,18 @@
 /** GoBGP as a route reflector between a lab's speaker and a listener, all on loopback. */
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { auditOf, bgpLs, freePort, heardSids, sessionOf, topologyOf } from '../bgp-ls/support.js';
+import { auditOf, bgpLs, freePort, heardSids, NO_HOLD, sessionOf, topologyOf } from '../bgp-ls/support.js';
 import { Child, run } from '../support/child.js';
 import { codeBlocks } from '../support/docs.js';
 import { starter } from '../support/node.js';
+import { capture } from '../support/peers.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
 
 const LISTENER = '127.0.0.2';
-const NO_HOLD = '<audit xmlns="urn:sr-agent:yang:sr-agent-audit"><hold-time>0</hold-time></audit>';
 
 const passive = (address, { as = 65000, family = 'ls', password } = {}) => `
   [[neighbors]]
@@ -99,7 +100,7 @@ describe('BGP-LS with GoBGP', function () {
     assert.equal((await sessionOf(client))['established-count'], '1');
 
     await lab.close();
-    await until(async () => assert.match((await auditOf(client)).blind.join(), /gives no nodes/));
+    await until(async () => assert.match((await auditOf(client)).blind.join(), /tells of no router/));
     assert.deepEqual(await heardSids(client), []);
   }
 
@@ -107,15 +108,32 @@ describe('BGP-LS with GoBGP', function () {
     await Promise.all(Object.entries(NETWORKS).map(throughReflector));
   });
 
-  it('runs as the manual has it, and a node of a second lab listens', async () => {
+  it('runs as the manual has it, a node of a second lab listens, and tshark reads the session', async () => {
     const port = await freePort();
     const [toml, yaml] = ['toml', 'yaml'].map((kind) =>
       codeBlocks('docs/bgp-ls.md', kind)[0].replace(/\b1179\b/, port),
     );
-    await startGobgp(toml);
-    await start.lab(yaml);
+    const here = {
+      start: (argv, options) => daemons[daemons.push(new Child(argv, options)) - 1],
+      run: ([program, ...args]) => execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe' }),
+    };
+    const [wire] = await Promise.all([capture(here, 'lo', `tcp port ${port}`), startGobgp(toml)]);
+    const { routerId } = (await start.lab(yaml)).node('A');
     const second = await start.lab(`nodes: { L: { ${speaker(port).replace(', send: true', '')} } }`);
     assert.deepEqual(await auditOf(await second.client('L')), { routers: 3, sids: 3, blind: [], kinds: [] });
+
+    const sent = wire.tshark('-d', `tcp.port==${port},bgp`, '-Y', `bgp && ip.src==${routerId}`, '-T', 'pdml');
+    const valuesOf = (field) =>
+      [
+        ...new Set(
+          Array.from(sent.matchAll(RegExp(`name="bgp.${field}"[^>]* show="([^"]*)"`, 'g')), ([, value]) => value),
+        ),
+      ].sort();
+    assert.deepEqual(sent.match(/Malformed Packet[^"]*|Expert Info \(Error[^"]*/g), null);
+    assert.deepEqual(
+      ['cap.mp.afi', 'cap.4as', 'ls.sr.tlv.capabilities.sid.label', 'ls.sr.tlv.prefix.sid.index'].map(valuesOf),
+      [['16388'], ['65000'], ['16000'], ['1', '2', '3']],
+    );
   });
 
   it('is an external peer over IPv6 with a password, and is refused without BGP-LS or in another AS', async () => {

@@ -9,7 +9,13 @@ export const AS_TRANS = 23_456;
 const CAPABILITIES_PARAMETER = 2;
 /** RFC 9072 §2. */
 const EXTENDED_PARAMETERS = 255;
-const CAPABILITY = { multiprotocol: 1, routeRefresh: 2, extendedMessages: 6, fourOctetAs: 65 } as const;
+const CAPABILITY = {
+  multiprotocol: 1,
+  routeRefresh: 2,
+  extendedMessages: 6,
+  gracefulRestart: 64,
+  fourOctetAs: 65,
+} as const;
 
 export interface BgpIdentity {
   readonly as: number;
@@ -22,6 +28,8 @@ export interface Open extends BgpIdentity {
   readonly fourOctetAs: boolean;
   readonly routeRefresh: boolean;
   readonly extendedMessages: boolean;
+  /** It has the capability of graceful restart, and so has a use for End-of-RIB. */
+  readonly endOfRib: boolean;
   /** As AFI/SAFI. */
   readonly families: readonly string[];
 }
@@ -34,6 +42,8 @@ export function encodeOpen({ as, routerId, holdTime }: BgpIdentity): Buffer {
     LINK_STATE_CAPABILITY,
     item(CAPABILITY.routeRefresh),
     item(CAPABILITY.extendedMessages),
+    // RFC 4724 §4: without a family, it announces End-of-RIB. Some peers send theirs only then.
+    item(CAPABILITY.gracefulRestart, u16(0)),
     item(CAPABILITY.fourOctetAs, u32(as)),
   );
   const parameters = item(CAPABILITIES_PARAMETER, capabilities);
@@ -56,7 +66,16 @@ function readOpen(body: Buffer): Open {
   if (version !== VERSION) throw BgpError.of('unsupported version number', `version ${version}`, u16(VERSION));
   const [as, holdTime, routerId] = [reader.u16(), reader.u16(), reader.ipv4()];
   const families: string[] = [];
-  const open = { as, holdTime, routerId, fourOctetAs: false, routeRefresh: false, extendedMessages: false, families };
+  const open = {
+    as,
+    holdTime,
+    routerId,
+    fourOctetAs: false,
+    routeRefresh: false,
+    extendedMessages: false,
+    endOfRib: false,
+    families,
+  };
   for (const [code, value] of capabilitiesIn(reader, body[reader.offset + 1] === EXTENDED_PARAMETERS)) {
     if ((code === CAPABILITY.multiprotocol || code === CAPABILITY.fourOctetAs) && value.left !== 4)
       throw new Malformed(`capability ${code} has ${value.left} bytes, not 4`);
@@ -64,6 +83,7 @@ function readOpen(body: Buffer): Open {
     if (code === CAPABILITY.fourOctetAs) [open.as, open.fourOctetAs] = [value.u32(), true];
     if (code === CAPABILITY.routeRefresh) open.routeRefresh = true;
     if (code === CAPABILITY.extendedMessages) open.extendedMessages = true;
+    if (code === CAPABILITY.gracefulRestart) open.endOfRib = true;
   }
   return open;
 }

@@ -27,9 +27,9 @@ export class UpdateOutbox {
     if (route.attribute || this.announced.has(route.key)) this.waiting.set(route.key, route);
   }
 
-  /** RFC 4724 §2: once in a session, when all that waits has gone. */
+  /** RFC 4724 §2: once in a session, when all that waits has gone. Wireshark 4.0 calls it malformed, so only to who asks. */
   endRib(): void {
-    this.endOfRib ??= 'owed';
+    if (this.session.open!.endOfRib) this.endOfRib ??= 'owed';
   }
 
   /** False if nothing waits, or TCP has no room. */

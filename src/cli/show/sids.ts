@@ -1,7 +1,6 @@
 /** `show sids` and `show conflicts`, in either model set. */
 import type { InAll } from '../../yang/index.js';
-import { AUDIT_PATHS, auditWarnings, covered } from './coverage.js';
-import { BLIND, blindness } from './instances.js';
+import { AUDIT_PATHS, auditWarnings, covered, SID_BLIND, sidBlindness } from './coverage.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { defineView } from './view.js';
 
@@ -49,9 +48,9 @@ export const sids = defineView({
   name: 'sids',
   none: 'No SIDs.',
   summary: 'the SID database: each binding, where it is from, and whether it won its label',
-  paths: [`${SR_MPLS}/sid-db`, `${DRAFT_INSTANCE}/segment-routing/global-sid-list`, BLIND],
+  paths: [`${SR_MPLS}/sid-db`, `${DRAFT_INSTANCE}/segment-routing/global-sid-list`, ...SID_BLIND],
   lists: [`${SR_MPLS}/sid-db/sid`, `${DRAFT_INSTANCE}/segment-routing/global-sid-list/sid`],
-  caveats: blindness,
+  caveats: sidBlindness,
   rows: (data) =>
     [
       data.all(`${SR_MPLS}/sid-db/sid`).map((sid) => sidRow(sid, undefined, sid.text('scope'))),
@@ -89,9 +88,9 @@ export const conflicts = defineView({
   name: 'conflicts',
   none: 'No conflicts.',
   summary: 'SID collisions and indexes out of range, with winner and loser',
-  paths: ['sids/conflicts', BLIND, ...AUDIT_PATHS],
+  paths: ['sids/conflicts', ...SID_BLIND, ...AUDIT_PATHS],
   lists: ['sids/conflicts/conflict'],
-  caveats: (data) => [...omissions(data), ...blindness(data)],
+  caveats: (data) => [...omissions(data), ...sidBlindness(data)],
   notes: auditWarnings,
   basis: covered,
   rows: (data) =>

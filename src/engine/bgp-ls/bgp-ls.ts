@@ -108,7 +108,10 @@ export class BgpLs implements ViewProvider {
   }
 
   contribute(): Contribution {
-    const [{ sources, blind, unseen }, gaps] = [this.consumer.view, sessionGaps(this.receivers)];
+    const [{ sources, blind, unseen }, gaps] = [
+      this.consumer.view,
+      sessionGaps(this.receivers, this.consumer.hasRouters),
+    ];
     return { sources, blind: [...gaps.blind, ...blind], unseen: [...gaps.unseen, ...unseen] };
   }
 

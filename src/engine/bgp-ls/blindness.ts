@@ -1,7 +1,10 @@
 /** Why the sessions allow no all-clear. What is wrong within a table, the table says. */
 import type { BgpLsNeighbor } from './neighbor.js';
 
-export function sessionGaps(receivers: readonly BgpLsNeighbor[]): { blind: string[]; unseen: string[] } {
+export function sessionGaps(
+  receivers: readonly BgpLsNeighbor[],
+  hasRouters: boolean,
+): { blind: string[]; unseen: string[] } {
   const heard = receivers.filter(({ intent }) => intent.enabled);
   const down = heard.filter(({ isUp }) => !isUp);
   if (down.length === heard.length) {
@@ -9,15 +12,15 @@ export function sessionGaps(receivers: readonly BgpLsNeighbor[]): { blind: strin
     return { blind, unseen: [] };
   }
   return {
-    blind: heard.flatMap((neighbor) => (neighbor.isUp ? (gapIn(neighbor) ?? []) : [])),
+    blind: heard.flatMap((neighbor) => (neighbor.isUp ? (gapIn(neighbor, hasRouters) ?? []) : [])),
     unseen: down.map(({ intent }) => `what only the BGP-LS neighbor ${intent.address} knows: its session is down`),
   };
 }
 
-function gapIn({ intent: { address, sends }, reception }: BgpLsNeighbor): string | undefined {
+function gapIn({ intent: { address, sends }, reception }: BgpLsNeighbor, hasRouters: boolean): string | undefined {
   const name = `the BGP-LS neighbor ${address}`;
   if (!reception.isComplete) return `the first table of ${name} is not complete`;
   if (reception.loss !== undefined) return `a faulty UPDATE of ${name} has cost an entry: ${reception.loss}`;
   // One that is sent to may have nothing but what it has from us.
-  return reception.entries === 0 && !sends ? `${name} gives no nodes, links or prefixes` : undefined;
+  return !sends && !(hasRouters && reception.entries > 0) ? `${name} tells of no router` : undefined;
 }

@@ -19,6 +19,8 @@ type HeardView = Required<Pick<Contribution, 'sources' | 'blind' | 'unseen'>>;
 
 export class LinkStateConsumer {
   readonly table: LinkStateTable;
+  /** The table has routers, be they all known at first hand. It may have entries and none. */
+  hasRouters = false;
   private heard: HeardView = { sources: [], blind: [], unseen: [] };
   /** `heard` lacks a neighbour's first table. */
   private lacksTable = false;
@@ -69,7 +71,7 @@ export class LinkStateConsumer {
     const own = view.sources.length > 0 ? (yield* this.context.audit.firstHand()).sources : [];
     const sources = yield* withoutEcho(view.sources, own);
     yield* this.sids.publish(sources);
-    this.heard = { ...view, sources };
+    [this.heard, this.hasRouters] = [{ ...view, sources }, view.sources.length > 0];
     this.lacksTable = isEarly || this.awaitsTable;
   }
 }

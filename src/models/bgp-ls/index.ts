@@ -27,6 +27,7 @@ function neighborState(neighbor: BgpLsNeighbor): State<typeof NEIGHBOR_STATE> {
     open?.fourOctetAs && 'four-octet-as',
     open?.routeRefresh && 'route-refresh',
     open?.extendedMessages && 'extended-messages',
+    open?.endOfRib && 'end-of-rib',
   ] as const;
   return {
     'session-state': peer.state,
