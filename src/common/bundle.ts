@@ -2,13 +2,15 @@
  * Runs a script of `dist/bundled/` with the bytecode that the build has kept for it. Node 20 can do that for a script,
  * and not for a module.
  */
-import { createHash } from 'node:crypto';
-import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import vm from 'node:vm';
 import * as errors from './errors.js';
 import { packageFile } from './package-file.js';
+
+// An import would load all that these two can give, such as Web Crypto, at every start.
+const { createHash } = process.getBuiltinModule('node:crypto');
+const fs = process.getBuiltinModule('node:fs');
 
 /** cli/main.ts is outside the bundle and must know the classes of its errors, so these are not bundled. */
 export const SHARED: Readonly<Record<string, object>> = { 'errors.js': errors, 'package-file.js': { packageFile } };

@@ -81,7 +81,10 @@ export class Reader {
     if (length > (family === 4 ? 32 : 128)) throw new Malformed(`an IPv${family} prefix of ${length} bits`);
     const size = Math.ceil(length / 8);
     if (family === 4)
-      return ipv4Prefix(size && this.bytes.readUIntBE(this.skip(size), size) << (32 - size * 8), length);
+      return ipv4Prefix(
+        size === 4 ? this.u32() : size && this.bytes.readUIntBE(this.skip(size), size) << (32 - size * 8),
+        length,
+      );
     if (length === 128) return `${this.ipv6()}/128`;
     const address = Buffer.concat([this.take(size)], 16);
     if (length % 8 !== 0) address[size - 1]! &= 0xff00 >> (length % 8);

@@ -82,6 +82,7 @@ describe('the newest copy in a capture', () => {
   it('may start again after MaxAge', async () => {
     const before = { 0: [OSPF_PAIR, sidOfTwo(5, 9)], 10: sidOfTwo(5, 9, 3600) };
     await gives({ ...before, 12: sidOfTwo(5, 9, 13) }, 'r1:1 r2:');
+    await gives({ ...before, 12: acknowledgement([prefixLsa(2, 5, { sequence: 0x80000009 })]) }, 'r1:1 r2:');
     await gives({ ...before, 12: sidOfTwo(6, 1) }, 'r1:1 r2:6');
     await gives({ ...before, 16: sidOfTwo(6, 1, 9) }, 'r1:1 r2:6');
     await gives({ 0: OSPF_PAIR, 10: sidOfTwo(2, 1, 3600), 20: sidOfTwo(2, 1) }, 'r1:1 r2:2');

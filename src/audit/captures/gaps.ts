@@ -37,7 +37,7 @@ export function gapsIn(scope: CapturedScope, standing: Living, isAccountedFor: (
   const [entry, first] = scope.name.startsWith('level') ? ['LSP', 'fragment 0'] : ['LSA', 'the router-LSA'];
   const named = (id: string): string => nameOf(id, routers.get(id));
   const beyond = new Set<string>();
-  for (const id of living)
+  for (const id of standing.isOpen ? living : [])
     for (const { to } of linksOf(routers.get(id)))
       if (!routers.has(to) && !isOutsider(to) && gone.get(to) !== 'withdrawn') beyond.add(to);
   const greeting = [...hellos]
@@ -73,7 +73,7 @@ export function gapsIn(scope: CapturedScope, standing: Living, isAccountedFor: (
 }
 
 const cutOffIn = ({ routers }: CapturedScope, { living }: Living): string[] =>
-  [...routers].filter(([id, { pseudonode }]) => !living.has(id) && !pseudonode && !isOutsider(id)).map(([id]) => id);
+  [...routers.keys()].filter((id) => !living.has(id) && !routers.get(id)!.pseudonode && !isOutsider(id));
 
 /** The routers that the capture has heard of, and that a node would not judge either. */
 export function leftOutOf(scope: CapturedScope, standing: Living): string[] {

@@ -47,8 +47,10 @@ function sourceOf(instance: CapturedInstance, isFaulty: boolean): CapturedSource
     blind.push(...lacks.map((reason) => partial(`${place}, ${reason}`)));
     blind.push(...hidden.map((reason) => `${place}, ${reason}`));
     unseen.push(...leftOutOf(scope, standing).map((reason) => `${place}, ${reason}`));
-    const livingOf = (routers: ReadonlyMap<string, LearnedRouter>): Map<string, LearnedRouter> =>
-      new Map([...routers].filter(([id]) => standing.living.has(id)));
+    const livingOf = (routers: ReadonlyMap<string, LearnedRouter>): typeof routers =>
+      standing.living.size === scope.routers.size
+        ? routers
+        : new Map([...routers].filter(([id]) => standing.living.has(id)));
     const [routers, ipv6] = [livingOf(scope.routers), livingOf(scope.ipv6Routers)];
     const isPartial = isFaulty || lacks.length > 0;
     if (routers.size > 0 || lacks.length > 0) scopes.push({ name: scope.name, routers, partial: isPartial });

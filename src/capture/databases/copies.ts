@@ -13,6 +13,8 @@ export interface Sighting<Header> {
   readonly withdrawn: boolean;
   /** Undefined where a packet only lists or acknowledges it. */
   readonly bytes?: Buffer;
+  /** It repeats what came a while ago, and so does not show that the copy still lives. */
+  readonly isEcho?: boolean;
 }
 
 /** All sightings that the protocol takes for the same. */
@@ -46,7 +48,7 @@ export interface Outcome<Header> {
   readonly stored?: readonly Stored<Header>[];
 }
 
-type OpenCopy<Header> = { -readonly [Field in keyof Copy<Header>]: Copy<Header>[Field] };
+type OpenCopy<Header> = { -readonly [Field in keyof Copy<Header>]: Copy<Header>[Field] } & { isEcho: boolean };
 
 /** A long capture has a copy for each refresh. The earliest are forgotten. */
 const MOST_COPIES = 16;
@@ -59,19 +61,21 @@ export class Copies<Header> {
     private readonly budget: Budget,
   ) {}
 
-  add(key: string, { header, time, expires, withdrawn, bytes }: Sighting<Header>): void {
+  add(key: string, { header, time, expires, withdrawn, bytes, isEcho = false }: Sighting<Header>): void {
     const copies = this.byKey.get(key);
     const known = copies?.find((copy) => this.succession.compare(copy.header, header) === 0);
     const wanted = known?.bytes ? undefined : bytes;
     if (!this.budget.admits(known ? 0 : 1, wanted?.length)) return;
     if (known) {
       known.first = Math.min(known.first, time);
-      known.last = Math.max(known.last, time);
-      known.expires = Math.max(known.expires, expires);
+      if (isEcho && !known.isEcho) return;
+      known.last = isEcho === known.isEcho ? Math.max(known.last, time) : time;
+      known.expires = isEcho === known.isEcho ? Math.max(known.expires, expires) : expires;
+      known.isEcho = isEcho;
       if (wanted) known.bytes = Buffer.from(wanted);
       return;
     }
-    const copy = { header, withdrawn, first: time, last: time, expires, bytes: wanted && Buffer.from(wanted) };
+    const copy = { header, withdrawn, isEcho, first: time, last: time, expires, bytes: wanted && Buffer.from(wanted) };
     if (!copies) this.byKey.set(key, [copy]);
     else if (copies.push(copy) > MOST_COPIES) this.forgetOne(key, copies);
   }

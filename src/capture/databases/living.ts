@@ -59,12 +59,12 @@ export function livingIn(scope: CapturedScope): Living {
     return hasWhole && size < 2 && links.length > 0 && links.every(({ to }) => scope.gone.get(to) === 'withdrawn');
   }
 
-  const parts = all.filter((part) => !isCutOff(part));
+  const parts = all.length === 1 ? all : all.filter((part) => !isCutOff(part));
   const living = new Set(parts.flatMap(({ ids }) => ids));
   const isLedTo = (id: string, border: string): boolean =>
     living.has(border) && (scope.remnants.has(border) || scope.routers.get(border)!.links.some(({ to }) => to === id));
-  for (const [id, { links }] of scope.routers)
-    if (isOutsider(id) && links.some(({ to }) => isLedTo(id, to))) living.add(id);
+  for (const id of scope.routers.keys())
+    if (isOutsider(id) && scope.routers.get(id)!.links.some(({ to }) => isLedTo(id, to))) living.add(id);
   return { living, parts, isOpen: lacking.size > 0 || parts.some(({ isOpen }) => isOpen) };
 }
 
@@ -87,7 +87,8 @@ function partsOf(scope: CapturedScope, lacking: ReadonlySet<string>): Map<string
     const unanswered: NetworkPart['oneWay'] = [];
     partOf.set(first, part);
     for (const id of part.ids) {
-      const [router, hello] = [routers.get(id)!, hellos.get(id)];
+      const router = routers.get(id)!;
+      const hello = hellos.get(id);
       if (!router.pseudonode) part.size++;
       if (hello && hello.last > -Infinity && hello.until >= scope.endOf(hello.last))
         part.heard = Math.max(hello.last, part.heard ?? -Infinity);

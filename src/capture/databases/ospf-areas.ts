@@ -3,7 +3,7 @@ import { describeLsa, Lsa, outsiderId } from '../../igp/unattached.js';
 import type { Ignored, LearnedRouter, LsaFaults, LsaHeader, OspfVersion, RouterDecoder } from '../../igp/unattached.js';
 import type { Copies, Outcome } from './copies.js';
 import { fightsIn } from './fights.js';
-import { livingIn } from './living.js';
+import { livingIn, type Living } from './living.js';
 import { CapturedScope, type EndOf, type Hellos } from './scope.js';
 
 export interface AreaRecord {
@@ -107,12 +107,11 @@ function addRemnant({ scope, decoder }: DecodedArea, owner: string): void {
 /** What depends on who lives, and on whether anything is missing. */
 function review(area: DecodedArea): void {
   const { scope, decoder } = area;
-  const { living, isOpen } = livingIn(scope);
-  if (decoder.review((id) => living.has(id))) decode(area);
-  if (!isOpen) return;
+  let standing: Living | undefined;
+  if (decoder.review((id) => (standing ??= livingIn(scope)).living.has(id))) decode(area);
   // RFC 8665 §5 ignores the SIDs of a router that names no algorithms, but here its list may just be missing.
   for (const [id, router] of scope.routers)
-    if (!router.algorithms && router.ignored?.listed.some(isUnlisted))
+    if (!router.algorithms && router.ignored?.listed.some(isUnlisted) && (standing ??= livingIn(scope)).isOpen)
       scope.routers.set(id, withSidsOf(router, decoder.remnantOf(id)));
 }
 

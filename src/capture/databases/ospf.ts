@@ -45,7 +45,7 @@ export class OspfDatabases {
     } else if (packet.kind !== 'link-state-request') {
       const isAck = packet.kind === 'link-state-ack';
       for (const header of isAck ? packet.body.all(lsas.readHeader) : packets.readDescription(packet, bytes).headers)
-        if (lsas.scopeOf(header.type) !== 'link') this.sight(area, header, time);
+        if (lsas.scopeOf(header.type) !== 'link') this.sight(area, header, time, undefined, isAck);
     }
   }
 
@@ -78,11 +78,11 @@ export class OspfDatabases {
     return budget.entryOf(this.areas, areaId, make);
   }
 
-  private sight(area: AreaRecord, header: LsaHeader, time: number, bytes?: Buffer): void {
+  private sight(area: AreaRecord, header: LsaHeader, time: number, bytes?: Buffer, isEcho = false): void {
     const { lsas } = this.version;
     const isExternal = lsas.scopeOf(header.type) === 'as';
     const expires = bytes && doesNotAge(bytes) ? Infinity : time + MAX_AGE - header.age;
-    const sighting = { header, time, expires, withdrawn: header.age === MAX_AGE, bytes };
+    const sighting = { header, time, expires, withdrawn: header.age === MAX_AGE, bytes, isEcho };
     (isExternal ? this.external : area.lsas).add(lsas.keyOf(header), sighting);
     area.seesAs ||= isExternal;
   }

@@ -3,8 +3,6 @@ import { createGunzip } from 'node:zlib';
 import { Malformed } from '../../common/bytes.js';
 import { codeOf, messageOf } from '../../common/errors.js';
 
-export const GZIP_MAGIC = Buffer.of(0x1f, 0x8b);
-
 /**
  * Gives `take` each piece as it is unpacked, so that nothing piles up, and all before a fault counts. It stops when
  * `take` throws. Returns false if the stream is cut short, and throws Malformed if it is damaged.

@@ -3,7 +3,6 @@ import { Malformed } from '../../common/bytes.js';
 import { InputError } from '../../common/errors.js';
 import { pastLimit, type Limits } from '../../common/limits.js';
 import type { FrameSink } from './frame.js';
-import { gunzip, GZIP_MAGIC } from './gzip.js';
 import { Records } from './records.js';
 
 export interface CaptureFile {
@@ -12,6 +11,8 @@ export interface CaptureFile {
   /** All of it, or its pieces in order. */
   readonly bytes: Uint8Array | AsyncIterable<Uint8Array>;
 }
+
+const GZIP_MAGIC = Buffer.of(0x1f, 0x8b);
 
 /** By their first bytes, with what unpacks them. */
 const PACKED: readonly (readonly [start: string, what: string, command: string])[] = [
@@ -39,7 +40,8 @@ export async function readFrames(file: CaptureFile, sink: FrameSink, limits: Lim
     const { value: first = Buffer.alloc(0) } = await pieces.next();
     const all = startingWith(first, pieces);
     let isWhole = true;
-    if (first.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC)) isWhole = await gunzip(all, take);
+    if (first.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC))
+      isWhole = await (await import('./gzip.js')).gunzip(all, take);
     else for await (const piece of all) take(piece);
     if (!isWhole || records.rest.length > 0) fault = `is cut short after ${records.offset} bytes`;
     if (!isWhole && !records.format)

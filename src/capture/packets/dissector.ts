@@ -33,7 +33,8 @@ export class Dissector {
   constructor(private readonly sink: PacketSink) {}
 
   frame({ time, linkType, bytes, cut }: Frame): void {
-    const [link, reader] = [LINK_LAYERS.get(linkType), new Reader(bytes)];
+    const link = LINK_LAYERS.get(linkType);
+    const reader = new Reader(bytes);
     if (!link) return this.sink.lose('link-type', String(linkType));
     const carrier: Carrier = { time, short: cut ? 'cut' : undefined };
     this.guard(cut, () => this.network(link(reader), reader, carrier, 0));

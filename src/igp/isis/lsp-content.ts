@@ -1,6 +1,7 @@
 /** Decodes the TLVs of an LSP. Each stands alone: a malformed one is noted and left out, and the others count. */
 import type { Family } from '../../common/address.js';
 import { Reader } from '../../common/bytes.js';
+import { appended } from '../../common/lists.js';
 import type { Tlv } from '../../common/tlv.js';
 import type { LabelRange } from '../../sr/sids/label-block.js';
 import { STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
@@ -45,7 +46,7 @@ export interface IpReachability extends PrefixExtras {
   sourceIpv4?: string;
   sourceIpv6?: string;
   tags?: Tlv[];
-  readonly sids: PrefixSid[];
+  sids: PrefixSid[];
 }
 
 export interface BindingTlv {
@@ -127,11 +128,11 @@ export class LspContent {
       case TLV.capability:
         return this.capabilities.push(readCapability(value, this));
       case TLV.isReachability:
-        return this.neighbors.push(...value.all(() => readNeighbor(value, topology, this)));
+        return addAll(this.neighbors, value, () => readNeighbor(value, topology, this));
       case TLV.ipv4Reachability:
-        return this.prefixes.push(...value.all(() => readPrefix(value, 4, topology, this)));
+        return addAll(this.prefixes, value, () => readPrefix(value, 4, topology, this));
       case TLV.ipv6Reachability:
-        return this.prefixes.push(...value.all(() => readPrefix(value, 6, topology, this)));
+        return addAll(this.prefixes, value, () => readPrefix(value, 6, topology, this));
       case TLV.binding:
         return this.bindings.push(readBinding(value, topology, this));
       default:
@@ -153,6 +154,14 @@ export class LspContent {
     const tlv = { type, value: value.take() };
     return readExtra(tlv, this) || this.unknown.push(tlv);
   }
+}
+
+/** All of a TLV's entries, or none. */
+function addAll<Entry>(list: Entry[], value: Reader, read: () => Entry): void {
+  if (value.left === 0) return;
+  const first = read();
+  if (value.left === 0) list.push(first);
+  else list.push(first, ...value.all(read));
 }
 
 function readNeighbor(reader: Reader, topology: number, omissions: Omissions): IsReachability {
@@ -180,7 +189,7 @@ function readPrefix(reader: Reader, family: Family, topology: number, omissions:
   if (!(control & (family === 4 ? REACHABILITY_FLAG.ipv4SubTlvs : REACHABILITY_FLAG.ipv6SubTlvs))) return entry;
   eachTlv(reader.part(reader.u8()), (type, value) => {
     if (type === PREFIX_SUB_TLV.prefixSid)
-      entry.sids.push(...readValidSid(value, { kind: 'prefix-sid', target: prefix }, omissions));
+      entry.sids = appended(entry.sids, readValidSid(value, { kind: 'prefix-sid', target: prefix }, omissions));
     else if (type === PREFIX_SUB_TLV.attributes) entry.attributes = value.left > 0 ? value.u8() : 0;
     else if (type === PREFIX_SUB_TLV.sourceIpv4 && value.left === 4) entry.sourceIpv4 ??= value.ipv4();
     else if (type === PREFIX_SUB_TLV.sourceIpv6 && value.left === 16) entry.sourceIpv6 ??= value.ipv6();

@@ -1,5 +1,6 @@
 /** Decodes the opaque LSAs of segment routing (RFC 7684, 7770, 8665). */
 import type { Reader } from '../../../common/bytes.js';
+import { appended } from '../../../common/lists.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
 import type { Tlv } from '../../../common/tlv.js';
 import type { FlexAlgoMetric } from '../../../sr/topology/attributes.js';
@@ -69,7 +70,7 @@ export function readOpaque(opaqueType: number, body: Reader, content: OpaqueCont
         readInformation(type, value, (content.information ??= { unknown: [] }));
       else if (opaqueType === OPAQUE_TYPE.link) {
         if (type === LINK_TLV.link) addLink(value, content);
-      } else if (type === PREFIX_TLV.prefix) (content.prefixes ??= []).push(...readPrefix(value, content));
+      } else if (type === PREFIX_TLV.prefix) content.prefixes = appended(content.prefixes, readPrefix(value, content));
       else if (type === PREFIX_TLV.range) (content.ranges ??= []).push(...readRange(value, content));
     });
     if (rejection?.reason === 'bad-length') throw rejection;
@@ -112,14 +113,14 @@ function readAddress(value: Reader, length: number): string {
 
 /** Those of the default topology, and the other sub-TLVs. */
 function readPrefixSids(subTlvs: Reader, place: SidPlace, omissions: Omissions): { sids: PrefixSid[]; unknown: Tlv[] } {
-  const sids: PrefixSid[] = [];
+  let sids: PrefixSid[] = [];
   const unknown: Tlv[] = [];
   eachTlv(subTlvs, (type, value) => {
     if (type !== SUB_TLV.prefixSid) return keep(unknown, type, value);
     const flags = value.u16() >> 8;
     const topology = value.u8();
     const sid = readPrefixSid(flags, value.u8(), value);
-    sids.push(...validSids(omissions, place, sid, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L, topology));
+    sids = appended(sids, validSids(omissions, place, sid, PREFIX_SID_FLAG.V | PREFIX_SID_FLAG.L, topology));
   });
   return { sids, unknown };
 }
