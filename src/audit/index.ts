@@ -8,7 +8,9 @@ export {
   type ConfiguredRouter,
   type DomainConflict,
   type RouterBinding,
-} from './configurations.js';
+} from './configured/conflicts.js';
+export { auditPlanned, type Culprit } from './configured/findings.js';
+export type { PlannedInstance, PlannedInterface, PlannedRouter } from './configured/planned.js';
 export { CONFLICT_KINDS, describeSidConflict, sidConflicts, type SidConflict, type SidConflicts } from './conflicts.js';
 export {
   FINDING_KINDS,

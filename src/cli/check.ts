@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import type { CheckResult } from '../agent/check/index.js';
 import { printable, shortened } from '../common/text.js';
 import { formatJson, paint, warnings } from './terminal.js';
 import { addLimit } from './usage.js';
@@ -8,49 +9,68 @@ interface CheckFlags {
   readonly yangDir?: string[];
   readonly limit?: Record<string, number>;
   readonly domain: boolean;
+  readonly strict?: boolean;
   readonly json?: boolean;
 }
 
 const HELP = `
 Each file is the whole configuration of one router. The exit code is 1 if there is a fault.
+The audit's other findings are printed too, and count only with --strict.
 
 Examples:
   sr-agent check router.xml
-  sr-agent check --json routers/*.xml`;
+  sr-agent check --strict --json routers/*.xml`;
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export function registerCheck(program: Command): void {
   program
     .command('check')
-    .description('validate configurations offline, and audit their SIDs as one domain')
+    .description('validate configurations offline, and audit them as one domain')
     .argument('<file...>', 'XML or JSON')
     .addOption(new Option('--models <set>', 'default: rfc').choices(['rfc', 'draft']))
     .option('--yang-dir <dir>', 'more modules; may be repeated', (dir, earlier: string[] = []) => [...earlier, dir])
     .option('--limit <name=value>', 'change a limit, as for serve; may be repeated', addLimit)
     .option('--no-domain', 'judge each file by itself')
-    .option('--json', 'print the faults as JSON')
+    .option('--strict', 'fail on any finding that is not acknowledged')
+    .option('--json', 'print the faults and findings as JSON')
     .addHelpText('after', HELP)
     .action(check);
 }
 
-async function check(files: string[], { models, yangDir, limit, domain, json }: CheckFlags): Promise<void> {
+async function check(files: string[], { models, yangDir, limit, domain, strict, json }: CheckFlags): Promise<void> {
   const { checkFiles, formatPlace } = await import('../agent/check/index.js');
-  const faults = await checkFiles(files, { models, domain, yangDirs: yangDir, limits: limit, log: await warnings() });
-  if (faults.length > 0) process.exitCode = 1;
-  if (json) return void process.stdout.write(`${formatJson({ ok: faults.length === 0, files, faults }, 2)}\n`);
-  const lines = faults.map((fault) =>
-    printable(
-      [formatPlace(fault), fault.path ?? [], fault.message]
-        .flat()
-        .map((part) => shortened(part))
-        .join(': '),
-    ),
-  );
+  const result = await checkFiles(files, { models, domain, yangDirs: yangDir, limits: limit, log: await warnings() });
+  const { faults, findings, omitted, unseen } = result;
+  const fails = strict === true && [...findings, ...omitted].some(({ acknowledged }) => !acknowledged);
+  const ok = faults.length === 0 && !fails;
+  if (!ok) process.exitCode = 1;
+  if (json) return void process.stdout.write(`${formatJson({ ok, files, ...result }, 2)}\n`);
+  const lineOf = (...parts: (string | undefined)[]): string =>
+    printable(parts.flatMap((part) => (part === undefined ? [] : shortened(part))).join(': '));
+  const lines = [
+    ...faults.map((fault) => lineOf(formatPlace(fault), fault.path, fault.message)),
+    ...findings.flatMap(({ file, line, severity, kind, message, remedy, id, reason, acknowledged }) => [
+      lineOf(file && formatPlace({ file, line }), `${acknowledged ? 'acknowledged ' : ''}${severity} ${kind}`, message),
+      ...(acknowledged ? [lineOf('  Reason', reason)] : [lineOf('  Fix', remedy), `  Id: ${printable(id)}`]),
+    ]),
+    ...omitted.map(({ kind, count }) => `left out: ${count} more of the kind ${kind}, past the limit listed-findings`),
+    ...unseen.map((what) => lineOf(what)),
+  ];
+  process.stdout.write(`${[...lines, paint(summaryOf(result, files, ok), ok ? 'good' : 'bad')].join('\n')}\n`);
+}
+
+function summaryOf({ faults, findings }: CheckResult, files: readonly string[], ok: boolean): string {
   const faulty = new Set(faults.map(({ file }) => file)).size;
-  const summary =
+  const ofFaults =
     faults.length === 0
-      ? paint(`ok: no faults in ${counted(files.length, 'file')}`, 'good')
-      : paint(`${counted(faults.length, 'fault')} in ${faulty} of ${counted(files.length, 'file')}`, 'bad');
-  process.stdout.write(`${[...lines, summary].join('\n')}\n`);
+      ? `${ok ? 'ok: ' : ''}no faults in ${counted(files.length, 'file')}`
+      : `${counted(faults.length, 'fault')} in ${faulty} of ${counted(files.length, 'file')}`;
+  const open = findings.filter(({ acknowledged }) => !acknowledged);
+  const counts = ['error', 'warning', 'note'].flatMap((severity) => {
+    const { length } = open.filter((finding) => finding.severity === severity);
+    return length > 0 ? counted(length, severity) : [];
+  });
+  if (counts.length === 0) return ofFaults;
+  return `${ofFaults}; the audit found ${counts.join(', ')}${ok ? ', on which --strict would fail' : ''}`;
 }

@@ -31,7 +31,7 @@ export {
   type LearnedSid,
   type LearnedRouter,
 } from './learned-routers.js';
-export { ALGORITHMS, isHost, mappingKey } from './local-node.js';
+export { ALGORITHMS, isHost, mappingKey, nodeFlagsOf, prefixesOf } from './local-node.js';
 export type { LocalMapping, LocalNode, LocalPrefixSid, SidChange, SidFeed } from './local-node.js';
 export type { BorderRouterConfig, IgpProcess, ProcessConfig } from './process.js';
 export { Rejection, type IgpDropReason } from './rejection.js';

@@ -15,7 +15,7 @@ const FAULTY = fs.readFileSync(fixture('check/faulty.xml'), 'utf8');
 async function check(texts, options) {
   const directory = tempDir();
   for (const [name, text] of Object.entries(texts)) fs.writeFileSync(path.join(directory, name), text);
-  const faults = await checkFiles(
+  const { faults } = await checkFiles(
     Object.keys(texts).map((name) => path.join(directory, name)),
     options,
   );

@@ -9,7 +9,8 @@ import type { ModelSet } from '../../models/area.js';
 import type { SidBinding } from '../../sr/sids/binding.js';
 import { describeConflict, type Claim, type Conflict } from '../../sr/sids/conflicts.js';
 import { auditConfigurations, type DomainConflict, type RouterBinding } from '../../audit/index.js';
-import { loadRouter, type CheckedRouter, type Workbench } from './router.js';
+import { findingsOf, type CheckFindings } from './findings.js';
+import { loadRouter, type FilePlace, type RouterFile, type Workbench } from './router.js';
 import { readConfigFile } from '../config-file.js';
 import { chooseModelSet, modelOptions } from '../models.js';
 import { startThreads } from '../node.js';
@@ -23,13 +24,6 @@ export interface CheckOptions {
   readonly domain?: boolean;
   /** It is told of the YANG files that are passed over. */
   readonly log?: Logger;
-}
-
-export interface FilePlace {
-  readonly file: string;
-  readonly line?: number;
-  /** An instance path, with module names as prefixes. */
-  readonly path?: string;
 }
 
 /** One side of a conflict. */
@@ -49,13 +43,12 @@ export interface CheckFault extends FilePlace {
   readonly loser?: Side;
 }
 
-interface RouterFile extends CheckedRouter {
-  readonly file: string;
-  readonly payload: Payload;
+export interface CheckResult extends CheckFindings {
+  /** In the order of the files, and then of their lines. Those that say what was left out come last. */
+  readonly faults: readonly CheckFault[];
 }
 
-/** In the order of the files, and then of their lines. Those that say what was left out come last. */
-export function checkFiles(files: readonly string[], options: CheckOptions = {}): Promise<CheckFault[]> {
+export function checkFiles(files: readonly string[], options: CheckOptions = {}): Promise<CheckResult> {
   return Resources.acquire(async (resources) => {
     const [set, limits] = [chooseModelSet(options.models, undefined), limitsWith(options.limits)];
     const threads = startThreads(resources, undefined);
@@ -65,10 +58,12 @@ export function checkFiles(files: readonly string[], options: CheckOptions = {})
     const { routers, faults } = await loadAll({ set, limits, threads, store }, distinct);
     const { conflicts, omissions } = conflictsOf(routers, options.domain ?? true, limits);
     const all = faults.concat(await conflictFaults(locator, conflicts, routers));
+    const domains = options.domain === false ? routers.map((router) => [router]) : [routers];
+    const findings = await findingsOf(locator, domains, limits['listed-findings']);
     await resources.release();
     const rank = new Map(distinct.map((file, at) => [file, at]));
     all.sort((a, b) => rank.get(a.file)! - rank.get(b.file)! || (a.line ?? 0) - (b.line ?? 0));
-    return all.concat(omissions);
+    return { faults: all.concat(omissions), ...findings };
   });
 }
 

@@ -2,6 +2,7 @@
 import { systemClock } from '../../common/clock.js';
 import type { Limits } from '../../common/limits.js';
 import { silentLogger } from '../../common/log.js';
+import { atOnce } from '../../common/steps.js';
 import { Dataplane } from '../../dataplane/index.js';
 import { Datastore, SYSTEM, type DatastoreOptions, type Payload } from '../../datastore/index.js';
 import { RpcError, type ErrorDetail } from '../../yang/index.js';
@@ -12,7 +13,7 @@ import { OWN_PROTOCOL, type SidBinding } from '../../sr/sids/binding.js';
 import type { Conflicts } from '../../sr/sids/conflict-search.js';
 import { Tally } from '../../sr/sids/tally.js';
 import { RefusalCollector } from './refusals.js';
-import type { ConfiguredRouter } from '../../audit/index.js';
+import type { Acknowledgement, ConfiguredRouter, PlannedRouter } from '../../audit/index.js';
 import { Engine } from '../../engine/index.js';
 import type { Threads } from '../node.js';
 import { Resources } from '../resources.js';
@@ -24,6 +25,24 @@ export interface CheckedRouter extends ConfiguredRouter {
   readonly conflicts: Conflicts;
   /** Where a binding is configured. */
   readonly pathOf: (binding: SidBinding) => string | undefined;
+  readonly planned: Omit<PlannedRouter, 'id'>;
+  readonly acknowledgements: readonly Acknowledgement[];
+  /** Where the subjects of findings are configured. */
+  readonly paths: Readonly<Partial<Record<'routerId' | 'srgb' | 'isis' | 'igp', string>>> & {
+    readonly staticNodes: ReadonlyMap<string, string | undefined>;
+  };
+}
+
+export interface RouterFile extends CheckedRouter {
+  readonly file: string;
+  readonly payload: Payload;
+}
+
+export interface FilePlace {
+  readonly file: string;
+  readonly line?: number;
+  /** An instance path, with module names as prefixes. */
+  readonly path?: string;
 }
 
 export interface Workbench {
@@ -44,7 +63,7 @@ export function loadRouter({ set, limits, threads, store }: Workbench, payload: 
     const filters = new NamedFilters(datastore).bindings;
     const collector = new RefusalCollector([...filters, engineBinding(engine, context)]);
     await datastore.start([collector]);
-    const router = await load(datastore, engine, collector, payload);
+    const router = await load(datastore, engine, collector, payload, set);
     await resources.release();
     return router;
   });
@@ -52,10 +71,12 @@ export function loadRouter({ set, limits, threads, store }: Workbench, payload: 
 
 async function load(
   datastore: Datastore,
-  { sids }: Engine,
+  engine: Engine,
   collector: RefusalCollector,
   payload: Payload,
+  set: ModelSet,
 ): Promise<CheckedRouter> {
+  const { sids } = engine;
   const paths = new Map<SidBinding, () => string>();
   sids.configured.on((changes) => {
     for (const { binding, origin } of changes) if (binding && origin) paths.set(binding, origin);
@@ -75,6 +96,33 @@ async function load(
       ({ source }) => source.protocol === OWN_PROTOCOL,
     ),
     pathOf: (binding) => paths.get(binding)?.(),
+    ...describe(engine, set, refusals.length > 0, judgesRange),
+  };
+}
+
+function describe(
+  { audit, igps, routing, topology }: Engine,
+  set: ModelSet,
+  isFaulty: boolean,
+  hasSoundSrgb: boolean,
+): Pick<CheckedRouter, 'planned' | 'acknowledgements' | 'paths'> {
+  const [instances, source] = [igps.planned(), atOnce(audit.configured.topology())];
+  const [alone] = atOnce(audit.configured.alone()).scopes[0]!.routers.values();
+  const self = { ...alone!, name: topology.local.name, srgb: hasSoundSrgb ? alone!.srgb : [] };
+  const main = `/ietf-routing:routing${set === 'rfc' ? '' : `/routing-instance[name='${routing.instances.main}']`}`;
+  const sr = `${main}/ietf-segment-routing:segment-routing${set === 'rfc' ? '/ietf-segment-routing-mpls:sr-mpls' : ''}`;
+  const names = [...(source?.scopes[0]!.routers.keys() ?? [])];
+  const igp = instances[0]?.origin();
+  return {
+    planned: { self, instances, topology: source, isFaulty },
+    acknowledgements: [...audit.acknowledged],
+    paths: {
+      routerId: routing.routerId === undefined ? igp : `${main}/router-id`,
+      srgb: `${sr}/srgb`,
+      isis: instances.find(({ protocol }) => protocol === 'isis')?.origin(),
+      igp,
+      staticNodes: new Map(names.map((name) => [name, topology.staticNodes.get(name)?.origin()])),
+    },
   };
 }
 

@@ -13,7 +13,7 @@ import { microseconds, milliseconds, type Microseconds } from '../../common/unit
 import { put, type Changes } from '../changes.js';
 import { BORDER_LAG } from '../sids/index.js';
 import type { Apply } from '../transaction.js';
-import type { ConfiguredContext } from './configured.js';
+import type { ConfiguredContext, ConfiguredRouters } from './configured.js';
 import { HeldFindings } from './held-findings.js';
 import { judge, type Judgement } from './judge.js';
 import { areSame, isConfigured, LiveView, type FirstHand } from './live-view.js';
@@ -107,6 +107,10 @@ export class Audit implements PoolMember {
   /** A change waits for its round. The nodes of a lab are never said to be behind, as they would all look at once. */
   get isBehind(): boolean {
     return !this.isCurrent && !this.pool.isShared;
+  }
+
+  get configured(): ConfiguredRouters {
+    return this.live.configured;
   }
 
   get acknowledged(): Iterable<Acknowledgement> {

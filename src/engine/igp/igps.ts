@@ -1,4 +1,5 @@
 /** Turns intent into instances, and keeps them in line with all else that they depend on. */
+import type { PlannedInstance } from '../../audit/index.js';
 import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
 import type { Steps } from '../../common/steps.js';
@@ -20,6 +21,7 @@ import { adjacencyRequestsOf, checkAreas, checkInstance, checkRivals, protocolSr
 import { samplesOf } from './metrics.js';
 import { Ospfv2Instance, Ospfv3Instance } from './ospf/versions.js';
 import { OwnSids } from './own-sids.js';
+import { plannedOf } from './planned.js';
 import { IgpPorts } from './ports.js';
 import type { InstanceView, IsisView, OspfView } from './status.js';
 
@@ -110,6 +112,13 @@ export class Igps implements ViewProvider {
       blind: all.flatMap(({ blind }) => blind),
       isPublished: all.every(({ isPublished }) => isPublished),
     };
+  }
+
+  /** Those that can run, as their configuration alone describes them. */
+  planned(): (PlannedInstance & Pick<InstanceChange, 'origin'>)[] {
+    return [...this.byId.values()].flatMap(({ change: { instance, origin }, running: { config, intent } }) =>
+      config ? { ...plannedOf(this.context, instance, config, intent.sr), origin } : [],
+    );
   }
 
   instances(): InstanceView[] {

@@ -123,6 +123,11 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     return { sources, blind, isPublished: enabled && receiveBindings };
   }
 
+  /** Undefined unless it runs. */
+  get config(): Process['config'] | undefined {
+    return this.process?.config;
+  }
+
   reachable(): ReachableRouter[] {
     return [...this.routers.reachable()]
       .filter(({ router }) => !router.local)

@@ -83,7 +83,7 @@ export class Topology implements TopologyService {
     };
   }
 
-  get staticNodes(): Pick<StaticNodes, 'changed' | 'indexOf'> {
+  get staticNodes(): Pick<StaticNodes, 'changed' | 'get' | 'indexOf'> {
     return this.nodes;
   }
 

@@ -1,12 +1,12 @@
 /** The view of several configurations: one domain, as if an IGP had carried each router's bindings to all others. */
-import { atOnce } from '../common/steps.js';
-import { isPrefix, OWN_PROTOCOL, targetAt, type SidBinding, type SidSource } from '../sr/sids/binding.js';
-import type { Claim, Conflict } from '../sr/sids/conflicts.js';
-import { SidDatabase } from '../sr/sids/database.js';
-import { sizeOf, type LabelBlock } from '../sr/sids/label-block.js';
-import { runsOf } from '../sr/sids/run.js';
-import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
-import { sidConflicts, type SidConflict } from './conflicts.js';
+import { atOnce } from '../../common/steps.js';
+import { isPrefix, OWN_PROTOCOL, targetAt, type SidBinding, type SidSource } from '../../sr/sids/binding.js';
+import type { Claim, Conflict } from '../../sr/sids/conflicts.js';
+import { SidDatabase } from '../../sr/sids/database.js';
+import { sizeOf, type LabelBlock } from '../../sr/sids/label-block.js';
+import { runsOf } from '../../sr/sids/run.js';
+import { TOPOLOGY_TARGETS } from '../../sr/topology/service.js';
+import { sidConflicts, type SidConflict } from '../conflicts.js';
 
 /** The SIDs of the MRT trees are the same throughout a domain. */
 const TREES: readonly string[] = Object.values(TOPOLOGY_TARGETS);
