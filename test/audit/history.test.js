@@ -132,7 +132,7 @@ describe('the history of a domain', () => {
     const [half, whole] = [{ B: without('C') }, { B: without('C'), C: without('B') }];
     const watcher = new Watcher(levels({}, {}));
     assert.deepEqual(watcher.first, [
-      'First sight of level-1 of core and level-2 of core: the audit covers 4 routers and 4 SIDs.',
+      'First sight of level-1 and level-2 of core: the audit covers 4 routers and 4 SIDs.',
     ]);
     const labelled = { B: toC({ adjacencySids: [{ label: 15000 }] }) };
     const steps = [
@@ -264,6 +264,17 @@ describe('the history of a domain', () => {
       'raised new',
     ]);
     assert.equal(watcher.events.at(-2).age, 3625_000);
+  });
+
+  it('takes the new labels of its own adjacencies for no news after a restart', () => {
+    const labelled = (label) => ({
+      B: ({ links }) => ({ links: links.map((link) => ({ ...link, adjacencySids: [{ label }] })) }),
+    });
+    const watcher = new Watcher(scope(RING, labelled(15000)));
+    watcher.start();
+    assert.deepEqual([...watcher.see(scope(RING, labelled(15001))), ...watcher.wait(9)].slice(1), [
+      'B changed its adjacency SID to C from label 15000 to label 15001.',
+    ]);
   });
 
   it('clears no finding of a kind that is not all listed', () => {

@@ -1,6 +1,7 @@
 /** What differs between two states of a scope, in as few changes as tell it. */
 import { same } from '../../common/same.js';
 import { each, type Steps } from '../../common/steps.js';
+import type { LearnedRouter } from '../../igp/index.js';
 import { nameOf, type ViewScope } from '../view.js';
 import { counted, type DomainChange } from './change.js';
 import { factsOf, own, parseSidKey, type RouterFacts, type ScopeFacts, type SidFacts } from './facts.js';
@@ -22,13 +23,15 @@ export function* updateOf(before: ScopeFacts, origin: ViewScope | undefined, sco
   const { routers, partial } = scope;
   const updates = new Map<string, RouterFacts | undefined>();
   if (routers !== origin?.routers || partial !== origin.partial) {
-    yield* each(routers, ([id, router]) => {
-      if (router === origin?.routers.get(id)) return;
+    const fresh: [string, LearnedRouter][] = [];
+    yield* each(routers, (entry) => entry[1] === origin?.routers.get(entry[0]) || fresh.push(entry));
+    for (const [id, router] of fresh) {
       // All that is known of a router in another area comes from border routers, but for its mappings.
-      const facts = factsOf(nameOf(id, router), router.beyondArea ? { ...router, links: [] } : router);
+      const facts = yield* factsOf(nameOf(id, router), router.beyondArea ? { ...router, links: [] } : router);
       const kept = router.beyondArea && Object.keys(facts.sids).length === 0 ? undefined : facts;
       if (!same(kept, before.get(id))) updates.set(id, kept);
-    });
+      yield;
+    }
     if (!partial) yield* each(before.keys(), (id) => routers.has(id) || updates.set(id, undefined));
   }
   if (updates.size === 0) return { before, after: before, changed: [] };
@@ -87,7 +90,7 @@ function* routerChanges(old: RouterFacts, now: RouterFacts): Iterable<DomainChan
     const [from, to] = [old[kind], now[kind]];
     if (from !== to) yield { kind, action: actionOf(from, to), routers, from, to };
   }
-  for (const key of Object.keys({ ...old.sids, ...now.sids })) {
+  for (const key of Object.keys(old.sids).concat(Object.keys(now.sids).filter((key) => !own(old.sids, key)))) {
     const [from, to] = sidTexts(own(old.sids, key), own(now.sids, key));
     if (from !== to) yield { ...parseSidKey(key), action: actionOf(from, to), routers, from, to };
   }

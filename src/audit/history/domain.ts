@@ -44,7 +44,7 @@ export class Domain {
   private readonly echoes = new Echoes();
   private readonly filling = new Map<WatchedScope, { readonly at: number; grewAt: number; isTold: boolean }>();
 
-  constructor(private readonly memory: Memory) {}
+  constructor(private readonly memory: Pick<Memory, 'set'>) {}
 
   get all(): WatchedScope[] {
     return [...this.scopes.values()];

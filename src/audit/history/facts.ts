@@ -1,4 +1,6 @@
 /** What the history remembers of a router in one scope: only what would be news if it changed, as data that JSON can hold. */
+import { same } from '../../common/same.js';
+import { each, type Steps } from '../../common/steps.js';
 import type { LearnedRouter } from '../../igp/index.js';
 import type { LearnedSid, TeOnlyLink } from '../../igp/learned-routers.js';
 import { formatBlock } from '../../sr/sids/label-block.js';
@@ -58,30 +60,39 @@ function recordOf<Item, Value>(
 const isFirstHand = ({ readvertised, reach, target }: LearnedSid): boolean =>
   !readvertised && reach !== 'inter-area' && !target.startsWith('adjacency:');
 
-function sidEntry({ type, algorithm, target, sid, count, ...more }: LearnedSid): [string, SidFacts] {
-  const [one, many] = more.absolute ? ['label', 'labels'] : ['index', 'indexes'];
-  const flags = [
-    more.node && 'node',
-    more.lastHop !== 'php' && more.lastHop,
-    more.preference !== undefined && `preference ${more.preference}`,
-  ];
+function sidEntry({
+  type,
+  algorithm,
+  target,
+  sid,
+  count,
+  absolute,
+  node,
+  lastHop,
+  preference,
+}: LearnedSid): [string, SidFacts] {
+  const [one, many] = absolute ? ['label', 'labels'] : ['index', 'indexes'];
+  const flags = [node && 'node', lastHop !== 'php' && lastHop, preference !== undefined && `preference ${preference}`];
   return [
     sidKey(type === 'prefix-sid' ? type : 'mapping', algorithm, target),
     [count === 1 ? `${one} ${sid}` : `${many} ${sid}-${sid + count - 1}`, flags.filter(Boolean).join(', ')],
   ];
 }
 
-function sidsOf({ sids, attributes }: LearnedRouter): RouterFacts['sids'] {
-  const locators = (attributes?.locators ?? [])
-    .filter(({ readvertised }) => !readvertised)
-    .map(({ prefix, algorithm, anycast, sids }): [string, SidFacts] => [
-      sidKey('locator', algorithm, prefix),
-      [inOrder(sids.map(({ sid }) => sid)) || 'no SID', anycast ? 'anycast' : ''],
-    ]);
-  return recordOf([...sids.filter(isFirstHand).map(sidEntry), ...locators], (all) => [
-    inOrder(all.map(([value]) => value)),
-    inOrder(all.map(([, flags]) => flags)),
-  ]);
+function* sidsOf({ sids, attributes }: LearnedRouter): Steps<RouterFacts['sids']> {
+  // No key is a member of every object, as each has spaces.
+  const all: Record<string, SidFacts> = {};
+  const joined = (a: string, b: string): string => inOrder([a, b].flatMap((text) => text.split(', ')).filter(Boolean));
+  const add = ([key, facts]: readonly [string, SidFacts]): void => {
+    const known = all[key];
+    all[key] = known && !same(known, facts) ? [joined(known[0], facts[0]), joined(known[1], facts[1])] : facts;
+  };
+  yield* each(sids, (sid) => isFirstHand(sid) && add(sidEntry(sid)));
+  for (const { prefix, algorithm, anycast, readvertised, sids } of attributes?.locators ?? []) {
+    const value = inOrder(sids.map(({ sid }) => sid)) || 'no SID';
+    if (!readvertised) add([sidKey('locator', algorithm, prefix), [value, anycast ? 'anycast' : '']]);
+  }
+  return all;
 }
 
 function endOf(links: readonly TeOnlyLink[]): EndFacts {
@@ -105,7 +116,7 @@ function linksOf({ links, teLinks = [], otherLinks = [] }: LearnedRouter): Route
   return { ...ends(otherLinks), ...ends([...links, ...teLinks]) };
 }
 
-export function factsOf(name: string, router: LearnedRouter): RouterFacts {
+export function* factsOf(name: string, router: LearnedRouter): Steps<RouterFacts> {
   return {
     name,
     isLan: router.pseudonode || undefined,
@@ -115,7 +126,7 @@ export function factsOf(name: string, router: LearnedRouter): RouterFacts {
     algorithms: router.algorithms?.toSorted((a, b) => a - b).join(', ') || undefined,
     srgb: formatBlock(router.srgb ?? []) || undefined,
     srlb: formatBlock(router.srlb ?? []) || undefined,
-    sids: sidsOf(router),
+    sids: yield* sidsOf(router),
     links: linksOf(router),
   };
 }

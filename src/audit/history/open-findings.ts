@@ -31,7 +31,7 @@ export class OpenFindings {
   /** Those that are out of sight, and since when. */
   private readonly unseen = new Map<string, number>();
 
-  constructor(private readonly memory: Memory) {}
+  constructor(private readonly memory: Pick<Memory, 'set'>) {}
 
   restore(id: string, stored: unknown, lastLook: number): void {
     if (!isOpenFinding(stored)) return this.set(id, undefined);

@@ -32,9 +32,15 @@ interface StoredWatch {
   readonly blindSince?: number;
 }
 
-const labelsOf = (scopes: readonly WatchedScope[]): string => listed(scopes.map(({ label }) => label));
+/** The scopes of one source are named together. */
+function labelsOf(scopes: readonly WatchedScope[]): string {
+  const isLast = ({ source }: WatchedScope, at: number): boolean => scopes[at + 1]?.source !== source;
+  return listed(scopes.map((scope, at) => (isLast(scope, at) ? scope.label : scope.shortLabel)));
+}
 
 export class Recorder {
+  /** Changes of the memory wait here until their events are out, so that a kill loses none. */
+  private readonly untold = new Map<string, unknown>();
   private readonly domain: Domain;
   private readonly findings: OpenFindings;
   private readonly storms: Storms;
@@ -53,8 +59,8 @@ export class Recorder {
     private readonly memory: Memory,
     private readonly emit: (event: HistoryEvent) => void,
   ) {
-    this.domain = new Domain(memory);
-    this.findings = new OpenFindings(memory);
+    this.domain = new Domain(this.untold);
+    this.findings = new OpenFindings(this.untold);
     this.storms = new Storms(clock, emit);
     this.restore();
   }
@@ -75,6 +81,8 @@ export class Recorder {
     for (const event of coverage) this.emit(event);
     yield* each([...news.changes, ...findings], (event) => this.storms.offer(event, now), 32);
     this.storms.release(now);
+    for (const [key, value] of this.untold) this.memory.set(key, value);
+    this.untold.clear();
     if (coverage.length + news.changes.length + findings.length > 0) this.remember();
   }
 

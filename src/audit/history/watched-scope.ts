@@ -34,14 +34,17 @@ export class WatchedScope {
     readonly name: string,
     { isStatic, unseenSince }: StoredScope,
     public told: ScopeFacts,
-    private readonly memory: Memory,
+    private readonly memory: Pick<Memory, 'set'>,
   ) {
     [this.isStatic, this.unseenSince, this.latest] = [isStatic, unseenSince, told];
   }
 
   get label(): string {
-    if (this.isStatic) return 'the static topology';
-    return `${/^\d/.test(this.name) ? 'area ' : ''}${this.name} of ${this.source}`;
+    return this.isStatic ? 'the static topology' : `${this.shortLabel} of ${this.source}`;
+  }
+
+  get shortLabel(): string {
+    return /^\d/.test(this.name) ? `area ${this.name}` : this.name;
   }
 
   get isReturning(): boolean {
@@ -79,7 +82,11 @@ export class WatchedScope {
       this.isStatic || now - back.changedAt >= time || now - back.at >= LONGEST_RETURN;
     if (!isQuietFor(back.lacksSome ? QUIET_IF_MISSING : QUIET)) return undefined;
     const whole = yield* updateBetween(before, this.latest);
-    const changes = yield* changesOf(whole);
+    // The neighbours have given their new adjacencies with this node new labels.
+    const self = [...this.latest.values()].find(({ isLocal }) => isLocal)?.name;
+    const isOurDoing = ({ kind, neighbors }: DomainChange): boolean =>
+      kind === 'adjacency-sid' && neighbors![0] === self;
+    const changes = (yield* changesOf(whole)).filter((change) => self === undefined || !isOurDoing(change));
     back.lacksSome = changes.some(({ action }) => action === 'went');
     if (back.lacksSome && !isQuietFor(QUIET_IF_MISSING)) return undefined;
     this.unseenSince = this.back = undefined;
