@@ -1,5 +1,5 @@
 /** The audit's findings about files, each with the place to change. */
-import { Acknowledgements, auditPlanned, reportFrom } from '../../audit/index.js';
+import { AcknowledgementIndex, auditPlanned, reportFrom } from '../../audit/index.js';
 import type { AuditReport, Culprit, Finding, ReportedFinding } from '../../audit/index.js';
 import { atOnce } from '../../common/steps.js';
 import type { Datastore } from '../../datastore/index.js';
@@ -50,7 +50,7 @@ async function findingsIn(locator: Datastore, routers: readonly RouterFile[], mo
     routers.map(({ planned, file }) => ({ ...planned, id: file })),
     most,
   );
-  const acknowledgements = new Acknowledgements(routers.flatMap((router) => router.acknowledgements));
+  const acknowledgements = new AcknowledgementIndex(routers.flatMap((router) => router.acknowledgements));
   const { findings, omitted } = atOnce(reportFrom(NO_COVERAGE, result, acknowledgements));
   const places = new Map<ReportedFinding, FilePlace>();
   for (const router of routers) {
