@@ -99,6 +99,21 @@ describe('what-if', () => {
     );
   });
 
+  it('takes a LAN of two routers for a link', () => {
+    const scope = scopeOf('A-L B-L A-C C-B', { L: lanOf('A', 'B') });
+    const { ranking, effects } = ask(scope, { everyLink: true, metrics: [{ ...link('B A'), metric: 30 }] });
+    assert.deepEqual(ranking.map(({ from, to }) => from + to).sort(), ['AB', 'AC', 'BC']);
+    assert.deepEqual(rows(effects.moved), ['BA:10 BCA:20']);
+  });
+
+  it('ranks a second failure on top of the first', () => {
+    const { ranking } = ask(scopeOf('A-B B-C A-C'), { everyLink: true, failLinks: [link('A B')] });
+    assert.deepEqual(
+      ranking.map(({ from, to, broken }) => from + to + broken),
+      ['AC4', 'BC4'],
+    );
+  });
+
   it('fails a link in both of its levels', () => {
     const levels = ['level-1', 'level-2'].map((name) => scopeOf('A-B', {}, name));
     const { coverage, ranking } = ask(levels, { everyLink: true });
@@ -171,6 +186,14 @@ describe('what-if on random networks', () => {
     const scope = scopeOf('A-B C-D E-F G-H L-L', { ...Object.fromEntries(changes), L: lanOf(...onLan) }, name);
     for (const [id, { links }] of scope.routers) if (links.length === 0) scope.routers.delete(id);
     return scope;
+  }
+
+  function typed({ name, routers }) {
+    const withTypes = (router) => ({
+      ...router,
+      prefixes: router.prefixes.map((each) => ({ ...each, routeType: name })),
+    });
+    return { name, routers: new Map(Array.from(routers, ([id, router]) => [id, withTypes(router)])) };
   }
 
   const edgesOf = (all, lan = [], subnet = 0) => [
@@ -274,15 +297,15 @@ describe('what-if on random networks', () => {
     check(property, 60);
   });
 
-  function assertRanking(scopes, isExact, source) {
-    for (const row of ask(scopes, { everyLink: true }, [], source).ranking) {
-      const { counts } = ask(scopes, { failLinks: [row] }, [], source).effects;
-      const expected = {
-        broken: counts.broken,
-        'no-repair': counts['no-repair'],
-        moved: isExact ? counts.moved : Math.min(row.moved, counts.moved),
-      };
-      assert.deepEqual(row, { ...row, ...expected });
+  /** Between areas, a failure can change a path that does not cross the link. One that has no repair does cross it. */
+  function assertRanking(scopes, isOneArea, hasAllLabels) {
+    for (const row of ask(scopes, { everyLink: true }).ranking) {
+      const { counts, broken } = ask(scopes, { failLinks: [row] }).effects;
+      const leastBroken =
+        isOneArea || hasAllLabels ? counts.broken : broken.filter((each) => each['no-repair-at']).length;
+      assert.equal(row['no-repair'], counts['no-repair']);
+      assert.ok(row.broken >= leastBroken && row.broken <= counts.broken, `broken by ${row.from} ${row.to}`);
+      assert.ok(isOneArea ? row.moved === counts.moved : row.moved <= counts.moved, `moved by ${row.from} ${row.to}`);
     }
   }
 
@@ -290,7 +313,11 @@ describe('what-if on random networks', () => {
     const property = fc.property(wires, kinds, fc.uniqueArray(upTo(7), { maxLength: 4 }), (all, kindOf, lan) => {
       fc.pre(all.some(([a, b]) => a !== b));
       const owners = { A: withPrefix(ANYCAST, 0), F: withPrefix(ANYCAST, 0) };
-      assertRanking(scopeFrom(edgesOf(all, lan), kindOf, 'level-2', owners), true);
+      const levels = all.length % 3 === 0 ? ['level-1', 'level-2'] : ['level-2'];
+      assertRanking(
+        levels.map((name) => typed(scopeFrom(edgesOf(all, lan), kindOf, name, owners))),
+        true,
+      );
     });
     check(property, 25);
   });
@@ -319,7 +346,7 @@ describe('what-if on random networks', () => {
         };
         return { name, routers: new Map([...routers].map(reportOf)) };
       });
-      assertRanking(scopes, false);
+      assertRanking(scopes, false, !leaks && kindOf.every((kind) => kind === '' || kind === 'overload'));
     });
     check(property, 15);
   });

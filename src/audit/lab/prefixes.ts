@@ -39,7 +39,7 @@ export function* holdingsOf(
   caveats: Caveats,
 ): Steps<Map<LabRouter, NodePrefixes>> {
   const all = new Map<LabRouter, NodePrefixes>();
-  const inLevel1 = new Set<string>();
+  const [inLevel1, subnets] = [new Set<string>(), new Set<string>()];
   for (const { scope, router } of members.flatMap(({ reports }) => reports)) {
     if (baseOfScope(scope) === 'level-1')
       yield* each(router.prefixes, (each) => each.readvertised || inLevel1.add(each.prefix));
@@ -61,6 +61,11 @@ export function* holdingsOf(
     const holdings: NodePrefixes = { prefixes: new Map(), mappings: new Map(), passedOn: new Map(), leaked: new Set() };
     all.set(member, holdings);
     const sids = yield* sidsOf(member, holdings, caveats);
+    const ownInLevel1 = new Set(
+      member.reports.flatMap(({ scope, router }) =>
+        baseOfScope(scope) === 'level-1' ? router.prefixes.map(({ prefix }) => prefix) : [],
+      ),
+    );
     for (const { scope: name, router } of member.reports) {
       const scope = baseOfScope(name);
       yield* each(router.prefixes, (entry) => {
@@ -71,10 +76,14 @@ export function* holdingsOf(
         if (!sid && !isRoutable(prefix)) return;
         if (routeType === 'level-2-to-1') holdings.leaked.add(prefix);
         if (entry.readvertised || isFromBelow || (routeType && !/^(intra-area|level-.)$/.test(routeType))) {
-          if (!holdings.passedOn.has(prefix)) holdings.passedOn.set(prefix, { scope, entry, sid });
+          if (!holdings.passedOn.has(prefix) && !(isFromBelow && ownInLevel1.has(prefix)))
+            holdings.passedOn.set(prefix, { scope, entry, sid });
         } else if (sid || matters(prefix)) {
           keep(member, prefix, { scope, metric, index: sid?.sid, lastHop: sid?.lastHop, node: sid?.node });
-        } else caveats.add('Subnets without a SID are left out', prefix);
+        } else {
+          subnets.add(prefix);
+          caveats.add('Subnets without a SID are left out', prefix);
+        }
       });
     }
     for (const [prefix, { sid, lastHop, node, readvertised }] of sids) {
@@ -90,7 +99,7 @@ export function* holdingsOf(
   const owned = new Set([...all.values()].flatMap(({ prefixes }) => [...prefixes.keys()]));
   for (const [member, { passedOn }] of all) {
     yield* each(passedOn, ([prefix, { scope, entry, sid }]) => {
-      if (owned.has(prefix) || prefix.endsWith('/0')) return;
+      if (owned.has(prefix) || subnets.has(prefix) || prefix.endsWith('/0')) return;
       if (!sid) return caveats.add('Routes without a SID from beyond the view are left out', prefix);
       keep(member, prefix, { scope, metric: entry.metric, index: sid.sid, lastHop: sid.lastHop, node: false });
       caveats.add('Prefixes whose owner is beyond the view end at the routers that pass them on', prefix);

@@ -29,7 +29,7 @@ export interface Wire {
   readonly backups: Set<boolean>;
 }
 
-export const nameOfWire = ({ ends }: Pick<Wire, 'ends'>): string => ends.map(({ member }) => member.name).join('-');
+export const nameOfWire = ({ ends }: Pick<Wire, 'ends'>): string => ends.map(({ member }) => member.name).join(' - ');
 
 export function* wiresOf(network: LabNetwork, caveats: Caveats): Steps<Wire[]> {
   const known = new Map<string, Wire[]>();
@@ -104,7 +104,7 @@ function* wiresIn(scope: ViewScope, network: LabNetwork, caveats: Caveats): Step
     if (!there || !back)
       return caveats.add(
         'Links that only one end reports are left out',
-        members.map((each) => each?.name ?? 'a LAN').join('-'),
+        members.map((each) => each?.name ?? 'a LAN').join(' - '),
       );
     if (lanAt < 0)
       return add(false, [

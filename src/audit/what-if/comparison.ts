@@ -9,6 +9,8 @@ import type { Scenario } from './scenario.js';
 
 const LONGEST_COURSE = 100;
 
+const shownNames = new WeakMap<DomainRouter, string>();
+
 interface Branch {
   readonly routers: DomainRouter[];
   readonly hops: RouteHop[];
@@ -36,8 +38,12 @@ export class FlowComparison {
     private readonly network: PhysicalNetwork,
   ) {
     const after = (this.after = new Flow(before.terrain, before.destination, varied, before));
-    const where = (flow: Flow, test: (hop: RouteHop, router: number) => boolean): number[] =>
-      flow.routes.flatMap(({ hops }, router) => (hops.some((hop) => test(hop, router)) ? router : []));
+    const where = ({ routes }: Flow, test: (hop: RouteHop, router: number) => boolean): number[] => {
+      const found: number[] = [];
+      for (let router = 0; router < routes.length; router++)
+        for (const hop of routes[router]!.hops) if (test(hop, router)) found.push(router);
+      return found;
+    };
     const marked = (flow: Flow, routers: readonly number[]): Int32Array => {
       const marks = new Int32Array(flow.routes.length);
       flow.behind(routers, marks, 1);
@@ -54,7 +60,7 @@ export class FlowComparison {
     const nextToFailure = where(before, (hop) => crosses(hop, scenario));
     const affected = marked(before, nextToFailure);
     const failure = { hasFailed: scenario.hasFailed, isAffected: (router: number) => affected[router] === 1 };
-    this.unrepaired = nextToFailure.filter(
+    this.unrepaired = [...new Set(nextToFailure)].filter(
       (router) => varied.has(varied.routers[router]!) && before.arrives(router) && !hasRepair(before, router, failure),
     );
     this.exposed = marked(before, this.unrepaired);
@@ -104,12 +110,15 @@ export class FlowComparison {
   }
 
   nameOf(router: DomainRouter): string {
-    return shown(this.network.routerOf(router)?.name ?? router.name);
+    if (!shownNames.has(router)) shownNames.set(router, shown(this.network.routerOf(router)?.name ?? router.name));
+    return shownNames.get(router)!;
   }
 
   private courseOf(flow: Flow, { routers }: Branch): Course {
-    const names = routers.map((router) => this.nameOf(router));
-    if (names.length > LONGEST_COURSE) names.splice(LONGEST_COURSE / 2, names.length - LONGEST_COURSE + 1, '...');
+    const half = LONGEST_COURSE / 2;
+    const kept =
+      routers.length > LONGEST_COURSE ? [...routers.slice(0, half), undefined, ...routers.slice(1 - half)] : routers;
+    const names = kept.map((router) => (router ? this.nameOf(router) : '...'));
     return { cost: flow.costOf(routers[0]!), routers: names };
   }
 
@@ -135,7 +144,7 @@ export class FlowComparison {
     if (old.routers.length !== fresh.routers.length || old.routers.some((router, at) => router !== fresh.routers[at]))
       return undefined;
     const hop = fresh.hops.find((each) => !isAmong(each, old.hops));
-    const link = hop && this.network.linkOf(hop.edge);
+    const link = hop && (this.network.linkOf(hop.edge) ?? this.network.linkOf(hop.lastEdge));
     if (!link) return 'it shares its load otherwise';
     const { from, to } = nameOfLink(this.network, link, this.network.routerOf(hop.edge.from.router));
     return `over the link from ${from} to ${to}`;

@@ -1,5 +1,6 @@
 /** What the failure of one link does to who can reach whom, whatever the destination. */
 import type { DomainRouter, GraphEdge, GraphPlace, RoutingDomain } from '../routing/index.js';
+import { isLan, type PhysicalLink } from './network.js';
 
 /**
  * `bypassed`: in each scope its ends still reach each other, so no router loses a route. `severs`: nothing else joins its
@@ -7,8 +8,8 @@ import type { DomainRouter, GraphEdge, GraphPlace, RoutingDomain } from '../rout
  */
 export type Cut = 'bypassed' | 'severs' | 'partial';
 
-/** `edges` are those of the link that are in the domain. */
-export function cutOf(domain: RoutingDomain, edges: readonly GraphEdge[]): Cut {
+export function cutOf(domain: RoutingDomain, link: PhysicalLink): Cut {
+  const edges = link.edges.filter(({ from }) => domain.graphs[from.graph.index] === from.graph);
   const joins = ({ from, to }: GraphEdge, onward: (place: GraphPlace) => readonly GraphPlace[]): boolean => {
     const seen = new Set<DomainRouter>([from.router]);
     const places = [from, ...onward(from).filter((place) => place !== from)];
@@ -24,8 +25,7 @@ export function cutOf(domain: RoutingDomain, edges: readonly GraphEdge[]): Cut {
     return false;
   };
   if (edges.every((edge) => joins(edge, (place) => (place.report.overload ? [] : [place])))) return 'bypassed';
-  // A LAN is another vertex in each scope, and a link that only one end reports has no way back.
-  const isSimple =
-    edges.length === 2 || edges.every(({ from, to }) => !from.report.pseudonode && !to.report.pseudonode);
+  // A router may take packets off a LAN in one level, and put them back in the other.
+  const isSimple = !isLan(link.far) || edges.length === 2;
   return isSimple && !edges.some((edge) => joins(edge, ({ router }) => router.places)) ? 'severs' : 'partial';
 }

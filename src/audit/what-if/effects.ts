@@ -5,27 +5,37 @@ import type { FlowComparison } from './comparison.js';
 import type { PhysicalNetwork } from './network.js';
 
 const MOST_DESTINATIONS = 10;
+const MOST_HELD = 8;
 
 type Key = readonly [number, number, number];
 
 const compare = (a: Key, b: Key): number => a[0] - b[0] || a[1] - b[1] || a[2] - b[2];
 
-/** The rows with the lowest keys. One is made only if it is still among them when its destination is done. */
+/** The rows with the lowest keys. One is made only if it is still among them some destinations later. */
 class Shortlist {
   private entries: { readonly key: Key; row: PathEffect | (() => PathEffect) }[] = [];
   private bar: Key | undefined;
-  private isSettled = true;
+  private isSorted = true;
+  /** The destinations whose flows the unmade rows hold on to. */
+  private held = 0;
 
   offer(key: Key, row: () => PathEffect): void {
     if (this.bar && compare(key, this.bar) >= 0) return;
     this.entries.push({ key, row });
-    this.isSettled = false;
+    this.isSorted = false;
   }
 
-  *settle(): Steps<PathEffect[]> {
-    if (!this.isSettled) this.entries = this.entries.sort((a, b) => compare(a.key, b.key)).slice(0, MOST_ROWS);
-    this.isSettled = true;
+  /** Call it after each destination. */
+  *trim(): Steps {
+    if (this.isSorted) return;
+    this.entries = this.entries.sort((a, b) => compare(a.key, b.key)).slice(0, MOST_ROWS);
+    this.isSorted = true;
     if (this.entries.length === MOST_ROWS) this.bar = this.entries.at(-1)!.key;
+    if (++this.held === MOST_HELD) yield* this.rows();
+  }
+
+  *rows(): Steps<PathEffect[]> {
+    this.held = 0;
     const rows: PathEffect[] = [];
     for (const entry of this.entries) {
       if (typeof entry.row === 'function') {
@@ -90,7 +100,7 @@ export class EffectTally {
       this.unrepaired.set(name, known);
       if (known.destinations++ < MOST_DESTINATIONS) known.to.push(to);
     }
-    for (const list of [this.broken, this.moved, this.otherOwner]) yield* list.settle();
+    for (const list of [this.broken, this.moved, this.otherOwner]) yield* list.trim();
   }
 
   *result(): Steps<Omit<Effects, 'own' | 'own-count'>> {
@@ -98,9 +108,9 @@ export class EffectTally {
     unrepaired.sort((a, b) => b.destinations - a.destinations || (a.router < b.router ? -1 : 1));
     return {
       counts: this.counts,
-      broken: yield* this.broken.settle(),
-      moved: yield* this.moved.settle(),
-      'other-owner': yield* this.otherOwner.settle(),
+      broken: yield* this.broken.rows(),
+      moved: yield* this.moved.rows(),
+      'other-owner': yield* this.otherOwner.rows(),
       'no-repair': unrepaired.slice(0, MOST_ROWS),
     };
   }

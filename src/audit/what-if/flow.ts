@@ -1,37 +1,11 @@
 /** The paths of all routers to one destination: who forwards to whom, who arrives, and which SIDs get through. */
-import {
-  IpRoutes,
-  Routes,
-  type DomainRouter,
-  type RouteHop,
-  type RouterRouting,
-  type RoutingDomain,
-} from '../routing/index.js';
+import { IpRoutes, Routes, type DomainRouter, type RouterRouting, type RoutingDomain } from '../routing/index.js';
 import type { PathDestination, Terrain } from './destinations.js';
 
 const LOST: RouterRouting = { outcome: 'no-route', cost: Infinity, hops: [] };
 
 /** In a mask, IP packets have the lowest bit, and each of the destination's `sids` one above it. */
 export const ARRIVES = 1;
-
-/**
- * What gets through from a router that has these next hops. RFC 8660 §2.10.1: a SID's packets leave aside the hops that
- * have no label for it, if there is another.
- */
-export function throughHops(
-  hops: readonly Pick<RouteHop, 'to'>[],
-  accepts: Int32Array,
-  delivers: (router: number) => number,
-): number {
-  let [taken, lost] = [0, 0];
-  for (const {
-    to: { index },
-  } of hops) {
-    taken |= accepts[index]!;
-    lost |= accepts[index]! & ~delivers(index);
-  }
-  return taken & ~lost;
-}
 
 /** Its arrays go by `DomainRouter.index`. */
 export class Flow {
@@ -66,15 +40,14 @@ export class Flow {
         domain,
         origins.filter(({ place }) => domain.has(place.router)),
       );
-    [this.accepts, this.sends, this.delivers] = [1, 2, 3].map(() => new Int32Array(routers.length)) as [
-      Int32Array,
-      Int32Array,
-      Int32Array,
-    ];
+    this.accepts = new Int32Array(routers.length);
+    this.sends = this.accepts.slice();
+    this.delivers = this.accepts.slice();
     const all = 2 ** (sids.length + 1) - 1;
     this.routes = routers.map((router) => {
       const { index } = router;
-      const [exact, capacity] = [this.exact.at(router), terrain.capacity[index]!];
+      const exact = this.exact.at(router);
+      const capacity = terrain.capacity[index]!;
       let held = ARRIVES;
       for (let at = 0; at < sids.length && sids[at]!.index < capacity; at++) held |= 2 << at;
       this.accepts[index] = exact.outcome === 'delivered' && !this.wantsLabel(router) ? all : held;
@@ -139,14 +112,21 @@ export class Flow {
     );
   }
 
+  /** RFC 8660 §2.10.1: a SID's packets leave aside the next hops that have no label for it, if there is another. */
   private deliver(): void {
     const { routes, order, first, upstream, accepts, sends, delivers } = this;
-    const open = Int32Array.from(routes, ({ hops }) => hops.length);
-    const deliversOf = (router: number): number => delivers[router]!;
-    for (let router = 0; router < open.length; router++) if (open[router] === 0) order.push(router);
+    const open = new Int32Array(routes.length);
+    for (let router = 0; router < open.length; router++)
+      if ((open[router] = routes[router]!.hops.length) === 0) order.push(router);
     for (const router of order) {
       const { hops } = routes[router]!;
-      delivers[router] = sends[router]! & (hops.length > 0 ? throughHops(hops, accepts, deliversOf) : -1);
+      let taken = hops.length === 0 ? -1 : 0;
+      let lost = 0;
+      for (const { to } of hops) {
+        taken |= accepts[to.index]!;
+        lost |= accepts[to.index]! & ~delivers[to.index]!;
+      }
+      delivers[router] = sends[router]! & taken & ~lost;
       for (let at = first[router]!; at < first[router + 1]!; at++)
         if (--open[upstream[at]!]! === 0) order.push(upstream[at]!);
     }

@@ -107,7 +107,7 @@ export function nameOfLink(
   const parallel = between(network, from, far);
   const sharesLan = network.linksOf(from).some((each) => isLan(each.far) && each.far.members.has(far));
   if (parallel.length === 1 && !sharesLan) return { from: shown(from.name), to: shown(far.name) };
-  const [report] = link.reports[link.near === from ? 0 : 1];
+  const report = link.outgoing[link.near === from ? 0 : 1][0]?.link;
   const traits = [report?.interface, report?.localAddress, report && `metric ${report.metric}`];
   const detail = shown(traits.filter((each) => each !== undefined).join(', '));
   return {

@@ -14,14 +14,15 @@ export interface Lan {
   readonly members: ReadonlySet<ViewRouter>;
 }
 
-/** Between two routers, or from one router to a LAN. */
+/** Between two routers, or from one router to a LAN. A LAN of two routers is a link between them. */
 export interface PhysicalLink {
   readonly index: number;
   readonly near: ViewRouter;
   readonly far: ViewRouter | Lan;
-  /** What each scope says of the direction from `near`, and of the other. */
-  readonly reports: readonly [LearnedLink[], LearnedLink[]];
-  readonly edges: readonly [GraphEdge[], GraphEdge[]];
+  /** What each scope has of the way out of `near`, and out of `far`. */
+  readonly outgoing: readonly [GraphEdge[], GraphEdge[]];
+  /** Those that go when it fails. */
+  readonly edges: GraphEdge[];
   readonly scopes: Set<ViewScope>;
 }
 
@@ -34,7 +35,7 @@ export interface PhysicalNetwork {
   /** The largest first. */
   readonly domains: readonly RoutingDomain[];
   linksOf(router: ViewRouter): readonly PhysicalLink[];
-  /** Undefined for one that only stands for a summary. */
+  /** Undefined for one that stands for a summary, and for the second half of a LAN of two. */
   linkOf(edge: GraphEdge): PhysicalLink | undefined;
   /** Undefined for a LAN, and for a router of another area. */
   routerOf(router: DomainRouter): ViewRouter | undefined;
@@ -69,32 +70,33 @@ export function* physicalNetworkOf(view: NetworkView): Steps<PhysicalNetwork> {
       ({ ends, directions }) => {
         const [a, b] = ends.map(endOf);
         const found = directions.map(
-          (link, at) => (link && edges.get(link)?.find(({ from }) => from.router.id === ends[at])) ?? [],
+          (link, at) => link && edges.get(link)?.find(({ from }) => from.router.id === ends[at]),
         );
-        if (!a || !b || a === b || found.flat().length === 0) return;
+        if (!a || !b || a === b || !found.some(Boolean)) return;
         const turn = isLan(a) || (!isLan(b) && ranks.get(a)! > ranks.get(b)!) ? 1 : 0;
-        const [near, far] = (turn ? [b, a] : [a, b]) as [ViewRouter, ViewRouter | Lan];
-        const reports = [directions[turn], directions[1 - turn]];
+        const [near, end] = (turn ? [b, a] : [a, b]) as [ViewRouter, ViewRouter | Lan];
+        // It is enough to take one of the two off their LAN.
+        const opposite = isLan(end) ? oppositeOf(found[turn]) : undefined;
+        const far = (opposite && members.get(opposite.from.router)) ?? end;
+        if (!isLan(far) && ranks.get(near)! > ranks.get(far)!) return;
+        const outgoing = [found[turn], far === end ? found[1 - turn] : opposite];
         // RFC 2328 §9: an interface is in one area.
         const isOtherArea = (other: ViewScope): boolean =>
           source.protocol.startsWith('ospf') && source.scopes.includes(other);
         const open = (ofRouter.get(near) ?? []).filter(
           (link) => !link.scopes.has(scope) && ![...link.scopes].some(isOtherArea),
         );
-        let link = twinAmong(open, far, reports);
+        let link = twinAmong(open, far, outgoing);
         if (!link) {
-          links.push(
-            (link = { index: links.length, near, far, reports: [[], []], edges: [[], []], scopes: new Set() }),
-          );
+          link = { index: links.length, near, far, outgoing: [[], []], edges: [], scopes: new Set() };
+          links.push(link);
           for (const end of isLan(far) ? [near] : [near, far]) addTo(ofRouter, end, link);
         } else if (isLan(far) && isLan(link.far)) for (const name of far.names) link.far.names.add(name);
         link.scopes.add(scope);
-        for (const side of [0, 1] as const) {
-          if (reports[side]) link.reports[side].push(reports[side]);
-          for (const edge of [found[side ^ turn]!].flat()) {
-            link.edges[side].push(edge);
-            ofEdge.set(edge, link);
-          }
+        for (const side of [0, 1] as const) if (outgoing[side]) link.outgoing[side].push(outgoing[side]);
+        for (const edge of found.filter((each) => each !== undefined)) {
+          link.edges.push(edge);
+          ofEdge.set(edge, link);
         }
       },
       64,
@@ -120,15 +122,23 @@ export function* physicalNetworkOf(view: NetworkView): Steps<PhysicalNetwork> {
   };
 }
 
+/** From the edge of a router onto a LAN, that of the only other router there. */
+function oppositeOf(edge: GraphEdge | undefined): GraphEdge | undefined {
+  if (!edge) return undefined;
+  const { graph, vertex } = edge.to;
+  const isPair = [graph.out, graph.into].every(({ first }) => first[vertex + 1]! - first[vertex]! === 2);
+  return isPair ? graph.edgesInto(vertex).find(({ from }) => from !== edge.from) : undefined;
+}
+
 /** The link that another scope or source has reported already. */
 function twinAmong(
   links: readonly PhysicalLink[],
   far: ViewRouter | Lan,
-  reports: readonly (LearnedLink | undefined)[],
+  outgoing: readonly (GraphEdge | undefined)[],
 ): PhysicalLink | undefined {
   const pairsOf = (link: PhysicalLink): [LearnedLink, LearnedLink][] =>
-    reports.flatMap((report, side) =>
-      report ? link.reports[side]!.map((known): [LearnedLink, LearnedLink] => [known, report]) : [],
+    outgoing.flatMap((edge, side) =>
+      edge ? link.outgoing[side]!.map((known): [LearnedLink, LearnedLink] => [known.link, edge.link]) : [],
     );
   const agree = ([a, b]: [LearnedLink, LearnedLink]): boolean =>
     (a.localAddress !== undefined && a.localAddress === b.localAddress) ||

@@ -119,8 +119,8 @@ export class OwnPaths {
       (isLan(far) ? [...far.members] : [near, far]).filter((end) => end !== start && isReceiver(end));
     const all = network.linksOf(start).filter((link) => farEnds(link).length > 0);
     const isNamed = (link: PhysicalLink): boolean =>
-      link.reports[link.near === start ? 0 : 1].some(
-        (report) =>
+      link.outgoing[link.near === start ? 0 : 1].some(
+        ({ link: report }) =>
           (localAddress !== undefined && report.localAddress === localAddress) ||
           (remoteAddress !== undefined && report.remoteAddress === remoteAddress),
       );

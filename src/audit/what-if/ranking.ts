@@ -4,10 +4,10 @@
  */
 import { each, type Steps } from '../../common/steps.js';
 import { addTo } from '../../sr/sids/intervals.js';
-import type { GraphEdge, RoutingDomain } from '../routing/index.js';
+import type { DomainRouter, GraphEdge, RoutingDomain, ScopeGraph } from '../routing/index.js';
 import { MOST_RANKED, type LinkRank } from './answer.js';
 import { cutOf, type Cut } from './cuts.js';
-import { deliveredAround, soleOfferOf } from './detour.js';
+import { Detours } from './detour.js';
 import { Flow } from './flow.js';
 import { nameOfLink } from './names.js';
 import { waysFrom } from './neighbors.js';
@@ -32,7 +32,7 @@ export class Ranking {
   constructor(private readonly network: PhysicalNetwork) {
     this.tallies = network.links.map((link) => ({
       link,
-      edges: link.edges.flat(),
+      edges: link.edges,
       cuts: new Map(),
       broken: 0,
       moved: 0,
@@ -43,23 +43,27 @@ export class Ranking {
   /** `original` is the flow of the view itself, where `flow` is that after other changes. */
   *add(flow: Flow, original: Flow): Steps {
     const { domain, delivers, destination } = flow;
-    const isPath = Uint8Array.from(domain.routers, (router) => Number(flow.isPath(router)));
-    const [risky, offer] = [riskyIn(flow), soleOfferOf(flow)];
+    const isPath = new Uint8Array(domain.routers.map((router) => Number(flow.isPath(router))));
+    const [risky, detours] = [riskyIn(flow), Detours.of(flow)];
     const [marks, exposed] = [new Int32Array(isPath.length), new Int32Array(isPath.length)];
     let [mark, work] = [0, 0];
-    for (const [tally, senders] of this.sendersOf(flow)) {
+    const used = this.sendersOf(flow);
+    const suspects = yield* this.suspectsOf(flow);
+    for (const tally of suspects) if (!used.has(tally)) used.set(tally, []);
+    for (const [tally, senders] of used) {
       const affected = flow.behind(senders, marks, ++mark);
       const failure: Failure = {
         hasFailed: (edge) => tally.edges.includes(edge),
         isAffected: (router) => marks[router] === mark,
       };
-      let [paths, isRisky] = [0, 0];
+      let paths = 0;
+      let isRisky = 0;
       for (const router of affected) {
         paths += isPath[router]!;
         isRisky |= risky[router]!;
       }
       work += affected.length;
-      if (paths === 0) continue;
+      if (paths === 0 && !suspects.has(tally)) continue;
 
       const unrepaired = senders.filter((router) => !hasRepair(flow, router, failure));
       if (unrepaired.length === senders.length) tally.unrepaired += paths;
@@ -68,13 +72,13 @@ export class Ranking {
       const cut = this.cutOf(tally, domain);
       let broken = cut === 'severs' && destination.owners.length === 1 ? paths : 0;
       if (broken === 0 && (cut !== 'bypassed' || isRisky)) {
-        const around = offer && deliveredAround(flow, offer, affected, failure);
-        const after = around ? undefined : this.flowWithout(tally, flow, original);
-        for (const router of affected) {
-          const left = after ? after.delivers[router]! : (around!.get(router) ?? 0);
-          if (delivers[router]! & ~left) broken += isPath[router]!;
-        }
-        work += 16 * (after ? isPath.length : affected.length);
+        const left =
+          (detours?.holdsFor(cut) ? detours.around(tally.edges, affected) : undefined) ??
+          this.flowWithout(tally, flow, original).delivers;
+        for (const router of affected) if (delivers[router]! & ~left[router]!) broken += isPath[router]!;
+        for (let router = 0; suspects.has(tally) && router < left.length; router++)
+          if (marks[router] !== mark && delivers[router]! & ~left[router]!) tally.broken += isPath[router]!;
+        work += detours?.holdsFor(cut) ? 4 * affected.length : ROUTERS_A_STEP;
       }
       tally.broken += broken;
       tally.moved += paths - broken;
@@ -99,12 +103,40 @@ export class Ranking {
     return rows;
   }
 
+  /**
+   * A border router may take packets out of a scope in which it does not advertise their prefix. Their route then rests
+   * on links that they do not cross, and is lost with any link that splits that scope.
+   */
+  private *suspectsOf({ routes, exact, domain }: Flow): Steps<Set<LinkTally>> {
+    const graphs = new Set<ScopeGraph>();
+    for (const { hops } of domain.graphs.length > 1 ? routes : []) {
+      for (const { to, lastEdge } of hops) {
+        const { graph } = lastEdge.to;
+        if (to.places.length === 1 || exact.offers.makers.get(to)?.some((offer) => offer.graph === graph)) continue;
+        const isOffered = exact.offers.all.some((offer) => offer.graph === graph);
+        if (isOffered && routes[to.index]!.hops.some(({ edge }) => edge.from.graph !== graph)) graphs.add(graph);
+      }
+    }
+    const suspects = new Set<LinkTally>();
+    for (const { edges } of graphs) {
+      yield* each(edges, (edge) => {
+        const tally = this.tallyOf(edge);
+        if (tally && this.cutOf(tally, domain) === 'partial') suspects.add(tally);
+      });
+    }
+    return suspects;
+  }
+
+  private tallyOf(edge: GraphEdge): LinkTally | undefined {
+    const link = this.network.linkOf(edge);
+    return link && this.tallies[link.index];
+  }
+
   /** The links that the flow uses, each with the routers that send over it. */
   private sendersOf({ routes }: Flow): Map<LinkTally, number[]> {
     const senders = new Map<LinkTally, number[]>();
     const note = (edge: GraphEdge, router: number): void => {
-      const link = this.network.linkOf(edge);
-      const tally = link && this.tallies[link.index];
+      const tally = this.tallyOf(edge);
       if (tally && senders.get(tally)?.at(-1) !== router) addTo(senders, tally, router);
     };
     routes.forEach(({ hops }, router) => {
@@ -116,15 +148,8 @@ export class Ranking {
     return senders;
   }
 
-  private cutOf({ cuts, edges }: LinkTally, domain: RoutingDomain): Cut {
-    if (!cuts.has(domain))
-      cuts.set(
-        domain,
-        cutOf(
-          domain,
-          edges.filter(({ from }) => domain.graphs[from.graph.index] === from.graph),
-        ),
-      );
+  private cutOf({ cuts, link }: LinkTally, domain: RoutingDomain): Cut {
+    if (!cuts.has(domain)) cuts.set(domain, cutOf(domain, link));
     return cuts.get(domain)!;
   }
 
@@ -137,6 +162,9 @@ export class Ranking {
 /** By router, 1 if it has a neighbour that delivers less than it does. Only a detour through such a one can break a path. */
 function riskyIn({ domain, routes, accepts, delivers, destination }: Flow): Uint8Array {
   const risky = new Uint8Array(routes.length);
+  const isWhole = ({ index, report }: DomainRouter): boolean =>
+    report.pseudonode === true || (accepts[index]! & delivers[index]!) === 2 ** (destination.sids.length + 1) - 1;
+  if (domain.routers.every(isWhole)) return risky;
   for (const { index, places } of domain.routers) {
     const { hops } = routes[index]!;
     for (const place of hops.length > 0 ? places : []) {

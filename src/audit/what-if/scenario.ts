@@ -46,11 +46,11 @@ export class Scenario implements Variation {
 
   private fail(link: PhysicalLink): void {
     this.failedLinks.add(link);
-    for (const edge of link.edges.flat()) this.metrics.set(edge, Infinity);
+    for (const edge of link.edges) this.metrics.set(edge, Infinity);
   }
 
   private setMetric(link: PhysicalLink, from: ViewRouter, metric: number): void {
-    const [edges, what] = [link.edges[link.near === from ? 0 : 1], this.describe(link, from)];
+    const [edges, what] = [link.outgoing[link.near === from ? 0 : 1], this.describe(link, from)];
     const isOspf = this.network.domains.some(
       ({ source, graphs }) =>
         source.protocol.startsWith('ospf') && edges.some((edge) => graphs.includes(edge.from.graph)),
