@@ -86,7 +86,6 @@ export function readNlri({ type, value }: Tlv): Nlri | UnreadNlri {
     const topologyId = topology ? new Reader(topology.value).u16() & TOPOLOGY_MASK : 0;
     const all = [...descriptors, ...nodes.flatMap(({ parts }) => parts)];
     return {
-      ...subject,
       protocol,
       identifier: header.readBigUInt64BE(1),
       scope: level ?? (area && addressFromBytes(expectLength(area, 4))),
@@ -94,6 +93,7 @@ export function readNlri({ type, value }: Tlv): Nlri | UnreadNlri {
       topology: topologyId,
       identity: identityOf(subject, topologyId, others),
       unknownTlvs: all.filter((each) => !KNOWN.has(each.type)).length,
+      ...subject,
     };
   } catch (error) {
     if (error instanceof Malformed) return { kind: failure, detail: error.message };

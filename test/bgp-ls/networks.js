@@ -76,7 +76,7 @@ const SCOPES = {
 };
 const LAN = { isis: '0000.0000.0001.01', ospf: 'lan:198.18.0.1', ospfv3: 'lan:192.0.2.1/7', static: 'lan1' };
 
-/** The routers have the ids of `protocol`, and are all joined in the first scope. */
+/** The routers have the ids of `protocol`, and are all joined in level 2 or the backbone. */
 export const network = (protocol) =>
   fc
     .record({
@@ -90,7 +90,7 @@ export const network = (protocol) =>
       name: 'core',
       protocol,
       via: 'igp',
-      scopes: plan.scopes.map((_, at) => scopeOf(protocol, plan, at)),
+      scopes: plan.scopes.map((_, at) => scopeOf(protocol, plan, at)).sort((a, b) => (a.name < b.name ? -1 : 1)),
     }));
 
 function scopeOf(protocol, plan, at) {

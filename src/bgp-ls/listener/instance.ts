@@ -63,7 +63,7 @@ export class ReceivedInstance {
     let [load, areLinksNew] = [0, false];
     for (const id of ids) {
       const all = this.announcements.get(id) ?? new Set<Announcement>();
-      if (this.replace(id, presencesOf(all), changed)) areLinksNew = true;
+      if (this.replace(id, yield* presencesOf(all), changed)) areLinksNew = true;
       if ((load += 1 + all.size) < STEP) continue;
       load = 0;
       yield;
@@ -93,8 +93,9 @@ export class ReceivedInstance {
     for (const scope of new Set([...this.presences.keys(), ...now.keys()])) {
       const nodes = this.presences.get(scope) ?? new Map<string, Presence>();
       const [before, after] = [nodes.get(id), now.get(scope)];
-      if (isDeepStrictEqual(before, after)) continue;
-      if (after) nodes.set(id, { ...after, routers: keepUnchanged(before?.routers, after.routers) });
+      const kept = after && { ...after, routers: keepUnchanged(before?.routers, after.routers) };
+      if (areAlike(before, kept)) continue;
+      if (kept) nodes.set(id, kept);
       else nodes.delete(id);
       if (nodes.size > 0) this.presences.set(scope, nodes);
       else this.presences.delete(scope);
@@ -170,10 +171,29 @@ const outlineOf = (node: Presence | undefined): unknown =>
     Array.from(node.routers.values(), ({ links }) => links.map(({ to }) => to)),
   ];
 
+function areAlike(a: Presence | undefined, b: Presence | undefined): boolean {
+  if (!a || !b) return a === b;
+  const [{ routers: before, ...was }, { routers: after, ...is }] = [a, b];
+  return (
+    same(was, is) &&
+    before.size === after.size &&
+    [...after].every(([topology, router]) => before.get(topology) === router)
+  );
+}
+
+/** The long lists are plain data. The attributes hold maps, which `same` does not look into. */
+function isUnchanged({ prefixes, sids, ...before }: LearnedRouter, after: LearnedRouter): boolean {
+  const { prefixes: newPrefixes, sids: newSids, ...rest } = after;
+  return same(prefixes, newPrefixes) && same(sids, newSids) && isDeepStrictEqual(before, rest);
+}
+
 function keepUnchanged(before: Presence['routers'] | undefined, after: Presence['routers']): Presence['routers'] {
-  const kept = (topology: number, router: LearnedRouter): LearnedRouter =>
-    isDeepStrictEqual(before?.get(topology), router) ? before!.get(topology)! : router;
-  return before ? new Map(Array.from(after, ([topology, router]) => [topology, kept(topology, router)])) : after;
+  return new Map(
+    Array.from(after, ([topology, router]) => {
+      const old = before?.get(topology);
+      return [topology, old && isUnchanged(old, router) ? old : router];
+    }),
+  );
 }
 
 function some(names: string[]): string {

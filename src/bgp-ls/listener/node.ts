@@ -1,5 +1,6 @@
 /** Puts one router or LAN together, in each scope, from all that the neighbours say of it. */
 import { isDeepStrictEqual } from 'node:util';
+import { each, type Steps } from '../../common/steps.js';
 import { extrasOf } from '../../igp/attributes/router.js';
 import { ignoreSids, noteUnreadable, type Omissions } from '../../igp/ignored.js';
 import { scopeOf } from '../../igp/isis/pdu.js';
@@ -34,15 +35,15 @@ const noteGap = (omissions: Omissions, detail: string): void =>
   noteUnreadable(omissions, detail, { kind: 'tlv', target: 'its NLRI' });
 
 /** `all` are in the order of their arrival, and may repeat one another. The result is by scope. */
-export function presencesOf(all: Iterable<Announcement>): Map<string, Presence> {
+export function* presencesOf(all: Iterable<Announcement>): Steps<Map<string, Presence>> {
   const scopes = new Map<string, Announcement[]>();
   const everywhere: Announcement[] = [];
-  for (const each of all) {
-    const { scope, kind } = each.nlri;
+  for (const copy of all) {
+    const { scope, kind } = copy.nlri;
     // RFC 9552 §5.2.1.4: what is flooded throughout the AS has no area. Some leave out that of the backbone.
-    const home = scope ?? (kind === 'link' || isInternal(each) ? BACKBONE : undefined);
-    if (home === undefined) everywhere.push(each);
-    else if (!scopes.get(home)?.push(each)) scopes.set(home, [each]);
+    const home = scope ?? (kind === 'link' || isInternal(copy) ? BACKBONE : undefined);
+    if (home === undefined) everywhere.push(copy);
+    else if (!scopes.get(home)?.push(copy)) scopes.set(home, [copy]);
   }
   // A reflector that takes two NLRI for one withdraws only one of them. The other outlives its node.
   for (const [scope, own] of scopes) if (own.every(({ attribute }) => attribute?.isEnclosed)) scopes.delete(scope);
@@ -50,30 +51,29 @@ export function presencesOf(all: Iterable<Announcement>): Map<string, Presence> 
     const isOutsider = everywhere.some(({ nlri, attribute }) => nlri.kind === 'prefix' || attribute?.census);
     scopes.set(isOutsider ? BEYOND_AREAS : BACKBONE, []);
   }
-  return new Map(
-    Array.from(scopes, ([scope, own]) => {
-      const hasNode = own.some(({ nlri }) => nlri.kind === 'node');
-      const shared = everywhere.filter(({ nlri }) => !hasNode || nlri.kind !== 'node');
-      return [scope, presenceOf([...shared, ...own], scope, scopes.size > 1)];
-    }),
-  );
+  const presences = new Map<string, Presence>();
+  for (const [scope, own] of scopes) {
+    const hasNode = own.some(({ nlri }) => nlri.kind === 'node');
+    const shared = everywhere.filter(({ nlri }) => !hasNode || nlri.kind !== 'node');
+    presences.set(scope, yield* presenceOf([...shared, ...own], scope, scopes.size > 1));
+  }
+  return presences;
 }
 
 function isInternal({ nlri, attribute }: Announcement): boolean {
   return nlri.kind === 'prefix' && !nlri.routeType?.startsWith('external') && !attribute?.ranges;
 }
 
-function presenceOf(copies: readonly Announcement[], scope: string, isInOthers: boolean): Presence {
+function* presenceOf(copies: readonly Announcement[], scope: string, isInOthers: boolean): Steps<Presence> {
   const omissions: Omissions = {};
-  const all = complete(choose(copies, omissions), scope, omissions);
+  const all = yield* complete(yield* choose(copies, omissions), scope, omissions);
   const { protocol, node } = all[0]!.nlri;
   const attribute = all.find(({ nlri }) => nlri.kind === 'node')?.attribute;
   const isStripped =
-    !node.pseudonode &&
-    all.some((each) => each.nlri.kind === 'prefix' && each.attribute && lacksMetric(each.attribute));
+    !node.pseudonode && all.some((one) => one.nlri.kind === 'prefix' && one.attribute && lacksMetric(one.attribute));
   if (isStripped && attribute?.algorithms?.some((algorithm) => algorithm >= FIRST_FLEXIBLE_ALGORITHM))
     noteGap(omissions, 'its prefixes have lost their metrics on the way, so it may have lost Flex-Algo definitions');
-  const parts = partsOf(all, omissions);
+  const parts = yield* partsOf(all, omissions);
   const routers = routersOf(parts, scope, isInOthers);
   const farEnds = all.flatMap(({ nlri }) => (nlri.kind === 'link' ? nlri.to : []));
   const isUnread = omissions.ignored?.some(({ kind, reason }) => kind === 'tlv' && reason === 'malformed') ?? false;
@@ -89,9 +89,9 @@ function presenceOf(copies: readonly Announcement[], scope: string, isInOthers: 
 const sidsIn = (attribute: LinkStateAttribute): unknown[] => [attribute.srgb, attribute.prefixSids, attribute.ranges];
 
 /** Of the copies of an NLRI, the last that has an attribute counts. */
-function choose(copies: readonly Announcement[], omissions: Omissions): Map<string, Announcement> {
+function* choose(copies: readonly Announcement[], omissions: Omissions): Steps<Map<string, Announcement>> {
   const chosen = new Map<string, Announcement>();
-  for (const copy of copies) {
+  yield* each(copies, (copy) => {
     const { nlri, attribute } = copy;
     // A range that is flooded throughout the AS is not the route to its first prefix.
     const identity = nlri.kind === 'prefix' && nlri.scope === undefined ? `${nlri.identity} shared` : nlri.identity;
@@ -99,12 +99,16 @@ function choose(copies: readonly Announcement[], omissions: Omissions): Map<stri
     if (before && attribute && !isDeepStrictEqual(sidsIn(before), sidsIn(attribute)))
       noteGap(omissions, `two producers give different SIDs or labels for ${describeNlri(nlri)}`);
     if (attribute || !before) chosen.set(identity, copy);
-  }
+  });
   return chosen;
 }
 
 /** Adds what the node's envelope holds, and checks the result against its census. The order is that of no arrival. */
-function complete(chosen: ReadonlyMap<string, Announcement>, scope: string, omissions: Omissions): Announcement[] {
+function* complete(
+  chosen: ReadonlyMap<string, Announcement>,
+  scope: string,
+  omissions: Omissions,
+): Steps<Announcement[]> {
   const [node, [first]] = [chosen.get('node'), chosen.values()];
   const { census, enclosures = [] } = node?.attribute ?? {};
   if (!node && !first!.nlri.node.pseudonode && scope !== BEYOND_AREAS)
@@ -112,8 +116,12 @@ function complete(chosen: ReadonlyMap<string, Announcement>, scope: string, omis
   let all = chosen;
   if (census?.partial) noteGap(omissions, 'its speaker knows only a part of the scope');
   if (census) {
-    const enclosed = choose(enclosures.filter(isSibling(node!)), omissions);
-    const sure = new Map([...[...chosen].filter(([, { attribute }]) => !attribute?.isEnclosed), ...enclosed]);
+    const enclosed = yield* choose(enclosures.filter(isSibling(node!)), omissions);
+    const sure = new Map(enclosed);
+    yield* each(
+      chosen,
+      ([identity, copy]) => copy.attribute?.isEnclosed || sure.has(identity) || sure.set(identity, copy),
+    );
     // The node may be from a speaker that had no cause to enclose what another has marked.
     all = sure.size - 1 < census.count ? new Map([...chosen, ...enclosed]) : sure;
     // Each speaker of a static topology knows more of itself than the others do, and nothing there has a twin to outlive.

@@ -1,5 +1,6 @@
 /** What the NLRI of one router in one scope say, as far as all protocols have it alike. */
 import { parsePrefix, prefixContains } from '../../common/address.js';
+import { Pace, type Steps } from '../../common/steps.js';
 import { linkAttributesOf } from '../../igp/attributes/link.js';
 import { ignore, ignoreSids, noteUnreadable, validSids } from '../../igp/ignored.js';
 import type { Ignored, Omissions, SidPlace } from '../../igp/ignored.js';
@@ -65,9 +66,10 @@ export const describeNlri = (nlri: Nlri): string =>
   nlri.kind === 'node' ? 'its node NLRI' : `its ${nlri.kind === 'link' ? 'link to' : nlri.kind} ${targetOf(nlri)}`;
 
 /** `all` has at least one. */
-export function partsOf(all: readonly Announcement[], omissions: Omissions): NodeParts {
+export function* partsOf(all: readonly Announcement[], omissions: Omissions): Steps<NodeParts> {
   const { protocol, node } = all[0]!.nlri;
   const [links, prefixes]: [NodeParts['links'][number][], PrefixPart[]] = [[], []];
+  const pace = new Pace();
   for (const each of all) {
     const { nlri, attribute = NOTHING } = each;
     inherit(each, omissions);
@@ -76,6 +78,7 @@ export function partsOf(all: readonly Announcement[], omissions: Omissions): Nod
     if (topology === undefined) ignoreTopology(nlri, attribute, omissions);
     else if (nlri.kind === 'link') links.push({ topology, link: linkOf(nlri, attribute, omissions) });
     else if (nlri.kind === 'prefix') prefixes.push(prefixPartOf(nlri, topology, attribute, omissions));
+    if (pace.isDue()) yield;
   }
   const attribute = all.find(({ nlri }) => nlri.kind === 'node')?.attribute;
   const routerId = attribute?.routerId ?? all.find((each) => each.attribute?.routerId)?.attribute!.routerId;
@@ -184,10 +187,11 @@ function locatorsIn(
   omissions: Omissions,
 ): Srv6Locator[] {
   const locators = prefixes.flatMap(({ nlri, topology, attribute }) => {
+    if (!attribute.locators) return [];
     const { prefixFlags = 0, igpFlags = 0 } = attribute;
     const { R, X, A } = isis.ATTRIBUTE_FLAG;
     const isForeign = isOspf(nlri.protocol) ? (nlri.routeType ?? 'intra-area') !== 'intra-area' : prefixFlags & (R | X);
-    return (attribute.locators ?? []).map(({ flags, algorithm, metric }) => ({
+    return attribute.locators.map(({ flags, algorithm, metric }) => ({
       prefix: nlri.prefix,
       topology,
       algorithm,

@@ -88,8 +88,15 @@ export function* prefixEntriesOf(
   for (const sid of router.sids) {
     const index = indexIn(router, sid);
     if (!isPrefix(sid.target) || index === undefined) continue;
+    const { algorithm, lastHop, node, readvertised } = sid;
     if (sid.type === 'prefix-sid' && sid.count === 1)
-      routeFor(sid.target, undefined, sid.readvertised).sids.push({ ...sid, index: sidIndex(index) });
+      routeFor(sid.target, undefined, readvertised).sids.push({
+        index: sidIndex(index),
+        algorithm,
+        lastHop,
+        node,
+        readvertised,
+      });
     else {
       // RFC 8666 §8.1: in OSPFv3 it is the kind of LSA that says where a range is from.
       const type = protocol === 'ospfv3' && sid.reach === 'inter-area' ? sid.reach : undefined;
