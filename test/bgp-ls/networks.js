@@ -210,11 +210,11 @@ export function essenceOf({ protocol, scopes }) {
     legacy,
     te: applications?.get('flex-algo'),
   });
-  const routerOf = ({ links, prefixes, sids, teRouterId, depths, entropyCapable, ...rest }) => ({
-    ...plain(rest),
+  const routerOf = ({ links, prefixes, sids, ...rest }) => ({
+    ...plain({ ...rest, teRouterId: undefined, depths: undefined, entropyCapable: undefined }),
     links: sorted(links.map(linkOf).map((link) => ({ ...link, to: placeOf(link.to) }))),
     prefixes: sorted(prefixes),
-    sids: sorted(sids.map(({ entropyCapable, ...sid }) => sid)),
+    sids: sorted(sids.map((sid) => ({ ...sid, entropyCapable: undefined }))),
   });
 
   return Object.fromEntries(

@@ -41,6 +41,12 @@ export function* staticIdsOf(routers: ReadonlyMap<string, LearnedRouter>): Steps
   return ids;
 }
 
+interface EndAddress {
+  /** Of its descriptor. */
+  readonly type: number;
+  readonly address: string;
+}
+
 interface LinkEnds {
   readonly descriptors: Tlv[];
   /** Its other addresses. */
@@ -53,8 +59,8 @@ interface LinkEnds {
 const isUnique = (address: string): boolean =>
   !isLinkLocal(address) && !/^(169\.254\.|127\.|0\.0\.0\.0$|::1?$)/.test(address);
 
-function addressesOf({ localAddress, remoteAddress, attributes }: TeOnlyLink): { type: number; address: string }[] {
-  const typed = (types: readonly [number, number], all: readonly (string | undefined)[]) =>
+function addressesOf({ localAddress, remoteAddress, attributes }: TeOnlyLink): EndAddress[] {
+  const typed = (types: readonly [number, number], all: readonly (string | undefined)[]): EndAddress[] =>
     [...new Set(all)].flatMap((address) => (address ? { type: types[familyOf(address) === 4 ? 0 : 1], address } : []));
   const { localIpv4, localIpv6, remoteIpv4, remoteIpv6 } = DESCRIPTOR;
   return [
