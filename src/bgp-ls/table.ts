@@ -3,14 +3,14 @@ import { Malformed, Reader, unlessMalformed } from '../common/bytes.js';
 import { each, type Steps } from '../common/steps.js';
 import type { Tlv } from '../common/tlv.js';
 import { decodeTlvs, NLRI_TYPE } from './codes.js';
-import { readAttribute, type Announcement, type LinkStateAttribute } from './listener/attribute.js';
+import { readAttribute, type ReceivedNlri, type LinkStateAttribute } from './listener/attribute.js';
 import { ReceivedInstance } from './listener/instance.js';
 import { readNlri, type Nlri, type UnreadNlri } from './nlri.js';
 import type { LinkStateUpdate, LinkStateView, ReceivedTable, TableCounters, UpdateFault } from './types.js';
 
 type Counters = { -readonly [Name in keyof TableCounters]: number };
 
-interface Held extends Announcement {
+interface Held extends ReceivedNlri {
   /** The attribute as it came, to tell a repetition. */
   readonly bytes: string | undefined;
 }

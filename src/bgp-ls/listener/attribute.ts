@@ -69,13 +69,13 @@ export interface LinkStateAttribute extends Omissions {
   /** It has an envelope, so what it lacks was not dropped on the way. The rest is from there. */
   isSealed?: boolean;
   census?: { readonly count: number; readonly partial: boolean };
-  enclosures?: Announcement[];
+  enclosures?: ReceivedNlri[];
   isEnclosed?: boolean;
   namedSids?: LearnedSid[];
   multiTopology?: MultiTopology;
 }
 
-export interface Announcement {
+export interface ReceivedNlri {
   readonly nlri: Nlri;
   /** Undefined if there was none, or it was discarded. */
   readonly attribute: LinkStateAttribute | undefined;

@@ -4,7 +4,7 @@
  * neighbours that no longer name it, and some producers leave such a router without any link.
  */
 import { each, Pace, type Steps } from '../../common/steps.js';
-import type { Presence } from './node.js';
+import type { NodePresence } from './node.js';
 
 export interface Survey {
   readonly cutOff: ReadonlySet<string>;
@@ -13,7 +13,7 @@ export interface Survey {
 }
 
 /** `isAlone`: the router has no link in any scope, though others have. */
-export function* survey(nodes: ReadonlyMap<string, Presence>, isAlone: (id: string) => boolean): Steps<Survey> {
+export function* survey(nodes: ReadonlyMap<string, NodePresence>, isAlone: (id: string) => boolean): Steps<Survey> {
   const neighbors = new Map<string, ReadonlySet<string>>();
   yield* each(nodes, ([id, node]) => neighbors.set(id, new Set(node.neighbors)));
   const islandOf = yield* islands(neighbors);

@@ -9,9 +9,9 @@ import { BACKBONE } from '../../igp/ospf/config.js';
 import { IPV6_TOPOLOGY, scopeIn, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { Protocol } from '../../sr/topology/types.js';
 import type { LinkStateScope, LinkStateView } from '../types.js';
-import type { Announcement } from './attribute.js';
+import type { ReceivedNlri } from './attribute.js';
 import { survey, type Survey } from './cut-off.js';
-import { BEYOND_AREAS, presencesOf, type Presence } from './node.js';
+import { BEYOND_AREAS, presencesOf, type NodePresence } from './node.js';
 
 /** What one level or area adds to the view. */
 interface ScopeView {
@@ -27,10 +27,10 @@ const MOST_NAMED = 5;
 export class ReceivedInstance {
   view: LinkStateView = { sources: [], blind: [], unseen: [] };
   /** By node, in the order of their arrival. */
-  private readonly announcements = new Map<string, Set<Announcement>>();
+  private readonly announcements = new Map<string, Set<ReceivedNlri>>();
   private pending = new Set<string>();
   /** By scope, and then by node. */
-  private readonly presences = new Map<string, Map<string, Presence>>();
+  private readonly presences = new Map<string, Map<string, NodePresence>>();
   private readonly surveys = new Map<string, Survey>();
   private readonly views = new Map<string, ScopeView>();
 
@@ -43,13 +43,13 @@ export class ReceivedInstance {
     return this.announcements.size === 0 && this.pending.size === 0;
   }
 
-  add(announcement: Announcement): void {
+  add(announcement: ReceivedNlri): void {
     const { id } = announcement.nlri.node;
-    this.announcements.set(id, (this.announcements.get(id) ?? new Set<Announcement>()).add(announcement));
+    this.announcements.set(id, (this.announcements.get(id) ?? new Set<ReceivedNlri>()).add(announcement));
     this.pending.add(id);
   }
 
-  delete(announcement: Announcement): void {
+  delete(announcement: ReceivedNlri): void {
     const { id } = announcement.nlri.node;
     const all = this.announcements.get(id);
     if (all?.delete(announcement) && all.size === 0) this.announcements.delete(id);
@@ -62,7 +62,7 @@ export class ReceivedInstance {
     this.pending = new Set();
     let [load, areLinksNew] = [0, false];
     for (const id of ids) {
-      const all = this.announcements.get(id) ?? new Set<Announcement>();
+      const all = this.announcements.get(id) ?? new Set<ReceivedNlri>();
       if (this.replace(id, yield* presencesOf(all), changed)) areLinksNew = true;
       if ((load += 1 + all.size) < STEP) continue;
       load = 0;
@@ -88,10 +88,10 @@ export class ReceivedInstance {
   }
 
   /** Adds the scopes that change to `changed`. Returns whether it matters to who is cut off. */
-  private replace(id: string, now: ReadonlyMap<string, Presence>, changed: Set<string>): boolean {
+  private replace(id: string, now: ReadonlyMap<string, NodePresence>, changed: Set<string>): boolean {
     let areLinksNew = false;
     for (const scope of new Set([...this.presences.keys(), ...now.keys()])) {
-      const nodes = this.presences.get(scope) ?? new Map<string, Presence>();
+      const nodes = this.presences.get(scope) ?? new Map<string, NodePresence>();
       const [before, after] = [nodes.get(id), now.get(scope)];
       const kept = after && { ...after, routers: keepUnchanged(before?.routers, after.routers) };
       if (areAlike(before, kept)) continue;
@@ -120,13 +120,13 @@ export class ReceivedInstance {
     }
   }
 
-  private *viewOf(scope: string, outsiders: ReadonlyMap<string, Presence> = new Map()): Steps<ScopeView> {
-    const nodes = this.presences.get(scope) ?? new Map<string, Presence>();
+  private *viewOf(scope: string, outsiders: ReadonlyMap<string, NodePresence> = new Map()): Steps<ScopeView> {
+    const nodes = this.presences.get(scope) ?? new Map<string, NodePresence>();
     const { cutOff = new Set<string>(), missing = new Set<string>() } = this.surveys.get(scope) ?? {};
     const [standard, ipv6] = [new Map<string, LearnedRouter>(), new Map<string, LearnedRouter>()];
     const [stale, unjudged, stripped]: [string[], [string, Ignored][], string[]] = [[], [], []];
     let [partial, living, hasIpv6] = [missing.size > 0, 0, false];
-    function take(id: string, { routers, isPartial, isStripped }: Presence): void {
+    function take(id: string, { routers, isPartial, isStripped }: NodePresence): void {
       const [router, other] = [routers.get(STANDARD_TOPOLOGY)!, routers.get(IPV6_TOPOLOGY)];
       const [name, first] = [router.name ?? router.systemId ?? router.routerId ?? id, router.ignored?.listed[0]];
       if (cutOff.has(id)) return void (router.pseudonode || stale.push(name));
@@ -164,14 +164,14 @@ export class ReceivedInstance {
   }
 }
 
-const outlineOf = (node: Presence | undefined): unknown =>
+const outlineOf = (node: NodePresence | undefined): unknown =>
   node && [
     node.isVouchedFor,
     node.neighbors,
     Array.from(node.routers.values(), ({ links }) => links.map(({ to }) => to)),
   ];
 
-function areAlike(a: Presence | undefined, b: Presence | undefined): boolean {
+function areAlike(a: NodePresence | undefined, b: NodePresence | undefined): boolean {
   if (!a || !b) return a === b;
   const [{ routers: before, ...was }, { routers: after, ...is }] = [a, b];
   return (
@@ -187,7 +187,10 @@ function isUnchanged({ prefixes, sids, ...before }: LearnedRouter, after: Learne
   return same(prefixes, newPrefixes) && same(sids, newSids) && isDeepStrictEqual(before, rest);
 }
 
-function keepUnchanged(before: Presence['routers'] | undefined, after: Presence['routers']): Presence['routers'] {
+function keepUnchanged(
+  before: NodePresence['routers'] | undefined,
+  after: NodePresence['routers'],
+): NodePresence['routers'] {
   return new Map(
     Array.from(after, ([topology, router]) => {
       const old = before?.get(topology);

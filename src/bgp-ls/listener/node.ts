@@ -8,13 +8,13 @@ import type { LearnedRouter } from '../../igp/learned-routers.js';
 import { BACKBONE } from '../../igp/ospf/config.js';
 import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import { isOspf } from '../codes.js';
-import type { Announcement, LinkStateAttribute } from './attribute.js';
+import type { ReceivedNlri, LinkStateAttribute } from './attribute.js';
 import { isisRouterOf, staticRouterOf } from './isis.js';
 import { ospfRouterOf } from './ospf.js';
 import { describeNlri, isRouted, lacksMetric, partsOf, type NodeParts } from './parts.js';
 
 /** One router or LAN in one level or area. */
-export interface Presence {
+export interface NodePresence {
   /** By topology. */
   readonly routers: ReadonlyMap<number, LearnedRouter>;
   /** The far ends of its links, in whatever topology, in order. */
@@ -35,9 +35,9 @@ const noteGap = (omissions: Omissions, detail: string): void =>
   noteUnreadable(omissions, detail, { kind: 'tlv', target: 'its NLRI' });
 
 /** `all` are in the order of their arrival, and may repeat one another. The result is by scope. */
-export function* presencesOf(all: Iterable<Announcement>): Steps<Map<string, Presence>> {
-  const scopes = new Map<string, Announcement[]>();
-  const everywhere: Announcement[] = [];
+export function* presencesOf(all: Iterable<ReceivedNlri>): Steps<Map<string, NodePresence>> {
+  const scopes = new Map<string, ReceivedNlri[]>();
+  const everywhere: ReceivedNlri[] = [];
   for (const copy of all) {
     const { scope, kind } = copy.nlri;
     // RFC 9552 §5.2.1.4: what is flooded throughout the AS has no area. Some leave out that of the backbone.
@@ -51,7 +51,7 @@ export function* presencesOf(all: Iterable<Announcement>): Steps<Map<string, Pre
     const isOutsider = everywhere.some(({ nlri, attribute }) => nlri.kind === 'prefix' || attribute?.census);
     scopes.set(isOutsider ? BEYOND_AREAS : BACKBONE, []);
   }
-  const presences = new Map<string, Presence>();
+  const presences = new Map<string, NodePresence>();
   for (const [scope, own] of scopes) {
     const hasNode = own.some(({ nlri }) => nlri.kind === 'node');
     const shared = everywhere.filter(({ nlri }) => !hasNode || nlri.kind !== 'node');
@@ -60,11 +60,11 @@ export function* presencesOf(all: Iterable<Announcement>): Steps<Map<string, Pre
   return presences;
 }
 
-function isInternal({ nlri, attribute }: Announcement): boolean {
+function isInternal({ nlri, attribute }: ReceivedNlri): boolean {
   return nlri.kind === 'prefix' && !nlri.routeType?.startsWith('external') && !attribute?.ranges;
 }
 
-function* presenceOf(copies: readonly Announcement[], scope: string, isInOthers: boolean): Steps<Presence> {
+function* presenceOf(copies: readonly ReceivedNlri[], scope: string, isInOthers: boolean): Steps<NodePresence> {
   const omissions: Omissions = {};
   const all = yield* complete(yield* choose(copies, omissions), scope, omissions);
   const { protocol, node } = all[0]!.nlri;
@@ -89,8 +89,8 @@ function* presenceOf(copies: readonly Announcement[], scope: string, isInOthers:
 const sidsIn = (attribute: LinkStateAttribute): unknown[] => [attribute.srgb, attribute.prefixSids, attribute.ranges];
 
 /** Of the copies of an NLRI, the last that has an attribute counts. */
-function* choose(copies: readonly Announcement[], omissions: Omissions): Steps<Map<string, Announcement>> {
-  const chosen = new Map<string, Announcement>();
+function* choose(copies: readonly ReceivedNlri[], omissions: Omissions): Steps<Map<string, ReceivedNlri>> {
+  const chosen = new Map<string, ReceivedNlri>();
   yield* each(copies, (copy) => {
     const { nlri, attribute } = copy;
     // A range that is flooded throughout the AS is not the route to its first prefix.
@@ -105,10 +105,10 @@ function* choose(copies: readonly Announcement[], omissions: Omissions): Steps<M
 
 /** Adds what the node's envelope holds, and checks the result against its census. The order is that of no arrival. */
 function* complete(
-  chosen: ReadonlyMap<string, Announcement>,
+  chosen: ReadonlyMap<string, ReceivedNlri>,
   scope: string,
   omissions: Omissions,
-): Steps<Announcement[]> {
+): Steps<ReceivedNlri[]> {
   const [node, [first]] = [chosen.get('node'), chosen.values()];
   const { census, enclosures = [] } = node?.attribute ?? {};
   if (!node && !first!.nlri.node.pseudonode && scope !== BEYOND_AREAS)
@@ -132,7 +132,7 @@ function* complete(
   return [...all.keys()].sort().map((identity) => all.get(identity)!);
 }
 
-function isSibling({ nlri: { protocol, node } }: Announcement): (other: Announcement) => boolean {
+function isSibling({ nlri: { protocol, node } }: ReceivedNlri): (other: ReceivedNlri) => boolean {
   return ({ nlri }) => nlri.kind !== 'node' && nlri.protocol === protocol && nlri.node.id === node.id;
 }
 

@@ -16,7 +16,7 @@ import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.j
 import type { AdjacencySid, Protocol } from '../../sr/topology/types.js';
 import { IGP_FLAG, isOspf, LOCATOR_DOWN } from '../codes.js';
 import type { LinkStateNode, Nlri } from '../nlri.js';
-import type { Announcement, LinkStateAttribute } from './attribute.js';
+import type { ReceivedNlri, LinkStateAttribute } from './attribute.js';
 
 type OfKind<Kind extends Nlri['kind']> = Extract<Nlri, { kind: Kind }>;
 
@@ -66,7 +66,7 @@ export const describeNlri = (nlri: Nlri): string =>
   nlri.kind === 'node' ? 'its node NLRI' : `its ${nlri.kind === 'link' ? 'link to' : nlri.kind} ${targetOf(nlri)}`;
 
 /** `all` has at least one. */
-export function* partsOf(all: readonly Announcement[], omissions: Omissions): Steps<NodeParts> {
+export function* partsOf(all: readonly ReceivedNlri[], omissions: Omissions): Steps<NodeParts> {
   const { protocol, node } = all[0]!.nlri;
   const [links, prefixes]: [NodeParts['links'][number][], PrefixPart[]] = [[], []];
   const pace = new Pace();
@@ -95,7 +95,7 @@ export function* partsOf(all: readonly Announcement[], omissions: Omissions): St
 }
 
 /** RFC 9552 §8.2.2: an NLRI without an attribute has most likely lost it on the way. */
-function inherit({ nlri, attribute }: Announcement, omissions: Omissions): void {
+function inherit({ nlri, attribute }: ReceivedNlri, omissions: Omissions): void {
   const placeOf = (kind: Ignored['kind']): SidPlace => ({
     kind,
     target: (kind === 'tlv' ? describeNlri : targetOf)(nlri),
@@ -183,7 +183,7 @@ function prefixPartOf(
 /** RFC 9514 §5.1 and §6: each SID of the node has an NLRI of its own, and belongs to the longest locator that it is in. */
 function locatorsIn(
   prefixes: readonly PrefixPart[],
-  all: readonly Announcement[],
+  all: readonly ReceivedNlri[],
   omissions: Omissions,
 ): Srv6Locator[] {
   const locators = prefixes.flatMap(({ nlri, topology, attribute }) => {

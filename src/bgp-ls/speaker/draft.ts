@@ -5,7 +5,7 @@ import { encodeTlvs } from '../codes.js';
 import { ENVELOPE_TLV, marker, mayBeDropped, seal, uncopiedTlv } from '../envelope.js';
 import type { LinkStateRoute } from '../types.js';
 
-export interface Draft {
+export interface NlriDraft {
   readonly nlri: Buffer;
   /** For people. */
   readonly subject: string;
@@ -34,26 +34,26 @@ const sizeOf = (tlvs: readonly Tlv[]): number =>
   tlvs.reduce((sum, { value }) => sum + TLV_HEADER_BYTES + value.length, 0);
 const inOrder = (tlvs: readonly Tlv[]): Tlv[] => tlvs.toSorted((a, b) => a.type - b.type);
 
-export const keyOf = ({ nlri }: Draft): string => nlri.toString('latin1');
+export const keyOf = ({ nlri }: NlriDraft): string => nlri.toString('latin1');
 
 export function censusTlv(count: number, partial: boolean): Tlv {
   return { type: ENVELOPE_TLV.census, value: join(u32(count), u8(Number(partial))) };
 }
 
-export function enclosureOf({ nlri, tlvs, sealed }: Draft): Tlv {
+export function enclosureOf({ nlri, tlvs, sealed }: NlriDraft): Tlv {
   return { type: ENVELOPE_TLV.enclosure, value: join(nlri, encodeTlvs([...tlvs, ...sealed])) };
 }
 
 /** What is left for more in its envelope, if that has all its copies. */
-export function roomIn({ nlri, tlvs, sealed }: Draft): number {
+export function roomIn({ nlri, tlvs, sealed }: NlriDraft): number {
   return ROOM - ENVELOPE_BYTES - nlri.length - sizeOf(tlvs) - sizeOf(sealed) - sizeOf(tlvs.filter(mayBeDropped));
 }
 
-export const sizeEnclosed = ({ nlri, tlvs, sealed }: Draft): number =>
+export const sizeEnclosed = ({ nlri, tlvs, sealed }: NlriDraft): number =>
   TLV_HEADER_BYTES + nlri.length + sizeOf(tlvs) + sizeOf(sealed);
 
 /** If it does not fit, the copies go first, and then TLVs, whose types `omit` is told. */
-export function routeOf(draft: Draft, omit: (types: number[]) => void): LinkStateRoute {
+export function routeOf(draft: NlriDraft, omit: (types: number[]) => void): LinkStateRoute {
   const { nlri, opaque } = draft;
   const copies = draft.tlvs.filter(mayBeDropped);
   let [tlvs, sealed] = [draft.tlvs, [...copies, ...draft.sealed]];

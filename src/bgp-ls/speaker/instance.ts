@@ -8,7 +8,7 @@ import { isOspf } from '../codes.js';
 import type { LinkStateRoute, LinkStateScope } from '../types.js';
 import { auxiliaryIdsOf } from './attributes.js';
 import { igpIdOf, staticIdsOf } from './identities.js';
-import { NodeRoutes, type Membership, type Producer } from './node.js';
+import { NodeRoutes, type NodeInScope, type NlriOrigin } from './node.js';
 
 interface SentNode extends Pick<NodeRoutes, 'routes' | 'omitted'> {
   readonly name: string;
@@ -90,7 +90,7 @@ export class SentInstance {
     if (memberships.length === 0) return undefined;
     const { as, protocol, identifier } = this;
     const named = new Set<string>();
-    const lookUp: Producer['lookUp'] = (scope, other) => {
+    const lookUp: NlriOrigin['lookUp'] = (scope, other) => {
       named.add(other);
       const router = this.routerIn(scope, other) ?? this.routerIn(scopeIn(scope, IPV6_TOPOLOGY), other);
       return { router, igpId: protocol === 'static' ? this.staticIds.get(other) : igpIdOf(protocol, other, router) };
@@ -105,7 +105,7 @@ export class SentInstance {
     return this.scopes.get(scope)?.routers.get(id);
   }
 
-  private membershipsOf(id: string): Membership[] {
+  private membershipsOf(id: string): NodeInScope[] {
     return [...new Set(Array.from(this.scopes.keys(), baseOfScope))].sort().flatMap((scope) => {
       const inIpv6 = this.routerIn(scopeIn(scope, IPV6_TOPOLOGY), id);
       const outsider = isOspf(this.protocol) ? this.routerIn(scope, outsiderId(id)) : undefined;

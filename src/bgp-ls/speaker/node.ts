@@ -19,11 +19,11 @@ import { ENVELOPE_TLV, marker } from '../envelope.js';
 import { encodeNlri } from '../nlri.js';
 import type { LinkStateRoute } from '../types.js';
 import { auxiliaryIdsOf, given, linkTlvsOf, nodeTlvsOf, optional, structureTlv } from './attributes.js';
-import { censusTlv, enclosureOf, keyOf, roomIn, routeOf, sizeEnclosed, type Draft } from './draft.js';
+import { censusTlv, enclosureOf, keyOf, roomIn, routeOf, sizeEnclosed, type NlriDraft } from './draft.js';
 import { endsOf } from './identities.js';
 import { indexIn, prefixEntriesOf, prefixTlvsOf, type PrefixEntry } from './prefixes.js';
 
-export interface Producer {
+export interface NlriOrigin {
   readonly as: number | undefined;
   readonly protocol: Protocol;
   readonly identifier: number;
@@ -32,7 +32,7 @@ export interface Producer {
 }
 
 /** The node in one level or area. */
-export interface Membership {
+export interface NodeInScope {
   readonly scope: string;
   readonly router: LearnedRouter;
   readonly inIpv6: LearnedRouter | undefined;
@@ -50,14 +50,14 @@ export class NodeRoutes {
   readonly omitted = new Set<string>();
 
   constructor(
-    private readonly producer: Producer,
+    private readonly producer: NlriOrigin,
     private readonly id: string,
   ) {}
 
-  *make(memberships: readonly Membership[]): Steps {
+  *make(memberships: readonly NodeInScope[]): Steps {
     const inAreas = memberships.filter(({ router }) => !router.beyondArea);
-    const shared = new Map<string, Draft>();
-    const scopes: { node: Draft; partial: boolean; drafts: Draft[] }[] = [];
+    const shared = new Map<string, NlriDraft>();
+    const scopes: { node: NlriDraft; partial: boolean; drafts: NlriDraft[] }[] = [];
     for (const membership of [...inAreas, ...memberships.filter(({ router }) => router.beyondArea)]) {
       const { scope, router, inIpv6, partial } = membership;
       const { igpId } = this.producer.lookUp(scope, this.id);
@@ -81,14 +81,19 @@ export class NodeRoutes {
     const all = scopes.flatMap(({ drafts }) => drafts);
     const hasTwins = scopes.length > 1 || all.some(({ hasTopology }) => hasTopology);
     const twins = hasTwins ? groupBy(all, ({ outline }) => outline) : undefined;
-    const isAtRisk = ({ outline, hasTopology }: Draft): boolean =>
+    const isAtRisk = ({ outline, hasTopology }: NlriDraft): boolean =>
       hasTopology || (twins?.get(outline)?.length ?? 0) > 1;
     for (const { node, partial, drafts } of scopes)
       yield* this.finish(node, partial, [...drafts, ...shared.values()], isAtRisk);
   }
 
   /** What a reflector may refuse or confuse goes into the node's envelope, as far as there is room. */
-  private *finish(node: Draft, partial: boolean, drafts: readonly Draft[], isAtRisk: (draft: Draft) => boolean): Steps {
+  private *finish(
+    node: NlriDraft,
+    partial: boolean,
+    drafts: readonly NlriDraft[],
+    isAtRisk: (draft: NlriDraft) => boolean,
+  ): Steps {
     const census = censusTlv(drafts.length, partial);
     let room = roomIn({ ...node, sealed: [census, ...node.sealed] });
     const candidates = [
@@ -99,7 +104,7 @@ export class NodeRoutes {
       candidates.filter((draft) => sizeEnclosed(draft) <= room && (room -= sizeEnclosed(draft)) >= 0),
     );
     this.add({ ...node, sealed: [census, ...node.sealed, ...Array.from(enclosed, enclosureOf)] });
-    const add = (draft: Draft): void => {
+    const add = (draft: NlriDraft): void => {
       const { isRefused, subject, sealed } = draft;
       if (!isRefused)
         this.add(enclosed.has(draft) ? { ...draft, sealed: [...sealed, marker(ENVELOPE_TLV.enclosed)] } : draft);
@@ -109,14 +114,14 @@ export class NodeRoutes {
     yield* each(drafts, add, DRAFTS_A_STEP);
   }
 
-  private add(draft: Draft): void {
+  private add(draft: NlriDraft): void {
     const route = routeOf(draft, (types) =>
       this.omitted.add(`TLV ${types.join(', ')} of ${draft.subject} does not fit a message`),
     );
     this.routes.set(route.key, route);
   }
 
-  private nodeOf({ router, inIpv6 }: Membership, writer: NlriWriter): Draft {
+  private nodeOf({ router, inIpv6 }: NodeInScope, writer: NlriWriter): NlriDraft {
     const { sids, multiTopology, ignored } = router;
     const sealed = optional(ENVELOPE_TLV.redundantTrees, given(multiTopology, encodeMultiTopology));
     let isWhole = !ignored?.listed.some(blinds);
@@ -140,9 +145,9 @@ export class NodeRoutes {
     };
   }
 
-  private *linksOf({ scope, router, inIpv6 }: Membership, writer: NlriWriter): Steps<Draft[]> {
+  private *linksOf({ scope, router, inIpv6 }: NodeInScope, writer: NlriWriter): Steps<NlriDraft[]> {
     const { protocol, identifier, lookUp } = this.producer;
-    const [drafts, own] = [new Array<Draft>(), auxiliaryIdsOf(router, protocol)];
+    const [drafts, own] = [new Array<NlriDraft>(), auxiliaryIdsOf(router, protocol)];
     const idOf = (id: string): Buffer | undefined => lookUp(scope, id).igpId;
     const ofIpv6 = router.pseudonode ? [] : [...(inIpv6?.links ?? router.otherLinks ?? []), ...(inIpv6?.teLinks ?? [])];
     const topologies = [
@@ -195,7 +200,7 @@ export class NodeRoutes {
     return { ...link, metric: MOST_METRIC };
   }
 
-  private prefixOf(entry: PrefixEntry, router: LearnedRouter, writer: NlriWriter): Draft {
+  private prefixOf(entry: PrefixEntry, router: LearnedRouter, writer: NlriWriter): NlriDraft {
     const { prefix, topology, routeType, isShared } = entry;
     const type = OSPF_ROUTE_TYPES.findIndex((each) => each === routeType) + 1;
     const descriptors = [
@@ -222,7 +227,7 @@ export class NodeRoutes {
 }
 
 /** RFC 9514 §6 and §7. */
-function srv6SidsOf({ attributes }: LearnedRouter, writer: NlriWriter): Draft[] {
+function srv6SidsOf({ attributes }: LearnedRouter, writer: NlriWriter): NlriDraft[] {
   return (attributes?.locators ?? []).flatMap(({ topology, algorithm, sids }) =>
     sids.map(({ sid, behavior, structure }) => ({
       nlri: writer.nlri(NLRI_TYPE.srv6Sid, true, topology, optional(DESCRIPTOR.srv6Sid, addressToBytes(sid))),
@@ -239,7 +244,7 @@ function srv6SidsOf({ attributes }: LearnedRouter, writer: NlriWriter): Draft[] 
 /** Of one node in one scope. */
 class NlriWriter {
   constructor(
-    private readonly producer: Producer,
+    private readonly producer: NlriOrigin,
     private readonly scope: string,
     readonly igpId: Buffer,
   ) {}
