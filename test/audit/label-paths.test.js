@@ -272,6 +272,21 @@ describe('a broken label path', () => {
       assert.deepEqual([diverting.filter((it) => !isDiverted(it)), others.filter(isDiverted)], [[], []]);
     });
 
+    it('is lost at a border router that cannot reach the owner, unless the M flag keeps packets away', () => {
+      const across = (links, flags) => {
+        const defining = { ...member, attributes: { flexAlgos: [{ ...definition, flags }] } };
+        const inAlgorithm = (advertise) => (router) => {
+          const { prefixes, sids } = advertise(router);
+          return { ...defining, prefixes, sids: sids.map((sid) => ({ ...sid, algorithm: 128 })) };
+        };
+        const level1 = bare(links, { A: inAlgorithm(owns(7, { routeType: 'level-1' })), C: member }, 'level-1');
+        return brief([level1, bare('C-D', { C: inAlgorithm(passes(7, 'level-2')), D: member })]);
+      };
+      assert.deepEqual(across('A-C'), []);
+      assert.deepEqual(across('A-B B-C'), ['error no-route C']);
+      assert.deepEqual(across('A-B B-C', { prefixMetric: true, unknown: [] }), ['error no-path A']);
+    });
+
     it('is not followed without a definition that is understood, and the coverage says so', () => {
       for (const A of [owner(), owner({ ...definition, metricType: 9 })]) {
         const scope = scopeOf('A-B B-C', { A, C: member });

@@ -77,6 +77,16 @@ describe("the model of every router's routes", () => {
     assert.equal(network(area, 'ospf').at('B'), 'beyond');
   });
 
+  it('ranks external routes by type, and follows a forwarding address', () => {
+    const external = (routeType, metric, more) =>
+      has({ routeType, metric, readvertised: true, ...more }, { roles: { asBoundary: true } });
+    const at = (changes) => network(scopeOf('A-B B-C:90 B-D', changes, '0.0.0.0'), 'ospf').at('B');
+    assert.equal(at({ A: external('external-2', 21), C: external('external-2', 20) }), '110 C');
+    assert.equal(at({ A: external('external-2', 1), C: external('external-1', 500) }), '590 C');
+    assert.equal(at({ C: external('external-1', 5, { forwardingAddress: '192.0.2.4' }) }), '15 D');
+    assert.equal(at({ A: { ...external('external-1', 5), roles: undefined } }), 'no-route');
+  });
+
   it('sends IP packets by a summary, and out of level 1 by the nearest border router', () => {
     const level1 = scopeOf('A-B A-C:20', { B: BORDER, C: BORDER }, 'level-1');
     const level2 = scopeOf('B-D C-D', { D: has({ routeType: 'level-2' }) });

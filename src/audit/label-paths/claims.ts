@@ -9,7 +9,7 @@ import { IntervalTree } from '../../sr/sids/interval-tree.js';
 import { addTo } from '../../sr/sids/intervals.js';
 import { byPreference, positionOf, runsOf, sidAt, targetOfSid, tieBreak, type Run } from '../../sr/sids/run.js';
 import { isUnlisted } from '../claims.js';
-import type { FloodingScope, GraphPlace, RoutingDomain } from '../routing/index.js';
+import type { FloodedRegion, GraphPlace, RoutingDomain } from '../routing/index.js';
 
 /** A target with an index in an algorithm. */
 export interface IndexUse {
@@ -26,7 +26,7 @@ export interface HeardClaim extends IndexUse {
 
 /** The scopes that a router is in, and its algorithms. Routers that are alike in both share one. */
 export interface Hearing {
-  readonly floodings: ReadonlySet<FloodingScope>;
+  readonly floodings: ReadonlySet<FloodedRegion>;
   readonly algorithms: readonly number[];
 }
 

@@ -1,7 +1,7 @@
 /** What becomes of one SID's packet on one hop (RFC 8660 §2.10). */
 import { mappedLastHop } from '../../igp/index.js';
 import type { LastHop } from '../../sr/sids/binding.js';
-import { placeIn, type DomainRouter, type FloodingScope, type PrefixOrigin } from '../routing/index.js';
+import { placeIn, type DomainRouter, type FloodedRegion, type PrefixOrigin } from '../routing/index.js';
 import type { RouteHop, Routes } from '../routing/index.js';
 import { hears, isMapping, type HeardClaim, type Hearing, type Misreading } from './claims.js';
 import type { FollowedSid, LabelDomain } from './sids.js';
@@ -115,7 +115,7 @@ export class Hops {
   }
 
   /** RFC 8665 §5: the next router's flags count even if the route is not the one that it advertises. */
-  private originAt(router: DomainRouter, flooding: FloodingScope, { floodings }: Hearing): PrefixOrigin | undefined {
+  private originAt(router: DomainRouter, flooding: FloodedRegion, { floodings }: Hearing): PrefixOrigin | undefined {
     let found: PrefixOrigin | undefined;
     for (const { ends } of this.routes.offers.makers.get(router) ?? []) {
       for (const { origin, router: end } of ends) {
@@ -137,7 +137,7 @@ export class Hops {
     return isVouchedFor || size === 0 ? 'php' : 'no-php';
   }
 
-  private claimBy(router: DomainRouter, flooding: FloodingScope): HeardClaim | undefined {
+  private claimBy(router: DomainRouter, flooding: FloodedRegion): HeardClaim | undefined {
     return this.sid.claims.find(
       (claim) => claim.place.router === router && claim.place.graph.flooding === flooding && !isMapping(claim),
     );

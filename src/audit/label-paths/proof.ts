@@ -2,16 +2,16 @@
  * Shows without a walk that a SID is sound wherever the routers have its index in their SRGBs: all who can carry it
  * hear of it and have a route, each border router asks for the label, and no route leads back.
  */
-import type { Offer, Offers, RoutingDomain, ScopeGraph } from '../routing/index.js';
+import type { GraphPlace, Offer, Offers, RoutingDomain, ScopeGraph } from '../routing/index.js';
 import { isMapping, type Hearing } from './claims.js';
 import type { FollowedSid, LabelDomain } from './sids.js';
-import { supports } from './switches.js';
+import { supports, type LabelSwitch } from './switches.js';
 import { takesPartIn } from './walk.js';
 
 interface GraphFacts {
   readonly hearings: ReadonlySet<Hearing>;
   /** The routers that are in other graphs too. */
-  readonly borders: readonly ScopeGraph['places'][number][];
+  readonly borders: readonly GraphPlace[];
   /** By vertex: it has a path to and from each of the others that are so marked. Undefined if an ingress has not. */
   readonly joined: ((vertex: number) => boolean) | undefined;
 }
@@ -66,7 +66,7 @@ export class SoundnessProof {
       const member = this.labels.all[router.index];
       return member && member.size > 0 && supports(member, this.algorithm);
     });
-    const switchOf = ({ router }: (typeof members)[number]) => this.labels.all[router.index]!;
+    const switchOf = ({ router }: GraphPlace): LabelSwitch => this.labels.all[router.index]!;
     const ingresses = members.filter((place) => switchOf(place).isIngress && takesPartIn(place));
     const root = (ingresses.find(({ report }) => !report.overload) ?? ingresses[0])?.vertex;
     const metrics = this.domain.metricsOf(graph);

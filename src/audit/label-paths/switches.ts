@@ -4,7 +4,7 @@ import { isPrefix } from '../../sr/sids/binding.js';
 import { addTo } from '../../sr/sids/intervals.js';
 import { indexOf, sizeOf, type LabelBlock } from '../../sr/sids/label-block.js';
 import { algorithmsIn, usableSrgbOf, type RouterIndex, type ViewRouter } from '../routers.js';
-import { isRouter, type DomainRouter, type FloodingScope, type RoutingDomain } from '../routing/index.js';
+import { isRouter, type DomainRouter, type FloodedRegion, type RoutingDomain } from '../routing/index.js';
 import type { ViewSource } from '../view.js';
 import type { Hearing } from './claims.js';
 
@@ -20,7 +20,7 @@ export interface LabelSwitch {
 }
 
 /** An adjacency SID whose label is also that of an index. */
-export interface AdjacencyUse {
+interface AdjacencyUse {
   readonly by: LabelSwitch;
   /** The id of the neighbour. */
   readonly to: string;
@@ -83,7 +83,7 @@ function noteAdjacencies(by: LabelSwitch, uses: Map<number, AdjacencyUse[]>): vo
 }
 
 class Hearings {
-  private readonly numbers = new Map<FloodingScope, number>();
+  private readonly numbers = new Map<FloodedRegion, number>();
   private readonly known = new Map<string, Hearing>();
 
   constructor(domains: readonly RoutingDomain[]) {

@@ -7,7 +7,7 @@ import {
   definitionIn,
   domainOf,
   isFlexAlgo,
-  type FloodingScope,
+  type FloodedRegion,
   type GraphPlace,
   type RoutingDomain,
 } from '../routing/index.js';
@@ -51,7 +51,7 @@ export function* unfollowedIn({ sources }: Pick<NetworkView, 'sources'>): Steps<
 function* addUnfollowed(domain: RoutingDomain, found: Set<string>): Steps {
   const { name } = domain.source;
   const isUnseen = mayHaveUnseenRoute(domain);
-  const algorithms = new Map<FloodingScope, Set<number>>();
+  const algorithms = new Map<FloodedRegion, Set<number>>();
   for (const { flooding, places } of domain.graphs) {
     const used = algorithms.get(flooding) ?? new Set();
     algorithms.set(flooding, used);

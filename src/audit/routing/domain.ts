@@ -20,7 +20,7 @@ export interface Variation {
   readonly advertisedOf?: (origin: PrefixOrigin) => AdvertisedPrefix | undefined;
 }
 
-export interface DomainLayout {
+interface DomainLayout {
   readonly source: ViewSource;
   /** With the LANs, in the order of their ids. */
   readonly routers: readonly DomainRouter[];

@@ -5,7 +5,7 @@ import { attributesFor, type Affinities, type FlexAlgoDefinition } from '../../s
 import { isExternal } from '../../sr/topology/route-types.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
 import type { PrefixOrigin, RoutingDomain } from './domain.js';
-import type { FloodingScope, GraphEdge } from './graph.js';
+import type { FloodedRegion, GraphEdge } from './graph.js';
 
 const METRIC_TYPE = { igp: 0, delay: 1, te: 2 };
 
@@ -17,7 +17,7 @@ const rankOf = ({ systemId, routerId = '0.0.0.0' }: LearnedRouter): number =>
 /** §5.3: the highest priority wins, and then the highest id. Undefined if there is none, or the winner is not understood. */
 export function definitionIn(
   domain: RoutingDomain,
-  flooding: FloodingScope,
+  flooding: FloodedRegion,
   algorithm: number,
 ): FlexAlgoDefinition | undefined {
   const offered = domain.graphs
@@ -36,8 +36,8 @@ const isUnderstood = ({ metricType, calculationType, flags, unknownSubTlvs }: Fl
 
 /** A scope without a definition has no prefixes in it, so paths end before it as if it were not in the view. */
 export function flexAlgoOf(domain: RoutingDomain, algorithm: number): RoutingDomain {
-  const definitions = new Map<FloodingScope, FlexAlgoDefinition | undefined>();
-  const definitionOf = (flooding: FloodingScope): FlexAlgoDefinition | undefined => {
+  const definitions = new Map<FloodedRegion, FlexAlgoDefinition | undefined>();
+  const definitionOf = (flooding: FloodedRegion): FlexAlgoDefinition | undefined => {
     if (!definitions.has(flooding)) definitions.set(flooding, definitionIn(domain, flooding, algorithm));
     return definitions.get(flooding);
   };

@@ -70,7 +70,7 @@ export class ScopeGraph {
     /** The scope's. */
     readonly name: string,
     /** What the graphs of a level's two topologies share. Its routers hear the same SIDs. */
-    readonly flooding: FloodingScope,
+    readonly flooding: FloodedRegion,
   ) {}
 
   /** Call it once, when all places and edges are there. */
@@ -133,7 +133,7 @@ export class ScopeGraph {
   }
 }
 
-export interface FloodingScope {
+export interface FloodedRegion {
   /** The level or area, whatever the topology. */
   readonly name: string;
   readonly partial: boolean;

@@ -8,7 +8,7 @@ export { definitionIn, flexAlgoOf, isFlexAlgo } from './flex-algo.js';
 export type {
   Distances,
   DomainRouter,
-  FloodingScope,
+  FloodedRegion,
   GraphEdge,
   EdgeMetrics,
   GraphPlace,
@@ -17,4 +17,4 @@ export type {
 export { domainOf } from './layout.js';
 export { IpRoutes } from './lookup.js';
 export { Offers, type Offer } from './offers.js';
-export { pathFrom, placeIn, Routes, type RouteHop, type RouterPath, type RouterRouting } from './routes.js';
+export { pathFrom, placeIn, Routes, type RouteHop, type RouterRouting } from './routes.js';

@@ -6,7 +6,7 @@ import { addTo } from '../../sr/sids/intervals.js';
 import { baseOfScope } from '../../sr/topology/topologies.js';
 import { nameOf, type ViewScope, type ViewSource } from '../view.js';
 import { RoutingDomain, type PrefixOrigin } from './domain.js';
-import { ScopeGraph, type DomainRouter, type FloodingScope, type GraphPlace } from './graph.js';
+import { ScopeGraph, type DomainRouter, type FloodedRegion, type GraphPlace } from './graph.js';
 
 type Growing = DomainRouter & { readonly places: GraphPlace[] };
 type Link = LearnedRouter['links'][number];
@@ -99,7 +99,7 @@ function* floodingsOf(
   topologies: readonly ViewScope[],
   links: readonly (readonly TwoWayLink[])[],
   byId: ReadonlyMap<string, DomainRouter>,
-): Steps<(router: DomainRouter) => FloodingScope> {
+): Steps<(router: DomainRouter) => FloodedRegion> {
   if (topologies.some(({ partial }) => partial)) {
     const only = { name, partial: true };
     return () => only;
@@ -119,7 +119,7 @@ function* floodingsOf(
     const all = yield* twoWayLinks(scope, byId, (report) => [...report.links, ...(report.otherLinks ?? [])]);
     yield* each(all, join, ITEMS_A_STEP);
   }
-  const floodings = new Map<number, FloodingScope>();
+  const floodings = new Map<number, FloodedRegion>();
   return (router) => {
     const root = rootOf(router);
     if (!floodings.has(root)) floodings.set(root, { name, partial: false });
@@ -131,10 +131,10 @@ function* addGraphs(
   scope: ViewScope,
   links: readonly TwoWayLink[],
   byId: ReadonlyMap<string, Growing>,
-  floodingOf: (router: DomainRouter) => FloodingScope,
+  floodingOf: (router: DomainRouter) => FloodedRegion,
   all: ScopeGraph[],
 ): Steps {
-  const graphs = new Map<FloodingScope, ScopeGraph>();
+  const graphs = new Map<FloodedRegion, ScopeGraph>();
   yield* each(membersOf(scope, byId), (router) => {
     const flooding = floodingOf(router);
     const graph = graphs.get(flooding) ?? new ScopeGraph(all.length + graphs.size, scope.name, flooding);

@@ -21,7 +21,7 @@ export interface RouterRouting {
   readonly hops: readonly RouteHop[];
 }
 
-export interface RouterPath {
+interface RouterPath {
   /** The first is where it starts. In a loop, the last is there twice. */
   readonly routers: readonly DomainRouter[];
   readonly hops: readonly RouteHop[];
