@@ -5,7 +5,7 @@ import { atOnce } from '../../common/steps.js';
 import type { Datastore } from '../../datastore/index.js';
 import type { CheckedRouter, FilePlace, RouterFile } from './router.js';
 
-export type CheckFinding = ReportedFinding & Partial<FilePlace>;
+type CheckFinding = ReportedFinding & Partial<FilePlace>;
 
 export interface CheckFindings extends Pick<AuditReport, 'omitted'> {
   readonly findings: readonly CheckFinding[];

@@ -33,7 +33,7 @@ interface Side extends FilePlace {
   readonly sid: number;
 }
 
-export interface CheckFault extends FilePlace {
+interface CheckFault extends FilePlace {
   /** The error-tag that a server would give, or the kind of a conflict. */
   readonly kind: ErrorTag | Conflict['kind'] | 'unreadable' | 'omitted';
   readonly message: string;

@@ -18,7 +18,7 @@ export interface Culprit {
   readonly staticNode?: string;
 }
 
-export interface PlannedFindings extends Listing {
+interface PlannedFindings extends Listing {
   /** By the id of the finding. */
   readonly culprits: ReadonlyMap<string, Culprit>;
   readonly unseen: readonly string[];

@@ -11,7 +11,7 @@ import type { NetworkView, ViewScope, ViewSource } from '../view.js';
 import type { PlannedRouter } from './planned.js';
 import { islandsOf, wired, type Speaker } from './wiring.js';
 
-export interface PlannedView {
+interface PlannedView {
   readonly view: NetworkView;
   /** Set if all of its routers come from the static topology of this one. Otherwise a router's id is its `id`. */
   readonly owner?: PlannedRouter;
@@ -19,7 +19,7 @@ export interface PlannedView {
   readonly proves: (kind: Finding['kind']) => boolean;
 }
 
-export interface PlannedViews {
+interface PlannedViews {
   readonly views: PlannedView[];
   /** Where label paths were not followed and why, each in a sentence. */
   readonly unseen: string[];

@@ -75,7 +75,8 @@ function* metricChanges(both: Comparison, pair: string[], far: string[], newFar 
   const changes = pair.map((id, at) => metricChange(endsOf(both, id, far[at]!, newFar[at])));
   const common = { kind: 'link', action: 'changed' } as const;
   if (changes[0] && same(changes[0], changes[1])) {
-    return yield { ...common, routers: namesOf(both, pair), property: 'metrics', ...changes[0] };
+    yield { ...common, routers: namesOf(both, pair), property: 'metrics', ...changes[0] };
+    return;
   }
   for (const [at, change] of changes.entries()) {
     const routers = [pair[at]!, pair[1 - at]!].flatMap((id) => namesOf(both, [id]));
