@@ -13,7 +13,7 @@ import { stepsOf, type Steps } from '../common/steps.js';
 import type { Dataplane } from '../dataplane/index.js';
 import { Audit, Inquiries } from './audit/index.js';
 import { Bfd } from './bfd/index.js';
-import { History } from './history/index.js';
+import { AuditHistory } from './history/index.js';
 import { BgpLs } from './bgp-ls/index.js';
 import { Igps } from './igp/index.js';
 import type { Intent } from './intent.js';
@@ -52,7 +52,7 @@ export class Engine {
   readonly oam: Oam;
   readonly igps: Igps;
   readonly audit: Audit;
-  readonly history: History;
+  readonly history: AuditHistory;
   readonly bgpLs: BgpLs;
   readonly inquiries: Inquiries;
 
@@ -80,7 +80,7 @@ export class Engine {
     this.igps = new Igps({ ...node, interfaces, routing, sids, keyChains, topology, bfd: bfd.clients });
     this.audit = new Audit({ ...node, routing, sids, topology, directory: plane.directory });
     this.audit.register(this.igps);
-    this.history = new History({ ...node, audit: this.audit });
+    this.history = new AuditHistory({ ...node, audit: this.audit });
     this.bgpLs = new BgpLs({ ...node, tcp, routing, sids, audit: this.audit });
     this.audit.register(this.bgpLs);
     this.inquiries = new Inquiries({ ...node, audit: this.audit, paths: this.paths });

@@ -5,12 +5,12 @@ import type { LearnedRouter } from '../../igp/index.js';
 import { nameOf, type ViewScope } from '../view.js';
 import { counted, type DomainChange } from './change.js';
 import { factsOf, own, parseSidKey, type RouterFacts, type ScopeFacts, type SidFacts } from './facts.js';
-import { actionOf, linkChanges, namesOf, neighborsOf, type Comparison } from './link-changes.js';
+import { actionOf, linkChanges, namesOf, neighborsOf, type ScopeStates } from './link-changes.js';
 
 /** More routers than this that come or go together are one change. */
 const FEW_ROUTERS = 3;
 
-export interface ScopeUpdate extends Comparison {
+export interface ScopeUpdate extends ScopeStates {
   /** The ids whose facts differ. */
   readonly changed: readonly string[];
 }

@@ -3,7 +3,7 @@ import { each, type Steps } from '../../common/steps.js';
 import type { NetworkView, ViewScope, ViewSource } from '../view.js';
 import { describeChange, type DomainChange } from './change.js';
 import { copiesFrom, Echoes } from './echoes.js';
-import { memoryKey, type ChangeEvent, type Memory } from './events.js';
+import { memoryKey, type ChangeEvent, type HistoryMemory } from './events.js';
 import type { ScopeFacts } from './facts.js';
 import { WatchedScope, type ScopeNews, type StoredScope } from './watched-scope.js';
 
@@ -39,12 +39,12 @@ function hasOthers({ routers }: ViewScope): boolean {
   return false;
 }
 
-export class Domain {
+export class WatchedDomain {
   private readonly scopes = new Map<string, WatchedScope>();
   private readonly echoes = new Echoes();
   private readonly filling = new Map<WatchedScope, { readonly at: number; grewAt: number; isTold: boolean }>();
 
-  constructor(private readonly memory: Pick<Memory, 'set'>) {}
+  constructor(private readonly memory: Pick<HistoryMemory, 'set'>) {}
 
   get all(): WatchedScope[] {
     return [...this.scopes.values()];

@@ -17,7 +17,7 @@ export interface Judged {
 }
 
 /** A map of plain data that outlasts the process. */
-export interface Memory {
+export interface HistoryMemory {
   entries(): Iterable<readonly [string, unknown]>;
   /** Undefined deletes. */
   set(key: string, value: unknown): void;

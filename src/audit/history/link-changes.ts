@@ -6,7 +6,7 @@ import { same } from '../../common/same.js';
 import type { DomainChange } from './change.js';
 import { own, type EndFacts, type ScopeFacts } from './facts.js';
 
-export interface Comparison {
+export interface ScopeStates {
   readonly before: ScopeFacts;
   readonly after: ScopeFacts;
 }
@@ -24,16 +24,16 @@ const countIn = (scope: ScopeFacts, a: string, b: string): number =>
 const twoWay = (scope: ScopeFacts, id: string): string[] =>
   Object.keys(scope.get(id)?.links ?? {}).filter((far) => far !== id && countIn(scope, id, far) > 0);
 
-const stays = ({ before, after }: Comparison, id: string): boolean => before.has(id) && after.has(id);
+const stays = ({ before, after }: ScopeStates, id: string): boolean => before.has(id) && after.has(id);
 
-export const namesOf = ({ before, after }: Comparison, ids: Iterable<string>): string[] =>
+export const namesOf = ({ before, after }: ScopeStates, ids: Iterable<string>): string[] =>
   Array.from(ids, (id) => (after.get(id) ?? before.get(id))!.name).sort();
 
 export const actionOf = (from: unknown, to: unknown): DomainChange['action'] =>
   from === undefined ? 'came' : to === undefined ? 'went' : 'changed';
 
 /** The routers that stay, and that some of `ids` have a link to in `scope`, or share a LAN with. */
-export function neighborsOf(both: Comparison, scope: ScopeFacts, ids: readonly string[]): string[] {
+export function neighborsOf(both: ScopeStates, scope: ScopeFacts, ids: readonly string[]): string[] {
   const next = [...new Set(ids.flatMap((id) => twoWay(scope, id)))];
   const routers = next.flatMap((far) => (scope.get(far)!.isLan ? twoWay(scope, far) : far));
   return namesOf(both, new Set(routers.filter((id) => stays(both, id))));
@@ -41,7 +41,7 @@ export function neighborsOf(both: Comparison, scope: ScopeFacts, ids: readonly s
 
 /** Undefined while parallel links come or go, which changes the lists too. */
 function endsOf(
-  { before, after }: Comparison,
+  { before, after }: ScopeStates,
   id: string,
   far: string,
   newFar = far,
@@ -56,7 +56,7 @@ function metricChange(ends: readonly [EndFacts, EndFacts] | undefined): Pick<Dom
 }
 
 function* adjacencyChanges(
-  both: Comparison,
+  both: ScopeStates,
   id: string,
   far: string,
   peers: readonly string[],
@@ -71,7 +71,7 @@ function* adjacencyChanges(
   }
 }
 
-function* metricChanges(both: Comparison, pair: string[], far: string[], newFar = far): Iterable<DomainChange> {
+function* metricChanges(both: ScopeStates, pair: string[], far: string[], newFar = far): Iterable<DomainChange> {
   const changes = pair.map((id, at) => metricChange(endsOf(both, id, far[at]!, newFar[at])));
   const common = { kind: 'link', action: 'changed' } as const;
   if (changes[0] && same(changes[0], changes[1])) {
@@ -84,7 +84,7 @@ function* metricChanges(both: Comparison, pair: string[], far: string[], newFar 
   }
 }
 
-function* pairChanges(both: Comparison, a: string, b: string): Iterable<DomainChange> {
+function* pairChanges(both: ScopeStates, a: string, b: string): Iterable<DomainChange> {
   const [from, to] = [countIn(both.before, a, b), countIn(both.after, a, b)];
   if (from !== to) {
     const parallel = Math.max(from, to) > 1 && ({ property: 'links', from: String(from), to: String(to) } as const);
@@ -96,7 +96,7 @@ function* pairChanges(both: Comparison, a: string, b: string): Iterable<DomainCh
   }
 }
 
-function* memberChanges(both: Comparison, old: Lan, now: Lan): Iterable<DomainChange> {
+function* memberChanges(both: ScopeStates, old: Lan, now: Lan): Iterable<DomainChange> {
   const kept = [...now.members].filter((id) => old.members.has(id));
   for (const [action, lan, other] of [['went', old, now] as const, ['came', now, old] as const]) {
     const moved = [...lan.members].filter((id) => !other.members.has(id));
@@ -114,7 +114,7 @@ function* memberChanges(both: Comparison, old: Lan, now: Lan): Iterable<DomainCh
   }
 }
 
-function* lanChanges(both: Comparison, ids: ReadonlySet<string>): Iterable<DomainChange> {
+function* lanChanges(both: ScopeStates, ids: ReadonlySet<string>): Iterable<DomainChange> {
   const lansIn = (scope: ScopeFacts): Lan[] =>
     Array.from(ids, (id) => ({ id, members: new Set(twoWay(scope, id).filter((far) => stays(both, far))) })).filter(
       ({ members }) => members.size > 1,
@@ -142,7 +142,7 @@ function* lanChanges(both: Comparison, ids: ReadonlySet<string>): Iterable<Domai
 }
 
 /** `changed` has the routers and LANs that differ. */
-export function* linkChanges(both: Comparison, changed: Iterable<string>): Iterable<DomainChange> {
+export function* linkChanges(both: ScopeStates, changed: Iterable<string>): Iterable<DomainChange> {
   const { before, after } = both;
   const isLan = (id: string): boolean => (after.get(id) ?? before.get(id))?.isLan ?? false;
   const [lans, pairs] = [new Set<string>(), new Set<string>()];

@@ -2,7 +2,7 @@
 import { same } from '../../common/same.js';
 import { each, type Steps } from '../../common/steps.js';
 import { FINDING_KINDS, SEVERITIES, type Finding, type FindingKind } from '../finding.js';
-import { memoryKey, type FindingEvent, type Judged, type Memory } from './events.js';
+import { memoryKey, type FindingEvent, type Judged, type HistoryMemory } from './events.js';
 
 interface OpenFinding {
   readonly finding: Finding;
@@ -31,7 +31,7 @@ export class OpenFindings {
   /** Those that are out of sight, and since when. */
   private readonly unseen = new Map<string, number>();
 
-  constructor(private readonly memory: Pick<Memory, 'set'>) {}
+  constructor(private readonly memory: Pick<HistoryMemory, 'set'>) {}
 
   restore(id: string, stored: unknown, lastLook: number): void {
     if (!isOpenFinding(stored)) return this.set(id, undefined);

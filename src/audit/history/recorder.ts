@@ -4,14 +4,14 @@ import { each, type Steps } from '../../common/steps.js';
 import { coverageOf } from '../coverage.js';
 import type { NetworkView } from '../view.js';
 import { counted, listed } from './change.js';
-import { Domain, type DomainNews } from './domain.js';
+import { WatchedDomain, type DomainNews } from './domain.js';
 import {
   memoryKey,
   type CoverageEvent,
   type FindingEvent,
   type HistoryEvent,
   type Judged,
-  type Memory,
+  type HistoryMemory,
 } from './events.js';
 import { isRouterFacts, type RouterFacts } from './facts.js';
 import { OpenFindings } from './open-findings.js';
@@ -41,7 +41,7 @@ function labelsOf(scopes: readonly WatchedScope[]): string {
 export class Recorder {
   /** Changes of the memory wait here until their events are out, so that a kill loses none. */
   private readonly untold = new Map<string, unknown>();
-  private readonly domain: Domain;
+  private readonly domain: WatchedDomain;
   private readonly findings: OpenFindings;
   private readonly storms: Storms;
   private blindSince: number | undefined;
@@ -56,10 +56,10 @@ export class Recorder {
 
   constructor(
     private readonly clock: Clock,
-    private readonly memory: Memory,
+    private readonly memory: HistoryMemory,
     private readonly emit: (event: HistoryEvent) => void,
   ) {
-    this.domain = new Domain(this.untold);
+    this.domain = new WatchedDomain(this.untold);
     this.findings = new OpenFindings(this.untold);
     this.storms = new Storms(clock, emit);
     this.restore();

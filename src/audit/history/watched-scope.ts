@@ -3,7 +3,7 @@ import type { Steps } from '../../common/steps.js';
 import type { ViewScope } from '../view.js';
 import type { DomainChange } from './change.js';
 import { changesOf, updateBetween, updateOf, type ScopeUpdate } from './changes.js';
-import { memoryKey, type Memory } from './events.js';
+import { memoryKey, type HistoryMemory } from './events.js';
 import type { ScopeFacts } from './facts.js';
 
 /** In milliseconds. A database that fills again lacks what is still to come, so an absence must last longer to count. */
@@ -34,7 +34,7 @@ export class WatchedScope {
     readonly name: string,
     { isStatic, unseenSince }: StoredScope,
     public told: ScopeFacts,
-    private readonly memory: Pick<Memory, 'set'>,
+    private readonly memory: Pick<HistoryMemory, 'set'>,
   ) {
     [this.isStatic, this.unseenSince, this.latest] = [isStatic, unseenSince, told];
   }

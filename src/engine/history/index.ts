@@ -1,5 +1,5 @@
 /** Has the recorder look at the network after each verdict of the audit. It runs in slices, and no commit waits for it. */
-import { Recorder, type HistoryEvent, type Judged, type Memory } from '../../audit/history/index.js';
+import { Recorder, type HistoryEvent, type Judged, type HistoryMemory } from '../../audit/history/index.js';
 import { AcknowledgementIndex } from '../../audit/index.js';
 import type { Clock, Timer } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
@@ -22,7 +22,7 @@ const TICK = milliseconds(500);
 /** Between two ticks it rests at least so many times as long as it worked. */
 const REST = 9;
 
-export class History {
+export class AuditHistory {
   readonly events = new Signal<HistoryEvent>();
   private recorder: Recorder | undefined;
   private judged: Judged | undefined;
@@ -42,7 +42,7 @@ export class History {
   }
 
   /** Goes on from what is in the memory. Nothing is recorded before this. */
-  start(memory: Memory): void {
+  start(memory: HistoryMemory): void {
     this.recorder = new Recorder(this.context.clock, memory, (event) => this.events.emit(event));
   }
 

@@ -3,7 +3,7 @@ import type { ChangeEvent, FindingEvent, HistoryEvent } from '../../audit/histor
 import { shortened } from '../../common/text.js';
 import { dateAndTime } from '../../common/yang-types.js';
 import { both, type Mention, type ModelReporter } from '../../datastore/index.js';
-import type { History } from '../../engine/history/index.js';
+import type { AuditHistory } from '../../engine/history/index.js';
 import type { EventData } from '../../yang/index.js';
 import type { AreaContext, ModelArea } from '../area.js';
 
@@ -99,7 +99,7 @@ function notify(event: HistoryEvent, reporter: ModelReporter): void {
   }
 }
 
-export function historyArea(history: History, { reporter }: AreaContext): ModelArea {
+export function historyArea(history: AuditHistory, { reporter }: AreaContext): ModelArea {
   history.events.on((event) => notify(event, reporter));
   return { mentions: MENTIONS };
 }
