@@ -14,18 +14,21 @@ describe('agents with BGP-LS', () => {
 
   it('feed a listener of another AS, which shows the network and tells of a collision', async () => {
     const port = await freePort();
-    const speaker = neighbor({ address: '127.0.0.1', port, 'remote-as': 70_000, send: true });
-    const lab = await start.lab(`nodes: { A: { bgp-ls: ${speaker} }, B: , C: }\nlinks: [[A, B], [B, C]]`, {
-      ready: false,
-    });
-    const [a, b, c] = lab.nodes.map(({ routerId }) => routerId);
-    const peer = { address: a, port, passive: true };
+    const peer = { address: '127.0.0.9', port, passive: true };
     const config = bgpLs({ 'local-as': 70_000, 'local-address': '127.0.0.1' }, peer) + NO_HOLD;
     const { client, address } = await start.node({ config, models: 'draft' });
     const events = await client.subscribe({
       filter: { xpath: '/segment-routing-global-sid-collision | /segment-routing-index-out-of-range' },
     });
-    await lab.ready();
+    const speaker = neighbor({
+      address: '127.0.0.1',
+      port,
+      'remote-as': 70_000,
+      send: true,
+      'local-address': peer.address,
+    });
+    const lab = await start.lab(`nodes: { A: { bgp-ls: ${speaker} }, B: , C: }\nlinks: [[A, B], [B, C]]`);
+    const [a, b, c] = lab.nodes.map(({ routerId }) => routerId);
     await until(async () => assert.deepEqual(await heardSids(client, draft), [`${a}/32 1`, `${b}/32 2`, `${c}/32 3`]));
     assert.deepEqual(await topologyOf(client), { A: ['B 10'], B: ['A 10', 'C 10'], C: ['B 10'] });
     assert.deepEqual(await auditOf(client), { routers: 3, sids: 3, blind: [], kinds: [] });

@@ -1,6 +1,5 @@
 /** BGP-4 for the one family BGP-LS, without I/O. A `BgpPeer` is given TCP and a clock, and tells of UPDATEs. */
-export type { BgpConnection } from './connection.js';
-export { BgpError, type BgpErrorName } from './errors.js';
+export { BgpError } from './errors.js';
 export { MESSAGE_TYPES, type MessageType } from './messages.js';
 export { UpdateOutbox } from './outbox.js';
 export { BgpPeer, type BgpState, type PeerSettings } from './peer.js';

@@ -28,13 +28,13 @@ export interface PeerSettings extends TcpTarget {
   readonly connectRetry: number;
 }
 
-export interface PeerEnvironment {
+interface PeerEnvironment {
   readonly clock: Clock;
   readonly tcp: Pick<Tcp, 'connect'>;
   readonly random: () => number;
 }
 
-export interface PeerListener extends Pick<ConnectionOwner, 'updated' | 'refreshRequested' | 'drained'> {
+interface PeerListener extends Pick<ConnectionOwner, 'updated' | 'refreshRequested' | 'drained'> {
   stateChanged(former: BgpState): void;
   /** An attempt or a session has ended, and `lastError` says why. */
   failed(): void;

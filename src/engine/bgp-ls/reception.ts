@@ -9,7 +9,7 @@ import type { NeighborIntent } from './intent.js';
 const LAST_CHANCE = milliseconds(20);
 const MOST_LOST = 1000;
 
-export type BgpLsDropReason =
+type BgpLsDropReason =
   | 'loop'
   | 'other-family'
   | 'not-receiving'
