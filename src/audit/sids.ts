@@ -45,6 +45,8 @@ export class DomainSids {
   /** By algorithm: the contested claims of all algorithms that some router holds together with it. */
   private readonly databases = new Map<number, SidDatabase>();
   private readonly entered = new Map<SidBinding, SidClaim>();
+  /** How many labels an SRGB needs for the indexes of SPF. */
+  neededSize = 0;
   private largest: LabelBlock = [];
   private claimed: readonly Interval[] | undefined;
 
@@ -117,11 +119,12 @@ export class DomainSids {
     const { contested, claims } = this;
     const [byIndex, ranges, pace] = [new Map<number, SidClaim>(), [] as SidClaim[], new Pace()];
     for (const claim of claims.all) {
-      const { sid, count } = claim.sid;
+      const { sid, count, algorithm } = claim.sid;
       const other = byIndex.get(sid);
       if (other) contested.add(other).add(claim);
       else byIndex.set(sid, claim);
       if (count > 1) ranges.push(claim);
+      if (algorithm === 0) this.neededSize = Math.max(this.neededSize, sid + count);
       if (pace.isDue()) yield;
     }
     for (const some of claims.byTarget.values()) {

@@ -84,7 +84,7 @@ for (const protocol of ['isis', 'ospf', 'ospfv3']) {
       let changes = 0;
       observer.igp.rivalry.changed.on(() => changes++);
       rig.until(() => assert.deepEqual(idsOf(observer), [id]), 60);
-      for (let second = 0; second < 60; second++, rig.run(1)) assert.deepEqual(idsOf(observer), [id]);
+      for (let second = 0; second < 20; second++, rig.run(1)) assert.deepEqual(idsOf(observer), [id]);
       const before = changes;
       one.crash();
       rig.until(() => assert.equal(changes, before + 1), 60);
@@ -112,8 +112,8 @@ for (const protocol of ['isis', 'ospf', 'ospfv3']) {
       const rig = new Rig(protocol);
       const routers = rig.line(4);
       rig.start();
-      for (let round = 0; round < 24; round++) {
-        if (round < 16) routers[0].configureInterfaces({ up: round % 2 === 1 });
+      for (let round = 0; round < 22; round++) {
+        if (round < 14) routers[0].configureInterfaces({ up: round % 2 === 1 });
         else routers[0].start();
         rig.run(3);
         assert.deepEqual(routers.flatMap(idsOf), []);

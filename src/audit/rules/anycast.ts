@@ -11,9 +11,13 @@ import type { ViewRouter } from '../routers.js';
 import { layoutOf, partyNamed, SrgbParties } from './blocks.js';
 import { agreeing, digestOf, idOf, listed, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
 
+/** Only an IGP carries the flag. */
+const setsNodeFlag = ({ sid, appearance }: Holder): boolean =>
+  sid.node === true && (appearance?.source.protocol ?? 'static') !== 'static';
+
 function nodeFlag([prefix, owners]: [string, readonly Holder[]]): Finding {
   const all = sorted(owners.map(({ router }) => router));
-  const flagged = sorted(owners.filter(({ sid }) => sid.node).map(({ router }) => router));
+  const flagged = sorted(owners.filter(setsNodeFlag).map(({ router }) => router));
   const identified = flagged.filter(({ routerId }) => prefix === `${routerId}/32`);
   const outcome =
     identified.length > 0
@@ -40,10 +44,13 @@ function begins(srgb: LabelBlock, other: LabelBlock): boolean {
 }
 
 /** §3.3.1: the label that follows an anycast SID must mean the same at each of its routers. */
-function srgbMismatch({ members, prefixes }: { members: readonly ViewRouter[]; prefixes: readonly string[] }): Finding {
+function srgbMismatch(
+  domain: Domain,
+  { members, prefixes }: { members: readonly ViewRouter[]; prefixes: readonly string[] },
+): Finding {
   const parties = new SrgbParties();
   for (const router of members) parties.add(router, router.srgb!);
-  const [usual, ...odd] = parties.ranked();
+  const [usual, ...odd] = parties.ranked(domain);
   const others = sorted(odd.flatMap(({ routers }) => routers));
   const largest = members.map(({ srgb }) => srgb!).reduce((a, b) => (sizeOf(b) > sizeOf(a) ? b : a));
   const agree = members.every(({ srgb }) => begins(srgb!, largest));
@@ -62,16 +69,16 @@ function srgbMismatch({ members, prefixes }: { members: readonly ViewRouter[]; p
   };
 }
 
-export function* anycast({ sids }: Domain): Steps<FindingGroup[]> {
+export function* anycast(domain: Domain): Steps<FindingGroup[]> {
   const flagged = new Map<string, readonly Holder[]>();
   const [prefixes, groups] = [new Map<string, string[]>(), new Map<string, ViewRouter[]>()];
-  yield* each(sids.claims.all, (claim) => {
+  yield* each(domain.sids.claims.all, (claim) => {
     const { holders, sid } = claim;
     if (holders.length < 2 || sid.type !== 'prefix-sid' || holders.every(({ router }) => router === holders[0]!.router))
       return;
     const owners = ownersOf(claim);
     if (owners.length < 2 || !isPrefix(sid.target)) return;
-    if (!flagged.has(sid.target) && owners.some((owner) => owner.sid.node)) flagged.set(sid.target, owners);
+    if (!flagged.has(sid.target) && owners.some(setsNodeFlag)) flagged.set(sid.target, owners);
     const members = owners.map(({ router }) => router).filter(({ srgb, listener }) => srgb && !listener);
     if (new Set(members.map(({ srgb }) => layoutOf(srgb!))).size < 2) return;
     const key = digestOf(members);
@@ -81,6 +88,6 @@ export function* anycast({ sids }: Domain): Steps<FindingGroup[]> {
   const mismatched = Array.from(groups, ([key, members]) => ({ members, prefixes: prefixes.get(key)! }));
   return [
     groupOf('anycast-node-flag', [...flagged], nodeFlag),
-    groupOf('anycast-srgb-mismatch', mismatched, srgbMismatch),
+    groupOf('anycast-srgb-mismatch', mismatched, (group) => srgbMismatch(domain, group)),
   ];
 }

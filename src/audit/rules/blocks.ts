@@ -20,6 +20,7 @@ import { agreeing, FEW, idOf, listed, named, namesOf, sorted, type Domain, type 
 
 /** The same for two blocks that give each index the same label. */
 export function layoutOf(block: LabelBlock): string {
+  if (block.length === 1) return formatRange(block[0]!);
   const joined: LabelRange[] = [];
   for (const range of block) {
     const last = joined.at(-1);
@@ -169,7 +170,7 @@ export function* ownBlocks(domain: Domain): Steps<FindingGroup[]> {
   ];
 }
 
-export interface SrgbParty {
+interface SrgbParty {
   readonly layout: string;
   readonly size: number;
   readonly routers: ViewRouter[];
@@ -190,11 +191,15 @@ export class SrgbParties {
     else if (party.routers.at(-1) !== router) party.routers.push(router);
   }
 
-  /** The usual SRGB first: that of the most routers, and then the largest. */
-  ranked(): SrgbParty[] {
+  /** The one to adopt comes first: it holds the indexes of SPF, has the most routers, and is the largest. */
+  ranked({ sids }: Domain): SrgbParty[] {
+    const holds = ({ size }: SrgbParty): number => Number(size >= sids.neededSize);
     return [...this.parties.values()]
       .map((party) => ({ ...party, routers: sorted(party.routers) }))
-      .sort((a, b) => b.routers.length - a.routers.length || b.size - a.size || compare(a.layout, b.layout));
+      .sort(
+        (a, b) =>
+          holds(b) - holds(a) || b.routers.length - a.routers.length || b.size - a.size || compare(a.layout, b.layout),
+      );
   }
 }
 
@@ -202,16 +207,16 @@ export const partyNamed = ({ routers, layout }: SrgbParty): string =>
   `${named(routers)} ${agreeing(routers, 'has', 'have')} ${layout}`;
 
 /** RFC 8402 §2 recommends one SRGB for a domain, and allows many. */
-export function* differentSrgbs({ routers }: Domain): Steps<FindingGroup[]> {
+export function* differentSrgbs(domain: Domain): Steps<FindingGroup[]> {
   const parties = new SrgbParties();
-  yield* each(routers.all, (router) => {
+  yield* each(domain.routers.all, (router) => {
     for (const appearance of router.listener ? [] : router.appearances) {
       const srgb = usableSrgbOf(appearance.router);
       if (srgb) parties.add(router, srgb);
     }
   });
   const findingOf = (): Finding => {
-    const [usual, ...odd] = parties.ranked();
+    const [usual, ...odd] = parties.ranked(domain);
     const others = sorted(odd.flatMap((party) => party.routers));
     return {
       id: idOf('srgb-mismatch', 'domain'),

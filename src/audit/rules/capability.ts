@@ -20,17 +20,22 @@ const isWhole = ({ scope, router }: Appearance): boolean =>
   !router.beyondArea &&
   !router.ignored?.listed.some((each) => each.reason === 'malformed' && blinds(each));
 
+const hasSids = ({ appearances }: ViewRouter): boolean =>
+  appearances.some(({ router }) =>
+    router.sids.some(({ type, readvertised }) => type === 'prefix-sid' && !readvertised),
+  );
+
 function hole(routers: readonly ViewRouter[]): Finding {
-  const sids =
-    routers.length === 1 &&
-    routers[0]!.appearances.some(({ router }) => router.sids.some(({ type }) => type === 'prefix-sid'));
-  const what = sids ? 'advertises SIDs but no SRGB' : `${agreeing(routers, 'does', 'do')} no segment routing`;
+  const what =
+    routers.length === 1 && hasSids(routers[0]!)
+      ? 'has prefix SIDs but no SRGB'
+      : `${agreeing(routers, 'does', 'do')} no segment routing, unlike other routers of the same area or level`;
   return {
     id: idOf(KIND, routers.length > 1 ? 'many' : routers[0]!.key),
     kind: KIND,
     severity: 'warning',
     routers: namesOf(routers),
-    message: `${named(routers)} ${what}, unlike other routers of the same area or level. No label path can cross ${agreeing(routers, 'it', 'them')}.`,
+    message: `${named(routers)} ${what}. No label path can cross ${agreeing(routers, 'it', 'them')}.`,
     remedy: `Enable segment routing on ${named(routers)}, with an SRGB. If LDP runs there, have a mapping server give ${agreeing(routers, 'its loopback', 'their loopbacks')} a SID.`,
   };
 }
@@ -88,7 +93,7 @@ export function* withoutSegmentRouting(domain: Domain): Steps<FindingGroup[]> {
   yield* each(plain, (router) => router.appearances.some(isMapped) && mapped.add(router));
   yield* spread(domain, mapped, plain);
   const isHole = (router: ViewRouter): boolean =>
-    !mapped.has(router) && router.appearances.some(({ scope }) => srScopes.has(scope));
+    hasSids(router) || (!mapped.has(router) && router.appearances.some(({ scope }) => srScopes.has(scope)));
   const [holes, calm] = [sorted([...plain].filter(isHole)), [...plain].filter((router) => !isHole(router))];
   return [
     groupOf(KIND, holes.length > FEW ? [holes] : holes.map((router) => [router]), hole),

@@ -73,7 +73,7 @@ class Wording {
       severity: isFelt ? 'error' : 'warning',
       routers: areFew ? namesOf(victims, speakers) : namesOf(speakers, victims),
       message: `${what} ${sidNamed(claim)} ${verb} the SRGB of ${named(victims)} (${labels} labels).${isFelt ? '' : NOT_YET}`,
-      remedy: areFew ? `Enlarge ${grow}. Or: ${move}.` : `${move}, or enlarge ${grow}.`,
+      remedy: areFew ? `Enlarge ${grow}. Or, ${move.replace('On', 'on')}.` : `${move}, or enlarge ${grow}.`,
       ...about(target, claim),
     };
   }

@@ -124,6 +124,8 @@ describe('the rules on routers', () => {
     it('notes different SRGBs once, and names the odd ones', () => {
       const changes = { R12: { srgb: block(20000, 27999) }, R15: { srgb: block(30000, 37999) } };
       assert.deepEqual(briefly(scopeOf(chain(20), changes)), ['note srgb-mismatch:domain R12,R15']);
+      const large = having([prefixSid('10.0.0.1/32', 9000)], { srgb: block(16000, 25999) });
+      assert.match(found(scopeOf(LINE, { A: large })).at(-1).remedy, /give B and C the SRGB 16000-25999/);
       const split = [...block(16000, 19999), ...block(20000, 23999)];
       assert.deepEqual(briefly(scopeOf(LINE, { B: { srgb: split }, C: { ...changes.R12, overload: true } })), []);
     });
@@ -143,6 +145,11 @@ describe('the rules on routers', () => {
       assert.deepEqual(briefly(scopeOf(LINE, { C: having([prefixSid('192.0.2.1/32', 1)]) })), [
         'error anycast-node-flag:192.0.2.1/32 A,C',
       ]);
+    });
+
+    it('takes no flag from a static topology, which advertises none', () => {
+      const scope = scopeOf(LINE, { A: member({ node: true }), C: member({}) });
+      assert.deepEqual(briefly(scope, { protocol: 'static', via: 'static' }), []);
     });
 
     it('finds different SRGBs', () => {
@@ -172,11 +179,16 @@ describe('the rules on routers', () => {
   describe('sr-disabled', () => {
     it('warns of a router without an SRGB among others', () => {
       assert.deepEqual(briefly(scopeOf(LINE, { B: PLAIN })), ['warning sr-disabled:192.0.2.2 B']);
-      const { R10, ...rest } = Object.fromEntries([...scopeOf(chain(20)).routers.keys()].map((id) => [id, PLAIN]));
+      const rest = Object.fromEntries([...scopeOf(chain(20)).routers.keys()].slice(1).map((id) => [id, PLAIN]));
       assert.deepEqual(
         found(scopeOf(chain(20), rest)).map(({ id }) => id),
         ['sr-disabled:many'],
       );
+    });
+
+    it('warns of SIDs without an SRGB even where no router has one', () => {
+      const [first] = found(scopeOf('A-B', { A: { srgb: undefined }, B: PLAIN }));
+      assert.deepEqual([first.severity, first.message.split('.')[0]], ['warning', 'A has prefix SIDs but no SRGB']);
     });
 
     it('is one note for a domain without any, and for an LDP part with a mapping server', () => {

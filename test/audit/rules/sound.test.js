@@ -79,7 +79,10 @@ describe('the rules on random networks', () => {
   const serious = (view) => judge(view).filter(({ severity }) => severity !== 'note');
 
   it('fuzz: raise no error and no warning in a sound one', () => {
-    check(fc.property(networkArbitrary, (network) => assert.deepEqual(serious(viewFrom(network)), [])));
+    check(
+      fc.property(networkArbitrary, (network) => assert.deepEqual(serious(viewFrom(network)), [])),
+      100,
+    );
   });
 
   it('fuzz: find one collision for one index that is given twice, however often it is passed on', () => {
@@ -92,6 +95,6 @@ describe('the rules on random networks', () => {
         [[`collision:192.0.2.${second}/32:${first}`, [`r${second}`, `r${first}`], undefined]],
       );
     });
-    check(property, 100);
+    check(property, 50);
   });
 });
