@@ -20,7 +20,6 @@ export {
   type FindingKind,
   type Severity,
 } from './finding.js';
-export { routersOf, type Appearance, type RouterIndex, type ViewRouter } from './routers.js';
 export { audit } from './rules.js';
 export { labOf, type LearnedLab } from './lab/index.js';
 export { sidsOf } from './sids.js';
@@ -35,7 +34,7 @@ export type {
   WhatIfAnswer,
   WhatIfQuestion,
 } from './what-if/answer.js';
-export { nameOf, type NetworkView, type SharedId, type ViewScope, type ViewSource } from './view.js';
+export { nameOf, type NetworkView, type ViewScope, type ViewSource } from './view.js';
 export { AcknowledgementIndex, type Acknowledgement } from './acknowledgements.js';
 export { countSids } from './counts.js';
 export { coverageOf, type Coverage, type ScopeCoverage } from './coverage.js';

@@ -15,8 +15,6 @@ export interface ViewScope {
   readonly partial?: boolean;
 }
 
-export type { SharedId };
-
 /** One IGP instance, or the static topology. */
 export interface ViewSource {
   /** For people, and unique in its view. */

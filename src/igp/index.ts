@@ -55,7 +55,6 @@ export type { NarrowMetrics, NarrowPrefix } from './isis/narrow.js';
 export type { BindingTlv, Capability, IpReachability, IsReachability } from './isis/lsp-content.js';
 export { checkedSummary, Lsp } from './isis/lsp.js';
 export { scopeOf, systemOf, type Level, type PduKind } from './isis/pdu.js';
-export { portraitOfLsp } from './isis/portrait.js';
 export { IsisProcess } from './isis/process.js';
 
 export type { AreaConfig, AreaType, OspfConfig, OspfInterfaceConfig } from './ospf/config.js';

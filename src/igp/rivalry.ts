@@ -3,7 +3,7 @@ import { Signal } from '../common/signal.js';
 import { Countdown, SECOND } from './countdown.js';
 import type { Environment } from './environment.js';
 import type { Identity } from './identity.js';
-import { SharedIds, type Copy, type Portrait, type SharedId } from './shared-ids.js';
+import { SharedIds, type FloodedEntry, type Portrait, type SharedId } from './shared-ids.js';
 
 export class Rivalry {
   /** `sharedIds` may give another answer. */
@@ -34,7 +34,7 @@ export class Rivalry {
   }
 
   /** As in `SharedIds`. */
-  hear<Entry extends Copy<Entry>>(
+  hear<Entry extends FloodedEntry<Entry>>(
     scope: string,
     held: Entry | undefined,
     newer: Entry,

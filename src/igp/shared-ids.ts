@@ -29,7 +29,7 @@ export interface Portrait {
 }
 
 /** An LSP or an LSA. */
-export interface Copy<Same> {
+export interface FloodedEntry<Same> {
   saysTheSame(other: Same): boolean;
 }
 
@@ -100,7 +100,7 @@ export class SharedIds {
    * Call it for each LSP or LSA that is newer than the one that is `held`, with `portraitOfLsp` or the `portraitOf` of
    * an OSPF version's `lsas`. Returns whether `at` has something new.
    */
-  hear<Entry extends Copy<Entry>>(
+  hear<Entry extends FloodedEntry<Entry>>(
     scope: string,
     held: Entry | undefined,
     newer: Entry,

@@ -10,7 +10,7 @@ import { isUnlisted, passesOn } from '../claims.js';
 import type { Finding } from '../finding.js';
 import { algorithmsIn, type Appearance, type ViewRouter } from '../routers.js';
 import type { ViewScope } from '../view.js';
-import { agreeing, idOf, listed, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
+import { agreeing, idOf, listed, named, namesOf, sorted, type JudgedDomain, type FindingGroup } from './domain.js';
 
 interface Unlisted {
   readonly router: ViewRouter;
@@ -61,7 +61,7 @@ function findUnlisted(
     if (algorithm !== 0 && !readvertised && !algorithmsIn(appearance).includes(algorithm)) tell(algorithm, prefix);
 }
 
-export function* unlistedAlgorithms({ routers }: Domain): Steps<FindingGroup[]> {
+export function* unlistedAlgorithms({ routers }: JudgedDomain): Steps<FindingGroup[]> {
   const found = new Map<string, Unlisted>();
   const visit = (router: ViewRouter): void => {
     const tell = (algorithm: number, target?: string, isCapped = false): void => {
@@ -161,7 +161,7 @@ function noDefinition(all: readonly FlexAlgo[]): Finding {
 }
 
 /** RFC 9350 §5.3: each area or level chooses its own definition. */
-export function* flexAlgos({ routers }: Domain): Steps<FindingGroup[]> {
+export function* flexAlgos({ routers }: JudgedDomain): Steps<FindingGroup[]> {
   const byScope = new Map<ViewScope, Map<number, FlexAlgo>>();
   const entryOf = ({ source, scope }: Appearance, algorithm: number): FlexAlgo => {
     if (!byScope.has(scope)) byScope.set(scope, new Map());

@@ -9,7 +9,17 @@ import { ownersOf, type Holder } from '../claims.js';
 import type { Finding } from '../finding.js';
 import type { ViewRouter } from '../routers.js';
 import { layoutOf, partyNamed, SrgbParties } from './blocks.js';
-import { agreeing, digestOf, idOf, listed, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
+import {
+  agreeing,
+  digestOf,
+  idOf,
+  listed,
+  named,
+  namesOf,
+  sorted,
+  type JudgedDomain,
+  type FindingGroup,
+} from './domain.js';
 
 /** Only an IGP carries the flag. */
 const setsNodeFlag = ({ sid, appearance }: Holder): boolean =>
@@ -45,7 +55,7 @@ function begins(srgb: LabelBlock, other: LabelBlock): boolean {
 
 /** §3.3.1: the label that follows an anycast SID must mean the same at each of its routers. */
 function srgbMismatch(
-  domain: Domain,
+  domain: JudgedDomain,
   { members, prefixes }: { members: readonly ViewRouter[]; prefixes: readonly string[] },
 ): Finding {
   const parties = new SrgbParties();
@@ -69,7 +79,7 @@ function srgbMismatch(
   };
 }
 
-export function* anycast(domain: Domain): Steps<FindingGroup[]> {
+export function* anycast(domain: JudgedDomain): Steps<FindingGroup[]> {
   const flagged = new Map<string, readonly Holder[]>();
   const [prefixes, groups] = [new Map<string, string[]>(), new Map<string, ViewRouter[]>()];
   yield* each(domain.sids.claims.all, (claim) => {

@@ -16,7 +16,7 @@ import type { LabelBlock, LabelRange } from '../../sr/sids/label-block.js';
 import { groupOf } from '../../sr/sids/tally.js';
 import type { Finding, FindingKind, Severity } from '../finding.js';
 import { usableSrgbOf, type ViewRouter } from '../routers.js';
-import { agreeing, FEW, idOf, listed, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
+import { agreeing, FEW, idOf, listed, named, namesOf, sorted, type JudgedDomain, type FindingGroup } from './domain.js';
 
 /** The same for two blocks that give each index the same label. */
 export function layoutOf(block: LabelBlock): string {
@@ -77,7 +77,7 @@ const overlapOf = (srgb: LabelBlock, srlb: LabelBlock): LabelRange[] =>
   );
 
 function overlappingSrlb(
-  { sids }: Domain,
+  { sids }: JudgedDomain,
   { srgb, srlb }: Blocks,
   routers: readonly ViewRouter[],
 ): Omit<Finding, 'id' | 'kind' | 'routers'> {
@@ -104,7 +104,7 @@ interface Intruder {
   readonly to: string;
 }
 
-function intrudingLabels({ sids }: Domain, router: ViewRouter, found: ReadonlyMap<Label, Intruder>): Finding {
+function intrudingLabels({ sids }: JudgedDomain, router: ViewRouter, found: ReadonlyMap<Label, Intruder>): Finding {
   const isInUse = ({ index }: Intruder): boolean => sids.isTaken({ start: index, end: index + 1 });
   const all = [...found.values()].sort((a, b) => Number(isInUse(b)) - Number(isInUse(a)) || a.label - b.label);
   const [first, labels] = [all[0]!, listed(all.map((each) => `${each.label} (to ${each.to})`))];
@@ -127,7 +127,10 @@ function intrudingLabels({ sids }: Domain, router: ViewRouter, found: ReadonlyMa
 const linksOf = ({ links, teLinks, otherLinks }: LearnedRouter): NonNullable<LearnedRouter['teLinks']> =>
   teLinks || otherLinks ? [...links, ...(teLinks ?? []), ...(otherLinks ?? [])] : links;
 
-function intrudersOf({ routers }: Domain, { appearances, srgb: first }: ViewRouter): Map<Label, Intruder> | undefined {
+function intrudersOf(
+  { routers }: JudgedDomain,
+  { appearances, srgb: first }: ViewRouter,
+): Map<Label, Intruder> | undefined {
   let found: Map<Label, Intruder> | undefined;
   for (const { source, router } of appearances) {
     const srgb = usableSrgbOf(router) ?? first!;
@@ -146,7 +149,7 @@ function intrudersOf({ routers }: Domain, { appearances, srgb: first }: ViewRout
   return found;
 }
 
-export function* ownBlocks(domain: Domain): Steps<FindingGroup[]> {
+export function* ownBlocks(domain: JudgedDomain): Steps<FindingGroup[]> {
   const [faulty, overlapping]: [Blocks[], Blocks[]] = [[], []];
   const intruded: [ViewRouter, Map<Label, Intruder>][] = [];
   yield* each(domain.routers.all, (router) => {
@@ -192,7 +195,7 @@ export class SrgbParties {
   }
 
   /** The one to adopt comes first: it holds the indexes of SPF, has the most routers, and is the largest. */
-  ranked({ sids }: Domain): SrgbParty[] {
+  ranked({ sids }: JudgedDomain): SrgbParty[] {
     const holds = ({ size }: SrgbParty): number => Number(size >= sids.neededSize);
     return [...this.parties.values()]
       .map((party) => ({ ...party, routers: sorted(party.routers) }))
@@ -207,7 +210,7 @@ export const partyNamed = ({ routers, layout }: SrgbParty): string =>
   `${named(routers)} ${agreeing(routers, 'has', 'have')} ${layout}`;
 
 /** RFC 8402 §2 recommends one SRGB for a domain, and allows many. */
-export function* differentSrgbs(domain: Domain): Steps<FindingGroup[]> {
+export function* differentSrgbs(domain: JudgedDomain): Steps<FindingGroup[]> {
   const parties = new SrgbParties();
   yield* each(domain.routers.all, (router) => {
     for (const appearance of router.listener ? [] : router.appearances) {

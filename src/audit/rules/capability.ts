@@ -5,7 +5,7 @@ import { groupOf } from '../../sr/sids/tally.js';
 import type { Finding } from '../finding.js';
 import type { Appearance, ViewRouter } from '../routers.js';
 import type { ViewScope } from '../view.js';
-import { agreeing, FEW, idOf, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
+import { agreeing, FEW, idOf, named, namesOf, sorted, type JudgedDomain, type FindingGroup } from './domain.js';
 
 const KIND = 'sr-disabled';
 
@@ -58,7 +58,7 @@ function byDesign(routers: readonly ViewRouter[], isMapped: boolean, isNowhere: 
 }
 
 /** Adds the routers without segment routing that are linked to those of `part`, directly or through one another. */
-function* spread({ routers }: Domain, part: Set<ViewRouter>, plain: ReadonlySet<ViewRouter>): Steps {
+function* spread({ routers }: JudgedDomain, part: Set<ViewRouter>, plain: ReadonlySet<ViewRouter>): Steps {
   const lans = new Set<unknown>();
   yield* each(part, ({ appearances }) => {
     for (const { source, scope, router } of appearances) {
@@ -75,7 +75,7 @@ function* spread({ routers }: Domain, part: Set<ViewRouter>, plain: ReadonlySet<
   });
 }
 
-export function* withoutSegmentRouting(domain: Domain): Steps<FindingGroup[]> {
+export function* withoutSegmentRouting(domain: JudgedDomain): Steps<FindingGroup[]> {
   const { routers, sids } = domain;
   const [plain, srScopes] = [new Set<ViewRouter>(), new Set<ViewScope>()];
   yield* each(routers.all, (router) => {

@@ -8,14 +8,14 @@ import type { RouterIndex, ViewRouter } from '../routers.js';
 import type { DomainSids } from '../sids.js';
 import type { NetworkView } from '../view.js';
 
-export interface Domain {
+export interface JudgedDomain {
   readonly view: NetworkView;
   readonly routers: RouterIndex;
   readonly sids: DomainSids;
 }
 
 export type FindingGroup = Group<FindingKind, Finding>;
-export type DomainRule = (domain: Domain) => Steps<FindingGroup[]>;
+export type DomainRule = (domain: JudgedDomain) => Steps<FindingGroup[]>;
 
 /** More findings than this with one cause become one. */
 export const FEW = 10;

@@ -2,13 +2,13 @@
 import { parsePrefix, prefixContains } from '../../common/address.js';
 import { each, type Steps } from '../../common/steps.js';
 import { microseconds, milliseconds } from '../../common/units.js';
-import type { LearnedRouter } from '../../igp/index.js';
+import type { LearnedRouter, SharedId } from '../../igp/index.js';
 import { addTo } from '../../sr/sids/intervals.js';
 import { groupOf } from '../../sr/sids/tally.js';
 import type { Finding } from '../finding.js';
 import type { Appearance, ViewRouter } from '../routers.js';
-import type { SharedId, ViewScope, ViewSource } from '../view.js';
-import { idOf, listed, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
+import type { ViewScope, ViewSource } from '../view.js';
+import { idOf, listed, named, namesOf, sorted, type JudgedDomain, type FindingGroup } from './domain.js';
 
 const WORDS = { 'duplicate-router-id': 'router id', 'duplicate-system-id': 'system id' } as const;
 type Kind = keyof typeof WORDS;
@@ -110,7 +110,7 @@ function ofSurplus({ id, links, back }: Surplus, far: ViewRouter | undefined, ne
   return { ...findingOf('duplicate-router-id', id, routers, message), severity: 'warning', holdTime: ONE_SIDED };
 }
 
-export function* duplicateIds({ view, routers }: Domain): Steps<FindingGroup[]> {
+export function* duplicateIds({ view, routers }: JudgedDomain): Steps<FindingGroup[]> {
   const found: Record<Kind, Map<string, () => Finding>> = {
     'duplicate-router-id': new Map(),
     'duplicate-system-id': new Map(),

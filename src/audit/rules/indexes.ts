@@ -6,7 +6,7 @@ import { groupOf } from '../../sr/sids/tally.js';
 import type { SidClaim } from '../claims.js';
 import type { Finding, Severity } from '../finding.js';
 import { algorithmPart, FEW, idOf, inAlgorithm, named, namesOf, sorted } from './domain.js';
-import type { Domain, FindingGroup } from './domain.js';
+import type { JudgedDomain, FindingGroup } from './domain.js';
 import { about, FreeIndexes, give, sidNamed, speakersOf, whereFrom } from './sid-words.js';
 
 /** The first conflict that a claim loses. */
@@ -81,7 +81,7 @@ function findingOfRange(disputes: readonly Dispute[], free: FreeIndexes): Findin
   };
 }
 
-export function* disputedIndexes(domain: Domain): Steps<FindingGroup[]> {
+export function* disputedIndexes(domain: JudgedDomain): Steps<FindingGroup[]> {
   const [{ sids }, free] = [domain, new FreeIndexes(domain)];
   const [ids, byWinner] = [new Set<string>(), new Map<string, Dispute[]>()];
   yield* each(sids.losses, ({ loser, conflicts }) => {

@@ -7,7 +7,7 @@ import type { Srv6Locator } from '../../sr/topology/attributes.js';
 import { withoutLevel2Copies } from '../claims.js';
 import type { Finding } from '../finding.js';
 import type { Appearance, ViewRouter } from '../routers.js';
-import { idOf, listed, named, namesOf, sorted, type Domain, type FindingGroup } from './domain.js';
+import { idOf, listed, named, namesOf, sorted, type JudgedDomain, type FindingGroup } from './domain.js';
 
 const KIND = 'duplicate-locator';
 
@@ -90,7 +90,7 @@ function* theftsAmong(groups: readonly (readonly Owner[])[]): Steps<Theft[]> {
   return [...thefts.values()];
 }
 
-export function* duplicateLocators({ routers }: Domain): Steps<FindingGroup[]> {
+export function* duplicateLocators({ routers }: JudgedDomain): Steps<FindingGroup[]> {
   const byPrefix = new Map<string, Owner[]>();
   yield* each(routers.all, (router) => {
     for (const appearance of router.appearances) {

@@ -7,7 +7,7 @@ import { ownersOf, preferenceOf, type Holder, type SidClaim } from '../claims.js
 import type { Finding } from '../finding.js';
 import { algorithmsIn, usableSrgbOf, type Appearance, type ViewRouter } from '../routers.js';
 import { agreeing, algorithmPart, FEW, idOf, listed, named, namesOf, sorted } from './domain.js';
-import type { Domain, FindingGroup } from './domain.js';
+import type { JudgedDomain, FindingGroup } from './domain.js';
 import { about, FreeIndexes, give, isSecondHand, sidNamed, speakersOf } from './sid-words.js';
 
 const KIND = 'out-of-range';
@@ -47,7 +47,7 @@ class Wording {
   private readonly free: FreeIndexes;
 
   constructor(
-    private readonly domain: Domain,
+    private readonly domain: JudgedDomain,
     /** How many routers are judged. */
     private readonly judged: number,
   ) {
@@ -109,7 +109,7 @@ function ofLabel({ router, sid: { target, sid, algorithm } }: Holder): Finding {
   };
 }
 
-function* sizesOf({ routers }: Domain): Steps<Size[]> {
+function* sizesOf({ routers }: JudgedDomain): Steps<Size[]> {
   const sizes = new Map<number, Size>();
   yield* each(routers.all, (router) => {
     for (const appearance of router.listener || !router.srgb ? [] : router.appearances) {
@@ -128,7 +128,7 @@ function* sizesOf({ routers }: Domain): Steps<Size[]> {
 const isTooSmallForOwn = ({ router: { listener, srgb }, sid }: Holder): boolean =>
   listener && sid.type === 'prefix-sid' && srgb !== undefined && sid.sid >= sizeOf(srgb);
 
-export function* indexesOutOfRange(domain: Domain): Steps<FindingGroup[]> {
+export function* indexesOutOfRange(domain: JudgedDomain): Steps<FindingGroup[]> {
   const [{ claims }, sizes, pace] = [domain.sids, yield* sizesOf(domain), new Pace()];
   const high: SidClaim[] = [];
   const faults = new Map<SidClaim, { readonly sizes: Size[]; readonly own: ViewRouter[] }>();

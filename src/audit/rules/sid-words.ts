@@ -5,7 +5,7 @@ import { sizeOf } from '../../sr/sids/label-block.js';
 import { ownersOf, type SidClaim } from '../claims.js';
 import type { Finding } from '../finding.js';
 import type { ViewRouter } from '../routers.js';
-import { inAlgorithm, named, sorted, type Domain } from './domain.js';
+import { inAlgorithm, named, sorted, type JudgedDomain } from './domain.js';
 
 export const isSecondHand = (claim: SidClaim): boolean => ownersOf(claim).length === 0;
 
@@ -41,7 +41,7 @@ export function give(claim: SidClaim): string {
 export class FreeIndexes {
   private gaps: readonly Interval[] | undefined;
 
-  constructor(private readonly domain: Domain) {}
+  constructor(private readonly domain: JudgedDomain) {}
 
   /** As in `a free index, such as 7`. `place` is the finding's among those that ask. */
   offer(place: number, count: number): string {
