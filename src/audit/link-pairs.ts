@@ -4,7 +4,7 @@ import type { LearnedLink } from '../igp/index.js';
 import type { ViewScope } from './view.js';
 
 /** Where two routers disagree on how many links they have, the odd ones lack a direction. */
-export interface LinkPair {
+interface LinkPair {
   readonly ends: readonly [string, string];
   /** From each of the ends. */
   readonly directions: readonly [LearnedLink | undefined, LearnedLink | undefined];

@@ -20,7 +20,8 @@ export class AdjacencyLabels {
   settle(): void {
     const next = new Map<NodePlan, number>();
     for (const { node, link, labels } of this.open) {
-      let [at, found] = [next.get(node) ?? 0, 0];
+      let at = next.get(node) ?? 0;
+      let found: number;
       do
         found =
           labelAt(node.srlb, sidIndex(at++)) ?? link.fail(`the SRLB of ${node.name} has no label left for this link`);

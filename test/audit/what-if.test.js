@@ -120,6 +120,17 @@ describe('what-if', () => {
     assert.deepEqual([coverage.links, ranking[0].broken], [1, 2]);
   });
 
+  it('counts a router once if an instance has no prefix of it, and fails a link in all instances', () => {
+    const view = viewOf(scopeOf('A-B'));
+    const bare = { prefixes: [], sids: [] };
+    const sources = [
+      ...view.sources,
+      { ...view.sources[0], name: 'other', scopes: [scopeOf('A-B', { A: bare, B: bare })] },
+    ];
+    const { coverage, effects } = atOnce(whatIf({ ...view, sources }, { failLinks: [link('A B')] }));
+    assert.deepEqual([coverage.links, coverage.paths, effects.counts.broken], [1, 2, 2]);
+  });
+
   it('leaves out a router that only listens, and says what it cannot see', () => {
     const scope = { ...scopeOf('A-B B-L', { L: { overload: true, sids: [] } }), partial: true };
     const { paths, blind } = ask(scope, { everyLink: true }).coverage;

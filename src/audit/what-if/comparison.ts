@@ -16,7 +16,7 @@ interface Branch {
   readonly hops: RouteHop[];
 }
 
-export type PathStory = Pick<PathEffect, 'reason' | 'detail' | 'no-repair-at' | 'before' | 'after'>;
+type PathStory = Pick<PathEffect, 'reason' | 'detail' | 'no-repair-at' | 'before' | 'after'>;
 
 const isAmong = (hop: RouteHop, hops: readonly RouteHop[]): boolean =>
   hops.some(({ edge, lastEdge }) => edge === hop.edge && lastEdge === hop.lastEdge);

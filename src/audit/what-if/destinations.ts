@@ -13,7 +13,7 @@ import type { PhysicalNetwork } from './network.js';
 /** Each has a bit in a flow's masks. */
 const MOST_SID_CLASSES = 30;
 
-export interface DestinationSid {
+interface DestinationSid {
   readonly prefix: string;
   readonly index: number;
 }
@@ -69,7 +69,18 @@ export function* terrainsOf({ sids }: NetworkView, network: PhysicalNetwork): St
     terrains.push({ domain, destinations, capacity, isSource });
     earlier.push({ domain, routers: new Set(members) });
   }
-  return terrains;
+  return withOneNameless(terrains, network);
+}
+
+/** A router stands for itself only once, and only if no source has a prefix for it. OSPFv3 has a source for each family. */
+function withOneNameless(terrains: readonly Terrain[], network: PhysicalNetwork): Terrain[] {
+  const ownerOf = ({ owners }: PathDestination): ViewRouter | undefined =>
+    owners.length === 1 ? network.routerOf(owners[0]!) : undefined;
+  const named = terrains.flatMap(({ destinations }) => destinations.filter(({ prefix }) => prefix !== undefined));
+  const reached = new Set(named.map(ownerOf));
+  const isWanted = (each: PathDestination): boolean =>
+    each.prefix !== undefined || (!reached.has(ownerOf(each)) && !!reached.add(ownerOf(each)));
+  return terrains.map((terrain) => ({ ...terrain, destinations: terrain.destinations.filter(isWanted) }));
 }
 
 function* destinationsOf(

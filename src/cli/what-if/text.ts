@@ -22,7 +22,7 @@ const courseText = ({ routers, cost }: Course): string => pathText(routers) + (c
 
 const ENDS: Column<PathEffect>[] = [
   { heading: 'FROM', cell: (row) => row.from },
-  { heading: 'TO', cell: (row) => row.to },
+  { heading: 'TO', cell: ({ to, prefix }) => (prefix?.includes(':') && prefix !== to ? `${to} (IPv6)` : to) },
 ];
 const BEFORE: Column<PathEffect> = { heading: 'BEFORE (COST)', cell: (row) => courseText(row.before) };
 const BROKEN: Column<PathEffect>[] = [
