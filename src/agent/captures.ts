@@ -39,10 +39,7 @@ function fileOf(input: CaptureInput): CaptureFile {
 }
 
 /** Its `warnings` are for the user. A file that is no capture is an InputError, and so is a capture without an IGP. */
-export async function readCaptures(
-  inputs: readonly CaptureInput[],
-  options: CaptureOptions = {},
-): Promise<NetworkView> {
+async function readCaptures(inputs: readonly CaptureInput[], options: CaptureOptions = {}): Promise<NetworkView> {
   return viewOfCaptures([...new Set(inputs)].map(fileOf), limitsWith(options.limits));
 }
 

@@ -2,15 +2,15 @@
 import { InputError } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
 import { Budget } from './databases/budget.js';
-import { Instances, type CapturedInstance } from './databases/instances.js';
+import { InstanceDatabases, type CapturedInstance } from './databases/instances.js';
 import type { EndOf } from './databases/scope.js';
-import type { Frame } from './file/frame.js';
+import type { CapturedFrame } from './file/frame.js';
 import { readFrames, type CaptureFile } from './file/read.js';
 import { counted, Losses } from './losses.js';
 import { Dissector } from './packets/dissector.js';
 import type { IgpPacket, LossKind } from './packets/packet.js';
 
-export interface Capture {
+interface Capture {
   readonly instances: readonly CapturedInstance[];
   /** What could not be read, and may have been an LSP or LSA. */
   readonly faults: readonly string[];
@@ -28,7 +28,7 @@ const LONGEST_PAUSE = 60;
 export async function readCapture(files: readonly CaptureFile[], limits: Limits): Promise<Capture> {
   if (files.length === 0) throw new InputError('no capture file is given');
   const [budget, losses] = [new Budget(limits), new Losses()];
-  const instances = new Instances(budget, losses);
+  const instances = new InstanceDatabases(budget, losses);
   let [frames, packets] = [0, 0];
   const dissector = new Dissector({
     packet(packet: IgpPacket): void {
@@ -40,7 +40,7 @@ export async function readCapture(files: readonly CaptureFile[], limits: Limits)
   const [faults, idle, spans]: [string[], string[], Span[]] = [[], [], []];
   for (const file of files) {
     const [before, span]: [number, Span] = [packets + dissector.ospfFragments, [Infinity, -Infinity]];
-    const frame = (each: Frame): void => {
+    const frame = (each: CapturedFrame): void => {
       frames++;
       span[0] = Math.min(span[0], each.time);
       span[1] = Math.max(span[1], each.time);

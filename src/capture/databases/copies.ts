@@ -5,7 +5,7 @@
 import type { Budget } from './budget.js';
 
 /** One copy in one packet. Times are in seconds. */
-export interface Sighting<Header> {
+interface Sighting<Header> {
   readonly header: Header;
   readonly time: number;
   readonly expires: number;
@@ -18,7 +18,7 @@ export interface Sighting<Header> {
 }
 
 /** All sightings that the protocol takes for the same. */
-export interface Copy<Header> {
+export interface EntryCopy<Header> {
   readonly header: Header;
   readonly withdrawn: boolean;
   readonly first: number;
@@ -31,24 +31,26 @@ export interface Succession<Header> {
   /** Positive if `a` is newer, and 0 for two sightings of one copy. */
   compare(a: Header, b: Header): number;
   /** Whether routers have forgotten what was withdrawn at `since`, and so take `next` though it looks older. */
-  forgets(withdrawn: Copy<Header>, since: number, next: Copy<Header>, time: number): boolean;
+  forgets(withdrawn: EntryCopy<Header>, since: number, next: EntryCopy<Header>, time: number): boolean;
 }
 
 interface Stored<Header> {
-  readonly copy: Copy<Header>;
+  readonly copy: EntryCopy<Header>;
   readonly time: number;
 }
 
-export interface Outcome<Header> {
+export interface EntryFate<Header> {
   readonly key: string;
-  readonly newest: Copy<Header>;
+  readonly newest: EntryCopy<Header>;
   /** The newest of which the capture has more than a header, unless it has been withdrawn since. */
-  readonly held: Copy<Header> | undefined;
+  readonly held: EntryCopy<Header> | undefined;
   /** If there are several: each copy that a router would have stored, in their order. */
   readonly stored?: readonly Stored<Header>[];
 }
 
-type OpenCopy<Header> = { -readonly [Field in keyof Copy<Header>]: Copy<Header>[Field] } & { isEcho: boolean };
+type OpenCopy<Header> = { -readonly [Field in keyof EntryCopy<Header>]: EntryCopy<Header>[Field] } & {
+  isEcho: boolean;
+};
 
 /** A long capture has a copy for each refresh. The earliest are forgotten. */
 const MOST_COPIES = 16;
@@ -81,11 +83,11 @@ export class Copies<Header> {
   }
 
   /** In the order of their keys. */
-  outcomes(): Outcome<Header>[] {
+  outcomes(): EntryFate<Header>[] {
     return [...this.byKey.keys()].sort().map((key) => this.replay(key, this.byKey.get(key)!));
   }
 
-  private replay(key: string, copies: readonly Copy<Header>[]): Outcome<Header> {
+  private replay(key: string, copies: readonly EntryCopy<Header>[]): EntryFate<Header> {
     const only = copies[0]!;
     if (copies.length === 1) return { key, newest: only, held: only.bytes && !only.withdrawn ? only : undefined };
     const { succession } = this;
@@ -93,7 +95,7 @@ export class Copies<Header> {
       .flatMap((copy) => [copy.first, copy.last].map((time) => ({ copy, time })))
       .sort((a, b) => a.time - b.time || succession.compare(a.copy.header, b.copy.header));
     let { copy: newest, time: since } = sightings[0]!;
-    let held: Copy<Header> | undefined;
+    let held: EntryCopy<Header> | undefined;
     const stored: Stored<Header>[] = [];
     for (const { copy, time } of sightings) {
       const isFree = newest.withdrawn ? succession.forgets(newest, since, copy, time) : time > newest.expires;
@@ -107,7 +109,7 @@ export class Copies<Header> {
     return { key, newest, held, stored };
   }
 
-  private forgetOne(key: string, copies: Copy<Header>[]): void {
+  private forgetOne(key: string, copies: EntryCopy<Header>[]): void {
     const { newest, held } = this.replay(key, copies);
     const spare = copies.filter((copy) => copy !== newest && copy !== held);
     const earliest = spare.reduce((a, b) => (b.last < a.last ? b : a));

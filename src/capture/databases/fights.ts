@@ -1,12 +1,12 @@
 /** Shows the detector of shared ids what it would have seen on a node. */
 import { SECOND, SharedIds, type Portrait, type SharedId } from '../../igp/unattached.js';
-import type { Outcome } from './copies.js';
+import type { EntryFate } from './copies.js';
 import type { CapturedScope } from './scope.js';
 
 /** The fights that go on when the capture ends. */
 export function fightsIn<Header, Entry extends { saysTheSame(other: Entry): boolean }>(
   { name, endOf }: CapturedScope,
-  outcomes: readonly Outcome<Header>[],
+  outcomes: readonly EntryFate<Header>[],
   decode: (bytes: Buffer) => Entry,
   portraitOf: (entry: Entry) => Portrait | undefined,
 ): SharedId[] {

@@ -27,7 +27,7 @@ function versionOf({ 0: version, [INSTANCE_ID_FIELD]: id = 0 }: Buffer): OspfVer
 const nameOf = (protocol: Protocol, id: string | number | undefined): string =>
   id ? `${protocol} instance ${id}` : protocol;
 
-export class Instances {
+export class InstanceDatabases {
   /** How many packets had a password or a digest. */
   authenticated = 0;
   private readonly isis = new Map<string, IsisDatabases>();

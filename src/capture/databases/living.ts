@@ -6,7 +6,7 @@ import { blinds, isOutsider, linksOf, type LearnedRouter } from '../../igp/unatt
 import type { CapturedScope } from './scope.js';
 
 /** Routers and LANs that two-way links join. */
-export interface NetworkPart {
+interface NetworkPart {
   readonly ids: string[];
   /** Of its routers. */
   size: number;

@@ -1,7 +1,7 @@
 /** Puts the routers of each OSPF area together, with the decoder that a process has. */
 import { describeLsa, Lsa, outsiderId } from '../../igp/unattached.js';
 import type { Ignored, LearnedRouter, LsaFaults, LsaHeader, OspfVersion, RouterDecoder } from '../../igp/unattached.js';
-import type { Copies, Outcome } from './copies.js';
+import type { Copies, EntryFate } from './copies.js';
 import { fightsIn } from './fights.js';
 import { livingIn, type Living } from './living.js';
 import { CapturedScope, type EndOf, type Hellos } from './scope.js';
@@ -29,7 +29,7 @@ const NOBODY = { routerId: '' };
 export function assembleAreas(
   version: OspfVersion,
   records: ReadonlyMap<string, AreaRecord>,
-  externals: readonly Outcome<LsaHeader>[],
+  externals: readonly EntryFate<LsaHeader>[],
   endOf: EndOf,
 ): CapturedScope[] {
   const as = new CapturedScope('as', new Map(), endOf);
@@ -64,7 +64,7 @@ export function assembleAreas(
   return areas.map(({ scope }) => scope);
 }
 
-function lsasOf({ lsas }: OspfVersion, outcomes: readonly Outcome<LsaHeader>[], scope: CapturedScope): Owned {
+function lsasOf({ lsas }: OspfVersion, outcomes: readonly EntryFate<LsaHeader>[], scope: CapturedScope): Owned {
   const owned: Owned = new Map();
   let [owner, start] = ['', ' '];
   for (const outcome of outcomes) {

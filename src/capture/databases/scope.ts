@@ -1,13 +1,13 @@
 /** What a capture tells of one level or area, in the terms of neither protocol. */
 import type { LearnedRouter, SharedId } from '../../igp/unattached.js';
 import type { Budget } from './budget.js';
-import type { Copy, Outcome } from './copies.js';
+import type { EntryCopy, EntryFate } from './copies.js';
 
 /** When the capture ended that was running at some time. */
 export type EndOf = (time: number) => number;
 
 /** What hellos say of one router. */
-export interface Presence {
+interface Presence {
   /** When its own last hello came, and until when that holds. -Infinity if only others name it. */
   last: number;
   until: number;
@@ -62,11 +62,11 @@ export class CapturedScope {
    * nothing.
    */
   take<Header>(
-    { newest, held }: Outcome<Header>,
+    { newest, held }: EntryFate<Header>,
     owner: string,
     essential: boolean,
     nameOf: (header: Header) => string,
-  ): Copy<Header> | undefined {
+  ): EntryCopy<Header> | undefined {
     if (newest.first > (this.changed.get(owner) ?? -Infinity)) this.changed.set(owner, newest.first);
     const isExpired = !newest.withdrawn && newest.expires < this.endOf(newest.last);
     if (newest.withdrawn || isExpired) {

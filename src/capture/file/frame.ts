@@ -1,6 +1,6 @@
 /** What a capture file holds, whatever its format. */
 
-export interface Frame {
+export interface CapturedFrame {
   /** In seconds, by the clock of the machine that took the capture. */
   readonly time: number;
   /** A LINKTYPE_ value of tcpdump.org. */
@@ -12,7 +12,7 @@ export interface Frame {
 }
 
 export interface FrameSink {
-  frame(frame: Frame): void;
+  frame(frame: CapturedFrame): void;
   /** The file says that so many packets were lost while it was taken. */
   dropped(count: number): void;
 }

@@ -1,11 +1,11 @@
 /** Finds the packets of IS-IS and OSPF in frames: under a link layer, IP, its fragments and its tunnels. */
 import { addressFromBytes } from '../../common/address.js';
 import { Malformed, Reader } from '../../common/bytes.js';
-import type { Frame } from '../file/frame.js';
+import type { CapturedFrame } from '../file/frame.js';
 import { Reassembly, type Fragment } from './fragments.js';
 import { labPacketIn } from './lab-link.js';
 import { ethernet, gre, LINK_LAYERS, type NetworkLayer } from './links.js';
-import type { Carrier, PacketSink } from './packet.js';
+import type { Arrival, PacketSink } from './packet.js';
 
 const PROTOCOL = { ipv4: 4, udp: 17, ipv6: 41, fragment: 44, gre: 47, esp: 50, ah: 51, ospf: 89 };
 /** Hop-by-hop options, routing, and destination options (RFC 8200 §4). */
@@ -18,7 +18,7 @@ const IPV4_FRAGMENT = { more: 0x2000, offset: 0x1fff };
 const IPV6_FRAGMENT = { more: 0x0001, offset: 0xfff8 };
 
 /** What the payload of an IP packet needs to know of its header. */
-interface Envelope extends Carrier {
+interface Envelope extends Arrival {
   /** The source and then the destination. */
   readonly addresses: Buffer;
   readonly depth: number;
@@ -32,12 +32,12 @@ export class Dissector {
 
   constructor(private readonly sink: PacketSink) {}
 
-  frame({ time, linkType, bytes, cut }: Frame): void {
+  frame({ time, linkType, bytes, cut }: CapturedFrame): void {
     const link = LINK_LAYERS.get(linkType);
     const reader = new Reader(bytes);
     if (!link) return this.sink.lose('link-type', String(linkType));
-    const carrier: Carrier = { time, short: cut ? 'cut' : undefined };
-    this.guard(cut, () => this.network(link(reader), reader, carrier, 0));
+    const arrival: Arrival = { time, short: cut ? 'cut' : undefined };
+    this.guard(cut, () => this.network(link(reader), reader, arrival, 0));
   }
 
   /** Gives up on the datagrams that lack a fragment. */
@@ -56,16 +56,16 @@ export class Dissector {
     }
   }
 
-  private network(layer: NetworkLayer, reader: Reader, carrier: Carrier, depth: number): void {
-    const { time, short } = carrier;
+  private network(layer: NetworkLayer, reader: Reader, arrival: Arrival, depth: number): void {
+    const { time, short } = arrival;
     if (layer === 'isis') return this.sink.packet({ protocol: 'isis', bytes: reader.take(), time, short });
     if (layer !== 'ip' || depth > MOST_TUNNELS) return;
     const first = reader.u8();
-    if (first >> 4 === 4) this.ipv4((first & 15) * 4, reader, carrier, depth);
-    else if (first >> 4 === 6) this.ipv6(reader, carrier, depth);
+    if (first >> 4 === 4) this.ipv4((first & 15) * 4, reader, arrival, depth);
+    else if (first >> 4 === 6) this.ipv6(reader, arrival, depth);
   }
 
-  private ipv4(headerLength: number, reader: Reader, { time, short }: Carrier, depth: number): void {
+  private ipv4(headerLength: number, reader: Reader, { time, short }: Arrival, depth: number): void {
     const length = (reader.u24() & 0xffff) - headerLength;
     const [id, fragment, protocol] = [reader.u16(), reader.u16(), reader.u16() & 0xff];
     if (!FOLLOWED.has(protocol)) return;
@@ -81,7 +81,7 @@ export class Dissector {
     this.reassemble(protocol, `${id} ${protocol}`, part, envelope);
   }
 
-  private ipv6(reader: Reader, { time, short }: Carrier, depth: number): void {
+  private ipv6(reader: Reader, { time, short }: Arrival, depth: number): void {
     reader.skip(3);
     const [length, protocol] = [reader.u16(), reader.u16() >> 8];
     if (!FOLLOWED.has(protocol)) return;

@@ -10,7 +10,7 @@ export interface Fragment {
 }
 
 /** Gets a datagram once: whole, or else as much of its start as came. */
-export type Delivery = (bytes: Buffer, isWhole: boolean) => void;
+export type DatagramTaker = (bytes: Buffer, isWhole: boolean) => void;
 
 interface Datagram {
   readonly time: number;
@@ -18,7 +18,7 @@ interface Datagram {
   readonly fragments: Map<number, Buffer>;
   held: number;
   length?: number;
-  deliver: Delivery | undefined;
+  deliver: DatagramTaker | undefined;
 }
 
 const TIMEOUT_SECONDS = 60;
@@ -31,7 +31,7 @@ export class Reassembly {
   private readonly datagrams = new Map<string, Datagram>();
 
   /** The `deliver` that comes with the first fragment counts, since in IPv6 only that says what follows. */
-  add({ key, time, offset, bytes, isLast }: Fragment, deliver: Delivery): void {
+  add({ key, time, offset, bytes, isLast }: Fragment, deliver: DatagramTaker): void {
     const known = this.datagrams.get(key);
     if (known && Math.abs(time - known.time) <= TIMEOUT_SECONDS) {
       const twin = known.fragments.get(offset);

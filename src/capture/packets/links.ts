@@ -36,7 +36,7 @@ const ip = (type: number): NetworkLayer => (type === ETHER_TYPE.ipv4 || type ===
  * In place of a type, 802.3 has a length. Linux gives 4 for an LLC frame that came in, and for one that went out
  * whatever its sender said, which for FRR is the length.
  */
-export function afterEtherType(first: number, reader: Reader): NetworkLayer {
+function afterEtherType(first: number, reader: Reader): NetworkLayer {
   let type = first;
   while (VLAN_TAGS.includes(type)) type = reader.u32() & 0xffff;
   if (type === ETHER_TYPE.greOsi && osi(reader)) return 'isis';

@@ -18,4 +18,4 @@ export interface PacketSink {
 }
 
 /** What the layers of one frame share. */
-export type Carrier = Pick<IgpPacket, 'time' | 'short'>;
+export type Arrival = Pick<IgpPacket, 'time' | 'short'>;
