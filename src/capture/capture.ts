@@ -18,11 +18,14 @@ interface Capture {
   readonly remarks: readonly string[];
 }
 
-/** The first and the last time in a file. */
+/** The first and the last time in a file, or in each of the captures that were merged into it. */
 type Span = [first: number, last: number];
 
 /** Files with no more seconds between them are one capture, as those are that tcpdump rotates. */
 const LONGEST_PAUSE = 60;
+/** No LSP or LSA lives longer, so no capture of a living network is silent for longer. */
+const LONGEST_SILENCE = 65_535;
+const MOST_SPANS = 1000;
 
 /** A file that is no capture is an InputError, and so are files of which none has IS-IS or OSPF. */
 export async function readCapture(files: readonly CaptureFile[], limits: Limits): Promise<Capture> {
@@ -39,17 +42,20 @@ export async function readCapture(files: readonly CaptureFile[], limits: Limits)
   });
   const [faults, idle, spans]: [string[], string[], Span[]] = [[], [], []];
   for (const file of files) {
-    const [before, span]: [number, Span] = [packets + dissector.ospfFragments, [Infinity, -Infinity]];
+    const before = packets + dissector.ospfFragments;
+    let span: Span | undefined;
     const frame = (each: CapturedFrame): void => {
       frames++;
-      span[0] = Math.min(span[0], each.time);
-      span[1] = Math.max(span[1], each.time);
+      const { time } = each;
+      if (!span || (Math.max(span[0] - time, time - span[1]) > LONGEST_SILENCE && spans.length < MOST_SPANS))
+        spans.push((span = [time, time]));
+      span[0] = Math.min(span[0], time);
+      span[1] = Math.max(span[1], time);
       dissector.frame(each);
     };
     const fault = await readFrames(file, { frame, dropped: (count) => losses.add('dropped', '', count) }, limits);
     if (fault) faults.push(`${file.name} ${fault}`);
     if (packets + dissector.ospfFragments === before) idle.push(file.name);
-    if (span[0] <= span[1]) spans.push(span);
   }
   dissector.end();
   if (packets === 0) {
@@ -60,7 +66,7 @@ export async function readCapture(files: readonly CaptureFile[], limits: Limits)
   const endOf: EndOf = (time) => (ends.length === 1 ? ends[0]! : ends.find((end) => time <= end)!);
   const remarks = idle.map((name) => `${name} has no IS-IS or OSPF`);
   if (ends.length > 1)
-    remarks.push('the files were taken at different times, so they may show no one state of the network');
+    remarks.push('the packets were taken at different times, so they may show no one state of the network');
   if (instances.authenticated > 0)
     remarks.push(`the authentication of ${counted(instances.authenticated, 'packet')} was not verified`);
   return {

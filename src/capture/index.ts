@@ -5,7 +5,7 @@
  */
 export { readCapture } from './capture.js';
 export type { CapturedInstance } from './databases/instances.js';
-export { livingIn, type Living } from './databases/living.js';
+export { LAN_ID, livingIn, type Living } from './databases/living.js';
 export type { CapturedScope, Gap } from './databases/scope.js';
 export type { CaptureFile } from './file/read.js';
 export { counted } from './losses.js';

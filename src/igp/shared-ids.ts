@@ -68,7 +68,7 @@ function shareNoLink(a: Portrait, b: Portrait): boolean {
   return names.size > 0 && b.links.length > 0 && !linkNamesOf(b).some((name) => names.has(name));
 }
 
-const areStrangers = (a: Portrait, b: Portrait): boolean =>
+export const areStrangers = (a: Portrait, b: Portrait): boolean =>
   differ(a.name, b.name) || differ(a.routerId, b.routerId) || shareNoLink(a, b);
 
 /** The less tells them apart, the more it could be an operator who edits one router, and takes that back. */
@@ -78,8 +78,7 @@ function turnsNeeded(a: Portrait, b: Portrait): number {
   return labels > 1 ? 3 : 5;
 }
 
-function claimantsOf({ last, other, turns }: Fight): string[] {
-  if (!other || turns < 2) return [];
+export function claimantsOf(last: Portrait, other: Portrait): string[] {
   const both = [last, other];
   if (differ(last.name, other.name)) return both.map(({ name }) => name!).sort();
   if (differ(last.routerId, other.routerId)) return both.map(({ routerId }) => routerId!).sort();
@@ -158,8 +157,9 @@ export class SharedIds {
     const found = new Map<string, SharedId>();
     for (const [key, { scope, id, claimants }] of this.witnessed) found.set(key, { scope, id, claimants });
     for (const [key, fight] of this.fights) {
-      const { scope, id, isProven } = fight;
-      if (isProven && !found.has(key)) found.set(key, { scope, id, claimants: claimantsOf(fight) });
+      const { scope, id, isProven, last, other, turns } = fight;
+      if (isProven && !found.has(key))
+        found.set(key, { scope, id, claimants: other && turns >= 2 ? claimantsOf(last, other) : [] });
     }
     return [...found.values()];
   }

@@ -5,12 +5,21 @@ export { CHANNEL_TYPES } from './groups.js';
 export { blinds, describeUnjudged, type Ignored } from './ignored.js';
 export { linksOf, unjudgedAmong, type LearnedRouter } from './learned-routers.js';
 export { orRejection, type Rejection } from './rejection.js';
-export { SharedIds, type Portrait, type SharedId } from './shared-ids.js';
+export { areStrangers, claimantsOf, SharedIds, type Portrait, type SharedId } from './shared-ids.js';
 
 export { isAuthenticatedPdu } from './isis/authentication.js';
 export { decodeHello } from './isis/hello.js';
 export { checkedSummary, Lsp, ZERO_AGE_LIFETIME } from './isis/lsp.js';
-export { compareLsps, decodePdu, instanceOfPdu, nodeOf, pduTypeOf, scopeOf, vertexOf } from './isis/pdu.js';
+export {
+  compareLsps,
+  decodePdu,
+  instanceOfPdu,
+  nodeOf,
+  pduTypeOf,
+  wholePartOfHello,
+  scopeOf,
+  vertexOf,
+} from './isis/pdu.js';
 export type { Level, LspSummary, Pdu } from './isis/pdu.js';
 export { portraitOfLsp } from './isis/portrait.js';
 export { fragmentsAsRouter } from './isis/router.js';

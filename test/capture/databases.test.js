@@ -100,6 +100,27 @@ describe('the newest copy in a capture', () => {
     assert.match(view.warnings[0], /taken at different times/);
   });
 
+  it('is judged, or else missed aloud, where captures were merged into one file', async () => {
+    const view = await gives({ 0: PAIR, 86_400: OSPF_PAIR }, 'r1:1 r2:2 | r1:1 r2:2');
+    assert.match(view.warnings[0], /taken at different times/);
+    await gives({ 0: PAIR, 7200: OSPF_PAIR }, ' | r1:1 r2:2', {
+      blind: [/level-2, all routers aged out before its end$/],
+      unseen: [/aged out/],
+    });
+  });
+
+  it('is not chosen in silence from two with one sequence number', async () => {
+    const twins = ['east', 'west'].map((name) => lsp(2, [1], { name }));
+    for (const order of [twins, twins.toReversed()]) {
+      const { sources, unseen } = await read({ 0: [PAIR[0], order[0]], 1: order[1] });
+      assert.deepEqual(sources[0].sharedIds, [{ scope: 'level-2', id: systemIdOf(2), claimants: ['east', 'west'] }]);
+      assert.match(unseen[0], /two copies with one sequence number.*0002.00-00$/);
+    }
+    assert.deepEqual((await read([PAIR[0], ...twins, lsp(2, [1], { sequence: 2 })])).sources[0].sharedIds, []);
+    const edited = await read([OSPF_PAIR, sidOfTwo(5, 1)]);
+    assert.deepEqual([edited.sources[0].sharedIds, edited.blind, edited.unseen.length], [[], [], 1]);
+  });
+
   it('shows two routers that fight over one id, and not one that is renamed', async () => {
     const turn = (n) => lsp(2, [n % 2 ? 1 : 3], { name: n % 2 ? 'east' : 'west', sequence: n });
     const others = [lsp(1, [2, 3]), lsp(3, [1, 2])];
@@ -208,6 +229,19 @@ describe('the routers of a capture that live', () => {
     const network = (age) =>
       ospf.lsa(2, '10.0.0.2', addressOf(2), ['ffffff00', ip(addressOf(2)), ip(addressOf(3))], { age });
     await gives([OSPF_PAIR, update([...lsas(3, ['10.0.0.2']), network(3600)])], 'r1:1 r2:2', cutOff('r3'));
+  });
+
+  it('are not those on a LAN that its new designated router has purged', async () => {
+    const lan = `${systemIdOf(3)}.01`;
+    const purged = pseudonode(lan, [], { lifetime: 0 });
+    await gives({ 0: [iih(3), lsp(3, [lan])], 10: [iih(1, 2), ...PAIR, purged] }, 'r1:1 r2:2', cutOff('r3'));
+    const rest = [PAIR[0], lsp(2, [1, 5]), lsp(5, [2])];
+    await gives([...rest, lsp(3, [lan, 4]), lsp(4, [3]), purged], 'r1:1 r2:2 r5:5', cutOff('r3, r4'));
+    await gives([iih(1), lsp(1), lsp(3, [lan]), purged], 'r1:1', { blind: [/no neighbor left/], ...cutOff('r3') });
+    await gives({ 0: [lsp(3, [lan]), purged], 10: [iih(3), ...PAIR] }, 'r1:1 r2:2 r3:3');
+    const next = `${systemIdOf(1)}.01`;
+    const elected = [iih(1, 2), lsp(1, [2, next]), PAIR[1], pseudonode(next, [1, 3]), purged];
+    await gives({ 0: [iih(3), lsp(3, [lan])], 1: elected }, 'r1:1 r2:2 r3:3', { blind: [/converges/] });
   });
 
   it('are not those that were withdrawn, whatever they have left', async () => {

@@ -98,9 +98,32 @@ describe('capture files', () => {
     await isPartial(cat(file, Buffer.alloc(4096)), ISIS, /damaged/);
     await isPartial(gzipSync(file, { level: 0 }).subarray(0, -20), first, /cut short/);
     await isPartial(gzipSync(file).subarray(0, -4), ISIS, /cut short/);
-    const wrongSum = gzipSync(pcap([FRAMES, Buffer.alloc(40_000)]));
+    const wrongSum = gzipSync(file);
     wrongSum[wrongSum.length - 6] ^= 1;
     await isPartial(wrongSum, ISIS, /damaged .*gzip/);
+    await isPartial(cat(gzipSync(file), Buffer.from('some garbage\n')), ISIS, /damaged .*gzip/);
+  });
+
+  it('never vouches for a file that is cut at any byte', async () => {
+    const { section, iface, enhanced } = pcapng();
+    const blocks = FRAMES.map((frame) => enhanced(0, frame));
+    for (const file of [pcap(FRAMES), cat(section(), iface(1), blocks), gzipSync(pcap(FRAMES))])
+      for (let length = 0; length < file.length; length++)
+        await viewOf(file.subarray(0, length)).then(
+          ({ blind }) => assert.match(blind[0], /^the capture is partial/),
+          (error) => assert.ok(error instanceof InputError && !error.message.includes('\n'), error),
+        );
+  });
+
+  it("needs no hello's padding, and takes any number of area addresses", async () => {
+    const padded = (neighbor) => {
+      const pdu = cat(iih(1, neighbor), Array(5).fill(`08ff${'00'.repeat(255)}`));
+      pdu.writeUInt16BE(pdu.length, 17);
+      return isisFrame(pdu);
+    };
+    await isWhole(pcap([padded(2), FRAMES], { snap: 600 }), ISIS);
+    assert.match((await viewOf(pcap([padded(3), FRAMES], { snap: 600 }))).blind[0], /hellos show 1 router/);
+    await isWhole(pcap(PDUS.map((pdu) => isisFrame(Buffer.from(pdu).fill(254, 7, 8)))), ISIS);
   });
 
   it('stops at its limits', async () => {

@@ -1,5 +1,5 @@
 /** Says what a capture lacks of a level or an area, and whom it leaves out. */
-import { counted, type CapturedScope, type Gap, type Living } from '../../capture/index.js';
+import { counted, LAN_ID, type CapturedScope, type Gap, type Living } from '../../capture/index.js';
 import { describeUnjudged, isOutsider, linksOf, unjudgedAmong } from '../../igp/unattached.js';
 import { nameOf } from '../view.js';
 
@@ -11,9 +11,6 @@ interface ScopeGaps {
 }
 
 const MOST_NAMED = { lacking: 5, leftOut: 50 };
-
-/** In OSPF, and in IS-IS. */
-const LAN_ID = /^lan:|^(\w{4}\.){3}\w{2}$/;
 
 const GAPS: Record<Gap['kind'], (entries: string) => string> = {
   missing: (entries) => `it lacks ${entries} that its packets list`,
@@ -64,6 +61,8 @@ export function gapsIn(scope: CapturedScope, standing: Living, isAccountedFor: (
   // As a node is blind that has no adjacency.
   if (parts.length === 1 && parts[0]!.size === 1 && cutOffIn(scope, standing).length > 0)
     lacks.push(`${named(parts[0]!.ids[0]!)} has no neighbor left, so it shows nothing of the network`);
+  // As where captures of different hours were merged into one file.
+  if (living.size === 0 && [...gone.values()].includes('expired')) lacks.push('all routers aged out before its end');
   const unjudged = parts.flatMap(({ ids }) => unjudgedAmong(routers, ids));
   const hidesLinks = unjudged.some(({ first: { kind } }) => kind === 'link' || kind === 'tlv');
   const hidden = unjudged.slice(0, MOST_NAMED.lacking).map(({ id, first }) => describeUnjudged(named(id), first));
@@ -82,6 +81,11 @@ export function leftOutOf(scope: CapturedScope, standing: Living): string[] {
   const cutOff = cutOffIn(scope, standing).map((id) => nameOf(id, scope.routers.get(id)));
   return [
     ...listing('these routers are cut off, and are not judged', cutOff, MOST_NAMED.leftOut),
+    ...listing(
+      'of two copies with one sequence number, only that with the higher checksum is judged',
+      scope.tied,
+      MOST_NAMED.lacking,
+    ),
     ...listing('these routers were withdrawn, and are not judged', goneAs('withdrawn'), MOST_NAMED.leftOut),
     ...listing('these routers aged out, and are not judged', goneAs('expired'), MOST_NAMED.leftOut),
   ];

@@ -46,6 +46,8 @@ export interface EntryFate<Header> {
   readonly held: EntryCopy<Header> | undefined;
   /** If there are several: each copy that a router would have stored, in their order. */
   readonly stored?: readonly Stored<Header>[];
+  /** It has the sequence number of the newest and another content, and lived at the same time. */
+  readonly rival?: EntryCopy<Header>;
 }
 
 type OpenCopy<Header> = { -readonly [Field in keyof EntryCopy<Header>]: EntryCopy<Header>[Field] } & {
@@ -55,7 +57,7 @@ type OpenCopy<Header> = { -readonly [Field in keyof EntryCopy<Header>]: EntryCop
 /** A long capture has a copy for each refresh. The earliest are forgotten. */
 const MOST_COPIES = 16;
 
-export class Copies<Header> {
+export class Copies<Header extends { readonly sequence: number }> {
   private readonly byKey = new Map<string, OpenCopy<Header>[]>();
 
   constructor(
@@ -106,7 +108,15 @@ export class Copies<Header> {
       else if (copy.bytes && (copy === newest || !held || succession.compare(copy.header, held.header) > 0))
         held = newest.bytes ? newest : copy;
     }
-    return { key, newest, held, stored };
+    const isRival = (copy: EntryCopy<Header>): boolean =>
+      copy !== newest &&
+      copy.bytes !== undefined &&
+      copy.header.sequence === newest.header.sequence &&
+      copy.expires > newest.first &&
+      newest.expires > copy.first;
+    // After a withdrawal, the numbers start again.
+    const rival = newest.bytes && !copies.some(({ withdrawn }) => withdrawn) ? copies.find(isRival) : undefined;
+    return { key, newest, held, stored, rival };
   }
 
   private forgetOne(key: string, copies: EntryCopy<Header>[]): void {

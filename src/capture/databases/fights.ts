@@ -1,5 +1,5 @@
 /** Shows the detector of shared ids what it would have seen on a node. */
-import { SECOND, SharedIds, type Portrait, type SharedId } from '../../igp/unattached.js';
+import { areStrangers, claimantsOf, SECOND, SharedIds, type Portrait, type SharedId } from '../../igp/unattached.js';
 import type { EntryFate } from './copies.js';
 import type { CapturedScope } from './scope.js';
 
@@ -15,8 +15,15 @@ export function fightsIn<Header, Entry extends { saysTheSame(other: Entry): bool
       stored.slice(1).map(({ copy, time }, at) => ({ time, held: stored[at]!.copy.bytes!, newer: copy.bytes! })),
     )
     .sort((a, b) => a.time - b.time);
-  if (news.length === 0) return [];
   const detector = new SharedIds();
   for (const { time, held, newer } of news) detector.hear(name, decode(held), decode(newer), portraitOf, time * SECOND);
-  return detector.at(endOf(news.at(-1)!.time) * SECOND);
+  const fights = news.length > 0 ? detector.at(endOf(news.at(-1)!.time) * SECOND) : [];
+  // A router that restarts goes on to a higher number, so strangers that end on the same one are two routers.
+  for (const { newest, rival } of outcomes) {
+    if (!rival || Math.min(newest.expires, rival.expires) < endOf(newest.last)) continue;
+    const [one, other] = [newest, rival].map(({ bytes }) => portraitOf(decode(bytes!)));
+    if (one?.isMain && other && areStrangers(one, other) && !fights.some(({ id }) => id === one.id))
+      fights.push({ scope: name, id: one.id, claimants: claimantsOf(one, other) });
+  }
+  return fights;
 }

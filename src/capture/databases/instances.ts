@@ -1,6 +1,6 @@
 /** Gives each packet to the databases of its IGP instance. */
 import { decodePdu, instanceOfPdu, isAuthenticatedPdu, orRejection, pduTypeOf } from '../../igp/unattached.js';
-import { OSPF_V2, ospfv3, type OspfVersion, type Rejection } from '../../igp/unattached.js';
+import { OSPF_V2, ospfv3, wholePartOfHello, type OspfVersion, type Rejection } from '../../igp/unattached.js';
 import type { Protocol } from '../../sr/topology/types.js';
 import type { Losses } from '../losses.js';
 import type { IgpPacket } from '../packets/packet.js';
@@ -49,8 +49,10 @@ export class InstanceDatabases {
       .map(([name, databases]) => ({ name, protocol: databases.protocol, scopes: databases.scopes(endOf) }));
   }
 
-  private receiveIsis({ bytes, time }: IgpPacket): void {
-    const pdu = decodePdu(bytes, pduTypeOf(bytes));
+  private receiveIsis({ bytes, time, short }: IgpPacket): void {
+    // Only neighbours must agree on the most area addresses.
+    const type = pduTypeOf(bytes, true);
+    const pdu = decodePdu(short ? wholePartOfHello(bytes, type) : bytes, type);
     if (isAuthenticatedPdu(pdu)) this.authenticated++;
     const name = nameOf('isis', instanceOfPdu(pdu));
     this.budget.entryOf(this.isis, name, () => new IsisDatabases(this.budget))?.receive(pdu, time);

@@ -25,6 +25,9 @@ export interface Living {
   readonly isOpen: boolean;
 }
 
+/** In OSPF, and in IS-IS. */
+export const LAN_ID = /^lan:|^(\w{4}\.){3}\w{2}$/;
+
 /** Up to so many links are searched one by one. */
 const FEW_LINKS = 16;
 
@@ -40,6 +43,7 @@ export function livingIn(scope: CapturedScope): Living {
   const areasOf = ({ ids }: NetworkPart): string[] => ids.flatMap((id) => scope.areas.get(id) ?? []);
   const anchoredAreas = new Set(anchors.flatMap(areasOf));
   const hasWhole = all.some(({ isOpen, size }) => !isOpen && size > 1);
+  const offLan = all.length > 1 ? leftOnLostLans(scope, all) : new Set();
 
   function isDisownedBy(part: NetworkPart, id: string): boolean {
     const other = partOf.get(id)!;
@@ -52,6 +56,7 @@ export function livingIn(scope: CapturedScope): Living {
     const { ids, heard, size, oneWay } = part;
     if (ids.some((id) => lacking.has(id) || hidesLinks(scope.routers.get(id)!))) return false;
     if (oneWay.some(({ to }) => isDisownedBy(part, to))) return true;
+    if (offLan.has(part)) return true;
     if (heard !== undefined) return false;
     const areas = areasOf(part);
     if (anchors.length > 0 && (areas.length === 0 || areas.some((area) => anchoredAreas.has(area)))) return true;
@@ -66,6 +71,24 @@ export function livingIn(scope: CapturedScope): Living {
   for (const id of scope.routers.keys())
     if (isOutsider(id) && scope.routers.get(id)!.links.some(({ to }) => isLedTo(id, to))) living.add(id);
   return { living, parts, isOpen: lacking.size > 0 || parts.some(({ isOpen }) => isOpen) };
+}
+
+/** A router that lives drops its link to a LAN that is withdrawn. While a new LAN lists it, it may be about to. */
+function leftOnLostLans({ routers, gone, changed }: CapturedScope, all: readonly NetworkPart[]): Set<NetworkPart> {
+  const lostSince = (to: string): number =>
+    gone.get(to) === 'withdrawn' && LAN_ID.test(to) ? changed.get(to)! : -Infinity;
+  const isStale = ({ ids }: NetworkPart, since = -Infinity): boolean =>
+    ids.some((id) => linksOf(routers.get(id)).some(({ to }) => lostSince(to) > since));
+  const whole = all.filter(({ isOpen }) => !isOpen);
+  const witnesses = whole.filter((part) => !isStale(part));
+  const listed = new Set(witnesses.flatMap(({ oneWay }) => oneWay.map(({ to }) => to)));
+  const largest = witnesses.reduce((most, { size }) => Math.max(most, size), 0);
+  const lastHeard = witnesses.reduce((last, { heard = last }) => Math.max(last, heard), -Infinity);
+  const isLeft = (part: NetworkPart): boolean =>
+    (largest > part.size || lastHeard > (part.heard ?? -Infinity)) &&
+    isStale(part, part.heard) &&
+    !part.ids.some((id) => listed.has(id));
+  return new Set(whole.filter(isLeft));
 }
 
 /** A router of another area joins nothing, or a dead border router would live on through it. */

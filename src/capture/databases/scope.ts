@@ -45,6 +45,8 @@ export class CapturedScope {
   readonly remnants = new Set<string>();
   readonly gone = new Map<string, 'withdrawn' | 'expired'>();
   readonly gaps: Gap[] = [];
+  /** The LSPs or LSAs that have a rival. */
+  readonly tied: string[] = [];
   /** When each last said something new. */
   readonly changed = new Map<string, number>();
   /** In level 1, which is a database for each area. */
@@ -62,7 +64,7 @@ export class CapturedScope {
    * nothing.
    */
   take<Header>(
-    { newest, held }: EntryFate<Header>,
+    { newest, held, rival }: EntryFate<Header>,
     owner: string,
     essential: boolean,
     nameOf: (header: Header) => string,
@@ -75,6 +77,7 @@ export class CapturedScope {
       return undefined;
     }
     if (held !== newest) this.gaps.push({ kind: held ? 'outdated' : 'missing', owner, name: nameOf(newest.header) });
+    if (rival) this.tied.push(nameOf(newest.header));
     return held;
   }
 }

@@ -78,14 +78,27 @@ export interface Pdu {
 }
 
 /** Checks the eight bytes that every PDU starts with. */
-export function pduTypeOf(bytes: Buffer): number {
+export function pduTypeOf(bytes: Buffer, anyMaxAreas = false): number {
   new Reader(bytes).skip(8);
   const { 0: discriminator, 2: extension, 3: idLength, 4: typeField, 5: version, 7: maxAreas } = bytes;
   if (discriminator !== DISCRIMINATOR) reject('bad-header', `protocol discriminator ${discriminator} is not IS-IS`);
   if (extension !== VERSION || version !== VERSION) reject('bad-version', `version ${extension}.${version}, not 1.1`);
   if (idLength !== 0 && idLength !== 6) reject('id-length-mismatch', `system ids of ${idLength} bytes, not 6`);
-  if (maxAreas !== 0 && maxAreas !== 3) reject('max-area-addresses-mismatch', `up to ${maxAreas} areas, not 3`);
+  if (!anyMaxAreas && maxAreas !== 0 && maxAreas !== 3)
+    reject('max-area-addresses-mismatch', `up to ${maxAreas} areas, not 3`);
   return typeField! & 0x1f;
+}
+
+/** What is whole of a hello whose end is missing, which is mostly padding. Any other PDU stays as it is. */
+export function wholePartOfHello(bytes: Buffer, type: number): Buffer {
+  const kind = (['iih', 'lan-iih'] as const).find((each) => TYPES[each].includes(type));
+  if (!kind || bytes.length < HEADER_LENGTH[kind] || bytes.readUInt16BE(lengthField(kind)) <= bytes.length)
+    return bytes;
+  let end = HEADER_LENGTH[kind];
+  while (end + 2 + (bytes[end + 1] ?? 0) <= bytes.length) end += 2 + bytes[end + 1]!;
+  const part = Buffer.from(bytes.subarray(0, end));
+  part.writeUInt16BE(end, lengthField(kind));
+  return part;
 }
 
 export const nameOfPdus = (kind: keyof typeof NAMES, level: number): string => `level ${level} ${NAMES[kind]}`;
