@@ -41,11 +41,14 @@ export function registerCheck(program: Command): void {
 async function check(files: string[], { models, yangDir, limit, domain, strict, json }: CheckFlags): Promise<void> {
   const { checkFiles, formatPlace } = await import('../agent/check/index.js');
   const result = await checkFiles(files, { models, domain, yangDirs: yangDir, limits: limit, log: await warnings() });
-  const { faults, findings, omitted, unseen } = result;
+  const { faults, findings, omitted } = result;
+  // Who asks only for faults, and has no finding, hears nothing of the audit.
+  const isAudited = strict === true || findings.length > 0;
+  const unseen = isAudited ? result.unseen : [];
   const fails = strict === true && [...findings, ...omitted].some(({ acknowledged }) => !acknowledged);
   const ok = faults.length === 0 && !fails;
   if (!ok) process.exitCode = 1;
-  if (json) return void process.stdout.write(`${formatJson({ ok, files, ...result }, 2)}\n`);
+  if (json) return void process.stdout.write(`${formatJson({ ok, files, ...(isAudited ? result : { faults }) }, 2)}\n`);
   const lineOf = (...parts: (string | undefined)[]): string =>
     printable(parts.flatMap((part) => (part === undefined ? [] : shortened(part))).join(': '));
   const lines = [

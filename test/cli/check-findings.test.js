@@ -105,13 +105,15 @@ describe('the findings of sr-agent check', () => {
     const known =
       '<audit xmlns="urn:sr-agent:yang:sr-agent-audit"><acknowledgement><name>a</name>' +
       '<kind>duplicate-router-id</kind><reason>a spare</reason></acknowledgement></audit>';
-    const cwd = write([plain, plain, plain + known]);
+    const cwd = write([plain, plain, plain + known, plain.replace('192.0.2.1', '192.0.2.2')]);
     const cli = (...args) => run([...CLI, 'check', ...args], { cwd });
-    const [lax, strict, excused] = await Promise.all([
+    const [lax, strict, excused, sound] = await Promise.all([
       cli('r1', 'r2'),
       cli('--strict', '--json', 'r1', 'r2'),
       cli('--strict', 'r1', 'r3'),
+      cli('--json', 'r1', 'r4'),
     ]);
+    assert.deepEqual(JSON.parse(sound.stdout), { ok: true, files: ['r1', 'r4'], faults: [] });
     assert.deepEqual([lax.status, strict.status, excused.status], [0, 1, 0]);
     assert.match(lax.stdout, /^r1:2: error duplicate-router-id: .*\n {2}Fix: /);
     assert.match(
