@@ -153,8 +153,8 @@ function describe(member: Member): void {
   const speaking = heard.length > 0 ? heard : inside;
   const ranked = speaking.length === member.appearances.length ? speaking : [...speaking, ...member.appearances];
   const { id, router } = ranked.find(({ router }) => router.name !== undefined) ?? ranked[0]!;
-  member.key = member.systemId ?? member.routerId ?? plainId(id);
   member.name = nameOf(plainId(id), router);
+  member.key = member.systemId ?? member.routerId ?? (plainId(id) || member.name);
   member.local ||= member.appearances.some(({ router }) => router.local);
   member.beyondArea = inside.length === 0;
   // Without a link it has no metric to show.

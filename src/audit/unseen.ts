@@ -15,6 +15,9 @@ function some(items: Iterable<string | number>): string {
   return named.length > 0 ? `${named.join(', ')} and ${last}` : last;
 }
 
+/** A border router makes it up for a stub area or an NSSA, so nobody owns it. */
+const isDefault = (prefix: string): boolean => prefix.endsWith('/0');
+
 function* entriesOf({ scopes }: ViewSource): Iterable<[id: string, router: LearnedRouter, scope: string]> {
   for (const { name, routers } of scopes) for (const [id, router] of routers) yield [id, router, baseOfScope(name)];
 }
@@ -51,7 +54,10 @@ function* bordersOf(source: ViewSource): Steps<Set<string>> {
   for (const [id, router, scope] of entriesOf(source)) {
     const name = nameOf(id, router);
     if (router.roles?.areaBorder) borders.set(id, { name, scopes: new Set([scope]) });
-    yield* each(router.prefixes, ({ prefix, readvertised }) => readvertised && passedOn.set(prefix, name));
+    yield* each(
+      router.prefixes,
+      ({ prefix, readvertised }) => readvertised && !isDefault(prefix) && passedOn.set(prefix, name),
+    );
     if (pace.isDue()) yield;
   }
   if (borders.size + passedOn.size === 0) return new Set();
