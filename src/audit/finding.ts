@@ -40,6 +40,8 @@ export interface Finding {
   readonly prefix?: string;
   /** It rests on what a border router passes on, which lags behind the original. */
   readonly secondHand?: boolean;
+  /** It is only the consequence of other findings, if all the ids of one of these lists are found. */
+  readonly causes?: readonly (readonly string[])[];
   /** How long it must last in a live view, if its rule knows better than the audit's hold time. */
   readonly holdTime?: Microseconds;
 }

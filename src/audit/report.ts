@@ -7,7 +7,7 @@ import { compareFindings, type AuditResult, type Finding, type FindingKind } fro
 import { audit } from './rules.js';
 import type { NetworkView } from './view.js';
 
-export interface ReportedFinding extends Omit<Finding, 'secondHand' | 'holdTime'> {
+export interface ReportedFinding extends Omit<Finding, 'secondHand' | 'holdTime' | 'causes'> {
   readonly acknowledged: boolean;
   /** Of the acknowledgement. */
   readonly reason?: string;

@@ -12,3 +12,6 @@ export function asCounter32<Name extends string>(counters: Readonly<Record<Name,
   for (const name in wrapped) wrapped[name] %= 2 ** 32;
   return wrapped;
 }
+
+/** Whether what was stored is milliseconds since 1970 that `dateAndTime` can write. */
+export const isTime = (value: unknown): value is number => typeof value === 'number' && value >= 0 && value < 2 ** 47;

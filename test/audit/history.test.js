@@ -56,10 +56,10 @@ class Watcher {
     this.recorder = new Recorder(this.clock, memory, (event) => this.events.push(event));
   }
 
-  see(scopes, { blind = [], findings = [], doubted = [], omitted = [], via = 'igp' } = {}) {
-    const sources = [{ name: 'core', protocol: 'isis', via, scopes: [scopes].flat() }];
+  see(scopes, { blind = [], findings = [], doubted = [], omitted = [], acknowledgements = [] } = {}) {
+    const sources = [{ name: 'core', protocol: 'isis', via: 'igp', scopes: [scopes].flat() }];
     this.view = { sources, blind, unseen: [] };
-    this.judged = { view: this.view, coverage: { blind }, findings, doubted, omitted, isAcknowledged: () => false };
+    this.judged = { view: this.view, coverage: { blind }, findings, doubted, omitted, acknowledgements };
     return this.look();
   }
 
@@ -228,6 +228,50 @@ describe('the history of a domain', () => {
     const { age, unseenSince, firstSeen } = watcher.events.at(-1);
     assert.deepEqual([age, unseenSince - firstSeen], [112_000, 6000]);
     assert.deepEqual(watcher.see(scope(RING, { B: sid(9) }), { findings: [stays] }), []);
+  });
+
+  it('clears nothing when its instance is switched off, or when routers go after the reason is known', () => {
+    const findings = [finding('a')];
+    const off = new Watcher(scope(RING), { findings });
+    assert.match([...off.see([]), ...off.wait(60)].join(), /^Blind to level-2[^,]*$/);
+    assert.match([...off.see(scope(RING), { findings }), ...off.wait(9)].join(), /^Sees level-2[^,]*$/);
+    const late = new Watcher(scope(RING), { findings });
+    late.see(scope(RING), { findings, blind: NO_NEIGHBOR });
+    assert.deepEqual(late.see(alone(), { blind: NO_NEIGHBOR }), ['Blind to level-2 of core (no neighbor).']);
+  });
+
+  it('marks the consequence of an acknowledged finding, also when both clear', () => {
+    const findings = [finding('a'), { ...finding('b'), causes: [['a']] }, finding('c')];
+    const acknowledgements = [{ id: 'a' }];
+    const watcher = new Watcher(scope(RING), { findings, acknowledgements });
+    watcher.see(scope(RING), { acknowledgements });
+    assert.deepEqual(
+      watcher.events.slice(1).map(({ acknowledged }) => acknowledged),
+      [true, true, false, true, true, false],
+    );
+  });
+
+  it('tells the first sight after a restart that came before it was told', () => {
+    const watcher = new Watcher();
+    watcher.see(scope('A-B'));
+    watcher.recorder.close();
+    watcher.start();
+    assert.deepEqual(
+      [...watcher.see(scope(RING)), ...watcher.wait(9)],
+      ['First sight of level-2 of core: the audit covers 4 routers and 4 SIDs.'],
+    );
+  });
+
+  it('passes over what is stored and makes no sense, and routers whose scope a kill kept from being stored', () => {
+    const watcher = new Watcher(scope(RING), { findings: [finding('a')] });
+    const { stored } = watcher;
+    stored.set('["watch"]', '{"time":"noon","blindSince":1e99}');
+    stored.set('["finding","a"]', stored.get('["finding","a"]').replace('"message":"a"', '"message":{}'));
+    stored.delete('["scope","core","level-2"]');
+    watcher.start();
+    assert.match([...watcher.see(scope('A-B')), ...watcher.wait(9)].join(), /^First sight[^,]*$/);
+    watcher.start();
+    assert.match([...watcher.look(), ...watcher.wait(9)].join(), /^Sees level-2[^,]*$/);
   });
 
   it('goes on under a blindness that hides no scope, and says once that it has none to see', () => {

@@ -77,6 +77,21 @@ describe("the engine's BGP-LS", () => {
     assert.deepEqual([routers(), events], [0, ['established', 'received administrative reset (6/4)']]);
   });
 
+  it('has a history of what it hears, in which a session that ends takes no router and clears no finding', async () => {
+    const { engine, say, pass } = await listening();
+    const [told, stored] = [[], new Map()];
+    engine.history.start(stored);
+    engine.history.events.on(({ type, state, change, finding }) => {
+      told.push(state ?? (change ? `${change.kind} ${change.action}` : `${type} ${finding.kind}`));
+    });
+    const after = (seconds, ...messages) => (say(...messages), pass(seconds), told.splice(0));
+    assert.deepEqual(after(5, node(1), node(2), END_OF_RIB), ['first-sight', 'raised sr-disabled']);
+    assert.deepEqual(after(5, node(3)), ['router came']);
+    assert.deepEqual(after(60, message(3, '0604')), ['blind']);
+    assert.deepEqual(after(1, open(), KEEPALIVE, node(1)), []);
+    assert.deepEqual(after(15, node(3), END_OF_RIB), ['seeing', 'router went']);
+  });
+
   it('gives no all-clear between the End-of-RIB and the routers', async () => {
     const { engine, ends, say, pass, blind, routers } = await listening();
     say(node(1));

@@ -42,7 +42,7 @@ describe('sr-agent audit', () => {
     const { ok, findings } = await reportOfNode(a, 30);
     assert.deepEqual(
       [ok, findings.map(({ reason }) => reason)],
-      [true, ['Renumbered on Friday', 'Nothing uses it yet']],
+      [true, ['Renumbered on Friday', 'Renumbered on Friday']],
     );
     const text = await textOf(a);
     assert.match(text, /\nacknowledged error collision: C, B\n[^]*\nUnused: .* old\n/);
@@ -88,6 +88,7 @@ describe('sr-agent audit', () => {
     const [first, second] = [draft.entry('198.51.100.1/32', 1), draft.entry('198.51.100.2/32', 1)];
     const { client } = await start.node({ models: 'draft', config: draft.wrap(srgb, draft.mappings(first)) });
     assert.match(await textOf(client), /\nNo findings in this node's own configuration\. No network was audited\.$/);
+    assert.match((await reportOfNode(client, 30)).coverage.unseen.join(), /^all other routers: /);
     await client.editConfig(draft.instance('blue', srgb, draft.mappings(first, second)));
     const { ok, coverage, findings } = await reportOfNode(client, 30);
     assert.deepEqual([ok, coverage.sids, findings.length], [false, 3, 1]);

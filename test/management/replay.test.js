@@ -30,6 +30,21 @@ describe('the replay log', () => {
     assert.deepEqual(reopen(), [1, 2, 4]);
   });
 
+  it('keeps its order after an earlier release has written to it, and passes over times that are none', () => {
+    const directory = tempDir();
+    const write = (name, ...rows) =>
+      fs.writeFileSync(path.join(directory, name), rows.map((row) => `${JSON.stringify(row)}\n`).join(''));
+    write('history.jsonl', { format: 1, created: 'then', aged: 1e99 }, [1, '<a/>', 1], [1e99, '<x/>', 1]);
+    write('replay.jsonl', { format: 1, created: 1 }, [2, '<b/>', 7], [3, '<c/>']);
+    const log = open(directory, 10);
+    log.append({ time: 4, xml: '<d/>' }, true);
+    log.close();
+    assert.deepEqual(
+      [log.since(0).map(({ time }) => time), log.aged, typeof log.history.created],
+      [[1, 2, 3, 4], undefined, 'number'],
+    );
+  });
+
   it('holds the latest events after any run of events and restarts (fuzz)', () =>
     check(
       fc.property(fc.array(fc.nat(12), { maxLength: 6 }), (runs) => {

@@ -50,7 +50,10 @@ async function findingsIn(locator: Datastore, routers: readonly RouterFile[], mo
     routers.map(({ planned, file }) => ({ ...planned, id: file })),
     most,
   );
-  const acknowledgements = new AcknowledgementIndex(routers.flatMap((router) => router.acknowledgements));
+  const acknowledgements = new AcknowledgementIndex(
+    routers.flatMap((router) => router.acknowledgements),
+    result.findings,
+  );
   const { findings, omitted } = atOnce(reportFrom(NO_COVERAGE, result, acknowledgements));
   const places = new Map<ReportedFinding, FilePlace>();
   for (const router of routers) {

@@ -39,6 +39,17 @@ function hasOthers({ routers }: ViewScope): boolean {
   return false;
 }
 
+type Sight = Pick<NetworkView, 'sources' | 'blind'>;
+type ScopesInView = ReadonlyMap<string, { readonly source: ViewSource; readonly scope: ViewScope }>;
+
+/** A node that is by itself is no domain. */
+function scopesIn({ sources }: Sight): ScopesInView {
+  const inDomain = sources.filter(({ via }) => via !== 'configuration');
+  return new Map(
+    inDomain.flatMap((source) => source.scopes.map((scope) => [memoryKey(source.name, scope.name), { source, scope }])),
+  );
+}
+
 export class WatchedDomain {
   private readonly scopes = new Map<string, WatchedScope>();
   private readonly echoes = new Echoes();
@@ -55,22 +66,31 @@ export class WatchedDomain {
     return this.filling.size > 0 || this.all.some(({ isReturning }) => isReturning);
   }
 
+  /** A new scope has yet to be told of. */
+  get hasUntold(): boolean {
+    return [...this.filling.values()].some(({ isTold }) => !isTold);
+  }
+
+  /** The keys of the watched scopes whose routers may still be there, though the view lacks them. */
+  outOfSight(view: Sight, inView = scopesIn(view)): string[] {
+    if (view.blind.length === 0 && inView.size > 0) return [];
+    const isSeen = (key: string): boolean => inView.has(key) && hasOthers(inView.get(key)!.scope);
+    return [...this.scopes].flatMap(([key, { isStatic }]) => (isStatic || isSeen(key) ? [] : key));
+  }
+
   restore(source: string, name: string, stored: StoredScope, facts: ScopeFacts): void {
     this.scopes.set(memoryKey(source, name), new WatchedScope(source, name, stored, facts, this.memory));
   }
 
   /** `now` is monotonic, and `time` the time of day. */
-  *look({ sources, blind }: NetworkView, now: number, time: number): Steps<DomainNews> {
+  *look(view: Sight, now: number, time: number): Steps<DomainNews> {
     const news: DomainNews = { opened: [], lost: [], regained: [], ended: [], changes: [] };
     const found = new Map<WatchedScope, ScopeNews>();
-    const inView = new Map<string, { source: ViewSource; scope: ViewScope }>();
-    // A node that is by itself is no domain.
-    for (const source of sources.filter(({ via }) => via !== 'configuration'))
-      for (const scope of source.scopes) inView.set(memoryKey(source.name, scope.name), { source, scope });
-    const isBlind = blind.length > 0 || inView.size === 0;
+    const inView = scopesIn(view);
+    const outOfSight = new Set(this.outOfSight(view, inView));
     for (const [key, watched] of this.scopes) {
       const { scope } = inView.get(key) ?? {};
-      if (isBlind && !watched.isStatic && !(scope && hasOthers(scope))) {
+      if (outOfSight.has(key)) {
         if (watched.lose(time)) news.lost.push(watched);
       } else if (scope) {
         const seen = yield* watched.see(scope, now);

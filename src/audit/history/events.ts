@@ -1,4 +1,5 @@
 /** What the history is given, what it tells, and where it keeps what it has told. Times are in milliseconds since 1970. */
+import type { Acknowledgement } from '../acknowledgements.js';
 import type { Coverage } from '../coverage.js';
 import type { Finding, FindingKind } from '../finding.js';
 import type { NetworkView } from '../view.js';
@@ -13,7 +14,7 @@ export interface Judged {
   readonly doubted: readonly Finding[];
   /** The kinds of which there are more than `findings` lists. */
   readonly omitted: readonly FindingKind[];
-  isAcknowledged(finding: Finding): boolean;
+  readonly acknowledgements: Iterable<Acknowledgement>;
 }
 
 /** A map of plain data that outlasts the process. */

@@ -1,6 +1,8 @@
 /** The findings that have been raised and not cleared. */
 import { same } from '../../common/same.js';
 import { each, type Steps } from '../../common/steps.js';
+import { isTime } from '../../common/yang-types.js';
+import { AcknowledgementIndex } from '../acknowledgements.js';
 import { FINDING_KINDS, SEVERITIES, type Finding, type FindingKind } from '../finding.js';
 import { memoryKey, type FindingEvent, type Judged, type HistoryMemory } from './events.js';
 
@@ -20,9 +22,14 @@ interface Circumstances {
   readonly unseenSince: number | undefined;
 }
 
+const areTexts = (value: unknown): boolean => Array.isArray(value) && value.every((each) => typeof each === 'string');
+
 function isOpenFinding(value: unknown): value is OpenFinding {
   const { finding, firstSeen, blind } = (value ?? {}) as Partial<OpenFinding>;
-  if (typeof firstSeen !== 'number' || !Array.isArray(blind) || !Array.isArray(finding?.routers)) return false;
+  if (!finding || !isTime(firstSeen)) return false;
+  const { id, message, remedy, prefix = '', routers, causes = [] } = finding;
+  if (!Array.isArray(causes) || ![[id, message, remedy, prefix], routers, blind, ...causes].every(areTexts))
+    return false;
   return FINDING_KINDS.includes(finding.kind) && SEVERITIES.includes(finding.severity);
 }
 
@@ -42,9 +49,13 @@ export class OpenFindings {
   /** Those that cleared, and then those that are new or have another severity. Errors come first. */
   *follow(judged: Judged, { time, blind, isUncertain, unseenSince }: Circumstances): Steps<FindingEvent[]> {
     const [cleared, raised]: [FindingEvent[], FindingEvent[]] = [[], []];
+    // A cause may clear together with its consequence.
+    const all = [...Array.from(this.open.values(), ({ finding }) => finding), ...judged.findings];
+    let acknowledgements: AcknowledgementIndex | undefined;
     const eventOf = (type: FindingEvent['type'], open: OpenFinding, unseenSince?: number): FindingEvent => {
       const { finding, firstSeen } = open;
-      const acknowledged = judged.isAcknowledged(finding);
+      acknowledgements ??= new AcknowledgementIndex(judged.acknowledgements, all);
+      const acknowledged = acknowledgements.matching(finding).length > 0;
       return { type, finding, acknowledged, firstSeen, age: time - firstSeen, unseenSince, message: finding.message };
     };
     const idsOf = (findings: readonly Finding[]): Set<string> => new Set(findings.map(({ id }) => id));

@@ -1,6 +1,7 @@
 /** Turns one view after another into events, and goes on after a restart from what it had told. */
 import type { Clock } from '../../common/clock.js';
 import { each, type Steps } from '../../common/steps.js';
+import { isTime } from '../../common/yang-types.js';
 import { coverageOf } from '../coverage.js';
 import type { NetworkView } from '../view.js';
 import { counted, listed } from './change.js';
@@ -81,9 +82,11 @@ export class Recorder {
     for (const event of coverage) this.emit(event);
     yield* each([...news.changes, ...findings], (event) => this.storms.offer(event, now), 32);
     this.storms.release(now);
+    const hasTold = coverage.length + news.changes.length + findings.length > 0;
+    if (hasTold) this.remember();
+    else if (this.domain.hasUntold) return;
     for (const [key, value] of this.untold) this.memory.set(key, value);
     this.untold.clear();
-    if (coverage.length + news.changes.length + findings.length > 0) this.remember();
   }
 
   /** Tells what it has held back. */
@@ -100,7 +103,8 @@ export class Recorder {
 
   private restore(): void {
     const stored = new Map(this.memory.entries());
-    const { time = 0, blindSince } = (stored.get(WATCH) ?? {}) as Partial<StoredWatch>;
+    const watch = (stored.get(WATCH) ?? {}) as Partial<StoredWatch>;
+    const time = isTime(watch.time) ? watch.time : this.clock.wallTime();
     const scopes = new Map<string, Map<string, RouterFacts>>();
     const factsIn = (source = '', scope = ''): Map<string, RouterFacts> => {
       const key = memoryKey(source, scope);
@@ -109,12 +113,15 @@ export class Recorder {
     for (const [key, value] of stored) {
       const [sort, first = '', scope = '', id = ''] = partsOf(key);
       if (sort === 'finding') this.findings.restore(first, value, time);
-      if (sort === 'router' && isRouterFacts(value)) factsIn(first, scope).set(id, value);
+      if (sort === 'router') {
+        if (stored.has(memoryKey('scope', first, scope)) && isRouterFacts(value)) factsIn(first, scope).set(id, value);
+        else this.untold.set(key, undefined);
+      }
       if (sort !== 'scope') continue;
-      const { isStatic = false, unseenSince = time } = (value ?? {}) as Partial<StoredScope>;
-      this.domain.restore(first, scope, { isStatic, unseenSince }, factsIn(first, scope));
+      const { isStatic = false, unseenSince: since } = (value ?? {}) as Partial<StoredScope>;
+      this.domain.restore(first, scope, { isStatic, unseenSince: isTime(since) ? since : time }, factsIn(first, scope));
     }
-    this.blindSince = blindSince;
+    this.blindSince = isTime(watch.blindSince) ? watch.blindSince : undefined;
     this.isRestored = this.isRemembered = stored.size > 0;
   }
 
@@ -138,7 +145,9 @@ export class Recorder {
     const isUncertain = domain.all.some(({ isReturning }) => isReturning) || lastReturn?.isJudged === false;
     if (followed?.judged === judged && followed.isUncertain === isUncertain) return [];
     this.followed = { judged, isUncertain };
-    const blind = this.canBeBlind(judged.view) ? judged.coverage.blind : [];
+    const reasons = this.canBeBlind(judged.view) ? judged.coverage.blind : [];
+    // A scope may go out of sight for no new reason: after its cause was known, or as its instance is switched off.
+    const blind = [...reasons, ...domain.outOfSight({ sources: judged.view.sources, blind: reasons })];
     const unseenSince = domain.all.find((scope) => scope.unseenSince !== undefined)?.unseenSince;
     return yield* this.findings.follow(judged, { time, blind, isUncertain, unseenSince });
   }

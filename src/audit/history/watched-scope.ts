@@ -54,8 +54,9 @@ export class WatchedScope {
   /** Takes it as it is, and tells nothing. */
   *begin(scope: ViewScope): Steps {
     const update = yield* this.follow(scope);
-    this.store();
     this.adopt(update);
+    // Last, so that a kill leaves no scope with only some of its routers.
+    this.store();
   }
 
   /** True if it was in sight until now. */

@@ -1,4 +1,5 @@
 /** The losses of all SIDs, grouped by cause and place. */
+import type { LearnedSid } from '../../igp/index.js';
 import { addTo, compare } from '../../sr/sids/intervals.js';
 import type { Severity } from '../finding.js';
 import type { DomainRouter, GraphPlace } from '../routing/index.js';
@@ -10,6 +11,7 @@ import type { LabelSwitch } from './switches.js';
 import type { SidLoss } from './walk.js';
 
 const MOST_NAMED = 4;
+const MOST_KEPT = 1000;
 /** More breaks than this of one kind become one. */
 const FEW = 10;
 
@@ -48,6 +50,10 @@ export class PathBreak {
   sids = 0;
   /** Those with the lowest indexes. */
   readonly named: FollowedSid[] = [];
+  /** All, unless they are very many. */
+  readonly kept: FollowedSid[] = [];
+  /** What they lose to, in a conflict. */
+  readonly winners = new Set<LearnedSid>();
   /** How many routers' packets are lost here. */
   ingresses = 0;
   readonly places = new Set<DomainRouter>();
@@ -76,6 +82,7 @@ export class PathBreak {
     if (this.isAtOnePlace) this.counted.clear();
     this.counted.add(bundle);
     this.sids += bundle.sids.length;
+    if (this.sids <= MOST_KEPT) this.kept.push(...bundle.sids);
     const isNamed = (sid: FollowedSid): boolean =>
       this.named.length < MOST_NAMED || compareSids(sid, this.named.at(-1)!) < 0;
     for (const sid of isNamed(bundle.first) ? bundle.sids : []) {
@@ -89,6 +96,7 @@ export class PathBreak {
     const { fault, ingresses, doomed } = loss;
     if (ingresses.length === 0) return;
     this.places.add(fault.at);
+    if (fault.winner) this.winners.add(fault.winner.sid);
     for (const { router } of ingresses) {
       this.ingresses += Number(!this.hits(router));
       this.hit[router.index >> 3]! |= 1 << (router.index & 7);

@@ -7,6 +7,7 @@ import type { Finding, Severity } from '../finding.js';
 import { pathFrom, Routes, type DomainRouter } from '../routing/index.js';
 import { agreeing, idOf, inAlgorithm, listed } from '../rules/domain.js';
 import { milder, type BreakExample, type BreakKind, type PathBreak } from './breaks.js';
+import { causesOf } from './causes.js';
 import { isMapping, type IndexUse } from './claims.js';
 import { makerOf } from './hops.js';
 import { domainIn } from './search.js';
@@ -207,6 +208,7 @@ export function findingOf(found: PathBreak): Finding {
     message: `${sentences.filter(Boolean).join('. ')}.`,
     remedy: words.remedy,
     prefix: sid.target,
+    ...causesOf(found),
     ...((words.secondHand === true || (made.sid.readvertised === true && !isMapping(made))) && { secondHand: true }),
   };
 }

@@ -21,11 +21,13 @@ const namesOf = ({ name, routerId, systemId, appearances }: ViewRouter): string[
     (each) => each !== undefined,
   );
 
+const folded = (name: string): string => name.normalize().toLowerCase();
+
 function matching({ routers }: PhysicalNetwork, text: string): ViewRouter[] {
   const tests: ((router: ViewRouter) => boolean)[] = [
     ({ name }) => name === text || shown(name) === text,
     (router) => namesOf(router).includes(text),
-    (router) => namesOf(router).some((name) => name.toLowerCase() === text.toLowerCase()),
+    (router) => namesOf(router).some((name) => folded(name) === folded(text)),
   ];
   for (const test of tests) {
     const found = routers.filter(test);

@@ -17,7 +17,7 @@ export function* standingOf(
   configured: readonly Acknowledgement[],
   pending: number,
 ): Steps<AuditStanding> {
-  const acknowledgements = new AcknowledgementIndex(configured);
+  const acknowledgements = new AcknowledgementIndex(configured, listing.findings);
   const matches = new Map(configured.map(({ name }) => [name, 0]));
   const count = (all: readonly Acknowledgement[], more: number): void => {
     for (const { name } of all) matches.set(name, matches.get(name)! + more);

@@ -1,6 +1,5 @@
 /** Has the recorder look at the network after each verdict of the audit. It runs in slices, and no commit waits for it. */
 import { Recorder, type HistoryEvent, type Judged, type HistoryMemory } from '../../audit/history/index.js';
-import { AcknowledgementIndex } from '../../audit/index.js';
 import type { Clock, Timer } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
@@ -98,13 +97,14 @@ export class AuditHistory {
 }
 
 function judgedOf({ view, coverage, findings, pending, flapping, omitted }: JudgedView, audit: Audit): Judged {
-  let known: AcknowledgementIndex | undefined;
   return {
     view,
     coverage,
     findings,
     doubted: [...pending, ...flapping],
     omitted: omitted.map(([kind]) => kind),
-    isAcknowledged: (finding) => (known ??= new AcknowledgementIndex(audit.acknowledged)).matching(finding).length > 0,
+    get acknowledgements() {
+      return audit.acknowledged;
+    },
   };
 }

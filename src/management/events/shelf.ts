@@ -8,6 +8,7 @@ import { messageOf } from '../../common/errors.js';
 import { replaceFile } from '../../common/files.js';
 import type { Logger } from '../../common/log.js';
 import type { Microseconds } from '../../common/units.js';
+import { isTime } from '../../common/yang-types.js';
 import { jsonLine, readJsonLines, RETRY_DELAY, WRITE_DELAY } from './json-lines.js';
 
 export interface LoggedEvent {
@@ -58,7 +59,7 @@ export class Shelf {
   }
 
   get lastSerial(): number {
-    return this.events.at(-1)?.serial ?? 0;
+    return this.events.findLast(({ serial }) => serial !== undefined)?.serial ?? 0;
   }
 
   append(event: LoggedEvent): void {
@@ -102,8 +103,9 @@ export class Shelf {
   private load(): void {
     const stored = readJsonLines<Header, Row>(this.file, FORMAT, isRow, this.log, 'replay log restarted');
     if (!stored) return;
-    ({ created: this.created, aged: this.aged } = stored.header);
-    this.written = stored.isWhole ? stored.rows.length : undefined;
+    const { created, aged } = stored.header;
+    [this.created, this.aged] = [isTime(created) ? created : this.created, isTime(aged) ? aged : undefined];
+    this.written = stored.isWhole && isTime(created) ? stored.rows.length : undefined;
     for (const [time, xml, serial] of stored.rows)
       this.keep({ time, xml, serial: typeof serial === 'number' ? serial : undefined });
   }
@@ -143,5 +145,5 @@ export class Shelf {
 }
 
 function isRow(value: unknown): value is Row {
-  return Array.isArray(value) && typeof value[0] === 'number' && typeof value[1] === 'string';
+  return Array.isArray(value) && isTime(value[0]) && typeof value[1] === 'string';
 }
