@@ -1,7 +1,7 @@
 /** The routers of a view, each once, however many scopes, sources and protocols tell of it. */
 import { Pace, type Steps } from '../common/steps.js';
 import { ALGORITHMS, MAX_LINK_METRIC, srgbFault, type LearnedRouter } from '../igp/index.js';
-import { addTo } from '../sr/sids/intervals.js';
+import { addTo, compare } from '../sr/sids/intervals.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
 import { nameOf, type NetworkView, type ViewScope, type ViewSource } from './view.js';
 
@@ -104,15 +104,16 @@ export function* routersOf({ sources }: Pick<NetworkView, 'sources'>): Steps<Rou
 /** An AS boundary router has another key in the areas that it is not in. */
 const plainId = (id: string): string => (id.startsWith(OUTSIDER) ? id.slice(OUTSIDER.length) : id);
 
-function* appearancesIn(source: ViewSource): Steps<Map<string, Appearance[]>> {
+/** By id, and each router's by scope, so that no finding depends on the order in which they were learned. */
+function* appearancesIn(source: ViewSource): Steps<[id: string, appearances: Appearance[]][]> {
   const [found, pace] = [new Map<string, Appearance[]>(), new Pace()];
-  for (const scope of source.scopes) {
+  for (const scope of source.scopes.toSorted((a, b) => compare(a.name, b.name))) {
     for (const [id, router] of scope.routers) {
       if (!router.pseudonode) addTo(found, plainId(id), { source, scope, id, router });
       if (pace.isDue()) yield;
     }
   }
-  return found;
+  return [...found.keys()].sort().map((id) => [id, found.get(id)!]);
 }
 
 function memberOf(appearances: Appearance[]): Member {

@@ -1,4 +1,4 @@
-/** Lays a source out as graphs. The result does not depend on the order in which the view lists its routers. */
+/** Lays a source out as graphs. The result does not depend on the order in which the view lists its routers or their neighbours. */
 import { each, type Steps } from '../../common/steps.js';
 import type { LearnedRouter } from '../../igp/index.js';
 import { lacksRole } from '../../sr/rib/areas.js';
@@ -79,12 +79,14 @@ function* twoWayLinks(
   const listed = new Set<number>();
   const all: TwoWayLink[] = [];
   yield* each(membersOf(scope, byId), (from) => {
+    const own: TwoWayLink[] = [];
     for (const link of linksOf(scope.routers.get(from.id)!)) {
       const to = byId.get(link.to);
       if (!to || to === from || (to.report.pseudonode && from.report.pseudonode)) continue;
       listed.add(from.index * byId.size + to.index);
-      all.push({ from, to, link });
+      own.push({ from, to, link });
     }
+    for (const link of own.sort((a, b) => a.to.index - b.to.index)) all.push(link);
   });
   return all.filter(({ from, to }) => listed.has(to.index * byId.size + from.index));
 }

@@ -10,7 +10,7 @@ import { isUnlisted, passesOn } from '../claims.js';
 import type { Finding } from '../finding.js';
 import { algorithmsIn, type Appearance, type ViewRouter } from '../routers.js';
 import type { ViewScope } from '../view.js';
-import { agreeing, idOf, listed, named, namesOf, sorted, type JudgedDomain, type FindingGroup } from './domain.js';
+import { agreeing, FEW, idOf, listed, named, namesOf, sorted, type JudgedDomain, type FindingGroup } from './domain.js';
 
 interface Unlisted {
   readonly router: ViewRouter;
@@ -23,7 +23,7 @@ interface Unlisted {
 
 function unlisted({ router: { name, key, appearances }, algorithm, targets, isCapped }: Unlisted): Finding {
   const all = [...targets].sort(compare);
-  const named = [...new Set(appearances.flatMap(({ router }) => router.algorithms ?? []))];
+  const named = [...new Set(appearances.flatMap(({ router }) => router.algorithms ?? []))].sort((a, b) => a - b);
   const list =
     named.length === 0
       ? 'lists no algorithms'
@@ -38,6 +38,19 @@ function unlisted({ router: { name, key, appearances }, algorithm, targets, isCa
     message: `${name} advertises ${what}${isCapped ? ', and perhaps for others' : ''}, but ${list}. No router may use ${all.length > 1 ? 'them' : 'it'}.`,
     remedy: `Have ${name} take part in algorithm ${algorithm}${algorithm === 0 ? '' : `, or remove ${agreeing(all, 'that SID', 'those SIDs')}`}.`,
     ...(all.length > 0 && { prefix: all[0] }),
+  };
+}
+
+/** Many routers that lack one algorithm have that from one template. */
+function unlistedByMany(all: readonly Unlisted[]): Finding {
+  const [{ algorithm }, routers] = [all[0]!, sorted(all.map(({ router }) => router))];
+  return {
+    id: idOf('unlisted-algorithm', 'many', algorithm),
+    kind: 'unlisted-algorithm',
+    severity: 'error',
+    routers: namesOf(routers),
+    message: `${named(routers)} advertise SIDs or SRGBs for algorithm ${algorithm}, but do not list it. No router may use them.`,
+    remedy: `Have ${named(routers)} take part in algorithm ${algorithm}${algorithm === 0 ? '' : ', or remove those SIDs'}.`,
   };
 }
 
@@ -73,7 +86,13 @@ export function* unlistedAlgorithms({ routers }: JudgedDomain): Steps<FindingGro
     for (const appearance of router.appearances) findUnlisted(appearance, tell);
   };
   yield* each(routers.all, visit);
-  return [groupOf('unlisted-algorithm', [...found.values()], unlisted)];
+  const byAlgorithm = new Map<number, Unlisted[]>();
+  for (const one of found.values()) addTo(byAlgorithm, one.algorithm, one);
+  return Array.from(byAlgorithm.values(), (all) =>
+    all.length > FEW
+      ? groupOf('unlisted-algorithm', [all], unlistedByMany)
+      : groupOf('unlisted-algorithm', all, unlisted),
+  );
 }
 
 interface Definer {
@@ -127,10 +146,16 @@ function dissentIn({ definers }: FlexAlgo): { readonly winner: Definer; readonly
   return { winner, others: definers.filter(({ definition }) => JSON.stringify(termsOf(definition)) !== terms) };
 }
 
+/** It tells of one scope, as another may have another winner, and its losers another definition to adopt. */
 function differentDefinitions(all: readonly FlexAlgo[]): Finding {
-  const { algorithm, place } = all[0]!;
-  const { winner, others } = dissentIn(all[0]!);
-  const losers = sorted(all.flatMap((each) => dissentIn(each).others.map(({ router }) => router)));
+  const [first, ...rest] = all
+    .map((each) => ({ ...each, ...dissentIn(each) }))
+    .sort((a, b) => compare(a.place, b.place) || byRank(a.winner, b.winner));
+  const { algorithm, place, winner, others } = first!;
+  const losers = sorted(others.map(({ router }) => router));
+  const further = sorted(rest.flatMap((each) => each.others.map(({ router }) => router)));
+  const places = [...new Set(rest.map((each) => each.place))].filter((each) => each !== place);
+  const elsewhere = places.length > 0 ? ` They differ in ${listed(places)} too.` : '';
   const other = others.toSorted(byRank)[0]!;
   const [won, lost] = [termsOf(winner.definition), termsOf(other.definition)];
   const differing = Object.keys(won).filter((term) => won[term] !== lost[term]);
@@ -140,8 +165,8 @@ function differentDefinitions(all: readonly FlexAlgo[]): Finding {
     id: idOf('flex-algo-mismatch', algorithm),
     kind: 'flex-algo-mismatch',
     severity: 'warning',
-    routers: namesOf(losers, [winner.router]),
-    message: `Algorithm ${algorithm} has different definitions in ${place}: ${name} has ${said(won)}, and ${other.router.name} has ${said(lost)}. All routers follow ${name} (priority ${winner.definition.priority}), so the paths change when it fails.`,
+    routers: namesOf(losers, [winner.router], further),
+    message: `Algorithm ${algorithm} has different definitions in ${place}: ${name} has ${said(won)}, and ${other.router.name} has ${said(lost)}. All routers follow ${name} (priority ${winner.definition.priority}), so the paths change when it fails.${elsewhere}`,
     remedy: `Give ${named(losers)} the definition of ${name}, or remove ${agreeing(losers, 'its own', 'theirs')}.`,
   };
 }

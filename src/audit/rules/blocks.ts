@@ -138,11 +138,9 @@ function intrudersOf(
       for (const { label: value, lanNeighbor = link.to } of link.adjacencySids ?? []) {
         const index = value === undefined ? undefined : indexOf(srgb, value);
         if (index === undefined) continue;
-        (found ??= new Map()).set(value!, {
-          label: value!,
-          index,
-          to: routers.of(source, lanNeighbor)?.name ?? 'a LAN',
-        });
+        const to = routers.of(source, lanNeighbor)?.name ?? 'a LAN';
+        const known = (found ??= new Map<Label, Intruder>()).get(value!);
+        if (!known || to < known.to) found.set(value!, { label: value!, index, to });
       }
     }
   }

@@ -1,7 +1,9 @@
 /** Routers that do no segment routing. Next to LDP that is by design (RFC 8661), and elsewhere it is a hole. */
-import { each, type Steps } from '../../common/steps.js';
+import { each, Pace, type Steps } from '../../common/steps.js';
 import { blinds, isHost } from '../../igp/index.js';
 import { groupOf } from '../../sr/sids/tally.js';
+import { isExternal } from '../../sr/topology/route-types.js';
+import { preferenceOf } from '../claims.js';
 import type { Finding } from '../finding.js';
 import type { Appearance, ViewRouter } from '../routers.js';
 import type { ViewScope } from '../view.js';
@@ -57,9 +59,24 @@ function byDesign(routers: readonly ViewRouter[], isMapped: boolean, isNowhere: 
   };
 }
 
-/** Adds the routers without segment routing that are linked to those of `part`, directly or through one another. */
-function* spread({ routers }: JudgedDomain, part: Set<ViewRouter>, plain: ReadonlySet<ViewRouter>): Steps {
-  const lans = new Set<unknown>();
+function aside(routers: readonly ViewRouter[]): Finding {
+  return {
+    id: idOf(KIND, 'edge'),
+    kind: KIND,
+    severity: 'note',
+    routers: namesOf(routers),
+    message: `${named(routers)} ${agreeing(routers, 'does', 'do')} no segment routing, but ${agreeing(routers, 'lies', 'lie')} between no two routers that do, so no label path needs ${agreeing(routers, 'it', 'them')}.`,
+    remedy: `Unless it is meant, enable segment routing on ${named(routers)}.`,
+  };
+}
+
+/** Adds the routers without segment routing that are linked to those of `part`, directly or through one another. Returns the others next to it. */
+function* spread(
+  { routers }: JudgedDomain,
+  part: Set<ViewRouter>,
+  plain: ReadonlySet<ViewRouter>,
+): Steps<Set<ViewRouter | string>> {
+  const [lans, around] = [new Set<unknown>(), new Set<ViewRouter | string>()];
   yield* each(part, ({ appearances }) => {
     for (const { source, scope, router } of appearances) {
       for (const link of router.links) {
@@ -69,10 +86,36 @@ function* spread({ routers }: JudgedDomain, part: Set<ViewRouter>, plain: Readon
         for (const { to } of far?.pseudonode ? far.links : [link]) {
           const neighbor = routers.of(source, to);
           if (neighbor && plain.has(neighbor)) part.add(neighbor);
+          else if (!neighbor?.listener) around.add(neighbor ?? to);
         }
       }
     }
   });
+  return around;
+}
+
+/** It may lead to routers that are not in the view. */
+const leadsOn = ({ appearances }: ViewRouter): boolean =>
+  appearances.some(
+    ({ scope, router }) =>
+      scope.partial === true || router.prefixes.some((prefix) => prefix.readvertised && !isExternal(prefix)),
+  );
+
+/** Those of the parts without segment routing that hang on one router. No failure sends a label path through them. */
+function* deadEndsAmong(domain: JudgedDomain, plain: ReadonlySet<ViewRouter>): Steps<Set<ViewRouter>> {
+  const [ends, seen, pace] = [new Set<ViewRouter>(), new Set<ViewRouter>(), new Pace()];
+  for (const first of plain) {
+    if (seen.has(first)) continue;
+    const part = new Set([first]);
+    const around = yield* spread(domain, part, plain);
+    const isEnd = around.size === 1 && ![...part].some((router) => hasSids(router) || leadsOn(router));
+    for (const router of part) {
+      seen.add(router);
+      if (isEnd) ends.add(router);
+    }
+    if (pace.isDue()) yield;
+  }
+  return ends;
 }
 
 export function* withoutSegmentRouting(domain: JudgedDomain): Steps<FindingGroup[]> {
@@ -84,18 +127,22 @@ export function* withoutSegmentRouting(domain: JudgedDomain): Steps<FindingGroup
       for (const { scope } of router.appearances) srScopes.add(scope);
     else if (router.appearances.some(isWhole)) plain.add(router);
   });
+  // A mapping that loses its index is a fault of its own, and still shows that the router is meant to have LDP.
+  const hasMapping = (prefix: string): boolean =>
+    sids.resolve(prefix)?.bindings[0]?.type === 'binding-tlv' ||
+    (sids.claims.byTarget.get(prefix) ?? []).some((it) => it.sid.type === 'binding-tlv' && preferenceOf(it) !== 0);
   const isMapped = ({ router }: Appearance): boolean =>
-    router.prefixes.some(
-      ({ prefix, readvertised }) =>
-        !readvertised && isHost(prefix) && sids.resolve(prefix)?.bindings[0]?.type === 'binding-tlv',
-    );
+    router.prefixes.some(({ prefix, readvertised }) => !readvertised && isHost(prefix) && hasMapping(prefix));
   const mapped = new Set<ViewRouter>();
   yield* each(plain, (router) => router.appearances.some(isMapped) && mapped.add(router));
   yield* spread(domain, mapped, plain);
   const isHole = (router: ViewRouter): boolean =>
     hasSids(router) || (!mapped.has(router) && router.appearances.some(({ scope }) => srScopes.has(scope)));
-  const [holes, calm] = [sorted([...plain].filter(isHole)), [...plain].filter((router) => !isHole(router))];
+  const [among, calm] = [sorted([...plain].filter(isHole)), [...plain].filter((router) => !isHole(router))];
+  const ends = yield* deadEndsAmong(domain, plain);
+  const [holes, edge] = [among.filter((router) => !ends.has(router)), among.filter((router) => ends.has(router))];
   return [
+    groupOf(KIND, edge.length > 0 ? [edge] : [], aside),
     groupOf(KIND, holes.length > FEW ? [holes] : holes.map((router) => [router]), hole),
     groupOf(KIND, calm.length > 0 ? [calm] : [], (all) => byDesign(sorted(all), mapped.size > 0, srScopes.size === 0)),
   ];

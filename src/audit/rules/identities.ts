@@ -3,7 +3,7 @@ import { parsePrefix, prefixContains } from '../../common/address.js';
 import { each, type Steps } from '../../common/steps.js';
 import { microseconds, milliseconds } from '../../common/units.js';
 import type { LearnedRouter, SharedId } from '../../igp/index.js';
-import { addTo } from '../../sr/sids/intervals.js';
+import { addTo, compare } from '../../sr/sids/intervals.js';
 import { groupOf } from '../../sr/sids/tally.js';
 import type { Finding } from '../finding.js';
 import type { Appearance, ViewRouter } from '../routers.js';
@@ -22,8 +22,22 @@ function findingOf(kind: Kind, id: string, routers: readonly string[], message: 
   return { id: idOf(kind, id), kind, severity: 'error', routers, message, remedy };
 }
 
+/** Its router id is an anycast address, and it has a SID of its own besides. FRR takes the highest loopback address. */
+function goesByAnycast({ routerId, appearances }: ViewRouter): boolean {
+  const own = appearances.flatMap(({ router }) =>
+    router.sids.filter(({ type, readvertised }) => type === 'prefix-sid' && !readvertised),
+  );
+  const ofId = own.filter(({ target }) => target === `${routerId}/32`);
+  return ofId.length > 0 && !ofId.some(({ node }) => node) && own.some(({ node }) => node);
+}
+
 function ofRouters(kind: Kind, id: string, all: readonly ViewRouter[]): Finding {
   const routers = sorted(all);
+  if (kind === 'duplicate-router-id' && routers.every((each) => each.systemId !== undefined && goesByAnycast(each))) {
+    const message = `${named(routers)} have their anycast address ${id} as their router id. IS-IS and the label paths go by system ids, but a tunnel, a policy or a controller takes them for one router.`;
+    const remedy = `On ${named(routers)}, set the router id to an address that only that router has.`;
+    return { ...findingOf(kind, id, namesOf(routers), message), severity: 'warning', remedy };
+  }
   const outcome =
     kind === 'duplicate-system-id'
       ? "In one IS-IS domain, each would replace the other's LSPs"
@@ -43,6 +57,9 @@ function ofFight(source: ViewSource, shared: SharedId, known: ViewRouter | undef
   // The detector has waited already, and a network with such a fight never comes to rest.
   return { ...findingOf(kind, id, routers, message), holdTime: microseconds(0) };
 }
+
+const byEvidence = (a: SharedId, b: SharedId): number =>
+  a.claimants.length - b.claimants.length || compare(b.scope, a.scope);
 
 /** Without TLV 134 or a capability, the router id of an IS-IS router is only one of its addresses, which may be anycast. */
 const statesRouterId = ({ source, router }: Appearance): boolean =>
@@ -124,16 +141,19 @@ export function* duplicateIds({ view, routers }: JudgedDomain): Steps<FindingGro
     if (twins) found[kindIn(twins[0].source)].set(twins[0].id, () => ofTwins(twins));
   });
   for (const source of view.sources) {
+    const surpluses: (Surplus & { readonly near: string })[] = [];
     for (const scope of source.protocol.startsWith('ospf') ? source.scopes : []) {
-      yield* each(scope.partial ? [] : scope.routers, ([id, router]) => {
-        for (const surplus of surplusOf(router, id, scope)) {
-          const [far, near] = [routers.of(source, surplus.id), routers.of(source, id)];
-          if (!found['duplicate-router-id'].has(surplus.id))
-            found['duplicate-router-id'].set(surplus.id, () => ofSurplus(surplus, far, near));
-        }
+      yield* each(scope.partial ? [] : scope.routers, ([near, router]) => {
+        for (const surplus of surplusOf(router, near, scope)) surpluses.push({ ...surplus, near });
       });
     }
-    for (const shared of source.sharedIds ?? [])
+    for (const surplus of surpluses.sort((a, b) => compare(a.near, b.near) || b.links - a.links)) {
+      const [far, near] = [routers.of(source, surplus.id), routers.of(source, surplus.near)];
+      if (!found['duplicate-router-id'].has(surplus.id))
+        found['duplicate-router-id'].set(surplus.id, () => ofSurplus(surplus, far, near));
+    }
+    // Of a fight in several scopes, the last is told.
+    for (const shared of (source.sharedIds ?? []).toSorted(byEvidence))
       found[kindIn(source)].set(shared.id, () => ofFight(source, shared, routers.of(source, shared.id)));
   }
   for (const [kind, byId] of [

@@ -163,7 +163,8 @@ export function* indexesOutOfRange(domain: JudgedDomain): Steps<FindingGroup[]> 
   const wording = new Wording(domain, domain.routers.all.filter(({ listener, srgb }) => srgb && !listener).length);
   return [
     groupOf(KIND, crowded, (size) => wording.ofSize(size, beyond(size))),
-    groupOf(KIND, [...[...distinct.values()].entries()], ([place, claim]) => {
+    groupOf(KIND, [...[...distinct.keys()].sort().entries()], ([place, key]) => {
+      const claim = distinct.get(key)!;
       const { sizes: tooSmall, own } = faults.get(claim)!;
       return wording.ofClaim(claim, tooSmall, own, place);
     }),

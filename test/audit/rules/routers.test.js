@@ -24,6 +24,22 @@ describe('the rules on routers', () => {
       ]);
     });
 
+    it('only warns of an anycast address that became the router id, and still judges each of the two', () => {
+      const anycast = (number, more) =>
+        having(
+          [prefixSid('10.10.10.10/32', 100, { node: false })],
+          system(number, { routerId: '10.10.10.10', ...more }),
+        );
+      const [finding, ...rest] = found(scopeOf(LINE, { A: anycast(1), C: anycast(3) }));
+      assert.deepEqual(brief([finding, ...rest]), ['warning duplicate-router-id:10.10.10.10 A,C']);
+      assert.match(finding.remedy, /^On A and C, set the router id/);
+      const overlap = { srlb: block(23000, 24000) };
+      assert.deepEqual(only('srlb-overlaps-srgb', scopeOf(LINE, { A: anycast(1, overlap), C: anycast(3, overlap) })), [
+        'warning srlb-overlaps-srgb:0000.0000.0001 A',
+        'warning srlb-overlaps-srgb:0000.0000.0003 C',
+      ]);
+    });
+
     it('tells apart two routers with one host name', () => {
       const clone = system(3, { name: 'A', routerId: '192.0.2.1' });
       assert.deepEqual(found(scopeOf(LINE, { A: system(1), C: clone }))[0].routers, [
@@ -176,14 +192,36 @@ describe('the rules on routers', () => {
     });
   });
 
+  it('makes one finding of many routers that lack one algorithm', () => {
+    const findings = found(scopeOf(chain(20), everyRouter(having([prefixSid('10.0.0.1/32', 99, { algorithm: 1 })]))));
+    assert.deepEqual(
+      findings.map(({ id, routers }) => [id, routers.length]),
+      [['unlisted-algorithm:many:1', 20]],
+    );
+  });
+
   describe('sr-disabled', () => {
     it('warns of a router without an SRGB among others', () => {
       assert.deepEqual(briefly(scopeOf(LINE, { B: PLAIN })), ['warning sr-disabled:192.0.2.2 B']);
-      const rest = Object.fromEntries([...scopeOf(chain(20)).routers.keys()].slice(1).map((id) => [id, PLAIN]));
+      const rest = Object.fromEntries([...scopeOf(chain(20)).routers.keys()].slice(1, -1).map((id) => [id, PLAIN]));
       assert.deepEqual(
         found(scopeOf(chain(20), rest)).map(({ id }) => id),
         ['sr-disabled:many'],
       );
+    });
+
+    it('only notes routers that hang on one router, as no label path can need them', () => {
+      assert.deepEqual(briefly(scopeOf(`${LINE} C-D B-D`, { C: PLAIN, D: PLAIN })), ['note sr-disabled:edge C,D']);
+      assert.deepEqual(briefly(scopeOf(`${LINE} A-C`, { C: PLAIN })), ['warning sr-disabled:192.0.2.3 C']);
+      const prefixes = [{ prefix: '10.0.0.1/32', metric: 10, routeType: 'inter-area', readvertised: true }];
+      assert.deepEqual(briefly(scopeOf(LINE, { C: { ...PLAIN, prefixes } }), OSPF), [
+        'warning sr-disabled:192.0.2.3 C',
+      ]);
+    });
+
+    it('takes a router for one with LDP even if its mapping loses the index', () => {
+      const changes = { A: having([mapping('192.0.2.2/32', 1, 1)]), B: PLAIN };
+      assert.deepEqual(only('sr-disabled', scopeOf(LINE, changes)), ['note sr-disabled:part B']);
     });
 
     it('warns of SIDs without an SRGB even where no router has one', () => {
@@ -195,7 +233,7 @@ describe('the rules on routers', () => {
       assert.deepEqual(briefly(scopeOf(LINE, everyRouter(PLAIN))), ['note sr-disabled:part A,B,C']);
       const changes = { B: having([mapping('192.0.2.4/32', 4, 1)]), C: PLAIN, D: PLAIN };
       assert.deepEqual(briefly(scopeOf(`${LINE} C-D`, changes)), ['note sr-disabled:part C,D']);
-      assert.deepEqual(briefly(scopeOf(`${LINE} C-D A-E`, { ...changes, E: PLAIN })), [
+      assert.deepEqual(briefly(scopeOf(`${LINE} C-D A-E B-E`, { ...changes, E: PLAIN })), [
         'warning sr-disabled:192.0.2.5 E',
         'note sr-disabled:part C,D',
       ]);
