@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { coverageOf } from '#dist/audit/index.js';
+import { labelPaths } from '#dist/audit/label-paths/index.js';
 import { atOnce } from '#dist/common/steps.js';
 import { labelRange } from '#dist/sr/index.js';
 import { block, findingsOf, prefixSid, scopeOf, viewOf } from './views.js';
@@ -45,6 +46,29 @@ const unseen = (scopes, source) =>
   atOnce(coverageOf(viewOf(scopes, source))).unseen.filter((it) => /label path/.test(it));
 
 describe('a broken label path', () => {
+  it('is not laid to an id that two routers fight over, and the coverage says so', () => {
+    // The router-LSA is of one of the two, and the SID of the other.
+    const scope = scopeOf('A-B B-C C-D D-E', { A: { prefixes: [] }, D: NO_SR });
+    const fight = { protocol: 'ospf', sharedIds: [{ scope: '0.0.0.0', id: 'A', claimants: [] }] };
+    assert.deepEqual(brief(scope, { protocol: 'ospf' }), ['error no-sr D', 'warning unrouted A']);
+    assert.deepEqual(brief(scope, fight), ['error no-sr D']);
+    assert.match(unseen(scope, fight).join(), /end or break at A in core, as two routers have that id/);
+  });
+
+  it('says how many SIDs it left when its work is spent, and follows a faulty SID before the others', () => {
+    const view = viewOf(scopeOf('A-B B-C C-D D-E E-F', { C: NO_SR, F: owns(5) }));
+    const within = (work) => [...atOnce(labelPaths(view, work))];
+    assert.deepEqual(within(1000), within(undefined));
+    const some = within(20);
+    assert.deepEqual(some.map(({ id, severity }) => `${severity} ${id.split(':')[2]}`).sort(), [
+      'error collision',
+      'error no-sr',
+      'warning unfollowed',
+    ]);
+    assert.match(some[0].message, /breaks at least the label paths/);
+    assert.match(some.at(-1).message, /^The label paths to 1 SID, such as 192.0.2.4\/32, may be broken too/);
+  });
+
   it('names the place, the cause, the prefixes, the routers that are hit and one path', () => {
     assert.deepEqual(breaks(scopeOf('A-B B-C C-D D-E', { C: NO_SR })), [
       {

@@ -72,8 +72,6 @@ if (options.only) {
   const rows = [['Routers', 'Network', 'Time (ms)', 'CPU (ms)', 'Longest step (ms)', 'Peak RSS (MB)', 'Findings']];
   for (const count of options.routers.split(',')) {
     for (const network of Object.keys(NETWORKS)) {
-      // That takes a walk for each destination, and so minutes.
-      if (network === 'a third without SR' && Number(count) > 2000) continue;
       // In a process of its own, as cold as a command's.
       const json = execFileSync(process.execPath, [import.meta.filename, '--routers', count, '--only', network]);
       rows.push([figure(Number(count)), network, ...JSON.parse(json).map(figure)]);

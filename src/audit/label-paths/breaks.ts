@@ -116,10 +116,13 @@ export const milder = (a: Severity, b: Severity): Severity => (RANK[a] > RANK[b]
 
 const isReal = ({ identity }: LabelSwitch): boolean => !identity.listener;
 
-const compareSids = (a: FollowedSid, b: FollowedSid): number =>
+export const compareSids = (a: FollowedSid, b: FollowedSid): number =>
   a.index - b.index || a.algorithm - b.algorithm || compare(a.target, b.target);
 
 export class PathBreaks {
+  /** They had to be walked, and the allowance was spent. */
+  readonly unfollowed: SidBundle[] = [];
+  private readonly contested: ReadonlySet<string>;
   private readonly bySubject = new Map<string, PathBreak>();
   private readonly byKind = new Map<BreakKind, PathBreak>();
   private ldpRouters: ReadonlySet<DomainRouter> | undefined;
@@ -129,6 +132,7 @@ export class PathBreaks {
 
   constructor(private readonly labels: LabelDomain) {
     this.hasPartialScope = labels.domain.graphs.some(({ flooding }) => flooding.partial);
+    this.contested = new Set(labels.domain.source.sharedIds?.map(({ id }) => id));
   }
 
   count(fault: Fault, bundle: SidBundle): void {
@@ -150,6 +154,7 @@ export class PathBreaks {
   /** That of its place, and that of its whole kind. None if the view cannot show that fault. */
   private of(fault: Fault, sid: FollowedSid): PathBreak[] {
     if (OF_ABSENCE.has(fault.cause) && this.isPartial(fault, sid)) return [];
+    if (this.contested.size > 0 && this.isContested(fault, sid)) return [];
     const kind = this.kindOf(fault, sid);
     const { last } = this;
     // A probe tells of one fault for many bundles in a row.
@@ -162,6 +167,13 @@ export class PathBreaks {
     const breaks = [this.bySubject.get(key)!, this.byKind.get(kind)!];
     this.last = { fault, kind, breaks };
     return breaks;
+  }
+
+  /** What a database has under an id that two routers share is now of one, now of the other, and often of both. */
+  private isContested({ at, winner }: Fault, { claims, origins }: FollowedSid): boolean {
+    const isShared = ({ place }: { readonly place: GraphPlace }): boolean => this.contested.has(place.router.id);
+    if (this.contested.has(at.id) || (winner && isShared(winner))) return true;
+    return claims.some(isShared) || origins.some(isShared);
   }
 
   private isPartial({ at }: Fault, { claims, origins }: FollowedSid): boolean {

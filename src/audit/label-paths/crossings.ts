@@ -6,13 +6,11 @@ import { each, type Steps } from '../../common/steps.js';
 import { addTo } from '../../sr/sids/intervals.js';
 import type { Distances, EdgeMetrics, Offer, Offers, GraphPlace, RoutingDomain, ScopeGraph } from '../routing/index.js';
 import { placeIn } from '../routing/index.js';
+import { SEARCHES_A_WALK, type Allowance } from './allowance.js';
 import { refusalOf, type Fault } from './hops.js';
 import type { LabelDomain, SidBundle } from './sids.js';
 import { supports, type LabelSwitch } from './switches.js';
 import { takesPartIn } from './walk.js';
-
-/** A walk costs about as much as so many searches. */
-const SEARCHES_A_WALK = 4;
 
 /** A bundle that is sound wherever the routers have a label for it. */
 export interface Prospect {
@@ -43,6 +41,7 @@ export class Crossings {
     private readonly labels: LabelDomain,
     private readonly domain: RoutingDomain,
     private readonly algorithm: number,
+    private readonly allowance: Allowance,
     private readonly count: (fault: Fault, bundle: SidBundle) => void,
   ) {}
 
@@ -82,7 +81,9 @@ export class Crossings {
         weak.push({ place, member, size, senders: this.sendersOf(place, metrics) });
     });
     if (weak.length === 0) return;
-    const probed = cheapestSplit(weak, all.map(indexOf));
+    const cheapest = cheapestSplit(weak, all.map(indexOf));
+    const searches = weak.slice(0, cheapest).reduce((sum, { senders }) => sum + senders.size + 1, 0);
+    const probed = this.allowance.admitsSearches(searches, graph.places.length) ? cheapest : 0;
     const limit = weak[probed]?.size ?? Infinity;
     const isExact = this.isExact(graph, metrics, weak);
     for (const offered of all) {

@@ -7,20 +7,26 @@ import type { Steps } from '../../common/steps.js';
 import { groupOf, Tally } from '../../sr/sids/tally.js';
 import type { AuditResult, Finding } from '../finding.js';
 import type { NetworkView } from '../view.js';
+import { MOST_WORK } from './allowance.js';
 import { milder } from './breaks.js';
 import { breaksIn, labelDomainsOf } from './search.js';
-import { findingOf } from './wording.js';
+import { findingOf, findingOfUnfollowed } from './wording.js';
 
-export function* labelPaths(view: NetworkView): Steps<AuditResult> {
+export function* labelPaths(view: NetworkView, mostWork = MOST_WORK): Steps<AuditResult> {
   const byId = new Map<string, Finding>();
+  // Two sources may tell of one network.
+  const add = (finding: Finding): void => {
+    const known = byId.get(finding.id);
+    if (!known || milder(known.severity, finding.severity) !== finding.severity) byId.set(finding.id, finding);
+  };
   for (const labels of yield* labelDomainsOf(view)) {
-    for (const found of (yield* breaksIn(labels)).all()) {
-      const finding = findingOf(found);
-      // Two sources may tell of one network.
-      const known = byId.get(finding.id);
-      if (!known || milder(known.severity, finding.severity) !== finding.severity) byId.set(finding.id, finding);
+    const breaks = yield* breaksIn(labels, mostWork);
+    const isWhole = breaks.unfollowed.length === 0;
+    for (const found of breaks.all()) {
+      add(findingOf(found, isWhole));
       yield;
     }
+    if (!isWhole) add(findingOfUnfollowed(labels, breaks.unfollowed));
   }
   return new Tally([groupOf('broken-label-path', [...byId.values()], (finding) => finding)]);
 }

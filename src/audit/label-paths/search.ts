@@ -3,7 +3,8 @@ import { each, type Steps } from '../../common/steps.js';
 import { routersOf } from '../routers.js';
 import { domainOf, flexAlgoOf, isFlexAlgo, Offers, Routes, type RoutingDomain } from '../routing/index.js';
 import type { NetworkView } from '../view.js';
-import { PathBreaks } from './breaks.js';
+import { Allowance } from './allowance.js';
+import { compareSids, PathBreaks } from './breaks.js';
 import { Claims } from './claims.js';
 import { Crossings, type Prospect } from './crossings.js';
 import { SoundnessProof } from './proof.js';
@@ -27,39 +28,68 @@ export function* labelDomainsOf(view: Pick<NetworkView, 'sources'>): Steps<Label
 export const domainIn = (domain: RoutingDomain, algorithm: number): RoutingDomain =>
   isFlexAlgo(algorithm) ? flexAlgoOf(domain, algorithm) : domain;
 
-export function* breaksIn(labels: LabelDomain): Steps<PathBreaks> {
-  const breaks = new PathBreaks(labels);
+export function* breaksIn(labels: LabelDomain, mostWork: number): Steps<PathBreaks> {
+  const [breaks, allowance] = [new PathBreaks(labels), new Allowance(mostWork)];
   if (!labels.all.some((member) => member?.isIngress)) return breaks;
-  for (const [algorithm, bundles] of yield* bundlesOf(labels))
-    if (isFollowed(algorithm)) yield* search(labels, algorithm, bundles, breaks);
+  const all: Suspect[][] = [];
+  for (const [algorithm, bundles] of [...(yield* bundlesOf(labels))].sort(([a], [b]) => a - b))
+    if (isFollowed(algorithm)) all.push(yield* suspectsAmong(labels, algorithm, bundles, breaks, allowance));
+  for (const suspect of all.flat().sort(byUrgency)) {
+    if (allowance.isSpent) breaks.unfollowed.push(suspect.bundle);
+    else yield* walk(labels, suspect, breaks, allowance);
+  }
   return breaks;
 }
 
-function* search(labels: LabelDomain, algorithm: number, bundles: readonly SidBundle[], breaks: PathBreaks): Steps {
+interface Suspect extends Prospect {
+  readonly domain: RoutingDomain;
+  /** It is sound wherever the routers have a label for it. */
+  readonly isProven: boolean;
+}
+
+/** Neighbouring indexes are often of neighbouring routers, so this spreads the first walks over the network. */
+const scattered = ({ bundle }: Suspect): number => Math.imul(bundle.first.index, 0x9e3779b1) >>> 0;
+
+/** A fault of the SID itself shows in no other walk, so those come first. */
+const byUrgency = (a: Suspect, b: Suspect): number =>
+  Number(a.isProven) - Number(b.isProven) || scattered(a) - scattered(b) || compareSids(a.bundle.first, b.bundle.first);
+
+function* suspectsAmong(
+  labels: LabelDomain,
+  algorithm: number,
+  bundles: readonly SidBundle[],
+  breaks: PathBreaks,
+  allowance: Allowance,
+): Steps<Suspect[]> {
   const domain = domainIn(labels.domain, algorithm);
   const proof = new SoundnessProof(labels, domain, algorithm);
-  const prospects: Prospect[] = [];
+  const prospects: Suspect[] = [];
   const isUnseen = mayHaveUnseenRoute(labels.domain);
   const consider = (bundle: SidBundle): void => {
     const offers = new Offers(domain, domain.originsOf(bundle.first.target));
     if (isUnseen(bundle.first) || proof.isVoid(bundle.first, offers)) return;
-    prospects.push({ bundle, offers, isSuspect: !proof.holds(bundle.first, offers), isCounted: false });
+    const isProven = proof.holds(bundle.first, offers);
+    prospects.push({ bundle, offers, domain, isProven, isSuspect: !isProven, isCounted: false });
   };
   yield* each(bundles, consider, 64);
-  const crossings = new Crossings(labels, domain, algorithm, (fault, bundle) => breaks.count(fault, bundle));
+  const crossings = new Crossings(labels, domain, algorithm, allowance, (fault, bundle) => breaks.count(fault, bundle));
   yield* crossings.mark(prospects);
+  return prospects.filter(({ isSuspect }) => isSuspect);
+}
+
+function* walk(labels: LabelDomain, suspect: Suspect, breaks: PathBreaks, allowance: Allowance): Steps {
+  const { bundle, offers, domain, isCounted } = suspect;
+  const sid = bundle.first;
   let load = 0;
-  for (const { bundle, offers, isSuspect, isCounted } of prospects) {
-    if (!isSuspect) continue;
-    const sid = bundle.first;
-    const routes = new Routes(domain, offers.origins);
-    for (const loss of yield* new SidWalk(labels, routes, sid).losses()) {
-      if (!isCounted) breaks.count(loss.fault, bundle);
-      breaks.add(loss, sid);
-      if ((load += loss.ingresses.length) < ROUTERS_A_STEP) continue;
-      load = 0;
-      yield;
-    }
+  allowance.spend(labels.all.length);
+  const routes = new Routes(domain, offers.origins);
+  for (const loss of yield* new SidWalk(labels, routes, sid).losses()) {
+    if (!isCounted) breaks.count(loss.fault, bundle);
+    breaks.add(loss, sid);
+    allowance.spend(loss.ingresses.length);
+    if ((load += loss.ingresses.length) < ROUTERS_A_STEP) continue;
+    load = 0;
     yield;
   }
+  yield;
 }

@@ -50,6 +50,8 @@ export function* unfollowedIn({ sources }: Pick<NetworkView, 'sources'>): Steps<
 
 function* addUnfollowed(domain: RoutingDomain, found: Set<string>): Steps {
   const { name } = domain.source;
+  for (const id of (domain.source.sharedIds ?? []).map((each) => each.id).sort())
+    found.add(`the label paths that end or break at ${id} in ${name}, as two routers have that id`);
   const isUnseen = mayHaveUnseenRoute(domain);
   const algorithms = new Map<FloodedRegion, Set<number>>();
   for (const { flooding, places } of domain.graphs) {

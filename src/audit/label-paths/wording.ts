@@ -6,12 +6,12 @@ import { sidIndex } from '../../common/units.js';
 import type { Finding, Severity } from '../finding.js';
 import { pathFrom, Routes, type DomainRouter } from '../routing/index.js';
 import { agreeing, idOf, inAlgorithm, listed } from '../rules/domain.js';
-import { milder, type BreakExample, type BreakKind, type PathBreak } from './breaks.js';
+import { compareSids, milder, type BreakExample, type BreakKind, type PathBreak } from './breaks.js';
 import { causesOf } from './causes.js';
 import { isMapping, type IndexUse } from './claims.js';
 import { makerOf } from './hops.js';
 import { domainIn } from './search.js';
-import type { LabelDomain } from './sids.js';
+import type { LabelDomain, SidBundle } from './sids.js';
 
 const MOST_ROUTERS = 50;
 /** Of a longer path, the middle is left out. */
@@ -174,7 +174,25 @@ function pathNamed(names: readonly string[], at: string): string {
   return names.flatMap((name, hop) => (isShown(hop) ? name : isShown(hop - 1) ? '...' : [])).join(' > ');
 }
 
-export function findingOf(found: PathBreak): Finding {
+/** What was left unjudged is no all-clear. */
+export function findingOfUnfollowed(labels: LabelDomain, bundles: readonly SidBundle[]): Finding {
+  const count = bundles.reduce((sum, { sids }) => sum + sids.length, 0);
+  const firsts = bundles
+    .map(({ first }) => first)
+    .sort(compareSids)
+    .slice(0, MOST_ROUTERS);
+  return {
+    id: idOf('broken-label-path', labels.domain.source.protocol, 'unfollowed'),
+    kind: 'broken-label-path',
+    severity: 'warning',
+    routers: [...new Set(firsts.map((sid) => nameIn(labels, makerOf(sid).place.router)))],
+    message: `The label paths to ${count} ${agreeing({ length: count }, 'SID', 'SIDs')}, such as ${targetOf(firsts[0]!)}, may be broken too, and were not followed: for a network of this size, too many paths meet a fault or a router without segment routing.`,
+    remedy: 'Mend the other findings, or audit one area or level at a time.',
+  };
+}
+
+/** `isWhole`: all paths were followed, so its counts are exact. */
+export function findingOf(found: PathBreak, isWhole: boolean): Finding {
   const { labels, kind, subject, sids, ingresses } = found;
   const example = found.example!;
   const { sid, fault, way, isPartial } = example;
@@ -191,10 +209,10 @@ export function findingOf(found: PathBreak): Finding {
   const isDoubtful = isPartial && !fault.winner;
   const sentences = [
     words.why,
-    `That breaks the label paths to ${to} from ${from}${instance}`,
+    `${kind === 'ldp' ? 'Without LDP, that' : 'That'} breaks ${isWhole ? '' : 'at least '}the label paths to ${to} from ${from}${instance}`,
     elsewhere.length > 0 && `The same holds for ${listed(elsewhere)}`,
     example.severity === 'warning' &&
-      'Each router before it has another next hop of equal cost, which it may use alone',
+      'Each router before it has another next hop of equal cost, which it must use instead, so nothing is lost until that one fails',
     example.severity === 'note' && 'Only a listener sends packets that way',
     isDoubtful && 'The view is partial, so there may be shorter paths',
   ];
