@@ -56,6 +56,10 @@ export function uncopiedTlv(tlvs: readonly Tlv[]): Tlv {
 /** The value of an opaque TLV. */
 export const seal = (contents: readonly Tlv[]): Buffer => native.tlv(EXPERIMENTAL, SIGNATURE, encodeTlvs(contents));
 
+/** One of our own attributes, with only what the RFCs define. */
+export const withoutEnvelope = (attribute: Buffer): Buffer =>
+  encodeTlvs(decodeTlvs(attribute).filter(({ type }) => !OPAQUE_TLVS.includes(type)));
+
 /** Undefined for any other TLV, and for the opaque ones of others. */
 export function unseal({ type, value }: Tlv): Tlv[] | undefined {
   if (!OPAQUE_TLVS.includes(type)) return undefined;

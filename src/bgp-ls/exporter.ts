@@ -1,7 +1,7 @@
 /** What this node announces: the routers of its sources as NLRI, and the differences from one view to the next. */
 import { each, type Steps } from '../common/steps.js';
 import { SentInstance, type RouteChanges } from './speaker/instance.js';
-import type { LinkStateRoute, LinkStateSource, SentTable } from './types.js';
+import type { LinkStateRoute, LinkStateSource, ProducerIdentity, SentTable } from './types.js';
 
 const MOST_OMISSIONS = 100;
 
@@ -9,8 +9,7 @@ export class LinkStateExporter implements SentTable {
   private readonly instances = new Map<string, SentInstance>();
   private readonly announced = new Map<string, LinkStateRoute>();
 
-  /** Without `as`, the node descriptors have none. */
-  constructor(private readonly producer: { readonly as?: number } = {}) {}
+  constructor(private readonly producer: ProducerIdentity = {}) {}
 
   get size(): number {
     return this.announced.size;
@@ -51,7 +50,7 @@ export class LinkStateExporter implements SentTable {
     const known = this.instances.get(name);
     if (known) return known;
     const taken = new Set(Array.from(this.instances.values(), ({ identifier }) => identifier));
-    let identifier = 0;
+    let identifier = this.producer.instanceId ?? 0;
     while (taken.has(identifier)) identifier++;
     const instance = new SentInstance(this.producer.as, protocol, identifier);
     this.instances.set(name, instance);

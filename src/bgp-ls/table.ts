@@ -62,7 +62,9 @@ export class LinkStateTable implements ReceivedTable {
   isBehind = false;
   private readonly neighbors = new Map<string, NeighborTable>();
   /** Those of sessions that have ended. `settle` takes their NLRI back. */
-  private readonly dropped: NeighborTable[] = [];
+  private readonly dropped: [neighbor: string, NeighborTable][] = [];
+  /** By neighbour: the routers that its last session took along. */
+  private readonly lost = new Map<string, Nlri[]>();
   private readonly instances = new Map<string, ReceivedInstance>();
   private parts: unknown[] = [];
   private view: LinkStateView = { sources: [], blind: [], unseen: [] };
@@ -95,8 +97,12 @@ export class LinkStateTable implements ReceivedTable {
     const table = this.neighbors.get(neighbor);
     if (!table) return;
     this.neighbors.delete(neighbor);
-    this.dropped.push(table);
+    this.dropped.push([neighbor, table]);
     this.isBehind = true;
+  }
+
+  lostWith(neighbor: string): number {
+    return this.lost.get(neighbor)?.length ?? 0;
   }
 
   countersOf(neighbor: string): TableCounters {
@@ -106,8 +112,7 @@ export class LinkStateTable implements ReceivedTable {
   *settle(): Steps<LinkStateView> {
     if (!this.isBehind) return this.view;
     this.isBehind = false;
-    for (const { held } of this.dropped.splice(0))
-      yield* each(held, ([, route]) => this.instances.get(nameOf(route.nlri))!.delete(route));
+    yield* this.forgetDropped();
     const views: LinkStateView[] = [];
     for (const name of [...this.instances.keys()].sort()) {
       const instance = this.instances.get(name)!;
@@ -130,6 +135,24 @@ export class LinkStateTable implements ReceivedTable {
       blind: [...blind, ...views.flatMap((view) => view.blind)],
       unseen: [...unseen, ...views.flatMap((view) => view.unseen)],
     });
+  }
+
+  private *forgetDropped(): Steps {
+    for (const [neighbor, { held }] of this.dropped.splice(0)) {
+      const routers = new Map<string, Nlri>();
+      yield* each(held.values(), (route) => {
+        const [{ nlri }, name] = [route, nameOf(route.nlri)];
+        this.instances.get(name)!.delete(route);
+        if (!nlri.node.pseudonode) routers.set(`${name} ${nlri.node.id}`, nlri);
+      });
+      this.lost.set(neighbor, [...routers.values()]);
+    }
+    for (const [neighbor, routers] of this.lost) {
+      const left: Nlri[] = [];
+      yield* each(routers, (nlri) => this.instances.get(nameOf(nlri))?.has(nlri.node.id) || left.push(nlri));
+      if (left.length > 0) this.lost.set(neighbor, left);
+      else this.lost.delete(neighbor);
+    }
   }
 
   private announce(table: NeighborTable, all: readonly Framed[], raw: Buffer | undefined, faults: UpdateFault[]): void {

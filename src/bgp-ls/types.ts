@@ -64,6 +64,8 @@ export interface ReceivedTable {
   receive(neighbor: string, update: LinkStateUpdate): readonly UpdateFault[];
   /** Its session has ended. */
   drop(neighbor: string): void;
+  /** How many routers went with its last session, of which no neighbour has told since. It follows `settle`. */
+  lostWith(neighbor: string): number;
   countersOf(neighbor: string): TableCounters;
   /** Whether `settle` has work. */
   readonly isBehind: boolean;
@@ -79,6 +81,16 @@ export interface LinkStateRoute {
   readonly nlri: Buffer;
   /** The value of the BGP-LS attribute. An empty one is not to be sent. Undefined withdraws the NLRI. */
   readonly attribute: Buffer | undefined;
+  /** GoBGP 3.10 ends the session on it: a default route, or an SRv6 SID. */
+  readonly isRefused?: boolean;
+}
+
+/** What the NLRI say of who has made them. */
+export interface ProducerIdentity {
+  /** Without it, the node descriptors have none. */
+  readonly as?: number;
+  /** The lowest Identifier, or else 0. */
+  readonly instanceId?: number;
 }
 
 /** The sent direction, for all neighbours of a node. */

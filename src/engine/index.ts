@@ -156,8 +156,10 @@ export class Engine {
   }
 
   /** The sessions and adjacencies that should be up and are not, in words. A lab is ready when there are none. */
-  waitingFor(): Promise<string[]> {
-    return gather([this.interfaces, this.bfd, this.oam, this.igps, this.bgpLs], (part) => part.waitingFor());
+  waitingFor(lab?: ReadonlySet<string>): Promise<string[]> {
+    return gather([this.interfaces, this.bfd, this.oam, this.igps, this.bgpLs], (part) =>
+      part === this.bgpLs ? part.waitingFor(lab) : part.waitingFor(),
+    );
   }
 
   /** Leaves no timer or socket behind. */

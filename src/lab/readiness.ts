@@ -44,9 +44,10 @@ export class Readiness {
   /** There is a SID to look up for each pair of nodes. Unless `all` are to be named, that comes last. */
   private async missing(all: boolean): Promise<string[]> {
     const nodes = [...this.engines];
+    const addresses = new Set(nodes.map(([{ address }]) => address));
     const sessions = await Promise.all(
       nodes.map(async ([node, engine]) => [
-        ...(await engine.waitingFor()),
+        ...(await engine.waitingFor(addresses)),
         ...node.lans.flatMap((end) => missingOn(end, engine)),
       ]),
     );

@@ -34,9 +34,10 @@ class HostConnection implements TcpConnection {
   }
 
   /** All that is written in one turn leaves together. */
-  write(bytes: Buffer): boolean {
+  write(bytes: Buffer, isApart = false): boolean {
     const { socket } = this;
     if (!socket.writable) return false;
+    if (isApart) socket.uncork();
     if (socket.writableCorked === 0) {
       socket.cork();
       process.nextTick(() => socket.uncork());

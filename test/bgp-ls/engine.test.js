@@ -132,6 +132,25 @@ describe("the engine's BGP-LS", () => {
     assert.match(view().unseen.join(), /only the BGP-LS neighbor 10.0.0.3 knows/);
   });
 
+  it('is blind when one of two sessions takes routers along, until the other tells of them', async () => {
+    const { network, say, pass, blind } = await listening({}, { address: '10.0.0.3' });
+    let other;
+    const stop = network
+      .host('10.0.0.3')
+      .listen({ port: 179 }, { listening() {}, accepted: (end) => (other = script(end)) });
+    pass(1);
+    stop();
+    other.send(open(), KEEPALIVE, node(1), node(2), END_OF_RIB);
+    say(node(1), END_OF_RIB);
+    assert.equal(blind(), '');
+    other.end.close();
+    pass();
+    assert.match(blind(), /session with 10.0.0.3 is down, and no other tells of 1 of its routers/);
+    say(node(2));
+    say(update(unreach(nodeNlri(2))));
+    assert.equal(blind(), '');
+  });
+
   it('is blind past its limit, and sees again when that is raised', async () => {
     const { say, blind, routers, dropped, configure, ends } = await listening({ maxEntries: 2 });
     const table = [node(1), node(2), node(3), END_OF_RIB];
@@ -145,9 +164,10 @@ describe("the engine's BGP-LS", () => {
   });
 
   it('is blind while a faulty UPDATE has cost it an entry, and not for a loop', async () => {
-    const { say, blind, routers, dropped, warnings } = await listening();
+    const { say, blind, routers, dropped, warnings, view } = await listening();
     say(node(1), node(2), node(3, '800904 0a000001'), END_OF_RIB);
     assert.deepEqual([blind(), routers()], ['', 2]);
+    assert.match(view().unseen.join(), /with this node's AS in its path, or its router id as originator/);
     say(node(2, '800a01 00'), node(2, '800a01 00'));
     assert.match(blind(), /has cost an entry: CLUSTER_LIST is malformed/);
     assert.deepEqual([routers(), dropped(), warnings.length], [1, { loop: 1, 'treat-as-withdraw': 2 }, 1]);
@@ -209,9 +229,11 @@ describe("the engine's BGP-LS", () => {
   it('tells of a failure once, lets a lab get ready without the neighbour, and leaves an unchanged one alone', async () => {
     const { engine, events, pass, configure, say } = await listening({}, { address: '10.0.0.3' });
     say(END_OF_RIB);
-    assert.deepEqual(await engine.waitingFor(), ['the BGP-LS session with 10.0.0.3: connection refused']);
-    pass(60);
+    const lab = new Set(['10.0.0.3']);
     assert.deepEqual(await engine.waitingFor(), []);
+    assert.deepEqual(await engine.waitingFor(lab), ['the BGP-LS session with 10.0.0.3: connection refused']);
+    pass(60);
+    assert.deepEqual(await engine.waitingFor(lab), []);
     configure({});
     assert.deepEqual(events, ['connection refused', 'established']);
   });

@@ -124,6 +124,17 @@ describe('the NLRI of a view', () => {
     ]);
   });
 
+  it('have the R and V bits of OSPFv3 wherever they have flags, and its anycast bit in a locator', () => {
+    const sent = (router) => routesOf([source('ospfv3', scope('0.0.0.0', { '192.0.2.1': router }))]);
+    const valuesOf = (type, routes) => routes.flatMap(({ attribute }) => new Map(tlvsIn(attribute)).get(type) ?? []);
+    assert.deepEqual(
+      [{}, { roles: { areaBorder: true } }, { overload: true }].map((router) => valuesOf(1024, sent(router))),
+      [[], ['1c'], ['04']],
+    );
+    const locators = [{ prefix: 'fc00:1::/48', topology: 0, algorithm: 0, metric: 1, anycast: true, sids: [] }];
+    assert.deepEqual(valuesOf(1162, sent({ attributes: { locators } })), ['8000000000000001']);
+  });
+
   it('keep parallel links apart that have no addresses, equal ones or link-local ones', () => {
     for (const localAddress of [undefined, '10.0.0.1', 'fe80::1']) {
       const links = [10, 20, 30].map((metric) => ({ to: R2, metric, localAddress }));
@@ -315,10 +326,9 @@ describe('the NLRI of a view', () => {
       const blind = [routes, stripped(routes)].map((each) => viewFrom(each).blind.join());
       return { omitted: exporter.omitted(), blind };
     }
-    const defaultRoute = 'isis, A: its prefix 0.0.0.0/0 is sent only in a form that sr-agent reads';
-    assert.deepEqual(sent(100), { omitted: [defaultRoute], blind: ['', ''] });
+    assert.deepEqual(sent(100), { omitted: [], blind: ['', ''] });
     const uncopied = sent(200);
-    assert.deepEqual([uncopied.omitted, uncopied.blind[0]], [[defaultRoute], '']);
+    assert.deepEqual([uncopied.omitted, uncopied.blind[0]], [[], '']);
     assert.match(uncopied.blind[1], /TLV 1100 was dropped on the way/);
     const cut = sent(250);
     assert.equal(cut.omitted[0], `isis, A: TLV 1100 of its link to ${R2}.01 does not fit a message`);

@@ -92,6 +92,13 @@ describe('a BGP session', () => {
     });
   }
 
+  it('takes a message of more than 4096 bytes only from a peer with extended messages', () => {
+    const long = update(reach(NODE), INTERNAL, '901d', sized(2, '00'.repeat(5000)));
+    assert.equal(established().say(long.subarray(0, 19)), `0102${long.toString('hex', 16, 18)}`);
+    const { peer, say } = established({}, { capabilities: `${LINK_STATE} 0600` });
+    assert.deepEqual([say(long), peer.told.updates.length], [undefined, 1]);
+  });
+
   it("gives a peer's NOTIFICATION in words, and its text as text", () => {
     const { peer, say } = established();
     assert.equal(say(message(3, '0602', sized(1, Buffer.from('back\x1b at 5').toString('hex')))), undefined);
@@ -256,10 +263,22 @@ describe('a BGP session', () => {
       ]);
     });
 
-    it('sends a long attribute only to a peer with extended messages', () => {
-      const routes = [route(1, Buffer.alloc(5000))];
-      assert.deepEqual(sent(routes), [plain(REACH, '400200 400504 00000064')]);
-      assert.ok(sent(routes, {}, { capabilities: `${LINK_STATE} 0600` })[0].endsWith(`901d1388${'00'.repeat(5000)}`));
+    it('keeps NLRI only from what may be GoBGP, and the opaque TLVs only if told to', () => {
+      const [named, opaque] = [`${LINK_STATE} 4903 014100`, '0401 0001 00'];
+      const routes = [route(1, hex(opaque, '0402000141')), { ...route(2, hex('0402000142')), isRefused: true }];
+      function attributesFor(encoding, capabilities) {
+        const { peer, far, say } = established({}, { capabilities });
+        const outbox = new UpdateOutbox(peer.session, encoding);
+        for (const each of routes) outbox.add(each);
+        drain(outbox);
+        say();
+        return [...far.heard.slice(2).map(([, body]) => body.split('801d')[1].slice(2)), outbox.withheld.size];
+      }
+      const sealed = plain(opaque, '0402000141');
+      assert.deepEqual(attributesFor('auto', LINK_STATE), [sealed, '0402000142', 0]);
+      assert.deepEqual(attributesFor('auto', named), [sealed, 1]);
+      assert.deepEqual(attributesFor('gobgp', LINK_STATE), [sealed, 1]);
+      assert.deepEqual(attributesFor('standard', named), ['0402000141', '0402000142', 0]);
     });
 
     it('holds only the last word for a peer that does not read, and in the end gives it up', () => {

@@ -274,15 +274,34 @@ describe('what BGP-LS leaves out', () => {
   });
 
   it('names a router that is cut off, and does not judge it (RFC 9552 §5.9)', () => {
-    for (const gone of [[link(2, 3)], both(2, 3)]) {
-      const table = tableOf([...line, loopback(3, 1), ...withdrawn(gone)]);
-      const view = settled(table);
-      assert.deepEqual([idsIn(view), view.blind, kindsIn(view)], [[R1, R2], [], []]);
-      assert.match(view.unseen.join(), /level-2: cut off .* not judged: R3$/);
-      feed(table, gone);
-      assert.ok(kindsIn(settled(table)).includes('collision'));
-    }
-    assert.match(without(link(1, 2)).blind.join(), /not judged: R2, R3$/);
+    const table = tableOf([...line, loopback(3, 1), ...withdrawn([link(2, 3)])]);
+    const view = settled(table);
+    assert.deepEqual([idsIn(view), view.blind, kindsIn(view)], [[R1, R2], [], []]);
+    assert.match(view.unseen.join(), /level-2: cut off .* not judged: R3$/);
+    feed(table, [link(2, 3)]);
+    assert.ok(kindsIn(settled(table)).includes('collision'));
+  });
+
+  it('judges a router without links, and all of them if it cannot tell which side is stale', () => {
+    const alone = viewFrom([...line, ...router(4, 1)]);
+    assert.deepEqual([alone.blind, alone.unseen, kindsIn(alone)], [[], [], ['collision']]);
+    const split = viewFrom([...line, loopback(3, 1), ...withdrawn([link(1, 2)])]);
+    assert.match(split.blind.join(), /only one-way links lead from R2, R3 to/);
+    assert.ok(kindsIn(split).includes('collision'));
+  });
+
+  it('blames no reflector for a prefix without a metric, if what that would drop has come', () => {
+    const flexible = node(1, srgb(16000, 8000), tlv(1035, '0080'), tlv(1039, '80000080'));
+    const view = viewFrom([flexible, prefix(1, '20c0000201', [prefixSid(1, 0x40)])]);
+    assert.deepEqual([view.blind, view.unseen], [[], []]);
+  });
+
+  it("takes the first flag of OSPFv3's locator for anycast, not for down (RFC 9514 §5.1)", () => {
+    const v3 = producer({ protocol: OSPFV3, area: 0 });
+    const locator = v3.prefix(1, '30fc0000010000', [tlv(1162, '80000000', word(1))], tlv(264, '01'));
+    const [{ anycast, readvertised }] = routersIn(viewFrom([...v3.router(1), locator])).get('192.0.2.1').attributes
+      .locators;
+    assert.deepEqual([anycast, readvertised], [true, false]);
   });
 
   it('judges islands that do not name each other, and a network without links', () => {

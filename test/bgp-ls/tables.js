@@ -37,11 +37,13 @@ export function viewFrom(routes) {
 const KEPT = /^(102[4-9]|103[01456]|108[89]|109[012]|109[5-9]|1152|115[78])$/;
 
 export const stripped = (routes) =>
-  routes.map(({ attribute, ...route }) => ({
-    ...route,
-    attribute:
-      attribute && hex(...tlvsIn(attribute).flatMap(([type, value]) => (KEPT.test(type) ? tlv(type, value) : []))),
-  }));
+  routes
+    .filter(({ isRefused }) => !isRefused)
+    .map(({ attribute, ...route }) => ({
+      ...route,
+      attribute:
+        attribute && hex(...tlvsIn(attribute).flatMap(([type, value]) => (KEPT.test(type) ? tlv(type, value) : []))),
+    }));
 
 /** As a consumer has them that knows nothing of our opaque TLVs. */
 export const unsealed = (routes) =>

@@ -60,7 +60,8 @@ describe('BGP-LS with GoBGP', function () {
     static: (key) => `nodes: { A: , B: { ${key} }, C: }\nlinks: [[A, B], [B, C]]`,
     isis: (key) =>
       `igp: isis\nnodes: { A: { level: 1 }, B: { level: both, leak: true, ${key} }, C: }\nlinks: [[A, B], [B, C]]`,
-    ospf: (key) => `igp: ospf\nnodes: { A: , B: { ${key} }, C: }\nlinks: [[A, B], { between: [B, C], area: 1 }]`,
+    ospf: (key) =>
+      `igp: ospf\nareas: { 1: stub }\nnodes: { A: , B: { ${key} }, C: }\nlinks: [[A, B], { between: [B, C], area: 1 }]`,
   };
 
   async function throughReflector([igp, yaml]) {
@@ -83,6 +84,10 @@ describe('BGP-LS with GoBGP', function () {
     assert.equal(nodes.length, 3);
     assert.deepEqual(shown(/LINK \{ LOCAL_NODE: (\S+) REMOTE_NODE: (\S+)/), links);
     assert.deepEqual(shown(/PREFIXv4 .*\[(\S+)\/32\]/), [a, b, c]);
+
+    // GoBGP would end the session on the default route of the stub area.
+    const { sent } = await sessionOf(await lab.client('B'));
+    assert.equal(sent.withheld, igp === 'ospf' ? '1' : '0');
 
     // The static topology has only what the speaker is configured with.
     const planter = await lab.client(igp === 'static' ? 'B' : 'A');

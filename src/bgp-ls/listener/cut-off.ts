@@ -1,19 +1,21 @@
 /**
  * RFC 9552 §5.9: a producer may go on sending the last LSP or LSAs of a router that has died. A listener has no place
  * in the network to search from, and one level may well be several islands. But the last word of a dead router names
- * neighbours that no longer name it, and some producers leave such a router without any link.
+ * neighbours that no longer name it. One without any link shows no such thing, and is taken at the producer's word.
  */
 import { each, Pace, type Steps } from '../../common/steps.js';
+import { STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
 import type { NodePresence } from './node.js';
 
 export interface Survey {
   readonly cutOff: ReadonlySet<string>;
+  /** They are half of the routers or more. Then it may as well be the producer that is cut off, so all are judged. */
+  readonly isSplit: boolean;
   /** Those that a link leads to, and of which nothing has come. */
   readonly missing: ReadonlySet<string>;
 }
 
-/** `isAlone`: the router has no link in any scope, though others have. */
-export function* survey(nodes: ReadonlyMap<string, NodePresence>, isAlone: (id: string) => boolean): Steps<Survey> {
+export function* survey(nodes: ReadonlyMap<string, NodePresence>): Steps<Survey> {
   const neighbors = new Map<string, ReadonlySet<string>>();
   yield* each(nodes, ([id, node]) => neighbors.set(id, new Set(node.neighbors)));
   const islandOf = yield* islands(neighbors);
@@ -32,13 +34,18 @@ export function* survey(nodes: ReadonlyMap<string, NodePresence>, isAlone: (id: 
     ([here, others]) => [...others].some((there) => !claims.get(there)?.has(here)) && stale.add(here),
   );
   const [cutOff, missing] = [new Set<string>(), new Set<string>()];
+  let [dead, living] = [0, 0];
   yield* each(nodes, ([id, node]) => {
+    const isStale = !node.isVouchedFor && stale.has(islandOf.get(id)!);
+    const weight = node.routers.get(STANDARD_TOPOLOGY)!.pseudonode ? 0 : 1;
+    if (isStale) dead += weight;
+    else living += weight;
+    if (isStale) return void cutOff.add(id);
     if (node.isVouchedFor) return;
-    if (stale.has(islandOf.get(id)!) || isAlone(id)) return void cutOff.add(id);
     // A link for traffic engineering alone may lead out of the IGP.
     for (const { links } of node.routers.values()) for (const { to } of links) if (!nodes.has(to)) missing.add(to);
   });
-  return { cutOff, missing };
+  return { cutOff, isSplit: dead > 0 && dead >= living, missing };
 }
 
 /** For each node, one of those that it reaches over links that both ends name. */

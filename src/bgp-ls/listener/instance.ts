@@ -43,6 +43,10 @@ export class ReceivedInstance {
     return this.announcements.size === 0 && this.pending.size === 0;
   }
 
+  has(id: string): boolean {
+    return this.announcements.has(id);
+  }
+
   add(announcement: ReceivedNlri): void {
     const { id } = announcement.nlri.node;
     this.announcements.set(id, (this.announcements.get(id) ?? new Set<ReceivedNlri>()).add(announcement));
@@ -106,15 +110,9 @@ export class ReceivedInstance {
   }
 
   private *surveyAll(changed: Set<string>): Steps {
-    const linked = new Set<string>();
-    for (const nodes of this.presences.values())
-      yield* each(
-        nodes,
-        ([id, { neighbors }]) => neighbors.length > 0 && [id, ...neighbors].map((end) => linked.add(end)),
-      );
     for (const scope of this.surveys.keys()) if (!this.presences.has(scope)) this.surveys.delete(scope);
     for (const [scope, nodes] of this.presences) {
-      const found = yield* survey(nodes, (id) => linked.size > 0 && !linked.has(id));
+      const found = yield* survey(nodes);
       if (!isDeepStrictEqual(found, this.surveys.get(scope))) changed.add(scope);
       this.surveys.set(scope, found);
     }
@@ -122,19 +120,19 @@ export class ReceivedInstance {
 
   private *viewOf(scope: string, outsiders: ReadonlyMap<string, NodePresence> = new Map()): Steps<ScopeView> {
     const nodes = this.presences.get(scope) ?? new Map<string, NodePresence>();
-    const { cutOff = new Set<string>(), missing = new Set<string>() } = this.surveys.get(scope) ?? {};
+    const { cutOff = new Set<string>(), missing = new Set<string>(), isSplit = false } = this.surveys.get(scope) ?? {};
     const [standard, ipv6] = [new Map<string, LearnedRouter>(), new Map<string, LearnedRouter>()];
     const [stale, unjudged, stripped]: [string[], [string, Ignored][], string[]] = [[], [], []];
-    let [partial, living, hasIpv6] = [missing.size > 0, 0, false];
+    let [partial, hasIpv6] = [missing.size > 0 || isSplit, false];
     function take(id: string, { routers, isPartial, isStripped }: NodePresence): void {
       const [router, other] = [routers.get(STANDARD_TOPOLOGY)!, routers.get(IPV6_TOPOLOGY)];
       const [name, first] = [router.name ?? router.systemId ?? router.routerId ?? id, router.ignored?.listed[0]];
-      if (cutOff.has(id)) return void (router.pseudonode || stale.push(name));
+      if (cutOff.has(id) && !router.pseudonode) stale.push(name);
+      if (cutOff.has(id) && !isSplit) return;
       standard.set(id, router);
       if (other) ipv6.set(id, other);
       if (first && blinds(first)) unjudged.push([name, first]);
       if (isStripped) stripped.push(name);
-      if (!router.pseudonode) living++;
       hasIpv6 ||= other !== undefined && !other.pseudonode;
       partial ||= isPartial;
     }
@@ -146,18 +144,18 @@ export class ReceivedInstance {
     const others = unjudged.length > 1 ? ` (nor all that ${unjudged.length - 1} more do)` : '';
     if (first) blind.push(`${place}: ${describeUnjudged(name, first)}${others}`);
     if (missing.size > 0) blind.push(`${place}: links lead to ${some([...missing])}, of which no NLRI has come`);
-    // Then it may as well be the producer that is cut off.
-    const isMostlyStale = stale.length > 0 && stale.length >= living;
-    if (stale.length > 0)
-      (isMostlyStale ? blind : unseen).push(
-        `${place}: cut off from the other routers, and so taken for stale and not judged: ${some(stale)}`,
+    if (isSplit)
+      blind.push(
+        `${place}: only one-way links lead from ${some(stale)} to the other routers, so either side may be stale`,
       );
+    else if (stale.length > 0)
+      unseen.push(`${place}: cut off from the other routers, and so taken for stale and not judged: ${some(stale)}`);
     if (stripped.length > 0)
       unseen.push(
         `${place}: the prefixes of ${some(stripped)} have no metric, so a reflector may have dropped other TLVs too, ` +
           'such as mappings, prefix flags and LAN adjacency SIDs',
       );
-    const flags = partial || isMostlyStale ? { partial: true } : {};
+    const flags = partial ? { partial: true } : {};
     const scopes = [{ name: scope, routers: standard, ...flags }];
     if (hasIpv6) scopes.push({ name: scopeIn(scope, IPV6_TOPOLOGY), routers: ipv6, ...flags });
     return { scopes, blind, unseen };

@@ -69,8 +69,12 @@ function* presenceOf(copies: readonly ReceivedNlri[], scope: string, isInOthers:
   const all = yield* complete(yield* choose(copies, omissions), scope, omissions);
   const { protocol, node } = all[0]!.nlri;
   const attribute = all.find(({ nlri }) => nlri.kind === 'node')?.attribute;
+  // Such a reflector would have dropped these too.
+  const isIntact = attribute?.flexAlgos !== undefined || all.some((one) => one.attribute?.prefixMetric !== undefined);
   const isStripped =
-    !node.pseudonode && all.some((one) => one.nlri.kind === 'prefix' && one.attribute && lacksMetric(one.attribute));
+    !node.pseudonode &&
+    !isIntact &&
+    all.some((one) => one.nlri.kind === 'prefix' && one.attribute && lacksMetric(one.attribute));
   if (isStripped && attribute?.algorithms?.some((algorithm) => algorithm >= FIRST_FLEXIBLE_ALGORITHM))
     noteGap(omissions, 'its prefixes have lost their metrics on the way, so it may have lost Flex-Algo definitions');
   const parts = yield* partsOf(all, omissions);

@@ -190,14 +190,16 @@ function locatorsIn(
     if (!attribute.locators) return [];
     const { prefixFlags = 0, igpFlags = 0 } = attribute;
     const { R, X, A } = isis.ATTRIBUTE_FLAG;
-    const isForeign = isOspf(nlri.protocol) ? (nlri.routeType ?? 'intra-area') !== 'intra-area' : prefixFlags & (R | X);
+    // RFC 9514 §5.1: the flags are the protocol's own. Those of OSPFv3 are prefix options, with AC where IS-IS has D.
+    const ofOspf = isOspf(nlri.protocol);
+    const isForeign = ofOspf ? (nlri.routeType ?? 'intra-area') !== 'intra-area' : prefixFlags & (R | X);
     return attribute.locators.map(({ flags, algorithm, metric }) => ({
       prefix: nlri.prefix,
       topology,
       algorithm,
       metric,
-      readvertised: Boolean(isForeign || flags & LOCATOR_DOWN || igpFlags & IGP_FLAG.down),
-      anycast: (prefixFlags & (isOspf(nlri.protocol) ? PREFIX_OPTION.AC : A)) !== 0,
+      readvertised: Boolean(isForeign || (!ofOspf && flags & LOCATOR_DOWN) || igpFlags & IGP_FLAG.down),
+      anycast: (ofOspf ? (prefixFlags | flags) & PREFIX_OPTION.AC : prefixFlags & A) !== 0,
       sids: [] as Srv6Locator['sids'][number][],
     }));
   });

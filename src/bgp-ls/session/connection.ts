@@ -4,13 +4,7 @@ import { messageOf } from '../../common/errors.js';
 import { SLICE_MS } from '../../common/steps.js';
 import { microseconds, milliseconds, seconds } from '../../common/units.js';
 import { BgpError } from './errors.js';
-import {
-  encodeMessage,
-  EXTENDED_MESSAGE_BYTES,
-  LINK_STATE_FAMILY,
-  MessageStream,
-  USUAL_MESSAGE_BYTES,
-} from './messages.js';
+import { encodeMessage, LINK_STATE_FAMILY, MessageStream } from './messages.js';
 import type { BgpMessage, MessageType } from './messages.js';
 import { decodeOpen, encodeOpen, judgeOpen, type BgpIdentity, type Open } from './open.js';
 import type { SessionTerms } from './path-attributes.js';
@@ -100,10 +94,10 @@ export class BgpConnection {
     return this.blockedAt === undefined && !this.isClosed;
   }
 
-  send(type: MessageType, message: Buffer): void {
+  send(type: MessageType, message: Buffer, isApart = false): void {
     if (this.isClosed) return;
     this.owner.counted('sent', type);
-    if (!this.tcp.write(message)) this.blockedAt ??= this.clock.now();
+    if (!this.tcp.write(message, isApart)) this.blockedAt ??= this.clock.now();
   }
 
   close(notification: BgpError): void {
@@ -134,7 +128,7 @@ export class BgpConnection {
   private handleUntil(deadline: number): boolean {
     try {
       while (!this.isClosed) {
-        const message = this.stream.next();
+        const message = this.stream.next(this.open?.extendedMessages ?? false);
         if (!message) break;
         this.heardAt = this.clock.now();
         this.handle(message);
@@ -178,7 +172,6 @@ export class BgpConnection {
       localAddress: this.tcp.localAddress,
       isInternal: open.as === settings.as,
       fourOctetAs: open.fourOctetAs,
-      messageBytes: open.extendedMessages ? EXTENDED_MESSAGE_BYTES : USUAL_MESSAGE_BYTES,
     };
     this.state = 'open-confirm';
     this.owner.opened(this, open);

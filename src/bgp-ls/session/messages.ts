@@ -5,10 +5,10 @@ import { BgpError } from './errors.js';
 export const MESSAGE_TYPES = ['open', 'update', 'notification', 'keepalive', 'route-refresh'] as const;
 export type MessageType = (typeof MESSAGE_TYPES)[number];
 
-export const HEADER_BYTES = 19;
-export const USUAL_MESSAGE_BYTES = 4096;
+const HEADER_BYTES = 19;
+const USUAL_MESSAGE_BYTES = 4096;
 /** RFC 8654. */
-export const EXTENDED_MESSAGE_BYTES = 65_535;
+const EXTENDED_MESSAGE_BYTES = 65_535;
 
 /** RFC 9552 §5.2. */
 export const LINK_STATE = { afi: 16_388, safi: 71 } as const;
@@ -44,7 +44,7 @@ export class MessageStream {
   }
 
   /** Throws a BgpError as soon as a faulty header is whole (RFC 4271 §6.1). */
-  next(): BgpMessage | undefined {
+  next(isExtended: boolean): BgpMessage | undefined {
     const { bytes } = this;
     if (bytes.length < HEADER_BYTES) return undefined;
     if (MARKER.compare(bytes, 0, MARKER.length) !== 0)
@@ -52,8 +52,8 @@ export class MessageStream {
     const [length, code] = [bytes.readUInt16BE(16), bytes[18]!];
     const type = MESSAGE_TYPES[code - 1];
     if (!type) throw BgpError.of('bad message type', `type ${code}`, u8(code));
-    // RFC 8654 §4: who announces extended messages takes them, whatever the other end announces.
-    const { least, most = EXTENDED_MESSAGE_BYTES } = LENGTHS[type];
+    // As FRR has it: from a peer that knows nothing of RFC 8654, a long message is a broken length, not one to wait for.
+    const { least, most = isExtended ? EXTENDED_MESSAGE_BYTES : USUAL_MESSAGE_BYTES } = LENGTHS[type];
     if (length < least || length > most)
       throw BgpError.of('bad message length', `${type.toUpperCase()} of ${length} bytes`, u16(length));
     if (bytes.length < length) return undefined;

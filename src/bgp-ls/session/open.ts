@@ -15,6 +15,7 @@ const CAPABILITY = {
   extendedMessages: 6,
   gracefulRestart: 64,
   fourOctetAs: 65,
+  hostname: 73,
 } as const;
 
 export interface BgpIdentity {
@@ -28,8 +29,10 @@ export interface Open extends BgpIdentity {
   readonly fourOctetAs: boolean;
   readonly routeRefresh: boolean;
   readonly extendedMessages: boolean;
-  /** It has the capability of graceful restart, and so has a use for End-of-RIB. */
+  /** It has the capability of graceful restart, which announces End-of-RIB. */
   readonly endOfRib: boolean;
+  /** It tells its host name, as GoBGP always does. */
+  readonly hostname: boolean;
   /** As AFI/SAFI. */
   readonly families: readonly string[];
 }
@@ -74,6 +77,7 @@ function readOpen(body: Buffer): Open {
     routeRefresh: false,
     extendedMessages: false,
     endOfRib: false,
+    hostname: false,
     families,
   };
   for (const [code, value] of capabilitiesIn(reader, body[reader.offset + 1] === EXTENDED_PARAMETERS)) {
@@ -84,6 +88,7 @@ function readOpen(body: Buffer): Open {
     if (code === CAPABILITY.routeRefresh) open.routeRefresh = true;
     if (code === CAPABILITY.extendedMessages) open.extendedMessages = true;
     if (code === CAPABILITY.gracefulRestart) open.endOfRib = true;
+    if (code === CAPABILITY.hostname) open.hostname = true;
   }
   return open;
 }

@@ -30,8 +30,6 @@ export interface SessionTerms {
   readonly localAddress: string;
   readonly isInternal: boolean;
   readonly fourOctetAs: boolean;
-  /** Of those that we send. */
-  readonly messageBytes: number;
 }
 
 interface AttributeRule {

@@ -13,8 +13,8 @@ export interface TcpConnection {
   readonly localAddress: string;
   readonly remoteAddress: string;
   start(events: TcpEvents): void;
-  /** The bytes are always taken. False asks for no more until `drained`. */
-  write(bytes: Buffer): boolean;
+  /** The bytes are always taken. False asks for no more until `drained`. `isApart` asks for a new segment. */
+  write(bytes: Buffer, isApart?: boolean): boolean;
   pause(): void;
   resume(): void;
   /** What was written still goes out, if the other end takes it soon. No event follows. */

@@ -1,14 +1,13 @@
 /** The UPDATE message for BGP-LS (RFC 4760), with the error handling of RFC 7606. NLRI and attribute stay bytes here. */
 import { addressToBytes, ipv4FromNumber } from '../../common/address.js';
 import { join, Malformed, Reader, u16, u8 } from '../../common/bytes.js';
-import type { LinkStateRoute, LinkStateUpdate } from '../types.js';
+import type { LinkStateUpdate } from '../types.js';
 import { BgpError } from './errors.js';
-import { encodeMessage, HEADER_BYTES, LINK_STATE } from './messages.js';
+import { encodeMessage, LINK_STATE } from './messages.js';
 import { asesIn, ATTRIBUTE, attributeFault, encodeAttribute, isKnownAttribute } from './path-attributes.js';
 import { EXTENDED_LENGTH, OPTIONAL, ownAttributes, TRANSITIVE, type SessionTerms } from './path-attributes.js';
 
 const FAMILY = join(u16(LINK_STATE.afi), u8(LINK_STATE.safi));
-const EMPTY_UPDATE_BYTES = HEADER_BYTES + 4;
 /** RFC 9552 §5.5: IPv4, IPv6, or IPv6 with a link-local address. */
 const NEXT_HOP_BYTES = [4, 16, 32];
 
@@ -132,18 +131,18 @@ export class Announcer {
   private readonly own: Buffer;
   private readonly beforeNlri: Buffer;
 
-  constructor(private readonly terms: SessionTerms) {
+  constructor(terms: SessionTerms) {
     const nextHop = addressToBytes(terms.localAddress);
     this.own = ownAttributes(terms);
     this.beforeNlri = join(FAMILY, u8(nextHop.length), nextHop, u8(0));
   }
 
-  /** RFC 9552 §5.3: an attribute that the message has no room for is left out, which tells the consumer of the loss. */
-  encode({ nlri, attribute }: LinkStateRoute): { message: Buffer; isWhole: boolean } {
+  /** The exporter has seen to it that the two fit a message. */
+  encode(nlri: Buffer, attribute: Buffer): Buffer {
     // RFC 7606 §5.1: the NLRI come first.
-    const bare = join(encodeAttribute(OPTIONAL, ATTRIBUTE.mpReach, join(this.beforeNlri, nlri)), this.own);
-    const linkState = attribute?.length ? encodeAttribute(OPTIONAL, ATTRIBUTE.linkState, attribute) : u8();
-    const isWhole = EMPTY_UPDATE_BYTES + bare.length + linkState.length <= this.terms.messageBytes;
-    return { message: updateWith(isWhole ? join(bare, linkState) : bare), isWhole };
+    const reach = encodeAttribute(OPTIONAL, ATTRIBUTE.mpReach, join(this.beforeNlri, nlri));
+    return updateWith(
+      join(reach, this.own, attribute.length > 0 && encodeAttribute(OPTIONAL, ATTRIBUTE.linkState, attribute)),
+    );
   }
 }

@@ -60,7 +60,7 @@ export function nodeTlvsOf(router: LearnedRouter, inIpv6: LearnedRouter | undefi
       u16(IPV6_TOPOLOGY | flag(isis.TOPOLOGY_FLAG.O, inIpv6?.overload)),
     ),
     ...optional(TLV.nodeDepths, depthsOf(router.depths) ?? depthBytes(router)),
-    ...optional(TLV.nodeFlags, u8(nodeFlagsOf(router, protocol))),
+    ...optional(TLV.nodeFlags, given(nodeFlagsOf(router, protocol), u8)),
     ...name,
     ...optional(TLV.routerId, ipv4),
     ...optional(TLV.ipv6RouterId, ipv6),
@@ -82,16 +82,16 @@ function algorithmsOf({ algorithms, srgb, sids }: LearnedRouter, protocol: Proto
   return [...new Set([...ALGORITHMS, ...sids.map(({ algorithm }) => algorithm)])].sort((a, b) => a - b);
 }
 
-/**
- * RFC 9552 §5.3.1.1. The overload of a router beyond the area is only our way of making it a leaf. That bit also stands
- * for a clear R bit of OSPFv3, since Wireshark 4.0 calls the R and V bits an error.
- */
-function nodeFlagsOf({ overload, roles, beyondArea }: LearnedRouter, protocol: Protocol): number {
-  return (
-    flag(NODE_FLAG.overload, overload && !beyondArea) |
+/** RFC 9552 §5.3.1.1. The overload of a router beyond the area is only our way of making it a leaf. */
+function nodeFlagsOf({ overload, roles, beyondArea }: LearnedRouter, protocol: Protocol): number | undefined {
+  const keepsTransitAway = overload && !beyondArea;
+  const ofRoles =
     flag(protocol === 'isis' ? NODE_FLAG.attached : NODE_FLAG.areaBorder, roles?.areaBorder) |
-    flag(NODE_FLAG.external, roles?.asBoundary)
-  );
+    flag(NODE_FLAG.external, roles?.asBoundary);
+  if (protocol !== 'ospfv3') return ofRoles | flag(NODE_FLAG.overload, keepsTransitAway);
+  // Clear R and V bits would take the router out of routing (RFC 5340 A.2), and Wireshark 4.0 calls set ones an error.
+  if (ofRoles === 0 && !keepsTransitAway) return undefined;
+  return ofRoles | NODE_FLAG.v6 | flag(NODE_FLAG.router, !keepsTransitAway);
 }
 
 /** RFC 9085 §2.1.2 and §2.1.4. */

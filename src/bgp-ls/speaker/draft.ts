@@ -17,7 +17,7 @@ export interface NlriDraft {
   readonly outline: string;
   /** GoBGP 3.10 passes it on without its MT-ID. */
   readonly hasTopology?: boolean;
-  /** GoBGP 3.10 ends the session on it, so it travels only in its node's envelope. */
+  /** GoBGP 3.10 ends the session on it, so past that it gets only in its node's envelope. */
   readonly isRefused?: boolean;
 }
 
@@ -54,7 +54,7 @@ export const sizeEnclosed = ({ nlri, tlvs, sealed }: NlriDraft): number =>
 
 /** If it does not fit, the copies go first, and then TLVs, whose types `omit` is told. */
 export function routeOf(draft: NlriDraft, omit: (types: number[]) => void): LinkStateRoute {
-  const { nlri, opaque } = draft;
+  const { nlri, opaque, isRefused } = draft;
   const copies = draft.tlvs.filter(mayBeDropped);
   let [tlvs, sealed] = [draft.tlvs, [...copies, ...draft.sealed]];
   if (roomIn(draft) < 0) {
@@ -74,5 +74,5 @@ export function routeOf(draft: NlriDraft, omit: (types: number[]) => void): Link
     if (left.size > 0) omit([...new Set(Array.from(left, ({ type }) => type))]);
   }
   const envelope = sealed.length > 0 ? [{ type: opaque, value: seal(inOrder(sealed)) }] : [];
-  return { key: keyOf(draft), nlri, attribute: encodeTlvs(inOrder([...tlvs, ...envelope])) };
+  return { key: keyOf(draft), nlri, attribute: encodeTlvs(inOrder([...tlvs, ...envelope])), isRefused };
 }

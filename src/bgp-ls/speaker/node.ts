@@ -104,13 +104,8 @@ export class NodeRoutes {
       candidates.filter((draft) => sizeEnclosed(draft) <= room && (room -= sizeEnclosed(draft)) >= 0),
     );
     this.add({ ...node, sealed: [census, ...node.sealed, ...Array.from(enclosed, enclosureOf)] });
-    const add = (draft: NlriDraft): void => {
-      const { isRefused, subject, sealed } = draft;
-      if (!isRefused)
-        this.add(enclosed.has(draft) ? { ...draft, sealed: [...sealed, marker(ENVELOPE_TLV.enclosed)] } : draft);
-      else if (enclosed.has(draft)) this.omitted.add(`${subject} is sent only in a form that sr-agent reads`);
-      else this.omitted.add(`${subject} does not fit a message`);
-    };
+    const add = (draft: NlriDraft): void =>
+      this.add(enclosed.has(draft) ? { ...draft, sealed: [...draft.sealed, marker(ENVELOPE_TLV.enclosed)] } : draft);
     yield* each(drafts, add, DRAFTS_A_STEP);
   }
 

@@ -141,9 +141,10 @@ export function prefixTlvsOf(entry: PrefixEntry, router: LearnedRouter, protocol
     ...optional(TLV.forwardingAddress, given(route?.forwardingAddress, addressToBytes)),
     ...sids.flatMap((sid) => sidTlv(sid, sidFlagsOf(sid, protocol))),
     ...entry.mappings.flatMap((mapping) => rangeTlv(mapping, router, protocol)),
-    ...entry.locators.flatMap(({ readvertised, algorithm, metric }) => {
+    ...entry.locators.flatMap(({ readvertised, anycast, algorithm, metric }) => {
       const isDown = readvertised && route?.routeType === 'level-2-to-1';
-      return optional(TLV.locator, u8(flag(LOCATOR_DOWN, isDown), algorithm, 0, 0), u32(metric));
+      const own = isOspf(protocol) ? flag(PREFIX_OPTION.AC, anycast) : flag(LOCATOR_DOWN, isDown);
+      return optional(TLV.locator, u8(own, algorithm, 0, 0), u32(metric));
     }),
     ...optional(TLV.prefixFlags, router.pseudonode ? undefined : given(flags, u8)),
   ];

@@ -128,11 +128,12 @@ export class BgpLs implements ViewProvider {
     yield { name: 'bgp_ls_refused_connections_total', help: 'Connections that came from no neighbor', value: refused };
   }
 
-  *waitingFor(): Iterable<string> {
+  /** `lab` has the addresses of the nodes that start together with this one. */
+  *waitingFor(lab?: ReadonlySet<string>): Iterable<string> {
     for (const name of this.ports.opening) yield `the BGP-LS port ${name}`;
     for (const fault of this.ports.faults) yield `a BGP-LS port: ${fault}`;
     for (const neighbor of this.neighbors.values()) {
-      const missing = neighbor.waitingFor();
+      const missing = neighbor.waitingFor(lab?.has(neighbor.intent.address) ?? false);
       if (missing !== undefined) yield missing;
     }
     if (this.consumer.isBehind || this.producer.isBehind) yield 'the BGP-LS tables';

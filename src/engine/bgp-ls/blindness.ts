@@ -12,9 +12,21 @@ export function sessionGaps(
     return { blind, unseen: [] };
   }
   return {
-    blind: heard.flatMap((neighbor) => (neighbor.isUp ? (gapIn(neighbor, hasRouters) ?? []) : [])),
-    unseen: down.map(({ intent }) => `what only the BGP-LS neighbor ${intent.address} knows: its session is down`),
+    blind: heard.flatMap((neighbor) => (neighbor.isUp ? gapIn(neighbor, hasRouters) : lossWith(neighbor)) ?? []),
+    unseen: heard.flatMap((neighbor) => unseenOf(neighbor) ?? []),
   };
+}
+
+function unseenOf({ intent: { address, sends }, isUp, reception }: BgpLsNeighbor): string | undefined {
+  if (!isUp) return `what only the BGP-LS neighbor ${address} knows: its session is down`;
+  // One that is sent to may well give our own NLRI back.
+  if (sends || !reception.hasLooped) return undefined;
+  return `what the BGP-LS neighbor ${address} has sent with this node's AS in its path, or its router id as originator`;
+}
+
+function lossWith({ intent, lostRouters }: BgpLsNeighbor): string | undefined {
+  if (lostRouters === 0) return undefined;
+  return `the BGP-LS session with ${intent.address} is down, and no other tells of ${lostRouters} of its routers`;
 }
 
 function gapIn({ intent: { address, sends }, reception }: BgpLsNeighbor, hasRouters: boolean): string | undefined {

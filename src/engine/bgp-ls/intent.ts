@@ -1,9 +1,12 @@
-import type { PeerSettings } from '../../bgp-ls/session/index.js';
+import type { NeighborEncoding, PeerSettings } from '../../bgp-ls/session/index.js';
 
 /** Times are in seconds. */
 export interface NeighborIntent extends PeerSettings {
   readonly enabled: boolean;
   readonly sends: boolean;
+  readonly encoding: NeighborEncoding;
+  /** The lowest Identifier of what is sent. Like `localAs`, it is the same for all. */
+  readonly instanceId: number;
   readonly receives: boolean;
   /** Where it may connect to. Undefined if it may not. */
   readonly listen: { readonly address: string; readonly port: number } | undefined;

@@ -9,7 +9,7 @@ import { Reception } from './reception.js';
 
 const MOST_CAUSES = 32;
 const BETWEEN_WARNINGS = seconds(10);
-/** How long a lab waits for a neighbour that is not there. It may be started later, and is no part of the lab. */
+/** How long a lab waits for a session. It gets ready without one that is set up wrongly. */
 const PATIENCE = seconds(8);
 
 export interface BgpLsSessionEvent {
@@ -91,6 +91,11 @@ export class BgpLsNeighbor {
     return !this.peer.lastError && (this.peer.state === 'connect' || this.peer.state.startsWith('open'));
   }
 
+  /** How many routers only it has told of, before its session went down. */
+  get lostRouters(): number {
+    return this.context.table.lostWith(this.intent.address);
+  }
+
   get lastError(): { readonly cause: string; readonly at?: number } | undefined {
     const cause = this.isUp ? undefined : this.context.portFaultOf(this.intent.address);
     return cause === undefined ? this.peer.lastError : { cause };
@@ -103,10 +108,11 @@ export class BgpLsNeighbor {
     return this.lastError?.cause ?? (passive ? 'it has not connected' : 'the first attempt is under way');
   }
 
-  waitingFor(): string | undefined {
+  /** `isInLab`: it may not have started when it refused an attempt. For any other, one failure is enough. */
+  waitingFor(isInLab: boolean): string | undefined {
     const { intent, outbox } = this;
     if (!this.isUp) {
-      const isExpected = intent.passive ? this.isOpening : intent.enabled;
+      const isExpected = this.isOpening || (isInLab && intent.enabled && !intent.passive);
       const isPatient = this.context.clock.now() - this.startedAt < PATIENCE;
       return isExpected && isPatient ? `the BGP-LS session with ${intent.address}: ${this.whyDown}` : undefined;
     }
@@ -125,7 +131,7 @@ export class BgpLsNeighbor {
       this.establishedAt = context.clock.wallTime();
       this.reportedCauses.clear();
       this.reception.begin();
-      if (intent.sends) this.outbox = new UpdateOutbox(peer.session!);
+      if (intent.sends) this.outbox = new UpdateOutbox(peer.session!, intent.encoding);
       this.oweTable();
       this.log.info({ routerId: peer.session!.open!.routerId }, 'BGP-LS session is up');
       context.report({ neighbor: intent.address, state: peer.state });

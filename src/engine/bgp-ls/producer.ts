@@ -1,6 +1,7 @@
 /** RFC 9552 §3: the node as a BGP-LS producer. It sends what it knows at first hand, and nothing that BGP-LS told it. */
 import { LinkStateExporter } from '../../bgp-ls/index.js';
-import type { LinkStateSource, SentTable } from '../../bgp-ls/types.js';
+import type { LinkStateSource, ProducerIdentity, SentTable } from '../../bgp-ls/types.js';
+import { same } from '../../common/same.js';
 import { each, Pace, type Steps } from '../../common/steps.js';
 import type { Task } from '../../common/task.js';
 import type { Audit } from '../audit/index.js';
@@ -18,11 +19,15 @@ const asPartial = (source: LinkStateSource): LinkStateSource => ({
   scopes: source.scopes.map((scope) => ({ ...scope, partial: true })),
 });
 
+const originOf = ({ intent }: BgpLsNeighbor): ProducerIdentity => ({
+  as: intent.localAs,
+  instanceId: intent.instanceId,
+});
+
 export class LinkStateProducer {
   /** Only while a neighbour is to be sent to. */
   private table: SentTable | undefined;
-  /** The AS that its NLRI name. */
-  private as: number | undefined;
+  private origin: ProducerIdentity | undefined;
   /** The node could not vouch for its view when that was last at rest. */
   private isBlind = true;
   private readonly follower: Follower;
@@ -45,12 +50,7 @@ export class LinkStateProducer {
   }
 
   get faults(): string[] {
-    const bare = this.senders.flatMap(({ intent, outbox }) =>
-      outbox?.bare.size
-        ? `${outbox.bare.size} NLRI go to ${intent.address} without their attributes, which need extended messages`
-        : [],
-    );
-    return [this.follower.fault ?? [], this.table?.omitted() ?? [], bare].flat();
+    return [this.follower.fault ?? [], this.table?.omitted() ?? []].flat();
   }
 
   /** The node's view may have changed. */
@@ -70,28 +70,32 @@ export class LinkStateProducer {
     return [...this.context.neighbors.values()].filter(({ intent }) => intent.sends && intent.enabled);
   }
 
+  /** After a change of the origin, a neighbour waits for the new table. */
+  private get served(): BgpLsNeighbor[] {
+    return this.senders.filter((neighbor) => same(originOf(neighbor), this.origin));
+  }
+
   private *export(): Steps {
-    const as = this.senders[0]?.intent.localAs;
-    if (as !== this.as) [this.table, this.as, this.isBlind] = [undefined, as, true];
-    if (as === undefined) return;
+    const origin = this.senders[0] && originOf(this.senders[0]);
+    if (!same(origin, this.origin)) [this.table, this.origin, this.isBlind] = [undefined, origin, true];
+    if (!origin) return;
     const { sources, isBlind, isConverging } = yield* this.context.audit.firstHand();
     if (this.context.scheduler.isPaused) return this.follower.request();
     if (!isConverging) this.isBlind = isBlind;
     // Nothing tells of the end of convergence.
     else if (this.isBlind || isBlind) this.follower.request();
-    const changes = yield* (this.table ??= new LinkStateExporter({ as })).update(
+    const changes = yield* (this.table ??= new LinkStateExporter(origin)).update(
       this.isBlind ? sources.map(asPartial) : sources,
     );
-    for (const { outbox, intent } of this.senders)
-      if (outbox && intent.localAs === as) yield* each(changes, (route) => outbox.add(route));
+    for (const { outbox } of this.served) if (outbox) yield* each(changes, (route) => outbox.add(route));
   }
 
   private *drain(): Steps {
     const [{ table }, pace] = [this, new Pace()];
     if (!table) return;
-    for (const neighbor of this.senders) {
+    for (const neighbor of this.served) {
       const { outbox } = neighbor;
-      if (!outbox || neighbor.intent.localAs !== this.as) continue;
+      if (!outbox) continue;
       if (neighbor.isOwedTable) {
         neighbor.isOwedTable = false;
         yield* each(table.routes(), (route) => outbox.add(route));

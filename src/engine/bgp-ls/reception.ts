@@ -37,6 +37,8 @@ function* keysIn(field: Buffer | undefined): Iterable<string> {
 export class Reception {
   /** The first table of the session has arrived. */
   isComplete = false;
+  /** In this session, it has announced something that seems to be from this node or its AS. */
+  hasLooped = false;
   lastFault: string | undefined;
   private readonly drops = new Map<BgpLsDropReason, number>();
   /** The NLRI that a faulty UPDATE has cost, with the fault, until the neighbour says something else of them. */
@@ -84,7 +86,7 @@ export class Reception {
     this.table.drop(this.intent.address);
     this.quiet?.cancel();
     this.lost.clear();
-    [this.isComplete, this.most] = [false, 0];
+    [this.isComplete, this.hasLooped, this.most] = [false, false, 0];
   }
 
   /** Throws a BgpError if the session has to be reset. */
@@ -98,6 +100,7 @@ export class Reception {
       if (action === 'session-reset') throw BgpError.of('optional attribute error', detail);
     }
     if (update.isLooped) this.count('loop');
+    this.hasLooped ||= update.isLooped;
     this.followLosses(update);
     this.followGrowth();
     this.owner.changed();

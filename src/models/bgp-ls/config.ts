@@ -44,6 +44,8 @@ function neighborOf(neighbor: Neighbor, settings: Settings, commit: Commit): Nei
     routerId: settings['router-id'],
     enabled: neighbor.enabled,
     sends: send,
+    encoding: neighbor.encoding,
+    instanceId: settings['instance-id'],
     receives: neighbor.receive ?? !send,
     passive,
     listen: passive || settings.listen ? { address: listenOn, port: settings.listen?.port ?? port } : undefined,

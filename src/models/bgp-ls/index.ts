@@ -48,7 +48,12 @@ function neighborState(neighbor: BgpLsNeighbor): State<typeof NEIGHBOR_STATE> {
       dropped: Array.from(reception.dropped(), ([reason, count]) => ({ reason, count: String(count) })),
       'last-fault': reception.lastFault,
     },
-    sent: { ...countsOf(peer.messages.sent), entries: outbox?.announced.size ?? 0, pending: outbox?.size ?? 0 },
+    sent: {
+      ...countsOf(peer.messages.sent),
+      entries: outbox?.announced.size ?? 0,
+      withheld: outbox?.withheld.size ?? 0,
+      pending: outbox?.size ?? 0,
+    },
   };
 }
 
