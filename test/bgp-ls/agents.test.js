@@ -67,7 +67,7 @@ describe('agents with BGP-LS', () => {
     assert.deepEqual([(await heardSids(inside)).length, (await heardSids(outside)).length], [0, 2]);
   });
 
-  it('hide a password from a user who may only read', async () => {
+  it('hide a password from a user who may only read, and refuse what cannot work', async () => {
     const node = await start.node({ config: bgpLs({}, { address: '127.0.0.2', enabled: false, password: 'secret' }) });
     const neighborFor = async (client) => (await rows(client, 'bgp-ls/neighbor'))[0];
     const [ofAdmin, ofReader] = [await neighborFor(node.client), await neighborFor(await connectAs(node, 'reader'))];
@@ -75,16 +75,13 @@ describe('agents with BGP-LS', () => {
       [ofAdmin.password, ofReader.password, ofReader.state['session-state']],
       ['secret', undefined, 'idle'],
     );
-  });
 
-  it('refuse what cannot work', async () => {
-    const { client } = await start.node();
     for (const [peer, message] of [
       [{ address: '224.0.0.5' }, /no neighbor's address/],
-      [{ address: '127.0.0.2', 'local-address': '::1' }, /needs a local address of IPv4/],
-      [{ address: '127.0.0.2', receive: false }, /must send or receive/],
-      [{ address: '127.0.0.2', password: 'é'.repeat(41) }, /at most 80 bytes/],
+      [{ address: '127.0.0.3', 'local-address': '::1' }, /needs a local address of IPv4/],
+      [{ address: '127.0.0.3', receive: false }, /must send or receive/],
+      [{ address: '127.0.0.3', password: 'é'.repeat(41) }, /at most 80 bytes/],
     ])
-      await assert.rejects(client.editConfig(bgpLs({}, { enabled: false, ...peer })), message);
+      await assert.rejects(node.client.editConfig(bgpLs({}, { enabled: false, ...peer })), message);
   });
 });
