@@ -11,9 +11,11 @@ export interface SharedId {
   readonly id: string;
   /** What tells each from the other, such as a host name. Empty if only one of them is heard. */
   readonly claimants: readonly string[];
+  /** It rests on one change, which a router that has just been moved and renamed would show too. */
+  readonly isDoubtful?: boolean;
 }
 
-/** What one living copy of an LSP, a router-LSA or a network-LSA shows of its maker. */
+/** What one living copy of an LSP, a router-LSA, a network-LSA or a router information LSA shows of its maker. */
 export interface Portrait {
   /** Of the router or the LAN. */
   readonly id: string;
@@ -47,6 +49,8 @@ interface Fight {
   time: number;
   pause: number;
   isProven: boolean;
+  /** In OSPF the host names are in other LSAs than the links, which take turns as well. */
+  names?: readonly string[];
 }
 
 /** No router waits longer than this to answer a copy of its own LSP or LSA. */
@@ -63,7 +67,7 @@ const MOST_WATCHED = 4096;
 const differ = (a: string | undefined, b: string | undefined): boolean => a !== undefined && b !== undefined && a !== b;
 const linkNamesOf = ({ links }: Portrait): string[] => links.map(({ to, address, end }) => `${to} ${address} ${end}`);
 
-function shareNoLink(a: Portrait, b: Portrait): boolean {
+export function shareNoLink(a: Portrait, b: Portrait): boolean {
   const names = new Set(linkNamesOf(a));
   return names.size > 0 && b.links.length > 0 && !linkNamesOf(b).some((name) => names.has(name));
 }
@@ -85,6 +89,13 @@ export function claimantsOf(last: Portrait, other: Portrait): string[] {
   const placeOf = ({ links }: Portrait): string =>
     links.find(({ address }) => address)?.address ?? `the one next to ${links[0]?.to ?? 'nobody'}`;
   return [...new Set(both.map(placeOf))].sort();
+}
+
+/** Returns whether that changes what is told of it. */
+function learnNames(fight: Fight, one: string | undefined, other: string | undefined): boolean {
+  if (fight.names || !differ(one, other)) return false;
+  fight.names = [one!, other!].sort();
+  return fight.isProven;
 }
 
 const calmOf = ({ pause }: Fight): number => Math.min(Math.max(CALM.pauses * pause, CALM.shortest), CALM.longest);
@@ -112,9 +123,9 @@ export class SharedIds {
     const isRefresh = held.saysTheSame(newer);
     if (before && !isRefresh && this.fights.size > 0) this.excuse(scope, before, copy);
     const subject = copy ?? before!;
-    if (!subject.isMain) return false;
     const key = `${scope} ${subject.id}`;
     const known = this.fights.get(key);
+    if (!subject.isMain) return known !== undefined && learnNames(known, before?.name, copy?.name);
     const watched = known && now < endOf(known) ? known : undefined;
     const last = watched?.last ?? before;
     if (!last || subject.sequence < last.sequence) return false;
@@ -157,9 +168,9 @@ export class SharedIds {
     const found = new Map<string, SharedId>();
     for (const [key, { scope, id, claimants }] of this.witnessed) found.set(key, { scope, id, claimants });
     for (const [key, fight] of this.fights) {
-      const { scope, id, isProven, last, other, turns } = fight;
+      const { scope, id, isProven, last, other, turns, names } = fight;
       if (isProven && !found.has(key))
-        found.set(key, { scope, id, claimants: other && turns >= 2 ? claimantsOf(last, other) : [] });
+        found.set(key, { scope, id, claimants: names ?? (other && turns >= 2 ? claimantsOf(last, other) : []) });
     }
     return [...found.values()];
   }

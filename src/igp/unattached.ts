@@ -5,7 +5,7 @@ export { CHANNEL_TYPES } from './groups.js';
 export { blinds, describeUnjudged, type Ignored } from './ignored.js';
 export { linksOf, unjudgedAmong, type LearnedRouter } from './learned-routers.js';
 export { orRejection, type Rejection } from './rejection.js';
-export { areStrangers, claimantsOf, SharedIds, type Portrait, type SharedId } from './shared-ids.js';
+export { areStrangers, shareNoLink, claimantsOf, SharedIds, type Portrait, type SharedId } from './shared-ids.js';
 
 export { isAuthenticatedPdu } from './isis/authentication.js';
 export { decodeHello } from './isis/hello.js';

@@ -126,9 +126,27 @@ describe('the newest copy in a capture', () => {
     const others = [lsp(1, [2, 3]), lsp(3, [1, 2])];
     const { sources } = await read({ 0: others, 1: turn(1), 2: turn(2), 3: turn(3), 4: turn(4) });
     assert.deepEqual(sources[0].sharedIds, [{ scope: 'level-2', id: systemIdOf(2), claimants: ['east', 'west'] }]);
-    assert.deepEqual((await read({ 0: others, 1: turn(1), 2: turn(2) })).sources[0].sharedIds, []);
+    const renamed = lsp(2, [1], { name: 'west', sequence: 2 });
+    assert.deepEqual((await read({ 0: others, 1: turn(1), 2: renamed })).sources[0].sharedIds, []);
     const bids = [1, 2, 3, 4, 5].map((n) => [5 * n, update(lsas(2, [n % 2 ? 1 : 3], { sequence: 0x80000000 + n }))]);
     assert.equal((await read(Object.fromEntries(bids))).sources[0].sharedIds[0].id, addressOf(2));
+  });
+
+  it('warns of one turn in either order while the neighbors of both list the id, and not of a move', async () => {
+    const [east, west] = [lsp(2, [1], { name: 'east' }), lsp(2, [3], { name: 'west', sequence: 2 })];
+    const others = [lsp(1, [2, 3]), lsp(3, [1, 2])];
+    const found = async (timeline) =>
+      [...atOnce(audit(await read(timeline)))].map(({ severity, kind, routers }) => `${severity} ${kind} ${routers}`);
+    assert.deepEqual(await found({ 0: others, 1: east, 2: west }), ['warning duplicate-system-id east,west']);
+    assert.deepEqual(await found({ 0: others, 1: west, 2: east }), ['warning duplicate-system-id east,west']);
+    assert.deepEqual(await found({ 0: others, 1: east, 2: west, 3: lsp(1, [3], { sequence: 2 }) }), []);
+    assert.deepEqual(await found({ 0: others, 1: east, 2: lsp(2, [3], { name: 'east', sequence: 2 }) }), []);
+  });
+
+  it('names the two routers of an OSPF fight by their router information', async () => {
+    const bid = (n) => update(lsas(2, [n % 2 ? 1 : 3], { name: n % 2 ? 'east' : 'west', sequence: 0x80000000 + n }));
+    const { sources } = await read(Object.fromEntries([1, 2, 3, 4].map((n) => [5 * n, bid(n)])));
+    assert.deepEqual(sources[0].sharedIds, [{ scope: '0.0.0.0', id: addressOf(2), claimants: ['east', 'west'] }]);
   });
 });
 

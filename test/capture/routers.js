@@ -56,7 +56,7 @@ export const prefixLsa = (number, index, header, type = 10) =>
   ospf.lsa(type, '7.0.0.1', addressOf(number), [ospf.prefix(addressOf(number), ospf.sid(index))], header);
 
 /** The router-LSA, the router information, and the prefix's SID. A neighbour is a number, or a designated router's address. */
-export function lsas(number, neighbors = [], { index = number, bits = 0, ...header } = {}) {
+export function lsas(number, neighbors = [], { index = number, name = `r${number}`, bits = 0, ...header } = {}) {
   const id = addressOf(number);
   const links = neighbors.map((far) =>
     typeof far === 'string' ? ospf.link(2, far, `10.0.0.${number}`) : ospf.link(1, addressOf(far), `0.0.0.${far}`),
@@ -64,7 +64,7 @@ export function lsas(number, neighbors = [], { index = number, bits = 0, ...head
   links.push(ospf.link(3, id, '255.255.255.255', 0));
   return [
     ospf.lsa(1, id, id, [hex(bits), hex(links.length, 3), ...links], header),
-    ospf.lsa(10, '4.0.0.0', id, [ospfTlv(8, '00'), ospfTlv(7, ascii(`r${number}`)), ospf.srgb(16_000, 8000)], header),
+    ospf.lsa(10, '4.0.0.0', id, [ospfTlv(8, '00'), ospfTlv(7, ascii(name)), ospf.srgb(16_000, 8000)], header),
     prefixLsa(number, index, header),
   ];
 }

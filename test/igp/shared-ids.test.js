@@ -40,6 +40,16 @@ describe('the detector of shared ids', () => {
     assert.deepEqual(nameless[0].claimants, ['the one next to A', 'the one next to B']);
   });
 
+  it('takes the host names from other LSAs than those with the links', () => {
+    const [named, linked] = [(name) => ({ ...copy(name, []), isMain: false }), (to) => copy(undefined, [to])];
+    const detector = new SharedIds();
+    const entry = (portrait) => ({ portrait, saysTheSame: () => false });
+    const hear = (held, newer) => detector.hear('0.0.0.0', entry(held), entry(newer), ({ portrait }) => portrait, 0);
+    for (const [from, to] of ['AB', 'BA', 'AB']) hear(linked(from), linked(to));
+    assert.equal(hear(named('west'), named('east')), true);
+    assert.deepEqual(detector.at(0)[0].claimants, ['east', 'west']);
+  });
+
   it('finds one that keeps outbidding a rival whose copies go elsewhere', () => {
     assert.deepEqual(after(times(7, east), 2)(), [{ scope: 'level-2', id: 'X', claimants: [] }]);
     assert.equal(after(times(51, east))().length, 1);

@@ -8,6 +8,7 @@ import { makerOf, type BreakCause, type Fault } from './hops.js';
 import { ldpRoutersIn } from './ldp.js';
 import type { FollowedSid, LabelDomain, SidBundle } from './sids.js';
 import type { LabelSwitch } from './switches.js';
+import { contestedIn } from './unfollowed.js';
 import type { SidLoss } from './walk.js';
 
 const MOST_NAMED = 4;
@@ -132,7 +133,7 @@ export class PathBreaks {
 
   constructor(private readonly labels: LabelDomain) {
     this.hasPartialScope = labels.domain.graphs.some(({ flooding }) => flooding.partial);
-    this.contested = new Set(labels.domain.source.sharedIds?.map(({ id }) => id));
+    this.contested = new Set(contestedIn(labels.domain));
   }
 
   count(fault: Fault, bundle: SidBundle): void {

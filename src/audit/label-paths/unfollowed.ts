@@ -16,6 +16,10 @@ import type { NetworkView } from '../view.js';
 /** RFC 8402 §3.1.1 has SPF and strict SPF. Nothing says what the algorithms from 2 to 127 are. */
 export const isFollowed = (algorithm: number): boolean => algorithm <= 1 || isFlexAlgo(algorithm);
 
+/** The ids that two routers are known to fight over. That is an error of its own. */
+export const contestedIn = ({ source }: RoutingDomain): string[] =>
+  (source.sharedIds ?? []).flatMap(({ id, isDoubtful }) => (isDoubtful ? [] : id)).sort();
+
 interface Advertised {
   readonly target: string;
   readonly claims: readonly { readonly place: GraphPlace }[];
@@ -50,7 +54,7 @@ export function* unfollowedIn({ sources }: Pick<NetworkView, 'sources'>): Steps<
 
 function* addUnfollowed(domain: RoutingDomain, found: Set<string>): Steps {
   const { name } = domain.source;
-  for (const id of (domain.source.sharedIds ?? []).map((each) => each.id).sort())
+  for (const id of contestedIn(domain))
     found.add(`the label paths that end or break at ${id} in ${name}, as two routers have that id`);
   const isUnseen = mayHaveUnseenRoute(domain);
   const algorithms = new Map<FloodedRegion, Set<number>>();

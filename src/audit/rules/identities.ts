@@ -54,12 +54,16 @@ function ofFight(source: ViewSource, shared: SharedId, known: ViewRouter | undef
   const message = `${who} both use the ${WORDS[kind]} ${id} ${place}. Only one of them can be in the database at a time, so the routes to both are unreliable.`;
   // The database shows one of them now and the other next, so its name counts only where there is no other.
   const routers = claimants.length > 0 ? claimants : [known?.name ?? id];
+  if (shared.isDoubtful) {
+    const doubt = `${who} both advertised under the ${WORDS[kind]} ${id} ${place}, and the neighbors of both still list it. Unless one router was moved and renamed a moment ago, two have that id.`;
+    return { ...findingOf(kind, id, routers, doubt), severity: 'warning' };
+  }
   // The detector has waited already, and a network with such a fight never comes to rest.
   return { ...findingOf(kind, id, routers, message), holdTime: microseconds(0) };
 }
 
 const byEvidence = (a: SharedId, b: SharedId): number =>
-  a.claimants.length - b.claimants.length || compare(b.scope, a.scope);
+  Number(!a.isDoubtful) - Number(!b.isDoubtful) || a.claimants.length - b.claimants.length || compare(b.scope, a.scope);
 
 /** Without TLV 134 or a capability, the router id of an IS-IS router is only one of its addresses, which may be anycast. */
 const statesRouterId = ({ source, router }: Appearance): boolean =>

@@ -48,6 +48,8 @@ export interface EntryFate<Header> {
   readonly stored?: readonly Stored<Header>[];
   /** It has the sequence number of the newest and another content, and lived at the same time. */
   readonly rival?: EntryCopy<Header>;
+  /** If there are several, and none was withdrawn: all of which the capture has more than a header. */
+  readonly whole?: readonly EntryCopy<Header>[];
 }
 
 type OpenCopy<Header> = { -readonly [Field in keyof EntryCopy<Header>]: EntryCopy<Header>[Field] } & {
@@ -115,8 +117,9 @@ export class Copies<Header extends { readonly sequence: number }> {
       copy.expires > newest.first &&
       newest.expires > copy.first;
     // After a withdrawal, the numbers start again.
-    const rival = newest.bytes && !copies.some(({ withdrawn }) => withdrawn) ? copies.find(isRival) : undefined;
-    return { key, newest, held, stored, rival };
+    const whole =
+      newest.bytes && !copies.some(({ withdrawn }) => withdrawn) ? copies.filter(({ bytes }) => bytes) : undefined;
+    return { key, newest, held, stored, rival: whole?.find(isRival), whole };
   }
 
   private forgetOne(key: string, copies: EntryCopy<Header>[]): void {

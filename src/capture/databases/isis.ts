@@ -64,7 +64,6 @@ export class IsisDatabases {
     const { lsps, hellos } = this.levels[level];
     const scope = new CapturedScope(scopeOf(level), hellos.routers, endOf);
     const all = lsps.outcomes();
-    scope.sharedIds = fightsIn(scope, all, (bytes) => new Lsp(bytes, 0), portraitOfLsp);
     for (const [node, outcomes] of groupBy(all, ({ key }) => nodeOf(key))) {
       const [id, fragments] = [vertexOf(node), [] as Lsp[]];
       for (const outcome of outcomes) {
@@ -81,6 +80,7 @@ export class IsisDatabases {
       if (router.pseudonode || choice.ipv6Topology)
         scope.ipv6Routers.set(id, fragmentsAsRouter(level, node, fragments, undefined, choice, IPV6_TOPOLOGY)!);
     }
+    scope.sharedIds = fightsIn(scope, all, (bytes) => new Lsp(bytes, 0), portraitOfLsp);
     return scope;
   }
 }

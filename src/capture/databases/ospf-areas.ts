@@ -40,8 +40,6 @@ export function assembleAreas(
     const scope = new CapturedScope(id, hellos.routers, endOf);
     const outcomes = lsas.outcomes();
     const own = lsasOf(version, outcomes, scope);
-    const ofLinks = outcomes.filter(({ stored, newest }) => stored && version.lsas.vertexOf(newest.header));
-    scope.sharedIds = fightsIn(scope, ofLinks, (bytes) => new Lsa(version.lsas, bytes, 0), version.lsas.portraitOf);
     const extendedLsas = version.lsas.extendedAmong?.([...own.values()].flat());
     const seen = (owner: string): Lsa[] => {
       const [near = [], far] = [own.get(owner), seesAs ? ofAs.get(owner) : undefined];
@@ -53,6 +51,12 @@ export function assembleAreas(
     decode(area);
     for (const [owner, list] of own)
       if (list.some(({ header }) => version.lsas.scopeOf(header.type) === 'area')) addRemnant(area, owner);
+    const read = (bytes: Buffer): Lsa => new Lsa(version.lsas, bytes, 0);
+    const telling = outcomes.filter(
+      ({ stored, newest: { header, bytes } }) =>
+        stored && (version.lsas.vertexOf(header) ?? (bytes && version.lsas.portraitOf(read(bytes)))),
+    );
+    scope.sharedIds = fightsIn(scope, telling, read, version.lsas.portraitOf);
     return area;
   });
   const home = areas.find(({ seesAs }) => seesAs);

@@ -3,6 +3,7 @@ import { ipv4, join, u16, u32, u8, type Reader } from '../../../common/bytes.js'
 import type { Portrait } from '../../shared-ids.js';
 import type { AreaType } from '../config.js';
 import { ageOf, type Lsa, type LsaHeader, type LsaName } from '../lsa.js';
+import { portraitOfName } from '../portrait.js';
 import type { LsaCodec } from '../version.js';
 import { isOpaque, LINK_TYPE, LS_TYPE } from './codes.js';
 import { decodeContent, type LsaContent } from './lsa-content.js';
@@ -59,7 +60,8 @@ export function readLsaHeader(reader: Reader): LsaHeader {
 }
 
 function portraitOf({ header, content, flushed }: Ospfv2Lsa): Portrait | undefined {
-  if (flushed || !(content.router ?? content.network)) return undefined;
+  if (flushed) return undefined;
+  if (!(content.router ?? content.network)) return portraitOfName(header, content.information);
   const links =
     content.network?.attached.map((to) => ({ to })) ??
     content

@@ -10,6 +10,7 @@ import { readGrace } from '../grace.js';
 import { readInformation, SID_LABEL } from '../information.js';
 import { ignoreLinkScope } from '../link-scope.js';
 import { ageOf, type FloodingScope, type LsaHeader, type LsaName } from '../lsa.js';
+import { portraitOfName } from '../portrait.js';
 import type { LsaCodec, RestartRules } from '../version.js';
 import { readLocatorLsa } from './attributes.js';
 import {
@@ -111,8 +112,9 @@ export const lsaCodec = (family: Family): LsaCodec<Ospfv3Content> => ({
     return scope === 'as' ? area === 'normal' : scope !== undefined;
   },
   isRouterLsa: ({ type, id }) => kindOf(type) === 'router' && id === '0.0.0.0',
-  portraitOf({ header, content: { router, network }, flushed }): Portrait | undefined {
-    if (flushed || !(router ?? network)) return undefined;
+  portraitOf({ header, content: { router, network, information }, flushed }): Portrait | undefined {
+    if (flushed) return undefined;
+    if (!(router ?? network)) return portraitOfName(header, information);
     const links =
       network?.attached.map((to) => ({ to })) ??
       router!.links.map(({ neighborRouterId: to, interfaceId, neighborInterfaceId }) => ({
