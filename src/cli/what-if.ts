@@ -20,6 +20,9 @@ const ARITIES = new Map([
   ['--metric', ['A', 'B', 'N']],
 ]);
 
+/** What is no router's name, and shows that a value was left out. */
+const OPTION_OR_CAPTURE = /^-(-|[a-z]?$)|\.(pcap|pcapng|cap)(\.gz)?$/;
+
 /** An option of commander takes one value, or all that follow. These take two or three, and leave the files alone. */
 class WhatIfCommand extends Command {
   readonly failLinks: NamedLink[] = [];
@@ -41,7 +44,7 @@ class WhatIfCommand extends Command {
   private take(flag: string, values: string[], queue: string[]): void {
     const names = ARITIES.get(flag)!;
     values.push(...queue.splice(0, names.length - values.length));
-    if (values.length < names.length || values.some((value) => /^-(-|[a-z]$)/.test(value)))
+    if (values.length < names.length || values.some((value) => OPTION_OR_CAPTURE.test(value)))
       this.error(`error: ${flag} takes ${names.length} values: ${flag} ${names.join(' ')}`);
     const [from, to, metric] = values as [string, string, string?];
     if (metric === undefined) this.failLinks.push({ from, to });
@@ -60,9 +63,12 @@ export function registerWhatIf(program: Command): void {
     .description('say which paths move, break or have no repair after a failure or with another metric')
     .option(
       '--fail-link <A> <B>',
-      "all links between them fail, and A's attachment to a LAN with B; B#2 is the second link alone",
+      "the links between them fail, or A's attachment to their LAN; of parallel links, B#2 is the second",
     )
-    .option('--fail-node <A>', 'the router fails', (name, names: string[] = []) => [...names, name])
+    .option('--fail-node <A>', 'the router fails; give it once for each', (name, names: string[] = []) => {
+      if (OPTION_OR_CAPTURE.test(name)) command.error('error: --fail-node takes the name of a router');
+      return [...names, name];
+    })
     .option('--metric <A> <B> <N>', 'the metric from A to B is N; the way back keeps its own')
     .option('--every-link', 'rank the failures of single links, on top of any changes')
     .option('--json', 'print the answer as JSON');
@@ -71,7 +77,8 @@ export function registerWhatIf(program: Command): void {
       'after',
       examples(
         'sr-agent what-if --node PE1 --fail-link P1 P2',
-        'sr-agent what-if core.pcap --fail-node P3 --metric P1 P2 100 --metric P2 P1 100',
+        'sr-agent what-if core.pcap --fail-node P3',
+        'sr-agent what-if --metric P1 P2 100 --metric P2 P1 100',
         'sr-agent what-if --every-link --json core.pcap',
       ),
     )

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import { whatIf } from '#dist/audit/index.js';
+import { answerLines } from '#dist/cli/what-if/text.js';
 import { atOnce } from '#dist/common/steps.js';
 import { check } from '../support/property.js';
 import { block, prefixSid, scopeOf, viewOf } from './views.js';
@@ -165,6 +167,89 @@ describe('what-if', () => {
       effects.own.map(({ name, effect, after }) => `${name} ${effect} ${after.join('')}`),
       ['strict broken AB', 'opaque unknown AB', 'loose moved ABADC'],
     );
+  });
+
+  it('judges a segment by its own SID, and not by the others of its router', () => {
+    const changes = { A: { local: true }, X: { srgb: block(16000, 16099) }, B: withPrefix('10.0.0.1/32', 100) };
+    const own = ['192.0.2.2/32', '10.0.0.1/32'].map((prefix) => ({
+      kind: 'tunnel',
+      name: prefix,
+      segments: [{ type: 'prefix', prefix }],
+    }));
+    const { effects } = ask(scopeOf('A-B A-X X-B', changes), { failLinks: [link('A B')] }, own);
+    assert.deepEqual(
+      effects.own.map(({ name, effect }) => `${name} ${effect}`),
+      ['10.0.0.1/32 broken', '192.0.2.2/32 moved'],
+    );
+  });
+
+  describe('with a ring P-X-Y-Q that hangs on two border routers of the core P-K-Q', () => {
+    const NUMBERS = { K: 1, P: 2, Q: 3, X: 4, Y: 5 };
+    /** `passed` has, by border router, the costs of what it passes into the scope. */
+    function scope(name, links, ownType, passedType, owners, passed) {
+      const changes = Object.entries(NUMBERS).map(([id, number]) => {
+        const entry = (owner, more) => ({ prefix: `192.0.2.${NUMBERS[owner]}/32`, metric: 0, ...more });
+        const own = owners.includes(id) ? [entry(id, { routeType: ownType })] : [];
+        const others = Object.entries(passed[id] ?? {}).map(([owner, metric]) =>
+          entry(owner, { metric, routeType: passedType, readvertised: true }),
+        );
+        const sids = own.map(({ prefix }) => prefixSid(prefix, number));
+        const roles = { areaBorder: 'PQ'.includes(id) };
+        return [id, { routerId: `192.0.2.${number}`, prefixes: [...own, ...others], sids, roles }];
+      });
+      return scopeOf(links, Object.fromEntries(changes), name);
+    }
+    const [CORE, RING] = ['P-K K-Q', 'P-X X-Y Y-Q'];
+    const UP = { P: { X: 10, Y: 20 }, Q: { X: 20, Y: 10 } };
+    const ospf = (question) =>
+      ask(
+        [
+          scope('0.0.0.0', CORE, 'intra-area', 'inter-area', 'KPQ', UP),
+          scope('0.0.0.1', RING, 'intra-area', 'inter-area', 'XY', {
+            P: { K: 10, P: 0, Q: 20 },
+            Q: { K: 10, P: 20, Q: 0 },
+          }),
+        ],
+        question,
+        [],
+        { protocol: 'ospf' },
+      );
+    const isis = (leaked) => [
+      scope('level-2', CORE, 'level-2', 'level-2', 'KPQ', UP),
+      scope('level-1', RING, 'level-1', 'level-2-to-1', 'PQXY', leaked),
+    ];
+    const endingAt = (end, paths) => rows(paths.filter(({ to }) => to === end));
+
+    it('joins the halves of an area through the backbone', () => {
+      const { counts, moved } = ospf({ failLinks: [link('X Y')] }).effects;
+      assert.deepEqual([counts.broken, endingAt('Y', moved)], [0, ['XY:10 XPKQY:40', 'PXY:20 PKQY:30']]);
+      assert.equal(ospf({ everyLink: true }).ranking.find(({ from, to }) => from + to === 'XY').broken, 0);
+    });
+
+    it('lets a border router that has lost the backbone take the summaries of the other', () => {
+      const { moved } = ospf({ failLinks: [link('P K')] }).effects;
+      assert.deepEqual(endingAt('K', moved), ['PK:10 PXYQK:40', 'XPK:20 XYQK:30']);
+    });
+
+    it('joins the halves of level 1 through level 2, with a label only if the border router leaks', () => {
+      const [plain, leaking] = [{}, { P: { K: 10 }, Q: { K: 10 } }].map((leaked) => failing(isis(leaked), 'X Y'));
+      assert.deepEqual(endingAt('Y', plain.moved), ['PXY:20 PKQY:30']);
+      assert.deepEqual(endingAt('Y', plain.broken), ['XY:10 X:undefined']);
+      assert.deepEqual([leaking.counts.broken, endingAt('Y', leaking.moved)[0]], [0, 'XY:10 XPKQY:40']);
+    });
+  });
+
+  it('prints long paths and reasons within 80 columns', () => {
+    const cities = 'Darmstadt Frankfurt Giessen Kassel Braunschweig Magdeburg Leipzig Bayreuth Nuernberg'.split(' ');
+    const view = viewOf(scopeOf(cities.map((city, at) => `${city}-${cities.at(at - 1)}`).join(' ')));
+    const blind = ['there is a reason '.repeat(8).trim()];
+    const answer = atOnce(whatIf({ ...view, blind }, { failLinks: [link('Frankfurt Giessen')] }));
+    const { columns } = process.stdout;
+    process.stdout.columns = 80;
+    const lines = [...answerLines(answer)].map(stripVTControlCharacters);
+    process.stdout.columns = columns;
+    assert.ok(lines.every(({ length }) => length <= 80));
+    assert.match(lines.join('\n'), /^ +Frankfurt to Giessen\n +before: +Frankfurt > Giessen \(10\)\n +after: /m);
   });
 
   it('counts all paths and lists the thousand whose cost grows most', () => {

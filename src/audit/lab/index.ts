@@ -26,7 +26,7 @@ export function* labOf(view: NetworkView): Steps<LearnedLab> {
   const trimmed = (reason: string): string => reason.replace(/\.$/, '');
   for (const reason of view.blind)
     caveats.add(`The node is blind, so routers or SIDs may be missing: ${trimmed(reason)}`);
-  for (const reason of view.unseen) caveats.add(`Not seen: ${trimmed(reason)}`);
+  for (const reason of view.unseen) caveats.add(`Unseen: ${trimmed(reason)}`);
   const network = yield* networkOf(view, caveats);
   const { igp, members, scopes } = network;
   for (const { name } of scopes.filter(({ partial }) => partial))

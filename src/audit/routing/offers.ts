@@ -35,6 +35,8 @@ export class Offers {
   constructor(
     private readonly domain: RoutingDomain,
     readonly origins: readonly PrefixOrigin[],
+    /** The links that the domain lacks have failed, and are not merely left out by an algorithm. */
+    private readonly hasFailures = false,
   ) {
     for (const origin of origins) {
       const { forwardingAddress, metric } = origin.advertised;
@@ -52,7 +54,7 @@ export class Offers {
 
   /** Whether a router that does not own the prefix looks at an offer of one of its graphs. */
   isOpenTo(router: DomainRouter, offer: Offer): boolean {
-    if (leavesAside(router, offer)) return false;
+    if (leavesAside(router, offer, this.hasFailures ? this.domain : undefined)) return false;
     const own = this.makers.get(router);
     if (!own) return true;
     if (own.includes(offer)) return false;
@@ -151,9 +153,12 @@ function stageOf({ origin, graph }: Offer): number {
 const compareStages = (a: Offer, b: Offer): number => compareTypes(a.origin, b.origin) || stageOf(a) - stageOf(b);
 
 /** As `isLeftAside` of sr/rib/areas.ts, for any router. */
-function leavesAside({ places }: DomainRouter, { origin, graph }: Offer): boolean {
+function leavesAside({ places }: DomainRouter, { origin, graph }: Offer, failed?: RoutingDomain): boolean {
   if (places.length < 2) return false;
   const border = places.find((place) => isBackbone(place.graph) && place.report.roles?.areaBorder);
   if (!border) return false;
-  return isFromSummary(origin) ? !isBackbone(graph) && border.report.links.length > 0 : isNssaDefault(origin);
+  if (!isFromSummary(origin)) return isNssaDefault(origin);
+  if (isBackbone(graph) || border.report.links.length === 0) return false;
+  const edges = failed ? border.graph.edgesFrom(border.vertex) : [];
+  return edges.length === 0 || edges.some(({ index }) => failed!.metricsOf(border.graph)[index]! < Infinity);
 }

@@ -46,7 +46,7 @@ export class Routes {
     origins: readonly PrefixOrigin[],
     private readonly before?: Routes,
   ) {
-    this.offers = new Offers(domain, origins);
+    this.offers = new Offers(domain, origins, before !== undefined);
     this.routes = new Array<RouterRouting | undefined>(domain.routers.length);
     for (const offer of this.offers.all) {
       const seeds = before ? offer.ends.map((end) => ({ ...end, cost: this.costNow(end) })) : offer.ends;

@@ -21,7 +21,7 @@ interface DestinationSid {
 export interface PathDestination {
   /** Undefined for a router that advertises no address of its own. */
   readonly prefix: string | undefined;
-  readonly prefixes: readonly string[];
+  readonly prefixes: readonly { readonly prefix: string; readonly index: number | undefined }[];
   readonly origins: readonly PrefixOrigin[];
   /** Several for anycast, and none beyond the view. */
   readonly owners: readonly DomainRouter[];
@@ -148,8 +148,13 @@ function* destinationsOf(
       }
       const sids = [...classes.values()].sort((a, b) => a.index - b.index);
       sids.splice(MOST_SID_CLASSES - 1, sids.length - MOST_SID_CLASSES);
-      const prefixes = group.map(({ prefix }) => prefix);
-      destinations.push({ prefix: first.prefix, prefixes, origins: domain.originsOf(first.prefix), owners, sids });
+      destinations.push({
+        prefix: first.prefix,
+        prefixes: group,
+        origins: domain.originsOf(first.prefix),
+        owners,
+        sids,
+      });
     },
     64,
   );

@@ -1,5 +1,6 @@
 /** The paths of all routers to one destination: who forwards to whom, who arrives, and which SIDs get through. */
 import { IpRoutes, Routes, type DomainRouter, type RouterRouting, type RoutingDomain } from '../routing/index.js';
+import { reroutedAtBorders } from './borders.js';
 import type { PathDestination, Terrain } from './destinations.js';
 
 const LOST: RouterRouting = { outcome: 'no-route', cost: Infinity, hops: [] };
@@ -34,12 +35,13 @@ export class Flow {
     const { prefix, origins, owners, sids } = destination;
     const { routers } = domain;
     this.lookup = prefix === undefined ? undefined : new IpRoutes(domain, prefix, before?.lookup);
-    this.exact =
+    const unchanged =
       this.lookup?.exact ??
       new Routes(
         domain,
         origins.filter(({ place }) => domain.has(place.router)),
       );
+    this.exact = before && this.lookup ? reroutedAtBorders(unchanged, before.exact) : unchanged;
     this.accepts = new Int32Array(routers.length);
     this.sends = this.accepts.slice();
     this.delivers = this.accepts.slice();

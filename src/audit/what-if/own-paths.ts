@@ -50,7 +50,11 @@ export class OwnPaths {
     if (!self || paths.length === 0) return { own: [], 'own-count': 0 };
     for (const terrain of this.varied.keys()) {
       yield* each(terrain.destinations, (destination) => {
-        for (const prefix of destination.prefixes) addTo(this.targets, prefix, [terrain, destination]);
+        // A segment has one label, whatever becomes of its router's other SIDs.
+        for (const { prefix, index } of destination.prefixes) {
+          const sids = index === undefined ? [] : [{ prefix, index }];
+          addTo(this.targets, prefix, [terrain, { ...destination, prefix, sids }]);
+        }
       });
     }
     const rows = { broken: [] as OwnPathEffect[], unknown: [] as OwnPathEffect[], moved: [] as OwnPathEffect[] };

@@ -23,9 +23,11 @@ const counted = (count: number, noun: string): string => `${count} ${noun}${coun
 export const extentOf = ({ routers, sids }: Pick<Coverage, 'routers' | 'sids'>): string =>
   `${counted(routers, 'router')} and ${counted(sids, 'SID')}`;
 
+export const pageWidth = (): number => Math.max(WIDTH.least, process.stdout.columns || WIDTH.usual);
+
 /** The lines after the first are set in as far as `lead` is long. */
-function* wrapped(lead: string, text: string, tone?: Tone): Generator<string> {
-  const width = Math.max(WIDTH.least, Math.min(process.stdout.columns || WIDTH.usual, WIDTH.most)) - lead.length;
+export function* wrapped(lead: string, text: string, tone?: Tone): Generator<string> {
+  const width = Math.min(pageWidth(), WIDTH.most) - lead.length;
   let [start, line] = [paint(lead, tone), ''];
   for (const word of printable(shortened(text, 2000)).split(' ')) {
     if (line !== '' && line.length + 1 + word.length > width) {
