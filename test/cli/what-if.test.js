@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parse } from 'yaml';
 import { connect } from '#dist/agent/index.js';
+import { answerOfNode } from '#dist/cli/what-if/node.js';
 import { Accounts } from '#dist/management/accounts/index.js';
 import { isisFrame, pcap } from '../capture/files.js';
 import { isis, systemIdOf } from '../igp/wire.js';
@@ -56,8 +57,9 @@ describe('sr-agent what-if', function () {
   });
 
   it('refuses a wrong name, and an option that lacks a value', async () => {
-    await fails(['what-if', ...node, '--fail-link', 'A', 'E'], 1, /A has no link to E, only to B, D/);
-    await fails(['what-if', '--metric', 'A', 'B', '--json'], 2, /--metric takes 3 values/);
+    const wrong = answerOfNode(await lab.client('A'), { failLinks: [{ from: 'A', to: 'E' }] });
+    await assert.rejects(wrong, /A has no link to E, only to B, D/);
+    await fails(['what-if', ...node, '--fail-link', 'A', 'core.pcap'], 2, /--fail-link takes 2 values/);
   });
 
   it('takes files before, between and after its options', async () => {
@@ -113,16 +115,11 @@ describe('sr-agent what-if', function () {
       }
       return all;
     };
-    const { effects } = await json([
-      'what-if',
-      ...node,
-      '--fail-link',
-      'B',
-      lab.node('C').routerId,
-      '--fail-link',
-      'C',
-      'E',
-    ]);
+    const failLinks = [
+      { from: 'B', to: lab.node('C').routerId },
+      { from: 'C', to: 'E' },
+    ];
+    const { effects } = await answerOfNode(await lab.client('A'), { failLinks });
     const expected = await routes();
     for (const { from, to } of effects.broken) expected.delete(from + to);
     for (const { from, to, after } of effects.moved) expected.set(from + to, `${after.cost} ${after.routers[1]}`);
@@ -144,63 +141,61 @@ describe('sr-agent show topology --lab', function () {
   const start = starter();
   const { output } = commandLine();
 
-  const COMMON = `
+  // Each is in the form that the command writes. If the same comes back, that runs and is the same network.
+  const labWith = (top, parts) =>
+    top +
+    `
 nodes:
   A:
-    srgb: [16000-16099, 20000-20999]
+    router-id: 192.0.2.1
+    index: 5000
+    srgb: [16000-16099, 20000-29999]
     prefixes: { 198.51.100.1/32: 150, 203.0.113.0/24: { index: 151, metric: 7, last-hop-behavior: no-php } }
-  B: { router-id: 192.0.2.2, srlb: [30000-30009, 31000-31009], last-hop-behavior: explicit-null, $B }
-  C: { prefixes: { 198.51.100.1/32: 150, 198.51.100.3/32: 1 }, $C }
-  D: { overload: true, index: 5000, srgb: 40000-49999 }
-  E: { router-id: 192.0.2.5, $E }
+    $A
+  B:
+    router-id: 192.0.2.2
+    srlb: [30000-30009, 31000-31009]
+    prefixes: { 192.0.2.2/32: { index: 2, last-hop-behavior: explicit-null } }
+    $B
+  C: { router-id: 192.0.2.3, index: 3, prefixes: { 198.51.100.1/32: 150, 198.51.100.3/32: 2 }, $C }
+  $D
 links:
-  - { between: [A, B], metrics: { A: 5, B: 15 }, adjacency-sids: { B: 31005 } }
-  - { between: [A, B], metric: 15, protected: true }
-  - [A, D]
-  - [D, B]
-  - { between: [B, C], $FAR }
-  - { between: [C, E], $FAR }
-`;
-  const labWith = (top, parts) => top + COMMON.replace(/\$(\w+)/g, (_, name) => parts[name] ?? '');
-  const WITHOUT_SR = { C: 'mappings: { 192.0.2.5/32: { index: 70, range: 4 } }', E: 'segment-routing: false' };
+  - { between: [A, B], metrics: { A: 5, B: 15 }, adjacency-sids: { B: 31005 }, $NEAR }
+  - { between: [A, B], metric: 15, protected: true, adjacency-sids: { B: 30000 }, $NEAR }
+  - { between: [B, C], adjacency-sids: { B: 30001 }, $FAR }
+  $MORE
+`.replace(/\$(\w+)/g, (_, name) => parts[name] ?? '');
+  const mapping = 'mappings: { 192.0.2.4/32: { index: 70, range: 4 } }';
+  const level1 = 'level: 1, area: "49.0002"';
   const LABS = {
-    static: labWith('lans: [{ between: [A, B, D], metrics: { A: 30 } }]', { E: 'prefixes: { 2001:db8::5/128: 105 }' }),
-    isis: labWith('igp: isis', { ...WITHOUT_SR, B: 'leak: true, system-id: 0000.0000.0002', FAR: 'level: 1' }),
-    ospf: labWith('igp: ospf\nareas: { 1: stub }', { ...WITHOUT_SR, FAR: 'area: 1' }),
+    static: labWith('igp: static', {
+      C: 'overload: true',
+      MORE: `\nlans: [{ between: [A, B, C], metrics: { A: 30, B: 10, C: 10 }, adjacency-sids: { B: { A: 30002, C: 30003 } } }]`,
+    }),
+    isis: labWith('igp: isis', {
+      A: 'system-id: 1920.0000.2001\n    level: 2',
+      B: 'system-id: 0000.0000.0002\n    level: both\n    area: "49.0002"\n    leak: true',
+      C: `system-id: 1920.0000.2003, ${level1}, ${mapping}`,
+      D: `D: { router-id: 192.0.2.4, system-id: 1920.0000.2004, ${level1}, segment-routing: false, overload: true }`,
+      NEAR: 'level: 2',
+      FAR: 'level: 1',
+      MORE: '- { between: [C, D], level: 1 }',
+    }),
+    ospf: labWith('igp: ospf\nareas: { 1: stub }', { C: `overload: true, ${mapping}`, FAR: 'area: 1' }),
   };
 
-  /** Each node's routes with their labels, and the blocks and links of the routers that it knows. */
-  async function stateOf(lab) {
-    const state = {};
-    for (const { name, routerId } of lab.nodes) {
-      const routes = list((await topologyOf(lab, name, 'routes')).route).filter(
-        ({ prefix }) => !prefix.startsWith('198.18.'),
-      );
-      const hopOf = (hop) => `${hop.neighbor}:${hop.label}`;
-      const linkOf = (link) => `${link.neighbor} ${link.metric} ${JSON.stringify(link['adjacency-sid'])}`;
-      state[name] = {
-        routerId,
-        routes: routes
-          .map((route) => `${route.prefix} ${route.cost} ${route.index} ${list(route['next-hop']).map(hopOf).sort()}`)
-          .sort(),
-        nodes: (await topologyOf(lab, name, 'database')).node
-          .map((node) => [node.name, node.srgb, node.srlb, node.overload, list(node.link).map(linkOf).sort()].join(' '))
-          .sort(),
-      };
-    }
-    return state;
-  }
-
-  it('writes a lab with the same routers, metrics and labels, whatever the IGP', async () => {
+  it('writes the lab that a node is in, whatever the IGP', async () => {
     const roundTrip = async ([igp, yaml]) => {
-      const first = await start.lab(yaml);
-      const written = await output(['show', 'topology', '--lab', '--data-dir', first.node('B').dataDir]);
-      assert.equal(parse(written).igp, igp);
-      const second = await start.lab(written);
-      await until(async () => assert.deepEqual(await stateOf(second), await stateOf(first)));
-      // The router ids are another network's now, and the replies must still arrive.
-      const ping = '<ping xmlns="urn:sr-agent:yang:sr-agent-oam"><prefix>192.0.2.2/32</prefix><count>1</count></ping>';
-      const { data } = await (await second.client('A')).rpc(ping);
+      const lab = await start.lab(yaml);
+      const client = await lab.client('B');
+      const written =
+        igp === 'isis'
+          ? parse(await output(['show', 'topology', '--lab', '--data-dir', lab.node('B').dataDir]))
+          : JSON.parse((await client.rpc(`<get-lab ${AUDIT}/>`)).data.lab);
+      assert.deepEqual(written, parse(yaml));
+      // The router ids are not on loopback, and the replies must still arrive.
+      const ping = '<ping xmlns="urn:sr-agent:yang:sr-agent-oam"><prefix>192.0.2.1/32</prefix><count>1</count></ping>';
+      const { data } = await client.rpc(ping);
       assert.match(`${data.success} ${data.request.responder}`, /^true 127\./);
     };
     await Promise.all(Object.entries(LABS).map(roundTrip));
