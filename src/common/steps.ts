@@ -36,8 +36,16 @@ export function stepsOf<Result>(work: Stepped<Result>): Steps<Result> {
 }
 
 export function each<Item>(items: Iterable<Item>, visit: (item: Item) => void, itemsAStep = ITEMS_A_STEP): Steps {
-  const count = Array.isArray(items) ? items.length : (items as { readonly size?: number }).size;
-  return count === 0 ? NO_STEPS : visitAll(items, visit, itemsAStep);
+  if (Array.isArray(items)) return items.length === 0 ? NO_STEPS : visitList(items as Item[], visit, itemsAStep);
+  return (items as { readonly size?: number }).size === 0 ? NO_STEPS : visitAll(items, visit, itemsAStep);
+}
+
+/** Without an iterator, which would make an object for each item. */
+function* visitList<Item>(items: readonly Item[], visit: (item: Item) => void, itemsAStep: number): Steps {
+  for (let at = 0; at < items.length;) {
+    visit(items[at]!);
+    if (++at % itemsAStep === 0) yield;
+  }
 }
 
 function* visitAll<Item>(items: Iterable<Item>, visit: (item: Item) => void, itemsAStep: number): Steps {

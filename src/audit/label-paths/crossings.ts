@@ -31,7 +31,11 @@ interface Weak {
   readonly senders: ReadonlyMap<number, number>;
 }
 
-type Offered = readonly [Prospect, Offer, isOnlyOffer: boolean];
+interface Offered {
+  readonly prospect: Prospect;
+  readonly offer: Offer;
+  readonly isOnlyOffer: boolean;
+}
 
 export class Crossings {
   private readonly coverings = new Map<string, boolean>();
@@ -52,7 +56,7 @@ export class Crossings {
       const isWeak = (member?: LabelSwitch): boolean => member !== undefined && !!refusalOf(member, bundle.first);
       for (const { index } of offers.makers.keys()) prospect.isSuspect ||= isWeak(this.labels.all[index]);
       const taken = prospect.isSuspect ? [] : offers.all.filter((offer) => !this.isEclipsed(offer, offers.all[0]!));
-      for (const offer of taken) addTo(byGraph, offer.graph, [prospect, offer, taken.length === 1]);
+      for (const offer of taken) addTo(byGraph, offer.graph, { prospect, offer, isOnlyOffer: taken.length === 1 });
     });
     for (const [graph, offered] of byGraph) yield* this.markIn(graph, offered);
   }
@@ -71,7 +75,7 @@ export class Crossings {
 
   private *markIn(graph: ScopeGraph, all: Offered[]): Steps {
     const metrics = this.domain.metricsOf(graph);
-    const indexOf = ([{ bundle }]: Offered): number => bundle.first.index;
+    const indexOf = ({ prospect }: Offered): number => prospect.bundle.first.index;
     all.sort((a, b) => indexOf(a) - indexOf(b));
     const weak: Weak[] = [];
     yield* each(graph.places, (place) => {
@@ -87,9 +91,9 @@ export class Crossings {
     const limit = weak[probed]?.size ?? Infinity;
     const isExact = this.isExact(graph, metrics, weak);
     for (const offered of all) {
-      const [prospect, { ends }, isOnlyOffer] = offered;
+      const { prospect, offer, isOnlyOffer } = offered;
       if (indexOf(offered) >= limit) prospect.isSuspect = true;
-      else prospect.isCounted = isExact && ends.length === 1 && isOnlyOffer;
+      else prospect.isCounted = isExact && offer.ends.length === 1 && isOnlyOffer;
     }
     const below = all.filter((offered) => indexOf(offered) < limit);
     for (const router of weak.slice(0, probed)) {
@@ -102,21 +106,21 @@ export class Crossings {
     const { graph, vertex } = place;
     const onward = graph.distancesFrom(vertex, metrics);
     const crosses = new Uint8Array(offered.length);
-    const costs = offered.map(([, offer]) => costOf(offer, onward));
+    const costs = offered.map(({ offer }) => costOf(offer, onward));
     for (const [sender, metric] of senders) {
       yield;
       const from = graph.distancesFrom(sender, metrics);
-      offered.forEach(([, offer], at) => {
+      offered.forEach(({ offer }, at) => {
         if (costs[at]! < Infinity && costOf(offer, from) === metric + costs[at]!) crosses[at] = 1;
       });
     }
     const crossing = offered.filter((_, at) => crosses[at] === 1);
-    const distanceOf = ([, { ends }]: Offered): number => onward.distance[ends[0]!.vertex]!;
+    const distanceOf = ({ offer }: Offered): number => onward.distance[offer.ends[0]!.vertex]!;
     // Whoever crosses it to a destination also crosses it to each one on the way there. So only the nearest are walked.
     const covered = new Map<number, Uint8Array>();
     yield* each(
       crossing.sort((a, b) => distanceOf(a) - distanceOf(b)),
-      ([prospect, { ends }]) => {
+      ({ prospect, offer: { ends } }) => {
         if (!prospect.isCounted) return void (prospect.isSuspect = true);
         const { bundle } = prospect;
         this.count(refusalOf(member, bundle.first)!, bundle);
@@ -185,7 +189,8 @@ function markBehind(graph: ScopeGraph, start: number, tree: Distances, metrics: 
   marks[start] = 1;
   for (const vertex of queue) {
     for (let at = first[vertex]!; at < first[vertex + 1]!; at++) {
-      const [next, offer] = [far[at]!, tree.through[vertex]! + metrics[edge[at]!]!];
+      const next = far[at]!;
+      const offer = tree.through[vertex]! + metrics[edge[at]!]!;
       if (marks[next] === 1 || offer === Infinity || offer !== tree.distance[next]) continue;
       marks[next] = 1;
       queue.push(next);

@@ -116,8 +116,10 @@ export class Hops {
 
   /** RFC 8665 §5: the next router's flags count even if the route is not the one that it advertises. */
   private originAt(router: DomainRouter, flooding: FloodedRegion, { floodings }: Hearing): PrefixOrigin | undefined {
+    const offers = this.routes.offers.makers.get(router);
+    if (!offers) return undefined;
     let found: PrefixOrigin | undefined;
-    for (const { ends } of this.routes.offers.makers.get(router) ?? []) {
+    for (const { ends } of offers) {
       for (const { origin, router: end } of ends) {
         const { place } = origin;
         if (place.router !== router && !(place.report.pseudonode && end === router)) continue;

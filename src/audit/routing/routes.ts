@@ -34,7 +34,8 @@ export const NO_ROUTE: RouterRouting = { outcome: 'no-route', cost: Infinity, ho
 
 export class Routes {
   readonly offers: Offers;
-  private readonly searches = new Map<Offer, Distances>();
+  /** In the order of the offers. */
+  private readonly searches: Distances[] = [];
   private readonly routes: (RouterRouting | undefined)[];
 
   /**
@@ -50,7 +51,7 @@ export class Routes {
     this.routes = new Array<RouterRouting | undefined>(domain.routers.length);
     for (const offer of this.offers.all) {
       const seeds = before ? offer.ends.map((end) => ({ ...end, cost: this.costNow(end) })) : offer.ends;
-      this.searches.set(offer, offer.graph.distancesTo(seeds, domain.metricsOf(offer.graph)));
+      this.searches.push(offer.graph.distancesTo(seeds, domain.metricsOf(offer.graph)));
     }
   }
 
@@ -72,13 +73,20 @@ export class Routes {
     let cost = Infinity;
     let hops: RouteHop[] = [];
     let isUnseen = false;
-    for (const [offer, distances] of this.searches) {
+    for (let at = 0; at < this.searches.length; at++) {
+      const offer = offers.all[at]!;
+      const distances = this.searches[at]!;
       const place = placeIn(router, offer);
       const distance = place ? distances.distance[place.vertex]! : Infinity;
       if (distance === Infinity || !offers.isOpenTo(router, offer)) continue;
       const order = best ? compareRanks(offer, best) || distance - cost : -1;
       if (order > 0) continue;
-      if (order < 0) [best, cost, hops, isUnseen] = [offer, distance, [], false];
+      if (order < 0) {
+        best = offer;
+        cost = distance;
+        hops = [];
+        isUnseen = false;
+      }
       isUnseen ||= offers.prefersUnseen(place!, offer);
       this.addHops(place!, distances, hops);
     }
@@ -88,7 +96,8 @@ export class Routes {
   }
 
   private addHops({ graph, vertex }: GraphPlace, { distance, through, turn }: Distances, hops: RouteHop[]): void {
-    const [metrics, { first, edge: edges, far }] = [this.domain.metricsOf(graph), graph.out];
+    const metrics = this.domain.metricsOf(graph);
+    const { first, edge: edges, far } = graph.out;
     const cost = distance[vertex]!;
     const isOnward = (next: number): boolean =>
       next !== vertex && (through[next]! < cost || turn[vertex] === 0 || turn[next]! < turn[vertex]!);
@@ -96,9 +105,13 @@ export class Routes {
       const next = far[at]!;
       if (metrics[edges[at]!]! + through[next]! !== cost) continue;
       const edge = graph.edges[edges[at]!]!;
-      for (const lastEdge of edge.to.report.pseudonode ? graph.edgesFrom(next) : [edge]) {
+      if (!edge.to.report.pseudonode) {
+        if (isOnward(next)) hops.push({ edge, lastEdge: edge, to: edge.to.router });
+        continue;
+      }
+      for (const lastEdge of graph.edgesFrom(next)) {
         const { vertex: end, router: to } = lastEdge.to;
-        const isShortest = lastEdge === edge || metrics[lastEdge.index]! + through[end]! === through[next]!;
+        const isShortest = metrics[lastEdge.index]! + through[end]! === through[next]!;
         if (isShortest && isOnward(end)) hops.push({ edge, lastEdge, to });
       }
     }
@@ -106,7 +119,7 @@ export class Routes {
 }
 
 export function placeIn({ places }: DomainRouter, { graph }: Pick<Offer, 'graph'>): GraphPlace | undefined {
-  for (const place of places) if (place.graph === graph) return place;
+  for (let at = 0; at < places.length; at++) if (places[at]!.graph === graph) return places[at];
   return undefined;
 }
 

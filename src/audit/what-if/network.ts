@@ -1,4 +1,5 @@
 /** The routers and links of a view as things that can fail: each once, however many levels and instances report it. */
+import { inNaturalOrder } from '../../common/natural-order.js';
 import { familyOf } from '../../common/address.js';
 import { each, type Steps } from '../../common/steps.js';
 import type { LearnedLink } from '../../igp/index.js';
@@ -43,11 +44,9 @@ export interface PhysicalNetwork {
   rankOf(router: ViewRouter): number;
 }
 
-const collator = new Intl.Collator('en', { numeric: true });
-
 export function* physicalNetworkOf(view: NetworkView): Steps<PhysicalNetwork> {
   const index = yield* routersOf(view);
-  const routers = index.all.filter(({ beyondArea }) => !beyondArea).sort((a, b) => collator.compare(a.name, b.name));
+  const routers = index.all.filter(({ beyondArea }) => !beyondArea).sort((a, b) => inNaturalOrder(a.name, b.name));
   const ranks = new Map(routers.map((router, at) => [router, at]));
   const [links, domains]: [PhysicalLink[], RoutingDomain[]] = [[], []];
   const ofRouter = new Map<ViewRouter, PhysicalLink[]>();

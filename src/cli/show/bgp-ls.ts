@@ -1,6 +1,7 @@
 /** `show bgp-ls`. */
+import { inNaturalOrder } from '../../common/natural-order.js';
 import type { Entry, NodeDataAt } from './entry.js';
-import { defineView, inNaturalOrder, stateTone } from './view.js';
+import { defineView, stateTone } from './view.js';
 
 interface SessionRow {
   readonly address: string | undefined;

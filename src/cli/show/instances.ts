@@ -1,7 +1,7 @@
 /** What the tables that an IGP fills have in common. */
+import { inNaturalOrder } from '../../common/natural-order.js';
 import type { Column } from '../table.js';
 import type { Entry, NodeDataAt } from './entry.js';
-import { inNaturalOrder } from './view.js';
 
 export const INSTANCE = 'igp/instances/instance';
 export const BLIND = `${INSTANCE}/blind`;

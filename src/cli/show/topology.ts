@@ -1,6 +1,7 @@
 /** `show topology`: the network as one node knows it. */
+import { inNaturalOrder } from '../../common/natural-order.js';
 import type { Entry } from './entry.js';
-import { defineView, inNaturalOrder } from './view.js';
+import { defineView } from './view.js';
 
 interface NetworkLink {
   /** The id of the node at the other end. */

@@ -41,10 +41,6 @@ export function filterFor(paths: readonly string[]): string {
   return paths.map(nest).join('');
 }
 
-const collator = new Intl.Collator('en', { numeric: true });
-/** r2 comes before r10. */
-export const inNaturalOrder = (a = '', b = ''): number => (a === b ? 0 : collator.compare(a, b));
-
 export function stateTone(state: string | undefined): Tone | undefined {
   if (state === undefined) return undefined;
   return /^(up|full|established)$/i.test(state) ? 'good' : /^down$/i.test(state) ? 'bad' : 'warning';

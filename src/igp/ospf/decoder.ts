@@ -90,7 +90,8 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     const { key, header } = lsa;
     this.changedOwners.add(this.assembly.ownerOf(header));
     if (lsa.content.unparsable) return;
-    const [before, now] = [this.leads.get(key), isGone ? undefined : this.assembly.boundaryRouterOf(lsa)];
+    const before = this.leads.get(key);
+    const now = isGone ? undefined : this.assembly.boundaryRouterOf(lsa);
     if (before !== undefined) {
       const borders = this.borders.get(before)!;
       if (borders.delete(key) && borders.size === 0) this.borders.delete(before);
@@ -116,8 +117,9 @@ export class AreaDecoder<Content extends LsaFaults> implements RouterDecoder<Con
     if (owner.startsWith('lan:')) return yield* lans.some(([, lan]) => lan) ? lans : [[owner, unread] as Change];
     const [inArea, borders] = [this.assembly.isInArea(owner, lsas), this.borders.get(owner)];
     const assemble = (): LearnedRouter => this.assembly.routerOf(owner, lsas, codePoint);
-    const parts = [lsas[0]?.content, this.assembly.name, codePoint, ...lsas.map(({ content }) => content)] as const;
-    const core = inArea || borders ? (this.decodings?.ofParts(parts, assemble) ?? assemble()) : undefined;
+    const parts = () =>
+      [lsas[0]?.content, this.assembly.name, codePoint, ...lsas.map(({ content }) => content)] as const;
+    const core = inArea || borders ? (this.decodings?.ofParts(parts(), assemble) ?? assemble()) : undefined;
     const read = core && large ? yield* large.complete(core, inArea) : core;
     const router = read && unread ? { ...read, ignored: listOf(omissions, read.ignored) } : read;
     if (inArea && borders) this.stranded.set(owner, this.stranded.get(owner) ?? false);

@@ -91,7 +91,7 @@ function prefixPartsOf(lsas: readonly Ospfv2Lsa[], inArea: boolean, opaque = opa
   const own = lsas.find(({ header }) => header.type === LS_TYPE.router && header.id === header.router);
   return {
     routes: [...stubsOf(own?.content.router?.links ?? []), ...gathered(lsas, (lsa) => foreignPrefixOf(lsa, inArea))],
-    extensions: gathered(opaque, (lsa) => lsa.content.prefixes?.map((each) => extensionOf(lsa, each)) ?? []),
+    extensions: gathered(opaque, (lsa) => lsa.content.prefixes?.map((each) => extensionOf(lsa, each))),
   };
 }
 
@@ -109,9 +109,9 @@ function linksOf(
   const nameOf = ({ type, id, data }: RouterLink | ExtendedLink): string => `${type} ${id} ${data}`;
   const extended = new Map(extendedLinks.toReversed().map((link) => [nameOf(link), link]));
   const used = new Set<ExtendedLink | undefined>();
-  const links = gathered(routerLinks, (link): PlainLink<TopologyLink>[] => {
+  const links = gathered(routerLinks, (link): PlainLink<TopologyLink>[] | undefined => {
     const { type, id, data, metric } = link;
-    if (type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit && type !== LINK_TYPE.virtual) return [];
+    if (type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit && type !== LINK_TYPE.virtual) return undefined;
     const extension = extended.size > 0 ? extended.get(nameOf(link)) : undefined;
     used.add(extension);
     const adjacencySids = extension?.sids.map(adjacencySidOf);
@@ -134,9 +134,9 @@ function descriptionOf({ type, id, fields }: TeLinkTlv): LinkDescription {
   return { to: type === LINK_TYPE.transit ? lanId(id!) : id!, fields };
 }
 
-function outsiderLinkOf({ header, content: { summary } }: Ospfv2Lsa): TopologyLink[] {
+function outsiderLinkOf({ header, content: { summary } }: Ospfv2Lsa): TopologyLink[] | undefined {
   const reaches = header.type === LS_TYPE.asbrSummary && summary && summary.metric !== LS_INFINITY;
-  return reaches ? [{ to: outsiderId(header.id), metric: summary.metric }] : [];
+  return reaches ? [{ to: outsiderId(header.id), metric: summary.metric }] : undefined;
 }
 
 function stubsOf(links: readonly RouterLink[]): AdvertisedPrefix[] {
@@ -145,11 +145,14 @@ function stubsOf(links: readonly RouterLink[]): AdvertisedPrefix[] {
     .map(({ id, data, metric }) => ({ prefix: prefixOf(id, data), metric }));
 }
 
-function foreignPrefixOf({ header, content: { summary, external } }: Ospfv2Lsa, inArea: boolean): AdvertisedPrefix[] {
+function foreignPrefixOf(
+  { header, content: { summary, external } }: Ospfv2Lsa,
+  inArea: boolean,
+): AdvertisedPrefix[] | undefined {
   const route = header.type === LS_TYPE.summary ? summary : external;
   const inNssa = header.type === LS_TYPE.nssa;
   // RFC 3101 §2.5 (3): an NSSA's route, like a summary, counts only from a router within the area.
-  if (!route || route.metric === LS_INFINITY || ((inNssa || !external) && !inArea)) return [];
+  if (!route || route.metric === LS_INFINITY || ((inNssa || !external) && !inArea)) return undefined;
   const prefix = prefixOf(header.id, route.mask);
   const common = { prefix, metric: route.metric, lastHop: mappedLastHop(true), readvertised: true, node: false };
   if (!external) return [{ ...common, routeType: 'inter-area' }];
@@ -164,9 +167,8 @@ function reachOf({ header }: Ospfv2Lsa, isInterArea: boolean): MappedRange['reac
   return isInterArea ? 'inter-area' : undefined;
 }
 
-function rangesOf(lsa: Ospfv2Lsa): MappedRange[] {
-  const { ranges = [] } = lsa.content;
-  return ranges.map((range) => ({ ...range, reach: reachOf(lsa, (range.flags & RANGE_FLAG.IA) !== 0) }));
+function rangesOf(lsa: Ospfv2Lsa): MappedRange[] | undefined {
+  return lsa.content.ranges?.map((range) => ({ ...range, reach: reachOf(lsa, (range.flags & RANGE_FLAG.IA) !== 0) }));
 }
 
 function extensionOf(
