@@ -47,9 +47,17 @@ export function ipv4ToNumber(address: string): number {
 const OCTETS = Array.from({ length: 256 }, (_, octet) => String(octet));
 const DOTTED_OCTETS = OCTETS.map((octet) => `${octet}.`);
 
+const RECENT = 256;
+const recentValues = new Int32Array(RECENT);
+const recentTexts = Array<string>(RECENT).fill('0.0.0.0');
+
+/** A router id or a mask comes again and again. One string for all is made, hashed and kept once. */
 export function ipv4FromNumber(value: number): string {
+  const slot = Math.imul(value, 0x9e3779b1) >>> 24;
+  if (recentValues[slot] === (value | 0)) return recentTexts[slot]!;
   const start = DOTTED_OCTETS[value >>> 24]! + DOTTED_OCTETS[(value >>> 16) & 255]!;
-  return start + DOTTED_OCTETS[(value >>> 8) & 255]! + OCTETS[value & 255]!;
+  recentValues[slot] = value;
+  return (recentTexts[slot] = start + DOTTED_OCTETS[(value >>> 8) & 255]! + OCTETS[value & 255]!);
 }
 
 /** 4 or 16 bytes. A zone, as in fe80::1%eth0, is left out. */

@@ -1,0 +1,24 @@
+/** V8's defaults are for a process that lives long. The audit of most captures is over within a second. */
+import v8 from 'node:v8';
+
+/** With the defaults, the compiler takes more CPU than the audit, and much of its code comes when the work is done. */
+const QUICK_COMPILER = [
+  '--max-inlined-bytecode-size=60',
+  '--max-inlined-bytecode-size-cumulative=120',
+  '--no-turbo-inline-array-builtins',
+  '--no-turbo-loop-peeling',
+  '--no-turbo-store-elimination',
+];
+
+/** Call it once all is loaded, since a flag voids the bytecode that was kept. */
+export function compileForShortRun(): void {
+  v8.setFlagsFromString(QUICK_COMPILER.join(' '));
+}
+
+/** Left alone, Node first waits for all that is still to be compiled. */
+export async function exitOnceWritten(): Promise<never> {
+  for (const stream of [process.stdout, process.stderr]) await new Promise((written) => stream.write('', written));
+  // A failed write is heard of in the next turn.
+  await new Promise(setImmediate);
+  process.exit();
+}
