@@ -19,13 +19,15 @@ import { figure, table } from './report.js';
 const { values: options } = parseArgs({
   options: {
     routers: { type: 'string', default: '1000,10000' },
-    runs: { type: 'string', default: '7' },
+    runs: { type: 'string' },
     keep: { type: 'string' },
   },
 });
 const LSAS_A_PACKET = 24;
 /** Its work grows with the pairs of routers. */
 const MOST_FOR_WHAT_IF = 2000;
+/** A long run varies less. */
+const runsFor = (count) => Number(options.runs ?? (count > 2000 ? 3 : 7));
 const PLANTED = ['broken-label-path', 'collision', 'out-of-range'];
 
 /** A grid with metrics from 10 to 19, so that no path is found by counting hops. */
@@ -83,9 +85,9 @@ const FRAMES = {
 };
 
 /** In milliseconds. The shell's `times` gives the CPU time. */
-function timed(argv) {
+function timed(argv, output = '/dev/null') {
   const begun = performance.now();
-  const { stdout } = spawnSync('bash', ['-c', '"$@" >/dev/null 2>&1; times', 'bash', ...argv], { encoding: 'utf8' });
+  const { stdout } = spawnSync('bash', ['-c', '"$@" >"$0" 2>/dev/null; times', output, ...argv], { encoding: 'utf8' });
   const wall = performance.now() - begun;
   const parts = [...stdout.split('\n')[1].matchAll(/(\d+)m([\d.]+)s/g)];
   return { wall, cpu: parts.reduce((sum, [, minutes, seconds]) => sum + 60_000 * minutes + 1000 * seconds, 0) };
@@ -102,15 +104,17 @@ function verify(file, count, faulty) {
   assert.deepEqual(faulty ? PLANTED.filter((kind) => kinds.has(kind)) : [...kinds], faulty ? PLANTED : []);
 }
 
-/** A link in the middle of the grid, and then all links. */
+/** A link in the middle of the grid, and then all links. Each takes seconds, so it is run once. */
 function timeWhatIf(file, count) {
   const middle = Math.round(count / 2);
   const questions = [['--fail-link', addressOf(middle), addressOf(linksOf(middle, count)[0][0])], ['--every-link']];
-  const commands = questions.map((question) => [...CLI, 'what-if', '--json', file, ...question]);
-  for (const [program, ...args] of commands)
-    assert.equal(JSON.parse(spawnSync(program, args, { maxBuffer: 2 ** 28 }).stdout).coverage.routers, count);
-  const runs = Array.from({ length: Math.min(3, Number(options.runs)) }, () => commands.map(timed));
-  return ['wall', 'cpu'].flatMap((what) => [0, 1].map((side) => median(runs.map((run) => run[side][what]))));
+  const answer = `${file}.what-if.json`;
+  const runs = questions.map((question) => {
+    const run = timed([...CLI, 'what-if', '--json', file, ...question], answer);
+    assert.equal(JSON.parse(fs.readFileSync(answer, 'utf8')).coverage.routers, count);
+    return run;
+  });
+  return ['wall', 'cpu'].flatMap((what) => runs.map((run) => run[what]));
 }
 
 const directory = options.keep ?? tempDir();
@@ -129,7 +133,7 @@ for (const count of options.routers.split(',').map(Number)) {
         [...CLI, 'audit', file],
         ['tshark', '-n', '-V', '-r', file],
       ];
-      const runs = Array.from({ length: Number(options.runs) }, () => commands.map(timed));
+      const runs = Array.from({ length: runsFor(count) }, () => commands.map(timed));
       const [walls, cpus] = ['wall', 'cpu'].map((what) =>
         [0, 1].map((side) => median(runs.map((run) => run[side][what]))),
       );
