@@ -38,17 +38,28 @@ export function registerCheck(program: Command): void {
     .action(check);
 }
 
-async function check(files: string[], { models, yangDir, limit, domain, strict, json }: CheckFlags): Promise<void> {
-  const { checkFiles, formatPlace } = await import('../agent/check/index.js');
+async function check(files: string[], flags: CheckFlags): Promise<void> {
+  const { models, yangDir, limit, domain } = flags;
+  const { checkFiles } = await import('../agent/check/index.js');
   const result = await checkFiles(files, { models, domain, yangDirs: yangDir, limits: limit, log: await warnings() });
+  const { ok, text } = await outcomeOf(result, files, flags);
+  if (!ok) process.exitCode = 1;
+  process.stdout.write(`${text}\n`);
+}
+
+export async function outcomeOf(
+  result: CheckResult,
+  files: readonly string[],
+  { strict, json }: Pick<CheckFlags, 'strict' | 'json'>,
+): Promise<{ ok: boolean; text: string }> {
+  const { formatPlace } = await import('../agent/check/index.js');
   const { faults, findings, omitted } = result;
   // Who asks only for faults, and has no finding, hears nothing of the audit.
   const isAudited = strict === true || findings.length > 0;
   const unseen = isAudited ? result.unseen : [];
   const fails = strict === true && [...findings, ...omitted].some(({ acknowledged }) => !acknowledged);
   const ok = faults.length === 0 && !fails;
-  if (!ok) process.exitCode = 1;
-  if (json) return void process.stdout.write(`${formatJson({ ok, files, ...(isAudited ? result : { faults }) }, 2)}\n`);
+  if (json) return { ok, text: formatJson({ ok, files, ...(isAudited ? result : { faults }) }, 2) };
   const lineOf = (...parts: (string | undefined)[]): string =>
     printable(parts.flatMap((part) => (part === undefined ? [] : shortened(part))).join(': '));
   const lines = [
@@ -60,7 +71,7 @@ async function check(files: string[], { models, yangDir, limit, domain, strict, 
     ...omitted.map(({ kind, count }) => `left out: ${count} more of the kind ${kind}, past the limit listed-findings`),
     ...unseen.map((what) => lineOf(what)),
   ];
-  process.stdout.write(`${[...lines, paint(summaryOf(result, files, ok), ok ? 'good' : 'bad')].join('\n')}\n`);
+  return { ok, text: [...lines, paint(summaryOf(result, files, ok), ok ? 'good' : 'bad')].join('\n') };
 }
 
 function summaryOf({ faults, findings }: CheckResult, files: readonly string[], ok: boolean): string {

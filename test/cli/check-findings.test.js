@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { checkFiles } from '#dist/agent/check/index.js';
+import { outcomeOf } from '#dist/cli/check.js';
 import { routerId } from '../netconf/support.js';
 import { run } from '../support/child.js';
 import { CLI } from '../support/node.js';
@@ -105,26 +106,27 @@ describe('the findings of sr-agent check', () => {
     const known =
       '<audit xmlns="urn:sr-agent:yang:sr-agent-audit"><acknowledgement><name>a</name>' +
       '<kind>duplicate-router-id</kind><reason>a spare</reason></acknowledgement></audit>';
-    const cwd = write([plain, plain, plain + known, plain.replace('192.0.2.1', '192.0.2.2')]);
-    const cli = (...args) => run([...CLI, 'check', ...args], { cwd });
-    const [lax, strict, excused, sound] = await Promise.all([
-      cli('r1', 'r2'),
-      cli('--strict', '--json', 'r1', 'r2'),
-      cli('--strict', 'r1', 'r3'),
-      cli('--json', 'r1', 'r4'),
-    ]);
-    assert.deepEqual(JSON.parse(sound.stdout), { ok: true, files: ['r1', 'r4'], faults: [] });
-    assert.deepEqual([lax.status, strict.status, excused.status], [0, 1, 0]);
-    assert.match(lax.stdout, /^r1:2: error duplicate-router-id: .*\n {2}Fix: /);
-    assert.match(
-      lax.stdout,
-      /not followed.*\nok: no faults in 2 files; the audit found 1 error, on which --strict would fail\n$/,
-    );
-    const { ok, faults, findings } = JSON.parse(strict.stdout);
+    const cwd = write([plain, plain, plain + known]);
+    const strict = await run([...CLI, 'check', '--strict', '--json', 'r1', 'r2'], { cwd });
+    const { ok, files, ...result } = JSON.parse(strict.stdout);
     assert.deepEqual(
-      [ok, faults, findings.map(({ kind, line }) => [kind, line])],
-      [false, [], [['duplicate-router-id', 2]]],
+      [strict.status, ok, result.faults, result.findings.map(({ kind, line }) => [kind, line])],
+      [1, false, [], [['duplicate-router-id', 2]]],
     );
-    assert.match(excused.stdout, /acknowledged error duplicate-router-id.*\n {2}Reason: a spare\n/);
+    const lax = await outcomeOf(result, files, {});
+    const excused = await outcomeOf(await checkFiles(['r1', 'r3'].map((name) => path.join(cwd, name))), files, {
+      strict: true,
+    });
+    assert.deepEqual([lax.ok, excused.ok], [true, true]);
+    assert.match(lax.text, /^r1:2: error duplicate-router-id: .*\n {2}Fix: /);
+    assert.match(
+      lax.text,
+      /not followed.*\n.*ok: no faults in 2 files; the audit found 1 error, on which --strict would fail/,
+    );
+    assert.match(excused.text, /acknowledged error duplicate-router-id.*\n {2}Reason: a spare\n/);
+
+    const sound = { ...result, findings: [] };
+    assert.deepEqual(JSON.parse((await outcomeOf(sound, files, { json: true })).text), { ok: true, files, faults: [] });
+    assert.doesNotMatch((await outcomeOf(sound, files, {})).text, /\n/);
   });
 });

@@ -53,6 +53,7 @@ const FRR = {
 const listenerOf = (xml) =>
   interfaces({ 'to-b': 'ethernetCsmacd' }) +
   routerId('192.0.2.1') +
+  '<audit xmlns="urn:sr-agent:yang:sr-agent-audit"><hold-time>300</hold-time></audit>' +
   rfc.wrap(rfc.srgb([16000, 16999]), rfc.srlb([15000, 15999]), rfc.mappings(rfc.entry('198.51.100.1/32', 9))) +
   xml.instance(xml.interfaces(`<interface><name>to-b</name>${xml.fast}</interface>`) + xml.sr());
 
