@@ -80,6 +80,8 @@ describe('sr-agent audit', () => {
     await node.client.editConfig(rfc.wrap(rfc.srgb([16000, 23999]), clash) + nacm);
     const noc = await connectAs(node, 'noc');
     assert.match(await textOf(noc), /Blind: this account may not read all findings[^]*No all-clear/);
+    await node.client.editConfig(nacm.replace('a:findings<', 'a:findings/a:finding/a:remedy<'));
+    assert.match(await textOf(noc), /\n {2}Fix: This account may not read it\.\n[^]*\n1 error\./);
     await noc.close();
   });
 

@@ -32,6 +32,7 @@ const CASES = [
     '/sr-agent-history:domain-change',
     { source: 'core', scope: 'level-2' },
     '/sr-agent-igp:igp/instances/instance/routers',
+    '/sr-agent-topology:topology/database',
     "/sr-agent-audit:audit/coverage/scope[source='core'][name='level-2']",
   ],
   ['/sr-agent-history:coverage-change', { state: 'blind' }, '/sr-agent-audit:audit/coverage'],

@@ -14,6 +14,7 @@ export const AUDIT_NAMESPACE = 'urn:sr-agent:yang:sr-agent-audit';
 const CALL_MS = 500;
 const NOT_JUDGED = 'the network has not settled, or its latest changes have not been judged yet';
 const HIDDEN = 'this account may not read all findings and reasons';
+const WITHHELD = 'This account may not read it.';
 const NO_AUDIT = 'the node shows no audit: its release has none, or this account may not read /audit';
 
 const REPORT = ['audit/verdict', 'audit/coverage', 'audit/findings', 'audit/acknowledgement'] as const;
@@ -103,8 +104,8 @@ function findingIn(finding: Entry<NodeDataAt<'audit/findings/finding'>>): Report
     kind: finding.text('kind') as ReportedFinding['kind'],
     severity: finding.text('severity') as ReportedFinding['severity'],
     routers: finding.texts('router'),
-    message: finding.text('message')!,
-    remedy: finding.text('remedy')!,
+    message: finding.text('message') ?? WITHHELD,
+    remedy: finding.text('remedy') ?? WITHHELD,
     prefix: finding.text('prefix'),
     id: finding.text('id')!,
     acknowledged: finding.boolean('acknowledged'),

@@ -23,6 +23,7 @@ const MENTIONS: readonly Mention[] = [
   both.mention(CLEARED, ({ id }) => [both.mentioned(FINDING, [id])]),
   both.mention(CHANGE, ({ source, scope }) => [
     both.mentioned(`${AUDITED}/scope`, [source, scope?.replace(/\/ipv6$/, '')]),
+    both.mentioned('/sr-agent-topology:topology/database/node', [undefined]),
     source === 'static'
       ? both.mentioned('/sr-agent-topology:topology/node', [undefined])
       : both.mentioned('/sr-agent-igp:igp/instances/instance/routers/router', [
