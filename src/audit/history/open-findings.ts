@@ -28,8 +28,8 @@ function isOpenFinding(value: unknown): value is OpenFinding {
   const { finding, firstSeen, blind } = (value ?? {}) as Partial<OpenFinding>;
   if (!finding || !isTime(firstSeen)) return false;
   const { id, message, remedy, prefix = '', routers, causes = [] } = finding;
-  if (!Array.isArray(causes) || ![[id, message, remedy, prefix], routers, blind, ...causes].every(areTexts))
-    return false;
+  if (![[id, message, remedy, prefix], routers, blind].every(areTexts)) return false;
+  if (!Array.isArray(causes) || !causes.every(areTexts)) return false;
   return FINDING_KINDS.includes(finding.kind) && SEVERITIES.includes(finding.severity);
 }
 
