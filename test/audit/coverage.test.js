@@ -14,7 +14,7 @@ describe('the coverage of a view', () => {
   });
 
   it('names a node without any id in the id of a finding', () => {
-    const scope = scopeOf('-B', { '': { name: 'this node', routerId: undefined, srgb: undefined, sids: [] } });
+    const scope = scopeOf('-B -C', { '': { name: 'this node', routerId: undefined, srgb: undefined, sids: [] } });
     assert.equal(findingsOf(viewOf(scope))[0].id, 'sr-disabled:this node');
   });
 });
