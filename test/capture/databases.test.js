@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { audit, coverageOf } from '#dist/audit/index.js';
+import { domainOf, IpRoutes } from '#dist/audit/routing/index.js';
 import { atOnce } from '#dist/common/steps.js';
 import { writeChecksum } from '#dist/igp/index.js';
 import * as v3 from '../igp/ospfv3-wire.js';
@@ -164,6 +165,18 @@ describe('the scopes of a capture', () => {
       'isis level-2': 'r1:1,101 r2:2,102',
       'isis level-2/ipv6': 'r1:101 r2:102',
     });
+  });
+
+  it('leads a default route only to a router with the ATT bit', async () => {
+    const outcomeWith = async (bit) => {
+      const border = lsp(2, [1], { level: 1 });
+      border[26] = 0x03 | bit;
+      writeChecksum(border.subarray(12), 12);
+      const { sources } = await read([lsp(1, [2], { level: 1 }), border, lsp(2, [3]), lsp(3, [2])]);
+      const domain = atOnce(domainOf(sources[0]));
+      return new IpRoutes(domain, `${addressOf(3)}/32`).at(domain.routers[0]).outcome;
+    };
+    assert.deepEqual([await outcomeWith(0x08), await outcomeWith(0)], ['forwarded', 'no-route']);
   });
 
   it('keeps instances apart', async () => {

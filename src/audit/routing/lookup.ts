@@ -56,9 +56,9 @@ export class IpRoutes {
     );
   }
 
-  /** A view does not have the ATT bit. A router of both levels is taken to set it, unless it is alone in level 2. */
+  /** A router of both levels has the ATT bit unless its LSP says otherwise, and loses it once it is alone in level 2. */
   private isAttached({ report, router }: GraphPlace): boolean {
-    if (!report.roles?.areaBorder || report.overload || !this.domain.has(router)) return false;
+    if (!report.roles?.areaBorder || report.roles.detached || report.overload || !this.domain.has(router)) return false;
     const above = router.places.filter(({ graph }) => graph.flooding.name === 'level-2');
     const hasLink = ({ graph, vertex }: GraphPlace): boolean =>
       graph.edgesFrom(vertex).some(({ index }) => this.domain.metricsOf(graph)[index]! < Infinity);

@@ -125,7 +125,9 @@ export function fragmentsAsRouter(
     prefixes,
     sids: isStandard ? allSids() : sidsOf(entries.filter((entry) => entry.topology === topology)),
   };
-  const roles = level === 1 && flags & LSP_FLAG.level2 && { roles: { areaBorder: true } };
+  const isAttached = isStandard ? (flags & LSP_FLAG.attached) !== 0 : joined!.attached;
+  const roles = level === 1 &&
+    flags & LSP_FLAG.level2 && { roles: { areaBorder: true, ...(!isAttached && { detached: true }) } };
   const extras = extrasOf(attributes, teLinks, isStandard ? omissions : {});
   return Object.assign(router, roles, otherLinks.length > 0 && { otherLinks }, extras);
 }

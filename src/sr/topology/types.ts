@@ -97,6 +97,8 @@ export interface RouterRoles {
   readonly asBoundary?: boolean;
   readonly virtualLinkEnd?: boolean;
   readonly translator?: boolean;
+  /** In IS-IS level 1: it is of both levels and its ATT bit is clear, so it draws no default route (RFC 1195 §3.2). */
+  readonly detached?: boolean;
 }
 
 /** A router, or the pseudonode of a LAN. Routers of different sources are one router if their router ids are equal. */
