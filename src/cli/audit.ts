@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import type { AuditReport } from '../audit/index.js';
 import { reportOfNode } from './audit/node.js';
-import { compileForShortRun } from './audit/short-run.js';
+import { tuneForShortRun } from './audit/short-run.js';
 import { reportLines } from './audit/text.js';
 import { addCaptureOptions, refuseMixedOptions, warnOf, type CaptureFlags } from './captures.js';
 import { addNodeOptions, examples, wholeNumber, withNode, type NodeChoice } from './remote.js';
@@ -41,7 +41,7 @@ export function registerAudit(program: Command): void {
 
 async function reportOfFiles(files: readonly string[], { limit }: CaptureFlags): Promise<AuditReport> {
   const { auditCaptures } = await import('../agent/captures.js');
-  compileForShortRun();
+  tuneForShortRun();
   const report = await auditCaptures(files, { limits: limit });
   warnOf(report);
   return report;

@@ -1,4 +1,5 @@
-import { getSystemErrorMap } from 'node:util';
+// An import would load all that it can give, at every start.
+const { getSystemErrorMap } = process.getBuiltinModule('node:util');
 
 /** A fault in what the user gave us, such as a file or a port. Its message is the whole story: no stack is shown. */
 export class InputError extends Error {

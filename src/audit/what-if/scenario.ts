@@ -40,7 +40,8 @@ export class Scenario implements Variation {
 
   readonly metricOf = (edge: GraphEdge, metric: number): number => this.metrics.get(edge) ?? metric;
 
-  readonly isAbsent = (router: DomainRouter): boolean => this.failedRouters.has(this.network.routerOf(router)!);
+  readonly isAbsent = (router: DomainRouter): boolean =>
+    this.failedRouters.size > 0 && this.failedRouters.has(this.network.routerOf(router)!);
 
   readonly hasFailed = (edge: GraphEdge): boolean => this.metrics.get(edge) === Infinity;
 

@@ -59,6 +59,13 @@ type OpenCopy<Header> = { -readonly [Field in keyof EntryCopy<Header>]: EntryCop
 /** A long capture has a copy for each refresh. The earliest are forgotten. */
 const MOST_COPIES = 16;
 
+/** So that it does not keep its piece of the file. `Buffer.from` takes long to find out what it is given. */
+function copyOf(bytes: Buffer): Buffer {
+  const copy = Buffer.allocUnsafe(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
 export class Copies<Header extends { readonly sequence: number }> {
   private readonly byKey = new Map<string, OpenCopy<Header>[]>();
 
@@ -78,10 +85,10 @@ export class Copies<Header extends { readonly sequence: number }> {
       known.last = isEcho === known.isEcho ? Math.max(known.last, time) : time;
       known.expires = isEcho === known.isEcho ? Math.max(known.expires, expires) : expires;
       known.isEcho = isEcho;
-      if (wanted) known.bytes = Buffer.from(wanted);
+      if (wanted) known.bytes = copyOf(wanted);
       return;
     }
-    const copy = { header, withdrawn, isEcho, first: time, last: time, expires, bytes: wanted && Buffer.from(wanted) };
+    const copy = { header, withdrawn, isEcho, first: time, last: time, expires, bytes: wanted && copyOf(wanted) };
     if (!copies) this.byKey.set(key, [copy]);
     else if (copies.push(copy) > MOST_COPIES) this.forgetOne(key, copies);
   }

@@ -5,13 +5,16 @@ import v8 from 'node:v8';
 const QUICK_COMPILER = [
   '--max-inlined-bytecode-size=60',
   '--max-inlined-bytecode-size-cumulative=120',
-  '--no-turbo-inline-array-builtins',
   '--no-turbo-loop-peeling',
   '--no-turbo-store-elimination',
 ];
 
 /** Call it once all is loaded, since a flag voids the bytecode that was kept. */
-export function compileForShortRun(): void {
+export function tuneForShortRun(): void {
+  // A later V8 has another tier of compiler, and complains of a flag that it has dropped.
+  if (!process.versions.v8.startsWith('11.')) return;
+  // Node loads this only now, and long work asks it for the time.
+  performance.now();
   v8.setFlagsFromString(QUICK_COMPILER.join(' '));
 }
 
