@@ -24,7 +24,7 @@ export interface Loss {
 
 const NOBODY = { protocol: OWN_PROTOCOL, routerId: '0.0.0.0' };
 
-export const indexesOf = ({ sid: { sid, count } }: SidClaim): Interval => ({ start: sid, end: sid + count });
+const indexesOf = ({ sid: { sid, count } }: SidClaim): Interval => ({ start: sid, end: sid + count });
 
 function targetsOf({ sid: { target, algorithm, count } }: SidClaim): Interval<bigint> {
   const start = positionOf(target, algorithm);

@@ -23,7 +23,7 @@ export const FEW = 10;
 const MOST_ROUTERS = 50;
 const MOST_MENTIONED = 3;
 
-export const byName = (a: ViewRouter, b: ViewRouter): number => compare(a.name, b.name);
+const byName = (a: ViewRouter, b: ViewRouter): number => compare(a.name, b.name);
 export const sorted = (routers: Iterable<ViewRouter>): ViewRouter[] => [...new Set(routers)].sort(byName);
 
 /** The `routers` of a finding. Each party gets its share of the room. */

@@ -11,7 +11,7 @@ const MOST_COMPARED = 40;
 
 export const shown = (name: string): string => printable(shortened(name, 255));
 
-export function some(names: readonly string[]): string {
+function some(names: readonly string[]): string {
   const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
   return names.slice(0, MOST_NAMED).map(shown).join(', ') + more;
 }
