@@ -101,7 +101,9 @@ describe('the copies of other IS-IS border routers', () => {
     let alerts, told;
     beforeEach(() => {
       start(() => [1, 2]);
-      const databases = { main: listener.sids, all: () => [['', listener.sids]], created: { on() {} } };
+      const [never, audited] = [{ on() {} }, () => [['', listener.sids]]];
+      const heard = { conflicted: never, srgbCollided: never };
+      const databases = { main: listener.sids, heard, audited, created: never };
       alerts = new SidAlerts(databases, rig.clock, 10, new Scheduler(rig.clock));
       told = [];
       alerts.announceBy(({ received }) => ({ id: received.target, send: () => told.push(received.target) }));

@@ -43,6 +43,7 @@ describe('a server that falls silent', () => {
     });
     const relay = await listen((near) => {
       const far = net.connect(address).on('error', () => {});
+      cleanups.push(() => far.destroy());
       near.setNoDelay(true).pipe(far.setNoDelay(true)).pipe(near);
       cut = () => [near, far].forEach((socket) => socket.unpipe().pause());
     });

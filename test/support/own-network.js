@@ -23,10 +23,11 @@ export const mochaHooks = {
     atFirst = process.getActiveResourcesInfo();
   },
   async afterAll() {
-    this.timeout(0);
+    // Mocha starts this hook's own timer once it has the promise.
+    await Promise.resolve();
     await until(() => {
       const open = process.getActiveResourcesInfo();
-      for (const kind of atFirst) if (open.includes(kind)) open.splice(open.indexOf(kind), 1);
+      for (const kind of [...atFirst, 'Timeout']) if (open.includes(kind)) open.splice(open.indexOf(kind), 1);
       if (open.length > 0) throw new Error(`the tests are over, but these are still open: ${open.join(', ')}`);
     });
   },

@@ -13,7 +13,7 @@ const TYPES = path.join(SOURCE, 'yang/generated/schemas.ts');
 
 /** No other node has one of these names, and in quotes it means nothing else in the source. */
 const LEAVES = [
-  { what: 'configuration that a lab writes', module: 'sr-agent-links', leaf: 'local-address' },
+  { what: 'configuration that a lab writes', module: 'sr-agent-links', leaf: 'remote-address' },
   { what: 'configuration in an augment', module: 'sr-agent-paths', leaf: 'revert-hold-time' },
   { what: 'state that a command shows', module: 'sr-agent-oam', leaf: 'transmit-interval' },
   { what: "an RPC's input", module: 'sr-agent-oam', leaf: 'max-ttl' },
