@@ -7,6 +7,16 @@ const QUICK_COMPILER = [
   '--max-inlined-bytecode-size-cumulative=120',
   '--no-turbo-loop-peeling',
   '--no-turbo-store-elimination',
+  '--interrupt-budget=1000000',
+  '--no-baseline-batch-compilation',
+];
+
+/** Nobody waits for a pause to end, and fresh pages cost more than the collections that they would save. */
+const PLAIN_COLLECTOR = [
+  '--no-incremental-marking',
+  '--no-parallel-scavenge',
+  '--semi-space-growth-factor=1',
+  '--no-allocation-site-pretenuring',
 ];
 
 /** Call it once all is loaded, since a flag voids the bytecode that was kept. */
@@ -15,7 +25,7 @@ export function tuneForShortRun(): void {
   if (!process.versions.v8.startsWith('11.')) return;
   // Node loads this only now, and long work asks it for the time.
   performance.now();
-  v8.setFlagsFromString(QUICK_COMPILER.join(' '));
+  v8.setFlagsFromString([...QUICK_COMPILER, ...PLAIN_COLLECTOR].join(' '));
 }
 
 /** Left alone, Node first waits for all that is still to be compiled. */
