@@ -158,6 +158,8 @@ describe('label paths in random networks', () => {
       assert.deepEqual([...found].sort(), pairs.sort());
     });
     check(property, 20);
+    // Border routers whose flags for one SID differ between its areas.
+    fc.assert(property, { examples: [[1935104206], [1527708119]], numRuns: 2 });
     assert.ok(causes.size >= 8, [...causes].join());
   });
 

@@ -114,7 +114,7 @@ export class Hops {
     );
   }
 
-  /** RFC 8665 §5: the next router's flags count even if the route is not the one that it advertises. */
+  /** As `originAcross` of sr/labels/ways.ts. */
   private originAt(router: DomainRouter, flooding: FloodedRegion, { floodings }: Hearing): PrefixOrigin | undefined {
     const offers = this.routes.offers.makers.get(router);
     if (!offers) return undefined;
@@ -124,7 +124,7 @@ export class Hops {
         const { place } = origin;
         if (place.router !== router && !(place.report.pseudonode && end === router)) continue;
         if (place.graph.flooding === flooding) return origin;
-        if (floodings.has(place.graph.flooding)) found ??= origin;
+        if (floodings.has(place.graph.flooding) && (!found || origin.advertised.lastHop === 'no-php')) found = origin;
       }
     }
     return found;

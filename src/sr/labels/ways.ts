@@ -54,6 +54,20 @@ function lastHopAt(network: Network, origin: Originator | undefined, { sid, orig
   return isVouchedFor || network.srgbOf(origin.vertex).length === 0 ? 'php' : 'no-php';
 }
 
+/**
+ * RFC 8665 §5: the neighbour's flags count even if the route is not the one that it advertises. A border router's may
+ * differ between its scopes. Then those of the link's scope count, or else those that keep the label.
+ */
+function originAcross({ neighbor, lastEdge }: SidAdjacency, origins: readonly Originator[]): Originator | undefined {
+  let found: Originator | undefined;
+  for (const origin of origins) {
+    if (origin.vertex !== neighbor) continue;
+    if (origin.report === lastEdge?.far) return origin;
+    if (!found || origin.lastHop === 'no-php') found = origin;
+  }
+  return found;
+}
+
 /** The A flag holds only in its own level. What other routers have in level 1, this one may have from them. */
 function mayBeFromLevel1({ routeType, vertex, report }: Originator, origins: readonly Originator[]): boolean {
   const below = origins.filter((each) => each.routeType === 'level-1' && each.report.source === report.source);
@@ -71,9 +85,7 @@ export function waysOver(network: Network, links: readonly SidAdjacency[], desti
   const family = familyOf(sid.target);
   for (const link of links) {
     if (!network.hasFamily(link, family)) continue;
-    // RFC 8665 §5: the neighbour's flags count even if the route is not the one that it advertises.
-    const origin = origins.find(({ vertex }) => vertex === link.neighbor);
-    const lastHop = lastHopAt(network, origin, destination);
+    const lastHop = lastHopAt(network, originAcross(link, origins), destination);
     const address = addressIn(family, link);
     if (lastHop === 'php') {
       ways.push({ link, address, labels: [] });
