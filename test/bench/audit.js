@@ -133,7 +133,7 @@ for (const count of options.routers.split(',').map(Number)) {
         [...CLI, 'audit', file],
         ['tshark', '-n', '-V', '-r', file],
       ];
-      const runs = Array.from({ length: runsFor(count) }, () => commands.map(timed));
+      const runs = Array.from({ length: runsFor(count) }, () => commands.map((argv) => timed(argv)));
       const [walls, cpus] = ['wall', 'cpu'].map((what) =>
         [0, 1].map((side) => median(runs.map((run) => run[side][what]))),
       );
