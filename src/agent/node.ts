@@ -11,6 +11,7 @@ import { HostTcp } from '../tcp/index.js';
 import { readConfigFile } from './config-file.js';
 import type { Engine } from '../engine/index.js';
 import { Accounts, type SharedPassword } from '../management/accounts/index.js';
+import { Harness } from './harness.js';
 import { chooseModelSet, modelOptions } from './models.js';
 import { Resources } from './resources.js';
 import type { Agent, AgentOptions } from './types.js';
@@ -28,12 +29,16 @@ interface Membership {
   readonly sharedPassword?: SharedPassword;
   /** Gets the engine before it has any configuration. */
   readonly enlist?: (engine: Engine) => void;
+  readonly harness?: Harness;
 }
+
+export type NodeOptions = AgentOptions & Membership;
 
 export interface RunningNode {
   readonly agent: Agent;
   readonly datastore: Datastore;
   readonly engine: Engine;
+  readonly dataplane: Dataplane;
 }
 
 /** Resolves when the agent takes sessions. A fault in the options or the configuration is an InputError. */
@@ -51,9 +56,9 @@ export function startThreads(resources: Resources, log: Logger | undefined): Thr
 export async function startNode(
   resources: Resources,
   threads: Threads,
-  options: AgentOptions & Membership,
+  options: NodeOptions,
 ): Promise<RunningNode> {
-  const { log = silentLogger, startup, yangDirs, adminPassword, authorizedKeys } = options;
+  const { log = silentLogger, startup, yangDirs, adminPassword, authorizedKeys, harness = new Harness() } = options;
   const listen = parseEndpoint(options.listen ?? '127.0.0.1:0');
   const callHome = options.callHome?.map(parseEndpoint);
   const metricsAt = options.metrics === undefined ? undefined : parseEndpoint(options.metrics);
@@ -122,6 +127,7 @@ export async function startNode(
   ssh.advertise();
 
   const agent: Agent = {
+    ...harness.methods,
     address: ssh.address,
     metricsAddress: metrics?.address,
     dataDir,
@@ -131,7 +137,7 @@ export async function startNode(
     connect: async (patience) => (await import('../netconf/client/index.js')).connect({ ...patience, ...ssh.login }),
     close: () => resources.release(),
   };
-  return { agent, datastore, engine };
+  return { agent, datastore, engine, dataplane };
 }
 
 function firstConfiguration({ config, configFile }: AgentOptions): FirstConfiguration | undefined {

@@ -79,6 +79,9 @@ export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPas
   readonly name: string;
   /** The node's address within the lab. */
   readonly routerId: string;
+  stop(): Promise<void>;
+  kill(): Promise<void>;
+  start(): Promise<void>;
 }
 
 export interface Lab {

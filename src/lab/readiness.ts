@@ -3,6 +3,7 @@ import { familyOf } from '../common/address.js';
 import type { Engine } from '../engine/index.js';
 import type { Resources } from '../agent/resources.js';
 import type { Horizons } from './horizon.js';
+import type { Members } from './members.js';
 import { attachmentsOf, othersOn, type LanEnd, type NodePlan } from './plan.js';
 import type { LabProgressReporter } from './progress.js';
 
@@ -16,11 +17,19 @@ const COUNTED = 1000;
 /** Whether no node waits for a session, and each knows the SIDs that its links and the border routers can bring it. */
 export class Readiness {
   constructor(
-    private readonly engines: ReadonlyMap<NodePlan, Engine>,
-    private readonly horizons: Horizons,
+    private readonly members: Members,
     private readonly resources: Resources,
     private readonly progress: LabProgressReporter,
   ) {}
+
+  /** Of the nodes that run. */
+  private get engines(): Map<NodePlan, Engine> {
+    return new Map([...this.members].flatMap(({ plan, running }) => (running ? [[plan, running.engine]] : [])));
+  }
+
+  private get horizons(): Horizons {
+    return this.members.layout.horizons;
+  }
 
   async wait(timeout: number): Promise<void> {
     const deadline = performance.now() + timeout;

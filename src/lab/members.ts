@@ -1,0 +1,97 @@
+/** The nodes of a running lab, and what they share. */
+import type { NodeOptions, Threads } from '../agent/node.js';
+import type { CommonOptions } from '../agent/types.js';
+import { InputError } from '../common/errors.js';
+import type { AuditPool } from '../engine/audit/index.js';
+import type { Engine } from '../engine/index.js';
+import { Decodings } from '../igp/decodings.js';
+import type { SharedPassword } from '../management/accounts/index.js';
+import type { LabDirectory } from './directory.js';
+import type { LabLayout } from './layout.js';
+import { linkNamesOf } from './links.js';
+import { Member, type MemberContext } from './member.js';
+import type { NodePlan } from './plan.js';
+
+/** Enough to keep the threads and the disk busy. With more, the first node would be done no sooner than the last. */
+const STARTING_AT_ONCE = 8;
+
+interface MembersOptions {
+  readonly threads: Threads;
+  readonly directory: LabDirectory;
+  readonly options: CommonOptions;
+  readonly sharedPassword: SharedPassword | undefined;
+  readonly failed: MemberContext['failed'];
+}
+
+export class Members implements Iterable<Member> {
+  private readonly byName = new Map<string, Member>();
+  private readonly decodings: Decodings | undefined;
+  private readonly linkNames: ReturnType<typeof linkNamesOf> | undefined;
+  private audits: AuditPool | undefined;
+
+  constructor(
+    readonly layout: LabLayout,
+    private readonly shared: MembersOptions,
+  ) {
+    const { igp, nodes } = layout.plan;
+    this.decodings = igp === 'static' ? undefined : new Decodings();
+    this.linkNames = igp === 'static' ? undefined : linkNamesOf(nodes);
+    for (const node of nodes) this.add(node);
+  }
+
+  [Symbol.iterator](): Iterator<Member> {
+    return this.byName.values();
+  }
+
+  named(name: string): Member {
+    const member = this.byName.get(name);
+    if (!member) throw new InputError(`the lab has no node ${JSON.stringify(name)}`);
+    return member;
+  }
+
+  /** After a failure it lets the starts that are under way finish, so that all there is to release is known. */
+  async startAll(start: (member: Member) => Promise<void>): Promise<void> {
+    const failures = new Map<number, unknown>();
+    const waiting = [...this].entries();
+    const lane = async (): Promise<void> => {
+      for (const [at, member] of waiting) {
+        if (failures.size > 0) return;
+        await start(member).catch((error: unknown) => failures.set(at, error));
+      }
+    };
+    await Promise.all(Array.from({ length: STARTING_AT_ONCE }, lane));
+    if (failures.size > 0) throw failures.get(Math.min(...failures.keys()));
+    for (const member of this) member.alive().engine.igps.release();
+  }
+
+  /** Side by side. */
+  async close(): Promise<void> {
+    await Promise.all([...this].map((member) => member.close()));
+  }
+
+  private add(node: NodePlan): void {
+    const { threads, failed } = this.shared;
+    this.byName.set(node.name, new Member(node, { threads, failed, optionsOf: ({ plan }) => this.optionsOf(plan) }));
+  }
+
+  private optionsOf(node: NodePlan): NodeOptions {
+    const { options, directory, sharedPassword } = this.shared;
+    return {
+      ...options,
+      name: node.name,
+      dataDir: directory.of(node),
+      listen: `127.0.0.1:${node.port}`,
+      models: this.layout.plan.models,
+      sharedPassword,
+      enlist: (engine) => this.enlist(engine),
+      log: options.log?.child({ node: node.name }),
+    };
+  }
+
+  private enlist({ igps, topology, audit }: Engine): void {
+    this.audits = audit.join(this.audits);
+    // The IGPs wait, or the first nodes would compute their routes again for each that joins.
+    igps.join(this.decodings);
+    if (this.linkNames) topology.shareLinkNames(this.linkNames);
+  }
+}
