@@ -10,9 +10,12 @@ export { TimeoutError, type WaitOptions } from '../common/wait.js';
 export { connect, NetconfError } from '../netconf/client/index.js';
 export type {
   ConnectOptions,
+  Mirror,
   NetconfClient,
   Notification,
   NotificationQueue,
+  PushOptions,
+  PushSubscription,
   Reply,
   ReplyData,
 } from '../netconf/client/index.js';

@@ -53,11 +53,7 @@ export function startThreads(resources: Resources, log: Logger | undefined): Thr
   return { datastore: resources.own(new DatastoreThread()), packet: resources.own(new PacketThread(log)) };
 }
 
-export async function startNode(
-  resources: Resources,
-  threads: Threads,
-  options: NodeOptions,
-): Promise<RunningNode> {
+export async function startNode(resources: Resources, threads: Threads, options: NodeOptions): Promise<RunningNode> {
   const { log = silentLogger, startup, yangDirs, adminPassword, authorizedKeys, harness = new Harness() } = options;
   const listen = parseEndpoint(options.listen ?? '127.0.0.1:0');
   const callHome = options.callHome?.map(parseEndpoint);

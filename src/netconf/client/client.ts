@@ -1,13 +1,16 @@
-/** The operations of RFC 6241, RFC 5277 and RFC 8526, as methods. */
-import { NETCONF, type Namespaces } from '../../common/namespaces.js';
+/** The operations of RFC 6241, RFC 5277, RFC 8526 and RFC 8641, as methods. */
+import { NETCONF } from '../../common/namespaces.js';
 import type { WaitOptions } from '../../common/wait.js';
 import { dial, type DialOptions } from '../../ssh/client/index.js';
 import { BatchReader } from './batches.js';
+import { filterElement, isXml, nmdaFilterElement, type ClientFilter } from './filters.js';
 import type { Reply, ReplyData } from './messages.js';
 import type { NotificationQueue } from './notification-queue.js';
+import { Mirror } from './push/mirror.js';
+import { PushSubscription, type PushOptions } from './push/subscription.js';
 import { ClientSession } from './session.js';
 import { DATASTORES, MONITORING, NMDA, NOTIFICATION, WITH_DEFAULTS } from '../namespaces.js';
-import { declarations, element, leaf } from '../xml/print.js';
+import { element, leaf } from '../xml/print.js';
 import { childOf } from '../xml/tree.js';
 
 /** `timeout` is for the login, the hello and each request that has none of its own. `signal` is only for `connect`. */
@@ -16,8 +19,6 @@ export interface ConnectOptions extends DialOptions {
   readonly capabilities?: readonly string[];
 }
 
-/** XML is a subtree filter, and any other string an XPath. */
-export type ClientFilter = string | { readonly xpath: string; readonly namespaces?: Namespaces };
 export type ClientDatastore = 'running' | 'candidate' | 'startup';
 
 export interface ReadOptions extends WaitOptions {
@@ -181,12 +182,21 @@ export class NetconfClient extends ClientSession {
     await this.rpc(element('create-subscription', parameters.join(''), { xmlns: NOTIFICATION }), options);
     return this.notifications;
   }
+
+  /** YANG-Push: the updates as they come. */
+  subscribeToData(filter?: ClientFilter, options: PushOptions = {}): Promise<PushSubscription> {
+    return PushSubscription.establish(this, filter, options);
+  }
+
+  /** YANG-Push: a copy of the data that follows the updates. */
+  mirror(filter?: ClientFilter, options: PushOptions = {}): Promise<Mirror> {
+    return Mirror.open(this, filter, options);
+  }
 }
 
 const datastore = (role: string, name: string): string => element(role, element(name));
 const withDefaults = (options: ReadOptions): string =>
   leaf('with-defaults', options.withDefaults, { xmlns: WITH_DEFAULTS });
-const isXml = (text: string): boolean => /^\s*(<|$)/.test(text);
 
 function configElement(config: string): string {
   const content = config.replace(/^\s*<\?xml[^>]*>/, '');
@@ -195,18 +205,4 @@ function configElement(config: string): string {
 
 function sourceElement(source: string): string {
   return isXml(source) ? element('source', configElement(source)) : datastore('source', source);
-}
-
-function filterElement(filter: ClientFilter | undefined): string {
-  if (filter === undefined) return '';
-  if (typeof filter !== 'string') {
-    return element('filter', '', { type: 'xpath', select: filter.xpath, ...declarations(filter.namespaces ?? {}) });
-  }
-  return isXml(filter) ? element('filter', filter, { type: 'subtree' }) : filterElement({ xpath: filter });
-}
-
-function nmdaFilterElement(filter: ClientFilter | undefined): string {
-  if (filter === undefined) return '';
-  if (typeof filter !== 'string') return leaf('xpath-filter', filter.xpath, declarations(filter.namespaces ?? {}));
-  return isXml(filter) ? element('subtree-filter', filter) : leaf('xpath-filter', filter);
 }

@@ -11,4 +11,6 @@ export type { XmlElement } from '../xml/tree.js';
 export { connect, type ConnectOptions, type NetconfClient } from './client.js';
 export { NetconfError, Reply, type Notification, type ReplyData } from './messages.js';
 export type { NotificationQueue } from './notification-queue.js';
+export type { Mirror } from './push/mirror.js';
+export type { PushOptions, PushSubscription } from './push/subscription.js';
 export { parseXml } from './parse.js';

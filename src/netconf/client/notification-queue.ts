@@ -3,11 +3,18 @@ import { Notification } from './messages.js';
 
 const NEXT_TIMEOUT_MS = 30_000;
 
+/** What has first call on a queue's notifications. */
+interface Diversion {
+  takes(notification: Notification): boolean;
+  close(reason: Error): void;
+}
+
 /** The notifications of a session, kept until they are taken. `for await` takes each until the session ends. */
 export class NotificationQueue implements AsyncIterable<Notification> {
   /** Those that have arrived and have not been taken. */
   readonly received: Notification[] = [];
   private readonly watchers = new Set<() => void>();
+  private readonly diversions = new Set<Diversion>();
   private end: Error | undefined;
 
   /** Takes the oldest notification, or the oldest of this name, and waits for it if need be. Others stay. */
@@ -45,8 +52,17 @@ export class NotificationQueue implements AsyncIterable<Notification> {
     }
   }
 
+  /** For subscriptions. Those that wait are offered too. Returns the function that ends it. */
+  divert(diversion: Diversion): () => void {
+    this.diversions.add(diversion);
+    for (const each of this.received.splice(0)) if (!diversion.takes(each)) this.received.push(each);
+    if (this.end) queueMicrotask(() => diversion.close(this.end!));
+    return () => this.diversions.delete(diversion);
+  }
+
   /** For the session. */
   push(notification: Notification): void {
+    for (const diversion of this.diversions) if (diversion.takes(notification)) return;
     this.received.push(notification);
     for (const look of this.watchers) look();
   }
@@ -54,6 +70,7 @@ export class NotificationQueue implements AsyncIterable<Notification> {
   /** For the session: nothing more will come. */
   close(reason: Error): void {
     this.end = reason;
+    for (const diversion of this.diversions) diversion.close(reason);
     for (const look of this.watchers) look();
   }
 }
