@@ -28,5 +28,6 @@ export {
   type CaptureOptions,
   type CaptureReport,
 } from './captures.js';
+export type { LabChange, LabCollision, LabSettings, LabWarning, ReloadOptions } from './lab-changes.js';
 export { startAgent } from './node.js';
 export type { Agent, AgentOptions, Lab, LabNode, LabOptions, LabProgress } from './types.js';

@@ -5,6 +5,7 @@ import type { ModelSet } from '../models/area.js';
 import type { NetconfClient } from '../netconf/client/index.js';
 import type { PatienceOptions } from '../ssh/client/index.js';
 import type { Endpoint } from '../common/endpoint.js';
+import type { LabChanges, LabWarning } from './lab-changes.js';
 
 export interface CommonOptions {
   /** Without one, a temporary directory is used, and removed by `close`. */
@@ -63,6 +64,8 @@ export interface LabOptions extends CommonOptions {
   readonly yaml?: string;
   /** Called whenever the lab has come further: while it starts, and then while `ready` waits. */
   readonly onProgress?: (progress: LabProgress) => void;
+  /** Called with each warning as it arises, also during the start. */
+  readonly onWarning?: (warning: LabWarning) => void;
 }
 
 export interface LabProgress {
@@ -84,7 +87,7 @@ export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPas
   start(): Promise<void>;
 }
 
-export interface Lab {
+export interface Lab extends LabChanges {
   readonly nodes: readonly LabNode[];
   /** The password of `admin` on every node, if this start made it. */
   readonly generatedPassword: string | undefined;

@@ -54,7 +54,10 @@ export async function runLab(
   markConfigured();
   const readiness = new Readiness(members, resources, progress);
 
+  const notYet = (): Promise<never> => Promise.reject(new InputError('this lab cannot change'));
   return {
+    ...{ addNode: notYet, removeNode: notYet, addLink: notYet, removeLink: notYet },
+    ...{ addLan: notYet, removeLan: notYet, reload: notYet, warnings: () => Promise.resolve([]) },
     get nodes() {
       return Array.from(members, ({ handle }) => handle);
     },
