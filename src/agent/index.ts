@@ -29,5 +29,6 @@ export {
   type CaptureReport,
 } from './captures.js';
 export type { LabChange, LabCollision, LabSettings, LabWarning, ReloadOptions } from './lab-changes.js';
+export type { CutOptions, Impairment, ImpairOptions, LabLink, LinkFault } from './link-faults.js';
 export { startAgent } from './node.js';
-export type { Agent, AgentOptions, Lab, LabNode, LabOptions, LabProgress } from './types.js';
+export type { Agent, AgentOptions, Lab, LabFaults, LabNode, LabOptions, LabProgress } from './types.js';

@@ -5,6 +5,7 @@ import type { ModelSet } from '../models/area.js';
 import type { NetconfClient } from '../netconf/client/index.js';
 import type { PatienceOptions } from '../ssh/client/index.js';
 import type { Endpoint } from '../common/endpoint.js';
+import type { LabLink, LinkFault } from './link-faults.js';
 import type { LabChanges, LabWarning } from './lab-changes.js';
 
 export interface CommonOptions {
@@ -87,6 +88,13 @@ export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPas
   start(): Promise<void>;
 }
 
+/** All that are in force. */
+export interface LabFaults {
+  readonly links: readonly LinkFault[];
+  readonly nodes: readonly never[];
+  readonly rpcs: readonly never[];
+}
+
 export interface Lab extends LabChanges {
   readonly nodes: readonly LabNode[];
   /** The password of `admin` on every node, if this start made it. */
@@ -94,6 +102,9 @@ export interface Lab extends LabChanges {
   readonly stopped: Promise<Error | undefined>;
   /** Throws if there is none of that name. */
   node(name: string): LabNode;
+  /** One end may be a LAN. `name` is an interface, to choose among parallel links. Throws if there is no such link. */
+  link(a: string, b: string, name?: string): LabLink;
+  faults(): Promise<LabFaults>;
   /**
    * Resolves once every BFD session and adjacency is up, and each node knows the SIDs that its areas or levels can bring it.
    * After `timeout` ms, 30 s if left out, it names the rest.

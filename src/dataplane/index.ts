@@ -1,8 +1,8 @@
 /**
  * The packet thread owns every socket and timer that must not wait for an edit, a read or an SPF run. On it, each node
  * has services (bfd/, mpls/, oam/, igp/), which thread/ drives and io/ connects to the kernel. links/ carries their
- * packets, and mpls/, srv6/ and ip/ are the encapsulations. This file is the main thread's view: a channel to each
- * service of one node.
+ * packets, faults/ loses and delays them for a lab, and mpls/, srv6/ and ip/ are the encapsulations. This file is the
+ * main thread's view: a channel to each service of one node.
  */
 import { Signal } from '../common/signal.js';
 import type { PacketThread } from './packet-thread.js';

@@ -64,6 +64,8 @@ export async function runLab(
     generatedPassword,
     stopped: resources.released,
     node: (name) => members.named(name).handle,
+    link: (a, b, name) => members.linkFaults.link(a, b, name),
+    faults: () => Promise.resolve({ links: members.linkFaults.list(), nodes: [], rpcs: [] }),
     ready: (timeout = 30_000) => readiness.wait(timeout),
     close: () => resources.release(),
   };

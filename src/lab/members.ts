@@ -7,6 +7,7 @@ import type { Engine } from '../engine/index.js';
 import { Decodings } from '../igp/decodings.js';
 import type { SharedPassword } from '../management/accounts/index.js';
 import type { LabDirectory } from './directory.js';
+import { LinkFaults } from './faults/links.js';
 import type { LabLayout } from './layout.js';
 import { linkNamesOf } from './links.js';
 import { Member, type MemberContext } from './member.js';
@@ -24,6 +25,10 @@ interface MembersOptions {
 }
 
 export class Members implements Iterable<Member> {
+  readonly linkFaults = new LinkFaults({
+    nodes: () => this.layout.plan.nodes,
+    packetFault: () => this.shared.threads.packet.fault,
+  });
   private readonly byName = new Map<string, Member>();
   private readonly decodings: Decodings | undefined;
   private readonly linkNames: ReturnType<typeof linkNamesOf> | undefined;
@@ -83,12 +88,13 @@ export class Members implements Iterable<Member> {
       listen: `127.0.0.1:${node.port}`,
       models: this.layout.plan.models,
       sharedPassword,
-      enlist: (engine) => this.enlist(engine),
+      enlist: (engine) => this.enlist(node.name, engine),
       log: options.log?.child({ node: node.name }),
     };
   }
 
-  private enlist({ igps, topology, audit }: Engine): void {
+  private enlist(name: string, { igps, topology, audit, interfaces }: Engine): void {
+    this.linkFaults.attach(name, interfaces);
     this.audits = audit.join(this.audits);
     // The IGPs wait, or the first nodes would compute their routes again for each that joins.
     igps.join(this.decodings);

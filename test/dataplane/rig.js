@@ -1,4 +1,5 @@
 /** The forwarding service on sockets that are only lists, and on virtual time. */
+import { FaultService } from '#dist/dataplane/faults/service.js';
 import { HEADROOM } from '#dist/dataplane/io/socket.js';
 import { MplsService } from '#dist/dataplane/mpls/service.js';
 import { VirtualClock } from '../support/virtual-clock.js';
@@ -36,6 +37,7 @@ class AlarmClock extends VirtualClock {
 
 export class Rig {
   clock = new AlarmClock();
+  faults = new FaultService({ clock: this.clock });
   events = [];
   sockets = new Set();
   hosts = new Map();
@@ -47,7 +49,8 @@ export class Rig {
       hostInterface: (name) => this.hosts.get(name),
       onHostChange: (listener) => (this.hostChanged = listener),
     };
-    this.service = new MplsService({ clock: this.clock, sockets, emit: (event) => this.events.push(event) });
+    const emit = (event) => this.events.push(event);
+    this.service = new MplsService({ clock: this.clock, sockets, emit, service: () => this.faults });
     this.apply({ kind: 'node', entry: { addresses, readableDepth } }, { kind: 'limits', probeSources: 3 });
     for (const [name, address] of Object.entries(REMOTES)) this.link(name, udpLink(address));
   }

@@ -1,5 +1,6 @@
 import type { SessionTable } from '../../bfd/index.js';
 import { familyOf } from '../../common/address.js';
+import type { WithFaults } from '../faults/service.js';
 import type { WithForwarding } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
 import { noCarrier, type BfdCarrier } from './carrier.js';
@@ -18,10 +19,10 @@ export class Carriers {
   private links: LinkChannel | undefined;
 
   constructor(
-    private readonly context: ServiceContext<never, WithForwarding>,
+    private readonly context: ServiceContext<never, WithForwarding & WithFaults>,
     private readonly table: SessionTable,
   ) {
-    this.udp = new UdpSockets(context.sockets, table);
+    this.udp = new UdpSockets(context.sockets, table, context.service('faults'));
   }
 
   open({ route, unaffiliated }: SessionSpec, owner: User, sourcePort?: number): BfdCarrier {

@@ -26,7 +26,7 @@ export class IpCarrier implements BfdCarrier, User, DestinationSpec {
   private session: Session | undefined = undefined;
 
   constructor(
-    udp: UdpSockets,
+    private readonly udp: UdpSockets,
     private readonly route: SingleHopRoute | MultihopRoute,
     private readonly owner: User,
     sourcePort: number | undefined,
@@ -89,7 +89,7 @@ export class IpCarrier implements BfdCarrier, User, DestinationSpec {
   }
 
   send(bytes: Buffer, packet: ControlPacket): boolean {
-    if (this.listening) this.destination.send(bytes, 0, packet.length);
+    if (this.listening) this.udp.faults.sendRouted(this.address, this.destination, bytes, 0, packet.length);
     return this.faultless;
   }
 

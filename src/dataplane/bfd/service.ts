@@ -4,6 +4,7 @@
  */
 import { SessionTable, type DropCounts, type BfdParameters } from '../../bfd/index.js';
 import { Pool } from '../../common/pool.js';
+import type { WithFaults } from '../faults/service.js';
 import type { WithForwarding } from '../mpls/api.js';
 import type { Service, ServiceContext } from '../service.js';
 import { Carriers } from './carriers.js';
@@ -26,7 +27,7 @@ export class BfdService implements Service<BfdCommand>, RoutedSessionHost {
     drops: (): DropCounts => this.table.drops,
   };
 
-  constructor(readonly context: ServiceContext<BfdEvent, WithForwarding>) {
+  constructor(readonly context: ServiceContext<BfdEvent, WithForwarding & WithFaults>) {
     this.table = new SessionTable(context.clock);
     this.carriers = new Carriers(context, this.table);
     this.udp = this.carriers.udp;

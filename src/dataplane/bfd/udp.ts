@@ -1,6 +1,7 @@
 /** The UDP sockets of a node's sessions. They are shared, so a session costs no file descriptor. */
 import type { SessionTable } from '../../bfd/index.js';
 import { familyOf, type Family } from '../../common/address.js';
+import type { FaultService } from '../faults/service.js';
 import type { Socket, Sockets } from '../io/socket.js';
 import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
 import { anyAddress, BfdPort, type BfdListener, type LocalAddress } from './port.js';
@@ -40,6 +41,8 @@ export class UdpSockets {
   constructor(
     private readonly sockets: Sockets,
     private readonly table: SessionTable,
+    /** What these sockets send goes through it. */
+    readonly faults: FaultService,
   ) {}
 
   /** Packets that arrive there go to the node's session table. */

@@ -1,5 +1,6 @@
 /** The links of a node: MPLS-in-UDP, Ethernet and TUN devices, with the neighbours that the table names on them. */
 import { isDeepStrictEqual } from 'node:util';
+import type { FaultService, WithFaults } from '../faults/service.js';
 import type { ByteSpan } from '../io/socket.js';
 import type { IpHeader } from '../ip/ip-header.js';
 import type { ServiceContext } from '../service.js';
@@ -16,6 +17,7 @@ import { UdpCarrier, UdpPorts } from './udp.js';
 export class Links implements EthernetContext {
   readonly clock: ServiceContext<InterfaceEvent>['clock'];
   readonly sockets: ServiceContext<InterfaceEvent>['sockets'];
+  readonly faults: FaultService;
   ports: readonly PortRange[] = [];
 
   private readonly links: Registry<Link>;
@@ -27,14 +29,18 @@ export class Links implements EthernetContext {
   private pastOverruns = 0;
 
   constructor(
-    private readonly context: ServiceContext<InterfaceEvent>,
+    private readonly context: ServiceContext<InterfaceEvent, WithFaults>,
     listener: LinkListener,
   ) {
     this.clock = context.clock;
     this.sockets = context.sockets;
-    this.links = new Registry((name) => new Link(name, listener, (link) => this.tell(link)));
+    this.faults = context.service('faults');
+    this.links = new Registry((name) => new Link(name, listener, this.faults, (link) => this.tell(link)));
     this.udp = new UdpPorts(context.sockets, () => listener.drop('not-a-neighbor'));
     context.sockets.onHostChange((name) => this.links.get(name)?.update());
+    this.faults.changed.on(() => {
+      for (const link of this.links.all()) link.refresh();
+    });
   }
 
   get(name: string): Link | undefined {
@@ -124,9 +130,9 @@ export class Links implements EthernetContext {
     return spec.kind === 'tun' ? new TunCarrier(spec, this.sockets, link) : new EthernetCarrier(spec, this, link);
   }
 
-  private tell({ name, spec, carrier }: Link): void {
+  private tell({ name, spec, fault }: Link): void {
     if (!spec) return;
-    const status = { name, host: this.sockets.hostInterface(name), fault: carrier?.fault };
+    const status = { name, host: this.sockets.hostInterface(name), fault };
     if (isDeepStrictEqual(status, this.told.get(name))) return;
     this.told.set(name, status);
     this.context.emit({ kind: 'interface', ...status });

@@ -1,4 +1,6 @@
 /** One interface of the node: its carrier, its neighbours, and whether they can be used. */
+import { NO_CARRIER } from '../faults/messages.js';
+import type { FaultService } from '../faults/service.js';
 import type { SendRefusal, ByteSpan } from '../io/socket.js';
 import { Registry } from '../registry.js';
 import type { Carrier, CarrierOwner, Exit } from './carrier.js';
@@ -9,7 +11,7 @@ export interface LinkListener {
   receiveLabelled(link: Link, packet: ByteSpan, farEnd: string): void;
   receiveUnlabelled(link: Link, packet: ByteSpan): void;
   receiveFromHost(link: Link, packet: ByteSpan): void;
-  drop(reason: 'not-a-neighbor' | 'link-disabled' | 'too-big' | 'send-failed', link?: Link): void;
+  drop(reason: 'not-a-neighbor' | 'link-disabled' | 'link-cut' | 'too-big' | 'send-failed', link?: Link): void;
   /** A neighbour has become usable, or is no longer. */
   neighborsChanged(): void;
 }
@@ -50,6 +52,8 @@ export class Link implements CarrierOwner {
   readonly neighbors = new Registry((address) => new LinkNeighbor(this, address));
   readonly defaultNeighbor = this.neighbors.hold('');
   private readonly control = new LinkNeighbor(this, '');
+  /** It is enabled, and has its carrier. */
+  private receives = false;
 
   readonly refused: SendRefusal = (reason) => {
     this.counters[reason === 'too-big' ? 'outDiscards' : 'outErrors']++;
@@ -59,8 +63,15 @@ export class Link implements CarrierOwner {
   constructor(
     readonly name: string,
     private readonly listener: LinkListener,
+    private readonly faults: FaultService,
     private readonly refreshed: (link: Link) => void,
   ) {}
+
+  /** Why it cannot be used. */
+  get fault(): string | undefined {
+    const { carrier } = this;
+    return carrier && (carrier.fault ?? (this.faults.hasCarrier(this.name) ? undefined : NO_CARRIER));
+  }
 
   /** One that the table or the configuration names. */
   neighborAt(address = ''): LinkNeighbor | undefined {
@@ -72,7 +83,7 @@ export class Link implements CarrierOwner {
   controlNeighbor(address: string): LinkNeighbor {
     const { carrier, control } = this;
     if (!carrier?.control) return this.defaultNeighbor;
-    control.exit = this.works ? carrier.control(address) : undefined;
+    control.exit = this.works ? this.impaired(carrier.control(address), 'control', address) : undefined;
     return control;
   }
 
@@ -91,13 +102,14 @@ export class Link implements CarrierOwner {
   }
 
   refresh(): void {
+    this.receives = this.enabled && this.faults.hasCarrier(this.name);
     const { carrier, blocked, works } = this;
     let changed = false;
     for (const neighbor of this.neighbors.all()) {
       const address = carrier?.farEndAt?.(neighbor.address) ?? (neighbor.address || (carrier?.defaultAddress ?? ''));
       const failed = carrier?.pointToPoint ? blocked.size > 0 : blocked.has('') || blocked.has(address);
       const wasUsable = neighbor.usable;
-      neighbor.exit = works ? carrier?.exit(neighbor.address) : undefined;
+      neighbor.exit = works ? this.impaired(carrier?.exit(neighbor.address), 'traffic', neighbor.address) : undefined;
       neighbor.usable = neighbor.exit !== undefined && !failed;
       neighbor.spreadsFlows = neighbor.exit !== undefined && neighbor.exit.labelled.length > 1;
       changed ||= neighbor.usable !== wasUsable;
@@ -115,7 +127,7 @@ export class Link implements CarrierOwner {
   }
 
   receiveUnlabelled(packet: ByteSpan): void {
-    if (this.enabled) this.listener.receiveUnlabelled(this, packet);
+    if (this.receives) this.listener.receiveUnlabelled(this, packet);
   }
 
   receiveFromStranger(): void {
@@ -128,12 +140,17 @@ export class Link implements CarrierOwner {
   }
 
   private get works(): boolean {
-    return this.enabled && this.carrier !== undefined && this.carrier.fault === undefined;
+    return this.receives && this.carrier !== undefined && this.carrier.fault === undefined;
+  }
+
+  private impaired(exit: Exit | undefined, stream: 'traffic' | 'control', address: string): Exit | undefined {
+    const { carrier } = this;
+    return this.faults.exit(exit, stream, this.name, carrier?.pointToPoint ? '' : (carrier?.farEndAt?.(address) ?? ''));
   }
 
   private admits({ length }: ByteSpan): boolean {
-    if (this.enabled) this.countReceived(length);
-    else this.listener.drop('link-disabled', this);
-    return this.enabled;
+    if (this.receives) this.countReceived(length);
+    else this.listener.drop(this.enabled ? 'link-cut' : 'link-disabled', this);
+    return this.receives;
   }
 }

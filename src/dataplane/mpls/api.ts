@@ -20,6 +20,9 @@ export const FORWARDING_DROP_REASONS = [
   'too-big',
   'send-failed',
   'overrun',
+  'link-cut',
+  'link-loss',
+  'delay-queue-full',
 ] as const;
 
 export type MplsDropReason = (typeof FORWARDING_DROP_REASONS)[number];

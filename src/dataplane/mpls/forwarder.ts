@@ -1,4 +1,5 @@
 /** Where packets enter the forwarding plane, and where the verdict on each is counted. */
+import type { WithFaults } from '../faults/service.js';
 import type { ByteSpan } from '../io/socket.js';
 import type { ServiceContext } from '../service.js';
 import { FORWARDING_DROP_REASONS, type Departure, type MplsDropReason, type Forwarding } from './api.js';
@@ -38,7 +39,7 @@ export class Forwarder implements Forwarding, LinkListener, GatewayNetwork {
   private readonly nested: Frame[] = [];
   private nesting = 0;
 
-  constructor(context: ServiceContext<MplsEvent>) {
+  constructor(context: ServiceContext<MplsEvent, WithFaults>) {
     this.links = new Links(context, this);
     this.steerings = new SteeringTable(this.links, (event) => context.emit({ kind: 'switched', ...event }));
     this.table = new Table(this.links, this.steerings);

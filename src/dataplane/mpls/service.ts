@@ -5,6 +5,7 @@
  */
 import { ECHO_PORT } from '../../bfd/index.js';
 import type { FibKey, Traffic } from '../../sr/fib.js';
+import type { WithFaults } from '../faults/service.js';
 import type { LinkReport } from '../links/messages.js';
 import type { Service, ServiceContext } from '../service.js';
 import type { MplsDropReason } from './api.js';
@@ -23,7 +24,7 @@ export class MplsService extends Forwarder implements Service<MplsCommand> {
     drops: (): [MplsDropReason, number][] => this.dropCounts(),
   };
 
-  constructor(context: ServiceContext<MplsEvent>) {
+  constructor(context: ServiceContext<MplsEvent, WithFaults>) {
     super(context);
     this.listPorts();
   }
@@ -78,6 +79,7 @@ export class MplsService extends Forwarder implements Service<MplsCommand> {
 
   private dropCounts(): [MplsDropReason, number][] {
     const counts = new Map([...this.drops].map(([reason, { count }]) => [reason, count]));
+    for (const [reason, count] of this.links.faults.drops) counts.set(reason, counts.get(reason)! + count);
     return [...counts.set('overrun', this.links.overruns + this.gateways.overruns)];
   }
 }

@@ -44,7 +44,7 @@ export class Reflector {
     const key = `${address} ${echo.ttl}`;
     const destination = this.destinations.get(key) ?? this.admit(key, address, echo.ttl - 1);
     if (!destination) return;
-    destination.send(echo.bytes, echo.offset, echo.length);
+    this.udp.faults.sendRouted(address, destination, echo.bytes, echo.offset, echo.length);
     this.admission.counts.echoesReturned++;
   }
 

@@ -66,7 +66,7 @@ export class OamService implements Service<OamCommand>, OamSessionHost {
     this.table = table;
     this.udp = udp;
     this.forwarding = context.service('mpls');
-    this.ways = new OamWays(this.forwarding, sockets);
+    this.ways = new OamWays(this.forwarding, sockets, udp.faults);
     this.admission = new Admission(clock);
     this.pings = new Pings(context, this.ways, this.admission);
     this.reflector = new Reflector(sockets, udp, this.admission);

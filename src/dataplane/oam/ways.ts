@@ -2,6 +2,7 @@
 import { familyOf } from '../../common/address.js';
 import type { Label } from '../../common/units.js';
 import type { PacketSender, EchoRoute } from '../../lsp-ping/index.js';
+import type { FaultService } from '../faults/service.js';
 import type { SocketDestination, Socket, Sockets } from '../io/socket.js';
 import type { MplsDropReason, Forwarding, GatewayResolution, Via } from '../mpls/api.js';
 import { DatagramWriter, type DatagramHeader } from './datagram.js';
@@ -64,7 +65,7 @@ class LabelledWay implements OamWay {
   }
 }
 
-class SocketWay implements OamWay {
+class Srv6Way implements OamWay {
   constructor(
     private readonly socket: Socket,
     private readonly destination: SocketDestination,
@@ -85,6 +86,24 @@ class SocketWay implements OamWay {
   }
 }
 
+class RoutedWay implements OamWay {
+  constructor(
+    private readonly socket: Socket,
+    private readonly destination: SocketDestination,
+    private readonly address: string,
+    private readonly faults: FaultService,
+  ) {}
+
+  get fault(): string | undefined {
+    return this.socket.fault ?? this.destination.fault;
+  }
+
+  send(bytes: Buffer, length: number): boolean {
+    this.faults.sendRouted(this.address, this.destination, bytes, 0, length);
+    return this.socket.fault === undefined;
+  }
+}
+
 /** `largest` is the longest payload that a way is made for. */
 export class OamWays {
   /** For the outer header of an IPv4 packet on SRv6. */
@@ -94,6 +113,7 @@ export class OamWays {
   constructor(
     private readonly forwarding: Forwarding,
     private readonly sockets: Sockets,
+    private readonly faults: FaultService,
   ) {}
 
   labelled(stack: WayStack, header: DatagramHeader, largest: number): OamWay {
@@ -113,10 +133,10 @@ export class OamWays {
     const inner = new DatagramWriter(header, largest);
     const outer = new Srv6Writer(source, path, family, inner.bytes.length);
     this.raw ??= this.sockets.open({ kind: 'ip', address: '::', protocol: WHOLE_PACKETS });
-    return new SocketWay(this.raw, this.raw.to({ address: outer.firstSid }), [inner, outer]);
+    return new Srv6Way(this.raw, this.raw.to({ address: outer.firstSid }), [inner, outer]);
   }
 
   routed(socket: Socket, { source, destination, port, ttl, tos }: Omit<DatagramHeader, 'sourcePort'>): OamWay {
-    return new SocketWay(socket, socket.to({ address: destination, port, source, ttl, tos }), []);
+    return new RoutedWay(socket, socket.to({ address: destination, port, source, ttl, tos }), destination, this.faults);
   }
 }

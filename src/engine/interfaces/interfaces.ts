@@ -7,6 +7,7 @@ import type { Logger } from '../../common/log.js';
 import type { Sample } from '../../common/metrics.js';
 import { Signal } from '../../common/signal.js';
 import { each, type Steps } from '../../common/steps.js';
+import { NO_CARRIER, NO_FAULTS, type NetworkFaults } from '../../dataplane/faults/messages.js';
 import type { Dataplane } from '../../dataplane/index.js';
 import { isUdp } from '../../dataplane/links/spec.js';
 import { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
@@ -67,9 +68,12 @@ export class Interfaces implements InterfaceTable {
   readonly changed = new Signal<string>();
   /** The FIB, and the counters of links and gateways. */
   readonly plane: ForwardingPlane;
+  /** Resolves once packets meet the last `setFaults`, and the interfaces show it. */
+  faultsApplied: Promise<unknown> = Promise.resolve();
 
   private readonly records = new Map<string, InterfaceRecord>();
   private readonly udpLinks = new UdpLinks((name) => this.records.get(name)?.link);
+  private faults = NO_FAULTS;
 
   constructor(private readonly context: InterfacesContext) {
     this.plane = new ForwardingPlane(context.dataplane, context.limits['probe-sources']);
@@ -95,6 +99,14 @@ export class Interfaces implements InterfaceTable {
   *judge(intent: InterfacesIntent): Steps<Apply> {
     const claimLinks = yield* this.udpLinks.judge(intent.interfaces);
     return () => this.apply(intent, claimLinks());
+  }
+
+  /** Those of a lab's network. They are no configuration, and hold for interfaces that are yet to be configured too. */
+  setFaults(faults: NetworkFaults): void {
+    if (isDeepStrictEqual(faults, this.faults)) return;
+    this.faults = faults;
+    this.context.dataplane.channel('faults').send(faults);
+    this.faultsApplied = this.plane.links();
   }
 
   metrics(): Promise<Sample[]> {
@@ -141,7 +153,8 @@ export class Interfaces implements InterfaceTable {
     const { fault } = this.context.dataplane;
     if (fault !== undefined) return { ...hostWithoutThread(name), fault: link && fault };
     const before = this.records.get(name);
-    return { host: before?.host, fault: isDeepStrictEqual(before?.link, link) ? before?.fault : undefined };
+    if (isDeepStrictEqual(before?.link, link)) return { host: before?.host, fault: before?.fault };
+    return { host: before?.host, fault: link && this.faults.interfaces.get(name)?.noCarrier ? NO_CARRIER : undefined };
   }
 
   /** Returns whether anything changed. */
