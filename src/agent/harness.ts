@@ -1,5 +1,8 @@
+import { FaultTable } from '../management/faults/index.js';
+
 /** What a test or a plugin has added to a node. It is no part of the node, so it outlives a restart. */
 export class Harness {
+  readonly faults = new FaultTable();
   /** Of an `Agent`, and of a `LabNode`. */
-  readonly methods = {};
+  readonly methods = { ...this.faults.methods };
 }

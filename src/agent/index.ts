@@ -7,6 +7,7 @@ export { InputError } from '../common/errors.js';
 export type { Limits } from '../common/limits.js';
 export type { Logger } from '../common/log.js';
 export { TimeoutError, type WaitOptions } from '../common/wait.js';
+export type { InjectedError, InjectedFault, RpcFault } from '../management/faults/index.js';
 export { connect, NetconfError } from '../netconf/client/index.js';
 export type {
   ConnectOptions,

@@ -93,7 +93,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
   const models = engineBinding(engine, { ...common, set, reporter: datastore });
   // No commit may be under way when the engine stops.
   resources.own(datastore);
-  const management = resources.own(new Management({ ...common, datastore, accounts }));
+  const management = resources.own(new Management({ ...common, datastore, accounts, faults: harness.faults }));
   engine.history.start(management.baseline);
   const netconf = new NetconfServer({ ...common, management });
   const loaded = await datastore.start([...management.bindings, ...netconf.bindings, models], first);
@@ -109,7 +109,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
     metricsAt && resources.own(await (await import('./metrics.js')).serveMetrics(metricsAt, samples, log));
   const ssh = resources.own(
     await startSshServer({
-      ...{ ...common, listen, callHome, accounts, authorizedKeys },
+      ...{ ...common, listen, callHome, accounts, authorizedKeys, faults: harness.faults },
       announce: options.announce ? { directory: localNodesDirectory(), name: options.name } : undefined,
       onChannel: (channel) => netconf.accept(channel),
     }),

@@ -1,6 +1,7 @@
 /** What the library takes and gives. These names are a promise to programs: add to them, but never change one. */
 import type { Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
+import type { InjectedFault, RpcFaultMethods } from '../management/faults/index.js';
 import type { ModelSet } from '../models/area.js';
 import type { NetconfClient } from '../netconf/client/index.js';
 import type { PatienceOptions } from '../ssh/client/index.js';
@@ -41,7 +42,7 @@ export interface AgentOptions extends CommonOptions {
   readonly metrics?: string;
 }
 
-export interface Agent {
+export interface Agent extends RpcFaultMethods {
   /** Where NETCONF listens. */
   readonly address: Endpoint;
   readonly metricsAddress: Endpoint | undefined;
@@ -92,7 +93,7 @@ export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPas
 export interface LabFaults {
   readonly links: readonly LinkFault[];
   readonly nodes: readonly never[];
-  readonly rpcs: readonly never[];
+  readonly rpcs: readonly (InjectedFault & { readonly node: string })[];
 }
 
 export interface Lab extends LabChanges {

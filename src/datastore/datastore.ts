@@ -14,6 +14,7 @@ import {
   type InstancePath,
   type JsonObject,
   type Keys,
+  type PathPattern,
   type Schema,
   type SchemaPath,
 } from '../yang/index.js';
@@ -30,7 +31,14 @@ import type { Library } from './read/library.js';
 import type { ReadReply, ReadRequest, WatchRequest } from './read/request.js';
 import type { DataWatch } from './read/watch.js';
 import { DatastoreThread } from './thread.js';
-import type { FirstConfiguration, OperationCall, OperationRequest, Requester, XmlPayload } from './types.js';
+import type {
+  FirstConfiguration,
+  OperationCall,
+  OperationRequest,
+  Requester,
+  RequestSubject,
+  XmlPayload,
+} from './types.js';
 import type { ReadCalls, StoreCalls } from './worker/protocol.js';
 
 export interface DatastoreOptions extends StoreOptions {
@@ -135,6 +143,16 @@ export class Datastore extends WritableDatastore implements Reporter {
   /** Throws access-denied. It is for the operations that no binding runs: `parseOperation` checks the others. */
   checkRpc(user: string | undefined, module: string, name: string): void {
     this.reader.access.checkRpc(user, module, name);
+  }
+
+  /** With its keys as the data would hold them. Rejects with an InputError for a value that a key cannot have. */
+  canonical(pattern: PathPattern): Promise<PathPattern> {
+    return this.store.canonical(pattern);
+  }
+
+  /** For each pattern, whether a request touches it. It changes nothing. */
+  touches(subject: RequestSubject, patterns: readonly PathPattern[]): Promise<boolean[]> {
+    return this.store.touches(subject, patterns);
   }
 
   /** What one subscriber gets of each event. Throws an RpcError if the filter is at fault. */

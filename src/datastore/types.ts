@@ -1,5 +1,5 @@
 /** The requests that change a datastore, and the events that follow. All of it is plain data, so it crosses threads. */
-import type { InstancePath } from '../yang/index.js';
+import type { Filter, InstancePath } from '../yang/index.js';
 
 export type DatastoreName = 'running' | 'candidate' | 'startup';
 
@@ -81,6 +81,24 @@ export interface CommitRequest {
   readonly persist?: string;
   readonly persistId?: string;
 }
+
+/** What a request is about, so that one can ask whether it touches a path. */
+export type RequestSubject =
+  /** What it names, and what it would change. */
+  | { readonly kind: 'edit'; readonly request: EditRequest }
+  /** What differs between the two. */
+  | { readonly kind: 'copy'; readonly source: DatastoreName | Payload; readonly target: DatastoreName }
+  /** What the rollback of the pending commit would change in running. Or the tree that waits for a `LastWord`. */
+  | { readonly kind: 'rollback' | 'staged' }
+  /** All that it may look at, whatever the data is. */
+  | { readonly kind: 'filter'; readonly filter: Filter | undefined }
+  | { readonly kind: 'instance'; readonly path: InstancePath };
+
+/**
+ * Asked when a request would change running, and all else has agreed. It refuses by rejecting. Other commits wait
+ * meanwhile. It alone stays on the main thread.
+ */
+export type LastWord = () => Promise<void>;
 
 /** An `edit` of RFC 6470's netconf-config-change. */
 export interface EditedNode {

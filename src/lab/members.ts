@@ -1,6 +1,6 @@
 /** The nodes of a running lab, and what they share. */
 import type { NodeOptions, Threads } from '../agent/node.js';
-import type { CommonOptions } from '../agent/types.js';
+import type { CommonOptions, LabFaults } from '../agent/types.js';
 import { InputError } from '../common/errors.js';
 import type { AuditPool } from '../engine/audit/index.js';
 import type { Engine } from '../engine/index.js';
@@ -52,6 +52,12 @@ export class Members implements Iterable<Member> {
     const member = this.byName.get(name);
     if (!member) throw new InputError(`the lab has no node ${JSON.stringify(name)}`);
     return member;
+  }
+
+  injected(): LabFaults['rpcs'] {
+    return [...this].flatMap(({ plan, harness }) =>
+      harness.faults.inForce.map((each) => ({ node: plan.name, ...each })),
+    );
   }
 
   /** After a failure it lets the starts that are under way finish, so that all there is to release is known. */

@@ -1,8 +1,8 @@
 /**
  * What every front end shares: accounts (accounts/), sessions with their locks and operations (sessions/), the stream
- * of events (events/), and subscriptions to it (subscriptions/) and to a datastore (push/). Access control, limits and
- * audit lines are applied here, so a front end only decodes requests and encodes answers. All of it is data: text in a
- * front end's encoding may pass through, and is never read or built here.
+ * of events (events/), and subscriptions to it (subscriptions/) and to a datastore (push/). Access control, limits, audit
+ * lines and injected faults (faults/) are applied here, so a front end only decodes requests and encodes answers. All of
+ * it is data: text in a front end's encoding may pass through, and is never read or built here.
  */
 export { both } from '../datastore/index.js';
 export type {

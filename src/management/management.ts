@@ -18,6 +18,7 @@ import { configChange, confirmedCommit, SESSION_MENTIONS, sessionEnd, sessionSta
 import { Baseline } from './events/baseline.js';
 import { ReplayLog } from './events/replay-log.js';
 import { EventStream } from './events/stream.js';
+import { FaultTable } from './faults/index.js';
 import { monitoringState, PENDING_COMMIT_STATE, SESSION_STATE } from './monitoring.js';
 import { Schemas } from './schemas.js';
 import { Sessions } from './sessions/sessions.js';
@@ -32,6 +33,8 @@ export interface ManagementOptions {
   readonly dataDir: string;
   /** Those of `dataDir`, if they were needed earlier. */
   readonly accounts?: Accounts;
+  /** It outlives the node. */
+  readonly faults?: FaultTable;
   readonly limits: Limits;
   readonly clock: Clock;
   readonly log: Logger;
@@ -53,7 +56,8 @@ export class Management {
   private readonly stopListening: readonly (() => void)[];
   private commits = 0;
 
-  constructor({ datastore, dataDir, accounts = new Accounts(dataDir), limits, clock, log }: ManagementOptions) {
+  constructor({ datastore, dataDir, limits, clock, log, ...given }: ManagementOptions) {
+    const { accounts = new Accounts(dataDir), faults = new FaultTable() } = given;
     const { schema, library, options } = datastore;
     this.schema = schema;
     this.library = library;
@@ -72,7 +76,7 @@ export class Management {
       readable: this.readable,
     }));
     const schemas = (this.schemas = new Schemas(datastore));
-    const sessions = (this.sessions = new Sessions({ ...common, subscriptions, schemas }));
+    const sessions = (this.sessions = new Sessions({ ...common, subscriptions, schemas, filters, faults }));
     const state = [
       ...monitoringState(datastore, this.conventional, sessions),
       ...subscriptionState(replayLog, subscriptions),
@@ -81,6 +85,7 @@ export class Management {
 
     const reporter: ModelReporter = datastore;
     this.stopListening = [
+      faults.attach(datastore, accounts, log),
       datastore.notifications.on((event) => stream.publish(event)),
       datastore.committed.on((commit) => {
         this.commits++;

@@ -108,6 +108,8 @@ export class NetconfSession {
     try {
       answer = await this.context.dispatcher.perform(this.operationIn(message), this.session, this.outbox);
     } catch (error) {
+      // No reply can be sent, so none is counted.
+      if (this.session.signal.aborted) return;
       answer = this.refusal(error);
     }
     await this.outbox.reply(wrapReply(message.attributes, answer));
@@ -133,8 +135,7 @@ export class NetconfSession {
   }
 
   private unexpected(error: unknown): ErrorDetail {
-    if (!this.session.signal.aborted)
-      this.context.log.error({ session: this.session.id, err: error }, 'operation failed');
+    this.context.log.error({ session: this.session.id, err: error }, 'operation failed');
     return { tag: 'operation-failed', message: `internal error: ${messageOf(error)}` };
   }
 

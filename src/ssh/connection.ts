@@ -8,6 +8,7 @@ import type { Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
 import { seconds } from '../common/units.js';
 import { auditLogin, type LoginAttempt } from '../management/accounts/index.js';
+import { pause, type Effect, type FaultTable } from '../management/faults/index.js';
 import { Channel } from './channel.js';
 import type { Credentials } from './credentials.js';
 import { announceSignatureAlgorithms } from './extensions.js';
@@ -18,6 +19,7 @@ import { watchNegotiation } from './negotiation.js';
 export interface ConnectionContext {
   readonly hostKeys: string[];
   readonly credentials: Credentials;
+  readonly faults?: FaultTable;
   readonly limits: Limits;
   readonly clock: Clock;
   readonly log: Logger;
@@ -46,6 +48,7 @@ const BUFFER_BYTES = 8 * 2 ** 20;
 /** Channels that carry no session: not yet started, or closed by us and not yet by the client. */
 const IDLE_CHANNELS = 64;
 const FAREWELL = seconds(1);
+const INJECTED = 'dropped by an injected fault';
 
 export class Connection {
   readonly closed = new Signal();
@@ -60,6 +63,8 @@ export class Connection {
   private client: ssh2.Connection | undefined;
   private deadline: Timer;
   private failedTries = 0;
+  /** By an injected fault. It holds for every further try, or the client would get in by its next method. */
+  private isBarred = false;
   private openChannels = 0;
 
   constructor(
@@ -67,12 +72,10 @@ export class Connection {
     private readonly context: ConnectionContext,
     keepaliveMs = NO_KEEPALIVE_MS,
   ) {
-    const { hostKeys, limits, clock, log } = context;
+    const { hostKeys, log } = context;
     this.host = (socket.remoteAddress ?? '').replace(/^::ffff:(?=\d+\.)/, '');
     this.log = log.child({ host: this.host, port: socket.remotePort });
-    this.deadline = clock.after(seconds(limits['login-seconds']), () =>
-      this.drop(pastLimit('the time to log in', limits, 'login-seconds')),
-    );
+    this.deadline = this.loginDeadline();
     // With Nagle's algorithm, a round trip takes 44 ms.
     socket.setNoDelay(true).setKeepAlive(true, TCP_KEEPALIVE_MS);
     socket.on('drain', () => this.onDrain()).once('close', () => this.onClose());
@@ -119,19 +122,24 @@ export class Connection {
   }
 
   private async logIn(attempt: AuthContext): Promise<void> {
-    const { credentials, limits, logins } = this.context;
+    const { credentials, faults, limits, logins } = this.context;
     const verdict = await judge(attempt, credentials, this.gone.signal).catch((error: unknown): LoginVerdict => {
       this.log.error({ reason: messageOf(error) }, 'credentials not checked');
       return 'refused';
     });
     if (this.gone.signal.aborted) return;
     if (verdict === 'worth-signing') return askForSignature(attempt);
-    if (verdict === 'proven') {
+    const fault = verdict === 'proven' && !this.isBarred ? faults?.takeLogin(attempt.username) : undefined;
+    if (fault) await this.suffer(fault);
+    if (this.gone.signal.aborted) return;
+    if (verdict === 'proven' && !this.isBarred) {
       this.user = attempt.username;
       this.deadline.cancel();
       logins.accepted++;
       auditLogin(this.log, describe(attempt), 'accepted');
-      return attempt.accept();
+      attempt.accept();
+      if (fault?.drop === 'after') this.drop(INJECTED);
+      return;
     }
     // RFC 4252 §5.2: `none` only asks which methods there are.
     if (attempt.method !== 'none') {
@@ -142,6 +150,23 @@ export class Connection {
       }
     }
     attempt.reject(LOGIN_METHODS);
+  }
+
+  private loginDeadline(): Timer {
+    const { clock, limits } = this.context;
+    return clock.after(seconds(limits['login-seconds']), () =>
+      this.drop(pastLimit('the time to log in', limits, 'login-seconds')),
+    );
+  }
+
+  /** The delay is not the client's time. */
+  private async suffer({ delay, drop, error }: Effect): Promise<void> {
+    this.isBarred = error !== undefined;
+    this.deadline.cancel();
+    await pause(this.context.clock, delay, this.gone.signal);
+    if (this.gone.signal.aborted) return;
+    this.deadline = this.loginDeadline();
+    if (drop === 'before') this.drop(INJECTED);
   }
 
   /** ssh2 refuses every request that has no listener: shells, commands and forwarding. */

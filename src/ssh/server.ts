@@ -7,6 +7,7 @@ import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
 import { seconds } from '../common/units.js';
 import { ADMIN, type Accounts } from '../management/accounts/index.js';
+import type { FaultTable } from '../management/faults/index.js';
 import { CallHome } from './call-home.js';
 import type { Channel } from './channel.js';
 import { Connection, type ConnectionContext } from './connection.js';
@@ -23,6 +24,7 @@ export interface SshServerOptions {
   readonly clock: Clock;
   readonly log: Logger;
   readonly accounts: Accounts;
+  readonly faults?: FaultTable;
   /** A file of OpenSSH keys for `admin`. */
   readonly authorizedKeys?: string;
   readonly callHome?: readonly Endpoint[];
@@ -70,6 +72,7 @@ export class SshServer {
     this.context = {
       hostKeys: hostKeys.map((pair) => pair.private),
       credentials: new Credentials({ accounts, authorizedKeys, localKey: this.localKey.public, log }),
+      faults: options.faults,
       limits,
       clock,
       log,

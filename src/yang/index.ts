@@ -33,6 +33,7 @@ export {
 export { whyOmitted } from './schema/omissions.js';
 export { parsePath } from './schema/parse-path.js';
 export { itemPredicate, pathText, printPath, qualifyPath } from './schema/paths.js';
+export { namingLeaves, parsePattern, type PathPattern } from './schema/pattern.js';
 export { Schema } from './schema/schema.js';
 export {
   arrayOf,

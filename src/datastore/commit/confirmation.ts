@@ -8,10 +8,17 @@ import { messageOf } from '../../common/errors.js';
 import { Signal } from '../../common/signal.js';
 import { seconds } from '../../common/units.js';
 import { RECOVERY_USER, RpcError } from '../../yang/index.js';
-import { SYSTEM, type CommitRequest, type ConfirmEvent, type PendingCommit, type Requester } from '../types.js';
-import type { RemoteCalls, Staged, StoreCalls } from '../worker/protocol.js';
+import {
+  SYSTEM,
+  type CommitRequest,
+  type ConfirmEvent,
+  type LastWord,
+  type PendingCommit,
+  type Requester,
+} from '../types.js';
+import type { RemoteCalls, StoreCalls } from '../worker/protocol.js';
 import { inUse, type Locks } from './locks.js';
-import type { Pipeline } from './pipeline.js';
+import type { Pipeline, StagedRequest } from './pipeline.js';
 
 const DEFAULT_TIMEOUT = 600;
 
@@ -35,7 +42,7 @@ export class Confirmation {
   constructor(private readonly context: ConfirmationContext) {}
 
   /** RFC 6241 §8.3.4.1 and §8.4.5.1. */
-  async commit(by: Requester, request: CommitRequest): Promise<void> {
+  async commit(by: Requester, request: CommitRequest, lastWord?: LastWord): Promise<void> {
     const { store, pipeline, locks, savesRunning } = this.context;
     const { confirmed = false } = request;
     this.checkOwner(by, request.persistId);
@@ -43,7 +50,8 @@ export class Confirmation {
     locks.checkWritable(by, 'candidate');
     // A follow-up sets the timeout, and so decides on the rollback.
     if (confirmed) await this.checkMayUndo(by, 'a follow-up commit that runs out');
-    await pipeline.commit(by, await store.stageCommit(by), {
+    const staged = { ...(await store.stageCommit(by)), lastWord };
+    await pipeline.commit(by, staged, {
       save: !confirmed && savesRunning,
       checkpoint: confirmed ? 'keep' : 'drop',
       fromCandidate: true,
@@ -53,7 +61,7 @@ export class Confirmation {
   }
 
   /** Any other change of running. While a commit is unconfirmed the disk holds what its rollback would give. */
-  async change(by: Requester, staged: Staged): Promise<void> {
+  async change(by: Requester, staged: StagedRequest): Promise<void> {
     const { store, pipeline, savesRunning } = this.context;
     const { pending } = this;
     if (!pending) return pipeline.commit(by, staged, { save: savesRunning });

@@ -8,10 +8,14 @@ import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
 import { inSlices } from '../../common/steps.js';
 import { RpcError } from '../../yang/index.js';
-import type { CommitEvent, Requester } from '../types.js';
+import type { CommitEvent, LastWord, Requester } from '../types.js';
 import type { Adoption, RemoteCalls, Staged, StoreCalls, WatchChanges } from '../worker/protocol.js';
 import type { Bindings, Occasion, Prepared } from './bindings.js';
 import { EventQueue } from './event-queue.js';
+
+export interface StagedRequest extends Staged {
+  readonly lastWord?: LastWord;
+}
 
 export class Pipeline {
   readonly committed = new Signal<CommitEvent>();
@@ -74,8 +78,10 @@ export class Pipeline {
     await this.adopt(prepared, adoption);
   }
 
-  async commit(by: Requester, staged: Staged, adoption: Adoption, occasion?: 'rollback'): Promise<void> {
-    await this.complete(await this.prepare(staged.changes, occasion), [{ by, edits: staged.edits }], adoption);
+  async commit(by: Requester, staged: StagedRequest, adoption: Adoption, occasion?: 'rollback'): Promise<void> {
+    const prepared = await this.prepare(staged.changes, occasion);
+    if (staged.lastWord && staged.edits.length > 0) await staged.lastWord();
+    await this.complete(prepared, [{ by, edits: staged.edits }], adoption);
   }
 
   /** The edits of a group up to the first that the bindings refuse. Throws if that is the first of all. */

@@ -12,6 +12,7 @@ import {
   type ConfirmEvent,
   type DatastoreName,
   type EditRequest,
+  type LastWord,
   type Located,
   type Lock,
   type Payload,
@@ -68,19 +69,21 @@ export abstract class WritableDatastore {
   }
 
   /** RFC 6241 §7.2. */
-  edit(by: Requester, request: EditRequest): Promise<void> {
-    return this.access.concealing(by.user, 'own', this.groups.edit({ by, request }));
+  edit(by: Requester, request: EditRequest, lastWord?: LastWord): Promise<void> {
+    const edit = { by, request };
+    const made = lastWord ? this.pipeline.inTurn(() => this.editAlone(edit, lastWord)) : this.groups.edit(edit);
+    return this.access.concealing(by.user, 'own', made);
   }
 
   /** RFC 6241 §7.3. */
-  copy(by: Requester, source: DatastoreName | Payload, target: DatastoreName): Promise<void> {
+  copy(by: Requester, source: DatastoreName | Payload, target: DatastoreName, lastWord?: LastWord): Promise<void> {
     return this.change(by, authorOf(source), async () => {
       if (source === target) throw invalid('The source and the target of a copy must differ');
       this.locks.checkWritable(by, target);
       if (target === 'candidate') return this.store.copyToCandidate(by, source);
       if (target === 'startup' && this.pendingCommit) throw inUse(this.confirmation.obstacleFor(by));
       const staged = await sent(source, this.store.stageCopy(by, source, target));
-      if (target === 'running') return this.confirmation.change(by, staged);
+      if (target === 'running') return this.confirmation.change(by, { ...staged, lastWord });
       // What the engine would refuse must not be left for the next start to find.
       await this.pipeline.test(staged);
       this.pipeline.announce({ by, datastore: target, edits: await this.store.adoptAsStartup() });
@@ -101,8 +104,8 @@ export abstract class WritableDatastore {
   }
 
   /** RFC 6241 §8.3.4.1 and §8.4. */
-  commit(by: Requester, request: CommitRequest = {}): Promise<void> {
-    return this.change(by, 'anyone', () => this.confirmation.commit(by, request));
+  commit(by: Requester, request: CommitRequest = {}, lastWord?: LastWord): Promise<void> {
+    return this.change(by, 'anyone', () => this.confirmation.commit(by, request, lastWord));
   }
 
   cancelCommit(by: Requester, persistId?: string): Promise<void> {
@@ -191,7 +194,7 @@ export abstract class WritableDatastore {
   /** Runs once, after the last commit. */
   protected abstract shutDown(): Promise<void>;
 
-  private async editAlone({ by, request }: GroupEdit): Promise<void> {
+  private async editAlone({ by, request }: GroupEdit, lastWord?: LastWord): Promise<void> {
     const { target, testOption } = request;
     if (target === 'startup') throw invalid('Startup cannot be edited; copy a configuration to it');
     if (testOption !== 'test-only') this.locks.checkWritable(by, target);
@@ -199,7 +202,7 @@ export abstract class WritableDatastore {
       return throwAll(await this.store.editCandidate(by, request));
     const staged = await sent(request.payload, this.store.stageEdit(by, request));
     if (testOption === 'test-only') await this.pipeline.test(staged);
-    else await this.confirmation.change(by, staged);
+    else await this.confirmation.change(by, { ...staged, lastWord });
     throwAll(staged.skipped);
   }
 

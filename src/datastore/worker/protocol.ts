@@ -3,7 +3,7 @@
  * are all that the main thread imports from this folder. The classes that implement the calls say what each one does.
  */
 import type { PassedOver } from '../../libyang-wasm/index.js';
-import type { ErrorDetail, JsonObject, Keys, RpcError, SchemaPath } from '../../yang/index.js';
+import type { ErrorDetail, JsonObject, Keys, PathPattern, RpcError, SchemaPath } from '../../yang/index.js';
 import type { StateQuery, WatchedNode } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type { PatchEdit, ReadRequest, WatchRequest } from '../read/request.js';
@@ -15,6 +15,7 @@ import type {
   OperationRequest,
   Payload,
   Requester,
+  RequestSubject,
   XmlPayload,
 } from '../types.js';
 
@@ -111,6 +112,8 @@ export interface StoreCalls {
 
   parseOperation(by: Requester, payload: XmlPayload | OperationRequest): Eventually<OperationCall>;
   checkOutput(operation: SchemaPath, output: object): Eventually<JsonObject>;
+  canonical(pattern: PathPattern): PathPattern;
+  touches(subject: RequestSubject, patterns: readonly PathPattern[]): Eventually<boolean[]>;
   linesOf(payload: Payload, paths: readonly (string | undefined)[]): Eventually<(number | undefined)[]>;
 }
 

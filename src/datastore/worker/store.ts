@@ -10,6 +10,7 @@ import {
   differences,
   type ErrorDetail,
   type JsonObject,
+  type PathPattern,
   type Schema,
   type SchemaPath,
 } from '../../yang/index.js';
@@ -23,6 +24,7 @@ import type {
   OperationRequest,
   Payload,
   Requester,
+  RequestSubject,
   XmlPayload,
 } from '../types.js';
 import { DataAccess } from './access/index.js';
@@ -37,6 +39,7 @@ import { Stage } from './stage.js';
 import type { Contents } from './storage/lines.js';
 import type { Storage } from './storage/storage.js';
 import type { StoreView } from './store-view.js';
+import { Touches } from './touches.js';
 import { Trees } from './trees.js';
 import { inOneGo, type Job, type Turns } from './turns.js';
 import { Watches } from './watches.js';
@@ -52,6 +55,7 @@ export class Store implements StoreCalls, StoreView {
   private readonly storage: Storage | undefined;
   private readonly trees: Trees;
   private readonly stage: Stage;
+  private readonly touching: Touches;
   /** What was read from the disk, until the first tree is staged. */
   private contents: Contents | undefined;
 
@@ -74,6 +78,7 @@ export class Store implements StoreCalls, StoreView {
     const drafter = (this.drafter = new Drafter(trees, this.editor, access));
     const guard = <Result>(task: () => Result): Result => this.attempt(task);
     this.stage = new Stage({ trees, drafter, access, turns, guard }, new Watches(this.schema, []));
+    this.touching = new Touches(compiled, this.limits, trees, this.stage);
     this.reads = new ReadService(this, this.access);
   }
 
@@ -211,6 +216,14 @@ export class Store implements StoreCalls, StoreView {
 
   checkOutput(operation: SchemaPath, output: object): Eventually<JsonObject> {
     return this.run(checkOutput(this.compiled, this.limits, this.schema.node(operation), output));
+  }
+
+  canonical(pattern: PathPattern): PathPattern {
+    return this.attempt(() => this.touching.canonical(pattern));
+  }
+
+  touches(subject: RequestSubject, patterns: readonly PathPattern[]): Eventually<boolean[]> {
+    return this.run(this.touching.judge(subject, patterns));
   }
 
   linesOf(payload: Payload, paths: readonly (string | undefined)[]): Eventually<(number | undefined)[]> {

@@ -5,15 +5,20 @@ import type {
   Datastore,
   DatastoreName,
   EditRequest,
+  LastWord,
   OperationRequest,
   Payload,
   ReadReply,
   ReadRequest,
+  RequestSubject,
   XmlPayload,
 } from '../../datastore/index.js';
 import { RpcError, type InstancePath, type JsonObject } from '../../yang/index.js';
+import { underFaults } from '../faults/requests.js';
+import type { FaultTable } from '../faults/table.js';
 import { refuseElement } from '../refusals.js';
 import type { Schemas } from '../schemas.js';
+import type { NamedFilters } from '../subscriptions/named-filters.js';
 import type { CreateRequest, Established, EstablishRequest, ModifyRequest } from '../subscriptions/requests.js';
 import type { Sink } from '../subscriptions/sink.js';
 import type { Subscriptions } from '../subscriptions/subscriptions.js';
@@ -24,6 +29,8 @@ export interface SessionServices {
   readonly datastore: Datastore;
   readonly subscriptions: Subscriptions;
   readonly schemas: Schemas;
+  readonly filters: NamedFilters;
+  readonly faults: FaultTable;
   readonly clock: Clock;
 }
 
@@ -39,6 +46,10 @@ interface OperationResult {
   readonly output: JsonObject | undefined;
 }
 
+type Work<Result> = (lastWord?: LastWord) => Result | Promise<Result>;
+
+const CANDIDATE_CHANGES: RequestSubject = { kind: 'copy', source: 'candidate', target: 'running' };
+
 export class ManagementSession extends SessionLife {
   private readonly datastore: Datastore;
   private readonly subscriptions: Subscriptions;
@@ -47,10 +58,11 @@ export class ManagementSession extends SessionLife {
   constructor(
     id: number,
     login: Login,
-    { datastore, subscriptions, schemas, clock }: SessionServices,
+    private readonly services: SessionServices,
     private readonly others: OpenSessions,
   ) {
-    super(id, login, clock.wallTime());
+    super(id, login, services.clock.wallTime());
+    const { datastore, subscriptions, schemas } = services;
     this.datastore = datastore;
     this.subscriptions = subscriptions;
     this.schemas = schemas;
@@ -67,36 +79,44 @@ export class ManagementSession extends SessionLife {
 
   /** `operation` is for a client that names one. Otherwise it is the first that can read the source. */
   read(request: ReadRequest, operation = readOperationFor(request)): Promise<ReadReply> {
-    return this.perform(operation, () => this.datastore.read(this.requester, request, this.signal));
+    const { path, filter } = request;
+    const subject: RequestSubject = path ? { kind: 'instance', path } : { kind: 'filter', filter };
+    return this.perform(operation, () => this.datastore.read(this.requester, request, this.signal), subject);
   }
 
   edit(request: EditRequest, operation: 'edit-config' | 'edit-data' = 'edit-config'): Promise<void> {
-    return this.perform(operation, () => this.datastore.edit(this.requester, request));
+    const work: Work<void> = (lastWord) => this.datastore.edit(this.requester, request, lastWord);
+    return this.perform(operation, work, { kind: 'edit', request });
   }
 
   copy(source: DatastoreName | Payload, target: DatastoreName): Promise<void> {
-    return this.perform('copy-config', () => this.datastore.copy(this.requester, source, target));
+    const work: Work<void> = (lastWord) => this.datastore.copy(this.requester, source, target, lastWord);
+    return this.perform('copy-config', work, { kind: 'copy', source, target });
   }
 
   /** Empties a datastore. Data is deleted by an `edit`. */
   deleteConfig(target: DatastoreName): Promise<void> {
-    return this.perform('delete-config', () => this.datastore.delete(this.requester, target));
+    const subject: RequestSubject = { kind: 'copy', source: { json: '{}' }, target };
+    return this.perform('delete-config', () => this.datastore.delete(this.requester, target), subject);
   }
 
   validate(source: DatastoreName | Payload): Promise<void> {
-    return this.perform('validate', () => this.datastore.validate(this.requester, source));
+    const subject: RequestSubject = { kind: 'copy', source, target: 'running' };
+    return this.perform('validate', () => this.datastore.validate(this.requester, source), subject);
   }
 
   commit(request?: CommitRequest): Promise<void> {
-    return this.perform('commit', () => this.datastore.commit(this.requester, request));
+    const work: Work<void> = (lastWord) => this.datastore.commit(this.requester, request, lastWord);
+    return this.perform('commit', work, CANDIDATE_CHANGES);
   }
 
   cancelCommit(persistId?: string): Promise<void> {
-    return this.perform('cancel-commit', () => this.datastore.cancelCommit(this.requester, persistId));
+    const work: Work<void> = () => this.datastore.cancelCommit(this.requester, persistId);
+    return this.perform('cancel-commit', work, { kind: 'rollback' });
   }
 
   discardChanges(): Promise<void> {
-    return this.perform('discard-changes', () => this.datastore.discardChanges(this.requester));
+    return this.perform('discard-changes', () => this.datastore.discardChanges(this.requester), CANDIDATE_CHANGES);
   }
 
   lock(target: DatastoreName): Promise<void> {
@@ -116,7 +136,9 @@ export class ManagementSession extends SessionLife {
     this.checkOpen();
     const call = await this.datastore.parseOperation(this.requester, request);
     this.checkOpen();
-    return { path: call.path, output: await this.datastore.invoke(call, this.signal, this.requester) };
+    const { path } = call;
+    const work: Work<JsonObject | undefined> = () => this.datastore.invoke(call, this.signal, this.requester);
+    return { path, output: await this.attempt(path.node, work, { kind: 'instance', path }) };
   }
 
   /** RFC 6241 §7.8: frees its locks and undoes what it has not confirmed, so that the client can be told before `end`. */
@@ -145,7 +167,8 @@ export class ManagementSession extends SessionLife {
 
   /** RFC 8639 §2.4 and RFC 8641, as are the four that follow. */
   establishSubscription(request: EstablishRequest, sink: Sink): Promise<Established> {
-    return this.perform('establish-subscription', () => this.subscriptions.establish(this, request, sink));
+    const work: Work<Established> = () => this.subscriptions.establish(this, request, sink);
+    return this.perform('establish-subscription', work, this.selectionOf(request));
   }
 
   modifySubscription(id: number, request: ModifyRequest): Promise<void> {
@@ -165,9 +188,31 @@ export class ManagementSession extends SessionLife {
     return this.perform('kill-subscription', () => this.subscriptions.kill(id));
   }
 
-  private async perform<Result>(operation: OperationName, task: () => Result | Promise<Result>): Promise<Result> {
+  private async perform<Result>(
+    operation: OperationName,
+    work: Work<Result>,
+    subject?: RequestSubject,
+  ): Promise<Result> {
     this.authorize(operation);
-    return await task();
+    return await this.attempt(operation, work, subject);
+  }
+
+  private attempt<Result>(operation: string, work: Work<Result>, subject?: RequestSubject): Result | Promise<Result> {
+    const { faults, clock } = this.services;
+    if (faults.isIdle) return work();
+    const ifOpen: Work<Result> = (lastWord) => {
+      this.checkOpen();
+      return work(lastWord);
+    };
+    return underFaults(faults, clock, { session: this, operation, subject, work: ifOpen });
+  }
+
+  /** A stream has none, and nor has a filter that does not exist. */
+  private selectionOf(request: EstablishRequest): RequestSubject | undefined {
+    if (!('datastore' in request)) return undefined;
+    const { filter } = request;
+    const chosen = filter?.type === 'named' ? this.services.filters.selection.find(filter.name) : { filter };
+    return chosen && { kind: 'filter', filter: chosen.filter };
   }
 
   /** Nothing would free a lock that it took now, or abort an operation that it started. */

@@ -9,9 +9,13 @@ const NAME = String.raw`[A-Za-z_][\w.-]*`;
 const LITERAL = `'[^']*'|"[^"]*"`;
 /** No instance identifier has it, but `printPath` needs it for a value with both kinds of quote. */
 const CONCAT = String.raw`concat\((?:${LITERAL})(?:,\s*(?:${LITERAL}))+\)`;
-const STEP = new RegExp(`/(?:(${NAME}):)?(${NAME})`, 'y');
-const PREDICATE = new RegExp(String.raw`\[\s*(\.|${NAME})\s*=\s*(${LITERAL}|${CONCAT})\s*\]`, 'y');
+export const STEP = new RegExp(`/(?:(${NAME}):)?(${NAME})`, 'y');
+export const PREDICATE = new RegExp(String.raw`\[\s*(\.|${NAME})\s*=\s*(${LITERAL}|${CONCAT})\s*\]`, 'y');
 const LITERALS = new RegExp(LITERAL, 'g');
+
+/** The text that the right side of a predicate stands for. */
+export const valueOf = (written: string): string =>
+  Array.from(written.matchAll(LITERALS), ([literal]) => literal.slice(1, -1)).join('');
 
 /** Throws an RpcError. The keys stay as they are written: the datastore checks them, and makes them canonical. */
 export function parsePath(schema: Schema, text: string): InstancePath {
@@ -47,7 +51,7 @@ class PathParser {
       const [, name = '', value = ''] = match;
       if (!names.includes(name)) this.refuse('bad-element', `${name} is not a key of ${node.name}`, node.name);
       if (given.has(name)) this.refuse('bad-element', `the key ${name} is given twice`, node.name);
-      given.set(name, Array.from(value.matchAll(LITERALS), ([literal]) => literal.slice(1, -1)).join(''));
+      given.set(name, valueOf(value));
     }
     // What is no predicate fails as the next step.
     if (this.text[this.at] === '[' || (given.size === 0 && (this.atEnd || node.kind === 'leaf-list'))) return;

@@ -1,5 +1,5 @@
 /** Prints instance paths, in the form of RFC 7951 §6.11 and in XML's. */
-import type { InstancePath, PartialKeys } from '../names.js';
+import type { PartialKeys, SchemaPath } from '../names.js';
 import { keyLeaves, route, type Module, type SchemaNode } from './node.js';
 import type { Schema } from './schema.js';
 
@@ -26,7 +26,7 @@ export function pathText(node: SchemaNode, keys: PartialKeys): string {
 export const itemPredicate = (value: string): string => `[.=${xpathLiteral(value)}]`;
 
 /** As an instance identifier. `qualifyPath` gives that its form in XML. */
-export function printPath(schema: Schema, path: InstancePath): string {
+export function printPath(schema: Schema, path: { node: SchemaPath; keys: PartialKeys }): string {
   const node = schema.node(path.node);
   const item = node.kind === 'leaf-list' ? path.keys[keyLeaves(node).length] : undefined;
   return pathText(node, path.keys) + (item === undefined ? '' : itemPredicate(item));
