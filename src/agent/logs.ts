@@ -1,16 +1,8 @@
 /** Structured logs: JSON lines for programs, or the same fields as text for people. */
 import type { Writable } from 'node:stream';
 import { pino } from 'pino';
-import type { Logger } from '../common/log.js';
+import type { Logger, LogOptions } from '../common/log.js';
 import { printable, printableLines, shortened } from '../common/text.js';
-
-export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
-export const LOG_FORMATS = ['text', 'json'] as const;
-
-export interface LogOptions {
-  readonly level: (typeof LOG_LEVELS)[number];
-  readonly format: (typeof LOG_FORMATS)[number];
-}
 
 /** A reader that has stopped must neither stall the agent nor fill its memory. */
 const MOST_UNREAD_BYTES = 16 * 2 ** 20;
@@ -35,7 +27,16 @@ export function createLogger({ level, format }: LogOptions, stream: LogStream): 
   };
   const formatters = { level: (label: string) => ({ level: label }) };
   const logger = pino({ level, base: undefined, timestamp: pino.stdTimeFunctions.isoTime, formatters }, { write });
-  return logger;
+  const withFormat = (other: LogOptions['format']): Logger => createLogger({ level, format: other }, stream);
+  return Object.assign(logger, { withFormat });
+}
+
+/** The log of a node that has a level or a format of its own. A program's logger keeps its format. */
+export function adjusted(log: Logger | undefined, { level, format }: Partial<LogOptions>): Logger {
+  if (!log) return createLogger({ level: level ?? 'info', format: format ?? 'json' }, process.stderr);
+  const { withFormat } = log as { withFormat?: (format: LogOptions['format']) => Logger };
+  const formatted = format && withFormat ? withFormat(format) : log;
+  return level ? formatted.child({}, { level }) : formatted;
 }
 
 /** Works on pino's JSON, which has the fields of child loggers and the insides of errors too. */

@@ -54,7 +54,8 @@ export function startThreads(resources: Resources, log: Logger | undefined): Thr
 }
 
 export async function startNode(resources: Resources, threads: Threads, options: NodeOptions): Promise<RunningNode> {
-  const { log = silentLogger, startup, yangDirs, adminPassword, authorizedKeys, harness = new Harness() } = options;
+  const log = await logOf(options);
+  const { startup, yangDirs, adminPassword, authorizedKeys, harness = new Harness() } = options;
   const listen = parseEndpoint(options.listen ?? '127.0.0.1:0');
   const callHome = options.callHome?.map(parseEndpoint);
   const metricsAt = options.metrics === undefined ? undefined : parseEndpoint(options.metrics);
@@ -134,6 +135,11 @@ export async function startNode(resources: Resources, threads: Threads, options:
     close: () => resources.release(),
   };
   return { agent, datastore, engine, dataplane };
+}
+
+async function logOf({ log, logLevel: level, logFormat: format, name }: NodeOptions): Promise<Logger> {
+  const own = level || format ? (await import('./logs.js')).adjusted(log, { level, format }) : (log ?? silentLogger);
+  return name === undefined ? own : own.child({ node: name });
 }
 
 function firstConfiguration({ config, configFile }: AgentOptions): FirstConfiguration | undefined {

@@ -1,7 +1,7 @@
 /** What the library takes and gives. These names are a promise to programs: add to them, but never change one. */
 import type { Limits } from '../common/limits.js';
-import type { Logger } from '../common/log.js';
 import type { InjectedFault, RpcFaultMethods } from '../management/faults/index.js';
+import type { Logger, LogOptions } from '../common/log.js';
 import type { ModelSet } from '../models/area.js';
 import type { NetconfClient } from '../netconf/client/index.js';
 import type { PatienceOptions } from '../ssh/client/index.js';
@@ -19,6 +19,9 @@ export interface CommonOptions {
   readonly limits?: Partial<Limits>;
   /** A pino logger, or any with the same methods. Nothing is logged without one. */
   readonly log?: Logger;
+  /** With either of these and no `log`, the log goes to standard error. A `log` keeps its own format. */
+  readonly logLevel?: LogOptions['level'];
+  readonly logFormat?: LogOptions['format'];
   /** Lets `sr-agent show` and `sr-agent ping` find the node unaided. */
   readonly announce?: boolean;
 }
@@ -59,7 +62,11 @@ export interface Agent extends RpcFaultMethods {
   close(): Promise<void>;
 }
 
-export interface LabOptions extends CommonOptions {
+/**
+ * The options of an agent are those of every node, unless it has its own in the file. `listen` may be a host alone. The
+ * nodes' ports count up from a port in `listen` or `metrics`, and `config` is merged into what the lab generates.
+ */
+export interface LabOptions extends AgentOptions {
   /** The lab's YAML file. */
   readonly file?: string;
   /** Or its text. */
@@ -80,7 +87,7 @@ export interface LabProgress {
   readonly settled: number;
 }
 
-export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPassword' | 'metricsAddress'> {
+export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPassword'> {
   readonly name: string;
   /** The node's address within the lab. */
   readonly routerId: string;

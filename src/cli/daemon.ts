@@ -1,20 +1,18 @@
 /** What `serve` and `lab` share: their common options, and running until a signal comes. */
-import { Option, type Command } from 'commander';
-import { createLogger, LOG_FORMATS, LOG_LEVELS, type LogOptions, type LogStream } from '../agent/logs.js';
+import { createLogger, type LogStream } from '../agent/logs.js';
 import { economiseMemory } from '../agent/memory.js';
-import type { CommonOptions } from '../agent/types.js';
+import type { AgentOptions } from '../agent/types.js';
 import { InputError } from '../common/errors.js';
+import type { LogOptions } from '../common/log.js';
 import { leaveStartingCard, localNodesDirectory } from '../ssh/local-nodes.js';
-import { addLimit } from './usage.js';
+import { optionsFrom } from './options.js';
 
 /** How long a stop waits for the reader of the log. */
 const LINGER_MS = 1000;
 
 export interface DaemonFlags {
   readonly dataDir?: string;
-  readonly authorizedKeys?: string;
-  readonly limit?: Record<string, number>;
-  readonly logLevel: LogOptions['level'];
+  readonly logLevel?: LogOptions['level'];
   readonly logFormat?: LogOptions['format'];
 }
 
@@ -25,24 +23,19 @@ interface Daemon {
   close(): Promise<void>;
 }
 
-export function addDaemonOptions(command: Command, logLevel: LogOptions['level']): Command {
-  return command
-    .option('--authorized-keys <file>', 'OpenSSH public keys for the user admin')
-    .option('--limit <name=value>', 'change a limit, such as sessions=64; may be repeated', addLimit)
-    .addOption(new Option('--log-level <level>', 'the least that is logged').choices(LOG_LEVELS).default(logLevel))
-    .addOption(new Option('--log-format <format>', 'default: text on a terminal, else json').choices(LOG_FORMATS));
-}
-
 export const logFormatOf = (flags: DaemonFlags): LogOptions['format'] =>
   flags.logFormat ?? (process.stderr.isTTY ? 'text' : 'json');
 
-export function commonOptions(flags: DaemonFlags, logStream: LogStream = process.stderr): CommonOptions {
+/** `level` is that of the log, unless a flag or a lab's file has another. */
+export function commonOptions(
+  flags: DaemonFlags,
+  level: LogOptions['level'],
+  logStream: LogStream = process.stderr,
+): AgentOptions {
   return {
-    dataDir: flags.dataDir,
-    authorizedKeys: flags.authorizedKeys,
+    ...optionsFrom(flags),
     adminPassword: process.env.SR_AGENT_ADMIN_PASSWORD || undefined,
-    limits: flags.limit,
-    log: createLogger({ level: flags.logLevel, format: logFormatOf(flags) }, logStream),
+    log: createLogger({ level: flags.logLevel ?? level, format: logFormatOf(flags) }, logStream),
     announce: true,
   };
 }

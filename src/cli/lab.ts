@@ -1,18 +1,13 @@
 import type { Command } from 'commander';
 import { createLogger } from '../agent/logs.js';
+import { LAB_OPTIONS } from '../agent/options.js';
 import type { Lab } from '../agent/types.js';
 import { messageOf } from '../common/errors.js';
 import type { Logger } from '../common/log.js';
 import { formatEndpoint } from '../common/endpoint.js';
-import {
-  addDaemonOptions,
-  commonOptions,
-  logFormatOf,
-  runUntilSignal,
-  showPassword,
-  type DaemonFlags,
-} from './daemon.js';
+import { commonOptions, logFormatOf, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
 import { ProgressDisplay } from './lab-progress.js';
+import { addOptions } from './options.js';
 
 const REMINDER_MS = 15_000;
 
@@ -28,9 +23,8 @@ export function registerLab(program: Command): void {
   const command = program
     .command('lab')
     .description('run a whole network on loopback, without root')
-    .argument('<file>', 'the topology, in YAML')
-    .option('--data-dir <dir>', "keep the nodes' configuration here; without it, nothing outlives the lab");
-  addDaemonOptions(command, 'warn').addHelpText('after', HELP).action(lab);
+    .argument('<file>', 'the topology, in YAML');
+  addOptions(command, LAB_OPTIONS).addHelpText('after', HELP).action(lab);
 }
 
 function lab(file: string, flags: DaemonFlags): Promise<void> {
@@ -42,7 +36,7 @@ function lab(file: string, flags: DaemonFlags): Promise<void> {
       flags.logLevel === 'silent'
         ? new ProgressDisplay({ write: () => undefined })
         : new ProgressDisplay(stderr, asJson);
-    const options = commonOptions(flags, {
+    const options = commonOptions(flags, 'warn', {
       get writableLength() {
         return stderr.writableLength;
       },
@@ -58,8 +52,9 @@ function lab(file: string, flags: DaemonFlags): Promise<void> {
     });
     display.erase();
     showPassword(running.generatedPassword);
-    for (const { name, address } of running.nodes) {
+    for (const { name, address, metricsAddress } of running.nodes) {
       process.stdout.write(`node ${name} listening on ${formatEndpoint(address)}\n`);
+      if (metricsAddress) process.stdout.write(`node ${name} serves metrics on ${formatEndpoint(metricsAddress)}\n`);
     }
     // A lab that does not get ready must not keep out the commands that would show why.
     const settled = new Promise<void>((resolve) => void announceWhenReady(running, display, options.log, resolve));

@@ -21,6 +21,16 @@ export function parseEndpoint(text: string): Endpoint {
   return { host, port: Number(port) };
 }
 
+/** The same, but the port may be left out, and then also the brackets. */
+export function parseHost(text: string): { readonly host: string; readonly port?: number } {
+  const [, ipv6, bare, name] =
+    /^(?:\[([^\]]+)\]|([\da-f.]*:[\da-f.]*:[\da-f.:]*(?:%\w+)?)|([\w.-]+))$/i.exec(text) ?? [];
+  const host = ipv6 ?? bare ?? name;
+  if (host !== undefined && !/^\d+$/.test(host)) return { host };
+  if (/:\d+$/.test(text)) return parseEndpoint(text);
+  throw new InputError(`${JSON.stringify(text)} is not HOST or HOST:PORT, such as 127.0.0.1 or [::1]:2022`);
+}
+
 const LISTEN_FAILURES: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is in use',
   EADDRNOTAVAIL: 'this host has no such address',

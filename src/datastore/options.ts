@@ -24,3 +24,6 @@ export interface StoreOptions {
   readonly startup?: boolean;
   readonly limits: Limits;
 }
+
+/** Stores with the same key share one compiled schema. */
+export const schemaKeyOf = ({ models, yangDirs = [] }: StoreOptions): string => JSON.stringify([models, yangDirs]);

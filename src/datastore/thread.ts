@@ -6,7 +6,7 @@ import type { Logger } from '../common/log.js';
 import { packageFile } from '../common/package-file.js';
 import { Signal } from '../common/signal.js';
 import { RpcError, Schema } from '../yang/index.js';
-import type { StoreOptions } from './options.js';
+import { schemaKeyOf, type StoreOptions } from './options.js';
 import type { Call, WorkerFailure, HostCalls, Outcome, RemoteCalls, WorkerServiceName } from './worker/protocol.js';
 
 interface Pending {
@@ -22,6 +22,7 @@ export class DatastoreThread {
   private closed = false;
   private readonly pending = new Map<number, Pending>();
   private readonly schemas = new Map<string, Schema>();
+  private readonly warnedOf = new Set<string>();
   private readonly host = this.remote<HostCalls>(0, 'host');
   private lastCall = 0;
   private lastStore = 0;
@@ -31,7 +32,7 @@ export class DatastoreThread {
   }
 
   async openStore(options: StoreOptions, id = ++this.lastStore): Promise<{ id: number; schema: Schema }> {
-    const key = JSON.stringify([options.models, options.yangDirs]);
+    const key = schemaKeyOf(options);
     await this.host.open(id, options);
     if (!this.schemas.has(key)) {
       const description = await this.host.describe(id);
@@ -40,9 +41,11 @@ export class DatastoreThread {
     return { id, schema: this.schemas.get(key)! };
   }
 
-  /** Names the files of `yangDirs` that are not served. */
+  /** Names the files of `yangDirs` that are not served, once for all the stores that share them. */
   async warnOfFiles(options: StoreOptions, log: Logger | undefined): Promise<void> {
-    if (!log || !options.yangDirs) return;
+    const key = schemaKeyOf(options);
+    if (!log || !options.yangDirs || this.warnedOf.has(key)) return;
+    this.warnedOf.add(key);
     for (const fields of await this.host.passedOver(options)) log.warn(fields, 'a YANG file is passed over');
   }
 

@@ -31,4 +31,6 @@ export async function configure(datastore: Datastore, node: NodePlan, edits: rea
       (source.find(name) ?? source).fail(`node ${node.name}: ${error.message}`);
     }
   }
+  // RFC 6241 §8.7: it is what the node comes back with.
+  if (node.options.startup) await datastore.copy(SYSTEM, 'running', 'startup');
 }

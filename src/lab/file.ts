@@ -1,9 +1,11 @@
 /** Turns a lab's file into its plan. */
+import { OPTION_KEYS } from '../agent/options.js';
 import { labelRange, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
 import { AdjacencyLabels } from './adjacency-labels.js';
 import { checkIds, routerIdIn, systemIdIn } from './identity.js';
 import { planLans } from './lans.js';
 import { addLinks, ATTACHMENT_SETTINGS } from './links.js';
+import { LabOptionSet, type Circumstances } from './options.js';
 import type { AddressBlock } from './addresses.js';
 import type { Igp, LabPlan, NodePlan, PrefixPlan } from './plan.js';
 import { LAST_INDEX, lastHopIn, planMapping, planPrefix } from './prefixes.js';
@@ -24,7 +26,6 @@ const SHARED_SETTINGS = [
   'gadag-root-priority',
   'overload',
   ...NODE_SCOPE_SETTINGS,
-  'config',
 ] as const;
 const OWN_SETTINGS = [
   'index',
@@ -40,9 +41,12 @@ const OWN_SETTINGS = [
 
 type SharedSettings = Partial<Record<(typeof SHARED_SETTINGS)[number], Field>>;
 
-export function planLab(file: Field, addresses: AddressBlock): LabPlan {
+export function planLab(
+  file: Field,
+  addresses: AddressBlock,
+  circumstances: Circumstances = { folder: '.', given: {} },
+): LabPlan {
   const top = file.members(
-    'models',
     'igp',
     'areas',
     'multi-topology',
@@ -52,9 +56,11 @@ export function planLab(file: Field, addresses: AddressBlock): LabPlan {
     'nodes',
     'links',
     'lans',
+    ...OPTION_KEYS,
   );
   const igp = top.igp?.oneOf('static', 'isis', 'ospf', 'ospfv3') ?? 'static';
-  const defaults = top['node-defaults']?.members(...SHARED_SETTINGS) ?? {};
+  const defaults = top['node-defaults']?.members(...SHARED_SETTINGS, ...OPTION_KEYS) ?? {};
+  const options = new LabOptionSet(top, defaults, circumstances);
   const nodes: NodePlan[] = [];
   for (const [name, field] of namedNodes(top.nodes ?? file.fail('a lab needs nodes, such as `nodes: [A, B]`'))) {
     if (!NODE_NAME.test(name))
@@ -63,7 +69,7 @@ export function planLab(file: Field, addresses: AddressBlock): LabPlan {
     if (nodes.some((node) => node.name.toLowerCase() === name.toLowerCase()))
       field.fail(`there is already a node ${name}`);
     if (nodes.length === MOST_NODES) field.fail(`a lab has at most ${MOST_NODES} nodes`);
-    const node = planNode(name, field, nodes.length + 1, defaults, addresses, igp);
+    const node = planNode(name, field, nodes.length + 1, defaults, addresses, igp, options);
     checkIds(node, nodes, igp);
     nodes.push(node);
   }
@@ -76,7 +82,6 @@ export function planLab(file: Field, addresses: AddressBlock): LabPlan {
   const multiTopology = top['multi-topology']?.boolean() ?? false;
   if (multiTopology) onlyFor(top['multi-topology'], igp, 'isis');
   return {
-    models: top.models?.oneOf('rfc', 'draft') ?? 'rfc',
     igp,
     multiTopology,
     areaTypes: planAreaTypes(top.areas, nodes, igp),
@@ -99,9 +104,11 @@ function planNode(
   defaults: SharedSettings,
   addresses: AddressBlock,
   igp: Igp,
+  labOptions: LabOptionSet,
 ): NodePlan {
   // In a list of nodes, a node is its name alone.
-  const own = source.name === name ? source.members(...OWN_SETTINGS, ...SHARED_SETTINGS) : {};
+  const own = source.name === name ? source.members(...OWN_SETTINGS, ...SHARED_SETTINGS, ...OPTION_KEYS) : {};
+  const { models = 'rfc', listen, port, ...options } = labOptions.of(name, source, number, own);
   const settings = { ...defaults, ...own };
   const address = addresses.of(number, 0);
   const routerId = own['router-id'] ? routerIdIn(own['router-id']) : address;
@@ -129,7 +136,10 @@ function planNode(
     routerId,
     systemId: systemId && systemIdIn(systemId),
     segmentRouting,
-    port: settings.port?.integer(0, 65535) ?? 0,
+    models,
+    options,
+    host: listen!,
+    port,
     srgb: blockOf(settings.srgb, 16000, 23999),
     srlb: blockOf(settings.srlb, 15000, 15999),
     index: prefixes.find(({ prefix }) => prefix === `${routerId}/32`)?.index,
@@ -140,7 +150,7 @@ function planNode(
     links: [],
     lans: [],
     scopes: planNodeScopes(own, defaults, igp),
-    config: [defaults.config, own.config].flatMap((config) => config?.oneOrMore() ?? []),
+    config: [...labOptions.config, ...(own.config?.oneOrMore() ?? [])],
     policies: settings.policies?.entries() ?? [],
     tunnels: settings.tunnels?.entries() ?? [],
     bgpLs: settings['bgp-ls'],

@@ -49,7 +49,7 @@ export function igpConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc'> | LabEdi
     'border-router': isBorderRouter(node) ? { 'level-2-to-1': leak && { prefix: leak } } : undefined,
     'multi-topology-sids': lab.mrt && {},
   };
-  if (lab.models === 'rfc') {
+  if (node.models === 'rfc') {
     return {
       'ietf-routing:routing': {
         ribs: lab.multiTopology ? { rib: [{ name: IPV6_RIB, 'address-family': 'ietf-routing:ipv6' }] } : undefined,

@@ -14,6 +14,7 @@ import { configure } from './configure.js';
 import { LabDirectory } from './directory.js';
 import { LabLayout } from './layout.js';
 import { Members } from './members.js';
+import { dataDirOf } from './options.js';
 import { LabProgressReporter } from './progress.js';
 import { Readiness } from './readiness.js';
 import { parseYaml } from './yaml.js';
@@ -30,13 +31,14 @@ export async function runLab(
 ): Promise<Lab> {
   if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
   const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
-  const directory = new LabDirectory(options.dataDir ?? resources.temporaryDirectory());
+  const circumstances = { folder: path.dirname(file ?? '.'), given: options };
+  const directory = new LabDirectory(dataDirOf(source, circumstances) ?? resources.temporaryDirectory());
   const addresses = resources.own(
     threads.packet.fault === undefined
       ? await AddressBlock.claim(directory.block)
       : AddressBlock.unclaimed(directory.block),
   );
-  const layout = new LabLayout(source, addresses, path.dirname(file ?? '.'));
+  const layout = new LabLayout(source, addresses, circumstances);
   const markConfigured = directory.claim(layout.plan.nodes, addresses.number, [source, layout.files]);
 
   const generatedPassword = directory.isNew && !options.adminPassword ? generatePassword() : undefined;

@@ -4,6 +4,7 @@ import type { AddressBlock } from './addresses.js';
 import { generatedFor } from './configure.js';
 import { planLab } from './file.js';
 import { Horizons } from './horizon.js';
+import type { Circumstances } from './options.js';
 import type { LabPlan, NodePlan } from './plan.js';
 import type { Field } from './yaml.js';
 
@@ -14,15 +15,14 @@ export class LabLayout {
   readonly files: readonly string[];
   private readonly added: ReadonlyMap<NodePlan, readonly Addition[]>;
 
-  /** `folder` is where those files are looked for. */
   constructor(
     readonly source: Field,
     addresses: AddressBlock,
-    folder: string,
+    circumstances: Circumstances,
   ) {
-    this.plan = planLab(source, addresses);
+    this.plan = planLab(source, addresses, circumstances);
     this.horizons = new Horizons(this.plan);
-    const additions = new Additions(this.plan.nodes, this.horizons, folder);
+    const additions = new Additions(this.plan.nodes, this.horizons, circumstances.folder);
     this.added = new Map(this.plan.nodes.map((node) => [node, additions.of(node)]));
     this.files = additions.files;
   }

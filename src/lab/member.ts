@@ -35,6 +35,9 @@ export class Member {
       get address() {
         return agent().address;
       },
+      get metricsAddress() {
+        return agent().metricsAddress;
+      },
       get hostKeys() {
         return agent().hostKeys;
       },

@@ -1,6 +1,7 @@
 /** The nodes of a running lab, and what they share. */
 import type { NodeOptions, Threads } from '../agent/node.js';
 import type { CommonOptions, LabFaults } from '../agent/types.js';
+import { formatEndpoint } from '../common/endpoint.js';
 import { InputError } from '../common/errors.js';
 import type { AuditPool } from '../engine/audit/index.js';
 import type { Engine } from '../engine/index.js';
@@ -89,13 +90,15 @@ export class Members implements Iterable<Member> {
     const { options, directory, sharedPassword } = this.shared;
     return {
       ...options,
+      ...node.options,
+      config: undefined,
+      configFile: undefined,
       name: node.name,
       dataDir: directory.of(node),
-      listen: `127.0.0.1:${node.port}`,
-      models: this.layout.plan.models,
+      listen: formatEndpoint(node),
+      models: node.models,
       sharedPassword,
       enlist: (engine) => this.enlist(node.name, engine),
-      log: options.log?.child({ node: node.name }),
     };
   }
 

@@ -44,7 +44,7 @@ export function nodeConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc' | 'draft
   };
   // Nothing else would tell the others of a static lab.
   const mappings = lab.igp === 'static' ? lab.nodes.flatMap((each) => each.mappings) : node.mappings;
-  return { ...common, ...(lab.models === 'rfc' ? rfcRouting(node, mappings) : draftRouting(node, mappings)) };
+  return { ...common, ...(node.models === 'rfc' ? rfcRouting(node, mappings) : draftRouting(node, mappings)) };
 }
 
 /** Replies go over IP. A router id or a prefix may be that of a real router, so neither may be a packet's source. */

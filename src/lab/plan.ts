@@ -1,4 +1,5 @@
 /** A lab as its file describes it, with every default filled in. docs/labs.md explains each setting. */
+import type { AgentOptions } from '../agent/types.js';
 import type { AreaType } from '../igp/index.js';
 import type { ModelSet } from '../models/area.js';
 import type { LastHop } from '../sr/sids/binding.js';
@@ -15,7 +16,6 @@ export const isOspf = (igp: Igp): boolean => igp === 'ospf' || igp === 'ospfv3';
 export const [BACKBONE, LEVEL_1, LEVEL_2] = ['0.0.0.0', 'level 1', 'level 2'];
 
 export interface LabPlan {
-  readonly models: ModelSet;
   readonly igp: Igp;
   /** IS-IS has a topology for IPv6. */
   readonly multiTopology: boolean;
@@ -51,7 +51,11 @@ export interface NodePlan {
   readonly systemId: string | undefined;
   /** Without it, the node has no label block and no SID. */
   readonly segmentRouting: boolean;
-  /** Of NETCONF; 0 for any. */
+  readonly models: ModelSet;
+  /** Its other options of `serve`. */
+  readonly options: AgentOptions;
+  /** Where NETCONF listens. The port is 0 for any. */
+  readonly host: string;
   readonly port: number;
   readonly srgb: LabelBlock;
   readonly srlb: LabelBlock;

@@ -1,7 +1,7 @@
 /** The stores on the datastore thread. */
 import type { PassedOver } from '../../libyang-wasm/index.js';
 import type { Schema } from '../../yang/index.js';
-import type { Models, StoreOptions } from '../options.js';
+import { schemaKeyOf, type Models, type StoreOptions } from '../options.js';
 import { Compiled } from './compiled.js';
 import type { HostCalls, WorkerServiceName } from './protocol.js';
 import { Storage } from './storage/storage.js';
@@ -22,8 +22,8 @@ export class StoreHost implements HostCalls {
   }
 
   open(id: number, options: StoreOptions): void {
-    const { dataDir, models, otherModels, yangDirs, readOnly = false } = options;
-    const compiled = this.compile(models, yangDirs);
+    const { dataDir, models, otherModels, readOnly = false } = options;
+    const compiled = this.compile(options);
     const stored = dataDir === undefined ? {} : Storage.open(dataDir, models.name, readOnly);
     const other = otherModels && { name: otherModels.name, schema: () => this.otherSchema(otherModels) };
     this.stores.set(id, new Store(compiled, this.turns, options, stored, other));
@@ -33,8 +33,8 @@ export class StoreHost implements HostCalls {
     return this.stores.get(id)!.libyang.modules.description;
   }
 
-  passedOver({ models, yangDirs }: StoreOptions): readonly PassedOver[] {
-    return this.compile(models, yangDirs).libyang.modules.passedOver;
+  passedOver(options: StoreOptions): readonly PassedOver[] {
+    return this.compile(options).libyang.modules.passedOver;
   }
 
   async close(id: number): Promise<void> {
@@ -43,9 +43,9 @@ export class StoreHost implements HostCalls {
     await store?.close();
   }
 
-  private compile(models: Models, yangDirs: readonly string[] | undefined): Compiled {
-    const key = JSON.stringify([models, yangDirs]);
-    if (!this.compiled.has(key)) this.compiled.set(key, new Compiled(models, yangDirs));
+  private compile(options: StoreOptions): Compiled {
+    const key = schemaKeyOf(options);
+    if (!this.compiled.has(key)) this.compiled.set(key, new Compiled(options.models, options.yangDirs));
     return this.compiled.get(key)!;
   }
 
