@@ -33,3 +33,4 @@ export type { LabChange, LabCollision, LabSettings, LabWarning, ReloadOptions } 
 export type { CutOptions, Impairment, ImpairOptions, LabLink, LinkFault } from './link-faults.js';
 export { startAgent } from './node.js';
 export type { Agent, AgentOptions, Lab, LabFaults, LabNode, LabOptions, LabProgress } from './types.js';
+export type * from './plugins/types.js';

@@ -97,6 +97,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
   const management = resources.own(new Management({ ...common, datastore, accounts, faults: harness.faults }));
   engine.history.start(management.baseline);
   const netconf = new NetconfServer({ ...common, management });
+  const plugins = resources.own(harness.plugins.attach(datastore, log));
   const loaded = await datastore.start([...management.bindings, ...netconf.bindings, models], first);
   if (first && loaded === 'stored') log.info({ dataDir, unused: first.name }, 'the stored configuration is used');
 
@@ -119,6 +120,8 @@ export async function startNode(resources: Resources, threads: Threads, options:
   resources.own(management);
   // Its last events must reach the log.
   resources.own(engine.history);
+  // No request may wait for a plugin when the node stops.
+  resources.own(plugins);
   // Last, because only a start that succeeds can show a password that it made.
   const generatedPassword = await setUpAdmin();
   ssh.advertise();

@@ -8,6 +8,7 @@ import type { PatienceOptions } from '../ssh/client/index.js';
 import type { Endpoint } from '../common/endpoint.js';
 import type { LabLink, LinkFault } from './link-faults.js';
 import type { LabChanges, LabWarning } from './lab-changes.js';
+import type { ModelMethods } from './plugins/types.js';
 
 export interface CommonOptions {
   /** Without one, a temporary directory is used, and removed by `close`. */
@@ -45,7 +46,7 @@ export interface AgentOptions extends CommonOptions {
   readonly metrics?: string;
 }
 
-export interface Agent extends RpcFaultMethods {
+export interface Agent extends RpcFaultMethods, ModelMethods {
   /** Where NETCONF listens. */
   readonly address: Endpoint;
   readonly metricsAddress: Endpoint | undefined;

@@ -21,6 +21,8 @@ export const DEFAULT_LIMITS = {
   'history-events': 10_000,
   'datastore-seconds': 120,
 
+  'plugin-seconds': 10,
+
   'igp-database-entries': 100_000,
   'bgp-ls-entries': 500_000,
   'reverse-path-sub-tlvs': 128,

@@ -126,7 +126,12 @@ export interface Operation {
   /** The data that its answer tells of. A user who may not read all of that is refused. */
   reveals?(input: object): readonly Mentioned[];
   /** Throws an RpcError to refuse. `signal` aborts when the session ends. */
-  invoke(input: object, keys: Keys, signal: AbortSignal): object | undefined | Promise<object | undefined>;
+  invoke(
+    input: object,
+    keys: Keys,
+    signal: AbortSignal,
+    user?: string,
+  ): object | undefined | Promise<object | undefined>;
 }
 
 /** An instance of data. A key that the event does not give is undefined, and then stands for all of its values. */

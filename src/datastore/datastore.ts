@@ -18,7 +18,7 @@ import {
   type Schema,
   type SchemaPath,
 } from '../yang/index.js';
-import type { Binding, Reporter } from './binding.js';
+import type { Binding, Operation, Reporter } from './binding.js';
 import { Bindings } from './commit/bindings.js';
 import { Pipeline } from './commit/pipeline.js';
 import { WritableDatastore } from './commit/writable.js';
@@ -125,6 +125,12 @@ export class Datastore extends WritableDatastore implements Reporter {
     });
   }
 
+  /** At any time, for an operation that no binding has. Undefined withdraws it. */
+  offer(path: SchemaPath, operation: Operation | undefined): void {
+    if (operation) this.bindings.operations.set(path, operation);
+    else this.bindings.operations.delete(path);
+  }
+
   /** `signal` abandons the read while it waits for state. After that, leave the loop over the reply. */
   read(by: Pick<Requester, 'user'>, request: ReadRequest, signal?: AbortSignal): Promise<ReadReply> {
     return this.reader.read(by, request, signal);
@@ -179,7 +185,7 @@ export class Datastore extends WritableDatastore implements Reporter {
     if (!operation)
       throw new RpcError({ type: 'protocol', tag: 'operation-not-supported', message: `Nothing implements ${node}` });
     this.reader.access.checkRevealed(by?.user, operation.reveals?.(input) ?? []);
-    const output = await operation.invoke(input, keys, signal);
+    const output = await operation.invoke(input, keys, signal, by?.user);
     return output && this.store.checkOutput(node, output);
   }
 

@@ -16,7 +16,7 @@ export { Deadline } from './filter/deadline.js';
 export { derivedFrom, FilterNames, type Values } from './filter/names.js';
 export type { Countable, Need, Selector } from './filter/selector.js';
 export type { InstancePath, Keys, SchemaPath } from './names.js';
-export { RpcError, throwAll, type ErrorDetail, type ErrorInfo, type ErrorTag } from './rpc-error.js';
+export { ERROR_TAGS, RpcError, throwAll, type ErrorDetail, type ErrorInfo, type ErrorTag } from './rpc-error.js';
 export {
   isImplicit,
   isLeaf,

@@ -1,26 +1,29 @@
 /** The one form of a refusal, from any layer. It is plain data, so it crosses threads. netconf/ prints it. */
 
 /** RFC 6241 Appendix A. */
-export type ErrorTag =
-  | 'in-use'
-  | 'invalid-value'
-  | 'too-big'
-  | 'missing-attribute'
-  | 'bad-attribute'
-  | 'unknown-attribute'
-  | 'missing-element'
-  | 'bad-element'
-  | 'unknown-element'
-  | 'unknown-namespace'
-  | 'access-denied'
-  | 'lock-denied'
-  | 'resource-denied'
-  | 'rollback-failed'
-  | 'data-exists'
-  | 'data-missing'
-  | 'operation-not-supported'
-  | 'operation-failed'
-  | 'malformed-message';
+export const ERROR_TAGS = [
+  'in-use',
+  'invalid-value',
+  'too-big',
+  'missing-attribute',
+  'bad-attribute',
+  'unknown-attribute',
+  'missing-element',
+  'bad-element',
+  'unknown-element',
+  'unknown-namespace',
+  'access-denied',
+  'lock-denied',
+  'resource-denied',
+  'rollback-failed',
+  'data-exists',
+  'data-missing',
+  'operation-not-supported',
+  'operation-failed',
+  'malformed-message',
+] as const;
+
+export type ErrorTag = (typeof ERROR_TAGS)[number];
 
 /** A child of `<error-info>`. Without a namespace, it is in NETCONF's or its parent's. */
 export interface ErrorInfo {

@@ -1,0 +1,108 @@
+/** Finds the nodes that a plugin names, and says which there are if it names another. */
+import { InputError } from '../../common/errors.js';
+import { printable, shortened } from '../../common/text.js';
+import type { Models } from '../../datastore/index.js';
+import { keyLeaves, route, scalarOf, type Keys, type Schema, type SchemaNode } from '../../yang/index.js';
+import type { NamedKeys } from './types.js';
+
+/** The nodes that one use of a path takes. */
+export interface NodeKind {
+  /** As in "it is not an RPC or action". */
+  readonly words: string;
+  fits(node: SchemaNode): boolean;
+}
+
+/** A node, and the keys that its path gives, parallel to `Keys`. */
+export interface NamedNode {
+  readonly node: SchemaNode;
+  readonly keys: readonly (string | undefined)[];
+}
+
+/** libyang has these in every context. */
+const BUILT_IN = ['yang', 'ietf-yang-library', 'ietf-yang-schema-mount'];
+const MOST_NAMED = 20;
+
+const STEP = /\/([^/[\]]*)((?:\[(?:'[^']*'|"[^"]*"|[^\]'"])*\])*)/gy;
+const PREDICATE = /\[\s*([^=\s\]]+)\s*=\s*(?:'([^']*)'|"([^"]*)")\s*\]/g;
+
+export class UserModules {
+  private readonly own: ReadonlySet<string>;
+
+  constructor(
+    readonly schema: Schema,
+    models: Models,
+  ) {
+    this.own = new Set([...BUILT_IN, ...models.modules.map(({ name }) => name)]);
+  }
+
+  /** The agent implements it. What users' modules add to such a node is theirs. */
+  isOwn(node: SchemaNode): boolean {
+    return !node.parent || this.own.has(node.module.name);
+  }
+
+  /** Throws an InputError. The lists in the path may have keys, as in `/fan:fans/fan[name='a']/state`. */
+  find(path: string, kind: NodeKind): NamedNode {
+    const refuse = (reason: string): never => {
+      throw new InputError(printable(`${shortened(path, 300)}: ${reason}`));
+    };
+    const steps = [...path.matchAll(STEP)];
+    if (steps.length === 0 || steps.map(([step]) => step).join('') !== path)
+      refuse(`this is not a path, such as /module:list[key='value']/node; ${this.offer(this.schema.root, kind)}`);
+    let node = this.schema.root;
+    const keys: (string | undefined)[] = [];
+    for (const [, name = '', predicates = ''] of steps) {
+      const child = node.members.get(name) ?? node.members.get(name.replace(`${node.module.name}:`, ''));
+      node = child ?? refuse(`there is no ${name || 'node'} in ${node.path || '/'}; ${this.offer(node, kind)}`);
+      keys.push(...keysIn(node, predicates, refuse));
+    }
+    if (this.isOwn(node))
+      refuse(`${node.module.name} is a module of the agent's own, and not of --yang-dir; ${this.offer(node, kind)}`);
+    if (!kind.fits(node)) refuse(`this is not ${kind.words}; ${this.offer(node, kind)}`);
+    return { node, keys };
+  }
+
+  /** The paths of the kind that are nearest to a node. */
+  private offer(near: SchemaNode, kind: NodeKind): string {
+    const paths = this.within(near, kind).map(({ path }) => path);
+    if (paths.length === 0)
+      return near.parent ? this.offer(near.parent, kind) : `no module of --yang-dir has ${kind.words}`;
+    const more = paths.length > MOST_NAMED ? ` and ${paths.length - MOST_NAMED} more` : '';
+    return `the paths of ${kind.words} are ${paths.slice(0, MOST_NAMED).join(', ')}${more}`;
+  }
+
+  /** The topmost ones. */
+  private within(parent: SchemaNode, kind: NodeKind): SchemaNode[] {
+    return [...parent.members.values()].flatMap((node) =>
+      !this.isOwn(node) && kind.fits(node) ? [node] : this.within(node, kind),
+    );
+  }
+}
+
+function keysIn(node: SchemaNode, predicates: string, refuse: (reason: string) => never): (string | undefined)[] {
+  const names = node.keys.map(({ name }) => name);
+  const given = new Map<string, string>();
+  const rest = predicates.replace(PREDICATE, (_, name: string, single?: string, double?: string) => {
+    if (!names.includes(name)) refuse(`${name} is not a key of ${node.name}, which has ${names.join(', ') || 'none'}`);
+    if (given.has(name)) refuse(`the key ${name} is given twice`);
+    given.set(name, single ?? double!);
+    return '';
+  });
+  if (rest !== '') refuse(`${rest} is not of the form [key='value']`);
+  return names.map((name) => given.get(name));
+}
+
+/** Whether it is a node of a datastore, and not in an operation or a notification. */
+export const isData = (node: SchemaNode): boolean => route(node).every((step) => step.parent!.children.includes(step));
+
+/** `keys` may stop short of the node's own. */
+export function namedKeys(node: SchemaNode, keys: Keys): NamedKeys {
+  const leaves = keyLeaves(node).slice(0, keys.length);
+  return Object.fromEntries(
+    leaves.flatMap((leaf, at) => {
+      const typed = scalarOf(leaf, keys[at]!);
+      const value = typeof typed === 'object' ? '' : typed;
+      const isShared = leaves.some((other) => other !== leaf && other.name === leaf.name);
+      return (isShared ? [`${leaf.parent!.name}/${leaf.name}`, leaf.name] : [leaf.name]).map((name) => [name, value]);
+    }),
+  );
+}
