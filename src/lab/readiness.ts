@@ -44,7 +44,9 @@ export class Readiness {
       if (isLast && missing.length > 0) {
         const cuts = [...this.engines].flatMap(([node, engine]) => cutsAt(node, engine));
         const hint = cuts.length > 0 ? `. The interface ${some(cuts)}` : '';
-        throw new Error(`the lab is still waiting for ${some(missing)}${hint}`);
+        const faults = this.members.linkFaults.inWords();
+        const faulty = faults.length > 0 ? `. The way from ${some(faults)}` : '';
+        throw new Error(`the lab is still waiting for ${some(missing)}${hint}${faulty}`);
       }
       await sleep(Math.max(POLL_MS, this.engines.size * POLL_MS_FOR_A_NODE));
     }

@@ -69,6 +69,18 @@ describe('a system without packet I/O', () => {
       }),
     ));
 
+  it('refuses a fault on a link that carries no packets', async () => {
+    const script = `
+      import { startLab } from '${import.meta.resolve('#dist/agent/index.js')}';
+      const lab = await startLab({ yaml: '{ nodes: [A, B], links: [[A, B]] }' });
+      await lab.link('A', 'B').cut().catch(({ message }) => console.log(message));
+      await lab.close();`;
+    const argv = [process.execPath, '--input-type=module', '-e', script];
+    const { status, stdout, stderr } = await run(argv, { env: on('darwin') });
+    assert.deepEqual([status, stderr], [0, '']);
+    assert.match(stdout, /^the lab's links carry no packets, .*this is darwin/);
+  });
+
   it('starts an agent as a library', async () => {
     const script = `
       import { startAgent } from '${import.meta.resolve('#dist/agent/index.js')}';

@@ -1,13 +1,17 @@
 /**
  * The forwarding rate beside a bare receive-and-send loop on sockets of the same kind, on one core.
  *
- *     node --max-semi-space-size=2 test/bench/forwarding.js [ROUNDS]
+ *     node --max-semi-space-size=2 test/bench/forwarding.js [ROUNDS] [--release FOLDER]
  *
- * The option gives this thread the packet thread's small nursery.
+ * The first option gives this thread the packet thread's small nursery. With a built checkout of an earlier release,
+ * its forwarding takes part too.
  * A round fills the receive buffer, and times only how long it takes to send all of that on. The contestants take
  * turns, so that each meets the same noise.
  */
 import os from 'node:os';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { parseArgs } from 'node:util';
 import v8 from 'node:v8';
 import { BATCH } from '#dist/dataplane/io/inbox.js';
 import { IOVEC, MMSGHDR } from '#dist/dataplane/io/linux.js';
@@ -18,11 +22,17 @@ import { SteppedLoop } from '../dataplane/loop.js';
 import { hop } from '../dataplane/rig.js';
 import { datagram, ELI, labelled } from '../dataplane/wire.js';
 
-const ROUNDS = Number(process.argv[2] ?? 600);
+const { values: options, positionals } = parseArgs({
+  options: { release: { type: 'string' } },
+  allowPositionals: true,
+});
+const ROUNDS = Number(positionals[0] ?? 600);
+/** Of the release's rate. What is above it is within the noise. */
+const NO_SLOWER = 0.97;
 /** It fits into the receive buffer that an unprivileged process gets, at the small size. */
 const BURST = 4 * BATCH;
 const TABLE = 100_000;
-const [SOURCE, AGENT, BARE, SINK, OTHER_SINK] = [1, 2, 3, 4, 5].map((n) => `127.5.9.${n}`);
+const [SOURCE, AGENT, BARE, SINK, OTHER_SINK, RELEASE] = [1, 2, 3, 4, 5, 6].map((n) => `127.5.9.${n}`);
 
 const socket = (address, port) => openSocket({ kind: 'udp', address, port }, port !== 0).fd;
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -80,6 +90,9 @@ const sinks = [SINK, OTHER_SINK].map((address) => socket(address, 6635));
 const [bareIn, bareOut] = [socket(BARE, 6635), socket(BARE, 0)];
 const [relay, drain] = [new Batch(SINK), new Batch(SINK)];
 const agent = new SteppedLoop();
+const release =
+  options.release &&
+  new (await import(pathToFileURL(path.resolve(options.release, 'test/dataplane/loop.js')))).SteppedLoop();
 
 function bareLoop() {
   for (let count; (count = relay.receive(bareIn)) > 0;) relay.send(bareOut, count);
@@ -97,10 +110,10 @@ function round(batch, forward) {
   return (elapsed * 1000) / BURST;
 }
 
-function loadTable() {
+function loadTable(agent, localAddress) {
   const forward = (...nextHops) => ({ action: 'forward', nextHops });
   const links = Object.entries({ west: SOURCE, east: SINK, north: OTHER_SINK }).map(([name, remoteAddress]) => {
-    const link = { kind: 'udp', localAddress: AGENT, localPort: 6635, remoteAddress, remotePort: 6635 };
+    const link = { kind: 'udp', localAddress, localPort: 6635, remoteAddress, remotePort: 6635 };
     return { kind: 'interface', name, entry: { enabled: true, link } };
   });
   agent.apply([
@@ -145,13 +158,20 @@ const CASES = {
 };
 
 console.log(`${os.cpus()[0].model}, Node ${process.version}`);
-loadTable();
+loadTable(agent, AGENT);
+if (release) {
+  process.stdout.write('The release: ');
+  loadTable(release, RELEASE);
+}
 const rows = {};
 for (const [name, packetOf] of Object.entries(CASES)) {
-  const [toAgent, toBare] = [AGENT, BARE].map((address) => new Batch(address).fill(packetOf));
-  const [ours, bare] = [[], []];
+  const [toAgent, toBare, toRelease] = [AGENT, BARE, RELEASE].map((address) => new Batch(address).fill(packetOf));
+  const [ours, bare, earlier] = [[], [], []];
   for (let i = 0; i < ROUNDS; i++) {
-    ours.push(round(toAgent, () => agent.loop.turn()));
+    const contestants = [() => ours.push(round(toAgent, () => agent.loop.turn()))];
+    if (release) contestants.push(() => earlier.push(round(toRelease, () => release.loop.turn())));
+    // Whichever goes second finds the kernel's caches warm.
+    for (const run of i % 2 === 0 ? contestants : contestants.reverse()) run();
     bare.push(round(toBare, bareLoop));
   }
   rows[name] = {
@@ -159,10 +179,19 @@ for (const [name, packetOf] of Object.entries(CASES)) {
     'bare loop, packets/s': Math.round(1e6 / median(bare)),
     ratio: Number((median(bare) / median(ours)).toFixed(2)),
     'heap bytes/packet': Number(bytesForAPacket(toAgent).toFixed(1)),
+    ...(release && {
+      'release, packets/s': Math.round(1e6 / median(earlier)),
+      'of the release': Number(median(earlier.map((time, i) => time / ours[i])).toFixed(3)),
+    }),
   };
 }
 console.table(rows);
 agent.close();
+release?.close();
+if (Object.values(rows).some((row) => row['of the release'] < NO_SLOWER)) {
+  console.log('Below the target: no slower than the release.');
+  process.exitCode = 1;
+}
 if (Object.values(rows).some(({ ratio }) => ratio < 0.5)) {
   console.log('Below the target: half the rate of the bare loop.');
   process.exitCode = 1;

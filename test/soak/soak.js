@@ -112,16 +112,13 @@ async function subscribeBriefly(i) {
   counts.subscribers++;
 }
 
-async function cutAndMend() {
-  const client = await lab.client('C');
-  const enable = (enabled) =>
-    client.editConfig(
-      `<interfaces xmlns="${IETF}-interfaces"><interface><name>to-D</name><enabled>${enabled}</enabled></interface></interfaces>`,
-    );
+/** Every other cut is silent. */
+async function cutAndMend(i) {
+  const link = lab.link('C', 'D');
   isCut = true;
-  await enable(false);
+  await link.cut({ silent: i % 2 === 1 });
   await until(() => assert.equal(master, 'down', 'the cut was not detected'));
-  await enable(true);
+  await link.mend();
   await until(() => assert.equal(master, 'up', 'the tunnel did not recover'));
   isCut = false;
   counts.cuts++;

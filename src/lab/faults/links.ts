@@ -40,7 +40,8 @@ export class LinkFaults {
         const impairment = impairmentOf(options);
         await this.add(find(), options.oneWay, { impairment, run: ++this.runs });
       },
-      mend: async () => {
+      mend: async (options?: unknown) => {
+        if (options !== undefined) throw new InputError('mend takes no options: it ends all faults of both directions');
         const { forth, back } = find();
         for (const direction of [forth, back]) this.faults.delete(keyOf(direction));
         await this.publish();
@@ -54,6 +55,11 @@ export class LinkFaults {
       ...(cut && { cut: { ...cut } }),
       ...(impairment && { impairment: { ...impairment } }),
     }));
+  }
+
+  /** For a message, as in `A to B is cut (to-B)`. */
+  inWords(): string[] {
+    return this.list().map(({ from, to, name, cut }) => `${from} to ${to} is ${cut ? 'cut' : 'impaired'} (${name})`);
   }
 
   /** At each start of a node, before it has any configuration, so that not one packet escapes. */

@@ -27,11 +27,12 @@ interface Surroundings {
   readonly hops: readonly Hop[];
 }
 
-const isCut = (faults: readonly StandingFault[]): boolean => faults.some(({ cut }) => cut);
+const passesNothing = (faults: readonly StandingFault[]): boolean =>
+  faults.some(({ cut, impairment }) => cut ?? impairment?.loss === 1);
 
 /** Of faults that follow one another. Each direction loses other packets, though all have one seed. */
 function inSeries(faults: readonly StandingFault[]): LineFault | undefined {
-  if (isCut(faults)) return 'cut';
+  if (faults.some(({ cut }) => cut)) return 'cut';
   if (faults.length === 0) return undefined;
   const total = { loss: 0, delay: 0, jitter: 0, seed: 0, run: '' };
   for (const fault of faults) {
@@ -134,7 +135,7 @@ export class FaultyNetwork {
       if (avoidsFailures && node !== source && this.dead.has(node)) continue;
       const { withoutCarrier, hops } = this.surroundings.get(node)!;
       for (const hop of hops) {
-        if (avoidsFailures && (withoutCarrier.has(hop.interface) || isCut(hop.faults))) continue;
+        if (avoidsFailures && (withoutCarrier.has(hop.interface) || passesNothing(hop.faults))) continue;
         const distance = distances.get(node)! + hop.metric;
         if (distance >= (distances.get(hop.neighbor) ?? Infinity)) continue;
         distances.set(hop.neighbor, distance);
