@@ -1,4 +1,8 @@
 import assert from 'node:assert/strict';
+import { AddressBlock } from '#dist/lab/addresses.js';
+import { LinkFaults } from '#dist/lab/faults/links.js';
+import { planLab } from '#dist/lab/file.js';
+import { parseYaml } from '#dist/lab/yaml.js';
 import { bfd, group, sessionsOf } from '../bfd/netconf.js';
 import { becomes, call, list, monitorOf, setEnabled } from '../oam/support.js';
 import { starter } from '../support/node.js';
@@ -229,3 +233,47 @@ for (const igp of ['static', 'isis', 'ospf', 'ospfv3']) {
     });
   });
 }
+
+describe('the faults of links, as nodes die and links go', () => {
+  const plan = (links) =>
+    planLab(parseYaml(`{ nodes: [A, B, C, D], links: ${links} }`, 'yaml'), AddressBlock.unclaimed()).nodes;
+  let nodes, faults, told;
+
+  beforeEach(() => {
+    nodes = plan('[[A, B], [B, C]]');
+    faults = new LinkFaults({ nodes: () => nodes, packetFault: () => undefined });
+    faults.attach('A', { setFaults: (each) => (told = each) });
+  });
+
+  const hasCarrier = () => !told.interfaces.get('to-B')?.noCarrier;
+
+  it('give the carrier back only when its last cause has ended', async () => {
+    const link = faults.link('A', 'B');
+    const seen = [];
+    for (const step of [
+      () => faults.nodeDown('B', { silent: false }),
+      () => link.cut(),
+      () => link.mend(),
+      () => link.cut(),
+      () => faults.nodeUp('B'),
+      () => link.mend(),
+      () => faults.nodeDown('B', { silent: true }),
+    ]) {
+      await step();
+      seen.push(hasCarrier());
+    }
+    assert.deepEqual(seen, [false, false, false, false, false, true, true]);
+    // C is behind the dead node, and D never had a link.
+    assert.deepEqual([...told.routes], [[nodes[2].address, 'cut']]);
+  });
+
+  it('end with their link', async () => {
+    const link = faults.link('A', 'B');
+    await link.cut();
+    await faults.link('B', 'C').cut({ oneWay: true });
+    nodes = plan('[[B, C]]');
+    await faults.layoutChanged();
+    assert.deepEqual([hasCarrier(), faults.inWords()], [true, ['B to C is cut (to-C)']]);
+    await assert.rejects(link.cut(), refused('there is no link between A and B: A has no links'));
+  });
+});

@@ -11,8 +11,7 @@ import { Line, type LineDropReason, type LineOwner } from './line.js';
 import { NO_FAULTS, type LineFault, type NetworkFaults } from './messages.js';
 
 /** A link's own BFD and IGP packets have a line apart, so that their timing does not change which others are lost. */
-const STREAMS = ['traffic', 'control'] as const;
-type Stream = (typeof STREAMS)[number];
+type Stream = 'traffic' | 'control';
 
 const keyOf = (stream: Stream, name: string, farEnd: string): string => `${stream} ${farEnd} ${name}`;
 
@@ -42,8 +41,8 @@ export class FaultService implements Service<NetworkFaults>, LineOwner {
     const links = new Map<string, LineFault>();
     for (const [name, { farEnds }] of faults.interfaces) {
       for (const [farEnd, fault] of farEnds) {
-        const onControl = fault === 'cut' ? fault : { ...fault, seed: ~fault.seed };
-        for (const stream of STREAMS) links.set(keyOf(stream, name, farEnd), stream === 'control' ? onControl : fault);
+        links.set(keyOf('traffic', name, farEnd), fault);
+        links.set(keyOf('control', name, farEnd), fault === 'cut' ? fault : { ...fault, seed: ~fault.seed });
       }
     }
     this.update(this.links, links);
