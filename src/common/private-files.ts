@@ -14,14 +14,14 @@ export function readIfPresent(file: string): string | undefined {
 }
 
 /** If it fails, the directories that it made go too. */
-export function writePrivateFile(file: string, text: string): void {
+export function writePrivateFile(file: string, text: string, flush = true): void {
   const missing = missingDirectories(path.dirname(file));
   try {
     for (const directory of missing.toReversed()) {
       fs.mkdirSync(directory, { mode: 0o700, recursive: true });
       inheritOwner(directory);
     }
-    replaceFile(file, text, { mode: 0o600, shared: true, prepare: inheritOwner });
+    replaceFile(file, text, { mode: 0o600, shared: true, flush, prepare: inheritOwner });
   } catch (error) {
     for (const directory of missing) attempt(() => fs.rmdirSync(directory));
     throw error;

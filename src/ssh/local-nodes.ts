@@ -2,7 +2,8 @@
  * How `show` and `ping` find a node on this machine unaided. A running node leaves a card in its data directory, and
  * one in a directory of the user's own: where it listens, its host key, and a key for `admin` that dies with it.
  * Whoever can read the data directory is trusted with the accounts already. A process whose nodes are still starting
- * leaves a card of another kind, so that commands wait for them.
+ * leaves a card of another kind, so that commands wait for them. A third kind, in the same two places, leads to the
+ * control socket of a lab or a node.
  */
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
@@ -10,6 +11,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { codeOf, InputError } from '../common/errors.js';
 import type { Endpoint } from '../common/endpoint.js';
+import { attempt } from '../common/files.js';
 import { readIfPresent, writePrivateFile } from '../common/private-files.js';
 
 interface Card {
@@ -23,6 +25,35 @@ export interface NodeOnHost extends Endpoint, Card {
   readonly hostKey: string;
   readonly privateKey: string;
 }
+
+export const CONTROL_FORMAT = 1;
+
+export interface ControlCard extends Card {
+  /** Of the card, and of what is said on the socket. */
+  readonly format: number;
+  readonly socket: string;
+  readonly key: string;
+  readonly dataDir: string;
+  /** The file of a lab. */
+  readonly file?: string;
+  /** Those of a lab. One that is down has no card of its own. */
+  readonly nodes?: readonly NodeInLab[];
+}
+
+export interface NodeInLab extends Endpoint {
+  readonly name: string;
+  readonly dataDir: string;
+  readonly running: boolean;
+}
+
+/** How commands wait for a card. */
+export const CARD_WAITS = {
+  /** After `sr-agent lab FILE &`, the next command may run before the lab's process has done anything. */
+  appearSeconds: 3,
+  startSeconds: 180,
+  quietMs: 1000,
+  pollMs: 50,
+};
 
 /** Where this user's running nodes are listed. */
 export function localNodesDirectory(): string {
@@ -47,6 +78,51 @@ export function leaveStartingCard(directory: string): () => void {
   return addToList(directory, `${process.pid}.starting`, { pid: process.pid });
 }
 
+const controlIn = (dataDir: string): string => path.join(dataDir, 'control.json');
+const CONTROL_NAMES = /^\w+\.control$/;
+
+/** Returns the function that withdraws the card. It is replaced whenever a node stops or starts, so it is not flushed. */
+export function leaveControlInDataDir(card: ControlCard): () => void {
+  return leaveCard(controlIn(card.dataDir), card, false);
+}
+
+/** Returns the function that withdraws the card. */
+export function leaveControlInList(directory: string, card: ControlCard): () => void {
+  const name = path.basename(card.socket, '.sock').replace(/\W/g, '');
+  return leaveCard(path.join(prepareList(directory), `${name}.control`), card, false);
+}
+
+export function controlServing(dataDir: string): ControlCard | undefined {
+  return readControl(controlIn(dataDir), isRunning);
+}
+
+export function listControls(directory: string): ControlCard[] {
+  return filesIn(directory, CONTROL_NAMES).flatMap((file) => readControl(file, isRunning) ?? []);
+}
+
+/** Removes the control cards that killed processes left, with their sockets. */
+export function sweepControls(directory: string, dataDir: string, removeSocket: (card: ControlCard) => void): void {
+  const sweep = (file: string): void => {
+    const card = readControl(file, (pid) => !isRunning(pid));
+    if (!card) return;
+    removeSocket(card);
+    fs.rmSync(file, { force: true });
+  };
+  attempt(() => sweep(controlIn(dataDir)));
+  attempt(() => filesIn(directory, CONTROL_NAMES).forEach(sweep));
+}
+
+/** A power cut may leave it empty. */
+function readControl(file: string, isWanted: (pid: number) => boolean): ControlCard | undefined {
+  try {
+    const card = JSON.parse(fs.readFileSync(file, 'utf8')) as Partial<ControlCard> | null;
+    return typeof card?.socket === 'string' && card.pid && isWanted(card.pid) ? (card as ControlCard) : undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError || codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+    throw error;
+  }
+}
+
 export function nodeServing(dataDir: string): NodeOnHost | undefined {
   return readCard<NodeOnHost>(cardIn(dataDir));
 }
@@ -64,25 +140,33 @@ export function listStartingProcesses(directory: string): number[] {
   }
 }
 
-function addToList(directory: string, name: string, card: Card): () => void {
+/** Returns the directory. */
+export function prepareList(directory: string): string {
   fs.mkdirSync(directory, { recursive: true, mode: 0o700 });
   checkOwnership(directory);
-  return leaveCard(path.join(directory, name), card);
+  return directory;
+}
+
+function addToList(directory: string, name: string, card: Card): () => void {
+  return leaveCard(path.join(prepareList(directory), name), card);
+}
+
+function filesIn(directory: string, names: RegExp): string[] {
+  if (!fs.existsSync(directory)) return [];
+  checkOwnership(directory);
+  return fs.readdirSync(directory).flatMap((name) => (names.test(name) ? path.join(directory, name) : []));
 }
 
 function readList<Kind extends Card>(directory: string, names: RegExp): Kind[] {
-  if (!fs.existsSync(directory)) return [];
-  checkOwnership(directory);
-  const files = fs.readdirSync(directory).filter((name) => names.test(name));
-  return files.flatMap((name) => {
-    const card = readCard<Kind>(path.join(directory, name));
-    if (!card) fs.rmSync(path.join(directory, name), { force: true });
+  return filesIn(directory, names).flatMap((file) => {
+    const card = readCard<Kind>(file);
+    if (!card) fs.rmSync(file, { force: true });
     return card ?? [];
   });
 }
 
-function leaveCard(file: string, card: Card): () => void {
-  writePrivateFile(file, JSON.stringify(card));
+function leaveCard(file: string, card: Card, flush = true): () => void {
+  writePrivateFile(file, JSON.stringify(card), flush);
   return () => fs.rmSync(file, { force: true });
 }
 
@@ -94,11 +178,21 @@ function readCard<Kind extends Card>(file: string): Kind | undefined {
   return isRunning(card.pid) ? card : undefined;
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    process.kill(pid, 0);
   } catch (error) {
-    return codeOf(error) === 'EPERM';
+    if (codeOf(error) !== 'EPERM') return false;
+  }
+  return !isZombie(pid);
+}
+
+/** A process that has ended keeps its id until its parent asks, which the first process of a container may never do. */
+function isZombie(pid: number): boolean {
+  try {
+    return /^State:\s+Z.*^Threads:\s+1$/ms.test(fs.readFileSync(`/proc/${pid}/status`, 'latin1'));
+  } catch {
+    return false;
   }
 }
 

@@ -3,13 +3,18 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defaultDataDir } from '../../common/data-dir.js';
 import { InputError } from '../../common/errors.js';
+import { attempt } from '../../common/files.js';
 import { inSeconds, TimeoutError } from '../../common/wait.js';
 import { DEFAULT_SERVER, isLoopback } from './dial.js';
 import {
+  CARD_WAITS,
+  controlServing,
+  listControls,
   listLocalNodes,
   listStartingProcesses,
   localNodesDirectory,
   nodeServing,
+  type NodeInLab,
   type NodeOnHost,
 } from '../local-nodes.js';
 
@@ -23,11 +28,7 @@ export interface LocalChoice {
   readonly wait?: number;
 }
 
-/** After `sr-agent lab FILE &`, the next command may run before the lab's process has done anything. */
-const APPEAR_SECONDS = 3;
-const START_SECONDS = 180;
-const QUIET_MS = 1000;
-const POLL_MS = 50;
+type Candidate = NodeOnHost | (NodeInLab & { readonly pid: number });
 
 /** Undefined if the choice is an address, or may be the default one. `tell` hears once of a wait that is noticeable. */
 export async function findLocal(choice: LocalChoice, tell: (news: string) => void): Promise<NodeOnHost | undefined> {
@@ -37,39 +38,54 @@ export async function findLocal(choice: LocalChoice, tell: (news: string) => voi
   const which = wanted.filter(Boolean).join('');
   const began = performance.now();
   let told = false;
-  for (; ; await sleep(POLL_MS)) {
+  for (; ; await sleep(CARD_WAITS.pollMs)) {
     const waited = performance.now() - began;
     // In this order, a node is not missed between the two lists.
     const starting = listStartingProcesses(localNodesDirectory());
     const matching = nodesMatching(choice);
+    const [first] = matching;
     const isStarting =
       matching.length > 0
         ? matching.some(({ pid }) => starting.includes(pid))
         : starting.length > 0 && (which !== '' || !isAddressed(choice));
     if (isStarting) {
-      const limit = 1000 * (wait ?? START_SECONDS);
+      const limit = 1000 * (wait ?? CARD_WAITS.startSeconds);
       if (waited >= limit) throw new TimeoutError(`a node or lab is still starting after ${inSeconds(limit)}`);
     } else if (matching.length > 1) {
       throw new InputError(`several nodes are running; choose one:${listChoices(matching)}`);
-    } else if (matching.length === 1 || which === '') {
-      return matching[0];
-    } else if (waited >= 1000 * (wait ?? APPEAR_SECONDS)) {
+    } else if (first && 'running' in first) {
+      const remedy = `\`sr-agent fault start ${first.name}\` starts it`;
+      if (waited >= 1000 * (wait ?? 0)) throw new InputError(`node ${first.name} is down; ${remedy}`);
+    } else if (first || which === '') {
+      return first;
+    } else if (waited >= 1000 * (wait ?? CARD_WAITS.appearSeconds)) {
       const running = listLocalNodes(localNodesDirectory());
       const others = running.length > 0 ? `; these are:${listChoices(running)}` : '';
       throw new InputError(`no node${which} is running${others}`);
     }
-    if (!told && waited >= QUIET_MS) tell(`waiting for a node${which} to start`);
-    told = waited >= QUIET_MS;
+    if (!told && waited >= CARD_WAITS.quietMs) tell(`waiting for a node${which} to start`);
+    told = waited >= CARD_WAITS.quietMs;
   }
 }
 
 const isAddressed = ({ host, port }: LocalChoice): boolean => host !== undefined || port !== undefined;
 
-function nodesMatching(choice: LocalChoice): NodeOnHost[] {
+/** With those that are down, or a command would take a node of the same name in another lab for the one that it means. */
+function candidates(dataDir: string | undefined): Candidate[] {
+  const beside = dataDir === undefined ? [] : [dataDir, path.dirname(path.resolve(dataDir))];
+  const labs = listControls(localNodesDirectory());
+  for (const directory of beside) attempt(() => labs.push(...[controlServing(directory) ?? []].flat()));
+  const down = labs.flatMap(({ pid, nodes = [] }) => nodes.flatMap((node) => (node.running ? [] : { ...node, pid })));
+  const up = listLocalNodes(localNodesDirectory());
+  const isUp = (node: Candidate): boolean => up.some((other) => other.dataDir === node.dataDir);
+  return [...up, ...new Map(down.filter((node) => !isUp(node)).map((node) => [node.dataDir, node])).values()];
+}
+
+function nodesMatching(choice: LocalChoice): Candidate[] {
   const { host, port, node: name, dataDir } = choice;
   const served = dataDir === undefined ? undefined : nodeServing(dataDir);
   if (served && name === undefined) return [served];
-  const matching = listLocalNodes(localNodesDirectory()).filter(
+  const matching = candidates(dataDir).filter(
     (node) =>
       (name === undefined || node.name === name) &&
       (dataDir === undefined || (node.dataDir + path.sep).startsWith(path.resolve(dataDir) + path.sep)) &&
@@ -81,8 +97,8 @@ function nodesMatching(choice: LocalChoice): NodeOnHost[] {
   return usual ? [usual] : matching;
 }
 
-function listChoices(nodes: readonly NodeOnHost[]): string {
-  const isUnique = (node: NodeOnHost): boolean => nodes.filter(({ name }) => name === node.name).length === 1;
+function listChoices(nodes: readonly Candidate[]): string {
+  const isUnique = (node: Candidate): boolean => nodes.filter(({ name }) => name === node.name).length === 1;
   const lines = nodes.map((node) =>
     node.name !== undefined && isUnique(node)
       ? `--node ${node.name}`
