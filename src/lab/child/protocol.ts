@@ -1,0 +1,28 @@
+/** What `spawnLab` and its child tell each other, besides the methods of service.ts. */
+import type { LabOptions } from '../../agent/types.js';
+
+/** The hidden command that runs the child. It starts from the commands' bundle, and so as fast as they do. */
+export const CHILD_COMMAND = 'lab-child';
+/** The child's end of the pipe. */
+export const CHILD_DESCRIPTOR = 3;
+
+export const LOG_METHODS = ['debug', 'info', 'warn', 'error'] as const;
+export type LogMethod = (typeof LOG_METHODS)[number];
+
+export interface ChildStart {
+  readonly options: Omit<LabOptions, 'log' | 'onProgress'>;
+  /** The levels that the parent's logger takes. Undefined if it has none. */
+  readonly logged: readonly LogMethod[] | undefined;
+  readonly wantsProgress: boolean;
+}
+
+/** An object of the library, as far as it can cross. */
+export interface Likeness {
+  readonly data: Readonly<Record<string, unknown>>;
+  readonly methods: readonly string[];
+}
+
+export interface ChildStarted {
+  readonly generatedPassword: string | undefined;
+  readonly methods: readonly string[];
+}

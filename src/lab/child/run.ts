@@ -1,0 +1,75 @@
+/** The child of `spawnLab`. It runs one lab, until that stops, a signal comes or the parent's end of the pipe closes. */
+import net from 'node:net';
+import type { Lab, LabNode } from '../../agent/types.js';
+import { reachable } from '../../common/endpoint.js';
+import { InputError } from '../../common/errors.js';
+import type { Logger } from '../../common/log.js';
+import { errorToData, methodNamesOf, Peer } from '../../control/index.js';
+import { ADMIN } from '../../management/accounts/index.js';
+import { hostLab } from '../index.js';
+import type { LabService } from '../service.js';
+import { CHILD_DESCRIPTOR, type ChildStart, type ChildStarted, type Likeness, type LogMethod } from './protocol.js';
+
+/** A plugin that hangs must not keep an orphan alive. */
+const LAST_MS = 30_000;
+
+export async function runChild(): Promise<void> {
+  let starting: Promise<Lab> | undefined;
+  const start = async ({ options, logged, wantsProgress }: ChildStart): Promise<ChildStarted> => {
+    const log = logged && forwarding(parent, logged, {});
+    const onProgress = wantsProgress ? (progress: unknown) => parent.tell('progress', progress) : undefined;
+    const lab = await (starting = hostLab({ ...options, log, onProgress }, { attach: (it) => serve(parent, it) }));
+    void lab.stopped.then((cause) => parent.tell('stopped', cause && errorToData(cause))).then(() => parent.finish());
+    return { generatedPassword: lab.generatedPassword, methods: methodNamesOf(lab) };
+  };
+  const parent: Peer = new Peer(new net.Socket({ fd: CHILD_DESCRIPTOR }), { start });
+
+  const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
+  await Promise.race([signalled, parent.closed]);
+  setTimeout(() => process.exit(1), LAST_MS);
+  const lab = await starting?.catch(() => undefined);
+  await lab?.close();
+  await lab?.stopped;
+  parent.finish();
+  await parent.closed;
+  // A plugin may have left a timer.
+  process.exit(0);
+}
+
+function serve(parent: Peer, service: LabService): void {
+  const { lab, secrets } = service;
+  const login = (name: string): object => {
+    const { running, address, hostKeys } = lab.node(name);
+    if (!running) throw new InputError(`node ${name} is not running`);
+    return { ...reachable(address), user: ADMIN, privateKey: secrets.privateKey, hostKey: hostKeys[0] };
+  };
+  parent.methods = { ...service.methods, login };
+  const tell = (): void => parent.tell('nodes', lab.nodes.map(likenessOf), service.temporaryDirectory);
+  service.changed.on(tell);
+  tell();
+}
+
+function likenessOf(node: LabNode): Likeness {
+  const data = Object.fromEntries(Object.entries(node).filter(([, value]) => typeof value !== 'function'));
+  return { data, methods: methodNamesOf(node) };
+}
+
+/** A parent that blocks reads nothing, so lines may have to be dropped. The next one that passes says how many. */
+function forwarding(parent: Peer, logged: readonly LogMethod[], bindings: object, lost = { lines: 0 }): Logger {
+  const forward = (level: LogMethod) => (fields: object, message: string) => {
+    if (!logged.includes(level)) return;
+    if (parent.isBehind) return void lost.lines++;
+    if (lost.lines > 0) parent.tell('log', 'warn', JSON.stringify(lost), 'log lines dropped, as nobody read them');
+    lost.lines = 0;
+    parent.tell('log', level, JSON.stringify({ ...bindings, ...fields }, asLogged), message);
+  };
+  return {
+    ...{ debug: forward('debug'), info: forward('info'), warn: forward('warn'), error: forward('error') },
+    child: (more) => forwarding(parent, logged, { ...bindings, ...more }, lost),
+  };
+}
+
+function asLogged(_key: string, value: unknown): unknown {
+  if (value instanceof Error) return { type: value.name, message: value.message, stack: value.stack };
+  return typeof value === 'bigint' ? String(value) : value;
+}
