@@ -3,7 +3,7 @@ import { InputError } from '../common/errors.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import { ControlServer, invoke } from '../control/index.js';
 import type { Resources } from './resources.js';
-import type { Agent, LabFaults } from './types.js';
+import type { Agent } from './types.js';
 
 export async function openControl(resources: Resources, agent: Agent, log: Logger = silentLogger): Promise<void> {
   const refuse = (): never => {
@@ -16,7 +16,7 @@ export async function openControl(resources: Resources, agent: Agent, log: Logge
   const methods = {
     ...{ lab: refuse, link: refuse, inventory: refuse, stop: refuse },
     node: (name: string | undefined, method: string, ...args: unknown[]) =>
-      method === 'inject' ? invoke(unnamed(name), method, args) : refuse(),
+      method === 'inject' || method === 'clearInjected' ? invoke(unnamed(name), method, args) : refuse(),
     faults: async () => ({ links: [], nodes: [], rpcs: await agent.injected() }),
     clear: (name?: string) => unnamed(name).clearInjected(),
   };

@@ -21,6 +21,7 @@ export type {
   ReplyData,
 } from '../netconf/client/index.js';
 export type { PatienceOptions } from '../ssh/client/index.js';
+export { spawnLab } from '../lab/child/spawn.js';
 export { startLab } from '../lab/index.js';
 export {
   auditCaptures,
@@ -32,5 +33,5 @@ export {
 export type { LabChange, LabCollision, LabSettings, LabWarning, ReloadOptions } from './lab-changes.js';
 export type { CutOptions, Impairment, ImpairOptions, LabLink, LinkFault } from './link-faults.js';
 export { startAgent } from './node.js';
-export type { Agent, AgentOptions, Lab, LabFaults, LabNode, LabOptions, LabProgress } from './types.js';
 export type * from './plugins/types.js';
+export type { Agent, AgentOptions, Lab, LabFaults, LabNode, LabOptions, LabProgress, SpawnedLab } from './types.js';

@@ -7,6 +7,7 @@ import type { Sample } from '../common/metrics.js';
 import { Dataplane, PacketThread } from '../dataplane/index.js';
 import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
 import { parseEndpoint } from '../common/endpoint.js';
+import type { LocalKey } from '../ssh/index.js';
 import { HostTcp } from '../tcp/index.js';
 import { readConfigFile } from './config-file.js';
 import type { Engine } from '../engine/index.js';
@@ -30,6 +31,7 @@ interface Membership {
   /** Gets the engine before it has any configuration. */
   readonly enlist?: (engine: Engine) => void;
   readonly harness?: Harness;
+  readonly localKey?: LocalKey;
 }
 
 export type NodeOptions = AgentOptions & Membership;
@@ -45,6 +47,7 @@ export interface RunningNode {
 export function startAgent(options: AgentOptions = {}): Promise<Agent> {
   return Resources.acquire(async (resources) => {
     const { agent } = await startNode(resources, startThreads(resources, options.log), options);
+    if (options.control) await (await import('./control.js')).openControl(resources, agent, options.log);
     return agent;
   });
 }
@@ -113,6 +116,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
     await startSshServer({
       ...{ ...common, listen, callHome, accounts, authorizedKeys, faults: harness.faults },
       announce: options.announce ? { directory: localNodesDirectory(), name: options.name } : undefined,
+      localKey: options.localKey,
       onChannel: (channel) => netconf.accept(channel),
     }),
   );

@@ -25,6 +25,8 @@ export interface CommonOptions {
   readonly logFormat?: LogOptions['format'];
   /** Lets `sr-agent show` and `sr-agent ping` find the node unaided. */
   readonly announce?: boolean;
+  /** Opens a local socket for `sr-agent fault`, and for the commands of `sr-agent lab`. */
+  readonly control?: boolean;
 }
 
 export interface AgentOptions extends CommonOptions {
@@ -72,6 +74,8 @@ export interface LabOptions extends AgentOptions {
   readonly file?: string;
   /** Or its text. */
   readonly yaml?: string;
+  /** A file in which to keep JSON of the nodes, their ports and keys, and the password. Only its owner can read it. */
+  readonly inventory?: string;
   /** Called whenever the lab has come further: while it starts, and then while `ready` waits. */
   readonly onProgress?: (progress: LabProgress) => void;
   /** Called with each warning as it arises, also during the start. */
@@ -120,4 +124,9 @@ export interface Lab extends LabChanges {
    */
   ready(timeout?: number): Promise<void>;
   close(): Promise<void>;
+}
+
+/** A lab in a child process. Only plain data passes to it, and its nodes are as the child last reported them. */
+export interface SpawnedLab extends Lab {
+  readonly pid: number;
 }

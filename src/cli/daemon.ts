@@ -23,8 +23,8 @@ interface Daemon {
   close(): Promise<void>;
 }
 
-export const logFormatOf = (flags: DaemonFlags): LogOptions['format'] =>
-  flags.logFormat ?? (process.stderr.isTTY ? 'text' : 'json');
+export const logFormatOf = (flags: DaemonFlags, stream: { isTTY?: boolean } = process.stderr): LogOptions['format'] =>
+  flags.logFormat ?? (stream.isTTY ? 'text' : 'json');
 
 /** `level` is that of the log, unless a flag or a lab's file has another. */
 export function commonOptions(
@@ -40,8 +40,8 @@ export function commonOptions(
   };
 }
 
-export function showPassword(password: string | undefined): void {
-  if (password !== undefined) process.stderr.write(`password for admin, shown only this once: ${password}\n`);
+export function showPassword(password: string | undefined, stream: LogStream = process.stderr): void {
+  if (password !== undefined) stream.write(`password for admin, shown only this once: ${password}\n`);
 }
 
 function holdCommandsUntil(started: Promise<unknown>): void {
@@ -59,10 +59,12 @@ export async function runUntilSignal(start: () => Promise<Daemon>): Promise<void
   const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
   const starting = start();
   holdCommandsUntil(starting.then(({ settled }) => settled));
+  const linger = (): unknown => setTimeout(() => process.exit(), LINGER_MS).unref();
+  starting.catch(linger);
   const daemon = await starting;
   await economiseMemory(daemon.settled);
   void signalled.then(() => daemon.close());
   const failure = await daemon.stopped;
-  setTimeout(() => process.exit(), LINGER_MS).unref();
+  linger();
   if (failure) throw new InputError(failure.message);
 }

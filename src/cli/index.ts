@@ -5,6 +5,7 @@
 import { registerAudit } from './audit.js';
 import { registerCheck } from './check.js';
 import { registerExport } from './export.js';
+import { registerFault } from './fault.js';
 import { registerLab } from './lab.js';
 import { registerPing } from './ping.js';
 import { runCommands } from './program.js';
@@ -21,6 +22,7 @@ export const runProgram = (): Promise<void> =>
     registerServe,
     registerCheck,
     registerLab,
+    registerFault,
     registerShow,
     registerAudit,
     registerWhatIf,

@@ -1,87 +1,60 @@
 import type { Command } from 'commander';
-import { createLogger } from '../agent/logs.js';
 import { LAB_OPTIONS } from '../agent/options.js';
-import type { Lab } from '../agent/types.js';
-import { messageOf } from '../common/errors.js';
-import type { Logger } from '../common/log.js';
-import { formatEndpoint } from '../common/endpoint.js';
-import { commonOptions, logFormatOf, runUntilSignal, showPassword, type DaemonFlags } from './daemon.js';
-import { ProgressDisplay } from './lab-progress.js';
+import { CHILD_COMMAND } from '../lab/child/protocol.js';
+import { parseWait } from './control.js';
+import { runLabHere, type RunFlags } from './lab/run.js';
+import { printInventory, refuseStartOptions, registerRunning, stopLab } from './lab/running.js';
 import { addOptions } from './options.js';
 
-const REMINDER_MS = 15_000;
+interface LabFlags extends RunFlags {
+  readonly detach?: boolean;
+  readonly stop?: boolean;
+  readonly logFile?: string;
+}
 
 const HELP = `
 Example, with a file that says:
   nodes: [A, B, C]
   links: [[A, B], [B, C]]
 
-  sr-agent lab line.yaml
-  sr-agent show labels --node B`;
+  sr-agent lab line.yaml --detach --inventory nodes.json
+  sr-agent show labels --node B
+  sr-agent lab add-link A C --settings '{ metric: 50 }'
+  sr-agent lab --stop`;
 
 export function registerLab(program: Command): void {
   const command = program
     .command('lab')
     .description('run a whole network on loopback, without root')
-    .argument('<file>', 'the topology, in YAML');
+    .argument('[file]', 'the topology, in YAML')
+    .option('--detach', 'run it in the background, and return once it is ready')
+    .option('--log-file <file>', 'where a detached lab logs (default: lab.log in --data-dir, or a temporary file)')
+    .option('--wait <seconds>', 'how long --detach or --stop may take', parseWait)
+    .option('--stop', 'stop a running lab: the only one, or that of the file or of --data-dir')
+    .option('--inventory <file>', 'keep JSON of the nodes, ports and host keys in this file; - prints it')
+    .option('--json', 'the same as --inventory -')
+    .option('--faults', 'as for serve; a lab always takes faults');
   addOptions(command, LAB_OPTIONS).addHelpText('after', HELP).action(lab);
+  registerRunning(command);
+  program.command(CHILD_COMMAND, { hidden: true }).action(async () => (await import('../lab/child/run.js')).runChild());
 }
 
-function lab(file: string, flags: DaemonFlags): Promise<void> {
-  return runUntilSignal(async () => {
-    const { startLab } = await import('../lab/index.js');
-    const { stderr } = process;
-    const asJson = logFormatOf(flags) === 'json' ? createLogger({ level: 'info', format: 'json' }, stderr) : undefined;
-    const display =
-      flags.logLevel === 'silent'
-        ? new ProgressDisplay({ write: () => undefined })
-        : new ProgressDisplay(stderr, asJson);
-    const options = commonOptions(flags, 'warn', {
-      get writableLength() {
-        return stderr.writableLength;
-      },
-      write(text) {
-        display.erase();
-        stderr.write(text);
-      },
-    });
-    const onProgress = display.update.bind(display);
-    const running = await startLab({ ...options, file, onProgress }).catch((error: unknown) => {
-      display.close();
-      throw error;
-    });
-    display.erase();
-    showPassword(running.generatedPassword);
-    for (const { name, address, metricsAddress } of running.nodes) {
-      process.stdout.write(`node ${name} listening on ${formatEndpoint(address)}\n`);
-      if (metricsAddress) process.stdout.write(`node ${name} serves metrics on ${formatEndpoint(metricsAddress)}\n`);
-    }
-    // A lab that does not get ready must not keep out the commands that would show why.
-    const settled = new Promise<void>((resolve) => void announceWhenReady(running, display, options.log, resolve));
-    return { ...running, settled };
-  });
-}
-
-async function announceWhenReady(
-  running: Lab,
-  display: ProgressDisplay,
-  log: Logger | undefined,
-  onVerdict: () => void,
-): Promise<void> {
-  let stopped = false;
-  void running.stopped.then(() => (stopped = true));
-  while (!stopped) {
-    try {
-      await running.ready(REMINDER_MS);
-      display.close();
-      process.stdout.write('lab ready\n');
-      break;
-    } catch (error) {
-      if (stopped || display.isAdvancing) continue;
-      log?.warn({ reason: messageOf(error) }, 'the lab is not ready');
-      onVerdict();
-    }
+async function lab(file: string | undefined, flags: LabFlags, command: Command): Promise<void> {
+  if (flags.stop) {
+    refuseStartOptions(command, '--stop', 'stop');
+    return stopLab({ ...flags, lab: file });
   }
-  display.close();
-  onVerdict();
+  if (file === undefined) {
+    if (flags.inventory !== '-') command.error("error: missing required argument 'file'");
+    refuseStartOptions(command, '--inventory - and no file', 'inventory');
+    return printInventory(flags);
+  }
+  if (!flags.detach) {
+    if (flags.logFile !== undefined) command.error("error: option '--log-file <file>' needs --detach");
+    if (flags.wait !== undefined) command.error("error: option '--wait <seconds>' needs --detach or --stop");
+    return runLabHere(file, flags, process);
+  }
+  const { detach, detachedAudience } = await import('./lab/detach.js');
+  const audience = detachedAudience();
+  return audience ? runLabHere(file, flags, audience) : detach(file, flags);
 }

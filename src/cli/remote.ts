@@ -10,7 +10,7 @@ import { operator } from './terminal.js';
 export type { NodeChoice };
 
 /** More than the agent's own `datastore-seconds`, so that a request that it gives up fails with its words. */
-const ANSWER_SECONDS = 180;
+export const ANSWER_SECONDS = 180;
 
 /** A parser for an option's value. */
 export function wholeNumber(least: number, most: number): (text: string) => number {

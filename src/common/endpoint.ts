@@ -11,6 +11,11 @@ export function formatEndpoint({ host, port }: Endpoint): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
+const WILDCARDS: Readonly<Record<string, string>> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
+
+/** Where a client on this machine finds what listens there. */
+export const reachable = ({ host, port }: Endpoint): Endpoint => ({ host: WILDCARDS[host] ?? host, port });
+
 /** Reads `HOST:PORT` or `[IPv6]:PORT`. */
 export function parseEndpoint(text: string): Endpoint {
   const [, ipv6, name, port] = /^(?:\[([^\]]+)\]|([^:[\]]+)):(\d{1,5})$/.exec(text) ?? [];

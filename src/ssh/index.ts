@@ -7,4 +7,4 @@ export { parseAuthorizedKeys, readAuthorizedKeys } from './authorized-keys.js';
 export type { Channel } from './channel.js';
 export { formatPublicKey, generateKeyPair, parseKey } from './keys.js';
 export { leaveStartingCard, localNodesDirectory } from './local-nodes.js';
-export { startSshServer } from './server.js';
+export { startSshServer, type LocalKey } from './server.js';

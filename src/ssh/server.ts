@@ -12,7 +12,7 @@ import { CallHome } from './call-home.js';
 import type { Channel } from './channel.js';
 import { Connection, type ConnectionContext } from './connection.js';
 import { Credentials } from './credentials.js';
-import { formatEndpoint, listenOn, type Endpoint } from '../common/endpoint.js';
+import { formatEndpoint, listenOn, reachable, type Endpoint } from '../common/endpoint.js';
 import { loadHostKeys } from './host-keys.js';
 import { generateKeyPair } from './keys.js';
 import { leaveCardInDataDir, leaveCardInList, type NodeOnHost } from './local-nodes.js';
@@ -32,8 +32,13 @@ export interface SshServerOptions {
   readonly keepaliveSeconds?: number;
   /** Lists the node in `localNodesDirectory()`, for `show` and `ping`; `name` is its name in a lab. */
   readonly announce?: { readonly directory: string; readonly name?: string };
+  /** A new one if left out. */
+  readonly localKey?: LocalKey;
   onChannel(channel: Channel): void;
 }
+
+/** The key of `admin` for clients on this machine. It is never stored for a later start. */
+export type LocalKey = ReturnType<typeof generateKeyPair>;
 
 /** Room for clients that are logging in while every session is taken, so that they can be told why not. */
 const SPARE_CONNECTIONS = 128;
@@ -54,7 +59,7 @@ export async function startSshServer(options: SshServerOptions): Promise<SshServ
 export class SshServer {
   /** The public host keys, as known_hosts holds them. */
   readonly hostKeys: readonly string[];
-  private readonly localKey = generateKeyPair('ed25519');
+  private readonly localKey: LocalKey;
   private readonly context: ConnectionContext;
   // The listener is ours, not ssh2's, which never hears of a client that stays silent.
   private readonly listener = net.createServer((socket) => this.serve(socket));
@@ -69,6 +74,7 @@ export class SshServer {
     const hostKeys = loadHostKeys(dataDir);
     this.hostKeys = hostKeys.map((pair) => pair.public);
     this.bound = options.listen;
+    this.localKey = options.localKey ?? generateKeyPair('ed25519');
     this.context = {
       hostKeys: hostKeys.map((pair) => pair.private),
       credentials: new Credentials({ accounts, authorizedKeys, localKey: this.localKey.public, log }),
@@ -88,10 +94,8 @@ export class SshServer {
 
   /** All that a client in this process needs to log in as `admin`: `connect(server.login)`. */
   get login(): Endpoint & { user: string; privateKey: string; hostKey: string } {
-    const wildcards: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
-    const { host, port } = this.bound;
     const hostKey = this.hostKeys[0] ?? '';
-    return { host: wildcards[host] ?? host, port, user: ADMIN, privateKey: this.localKey.private, hostKey };
+    return { ...reachable(this.bound), user: ADMIN, privateKey: this.localKey.private, hostKey };
   }
 
   async listen(): Promise<void> {

@@ -15,21 +15,24 @@ const LAST_MS = 30_000;
 
 export async function runChild(): Promise<void> {
   let starting: Promise<Lab> | undefined;
+  let end!: (reason: unknown) => void;
+  const ended = new Promise((resolve) => (end = resolve));
   const start = async ({ options, logged, wantsProgress }: ChildStart): Promise<ChildStarted> => {
     const log = logged && forwarding(parent, logged, {});
     const onProgress = wantsProgress ? (progress: unknown) => parent.tell('progress', progress) : undefined;
     const lab = await (starting = hostLab({ ...options, log, onProgress }, { attach: (it) => serve(parent, it) }));
-    void lab.stopped.then((cause) => parent.tell('stopped', cause && errorToData(cause))).then(() => parent.finish());
+    void lab.stopped.then(end);
     return { generatedPassword: lab.generatedPassword, methods: methodNamesOf(lab) };
   };
   const parent: Peer = new Peer(new net.Socket({ fd: CHILD_DESCRIPTOR }), { start });
 
-  const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
-  await Promise.race([signalled, parent.closed]);
+  process.once('SIGTERM', end).once('SIGINT', end);
+  await Promise.race([ended, parent.closed]);
   setTimeout(() => process.exit(1), LAST_MS);
   const lab = await starting?.catch(() => undefined);
   await lab?.close();
-  await lab?.stopped;
+  const cause = await lab?.stopped;
+  if (lab) parent.tell('stopped', cause && errorToData(cause));
   parent.finish();
   await parent.closed;
   // A plugin may have left a timer.

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import type { LabLink } from '../../agent/link-faults.js';
-import type { LabOptions, LabProgress, SpawnedLab, SpawnedNode } from '../../agent/types.js';
+import type { LabNode, LabOptions, LabProgress, SpawnedLab } from '../../agent/types.js';
 import { InputError } from '../../common/errors.js';
 import { attempt } from '../../common/files.js';
 import type { Logger } from '../../common/log.js';
@@ -40,7 +40,7 @@ class LabChild {
   private readonly process: ChildProcess;
   private readonly peer: Peer;
   private readonly stopped: Promise<Error | undefined>;
-  private nodes = new Map<string, SpawnedNode>();
+  private nodes = new Map<string, LabNode>();
   /** What the child has said of its end. */
   private verdict: { cause: Error | undefined } | undefined;
   /** The lab's directory, if it was given none. A child that crashes leaves it behind. */
@@ -74,7 +74,7 @@ class LabChild {
     const { log, onProgress, ...options } = this.options;
     const start: ChildStart = { options, logged: log && levelsOf(log), wantsProgress: onProgress !== undefined };
     const { generatedPassword, methods } = await this.peer.call<ChildStarted>('start', start);
-    const nodes = (): SpawnedNode[] => [...this.nodes.values()];
+    const nodes = (): LabNode[] => [...this.nodes.values()];
     const own = {
       generatedPassword,
       pid: this.process.pid!,
@@ -107,7 +107,7 @@ class LabChild {
     return Object.fromEntries(names.map((name) => [name, (...args: []) => this.peer.call(...target, name, ...args)]));
   }
 
-  private node(name: string): SpawnedNode {
+  private node(name: string): LabNode {
     const node = this.nodes.get(name);
     if (node) return node;
     throw new InputError(`the lab has no node ${JSON.stringify(name)}, only ${[...this.nodes.keys()].join(', ')}`);
@@ -126,7 +126,7 @@ class LabChild {
         connect: async (patience?: object) =>
           connect({ ...patience, ...(await this.peer.call<ConnectOptions>('login', name)) }),
       };
-      this.nodes.set(name, Object.assign(node, data) as SpawnedNode);
+      this.nodes.set(name, Object.assign(node, data) as LabNode);
     }
   }
 

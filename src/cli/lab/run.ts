@@ -1,0 +1,110 @@
+/** Runs a lab in this process, and tells how far it has come. */
+import { createLogger } from '../../agent/logs.js';
+import type { Lab } from '../../agent/types.js';
+import { formatEndpoint } from '../../common/endpoint.js';
+import { messageOf } from '../../common/errors.js';
+import type { LabService } from '../../lab/service.js';
+import { commonOptions, logFormatOf, runUntilSignal, showPassword, type DaemonFlags } from '../daemon.js';
+import { ProgressDisplay } from '../lab-progress.js';
+import { formatJson } from '../terminal.js';
+import type { Audience } from './audience.js';
+
+const REMINDER_MS = 15_000;
+/** Without `--wait`, a detached lab gives up at this reminder in a row. */
+const MOST_REMINDERS = 3;
+
+export interface RunFlags extends DaemonFlags {
+  readonly inventory?: string;
+  readonly json?: boolean;
+  readonly wait?: number;
+}
+
+export function runLabHere(file: string, flags: RunFlags, audience: Audience): Promise<void> {
+  const deadline = flags.wait === undefined ? Infinity : 1000 * flags.wait;
+  return runUntilSignal(async () => {
+    const { hostLab } = await import('../../lab/index.js');
+    const { stdout, stderr, logFile } = audience;
+    const format = logFormatOf(flags, stderr);
+    const asJson = format === 'json' ? createLogger({ level: 'info', format }, stderr) : undefined;
+    const display =
+      flags.logLevel === 'silent'
+        ? new ProgressDisplay({ write: () => undefined })
+        : new ProgressDisplay(stderr, asJson);
+    const options = commonOptions(flags, 'warn', {
+      get writableLength() {
+        return process.stderr.writableLength;
+      },
+      write(text) {
+        display.erase();
+        process.stderr.write(text);
+      },
+    });
+    const onProgress = display.update.bind(display);
+    const inventory = flags.inventory === '-' ? undefined : flags.inventory;
+    let service!: LabService;
+    const host = { logFile, attach: (attached: LabService) => (service = attached) };
+    const running = await hostLab({ ...options, file, onProgress, inventory, control: true }, host).catch(
+      (error: unknown) => {
+        display.close();
+        throw error;
+      },
+    );
+    display.erase();
+
+    const printsInventory = flags.json || flags.inventory === '-';
+    const lines = printsInventory ? stderr : stdout;
+    showPassword(running.generatedPassword, stderr);
+    for (const { name, address, metricsAddress } of running.nodes) {
+      lines.write(`node ${name} listening on ${formatEndpoint(address)}\n`);
+      if (metricsAddress) lines.write(`node ${name} serves metrics on ${formatEndpoint(metricsAddress)}\n`);
+    }
+    const announce = (): void => {
+      const printInventory = (): unknown => stdout.write(`${formatJson(service.inventory())}\n`);
+      lines.write('lab ready\n');
+      if (printsInventory) printInventory();
+      if (printsInventory && !audience.release) service.changed.on(printInventory);
+      audience.release?.();
+    };
+
+    // A lab that does not get ready must not keep out the commands that would show why.
+    let settle!: () => void;
+    const settled = new Promise<void>((resolve) => (settle = resolve));
+    let failure: Error | undefined;
+    const remind = (reason: string, inARow: number): void => {
+      const isOver = flags.wait === undefined ? inARow >= MOST_REMINDERS : performance.now() >= deadline;
+      if (audience.release && isOver) {
+        failure = new Error(`${reason}. It has been stopped; --wait SECONDS allows more time`);
+        return void running.close();
+      }
+      options.log?.warn({ reason }, 'the lab is not ready');
+      settle();
+    };
+    void watchReadiness(running, display, deadline, remind).then((isReady) => {
+      display.close();
+      if (isReady) announce();
+      settle();
+    });
+    return { settled, close: () => running.close(), stopped: running.stopped.then((cause) => cause ?? failure) };
+  });
+}
+
+/** False if it stops first. `remind` hears what it waits for, while it stands still and at the deadline. */
+async function watchReadiness(
+  running: Lab,
+  display: ProgressDisplay,
+  deadline: number,
+  remind: (reason: string, inARow: number) => void,
+): Promise<boolean> {
+  let stopped = false;
+  void running.stopped.then(() => (stopped = true));
+  for (let inARow = 0; !stopped;) {
+    try {
+      await running.ready(Math.max(1, Math.min(REMINDER_MS, deadline - performance.now())));
+      return true;
+    } catch (error) {
+      inARow = display.isAdvancing ? 0 : inARow + 1;
+      if (!stopped && (inARow > 0 || performance.now() >= deadline)) remind(messageOf(error), inARow);
+    }
+  }
+  return false;
+}
