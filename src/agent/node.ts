@@ -46,6 +46,7 @@ export interface RunningNode {
 /** Resolves when the agent takes sessions. A fault in the options or the configuration is an InputError. */
 export function startAgent(options: AgentOptions = {}): Promise<Agent> {
   return Resources.acquire(async (resources) => {
+    if (typeof (options.control ?? false) !== 'boolean') throw new InputError('control must be true or false');
     const { agent } = await startNode(resources, startThreads(resources, options.log), options);
     if (options.control) await (await import('./control.js')).openControl(resources, agent, options.log);
     return agent;

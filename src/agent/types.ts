@@ -96,6 +96,7 @@ export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPas
   readonly name: string;
   /** The node's address within the lab. */
   readonly routerId: string;
+  readonly running: boolean;
   stop(): Promise<void>;
   kill(): Promise<void>;
   start(): Promise<void>;

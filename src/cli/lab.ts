@@ -52,7 +52,7 @@ async function lab(file: string | undefined, flags: LabFlags, command: Command):
   if (!flags.detach) {
     if (flags.logFile !== undefined) command.error("error: option '--log-file <file>' needs --detach");
     if (flags.wait !== undefined) command.error("error: option '--wait <seconds>' needs --detach or --stop");
-    return runLabHere(file, flags, process);
+    return runLabHere(file, flags, { stdout: process.stdout, stderr: process.stderr });
   }
   const { detach, detachedAudience } = await import('./lab/detach.js');
   const audience = detachedAudience();

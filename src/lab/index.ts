@@ -17,22 +17,34 @@ import { Members } from './members.js';
 import { dataDirOf } from './options.js';
 import { LabProgressReporter } from './progress.js';
 import { Readiness } from './readiness.js';
+import { LabService, type LabHost } from './service.js';
 import { parseYaml } from './yaml.js';
 
 /** Resolves when every node takes sessions; `ready` waits for the network. A mistake in the file is an InputError. */
 export function startLab(options: LabOptions): Promise<Lab> {
-  return Resources.acquire((resources) => runLab(resources, startThreads(resources, options.log), options));
+  return hostLab(options);
+}
+
+export function hostLab(options: LabOptions, host?: LabHost): Promise<Lab> {
+  return Resources.acquire((resources) => runLab(resources, startThreads(resources, options.log), options, host));
 }
 
 export async function runLab(
   resources: Resources,
   threads: Threads,
-  { file, yaml, onProgress, ...options }: LabOptions,
+  { file, yaml, onProgress, control, inventory, ...options }: LabOptions,
+  host?: LabHost,
 ): Promise<Lab> {
   if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
   const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
   const circumstances = { folder: path.dirname(file ?? '.'), given: options };
-  const directory = new LabDirectory(dataDirOf(source, circumstances) ?? resources.temporaryDirectory());
+  const kept = dataDirOf(source, circumstances);
+  const dataDir = kept ?? resources.temporaryDirectory();
+  const directory = new LabDirectory(dataDir);
+  // It closes after the nodes, so that commands find the lab for as long as it holds its ports.
+  const service = resources.own(
+    new LabService({ control, inventory, file, dataDir, host, log: options.log, isTemporary: kept === undefined }),
+  );
   const addresses = resources.own(
     threads.packet.fault === undefined
       ? await AddressBlock.claim(directory.block)
@@ -45,7 +57,11 @@ export async function runLab(
   const password = options.adminPassword ?? generatedPassword;
   const sharedPassword = password === undefined ? undefined : new SharedPassword(password);
   const failed = (cause: Error): void => void resources.release(cause);
-  const members = resources.own(new Members(layout, { threads, directory, options, sharedPassword, failed }));
+  const localKey = (await import('../ssh/keys.js')).generateKeyPair('ed25519');
+  const changed = (): void => service.refresh();
+  const members = resources.own(
+    new Members(layout, { threads, directory, options, sharedPassword, localKey, failed, changed }),
+  );
   const progress = new LabProgressReporter(layout.plan.nodes.length, onProgress);
   await members.startAll(async (member) => {
     const needsConfiguration = directory.needsConfiguration(member.plan);
@@ -57,7 +73,7 @@ export async function runLab(
   const readiness = new Readiness(members, resources, progress);
 
   const notYet = (): Promise<never> => Promise.reject(new InputError('this lab cannot change'));
-  return {
+  const lab: Lab = {
     ...{ addNode: notYet, removeNode: notYet, addLink: notYet, removeLink: notYet },
     ...{ addLan: notYet, removeLan: notYet, reload: notYet, warnings: () => Promise.resolve([]) },
     get nodes() {
@@ -71,4 +87,6 @@ export async function runLab(
     ready: (timeout = 30_000) => readiness.wait(timeout),
     close: () => resources.release(),
   };
+  await service.open(lab, { password, privateKey: localKey.private });
+  return lab;
 }

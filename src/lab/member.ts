@@ -11,6 +11,8 @@ export interface MemberContext {
   optionsOf(member: Member): NodeOptions;
   /** The node has stopped by itself. */
   failed(cause: Error): void;
+  /** It has gone down or come up. The inventory and other processes follow this. */
+  changed(): void;
 }
 
 export class Member {
@@ -28,10 +30,14 @@ export class Member {
     private readonly context: MemberContext,
   ) {
     const agent = (): RunningNode['agent'] => this.agent;
+    const isRunning = (): boolean => this.running !== undefined;
     this.handle = {
       ...this.harness.methods,
       name: plan.name,
       routerId: plan.routerId,
+      get running() {
+        return isRunning();
+      },
       get address() {
         return agent().address;
       },
@@ -62,11 +68,13 @@ export class Member {
     const running = (this.running = await startNode(resources, this.context.threads, options));
     this.agent = running.agent;
     void running.agent.stopped.then((cause) => cause && this.context.failed(cause));
+    this.context.changed();
     return running;
   }
 
   async close(): Promise<void> {
     this.running = undefined;
     await this.resources?.release();
+    this.context.changed();
   }
 }

@@ -22,7 +22,10 @@ interface MembersOptions {
   readonly directory: LabDirectory;
   readonly options: CommonOptions;
   readonly sharedPassword: SharedPassword | undefined;
+  readonly localKey: NodeOptions['localKey'];
   readonly failed: MemberContext['failed'];
+  /** Call it whenever a node has come, gone, stopped or started. */
+  readonly changed: MemberContext['changed'];
 }
 
 export class Members implements Iterable<Member> {
@@ -82,12 +85,15 @@ export class Members implements Iterable<Member> {
   }
 
   private add(node: NodePlan): void {
-    const { threads, failed } = this.shared;
-    this.byName.set(node.name, new Member(node, { threads, failed, optionsOf: ({ plan }) => this.optionsOf(plan) }));
+    const { threads, failed, changed } = this.shared;
+    this.byName.set(
+      node.name,
+      new Member(node, { threads, failed, changed, optionsOf: ({ plan }) => this.optionsOf(plan) }),
+    );
   }
 
   private optionsOf(node: NodePlan): NodeOptions {
-    const { options, directory, sharedPassword } = this.shared;
+    const { options, directory, sharedPassword, localKey } = this.shared;
     return {
       ...options,
       ...node.options,
@@ -98,6 +104,7 @@ export class Members implements Iterable<Member> {
       listen: formatEndpoint(node),
       models: node.models,
       sharedPassword,
+      localKey,
       enlist: (engine) => this.enlist(node.name, engine),
     };
   }
