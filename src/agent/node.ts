@@ -4,6 +4,7 @@ import { InputError } from '../common/errors.js';
 import { limitsWith } from '../common/limits.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
+import type { SeveredSockets } from '../common/severed.js';
 import { Dataplane, PacketThread } from '../dataplane/index.js';
 import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
 import { parseEndpoint } from '../common/endpoint.js';
@@ -28,6 +29,8 @@ interface Membership {
   readonly name?: string;
   /** In place of `adminPassword`. */
   readonly sharedPassword?: SharedPassword;
+  /** Those of an earlier start, which knows the passwords that it has checked. */
+  readonly accounts?: Accounts;
   /** Gets the engine before it has any configuration. */
   readonly enlist?: (engine: Engine) => void;
   readonly harness?: Harness;
@@ -41,6 +44,9 @@ export interface RunningNode {
   readonly datastore: Datastore;
   readonly engine: Engine;
   readonly dataplane: Dataplane;
+  readonly accounts: Accounts;
+  /** As a loss of power: from now on it sends and stores nothing. `severed` gets its connections. Close it next. */
+  halt(severed: SeveredSockets): void;
 }
 
 /** Resolves when the agent takes sessions. A fault in the options or the configuration is an InputError. */
@@ -67,7 +73,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
   const dataDir = options.dataDir ?? resources.temporaryDirectory();
   const set = chooseModelSet(options.models, dataDir);
   const common = { limits: limitsWith(options.limits), clock: systemClock, log, dataDir };
-  const accounts = new Accounts(dataDir);
+  const accounts = options.accounts ?? new Accounts(dataDir);
   const setUpAdmin = accounts.prepareAdmin(options.sharedPassword ?? adminPassword);
 
   const opening = Datastore.open({
@@ -142,7 +148,11 @@ export async function startNode(resources: Resources, threads: Threads, options:
     connect: async (patience) => (await import('../netconf/client/index.js')).connect({ ...patience, ...ssh.login }),
     close: () => resources.release(),
   };
-  return { agent, datastore, engine, dataplane };
+  const halt = (severed: SeveredSockets): void => {
+    // The connections last: the end of a session would otherwise roll back, and be recorded.
+    for (const part of [dataplane, datastore, management, tcp, ssh]) part.halt(severed);
+  };
+  return { agent, datastore, engine, accounts, halt, dataplane };
 }
 
 async function logOf({ log, logLevel: level, logFormat: format, name }: NodeOptions): Promise<Logger> {

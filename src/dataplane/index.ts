@@ -42,7 +42,7 @@ export class Dataplane {
   private readonly node: number;
   private readonly signals = new Map<ServiceName, Signal<unknown>>();
   private readonly stopListening: () => void;
-  private closed = false;
+  private closing: Promise<void> | undefined;
 
   constructor(private readonly thread: PacketThread) {
     this.node = thread.attach({
@@ -54,7 +54,7 @@ export class Dataplane {
 
   /** Why this node has no packet I/O, in words for the user. */
   get fault(): string | undefined {
-    return this.closed ? 'the node has stopped' : this.thread.fault;
+    return this.closing ? 'the node has stopped' : this.thread.fault;
   }
 
   /** Until then every counter is zero, and there is no need to ask. */
@@ -66,10 +66,10 @@ export class Dataplane {
     const events = this.signals.get(service) ?? new Signal<unknown>();
     this.signals.set(service, events);
     const send = (command: unknown, mayWait?: boolean): void => {
-      if (!this.closed) this.thread.send(this.node, service, command, mayWait);
+      if (!this.closing) this.thread.send(this.node, service, command, mayWait);
     };
     const ask = (query: string, ...parameters: unknown[]): Promise<unknown> =>
-      this.closed ? Promise.reject(new Error(this.fault)) : this.thread.ask(this.node, service, query, parameters);
+      this.closing ? Promise.reject(new Error(this.fault)) : this.thread.ask(this.node, service, query, parameters);
     return { send, ask, events } as ServiceChannel<Name>;
   }
 
@@ -84,9 +84,17 @@ export class Dataplane {
   }
 
   /** Resolves when the node's sockets are closed. The thread is its creator's to close. */
-  async close(): Promise<void> {
-    this.closed = true;
+  close(): Promise<void> {
+    return this.detach(false);
+  }
+
+  /** From now on nothing is sent, not even BFD's AdminDown. */
+  halt(): void {
+    void this.detach(true);
+  }
+
+  private detach(isAbrupt: boolean): Promise<void> {
     this.stopListening();
-    await this.thread.detach(this.node);
+    return (this.closing ??= this.thread.detach(this.node, isAbrupt));
   }
 }

@@ -69,10 +69,10 @@ export class PacketThread {
     return this.lastId;
   }
 
-  async detach(node: number): Promise<void> {
+  async detach(node: number, isAbrupt = false): Promise<void> {
     this.nodes.delete(node);
     // A thread that is gone has closed its sockets already.
-    if (this.started) await this.question((id) => ({ type: 'close', node, id })).catch(() => undefined);
+    if (this.started) await this.question((id) => ({ type: 'close', node, id, isAbrupt })).catch(() => undefined);
   }
 
   send(node: number, service: ServiceName, command: unknown, mayWait = false): void {

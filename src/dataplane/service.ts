@@ -27,6 +27,9 @@ export interface Service<Command> {
    * and arrives as an array.
    */
   readonly queries?: object;
-  /** The node stops. Packets sent here still leave; then its sockets are closed and its alarms never fire again. */
+  /**
+   * The node stops. Packets sent here still leave; then its sockets are closed and its alarms never fire again. A node
+   * that is killed does not call it.
+   */
   close?(): void;
 }

@@ -206,6 +206,14 @@ export class Datastore extends WritableDatastore implements Reporter {
     this.stateChanges.emit({ node: path, keys });
   }
 
+  /** From now on nothing is stored but a save that has begun. Call `close` next. */
+  halt(): void {
+    this.pipeline.failure ??= new RpcError({ tag: 'operation-failed', message: 'The node was killed' });
+    this.thread.haltStore(this.id);
+    // Whoever waits for it hears how it ends.
+    this.close().catch(() => undefined);
+  }
+
   protected async shutDown(): Promise<void> {
     this.stopWatching();
     this.reader.close();

@@ -49,6 +49,11 @@ export class DatastoreThread {
     for (const fields of await this.host.passedOver(options)) log.warn(fields, 'a YANG file is passed over');
   }
 
+  haltStore(id: number): void {
+    // A thread that has died stores nothing either.
+    if (this.worker) this.host.halt(id).catch(() => undefined);
+  }
+
   async closeStore(id: number): Promise<void> {
     if (this.worker) await this.host.close(id);
   }

@@ -116,6 +116,12 @@ export class Management {
     ];
   }
 
+  /** From now on no event is stored. */
+  halt(): void {
+    this.baseline.halt();
+    this.stream.replayLog.halt();
+  }
+
   /** Ends every session. Call it while the datastore is still open. */
   async close(): Promise<void> {
     await this.sessions.close();

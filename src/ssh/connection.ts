@@ -5,6 +5,7 @@ import type { Clock, Timer } from '../common/clock.js';
 import { messageOf } from '../common/errors.js';
 import { pastLimit, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
+import type { SeveredSockets } from '../common/severed.js';
 import { Signal } from '../common/signal.js';
 import { seconds } from '../common/units.js';
 import { auditLogin, type LoginAttempt } from '../management/accounts/index.js';
@@ -99,6 +100,13 @@ export class Connection {
     this.socket.destroySoon();
     this.deadline.cancel();
     this.deadline = this.context.clock.after(FAREWELL, () => this.socket.destroy());
+  }
+
+  /** Its sessions end, and the client is told nothing. */
+  sever(severed: SeveredSockets): void {
+    this.gone.abort();
+    this.deadline.cancel();
+    severed.take(this.socket);
   }
 
   private greet(client: ssh2.Connection): void {

@@ -5,6 +5,7 @@ import { messageOf } from '../common/errors.js';
 import { pastLimit, type Limits } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
+import type { SeveredSockets } from '../common/severed.js';
 import { seconds } from '../common/units.js';
 import { ADMIN, type Accounts } from '../management/accounts/index.js';
 import type { FaultTable } from '../management/faults/index.js';
@@ -131,14 +132,24 @@ export class SshServer {
     ];
   }
 
+  /** From now on nothing is sent. */
+  halt(severed: SeveredSockets): void {
+    this.stopListening();
+    for (const connection of this.connections) connection.sever(severed);
+  }
+
   async close(): Promise<void> {
+    this.stopListening();
+    const closing = [...this.connections].map((each) => new Promise<void>((resolve) => each.closed.on(resolve)));
+    for (const connection of this.connections) connection.drop();
+    await Promise.all(closing);
+  }
+
+  private stopListening(): void {
     this.accountCheck?.cancel();
     for (const call of this.calls) call.stop();
     for (const withdraw of this.withdrawals.splice(0)) withdraw();
     this.listener.close();
-    const closing = [...this.connections].map((each) => new Promise<void>((resolve) => each.closed.on(resolve)));
-    for (const connection of this.connections) connection.drop();
-    await Promise.all(closing);
   }
 
   private serve(socket: net.Socket, keepaliveMs?: number): Connection {

@@ -3,6 +3,7 @@ import net from 'node:net';
 import type { Tcp, TcpConnection, TcpEvents, TcpPort, TcpPortEvents, TcpTarget } from '../bgp-ls/session/transport.js';
 import { addressFromBytes, addressToBytes, familyOf } from '../common/address.js';
 import { reasonOf } from '../common/errors.js';
+import type { SeveredSockets } from '../common/severed.js';
 import { loadSignedSockets, type SignedSockets } from './signatures.js';
 
 /** How long a last NOTIFICATION may take to leave. */
@@ -15,6 +16,7 @@ class HostConnection implements TcpConnection {
   readonly remoteAddress: string;
   private events: TcpEvents | undefined;
   private cause = 'the neighbour closed the connection';
+  private isSevered = false;
 
   constructor(
     private readonly socket: net.Socket,
@@ -53,8 +55,14 @@ class HostConnection implements TcpConnection {
     this.socket.resume();
   }
 
+  sever(severed: SeveredSockets): void {
+    [this.isSevered, this.events] = [true, undefined];
+    severed.take(this.socket);
+  }
+
   /** It reads on, since closing with unread bytes sends a reset, which may overtake what was written. */
   close(): void {
+    if (this.isSevered) return;
     const { socket, lingering } = this;
     const wasStarted = this.events !== undefined;
     this.events = undefined;
@@ -71,12 +79,23 @@ class HostConnection implements TcpConnection {
 
 export class HostTcp implements Tcp {
   private readonly lingering = new Set<net.Socket>();
+  private readonly connections = new Set<HostConnection>();
+  /** What ends each listener, and each attempt to connect. */
+  private readonly underWay = new Set<() => void>();
+  private isHalted = false;
   private signedSockets: Promise<SignedSockets> | undefined;
 
   connect(target: TcpTarget, done: (result: TcpConnection | string) => void): () => void {
     const { address, port, localAddress, password } = target;
-    let [isWanted, pending] = [true, undefined as net.Socket | undefined];
+    let [isWanted, pending] = [!this.isHalted, undefined as net.Socket | undefined];
+    const abandon = (): void => {
+      isWanted = false;
+      this.underWay.delete(abandon);
+      pending?.destroy();
+    };
+    this.underWay.add(abandon);
     const fail = (error: unknown): void => {
+      this.underWay.delete(abandon);
       const from = localAddress === undefined ? '' : ` from ${localAddress}`;
       if (isWanted) done(`cannot connect to port ${port}${from}: ${reasonOf(error)}`);
     };
@@ -89,27 +108,27 @@ export class HostTcp implements Tcp {
         socket.connect({ host: address, port, localAddress }, () => {
           if (!socket.remoteAddress) return void socket.destroy(new Error('it was reset at once'));
           pending = undefined;
-          done(new HostConnection(socket.off('error', fail), this.lingering));
+          this.underWay.delete(abandon);
+          done(this.adopt(socket.off('error', fail)));
         });
       })
       .catch(fail);
-    return () => {
-      isWanted = false;
-      pending?.destroy();
-    };
+    return abandon;
   }
 
   listen({ address, port, passwords }: TcpPort, events: TcpPortEvents): () => void {
     const server = net.createServer({ pauseOnConnect: true }, (socket) => {
       // One that was reset before it was accepted has no address.
-      if (socket.remoteAddress && socket.localAddress) events.accepted(new HostConnection(socket, this.lingering));
+      if (socket.remoteAddress && socket.localAddress) events.accepted(this.adopt(socket));
       else socket.destroy();
     });
-    let isWanted = true;
+    let isWanted = !this.isHalted;
     const close = (): void => {
       isWanted = false;
+      this.underWay.delete(close);
       server.close();
     };
+    this.underWay.add(close);
     const fail = (error: unknown): void => {
       if (!isWanted) return;
       close();
@@ -126,9 +145,23 @@ export class HostTcp implements Tcp {
     return close;
   }
 
+  /** From now on nothing is sent, not even a NOTIFICATION. */
+  halt(severed: SeveredSockets): void {
+    this.isHalted = true;
+    for (const end of this.underWay) end();
+    for (const connection of this.connections) connection.sever(severed);
+  }
+
   /** Call it when all connections have been closed. It resolves when their last words have left. */
   async close(): Promise<void> {
     await Promise.all(Array.from(this.lingering, (socket) => new Promise((resolve) => socket.once('close', resolve))));
+  }
+
+  private adopt(socket: net.Socket): HostConnection {
+    const connection = new HostConnection(socket, this.lingering);
+    this.connections.add(connection);
+    socket.once('close', () => this.connections.delete(connection));
+    return connection;
   }
 
   private async signing(isNeeded: boolean): Promise<SignedSockets | undefined> {

@@ -10,7 +10,7 @@ export type ThreadRequest = { readonly node: number } & (
       readonly name: string;
       readonly parameters: unknown[];
     }
-  | { readonly type: 'close'; readonly id: number }
+  | { readonly type: 'close'; readonly id: number; readonly isAbrupt: boolean }
 );
 
 export type ThreadReport =

@@ -35,9 +35,9 @@ export class Node {
     return service;
   }
 
-  close(): void {
+  close(isAbrupt = false): void {
     try {
-      for (const service of this.services.values()) service.close?.();
+      if (!isAbrupt) for (const service of this.services.values()) service.close?.();
     } finally {
       this.clock.stopped = true;
       this.sockets.close();

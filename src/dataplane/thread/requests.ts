@@ -60,7 +60,7 @@ export class Requests {
       } else if (request.type === 'query') {
         yield* this.answer(request);
       } else {
-        this.closeNode(request.node);
+        this.closeNode(request.node, request.isAbrupt);
         this.report({ type: 'answer', id: request.id, value: undefined });
       }
       yield;
@@ -95,9 +95,9 @@ export class Requests {
     }
   }
 
-  private closeNode(node: number): void {
+  private closeNode(node: number, isAbrupt: boolean): void {
     try {
-      this.nodes.get(node)?.close();
+      this.nodes.get(node)?.close(isAbrupt);
     } catch (error) {
       this.io.reportBug(error);
     }

@@ -218,9 +218,9 @@ export abstract class WritableDatastore {
   /** For work that no client waits for. */
   private async unattended(task: () => Promise<void> | undefined): Promise<void> {
     if (this.closing || this.pipeline.failure) return;
-    await this.pipeline
-      .inTurn(task)
-      .catch((error: unknown) => this.log.error({ err: error }, 'the datastore failed to clean up'));
+    await this.pipeline.inTurn(task).catch((error: unknown) => {
+      if (!this.closing || !this.pipeline.failure) this.log.error({ err: error }, 'the datastore failed to clean up');
+    });
   }
 }
 

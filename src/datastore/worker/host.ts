@@ -18,6 +18,7 @@ export class StoreHost implements HostCalls {
     if (name === 'host') return this;
     const store = this.stores.get(id);
     if (!store) throw new Error('the datastore is closed');
+    if (name === 'store') store.halted.signal.throwIfAborted();
     return name === 'store' ? store : store.reads;
   }
 
@@ -35,6 +36,10 @@ export class StoreHost implements HostCalls {
 
   passedOver(options: StoreOptions): readonly PassedOver[] {
     return this.compile(options).libyang.modules.passedOver;
+  }
+
+  halt(id: number): void {
+    this.stores.get(id)?.halted.abort(new Error('the node was killed'));
   }
 
   async close(id: number): Promise<void> {

@@ -50,6 +50,7 @@ export interface HostCalls {
   open(id: number, options: StoreOptions): void;
   describe(id: number): string;
   passedOver(options: StoreOptions): readonly PassedOver[];
+  halt(id: number): void;
   close(id: number): Promise<void>;
 }
 

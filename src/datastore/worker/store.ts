@@ -49,6 +49,8 @@ export class Store implements StoreCalls, StoreView {
   readonly libyang: Libyang;
   readonly limits: Limits;
   readonly reads: ReadService;
+  /** Ends the jobs that stage a tree. A save that has begun is finished. */
+  readonly halted = new AbortController();
   private readonly access: DataAccess;
   private readonly editor: Editor;
   private readonly drafter: Drafter;
@@ -249,7 +251,7 @@ export class Store implements StoreCalls, StoreView {
   }
 
   private run<Result>(job: Job<Result>): Eventually<Result> {
-    return this.inTurns('datastore-seconds', job);
+    return this.inTurns('datastore-seconds', job, this.halted.signal);
   }
 
   private attempt<Result>(task: () => Result): Result {

@@ -63,11 +63,16 @@ export class Baseline {
     this.saveAfter(WRITE_DELAY);
   }
 
-  close(): void {
-    this.isClosed = true;
-    if (this.timer) while (this.save() && this.unwritten.size > 0);
+  /** What is not written yet is lost. */
+  halt(): void {
     this.timer?.cancel();
+    [this.timer, this.isClosed] = [undefined, true];
     this.dropDraft();
+  }
+
+  close(): void {
+    if (this.timer) while (this.save() && this.unwritten.size > 0);
+    this.halt();
   }
 
   private keep(key: string, value: unknown): void {

@@ -42,6 +42,11 @@ export class ReplayLog {
     return merged.concat(history.slice(next));
   }
 
+  halt(): void {
+    this.history.halt();
+    this.others.halt();
+  }
+
   close(): void {
     this.history.close();
     this.others.close();

@@ -46,6 +46,7 @@ export class Shelf {
   /** How many of `events` the file holds. Undefined if it must be written anew. */
   private written: number | undefined;
   private timer: Timer | undefined;
+  private isHalted = false;
 
   constructor(
     private readonly file: string,
@@ -74,6 +75,12 @@ export class Shelf {
 
   since(start: number): LoggedEvent[] {
     return this.events.filter(({ time }, index) => index >= this.first && time >= start);
+  }
+
+  /** What is not written yet is lost. */
+  halt(): void {
+    this.timer?.cancel();
+    [this.timer, this.isHalted] = [undefined, true];
   }
 
   close(): void {
@@ -111,6 +118,7 @@ export class Shelf {
   }
 
   private saveAfter(delay: Microseconds): void {
+    if (this.isHalted) return;
     this.timer ??= this.clock.after(delay, () => {
       this.timer = undefined;
       if (!this.save()) this.saveAfter(RETRY_DELAY);
