@@ -32,6 +32,7 @@ export {
 } from './captures.js';
 export type { LabChange, LabCollision, LabSettings, LabWarning, ReloadOptions } from './lab-changes.js';
 export type { CutOptions, Impairment, ImpairOptions, LabLink, LinkFault } from './link-faults.js';
+export type { KillOptions, NodeFault } from './node-faults.js';
 export { startAgent } from './node.js';
 export type * from './plugins/types.js';
 export type { Agent, AgentOptions, Lab, LabFaults, LabNode, LabOptions, LabProgress, SpawnedLab } from './types.js';

@@ -155,7 +155,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
   return { agent, datastore, engine, accounts, halt, dataplane };
 }
 
-async function logOf({ log, logLevel: level, logFormat: format, name }: NodeOptions): Promise<Logger> {
+export async function logOf({ log, logLevel: level, logFormat: format, name }: NodeOptions): Promise<Logger> {
   const own = level || format ? (await import('./logs.js')).adjusted(log, { level, format }) : (log ?? silentLogger);
   return name === undefined ? own : own.child({ node: name });
 }

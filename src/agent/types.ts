@@ -6,6 +6,7 @@ import type { ModelSet } from '../models/area.js';
 import type { NetconfClient } from '../netconf/client/index.js';
 import type { PatienceOptions } from '../ssh/client/index.js';
 import type { Endpoint } from '../common/endpoint.js';
+import type { NodeFault, NodeFaultMethods } from './node-faults.js';
 import type { LabLink, LinkFault } from './link-faults.js';
 import type { LabChanges, LabWarning } from './lab-changes.js';
 import type { ModelMethods } from './plugins/types.js';
@@ -92,20 +93,16 @@ export interface LabProgress {
   readonly settled: number;
 }
 
-export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPassword'> {
+export interface LabNode extends Omit<Agent, 'close' | 'stopped' | 'generatedPassword'>, NodeFaultMethods {
   readonly name: string;
   /** The node's address within the lab. */
   readonly routerId: string;
-  readonly running: boolean;
-  stop(): Promise<void>;
-  kill(): Promise<void>;
-  start(): Promise<void>;
 }
 
 /** All that are in force. */
 export interface LabFaults {
   readonly links: readonly LinkFault[];
-  readonly nodes: readonly never[];
+  readonly nodes: readonly NodeFault[];
   readonly rpcs: readonly (InjectedFault & { readonly node: string })[];
 }
 
@@ -121,7 +118,7 @@ export interface Lab extends LabChanges {
   faults(): Promise<LabFaults>;
   /**
    * Resolves once every BFD session and adjacency is up, and each node knows the SIDs that its areas or levels can bring it.
-   * After `timeout` ms, 30 s if left out, it names the rest.
+   * Under faults, it resolves once the rest has converged around them. After `timeout` ms, 30 s if left out, it names the rest.
    */
   ready(timeout?: number): Promise<void>;
   close(): Promise<void>;

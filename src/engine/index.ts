@@ -20,6 +20,7 @@ import type { Intent } from './intent.js';
 import { Interfaces } from './interfaces/index.js';
 import { KeyChains } from './key-chain/index.js';
 import { Oam } from './oam/index.js';
+import type { Outages } from './outages.js';
 import { Paths, Topology } from './paths/index.js';
 import { Routing } from './routing/index.js';
 import { Scheduler } from './scheduler.js';
@@ -155,10 +156,10 @@ export class Engine {
     return gather([interfaces, sids, bfd, paths, oam, igps, this.bgpLs, audit], (part) => part.metrics());
   }
 
-  /** The sessions and adjacencies that should be up and are not, in words. A lab is ready when there are none. */
-  waitingFor(lab?: ReadonlySet<string>): Promise<string[]> {
+  /** The sessions and adjacencies that are not yet as they should be, in words. A lab is ready when there are none. */
+  waitingFor(lab?: ReadonlySet<string>, outages?: Outages): Promise<string[]> {
     return gather([this.interfaces, this.bfd, this.oam, this.igps, this.bgpLs], (part) =>
-      part === this.bgpLs ? part.waitingFor(lab) : part.waitingFor(),
+      part === this.bgpLs ? part.waitingFor(lab, outages) : part.waitingFor(outages),
     );
   }
 

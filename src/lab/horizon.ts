@@ -1,7 +1,8 @@
 /** Whose SIDs each node of a lab can learn, given its areas or levels and its border routers. */
 import { addressOf, lengthOf } from '../common/prefix.js';
 import { familyOf, parsePrefix, prefixContains } from '../common/address.js';
-import { BACKBONE, isBorderRouter, LEVEL_2, othersOn, type LabPlan, type NodePlan, type PrefixPlan } from './plan.js';
+import { BACKBONE, isBorderRouter, LEVEL_2, othersOn } from './plan.js';
+import type { LabPlan, LanEnd, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
 
 /** The nodes that the links of one area or level join. */
 interface Island {
@@ -22,7 +23,11 @@ export class Horizons {
   private readonly ofIslands = new Map<Island, readonly ExpectedSid[]>();
   private readonly ofNodes = new Map<NodePlan, readonly ExpectedSid[]>();
 
-  constructor(private readonly lab: LabPlan) {
+  /** `joins` says whether a link or a LAN leads from one node to another at present. */
+  constructor(
+    private readonly lab: LabPlan,
+    private readonly joins: (node: NodePlan, end: LinkEnd | LanEnd, other: NodePlan) => boolean = () => true,
+  ) {
     this.backbone = lab.igp === 'isis' ? LEVEL_2 : BACKBONE;
   }
 
@@ -82,11 +87,12 @@ export class Horizons {
     const known = this.islands.get(node)?.get(scope);
     if (known) return known;
     const nodes = new Set([node]);
-    for (const { links, lans } of nodes) {
-      for (const { neighbor, scopes } of links)
-        if (scopes.includes(scope) && neighbor.scopes.all.includes(scope)) nodes.add(neighbor);
-      for (const other of lans.filter(({ scopes }) => scopes.includes(scope)).flatMap(othersOn))
-        if (other.scopes.includes(scope)) nodes.add(other.node);
+    for (const each of nodes) {
+      for (const end of each.links.filter(({ scopes }) => scopes.includes(scope)))
+        if (end.neighbor.scopes.all.includes(scope) && this.joins(each, end, end.neighbor)) nodes.add(end.neighbor);
+      for (const end of each.lans.filter(({ scopes }) => scopes.includes(scope)))
+        for (const other of othersOn(end))
+          if (other.scopes.includes(scope) && this.joins(each, end, other.node)) nodes.add(other.node);
     }
     const island = { scope, nodes, owners: [...nodes].filter(({ scopes }) => scopes.home.includes(scope)) };
     for (const each of nodes)

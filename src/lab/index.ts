@@ -83,7 +83,8 @@ export async function runLab(
     stopped: resources.released,
     node: (name) => members.named(name).handle,
     link: (a, b, name) => members.linkFaults.link(a, b, name),
-    faults: () => Promise.resolve({ links: members.linkFaults.list(), nodes: [], rpcs: members.injected() }),
+    faults: () =>
+      Promise.resolve({ links: members.linkFaults.list(), nodes: members.down(), rpcs: members.injected() }),
     ready: (timeout = 30_000) => readiness.wait(timeout),
     close: () => resources.release(),
   };

@@ -1,13 +1,23 @@
 /** One node of a lab, through all of its starts. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Harness } from '../agent/harness.js';
+import type { KillOptions, NodeFault } from '../agent/node-faults.js';
 import { startNode, type NodeOptions, type RunningNode, type Threads } from '../agent/node.js';
 import { Resources } from '../agent/resources.js';
 import type { LabNode } from '../agent/types.js';
 import { InputError } from '../common/errors.js';
+import { SeveredSockets } from '../common/severed.js';
+import { checkKill, checkNone } from './faults/options.js';
+import type { LinkFaults } from './faults/links.js';
 import type { NodePlan } from './plan.js';
+import { NodePorts } from './ports.js';
+
+/** Between the last packets of a node that stops and the loss of its carrier, so that its neighbours read them. */
+const LAST_WORDS_MS = 20;
 
 export interface MemberContext {
   readonly threads: Threads;
+  readonly linkFaults: Pick<LinkFaults, 'nodeDown' | 'nodeUp'>;
   optionsOf(member: Member): NodeOptions;
   /** The node has stopped by itself. */
   failed(cause: Error): void;
@@ -15,21 +25,32 @@ export interface MemberContext {
   changed(): void;
 }
 
+/** What is kept of a start. It holds on to nothing of the node itself. */
+type Known = Pick<LabNode, 'address' | 'metricsAddress' | 'hostKeys' | 'dataDir'> & Pick<RunningNode, 'accounts'>;
+
 export class Member {
   readonly harness = new Harness();
   /** What the library gives out for it. */
   readonly handle: LabNode;
-  /** Undefined while it is down. */
+  /** Undefined while it is down, or going down. */
   running: RunningNode | undefined;
-  private resources: Resources | undefined;
-  /** Of its last start. */
-  private agent!: RunningNode['agent'];
+  /** Why it is down. */
+  fault: NodeFault | undefined;
+  private known: Known | undefined;
+  /** Until it has let go of all. */
+  private life: RunningNode | undefined;
+  private readonly ports = new NodePorts();
+  private readonly severed = new SeveredSockets();
+  private last: Promise<unknown> = Promise.resolve();
+  /** The calls that are under way or wait for their turn. Those that `startsOrEdits` need the node as they find it. */
+  private readonly calls = { all: 0, startsOrEdits: 0 };
+  private closing: Promise<void> | undefined;
 
   constructor(
     public plan: NodePlan,
     private readonly context: MemberContext,
   ) {
-    const agent = (): RunningNode['agent'] => this.agent;
+    const known = (): Known => this.known!;
     const isRunning = (): boolean => this.running !== undefined;
     this.handle = {
       ...this.harness.methods,
@@ -39,22 +60,36 @@ export class Member {
         return isRunning();
       },
       get address() {
-        return agent().address;
+        return known().address;
       },
       get metricsAddress() {
-        return agent().metricsAddress;
+        return known().metricsAddress;
       },
       get hostKeys() {
-        return agent().hostKeys;
+        return known().hostKeys;
       },
       get dataDir() {
-        return agent().dataDir;
+        return known().dataDir;
       },
       connect: async (patience) => this.alive().agent.connect(patience),
-      start: async () => void (await this.start()),
-      stop: () => this.close(),
-      kill: () => this.close(),
+      start: async (options?: unknown) => {
+        checkNone('start', options);
+        await this.inTurn(() => this.restart());
+      },
+      stop: async (options?: unknown) => {
+        checkNone('stop', options);
+        await this.goDown(() => this.leave());
+      },
+      kill: async (options = {}) => {
+        checkKill(options);
+        await this.goDown(() => this.halt(options));
+      },
     };
+  }
+
+  /** It is on its way up or down. */
+  get isBusy(): boolean {
+    return this.calls.all > 0;
   }
 
   alive(): RunningNode {
@@ -62,19 +97,99 @@ export class Member {
     return this.running;
   }
 
-  async start(): Promise<RunningNode> {
-    const resources = (this.resources = new Resources());
-    const options = { ...this.context.optionsOf(this), harness: this.harness };
-    const running = (this.running = await startNode(resources, this.context.threads, options));
-    this.agent = running.agent;
-    void running.agent.stopped.then((cause) => cause && this.context.failed(cause));
-    this.context.changed();
+  /** The first start. The IGPs wait for their `release`. */
+  start(): Promise<RunningNode> {
+    return this.inTurn(() => this.boot());
+  }
+
+  /** After the calls that came before it. The node neither starts nor goes down meanwhile. */
+  inTurn<Result>(task: () => Promise<Result>): Promise<Result> {
+    this.calls.startsOrEdits++;
+    return this.enqueue(() => task().finally(() => this.calls.startsOrEdits--));
+  }
+
+  /** For good. A start that is under way is finished first, and those that wait are refused. */
+  close(): Promise<void> {
+    return (this.closing ??= this.enqueue(async () => {
+      this.running = undefined;
+      await this.life?.agent.close();
+      this.life = undefined;
+      this.severed.reset();
+      this.ports.release();
+      this.context.changed();
+    }));
+  }
+
+  private enqueue<Result>(task: () => Promise<Result>): Promise<Result> {
+    this.calls.all++;
+    const result = this.last.then(task).finally(() => this.calls.all--);
+    this.last = result.then(ignore, ignore);
+    return result;
+  }
+
+  private async restart(): Promise<void> {
+    if (this.running && !this.closing) return;
+    const { engine } = await this.boot().catch((error: unknown) => {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(`node ${this.plan.name} cannot start: ${error.message}`, { cause: error });
+    });
+    // It knows none of the connections that were left hanging.
+    this.severed.reset();
+    await this.context.linkFaults.nodeUp(this.plan.name);
+    engine.igps.release();
+  }
+
+  private async boot(): Promise<RunningNode> {
+    if (this.closing) throw new InputError('it is no longer part of a running lab');
+    const { context, harness, known } = this;
+    // The password is stored by now, and may have been changed since.
+    const again = known && { accounts: known.accounts, adminPassword: undefined, sharedPassword: undefined };
+    const options = { ...context.optionsOf(this), harness, ...again };
+    const running = await this.ports.through(options, (ports) =>
+      Resources.acquire((resources) => startNode(resources, context.threads, { ...options, ...ports })),
+    );
+    const { address, metricsAddress, hostKeys, dataDir, stopped } = running.agent;
+    this.known = { address, metricsAddress, hostKeys, dataDir, accounts: running.accounts };
+    [this.running, this.life, this.fault] = [running, running, undefined];
+    void stopped.then((cause) => cause && context.failed(cause));
+    context.changed();
     return running;
   }
 
-  async close(): Promise<void> {
+  /** `begin` need not wait for an earlier stop, so a kill cuts that short. */
+  private goDown(begin: () => void): Promise<void> {
+    const isDue = this.calls.startsOrEdits === 0;
+    if (isDue) begin();
+    return this.enqueue(async () => {
+      if (!isDue) begin();
+      const { life, fault, ports } = this;
+      if (!fault || this.closing) return;
+      this.context.changed();
+      const loseCarrier = (): Promise<void> => this.context.linkFaults.nodeDown(fault.node, fault);
+      if (fault.state === 'killed') await Promise.all([loseCarrier(), ports.reserve()]);
+      await life?.agent.close();
+      this.life = undefined;
+      await ports.reserve();
+      if (fault.state === 'stopped' && life) await sleep(LAST_WORDS_MS).then(loseCarrier);
+    });
+  }
+
+  private leave(): void {
+    if (!this.running) return;
+    void this.running.agent.close();
     this.running = undefined;
-    await this.resources?.release();
-    this.context.changed();
+    this.fault = { node: this.plan.name, state: 'stopped', silent: false };
+  }
+
+  /** What has been lost stays lost, so a node that is down can only fall from a silent death into a plain one. */
+  private halt({ silent = false }: KillOptions): void {
+    const { life, fault, severed } = this;
+    if (!life && !fault?.silent) return;
+    life?.halt(severed);
+    this.running = undefined;
+    this.fault = { node: this.plan.name, state: 'killed', silent: silent && (fault?.silent ?? true) };
+    if (!this.fault.silent) severed.reset();
   }
 }
+
+const ignore = (): undefined => undefined;

@@ -58,6 +58,10 @@ export class Members implements Iterable<Member> {
     return member;
   }
 
+  down(): LabFaults['nodes'] {
+    return [...this].flatMap(({ fault }) => (fault ? { ...fault } : []));
+  }
+
   injected(): LabFaults['rpcs'] {
     return [...this].flatMap(({ plan, harness }) =>
       harness.faults.inForce.map((each) => ({ node: plan.name, ...each })),
@@ -86,9 +90,10 @@ export class Members implements Iterable<Member> {
 
   private add(node: NodePlan): void {
     const { threads, failed, changed } = this.shared;
+    const { linkFaults } = this;
     this.byName.set(
       node.name,
-      new Member(node, { threads, failed, changed, optionsOf: ({ plan }) => this.optionsOf(plan) }),
+      new Member(node, { threads, linkFaults, failed, changed, optionsOf: ({ plan }) => this.optionsOf(plan) }),
     );
   }
 

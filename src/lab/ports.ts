@@ -1,7 +1,7 @@
 /** The ports of one node, which stay the same through its starts, and in ports.json through the runs of its lab. */
 import net from 'node:net';
 import path from 'node:path';
-import type { AgentOptions } from '../agent/types.js';
+import { logOf, type NodeOptions, type RunningNode } from '../agent/node.js';
 import { formatEndpoint, listenOn, parseEndpoint, type Endpoint } from '../common/endpoint.js';
 import { InputError, messageOf } from '../common/errors.js';
 import { replaceFile } from '../common/files.js';
@@ -21,12 +21,9 @@ export class NodePorts {
   private readonly reservations: PortReservation[] = [];
 
   /** Has `start` listen where the node did before, if the options leave the port open. */
-  async through<Started extends { readonly ports: ByService<Endpoint> }>(
-    options: Pick<AgentOptions, 'listen' | 'metrics' | 'dataDir' | 'log'>,
-    start: (ports: ByService<string>) => Promise<Started>,
-  ): Promise<Started> {
-    const { dataDir, log } = options;
-    const file = path.join(dataDir!, 'ports.json');
+  async through(options: NodeOptions, start: (ports: ByService<string>) => Promise<RunningNode>): Promise<RunningNode> {
+    const log = await logOf(options);
+    const file = path.join(options.dataDir!, 'ports.json');
     if (!this.bound.listen) this.stored = readPorts(file, log);
     const open = SERVICES.filter((name) => options[name] !== undefined && parseEndpoint(options[name]).port === 0);
     const chosen: ByService<string> = {};
@@ -38,7 +35,7 @@ export class NodePorts {
     for (const each of this.reservations) each.share(true);
     const started = await start(chosen).finally(() => this.reservations.forEach((each) => each.share(false)));
     this.release();
-    this.bound = started.ports;
+    this.bound = { listen: started.agent.address, metrics: started.agent.metricsAddress };
     const picked = open.filter((name) => this.stored[name] === undefined);
     for (const name of picked) this.stored[name] = this.bound[name]?.port;
     if (picked.length > 0) writePorts(file, this.stored, log);
@@ -60,7 +57,7 @@ export class NodePorts {
 }
 
 /** Otherwise 0, for any. The port came from the system's own range, so any program's connection may have it for a while. */
-async function ifFree(endpoint: Endpoint, file: string, log: Logger | undefined): Promise<number> {
+async function ifFree(endpoint: Endpoint, file: string, log: Logger): Promise<number> {
   if (endpoint.port === 0) return 0;
   const probe = net.createServer((socket) => socket.destroy());
   try {
@@ -68,14 +65,14 @@ async function ifFree(endpoint: Endpoint, file: string, log: Logger | undefined)
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const advice = `free it and start the lab again, or remove ${file} to settle on another`;
-    log?.warn({ reason: error.message, advice }, 'the node has another port for this run');
+    log.warn({ reason: error.message, advice }, 'the node has another port for this run');
     return 0;
   } finally {
     probe.close();
   }
 }
 
-function readPorts(file: string, log: Logger | undefined): ByService<number> {
+function readPorts(file: string, log: Logger): ByService<number> {
   try {
     const text = readIfPresent(file);
     if (text === undefined) return {};
@@ -84,16 +81,16 @@ function readPorts(file: string, log: Logger | undefined): ByService<number> {
     if (format !== FORMAT || !isPort(listen) || !isPort(metrics)) throw new Error(`it is not of format ${FORMAT}`);
     return { listen, metrics };
   } catch (error) {
-    log?.warn({ file, reason: messageOf(error) }, 'the stored ports are not read, so the node gets new ones');
+    log.warn({ file, reason: messageOf(error) }, 'the stored ports are not read, so the node gets new ones');
     return {};
   }
 }
 
 /** A full disk must not keep a node from starting. */
-function writePorts(file: string, ports: ByService<number>, log: Logger | undefined): void {
+function writePorts(file: string, ports: ByService<number>, log: Logger): void {
   try {
     replaceFile(file, `${JSON.stringify({ format: FORMAT, ...ports })}\n`, { flush: false });
   } catch (error) {
-    log?.warn({ file, reason: messageOf(error) }, 'the ports are not stored, so the next run has others');
+    log.warn({ file, reason: messageOf(error) }, 'the ports are not stored, so the next run has others');
   }
 }

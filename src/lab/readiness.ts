@@ -2,9 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { familyOf } from '../common/address.js';
 import type { Engine } from '../engine/index.js';
 import type { Resources } from '../agent/resources.js';
+import { milliseconds } from '../common/units.js';
+import { RemainingNetwork } from './faults/outages.js';
 import type { Horizons } from './horizon.js';
 import type { Members } from './members.js';
-import { attachmentsOf, othersOn, type LanEnd, type NodePlan } from './plan.js';
+import { attachmentsOf, othersOn, type LabPlan, type LanEnd, type NodePlan } from './plan.js';
 import type { LabProgressReporter } from './progress.js';
 
 const POLL_MS = 50;
@@ -13,9 +15,25 @@ const POLL_MS_FOR_A_NODE = 1;
 const NAMED = 5;
 /** Once so much is missing, no more SIDs are looked up. */
 const COUNTED = 1000;
+/** For a monitor to come up in a network that has converged: a ping each second, and then BFD's slow handshake. */
+const MONITORS_MS = 4000;
 
-/** Whether no node waits for a session, and each knows the SIDs that its links and the border routers can bring it. */
+/** The network from one change of the faults or the layout to the next. */
+interface Period {
+  readonly plan: LabPlan;
+  readonly since: number;
+  readonly network: RemainingNetwork;
+  /** When all but the monitors was first found in order. */
+  calmAt?: number;
+}
+
+/**
+ * Whether no node waits for a session, and each knows the SIDs that its links and the border routers can bring it. What
+ * a fault has taken away must be gone.
+ */
 export class Readiness {
+  private last: Period | undefined;
+
   constructor(
     private readonly members: Members,
     private readonly resources: Resources,
@@ -28,7 +46,15 @@ export class Readiness {
   }
 
   private get horizons(): Horizons {
-    return this.members.layout.horizons;
+    return this.period.network.horizons;
+  }
+
+  private get period(): Period {
+    const { layout, linkFaults } = this.members;
+    const [{ plan }, since] = [layout, linkFaults.changedAt];
+    if (this.last?.plan === plan && this.last.since === since) return this.last;
+    const down = new Set(this.members.down().map(({ node }) => node));
+    return (this.last = { plan, since, network: new RemainingNetwork(plan, linkFaults.list(), down) });
   }
 
   async wait(timeout: number): Promise<void> {
@@ -39,8 +65,14 @@ export class Readiness {
         throw new Error('the lab has stopped');
       }
       const isLast = performance.now() >= deadline;
-      const missing = await this.missing(isLast);
-      if (missing.length === 0 && !this.resources.closed) return;
+      const { period } = this;
+      const missing = this.changing();
+      if (missing.length === 0) missing.push(...(await this.missing(period, isLast)), ...this.changing());
+      if (missing.length === 0 && !this.resources.closed && period === this.period) {
+        // After a fault it takes a second look: the monitors count from now on, and news may be between two nodes.
+        if (period.calmAt !== undefined || period.since === -Infinity) return;
+        period.calmAt = performance.now();
+      }
       if (isLast && missing.length > 0) {
         const cuts = [...this.engines].flatMap(([node, engine]) => cutsAt(node, engine));
         const hint = cuts.length > 0 ? `. The interface ${some(cuts)}` : '';
@@ -52,14 +84,20 @@ export class Readiness {
     }
   }
 
+  private changing(): string[] {
+    return [...this.members].flatMap(({ plan, isBusy }) => (isBusy ? `the start or stop of ${plan.name}` : []));
+  }
+
   /** There is a SID to look up for each pair of nodes. Unless `all` are to be named, that comes last. */
-  private async missing(all: boolean): Promise<string[]> {
+  private async missing({ network, since, calmAt = -Infinity }: Period, all: boolean): Promise<string[]> {
     const nodes = [...this.engines];
     const addresses = new Set(nodes.map(([{ address }]) => address));
+    const now = performance.now();
+    const timing = { age: milliseconds(now - since), awaitsMonitors: now - calmAt < MONITORS_MS };
     const sessions = await Promise.all(
       nodes.map(async ([node, engine]) => [
-        ...(await engine.waitingFor(addresses)),
-        ...node.lans.flatMap((end) => missingOn(end, engine)),
+        ...(await engine.waitingFor(addresses, { ...timing, ...network.seenFrom(node) })),
+        ...node.lans.flatMap((end) => missingOn(end, engine, network)),
       ]),
     );
     const settled = sessions.filter((each) => each.length === 0).length;
@@ -74,7 +112,11 @@ export class Readiness {
     for (const [at, [node, engine]] of nodes.entries()) {
       note(node, sessions[at]!);
       if (all ? missing.length < COUNTED : isCalm && missing.length === 0)
-        note(node, [...this.unknownSids(node, engine), ...this.unknownRouters(node, engine)]);
+        note(node, [
+          ...this.unknownSids(node, engine),
+          ...this.unknownRouters(node, engine),
+          ...this.staleSids(node, engine),
+        ]);
     }
     return missing;
   }
@@ -96,6 +138,14 @@ export class Readiness {
     return unknown.map(({ name }) => `the router ${name}`);
   }
 
+  /** The nodes of a static lab keep theirs, and a mapping server may speak for a node that is gone. */
+  private staleSids(node: NodePlan, { sids }: Engine): string[] {
+    const { plan, network } = this.period;
+    if (network.isWhole || plan.igp === 'static' || plan.nodes.some(({ mappings }) => mappings.length > 0)) return [];
+    const stale = network.lostTo(node).filter(({ prefix }) => sids.database.resolve(prefix) !== undefined);
+    return stale.map(({ owner, prefix }) => `the withdrawal of ${prefix} of ${owner.name}`);
+  }
+
   private report(settled: number): void {
     let [known, total] = [0, 0];
     for (const [node, { sids }] of this.engines) {
@@ -108,14 +158,14 @@ export class Readiness {
 }
 
 /** An IGP cannot tell who else should be on a LAN. */
-function missingOn(end: LanEnd, { igps, paths }: Engine): string[] {
+function missingOn(end: LanEnd, { igps, paths }: Engine, network: RemainingNetwork): string[] {
   const lans = igps
     .instances()
     .flatMap((each) => each.status().interfaces.filter(({ name }) => name === end.interface));
   if (lans.length === 0) return [];
   const linked = [...paths.service.adjacencies()].filter((each) => each.interface === end.interface && !each.incoming);
   return othersOn(end).flatMap(({ node, address, linkLocalAddress, scopes }) => {
-    if (!scopes.some((scope) => end.scopes.includes(scope))) return [];
+    if (!scopes.some((scope) => end.scopes.includes(scope)) || !network.joins(end.node, end, node)) return [];
     const heard = lans.map(({ neighbors }) =>
       neighbors.find((each) => each.address === address || each.address === linkLocalAddress),
     );

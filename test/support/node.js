@@ -78,13 +78,19 @@ export async function startNode(options = {}) {
   return { ...agent, client: await agent.connect() };
 }
 
-/** A lab that is ready, from the name of a file in fixtures/labs or from YAML. `client(NAME)` keeps its session. */
+/** A lab that is ready, from the name of a file in fixtures/labs or from YAML. `client(NAME)` keeps a session. */
 export async function startTestLab(source, { ready = true, ...options } = {}) {
   const from = source.endsWith('.yaml') ? { file: fixture(`labs/${source}`) } : { yaml: source };
   const lab = await withThreads(runLab, { adminPassword: PASSWORD, log, ...from, ...options });
   const clients = {};
   if (ready) await lab.ready().catch((error) => lab.close().then(() => Promise.reject(error)));
-  return { ...lab, client: (name) => (clients[name] ??= lab.node(name).connect()) };
+  const client = (name) => {
+    const connecting = (clients[name] ??= lab.node(name).connect());
+    const forget = () => clients[name] === connecting && delete clients[name];
+    connecting.then(({ closed }) => closed.then(forget), forget);
+    return connecting;
+  };
+  return Object.assign(lab, { client });
 }
 
 /**

@@ -7,6 +7,7 @@ import type { Tasks } from '../../common/task.js';
 import type { Dataplane } from '../../dataplane/index.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { KeyChainsIntent, KeyChainTable } from '../key-chain/index.js';
+import type { Outages } from '../outages.js';
 import { Refusal, type Apply } from '../transaction.js';
 import { NO_BFD_CHANGE, type BfdIntent } from './intent.js';
 import { ConfiguredSessions } from './ip/configured.js';
@@ -74,13 +75,15 @@ export class Bfd {
     return bfdMetrics(counts, this.ip.sessions.transitions, await this.drops());
   }
 
-  *waitingFor(): Iterable<string> {
+  *waitingFor(outages?: Outages): Iterable<string> {
     for (const session of this.ip.sessions.all()) {
-      if (session.state === SessionState.Up || session.settings?.parameters.adminDown) continue;
-      const { interface: name, destination } = session;
+      const { interface: name, destination = '' } = session;
+      const isLost = name === undefined ? outages?.isBeyondReach(destination) : outages?.isCut(name, destination);
+      if (isLost ? !session.up : session.up || session.settings?.parameters.adminDown) continue;
       const isLan = this.context.interfaces.get(name ?? '')?.link?.kind === 'udp-lan';
       const where = name === undefined ? `to ${destination}` : `on ${name}${isLan ? ` to ${destination}` : ''}`;
-      yield `the BFD session ${where}: ${this.ip.faultOf(session) ?? STATE_NAMES[session.state]}`;
+      if (isLost) yield `the end of the BFD session ${where}`;
+      else yield `the BFD session ${where}: ${this.ip.faultOf(session) ?? STATE_NAMES[session.state]}`;
     }
   }
 

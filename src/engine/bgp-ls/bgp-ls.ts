@@ -7,6 +7,7 @@ import type { Sample } from '../../common/metrics.js';
 import { same } from '../../common/same.js';
 import { Signal } from '../../common/signal.js';
 import type { Audit, Contribution, ViewProvider } from '../audit/index.js';
+import type { Outages } from '../outages.js';
 import type { Routing } from '../routing/index.js';
 import { Scheduler } from '../scheduler.js';
 import type { Sids } from '../sids/index.js';
@@ -129,11 +130,13 @@ export class BgpLs implements ViewProvider {
   }
 
   /** `lab` has the addresses of the nodes that start together with this one. */
-  *waitingFor(lab?: ReadonlySet<string>): Iterable<string> {
+  *waitingFor(lab?: ReadonlySet<string>, outages?: Outages): Iterable<string> {
     for (const name of this.ports.opening) yield `the BGP-LS port ${name}`;
     for (const fault of this.ports.faults) yield `a BGP-LS port: ${fault}`;
     for (const neighbor of this.neighbors.values()) {
-      const missing = neighbor.waitingFor(lab?.has(neighbor.intent.address) ?? false);
+      const { address } = neighbor.intent;
+      if (outages?.isDown(address)) continue;
+      const missing = neighbor.waitingFor(lab?.has(address) ?? false, outages?.age);
       if (missing !== undefined) yield missing;
     }
     if (this.consumer.isBehind || this.producer.isBehind) yield 'the BGP-LS tables';

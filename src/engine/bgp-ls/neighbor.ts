@@ -109,11 +109,13 @@ export class BgpLsNeighbor {
   }
 
   /** `isInLab`: it may not have started when it refused an attempt. For any other, one failure is enough. */
-  waitingFor(isInLab: boolean): string | undefined {
+  waitingFor(isInLab: boolean, sinceFault = Infinity): string | undefined {
     const { intent, outbox } = this;
     if (!this.isUp) {
       const isExpected = this.isOpening || (isInLab && intent.enabled && !intent.passive);
-      const isPatient = this.context.clock.now() - this.startedAt < PATIENCE;
+      // One that was up may be back from a fault, and is called when the back-off is over.
+      const mayReturn = this.establishedCount > 0 && sinceFault < PATIENCE + seconds(intent.connectRetry);
+      const isPatient = mayReturn || Math.min(this.context.clock.now() - this.startedAt, sinceFault) < PATIENCE;
       return isExpected && isPatient ? `the BGP-LS session with ${intent.address}: ${this.whyDown}` : undefined;
     }
     if (this.awaitsTable) return `the BGP-LS table from ${intent.address}`;

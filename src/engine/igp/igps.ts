@@ -9,6 +9,7 @@ import type { Decodings } from '../../igp/index.js';
 import type { Contribution, ViewProvider } from '../audit/index.js';
 import { put } from '../changes.js';
 import type { InterfacesIntent } from '../interfaces/index.js';
+import type { Outages } from '../outages.js';
 import type { AdjacencyRequest } from '../paths/index.js';
 import type { RoutingInstances } from '../routing/index.js';
 import type { ProtocolSrgbs } from '../sids/index.js';
@@ -163,8 +164,8 @@ export class Igps implements ViewProvider {
     for (const instance of this.all) yield* samplesOf(instance);
   }
 
-  *waitingFor(): Iterable<string> {
-    for (const instance of this.all) yield* instance.waitingFor();
+  *waitingFor(outages?: Outages): Iterable<string> {
+    for (const instance of this.all) yield* instance.waitingFor(outages);
   }
 
   close(): void {

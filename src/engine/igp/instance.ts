@@ -6,6 +6,7 @@ import { LearnedRouters, RouterPublisher } from '../../igp/index.js';
 import type { Adjacency, Environment, IgpEvent, IgpInterface, IgpProcess } from '../../igp/index.js';
 import { IPV6_TOPOLOGY, scopeIn } from '../../sr/topology/topologies.js';
 import type { Contribution } from '../audit/index.js';
+import type { Outages } from '../outages.js';
 import { InstanceSource } from './audit-source.js';
 import { blindSpots, unjudgedSids, type FaultOf } from './blindness.js';
 import type { InstanceContext } from './context.js';
@@ -149,13 +150,18 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   }
 
   /** An adjacency counts when the neighbour has advertised it, and has acknowledged all that we have to say. */
-  *waitingFor(): Iterable<string> {
+  *waitingFor(outages?: Outages): Iterable<string> {
     const { process, fault, instance } = this;
     for (const iface of this.interfaces.filter(({ active }) => active)) {
       const { name, neighbors, lastDrop, fault: ofInterface } = this.statusOf(iface);
       // On an OSPF LAN, two routers that are not elected stay in state 2-Way.
+      const isUp = ({ adjacent, state }: IgpNeighborStatus): boolean => adjacent || state === '2-way';
+      const isLost = ({ address }: IgpNeighborStatus): boolean => outages?.isCut(name, address) ?? false;
+      if (neighbors.some((each) => isLost(each) && isUp(each)))
+        yield `the end of the ${instance.protocol} adjacency on ${name}`;
+      if (outages?.isCut(name)) continue;
       const pending = neighbors.find(
-        ({ id, adjacent, state }) => !(adjacent || state === '2-way') || this.routers.viewsOf(id).length === 0,
+        (each) => !isLost(each) && (!isUp(each) || this.routers.viewsOf(each.id).length === 0),
       );
       if (iface.adjacent && !pending) continue;
       const progress = pending ? `the neighbour is ${pending.state}` : 'no neighbour is heard';

@@ -12,6 +12,7 @@ import type { Dataplane } from '../../dataplane/index.js';
 import { isUdp } from '../../dataplane/links/spec.js';
 import { ForwardingPlane } from '../../dataplane/mpls/forwarding-plane.js';
 import type { InterfaceReport } from '../../dataplane/links/messages.js';
+import type { Outages } from '../outages.js';
 import type { Apply } from '../transaction.js';
 import type { InterfaceIntent, InterfacesIntent } from './intent.js';
 import { forwardingMetrics } from './metrics.js';
@@ -113,9 +114,11 @@ export class Interfaces implements InterfaceTable {
     return forwardingMetrics(this, this.plane);
   }
 
-  async waitingFor(): Promise<string[]> {
+  async waitingFor(outages?: Outages): Promise<string[]> {
     await this.plane.links();
-    const faulty = [...this.all()].filter(({ enabled, fault }) => enabled && fault !== undefined);
+    const faulty = [...this.all()].filter(
+      ({ name, enabled, fault }) => enabled && fault !== undefined && !outages?.isCut(name),
+    );
     return faulty.map(({ name, fault }) => `interface ${name}: ${fault}`);
   }
 

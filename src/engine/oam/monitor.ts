@@ -1,7 +1,7 @@
 /** The session at the start of one monitored path, with the pings that set it up and verify the path. */
 import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import type { SessionState } from '../../bfd/index.js';
+import type { SessionState, SessionStatus } from '../../bfd/index.js';
 import type { Microseconds } from '../../common/units.js';
 import type { MonitorSpec, OamTransition } from '../../dataplane/oam/messages.js';
 import {
@@ -14,6 +14,7 @@ import {
   type ReturnPath,
 } from '../../lsp-ping/index.js';
 import { ManagedSession, type SessionCategory } from '../bfd/index.js';
+import type { Outages } from '../outages.js';
 import type { OamNode } from './node.js';
 
 export interface Plan {
@@ -79,6 +80,22 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
 
   get reversePath(): NamedReversePath | undefined {
     return this.plan.spec?.method.kind === 'bfd' ? this.ingress.reversePath : undefined;
+  }
+
+  /** Why a lab waits for it, if it does. Under faults, only time tells whether its path still works. */
+  doubt(outages: Outages | undefined, status: SessionStatus | undefined): string | undefined {
+    const { spec } = this.plan;
+    if (!this.up) {
+      const isHopeless = outages && !outages.isWhole && !(spec?.route && outages.awaitsMonitors);
+      return isHopeless ? undefined : (this.problem ?? 'not up');
+    }
+    if (!outages || !status || !spec) return undefined;
+    const { multiplier, demandPoll } = spec.parameters;
+    // The egress may be the one to notice, and tells with its next packet.
+    const detection = Math.max(status.detectionTime, multiplier * status.txInterval) + status.rxInterval;
+    const longest =
+      status.demandActive && demandPoll ? demandPoll.interval + (demandPoll.tries ?? 1) * detection : detection;
+    return outages.age < longest ? 'it may have yet to notice a fault' : undefined;
   }
 
   /** `restacked` says that the same route now gives other labels, which a ping must announce. */

@@ -70,10 +70,9 @@ export class MonitoredPaths {
     yield* each(policies, ([name, policy]) => this.replace('policy', name, listsOf(name, policy)));
   }
 
-  *waitingFor(): Iterable<string> {
-    for (const { kind, subject, monitor } of this.byPath.values()) {
-      if (!monitor.up) yield `the monitor of ${kind} ${subject.names.join('/')}: ${monitor.problem ?? 'not up'}`;
-    }
+  *awaited(): Iterable<{ name: string; monitor: PathMonitor }> {
+    for (const { kind, subject, monitor } of this.byPath.values())
+      yield { name: `the monitor of ${kind} ${subject.names.join('/')}`, monitor };
   }
 
   close(): void {

@@ -76,11 +76,10 @@ export class MonitoredPrefixes {
     };
   }
 
-  *waitingFor(): Iterable<string> {
+  *awaited(): Iterable<{ name: string; monitor: PathMonitor }> {
     for (const { prefix, sessions, intent } of this.list(undefined)) {
-      for (const { up, problem } of intent.adminDown ? [] : sessions.values()) {
-        if (!up) yield `the BFD session to ${prefix}: ${problem ?? 'not up'}`;
-      }
+      for (const monitor of intent.adminDown ? [] : sessions.values())
+        yield { name: `the BFD session to ${prefix}`, monitor };
     }
   }
 

@@ -1,6 +1,7 @@
 import type { Sample } from '../../common/metrics.js';
 import { stepsOf, type Steps } from '../../common/steps.js';
 import type { KeyChainsIntent } from '../key-chain/index.js';
+import type { Outages } from '../outages.js';
 import type { Apply } from '../transaction.js';
 import type { OamContext } from './context.js';
 import type { OamIntent } from './intent.js';
@@ -48,9 +49,15 @@ export class Oam {
     return oamMetrics(this.context.bfd.manager, this.paths, responder?.counts);
   }
 
-  *waitingFor(): Iterable<string> {
-    yield* this.paths.waitingFor();
-    yield* this.prefixes.waitingFor();
+  async waitingFor(outages?: Outages): Promise<string[]> {
+    const all = [...this.paths.awaited(), ...this.prefixes.awaited()];
+    const up = outages && outages.age < Infinity ? all.filter(({ monitor }) => monitor.up) : [];
+    const asked = up.length > 0 && this.monitors.reports(up.map(({ monitor }) => monitor.id));
+    const reports = asked ? await this.node.context.dataplane.answerTo(asked) : undefined;
+    return all.flatMap(({ name, monitor }) => {
+      const why = monitor.doubt(outages, reports?.get(monitor.id)?.status);
+      return why === undefined ? [] : `${name}: ${why}`;
+    });
   }
 
   close(): void {

@@ -4,7 +4,7 @@ import { InputError } from '../../common/errors.js';
 import type { Interfaces } from '../../engine/interfaces/index.js';
 import type { NodePlan } from '../plan.js';
 import { findLink, keyOf, linksOf, type Direction, type NamedLink } from './directions.js';
-import { checkCut, impairmentOf } from './link-options.js';
+import { checkCut, impairmentOf } from './options.js';
 import { FaultyNetwork, type StandingFault } from './network.js';
 
 interface LinkFaultsContext {
@@ -15,6 +15,8 @@ interface LinkFaultsContext {
 }
 
 export class LinkFaults {
+  /** When a fault last began or ended, or the layout changed, by `performance.now()`. */
+  changedAt = -Infinity;
   private readonly faults = new Map<string, StandingFault>();
   private readonly dead = new Map<string, { readonly silent: boolean }>();
   private readonly attached = new Map<string, Interfaces>();
@@ -113,6 +115,7 @@ export class LinkFaults {
 
   /** All nodes are told before any is waited for, so that both ends of a link change together. */
   private async publish(): Promise<void> {
+    this.changedAt = performance.now();
     const network = this.network();
     const told = this.context.nodes().flatMap(({ name }) => {
       const interfaces = this.attached.get(name);

@@ -1,6 +1,7 @@
-/** Checks what callers give to `cut` and `impair`. */
+/** Checks what callers give to the methods that make faults. */
 import { inspect } from 'node:util';
 import type { CutOptions, ImpairOptions, Impairment } from '../../agent/link-faults.js';
+import type { KillOptions } from '../../agent/node-faults.js';
 import { InputError } from '../../common/errors.js';
 
 const LONGEST_DELAY_MS = 60_000;
@@ -19,6 +20,7 @@ const TIME: Rule = {
   accepts: (value) => upTo(LONGEST_DELAY_MS, value),
 };
 const CUT: Record<keyof CutOptions, Rule> = { oneWay: FLAG, silent: FLAG };
+const KILL: Record<keyof KillOptions, Rule> = { silent: FLAG };
 const IMPAIR: Record<keyof ImpairOptions, Rule> = {
   loss: { wanted: 'a fraction from 0 to 1, such as 0.05 for 5%', accepts: (value) => upTo(1, value) },
   delay: TIME,
@@ -40,6 +42,14 @@ function check(method: string, options: unknown, rules: Record<string, Rule>): v
     if (value !== undefined && !rule.accepts(value))
       throw new InputError(`${key} must be ${rule.wanted}, not ${inspect(value)}`);
   }
+}
+
+export function checkNone(method: string, options: unknown): void {
+  if (options !== undefined) throw new InputError(`${method} takes no options, and was given ${inspect(options)}`);
+}
+
+export function checkKill(options: KillOptions): void {
+  check('kill', options, KILL);
 }
 
 export function checkCut(options: CutOptions): void {
