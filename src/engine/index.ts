@@ -158,9 +158,8 @@ export class Engine {
 
   /** The sessions and adjacencies that are not yet as they should be, in words. A lab is ready when there are none. */
   waitingFor(lab?: ReadonlySet<string>, outages?: Outages): Promise<string[]> {
-    return gather([this.interfaces, this.bfd, this.oam, this.igps, this.bgpLs], (part) =>
-      part === this.bgpLs ? part.waitingFor(lab, outages) : part.waitingFor(outages),
-    );
+    const bgpLs = { waitingFor: () => this.bgpLs.waitingFor(lab, outages) };
+    return gather([this.interfaces, this.bfd, this.oam, this.igps, bgpLs], (part) => part.waitingFor(outages));
   }
 
   /** Leaves no timer or socket behind. */
