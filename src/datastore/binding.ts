@@ -32,6 +32,8 @@ export interface WatchedNode {
    * so that the cost of an edit does not grow with it.
    */
   readonly except?: readonly string[];
+  /** For a handler: each change also has the instance as it was, and anydata is data. */
+  readonly withBefore?: boolean;
 }
 
 export interface Watch<Value = object, Tuple extends Keys = Keys> extends WatchedNode {
@@ -50,6 +52,8 @@ export interface Change<Value = object, Tuple extends Keys = Keys> {
   readonly value: Value | undefined;
   /** The own keys of the entry that it now follows, or none if it is now first. It may be all that changed. */
   readonly previous?: Keys;
+  /** See `withBefore`. */
+  readonly before?: Value;
 }
 
 export type ChangeOf<Watched extends Watch> = Watched[typeof delivers];

@@ -21,7 +21,8 @@ export class PieceWriter {
   }
 
   add(change: Change): void {
-    const likeness = this.last?.value && change.value && !change.previous && this.likeness(change, this.last);
+    const isPlain = change.value && !change.previous && !change.before;
+    const likeness = this.last?.value && isPlain && this.likeness(change, this.last);
     this.items.push(likeness || change);
     if (!likeness) this.members = Object.keys(change.value ?? {});
     this.last = change;

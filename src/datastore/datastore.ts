@@ -20,6 +20,7 @@ import {
 } from '../yang/index.js';
 import type { Binding, Operation, Reporter } from './binding.js';
 import { Bindings } from './commit/bindings.js';
+import { Handlers } from './commit/handlers.js';
 import { Pipeline } from './commit/pipeline.js';
 import { WritableDatastore } from './commit/writable.js';
 import { claimDirectory } from './directory/claim.js';
@@ -97,7 +98,9 @@ export class Datastore extends WritableDatastore implements Reporter {
       providers: bindings.providers,
       committed: pipeline.committed,
     });
-    super({ store, pipeline, access: reader.access, clock, log, savesRunning: !options.startup });
+    const { access } = reader;
+    const handlers = new Handlers({ schema, store, pipeline, bindings, access, log });
+    super({ store, pipeline, handlers, access, clock, log, savesRunning: !options.startup });
     this.bindings = bindings;
     this.reader = reader;
     this.stateChanges = stateChanges;
@@ -121,6 +124,7 @@ export class Datastore extends WritableDatastore implements Reporter {
         const details = given ? await this.locate(given.payload, error.details) : error.details;
         throw startFailure(given?.name ?? `the configuration in ${this.options.dataDir ?? 'memory'}`, details);
       }
+      await this.started();
       return given ? 'first' : isNew ? 'empty' : 'stored';
     });
   }

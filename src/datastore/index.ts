@@ -2,7 +2,7 @@
  * The datastores of one agent, and all that other folders may import of them. The data, libyang and the disk are on the
  * datastore thread (worker/). The rest of this folder is the main thread's side: the commit pipeline and locks
  * (commit/), reads and the state that they ask for (read/), events and who gets them (events/).
- * Bindings give the data its meaning (binding.ts).
+ * Bindings give the data its meaning (binding.ts), and plugins have their say through handlers (handler.ts).
  */
 export { storedModelSet } from '../common/manifest.js';
 export type { Filter, WithDefaults } from '../yang/index.js';
@@ -12,6 +12,7 @@ export { withChanges } from './commit/with-changes.js';
 export { Datastore, type DatastoreOptions } from './datastore.js';
 export { EventRecord } from './events/record.js';
 export type { EventSelection } from './events/selection.js';
+export type * from './handler.js';
 export type { Models } from './options.js';
 export type { Library } from './read/library.js';
 export type { ChangeType, Encoding, PatchEdit, ReadableDatastore, ReadReply, ReadRequest } from './read/request.js';

@@ -47,6 +47,7 @@ export {
   type Scalar,
   type Value,
 } from './tree/branch.js';
+export { effectiveValue } from './tree/defaults.js';
 export { differences, differsBesides, type Difference } from './tree/diff.js';
 export {
   changedEntries,

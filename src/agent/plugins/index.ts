@@ -7,6 +7,7 @@ import { InputError } from '../../common/errors.js';
 import type { Logger } from '../../common/log.js';
 import type { Datastore } from '../../datastore/index.js';
 import type { Attachment } from './attachment.js';
+import { Changes } from './changes.js';
 import { Operations } from './operations.js';
 import { UserModules } from './paths.js';
 import type { Section } from './section.js';
@@ -19,6 +20,7 @@ export class Plugins {
   readonly methods: ModelMethods = { implement: (implementation) => this.implement(PROGRAM, implementation) };
   private readonly sections: Readonly<Record<keyof Implementation, Section>> = {
     operations: new Operations(),
+    changes: new Changes(),
   };
   /** Of the last start. */
   private attachment!: Attachment;

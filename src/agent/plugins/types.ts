@@ -31,6 +31,33 @@ export type OperationFunction = (
   context: OperationContext,
 ) => object | undefined | void | Promise<object | undefined | void>;
 
+/** One container or list entry that a commit creates, changes at any depth, moves or deletes. */
+export interface ConfigChange extends CallContext {
+  /** With defaults. Undefined if it is new. */
+  readonly before: YangData | undefined;
+  /** Undefined if it is deleted. */
+  readonly after: YangData | undefined;
+  /** Of an entry that gets a place in a user-ordered list: the keys of the one before it, or null if it is first. */
+  readonly follows: NamedKeys | null | undefined;
+  /** Undefined for the agent itself. */
+  readonly user: string | undefined;
+  /** Only a `request` can be refused. What is `existing` was in running at a start, or when the handler was given. */
+  readonly cause: 'request' | 'rollback' | 'existing';
+  /** Running will not change, as with `<validate>`. */
+  readonly trial: boolean;
+  /** Sets a node of the agent's own modules in the same commit. What the instance mapped before, and no longer does, goes. */
+  map(path: string, value: YangValue): void;
+  /** Other configuration, as the request leaves it. */
+  read(path: string): Promise<YangValue | undefined>;
+  /** Runs once running has the change, before the reply. */
+  onCommit(listener: () => unknown): void;
+  /** Runs instead if it will not: after any refusal or failure, and after a trial. */
+  onAbort(listener: () => unknown): void;
+}
+
+/** It refuses by throwing. A promise is waited for, and no other result counts. */
+export type ChangeFunction = (change: ConfigChange) => unknown;
+
 /** An object or an Error with a `tag` of RFC 6241 Appendix A. */
 export interface ChosenError {
   readonly tag: string;
@@ -45,6 +72,7 @@ export interface ChosenError {
 /** By path. Each replaces what its path had, and `null` withdraws that. */
 export interface Implementation {
   readonly operations?: Readonly<Record<string, OperationFunction | null>>;
+  readonly changes?: Readonly<Record<string, ChangeFunction | null>>;
 }
 
 export interface ModelMethods {

@@ -50,11 +50,17 @@ export class Bindings {
     this.providers.push(...(binding.state ?? []));
     this.mentions.push(...(binding.mentions ?? []));
     for (const operation of binding.operations ?? []) this.operations.set(operation.path, operation);
-    for (const watch of binding.watches ?? []) {
-      if (!this.places.has(nameOf(watch)))
-        this.places.set(nameOf(watch), this.watches.push({ path: watch.path, except: watch.except }) - 1);
-      (this.watchers[this.placeOf(watch)] ??= new Set()).add(binding);
+    for (const watch of binding.watches ?? []) this.watchers[this.watch(watch)]!.add(binding);
+  }
+
+  /** Gives its place in `watches`. */
+  watch(watched: WatchedNode): number {
+    const { path, except, withBefore } = watched;
+    if (!this.places.has(nameOf(watched))) {
+      this.places.set(nameOf(watched), this.watches.push({ path, except, withBefore }) - 1);
+      this.watchers.push(new Set());
     }
+    return this.places.get(nameOf(watched))!;
   }
 
   /** A rollback keeps those that are `lasting`. */
@@ -141,4 +147,5 @@ function* eachIn(pieces: readonly string[], visit: (change: Change) => void): St
   for (const piece of pieces) yield* each(readPiece(piece), visit);
 }
 
-const nameOf = ({ path, except }: Watch): string => (except ? `${path} ${except.join(' ')}` : path);
+const nameOf = ({ path, except = [], withBefore }: WatchedNode): string =>
+  [path, withBefore ? 'before' : '', ...except].join(' ');

@@ -16,7 +16,8 @@ import {
   type PendingCommit,
   type Requester,
 } from '../types.js';
-import type { RemoteCalls, StoreCalls } from '../worker/protocol.js';
+import type { RemoteCalls, Staged, StoreCalls } from '../worker/protocol.js';
+import type { Handlers } from './handlers.js';
 import { inUse, type Locks } from './locks.js';
 import type { Pipeline, StagedRequest } from './pipeline.js';
 
@@ -25,6 +26,7 @@ const DEFAULT_TIMEOUT = 600;
 interface ConfirmationContext {
   readonly store: RemoteCalls<StoreCalls>;
   readonly pipeline: Pipeline;
+  readonly handlers: Handlers;
   readonly locks: Locks;
   readonly clock: Clock;
   /** False with `--startup`. */
@@ -43,25 +45,37 @@ export class Confirmation {
 
   /** RFC 6241 §8.3.4.1 and §8.4.5.1. */
   async commit(by: Requester, request: CommitRequest, lastWord?: LastWord): Promise<void> {
-    const { store, pipeline, locks, savesRunning } = this.context;
+    const { store, pipeline, handlers, locks, savesRunning } = this.context;
     const { confirmed = false } = request;
     this.checkOwner(by, request.persistId);
     locks.checkWritable(by, 'running');
     locks.checkWritable(by, 'candidate');
     // A follow-up sets the timeout, and so decides on the rollback.
     if (confirmed) await this.checkMayUndo(by, 'a follow-up commit that runs out');
-    const staged = { ...(await store.stageCommit(by)), lastWord };
-    await pipeline.commit(by, staged, {
-      save: !confirmed && savesRunning,
-      checkpoint: confirmed ? 'keep' : 'drop',
-      fromCandidate: true,
-    });
+    await handlers.judge(by, await store.stageCommit(by), false, (staged) =>
+      pipeline.commit(
+        by,
+        { ...staged, lastWord },
+        {
+          save: !confirmed && savesRunning,
+          checkpoint: confirmed ? 'keep' : 'drop',
+          fromCandidate: true,
+        },
+      ),
+    );
     if (confirmed) this.wait(by, request);
     else this.end('complete', by);
   }
 
-  /** Any other change of running. While a commit is unconfirmed the disk holds what its rollback would give. */
-  async change(by: Requester, staged: StagedRequest): Promise<void> {
+  /** Any other change of running. */
+  change(by: Requester, own: StagedRequest): Promise<void> {
+    return this.context.handlers.judge(by, own, false, (staged) =>
+      this.make(by, { ...staged, lastWord: own.lastWord }),
+    );
+  }
+
+  /** The same, once the handlers agree. While a commit is unconfirmed the disk holds what its rollback would give. */
+  async make(by: Requester, staged: StagedRequest): Promise<void> {
     const { store, pipeline, savesRunning } = this.context;
     const { pending } = this;
     if (!pending) return pipeline.commit(by, staged, { save: savesRunning });
@@ -153,15 +167,19 @@ export class Confirmation {
   }
 
   private async rollBack(event: 'cancel' | 'timeout', by?: Requester): Promise<void> {
-    const { store, pipeline, savesRunning } = this.context;
+    const { store, pipeline, handlers, savesRunning } = this.context;
+    let staged: Staged;
     try {
-      await pipeline.commit(by ?? SYSTEM, await store.stageRollback(), { save: false, checkpoint: 'drop' }, 'rollback');
+      staged = await store.stageRollback();
+      await pipeline.commit(by ?? SYSTEM, staged, { save: false, checkpoint: 'drop' }, 'rollback');
     } catch (error) {
       const message = `The confirmed commit was not rolled back: ${messageOf(error)}`;
       throw new RpcError({ tag: 'rollback-failed', message });
     }
     this.end(event, by);
     if (savesRunning) await store.saveRemembered();
+    await handlers.rolledBack(by ?? SYSTEM, staged);
+    await handlers.catchUp((mapped) => this.make(SYSTEM, mapped));
   }
 
   private end(event: 'complete' | 'cancel' | 'timeout', by?: Requester): void {

@@ -1,10 +1,11 @@
 /**
  * Group commit. Small edits of running that wait for their turn together become one commit, with one flush. Each is
  * validated and judged by the bindings after those before it, as if it came alone, and none is applied, answered or
- * announced before all are on the disk.
+ * announced before all are on the disk. One that concerns a handler comes alone, as no other is to wait for that.
  */
 import { RpcError, throwAll } from '../../yang/index.js';
 import type { GroupEdit, RemoteCalls, Staged, StoreCalls } from '../worker/protocol.js';
+import type { Handlers } from './handlers.js';
 import type { Pipeline } from './pipeline.js';
 
 /** The bindings judge each edit together with those before it, so the cost of a group grows with its square. */
@@ -15,6 +16,7 @@ const FEW_PATHS = 32;
 interface GroupContext {
   readonly store: RemoteCalls<StoreCalls>;
   readonly pipeline: Pipeline;
+  readonly handlers: Handlers;
   /** False for an edit that needs more than staging and adopting, or that a lock refuses. */
   isPlain(edit: GroupEdit): boolean;
   /** Makes any edit by itself. It is in the pipeline's turn. */
@@ -49,8 +51,8 @@ export class EditGroups {
     while (queue.length > 0) {
       const group = this.groupAt(queue);
       try {
-        const staged = group.length > 1 && (await this.context.store.stageGroup(group).catch(unlessRefusal));
-        if (staged) await this.commit(staged, queue);
+        const staged = group.length > 1 ? await this.stage(group) : [];
+        if (staged.length > 0) await this.commit(staged, queue);
         else {
           await this.context.alone(queue[0]!);
           queue.shift()!.resolve();
@@ -68,6 +70,13 @@ export class EditGroups {
       group.push({ by, request });
     }
     return group;
+  }
+
+  /** Those at the head of the group that can share a commit. */
+  private async stage(group: readonly GroupEdit[]): Promise<Staged[]> {
+    const staged = (await this.context.store.stageGroup(group).catch(unlessRefusal)) ?? [];
+    const end = staged.findIndex((each) => this.context.handlers.concern(each));
+    return end < 0 ? staged : staged.slice(0, end);
   }
 
   /** Throws the refusal of the first edit. A later one that is refused stays in the queue, and so comes first next. */

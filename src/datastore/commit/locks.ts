@@ -12,6 +12,10 @@ export class Locks {
     return this.held.get(target);
   }
 
+  anyOf(sessionId: number): boolean {
+    return [...this.held.values()].some((lock) => lock.sessionId === sessionId);
+  }
+
   /** Even the holder is refused. */
   checkFree(target: DatastoreName): void {
     const lock = this.held.get(target);

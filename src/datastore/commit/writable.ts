@@ -2,9 +2,10 @@
 import type { Clock } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import type { Signal } from '../../common/signal.js';
-import { RpcError, throwAll, type ErrorDetail } from '../../yang/index.js';
+import { RpcError, throwAll, type ErrorDetail, type SchemaPath } from '../../yang/index.js';
 import type { Author } from '../access/errors.js';
 import type { AccessControl } from '../access/index.js';
+import type { ChangeHandler } from '../handler.js';
 import {
   SYSTEM,
   type CommitEvent,
@@ -19,15 +20,17 @@ import {
   type PendingCommit,
   type Requester,
 } from '../types.js';
-import type { GroupEdit, RemoteCalls, StoreCalls } from '../worker/protocol.js';
+import type { GroupEdit, RemoteCalls, Staged, StoreCalls } from '../worker/protocol.js';
 import { Confirmation } from './confirmation.js';
 import { EditGroups } from './groups.js';
+import type { Handlers } from './handlers.js';
 import { inUse, lockDenied, Locks } from './locks.js';
 import type { Pipeline } from './pipeline.js';
 
 interface WritingContext {
   readonly store: RemoteCalls<StoreCalls>;
   readonly pipeline: Pipeline;
+  readonly handlers: Handlers;
   readonly access: AccessControl;
   readonly clock: Clock;
   readonly log: Logger;
@@ -44,23 +47,27 @@ export abstract class WritableDatastore {
   protected readonly pipeline: Pipeline;
   protected readonly log: Logger;
   private readonly access: AccessControl;
+  private readonly handlers: Handlers;
   private readonly locks: Locks;
   private readonly confirmation: Confirmation;
   private readonly groups: EditGroups;
+  /** Until the start. */
+  private early: Map<SchemaPath, ChangeHandler | null> | undefined = new Map();
   private closing: Promise<void> | undefined;
 
-  protected constructor({ store, pipeline, access, clock, log, savesRunning }: WritingContext) {
+  protected constructor({ store, pipeline, handlers, access, clock, log, savesRunning }: WritingContext) {
     this.store = store;
     this.pipeline = pipeline;
+    this.handlers = handlers;
     this.access = access;
     this.log = log;
     this.locks = new Locks(clock);
     this.confirmation = new Confirmation({
-      ...{ store, pipeline, locks: this.locks, clock, savesRunning },
+      ...{ store, pipeline, handlers, locks: this.locks, clock, savesRunning },
       unattended: (task) => this.unattended(task),
     });
     this.groups = new EditGroups({
-      ...{ store, pipeline, savesRunning },
+      ...{ store, pipeline, handlers, savesRunning },
       isPlain: (edit) => this.isPlain(edit),
       alone: (edit) => this.editAlone(edit),
     });
@@ -85,7 +92,7 @@ export abstract class WritableDatastore {
       const staged = await sent(source, this.store.stageCopy(by, source, target));
       if (target === 'running') return this.confirmation.change(by, { ...staged, lastWord });
       // What the engine would refuse must not be left for the next start to find.
-      await this.pipeline.test(staged);
+      await this.test(by, staged);
       this.pipeline.announce({ by, datastore: target, edits: await this.store.adoptAsStartup() });
     });
   }
@@ -96,10 +103,10 @@ export abstract class WritableDatastore {
     return this.copy(by, { xml: '' }, target);
   }
 
-  /** RFC 6241 §8.6. The bindings are asked too. */
+  /** RFC 6241 §8.6. The handlers and the bindings are asked too. */
   validate(by: Requester, source: DatastoreName | Payload): Promise<void> {
     return this.change(by, authorOf(source), async () =>
-      this.pipeline.test(await sent(source, this.store.stageCopy(SYSTEM, source, 'running'))),
+      this.test(by, await sent(source, this.store.stageCopy(SYSTEM, source, 'running'))),
     );
   }
 
@@ -136,6 +143,7 @@ export abstract class WritableDatastore {
     return this.pipeline.inTurn(async () => {
       this.locks.release(by, target);
       if (target === 'candidate') await this.store.discard();
+      await this.catchUp();
     });
   }
 
@@ -155,10 +163,23 @@ export abstract class WritableDatastore {
 
   /** Releases the session's locks, and rolls back its confirmed commit unless that persists. It never rejects. */
   endSession(sessionId: number): Promise<void> {
-    return this.unattended(async () => {
+    const ending = this.unattended(async () => {
       if (this.locks.releaseAll(sessionId).includes('candidate')) await this.store.discard();
       await this.confirmation.endSession(sessionId);
+      await this.catchUp();
     });
+    // The handler may be the one that waits, to close a session in which it has read.
+    const holdsNothing = !this.locks.anyOf(sessionId) && this.pendingCommit?.by.sessionId !== sessionId;
+    return this.handlers.isAsking && holdsNothing ? Promise.resolve() : ending;
+  }
+
+  /**
+   * Gives handlers a say, and tells them of the data that running has. Each takes the place of an earlier one of its path,
+   * and null withdraws that. Those that come before the start are told at its end.
+   */
+  async handle(handlers: ReadonlyMap<SchemaPath, ChangeHandler | null>): Promise<void> {
+    if (this.early) for (const [path, handler] of handlers) this.early.set(path, handler);
+    else await this.pipeline.inTurn(() => this.addHandlers(handlers));
   }
 
   /** Makes a whole configuration the running one if it is sound. Otherwise returns every fault, with its line. */
@@ -194,6 +215,23 @@ export abstract class WritableDatastore {
   /** Runs once, after the last commit. */
   protected abstract shutDown(): Promise<void>;
 
+  /** In the turn of the start, once running has its configuration. */
+  protected async started(): Promise<void> {
+    const early = this.early!;
+    this.early = undefined;
+    if (early.size > 0) await this.addHandlers(early);
+  }
+
+  private async addHandlers(handlers: ReadonlyMap<SchemaPath, ChangeHandler | null>): Promise<void> {
+    await this.handlers.add(handlers);
+    await this.catchUp();
+  }
+
+  /** What a new handler maps would change running, so it waits for a lock on that to go. */
+  private async catchUp(): Promise<void> {
+    if (!this.lockOn('running')) await this.handlers.catchUp((mapped) => this.confirmation.make(SYSTEM, mapped));
+  }
+
   private async editAlone({ by, request }: GroupEdit, lastWord?: LastWord): Promise<void> {
     const { target, testOption } = request;
     if (target === 'startup') throw invalid('Startup cannot be edited; copy a configuration to it');
@@ -201,9 +239,13 @@ export abstract class WritableDatastore {
     if (target === 'candidate' && testOption !== 'test-only')
       return throwAll(await this.store.editCandidate(by, request));
     const staged = await sent(request.payload, this.store.stageEdit(by, request));
-    if (testOption === 'test-only') await this.pipeline.test(staged);
+    if (testOption === 'test-only') await this.test(by, staged);
     else await this.confirmation.change(by, { ...staged, lastWord });
     throwAll(staged.skipped);
+  }
+
+  private test(by: Requester, own: Staged): Promise<void> {
+    return this.handlers.judge(by, own, true, (staged) => this.pipeline.test(staged));
   }
 
   private isPlain({ by, request: { target, testOption } }: GroupEdit): boolean {

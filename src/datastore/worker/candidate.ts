@@ -7,6 +7,8 @@ import type { Validator } from './validation/index.js';
 export class Candidate {
   /** They are the difference between these two. Without any, it is running. */
   private changes: { readonly base: Branch; readonly tree: Branch } | 'lost' | undefined;
+  /** It was given a whole configuration since it last was running. */
+  isWhole = false;
 
   constructor(private readonly validator: Validator) {}
 
@@ -27,6 +29,7 @@ export class Candidate {
 
   discard(): void {
     this.changes = undefined;
+    this.isWhole = false;
   }
 
   /** With the thread that had them. */

@@ -1,7 +1,8 @@
 /** What the rollback of a confirmed commit would give (RFC 6241 §8.4). */
+import type { Steps } from '../../common/steps.js';
 import type { Branch } from '../../yang/index.js';
 import type { Adoption } from './protocol.js';
-import { rebaseAlone } from './rebase.js';
+import { rebase, rebaseAlone } from './rebase.js';
 import type { Job } from './turns.js';
 import type { Validator } from './validation/index.js';
 
@@ -10,6 +11,8 @@ export class Checkpoint {
   tree: Branch | undefined;
   /** With the staged change, which is to outlast a rollback. */
   staged: Branch | undefined;
+  /** Running without what handlers have mapped since, if they have. To undo that takes no right, as to cause it took none. */
+  unmapped: Branch | undefined;
 
   constructor(private readonly validator: Validator) {}
 
@@ -25,8 +28,17 @@ export class Checkpoint {
     return true;
   }
 
+  /** What `unmapped` is once `tree` is adopted, of which its request asked for `own`. */
+  *nextUnmapped(how: Adoption['checkpoint'], running: Branch, tree: Branch, own: Branch): Steps<Branch | undefined> {
+    const counted = how === 'advance' ? tree : own;
+    const isPending = how === 'keep' || (how !== 'drop' && this.tree);
+    if (!isPending || (!this.unmapped && counted === tree)) return undefined;
+    return yield* rebase(running, counted, this.unmapped ?? running);
+  }
+
   /** `running` is the tree that is being replaced. */
-  adopt(how: Adoption['checkpoint'], running: Branch): void {
+  adopt(how: Adoption['checkpoint'], running: Branch, unmapped: Branch | undefined): void {
+    this.unmapped = unmapped;
     if (how === 'keep') this.tree ??= running;
     else if (how) this.tree = how === 'advance' ? this.staged : undefined;
   }

@@ -3,8 +3,17 @@
  * are all that the main thread imports from this folder. The classes that implement the calls say what each one does.
  */
 import type { PassedOver } from '../../libyang-wasm/index.js';
-import type { ErrorDetail, JsonObject, Keys, PathPattern, RpcError, SchemaPath } from '../../yang/index.js';
+import type {
+  ErrorDetail,
+  InstancePath,
+  JsonObject,
+  Keys,
+  PathPattern,
+  RpcError,
+  SchemaPath,
+} from '../../yang/index.js';
 import type { StateQuery, WatchedNode } from '../binding.js';
+import type { MappedNode } from '../handler.js';
 import type { StoreOptions } from '../options.js';
 import type { PatchEdit, ReadRequest, WatchRequest } from '../read/request.js';
 import type {
@@ -13,6 +22,7 @@ import type {
   EditRequest,
   OperationCall,
   OperationRequest,
+  PathEdit,
   Payload,
   Requester,
   RequestSubject,
@@ -68,6 +78,21 @@ export interface Staged {
   readonly skipped: readonly ErrorDetail[];
 }
 
+/** What handlers add to the staged tree. The keys are canonical. */
+export interface Mapping {
+  /** Those of the instances that the request changes. */
+  readonly nodes: readonly MappedNode[];
+  /** Those of other instances, which it must leave as they are. */
+  readonly kept: readonly MappedNode[];
+  /** What the changed instances stood for until now. */
+  readonly released: readonly InstancePath[];
+}
+
+/** The request itself changes a mapped node: this one of `nodes` and then `kept`. */
+export interface DirectEdit {
+  readonly edited: number;
+}
+
 export interface GroupEdit {
   readonly by: Requester;
   readonly request: EditRequest;
@@ -89,6 +114,8 @@ export interface Adoption {
 export interface StoreCalls {
   begin(watches: readonly WatchedNode[]): { remembered: Remembered; isNew: boolean };
   resume(watches: readonly WatchedNode[]): void;
+  watch(watches: readonly WatchedNode[]): void;
+  contentsOf(places: readonly number[]): Eventually<WatchChanges>;
 
   stageStart(first: Payload | undefined): Eventually<Staged>;
   stageEdit(by: Requester, request: EditRequest): Eventually<Staged>;
@@ -97,6 +124,9 @@ export interface StoreCalls {
   stageLoad(payload: Payload): Eventually<Staged>;
   stageCommit(by: Requester): Eventually<Staged>;
   stageRollback(): Eventually<Staged>;
+  stageMapping(mapping: Mapping): Eventually<Staged | DirectEdit>;
+  readStaged(path: InstancePath): Eventually<unknown>;
+  resolve(edits: readonly PathEdit[]): Eventually<InstancePath[]>;
   stageCheckpoint(): Eventually<WatchChanges | 'same' | undefined>;
   mayMakeStaged(user: string | undefined): Eventually<boolean>;
   mayMakeUnconfirmed(user: string | undefined): Eventually<boolean>;

@@ -1,10 +1,12 @@
 /** The tree that waits for the bindings to agree, and what they are told of it. */
-import { NACM, type Branch, type InstancePath } from '../../yang/index.js';
+import { stepsOf } from '../../common/steps.js';
+import { Branch, NACM, type InstancePath } from '../../yang/index.js';
 import type { DataAccess } from './access/index.js';
 import type { Drafter } from './drafter.js';
 import { editedNodes } from './edited-nodes.js';
 import type { Draft } from './editor.js';
-import type { GroupEdit, Staged, WatchChanges } from './protocol.js';
+import type { MappingEditor } from './mapping.js';
+import type { DirectEdit, GroupEdit, Mapping, Staged, WatchChanges } from './protocol.js';
 import type { Trees } from './trees.js';
 import type { Job, Turns } from './turns.js';
 import type { Watches } from './watches.js';
@@ -12,6 +14,7 @@ import type { Watches } from './watches.js';
 interface StageContext {
   readonly trees: Trees;
   readonly drafter: Drafter;
+  readonly mappings: MappingEditor;
   readonly access: DataAccess;
   readonly turns: Turns;
   /** Runs a task under the deadline. */
@@ -21,6 +24,9 @@ interface StageContext {
 export class Stage {
   /** The staged tree, or in a group the tree after each edit. */
   private staged: Branch[] = [];
+  /** The request's own tree, if handlers have mapped nodes into the staged one. */
+  unmapped: Branch | undefined;
+  private isWhole = false;
 
   constructor(
     private readonly context: StageContext,
@@ -32,12 +38,26 @@ export class Stage {
     return this.staged[edits - 1]!;
   }
 
-  *put(drafting: Job<Draft>): Job<Staged> {
+  /** `isWhole` if the request gives a whole configuration. */
+  *put(drafting: Job<Draft>, isWhole = false): Job<Staged> {
     const { trees, drafter } = this.context;
-    drafter.asked = trees.checkpoint.staged = undefined;
+    drafter.asked = trees.checkpoint.staged = this.unmapped = undefined;
+    this.isWhole = isWhole;
     trees.saved.settle();
     const [tree, staged] = yield* this.describe(drafting, trees.running);
     this.staged = [tree];
+    return staged;
+  }
+
+  /** Adds to the tree that was put. No access rule binds that, so what its author `asked` for stays as it is. */
+  *map(mapping: Mapping): Job<Staged | DirectEdit> {
+    const { trees, drafter, mappings } = this.context;
+    const own = this.tree();
+    const tree = yield* mappings.apply({ running: trees.running, tree: own, isWhole: this.isWhole }, mapping);
+    if (!(tree instanceof Branch)) return tree;
+    const [, staged] = yield* this.describe(stepsOf({ tree }), trees.running);
+    [this.staged, this.unmapped] = [[tree], own];
+    drafter.asked ??= own;
     return staged;
   }
 
@@ -48,7 +68,8 @@ export class Stage {
   extend(first: Staged, others: readonly GroupEdit[]): Staged[] {
     const members = [first];
     for (const edit of others) {
-      const next = !endsGroup(members.at(-1)!) && this.tryNext(edit);
+      const last = members.at(-1)!;
+      const next = !endsGroup(last) && !this.watches.areHandled(last.changes) && this.tryNext(edit);
       if (!next || members.some((member) => overlaps(member, next[1]))) break;
       this.staged.push(next[0]);
       members.push(next[1]);

@@ -9,6 +9,7 @@ import {
   Branch,
   differences,
   type ErrorDetail,
+  type InstancePath,
   type JsonObject,
   type PathPattern,
   type Schema,
@@ -22,6 +23,7 @@ import type {
   EditRequest,
   OperationCall,
   OperationRequest,
+  PathEdit,
   Payload,
   Requester,
   RequestSubject,
@@ -31,8 +33,19 @@ import { DataAccess } from './access/index.js';
 import type { Compiled, TimeLimit } from './compiled.js';
 import { Drafter } from './drafter.js';
 import { Editor, type Draft, type OtherModels } from './editor.js';
+import { MappingEditor } from './mapping.js';
 import { checkInput, checkOutput } from './operations.js';
-import type { Adoption, Eventually, GroupEdit, Remembered, Staged, StoreCalls, WatchChanges } from './protocol.js';
+import type {
+  Adoption,
+  DirectEdit,
+  Eventually,
+  GroupEdit,
+  Mapping,
+  Remembered,
+  Staged,
+  StoreCalls,
+  WatchChanges,
+} from './protocol.js';
 import { ReadService } from './read/service.js';
 import { Saved } from './saved.js';
 import { Stage } from './stage.js';
@@ -54,6 +67,7 @@ export class Store implements StoreCalls, StoreView {
   private readonly access: DataAccess;
   private readonly editor: Editor;
   private readonly drafter: Drafter;
+  private readonly mappings: MappingEditor;
   private readonly storage: Storage | undefined;
   private readonly trees: Trees;
   private readonly stage: Stage;
@@ -79,7 +93,8 @@ export class Store implements StoreCalls, StoreView {
     const access = (this.access = new DataAccess(this.schema, () => trees.running));
     const drafter = (this.drafter = new Drafter(trees, this.editor, access));
     const guard = <Result>(task: () => Result): Result => this.attempt(task);
-    this.stage = new Stage({ trees, drafter, access, turns, guard }, new Watches(this.schema, []));
+    const mappings = (this.mappings = new MappingEditor(compiled, this.limits, this.editor));
+    this.stage = new Stage({ trees, drafter, mappings, access, turns, guard }, new Watches(this.schema, []));
     this.touching = new Touches(compiled, this.limits, trees, this.stage);
     this.reads = new ReadService(this, this.access);
   }
@@ -104,8 +119,17 @@ export class Store implements StoreCalls, StoreView {
   }
 
   begin(watches: readonly WatchedNode[]): { remembered: Remembered; isNew: boolean } {
-    this.stage.watches = new Watches(this.schema, watches);
+    this.watch(watches);
     return { remembered: this.contents?.remembered ?? new Map(), isNew: !this.contents?.configuration };
+  }
+
+  watch(watches: readonly WatchedNode[]): void {
+    this.stage.watches = new Watches(this.schema, watches);
+  }
+
+  /** What running has for these watches, as if it were new. */
+  contentsOf(places: readonly number[]): Eventually<WatchChanges> {
+    return this.turns.run(this.stage.watches.changes(new Branch(this.schema.root), this.trees.running, places));
   }
 
   /** Stages `first`, or else the stored configuration. */
@@ -121,7 +145,8 @@ export class Store implements StoreCalls, StoreView {
   }
 
   stageEdit(by: Requester, request: EditRequest): Eventually<Staged> {
-    return this.put(this.drafter.edit(by, request));
+    const isWhole = replacesAll(request) || (request.target === 'candidate' && this.trees.candidate.isWhole);
+    return this.put(this.drafter.edit(by, request), isWhole);
   }
 
   /** Throws the refusal of the first edit. */
@@ -130,16 +155,16 @@ export class Store implements StoreCalls, StoreView {
   }
 
   stageCopy(by: Requester, source: DatastoreName | Payload, target: 'running' | 'startup'): Eventually<Staged> {
-    return this.put(this.drafter.copy(by, source, target));
+    return this.put(this.drafter.copy(by, source, target), source !== 'candidate' || this.trees.candidate.isWhole);
   }
 
   stageLoad(payload: Payload): Eventually<Staged> {
-    return this.put(this.editor.audit(this.trees.running, payload));
+    return this.put(this.editor.audit(this.trees.running, payload), true);
   }
 
   stageCommit(by: Requester): Eventually<Staged> {
     this.trees.candidate.checkKept();
-    return this.put(this.drafter.commit(by));
+    return this.put(this.drafter.commit(by), this.trees.candidate.isWhole);
   }
 
   /** No deadline may stop it. */
@@ -147,12 +172,25 @@ export class Store implements StoreCalls, StoreView {
     return this.turns.run(this.stage.put(stepsOf({ tree: this.trees.checkpoint.tree! })));
   }
 
+  stageMapping(mapping: Mapping): Eventually<Staged | DirectEdit> {
+    return this.run(this.stage.map(mapping));
+  }
+
+  readStaged(path: InstancePath): Eventually<unknown> {
+    return this.run(this.mappings.dataAt(this.stage.tree(), path));
+  }
+
+  resolve(edits: readonly PathEdit[]): Eventually<InstancePath[]> {
+    return this.run(this.mappings.resolve(edits));
+  }
+
   mayMakeStaged(user: string | undefined): Eventually<boolean> {
     return this.turns.run(this.access.mayMake(user, this.trees.running, this.drafter.asked ?? this.stage.tree()));
   }
 
   mayMakeUnconfirmed(user: string | undefined): Eventually<boolean> {
-    return this.turns.run(this.access.mayMake(user, this.trees.checkpoint.tree!, this.trees.running));
+    const { checkpoint, running } = this.trees;
+    return this.turns.run(this.access.mayMake(user, checkpoint.tree!, checkpoint.unmapped ?? running));
   }
 
   stageCheckpoint(): Eventually<WatchChanges | 'same' | undefined> {
@@ -164,7 +202,7 @@ export class Store implements StoreCalls, StoreView {
    * failed meanwhile, if one has. The engine has agreed by now, so no deadline stops it.
    */
   async adopt(remembered: Remembered, adoption: Adoption): Promise<string | undefined> {
-    const adopting = this.trees.adopt(this.stage.tree(adoption.edits), remembered, adoption);
+    const adopting = this.trees.adopt(this.stage.tree(adoption.edits), remembered, adoption, this.stage.unmapped);
     await this.turns.run(this.access.afterIndexing(adopting));
     return this.storage?.takeTrouble();
   }
@@ -187,12 +225,14 @@ export class Store implements StoreCalls, StoreView {
     this.trees.candidate.checkKept();
     const { tree, skipped } = await this.run(this.drafter.editCandidate(by, request));
     this.trees.candidate.set(this.trees.running, tree);
+    this.trees.candidate.isWhole ||= replacesAll(request);
     return skipped;
   }
 
   async copyToCandidate(by: Requester, source: DatastoreName | Payload): Promise<void> {
     const { tree } = await this.run(this.drafter.copy(by, source, 'candidate'));
     this.trees.candidate.set(this.trees.running, tree);
+    this.trees.candidate.isWhole = source !== 'running';
   }
 
   discard(): void {
@@ -237,8 +277,8 @@ export class Store implements StoreCalls, StoreView {
     await this.storage?.close();
   }
 
-  private put(drafting: Job<Draft>): Eventually<Staged> {
-    return this.run(this.stage.put(drafting));
+  private put(drafting: Job<Draft>, isWhole = false): Eventually<Staged> {
+    return this.run(this.stage.put(drafting, isWhole));
   }
 
   private *starting(first: Payload | undefined, inPlace = false): Job<Draft> {
@@ -257,4 +297,9 @@ export class Store implements StoreCalls, StoreView {
   private attempt<Result>(task: () => Result): Result {
     return this.compiled.guard(this.limits, 'datastore-seconds', task);
   }
+}
+
+function replacesAll({ payload, defaultOperation }: EditRequest): boolean {
+  if (!('edits' in payload)) return defaultOperation === 'replace';
+  return payload.edits.some(({ operation, path }) => operation === 'replace' && path.node === '');
 }

@@ -35,12 +35,13 @@ export class Trees {
     });
   }
 
-  /** Reads see the old tree until the new one is on the disk. */
-  *adopt(tree: Branch, remembered: Remembered, { save, checkpoint, fromCandidate }: Adoption): Job {
+  /** Reads see the old tree until the new one is on the disk. `own` is the tree without what handlers have mapped. */
+  *adopt(tree: Branch, remembered: Remembered, { save, checkpoint, fromCandidate }: Adoption, own = tree): Job {
+    const unmapped = yield* this.checkpoint.nextUnmapped(checkpoint, this.running, tree, own);
     if (!save) yield* this.saved.putOff(remembered);
     else if (checkpoint === 'advance') yield* this.saved.save(this.checkpoint.staged!, remembered);
     else yield* this.saved.saveAll(tree, remembered);
-    this.checkpoint.adopt(checkpoint, this.running);
+    this.checkpoint.adopt(checkpoint, this.running, unmapped);
     if (fromCandidate) this.candidate.discard();
     this.running = tree;
   }

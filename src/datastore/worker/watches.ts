@@ -1,6 +1,7 @@
 /** Turns the difference between two trees into the changes that bindings watch for. */
 import { Pace, type Steps } from '../../common/steps.js';
 import {
+  anydataJson,
   differsBesides,
   entrySteps,
   route,
@@ -20,6 +21,8 @@ interface Watched {
   readonly place: number;
   readonly steps: readonly SchemaNode[];
   readonly omit: (node: SchemaNode) => boolean;
+  readonly withBefore: boolean;
+  readonly anydata: ((xml: string) => object) | undefined;
 }
 
 /** Most watches are ruled out by a container on their way that both trees share. */
@@ -37,15 +40,22 @@ export class Watches {
   private readonly watched: readonly Watched[];
 
   constructor(schema: Schema, watches: readonly WatchedNode[]) {
-    this.watched = watches.map(({ path, except = [] }, place) => {
+    this.watched = watches.map(({ path, except = [], withBefore = false }, place) => {
       const omitted = new Set(except.map((relative) => schema.find(`${path}/${relative}`)));
-      return { place, steps: route(schema.node(path)), omit: (node) => omitted.has(node) };
+      const anydata = withBefore ? (xml: string) => anydataJson(schema, xml) : undefined;
+      return { place, steps: route(schema.node(path)), omit: (node) => omitted.has(node), withBefore, anydata };
     });
   }
 
-  *changes(before: Branch, after: Branch): Steps<WatchChanges> {
+  /** Whether a handler watches any of them. */
+  areHandled(changes: WatchChanges): boolean {
+    return changes.some(([place]) => this.watched[place]!.withBefore);
+  }
+
+  /** Of all watches, or of those at `places`. */
+  *changes(before: Branch, after: Branch, places?: readonly number[]): Steps<WatchChanges> {
     const changes: WatchChanges[number][] = [];
-    for (const watched of this.watched) {
+    for (const watched of places?.map((place) => this.watched[place]!) ?? this.watched) {
       if (!mayDiffer(before, after, watched.steps)) continue;
       const pieces = yield* new Collector(watched).collect(before, after);
       if (pieces.length > 0) changes.push([watched.place, pieces]);
@@ -62,7 +72,7 @@ class Collector {
   private readonly options: Parameters<typeof toJson>[1];
 
   constructor(private readonly watched: Watched) {
-    this.options = { withDefaults: true, omit: watched.omit };
+    this.options = { withDefaults: true, omit: watched.omit, anydata: watched.anydata };
   }
 
   *collect(before: Branch, after: Branch): Steps<string[]> {
@@ -87,7 +97,8 @@ class Collector {
 
   private add(old: Branch | undefined, branch: Branch | undefined, keys: Keys, previous: Keys | undefined): void {
     if (old && branch && !previous && !differsBesides(old, branch, this.watched.omit, true)) return;
-    this.pending.add({ keys, value: branch && toJson(branch, this.options), previous });
+    const before = old && this.watched.withBefore ? toJson(old, this.options) : undefined;
+    this.pending.add({ keys, value: branch && toJson(branch, this.options), previous, before });
     if (this.pending.size === CHANGES_A_PIECE) this.pieces.push(this.pending.take());
   }
 }

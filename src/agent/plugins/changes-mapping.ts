@@ -1,0 +1,33 @@
+/** Reads the arguments of `change.map`. The datastore checks the data itself. */
+import { InputError, messageOf } from '../../common/errors.js';
+import type { MappedNode } from '../../datastore/index.js';
+import { keyLeaves, parsePath, type InstancePath } from '../../yang/index.js';
+import { isData, type UserModules } from './paths.js';
+
+/** Throws an InputError. A path that ends at a whole list or leaf-list takes one entry or item, or an array of them. */
+export function mappedNodes(modules: UserModules, target: string, given: unknown): MappedNode[] {
+  const refuse = (reason: string): never => {
+    throw new InputError(`change.map: ${reason}`);
+  };
+  if (typeof target !== 'string' || given === undefined) refuse('it takes a path and a value');
+  let path: InstancePath, value: unknown;
+  try {
+    // A copy, since the node is set from it again after a request that has left it out.
+    [path, value] = [parsePath(modules.schema, target), JSON.parse(JSON.stringify(given))];
+  } catch (error) {
+    return refuse(messageOf(error));
+  }
+  const node = modules.schema.node(path.node);
+  if (!node.parent || node.isKey || !node.config || !isData(node) || !modules.isOwn(node))
+    refuse(`${target} is not a node of configuration in the agent's own modules, other than a key`);
+  const above = keyLeaves(node.parent!).length;
+  if (!node.kind.endsWith('list') || path.keys.length > above) return [{ path, value }];
+  return (Array.isArray(value) ? (value as unknown[]) : [value]).map((each) => {
+    const members = Object(each) as Record<string, unknown>;
+    const own =
+      node.kind === 'list'
+        ? node.keys.map(({ name }) => members[name] ?? refuse(`${target} lacks its key ${name}`))
+        : [each];
+    return { path: { node: path.node, keys: [...path.keys, ...own.map(String)] }, value: each };
+  });
+}
