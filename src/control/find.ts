@@ -1,10 +1,8 @@
 /** Picks the lab or the node that a command means, waits for one that is still starting, and connects to it. */
-import { once } from 'node:events';
 import fs from 'node:fs';
-import net from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, InputError, reasonOf } from '../common/errors.js';
+import { InputError } from '../common/errors.js';
 import { inSeconds, TimeoutError } from '../common/wait.js';
 import {
   CARD_WAITS,
@@ -16,6 +14,7 @@ import {
   type ControlCard,
 } from '../ssh/local-nodes.js';
 import { Peer } from './peer.js';
+import { openSocket } from './sockets.js';
 
 export interface ControlChoice {
   readonly dataDir?: string;
@@ -89,28 +88,21 @@ function narrowed(cards: ControlCard[], { node, orServe, dataDir }: ControlChoic
 
 /** The id of a process that was killed may since have gone to another. */
 async function answering(cards: readonly ControlCard[]): Promise<ControlCard[]> {
-  const sockets = await Promise.all(cards.map(open));
+  const sockets = await Promise.all(cards.map(({ socket }) => openSocket(socket)));
   return cards.filter((_card, at) => sockets[at]?.destroy());
-}
-
-async function open({ socket: file }: ControlCard): Promise<net.Socket | undefined> {
-  const socket = net.connect({ path: file });
-  try {
-    await once(socket, 'connect');
-    return socket;
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ECONNREFUSED') return undefined;
-    throw new InputError(`cannot reach the control socket ${file}: ${reasonOf(error)}`);
-  }
 }
 
 async function logIn(card: ControlCard): Promise<Controlled | undefined> {
   if (card.format !== CONTROL_FORMAT) {
     throw new InputError(`process ${card.pid} is of another version of sr-agent; use that version's commands`);
   }
-  const socket = await open(card);
+  const socket = await openSocket(card.socket);
   if (!socket) return undefined;
-  const peer = new Peer(socket, {}, () => new InputError(`process ${card.pid} ended the connection before it answered`));
+  const peer = new Peer(
+    socket,
+    {},
+    () => new InputError(`process ${card.pid} ended the connection before it answered`),
+  );
   // The command's own call bounds the wait for a process that hangs.
   peer.call('login', card.key).catch((error: Error) => peer.drop(error));
   return { card, peer };

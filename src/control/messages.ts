@@ -28,7 +28,8 @@ const KINDS = Object.entries({ TimeoutError, InputError, TypeError, RangeError, 
 export function errorToData(error: unknown): ErrorData {
   const [kind = 'Error'] = KINDS.find(([, type]) => error instanceof type) ?? [];
   const { name = kind, stack } = error instanceof Error ? error : {};
-  return { name, kind, message: messageOf(error), code: codeOf(error), stack };
+  const code = typeof codeOf(error) === 'string' ? codeOf(error) : undefined;
+  return { name, kind, message: messageOf(error), code, stack };
 }
 
 export function errorFrom({ kind, message, ...rest }: ErrorData): Error {

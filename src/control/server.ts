@@ -1,5 +1,6 @@
 /** The control socket. Only its owner can open it, and a client must first give the key from the card. */
 import { randomBytes, timingSafeEqual } from 'node:crypto';
+import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { InputError, messageOf } from '../common/errors.js';
@@ -7,16 +8,16 @@ import { attempt } from '../common/files.js';
 import type { Logger } from '../common/log.js';
 import {
   CONTROL_FORMAT,
+  controlFiles,
   leaveControlInDataDir,
   leaveControlInList,
   localNodesDirectory,
   prepareList,
-  sweepControls,
   type ControlCard,
 } from '../ssh/local-nodes.js';
 import { MOST_MESSAGE_BYTES } from './messages.js';
 import { Peer, type Methods } from './peer.js';
-import { listenInOneOf, removeSocket } from './socket-path.js';
+import { listenInOneOf, openSocket, removeSocket } from './sockets.js';
 
 const MOST_CONNECTIONS = 256;
 const MOST_BYTES_BEFORE_LOGIN = 1024;
@@ -45,7 +46,7 @@ export class ControlServer {
   }
 
   async open(subject: Subject): Promise<void> {
-    sweepControls(this.list, this.dataDir, ({ socket }) => removeSocket(socket));
+    await this.sweep();
     const places = [() => prepareList(this.list), () => this.dataDir];
     // A single node may be a service with a /tmp of its own, and a lab's directory may go before the lab does.
     this.socket = await listenInOneOf(this.listener, subject.nodes ? places : places.reverse());
@@ -58,7 +59,10 @@ export class ControlServer {
     const { socket, key, dataDir } = this;
     if (socket === undefined) return;
     const card: ControlCard = { format: CONTROL_FORMAT, pid: process.pid, socket, key, dataDir, ...subject };
-    for (const [at, leave] of [() => leaveControlInDataDir(card), () => leaveControlInList(this.list, card)].entries()) {
+    for (const [at, leave] of [
+      () => leaveControlInDataDir(card),
+      () => leaveControlInList(this.list, card),
+    ].entries()) {
       try {
         this.withdrawals[at] = leave();
       } catch (error) {
@@ -75,6 +79,16 @@ export class ControlServer {
     if (this.socket !== undefined) removeSocket(this.socket);
     this.socket = undefined;
     for (const peer of this.peers) peer.finish();
+  }
+
+  /** Removes what killed processes have left. Their ids do not tell, since a container gives out the same again. */
+  private async sweep(): Promise<void> {
+    const sweeping = controlFiles(this.list, this.dataDir).map(async ({ file, card }) => {
+      if ((await openSocket(card.socket))?.destroy()) return;
+      removeSocket(card.socket);
+      fs.rmSync(file, { force: true });
+    });
+    await Promise.allSettled(sweeping);
   }
 
   private serve(socket: net.Socket): void {

@@ -15,6 +15,8 @@ import { InventoryFile, type Inventory, type InventoryNode } from './inventory.j
 /** A process that is there for the lab alone, and ends with it. */
 export interface LabHost {
   readonly logFile?: string;
+  /** Nobody has asked for the socket, so a full disk must not fail the start. */
+  readonly canDoWithoutControl?: boolean;
   attach(service: LabService): void;
 }
 
@@ -63,13 +65,18 @@ export class LabService {
     const { control, host } = this.options;
     [this.lab, this.secrets] = [lab, secrets];
     if (!control && !host && !this.file) return;
-    if (control || this.file) {
-      this.identityFile = this.inventory().identityFile;
-      writePrivateFile(this.identityFile, secrets.privateKey, false);
-    }
-    if (control) {
-      this.server = new ControlServer(this.methods, this.dataDir, this.log);
-      await this.server.open(this.subject());
+    try {
+      if (control) {
+        this.server = new ControlServer(this.methods, this.dataDir, this.log);
+        await this.server.open(this.subject());
+      }
+      if (control || this.file) {
+        this.identityFile = this.inventory().identityFile;
+        writePrivateFile(this.identityFile, secrets.privateKey, false);
+      }
+    } catch (error) {
+      if (!host?.canDoWithoutControl || this.file) throw error;
+      this.log.warn({ reason: messageOf(error) }, 'the lab cannot be controlled from other processes');
     }
     this.file?.write(this.inventory(), secrets.password);
     this.published = JSON.stringify(this.inventory());

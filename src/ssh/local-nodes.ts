@@ -40,6 +40,11 @@ export interface ControlCard extends Card {
   readonly nodes?: readonly NodeInLab[];
 }
 
+interface ControlFile {
+  readonly file: string;
+  readonly card: ControlCard;
+}
+
 export interface NodeInLab extends Endpoint {
   readonly name: string;
   readonly dataDir: string;
@@ -93,34 +98,32 @@ export function leaveControlInList(directory: string, card: ControlCard): () => 
 }
 
 export function controlServing(dataDir: string): ControlCard | undefined {
-  return readControl(controlIn(dataDir), isRunning);
+  return controlsIn([controlIn(dataDir)]).find(({ card }) => isRunning(card.pid))?.card;
 }
 
 export function listControls(directory: string): ControlCard[] {
-  return filesIn(directory, CONTROL_NAMES).flatMap((file) => readControl(file, isRunning) ?? []);
+  return controlsIn(filesIn(directory, CONTROL_NAMES)).flatMap(({ card }) => (isRunning(card.pid) ? card : []));
 }
 
-/** Removes the control cards that killed processes left, with their sockets. */
-export function sweepControls(directory: string, dataDir: string, removeSocket: (card: ControlCard) => void): void {
-  const sweep = (file: string): void => {
-    const card = readControl(file, (pid) => !isRunning(pid));
-    if (!card) return;
-    removeSocket(card);
-    fs.rmSync(file, { force: true });
-  };
-  attempt(() => sweep(controlIn(dataDir)));
-  attempt(() => filesIn(directory, CONTROL_NAMES).forEach(sweep));
+/** Those in both places that can be read, whether their processes run or not. */
+export function controlFiles(directory: string, dataDir: string): ControlFile[] {
+  const found: ControlFile[] = [];
+  attempt(() => found.push(...controlsIn([controlIn(dataDir)])));
+  attempt(() => found.push(...controlsIn(filesIn(directory, CONTROL_NAMES))));
+  return found;
 }
 
-/** A power cut may leave it empty. */
-function readControl(file: string, isWanted: (pid: number) => boolean): ControlCard | undefined {
-  try {
-    const card = JSON.parse(fs.readFileSync(file, 'utf8')) as Partial<ControlCard> | null;
-    return typeof card?.socket === 'string' && card.pid && isWanted(card.pid) ? (card as ControlCard) : undefined;
-  } catch (error) {
-    if (error instanceof SyntaxError || codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
-    throw error;
-  }
+/** A power cut may leave one empty. */
+function controlsIn(files: readonly string[]): ControlFile[] {
+  return files.flatMap((file) => {
+    try {
+      const card = JSON.parse(fs.readFileSync(file, 'utf8')) as ControlCard | null;
+      return typeof card?.socket === 'string' && card.pid > 0 ? { file, card } : [];
+    } catch (error) {
+      if (error instanceof SyntaxError || codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return [];
+      throw error;
+    }
+  });
 }
 
 export function nodeServing(dataDir: string): NodeOnHost | undefined {

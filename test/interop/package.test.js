@@ -83,6 +83,22 @@ for (const [name, source] of Object.entries(SOURCES)) {
       assert.match(await succeed([...command, 'show', 'tunnels', '--node', 'A'], user), /via-C-D .* up +master/);
     });
 
+    it('runs a lab in the background, and one in a child process', async () => {
+      fs.writeFileSync(path.join(user.cwd, 'line.yaml'), '{ nodes: [A, B], links: [[A, B]] }');
+      const python = 'import subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True, check=True)';
+      await succeed(['/usr/bin/python3', '-c', python, ...command, 'lab', 'line.yaml', '--detach'], user);
+      try {
+        assert.match(await succeed([...command, 'fault', 'cut', 'A', 'B'], user), /A -> B .* cut/);
+      } finally {
+        await succeed([...command, 'lab', '--stop'], user);
+      }
+      const orchestrator = `#!/bin/sh\nexec ${command[0]} show labels --data-dir "$TMPDIR"/sr-agent-*/A > labels\n`;
+      fs.writeFileSync(path.join(user.cwd, 'my-orchestrator'), orchestrator, { mode: 0o755 });
+      fs.writeFileSync(path.join(user.cwd, 'blocking.js'), codeBlocks('docs/labs/background.md', 'js')[0]);
+      await succeed([path.join(user.cwd, 'node'), 'blocking.js'], user);
+      assert.match(fs.readFileSync(path.join(user.cwd, 'labels'), 'utf8'), /16002/);
+    });
+
     it("passes the manual's mocha test, which ends by itself", async () => {
       fs.writeFileSync(path.join(user.cwd, 'example.js'), codeBlocks('docs/library.md', 'js')[0]);
       assert.match(await succeed(['node_modules/.bin/mocha', '--timeout', '30000', 'example.js'], user), /2 passing/);

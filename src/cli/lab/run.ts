@@ -42,7 +42,7 @@ export function runLabHere(file: string, flags: RunFlags, audience: Audience): P
     const onProgress = display.update.bind(display);
     const inventory = flags.inventory === '-' ? undefined : flags.inventory;
     let service!: LabService;
-    const host = { logFile, attach: (attached: LabService) => (service = attached) };
+    const host = { logFile, canDoWithoutControl: true, attach: (attached: LabService) => (service = attached) };
     const running = await hostLab({ ...options, file, onProgress, inventory, control: true }, host).catch(
       (error: unknown) => {
         display.close();
@@ -73,7 +73,7 @@ export function runLabHere(file: string, flags: RunFlags, audience: Audience): P
     const remind = (reason: string, inARow: number): void => {
       const isOver = flags.wait === undefined ? inARow >= MOST_REMINDERS : performance.now() >= deadline;
       if (audience.release && isOver) {
-        failure = new Error(`${reason}. It has been stopped; --wait SECONDS allows more time`);
+        failure ??= new Error(`${reason}. It has been stopped; --wait SECONDS allows more time`);
         return void running.close();
       }
       options.log?.warn({ reason }, 'the lab is not ready');

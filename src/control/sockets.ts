@@ -1,10 +1,10 @@
-/** Where a control socket goes. */
+/** Making, opening and removing a control socket. */
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import type net from 'node:net';
+import net from 'node:net';
 import path from 'node:path';
-import { InputError, reasonOf } from '../common/errors.js';
+import { codeOf, InputError, reasonOf } from '../common/errors.js';
 import { attempt } from '../common/files.js';
 
 /** `sun_path` has 108 bytes on Linux and 104 on macOS. Node would cut a longer path short without a word. */
@@ -37,6 +37,18 @@ export async function listenInOneOf(server: net.Server, directories: readonly ((
     }
   }
   throw new InputError(`cannot make a control socket: ${reasonOf(failure)}`);
+}
+
+/** Undefined if nothing listens there any longer. */
+export async function openSocket(file: string): Promise<net.Socket | undefined> {
+  const socket = net.connect({ path: file });
+  try {
+    await once(socket, 'connect');
+    return socket;
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ECONNREFUSED') return undefined;
+    throw new InputError(`cannot reach the control socket ${file}: ${reasonOf(error)}`);
+  }
 }
 
 /** It removes nothing but what `listenInOneOf` makes, whatever a card says. */
