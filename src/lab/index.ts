@@ -43,7 +43,16 @@ export async function runLab(
   const directory = new LabDirectory(dataDir);
   // It closes after the nodes, so that commands find the lab for as long as it holds its ports.
   const service = resources.own(
-    new LabService({ control, inventory, file, dataDir, host, log: options.log, isTemporary: kept === undefined }),
+    new LabService({
+      control,
+      inventory,
+      file,
+      dataDir,
+      host,
+      log: options.log,
+      isTemporary: kept === undefined,
+      isClosing: () => resources.closed,
+    }),
   );
   const addresses = resources.own(
     threads.packet.fault === undefined

@@ -54,8 +54,8 @@ export class Members implements Iterable<Member> {
 
   named(name: string): Member {
     const member = this.byName.get(name);
-    if (!member) throw new InputError(`the lab has no node ${JSON.stringify(name)}`);
-    return member;
+    if (member) return member;
+    throw new InputError(`the lab has no node ${JSON.stringify(name)}, only ${[...this.byName.keys()].join(', ')}`);
   }
 
   down(): LabFaults['nodes'] {

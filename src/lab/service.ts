@@ -23,6 +23,8 @@ export interface LabHost {
 interface ServiceOptions extends Pick<LabOptions, 'control' | 'inventory' | 'file' | 'log'> {
   readonly dataDir: string;
   readonly isTemporary: boolean;
+  /** The nodes are then not reported one by one. */
+  readonly isClosing: () => boolean;
   readonly host: LabHost | undefined;
 }
 
@@ -84,7 +86,7 @@ export class LabService {
   }
 
   refresh(): void {
-    if (this.published === undefined) return;
+    if (this.published === undefined || this.options.isClosing()) return;
     const inventory = this.inventory();
     const text = JSON.stringify(inventory);
     if (text === this.published) return;

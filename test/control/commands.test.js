@@ -83,7 +83,7 @@ describe('a detached lab', () => {
 
   it('says that a killed node is down, and clears all faults', async () => {
     const privateKey = fs.readFileSync(inventory().identityFile);
-    assert.match(await user.output(['fault', 'kill', 'B', '--lab', file]), /^node +B +killed/m);
+    assert.match(await user.output(['fault', 'kill', 'B', '--silent', '--lab', file]), /^node +B +killed silently/m);
     assert.deepEqual(running(), { A: true, B: false });
     await user.fails(['show', 'sids', '--node', 'B'], 1, /node B is down; `sr-agent fault start B` starts it/);
     assert.deepEqual(await user.json(['fault', 'clear']), { links: [], nodes: [], rpcs: [] });

@@ -35,8 +35,8 @@ function linkRow({ from, to, name, cut, impairment }: LabFaults['links'][number]
   return { kind: 'link', where: `${from} -> ${to} (${name})`, what };
 }
 
-function nodeRow(fault: LabFaults['nodes'][number]): Row {
-  return { kind: 'node', where: String(fault), what: ['down'] };
+function nodeRow({ node, state, silent }: LabFaults['nodes'][number]): Row {
+  return { kind: 'node', where: node, what: [silent ? `${state} silently` : state] };
 }
 
 function rpcRow(fault: LabFaults['rpcs'][number]): Row {

@@ -10,10 +10,12 @@ export const LOG_METHODS = ['debug', 'info', 'warn', 'error'] as const;
 export type LogMethod = (typeof LOG_METHODS)[number];
 
 export interface ChildStart {
-  readonly options: Omit<LabOptions, 'log' | 'onProgress'>;
+  /** But for `log` and the listeners. */
+  readonly options: LabOptions;
   /** The levels that the parent's logger takes. Undefined if it has none. */
   readonly logged: readonly LogMethod[] | undefined;
-  readonly wantsProgress: boolean;
+  /** The options, such as `onProgress`, whose functions stay in the parent and are told from here. */
+  readonly listeners: readonly string[];
 }
 
 /** An object of the library, as far as it can cross. */

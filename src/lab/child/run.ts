@@ -3,7 +3,7 @@ import net from 'node:net';
 import type { Lab, LabNode } from '../../agent/types.js';
 import { reachable } from '../../common/endpoint.js';
 import { InputError } from '../../common/errors.js';
-import type { Logger } from '../../common/log.js';
+import { LOG_LEVELS, type Logger, type LogOptions } from '../../common/log.js';
 import { errorToData, methodNamesOf, Peer } from '../../control/index.js';
 import { ADMIN } from '../../management/accounts/index.js';
 import { hostLab } from '../index.js';
@@ -17,10 +17,12 @@ export async function runChild(): Promise<void> {
   let starting: Promise<Lab> | undefined;
   let end!: (reason: unknown) => void;
   const ended = new Promise((resolve) => (end = resolve));
-  const start = async ({ options, logged, wantsProgress }: ChildStart): Promise<ChildStarted> => {
-    const log = logged && forwarding(parent, logged, {});
-    const onProgress = wantsProgress ? (progress: unknown) => parent.tell('progress', progress) : undefined;
-    const lab = await (starting = hostLab({ ...options, log, onProgress }, { attach: (it) => serve(parent, it) }));
+  const start = async ({ options, logged, listeners }: ChildStart): Promise<ChildStarted> => {
+    const log = logged && forwarding(parent, { logged, bindings: {} });
+    const told = Object.fromEntries(
+      listeners.map((name) => [name, (news: unknown) => parent.tell('news', name, news)]),
+    );
+    const lab = await (starting = hostLab({ ...options, ...told, log }, { attach: (it) => serve(parent, it) }));
     void lab.stopped.then(end);
     return { generatedPassword: lab.generatedPassword, methods: methodNamesOf(lab) };
   };
@@ -57,18 +59,26 @@ function likenessOf(node: LabNode): Likeness {
   return { data, methods: methodNamesOf(node) };
 }
 
+interface LogScope {
+  readonly logged: readonly LogMethod[];
+  readonly bindings: object;
+  /** Of a node that has a level of its own. */
+  readonly ownLevel?: LogOptions['level'];
+}
+
 /** A parent that blocks reads nothing, so lines may have to be dropped. The next one that passes says how many. */
-function forwarding(parent: Peer, logged: readonly LogMethod[], bindings: object, lost = { lines: 0 }): Logger {
+function forwarding(parent: Peer, { logged, bindings, ownLevel }: LogScope, lost = { lines: 0 }): Logger {
   const forward = (level: LogMethod) => (fields: object, message: string) => {
-    if (!logged.includes(level)) return;
+    if (ownLevel ? LOG_LEVELS.indexOf(level) < LOG_LEVELS.indexOf(ownLevel) : !logged.includes(level)) return;
     if (parent.isBehind) return void lost.lines++;
     if (lost.lines > 0) parent.tell('log', 'warn', JSON.stringify(lost), 'log lines dropped, as nobody read them');
     lost.lines = 0;
-    parent.tell('log', level, JSON.stringify({ ...bindings, ...fields }, asLogged), message);
+    parent.tell('log', level, JSON.stringify({ ...bindings, ...fields }, asLogged), message, ownLevel);
   };
   return {
     ...{ debug: forward('debug'), info: forward('info'), warn: forward('warn'), error: forward('error') },
-    child: (more) => forwarding(parent, logged, { ...bindings, ...more }, lost),
+    child: (more, options) =>
+      forwarding(parent, { logged, bindings: { ...bindings, ...more }, ownLevel: options?.level ?? ownLevel }, lost),
   };
 }
 

@@ -4,12 +4,12 @@ import fs from 'node:fs';
 import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import type { LabLink } from '../../agent/link-faults.js';
-import type { LabNode, LabOptions, LabProgress, SpawnedLab } from '../../agent/types.js';
+import type { LabNode, LabOptions, SpawnedLab } from '../../agent/types.js';
 import { InputError } from '../../common/errors.js';
 import { attempt } from '../../common/files.js';
-import type { Logger } from '../../common/log.js';
+import type { Logger, LogOptions } from '../../common/log.js';
 import { packageFile } from '../../common/package-file.js';
-import { errorFrom, Peer, type ErrorData } from '../../control/index.js';
+import { errorFrom, invoke, methodNamesOf, Peer, type ErrorData } from '../../control/index.js';
 import { connect, type ConnectOptions } from '../../netconf/client/index.js';
 import {
   CHILD_COMMAND,
@@ -27,7 +27,7 @@ const CLOSE_MS = 60_000;
 /** Resolves when every node takes sessions, as `startLab` does, and takes its options. */
 export async function spawnLab(options: LabOptions): Promise<SpawnedLab> {
   if (typeof options !== 'object' || options === null) throw new InputError('give a lab either a file or yaml');
-  const child = new LabChild(options);
+  const child = new LabChild({ ...options });
   try {
     return await child.start();
   } catch (error) {
@@ -61,9 +61,12 @@ class LabChild {
     if (!pipe) throw new InputError('cannot start a process for the lab: too many open files');
     const methods = {
       nodes: (nodes: Likeness[], temporary?: string) => this.mirror(nodes, temporary),
-      progress: (progress: LabProgress) => options.onProgress?.(progress),
-      log: (level: LogMethod, fields: string, message: string) =>
-        options.log?.[level](JSON.parse(fields) as object, message),
+      news: (listener: string, news: unknown) => invoke(options, listener, [news]),
+      log: (level: LogMethod, fields: string, message: string, ownLevel?: LogOptions['level']) =>
+        (ownLevel ? options.log?.child({}, { level: ownLevel }) : options.log)?.[level](
+          JSON.parse(fields) as object,
+          message,
+        ),
       stopped: (cause?: ErrorData) => (this.verdict = { cause: cause && errorFrom(cause) }),
     };
     this.peer = new Peer(pipe, methods, async () => (await this.stopped) ?? new Error('the lab has stopped'));
@@ -71,8 +74,10 @@ class LabChild {
   }
 
   async start(): Promise<SpawnedLab> {
-    const { log, onProgress, ...options } = this.options;
-    const start: ChildStart = { options, logged: log && levelsOf(log), wantsProgress: onProgress !== undefined };
+    const { log, ...given } = this.options;
+    const listeners = methodNamesOf(given).filter((name) => /^on[A-Z]/.test(name));
+    const options = Object.fromEntries(Object.entries(given).filter(([name]) => !listeners.includes(name)));
+    const start: ChildStart = { options, logged: log && levelsOf(log), listeners };
     const { generatedPassword, methods } = await this.peer.call<ChildStarted>('start', start);
     const nodes = (): LabNode[] => [...this.nodes.values()];
     const own = {
