@@ -108,8 +108,6 @@ export class NetconfSession {
     try {
       answer = await this.context.dispatcher.perform(this.operationIn(message), this.session, this.outbox);
     } catch (error) {
-      // No reply can be sent, so none is counted.
-      if (this.session.signal.aborted) return;
       answer = this.refusal(error);
     }
     await this.outbox.reply(wrapReply(message.attributes, answer));
@@ -124,7 +122,8 @@ export class NetconfSession {
   }
 
   private refusal(error: unknown): Parts {
-    this.count('out-rpc-errors');
+    // A session that has ended sends nothing.
+    if (!this.session.signal.aborted) this.count('out-rpc-errors');
     const details = error instanceof RpcError ? error.details : [this.unexpected(error)];
     // RFC 6241 Appendix A: a base:1.0 client must not be sent a tag that it does not know.
     const isKnown = ({ tag }: ErrorDetail): boolean => tag !== 'malformed-message' || this.outbox.framing === 'chunked';
@@ -135,7 +134,8 @@ export class NetconfSession {
   }
 
   private unexpected(error: unknown): ErrorDetail {
-    this.context.log.error({ session: this.session.id, err: error }, 'operation failed');
+    if (!this.session.signal.aborted)
+      this.context.log.error({ session: this.session.id, err: error }, 'operation failed');
     return { tag: 'operation-failed', message: `internal error: ${messageOf(error)}` };
   }
 

@@ -44,10 +44,10 @@ export function kitchens() {
   before(() => (thread = new DatastoreThread()));
   afterEach(() => Promise.all(open.splice(0).map((kitchen) => kitchen.close())));
   after(() => thread.close());
-  return async ({ dataDir = tempDir(), limits } = {}) => {
-    const common = { dataDir, limits: limitsWith(limits), clock: systemClock, log: recordingLogger() };
-    const datastore = await Datastore.open({ ...common, thread, models: MODELS });
-    const kitchen = new Kitchen(datastore, common);
+  return async ({ dataDir = tempDir(), limits, clock = systemClock, faults, startup } = {}) => {
+    const common = { dataDir, limits: limitsWith(limits), clock, log: recordingLogger() };
+    const datastore = await Datastore.open({ ...common, thread, models: MODELS, startup });
+    const kitchen = new Kitchen(datastore, { ...common, faults });
     open.push(kitchen);
     const first = { name: 'config', payload: { json: JSON.stringify(CONFIG) } };
     await datastore.start([...kitchen.management.bindings, kitchen.binding], first);

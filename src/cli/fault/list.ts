@@ -42,7 +42,7 @@ function nodeRow({ node, state, silent }: LabFaults['nodes'][number]): Row {
 function rpcRow(fault: LabFaults['rpcs'][number]): Row {
   const { node, operation, user, path, error, delay, drop, id, fired, times } = fault;
   const where = [node, operation, user !== undefined && `by ${user}`, path !== undefined && `of ${path}`];
-  const what = [delay && `delay ${delay} ms`, error?.tag, drop && `drop ${drop}`];
+  const what = [delay !== undefined && `delay ${delay} ms`, error?.tag, drop && `drop ${drop}`];
   return {
     kind: 'rpc',
     where: where.filter(Boolean).join(' '),

@@ -1,4 +1,4 @@
-/** From a fault as a caller gives it to one that can apply. Whatever could never apply is refused. */
+/** From a fault as a caller gives it to one that can apply. */
 import { LONGEST_TIMEOUT_MS } from '../../common/clock.js';
 import type { Datastore } from '../../datastore/index.js';
 import { parsePattern, type ErrorDetail, type PathPattern, type Schema } from '../../yang/index.js';

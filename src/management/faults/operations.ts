@@ -5,6 +5,7 @@ import { aboutPath, quoted, refuse } from './given.js';
 
 export const LOGIN = 'login';
 export const APPLY = 'apply';
+const MOST_NAMED = 100;
 
 export interface NamedOperation {
   /** What a request is known by: the name of a standard operation, or else the schema path. */
@@ -34,8 +35,15 @@ export async function findOperation(schema: Schema, text: string): Promise<Named
   const node = named.length === 1 ? named[0] : named.find(isStandard);
   if (node) return { key: isStandard(node) ? node.name : node.path, node };
   if (named.length > 1) refuse(`the operation ${quoted(text)} can be ${named.map(({ path }) => path).join(', ')}`);
-  const names = [...new Set([LOGIN, APPLY, ...all.map(({ name }) => name)])].sort();
-  return refuse(`there is no operation ${quoted(text)}, only ${names.join(', ')}`);
+  return refuse(`there is no operation ${quoted(text)}, only ${listed(all)}`);
+}
+
+/** The standard ones come first, since a vendor's modules can have thousands. */
+function listed(all: readonly SchemaNode[]): string {
+  const sorted = (nodes: readonly SchemaNode[]): string[] => nodes.map(({ name }) => name).sort();
+  const names = [...new Set([APPLY, LOGIN, ...sorted(all.filter(isStandard)), ...sorted(all)])];
+  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
+  return names.slice(0, MOST_NAMED).join(', ') + more;
 }
 
 /** Refuses a path that no such request could touch, since the fault would never apply. */
