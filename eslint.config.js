@@ -145,7 +145,7 @@ export default defineConfig(
   { ignores: ['dist', 'assets', 'src/yang/generated'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['test/**'], languageOptions: { globals: globals.mocha } },
+  { files: ['test/**', 'fixtures/**/*.test.mjs'], languageOptions: { globals: globals.mocha } },
   {
     files: ['src/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
