@@ -10,7 +10,7 @@ import type { FaultTable } from './table.js';
 
 const DROPPED = 'dropped by an injected fault';
 
-export interface FaultyRequest<Result> {
+interface FaultyRequest<Result> {
   readonly session: SessionLife;
   /** The name of a standard operation, or else the schema path. */
   readonly operation: string;
