@@ -24,6 +24,15 @@ export interface Threads {
   readonly packet: PacketThread;
 }
 
+/** A node that has loaded what it has stored, and takes no sessions yet. */
+export interface StartingNode {
+  readonly datastore: Datastore;
+  readonly engine: Engine;
+  /** It had a configuration stored. */
+  readonly isConfigured: boolean;
+  readonly stopped: Promise<unknown>;
+}
+
 /** What a lab adds to the options of its nodes. */
 interface Membership {
   readonly name?: string;
@@ -33,6 +42,8 @@ interface Membership {
   readonly accounts?: Accounts;
   /** Gets the engine before it has any configuration. */
   readonly enlist?: (engine: Engine) => void;
+  /** Brings its configuration up to date. */
+  readonly prepare?: (node: StartingNode) => Promise<void>;
   readonly harness?: Harness;
   readonly localKey?: LocalKey;
 }
@@ -110,6 +121,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
   const plugins = resources.own(harness.plugins.attach(datastore, log));
   const loaded = await datastore.start([...management.bindings, ...netconf.bindings, models], first);
   if (first && loaded === 'stored') log.info({ dataDir, unused: first.name }, 'the stored configuration is used');
+  await options.prepare?.({ datastore, engine, isConfigured: loaded === 'stored', stopped: resources.released });
 
   const samples = async (): Promise<Sample[]> => [
     ...ssh.samples(),

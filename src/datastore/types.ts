@@ -73,6 +73,25 @@ export interface EditRequest {
   readonly errorOption?: 'stop-on-error' | 'continue-on-error' | 'rollback-on-error';
 }
 
+/** The plan that a configuration was made from has changed. Each version of it is a list of edits of nothing. */
+export interface MergeRequest {
+  readonly before: readonly Payload[];
+  /** The `line` of an error in one of these is its number, from 1. */
+  readonly after: readonly Payload[];
+  /** What so many of the first edits of `before` made goes with the plan, even if it was edited. */
+  readonly firm: number;
+  /** The names of lists whose entries make one value together, so that two versions must not be mixed. */
+  readonly wholeLists: readonly string[];
+}
+
+/** A node that both a user and the plan have changed. The values are RFC 7951 data, and undefined for none. */
+export interface Collision {
+  readonly path: string;
+  readonly edited: unknown;
+  readonly planned: unknown;
+  readonly kept: 'edited' | 'planned';
+}
+
 /** RFC 6241 §8.4.5.1. */
 export interface CommitRequest {
   readonly confirmed?: boolean;

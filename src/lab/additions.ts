@@ -47,6 +47,8 @@ export class Additions {
     private readonly horizons: Horizons,
     /** Where the files that the lab names are looked for. */
     private readonly folder: string,
+    /** By path: the files that are not to be read again. It gets the others. */
+    private readonly texts = new Map<string, string>(),
   ) {}
 
   of(node: NodePlan): Addition[] {
@@ -87,7 +89,9 @@ export class Additions {
     let text = source.text();
     try {
       if (!text.trimStart().startsWith('<')) {
-        text = readTextFile(path.resolve(this.folder, text));
+        const file = path.resolve(this.folder, text);
+        text = this.texts.get(file) ?? readTextFile(file);
+        this.texts.set(file, text);
         this.files.push(text);
       }
     } catch (error) {

@@ -1,25 +1,38 @@
-/** A lab's data directory: one directory for each node, and lab.json, which says what they were configured from. */
-import { createHash } from 'node:crypto';
+/** A lab's data directory: one directory for each node, and lab.json. Writing that is what makes a change of the lab. */
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf, InputError, messageOf } from '../common/errors.js';
-import { replaceFile } from '../common/files.js';
+import { codeOf, InputError, messageOf, reasonOf } from '../common/errors.js';
+import { attempt, flushDirectory, replaceFile } from '../common/files.js';
 import { storedModelSet } from '../datastore/index.js';
+import { Accounts } from '../management/accounts/index.js';
+import { Baseline } from './baseline.js';
+import type { LabLayout } from './layout.js';
+import { emptyLedger, isLedger, isPresent, lowestFree, NODE_NAME, type Ledger } from './ledger.js';
 import type { NodePlan } from './plan.js';
 
+const FORMAT = 2;
+
 interface LabRecord {
-  readonly format: 1;
+  /** Format 1 has only `block` and `source`. */
+  readonly format: 1 | typeof FORMAT;
   /** Of the lab's addresses. */
   readonly block: number;
   /** A hash of what the user wrote. It is left out until every node has stored its configuration. */
   readonly source?: string;
+  readonly ledger?: Ledger;
+  /** The removed nodes whose directories have yet to be set aside. */
+  readonly leaving?: readonly string[];
 }
 
 export class LabDirectory {
   private readonly file: string;
-  private readonly record: LabRecord | undefined;
+  private record: LabRecord | undefined;
 
-  constructor(private readonly dataDir: string) {
+  /** One that `isTemporary` goes with the lab. */
+  constructor(
+    private readonly dataDir: string,
+    private readonly isTemporary: boolean,
+  ) {
     this.file = path.join(dataDir, 'lab.json');
     this.record = this.read();
   }
@@ -34,33 +47,119 @@ export class LabDirectory {
     return this.record?.source === undefined;
   }
 
-  of(node: NodePlan): string {
-    return path.join(this.dataDir, node.name);
+  /** A copy. */
+  get ledger(): Ledger {
+    return structuredClone(this.record?.ledger) ?? emptyLedger();
   }
 
-  needsConfiguration(node: NodePlan): boolean {
-    return this.isNew || !this.holds(node);
+  get leaving(): readonly string[] {
+    return this.record?.leaving ?? [];
   }
 
-  /** Refuses a directory that holds anything but this lab. Call the result once every node is configured. */
-  claim(nodes: readonly NodePlan[], block: number, written: unknown): () => void {
-    const source = createHash('sha256').update(JSON.stringify(written)).digest('hex');
-    if (this.record ? !this.isNew && this.record.source !== source : nodes.some((node) => this.holds(node))) {
-      const fault = `${this.dataDir} holds configuration that is not from this lab file as it is now`;
-      throw new InputError(`${fault}; remove it, or give another --data-dir`);
+  of({ name }: Pick<NodePlan, 'name'>): string {
+    return path.join(this.dataDir, name);
+  }
+
+  baselineOf(node: NodePlan): Baseline {
+    return new Baseline(this.of(node), !this.isTemporary);
+  }
+
+  /** Whether it is the file that the lab last followed. */
+  isFrom(layout: LabLayout): boolean {
+    return this.record?.source === layout.hash;
+  }
+
+  /**
+   * Refuses a layout that the stored data cannot be brought to, and prepares the directories of its new nodes. The result
+   * takes those away again, for when the change is called off.
+   */
+  admit(layout: LabLayout): () => void {
+    const { nodes } = layout.plan;
+    if (this.record?.format === 1 && !this.isNew && !this.isFrom(layout)) {
+      throw new InputError(
+        `${this.dataDir} holds configuration that is not from this lab file as it is now, and the older version that ` +
+          'stored it did not keep what the file said, so edits cannot be told from the change; start the lab once ' +
+          'with the file as it was and change it then, or give another --data-dir',
+      );
     }
-    if (this.isNew) this.write({ format: 1, block });
-    return () => this.write({ format: 1, block, source });
+    for (const node of nodes) this.check(node, layout);
+    if (this.isNew) {
+      this.write({ format: FORMAT, block: layout.addresses.number });
+      return () => undefined;
+    }
+    const fresh = nodes.map((node) => this.of(node)).filter((directory) => !fs.existsSync(directory));
+    const undo = (): void => {
+      for (const directory of fresh) attempt(() => fs.rmSync(directory, { recursive: true, force: true }));
+    };
+    try {
+      // The password that a first start made is known only by its hash.
+      const others = [...this.names, ...nodes.map(({ name }) => name)].map((name) => new Accounts(this.of({ name })));
+      for (const node of nodes) if (!storedModelSet(this.of(node))) new Accounts(this.of(node)).inheritAdmin(others);
+    } catch (error) {
+      undo();
+      throw error;
+    }
+    return undo;
   }
 
-  private holds(node: NodePlan): boolean {
-    return storedModelSet(this.of(node)) !== undefined;
+  /** From now on the lab is this one, whatever happens to the process. */
+  commit({ addresses, hash, ledger, plan }: LabLayout): void {
+    const leaving = [...this.leaving, ...this.names].filter((name) => !plan.nodes.some((node) => node.name === name));
+    this.write({ format: FORMAT, block: addresses.number, source: hash, ledger, leaving });
+  }
+
+  /** For a node that is `leaving` and has stopped. Returns where its data is now, if it has any. */
+  setAside(name: string): string | undefined {
+    const directory = this.of({ name });
+    const numbered = (number: number): string => `${directory}.removed-${number}`;
+    const isKept = !this.isTemporary && fs.existsSync(directory);
+    const target = isKept ? numbered(lowestFree(1, (number) => fs.existsSync(numbered(number)))) : undefined;
+    try {
+      if (target) fs.renameSync(directory, target);
+      else fs.rmSync(directory, { recursive: true, force: true });
+      if (target) flushDirectory(this.dataDir);
+    } catch (error) {
+      throw new InputError(`cannot move ${directory}: ${reasonOf(error)}`);
+    }
+    this.write({ ...this.record!, leaving: this.leaving.filter((each) => each !== name) });
+    return target;
+  }
+
+  private get names(): string[] {
+    return this.record?.ledger?.nodes.filter(isPresent).map(({ name }) => name) ?? [];
+  }
+
+  private check(node: NodePlan, layout: LabLayout): void {
+    const { name, models, source } = node;
+    // Some file systems would give the two one directory.
+    const twin = this.names.find((other) => other !== name && other.toLowerCase() === name.toLowerCase());
+    if (twin) source.fail(`${name} differs from the stored node ${twin} only in case; remove ${twin} first`);
+    const directory = this.of(node);
+    const stored = storedModelSet(directory);
+    if (stored === undefined || (this.record && this.isNew)) return;
+    if (!this.record || (!(this.isFrom(layout) && this.knows(name)) && !this.baselineOf(node).exists)) {
+      const fault = `${this.record ? directory : this.dataDir} holds configuration that is not from this lab file`;
+      throw new InputError(`${fault} as it is now; remove it, or give another --data-dir`);
+    }
+    if (stored !== models) {
+      throw new InputError(
+        `node ${name} is stored with the ${stored} models, and its configuration cannot be carried over to the ${models} ` +
+          `models; keep \`models: ${stored}\`, or stop the lab and move ${directory} away, so that ${name} starts anew`,
+      );
+    }
+  }
+
+  private knows(name: string): boolean {
+    return this.record?.format === 1 || this.names.includes(name);
   }
 
   private read(): LabRecord | undefined {
     try {
       const record = JSON.parse(fs.readFileSync(this.file, 'utf8')) as Partial<LabRecord>;
-      if (record.format !== 1 || !record.block) throw new Error('it is not of format 1');
+      const { format, block, source, ledger, leaving = [] } = record;
+      if ((format !== 1 && format !== FORMAT) || !block) throw new Error(`it is not of format 1 or ${FORMAT}`);
+      const isWhole = format === 1 || source === undefined || isLedger(ledger);
+      if (!isWhole || !leaving.every((name) => NODE_NAME.test(name))) throw new Error('it is damaged');
       return record as LabRecord;
     } catch (error) {
       if (codeOf(error) === 'ENOENT') return undefined;
@@ -69,11 +168,15 @@ export class LabDirectory {
   }
 
   private write(record: LabRecord): void {
+    const text = JSON.stringify(record);
+    if (text === JSON.stringify(this.record)) return;
     try {
       fs.mkdirSync(this.dataDir, { recursive: true, mode: 0o700 });
     } catch (error) {
       throw new InputError(`cannot use the data directory ${this.dataDir}: ${messageOf(error)}`);
     }
-    replaceFile(this.file, `${JSON.stringify(record)}\n`);
+    // The settings of an added node may hold keys.
+    replaceFile(this.file, `${text}\n`, { mode: 0o600, flush: !this.isTemporary });
+    this.record = record;
   }
 }

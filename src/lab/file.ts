@@ -3,17 +3,19 @@ import { OPTION_KEYS } from '../agent/options.js';
 import { labelRange, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
 import { AdjacencyLabels } from './adjacency-labels.js';
 import { checkIds, routerIdIn, systemIdIn } from './identity.js';
+import { Lanes } from './lanes.js';
 import { planLans } from './lans.js';
+import { emptyLedger, lowestFree, NODE_NAME, type Ledger, type NodeEntry } from './ledger.js';
 import { addLinks, ATTACHMENT_SETTINGS } from './links.js';
 import { LabOptionSet, type Circumstances } from './options.js';
 import type { AddressBlock } from './addresses.js';
+import { partsOf, type Part } from './parts.js';
 import type { Igp, LabPlan, NodePlan, PrefixPlan } from './plan.js';
-import { LAST_INDEX, lastHopIn, planMapping, planPrefix } from './prefixes.js';
+import { LAST_INDEX, lastHopIn, loopbacksOf, planMapping, planPrefix } from './prefixes.js';
 import { NODE_SCOPE_SETTINGS, onlyFor, planAreaTypes, planNodeScopes, settleScopes } from './scopes.js';
 import type { Field } from './yaml.js';
 
 const MOST_NODES = 250;
-const NODE_NAME = /^[A-Za-z0-9][\w-]{0,31}$/;
 
 const SHARED_SETTINGS = [
   'segment-routing',
@@ -41,10 +43,12 @@ const OWN_SETTINGS = [
 
 type SharedSettings = Partial<Record<(typeof SHARED_SETTINGS)[number], Field>>;
 
+/** It notes in the `ledger` what it has numbered. */
 export function planLab(
   file: Field,
   addresses: AddressBlock,
   circumstances: Circumstances = { folder: '.', given: {} },
+  ledger = emptyLedger(),
 ): LabPlan {
   const top = file.members(
     'igp',
@@ -62,22 +66,28 @@ export function planLab(
   const defaults = top['node-defaults']?.members(...SHARED_SETTINGS, ...OPTION_KEYS) ?? {};
   const options = new LabOptionSet(top, defaults, circumstances);
   const nodes: NodePlan[] = [];
-  for (const [name, field] of namedNodes(top.nodes ?? file.fail('a lab needs nodes, such as `nodes: [A, B]`'))) {
+  const listed = top.nodes ?? file.fail('a lab needs nodes, such as `nodes: [A, B]`');
+  const parts = partsOf({ ...top, nodes: listed }, ledger);
+  for (const part of parts.nodes) {
+    const { field, entry } = part;
+    const { name } = entry;
     if (!NODE_NAME.test(name))
       field.fail(`${JSON.stringify(name)} is no node name; use up to 32 letters, digits, - and _`);
     // Each node has a directory of its name, and some file systems ignore case.
     if (nodes.some((node) => node.name.toLowerCase() === name.toLowerCase()))
       field.fail(`there is already a node ${name}`);
     if (nodes.length === MOST_NODES) field.fail(`a lab has at most ${MOST_NODES} nodes`);
-    const node = planNode(name, field, nodes.length + 1, defaults, addresses, igp, options);
+    entry.number ??= numberFor(name, ledger);
+    const node = planNode(part, defaults, addresses, igp, options);
     checkIds(node, nodes, igp);
     nodes.push(node);
   }
   const shared = top['link-defaults']?.members(...ATTACHMENT_SETTINGS) ?? {};
   const labels = new AdjacencyLabels();
-  addLinks(top.links?.items() ?? [], shared, { igp, nodes, labels }, addresses);
-  const lans = planLans(top.lans?.items() ?? [], shared, { igp, nodes, labels }, addresses);
-  labels.settle();
+  const lab = { igp, nodes, labels, lanes: new Lanes(parts) };
+  addLinks(parts.links, shared, lab, addresses);
+  const lans = planLans(parts.lans, shared, lab, addresses);
+  for (const [at, node] of nodes.entries()) labels.settle(node, parts.nodes[at]!.entry);
   for (const node of nodes) settleScopes(node, igp);
   const multiTopology = top['multi-topology']?.boolean() ?? false;
   if (multiTopology) onlyFor(top['multi-topology'], igp, 'isis');
@@ -91,21 +101,25 @@ export function planLab(
   };
 }
 
-function namedNodes(nodes: Field): [name: string, field: Field][] {
-  const fields = nodes.isList ? nodes.items() : nodes.entries();
-  if (fields.length === 0) nodes.fail('a lab needs at least one node');
-  return fields.map((field) => [nodes.isList ? field.text() : field.name, field]);
+/** Tunnels and the IGP may still remember a node that has gone, so its number is the last to go to another. */
+function numberFor(name: string, ledger: Ledger): number {
+  const taken = new Set(ledger.nodes.map(({ number }) => number));
+  const former = new Map(ledger.former);
+  const used = new Set(former.values());
+  const unused = lowestFree(1, (each) => taken.has(each) || used.has(each));
+  const number = former.get(name) ?? (unused <= MOST_NODES ? unused : ledger.former[0]![1]);
+  ledger.former = ledger.former.filter(([, each]) => each !== number);
+  return number;
 }
 
 function planNode(
-  name: string,
-  source: Field,
-  number: number,
+  { field: source, entry }: Part<NodeEntry>,
   defaults: SharedSettings,
   addresses: AddressBlock,
   igp: Igp,
   labOptions: LabOptionSet,
 ): NodePlan {
+  const [name, number] = [entry.name, entry.number!];
   // In a list of nodes, a node is its name alone.
   const own = source.name === name ? source.members(...OWN_SETTINGS, ...SHARED_SETTINGS, ...OPTION_KEYS) : {};
   const { models = 'rfc', listen, port, ...options } = labOptions.of(name, source, number, own);
@@ -132,6 +146,7 @@ function planNode(
   return {
     name,
     source,
+    number,
     address,
     routerId,
     systemId: systemId && systemIdIn(systemId),
@@ -143,7 +158,7 @@ function planNode(
     srgb: blockOf(settings.srgb, 16000, 23999),
     srlb: blockOf(settings.srlb, 15000, 15999),
     index: prefixes.find(({ prefix }) => prefix === `${routerId}/32`)?.index,
-    prefixes,
+    prefixes: loopbacksOf(prefixes, entry),
     mappings: own.mappings?.entries().map(planMapping) ?? [],
     capabilities,
     maxSidDepth: settings['max-sid-depth']?.integer(1, 30),

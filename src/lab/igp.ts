@@ -2,9 +2,9 @@
 import { familyOf, type Family } from '../common/address.js';
 import type { DataAt, ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
-import { bfdTiming, loopbackName, MAPPING_POLICY } from './node-config.js';
+import { bfdTiming, MAPPING_POLICY } from './node-config.js';
 import { attachmentsOf, isBorderRouter, LEVEL_1 } from './plan.js';
-import type { LabPlan, LanEnd, LinkEnd, NodePlan, PrefixPlan } from './plan.js';
+import type { LabPlan, LanEnd, LinkEnd, Loopback, NodePlan, PrefixPlan } from './plan.js';
 
 type RfcProtocol = LabPart<'/ietf-routing:routing/control-plane-protocols/control-plane-protocol'>;
 type DraftProtocol = LabPart<'/ietf-routing:routing/routing-instance/routing-protocols/routing-protocol'>;
@@ -126,8 +126,8 @@ function draftProtocols(lab: LabPlan, node: NodePlan): DraftProtocol[] {
   });
 }
 
-const loopback = (at: number): AnyInterface => ({
-  name: loopbackName(at),
+const loopback = (prefix: Loopback): AnyInterface => ({
+  name: prefix.interface,
   passive: true,
   'interface-type': 'point-to-point',
 });
@@ -142,8 +142,8 @@ const levelType = (levels: readonly string[]): 'level-1' | 'level-2' | 'level-al
   levels.length > 1 ? 'level-all' : levels[0] === LEVEL_1 ? 'level-1' : 'level-2';
 
 function isis({ multiTopology }: LabPlan, node: NodePlan, ofLoopback?: OfLoopback): ForAll<Isis> {
-  const loopbacks = node.prefixes.map((prefix, at): ForAll<IsisInterface> => ({
-    ...loopback(at),
+  const loopbacks = node.prefixes.map((prefix): ForAll<IsisInterface> => ({
+    ...loopback(prefix),
     metric: { value: prefix.metric ?? 0 },
     ...ofLoopback?.(prefix),
   }));
@@ -178,8 +178,8 @@ function ospfInterfaces(
 ): ForAll<OspfInterface>[] {
   const belongs = ({ prefix }: PrefixPlan): boolean =>
     node.scopes.home.includes(area) && (!family || family === familyOf(prefix));
-  const loopbacks = node.prefixes.flatMap((prefix, at): ForAll<OspfInterface>[] =>
-    belongs(prefix) ? [{ ...loopback(at), cost: prefix.metric, ...ofLoopback?.(prefix) }] : [],
+  const loopbacks = node.prefixes.flatMap((prefix): ForAll<OspfInterface>[] =>
+    belongs(prefix) ? [{ ...loopback(prefix), cost: prefix.metric, ...ofLoopback?.(prefix) }] : [],
   );
   const ends = attachmentsOf(node).filter(({ scopes }) => scopes.includes(area));
   const links = ends.map((end): ForAll<OspfInterface> => ({

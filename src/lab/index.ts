@@ -1,6 +1,7 @@
 /**
  * A lab: a YAML file becomes a plan (file.ts), the plan becomes each node's configuration (node-config.ts and
- * additions.ts), and the nodes run as full agents that share this process and its threads. See docs/labs.md.
+ * additions.ts), and the nodes run as full agents that share this process and its threads. changes/ has
+ * what alters a lab later. See docs/labs.md.
  */
 import path from 'node:path';
 import { startThreads, type Threads } from '../agent/node.js';
@@ -10,7 +11,8 @@ import { InputError } from '../common/errors.js';
 import { readTextFile } from '../common/text-file.js';
 import { generatePassword, SharedPassword } from '../management/accounts/index.js';
 import { AddressBlock } from './addresses.js';
-import { configure } from './configure.js';
+import { Followers } from './changes/followers.js';
+import { LabChanger } from './changes/index.js';
 import { LabDirectory } from './directory.js';
 import { LabLayout } from './layout.js';
 import { Members } from './members.js';
@@ -18,7 +20,9 @@ import { dataDirOf } from './options.js';
 import { LabProgressReporter } from './progress.js';
 import { Readiness } from './readiness.js';
 import { LabService, type LabHost } from './service.js';
-import { parseYaml } from './yaml.js';
+import { SrgbAgreement } from './srgb-agreement.js';
+import { LabWarnings } from './warnings.js';
+import { parseYaml, type Field } from './yaml.js';
 
 /** Resolves when every node takes sessions; `ready` waits for the network. A mistake in the file is an InputError. */
 export function startLab(options: LabOptions): Promise<Lab> {
@@ -32,15 +36,17 @@ export function hostLab(options: LabOptions, host?: LabHost): Promise<Lab> {
 export async function runLab(
   resources: Resources,
   threads: Threads,
-  { file, yaml, onProgress, control, inventory, ...options }: LabOptions,
+  { file, yaml, onProgress, onWarning, control, inventory, ...options }: LabOptions,
   host?: LabHost,
 ): Promise<Lab> {
   if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
-  const source = parseYaml(yaml ?? readTextFile(file!), file ?? 'yaml');
+  const readSource = (text: string | undefined): Field =>
+    text === undefined ? parseYaml(readTextFile(file!), file!) : parseYaml(text, 'yaml');
+  const source = readSource(yaml);
   const circumstances = { folder: path.dirname(file ?? '.'), given: options };
   const kept = dataDirOf(source, circumstances);
   const dataDir = kept ?? resources.temporaryDirectory();
-  const directory = new LabDirectory(dataDir);
+  const directory = new LabDirectory(dataDir, kept === undefined);
   // It closes after the nodes, so that commands find the lab for as long as it holds its ports.
   const service = resources.own(
     new LabService({
@@ -59,8 +65,10 @@ export async function runLab(
       ? await AddressBlock.claim(directory.block)
       : AddressBlock.unclaimed(directory.block),
   );
-  const layout = new LabLayout(source, addresses, circumstances);
-  const markConfigured = directory.claim(layout.plan.nodes, addresses.number, [source, layout.files]);
+  const layout = new LabLayout(source, addresses, circumstances, directory.ledger);
+  const warnings = new LabWarnings(options.log, onWarning);
+  const srgbs = new SrgbAgreement(warnings);
+  const followers = new Followers(directory, warnings, srgbs);
 
   const generatedPassword = directory.isNew && !options.adminPassword ? generatePassword() : undefined;
   const password = options.adminPassword ?? generatedPassword;
@@ -68,23 +76,22 @@ export async function runLab(
   const failed = (cause: Error): void => void resources.release(cause);
   const localKey = (await import('../ssh/keys.js')).generateKeyPair('ed25519');
   const changed = (): void => service.refresh();
+  const prepare = followers.prepare.bind(followers);
   const members = resources.own(
-    new Members(layout, { threads, directory, options, sharedPassword, localKey, failed, changed }),
+    new Members(layout, { threads, directory, options, sharedPassword, localKey, prepare, failed, changed }),
   );
   const progress = new LabProgressReporter(layout.plan.nodes.length, onProgress);
-  await members.startAll(async (member) => {
-    const needsConfiguration = directory.needsConfiguration(member.plan);
-    const { datastore } = await member.start();
-    if (needsConfiguration) await configure(datastore, member.plan, layout.editsOf(member.plan));
-    progress.nodeStarted();
-  });
-  markConfigured();
-  const readiness = new Readiness(members, resources, progress);
+  const changer = resources.own(
+    new LabChanger({
+      ...{ resources, directory, members, followers, warnings, srgbs, log: options.log },
+      readSource: (text) => ((text ?? file) === undefined ? members.layout.source : readSource(text)),
+    }),
+  );
+  await changer.start(() => members.startAll((member) => member.start().then(() => progress.nodeStarted())));
+  const readiness = new Readiness(members, resources, progress, srgbs);
 
-  const notYet = (): Promise<never> => Promise.reject(new InputError('this lab cannot change'));
   const lab: Lab = {
-    ...{ addNode: notYet, removeNode: notYet, addLink: notYet, removeLink: notYet },
-    ...{ addLan: notYet, removeLan: notYet, reload: notYet, warnings: () => Promise.resolve([]) },
+    ...changer.methods,
     get nodes() {
       return Array.from(members, ({ handle }) => handle);
     },

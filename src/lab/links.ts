@@ -3,14 +3,15 @@ import { FIRST_UNRESERVED_LABEL, label, LAST_LABEL } from '../common/units.js';
 import type { LinkName, LinkNames } from '../sr/topology/types.js';
 import type { AddressBlock } from './addresses.js';
 import type { AdjacencyLabels } from './adjacency-labels.js';
-import { loopbackName } from './node-config.js';
+import { LANES, type Lanes } from './lanes.js';
+import { lowestFree, pairOf, type LinkEntry } from './ledger.js';
+import { namesIn, type Part } from './parts.js';
 import { attachmentsOf, type Attachment, type Igp, type LinkEnd, type NodePlan } from './plan.js';
 import { scopeSettings, scopesOn } from './scopes.js';
 import type { Field } from './yaml.js';
 
 /** Those that a link and a LAN have, and `link-defaults` too. */
 export const ATTACHMENT_SETTINGS = ['metric', 'protected', 'bfd', 'area', 'level'] as const;
-const MOST_PARALLEL_LINKS = 250;
 
 export type AttachmentSettings = Partial<Record<(typeof ATTACHMENT_SETTINGS)[number], Field>>;
 
@@ -19,6 +20,7 @@ export interface LabSoFar {
   readonly igp: Igp;
   readonly nodes: readonly NodePlan[];
   readonly labels: AdjacencyLabels;
+  readonly lanes: Lanes;
 }
 
 export function nodeNamed(field: Field, nodes: readonly NodePlan[], name = field.text()): NodePlan {
@@ -26,10 +28,6 @@ export function nodeNamed(field: Field, nodes: readonly NodePlan[], name = field
   return (
     nodes.find((node) => node.name === name) ?? field.fail(`there is no node ${JSON.stringify(name)}, only ${names()}`)
   );
-}
-
-export function nodesNamed(field: Field, nodes: readonly NodePlan[]): NodePlan[] {
-  return namesIn(field).map((name) => nodeNamed(field, nodes, name));
 }
 
 export function planAttachment(name: string, settings: AttachmentSettings, scopes: readonly string[]): Attachment {
@@ -43,44 +41,54 @@ export function planAttachment(name: string, settings: AttachmentSettings, scope
 }
 
 export function checkInterfaceName(field: Field, node: NodePlan, name: string): void {
-  const taken = [...node.prefixes.map((_, at) => loopbackName(at)), ...attachmentsOf(node).map((end) => end.interface)];
+  const taken = [...node.prefixes, ...attachmentsOf(node)].map((each) => each.interface);
   if (taken.includes(name)) field.fail(`${node.name} already has an interface ${name}`);
 }
 
-/** A map by the names of some of the nodes that a link or a LAN joins. */
-export function byNode(field: Field | undefined, nodes: readonly NodePlan[], kind: string): Map<NodePlan, Field> {
+/** A map by the names of some of the nodes that a link or a LAN joins. Those that have `left` it are passed over. */
+export function byNode(
+  field: Field | undefined,
+  nodes: readonly NodePlan[],
+  kind: string,
+  left: readonly string[] = [],
+): Map<NodePlan, Field> {
   const names = (): string => nodes.map(({ name }) => name).join(', ');
   const nodeOf = (entry: Field): NodePlan =>
     nodes.find(({ name }) => name === entry.name) ??
     entry.fail(`${JSON.stringify(entry.name)} is not on this ${kind}, only ${names()}`);
-  return new Map(field?.entries().map((entry) => [nodeOf(entry), entry]));
+  const entries = field?.entries().filter(({ name }) => !left.includes(name));
+  return new Map(entries?.map((entry) => [nodeOf(entry), entry]));
 }
 
 export function addLinks(
-  links: readonly Field[],
+  links: readonly Part<LinkEntry>[],
   shared: AttachmentSettings,
-  { igp, nodes, labels }: LabSoFar,
+  { igp, nodes, labels, lanes }: LabSoFar,
   addresses: AddressBlock,
 ): void {
-  for (const link of links) {
+  const placeOf = ({ between }: LinkEntry, ordinal: number | undefined): string => `${pairOf(between)} ${ordinal}`;
+  const places = new Set(links.map(({ entry }) => placeOf(entry, entry.ordinal)));
+  for (const { field: link, entry } of links) {
     const own = link.isMap
       ? link.members('between', 'name', 'group-sid', 'metrics', 'adjacency-sids', ...ATTACHMENT_SETTINGS)
       : { between: link };
     const settings = { ...shared, ...own };
     const ends = endsOf(settings.between ?? link.fail('a link needs its nodes, such as `between: [A, B]`'), nodes);
-    // Parallel links all use the standard port, so addresses tell them apart.
-    const lane = ends[0].links.filter(({ neighbor }) => neighbor === ends[1]).length;
-    if (lane === MOST_PARALLEL_LINKS) link.fail(`two nodes have at most ${MOST_PARALLEL_LINKS} links between them`);
-    const addressOf = (node: NodePlan): string => addresses.of(nodes.indexOf(node) + 1, lane);
+    const ordinal = (entry.ordinal ??= lowestFree(0, (each) => places.has(placeOf(entry, each))));
+    places.add(placeOf(entry, ordinal));
+    const lane = (entry.lane ??=
+      lanes.allot(ends.map(({ name }) => ({ name }))) ??
+      link.fail(`two nodes have at most ${LANES} links between them`));
+    const addressOf = (node: NodePlan): string => addresses.of(node.number, lane);
     const groupSids = settings['group-sid'] ? [settings['group-sid'].integer(FIRST_UNRESERVED_LABEL, LAST_LABEL)] : [];
     const scopes = scopesOn(link, scopeSettings(settings, igp), ends, igp);
     const [metrics, sids] = [byNode(own.metrics, ends, 'link'), byNode(own['adjacency-sids'], ends, 'link')];
 
     for (const [at, node] of ends.entries()) {
       const neighbor = ends[1 - at]!;
-      const name = settings.name?.text() ?? `to-${neighbor.name}${lane === 0 ? '' : `-${lane + 1}`}`;
+      const name = settings.name?.text() ?? `to-${neighbor.name}${ordinal === 0 ? '' : `-${ordinal + 1}`}`;
       checkInterfaceName(link, node, name);
-      const adjacencySids = labels.of(node, link, sids.get(node));
+      const adjacencySids = labels.of(node, name, link, sids.get(node));
       if (node.segmentRouting) adjacencySids.push(...groupSids.filter((each) => !adjacencySids.includes(each)));
       node.links.push({
         ...planAttachment(name, { ...settings, metric: metrics.get(node) ?? settings.metric }, scopes[at]!),
@@ -108,10 +116,6 @@ export function linkNamesOf(nodes: readonly NodePlan[]): LinkNames {
   };
   const linked = nodes.filter(({ links }) => links.length > 0);
   return new Map(linked.map((node) => [node.name, new Map(node.links.map((end) => nameOf(node, end)))]));
-}
-
-function namesIn(field: Field): string[] {
-  return field.isList ? field.items().map((item) => item.text()) : field.text().split(/\s+/);
 }
 
 function endsOf(field: Field, nodes: readonly NodePlan[]): readonly [NodePlan, NodePlan] {

@@ -52,10 +52,13 @@ export class Member {
   ) {
     const known = (): Known => this.known!;
     const isRunning = (): boolean => this.running !== undefined;
+    const routerId = (): string => this.plan.routerId;
     this.handle = {
       ...this.harness.methods,
       name: plan.name,
-      routerId: plan.routerId,
+      get routerId() {
+        return routerId();
+      },
       get running() {
         return isRunning();
       },

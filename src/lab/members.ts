@@ -1,5 +1,5 @@
 /** The nodes of a running lab, and what they share. */
-import type { NodeOptions, Threads } from '../agent/node.js';
+import type { NodeOptions, StartingNode, Threads } from '../agent/node.js';
 import type { CommonOptions, LabFaults } from '../agent/types.js';
 import { formatEndpoint } from '../common/endpoint.js';
 import { InputError } from '../common/errors.js';
@@ -7,6 +7,7 @@ import type { AuditPool } from '../engine/audit/index.js';
 import type { Engine } from '../engine/index.js';
 import { Decodings } from '../igp/decodings.js';
 import type { SharedPassword } from '../management/accounts/index.js';
+import type { LinkName } from '../sr/topology/types.js';
 import type { LabDirectory } from './directory.js';
 import { LinkFaults } from './faults/links.js';
 import type { LabLayout } from './layout.js';
@@ -23,6 +24,7 @@ interface MembersOptions {
   readonly options: CommonOptions;
   readonly sharedPassword: SharedPassword | undefined;
   readonly localKey: NodeOptions['localKey'];
+  readonly prepare: (name: string, node: StartingNode) => Promise<void>;
   readonly failed: MemberContext['failed'];
   /** Call it whenever a node has come, gone, stopped or started. */
   readonly changed: MemberContext['changed'];
@@ -33,19 +35,20 @@ export class Members implements Iterable<Member> {
     nodes: () => this.layout.plan.nodes,
     packetFault: () => this.shared.threads.packet.fault,
   });
-  private readonly byName = new Map<string, Member>();
-  private readonly decodings: Decodings | undefined;
-  private readonly linkNames: ReturnType<typeof linkNamesOf> | undefined;
+  private byName = new Map<string, Member>();
+  private readonly decodings = new Decodings();
+  /** One table through all layouts, so that a node which is starting misses no change. */
+  private readonly linkNames = new Map<string, ReadonlyMap<string, LinkName>>();
   private audits: AuditPool | undefined;
 
   constructor(
-    readonly layout: LabLayout,
+    public layout: LabLayout,
     private readonly shared: MembersOptions,
   ) {
-    const { igp, nodes } = layout.plan;
-    this.decodings = igp === 'static' ? undefined : new Decodings();
-    this.linkNames = igp === 'static' ? undefined : linkNamesOf(nodes);
-    for (const node of nodes) this.add(node);
+    this.adopt(
+      layout,
+      layout.plan.nodes.map((node) => this.create(node)),
+    );
   }
 
   [Symbol.iterator](): Iterator<Member> {
@@ -69,9 +72,9 @@ export class Members implements Iterable<Member> {
   }
 
   /** After a failure it lets the starts that are under way finish, so that all there is to release is known. */
-  async startAll(start: (member: Member) => Promise<void>): Promise<void> {
+  async startAll(start: (member: Member) => Promise<unknown>, members = [...this]): Promise<void> {
     const failures = new Map<number, unknown>();
-    const waiting = [...this].entries();
+    const waiting = members.entries();
     const lane = async (): Promise<void> => {
       for (const [at, member] of waiting) {
         if (failures.size > 0) return;
@@ -80,7 +83,7 @@ export class Members implements Iterable<Member> {
     };
     await Promise.all(Array.from({ length: STARTING_AT_ONCE }, lane));
     if (failures.size > 0) throw failures.get(Math.min(...failures.keys()));
-    for (const member of this) member.alive().engine.igps.release();
+    for (const member of members) member.alive().engine.igps.release();
   }
 
   /** Side by side. */
@@ -88,13 +91,30 @@ export class Members implements Iterable<Member> {
     await Promise.all([...this].map((member) => member.close()));
   }
 
-  private add(node: NodePlan): void {
+  /** It is none of the lab's until `adopt`. */
+  create(node: NodePlan): Member {
     const { threads, failed, changed } = this.shared;
     const { linkFaults } = this;
-    this.byName.set(
-      node.name,
-      new Member(node, { threads, linkFaults, failed, changed, optionsOf: ({ plan }) => this.optionsOf(plan) }),
-    );
+    return new Member(node, { threads, linkFaults, failed, changed, optionsOf: ({ plan }) => this.optionsOf(plan) });
+  }
+
+  /** `arriving` are the nodes that only the new layout has. Returns those that it lacks, to `retire`. */
+  adopt(layout: LabLayout, arriving: readonly Member[]): Member[] {
+    const { igp, nodes } = layout.plan;
+    const all = new Map([...this, ...arriving].map((member) => [member.plan.name, member]));
+    this.layout = layout;
+    this.byName = new Map(nodes.map((plan) => [plan.name, Object.assign(all.get(plan.name)!, { plan })]));
+    this.linkNames.clear();
+    for (const [node, names] of igp === 'static' ? [] : linkNamesOf(nodes)) this.linkNames.set(node, names);
+    for (const { running } of this) running?.engine.topology.shareLinkNames(this.linkNames);
+    return [...all.values()].filter(({ plan }) => !this.byName.has(plan.name));
+  }
+
+  /** Ends a change, with the nodes that it has removed or could not add. */
+  async retire(members: readonly Member[]): Promise<void> {
+    await Promise.all(members.map((member) => member.close()));
+    await this.linkFaults.layoutChanged();
+    this.shared.changed();
   }
 
   private optionsOf(node: NodePlan): NodeOptions {
@@ -110,6 +130,7 @@ export class Members implements Iterable<Member> {
       models: node.models,
       sharedPassword,
       localKey,
+      prepare: (starting) => this.shared.prepare(node.name, starting),
       enlist: (engine) => this.enlist(node.name, engine),
     };
   }
@@ -119,6 +140,6 @@ export class Members implements Iterable<Member> {
     this.audits = audit.join(this.audits);
     // The IGPs wait, or the first nodes would compute their routes again for each that joins.
     igps.join(this.decodings);
-    if (this.linkNames) topology.shareLinkNames(this.linkNames);
+    topology.shareLinkNames(this.linkNames);
   }
 }

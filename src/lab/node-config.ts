@@ -5,7 +5,7 @@ import { lastLabel, type LabelBlock } from '../sr/sids/label-block.js';
 import type { ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
 import { attachmentsOf, isOspf, othersOn } from './plan.js';
-import type { Attachment, LabPlan, LanEnd, LanPlan, LinkEnd, MappingPlan, NodePlan, PrefixPlan } from './plan.js';
+import type { Attachment, LabPlan, LanEnd, LanPlan, LinkEnd, Loopback, MappingPlan, NodePlan } from './plan.js';
 
 type TopologyPath = '/sr-agent-topology:topology';
 type SrMplsPath = '/ietf-routing:routing/ietf-segment-routing:segment-routing/ietf-segment-routing-mpls:sr-mpls';
@@ -54,16 +54,13 @@ function ownSources({ nodes }: LabPlan, node: NodePlan): LabPart<'/sr-agent-oam:
   return { 'source-address': node.address, responder: { 'allowed-source': [block] } };
 }
 
-/** Each prefix has an interface of its own, since that is where the draft puts its SID. */
-export const loopbackName = (at: number): string => (at === 0 ? 'lo' : `lo${at}`);
-
-function loopback({ prefix }: PrefixPlan, at: number): Interface {
+function loopback({ prefix, interface: name }: Loopback): Interface {
   const [ip, length] = prefix.split('/');
   const family: Interface['ietf-ip:ipv4'] & Interface['ietf-ip:ipv6'] = {
     address: [{ ip, 'prefix-length': Number(length) }],
   };
   return {
-    name: loopbackName(at),
+    name,
     type: 'iana-if-type:softwareLoopback',
     'ietf-ip:ipv4': familyOf(prefix) === 4 ? family : undefined,
     'ietf-ip:ipv6': familyOf(prefix) === 6 ? family : undefined,
@@ -128,14 +125,16 @@ function rfcRouting(node: NodePlan, mappings: readonly MappingPlan[]): LabEdit<'
 }
 
 function draftRouting(node: NodePlan, mappings: readonly MappingPlan[]): LabEdit<'draft'> {
-  const interfaces = node.prefixes.flatMap(({ prefix, index, lastHop, nodeFlag }, at): DraftInterface[] => {
-    if (index === undefined) return [];
-    const isNode = nodeFlag ?? prefix === `${node.routerId}/32`;
-    const sids: LabPart<`${DraftSrPath}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
-      'prefix-sid': [{ value: index, 'node-flag': isNode, 'last-hop-behavior': lastHop }],
-    };
-    return [{ name: loopbackName(at), 'prefix-sid': familyOf(prefix) === 4 ? { ipv4: sids } : { ipv6: sids } }];
-  });
+  const interfaces = node.prefixes.flatMap(
+    ({ prefix, index, lastHop, nodeFlag, interface: name }): DraftInterface[] => {
+      if (index === undefined) return [];
+      const isNode = nodeFlag ?? prefix === `${node.routerId}/32`;
+      const sids: LabPart<`${DraftSrPath}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
+        'prefix-sid': [{ value: index, 'node-flag': isNode, 'last-hop-behavior': lastHop }],
+      };
+      return [{ name, 'prefix-sid': familyOf(prefix) === 4 ? { ipv4: sids } : { ipv6: sids } }];
+    },
+  );
   const entriesOf = (family: Family): LabPart<`${DraftSrPath}/bindings/mapping-server/ipv${4 | 6}`> => ({
     'mapping-entry': mappings
       .filter(({ prefix }) => familyOf(prefix) === family)

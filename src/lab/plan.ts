@@ -35,6 +35,11 @@ export interface PrefixPlan {
   readonly nodeFlag?: boolean;
 }
 
+/** Each prefix has an interface of its own, since that is where the draft puts its SID. */
+export interface Loopback extends PrefixPlan {
+  readonly interface: string;
+}
+
 export interface MappingPlan {
   readonly prefix: string;
   readonly index: number;
@@ -44,6 +49,8 @@ export interface MappingPlan {
 export interface NodePlan {
   readonly name: string;
   readonly source: Field;
+  /** The last octet of its addresses. */
+  readonly number: number;
   /** On loopback. */
   readonly address: string;
   /** The address, unless the file states one. It is also the prefix of the node SID. */
@@ -62,7 +69,7 @@ export interface NodePlan {
   /** Of the node SID. */
   readonly index: number | undefined;
   /** Its router id first, if it advertises that. */
-  readonly prefixes: readonly PrefixPlan[];
+  readonly prefixes: readonly Loopback[];
   readonly mappings: readonly MappingPlan[];
   /** Leaves of sr-agent-topology that the other nodes know too. */
   readonly capabilities: ForAll<LabPart<`/sr-agent-topology:topology/${'local-node' | 'node'}`>>;
@@ -115,7 +122,6 @@ export interface LinkEnd extends Attachment {
 export interface LanPlan {
   readonly name: string;
   readonly subnet: string;
-  readonly lane: number;
   readonly members: readonly LanEnd[];
 }
 

@@ -1,7 +1,8 @@
 import ipaddr from 'ipaddr.js';
 import { formatPrefix, parsePrefix } from '../common/address.js';
 import type { LastHop } from '../sr/sids/binding.js';
-import { isOspf, type Igp, type MappingPlan, type PrefixPlan } from './plan.js';
+import { lowestFree, type NodeEntry } from './ledger.js';
+import { isOspf, type Igp, type Loopback, type MappingPlan, type PrefixPlan } from './plan.js';
 import type { Field } from './yaml.js';
 
 export const LAST_INDEX = 2 ** 32 - 1;
@@ -30,6 +31,19 @@ export function planPrefix(field: Field, lastHop: LastHop, igp: Igp): PrefixPlan
     lastHop: lastHopIn(own['last-hop-behavior']) ?? lastHop,
     nodeFlag: own['node-flag']?.boolean(),
   };
+}
+
+/** A prefix keeps the interface that it has. */
+export function loopbacksOf(prefixes: readonly PrefixPlan[], entry: NodeEntry): Loopback[] {
+  const known = new Map(entry.loopbacks);
+  const taken = new Set(prefixes.map(({ prefix }) => known.get(prefix)));
+  let last = -1;
+  entry.loopbacks = prefixes.map(({ prefix }) => {
+    const kept = known.get(prefix);
+    known.delete(prefix);
+    return [prefix, kept ?? (last = lowestFree(last + 1, (number) => taken.has(number)))];
+  });
+  return entry.loopbacks.map(([, number], at) => ({ ...prefixes[at]!, interface: `lo${number || ''}` }));
 }
 
 /** An index, or `{ index, range }`. */

@@ -8,6 +8,7 @@ import type { Horizons } from './horizon.js';
 import type { Members } from './members.js';
 import { attachmentsOf, othersOn, type LabPlan, type LanEnd, type NodePlan } from './plan.js';
 import type { LabProgressReporter } from './progress.js';
+import type { SrgbAgreement } from './srgb-agreement.js';
 
 const POLL_MS = 50;
 /** A look at a large lab takes long enough to hold it up, so the pause after it grows with it. */
@@ -38,6 +39,7 @@ export class Readiness {
     private readonly members: Members,
     private readonly resources: Resources,
     private readonly progress: LabProgressReporter,
+    private readonly srgbs: SrgbAgreement,
   ) {}
 
   /** Of the nodes that run. */
@@ -78,7 +80,8 @@ export class Readiness {
         const hint = cuts.length > 0 ? `. The interface ${some(cuts)}` : '';
         const faults = this.members.linkFaults.inWords();
         const faulty = faults.length > 0 ? `. The way from ${some(faults)}` : '';
-        throw new Error(`the lab is still waiting for ${some(missing)}${hint}${faulty}`);
+        const disputes = this.srgbs.messages.length > 0 ? `. Also, ${some(this.srgbs.messages)}` : '';
+        throw new Error(`the lab is still waiting for ${some(missing)}${hint}${faulty}${disputes}`);
       }
       await sleep(Math.max(POLL_MS, this.engines.size * POLL_MS_FOR_A_NODE));
     }
@@ -153,7 +156,8 @@ export class Readiness {
       known += Math.min(sids.database.size, length);
       total += length;
     }
-    this.progress.update({ settled, learned: total > 0 ? known / total : 1 });
+    const { length: nodes } = this.members.layout.plan.nodes;
+    this.progress.update({ nodes, started: nodes, settled, learned: total > 0 ? known / total : 1 });
   }
 }
 

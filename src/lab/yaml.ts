@@ -10,7 +10,8 @@ interface Source {
   readonly name: string;
   readonly text: string;
   readonly document: Document;
-  readonly lines: LineCounter;
+  /** A program's value has none. */
+  readonly lines?: LineCounter;
 }
 
 /**
@@ -47,6 +48,12 @@ export function parseYaml(text: string, name: string): Field {
   return new Field({ name, text, document, lines }, document.contents, 'the lab', 1);
 }
 
+/** JSON data from a program, to be read as a file's is. `origin` stands in for the file and the line. */
+export function fieldOf(value: unknown, name: string, origin: string): Field {
+  const document = parseDocument(JSON.stringify(value ?? null));
+  return new Field({ name: origin, text: '', document }, document.contents, name, 1);
+}
+
 export class Field {
   private readonly node: Node | null | undefined;
 
@@ -74,6 +81,7 @@ export class Field {
   }
 
   fail(message: string): never {
+    if (!this.source.lines) throw new InputError(visible(`${this.source.name}: ${message}`));
     throw mistake(this.source, this.line, message);
   }
 
@@ -147,7 +155,7 @@ export class Field {
       this.source,
       node,
       name,
-      offset === undefined ? this.line : this.source.lines.linePos(offset).line,
+      offset === undefined ? this.line : (this.source.lines?.linePos(offset).line ?? this.line),
     );
   }
 }

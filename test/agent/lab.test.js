@@ -40,12 +40,11 @@ describe('a lab', () => {
     assert.notEqual(labs[0].node('A').routerId, labs[1].node('A').routerId);
   });
 
-  it('keeps edits in its data directory, and refuses another file for it', async () => {
+  it('keeps edits in its data directory', async () => {
     const dataDir = tempDir();
     const first = await start.lab('nodes: [A]', { dataDir });
     await (await first.client('A')).editConfig(rfc.wrap(rfc.mappings(rfc.entry('10.0.0.1/32', 77))));
     await first.close();
-    await assert.rejects(startLab({ yaml: 'nodes: [A, B]', dataDir }), /not from this lab file/);
     const second = await start.lab('# the same\nnodes:\n  - A', { dataDir });
     assert.ok((await rows(await second.client('A'), rfc.sids)).some(({ sid }) => sid === '77'));
   });

@@ -1,5 +1,6 @@
 /** Runs a lab in this process, and tells how far it has come. */
 import { createLogger } from '../../agent/logs.js';
+import type { LabWarning } from '../../agent/lab-changes.js';
 import type { Lab } from '../../agent/types.js';
 import { formatEndpoint } from '../../common/endpoint.js';
 import { messageOf } from '../../common/errors.js';
@@ -41,9 +42,13 @@ export function runLabHere(file: string, flags: RunFlags, audience: Audience): P
     });
     const onProgress = display.update.bind(display);
     const inventory = flags.inventory === '-' ? undefined : flags.inventory;
+    // Those of the start follow the lines of the nodes.
+    const early: LabWarning[] = [];
+    let tell = (warning: LabWarning): void => void early.push(warning);
+    const onWarning = (warning: LabWarning): void => tell(warning);
     let service!: LabService;
     const host = { logFile, canDoWithoutControl: true, attach: (attached: LabService) => (service = attached) };
-    const running = await hostLab({ ...options, file, onProgress, inventory, control: true }, host).catch(
+    const running = await hostLab({ ...options, file, onProgress, onWarning, inventory, control: true }, host).catch(
       (error: unknown) => {
         display.close();
         throw error;
@@ -58,6 +63,10 @@ export function runLabHere(file: string, flags: RunFlags, audience: Audience): P
       lines.write(`node ${name} listening on ${formatEndpoint(address)}\n`);
       if (metricsAddress) lines.write(`node ${name} serves metrics on ${formatEndpoint(metricsAddress)}\n`);
     }
+    const sharesLog = !audience.release && (printsInventory || (process.stdout.isTTY && process.stderr.isTTY));
+    const isLogged = flags.logLevel !== 'error' && flags.logLevel !== 'silent';
+    tell = ({ message }) => void ((sharesLog && isLogged) || lines.write(`warning: ${message}\n`));
+    for (const warning of early.splice(0)) tell(warning);
     const announce = (): void => {
       const printInventory = (): unknown => stdout.write(`${formatJson(service.inventory())}\n`);
       lines.write('lab ready\n');

@@ -8,6 +8,7 @@ import type { AccessControl } from '../access/index.js';
 import type { ChangeHandler } from '../handler.js';
 import {
   SYSTEM,
+  type Collision,
   type CommitEvent,
   type CommitRequest,
   type ConfirmEvent,
@@ -16,6 +17,7 @@ import {
   type LastWord,
   type Located,
   type Lock,
+  type MergeRequest,
   type Payload,
   type PendingCommit,
   type Requester,
@@ -53,6 +55,7 @@ export abstract class WritableDatastore {
   private readonly groups: EditGroups;
   /** Until the start. */
   private early: Map<SchemaPath, ChangeHandler | null> | undefined = new Map();
+  private readonly hasStartup: boolean;
   private closing: Promise<void> | undefined;
 
   protected constructor({ store, pipeline, handlers, access, clock, log, savesRunning }: WritingContext) {
@@ -61,6 +64,7 @@ export abstract class WritableDatastore {
     this.handlers = handlers;
     this.access = access;
     this.log = log;
+    this.hasStartup = !savesRunning;
     this.locks = new Locks(clock);
     this.confirmation = new Confirmation({
       ...{ store, pipeline, handlers, locks: this.locks, clock, savesRunning },
@@ -151,6 +155,11 @@ export abstract class WritableDatastore {
     return this.locks.of(target);
   }
 
+  /** Or about to be. */
+  get isClosed(): boolean {
+    return this.closing !== undefined;
+  }
+
   get pendingCommit(): PendingCommit | undefined {
     return this.confirmation.pending;
   }
@@ -192,6 +201,35 @@ export abstract class WritableDatastore {
         if (!(error instanceof RpcError)) throw error;
         return this.locate(payload, error.details);
       }
+    });
+  }
+
+  /**
+   * Carries a change of plan into running, and into startup if there is one. Once nothing here refuses it, `decide` gets
+   * the collisions and may still call it off by rejecting. No other change comes between, so several agents can agree.
+   */
+  merge(request: MergeRequest, decide: (collisions: readonly Collision[]) => Promise<void>): Promise<void> {
+    return this.pipeline.inTurn(async () => {
+      this.locks.checkWritable(SYSTEM, 'running');
+      // Its rollback would take the change along.
+      if (this.pendingCommit) throw inUse(this.confirmation.obstacleFor(SYSTEM));
+      const collisions = new Map<string, Collision>();
+      const stage = async (target: 'running' | 'startup'): Promise<Staged> => {
+        const [staged, found] = await this.store.stageMerge(request, target);
+        for (const each of found) collisions.set(JSON.stringify(each), each);
+        return staged;
+      };
+      if (this.hasStartup) {
+        this.locks.checkWritable(SYSTEM, 'startup');
+        await this.pipeline.test(await stage('startup'));
+      }
+      const staged = await stage('running');
+      await this.pipeline.test(staged);
+      await decide([...collisions.values()]);
+      await this.confirmation.change(SYSTEM, staged);
+      if (!this.hasStartup) return;
+      await stage('startup');
+      this.pipeline.announce({ by: SYSTEM, datastore: 'startup', edits: await this.store.adoptAsStartup() });
     });
   }
 

@@ -1,9 +1,10 @@
 /** The tree that each request asks for, if its user may and libyang agrees. No datastore changes here. */
 import { stepsOf } from '../../common/steps.js';
-import { fromJson, share, type Branch } from '../../yang/index.js';
-import type { DatastoreName, EditRequest, Payload, Requester } from '../types.js';
+import { Branch, fromJson, share } from '../../yang/index.js';
+import type { DatastoreName, EditRequest, MergeRequest, Payload, Requester } from '../types.js';
 import type { DataAccess } from './access/index.js';
 import { typesOf, type Draft, type Editor, type Permit } from './editor.js';
+import type { Merger } from './merge.js';
 import type { Trees } from './trees.js';
 import type { Job } from './turns.js';
 
@@ -62,6 +63,20 @@ export class Drafter {
       : this.editor.parse(this.trees.running, source, permit);
     const options = target === 'candidate' ? { conditionsOnly: true } : isNamed ? {} : typesOf(source);
     return yield* this.editor.judge(this.trees.running, wanted, options);
+  }
+
+  *merge(request: MergeRequest, target: 'running' | 'startup', merger: Merger): Job<Draft> {
+    const { running } = this.trees;
+    const edited = yield* this.trees.named(target);
+    // It was deleted, so that the node starts with nothing.
+    if (target === 'startup' && edited.isEmpty) return { tree: edited };
+    const empty = new Branch(running.schema);
+    // The modules may have changed since the old plan was made.
+    const firm = yield* this.editor.compose(empty, request.before.slice(0, request.firm), 'skip');
+    const before = yield* this.editor.compose(firm, request.before.slice(request.firm), 'skip');
+    const after = yield* share(before, yield* this.editor.compose(empty, request.after, 'refuse'));
+    const merged = yield* merger.branch(running.schema, { before, after, edited, firm });
+    return yield* this.editor.judge(running, yield* share(running, merged));
   }
 
   *commit(by: Requester): Job<Draft> {

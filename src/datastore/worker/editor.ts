@@ -62,6 +62,21 @@ export class Editor {
     return tree;
   }
 
+  /** What some edits make of a tree, one after another. It is not yet judged. The `line` of a fault is its edit's number. */
+  *compose(tree: Branch, payloads: readonly Payload[], faults: 'skip' | 'refuse'): Steps<Branch> {
+    for (const [at, payload] of payloads.entries()) {
+      try {
+        const mostFaults = faults === 'skip' ? Infinity : MOST_ERRORS;
+        const edit = yield* this.read(payload, { content: 'edit', operation: 'merge', mostFaults });
+        tree = yield* edit.applyTo(tree);
+        if (faults === 'refuse') throwAll(edit.faults);
+      } catch (error) {
+        throw error instanceof RpcError ? new RpcError({ ...error.details[0], line: at + 1 }) : error;
+      }
+    }
+    return tree;
+  }
+
   /** Judges a tree in which every node is meant to be. */
   *judge(before: Branch, wanted: Branch, options?: ValidationOptions): Job<Draft> {
     const { tree, removals, errors } = yield* this.compiled.validator.validate(before, wanted, options);

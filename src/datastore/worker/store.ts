@@ -18,9 +18,11 @@ import {
 import type { WatchedNode } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type {
+  Collision,
   DatastoreName,
   EditedNode,
   EditRequest,
+  MergeRequest,
   OperationCall,
   OperationRequest,
   PathEdit,
@@ -34,6 +36,7 @@ import type { Compiled, TimeLimit } from './compiled.js';
 import { Drafter } from './drafter.js';
 import { Editor, type Draft, type OtherModels } from './editor.js';
 import { MappingEditor } from './mapping.js';
+import { Merger } from './merge.js';
 import { checkInput, checkOutput } from './operations.js';
 import type {
   Adoption,
@@ -160,6 +163,11 @@ export class Store implements StoreCalls, StoreView {
 
   stageLoad(payload: Payload): Eventually<Staged> {
     return this.put(this.editor.audit(this.trees.running, payload), true);
+  }
+
+  async stageMerge(request: MergeRequest, target: 'running' | 'startup'): Promise<[Staged, Collision[]]> {
+    const merger = new Merger(request.wholeLists);
+    return [await this.put(this.drafter.merge(request, target, merger)), merger.collisions];
   }
 
   stageCommit(by: Requester): Eventually<Staged> {

@@ -67,6 +67,8 @@ export class LinkFaults {
   /** At each start of a node, before it has any configuration, so that not one packet escapes. */
   attach(node: string, interfaces: Interfaces): void {
     this.attached.set(node, interfaces);
+    // A node that is being added gets its faults with the new layout.
+    if (!this.context.nodes().some(({ name }) => name === node)) return;
     if (this.faults.size + this.dead.size > 0) interfaces.setFaults(this.network().faultsOf(node));
   }
 

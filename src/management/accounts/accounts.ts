@@ -87,6 +87,13 @@ export class Accounts {
     };
   }
 
+  /** Unless `admin` has an account here, it gets the password that it has in the first of `others` that gives it one. */
+  inheritAdmin(others: readonly Accounts[]): void {
+    if (this.has(ADMIN)) return;
+    const passwordHash = others.find((other) => other.find(ADMIN)?.passwordHash)?.get(ADMIN).passwordHash;
+    if (passwordHash !== undefined) this.save({ name: ADMIN, passwordHash, keys: [] });
+  }
+
   /** `signal` aborts when the client has left. */
   async hasPassword(user: string, password: string, signal?: AbortSignal): Promise<boolean> {
     const stored = (): string | undefined => this.find(user)?.passwordHash;
