@@ -82,7 +82,10 @@ describe('the scopes of a lab', () => {
     const lans = '[{ between: [A, B, C], level: both }, [A, B]]';
     const lab = plan(`{ igp: isis, nodes: ${nodes}, links: [B C], lans: ${lans} }`);
     assert.deepEqual(
-      lab.lans.map(({ lane, members }) => [lane, ...members.map(({ scopes }) => scopes.join())]),
+      lab.lans.map(({ members }) => [
+        Number(members[0].localAddress.split('.')[2]),
+        ...members.map(({ scopes }) => scopes.join()),
+      ]),
       [
         [1, 'level 1', 'level 1,level 2', 'level 2'],
         [0, 'level 1', 'level 1'],
