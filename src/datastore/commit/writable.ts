@@ -221,14 +221,15 @@ export abstract class WritableDatastore {
       };
       if (this.hasStartup) {
         this.locks.checkWritable(SYSTEM, 'startup');
-        await this.pipeline.test(await stage('startup'));
+        await this.test(SYSTEM, await stage('startup'));
       }
-      const staged = await stage('running');
-      await this.pipeline.test(staged);
-      await decide([...collisions.values()]);
-      await this.confirmation.change(SYSTEM, staged);
+      await this.handlers.judge(SYSTEM, await stage('running'), false, async (staged) => {
+        await this.pipeline.test(staged);
+        await decide([...collisions.values()]);
+        await this.confirmation.make(SYSTEM, staged);
+      });
       if (!this.hasStartup) return;
-      await stage('startup');
+      await this.test(SYSTEM, await stage('startup'));
       this.pipeline.announce({ by: SYSTEM, datastore: 'startup', edits: await this.store.adoptAsStartup() });
     });
   }
