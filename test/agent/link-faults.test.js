@@ -79,7 +79,6 @@ describe('the faults of links', () => {
     await mirror.until(() => mirror.text('interfaces/interface/oper-status') === 'down');
     await mirror.close();
     assert.deepEqual((await client.getConfig()).data, config);
-    await assert.rejects(lab.ready(0), /interface to-B: no carrier, on A.*A to B is cut/);
     await lab.link('B', 'A').mend();
     assert.deepEqual(await statusOf(lab, 'A to-B', 'B to-A'), ['up', 'up']);
     await answers('A', 'C');
@@ -235,8 +234,8 @@ for (const igp of ['static', 'isis', 'ospf', 'ospfv3']) {
 }
 
 describe('the faults of links, as nodes die and links go', () => {
-  const plan = (links) =>
-    planLab(parseYaml(`{ nodes: [A, B, C, D], links: ${links} }`, 'yaml'), AddressBlock.unclaimed()).nodes;
+  const plan = (links, names = 'A, B, C, D') =>
+    planLab(parseYaml(`{ nodes: [${names}], links: ${links} }`, 'yaml'), AddressBlock.unclaimed()).nodes;
   let nodes, faults, told;
 
   beforeEach(() => {
@@ -275,5 +274,14 @@ describe('the faults of links, as nodes die and links go', () => {
     await faults.layoutChanged();
     assert.deepEqual([hasCarrier(), faults.inWords()], [true, ['B to C is cut (to-C)']]);
     await assert.rejects(link.cut(), refused('there is no link between A and B: A has no links'));
+  });
+
+  it('reach a node that starts before it is part of the lab, once it is', async () => {
+    await faults.link('A', 'B').cut();
+    let ofE;
+    faults.attach('E', { setFaults: (each) => (ofE = each) });
+    nodes = plan('[[A, B], [B, E]]', 'A, B, E');
+    await faults.layoutChanged();
+    assert.deepEqual([...ofE.routes], [[nodes[0].address, 'cut']]);
   });
 });

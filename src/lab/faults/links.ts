@@ -72,7 +72,7 @@ export class LinkFaults {
     if (this.faults.size + this.dead.size > 0) interfaces.setFaults(this.network().faultsOf(node));
   }
 
-  /** Call it when a node has stopped or is killed. Unless it is `silent`, the far ends of its links lose their carrier. Those on its LANs never do. */
+  /** Unless it is `silent`, the far ends of its links lose their carrier. Those on its LANs never do. */
   nodeDown(node: string, { silent }: { readonly silent: boolean }): Promise<void> {
     this.dead.set(node, { silent });
     this.attached.delete(node);
