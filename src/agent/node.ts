@@ -77,6 +77,8 @@ export function startThreads(resources: Resources, log: Logger | undefined): Thr
 export async function startNode(resources: Resources, threads: Threads, options: NodeOptions): Promise<RunningNode> {
   const log = await logOf(options);
   const { startup, yangDirs, adminPassword, authorizedKeys, harness = new Harness() } = options;
+  // A lab's node keeps its plugins through its restarts.
+  if (!options.harness) resources.own(harness.plugins);
   const listen = parseEndpoint(options.listen ?? '127.0.0.1:0');
   const callHome = options.callHome?.map(parseEndpoint);
   const metricsAt = options.metrics === undefined ? undefined : parseEndpoint(options.metrics);
@@ -119,6 +121,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
   engine.history.start(management.baseline);
   const netconf = new NetconfServer({ ...common, management });
   const plugins = resources.own(harness.plugins.attach(datastore, log));
+  await harness.plugins.load(options);
   const loaded = await datastore.start([...management.bindings, ...netconf.bindings, models], first);
   if (first && loaded === 'stored') log.info({ dataDir, unused: first.name }, 'the stored configuration is used');
   await options.prepare?.({ datastore, engine, isConfigured: loaded === 'stored', stopped: resources.released });
@@ -161,6 +164,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
     close: () => resources.release(),
   };
   const halt = (severed: SeveredSockets): void => {
+    plugins.close();
     // The connections last: the end of a session would otherwise roll back, and be recorded.
     for (const part of [dataplane, datastore, management, tcp, ssh]) part.halt(severed);
   };

@@ -20,6 +20,8 @@ export interface NodeOption {
   readonly choices?: readonly string[];
   /** In a lab's file it is relative to the file. */
   readonly isPath?: boolean;
+  /** A program may give one in the place of a text. */
+  readonly takesFunctions?: boolean;
   /** Throws an InputError. It gets one item of a list, or a map of one entry. */
   readonly check?: (value: never) => unknown;
   /** The entry of a map that a flag stands for. */
@@ -75,6 +77,23 @@ const ROWS = [
     shape: 'list',
     argument: '<dir>',
     help: 'more modules to serve',
+    isPath: true,
+  },
+  {
+    key: 'plugin',
+    name: 'plugins',
+    shape: 'list',
+    argument: '<file>',
+    help: 'JavaScript that implements modules of --yang-dir',
+    isPath: true,
+    takesFunctions: true,
+  },
+  {
+    key: 'state',
+    name: 'state',
+    shape: 'one',
+    argument: '<file>',
+    help: 'state for modules of --yang-dir, XML or JSON; changes of the file are followed',
     isPath: true,
   },
   {
@@ -145,7 +164,11 @@ export const NODE_OPTIONS: readonly NodeOption[] = ROWS;
 export const LAB_OPTIONS: readonly NodeOption[] = NODE_OPTIONS.map((option) => ({ ...option, ...option.inLab }));
 
 /** Of a value from a program or a file. Throws an InputError that calls the option `called`. */
-export function checkOption({ shape, choices, check }: NodeOption, value: unknown, called: string): void {
+export function checkOption(
+  { shape, choices, check, takesFunctions }: NodeOption,
+  value: unknown,
+  called: string,
+): void {
   const demand = (holds: boolean, what: string): void => {
     if (!holds) throw new InputError(`${called} must be ${what}`);
   };
@@ -156,6 +179,7 @@ export function checkOption({ shape, choices, check }: NodeOption, value: unknow
   }
   if (shape === 'list') demand(Array.isArray(value), 'a list');
   for (const item of shape === 'list' ? (value as unknown[]) : [value]) {
+    if (takesFunctions && typeof item === 'function') continue;
     demand(typeof item === 'string' && item !== '', shape === 'list' ? 'a list of texts' : 'a text');
     if (choices) demand(choices.includes(item as string), `one of ${choices.join(', ')}`);
     check?.(item as never);

@@ -9,7 +9,7 @@ import type { Endpoint } from '../common/endpoint.js';
 import type { NodeFault, NodeFaultMethods } from './node-faults.js';
 import type { LabLink, LinkFault } from './link-faults.js';
 import type { LabChanges, LabWarning } from './lab-changes.js';
-import type { ModelMethods } from './plugins/types.js';
+import type { ModelMethods, Plugin } from './plugins/types.js';
 
 export interface CommonOptions {
   /** Without one, a temporary directory is used, and removed by `close`. */
@@ -18,6 +18,10 @@ export interface CommonOptions {
   readonly adminPassword?: string;
   /** A file of OpenSSH keys for `admin`. */
   readonly authorizedKeys?: string;
+  /** Files whose default export gets each node before it starts, or such functions. */
+  readonly plugins?: readonly (string | Plugin)[];
+  /** A file of XML or JSON with state for the modules of `yangDirs`. Its changes are followed. */
+  readonly state?: string;
   readonly limits?: Partial<Limits>;
   /** A pino logger, or any with the same methods. Nothing is logged without one. */
   readonly log?: Logger;
@@ -39,7 +43,7 @@ export interface AgentOptions extends CommonOptions {
   readonly config?: string;
   /** The same from a file. */
   readonly configFile?: string;
-  /** Directories of more modules, with their subfolders. The modules are validated and stored only. */
+  /** Directories of more modules, with their subfolders. `implement` gives them a behaviour. */
   readonly yangDirs?: readonly string[];
   /** Offer a distinct startup datastore. */
   readonly startup?: boolean;

@@ -6,14 +6,19 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import vm from 'node:vm';
 import * as errors from './errors.js';
+import { importFile } from './import-file.js';
 import { packageFile } from './package-file.js';
 
 // An import would load all that these two can give, such as Web Crypto, at every start.
 const { createHash } = process.getBuiltinModule('node:crypto');
 const fs = process.getBuiltinModule('node:fs');
 
-/** cli/main.ts is outside the bundle and must know the classes of its errors, so these are not bundled. */
-export const SHARED: Readonly<Record<string, object>> = { 'errors.js': errors, 'package-file.js': { packageFile } };
+/** cli/main.ts is outside the bundle and must know the classes of its errors, and a bundle cannot import. So these are not bundled. */
+export const SHARED: Readonly<Record<string, object>> = {
+  'errors.js': errors,
+  'import-file.js': { importFile },
+  'package-file.js': { packageFile },
+};
 
 /**
  * The bundles of others' code, with the imports that each stands for. Not koffi, which is native, nor saxes, which has no

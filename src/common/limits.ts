@@ -22,6 +22,9 @@ export const DEFAULT_LIMITS = {
   'datastore-seconds': 120,
 
   'plugin-seconds': 10,
+  'plugin-bytes': 16 * 2 ** 20,
+  'plugin-poll-seconds': 1,
+  'pending-plugin-notifications': 10_000,
 
   'igp-database-entries': 100_000,
   'bgp-ls-entries': 500_000,

@@ -114,6 +114,11 @@ export interface StateProvider {
   /** See `streamed` in checked.ts. */
   readonly parents?: () => readonly Keys[];
   readonly counter?: EntryCounter;
+  /**
+   * It is a user's. Its path may be that of a leaf, whose instances are those of the parent. It wins over the providers
+   * above it. While it `isVolatile`, it may change without a word, so on-change subscriptions ask it again and again.
+   */
+  readonly supplied?: { isVolatile(): boolean };
 }
 
 /** For a list whose provider can tell which entries pass a test, and how many, without making them. */

@@ -18,7 +18,7 @@ import {
   type Schema,
   type SchemaPath,
 } from '../yang/index.js';
-import type { Binding, Operation, Reporter } from './binding.js';
+import type { Binding, Reporter } from './binding.js';
 import { Bindings } from './commit/bindings.js';
 import { Handlers } from './commit/handlers.js';
 import { Pipeline } from './commit/pipeline.js';
@@ -31,6 +31,7 @@ import { DataReader } from './read/index.js';
 import type { Library } from './read/library.js';
 import type { ReadReply, ReadRequest, WatchRequest } from './read/request.js';
 import type { DataWatch } from './read/watch.js';
+import { Supply } from './supply.js';
 import { DatastoreThread } from './thread.js';
 import type {
   FirstConfiguration,
@@ -51,6 +52,7 @@ export interface DatastoreOptions extends StoreOptions {
 
 export class Datastore extends WritableDatastore implements Reporter {
   readonly library: Library;
+  readonly supply: Supply;
   readonly notifications = new Signal<EventRecord>();
   /** The engine no longer runs what a new thread would read from the disk. The agent has to stop. */
   readonly failed: Signal<Error>;
@@ -106,6 +108,7 @@ export class Datastore extends WritableDatastore implements Reporter {
     this.stateChanges = stateChanges;
     this.clock = clock;
     this.library = reader.library;
+    this.supply = new Supply(schema, store, reader, bindings.operations);
     this.failed = pipeline.failed;
     this.stopWatching = thread.died.on((cause) => this.recover(cause));
   }
@@ -127,12 +130,6 @@ export class Datastore extends WritableDatastore implements Reporter {
       await this.started();
       return given ? 'first' : isNew ? 'empty' : 'stored';
     });
-  }
-
-  /** At any time, for an operation that no binding has. Undefined withdraws it. */
-  offer(path: SchemaPath, operation: Operation | undefined): void {
-    if (operation) this.bindings.operations.set(path, operation);
-    else this.bindings.operations.delete(path);
   }
 
   /** `signal` abandons the read while it waits for state. After that, leave the loop over the reply. */
@@ -176,7 +173,7 @@ export class Datastore extends WritableDatastore implements Reporter {
 
   /** Checks access to an RPC or action, and its input. XML is the RPC's element, or the inside of `<action>`. */
   parseOperation(by: Requester, payload: XmlPayload | OperationRequest): Promise<OperationCall> {
-    return this.store.parseOperation(by, payload);
+    return this.supply.withNeededState((state) => this.store.parseOperation(by, payload, state));
   }
 
   /** Has a binding run what `parseOperation` gave. Returns the output as RFC 7951 data, which `outputXml` encodes. */

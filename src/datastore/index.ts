@@ -16,6 +16,7 @@ export type * from './handler.js';
 export type { Models } from './options.js';
 export type { Library } from './read/library.js';
 export type { ChangeType, Encoding, PatchEdit, ReadableDatastore, ReadReply, ReadRequest } from './read/request.js';
+export { StateUnavailable } from './read/cursor.js';
 export type { DataWatch } from './read/watch.js';
 export { DatastoreThread } from './thread.js';
 export * from './types.js';

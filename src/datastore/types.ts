@@ -1,5 +1,5 @@
 /** The requests that change a datastore, and the events that follow. All of it is plain data, so it crosses threads. */
-import type { Filter, InstancePath } from '../yang/index.js';
+import type { Filter, InstancePath, Keys, SchemaPath } from '../yang/index.js';
 
 export type DatastoreName = 'running' | 'candidate' | 'startup';
 
@@ -180,4 +180,20 @@ export interface FirstConfiguration {
 export interface Located {
   readonly path?: string;
   readonly line?: number;
+}
+
+/** RFC 7951 text that a plugin gave, and the keys of the lists above its node. */
+export interface SuppliedData {
+  readonly keys: Keys;
+  readonly json: string;
+}
+
+/** The values that one node of state has. Of an answer that lacks keys, only the syntax is judged. */
+export interface StateAnswers {
+  readonly node: SchemaPath;
+  readonly answers: readonly SuppliedData[];
+  /** The nodes below it whose state comes from elsewhere. */
+  readonly others: readonly SchemaPath[];
+  /** Constraints that read the configuration are let off. */
+  readonly alone?: boolean;
 }

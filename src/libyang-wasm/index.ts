@@ -9,6 +9,7 @@ import { codeOf } from '../common/errors.js';
 import { callAside, type LongCall } from './aside/index.js';
 import { Interrupted, isTrap, WasmInstance, type YangError } from './instance.js';
 import { ModuleSet, type ModuleSelection } from './modules/index.js';
+import type { ConstraintDescription } from './schema-description.js';
 import { ScratchTree } from './scratch-tree.js';
 import { ValueChecker } from './values.js';
 
@@ -17,7 +18,7 @@ export type { PassedOver } from './modules/folders.js';
 export { headerOf } from './modules/header.js';
 export { keepImages, type ModuleSelection } from './modules/index.js';
 export * from './schema-description.js';
-export { TOP, ScratchTree, type NodeHandle } from './scratch-tree.js';
+export { TOP, ScratchTree, WHEN_VIOLATION, type NodeHandle } from './scratch-tree.js';
 export { type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';
 
 interface LastingTree {
@@ -46,6 +47,13 @@ export class Libyang {
 
   get values(): ValueChecker {
     return this.started().values;
+  }
+
+  /** Of state, output and notifications. They are few that are ever needed, so the description leaves them out. */
+  constraintsOf(id: number): ConstraintDescription[] {
+    const { instance } = this;
+    const text = instance.take(instance.glue('schema_describe_constraints')(id));
+    return (JSON.parse(text) as { constraints: ConstraintDescription[] }[]).flatMap(({ constraints }) => constraints);
   }
 
   withTree<Result>(use: (tree: ScratchTree) => Result): Result {

@@ -7,6 +7,13 @@ export type NodeHandle = number;
 /** The parent of the top-level nodes. */
 export const TOP: NodeHandle = 0;
 
+/** What a tree is built to judge. As `enum subject` in c/tree.c. */
+const SUBJECTS = { configuration: 0, input: 0, state: 1, output: 2, notification: 3 };
+type Subject = keyof typeof SUBJECTS;
+
+/** The `appTag` of a node that was given though its `when` is false. Configuration and input lose it without a word. */
+export const WHEN_VIOLATION = 'when-violation';
+
 /**
  * A libyang data tree from `Libyang.withTree` or `lastingTree`. Add the children of a node in schema order, keys first,
  * and top-level nodes in the order of their modules' names. Schema nodes are given by their ids.
@@ -46,22 +53,22 @@ export class ScratchTree {
   }
 
   /** Adds the defaults and removes the nodes whose `when` is false. `modules` holds a top-level node of each. */
-  resolveConditions(modules: readonly number[]): YangError[] {
+  resolveConditions(modules: readonly number[], subject: Subject = 'configuration'): YangError[] {
     for (const id of modules) this.call('tree_add_module', id);
-    this.call('tree_resolve_conditions');
+    this.call('tree_resolve_conditions', SUBJECTS[subject]);
     return this.instance.takeErrors();
   }
 
-  /** Checks every other constraint on configuration. It follows `resolveConditions`. */
-  validate(modules: readonly number[]): YangError[] {
+  /** Checks every other constraint on data. It follows `resolveConditions`. */
+  validate(modules: readonly number[], subject: Subject = 'configuration'): YangError[] {
     this.call('tree_check_references');
-    for (const id of modules) this.call('tree_check_module', id);
+    for (const id of modules) this.call('tree_check_module', id, SUBJECTS[subject]);
     return this.instance.takeErrors();
   }
 
-  /** Checks the input of an RPC or action. It follows `resolveConditions`. */
-  validateOperation(operation: NodeHandle): YangError[] {
-    this.call('tree_check_operation', operation);
+  /** Checks an input, an output or a notification. It follows `resolveConditions`. */
+  validateOperation(operation: NodeHandle, subject: Subject = 'input'): YangError[] {
+    this.call('tree_check_operation', operation, SUBJECTS[subject]);
     return this.instance.takeErrors();
   }
 

@@ -15,9 +15,11 @@ export { compileFilter, type Filter } from './filter/compile.js';
 export { Deadline } from './filter/deadline.js';
 export { derivedFrom, FilterNames, type Values } from './filter/names.js';
 export type { Countable, Need, Selector } from './filter/selector.js';
-export type { InstancePath, Keys, SchemaPath } from './names.js';
+export type { InstancePath, Keys, PartialKeys, SchemaPath } from './names.js';
 export { ERROR_TAGS, RpcError, throwAll, type ErrorDetail, type ErrorInfo, type ErrorTag } from './rpc-error.js';
 export {
+  holdsState,
+  isData,
   isImplicit,
   isLeaf,
   isStructural,

@@ -1,8 +1,8 @@
 /** Reads the arguments of `change.map`. The datastore checks the data itself. */
 import { InputError, messageOf } from '../../common/errors.js';
 import type { MappedNode } from '../../datastore/index.js';
-import { keyLeaves, parsePath, type InstancePath } from '../../yang/index.js';
-import { isData, type UserModules } from './paths.js';
+import { isData, keyLeaves, parsePath, type InstancePath } from '../../yang/index.js';
+import type { UserModules } from './paths.js';
 
 /** Throws an InputError. A path that ends at a whole list or leaf-list takes one entry or item, or an array of them. */
 export function mappedNodes(modules: UserModules, target: string, given: unknown): MappedNode[] {

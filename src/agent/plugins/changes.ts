@@ -1,9 +1,9 @@
 /** A plugin's say in commits. datastore/commit/handlers.ts decides when it is asked. See docs/plugins/commits.md. */
 import { InputError } from '../../common/errors.js';
-import type { SchemaPath } from '../../yang/index.js';
+import { isData, type SchemaPath } from '../../yang/index.js';
 import type { Attachment } from './attachment.js';
 import { PluginHandler, type GivenHandler } from './changes-handler.js';
-import { isData, type NodeKind } from './paths.js';
+import type { NodeKind } from './paths.js';
 import type { Adopter, Section } from './section.js';
 import type { ChangeFunction } from './types.js';
 

@@ -2,7 +2,7 @@
 import { InputError } from '../../common/errors.js';
 import { printable, shortened } from '../../common/text.js';
 import type { Models } from '../../datastore/index.js';
-import { keyLeaves, route, scalarOf, type Keys, type Schema, type SchemaNode } from '../../yang/index.js';
+import { keyLeaves, scalarOf, type Keys, type Schema, type SchemaNode } from '../../yang/index.js';
 import type { NamedKeys } from './types.js';
 
 /** The nodes that one use of a path takes. */
@@ -10,6 +10,8 @@ export interface NodeKind {
   /** As in "it is not an RPC or action". */
   readonly words: string;
   fits(node: SchemaNode): boolean;
+  /** It may be of the agent's own modules. */
+  readonly takesOwn?: boolean;
 }
 
 /** A node, and the keys that its path gives, parallel to `Keys`. */
@@ -42,6 +44,7 @@ export class UserModules {
 
   /** Throws an InputError. The lists in the path may have keys, as in `/fan:fans/fan[name='a']/state`. */
   find(path: string, kind: NodeKind): NamedNode {
+    if (typeof path !== 'string') throw new InputError('a path must be a string');
     const refuse = (reason: string): never => {
       throw new InputError(printable(`${shortened(path, 300)}: ${reason}`));
     };
@@ -55,7 +58,7 @@ export class UserModules {
       node = child ?? refuse(`there is no ${name || 'node'} in ${node.path || '/'}; ${this.offer(node, kind)}`);
       keys.push(...keysIn(node, predicates, refuse));
     }
-    if (this.isOwn(node))
+    if (this.isOwn(node) && !kind.takesOwn)
       refuse(`${node.module.name} is a module of the agent's own, and not of --yang-dir; ${this.offer(node, kind)}`);
     if (!kind.fits(node)) refuse(`this is not ${kind.words}; ${this.offer(node, kind)}`);
     return { node, keys };
@@ -73,7 +76,7 @@ export class UserModules {
   /** The topmost ones. */
   private within(parent: SchemaNode, kind: NodeKind): SchemaNode[] {
     return [...parent.members.values()].flatMap((node) =>
-      !this.isOwn(node) && kind.fits(node) ? [node] : this.within(node, kind),
+      (kind.takesOwn || !this.isOwn(node)) && kind.fits(node) ? [node] : this.within(node, kind),
     );
   }
 }
@@ -91,8 +94,26 @@ function keysIn(node: SchemaNode, predicates: string, refuse: (reason: string) =
   return names.map((name) => given.get(name));
 }
 
-/** Whether it is a node of a datastore, and not in an operation or a notification. */
-export const isData = (node: SchemaNode): boolean => route(node).every((step) => step.parent!.children.includes(step));
+/** The keys of a path, with those that it lacks from a record such as `namedKeys` makes. */
+export function withNamedKeys({ node, keys }: NamedNode, named: NamedKeys = {}): NamedNode['keys'] {
+  const leaves = keyLeaves(node);
+  const namesOf = (leaf: SchemaNode): string[] => [`${leaf.parent!.name}/${leaf.name}`, leaf.name];
+  for (const [name, value] of Object.entries(Object(named) as NamedKeys)) {
+    if (!leaves.some((leaf) => namesOf(leaf).includes(name)))
+      throw new InputError(
+        `${node.path} has no key ${name}; it has ${leaves.map((leaf) => leaf.name).join(', ') || 'none'}`,
+      );
+    if (!['string', 'number', 'boolean'].includes(typeof value))
+      throw new InputError(`${node.path}: the key ${name} must be a string, a number or a boolean`);
+  }
+  return leaves.map((leaf, at) => {
+    const isInnermost = leaves.findLast(({ name }) => name === leaf.name) === leaf;
+    const name = namesOf(leaf)
+      .slice(0, isInnermost ? 2 : 1)
+      .find((each) => Object.hasOwn(Object(named) as object, each));
+    return keys[at] ?? (name && String(named[name]));
+  });
+}
 
 /** `keys` may stop short of the node's own. */
 export function namedKeys(node: SchemaNode, keys: Keys): NamedKeys {

@@ -1,4 +1,5 @@
 /** What gives users' modules a behaviour. These names are a promise to programs. See docs/plugins.md. */
+import type { Logger } from '../../common/log.js';
 
 /** A value as RFC 7951 has it: 64-bit numbers and decimals are strings, and an empty leaf is `[null]`. */
 export type YangValue = string | number | boolean | object;
@@ -71,6 +72,7 @@ export interface ChosenError {
 
 /** By path. Each replaces what its path had, and `null` withdraws that. */
 export interface Implementation {
+  readonly state?: Readonly<Record<string, StateFunction | YangValue | null>>;
   readonly operations?: Readonly<Record<string, OperationFunction | null>>;
   readonly changes?: Readonly<Record<string, ChangeFunction | null>>;
 }
@@ -78,4 +80,25 @@ export interface Implementation {
 export interface ModelMethods {
   /** Takes all or nothing. It lasts through the node's restarts, and may be given while the node is down. */
   implement(implementation: Implementation): Promise<void>;
+  /**
+   * The keys above a nested notification are in its path, or in `keys`. Resolves with false if the node is down, and
+   * nothing was sent. A refusal is also logged, so the call need not be awaited.
+   */
+  notify(path: string, data?: object, keys?: NamedKeys): Promise<boolean>;
+  /** Has on-change subscriptions ask for the state at the path now, and not at their next poll. */
+  stateChanged(path: string): Promise<void>;
 }
+
+/** A node, as a plugin gets it. */
+export interface PluginAgent extends ModelMethods {
+  /** In a lab. */
+  readonly name: string | undefined;
+  readonly log: Logger;
+  /** Aborts when the agent is closed, or the node leaves its lab. */
+  readonly signal: AbortSignal;
+  /** The value that running has at a path of any module, with its defaults. Undefined if it has none. */
+  config<Value = YangData>(path?: string): Promise<Value | undefined>;
+}
+
+/** The default export of a plugin's file. A function that it returns is called to clean up. */
+export type Plugin = (agent: PluginAgent) => unknown;

@@ -7,6 +7,9 @@ import type { Instance, Instances, StateProvider, StateQuery } from '../binding.
 /** A provider of fewer than these is never interrupted, unless it waits itself. */
 const BATCH = 32;
 
+/** A provider of users' state has failed. It may well answer the next time. */
+export class StateUnavailable extends RpcError {}
+
 export class Cursor {
   done = false;
   /** How many instances it has given. */

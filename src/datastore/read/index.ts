@@ -7,7 +7,7 @@
 import { NACM } from '../../yang/index.js';
 import { NacmBinding } from '../access/binding.js';
 import type { AccessControl } from '../access/index.js';
-import type { Binding } from '../binding.js';
+import type { Binding, StateProvider } from '../binding.js';
 import type { Requester } from '../types.js';
 import type { Questions, Slice } from '../worker/protocol.js';
 import { Library } from './library.js';
@@ -24,6 +24,10 @@ export class DataReader {
   /** Frees a reply that was dropped without being read to its end. */
   private readonly dropped = new FinalizationRegistry<ReplyStream>((reply) => reply.abandon());
   private readonly underWay = new Set<ReplyStream | StateStream>();
+  /** See `Supply.beforeReading`. */
+  refresh: (() => Promise<void> | undefined) | undefined;
+  /** How many of the providers the thread was told of. */
+  private introducedCount: number | undefined;
   private lastId = 0;
   private closed = false;
 
@@ -35,8 +39,13 @@ export class DataReader {
     this.bindings = schema.find(NACM) ? [nacm, this.library] : [this.library];
   }
 
+  add(provider: StateProvider): void {
+    this.link.providers.push(provider);
+  }
+
   async read({ user }: Pick<Requester, 'user'>, request: ReadRequest, signal?: AbortSignal): Promise<ReadReply> {
     const { service } = this.link;
+    if (this.refresh && ['operational', 'running-and-state'].includes(request.source)) await this.refresh();
     const id = ++this.lastId;
     const reply: ReplyStream = new ReplyStream(this.link, id, this.unlessClosed(signal), (isUnfinished) => {
       this.underWay.delete(reply);
@@ -50,11 +59,14 @@ export class DataReader {
   /** Follows what a filter selects, for an on-change subscription. Throws an RpcError if the filter is at fault. */
   async watch(user: string, request: WatchRequest): Promise<DataWatch> {
     const id = ++this.lastId;
-    const asked = await this.introduced(() => this.link.service.observe(id, user, request));
+    const { service, providers } = this.link;
+    if (this.refresh) await this.refresh();
+    const known = providers.length;
+    const questions = await this.introduced(() => service.observe(id, user, request));
     const watch = new DataWatch(
       this.link,
       id,
-      asked,
+      { questions, known, askAgain: () => this.introduced(() => service.observeAgain(id)) },
       (questions, signal) => this.pour(id, questions, signal),
       () => this.forget(id),
     );
@@ -78,15 +90,18 @@ export class DataReader {
   }
 
   private async introduced<Result>(call: () => Promise<Result | undefined>, reply?: ReplyStream): Promise<Result> {
-    const result = await call();
-    if (result) return result;
     const { service, providers } = this.link;
+    const isCurrent = (this.introducedCount ?? providers.length) === providers.length;
+    const result = isCurrent ? await call() : undefined;
+    if (result) return result;
+    this.introducedCount = providers.length;
     await service.introduce(
-      providers.map(({ path, members, parents, counter }) => ({
+      providers.map(({ path, members, parents, counter, supplied }) => ({
         path,
         members,
         streams: !!parents,
         countsBy: counter?.leaves,
+        isSupplied: !!supplied,
       })),
     );
     // The thread would begin a read that it has been told to forget.

@@ -12,8 +12,8 @@ export interface ReadLink {
   readonly schema: Schema;
   readonly options: StoreOptions;
   readonly log: Logger;
-  /** Those of every binding. They are filled when the datastore starts. */
-  readonly providers: readonly StateProvider[];
+  /** Those of every binding. They are filled when the datastore starts, and more may follow. */
+  readonly providers: StateProvider[];
   readonly committed: Signal<CommitEvent>;
   readonly stateChanges: Signal<InstancePath>;
 }

@@ -1,5 +1,5 @@
 /** What can be asked of the read side. It is all plain data, so it crosses threads. */
-import type { Filter, InstancePath, WithDefaults } from '../../yang/index.js';
+import type { Filter, InstancePath, SchemaPath, WithDefaults } from '../../yang/index.js';
 
 export type ReadableDatastore = 'running' | 'candidate' | 'startup' | 'intended' | 'operational';
 
@@ -25,6 +25,9 @@ export interface ReadRequest {
   readonly originFilter?: { readonly origins: readonly string[]; readonly negated: boolean };
   readonly maxDepth?: number;
   readonly withOrigin?: boolean;
+
+  /** Only the providers at this node and above it are asked. */
+  readonly downTo?: SchemaPath;
 }
 
 /** A reply, in pieces. The next piece is made only when it is asked for. Leaving the loop early frees the rest. */

@@ -20,35 +20,42 @@ interface Followed {
   readonly stale: Map<string, Keys>;
 }
 
+interface WatchDemand {
+  readonly questions: Questions;
+  /** How many providers there were. */
+  readonly known: number;
+  askAgain(): Promise<Questions>;
+}
+
 const isAtOrBelow = (path: SchemaPath, above: SchemaPath): boolean => `${path}/`.startsWith(`${above}/`);
 
 export class DataWatch {
   /** Something may have changed: take a `sample`. */
   readonly stirred = new Signal();
-  private readonly followed: readonly Followed[];
+  private followed: readonly Followed[] = [];
+  private known: number;
+  private polling: NodeJS.Timeout | undefined;
   private readonly closing = new AbortController();
   private readonly unsubscribe: readonly (() => void)[];
 
   constructor(
     private readonly link: ReadLink,
     private readonly id: number,
-    questions: Questions,
+    private readonly demand: WatchDemand,
     private readonly pour: (questions: Questions, signal: AbortSignal) => Promise<Slice>,
     private readonly forget: () => void,
   ) {
-    this.followed = Array.from(new Set(questions.map(([provider]) => provider)), (provider) => ({
-      provider,
-      path: link.providers[provider]!.path,
-      queries: questions.filter(([each]) => each === provider).map(([, query]) => query),
-      stale: new Map([['[]', []]]),
-    }));
+    this.known = demand.known;
+    this.follow(demand.questions);
     this.unsubscribe = [
       link.stateChanges.on(({ node, keys }) => {
         const noted = this.followed.filter((each) => each.path === node && this.note(each, keys));
-        if (noted.length > 0) this.stirred.emit();
+        if (noted.length > 0 || this.known < link.providers.length) this.stirred.emit();
       }),
       link.committed.on(({ edits }) => {
         for (const { path } of edits) this.noteStateAround(path);
+        // Their constraints may read any of the configuration.
+        for (const each of this.followed) if (link.providers[each.provider]!.supplied) this.note(each, []);
         this.stirred.emit();
       }),
     ];
@@ -56,7 +63,11 @@ export class DataWatch {
 
   /** Says whether there are edits to take. Calls of this and the next two must not overlap. */
   async sample(): Promise<boolean> {
-    const { service } = this.link;
+    const { service, providers } = this.link;
+    if (this.known < providers.length) {
+      this.known = providers.length;
+      this.follow(await this.demand.askAgain());
+    }
     const asked = this.followed.flatMap(takeQuestions);
     if (asked.length === 0) return service.sample(this.id, []);
     try {
@@ -91,8 +102,28 @@ export class DataWatch {
 
   close(): void {
     for (const unsubscribe of this.unsubscribe) unsubscribe();
+    clearInterval(this.polling);
     this.closing.abort();
     this.forget();
+  }
+
+  private follow(questions: Questions): void {
+    const { providers, options } = this.link;
+    this.followed = Array.from(new Set(questions.map(([provider]) => provider)), (provider) => ({
+      provider,
+      path: providers[provider]!.path,
+      queries: questions.filter(([each]) => each === provider).map(([, query]) => query),
+      stale: new Map([['[]', []]]),
+    }));
+    if (!this.closing.signal.aborted && this.followed.some(({ provider }) => providers[provider]!.supplied))
+      this.polling ??= setInterval(() => this.poll(), options.limits['plugin-poll-seconds'] * 1000);
+  }
+
+  /** Also tries again after a sample that failed. */
+  private poll(): void {
+    for (const each of this.followed)
+      if (this.link.providers[each.provider]!.supplied?.isVolatile()) this.note(each, []);
+    if (this.followed.some(({ stale }) => stale.size > 0)) this.stirred.emit();
   }
 
   /** State comes and goes with the configuration that it is in. */

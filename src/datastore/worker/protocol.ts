@@ -8,6 +8,7 @@ import type {
   InstancePath,
   JsonObject,
   Keys,
+  PartialKeys,
   PathPattern,
   RpcError,
   SchemaPath,
@@ -27,6 +28,8 @@ import type {
   PathEdit,
   Payload,
   Requester,
+  StateAnswers,
+  SuppliedData,
   RequestSubject,
   XmlPayload,
 } from '../types.js';
@@ -113,6 +116,11 @@ export interface Adoption {
   readonly edits?: number;
 }
 
+/** Constraints read the state at these paths. Call again with a reply of JSON for each. */
+export interface StateNeeded {
+  readonly needs: readonly string[];
+}
+
 export interface StoreCalls {
   begin(watches: readonly WatchedNode[]): { remembered: Remembered; isNew: boolean };
   resume(watches: readonly WatchedNode[]): void;
@@ -144,10 +152,22 @@ export interface StoreCalls {
   discard(): void;
   hasUncommittedChanges(name: DatastoreName): Eventually<boolean>;
 
-  parseOperation(by: Requester, payload: XmlPayload | OperationRequest): Eventually<OperationCall>;
+  parseOperation(
+    by: Requester,
+    payload: XmlPayload | OperationRequest,
+    state?: readonly string[],
+  ): Eventually<OperationCall | StateNeeded>;
   checkOutput(operation: SchemaPath, output: object): Eventually<JsonObject>;
   canonical(pattern: PathPattern): PathPattern;
   touches(subject: RequestSubject, patterns: readonly PathPattern[]): Eventually<boolean[]>;
+  checkMessage(
+    node: SchemaPath,
+    data: SuppliedData,
+    state?: readonly string[],
+  ): Eventually<{ value: JsonObject } | StateNeeded>;
+  checkState(answers: StateAnswers): Eventually<string>;
+  parseState(payload: Payload): Eventually<string>;
+  canonicalKeys(node: SchemaPath, keys: PartialKeys): PartialKeys;
   linesOf(payload: Payload, paths: readonly (string | undefined)[]): Eventually<(number | undefined)[]>;
 }
 
@@ -156,6 +176,7 @@ export type SourceList = readonly {
   readonly path: SchemaPath;
   readonly members: readonly string[] | undefined;
   readonly streams: boolean;
+  readonly isSupplied?: boolean;
   /** The leaves of its counter. */
   readonly countsBy: readonly string[] | undefined;
 }[];
@@ -214,6 +235,8 @@ export interface ReadCalls {
 
   /** Starts to follow a selection. Its first `sample` brings the state that it asks for. Undefined as for `begin`. */
   observe(id: number, user: string, request: WatchRequest): Promise<Questions | undefined>;
+  /** What it asks for now that there are more providers. */
+  observeAgain(id: number): Promise<Questions>;
   /** The questions that the slices of the next sample answer. */
   refresh(id: number, refreshes: readonly Refresh[]): void;
   sample(id: number, last: Slice): Promise<boolean>;

@@ -12,6 +12,7 @@ import {
   type InstancePath,
   type JsonObject,
   type PathPattern,
+  type PartialKeys,
   type Schema,
   type SchemaPath,
 } from '../../yang/index.js';
@@ -28,6 +29,8 @@ import type {
   PathEdit,
   Payload,
   Requester,
+  StateAnswers,
+  SuppliedData,
   RequestSubject,
   XmlPayload,
 } from '../types.js';
@@ -46,6 +49,7 @@ import type {
   Mapping,
   Remembered,
   Staged,
+  StateNeeded,
   StoreCalls,
   WatchChanges,
 } from './protocol.js';
@@ -56,6 +60,7 @@ import type { Contents } from './storage/lines.js';
 import type { Storage } from './storage/storage.js';
 import type { StoreView } from './store-view.js';
 import { Touches } from './touches.js';
+import { SuppliedChecker } from './supplied.js';
 import { Trees } from './trees.js';
 import { inOneGo, type Job, type Turns } from './turns.js';
 import { Watches } from './watches.js';
@@ -71,6 +76,7 @@ export class Store implements StoreCalls, StoreView {
   private readonly editor: Editor;
   private readonly drafter: Drafter;
   private readonly mappings: MappingEditor;
+  private readonly supplied: SuppliedChecker;
   private readonly storage: Storage | undefined;
   private readonly trees: Trees;
   private readonly stage: Stage;
@@ -93,6 +99,7 @@ export class Store implements StoreCalls, StoreView {
     const saved = new Saved(new Branch(this.schema.root), this.storage, this.libyang.modules.fingerprint);
     const trees = (this.trees = new Trees(saved, compiled.validator, options.startup === true));
     this.editor = new Editor(compiled, this.limits, other);
+    this.supplied = new SuppliedChecker(compiled, this.limits);
     const access = (this.access = new DataAccess(this.schema, () => trees.running));
     const drafter = (this.drafter = new Drafter(trees, this.editor, access));
     const guard = <Result>(task: () => Result): Result => this.attempt(task);
@@ -256,9 +263,13 @@ export class Store implements StoreCalls, StoreView {
     return false;
   }
 
-  parseOperation(by: Requester, payload: XmlPayload | OperationRequest): Eventually<OperationCall> {
+  parseOperation(
+    by: Requester,
+    payload: XmlPayload | OperationRequest,
+    state?: readonly string[],
+  ): Eventually<OperationCall | StateNeeded> {
     return this.run(
-      checkInput(this.compiled, this.limits, this.trees.running, payload, (operation, keys) => {
+      checkInput(this.compiled, this.limits, this.trees.running, payload, state, (operation, keys) => {
         if (by.user !== undefined) this.access.checkOperation(by.user, operation, keys);
       }),
     );
@@ -274,6 +285,26 @@ export class Store implements StoreCalls, StoreView {
 
   touches(subject: RequestSubject, patterns: readonly PathPattern[]): Eventually<boolean[]> {
     return this.run(this.touching.judge(subject, patterns));
+  }
+
+  checkMessage(
+    node: SchemaPath,
+    data: SuppliedData,
+    state?: readonly string[],
+  ): Eventually<{ value: JsonObject } | StateNeeded> {
+    return this.run(this.supplied.message(this.trees.running, this.schema.node(node), data, state));
+  }
+
+  checkState(answers: StateAnswers): Eventually<string> {
+    return this.run(this.supplied.state(this.trees.running, answers));
+  }
+
+  parseState(payload: Payload): Eventually<string> {
+    return this.run(this.supplied.document(payload));
+  }
+
+  canonicalKeys(node: SchemaPath, keys: PartialKeys): PartialKeys {
+    return this.guard('xpath-seconds', () => this.supplied.canonicalKeys(this.schema.node(node), keys));
   }
 
   linesOf(payload: Payload, paths: readonly (string | undefined)[]): Eventually<(number | undefined)[]> {

@@ -25,8 +25,9 @@ static void describe_atoms(const struct lysc_node *from, const struct lysc_node 
         const struct lysc_prefix *prefixes)
 {
     struct lyxp_set set = {0};
+    uint32_t options = LYXP_SCNODE_SCHEMA | (owner->flags & LYS_IS_OUTPUT ? LYXP_SCNODE_OUTPUT : 0);
     int unbounded = lyxp_atomize(context, expression, owner->module, LY_VALUE_SCHEMA_RESOLVED, (void *)prefixes, from,
-            from, &set, LYXP_SCNODE_SCHEMA) != LY_SUCCESS;
+            from, &set, options) != LY_SUCCESS;
 
     id_member("context", from);
     json_member("atoms");
@@ -107,6 +108,25 @@ static void describe_constraints(const struct lysc_node *node)
     if (node->nodetype & LYD_NODE_TERM) describe_references(node, ((const struct lysc_node_leaf *)node)->type);
     if (node->nodetype == LYS_LIST) describe_uniques((const void *)node);
     json_raw("]");
+}
+
+/* For a node whose description has none: its constraints, and then those of each case and choice around it. */
+char *EXPORT(schema_describe_constraints)(uint32_t id)
+{
+    const struct lysc_node *node = schema_node(id);
+
+    json_begin();
+    json_raw("[");
+    do {
+        json_item();
+        json_raw("{");
+        describe_constraints(node);
+        json_raw("}");
+        node = node->parent;
+    } while (node && (node->nodetype & (LYS_CASE | LYS_CHOICE)));
+    json_raw("]");
+    ly_err_clean(context, NULL);
+    return json_end();
 }
 
 static void describe_extensions(const struct lysc_node *node)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "glue.h"
+#include "ly_common.h"
 #include "parser_internal.h"
 #include "tree_data_internal.h"
 #include "validation.h"
@@ -90,14 +91,21 @@ struct lyd_node *EXPORT(tree_next)(const struct lyd_node *node)
     return node->next && node->next->schema == node->schema ? node->next : NULL;
 }
 
-static void add_defaults_below(struct lyd_node *first, struct ly_ht *cache)
+/* What a tree is built to judge. As `Subject` in scratch-tree.ts. */
+enum subject { CONFIGURATION_OR_INPUT, STATE, OUTPUT, NOTIFICATION };
+
+/* State has defaults only within state that was given. */
+static void add_defaults_below(struct lyd_node *first, enum subject subject, struct ly_ht *cache)
 {
     for (struct lyd_node *node = first; node; node = node->next) {
+        uint32_t options = (node->schema->flags & LYS_CONFIG_R ? 0 : LYD_IMPLICIT_NO_STATE)
+                | (subject == OUTPUT ? LYD_IMPLICIT_OUTPUT : 0);
+
         /* libyang takes the `when` of a default to be true until it has looked. */
         node->flags &= ~LYD_WHEN_TRUE;
         if (!(node->schema->nodetype & LYD_NODE_INNER)) continue;
-        lyd_new_implicit(node, lyd_node_child_p(node), NULL, NULL, NULL, NULL, NULL, LYD_IMPLICIT_NO_STATE, cache, NULL);
-        add_defaults_below(lyd_child(node), cache);
+        lyd_new_implicit(node, lyd_node_child_p(node), NULL, NULL, NULL, NULL, NULL, options, cache, NULL);
+        add_defaults_below(lyd_child(node), subject, cache);
     }
 }
 
@@ -139,11 +147,23 @@ struct progress {
     uint32_t decided, waiting;
 };
 
-static void decide_conditions(struct lyd_node **tree, struct lyd_node *first, uint32_t options, struct progress *progress)
+static void report_false_condition(const struct lyd_node *node)
+{
+    LOG_LOCSET(NULL, node);
+    LOGVAL_APPTAG(context, "when-violation", LYVE_DATA, "A when is false.");
+    LOG_LOCBACK(0, 1);
+}
+
+static void decide_conditions(struct lyd_node **tree, struct lyd_node *first, enum subject subject, uint32_t options,
+        struct progress *progress)
 {
     struct lyd_node *node, *next;
 
     LY_LIST_FOR_SAFE(first, next, node) {
+        int is_given = !(node->flags & LYD_DEFAULT);
+
+        /* State that is there only to be referred to comes without what its own conditions read. */
+        if (subject != STATE && is_given && (node->schema->flags & LYS_CONFIG_R)) node->flags |= LYD_WHEN_TRUE;
         if (!(node->flags & LYD_WHEN_TRUE) && lysc_has_when(node->schema)) {
             LY_ERR outcome = evaluate_conditions(*tree, node, options);
 
@@ -153,13 +173,14 @@ static void decide_conditions(struct lyd_node **tree, struct lyd_node *first, ui
             }
             progress->decided++;
             if (outcome == LY_ENOT) {
+                if (is_given && subject != CONFIGURATION_OR_INPUT) report_false_condition(node);
                 if (node == *tree) *tree = next;
                 lyd_free_tree(node);
                 continue;
             }
             node->flags |= LYD_WHEN_TRUE;
         }
-        decide_conditions(tree, lyd_child(node), options, progress);
+        decide_conditions(tree, lyd_child(node), subject, options, progress);
     }
 }
 
@@ -167,18 +188,18 @@ static void decide_conditions(struct lyd_node **tree, struct lyd_node *first, ui
  * Adds the defaults, then removes each node whose `when` is false. A `when` waits for those of the nodes that it reads
  * (RFC 7950 section 7.21.5). lyd_validate_all() does not wait for defaults, so its result depends on their order.
  */
-void EXPORT(tree_resolve_conditions)(struct lyd_node **tree)
+void EXPORT(tree_resolve_conditions)(struct lyd_node **tree, enum subject subject)
 {
     struct progress progress;
     uint32_t options = 0;
     struct ly_ht *cache;
 
     if (lyd_val_getnext_ht_new(&cache)) abort();
-    add_defaults_below(*tree, cache);
+    add_defaults_below(*tree, subject, cache);
     lyd_val_getnext_ht_free(cache);
     do {
         progress = (struct progress){0};
-        decide_conditions(tree, *tree, options, &progress);
+        decide_conditions(tree, *tree, subject, options, &progress);
         if (!progress.decided) options = LYXP_IGNORE_WHEN;
     } while (progress.waiting);
 }
@@ -215,20 +236,24 @@ void EXPORT(tree_check_references)(struct lyd_node **tree)
 }
 
 /* Checks `must`, `mandatory`, `unique` and element counts in the module of a schema node. */
-void EXPORT(tree_check_module)(struct lyd_node **tree, uint32_t id)
+void EXPORT(tree_check_module)(struct lyd_node **tree, uint32_t id, enum subject subject)
 {
-    lyd_validate_module_final(*tree, schema_node(id)->module, LYD_VALIDATE_NO_STATE | LYD_VALIDATE_MULTI_ERROR);
+    uint32_t options = LYD_VALIDATE_MULTI_ERROR | (subject == STATE ? 0 : LYD_VALIDATE_NO_STATE);
+
+    lyd_validate_module_final(*tree, schema_node(id)->module, options);
 }
 
-/* Checks the input of an RPC or action, and takes it out of the tree. libyang wants the two apart. */
-void EXPORT(tree_check_operation)(struct lyd_node **tree, struct lyd_node *operation)
+/* Checks an input, an output or a notification, and takes it out of the tree. libyang wants the two apart. */
+void EXPORT(tree_check_operation)(struct lyd_node **tree, struct lyd_node *operation, enum subject subject)
 {
+    enum lyd_type type = subject == OUTPUT ? LYD_TYPE_REPLY_YANG
+            : subject == NOTIFICATION ? LYD_TYPE_NOTIF_YANG : LYD_TYPE_RPC_YANG;
     struct lyd_node *apart;
 
     if (lyd_dup_single(operation, NULL, LYD_DUP_RECURSIVE | LYD_DUP_WITH_PARENTS | LYD_DUP_WITH_FLAGS, &apart)) abort();
     if (operation == *tree) *tree = operation->next;
     lyd_free_tree(operation);
-    lyd_validate_op(apart, *tree, LYD_TYPE_RPC_YANG, NULL);
+    lyd_validate_op(apart, *tree, type, NULL);
     lyd_free_all(apart);
 }
 

@@ -2,7 +2,7 @@
 import type { Timer } from '../../common/clock.js';
 import { inSlices } from '../../common/steps.js';
 import { microseconds, type Microseconds } from '../../common/units.js';
-import type { DataWatch } from '../../datastore/index.js';
+import { StateUnavailable, type DataWatch, type PatchEdit } from '../../datastore/index.js';
 import type { EventContent } from '../events/content.js';
 import type { OnChange, Terms } from './terms.js';
 import { pushChangeUpdate, pushUpdate, TooBig, type PushContext, type Updater } from './updates.js';
@@ -18,6 +18,8 @@ export class OnChangeUpdater implements Updater {
   private turn: Promise<void> = Promise.resolve();
   private queued = false;
   private syncWanted = false;
+  /** The last sample failed, and the receiver has been told. */
+  private isBehind = false;
   /** Updates that are made and have not gone out. They wait for the start, or for the end of a suspension. */
   private readonly unsent: EventContent[] = [];
   private patchId = 0;
@@ -103,18 +105,29 @@ export class OnChangeUpdater implements Updater {
   private async update(undampened: boolean): Promise<void> {
     const { watch, context } = this;
     if (!watch || !this.send()) return;
-    const changed = await watch.sample();
-    if (this.syncWanted) {
+    const changed = await watch.sample().catch((error: unknown) => {
+      if (error instanceof StateUnavailable) return undefined;
+      throw error;
+    });
+    const wasBehind = this.isBehind;
+    this.isBehind = changed === undefined;
+    if (this.isBehind) {
+      if (!wasBehind) await this.patch(undefined);
+    } else if (this.syncWanted) {
       this.syncWanted = false;
       this.synchronize(await watch.takeContents(context.largest));
     } else if (changed && (undampened || !this.waitForDampening())) {
       const edits = await watch.takeEdits();
       if (edits.length === 0) return;
-      this.unsent.push(await inSlices(pushChangeUpdate(context, this.patchId, edits)));
-      this.patchId = (this.patchId + 1) % PATCH_IDS;
-      this.lastUpdate = context.clock.now();
+      await this.patch(edits);
     }
     this.send();
+  }
+
+  private async patch(edits: readonly PatchEdit[] | undefined): Promise<void> {
+    this.unsent.push(await inSlices(pushChangeUpdate(this.context, this.patchId, edits)));
+    this.patchId = (this.patchId + 1) % PATCH_IDS;
+    this.lastUpdate = this.context.clock.now();
   }
 
   private synchronize(contents: string): void {

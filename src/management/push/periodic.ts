@@ -1,6 +1,7 @@
 /** A periodic subscription: all that is selected, at each multiple of the period from the anchor. */
 import type { Timer } from '../../common/clock.js';
 import { milliseconds } from '../../common/units.js';
+import { StateUnavailable } from '../../datastore/index.js';
 import type { PeriodicRequest } from '../subscriptions/requests.js';
 import type { Terms } from './terms.js';
 import { pushUpdate, TooBig, type PushContext, type Updater } from './updates.js';
@@ -67,6 +68,10 @@ export class PeriodicUpdater implements Updater {
     this.lastDue = due;
     if (this.suspended) return this.schedule();
     this.updating = this.contents(this.terms)
+      .catch((error: unknown) => {
+        if (error instanceof StateUnavailable) return undefined;
+        throw error;
+      })
       .then((contents) => void this.context.send(pushUpdate(this.context, contents)))
       .catch((error: unknown) => this.context.fail(error))
       .finally(() => {

@@ -5,6 +5,7 @@
 import { messageOf } from '../../common/errors.js';
 import { pastLimit } from '../../common/limits.js';
 import { dateAndTime } from '../../common/yang-types.js';
+import { StateUnavailable } from '../../datastore/index.js';
 import { RpcError } from '../../yang/index.js';
 import { filterLeaves } from '../subscriptions/named-filters.js';
 import {
@@ -114,6 +115,7 @@ export class PushPublisher implements DynamicPublisher {
       await this.updater.adopt(terms);
       this.terms = terms;
     } catch (error) {
+      if (error instanceof StateUnavailable) throw error;
       if (error instanceof RpcError && terms.filter) throw unsupportedFilter(operation, 'datastore', error.message);
       if (!(error instanceof TooBig)) throw error;
       const { limits } = this.context;

@@ -35,17 +35,22 @@ const CHANGE_UPDATE = '/ietf-yang-push:push-change-update';
 /** More than the names of an edit's members, its id, its operation and its `where` take in any encoding. */
 const EDIT_CHARACTERS = 150;
 
-/** `contents` is in the receiver's encoding. */
-export function pushUpdate({ receiver: { id, encoding }, largest }: PushContext, contents: string): EventContent {
+/** `contents` is in the receiver's encoding, and undefined if it could not be read. */
+export function pushUpdate(
+  { receiver: { id, encoding }, largest }: PushContext,
+  contents: string | undefined,
+): EventContent {
   const path = '/ietf-yang-push:push-update';
-  if (contents.length > largest) return eventContent(path, { id, 'incomplete-update': [null] });
+  if (contents === undefined || contents.length > largest)
+    return eventContent(path, { id, 'incomplete-update': [null] });
   return eventContent(path, { id, 'datastore-contents': contents }, encoding);
 }
 
+/** Without `edits`, it says that there may be changes which it cannot tell. */
 export function* pushChangeUpdate(
   context: PushContext,
   patchId: number,
-  edits: readonly PatchEdit[],
+  edits: readonly PatchEdit[] | undefined,
 ): Steps<EventContent> {
   const { receiver, largest } = context;
   const update = (sent: readonly PatchEdit[] | undefined, incomplete?: [null]): EventContent =>
@@ -58,6 +63,7 @@ export function* pushChangeUpdate(
       },
       receiver.encoding,
     );
+  if (!edits) return update(undefined, [null]);
   const empty = update(undefined);
   if (receiver.encoding === 'xml') {
     const { schema } = context.datastore;

@@ -125,6 +125,15 @@ export function isWithin(node: SchemaNode, ancestor: SchemaNode): boolean {
   return false;
 }
 
+/** Whether it is a node of a datastore, and not in an operation or a notification. */
+export function isData(node: SchemaNode): boolean {
+  return route(node).every((step) => step.parent!.children[step.index] === step);
+}
+
+export const holdsState: (node: SchemaNode) => boolean = perNode(
+  (node) => !node.config || node.children.some(holdsState),
+);
+
 /** The keys of every list from the top down to the node. */
 export function keyLeaves(node: SchemaNode): SchemaNode[] {
   return node.lists.flatMap((list) => list.keys);

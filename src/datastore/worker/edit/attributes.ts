@@ -117,6 +117,7 @@ export function operationFault({ content }: Reading, node: EditNode, operation: 
     return `${quoted(operation)} is not an operation; expected ${alternatives(OPERATIONS)}`;
   const deletes = operation === 'delete' || operation === 'remove';
   if (content === 'operation') return 'The input of an operation takes no operation attribute';
+  if (content === 'state') return 'State takes no operation attribute';
   if (content === 'configuration' && deletes)
     return `A whole configuration cannot ${operation} anything; send it as an edit`;
   if (node.parent!.deletes && !deletes) return `Nothing can be written inside a node that is deleted`;

@@ -5,11 +5,11 @@
  */
 import { Pace, type Steps } from '../../../common/steps.js';
 import { outputOf, RpcError, throwAll, type Branch, type ErrorDetail, type SchemaNode } from '../../../yang/index.js';
-import type { OperationRequest, PathEdits, Payload } from '../../types.js';
+import type { OperationRequest, PathEdits, Payload, SuppliedData } from '../../types.js';
 import { applyEdits } from './apply.js';
 import { EditNode, Faults, TooManyFaults, type EditFault, type EditOperation } from './edit.js';
 import { readData, readJson } from './json-reader.js';
-import { readOperation, readPathEdit } from './path-reader.js';
+import { readOperation, readPathEdit, readSupplied } from './path-reader.js';
 import type { Reading } from './reading.js';
 import { readXml } from './xml-reader.js';
 
@@ -30,7 +30,7 @@ interface Output {
   readonly output: object;
 }
 
-export type EditSource = Payload | PathEdits | OperationRequest | Output;
+export type EditSource = Payload | PathEdits | OperationRequest | Output | (SuppliedData & { readonly at: SchemaNode });
 
 export class Edit {
   /** Edits by path have a root each, and `root` has the children of them all. */
@@ -110,6 +110,7 @@ function* read(reading: Reading, root: EditNode, source: EditSource): Steps<Edit
     return roots;
   }
   if ('xml' in source) yield* readXml(reading, root, source);
+  else if ('at' in source) yield* readSupplied(reading, root, source.at, source);
   else if ('json' in source) yield* readJson(reading, root, source.json);
   else if ('output' in source) yield* readData(reading, root, source.output);
   else yield* readOperation(reading, root, source);

@@ -29,7 +29,12 @@ export function* readData(reading: Reading, node: EditNode, data: unknown): Step
   } catch (error) {
     return reading.faults.drop(node, { tag: 'invalid-value', message: `The value is not JSON: ${messageOf(error)}` });
   }
-  const json = new JsonText(text ?? 'null', reading.limits);
+  yield* readText(reading, node, text ?? 'null');
+}
+
+/** The same from text. */
+export function* readText(reading: Reading, node: EditNode, text: string): Steps {
+  const json = new JsonText(text, reading.limits);
   json.line = node.line ?? 1;
   yield* new JsonReader(reading, json).content(node);
 }

@@ -14,7 +14,7 @@ const MOST_CHILDREN = 256;
 /** Call it once the entry's children are read. */
 export function pack({ faults, packAfter, content: kind }: Reading, entry: EditNode): void {
   // A Branch has no place for an action.
-  if (kind === 'operation') return;
+  if (kind === 'operation' || kind === 'message') return;
   // A fault holds on to its node, and may take the nodes above that with it.
   if (entry.parent!.children.length <= packAfter || faults.found.length > 0) return;
   if (!entry.schema.config || entry.deletes || entry.operation === 'none' || !hasPlainContent(entry)) return;

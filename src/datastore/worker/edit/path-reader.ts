@@ -1,10 +1,18 @@
 /** Reads what comes as a path and data into the nodes that the same request would have in XML. */
 import type { Steps } from '../../../common/steps.js';
-import { textOf, type InstancePath, type Keys, type Scalar, type SchemaNode } from '../../../yang/index.js';
-import type { OperationRequest, PathEdit } from '../../types.js';
+import {
+  keyLeaves,
+  route,
+  textOf,
+  type InstancePath,
+  type Keys,
+  type Scalar,
+  type SchemaNode,
+} from '../../../yang/index.js';
+import type { OperationRequest, PathEdit, SuppliedData } from '../../types.js';
 import { canInsert, operationFault, refuseAttribute } from './attributes.js';
 import { badElement, EditNode, Faults, quoted, type EditFault } from './edit.js';
-import { readData } from './json-reader.js';
+import { readData, readText } from './json-reader.js';
 import { checkKeys, findMember, type Reading } from './reading.js';
 import { checkKeyText, invalidValue, NOT_A_CHARACTER } from './values.js';
 
@@ -46,6 +54,18 @@ export function* readOperation(reading: Reading, root: EditNode, { path, input =
   if (isOperation(target.schema)) yield* readData(reading, target, input);
   // A path that goes on into the input names no operation either.
   else root.children = [];
+}
+
+/** The members of one node. Nothing may be there twice. Without all keys, the lists above it get none. */
+export function* readSupplied(reading: Reading, root: EditNode, at: SchemaNode, data: SuppliedData): Steps {
+  const keys = data.keys.length === keyLeaves(at).length ? [...data.keys] : undefined;
+  let node = root;
+  for (const step of route(at)) {
+    node = node.add(step, undefined);
+    if (keys) addKeys(reading, node, keys.splice(0, step.keys.length));
+  }
+  node.operation = 'replace';
+  yield* readText(reading, node, data.json);
 }
 
 export const isOperation = ({ kind }: SchemaNode): boolean => kind === 'rpc' || kind === 'action';

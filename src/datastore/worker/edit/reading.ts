@@ -1,7 +1,7 @@
 /** What reading XML and reading JSON have in common: finding nodes by name, and the rules for keys. */
 import type { Limits } from '../../../common/limits.js';
 import type { ValueChecker } from '../../../libyang-wasm/index.js';
-import { perNode, whyOmitted, type Module, type Schema, type SchemaNode } from '../../../yang/index.js';
+import { holdsState, perNode, whyOmitted, type Module, type Schema, type SchemaNode } from '../../../yang/index.js';
 import { alternatives, badElement, quoted, type EditNode, type EditFault, type Faults } from './edit.js';
 
 export interface Reading {
@@ -12,8 +12,11 @@ export interface Reading {
   readonly faults: Faults;
   /** The entries of a list are packed after so many. */
   readonly packAfter: number;
-  /** Only an edit may delete. What was `stored`, and the `output` of an operation, is JSON in which anydata is a string of XML. */
-  readonly content: 'edit' | 'configuration' | 'stored' | 'operation' | 'output';
+  /**
+   * Only an edit may delete. What was `stored`, and the `output` of a binding, is JSON in which anydata is a string of XML.
+   * A `message` is a plugin's output or notification.
+   */
+  readonly content: 'edit' | 'configuration' | 'stored' | 'operation' | 'output' | 'state' | 'message';
 }
 
 /** The characters of a payload that are read in one step: some 30 ms while the code is cold. */
@@ -39,7 +42,8 @@ export function isFreeName(parent: SchemaNode, name: string): boolean {
 
 function belongs({ content }: Reading, node: SchemaNode): boolean {
   if (content === 'operation' || content === 'output') return node.kind !== 'notification';
-  return node.config && node.parent!.children[node.index] === node;
+  if (node.parent!.children[node.index] !== node) return false;
+  return content === 'state' ? node.isKey || holdsState(node) : content === 'message' || node.config;
 }
 
 /** A module of a subfolder does not make a name ambiguous that is clear without it. */
@@ -74,8 +78,11 @@ export function chooseCase(
       info,
       message: `${quoted(name)} is ambiguous: say whether it is that of ${modulesOf(fitting)}`,
     };
-  if (named.length > 0)
-    return { tag: 'unknown-element', info, message: `${quoted(name)} is not configuration, so it cannot be set` };
+  if (named.length > 0) {
+    const why =
+      reading.content === 'state' ? 'is not state, and holds none' : 'is not configuration, so it cannot be set';
+    return { tag: 'unknown-element', info, message: `${quoted(name)} ${why}` };
+  }
   const elsewhere = membersNamed(parent, name);
   const expected = parent.children.filter((node) => belongs(reading, node)).map((node) => node.name);
   const advice =

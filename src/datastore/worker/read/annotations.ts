@@ -1,9 +1,9 @@
 /** What a request says about single nodes: which to leave out by config or origin, and what attributes they get. */
 import {
   derivedFrom,
+  holdsState,
   isDefault,
   isStructural,
-  perNode,
   RpcError,
   type Branch,
   type DataNode,
@@ -21,8 +21,6 @@ export type Metadata = Readonly<Record<string, string | boolean | undefined>>;
 const ORIGIN = ' xmlns:or="urn:ietf:params:xml:ns:yang:ietf-origin"';
 /** RFC 6243 §6. */
 const DEFAULT = ' xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0"';
-
-const holdsState: (node: SchemaNode) => boolean = perNode((node) => !node.config || node.children.some(holdsState));
 
 export class Annotations {
   private readonly origins: ReadonlySet<string> | undefined;

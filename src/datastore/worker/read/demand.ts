@@ -5,6 +5,7 @@ import {
   isWithin,
   keyLeaves,
   leafOf,
+  route,
   sharedPins,
   type Countable,
   type DataNode,
@@ -51,22 +52,23 @@ function serves({ node, members }: DemandSource, need: Need): boolean {
   return child.parent === node && (child.isKey || (members?.includes(child.member) ?? true));
 }
 
-/** Throws if a streamed list would have to be merged with other data. */
+/** The later of two wins. Throws if a streamed list would have to be merged with other data. */
 export function sourcesOf(schema: Schema, list: SourceList): DemandSource[] {
-  const sources = list.map(({ path, members, streams, countsBy }, index) => ({
-    index,
-    members,
-    streams,
-    countsBy,
-    node: schema.node(path),
-  }));
+  const supplied = list.filter(({ isSupplied }) => isSupplied).map(({ path }) => schema.node(path));
+  const sources = list.map(({ path, members, streams, countsBy }, index): DemandSource => {
+    const node = schema.node(path);
+    // A list that a user adds to is held whole.
+    const isAddedTo = (streams || countsBy) && supplied.some((other) => isWithin(other, node));
+    return { index, members, node, streams: streams && !isAddedTo, countsBy: isAddedTo ? undefined : countsBy };
+  });
   for (const source of sources.filter(({ streams, countsBy }) => streams || countsBy)) {
     const { node } = source;
     const isShared = sources.some((other) => other !== source && serves(other, { node, pins: new Map(), whole: true }));
     if (node.kind !== 'list' || node.config || isShared)
       throw new Error(`${node.path} is streamed or counted, so it must be a list of state with one provider`);
   }
-  return sources;
+  const rank = ({ index, node }: DemandSource): number => (list[index]!.isSupplied ? route(node).length : 0);
+  return sources.sort((a, b) => rank(a) - rank(b));
 }
 
 export const numbered = (questions: readonly Question[]): Questions =>

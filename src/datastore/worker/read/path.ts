@@ -1,5 +1,6 @@
 /** A read of the one node that a path names (RFC 8040 §3.5). */
 import {
+  isData,
   isWithin,
   keyLeaves,
   FilterNames,
@@ -28,7 +29,7 @@ export class PathSelection {
   /** Throws an RpcError if no data could be at the path. */
   constructor(store: StoreView, path: InstancePath) {
     const node = store.schema.find(path.node);
-    if (node?.path !== path.node || !route(node).every((step) => step.parent!.children.includes(step))) {
+    if (node?.path !== path.node || !isData(node)) {
       const info = badElement(path.node.split(/[/:]/).at(-1)!);
       throw new RpcError({ tag: 'unknown-element', info, message: `There is no data node ${quoted(path.node)}` });
     }

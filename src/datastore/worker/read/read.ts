@@ -69,7 +69,8 @@ export class Read {
     // A filter may test state even where only configuration is to be returned.
     const wanted = ({ node }: DemandSource): boolean =>
       (node.config || request.configFilter !== true || request.filter !== undefined) &&
-      !rights?.deniesAll('read', node);
+      !rights?.deniesAll('read', node) &&
+      (request.downTo === undefined || `${request.downTo}/`.startsWith(`${node.path}/`));
     const isOpen = (node: SchemaNode): boolean => rights?.permitsAll('read', node) ?? true;
     const { questions, streamable } = await this.filter.demand(sources.filter(wanted), this.path, isOpen);
     if (questions.length === 0) return this.select([]);

@@ -91,6 +91,10 @@ export class ReadService implements ReadCalls {
     }
   }
 
+  async observeAgain(id: number): Promise<Questions> {
+    return numbered(await (this.observers.get(id) ?? lost()).begin(this.sources!));
+  }
+
   refresh(id: number, refreshes: readonly Refresh[]): void {
     (this.observers.get(id) ?? lost()).refresh(refreshes);
   }

@@ -3,6 +3,7 @@ import {
   Branch,
   entryId,
   fromJson,
+  isLeaf,
   isStructural,
   OrderedEntries,
   route,
@@ -17,12 +18,16 @@ import {
 } from '../../../yang/index.js';
 import type { Instance } from '../../binding.js';
 
+/** The instances of a leaf come as those of its parent. */
+export const holderOf = (node: SchemaNode): SchemaNode =>
+  isLeaf(node) || node.kind === 'anydata' ? node.parent! : node;
+
 export class Grafter {
   /** `inUse`: where a provider supplies a leaf that is also configured, its value wins, as it does in operational. */
   constructor(private readonly inUse: boolean) {}
 
   graft(tree: Branch, node: SchemaNode, instances: readonly Instance[]): Branch {
-    return instances.length === 0 ? tree : this.below(tree, route(node), 0, instances);
+    return instances.length === 0 ? tree : this.below(tree, route(holderOf(node)), 0, instances);
   }
 
   /** Makes the parent of a list, with all above it, though nothing is in them yet. */

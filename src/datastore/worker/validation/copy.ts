@@ -6,6 +6,9 @@ import { hasConditions, type Given } from './conditions.js';
 import type { Place } from './places.js';
 import type { ValidationScope } from './scope.js';
 
+/** libyang has an output in its operation's node. */
+export const operationOf = (content: SchemaNode): SchemaNode => (content.kind === 'output' ? content.parent! : content);
+
 export class Copy {
   /** The entries that a `when` may remove or change, by the branch that holds their list. */
   private readonly conditional = new Map<Branch, (readonly [Branch, NodeHandle])[]>();
@@ -30,22 +33,25 @@ export class Copy {
 
   /** It follows `addRoot`. `place` is the nearest above the operation. */
   *addOperation(place: Place, input: Branch): Steps<NodeHandle> {
+    const operation = operationOf(input.schema);
     let parent = this.handles.get(place.branch) ?? TOP;
-    for (const { id } of route(input.schema.parent!, place.branch.schema)) {
+    for (const { id } of route(operation.parent!, place.branch.schema)) {
       parent = this.scratch.instances(parent, id)[0] ?? this.scratch.addInner(parent, id);
     }
-    const handle = this.scratch.addInner(parent, input.schema.id);
+    const handle = this.scratch.addInner(parent, operation.id);
     yield* this.addChildren(input, handle, undefined);
     return handle;
   }
 
-  /** Whether the operation is still there, once conditions are resolved. */
-  holds(place: Place, operation: SchemaNode): boolean {
+  /** Whether the node is still there, once conditions are resolved. */
+  holds(place: Place, node: SchemaNode): boolean {
     const entries = new Set<NodeHandle | undefined>();
     for (let above = place; above.parent; above = above.parent) entries.add(this.handles.get(above.branch));
     let handle: NodeHandle | undefined = TOP;
-    for (const { id, kind } of route(operation)) {
-      handle = this.scratch.instances(handle, id).find((each) => kind !== 'list' || entries.has(each));
+    for (const { id, kind } of route(node)) {
+      handle = this.scratch
+        .instances(handle, id)
+        .find((each) => kind !== 'list' || id === node.id || entries.has(each));
       if (handle === undefined) return false;
     }
     return true;
@@ -75,7 +81,7 @@ export class Copy {
   private *addEntries(holder: Branch, parent: NodeHandle, body: Branch | undefined, list: SchemaNode): Steps {
     const conditional = hasConditions(list) ? (this.conditional.get(holder) ?? []) : undefined;
     if (conditional) this.conditional.set(holder, conditional);
-    for (const entry of body ? this.scope.entriesOf(body, list) : holder.entries(list)!) {
+    for (const entry of body && list.config ? this.scope.entriesOf(body, list) : holder.entries(list)!) {
       const handle = this.scratch.addInner(parent, list.id);
       this.handles.set(entry, handle);
       conditional?.push([entry, handle]);

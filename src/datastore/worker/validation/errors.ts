@@ -1,6 +1,6 @@
 /** libyang's findings as NETCONF errors, with the tags of RFC 7950 §8.3 and §15. */
 import { YANG } from '../../../common/namespaces.js';
-import type { YangError } from '../../../libyang-wasm/index.js';
+import { WHEN_VIOLATION, type YangError } from '../../../libyang-wasm/index.js';
 import { pathText, type ErrorDetail, type Schema, type SchemaNode } from '../../../yang/index.js';
 import { alternatives, badElement, quoted } from '../edit/edit.js';
 import type { Removal } from './conditions.js';
@@ -8,14 +8,18 @@ import type { Removal } from './conditions.js';
 const PREDICATE = /\[(?:'[^']*'|"[^"]*"|[^\]])*\]/g;
 const UNION = /^Invalid union value "(.*)" - no matching subtype found/s;
 
+export const nodeOfPath = (schema: Schema, path = ''): SchemaNode | undefined =>
+  schema.find(path.replace(PREDICATE, ''));
+
 export function toDetail(schema: Schema, { message, path, appTag }: YangError, jsonTypes = false): ErrorDetail {
   const name = /"([^"]*)"/.exec(message)?.[1] ?? '';
-  const node = schema.find(path?.replace(PREDICATE, '') ?? '');
+  const node = nodeOfPath(schema, path);
   const pathTo = (kinds: readonly string[]): [SchemaNode | undefined, string | undefined] => {
     const child = node?.children.find((each) => each.name === name && kinds.includes(each.kind));
     return child ? [child, `${path ?? ''}/${child.member}`] : [node, path];
   };
 
+  if (appTag === WHEN_VIOLATION) return { tag: 'unknown-element', path, message: 'It is given, but its when is false' };
   if (message.startsWith('Mandatory node')) {
     const [, missing] = pathTo(['leaf', 'anydata']);
     return {

@@ -4,16 +4,26 @@
  */
 import { atOnce, each, Pace, type Steps } from '../../../common/steps.js';
 import { TOP, type Libyang, type ScratchTree, type ValueChecker, type YangError } from '../../../libyang-wasm/index.js';
-import { throwAll, type Branch, type ErrorDetail, type Module, type Schema } from '../../../yang/index.js';
+import {
+  throwAll,
+  type Branch,
+  type ErrorDetail,
+  type Keys,
+  type Module,
+  type Schema,
+  type SchemaNode,
+} from '../../../yang/index.js';
 import { outcomeOf, type Job } from '../turns.js';
 import { Findings, hasConditions, type Removal, type ShownByConditions } from './conditions.js';
-import { Copy } from './copy.js';
+import { Copy, operationOf } from './copy.js';
 import { falseCondition, toDetail } from './errors.js';
+import { dependenciesOfMessage, stateReadBy } from './needs.js';
 import { entriesIn, topOf, type Place } from './places.js';
 import { Reach } from './reach.js';
 import { ValidationScope } from './scope.js';
 import { seedsOf, type Seed } from './seeds.js';
 import { hasShape, Shapes } from './shapes.js';
+import { StateJudgement, type StateRegion } from './state.js';
 import { Unions } from './unions.js';
 
 export interface Verdict {
@@ -40,6 +50,7 @@ export interface ValidationOptions {
 const BATCH = 200;
 /** No constraint takes long on so few. */
 const FEW_NODES = 100;
+const MOST_FAULTS = 100;
 
 export class Validator {
   private readonly shapes = new Shapes();
@@ -47,7 +58,7 @@ export class Validator {
   constructor(
     private readonly libyang: Libyang,
     private readonly schema: Schema,
-    private readonly reach = new Reach(schema),
+    private readonly reach = new Reach(schema, ({ id }) => libyang.constraintsOf(id)),
     private readonly batch = BATCH,
   ) {}
 
@@ -78,18 +89,11 @@ export class Validator {
 
   /**
    * Returns the input with its defaults known, or throws. The tree must hold the ancestors of an action, and `entries`
-   * are the keys of each list among them.
+   * are the keys of each list among them. `state` is a tree of just the state that it holds.
    */
-  validateInput(tree: Branch, input: Branch, entries: readonly (readonly string[])[]): Branch {
+  validateInput(tree: Branch, input: Branch, entries: readonly Keys[], state?: Branch): Branch {
     const operation = input.schema;
-    const root: Place = { branch: tree, parent: undefined };
-    const place = operation.lists.reduce(
-      (parent, list, depth) => ({ branch: entriesIn(parent.branch, list)!.find(entries[depth]!)!, parent }),
-      root,
-    );
-    const scope = new ValidationScope(this.reach, root);
-    scope.add({ place, top: operation.kind === 'action' ? topOf(operation) : undefined });
-    scope.addReadBy(input, place);
+    const [scope, place] = this.scopeOfMessage(tree, operation, entries, state);
     const findings = new Findings();
     const result = this.withCopy(scope, true, (scratch, copy, modules) => {
       const handle = atOnce(copy.addOperation(place, input));
@@ -104,7 +108,68 @@ export class Validator {
       throwAll([...errors, ...scratch.validateOperation(handle)].map((error) => toDetail(this.schema, error)));
       return settled;
     });
-    return findings.changesData ? this.validateInput(tree, result, entries) : result;
+    return findings.changesData ? this.validateInput(tree, result, entries, state) : result;
+  }
+
+  /** The same for an output or a notification, which get no defaults. */
+  validateMessage(tree: Branch, content: Branch, entries: readonly Keys[], state?: Branch): ErrorDetail[] {
+    const node = operationOf(content.schema);
+    const subject = node === content.schema ? 'notification' : 'output';
+    const [scope, place] = this.scopeOfMessage(tree, content.schema, entries, state);
+    return this.withCopy(scope, true, (scratch, copy, modules) => {
+      const handle = atOnce(copy.addOperation(place, content));
+      const errors = scratch.resolveConditions(modules, subject);
+      if (copy.holds(place, node)) errors.push(...scratch.validateOperation(handle, subject));
+      // The operation itself may have changed what its `when` reads.
+      else if (subject === 'output') return [];
+      return errors.map((error) => toDetail(this.schema, error));
+    });
+  }
+
+  /** The paths of the state that `validateInput` or `validateMessage` needs. */
+  stateReadBy(content: Branch, keys: Keys): string[] {
+    return stateReadBy(this.schema, this.reach, content, keys);
+  }
+
+  /**
+   * Judges `state`, which is a part of the tree, or throws. `parents` are the keys above each instance of the region.
+   * Says for each whether its `when`, and those above it, let it exist.
+   */
+  validateState(tree: Branch, state: Branch, region: StateRegion, parents: readonly Keys[]): boolean[] {
+    const { node } = region;
+    const judgement = new StateJudgement(this.schema, this.reach, region);
+    const scope = new ValidationScope(this.reach, { branch: tree, parent: undefined });
+    scope.addAround(state);
+    const places = parents.map((keys) => {
+      const left = [...keys];
+      const entries = node.parent!.lists.map((list) => left.splice(0, list.keys.length));
+      return placeOf(scope.root, node.parent!, entries);
+    });
+    for (const place of places) scope.addRead(judgement.dependencies, place);
+    return this.withCopy(scope, true, (scratch, copy, modules) => {
+      const conditions = scratch.resolveConditions(modules, 'state');
+      const mayLack = conditions.some((error) => judgement.rulesOut(error));
+      const exists = places.map((place) => !mayLack || copy.holds(place, node));
+      const errors = [...conditions, ...scratch.validate([topOf(node).id], 'state')];
+      const faults = errors.filter((error) => judgement.counts(error)).slice(0, MOST_FAULTS);
+      throwAll(faults.map((error) => toDetail(this.schema, error)));
+      return exists;
+    });
+  }
+
+  private scopeOfMessage(
+    tree: Branch,
+    content: SchemaNode,
+    entries: readonly Keys[],
+    state: Branch | undefined,
+  ): [ValidationScope, Place] {
+    const node = operationOf(content);
+    const scope = new ValidationScope(this.reach, { branch: tree, parent: undefined });
+    const place = placeOf(scope.root, node, entries);
+    scope.add({ place, top: node.parent!.parent ? topOf(node) : undefined });
+    scope.addRead(dependenciesOfMessage(this.reach, content), place);
+    if (state) scope.addAround(state);
+    return [scope, place];
   }
 
   /** `modules` has the id of a top-level node of each module in the scope. */
@@ -191,6 +256,13 @@ export class Validator {
     if (conditionsOnly || findings.changesData) return errors;
     return errors.concat((yield* outcomeOf(aside('validate', judged))).filter(counts));
   }
+}
+
+function placeOf(root: Place, node: SchemaNode, entries: readonly Keys[]): Place {
+  return node.lists.reduce(
+    (parent, list, depth) => ({ branch: entriesIn(parent.branch, list)!.find(entries[depth]!)!, parent }),
+    root,
+  );
 }
 
 function shown(scratch: ScratchTree, { given }: Copy, values: ValueChecker, jsonTypes?: boolean): ShownByConditions {

@@ -38,7 +38,11 @@ export class Reach {
   private readonly byOwner = new Map<SchemaNode, readonly Dependency[]>();
   private readonly affected = new Map<SchemaNode, readonly Dependency[]>();
 
-  constructor(private readonly schema: Schema) {
+  /** `constraintsOf` is for the nodes that are not configuration. What those depend on includes state. */
+  constructor(
+    private readonly schema: Schema,
+    private readonly constraintsOf = (node: SchemaNode): readonly ConstraintDescription[] => node.constraints,
+  ) {
     for (const owner of subtree(schema.root)) {
       if (!owner.config) continue;
       for (const dependency of this.dependenciesOf(owner)) {
@@ -49,8 +53,9 @@ export class Reach {
 
   dependenciesOf(owner: SchemaNode): readonly Dependency[] {
     let known = this.byOwner.get(owner);
-    if (!known)
-      this.byOwner.set(owner, (known = owner.constraints.flatMap((constraint) => this.analyse(owner, constraint))));
+    if (known) return known;
+    const constraints = owner.config ? owner.constraints : this.constraintsOf(owner);
+    this.byOwner.set(owner, (known = constraints.flatMap((constraint) => this.analyse(owner, constraint))));
     return known;
   }
 
@@ -131,7 +136,9 @@ export class Reach {
     const key = namesEntry && owner.leafref && schema.nodeById(owner.leafref.target);
     if (key && key.isKey && key.parent!.keys.length === 1 && key.config) return [on(key, pinnedFor(key), true)];
     if (context !== schema.root) targets.add(context);
-    return [...targets].filter((target) => target.config).map((target) => on(target, pinnedFor(target)));
+    return [...targets]
+      .filter((target) => target.config || !owner.config)
+      .map((target) => on(target, pinnedFor(target)));
   }
 }
 

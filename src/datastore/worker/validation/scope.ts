@@ -5,7 +5,6 @@
 import {
   countOf,
   perNode,
-  subtree,
   type Branch,
   type Items,
   type Module,
@@ -106,12 +105,29 @@ export class ValidationScope {
       if (top.config) this.modules.set(top.module, topsBeside(top)[0]!);
   }
 
-  /** What the input of an RPC or action reads. `place` is the nearest above the operation. */
-  addReadBy(input: Branch, place: Place): void {
+  /** The configuration that an operation, a notification or state reads. `place` is the nearest above that. */
+  addRead(dependencies: readonly Dependency[], place: Place): void {
     this.hasInput = true;
-    for (const owner of subtree(input.schema)) {
-      for (const dependency of this.reach.dependenciesOf(owner)) this.follow(place, { ...dependency, byKey: false });
-    }
+    for (const dependency of dependencies) this.follow(place, { ...dependency, byKey: false });
+    this.close();
+  }
+
+  /** The entries of configuration that some state of the tree is in. `state` is a tree of that alone. */
+  addAround(state: Branch): void {
+    const visit = (part: Branch, whole: Branch | undefined, place: Place): void => {
+      for (const child of part.schema.children) {
+        if (part.get(child) === undefined) continue;
+        if (part === state) this.addModule(child);
+        if (!child.config) continue;
+        if (child.kind === 'container') visit(part.container(child)!, whole?.container(child), place);
+        for (const entry of child.kind === 'list' ? part.entries(child)! : []) {
+          const below = { branch: whole!.entries(child)!.find(entry.keys)!, parent: place };
+          this.addPlace(below);
+          visit(entry, below.branch, below);
+        }
+      }
+    };
+    visit(state, this.root.branch, this.root);
     this.close();
   }
 
@@ -176,6 +192,7 @@ export class ValidationScope {
 
   private follow(place: Place, { owner, target, pinned, byKey }: Dependency): void {
     if (target.kind === 'root') return this.addEverything();
+    if (!target.config) return;
     const from = placeAbove(place, pinned);
     this.addModule(topOf(target));
     if (depthOf(from) >= target.lists.length) return;

@@ -17,6 +17,7 @@ import type { DemandSource, Question } from '../demand.js';
 import { Intake } from '../intake.js';
 import { ReplyPrinter } from '../reply.js';
 import { defaultsOf, treeNameOf } from '../source.js';
+import { holderOf } from '../state.js';
 import { StoreFilter } from '../store-filter.js';
 import { JsonWriter, XmlWriter, type Writer } from '../writers.js';
 import { Comparison, type Shown } from './compare.js';
@@ -63,11 +64,18 @@ export class Observer {
     this.filter = new StoreFilter(store, request.filter);
   }
 
-  /** Gives what it asks of the providers. */
+  /** Gives what it asks of the providers. Call it again when there are more of them. */
   async begin(sources: readonly DemandSource[]): Promise<readonly Question[]> {
     const { questions } = await this.filter.demand(this.request.source === 'operational' ? sources : []);
-    for (const { source } of questions)
-      this.state.set(source.index, new KeptState(this.store.schema.root, source.node, new BudgetShare(this.budget)));
+    for (const { index, node } of new Set(questions.map(({ source }) => source))) {
+      const kept = this.state.get(index);
+      // They are merged in this order.
+      this.state.delete(index);
+      this.state.set(
+        index,
+        kept ?? new KeptState(this.store.schema.root, holderOf(node), new BudgetShare(this.budget)),
+      );
+    }
     return questions;
   }
 
