@@ -62,7 +62,7 @@ export class States implements Section {
       const kept = typeof value === 'function' ? (value as StateFunction) : new JsonCopier(limits).copyAt(path, value);
       return { plugin, node: node.path, keys: keys.slice(0, above), isUnchecked: true, value: kept };
     });
-    const paths = [...this.provided, ...sources.map(({ node }) => node)];
+    const coming = sources.filter(({ value }) => value !== 'null').map(({ node }) => node);
     for (const [at, source] of sources.entries()) {
       await asInput(this.attachment, given[at]![0], async () => {
         const { node, value: json } = source;
@@ -73,7 +73,7 @@ export class States implements Section {
         await datastore.supply.checkState({
           node,
           answers: [{ keys, json }],
-          others: this.othersBelow(node, paths),
+          others: this.othersBelow(node, coming),
           alone: true,
         });
       });
@@ -139,8 +139,10 @@ export class States implements Section {
     return [...(this.file?.sources.get(path) ?? []), ...given];
   }
 
-  private othersBelow(path: SchemaPath, paths: Iterable<SchemaPath> = this.provided): SchemaPath[] {
-    return [...paths].filter((other) => other !== path && isAtOrBelow(other, path));
+  private othersBelow(path: SchemaPath, coming: readonly SchemaPath[] = []): SchemaPath[] {
+    const isBelow = (other: SchemaPath): boolean => other !== path && isAtOrBelow(other, path);
+    const hasSources = (other: SchemaPath): boolean => this.sourcesOf(other).length > 0;
+    return [...[...this.provided].filter(isBelow).filter(hasSources), ...coming.filter(isBelow)];
   }
 }
 

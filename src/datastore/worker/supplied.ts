@@ -7,6 +7,7 @@ import {
   Branch,
   FilterNames,
   isStructural,
+  isWithin,
   keyLeaves,
   outputOf,
   pathText,
@@ -29,6 +30,7 @@ import { NOT_A_CHARACTER } from './edit/values.js';
 import { entriesAbove, withState } from './operations.js';
 import type { StateNeeded } from './protocol.js';
 import { Grafter } from './read/state.js';
+import type { StateRegion } from './validation/state.js';
 
 /** Answers in one scratch tree. */
 const BATCH = 200;
@@ -103,7 +105,7 @@ export class SuppliedChecker {
       for (const { keys, json } of answers.slice(start, start + BATCH)) {
         const { content } = yield* this.read(parent, { keys, json: `{"${node.member}":${json}}` }, 'state');
         const value = toJson(content);
-        if (value[node.member] === undefined) this.checkEmpty(node, keys);
+        if (value[node.member] === undefined) this.checkEmpty(region, keys);
         else if (keys.length === keyLeaves(parent).length) batch.push({ keys, value });
       }
       if (batch.length === 0) continue;
@@ -136,10 +138,10 @@ export class SuppliedChecker {
   }
 
   /** A tree has no place for an empty container, so libyang cannot miss anything in it. */
-  private checkEmpty(node: SchemaNode, keys: Keys): void {
+  private checkEmpty({ node, others }: StateRegion, keys: Keys): void {
     const { libyang } = this.compiled;
     const isRequired = (child: SchemaNode): boolean =>
-      child.mandatory &&
+      child.mandatory && !others.some((other) => isWithin(other, child)) &&
       child.cases.length === 0 &&
       !libyang.constraintsOf(child.id).some(({ kind }) => kind === 'when');
     const missing = isStructural(node) && !node.config ? node.children.find(isRequired) : undefined;

@@ -166,7 +166,7 @@ describe("users' modules", () => {
       ['periodic', { period: 100 }, 'push-update'],
       ['on-change', {}, 'push-change-update'],
     ]) {
-      it(`marks a ${kind} update as incomplete while a plugin fails, and goes on`, async () => {
+      it(`marks ${kind} updates as incomplete while a plugin fails, and goes on`, async () => {
         await state({ '/fan:fan': { rpm: 1 } });
         const { updates } = await (await session()).subscribeToData('/fan', options);
         const next = (pattern) => until(async () => assert.match((await updates.next(name)).xml, pattern), { interval: 0 });
