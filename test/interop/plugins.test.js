@@ -21,7 +21,16 @@ describe('a plugin', () => {
     const saved = (name) => path.join(folder, `${name}.xml`);
     const judge = async (type, name, ...args) => {
       const modules = ['-p', here('../../assets/yang'), fixture('fan/fan.yang')];
-      const { status, stdout, stderr } = await run(['yanglint', '-f', 'json', '-t', type, ...args, ...modules, saved(name)]);
+      const { status, stdout, stderr } = await run([
+        'yanglint',
+        '-f',
+        'json',
+        '-t',
+        type,
+        ...args,
+        ...modules,
+        saved(name),
+      ]);
       assert.equal(status, 0, stderr);
       return JSON.parse(stdout);
     };
@@ -32,7 +41,7 @@ describe('a plugin', () => {
     const inTray = (members) => ({ 'fan:trays': { tray: [{ name: 'a', ...members }] } });
     const reply = (name) => judge('nc-reply', `${name}-reply`, '-R', saved(name), ...against);
     assert.deepEqual(await reply('spin'), { 'fan:now': 1000 });
-    assert.deepEqual(await reply('reset'), { 'fan:done': 'a after 3 s' });
+    assert.deepEqual(await reply('reset'), { 'fan:tray': [{ name: 'a', reset: { done: 'a after 3 s' } }] });
     assert.deepEqual(await judge('nc-notif', 'removed', ...against), inTray({ removed: { by: 'admin' } }));
     assert.deepEqual(await judge('nc-notif', 'stuck', ...against), { 'fan:stuck': { at: 3, cause: 'fan:dust' } });
   });

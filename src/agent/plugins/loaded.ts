@@ -82,7 +82,12 @@ export class LoadedPlugin {
     // A limit that is set short for requests must not keep a module from loading.
     const seconds = Math.max(by.limits['plugin-seconds'], DEFAULT_LIMITS['plugin-seconds']);
     const limits = { ...by.limits, 'plugin-seconds': seconds };
-    const { default: exported } = await guarded({ ...by, limits }, () => importFile(path.resolve(file)));
+    const { default: exported } = await guarded({ ...by, limits }, () =>
+      importFile(path.resolve(file)).catch((error: unknown) => {
+        // Node does not pass on where it is.
+        throw error instanceof SyntaxError ? new Error(`${error.message}; node --check shows the line`) : error;
+      }),
+    );
     // CommonJS that was compiled from a module has it one further down.
     const plugin: unknown =
       typeof exported === 'function' ? exported : (exported as { default?: unknown } | undefined)?.default;

@@ -120,7 +120,9 @@ export class States implements Section {
         supplied: {
           // Entries of state come and go without a commit.
           isVolatile: () =>
-            node.parent!.lists.length > 0 || this.sourcesOf(path).some(({ value }) => typeof value !== 'string'),
+            node.parent!.lists.length > 0 ||
+            !node.parent!.config ||
+            this.sourcesOf(path).some(({ value }) => typeof value !== 'string'),
         },
       });
     }

@@ -141,7 +141,8 @@ export class SuppliedChecker {
   private checkEmpty({ node, others }: StateRegion, keys: Keys): void {
     const { libyang } = this.compiled;
     const isRequired = (child: SchemaNode): boolean =>
-      child.mandatory && !others.some((other) => isWithin(other, child)) &&
+      child.mandatory &&
+      !others.some((other) => isWithin(other, child)) &&
       child.cases.length === 0 &&
       !libyang.constraintsOf(child.id).some(({ kind }) => kind === 'when');
     const missing = isStructural(node) && !node.config ? node.children.find(isRequired) : undefined;

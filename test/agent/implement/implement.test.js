@@ -73,7 +73,11 @@ describe("users' modules", () => {
     it('is asked only if the filter can select it', async () => {
       await state({ '/fan:fan': fail, '/fan:trays/tray/load': fail, '/fan:trays/tray/state': fail });
       await state({ "/fan:trays/tray[name='b']/load": 9 });
-      for (const filter of ['/interfaces', '/trays/tray/name', `<trays ${FAN}><tray><name>a</name><speed/></tray></trays>`])
+      for (const filter of [
+        '/interfaces',
+        '/trays/tray/name',
+        `<trays ${FAN}><tray><name>a</name><speed/></tray></trays>`,
+      ])
         await client.get(filter);
       await client.getData(undefined, { configFilter: true });
       assert.equal((await client.get("/trays/tray[name='b']/load")).text('trays/tray/load'), '9');
@@ -135,7 +139,10 @@ describe("users' modules", () => {
     it('has its references judged, but for those to the state of others', async () => {
       await state({ '/fan:sensors': fail, '/fan:trays/tray/state': { sensor: 9 } });
       assert.deepEqual((await client.get('/trays')).texts('trays/tray/state/sensor'), ['9', '9']);
-      await state({ '/fan:sensors': () => ({ sensor: [{ id: 1, beside: 2 }] }), '/fan:trays/tray/state': { backup: 'c' } });
+      await state({
+        '/fan:sensors': () => ({ sensor: [{ id: 1, beside: 2 }] }),
+        '/fan:trays/tray/state': { backup: 'c' },
+      });
       await assert.rejects(client.get('/sensors'), failure('/fan:sensors', 'Invalid leafref value "2"'));
       await assert.rejects(client.get('/trays'), failure('/fan:trays/tray/state', 'Invalid leafref value "c"'));
       await state({ '/fan:sensors': () => ({ sensor: [{ id: 1 }, { id: 1 }] }) });
@@ -169,7 +176,8 @@ describe("users' modules", () => {
       it(`marks ${kind} updates as incomplete while a plugin fails, and goes on`, async () => {
         await state({ '/fan:fan': { rpm: 1 } });
         const { updates } = await (await session()).subscribeToData('/fan', options);
-        const next = (pattern) => until(async () => assert.match((await updates.next(name)).xml, pattern), { interval: 0 });
+        const next = (pattern) =>
+          until(async () => assert.match((await updates.next(name)).xml, pattern), { interval: 0 });
         await state({ '/fan:fan': fail });
         await next(/incomplete-update/);
         await assert.rejects((await session()).subscribeToData('/fan', options), failure('/fan:fan', 'it was asked'));
@@ -187,7 +195,9 @@ describe("users' modules", () => {
       await operations({
         '/fan:spin': ({ by }) => ({ now: 900 + by, trace: '<a>' }),
         '/fan:halt': () => {},
-        '/fan:trays/tray/reset': async (input, { keys, user, path }) => ({ done: JSON.stringify([input, keys, user, path]) }),
+        '/fan:trays/tray/reset': async (input, { keys, user, path }) => ({
+          done: JSON.stringify([input, keys, user, path]),
+        }),
       });
       assert.deepEqual((await client.rpc(spin())).data, { now: '1000', trace: '<a>' });
       assert.match((await client.rpc(`<halt ${FAN}/>`)).xml, /<ok\/>/);
@@ -216,7 +226,8 @@ describe("users' modules", () => {
         '/fan:sensors/sensor/calibrate': (_, { keys }) => assert.deepEqual(keys, { id: 1 }),
       });
       assert.equal((await client.rpc(spin('<sensor>1</sensor>'))).text('sensor'), '1');
-      const calibrate = (id) => client.rpc(action(`<sensors ${FAN}><sensor><id>${id}</id><calibrate/></sensor></sensors>`));
+      const calibrate = (id) =>
+        client.rpc(action(`<sensors ${FAN}><sensor><id>${id}</id><calibrate/></sensor></sensors>`));
       await calibrate(1);
       await assert.rejects(calibrate(2), { tag: 'data-missing' });
     });
@@ -240,8 +251,16 @@ describe("users' modules", () => {
 
     it('choose their error', async () => {
       const chosen = { tag: 'in-use', appTag: 'busy', message: 'a < b', path: '/fan:fan', info: { holder: 'x' } };
-      await operations({ '/fan:spin': () => Promise.reject(chosen), '/fan:halt': () => Promise.reject({ tag: 'busy' }) });
-      await assert.rejects(client.rpc(spin()), { tag: 'in-use', appTag: 'busy', message: /a < b/, info: { holder: 'x' } });
+      await operations({
+        '/fan:spin': () => Promise.reject(chosen),
+        '/fan:halt': () => Promise.reject({ tag: 'busy' }),
+      });
+      await assert.rejects(client.rpc(spin()), {
+        tag: 'in-use',
+        appTag: 'busy',
+        message: /a < b/,
+        info: { holder: 'x' },
+      });
       await assert.rejects(client.rpc(`<halt ${FAN}/>`), failure('/fan:halt', 'the tags are in-use, invalid-value'));
     });
 

@@ -57,7 +57,10 @@ describe('plugins and files of state', () => {
     const lab = await start.lab('{ nodes: [A, B], links: [] }', { yangDirs, plugins: [plugin], ready: false });
     const node = lab.node('B');
     await node.kill();
-    await node.implement({ state: { "/fan:sensors/sensor[id='01']/celsius": 5 }, operations: { '/fan:spin': () => ({ now: 1 }) } });
+    await node.implement({
+      state: { "/fan:sensors/sensor[id='01']/celsius": 5 },
+      operations: { '/fan:spin': () => ({ now: 1 }) },
+    });
     await assert.rejects(node.implement({ state: { '/fan:fun': 1 } }), /there is no fan:fun/);
     assert.equal(await node.notify('/fan:opened'), false);
     await node.start();
@@ -124,7 +127,8 @@ describe('plugins and files of state', () => {
 
     fs.writeFileSync(state, '');
     const mirror = await client.mirror('/interfaces/interface/cooling');
-    const cooling = (name) => `<interface><name>${name}</name><cooling ${FAN}><celsius>9</celsius></cooling></interface>`;
+    const cooling = (name) =>
+      `<interface><name>${name}</name><cooling ${FAN}><celsius>9</celsius></cooling></interface>`;
     fs.writeFileSync(state, `<data><interfaces>${cooling('one')}${cooling('none')}</interfaces></data>`);
     await mirror.until((data) => data.text('interfaces/interface/cooling/celsius') === '9');
     assert.deepEqual(mirror.texts('interfaces/interface/name'), ['one']);
@@ -137,7 +141,10 @@ describe('plugins and files of state', () => {
       [`<fan ${FAN}>\n\n<rpm>`, /state:3: The XML is ill-formed/],
       ['{ "fan:fan": { "turns": "1" } }', /state: \/fan:fan\/rpm: rpm is mandatory/],
       ['{ "fan:trays": { "tray": [{ "name": "a", "speed": 1 }] } }', /state:1: .*"speed" is not state/],
-      ['<yang-library><content-id>1</content-id></yang-library>', /content-id: ietf-yang-library is a module of the agent's own/],
+      [
+        '<yang-library><content-id>1</content-id></yang-library>',
+        /content-id: ietf-yang-library is a module of the agent's own/,
+      ],
       ['fan:\n  rpm: 1', /looks like YAML; a file of state is XML or JSON/],
     ])
       await assert.rejects(agentWith({ state: written('state', text) }), { name: 'InputError', message });
@@ -149,9 +156,23 @@ describe('plugins and files of state', () => {
       const modules = new UserModules(new Compiled(models).schema, models);
       const anything = { words: 'a node', fits: () => true };
       assert.throws(() => modules.find('/', anything), /no module of --yang-dir has a node$/);
-      const piece = fc.constantFrom('/ietf-interfaces:interfaces', '/interface', '/', '[', ']', 'name', '=', "'", '"', ' ');
+      const piece = fc.constantFrom(
+        '/ietf-interfaces:interfaces',
+        '/interface',
+        '/',
+        '[',
+        ']',
+        'name',
+        '=',
+        "'",
+        '"',
+        ' ',
+      );
       const paths = fc.array(fc.oneof(piece, fc.string())).map((pieces) => pieces.join(''));
-      check(fc.property(paths, (text) => assert.throws(() => modules.find(text, anything), { name: 'InputError' })), 50);
+      check(
+        fc.property(paths, (text) => assert.throws(() => modules.find(text, anything), { name: 'InputError' })),
+        50,
+      );
     });
   }
 });

@@ -93,7 +93,7 @@ export class Validator {
    */
   validateInput(tree: Branch, input: Branch, entries: readonly Keys[], state?: Branch): Branch {
     const operation = input.schema;
-    const [scope, place] = this.scopeOfMessage(tree, operation, entries, state);
+    const [scope, place] = this.scopeOfMessage(tree, input, entries, state);
     const findings = new Findings();
     const result = this.withCopy(scope, true, (scratch, copy, modules) => {
       const handle = atOnce(copy.addOperation(place, input));
@@ -115,7 +115,7 @@ export class Validator {
   validateMessage(tree: Branch, content: Branch, entries: readonly Keys[], state?: Branch): ErrorDetail[] {
     const node = operationOf(content.schema);
     const subject = node === content.schema ? 'notification' : 'output';
-    const [scope, place] = this.scopeOfMessage(tree, content.schema, entries, state);
+    const [scope, place] = this.scopeOfMessage(tree, content, entries, state);
     return this.withCopy(scope, true, (scratch, copy, modules) => {
       const handle = atOnce(copy.addOperation(place, content));
       const errors = scratch.resolveConditions(modules, subject);
@@ -159,11 +159,11 @@ export class Validator {
 
   private scopeOfMessage(
     tree: Branch,
-    content: SchemaNode,
+    content: Branch,
     entries: readonly Keys[],
     state: Branch | undefined,
   ): [ValidationScope, Place] {
-    const node = operationOf(content);
+    const node = operationOf(content.schema);
     const scope = new ValidationScope(this.reach, { branch: tree, parent: undefined });
     const place = placeOf(scope.root, node, entries);
     scope.add({ place, top: node.parent!.parent ? topOf(node) : undefined });

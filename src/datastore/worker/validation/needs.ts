@@ -13,21 +13,21 @@ import {
 import { nodeOfPath } from './errors.js';
 import type { Dependency, Reach } from './reach.js';
 
-/** For an output too, the operation's own `when` counts. */
-export function dependenciesOfMessage(reach: Reach, content: SchemaNode): Dependency[] {
-  const owners = content.kind === 'output' ? [content.parent!, ...subtree(content)] : subtree(content);
-  return owners.flatMap((owner) => reach.dependenciesOf(owner));
+/** Of the constraints that apply to it. For an output too, the operation's own `when` counts. */
+export function dependenciesOfMessage(reach: Reach, content: Branch, given = valuesIn(content)): Dependency[] {
+  const { schema } = content;
+  return (schema.kind === 'output' ? [schema.parent!, ...subtree(schema)] : subtree(schema))
+    .flatMap((owner) => reach.dependenciesOf(owner))
+    .filter(({ kind, owner }) => kind === 'when' || owner === schema || given.has(owner) || isImplicit(owner));
 }
 
 /** As paths in the form of RFC 7951 §6.11. `keys` are those of the lists above the message. */
 export function stateReadBy(schema: Schema, reach: Reach, content: Branch, keys: Keys): string[] {
-  const given = new Map<SchemaNode, unknown[]>();
-  collect(content, given);
+  const given = valuesIn(content);
   const paths = new Set<string>();
   const read: Dependency[] = [];
-  for (const dependency of dependenciesOfMessage(reach, content.schema)) {
+  for (const dependency of dependenciesOfMessage(reach, content, given)) {
     const { kind, owner, target } = dependency;
-    if (kind !== 'when' && owner !== content.schema && !given.has(owner) && !isImplicit(owner)) continue;
     if (kind === 'instance-identifier') {
       for (const value of given.get(owner) ?? [])
         if (typeof value === 'string' && nodeOfPath(schema, value)?.config === false) paths.add(value);
@@ -41,12 +41,13 @@ export function stateReadBy(schema: Schema, reach: Reach, content: Branch, keys:
   return [...paths];
 }
 
-function collect(branch: Branch, given: Map<SchemaNode, unknown[]>): void {
+function valuesIn(branch: Branch, given = new Map<SchemaNode, unknown[]>()): Map<SchemaNode, unknown[]> {
   for (const child of branch.schema.children) {
     if (branch.get(child) === undefined) continue;
     if (!given.has(child)) given.set(child, []);
-    if (child.kind === 'container') collect(branch.container(child)!, given);
-    else if (child.kind === 'list') for (const entry of branch.entries(child)!) collect(entry, given);
+    if (child.kind === 'container') valuesIn(branch.container(child)!, given);
+    else if (child.kind === 'list') for (const entry of branch.entries(child)!) valuesIn(entry, given);
     else for (const value of branch.scalars(child)) given.get(child)!.push(value);
   }
+  return given;
 }
