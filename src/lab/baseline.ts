@@ -2,7 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, InputError, messageOf } from '../common/errors.js';
-import { appendToFile, replaceFile } from '../common/files.js';
+import { appendToFile } from '../common/files.js';
+import { writePrivateFile } from '../common/private-files.js';
 import type { Collision, Payload } from '../datastore/index.js';
 
 const FORMAT = 1;
@@ -54,7 +55,7 @@ export class Baseline {
   }
 
   write(record: BaselineRecord): void {
-    replaceFile(this.file, `${JSON.stringify({ format: FORMAT, ...record })}\n`, { mode: 0o600, flush: this.flush });
+    writePrivateFile(this.file, `${JSON.stringify({ format: FORMAT, ...record })}\n`, this.flush);
   }
 
   noteDropped(collisions: readonly Collision[]): void {

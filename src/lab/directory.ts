@@ -92,9 +92,13 @@ export class LabDirectory {
       for (const directory of fresh) attempt(() => fs.rmSync(directory, { recursive: true, force: true }));
     };
     try {
-      // The password that a first start made is known only by its hash.
       const others = [...this.names, ...nodes.map(({ name }) => name)].map((name) => new Accounts(this.of({ name })));
-      for (const node of nodes) if (!storedModelSet(this.of(node))) new Accounts(this.of(node)).inheritAdmin(others);
+      for (const node of nodes.filter((each) => !storedModelSet(this.of(each)))) {
+        // First, so that what a crash leaves of the node is known to be the lab's.
+        this.baselineOf(node).write({});
+        // The password that a first start made is known only by its hash.
+        new Accounts(this.of(node)).inheritAdmin(others);
+      }
     } catch (error) {
       undo();
       throw error;

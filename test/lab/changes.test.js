@@ -133,6 +133,22 @@ links: [[A, B], [B, C]]`;
     assert.deepEqual(Object.keys(await links(lab, 'C')).sort(), ['to-A', 'to-B']);
   });
 
+  it('starts a node that refuses the part which it missed, and says so until it has it', async () => {
+    await edit(lab, 'C', srgb(20000, 20999));
+    await lab.node('C').stop();
+    const yaml = YAML.replace('  C:', '  C: { srlb: 20500-21999, startup: false }');
+    await lab.reload({ yaml });
+    await lab.node('C').start();
+    const behind = async () => (await lab.warnings()).filter(({ kind }) => kind === 'node-behind');
+    assert.match((await behind())[0].message, /^node C has not taken its part .*overlap/);
+    await edit(lab, 'C', srgb(16000, 16999));
+    assert.deepEqual((await lab.reload()).reconfigured, ['C']);
+    assert.deepEqual(await behind(), []);
+    const { warnings } = await lab.reload({ yaml: YAML });
+    assert.equal(warnings[0].message, 'node C takes the change of startup at its next start');
+    await edit(lab, 'C', srgb(16000, 23999));
+  });
+
   it('follows its file to an IGP, where a tunnel finds a link that is added by its name', async () => {
     await lab.reload({ yaml: `igp: ospfv3${YAML}` });
     await lab.addNode('D', { tunnels: { back: { segments: ['C', { adjacency: 'to-A' }] } } });

@@ -82,7 +82,7 @@ export class Followers {
     // The directory has seen to it that the file is then the one that the node was configured from.
     if (stored === 'unrecorded') return baseline.write({ applied: to });
     if (!stored.applied) {
-      if (!this.directory.isNew) baseline.write({});
+      if (!this.directory.isNew && !isConfigured) baseline.write({});
       await configure(datastore, node, layout.editsOf(node));
       return baseline.write({ applied: to });
     }
