@@ -74,6 +74,16 @@ export function appendToFile(file: string, text: string, mode: number): void {
   }
 }
 
+/** Within its parent. A failure is an InputError. */
+export function moveDirectory(from: string, to: string): void {
+  try {
+    fs.renameSync(from, to);
+    flushDirectory(path.dirname(to));
+  } catch (cause) {
+    throw new InputError(`cannot move ${from} to ${to}: ${reasonOf(cause)}`, { cause });
+  }
+}
+
 /** Makes the names of its files outlast a power cut, where the system has a way to. */
 export function flushDirectory(directory: string): void {
   if (process.platform === 'win32') return;

@@ -1,8 +1,8 @@
 /** A lab's data directory: one directory for each node, and lab.json. Writing that is what makes a change of the lab. */
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf, InputError, messageOf, reasonOf } from '../common/errors.js';
-import { attempt, flushDirectory, replaceFile } from '../common/files.js';
+import { codeOf, InputError, messageOf } from '../common/errors.js';
+import { attempt, moveDirectory, replaceFile } from '../common/files.js';
 import { storedModelSet } from '../datastore/index.js';
 import { Accounts } from '../management/accounts/index.js';
 import { Baseline } from './baseline.js';
@@ -118,13 +118,8 @@ export class LabDirectory {
     const numbered = (number: number): string => `${directory}.removed-${number}`;
     const isKept = !this.isTemporary && fs.existsSync(directory);
     const target = isKept ? numbered(lowestFree(1, (number) => fs.existsSync(numbered(number)))) : undefined;
-    try {
-      if (target) fs.renameSync(directory, target);
-      else fs.rmSync(directory, { recursive: true, force: true });
-      if (target) flushDirectory(this.dataDir);
-    } catch (error) {
-      throw new InputError(`cannot move ${directory}: ${reasonOf(error)}`);
-    }
+    if (target) moveDirectory(directory, target);
+    else attempt(() => fs.rmSync(directory, { recursive: true, force: true }));
     this.write({ ...this.record!, leaving: this.leaving.filter((each) => each !== name) });
     return target;
   }

@@ -1,6 +1,6 @@
 /**
  * Each node of a static lab has the others' SRGBs in its own configuration, and nothing tells it when one changes. It
- * then sends labels that mean something else to their receiver (RFC 8660 §2.8). This notices.
+ * then sends labels that mean something else to their receiver (RFC 8660 §2.10.1). This notices.
  */
 import type { LabWarning } from '../agent/lab-changes.js';
 import type { Engine } from '../engine/index.js';
