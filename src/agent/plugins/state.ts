@@ -115,7 +115,6 @@ export class States implements Section {
       this.provided.add(path);
       datastore.supply.provide({
         path: path as CheckedPath,
-        members: node.children.filter(holdsState).map(({ member }) => member),
         read: ({ keys }) => this.read(attachment, node, keys.slice(0, keyLeaves(node.parent!).length)),
         supplied: {
           // Entries of state come and go without a commit.

@@ -38,6 +38,9 @@ int type_has_prefixes(const struct lysc_type *type);
 /* Whether it takes other data to tell which member of a union holds a value (RFC 7950 section 9.12). */
 int type_is_open(const struct lysc_type *type);
 
+/* The constraints of state may read all data, also where an augment makes configuration their context node. */
+#define accessible_tree(schema) ((schema)->flags & LYS_CONFIG_R ? LYXP_ACCESS_TREE_ALL : 0)
+
 /* The JSON type that a value of an open union was given with. 0 for every other node, and for a default. */
 #define own_hints(node) ((uint32_t)(uintptr_t)(node)->priv)
 

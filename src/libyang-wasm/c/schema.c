@@ -25,7 +25,7 @@ static void describe_atoms(const struct lysc_node *from, const struct lysc_node 
         const struct lysc_prefix *prefixes)
 {
     struct lyxp_set set = {0};
-    uint32_t options = LYXP_SCNODE_SCHEMA | (owner->flags & LYS_IS_OUTPUT ? LYXP_SCNODE_OUTPUT : 0);
+    uint32_t options = LYXP_SCNODE_SCHEMA | accessible_tree(owner) | (owner->flags & LYS_IS_OUTPUT ? LYXP_SCNODE_OUTPUT : 0);
     int unbounded = lyxp_atomize(context, expression, owner->module, LY_VALUE_SCHEMA_RESOLVED, (void *)prefixes, from,
             from, &set, options) != LY_SUCCESS;
 

@@ -133,7 +133,7 @@ static LY_ERR evaluate_conditions(const struct lyd_node *tree, const struct lyd_
             const struct lyd_node *from = whens[i]->context == schema ? node : lyd_parent(node);
             struct lyxp_set result = {0};
             LY_ERR error = lyxp_eval(context, whens[i]->cond, schema->module, LY_VALUE_SCHEMA_RESOLVED, whens[i]->prefixes,
-                    from, from, tree, NULL, &result, LYXP_SCHEMA | options);
+                    from, from, tree, NULL, &result, LYXP_SCHEMA | accessible_tree(schema) | options);
 
             lyxp_set_cast(&result, LYXP_SET_BOOLEAN);
             if (error || !result.val.bln) return error ? error : LY_ENOT;

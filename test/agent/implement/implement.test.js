@@ -95,6 +95,22 @@ describe("users' modules", () => {
       );
     });
 
+    it("may have an augment's when that reads state", async () => {
+      await state({ '/fan:trays': { tray: [{ name: 'a', load: 60, overload: 10 }] } });
+      assert.deepEqual((await client.get('/trays')).texts('trays/tray/overload'), ['10']);
+      await state({ '/fan:trays': null, "/fan:trays/tray[name='b']/overload": 1 });
+      assert.deepEqual((await client.get('/trays')).texts('trays/tray/overload'), ['1']);
+    });
+
+    it('may hold configuration that is in use, and entries of the system', async () => {
+      await state({ '/fan:trays/tray': [{ name: 'a', speed: 1 }, { name: 'c', speed: 2, state: { backup: 'c' } }] });
+      const operational = await client.getData('/trays/tray/speed', { withOrigin: true });
+      assert.deepEqual(operational.texts('trays/tray/speed'), ['1', '500', '2']);
+      assert.match(operational.xml, /<tray or:origin="or:system"><name>c</);
+      assert.deepEqual((await client.get('/trays/tray/speed')).texts('trays/tray/speed'), ['700', '2']);
+      assert.deepEqual((await client.getConfig('/trays')).texts('trays/tray/speed'), ['700']);
+    });
+
     it('lets the deeper path win', async () => {
       await state({ '/fan:fan/rpm': () => 2 });
       await state({ '/fan:fan': { turns: '1' } });
@@ -161,7 +177,7 @@ describe("users' modules", () => {
     it('tells of state that is given later, that changes without a word, and that goes', async () => {
       const mirror = await (await session()).mirror('/trays | /sensors/sensor/beside');
       let wear = 1;
-      await state({ '/fan:trays/tray/blade': null, '/fan:trays/tray/load': () => wear });
+      await state({ '/fan:trays/tray/load': () => wear });
       await mirror.until((data) => data.texts('trays/tray/load').join() === '1,1');
       wear = 2;
       await mirror.until((data) => data.texts('trays/tray/load').join() === '2,2');
@@ -319,7 +335,6 @@ describe("users' modules", () => {
       [{ 'fan:fan': 1 }, /not a path/],
       [{ '/ietf-interfaces:interfaces/interface/oper-status': 'up' }, /a module of the agent's own/],
       [{ '/fan:trays/tray/speed': 1 }, /not a node with state/],
-      [{ '/fan:trays': { tray: [{ name: 'a', speed: 1 }] } }, /"speed" is not state/],
       [{ "/fan:trays/tray[id='a']/load": 1 }, /id is not a key of tray, which has name/],
       [{ "/fan:sensors/sensor[id='x']/celsius": 1 }, /"x" is not a valid id/],
       [{ '/fan:trays/tray/load': 'x' }, /"x" is not valid/],

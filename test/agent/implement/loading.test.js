@@ -140,7 +140,7 @@ describe('plugins and files of state', () => {
       [`<fan ${FAN}>\n<rpm>x</rpm></fan>`, /state:2: \/fan:fan\/rpm: "x" is not valid/],
       [`<fan ${FAN}>\n\n<rpm>`, /state:3: The XML is ill-formed/],
       ['{ "fan:fan": { "turns": "1" } }', /state: \/fan:fan\/rpm: rpm is mandatory/],
-      ['{ "fan:trays": { "tray": [{ "name": "a", "speed": 1 }] } }', /state:1: .*"speed" is not state/],
+      ['{ "fan:trays": { "tray": [{ "name": "a", "sped": 1 }] } }', /state:1: .*There is no "sped" here/],
       [
         '<yang-library><content-id>1</content-id></yang-library>',
         /content-id: ietf-yang-library is a module of the agent's own/,

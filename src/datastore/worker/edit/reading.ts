@@ -1,7 +1,7 @@
 /** What reading XML and reading JSON have in common: finding nodes by name, and the rules for keys. */
 import type { Limits } from '../../../common/limits.js';
 import type { ValueChecker } from '../../../libyang-wasm/index.js';
-import { holdsState, perNode, whyOmitted, type Module, type Schema, type SchemaNode } from '../../../yang/index.js';
+import { perNode, whyOmitted, type Module, type Schema, type SchemaNode } from '../../../yang/index.js';
 import { alternatives, badElement, quoted, type EditNode, type EditFault, type Faults } from './edit.js';
 
 export interface Reading {
@@ -14,7 +14,7 @@ export interface Reading {
   readonly packAfter: number;
   /**
    * Only an edit may delete. What was `stored`, and the `output` of a binding, is JSON in which anydata is a string of XML.
-   * A `message` is a plugin's output or notification.
+   * `state` may hold the configuration that is in use (RFC 8342 §5.3). A `message` is a plugin's output or notification.
    */
   readonly content: 'edit' | 'configuration' | 'stored' | 'operation' | 'output' | 'state' | 'message';
 }
@@ -43,7 +43,7 @@ export function isFreeName(parent: SchemaNode, name: string): boolean {
 function belongs({ content }: Reading, node: SchemaNode): boolean {
   if (content === 'operation' || content === 'output') return node.kind !== 'notification';
   if (node.parent!.children[node.index] !== node) return false;
-  return content === 'state' ? node.isKey || holdsState(node) : content === 'message' || node.config;
+  return node.config || content === 'state' || content === 'message';
 }
 
 /** A module of a subfolder does not make a name ambiguous that is clear without it. */
@@ -78,11 +78,8 @@ export function chooseCase(
       info,
       message: `${quoted(name)} is ambiguous: say whether it is that of ${modulesOf(fitting)}`,
     };
-  if (named.length > 0) {
-    const why =
-      reading.content === 'state' ? 'is not state, and holds none' : 'is not configuration, so it cannot be set';
-    return { tag: 'unknown-element', info, message: `${quoted(name)} ${why}` };
-  }
+  if (named.length > 0)
+    return { tag: 'unknown-element', info, message: `${quoted(name)} is not configuration, so it cannot be set` };
   const elsewhere = membersNamed(parent, name);
   const expected = parent.children.filter((node) => belongs(reading, node)).map((node) => node.name);
   const advice =
