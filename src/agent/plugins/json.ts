@@ -4,7 +4,7 @@ import { pastLimit, type Limits } from '../../common/limits.js';
 
 const PLAIN = ['[object Object]', '[object Array]'];
 
-/** The texts of one writer may together be as long as `plugin-bytes`. */
+/** The texts of one copier may together be as long as `plugin-bytes`. */
 export class JsonCopier {
   private left: number;
 

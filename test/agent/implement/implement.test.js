@@ -103,7 +103,12 @@ describe("users' modules", () => {
     });
 
     it('may hold configuration that is in use, and entries of the system', async () => {
-      await state({ '/fan:trays/tray': [{ name: 'a', speed: 1 }, { name: 'c', speed: 2, state: { backup: 'c' } }] });
+      await state({
+        '/fan:trays/tray': [
+          { name: 'a', speed: 1 },
+          { name: 'c', speed: 2, state: { backup: 'c' } },
+        ],
+      });
       const operational = await client.getData('/trays/tray/speed', { withOrigin: true });
       assert.deepEqual(operational.texts('trays/tray/speed'), ['1', '500', '2']);
       assert.match(operational.xml, /<tray or:origin="or:system"><name>c</);

@@ -112,6 +112,14 @@ describe('plugins and files of state', () => {
     assert.equal(log.lines.find(({ path }) => path === 'its clean-up').reason, 'untidy');
   });
 
+  it('tells on-change subscriptions at once that state has changed', async () => {
+    const limits = { 'plugin-poll-seconds': 1000 };
+    const client = await (await agentWith({ plugins: [fixture('fan/fan.mjs')], limits })).connect();
+    const mirror = await client.mirror('/fan');
+    await client.rpc(spin());
+    await mirror.until((data) => data.text('fan/rpm') === '1000');
+  });
+
   it('follows a file of state', async () => {
     const state = written('state', '{ "fan:fan": { "rpm": 1 } }');
     const agent = await agentWith({ state, config: CONFIG, limits: { 'plugin-poll-seconds': 0.05 } });
