@@ -103,10 +103,16 @@ describe('a plugin with a say in commits', () => {
     it('where an entry of a user-ordered list goes', async () => {
       const heard = [];
       await edit(market('<stall><name>a</name></stall><stall><name>b</name></stall>'));
-      await handle(({ cause, keys, follows }) => cause === 'request' && heard.push([keys, follows]), '/market:market/stall');
+      await handle(
+        ({ cause, keys, follows }) => cause === 'request' && heard.push([keys, follows]),
+        '/market:market/stall',
+      );
       await edit(market('<stall yang:insert="first"><name>c</name></stall>'));
       await edit(market(`<stall yang:insert="after" yang:key="[name='a']"><name>d</name></stall>`));
-      assert.deepEqual(heard, [[{ name: 'c' }, null], [{ name: 'd' }, { name: 'a' }]]);
+      assert.deepEqual(heard, [
+        [{ name: 'c' }, null],
+        [{ name: 'd' }, { name: 'a' }],
+      ]);
     });
 
     it('of every way in which running changes, and of trials', async () => {
@@ -121,7 +127,12 @@ describe('a plugin with a say in commits', () => {
       await store.commit(session(1), { confirmed: true });
       await store.cancelCommit(session(1));
       await store.copy(SYSTEM, xml(offer(2, 4)), 'running');
-      assert.deepEqual(heard.take(), ['request 1: 1 > 3 made', 'rollback 1: 3 > 1 made', 'request 1: 1 > - made', 'request 2: - > 4 made']);
+      assert.deepEqual(heard.take(), [
+        'request 1: 1 > 3 made',
+        'rollback 1: 3 > 1 made',
+        'request 1: 1 > - made',
+        'request 2: - > 4 made',
+      ]);
       await handle(null);
       await edit(offer(2, 5));
       assert.deepEqual(heard.take(), []);
@@ -149,7 +160,10 @@ describe('a plugin with a say in commits', () => {
       await refused(edit(offer(3, 3) + priced(1, 666)), { message: 'Not at that price' });
       const last = () => Promise.reject(new RpcError({ tag: 'resource-denied', message: 'full' }));
       await refused(store.edit(SYSTEM, { target: 'running', payload: xml(offer(4, 4)) }, last), { message: 'full' });
-      assert.deepEqual(heard.take(), [2, 1, 3, 4].map((id) => `request ${id}: - > ${id} dropped`));
+      assert.deepEqual(
+        heard.take(),
+        [2, 1, 3, 4].map((id) => `request ${id}: - > ${id} dropped`),
+      );
       assert.deepEqual(await data(), {});
     });
 
@@ -162,9 +176,19 @@ describe('a plugin with a say in commits', () => {
         const [apply, ids] = [prepare(commit), commit.changes(engine.watches[0]).map(({ keys }) => keys[0])];
         return () => void (apply(), flushes.push(ids.join()));
       };
-      const edits = [priced(1, 1), priced(2, 2), offer(1, 13) + priced(3, 3), offer(2, 2) + priced(4, 4), priced(5, 5), priced(6, 6)];
+      const edits = [
+        priced(1, 1),
+        priced(2, 2),
+        offer(1, 13) + priced(3, 3),
+        offer(2, 2) + priced(4, 4),
+        priced(5, 5),
+        priced(6, 6),
+      ];
       const outcomes = await Promise.allSettled(edits.map((each, at) => edit(each, { by: session(at + 1) })));
-      assert.deepEqual(outcomes.flatMap(({ status }, at) => (status === 'rejected' ? at : [])), [2]);
+      assert.deepEqual(
+        outcomes.flatMap(({ status }, at) => (status === 'rejected' ? at : [])),
+        [2],
+      );
       assert.deepEqual(flushes, ['1,2', '4', '5,6']);
       assert.deepEqual(heard.take(), ['request 1: - > 13 dropped', 'request 2: - > 2 made']);
     });
@@ -186,16 +210,27 @@ describe('a plugin with a say in commits', () => {
       });
       const path = `${OFFER}[id='1']`;
       await refused(edit(offer(1, 2)), { tag: 'invalid-value', appTag: 'dear', message: 'too dear', path });
-      await refused(edit(offer(0, 1) + offer(1, 3)), { tag: 'operation-failed', path, message: RegExp(`^${PLUGIN}.*oops`) });
+      await refused(edit(offer(0, 1) + offer(1, 3)), {
+        tag: 'operation-failed',
+        path,
+        message: RegExp(`^${PLUGIN}.*oops`),
+      });
       assert.deepEqual(await data(), {});
     });
 
     it('fails one request if it hangs, loops, or waits for an edit of its own node', async () => {
       await restart({ limits: { 'plugin-seconds': 0.05 } });
       let inner;
-      const hangs = { 1: () => new Promise(() => {}), 2: () => { for (;;); }, 3: () => (inner = edit(priced(3, 3))) };
+      const hangs = {
+        1: () => new Promise(() => {}),
+        2: () => {
+          for (;;);
+        },
+        3: () => (inner = edit(priced(3, 3))),
+      };
       await handle(({ after }) => hangs[after.cost]());
-      for (const cost of [1, 2, 3]) await refused(edit(offer(1, cost)), { message: RegExp(`${PLUGIN}.*plugin-seconds`) });
+      for (const cost of [1, 2, 3])
+        await refused(edit(offer(1, cost)), { message: RegExp(`${PLUGIN}.*plugin-seconds`) });
       await inner;
       assert.deepEqual(await data(), { 'shop:shop': { item: [{ id: 3, price: 3 }] } });
     });
@@ -255,12 +290,15 @@ describe('a plugin with a say in commits', () => {
       assert.deepEqual((await data())['shop:shop'], { tag: ['b', `c'"`], item: [{ id: 1, price: 5 }] });
       await edit(`<market xmlns="urn:test:market" ${DELETE}/>`);
       assert.deepEqual([await data(), prices()], [{}, {}]);
-      assert.deepEqual(new Set(events[0]), new Set([OFFER, '/market:market/sign/text', '/shop:shop/tag', '/shop:shop/item']));
+      assert.deepEqual(
+        new Set(events[0]),
+        new Set([OFFER, '/market:market/sign/text', '/shop:shop/tag', '/shop:shop/item']),
+      );
     });
 
     it('has the refusals of libyang and of the engine told at its own path', async () => {
       const path = `${OFFER}[id='2']`;
-      const from = RegExp(`^Not at that price \\(at /shop:shop/item\\[id='2'\\], as ${PLUGIN} maps it\\)$`);
+      const from = RegExp(`^Not at that price \\(found at /shop:shop/item\\[id='2'\\] after ${PLUGIN} mapped this\\)$`);
       await refused(edit(offer(1, 1) + offer(2, 666)), { tag: 'invalid-value', path, message: from });
       await refused(edit(offer(2, 666), { testOption: 'test-only' }), { path });
       await refused(edit(offer(1, 1) + offer(2, 1, '<rebate>5</rebate>')), { appTag: 'too-generous', path });
@@ -292,7 +330,11 @@ describe('a plugin with a say in commits', () => {
 
     it('keeps others from editing its nodes, until it is withdrawn', async () => {
       await edit(offer(1, 1));
-      const refusal = { appTag: 'mapped-node', path: "/shop:shop/item[id='1']", message: /from \/market:market\/offer\[id='1'\]/ };
+      const refusal = {
+        appTag: 'mapped-node',
+        path: "/shop:shop/item[id='1']",
+        message: /from \/market:market\/offer\[id='1'\]/,
+      };
       await refused(edit(priced(1, 2)), refusal);
       await refused(edit(shop(item(1, '', DELETE))), refusal);
       await refused(edit(`<shop xmlns="urn:test:shop" ${DELETE}/>`), refusal);

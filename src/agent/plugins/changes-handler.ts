@@ -8,7 +8,7 @@ import type { Attachment } from './attachment.js';
 import { mappedNodes } from './changes-mapping.js';
 import { failureOf, guarded, type Caller } from './guard.js';
 import { namedKeys } from './paths.js';
-import type { ChangeFunction, ConfigChange, YangData, YangValue } from './types.js';
+import type { ChangeFunction, ConfigChange, YangValue } from './types.js';
 
 export interface GivenHandler {
   readonly plugin: string;
@@ -120,9 +120,7 @@ export class PluginHandler implements ChangeHandler {
     };
     const parentKeys = keys.slice(0, keys.length - node.keys.length);
     return {
-      ...{ path, keys: namedKeys(node, keys), cause, trial, user, signal },
-      before: before as YangData | undefined,
-      after: after as YangData | undefined,
+      ...{ path, keys: namedKeys(node, keys), before, after, cause, trial, user, signal },
       follows: previous && (previous.length > 0 ? namedKeys(node, [...parentKeys, ...previous]) : null),
       onCommit: listen('onCommit', true),
       onAbort: listen('onAbort', false),

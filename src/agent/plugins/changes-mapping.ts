@@ -13,7 +13,8 @@ export function mappedNodes(modules: UserModules, target: string, given: unknown
   let path: InstancePath, value: unknown;
   try {
     // A copy, since the node is set from it again after a request that has left it out.
-    [path, value] = [parsePath(modules.schema, target), JSON.parse(JSON.stringify(given))];
+    value = JSON.parse(JSON.stringify(given));
+    path = parsePath(modules.schema, target);
   } catch (error) {
     return refuse(messageOf(error));
   }

@@ -15,6 +15,7 @@ import { configAt } from './config.js';
 import { LoadedPlugin } from './loaded.js';
 import { Notifier } from './notifications.js';
 import { Operations } from './operations.js';
+import { OwnModules } from './own-modules.js';
 import { UserModules } from './paths.js';
 import type { Section } from './section.js';
 import { States } from './state.js';
@@ -33,6 +34,7 @@ export class Plugins {
     operations: new Operations(),
     changes: new Changes(),
   };
+  private readonly own = new OwnModules();
   /** Of the last start. */
   private attachment!: Attachment;
   private notifier!: Notifier;
@@ -47,7 +49,7 @@ export class Plugins {
     const modules = new UserModules(datastore.schema, datastore.options.models);
     this.attachment = { datastore, modules, log, limits: datastore.options.limits, stopped: stopping.signal };
     this.notifier = new Notifier(this.attachment);
-    for (const section of Object.values(this.sections)) section.attach(this.attachment);
+    for (const part of [...Object.values(this.sections), this.own]) part.attach(this.attachment);
     return { close: () => stopping.abort() };
   }
 
@@ -79,13 +81,19 @@ export class Plugins {
 
   private async start(given: string | Plugin, name: string | undefined): Promise<LoadedPlugin> {
     const plugin = new LoadedPlugin(given, () => this.attachment);
-    const config = async <Value>(at = '/'): Promise<Value> => {
+    const started = async <Value>(work: () => Promise<unknown>): Promise<Value> => {
       if (this.isLoading) throw new InputError('the configuration is applied after the plugins start; read it later');
-      return (await configAt(this.attachment, at)) as Value;
+      return (await work()) as Value;
     };
     const log = this.attachment.log.child({ plugin: plugin.name });
     try {
-      await plugin.start({ ...this.methodsFor(plugin.name), name, log, config });
+      await plugin.start({
+        ...{ ...this.methodsFor(plugin.name), name, log },
+        config: (at = '/') => started(() => configAt(this.attachment, at)),
+        operational: (at) => started(() => this.own.operational(at)),
+        invoke: (at, input, options) => started(() => this.own.invoke(at, input, options)),
+        onNotification: (at, listener) => this.own.onNotification(plugin.name, at, listener),
+      });
       return plugin;
     } catch (error) {
       await plugin.close();

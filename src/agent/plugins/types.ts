@@ -98,7 +98,15 @@ export interface PluginAgent extends ModelMethods {
   readonly signal: AbortSignal;
   /** The value that running has at a path of any module, with its defaults. Undefined if it has none. */
   config<Value = YangData>(path?: string): Promise<Value | undefined>;
+  /** The same in the operational datastore, at a path of the agent's own modules. */
+  operational<Value = YangData>(path: string): Promise<Value | undefined>;
+  /** Runs an RPC or action of the agent's own modules, and gives its output. */
+  invoke(path: string, input?: object, options?: { readonly signal?: AbortSignal }): Promise<YangData | undefined>;
+  /** For a notification of the agent's own modules, through the node's restarts. The result ends it. */
+  onNotification(path: string, listener: NotificationListener): () => void;
 }
+
+export type NotificationListener = (data: YangData, context: CallContext) => unknown;
 
 /** The default export of a plugin's file. A function that it returns is called to clean up. */
 export type Plugin = (agent: PluginAgent) => unknown;

@@ -13,7 +13,7 @@ import { SYSTEM, type Requester } from '../types.js';
 import type { Staged, WatchChanges } from '../worker/protocol.js';
 import type { Bindings } from './bindings.js';
 import { MappedNodes, type MappingSource } from './mapped-nodes.js';
-import { Mapper, type MapperContext, type MappingPlan } from './mapper.js';
+import { Mapper, type MapperContext, type SourcesOfCommit } from './mapper.js';
 
 /** In `catchUp` each refusal costs another validation. */
 const MOST_TRIES = 16;
@@ -124,7 +124,7 @@ export class Handlers {
   }
 
   /** A handler has agreed to its data as the request has it, so no mapping may change that. */
-  private async map(own: Staged, plan: MappingPlan): Promise<Staged> {
+  private async map(own: Staged, plan: SourcesOfCommit): Promise<Staged> {
     const staged = await this.mapper.stage(own, plan);
     for (const { node, place, handler } of staged === own ? [] : this.registered.values()) {
       if (piecesAt(own.changes, place).join() === piecesAt(staged.changes, place).join()) continue;

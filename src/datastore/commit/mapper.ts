@@ -25,7 +25,7 @@ export interface MapperContext {
   readonly access: AccessControl;
 }
 
-export interface MappingPlan {
+export interface SourcesOfCommit {
   readonly user: string | undefined;
   /** The instances that were asked about. One that is gone has no nodes. */
   readonly asked: readonly MappingSource[];
@@ -71,7 +71,7 @@ export class Mapper {
   }
 
   /** `staged` is the request's own, which the thread holds. */
-  async stage(staged: Staged, plan: MappingPlan): Promise<Staged> {
+  async stage(staged: Staged, plan: SourcesOfCommit): Promise<Staged> {
     const { store, pipeline } = this.context;
     const [nodes, kept, released] = [nodesOf(plan.asked), nodesOf(plan.kept), nodesOf(plan.earlier)];
     if (nodes.length + kept.length + released.length === 0) return staged;
@@ -86,7 +86,7 @@ export class Mapper {
     return outcome;
   }
 
-  private directEdit({ asked, kept, user }: MappingPlan, at: number): RpcError {
+  private directEdit({ asked, kept, user }: SourcesOfCommit, at: number): RpcError {
     const { schema, access } = this.context;
     const sources = [...asked, ...kept];
     const { path, node, handler } = sourcesByNode(sources)[at]!;
@@ -99,7 +99,7 @@ export class Mapper {
   }
 
   /** `own` are the faults that the request has without the mapping. */
-  private explain(plan: MappingPlan, error: unknown, own: readonly ErrorDetail[]): never {
+  private explain(plan: SourcesOfCommit, error: unknown, own: readonly ErrorDetail[]): never {
     if (!(error instanceof RpcError)) throw error;
     const { schema, access } = this.context;
     const rights = access.rightsOf(plan.user);
@@ -110,21 +110,21 @@ export class Mapper {
       if (!source || (isOwn && !isWithin)) return detail;
       // A mapped node tells no more than its source does.
       const { message, path } = rights && !isWithin ? concealed(schema, rights, 'anyone', detail) : detail;
-      const where = path === undefined ? '' : `at ${path}, `;
+      const where = path === undefined ? '' : `found at ${path} `;
       const { type, tag, appTag } = detail;
       return {
         type,
         tag,
         appTag,
         path: source.path,
-        message: `${message} (${where}as ${source.handler.name} maps it)`,
+        message: `${message} (${where}after ${source.handler.name} mapped this)`,
       };
     });
     throw new RpcError(explained[0]!, ...explained.slice(1));
   }
 
   /** The source of the node that shares most of its way with a path. There is none if two are as near. */
-  private nearest(plan: MappingPlan, path: InstancePath): { source?: MappingSource; isWithin?: boolean } {
+  private nearest(plan: SourcesOfCommit, path: InstancePath): { source?: MappingSource; isWithin?: boolean } {
     const { schema } = this.context;
     const way = stepsTo(schema, path);
     let best: { source?: MappingSource; shared: number } = { shared: -1 };

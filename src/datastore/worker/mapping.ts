@@ -25,7 +25,7 @@ import type { DirectEdit, Mapping } from './protocol.js';
 import type { Job } from './turns.js';
 
 /** A request, before any node is mapped. */
-export interface Unmapped {
+interface Unmapped {
   readonly running: Branch;
   readonly tree: Branch;
   /** It gave a whole configuration, whose author need not know of the mapped nodes. */
