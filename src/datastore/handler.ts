@@ -5,7 +5,7 @@
 import type { InstancePath, Keys } from '../yang/index.js';
 
 /** A container or a list entry that a commit creates, changes at any depth, moves or deletes. It has its defaults. */
-export interface InstanceChange {
+export interface HandledChange {
   /** As an instance identifier. */
   readonly path: string;
   readonly keys: Keys;
@@ -43,5 +43,5 @@ export interface ChangeHandler {
    * Gives all that each instance now stands for. It refuses a request by rejecting with an RpcError, and never
    * rejects for another cause. It is first asked about what is `existing`, even if nothing is. It must have a deadline.
    */
-  ask(changes: readonly InstanceChange[], occasion: ChangeOccasion): Promise<MappedNode[][]>;
+  ask(changes: readonly HandledChange[], occasion: ChangeOccasion): Promise<MappedNode[][]>;
 }

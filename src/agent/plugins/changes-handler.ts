@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError, messageOf } from '../../common/errors.js';
 import { SLICE_MS } from '../../common/steps.js';
-import type { ChangeHandler, ChangeOccasion, InstanceChange, MappedNode } from '../../datastore/index.js';
+import type { ChangeHandler, ChangeOccasion, HandledChange, MappedNode } from '../../datastore/index.js';
 import { parsePath, RpcError, type Keys, type SchemaNode } from '../../yang/index.js';
 import type { Attachment } from './attachment.js';
 import { mappedNodes } from './changes-mapping.js';
@@ -19,7 +19,7 @@ export interface GivenHandler {
 
 /** One call of the function. */
 interface Asking {
-  readonly change: InstanceChange;
+  readonly change: HandledChange;
   /** Of `after`, which the function may alter. */
   readonly json: string | undefined;
   nodes: MappedNode[];
@@ -47,7 +47,7 @@ export class PluginHandler implements ChangeHandler {
     this.name = given.plugin;
   }
 
-  async ask(changes: readonly InstanceChange[], occasion: ChangeOccasion): Promise<MappedNode[][]> {
+  async ask(changes: readonly HandledChange[], occasion: ChangeOccasion): Promise<MappedNode[][]> {
     const askings = (occasion.cause === 'existing' ? this.sinceKnown(changes) : changes).map((change): Asking => ({
       change,
       json: change.after && JSON.stringify(change.after),
@@ -64,7 +64,7 @@ export class PluginHandler implements ChangeHandler {
   }
 
   /** What a restart has taken away comes first, as deletions. */
-  private sinceKnown(existing: readonly InstanceChange[]): InstanceChange[] {
+  private sinceKnown(existing: readonly HandledChange[]): HandledChange[] {
     const { known } = this.given;
     const paths = new Set(existing.map(({ path }) => path));
     const gone = [...known]

@@ -12,7 +12,7 @@ const CONFIGURATION: NodeKind = {
   fits: (node) => node.config && isData(node) && (node.kind === 'container' || node.kind === 'list'),
 };
 
-export class Changes implements Section {
+export class ChangeFunctions implements Section {
   private readonly given = new Map<SchemaPath, GivenHandler>();
   private attachment!: Attachment;
 

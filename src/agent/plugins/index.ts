@@ -10,7 +10,7 @@ import type { Datastore } from '../../datastore/index.js';
 import { checkOption, NODE_OPTIONS } from '../options.js';
 import type { CommonOptions } from '../types.js';
 import type { Attachment } from './attachment.js';
-import { Changes } from './changes.js';
+import { ChangeFunctions } from './changes.js';
 import { configAt } from './config.js';
 import { LoadedPlugin } from './loaded.js';
 import { Notifier } from './notifications.js';
@@ -32,7 +32,7 @@ export class Plugins {
   private readonly sections: Readonly<Record<keyof Implementation, Section>> = {
     state: this.states,
     operations: new Operations(),
-    changes: new Changes(),
+    changes: new ChangeFunctions(),
   };
   private readonly own = new OwnModules();
   /** Of the last start. */

@@ -8,7 +8,7 @@ import type { Logger } from '../../common/log.js';
 import { each, inSlices, type Steps } from '../../common/steps.js';
 import { pathText, RpcError, type SchemaPath } from '../../yang/index.js';
 import { readPiece } from '../change-pieces.js';
-import type { ChangeHandler, ChangeOccasion, InstanceChange } from '../handler.js';
+import type { ChangeHandler, ChangeOccasion, HandledChange } from '../handler.js';
 import { SYSTEM, type Requester } from '../types.js';
 import type { Staged, WatchChanges } from '../worker/protocol.js';
 import type { Bindings } from './bindings.js';
@@ -155,9 +155,9 @@ export class Handlers {
     return sources;
   }
 
-  private *changesIn(path: SchemaPath, pieces: readonly string[]): Steps<InstanceChange[]> {
+  private *changesIn(path: SchemaPath, pieces: readonly string[]): Steps<HandledChange[]> {
     const node = this.context.schema.node(path);
-    const changes: InstanceChange[] = [];
+    const changes: HandledChange[] = [];
     for (const piece of pieces) {
       yield* each(readPiece(piece), ({ keys, before, value: after, previous }) =>
         changes.push({ path: pathText(node, keys), keys, before, after, previous }),
