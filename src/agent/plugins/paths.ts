@@ -15,7 +15,7 @@ export interface NodeKind {
 }
 
 /** A node, and the keys that its path gives, parallel to `Keys`. */
-interface NamedNode {
+export interface NamedNode {
   readonly node: SchemaNode;
   readonly keys: readonly (string | undefined)[];
 }
