@@ -10,6 +10,8 @@ export interface Outages {
   readonly awaitsMonitors: boolean;
   /** No session can be kept on the interface: with the LAN's neighbour at this address, or else with any. */
   isCut(name: string, neighbor?: string): boolean;
+  /** It is on a LAN of which some routers do not hear each other. What an IGP makes of that depends on who is elected. */
+  isSplit(name: string): boolean;
   /** The address is that of a node that is down. */
   isDown(address: string): boolean;
   /** Or of one to which no way is left. */

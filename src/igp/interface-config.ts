@@ -27,5 +27,7 @@ export interface IgpInterfaceConfig {
   /** For hellos in IS-IS, and for every packet in OSPF. Left out, nothing is signed or checked. */
   readonly keys?: KeyChain;
   readonly bfd?: Timing;
+  /** A session starts when a neighbour is heard. One that has lost us to BFD takes us back only when the session is up. */
+  readonly eagerBfd?: boolean;
   readonly adjacencySids: readonly AdjacencySid[];
 }

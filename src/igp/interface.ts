@@ -175,7 +175,7 @@ export abstract class IgpInterface<
   }
 
   updateGuards(changed: Own): void {
-    const { bfd, holdTime } = this.config;
+    const { bfd, eagerBfd, holdTime } = this.config;
     if (!bfd) return;
     // On an IS-IS LAN, the adjacencies of both levels share a neighbour's sessions.
     const twins = [changed, ...this.adjacencies].filter(({ id }) => id === changed.id);
@@ -183,7 +183,8 @@ export abstract class IgpInterface<
       twins.find((each) => each.restarting) ?? twins.find((each) => each.isNextHop) ?? changed;
     const farEnd = this.network.farEnd(id);
     if (restarting && !this.guards.has(farEnd)) return;
-    if (isNextHop) (this.guards.get(farEnd) ?? this.addGuards(farEnd)).watch(addresses, bfd);
+    const isWatched = isNextHop || (eagerBfd === true && twins.some(({ state }) => state !== 'down'));
+    if (isWatched) (this.guards.get(farEnd) ?? this.addGuards(farEnd)).watch(addresses, bfd);
     else this.guards.get(farEnd)?.releaseAfter(holdTime * SECOND);
   }
 

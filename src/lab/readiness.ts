@@ -3,7 +3,7 @@ import { familyOf } from '../common/address.js';
 import type { Engine } from '../engine/index.js';
 import type { Resources } from '../agent/resources.js';
 import { milliseconds } from '../common/units.js';
-import { RemainingNetwork } from './faults/outages.js';
+import { RemainingNetwork } from './faults/remaining.js';
 import type { Horizons } from './horizon.js';
 import type { Members } from './members.js';
 import { attachmentsOf, othersOn, type LabPlan, type LanEnd, type NodePlan } from './plan.js';
@@ -169,7 +169,7 @@ function missingOn(end: LanEnd, { igps, paths }: Engine, network: RemainingNetwo
   if (lans.length === 0) return [];
   const linked = [...paths.service.adjacencies()].filter((each) => each.interface === end.interface && !each.incoming);
   return othersOn(end).flatMap(({ node, address, linkLocalAddress, scopes }) => {
-    if (!scopes.some((scope) => end.scopes.includes(scope)) || !network.joins(end.node, end, node)) return [];
+    if (!scopes.some((scope) => end.scopes.includes(scope)) || !network.carries(end.node, end, node)) return [];
     const heard = lans.map(({ neighbors }) =>
       neighbors.find((each) => each.address === address || each.address === linkLocalAddress),
     );

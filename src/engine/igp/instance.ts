@@ -159,7 +159,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       const isLost = ({ address }: IgpNeighborStatus): boolean => outages?.isCut(name, address) ?? false;
       if (neighbors.some((each) => isLost(each) && isUp(each)))
         yield `the end of the ${instance.protocol} adjacency on ${name}`;
-      if (outages?.isCut(name)) continue;
+      if (outages?.isCut(name) || outages?.isSplit(name)) continue;
       const pending = neighbors.find(
         (each) => !isLost(each) && (!isUp(each) || this.routers.viewsOf(each.id).length === 0),
       );

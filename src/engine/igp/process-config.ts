@@ -55,6 +55,7 @@ export function interfaceConfig(
     retransmitInterval,
     keys: keysFrom(context, intent.keys),
     bfd,
+    eagerBfd: isUdp(link),
     adjacencySids: sr.advertised ? context.topology.local.adjacencySids(clientOf(instance), name) : [],
   };
 }

@@ -2,13 +2,14 @@
 import type { LinkFault } from '../../agent/link-faults.js';
 import type { Outages } from '../../engine/outages.js';
 import { Horizons } from '../horizon.js';
-import { attachmentsOf, othersOn, type LabPlan, type LanEnd, type LinkEnd, type NodePlan } from '../plan.js';
+import { attachmentsOf, othersOn, type LabPlan, type LanEnd, type LanPlan, type LinkEnd, type NodePlan } from '../plan.js';
 import { farEndOf, keyOf } from './directions.js';
 
 export class RemainingNetwork {
   readonly horizons: Horizons;
   readonly isWhole: boolean;
   private readonly cuts: ReadonlySet<string>;
+  private readonly split: ReadonlySet<LanPlan>;
   private readonly byAddress = new Map<string, NodePlan>();
   /** The running nodes that are still joined to each, whatever their areas. */
   private readonly parts = new Map<NodePlan, ReadonlySet<NodePlan>>();
@@ -21,21 +22,20 @@ export class RemainingNetwork {
   ) {
     this.cuts = new Set(faults.filter(({ cut, impairment }) => cut ?? impairment?.loss === 1).map(keyOf));
     this.isWhole = this.cuts.size + down.size === 0;
-    this.horizons = new Horizons(lab, (node, end, other) => this.joins(node, end, other));
+    const isSplit = ({ members }: LanPlan): boolean => {
+      const heard = members.filter((end) => othersOn(end).some(({ node }) => this.joins(end.node, end, node)));
+      return heard.some((end) => heard.some(({ node }) => node !== end.node && !this.joins(end.node, end, node)));
+    };
+    this.split = new Set(this.cuts.size > 0 ? lab.lans.filter(isSplit) : []);
+    this.horizons = new Horizons(lab, (node, end, other) => this.carries(node, end, other));
     for (const node of lab.nodes)
       for (const address of [node.address, ...attachmentsOf(node).map((end) => end.localAddress)])
         this.byAddress.set(address, node);
   }
 
-  /** Whether packets pass both ways, as every adjacency and session needs. `other` is the far end on a LAN. */
-  joins(node: NodePlan, end: LinkEnd | LanEnd, other: NodePlan): boolean {
-    if (this.isWhole) return true;
-    if (this.down.has(node.name) || this.down.has(other.name)) return false;
-    const isCut = (a: string, b: string, farName = end.interface): boolean =>
-      this.cuts.has(keyOf({ from: a, to: b, name: end.interface })) ||
-      this.cuts.has(keyOf({ from: b, to: a, name: farName }));
-    if (!('lan' in end)) return !isCut(node.name, other.name, farEndOf(end).interface);
-    return !isCut(node.name, other.name) && !isCut(node.name, end.lan.name) && !isCut(other.name, end.lan.name);
+  /** Whether an IGP is sure to have a link from one node to the other there. */
+  carries(node: NodePlan, end: LinkEnd | LanEnd, other: NodePlan): boolean {
+    return this.joins(node, end, other) && !('lan' in end && this.split.has(end.lan));
   }
 
   /** The prefixes that only nodes have to which this one has no way. */
@@ -57,6 +57,7 @@ export class RemainingNetwork {
       isWhole: this.isWhole,
       isDown: (address) => isAt(address, ({ name }) => this.down.has(name)),
       isBeyondReach: (address) => isAt(address, (owner) => !this.partOf(node).has(owner)),
+      isSplit: (name) => node.lans.some((end) => end.interface === name && this.split.has(end.lan)),
       isCut: (name, neighbor) => {
         const end = this.isWhole ? undefined : attachmentsOf(node).find((each) => each.interface === name);
         if (!end) return false;
@@ -68,6 +69,17 @@ export class RemainingNetwork {
         return (named ? [named] : others).every((other) => !this.joins(node, end, other.node));
       },
     };
+  }
+
+  /** Whether packets pass both ways, as every adjacency and session needs. */
+  private joins(node: NodePlan, end: LinkEnd | LanEnd, other: NodePlan): boolean {
+    if (this.isWhole) return true;
+    if (this.down.has(node.name) || this.down.has(other.name)) return false;
+    const isCut = (a: string, b: string, farName = end.interface): boolean =>
+      this.cuts.has(keyOf({ from: a, to: b, name: end.interface })) ||
+      this.cuts.has(keyOf({ from: b, to: a, name: farName }));
+    if (!('lan' in end)) return !isCut(node.name, other.name, farEndOf(end).interface);
+    return !isCut(node.name, other.name) && !isCut(node.name, end.lan.name) && !isCut(other.name, end.lan.name);
   }
 
   private partOf(first: NodePlan): ReadonlySet<NodePlan> {
