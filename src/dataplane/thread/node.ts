@@ -39,7 +39,7 @@ export class Node {
     try {
       if (!isAbrupt) for (const service of this.services.values()) service.close?.();
     } finally {
-      this.clock.stopped = true;
+      this.clock.stop();
       this.sockets.close();
     }
   }

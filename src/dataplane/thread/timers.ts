@@ -10,7 +10,7 @@ export const TICK = 1000;
 class WheelAlarm extends WheelEntry implements Alarm {
   constructor(
     private readonly wheel: Wheel<WheelAlarm>,
-    private readonly clock: NodeClock,
+    readonly clock: NodeClock,
     private readonly action: (subject: never) => void,
     private readonly subject: unknown,
   ) {
@@ -55,6 +55,12 @@ export class NodeClock implements PacketClock {
   stopped = false;
 
   constructor(readonly timers: Timers) {}
+
+  /** An alarm that waited in a wheel would keep the whole node in memory until it is due. */
+  stop(): void {
+    this.stopped = true;
+    for (const wheel of [this.timers.alarms, this.timers.timeouts]) wheel.cancelAll(({ clock }) => clock === this);
+  }
 
   now(): Microseconds {
     return this.timers.now as Microseconds;

@@ -65,6 +65,17 @@ export class Wheel<Entry extends WheelEntry> {
     return entry as Entry;
   }
 
+  /** It looks at every entry. */
+  cancelAll(test: (entry: Entry) => boolean): void {
+    for (const head of [...this.slots, this.due]) {
+      for (let entry = head.next; entry !== head; ) {
+        const { next } = entry;
+        if (test(entry as Entry)) entry.cancel();
+        entry = next;
+      }
+    }
+  }
+
   private collect(head: WheelEntry, tick: number): void {
     for (let entry = head.next; entry !== head;) {
       const { next } = entry;
