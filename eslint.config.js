@@ -40,7 +40,7 @@ const LAYERS = {
     'dataplane',
     'tcp',
   ],
-  lab: ['agent', 'control', 'netconf', 'ssh', 'management', 'datastore', 'yang', 'sr', 'igp'],
+  lab: ['agent', 'control', 'netconf', 'ssh', 'management', 'datastore', 'yang', 'sr', 'igp', 'tcp'],
   cli: ['agent', 'lab', 'control', 'netconf', 'ssh', 'management', 'audit'],
   bundler: ['agent', 'libyang-wasm'],
   typegen: ['agent', 'yang', 'libyang-wasm'],

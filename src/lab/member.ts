@@ -42,8 +42,8 @@ export class Member {
   private readonly ports = new NodePorts();
   private readonly severed = new SeveredSockets();
   private last: Promise<unknown> = Promise.resolve();
-  /** The calls that are under way or wait for their turn. Those that `startsOrEdits` need the node as they find it. */
-  private readonly calls = { all: 0, startsOrEdits: 0 };
+  /** The calls that are under way or wait for their turn. */
+  private readonly calls = { all: 0, starts: 0 };
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -77,7 +77,7 @@ export class Member {
       connect: async (patience) => this.alive().agent.connect(patience),
       start: async (options?: unknown) => {
         checkNone('start', options);
-        await this.inTurn(() => this.restart());
+        await this.comeUp(() => this.restart());
       },
       stop: async (options?: unknown) => {
         checkNone('stop', options);
@@ -102,13 +102,7 @@ export class Member {
 
   /** The first start. The IGPs wait for their `release`. */
   start(): Promise<RunningNode> {
-    return this.inTurn(() => this.boot());
-  }
-
-  /** After the calls that came before it. The node neither starts nor goes down meanwhile. */
-  inTurn<Result>(task: () => Promise<Result>): Promise<Result> {
-    this.calls.startsOrEdits++;
-    return this.enqueue(() => task().finally(() => this.calls.startsOrEdits--));
+    return this.comeUp(() => this.boot());
   }
 
   /** For good. A start that is under way is finished first, and those that wait are refused. */
@@ -122,6 +116,12 @@ export class Member {
       this.ports.release();
       this.context.changed();
     }));
+  }
+
+  /** The node does not go down meanwhile. */
+  private comeUp<Result>(task: () => Promise<Result>): Promise<Result> {
+    this.calls.starts++;
+    return this.enqueue(() => task().finally(() => this.calls.starts--));
   }
 
   private enqueue<Result>(task: () => Promise<Result>): Promise<Result> {
@@ -162,7 +162,7 @@ export class Member {
 
   /** `begin` need not wait for an earlier stop, so a kill cuts that short. */
   private goDown(begin: () => void): Promise<void> {
-    const isDue = this.calls.startsOrEdits === 0;
+    const isDue = this.calls.starts === 0;
     if (isDue) begin();
     return this.enqueue(async () => {
       if (!isDue) begin();

@@ -1,6 +1,6 @@
 import { Session } from 'node:inspector/promises';
 
-/** What `measure(post, events)` gets from the inspector of each thread: `main`, `datastore` and `dataplane`. */
+/** What `measure(post)` gets from the inspector of each thread: `main`, `datastore` and `dataplane`. */
 async function inEachThread(measure) {
   const session = new Session();
   session.connect();
@@ -8,9 +8,8 @@ async function inEachThread(measure) {
   const waiting = new Map();
   session.on('NodeWorker.attachedToWorker', ({ params }) => workers.push(params));
   session.on('NodeWorker.receivedMessageFromWorker', ({ params }) => {
-    const message = JSON.parse(params.message);
-    if (message.id) waiting.get(message.id)(message.result);
-    else session.emit(message.method, message);
+    const { id, result } = JSON.parse(params.message);
+    waiting.get(id)?.(result);
   });
   await session.post('NodeWorker.enable', { waitForDebuggerOnStart: false });
   const postTo =
@@ -26,7 +25,7 @@ async function inEachThread(measure) {
   const threads = workers.map((worker) => [nameOf(worker), postTo(worker)]);
   const results = {};
   for (const [name, post] of [['main', (...call) => session.post(...call)], ...threads])
-    results[name] = await measure(post, session);
+    results[name] = await measure(post);
   session.disconnect();
   return results;
 }
@@ -45,19 +44,21 @@ export const externalBytes = () =>
     return (await post('Runtime.evaluate', { expression: 'process.memoryUsage().external' })).result.value;
   });
 
+/** It runs in the thread, on the array of all its objects. */
+function countByClass() {
+  const counts = new Map();
+  for (const each of this) {
+    const name = Object.getPrototypeOf(each)?.constructor?.name;
+    counts.set(name, (counts.get(name) ?? 0) + 1);
+  }
+  return Object.fromEntries(counts);
+}
+
 /** How many objects of each class are alive in each thread. */
 export const liveObjects = () =>
-  inEachThread(async (post, events) => {
-    const chunks = [];
-    events.on('HeapProfiler.addHeapSnapshotChunk', ({ params }) => chunks.push(params.chunk));
-    await post('HeapProfiler.takeHeapSnapshot');
-    events.removeAllListeners('HeapProfiler.addHeapSnapshotChunk');
-    const { snapshot, nodes, strings } = JSON.parse(chunks.join(''));
-    const { node_fields: fields, node_types: [types] } = snapshot.meta;
-    const counts = new Map();
-    for (let at = 0; at < nodes.length; at += fields.length) {
-      const name = strings[nodes[at + 1]];
-      if (types[nodes[at]] === 'object') counts.set(name, (counts.get(name) ?? 0) + 1);
-    }
-    return Object.fromEntries(counts);
+  inEachThread(async (post) => {
+    const { result } = await post('Runtime.evaluate', { expression: 'Object.prototype' });
+    const { objects } = await post('Runtime.queryObjects', { prototypeObjectId: result.objectId });
+    const call = { objectId: objects.objectId, functionDeclaration: String(countByClass), returnByValue: true };
+    return (await post('Runtime.callFunctionOn', call)).result.value;
   });

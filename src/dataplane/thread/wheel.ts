@@ -68,7 +68,7 @@ export class Wheel<Entry extends WheelEntry> {
   /** It looks at every entry. */
   cancelAll(test: (entry: Entry) => boolean): void {
     for (const head of [...this.slots, this.due]) {
-      for (let entry = head.next; entry !== head; ) {
+      for (let entry = head.next; entry !== head;) {
         const { next } = entry;
         if (test(entry as Entry)) entry.cancel();
         entry = next;

@@ -18,7 +18,7 @@ export class StoreHost implements HostCalls {
     if (name === 'host') return this;
     const store = this.stores.get(id);
     if (!store) throw new Error('the datastore is closed');
-    if (name === 'store') store.halted.signal.throwIfAborted();
+    if (name === 'store') store.halted.throwIfAborted();
     return name === 'store' ? store : store.reads;
   }
 
@@ -39,7 +39,7 @@ export class StoreHost implements HostCalls {
   }
 
   halt(id: number): void {
-    this.stores.get(id)?.halted.abort(new Error('the node was killed'));
+    this.stores.get(id)?.halt();
   }
 
   async close(id: number): Promise<void> {

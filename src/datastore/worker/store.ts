@@ -70,8 +70,9 @@ export class Store implements StoreCalls, StoreView {
   readonly libyang: Libyang;
   readonly limits: Limits;
   readonly reads: ReadService;
-  /** Ends the jobs that stage a tree. A save that has begun is finished. */
-  readonly halted = new AbortController();
+  private readonly halting = new AbortController();
+  /** Aborts when the node is killed. */
+  readonly halted = this.halting.signal;
   private readonly access: DataAccess;
   private readonly editor: Editor;
   private readonly drafter: Drafter;
@@ -311,6 +312,12 @@ export class Store implements StoreCalls, StoreView {
     return this.run(this.editor.linesOf(payload, paths));
   }
 
+  /** Ends the jobs that stage a tree. A save that has begun is finished. */
+  halt(): void {
+    this.halting.abort(new Error('the node was killed'));
+    this.storage?.halt();
+  }
+
   async close(): Promise<void> {
     this.reads.close();
     await this.storage?.close();
@@ -330,7 +337,7 @@ export class Store implements StoreCalls, StoreView {
   }
 
   private run<Result>(job: Job<Result>): Eventually<Result> {
-    return this.inTurns('datastore-seconds', job, this.halted.signal);
+    return this.inTurns('datastore-seconds', job, this.halted);
   }
 
   private attempt<Result>(task: () => Result): Result {

@@ -2,7 +2,15 @@
 import type { LinkFault } from '../../agent/link-faults.js';
 import type { Outages } from '../../engine/outages.js';
 import { Horizons } from '../horizon.js';
-import { attachmentsOf, othersOn, type LabPlan, type LanEnd, type LanPlan, type LinkEnd, type NodePlan } from '../plan.js';
+import {
+  attachmentsOf,
+  othersOn,
+  type LabPlan,
+  type LanEnd,
+  type LanPlan,
+  type LinkEnd,
+  type NodePlan,
+} from '../plan.js';
 import { farEndOf, keyOf } from './directions.js';
 
 export class RemainingNetwork {

@@ -114,6 +114,7 @@ export class Journal {
   private descriptor: number | undefined;
   private padded = 0;
   private headerTimer: NodeJS.Timeout | undefined;
+  private isHalted = false;
 
   /** What lies beyond `length` is dropped. */
   constructor(
@@ -155,12 +156,17 @@ export class Journal {
     this.length = draft.publish();
   }
 
+  /** The file is left as a crash leaves it, with its padding and a header that may be behind. */
+  halt(): void {
+    this.isHalted = true;
+  }
+
   close(): void {
     const { descriptor } = this;
     if (descriptor === undefined) return;
     this.writeHeader();
     this.descriptor = undefined;
-    attempt(() => fs.ftruncateSync(descriptor, this.length));
+    if (!this.isHalted) attempt(() => fs.ftruncateSync(descriptor, this.length));
     attempt(() => fs.closeSync(descriptor));
   }
 
@@ -168,7 +174,7 @@ export class Journal {
   private writeHeader(): void {
     clearTimeout(this.headerTimer);
     this.headerTimer = undefined;
-    attempt(() => fs.writeSync(this.descriptor!, header(this.length), 0));
+    if (!this.isHalted) attempt(() => fs.writeSync(this.descriptor!, header(this.length), 0));
   }
 
   /** A process that was killed may have left a transaction, or the file's name, unflushed. */

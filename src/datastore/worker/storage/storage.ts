@@ -143,6 +143,12 @@ export class Storage {
     return trouble;
   }
 
+  /** A save that has begun is finished. Call `close` next. */
+  halt(): void {
+    this.closed = true;
+    this.journal.halt();
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     await this.compaction;
