@@ -65,19 +65,22 @@ export function adjacencyRows(directory: Directory): LabelRow[] {
 /** The target, in the SID database, of an adjacency SID of ours that is an index. */
 export const adjacencyTarget = (index: number): string => `adjacency:${index}`;
 
-export interface Member extends Way {
+export interface AdjacencyMember extends Way {
   readonly link: SidAdjacency;
 }
 
 /** The links that have one adjacency SID. */
-export function sharersOf(links: readonly SidAdjacency[], label: Label): { members: Member[]; isProtected: boolean } {
+export function sharersOf(
+  links: readonly SidAdjacency[],
+  label: Label,
+): { members: AdjacencyMember[]; isProtected: boolean } {
   const shares = links.flatMap((link) => link.sids.filter((sid) => sid.label === label).map((sid) => ({ link, sid })));
   const members = shares.map(({ link, sid }) => ({ link, labels: [], weight: sid.weight || undefined }));
   return { members, isProtected: shares.some(({ sid }) => sid.backup) };
 }
 
 /** The links of a named adjacency segment. Its interfaces need not be in the topology. */
-export function membersOf(directory: Directory, { interfaces }: NamedSegment): Member[] {
+export function membersOf(directory: Directory, { interfaces }: NamedSegment): AdjacencyMember[] {
   const { network } = directory;
   return interfaces
     .flatMap((name): SidAdjacency[] => {
@@ -87,7 +90,7 @@ export function membersOf(directory: Directory, { interfaces }: NamedSegment): M
     .map((link) => ({ link, labels: [] }));
 }
 
-function adjacencyMeaning(members: readonly Member[]): Meaning {
+function adjacencyMeaning(members: readonly AdjacencyMember[]): Meaning {
   const links = members.map(({ link }) => link);
   return {
     type: 'adjacency',

@@ -11,7 +11,7 @@ import { nameOf, type Vertex } from '../topology/elements.js';
 import type { Directory } from './directory.js';
 import { linksNamed, missingNode, missingSid } from './names.js';
 import { originsFrom } from './remote-routes.js';
-import { membersOf, remoteDestinationOf, sharersOf, type Member } from './rows.js';
+import { membersOf, remoteDestinationOf, sharersOf, type AdjacencyMember } from './rows.js';
 import type { ForwardingTable } from './table.js';
 import { failed, failure, type PathFailure, type Segment } from './types.js';
 
@@ -23,7 +23,7 @@ export interface Step {
   /** As its starts read it. A first segment can do without, because this node never sends it. */
   readonly label: Label | undefined;
   readonly destination?: Destination;
-  readonly adjacency?: { readonly members: readonly Member[]; readonly isProtected: boolean };
+  readonly adjacency?: { readonly members: readonly AdjacencyMember[]; readonly isProtected: boolean };
 }
 
 /** A segment of this node that ends here. At the head of a list it needs no label. */
