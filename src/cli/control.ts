@@ -13,7 +13,7 @@ export interface ControlFlags {
   readonly json?: boolean;
 }
 
-export interface ControlSession {
+interface ControlSession {
   readonly card: Controlled['card'];
   readonly call: Controlled['peer']['call'];
 }
