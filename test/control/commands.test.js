@@ -5,7 +5,7 @@ import { connect } from '#dist/netconf/client/index.js';
 import { isRunning } from '#dist/ssh/local-nodes.js';
 import { commandLine } from '../cli/support.js';
 import { run } from '../support/child.js';
-import { CLI, starter } from '../support/node.js';
+import { CLI, fixture, starter } from '../support/node.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
 
@@ -28,10 +28,14 @@ describe('a detached lab', () => {
     [user, file] = [commandLine(), labFile('{ nodes: [A, B], links: [[A, B]] }')];
     inventoryFile = path.join(tempDir(), 'nodes.json');
     const env = { ...user.env, TMPDIR: tempDir(), SR_AGENT_ADMIN_PASSWORD: '' };
+    const fan = ['--yang-dir', fixture('fan')];
     // It resolves only when the pipes have closed.
-    started = await run([...CLI, 'lab', file, '--detach', '--inventory', inventoryFile, '--log-level', 'info'], {
-      env,
-    });
+    started = await run(
+      [...CLI, 'lab', file, '--detach', '--inventory', inventoryFile, '--log-level', 'info', ...fan],
+      {
+        env,
+      },
+    );
     assert.equal(started.status, 0, started.stderr);
   });
   after(() => isRunning(inventory().pid) && process.kill(inventory().pid));
@@ -98,6 +102,14 @@ describe('a detached lab', () => {
     assert.match(await user.output(['show', 'labels', '--node', 'A']), /16030/);
     assert.match(await user.output(['lab', 'reload', '--reset']), /^removed node C$/m);
     assert.deepEqual(running(), { A: true, B: true });
+  });
+
+  it("sends a notification of the user's modules", async () => {
+    const client = await logIn('A', { password: inventory().password });
+    await client.subscribe();
+    await user.output(['lab', 'notify', 'A', '/fan:stuck', '{ at: 7 }']);
+    assert.equal((await client.notifications.next('stuck')).data.at, '7');
+    await client.close();
   });
 
   it('names what is wrong', async () => {

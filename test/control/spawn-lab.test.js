@@ -5,7 +5,7 @@ import path from 'node:path';
 import { InputError, spawnLab } from '#dist/agent/index.js';
 import { isRunning } from '#dist/ssh/local-nodes.js';
 import { Child } from '../support/child.js';
-import { CLI } from '../support/node.js';
+import { CLI, fixture } from '../support/node.js';
 import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
 
@@ -14,13 +14,20 @@ const isInputError = (pattern) => (error) => error instanceof InputError && patt
 describe('spawnLab', () => {
   const [lines, progress] = [[], []];
   let lab, dataDir, inventory;
-  const blocking = (...args) => execFileSync(CLI[0], [CLI[1], ...args, '--data-dir', dataDir], { encoding: 'utf8' });
+  const blocking = (folder, ...args) =>
+    execFileSync(CLI[0], [CLI[1], ...args, '--data-dir', path.join(dataDir, folder)], { encoding: 'utf8' });
 
   before(async () => {
     [dataDir, inventory] = [tempDir(), path.join(tempDir(), 'nodes.json')];
     const note = (fields, message) => lines.push({ ...fields, message });
     const log = { debug: note, info: note, warn: note, error: note, child: () => log };
-    const options = { dataDir, inventory, log, control: true, announce: true, startup: true };
+    const plugin = path.join(tempDir(), 'fan.mjs');
+    fs.writeFileSync(
+      plugin,
+      "export default (agent) => agent.implement({ state: { '/fan:fan': () => ({ rpm: 9 }) } });",
+    );
+    const models = { yangDirs: [fixture('fan')], plugins: [plugin] };
+    const options = { dataDir, inventory, log, control: true, ...models };
     lab = await spawnLab({
       yaml: '{ nodes: [A, B], links: [[A, B]] }',
       ...options,
@@ -31,9 +38,11 @@ describe('spawnLab', () => {
   after(() => lab.close());
 
   it('answers while this process blocks, and passes on the options, the log and the progress', async () => {
-    assert.match(blocking('show', 'labels', '--node', 'A'), /16002/);
+    assert.match(blocking('A', 'show', 'labels'), /16002/);
     const client = await lab.node('A').connect();
-    assert.ok([...client.capabilities].some((each) => each.includes(':startup:')));
+    assert.equal((await client.get('/fan')).text('fan/rpm'), '9');
+    await lab.node('A').implement({ state: { '/fan:fan': { rpm: 10 } } });
+    assert.equal((await client.get('/fan')).text('fan/rpm'), '10');
     await client.close();
     assert.ok(lines.some(({ node }) => node === 'B'));
     assert.equal(progress.at(-1).started, 2);
@@ -57,9 +66,17 @@ describe('spawnLab', () => {
     await node.kill();
     assert.equal(node.running, false);
     await assert.rejects(node.connect(), isInputError(/node B is (not running|down)/));
-    blocking('fault', 'start', 'B');
+    blocking('.', 'fault', 'start', 'B');
     await (await node.connect()).close();
     assert.equal(node.running, true);
+  });
+
+  it('follows nodes that come and go', async () => {
+    await lab.addNode('C');
+    const added = lab.node('C');
+    await (await added.connect()).close();
+    await lab.removeNode('C');
+    assert.deepEqual([lab.nodes.map(({ name }) => name), added.running], [['A', 'B'], false]);
   });
 
   it('leaves no process once closed', async () => {
