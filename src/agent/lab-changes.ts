@@ -21,6 +21,7 @@ export interface LabWarning {
     | 'node-behind'
     | 'needs-restart'
     | 'data-set-aside'
+    | 'port-not-kept'
     | 'differs-from-file';
   readonly nodes: readonly string[];
   /** It says all that the other members do. */

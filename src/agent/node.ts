@@ -171,7 +171,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
   return { agent, datastore, engine, accounts, halt, dataplane };
 }
 
-export async function logOf({ log, logLevel: level, logFormat: format, name }: NodeOptions): Promise<Logger> {
+async function logOf({ log, logLevel: level, logFormat: format, name }: NodeOptions): Promise<Logger> {
   const own = level || format ? (await import('./logs.js')).adjusted(log, { level, format }) : (log ?? silentLogger);
   return name === undefined ? own : own.child({ node: name });
 }

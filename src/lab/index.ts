@@ -78,7 +78,7 @@ export async function runLab(
   const changed = (): void => service.refresh();
   const prepare = followers.prepare.bind(followers);
   const members = resources.own(
-    new Members(layout, { threads, directory, options, sharedPassword, localKey, prepare, failed, changed }),
+    new Members(layout, { threads, directory, options, sharedPassword, localKey, prepare, warnings, failed, changed }),
   );
   const progress = new LabProgressReporter(layout.plan.nodes.length, onProgress);
   const changer = resources.own(

@@ -7,10 +7,11 @@ import { Resources } from '../agent/resources.js';
 import type { LabNode } from '../agent/types.js';
 import { InputError } from '../common/errors.js';
 import { SeveredSockets } from '../common/severed.js';
-import { checkKill, checkNone } from './faults/options.js';
 import type { LinkFaults } from './faults/links.js';
+import { checkKill, checkNone } from './faults/options.js';
 import type { NodePlan } from './plan.js';
 import { NodePorts } from './ports.js';
+import type { LabWarnings } from './warnings.js';
 
 /** Between the last packets of a node that stops and the loss of its carrier, so that its neighbours read them. */
 const LAST_WORDS_MS = 20;
@@ -18,6 +19,7 @@ const LAST_WORDS_MS = 20;
 export interface MemberContext {
   readonly threads: Threads;
   readonly linkFaults: Pick<LinkFaults, 'nodeDown' | 'nodeUp'>;
+  readonly warnings: Pick<LabWarnings, 'note'>;
   optionsOf(member: Member): NodeOptions;
   /** The node has stopped by itself. */
   failed(cause: Error): void;
@@ -39,7 +41,10 @@ export class Member {
   private known: Known | undefined;
   /** Until it has let go of all. */
   private life: RunningNode | undefined;
-  private readonly ports = new NodePorts();
+  private readonly ports = new NodePorts((text) => {
+    const { name } = this.plan;
+    this.context.warnings.note({ kind: 'port-not-kept', nodes: [name], message: `node ${name} ${text}` });
+  });
   private readonly severed = new SeveredSockets();
   private last: Promise<unknown> = Promise.resolve();
   /** The calls that are under way or wait for their turn. */

@@ -25,6 +25,7 @@ interface MembersOptions {
   readonly sharedPassword: SharedPassword | undefined;
   readonly localKey: NodeOptions['localKey'];
   readonly prepare: (name: string, node: StartingNode) => Promise<void>;
+  readonly warnings: MemberContext['warnings'];
   readonly failed: MemberContext['failed'];
   /** Call it whenever a node has come, gone, stopped or started. */
   readonly changed: MemberContext['changed'];
@@ -93,9 +94,10 @@ export class Members implements Iterable<Member> {
 
   /** It is none of the lab's until `adopt`. */
   create(node: NodePlan): Member {
-    const { threads, failed, changed } = this.shared;
+    const { threads, warnings, failed, changed } = this.shared;
     const { linkFaults } = this;
-    return new Member(node, { threads, linkFaults, failed, changed, optionsOf: ({ plan }) => this.optionsOf(plan) });
+    const optionsOf = ({ plan }: Member): NodeOptions => this.optionsOf(plan);
+    return new Member(node, { threads, linkFaults, warnings, failed, changed, optionsOf });
   }
 
   /** `arriving` are the nodes that only the new layout has. Returns those that it lacks, to `retire`. */

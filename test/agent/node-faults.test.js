@@ -332,24 +332,22 @@ describe('the ports of a lab with a data directory', () => {
   it('stay from run to run, and one that is taken or unreadable is said to be', async () => {
     const dataDir = tempDir();
     const runOnce = async () => {
-      const log = recordingLogger();
-      const lab = await start.lab('nodes: [A, B]', { dataDir, log });
+      const lab = await start.lab('nodes: [A, B]', { dataDir });
+      const warnings = await lab.warnings();
       await lab.close();
-      return [lab.nodes.map(({ address }) => address.port), log.lines.filter(({ level }) => level === 'warn')];
+      return [lab.nodes.map(({ address }) => address.port), warnings];
     };
     const [ports] = await runOnce();
     const other = await listenAt({ port: ports[0] });
     const [moved, [warning]] = await runOnce().finally(() => other.close());
     assert.deepEqual([moved[0] === ports[0], moved[1]], [false, ports[1]]);
-    assert.deepEqual(
-      [warning.node, warning.reason],
-      ['A', `cannot listen on 127.0.0.1:${ports[0]}: the port is in use`],
-    );
+    assert.deepEqual([warning.kind, warning.nodes], ['port-not-kept', ['A']]);
+    assert.ok(warning.message.includes(`cannot listen on 127.0.0.1:${ports[0]}: the port is in use`), warning.message);
     assert.deepEqual(await runOnce(), [ports, []]);
 
     fs.writeFileSync(path.join(dataDir, 'B', 'ports.json'), '{"format":1,"listen":"many"}');
     const [renewed, [complaint]] = await runOnce();
-    assert.match(complaint.message, /the stored ports are not read/);
+    assert.match(complaint.message, /^node B gets new ports, as .*ports.json cannot be read/);
     assert.deepEqual(await runOnce(), [renewed, []]);
   });
 });

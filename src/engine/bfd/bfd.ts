@@ -1,4 +1,4 @@
-import { noDrops, SessionState, type BfdClients, type DropCounts } from '../../bfd/index.js';
+import { noDrops, type BfdClients, type DropCounts } from '../../bfd/index.js';
 import type { Clock } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import type { Sample } from '../../common/metrics.js';
