@@ -21,7 +21,7 @@ interface BaselineRecord {
   readonly pending?: Given;
 }
 
-export class Baseline {
+export class NodeBaseline {
   /** Where the edits are noted that went with what the lab removed. */
   readonly droppedFile: string;
   private readonly file: string;

@@ -5,7 +5,7 @@ import { codeOf, InputError, messageOf } from '../common/errors.js';
 import { attempt, moveDirectory, replaceFile } from '../common/files.js';
 import { storedModelSet } from '../datastore/index.js';
 import { Accounts } from '../management/accounts/index.js';
-import { Baseline } from './baseline.js';
+import { NodeBaseline } from './baseline.js';
 import type { LabLayout } from './layout.js';
 import { emptyLedger, isLedger, isPresent, lowestFree, NODE_NAME, type Ledger } from './ledger.js';
 import type { NodePlan } from './plan.js';
@@ -60,8 +60,8 @@ export class LabDirectory {
     return path.join(this.dataDir, name);
   }
 
-  baselineOf(node: NodePlan): Baseline {
-    return new Baseline(this.of(node), !this.isTemporary);
+  baselineOf(node: NodePlan): NodeBaseline {
+    return new NodeBaseline(this.of(node), !this.isTemporary);
   }
 
   /** Whether it is the file that the lab last followed. */

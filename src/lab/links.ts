@@ -6,7 +6,7 @@ import type { AdjacencyLabels } from './adjacency-labels.js';
 import { LANES, type Lanes } from './lanes.js';
 import { lowestFree, pairOf, type LinkEntry } from './ledger.js';
 import { namesIn, type Part } from './parts.js';
-import { attachmentsOf, type Attachment, type Igp, type LinkEnd, type NodePlan } from './plan.js';
+import { attachmentsOf, type AttachmentPlan, type Igp, type LinkEnd, type NodePlan } from './plan.js';
 import { scopeSettings, scopesOn } from './scopes.js';
 import type { Field } from './yaml.js';
 
@@ -30,7 +30,7 @@ export function nodeNamed(field: Field, nodes: readonly NodePlan[], name = field
   );
 }
 
-export function planAttachment(name: string, settings: AttachmentSettings, scopes: readonly string[]): Attachment {
+export function planAttachment(name: string, settings: AttachmentSettings, scopes: readonly string[]): AttachmentPlan {
   return {
     interface: name,
     metric: settings.metric?.integer(1, 2 ** 24 - 1) ?? 10,
@@ -126,7 +126,7 @@ function endsOf(field: Field, nodes: readonly NodePlan[]): readonly [NodePlan, N
   return [nodeNamed(field, nodes, names[0]), nodeNamed(field, nodes, names[1])];
 }
 
-function planBfd(field: Field): Attachment['bfd'] {
+function planBfd(field: Field): AttachmentPlan['bfd'] {
   if (!field.isMap && !field.boolean()) return undefined;
   const { interval, multiplier } = field.isMap ? field.members('interval', 'multiplier') : {};
   return { interval: interval?.integer(1000, 2 ** 32 - 1) ?? 100_000, multiplier: multiplier?.integer(1, 255) ?? 3 };

@@ -5,7 +5,7 @@ import { lastLabel, type LabelBlock } from '../sr/sids/label-block.js';
 import type { ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
 import { attachmentsOf, isOspf, othersOn } from './plan.js';
-import type { Attachment, LabPlan, LanEnd, LanPlan, LinkEnd, Loopback, MappingPlan, NodePlan } from './plan.js';
+import type { AttachmentPlan, LabPlan, LanEnd, LanPlan, LinkEnd, Loopback, MappingPlan, NodePlan } from './plan.js';
 
 type TopologyPath = '/sr-agent-topology:topology';
 type SrMplsPath = '/ietf-routing:routing/ietf-segment-routing:segment-routing/ietf-segment-routing-mpls:sr-mpls';
@@ -195,7 +195,7 @@ function link({ igp }: LabPlan, end: LinkEnd | LanEnd): ForAll<LocalLink | Remot
   };
 }
 
-export function bfdTiming(end: Attachment): LocalLink['bfd'] {
+export function bfdTiming(end: AttachmentPlan): LocalLink['bfd'] {
   return (
     end.bfd && {
       'local-multiplier': end.bfd.multiplier,

@@ -98,7 +98,7 @@ export interface NodeScopes {
 }
 
 /** What the end of a link and that of a LAN have alike. */
-export interface Attachment {
+export interface AttachmentPlan {
   readonly interface: string;
   readonly metric: number;
   readonly protected: boolean;
@@ -109,7 +109,7 @@ export interface Attachment {
 }
 
 /** A link, as one of its nodes sees it. */
-export interface LinkEnd extends Attachment {
+export interface LinkEnd extends AttachmentPlan {
   readonly neighbor: NodePlan;
   /** Of the lab's addresses. */
   readonly lane: number;
@@ -126,7 +126,7 @@ export interface LanPlan {
 }
 
 /** A LAN, as one of its nodes sees it. */
-export interface LanEnd extends Attachment {
+export interface LanEnd extends AttachmentPlan {
   readonly node: NodePlan;
   readonly lan: LanPlan;
   /** On loopback, where its MPLS-in-UDP packets come from. */

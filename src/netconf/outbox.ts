@@ -5,7 +5,7 @@ import { frame, partHeader, type Framing } from './framing.js';
 import { printNotification } from './notification.js';
 
 /** A message in parts. Each part of `rest` is asked for when the client has room for it. */
-export interface Parts {
+export interface ReplyParts {
   readonly first: string;
   readonly rest?: AsyncIterable<string>;
   readonly last?: string;
@@ -46,7 +46,7 @@ export class MessageOutbox implements Sink {
     this.channel.write(frame(this.framing, message));
   }
 
-  async reply({ first, rest, last = '' }: Parts): Promise<void> {
+  async reply({ first, rest, last = '' }: ReplyParts): Promise<void> {
     if (rest) await this.stream(first, rest, last);
     else this.write(first + last);
     const held = this.held ?? [];

@@ -1,20 +1,20 @@
 /** RFC 6241 §4.2 to §4.4: `<rpc-reply>`, and the one place where an `<rpc-error>` is written. */
 import { NETCONF } from '../common/namespaces.js';
 import { qualifyPath, type ErrorDetail, type ErrorInfo, type Schema } from '../yang/index.js';
-import type { Parts } from './outbox.js';
+import type { ReplyParts } from './outbox.js';
 import { declarations, element, escapeAttribute, leaf } from './xml/print.js';
 import type { XmlAttribute } from './xml/tree.js';
 
-export const OK: Parts = { first: '<ok/>' };
+export const OK: ReplyParts = { first: '<ok/>' };
 
 /** Every attribute of the request comes back, but the default namespace is always ours. */
-export function wrapReply(attributes: readonly XmlAttribute[], { first, rest, last = '' }: Parts): Parts {
+export function wrapReply(attributes: readonly XmlAttribute[], { first, rest, last = '' }: ReplyParts): ReplyParts {
   let start = `<rpc-reply xmlns="${NETCONF}"`;
   for (const { name, value } of attributes) if (name !== 'xmlns') start += ` ${name}="${escapeAttribute(value)}"`;
   return { first: `${start}>${first}`, rest, last: `${last}</rpc-reply>` };
 }
 
-export function printErrors(details: readonly ErrorDetail[], schema: Schema): Parts {
+export function printErrors(details: readonly ErrorDetail[], schema: Schema): ReplyParts {
   return { first: details.map((detail) => printError(detail, schema)).join('') };
 }
 

@@ -16,7 +16,7 @@ import { judgeHello, printHello } from './hello.js';
 import { RequestInbox, type BadMessage, type RequestIntake } from './inbox.js';
 import type { Dispatcher } from './operations/dispatcher.js';
 import type { RpcAnswer } from './operations/operation.js';
-import { MessageOutbox, type Parts } from './outbox.js';
+import { MessageOutbox, type ReplyParts } from './outbox.js';
 import { printErrors, wrapReply } from './reply.js';
 import { operationOf } from './request.js';
 import type { XmlElement } from './xml/tree.js';
@@ -121,7 +121,7 @@ export class NetconfSession {
     return operation;
   }
 
-  private refusal(error: unknown): Parts {
+  private refusal(error: unknown): ReplyParts {
     // A session that has ended sends nothing.
     if (!this.session.signal.aborted) this.count('out-rpc-errors');
     const details = error instanceof RpcError ? error.details : [this.unexpected(error)];

@@ -6,7 +6,7 @@ import { baseOfScope } from '../../sr/topology/topologies.js';
 import type { NetworkView } from '../view.js';
 import { blocksOf, USUAL_SRGB, type NodeBlocks } from './blocks.js';
 import { networkOf, traitOf, type LabNetwork, type LabRouter } from './members.js';
-import { nodesOf, withDefaults, type LabSettings } from './nodes.js';
+import { nodesOf, withDefaults, type WrittenSettings } from './nodes.js';
 import { Caveats } from './caveats.js';
 import { holdingsOf } from './prefixes.js';
 import { areaTypesOf, scopeSettingOf } from './scopes.js';
@@ -14,7 +14,7 @@ import { nameOfWire, wiresOf, type Wire, type WireEnd } from './wires.js';
 
 export interface LearnedLab {
   /** Undefined if the view has no router for it. */
-  readonly lab: LabSettings | undefined;
+  readonly lab: WrittenSettings | undefined;
   /** What the view lacks, and then what the lab lacks of the view. */
   readonly caveats: readonly string[];
 }
@@ -60,7 +60,7 @@ export function* labOf(view: NetworkView): Steps<LearnedLab> {
   const holdings = yield* holdingsOf(view, network, caveats);
   const nodes = yield* nodesOf(network, wires, blocks, holdings, caveats);
   const namer = wireNamer(network);
-  const written: LabSettings[] = [];
+  const written: WrittenSettings[] = [];
   yield* each([...links, ...lans], (wire) => written.push(settingsOf(wire, network, namer(wire), unusual, caveats)));
   const [linkDefaults, ...all] = withDefaults(written, ['metric', 'protected', 'area', 'level']);
   const [nodeDefaults, ...settings] = withDefaults(nodes, [
@@ -119,7 +119,7 @@ function settingsOf(
   name: string | undefined,
   unusual: ReadonlySet<LabRouter>,
   caveats: Caveats,
-): LabSettings {
+): WrittenSettings {
   const { isLan, ends, backups } = wire;
   const { metric } = ends[0]!;
   const isEven = ends.every((end) => end.metric === metric);

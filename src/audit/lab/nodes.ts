@@ -10,15 +10,18 @@ import { nodeScopes } from './scopes.js';
 import type { Wire } from './wires.js';
 
 /** A map of a lab file. A member that is undefined is not written. */
-export type LabSettings = Record<string, unknown>;
+export type WrittenSettings = Record<string, unknown>;
 
 const [USUAL_DEPTH, MOST_DEPTH] = [16, 30];
 
-const defined = (settings: LabSettings): LabSettings =>
+const defined = (settings: WrittenSettings): WrittenSettings =>
   Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
 
 /** First the settings among `keys` that all have alike, and then each without them. */
-export function withDefaults(all: readonly LabSettings[], keys: readonly string[]): [LabSettings, ...LabSettings[]] {
+export function withDefaults(
+  all: readonly WrittenSettings[],
+  keys: readonly string[],
+): [WrittenSettings, ...WrittenSettings[]] {
   const isShared = (key: string): boolean =>
     all.length > 1 && all.every((own) => String(own[key]) === String(all[0]![key]));
   const shared = keys.filter(isShared);
@@ -36,7 +39,7 @@ export function* nodesOf(
   blocks: ReadonlyMap<LabRouter, NodeBlocks | undefined>,
   holdings: ReadonlyMap<LabRouter, NodePrefixes>,
   caveats: Caveats,
-): Steps<LabSettings[]> {
+): Steps<WrittenSettings[]> {
   const { igp, members } = network;
   const scopesOf = nodeScopes(network, wires, holdings, caveats);
   const owners = new Map<string, number>();
@@ -44,9 +47,9 @@ export function* nodesOf(
     for (const prefix of prefixes.keys()) owners.set(prefix, (owners.get(prefix) ?? 0) + 1);
   const mostMetric = igp.startsWith('ospf') ? 2 ** 16 - 1 : 2 ** 24 - 1;
   const routerIds = new Set<string>();
-  const nodes: LabSettings[] = [];
+  const nodes: WrittenSettings[] = [];
 
-  const settingsOf = (member: LabRouter): LabSettings => {
+  const settingsOf = (member: LabRouter): WrittenSettings => {
     const [{ name }, own, { prefixes, mappings }] = [member, blocks.get(member), holdings.get(member)!];
     const systemId = igp === 'isis' ? traitOf(member, 'systemId') : undefined;
     let routerId = traitOf(member, 'routerId');

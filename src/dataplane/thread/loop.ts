@@ -3,7 +3,7 @@ import { SOCK } from '../io/linux.js';
 import { Io } from '../io/shared.js';
 import { libc } from '../io/system-calls.js';
 import type { ThreadReport } from './messages.js';
-import { Requests } from './requests.js';
+import { ThreadRequests } from './requests.js';
 import { TICK, Timers } from './timers.js';
 
 /** Sockets are read between two runs of this many timers, so that a burst cannot overflow a node on the same thread. */
@@ -16,7 +16,7 @@ const BUG_REPORT_INTERVAL = 1_000_000;
 export class Loop {
   private readonly timers = new Timers();
   private readonly io = new Io(this.timers, (error) => this.reportBug(error));
-  private readonly requests: Requests;
+  private readonly requests: ThreadRequests;
   private readonly reports: ThreadReport[] = [];
   private nextBugReport = 0;
   /** Patient sockets are not read again in the tick in which they had something. */
@@ -24,7 +24,7 @@ export class Loop {
   private urgentWasReady = false;
 
   constructor(private readonly port: MessagePort) {
-    this.requests = new Requests(port, this.io, (report) => this.reports.push(report));
+    this.requests = new ThreadRequests(port, this.io, (report) => this.reports.push(report));
     const wakeFd = this.io.descriptors.check(libc.eventfd(0, SOCK.NONBLOCK | SOCK.CLOEXEC));
     const counter = Buffer.alloc(8);
     this.io.poller.urgent.add(wakeFd, () => {

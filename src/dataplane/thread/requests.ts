@@ -16,7 +16,7 @@ type Query = Extract<ThreadRequest, { type: 'query' }>;
 type Steps = Generator<void, void>;
 
 /** Carries out what the main thread asks, in order and a slice at a time. */
-export class Requests {
+export class ThreadRequests {
   private readonly nodes = new Map<number, Node>();
   private steps: Steps | undefined;
 

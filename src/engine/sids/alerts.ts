@@ -3,7 +3,7 @@ import type { Clock } from '../../common/clock.js';
 import type { Tasks } from '../../common/task.js';
 import { milliseconds, type Microseconds } from '../../common/units.js';
 import { routerNameOf, type SidSource } from '../../sr/sids/binding.js';
-import type { Claim, Collision, OutOfRange } from '../../sr/sids/conflicts.js';
+import type { Claim, LabelCollision, OutOfRange } from '../../sr/sids/conflicts.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { overlappingRanges, sameBlock, type LabelBlock } from '../../sr/sids/label-block.js';
 import type { Databases } from './databases.js';
@@ -13,7 +13,12 @@ import { Throttle, type Announcement } from './throttle.js';
 export const BORDER_LAG = milliseconds(10_000);
 
 export type SidAlert =
-  | { readonly kind: 'collision'; readonly conflict: Collision; readonly received: Claim; readonly original: Claim }
+  | {
+      readonly kind: 'collision';
+      readonly conflict: LabelCollision;
+      readonly received: Claim;
+      readonly original: Claim;
+    }
   | { readonly kind: 'out-of-range'; readonly conflict: OutOfRange }
   | { readonly kind: 'srgb-collision'; readonly router: SidSource; readonly ranges: LabelBlock };
 
@@ -62,7 +67,7 @@ export class SidAlerts {
       const most = this.capacity + 1;
       for (const [kind, count] of conflicts.beyond(most))
         if (kind !== 'prefix-conflict') this.throttles[kind].dropped += count;
-      let last: Collision | undefined;
+      let last: LabelCollision | undefined;
       for (const { conflict, winnerIsNew } of conflicts.some(most)) {
         const stillTrue = (): boolean => isLive() && database.persists(conflict);
         if (conflict.kind === 'out-of-range') this.offer({ kind: conflict.kind, conflict }, stillTrue);

@@ -19,7 +19,7 @@ export interface ChildStart {
 }
 
 /** An object of the library, as far as it can cross. */
-export interface Likeness {
+export interface NodeLikeness {
   readonly data: Readonly<Record<string, unknown>>;
   readonly methods: readonly string[];
 }

@@ -8,7 +8,7 @@ import { errorToData, methodNamesOf, Peer } from '../../control/index.js';
 import { ADMIN } from '../../management/accounts/index.js';
 import { hostLab } from '../index.js';
 import type { LabService } from '../service.js';
-import { CHILD_DESCRIPTOR, type ChildStart, type ChildStarted, type Likeness, type LogMethod } from './protocol.js';
+import { CHILD_DESCRIPTOR, type ChildStart, type ChildStarted, type NodeLikeness, type LogMethod } from './protocol.js';
 
 /** A plugin that hangs must not keep an orphan alive. */
 const LAST_MS = 30_000;
@@ -54,7 +54,7 @@ function serve(parent: Peer, service: LabService): void {
   tell();
 }
 
-function likenessOf(node: LabNode): Likeness {
+function likenessOf(node: LabNode): NodeLikeness {
   const data = Object.fromEntries(Object.entries(node).filter(([, value]) => typeof value !== 'function'));
   return { data, methods: methodNamesOf(node) };
 }

@@ -17,7 +17,7 @@ import {
   LOG_METHODS,
   type ChildStart,
   type ChildStarted,
-  type Likeness,
+  type NodeLikeness,
   type LogMethod,
 } from './protocol.js';
 
@@ -60,7 +60,7 @@ class LabChild {
     const pipe = this.process.stdio?.[CHILD_DESCRIPTOR] as Socket | undefined;
     if (!pipe) throw new InputError('cannot start a process for the lab: too many open files');
     const methods = {
-      nodes: (nodes: Likeness[], temporary?: string) => this.mirror(nodes, temporary),
+      nodes: (nodes: NodeLikeness[], temporary?: string) => this.mirror(nodes, temporary),
       news: (listener: string, news: unknown) => invoke(options, listener, [news]),
       log: (level: LogMethod, fields: string, message: string, ownLevel?: LogOptions['level']) =>
         (ownLevel ? options.log?.child({}, { level: ownLevel }) : options.log)?.[level](
@@ -119,7 +119,7 @@ class LabChild {
   }
 
   /** A node keeps its object, so one that the caller holds stays current. */
-  private mirror(likenesses: readonly Likeness[], temporary: string | undefined): void {
+  private mirror(likenesses: readonly NodeLikeness[], temporary: string | undefined): void {
     const former = this.nodes;
     this.temporary = temporary;
     this.nodes = new Map();

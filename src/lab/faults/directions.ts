@@ -5,7 +5,7 @@ import { othersOn, type LinkEnd, type NodePlan } from '../plan.js';
 
 export type Direction = Pick<LinkFault, 'from' | 'to' | 'name'>;
 
-export interface NamedLink {
+export interface LinkDirections {
   readonly forth: Direction;
   readonly back: Direction;
   /** Two nodes on a LAN have a switch between them, which keeps the carrier of both. */
@@ -17,14 +17,14 @@ export const keyOf = ({ from, to, name }: Direction): string => JSON.stringify([
 export const farEndOf = ({ neighbor, localAddress, remoteAddress }: LinkEnd): LinkEnd =>
   neighbor.links.find((end) => end.localAddress === remoteAddress && end.remoteAddress === localAddress)!;
 
-const between = (a: string, b: string, name: string, farName: string, hasCarrier: boolean): NamedLink => ({
+const between = (a: string, b: string, name: string, farName: string, hasCarrier: boolean): LinkDirections => ({
   forth: { from: a, to: b, name },
   back: { from: b, to: a, name: farName },
   hasCarrier,
 });
 
 /** All that can be named with this node first. */
-export function linksOf({ name, links, lans }: NodePlan): NamedLink[] {
+export function linksOf({ name, links, lans }: NodePlan): LinkDirections[] {
   return [
     ...links.map((end) => between(name, end.neighbor.name, end.interface, farEndOf(end).interface, true)),
     ...lans.flatMap((end) => [
@@ -37,7 +37,7 @@ export function linksOf({ name, links, lans }: NodePlan): NamedLink[] {
 const quoted = (name: unknown): string => JSON.stringify(name) ?? String(name);
 const listed = (names: readonly string[]): string => [...new Set(names)].join(', ');
 
-export function findLink(nodes: readonly NodePlan[], a: string, b: string, name: string | undefined): NamedLink {
+export function findLink(nodes: readonly NodePlan[], a: string, b: string, name: string | undefined): LinkDirections {
   const lans = nodes.flatMap((node) => node.lans.map(({ lan }) => lan.name));
   const names = [...nodes.map((node) => node.name), ...lans];
   for (const end of [a, b]) {
@@ -59,7 +59,7 @@ export function findLink(nodes: readonly NodePlan[], a: string, b: string, name:
     const others = all.length > 0 ? `is joined only to ${listed(all.map(({ forth }) => forth.to))}` : 'has no links';
     throw new InputError(`there is no link between ${a} and ${b}: ${a} ${others}`);
   }
-  const namesOf = (links: readonly NamedLink[]): string => listed(links.map(({ forth }) => forth.name));
+  const namesOf = (links: readonly LinkDirections[]): string => listed(links.map(({ forth }) => forth.name));
   if (name !== undefined) {
     const named = joining.find(({ forth }) => forth.name === name) ?? joining.find(({ back }) => back.name === name);
     if (named) return named;

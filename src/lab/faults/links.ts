@@ -3,7 +3,7 @@ import type { LabLink, LinkFault } from '../../agent/link-faults.js';
 import { InputError } from '../../common/errors.js';
 import type { Interfaces } from '../../engine/interfaces/index.js';
 import type { NodePlan } from '../plan.js';
-import { findLink, keyOf, linksOf, type Direction, type NamedLink } from './directions.js';
+import { findLink, keyOf, linksOf, type Direction, type LinkDirections } from './directions.js';
 import { checkCut, impairmentOf } from './options.js';
 import { FaultyNetwork, type StandingFault } from './network.js';
 
@@ -26,7 +26,7 @@ export class LinkFaults {
 
   /** The link is looked up again at each call, since the lab may have changed. */
   link(a: string, b: string, name?: string): LabLink {
-    const find = (): NamedLink => findLink(this.context.nodes(), a, b, name);
+    const find = (): LinkDirections => findLink(this.context.nodes(), a, b, name);
     find();
     return {
       cut: async (options = {}) => {
@@ -96,7 +96,7 @@ export class LinkFaults {
   }
 
   private add(
-    link: NamedLink,
+    link: LinkDirections,
     oneWay: boolean | undefined,
     change: Omit<StandingFault, keyof Direction>,
   ): Promise<void> {

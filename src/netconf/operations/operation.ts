@@ -1,9 +1,9 @@
 import type { ManagementSession, OperationName, Sink } from '../../management/index.js';
-import type { Parts } from '../outbox.js';
+import type { ReplyParts } from '../outbox.js';
 import type { RpcParameters } from './parameters.js';
 
 /** What goes inside `<rpc-reply>`. */
-export interface RpcAnswer extends Parts {
+export interface RpcAnswer extends ReplyParts {
   /** Runs once the reply is on its way. */
   readonly afterwards?: () => void;
 }

@@ -4,14 +4,14 @@ import { fitted } from '../../common/fitted.js';
 
 const BTree = sortedBtree.default;
 
-export interface Standing {
+export interface MemberStanding {
   /** It waits for its hold time to pass. */
   readonly held: boolean;
   readonly slave: boolean;
   readonly priority: number;
 }
 
-export interface GroupPlace extends Standing {
+export interface GroupPlace extends MemberStanding {
   readonly name: string;
   readonly arrival: number;
 }
@@ -78,7 +78,7 @@ export class ProtectionGroup<Member extends Ranked> {
   }
 
   /** Undefined for a member that is down. */
-  rank(member: Member, standing: Standing | undefined): void {
+  rank(member: Member, standing: MemberStanding | undefined): void {
     const former = member.place;
     if (former) this.crowd?.up.delete(former);
     member.place = undefined;

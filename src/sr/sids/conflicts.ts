@@ -11,7 +11,7 @@ export interface Claim {
 }
 
 /** RFC 8660 §2.5: two targets on one index. */
-export interface Collision {
+export interface LabelCollision {
   readonly kind: 'collision';
   readonly winner: Claim;
   readonly loser: Claim;
@@ -37,11 +37,11 @@ export interface OutOfRange {
   readonly router?: SidSource;
 }
 
-export type Conflict = Collision | PrefixConflict | OutOfRange;
+export type Conflict = LabelCollision | PrefixConflict | OutOfRange;
 
 export const claimOf = (run: Run, sid: number): Claim => ({ target: targetOfSid(run, sid), sid, binding: run.binding });
 
-export function collisionOf({ start, end, winner, loser }: Defeat<number>): Collision {
+export function collisionOf({ start, end, winner, loser }: Defeat<number>): LabelCollision {
   return {
     kind: 'collision',
     winner: claimOf(winner, start),

@@ -27,7 +27,7 @@ export interface Removal {
 }
 
 /** The entries that were given to libyang, by their parent. */
-export type Given = (holder: Branch, list: SchemaNode) => Iterable<readonly [Branch, NodeHandle]>;
+export type GivenEntries = (holder: Branch, list: SchemaNode) => Iterable<readonly [Branch, NodeHandle]>;
 
 interface Patch {
   readonly active: Map<SchemaNode, boolean>;
@@ -40,7 +40,7 @@ interface Patch {
 /** What libyang has been shown. */
 export interface ShownByConditions {
   readonly scratch: ScratchTree;
-  readonly given: Given;
+  readonly given: GivenEntries;
   readonly unions: Unions;
 }
 

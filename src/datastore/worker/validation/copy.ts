@@ -2,7 +2,7 @@
 import { Pace, type Steps } from '../../../common/steps.js';
 import { TOP, type NodeHandle, type ScratchTree } from '../../../libyang-wasm/index.js';
 import { route, type Branch, type Items, type Scalar, type SchemaNode } from '../../../yang/index.js';
-import { hasConditions, type Given } from './conditions.js';
+import { hasConditions, type GivenEntries } from './conditions.js';
 import type { Place } from './places.js';
 import type { ValidationScope } from './scope.js';
 
@@ -20,7 +20,7 @@ export class Copy {
     private readonly scope: ValidationScope,
   ) {}
 
-  readonly given: Given = (holder, list) =>
+  readonly given: GivenEntries = (holder, list) =>
     this.conditional.get(holder)?.filter(([entry]) => entry.schema === list) ?? [];
 
   /** Returns the id of a top-level node of each module in the scope. */
