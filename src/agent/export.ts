@@ -3,24 +3,30 @@ import { InputError } from '../common/errors.js';
 import { limitsWith } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import { NETCONF } from '../common/namespaces.js';
-import { Datastore, storedModelSet, SYSTEM } from '../datastore/index.js';
+import { Datastore, storedModelSet, SYSTEM, userModulesOf, type UserModules } from '../datastore/index.js';
 import { chooseModelSet, modelOptions } from './models.js';
 
-export interface ExportOptions {
+export interface ExportOptions extends UserModules {
   readonly dataDir: string;
   readonly format: 'xml' | 'json';
-  readonly yangDirs?: readonly string[];
   /** It is told of the YANG files that are passed over. */
   readonly log?: Logger;
 }
 
 /** One document, in pieces, that `--config` and `check` take. */
-export async function* exportConfiguration({ dataDir, format, yangDirs, log }: ExportOptions): AsyncGenerator<string> {
+export async function* exportConfiguration({ dataDir, format, log, ...user }: ExportOptions): AsyncGenerator<string> {
   const stored = storedModelSet(dataDir);
   if (stored === undefined)
     throw new InputError(`${dataDir} holds no configuration; --data-dir names the directory of a node`);
   const models = modelOptions(chooseModelSet(stored, dataDir));
-  const datastore = await Datastore.open({ ...models, dataDir, yangDirs, log, readOnly: true, limits: limitsWith({}) });
+  const datastore = await Datastore.open({
+    ...models,
+    ...userModulesOf(user),
+    dataDir,
+    log,
+    readOnly: true,
+    limits: limitsWith({}),
+  });
   try {
     await datastore.start([]);
     const { first, rest = [] } = await datastore.read(SYSTEM, { source: 'running', format, indented: true });

@@ -6,7 +6,7 @@ import { silentLogger, type Logger } from '../common/log.js';
 import type { Sample } from '../common/metrics.js';
 import type { SeveredSockets } from '../common/severed.js';
 import { Dataplane, PacketThread } from '../dataplane/index.js';
-import { Datastore, DatastoreThread, payloadOf, type FirstConfiguration } from '../datastore/index.js';
+import { Datastore, DatastoreThread, payloadOf, userModulesOf, type FirstConfiguration } from '../datastore/index.js';
 import { parseEndpoint } from '../common/endpoint.js';
 import type { LocalKey } from '../ssh/index.js';
 import { HostTcp } from '../tcp/index.js';
@@ -76,7 +76,7 @@ export function startThreads(resources: Resources, log: Logger | undefined): Thr
 
 export async function startNode(resources: Resources, threads: Threads, options: NodeOptions): Promise<RunningNode> {
   const log = await logOf(options);
-  const { startup, yangDirs, adminPassword, authorizedKeys, harness = new Harness() } = options;
+  const { startup, adminPassword, authorizedKeys, harness = new Harness() } = options;
   // A lab's node keeps its plugins through its restarts.
   if (!options.harness) resources.own(harness.plugins);
   const listen = parseEndpoint(options.listen ?? '127.0.0.1:0');
@@ -94,7 +94,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
     ...modelOptions(set, startup),
     thread: threads.datastore,
     startup,
-    yangDirs,
+    ...userModulesOf(options),
   });
   // Most of the code loads here, while the other thread reads the modules.
   const [datastore, { Engine, engineBinding, Management, NetconfServer, localNodesDirectory, startSshServer }] =

@@ -76,8 +76,39 @@ const ROWS = [
     name: 'yangDirs',
     shape: 'list',
     argument: '<dir>',
-    help: 'more modules to serve',
+    help: 'more YANG modules, with those of its subfolders',
     isPath: true,
+  },
+  {
+    key: 'module',
+    name: 'modules',
+    shape: 'list',
+    argument: '<name[@revision]>',
+    help: 'of --yang-dir, only this module and its imports; * is any text',
+  },
+  {
+    key: 'exclude-module',
+    name: 'excludeModules',
+    shape: 'list',
+    argument: '<name>',
+    help: 'of --yang-dir, leave out this module, name@revision, file or folder/; * is any text',
+  },
+  {
+    key: 'features',
+    name: 'features',
+    shape: 'map',
+    argument: '<module:a,b>',
+    help: 'turn on only these features of a module of --yang-dir; module:-a is all but a, and module: is none',
+    check: (features: object) => {
+      for (const [module, names] of Object.entries(features))
+        if (!Array.isArray(names) || names.some((name) => typeof name !== 'string'))
+          throw new InputError(`the features of ${module} must be a list of names`);
+    },
+    entryOf: (text) => {
+      const [module, names] = text.split(/:(.*)/s);
+      if (!module || names === undefined) throw new InputError('give MODULE:FEATURE,FEATURE, or MODULE: for none');
+      return [module, names.match(/[^\s,]+/g) ?? []];
+    },
   },
   {
     key: 'plugin',
@@ -161,6 +192,8 @@ const ROWS = [
 
 export const OPTION_KEYS = ROWS.map(({ key }) => key);
 export const NODE_OPTIONS: readonly NodeOption[] = ROWS;
+/** `check` and `export` take these too. */
+export const MODULE_OPTIONS = NODE_OPTIONS.filter(({ key }) => /^(yang-dir|module|exclude-module|features)$/.test(key));
 export const LAB_OPTIONS: readonly NodeOption[] = NODE_OPTIONS.map((option) => ({ ...option, ...option.inLab }));
 
 /** Of a value from a program or a file. Throws an InputError that calls the option `called`. */

@@ -2,6 +2,7 @@
 import type { Limits } from '../common/limits.js';
 import type { InjectedFault, RpcFaultMethods } from '../management/faults/index.js';
 import type { Logger, LogOptions } from '../common/log.js';
+import type { UserModules } from '../datastore/index.js';
 import type { ModelSet } from '../models/area.js';
 import type { NetconfClient } from '../netconf/client/index.js';
 import type { PatienceOptions } from '../ssh/client/index.js';
@@ -34,7 +35,7 @@ export interface CommonOptions {
   readonly control?: boolean;
 }
 
-export interface AgentOptions extends CommonOptions {
+export interface AgentOptions extends CommonOptions, UserModules {
   /** `HOST:PORT`. A free port of 127.0.0.1 if left out. */
   readonly listen?: string;
   /** What the data directory holds if left out, and else `rfc`. */
@@ -43,8 +44,6 @@ export interface AgentOptions extends CommonOptions {
   readonly config?: string;
   /** The same from a file. */
   readonly configFile?: string;
-  /** Directories of more modules, with their subfolders. `implement` gives them a behaviour. */
-  readonly yangDirs?: readonly string[];
   /** Offer a distinct startup datastore. */
   readonly startup?: boolean;
   /** RFC 8071: the `HOST:PORT` of each client to call. */

@@ -1,13 +1,11 @@
 import { Option, type Command } from 'commander';
 import type { CheckResult } from '../agent/check/index.js';
+import { MODULE_OPTIONS, NODE_OPTIONS } from '../agent/options.js';
 import { printable, shortened } from '../common/text.js';
+import { addOptions, optionsFrom } from './options.js';
 import { formatJson, paint, warnings } from './terminal.js';
-import { addLimit } from './usage.js';
 
 interface CheckFlags {
-  readonly models?: 'rfc' | 'draft';
-  readonly yangDir?: string[];
-  readonly limit?: Record<string, number>;
   readonly domain: boolean;
   readonly strict?: boolean;
   readonly json?: boolean;
@@ -24,24 +22,22 @@ Examples:
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export function registerCheck(program: Command): void {
-  program
+  const command = program
     .command('check')
     .description('validate configurations offline, and audit them as one domain')
     .argument('<file...>', 'XML or JSON')
     .addOption(new Option('--models <set>', 'default: rfc').choices(['rfc', 'draft']))
-    .option('--yang-dir <dir>', 'more modules; may be repeated', (dir, earlier: string[] = []) => [...earlier, dir])
-    .option('--limit <name=value>', 'change a limit, as for serve; may be repeated', addLimit)
     .option('--no-domain', 'judge each file by itself')
     .option('--strict', 'fail on any finding that is not acknowledged')
-    .option('--json', 'print the faults and findings as JSON')
+    .option('--json', 'print the faults and findings as JSON');
+  addOptions(command, [...MODULE_OPTIONS, ...NODE_OPTIONS.filter(({ key }) => key === 'limit')])
     .addHelpText('after', HELP)
     .action(check);
 }
 
 async function check(files: string[], flags: CheckFlags): Promise<void> {
-  const { models, yangDir, limit, domain } = flags;
   const { checkFiles } = await import('../agent/check/index.js');
-  const result = await checkFiles(files, { models, domain, yangDirs: yangDir, limits: limit, log: await warnings() });
+  const result = await checkFiles(files, { ...optionsFrom(flags), domain: flags.domain, log: await warnings() });
   const { ok, text } = await outcomeOf(result, files, flags);
   if (!ok) process.exitCode = 1;
   process.stdout.write(`${text}\n`);

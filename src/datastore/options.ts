@@ -1,4 +1,5 @@
 import type { Limits } from '../common/limits.js';
+import type { UserModules } from '../libyang-wasm/index.js';
 import type { ModuleSpec } from './binding.js';
 
 export interface Models {
@@ -10,12 +11,10 @@ export interface Models {
 }
 
 /** The options that reach the datastore thread. */
-export interface StoreOptions {
+export interface StoreOptions extends UserModules {
   readonly models: Models;
   /** Data in the shape of this set gets an error that names it. It is compiled only when such an error is due. */
   readonly otherModels?: Models;
-  /** Every module in these and their subfolders is served as well, with all its features. */
-  readonly yangDirs?: readonly string[];
   /** Without one, everything is in memory. */
   readonly dataDir?: string;
   /** Load what the directory holds, also while another process has it, and store nothing. */
@@ -25,5 +24,15 @@ export interface StoreOptions {
   readonly limits: Limits;
 }
 
+/** Those of the options, and no others. */
+export function userModulesOf({
+  yangDirs = [],
+  modules = [],
+  excludeModules = [],
+  features = {},
+}: UserModules): UserModules {
+  return { yangDirs, modules, excludeModules, features };
+}
+
 /** Stores with the same key share one compiled schema. */
-export const schemaKeyOf = ({ models, yangDirs = [] }: StoreOptions): string => JSON.stringify([models, yangDirs]);
+export const schemaKeyOf = (options: StoreOptions): string => JSON.stringify([options.models, userModulesOf(options)]);

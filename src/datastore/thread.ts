@@ -44,7 +44,7 @@ export class DatastoreThread {
   /** Names the files of `yangDirs` that are not served, once for all the stores that share them. */
   async warnOfFiles(options: StoreOptions, log: Logger | undefined): Promise<void> {
     const key = schemaKeyOf(options);
-    if (!log || !options.yangDirs || this.warnedOf.has(key)) return;
+    if (!log || !options.yangDirs?.length || this.warnedOf.has(key)) return;
     this.warnedOf.add(key);
     for (const fields of await this.host.passedOver(options)) log.warn(fields, 'a YANG file is passed over');
   }

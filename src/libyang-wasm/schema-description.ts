@@ -18,6 +18,8 @@ export interface ModuleDescription {
   readonly optional?: true;
   /** Those that are on. */
   readonly features: readonly string[];
+  /** Of a user's module, the others. */
+  readonly featuresOff?: readonly string[];
   /** For each of its identities by name, those that derive directly from it, as `module:name`. */
   readonly derived: Readonly<Record<string, readonly string[]>>;
   /** The modules that deviate this one. */

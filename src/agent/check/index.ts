@@ -3,7 +3,7 @@ import path from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { limitsWith, pastLimit, type Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
-import { Datastore, type Payload } from '../../datastore/index.js';
+import { Datastore, userModulesOf, type Payload, type UserModules } from '../../datastore/index.js';
 import type { ErrorTag } from '../../yang/index.js';
 import type { ModelSet } from '../../models/area.js';
 import type { SidBinding } from '../../sr/sids/binding.js';
@@ -16,9 +16,8 @@ import { chooseModelSet, modelOptions } from '../models.js';
 import { startThreads } from '../node.js';
 import { Resources } from '../resources.js';
 
-export interface CheckOptions {
+export interface CheckOptions extends UserModules {
   readonly models?: ModelSet;
-  readonly yangDirs?: readonly string[];
   readonly limits?: Partial<Limits>;
   /** Audit the files' SIDs together. True if left out. */
   readonly domain?: boolean;
@@ -52,7 +51,7 @@ export function checkFiles(files: readonly string[], options: CheckOptions = {})
   return Resources.acquire(async (resources) => {
     const [set, limits] = [chooseModelSet(options.models, undefined), limitsWith(options.limits)];
     const threads = startThreads(resources, undefined);
-    const store = { ...modelOptions(set), thread: threads.datastore, yangDirs: options.yangDirs, limits };
+    const store = { ...modelOptions(set), thread: threads.datastore, ...userModulesOf(options), limits };
     const locator = resources.own(await Datastore.open({ ...store, log: options.log }));
     const distinct = [...new Map(files.map((file) => [path.resolve(file), file])).values()];
     const { routers, faults } = await loadAll({ set, limits, threads, store }, distinct);

@@ -1,7 +1,7 @@
 /** A set of modules, compiled. Every store on the thread that serves the same set shares one. */
 import { pastLimit, type Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
-import { Interrupted, Libyang } from '../../libyang-wasm/index.js';
+import { Interrupted, Libyang, type UserModules } from '../../libyang-wasm/index.js';
 import { RpcError, Schema } from '../../yang/index.js';
 import type { Models } from '../options.js';
 import { Edit, type EditOptions, type EditSource } from './edit/index.js';
@@ -18,8 +18,8 @@ export class Compiled {
   readonly validator: Validator;
 
   /** Throws an InputError if a module is missing or does not compile. */
-  constructor({ modules, directories }: Models, yangDirs: readonly string[] = []) {
-    this.libyang = new Libyang({ modules, directories, userDirectories: yangDirs });
+  constructor({ modules, directories }: Models, user?: UserModules) {
+    this.libyang = new Libyang({ modules, directories, user });
     this.schema = new Schema(this.libyang.modules.description);
     this.validator = new Validator(this.libyang, this.schema);
   }

@@ -50,7 +50,7 @@ export class StoreHost implements HostCalls {
 
   private compile(options: StoreOptions): Compiled {
     const key = schemaKeyOf(options);
-    if (!this.compiled.has(key)) this.compiled.set(key, new Compiled(options.models, options.yangDirs));
+    if (!this.compiled.has(key)) this.compiled.set(key, new Compiled(options.models, options));
     return this.compiled.get(key)!;
   }
 

@@ -3,14 +3,11 @@ import { createHash } from 'node:crypto';
 
 import { invisibleIn } from '../../common/text.js';
 import { compileWasm, WasmInstance, isTrap, type YangError } from '../instance.js';
-import { versionOf, type ModuleFiles } from './files.js';
+import { Features, type Wanted } from './features.js';
+import { versionOf, type ModuleFile, type ModuleFiles } from './files.js';
 import type { Images } from './images.js';
-
-export interface Wanted {
-  readonly name: string;
-  /** `*` turns on all of them. */
-  readonly features?: readonly string[];
-}
+import { placeOfError, placeOfNeed } from './places.js';
+import { Repairs } from './repairs.js';
 
 export interface Compilation {
   readonly instance: WasmInstance;
@@ -24,6 +21,8 @@ export interface CompileFailure {
   readonly loading?: string;
   /** The modules that the cause is about, the likeliest first. */
   readonly named: readonly string[];
+  /** The module at fault, where that is beyond doubt. */
+  readonly culprit?: string;
 }
 
 /** Raise it when `compile` asks something else of libyang, or an image gets another form. */
@@ -31,14 +30,21 @@ const IMAGE_VERSION = 1;
 
 const UNPARSED = /Parsing (?:sub)?module "([^"]*)" failed/g;
 const PREFIX = /([A-Za-z_][\w.-]*):/g;
+const AMENDING = /^\/([\w.-]+):\{(deviation|augment)='[^']*'\}$/;
+const ONLY_IMPORTED = /identity found in non-implemented module "([^"]*)"/;
 
 export class Compiler {
+  readonly features: Features;
+  private readonly repairs: Repairs;
   private readonly wasm = compileWasm();
 
   constructor(
     readonly files: ModuleFiles,
     private readonly images: Images,
-  ) {}
+  ) {
+    this.features = new Features(files);
+    this.repairs = new Repairs(files);
+  }
 
   /** A hash of all that goes into their compilation. */
   keyOf(modules: readonly Wanted[]): string {
@@ -60,11 +66,23 @@ export class Compiler {
 
   /** Describing the schema also numbers its nodes, the same way in every instance. It gives at least one failure. */
   compile(modules: readonly Wanted[]): Compilation | CompileFailure[] {
-    const missing = new Set<string>();
+    const outcome = this.attempt(this.features.satisfiable(modules));
+    if (!Array.isArray(outcome)) return outcome;
+    const { cause } = outcome[0]!;
+    if (this.repairs.learn(cause)) return this.compile(modules);
+    // RFC 7950 §9.10.2: a default can name only an identity of a module that is implemented.
+    const needed = ONLY_IMPORTED.exec(cause)?.[1];
+    if (needed === undefined || modules.some(({ name }) => name === needed)) return outcome;
+    return this.compile([...modules, this.features.wanted(needed)]);
+  }
+
+  private attempt(modules: readonly Wanted[]): Compilation | CompileFailure[] {
+    const missing = new Map<string, string>();
+    const textOf = this.repairs.textsFor(modules.map(({ name }) => name));
     const instance = new WasmInstance(this.wasm.module, (name, revision) => {
       const found = this.files.find(name, revision);
-      if (!found) missing.add(this.lackOf(name, revision));
-      return found?.text;
+      if (!found) missing.set(name, this.lackOf(name, revision));
+      return found && textOf(found);
     });
     const failures: CompileFailure[] = [];
     let loading: string | undefined;
@@ -97,7 +115,7 @@ export class Compiler {
   private failureOf(
     errors: readonly YangError[],
     loading: string | undefined,
-    missing: ReadonlySet<string>,
+    missing: ReadonlyMap<string, string>,
   ): CompileFailure {
     const causes = errors.map(
       ({ message, path, line }) =>
@@ -109,6 +127,26 @@ export class Compiler {
     const invisible =
       line && invisibleIn(this.files.find(unparsed[0] ?? loading ?? '')?.text.split('\n')[line - 1] ?? '');
     if (invisible) causes.push(`Line ${line} has ${invisible}, which YANG does not take for a space.`);
-    return { cause: [...causes, ...missing].join(' '), loading, named: [...new Set([...unparsed, ...onPaths])] };
+    const named = [...new Set([...unparsed, ...onPaths])];
+    const suspects = [...named, loading ?? ''].flatMap((name) => [...this.files.closureOf(name)]);
+    const files = [...new Set([...named, ...suspects])].filter((name) => this.files.isUsers(name));
+    const place = placeOf(
+      errors,
+      [...missing.keys()],
+      files.map((name) => this.files.find(name)!),
+    );
+    const cause = [...causes, ...missing.values(), ...(place ? [`See ${place}.`] : [])].join(' ');
+    return { cause, loading, named, culprit: AMENDING.exec(errors[0]?.path ?? '')?.[1] };
   }
+}
+
+/** `files` are those that may be at fault, the likeliest first. */
+function placeOf(
+  [error]: readonly YangError[],
+  [missing]: readonly string[],
+  files: readonly ModuleFile[],
+): string | undefined {
+  if (!error || !files[0]) return undefined;
+  if (missing !== undefined) return placeOfNeed(missing, files);
+  return error.line ? `${files[0].file}:${error.line}` : placeOfError(error, files);
 }

@@ -6,27 +6,50 @@ import { InputError } from '../../common/errors.js';
 import { packageFile } from '../../common/package-file.js';
 import type { WasmInstance } from '../instance.js';
 import type { ModuleDescription, SchemaDescription } from '../schema-description.js';
-import { Compiler, type Compilation, type CompileFailure, type Wanted } from './compiler.js';
+import { ModuleChoice } from './choice.js';
+import { Compiler, type Compilation, type CompileFailure } from './compiler.js';
+import type { Wanted } from './features.js';
 import { ModuleFiles, versionOf, type ModuleFile } from './files.js';
 import type { PassedOver } from './folders.js';
 import { Images, type Image } from './images.js';
 import { OptionalModules } from './optional.js';
+import { meanTheSame } from './statements.js';
+
+/** Modules besides the agent's own. In a name or a path, `*` stands for any text. */
+export interface UserModules {
+  /** Directories of more modules, with their subfolders. A module in a subfolder is served if it can be. */
+  readonly yangDirs?: readonly string[];
+  /** Serve only these of them, and what they import. `NAME@REVISION` also picks the revision. */
+  readonly modules?: readonly string[];
+  /** Modules not to serve, and revisions, files and folders not to read, such as `old/`. */
+  readonly excludeModules?: readonly string[];
+  /** By module, the features that are on; `-NAME` is one that is off. Any other module has all of its own. */
+  readonly features?: Readonly<Record<string, readonly string[]>>;
+}
 
 export interface ModuleSelection {
   /** One that is named twice has the features of both. */
   readonly modules: readonly Wanted[];
   /** Where these modules and their imports are. The first directory that has one wins. */
   readonly directories: readonly string[];
-  /** All the modules in these are served too, with all their features. Those of their subfolders are, if they can be. */
-  readonly userDirectories?: readonly string[];
+  readonly user?: UserModules;
   /** The directory of `keepImages`, if not the package's own. */
   readonly images?: string;
 }
 
 const imagesIn = (directory = fileURLToPath(packageFile('dist/images'))): Images => new Images(directory);
 
+/** The nodes follow the modules in a description, and may be tens of megabytes. */
+const NODES = ',"nodes":[';
+
 const modulesOf = (description: string): readonly ModuleDescription[] =>
-  (JSON.parse(description) as SchemaDescription).modules;
+  (JSON.parse(`${description.slice(0, description.indexOf(NODES))}}`) as SchemaDescription).modules;
+
+const withModules = (description: string, modules: readonly ModuleDescription[]): string =>
+  `{"modules":${JSON.stringify(modules)}${description.slice(description.indexOf(NODES))}`;
+
+/** libyang has it in every context, and reads no file for it. */
+const INTERNAL = 'yang';
 
 export class ModuleSet {
   /** A SchemaDescription, as JSON text. */
@@ -41,32 +64,45 @@ export class ModuleSet {
   private first: WasmInstance | undefined;
 
   /** Throws an InputError if a module is missing or does not compile, unless it is one of a subfolder. */
-  constructor({ modules, directories, userDirectories = [], images }: ModuleSelection) {
-    const files = (this.files = new ModuleFiles(directories, userDirectories));
-    this.compiler = new Compiler(files, imagesIn(images));
-    const given = files.modulesFrom('given').filter((name) => !modules.some((module) => module.name === name));
-    this.wanted = [...merged(modules), ...given.map((name) => ({ name, features: ['*'] }))];
+  constructor({ modules, directories, user = {}, images }: ModuleSelection) {
+    const { yangDirs = [], modules: chosen = [], excludeModules = [], features: asked = {} } = user;
+    const files = (this.files = new ModuleFiles(directories, yangDirs, excludeModules));
+    const { features } = (this.compiler = new Compiler(files, imagesIn(images)));
+    const fixed = modules.map(({ name }) => name);
+    const choice = new ModuleChoice(files, fixed, chosen, excludeModules);
+    features.choose(
+      asked,
+      [...choice.required, ...choice.optional].filter((name) => !fixed.includes(name)),
+      fixed,
+    );
+    this.wanted = [...merged(modules), ...choice.required.map((name) => features.wanted(name))];
     ({ instance: this.first, description: this.description } = this.compile());
 
-    const candidates = files.modulesFrom('subfolder');
-    let refused: ReadonlyMap<string, string> = new Map();
-    if (candidates.length > 0) {
-      const base = new Set(modulesOf(this.description).flatMap(({ name, implemented }) => (implemented ? name : [])));
-      const optional = new OptionalModules(this.compiler, this.wanted, base);
+    const base = new Set(modulesOf(this.description).flatMap(({ name, implemented }) => (implemented ? name : [])));
+    const optional = new OptionalModules(this.compiler, this.wanted, base);
+    if (choice.optional.length > 0) {
       // A module of a subfolder that a given one augments is in the base already, but without its features.
       const admitted = optional.admit(
-        candidates.filter((name) => !base.has(name) || files.find(name)!.origin === 'subfolder'),
+        choice.optional.filter((name) => !base.has(name) || files.find(name)!.origin === 'subfolder'),
       );
-      [this.first, this.wanted, refused] = [admitted.instance, admitted.modules, optional.refused];
-      this.description = withOptional(admitted.description, base);
+      [this.first, this.wanted, this.description] = [admitted.instance, admitted.modules, admitted.description];
     }
+    const compiled = modulesOf(this.description);
+    choice.confirm(compiled);
+    features.confirm(compiled, optional.refused);
+    if (yangDirs.length > 0)
+      this.description = withModules(
+        this.description,
+        compiled.map((module) => this.marked(module, base)),
+      );
 
-    const used = files.usedBy(modulesOf(this.description));
+    const used = files.usedBy(compiled);
     const hash = createHash('sha256').update(JSON.stringify(this.wanted));
     for (const { text } of used) hash.update(text);
     this.fingerprint = hash.digest('base64url');
     const unused = files.all.flatMap((file) => {
-      const cause = file.origin === 'shipped' ? undefined : whyUnused(file, used, refused);
+      const isMeant = file.origin === 'shipped' || choice.leavesOut(file) || file.name === INTERNAL;
+      const cause = isMeant ? undefined : whyUnused(file, used, optional.refused);
       return cause === undefined ? [] : { file: file.file, cause };
     });
     this.passedOver = [...files.unread, ...unused];
@@ -89,9 +125,17 @@ export class ModuleSet {
     return outcome;
   }
 
-  private explain({ cause, loading, named }: CompileFailure): string {
+  private marked(module: ModuleDescription, base: ReadonlySet<string>): ModuleDescription {
+    const { name, implemented, features } = module;
+    if (!implemented) return module;
+    const all = this.files.isUsers(name) ? this.compiler.features.namesIn(name) : [];
+    const featuresOff = all.filter((feature) => !features.includes(feature));
+    return { ...module, featuresOff, ...(!base.has(name) && { optional: true }) };
+  }
+
+  private explain({ cause, loading, named, culprit }: CompileFailure): string {
     const { files } = this;
-    const blamed = [...named, loading ?? '']
+    const blamed = [culprit ?? '', ...named, loading ?? '']
       .map((name) => files.find(name))
       .find((file) => file && file.origin !== 'shipped');
     const needed = [...(blamed ? files.closureOf(blamed.name) : [])].map((name) => files.named(name));
@@ -103,7 +147,8 @@ export class ModuleSet {
         : [],
     );
     const what = loading ? `load module ${loading}` : 'compile the YANG modules';
-    return `${blamed ? `${blamed.file}: ` : ''}cannot ${what}: ${cause}${hidden.join('')}`;
+    const advice = blamed ? ` --exclude-module ${loading ?? blamed.belongsTo ?? blamed.name} leaves it out.` : '';
+    return `${blamed ? `${blamed.file}: ` : ''}cannot ${what}: ${cause}${hidden.join('')}${advice}`;
   }
 }
 
@@ -129,15 +174,7 @@ function merged(modules: readonly Wanted[]): Wanted[] {
   return Array.from(byName, ([name, features]) => ({ name, features: [...new Set(features)] }));
 }
 
-function withOptional(description: string, base: ReadonlySet<string>): string {
-  const { modules, nodes } = JSON.parse(description) as SchemaDescription;
-  const marked = modules.map((module) =>
-    module.implemented && !base.has(module.name) ? { ...module, optional: true } : module,
-  );
-  return JSON.stringify({ modules: marked, nodes });
-}
-
-/** Undefined if it is used, or if a file with the same text is. */
+/** Undefined if it is used, if a file that means the same is, or if its module's cause says it all. */
 function whyUnused(
   file: ModuleFile,
   used: readonly ModuleFile[],
@@ -145,8 +182,9 @@ function whyUnused(
 ): string | undefined {
   const cause = refused.get(file.name);
   if (cause !== undefined) return cause;
+  if (refused.has(file.belongsTo ?? '')) return undefined;
   const rivals = used.filter(({ name }) => name === file.name);
-  if (rivals.some(({ text }) => text === file.text)) return undefined;
+  if (rivals.some(({ text, revision }) => revision === file.revision && meanTheSame(text, file.text))) return undefined;
   const rival = rivals.find(({ revision }) => revision === file.revision) ?? rivals[0];
   if (!rival) return `no module that is served includes the submodule ${file.name}`;
   const source = rival.origin === 'shipped' ? "the agent's own copy" : rival.file;

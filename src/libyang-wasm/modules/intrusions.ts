@@ -2,29 +2,29 @@
 import type { NodeDescription, SchemaDescription } from '../schema-description.js';
 import type { CompileFailure } from './compiler.js';
 
-const ADVICE = 'which a module in a subfolder may not; give its folder a --yang-dir of its own';
+const ADVICE =
+  'which a module in a subfolder may not; give its folder a --yang-dir of its own, or name it with --module';
 
-/** The first thing that the other modules do to those of `base`. */
-export function intrusionInto(
+/** What the other modules do to those of `base`. */
+export function* intrusionsInto(
   base: ReadonlySet<string>,
   { modules, nodes }: SchemaDescription,
-): CompileFailure | undefined {
+): Generator<CompileFailure> {
+  const blame = (culprit: string, deed: string): CompileFailure => ({
+    cause: `${culprit} ${deed}`,
+    named: [culprit],
+    culprit,
+  });
   const owners = new Map<string, string>();
   for (const { name, namespace, deviations } of modules) {
     const owner = owners.get(namespace) ?? name;
-    if (owner !== name) return { cause: `${name} has the namespace of ${owner}, ${namespace}`, named: [name] };
-    owners.set(namespace, name);
-    const deviating = base.has(name) && deviations.find((other) => !base.has(other));
-    if (deviating) return { cause: `${deviating} deviates ${name}, ${ADVICE}`, named: [deviating] };
+    if (owner !== name) yield blame(name, `has the namespace of ${owner}, ${namespace}`);
+    owners.set(namespace, owner);
+    for (const other of base.has(name) ? deviations : [])
+      if (!base.has(other)) yield blame(other, `deviates ${name}, ${ADVICE}`);
   }
-  for (const [parent, node] of augmentations(base, nodes, '')) {
-    if (isDemanding(node))
-      return {
-        cause: `${node.module} puts a requirement on ${parent} with ${node.name}, ${ADVICE}`,
-        named: [node.module],
-      };
-  }
-  return undefined;
+  for (const [parent, node] of augmentations(base, nodes, ''))
+    if (isDemanding(node)) yield blame(node.module, `puts a requirement on ${parent} with ${node.name}, ${ADVICE}`);
 }
 
 function* augmentations(

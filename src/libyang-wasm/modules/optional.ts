@@ -1,7 +1,8 @@
 /** Finds which of the modules of subfolders can be served beside the others. */
 import type { SchemaDescription } from '../schema-description.js';
-import type { Compilation, Compiler, CompileFailure, Wanted } from './compiler.js';
-import { intrusionInto } from './intrusions.js';
+import type { Compilation, Compiler, CompileFailure } from './compiler.js';
+import type { Wanted } from './features.js';
+import { intrusionsInto } from './intrusions.js';
 
 export class OptionalModules {
   /** The cause, by the name of the module. */
@@ -19,19 +20,20 @@ export class OptionalModules {
       const names = candidates.filter((name) => !this.refused.has(name));
       const outcome = this.attempt(names);
       if (!Array.isArray(outcome)) return { ...outcome, modules: this.with(names) };
-      for (const [name, cause] of this.culprits(names, outcome)) this.refused.set(name, cause);
+      for (const [name, cause] of this.culprits(names, outcome))
+        if (!this.refused.has(name)) this.refused.set(name, cause);
     }
   }
 
   private with(names: readonly string[]): Wanted[] {
-    return [...this.required, ...names.map((name) => ({ name, features: ['*'] }))];
+    return [...this.required, ...names.map((name) => this.compiler.features.wanted(name))];
   }
 
   private attempt(names: readonly string[]): Compilation | CompileFailure[] {
     const outcome = this.compiler.compile(this.with(names));
     if (Array.isArray(outcome) || names.length === 0) return outcome;
-    const intrusion = intrusionInto(this.base, JSON.parse(outcome.description) as SchemaDescription);
-    return intrusion ? [intrusion] : outcome;
+    const intrusions = [...intrusionsInto(this.base, JSON.parse(outcome.description) as SchemaDescription)];
+    return intrusions.length > 0 ? intrusions : outcome;
   }
 
   private causeWith(names: readonly string[]): string | undefined {
@@ -41,20 +43,31 @@ export class OptionalModules {
 
   /** At least one. To compile a large tree takes seconds, so those that the failure points at are tried alone first. */
   private culprits(names: readonly string[], failures: readonly CompileFailure[]): (readonly [string, string])[] {
-    const unloaded = failures.flatMap(({ loading = '', cause }) =>
-      names.includes(loading) ? [[loading, cause] as const] : [],
+    const certain = failures.flatMap(({ loading = '', culprit = loading, cause }) =>
+      names.includes(culprit) ? [[culprit, cause] as const] : [],
     );
-    if (unloaded.length > 0) return unloaded;
+    if (certain.length > 0) return certain;
     const { named, cause } = failures[0]!;
     if (names.length === 0) throw new Error(`the modules no longer compile: ${cause}`);
+    const { files } = this.compiler;
     const others = named.filter((name) => !this.base.has(name));
     const direct = others.filter((name) => names.includes(name));
-    const importing = (name: string): boolean => others.some((other) => this.compiler.files.closureOf(name).has(other));
-    const alone = (direct.length > 0 ? direct : names.filter(importing)).flatMap((name) => {
-      const own = this.causeWith([name]);
-      return own === undefined ? [] : [[name, own] as const];
-    });
+    // One that was refused is compiled all the same for those that build on it.
+    const building = (name: string): boolean =>
+      [...files.closureOf(name)].some((each) => others.some((other) => files.buildsOn(each, other)));
+    const alone = this.failingAlone(direct.length > 0 ? direct : names.filter(building), names);
     return alone.length > 0 ? alone : [this.firstToFail(names, cause)];
+  }
+
+  /** Each is tried with what it imports, after those, since libyang compiles some only if their imports are implemented. */
+  private failingAlone(suspects: readonly string[], names: readonly string[]): [string, string][] {
+    const failing = new Map<string, string>();
+    const closures = suspects.map((name) => [name, this.compiler.files.closureOf(name)] as const);
+    for (const [name, closure] of closures.sort(([, a], [, b]) => a.size - b.size)) {
+      const cause = this.causeWith(names.filter((each) => closure.has(each) && !failing.has(each)));
+      if (cause !== undefined) failing.set(name, cause);
+    }
+    return [...failing];
   }
 
   private firstToFail(names: readonly string[], causeWithAll: string): readonly [string, string] {

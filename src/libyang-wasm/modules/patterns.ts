@@ -1,0 +1,28 @@
+/** Patterns as devices read them, in the form that makes libyang read them so. */
+
+/** An escape, a character class with at most one subtraction (XML Schema part 2, appendix F), or one character. */
+const ATOM = /\\[^]|\[(?:\[:\w+:\]|\\[^]|[^\\\]])*?(?:-\[(?!:)(?:\\[^]|[^\\\]])+\])?\]|[^]/g;
+const SUBTRACTION = /^(\[.*?[^\\])-(\[(?!:).+\])\]$/s;
+
+/** True of every text that has a pattern which `respelled` changes, unless that text is POSIX. */
+export const MAY_NEED_RESPELLING = /\bpattern\s+["']\(*\^|\\[$^]|-\[/;
+
+/**
+ * A YANG pattern is anchored by itself, and takes `^` and `$` for letters (RFC 7950 §9.4.5). In a POSIX one they are
+ * anchors. Any other that starts with `^` was most likely meant so too, and gets both readings.
+ */
+export function respelled(pattern: string, isPosix: boolean): string {
+  const hasAnchors = isPosix || /^\(*\^/.test(pattern);
+  const atoms = pattern.match(ATOM) ?? [];
+  const isAnchor = (atom: string, at: number): boolean =>
+    (atom === '^' && /^[(|]?$/.test(atoms[at - 1] ?? '')) || (atom === '$' && /^[)|]?$/.test(atoms[at + 1] ?? ''));
+  return atoms
+    .map((atom, at) => {
+      // libyang escapes these two even where they are escaped already.
+      if (atom === '\\^' || atom === '\\$') return atom[1];
+      if (hasAnchors && isAnchor(atom, at) && !/^[?*+{]$/.test(atoms[at + 1] ?? '')) return isPosix ? '' : `${atom}?`;
+      // It also hands a subtraction to PCRE as it is, where it means something else.
+      return atom.replace(SUBTRACTION, '((?!$2)$1])');
+    })
+    .join('');
+}
