@@ -6,6 +6,7 @@ import { systemClock, type Clock } from '../common/clock.js';
 import { InputError } from '../common/errors.js';
 import { silentLogger, type Logger } from '../common/log.js';
 import { Signal } from '../common/signal.js';
+import { shortened } from '../common/text.js';
 import { inSlices } from '../common/steps.js';
 import {
   fromJson,
@@ -125,7 +126,11 @@ export class Datastore extends WritableDatastore implements Reporter {
       } catch (error) {
         if (!(error instanceof RpcError)) throw error;
         const details = given ? await this.locate(given.payload, error.details) : error.details;
-        throw startFailure(given?.name ?? `the configuration in ${this.options.dataDir ?? 'memory'}`, details);
+        throw startFailure(
+          given?.name ?? `the configuration in ${this.options.dataDir ?? 'memory'}`,
+          details,
+          given ? '' : this.adviceOnStored(),
+        );
       }
       await this.started();
       return given ? 'first' : isNew ? 'empty' : 'stored';
@@ -235,10 +240,19 @@ export class Datastore extends WritableDatastore implements Reporter {
       })
       .catch((error: Error) => this.failed.emit(error));
   }
+
+  private adviceOnStored(): string {
+    const off = this.schema.modules.flatMap(({ name, featuresOff = [] }) =>
+      featuresOff.map((each) => `${name}:${each}`),
+    );
+    if (off.length === 0) return '';
+    const advice = 'Nothing was dropped: if the data needs one of them, start with it on, and delete the data first';
+    return `. These features are off: ${shortened(off.join(', '), 500)}. ${advice}`;
+  }
 }
 
-function startFailure(source: string, [first, ...more]: readonly ErrorDetail[]): InputError {
+function startFailure(source: string, [first, ...more]: readonly ErrorDetail[], advice: string): InputError {
   const { line, path, message } = first!;
   const others = more.length > 0 ? ` (and ${more.length} more)` : '';
-  return new InputError(`${source}${line ? `:${line}` : ''}: ${path ? `${path}: ` : ''}${message}${others}`);
+  return new InputError(`${source}${line ? `:${line}` : ''}: ${path ? `${path}: ` : ''}${message}${others}${advice}`);
 }

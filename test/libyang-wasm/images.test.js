@@ -45,7 +45,7 @@ describe('an image of compiled modules', () => {
     assert.ok(has({ modules: [{ name: 'm', features: ['f'] }] }, '/m:more'));
     const mine = tempDir();
     fs.writeFileSync(path.join(mine, 'n.yang'), 'module n { namespace "urn:n"; prefix n; leaf x { type string; } }');
-    assert.ok(has({ userDirectories: [mine] }, '/n:x'));
+    assert.ok(has({ user: { yangDirs: [mine] } }, '/n:x'));
     write(moduleWith('1..6'));
     assert.ok(accepts(new Libyang(selection), '6'));
   });

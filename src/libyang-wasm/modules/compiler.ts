@@ -35,7 +35,7 @@ const ONLY_IMPORTED = /identity found in non-implemented module "([^"]*)"/;
 
 export class Compiler {
   readonly features: Features;
-  private readonly repairs: Repairs;
+  readonly repairs: Repairs;
   private readonly wasm = compileWasm();
 
   constructor(
@@ -69,7 +69,13 @@ export class Compiler {
     const outcome = this.attempt(this.features.satisfiable(modules));
     if (!Array.isArray(outcome)) return outcome;
     const { cause } = outcome[0]!;
-    if (this.repairs.learn(cause)) return this.compile(modules);
+    if (
+      this.repairs.learn(
+        cause,
+        modules.map(({ name }) => name),
+      )
+    )
+      return this.compile(modules);
     // RFC 7950 §9.10.2: a default can name only an identity of a module that is implemented.
     const needed = ONLY_IMPORTED.exec(cause)?.[1];
     if (needed === undefined || modules.some(({ name }) => name === needed)) return outcome;

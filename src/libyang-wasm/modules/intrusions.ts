@@ -5,23 +5,23 @@ import type { CompileFailure } from './compiler.js';
 const ADVICE =
   'which a module in a subfolder may not; give its folder a --yang-dir of its own, or name it with --module';
 
+function blame(culprit: string, deed: string): CompileFailure {
+  return { cause: `${culprit} ${deed}`, named: [culprit], culprit };
+}
+
+export const deviationOf = (victim: string, by: string): CompileFailure => blame(by, `deviates ${victim}, ${ADVICE}`);
+
 /** What the other modules do to those of `base`. */
 export function* intrusionsInto(
   base: ReadonlySet<string>,
   { modules, nodes }: SchemaDescription,
 ): Generator<CompileFailure> {
-  const blame = (culprit: string, deed: string): CompileFailure => ({
-    cause: `${culprit} ${deed}`,
-    named: [culprit],
-    culprit,
-  });
   const owners = new Map<string, string>();
   for (const { name, namespace, deviations } of modules) {
     const owner = owners.get(namespace) ?? name;
     if (owner !== name) yield blame(name, `has the namespace of ${owner}, ${namespace}`);
     owners.set(namespace, owner);
-    for (const other of base.has(name) ? deviations : [])
-      if (!base.has(other)) yield blame(other, `deviates ${name}, ${ADVICE}`);
+    for (const other of base.has(name) ? deviations : []) if (!base.has(other)) yield deviationOf(name, other);
   }
   for (const [parent, node] of augmentations(base, nodes, ''))
     if (isDemanding(node)) yield blame(node.module, `puts a requirement on ${parent} with ${node.name}, ${ADVICE}`);

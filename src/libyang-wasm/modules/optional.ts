@@ -2,7 +2,7 @@
 import type { SchemaDescription } from '../schema-description.js';
 import type { Compilation, Compiler, CompileFailure } from './compiler.js';
 import type { Wanted } from './features.js';
-import { intrusionsInto } from './intrusions.js';
+import { deviationOf, intrusionsInto } from './intrusions.js';
 
 export class OptionalModules {
   /** The cause, by the name of the module. */
@@ -16,6 +16,11 @@ export class OptionalModules {
   ) {}
 
   admit(candidates: readonly string[]): Compilation & { readonly modules: readonly Wanted[] } {
+    // Such a deviation may break the base itself, and then no failure would point at it.
+    for (const name of candidates.filter((each) => !this.base.has(each))) {
+      const victim = this.compiler.repairs.deviatedBy(name).find((other) => this.base.has(other));
+      if (victim) this.refused.set(name, deviationOf(victim, name).cause);
+    }
     for (;;) {
       const names = candidates.filter((name) => !this.refused.has(name));
       const outcome = this.attempt(names);
@@ -56,10 +61,10 @@ export class OptionalModules {
     const building = (name: string): boolean =>
       [...files.closureOf(name)].some((each) => others.some((other) => files.buildsOn(each, other)));
     const alone = this.failingAlone(direct.length > 0 ? direct : names.filter(building), names);
-    return alone.length > 0 ? alone : [this.firstToFail(names, cause)];
+    return alone.length > 0 ? alone : [this.firstToFail(names, cause, direct)];
   }
 
-  /** Each is tried with what it imports, after those, since libyang compiles some only if their imports are implemented. */
+  /** Each is tried with what it imports, after those. */
   private failingAlone(suspects: readonly string[], names: readonly string[]): [string, string][] {
     const failing = new Map<string, string>();
     const closures = suspects.map((name) => [name, this.compiler.files.closureOf(name)] as const);
@@ -70,14 +75,23 @@ export class OptionalModules {
     return [...failing];
   }
 
-  private firstToFail(names: readonly string[], causeWithAll: string): readonly [string, string] {
+  /** The first that does not go with those before it. A bisection, which starts beside the suspects. */
+  private firstToFail(
+    names: readonly string[],
+    causeWithAll: string,
+    suspects: readonly string[],
+  ): readonly [string, string] {
     let [good, bad, cause] = [0, names.length, causeWithAll];
+    const guesses = suspects.flatMap((name) => [names.indexOf(name), names.indexOf(name) + 1]);
     while (bad - good > 1) {
-      const middle = (good + bad) >>> 1;
-      const found = this.causeWith(names.slice(0, middle));
+      const middle = guesses.find((at) => good < at && at < bad) ?? (good + bad) >>> 1;
+      const needed = new Set(names.slice(0, middle).flatMap((name) => [...this.compiler.files.closureOf(name)]));
+      const found = this.causeWith(names.filter((name) => needed.has(name)));
       if (found === undefined) good = middle;
       else [bad, cause] = [middle, found];
     }
-    return [names[bad - 1]!, cause];
+    // The fault may lie in one that it brought along.
+    const closure = this.compiler.files.closureOf(names[bad - 1]!);
+    return [suspects.find((name) => closure.has(name) && names.indexOf(name) >= bad) ?? names[bad - 1]!, cause];
   }
 }

@@ -7,14 +7,19 @@ import { MAY_NEED_RESPELLING, respelled } from './patterns.js';
 import { bodyOf, childrenNamed, prefixesOf, replaced, statementsOf, TOKEN, withArgument } from './statements.js';
 import type { Replacement, Statement } from './statements.js';
 
+const IS_YANG_1_1 = /yang-version\s+["']?1\.1/;
 const OTHER_DEFAULT =
   /deleting "default" property "((?:[\w.-]+:)?([\w.-]+))" which does not match the target's property value "((?:[\w.-]+:)?\2)"\. \(\/([\w.-]+):/;
+
+const FAULTY_LEAFREF = /^(?:Invalid leafref path|Not found node) .*?\. \((\/[\w.:/-]+)\)/s;
 
 interface Deviation {
   readonly statement: Statement;
   /** With module names for prefixes. */
   readonly target: string;
   readonly isOmission: boolean;
+  /** Those of its file. */
+  readonly prefixes: ReadonlyMap<string, string>;
 }
 
 export class Repairs {
@@ -22,26 +27,66 @@ export class Repairs {
   private readonly deviations = new Map<ModuleFile, readonly Deviation[]>();
   /** By `module default`: how the node that loses this default spells it. */
   private readonly defaults = new Map<string, string>();
+  /** The leafrefs below each omission that libyang finds fault with, as that omission would name them. */
+  private readonly leafrefs = new Map<Deviation, readonly string[]>();
 
   constructor(private readonly files: ModuleFiles) {}
 
   /** For a compilation in which these modules are implemented. */
   textsFor(modules: readonly string[]): (file: ModuleFile) => string {
-    const all = modules.flatMap((name) => this.files.partsOf(name)).flatMap((file) => this.deviationsOf(file));
-    const omissions = new Map(all.filter(({ isOmission }) => isOmission).map((each) => [each.target, each]));
+    const omissions = this.omissionsOf(modules);
     return (file) => {
       const changes = this.deviationsOf(file).flatMap((deviation) => {
         const { start, end } = deviation.statement;
         // libyang refuses any other deviation of a node that is not supported.
         const isMoot = (omissions.get(deviation.target) ?? deviation) !== deviation;
-        return isMoot ? [{ start, end, text: '' }] : this.deletedDefaults(file, deviation);
+        if (isMoot) return { start, end, text: '' };
+        const retyped = this.leafrefs
+          .get(deviation)
+          ?.map((path) => ` deviation ${path} { deviate replace { type string; } }`);
+        return retyped ? { start: end, end, text: retyped.join('') } : this.deletedDefaults(file, deviation);
       });
       return replaced(this.textOf(file), changes);
     };
   }
 
-  /** True if it can mend this cause from now on: libyang compares a deleted default letter by letter, prefix included. */
-  learn(cause: string): boolean {
+  /** The modules whose trees its deviations reach into. */
+  deviatedBy(module: string): string[] {
+    const deviations = this.files.partsOf(module).flatMap((file) => this.deviationsOf(file));
+    return deviations.map(({ target }) => target.slice(1, target.indexOf(':')));
+  }
+
+  /** True if it can mend the cause of a failure from now on. */
+  learn(cause: string, modules: readonly string[]): boolean {
+    return this.learnDefault(cause) || this.learnLeafref(cause, modules);
+  }
+
+  /** By target. */
+  private omissionsOf(modules: readonly string[]): Map<string, Deviation> {
+    const all = modules.flatMap((name) => this.files.partsOf(name)).flatMap((file) => this.deviationsOf(file));
+    return new Map(all.filter(({ isOmission }) => isOmission).map((each) => [each.target, each]));
+  }
+
+  /** libyang follows a leafref even where it is not supported, so one that leads nowhere is made a string. */
+  private learnLeafref(cause: string, modules: readonly string[]): boolean {
+    let module = '';
+    const path = FAULTY_LEAFREF.exec(cause)?.[1]?.replace(
+      /\/(?:([\w.-]+):)?/g,
+      (_, name?: string) => `/${(module = name ?? module)}:`,
+    );
+    const omission = [...this.omissionsOf(modules).values()].find(({ target }) => path?.startsWith(`${target}/`));
+    if (!omission) return false;
+    const prefixes = new Map([...omission.prefixes].map(([prefix, name]) => [name, prefix]));
+    if (!path!.match(/[\w.-]+(?=:)/g)!.every((name) => prefixes.has(name))) return false;
+    const written = path!.replace(/[\w.-]+(?=:)/g, (name) => prefixes.get(name)!);
+    const known = this.leafrefs.get(omission) ?? [];
+    if (known.includes(written)) return false;
+    this.leafrefs.set(omission, [...known, written]);
+    return true;
+  }
+
+  /** libyang compares a deleted default letter by letter, prefix included. */
+  private learnDefault(cause: string): boolean {
     const [, written, , spelling, module] = OTHER_DEFAULT.exec(cause) ?? [];
     if (!spelling || this.defaults.has(`${module} ${written}`)) return false;
     this.defaults.set(`${module} ${written}`, spelling);
@@ -60,7 +105,8 @@ export class Repairs {
 
   private textOf(file: ModuleFile): string {
     if (file.origin === 'shipped') return file.text;
-    if (!this.texts.has(file)) this.texts.set(file, this.withImports(file, withPatterns(file, withEscapes(file.text))));
+    if (!this.texts.has(file))
+      this.texts.set(file, this.withImports(file, withPatterns(file, withPrefixedPaths(file, withEscapes(file.text)))));
     return this.texts.get(file)!;
   }
 
@@ -72,6 +118,7 @@ export class Repairs {
       const prefixes = prefixesOf(body, own);
       const found = childrenNamed(body, 'deviation').map((statement) => ({
         statement,
+        prefixes,
         target: statement.argument
           .replace(/\s/g, '')
           .replace(/\/(?:([\w.-]+):)?/g, (_, prefix: string) => `/${prefixes.get(prefix) ?? prefix ?? own}:`),
@@ -101,10 +148,27 @@ export class Repairs {
 
 /** RFC 7950 §1.1: only YANG 1.1 forbids an unknown escape such as `"\d"`. Before, compilers kept the backslash. */
 function withEscapes(text: string): string {
-  if (!/\\[^nt"\\]/.test(text) || /yang-version\s+["']?1\.1/.test(text)) return text;
+  if (IS_YANG_1_1.test(text) || !/\\[^nt"\\]/.test(text)) return text;
   return text.replace(TOKEN, (token) =>
     token.startsWith('"') ? token.replace(/\\[^]/g, (pair) => (/[nt"\\]/.test(pair[1]!) ? pair : `\\${pair}`)) : token,
   );
+}
+
+/**
+ * In YANG 1 compilers took a typedef's absolute path without prefixes for one in the typedef's module. Only
+ * RFC 7950 §6.4.1 says that it is one in the module of each leaf that has the type.
+ */
+function withPrefixedPaths({ name, belongsTo = name }: ModuleFile, text: string): string {
+  if (IS_YANG_1_1.test(text) || !/\bpath\s+["']?\/[\w.-]+[/["';]/.test(text)) return text;
+  const body = bodyOf(text);
+  const [prefix] = [...prefixesOf(body, belongsTo)].find(([, module]) => module === belongsTo) ?? [];
+  const pathsIn = (statement: Statement): Statement[] =>
+    statement.keyword === 'path' ? [statement] : statement.children.flatMap(pathsIn);
+  const changes = childrenNamed(body, 'typedef')
+    .flatMap(pathsIn)
+    .filter(({ argument }) => /^(\/[\w.-]+)+$/.test(argument))
+    .map((path) => withArgument(path, path.argument.replaceAll('/', `/${prefix}:`)));
+  return replaced(text, changes);
 }
 
 /** OpenConfig's modules had POSIX patterns before they had the extension that says so. */
