@@ -15,6 +15,7 @@ import type { Engine } from '../engine/index.js';
 import { Accounts, type SharedPassword } from '../management/accounts/index.js';
 import { Harness } from './harness.js';
 import { chooseModelSet, modelOptions } from './models.js';
+import { checkOption, MODULE_OPTIONS } from './options.js';
 import { Resources } from './resources.js';
 import type { Agent, AgentOptions } from './types.js';
 
@@ -79,6 +80,8 @@ export async function startNode(resources: Resources, threads: Threads, options:
   const { startup, adminPassword, authorizedKeys, harness = new Harness() } = options;
   // A lab's node keeps its plugins through its restarts.
   if (!options.harness) resources.own(harness.plugins);
+  for (const option of MODULE_OPTIONS)
+    if (options[option.name] !== undefined) checkOption(option, options[option.name], option.name);
   const listen = parseEndpoint(options.listen ?? '127.0.0.1:0');
   const callHome = options.callHome?.map(parseEndpoint);
   const metricsAt = options.metrics === undefined ? undefined : parseEndpoint(options.metrics);

@@ -152,6 +152,13 @@ const ROWS = [
     inLab: { help: "serve Prometheus metrics at /metrics; the nodes' ports count up from the port" },
   },
   {
+    key: 'faults',
+    name: 'control',
+    shape: 'switch',
+    help: 'let `sr-agent fault rpc` make requests fail',
+    inLab: { help: 'as for serve; a lab always takes faults' },
+  },
+  {
     key: 'authorized-keys',
     name: 'authorizedKeys',
     shape: 'one',

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { LAB_OPTIONS } from '../agent/options.js';
 import { CHILD_COMMAND } from '../lab/child/protocol.js';
 import { parseWait } from './control.js';
@@ -8,9 +8,12 @@ import { addOptions } from './options.js';
 
 interface LabFlags extends RunFlags {
   readonly detach?: boolean;
+  readonly check?: boolean;
   readonly stop?: boolean;
   readonly logFile?: string;
 }
+
+const NOT_WITH_CHECK = ['detach', 'stop', 'inventory', 'logFile', 'wait'];
 
 const HELP = `
 Example, with a file that says:
@@ -27,13 +30,13 @@ export function registerLab(program: Command): void {
     .command('lab')
     .description('run a whole network on loopback, without root')
     .argument('[file]', 'the topology, in YAML')
+    .addOption(new Option('--check', 'validate the file and every node, and start nothing').conflicts(NOT_WITH_CHECK))
     .option('--detach', 'run it in the background, and return once it is ready')
     .option('--log-file <file>', 'where a detached lab logs (default: lab.log in --data-dir, or a temporary file)')
     .option('--wait <seconds>', 'how long --detach or --stop may take', parseWait)
     .option('--stop', 'stop a running lab: the only one, or that of the file or of --data-dir')
     .option('--inventory <file>', 'keep JSON of the nodes, ports and host keys in this file; - prints it')
-    .option('--json', 'the same as --inventory -')
-    .option('--faults', 'as for serve; a lab always takes faults');
+    .option('--json', 'the same as --inventory -');
   addOptions(command, LAB_OPTIONS).addHelpText('after', HELP).action(lab);
   registerRunning(command);
   program.command(CHILD_COMMAND, { hidden: true }).action(async () => (await import('../lab/child/run.js')).runChild());
@@ -49,6 +52,7 @@ async function lab(file: string | undefined, flags: LabFlags, command: Command):
     refuseStartOptions(command, '--inventory - and no file', 'inventory');
     return printInventory(flags);
   }
+  if (flags.check) return (await import('./lab/check.js')).printCheck(file, flags);
   if (!flags.detach) {
     if (flags.logFile !== undefined) command.error("error: option '--log-file <file>' needs --detach");
     if (flags.wait !== undefined) command.error("error: option '--wait <seconds>' needs --detach or --stop");

@@ -15,15 +15,14 @@ Examples:
 export function registerServe(program: Command): void {
   const command = program.command('serve').description('run one node');
   addOptions(command, NODE_OPTIONS, { listen: '127.0.0.1:2022', 'data-dir': defaultDataDir() });
-  command.option('--faults', 'let `sr-agent fault rpc` make requests fail');
   command.addHelpText('after', HELP).action(serve);
 }
 
-function serve(flags: DaemonFlags & { readonly faults?: boolean }): Promise<void> {
+function serve(flags: DaemonFlags): Promise<void> {
   return runUntilSignal(async () => {
     const { startAgent } = await import('../agent/node.js');
     const options = commonOptions(flags, 'info');
-    const agent = await startAgent({ ...options, control: flags.faults });
+    const agent = await startAgent(options);
     const { host, port } = agent.address;
     if (agent.metricsAddress) options.log?.info({ address: formatEndpoint(agent.metricsAddress) }, 'serving metrics');
     showPassword(agent.generatedPassword);

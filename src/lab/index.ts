@@ -16,7 +16,7 @@ import { LabChanger } from './changes/index.js';
 import { LabDirectory } from './directory.js';
 import { LabLayout } from './layout.js';
 import { Members } from './members.js';
-import { dataDirOf } from './options.js';
+import { asksForFaults, dataDirOf, warnOfUnknown } from './options.js';
 import { LabProgressReporter } from './progress.js';
 import { Readiness } from './readiness.js';
 import { LabService, type LabHost } from './service.js';
@@ -42,6 +42,7 @@ export async function runLab(
   if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
   const readSource = (text: string | undefined): Field =>
     text === undefined ? parseYaml(readTextFile(file!), file!) : parseYaml(text, 'yaml');
+  warnOfUnknown(options);
   const source = readSource(yaml);
   const circumstances = { folder: path.dirname(file ?? '.'), given: options };
   const kept = dataDirOf(source, circumstances);
@@ -50,7 +51,7 @@ export async function runLab(
   // It closes after the nodes, so that commands find the lab for as long as it holds its ports.
   const service = resources.own(
     new LabService({
-      control,
+      control: asksForFaults(source) ? (control ?? true) : control,
       inventory,
       file,
       dataDir,

@@ -8,8 +8,8 @@ import { parseYaml, type Field } from './yaml.js';
 
 const LAST_PORT = 65535;
 
-/** The lab merges configuration itself, and gives each node a folder of its own data directory. */
-const PASSED_ON = LAB_OPTIONS.filter(({ name }) => name !== 'configFile' && name !== 'dataDir');
+/** The lab merges configuration itself, gives each node a folder of its own data directory, and has one control socket. */
+const PASSED_ON = LAB_OPTIONS.filter(({ name }) => !['configFile', 'dataDir', 'control'].includes(name));
 
 type Keys = Readonly<Partial<Record<string, Field>>>;
 type Values = Record<string, unknown>;
@@ -28,6 +28,19 @@ export function dataDirOf(file: Field, { folder, given }: Circumstances): string
   return given.dataDir ?? (field && path.resolve(folder, field.text()));
 }
 
+/** Whether the file asks for the control socket, which the command line always opens. */
+export function asksForFaults(file: Field): boolean {
+  const field = file.entries().find(({ name }) => name === 'faults');
+  return field !== undefined && (field.boolean() || field.fail('faults cannot be turned off in a lab; remove the key'));
+}
+
+/** Programs that were written for earlier versions may pass any key, so one that is not known cannot be refused. */
+export function warnOfUnknown(given: AgentOptions): void {
+  const known = [...LAB_OPTIONS.map(({ name }) => name), 'config', 'adminPassword', 'log', 'announce'];
+  for (const name of Object.keys(given).filter((each) => !known.includes(each)))
+    process.emitWarning(`a lab has no option ${JSON.stringify(name)}; those for its nodes are ${known.join(', ')}`);
+}
+
 export class LabOptionSet {
   /** What is merged into the configuration of every node, in order. */
   readonly config: readonly Field[];
@@ -39,7 +52,7 @@ export class LabOptionSet {
   /** `node-defaults` override the top of the file. What was given overrides both, but adds to their lists. */
   constructor(top: Keys, defaults: Keys, { folder, given }: Circumstances) {
     this.folder = folder;
-    refuseDataDir(defaults);
+    refuseLabWide(defaults);
     for (const option of PASSED_ON) {
       const inFile = combined(option, this.read(option, top), this.read(option, defaults));
       const value = givenValue(option, given);
@@ -51,11 +64,11 @@ export class LabOptionSet {
 
   /** For the lab's `number`th node, whose keys are `own`. */
   of(name: string, source: Field, number: number, own: Keys): AgentOptions & { readonly port: number } {
-    refuseDataDir(own);
+    refuseLabWide(own);
     const values: Values = {};
     for (const option of PASSED_ON) {
       const value = combined(option, this.shared[option.name], this.read(option, own));
-      if (value !== undefined) values[option.name] = value;
+      if (value !== undefined) values[option.name] = value ?? undefined;
     }
     const options = values as AgentOptions;
     const endpointOf = (key: 'listen' | 'metrics', stated?: number): { host: string; port: number } => {
@@ -80,13 +93,17 @@ export class LabOptionSet {
     if (!endpoint.endsWith(':0')) this.listeners.set(endpoint, user);
   }
 
+  /** Null for `false`, which takes back what the lab has. */
   private read(option: NodeOption, keys: Keys): unknown {
     const field = keys[option.key];
     if (!field) return undefined;
+    if (field.scalar === false && option.shape !== 'switch' && !option.choices && option.key !== 'listen') return null;
     const text = (item: Field): string => (option.isPath ? path.resolve(this.folder, item.text()) : item.text());
     const list = (items: Field): Field[] => (items.scalar === null ? [] : items.oneOrMore());
     const member = (entry: Field): unknown =>
-      typeof entry.scalar === 'number' ? entry.scalar : list(entry).map((item) => item.text());
+      typeof entry.scalar === 'number' || /^[\d.]+$/.test(String(entry.scalar))
+        ? Number(entry.scalar)
+        : list(entry).map((item) => item.text());
     const readers = {
       switch: () => field.boolean(),
       one: () => text(field),
@@ -106,7 +123,8 @@ export class LabOptionSet {
 
 /** Maps are overridden entry by entry. */
 function combined({ shape }: NodeOption, general: unknown, special: unknown): unknown {
-  return shape === 'map' && general && special ? { ...general, ...special } : (special ?? general);
+  if (special === undefined) return general;
+  return shape === 'map' && general && special ? { ...general, ...special } : special;
 }
 
 /** Paths become absolute, so that nodes which name one folder in different ways still share its schema. */
@@ -127,6 +145,7 @@ function givenConfig({ config, configFile }: AgentOptions): Field | undefined {
   return parseYaml(text.trimStart().startsWith('<') ? JSON.stringify(text) : text, 'config');
 }
 
-function refuseDataDir(keys: Keys): void {
+function refuseLabWide(keys: Keys): void {
   keys['data-dir']?.fail("a node's data is in DIR/NAME of the lab's data-dir, which goes at the top of the file");
+  keys['faults']?.fail('a lab takes faults for all of its nodes, so faults goes at the top of the file');
 }

@@ -9,27 +9,14 @@ import { starter } from '../support/node.js';
 import { check } from '../support/property.js';
 import { recordingLogger } from '../support/recording-logger.js';
 import { tempDir } from '../support/temp-dir.js';
+import { imports, leaf, tree, yang } from '../support/yang-files.js';
 import { item, opener, refused, xml } from './support.js';
 
-const yang = (name, body = '', namespace = `urn:${name}`) =>
-  `module ${name} { yang-version 1.1; namespace "${namespace}"; prefix ${name}; ${body} }`;
-const imports = (name, revision) =>
-  `import ${name} { prefix ${name}; ${revision ? `revision-date ${revision};` : ''} }`;
-const leaf = (name, type = 'string', more = '') => `leaf ${name} { type ${type}; ${more} }`;
 const OLD_INET = yang(
   'ietf-inet-types',
   'revision 2010-09-24; typedef port-number { type uint8; }',
   'urn:ietf:params:xml:ns:yang:ietf-inet-types',
 );
-
-/** A new directory with these files, by their paths. */
-function tree(files, directory = tempDir()) {
-  for (const [name, text] of Object.entries(files)) {
-    fs.mkdirSync(path.dirname(path.join(directory, name)), { recursive: true });
-    fs.writeFileSync(path.join(directory, name), text);
-  }
-  return directory;
-}
 
 describe('the modules of --yang-dir', () => {
   const openStore = opener();
@@ -120,10 +107,7 @@ describe('the modules of --yang-dir', () => {
       );
       await failure({ 'a.yang': yang('a', imports('b')), 'two.yang': yang('b', '\nleaf {') }, /two.yang: .*line 2/);
       await failure(
-        {
-          'a.yang': yang('a', imports('ietf-inet-types') + leaf('x', 'ietf-inet-types:new')),
-          'inet.yang': OLD_INET.replace('2010', '2025').replace('port-number', 'new'),
-        },
+        { 'a.yang': yang('a', imports('ietf-inet-types') + leaf('x', 'ietf-inet-types:new')), 'inet.yang': OLD_INET },
         /a.yang: cannot compile .*inet.yang is passed over for the agent's own ietf-inet-types@2013-07-15/,
       );
       await failure({ 'a.yang': yang('a', '\nleaf\u00a0x;') }, /Line 2 has a no-break space/);
@@ -279,6 +263,193 @@ describe('the modules of --yang-dir', () => {
       await store.edit(SYSTEM, { target: 'running', payload: { json: '{"data": {"shop": {"item": [{"id": 3}]}}}' } });
       assert.equal((await store.get()).item.length, 3);
       await refused(store.put('<extra>1</extra>'), { tag: 'missing-element' });
+    });
+  });
+
+  describe('as vendors publish them', () => {
+    const yang1 = (name, body) => yang(name, body).replace('yang-version 1.1;', '');
+    const matching = (name, pattern) => `leaf ${name} { type string { pattern ${pattern}; } }`;
+
+    it('have patterns that take what a device takes, and clients get their text unchanged', async () => {
+      const posix = yang1(
+        'posix',
+        `extension regexp-posix; posix:regexp-posix; ${matching('area', `'^[0-9]{2}' +\n '(\\.[^$]+)?$|^(none)$'`)}`,
+      );
+      const store = await open(
+        tree({
+          'posix.yang': posix,
+          'openconfig-old.yang': yang1('openconfig-old', matching('mac', `'^[0-9a-f]{2}$'`)),
+          'loose.yang': yang1('loose', matching('uri', `'^spiffe://.*'`) + matching('digits', '"\\d+\\.\\d"')),
+          'plain.yang': yang(
+            'plain',
+            matching('hash', `'$1$.*'`) + matching('power', `'2\\^[0-9]'`) + matching('consonants', `'[a-z-[aeiou]]+'`),
+          ),
+        }),
+      );
+      const verdicts = {
+        area: [
+          ['49', '49.0001', 'none'],
+          ['^49$', '490', '49.$', 'x49'],
+        ],
+        mac: [['0a'], ['^0a$', '0a0']],
+        uri: [['spiffe://a', '^spiffe://a'], ['http://a']],
+        digits: [['10.1'], ['d.d', '10x1']],
+        hash: [['$1$salt'], ['1salt']],
+        power: [['2^8'], ['28']],
+        consonants: [['xyz'], ['xa', 'x]']],
+      };
+      for (const [name, [good, bad]] of Object.entries(verdicts)) {
+        for (const value of good) await store.put(`<${name}>${value}</${name}>`);
+        for (const value of bad) await refused(store.put(`<${name}>${value}</${name}>`), { tag: 'invalid-value' });
+      }
+      assert.equal(await store.moduleText('posix'), posix);
+    });
+
+    it('load with deviations, typedefs and features that libyang alone refuses', async () => {
+      const ref = 'typedef ref { type leafref { path "/box/name"; } }';
+      const colour = 'leaf colour { type identityref { base shade; } default red; }';
+      const gone = 'container gone { leaf to { type leafref { path "/box/size"; } } }';
+      const box = `container box { ${leaf('name')} ${leaf('size')} ${leaf('twice')} ${colour} }`;
+      const directory = tree({
+        'a/base.yang': yang1('base', `identity shade; identity red { base shade; } ${ref} ${box} ${gone}`),
+        'a/user.yang': yang1('user', imports('base') + leaf('named', 'base:ref')),
+        'b/first.yang': yang(
+          'first',
+          `${imports('base')}
+           deviation /base:box/base:colour { deviate delete { default base:red; } }
+           deviation /base:box/base:twice { deviate add { default x; } }
+           deviation /base:box/base:size { deviate add { config false; } }
+           deviation /base:gone { deviate not-supported; }`,
+        ),
+        'b/second.yang': yang(
+          'second',
+          'import base { prefix b; } deviation /b:box/b:twice { deviate not-supported; }',
+        ),
+        'c/either.yang': yang('either', 'feature big; feature small { if-feature "not big"; }'),
+        'c/ids.yang': yang('ids', 'identity kind; identity one { base kind; }'),
+        'top.yang': yang('top', `${imports('ids')} leaf k { type identityref { base ids:kind; } default ids:one; }`),
+      });
+      const store = await open(directory);
+      assertWarnings(store, {});
+      await store.put('<box><name>n</name></box><named>n</named>');
+      await refused(store.put('<named>other</named>'), { tag: 'data-missing' });
+      await refused(store.put('<box><twice>1</twice></box>'), { tag: 'unknown-element' });
+      assert.deepEqual(store.schema.find('/base:box/colour').defaults ?? [], []);
+      assert.deepEqual(store.schema.module('either').features, ['big']);
+    });
+
+    it("get what only their own revision of one of the agent's modules has", async () => {
+      const ours = fs.readFileSync(new URL('../../assets/yang/ietf-yang-types.yang', import.meta.url), 'utf8');
+      const store = await open(
+        tree({
+          'a.yang': yang('a', imports('ietf-inet-types') + leaf('x', 'ietf-inet-types:new')),
+          'ietf/inet.yang': OLD_INET.replace('2010', '2025').replace('port-number', 'new'),
+          'ietf/types.yang': `// A header\n${ours.replace('This module contains', 'It has')}`,
+        }),
+      );
+      await store.put('<x>255</x>');
+      await refused(store.put('<x>256</x>'), { tag: 'invalid-value' });
+      assertWarnings(store, {});
+    });
+
+    it('are named with the line of their fault, and the way to leave them out', async () => {
+      const part = `submodule part { belongs-to a { prefix a; }\ngrouping g { container other { ${leaf('x')} }
+        container c {\n leaf x {\n type nothing; } } } }`;
+      const directory = tree({
+        'a.yang': yang1('a', 'include part; uses g;'),
+        'parts/p.yang': part,
+        'b.yang': yang('b'),
+      });
+      await assert.rejects(
+        open(directory),
+        /"nothing" not found.* See .*parts\/p.yang:5\. --exclude-module a leaves it/,
+      );
+      const store = await open(directory, { excludeModules: ['a'] });
+      assert.deepEqual([store.served, store.warnings], [['b'], {}]);
+    });
+  });
+
+  describe('by choice', () => {
+    const dated = (year) => yang('v', `revision ${year}-01-01;`);
+    const files = {
+      'x/app.yang': yang('app', `${imports('types')} ${leaf('kind', 'identityref { base types:kind; } units u')}`),
+      'x/types.yang': yang('types', 'identity kind; identity one { base kind; } container box;'),
+      'x/adds.yang': yang('adds', `${imports('types')} augment /types:box { ${leaf('y')} }`),
+      'old/v.yang': dated(2001),
+      'new/v.yang': dated(2002),
+    };
+    const fails = (options, message) => assert.rejects(open(tree(files), options), { name: 'InputError', message });
+
+    it('are only those that are named, with their imports, at the revision that is named', async () => {
+      const store = await open(tree(files), { modules: ['ap*', 'v@2001-01-01'] });
+      assert.deepEqual([store.served, store.schema.module('v').revision], [['app', 'types', 'v'], '2001-01-01']);
+      await store.put('<kind>one</kind>');
+    });
+
+    it('are all but the modules, revisions and folders that are left out', async () => {
+      for (const pattern of ['new/', 'v@2002-*', '*w/v.yang']) {
+        const store = await open(tree(files), { excludeModules: ['a*', pattern] });
+        assert.deepEqual([store.served, store.schema.module('v').revision], [['types', 'v'], '2001-01-01']);
+        assertWarnings(store, {});
+      }
+    });
+
+    it('name what is unknown, with what exists', async () => {
+      await fails({ modules: ['ap'] }, /--module: "ap" is no module .* only adds, app, types, v$/);
+      await fails({ modules: ['v@2003-01-01'] }, /no file holds v@2003-01-01; .* v@2001-01-01, v@2002-01-01/);
+      await fails({ excludeModules: ['older/'] }, /"older\/" is no file, folder or revision .* old, /);
+      await fails({ excludeModules: ['shop'] }, /shop is a module of the agent/);
+      await fails({ excludeModules: ['types'] }, /types cannot be left out without .*: adds$/);
+      await fails({ modules: ['v'], excludeModules: ['v'] }, /both chosen/);
+    });
+  });
+
+  describe('with chosen features', () => {
+    const files = {
+      'fan.yang': yang(
+        'fan',
+        `include part; feature turbo; feature boost { if-feature "turbo and (quiet or not quiet)"; }
+         ${leaf('rpm', 'string', 'if-feature turbo;')}
+         leaf mode { type enumeration { enum loud; enum soft { if-feature quiet; } } }`,
+      ),
+      'x/part.yang': 'submodule part { yang-version 1.1; belongs-to fan { prefix f; } feature quiet; }',
+      'x/lamp.yang': yang('lamp', `${imports('fan')} feature dim; feature night { if-feature fan:quiet; }`),
+    };
+
+    it('have those, less any whose condition is then false', async () => {
+      for (const [features, fan, lamp] of [
+        [{ fan: ['turbo'] }, ['turbo'], ['dim']],
+        [{ fan: ['-turbo'] }, ['quiet'], ['dim', 'night']],
+        [{ lamp: ['dim'], '*': [] }, [], ['dim']],
+      ]) {
+        const { schema } = await open(tree(files), { features });
+        assert.deepEqual([schema.module('fan').features, schema.module('lamp').features], [fan, lamp]);
+      }
+    });
+
+    it('name a module or a feature that is unknown, or that cannot be on', async () => {
+      const fails = (features, message) =>
+        assert.rejects(open(tree(files), { features }), { name: 'InputError', message });
+      await fails({ fun: [] }, /"fun" is no module .* only fan, lamp$/);
+      await fails({ fan: ['-loud'] }, /fan has no feature "loud"; there are only boost, quiet, turbo$/);
+      await fails({ fan: [], lamp: ['night'] }, /lamp:night cannot be on, as it needs fan:quiet$/);
+      await fails({ shop: [] }, /shop is a module of the agent/);
+    });
+
+    it('refuse stored data that needs one that is off, and keep it', async () => {
+      const [directory, dataDir] = [tree(files), tempDir()];
+      const before = await open(directory, { dataDir });
+      await before.put('<rpm>9</rpm><mode>soft</mode>');
+      await before.close();
+      await assert.rejects(
+        open(directory, { dataDir, features: { fan: ['quiet'] } }),
+        /"rpm".*are off: fan:turbo, fan:boost\. Nothing was dropped/,
+      );
+      await assert.rejects(
+        open(directory, { dataDir, features: { fan: ['turbo'] } }),
+        /fan:mode.*are off: .*fan:quiet/,
+      );
+      assert.match(await (await open(directory, { dataDir, features: { fan: ['-boost'] } })).text(), />9<.*>soft</);
     });
   });
 

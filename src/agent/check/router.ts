@@ -4,7 +4,7 @@ import type { Limits } from '../../common/limits.js';
 import { silentLogger } from '../../common/log.js';
 import { atOnce } from '../../common/steps.js';
 import { Dataplane } from '../../dataplane/index.js';
-import { Datastore, SYSTEM, type DatastoreOptions, type Payload } from '../../datastore/index.js';
+import { Datastore, SYSTEM, type Binding, type DatastoreOptions, type Payload } from '../../datastore/index.js';
 import { RpcError, type ErrorDetail } from '../../yang/index.js';
 import type { ModelSet } from '../../models/area.js';
 import { engineBinding } from '../../models/index.js';
@@ -52,18 +52,26 @@ export interface Workbench {
   readonly store: DatastoreOptions;
 }
 
-export function loadRouter({ set, limits, threads, store }: Workbench, payload: Payload): Promise<CheckedRouter> {
+/** Start the datastore with the `bindings`. */
+export async function openOffline(
+  resources: Resources,
+  { set, limits, threads, store }: Workbench,
+): Promise<{ datastore: Datastore; engine: Engine; bindings: Binding[] }> {
+  const datastore = resources.own(await Datastore.open(store));
+  // A closed dataplane drops whatever it is told, so a check never opens a socket.
+  const dataplane = new Dataplane(threads.packet);
+  await dataplane.close();
+  const context = { set, limits, clock: systemClock, log: silentLogger, reporter: datastore, dataplane };
+  const engine = resources.own(new Engine(context));
+  return { datastore, engine, bindings: [...new NamedFilters(datastore).bindings, engineBinding(engine, context)] };
+}
+
+export function loadRouter(bench: Workbench, payload: Payload): Promise<CheckedRouter> {
   return Resources.acquire(async (resources) => {
-    const datastore = resources.own(await Datastore.open(store));
-    // A closed dataplane drops whatever it is told, so a check never opens a socket.
-    const dataplane = new Dataplane(threads.packet);
-    await dataplane.close();
-    const context = { set, limits, clock: systemClock, log: silentLogger, reporter: datastore, dataplane };
-    const engine = resources.own(new Engine(context));
-    const filters = new NamedFilters(datastore).bindings;
-    const collector = new RefusalCollector([...filters, engineBinding(engine, context)]);
+    const { datastore, engine, bindings } = await openOffline(resources, bench);
+    const collector = new RefusalCollector(bindings);
     await datastore.start([collector]);
-    const router = await load(datastore, engine, collector, payload, set);
+    const router = await load(datastore, engine, collector, payload, bench.set);
     await resources.release();
     return router;
   });
