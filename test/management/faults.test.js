@@ -212,6 +212,21 @@ describe('injected faults', () => {
       assert.deepEqual([await degrees(admin), await fired()], [200, [1, 0]]);
     });
 
+    it('refuse a change whose client has left meanwhile', async () => {
+      await open();
+      await inject({ operation: 'apply', error });
+      const leaver = kitchen.login('baker');
+      const { datastore } = kitchen;
+      const begin = datastore.edit.bind(datastore);
+      datastore.edit = (...request) => {
+        const made = begin(...request);
+        leaver.end({ reason: 'dropped' });
+        return made;
+      };
+      await assert.rejects(edit(leaver, heat('main', 100)), INJECTED);
+      assert.deepEqual([await degrees(admin), await fired()], [200, [1]]);
+    });
+
     it('delay the reply, and no other commit', async () => {
       await open();
       await inject({ operation: 'apply', delay: 5000 });

@@ -5,7 +5,7 @@ import { RpcError } from '../../yang/index.js';
 import type { Accounts } from '../accounts/index.js';
 import { checkFault, type CheckedFault, type Effect, type FaultyNode } from './check.js';
 import { refuse } from './given.js';
-import { LOGIN } from './operations.js';
+import { APPLY, LOGIN } from './operations.js';
 import type { InjectedFault, RpcFaultMethods } from './types.js';
 
 const MOST_FAULTS = 1000;
@@ -66,7 +66,9 @@ export class FaultTable {
     const touched = await this.touchedBy(subject, candidates);
     // Another request may have spent one meanwhile.
     const entry = candidates.find((each) => this.armed.has(each) && (!each.pattern || touched.includes(each)));
-    return entry && !signal.aborted ? this.fire(entry, { user, session: id }) : undefined;
+    // The end of its session stops a request that has not begun, but not one that is about to change running.
+    const goesAhead = operation === APPLY || !signal.aborted;
+    return entry && goesAhead ? this.fire(entry, { user, session: id }) : undefined;
   }
 
   /** For a user who has shown the right credentials. */
