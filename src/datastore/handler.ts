@@ -20,6 +20,8 @@ export interface MappedNode {
   readonly path: InstancePath;
   /** As in a `PathEdit`. */
   readonly value: unknown;
+  /** It may take the place of a node that is configured. */
+  readonly replaces?: boolean;
 }
 
 /** What the changes of one commit have in common. */
@@ -40,8 +42,9 @@ export interface ChangeHandler {
   /** What errors call it. */
   readonly name: string;
   /**
-   * Gives all that each instance now stands for. It refuses a request by rejecting with an RpcError, and never
-   * rejects for another cause. It is first asked about what is `existing`, even if nothing is. It must have a deadline.
+   * Gives all that each instance now stands for. It refuses a request by rejecting with an RpcError. For another cause it
+   * never rejects, but gives undefined where it has failed. It is first asked about what is `existing`, even if nothing
+   * is. It must have a deadline.
    */
-  ask(changes: readonly HandledChange[], occasion: ChangeOccasion): Promise<MappedNode[][]>;
+  ask(changes: readonly HandledChange[], occasion: ChangeOccasion): Promise<(MappedNode[] | undefined)[]>;
 }

@@ -69,6 +69,34 @@ describe('the plugin of ExampleNet, in its lab', () => {
     await b.editConfig(block(30000));
     await until(async () => assert.equal((await status())['out-label'], '30103'));
     await passes('B');
+    await b.editConfig(sr('<global-block nc:operation="delete"/>'));
+    assert.deepEqual(
+      (await b.get('/routing/segment-routing/sr-mpls/srgb')).texts(
+        'routing/segment-routing/sr-mpls/srgb/srgb/lower-bound',
+      ),
+      [],
+    );
+    await b.editConfig(block(16000));
+    await until(async () => assert.equal((await status())['out-label'], '16103'));
+  });
+
+  it('takes edit-data, and no policy that is configured directly', async () => {
+    const editData = (config) =>
+      client.rpc(`<edit-data xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-nmda" xmlns:nc="urn:ietf:params:xml:ns:netconf:base:1.0">
+        <datastore xmlns:ds="urn:ietf:params:xml:ns:yang:ietf-datastores">ds:running</datastore><config>${config}</config></edit-data>`);
+    const policies = (inside) => `<policies xmlns="urn:sr-agent:yang:sr-agent-paths">${inside}</policies>`;
+    const color = async () =>
+      (await client.get("/policies/policy[name='examplenet-x']/color")).texts('policies/policy/color');
+    const tunnel = sr('<tunnel><name>x</name><destination>192.0.2.3</destination><color>5</color></tunnel>');
+    await editData(
+      policies('<policy><name>examplenet-x</name><color>7</color><endpoint>192.0.2.3</endpoint></policy>'),
+    );
+    await assert.rejects(editData(tunnel), { tag: 'data-exists', path: /tunnel\[/ });
+    assert.deepEqual(await color(), ['7']);
+    await editData(tunnel + policies('<policy nc:operation="delete"><name>examplenet-x</name></policy>'));
+    assert.deepEqual(await color(), ['5']);
+    await editData(sr('<tunnel nc:operation="delete"><name>x</name></tunnel>'));
+    assert.deepEqual(await color(), []);
   });
 
   it("tells of a tunnel's state in the vendor's notification", async () => {

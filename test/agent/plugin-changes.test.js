@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
+import fc from 'fast-check';
 import { Plugins } from '#dist/agent/plugins/index.js';
 import { DEFAULT_LIMITS } from '#dist/common/limits.js';
 import { Datastore, DatastoreThread, SYSTEM } from '#dist/datastore/index.js';
 import { RpcError } from '#dist/yang/index.js';
 import { inProject, item, modelsIn, priceList, refused, session, xml } from '../datastore/support.js';
+import { check } from '../support/property.js';
 import { recordingLogger } from '../support/recording-logger.js';
 import { tempDir } from '../support/temp-dir.js';
 import { VirtualClock } from '../support/virtual-clock.js';
@@ -318,10 +320,12 @@ describe('a plugin with a say in commits', () => {
         ['/shop:shop/name', undefined, /a path and a value/],
         [OFFER, { id: 2 }, /agent's own modules/],
         ["/shop:shop/item[id='01']/barcode", 'x', /has mapped another instance/],
-        ['/shop:shop/item', { id: 5 }, /would replace data/],
+        ['/shop:shop/item', { id: 5 }, /would replace data/, { replace: true }],
+        ['/shop:shop/name', 'a', /no option force/, { force: true }],
+        ['/shop:shop/name', 'a', /true or false/, { replace: 'yes' }],
       ];
       let mapped;
-      await handle(({ map }) => map(mapped[0], mapped[1]), '/market:market/sign');
+      await handle(({ map }) => map(mapped[0], mapped[1], mapped[3]), '/market:market/sign');
       for (mapped of cases) {
         const [{ message }] = await refused(edit(market('<sign><text>a</text></sign>')), { message: mapped[2] });
         assert.match(message, RegExp(PLUGIN));
@@ -342,7 +346,7 @@ describe('a plugin with a say in commits', () => {
       await edit(priced(1, 1) + priced(2, 2));
       await edit(withdrawn(1) + priced(1, 7));
       assert.deepEqual(prices(), { 1: 7, 2: 2 });
-      await edit(offer(1, 1));
+      await edit(offer(1, 1) + shop(item(1, '', DELETE)));
       await handle(null);
       await edit(priced(1, 8));
       assert.deepEqual(prices(), { 1: 8, 2: 2 });
@@ -395,7 +399,61 @@ describe('a plugin with a say in commits', () => {
       assert.match(errors().join(), /^Not at that price/);
     });
 
-    it('has a rollback bring back the node that it had replaced', async () => {
+    it('takes no node that is configured, as that would go with the instance', async () => {
+      await edit(priced(1, 7));
+      const refusal = { tag: 'data-exists', path: `${OFFER}[id='1']`, message: /shop:shop\/item\[id='1'\]/ };
+      await refused(edit(offer(1, 1)), refusal);
+      await refused(edit(offer(1, 7)), refusal);
+      await refused(store.copy(SYSTEM, xml(offer(1, 1) + priced(1, 7)), 'running'), refusal);
+      assert.deepEqual(prices(), { 1: 7 });
+      await store.copy(SYSTEM, xml(offer(1, 7) + priced(1, 7)), 'running');
+      await refused(edit(priced(1, 8)), { appTag: 'mapped-node' });
+    });
+
+    it('says so if what it maps from existing data replaces a node', async () => {
+      await handle(null);
+      await edit(offer(1, 1) + priced(1, 7));
+      await handle(asItem);
+      const [{ paths }] = log.lines.filter(({ level }) => level === 'warn');
+      assert.deepEqual([prices(), paths], [{ 1: 1 }, ["/shop:shop/item[id='1']/price"]]);
+    });
+
+    it('displaces no other node from a choice', async () => {
+      await handle(({ after, map }) => after && map(`/shop:shop/${after.name}`, 'x'), '/market:market/stall');
+      const stall = (name) => market(`<stall><name>${name}</name></stall>`);
+      await refused(edit(stall('currency') + stall('terminal')), { message: /exclude/ });
+      await edit(stall('currency'));
+      await refused(edit(stall('terminal')), { message: /exclude/ });
+      assert.deepEqual((await data())['shop:shop'], { currency: 'x' });
+      const fee = shop('<fee>1</fee>');
+      await refused(store.copy(SYSTEM, xml(stall('currency') + fee), 'running'), { message: /exclude/ });
+      await edit(market(`<stall ${DELETE}><name>currency</name></stall>`) + stall('terminal'));
+      assert.deepEqual((await data())['shop:shop'], { terminal: 'x' });
+      await store.copy(SYSTEM, xml(fee), 'running');
+      await refused(edit(stall('currency')), { message: /exclude/ });
+    });
+
+    it('leaves no node behind after it failed at a start, or was given under a lock', async () => {
+      await restart({ dataDir: tempDir() });
+      let behave = asItem;
+      await handle((change) => behave(change));
+      await edit(offer(1, 1) + offer(2, 2) + offer(3, 3) + offer(4, 4));
+      behave = () => assert.fail('not now');
+      await restart();
+      behave = (change) => (assert.notEqual(change.after?.cost, 3), asItem(change));
+      await edit(withdrawn(1) + offer(2, 5) + offer(3, 6));
+      assert.deepEqual(prices(), { 2: 5, 3: 6, 4: 4 });
+      await store.lock(session(1), 'running');
+      await handle(asItem);
+      await edit(withdrawn(2) + offer(3, 7), { by: session(1) });
+      await store.unlock(session(1), 'running');
+      assert.deepEqual(prices(), { 3: 7, 4: 4 });
+    });
+
+    it('has a rollback bring back the node that it had leave to replace', async () => {
+      await handle(
+        ({ after, map }) => after && map('/shop:shop/item', { id: 1, price: after.cost }, { replace: true }),
+      );
       await edit(priced(1, 7));
       await edit(offer(1, 1), { target: 'candidate' });
       await store.commit(session(1), { confirmed: true });
@@ -440,6 +498,84 @@ describe('a plugin with a say in commits', () => {
         assert.deepEqual(prices(), { 1: 1 });
         await refused(edit(priced(1, 2), { by: cat }), { appTag: 'mapped-node' });
       });
+
+      it('lets no edit outlast a rollback if its instance has unconfirmed changes', async () => {
+        await handle(({ after, map }) => after?.rebate && map('/shop:shop/item', { id: after.cost, price: 1 }));
+        await edit(offer(1, 1));
+        await pending(ann, offer(1, 2));
+        const rebate = market('<offer><id>1</id><rebate>1</rebate></offer>');
+        await refused(edit(rebate + priced(9, 9)), { tag: 'in-use' });
+        await store.cancelCommit(ann, 'token');
+        assert.deepEqual(prices(), {});
+      });
+
+      it('fuzz: its nodes are those that the instances stand for, and a refusal changes nothing', () => wander(false));
+      it('fuzz: the same with a startup datastore', () => wander(true));
+
+      async function wander(startup) {
+        // The keys of the nodes follow from two leaves, so that a node that is left behind shows.
+        const itemsOf = ({ id, cost = 1, rebate }) =>
+          cost === 4
+            ? []
+            : [{ id: id * 100, price: cost }, ...(rebate ? [{ id: id * 100 + cost, price: rebate }] : [])];
+        const nacm = rules('ann', 'market') + rules('bob', 'market') + rules('cat', 'shop');
+        await restart({ dataDir: tempDir(), startup });
+        await handle(({ after, map }) => after && map('/shop:shop/item', itemsOf(after)));
+        const id = fc.constantFrom(1, 2);
+        const part = fc.oneof(
+          fc.tuple(id, fc.constantFrom(1, 2, 3, 4, 666)).map(([id, cost]) => offer(id, cost)),
+          fc.tuple(id, id).map(([id, rebate]) => market(`<offer><id>${id}</id><rebate>${rebate}</rebate></offer>`)),
+          id.map(withdrawn),
+          fc.tuple(id, id).map(([id, price]) => priced(id, price)),
+        );
+        let backup;
+        const acts = {
+          edit: (by, change) => edit(change, { by }),
+          test: (by, change) => edit(change, { by, testOption: 'test-only' }),
+          together: (by, change) => Promise.allSettled([edit(priced(3, 1)), edit(change, { by }), edit(priced(3, 2))]),
+          candidate: (by, change) => edit(change, { by, target: 'candidate' }),
+          pending,
+          commit: (by) => store.commit(by, { persistId: store.pendingCommit && 'token' }),
+          cancel: (by) => store.cancelCommit(by, 'token'),
+          timeout: () => (clock.advance(601e6), store.discardChanges(SYSTEM)),
+          copy: (by, change) => store.copy(SYSTEM, xml(nacm + change), by === ann ? 'candidate' : 'running'),
+          backup: async () => (backup = await text()),
+          restore: () => store.copy(SYSTEM, xml(backup), 'running'),
+          restart: () => restart(),
+          ...(startup && {
+            save: (by, change) =>
+              store.copy(SYSTEM, { ann: 'running', bob: 'candidate' }[by.user] ?? xml(nacm + change), 'startup'),
+            load: () => store.copy(SYSTEM, 'startup', 'running'),
+          }),
+        };
+        const step = fc.tuple(
+          fc.constantFrom('edit', 'edit', 'edit', 'pending', 'pending', ...Object.keys(acts)),
+          fc.constantFrom(ann, bob, cat, SYSTEM),
+          fc.array(part, { minLength: 1, maxLength: 2 }).map((parts) => parts.join('')),
+        );
+        const walk = async (steps) => {
+          await acts.timeout();
+          await store.copy(SYSTEM, xml((backup = nacm)), 'running');
+          if (startup) await store.copy(SYSTEM, 'running', 'startup');
+          for (const [act, by, change] of steps) {
+            const before = await data();
+            const error = await acts[act](by, change).then(
+              () => undefined,
+              (error) => error,
+            );
+            if (error && !(error instanceof RpcError)) throw error;
+            const now = await data();
+            if (error || act === 'test') assert.deepEqual(now, before);
+            const items = now['shop:shop']?.item ?? [];
+            const byId = (list) => Object.fromEntries(list.map(({ id, price }) => [id, price]));
+            const offers = now['market:market']?.offer ?? [];
+            assert.deepEqual(byId(items.filter(({ id }) => id >= 100)), byId(offers.flatMap(itemsOf)));
+            assert.deepEqual(prices(), byId(items));
+          }
+        };
+        await check(fc.asyncProperty(fc.array(step, { minLength: 1, maxLength: 30, size: 'max' }), walk), 8);
+        assert.deepEqual(errors(), []);
+      }
     });
   });
 });

@@ -22,7 +22,8 @@ interface Asking {
   readonly change: HandledChange;
   /** Of `after`, which the function may alter. */
   readonly json: string | undefined;
-  nodes: MappedNode[];
+  readonly nodes: MappedNode[];
+  hasFailed?: boolean;
   isOver: boolean;
 }
 
@@ -47,8 +48,9 @@ export class PluginHandler implements ChangeHandler {
     this.name = given.plugin;
   }
 
-  async ask(changes: readonly HandledChange[], occasion: ChangeOccasion): Promise<MappedNode[][]> {
-    const askings = (occasion.cause === 'existing' ? this.sinceKnown(changes) : changes).map((change): Asking => ({
+  async ask(changes: readonly HandledChange[], occasion: ChangeOccasion): Promise<(MappedNode[] | undefined)[]> {
+    const isFirst = occasion.cause === 'existing' && !occasion.trial;
+    const askings = (isFirst ? this.sinceKnown(changes) : changes).map((change): Asking => ({
       change,
       json: change.after && JSON.stringify(change.after),
       nodes: [],
@@ -60,7 +62,8 @@ export class PluginHandler implements ChangeHandler {
       if (round.made > 0) await nextTurn();
       goesOn = await this.callSome(round);
     }
-    return askings.slice(askings.length - changes.length).map(({ nodes }) => nodes);
+    const answers = askings.map(({ nodes, hasFailed }, at) => (at < round.made && !hasFailed ? nodes : undefined));
+    return answers.slice(askings.length - changes.length);
   }
 
   /** What a restart has taken away comes first, as deletions. */
@@ -96,7 +99,7 @@ export class PluginHandler implements ChangeHandler {
     } catch (error) {
       const [detail] = (error as RpcError).details;
       if (round.occasion.cause === 'request') throw new RpcError({ ...detail, path: detail.path ?? by.path });
-      current.nodes = [];
+      current.hasFailed = true;
       if (stopped.aborted) return false;
       // One that hangs would hold the node for a deadline at each instance. A timer may fire a little early.
       const hangs = performance.now() - start > limits['plugin-seconds'] * 900;
@@ -124,12 +127,12 @@ export class PluginHandler implements ChangeHandler {
       follows: previous && (previous.length > 0 ? namedKeys(node, [...parentKeys, ...previous]) : null),
       onCommit: listen('onCommit', true),
       onAbort: listen('onAbort', false),
-      map: (target, value) => {
+      map: (target, value, options) => {
         // It may come from a timer, where an exception would end the process.
         if (asking.isOver)
           return void (signal.aborted || this.warn(path, 'change.map came after the handler had ended'));
         if (after === undefined) throw new InputError('what is deleted maps to nothing; its nodes go with it');
-        for (const mapped of mappedNodes(attachment.modules, target, value)) asking.nodes.push(mapped);
+        for (const mapped of mappedNodes(attachment.modules, target, value, options)) asking.nodes.push(mapped);
       },
       read: async (target) => {
         if (asking.isOver) throw new InputError('change.read came after the handler had ended');

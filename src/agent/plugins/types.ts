@@ -46,8 +46,11 @@ export interface ConfigChange extends CallContext {
   readonly cause: 'request' | 'rollback' | 'existing';
   /** Running will not change, as with `<validate>`. */
   readonly trial: boolean;
-  /** Sets a node of the agent's own modules in the same commit. What the instance mapped before, and no longer does, goes. */
-  map(path: string, value: YangValue): void;
+  /**
+   * Sets a node of the agent's own modules in the same commit. What the instance mapped before, and no longer does, goes.
+   * A node that is configured already refuses the request, unless `replace` is given.
+   */
+  map(path: string, value: YangValue, options?: { readonly replace?: boolean }): void;
   /** Other configuration, as the request leaves it. */
   read(path: string): Promise<YangValue | undefined>;
   /** Runs once running has the change, before the reply. */

@@ -76,11 +76,11 @@ export class Confirmation {
 
   /** The same, once the handlers agree. While a commit is unconfirmed the disk holds what its rollback would give. */
   async make(by: Requester, staged: StagedRequest): Promise<void> {
-    const { store, pipeline, savesRunning } = this.context;
+    const { store, pipeline, handlers, savesRunning } = this.context;
     const { pending } = this;
     if (!pending) return pipeline.commit(by, staged, { save: savesRunning });
     if (await store.mayMakeStaged(pending.by.user)) return pipeline.commit(by, staged, { save: false });
-    const checkpoint = await store.stageCheckpoint();
+    const checkpoint = (await handlers.isSeparable(staged)) && (await store.stageCheckpoint());
     if (!checkpoint || (checkpoint !== 'same' && !(await pipeline.isSeparable(staged, checkpoint))))
       throw inUse(`${describe(pending)}, and this edit could not outlast its rollback. ${this.adviceFor(by)}`);
     await pipeline.commit(by, staged, { save: savesRunning, checkpoint: 'advance' });

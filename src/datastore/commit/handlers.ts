@@ -6,7 +6,7 @@
 import { messageOf } from '../../common/errors.js';
 import type { Logger } from '../../common/log.js';
 import { each, inSlices, type Steps } from '../../common/steps.js';
-import { pathText, RpcError, type SchemaPath } from '../../yang/index.js';
+import { pathText, printPath, RpcError, type SchemaPath } from '../../yang/index.js';
 import { readPiece } from '../change-pieces.js';
 import type { ChangeHandler, ChangeOccasion, HandledChange } from '../handler.js';
 import { SYSTEM, type Requester } from '../types.js';
@@ -44,6 +44,8 @@ export class Handlers {
   private readonly mapped: MappedNodes;
   /** By path: the instances that running has, perhaps without their nodes. */
   private readonly behind = new Map<string, MappingSource>();
+  /** By path: those of running at which their handler has failed. */
+  private readonly unknown = new Map<string, MappingSource>();
   private readonly mapper: Mapper;
 
   constructor(private readonly context: HandlersContext) {
@@ -62,6 +64,22 @@ export class Handlers {
     return this.concern(staged) ? this.judging(by, staged, trial, finish) : finish(staged);
   }
 
+  /**
+   * Whether a change is of no instance that has unconfirmed changes. If it outlasted their rollback, the instance would be
+   * one that no handler has agreed to, beside the nodes of two others.
+   */
+  async isSeparable({ changes }: Staged): Promise<boolean> {
+    for (const { node, place } of this.changing(changes)) {
+      const unconfirmed = await this.context.store.unconfirmedOf([place]);
+      const paths = new Set(
+        (await inSlices(this.changesIn(node, piecesAt(unconfirmed, place)))).map(({ path }) => path),
+      );
+      const own = await inSlices(this.changesIn(node, piecesAt(changes, place)));
+      if (own.some(({ path }) => paths.has(path))) return false;
+    }
+    return true;
+  }
+
   /** What an earlier handler of the path has mapped stays, as ordinary configuration. Call `catchUp` next. */
   async add(handlers: ReadonlyMap<SchemaPath, ChangeHandler | null>): Promise<void> {
     const { bindings, store } = this.context;
@@ -74,7 +92,7 @@ export class Handlers {
       this.registered.delete(node);
       this.mapped.deleteAllOf(node);
     }
-    for (const { node, path } of this.behind.values()) if (handlers.has(node)) this.behind.delete(path);
+    this.forget([...this.behind.values(), ...this.unknown.values()].filter(({ node }) => handlers.has(node)));
     for (const entry of added) this.registered.set(entry.node, entry);
     await this.stageRunning();
     this.putOff(await this.tell(added, existing, this.hearing(SYSTEM, 'existing', false)));
@@ -94,8 +112,10 @@ export class Handlers {
     for (let tries = 1; sources.length > 0; tries++) {
       try {
         const asked = await this.mapper.check(sources);
-        const staged = await this.map(await this.stageRunning(), { user: undefined, asked, kept: [], earlier: [] });
+        const plan = { user: undefined, asked, kept: [], earlier: [], areFacts: true };
+        const staged = await this.map(await this.stageRunning(), plan);
         if (staged.edits.length > 0) await finish(staged);
+        this.logReplaced(staged);
         return this.record(asked);
       } catch (error) {
         const details = error instanceof RpcError && tries < MOST_TRIES ? error.details : [];
@@ -113,8 +133,10 @@ export class Handlers {
     const hearing = this.hearing(by, 'request', trial);
     let isCommitted = false;
     try {
+      const recalled = await this.recall(own.changes);
       const asked = await this.mapper.check(await this.ask(this.changing(own.changes), own.changes, hearing));
-      const earlier = asked.flatMap(({ path }) => this.mapped.from(path) ?? []);
+      const held = await this.mapper.check(asked.flatMap(({ path }) => this.behind.get(path) ?? [])).catch(() => []);
+      const earlier = [...recalled, ...held, ...asked.flatMap(({ path }) => this.mapped.from(path) ?? [])];
       await finish(await this.map(own, { user: by.user, asked, kept: this.touchedBy(own, asked), earlier }));
       isCommitted = !trial;
       if (isCommitted) this.record(asked);
@@ -123,10 +145,30 @@ export class Handlers {
     }
   }
 
+  /** Asks again what the instances at which a handler has failed stand for, so that a change leaves none of that behind. */
+  private async recall(changed: WatchChanges): Promise<readonly MappingSource[]> {
+    if (this.unknown.size === 0) return [];
+    const hearing = this.hearing(SYSTEM, 'existing', true);
+    const asTheyAre = (changes: HandledChange[]): HandledChange[] =>
+      changes
+        .filter(({ path }) => this.unknown.has(path))
+        .map(({ path, keys, before }) => ({ path, keys, before: undefined, after: before, previous: undefined }));
+    const sources = await this.ask(this.changing(changed), changed, hearing, asTheyAre);
+    hearing.end(false);
+    return this.mapper.check(sources).catch(() => sources.map(({ path }) => this.unknown.get(path)!));
+  }
+
   /** A handler has agreed to its data as the request has it, so no mapping may change that. */
   private async map(own: Staged, plan: SourcesOfCommit): Promise<Staged> {
     const staged = await this.mapper.stage(own, plan);
-    for (const { node, place, handler } of staged === own ? [] : this.registered.values()) {
+    if (staged === own) return own;
+    const deleted = staged.edits.filter(({ operation }) => operation === 'delete');
+    const [other] = this.touchedBy({ ...staged, edits: deleted }, [...plan.asked, ...plan.kept]);
+    if (other) {
+      const message = `A mapped node would exclude one that ${other.handler.name} has mapped from ${other.node}`;
+      throw new RpcError({ tag: 'operation-failed', message });
+    }
+    for (const { node, place, handler } of this.registered.values()) {
       if (piecesAt(own.changes, place).join() === piecesAt(staged.changes, place).join()) continue;
       const message = `A mapped node would replace data of ${handler.name} at ${node}; map the nodes beside that instead`;
       throw new RpcError({ tag: 'operation-failed', message });
@@ -144,13 +186,19 @@ export class Handlers {
     return sources;
   }
 
-  private async ask(entries: readonly Registered[], changed: WatchChanges, hearing: Hearing): Promise<MappingSource[]> {
+  private async ask(
+    entries: readonly Registered[],
+    changed: WatchChanges,
+    hearing: Hearing,
+    select = (changes: HandledChange[]): HandledChange[] => changes,
+  ): Promise<MappingSource[]> {
     const sources: MappingSource[] = [];
     for (const { node, handler, place } of entries) {
-      const changes = await inSlices(this.changesIn(node, piecesAt(changed, place)));
+      const changes = select(await inSlices(this.changesIn(node, piecesAt(changed, place))));
       this.isAsking = true;
       const answers = await handler.ask(changes, hearing).finally(() => (this.isAsking = false));
-      for (const [at, { path }] of changes.entries()) sources.push({ handler, node, path, nodes: answers[at]! });
+      for (const [at, { path, after }] of changes.entries())
+        sources.push({ handler, node, path, nodes: answers[at] ?? [], isUnknown: after && !answers[at] });
     }
     return sources;
   }
@@ -186,13 +234,17 @@ export class Handlers {
 
   private putOff(sources: readonly MappingSource[]): void {
     this.forget(sources);
-    for (const source of sources) if (source.nodes.length > 0) this.behind.set(source.path, source);
+    for (const source of sources) {
+      if (source.isUnknown) this.unknown.set(source.path, source);
+      else if (source.nodes.length > 0) this.behind.set(source.path, source);
+    }
   }
 
   private forget(sources: readonly MappingSource[]): void {
     for (const { path } of sources) {
       this.mapped.delete(path);
       this.behind.delete(path);
+      this.unknown.delete(path);
     }
   }
 
@@ -208,6 +260,12 @@ export class Handlers {
 
   private stageRunning(): Promise<Staged> {
     return this.context.store.stageCopy(SYSTEM, 'running', 'running');
+  }
+
+  private logReplaced({ edits }: Staged): void {
+    const { schema, log } = this.context;
+    const paths = edits.filter(({ operation }) => operation !== 'create').map(({ path }) => printPath(schema, path));
+    if (paths.length > 0) log.warn({ paths }, 'mapped nodes have replaced configuration');
   }
 
   private warn(path: string, cause: string): void {

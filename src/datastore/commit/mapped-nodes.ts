@@ -10,6 +10,8 @@ export interface MappingSource {
   /** Its instance identifier. */
   readonly path: string;
   readonly nodes: readonly MappedNode[];
+  /** The handler has failed, so running may have nodes of this instance that are not in `nodes`. */
+  readonly isUnknown?: boolean;
 }
 
 interface Fork {

@@ -14,7 +14,7 @@ import {
 import { concealed } from '../access/errors.js';
 import type { AccessControl } from '../access/index.js';
 import type { MappedNode } from '../handler.js';
-import type { RemoteCalls, Staged, StoreCalls } from '../worker/protocol.js';
+import type { MappingClash, RemoteCalls, Staged, StoreCalls } from '../worker/protocol.js';
 import { MappedNodes, stepsTo, type MappingSource } from './mapped-nodes.js';
 import type { Pipeline } from './pipeline.js';
 
@@ -33,6 +33,8 @@ export interface SourcesOfCommit {
   readonly kept: readonly MappingSource[];
   /** Those of `asked`, as they were. What they no longer map goes. */
   readonly earlier: readonly MappingSource[];
+  /** The instances are in running already, so what is in the place of their nodes may be an older mapping. */
+  readonly areFacts?: boolean;
 }
 
 export class Mapper {
@@ -52,7 +54,7 @@ export class Mapper {
     let at = 0;
     const checked = sources.map((source) => ({
       ...source,
-      nodes: source.nodes.map(({ value }): MappedNode => ({ path: paths[at++]!, value })),
+      nodes: source.nodes.map((node): MappedNode => ({ ...node, path: paths[at++]! })),
     }));
     const [anew, fresh] = [new Set(sources.map(({ path }) => path)), new MappedNodes(schema)];
     for (const source of checked) {
@@ -76,9 +78,15 @@ export class Mapper {
     const [nodes, kept, released] = [nodesOf(plan.asked), nodesOf(plan.kept), nodesOf(plan.earlier)];
     if (nodes.length + kept.length + released.length === 0) return staged;
     const outcome = await store
-      .stageMapping({ nodes, kept, released: released.map(({ path }) => path) })
+      .stageMapping({
+        nodes,
+        kept,
+        released: released.map(({ path }) => path),
+        fresh: this.freshOf(plan),
+        areFacts: plan.areFacts,
+      })
       .catch((error: unknown) => this.explain(plan, error, []));
-    if ('edited' in outcome) throw this.directEdit(plan, outcome.edited);
+    if ('clash' in outcome) throw this.refusal(plan, outcome);
     await pipeline.test(outcome).catch(async (error: unknown) => {
       const own = await pipeline.test(staged).catch((refusal: unknown) => refusal);
       this.explain(plan, error, own instanceof RpcError ? own.details : []);
@@ -86,14 +94,40 @@ export class Mapper {
     return outcome;
   }
 
-  private directEdit({ asked, kept, user }: SourcesOfCommit, at: number): RpcError {
+  /** The nodes that were not mapped until now. What they replaced would be lost, and the user may have no right to it. */
+  private freshOf({ asked, earlier }: SourcesOfCommit): Set<number> {
+    const [held, fresh] = [new MappedNodes(this.context.schema), new Set<number>()];
+    for (const source of earlier) held.add(source);
+    const unknown = new Set(earlier.filter(({ isUnknown }) => isUnknown).map(({ path }) => path));
+    let at = 0;
+    for (const source of asked) {
+      for (const { path, replaces } of source.nodes) {
+        if (!replaces && !unknown.has(source.path) && held.around([path]).size === 0) fresh.add(at);
+        at++;
+      }
+    }
+    return fresh;
+  }
+
+  private refusal({ asked, kept, user }: SourcesOfCommit, { clash, at }: MappingClash): RpcError {
     const { schema, access } = this.context;
     const sources = [...asked, ...kept];
     const { path, node, handler } = sourcesByNode(sources)[at]!;
+    const target = printPath(schema, nodesOf(sources)[at]!.path);
+    if (clash === 'configured') {
+      const message = `${handler.name} maps this to ${target}, which is configured; delete that first, or in the same edit`;
+      return new RpcError({ tag: 'data-exists', path, message });
+    }
+    if (clash === 'excluded')
+      return new RpcError({
+        tag: 'operation-failed',
+        path,
+        message: `${handler.name} maps this to ${target}, which another case of its choice excludes`,
+      });
     const from = instanceAt(schema, path);
     const isShown = access.rightsOf(user)?.reaches(from?.node, from?.keys ?? []) ?? true;
     return new RpcError({
-      ...{ tag: 'operation-failed', appTag: 'mapped-node', path: printPath(schema, nodesOf(sources)[at]!.path) },
+      ...{ tag: 'operation-failed', appTag: 'mapped-node', path: target },
       message: `${handler.name} maps this node from ${isShown ? path : node}; edit that instead`,
     });
   }

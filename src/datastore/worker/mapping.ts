@@ -6,6 +6,7 @@ import {
   arrayOf,
   Branch,
   effectiveValue,
+  rivalsOf,
   route,
   share,
   textOf,
@@ -17,11 +18,12 @@ import {
   type Schema,
   type Value,
 } from '../../yang/index.js';
+import type { MappedNode } from '../handler.js';
 import type { PathEdit } from '../types.js';
 import type { Compiled } from './compiled.js';
 import type { Edit } from './edit/index.js';
 import type { Editor } from './editor.js';
-import type { DirectEdit, Mapping } from './protocol.js';
+import type { Mapping, MappingClash } from './protocol.js';
 import type { Job } from './turns.js';
 
 /** A request, before any node is mapped. */
@@ -60,24 +62,30 @@ export class MappingEditor {
   }
 
   /** The request's tree with the mapping, as libyang has passed it. */
-  *apply({ running, tree: own, isWhole }: Unmapped, { nodes, kept, released }: Mapping): Job<Branch | DirectEdit> {
+  *apply({ running, tree: own, isWhole }: Unmapped, mapping: Mapping): Job<Branch | MappingClash> {
+    const { nodes, kept, released, fresh, areFacts } = mapping;
     const all = [...nodes, ...kept];
-    const edits: PathEdit[] = [];
+    const [removals, edits]: [PathEdit[], PathEdit[]] = [[], []];
     // What the request itself has made of a released node stands.
-    yield* each(released, (path) => this.isSame(path, running, own) && edits.push({ operation: 'remove', path }));
+    yield* each(released, (path) => this.isSame(path, running, own) && removals.push({ operation: 'remove', path }));
     yield* each(all, (node) => edits.push({ operation: 'replace', ...node }));
-    const edit = yield* this.read(edits);
-    const wanted = yield* share(running, yield* edit.applyTo(own));
-    throwAll(edit.faults);
+    const bare = yield* this.edited(own, removals);
+    const wanted = yield* share(running, yield* this.edited(bare, edits));
     const { tree } = yield* this.editor.judge(running, wanted);
-    let [at, edited] = [0, -1];
-    yield* each(all, ({ path }) => {
-      const mayLack = at < nodes.length || isWhole;
-      const isLeftOut = mayLack && this.valueAt(own, path) === undefined;
-      if (!isLeftOut && !this.isSame(path, running, own) && !this.isSame(path, own, tree)) edited = at;
-      at++;
+    const clashOf = ({ path, value, replaces }: MappedNode, at: number): MappingClash['clash'] | undefined => {
+      if (this.valueAt(wanted, path) === undefined && !this.isNothing(path, value)) return 'excluded';
+      if (!replaces && !areFacts && this.hasRival(bare, path)) return 'excluded';
+      if ((at < nodes.length || isWhole) && this.valueAt(own, path) === undefined) return undefined;
+      if (!this.isSame(path, running, own)) return this.isSame(path, own, tree) ? undefined : 'edited';
+      // Even one that is the same would go with the instance. A whole configuration, such as a backup, may have both.
+      return !areFacts && fresh.has(at) && !(isWhole && this.isSame(path, own, tree)) ? 'configured' : undefined;
+    };
+    let found: MappingClash | undefined;
+    yield* each(all.entries(), ([at, node]) => {
+      const clash = found ? undefined : clashOf(node, at);
+      if (clash) found = { clash, at };
     });
-    return edited < 0 ? tree : { edited };
+    return found ?? tree;
   }
 
   /** RFC 7951 data with its defaults, or undefined. */
@@ -101,6 +109,29 @@ export class MappingEditor {
     const edit = yield* this.compiled.read({ edits }, this.limits, { content: 'edit', operation: 'merge' });
     throwAll(edit.faults);
     return edit;
+  }
+
+  private *edited(tree: Branch, edits: readonly PathEdit[]): Steps<Branch> {
+    if (edits.length === 0) return tree;
+    const edit = yield* this.read(edits);
+    const result = yield* edit.applyTo(tree);
+    throwAll(edit.faults);
+    return result;
+  }
+
+  /** RFC 7950 §7.9: to set a node deletes those of the other cases. */
+  private hasRival(tree: Branch, { node, keys }: InstancePath): boolean {
+    return route(this.schema.node(node)).some((step) => {
+      const parent = step.cases.length > 0 && this.valueAt(tree, { node: step.parent!.path, keys });
+      return parent instanceof Branch && rivalsOf(step).some((rival) => parent.get(rival) !== undefined);
+    });
+  }
+
+  /** A container without presence is not there unless something is set in it. */
+  private isNothing(path: InstancePath, value: unknown): boolean {
+    const isEmpty = (data: unknown): boolean => typeof data === 'object' && Object.values(data ?? [0]).every(isEmpty);
+    const { kind, presence } = this.schema.node(path.node);
+    return kind === 'container' && !presence && isEmpty(value);
   }
 
   /** Defaults count as set, since a client may have read them and sent them back. */

@@ -91,11 +91,18 @@ export interface Mapping {
   readonly kept: readonly MappedNode[];
   /** What the changed instances stood for until now. */
   readonly released: readonly InstancePath[];
+  /** The places in `nodes` of those that may replace nothing. */
+  readonly fresh: ReadonlySet<number>;
+  /** Nobody could be refused, so the nodes replace whatever is in their way. */
+  readonly areFacts?: boolean;
 }
 
-/** The request itself changes a mapped node: this one of `nodes` and then `kept`. */
-export interface DirectEdit {
-  readonly edited: number;
+/** Why a node cannot be mapped. */
+export interface MappingClash {
+  /** The request itself changes it, it is configured already, or another case of its choice is set. */
+  readonly clash: 'edited' | 'configured' | 'excluded';
+  /** Its place in `nodes` and then `kept`. */
+  readonly at: number;
 }
 
 export interface GroupEdit {
@@ -126,6 +133,8 @@ export interface StoreCalls {
   resume(watches: readonly WatchedNode[]): void;
   watch(watches: readonly WatchedNode[]): void;
   contentsOf(places: readonly number[]): Eventually<WatchChanges>;
+  /** What a rollback would change for these watches. */
+  unconfirmedOf(places: readonly number[]): Eventually<WatchChanges>;
 
   stageStart(first: Payload | undefined): Eventually<Staged>;
   stageEdit(by: Requester, request: EditRequest): Eventually<Staged>;
@@ -135,7 +144,7 @@ export interface StoreCalls {
   stageMerge(request: MergeRequest, target: 'running' | 'startup'): Promise<[Staged, Collision[]]>;
   stageCommit(by: Requester): Eventually<Staged>;
   stageRollback(): Eventually<Staged>;
-  stageMapping(mapping: Mapping): Eventually<Staged | DirectEdit>;
+  stageMapping(mapping: Mapping): Eventually<Staged | MappingClash>;
   readStaged(path: InstancePath): Eventually<unknown>;
   resolve(edits: readonly PathEdit[]): Eventually<InstancePath[]>;
   stageCheckpoint(): Eventually<WatchChanges | 'same' | undefined>;

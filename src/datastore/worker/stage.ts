@@ -6,7 +6,7 @@ import type { Drafter } from './drafter.js';
 import { editedNodes } from './edited-nodes.js';
 import type { Draft } from './editor.js';
 import type { MappingEditor } from './mapping.js';
-import type { DirectEdit, GroupEdit, Mapping, Staged, WatchChanges } from './protocol.js';
+import type { GroupEdit, Mapping, MappingClash, Staged, WatchChanges } from './protocol.js';
 import type { Trees } from './trees.js';
 import type { Job, Turns } from './turns.js';
 import type { Watches } from './watches.js';
@@ -50,7 +50,7 @@ export class Stage {
   }
 
   /** Adds to the tree that was put. No access rule binds that, so what its author `asked` for stays as it is. */
-  *map(mapping: Mapping): Job<Staged | DirectEdit> {
+  *map(mapping: Mapping): Job<Staged | MappingClash> {
     const { trees, drafter, mappings } = this.context;
     const own = this.tree();
     const tree = yield* mappings.apply({ running: trees.running, tree: own, isWhole: this.isWhole }, mapping);

@@ -43,10 +43,10 @@ import { Merger } from './merge.js';
 import { checkInput, checkOutput } from './operations.js';
 import type {
   Adoption,
-  DirectEdit,
   Eventually,
   GroupEdit,
   Mapping,
+  MappingClash,
   Remembered,
   Staged,
   StateNeeded,
@@ -143,6 +143,10 @@ export class Store implements StoreCalls, StoreView {
     return this.turns.run(this.stage.watches.changes(new Branch(this.schema.root), this.trees.running, places));
   }
 
+  unconfirmedOf(places: readonly number[]): Eventually<WatchChanges> {
+    return this.turns.run(this.stage.watches.changes(this.trees.running, this.trees.checkpoint.tree!, places));
+  }
+
   /** Stages `first`, or else the stored configuration. */
   stageStart(first: Payload | undefined): Eventually<Staged> {
     return this.put(this.starting(first));
@@ -188,7 +192,7 @@ export class Store implements StoreCalls, StoreView {
     return this.turns.run(this.stage.put(stepsOf({ tree: this.trees.checkpoint.tree! })));
   }
 
-  stageMapping(mapping: Mapping): Eventually<Staged | DirectEdit> {
+  stageMapping(mapping: Mapping): Eventually<Staged | MappingClash> {
     return this.run(this.stage.map(mapping));
   }
 
