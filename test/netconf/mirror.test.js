@@ -134,6 +134,7 @@ describe("the client's mirror", () => {
     const { client } = await start.node();
     await assert.rejects(client.mirror('/routing', { period: 15 }), /multiple of 10/);
     await assert.rejects(client.mirror('/routing', { period: 100, dampening: 100 }), /not both/);
+    await assert.rejects(client.mirror('/routing', { periode: 100 }), /no option periode, only datastore, period/);
     await assert.rejects(client.mirror('/routing['), { name: 'NetconfError' });
     const subscription = await client.subscribeToData('/routing');
     assert.equal((await subscription.updates.next()).name, 'push-update');

@@ -28,6 +28,7 @@ export class Mirror extends ReplyData {
   private constructor(
     private readonly subscription: PushSubscription,
     private readonly namespaces: ReadonlyMap<string, string>,
+    private readonly isPeriodic: boolean,
   ) {
     super();
     this.ended = new Promise((resolve) => (this.settle = resolve));
@@ -37,7 +38,8 @@ export class Mirror extends ReplyData {
   /** Resolves once it has the data. */
   static async open(session: ClientSession, filter: ClientFilter | undefined, options: PushOptions): Promise<Mirror> {
     const namespaces = await namespacesOf(session, options);
-    const mirror = new Mirror(await PushSubscription.establish(session, filter, options), namespaces);
+    const subscription = await PushSubscription.establish(session, filter, options);
+    const mirror = new Mirror(subscription, namespaces, options.period !== undefined);
     try {
       await mirror.until(() => true, { ...options, timeout: options.timeout ?? session.timeout });
       return mirror;
@@ -61,6 +63,7 @@ export class Mirror extends ReplyData {
 
   /** `listener` gets each update once it is applied. Returns the function that removes it. */
   onUpdate(listener: (update: Notification) => void): () => void {
+    if (typeof listener !== 'function') throw new InputError('a listener must be a function');
     return this.changed.on((update) => {
       try {
         if (update) listener(update);
@@ -116,6 +119,8 @@ export class Mirror extends ReplyData {
     const { name, event } = update;
     const isWhole = !childOf(event, 'incomplete-update');
     if (name === 'push-update' && isWhole) this.replace(childOf(event, 'datastore-contents'));
+    else if (name === 'push-update' && this.isPeriodic)
+      [this.tree, this.lag] = [undefined, 'the server has left data out of its last update'];
     else if (name === 'push-update') this.abandon(new InputError('the server cannot send all of the data at once'));
     else if (name === 'push-change-update' && isWhole) this.patch(childOf(event, 'datastore-changes'));
     else if (name === 'push-change-update') this.resync('the server has left changes out');

@@ -19,6 +19,13 @@ export interface PushOptions extends WaitOptions {
 }
 
 const MS_IN_A_CENTISECOND = 10;
+const OPTIONS: readonly string[] = [
+  'datastore',
+  'period',
+  'dampening',
+  'timeout',
+  'signal',
+] satisfies (keyof PushOptions)[];
 const ENDINGS = ['subscription-terminated', 'subscription-completed'];
 const OF_PUSH = { xmlns: YANG_PUSH };
 
@@ -43,6 +50,8 @@ export class PushSubscription {
     filter: ClientFilter | undefined,
     options: PushOptions,
   ): Promise<PushSubscription> {
+    const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
+    if (unknown) throw new InputError(`a subscription has no option ${unknown}, only ${OPTIONS.join(', ')}`);
     const parameters = [
       leaf('datastore', `ds:${options.datastore ?? 'operational'}`, { ...OF_PUSH, 'xmlns:ds': DATASTORES }),
       nmdaFilterElement(filter, 'datastore-', OF_PUSH),
