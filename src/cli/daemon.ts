@@ -1,6 +1,7 @@
 /** What `serve` and `lab` share: their common options, and running until a signal comes. */
 import { createLogger, type LogStream } from '../agent/logs.js';
 import { economiseMemory } from '../agent/memory.js';
+import { outliveStrayErrors } from '../agent/plugins/strays.js';
 import type { AgentOptions } from '../agent/types.js';
 import { InputError } from '../common/errors.js';
 import type { LogOptions } from '../common/log.js';
@@ -57,6 +58,7 @@ function holdCommandsUntil(started: Promise<unknown>): void {
 /** The first signal stops it cleanly, even while it starts. A second one ends the process at once. */
 export async function runUntilSignal(start: () => Promise<Daemon>): Promise<void> {
   const signalled = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
+  outliveStrayErrors();
   const starting = start();
   holdCommandsUntil(starting.then(({ settled }) => settled));
   const linger = (): unknown => setTimeout(() => process.exit(), LINGER_MS).unref();

@@ -196,7 +196,7 @@ describe('a plugin with a say in commits', () => {
     });
 
     it('only at containers and lists of configuration in the modules of users', async () => {
-      await assert.rejects(handle(asItem, '/market:market/ofer'), /no ofer in .*\/market:market\/offer/);
+      await assert.rejects(handle(asItem, '/market:market/ofer'), /no node ofer; .*\/market:market\/offer/);
       await assert.rejects(handle(asItem, `${OFFER}/cost`), /not a container or list of configuration/);
       await assert.rejects(handle(asItem, `${OFFER}[id='1']`), /for all entries/);
       await assert.rejects(handle(asItem, '/shop:shop/item'), /module of the agent's own/);

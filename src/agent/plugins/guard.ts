@@ -5,6 +5,7 @@ import { pastLimit, type Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import { printableLines, shortened } from '../../common/text.js';
 import { ERROR_TAGS, RpcError, type ErrorDetail } from '../../yang/index.js';
+import { asPlugin } from './strays.js';
 
 export interface Caller {
   /** As in `the plugin fan.js`. */
@@ -42,7 +43,7 @@ export function guarded<Result>(
     const fail = (error: () => RpcError): void =>
       end(() => {
         reject(error());
-        givenUp.abort();
+        asPlugin(by, () => givenUp.abort());
       });
     const late = (): void => fail(() => failureOf(by, pastLimit('its time', by.limits, 'plugin-seconds')));
     const thrown = (error: unknown): void => fail(() => refusalOf(by, error));
@@ -52,9 +53,11 @@ export function guarded<Result>(
     if (by.signals.some(({ aborted }) => aborted)) return abandon();
     for (const signal of by.signals) signal.addEventListener('abort', abandon);
     try {
-      within(milliseconds, () => {
+      const task = (): void => {
         new Promise<Result>((give) => give(call(givenUp.signal))).then((result) => end(() => resolve(result)), thrown);
-      });
+      };
+      // In this order, as a script that is stopped runs no `finally`.
+      asPlugin(by, () => within(milliseconds, task));
     } catch (error) {
       if (codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT') late();
       else thrown(error);

@@ -19,6 +19,7 @@ import { OwnModules } from './own-modules.js';
 import { UserModules } from './paths.js';
 import type { Section } from './section.js';
 import { States } from './state.js';
+import { asAgent } from './strays.js';
 import type { Implementation, ModelMethods, Plugin } from './types.js';
 
 /** What errors call the code that a program gives to `implement` itself. */
@@ -83,7 +84,7 @@ export class Plugins {
     const plugin = new LoadedPlugin(given, () => this.attachment);
     const started = async <Value>(work: () => Promise<unknown>): Promise<Value> => {
       if (this.isLoading) throw new InputError('the configuration is applied after the plugins start; read it later');
-      return (await work()) as Value;
+      return (await asAgent(work)) as Value;
     };
     const log = this.attachment.log.child({ plugin: plugin.name });
     try {
@@ -104,7 +105,7 @@ export class Plugins {
   private methodsFor(plugin: string): ModelMethods {
     // Timers call these two and wait for nothing, and a rejection that nobody handles would end the process.
     const logged = <Result>(call: string, work: () => Result | Promise<Result>): Promise<Result> => {
-      const result = new Promise<Result>((resolve) => resolve(work()));
+      const result = new Promise<Result>((resolve) => resolve(asAgent(work)));
       result.catch((error: unknown) =>
         this.attachment.log.error({ plugin, call, reason: messageOf(error) }, 'a call was refused'),
       );

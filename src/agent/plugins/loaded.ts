@@ -7,6 +7,7 @@ import { DEFAULT_LIMITS } from '../../common/limits.js';
 import { readFailure } from '../../common/text-file.js';
 import type { Attachment } from './attachment.js';
 import { guarded, type Caller } from './guard.js';
+import { asAgent, asPlugin } from './strays.js';
 import type { Implementation, Plugin, PluginAgent } from './types.js';
 
 /** Knows whether anybody waits for it. */
@@ -39,7 +40,7 @@ export class LoadedPlugin {
   async start(agent: Omit<PluginAgent, 'signal'>): Promise<void> {
     let calls: Heeded[] | undefined = [];
     const implement = (implementation: Implementation): Promise<void> => {
-      const call = new Heeded((resolve) => resolve(agent.implement(implementation)));
+      const call = new Heeded((resolve) => resolve(asAgent(() => agent.implement(implementation))));
       call.catch((error: unknown) => {
         if (!calls && !call.isHeeded) agent.log.error({ reason: messageOf(error) }, 'implement was refused');
       });
@@ -65,10 +66,10 @@ export class LoadedPlugin {
 
   /** A failure is only logged. */
   async close(): Promise<void> {
-    this.closing.abort();
+    const by = this.caller('its clean-up');
+    asPlugin(by, () => this.closing.abort());
     const { cleanUp } = this;
     if (typeof cleanUp !== 'function') return;
-    const by = { ...this.caller('its clean-up'), log: this.attachment().log };
     await guarded(by, () => (cleanUp as () => unknown)()).catch(() => undefined);
   }
 

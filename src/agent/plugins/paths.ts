@@ -1,8 +1,8 @@
 /** Finds the nodes that a plugin names, and says which there are if it names another. */
-import { InputError } from '../../common/errors.js';
+import { InputError, messageOf } from '../../common/errors.js';
 import { printable, shortened } from '../../common/text.js';
 import type { Models } from '../../datastore/index.js';
-import { keyLeaves, scalarOf, type Keys, type Schema, type SchemaNode } from '../../yang/index.js';
+import { keyLeaves, parsePattern, scalarOf, type Keys, type Schema, type SchemaNode } from '../../yang/index.js';
 import type { NamedKeys } from './types.js';
 
 /** The nodes that one use of a path takes. */
@@ -23,9 +23,6 @@ export interface NamedNode {
 /** libyang has these in every context. */
 const BUILT_IN = ['yang', 'ietf-yang-library', 'ietf-yang-schema-mount'];
 const MOST_NAMED = 20;
-
-const STEP = /\/([^/[\]]*)((?:\[(?:'[^']*'|"[^"]*"|[^\]'"])*\])*)/gy;
-const PREDICATE = /\[\s*([^=\s\]]+)\s*=\s*(?:'([^']*)'|"([^"]*)")\s*\]/g;
 
 export class UserModules {
   private readonly own: ReadonlySet<string>;
@@ -48,16 +45,15 @@ export class UserModules {
     const refuse = (reason: string): never => {
       throw new InputError(printable(`${shortened(path, 300)}: ${reason}`));
     };
-    const steps = [...path.matchAll(STEP)];
-    if (steps.length === 0 || steps.map(([step]) => step).join('') !== path)
-      refuse(`this is not a path, such as /module:list[key='value']/node; ${this.offer(this.schema.root, kind)}`);
-    let node = this.schema.root;
-    const keys: (string | undefined)[] = [];
-    for (const [, name = '', predicates = ''] of steps) {
-      const child = node.members.get(name) ?? node.members.get(name.replace(`${node.module.name}:`, ''));
-      node = child ?? refuse(`there is no ${name || 'node'} in ${node.path || '/'}; ${this.offer(node, kind)}`);
-      keys.push(...keysIn(node, predicates, refuse));
+    let pattern;
+    try {
+      pattern = parsePattern(this.schema, path, (near) => this.offer(near, kind));
+    } catch (error) {
+      return refuse(messageOf(error));
     }
+    const node = this.schema.node(pattern.node);
+    const keys = [...pattern.keys];
+    if (node.kind === 'leaf-list' && keys.pop() !== undefined) refuse(`give the whole leaf-list ${node.name}`);
     if (this.isOwn(node) && !kind.takesOwn)
       refuse(`${node.module.name} is a module of the agent's own, and not of --yang-dir; ${this.offer(node, kind)}`);
     if (!kind.fits(node)) refuse(`this is not ${kind.words}; ${this.offer(node, kind)}`);
@@ -81,24 +77,13 @@ export class UserModules {
   }
 }
 
-function keysIn(node: SchemaNode, predicates: string, refuse: (reason: string) => never): (string | undefined)[] {
-  const names = node.keys.map(({ name }) => name);
-  const given = new Map<string, string>();
-  const rest = predicates.replace(PREDICATE, (_, name: string, single?: string, double?: string) => {
-    if (!names.includes(name)) refuse(`${name} is not a key of ${node.name}, which has ${names.join(', ') || 'none'}`);
-    if (given.has(name)) refuse(`the key ${name} is given twice`);
-    given.set(name, single ?? double!);
-    return '';
-  });
-  if (rest !== '') refuse(`${rest} is not of the form [key='value']`);
-  return names.map((name) => given.get(name));
-}
-
 /** The keys of a path, with those that it lacks from a record such as `namedKeys` makes. */
 export function withNamedKeys({ node, keys }: NamedNode, named: NamedKeys = {}): NamedNode['keys'] {
+  if (Object.prototype.toString.call(named) !== '[object Object]')
+    throw new InputError(`${node.path}: its keys must be an object, with a member for each`);
   const leaves = keyLeaves(node);
   const namesOf = (leaf: SchemaNode): string[] => [`${leaf.parent!.name}/${leaf.name}`, leaf.name];
-  for (const [name, value] of Object.entries(Object(named) as NamedKeys)) {
+  for (const [name, value] of Object.entries(named)) {
     if (!leaves.some((leaf) => namesOf(leaf).includes(name)))
       throw new InputError(
         `${node.path} has no key ${name}; it has ${leaves.map((leaf) => leaf.name).join(', ') || 'none'}`,
@@ -110,8 +95,11 @@ export function withNamedKeys({ node, keys }: NamedNode, named: NamedKeys = {}):
     const isInnermost = leaves.findLast(({ name }) => name === leaf.name) === leaf;
     const name = namesOf(leaf)
       .slice(0, isInnermost ? 2 : 1)
-      .find((each) => Object.hasOwn(Object(named) as object, each));
-    return keys[at] ?? (name && String(named[name]));
+      .find((each) => Object.hasOwn(named, each));
+    const [inPath, beside] = [keys[at], name && String(named[name])];
+    if (inPath !== undefined && beside !== undefined && inPath !== beside)
+      throw new InputError(`${node.path}: the key ${name} is given twice, with two values`);
+    return inPath ?? beside;
   });
 }
 

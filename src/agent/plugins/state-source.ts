@@ -35,16 +35,20 @@ export class StateRead {
 
   /** Of two sources for one instance, only the later is asked. Rejects with StateUnavailable. */
   async from(sources: readonly StateSource[], pins: PartialKeys): Promise<Instance[]> {
-    try {
-      const byPlugin = new Map<string, Question[]>();
-      for (const question of await this.questions(sources, pins)) {
-        const { plugin } = question.source;
-        if (!byPlugin.get(plugin)?.push(question)) byPlugin.set(plugin, [question]);
-      }
-      return (await Promise.all(Array.from(byPlugin, ([plugin, questions]) => this.ask(plugin, questions)))).flat();
-    } catch (error) {
-      throw error instanceof RpcError ? new StateUnavailable(...error.details) : error;
+    const byPlugin = new Map<string, Question[]>();
+    for (const question of await this.questions(sources, pins)) {
+      const { plugin } = question.source;
+      if (!byPlugin.get(plugin)?.push(question)) byPlugin.set(plugin, [question]);
     }
+    const asked = Array.from(byPlugin, ([plugin, questions]) => this.of(plugin, this.ask(plugin, questions)));
+    return (await Promise.all(asked)).flat();
+  }
+
+  private of<Result>(plugin: string, work: Promise<Result>): Promise<Result> {
+    return work.catch((error: unknown) => {
+      const isNew = error instanceof RpcError && !(error instanceof StateUnavailable);
+      throw isNew ? new StateUnavailable(this.node, plugin, ...error.details) : error;
+    });
   }
 
   private async questions(sources: readonly StateSource[], pins: PartialKeys): Promise<Iterable<Question>> {
@@ -53,11 +57,15 @@ export class StateRead {
     const questions = new Map<string, Question>();
     for (const source of sources) {
       if (source.isUnchecked) {
-        source.keys = await this.blaming(source.plugin, attachment.datastore.supply.canonicalKeys(node, source.keys));
+        source.keys = await this.of(
+          source.plugin,
+          this.blaming(source.plugin, attachment.datastore.supply.canonicalKeys(node, source.keys)),
+        );
         source.isUnchecked = false;
       }
       if (!agree(source.keys, pins)) continue;
-      for (const keys of await parents.with(source.keys)) questions.set(JSON.stringify(keys), { source, keys });
+      for (const keys of await this.of(source.plugin, parents.with(source.keys)))
+        questions.set(JSON.stringify(keys), { source, keys });
     }
     return questions.values();
   }

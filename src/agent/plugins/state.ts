@@ -5,6 +5,7 @@ import {
   holdsState,
   isData,
   keyLeaves,
+  subtree,
   type Keys,
   type PartialKeys,
   type SchemaNode,
@@ -83,9 +84,12 @@ export class States implements Section {
 
   /** Of all state at, below and above the path, which may be any that has users' state in it. */
   changed(path: string): void {
-    const { node, keys } = this.attachment.modules.find(path, {
-      ...STATE,
-      fits: (each) => isData(each) && holdsState(each),
+    const { modules } = this.attachment;
+    const { node, keys } = modules.find(path, {
+      words: 'a node with state of yours',
+      fits: (each) =>
+        isData(each) && subtree(each).some((below) => !modules.isOwn(below) && isData(below) && holdsState(below)),
+      takesOwn: true,
     });
     const missing = keys.indexOf(undefined);
     // A key as it is written need not be canonical. The next poll finds what that hides.
@@ -130,7 +134,8 @@ export class States implements Section {
 
   private read(attachment: Attachment, node: SchemaNode, pins: PartialKeys): Promise<Instance[]> {
     const fault = this.file?.sources.has(node.path) ? this.file.fault : undefined;
-    if (fault !== undefined) throw new StateUnavailable({ tag: 'operation-failed', message: fault });
+    if (fault !== undefined)
+      throw new StateUnavailable(node, 'the file of state', { tag: 'operation-failed', message: fault });
     return new StateRead(attachment, node, this.othersBelow(node.path)).from(this.sourcesOf(node.path), pins);
   }
 

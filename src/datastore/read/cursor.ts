@@ -1,14 +1,32 @@
 /** Takes what a provider answers to one question, a few instances at a time. */
 import { messageOf } from '../../common/errors.js';
 import type { Logger } from '../../common/log.js';
-import { RpcError } from '../../yang/index.js';
+import { keyLeaves, route, RpcError, subtree, type Rights, type SchemaNode } from '../../yang/index.js';
 import type { Instance, Instances, StateProvider, StateQuery } from '../binding.js';
 
 /** A provider of fewer than these is never interrupted, unless it waits itself. */
 const BATCH = 32;
 
 /** A provider of users' state has failed. It may well answer the next time. */
-export class StateUnavailable extends RpcError {}
+export class StateUnavailable extends RpcError {
+  /** `source` is what failed, as in `the plugin fan.js`. */
+  constructor(
+    readonly node: SchemaNode,
+    readonly source: string,
+    ...details: RpcError['details']
+  ) {
+    super(...details);
+  }
+
+  /** Its reason may quote any key above the node and any value in it. */
+  shownTo(rights: Rights | undefined): StateUnavailable {
+    const { node, source } = this;
+    const quoted = [...route(node), ...keyLeaves(node), ...subtree(node)];
+    if (!rights || quoted.every((each) => rights.permitsAll('read', each))) return this;
+    const message = `${source} failed at ${node.path}; the reason is told only to those who may read all of that`;
+    return new StateUnavailable(node, source, { tag: 'operation-failed', message });
+  }
+}
 
 export class Cursor {
   done = false;
@@ -24,9 +42,10 @@ export class Cursor {
     query: StateQuery,
     private readonly log: Logger,
     isCount = false,
+    given?: Promise<Instances>,
   ) {
     try {
-      const answer = isCount ? provider.counter!.count(query) : provider.read(query);
+      const answer = given ?? (isCount ? provider.counter!.count(query) : provider.read(query));
       if (Symbol.iterator in answer || Symbol.asyncIterator in answer) this.open(answer);
       // It may fail before it is its turn.
       else (this.promised = answer).catch(() => undefined);

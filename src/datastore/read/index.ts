@@ -10,11 +10,12 @@ import type { AccessControl } from '../access/index.js';
 import type { Binding, StateProvider } from '../binding.js';
 import type { Requester } from '../types.js';
 import type { Questions, Slice } from '../worker/protocol.js';
+import { StateUnavailable } from './cursor.js';
 import { Library } from './library.js';
 import type { ReadLink } from './link.js';
 import { ReplyStream } from './reply-stream.js';
 import type { ReadReply, ReadRequest, WatchRequest } from './request.js';
-import { StateStream } from './state-stream.js';
+import { StateStream, type EarlyAnswers } from './state-stream.js';
 import { DataWatch } from './watch.js';
 
 export class DataReader {
@@ -52,26 +53,36 @@ export class DataReader {
       if (isUnfinished) this.forget(id);
     });
     this.underWay.add(reply);
-    const first = await reply.first(() => this.introduced(() => service.begin(id, user, request), reply));
+    const first = await reply
+      .first(() => this.introduced(() => service.begin(id, user, request), reply))
+      .catch((error: unknown) => {
+        throw error instanceof StateUnavailable ? error.shownTo(this.access.rightsOf(user)) : error;
+      });
     return { first, rest: reply.hasMore ? this.rest(reply) : undefined };
   }
 
   /** Follows what a filter selects, for an on-change subscription. Throws an RpcError if the filter is at fault. */
   async watch(user: string, request: WatchRequest): Promise<DataWatch> {
     const id = ++this.lastId;
-    const { service, providers } = this.link;
+    const { schema, service, providers } = this.link;
     if (this.refresh) await this.refresh();
     const known = providers.length;
     const questions = await this.introduced(() => service.observe(id, user, request));
     const watch = new DataWatch(
       this.link,
       id,
-      { questions, known, askAgain: () => this.introduced(() => service.observeAgain(id)) },
-      (questions, signal) => this.pour(id, questions, signal),
+      {
+        questions,
+        known,
+        askAgain: () => this.introduced(() => service.observeAgain(id)),
+        isHidden: (path) => this.access.rightsOf(user)?.deniesAll('read', schema.node(path)) ?? false,
+      },
+      (questions, signal, answers) => this.pour(id, questions, signal, answers),
       () => this.forget(id),
     );
     try {
       await watch.sample();
+      if (watch.failure) throw watch.failure.shownTo(this.access.rightsOf(user));
       return watch;
     } catch (error) {
       watch.close();
@@ -109,11 +120,11 @@ export class DataReader {
     return this.introduced(call, reply);
   }
 
-  private async pour(id: number, questions: Questions, signal: AbortSignal): Promise<Slice> {
+  private async pour(id: number, questions: Questions, signal: AbortSignal, answers: EarlyAnswers): Promise<Slice> {
     const stream = new StateStream(this.link, id, this.unlessClosed(signal));
     this.underWay.add(stream);
     try {
-      return await stream.pour(questions);
+      return await stream.pour(questions, [], answers);
     } finally {
       stream.close();
       this.underWay.delete(stream);

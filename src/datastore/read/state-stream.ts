@@ -6,12 +6,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import { RpcError } from '../../yang/index.js';
+import type { Instances } from '../binding.js';
 import type { LongList, Questions, StateRows, Slice } from '../worker/protocol.js';
 import { Cursor } from './cursor.js';
 import type { ReadLink } from './link.js';
 
 const SLICE_MS = 5;
 const SLICE_CHARACTERS = 128 * 1024;
+
+/** Parallel to the questions: the answers to those that were asked already. */
+export type EarlyAnswers = readonly (Promise<Instances> | undefined)[];
 
 export class StateStream {
   /** The streamable providers that `pour` gave up on. */
@@ -32,10 +36,10 @@ export class StateStream {
   }
 
   /** Sends every slice but the last, which it returns. Throws an RpcError. */
-  async pour(questions: Questions, streamable: readonly number[] = []): Promise<Slice> {
+  async pour(questions: Questions, streamable: readonly number[] = [], answers: EarlyAnswers = []): Promise<Slice> {
     const { service, providers, options } = this.link;
     this.check();
-    const cursors = questions.map((question) => this.open(question));
+    const cursors = questions.map((question, at) => this.open(question, answers[at]));
     const taken = new Map<number, number>();
     let slice = new GrowingSlice();
     let sent: Promise<void> | undefined;
@@ -63,8 +67,8 @@ export class StateStream {
     return slice.finish();
   }
 
-  open([provider, query, isCount]: Questions[number]): Cursor {
-    const cursor = new Cursor(this.link.providers[provider]!, query, this.link.log, isCount);
+  open([provider, query, isCount]: Questions[number], answer?: Promise<Instances>): Cursor {
+    const cursor = new Cursor(this.link.providers[provider]!, query, this.link.log, isCount, answer);
     this.cursors.push(cursor);
     return cursor;
   }

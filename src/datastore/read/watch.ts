@@ -4,10 +4,12 @@
  */
 import { Signal } from '../../common/signal.js';
 import { keyLeaves, type InstancePath, type Keys, type SchemaPath } from '../../yang/index.js';
-import type { StateQuery } from '../binding.js';
+import type { Instances, StateQuery } from '../binding.js';
 import type { Questions, Refresh, Slice } from '../worker/protocol.js';
+import { StateUnavailable } from './cursor.js';
 import type { ReadLink } from './link.js';
 import type { PatchEdit } from './request.js';
+import type { EarlyAnswers } from './state-stream.js';
 
 /** Past this many changed instances of one provider, all of them are read again. */
 const MOST_NAMED = 256;
@@ -18,6 +20,16 @@ interface Followed {
   readonly path: SchemaPath;
   readonly queries: readonly StateQuery[];
   readonly stale: Map<string, Keys>;
+  /** Samples keep what it last gave meanwhile. They do not wait for it, since it may hang. */
+  failure?: StateUnavailable;
+  /** The next try of one that has failed, and then its answers. */
+  retry?: 'waiting' | readonly Asked[];
+}
+
+interface Asked extends Refresh {
+  readonly query: StateQuery;
+  /** Users' state answers before the thread drops what it has of it. */
+  readonly answer?: Promise<Instances>;
 }
 
 interface WatchDemand {
@@ -25,6 +37,8 @@ interface WatchDemand {
   /** How many providers there were. */
   readonly known: number;
   askAgain(): Promise<Questions>;
+  /** The subscriber may read no instance of the node. */
+  isHidden(path: SchemaPath): boolean;
 }
 
 const isAtOrBelow = (path: SchemaPath, above: SchemaPath): boolean => `${path}/`.startsWith(`${above}/`);
@@ -42,7 +56,7 @@ export class DataWatch {
     private readonly link: ReadLink,
     private readonly id: number,
     private readonly demand: WatchDemand,
-    private readonly pour: (questions: Questions, signal: AbortSignal) => Promise<Slice>,
+    private readonly pour: (questions: Questions, signal: AbortSignal, answers: EarlyAnswers) => Promise<Slice>,
     private readonly forget: () => void,
   ) {
     this.known = demand.known;
@@ -61,6 +75,11 @@ export class DataWatch {
     ];
   }
 
+  /** Why the last sample is behind in some of users' state. */
+  get failure(): StateUnavailable | undefined {
+    return this.followed.find(({ failure }) => failure)?.failure;
+  }
+
   /** Says whether there are edits to take. Calls of this and the next two must not overlap. */
   async sample(): Promise<boolean> {
     const { service, providers } = this.link;
@@ -68,7 +87,7 @@ export class DataWatch {
       this.known = providers.length;
       this.follow(await this.demand.askAgain());
     }
-    const asked = this.followed.flatMap(takeQuestions);
+    const asked = (await Promise.all(this.followed.map((each) => this.due(each)))).flat();
     if (asked.length === 0) return service.sample(this.id, []);
     try {
       // Calls arrive in their order, so the slices need not wait for this one.
@@ -80,6 +99,7 @@ export class DataWatch {
         this.pour(
           asked.map(({ provider, query }) => [provider, query]),
           this.closing.signal,
+          asked.map(({ answer }) => answer),
         ),
       ]);
       return await service.sample(this.id, last);
@@ -105,6 +125,45 @@ export class DataWatch {
     clearInterval(this.polling);
     this.closing.abort();
     this.forget();
+  }
+
+  private async due(each: Followed): Promise<readonly Asked[]> {
+    if (this.link.providers[each.provider]!.supplied && this.demand.isHidden(each.path)) {
+      // The commit that changes the rules makes it stale again.
+      each.stale.clear();
+      each.failure = each.retry = undefined;
+      return [];
+    }
+    const { failure, retry } = each;
+    if (!failure) return this.ask(each);
+    if (retry === undefined) void this.tryAgain(each);
+    if (typeof retry !== 'object') return [];
+    each.failure = each.retry = undefined;
+    if (each.stale.size > 0) this.stirred.emit();
+    return retry;
+  }
+
+  private async tryAgain(each: Followed): Promise<void> {
+    each.retry = 'waiting';
+    const asked = await this.ask(each);
+    each.retry = asked.length > 0 ? asked : undefined;
+    if (each.retry) this.stirred.emit();
+  }
+
+  /** None if users' state fails. It then stays stale. */
+  private async ask(each: Followed): Promise<readonly Asked[]> {
+    const provider = this.link.providers[each.provider]!;
+    const questions = takeQuestions(each);
+    if (!provider.supplied) return questions;
+    const read = async (query: StateQuery): Promise<Instances> => provider.read(query);
+    const asked = questions.map((question) => ({ ...question, answer: read(question.query) }));
+    for (const outcome of await Promise.allSettled(asked.map(({ answer }) => answer))) {
+      if (outcome.status === 'fulfilled' || !(outcome.reason instanceof StateUnavailable)) continue;
+      each.failure = outcome.reason;
+      this.note(each, []);
+      return [];
+    }
+    return asked;
   }
 
   private follow(questions: Questions): void {
@@ -145,7 +204,7 @@ export class DataWatch {
 }
 
 /** No instance is under two sets of keys, or the entries of a list without keys would come twice. */
-function takeQuestions({ provider, queries, stale }: Followed): (Refresh & { query: StateQuery })[] {
+function takeQuestions({ provider, queries, stale }: Followed): Asked[] {
   const isCovered = (keys: Keys): boolean => keys.some((_, end) => stale.has(JSON.stringify(keys.slice(0, end))));
   const widest = [...stale.values()].filter((keys) => !isCovered(keys));
   stale.clear();

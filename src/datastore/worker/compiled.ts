@@ -2,7 +2,7 @@
 import { pastLimit, type Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
 import { Interrupted, Libyang, type UserModules } from '../../libyang-wasm/index.js';
-import { RpcError, Schema } from '../../yang/index.js';
+import { RpcError, Schema, subtree } from '../../yang/index.js';
 import type { Models } from '../options.js';
 import { Edit, type EditOptions, type EditSource } from './edit/index.js';
 import { Validator } from './validation/index.js';
@@ -21,6 +21,12 @@ export class Compiled {
   constructor({ modules, directories }: Models, user?: UserModules) {
     this.libyang = new Libyang({ modules, directories, user });
     this.schema = new Schema(this.libyang.modules.description);
+    const own = new Set(modules.map(({ name }) => name));
+    for (const node of subtree(this.schema.root)) {
+      if (node.defaults.length === 0 || node.parent!.config || own.has(node.module.name)) continue;
+      if (this.libyang.constraintsOf(node.id).some(({ kind }) => kind === 'when'))
+        this.schema.markSuppliedDefault(node);
+    }
     this.validator = new Validator(this.libyang, this.schema);
   }
 

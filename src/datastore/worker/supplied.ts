@@ -111,12 +111,7 @@ export class SuppliedChecker {
       if (batch.length === 0) continue;
       const part = this.grafter.graft(new Branch(schema.root), parent, batch);
       const tree = alone ? part : this.grafter.merge(running, part);
-      const exists = validator.validateState(
-        tree,
-        part,
-        region,
-        batch.map(({ keys }) => keys),
-      );
+      const exists = validator.validateState(tree, part, region, batch);
       const instances = batch.filter((_, at) => exists[at]).flatMap((each) => instancesOf(node, each));
       if (instances.length > 0) texts.push(JSON.stringify(instances).slice(1, -1));
       yield;

@@ -1,5 +1,6 @@
 /** The child of `spawnLab`. It runs one lab, until that stops, a signal comes or the parent's end of the pipe closes. */
 import net from 'node:net';
+import { outliveStrayErrors } from '../../agent/plugins/strays.js';
 import type { Lab, LabNode } from '../../agent/types.js';
 import { reachable } from '../../common/endpoint.js';
 import { InputError } from '../../common/errors.js';
@@ -14,6 +15,7 @@ import { CHILD_DESCRIPTOR, type ChildStart, type ChildStarted, type NodeLikeness
 const LAST_MS = 30_000;
 
 export async function runChild(): Promise<void> {
+  outliveStrayErrors();
   let starting: Promise<Lab> | undefined;
   let end!: (reason: unknown) => void;
   const ended = new Promise((resolve) => (end = resolve));

@@ -2,7 +2,7 @@
 import type { Timer } from '../../common/clock.js';
 import { inSlices } from '../../common/steps.js';
 import { microseconds, type Microseconds } from '../../common/units.js';
-import { StateUnavailable, type DataWatch, type PatchEdit } from '../../datastore/index.js';
+import type { DataWatch, PatchEdit } from '../../datastore/index.js';
 import type { EventContent } from '../events/content.js';
 import type { OnChange, Terms } from './terms.js';
 import { pushChangeUpdate, pushUpdate, TooBig, type PushContext, type Updater } from './updates.js';
@@ -18,7 +18,7 @@ export class OnChangeUpdater implements Updater {
   private turn: Promise<void> = Promise.resolve();
   private queued = false;
   private syncWanted = false;
-  /** The last sample failed, and the receiver has been told. */
+  /** The last sample lacked some of users' state, and the receiver has been told. */
   private isBehind = false;
   /** Updates that are made and have not gone out. They wait for the start, or for the end of a suspension. */
   private readonly unsent: EventContent[] = [];
@@ -105,27 +105,21 @@ export class OnChangeUpdater implements Updater {
   private async update(undampened: boolean): Promise<void> {
     const { watch, context } = this;
     if (!watch || !this.send()) return;
-    const changed = await watch.sample().catch((error: unknown) => {
-      if (error instanceof StateUnavailable) return undefined;
-      throw error;
-    });
+    const changed = await watch.sample();
     const wasBehind = this.isBehind;
-    this.isBehind = changed === undefined;
-    if (this.isBehind) {
-      if (!wasBehind) await this.patch(undefined);
-    } else if (this.syncWanted) {
+    this.isBehind = watch.failure !== undefined;
+    if (this.syncWanted && !this.isBehind) {
       this.syncWanted = false;
       this.synchronize(await watch.takeContents(context.largest));
-    } else if (changed && (undampened || !this.waitForDampening())) {
-      const edits = await watch.takeEdits();
-      if (edits.length === 0) return;
-      await this.patch(edits);
+    } else {
+      const edits = changed && (undampened || !this.waitForDampening()) ? await watch.takeEdits() : [];
+      if (edits.length > 0 || (this.isBehind && !wasBehind)) await this.patch(edits);
     }
     this.send();
   }
 
-  private async patch(edits: readonly PatchEdit[] | undefined): Promise<void> {
-    this.unsent.push(await inSlices(pushChangeUpdate(this.context, this.patchId, edits)));
+  private async patch(edits: readonly PatchEdit[]): Promise<void> {
+    this.unsent.push(await inSlices(pushChangeUpdate(this.context, this.patchId, edits, this.isBehind)));
     this.patchId = (this.patchId + 1) % PATCH_IDS;
     this.lastUpdate = this.context.clock.now();
   }

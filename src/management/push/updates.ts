@@ -46,29 +46,30 @@ export function pushUpdate(
   return eventContent(path, { id, 'datastore-contents': contents }, encoding);
 }
 
-/** Without `edits`, it says that there may be changes which it cannot tell. */
+/** With `isIncomplete`, it says that there may be more changes, which it cannot tell. */
 export function* pushChangeUpdate(
   context: PushContext,
   patchId: number,
-  edits: readonly PatchEdit[] | undefined,
+  edits: readonly PatchEdit[],
+  isIncomplete = false,
 ): Steps<EventContent> {
   const { receiver, largest } = context;
-  const update = (sent: readonly PatchEdit[] | undefined, incomplete?: [null]): EventContent =>
+  const update = (sent: readonly PatchEdit[] | undefined, incomplete = isIncomplete): EventContent =>
     eventContent(
       CHANGE_UPDATE,
       {
         id: receiver.id,
         'datastore-changes': { 'yang-patch': { 'patch-id': String(patchId), edit: sent?.map(numbered) } },
-        'incomplete-update': incomplete,
+        'incomplete-update': incomplete ? [null] : undefined,
       },
       receiver.encoding,
     );
-  if (!edits) return update(undefined, [null]);
   const empty = update(undefined);
+  if (edits.length === 0) return empty;
   if (receiver.encoding === 'xml') {
     const { schema } = context.datastore;
     const content = yield* editsXml(schema, edits, largest);
-    if (content === undefined) return update(undefined, [null]);
+    if (content === undefined) return update(undefined, true);
     const frame = branchXml(schema, fromJson(schema.node(CHANGE_UPDATE), empty.value));
     const end = frame.lastIndexOf('</yang-patch>');
     return { ...empty, xml: frame.slice(0, end) + content + frame.slice(end) };
@@ -78,7 +79,7 @@ export function* pushChangeUpdate(
   const fits =
     edits.reduce((sum, edit) => sum + mostCharacters(edit), 0) <= largest ||
     context.sizeOf(whole) - context.sizeOf(empty) <= largest;
-  return fits ? whole : update(undefined, [null]);
+  return fits ? whole : update(undefined, true);
 }
 
 const numbered = (edit: PatchEdit, at: number): PatchEdit & { 'edit-id': string } => ({

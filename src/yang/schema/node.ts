@@ -64,6 +64,8 @@ export interface SchemaNode {
   readonly constraints: readonly ConstraintDescription[];
   /** It has a `when`. */
   readonly conditional: boolean;
+  /** State whose default depends on a `when`. It comes with the state if it is in use. Known on the datastore thread. */
+  readonly hasSuppliedDefault: boolean;
 
   /** A leafref has the type of its target. */
   readonly type: BaseType | undefined;

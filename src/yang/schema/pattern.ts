@@ -18,8 +18,11 @@ const MOST_NAMED = 100;
 export const namingLeaves = (node: SchemaNode): SchemaNode[] =>
   node.kind === 'leaf-list' ? [...keyLeaves(node), node] : keyLeaves(node);
 
-/** Throws an InputError that names what there is. The keys stay as they are written. */
-export function parsePattern(schema: Schema, text: string): PathPattern {
+/** Says what may be named at or near a node. */
+type Offer = (near: SchemaNode) => string;
+
+/** Throws an InputError that names what there is: by default, the members of a node. The keys stay as they are written. */
+export function parsePattern(schema: Schema, text: string, offer?: Offer): PathPattern {
   let at = 0;
   const take = (token: RegExp): RegExpExecArray | null => {
     token.lastIndex = at;
@@ -30,8 +33,9 @@ export function parsePattern(schema: Schema, text: string): PathPattern {
   let node = schema.root;
   const given = new Map<SchemaNode, string>();
   do {
-    const [, module, name = ''] = take(STEP) ?? refuse(`expected /name or [key='value'] at character ${at + 1}`);
-    node = childNamed(node, module, name);
+    const [, module, name = ''] =
+      take(STEP) ?? refuse(`expected /name or [key='value'] at character ${at + 1}${offer ? `; ${offer(node)}` : ''}`);
+    node = childNamed(node, module, name, offer);
     for (let match; (match = take(PREDICATE));) {
       const key = keyNamed(node, match[1]!);
       if (given.has(key)) refuse(`the key ${match[1]} of ${node.name} is given twice`);
@@ -42,14 +46,14 @@ export function parsePattern(schema: Schema, text: string): PathPattern {
 }
 
 /** As in an instance identifier, a name without a module is first looked for in that of its parent. */
-function childNamed(parent: SchemaNode, module: string | undefined, name: string): SchemaNode {
+function childNamed(parent: SchemaNode, module: string | undefined, name: string, offer?: Offer): SchemaNode {
   const members = [...parent.members.values()];
   const named = members.filter((node) => node.name === name && (module ?? node.module.name) === node.module.name);
   const found = named.length === 1 ? named[0] : named.find((node) => node.module === parent.module);
   if (found) return found;
   if (named.length > 1) refuse(`${name} can be ${listed(named)}`);
   const known = parent.parent ? members : parent.children;
-  const only = known.length > 0 ? `, only ${listed(known)}` : '';
+  const only = offer ? `; ${offer(parent)}` : known.length > 0 ? `, only ${listed(known)}` : '';
   return refuse(`${parent.path || 'the root'} has no node ${module ? `${module}:` : ''}${name}${only}`);
 }
 

@@ -13,6 +13,7 @@ interface GrowingNode extends SchemaNode {
   members: Map<string, SchemaNode>;
   keys: SchemaNode[];
   lists: readonly SchemaNode[];
+  hasSuppliedDefault: boolean;
 }
 
 /** What the choices and cases above a node pass down to it. */
@@ -61,6 +62,11 @@ export class Schema {
     // libyang keeps top-level data in the order of the modules' names.
     const children = real.toSorted((a, b) => Number(a.module > b.module) - Number(a.module < b.module));
     this.root = this.build({ id: 0, kind: 'container', name: '', module: '', config: true, children }, undefined);
+  }
+
+  /** Before any use. The description has no constraints of state, so it cannot say this. */
+  markSuppliedDefault(node: SchemaNode): void {
+    (node as GrowingNode).hasSuppliedDefault = true;
   }
 
   module(name: string): Module | undefined {
@@ -157,6 +163,7 @@ function createNode(
     extensions: described.extensions ?? NONE,
     constraints,
     conditional: constraints.some(({ kind }) => kind === 'when'),
+    hasSuppliedDefault: false,
     type: described.type === undefined ? undefined : BASE_TYPES[described.type],
     leafref: described.leafrefPath ? { path: described.leafrefPath, target: described.leafrefTarget! } : undefined,
     enums: described.enums,

@@ -71,7 +71,7 @@ export class View implements NodeSource {
 
   /** State has its defaults in every mode but trim (RFC 6243 §3.3), where its provider has supplied the parent. */
   private implicit(branch: Branch, child: SchemaNode): Value | undefined {
-    if (this.defaults === 'trim') return undefined;
+    if (this.defaults === 'trim' || child.hasSuppliedDefault) return undefined;
     const reported = child.config ? this.defaults !== 'explicit' : !branch.schema.config && !isStructural(child);
     return reported ? implicitValue(branch, child) : undefined;
   }

@@ -62,7 +62,7 @@ describe("users' modules", () => {
         '/fan:sensors/sensor/celsius': ({ id }) => id + 30,
       });
       const reply = await client.get("/trays/tray/state | /trays/tray/blade[name='2'] | /sensors");
-      assert.deepEqual(reply.all('trays/tray/state'), [{ rpm: '1', backup: 'b' }]);
+      assert.deepEqual(reply.all('trays/tray/state'), [{ rpm: '1', boost: '2', backup: 'b' }]);
       assert.deepEqual(reply.texts('sensors/sensor/celsius'), ['34', '35']);
       assert.deepEqual(asked, [
         [{ 'tray/name': 'a', 'blade/name': 2, name: 2 }, "/fan:trays/tray[name='a']/blade[name='2']/wear"],
@@ -100,6 +100,31 @@ describe("users' modules", () => {
       assert.deepEqual((await client.get('/trays')).texts('trays/tray/overload'), ['10']);
       await state({ '/fan:trays': null, "/fan:trays/tray[name='b']/overload": 1 });
       assert.deepEqual((await client.get('/trays')).texts('trays/tray/overload'), ['1']);
+    });
+
+    it('has a default only where its when holds (RFC 7950 §7.6.1)', async () => {
+      const sensor = [
+        { id: 3, celsius: 95 },
+        { id: 1, celsius: 20 },
+        { id: 2, celsius: 99, remedy: 'wait' },
+      ];
+      for (const paths of [
+        { '/fan:sensors/sensor': sensor, '/fan:trays/tray/state': { rpm: 1 } },
+        { '/fan:sensors': { sensor }, '/fan:trays': { tray: ['b', 'a'].map((name) => ({ name, state: { rpm: 1 } })) } },
+      ]) {
+        await agent.implement(given);
+        await state(paths);
+        const reply = await client.get('/sensors | /trays');
+        assert.deepEqual(Object.fromEntries(reply.all('sensors/sensor').map(({ id, remedy }) => [id, remedy])), {
+          1: undefined,
+          2: 'wait',
+          3: 'shut down',
+        });
+        assert.deepEqual(reply.all('trays/tray/state'), [{ rpm: '1', boost: '2' }, { rpm: '1' }]);
+      }
+      assert.deepEqual((await client.get('/sensors', { withDefaults: 'trim' })).texts('sensors/sensor/remedy'), [
+        'wait',
+      ]);
     });
 
     it('may hold configuration that is in use, and entries of the system', async () => {
@@ -205,7 +230,41 @@ describe("users' modules", () => {
         await state({ '/fan:fan': { rpm: 2 } });
         await next(/>2<\/rpm>/);
       });
+
+      it(`leaves a ${kind} mirror stale while a plugin fails`, async () => {
+        await state({ '/fan:fan': { rpm: 1 } });
+        const mirror = await (await session()).mirror('/fan', options);
+        await state({ '/fan:fan': fail });
+        await until(() => assert.match(mirror.stale, /the server has left/));
+        assert.equal(mirror.text('fan/rpm'), '1');
+        await state({ '/fan:fan': { rpm: 2 } });
+        await mirror.until((data) => data.text('fan/rpm') === '2');
+      });
     }
+
+    it('tells of other changes while a function fails or hangs, and keeps what that gave', async () => {
+      await state({ '/fan:fan': { rpm: 1 }, '/fan:uptime': 1 });
+      const { updates } = await (await session()).subscribeToData('/fan | /uptime');
+      const next = async () => {
+        const { xml } = await updates.next('push-change-update');
+        return Array.from(xml.matchAll(/(?<=<target>)[^<]*|incomplete-update/g), String);
+      };
+      let answer;
+      let give = fail;
+      await state({ '/fan:fan': () => give() });
+      assert.deepEqual(await next(), ['incomplete-update']);
+      const late = new Promise((resolve) => (answer = resolve));
+      await new Promise((asked) => (give = () => (asked(), late)));
+      await state({ '/fan:uptime': 2 });
+      assert.deepEqual(await next(), ['/fan:uptime', 'incomplete-update']);
+      answer({ rpm: 3 });
+      assert.deepEqual(await next(), ['/fan:fan/rpm']);
+    });
+
+    it("takes word of a change at a path of the agent's that has state of users in it", async () => {
+      await agent.stateChanged('/ietf-interfaces:interfaces');
+      await assert.rejects(agent.stateChanged('/ietf-routing:routing'), refusal(/not a node with state of yours/));
+    });
   });
 
   describe('operations', () => {
@@ -330,17 +389,100 @@ describe("users' modules", () => {
         ['/fan:stick', {}, /a notification are .*\/fan:stuck/],
       ])
         await assert.rejects(agent.notify(path, data), refusal(message));
+      await assert.rejects(
+        agent.notify("/fan:trays/tray[name='a']/removed", {}, { name: 'b' }),
+        refusal(/given twice/),
+      );
+    });
+  });
+
+  describe('rules of access (RFC 8341)', () => {
+    const NACM = 'xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-acm"';
+    const deny = ([operations, path], at) => `<rule><name>${at}</name><path xmlns:f="urn:example:fan">${path}</path>
+      <access-operations>${operations}</access-operations><action>deny</action></rule>`;
+    const guestSession = async () => sessions[sessions.push(await guestOf(agent)) - 1];
+    const RULES = [
+      ['read', "/f:trays/f:tray[f:name='a']"],
+      ['read', '/f:fan/f:turns'],
+      ['read', '/f:uptime'],
+      ['read', "/f:sensors/f:sensor[f:id='1']"],
+      ['exec', "/f:sensors/f:sensor[f:id='2']/f:calibrate"],
+    ];
+    before(() =>
+      client.editConfig(`<nacm ${NACM}><groups><group><name>g</name><user-name>guest</user-name></group></groups>
+        <rule-list><name>g</name><group>g</group>${RULES.map(deny).join('')}</rule-list></nacm>`),
+    );
+    after(() => client.editConfig(`<nacm ${NACM} nc:operation="remove"/>`));
+
+    it('hide state from reads and updates, and the failures of hidden state', async () => {
+      await state({
+        '/fan:fan': { rpm: 1, turns: '1' },
+        '/fan:trays/tray/load': 5,
+        '/fan:uptime': fail,
+        '/fan:secret': fail,
+      });
+      const reply = await guest.get();
+      assert.deepEqual([reply.data.fan, reply.texts('trays/tray/name')], [{ rpm: '1' }, ['b']]);
+      const mirror = await (await guestSession()).mirror('/fan | /uptime | /trays/tray/load');
+      await state({ '/fan:trays/tray/load': 6, '/fan:fan': { rpm: 2, turns: '2' } });
+      await mirror.until((data) => data.text('fan/rpm') === '2');
+      assert.deepEqual(mirror.data, { fan: { rpm: '2' }, trays: { tray: { name: 'b', load: '6' } } });
+    });
+
+    it('show a subscriber the state that a change of theirs lets it read', async () => {
+      await state({ '/fan:uptime': 7 });
+      const mirror = await (await guestSession()).mirror('/uptime');
+      const rule = (action) =>
+        `<nacm ${NACM}><rule-list><name>g</name><rule><name>2</name><action>${action}</action></rule></rule-list></nacm>`;
+      for (const [action, text] of [
+        ['permit', '7'],
+        ['deny', undefined],
+      ]) {
+        await client.editConfig(rule(action));
+        await mirror.until((data) => data.text('uptime') === text);
+      }
+    });
+
+    it('keep hidden keys and values out of the error of a function', async () => {
+      await state({ '/fan:fan': () => ({ rpm: 1, turns: 'hidden' }), '/fan:trays/tray/load': fail });
+      const other = await guestSession();
+      for (const [filter, path] of [
+        ['/fan', '/fan:fan'],
+        ['/trays', '/fan:trays/tray/load'],
+      ])
+        for (const ask of [() => other.get(filter), () => other.subscribeToData(filter)])
+          await assert.rejects(ask(), {
+            message: new RegExp(`^${PLUGIN}${path}; the reason is told only to [a-z ]*$`),
+          });
+    });
+
+    it('refuse an action without exec, or below what may not be read', async () => {
+      const calibrated = [];
+      await state({ '/fan:sensors/sensor': [{ id: 1 }, { id: 2 }, { id: 3 }] });
+      await operations({ '/fan:sensors/sensor/calibrate': (_, { keys }) => void calibrated.push(keys.id) });
+      const calibrate = (id) =>
+        guest.rpc(action(`<sensors ${FAN}><sensor><id>${id}</id><calibrate/></sensor></sensors>`));
+      for (const id of ['1', '01', '2']) await assert.rejects(calibrate(id), { tag: 'access-denied' });
+      await calibrate(3);
+      assert.deepEqual(calibrated, [3]);
+    });
+
+    it('drop a notification below what may not be read', async () => {
+      const live = await (await guestSession()).subscribe({ filter: '/trays' });
+      for (const name of ['a', 'b']) await agent.notify('/fan:trays/tray/removed', {}, { name });
+      assert.match((await live.next()).xml, /<name>b</);
     });
   });
 
   it('refuses what it cannot take, and then takes none of it', async () => {
     for (const [more, message] of [
-      [{ '/fan:fun': 1 }, /^\/fan:fun: there is no fan:fun in \/; .* are \/fan:fan, \/fan:uptime.*fan:cooling$/],
+      [{ '/fan:fun': 1 }, /^\/fan:fun: the root has no node fan:fun; .* are \/fan:fan, \/fan:uptime.*fan:cooling$/],
       [{ '/fan:fan/speed': 1 }, /are \/fan:fan\/rpm, /],
-      [{ 'fan:fan': 1 }, /not a path/],
+      [{ 'fan:fan': 1 }, /expected \/name .* are \/fan:fan, /],
       [{ '/ietf-interfaces:interfaces/interface/oper-status': 'up' }, /a module of the agent's own/],
       [{ '/fan:trays/tray/speed': 1 }, /not a node with state/],
-      [{ "/fan:trays/tray[id='a']/load": 1 }, /id is not a key of tray, which has name/],
+      [{ "/fan:trays/tray[id='a']/load": 1 }, /tray has no key id, only name/],
+      [{ "/fan:fan/alarm[.='x']": ['x'] }, /give the whole leaf-list/],
       [{ "/fan:sensors/sensor[id='x']/celsius": 1 }, /"x" is not a valid id/],
       [{ '/fan:trays/tray/load': 'x' }, /"x" is not valid/],
       [{ '/fan:fan': { rpm: 9001 } }, /Must condition/],

@@ -46,6 +46,37 @@ describe('plugins and files of state', () => {
     assert.deepEqual(reply.texts('sensors/sensor/celsius'), ['41', '-3']);
   });
 
+  it("outlives what a plugin's own timers and promises throw, but no other exception", async () => {
+    const plugin = written(
+      'stray.mjs',
+      `import fs from 'node:fs/promises';
+      setTimeout(() => { throw new Error('at the top'); });
+      export default (agent) => {
+        setTimeout(() => { throw new Error('in a timer'); });
+        const halt = () => {
+          fs.readFile('no-such-fan');
+          agent.config('/fan:fun');
+          setImmediate(() => { throw 'a text'; });
+        };
+        return agent.implement({ operations: { '/fan:halt': halt } });
+      };`,
+    );
+    const host = written('host.cjs', "process.on('SIGUSR2', () => { throw new Error('of nobody'); });");
+    const { client, child } = await start.process({
+      args: ['--yang-dir', yangDirs[0], '--plugin', plugin],
+      env: { NODE_OPTIONS: `--require ${host}` },
+    });
+    await client.rpc(`<halt ${FAN}/>`);
+    for (const reason of ['at the top', 'in a timer', 'no-such-fan', 'no node fan:fun', 'a text'])
+      await until(() =>
+        assert.match(child.stderr, new RegExp(`stray.mjs","reason":"[^"]*${reason}.*outside a request`)),
+      );
+    await client.get('/fan');
+    child.process.kill('SIGUSR2');
+    assert.equal(await child.exited, 1);
+    assert.match(child.stderr, /Error: of nobody/);
+  });
+
   it("runs a plugin once for each node of a lab, through the node's restarts", async () => {
     const calls = [];
     const plugin = async (agent) => {
@@ -61,7 +92,7 @@ describe('plugins and files of state', () => {
       state: { "/fan:sensors/sensor[id='01']/celsius": 5 },
       operations: { '/fan:spin': () => ({ now: 1 }) },
     });
-    await assert.rejects(node.implement({ state: { '/fan:fun': 1 } }), /there is no fan:fun/);
+    await assert.rejects(node.implement({ state: { '/fan:fun': 1 } }), /has no node fan:fun/);
     assert.equal(await node.notify('/fan:opened'), false);
     await node.start();
     const client = await lab.client('B');
@@ -83,7 +114,7 @@ describe('plugins and files of state', () => {
       ['b.mjs', 'export const b = 1;', /b.mjs must have a function as its default export/],
       ['c.cjs', 'module.exports = () => { throw new Error("no fan"); };', /c.cjs failed at its start: no fan$/],
       ['d.mjs', 'export default () => new Promise(() => {});', /d.mjs failed at its start: .*plugin-seconds=0.2/],
-      ['e.mjs', 'export default (a) => { a.implement({ state: { "/fan:fun": 1 } }); };', /e.mjs .*there is no fan:fun/],
+      ['e.mjs', 'export default (a) => { a.implement({ state: { "/fan:fun": 1 } }); };', /e.mjs .*has no node fan:fun/],
     ]) {
       const options = { plugins: [written(name, text)], limits: { 'plugin-seconds': 0.2 } };
       await assert.rejects(agentWith(options), { name: 'InputError', message });
@@ -114,7 +145,9 @@ describe('plugins and files of state', () => {
 
   it('tells on-change subscriptions at once that state has changed', async () => {
     const limits = { 'plugin-poll-seconds': 1000 };
+    const handlers = process.listeners('uncaughtException');
     const client = await (await agentWith({ plugins: [fixture('fan/fan.mjs')], limits })).connect();
+    assert.deepEqual(process.listeners('uncaughtException'), handlers, "the library leaves its host's alone");
     const mirror = await client.mirror('/fan');
     await client.rpc(spin());
     await mirror.until((data) => data.text('fan/rpm') === '1000');

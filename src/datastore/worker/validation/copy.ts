@@ -43,18 +43,26 @@ export class Copy {
     return handle;
   }
 
+  handleOf(entry: Branch): NodeHandle | undefined {
+    return this.handles.get(entry);
+  }
+
   /** Whether the node is still there, once conditions are resolved. */
   holds(place: Place, node: SchemaNode): boolean {
+    return this.find(place, node) !== undefined;
+  }
+
+  find(place: Place, node: SchemaNode): NodeHandle | undefined {
     const entries = new Set<NodeHandle | undefined>();
     for (let above = place; above.parent; above = above.parent) entries.add(this.handles.get(above.branch));
     let handle: NodeHandle | undefined = TOP;
     for (const { id, kind } of route(node)) {
       handle = this.scratch
         .instances(handle, id)
-        .find((each) => kind !== 'list' || id === node.id || entries.has(each));
-      if (handle === undefined) return false;
+        .find((each) => kind !== 'list' || (id === node.id && node !== place.branch.schema) || entries.has(each));
+      if (handle === undefined) break;
     }
-    return true;
+    return handle;
   }
 
   /** `body` is the entry or root that the branch is in. The input of an operation has none, and is copied whole. */

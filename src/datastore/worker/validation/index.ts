@@ -5,14 +5,17 @@
 import { atOnce, each, Pace, type Steps } from '../../../common/steps.js';
 import { TOP, type Libyang, type ScratchTree, type ValueChecker, type YangError } from '../../../libyang-wasm/index.js';
 import {
+  route,
   throwAll,
   type Branch,
   type ErrorDetail,
+  type JsonObject,
   type Keys,
   type Module,
   type Schema,
   type SchemaNode,
 } from '../../../yang/index.js';
+import type { Instance } from '../../binding.js';
 import { outcomeOf, type Job } from '../turns.js';
 import { Findings, hasConditions, type Removal, type ShownByConditions } from './conditions.js';
 import { Copy, operationOf } from './copy.js';
@@ -23,6 +26,7 @@ import { Reach } from './reach.js';
 import { ValidationScope } from './scope.js';
 import { seedsOf, type Seed } from './seeds.js';
 import { hasShape, Shapes } from './shapes.js';
+import { holdsSuppliedDefaults, StateDefaults } from './state-defaults.js';
 import { StateJudgement, type StateRegion } from './state.js';
 import { Unions } from './unions.js';
 
@@ -132,15 +136,15 @@ export class Validator {
   }
 
   /**
-   * Judges `state`, which is a part of the tree, or throws. `parents` are the keys above each instance of the region.
-   * Says for each whether its `when`, and those above it, let it exist.
+   * Judges `state`, which is a part of the tree, or throws. `parents` hold each instance of the region, and get the
+   * defaults that a `when` lets them have. Says for each whether its own `when`, and those above it, let it exist.
    */
-  validateState(tree: Branch, state: Branch, region: StateRegion, parents: readonly Keys[]): boolean[] {
+  validateState(tree: Branch, state: Branch, region: StateRegion, parents: readonly Instance<JsonObject>[]): boolean[] {
     const { node } = region;
     const judgement = new StateJudgement(this.schema, this.reach, region);
     const scope = new ValidationScope(this.reach, { branch: tree, parent: undefined });
     scope.addAround(state);
-    const places = parents.map((keys) => {
+    const places = parents.map(({ keys }) => {
       const left = [...keys];
       const entries = node.parent!.lists.map((list) => left.splice(0, list.keys.length));
       return placeOf(scope.root, node.parent!, entries);
@@ -153,6 +157,15 @@ export class Validator {
       const errors = [...conditions, ...scratch.validate([topOf(node).id], 'state')];
       const faults = errors.filter((error) => judgement.counts(error)).slice(0, MOST_FAULTS);
       throwAll(faults.map((error) => toDetail(this.schema, error)));
+      const defaults = new StateDefaults(scratch, copy, judgement);
+      for (const [at, place] of holdsSuppliedDefaults(node) ? places.entries() : []) {
+        const handle = copy.find(place, node.parent!);
+        const parent = route(node.parent!, place.branch.schema).reduce(
+          (all, step) => all.container(step)!,
+          place.branch,
+        );
+        if (handle !== undefined) defaults.addTo(parents[at]!.value, parent, handle);
+      }
       return exists;
     });
   }

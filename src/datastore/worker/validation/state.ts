@@ -44,7 +44,12 @@ export class StateJudgement {
     if (error.appTag === WHEN_VIOLATION) return at !== this.region.node && this.canJudge(at);
     // A node that is missing is reported at its parent.
     const about = nodeOfPath(this.schema, toDetail(this.schema, error).path) ?? at;
-    return !at.config && this.has(about) && this.canJudge(about);
+    return !at.config && this.decides(about);
+  }
+
+  /** Whether the node is of this state, and so is all that its constraints read. */
+  decides(node: SchemaNode): boolean {
+    return this.has(node) && this.canJudge(node);
   }
 
   private has(node: SchemaNode): boolean {
