@@ -63,9 +63,13 @@ export function runLabHere(file: string, flags: RunFlags, audience: Audience): P
       lines.write(`node ${name} listening on ${formatEndpoint(address)}\n`);
       if (metricsAddress) lines.write(`node ${name} serves metrics on ${formatEndpoint(metricsAddress)}\n`);
     }
-    const sharesLog = !audience.release && (printsInventory || (process.stdout.isTTY && process.stderr.isTTY));
-    const isLogged = flags.logLevel !== 'error' && flags.logLevel !== 'silent';
-    tell = ({ message }) => void ((sharesLog && isLogged) || lines.write(`warning: ${message}\n`));
+    // Programs parse standard output. A detached lab logs to a file, so whoever waits for it would see nothing.
+    const isLogShown = !audience.release && flags.logLevel !== 'error' && flags.logLevel !== 'silent';
+    tell = ({ message }) => {
+      if (isLogShown) return;
+      display.erase();
+      stderr.write(`warning: ${message}\n`);
+    };
     for (const warning of early.splice(0)) tell(warning);
     const announce = (): void => {
       const printInventory = (): unknown => stdout.write(`${formatJson(service.inventory())}\n`);
