@@ -11,6 +11,8 @@ export interface LabCollision {
   /** The value that the lab now has for it. Undefined if it has none. */
   readonly planned?: unknown;
   readonly kept: 'edited' | 'planned';
+  /** If the edit is dropped: a file with the `<config>` that makes it again, once what held it is back. */
+  readonly file?: string;
 }
 
 export interface LabWarning {

@@ -92,6 +92,13 @@ export interface Collision {
   readonly kept: 'edited' | 'planned';
 }
 
+/** What a merge ran into in one datastore. */
+export interface MergeFindings {
+  readonly collisions: readonly Collision[];
+  /** The XML of an edit that makes again what the collisions drop, secrets included. Empty if they drop nothing. */
+  readonly dropped: string;
+}
+
 /** RFC 6241 §8.4.5.1. */
 export interface CommitRequest {
   readonly confirmed?: boolean;

@@ -2,9 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, InputError, messageOf } from '../common/errors.js';
-import { appendToFile } from '../common/files.js';
+import { NETCONF } from '../common/namespaces.js';
 import { writePrivateFile } from '../common/private-files.js';
-import type { Collision, Payload } from '../datastore/index.js';
+import type { Payload } from '../datastore/index.js';
+import { lowestFree } from './ledger.js';
 
 const FORMAT = 1;
 
@@ -22,16 +23,13 @@ interface BaselineRecord {
 }
 
 export class NodeBaseline {
-  /** Where the edits are noted that went with what the lab removed. */
-  readonly droppedFile: string;
   private readonly file: string;
 
   constructor(
-    directory: string,
+    private readonly directory: string,
     private readonly flush: boolean,
   ) {
     this.file = path.join(directory, 'lab-baseline.json');
-    this.droppedFile = path.join(directory, 'lab-dropped-edits.jsonl');
   }
 
   get exists(): boolean {
@@ -43,12 +41,14 @@ export class NodeBaseline {
       const { format, ...record } = JSON.parse(fs.readFileSync(this.file, 'utf8')) as BaselineRecord & {
         format?: number;
       };
+      refuseLaterFormat(this.file, format, FORMAT);
       if (format !== FORMAT) throw new Error(`it is not of format ${FORMAT}`);
       const isSound = (given?: Given): boolean => given === undefined || Array.isArray(given.edits);
       if (!isSound(record.applied) || !isSound(record.pending)) throw new Error('it is damaged');
       return record;
     } catch (error) {
       if (codeOf(error) === 'ENOENT') return undefined;
+      if (error instanceof InputError) throw error;
       const way = 'restore it, or remove it and start the lab with the file that it last had';
       throw new InputError(`cannot read ${this.file}: ${messageOf(error)}; ${way}`);
     }
@@ -58,9 +58,19 @@ export class NodeBaseline {
     writePrivateFile(this.file, `${JSON.stringify({ format: FORMAT, ...record })}\n`, this.flush);
   }
 
-  noteDropped(collisions: readonly Collision[]): void {
-    const time = new Date().toISOString();
-    const lines = collisions.map(({ path, edited }) => `${JSON.stringify({ format: FORMAT, time, path, edited })}\n`);
-    if (lines.length > 0) appendToFile(this.droppedFile, lines.join(''), 0o600);
+  /** Stores the edit that makes again what goes with something that the lab removes. Returns the file. */
+  keepDropped(xml: string): string {
+    const numbered = (number: number): string => path.resolve(this.directory, `dropped-edits-${number}.xml`);
+    const file = numbered(lowestFree(1, (number) => fs.existsSync(numbered(number))));
+    writePrivateFile(file, `<config xmlns="${NETCONF}">${xml}</config>\n`, this.flush);
+    return file;
   }
+}
+
+/** Such a file is not damaged, so nobody must be told to remove it. */
+export function refuseLaterFormat(file: string, format: unknown, latest: number): void {
+  if (typeof format !== 'number' || format <= latest) return;
+  throw new InputError(
+    `${file} has format ${format}, and this version reads up to format ${latest}; use a later sr-agent`,
+  );
 }

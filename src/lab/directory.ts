@@ -5,7 +5,7 @@ import { codeOf, InputError, messageOf } from '../common/errors.js';
 import { attempt, moveDirectory, replaceFile } from '../common/files.js';
 import { storedModelSet } from '../datastore/index.js';
 import { Accounts } from '../management/accounts/index.js';
-import { NodeBaseline } from './baseline.js';
+import { NodeBaseline, refuseLaterFormat } from './baseline.js';
 import type { LabLayout } from './layout.js';
 import { emptyLedger, isLedger, isPresent, lowestFree, NODE_NAME, type Ledger } from './ledger.js';
 import type { NodePlan } from './plan.js';
@@ -121,7 +121,7 @@ export class LabDirectory {
     if (target) moveDirectory(directory, target);
     else attempt(() => fs.rmSync(directory, { recursive: true, force: true }));
     this.write({ ...this.record!, leaving: this.leaving.filter((each) => each !== name) });
-    return target;
+    return target && path.resolve(target);
   }
 
   private get names(): string[] {
@@ -156,12 +156,14 @@ export class LabDirectory {
     try {
       const record = JSON.parse(fs.readFileSync(this.file, 'utf8')) as Partial<LabRecord>;
       const { format, block, source, ledger, leaving = [] } = record;
+      refuseLaterFormat(this.file, format, FORMAT);
       if ((format !== 1 && format !== FORMAT) || !block) throw new Error(`it is not of format 1 or ${FORMAT}`);
       const isWhole = format === 1 || source === undefined || isLedger(ledger);
       if (!isWhole || !leaving.every((name) => NODE_NAME.test(name))) throw new Error('it is damaged');
       return record as LabRecord;
     } catch (error) {
       if (codeOf(error) === 'ENOENT') return undefined;
+      if (error instanceof InputError) throw error;
       throw new InputError(`cannot read ${this.file}: ${messageOf(error)}`);
     }
   }

@@ -10,7 +10,16 @@ export { instanceAt } from './access/rule-path.js';
 export { anydataJson, selfContained, withModuleNames } from './codec/anydata.js';
 export { fromJson, toJson, type JsonObject } from './codec/json.js';
 export { notificationFromXml, type NotificationTree } from './codec/notification.js';
-export { branchXml, declarationsXml, escapeXml, leafXml, nestedXml, openTag, outputXml } from './codec/xml.js';
+export {
+  branchXml,
+  childrenXml,
+  declarationsXml,
+  escapeXml,
+  leafXml,
+  nestedXml,
+  openTag,
+  outputXml,
+} from './codec/xml.js';
 export { compileFilter, type Filter } from './filter/compile.js';
 export { Deadline } from './filter/deadline.js';
 export { derivedFrom, FilterNames, type Values } from './filter/names.js';

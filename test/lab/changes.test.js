@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { connect, InputError } from '#dist/agent/index.js';
 import { Child } from '../support/child.js';
-import { CLI, PASSWORD, starter } from '../support/node.js';
+import { CLI, fixture, PASSWORD, starter } from '../support/node.js';
 import { recordingLogger } from '../support/recording-logger.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { tempDir } from '../support/temp-dir.js';
@@ -96,15 +96,26 @@ links: [[A, B], [B, C]]`;
     assert.deepEqual((await lab.removeLink('lan1', 'C')).removed, ['LAN lan1', 'C on lan1', 'B on lan1']);
   });
 
-  it('says which edit went with a link', async () => {
-    await edit(lab, 'A', described('to-B', 'uplink'));
+  it('says which edits went with a link, and keeps an edit that makes them again', async () => {
+    const sid =
+      '<segment-routing><adjacency-sid><adj-sids><value>15500</value><value-type>absolute</value-type></adj-sids></adjacency-sid></segment-routing>';
+    await edit(lab, 'A', described('to-B', 'up &amp; on') + metric('to-B', 77).replace('</link>', `${sid}</link>`));
+    const edited = [await interfaces(lab, 'A'), await links(lab, 'A')];
     const { warnings } = await lab.removeLink('A', 'B');
     const path = "/ietf-interfaces:interfaces/interface[name='to-B']/description";
+    const file = `${lab.node('A').dataDir}/dropped-edits-1.xml`;
+    assert.deepEqual(kinds(warnings), ['collision', 'collision', 'collision']);
+    const { nodes, collision, message } = warnings.find((each) => each.collision.path === path);
     assert.deepEqual(
-      warnings.map(({ nodes, collision }) => [nodes, collision]),
-      [[['A'], { path, edited: 'uplink', planned: undefined, kept: 'planned' }]],
+      [nodes, collision],
+      [['A'], { path, edited: 'up & on', planned: undefined, kept: 'planned', file }],
     );
-    assert.match(fs.readFileSync(`${lab.node('A').dataDir}/lab-dropped-edits.jsonl`, 'utf8'), /"edited":"uplink"/);
+    assert.ok(message.includes(file), message);
+    const xml = fs.readFileSync(file, 'utf8');
+    assert.doesNotMatch(xml, /remote-address|15000/);
+    await lab.addLink('A', 'B');
+    await edit(lab, 'A', xml);
+    assert.deepEqual([await interfaces(lab, 'A'), await links(lab, 'A')], edited);
   });
 
   it('changes nothing when one node is locked or has a confirmed commit pending', async () => {
@@ -298,16 +309,72 @@ describe('a stored lab', () => {
 
   it('opens format 1 with the file that it was made from, and follows changes from then on', async () => {
     const dataDir = tempDir();
-    await run('nodes: [A]', dataDir, (lab) => edit(lab, 'A', described('lo', 'mine')));
-    // The SHA-256 of [[["nodes",["A"]]],[]].
-    const source = '10c14afa5fabe48d63cfe88707cc62108e4984d6fe9e0965f41c415d8ed5503b';
-    rewrite(`${dataDir}/lab.json`, ({ block }) => ({ format: 1, block, source }));
-    fs.rmSync(`${dataDir}/A/lab-baseline.json`);
-    await assert.rejects(run('nodes: [A, B]', dataDir), refusal(/start the lab once with the file as it was/));
+    fs.cpSync(fixture('lab-data-dir'), dataDir, { recursive: true });
+    const changed = 'igp: isis\nnodes: [C, B, A]\nlinks: [[A, C], [A, B], { between: [A, B], metric: 50 }]';
+    const options = { ready: false };
+    await assert.rejects(run(changed, dataDir), refusal(/start the lab once with the file as it was/));
+    await run('igp: isis\nnodes: [A, B]\nlinks: [[A, B], [A, B]]', dataDir, undefined, options);
+    const check = async (lab) => {
+      const { description, link } = (await interfaces(lab, 'A'))['to-B-2'];
+      assert.deepEqual([description, link.udp['local-address']], ['mine', '127.77.1.1']);
+      assert.equal((await links(lab, 'A'))['to-B-2']['segment-routing']['adjacency-sid']['adj-sids'].value, '15001');
+      assert.deepEqual(
+        lab.nodes.map(({ routerId }) => routerId.at(-1)),
+        ['3', '2', '1'],
+      );
+      assert.deepEqual(await lab.warnings(), []);
+    };
+    await run(changed, dataDir, check, options);
+  });
+
+  it('names both versions of a later format, and leaves the file alone', async () => {
+    const dataDir = tempDir();
     await run('nodes: [A]', dataDir);
-    await run('nodes: [B, A]', dataDir, async (lab) =>
-      assert.equal((await interfaces(lab, 'A')).lo.description, 'mine'),
-    );
+    for (const [name, latest] of [
+      ['A/lab-baseline.json', 1],
+      ['lab.json', 2],
+    ]) {
+      fs.writeFileSync(`${dataDir}/${name}`, '{"format":7}');
+      const message = new RegExp(
+        `${name} has format 7, and this version reads up to format ${latest}; use a later sr-agent$`,
+      );
+      await assert.rejects(run('nodes: [A]', dataDir), refusal(message));
+      assert.equal(fs.readFileSync(`${dataDir}/${name}`, 'utf8'), '{"format":7}');
+    }
+  });
+
+  it('gives a removed node its edits again once its directory is renamed back', async () => {
+    const dataDir = tempDir();
+    await run('nodes: [A, B]', dataDir, async (lab) => {
+      await edit(lab, 'B', described('lo', 'mine'));
+      await lab.removeNode('B');
+      fs.renameSync(`${dataDir}/B.removed-1`, `${dataDir}/B`);
+      await lab.reload({ yaml: 'nodes: [A, B]\nlinks: [[A, B]]', reset: true });
+      const { lo, ...others } = await interfaces(lab, 'B');
+      assert.deepEqual([lo.description, Object.keys(others)], ['mine', ['to-A']]);
+    });
+  });
+
+  it('changes nothing when a plugin refuses, whether it runs or starts', async () => {
+    const dataDir = tempDir();
+    const folder = fixture('plugins/examplenet');
+    const yamlOf = (base, links) => {
+      const config = { 'examplenet-sr:sr': { 'global-block': { base, size: 8000 } } };
+      const B = { config, plugin: `${folder}/plugin.mjs` };
+      return JSON.stringify({ 'yang-dir': folder, nodes: { A: null, B }, links });
+    };
+    const [yaml, refused] = [yamlOf(16000, []), yamlOf(1045000, [['A', 'B']])];
+    const message = /node B.*The block would end at 1052999/;
+    const isAsItWas = async (lab) => {
+      for (const name of 'AB') assert.deepEqual(Object.keys(await interfaces(lab, name)), ['lo']);
+      assert.equal((await read(lab, 'B', 'sr/global-block'))[0].base, '16000');
+    };
+    await run(yaml, dataDir, async (lab) => {
+      await assert.rejects(lab.reload({ yaml: refused }), refusal(message));
+      await isAsItWas(lab);
+    });
+    await assert.rejects(run(refused, dataDir), refusal(message));
+    await run(yaml, dataDir, isAsItWas);
   });
 
   it('says when its static nodes disagree on an SRGB, at a start too, and when they agree again', async () => {
@@ -332,7 +399,8 @@ describe('a stored lab', () => {
     fs.writeFileSync(file, yaml);
     const env = { SR_AGENT_ADMIN_PASSWORD: PASSWORD, SR_AGENT_RUNTIME_DIR: tempDir() };
     const child = new Child([...CLI, 'lab', file, '--data-dir', dataDir], { env });
-    await child.printed(/^warning: the nodes disagree on the SRGB of B/m).finally(() => child.stop());
+    await Promise.all([child.printed(/^node C listening/m), child.printed(message)]).finally(() => child.stop());
+    assert.doesNotMatch(child.stdout, /SRGB/);
 
     await run(
       yaml,

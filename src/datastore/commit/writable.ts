@@ -8,7 +8,6 @@ import type { AccessControl } from '../access/index.js';
 import type { ChangeHandler } from '../handler.js';
 import {
   SYSTEM,
-  type Collision,
   type CommitEvent,
   type CommitRequest,
   type ConfirmEvent,
@@ -17,6 +16,7 @@ import {
   type LastWord,
   type Located,
   type Lock,
+  type MergeFindings,
   type MergeRequest,
   type Payload,
   type PendingCommit,
@@ -206,17 +206,17 @@ export abstract class WritableDatastore {
 
   /**
    * Carries a change of plan into running, and into startup if there is one. Once nothing here refuses it, `decide` gets
-   * the collisions and may still call it off by rejecting. No other change comes between, so several agents can agree.
+   * what it found in each, and may still call it off by rejecting. No other change comes between, so several agents can agree.
    */
-  merge(request: MergeRequest, decide: (collisions: readonly Collision[]) => Promise<void>): Promise<void> {
+  merge(request: MergeRequest, decide: (findings: readonly MergeFindings[]) => Promise<void>): Promise<void> {
     return this.pipeline.inTurn(async () => {
       this.locks.checkWritable(SYSTEM, 'running');
       // Its rollback would take the change along.
       if (this.pendingCommit) throw inUse(this.confirmation.obstacleFor(SYSTEM));
-      const collisions = new Map<string, Collision>();
+      const findings = new Map<string, MergeFindings>();
       const stage = async (target: 'running' | 'startup'): Promise<Staged> => {
         const [staged, found] = await this.store.stageMerge(request, target);
-        for (const each of found) collisions.set(JSON.stringify(each), each);
+        findings.set(JSON.stringify(found), found);
         return staged;
       };
       if (this.hasStartup) {
@@ -225,7 +225,7 @@ export abstract class WritableDatastore {
       }
       await this.handlers.judge(SYSTEM, await stage('running'), false, async (staged) => {
         await this.pipeline.test(staged);
-        await decide([...collisions.values()]);
+        await decide([...findings.values()]);
         await this.confirmation.make(SYSTEM, staged);
       });
       if (!this.hasStartup) return;

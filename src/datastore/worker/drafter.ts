@@ -75,7 +75,7 @@ export class Drafter {
     const firm = yield* this.editor.compose(empty, request.before.slice(0, request.firm), 'skip');
     const before = yield* this.editor.compose(firm, request.before.slice(request.firm), 'skip');
     const after = yield* share(before, yield* this.editor.compose(empty, request.after, 'refuse'));
-    const merged = yield* merger.branch(running.schema, { before, after, edited, firm });
+    const merged = yield* merger.tree({ before, after, edited, firm });
     return yield* this.editor.judge(running, yield* share(running, merged));
   }
 

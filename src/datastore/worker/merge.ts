@@ -7,6 +7,7 @@ import {
   arrayOf,
   Branch,
   changedEntries,
+  childrenXml,
   compareScalars,
   differences,
   entryId,
@@ -20,30 +21,48 @@ import {
   textOf,
   toJson,
   unlessEmpty,
+  withChanges,
   withManyChanges,
   withValue,
   withValues,
+  type Difference,
   type Entries,
   type EntryChange,
   type Items,
   type Keys,
   type Scalar,
+  type Schema,
   type SchemaNode,
   type Value,
 } from '../../yang/index.js';
-import type { Collision } from '../types.js';
+import type { Collision, MergeFindings } from '../types.js';
 
 /** One place in four trees: the plan `before` and `after`, the datastore, and the `firm` part of the old plan. */
 type Versions<Each> = Readonly<Record<'before' | 'after' | 'edited' | 'firm', Each | undefined>>;
 
 export class Merger {
-  readonly collisions: Collision[] = [];
+  private readonly collisions: Collision[] = [];
+  private readonly droppedEdits: Difference[] = [];
+  private dropped: Branch | undefined;
   private readonly pace = new Pace();
 
   constructor(private readonly wholeLists: readonly string[]) {}
 
   /** `after` must share with `before` all that is equal. */
-  *branch(schema: SchemaNode, versions: Versions<Branch>, keys: Keys = []): Steps<Branch> {
+  *tree(versions: Versions<Branch> & { readonly edited: Branch }): Steps<Branch> {
+    const merged = yield* this.branch(versions.edited.schema, versions, []);
+    for (const { node, keys } of this.droppedEdits) {
+      this.dropped = withCopy(this.dropped, versions.edited, route(node), keys);
+      if (this.pace.isDue()) yield;
+    }
+    return merged;
+  }
+
+  findings(schema: Schema): MergeFindings {
+    return { collisions: this.collisions, dropped: this.dropped ? childrenXml(schema, this.dropped) : '' };
+  }
+
+  private *branch(schema: SchemaNode, versions: Versions<Branch>, keys: Keys): Steps<Branch> {
     const { before, after, edited = new Branch(schema) } = versions;
     const values = schema.children.map((node) => edited.get(node));
     const changed = schema.children.filter((node) => before?.get(node) !== after?.get(node));
@@ -93,9 +112,10 @@ export class Merger {
       this.collide(node, keys, edited, undefined, 'edited');
       return edited;
     }
-    for (const edit of edits)
-      if (edit.kind === 'create' || edit.kind === 'update')
-        this.collide(edit.node, edit.keys, edit.after, undefined, 'planned');
+    for (const edit of edits.filter(({ kind }) => kind === 'create' || kind === 'update')) {
+      this.collide(edit.node, edit.keys, edit.after, undefined, 'planned');
+      this.droppedEdits.push(edit);
+    }
     return undefined;
   }
 
@@ -138,6 +158,21 @@ function inEach<From, To>(versions: Versions<From>, pick: (from: From) => To | u
     edited: edited && pick(edited),
     firm: firm && pick(firm),
   };
+}
+
+/** `into`, with what `from` has at the end of the steps. An entry that it lacks on the way gets only its keys. */
+function withCopy(into: Branch | undefined, from: Branch, steps: readonly SchemaNode[], keys: Keys): Branch {
+  const [node, ...below] = steps;
+  if (!node) return from;
+  const { schema } = from;
+  into ??= schema.keys.reduce((entry, key) => withValue(entry, key, from.get(key)), new Branch(schema));
+  if (node.kind === 'container')
+    return withValue(into, node, withCopy(into.container(node), from.container(node)!, below, keys));
+  if (node.kind !== 'list') return withValue(into, node, from.get(node));
+  const own = keys.slice(0, node.keys.length);
+  const old = into.entries(node)?.find(own);
+  const entry = withCopy(old, from.entries(node)!.find(own)!, below, keys.slice(own.length));
+  return withValue(into, node, withChanges(node, into.entries(node), [[old, entry]]));
 }
 
 const orderOf = (entries: Entries | undefined): string[] => Array.from(entries ?? [], ({ keys }) => entryId(keys));

@@ -18,10 +18,10 @@ import type { MappedNode } from '../handler.js';
 import type { StoreOptions } from '../options.js';
 import type { PatchEdit, ReadRequest, WatchRequest } from '../read/request.js';
 import type {
-  Collision,
   DatastoreName,
   EditedNode,
   EditRequest,
+  MergeFindings,
   MergeRequest,
   OperationCall,
   OperationRequest,
@@ -141,7 +141,7 @@ export interface StoreCalls {
   stageGroup(edits: readonly GroupEdit[]): Eventually<Staged[]>;
   stageCopy(by: Requester, source: DatastoreName | Payload, target: 'running' | 'startup'): Eventually<Staged>;
   stageLoad(payload: Payload): Eventually<Staged>;
-  stageMerge(request: MergeRequest, target: 'running' | 'startup'): Promise<[Staged, Collision[]]>;
+  stageMerge(request: MergeRequest, target: 'running' | 'startup'): Promise<[Staged, MergeFindings]>;
   stageCommit(by: Requester): Eventually<Staged>;
   stageRollback(): Eventually<Staged>;
   stageMapping(mapping: Mapping): Eventually<Staged | MappingClash>;

@@ -19,10 +19,10 @@ import {
 import type { WatchedNode } from '../binding.js';
 import type { StoreOptions } from '../options.js';
 import type {
-  Collision,
   DatastoreName,
   EditedNode,
   EditRequest,
+  MergeFindings,
   MergeRequest,
   OperationCall,
   OperationRequest,
@@ -177,9 +177,9 @@ export class Store implements StoreCalls, StoreView {
     return this.put(this.editor.audit(this.trees.running, payload), true);
   }
 
-  async stageMerge(request: MergeRequest, target: 'running' | 'startup'): Promise<[Staged, Collision[]]> {
+  async stageMerge(request: MergeRequest, target: 'running' | 'startup'): Promise<[Staged, MergeFindings]> {
     const merger = new Merger(request.wholeLists);
-    return [await this.put(this.drafter.merge(request, target, merger)), merger.collisions];
+    return [await this.put(this.drafter.merge(request, target, merger)), merger.findings(this.schema)];
   }
 
   stageCommit(by: Requester): Eventually<Staged> {

@@ -1,7 +1,8 @@
 /** Brings the nodes' configurations to what a layout has for them: one node at its start, and all together in a change. */
+import type { LabCollision } from '../../agent/lab-changes.js';
 import type { StartingNode } from '../../agent/node.js';
 import { InputError, messageOf } from '../../common/errors.js';
-import type { Collision, Datastore, MergeRequest } from '../../datastore/index.js';
+import type { Datastore, MergeRequest } from '../../datastore/index.js';
 import type { Engine } from '../../engine/index.js';
 import { RpcError } from '../../yang/index.js';
 import type { Given } from '../baseline.js';
@@ -156,14 +157,18 @@ export class Followers {
       firm: from.generated,
       wholeLists: WHOLE_LISTS,
     };
-    let collisions: readonly Collision[] = [];
-    await datastore.merge(request, async (found) => {
+    // Running and startup may have the same.
+    const collisions = new Map<string, LabCollision>();
+    await datastore.merge(request, async (findings) => {
       await agreed?.();
-      collisions = found;
+      for (const { collisions: found, dropped } of findings) {
+        const file = dropped && baseline.keepDropped(dropped);
+        for (const each of found)
+          collisions.set(JSON.stringify(each), each.kept === 'planned' ? { ...each, file } : each);
+      }
       baseline.write({ applied: from, pending: to });
-      baseline.noteDropped(found.filter(({ kept }) => kept === 'planned'));
     });
-    for (const each of collisions) this.warnings.note(collisionWarning(node.name, each));
+    for (const each of collisions.values()) this.warnings.note(collisionWarning(node.name, each));
     baseline.write({ applied: to });
     this.warnings.end('node-behind', node.name);
   }

@@ -167,7 +167,10 @@ export class LabChanger {
         warnings.note({ kind: 'data-set-aside', nodes: [name], message: `node ${name} was removed, ${text}` });
       try {
         const place = directory.setAside(name);
-        if (place) note(`and its data is kept in ${place}`);
+        if (place)
+          note(
+            `and its data is kept in ${place}; rename that to ${name} before the node comes back, and it has its edits again`,
+          );
       } catch (error) {
         note(`but its data is not set aside: ${messageOf(error)}`);
       }

@@ -1,6 +1,5 @@
 /** How a change of a lab, and what it runs into, is put to the user. */
-import type { LabChange, LabWarning } from '../../agent/lab-changes.js';
-import type { Collision } from '../../datastore/index.js';
+import type { LabChange, LabCollision, LabWarning } from '../../agent/lab-changes.js';
 import { farEndOf } from '../faults/directions.js';
 import { isPresent, lanNameOf, type Ledger, type Standing } from '../ledger.js';
 import type { LabPlan } from '../plan.js';
@@ -12,12 +11,14 @@ function shown(value: unknown): string {
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}...` : text;
 }
 
-export function collisionWarning(node: string, collision: Collision): LabWarning {
-  const { path, edited, planned, kept } = collision;
+export function collisionWarning(node: string, collision: LabCollision): LabWarning {
+  const { path, edited, planned, kept, file } = collision;
   const edit = edited === undefined ? 'was deleted or displaced by an edit' : `was edited to ${shown(edited)}`;
   const plan = planned === undefined ? 'no longer has it' : `now has ${shown(planned)}`;
   const outcome =
-    kept === 'edited' ? `the lab ${plan}; the edit is kept` : 'the lab has removed what held it; the edit is dropped';
+    kept === 'edited'
+      ? `the lab ${plan}; the edit is kept`
+      : `the lab has removed what held it; the edit is dropped, and an edit-config of ${file!} makes it again`;
   return { kind: 'collision', nodes: [node], message: `on ${node}, ${path} ${edit}, and ${outcome}`, collision };
 }
 

@@ -58,7 +58,7 @@ function qualifyValue(schema: Schema, node: SchemaNode, text: string): Qualified
 }
 
 /** The elements of what is set in a branch. */
-function childrenXml(schema: Schema, branch: Branch): string {
+export function childrenXml(schema: Schema, branch: Branch): string {
   let xml = '';
   for (const child of branch.schema.children) {
     if (branch.get(child) === undefined) continue;
