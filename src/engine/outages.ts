@@ -6,8 +6,8 @@ export interface Outages {
   readonly age: Microseconds;
   /** No node is down and no link is cut. */
   readonly isWhole: boolean;
-  /** A monitor that is down, though its path resolves, may yet come up. */
-  readonly awaitsMonitors: boolean;
+  /** Since all but the monitors was first found in order. Undefined until then. */
+  readonly calm: Microseconds | undefined;
   /** No session can be kept on the interface: with the LAN's neighbour at this address, or else with any. */
   isCut(name: string, neighbor?: string): boolean;
   /** It is on a LAN of which some routers do not hear each other. What an IGP makes of that depends on who is elected. */

@@ -16,8 +16,6 @@ const POLL_MS_FOR_A_NODE = 1;
 const NAMED = 5;
 /** Once so much is missing, no more SIDs are looked up. */
 const COUNTED = 1000;
-/** For a monitor to come up in a network that has converged: a ping each second, and then BFD's slow handshake. */
-const MONITORS_MS = 4000;
 
 /** The network from one change of the faults or the layout to the next. */
 interface Period {
@@ -92,11 +90,14 @@ export class Readiness {
   }
 
   /** There is a SID to look up for each pair of nodes. Unless `all` are to be named, that comes last. */
-  private async missing({ network, since, calmAt = -Infinity }: Period, all: boolean): Promise<string[]> {
+  private async missing({ network, since, calmAt }: Period, all: boolean): Promise<string[]> {
     const nodes = [...this.engines];
     const addresses = new Set(nodes.map(([{ address }]) => address));
     const now = performance.now();
-    const timing = { age: milliseconds(now - since), awaitsMonitors: now - calmAt < MONITORS_MS };
+    const timing = {
+      age: milliseconds(now - since),
+      calm: calmAt === undefined ? undefined : milliseconds(now - calmAt),
+    };
     const sessions = await Promise.all(
       nodes.map(async ([node, engine]) => [
         ...(await engine.waitingFor(addresses, { ...timing, ...network.seenFrom(node) })),

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { connect } from '#dist/agent/index.js';
 import { sessionOf } from '../bgp-ls/support.js';
-import { monitorOf } from '../oam/support.js';
+import { edit, monitoring, monitorOf, PATHS, segments, tunnel } from '../oam/support.js';
 import { run } from '../support/child.js';
 import { PASSWORD, starter } from '../support/node.js';
 import { recordingLogger } from '../support/recording-logger.js';
@@ -277,6 +277,21 @@ describe('the network around a node', () => {
   }
 
   it('is ready when it has converged, under every IGP', () => Promise.all(['isis', 'ospf', 'ospfv3'].map(converges)));
+
+  it('is ready without a monitor that cannot come up, and waits for one that an edit makes later', async () => {
+    const lab = await start.lab(`
+      nodes: { A: { tunnels: { dead: { segments: [C], monitoring: { interval: 50000, multiplier: 10 } } } }, B: , C: }
+      links: [[A, B], [B, C]]`);
+    const a = await lab.client('A');
+    const stateOf = (name) => lab.ready().then(async () => (await monitorOf(a, name))['session-state']);
+    // The handshake then outlasts a look at the lab.
+    await lab.link('A', 'B').impair({ delay: 50 });
+    await lab.node('C').kill();
+    assert.equal(await stateOf('dead'), 'down');
+    const list = `<segment-list ${PATHS}>${segments('<node>B</node>')}</segment-list>`;
+    await edit(a, tunnel('late', list + monitoring('<multiplier>20</multiplier>')));
+    assert.equal(await stateOf('late'), 'up');
+  });
 
   it('hears of a stop from the IGP, and of a kill never', async () => {
     const lab = await start.lab('{ igp: isis, nodes: [A, B], links: [[A, B]] }');

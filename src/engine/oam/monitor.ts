@@ -2,7 +2,7 @@
 import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { SessionState, SessionStatus } from '../../bfd/index.js';
-import type { Microseconds } from '../../common/units.js';
+import { seconds, type Microseconds } from '../../common/units.js';
 import type { MonitorSpec, OamTransition } from '../../dataplane/oam/messages.js';
 import {
   flowOf,
@@ -16,6 +16,9 @@ import {
 import { ManagedSession, type SessionCategory } from '../bfd/index.js';
 import type { Outages } from '../outages.js';
 import type { OamNode } from './node.js';
+
+/** In a network that has converged: a ping each second, and then BFD's slow handshake. */
+const TIME_TO_COME_UP = seconds(4);
 
 export interface Plan {
   /** Undefined if there can be no session. */
@@ -54,6 +57,8 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   plan: Plan = { spec: undefined };
   lastFailure: { readonly time: number; readonly cause: FailureCause } | undefined = undefined;
   private discriminator: number | undefined = undefined;
+  /** When it last got another path, or went down. */
+  private tryingSince = -Infinity;
   private readonly listener: MonitorListener;
   private readonly ingress: Ingress;
 
@@ -86,7 +91,7 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   doubt(outages: Outages | undefined, status: SessionStatus | undefined): string | undefined {
     const { spec } = this.plan;
     if (!this.up) {
-      const isHopeless = outages && !outages.isWhole && !(spec?.route && outages.awaitsMonitors);
+      const isHopeless = outages && !outages.isWhole && !this.mayComeUp(outages);
       return isHopeless ? undefined : (this.problem ?? 'not up');
     }
     if (!outages || !status || !spec) return undefined;
@@ -102,13 +107,16 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   follow(plan: Plan, restacked = false): void {
     const before = this.plan;
     this.plan = plan;
-    if (!isDeepStrictEqual(plan.spec, before.spec)) this.host.specChanged(this);
+    if (!isDeepStrictEqual(plan.spec, before.spec)) {
+      this.tryingSince = this.now;
+      this.host.specChanged(this);
+    }
     if (restacked || !isDeepStrictEqual(plan.pings, before.pings)) this.aim();
   }
 
   heard(transition: OamTransition, before: SessionState): void {
     const { cause, time, localDiscriminator } = transition;
-    if (cause) this.lastFailure = { time, cause };
+    if (cause) [this.lastFailure, this.tryingSince] = [{ time, cause }, this.now];
     this.ingress.sessionChanged(this.up);
     if (localDiscriminator !== this.discriminator) {
       this.discriminator = localDiscriminator;
@@ -126,6 +134,16 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
 
   stopPings(): void {
     this.ingress.aim(undefined);
+  }
+
+  private get now(): Microseconds {
+    return this.host.node.context.clock.now();
+  }
+
+  /** An edit may have made it long after the fault, so it has a time of its own. */
+  private mayComeUp({ calm }: Outages): boolean {
+    if (!this.plan.spec?.route || calm === undefined) return false;
+    return Math.min(calm, this.now - this.tryingSince) < TIME_TO_COME_UP;
   }
 
   private aim(): void {

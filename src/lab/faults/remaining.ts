@@ -56,7 +56,7 @@ export class RemainingNetwork {
     );
   }
 
-  seenFrom(node: NodePlan): Omit<Outages, 'age' | 'awaitsMonitors'> {
+  seenFrom(node: NodePlan): Omit<Outages, 'age' | 'calm'> {
     const isAt = (address: string, test: (owner: NodePlan) => boolean): boolean => {
       const owner = this.byAddress.get(address);
       return !this.isWhole && owner !== undefined && test(owner);
