@@ -86,15 +86,15 @@ export function leaveStartingCard(directory: string): () => void {
 const controlIn = (dataDir: string): string => path.join(dataDir, 'control.json');
 const CONTROL_NAMES = /^\w+\.control$/;
 
-/** Returns the function that withdraws the card. It is replaced whenever a node stops or starts, so it is not flushed. */
+/** Returns the function that withdraws the card. */
 export function leaveControlInDataDir(card: ControlCard): () => void {
-  return leaveCard(controlIn(card.dataDir), card, false);
+  return leaveCard(controlIn(card.dataDir), card);
 }
 
 /** Returns the function that withdraws the card. */
 export function leaveControlInList(directory: string, card: ControlCard): () => void {
   const name = path.basename(card.socket, '.sock').replace(/\W/g, '');
-  return leaveCard(path.join(prepareList(directory), `${name}.control`), card, false);
+  return leaveCard(path.join(prepareList(directory), `${name}.control`), card);
 }
 
 export function controlServing(dataDir: string): ControlCard | undefined {
@@ -168,17 +168,22 @@ function readList<Kind extends Card>(directory: string, names: RegExp): Kind[] {
   });
 }
 
-function leaveCard(file: string, card: Card, flush = true): () => void {
-  writePrivateFile(file, JSON.stringify(card), flush);
+/** It is not flushed, since it is of no use after a power cut. */
+function leaveCard(file: string, card: Card): () => void {
+  writePrivateFile(file, JSON.stringify(card), false);
   return () => fs.rmSync(file, { force: true });
 }
 
-/** A node that was killed leaves its card behind. */
+/** A node that was killed leaves its card behind, and a power cut may leave it without its text. */
 function readCard<Kind extends Card>(file: string): Kind | undefined {
   const text = readIfPresent(file);
   if (text === undefined) return undefined;
-  const card = JSON.parse(text) as Kind;
-  return isRunning(card.pid) ? card : undefined;
+  try {
+    const card = JSON.parse(text) as Kind;
+    return isRunning(card.pid) ? card : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 export function isRunning(pid: number): boolean {
