@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { connect } from '#dist/netconf/client/index.js';
-import { isRunning } from '#dist/ssh/local-nodes.js';
+import { isRunning, listLocalNodes } from '#dist/ssh/local-nodes.js';
 import { commandLine } from '../cli/support.js';
 import { run } from '../support/child.js';
 import { CLI, fixture, starter } from '../support/node.js';
@@ -129,6 +130,27 @@ describe('a detached lab', () => {
 });
 
 describe('lab --detach', () => {
+  it('starts a file that is named like a command, and leaves no empty log behind', async () => {
+    const [user, cwd, TMPDIR] = [commandLine(), tempDir(), tempDir()];
+    const options = { cwd, env: { TMPDIR } };
+    fs.writeFileSync(path.join(cwd, 'ready'), 'nodes: [A]');
+    fs.writeFileSync(path.join(cwd, 'warnings'), '');
+    assert.match(await user.output(['lab', 'ready', '--detach'], options), /^node A listening/);
+    try {
+      assert.equal(await user.output(['lab', 'ready', '--lab', 'ready'], options), 'lab ready\n');
+      assert.equal(await user.output(['lab', 'warnings'], options), 'No warnings.\n');
+    } finally {
+      await user.output(['lab', 'ready', '--stop'], options);
+    }
+    assert.deepEqual(fs.readdirSync(TMPDIR), []);
+  });
+
+  it('takes no card that a power cut has emptied for a node', () => {
+    const directory = tempDir();
+    fs.writeFileSync(path.join(directory, `${randomUUID()}.json`), '');
+    assert.deepEqual([listLocalNodes(directory), fs.readdirSync(directory)], [[], []]);
+  });
+
   it('passes on a failure to start, and leaves nothing', async () => {
     const [user, parent, file] = [commandLine(), tempDir(), labFile('nodes: [A, A]')];
     const flags = ['--detach', '--data-dir', path.join(parent, 'a/b')];

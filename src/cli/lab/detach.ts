@@ -20,6 +20,7 @@ const MOST_QUOTED_BYTES = 64 * 1024;
 
 interface Handover {
   readonly logFile: string;
+  readonly isTemporary: boolean;
   readonly isTTY?: boolean;
   readonly columns?: number;
 }
@@ -37,7 +38,7 @@ export function detachedAudience(): Audience | undefined {
   const handover = process.env[VARIABLE];
   delete process.env[VARIABLE];
   if (handover === undefined || !process.send) return undefined;
-  const { logFile, isTTY, columns } = JSON.parse(handover) as Handover;
+  const { logFile, isTemporary, isTTY, columns } = JSON.parse(handover) as Handover;
   const abandoned = (): void => void process.kill(process.pid, 'SIGTERM');
   if (!process.connected) abandoned();
   process.once('disconnect', abandoned).channel?.unref();
@@ -48,14 +49,18 @@ export function detachedAudience(): Audience | undefined {
     logFile,
     release() {
       process.off('disconnect', abandoned);
+      if (isTemporary) process.once('exit', (code) => code === 0 && removeIfEmpty(logFile));
       send('ready');
     },
   };
 }
 
+const removeIfEmpty = (file: string): unknown => attempt(() => fs.statSync(file).size === 0 && fs.rmSync(file));
+
 export async function detach(file: string, flags: DetachFlags): Promise<void> {
   const log = new LogFile(flags);
-  const handover: Handover = { logFile: log.path, isTTY: process.stderr.isTTY, columns: process.stderr.columns };
+  const { isTTY, columns } = process.stderr;
+  const handover: Handover = { logFile: log.path, isTemporary: log.isTemporary, isTTY, columns };
   const child = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
     detached: true,
     windowsHide: true,
@@ -110,6 +115,7 @@ const isStandardInput = (file: string): boolean => /^\/(dev\/stdin|(dev|proc\/se
 class LogFile {
   readonly path: string;
   readonly descriptor: number;
+  readonly isTemporary: boolean;
   /** Its size before this start. */
   private readonly start: number;
   private readonly isOurs: boolean;
@@ -118,6 +124,7 @@ class LogFile {
 
   constructor({ logFile, dataDir }: DetachFlags) {
     const temporary = path.join(os.tmpdir(), `sr-agent-lab-${randomBytes(6).toString('hex')}.log`);
+    this.isTemporary = logFile === undefined && dataDir === undefined;
     this.path = path.resolve(logFile ?? (dataDir === undefined ? temporary : path.join(dataDir, 'lab.log')));
     try {
       this.isOurs = logFile === undefined && !fs.existsSync(this.path);

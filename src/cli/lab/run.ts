@@ -1,18 +1,13 @@
 /** Runs a lab in this process, and tells how far it has come. */
 import { createLogger } from '../../agent/logs.js';
 import type { LabWarning } from '../../agent/lab-changes.js';
-import type { Lab } from '../../agent/types.js';
 import { formatEndpoint } from '../../common/endpoint.js';
-import { messageOf } from '../../common/errors.js';
 import type { LabService } from '../../lab/service.js';
 import { commonOptions, logFormatOf, runUntilSignal, showPassword, type DaemonFlags } from '../daemon.js';
 import { ProgressDisplay } from '../lab-progress.js';
 import { formatJson } from '../terminal.js';
 import type { Audience } from './audience.js';
-
-const REMINDER_MS = 15_000;
-/** Without `--wait`, a detached lab gives up at this reminder in a row. */
-const MOST_REMINDERS = 3;
+import { watchReadiness } from './watch.js';
 
 export interface RunFlags extends DaemonFlags {
   readonly inventory?: string;
@@ -21,7 +16,7 @@ export interface RunFlags extends DaemonFlags {
 }
 
 export function runLabHere(file: string, flags: RunFlags, audience: Audience): Promise<void> {
-  const deadline = flags.wait === undefined ? Infinity : 1000 * flags.wait;
+  const deadline = flags.wait === undefined ? undefined : 1000 * flags.wait;
   return runUntilSignal(async () => {
     const { hostLab } = await import('../../lab/index.js');
     const { stdout, stderr, logFile } = audience;
@@ -83,41 +78,19 @@ export function runLabHere(file: string, flags: RunFlags, audience: Audience): P
     let settle!: () => void;
     const settled = new Promise<void>((resolve) => (settle = resolve));
     let failure: Error | undefined;
-    const remind = (reason: string, inARow: number): void => {
-      const isOver = flags.wait === undefined ? inARow >= MOST_REMINDERS : performance.now() >= deadline;
-      if (audience.release && isOver) {
-        failure ??= new Error(`${reason}. It has been stopped; --wait SECONDS allows more time`);
-        return void running.close();
-      }
+    const remind = (reason: string): void => {
       options.log?.warn({ reason }, 'the lab is not ready');
       settle();
     };
-    void watchReadiness(running, display, deadline, remind).then((isReady) => {
-      display.close();
-      if (isReady) announce();
-      settle();
-    });
+    void watchReadiness(running, display, { deadline, isDetached: audience.release !== undefined, remind }).then(
+      (end) => {
+        display.close();
+        if (end === 'ready') announce();
+        if (end instanceof Error) failure = end;
+        if (failure) void running.close().then(settle);
+        else settle();
+      },
+    );
     return { settled, close: () => running.close(), stopped: running.stopped.then((cause) => cause ?? failure) };
   });
-}
-
-/** False if it stops first. `remind` hears what it waits for, while it stands still and at the deadline. */
-async function watchReadiness(
-  running: Lab,
-  display: ProgressDisplay,
-  deadline: number,
-  remind: (reason: string, inARow: number) => void,
-): Promise<boolean> {
-  let stopped = false;
-  void running.stopped.then(() => (stopped = true));
-  for (let inARow = 0; !stopped;) {
-    try {
-      await running.ready(Math.max(1, Math.min(REMINDER_MS, deadline - performance.now())));
-      return true;
-    } catch (error) {
-      inARow = display.isAdvancing ? 0 : inARow + 1;
-      if (!stopped && (inARow > 0 || performance.now() >= deadline)) remind(messageOf(error), inARow);
-    }
-  }
-  return false;
 }

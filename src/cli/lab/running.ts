@@ -1,4 +1,5 @@
 /** The commands of `lab` that act on one that runs already. */
+import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import type { LabChange, LabWarning } from '../../agent/lab-changes.js';
@@ -65,7 +66,26 @@ export function registerRunning(lab: Command): void {
   add('warnings', 'print what is amiss, and what changes have run into', (_names, flags) => printWarnings(flags));
   add('notify <node> <path> [data]', 'let a node send a notification of your own modules', notify);
   for (const command of lab.commands) addControlOptions(command, 'the result');
+  letFilesWin(lab);
 }
+
+/** `lab ready` starts a file of that name. An empty one is no lab, and `lab warnings > warnings` makes one. */
+function letFilesWin(lab: Command): void {
+  const parse = lab.parseOptions.bind(lab);
+  lab.parseOptions = (words) => {
+    const parsed = parse(words);
+    // The program has kept the operands that came before the first option.
+    const { args } = lab.parent!;
+    const [name, ...more] = [...args.slice(1, args.length - words.length), ...parsed.operands, ...parsed.unknown];
+    const others = lab.commands.filter((each) => each.name() !== name);
+    if (more.length === 0 && others.length < lab.commands.length && hasText(name!))
+      Object.assign(lab, { commands: others });
+    return parsed;
+  };
+}
+
+const hasText = (file: string): boolean =>
+  fs.existsSync(file) && fs.statSync(file).isFile() && fs.statSync(file).size > 0;
 
 export async function stopLab(flags: ControlFlags): Promise<void> {
   const { pid, dataDir, exits } = await withControl(flags, { early: true }, async ({ card, call }) => ({
