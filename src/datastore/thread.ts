@@ -46,7 +46,8 @@ export class DatastoreThread {
     const key = schemaKeyOf(options);
     if (!log || !options.yangDirs?.length || this.warnedOf.has(key)) return;
     this.warnedOf.add(key);
-    for (const fields of await this.host.passedOver(options)) log.warn(fields, 'a YANG file is passed over');
+    for (const fields of await this.host.passedOver(options))
+      log.warn(fields, `a YANG ${fields.line ? 'statement' : 'file'} is passed over`);
   }
 
   haltStore(id: number): void {

@@ -338,6 +338,47 @@ describe('the modules of --yang-dir', () => {
       assert.deepEqual(store.schema.module('either').features, ['big']);
     });
 
+    it('keep a node that a deviation takes from under a leafref, and say so', async () => {
+      const list = `list entry { key id; leaf id { type leafref { path ../config/id; } } container config { ${leaf('id')} } }`;
+      const store = await open(
+        tree({
+          'acl.yang': yang('acl', `extension note; ${list} ${leaf('gone')}`),
+          'vendor.yang': yang(
+            'vendor',
+            `${imports('acl')} augment /acl:gone { acl:note; } deviation /acl:gone { deviate not-supported; }
+             deviation /acl:entry/acl:config { deviate not-supported; }`,
+          ),
+        }),
+      );
+      assertWarnings(store, { 'vendor.yang': /target of the leafref \/acl:entry\/id$/ });
+      await store.put('<entry><id>1</id><config><id>1</id></config></entry>');
+      await refused(store.put('<gone>1</gone>'), { tag: 'unknown-element' });
+    });
+
+    it("have conditions that mean what they do on SR Linux, if they are that system's", async () => {
+      const port = (name, more = '') =>
+        yang(
+          name,
+          `${more} ${imports('kinds')} container ${name} { presence on;
+             leaf swap { type boolean; default false; must ". = false() or ../kind = 'loop'"; }
+             leaf kind { type identityref { base kinds:kind; } }
+             leaf mtu { type uint16; must "../kind != 'wire'"; must ". < 10" { ${more && 'x:if-feature "not x:big";'} } } }`,
+        );
+      const directory = tree({
+        'x.yang': yang('srl_nokia-extensions', 'feature big; extension if-feature { argument expression; }'),
+        'kinds.yang': yang('kinds', 'identity kind; identity loop { base kind; } identity wire { base kind; }'),
+        'theirs.yang': port('theirs', 'import srl_nokia-extensions { prefix x; }'),
+        'other.yang': port('other'),
+      });
+      const store = await open(directory);
+      await store.put('<theirs><mtu>10</mtu></theirs>');
+      await store.put('<theirs><swap>true</swap><kind>loop</kind></theirs>');
+      await refused(store.put('<theirs><kind>wire</kind></theirs>'), { tag: 'operation-failed' });
+      await refused(store.put('<other/>'), { tag: 'operation-failed' });
+      const small = await open(directory, { features: { '*': [] } });
+      await refused(small.put('<theirs><mtu>10</mtu></theirs>'), { tag: 'operation-failed' });
+    });
+
     it("get what only their own revision of one of the agent's modules has", async () => {
       const ours = fs.readFileSync(new URL('../../assets/yang/ietf-yang-types.yang', import.meta.url), 'utf8');
       const store = await open(
@@ -364,6 +405,7 @@ describe('the modules of --yang-dir', () => {
         open(directory),
         /"nothing" not found.* See .*parts\/p.yang:5\. --exclude-module a leaves it/,
       );
+      await assert.rejects(open(tree({ 'c.yang': yang('c', '\n\nunknown:note;') })), /See .*c.yang:3\./);
       const store = await open(directory, { excludeModules: ['a'] });
       assert.deepEqual([store.served, store.warnings], [['b'], {}]);
     });

@@ -69,13 +69,7 @@ export class Compiler {
     const outcome = this.attempt(this.features.satisfiable(modules));
     if (!Array.isArray(outcome)) return outcome;
     const { cause } = outcome[0]!;
-    if (
-      this.repairs.learn(
-        cause,
-        modules.map(({ name }) => name),
-      )
-    )
-      return this.compile(modules);
+    if (this.repairs.learn(cause, modules)) return this.compile(modules);
     // RFC 7950 §9.10.2: a default can name only an identity of a module that is implemented.
     const needed = ONLY_IMPORTED.exec(cause)?.[1];
     if (needed === undefined || modules.some(({ name }) => name === needed)) return outcome;
@@ -84,7 +78,7 @@ export class Compiler {
 
   private attempt(modules: readonly Wanted[]): Compilation | CompileFailure[] {
     const missing = new Map<string, string>();
-    const textOf = this.repairs.textsFor(modules.map(({ name }) => name));
+    const textOf = this.repairs.textsFor(modules);
     const instance = new WasmInstance(this.wasm.module, (name, revision) => {
       const found = this.files.find(name, revision);
       if (!found) missing.set(name, this.lackOf(name, revision));

@@ -113,11 +113,9 @@ export class Features {
       const features = parts.flatMap(({ text }) => {
         const body = bodyOf(text);
         const prefixes = prefixesOf(body, module);
-        const qualified = (word: string, prefix: string | undefined, name: string): string =>
-          /^(and|or|not)$/.test(word) ? word : `${prefixes.get(prefix ?? '') ?? prefix ?? module}:${name}`;
         return childrenNamed(body, 'feature').map(({ argument, children }): [string, Feature] => {
           const conditions = childrenNamed(children, 'if-feature').map((each) =>
-            each.argument.replace(/(?:([\w.-]+):)?([\w.-]+)/g, qualified),
+            qualified(each.argument, prefixes, module),
           );
           return [argument, { conditions }];
         });
@@ -126,6 +124,21 @@ export class Features {
     }
     return this.declared.get(module)!;
   }
+}
+
+/** An `if-feature` expression of the module `own`, with every feature as `module:name`. */
+export function qualified(expression: string, prefixes: ReadonlyMap<string, string>, own: string): string {
+  return expression.replace(/(?:([\w.-]+):)?([\w.-]+)/g, (word, prefix: string | undefined, name: string) =>
+    /^(and|or|not)$/.test(word) ? word : `${prefixes.get(prefix ?? '') ?? prefix ?? own}:${name}`,
+  );
+}
+
+/** Where `modules` are `satisfiable`. */
+export function holdsAmong(modules: readonly Wanted[], expression: string): boolean {
+  return holds(expression, (feature) => {
+    const [module, name] = feature.split(':');
+    return modules.find((each) => each.name === module)?.features?.some((on) => on === ALL || on === name) ?? false;
+  });
 }
 
 /** RFC 7950 §7.20.2. */

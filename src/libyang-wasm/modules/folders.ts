@@ -7,6 +7,8 @@ import { codeOf, InputError, messageOf } from '../../common/errors.js';
 /** A file or a folder that is not used. */
 export interface PassedOver {
   readonly file: string;
+  /** Then it is only the statement that starts there. */
+  readonly line?: number;
   readonly cause: string;
 }
 

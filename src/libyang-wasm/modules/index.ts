@@ -105,7 +105,7 @@ export class ModuleSet {
       const cause = isMeant ? undefined : whyUnused(file, used, optional.refused);
       return cause === undefined ? [] : { file: file.file, cause };
     });
-    this.passedOver = [...files.unread, ...unused];
+    this.passedOver = [...files.unread, ...unused, ...this.compiler.repairs.passedOverIn(used)];
   }
 
   textOf(name: string, revision: string | undefined): string | undefined {

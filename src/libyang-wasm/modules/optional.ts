@@ -58,9 +58,9 @@ export class OptionalModules {
     const others = named.filter((name) => !this.base.has(name));
     const direct = others.filter((name) => names.includes(name));
     // One that was refused is compiled all the same for those that build on it.
-    const building = (name: string): boolean =>
-      [...files.closureOf(name)].some((each) => others.some((other) => files.buildsOn(each, other)));
-    const alone = this.failingAlone(direct.length > 0 ? direct : names.filter(building), names);
+    const builds = (name: string): boolean => others.some((other) => files.buildsOn(name, other));
+    const builders = direct.length > 0 ? direct : names.filter(builds);
+    const alone = this.failingAlone(builders, names);
     return alone.length > 0 ? alone : [this.firstToFail(names, cause, direct)];
   }
 

@@ -17,10 +17,11 @@ const placeOf = ({ file, text }: ModuleFile, { start }: Statement): string =>
 export function placeOfError({ path = '', message }: YangError, files: readonly ModuleFile[]): string | undefined {
   const steps = Array.from(path.matchAll(STEP), ([, argument, name]) => bare(argument ?? name!)).reverse();
   const quoted = Array.from(message.matchAll(/"([^"]+)"/g), ([, word]) => word!);
-  const last = steps[0]?.split('/').at(-1);
+  if (steps.length === 0) return placeOfWord(quoted[0], files[0]);
+  const last = steps[0]!.split('/').at(-1)!;
   let best: { score: number; file: ModuleFile; statement: Statement } | undefined;
   for (const file of files) {
-    if (last === undefined || !file.text.includes(last)) continue;
+    if (!file.text.includes(last)) continue;
     for (const statement of [...statementsOf(file.text)]) {
       if (!NAMES_A_STEP.test(statement.keyword) || bare(statement.argument) !== steps[0]) continue;
       const cited = citedIn(statement, quoted, 3);
@@ -30,6 +31,13 @@ export function placeOfError({ path = '', message }: YangError, files: readonly 
     }
   }
   return best && placeOf(best.file, best.statement);
+}
+
+/** Without a path: that of the first statement that has the word for its argument, or for the prefix of its keyword. */
+function placeOfWord(word: string | undefined, file: ModuleFile | undefined): string | undefined {
+  for (const statement of statementsOf(file?.text ?? ''))
+    if (statement.argument === word || statement.keyword.startsWith(`${word}:`)) return placeOf(file!, statement);
+  return undefined;
 }
 
 function citedIn({ children }: Statement, quoted: readonly string[], depth: number): Statement | undefined {

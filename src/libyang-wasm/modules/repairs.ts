@@ -2,18 +2,23 @@
  * The texts that libyang gets. Published modules lean on what other compilers and devices allow, so the user's are
  * reworded where libyang would refuse or misread them. Lines keep their numbers, and clients get the originals.
  */
+import { holdsAmong, type Wanted } from './features.js';
 import type { ModuleFile, ModuleFiles } from './files.js';
-import { MAY_NEED_RESPELLING, respelled } from './patterns.js';
-import { bodyOf, childrenNamed, prefixesOf, replaced, statementsOf, TOKEN, withArgument } from './statements.js';
+import type { PassedOver } from './folders.js';
+import { reworded } from './rewording.js';
+import { inStandardXPath, isOfSrLinux } from './sr-linux.js';
+import { bodyOf, childrenNamed, prefixesOf, replaced, statementsOf, withArgument } from './statements.js';
 import type { Replacement, Statement } from './statements.js';
 
-const IS_YANG_1_1 = /yang-version\s+["']?1\.1/;
 const OTHER_DEFAULT =
   /deleting "default" property "((?:[\w.-]+:)?([\w.-]+))" which does not match the target's property value "((?:[\w.-]+:)?\2)"\. \(\/([\w.-]+):/;
 
 const FAULTY_LEAFREF = /^(?:Invalid leafref path|Not found node) .*?\. \((\/[\w.:/-]+)\)/s;
 
+const OMITTED_TARGET = /^Not found node "([^"]+)" in path.*cannot be referenced because it is disabled/s;
+
 interface Deviation {
+  readonly file: ModuleFile;
   readonly statement: Statement;
   /** With module names for prefixes. */
   readonly target: string;
@@ -29,25 +34,42 @@ export class Repairs {
   private readonly defaults = new Map<string, string>();
   /** The leafrefs below each omission that libyang finds fault with, as that omission would name them. */
   private readonly leafrefs = new Map<Deviation, readonly string[]>();
+  /** Omissions that do not apply, with the path of the leafref that needs their node. */
+  private readonly overruled = new Map<Deviation, string>();
+  private identities: ReadonlySet<string> | undefined;
 
   constructor(private readonly files: ModuleFiles) {}
 
   /** For a compilation in which these modules are implemented. */
-  textsFor(modules: readonly string[]): (file: ModuleFile) => string {
+  textsFor(modules: readonly Wanted[]): (file: ModuleFile) => string {
     const omissions = this.omissionsOf(modules);
     return (file) => {
       const changes = this.deviationsOf(file).flatMap((deviation) => {
         const { start, end } = deviation.statement;
         // libyang refuses any other deviation of a node that is not supported.
         const isMoot = (omissions.get(deviation.target) ?? deviation) !== deviation;
-        if (isMoot) return { start, end, text: '' };
+        if (isMoot || this.overruled.has(deviation)) return { start, end, text: '' };
         const retyped = this.leafrefs
           .get(deviation)
           ?.map((path) => ` deviation ${path} { deviate replace { type string; } }`);
         return retyped ? { start: end, end, text: retyped.join('') } : this.deletedDefaults(file, deviation);
       });
-      return replaced(this.textOf(file), changes);
+      const text = replaced(this.textOf(file), changes);
+      if (!isOfSrLinux(file)) return text;
+      const identities = (this.identities ??= identitiesIn(this.files.all));
+      return inStandardXPath(file, text, { identities, holds: (expression) => holdsAmong(modules, expression) });
     };
+  }
+
+  /** The statements of these files that do not apply, though they would have changed the schema. */
+  passedOverIn(files: readonly ModuleFile[]): PassedOver[] {
+    return [...this.overruled]
+      .filter(([{ file }]) => files.includes(file))
+      .map(([{ file, statement }, leafref]) => ({
+        file: file.file,
+        line: this.textOf(file).slice(0, statement.start).split('\n').length,
+        cause: `this deviation would take away the target of the leafref ${leafref}`,
+      }));
   }
 
   /** The modules whose trees its deviations reach into. */
@@ -57,28 +79,37 @@ export class Repairs {
   }
 
   /** True if it can mend the cause of a failure from now on. */
-  learn(cause: string, modules: readonly string[]): boolean {
-    return this.learnDefault(cause) || this.learnLeafref(cause, modules);
+  learn(cause: string, modules: readonly Wanted[]): boolean {
+    let module = '';
+    const leafref = FAULTY_LEAFREF.exec(cause)?.[1];
+    if (leafref === undefined) return this.learnDefault(cause);
+    const path = leafref.replace(/\/(?:([\w.-]+):)?/g, (_, name?: string) => `/${(module = name ?? module)}:`);
+    const omissions = [...this.omissionsOf(modules).values()];
+    const above = omissions.find(({ target }) => path.startsWith(`${target}/`));
+    if (above) return this.retype(above, path);
+    // Vendors take away a node such as `state`, and overlook the key that refers into it.
+    const lacking = OMITTED_TARGET.exec(cause)?.[1];
+    const namesakes = omissions.filter(({ target }) => target.endsWith(`:${lacking}`));
+    const beside = namesakes.filter(({ target }) => path.startsWith(target.replace(/[^/]*(\/[^/]*)?$/, '')));
+    const [nearest] = namesakes.length === 1 ? namesakes : beside.sort((a, b) => b.target.length - a.target.length);
+    if (lacking === undefined || !nearest) return false;
+    this.overruled.set(nearest, leafref);
+    return true;
   }
 
   /** By target. */
-  private omissionsOf(modules: readonly string[]): Map<string, Deviation> {
-    const all = modules.flatMap((name) => this.files.partsOf(name)).flatMap((file) => this.deviationsOf(file));
-    return new Map(all.filter(({ isOmission }) => isOmission).map((each) => [each.target, each]));
+  private omissionsOf(modules: readonly Wanted[]): Map<string, Deviation> {
+    const all = modules.flatMap(({ name }) => this.files.partsOf(name)).flatMap((file) => this.deviationsOf(file));
+    return new Map(
+      all.filter((each) => each.isOmission && !this.overruled.has(each)).map((each) => [each.target, each]),
+    );
   }
 
   /** libyang follows a leafref even where it is not supported, so one that leads nowhere is made a string. */
-  private learnLeafref(cause: string, modules: readonly string[]): boolean {
-    let module = '';
-    const path = FAULTY_LEAFREF.exec(cause)?.[1]?.replace(
-      /\/(?:([\w.-]+):)?/g,
-      (_, name?: string) => `/${(module = name ?? module)}:`,
-    );
-    const omission = [...this.omissionsOf(modules).values()].find(({ target }) => path?.startsWith(`${target}/`));
-    if (!omission) return false;
+  private retype(omission: Deviation, path: string): boolean {
     const prefixes = new Map([...omission.prefixes].map(([prefix, name]) => [name, prefix]));
-    if (!path!.match(/[\w.-]+(?=:)/g)!.every((name) => prefixes.has(name))) return false;
-    const written = path!.replace(/[\w.-]+(?=:)/g, (name) => prefixes.get(name)!);
+    if (!path.match(/[\w.-]+(?=:)/g)!.every((name) => prefixes.has(name))) return false;
+    const written = path.replace(/[\w.-]+(?=:)/g, (name) => prefixes.get(name)!);
     const known = this.leafrefs.get(omission) ?? [];
     if (known.includes(written)) return false;
     this.leafrefs.set(omission, [...known, written]);
@@ -105,8 +136,7 @@ export class Repairs {
 
   private textOf(file: ModuleFile): string {
     if (file.origin === 'shipped') return file.text;
-    if (!this.texts.has(file))
-      this.texts.set(file, this.withImports(file, withPatterns(file, withPrefixedPaths(file, withEscapes(file.text)))));
+    if (!this.texts.has(file)) this.texts.set(file, this.withImports(file, reworded(file)));
     return this.texts.get(file)!;
   }
 
@@ -117,6 +147,7 @@ export class Repairs {
       const own = file.belongsTo ?? file.name;
       const prefixes = prefixesOf(body, own);
       const found = childrenNamed(body, 'deviation').map((statement) => ({
+        file,
         statement,
         prefixes,
         target: statement.argument
@@ -146,39 +177,6 @@ export class Repairs {
   }
 }
 
-/** RFC 7950 §1.1: only YANG 1.1 forbids an unknown escape such as `"\d"`. Before, compilers kept the backslash. */
-function withEscapes(text: string): string {
-  if (IS_YANG_1_1.test(text) || !/\\[^nt"\\]/.test(text)) return text;
-  return text.replace(TOKEN, (token) =>
-    token.startsWith('"') ? token.replace(/\\[^]/g, (pair) => (/[nt"\\]/.test(pair[1]!) ? pair : `\\${pair}`)) : token,
-  );
-}
-
-/**
- * In YANG 1 compilers took a typedef's absolute path without prefixes for one in the typedef's module. Only
- * RFC 7950 §6.4.1 says that it is one in the module of each leaf that has the type.
- */
-function withPrefixedPaths({ name, belongsTo = name }: ModuleFile, text: string): string {
-  if (IS_YANG_1_1.test(text) || !/\bpath\s+["']?\/[\w.-]+[/["';]/.test(text)) return text;
-  const body = bodyOf(text);
-  const [prefix] = [...prefixesOf(body, belongsTo)].find(([, module]) => module === belongsTo) ?? [];
-  const pathsIn = (statement: Statement): Statement[] =>
-    statement.keyword === 'path' ? [statement] : statement.children.flatMap(pathsIn);
-  const changes = childrenNamed(body, 'typedef')
-    .flatMap(pathsIn)
-    .filter(({ argument }) => /^(\/[\w.-]+)+$/.test(argument))
-    .map((path) => withArgument(path, path.argument.replaceAll('/', `/${prefix}:`)));
-  return replaced(text, changes);
-}
-
-/** OpenConfig's modules had POSIX patterns before they had the extension that says so. */
-function withPatterns({ name }: ModuleFile, text: string): string {
-  const isPosix = name.startsWith('openconfig-') || /:regexp-posix\s*;/.test(text);
-  if (!text.includes('pattern') || !(isPosix || MAY_NEED_RESPELLING.test(text))) return text;
-  const changes = childrenNamed([...statementsOf(text)], 'pattern').flatMap((statement) => {
-    const pattern = respelled(statement.argument, isPosix);
-    // What a line break within quotes means depends on its column.
-    return pattern === statement.argument || pattern.includes('\n') ? [] : withArgument(statement, pattern);
-  });
-  return replaced(text, changes);
+function identitiesIn(files: readonly ModuleFile[]): Set<string> {
+  return new Set(files.flatMap(({ text }) => text.match(/(?<=\bidentity\s["']?)[\w.-]+/g) ?? []));
 }
