@@ -79,7 +79,7 @@ export class Members implements Iterable<Member> {
     const lane = async (): Promise<void> => {
       for (const [at, member] of waiting) {
         if (failures.size > 0) return;
-        await start(member).catch((error: unknown) => failures.set(at, error));
+        await start(member).catch((error: unknown) => failures.set(at, ofNode(member, error)));
       }
     };
     await Promise.all(Array.from({ length: STARTING_AT_ONCE }, lane));
@@ -144,4 +144,10 @@ export class Members implements Iterable<Member> {
     igps.join(this.decodings);
     topology.shareLinkNames(this.linkNames);
   }
+}
+
+/** A fault in the choice of modules starts with its flag, and nodes may differ in that. */
+function ofNode({ plan }: Member, error: unknown): unknown {
+  const namesFlag = error instanceof InputError && /^--[\w-]+: /.test(error.message);
+  return namesFlag ? new InputError(`node ${plan.name}: ${error.message}`) : error;
 }

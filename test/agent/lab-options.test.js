@@ -97,6 +97,10 @@ nodes:
       ['nodes:\n  A: { models: new }', /:2: models must be one of rfc, draft/],
     ])
       assert.throws(() => plan(yaml), message);
+    await assert.rejects(
+      start.lab('nodes: { A: { features: { fan: [] } } }'),
+      /node A: --features: "fan" is no module/,
+    );
     await assert.rejects(startLab({ yaml: 'nodes: [A]', yangDirs: 'yang' }), /yangDirs must be a list/);
   });
 
