@@ -3,12 +3,12 @@ import type { Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
 import type { Datastore } from '../../datastore/index.js';
 import { RpcError } from '../../yang/index.js';
-import type { UserModules } from './paths.js';
+import type { ImplementableModules } from './paths.js';
 
 /** One start of a node, as its plugins see it. */
 export interface Attachment {
   readonly datastore: Datastore;
-  readonly modules: UserModules;
+  readonly modules: ImplementableModules;
   readonly limits: Limits;
   readonly log: Logger;
   /** Once it has aborted, the node is down, and only the schema is of use. */

@@ -2,10 +2,15 @@
 import { InputError, messageOf } from '../../common/errors.js';
 import type { MappedNode } from '../../datastore/index.js';
 import { isData, keyLeaves, parsePath, type InstancePath } from '../../yang/index.js';
-import type { UserModules } from './paths.js';
+import type { ImplementableModules } from './paths.js';
 
 /** Throws an InputError. A path that ends at a whole list or leaf-list takes one entry or item, or an array of them. */
-export function mappedNodes(modules: UserModules, target: string, given: unknown, options: unknown = {}): MappedNode[] {
+export function mappedNodes(
+  modules: ImplementableModules,
+  target: string,
+  given: unknown,
+  options: unknown = {},
+): MappedNode[] {
   const refuse = (reason: string): never => {
     throw new InputError(`change.map: ${reason}`);
   };

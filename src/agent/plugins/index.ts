@@ -16,7 +16,7 @@ import { LoadedPlugin } from './loaded.js';
 import { Notifier } from './notifications.js';
 import { Operations } from './operations.js';
 import { OwnModules } from './own-modules.js';
-import { UserModules } from './paths.js';
+import { ImplementableModules } from './paths.js';
 import type { Section } from './section.js';
 import { States } from './state.js';
 import { asAgent } from './strays.js';
@@ -47,7 +47,7 @@ export class Plugins {
   attach(datastore: Datastore, log: Logger): { close(): void } {
     const stopping = new AbortController();
     setMaxListeners(0, stopping.signal);
-    const modules = new UserModules(datastore.schema, datastore.options.models);
+    const modules = new ImplementableModules(datastore.schema, datastore.options.models);
     this.attachment = { datastore, modules, log, limits: datastore.options.limits, stopped: stopping.signal };
     this.notifier = new Notifier(this.attachment);
     for (const part of [...Object.values(this.sections), this.own]) part.attach(this.attachment);

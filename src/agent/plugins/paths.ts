@@ -24,7 +24,7 @@ export interface NamedNode {
 const BUILT_IN = ['yang', 'ietf-yang-library', 'ietf-yang-schema-mount'];
 const MOST_NAMED = 20;
 
-export class UserModules {
+export class ImplementableModules {
   private readonly own: ReadonlySet<string>;
 
   constructor(

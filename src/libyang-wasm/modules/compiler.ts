@@ -7,7 +7,7 @@ import { Features, type Wanted } from './features.js';
 import { versionOf, type ModuleFile, type ModuleFiles } from './files.js';
 import type { Images } from './images.js';
 import { placeOfError, placeOfNeed } from './places.js';
-import { Repairs } from './repairs.js';
+import { ModuleRepairs } from './repairs.js';
 
 export interface Compilation {
   readonly instance: WasmInstance;
@@ -35,7 +35,7 @@ const ONLY_IMPORTED = /identity found in non-implemented module "([^"]*)"/;
 
 export class Compiler {
   readonly features: Features;
-  readonly repairs: Repairs;
+  readonly repairs: ModuleRepairs;
   private readonly wasm = compileWasm();
 
   constructor(
@@ -43,7 +43,7 @@ export class Compiler {
     private readonly images: Images,
   ) {
     this.features = new Features(files);
-    this.repairs = new Repairs(files);
+    this.repairs = new ModuleRepairs(files);
   }
 
   /** A hash of all that goes into their compilation. */

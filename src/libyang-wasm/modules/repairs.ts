@@ -27,7 +27,7 @@ interface Deviation {
   readonly prefixes: ReadonlyMap<string, string>;
 }
 
-export class Repairs {
+export class ModuleRepairs {
   private readonly texts = new Map<ModuleFile, string>();
   private readonly deviations = new Map<ModuleFile, readonly Deviation[]>();
   /** By `module default`: how the node that loses this default spells it. */
