@@ -3,10 +3,10 @@ import { InputError } from '../common/errors.js';
 import { limitsWith } from '../common/limits.js';
 import type { Logger } from '../common/log.js';
 import { NETCONF } from '../common/namespaces.js';
-import { Datastore, storedModelSet, SYSTEM, userModulesOf, type UserModules } from '../datastore/index.js';
+import { Datastore, storedModelSet, SYSTEM, userModulesOf, type YangOptions } from '../datastore/index.js';
 import { chooseModelSet, modelOptions } from './models.js';
 
-export interface ExportOptions extends UserModules {
+export interface ExportOptions extends YangOptions {
   readonly dataDir: string;
   readonly format: 'xml' | 'json';
   /** It is told of the YANG files that are passed over. */

@@ -2,7 +2,7 @@
 import type { Limits } from '../common/limits.js';
 import type { InjectedFault, RpcFaultMethods } from '../management/faults/index.js';
 import type { Logger, LogOptions } from '../common/log.js';
-import type { UserModules } from '../datastore/index.js';
+import type { YangOptions } from '../datastore/index.js';
 import type { ModelSet } from '../models/area.js';
 import type { NetconfClient } from '../netconf/client/index.js';
 import type { PatienceOptions } from '../ssh/client/index.js';
@@ -35,7 +35,7 @@ export interface CommonOptions {
   readonly control?: boolean;
 }
 
-export interface AgentOptions extends CommonOptions, UserModules {
+export interface AgentOptions extends CommonOptions, YangOptions {
   /** `HOST:PORT`. A free port of 127.0.0.1 if left out. */
   readonly listen?: string;
   /** What the data directory holds if left out, and else `rfc`. */

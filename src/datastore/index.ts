@@ -4,7 +4,7 @@
  * (commit/), reads and the state that they ask for (read/), events and who gets them (events/).
  * Bindings give the data its meaning (binding.ts), and plugins have their say through handlers (handler.ts).
  */
-export type { UserModules } from '../libyang-wasm/index.js';
+export type { YangOptions } from '../libyang-wasm/index.js';
 export { userModulesOf } from './options.js';
 export { storedModelSet } from '../common/manifest.js';
 export type { Filter, WithDefaults } from '../yang/index.js';

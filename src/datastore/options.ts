@@ -1,5 +1,5 @@
 import type { Limits } from '../common/limits.js';
-import type { UserModules } from '../libyang-wasm/index.js';
+import type { YangOptions } from '../libyang-wasm/index.js';
 import type { ModuleSpec } from './binding.js';
 
 export interface Models {
@@ -11,7 +11,7 @@ export interface Models {
 }
 
 /** The options that reach the datastore thread. */
-export interface StoreOptions extends UserModules {
+export interface StoreOptions extends YangOptions {
   readonly models: Models;
   /** Data in the shape of this set gets an error that names it. It is compiled only when such an error is due. */
   readonly otherModels?: Models;
@@ -30,7 +30,7 @@ export function userModulesOf({
   modules = [],
   excludeModules = [],
   features = {},
-}: UserModules): UserModules {
+}: YangOptions): YangOptions {
   return { yangDirs, modules, excludeModules, features };
 }
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { limitsWith, pastLimit, type Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/log.js';
-import { Datastore, userModulesOf, type Payload, type UserModules } from '../../datastore/index.js';
+import { Datastore, userModulesOf, type Payload, type YangOptions } from '../../datastore/index.js';
 import type { ErrorTag } from '../../yang/index.js';
 import type { ModelSet } from '../../models/area.js';
 import type { SidBinding } from '../../sr/sids/binding.js';
@@ -16,7 +16,7 @@ import { chooseModelSet, modelOptions } from '../models.js';
 import { startThreads } from '../node.js';
 import { Resources } from '../resources.js';
 
-export interface CheckOptions extends UserModules {
+export interface CheckOptions extends YangOptions {
   readonly models?: ModelSet;
   readonly limits?: Partial<Limits>;
   /** Audit the files' SIDs together. True if left out. */

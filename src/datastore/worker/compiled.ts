@@ -1,7 +1,7 @@
 /** A set of modules, compiled. Every store on the thread that serves the same set shares one. */
 import { pastLimit, type Limits } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
-import { Interrupted, Libyang, type UserModules } from '../../libyang-wasm/index.js';
+import { Interrupted, Libyang, type YangOptions } from '../../libyang-wasm/index.js';
 import { RpcError, Schema, subtree } from '../../yang/index.js';
 import type { Models } from '../options.js';
 import { Edit, type EditOptions, type EditSource } from './edit/index.js';
@@ -18,7 +18,7 @@ export class Compiled {
   readonly validator: Validator;
 
   /** Throws an InputError if a module is missing or does not compile. */
-  constructor({ modules, directories }: Models, user?: UserModules) {
+  constructor({ modules, directories }: Models, user?: YangOptions) {
     this.libyang = new Libyang({ modules, directories, user });
     this.schema = new Schema(this.libyang.modules.description);
     const own = new Set(modules.map(({ name }) => name));

@@ -16,7 +16,7 @@ import { OptionalModules } from './optional.js';
 import { meanTheSame } from './statements.js';
 
 /** Modules besides the agent's own. In a name or a path, `*` stands for any text. */
-export interface UserModules {
+export interface YangOptions {
   /** Directories of more modules, with their subfolders. A module in a subfolder is served if it can be. */
   readonly yangDirs?: readonly string[];
   /** Serve only these of them, and what they import. `NAME@REVISION` also picks the revision. */
@@ -32,7 +32,7 @@ export interface ModuleSelection {
   readonly modules: readonly Wanted[];
   /** Where these modules and their imports are. The first directory that has one wins. */
   readonly directories: readonly string[];
-  readonly user?: UserModules;
+  readonly user?: YangOptions;
   /** The directory of `keepImages`, if not the package's own. */
   readonly images?: string;
 }
