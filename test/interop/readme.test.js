@@ -32,6 +32,7 @@ describe('the README', () => {
     const [ending] = await shell.printed(/^(pasted|failed: .*)$/m, { timeout: 55_000 });
     assert.equal(ending, 'pasted', shell.stdout + shell.stderr);
     assert.match(shell.stdout, /^5 sent, 5 received, 5 successful/m);
+    assert.match(shell.stdout, /^link +C -> D .* cut/m);
     const picture = fs.readFileSync(path.join(cwd, 'topology.svg'), 'utf8');
     assert.equal(parseXml(picture).children.filter(({ name }) => name === 'g').length, 8);
     assert.match(picture, /tunnel via-C-D: up, master, carries traffic/);

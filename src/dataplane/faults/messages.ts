@@ -3,7 +3,7 @@
 /** The `fault` of an interface that has lost its carrier. */
 export const NO_CARRIER = 'no carrier';
 
-export interface LineImpairment {
+interface LineImpairment {
   /** From 0 to 1. */
   readonly loss: number;
   /** These two in milliseconds. */
