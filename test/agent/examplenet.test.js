@@ -131,6 +131,9 @@ describe('the plugin of ExampleNet, in its lab', () => {
     await assert.rejects(agent.operational('/examplenet-sr:sr'), /not a module of the agent's own/);
     await assert.rejects(agent.invoke('/sr-agent-oam:ping', { polcy: 'x' }), { name: 'InputError', message: /polcy/ });
     await assert.rejects(agent.invoke('/sr-agent-oam:ping', { policy: 'x' }, { timeout: 1 }), /no option timeout/);
-    assert.throws(() => agent.onNotification('/sr-agent-paths:policy-evnt', () => {}), /no sr-agent-paths:policy-evnt/);
+    assert.throws(
+      () => agent.onNotification('/sr-agent-paths:policy-evnt', () => {}),
+      /no node sr-agent-paths:policy-evnt/,
+    );
   });
 });

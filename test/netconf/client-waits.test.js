@@ -130,6 +130,8 @@ describe('a server that falls silent', () => {
       killSession: [2],
       getSchema: ['ietf-routing', undefined],
       subscribe: [],
+      subscribeToData: [undefined],
+      mirror: [undefined],
       rpc: ['<get/>'],
       send: [`<rpc message-id="x" xmlns="${NC}"><get/></rpc>`],
     };

@@ -4,7 +4,7 @@ import path from 'node:path';
 import fc from 'fast-check';
 import { modelOptions } from '#dist/agent/models.js';
 import { startNode } from '#dist/agent/node.js';
-import { UserModules } from '#dist/agent/plugins/paths.js';
+import { ImplementableModules } from '#dist/agent/plugins/paths.js';
 import { Resources } from '#dist/agent/resources.js';
 import { PacketThread } from '#dist/dataplane/index.js';
 import { DatastoreThread } from '#dist/datastore/index.js';
@@ -194,7 +194,7 @@ describe('plugins and files of state', () => {
   for (const set of ['rfc', 'draft']) {
     it(`keeps every path of the ${set} models for the agent, and survives any text as one (fuzz)`, () => {
       const { models } = modelOptions(set);
-      const modules = new UserModules(new Compiled(models).schema, models);
+      const modules = new ImplementableModules(new Compiled(models).schema, models);
       const anything = { words: 'a node', fits: () => true };
       assert.throws(() => modules.find('/', anything), /no module of --yang-dir has a node$/);
       const piece = fc.constantFrom(
