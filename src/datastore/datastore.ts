@@ -65,7 +65,7 @@ export class Datastore extends WritableDatastore implements Reporter {
   private readonly stopWatching: () => void;
 
   /** Claims the data directory, compiles the modules and reads what is stored. Call `start` next. */
-  static async open({ thread: shared, log, clock, ...options }: DatastoreOptions): Promise<Datastore> {
+  static async open({ thread: shared, log, clock, ...given }: DatastoreOptions): Promise<Datastore> {
     const thread = shared ?? new DatastoreThread();
     let unclaim: (() => void) | undefined;
     const release = async (): Promise<void> => {
@@ -73,7 +73,8 @@ export class Datastore extends WritableDatastore implements Reporter {
       unclaim?.();
     };
     try {
-      if (options.dataDir !== undefined && !options.readOnly) unclaim = await claimDirectory(options.dataDir);
+      if (given.dataDir !== undefined && !given.readOnly) unclaim = await claimDirectory(given.dataDir);
+      const options = await thread.settleReading(given, log);
       await thread.warnOfFiles(options, log);
       const { id, schema } = await thread.openStore(options);
       return new Datastore(schema, options, thread, id, release, { log, clock });

@@ -15,6 +15,8 @@ export interface StoreOptions extends YangOptions {
   readonly models: Models;
   /** Data in the shape of this set gets an error that names it. It is compiled only when such an error is due. */
   readonly otherModels?: Models;
+  /** See ModuleSelection. `Datastore.open` sets it, so that a new thread reads the modules as the last one did. */
+  readonly isPlain?: boolean;
   /** Without one, everything is in memory. */
   readonly dataDir?: string;
   /** Load what the directory holds, also while another process has it, and store nothing. */
@@ -35,4 +37,5 @@ export function userModulesOf({
 }
 
 /** Stores with the same key share one compiled schema. */
-export const schemaKeyOf = (options: StoreOptions): string => JSON.stringify([options.models, userModulesOf(options)]);
+export const schemaKeyOf = (options: StoreOptions): string =>
+  JSON.stringify([options.models, userModulesOf(options), options.isPlain === true]);

@@ -15,6 +15,10 @@ interface Pending {
 }
 
 /** Create it early: it loads its code while the main thread loads the rest. */
+const READ_PLAINLY =
+  "--yang-dir is read without its subfolders, without its copies of the agent's modules, and without allowance for " +
+  "vendors' patterns and conditions; to get those, mend or delete what the cause names, and start again";
+
 export class DatastoreThread {
   /** The thread died, as it does when it runs out of memory. The next call starts another, which has no stores. */
   readonly died = new Signal<string>();
@@ -41,13 +45,26 @@ export class DatastoreThread {
     return { id, schema: this.schemas.get(key)! };
   }
 
-  /** Names the files of `yangDirs` that are not served, once for all the stores that share them. */
+  /** The options to open a store with. Only the commands that the first release took may need the plain reading. */
+  async settleReading(options: StoreOptions, log: Logger | undefined): Promise<StoreOptions> {
+    const { yangDirs = [], modules = [], excludeModules = [], features = {}, dataDir } = options;
+    if (yangDirs.length === 0 || modules.length + excludeModules.length + Object.keys(features).length > 0)
+      return options;
+    const cause = await this.host.whyPlain(options);
+    if (cause === undefined) return options;
+    log?.warn({ dataDir, cause }, READ_PLAINLY);
+    return { ...options, isPlain: true };
+  }
+
+  /** Says what of `yangDirs` is not served, or not as it is written, once for all the stores that share them. */
   async warnOfFiles(options: StoreOptions, log: Logger | undefined): Promise<void> {
     const key = schemaKeyOf(options);
     if (!log || !options.yangDirs?.length || this.warnedOf.has(key)) return;
     this.warnedOf.add(key);
-    for (const fields of await this.host.passedOver(options))
-      log.warn(fields, `a YANG ${fields.line ? 'statement' : 'file'} is passed over`);
+    const { passedOver, rewrites } = await this.host.remarksOn(options);
+    for (const fields of passedOver) log.warn(fields, `a YANG ${fields.line ? 'statement' : 'file'} is passed over`);
+    for (const { isGuess, ...fields } of rewrites)
+      log[isGuess ? 'warn' : 'info'](fields, 'YANG statements are not read as they are written');
   }
 
   haltStore(id: number): void {

@@ -69,12 +69,8 @@ export class LabDirectory {
     return this.record?.source === layout.hash;
   }
 
-  /**
-   * Refuses a layout that the stored data cannot be brought to, and prepares the directories of its new nodes. The result
-   * takes those away again, for when the change is called off.
-   */
-  admit(layout: LabLayout): () => void {
-    const { nodes } = layout.plan;
+  /** Refuses a layout that the stored data cannot be brought to. It only reads. */
+  confirm(layout: LabLayout): void {
     if (this.record?.format === 1 && !this.isNew && !this.isFrom(layout)) {
       throw new InputError(
         `${this.dataDir} holds configuration that is not from this lab file as it is now, and the older version that ` +
@@ -82,7 +78,16 @@ export class LabDirectory {
           'with the file as it was and change it then, or give another --data-dir',
       );
     }
-    for (const node of nodes) this.check(node, layout);
+    for (const node of layout.plan.nodes) this.check(node, layout);
+  }
+
+  /**
+   * Confirms a layout, and prepares the directories of its new nodes. The result takes those away again, for when the
+   * change is called off.
+   */
+  admit(layout: LabLayout): () => void {
+    const { nodes } = layout.plan;
+    this.confirm(layout);
     if (this.isNew) {
       this.write({ format: FORMAT, block: layout.addresses.number });
       return () => undefined;

@@ -17,6 +17,7 @@ export { Interrupted, type WasmInstance, type YangError } from './instance.js';
 export type { PassedOver } from './modules/folders.js';
 export { headerOf } from './modules/header.js';
 export { keepImages, type ModuleSelection, type YangOptions } from './modules/index.js';
+export type { Rewrites } from './modules/rewrites.js';
 export * from './schema-description.js';
 export { TOP, ScratchTree, WHEN_VIOLATION, type NodeHandle } from './scratch-tree.js';
 export { type Checked, type JsonType, type Scalar, type ValueChecker } from './values.js';

@@ -176,4 +176,32 @@ describe('lab --check', () => {
     assert.deepEqual(fs.readdirSync(folder, { recursive: true }), before);
     assert.deepEqual(fs.readdirSync(cli.env.SR_AGENT_RUNTIME_DIR), []);
   });
+
+  it('judges a stored lab with its edits and its added nodes, and leaves its files as they are', async () => {
+    const file = (more) => `data-dir: data\nyang-dir: yang\nnodes: { A: { ${more} } }`;
+    const folder = tree({
+      'yang/room.yang': yang('room', 'leaf low { type uint8; } leaf high { type uint8; must "not(. < ../low)"; }'),
+      'lab.yaml': file('config: { room:low: 1 }'),
+      'fits.yaml': file('config: { room:low: 4 }'),
+      'clashes.yaml': file('config: { room:low: 9 }'),
+      'draft.yaml': file('models: draft'),
+    });
+    const lab = await startLab({ file: path.join(folder, 'lab.yaml') });
+    try {
+      await lab.addNode('B');
+      const client = await lab.node('A').connect();
+      await client.editConfig('<high xmlns="urn:room">5</high>', { target: 'running' });
+      await client.close();
+    } finally {
+      await lab.close();
+    }
+    const contents = () =>
+      fs.readdirSync(folder, { recursive: true }).map((name) => [name, fs.statSync(path.join(folder, name)).mtimeMs]);
+    const [cli, before] = [commandLine(), contents()];
+    const check = (name) => ['lab', path.join(folder, name), '--check'];
+    assert.equal(await cli.output(check('fits.yaml')), 'ok: no faults in 2 nodes\n');
+    await cli.fails(check('clashes.yaml'), 1, /node A.*low.*\nfaults in 1 of 2 nodes/);
+    await cli.fails(check('draft.yaml'), 1, /node A is stored with the rfc models/);
+    assert.deepEqual(contents(), before);
+  });
 });

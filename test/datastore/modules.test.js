@@ -31,7 +31,13 @@ describe('the modules of --yang-dir', () => {
         .filter((each) => each.implemented && !/^(ietf-|shop|yang$)/.test(each.name))
         .map(({ name }) => name)
         .sort(),
-      warnings: Object.fromEntries(log.lines.map(({ file, cause }) => [path.relative(yangDirs[0], file), cause])),
+      warnings: Object.fromEntries(
+        log.lines.flatMap(({ file, cause }) => (file ? [[path.relative(yangDirs[0], file), cause]] : [])),
+      ),
+      rewrites: log.lines.flatMap(({ level, count, first }) =>
+        count ? `${level} ${count} ${path.basename(first)}` : [],
+      ),
+      whyPlain: log.lines.find(({ file, cause }) => cause && !file)?.cause,
       put: (text) => store.edit(SYSTEM, { target: 'running', payload: xml(text) }),
     });
   }
@@ -303,6 +309,51 @@ describe('the modules of --yang-dir', () => {
         for (const value of bad) await refused(store.put(`<${name}>${value}</${name}>`), { tag: 'invalid-value' });
       }
       assert.equal(await store.moduleText('posix'), posix);
+      assert.deepEqual(store.rewrites, [
+        'warn 2 openconfig-old.yang:1',
+        'warn 1 loose.yang:1',
+        'info 2 plain.yang:1',
+        'info 1 loose.yang:1',
+      ]);
+    });
+
+    it('keep the meaning of an inverted pattern, and of one in a module that only speaks of POSIX', async () => {
+      const inverted = `leaf name { type string { pattern '^x.*' { modifier invert-match; } } }`;
+      const store = await open(
+        tree({
+          'a.yang': yang('a', `description "no oc:regexp-posix;"; ${inverted} ${matching('price', "'[0-9]$'")}`),
+        }),
+      );
+      await store.put('<name>xy</name><price>5$</price>');
+      await refused(store.put('<name>^xy</name>'), { tag: 'invalid-value' });
+      assert.deepEqual(store.rewrites, []);
+    });
+
+    it('are read as they are written for as long as the stored data needs that', async () => {
+      const body = `${matching('mac', "'^[0-9a-f]{2}$'")} ${leaf('peer')} ${leaf('on', 'boolean')}
+        ${leaf('speed', 'string', 'when "../on = true()";')}`;
+      const files = {
+        'a.yang': yang('openconfig-a', `import srl_nokia-x { prefix x; } ${body}`),
+        'x.yang': yang('srl_nokia-x'),
+      };
+      const directory = tree({ ...files, 'more/b.yang': yang('b') });
+      for (const [data, culprit] of [
+        ['<mac>^0a$</mac>', 'mac'],
+        ['<on>false</on><speed>1</speed>', 'speed'],
+      ]) {
+        const dataDir = tempDir();
+        const before = await open(directory, { dataDir, isPlain: true });
+        await before.put(`${data}<peer>p</peer>`);
+        const text = await before.text();
+        await before.close();
+        const plain = await open(directory, { dataDir });
+        assert.deepEqual([await plain.text(), plain.served], [text, ['openconfig-a', 'srl_nokia-x']]);
+        assert.match(plain.whyPlain, new RegExp(`/openconfig-a:${culprit}`));
+        await plain.edit(SYSTEM, { target: 'running', payload: xml('<peer>p</peer>'), defaultOperation: 'replace' });
+        await plain.close();
+        const mended = await open(directory, { dataDir });
+        assert.deepEqual([mended.whyPlain, mended.served.includes('b')], [undefined, true]);
+      }
     });
 
     it('load with deviations, typedefs and features that libyang alone refuses', async () => {
@@ -375,6 +426,12 @@ describe('the modules of --yang-dir', () => {
       await store.put('<theirs><swap>true</swap><kind>loop</kind></theirs>');
       await refused(store.put('<theirs><kind>wire</kind></theirs>'), { tag: 'operation-failed' });
       await refused(store.put('<other/>'), { tag: 'operation-failed' });
+      assert.deepEqual(store.rewrites, [
+        'warn 1 theirs.yang:2',
+        'warn 2 theirs.yang:2',
+        'warn 1 theirs.yang:4',
+        'warn 1 theirs.yang:4',
+      ]);
       const small = await open(directory, { features: { '*': [] } });
       await refused(small.put('<theirs><mtu>10</mtu></theirs>'), { tag: 'operation-failed' });
     });

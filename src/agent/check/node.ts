@@ -1,7 +1,7 @@
-/** Tries the options of a node without starting it. Each rejects with the InputError that a start would give. */
+/** Tries the options of a node without starting it. It rejects with the InputError that a start would give. */
 import { limitsWith } from '../../common/limits.js';
 import { silentLogger } from '../../common/log.js';
-import { Datastore, userModulesOf, type DatastoreOptions } from '../../datastore/index.js';
+import { userModulesOf, type Datastore, type DatastoreOptions } from '../../datastore/index.js';
 import { readAuthorizedKeys } from '../../ssh/index.js';
 import { chooseModelSet, modelOptions } from '../models.js';
 import type { Threads } from '../node.js';
@@ -11,14 +11,25 @@ import type { AgentOptions } from '../types.js';
 import { openOffline, type Workbench } from './router.js';
 
 function benchFor(threads: Threads, options: AgentOptions): Workbench {
-  const { startup, log } = options;
+  const { startup, log, dataDir } = options;
   const [set, limits] = [chooseModelSet(options.models, undefined), limitsWith(options.limits)];
   const modules = { ...modelOptions(set, startup), ...userModulesOf(options) };
-  const store: DatastoreOptions = { ...modules, thread: threads.datastore, startup, limits, log };
+  const store: DatastoreOptions = {
+    ...modules,
+    thread: threads.datastore,
+    startup,
+    limits,
+    log,
+    dataDir,
+    readOnly: true,
+  };
   return { set, limits, threads, store };
 }
 
-/** `configure` gets an empty datastore in memory, whose edits the engine judges. */
+/**
+ * `configure` gets a datastore in memory, whose edits the engine judges. It starts with what `dataDir` holds. That is only
+ * read, so the node may be running.
+ */
 export function tryNode(
   threads: Threads,
   options: AgentOptions,
@@ -34,14 +45,4 @@ export function tryNode(
     await configure(datastore);
     await resources.release();
   });
-}
-
-/** Whether what a data directory holds fits the modules. It only reads, so the node may be running. */
-export async function checkStored(threads: Threads, options: AgentOptions, dataDir: string): Promise<void> {
-  const datastore = await Datastore.open({ ...benchFor(threads, options).store, dataDir, readOnly: true });
-  try {
-    await datastore.start([]);
-  } finally {
-    await datastore.close();
-  }
 }

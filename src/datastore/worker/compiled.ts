@@ -18,8 +18,8 @@ export class Compiled {
   readonly validator: Validator;
 
   /** Throws an InputError if a module is missing or does not compile. */
-  constructor({ modules, directories }: Models, user?: YangOptions) {
-    this.libyang = new Libyang({ modules, directories, user });
+  constructor({ modules, directories }: Models, user?: YangOptions, isPlain?: boolean) {
+    this.libyang = new Libyang({ modules, directories, user, isPlain });
     this.schema = new Schema(this.libyang.modules.description);
     const own = new Set(modules.map(({ name }) => name));
     for (const node of subtree(this.schema.root)) {

@@ -2,7 +2,7 @@
  * What passes between the main thread and the datastore thread: calls one way, and their outcomes the other. These types
  * are all that the main thread imports from this folder. The classes that implement the calls say what each one does.
  */
-import type { PassedOver } from '../../libyang-wasm/index.js';
+import type { PassedOver, Rewrites } from '../../libyang-wasm/index.js';
 import type {
   ErrorDetail,
   InstancePath,
@@ -64,7 +64,9 @@ export type Eventually<Result> = Result | Promise<Result>;
 export interface HostCalls {
   open(id: number, options: StoreOptions): void;
   describe(id: number): string;
-  passedOver(options: StoreOptions): readonly PassedOver[];
+  /** Why the user's modules must be read the plain way, if they must. */
+  whyPlain(options: StoreOptions): Promise<string | undefined>;
+  remarksOn(options: StoreOptions): { passedOver: readonly PassedOver[]; rewrites: readonly Rewrites[] };
   halt(id: number): void;
   close(id: number): Promise<void>;
 }

@@ -151,15 +151,9 @@ export class Followers {
 
   private async merge(datastore: Datastore, { node, from, to }: Step, agreed?: () => Promise<void>): Promise<void> {
     const baseline = this.directory.baselineOf(node);
-    const request: MergeRequest = {
-      before: from.edits,
-      after: to.edits,
-      firm: from.generated,
-      wholeLists: WHOLE_LISTS,
-    };
     // Running and startup may have the same.
     const collisions = new Map<string, LabCollision>();
-    await datastore.merge(request, async (findings) => {
+    await datastore.merge(requestFor(from, to), async (findings) => {
       await agreed?.();
       for (const { collisions: found, dropped } of findings) {
         const file = dropped && baseline.keepDropped(dropped);
@@ -179,6 +173,19 @@ export class Followers {
       'It keeps the configuration that it had; mend that, and then reload the lab or start the node again';
     this.warnings.hold({ kind: 'node-behind', nodes: [name], message });
   }
+}
+
+/** For `lab --check`: gives a datastore that stores nothing what the start of a changed lab would, or throws its refusal. */
+export async function tryChange(datastore: Datastore, node: NodePlan, layout: LabLayout, from: Given): Promise<void> {
+  const to = layout.givenTo(node);
+  if (isSame(from, to)) return;
+  await datastore
+    .merge(requestFor(from, to), () => Promise.resolve())
+    .catch((error: unknown) => refuse({ node, layout, from, to }, error));
+}
+
+function requestFor(from: Given, to: Given): MergeRequest {
+  return { before: from.edits, after: to.edits, firm: from.generated, wholeLists: WHOLE_LISTS };
 }
 
 const isSame = (a: Given, b: Given): boolean => JSON.stringify(a) === JSON.stringify(b);

@@ -8,7 +8,7 @@ import type { ModuleDescription } from '../schema-description.js';
 import { FileFilter, isFilePattern } from './file-filter.js';
 import { Folders, type PassedOver } from './folders.js';
 import { headerOf, type ModuleHeader } from './header.js';
-import { bodyOf, prefixesOf, statementsOf } from './statements.js';
+import { bodyOf, childrenNamed, prefixesOf, statementsOf } from './statements.js';
 
 /** Ours, from one of the user's directories, or from a folder below one. */
 export type ModuleOrigin = 'shipped' | 'given' | 'subfolder';
@@ -45,12 +45,17 @@ export class ModuleFiles {
 
   /**
    * Throws an InputError for a directory, or a file directly in one, that cannot be read. The user's files that
-   * `leftOut` names are as good as absent.
+   * `leftOut` names are as good as absent. For `isPlain`, see ModuleSelection.
    */
-  constructor(directories: readonly string[], userDirectories: readonly string[], leftOut: readonly string[] = []) {
+  constructor(
+    directories: readonly string[],
+    userDirectories: readonly string[],
+    leftOut: readonly string[] = [],
+    readonly isPlain = false,
+  ) {
     for (const directory of directories) this.add(this.read(new Folders(directory, false).own, 'shipped'));
     const trees = userDirectories.map((directory) => {
-      const tree = new Folders(directory, true);
+      const tree = new Folders(directory, !isPlain);
       if (tree.own.length + tree.below.length === 0) throw new InputError(`${directory} holds no .yang files`);
       return { ...tree, directory };
     });
@@ -64,13 +69,16 @@ export class ModuleFiles {
     };
     for (const { directory, own } of trees) take(directory, own, 'given');
     for (const { directory, below, passedOver } of trees) {
-      take(directory, below, 'subfolder');
+      if (!isPlain) take(directory, below, 'subfolder');
       this.unread.push(...passedOver.filter(({ file }) => filter.keepsPath(directory, file)));
     }
     filter.confirm();
     const [ours, ...copies] = this.named(LATEST_WINS);
     const [latest] = copies.sort(latestFirst);
-    if (ours?.revision && latest?.revision && latest.revision > ours.revision) this.prefer(latest);
+    if (isPlain || !ours?.revision || !latest?.revision || latest.revision <= ours.revision) return;
+    // Vendors cut it down to the types that they have.
+    const theirs = new Set(identitiesOf(latest));
+    if (identitiesOf(ours).every((name) => theirs.has(name))) this.prefer(latest);
   }
 
   prefer(file: ModuleFile): void {
@@ -165,7 +173,8 @@ export class ModuleFiles {
 
   private add(files: ModuleFile[]): void {
     this.all.push(...files);
-    for (const file of files.sort(latestFirst)) this.byName.set(file.name, [...this.named(file.name), file]);
+    for (const file of files.sort(this.isPlain ? latestNameFirst : latestFirst))
+      this.byName.set(file.name, [...this.named(file.name), file]);
   }
 
   private readOne(file: string, origin: ModuleOrigin): ModuleFile | undefined {
@@ -191,18 +200,23 @@ function definitionsIn({ text }: ModuleFile): string[] {
   );
 }
 
+const identitiesOf = ({ text }: ModuleFile): string[] =>
+  childrenNamed(bodyOf(text), 'identity').map(({ argument }) => argument);
+
 function includes({ text }: ModuleFile, { name, revision }: ModuleFile): boolean {
   for (const { keyword, argument, parent } of statementsOf(text))
     if (keyword === 'revision-date' && parent?.argument === name) return argument === revision;
   return false;
 }
 
+const byRevision = ({ revision: x = '' }: ModuleHeader, { revision: y = '' }: ModuleHeader): number =>
+  Number(x < y) - Number(x > y);
+
+const latestNameFirst = (a: ModuleFile, b: ModuleFile): number =>
+  byRevision(headerFromName(a.file), headerFromName(b.file));
+
 /** Where the texts have the same revision or none, the dates in the names of the files decide. */
-function latestFirst(a: ModuleFile, b: ModuleFile): number {
-  const compare = ({ revision: x = '' }: ModuleHeader, { revision: y = '' }: ModuleHeader): number =>
-    Number(x < y) - Number(x > y);
-  return compare(a, b) || compare(headerFromName(a.file), headerFromName(b.file));
-}
+const latestFirst = (a: ModuleFile, b: ModuleFile): number => byRevision(a, b) || latestNameFirst(a, b);
 
 /** For a text that has no header (RFC 7950 §5.2). libyang says what is wrong with it, if it is needed. */
 function headerFromName(file: string): ModuleHeader {

@@ -13,6 +13,7 @@ import { ModuleFiles, versionOf, type ModuleFile } from './files.js';
 import type { PassedOver } from './folders.js';
 import { Images, type Image } from './images.js';
 import { OptionalModules } from './optional.js';
+import type { Rewrites } from './rewrites.js';
 import { meanTheSame } from './statements.js';
 
 /** Modules besides the agent's own. In a name or a path, `*` stands for any text. */
@@ -33,6 +34,11 @@ export interface ModuleSelection {
   /** Where these modules and their imports are. The first directory that has one wins. */
   readonly directories: readonly string[];
   readonly user?: YangOptions;
+  /**
+   * Read the user's directories as the first release did: without subfolders, each text as it is written, the file with
+   * the latest date in its name, and never one in the place of ours.
+   */
+  readonly isPlain?: boolean;
   /** The directory of `keepImages`, if not the package's own. */
   readonly images?: string;
 }
@@ -54,19 +60,20 @@ const INTERNAL = 'yang';
 export class ModuleSet {
   /** A SchemaDescription, as JSON text. */
   readonly description: string;
-  /** It changes with the text of any module, and with the features that are on. */
+  /** It changes with the text of any module, with how it is read, and with the features that are on. */
   readonly fingerprint: string;
   /** The user's files that are not served. */
   readonly passedOver: readonly PassedOver[];
+  readonly rewrites: readonly Rewrites[];
   private readonly files: ModuleFiles;
   private readonly compiler: Compiler;
   private readonly wanted: readonly Wanted[];
   private first: WasmInstance | undefined;
 
   /** Throws an InputError if a module is missing or does not compile, unless it is one of a subfolder. */
-  constructor({ modules, directories, user = {}, images }: ModuleSelection) {
+  constructor({ modules, directories, user = {}, isPlain, images }: ModuleSelection) {
     const { yangDirs = [], modules: chosen = [], excludeModules = [], features: asked = {} } = user;
-    const files = (this.files = new ModuleFiles(directories, yangDirs, excludeModules));
+    const files = (this.files = new ModuleFiles(directories, yangDirs, excludeModules, isPlain));
     const { features } = (this.compiler = new Compiler(files, imagesIn(images)));
     const fixed = modules.map(({ name }) => name);
     const choice = new ModuleChoice(files, fixed, chosen, excludeModules);
@@ -99,6 +106,8 @@ export class ModuleSet {
     const used = files.usedBy(compiled);
     const hash = createHash('sha256').update(JSON.stringify(this.wanted));
     for (const { text } of used) hash.update(text);
+    this.rewrites = this.compiler.repairs.rewritesIn(used);
+    for (const { reading, count } of this.rewrites) hash.update(`${reading}${count}`);
     this.fingerprint = hash.digest('base64url');
     const unused = files.all.flatMap((file) => {
       const isMeant = file.origin === 'shipped' || choice.leavesOut(file) || file.name === INTERNAL;

@@ -6,6 +6,7 @@ import { holdsAmong, type Wanted } from './features.js';
 import type { ModuleFile, ModuleFiles } from './files.js';
 import type { PassedOver } from './folders.js';
 import { reworded } from './rewording.js';
+import { RewriteTally, type NoteRewrite, type RewriteKind, type Rewrites } from './rewrites.js';
 import { inStandardXPath, isOfSrLinux } from './sr-linux.js';
 import { bodyOf, childrenNamed, prefixesOf, replaced, statementsOf, withArgument } from './statements.js';
 import type { Replacement, Statement } from './statements.js';
@@ -28,7 +29,9 @@ interface Deviation {
 }
 
 export class ModuleRepairs {
-  private readonly texts = new Map<ModuleFile, string>();
+  private readonly texts = new Map<ModuleFile, { readonly text: string; readonly tally: RewriteTally }>();
+  /** What the last compilation that read a file did to it besides. */
+  private readonly latest = new Map<ModuleFile, RewriteTally>();
   private readonly deviations = new Map<ModuleFile, readonly Deviation[]>();
   /** By `module default`: how the node that loses this default spells it. */
   private readonly defaults = new Map<string, string>();
@@ -44,21 +47,40 @@ export class ModuleRepairs {
   textsFor(modules: readonly Wanted[]): (file: ModuleFile) => string {
     const omissions = this.omissionsOf(modules);
     return (file) => {
+      if (this.isAsWritten(file)) return file.text;
+      const tally = new RewriteTally(file.file);
+      this.latest.set(file, tally);
       const changes = this.deviationsOf(file).flatMap((deviation) => {
         const { start, end } = deviation.statement;
         // libyang refuses any other deviation of a node that is not supported.
         const isMoot = (omissions.get(deviation.target) ?? deviation) !== deviation;
+        const note = (kind: RewriteKind): void => tally.note(kind, this.textOf(file), start);
+        if (isMoot && !this.overruled.has(deviation)) note('mootDeviation');
         if (isMoot || this.overruled.has(deviation)) return { start, end, text: '' };
         const retyped = this.leafrefs
           .get(deviation)
           ?.map((path) => ` deviation ${path} { deviate replace { type string; } }`);
-        return retyped ? { start: end, end, text: retyped.join('') } : this.deletedDefaults(file, deviation);
+        const mended = retyped ? [{ start: end, end, text: retyped.join('') }] : this.deletedDefaults(file, deviation);
+        if (mended.length > 0) note(retyped ? 'unsupportedLeafref' : 'deletedDefault');
+        return mended;
       });
       const text = replaced(this.textOf(file), changes);
       if (!isOfSrLinux(file)) return text;
       const identities = (this.identities ??= identitiesIn(this.files.all));
-      return inStandardXPath(file, text, { identities, holds: (expression) => holdsAmong(modules, expression) });
+      return inStandardXPath(
+        file,
+        text,
+        { identities, holds: (expression) => holdsAmong(modules, expression) },
+        tally.note,
+      );
     };
+  }
+
+  /** What the last compilation did to these files. */
+  rewritesIn(files: readonly ModuleFile[]): Rewrites[] {
+    return RewriteTally.sum(
+      files.flatMap((file) => [this.texts.get(file)?.tally ?? [], this.latest.get(file) ?? []].flat()),
+    );
   }
 
   /** The statements of these files that do not apply, though they would have changed the schema. */
@@ -135,13 +157,19 @@ export class ModuleRepairs {
   }
 
   private textOf(file: ModuleFile): string {
-    if (file.origin === 'shipped') return file.text;
-    if (!this.texts.has(file)) this.texts.set(file, this.withImports(file, reworded(file)));
-    return this.texts.get(file)!;
+    if (!this.texts.has(file)) {
+      const tally = new RewriteTally(file.file);
+      this.texts.set(file, { text: this.withImports(file, reworded(file, tally.note), tally.note), tally });
+    }
+    return this.texts.get(file)!.text;
+  }
+
+  private isAsWritten({ origin }: ModuleFile): boolean {
+    return origin === 'shipped' || this.files.isPlain;
   }
 
   private deviationsOf(file: ModuleFile): readonly Deviation[] {
-    if (file.origin === 'shipped') return [];
+    if (this.isAsWritten(file)) return [];
     if (!this.deviations.has(file)) {
       const body = /deviation\s+["']?\s*\//.test(file.text) ? bodyOf(this.textOf(file)) : [];
       const own = file.belongsTo ?? file.name;
@@ -161,7 +189,7 @@ export class ModuleRepairs {
   }
 
   /** An import without a date gets the agent's revision, unless it needs what only the user's other one defines. */
-  private withImports({ needs }: ModuleFile, text: string): string {
+  private withImports({ needs }: ModuleFile, text: string, note: NoteRewrite): string {
     const rivals = needs.flatMap((name) => this.files.rivalOf(name) ?? []).filter(({ only }) => only.size > 0);
     if (rivals.length === 0) return text;
     const statements = [...statementsOf(text)];
@@ -171,6 +199,7 @@ export class ModuleRepairs {
       const prefix = childrenNamed(children, 'prefix')[0]?.argument;
       if (!rival || childrenNamed(children, 'revision-date').length > 0) return [];
       if (![...rival.only].some((name) => used.has(`${prefix}:${name}`))) return [];
+      note('datedImport', text, opening);
       return { start: opening, end: opening + 1, text: `{ revision-date ${rival.file.revision};` };
     });
     return replaced(text, dated);
