@@ -1,8 +1,9 @@
 /** The options of `serve` in a lab: from the top of its file, from flags or a program, and from each node's keys. */
+import { isIPv4 } from 'node:net';
 import path from 'node:path';
 import { checkOption, LAB_OPTIONS, type NodeOption } from '../agent/options.js';
 import type { AgentOptions } from '../agent/types.js';
-import { formatEndpoint, parseHost } from '../common/endpoint.js';
+import { formatEndpoint, parseHost, type Endpoint } from '../common/endpoint.js';
 import { InputError } from '../common/errors.js';
 import { parseYaml, type Field } from './yaml.js';
 
@@ -46,8 +47,8 @@ export class LabOptionSet {
   readonly config: readonly Field[];
   private readonly shared: Values = {};
   private readonly folder: string;
-  /** By endpoint, for fixed ports: what listens there. */
-  private readonly listeners = new Map<string, string>();
+  /** By fixed port: what listens there. */
+  private readonly listeners = new Map<number, { readonly host: string; readonly user: string }[]>();
 
   /** `node-defaults` override the top of the file. What was given overrides both, but adds to their lists. */
   constructor(top: Keys, defaults: Keys, { folder, given }: Circumstances) {
@@ -77,7 +78,7 @@ export class LabOptionSet {
       const port = stated ?? (own[key] ? ownPort : undefined) ?? (first ? first + number - 1 : 0);
       const blamed = own[key] ?? own['port'] ?? source;
       if (port > LAST_PORT) blamed.fail(`${key} counts up from ${first}, which leaves no port for ${name}`);
-      this.take(formatEndpoint({ host, port }), `${key === 'listen' ? 'NETCONF' : 'the metrics'} of ${name}`, blamed);
+      this.take({ host, port }, `${key === 'listen' ? 'NETCONF' : 'the metrics'} of ${name}`, blamed);
       return { host, port };
     };
     if (own['listen'] && parseHost(options.listen!).port !== undefined)
@@ -87,10 +88,11 @@ export class LabOptionSet {
     return { ...options, listen: host, port, metrics };
   }
 
-  private take(endpoint: string, user: string, blamed: Field): void {
-    const other = this.listeners.get(endpoint);
-    if (other) blamed.fail(`${endpoint} cannot serve both ${other} and ${user}`);
-    if (!endpoint.endsWith(':0')) this.listeners.set(endpoint, user);
+  private take({ host, port }: Endpoint, user: string, blamed: Field): void {
+    const others = this.listeners.get(port) ?? [];
+    const other = others.find((each) => covers(each.host, host) || covers(host, each.host));
+    if (other) blamed.fail(`${formatEndpoint({ host, port })} cannot serve both ${other.user} and ${user}`);
+    if (port !== 0) this.listeners.set(port, [...others, { host, user }]);
   }
 
   /** Null for `false`, which takes back what the lab has. */
@@ -120,6 +122,10 @@ export class LabOptionSet {
     return value;
   }
 }
+
+/** Whether what listens on one host has that port of the other too. */
+const covers = (host: string, other: string): boolean =>
+  host === other || host === '::' || (host === '0.0.0.0' && isIPv4(other));
 
 /** Maps are overridden entry by entry. */
 function combined({ shape }: NodeOption, general: unknown, special: unknown): unknown {

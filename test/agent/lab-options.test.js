@@ -93,6 +93,7 @@ nodes:
       ['nodes:\n  A: { listen: 830 }', /:2: "830" is not HOST or HOST:PORT/],
       ['listen: 127.0.0.1:65535\nnodes: [A, B]', /leaves no port for B/],
       ['listen: 127.0.0.1:8300\nnodes:\n  A:\n  B: { port: 8300 }', /:4: .* both NETCONF of A and NETCONF of B/],
+      ['nodes:\n  A: { listen: 0.0.0.0:8300 }\n  B: { port: 8300 }', /:3: .* both NETCONF of A and NETCONF of B/],
       ['nodes:\n  A: { data-dir: a }', /:2: a node's data is in DIR\/NAME/],
       ['nodes:\n  A: { models: new }', /:2: models must be one of rfc, draft/],
     ])

@@ -563,22 +563,24 @@ describe('the modules of --yang-dir', () => {
           `${imports('ietf-interfaces')} identity softwareLoopback { base ietf-interfaces:interface-type; }`,
         ),
         'types/bad.yang': yang('bad', 'leaf {'),
+        'types/few.yang': yang('iana-if-type', 'revision 2030-01-01; identity other;'),
       });
       const config =
         '<interfaces><interface><name>lo</name><type>softwareLoopback</type></interface></interfaces>' +
         '<interfaces xmlns="urn:other"><mine>1</mine></interfaces>';
       const log = recordingLogger();
       const { client, dataDir } = await start.node({ yangDirs: [directory], config, log });
+      assert.match(await client.getSchema('iana-if-type'), /revision 2014-05-08/);
       assert.match(await client.getSchema('other'), /^module other/);
       assert.deepEqual(
         log.lines.flatMap(({ level, file }) => (level === 'warn' ? path.basename(file) : [])),
-        ['bad.yang'],
+        ['bad.yang', 'few.yang'],
       );
 
       const [cli, file] = [commandLine(), path.join(tree({ 'config.xml': config }), 'config.xml')];
       const ends = (args, pattern) => cli.fails([...args, '--yang-dir', directory], 0, pattern);
-      await ends(['check', file], /^.*WARN.*passed over.*bad.yang.*\nok: no faults/);
-      await ends(['export', '--data-dir', dataDir], /^.*WARN.*bad.yang.*\n<config[^]*iana-if-type[^]*<mine>1</);
+      await ends(['check', file], /^.*WARN.*passed over.*bad.yang.*\n.*few.yang.*\nok: no faults/);
+      await ends(['export', '--data-dir', dataDir], /^.*WARN.*bad.yang.*\n.*\n<config[^]*iana-if-type[^]*<mine>1</);
     });
   });
 });
