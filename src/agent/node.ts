@@ -15,7 +15,7 @@ import type { Engine } from '../engine/index.js';
 import { Accounts, type SharedPassword } from '../management/accounts/index.js';
 import { Harness } from './harness.js';
 import { chooseModelSet, modelOptions } from './models.js';
-import { checkOption, MODULE_OPTIONS } from './options.js';
+import { checkOption, MODULE_OPTIONS, warnOfUnknown } from './options.js';
 import { Resources } from './resources.js';
 import type { Agent, AgentOptions } from './types.js';
 
@@ -64,6 +64,7 @@ export interface RunningNode {
 /** Resolves when the agent takes sessions. A fault in the options or the configuration is an InputError. */
 export function startAgent(options: AgentOptions = {}): Promise<Agent> {
   return Resources.acquire(async (resources) => {
+    warnOfUnknown('startAgent', options);
     if (typeof (options.control ?? false) !== 'boolean') throw new InputError('control must be true or false');
     const { agent } = await startNode(resources, startThreads(resources, options.log), options);
     if (options.control) await (await import('./control.js')).openControl(resources, agent, options.log);
@@ -79,7 +80,7 @@ export async function startNode(resources: Resources, threads: Threads, options:
   const log = await logOf(options);
   const { startup, adminPassword, authorizedKeys, harness = new Harness() } = options;
   // A lab's node keeps its plugins through its restarts.
-  if (!options.harness) resources.own(harness.plugins);
+  if (!options.harness) resources.own(harness);
   for (const option of MODULE_OPTIONS)
     if (options[option.name] !== undefined) checkOption(option, options[option.name], option.name);
   const listen = parseEndpoint(options.listen ?? '127.0.0.1:0');

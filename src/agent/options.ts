@@ -203,6 +203,13 @@ export const NODE_OPTIONS: readonly NodeOption[] = ROWS;
 export const MODULE_OPTIONS = NODE_OPTIONS.filter(({ key }) => /^(yang-dir|module|exclude-module|features)$/.test(key));
 export const LAB_OPTIONS: readonly NodeOption[] = NODE_OPTIONS.map((option) => ({ ...option, ...option.inLab }));
 
+/** Programs that were written for earlier versions may pass any key, so one that is not known cannot be refused. */
+export function warnOfUnknown(taker: string, given: object, own: readonly string[] = []): void {
+  const known = [...own, ...NODE_OPTIONS.map(({ name }) => name), 'config', 'adminPassword', 'log', 'announce'];
+  for (const name of Object.keys(given).filter((each) => !known.includes(each)))
+    process.emitWarning(`${taker} has no option ${JSON.stringify(name)}, only ${known.join(', ')}`);
+}
+
 /** Of a value from a program or a file. Throws an InputError that calls the option `called`. */
 export function checkOption(
   { shape, choices, check, takesFunctions }: NodeOption,

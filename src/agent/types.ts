@@ -123,7 +123,7 @@ export interface Lab extends LabChanges {
    * Resolves once every BFD session and adjacency is up, and each node knows the SIDs that its areas or levels can bring it.
    * Under faults, it resolves once the rest has converged around them. After `timeout` ms, 30 s if left out, it names the rest.
    */
-  ready(timeout?: number): Promise<void>;
+  ready(timeout?: number | { readonly timeout?: number }): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -1,5 +1,7 @@
+import fs from 'node:fs';
 import { Option, type Command } from 'commander';
 import { LAB_OPTIONS } from '../agent/options.js';
+import { InputError } from '../common/errors.js';
 import { CHILD_COMMAND } from '../lab/child/protocol.js';
 import { parseWait } from './control.js';
 import { runLabHere, type RunFlags } from './lab/run.js';
@@ -51,6 +53,10 @@ async function lab(file: string | undefined, flags: LabFlags, command: Command):
     if (flags.inventory !== '-') command.error("error: missing required argument 'file'");
     refuseStartOptions(command, '--inventory - and no file', 'inventory');
     return printInventory(flags);
+  }
+  if (/^[a-z-]+$/.test(file) && !fs.existsSync(file)) {
+    const commands = command.commands.map((each) => each.name()).join(', ');
+    throw new InputError(`${file}: no such file, and none of the commands ${commands}`);
   }
   if (flags.check) return (await import('./lab/check.js')).printCheck(file, flags);
   if (!flags.detach) {

@@ -5,6 +5,7 @@
  */
 import path from 'node:path';
 import { startThreads, type Threads } from '../agent/node.js';
+import { warnOfUnknown } from '../agent/options.js';
 import { Resources } from '../agent/resources.js';
 import type { Lab, LabOptions } from '../agent/types.js';
 import { InputError } from '../common/errors.js';
@@ -16,9 +17,9 @@ import { LabChanger } from './changes/index.js';
 import { LabDirectory } from './directory.js';
 import { LabLayout } from './layout.js';
 import { Members } from './members.js';
-import { asksForFaults, dataDirOf, warnOfUnknown } from './options.js';
+import { asksForFaults, dataDirOf } from './options.js';
 import { LabProgressReporter } from './progress.js';
-import { Readiness } from './readiness.js';
+import { Readiness, timeoutOf } from './readiness.js';
 import { LabService, type LabHost } from './service.js';
 import { SrgbAgreement } from './srgb-agreement.js';
 import { LabWarnings } from './warnings.js';
@@ -42,7 +43,7 @@ export async function runLab(
   if ((file === undefined) === (yaml === undefined)) throw new InputError('give a lab either a file or yaml');
   const readSource = (text: string | undefined): Field =>
     text === undefined ? parseYaml(readTextFile(file!), file!) : parseYaml(text, 'yaml');
-  warnOfUnknown(options);
+  warnOfUnknown('a lab', options, ['file', 'yaml', 'inventory', 'onProgress', 'onWarning']);
   const source = readSource(yaml);
   const circumstances = { folder: path.dirname(file ?? '.'), given: options };
   const kept = dataDirOf(source, circumstances);
@@ -102,7 +103,7 @@ export async function runLab(
     link: (a, b, name) => members.linkFaults.link(a, b, name),
     faults: () =>
       Promise.resolve({ links: members.linkFaults.list(), nodes: members.down(), rpcs: members.injected() }),
-    ready: (timeout = 30_000) => readiness.wait(timeout),
+    ready: (given) => readiness.wait(timeoutOf(given)),
     close: () => resources.release(),
   };
   await service.open(lab, { password, privateKey: localKey.private });

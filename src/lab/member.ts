@@ -116,7 +116,7 @@ export class Member {
       this.running = undefined;
       await this.life?.agent.close();
       this.life = undefined;
-      await this.harness.plugins.close();
+      await this.harness.close();
       this.severed.reset();
       this.ports.release();
       this.context.changed();

@@ -35,13 +35,6 @@ export function asksForFaults(file: Field): boolean {
   return field !== undefined && (field.boolean() || field.fail('faults cannot be turned off in a lab; remove the key'));
 }
 
-/** Programs that were written for earlier versions may pass any key, so one that is not known cannot be refused. */
-export function warnOfUnknown(given: AgentOptions): void {
-  const known = [...LAB_OPTIONS.map(({ name }) => name), 'config', 'adminPassword', 'log', 'announce'];
-  for (const name of Object.keys(given).filter((each) => !known.includes(each)))
-    process.emitWarning(`a lab has no option ${JSON.stringify(name)}; those for its nodes are ${known.join(', ')}`);
-}
-
 export class LabOptionSet {
   /** What is merged into the configuration of every node, in order. */
   readonly config: readonly Field[];

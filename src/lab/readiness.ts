@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { familyOf } from '../common/address.js';
 import type { Engine } from '../engine/index.js';
@@ -10,6 +11,7 @@ import { attachmentsOf, othersOn, type LabPlan, type LanEnd, type NodePlan } fro
 import type { LabProgressReporter } from './progress.js';
 import type { SrgbAgreement } from './srgb-agreement.js';
 
+const READY_TIMEOUT_MS = 30_000;
 const POLL_MS = 50;
 /** A look at a large lab takes long enough to hold it up, so the pause after it grows with it. */
 const POLL_MS_FOR_A_NODE = 1;
@@ -190,4 +192,15 @@ function cutsAt(node: NodePlan, { interfaces }: Engine): string[] {
 function some(items: readonly string[]): string {
   const more = items.length < COUNTED ? items.length - NAMED : 'many';
   return items.slice(0, NAMED).join('; ') + (items.length > NAMED ? `; and ${more} more` : '');
+}
+
+/** Of the argument of `ready`. Programs for earlier versions may pass anything, so a wrong one cannot be refused. */
+export function timeoutOf(given: unknown): number {
+  const { timeout = READY_TIMEOUT_MS, ...others } = (typeof given === 'object' ? { ...given } : { timeout: given }) as {
+    timeout?: unknown;
+  };
+  const isTime = typeof timeout === 'number' && !Number.isNaN(timeout);
+  if (!isTime || Object.keys(others).length > 0)
+    process.emitWarning(`ready takes only milliseconds, alone or as { timeout }, and was given ${inspect(given)}`);
+  return isTime ? timeout : READY_TIMEOUT_MS;
 }

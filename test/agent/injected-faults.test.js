@@ -168,6 +168,25 @@ describe('injected faults, as a NETCONF client sees them', () => {
     await (await lab.client('A')).get('/interfaces');
   });
 
+  it('are refused, as an implementation is, by a node that is gone for good', async () => {
+    const lab = await start.lab('{ nodes: [A, B] }');
+    const [a, b, agent] = [lab.node('A'), lab.node('B'), await start.node()];
+    for (const [node, end] of [
+      [b, () => lab.removeNode('B')],
+      [a, () => lab.close()],
+      [agent, () => agent.close()],
+    ]) {
+      await node.inject({ operation: 'get', delay: 0 });
+      await end();
+      await assert.rejects(node.inject({ operation: 'get', delay: 0 }), {
+        name: 'InputError',
+        message: /^inject comes too late/,
+      });
+      await assert.rejects(node.implement({}), /implement comes too late/);
+      assert.equal((await node.injected()).length, 1);
+    }
+  });
+
   it('leave no timer behind when the node goes during a delay', async () => {
     const a = (await start.lab('{ nodes: [A] }')).node('A');
     await a.stop();

@@ -27,10 +27,10 @@ export interface OperationContext extends CallContext {
 export type StateFunction = (keys: NamedKeys, context: CallContext) => YangValue | null | Promise<YangValue | null>;
 
 /** Gives the output, if there is any. To choose the rpc-error, throw a `ChosenError`. */
-export type OperationFunction = (
-  input: YangData,
-  context: OperationContext,
-) => object | undefined | void | Promise<object | undefined | void>;
+export type OperationFunction = {
+  // A method's parameters may be narrowed, so users can state the type of their own input.
+  call(input: YangData, context: OperationContext): object | undefined | void | Promise<object | undefined | void>;
+}['call'];
 
 /** One container or list entry that a commit creates, changes at any depth, moves or deletes. */
 export interface ConfigChange extends CallContext {

@@ -14,7 +14,16 @@ import { CHILD_DESCRIPTOR, type ChildStart, type ChildStarted, type NodeLikeness
 /** A plugin that hangs must not keep an orphan alive. */
 const LAST_MS = 30_000;
 
+function parentsPipe(): net.Socket {
+  try {
+    return new net.Socket({ fd: CHILD_DESCRIPTOR });
+  } catch (cause) {
+    throw new InputError('only spawnLab runs this command; start a lab with "sr-agent lab FILE"', { cause });
+  }
+}
+
 export async function runChild(): Promise<void> {
+  const pipe = parentsPipe();
   outliveStrayErrors();
   let starting: Promise<Lab> | undefined;
   let end!: (reason: unknown) => void;
@@ -28,7 +37,7 @@ export async function runChild(): Promise<void> {
     void lab.stopped.then(end);
     return { generatedPassword: lab.generatedPassword, methods: methodNamesOf(lab) };
   };
-  const parent: Peer = new Peer(new net.Socket({ fd: CHILD_DESCRIPTOR }), { start });
+  const parent: Peer = new Peer(pipe, { start });
 
   process.once('SIGTERM', end).once('SIGINT', end);
   await Promise.race([ended, parent.closed]);

@@ -41,7 +41,7 @@ export class Mirror extends ReplyData {
     const subscription = await PushSubscription.establish(session, filter, options);
     const mirror = new Mirror(subscription, namespaces, options.period !== undefined);
     try {
-      await mirror.until(() => true, { ...options, timeout: options.timeout ?? session.timeout });
+      await mirror.until(() => true, { signal: options.signal, timeout: options.timeout ?? session.timeout });
       return mirror;
     } catch (error) {
       mirror.abandon(error as Error);
@@ -78,8 +78,10 @@ export class Mirror extends ReplyData {
 
   /** Tries `test` now and after each update, and resolves with its first result that is truthy. */
   until<Result>(test: (mirror: Mirror) => Result, options: WaitOptions = {}): Promise<NonNullable<Result>> {
-    const { timeout = UNTIL_TIMEOUT_MS, signal } = options;
+    const { timeout = UNTIL_TIMEOUT_MS, signal, ...others } = options;
     return new Promise((resolve, reject: (error: Error) => void) => {
+      for (const name in others) throw new InputError(`until has no option ${name}, only timeout, signal`);
+      if (typeof options !== 'object') throw new InputError('the options of until are { timeout, signal }');
       signal?.throwIfAborted();
       const late = (): string =>
         `the mirror did not come to that state within ${inSeconds(timeout)}${this.lag ? `: ${this.lag}` : ''}`;
