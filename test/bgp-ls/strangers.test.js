@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import net from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { reportOfNode } from '#dist/cli/audit/node.js';
 import { starter } from '../support/node.js';
 import { rows } from '../support/sr-xml.js';
@@ -65,8 +66,13 @@ describe('a BGP peer with no capability but BGP-LS', () => {
   it("gets a lab's default route, the Identifier that is set, only standard TLVs if so set, and End-of-RIB", async () => {
     const neighbor = { address: '127.0.0.1', port: peer.port, 'remote-as': 65000, send: true, encoding: 'standard' };
     const settings = JSON.stringify({ 'local-as': 65000, 'instance-id': 32, neighbor: [neighbor] });
+    // B's session comes up while its IGP still waits for C. It has the chance to call itself a static node, and must not.
+    const startLate = async ({ name }) => {
+      if (name === 'C') await until(() => assert.ok(peer.heard.length > 0)).then(() => sleep(200));
+    };
     const lab = await start.lab(
       `igp: ospf\nareas: { 1: stub }\nnodes: { A: , B: { bgp-ls: ${settings} }, C: }\nlinks: [[A, B], { between: [B, C], area: 1 }]`,
+      { plugins: [startLate] },
     );
     await until(() => {
       const updates = [...updatesIn(Buffer.concat(peer.heard))];

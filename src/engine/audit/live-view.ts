@@ -37,13 +37,11 @@ export class LiveView {
     const providers = [...this.providers].filter(({ isSecondHand }) => !isSecondHand);
     for (const provider of providers) all.push(yield* stepsOf(provider.contribute()));
     const sources = [...all.flatMap((each) => each.sources), (yield* this.configured.topology()) ?? []].flat();
-    if (sources.length === 0 && this.context.sids.database.configuredSids > 0)
+    const isConverging = providers.some((each) => each.isConverging);
+    // A node whose IGP has yet to start is no static one.
+    if (sources.length === 0 && !isConverging && this.context.sids.database.configuredSids > 0)
       sources.push(yield* this.configured.alone());
-    return {
-      sources,
-      isBlind: all.some(({ blind }) => blind.length > 0),
-      isConverging: providers.some((each) => each.isConverging),
-    };
+    return { sources, isBlind: all.some(({ blind }) => blind.length > 0), isConverging };
   }
 
   *take(): Steps<NetworkView> {
