@@ -95,7 +95,7 @@ export class Peer {
   }
 
   private receive(chunk: Buffer): void {
-    for (let rest = chunk; rest.length > 0 && !this.socket.destroyed; ) {
+    for (let rest = chunk; rest.length > 0 && !this.socket.destroyed;) {
       const end = rest.indexOf(LINE_FEED);
       const piece = end < 0 ? rest : rest.subarray(0, end + 1);
       rest = rest.subarray(piece.length);
