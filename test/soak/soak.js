@@ -77,8 +77,8 @@ async function repeat(pause, step) {
 let master = 'up';
 let isCut = false;
 
-async function watch(agent) {
-  for await (const { name, xml, data } of await (await agent.connect()).subscribe()) {
+async function watch(notifications) {
+  for await (const { name, xml, data } of notifications) {
     counts.notifications++;
     const onMaster = name === 'monitor-event' && xml.includes('via-C-D');
     if (onMaster) master = data['session-state'];
@@ -135,7 +135,7 @@ async function sample() {
   console.log(`${Math.round((Date.now() - start) / 1000)} s: ${[...memory, ...done].join(', ')}`);
 }
 
-agents.forEach(watch);
+for (const agent of agents) void watch(await (await agent.connect()).subscribe());
 await Promise.all([
   edit(0),
   edit(1),
