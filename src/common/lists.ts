@@ -18,3 +18,8 @@ export function appended<Item>(list: Item[] | undefined, more: Item[]): Item[] {
   list.push(...more);
   return list;
 }
+
+/** For a message, as in "A, B and 3 more". */
+export function firstOf(names: readonly string[], most: number): string {
+  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
+}

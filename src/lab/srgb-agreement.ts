@@ -2,6 +2,7 @@
  * Each node of a static lab has the others' SRGBs in its own configuration, and nothing tells it when one changes. It
  * then sends labels that mean something else to their receiver (RFC 8660 §2.10.1). This notices.
  */
+import { firstOf } from '../common/lists.js';
 import type { LabWarning } from '../agent/lab-changes.js';
 import type { Engine } from '../engine/index.js';
 import { formatBlock, sameBlock } from '../sr/sids/label-block.js';
@@ -82,10 +83,7 @@ export class SrgbAgreement {
   }
 
   private dispute(owner: string, own: string, mistaken: ReadonlyMap<string, readonly string[]>): void {
-    const views = Array.from(mistaken, ([srgb, names]) => {
-      const more = names.length > NAMED ? ` and ${names.length - NAMED} more` : '';
-      return `${srgb} on ${names.slice(0, NAMED).join(', ')}${more}`;
-    });
+    const views = Array.from(mistaken, ([srgb, names]) => `${srgb} on ${firstOf(names, NAMED)}`);
     const warning: LabWarning = {
       kind: 'srgb-mismatch',
       nodes: [owner, ...[...mistaken.values()].flat()],

@@ -1,5 +1,6 @@
 /** Finds the nodes that a plugin names, and says which there are if it names another. */
 import { InputError, messageOf } from '../../common/errors.js';
+import { firstOf } from '../../common/lists.js';
 import { printable, shortened } from '../../common/text.js';
 import type { Models } from '../../datastore/index.js';
 import { keyLeaves, parsePattern, scalarOf, type Keys, type Schema, type SchemaNode } from '../../yang/index.js';
@@ -65,8 +66,7 @@ export class ImplementableModules {
     const paths = this.within(near, kind).map(({ path }) => path);
     if (paths.length === 0)
       return near.parent ? this.offer(near.parent, kind) : `no module of --yang-dir has ${kind.words}`;
-    const more = paths.length > MOST_NAMED ? ` and ${paths.length - MOST_NAMED} more` : '';
-    return `the paths of ${kind.words} are ${paths.slice(0, MOST_NAMED).join(', ')}${more}`;
+    return `the paths of ${kind.words} are ${firstOf(paths, MOST_NAMED)}`;
   }
 
   /** The topmost ones. */

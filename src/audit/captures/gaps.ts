@@ -1,4 +1,5 @@
 /** Says what a capture lacks of a level or an area, and whom it leaves out. */
+import { firstOf } from '../../common/lists.js';
 import { counted, LAN_ID, type CapturedScope, type Gap, type Living } from '../../capture/index.js';
 import { describeUnjudged, isOutsider, linksOf, unjudgedAmong } from '../../igp/unattached.js';
 import { nameOf } from '../view.js';
@@ -20,8 +21,7 @@ const GAPS: Record<Gap['kind'], (entries: string) => string> = {
 
 /** Nothing if there are no names. */
 function listing(sentence: string, names: readonly string[], most = MOST_NAMED.lacking): string[] {
-  const more = names.length > most ? ` and ${names.length - most} more` : '';
-  return names.length > 0 ? [`${sentence}: ${names.slice(0, most).join(', ')}${more}`] : [];
+  return names.length > 0 ? [`${sentence}: ${firstOf(names, most)}`] : [];
 }
 
 const routersOrLans = ({ length }: readonly string[]): string =>

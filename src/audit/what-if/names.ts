@@ -1,5 +1,6 @@
 /** From the names in a question to routers and links, and back. */
 import { InputError } from '../../common/errors.js';
+import { firstOf } from '../../common/lists.js';
 import { printable, shortened } from '../../common/text.js';
 import type { ViewRouter } from '../routers.js';
 import type { NamedLink } from './answer.js';
@@ -12,8 +13,7 @@ const MOST_COMPARED = 40;
 export const shown = (name: string): string => printable(shortened(name, 255));
 
 function some(names: readonly string[]): string {
-  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
-  return names.slice(0, MOST_NAMED).map(shown).join(', ') + more;
+  return firstOf(names.map(shown), MOST_NAMED);
 }
 
 const namesOf = ({ name, routerId, systemId, appearances }: ViewRouter): string[] =>

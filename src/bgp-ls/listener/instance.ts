@@ -1,5 +1,6 @@
 /** The routers of one IGP instance, as all neighbours describe it. A change costs the assembly of its router alone. */
 import { isDeepStrictEqual } from 'node:util';
+import { firstOf } from '../../common/lists.js';
 import { same } from '../../common/same.js';
 import { each, type Steps } from '../../common/steps.js';
 import { blinds, describeUnjudged, type Ignored } from '../../igp/ignored.js';
@@ -198,6 +199,5 @@ function keepUnchanged(
 }
 
 function some(names: string[]): string {
-  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
-  return names.sort().slice(0, MOST_NAMED).join(', ') + more;
+  return firstOf(names.sort(), MOST_NAMED);
 }

@@ -2,6 +2,7 @@
  * The adjacency SIDs of this node's interfaces. Labels come from the SRLB. Those that configuration decides are stored with
  * the commit, and those of the neighbours on a LAN are leased.
  */
+import { firstOf } from '../../common/lists.js';
 import type { Logger } from '../../common/log.js';
 import { same } from '../../common/same.js';
 import { Signal } from '../../common/signal.js';
@@ -145,11 +146,10 @@ export class AdjacencySids {
   private describeMissing(sids: readonly PlannedSid[]): string | undefined {
     const owners = [...new Set(sids.flatMap((sid) => (this.withValue(sid) ? [] : sid.owner!)))];
     if (owners.length === 0) return undefined;
-    const more = owners.length > MOST_NAMED ? ` and ${owners.length - MOST_NAMED} more` : '';
-    const named = owners.slice(0, MOST_NAMED).join(', ');
+    const named = firstOf(owners, MOST_NAMED);
     const { srlb } = this.sids.localSids;
-    if (srlb.length > 0) return `the SRLB ${formatBlock(srlb)} has no label left for ${named}${more}; widen it`;
-    return `there is no SRLB, and so no label for ${named}${more}; configure ${this.srlbOrigin?.() ?? 'one'}`;
+    if (srlb.length > 0) return `the SRLB ${formatBlock(srlb)} has no label left for ${named}; widen it`;
+    return `there is no SRLB, and so no label for ${named}; configure ${this.srlbOrigin?.() ?? 'one'}`;
   }
 
   /** An index takes a label of the SRGB, so it can collide with a prefix's. */

@@ -1,4 +1,5 @@
 /** The operations that a fault can name, and what a path can mean for each. */
+import { firstOf } from '../../common/lists.js';
 import { isWithin, parsePattern, subtree, type Schema, type SchemaNode } from '../../yang/index.js';
 import { OPERATION_MODULES, type OperationName } from '../sessions/operation-names.js';
 import { aboutPath, quoted, refuse } from './given.js';
@@ -42,8 +43,7 @@ export async function findOperation(schema: Schema, text: string): Promise<Named
 function listed(all: readonly SchemaNode[]): string {
   const sorted = (nodes: readonly SchemaNode[]): string[] => nodes.map(({ name }) => name).sort();
   const names = [...new Set([APPLY, LOGIN, ...sorted(all.filter(isStandard)), ...sorted(all)])];
-  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
-  return names.slice(0, MOST_NAMED).join(', ') + more;
+  return firstOf(names, MOST_NAMED);
 }
 
 /** Refuses a path that no such request could touch, since the fault would never apply. */

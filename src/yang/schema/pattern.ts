@@ -1,5 +1,6 @@
 /** A path as people write it, which stands for many instances: keys may be left out, and module names that are not needed. */
 import { InputError } from '../../common/errors.js';
+import { firstOf } from '../../common/lists.js';
 import type { PartialKeys, SchemaPath } from '../names.js';
 import { PREDICATE, STEP, valueOf } from './parse-path.js';
 import { keyLeaves, type SchemaNode } from './node.js';
@@ -64,8 +65,8 @@ function keyNamed(node: SchemaNode, name: string): SchemaNode {
 }
 
 function listed(nodes: readonly SchemaNode[]): string {
-  const names = nodes.slice(0, MOST_NAMED).map(({ member }) => member);
-  return names.join(', ') + (nodes.length > MOST_NAMED ? ` and ${nodes.length - MOST_NAMED} more` : '');
+  const names = nodes.map(({ member }) => member);
+  return firstOf(names, MOST_NAMED);
 }
 
 function refuse(reason: string): never {
