@@ -30,32 +30,52 @@ export async function startBird(host, config) {
 const PRIVATE_STATE = `
   mount -n -t tmpfs none /run; mkdir /run/frr; mount -n --bind "$0" /run/frr
   case "$0" in /var/tmp/*) ;; *) mount -n -t tmpfs none /var/tmp ;; esac
+  mount -n -t tmpfs none /var/lib; mkdir -m 777 /var/lib/frr
   exec "$@"`;
+
+/** Where .ci/install-frr10 unpacks it. */
+const FRR10 = process.env.FRR10_ROOT ?? '/opt/sr-agent-frr10';
+
+/** The command line of one of FRR's programs. FRR 10 needs a newer C library than the machine's, and has it beside it. */
+function frrProgram(version, file) {
+  if (version === 8) return [file];
+  assert.ok(fs.existsSync(FRR10), 'FRR 10 is missing: run .ci/install-peers');
+  const [libraries] = fs.readdirSync(`${FRR10}/usr/lib`).filter((name) => name.endsWith('-linux-gnu'));
+  const folder = `${FRR10}/usr/lib/${libraries}`;
+  const loader = fs.readdirSync(folder).find((name) => name.startsWith('ld-linux'));
+  return [`${folder}/${loader}`, '--library-path', `${folder}:${folder}/frr`, FRR10 + file];
+}
 
 /**
  * `configs` has the configuration of each daemon, such as `{ isisd: '...' }`. zebra always runs. FRR notes a graceful
  * restart in a directory that all its daemons on the machine share, so one that `restarts` gets its own in that place.
+ * `version` is 8 or 10. The daemons of 10 find mgmtd in that directory, and take their configuration from vtysh.
  */
-export async function startFrr(host, configs, { restarts = false } = {}) {
+export async function startFrr(host, configs, { restarts = false, version = 8 } = {}) {
   const directory = tempDir();
   const inside = (name) => path.join(directory, name);
   const daemons = {};
+  const isPrivate = restarts || version === 10;
+  const shell = (...args) => host.run([...frrProgram(version, '/usr/bin/vtysh'), '--vty_socket', directory, ...args]);
   execFileSync('chown', ['frr:frr', directory]);
   async function start(daemon, config) {
-    if (config !== undefined) fs.writeFileSync(inside(`${daemon}.conf`), `hostname ${host.name}\n${config}\n`);
+    const file = inside(`${daemon}.conf`);
+    if (config !== undefined) fs.writeFileSync(file, `hostname ${host.name}\n${config}\n`);
     fs.rmSync(inside(`${daemon}.vty`), { force: true });
     daemons[daemon] = host.start([
-      ...(restarts ? ['unshare', '--mount', 'sh', '-ec', PRIVATE_STATE, directory] : []),
-      `/usr/lib/frr/${daemon}`,
-      ...['-f', inside(`${daemon}.conf`), '-i', inside(`${daemon}.pid`), '-z', inside('zserv.api')],
+      ...(isPrivate ? ['unshare', '--mount', 'sh', '-ec', PRIVATE_STATE, directory] : []),
+      ...frrProgram(version, `/usr/lib/frr/${daemon}`),
+      ...(version === 8 ? ['-f', file] : []),
+      ...['-i', inside(`${daemon}.pid`), '-z', inside('zserv.api')],
       ...['--vty_socket', directory, '-P', '0', '--log', 'stdout'],
-      ...(daemon === 'bfdd' ? ['--bfdctl', inside('bfdd.sock')] : []),
+      ...(daemon === 'bfdd' && version === 8 ? ['--bfdctl', inside('bfdd.sock')] : []),
     ]);
     await appears(inside(`${daemon}.vty`), daemons[daemon]);
+    if (version === 10) shell('-f', file);
   }
-  for (const [daemon, config] of Object.entries({ zebra: '', ...configs })) await start(daemon, config);
-  const vtysh = (...commands) =>
-    host.run(['vtysh', '--vty_socket', directory, ...commands.flatMap((command) => ['-c', command])]);
+  const all = { ...(version === 10 && { mgmtd: '' }), zebra: '', ...configs };
+  for (const [daemon, config] of Object.entries(all)) await start(daemon, config);
+  const vtysh = (...commands) => shell(...commands.flatMap((command) => ['-c', command]));
   return {
     daemons,
     vtysh,
