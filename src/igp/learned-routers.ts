@@ -25,8 +25,6 @@ export interface LearnedRouter extends Router {
   readonly links: readonly LearnedLink[];
   readonly teLinks?: readonly TeOnlyLink[];
   readonly teRouterId?: string;
-  /** As it names them. */
-  readonly algorithms?: readonly number[];
   readonly depths?: readonly Depth[];
   readonly attributes?: RouterAttributes;
   readonly ignored?: IgnoredList;

@@ -61,6 +61,15 @@ export function attributesFor({ applications, legacy }: LinkAttributes, user: Ap
   return mayUseLegacy(user) ? legacy : undefined;
 }
 
+/** Those attributes of a link by which paths are chosen. A new bandwidth or loss changes none of them. */
+export interface PathAttributes extends Pick<TeAttributes, 'teMetric' | 'affinities' | 'srlgs'> {
+  /** The least delay, in microseconds (RFC 9350 §5.1). */
+  readonly minDelay?: number;
+}
+
+/** What each application that computes paths here may use of a link. */
+export type PathAttributesByUse = Readonly<Partial<Record<'sr-policy' | 'lfa' | 'flex-algo', PathAttributes>>>;
+
 /** RFC 9350 §5. One with an unknown flag, sub-TLV, metric type or calculation type must not be computed (§5.3). */
 export interface FlexAlgoDefinition {
   readonly algorithm: number;

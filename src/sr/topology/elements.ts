@@ -128,6 +128,7 @@ export class PrefixReport implements AdvertisedPrefix, Record<keyof AdvertisedPr
   readonly node: boolean | undefined;
   readonly readvertised: boolean | undefined;
   readonly entropyCapable: boolean | undefined;
+  readonly flexAlgoMetrics: AdvertisedPrefix['flexAlgoMetrics'];
 
   constructor(
     readonly report: Report,
@@ -144,6 +145,7 @@ export class PrefixReport implements AdvertisedPrefix, Record<keyof AdvertisedPr
     this.node = advertised.node;
     this.readvertised = advertised.readvertised;
     this.entropyCapable = advertised.entropyCapable;
+    this.flexAlgoMetrics = advertised.flexAlgoMetrics;
   }
 
   get vertex(): Vertex {

@@ -3,6 +3,7 @@ import type { Family } from '../../common/address.js';
 import type { Label, SidIndex } from '../../common/units.js';
 import type { LastHop } from '../sids/binding.js';
 import type { LabelBlock } from '../sids/label-block.js';
+import type { FlexAlgoDefinition, FlexAlgoMetric, PathAttributesByUse } from './attributes.js';
 import type { RouteType } from './route-types.js';
 
 export type { LastHop };
@@ -34,6 +35,7 @@ export interface TopologyLink {
   /** On our own link: the address families whose prefixes may be sent over it. Both if left out. */
   readonly families?: readonly Family[];
   readonly adjacencySids?: readonly AdjacencySid[];
+  readonly te?: PathAttributesByUse;
   /** From an OSPF LAN: it leads to the designated router, as do the SIDs that name no `lanNeighbor` (RFC 8665 §7.4.2). */
   readonly designated?: boolean;
   /** On our own link to a LAN: the address of each router there, by its id. */
@@ -76,6 +78,8 @@ export interface AdvertisedPrefix {
   readonly readvertised?: boolean;
   /** RFC 9088 §3. The router's capability if left out. */
   readonly entropyCapable?: boolean;
+  /** RFC 9350 §8 and §9. */
+  readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
 export interface Capabilities {
@@ -119,6 +123,12 @@ export interface Router extends Capabilities {
   /** Left out or empty if it does not do segment routing. */
   readonly srgb?: LabelBlock;
   readonly srlb?: LabelBlock;
+  /** Those that it takes part in, as it names them. */
+  readonly algorithms?: readonly number[];
+  /** The definitions that it advertises in this scope. */
+  readonly flexAlgos?: readonly FlexAlgoDefinition[];
+  /** RFC 7883, RFC 7884. */
+  readonly sbfdDiscriminators?: readonly number[];
   readonly links: readonly TopologyLink[];
   readonly prefixes: readonly AdvertisedPrefix[];
 }
