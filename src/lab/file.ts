@@ -2,6 +2,7 @@
 import { OPTION_KEYS } from '../agent/options.js';
 import { labelRange, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
 import { AdjacencyLabels } from './adjacency-labels.js';
+import { planAffinityNames } from './attributes.js';
 import { checkIds, routerIdIn, systemIdIn } from './identity.js';
 import { Lanes } from './lanes.js';
 import { planLans } from './lans.js';
@@ -53,6 +54,7 @@ export function planLab(
   const top = file.members(
     'igp',
     'areas',
+    'affinities',
     'multi-topology',
     'mrt',
     'node-defaults',
@@ -84,7 +86,8 @@ export function planLab(
   }
   const shared = top['link-defaults']?.members(...ATTACHMENT_SETTINGS) ?? {};
   const labels = new AdjacencyLabels();
-  const lab = { igp, nodes, labels, lanes: new Lanes(parts) };
+  const affinities = planAffinityNames(top.affinities);
+  const lab = { igp, affinities, nodes, labels, lanes: new Lanes(parts) };
   addLinks(parts.links, shared, lab, addresses);
   const lans = planLans(parts.lans, shared, lab, addresses);
   for (const [at, node] of nodes.entries()) labels.settle(node, parts.nodes[at]!.entry);
@@ -95,6 +98,7 @@ export function planLab(
     igp,
     multiTopology,
     areaTypes: planAreaTypes(top.areas, nodes, igp),
+    affinities,
     mrt: top.mrt && planMrt(top.mrt),
     nodes,
     lans,

@@ -5,7 +5,7 @@ import { addressOf } from '../common/prefix.js';
 import type { AddressBlock } from './addresses.js';
 import { LANES } from './lanes.js';
 import { isPresent, lanNameOf, lowestFree, type LanEntry, type MemberEntry } from './ledger.js';
-import { ATTACHMENT_SETTINGS, byNode, checkInterfaceName, nodeNamed, planAttachment } from './links.js';
+import { ATTACHMENT_SETTINGS, byNode, checkInterfaceName, nodeNamed, planAttachment, teSettingsOf } from './links.js';
 import type { AttachmentSettings, LabSoFar } from './links.js';
 import type { Part } from './parts.js';
 import { isOspf, type Igp, type LanEnd, type LanPlan, type NodePlan } from './plan.js';
@@ -60,8 +60,14 @@ export function planLans(
     for (const [at, node] of nodes.entries()) {
       const seat = seats[at]!;
       checkInterfaceName(field, node, name);
+      const te = teSettingsOf(node, own, shared, byMember);
       const end: LanEnd = {
-        ...planAttachment(name, { ...settings, metric: metrics.get(node) ?? settings.metric }, scopes[at]!),
+        ...planAttachment(
+          name,
+          { ...settings, ...te, metric: metrics.get(node) ?? settings.metric },
+          scopes[at]!,
+          lab.affinities,
+        ),
         node,
         lan,
         localAddress: addresses.of(node.number, (seat.lane ??= lane)),

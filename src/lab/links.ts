@@ -3,21 +3,23 @@ import { FIRST_UNRESERVED_LABEL, label, LAST_LABEL } from '../common/units.js';
 import type { LinkName, LinkNames } from '../sr/topology/types.js';
 import type { AddressBlock } from './addresses.js';
 import type { AdjacencyLabels } from './adjacency-labels.js';
+import { planTe, TE_SETTINGS, type TeSettings } from './attributes.js';
 import { LANES, type Lanes } from './lanes.js';
 import { lowestFree, pairOf, type LinkEntry } from './ledger.js';
 import { namesIn, type Part } from './parts.js';
-import { attachmentsOf, type AttachmentPlan, type Igp, type LinkEnd, type NodePlan } from './plan.js';
+import { attachmentsOf, type AttachmentPlan, type Igp, type LabPlan, type LinkEnd, type NodePlan } from './plan.js';
 import { scopeSettings, scopesOn } from './scopes.js';
 import type { Field } from './yaml.js';
 
 /** Those that a link and a LAN have, and `link-defaults` too. */
-export const ATTACHMENT_SETTINGS = ['metric', 'protected', 'bfd', 'area', 'level'] as const;
+export const ATTACHMENT_SETTINGS = ['metric', 'protected', 'bfd', 'area', 'level', ...TE_SETTINGS] as const;
 
 export type AttachmentSettings = Partial<Record<(typeof ATTACHMENT_SETTINGS)[number], Field>>;
 
 /** What links and LANs are added to. */
 export interface LabSoFar {
   readonly igp: Igp;
+  readonly affinities: LabPlan['affinities'];
   readonly nodes: readonly NodePlan[];
   readonly labels: AdjacencyLabels;
   readonly lanes: Lanes;
@@ -30,14 +32,33 @@ export function nodeNamed(field: Field, nodes: readonly NodePlan[], name = field
   );
 }
 
-export function planAttachment(name: string, settings: AttachmentSettings, scopes: readonly string[]): AttachmentPlan {
+export function planAttachment(
+  name: string,
+  settings: AttachmentSettings,
+  scopes: readonly string[],
+  affinities: LabPlan['affinities'],
+): AttachmentPlan {
   return {
     interface: name,
     metric: settings.metric?.integer(1, 2 ** 24 - 1) ?? 10,
     protected: settings.protected?.boolean() ?? false,
     bfd: settings.bfd && planBfd(settings.bfd),
+    te: planTe(settings, affinities),
     scopes,
   };
+}
+
+/** Each of a link's own attributes may be a map by node, for the direction from it. Whom that leaves out has the default. */
+export function teSettingsOf(
+  node: NodePlan,
+  own: TeSettings,
+  shared: TeSettings,
+  byMember: (map: Field) => ReadonlyMap<NodePlan, Field>,
+): TeSettings {
+  const settings: TeSettings = {};
+  for (const key of TE_SETTINGS)
+    settings[key] = (own[key]?.isMap ? byMember(own[key]).get(node) : own[key]) ?? shared[key];
+  return settings;
 }
 
 export function checkInterfaceName(field: Field, node: NodePlan, name: string): void {
@@ -63,7 +84,7 @@ export function byNode(
 export function addLinks(
   links: readonly Part<LinkEntry>[],
   shared: AttachmentSettings,
-  { igp, nodes, labels, lanes }: LabSoFar,
+  { igp, affinities, nodes, labels, lanes }: LabSoFar,
   addresses: AddressBlock,
 ): void {
   const placeOf = ({ between }: LinkEntry, ordinal: number | undefined): string => `${pairOf(between)} ${ordinal}`;
@@ -90,8 +111,14 @@ export function addLinks(
       checkInterfaceName(link, node, name);
       const adjacencySids = labels.of(node, name, link, sids.get(node));
       if (node.segmentRouting) adjacencySids.push(...groupSids.filter((each) => !adjacencySids.includes(each)));
+      const te = teSettingsOf(node, own, shared, (map) => byNode(map, ends, 'link'));
       node.links.push({
-        ...planAttachment(name, { ...settings, metric: metrics.get(node) ?? settings.metric }, scopes[at]!),
+        ...planAttachment(
+          name,
+          { ...settings, ...te, metric: metrics.get(node) ?? settings.metric },
+          scopes[at]!,
+          affinities,
+        ),
         neighbor,
         lane,
         localAddress: addressOf(node),

@@ -72,6 +72,7 @@ function linkInterface(end: LinkEnd): Interface {
     name: end.interface,
     type: 'iana-if-type:tunnel',
     'sr-agent-links:link': { udp: { 'local-address': end.localAddress, 'remote-address': end.remoteAddress } },
+    'sr-agent-topology:te': end.te,
   };
 }
 
@@ -86,6 +87,7 @@ function lanInterface(end: LanEnd): Interface {
     'ietf-ip:ipv4': { address: [{ ip: end.address, 'prefix-length': lengthOf(end.lan.subnet) }] },
     'ietf-ip:ipv6': { address: [{ ip: end.linkLocalAddress, 'prefix-length': 64 }] },
     'sr-agent-links:link': { 'udp-lan': { 'local-address': end.localAddress, 'far-end': farEnds } },
+    'sr-agent-topology:te': end.te,
   };
 }
 
@@ -158,6 +160,7 @@ function draftRouting(node: NodePlan, mappings: readonly MappingPlan[]): LabEdit
 function topology(lab: LabPlan, node: NodePlan): LabPart<TopologyPath> {
   const isStatic = lab.igp === 'static';
   return {
+    affinity: lab.affinities.size > 0 ? Array.from(lab.affinities, ([name, bit]) => ({ name, bit })) : undefined,
     'local-node': {
       name: node.name,
       ...node.capabilities,
@@ -227,6 +230,7 @@ function remoteNode(lab: LabPlan, node: NodePlan): LabPart<`${TopologyPath}/node
     link: attachmentsOf(node).map((end): RemoteLink => ({
       ...link(lab, end),
       address: 'lan' in end ? end.address : end.localAddress,
+      te: end.te,
     })),
   };
 }

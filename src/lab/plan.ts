@@ -21,6 +21,8 @@ export interface LabPlan {
   readonly multiTopology: boolean;
   /** Those that the file states. */
   readonly areaTypes: ReadonlyMap<string, AreaType>;
+  /** The bit of each name. */
+  readonly affinities: ReadonlyMap<string, number>;
   readonly mrt: { readonly red: number; readonly blue: number } | undefined;
   readonly nodes: readonly NodePlan[];
   readonly lans: readonly LanPlan[];
@@ -104,6 +106,7 @@ export interface AttachmentPlan {
   readonly protected: boolean;
   /** The interval is in microseconds. */
   readonly bfd: { readonly interval: number; readonly multiplier: number } | undefined;
+  readonly te: LabPart<'/sr-agent-topology:topology/node/link/te'> | undefined;
   /** Its area, or its levels. */
   readonly scopes: readonly string[];
 }

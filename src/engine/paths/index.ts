@@ -12,6 +12,7 @@ export type {
   PathsIntent,
   StaticNode,
   StaticPrefix,
+  TeIntent,
   TopologyIntent,
 } from './intent.js';
 export { LINK_CLIENT } from './intent.js';

@@ -5,6 +5,7 @@ import type { PolicyConfig } from '../../sr/paths/policies.js';
 import type { FecTarget } from '../../sr/paths/prefixes.js';
 import type { TunnelConfig } from '../../sr/paths/tunnels.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
+import type { Affinity } from '../../sr/topology/affinities.js';
 import type { AdjacencySettings } from '../../sr/topology/service.js';
 import type { AdjacencySid, LastHop, LinkName } from '../../sr/topology/types.js';
 import type { Changes } from '../changes.js';
@@ -37,6 +38,15 @@ export interface LocalNodeIntent extends NodeTraits {
   readonly maxSidDepth?: number;
 }
 
+/** The attributes of one direction of a link. */
+export interface TeIntent {
+  readonly teMetric?: number;
+  /** In microseconds. */
+  readonly delay?: number;
+  readonly affinities?: readonly Affinity[];
+  readonly srlgs?: readonly number[];
+}
+
 export interface LocalLink {
   /** The name of a static node or LAN. Without one, the link is there for its SIDs or its BFD session. */
   readonly neighbor: string | undefined;
@@ -51,6 +61,7 @@ export interface StaticLink {
   readonly metric: number;
   readonly address: string | undefined;
   readonly adjacencySids: readonly AdjacencySid[];
+  readonly te?: TeIntent;
 }
 
 export interface StaticNode extends NodeTraits {
@@ -85,6 +96,10 @@ export interface TopologyIntent {
   readonly mrt?: MrtIntent;
   /** By interface. */
   readonly links: Changes<LocalLink>;
+  /** By interface. */
+  readonly attributes?: Changes<TeIntent>;
+  /** The bit of each name. */
+  readonly affinities?: Changes<number>;
   readonly adjacencies: readonly AdjacencyRequest[];
   readonly nodes: Changes<StaticNode>;
   readonly lans?: Changes<StaticLan>;

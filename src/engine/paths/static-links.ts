@@ -6,6 +6,7 @@ import type { InterfaceTable } from '../interfaces/index.js';
 import type { AdjacencySids } from './adjacency-sids.js';
 import { LINK_CLIENT, type LocalLink } from './intent.js';
 import { addressesOf } from './link-addresses.js';
+import { forEveryUse, type ConfiguredAttributes } from './link-attributes.js';
 import type { LinkStatus } from './link-status.js';
 import { byInterface, LOCAL_ID, type StaticNodes } from './static-nodes.js';
 
@@ -13,6 +14,7 @@ interface StaticLinksContext {
   readonly log: Logger;
   readonly interfaces: InterfaceTable;
   readonly nodes: StaticNodes;
+  readonly attributes: ConfiguredAttributes;
   readonly status: LinkStatus;
   readonly sids: AdjacencySids;
 }
@@ -31,6 +33,7 @@ export class StaticLinks {
   ) {
     context.interfaces.changed.on((name) => this.links.has(name) && this.report());
     context.status.changed.on((name) => this.lans.has(name) && this.report());
+    context.attributes.changed.on(() => this.links.size > 0 && this.report());
     context.sids.changed.on(() => this.lans.size > 0 && this.report());
   }
 
@@ -73,6 +76,7 @@ export class StaticLinks {
           to,
           metric,
           interface: name,
+          te: forEveryUse(this.context.attributes.of(name)),
           ...addressesOf(this.context.interfaces.get(name)),
           ...this.ofLan(name),
         });

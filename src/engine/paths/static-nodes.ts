@@ -7,6 +7,7 @@ import type { Capabilities, TopologyLink, TopologySource } from '../../sr/topolo
 import { put } from '../changes.js';
 import type { BindingChange } from '../sids/index.js';
 import type { NodeTraits, StaticLan, StaticLink, StaticNode, StaticPrefix, TopologyIntent } from './intent.js';
+import { forEveryUse, hasNamedAffinity, type ConfiguredAttributes } from './link-attributes.js';
 
 /** This node's id in the static source. No name can equal it. */
 export const LOCAL_ID = '';
@@ -22,7 +23,7 @@ export function routerCapabilities(traits: NodeTraits, mrt: boolean): Capabiliti
 export const byInterface = (a: { interface: string }, b: { interface: string }): number =>
   a.interface < b.interface ? -1 : 1;
 
-type NodesIntent = Pick<TopologyIntent, 'nodes' | 'lans' | 'prefixes'>;
+type NodesIntent = Pick<TopologyIntent, 'nodes' | 'lans' | 'prefixes' | 'affinities'>;
 
 export class StaticNodes {
   /** The name of a node or a LAN. */
@@ -36,6 +37,7 @@ export class StaticNodes {
   constructor(
     private readonly source: TopologySource,
     private readonly sids: SidDatabase,
+    private readonly attributes: Pick<ConfiguredAttributes, 'resolve'>,
   ) {}
 
   get(name: string): StaticNode | undefined {
@@ -57,7 +59,7 @@ export class StaticNodes {
   }
 
   /** Their bindings are not set here: see `bindingsAfter`. */
-  *apply({ nodes, lans = new Map(), prefixes }: NodesIntent): Steps {
+  *apply({ nodes, lans = new Map(), prefixes, affinities }: NodesIntent): Steps {
     // A name may pass from a LAN to a node, or back.
     yield* each(lans, ([name, lan]) => lan ?? this.setLan(name, undefined));
     yield* each(nodes, ([name, node]) => node && this.set(name, node));
@@ -65,6 +67,9 @@ export class StaticNodes {
     // Last, or all the prefixes of a node would go in one step.
     yield* each(nodes, ([name, node]) => node ?? this.set(name, undefined));
     yield* each(lans, ([name, lan]) => lan && this.setLan(name, lan));
+    yield* each(affinities?.size ? this.nodes : [], ([name, node]) => {
+      if (!nodes.has(name) && node.links.some(({ te }) => hasNamedAffinity(te))) this.report(name, node);
+    });
   }
 
   /** What some changes mean for the SID database. */
@@ -139,11 +144,12 @@ export class StaticNodes {
     this.changed.emit(name);
   }
 
-  private linkOf({ neighbor, metric, interface: name, address, adjacencySids }: StaticLink): TopologyLink {
+  private linkOf({ neighbor, metric, interface: name, address, adjacencySids, te }: StaticLink): TopologyLink {
     const sids = adjacencySids.map((sid) =>
       sid.lanNeighbor ? { ...sid, lanNeighbor: this.idOf(sid.lanNeighbor) } : sid,
     );
-    return { to: this.idOf(neighbor), metric, interface: name, localAddress: address, adjacencySids: sids };
+    const link = { to: this.idOf(neighbor), metric, interface: name, localAddress: address, adjacencySids: sids };
+    return te ? { ...link, te: forEveryUse(this.attributes.resolve(te)) } : link;
   }
 }
 

@@ -22,6 +22,7 @@ import type { BindingChange, Sids } from '../sids/index.js';
 import { Refusal, type Apply } from '../transaction.js';
 import { AdjacencySids, type AdjacencyPlan } from './adjacency-sids.js';
 import type { AdjacencyRequest, LocalNodeIntent, MrtIntent, StaticLan, StaticNode, TopologyIntent } from './intent.js';
+import { ConfiguredAttributes } from './link-attributes.js';
 import { LinkStatus } from './link-status.js';
 import { LocalTopologyNode } from './local-node.js';
 import { StaticLinks } from './static-links.js';
@@ -49,6 +50,7 @@ export class Topology implements TopologyService {
   readonly localChanged = new Signal();
   readonly linkStatus: LinkStatus;
   readonly adjacencySids: AdjacencySids;
+  private readonly attributes = new ConfiguredAttributes();
   private readonly directory: Directory;
   private readonly localNode: LocalTopologyNode;
   private readonly nodes: StaticNodes;
@@ -63,9 +65,18 @@ export class Topology implements TopologyService {
     this.linkStatus = new LinkStatus(this.directory, context);
     this.adjacencySids = new AdjacencySids(this.directory, context);
     const source = this.source('static', 'static');
-    const nodes = (this.nodes = new StaticNodes(source, sids.database));
-    this.links = new StaticLinks(source, { log, interfaces, nodes, status: this.linkStatus, sids: this.adjacencySids });
+    const { attributes } = this;
+    const nodes = (this.nodes = new StaticNodes(source, sids.database, attributes));
+    this.links = new StaticLinks(source, {
+      log,
+      interfaces,
+      nodes,
+      attributes,
+      status: this.linkStatus,
+      sids: this.adjacencySids,
+    });
     this.adjacencySids.changed.on(() => this.localChanged.emit());
+    attributes.changed.on(() => this.localChanged.emit());
     routing.changed.on(() => {
       this.identify();
       this.links.followLans();
@@ -79,8 +90,13 @@ export class Topology implements TopologyService {
       capabilities: this.capabilities,
       multiTopologySids: this.multiTopologySids,
       adjacencySids: (client, name) => this.adjacencySids.of(client, name),
+      linkAttributes: (name) => this.attributes.of(name),
       adjacencyFault: (client, name) => this.adjacencySids.faultOf(client, name),
     };
+  }
+
+  get affinities(): TopologyService['affinities'] {
+    return this.attributes.names;
   }
 
   get staticNodes(): Pick<StaticNodes, 'changed' | 'get' | 'indexOf'> {
@@ -170,6 +186,7 @@ export class Topology implements TopologyService {
     const { local = this.own, mrt = this.mrt, linkNames, srlbOrigin } = intent;
     [this.own, this.mrt, this.adjacencySids.srlbOrigin] = [local, mrt, srlbOrigin];
     this.identify();
+    this.attributes.apply(intent);
     yield* this.nodes.apply(intent);
     yield* each(linkNames, ({ node, name, link }) => this.directory.setLinkName(node, name, link));
   }

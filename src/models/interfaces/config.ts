@@ -6,7 +6,7 @@ import type { InterfaceIntent, InterfaceKind, InterfacesIntent } from '../../eng
 import type { Origin } from '../../engine/transaction.js';
 import { tableOf } from '../changes.js';
 
-export const INTERFACE = both.watch('/ietf-interfaces:interfaces/interface');
+export const INTERFACE = both.watch('/ietf-interfaces:interfaces/interface', ['sr-agent-topology:te']);
 
 type InterfaceData = ValueOf<typeof INTERFACE>;
 

@@ -8,6 +8,7 @@ import { formatBlock, labelRange, overlappingRanges } from '../../sr/sids/label-
 import { RpcError, type DataAt } from '../../yang/index.js';
 import { tableOf } from '../changes.js';
 import { readAdjacencySettings } from './adjacency-sids.js';
+import { readTe } from './link-attributes.js';
 
 export const NODE = both.watch('/sr-agent-topology:topology/node', ['prefix']);
 export const NODE_PREFIX = both.watch('/sr-agent-topology:topology/node/prefix');
@@ -63,6 +64,7 @@ function linkOf(data: DataAt<NodeData, 'link'>): StaticNode['links'][number] {
     neighbor: data.neighbor,
     metric: data.metric,
     address: data.address,
+    te: readTe(data.te),
     adjacencySids: sids.map(({ value, absolute, protected: backup, weight, neighbor }) => ({
       ...(absolute ? { label: label(value) } : { index: sidIndex(value) }),
       backup,

@@ -10,6 +10,7 @@ import { listOf, tableOf } from '../changes.js';
 import { DRAFT_INSTANCE } from '../routing/index.js';
 import { srlbPath } from '../sids/index.js';
 import { readAdjacencySettings } from './adjacency-sids.js';
+import { AFFINITY, INTERFACE_TE, readTe } from './link-attributes.js';
 import { NODE, NODE_PREFIX, readStaticNodes, readStaticPrefixes, readTraits } from './static-nodes.js';
 
 const LOCAL = both.watch('/sr-agent-topology:topology/local-node', ['link']);
@@ -39,13 +40,15 @@ const STANDARD_SIDS: Record<ModelSet, IntentReader<AdjacencyRequest[]>> = {
 export function topologyReader(set: ModelSet): IntentReader<TopologyIntent> {
   const [standardSids, srlb] = [STANDARD_SIDS[set], srlbPath(set)];
   return {
-    watches: [LOCAL, LINK, MRT, NODE, NODE_PREFIX, LAN, LINK_NAME, ...standardSids.watches],
+    watches: [LOCAL, LINK, MRT, NODE, NODE_PREFIX, LAN, LINK_NAME, AFFINITY, INTERFACE_TE, ...standardSids.watches],
     *read(commit) {
       const [[local], [mrt]] = [commit.changes(LOCAL), commit.changes(MRT)];
       return {
         local: local && (local.value ? localNodeOf(local.value) : {}),
         mrt: mrt && mrtOf(mrt.value),
         links: yield* tableOf(commit, LINK, ({ value }) => value && linkOf(value)),
+        attributes: yield* tableOf(commit, INTERFACE_TE, ({ value }) => readTe(value)),
+        affinities: yield* tableOf(commit, AFFINITY, ({ value }) => value?.bit),
         adjacencies: [...(yield* sidsOfLinks(commit)), ...(yield* stepsOf(standardSids.read(commit)))],
         nodes: yield* readStaticNodes(commit),
         lans: yield* tableOf(commit, LAN, ({ keys, value }) => {

@@ -1,6 +1,8 @@
 /** What an IGP needs of the paths, besides a topology source. */
 import type { Signal } from '../../common/signal.js';
 import type { BestRouteListener, RouteFollowing } from '../rib/best-route.js';
+import type { AffinityNames } from './affinities.js';
+import type { PathAttributes } from './attributes.js';
 import type { AdjacencySid, Capabilities, Protocol, TopologySource } from './types.js';
 
 /** The adjacency-sid container of RFC 9020's igp-interface grouping. */
@@ -44,6 +46,7 @@ export interface TopologyService {
   followRoutes(sourceName: string, listener: BestRouteListener): RouteFollowing;
   /** Who is on a LAN, as one client of its SIDs sees it. Undefined if the interface is none. Call it from a task. */
   setLan(client: string, interfaceName: string, neighbors: readonly LanNeighbor[] | undefined): void;
+  readonly affinities: Pick<AffinityNames, 'changed' | 'wordsOf' | 'nameOf'>;
   /** To advertise. */
   readonly local: {
     readonly name: string | undefined;
@@ -52,6 +55,8 @@ export interface TopologyService {
     readonly multiTopologySids: MultiTopologySids | undefined;
     /** Those of an interface that has settings. On the client's LAN, each has a `lanNeighbor`. */
     adjacencySids(client: string, interfaceName: string): readonly AdjacencySid[];
+    /** Those that are configured for an interface. */
+    linkAttributes(interfaceName: string): PathAttributes | undefined;
     /** Why an adjacency SID that its settings ask for is missing. */
     adjacencyFault(client: string, interfaceName: string): string | undefined;
   };
