@@ -9,12 +9,15 @@ import { crossesLan } from '../topology/adjacencies.js';
 import type { SidAdjacency, Network } from '../topology/index.js';
 import type { LastHop } from '../topology/types.js';
 import type { Destination } from './destination.js';
+import type { RepairOutcome } from './outcome.js';
 
 export type Protection = 'node' | 'link';
 
 export interface ProtectedRoute extends Route {
   /** What the backups avoid. */
   readonly protection?: Protection;
+  /** Only while TI-LFA is on for some interface. */
+  readonly repair?: RepairOutcome;
 }
 
 export interface Way {
@@ -32,6 +35,7 @@ export interface Way {
 export interface Backup {
   readonly backups: readonly Way[];
   readonly protection?: Protection;
+  readonly repair?: RepairOutcome;
 }
 
 export interface Ways extends Backup {
@@ -112,8 +116,13 @@ export function nextHopOf(
   return { interface: link?.interface, address, labels: stack, weight };
 }
 
-export function routeOf({ primary, backups, protection }: Ways): ProtectedRoute {
-  return { nextHops: primary.map((way) => nextHopOf(way)), backups: backups.map((way) => nextHopOf(way)), protection };
+export function routeOf({ primary, backups, protection, repair }: Ways): ProtectedRoute {
+  return {
+    nextHops: primary.map((way) => nextHopOf(way)),
+    backups: backups.map((way) => nextHopOf(way)),
+    protection,
+    repair,
+  };
 }
 
 const sameHop = (a: NextHop, b: NextHop): boolean =>
@@ -124,4 +133,7 @@ const sameHops = (a: readonly NextHop[] = [], b: readonly NextHop[] = []): boole
 
 /** Several times as fast as `same`. */
 export const sameRoute = (a: ProtectedRoute, b: ProtectedRoute): boolean =>
-  a.protection === b.protection && sameHops(a.nextHops, b.nextHops) && sameHops(a.backups, b.backups);
+  a.protection === b.protection &&
+  sameHops(a.nextHops, b.nextHops) &&
+  sameHops(a.backups, b.backups) &&
+  (a.repair === b.repair || same(a.repair, b.repair));

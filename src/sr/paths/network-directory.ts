@@ -1,6 +1,7 @@
 /** The part of the `Directory` that is about routers, links and routes. Reading any of it is tracked. */
 import type { Family } from '../../common/address.js';
 import { same } from '../../common/same.js';
+import type { TiLfaSettings } from '../repair/index.js';
 import { Rib, type Originator } from '../rib/index.js';
 import type { Report, Scope, Vertex, VertexAttributes } from '../topology/elements.js';
 import type { History } from '../topology/history.js';
@@ -16,6 +17,8 @@ export interface DirectoryListener {
 
 export abstract class NetworkDirectory {
   readonly topology: TopologyDatabase;
+  /** By source, then by interface. */
+  readonly tiLfa = new Map<string, Map<string, TiLfaSettings>>();
   private attributes: VertexAttributes = {};
   private current: Network | undefined;
   /** Those of the current network. */
@@ -135,6 +138,17 @@ export abstract class NetworkDirectory {
     if (same(sids, this.adjacencySids(name))) return;
     if (sids.length > 0) this.links.sids.set(name, sids);
     else this.links.sids.delete(name);
+    this.networkChanged();
+  }
+
+  /** For the links that the topology source of this name reports on an interface. Undefined turns it off. */
+  setTiLfa(source: string, name: string, settings: TiLfaSettings | undefined): void {
+    const interfaces = this.tiLfa.get(source) ?? new Map<string, TiLfaSettings>();
+    if (same(interfaces.get(name), settings)) return;
+    if (settings) interfaces.set(name, settings);
+    else interfaces.delete(name);
+    if (interfaces.size > 0) this.tiLfa.set(source, interfaces);
+    else this.tiLfa.delete(source);
     this.networkChanged();
   }
 

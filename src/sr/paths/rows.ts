@@ -27,9 +27,9 @@ export function forwardingRow(
   entry = forward(route),
 ): LabelRow[] {
   if (label === undefined || route.nextHops.length === 0) return [];
-  const { nextHops, backups, protection } = route;
+  const { nextHops, backups, protection, repair } = route;
   const { type, target, index, fec, segment } = meaning;
-  const binding = { type, target, index, fec, segment, nextHops, backups, protection, local: false };
+  const binding = { type, target, index, fec, segment, nextHops, backups, protection, repair, local: false };
   return [{ kind: 'label', label, entry, binding }];
 }
 

@@ -3,6 +3,7 @@ import { LabelMap, type ReadonlyLabelMap } from '../../common/label-map.js';
 import { same } from '../../common/same.js';
 import type { Label } from '../../common/units.js';
 import { DEFAULT_TOPOLOGY, type FecEntry, type FibChange, type LabelEntry } from '../fib.js';
+import { CoverageTally } from './coverage.js';
 import { TrackedInputs, type DependencyGraph } from './dependencies.js';
 import type { LabelBinding } from './types.js';
 
@@ -39,6 +40,8 @@ function fecIn(rows: readonly Row[], topology: number | undefined): FecRow | und
 }
 
 export class ForwardingTable {
+  /** It changes only with a label's binding. */
+  readonly coverage = new CoverageTally();
   private readonly byOwner = new Map<string, readonly Row[]>();
   private readonly topologies: (Claims | undefined)[] = [];
   private readonly bindings = new LabelMap<LabelBinding>();
@@ -124,7 +127,10 @@ export class ForwardingTable {
   }
 
   private bind(label: Label, binding: LabelBinding | undefined): void {
-    if (same(this.bindings.get(label), binding)) return;
+    const former = this.bindings.get(label);
+    if (same(former, binding)) return;
+    this.coverage.count(binding, 1);
+    this.coverage.count(former, -1);
     this.bindings.set(label, binding);
     this.cells.invalidate(label);
     this.labelChanged(label);

@@ -11,6 +11,7 @@ import type { RepairInputs } from './strategy.js';
 export { sharedProtection } from './equal-cost.js';
 export type { Repairs, Wish } from './repairs.js';
 export type { RepairInputs } from './strategy.js';
+export type { TiLfaSettings } from './ti-lfa/settings.js';
 
 /** By name, for the state that each has of its own. */
 export type Strategies = {

@@ -5,10 +5,13 @@ import type { Rib } from '../rib/index.js';
 import type { ResolvedSid } from '../sids/database.js';
 import type { GraphChange, SidAdjacency, Network, Spf, Vertex } from '../topology/index.js';
 import { IPV6_TOPOLOGY } from '../topology/topologies.js';
+import type { TiLfaInterfaces } from './ti-lfa/settings.js';
 
 /** Whoever reads any of it is computed again when that changes. */
 export interface RepairInputs {
   readonly network: Network;
+  /** It changes only with the network. */
+  readonly tiLfa: TiLfaInterfaces;
   ribOf(destination: Destination): Rib;
   sidsOf(target: string): readonly ResolvedSid[];
   nodeSid(vertex: Vertex, family?: Family): Destination | undefined;
