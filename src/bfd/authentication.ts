@@ -40,6 +40,9 @@ function typeOf(key: Key, meticulous: boolean): number {
   return meticulous ? AuthType.MeticulousKeyedSha1 : AuthType.KeyedSha1;
 }
 
+export const isMeticulous = (type: number): boolean =>
+  type === AuthType.MeticulousKeyedMd5 || type === AuthType.MeticulousKeyedSha1;
+
 function packetLength(key: Key): number {
   if (key.algorithm === 'cleartext') return PASSWORD + key.secret.length;
   return DIGEST + (key.algorithm === 'md5' ? 16 : 20);
@@ -54,12 +57,13 @@ function sameBytes(bytes: Uint8Array, offset: number, expected: Uint8Array, leng
 
 /** One session's sequence numbers. They go on across a change of key, so a rollover loses no packet. */
 export class Authenticator {
-  /** The type of the last packet that was accepted. */
+  /** The type and the key of the last packet that was accepted. */
   remoteType: number = AuthType.None;
+  protected remoteKey: Key | undefined = undefined;
   sequenceKnown = false;
   // Sequence numbers are signed 32-bit integers here: only their differences matter.
-  private receivedSequence = 0;
-  private nextSequence = randomBytes(4).readInt32BE();
+  protected receivedSequence = 0;
+  protected nextSequence = randomBytes(4).readInt32BE();
 
   constructor(
     private readonly workspace: Workspace,
@@ -75,22 +79,23 @@ export class Authenticator {
   encode(packet: ControlPacket, bytes: Buffer): boolean {
     const { key } = this;
     if (!key) return false;
+    this.sign(packet, bytes, key, typeOf(key, this.settings.meticulous), this.nextSequence);
+    // The keyed types may count every packet too, which leaves the least room for a replay.
+    if (key.algorithm !== 'cleartext') this.nextSequence = (this.nextSequence + 1) | 0;
+    return true;
+  }
+
+  protected sign(packet: ControlPacket, bytes: Buffer, key: Key, type: number, sequence: number): void {
     packet.length = packetLength(key);
     packet.encode(bytes);
-    bytes[TYPE] = typeOf(key, this.settings.meticulous);
+    bytes[TYPE] = type;
     bytes[LENGTH] = packet.length - HEADER_LENGTH;
     bytes[KEY_ID] = key.id;
-    if (key.algorithm === 'cleartext') {
-      bytes.set(key.secret, PASSWORD);
-      return true;
-    }
+    if (key.algorithm === 'cleartext') return bytes.set(key.secret, PASSWORD);
     bytes[RESERVED] = 0;
-    // The keyed types may count every packet too, which leaves the least room for a replay.
-    writeWord(bytes, SEQUENCE, this.nextSequence);
-    this.nextSequence = (this.nextSequence + 1) | 0;
+    writeWord(bytes, SEQUENCE, sequence);
     const digest = this.digest(bytes, 0, key);
     for (let i = DIGEST; i < packet.length; i++) bytes[i] = digest[i - DIGEST]!;
-    return true;
   }
 
   verify(packet: ControlPacket, bytes: Buffer, offset: number): BfdDropReason | undefined {
@@ -98,7 +103,7 @@ export class Authenticator {
     const key = this.acceptedKey(bytes[offset + KEY_ID]!);
     if (!key) return 'unknown-key';
     const type = bytes[offset + TYPE]!;
-    if (type !== typeOf(key, this.settings.meticulous)) return 'bad-authentication-type';
+    if (type !== typeOf(key, this.expectsMeticulous(type))) return 'bad-authentication-type';
     if (packet.length !== packetLength(key) || bytes[offset + LENGTH] !== packet.length - HEADER_LENGTH) {
       return 'bad-authentication-length';
     }
@@ -107,14 +112,22 @@ export class Authenticator {
       if (fault) return fault;
     } else if (!sameBytes(bytes, offset + PASSWORD, key.secret, key.secret.length)) return 'bad-secret';
     this.remoteType = type;
+    this.remoteKey = key;
     return undefined;
+  }
+
+  protected expectsMeticulous(_type: number): boolean {
+    return this.settings.meticulous;
+  }
+
+  protected expects(sequence: number, packet: ControlPacket): boolean {
+    const ahead = (sequence - this.receivedSequence) | 0;
+    return !this.sequenceKnown || (ahead >= (this.settings.meticulous ? 1 : 0) && ahead <= 3 * packet.multiplier);
   }
 
   private verifyDigest(packet: ControlPacket, bytes: Buffer, offset: number, key: Key): BfdDropReason | undefined {
     const sequence = bytes.readInt32BE(offset + SEQUENCE);
-    const ahead = (sequence - this.receivedSequence) | 0;
-    const least = this.settings.meticulous ? 1 : 0;
-    if (this.sequenceKnown && (ahead < least || ahead > 3 * packet.multiplier)) return 'bad-sequence';
+    if (!this.expects(sequence, packet)) return 'bad-sequence';
     if (!sameBytes(bytes, offset + DIGEST, this.digest(bytes, offset, key), packet.length - DIGEST)) {
       return 'bad-secret';
     }

@@ -21,6 +21,8 @@ export const BFD_DROP_REASONS = [
   'bad-secret',
   'admin-down',
   'bad-echo',
+  'not-a-reflection',
+  'wrong-reflector',
 ] as const;
 
 export type BfdDropReason = (typeof BFD_DROP_REASONS)[number];

@@ -2,8 +2,11 @@
 import type { BfdDropReason } from './drops.js';
 import type { ControlPacket } from './packet.js';
 
-/** How a packet came: over IP to port 3784, 4784 or 3785, in a link's control channel, or out of a label stack. */
-export type Encapsulation = 'single-hop' | 'multihop' | 'echo' | 'link' | 'lsp';
+/**
+ * How a packet came: over IP to port 3784, 4784 or 3785, in a link's control channel, out of a label stack, or to the
+ * source port of an S-BFD initiator.
+ */
+export type Encapsulation = 'single-hop' | 'multihop' | 'echo' | 'link' | 'lsp' | 'sbfd';
 
 /** The circumstances of one received packet. The receiver may reuse the object for the next. */
 export interface BfdArrival {

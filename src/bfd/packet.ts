@@ -4,6 +4,7 @@ import type { BfdDropReason } from './drops.js';
 export const SINGLE_HOP_PORT = 3784;
 export const ECHO_PORT = 3785;
 export const MULTIHOP_PORT = 4784;
+export const SBFD_PORT = 7784;
 
 export const SessionState = { AdminDown: 0, Down: 1, Init: 2, Up: 3 } as const;
 export type SessionState = (typeof SessionState)[keyof typeof SessionState];

@@ -7,7 +7,7 @@ import { EchoFunction } from './echo.js';
 import type { BfdArrival, Transport } from './environment.js';
 import { Negotiation, SLOW_INTERVAL, type Proposal } from './negotiation.js';
 import { Diagnostic, HEADER_LENGTH, SessionState, type ControlPacket } from './packet.js';
-import type { BfdParameters } from './parameters.js';
+import type { Authentication, BfdParameters } from './parameters.js';
 import { Remote } from './remote.js';
 import { diagnosticOnReceipt, livenessOnEntry, nextState } from './state-machine.js';
 import { countEntry, newStatistics, type SessionStatus, type Statistics } from './status.js';
@@ -27,6 +27,8 @@ export interface SessionOptions {
   readonly remoteDiscriminator?: number;
   /** Makes it an Unaffiliated Echo session (RFC 9747). */
   readonly unaffiliated?: boolean;
+  /** Makes it an S-BFD initiator (RFC 7880), to the reflector that has `remoteDiscriminator`. */
+  readonly sbfd?: boolean;
 }
 
 export class Session {
@@ -59,7 +61,7 @@ export class Session {
   constructor(
     private readonly workspace: Workspace,
     readonly discriminator: number,
-    private readonly options: SessionOptions,
+    protected readonly options: SessionOptions,
     private readonly leaveTable: (session: Session) => void,
   ) {
     const { clock } = workspace;
@@ -143,7 +145,7 @@ export class Session {
       return void this.update();
     }
     this.heardAt = this.now();
-    const next = nextState(this.state, packet.state);
+    const next = this.stateAfter(packet.state);
     if (next !== this.state || packet.poll || packet.final || !this.remote.repeats(packet)) this.react(packet, next);
     else if (this.expectsPackets) this.watchdog.restart(this.detectionTime);
     return next === SessionState.AdminDown ? 'admin-down' : undefined;
@@ -187,7 +189,11 @@ export class Session {
   private adoptKeys(): void {
     const { authentication } = this.parameters;
     if (authentication && this.authenticator) this.authenticator.settings = authentication;
-    else this.authenticator = authentication && new Authenticator(this.workspace, authentication);
+    else this.authenticator = authentication && this.newAuthenticator(this.workspace, authentication);
+  }
+
+  protected newAuthenticator(workspace: Workspace, settings: Authentication): Authenticator {
+    return new Authenticator(workspace, settings);
   }
 
   private authenticate(packet: ControlPacket, bytes: Buffer, offset: number): BfdDropReason | undefined {
@@ -199,16 +205,32 @@ export class Session {
     return authenticator.verify(packet, bytes, offset);
   }
 
+  protected stateAfter(received: SessionState): SessionState {
+    return nextState(this.state, received);
+  }
+
+  /** Returns whether the owner must hear of it, even if the state and the liveness stay as they are. */
+  protected learn(packet: ControlPacket): boolean {
+    this.remote.learn(packet);
+    return false;
+  }
+
+  /** Returns whether a packet has left. */
+  protected answerPoll(): boolean {
+    this.transmit(true);
+    return true;
+  }
+
   private react(packet: ControlPacket, next: SessionState): void {
     const { state, liveness } = this;
-    this.remote.learn(packet);
+    const isNews = this.learn(packet);
     if (packet.final) this.negotiation.finalReceived(this.heardAt);
     if (next !== state) this.enter(next, diagnosticOnReceipt(next, this.diagnostic));
     if (packet.state === SessionState.AdminDown) this.liveness = 'unknown';
     this.update();
-    if (packet.poll && next !== SessionState.AdminDown) this.transmit(true);
-    else if (next !== state) this.announce();
-    if (next !== state || this.liveness !== liveness) this.options.onChange(this);
+    const answered = packet.poll && next !== SessionState.AdminDown && this.answerPoll();
+    if (!answered && next !== state) this.announce();
+    if (isNews || next !== state || this.liveness !== liveness) this.options.onChange(this);
   }
 
   protected expire(): void {
@@ -251,8 +273,7 @@ export class Session {
     if (this.demandActive && !demandActive && this.state === SessionState.Up) this.heardAt = this.now();
     this.demandActive = demandActive;
 
-    const silenced = remote.requiredMinRx === 0 || (this.remoteDemandActive() && !negotiation.poll);
-    if (this.maySend() && !silenced) this.pacer.run(this.txInterval(), this.parameters.multiplier);
+    if (this.maySend() && !this.isSilenced()) this.pacer.run(this.txInterval(), this.parameters.multiplier);
     else this.pacer.stop();
 
     this.detectionTime = this.detectionTimeOfSilence();
@@ -273,7 +294,7 @@ export class Session {
   }
 
   /** RFC 5880 §6.8.3. */
-  private proposal(): Proposal {
+  protected proposal(): Proposal {
     const { desiredMinTx, requiredMinRx, demand = false } = this.parameters;
     const up = this.state === SessionState.Up;
     return {
@@ -340,6 +361,11 @@ export class Session {
 
   protected maySend(): boolean {
     return !this.parameters.passive || this.remote.discriminator !== 0;
+  }
+
+  /** The peer wants no periodic packets. */
+  protected isSilenced(): boolean {
+    return this.remote.requiredMinRx === 0 || (this.remoteDemandActive() && !this.negotiation.poll);
   }
 
   protected dependsOnOwnPackets(): boolean {

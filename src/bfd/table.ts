@@ -5,6 +5,7 @@ import { noDrops, type BfdDropReason } from './drops.js';
 import { discriminatorOfEcho, isEchoPacket } from './echo.js';
 import type { BfdArrival } from './environment.js';
 import { ControlPacket } from './packet.js';
+import { SbfdInitiator } from './sbfd/initiator.js';
 import { Session, type SessionOptions } from './session.js';
 import { UnaffiliatedEchoSession } from './unaffiliated-echo.js';
 import { Workspace } from './workspace.js';
@@ -16,6 +17,11 @@ const DISCRIMINATOR_LIMIT = 2 ** 31;
 export interface Demultiplexer extends BfdArrival {
   /** RFC 5880 §6.3: the session of a packet whose Your Discriminator is zero. */
   select(packet: ControlPacket): Session | undefined;
+}
+
+function classOf({ sbfd, unaffiliated }: SessionOptions): typeof Session {
+  if (sbfd) return SbfdInitiator;
+  return unaffiliated ? UnaffiliatedEchoSession : Session;
 }
 
 export class SessionTable {
@@ -36,8 +42,7 @@ export class SessionTable {
     let discriminator: number;
     do discriminator = randomInt(1, DISCRIMINATOR_LIMIT);
     while (this.sessions.has(discriminator));
-    const Kind = options.unaffiliated ? UnaffiliatedEchoSession : Session;
-    const session = new Kind(this.workspace, discriminator, options, this.remove);
+    const session = new (classOf(options))(this.workspace, discriminator, options, this.remove);
     this.sessions.set(discriminator, session);
     return session;
   }
@@ -84,7 +89,11 @@ export class SessionTable {
 
     const { statistics, transport } = session;
     statistics.received++;
-    const reason = transport.check(arrival, packet) ?? session.receive(packet, bytes, offset, arrival);
+    // RFC 7880 §7.1: both kinds draw on one pool of discriminators, but neither takes the other's packets.
+    const isItsKind = (arrival.channel === 'sbfd') === session instanceof SbfdInitiator;
+    const reason = isItsKind
+      ? (transport.check(arrival, packet) ?? session.receive(packet, bytes, offset, arrival))
+      : 'wrong-path';
     if (reason && reason !== 'admin-down') {
       statistics.receivedInvalid++;
       statistics.lastDrop = reason;

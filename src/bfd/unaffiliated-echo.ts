@@ -1,76 +1,19 @@
 import { SLOW_INTERVAL } from './negotiation.js';
-import { Diagnostic, SessionState, type ControlPacket } from './packet.js';
-import type { BfdParameters } from './parameters.js';
-import { Session } from './session.js';
-
-/** After jitter, no more than one packet a second. */
-const INTERVAL_WHILE_DOWN = Math.ceil(SLOW_INTERVAL / 0.75);
+import { Diagnostic, type ControlPacket } from './packet.js';
+import { RoundTripSession } from './round-trip.js';
 
 /**
  * RFC 9747: the packets that arrive are our own, looped back by a system that need not know BFD. They drive the same
  * state machine, but there is nobody to negotiate with.
  */
-export class UnaffiliatedEchoSession extends Session {
-  private slowPacketSentAt = 0;
-  /** Of the packet that brought the session Up. */
-  private roundTrip = 0;
-  /** Until then, silence is no failure. */
-  private patientUntil = -Infinity;
-
-  override retune(parameters: BfdParameters): void {
-    const before = this.detectionTimeOfSilence();
-    super.retune(parameters);
-    if (this.detectionTimeOfSilence() < before) this.awaitNewRate();
-  }
-
-  protected override negotiate(): void {}
-
-  protected override expire(): void {
-    if (this.now() < this.patientUntil) this.watchdog.expireAt(this.patientUntil);
-    else super.expire();
-  }
-
-  protected override txInterval(): number {
-    const { desiredMinTx } = this.parameters;
-    return this.state === SessionState.Up ? desiredMinTx : Math.max(desiredMinTx, INTERVAL_WHILE_DOWN);
-  }
-
-  protected override rxInterval(): number {
-    return this.txInterval();
-  }
-
-  protected override detectionTimeOfSilence(): number {
-    return this.parameters.multiplier * this.txInterval();
-  }
-
-  protected override dependsOnOwnPackets(): boolean {
-    return true;
-  }
-
+export class UnaffiliatedEchoSession extends RoundTripSession {
   protected override diagnosticOfSilence(): Diagnostic {
     return Diagnostic.EchoFailed;
   }
 
-  protected override maySend(): boolean {
-    return this.state !== SessionState.AdminDown;
-  }
-
-  /** There is nobody to tell, but Up brings the fast rate. */
-  protected override announce(): void {
-    if (this.state !== SessionState.Up) return;
-    this.roundTrip = this.now() - this.slowPacketSentAt;
-    this.awaitNewRate();
-  }
-
   protected override advertise(packet: ControlPacket): void {
-    if (this.state !== SessionState.Up) this.slowPacketSentAt = this.now();
+    super.advertise(packet);
     packet.desiredMinTx = SLOW_INTERVAL;
     packet.requiredMinRx = SLOW_INTERVAL;
-    packet.requiredMinEchoRx = 0;
-  }
-
-  /** Packets return at a new rate only after a round trip, which on a long path exceeds the Detection Time. */
-  private awaitNewRate(): void {
-    this.patientUntil = this.now() + this.roundTrip + this.detectionTimeOfSilence();
   }
 }

@@ -1,4 +1,5 @@
 /** The services of a node. Only the packet thread loads this file; the main thread takes its types. */
+import { ReflectorService } from './bfd/reflector-service.js';
 import { BfdService } from './bfd/service.js';
 import { FaultService } from './faults/service.js';
 import { IgpService } from './igp/service.js';
@@ -6,7 +7,14 @@ import { MplsService } from './mpls/service.js';
 import { OamService } from './oam/service.js';
 import type { ServiceContext } from './service.js';
 
-export const SERVICES = { bfd: BfdService, faults: FaultService, igp: IgpService, mpls: MplsService, oam: OamService };
+export const SERVICES = {
+  bfd: BfdService,
+  faults: FaultService,
+  igp: IgpService,
+  mpls: MplsService,
+  oam: OamService,
+  reflector: ReflectorService,
+};
 
 type Classes = typeof SERVICES;
 

@@ -6,6 +6,7 @@ import type { ServiceContext } from '../service.js';
 import { noCarrier, type BfdCarrier } from './carrier.js';
 import { EchoCarrier } from './echo-carrier.js';
 import { EchoPort } from './echo-port.js';
+import { InitiatorCarrier } from './initiator-carrier.js';
 import { IpCarrier } from './ip-carrier.js';
 import { LinkChannel } from './link-carrier.js';
 import type { SessionSpec, SingleHopRoute } from './messages.js';
@@ -25,15 +26,16 @@ export class Carriers {
     this.udp = new UdpSockets(context.sockets, table, context.service('faults'));
   }
 
-  open({ route, unaffiliated }: SessionSpec, owner: User, sourcePort?: number): BfdCarrier {
+  open({ route, unaffiliated, reflector }: SessionSpec, owner: User, sourcePort?: number): BfdCarrier {
     if (route.type === 'none') return noCarrier(route.cause);
     if (route.type === 'link') {
       if (unaffiliated) return noCarrier('an MPLS-in-UDP link does not loop Echo packets back');
+      if (reflector) return noCarrier('an MPLS-in-UDP link does not carry S-BFD; use a multihop session');
       this.links ??= new LinkChannel(this.context.service('mpls'), this.table);
       return this.links.open(route.interface, route.farEnd);
     }
     if (route.type === 'single-hop' && unaffiliated) return this.openEcho(route, false, owner);
-    return new IpCarrier(this.udp, route, owner, sourcePort);
+    return new (reflector ? InitiatorCarrier : IpCarrier)(this.udp, route, owner, sourcePort);
   }
 
   openEcho(route: SingleHopRoute, loop: boolean, owner: User): EchoCarrier {

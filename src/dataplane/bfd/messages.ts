@@ -1,5 +1,5 @@
 /** What the main thread and the BFD service say to each other. */
-import type { Liveness, BfdParameters, SessionStatus, SessionState } from '../../bfd/index.js';
+import type { Liveness, BfdParameters, ReflectorParameters, SessionStatus, SessionState } from '../../bfd/index.js';
 
 export interface SingleHopRoute {
   readonly type: 'single-hop';
@@ -33,6 +33,8 @@ export interface SessionSpec {
   readonly route: BfdRoute;
   readonly parameters: BfdParameters;
   readonly unaffiliated: boolean;
+  /** Makes it an S-BFD initiator, to the reflector with this discriminator. */
+  readonly reflector: number | undefined;
   /** What forwarding must avoid while the session has failed: a neighbour's addresses, or with undefined the link. */
   readonly guards: { readonly interface: string; readonly addresses: readonly (string | undefined)[] } | undefined;
 }
@@ -71,6 +73,17 @@ interface Outdated {
 }
 
 export type BfdEvent = BfdTransition | FaultChange | Outdated;
+
+export interface ReflectorSpec {
+  /** Where it listens. A link-local address has the host's interface as its zone. */
+  readonly addresses: readonly string[];
+  readonly parameters: ReflectorParameters;
+}
+
+/** What keeps the reflector from listening has changed. */
+export interface ReflectorEvent {
+  readonly fault: string | undefined;
+}
 
 export interface BfdReport {
   readonly index: number;

@@ -60,6 +60,14 @@ export class RoutedSession implements SessionOptions, Transport, User {
     return this.spec.unaffiliated;
   }
 
+  get sbfd(): boolean {
+    return this.spec.reflector !== undefined;
+  }
+
+  get remoteDiscriminator(): number | undefined {
+    return this.spec.reflector;
+  }
+
   get echo(): EchoCarrier | undefined {
     return this.echoCarrier?.fault === undefined ? this.echoCarrier : undefined;
   }
@@ -76,6 +84,7 @@ export class RoutedSession implements SessionOptions, Transport, User {
     const moved = !isDeepStrictEqual(socketNeeds(spec), socketNeeds(this.spec));
     this.spec = spec;
     if (moved) this.reopen();
+    if (spec.reflector) this.session.bootstrap(spec.reflector);
     this.faultChanged();
     if (spec.route.type === 'none') this.session.fail(Diagnostic.PathDown);
     this.guardLink();

@@ -51,9 +51,9 @@ export class BfdService implements Service<BfdCommand>, RoutedSessionHost {
   }
 
   /** A message brings a copy of everything, keys and constant strings too. */
-  private compact({ route, parameters, unaffiliated, guards }: SessionSpec): SessionSpec {
+  private compact({ route, parameters, unaffiliated, reflector, guards }: SessionSpec): SessionSpec {
     Object.assign(route, { type: this.routeTypes.share(route.type) });
-    return { route, parameters: this.parameters.share(parameters), unaffiliated, guards };
+    return { route, parameters: this.parameters.share(parameters), unaffiliated, reflector, guards };
   }
 
   private *reports(indexes: readonly number[]): Generator<BfdReport> {

@@ -60,6 +60,11 @@ export class FaultService implements Service<NetworkFaults>, LineOwner {
     return exit && line ? { ...exit, labelled: exit.labelled.map((to) => through(line, to)) } : exit;
   }
 
+  /** Whether `sendRouted` may do anything but send. */
+  get affectsRoutes(): boolean {
+    return this.routes.size > 0;
+  }
+
   /** For a packet that the host's IP routing takes to `address`. */
   sendRouted(address: string, to: SocketDestination, bytes: Uint8Array, offset: number, length: number): void {
     const line = this.routes.size > 0 ? this.routes.get(address) : undefined;

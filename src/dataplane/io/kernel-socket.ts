@@ -6,7 +6,8 @@ import { openFault, openSocket, overrunsOf } from './open.js';
 import type { Envelope, Outbox } from './outbox.js';
 import type { PollSet } from './poller.js';
 import type { Io } from './shared.js';
-import type { SocketDestination, DestinationSpec, Socket, SocketListener, SocketSpec } from './socket.js';
+import type { DestinationSpec, MovingDestination, SendRefusal, SocketDestination } from './socket.js';
+import type { Socket, SocketListener, SocketSpec } from './socket.js';
 import { controlMessages, ipSocketAddress, linkSocketAddress } from './structs.js';
 import { libc, SystemError } from './system-calls.js';
 
@@ -55,6 +56,16 @@ class KernelDestination implements SocketDestination, Envelope {
   }
 }
 
+class MovingKernelDestination extends KernelDestination implements MovingDestination {
+  /** The words of a sockaddr_in, of 16 bytes, or a sockaddr_in6: family and port, and then or after one more the address. */
+  moveTo(bytes: Buffer, offset: number, port: number): void {
+    const { words } = this;
+    words[0] = (words[0]! & 0xffff) | ((port >> 8) << 16) | (port << 24);
+    if (this.nameLength === 16) words[1] = bytes.readInt32LE(offset);
+    else for (let i = 0; i < 4; i++) words[2 + i] = bytes.readInt32LE(offset + 4 * i);
+  }
+}
+
 interface SocketOwner {
   readonly io: Io;
   readonly clock: AlarmClock;
@@ -87,6 +98,11 @@ export class KernelSocket implements Socket {
 
   to(spec: DestinationSpec): SocketDestination {
     return new KernelDestination(this, this.owner.io.outbox, spec);
+  }
+
+  toAny(refused: SendRefusal): MovingDestination {
+    if (this.spec.kind !== 'udp') throw new TypeError(`a socket of the kind ${this.spec.kind} has no ports`);
+    return new MovingKernelDestination(this, this.owner.io.outbox, { address: this.spec.address, refused });
   }
 
   close(): void {

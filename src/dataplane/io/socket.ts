@@ -119,6 +119,12 @@ export interface SocketDestination {
   readonly fault: string | undefined;
 }
 
+/** One object for packets to ever other places, so that answering them allocates nothing. */
+export interface MovingDestination extends SocketDestination {
+  /** To the IP address at `offset`, of the socket's family. */
+  moveTo(bytes: Buffer, offset: number, port: number): void;
+}
+
 export interface Socket {
   /** Why it is not open, in words for the user. It is tried again every second, and when the host's interfaces change. */
   readonly fault: string | undefined;
@@ -127,6 +133,8 @@ export interface Socket {
   /** Packets that found the receive buffer full since it was last opened. Asking costs a system call. */
   readonly overruns: number;
   to(destination: DestinationSpec): SocketDestination;
+  /** For a UDP socket. */
+  toAny(refused: SendRefusal): MovingDestination;
   close(): void;
 }
 

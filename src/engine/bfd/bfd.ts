@@ -14,8 +14,9 @@ import { ConfiguredSessions } from './ip/configured.js';
 import { IpSessions } from './ip/ip-sessions.js';
 import { logSessions } from './ip/log.js';
 import { SessionManager } from './manager.js';
-import { bfdMetrics } from './metrics.js';
+import { bfdMetrics, reflectorMetrics } from './metrics.js';
 import { STATE_NAMES } from './names.js';
+import { ReflectorControl } from './reflector.js';
 
 interface BfdContext {
   readonly clock: Clock;
@@ -30,6 +31,7 @@ export class Bfd {
   readonly manager: SessionManager;
   /** The sessions over IP and on links. */
   readonly ip: IpSessions;
+  readonly reflector: ReflectorControl;
   readonly instanceChanged = new Signal();
 
   private configuredInstance: string | undefined = undefined;
@@ -40,6 +42,7 @@ export class Bfd {
     this.manager = new SessionManager(context);
     this.ip = new IpSessions(this.manager, context);
     this.configured = new ConfiguredSessions(this.ip, context.keyChains);
+    this.reflector = new ReflectorControl(context);
     this.stopLogging = logSessions(context, this.ip);
   }
 
@@ -56,7 +59,9 @@ export class Bfd {
   judge(intent = NO_BFD_CHANGE, chains: KeyChainsIntent = new Map()): Apply {
     const instance = this.instanceAfter(intent);
     const applySessions = this.configured.judge(intent, chains);
+    const applyReflector = this.reflector.judge(intent.reflector, chains);
     return () => {
+      applyReflector();
       applySessions();
       if (instance === this.configuredInstance) return;
       this.configuredInstance = instance;
@@ -72,10 +77,12 @@ export class Bfd {
 
   async metrics(): Promise<Sample[]> {
     const counts = this.manager.count(['single-hop', 'multihop', 'unaddressed']);
-    return bfdMetrics(counts, this.ip.sessions.transitions, await this.drops());
+    const [drops, reflected] = await Promise.all([this.drops(), this.reflector.counts()]);
+    return [...bfdMetrics(counts, this.ip.sessions.transitions, drops), ...reflectorMetrics(reflected)];
   }
 
   *waitingFor(outages?: Outages): Iterable<string> {
+    if (this.reflector.fault !== undefined) yield `the S-BFD reflector: ${this.reflector.fault}`;
     for (const session of this.ip.sessions.all()) {
       const { interface: name, destination = '' } = session;
       const isLost = name === undefined ? outages?.isBeyondReach(destination) : outages?.isCut(name, destination);
@@ -89,6 +96,7 @@ export class Bfd {
 
   close(): void {
     this.stopLogging();
+    this.reflector.close();
     this.manager.close();
   }
 

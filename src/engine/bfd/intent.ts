@@ -1,5 +1,5 @@
-/** What a commit changes of the sessions that are configured over IP. */
-import type { BfdParameters, BfdPath, Timing } from '../../bfd/index.js';
+/** What a commit changes of the sessions that are configured over IP, and of the S-BFD reflector. */
+import type { BfdParameters, BfdPath, ReflectorParameters, Timing } from '../../bfd/index.js';
 import type { Changes } from '../changes.js';
 import type { Origin } from '../transaction.js';
 
@@ -16,6 +16,8 @@ export interface SessionSettings {
   readonly parameters: Omit<BfdParameters, keyof Timing | 'authentication'>;
   readonly authentication: ChainUse | undefined;
   readonly unaffiliated?: boolean;
+  /** Makes it an S-BFD initiator, to the reflector with this discriminator. */
+  readonly reflector?: number | undefined;
   readonly echoSource?: string | undefined;
   readonly txTtl?: number;
   readonly rxTtl?: number;
@@ -36,7 +38,16 @@ export interface SessionChange {
   readonly origin: Origin;
 }
 
+export interface ReflectorSettings {
+  readonly addresses: readonly string[];
+  readonly parameters: Omit<ReflectorParameters, 'keys'>;
+  /** The name of the key chain that requests must be authenticated with. */
+  readonly chain: string | undefined;
+}
+
 export interface BfdIntent {
+  /** Without settings it is off. */
+  readonly reflector?: { readonly settings: ReflectorSettings | undefined; readonly origin: Origin } | undefined;
   readonly instances: readonly { readonly name: string; readonly deleted: boolean; readonly origin: Origin }[];
   readonly sessions: readonly SessionChange[];
   /** By interface: for its sessions that have no authentication of their own. Undefined for none. */

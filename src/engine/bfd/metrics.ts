@@ -1,4 +1,4 @@
-import { BFD_DROP_REASONS, type DropCounts } from '../../bfd/index.js';
+import { BFD_DROP_REASONS, type DropCounts, type ReflectorCounts, type ReflectorDropReason } from '../../bfd/index.js';
 import type { Sample } from '../../common/metrics.js';
 import type { StateCounts } from './kind.js';
 import { STATE_NAMES } from './names.js';
@@ -15,6 +15,23 @@ export function bfdMetrics(sessions: StateCounts, transitions: StateCounts, drop
       help: 'Received BFD packets that were discarded',
       labels: { reason },
       value: drops[reason],
+    })),
+  ];
+}
+
+/** The reasons that have occurred. */
+export const reflectorDrops = (counts: ReflectorCounts | undefined): [ReflectorDropReason, number][] =>
+  (Object.entries(counts?.drops ?? {}) as [ReflectorDropReason, number][]).filter(([, packets]) => packets > 0);
+
+export function reflectorMetrics(counts: ReflectorCounts | undefined): Sample[] {
+  if (!counts) return [];
+  return [
+    { name: 'sbfd_reflected_packets_total', help: 'S-BFD packets that the reflector answered', value: counts.answered },
+    ...reflectorDrops(counts).map(([reason, value]) => ({
+      name: 'sbfd_reflector_dropped_packets_total',
+      help: 'Packets that the S-BFD reflector did not answer',
+      labels: { reason },
+      value,
     })),
   ];
 }

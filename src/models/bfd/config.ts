@@ -7,12 +7,14 @@ import type { KeysOf } from '../../yang/index.js';
 import { multihopEntry, singleHopEntry } from './entries.js';
 import { chainUseOf } from './groupings.js';
 import { BFD_TYPE, BFD_INTERFACE, MULTIHOP, pathOfEntry, BFD_PROTOCOL, SINGLE_HOP } from './paths.js';
+import { readReflector, REFLECTOR } from './reflector.js';
 
 export const WATCHES = {
   protocol: rfc.watch(BFD_PROTOCOL, ['ietf-bfd:bfd', 'ietf-isis:isis', 'ietf-ospf:ospf']),
   singleHop: rfc.watch(SINGLE_HOP),
   multihop: rfc.watch(MULTIHOP),
   interface: rfc.watch(BFD_INTERFACE),
+  reflector: REFLECTOR,
 };
 
 function readInstances(commit: Commit): BfdIntent['instances'] {
@@ -63,5 +65,6 @@ export function readBfd(commit: Commit): BfdIntent {
       ...readSessions(commit, WATCHES.multihop, 'multihop', multihopEntry),
     ],
     authentication: readAuthentication(commit),
+    reflector: readReflector(commit),
   };
 }

@@ -17,7 +17,8 @@ function settingsOf(instance: string, config: SingleHopConfig | MultihopConfig, 
     ...(config['admin-down'] && { adminDown: true }),
     ...(demand && { demand, demandPoll: interval > 0 ? { interval } : undefined }),
   };
-  return { instance, parameters, authentication: chainUseOf(config, origin) };
+  const reflector = config['sr-agent-bfd-ip:sbfd']?.['remote-discriminator'];
+  return { instance, parameters, reflector, authentication: chainUseOf(config, origin) };
 }
 
 export function singleHopEntry(instance: string, config: SingleHopConfig, origin: Origin): ConfiguredSession {

@@ -1,13 +1,14 @@
 /**
  * BFD over IP and on links: ietf-bfd and its IP modules (RFC 9314), and sr-agent-bfd. The draft set has only the
- * latter, and so only the sessions that clients ask for.
+ * latter, and so only the sessions that clients ask for, and the S-BFD reflector.
  */
-import type { ModelReporter, StateProvider } from '../../datastore/index.js';
+import type { Commit, ModelReporter, StateProvider } from '../../datastore/index.js';
 import { NO_BFD_CHANGE, type Bfd, type BfdIntent } from '../../engine/bfd/index.js';
 import type { ModelArea, AreaContext, IntentReader, ModelSet } from '../area.js';
 import { readBfd, WATCHES } from './config.js';
 import { OWN_MENTIONS, RFC_MENTIONS } from './mentions.js';
 import { OwnState } from './own-state.js';
+import { readReflector, REFLECTOR, reflectorState } from './reflector.js';
 import { RfcState } from './rfc-state.js';
 
 function rfcState(bfd: Bfd, reporter: ModelReporter): StateProvider[] {
@@ -31,7 +32,10 @@ const SIDES = {
     mentions: [...OWN_MENTIONS, ...RFC_MENTIONS],
   },
   draft: {
-    reader: { watches: [], read: () => NO_BFD_CHANGE },
+    reader: {
+      watches: [REFLECTOR],
+      read: (commit: Commit) => ({ ...NO_BFD_CHANGE, reflector: readReflector(commit) }),
+    },
     state: draftState,
     mentions: OWN_MENTIONS,
   },
@@ -41,5 +45,5 @@ export const bfdReader = (set: ModelSet): IntentReader<BfdIntent> => SIDES[set].
 
 export function bfdArea(bfd: Bfd, { set, reporter }: AreaContext): ModelArea {
   const { state, mentions } = SIDES[set];
-  return { state: state(bfd, reporter), mentions };
+  return { state: [...state(bfd, reporter), reflectorState(bfd.reflector, reporter)], mentions };
 }

@@ -1,5 +1,5 @@
 /** The state and the notifications of ietf-bfd, ietf-bfd-ip-sh and ietf-bfd-ip-mh. */
-import { ECHO_PORT, MULTIHOP_PORT, SINGLE_HOP_PORT, type BfdPath } from '../../bfd/index.js';
+import { ECHO_PORT, MULTIHOP_PORT, SBFD_PORT, SINGLE_HOP_PORT, type BfdPath } from '../../bfd/index.js';
 import type { BfdReport, BfdTransition } from '../../dataplane/bfd/messages.js';
 import { rfc, type Instance, type ModelReporter, type StateProvider, type StateQuery } from '../../datastore/index.js';
 import type { Bfd, IpSession, SessionCategory } from '../../engine/bfd/index.js';
@@ -9,7 +9,12 @@ import { ALL_SESSION, allSession, notificationParms, summaryOf } from './all-ses
 import { healthOf } from './own-state.js';
 import { BFD, instanceKeys, IP_MH, IP_SH, keysOfEntry, MULTIHOP, pathOfEntry, SINGLE_HOP } from './paths.js';
 
-const PORTS = { 'single-hop': SINGLE_HOP_PORT, multihop: MULTIHOP_PORT, 'unaffiliated-echo': ECHO_PORT };
+const PORTS = {
+  'single-hop': SINGLE_HOP_PORT,
+  multihop: MULTIHOP_PORT,
+  'unaffiliated-echo': ECHO_PORT,
+  sbfd: SBFD_PORT,
+};
 const PATH_TYPES = { 'single-hop': 'path-ip-sh', multihop: 'path-ip-mh' } as const;
 const LISTS = { 'single-hop': SINGLE_HOP, multihop: MULTIHOP } as const;
 const SUMMARIES = { 'single-hop': `${IP_SH}/summary`, multihop: `${IP_MH}/summary` } as const;

@@ -50,7 +50,7 @@ export class IpKind implements SessionKind<IpRequest, IpSession, BfdTransition, 
     return settings?.parameters.adminDown ? SessionState.AdminDown : SessionState.Down;
   }
 
-  /** To become an Unaffiliated Echo session, or to cease to be one, is to start again. */
+  /** To become an Unaffiliated Echo or an S-BFD session, or to cease to be one, is to start again. */
   mustRestart({ sentAs, type }: IpSession): boolean {
     return sentAs !== type;
   }
@@ -99,6 +99,7 @@ export class IpKind implements SessionKind<IpRequest, IpSession, BfdTransition, 
       route: bfdRouteOf(path, settings, interfaces),
       parameters: { ...fastest(requests), authentication, ...settings?.parameters },
       unaffiliated: settings?.unaffiliated ?? false,
+      reflector: settings?.reflector,
       guards: requests.some(({ guardsLink }) => guardsLink) ? this.guardedBy(session) : undefined,
     };
   }

@@ -2,7 +2,7 @@ import type { GuardRequest, Liveness, BfdPath, Timing } from '../../../bfd/index
 import type { SessionSettings } from '../intent.js';
 import { ManagedSession, type SessionCategory } from '../kind.js';
 
-type IpSessionType = 'single-hop' | 'multihop' | 'link' | 'unaffiliated-echo';
+type IpSessionType = 'single-hop' | 'multihop' | 'link' | 'unaffiliated-echo' | 'sbfd';
 
 /** One reason for a session to exist: an entry of the configuration, or a client's guard. */
 export interface IpRequest extends GuardRequest {
@@ -41,6 +41,7 @@ export class IpSession extends ManagedSession<IpRequest> {
   }
 
   get type(): IpSessionType {
+    if (this.settings?.reflector !== undefined) return 'sbfd';
     if (this.onLink) return 'link';
     return this.settings?.unaffiliated ? 'unaffiliated-echo' : this.path.type;
   }

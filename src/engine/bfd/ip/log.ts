@@ -7,7 +7,7 @@ import type { IpSession } from './ip-session.js';
 import type { IpSessions } from './ip-sessions.js';
 
 /** A new session has a fault until the host's interfaces are known, which is not worth a warning. */
-const FAULT_GRACE = seconds(1);
+export const FAULT_GRACE = seconds(1);
 
 function identityOf({ id, type, interface: name, source, destination }: IpSession): Record<string, unknown> {
   return { index: id, type, interface: name, source, destination };

@@ -4,13 +4,23 @@ import type { ConfiguredSession } from '../intent.js';
 import { faultOfTiming } from '../timing.js';
 import { withoutZone } from './addresses.js';
 
+/** RFC 9314's, for either interval. */
+const DEFAULT_INTERVAL = 1_000_000;
+
 const NOT_UNICAST = ['0.0.0.0/8', '224.0.0.0/4', '255.255.255.255/32', '::/128', '::ffff:0:0/96', 'ff00::/8'].map(
   parsePrefix,
 );
 
+export const isUnicast = (address: string): boolean => !NOT_UNICAST.some((prefix) => prefixContains(prefix, address));
+
 /** Why no host could run this session, if so. */
 export function faultOfSession(session: ConfiguredSession): string | undefined {
-  return faultOfTiming(session.timing) ?? faultOfAddresses(session) ?? faultOfUnaffiliated(session);
+  return (
+    faultOfTiming(session.timing) ??
+    faultOfAddresses(session) ??
+    faultOfUnaffiliated(session) ??
+    faultOfInitiator(session)
+  );
 }
 
 function faultOfAddresses({ path, settings }: ConfiguredSession): string | undefined {
@@ -18,7 +28,7 @@ function faultOfAddresses({ path, settings }: ConfiguredSession): string | undef
   for (const address of [destination, path.source, settings.echoSource]) {
     if (address === undefined) continue;
     const bare = withoutZone(address);
-    if (NOT_UNICAST.some((prefix) => prefixContains(prefix, bare))) return `${address} is not a unicast address`;
+    if (!isUnicast(bare)) return `${address} is not a unicast address`;
     if (familyOf(bare) !== familyOf(withoutZone(destination))) {
       return `${address} and ${destination} must be of one address family`;
     }
@@ -40,4 +50,14 @@ function faultOfUnaffiliated({ settings }: ConfiguredSession): string | undefine
   const { passive, demand, desiredMinEchoTx, requiredMinEchoRx } = settings.parameters;
   if (!(passive || demand || desiredMinEchoTx || requiredMinEchoRx)) return undefined;
   return 'an unaffiliated session has no peer to agree with, so it takes no passive, demand-enabled or echo interval; its rate is desired-min-tx-interval';
+}
+
+function faultOfInitiator({ settings, timing }: ConfiguredSession): string | undefined {
+  if (settings.reflector === undefined) return undefined;
+  const { passive, demand, desiredMinEchoTx, requiredMinEchoRx } = settings.parameters;
+  if (passive || demand || desiredMinEchoTx || requiredMinEchoRx || settings.unaffiliated) {
+    return 'an S-BFD session has only a reflector to talk to, so it takes no passive, demand-enabled or echo';
+  }
+  if (timing.requiredMinRx <= timing.desiredMinTx || timing.requiredMinRx === DEFAULT_INTERVAL) return undefined;
+  return 'an S-BFD session is answered as often as it sends; leave out required-min-rx-interval, and set desired-min-tx-interval';
 }
