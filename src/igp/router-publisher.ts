@@ -66,7 +66,7 @@ export class RouterPublisher {
     private readonly name: string,
     private readonly routers: Pick<LearnedRouters, 'changed' | 'scopeNames' | 'viewIn' | 'viewsOf'>,
     private readonly sids: SidDatabase,
-    private readonly topology: TopologySource,
+    private readonly topology: Omit<TopologySource, 'flexAlgos'>,
     tasks: Tasks,
   ) {
     this.task = tasks.task(() => this.publish());

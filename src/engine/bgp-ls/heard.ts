@@ -9,11 +9,10 @@ import type { Tasks } from '../../common/task.js';
 import { RouterPublisher, type LearnedRouter } from '../../igp/index.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
 import { sizeOf, type LabelBlock } from '../../sr/sids/label-block.js';
-import type { TopologySource } from '../../sr/topology/types.js';
 import { hasOthers } from '../audit/index.js';
 
 const ignore = (): void => undefined;
-const NO_TOPOLOGY: TopologySource = { setRouter: ignore, setPrefix: ignore, removeRouter: ignore, close: ignore };
+const NO_TOPOLOGY = { setRouter: ignore, setPrefix: ignore, removeRouter: ignore, close: ignore };
 
 /** The static topology names a router as its configuration likes, so there the router id tells who it is. */
 function* knownIn(scopes: readonly ViewScope[], byRouterId: boolean): Steps<Map<string, LearnedRouter>> {

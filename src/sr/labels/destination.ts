@@ -16,6 +16,5 @@ const STRICT_SPF = 1;
 
 /** The one whose routes a SID follows. */
 export function calculationOf({ target, algorithm }: ResolvedSid): Calculation {
-  const shortest = shortestFor(familyOf(target));
-  return algorithm <= STRICT_SPF ? shortest : { ...shortest, algorithm };
+  return shortestFor(familyOf(target), algorithm <= STRICT_SPF ? 0 : algorithm);
 }

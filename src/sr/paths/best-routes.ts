@@ -1,9 +1,10 @@
 /** Follows the routes of one source. Each is a derivation, so a change costs only the routes that it can affect. */
-import { familyOf } from '../../common/address.js';
+import { familyOf, type Family } from '../../common/address.js';
 import { same } from '../../common/same.js';
 import type { BestPath, BestRoute, BestRouteListener, RouteFollowing, RouterRoute } from '../rib/best-route.js';
-import { currentFor, type RibRoute } from '../rib/index.js';
+import { currentFor, type Originator, type RibRoute } from '../rib/index.js';
 import type { Source } from '../topology/elements.js';
+import { MAX_FLEX_ALGO_METRIC } from '../topology/flex-algo.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { Directory } from './directory.js';
 
@@ -62,9 +63,21 @@ export class BestRoutes implements RouteFollowing {
     const { directory, source } = this;
     const origins = directory.originsOf(prefix).filter(({ report }) => report.source === source);
     const family = familyOf(prefix);
-    const route = origins.length > 0 ? bestOf(directory.ribFor(family).best(origins, currentFor(family))) : null;
+    const best = origins.length > 0 ? bestOf(directory.ribFor(family).best(origins, currentFor(family))) : null;
+    const route = best && this.withFlexAlgoMetrics(best, origins, family);
     if (!same(route, former)) this.listener.prefixChanged(prefix, route ?? undefined);
     return origins.length > 0 && route;
+  }
+
+  /** The prefix is passed on out of the scopes of its best paths, so a way through another would lead back there. */
+  private withFlexAlgoMetrics(route: BestRoute, origins: readonly Originator[], family: Family): BestRoute {
+    const { directory } = this;
+    const flexAlgoMetrics = directory.algorithmsWithMetrics(this.source).flatMap((algorithm) => {
+      const near = origins.filter(({ report }) => route.paths.some(({ scope }) => scope === report.scope.name));
+      const [first] = directory.ribFor(family, algorithm).best(near, currentFor(family));
+      return first ? { algorithm, metric: Math.min(first.cost, MAX_FLEX_ALGO_METRIC) } : [];
+    });
+    return flexAlgoMetrics.length > 0 ? { ...route, flexAlgoMetrics } : route;
   }
 
   private deriveRouter(id: string, former: readonly RouterRoute[]): readonly RouterRoute[] | false {

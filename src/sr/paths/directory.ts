@@ -1,11 +1,12 @@
 /** All that paths are computed from: topology, SIDs and this node's own settings. Reading any of it is tracked. */
 import { familyOf, hostOf, hostPrefix, type Family } from '../../common/address.js';
+import { fitted } from '../../common/fitted.js';
 import { same } from '../../common/same.js';
 import { sidIndex, type Label, type SidIndex } from '../../common/units.js';
 import { calculationOf, type Destination } from '../labels/index.js';
 import { repairsOf, type RepairInputs, type Repairs, type Strategies } from '../repair/index.js';
 import type { Originator, Rib } from '../rib/index.js';
-import { isPrefix, targetsOf } from '../sids/binding.js';
+import { isFlexible, isPrefix, targetsOf } from '../sids/binding.js';
 import type { ResolvedSid, SidChanges, SidDatabase } from '../sids/database.js';
 import type { NamedSegment, NamedSegments } from '../sids/segments.js';
 import type { Report, Vertex } from '../topology/elements.js';
@@ -120,9 +121,21 @@ export class Directory extends NetworkDirectory implements RepairInputs {
     return this.cells.hosts.get(family);
   }
 
-  /** One for each algorithm that has a SID, SPF first. */
+  /** Those that follow the IGP's shortest paths, SPF first. */
   sidsOf(target: string): readonly ResolvedSid[] {
+    const all = this.allSidsOf(target);
+    return isFlexible(all.at(-1)?.algorithm ?? SPF) ? all.filter(({ algorithm }) => !isFlexible(algorithm)) : all;
+  }
+
+  /** Those, and then the SIDs of the flexible algorithms that this node takes part in. */
+  allSidsOf(target: string): readonly ResolvedSid[] {
     return this.cells.byTarget.get(target);
+  }
+
+  /** That of one algorithm. Without one, that of SPF or else of strict SPF. */
+  sidOf(target: string, algorithm?: number): ResolvedSid | undefined {
+    if (algorithm === undefined) return this.sidsOf(target)[0];
+    return this.allSidsOf(target).find((sid) => sid.algorithm === algorithm);
   }
 
   sidAt(index: SidIndex): ResolvedSid | undefined {
@@ -150,10 +163,10 @@ export class Directory extends NetworkDirectory implements RepairInputs {
   }
 
   /** RFC 8402 §3.2: a SID that leads to this router and no other. That of its router id comes first. */
-  nodeSid(vertex: Vertex, family?: Family): Destination | undefined {
+  nodeSid(vertex: Vertex, family?: Family, algorithm?: number): Destination | undefined {
     for (const prefix of this.hostPrefixesOf(vertex)) {
       if (family !== undefined && familyOf(prefix) !== family) continue;
-      const [sid] = this.sidsOf(prefix);
+      const sid = this.sidOf(prefix, algorithm);
       const destination = sid && this.destination(sid);
       if (!destination) continue;
       const origins = destination.origins.filter((origin) => !origin.readvertised);
@@ -168,6 +181,10 @@ export class Directory extends NetworkDirectory implements RepairInputs {
     this.cells.advertisers.invalidate(prefix);
     this.cells.hostsOf.invalidate(report);
     this.listener.prefixChanged(prefix);
+  }
+
+  protected algorithmsChanged(): void {
+    this.cells.byTarget.recheck();
   }
 
   protected follow(network: Network, change: GraphChange): Vertex[] | undefined {
@@ -193,7 +210,8 @@ export class Directory extends NetworkDirectory implements RepairInputs {
   private resolve(target: string): readonly ResolvedSid[] {
     const plain = this.sids.resolve(target, SPF);
     const strict = this.sids.resolve(target, STRICT_SPF);
-    if (strict && isPrefix(target)) return plain ? [plain, strict] : [strict];
-    return plain ? [plain] : NO_SIDS;
+    if ((!strict && this.algorithms.length === 0) || !isPrefix(target)) return plain ? [plain] : NO_SIDS;
+    const flexible = this.algorithms.map((algorithm) => this.sids.resolve(target, algorithm));
+    return fitted([plain, strict, ...flexible].filter((sid) => sid !== undefined));
   }
 }

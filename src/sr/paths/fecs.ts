@@ -1,4 +1,5 @@
 /** What segments stand for, in the terms of RFC 8287. */
+import { isFlexible } from '../sids/binding.js';
 import type { SidAdjacency } from '../topology/adjacencies.js';
 import type { Vertex } from '../topology/elements.js';
 import type { Protocol } from '../topology/types.js';
@@ -14,7 +15,8 @@ export const identityOf = ({ attributes: { name, routerId, systemId } }: Vertex)
 export function prefixFec({ sid, origins }: Destination): PrefixTarget {
   let protocol: Protocol = 'static';
   for (const { report } of origins) if (report.source.protocol < protocol) protocol = report.source.protocol;
-  return { type: 'prefix', prefix: sid.target, protocol };
+  const fec: PrefixTarget = { type: 'prefix', prefix: sid.target, protocol };
+  return isFlexible(sid.algorithm) ? { ...fec, algorithm: sid.algorithm } : fec;
 }
 
 /** Undefined unless the links all lead to one known neighbour. */

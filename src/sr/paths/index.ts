@@ -264,7 +264,7 @@ export class ControlPlane {
         return start ? resolver.labelStack(segments, start) : missingNode(directory, from!);
       }),
       labelBinding: fresh((label) => this.table.binding(label)),
-      prefixBinding: (prefix) => prefixBinding(directory, prefix),
+      prefixBinding: (prefix, algorithm) => prefixBinding(directory, prefix, algorithm),
       adjacencies: () => adjacencies(directory),
       ownAddresses: () => ownAddresses(directory),
       takeAddressChanges: () => directory.topology.addresses.takeChanges(),

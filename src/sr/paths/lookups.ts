@@ -12,8 +12,8 @@ export function findVertex(directory: Directory, name: string): Vertex | undefin
   return graph.find(name) ?? (directory.isOwn(prefix) ? graph.self : directory.originsOf(prefix)[0]?.vertex);
 }
 
-export function prefixBinding(directory: Directory, prefix: string): PrefixBinding | undefined {
-  const [sid] = directory.sidsOf(prefix);
+export function prefixBinding(directory: Directory, prefix: string, algorithm?: number): PrefixBinding | undefined {
+  const sid = directory.sidOf(prefix, algorithm);
   if (sid?.label === undefined) return undefined;
   const { local, origins } = directory.destination(sid);
   const { self } = directory.network;

@@ -3,7 +3,7 @@ import type { Family } from '../../common/address.js';
 import { same } from '../../common/same.js';
 import type { TiLfaSettings } from '../repair/index.js';
 import { Rib, type Originator } from '../rib/index.js';
-import type { Report, Scope, Vertex, VertexAttributes } from '../topology/elements.js';
+import type { Report, Scope, Source, Vertex, VertexAttributes } from '../topology/elements.js';
 import type { History } from '../topology/history.js';
 import { Network, shortestFor, TopologyDatabase, type Calculation, type GraphChange } from '../topology/index.js';
 import type { AdjacencySid, LinkName, LinkNames } from '../topology/types.js';
@@ -21,8 +21,10 @@ export abstract class NetworkDirectory {
   readonly tiLfa = new Map<string, Map<string, TiLfaSettings>>();
   private attributes: VertexAttributes = {};
   private current: Network | undefined;
-  /** Those of the current network. */
-  private ribs = new WeakMap<Calculation, Rib>();
+  /** Those of the current network, by algorithm and topology. */
+  private readonly ribs = new Map<number, Map<number, Rib>>();
+  /** The flexible algorithms that this node takes part in. It is not tracked. */
+  protected algorithms: readonly number[] = [];
   private readonly links = {
     up: new Set<string>(),
     learned: new Set<string>(),
@@ -47,6 +49,8 @@ export abstract class NetworkDirectory {
       links: marks<Vertex>(),
       route: marks<Vertex>(),
       passing: marks<string>(),
+      algorithm: marks<number>(),
+      definitions: marks<void>(),
       up: new TrackedInputs(dependencies, (name: string) => this.links.up.has(name)),
     });
     this.follower = new Derivations(dependencies, () => (this.update(), true));
@@ -59,6 +63,7 @@ export abstract class NetworkDirectory {
         name: (name) => reads.name.get(name),
         linksOf: (vertex) => reads.links.get(vertex),
         routeTo: (vertex) => reads.route.get(vertex),
+        algorithm: (algorithm) => reads.algorithm.get(algorithm),
         everything: () => reads.everything.get(),
         pause: () => dependencies.pause(),
       },
@@ -81,21 +86,40 @@ export abstract class NetworkDirectory {
   }
 
   /** That of the shortest paths to the prefixes of a family. */
-  ribFor(family: Family): Rib {
-    return this.rib(shortestFor(family));
+  ribFor(family: Family, algorithm = 0): Rib {
+    return this.rib(shortestFor(family, algorithm));
   }
 
   rib(calculation: Calculation): Rib {
     const { network } = this;
-    let rib = this.ribs.get(calculation);
+    const { algorithm, topology, orStandard } = calculation;
+    if (algorithm !== 0) this.reads.algorithm.get(algorithm);
+    const key = 2 * topology + Number(orStandard ?? false);
+    let rib = this.ribs.get(algorithm)?.get(key);
     if (rib) return rib;
     rib = new Rib(
       network.spfsOf(calculation),
       (prefix) => this.originsOf(prefix),
       (scope, prefix) => this.passesOn(scope, prefix),
     );
-    this.ribs.set(calculation, rib);
+    this.ribs.set(algorithm, (this.ribs.get(algorithm) ?? new Map<number, Rib>()).set(key, rib));
     return rib;
+  }
+
+  /** In any scope. */
+  takesPart(algorithm: number): boolean {
+    void this.network;
+    this.reads.algorithm.get(algorithm);
+    return this.algorithms.includes(algorithm);
+  }
+
+  /** The flexible algorithms for which a border router of the source passes on prefix metrics (RFC 9350 §13.1). */
+  algorithmsWithMetrics({ scopes }: Source): number[] {
+    void this.network;
+    if (this.algorithms.length > 0) this.reads.definitions.get();
+    return this.algorithms.filter((each) =>
+      scopes.some(({ definitions }) => definitions.get(each)?.flags?.prefixMetric),
+    );
   }
 
   /** We have begun or ceased to pass it on into some scope. */
@@ -106,7 +130,7 @@ export abstract class NetworkDirectory {
   setLocal(attributes: VertexAttributes): void {
     if (same(attributes, this.attributes)) return;
     this.attributes = attributes;
-    this.topology.live.setLocal(attributes);
+    this.topology.setLocal(attributes);
     this.graphChanged();
   }
 
@@ -182,6 +206,9 @@ export abstract class NetworkDirectory {
 
   protected abstract prefixChanged(prefix: string, report: Report): void;
 
+  /** This node has joined or left a flexible algorithm. */
+  protected abstract algorithmsChanged(): void;
+
   /** The vertices to which the repairs changed. Undefined if they cannot follow. */
   protected abstract follow(network: Network, change: GraphChange): Vertex[] | undefined;
 
@@ -192,15 +219,31 @@ export abstract class NetworkDirectory {
 
   private update(): void {
     const { current, reads } = this;
-    const change = this.topology.live.update();
-    if (!change || !current) return;
-    const followed = current.follow(change);
+    const change = this.topology.update();
+    if (!change) return;
+    const isFirst = this.algorithms.length === 0 && change.algorithms.size > 0;
+    if (change.algorithms.size > 0) this.definitionsChanged();
+    if (!current) return;
+    // So nobody has to read that there are no flexible algorithms.
+    const followed = isFirst ? undefined : current.follow(change);
     const repaired = followed && this.follow(current, change);
     if (!repaired) return this.networkChanged();
     reads.everything.invalidate();
     for (const name of change.names) reads.name.invalidate(name);
     for (const vertex of followed.links) reads.links.invalidate(vertex);
     for (const vertex of [...followed.routes, ...repaired]) reads.route.invalidate(vertex);
+    for (const algorithm of [...change.algorithms, ...followed.algorithms]) {
+      this.ribs.delete(algorithm);
+      reads.algorithm.invalidate(algorithm);
+    }
+  }
+
+  private definitionsChanged(): void {
+    this.reads.definitions.invalidate();
+    const { algorithms } = this.topology;
+    if (same(algorithms, this.algorithms)) return;
+    this.algorithms = algorithms;
+    this.algorithmsChanged();
   }
 
   private graphChanged(): void {
@@ -209,7 +252,7 @@ export abstract class NetworkDirectory {
   }
 
   private networkChanged(): void {
-    if (this.current) this.ribs = new WeakMap();
+    this.ribs.clear();
     this.current = undefined;
     this.reads.network.invalidate();
     this.listener.networkChanged();

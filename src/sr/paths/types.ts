@@ -4,11 +4,11 @@ import type { Label, SidIndex } from '../../common/units.js';
 import type { ProtectedRoute, Protection } from '../labels/index.js';
 import type { LastHop, Protocol } from '../topology/types.js';
 
-/** A node is named by its name or its router id. */
+/** A node is named by its name or its router id. Without an `algorithm`, the SID is that of SPF or else of strict SPF. */
 export type Segment =
   | { readonly type: 'index'; readonly index: SidIndex }
-  | { readonly type: 'prefix'; readonly prefix: string }
-  | { readonly type: 'node'; readonly node: string }
+  | { readonly type: 'prefix'; readonly prefix: string; readonly algorithm?: number }
+  | { readonly type: 'node'; readonly node: string; readonly algorithm?: number }
   /** A link of the node where the segment before it ends, by its interface there or an address of either end. */
   | { readonly type: 'adjacency'; readonly link: string; readonly protected?: boolean }
   /** As the node where the segment before it ends reads it: a prefix, adjacency or binding SID. */
@@ -27,6 +27,8 @@ export interface PrefixTarget {
   readonly type: 'prefix';
   readonly prefix: string;
   readonly protocol: Protocol;
+  /** Only a flexible one is named. */
+  readonly algorithm?: number;
 }
 
 export interface AdjacencyTarget {
@@ -126,7 +128,7 @@ export interface PathService {
   /** The labels that the node with this name or address would look up; this node if it is left out. */
   labelStack(segments: readonly Segment[], from?: string): LabelStack | PathFailure;
   /** This node's label for a prefix. */
-  prefixBinding(prefix: string): PrefixBinding | undefined;
+  prefixBinding(prefix: string, algorithm?: number): PrefixBinding | undefined;
   /** One of this node's incoming labels. */
   labelBinding(label: Label): LabelBinding | undefined;
   /** The links of any node that lead to this one, and this node's own. */

@@ -3,7 +3,7 @@ import { familyOf } from '../../common/address.js';
 import type { Label, SidIndex } from '../../common/units.js';
 import type { Destination } from '../labels/index.js';
 import { currentFor } from '../rib/index.js';
-import { isPrefix } from '../sids/binding.js';
+import { isFlexible, isPrefix } from '../sids/binding.js';
 import type { ResolvedSid } from '../sids/database.js';
 import { indexOf, labelAt } from '../sids/label-block.js';
 import type { SidAdjacency, AdjacencyLabel } from '../topology/adjacencies.js';
@@ -75,11 +75,13 @@ export class Walk {
       case 'index':
         return this.index(segment.index);
       case 'prefix': {
-        const [sid] = directory.sidsOf(segment.prefix);
-        return sid ? this.prefix(directory.destination(sid)) : missingSid(directory, `${segment.prefix} has no SID`);
+        const { prefix, algorithm } = segment;
+        const sid = directory.sidOf(prefix, algorithm);
+        if (sid) return this.prefix(directory.destination(sid));
+        return this.outside(algorithm) ?? missingSid(directory, `${prefix} has no SID${ofAlgorithm(algorithm)}`);
       }
       case 'node':
-        return this.node(segment.node);
+        return this.node(segment.node, segment.algorithm);
       case 'adjacency':
         return this.adjacency(segment.link, segment.protected);
       case 'label':
@@ -99,17 +101,26 @@ export class Walk {
     return known ?? missingSid(this.directory, `index ${index} leads to no prefix`);
   }
 
-  private node(name: string): Outcome {
+  private node(name: string, algorithm: number | undefined): Outcome {
     const vertex = this.directory.network.graph.find(name);
     if (!vertex) return missingNode(this.directory, name);
     if (this.isFirstHop && vertex.attributes.local) return STAY;
-    const destination = this.directory.nodeSid(vertex);
-    return destination ? this.prefix(destination) : failure('unknown-sid', `node ${name} has no node SID`);
+    const destination = this.directory.nodeSid(vertex, undefined, algorithm);
+    if (destination) return this.prefix(destination);
+    return this.outside(algorithm) ?? failure('unknown-sid', `node ${name} has no node SID${ofAlgorithm(algorithm)}`);
+  }
+
+  /** RFC 9350 §13: only a router that takes part in a flexible algorithm computes its paths. */
+  private outside(algorithm: number | undefined): PathFailure | undefined {
+    if (algorithm === undefined || !isFlexible(algorithm) || this.directory.takesPart(algorithm)) return undefined;
+    return failure('unreachable', `this node takes no part in algorithm ${algorithm}`);
   }
 
   private prefix(destination: Destination): Outcome {
     const { sid, local } = destination;
     if (local && this.isFirstHop) return STAY;
+    const outside = this.outside(sid.algorithm);
+    if (outside) return outside;
     if (!local && destination.origins.length === 0) return failure('unreachable', `no node has ${describe(sid)}`);
     const { network } = this.directory;
     const rib = this.directory.ribOf(destination);
@@ -209,7 +220,11 @@ export class Walk {
   }
 }
 
-export const describe = ({ target, index }: ResolvedSid): string => `${target} (index ${index})`;
+const ofAlgorithm = (algorithm: number | undefined): string =>
+  algorithm === undefined ? '' : ` of algorithm ${algorithm}`;
+
+export const describe = ({ target, index, algorithm }: ResolvedSid): string =>
+  `${target} (index ${index}${isFlexible(algorithm) ? `, algorithm ${algorithm}` : ''})`;
 
 /** A SID for exactly the links that were named, or else for one of them. Unless asked, one without a backup. */
 function chooseSid(

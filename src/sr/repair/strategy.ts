@@ -14,7 +14,7 @@ export interface RepairInputs {
   readonly tiLfa: TiLfaInterfaces;
   ribOf(destination: Destination): Rib;
   sidsOf(target: string): readonly ResolvedSid[];
-  nodeSid(vertex: Vertex, family?: Family): Destination | undefined;
+  nodeSid(vertex: Vertex, family?: Family, algorithm?: number): Destination | undefined;
 }
 
 /** Links of ours that fail together. They all lead to `neighbor`. */
@@ -54,9 +54,9 @@ export interface RepairStrategy {
   follow?(network: Network, change: GraphChange): Vertex[] | undefined;
 }
 
-/** In the IPv6 topology, only the SID of an IPv6 prefix follows its shortest paths. */
+/** One that follows these shortest paths: of an IPv6 prefix in the IPv6 topology, and of their algorithm (RFC 9350 §14.1). */
 export const nodeSidIn = (inputs: RepairInputs, { graph }: Spf, vertex: Vertex): Destination | undefined =>
-  inputs.nodeSid(vertex, graph.key.topology === IPV6_TOPOLOGY ? 6 : undefined);
+  inputs.nodeSid(vertex, graph.key.topology === IPV6_TOPOLOGY ? 6 : undefined, graph.key.algorithm || undefined);
 
 /** A link on the same interface, as on a LAN, fails with them. */
 export const survives = ({ links }: Outage, link: SidAdjacency): boolean =>

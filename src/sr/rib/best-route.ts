@@ -1,4 +1,5 @@
 /** An instance's routes as plain data, for a border router to pass on. */
+import type { FlexAlgoMetric } from '../topology/attributes.js';
 import type { RouteType } from '../topology/route-types.js';
 import type { AdvertisedPrefix, RouterRoles } from '../topology/types.js';
 
@@ -16,6 +17,11 @@ export interface BestRoute {
   readonly cost: number;
   /** By scope and originator. There is at least one. */
   readonly paths: readonly BestPath[];
+  /**
+   * RFC 9350 §13.1: our cost in each algorithm that leads there within the scopes of `paths`, to be passed on with the
+   * prefix. Only of those whose definition has the M flag in some scope of the instance.
+   */
+  readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
 /** The shortest path to a router within one scope. */

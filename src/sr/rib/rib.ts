@@ -38,8 +38,9 @@ export class Rib {
   candidates(origins: readonly Originator[], viewpoint: Viewpoint): readonly RibRoute[] {
     const routes: RibRoute[] = [];
     for (const spf of this.spfs) {
-      for (const origin of origins) {
-        if (!spf.graph.includes(origin.report)) continue;
+      for (const each of origins) {
+        const origin = spf.graph.includes(each.report) ? spf.graph.advertised(each) : undefined;
+        if (!origin) continue;
         const tree = viewpoint(spf);
         if (!tree.reaches(origin.vertex) || lacksRole(origin, origin.report.attributes)) continue;
         if (origin.forwardingAddress === undefined) routes.push(routeTo(origin, spf, tree));
@@ -91,6 +92,6 @@ function connectedRoute(origin: Originator, address: string, spf: Spf, tree: Sho
   const { edge, lastEdge } =
     spf.links.map((link) => spf.find(link)).find((link) => link?.remoteAddress === address) ?? {};
   if (!edge || !lastEdge || !tree.usable(edge)) return undefined;
-  const [end, cost] = [lastEdge.to, edge.metric + origin.metric];
+  const [end, cost] = [lastEdge.to, spf.graph.metricOf(edge) + origin.metric];
   return { origin, spf, tree, end, hops: [lastEdge], cost, exitsNearby: !isBackbone(origin.report.scope) };
 }

@@ -1,5 +1,6 @@
 /** How a change of the topology reaches just those who have read what it touches. */
-import type { Vertex } from './elements.js';
+import type { Edge, Vertex } from './elements.js';
+import type { TopologyLink } from './types.js';
 
 /** What one update did to the graph. */
 export class GraphChange {
@@ -9,6 +10,10 @@ export class GraphChange {
   readonly relinked = new Set<Vertex>();
   /** The names that may stand for another vertex. */
   readonly names: string[] = [];
+  /** The edges that stayed and have another `te`, each with the link that it had. */
+  readonly retuned = new Map<Edge, TopologyLink>();
+  /** The flexible algorithms that have another definition, or other routers. */
+  readonly algorithms = new Set<number>();
 }
 
 /** Hears what is read of the graph, besides this node's own links and the attributes of vertices. */
@@ -17,6 +22,8 @@ export interface TopologyReader {
   linksOf(vertex: Vertex): void;
   /** Our distance and our first hops to it, on the shortest paths or on the trees. */
   routeTo(vertex: Vertex): void;
+  /** The `Spf`s of a flexible algorithm. */
+  algorithm(algorithm: number): void;
   everything(): void;
   /** A long computation has done a step. If this throws, the computation goes on when it is next asked for. */
   pause(): void;
@@ -27,6 +34,7 @@ export const NO_READER: TopologyReader = {
   name: ignore,
   linksOf: ignore,
   routeTo: ignore,
+  algorithm: ignore,
   everything: ignore,
   pause: ignore,
 };

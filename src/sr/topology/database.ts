@@ -6,7 +6,8 @@ import { hostOf } from '../../common/address.js';
 import { same } from '../../common/same.js';
 import { unshared } from '../../common/unshared.js';
 import { KnownAddresses } from './addresses.js';
-import { NO_READER, type TopologyReader } from './change.js';
+import { NO_READER, type GraphChange, type TopologyReader } from './change.js';
+import { FlexAlgoElection, NO_FLEX_ALGOS } from './election.js';
 import {
   compareNames,
   groupBy,
@@ -34,6 +35,8 @@ export class TopologyDatabase {
   /** It lags behind until its `update`. */
   readonly live: Graph;
   private readonly sources = new Set<Source>();
+  /** That of a source that is closed stays until it has been held once more. */
+  private readonly elections = new Map<Source, FlexAlgoElection>();
   private readonly advertisements = new Map<string, readonly PrefixReport[]>();
   /** As they were last given. The next list of such a router shares nearly all of its items with this one. */
   private readonly longLists = new Map<Report, readonly AdvertisedPrefix[]>();
@@ -50,7 +53,10 @@ export class TopologyDatabase {
     const history = protocol === 'static' ? undefined : new History();
     const source: Source = { name, protocol, scopes: [], history };
     this.sources.add(source);
+    const flexAlgos = new FlexAlgoElection(source, () => this.algorithmsChanged([]));
+    this.elections.set(source, flexAlgos);
     return {
+      flexAlgos,
       setRouter: (id, router, scope = '') => this.setRouter(scopeOf(source, scope), id, router),
       setPrefix: (id, prefix, advertised, scope = '') => {
         const report = scopeOf(source, scope).reports.get(id);
@@ -61,6 +67,7 @@ export class TopologyDatabase {
       removeRouter: (id, scope = '') => this.removeRouter(scopeOf(source, scope), id),
       close: () => {
         for (const scope of source.scopes) for (const id of scope.reports.keys()) this.removeRouter(scope, id);
+        flexAlgos.set(NO_FLEX_ALGOS);
         this.sources.delete(source);
       },
     };
@@ -68,9 +75,31 @@ export class TopologyDatabase {
 
   /** Brings the graph up to date, for one who keeps nothing that was computed from it. */
   graph(local: VertexAttributes): Graph {
-    this.live.setLocal(local);
-    this.live.update();
+    this.setLocal(local);
+    this.update();
     return this.live;
+  }
+
+  setLocal(local: VertexAttributes): void {
+    this.live.setLocal(local);
+    for (const election of this.elections.values()) election.candidatesChanged();
+  }
+
+  /** Takes in all changes so far: see `Graph.update`. */
+  update(): GraphChange | undefined {
+    const change = this.live.update();
+    if (!change) return undefined;
+    for (const [source, election] of this.elections) {
+      election.hold(change.algorithms);
+      if (!this.sources.has(source)) this.elections.delete(source);
+    }
+    return change;
+  }
+
+  /** The flexible algorithms that this node takes part in, in any scope. In order. */
+  get algorithms(): number[] {
+    const all = [...this.sources].flatMap(({ scopes }) => scopes.flatMap(({ definitions }) => [...definitions.keys()]));
+    return [...new Set(all)].sort((a, b) => a - b);
   }
 
   /** One that is closing may still have the name, so it is the last. */
@@ -92,21 +121,24 @@ export class TopologyDatabase {
   }
 
   private setRouter(scope: Scope, id: string, router: RouterUpdate): void {
-    const { links, prefixes, ...attributes } = router;
+    const { links, prefixes, algorithms, flexAlgos, ...attributes } = router;
     const known = scope.reports.get(id);
     const report = known ?? new Report(scope, id, this.serial++, attributes, links);
     if (!known) scope.reports.set(id, report);
     if (attributes.local) this.replacePrefixes(report, []);
     else if (prefixes) this.replacePrefixes(report, prefixes);
     const [hasAttributes, hasLinks] = [known && same(known.attributes, attributes), same(report.links, links)];
+    if (!attributes.local) this.setAlgorithms(report, algorithms, flexAlgos);
     if (hasAttributes && hasLinks) return;
     if (!hasLinks) {
-      this.live.linksChanged(report, changedEnds(report.links, links));
+      if (differOnlyInTe(report.links, links)) this.live.linksRetuned(report, links);
+      else this.live.linksChanged(report, changedEnds(report.links, links));
       report.setLinks(links);
     }
     if (!hasAttributes) {
       report.attributes = attributes;
       this.live.routerChanged(report);
+      this.candidateChanged(report);
     }
     scope.source.history?.reported(id, router);
     scope.source.watcher?.routerChanged(id);
@@ -121,7 +153,29 @@ export class TopologyDatabase {
     if (!source.scopes.some(({ reports }) => reports.has(id))) source.history?.withdrawn(id, report.attributes);
     this.replacePrefixes(report, []);
     this.live.routerChanged(report);
+    this.candidateChanged(report);
     source.watcher?.routerChanged(id);
+    this.listener.graphChanged();
+  }
+
+  /** What is said of algorithms that this node does not want costs nothing. */
+  private setAlgorithms(report: Report, algorithms: Report['algorithms'], flexAlgos: Report['flexAlgos']): void {
+    const election = this.elections.get(report.source);
+    if (!same(report.flexAlgos, flexAlgos)) election?.candidatesChanged();
+    const before = report.algorithms;
+    [report.algorithms, report.flexAlgos] = [algorithms, flexAlgos];
+    // A new router is new in every graph.
+    if (report.vertex === undefined || same(before, algorithms)) return;
+    const changed = this.algorithms.filter((each) => !before?.includes(each) !== !algorithms?.includes(each));
+    if (changed.length > 0) this.algorithmsChanged(changed);
+  }
+
+  private candidateChanged({ source, attributes, flexAlgos }: Report): void {
+    if (attributes.local || flexAlgos?.length) this.elections.get(source)?.candidatesChanged();
+  }
+
+  private algorithmsChanged(algorithms: readonly number[]): void {
+    this.live.algorithmsChanged(algorithms);
     this.listener.graphChanged();
   }
 
@@ -162,7 +216,7 @@ export class TopologyDatabase {
 function scopeOf(source: Source, name: string): Scope {
   const known = source.scopes.find((scope) => scope.name === name);
   if (known) return known;
-  const scope: Scope = { source, name, reports: new Map() };
+  const scope: Scope = { source, name, reports: new Map(), definitions: new Map() };
   source.scopes = [...source.scopes, scope].sort(compareNames);
   return scope;
 }
@@ -177,6 +231,9 @@ function placeAmong(others: readonly PrefixReport[], advertised: PrefixReport): 
   );
   return worse < 0 ? others.length : worse;
 }
+
+const differOnlyInTe = (before: readonly TopologyLink[], after: readonly TopologyLink[]): boolean =>
+  before.length === after.length && before.every((link, at) => same({ ...link, te: after[at]!.te }, after[at]));
 
 function changedEnds(before: readonly TopologyLink[], after: readonly TopologyLink[]): string[] {
   const [was, is] = [groupBy(before, ({ to }) => to), groupBy(after, ({ to }) => to)];

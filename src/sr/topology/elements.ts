@@ -1,5 +1,6 @@
 /** What the graph is made of. Only the database and the graph write to these. */
 import { fitted } from '../../common/fitted.js';
+import type { FlexAlgoDefinition } from './attributes.js';
 import type { History } from './history.js';
 import type { RouteType } from './route-types.js';
 import type { AdvertisedPrefix, LastHop, Protocol, Router, TopologyLink } from './types.js';
@@ -24,9 +25,11 @@ export interface Scope {
   readonly source: Source;
   readonly name: string;
   readonly reports: Map<string, Report>;
+  /** Those that won here, of the flexible algorithms that this node takes part in. */
+  definitions: ReadonlyMap<number, FlexAlgoDefinition>;
 }
 
-export type VertexAttributes = Omit<Router, 'links' | 'prefixes'>;
+export type VertexAttributes = Omit<Router, 'links' | 'prefixes' | 'algorithms' | 'flexAlgos'>;
 
 export interface Vertex {
   /** Its place in the arrays of every computation. That of a vertex that is gone is given out again. */
@@ -46,8 +49,10 @@ export interface Edge {
   readonly to: Vertex;
   /** The report of `to`, in the same scope. */
   readonly far: Report;
+  /** The IGP's. Paths take theirs from `SpfGraph.metricOf`. */
   readonly metric: number;
-  readonly link: TopologyLink;
+  /** It is replaced when only its `te` changes. */
+  link: TopologyLink;
   readonly source: Source;
   /** The other direction. Missing where one end reports more parallel links than the other. */
   reverse: Edge | undefined;
@@ -65,6 +70,9 @@ export class Report {
   vertex!: Vertex;
   /** The router's links in this scope that the other end has too. */
   edges = NO_EDGES;
+  /** These are no attributes, as a change concerns only those algorithms. */
+  algorithms: Router['algorithms'] = undefined;
+  flexAlgos: Router['flexAlgos'] = undefined;
   private ends: Set<string> | undefined = undefined;
   private byEnd: Map<Report, Edge[]> | undefined = undefined;
   private entering: readonly Edge[] | undefined = undefined;

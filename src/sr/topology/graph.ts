@@ -3,6 +3,7 @@
  * the `SpfGraph` of a scope. Changed reports are noted, and `update` takes them in at the cost of their neighbourhood.
  */
 import { fitted } from '../../common/fitted.js';
+import { same } from '../../common/same.js';
 import type { KnownAddresses } from './addresses.js';
 import { GraphChange, VERTICES_A_STEP, type TopologyReader } from './change.js';
 import {
@@ -17,6 +18,7 @@ import {
 } from './elements.js';
 import { Names, namesOf } from './names.js';
 import { Routers } from './routers.js';
+import type { TopologyLink } from './types.js';
 
 /** Past this, computing everything again is no slower than following each. */
 const MOST_FOLLOWED_VERTICES = 1000;
@@ -135,6 +137,24 @@ export class Graph {
     }
   }
 
+  /** Its `links` are about to be these, which differ only in `te`. The edges stay, so the IGP's shortest paths do. */
+  linksRetuned(report: Report, links: readonly TopologyLink[]): void {
+    const { retuned } = this.begin(false);
+    const places = new Map(report.links.map((link, at) => [link, at]));
+    for (const edge of report.edges) {
+      // One whose link is not among them is about to be made anew.
+      const link = links[places.get(edge.link) ?? -1];
+      if (!link) continue;
+      if (!retuned.has(edge) && !same(link.te, edge.link.te)) retuned.set(edge, edge.link);
+      edge.link = link;
+    }
+  }
+
+  algorithmsChanged(algorithms: Iterable<number>): void {
+    const change = this.begin(false);
+    for (const algorithm of algorithms) change.algorithms.add(algorithm);
+  }
+
   /** Takes in all changes so far. Its result must be followed before the next. It may pause. */
   update(): GraphChange | undefined {
     const { change, routers } = this;
@@ -147,14 +167,13 @@ export class Graph {
     routers.recycle();
     [this.change, this.ordered, this.visits] = [undefined, undefined, 0];
     // Over edges that cost nothing, the first hops depend on the order of the search.
-    change.isBroad ||= this.withFreeEdges > 0;
+    change.isBroad ||= this.withFreeEdges > 0 && change.relinked.size > 0;
     return change;
   }
 
-  private begin(): GraphChange {
-    if (this.change) return this.change;
-    this.change = new GraphChange();
-    this.change.isBroad = this.withFreeEdges > 0;
+  private begin(relinks = true): GraphChange {
+    this.change ??= new GraphChange();
+    this.change.isBroad ||= relinks && this.withFreeEdges > 0;
     return this.change;
   }
 

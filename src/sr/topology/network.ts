@@ -3,12 +3,14 @@
  * changes of the graph that leave our links alone, and is made anew for the others.
  */
 import { familyOf, type Family } from '../../common/address.js';
+import { isFlexible } from '../sids/binding.js';
 import type { LabelBlock } from '../sids/label-block.js';
 import { adjacenciesIn, ALL_SCOPES, adjacencyLabelsOf, farEndTakes, takes, type SidAdjacency } from './adjacencies.js';
 import type { GraphChange } from './change.js';
 import type { Edge, Vertex } from './elements.js';
+import { flexGraphsOf, type FlexGraph } from './flex-graph.js';
 import type { Graph } from './graph.js';
-import { spfGraphsOf, type Calculation } from './spf-graph.js';
+import { spfGraphsOf, type Calculation, type SpfGraph } from './spf-graph.js';
 import { Spf } from './spf.js';
 import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY, topologyOfScope } from './topologies.js';
 import type { AdjacencySid } from './types.js';
@@ -26,19 +28,23 @@ export interface OwnLinks {
 export interface NetworkChange {
   readonly links: ReadonlySet<Vertex>;
   readonly routes: readonly Vertex[];
+  /** The flexible algorithms that have new `Spf`s. */
+  readonly algorithms: readonly number[];
 }
 
 export class Network {
   readonly self: Vertex;
   /** Our adjacencies, up or down. One that several sources or scopes report is here once. */
   readonly links: SidAdjacency[] = [];
-  /** By instance and scope, so level 1 is before level 2. */
+  /** Those of algorithm 0, by instance and scope, so level 1 is before level 2. `spfsOf` has the others. */
   readonly spfs: readonly Spf[];
   /** Some router cannot read a whole label stack. */
   readonly limitsDepth: boolean;
   private readonly byLastEdge = new Map<Edge, SidAdjacency>();
   /** The edges from a LAN of ours to the routers that it lists, and to which we cannot send. */
   private readonly cutOff = new Set<Edge>();
+  /** By algorithm. Each is made when it is first asked for. */
+  private readonly flexible = new Map<number, { readonly graph: FlexGraph; readonly spf: Spf }[]>();
   private readonly remoteLinks = new Map<Vertex, readonly SidAdjacency[]>();
 
   constructor(
@@ -48,26 +54,18 @@ export class Network {
     this.self = graph.self;
     this.limitsDepth = graph.limitsDepth;
     const srgb = this.srgbOf(this.self);
-    const configured = (name: string | undefined): readonly AdjacencySid[] => own.sids.get(name ?? '') ?? [];
-    for (const link of adjacenciesIn(ALL_SCOPES, this.self, srgb, configured)) this.adopt(link);
-    this.spfs = spfGraphsOf(graph).map((spfGraph) => {
-      const inGraph = new Map<SidAdjacency, SidAdjacency>();
-      for (const link of adjacenciesIn(spfGraph, this.self, srgb, configured)) {
-        const ours = this.byLastEdge.get(link.lastEdge!) ?? this.adopt(link);
-        if (!inGraph.has(ours)) inGraph.set(ours, link);
-        if (this.lacksNextHop(link)) this.cutOff.add(link.lastEdge!);
-      }
-      return new Spf(spfGraph, { inGraph, cutOff: this.cutOff, carries: (edge) => this.carries(edge) });
-    });
+    for (const link of this.ourLinksIn(ALL_SCOPES)) this.adopt(link);
+    this.spfs = spfGraphsOf(graph).map((spfGraph) => this.spfOver(spfGraph));
     for (const [name, sids] of own.sids) {
       if (!this.hasLinkOn(name))
         this.links.push({ from: this.self, interface: name, sids: adjacencyLabelsOf(sids, srgb) });
     }
   }
 
+  /** Of a flexible algorithm, one for each scope in which this node takes part in it. */
   spfsOf({ topology, algorithm, orStandard }: Calculation): Spf[] {
-    const spfs = this.spfs.filter(({ graph: { key } }) => key.algorithm === algorithm);
-    const having = spfs.flatMap(({ graph: { key } }) => (key.topology === topology ? key.instance : []));
+    const spfs = isFlexible(algorithm) ? this.flexibleSpfs(algorithm) : algorithm === 0 ? this.spfs : [];
+    const having = this.spfs.flatMap(({ graph: { key } }) => (key.topology === topology ? key.instance : []));
     return spfs.filter(
       ({ graph: { key } }) =>
         key.topology === (orStandard && !having.includes(key.instance) ? STANDARD_TOPOLOGY : topology),
@@ -124,7 +122,8 @@ export class Network {
   }
 
   /** Undefined if it is of no more use. */
-  follow({ isBroad, relinked }: GraphChange): NetworkChange | undefined {
+  follow(change: GraphChange): NetworkChange | undefined {
+    const { isBroad, relinked } = change;
     const { graph, spfs } = this;
     if (isBroad || graph.limitsDepth !== this.limitsDepth) return undefined;
     const links = new Set(relinked);
@@ -137,7 +136,45 @@ export class Network {
     if (!hasScopes || links.has(this.self)) return undefined;
     for (const vertex of links) this.remoteLinks.delete(vertex);
     const routes = spfs.map((spf) => spf.follow(relinked));
-    return routes.every((each) => each !== undefined) ? { links, routes: routes.flat() } : undefined;
+    if (!routes.every((each) => each !== undefined)) return undefined;
+    const algorithms: number[] = [];
+    for (const [algorithm, all] of this.flexible) {
+      const rerouted = change.algorithms.has(algorithm)
+        ? [undefined]
+        : all.map(({ graph, spf }) => {
+            const touched = graph.touchedBy(change);
+            return touched && (touched.size > 0 ? spf.follow(touched) : []);
+          });
+      if (rerouted.every((each) => each !== undefined)) routes.push(...rerouted);
+      else algorithms.push(algorithm);
+    }
+    for (const algorithm of algorithms) this.flexible.delete(algorithm);
+    // Whoever has read the attributes of a link has read the links of its router.
+    for (const { from } of change.retuned.keys()) links.add(from);
+    return { links, routes: routes.flat(), algorithms };
+  }
+
+  private flexibleSpfs(algorithm: number): Spf[] {
+    this.graph.reader.algorithm(algorithm);
+    const all =
+      this.flexible.get(algorithm) ??
+      flexGraphsOf(this.graph, algorithm).map((graph) => ({ graph, spf: this.spfOver(graph) }));
+    this.flexible.set(algorithm, all);
+    return all.map(({ spf }) => spf);
+  }
+
+  private ourLinksIn(graph: Pick<SpfGraph, 'edgesFrom'>): SidAdjacency[] {
+    return adjacenciesIn(graph, this.self, this.srgbOf(this.self), (name) => this.own.sids.get(name ?? '') ?? []);
+  }
+
+  private spfOver(graph: SpfGraph): Spf {
+    const inGraph = new Map<SidAdjacency, SidAdjacency>();
+    for (const link of this.ourLinksIn(graph)) {
+      const ours = this.byLastEdge.get(link.lastEdge!) ?? this.adopt(link);
+      if (!inGraph.has(ours)) inGraph.set(ours, link);
+      if (this.lacksNextHop(link)) this.cutOff.add(link.lastEdge!);
+    }
+    return new Spf(graph, { inGraph, cutOff: this.cutOff, carries: (edge) => this.carries(edge) });
   }
 
   /** The LAN's own word on who is there lags behind our adjacencies and BFD sessions. */

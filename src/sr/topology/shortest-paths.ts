@@ -121,7 +121,7 @@ export class ShortestPaths {
 
   private relax(from: Vertex, edge: Edge, queue: Heap<Vertex>): void {
     const to = this.headOf(edge);
-    const distance = this.known(from) + edge.metric;
+    const distance = this.known(from) + this.graph.metricOf(edge);
     const known = this.known(to);
     if (distance > known) return;
     const hops = this.options.backwards ? NO_EDGES : this.hopsThrough(edge);
@@ -184,7 +184,8 @@ export class ShortestPaths {
     let least = Infinity;
     for (const edge of backwards ? this.graph.edgesFrom(vertex) : this.graph.edgesTo(vertex)) {
       const before = backwards ? edge.to : edge.from;
-      if (this.passesThrough(before) && this.usable(edge)) least = Math.min(least, this.known(before) + edge.metric);
+      if (this.passesThrough(before) && this.usable(edge))
+        least = Math.min(least, this.known(before) + this.graph.metricOf(edge));
     }
     return least;
   }
@@ -196,7 +197,9 @@ export class ShortestPaths {
       .edgesTo(vertex)
       .filter(
         (edge) =>
-          this.known(edge.from) + edge.metric === distance && this.passesThrough(edge.from) && this.usable(edge),
+          this.known(edge.from) + this.graph.metricOf(edge) === distance &&
+          this.passesThrough(edge.from) &&
+          this.usable(edge),
       );
   }
 

@@ -1,6 +1,6 @@
 /** What one shortest-path computation runs over: the links of one level or area of one instance. */
 import type { Family } from '../../common/address.js';
-import { linkKeyOf, NO_EDGES, type Edge, type Report, type Scope, type Vertex } from './elements.js';
+import { linkKeyOf, NO_EDGES, type Edge, type PrefixReport, type Report, type Scope, type Vertex } from './elements.js';
 import type { Graph } from './graph.js';
 import { baseOfScope, IPV6_TOPOLOGY, STANDARD_TOPOLOGY, topologyOfScope } from './topologies.js';
 
@@ -19,7 +19,10 @@ const STANDARD: Calculation = { topology: STANDARD_TOPOLOGY, algorithm: 0 };
 /** The same for IPv6, which is in the standard topology wherever it has none of its own. */
 const IPV6_UNICAST: Calculation = { topology: IPV6_TOPOLOGY, algorithm: 0, orStandard: true };
 
-export const shortestFor = (family: Family): Calculation => (family === 6 ? IPV6_UNICAST : STANDARD);
+export function shortestFor(family: Family, algorithm = 0): Calculation {
+  const shortest = family === 6 ? IPV6_UNICAST : STANDARD;
+  return algorithm === 0 ? shortest : { ...shortest, algorithm };
+}
 
 export interface SpfKey extends Calculation {
   readonly instance: string;
@@ -32,16 +35,18 @@ const isStatic = ({ source }: Scope): boolean => source.protocol === 'static';
  * Static links have no level, so each IGP's scope has them too: that is how a static node behind an IGP's router is
  * reached. They are a graph of their own only while no IGP knows another router.
  */
-export function spfGraphsOf(graph: Graph): SpfGraph[] {
-  const { scopes: all } = graph;
+export function scopeGroupsOf({ scopes: all }: Graph, counts: (scope: Scope) => boolean = () => true): Scope[][] {
   const statics = all.filter(isStatic);
-  const learned = all.filter((scope) => !isStatic(scope) && isInUse(scope));
-  const groups = learned.length > 0 ? learned.map((scope) => [scope, ...statics]) : [statics];
-  return groups.map((scopes) => new SpfGraph(graph, scopes, calculationIn(scopes[0])));
+  const learned = all.filter((scope) => !isStatic(scope) && isInUse(scope) && counts(scope));
+  return learned.length > 0 ? learned.map((scope) => [scope, ...statics]) : [statics];
 }
 
-const calculationIn = (scope: Scope | undefined): Calculation => ({
-  ...STANDARD,
+/** Those of algorithm 0. */
+export const spfGraphsOf = (graph: Graph): SpfGraph[] =>
+  scopeGroupsOf(graph).map((scopes) => new SpfGraph(graph, scopes));
+
+const calculationIn = (scope: Scope | undefined, algorithm: number): Calculation => ({
+  algorithm,
   topology: topologyOfScope(scope?.name ?? ''),
 });
 
@@ -64,8 +69,9 @@ export class SpfGraph {
   constructor(
     readonly all: Graph,
     private readonly scopes: readonly Scope[],
-    calculation: Calculation,
+    algorithm = STANDARD.algorithm,
   ) {
+    const calculation = calculationIn(scopes[0], algorithm);
     this.key = { instance: scopes[0]?.source.name ?? '', scope: baseOfScope(scopes[0]?.name ?? ''), ...calculation };
   }
 
@@ -77,6 +83,17 @@ export class SpfGraph {
     return scopes.length === this.scopes.length && scopes.every((scope, at) => scope === this.scopes[at]);
   }
 
+  /** What one of its edges costs in its algorithm. */
+  metricOf(edge: Edge): number {
+    return edge.metric;
+  }
+
+  /** A prefix of its scopes, with the metric that counts in its algorithm. Undefined if it does not count at all. */
+  advertised(origin: PrefixReport): PrefixReport | undefined {
+    return origin;
+  }
+
+  /** Without those that its algorithm prunes, and an edge's `reverse` may be among those. */
   edgesFrom(vertex: Vertex): readonly Edge[] {
     const reports = this.reportsOf(vertex);
     return reports.length < 2 ? (reports[0]?.edges ?? NO_EDGES) : reports.flatMap(({ edges }) => edges);
@@ -117,7 +134,7 @@ export class SpfGraph {
   }
 
   /** In the order of the scopes. */
-  private reportsOf({ reports }: Vertex): readonly Report[] {
+  protected reportsOf({ reports }: Vertex): readonly Report[] {
     if (reports.length === 1 && this.includes(reports[0]!)) return reports;
     return this.scopes.flatMap((scope) => reports.filter((report) => report.scope === scope));
   }

@@ -100,6 +100,7 @@ export class Spf {
   /** Mends each search, and returns the vertices to which our routes changed. Undefined if it is of no more use. */
   follow(relinked: ReadonlySet<Vertex>): Vertex[] | undefined {
     const rerouted: Vertex[] = [];
+    this.graph.linksChanged();
     for (const search of new Set(Object.values(this.routing))) {
       const changed = search.follow(relinked);
       if (!changed) return undefined;
@@ -109,7 +110,6 @@ export class Spf {
       for (const [key, search] of searches) if (!search.follow(relinked)) searches.delete(key);
     }
     if (!this.toSelf?.follow(relinked)) this.toSelf = undefined;
-    this.graph.linksChanged();
     return rerouted;
   }
 

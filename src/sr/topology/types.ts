@@ -4,6 +4,7 @@ import type { Label, SidIndex } from '../../common/units.js';
 import type { LastHop } from '../sids/binding.js';
 import type { LabelBlock } from '../sids/label-block.js';
 import type { FlexAlgoDefinition, FlexAlgoMetric, PathAttributesByUse } from './attributes.js';
+import type { FlexAlgoParticipation } from './participation.js';
 import type { RouteType } from './route-types.js';
 
 export type { LastHop };
@@ -123,7 +124,7 @@ export interface Router extends Capabilities {
   /** Left out or empty if it does not do segment routing. */
   readonly srgb?: LabelBlock;
   readonly srlb?: LabelBlock;
-  /** Those that it takes part in, as it names them. */
+  /** Those that it takes part in, as it names them. This and the next are not read of this agent. */
   readonly algorithms?: readonly number[];
   /** The definitions that it advertises in this scope. */
   readonly flexAlgos?: readonly FlexAlgoDefinition[];
@@ -149,6 +150,7 @@ export interface TopologySource {
   /** One prefix of a router that is set, at a cost that does not grow with its others. Undefined withdraws it. */
   setPrefix(id: string, prefix: string, advertised: AdvertisedPrefix | undefined, scope?: string): void;
   removeRouter(id: string, scope?: string): void;
+  readonly flexAlgos: FlexAlgoParticipation;
   /** Removes all of its routers. */
   close(): void;
 }
